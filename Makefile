@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+CONFIG ?= configs/example.yaml
+
+.PHONY: demo run test lint bench docs
+
+demo: $(VENV)/.base  ## Set up, and run the whole pipeline on the example hub
+	$(BIN)/hubeval demo
+
+run: $(VENV)/.base  ## Run a config: make run CONFIG=configs/europe.yaml
+	$(BIN)/hubeval run "$(CONFIG)"
+
+test: $(VENV)/.dev
+	$(BIN)/pytest
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.bench  ## All benchmarks, or some: make bench ARGS="cold refresh --hub DIR"
+	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: $(VENV)/.base  ## Write the command reference from the options
+	$(BIN)/python -m hubeval.cli.reference > docs/reference.md
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hubeval needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@ $(VENV)/.base

@@ -1,0 +1,3 @@
+from hubeval.cli.app import main
+
+main()

@@ -1,0 +1,38 @@
+"""The Python door to the steps: `hubeval.summarise(by="model", store=...)` returns a polars frame."""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from hubeval.options.base import build, describe
+from hubeval.pipeline.registry import STEPS
+
+FUNCTIONS = {name.replace("-", "_"): step for name, step in STEPS.items()}
+
+
+@cache
+def function_for(name: str) -> Callable[..., Any]:
+    """The step of that name as a function, whose keyword arguments are the step's options."""
+    if name not in FUNCTIONS:
+        raise AttributeError(f"module 'hubeval' has no attribute {name!r}")
+    step = FUNCTIONS[name]
+    specs = describe(step.options)
+    positional = [spec for spec in specs if spec.positional]
+
+    def function(*arguments: Any, **keywords: Any) -> Any:
+        if name == "score" and arguments:
+            from hubeval.pipeline.in_memory import score_frame
+
+            return score_frame(*arguments, **keywords)
+        if len(arguments) > 1 and len(positional) == 1 and positional[0].many:
+            arguments = (arguments,)
+        if len(arguments) > len(positional):
+            raise TypeError(f"{name}() takes {len(positional)} positional arguments; give the options by name")
+        given = {spec.name: value for spec, value in zip(positional, arguments, strict=False)}
+        return step.execute(build(step.options, given | keywords)).frame()
+
+    function.__name__ = function.__qualname__ = name
+    lines = (f"{spec.name}: {spec.help}" for spec in specs)
+    function.__doc__ = "\n".join([inspect.getdoc(step.options) or "", "", *lines])
+    return function

@@ -1,0 +1,31 @@
+"""How steps speak to the user: notes and warnings through `logging`, progress through a hook that the CLI sets."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+
+Advance = Callable[[int], None]
+ProgressBar = Callable[[str, int], AbstractContextManager[Advance]]
+
+logger = logging.getLogger("hubeval")
+note = logger.info
+warn = logger.warning
+
+
+@contextmanager
+def _no_bar(label: str, total: int) -> Iterator[Advance]:
+    yield lambda done: None
+
+
+progress_bar: ContextVar[ProgressBar] = ContextVar("progress_bar", default=_no_bar)
+
+
+def progress(label: str, total: int) -> AbstractContextManager[Advance]:
+    """A progress bar where someone is watching. Call what it yields with each amount of work done."""
+    return progress_bar.get()(label, total)
+
+
+def count(n: int, noun: str, plural: str = "") -> str:
+    """`count(1200, "file")` is "1,200 files"."""
+    return f"{n:,} {noun if n == 1 else plural or noun + 's'}"

@@ -1,0 +1,196 @@
+"""Declaring options, and turning text from a shell, YAML or Python into their types."""
+
+import dataclasses
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass
+from datetime import date, datetime
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, ClassVar, Literal, TypeVar, Union, dataclass_transform, get_args, get_origin
+
+from hubeval.errors import UsageError, suggest
+from hubeval.schema.columns import column_name
+
+
+def option(
+    default: Any = MISSING,
+    *,
+    help: str,
+    metavar: str = "",
+    short: str = "",
+    positional: bool = False,
+    split: bool = True,
+    minimum: float | None = None,
+    maximum: float | None = None,
+) -> Any:
+    """Declare an option. A tuple option can be repeated, and takes `a,b` too unless `split` is off.
+
+    Values of an option whose metavar is COLUMN are spelled as column names are: in lower case, with underscores.
+    """
+    details = {"help": help, "metavar": metavar, "short": short, "positional": positional, "split": split}
+    return dataclasses.field(default=default, metadata={**details, "minimum": minimum, "maximum": maximum})
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True)
+class Options:
+    """Base of every step's options. A subclass's docstring is the step's help, and `example` ends it."""
+
+    example: ClassVar[str] = ""
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, kw_only=True, repr=False, eq=False)(cls)
+
+    def check(self) -> None:
+        """Raise a `UsageError` for options that cannot go together. Runs before any step does."""
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What the three doors need to know of one option."""
+
+    name: str
+    kind: Any
+    many: bool
+    default: Any
+    help: str
+    metavar: str
+    short: str
+    positional: bool
+    split: bool
+    minimum: float | None
+    maximum: float | None
+
+    @property
+    def key(self) -> str:
+        """The name in a config, and after `--`. A field named for a Python keyword ends in an underscore."""
+        return self.name.rstrip("_").replace("_", "-")
+
+    @property
+    def flag(self) -> str:
+        return self.metavar if self.positional else f"--{self.key}"
+
+    @property
+    def required(self) -> bool:
+        return self.default is MISSING
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return get_args(self.kind) if get_origin(self.kind) is Literal else ()
+
+
+class OptionError(UsageError):
+    """A wrong option, which knows its key so that a config can point at the line."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def describe(cls: type[Options]) -> tuple[Spec, ...]:
+    """A step's options: its own first, then those that it shares with other steps."""
+    specs = []
+    for field in dataclasses.fields(cls):  # type: ignore[arg-type]
+        kind: Any = field.type
+        if get_origin(kind) in (Union, UnionType):
+            (kind,) = (member for member in get_args(kind) if member is not NoneType)
+        many = get_origin(kind) is tuple
+        specs.append(Spec(field.name, get_args(kind)[0] if many else kind, many, field.default, **field.metadata))
+    depth = {name: i for i, base in enumerate(cls.__mro__) for name in vars(base).get("__annotations__", ())}
+    return tuple(sorted(specs, key=lambda spec: (not spec.positional, depth.get(spec.name, 0))))
+
+
+OptionsT = TypeVar("OptionsT", bound=Options)
+
+
+def build(cls: type[OptionsT], given: Mapping[str, Any], base: Path | None = None) -> OptionsT:
+    """Checked options from loose values. Relative paths are taken from `base`; a None leaves the default."""
+    specs = {spec.key: spec for spec in describe(cls)}
+    values: dict[str, Any] = {}
+    for key, value in given.items():
+        spec = specs.get(str(key).rstrip("_").replace("_", "-"))
+        if spec is None:
+            raise OptionError(key, f"there is no option {key!r}. {suggest(str(key), specs)}")
+        if spec.name in values:
+            raise OptionError(key, f"{spec.flag} is given twice. Keep one.")
+        if value is not None:
+            try:
+                values[spec.name] = _convert(spec, value, base)
+            except ValueError as error:
+                raise OptionError(key, f"{spec.flag}: {error}") from None
+    for spec in specs.values():
+        if spec.required and values.get(spec.name) in (None, ()):
+            raise OptionError("", f"{spec.key!r} is needed: {spec.help}")
+    options = cls(**values)
+    options.check()
+    return options
+
+
+def plain(options: Options, leave_out: tuple[str, ...] = ()) -> dict[str, Any]:
+    """The options that differ from their defaults, as JSON values that `build` reads back."""
+
+    def simple(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return [simple(item) for item in value]
+        if isinstance(value, Path):
+            return os.path.abspath(value)
+        return value.isoformat() if isinstance(value, date) else value
+
+    return {
+        spec.key: simple(getattr(options, spec.name))
+        for spec in describe(type(options))
+        if spec.key not in leave_out and getattr(options, spec.name) != spec.default
+    }
+
+
+def _convert(spec: Spec, value: Any, base: Path | None) -> Any:
+    if not spec.many:
+        return _scalar(spec, value, base)
+    if isinstance(value, Mapping) and "=" in spec.metavar:
+        value = [f"{new}={old}" for new, old in value.items()]
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    if spec.split and spec.kind is not Path:
+        pieces = (item.split(",") if isinstance(item, str) else [item] for item in items)
+        items = [p.strip() if isinstance(p, str) else p for piece in pieces for p in piece if p != ""]
+    return tuple(dict.fromkeys(_scalar(spec, item, base) for item in items))
+
+
+def _scalar(spec: Spec, value: Any, base: Path | None) -> Any:
+    if isinstance(value, list | tuple | Mapping):
+        raise ValueError(f"expected one value, not {value!r}.")
+    if spec.kind is Path:
+        if not str(value):
+            raise ValueError("the path is empty.")
+        return (base or Path()) / os.path.expanduser(str(value))
+    if spec.kind is date and isinstance(value, date):
+        return value.date() if isinstance(value, datetime) else value
+    text = str(value).strip()
+    if spec.kind is bool:
+        if text.lower() not in ("true", "false", "yes", "no", "on", "off"):
+            raise ValueError(f"{text!r} is neither true nor false.")
+        return text.lower() in ("true", "yes", "on")
+    if spec.kind is date:
+        try:
+            return date.fromisoformat(text)
+        except ValueError:
+            raise ValueError(f"{text!r} is not a date. Write it as YYYY-MM-DD.") from None
+    if spec.kind in (int, float):
+        return _number(spec, text)
+    if spec.choices and text not in spec.choices:
+        raise ValueError(f"{text!r} is not a choice. {suggest(text, spec.choices)}")
+    return column_name(text) if spec.metavar == "COLUMN" else text
+
+
+def _number(spec: Spec, text: str) -> float:
+    try:
+        number: float = spec.kind(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise ValueError(f"{text!r} is not {'a whole' if spec.kind is int else 'a'} number.")
+    if spec.minimum is not None and number < spec.minimum:
+        raise ValueError(f"{text} is too small: the least is {spec.minimum:g}.")
+    if spec.maximum is not None and number > spec.maximum:
+        raise ValueError(f"{text} is too large: the most is {spec.maximum:g}.")
+    return number

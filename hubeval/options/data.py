@@ -1,0 +1,198 @@
+"""Options of the steps that bring data in, look after it and take it out."""
+
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+from hubeval.errors import UsageError
+from hubeval.options.base import Options, option
+from hubeval.options.shared import ClusterOptions, SelectOptions, StoreOptions, TableOptions
+from hubeval.schema.columns import OutputType, Scale, column_name
+
+
+class FetchOptions(Options):
+    """Check out a hub's git repository, or bring the checkout up to date.
+
+    The checkout is shallow, blobless and sparse: it holds only what ingest reads.
+    """
+
+    example = "hubeval fetch https://github.com/CDCgov/covid19-forecast-hub --into hub"
+
+    source: str = option(positional=True, metavar="SOURCE", help="The repository: a URL or a local path.")
+    into: Path | None = option(None, metavar="DIR", help="The folder of the checkout. Default: the repository's name.")
+    ref: str | None = option(None, metavar="REF", help="A branch, tag or commit. Default: the main branch.")
+    model: tuple[str, ...] = option((), metavar="MODEL", help="Fetch only these models' forecasts.")
+    full: bool = option(False, help="Clone everything: every file, and the history.")
+
+
+class ReadOptions(Options):
+    """Of a step that reads forecast files."""
+
+    column: tuple[str, ...] = option(
+        (), metavar="NEW=OLD", split=False, help="Read the column OLD as NEW, in whichever file has it."
+    )
+    unit: tuple[str, ...] = option(
+        (), metavar="COLUMN", help="The columns that identify a forecast. The others then only describe it."
+    )
+    output_type: OutputType | None = option(None, help="The kind of forecast in a table whose columns leave a doubt.")
+    categories: tuple[str, ...] = option((), metavar="LABEL", help="Make categories ordinal: list them, low to high.")
+    sort_quantiles: bool = option(False, help="Sort quantiles that cross, instead of leaving the forecast out.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, help="How to read dates such as 03/04/2021.")
+    decimal: Literal["point", "comma"] | None = option(None, help="The decimal mark, for numbers such as 1,234.")
+    encoding: str | None = option(
+        None, metavar="NAME", help="The encoding of text that is neither UTF-8 nor UTF-16. Default: Windows-1252."
+    )
+
+    def check(self) -> None:
+        super().check()
+        self.renames()
+        if self.encoding:
+            try:
+                b"a".decode(self.encoding, "ignore")
+            except LookupError:
+                raise UsageError(f"--encoding {self.encoding}: no such encoding. Try one like cp1250.") from None
+
+    def renames(self) -> dict[str, str]:
+        """`--column`, from old names to new ones."""
+        renames = {}
+        for pair in self.column:
+            new, _, old = pair.partition("=")
+            if not new.strip() or not old.strip():
+                raise UsageError(f"--column {pair!r}: write NEW=OLD, such as --column location=geography.")
+            renames[column_name(old)] = column_name(new)
+        return renames
+
+
+class IngestOptions(ReadOptions, ClusterOptions, StoreOptions):
+    """Read a hub or tables of forecasts into the store, and merge them with truth.
+
+    Run again, it reads only what changed. A PATH that the store does not know is added beside those that it
+    holds. With no PATH and no --truth, everything in the store is refreshed, each source with its own options.
+    """
+
+    example = "hubeval ingest hub\nhubeval ingest my-forecasts.csv --model my-model"
+
+    paths: tuple[Path, ...] = option(
+        (), positional=True, metavar="PATH", help="A hub's folder, or files and folders that form one table."
+    )
+    truth: tuple[Path, ...] = option((), metavar="FILE", help="Observations, in place of the hub's own.")
+    truth_target: str | None = option(
+        None, metavar="TARGET", help="The target type that a --truth file observes, if it has no target column."
+    )
+    truth_source: tuple[str, ...] = option(
+        (), metavar="SOURCE", help="A classic hub's truth sources, by priority. Default: JHU,OWID,ECDC."
+    )
+    as_of: date | None = option(None, help="Use the truth as it was known on this date.")
+    model: tuple[str, ...] = option(
+        (), metavar="MODEL", help="Read only these models; or name the model of a table that holds one."
+    )
+    strict: bool = option(False, help="Fail, and change nothing, if a file or a forecast would be left out.")
+    replace: bool = option(False, help="Drop every other source from the store.")
+
+
+class ValidateOptions(ReadOptions, TableOptions):
+    """Check a hub, or submissions before they are sent, without a store.
+
+    Lists every problem with its file and line, and exits with 1 if there is any.
+    """
+
+    example = "hubeval validate hub/model-output/team-model/2025-12-13-team-model.csv"
+
+    paths: tuple[Path, ...] = option(positional=True, metavar="PATH", help="A hub, a model's folder, or files.")
+    hub: Path | None = option(None, metavar="DIR", help="The hub whose rules apply to files that are not yet in it.")
+    json: bool = option(False, help="Print the problems as JSON.")
+
+
+class StatusOptions(SelectOptions, TableOptions):
+    """Show what the store holds, where it came from, and what is stale."""
+
+    example = "hubeval status\nhubeval status --availability --by model,location"
+
+    problems: bool = option(False, help="List what ingest left out or warned of, by file and line.")
+    availability: bool = option(False, help="Count the forecasts for each combination of --by, zeros included.")
+    by: tuple[str, ...] = option((), metavar="COLUMN", help="What to count by. Default: model,target_type.")
+
+    def check(self) -> None:
+        super().check()
+        if self.problems and (self.availability or self.by or self.where or self.set):
+            raise UsageError("--problems lists files, so it goes with none of --availability, --by, --where, --set.")
+
+
+class ExportOptions(SelectOptions, TableOptions):
+    """Write forecasts, observations or scores as a table.
+
+    Forecasts come one row a quantile, sample or category, in a form that ingest reads back.
+    """
+
+    example = "hubeval export scores -o scores.parquet\nhubeval export forecasts --as hubverse -o model-output"
+
+    table: Literal["forecasts", "observations", "scores"] = option(
+        positional=True, metavar="TABLE", help="What to write."
+    )
+    as_: Literal["quantile", "interval", "point", "hubverse"] | None = option(
+        None,
+        help="Convert: samples to quantiles; quantiles to central intervals; anything to its median; "
+        "or write a hubverse model-output folder at --output.",
+    )
+    levels: tuple[float, ...] = option(
+        (), minimum=0, maximum=1, help="The levels that samples are converted to. Default: the hubs' usual 23."
+    )
+    scale: tuple[Scale, ...] = option((), help="The scales of the scores. Default: those of the last score command.")
+    metric: tuple[str, ...] = option((), metavar="METRIC", help="The scores to write. Default: all.")
+
+    def check(self) -> None:
+        super().check()
+        allowed = {"forecasts": (self.as_,), "scores": (None, "point", "quantile"), "observations": (None,)}
+        if self.as_ not in allowed[self.table]:
+            raise UsageError(f"--as {self.as_} converts forecasts. Use it with `export forecasts`.")
+        if (self.scale or self.metric) and self.table != "scores":
+            raise UsageError("--scale and --metric choose scores. Use them with `export scores`.")
+        if self.levels and (self.table != "forecasts" or self.as_ not in ("quantile", "interval")):
+            raise UsageError("--levels goes with `export forecasts --as quantile` or `--as interval`.")
+        if self.as_ == "hubverse" and not self.output:
+            raise UsageError("--as hubverse writes a folder. Name it, as in --output model-output.")
+
+    def writes_own_output(self) -> bool:
+        return self.as_ == "hubverse"
+
+
+class RemoveOptions(StoreOptions):
+    """Remove derived models, saved sets or whole sources from the store.
+
+    The files that were ingested are not touched.
+    """
+
+    example = "hubeval remove --model median-ensemble"
+
+    model: tuple[str, ...] = option((), metavar="MODEL", help="A derived model.")
+    derived: bool = option(False, help="Every derived model.")
+    set: tuple[str, ...] = option((), metavar="NAME", help="A saved set.")
+    source: tuple[str, ...] = option((), metavar="NAME", split=False, help="A source, as status names it.")
+
+    def check(self) -> None:
+        if not (self.model or self.derived or self.set or self.source):
+            raise UsageError("say what to remove: --model, --derived, --set or --source.")
+
+
+class RunOptions(ClusterOptions):
+    """Run the steps that a YAML config lists.
+
+    The whole config is checked before anything runs. Paths in it are relative to the config.
+    """
+
+    example = "hubeval run configs/europe.yaml --only ingest,score"
+
+    config: Path = option(positional=True, metavar="CONFIG", help="The YAML file.")
+    only: tuple[str, ...] = option((), metavar="STEP", help="Run only the steps of these names.")
+    dry_run: bool = option(False, help="Check the config and list its steps, without running them.")
+    store: Path | None = option(None, metavar="DIR", help="The store, in place of the one that the config names.")
+
+
+class DemoOptions(Options):
+    """Run the whole pipeline, offline, on a small synthetic hub."""
+
+    example = "hubeval demo"
+
+    folder: Path = option(
+        Path("hubeval-demo"), positional=True, metavar="DIR", help="Where the hub, its config and the results go."
+    )

@@ -1,0 +1,83 @@
+"""Options of the steps that score forecasts and summarise the scores."""
+
+import re
+from typing import Literal
+
+from hubeval.errors import UsageError, suggest
+from hubeval.options.base import option
+from hubeval.options.shared import ClusterOptions, ScoreQuery, SelectOptions, TableOptions, check_grouping
+from hubeval.schema.columns import Scale
+
+
+class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
+    """Score every forecast that has an observation, and keep the scores in the store.
+
+    Scores that are up to date are not computed again, and later ingests keep them up to date.
+    """
+
+    example = "hubeval score --scale natural,log --coverage 80"
+
+    scale: tuple[Scale, ...] = option(("natural",), help="The scales to score on.")
+    offset: float = option(1.0, minimum=0, help="The log scale is log(x + offset). Proportions need a small one.")
+    coverage: tuple[float, ...] = option(
+        (), metavar="PERCENT", minimum=1, maximum=99.99, help="Central intervals to cover, besides 50, 90 and 95."
+    )
+    joint_across: tuple[str, ...] = option(
+        (), metavar="COLUMN", help="Treat samples as joint across these columns: energy and variogram scores."
+    )
+
+
+class SummariseOptions(ScoreQuery, TableOptions):
+    """Summarise scores by any columns. On a terminal the result is a leaderboard."""
+
+    example = "hubeval summarise --by model,horizon --where target_type=Deaths --stat mean,median"
+
+    by: tuple[str, ...] = option(
+        (),
+        metavar="COLUMN",
+        help="The columns to group by; quantile_level and interval_range go inside the forecasts. "
+        "Default: model,target_type.",
+    )
+    metric: tuple[str, ...] = option((), metavar="METRIC", help="The scores to summarise. Default: all.")
+    stat: tuple[str, ...] = option(
+        ("mean",), metavar="STAT", help="mean, median, sd, min, max, or a quantile in per cent such as q05 or q97.5."
+    )
+    baseline: str | None = option(
+        None, metavar="MODEL", help="Add relative skill, scaled by this model's; auto takes the hub's baseline."
+    )
+    correlations: bool = option(False, help="Give the correlations between the metrics' means over the --by groups.")
+
+    def check(self) -> None:
+        super().check()
+        check_grouping(self.by)
+        named = ("mean", "median", "sd", "min", "max")
+        for stat in self.stat:
+            if stat not in named and not re.fullmatch(r"q\d\d(\.\d+)?", stat):
+                raise UsageError(f"--stat {stat}: no such statistic. {suggest(stat, [*named, 'q05', 'q95'])}")
+        if self.baseline and self.by and "model" not in self.by:
+            raise UsageError("--baseline compares models, so --by must include model.")
+        if self.correlations and (self.baseline or self.stat != ("mean",)):
+            raise UsageError("--correlations is a table of its own. Leave out --baseline and --stat.")
+
+
+class CalibrationOptions(SelectOptions, TableOptions):
+    """Show how well forecasts are calibrated: coverage at each level, or a histogram of PIT values."""
+
+    example = "hubeval calibration coverage --by model\nhubeval calibration pit --bins 10"
+
+    kind: Literal["coverage", "pit"] = option(positional=True, metavar="KIND", help="The table to make.")
+    by: tuple[str, ...] = option(("model", "target_type"), metavar="COLUMN", help="The columns to group by.")
+    bins: int | None = option(
+        None,
+        minimum=2,
+        maximum=1000,
+        help="The number of equal PIT bins. Default: 10 for samples; for quantiles, one bin between each two levels.",
+    )
+    randomise: bool = option(False, help="Draw a random PIT value for whole-number samples.")
+    seed: int = option(1, minimum=0, help="The seed of --randomise.")
+
+    def check(self) -> None:
+        super().check()
+        check_grouping(self.by)
+        if self.kind == "coverage" and (self.bins or self.randomise):
+            raise UsageError("--bins and --randomise go with `calibration pit`.")

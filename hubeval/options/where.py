@@ -1,0 +1,35 @@
+"""The syntax of `--where`."""
+
+import re
+from dataclasses import dataclass
+
+from hubeval.errors import UsageError
+from hubeval.schema.columns import column_name
+
+_CONDITION = re.compile(r"\s*([^<>=!]+?)\s*(<=|>=|!=|==|=|<|>)\s*(\S.*?)\s*", re.DOTALL)
+_ITEM = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*(?:,|$)""")
+
+
+@dataclass(frozen=True)
+class Condition:
+    column: str
+    operator: str
+    text: str
+
+    @property
+    def items(self) -> list[str]:
+        """The comma-separated values; quotes keep a comma inside one."""
+        return [item for groups in _ITEM.findall(self.text) if (item := "".join(groups))]
+
+    def __str__(self) -> str:
+        return f"{self.column}{self.operator}{self.text}"
+
+
+def parse_condition(expression: str) -> Condition:
+    match = _CONDITION.fullmatch(expression)
+    if not match:
+        raise UsageError(
+            f"--where {expression!r} is not a condition. Write COLUMN, one of = != < <= > >=, and a value, "
+            "such as 'horizon<=4'. In a shell, put quotes around < and >."
+        )
+    return Condition(column_name(match[1]), "=" if match[2] == "==" else match[2], match[3])

@@ -1,0 +1,264 @@
+"""Opening a store, and changing it all at once or not at all.
+
+Two `flock` locks guard it, and the system frees both when a process dies. A writer holds `.lock` exclusively.
+Everyone holds the folder itself shared, and a writer deletes files that are no longer live only when it can hold
+the folder exclusively, so a reader's files stay until it is done.
+"""
+
+import errno
+import fcntl
+import json
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hubeval.errors import DataError, UsageError, some
+from hubeval.notices import note
+from hubeval.store.contents import Contents
+from hubeval.store.folder import FILE_NAME, STAGING, TABLES, Folder, damaged, sync_folder, write_durably
+from hubeval.store.manifest import FORMAT, Manifest, StoredFile, fingerprint
+
+MANIFEST = "manifest.json"
+LOCK = ".lock"
+_NEXT_MANIFEST = ".manifest.next"
+
+
+class Store(Contents):
+    """One state of a store. It stays the same, whatever other processes commit, until this process commits."""
+
+    def __init__(self, root: Path, descriptor: int) -> None:
+        self.root = root
+        self.folder = Folder(root.absolute())
+        self._descriptor = descriptor
+        self._verified: set[str] = set()
+        self._writing = False
+        self.manifest, self._text = _read_manifest(root)
+
+    def verified(self, file: StoredFile) -> Path:
+        """The path of a file whose content has been checked."""
+        if file.path not in self._verified:
+            self.folder.read(file)
+            self._verified.add(file.path)
+        return self.folder.locate(file)
+
+    def verify(self) -> None:
+        for file in self.manifest.files():
+            self.verified(file)
+
+    @contextmanager
+    def try_writing(self) -> Iterator[bool]:
+        """Yield whether a reader may write what it computed: not if the store is read-only, locked, or has moved on."""
+        if self._writing:
+            yield True
+            return
+        try:
+            lock = _lock(self.root, patience=0) if self.root.stat().st_mode & 0o222 else None
+        except (OSError, DataError):
+            lock = None
+        try:
+            if lock is None or _read_manifest(self.root)[1] != self._text:
+                yield False
+            else:
+                with self._transaction():
+                    yield True
+        finally:
+            if lock is not None:
+                os.close(lock)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        self.verify()
+        staging = self.root / STAGING
+        shutil.rmtree(staging, ignore_errors=True)
+        staging.mkdir()
+        self._writing = True
+        try:
+            yield
+            self._commit()
+            self._sweep()
+        finally:
+            self._writing = False
+            shutil.rmtree(staging, ignore_errors=True)
+
+    def _commit(self) -> None:
+        text = self.manifest.to_json()
+        if text == self._text:
+            return
+        if not self._text:
+            self._swap_manifest(Manifest().to_json())  # Data files never stand in a folder without a manifest.
+        changed: set[Path] = set()
+        for file in self.manifest.files():
+            path = self.root / file.path
+            if not path.exists():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                self.folder.staged(file).replace(path)
+                changed.update(Path(file.path).parents)
+        for folder in changed:
+            sync_folder(self.root / folder)
+        self._swap_manifest(text)
+
+    def _swap_manifest(self, text: str) -> None:
+        write_durably(self.root / _NEXT_MANIFEST, text.encode())
+        (self.root / _NEXT_MANIFEST).replace(self.root / MANIFEST)
+        sync_folder(self.root)
+        self._text = text
+
+    def _sweep(self) -> None:
+        """Delete hubeval's files that are not live. While a reader stays, they are left for the next writer."""
+        (self.root / _NEXT_MANIFEST).unlink(missing_ok=True)
+        live = {str(self.root / file.path) for file in self.manifest.files()}
+        walked = [entry for table in TABLES for entry in os.walk(self.root / table, topdown=False)]
+        found = (
+            os.path.join(folder, name) for folder, _, names in walked for name in names if FILE_NAME.fullmatch(name)
+        )
+        dead = [path for path in found if path not in live]
+        if not dead:
+            return
+        if _wait_for(self._descriptor, seconds=1):
+            for path in dead:
+                os.unlink(path)
+            for folder, _, _ in walked:
+                with suppress(OSError):
+                    os.rmdir(folder)
+        fcntl.flock(self._descriptor, fcntl.LOCK_SH)
+
+
+def store_path(given: Path | None) -> Path:
+    return given or Path(os.environ.get("HUBEVAL_STORE") or "hubeval-store")
+
+
+@contextmanager
+def reading(given: Path | None) -> Iterator[Store]:
+    """The store as it is now."""
+    root = store_path(given)
+    _require_store(root, may_be_new=False)
+    with _opened(root) as store:
+        if not store.manifest.sources:
+            raise DataError(f"the store {root} is empty. Fill it with `hubeval ingest PATH`.")
+        yield store
+
+
+@contextmanager
+def writing(given: Path | None, *, create: bool = False) -> Iterator[Store]:
+    """The store, locked. Changes to its manifest are committed when the block ends without an error."""
+    root = store_path(given)
+    _require_store(root, may_be_new=create)
+    _read_manifest(root)
+    existed = root.exists()
+    root.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = _lock(root, _patience())
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EROFS, errno.EPERM):
+            raise
+        raise DataError(f"the store {root} is read-only, and this command writes. Use a writable copy.") from error
+    try:
+        with _opened(root) as store, store._transaction():
+            yield store
+    finally:
+        if not (root / MANIFEST).exists():
+            with suppress(OSError):
+                (root / _NEXT_MANIFEST).unlink(missing_ok=True)
+                (root / LOCK).unlink()
+                if not existed:
+                    root.rmdir()
+        os.close(lock)
+
+
+@contextmanager
+def _opened(root: Path) -> Iterator[Store]:
+    descriptor = os.open(root, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_SH)
+        yield Store(root, descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _require_store(root: Path, may_be_new: bool) -> None:
+    if (root / MANIFEST).exists():
+        return
+    if root.exists() and not root.is_dir():
+        raise UsageError(f"--store {root} is a file. A store is a folder: name a new or an empty one.")
+    names = set(os.listdir(root)) if root.exists() else set()
+    if MANIFEST in names:
+        return  # Another run has just made the store.
+    others = names - {"lost+found", LOCK} - ({STAGING, _NEXT_MANIFEST} if LOCK in names else set())
+    if LOCK in names and others & set(TABLES):
+        raise damaged(root / MANIFEST, "is missing")
+    if others:
+        raise UsageError(
+            f"{root} is not a hubeval store: it has no {MANIFEST}, and holds {some(sorted(others), 3)}. "
+            "Nothing in it was touched. Give --store a new or an empty folder."
+        )
+    if not may_be_new:
+        raise DataError(
+            f"there is no store at {root}. Make one with `hubeval ingest PATH`, or name yours with --store."
+        )
+
+
+def _read_manifest(root: Path) -> tuple[Manifest, str]:
+    path = root / MANIFEST
+    try:
+        text = path.read_text(encoding="utf-8")
+        body = json.loads(text)
+    except FileNotFoundError:
+        return Manifest(), ""
+    except ValueError:
+        raise damaged(path, "is not valid JSON") from None
+    if not isinstance(body, dict) or not isinstance(body.get("format"), int):
+        raise DataError(f"{path} is not the manifest of a hubeval store. Nothing was touched. Name another --store.")
+    if (version := body.pop("format")) > FORMAT:
+        raise DataError(
+            f"the store {root} has format {version}, and this hubeval reads formats up to {FORMAT}. "
+            "Nothing was touched. Upgrade hubeval, or name another --store."
+        )
+    if body.pop("checksum", None) != fingerprint(body):
+        raise damaged(path, "is not what was written")
+    manifest = Manifest.from_dict(body)
+    for file in manifest.files():
+        if file.path.split("/")[0] not in TABLES or ".." in file.path.split("/"):
+            raise damaged(path, f"names {file.path}, which is outside the store")
+    return manifest, text
+
+
+def _patience() -> float:
+    text = os.environ.get("HUBEVAL_LOCK_WAIT", "30")
+    try:
+        return float(text)
+    except ValueError:
+        raise UsageError(f"HUBEVAL_LOCK_WAIT is {text!r}. Set it to a number of seconds.") from None
+
+
+def _lock(root: Path, patience: float) -> int:
+    while True:
+        descriptor = os.open(root / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
+        held = _wait_for(descriptor, 0)
+        if not held and patience:
+            note(f"Another hubeval run is writing to {root}. Waiting for up to {patience:g} s.")
+            held = _wait_for(descriptor, patience)
+        if held and os.fstat(descriptor).st_nlink:
+            return descriptor
+        os.close(descriptor)
+        if not held:
+            raise DataError(
+                f"the store {root} is locked: another hubeval run is writing to it. Try again when that has ended, "
+                "or set HUBEVAL_LOCK_WAIT to the number of seconds to wait."
+            )
+        root.mkdir(parents=True, exist_ok=True)  # The run before failed to make the store, and took its lock file away.
+
+
+def _wait_for(descriptor: int, seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(0.05)
+        else:
+            return True

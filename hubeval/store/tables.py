@@ -1,0 +1,87 @@
+"""Frames into and out of the store's Parquet files. The partition columns live in the folder names alone."""
+
+import io
+from collections.abc import Iterable, Sequence
+
+import polars as pl
+
+from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth
+from hubeval.store.folder import Folder, partition
+from hubeval.store.manifest import Part, StoredFile
+from hubeval.store.store import Store
+
+PARTITION = ("output_type", "target_type")
+# A part of more values than this is split, which bounds the memory that scoring it takes.
+MOST_VALUES = 2_000_000
+
+
+def stage_table(folder: Folder, frame: pl.DataFrame, place: str) -> StoredFile:
+    buffer = io.BytesIO()
+    frame.rechunk().write_parquet(buffer, compression="lz4", statistics=False)
+    return folder.stage(buffer.getvalue(), place)
+
+
+def read_table(folder: Folder, file: StoredFile, columns: Sequence[str] | None = None) -> pl.DataFrame:
+    return pl.read_parquet(folder.read(file), columns=None if columns is None else list(columns))
+
+
+def stage_forecasts(folder: Folder, forecasts: pl.DataFrame, shard: int = 0) -> list[Part]:
+    """Write forecasts as parts, one for each output type and target type, or several where that is too large."""
+    parts = []
+    groups = conform(forecasts).partition_by(PARTITION, as_dict=True)
+    for key in sorted(groups):
+        frame = groups.pop(key)
+        order = [name for name in frame.columns if name not in FORECAST_TYPES and frame[name].dtype == pl.String]
+        frame = frame.sort("forecast_date", "model", "location", "target_end_date", "horizon", *order)
+        pieces = -(-int(frame["n_levels"].cast(pl.Int64).sum()) // MOST_VALUES)
+        parts += [stage_part(folder, piece, shard) for piece in frame.iter_slices(-(-frame.height // pieces))]
+    return parts
+
+
+def stage_part(folder: Folder, frame: pl.DataFrame, shard: int) -> Part:
+    """Write forecasts of one output type and target type, in the order given."""
+    output_type, target_type = frame.select(PARTITION).row(0)
+
+    def span(column: str) -> list[str]:
+        return [str(day) for day in (frame[column].min(), frame[column].max()) if day]
+
+    values = frame["values"].explode()
+    return Part(
+        file=stage_table(
+            folder, frame.drop(PARTITION), partition("forecasts", output_type=output_type, target_type=target_type)
+        ),
+        shard=shard,
+        output_type=output_type,
+        target_type=target_type,
+        rows=frame.height,
+        scoreable=frame.select(has_truth().sum()).item(),
+        whole=(values == values.floor()).all(),
+        models=frame["model"].unique().sort().to_list(),
+        scenarios=frame["scenario_id"].unique().drop_nulls().sort().to_list() if "scenario_id" in frame else [],
+        columns=[s.name for s in frame if s.null_count() < frame.height and not s.name.startswith("_")],
+        forecast_dates=span("forecast_date"),
+        target_end_dates=span("target_end_date"),
+    )
+
+
+def read_part(folder: Folder, part: Part) -> pl.DataFrame:
+    return conform(read_table(folder, part.file).with_columns(**partition_columns(part)))
+
+
+def partition_columns(part: Part) -> dict[str, pl.Expr]:
+    return {"output_type": pl.lit(part.output_type), "target_type": pl.lit(part.target_type)}
+
+
+def scan(store: Store, file: StoredFile) -> pl.LazyFrame:
+    return pl.scan_parquet(store.verified(file), glob=False, hive_partitioning=False)
+
+
+def scan_forecasts(store: Store, parts: Iterable[Part]) -> pl.LazyFrame:
+    frames = [scan(store, part.file).with_columns(**partition_columns(part)) for part in parts]
+    return pl.concat(frames or [pl.LazyFrame(schema=FORECAST_TYPES)], how="diagonal")
+
+
+def source_table(store: Store, name: str) -> pl.DataFrame | None:
+    """`versions`, `locations` or `anomalies`, from every source that has it."""
+    frames = [read_table(store.folder, source.tables[name]) for source in store.ingested if name in source.tables]
+    return pl.concat(frames, how="diagonal_relaxed") if frames else None
