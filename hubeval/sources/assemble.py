@@ -1,0 +1,187 @@
+"""From gathered runs to checked forecasts: one row each, in order, without repeats. Every layout ends here."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from hubeval.schema.columns import LISTS, POINT_TYPES
+from hubeval.schema.frames import name_forecast
+from hubeval.sources.problems import quoted
+from hubeval.sources.reading import Reading
+
+# How far a forecast's probabilities may be from adding up to 1: enough for rounding, too little for a lost category.
+SUM_TOLERANCE = 0.011
+
+Describe = Callable[[str], Callable[[dict[str, Any]], str]]
+_KIND = pl.col("output_type")
+
+
+def assemble(
+    reading: Reading, runs: pl.DataFrame, unit: Sequence[str], categories: Mapping[str, Sequence[str]]
+) -> pl.DataFrame:
+    """`categories` gives the order of labels, by `OUTPUT_TYPE/TARGET_TYPE`."""
+    keys = ["model", "output_type", *unit]
+
+    def about(text: str) -> Callable[[dict[str, Any]], str]:
+        return lambda row: f"the forecast for {name_forecast(row, keys)} {text}"
+
+    runs = reading.without_bad_files(runs)
+    if "labels" not in runs.columns:
+        runs = runs.with_columns(labels=pl.lit(None, pl.List(pl.String)))
+    forecasts = _join_runs(reading, runs, keys, about)
+    forecasts = _without_gaps(reading, forecasts, about)
+    in_order = _KIND.is_in([*POINT_TYPES, "binary"]) & (pl.col("values").list.len() == 1)
+    in_order |= (_KIND == "quantile") & ~_any_step(forecasts["levels"], np.less_equal)
+    ordered = forecasts.select(in_order).to_series()
+    if not ordered.all():
+        rest = _put_in_order(reading, forecasts.filter(~ordered), categories, about)
+        forecasts = pl.concat([forecasts.filter(ordered), rest], how="diagonal")
+    forecasts = _check_values(reading, forecasts, about)
+    numbered = (_KIND == "quantile") | (_KIND.is_in(["pmf", "cdf"]) & pl.col("levels").list.first().is_not_null())
+    labelled = _KIND.is_in(["sample", "pmf", "cdf"]) & pl.col("labels").list.first().is_not_null()
+    return forecasts.with_columns(
+        levels=pl.when(numbered).then("levels"),
+        labels=pl.when(labelled).then("labels"),
+        n_levels=pl.col("values").list.len().cast(pl.Int32),
+    )
+
+
+def _any_step(lists: pl.Series, compare: Callable[[Any, Any], NDArray[np.bool_]]) -> pl.Series:
+    """For each list, whether `compare(item, the item before it)` holds anywhere."""
+    items, ends = lists.explode().to_numpy(), lists.list.len().to_numpy().cumsum()
+    steps = compare(items[1:], items[:-1])
+    steps[ends[:-1] - 1] = False
+    found = np.zeros(len(lists), bool)
+    found[np.searchsorted(ends, np.flatnonzero(steps), side="right")] = True
+    return pl.Series(found)
+
+
+def _join_runs(reading: Reading, runs: pl.DataFrame, keys: list[str], about: Describe) -> pl.DataFrame:
+    # Equal hashes only nominate rows: the grouping below is on the keys themselves.
+    split = runs.select(keys).hash_rows().is_duplicated()
+    if not split.any():
+        return runs
+    others = [name for name in runs.columns if name not in (*keys, *LISTS)]
+    observed = [name for name in ("observed", "observed_label") if name in others]
+    joined = (
+        runs.filter(split)
+        .sort("_file", "_line")
+        .group_by(keys)
+        .agg(
+            *(pl.col(name).explode(keep_nulls=False) for name in LISTS),
+            *(pl.col(name).first() if name.startswith("_") else pl.col(name).min() for name in others),
+            _doubled=pl.any_horizontal(False, *(pl.col(name).drop_nulls().n_unique() > 1 for name in observed)),
+        )
+        .with_columns(labels=pl.when(pl.col("labels").list.len() == pl.col("values").list.len()).then("labels"))
+    )
+    cause = "has two different observations. Give it one; if a column tells two forecasts apart, add it to --unit."
+    joined = reading.drop(joined, pl.col("_doubled"), "two observations", about(cause))
+    return pl.concat([runs.filter(~split), joined.select(runs.columns)])
+
+
+def _without_gaps(reading: Reading, forecasts: pl.DataFrame, about: Describe) -> pl.DataFrame:
+    values = forecasts["values"].explode()
+    if not values.has_nulls() and not values.is_nan().any():
+        return forecasts
+    forecasts = forecasts.filter(~pl.col("values").list.eval(pl.element().is_nan()).list.any())
+    gaps = pl.col("values").list.eval(pl.element().is_null()).list.any()
+    return reading.drop(forecasts, gaps, "missing value", about("has a missing value. Fill it in or remove the rows."))
+
+
+def _put_in_order(
+    reading: Reading, forecasts: pl.DataFrame, categories: Mapping[str, Sequence[str]], about: Describe
+) -> pl.DataFrame:
+    """Sort each forecast's items, keep repeated ones once, and drop forecasts that contradict themselves."""
+    forecasts = forecasts.with_row_index("_id")
+    bare = pl.col("labels").is_null()
+    columns = ["_id", "output_type", "target_type", "levels", "values"]
+    items = pl.concat(
+        [
+            forecasts.filter(bare).select(columns).explode("levels", "values"),
+            forecasts.filter(~bare).select(*columns, "labels").explode(*LISTS),
+        ],
+        how="diagonal",
+    )
+    items, stray = _ranked(items, categories)
+    level, label = pl.col("levels"), pl.col("labels")
+    # Samples without ids are all different draws.
+    draw = pl.when((_KIND == "sample") & label.is_null()).then(pl.int_range(pl.len())).otherwise(level)
+    items = items.with_columns(levels=pl.when(~_KIND.is_in([*POINT_TYPES, "binary"])).then(draw))
+    items = items.sort("_id", "levels", "labels", nulls_last=True)
+    again = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in ("_id", "levels", "labels"))
+    items = items.with_columns(_again=again, _other=pl.col("values") != pl.col("values").shift())
+    repeats = items.filter("_again")
+    lists = items.filter(~pl.col("_again")).group_by("_id").agg(*LISTS)
+    forecasts = forecasts.drop(LISTS).join(lists, on="_id", maintain_order="left")
+
+    def among(found: pl.DataFrame) -> pl.Expr:
+        return pl.col("_id").is_in(found["_id"].implode())
+
+    cause = "is there twice, with different values. Keep one; if a column tells them apart, add it to --unit."
+    forecasts = reading.drop(forecasts, among(repeats.filter("_other")), "conflicting duplicate", about(cause))
+    reading.report(forecasts.filter(among(repeats)), "repeated", about("has repeated rows, kept once."), "nothing")
+    if stray.height:
+        names = dict(stray.sort("labels", descending=True).select("_id", "labels").iter_rows())
+
+        def strange(row: dict[str, Any]) -> str:
+            name = quoted(names[row["_id"]] or "")
+            return about(f"has the category {name}, which is not among those declared. Correct it.")(row)
+
+        forecasts = reading.drop(forecasts, among(stray), "category", strange)
+    return forecasts.drop("_id")
+
+
+def _ranked(items: pl.DataFrame, categories: Mapping[str, Sequence[str]]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Give ordered categories their ranks as levels. Also returns the items that cannot be placed."""
+    level, label = pl.col("levels"), pl.col("labels")
+    pieces, strays = [], [items.clear()]
+    for (kind, target), own in items.group_by("output_type", "target_type"):
+        order = list(categories.get(f"{kind}/{target}", ()))
+        if kind == "cdf" and not own["levels"].has_nulls():
+            own = own.with_columns(labels=None)
+        elif kind == "cdf" and not order:
+            own = own.with_columns(levels=None)  # Dates and epiweeks sort as text.
+        elif order:
+            ranks = {name: float(rank) for rank, name in enumerate(order, 1)}
+            own = own.with_columns(levels=label.replace_strict(ranks, default=None, return_dtype=pl.Float64))
+            strays.append(own.filter(level.is_null()))
+            if kind == "pmf":  # A category that is left out has probability 0.
+                every = pl.DataFrame({"labels": order, "levels": list(ranks.values()), "values": 0.0})
+                every = own.select("_id", "output_type", "target_type").unique().join(every, how="cross")
+                own = pl.concat([own, every.join(own, on=["_id", "labels"], how="anti")], how="diagonal")
+        elif kind == "pmf":
+            own = own.with_columns(levels=None)
+        if kind in ("pmf", "cdf"):
+            strays.append(
+                own.cast({"levels": pl.Float64, "labels": pl.String}).filter(level.is_null() & label.is_null())
+            )
+        pieces.append(own.cast({"levels": pl.Float64, "labels": pl.String}))
+    return pl.concat(pieces), pl.concat(strays)
+
+
+def _check_values(reading: Reading, forecasts: pl.DataFrame, about: Describe) -> pl.DataFrame:
+    values = pl.col("values")
+    falling = _any_step(forecasts["values"], np.less)
+    if reading.options.sort_quantiles:
+        crossing = falling & (forecasts["output_type"] == "quantile")
+        reading.report(forecasts.filter(crossing), "sorted", about("had crossing quantiles, now sorted."), "nothing")
+        forecasts = forecasts.with_columns(values=pl.when(crossing).then(values.list.sort()).otherwise(values))
+    else:
+        cause = "has values that fall as the level rises. Correct them, or ingest with --sort-quantiles."
+        forecasts = reading.drop(forecasts, (_KIND == "quantile") & falling, "crossing quantiles", about(cause))
+    probabilities = _KIND.is_in(["pmf", "cdf", "binary"])
+    if not forecasts.select(probabilities.any()).item():
+        return forecasts
+    outside = probabilities & ((values.list.min() < 0) | (values.list.max() > 1 + 1e-9))
+    forecasts = reading.drop(forecasts, outside, "probability", about("has a probability outside 0 to 1. Correct it."))
+    falls = (_KIND == "cdf") & _any_step(forecasts["values"], lambda item, before: item < before - 1e-9)
+    forecasts = reading.drop(forecasts, falls, "probability", about("has a cdf that falls. Correct it."))
+    return reading.drop(
+        forecasts,
+        (_KIND == "pmf") & ((values.list.sum() - 1).abs() > SUM_TOLERANCE),
+        "probability",
+        lambda row: about(f"has probabilities that add up to {sum(row['values']):g}, not 1. Correct them.")(row),
+    )

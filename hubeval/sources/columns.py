@@ -1,0 +1,74 @@
+"""The names that columns go by in input files, and which of them identify a forecast."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from hubeval.errors import UsageError, some, suggest
+from hubeval.schema.columns import DESCRIPTIVE, LISTS, TRUTH, UNIT, is_metric
+from hubeval.sources.problems import BadFileError
+
+Aliases = Mapping[str, tuple[str, ...]]
+
+# A standard name, and what else it is called. The first that a file has is taken.
+KEY_ALIASES: Aliases = {
+    "target_type": ("target",),
+    "forecast_date": ("reference_date", "origin_date"),
+    "target_end_date": ("target_date",),
+}
+FORECAST_ALIASES: Aliases = {
+    **KEY_ALIASES,
+    "model": ("model_id",),
+    "predicted": ("prediction", "value"),
+    "observed": ("true_value", "observation", "oracle_value"),
+    "quantile_level": ("quantile",),
+    "sample_id": ("sample",),
+    "output_type_id": ("type_id",),
+    "interval_range": ("range",),
+}
+TRUTH_ALIASES: Aliases = {
+    **KEY_ALIASES,
+    "target_end_date": ("date", "target_date"),
+    "observed": ("oracle_value", "observation", "true_value", "value", "predicted", "prediction"),
+}
+KNOWN = frozenset(
+    {name for aliases in (FORECAST_ALIASES, TRUTH_ALIASES) for key, more in aliases.items() for name in (key, *more)}
+    | {*UNIT, *DESCRIPTIVE, "output_type", "type", "predicted_label", "lower", "upper", "boundary", "anomaly"}
+)
+
+# Further columns that are known to describe a forecast and not to identify it.
+_DESCRIBING = {*DESCRIPTIVE, *TRUTH, *LISTS, "n_levels", "expert", ".mv_group_id", "model", "output_type"}
+# Names that hubeval's own tables use. An input column of such a name is kept as `input_NAME`.
+_RESERVED = {*LISTS, "scale", "n", "index", "compare_against", "n_overlap", "pval", "adj_pval", "rank", "share"}
+
+
+def standard_names(columns: Sequence[str], aliases: Aliases) -> dict[str, str]:
+    """From each column to its standard name, or else to its own."""
+    mapping = {name: f"input_{name}" if name in _RESERVED or is_metric(name) else name for name in columns}
+    mapping = {old: new.replace("*", "_").replace("^", "_") for old, new in mapping.items()}  # Patterns, to polars.
+    for standard, others in aliases.items():
+        if standard not in columns and (found := next((name for name in others if name in columns), None)):
+            mapping[found] = standard
+    return mapping
+
+
+def require(needed: Iterable[str], columns: Sequence[str], remedy: str = "") -> None:
+    if lacking := [name for name in needed if name not in columns]:
+        remedy = remedy or f"Add it, or name the column that holds it with --column {lacking[0]}=NAME."
+        raise BadFileError("columns", f"there is no column {some(lacking)} among {some(columns, 15)}. {remedy}", 1)
+
+
+def forecast_unit(columns: Iterable[str], declared: Sequence[str] = (), describing: Iterable[str] = ()) -> list[str]:
+    """Those of the columns that, with the model and the output type, identify a forecast."""
+    present = [name for name in columns if not name.startswith("_")]
+    if declared:
+        named = {*declared, *standard_names(declared, KEY_ALIASES).values(), "target_type"}
+        chosen = {name for name in present if name in named} - {"model", "output_type"}
+    else:
+        chosen = {name for name in present if not name.startswith("replaced_")} - _DESCRIBING - set(describing)
+    return [name for name in UNIT if name in chosen] + sorted(chosen - set(UNIT))
+
+
+def check_declared_unit(declared: Sequence[str], columns: Iterable[str]) -> None:
+    real = {name for name in columns if not name.startswith("_")} | {"model", "output_type"}
+    for name, standard in standard_names(declared, FORECAST_ALIASES).items():
+        if name not in real and standard not in real:
+            raise UsageError(f"--unit {name}: the forecasts have no such column. {suggest(name, real - set(LISTS))}")

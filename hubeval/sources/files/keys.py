@@ -1,0 +1,109 @@
+"""Text, dates and horizons in the columns that name a forecast or an observation."""
+
+from collections.abc import Collection, Sequence
+
+import polars as pl
+
+from hubeval.schema.columns import DATES
+from hubeval.schema.spreadsheet import restore
+from hubeval.sources.files.dates import settle
+from hubeval.sources.files.numbers import is_missing
+from hubeval.sources.problems import quoted
+from hubeval.sources.reading import Reading
+
+# In these, NA is a name (Namibia) and not a missing value.
+NAMES = ("location", "location_name", "model")
+NUMBERS = ("population", "observed")
+
+
+def as_text(column: pl.Series) -> pl.Series:
+    """Any column as text, a whole float without its `.0`."""
+    if column.dtype.is_float():
+        return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    return column.cast(pl.String)
+
+
+def tidy_text(rows: pl.DataFrame, names: Collection[str] = NAMES, unprotect: bool = False) -> pl.DataFrame:
+    """The text columns trimmed, with null for a missing value. A column that is tidy is not rewritten."""
+    for name, dtype in rows.schema.items():
+        if (
+            name.startswith("_")
+            or name in NUMBERS
+            or dtype.is_nested()
+            or (dtype == pl.Date and name in (*DATES, "as_of"))
+        ):
+            continue
+        column = as_text(rows[name])
+        text = pl.col("old").str.strip_chars()
+        text = restore(text) if unprotect else text
+        missing = text == "" if name in names else text.is_in(["", "NA"])
+        changes = column.unique().to_frame("old").with_columns(new=pl.when(~missing).then(text))
+        changes = changes.filter(pl.col("old").ne_missing(pl.col("new")))
+        rows = rows.with_columns(column.replace(changes["old"], changes["new"]) if changes.height else column)
+    return rows
+
+
+def parse_dates(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+    """The rows with these columns as dates. Rows whose dates cannot be read are reported, and make their file bad."""
+    columns = [name for name in columns if rows.schema.get(name) == pl.String]
+    if not columns:
+        return rows
+    iso = rows.select(pl.col(columns).str.to_date("%Y-%m-%d", strict=False))
+    odd = {
+        name: rows[name].is_not_null() & (iso[name].is_null() | (rows[name].str.len_bytes() != 10)) for name in columns
+    }
+    if not any(mask.any() for mask in odd.values()):
+        return rows.with_columns(iso)
+    cells = pl.concat([rows.filter(mask).select("_file", "_line", text=name) for name, mask in odd.items()])
+    cells = cells.filter(~is_missing(pl.col("text"))).group_by("_file", "text").agg(pl.col("_line").min())
+    found: list[tuple[object, ...]] = []
+    for (file,), own in cells.group_by("_file"):
+        good, bad = settle(own["text"], reading.options.date_order, reading.files[file].round)
+        found += [(file, text, good.get(text), bad.get(text)) for text in own["text"]]
+    schema = {"_file": pl.UInt32, "text": pl.String, "_date": pl.Date, "_cause": pl.String}
+    table = pl.DataFrame(found, schema=schema, orient="row").join(cells, on=["_file", "text"])
+    reading.report(table.drop_nulls("_cause"), "date", lambda row: str(row["_cause"]), "file")
+    unreadable = pl.repeat(False, rows.height, eager=True)
+    for name in columns:
+        read = rows.select("_file", text=name).join(table, on=["_file", "text"], how="left", maintain_order="left")
+        rows = rows.with_columns(read["_date"].zip_with(odd[name], iso[name]).alias(name))
+        unreadable |= read["_cause"].is_not_null()
+    return rows.filter(~unreadable)
+
+
+def parse_horizon(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    if rows.schema.get("horizon") != pl.String:
+        return rows
+    number = pl.col("horizon").str.replace("\u2212", "-").str.replace(r",0*$", "").cast(pl.Float64, strict=False)
+    whole = pl.when(number == number.floor()).then(number).cast(pl.Int32, strict=False)
+    rows = rows.with_columns(_horizon=whole)
+    if rows["_horizon"].null_count() > rows["horizon"].null_count():
+        wrong = pl.col("_horizon").is_null() & ~is_missing(pl.col("horizon"))
+        reading.report(
+            rows.filter(wrong),
+            "horizon",
+            lambda row: f"horizon {quoted(row['horizon'])} is not a whole number. Correct it.",
+            "file",
+        )
+        rows = rows.filter(~wrong)
+    return rows.drop("horizon").rename({"_horizon": "horizon"})
+
+
+def restore_zeros(rows: pl.DataFrame, column: str, known: Collection[str]) -> pl.DataFrame:
+    """Codes that lost their leading zeros as numbers, such as location 1 for 01, matched to the known ones."""
+    padded = {code.lstrip("0"): code for code in known if code.isdigit() and code.startswith("0") and code.strip("0")}
+    lost = {short: code for short, code in padded.items() if short not in known}
+    return rows.with_columns(pl.col(column).replace(lost)) if lost and column in rows.columns else rows
+
+
+def require_keys(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+    """The rows that have all these keys. The others are reported, and make their file bad."""
+    if not any(rows[name].has_nulls() for name in columns):
+        return rows
+    reading.report(
+        rows.filter(pl.any_horizontal(pl.col(columns).is_null())),
+        "missing key",
+        lambda row: f"{next(name for name in columns if row[name] is None)} is empty. Fill it in.",
+        "file",
+    )
+    return rows.drop_nulls(columns)

@@ -1,0 +1,215 @@
+"""The one way in: any input file becomes batches of rows, with standard column names and parsed numbers."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import IO
+
+import polars as pl
+import xxhash
+
+from hubeval.schema.columns import column_name
+from hubeval.sources.files import binary, text
+from hubeval.sources.files.delimited import Body, occurrences, parse_carefully, parse_quickly
+from hubeval.sources.files.header import Header, find_header
+from hubeval.sources.files.numbers import is_missing, needs_respelling, respell
+from hubeval.sources.problems import BadFileError, Problem, quoted
+from hubeval.sources.reading import Reading
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a layout expects of a file."""
+
+    # Names by which the header is recognised.
+    known: frozenset[str]
+    # From a file's columns to the names that the layout uses; the rest are not read. Raises if one is lacking.
+    columns: Callable[[Sequence[str]], dict[str, str]]
+    # These become floats: null where missing, NaN where the text is no number, which is reported.
+    numbers: tuple[str, ...]
+    # These may hold numbers or labels. They stay as they are, and `_name` holds the numbers.
+    mixed: tuple[str, ...] = ()
+
+
+def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
+    """Batches of a bounded size. A file may turn out to be bad after some of its rows have been yielded."""
+    known = shape.known | set(reading.options.renames())
+    waiting: dict[Header, list[Body]] = {}
+    size, filled = 0, set[int]()
+
+    def flush() -> Iterator[pl.DataFrame]:
+        frames = [rows for header in list(waiting) for rows in _parse(reading, shape, header, waiting.pop(header))]
+        for columns in dict.fromkeys(frozenset(rows.columns) for rows in frames):
+            yield pl.concat([rows for rows in frames if set(rows.columns) == columns], how="diagonal")
+
+    def batches() -> Iterator[pl.DataFrame]:
+        nonlocal size
+        for index in range(len(reading.files)):
+            try:
+                for piece in _pieces(reading, shape, known, index):
+                    if isinstance(piece, pl.DataFrame):
+                        yield _parse_numbers(reading, shape, piece, ",")
+                        continue
+                    waiting.setdefault(piece[0], []).append(piece[1])
+                    size += len(piece[1].text)
+                    if size >= 0.9 * text.BLOCK_BYTES:
+                        size = 0
+                        yield from flush()
+            except BadFileError as error:
+                reading.refuse(index, error)
+            except OSError as error:
+                reading.refuse(index, BadFileError("unreadable", f"{error.strerror}. Make the file readable."))
+        yield from flush()
+
+    for rows in batches():
+        filled.update(rows["_file"].unique())
+        if rows.height:
+            yield rows
+    for index in sorted(set(range(len(reading.files))) - filled - reading.bad):
+        reading.refuse(index, BadFileError("empty", "the file has no rows. Fill it or remove it."))
+
+
+def frame_rows(reading: Reading, shape: Shape, frame: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """A frame in memory, as if it were the reading's one file."""
+    try:
+        rows = binary.plain_rows(frame, 1).with_columns(_file=pl.lit(0, pl.UInt32))
+        yield _parse_numbers(reading, shape, _named(reading, shape, rows, [0]), ",")
+    except BadFileError as error:
+        reading.refuse(0, error)
+
+
+def _pieces(
+    reading: Reading, shape: Shape, known: frozenset[str], index: int
+) -> Iterator[pl.DataFrame | tuple[Header, Body]]:
+    source = reading.files[index]
+
+    def guessed() -> None:
+        cause = "the text is not UTF-8, so it was read as Windows-1252. If that is wrong, use --encoding."
+        if (problem := Problem(source.name, None, "encoding", cause, "nothing")) not in reading.problems:
+            reading.problems.append(problem)
+
+    with open(source.path, "rb") as file:
+        if os.fstat(file.fileno()).st_size > source.most_bytes:
+            raise text.too_large(source.most_bytes)
+        reading.digests[source.name] = _digest(file)
+        kind = binary.binary_format(os.pread(file.fileno(), 8, 0))
+        if kind and kind != "xlsx":
+            for rows in binary.columnar_rows(file, kind, source.most_bytes):
+                yield _named(reading, shape, rows.with_columns(_file=pl.lit(index, pl.UInt32)), [index])
+            return
+        if kind:
+            blocks = iter([_the_sheet(reading, shape, known, index, list(binary.workbook_text(file)))])
+        else:
+            blocks = text.blocks(file, source.most_bytes, reading.options.encoding, guessed)
+        first = next(blocks)
+        header, line, start = find_header(first, known)
+        try:
+            _mapping(reading, shape, [*header.names, *map(column_name, source.constants)])
+        except BadFileError as error:
+            raise BadFileError(error.kind, error.message, line) from None
+        body: memoryview | None = memoryview(first)[start:]
+        if header.separator != ",":
+            # The decimal mark is then in doubt, and is settled for the whole file at once.
+            body = memoryview(b"".join([first[start:], *blocks]))
+        while body is not None:
+            if lines := occurrences(body, "\n"):
+                yield header, Body(index, body, line + 1, lines)
+            line += lines
+            body = None if (block := next(blocks, None)) is None else memoryview(block)
+
+
+def _digest(file: IO[bytes]) -> str:
+    digest = xxhash.xxh3_128()
+    while data := file.read(1 << 18):
+        digest.update(data)
+    file.seek(0)
+    return digest.hexdigest()
+
+
+def _the_sheet(reading: Reading, shape: Shape, known: frozenset[str], index: int, sheets: list[bytes]) -> bytes:
+    """The one sheet of a workbook that has the columns needed."""
+
+    def fits(sheet: bytes) -> bool:
+        try:
+            return bool(_mapping(reading, shape, find_header(sheet, known)[0].names))
+        except BadFileError:
+            return False
+
+    fitting = [sheet for sheet in sheets if fits(sheet)]
+    if len(fitting) > 1:
+        raise BadFileError(
+            "columns", f"{len(fitting)} of its sheets hold such a table. Save each as a file of its own."
+        )
+    return (fitting or sheets or [b""])[0]
+
+
+def _mapping(reading: Reading, shape: Shape, columns: Sequence[str]) -> dict[str, str]:
+    """From the file's names to the layout's, by way of `--column`."""
+    columns = [name for name in dict.fromkeys(columns) if not name.startswith("_")]
+    reading.columns.update(columns)
+    renames = {old: new for old, new in reading.options.renames().items() if old in columns}
+    renamed = {renames.get(c, f"replaced_{c}" if c in renames.values() else c): c for c in columns}
+    return {renamed[old]: new for old, new in shape.columns(list(renamed)).items()}
+
+
+def _named(reading: Reading, shape: Shape, rows: pl.DataFrame, files: Sequence[int]) -> pl.DataFrame:
+    for name in dict.fromkeys(name for index in files for name in reading.files[index].constants):
+        if column_name(name) not in rows.columns:
+            values = [file.constants.get(name) for file in reading.files]
+            values = [None if value == "__HIVE_DEFAULT_PARTITION__" else value for value in values]
+            rows = rows.with_columns(reading.per_file(values).alias(column_name(name)))
+    mapping = _mapping(reading, shape, rows.columns)
+    return pl.DataFrame([rows["_file"], rows["_line"], *(rows[old].alias(new) for old, new in mapping.items())])
+
+
+def _parse(reading: Reading, shape: Shape, header: Header, bodies: Sequence[Body]) -> Iterator[pl.DataFrame]:
+    rows = parse_quickly(header, bodies)
+    if rows is None and len(bodies) > 1:
+        yield from _parse(reading, shape, header, bodies[: len(bodies) // 2])
+        yield from _parse(reading, shape, header, bodies[len(bodies) // 2 :])
+        return
+    if rows is None:
+        rows, errors = parse_carefully(header, bodies[0])
+        for error in errors:
+            reading.refuse(bodies[0].file, error)
+    yield _parse_numbers(reading, shape, _named(reading, shape, rows, [b.file for b in bodies]), header.separator)
+
+
+def _parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator: str) -> pl.DataFrame:
+    present = [name for name in (*shape.numbers, *shape.mixed) if name in rows.columns]
+    rows = rows.with_columns(pl.col(name).cast(pl.String) for name in present if rows[name].dtype == pl.Date)
+    texts = [name for name in present if rows[name].dtype == pl.String]
+    numbers = rows.select(pl.col(present).cast(pl.Float64, strict=False))
+    if separator != "," or reading.options.decimal == "comma":
+        odd = set(rows["_file"].unique()) if texts else set()
+    else:
+        odd = {file for name in texts for file in needs_respelling(rows, name, numbers[name])}
+    if odd:
+        pieces = [rows.filter(~pl.col("_file").is_in(odd))]
+        for (file,), own in rows.filter(pl.col("_file").is_in(odd)).group_by("_file", maintain_order=True):
+            try:
+                pieces.append(respell(own, texts, separator, reading.options.decimal))
+            except BadFileError as error:
+                reading.refuse(file, error)
+        rows = pl.concat(pieces)
+        numbers = rows.select(pl.col(present).cast(pl.Float64, strict=False))
+    return rows.with_columns(
+        numbers[name].fill_nan(None).alias(f"_{name}")
+        if name in shape.mixed
+        else _checked(reading, rows, numbers[name])
+        for name in present
+    )
+
+
+def _checked(reading: Reading, rows: pl.DataFrame, numbers: pl.Series) -> pl.Series:
+    name = numbers.name
+    finite = numbers.is_finite()
+    if finite.all() and numbers.null_count() == rows[name].null_count():
+        return numbers
+    doubtful = rows.select("_file", "_line", text=pl.col(name).cast(pl.String)).with_row_index()
+    wrong = doubtful.filter(~finite.fill_null(False)).filter(~is_missing(pl.col("text")))
+    label = "value" if name in ("predicted", "observed") else name
+    reading.report(
+        wrong, "not a number", lambda row: f"{label} {quoted(row['text'])} is not a number. Correct it.", "file"
+    )
+    return numbers.fill_nan(None).scatter(wrong["index"], float("nan"))

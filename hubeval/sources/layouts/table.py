@@ -1,0 +1,251 @@
+"""Forecasts in a single table, which may be split over several files and merged with its truth."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from hubeval.errors import UsageError, suggest
+from hubeval.notices import warn
+from hubeval.schema.columns import DATES, LISTS, TRUTH, UNIT, UNNAMED_TARGET
+from hubeval.schema.frames import conform, name_forecast
+from hubeval.schema.spreadsheet import restore
+from hubeval.sources.assemble import assemble
+from hubeval.sources.columns import check_declared_unit, forecast_unit
+from hubeval.sources.files.keys import parse_dates, parse_horizon, require_keys, restore_zeros, tidy_text
+from hubeval.sources.files.rows import read_rows
+from hubeval.sources.gather import gather
+from hubeval.sources.layouts import classic
+from hubeval.sources.layouts.hubverse import with_end_dates
+from hubeval.sources.layouts.table_rows import standard_rows, table_shape
+from hubeval.sources.layouts.truth import OBSERVATION_TYPES, in_order, one_for_each_target
+from hubeval.sources.problems import quoted
+from hubeval.sources.reading import Reading
+
+
+@dataclass(frozen=True)
+class Context:
+    """What is known from outside the table: from the options, and from the hub that it is added to."""
+
+    models: tuple[str, ...] = ()
+    # Location codes, and their names where known.
+    locations: dict[str, str | None] = field(default_factory=dict)
+    # The hub's `categories` and `steps`.
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Table:
+    forecasts: pl.DataFrame
+    # The rows that hold only an observation.
+    truth: pl.DataFrame
+    unit: list[str]
+    # Whether it has the targets and dates of a classic hub.
+    classic: bool
+
+    @property
+    def further(self) -> list[str]:
+        """The task columns beyond the usual ones that may tell observations apart."""
+        return [name for name in self.unit if name not in UNIT and name != "scenario_id"]
+
+    def observations(self, reading: Reading) -> pl.DataFrame:
+        """Those of the rows that hold only an observation."""
+        rows = conform(self.truth, OBSERVATION_TYPES).with_columns(pl.col("truth_source").fill_null("table"))
+        keys = [name for name in ("_file", "_line", *self.further, "forecast_date", "horizon") if name in rows.columns]
+        return in_order(one_for_each_target(reading, rows.select(*OBSERVATION_TYPES, *keys)))
+
+
+def read_table(reading: Reading, context: Context, batches: Iterator[pl.DataFrame] | None = None) -> Table | None:
+    """The table in the reading's files, or in `batches` of rows that are already in memory."""
+    pieces, truths, ranks = [], [], []
+    for rows in batches or read_rows(reading, table_shape(reading.options.renames())):
+        rows = standard_rows(reading, rows)
+        if "category_rank" in rows.columns:
+            ranks.append(rows.drop_nulls("category_rank").unique([c for c in _RANKED if c in rows.columns]))
+            rows = rows.drop("category_rank")
+        if rows["predicted"].has_nulls():
+            bare = rows.select(_holds_no_forecast(rows)).to_series()
+            truths.append(_keys(reading, rows.filter(bare).drop(_ITEM_COLUMNS), context))
+            rows = rows.filter(~bare)
+        pieces.append(_keys(reading, gather(reading, rows), context))
+    runs = reading.without_bad_files(pl.concat(pieces, how="diagonal")) if pieces else pl.DataFrame()
+    del pieces
+    if runs.is_empty():
+        return None
+    runs = _with_observations(reading, _with_models(reading, runs, context.models))
+    is_classic = _has_classic_targets(runs)
+    if is_classic:
+        runs = classic.split_targets(reading, runs.rename({"target_type": "target"}))
+        runs = classic.latest_only(reading, runs, "_day").drop("_day")
+    runs = _with_targets(reading, runs, context)
+    check_declared_unit(reading.options.unit, runs.columns)
+    unit = forecast_unit(runs.columns, reading.options.unit, _restating(runs))
+    forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, context))
+    forecasts = _whole_forecasts(reading, settle_binary(_checked_events(reading, forecasts)), unit)
+    truth = pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False)
+    return Table(forecasts, _observed_rows(reading.without_bad_files(truth)), unit, is_classic)
+
+
+_RANKED = ("output_type", "target_type", "output_type_id", "category_rank")
+_ITEM_COLUMNS = ("predicted", "output_type", "output_type_id", "_output_type_id")
+
+
+def _holds_no_forecast(rows: pl.DataFrame) -> pl.Expr:
+    unnamed = pl.col("output_type_id").is_null()
+    if "model" in rows.columns:
+        nobody = pl.col("model").cast(pl.String).str.strip_chars().is_in(["", "NA"]).fill_null(True)
+        unnamed = nobody
+    return pl.col("predicted").is_null() & unnamed
+
+
+def _keys(reading: Reading, runs: pl.DataFrame, context: Context) -> pl.DataFrame:
+    runs = parse_horizon(reading, parse_dates(reading, tidy_text(runs, unprotect=True), DATES))
+    if "labels" in runs.columns:
+        runs = runs.with_columns(pl.col("labels").list.eval(restore(pl.element())))
+    if "location" not in runs.columns and "location_name" in runs.columns:
+        names = [name for name in context.locations.values() if name]
+        codes = {name: code for code, name in context.locations.items() if name and names.count(name) == 1}
+        runs = runs.with_columns(location=pl.col("location_name").replace(codes))
+    return restore_zeros(runs, "location", context.locations)
+
+
+def _with_models(reading: Reading, runs: pl.DataFrame, models: tuple[str, ...]) -> pl.DataFrame:
+    if "model" not in runs.columns:
+        if len(models) > 1:
+            raise UsageError("the table has no model column, so --model names its one model. Give one name.")
+        names = [models[0] if models else file.model or "model" for file in reading.files]
+        return runs.with_columns(model=reading.per_file(names))
+    runs = require_keys(reading, runs, ["model"])
+    present = runs["model"].unique().to_list()
+    if len(models) == 1 and len(present) == 1:
+        return runs.with_columns(model=pl.lit(models[0]))
+    for model in models:
+        if model not in present:
+            raise UsageError(
+                f"--model {model}: the table holds several models, but not this one. {suggest(model, present)}"
+            )
+    return runs.filter(pl.col("model").is_in(models)) if models else runs
+
+
+def _with_observations(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
+    if "_observed_text" not in runs.columns:
+        return runs
+    labelled, text = pl.col("output_type").is_in(["pmf", "cdf"]), pl.col("_observed_text")
+    reading.report(
+        runs.filter(~labelled, text.is_not_null(), ~pl.col("observed").is_finite().fill_null(False)),
+        "not a number",
+        lambda row: f"the observation {quoted(row['_observed_text'])} is not a number. Correct it.",
+        "file",
+    )
+    is_label = (pl.col("output_type") == "pmf") | pl.col("observed").is_null()
+    own = [pl.col("observed_label")] if "observed_label" in runs.columns else []
+    return runs.with_columns(
+        observed_label=pl.coalesce(*own, pl.when(labelled & is_label).then(restore(text))),
+        observed=pl.when(pl.col("output_type") != "pmf").then("observed"),
+    ).drop("_observed_text")
+
+
+def _observed_rows(truth: pl.DataFrame) -> pl.DataFrame:
+    if "_observed_text" in truth.columns:
+        truth = truth.with_columns(observed_label=pl.when(pl.col("observed").is_null()).then("_observed_text"))
+    if "target_type" not in truth.columns:
+        truth = truth.with_columns(target_type=pl.lit(UNNAMED_TARGET))
+    return truth
+
+
+def _has_classic_targets(runs: pl.DataFrame) -> bool:
+    if (
+        "horizon" in runs.columns
+        or "target" in runs.columns
+        or not {"target_type", "forecast_date"} <= set(runs.columns)
+    ):
+        return False
+    return any(classic.TARGET.fullmatch(target) for target in runs["target_type"].unique().drop_nulls())
+
+
+def _with_targets(reading: Reading, runs: pl.DataFrame, context: Context) -> pl.DataFrame:
+    """The runs with a target type, and with a horizon or an end date where the other is given."""
+    if "target_type" not in runs.columns:
+        runs = runs.with_columns(target_type=pl.lit(UNNAMED_TARGET))
+    runs = with_end_dates(reading, require_keys(reading, runs, ["target_type"]), context.facts.get("steps") or {})
+    if "horizon" in runs.columns or not set(DATES) <= set(runs.columns):
+        return runs
+    end = pl.col("target_end_date")
+    days = (end - pl.col("forecast_date")).dt.total_days()
+    weekly = (end.dt.weekday().drop_nulls().n_unique() == 1) & (end.drop_nulls().n_unique() > 1)
+    horizon = pl.when(weekly.over("target_type")).then((days + 6) // 7).otherwise(days)
+    return runs.with_columns(horizon=horizon.cast(pl.Int32))
+
+
+def _restating(runs: pl.DataFrame) -> list[str]:
+    """`target`, where it only spells out the target type and the horizon again."""
+    if not {"target", "horizon"} <= set(runs.columns):
+        return []
+    spelled = runs.select("target_type", "horizon", "target").unique()
+    return [] if spelled.drop("target").is_duplicated().any() else ["target"]
+
+
+def _categories(
+    reading: Reading, runs: pl.DataFrame, ranks: list[pl.DataFrame], context: Context
+) -> dict[str, list[str]]:
+    categories = dict(context.facts.get("categories") or {})
+    if ranks:
+        ranked = pl.concat(ranks, how="diagonal_relaxed").sort("category_rank")
+        target = restore(pl.col("target_type")) if "target_type" in ranked.columns else pl.lit(UNNAMED_TARGET)
+        labels = restore(pl.col("output_type_id")).unique(maintain_order=True)
+        categories |= dict(ranked.group_by(key=pl.col("output_type") + "/" + target).agg(labels).iter_rows())
+    if reading.options.categories:
+        categories |= {f"pmf/{target}": list(reading.options.categories) for target in runs["target_type"].unique()}
+    return categories
+
+
+def _checked_events(reading: Reading, forecasts: pl.DataFrame) -> pl.DataFrame:
+    if "observed" not in forecasts.columns:
+        return forecasts
+    return reading.drop(
+        forecasts,
+        (pl.col("output_type") == "binary") & ~pl.col("observed").is_in([0.0, 1.0]),
+        "probability",
+        lambda row: f"the observation of a binary forecast is {row['observed']:g}. Write 0 or 1, or TRUE or FALSE.",
+    )
+
+
+def settle_binary(forecasts: pl.DataFrame) -> pl.DataFrame:
+    """Bare values are probabilities of an event if they lie in 0 to 1 and every observation is 0 or 1."""
+    if "_guessed" not in forecasts.columns or "observed" not in forecasts.columns:
+        return forecasts
+    value, observed = pl.col("values").list.first(), pl.col("observed")
+    binary = value.is_between(0, 1).all() & observed.is_in([0.0, 1.0]).all() & observed.is_not_null().any()
+    forecasts = forecasts.with_columns(_binary=pl.col("_guessed") & binary.over("target_type", "_guessed"))
+    if forecasts.filter("_binary").select(value.is_in([0.0, 1.0]).all() & (pl.len() > 0)).item():
+        raise UsageError(
+            "every value and observation is 0 or 1, so these may be point forecasts or probabilities of an event. "
+            "Say which with --output-type point or --output-type binary."
+        )
+    kind = pl.when("_binary").then(pl.lit("binary")).otherwise("output_type")
+    return forecasts.with_columns(output_type=kind).drop("_binary")
+
+
+def _whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> pl.DataFrame:
+    """Guard against forecasts that are only pieces of what was meant."""
+    several = forecasts.filter(pl.col("output_type").is_in(["quantile", "sample"])).drop(*LISTS, *TRUTH, strict=False)
+    further = [name for name in unit if name not in UNIT]
+    if further and not reading.options.unit and 2 * (several["n_levels"] <= 2).sum() > several.height:
+        name = max(further, key=lambda name: several[name].n_unique())
+        warn(
+            f"most forecasts have only one or two values, perhaps because the column {name} changes from row to row. "
+            "If it does not tell forecasts apart, list the columns that do with --unit."
+        )
+    if not reading.bad or reading.thorough:
+        return forecasts
+    keys = ["model", "output_type", *unit]
+    return reading.drop(
+        forecasts,
+        pl.col("n_levels") < pl.col("n_levels").max().over("output_type", "target_type", "model"),
+        "perhaps split",
+        lambda row: (
+            f"the forecast for {name_forecast(row, keys)} has fewer values than the model's others, and the rest may "
+            "be in a file that was left out. Correct that file."
+        ),
+    )

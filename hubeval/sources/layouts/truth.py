@@ -1,0 +1,221 @@
+"""Observations, from a hub's own truth files or from a user's.
+
+An observation frame has one row a target: its key columns, `observed`, `observed_label` and `truth_source`.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.schema.columns import DATES, TRUTH, UNNAMED_TARGET
+from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
+from hubeval.sources.columns import KNOWN, TRUTH_ALIASES, require, standard_names
+from hubeval.sources.files.keys import as_text, parse_dates, parse_horizon, restore_zeros, tidy_text
+from hubeval.sources.files.numbers import is_missing
+from hubeval.sources.files.rows import Shape, read_rows
+from hubeval.sources.hub import CLASSIC_TRUTH
+from hubeval.sources.hub_config import HubverseConfig
+from hubeval.sources.inputs import DATA_SUFFIX
+from hubeval.sources.layouts.classic import target_type
+from hubeval.sources.layouts.hubverse import task_names, tidy_tasks
+from hubeval.sources.problems import quoted
+from hubeval.sources.reading import Reading
+
+KEYS = ("target_type", "location", "target_end_date")
+OBSERVATION_TYPES = {name: FORECAST_TYPES[name] for name in (*KEYS, *TRUTH)}
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """What is known of the forecasts that the truth is for."""
+
+    targets: Collection[str] = ()
+    unit: Sequence[str] = ()
+    locations: Collection[str] = ()
+    config: HubverseConfig | None = None
+    # Whether an observation may be a category's name.
+    labelled: bool = False
+
+
+def read_truth_rows(reading: Reading, forecasts: Forecasts, target: str | None = None) -> pl.DataFrame:
+    """The rows of truth files with their keys parsed. Truth is never left out in part: a bad file is an error."""
+    config = forecasts.config
+    keep = {*KEYS, *TRUTH, *forecasts.unit, *reading.options.unit, "as_of", "location_name", "target"}
+    keep |= {"output_type", "output_type_id"} if config or forecasts.labelled else set()
+    tasks = task_names(config) if config else {}
+
+    def columns(found: Sequence[str]) -> dict[str, str]:
+        mapping = standard_names(found, TRUTH_ALIASES)
+        if config:
+            mapping = {old: "target" if new == "target_type" else new for old, new in mapping.items()}
+            mapping |= {old: new for old, new in tasks.items() if old in found}
+        if "observed_label" not in found:
+            require(["observed"], list(mapping.values()))
+        if "target_end_date" in forecasts.unit and not {"forecast_date", "horizon"} <= set(mapping.values()):
+            require(["target_end_date"], list(mapping.values()))
+        return {old: new for old, new in mapping.items() if new in keep or new in tasks.values()}
+
+    shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",))
+    batches = [_tidy(reading, rows, forecasts) for rows in read_rows(reading, shape)]
+    if reading.bad and not reading.thorough:
+        first = next(problem for problem in reading.problems if problem.left_out == "file")
+        raise DataError(f"{first}\nScores depend on this truth file, so nothing was changed.")
+    rows = (
+        pl.concat(batches, how="diagonal") if batches else pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
+    )
+    return _with_target(reading, conform(rows, OBSERVATION_TYPES), forecasts, target)
+
+
+def _tidy(reading: Reading, rows: pl.DataFrame, forecasts: Forecasts) -> pl.DataFrame:
+    if "observed" in rows.columns:
+        text = pl.lit(as_text(rows["observed"])).str.strip_chars() if rows["_observed"].has_nulls() else None
+        number = pl.col("_observed")
+        if text is not None:
+            event = {"true": 1.0, "false": 0.0}
+            number = number.fill_null(
+                text.str.to_lowercase().replace_strict(event, default=None, return_dtype=pl.Float64)
+            )
+            rows = rows.with_columns(_label=pl.when(number.is_null() & ~is_missing(text)).then(text))
+        rows = rows.with_columns(observed=number).drop("_observed")
+        label = pl.col("_label") if "_label" in rows.columns else pl.lit(None, pl.String)
+        wrong = label if not forecasts.labelled else pl.lit(None, pl.String)
+        wrong = pl.when(pl.col("observed").is_infinite()).then(pl.col("observed").cast(pl.String)).otherwise(wrong)
+        reading.report(
+            rows.with_columns(_wrong=wrong).drop_nulls("_wrong"),
+            "not a number",
+            lambda row: f"value {quoted(row['_wrong'])} is not a number. Correct it, or write NA.",
+            "file",
+        )
+        if "observed_label" not in rows.columns:
+            rows = rows.with_columns(observed_label=label)
+    if forecasts.config:
+        rows = tidy_tasks(reading, rows, forecasts.config).drop("target", strict=False)
+    else:
+        rows = parse_horizon(reading, parse_dates(reading, tidy_text(rows, unprotect=True), [*DATES, "as_of"]))
+        if "location" not in rows.columns and "location_name" in rows.columns:
+            rows = rows.with_columns(location="location_name")
+        rows = restore_zeros(rows, "location", forecasts.locations)
+    if "location" in forecasts.unit and "location" not in rows.columns and len(forecasts.locations) > 1:
+        raise UsageError(
+            f"{reading.files[rows['_file'][0]].name} has no location column, and the forecasts are for several "
+            "locations. Name the column that holds it with --column location=NAME."
+        )
+    return rows.drop("_label", strict=False)
+
+
+def _with_target(reading: Reading, rows: pl.DataFrame, forecasts: Forecasts, given: str | None) -> pl.DataFrame:
+    """Give the rows of files that have no target column the target that they observe."""
+    if given and forecasts.targets and given not in forecasts.targets:
+        raise UsageError(
+            f"--truth-target {given}: the forecasts have no such target. {suggest(given, forecasts.targets)}"
+        )
+    unnamed = rows.group_by("_file").agg(pl.col("target_type").is_null().all()).filter("target_type")["_file"]
+    names: list[str | None] = [None] * len(reading.files)
+    for index in unnamed:
+        name = reading.files[index].name
+        candidates = list(forecasts.targets) or [UNNAMED_TARGET]
+        if len(candidates) > 1 and forecasts.config:
+            values = rows.filter(pl.col("_file") == index)["observed"]
+            counts = {target.name for target in forecasts.config.targets if target.units == "count"}
+            if len(counts) == 1 and (values == values.floor()).all() and (values > 1).any():
+                candidates = list(counts)
+        if given:
+            names[index] = given
+        elif match := CLASSIC_TRUTH.fullmatch(DATA_SUFFIX.sub("", name.rpartition("/")[2])):
+            names[index] = target_type(match["what"], match["kind"].lower() == "cumulative", daily=False)
+        elif len(candidates) == 1:
+            names[index] = candidates[0]
+        else:
+            raise UsageError(
+                f"{name} has no target column, and the forecasts are for {some(sorted(candidates))}. Say which one it "
+                "observes with --truth-target, or name its target column with --column target=NAME."
+            )
+    return rows.with_columns(pl.col("target_type").fill_null(reading.per_file(names))) if len(unnamed) else rows
+
+
+def key_columns(rows: pl.DataFrame) -> list[str]:
+    others = (*TRUTH, "as_of", "location_name", "population", "output_type", "output_type_id")
+    return [name for name in rows.columns if name not in others and not name.startswith("_")]
+
+
+def decode_oracle(rows: pl.DataFrame) -> pl.DataFrame:
+    """Oracle output says which category, or which thresholds, hold the observation. Say what was observed instead."""
+    if not {"output_type", "output_type_id"} <= set(rows.columns):
+        return rows
+    kind, item, hit = pl.col("output_type"), pl.col("output_type_id"), pl.col("observed") == 1
+    keys = [*key_columns(rows), *(["as_of"] if "as_of" in rows.columns else [])]
+    numbers = rows.filter(~kind.is_in(["pmf", "cdf"]).fill_null(False))
+    categories = rows.filter(kind == "pmf", hit).with_columns(observed_label=item, observed=pl.lit(None, pl.Float64))
+    threshold = item.cast(pl.Float64, strict=False)
+    numeric = threshold.is_not_null().all()
+    thresholds = (
+        rows.filter(kind == "cdf", pl.col("observed").is_not_null())
+        .group_by(keys)
+        .agg(
+            pl.col("_file", "_line", "truth_source").first(),
+            # All that is known is the first threshold at or above the observation, which scores the same.
+            observed=pl.when(numeric).then(threshold.filter(hit).min().fill_null(float("inf"))),
+            observed_label=pl.when(~numeric).then(item.filter(hit).min()),
+        )
+        .join(numbers.drop_nulls("observed"), on=keys, how="anti", nulls_equal=True)
+    )
+    return pl.concat([numbers, categories, thresholds], how="diagonal").drop("output_type", "output_type_id")
+
+
+def as_known_on(rows: pl.DataFrame, day: date | None, name: str) -> pl.DataFrame:
+    """The versions up to that day."""
+    if day is None:
+        return rows
+    if "as_of" not in rows.columns:
+        raise UsageError(f"--as-of needs truth with an as_of column, and {name} has none. Leave --as-of out.")
+    known = rows.filter(pl.col("as_of") <= day)
+    if known.is_empty():
+        raise DataError(f"--as-of {day}: the first version in {name} is of {rows['as_of'].min()!s}. Give a later date.")
+    return known
+
+
+def one_for_each_target(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    """Each target's latest version, once. Targets with two different observations are reported and left out."""
+    keys = key_columns(rows)
+    if "as_of" in rows.columns:
+        rows = rows.filter(pl.col("as_of").eq_missing(pl.col("as_of").max().over(keys)))
+    rows = rows.filter(pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null())
+    if not rows.select(keys).hash_rows().is_duplicated().any():
+        return rows.select(*keys, *TRUTH)
+    values = pl.col("observed", "observed_label")
+    grouped = rows.group_by(keys).agg(
+        values.min(),
+        pl.col("truth_source").min(),
+        pl.col("_file", "_line").last(),
+        _other=pl.col("observed").max(),
+        _conflict=pl.any_horizontal(values.drop_nulls().n_unique() > 1),
+    )
+
+    def describe(row: dict[str, object]) -> str:
+        both = f" ({row['observed']:g} and {row['_other']:g})" if row["observed"] != row["_other"] else ""
+        return (
+            f"there are different observations for {name_forecast(row, keys)}{both}. "
+            "Keep one; if a column tells them apart, name it with --column or --unit."
+        )
+
+    reading.report(grouped.filter("_conflict"), "two observations", describe, "observation")
+    return grouped.filter(~pl.col("_conflict")).select(*keys, *TRUTH)
+
+
+def in_order(observations: pl.DataFrame) -> pl.DataFrame:
+    """Observations as they are stored: in a fixed order, without further key columns that tell nothing apart."""
+    observations = conform(observations, OBSERVATION_TYPES)
+    for name in ("forecast_date", "horizon"):
+        # Oracle output repeats a week's observation for each horizon, but not for every horizon that is forecast.
+        if name in observations.columns:
+            rest = [key for key in key_columns(observations) if key != name]
+            same = (pl.struct("observed", "observed_label").n_unique().over(rest) == 1).all().over("target_type")
+            free = same & pl.col("target_end_date").is_not_null()
+            observations = observations.with_columns(pl.when(~free).then(name).alias(name))
+            observations = observations.unique(key_columns(observations))
+    empty = [s.name for s in observations if s.null_count() == len(s) and s.name not in OBSERVATION_TYPES]
+    observations = observations.drop(empty)
+    return observations.sort(key_columns(observations))

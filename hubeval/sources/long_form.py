@@ -1,0 +1,26 @@
+"""Forecasts as a long table, one row a quantile, sample or category: the reverse of reading a single table."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+
+def long_form(forecasts: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+    """The `columns`, then `output_type_id` and `predicted`, and `category_rank` if there are ordered categories.
+
+    `output_type_id` is a number unless some forecast has labels.
+    """
+    labelled = forecasts["labels"].is_not_null().any()
+    ranked = (forecasts["labels"].is_not_null() & forecasts["levels"].is_not_null()).any()
+    size = pl.col("values").list.len()
+    lists = {"levels": pl.Float64, **({"labels": pl.String} if labelled else {})}
+    items = (
+        forecasts.select(*columns, "values", *lists)
+        .with_columns(pl.col(name).fill_null(pl.lit(None, dtype).repeat_by(size)) for name, dtype in lists.items())
+        .explode("values", *lists)
+    )
+    item = pl.coalesce("labels", pl.col("levels").cast(pl.String)) if labelled else pl.col("levels")
+    rank = (
+        [pl.when(pl.col("labels").is_not_null()).then("levels").cast(pl.Int32).alias("category_rank")] if ranked else []
+    )
+    return items.select(*columns, item.alias("output_type_id"), pl.col("values").alias("predicted"), *rank)

@@ -1,0 +1,79 @@
+"""Merging forecasts with their observations, and with the names and populations of their locations."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from hubeval.errors import DataError, some
+from hubeval.schema.columns import DESCRIPTIVE, TRUTH
+from hubeval.schema.frames import conform, has_truth, name_forecast
+from hubeval.sources.layouts.truth import key_columns
+
+_KIND = pl.col("output_type")
+_MARKS = {"_own_truth": TRUTH, **{f"_own_{name}": (name,) for name in DESCRIPTIVE}}
+
+
+def mark_own(forecasts: pl.DataFrame) -> pl.DataFrame:
+    """Record which forecasts of a table came with an observation, a location name or a population."""
+    return conform(forecasts).with_columns(
+        *(pl.col(name).is_not_null().alias(f"_own_{name}") for name in DESCRIPTIVE),
+        _own_truth=has_truth(),
+        truth_source=pl.col("truth_source").fill_null("table"),
+    )
+
+
+def merge(forecasts: pl.DataFrame, layers: Sequence[pl.DataFrame], locations: pl.DataFrame | None) -> pl.DataFrame:
+    """Each forecast with the observation of the first layer that has one, in the order given.
+
+    What an earlier merge added is replaced. What a forecast brought along, as `mark_own` recorded, stays.
+    """
+    forecasts = conform(forecasts)
+    for mark, columns in _MARKS.items():
+        own = pl.col(mark) if mark in forecasts.columns else pl.lit(False)
+        forecasts = forecasts.with_columns(pl.when(own).then(name).alias(name) for name in columns)
+    if locations is not None:
+        known = forecasts.select("location").join(locations, on="location", how="left", maintain_order="left")
+        forecasts = forecasts.with_columns(pl.col(name).fill_null(known[name]) for name in DESCRIPTIVE)
+    for layer in layers:
+        found = _look_up(forecasts, layer)
+        number, label = pl.lit(found["observed"]), pl.lit(found["observed_label"])
+        number = pl.when((_KIND != "binary") | number.is_in([0.0, 1.0])).then(number)
+        if (forecasts["output_type"] == "pmf").any():
+            # A category may be named by a number.
+            spelled = number.cast(pl.String).str.strip_suffix(".0")
+            label = label.fill_null(pl.when(pl.col("labels").list.contains(spelled)).then(spelled))
+        new = forecasts.select(
+            "output_type",
+            observed=pl.when(_KIND != "pmf").then(number),
+            observed_label=pl.when(_KIND.is_in(["pmf", "cdf"])).then(label),
+            truth_source=found["truth_source"],
+        )
+        take = new.select(has_truth()).to_series() & ~forecasts.select(has_truth()).to_series()
+        forecasts = forecasts.with_columns(new[name].zip_with(take, forecasts[name]) for name in TRUTH)
+    return forecasts
+
+
+def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFrame:
+    """The observation of each forecast. A key that a target's truth leaves empty matches anything."""
+    shared = [name for name in key_columns(observations) if name in forecasts.columns]
+    wanted = forecasts.select(shared).with_row_index("_row")
+    found = [observations.clear().select(TRUTH).with_row_index("_row")]
+    for (target,), own in wanted.partition_by("target_type", as_dict=True).items():
+        truth = observations.filter(pl.col("target_type") == target)
+        keys = [name for name in shared if truth[name].null_count() < truth.height]
+        # Where the forecasts have no location, say, truth for a single location is still theirs.
+        keys = [name for name in keys if own[name].null_count() < own.height]
+        if keys:
+            matched = own.select("_row", *keys).join(truth, on=keys, nulls_equal=True)
+            if matched["_row"].is_duplicated().any():
+                raise _ambiguous(matched.filter(pl.col("_row").is_duplicated()), truth, keys)
+            found.append(matched.select("_row", *TRUTH))
+    return wanted.select("_row").join(pl.concat(found), on="_row", how="left", maintain_order="left")
+
+
+def _ambiguous(matched: pl.DataFrame, truth: pl.DataFrame, keys: list[str]) -> DataError:
+    further = [name for name in key_columns(truth) if name not in keys and truth[name].n_unique() > 1]
+    return DataError(
+        f"the truth has several observations for {name_forecast(matched.row(0, named=True), keys)}: it is split by "
+        f"{some(further)}, which the forecasts lack. Add that to the forecasts, or name its column with --column."
+    )

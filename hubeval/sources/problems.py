@@ -1,0 +1,42 @@
+"""What can be wrong with input, and what was left out because of it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+LeftOut = Literal["file", "forecast", "observation", "nothing"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    file: str
+    line: int | None
+    kind: str
+    message: str
+    left_out: LeftOut
+    # More than 1 where this stands for many of its kind in the file.
+    count: int = 1
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether something was lost through bad input. A file that a later one replaces is no fault."""
+        return self.left_out != "nothing" and self.kind != "superseded"
+
+    def __str__(self) -> str:
+        return f"{self.file}{f', line {self.line}' if self.line else ''}: {self.message}"
+
+
+class BadFileError(Exception):
+    """A file cannot be read. Whoever knows the file's name makes a `Problem` of this."""
+
+    def __init__(self, kind: str, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.kind, self.message, self.line = kind, message, line
+
+    def problem(self, file: str) -> Problem:
+        return Problem(file, self.line, self.kind, self.message, "file")
+
+
+def quoted(value: object) -> str:
+    """A value from a file, short enough for a message."""
+    text = str(value)
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
