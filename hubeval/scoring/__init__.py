@@ -1,0 +1,1 @@
+"""Scores and conversions. Everything here is pure: frames or arrays in, frames or arrays out."""

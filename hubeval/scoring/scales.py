@@ -1,0 +1,37 @@
+"""Moving forecasts and observations to the scale that they are scored on (Bosse et al. 2023)."""
+
+from collections import Counter
+
+import numpy as np
+import polars as pl
+
+from hubeval.schema.frames import Floats
+from hubeval.scoring.settings import Settings
+
+
+def on_scale(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.Series, Counter[str]]:
+    """Which forecasts the scale is defined for, and why it is not for the others."""
+    reasons = {}
+    if settings.scale in ("log", "sqrt"):
+        least = pl.min_horizontal(pl.col("values").list.min(), "observed")
+        reasons["negative"] = least < 0
+        if settings.scale == "log" and settings.offset == 0:
+            reasons["zero"] = least == 0
+    elif settings.scale == "per_100k":
+        reasons["population"] = ~(pl.col("population") > 0).fill_null(False)
+    if not reasons:
+        return pl.repeat(True, forecasts.height, eager=True), Counter()
+    found = forecasts.select(**reasons)
+    return ~found.max_horizontal(), Counter({reason: int(found[reason].sum()) for reason in reasons})
+
+
+def rescale(values: Floats, population: Floats, settings: Settings) -> Floats:
+    """Observations, or a matrix with one row a forecast, on the scale."""
+    match settings.scale:
+        case "log":
+            return np.log(values + settings.offset)
+        case "sqrt":
+            return np.sqrt(values)
+        case "per_100k":
+            return values * (1e5 / (population if values.ndim == 1 else population[:, None]))
+    return values

@@ -1,0 +1,36 @@
+"""What a score depends on besides the forecast and its observation."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from hubeval.schema.columns import COVERAGES, PROBABILITY_TYPES
+
+# Why forecasts lack scores, and how to say it.
+GAPS = {
+    "negative": "no score on the {scale} scale for {forecasts} with a negative value or observation.",
+    "zero": "no score on the {scale} scale for {forecasts} with a value or observation of 0. Give an --offset above 0.",
+    "population": "no score on the {scale} scale for {forecasts} whose location has no known population.",
+    "unpaired": "a WIS, but not its three parts, for {forecasts} with a quantile level that has no partner.",
+    "infinite": "an infinite log score for {forecasts} that gave the observation no probability.",
+    "incomplete": "no joint score for {forecasts} whose group lacks an observation or does not share its sample ids.",
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    scale: str = "natural"
+    offset: float = 1.0
+    # Central intervals to cover besides the usual ones, in per cent.
+    coverage: tuple[float, ...] = ()
+    # Whether the target's samples are all whole numbers.
+    whole: bool = False
+
+    def applies_to(self, output_type: str) -> bool:
+        return self.scale == "natural" or output_type not in PROBABILITY_TYPES
+
+    @property
+    def percents(self) -> list[float]:
+        return [*COVERAGES, *self.coverage]
+
+    def covering(self, percents: Iterable[float]) -> "Settings":
+        return replace(self, coverage=tuple(sorted({*self.coverage, *percents} - set(COVERAGES))))
