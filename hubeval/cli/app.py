@@ -1,0 +1,122 @@
+"""The `hubeval` command: builds a subcommand for each step, and turns failures into messages and exit codes."""
+
+import inspect
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from hubeval import __version__
+from hubeval.cli.parameters import parameter
+from hubeval.cli.terminal import Terminal
+from hubeval.errors import HubevalError
+from hubeval.options.base import build, describe
+from hubeval.pipeline.registry import STEPS, Step
+
+HELP = """Evaluate Forecast Hub data: from a hub's URL to a ranking of its models.
+
+The usual order is fetch, ingest, score, then summarise or pairwise."""
+EXAMPLE = "hubeval demo\nhubeval ingest HUB && hubeval pairwise --ranking"
+
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print no notes or warnings unless the command fails.")]
+Debug = Annotated[bool, typer.Option("--debug", help="Show a traceback when the command fails.")]
+
+
+def _epilog(example: str) -> str:
+    return "\b\nExample:\n" + "\n".join(f"  {line}" for line in example.splitlines())
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"hubeval {__version__}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+    quiet: Quiet = False,
+    debug: Debug = False,
+) -> None:
+    pass
+
+
+def _command(step: Step, with_options: bool) -> Callable[..., None]:
+    def command(context: typer.Context, quiet: Quiet = False, debug: Debug = False, **given: Any) -> None:
+        top = context.find_root().params
+        raise typer.Exit(_execute(step, given, quiet or top["quiet"], debug or top["debug"]))
+
+    context, *switches, _ = inspect.signature(command).parameters.values()
+    own = [parameter(spec) for spec in describe(step.options)] if with_options else []
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (context, *own, *switches)]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {p.name: p.annotation for p in parameters}
+    return command
+
+
+def _execute(step: Step, given: dict[str, Any], quiet: bool, debug: bool) -> int:
+    with Terminal(quiet) as terminal:
+        try:
+            # A switch that was not given must not override its default.
+            options = build(step.options, {key: value for key, value in given.items() if value not in (None, [], ())})
+            result = step.execute(options)
+            terminal.show(result)
+            return result.exit_code
+        except BrokenPipeError:
+            return 0
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # A panic in polars is no Exception.
+            known = isinstance(error, HubevalError)
+            terminal.fail(str(error) if known else f"{type(error).__name__}: {error}\nRun with --debug to see where.")
+            if debug:
+                import traceback
+
+                traceback.print_exc()
+            return error.exit_code if isinstance(error, HubevalError) else 1
+
+
+def application(arguments: list[str]) -> typer.Typer:
+    """The typer app for one call. Only the command that is called has its options built, which keeps start-up short."""
+    app = typer.Typer(
+        help=HELP,
+        epilog=_epilog(EXAMPLE),
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_top)
+    called = next((argument for argument in arguments if not argument.startswith("-")), None)
+    for step in [STEPS[called]] if called in STEPS and arguments[0] == called else STEPS.values():
+        text = inspect.getdoc(step.options) or ""
+        short = text.split("\n\n")[0].replace("\n", " ").split(". ")[0].rstrip(".") + "."
+        command = _command(step, with_options=step.name == called)
+        app.command(step.name, help=text, short_help=short, epilog=_epilog(step.options.example))(command)
+    return app
+
+
+def run(arguments: list[str]) -> int:
+    """Run one call, and return its exit code."""
+    try:
+        application(arguments)(arguments, prog_name="hubeval")
+    except SystemExit as end:
+        return int(end.code or 0)
+    return 0
+
+
+def main() -> None:
+    # The matrices here are small: BLAS threads only cost start-up time, and make sums depend on the core count.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    code = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(code)

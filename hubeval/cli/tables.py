@@ -1,0 +1,115 @@
+"""A result on standard output: CSV into a pipe, and on a terminal a table that fits its width."""
+
+import math
+import sys
+import textwrap
+from collections.abc import Sequence
+
+import polars as pl
+
+from hubeval.cli.terminal import printable
+from hubeval.pipeline.result import View
+from hubeval.schema.columns import coverage_percent
+from hubeval.schema.spreadsheet import protect
+
+MOST_ROWS = 400
+GAP = 2
+HEADINGS = {
+    "overprediction": "over",
+    "underprediction": "under",
+    "dispersion": "spread",
+    "mean_scores_ratio": "ratio",
+    "compare_against": "against",
+    "n_overlap": "n",
+}
+# Text in these columns may wrap. Names never do.
+PROSE = ("problem", "file")
+
+
+def print_table(table: pl.DataFrame, view: View) -> None:
+    if sys.stdout.isatty():
+        draw(table, view)
+        return
+    sys.stdout.flush()
+    for start in range(0, max(table.height, 1), 100_000):
+        sys.stdout.buffer.write(protect(table.slice(start, 100_000)).write_csv(include_header=not start).encode())
+    sys.stdout.buffer.flush()
+
+
+def draw(table: pl.DataFrame, view: View) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    console = Console(highlight=False, markup=False, emoji=False)
+    order = [*view.sections, *view.order]
+    shown = (table.sort(order, nulls_last=True, maintain_order=True) if order else table).head(MOST_ROWS)
+    wanted = [name for name in view.columns or table.columns if name in table.columns and name not in view.sections]
+    sections = shown.partition_by(view.sections, maintain_order=True) if view.sections else [shown]
+    hidden = set(table.columns) - set(wanted) - set(view.sections)
+    for section in sections:
+        cells = {name: _cells(section[name]) for name in wanted}
+        headings = {name: printable(view.headings.get(name) or _heading(name)) for name in wanted}
+        fitting = _fitting(wanted, cells, headings, console.width)
+        hidden.update(wanted[len(fitting) :])
+        if view.sections:
+            title = ", ".join(f"{name}: {section[name][0]}" for name in view.sections)
+            console.print(Text(printable(title), style="bold"))
+        grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, GAP - 1))
+        for name in fitting:
+            right = section[name].dtype.is_numeric()
+            grid.add_column(
+                Text(headings[name]), justify="right" if right else "left", no_wrap=name not in PROSE, overflow="fold"
+            )
+        for row in zip(*(cells[name] for name in fitting), strict=True):
+            grid.add_row(*map(Text, row))
+        console.print(grid)
+        console.print()
+    left = [f"{table.height - MOST_ROWS:,} more rows"] if table.height > MOST_ROWS else []
+    left += [f"{len(hidden)} more column{'s' * (len(hidden) > 1)}"] if hidden else []
+    footer = [view.caption, f"-o FILE or a pipe gives {' and '.join(left)}." if left else ""]
+    for line in filter(None, footer):
+        console.print(Text(printable(line), style="dim"))
+
+
+def _fitting(wanted: Sequence[str], cells: dict[str, list[str]], headings: dict[str, str], width: int) -> list[str]:
+    fitting: list[str] = []
+    for name in wanted:
+        needed = max(map(len, [*headings[name].split("\n"), *cells[name]]))
+        width -= (min(needed, 24) if name in PROSE else needed) + GAP * bool(fitting)
+        if width < 0 and fitting:
+            break
+        fitting.append(name)
+    return fitting
+
+
+def _heading(name: str) -> str:
+    if (percent := coverage_percent(name)) is not None:
+        return f"cov{percent:g}"
+    if name.endswith("_relative_skill"):
+        return "scaled\nskill" if name.endswith("_scaled_relative_skill") else "rel.\nskill"
+    return HEADINGS.get(name) or "\n".join(textwrap.wrap(name.replace("_", " "), 9, break_long_words=False))
+
+
+def _cells(column: pl.Series) -> list[str]:
+    if column.dtype.is_float():
+        return _numbers(column)
+    if column.dtype.is_integer() and column.name != "line":
+        return ["-" if value is None else f"{value:,}" for value in column]
+    return ["-" if value is None else printable(str(value)) for value in column]
+
+
+def _numbers(column: pl.Series) -> list[str]:
+    """One number of decimals for a column, enough for three digits of its typical value."""
+    if "pval" in column.name:
+        return ["-" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}" for p in column]
+    sizes = sorted(abs(value) for value in column if value and math.isfinite(value))
+    decimals = min(8, max(0, 2 - math.floor(math.log10(sizes[len(sizes) // 2])))) if sizes else 0
+    if column.name in ("bias", "share") or "coverage" in column.name or "skill" in column.name:
+        decimals = 2
+    elif column.name == "quantile_level":
+        decimals = 3
+    elif all(size.is_integer() for size in sizes):
+        decimals = 0
+    return ["-" if v is None else f"{v:.1e}" if abs(v) >= 1e9 else f"{v:z,.{decimals}f}" for v in column]

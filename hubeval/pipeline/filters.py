@@ -1,0 +1,65 @@
+"""`--where` conditions as polars expressions, checked against what the data holds."""
+
+import operator
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+import polars as pl
+
+from hubeval.errors import UsageError, suggest
+from hubeval.options.where import Condition
+
+_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_LAST = re.compile(r"last[: ]\s*([1-9]\d{0,5})")
+_RELATIVE = re.compile(r"(latest|today)(?:\s*([+-])\s*(\d{1,4})\s*([dw]))?")
+
+
+def condition_expr(condition: Condition, dtype: pl.DataType, real: Callable[[], Sequence[Any]]) -> pl.Expr:
+    """`real` gives the column's distinct values, sorted. It is called only where they are needed."""
+    column, items = pl.col(condition.column), condition.items
+    if dtype != pl.String and (last := _LAST.fullmatch(condition.text)):
+        if condition.operator in _ORDERINGS:
+            raise UsageError(f"--where {condition}: last:N names several values, so it goes with = or !=.")
+        values = list(real()[-int(last[1]) :])
+    elif dtype == pl.String:
+        values = items if condition.operator in _ORDERINGS else _texts(condition, real())
+    else:
+        values = [_date(condition, item, real) if dtype == pl.Date else _number(condition, item) for item in items]
+    if condition.operator in _ORDERINGS:
+        if len(values) != 1:
+            raise UsageError(f"--where {condition}: {condition.operator} takes one value.")
+        compared: pl.Expr = _ORDERINGS[condition.operator](column, pl.lit(values[0]))
+        return compared
+    if dtype.is_numeric():
+        column, values = column.cast(pl.Float64), [float(value) for value in values]
+    among = column.is_in(values).fill_null(False)
+    return among if condition.operator == "=" else ~among
+
+
+def _texts(condition: Condition, real: Sequence[str]) -> list[str]:
+    items = [condition.text] if condition.text in real else condition.items
+    for item in items:
+        if item not in real:
+            raise UsageError(f"--where {condition}: there is no {condition.column} {item!r}. {suggest(item, real)}")
+    return items
+
+
+def _number(condition: Condition, text: str) -> float:
+    try:
+        return float({"true": "1", "false": "0"}.get(text.lower(), text))
+    except ValueError:
+        raise UsageError(f"--where {condition}: {condition.column} is a number, and {text!r} is not.") from None
+
+
+def _date(condition: Condition, text: str, real: Callable[[], Sequence[date]]) -> date:
+    if match := _RELATIVE.fullmatch(text):
+        start = date.today() if match[1] == "today" else max(real(), default=date.today())
+        return start + timedelta(int(match[2] + match[3]) * (7 if match[4] == "w" else 1)) if match[2] else start
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise UsageError(
+            f"--where {condition}: {text!r} is not a date. Write YYYY-MM-DD, last:10, latest-8w or today-30d."
+        ) from None

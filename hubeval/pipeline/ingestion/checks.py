@@ -1,0 +1,106 @@
+"""Checks on a store's forecasts as a whole, after they have changed."""
+
+from collections import Counter
+
+import polars as pl
+
+from hubeval.errors import DataError, some
+from hubeval.notices import count, warn
+from hubeval.pipeline.observations import mismatch, observations
+from hubeval.pipeline.selection import with_defaults
+from hubeval.schema.columns import UNIT
+from hubeval.schema.frames import name_forecast
+from hubeval.store.manifest import Source
+from hubeval.store.store import Store
+from hubeval.store.tables import scan_forecasts
+
+
+def check_store(store: Store, changed: list[Source]) -> None:
+    sources = [source for source in store.ingested if source.parts]
+    _refuse_twice(store, sources)
+    further = [name for name in store.unit if name not in UNIT and name != "scenario_id"]
+    if further or len(sources) > 1:
+        frames = (scan_forecasts(store, s.parts).with_columns(_source=pl.lit(s.name)) for s in sources)
+        keys = with_defaults(store, pl.concat(frames, how="diagonal")).select(
+            "_source", "model", "output_type", *store.unit
+        )
+        for name in further:
+            _warn_of_column(keys, store.unit, name)
+        for source in changed if len(sources) > 1 else []:
+            _warn_if_alone(keys, store.unit, source)
+    for source in changed:
+        _warn_of_truth(store, source)
+
+
+def _refuse_twice(store: Store, sources: list[Source]) -> None:
+    shared = [model for model, n in Counter(model for s in sources for model in s.models).items() if n > 1]
+    if not shared:
+        return
+    keys = ["model", "output_type", *store.unit]
+    frames = (scan_forecasts(store, source.parts).with_columns(_source=pl.lit(source.name)) for source in sources)
+    forecasts = with_defaults(store, pl.concat(frames, how="diagonal")).filter(pl.col("model").is_in(shared))
+    twice = forecasts.group_by(keys).agg("_source").filter(pl.col("_source").list.len() > 1).sort(keys).collect()
+    if twice.height:
+        first = twice.row(0, named=True)
+        raise DataError(
+            f"{count(twice.height, 'forecast')} would be in the store twice, from "
+            f"{' and '.join(sorted(first['_source']))}, such as that for {name_forecast(first, keys)}. "
+            "Nothing was changed. Give the new ones another name "
+            "with --model, ingest the files of one table in one call, or first run `hubeval remove --source NAME`."
+        )
+
+
+def _warn_of_column(keys: pl.LazyFrame, unit: list[str], name: str) -> None:
+    """A column that tells none of a model's forecasts apart, yet splits forecasts that would pair up without it."""
+    rest = ["output_type", *(other for other in unit if other != name)]
+    rows, needless, with_it, without = (
+        keys.select(
+            rows=pl.len(),
+            needless=pl.struct("model", *rest).hash().n_unique(),
+            with_it=pl.struct(*rest, name).hash().n_unique(),
+            without=pl.struct(rest).hash().n_unique(),
+        )
+        .collect()
+        .row(0)
+    )
+    if needless == rows and with_it > without:
+        warn(
+            f"the column {name} keeps models from overlapping: forecasts pair up only where it is the same. If it "
+            f"only describes them, ingest with --unit {','.join(rest[1:])}."
+        )
+
+
+def _warn_if_alone(keys: pl.LazyFrame, unit: list[str], source: Source) -> None:
+    own, others = keys.filter(pl.col("_source") == source.name), keys.filter(pl.col("_source") != source.name)
+    if source.parts and own.join(others, on=unit, how="semi", nulls_equal=True).head(1).collect().is_empty():
+        mine, theirs = (name_forecast(side.head(1).collect().row(0, named=True), unit) for side in (own, others))
+        warn(
+            f"no forecast of {source.name} is for a target that the store's other models forecast, so they cannot be "
+            f"compared. One of its own: {mine}. One of theirs: {theirs}."
+        )
+
+
+def _warn_of_truth(store: Store, source: Source) -> None:
+    served = [s for s in store.ingested if s.parts] if source.kind == "truth" else [source]
+    parts = [part for each in served for part in each.parts]
+    scored = {part.target_type for part in parts if part.scoreable}
+    bare = [part for part in parts if part.target_type not in scored]
+    if bare and (scored or "truth_files" in source.tables or source.kind in ("table", "truth")):
+        warn(mismatch(store, bare))
+    if (
+        source.kind in ("table", "truth")
+        and "truth_files" in source.tables
+        and not any(s.facts.get("weekly") for s in served)
+    ):
+        day = pl.col("target_end_date").drop_nulls()
+        weekly = (
+            scan_forecasts(store, parts)
+            .group_by("target_type")
+            .agg(weekly=(day.dt.weekday().n_unique() == 1) & (day.n_unique() > 1))
+        )
+        daily = observations(store).group_by("target_type").agg(daily=day.dt.weekday().n_unique() == 7)
+        if mixed := daily.join(weekly.collect(), on="target_type").filter("daily", "weekly")["target_type"].to_list():
+            warn(
+                f"the forecasts of {some(sorted(mixed))} are a week apart, and their truth is daily. Each is scored "
+                "against the one day on which it ends. If they are weekly totals, give weekly truth."
+            )

@@ -1,0 +1,33 @@
+"""Which observations each source's forecasts are merged with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hubeval.store.manifest import OBSERVATIONS, Source, StoredFile
+
+
+@dataclass(frozen=True)
+class Layers:
+    observations: tuple[StoredFile, ...]
+    locations: tuple[StoredFile, ...]
+
+
+def observation_files(sources: Sequence[Source]) -> list[StoredFile]:
+    """By priority: truth that was ingested by itself, newest first, then the other sources' in their order."""
+    alone = [source for source in reversed(sources) if source.kind == "truth"]
+    ordered = [*alone, *(source for source in sources if source.kind != "truth")]
+    return [source.tables[name] for name in OBSERVATIONS for source in ordered if name in source.tables]
+
+
+def layers_for(source: Source, sources: Sequence[Source]) -> Layers:
+    """Truth ingested by itself comes first, then the source's own. A hub with truth takes none from other sources.
+
+    A merged table's forecasts never lend each other observations, which may differ from model to model.
+    """
+    others = [other for other in sources if other.name != source.name]
+    own = [source.tables[name] for name in OBSERVATIONS[:2] if name in source.tables]
+    files = observation_files([other for other in others if other.kind == "truth"]) + own
+    if source.kind == "table" or not own:
+        files += observation_files([other for other in others if other.kind != "truth"])
+    locations = (each.tables["locations"] for each in (source, *others) if "locations" in each.tables)
+    return Layers(tuple(files), tuple(locations))

@@ -1,0 +1,178 @@
+"""Reading what has changed into the store."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import polars as pl
+
+from hubeval.notices import warn
+from hubeval.pipeline.ingestion import shards
+from hubeval.pipeline.ingestion.changes import Changes
+from hubeval.pipeline.ingestion.layers import Layers, layers_for
+from hubeval.pipeline.ingestion.merging import Merger, merge_part, touched_parts
+from hubeval.pipeline.ingestion.refresh import served_by
+from hubeval.pipeline.ingestion.requests import TABLE, Request
+from hubeval.pipeline.workers import map_partitions
+from hubeval.schema.columns import TRUTH
+from hubeval.sources.columns import check_declared_unit, forecast_unit
+from hubeval.sources.layouts.hubverse import hubverse_unit
+from hubeval.sources.layouts.locations import read_anomalies, read_locations
+from hubeval.sources.layouts.table import Context, read_table, settle_binary
+from hubeval.sources.layouts.truth import OBSERVATION_TYPES, Forecasts, in_order, key_columns
+from hubeval.sources.merge import mark_own, merge
+from hubeval.sources.observations import read_truth
+from hubeval.sources.reading import Reading
+from hubeval.store.folder import partition
+from hubeval.store.manifest import OBSERVATIONS, Part, Source
+from hubeval.store.store import Store
+from hubeval.store.tables import read_part, stage_forecasts, stage_table
+from hubeval.store.tables import read_table as read_stored
+
+
+@dataclass
+class Loader:
+    store: Store
+    scheduler: str | None
+    changes: Changes
+    merged_with: dict[str, Layers]
+
+    def locations(self, request: Request) -> None:
+        assert request.hub
+        reading = Reading(request.hub.location_files(), request.options)
+        table = read_locations(reading)
+        codes = [] if table is None else table["location"].to_list()
+        request.source.facts["padded"] = [code for code in codes if code.isdigit() and code.startswith("0")]
+        self._keep(request, "locations", table, reading)
+
+    def anomalies(self, request: Request) -> None:
+        assert request.hub
+        reading = Reading(request.hub.anomaly_files(), request.options)
+        self._keep(request, "anomalies", read_anomalies(reading), reading)
+
+    def truth(self, request: Request) -> None:
+        served = served_by(self.store, request.source)
+        config = request.hub.config if request.hub else None
+        parts = [part for source in served for part in source.parts]
+        own_truth = request.hub and not request.options.truth
+        forecasts = Forecasts(
+            targets={t.name for t in config.targets} if config and own_truth else {part.target_type for part in parts},
+            unit=[] if own_truth else [name for source in served for name in source.unit],
+            locations={code for s in served for code in s.facts.get("padded" if own_truth else "codes", [])},
+            config=config,
+            labelled=not own_truth and any(part.output_type in ("pmf", "cdf") for part in parts),
+        )
+        weekly = any(source.facts.get("weekly") for source in served)
+        truth = read_truth(request.truth, request.options, forecasts, weekly)
+        self._keep(request, "truth_files", truth.observations, *truth.readings)
+        self._keep(request, "versions", truth.versions)
+
+    def submissions(self, request: Request, stale: list[str], gone: list[str], rules: str) -> None:
+        assert request.hub
+        source, config = request.source, request.hub.config
+        layers = layers_for(source, self.store.ingested)
+        jobs = shards.plan(request, stale, gone, rules)
+        work = partial(shards.rebuild, self.store.folder, request.options, config, source.facts["padded"], layers)
+        for job, done in zip(jobs, map_partitions(work, jobs, "Reading forecasts", self.scheduler), strict=True):
+            self.merged_with |= dict.fromkeys((part.file.path for part in done.parts), layers)
+            _swap(source, job.parts, done.parts)
+            request.index.record(done.digests, done.problems)
+            request.files_read += len(job.files)
+            self.changes += done.changes
+        columns = sorted({name for part in source.parts for name in part.columns})
+        if source.parts:
+            check_declared_unit(request.options.unit, [*columns, *(config.columns if config else ["target"])])
+        declared = request.options.unit
+        source.unit = hubverse_unit(config, columns, declared) if config else forecast_unit(columns, declared)
+        source.facts["codes"] = config.allowed("location") if config else source.facts["padded"]
+
+    def table(self, request: Request) -> None:
+        source, folder = request.source, self.store.folder
+        reading = Reading(request.groups[TABLE], request.options)
+        table = read_table(reading, self._context(request))
+        request.files_read += len(reading.files)
+        if table is None or table.forecasts.is_empty():
+            request.index.record(reading.digests, reading.problems)
+            source.parts = []
+            return
+        source.unit = [name for name in table.unit if table.forecasts[name].null_count() < table.forecasts.height]
+        forecasts = mark_own(table.forecasts)
+        source.facts |= {"weekly": table.classic, "codes": forecasts["location"].unique().drop_nulls().sort().to_list()}
+        self._keep(request, "truth_rows", table.observations(reading))
+        self._keep(request, "merged", _agreed(forecasts, table.further), reading)
+        layers = layers_for(source, self.store.ingested)
+        forecasts = Merger(folder, layers)(forecasts)
+        source.facts["guessed"] = "_guessed" in forecasts.columns and not forecasts["_own_truth"].any()
+        if source.facts["guessed"] and request.truth:
+            # Only the observations can show that bare values are probabilities of an event.
+            about = Forecasts(set(forecasts["target_type"]), source.unit, source.facts["codes"])
+            observations = read_truth(request.truth, request.options, about, table.classic).observations
+            forecasts = settle_binary(merge(forecasts, [] if observations is None else [observations], None))
+            forecasts = Merger(folder, layers)(forecasts)
+        forecasts = forecasts.drop("_file", "_line", "_guessed", strict=False)
+        old = [shards.fingerprints(read_part(folder, part), source.unit) for part in source.parts]
+        self.changes += shards.difference(old, forecasts, source.unit)
+        _swap(source, source.parts, stage_forecasts(folder, forecasts))
+        self.merged_with |= dict.fromkeys((part.file.path for part in source.parts), layers)
+        unused = set(request.options.renames()) - reading.columns
+        if unused and not request.truth:
+            warn(f"--column: no file has a column {', '.join(sorted(unused))}.")
+
+    def merge_again(self, source: Source, layers: Layers) -> None:
+        parts = touched_parts(self.store.folder, source.parts, self.merged_with, layers)
+        work = partial(merge_part, Merger(self.store.folder, layers))
+        for old, (new, gained) in zip(parts, map_partitions(work, parts, "Merging truth", self.scheduler), strict=True):
+            _swap(source, [old], [new])
+            self.changes.newly_scoreable += gained
+
+    def _context(self, request: Request) -> Context:
+        hubs = [source for source in self.store.ingested if source.kind in ("classic", "hubverse")]
+        locations: dict[str, str | None] = {code: None for hub in hubs for code in hub.facts.get("codes", [])}
+        for hub in hubs:
+            if "locations" in hub.tables:
+                table = read_stored(self.store.folder, hub.tables["locations"])
+                locations |= dict(table.select("location", "location_name").iter_rows())
+        return Context(request.options.model, locations, hubs[0].facts if hubs else {})
+
+    def _keep(self, request: Request, name: str, table: pl.DataFrame | None, *readings: Reading) -> None:
+        for reading in readings:
+            request.index.record(reading.digests, reading.problems)
+        old = request.source.tables.pop(name, None)
+        if table is not None and table.height:
+            place = partition("observations", origin=name) if name in OBSERVATIONS else name
+            request.source.tables[name] = stage_table(self.store.folder, table, place)
+        counted = name == "truth_files" or (name == "merged" and not request.truth)
+        if counted and old != request.source.tables.get(name):
+            self.changes += _revisions(read_stored(self.store.folder, old) if old else None, table)
+
+
+def _swap(source: Source, old: list[Part], new: list[Part]) -> None:
+    """Replace parts. One that came out the same keeps its scores."""
+    scores = {part.file.path: part.scores for part in old}
+    for part in new:
+        part.scores = scores.get(part.file.path, {})
+    parts = [part for part in source.parts if part.file.path not in scores] + new
+    source.parts = sorted(parts, key=lambda part: (part.shard, part.file.path))
+
+
+def _agreed(forecasts: pl.DataFrame, further: list[str]) -> pl.DataFrame:
+    """The observations of a merged table on which all its forecasts of a target agree."""
+    keys = [name for name in OBSERVATION_TYPES if name not in TRUTH] + further
+    rows = forecasts.select(*keys, *TRUTH, "_own_truth", "output_type").filter("_own_truth")
+    rows = rows.filter(pl.col("output_type") != "binary", pl.col("target_end_date").is_not_null())
+    agree = pl.all_horizontal(pl.col("observed", "observed_label").drop_nulls().n_unique() <= 1)
+    return in_order(rows.group_by(keys).agg(pl.col(TRUTH).min(), _agree=agree).filter("_agree").drop("_agree"))
+
+
+def _revisions(old: pl.DataFrame | None, new: pl.DataFrame | None) -> Changes:
+    if old is None or new is None:
+        return Changes(
+            new_observations=0 if new is None else new.height, removed_observations=0 if old is None else old.height
+        )
+    old, new = pl.concat([old, new.clear()], how="diagonal"), pl.concat([new, old.clear()], how="diagonal")
+    both = old.join(new, on=key_columns(old), nulls_equal=True)
+    differs = pl.any_horizontal(pl.col(name).ne_missing(pl.col(f"{name}_right")) for name in TRUTH[:2])
+    return Changes(
+        new_observations=new.height - both.height,
+        revised_observations=both.filter(differs).height,
+        removed_observations=old.height - both.height,
+    )

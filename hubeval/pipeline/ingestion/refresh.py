@@ -1,0 +1,120 @@
+"""Bringing sources up to date: deciding what must be read, and importing the readers only if something must."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from hubeval.errors import DataError
+from hubeval.notices import count
+from hubeval.pipeline.ingestion.changes import Changes
+from hubeval.pipeline.ingestion.layers import Layers, layers_for
+from hubeval.pipeline.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, TRUTH, Request
+from hubeval.sources.inputs import InputFile
+from hubeval.store.manifest import Source
+from hubeval.store.store import Store
+
+if TYPE_CHECKING:
+    from hubeval.pipeline.ingestion.load import Loader
+
+
+class Refresh:
+    def __init__(self, store: Store, scheduler: str | None) -> None:
+        self.store = store
+        self.scheduler = scheduler
+        self.changes = Changes()
+        # By part's path: the truth that its forecasts were merged with.
+        self.merged_with: dict[str, Layers] = {}
+        for source in store.ingested:
+            self.merged_with |= dict.fromkeys((p.file.path for p in source.parts), layers_for(source, store.ingested))
+
+    @cached_property
+    def loader(self) -> "Loader":
+        from hubeval.pipeline.ingestion.load import Loader
+
+        return Loader(self.store, self.scheduler, self.changes, self.merged_with)
+
+    def update(self, request: Request) -> None:
+        source, hub = request.source, request.hub
+        had_truth = "truth_files" in source.tables
+        if hub:
+            source.facts |= {**hub.facts, "root": hub.folder.root, "commit": hub.commit(), "weekly": not hub.config}
+            self._group(request, LOCATIONS, hub.location_files(), request.rules(), lambda: self.loader.locations)
+            self._group(request, ANOMALIES, hub.anomaly_files(), request.rules(), lambda: self.loader.anomalies)
+            if not request.options.truth:
+                self._truth(request)  # First, so that new forecasts are written once, with their truth.
+            self._submissions(request)
+        elif request.groups:
+            hubs = [s for s in self.store.ingested if s.kind in ("classic", "hubverse")]
+            context = [(s.tables.get("locations"), *map(s.facts.get, ("categories", "steps", "codes"))) for s in hubs]
+            files = request.groups[TABLE]
+            rules = request.rules(request.options.model, context, [file.constants for file in files])
+            if source.facts.get("guessed") and not request.index.is_current(
+                TRUTH, request.truth_files, self._truth_rules(request)
+            ):
+                request.index.forget([TABLE])  # Its output type was judged by that truth.
+            self._group(request, TABLE, files, rules, lambda: self.loader.table)
+        if request.groups and not source.rows:
+            raise DataError(_nothing_read(request))
+        self._truth(request)
+        if ((had_truth and hub) or request.options.truth) and "truth_files" not in source.tables:
+            raise DataError(
+                f"{source.name} has no observations{' any more' * had_truth}, so nothing was changed. Check its truth "
+                f"files. To go on without truth, first run `hubeval remove --source {source.name}`."
+            )
+        request.index.listing = hub.folder.problems if hub else []
+        request.index.save(self.store.folder, source)
+
+    def _group(
+        self,
+        request: Request,
+        name: str,
+        files: list[InputFile],
+        rules: str,
+        load: Callable[[], Callable[[Request], None]],
+    ) -> None:
+        if not request.index.is_current(name, files, rules):
+            request.index.forget([name])
+            request.index.expect(name, files, rules)
+            load()(request)
+
+    def _truth(self, request: Request) -> None:
+        self._group(request, TRUTH, request.truth_files, self._truth_rules(request), lambda: self.loader.truth)
+
+    def _truth_rules(self, request: Request) -> str:
+        options, served = request.options, served_by(self.store, request.source)
+        targets = sorted({part.target_type for source in served for part in source.parts})
+        if request.hub and not options.truth:
+            about: object = [target for target in targets if target.startswith("Daily ")]
+        else:
+            about = [targets, [(s.unit, s.facts.get("weekly"), s.facts.get("codes")) for s in served]]
+        return request.rules(
+            list(request.truth), options.as_of, options.truth_target, about, request.source.tables.get("locations")
+        )
+
+    def _submissions(self, request: Request) -> None:
+        index, rules = request.index, request.rules(request.source.facts.get("padded"))
+        stale = [name for name, files in request.groups.items() if not index.is_current(name, files, rules)]
+        gone = [name for name in index.groups if "/" in name and name not in request.groups]
+        if stale or gone:
+            self.loader.submissions(request, stale, gone, rules)
+
+    def finish(self) -> None:
+        """Merge every source with the truth as it is now."""
+        for source in self.store.ingested:
+            layers = layers_for(source, self.store.ingested)
+            if any(self.merged_with.get(part.file.path) != layers for part in source.parts):
+                self.loader.merge_again(source, layers)
+
+
+def served_by(store: Store, source: Source) -> list[Source]:
+    """The sources whose forecasts this source's truth is meant for."""
+    return [other for other in store.ingested if other.parts] if source.kind == "truth" else [source]
+
+
+def _nothing_read(request: Request) -> str:
+    faults = [problem for problem in request.index.problems if problem.is_fault]
+    faults.sort(key=lambda problem: (problem.file, problem.line or 0))
+    lines = [str(problem) for problem in faults[:10]]
+    lines += [f"and {count(len(faults) - 10, 'more problem')}."] if len(faults) > 10 else []
+    remedy = "" if faults else " If it holds observations, give it with --truth."
+    return "\n".join([*lines, f"No forecast could be read from {request.source.name}, so nothing was changed.{remedy}"])
