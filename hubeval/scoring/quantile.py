@@ -30,6 +30,10 @@ def wis(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
     if not is_paired(levels):
         missing = np.full(len(observed), np.nan)
         return {"wis": 2 * pinball(observed, values, levels).mean(axis=1), **dict.fromkeys(PARTS, missing)}
+    return paired_wis(observed, values, levels)
+
+
+def paired_wis(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
     size, pairs = len(levels), len(levels) // 2
     # The lower bounds and the median count toward overprediction; the median, which is no interval, for half.
     weights = np.where(levels[: size - pairs] < 0.5, 2 / size, 1 / size)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hubeval.schema.columns import coverage_name
 from hubeval.schema.frames import Floats
-from hubeval.scoring.quantile import covered
+from hubeval.scoring.quantile import covered, paired_wis
 
 # Values scored at a time: few enough for the working arrays to stay in the processor's cache.
 BLOCK_VALUES = 1 << 16
@@ -21,25 +21,15 @@ def sample_quantile(ordered: Floats, level: float) -> Floats:
     return below + (position - np.floor(position)) * (above - below)
 
 
-def crps(observed: Floats, ordered: Floats) -> Floats:
-    """E|X - y| - E|X - X'| / 2. Over sorted samples that is a mean pinball loss, so it takes n log n in all."""
+def crps(observed: Floats, ordered: Floats) -> dict[str, Floats]:
+    """E|X - y| - E|X - X'| / 2, and its three parts.
+
+    That is exactly the WIS of the n sorted samples taken as quantiles at the levels (i - 1/2) / n, so beyond the
+    sort it takes linear time.
+    """
     size = ordered.shape[1]
-    excess = ordered - observed[:, None]
-    weighted: Floats = np.einsum("ij,j->i", excess, (2 * np.arange(size) + 1) / size)
-    return np.maximum(2 * np.maximum(excess, 0, out=excess).sum(axis=1) - weighted, 0) / size
-
-
-def crps_parts(observed: Floats, ordered: Floats) -> dict[str, Floats]:
-    """Dispersion is the CRPS had the median been observed; the rest is over- or underprediction."""
-    median = sample_quantile(ordered, 0.5)
-    total, dispersion = crps(observed, ordered), crps(median, ordered)
-    rest = np.maximum(total - dispersion, 0)
-    return {
-        "crps": total,
-        "overprediction": np.where(observed < median, rest, 0),
-        "underprediction": np.where(observed > median, rest, 0),
-        "dispersion": dispersion,
-    }
+    scores = paired_wis(observed, ordered, (np.arange(size) + 0.5) / size)
+    return {"crps": scores.pop("wis"), **scores}
 
 
 def dawid_sebastiani(observed: Floats, ordered: Floats) -> Floats:
@@ -84,7 +74,7 @@ def score_samples(observed: Floats, values: Floats, percents: Sequence[float], w
 
 def _score_block(observed: Floats, ordered: Floats, percents: Sequence[float], whole: bool) -> dict[str, Floats]:
     median = sample_quantile(ordered, 0.5)
-    scores = crps_parts(observed, ordered) | {
+    scores = crps(observed, ordered) | {
         "dss": dawid_sebastiani(observed, ordered),
         "log_score": np.full(len(observed), np.nan) if whole else kernel_log_score(observed, ordered),
         "bias": bias(observed, ordered),

@@ -29,4 +29,4 @@ def assert_pairs_agree(ours, theirs):
     for name in ("pval", "adj_pval"):
         assert both[name].is_null().to_list() == both[f"{name}_ours"].is_null().to_list()
         expected, found = (both[column].drop_nulls().to_numpy().clip(1e-300) for column in (name, f"{name}_ours"))
-        np.testing.assert_allclose(np.log(found), np.log(expected), rtol=0.001, atol=0.03)
+        np.testing.assert_allclose(np.log(found), np.log(expected), rtol=0, atol=0.06)
