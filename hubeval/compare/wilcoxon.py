@@ -14,15 +14,22 @@ _DROPPED_BITS = np.uint64(20)
 _NOISE = 1e-13
 
 
+def differences(a: Floats, b: Floats) -> Floats:
+    """`a - b`, but 0 where the two are equal up to rounding, or both infinite."""
+    with np.errstate(invalid="ignore"):
+        found = a - b
+    return np.where((np.abs(found) > _NOISE * np.abs(a)) | np.isinf(found), found, 0)
+
+
 def wilcoxon_pvalue(a: Floats, b: Floats) -> float:
     """Two-sided. Exact for under 50 pairs with no ties or zeros; else normal, corrected for ties and continuity."""
     with np.errstate(invalid="ignore"):
-        differences = a - b
-    sizes = np.abs(differences)
+        found = a - b
+    sizes = np.abs(found)
     nonzero = (sizes > _NOISE * np.abs(a)) | np.isinf(sizes)
     # A positive float's bits sort as the float does. With the sign as the last bit, one sort ranks everything.
     rounded = (sizes.view(np.uint64) + (np.uint64(1) << _DROPPED_BITS - np.uint64(1))) >> _DROPPED_BITS
-    keys = np.sort((rounded << np.uint64(1) | (differences > 0))[nonzero])
+    keys = np.sort((rounded << np.uint64(1) | (found > 0))[nonzero])
     n = len(keys)
     if not n:
         return math.nan

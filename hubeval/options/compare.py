@@ -52,20 +52,73 @@ class CompleteSetOptions(SelectOptions, TableOptions):
             raise UsageError(f"a set cannot be made from itself. Give the new one another --name than {self.name!r}.")
 
 
-class PairwiseOptions(ScoreQuery, TableOptions):
-    """Compare every two models on the forecasts that both made, and rank them by relative skill."""
-
-    example = "hubeval pairwise --ranking --where target_type=Deaths"
+class SkillQuery(ScoreQuery):
+    """Of a step that ranks models by relative skill."""
 
     by: tuple[str, ...] = option(("target_type",), metavar="COLUMN", help="Compare within each group of these columns.")
     metric: str | None = option(None, metavar="METRIC", help="The score. Default: the output type's main one.")
     baseline: str | None = option(
         None, metavar="MODEL", help="The model whose scaled skill is 1, or none. Default: the hub's baseline."
     )
-    test: Literal["wilcoxon", "none"] = option("wilcoxon", help="The test behind the p-values.")
-    ranking: bool = option(False, help="Write one row a model, instead of one a pair.")
+    min_coverage: float | None = option(
+        None,
+        metavar="SHARE",
+        minimum=0,
+        maximum=1,
+        help="Leave out models with less than this share of a group's possible forecasts.",
+    )
 
     def check(self) -> None:
         super().check()
         check_grouping(self.by)
         check_ratio_metric(self.metric)
+
+
+class PairwiseOptions(SkillQuery, TableOptions):
+    """Compare every two models on the forecasts that both made, and rank them by relative skill."""
+
+    example = "hubeval pairwise --ranking --ci 0.9 --where target_type=Deaths"
+
+    ranking: bool = option(False, help="Write one row a model, instead of one a pair.")
+    ci: float | None = option(
+        None,
+        metavar="LEVEL",
+        help="With --ranking: add intervals for skill and rank at this level, such as 0.9, "
+        "and mark the models that cannot be told from the best.",
+    )
+    test: Literal["wilcoxon", "permutation", "block", "none"] = option(
+        "wilcoxon", help="The test behind the p-values. Only block allows for errors that are correlated over time."
+    )
+    average_over: tuple[str, ...] = option(
+        (), metavar="COLUMN", help="Average each pair's scores over these columns before testing: horizon,location."
+    )
+    missing: Literal["drop", "worst", "mean", "baseline"] = option(
+        "drop", help="A forecast that a model did not make is left out, or gets the worst, mean or baseline's score."
+    )
+    compare: str = option("model", metavar="COLUMN", help="Compare the groups of this column, instead of models.")
+    rounds: int = option(1000, minimum=100, maximum=1_000_000, help="Rounds of the bootstrap or permutation test.")
+    seed: int = option(0, minimum=0, help="The seed of their random numbers.")
+
+    def check(self) -> None:
+        super().check()
+        check_grouping((self.compare,), "--compare")
+        if self.compare in ("scale", "output_type"):
+            raise UsageError(f"--compare {self.compare}: such scores do not compare. Use --by {self.compare}.")
+        if self.ci is not None and not 0 < self.ci < 1:
+            raise UsageError(f"--ci {self.ci:g}: the level lies between 0 and 1. For 90% intervals, write --ci 0.9.")
+        if self.ci is not None and not self.ranking:
+            raise UsageError("--ci gives intervals for the ranking. Add --ranking, or for pairs use --test block.")
+        if self.average_over and (self.ranking or self.test == "none"):
+            raise UsageError("--average-over changes only p-values, which --ranking and --test none leave out.")
+        if shared := [name for name in self.average_over if name in (*self.by, self.compare)]:
+            raise UsageError(f"--average-over {shared[0]}: it is also in --by or --compare. Leave out one of the two.")
+        if self.missing == "baseline" and self.baseline == "none":
+            raise UsageError("--missing baseline needs a baseline. Name one with --baseline MODEL.")
+
+
+class StabilityOptions(ScoreQuery, TableOptions):
+    """Stability."""
+
+
+class ImportanceOptions(ScoreQuery, TableOptions):
+    """Importance."""

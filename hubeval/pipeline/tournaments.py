@@ -1,15 +1,18 @@
 """From a store's scores to one tournament for each group, with the checks that make a ranking trustworthy."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
 import polars as pl
 
-from hubeval.compare.pairwise import Tournament
-from hubeval.errors import UsageError, some, suggest
-from hubeval.notices import note, warn
+from hubeval.compare.tournament import Tournament
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.notices import count, note, warn
 from hubeval.options.compare import check_ratio_metric
 from hubeval.pipeline.scored import Scored
 from hubeval.pipeline.workers import map_partitions
+from hubeval.schema.columns import DATES
 from hubeval.schema.frames import name_forecast
 
 
@@ -61,6 +64,68 @@ def _level_sets(scored: Scored) -> int:
     return sets.height - sets["n_levels"].n_unique() + 1
 
 
+@dataclass(frozen=True)
+class Group:
+    # One row, of the `--by` columns.
+    labels: pl.DataFrame
+    tournament: Tournament
+
+    @property
+    def name(self) -> str:
+        labels = self.labels
+        return (labels.width and name_forecast(labels.row(0, named=True), labels.columns)) or "the selection"
+
+
+def split(
+    rows: pl.DataFrame, by: Sequence[str], unit: Sequence[str], metric: str, derived: Sequence[str] = ()
+) -> list[Group]:
+    """A tournament for each combination of the `by` columns, in their order."""
+    # Dates stay among the targets' columns when they are in `by`, for they say how far a forecast looks ahead.
+    unit = [name for name in unit if name not in by or name in DATES]
+
+    def group(own: pl.DataFrame) -> Group:
+        return Group(own.head(1).select(by), Tournament.of(own, unit, metric, derived))
+
+    pieces = rows.partition_by(by) if by else [rows]
+    pieces.sort(key=lambda own: [(own[name][0] is None, own[name][0]) for name in by])
+    return map_partitions(group, pieces, "Pairing")
+
+
+def covering(groups: Sequence[Group], share: float | None) -> list[Group]:
+    """The groups without the models that have less than this share of the possible forecasts."""
+    if not share:
+        return list(groups)
+    kept = []
+    left_out: list[str] = []
+    forecasts = 0
+    for group in groups:
+        each = group.tournament
+        enough = each.share >= share - 1e-12
+        left_out += [f"{model} ({group.name})" for model, ok in zip(each.models, enough, strict=True) if not ok]
+        forecasts += int(each.submitted[~enough].sum())
+        if enough.any():
+            kept.append(replace(group, tournament=each.only(enough)))
+    if not kept:
+        most = max(group.tournament.share.max() for group in groups)
+        raise DataError(f"--min-coverage {share:g} leaves no model: the largest share is {most:.3g}. Ask for less.")
+    if left_out:
+        note(
+            f"--min-coverage {share:g} left out {count(forecasts, 'forecast')}, in {count(len(left_out), 'case')} "
+            f"of a model with too few: {some(left_out, 3)}."
+        )
+    return kept
+
+
+def tabulate(groups: Sequence[Group], table: Callable[[Tournament], pl.DataFrame]) -> pl.DataFrame:
+    """The tables of all groups, each after its `by` columns."""
+
+    def labelled(group: Group) -> pl.DataFrame:
+        result = table(group.tournament)
+        return pl.DataFrame([*(label.new_from_index(0, result.height) for label in group.labels), *result])
+
+    return pl.concat(map_partitions(labelled, groups, "Comparing"))
+
+
 def for_each_group(
     scored: Scored,
     rows: pl.DataFrame,
@@ -69,40 +134,31 @@ def for_each_group(
     baseline: str | None,
     table: Callable[[Tournament], pl.DataFrame],
 ) -> pl.DataFrame:
-    """The tables of all groups, each after its `by` columns, in their order."""
-    unit = [name for name in scored.selection.unit if name not in by]
-    groups = rows.partition_by(by) if by else [rows]
-
-    def compare(group: pl.DataFrame) -> tuple[pl.DataFrame, Tournament]:
-        tournament = Tournament.of(group, unit, metric, scored.selection.derived_models)
-        result = table(tournament)
-        return (
-            group.select(by).head(1).join(result, how="cross", maintain_order="right") if by else result
-        ), tournament
-
-    outcomes = map_partitions(compare, groups, "Comparing")
-    names = [name_forecast(group.row(0, named=True), by) or "the selection" for group in groups]
-    tournaments = dict(sorted(zip(names, (tournament for _, tournament in outcomes), strict=True), key=lambda x: x[0]))
-    _warn_of_groups(tournaments, baseline)
-    result = pl.concat(frame for frame, _ in outcomes)
-    return result.sort(by, nulls_last=True, maintain_order=True) if by else result
+    """`split`, `warn_of_groups` and `tabulate` in one."""
+    groups = split(rows, by, scored.selection.unit, metric, scored.selection.derived_models)
+    warn_of_groups(groups, baseline)
+    return tabulate(groups, table)
 
 
-def _warn_of_groups(tournaments: dict[str, Tournament], baseline: str | None) -> None:
-    import numpy as np
-
-    if single := [name for name, each in tournaments.items() if len(each.models) == 1]:
-        warn(f"no relative skill where there is a single model: {some(single, 3)}.")
-    several = {name: each for name, each in tournaments.items() if name not in single}
-    if baseline and (without := [name for name, each in several.items() if baseline not in each.models]):
+def warn_of_groups(groups: Sequence[Group], baseline: str | None, noun: str = "model") -> None:
+    if single := [group.name for group in groups if len(group.tournament.models) == 1]:
+        warn(f"no relative skill where there is a single {noun}: {some(single, 3)}.")
+    several = [(group.name, group.tournament) for group in groups if len(group.tournament.models) > 1]
+    if baseline and (without := [name for name, each in several if baseline not in each.models]):
         warn(f"no scaled skill where the baseline {baseline} has no scores: {some(without, 3)}.")
-    alone = [
-        f"{model} ({name})"
-        for name, each in several.items()
-        for model, met in zip(each.models, (each.overlap > 0).sum(axis=1), strict=True)
-        if met == 1
-    ]
+    alone, apart = [], []
+    for name, each in several:
+        lonely = np.isnan(each.skill) & ((each.overlap[:, each.field] > 0).sum(axis=1) <= each.field)
+        alone += [f"{each.models[i]} ({name})" for i in np.flatnonzero(lonely)]
+        apart += [] if each.connected else [name]
     if alone:
-        warn(f"no relative skill for models that share no forecast with another: {some(alone, 3)}.")
-    if infinite := sum(int(np.isinf(each.scores).sum()) for each in several.values()):
+        warn(f"no relative skill for those that share no forecast with another {noun}: {some(alone, 3)}.")
+    if apart:
+        warn(
+            f"the {noun}s fall into sets that share no forecast, and their ranks do not compare: {some(apart, 3)}. "
+            "Part them with --by or --where."
+        )
+    if infinite := sum(int(np.isinf(each.scores).sum()) for _, each in several):
         warn(f"{infinite:,} scores are infinite, which makes ratios 0, infinite or null. Another --metric avoids that.")
+    if zero := [name for name, each in several if (each.ratios == 0).any() and not np.isinf(each.scores).any()]:
+        warn(f"a mean score of 0 makes ratios and skills 0, infinite or null: {some(zero, 3)}. See --min-coverage.")

@@ -1,0 +1,35 @@
+"""When a tournament's forecasts were made, and how far their errors reach into later dates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from hubeval.compare.tournament import Integers
+
+FEWEST_DATES = 8
+# The dates must also span this many forecasts laid end to end.
+FEWEST_REACHES = 3
+
+
+def date_column(columns: Sequence[str]) -> str | None:
+    return next((name for name in ("forecast_date", "target_end_date") if name in columns), None)
+
+
+def days_and_leads(targets: pl.DataFrame) -> tuple[Integers, Integers]:
+    """For each target, the day of the forecast, and how many days ahead it looks. Targets with no date share a day."""
+    name = date_column(targets.columns)
+    if name is None:
+        return np.zeros(max(targets.height, 1), np.intp), np.zeros(max(targets.height, 1), np.intp)
+    day = targets[name].cast(pl.Int64)
+    end = targets["target_end_date"].cast(pl.Int64) if "target_end_date" in targets.columns else day
+    return day.fill_null(0).to_numpy(), (end - day).fill_null(0).clip(0).to_numpy()
+
+
+def reach(days: Integers, lead: int) -> int:
+    """How many consecutive ones of these sorted, distinct days make forecasts before the first one's is resolved."""
+    return lead // int(np.median(np.diff(days))) + 1 if len(days) > 1 else 1
+
+
+def enough_dates(dates: int, reach: int) -> bool:
+    return dates >= max(FEWEST_DATES, FEWEST_REACHES * reach)

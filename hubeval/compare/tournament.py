@@ -1,0 +1,150 @@
+"""Mean score ratios and relative skill (Cramer et al. 2022), from one matrix of models by targets."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from hubeval.schema.frames import Floats
+
+Mask = NDArray[np.bool_]
+Integers = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Tournament:
+    """The scores of the models of one group."""
+
+    models: list[str]
+    # One row a model and one column a target; NaN where the model has no score.
+    scores: Floats
+    # The models that skill and rank are measured against. Derived models are not, so they change no other model's.
+    field: Mask
+    # What identifies each column of `scores`, in sorted order.
+    targets: pl.DataFrame
+    # Where a score is the model's own, and not filled in.
+    submitted: Mask
+    # The targets that some model of the field forecast.
+    possible: Mask
+
+    @classmethod
+    def of(cls, rows: pl.DataFrame, unit: Sequence[str], metric: str, derived: Collection[str] = ()) -> "Tournament":
+        """`rows` has one score for each `model` and combination of the `unit` columns."""
+        models = rows["model"].unique().sort()
+        column, examples = number_rows(rows, unit)
+        scores = np.full((len(models), len(examples)), np.nan)
+        scores[rows["model"].cast(pl.Enum(models)).to_physical().to_numpy(), column] = rows[metric].to_numpy()
+        field = np.array([model not in derived for model in models])
+        field = field if field.any() else ~field
+        made = ~np.isnan(scores)
+        return cls(models.to_list(), scores, field, rows.select(unit)[examples], made, made[field].any(axis=0))
+
+    def only(self, models: Mask) -> "Tournament":
+        """The tournament of some of the models, whose shares stay as they are."""
+        names = [name for name, kept in zip(self.models, models, strict=True) if kept]
+        field = self.field[models] if self.field[models].any() else ~self.field[models]
+        return replace(self, models=names, scores=self.scores[models], field=field, submitted=self.submitted[models])
+
+    def on(self, targets: Mask) -> "Tournament":
+        """The tournament over some of the targets."""
+        scores, submitted = (np.ascontiguousarray(table[:, targets]) for table in (self.scores, self.submitted))
+        chosen = self.targets.filter(targets) if self.targets.width else self.targets
+        return replace(self, scores=scores, targets=chosen, submitted=submitted, possible=self.possible[targets])
+
+    @cached_property
+    def own(self) -> "Tournament":
+        """As it would be without derived models. The field's figures are taken from it, to keep every last digit."""
+        return self if self.field.all() else self.only(self.field).on(self.possible)
+
+    @cached_property
+    def made(self) -> Floats:
+        return (~np.isnan(self.scores)).astype(float)
+
+    @cached_property
+    def share(self) -> Floats:
+        """Each model's share of the possible forecasts."""
+        return (self.submitted & self.possible).sum(axis=1) / self.possible.sum()
+
+    @cached_property
+    def overlap(self) -> Floats:
+        return self.made @ self.made.T
+
+    @cached_property
+    def connected(self) -> bool:
+        """Whether chains of overlaps link all the models that meet another."""
+        meets = self.overlap > 0
+        paired = meets.sum(axis=1) > 1
+        reached = meets[paired.argmax()]
+        while ((further := meets[reached].any(axis=0)) != reached).any():
+            reached = further
+        return bool(reached[paired].all())
+
+    @cached_property
+    def ratios(self) -> Floats:
+        """Each model's mean score over each other's, on the targets of both. NaN where they share none."""
+        sums = np.where(np.isfinite(self.scores), self.scores, 0) @ self.made.T
+        if (infinite := np.isinf(self.scores)).any():
+            sums[infinite @ self.made.T > 0] = np.inf
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.where((sums == 0) & (sums.T == 0), 1, sums / sums.T)
+        np.fill_diagonal(ratios, 1)
+        if self.own is not self:
+            ratios[np.ix_(self.field, self.field)] = self.own.ratios
+        return np.where(self.overlap > 0, ratios, np.nan)
+
+    @cached_property
+    def skill(self) -> Floats:
+        """The geometric mean of a model's ratios, its own included. NaN for a model that meets no other."""
+        ratios = np.ascontiguousarray(self.ratios[:, self.field])
+        known = ~np.isnan(ratios)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            skill = np.exp(np.where(known, np.log(ratios), 0).sum(axis=1) / known.sum(axis=1))
+        met = (~np.isnan(self.ratios)).sum(axis=1) > 1
+        return np.where(met, skill, np.nan)
+
+    def scaled_skill(self, baseline: str | None) -> Floats:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self.skill / (self.skill[self.models.index(baseline)] if baseline in self.models else np.nan)
+
+    @cached_property
+    def rank(self) -> Floats:
+        """One more than the number of better models in the field: for a derived model, the place it would take."""
+        better = self.skill[self.field] < self.skill[:, None] * (1 - 1e-12)
+        return np.where(np.isnan(self.skill), np.nan, 1 + better.sum(axis=1))
+
+
+def number_rows(rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Integers, Integers]:
+    """Each row's place among the sorted combinations of these columns, and a row that has each combination."""
+    key, size = np.zeros(max(rows.height, 1), np.intp), 1
+    for name in columns:
+        codes = _codes(rows[name])
+        width = int(codes.max()) + 1
+        if size * width > 2**62:
+            key = _dense(key, size)
+            size = int(key.max()) + 1
+        key, size = key * width + codes, size * width
+    numbers = _dense(key, size)
+    examples = np.empty(numbers.max() + 1, np.intp)
+    examples[numbers] = np.arange(len(numbers))
+    return numbers, examples
+
+
+def _codes(column: pl.Series) -> Integers:
+    """Small whole numbers that sort as the values do, with 0 for null."""
+    if column.dtype == pl.String:
+        column = column.cast(pl.Enum(column.unique().drop_nulls().sort()))
+    elif column.dtype not in (pl.Date, pl.Int32):
+        column = column.rank("dense")
+    numbers = column.to_physical().cast(pl.Int64)
+    return (numbers - (numbers.min() or 0) + 1).fill_null(0).to_numpy()
+
+
+def _dense(keys: Integers, size: int) -> Integers:
+    if size > 8 * len(keys):
+        return np.unique(keys, return_inverse=True)[1]
+    present = np.zeros(size, bool)
+    present[keys] = True
+    return (present.cumsum() - 1)[keys]
