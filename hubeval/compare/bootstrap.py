@@ -13,8 +13,10 @@ import numpy as np
 from hubeval.compare.student import critical_value, two_tails
 from hubeval.compare.timeline import days_and_leads, enough_dates, reach
 from hubeval.compare.tournament import Integers, Mask, Tournament
-from hubeval.compare.wilcoxon import holm
 from hubeval.schema.frames import Floats
+
+# A model that misses this week tends to miss the next. For so many dates beyond their overlap, that is allowed for.
+MEMORY = 2
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,9 @@ def intervals(tournament: Tournament, baseline: str | None, level: float, rounds
     if baseline in tournament.models:
         base = tournament.models.index(baseline)
         scaled = np.exp(gaps[:, base] + signs * np.maximum(critical, critical[base]) * errors[:, base])
-    ranks = _ranks(tournament, gaps, errors, np.minimum.outer(freedom, freedom), level)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        pvalues = two_tails(np.where(np.abs(gaps) < 1e-11, 0, gaps / errors), np.minimum.outer(freedom, freedom))
+    ranks = _ranks(tournament, shifts, pvalues, level)
     if tournament.own is not tournament:
         alone = intervals(tournament.own, baseline, level, rounds, seed)
         bounds[:, tournament.field], ranks[:, tournament.field] = alone.skill, alone.rank
@@ -64,8 +68,8 @@ def intervals(tournament: Tournament, baseline: str | None, level: float, rounds
 
 
 def block_weights(dates: int, rounds: int, seed: int) -> Floats:
-    """How often each round draws each date, in runs of about 1.5 sqrt(dates) that wrap round at the end."""
-    blocks = max(2, round(math.sqrt(dates) / 1.5))
+    """How often each round draws each date, in runs of about sqrt(dates) that wrap round at the end."""
+    blocks = max(2, round(math.sqrt(dates)))
     starts = np.random.default_rng(seed).integers(dates, size=(rounds, blocks))
     drawn = (starts[:, np.arange(dates) * blocks // dates] + np.arange(dates)) % dates
     cells = drawn + dates * np.arange(rounds)[:, None]
@@ -87,29 +91,32 @@ def _shifts(tournament: Tournament, all_days: Integers, days: Integers, weights:
 
 def _calibration(weights: Floats, days: Integers, lead: int) -> tuple[float, float]:
     """The share of a mean's variance that these rounds find, and the degrees of freedom of what they find, if the
-    errors of two dates are correlated as far as their forecasts overlap."""
+    errors of two dates are correlated as far as their forecasts overlap, and a little further."""
     span = reach(days, lead)
     if not enough_dates(len(days), span):
         return math.nan, math.nan
     order = np.arange(len(days))
-    correlation = np.maximum(0, 1 - np.abs(order[:, None] - order) / span)
+    correlation = np.maximum(0, 1 - np.abs(order[:, None] - order) / (span + MEMORY))
     totals = weights.sum(axis=1, keepdims=True)
     contrasts = np.where(totals > 0, weights / np.maximum(totals, 1) - 1 / len(days), 0)
     form = contrasts.T @ contrasts @ correlation / len(weights)
     return form.trace() / correlation.mean(), form.trace() ** 2 / (form * form.T).sum()
 
 
-def _ranks(tournament: Tournament, gaps: Floats, errors: Floats, freedom: Floats, level: float) -> Floats:
-    """A model ranks below those shown to be better and above those shown to be worse (Mogstad et al. 2024), with
-    Holm's adjustment over its comparisons."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        pvalues = two_tails(np.where(np.abs(gaps) < 1e-12, 0, gaps / errors), freedom)
-    ranks = np.full((2, len(gaps)), np.nan)
-    for i in np.flatnonzero(~np.isnan(gaps.diagonal())):
-        others = tournament.field & ~np.isnan(tournament.skill) & (np.arange(len(gaps)) != i)
-        apart = holm(pvalues[i, others]) <= 1 - level
-        better, worse = (apart & (gaps[i, others] > 0)).sum(), (apart & (gaps[i, others] < 0)).sum()
-        ranks[:, i] = 1 + better, 1 + others.sum() - worse
+def _ranks(tournament: Tournament, shifts: Floats, pvalues: Floats, level: float) -> Floats:
+    """A model ranks below those shown to be better and above those shown to be worse. Its comparisons are held to
+    the level all at once, by the largest of them in each round (Mogstad, Romano, Shaikh and Wilhelm 2024)."""
+    skill = tournament.skill
+    ranks = np.full((2, len(skill)), np.nan)
+    for i in np.flatnonzero(~np.isnan(pvalues.diagonal())):
+        others = tournament.field & ~np.isnan(skill) & (np.arange(len(skill)) != i)
+        moves = np.abs(shifts[others & ~np.isnan(pvalues[i])] - shifts[i])
+        spreads = np.maximum(np.sqrt((moves**2).mean(axis=1, keepdims=True)), 1e-12)
+        critical = np.quantile((moves / spreads).max(axis=0, initial=0), level)
+        # No laxer than for one comparison, and no stricter than Bonferroni.
+        alpha = np.clip(math.erfc(critical / math.sqrt(2)), (1 - level) / max(len(moves), 1), 1 - level)
+        apart = others & (pvalues[i] <= alpha)
+        ranks[:, i] = 1 + (apart & (skill < skill[i])).sum(), 1 + others.sum() - (apart & (skill > skill[i])).sum()
     return ranks
 
 

@@ -22,12 +22,8 @@ def complete_forecasts(
 
     Further task columns, such as an age group, count as part of the location.
     """
-    forecasts = _with_axes(forecasts, unit)
-    stages = {"selected": forecasts}
-    sets = forecasts.with_columns(_set="_levels", _size="n_levels")
-    stages["1 all levels"] = forecasts = _fullest(sets, ["target_type"])
-    stages["2 all horizons"] = forecasts = _having_every(forecasts, "_horizon", ["_place", "_date"])
-    stages["3 all dates"] = forecasts = _having_every(forecasts, "_date", ["_place", "_horizon"])
+    stages = _complete_in_time(forecasts, unit)
+    forecasts = stages["3 all dates"]
     if not per_location:
         locations = pl.col("location").n_unique().over("model", "target_type", "_date", "_horizon")
         stages["4 enough locations"] = forecasts = forecasts.filter(locations >= min_locations)
@@ -38,6 +34,20 @@ def complete_forecasts(
     return _choice(stages)
 
 
+def largest_forecasts(forecasts: pl.DataFrame, unit: Sequence[str], min_locations: int) -> Choice:
+    """As `complete_forecasts`, but for each target type the block of models and places with the most forecasts."""
+    from hubeval.compare.rectangle import largest_rectangle
+
+    stages = _complete_in_time(forecasts, unit)
+    blocks = []
+    for own in stages["3 all dates"].partition_by("target_type"):
+        places = dict(own.group_by("model").agg(pl.col("_place").unique()).iter_rows())
+        location = dict(own.select("_place", "location").unique().iter_rows())
+        models, shared = largest_rectangle(places, location, min_locations)
+        blocks.append(own.filter(pl.col("model").is_in(models), pl.col("_place").is_in(shared)))
+    return _choice(stages | {"4 largest block": pl.concat(blocks)})
+
+
 def covering_forecasts(forecasts: pl.DataFrame, unit: Sequence[str], share: float, per_location: bool) -> Choice:
     """The models that have this share of the targets that any model forecast, for each target type or location."""
     forecasts = _with_axes(forecasts, unit)
@@ -45,6 +55,16 @@ def covering_forecasts(forecasts: pl.DataFrame, unit: Sequence[str], share: floa
     possible = pl.struct(unit).n_unique().over(within)
     kept = forecasts.filter(pl.len().over("model", *within) >= share * possible - 1e-9)
     return _choice({"selected": forecasts, f"at least {share:g} of the forecasts": kept})
+
+
+def _complete_in_time(forecasts: pl.DataFrame, unit: Sequence[str]) -> dict[str, pl.DataFrame]:
+    forecasts = _with_axes(forecasts, unit)
+    stages = {"selected": forecasts}
+    sets = forecasts.with_columns(_set="_levels", _size="n_levels")
+    stages["1 all levels"] = forecasts = _fullest(sets, ["target_type"])
+    stages["2 all horizons"] = forecasts = _having_every(forecasts, "_horizon", ["_place", "_date"])
+    stages["3 all dates"] = _having_every(forecasts, "_date", ["_place", "_horizon"])
+    return stages
 
 
 def _with_axes(forecasts: pl.DataFrame, unit: Sequence[str]) -> pl.DataFrame:

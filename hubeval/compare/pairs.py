@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubeval.compare.tournament import Integers, Tournament, number_rows
-from hubeval.compare.wilcoxon import holm
+from hubeval.compare.wilcoxon import holm, wilcoxon_pvalue
 from hubeval.schema.frames import Floats
 
 
@@ -20,6 +20,10 @@ class Pair:
 
 # The p-value of each pair, NaN where the test has none.
 Test = Callable[[Tournament, Iterable[Pair]], Sequence[float]]
+
+
+def wilcoxon_test(tournament: Tournament, pairs: Iterable[Pair]) -> list[float]:
+    return [wilcoxon_pvalue(pair.first, pair.second) for pair in pairs]
 
 
 def pvalues(tournament: Tournament, test: Test, average_over: Sequence[str] = ()) -> tuple[Floats, Floats]:

@@ -23,12 +23,12 @@ def days_and_leads(targets: pl.DataFrame) -> tuple[Integers, Integers]:
         return np.zeros(max(targets.height, 1), np.intp), np.zeros(max(targets.height, 1), np.intp)
     day = targets[name].cast(pl.Int64)
     end = targets["target_end_date"].cast(pl.Int64) if "target_end_date" in targets.columns else day
-    return day.fill_null(0).to_numpy(), (end - day).fill_null(0).clip(0).to_numpy()
+    return day.fill_null(0).to_numpy(), (end - day).fill_null(0).to_numpy()
 
 
 def reach(days: Integers, lead: int) -> int:
     """How many consecutive ones of these sorted, distinct days make forecasts before the first one's is resolved."""
-    return lead // int(np.median(np.diff(days))) + 1 if len(days) > 1 else 1
+    return max(lead, 0) // int(np.median(np.diff(days))) + 1 if len(days) > 1 else 1
 
 
 def enough_dates(dates: int, reach: int) -> bool:

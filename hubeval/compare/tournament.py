@@ -50,8 +50,9 @@ class Tournament:
 
     def on(self, targets: Mask) -> "Tournament":
         """The tournament over some of the targets."""
-        scores, submitted = (np.ascontiguousarray(table[:, targets]) for table in (self.scores, self.submitted))
-        chosen = self.targets.filter(targets) if self.targets.width else self.targets
+        columns = np.flatnonzero(targets)
+        scores, submitted = self.scores.take(columns, axis=1), self.submitted.take(columns, axis=1)
+        chosen = self.targets[columns] if self.targets.width else self.targets
         return replace(self, scores=scores, targets=chosen, submitted=submitted, possible=self.possible[targets])
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import Literal
 from hubeval.errors import UsageError
 from hubeval.options.base import option
 from hubeval.options.shared import ScoreQuery, SelectOptions, TableOptions, check_grouping
-from hubeval.schema.columns import coverage_percent
+from hubeval.schema.columns import DATES, coverage_percent
 
 
 def check_ratio_metric(metric: str | None) -> None:
@@ -38,6 +38,7 @@ class CompleteSetOptions(SelectOptions, TableOptions):
         maximum=1,
         help="The looser rule: keep models with at least this share of the possible forecasts.",
     )
+    largest: bool = option(False, help="Find the complete block of models and locations with the most forecasts.")
     name: str = option("complete", metavar="NAME", help="The name to save the set under.")
 
     def check(self) -> None:
@@ -48,6 +49,10 @@ class CompleteSetOptions(SelectOptions, TableOptions):
             raise UsageError("--per-location stops before locations are chosen. Leave out the other location options.")
         if self.min_coverage is not None and (self.min_locations > 1 or self.across_targets):
             raise UsageError("--min-coverage is a rule of its own. Leave out --min-locations and --across-targets.")
+        if self.largest and (self.per_location or self.across_targets or self.min_coverage is not None):
+            raise UsageError(
+                "--largest is a rule of its own. Leave out --per-location, --across-targets and --min-coverage."
+            )
         if self.set == self.name:
             raise UsageError(f"a set cannot be made from itself. Give the new one another --name than {self.name!r}.")
 
@@ -116,8 +121,41 @@ class PairwiseOptions(SkillQuery, TableOptions):
             raise UsageError("--missing baseline needs a baseline. Name one with --baseline MODEL.")
 
 
-class StabilityOptions(ScoreQuery, TableOptions):
-    """Stability."""
+class StabilityOptions(SkillQuery, TableOptions):
+    """Show how a ranking changes over time, and how well it predicts the ranking of the weeks that follow.
+
+    rolling gives relative skill in a moving window. persistence sets the last weeks' ranking against the next weeks'.
+    """
+
+    example = "hubeval stability --window 8 --where target_type=Deaths\nhubeval stability persistence --window 2,4,8,16"
+
+    kind: Literal["rolling", "persistence"] = option(
+        "rolling", positional=True, metavar="KIND", help="The table to make."
+    )
+    window: tuple[int, ...] = option(
+        (),
+        metavar="WEEKS",
+        minimum=1,
+        maximum=5000,
+        help="The weeks that a ranking is made from. Default: 8 for rolling, and 1,2,4,8,16 for persistence, "
+        "or less where the data is short.",
+    )
+    ahead: int | None = option(
+        None,
+        metavar="WEEKS",
+        minimum=1,
+        maximum=5000,
+        help="For persistence: the weeks whose ranking is predicted. Default: 4.",
+    )
+
+    def check(self) -> None:
+        super().check()
+        if self.ahead and self.kind != "persistence":
+            raise UsageError("--ahead goes with `stability persistence`.")
+        if self.baseline and self.kind == "persistence":
+            raise UsageError("--baseline goes with `stability rolling`: ranks do not depend on it.")
+        if wrong := [name for name in self.by if name in ("model", *DATES)]:
+            raise UsageError(f"--by {wrong[0]}: stability follows models over the dates, so leave it out of --by.")
 
 
 class ImportanceOptions(ScoreQuery, TableOptions):

@@ -1,7 +1,7 @@
 """Options that several steps share."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from hubeval.errors import UsageError
 from hubeval.options.base import Options, option
@@ -9,6 +9,8 @@ from hubeval.options.where import parse_condition
 from hubeval.schema.columns import Scale, is_metric
 
 TABLE_FORMATS = (".csv", ".parquet", ".json")
+# In the European hub, this kind of anomaly records a change of source, and no fault in the data.
+BOOKKEEPING = "Replaced data source"
 
 
 class StoreOptions(Options):
@@ -25,11 +27,43 @@ class SelectOptions(StoreOptions):
         help="Keep what matches: target_type=Cases,Deaths; 'horizon<=4'; 'model!=X'; forecast_date=last:10.",
     )
     set: str | None = option(None, metavar="NAME", help="Keep the forecasts of a set that complete-set saved.")
+    exclude_anomalies: bool = option(
+        False, help="Leave out the weeks with a reporting anomaly, and the forecasts made in the week after one."
+    )
+    anomalies: Path | None = option(
+        None, metavar="FILE", help="Exclude the anomalies of this file, instead of those that the hub lists."
+    )
+    anomaly_kind: tuple[str, ...] = option(
+        (),
+        metavar="KIND",
+        split=False,
+        help=f"Exclude anomalies of this kind, or all. Default: all but '{BOOKKEEPING}'.",
+    )
+    max_revision: float | None = option(
+        None,
+        metavar="SHARE",
+        minimum=0,
+        help="Leave out observations that were revised by more than this share of their first value, such as 0.2.",
+    )
 
     def check(self) -> None:
         super().check()
         for expression in self.where:
             parse_condition(expression)
+
+    @property
+    def lists_anomalies(self) -> bool:
+        """Whether listed anomalies are left out. Naming a file or a kind asks for that too."""
+        return self.exclude_anomalies or self.anomalies is not None or bool(self.anomaly_kind)
+
+    @property
+    def excludes(self) -> bool:
+        """Whether anomalies or revised observations are left out."""
+        return self.lists_anomalies or self.max_revision is not None
+
+    def selecting(self) -> dict[str, Any]:
+        """The options that choose forecasts, for a step that hands its choice on to another."""
+        return {name: getattr(self, name) for name in SelectOptions.__annotations__}
 
 
 class TableOptions(Options):

@@ -1,4 +1,4 @@
-"""The forecasts that `--where` and `--set` choose. Every step that reads the store starts here."""
+"""The forecasts that `--where`, `--set` and the anomaly options choose. Every step that reads the store starts here."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -35,6 +35,8 @@ class Selection:
         self.require_columns((c.column for c in self.conditions), "--where")
         self._filters = [(c, self._expr(c)) for c in self.conditions]
         self.parts = [part for part in self._all if self._may_match(part)]
+        # Those that the caller works with, and that anomalies are counted in. Empty for all.
+        self._output_types: list[str] = []
 
     @cached_property
     def columns(self) -> list[str]:
@@ -52,6 +54,10 @@ class Selection:
 
     def output_types(self, metrics: Sequence[str] = (), *, every: bool = False) -> list[str]:
         """The types asked for with `--where` or `--by`; else the main one that has these metrics."""
+        self._output_types = self._choose_types(metrics, every)
+        return self._output_types
+
+    def _choose_types(self, metrics: Sequence[str], every: bool) -> list[str]:
         present = [kind for kind in OUTPUT_TYPES if any(part.output_type == kind for part in self.parts)]
         if self.options.set:
             present = [kind for kind in present if kind == self._saved_set[0]]
@@ -80,6 +86,20 @@ class Selection:
 
     def restrict(self, rows: pl.LazyFrame) -> pl.LazyFrame:
         """Those of any forecasts or scores that are chosen."""
+        rows = self._matching(rows)
+        if self.options.excludes:
+            keys = self._anomalous.columns
+            rows = rows.join(self._anomalous.lazy(), on=keys, how="anti", nulls_equal=True, maintain_order="left")
+        return rows
+
+    @cached_property
+    def _anomalous(self) -> pl.DataFrame:
+        from hubeval.pipeline.anomalies import anomalous_targets
+
+        forecasts = self._matching(scan_forecasts(self.store, self.parts))
+        return anomalous_targets(self.store, self.options, forecasts, self._output_types)
+
+    def _matching(self, rows: pl.LazyFrame) -> pl.LazyFrame:
         have = rows.collect_schema()
         rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in self.columns if name not in have)
         rows = with_defaults(self.store, rows).filter(True, *(expr for _, expr in self._filters), *self._scenario)
@@ -91,7 +111,8 @@ class Selection:
     def empty(self) -> DataError:
         chosen = [f"--where {text}" for text in self.options.where]
         chosen += [f"--set {self.options.set}"] if self.options.set else []
-        if not chosen:
+        chosen += ["once anomalies are left out"] if self.options.excludes else []
+        if not chosen or not self._all:
             return DataError(f"the store {self.store.root} holds no forecasts. Add some with `hubeval ingest PATH`.")
         return DataError(f"no forecast matches {' '.join(chosen)}. `hubeval status` shows what the store holds.")
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from hubeval.compare.complete import Choice, complete_forecasts, covering_forecasts
-from hubeval.errors import DataError, UsageError, suggest
-from hubeval.notices import note
+from hubeval.compare.complete import Choice, complete_forecasts, covering_forecasts, largest_forecasts
+from hubeval.compare.timeline import date_column
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.notices import note, warn
 from hubeval.options.base import build, plain
 from hubeval.options.compare import CompleteSetOptions
 from hubeval.pipeline.scored import nothing_scored
@@ -19,7 +20,10 @@ from hubeval.store.tables import read_table, scan_forecasts, stage_table
 
 def choose(store: Store, options: CompleteSetOptions) -> tuple[str, Choice]:
     """The output type of the set, and its forecasts, which are among the ingested models'."""
-    dates = [f"forecast_date{sign}{day}" for sign, day in ((">=", options.from_), ("<=", options.to)) if day]
+    dated = date_column(store.unit)
+    if not dated and (options.from_ or options.to):
+        raise UsageError("these forecasts have no dates. Leave out --from and --to.")
+    dates = [f"{dated}{sign}{day}" for sign, day in ((">=", options.from_), ("<=", options.to)) if day]
     narrowed = build(CompleteSetOptions, plain(options) | {"where": [*options.where, *dates]})
     selection = Selection(store, narrowed, derived=False)
     kinds = selection.output_types()
@@ -33,6 +37,8 @@ def choose(store: Store, options: CompleteSetOptions) -> tuple[str, Choice]:
         raise nothing_scored(selection, kinds)
     if options.min_coverage is not None:
         choice = covering_forecasts(forecasts, selection.unit, options.min_coverage, options.per_location)
+    elif options.largest:
+        choice = largest_forecasts(forecasts, selection.unit, options.min_locations)
     else:
         choice = complete_forecasts(
             forecasts, selection.unit, options.min_locations, options.per_location, options.across_targets
@@ -42,6 +48,8 @@ def choose(store: Store, options: CompleteSetOptions) -> tuple[str, Choice]:
         raise DataError(
             f'the set {options.name} is empty after the step "{step}". Ask for less, or choose other dates.'
         )
+    if lost := sorted(set(forecasts["target_type"].unique()) - set(choice.forecasts["target_type"].unique())):
+        warn(f"the set {options.name} holds no forecast of {some(lost)}, for none passes every step.")
     return kinds[0], Choice(choice.forecasts.select(keys).sort(keys), choice.steps)
 
 
@@ -54,7 +62,13 @@ def save(store: Store, options: CompleteSetOptions, output_type: str, forecasts:
 
 def is_stale(store: Store, name: str) -> bool:
     saved = store.manifest.sets[name]
-    return saved.inputs != store.inputs(saved_set=name) or "today" in str(saved.options.get("where"))
+    return saved.inputs != store.inputs(saved_set=name) or _moves_with_today(store, name)
+
+
+def _moves_with_today(store: Store, name: str) -> bool:
+    options = store.manifest.sets[name].options
+    parent = options.get("set")
+    return "today" in str(options.get("where")) or (parent in store.manifest.sets and _moves_with_today(store, parent))
 
 
 def members(store: Store, name: str, derived_models: Sequence[str]) -> tuple[str, pl.DataFrame]:
@@ -90,5 +104,5 @@ def _derived_members(store: Store, saved: SavedSet, members: pl.DataFrame) -> pl
     made = made.join(least, on=within, nulls_equal=True)
     joining = made.filter(pl.len().over("model", *within) >= pl.col("_least")).drop("_least")
     if absent := sorted(set(made["model"]) - set(joining["model"])):
-        note(f"{len(absent):,} derived models lack some of the set's forecasts, and are left out.")
+        note(f"Derived models that lack some of the set's forecasts are left out: {some(absent)}.")
     return joining

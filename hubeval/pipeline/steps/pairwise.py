@@ -6,11 +6,10 @@ from functools import partial
 
 import polars as pl
 
-from hubeval.compare.pairs import Test, pvalues, without
+from hubeval.compare.pairs import Test, pvalues, wilcoxon_test, without
 from hubeval.compare.pairwise import pair_table, ranking_table, skill_names
 from hubeval.compare.timeline import FEWEST_DATES, FEWEST_REACHES, date_column
 from hubeval.compare.tournament import Tournament
-from hubeval.compare.wilcoxon import wilcoxon_pvalue
 from hubeval.errors import UsageError, some, suggest
 from hubeval.notices import count, note, warn
 from hubeval.options.compare import PairwiseOptions
@@ -130,9 +129,7 @@ def _test(options: PairwiseOptions) -> Test | None:
         from hubeval.compare.permutation import permutation_test
 
         return partial(permutation_test, rounds=options.rounds, seed=options.seed)
-    if options.test == "wilcoxon":
-        return lambda _, pairs: [wilcoxon_pvalue(pair.first, pair.second) for pair in pairs]
-    return None
+    return wilcoxon_test if options.test == "wilcoxon" else None
 
 
 def _check_averaging(options: PairwiseOptions, unit: Sequence[str]) -> None:
