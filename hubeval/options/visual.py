@@ -1,0 +1,156 @@
+"""Options of the steps that draw."""
+
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+from hubeval.errors import UsageError, some
+from hubeval.options.base import describe, option
+from hubeval.options.compare import check_ratio_metric
+from hubeval.options.shared import ScoreQuery, check_grouping
+
+PlotKind = Literal[
+    "availability",
+    "forecasts",
+    "scores",
+    "heatmap",
+    "components",
+    "horizon",
+    "time",
+    "interval-coverage",
+    "quantile-coverage",
+    "pit",
+    "correlations",
+    "pairwise",
+    "ranking",
+    "postprocess",
+]
+TestName = Literal["wilcoxon", "permutation", "block", "none"]
+
+PLOT_FORMATS = (".png", ".svg", ".pdf", ".html", ".json")
+_ONE_METRIC = ("heatmap", "horizon", "time", "pairwise", "ranking", "postprocess")
+# The kinds that each option means something to.
+_GOES_WITH = {
+    "metric": ("scores", "correlations", *_ONE_METRIC),
+    "by": ("heatmap",),
+    "relative": ("heatmap", "horizon", "time"),
+    "shares": ("components",),
+    "dates": ("forecasts",),
+    "horizon": ("forecasts",),
+    "bins": ("pit",),
+    "pvalues": ("pairwise",),
+    "test": ("pairwise",),
+    "ci": ("ranking",),
+    "min_coverage": ("pairwise", "ranking"),
+}
+
+
+class DrawingOptions(ScoreQuery):
+    """Of a step that draws relative skill and its intervals."""
+
+    baseline: str | None = option(
+        None, metavar="MODEL", help="The model whose scaled skill is 1, or none. Default: the hub's baseline."
+    )
+    min_coverage: float | None = option(
+        None,
+        metavar="SHARE",
+        minimum=0,
+        maximum=1,
+        help="Leave out of rankings the models with less than this share of the possible forecasts.",
+    )
+    ci: float = option(0.9, metavar="LEVEL", help="The level of the intervals for relative skill.")
+    rounds: int = option(1000, minimum=100, maximum=1_000_000, help="Rounds of the bootstrap or permutation test.")
+    seed: int = option(0, minimum=0, help="The seed of their random numbers.")
+
+    def check(self) -> None:
+        super().check()
+        if not 0 < self.ci < 1:
+            raise UsageError(f"--ci {self.ci:g}: the level lies between 0 and 1. For 90% intervals, write --ci 0.9.")
+
+
+class PlotOptions(DrawingOptions):
+    """Draw forecasts, scores, calibration or comparisons, as PNG, SVG, PDF or interactive HTML.
+
+    Each target has its own panel, and models are ordered by relative skill. Where there is too much to draw, the
+    picture says what was chosen.
+    """
+
+    example = (
+        "hubeval plot ranking -o ranking.png\n"
+        "hubeval plot heatmap --by horizon --relative --where target_type=Deaths -o heatmap.svg\n"
+        "hubeval plot forecasts --horizon 2 --where location=DE,FR -o forecasts.html"
+    )
+
+    kind: PlotKind = option(positional=True, metavar="KIND", help="What to draw.")
+    output: Path | None = option(
+        None,
+        metavar="FILE",
+        short="-o",
+        help="A .png, .svg, .pdf or .html file, or .json for the Vega-Lite chart. Default: KIND.png.",
+    )
+    facet: tuple[str, ...] = option((), metavar="COLUMN", help="Also draw a panel for each value of these columns.")
+    metric: tuple[str, ...] = option(
+        (), metavar="METRIC", help="The score, or for scores and correlations several. Default: the main ones."
+    )
+    top: int | None = option(
+        None, minimum=1, help="The most models to draw in a panel. Default: what the kind can fit."
+    )
+    panels: int | None = option(
+        None, minimum=1, help="The most panels to draw; for forecasts and pit, rows of panels. Default: 12; rows, 6."
+    )
+    by: str | None = option(
+        None, metavar="COLUMN", help="heatmap: the column to draw models against. Default: location."
+    )
+    relative: bool = option(False, help="heatmap, horizon, time: draw relative skill instead of the mean score.")
+    shares: bool = option(False, help="components: draw each part's share of the score.")
+    dates: tuple[date, ...] = option((), help="forecasts: the forecast dates to draw. Default: some recent ones.")
+    horizon: int | None = option(None, help="forecasts: draw this horizon of every round, as one band.")
+    bins: int = option(10, minimum=2, maximum=1000, help="pit: the number of equal bins.")
+    pvalues: bool = option(False, help="pairwise: draw adjusted p-values instead of ratios.")
+    test: TestName = option("wilcoxon", help="pairwise: the test behind the p-values.")
+
+    def check(self) -> None:
+        super().check()
+        check_grouping(self.facet, "--facet")
+        check_grouping((self.by,) if self.by else ())
+        if self.output and self.output.suffix.lower() not in PLOT_FORMATS:
+            raise UsageError(f"--output {self.output}: the name must end in {some(PLOT_FORMATS[:-1])} or .json.")
+        for spec in describe(PlotOptions):
+            if getattr(self, spec.name) != spec.default and self.kind not in _GOES_WITH.get(spec.name, [self.kind]):
+                raise UsageError(
+                    f"{spec.flag} does nothing in plot {self.kind}. It goes with {some(_GOES_WITH[spec.name], 9)}."
+                )
+        if len(self.metric) > 1 and self.kind in _ONE_METRIC:
+            raise UsageError(f"plot {self.kind} draws one metric. Choose one, or see several with `plot scores`.")
+        if self.metric and (self.relative or self.kind in ("pairwise", "ranking", "postprocess")):
+            check_ratio_metric(self.metric[0])
+        if self.pvalues and self.test == "none":
+            raise UsageError("--pvalues needs a test. Leave out --test none.")
+        if self.test != PlotOptions.test and not self.pvalues:
+            raise UsageError("--test changes only p-values. Add --pvalues to draw them.")
+        if "model" in self.facet and self.kind not in ("forecasts", "pit", "correlations"):
+            raise UsageError(f"--facet model: plot {self.kind} sets models side by side. Choose some with --where.")
+
+
+class ReportOptions(DrawingOptions):
+    """Write the whole evaluation as one HTML page that works offline.
+
+    It holds every target and output type that is chosen. Without --scale, the reader can switch between the natural
+    scale, the log scale and any other that the store has scores on.
+    """
+
+    example = "hubeval report -o report.html --where 'horizon<=4'"
+
+    output: Path = option(Path("report.html"), metavar="FILE", short="-o", help="The .html file to write.")
+    title: str | None = option(None, metavar="TEXT", help="The page's title. Default: the hub's name.")
+    metric: str | None = option(
+        None, metavar="METRIC", help="The score to rank by, for the output types that have it. Default: the main one."
+    )
+    recent: int = option(10, minimum=1, help="How many rounds the recent period has.")
+    test: TestName = option("block", help="The test behind the pairwise p-values.")
+
+    def check(self) -> None:
+        super().check()
+        check_ratio_metric(self.metric)
+        if self.output.suffix.lower() not in (".html", ".htm"):
+            raise UsageError(f"--output {self.output}: the report is a web page, so the name must end in .html.")

@@ -1,0 +1,87 @@
+"""Forecasts and observations as curves over time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from hubeval.schema.columns import DATES, POINT_TYPES
+from hubeval.schema.frames import level_groups
+from hubeval.scoring.convert import to_quantiles
+from hubeval.scoring.quantile import at_level
+
+BANDS = {"lower_90": 0.05, "lower_50": 0.25, "predicted": 0.5, "upper_50": 0.75, "upper_90": 0.95}
+WHEN = (*DATES, "horizon")
+CURVED_TYPES = ("quantile", "sample", *POINT_TYPES)
+
+
+def series_columns(unit: Sequence[str]) -> list[str]:
+    """The columns that tell one time series of a target from another, such as its location."""
+    return [name for name in unit if name not in (*WHEN, "target_type")]
+
+
+def why_no_curves(output_type: str, forecasts: pl.DataFrame) -> str:
+    if output_type not in CURVED_TYPES:
+        return f"{output_type} forecasts are probabilities, and have no median or interval to draw over time."
+    return "" if forecasts["target_end_date"].count() else "These forecasts have no target_end_date to draw them at."
+
+
+def with_bands(forecasts: pl.DataFrame) -> pl.DataFrame:
+    """`predicted` is the median or the point. A bound is null where the forecast lacks its level."""
+    plain = forecasts.drop("levels", "labels", "values", strict=False)
+    if forecasts["output_type"][0] in POINT_TYPES:
+        return plain.with_columns(predicted=forecasts["values"].list.first())
+    found = np.empty((len(BANDS), forecasts.height))
+    for rows, levels, values in level_groups(to_quantiles(forecasts, list(BANDS.values()))):
+        found[:, rows] = [at_level(values, levels, level) for level in BANDS.values()]
+    return plain.with_columns(pl.Series(name, row, nan_to_null=True) for name, row in zip(BANDS, found, strict=True))
+
+
+def observed_curves(truth: pl.DataFrame, forecasts: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame:
+    """One row a date for each series that these forecasts, all of one target, belong to.
+
+    What a forecast was scored against comes first. The store's other observations fill in the dates between.
+    """
+    keys, target = [*series, "target_end_date"], pl.col("target_type")
+    truth = truth.filter((target == forecasts["target_type"][0]) | target.is_null())
+    shared = [name for name in series if name in truth.columns and truth[name].count()]
+    wanted = forecasts.select("target_type", *series).unique()
+    others = truth.select(*shared, "target_end_date", "observed")
+    others = wanted.join(others, on=shared, nulls_equal=True) if shared else wanted.join(others, how="cross")
+    layers = [each.select(*keys, "observed", _layer=pl.lit(i)).unique() for i, each in enumerate((forecasts, others))]
+    rows = pl.concat(layers).drop_nulls(["target_end_date", "observed"]).sort(*keys, "_layer", "observed")
+    return rows.unique(keys, keep="first", maintain_order=True).drop("_layer")
+
+
+def mean_curve(observed: pl.DataFrame) -> pl.DataFrame:
+    """The mean of the series, as scores are means. A sum would count a nation and its regions twice."""
+    means = observed.group_by("target_end_date").agg(pl.col("observed").sort().mean(), n=pl.len())
+    return means.sort("target_end_date")
+
+
+def location_names(rows: pl.DataFrame) -> dict[str, str]:
+    """By code. Two locations of one name keep their codes as well."""
+    if not {"location", "location_name"} <= set(rows.columns):
+        return {}
+    names = rows.group_by("location").agg(pl.col("location_name").min()).drop_nulls().sort("location")
+    name = pl.col("location_name")
+    told_apart = pl.when(name.is_duplicated()).then(name + " (" + pl.col("location") + ")").otherwise(name)
+    return dict(names.select("location", told_apart).rows())
+
+
+def name_values(values: dict[str, Any], locations: dict[str, str]) -> str:
+    """The values of some columns as a title: "Deaths, Germany, horizon 2"."""
+
+    def text(column: str, value: Any) -> str:
+        if value is None:
+            return f"no {column}"
+        if column == "location":
+            return locations.get(value, str(value))
+        if column in ("scale", "output_type"):
+            return f"{value} {'scale' if column == 'scale' else 'forecasts'}"
+        return (
+            str(value) if column in ("target_type", "model", "location_name") else f"{column.replace('_', ' ')} {value}"
+        )
+
+    return ", ".join(text(column, value) for column, value in values.items())

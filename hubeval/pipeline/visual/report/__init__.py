@@ -1,0 +1,1 @@
+"""The content of the report, all from one state of the store."""

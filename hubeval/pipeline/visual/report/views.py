@@ -1,0 +1,121 @@
+"""One leaderboard, with the tables that go with it."""
+
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from hubeval.compare.pairwise import skill_names
+from hubeval.compare.summary import summary_table, thinned
+from hubeval.compare.tournament import Tournament
+from hubeval.errors import some
+from hubeval.notices import count
+from hubeval.options.base import describe, plain
+from hubeval.options.shared import ScoreQuery
+from hubeval.options.visual import ReportOptions
+from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.tournaments import covering, split
+from hubeval.pipeline.visual import comparisons
+from hubeval.pipeline.visual.standings import breakdown, featured
+from hubeval.pipeline.visual.tallies import present
+from hubeval.plots import words
+from hubeval.plots.report.content import Board, View
+from hubeval.plots.report.packing import packed
+
+FEATURED = 6
+# Outside the leaderboards, numbers keep this many digits. All seventeen would double the size of the page.
+DIGITS = 7
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all the boards of a report share."""
+
+    selection: Selection
+    options: ReportOptions
+    baseline: str | None
+
+
+def view(setting: Setting, board: Board, scores: pl.DataFrame, since: date | None) -> View | None:
+    """`scores` are on one scale. With `since`, the view is of the recent period."""
+    options, baseline, metric = setting.options, setting.baseline, board.metric
+    observed = scores.filter(pl.col("forecast_date") >= since) if since else scores
+    scored = observed.drop_nulls(metric)
+    if scored.is_empty():
+        return None
+    groups = split(scored, ["target_type"], setting.selection.unit, metric, setting.selection.derived_models)
+    tournament = covering(groups, options.min_coverage)[0].tournament
+    rows = scored.filter(pl.col("model").is_in(tournament.models))
+    ranking = comparisons.ranking(tournament, metric, baseline, options)
+    means = summary_table(rows, ["model"], board.metrics, ["mean"]).drop("n")
+    leaderboard = ranking.drop(metric).join(means, on="model", maintain_order="left")
+    skill = comparisons.skill_column(tournament, metric, baseline)
+    notes = [*comparisons.caveats(tournament, ranking, metric, baseline), *_gaps(board, observed, scored, rows)]
+    days: Any = rows["forecast_date"].drop_nulls()
+    return View(
+        scale=rows["scale"][0],
+        period="recent" if since else "all",
+        first=days.min(),
+        last=days.max(),
+        rounds=days.n_unique(),
+        forecasts=rows.height,
+        leaderboard=leaderboard,
+        skill=skill,
+        scaled=skill == skill_names(metric)[1],
+        featured=featured(ranking["model"].to_list(), rows, FEATURED, baseline),
+        notes=notes,
+        commands=_commands(setting, board, rows["scale"][0], since),
+        tables=packed({name: rounded(table) for name, table in _tables(setting, board, rows, tournament)}),
+    )
+
+
+def rounded(table: pl.DataFrame, digits: int = DIGITS) -> pl.DataFrame:
+    return table.with_columns(pl.selectors.float().round_sig_figs(digits))
+
+
+def _tables(
+    setting: Setting, board: Board, rows: pl.DataFrame, tournament: Tournament
+) -> Iterator[tuple[str, pl.DataFrame]]:
+    yield "pairs", comparisons.pairs(tournament, board.metric, setting.options.test, setting.options)
+    for column in present(tournament.targets, ["horizon", "location", "forecast_date"]):
+        yield column, breakdown(rows, tournament, column, [board.metric, *board.headline], setting.baseline)
+
+
+def _gaps(board: Board, observed: pl.DataFrame, scored: pl.DataFrame, ranked: pl.DataFrame) -> Iterator[str]:
+    if lost := observed.height - scored.height:
+        yield f"Left out: {count(lost, 'forecast')} with no {words.phrase(board.metric)} on this scale."
+    if lost := scored.height - ranked.height:
+        models = sorted(set(scored["model"].unique()) - set(ranked["model"].unique()))
+        yield f"Left out for too small a share: {count(lost, 'forecast')} of {some(models)}."
+    if lacking := thinned(ranked, ["model"], board.headline):
+        listed = ", ".join(f"{n:,} for {words.phrase(name)}" for name, n in lacking.items())
+        yield f"Means skip the forecasts that cannot give their score: {listed}."
+    if board.metric == "wis" and ranked["n_levels"].n_unique() > 1:
+        sizes = some(ranked["n_levels"].unique().sort(), 10)
+        yield f"Forecasts differ in their number of quantiles ({sizes}), and a WIS depends on its levels."
+    if ranked["model"].value_counts()["count"].n_unique() > 1:
+        yield "Models made different forecasts, so compare them by skill, which allows for that, and not by mean score."
+
+
+def flags(given: dict[str, Any]) -> list[str]:
+    """Options as the words of a command."""
+    found: list[str] = []
+    for key, value in given.items():
+        for item in value if isinstance(value, list) else [value]:
+            found += [f"--{key}"] if item is True else [f"--{key}", str(item)]
+    return found
+
+
+def _commands(setting: Setting, board: Board, scale: str, since: date | None) -> list[str]:
+    options = setting.options
+    given = plain(options, ("store", "scale"))
+    chosen = {spec.key: given[spec.key] for spec in describe(ScoreQuery) if spec.key in given}
+    where = [*options.where, f"target_type={board.target}"]
+    where += [f"output_type={board.output_type}"] * (not options.as_) + [f"forecast_date>={since}"] * bool(since)
+    shared = flags(chosen | {"where": where, "scale": scale})
+    ranking = {"ranking": True, "ci": options.ci, "metric": board.metric, "baseline": setting.baseline or "none"}
+    ranking |= {key: given[key] for key in ("min-coverage", "rounds", "seed") if key in given}
+    return [shlex.join(["hubeval", *start, *shared]) for start in (["pairwise", *flags(ranking)], ["summarise"])]

@@ -1,0 +1,69 @@
+// Reading the data that the page holds, and writing tables as CSV.
+
+const REPORT = JSON.parse(document.getElementById("data").textContent);
+const BOARDS = REPORT.boards;
+
+/** A table as a list of objects. A column of text comes as its distinct values, and an index into them a row. */
+function rowsOf(table) {
+  if (!table) return [];
+  const columns = table.values.map((c) => (Array.isArray(c) ? c : c.codes.map((i) => (i === null ? null : c.texts[i]))));
+  return columns[0].map((_, row) => Object.fromEntries(table.columns.map((name, i) => [name, columns[i][row]])));
+}
+
+const unpacked = new Map();
+
+/** The tables in a compressed piece of the data, by name. */
+function unpack(text) {
+  if (!text) return Promise.resolve({});
+  if (!unpacked.has(text)) {
+    const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+    const tables = (found) => Object.fromEntries(Object.entries(found).map(([name, table]) => [name, rowsOf(table)]));
+    unpacked.set(text, new Response(stream).json().then(tables));
+  }
+  return unpacked.get(text);
+}
+
+const known = (value) => value !== null && value !== undefined;
+const distinct = (values) => [...new Set(values)];
+const ascending = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
+const valuesOf = (rows, column) => distinct(rows.map((row) => row[column])).filter(known).sort(ascending);
+const extent = (values) => values.reduce(([a, b], v) => [Math.min(a, v), Math.max(b, v)], [Infinity, -Infinity]);
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+const DAY = 864e5;
+
+function groupBy(rows, column) {
+  const groups = new Map();
+  for (const row of rows) {
+    if (!groups.has(row[column])) groups.set(row[column], []);
+    groups.get(row[column]).push(row);
+  }
+  return groups;
+}
+
+/** The value below which this share of the finite values lies. */
+function percentile(values, share) {
+  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
+  return sorted[Math.round(share * (sorted.length - 1))];
+}
+
+/** The usual distance between neighbours among sorted numbers. */
+const stepOf = (values, otherwise) => percentile(values.slice(1).map((v, i) => v - values[i]), 0.5) ?? otherwise;
+
+/** Text that a spreadsheet would run as a formula gets an apostrophe, as in every CSV file that hubeval writes. */
+function csvCell(value) {
+  if (!known(value)) return "";
+  if (typeof value !== "string") return String(value).replace("Infinity", "inf");
+  const risky = /^'*[=+\-@\t\r]/.test(value) && !/^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/.test(value);
+  const text = risky ? `'${value}` : value;
+  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+function saveCsv(name, rows) {
+  const columns = distinct(rows.flatMap(Object.keys));
+  const lines = [columns, ...rows.map((row) => columns.map((column) => row[column]))];
+  const file = new Blob(lines.map((line) => `${line.map(csvCell).join(",")}\n`), { type: "text/csv" });
+  const address = URL.createObjectURL(file);
+  el("a", { href: address, download: `${name.replace(/[^\p{L}\p{N}]+/gu, "-")}.csv` }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 60000);
+}

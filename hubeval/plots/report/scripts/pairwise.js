@@ -1,0 +1,22 @@
+// Every model against every other.
+
+const SIGNIFICANT = 0.05;
+
+function pairwise({ board, view, detail, models, file }) {
+  if (!view) return [];
+  if (models.length < 2) return [heading("Pairwise"), notice("There is a single model, and so no pair to compare.")];
+  const rows = detail.pairs;
+  const describe = (row) =>
+    `${row.model}\nagainst ${row.compare_against}\nRatio: ${ratio(row.mean_scores_ratio)}\nAdjusted p-value: ${pvalue(row.adj_pval)}\n${counted(row.n_overlap, "shared forecast")}`;
+  const cellClass = (row) => (known(row.adj_pval) && row.adj_pval < SIGNIFICANT ? "firm" : null);
+  const tested = REPORT.test ? ` Bold: p < ${SIGNIFICANT} in ${REPORT.test}, after Holm's correction.` : "";
+  const about = `Below 1, the row's model did better than the column's. Blank: no forecast in common.${tested}`;
+  const others = rows.filter((row) => row.model !== row.compare_against);
+  return [
+    heading("Pairwise", "Every two models, compared on the forecasts that both made. Relative skill is the geometric mean of a row."),
+    card(
+      { id: "pairwise", title: `Ratio of mean ${METRICS.get(board.metric).phrase}`, about, rows, file },
+      heatTable(others, { models, across: models, column: "compare_against", value: "mean_scores_ratio", colours: RATIO_COLOURS, describe, cellClass }),
+    ),
+  ];
+}

@@ -1,0 +1,107 @@
+// Performance by horizon, location and time.
+
+/** The models that line charts draw, as a key that the reader can add to and take from. */
+function modelChips(id, { models, drawn }) {
+  const choose = (chosen) => update({ drawn: chosen }, ["performance", "calibration"]);
+  const chip = (model) =>
+    el("button", { class: "chip", title: "Remove from the charts", click: () => choose(drawn.filter((m) => m !== model)) }, lineSample(STYLES.get(model)), model, " \u00d7");
+  const others = models.filter((model) => !drawn.includes(model));
+  const change = (event) => choose([...drawn, others[event.target.selectedIndex - 1]]);
+  const options = ["Add a model\u2026", ...others].map((text) => el("option", {}, text));
+  return el("div", { class: "chips" }, drawn.map(chip), others.length > 0 && el("select", { id, change, "aria-label": "Add a model to the charts" }, options));
+}
+
+/** A y axis for a metric's values, and a sentence if it leaves outliers out. */
+function valueAxis(metric, values, label) {
+  if (nominalOf(metric)) return { y: { domain: [0, 1], label, format: percent }, guide: nominalOf(metric) };
+  if (metric === "bias") return { y: { domain: [-1, 1], label }, guide: 0 };
+  const skill = metric.endsWith("_skill");
+  const positive = [...values.filter((v) => v > 0 && Number.isFinite(v)), ...(skill ? [1] : [])];
+  const [least, most] = positive.length ? extent(positive) : [1, 1];
+  const log = skill || most / least > 30;
+  const low = log ? Math.max(least, percentile(positive, 0.02) / 2 || least) / 1.08 : 0;
+  const high = Math.min(most, percentile(positive, 0.98) * 2 || most) * 1.08;
+  const beyond = values.filter((v) => v < low || v > high).length;
+  const cut = beyond > 0 && small(`Beyond the axis: ${counted(beyond, "value")}.`);
+  return { y: { domain: [low, high], log, label: log ? `${label}, log scale` : label }, guide: skill ? 1 : null, cut };
+}
+
+/** One line a model: a metric against the horizon, or against the date. */
+function metricChart(rows, column, metric, label, models, dateDomain) {
+  const dates = column === "forecast_date";
+  const place = dates ? Date.parse : Number;
+  const shown = rows.filter((row) => models.includes(row.model) && known(row[metric]) && known(row[column]));
+  if (!shown.length) return small("The chosen models have no such values.");
+  const places = valuesOf(shown, column).map(place);
+  const point = (row) => ({
+    x: place(row[column]),
+    y: row[metric],
+    tip: () => `${row.model}\n${dates ? longDate(row[column]) : `Horizon ${row[column]}`}\n${label}: ${formatOf(metric)(row[metric])}\n${counted(row.n, "forecast")}`,
+  });
+  const look = { dots: places.length < 30, width: places.length < 60 ? 2 : 1.5, gap: dates ? 1.5 * stepOf(places, DAY) : Infinity };
+  const series = [...groupBy(shown, "model")].map(([model, own]) => ({ ...STYLES.get(model), ...look, points: own.map(point) }));
+  const { y, guide, cut } = valueAxis(metric, shown.map((row) => row[metric]), label);
+  const x = dates ? { dates, domain: dateDomain ?? extent(places) } : { domain: extent(places), ticks: places, label: "Horizon" };
+  return [chart({ x, y, guide, series }), cut];
+}
+
+function timeCard({ detail, drawn, file, periodTables }, metric, label) {
+  const shown = detail.forecast_date.filter((row) => drawn.includes(row.model) && row.forecast_date);
+  const domain = extent(shown.map((row) => Date.parse(row.forecast_date)));
+  const observed = (periodTables.observed ?? []).map((row) => ({
+    x: Date.parse(row.target_end_date),
+    y: row.observed,
+    tip: () => `${longDate(row.target_end_date)}\nObserved: ${number(row.observed)}${row.n > 1 ? `, the mean of ${row.n}` : ""}`,
+  }));
+  const within = observed.filter((point) => point.x >= domain[0] - 7 * DAY && point.x <= domain[1] + 7 * DAY);
+  const averaged = periodTables.observed?.some((row) => row.n > 1);
+  const y = { domain: extent([0, ...within.map((point) => point.y)]), label: averaged ? "Observed, mean of the locations that reported" : "Observed" };
+  return card(
+    { id: "time", title: "Over time", about: "By the date of the round, above what was observed.", rows: detail.forecast_date, file },
+    metricChart(detail.forecast_date, "forecast_date", metric, label, drawn, domain),
+    within.length > 1 && chart({ x: { dates: true, domain }, y, series: [{ colour: "#1c2733", width: 1.5, points: within }], height: 150 }),
+  );
+}
+
+const PLACES = new Map(REPORT.locations);
+const placeName = (location) => PLACES.get(location) ?? String(location);
+
+function locationCard({ detail, models, file }, metric, label) {
+  const rows = detail.location;
+  const across = valuesOf(rows, "location").sort((a, b) => ascending(placeName(a), placeName(b)));
+  const describe = (row) => `${row.model}\n${placeName(row.location)}\n${label}: ${formatOf(metric)(row[metric])}\n${counted(row.n, "forecast")}`;
+  const colours = coloursOf(metric, rows.map((row) => row[metric]));
+  return card(
+    { id: "location", title: "By location", about: `${label}. Models are in the leaderboard's order.`, rows, file },
+    heatTable(rows, { models, across, column: "location", value: metric, colours, name: placeName, describe }),
+  );
+}
+
+function performanceSection(current) {
+  const { board, view, detail, ranking, drawn, file } = current;
+  if (!view) return [];
+  const first = detail.horizon ?? detail.location ?? detail.forecast_date;
+  if (!first) return [heading("Performance"), notice("These forecasts have no horizon, location or date to break their scores down by.")];
+  const choices = [
+    ...(ranking.some((row) => known(row[view.skill])) ? [["skill", skillLabel(view)]] : []),
+    ["score", meanLabel(board.metric)],
+    ...board.headline.map((name) => [name, labelOf(name)]),
+  ];
+  const [choice, label] = choices.find(([value]) => value === state.measure) ?? choices[0];
+  const metric = { skill: view.skill, score: board.metric }[choice] ?? choice;
+  const lead = choice === "skill"
+    ? `Skill is worked out afresh for each horizon, round and location${view.scaled ? ", and is missing where the baseline made no forecast" : ""}. Lower is better.`
+    : "Each mean is over the forecasts that the model made, so models that made different ones are not compared like for like.";
+  return [
+    heading("Performance", lead),
+    el("div", { class: "controls" }, menu("measure", "Show", choices, choice, (measure) => update({ measure }, ["performance"]))),
+    (detail.horizon || detail.forecast_date) && modelChips("add-performance", current),
+    el(
+      "div",
+      { class: "columns uneven" },
+      detail.horizon && card({ id: "horizon", title: "By horizon", about: "By how far ahead the forecast looks.", rows: detail.horizon, file }, metricChart(detail.horizon, "horizon", metric, label, drawn)),
+      detail.forecast_date && timeCard(current, metric, label),
+    ),
+    detail.location && locationCard(current, metric, label),
+  ];
+}
