@@ -1,5 +1,6 @@
 """Options of the steps that bring data in, look after it and take it out."""
 
+import re
 from datetime import date
 from pathlib import Path
 from typing import Literal
@@ -8,6 +9,11 @@ from hubeval.errors import UsageError
 from hubeval.options.base import Options, option
 from hubeval.options.shared import ClusterOptions, SelectOptions, StoreOptions, TableOptions
 from hubeval.schema.columns import OutputType, Scale, column_name
+
+
+def is_url(source: str) -> bool:
+    """As git decides it: there is a colon before any slash."""
+    return ":" in source.partition("/")[0]
 
 
 class FetchOptions(Options):
@@ -23,6 +29,12 @@ class FetchOptions(Options):
     ref: str | None = option(None, metavar="REF", help="A branch, tag or commit. Default: the main branch.")
     model: tuple[str, ...] = option((), metavar="MODEL", help="Fetch only these models' forecasts.")
     full: bool = option(False, help="Clone everything: every file, and the history.")
+
+    def check(self) -> None:
+        if self.ref is not None and not re.fullmatch(r"[^-+^\s:*?~\[\\][^\s:*?~^\[\\]*", self.ref):
+            raise UsageError(f"--ref {self.ref!r} is no name of a branch, tag or commit.")
+        if self.full and self.model:
+            raise UsageError("--full fetches every model. Leave out --model, or --full.")
 
 
 class ReadOptions(Options):
@@ -114,7 +126,7 @@ class StatusOptions(SelectOptions, TableOptions):
 
     def check(self) -> None:
         super().check()
-        if self.problems and (self.availability or self.by or self.where or self.set):
+        if self.problems and (self.availability or self.by or self.where or self.set or self.excludes):
             raise UsageError("--problems lists files, so it goes with none of --availability, --by, --where, --set.")
 
 

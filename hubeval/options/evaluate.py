@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from hubeval.errors import UsageError, suggest
+from hubeval.errors import UsageError
 from hubeval.options.base import option
 from hubeval.options.shared import ClusterOptions, ScoreQuery, SelectOptions, TableOptions, check_grouping
 from hubeval.schema.columns import Scale
@@ -53,7 +53,7 @@ class SummariseOptions(ScoreQuery, TableOptions):
         named = ("mean", "median", "sd", "min", "max")
         for stat in self.stat:
             if stat not in named and not re.fullmatch(r"q\d\d(\.\d+)?", stat):
-                raise UsageError(f"--stat {stat}: no such statistic. {suggest(stat, [*named, 'q05', 'q95'])}")
+                raise UsageError(f"--stat {stat}: no such statistic. Use {', '.join(named)}, or a quantile as in q05.")
         if self.baseline and self.by and "model" not in self.by:
             raise UsageError("--baseline compares models, so --by must include model.")
         if self.correlations and (self.baseline or self.stat != ("mean",)):

@@ -39,7 +39,8 @@ def condition_expr(condition: Condition, dtype: pl.DataType, real: Callable[[], 
 
 
 def _texts(condition: Condition, real: Sequence[str]) -> list[str]:
-    items = [condition.text] if condition.text in real else condition.items
+    # A whole value wins over a list of values, and over reading `column==x` as `column=x`.
+    items = [text for text in (condition.text, f"={condition.text}") if text in real][:1] or condition.items
     for item in items:
         if item not in real:
             raise UsageError(f"--where {condition}: there is no {condition.column} {item!r}. {suggest(item, real)}")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 
 from hubeval.errors import DataError
-from hubeval.options import compare, data, evaluate
+from hubeval.options import compare, data, derive, evaluate, visual
 from hubeval.options.base import Options
 from hubeval.options.shared import TableOptions
 from hubeval.pipeline.result import Result
@@ -49,6 +49,13 @@ STEPS = {
         Step("summarise", evaluate.SummariseOptions),
         Step("pairwise", compare.PairwiseOptions),
         Step("calibration", evaluate.CalibrationOptions),
+        Step("stability", compare.StabilityOptions),
+        Step("importance", compare.ImportanceOptions),
+        Step("ensemble", derive.EnsembleOptions),
+        Step("postprocess", derive.PostprocessOptions),
+        Step("backtest", derive.BacktestOptions),
+        Step("plot", visual.PlotOptions),
+        Step("report", visual.ReportOptions),
         Step("export", data.ExportOptions),
         Step("remove", data.RemoveOptions),
     )

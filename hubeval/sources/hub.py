@@ -17,6 +17,8 @@ CLASSIC_FOLDERS = ("data-processed", "data-forecasts")
 TRUTH_SOURCES = ("JHU", "OWID", "ECDC")
 CLASSIC_TRUTH = re.compile(r"truth(?:_(?P<source>.+?))?-(?P<kind>Incident|Cumulative)[ _](?P<what>.+)", re.IGNORECASE)
 ANOMALIES = ("data-truth/anomalies/anomalies.csv", "data-truth/anomalies.csv", "target-data/anomalies.csv")
+# Stands in a checkout's .git folder while `fetch` is changing its files.
+UPDATING = "hubeval-updating"
 HUBVERSE_LOCATIONS = ("auxiliary-data/locations.csv", "target-data/locations.csv")
 
 
@@ -137,6 +139,8 @@ def is_hub(path: Path) -> bool:
 
 
 def open_hub(path: Path) -> Hub:
+    if (path / ".git" / UPDATING).exists():
+        raise DataError(f"a fetch into {path} has not finished, so its files are of two commits. Fetch it again.")
     folder = Confined(path)
     if os.path.lexists(path / "hub-config/tasks.json"):
         tasks = read_json(folder, "hub-config/tasks.json")

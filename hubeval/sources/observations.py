@@ -44,7 +44,7 @@ def read_truth(
         reading = Reading(files, options, thorough)
         truth.readings.append(reading)
         rows = read_truth_rows(reading, forecasts, options.truth_target)
-        rows = decode_oracle(rows.with_columns(pl.col("truth_source").fill_null(name)))
+        rows = decode_oracle(rows.with_columns(pl.col("truth_source").fill_null(name)), forecasts.config)
         rows = as_known_on(rows, options.as_of, files[0].name)
         if "as_of" in rows.columns and rows["as_of"].n_unique() > 1 and not weekly:
             truth.versions = _versions(rows)

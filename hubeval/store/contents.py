@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from hubeval.digests import file_digest
 from hubeval.schema.columns import UNIT
 from hubeval.store.manifest import Manifest, Part, Source, fingerprint
 
@@ -25,7 +26,7 @@ class Contents:
         stale: list[Source] = []
         for source in self.derived:
             uses = source.facts["uses"]
-            if source.facts["inputs"] != self.inputs(uses, source.options.get("set")) or any(
+            if source.facts["inputs"] != self.inputs(uses, *map(source.options.get, ("set", "anomalies"))) or any(
                 other.name in uses for other in stale
             ):
                 stale.append(source)
@@ -53,8 +54,9 @@ class Contents:
             names = {name for part in self.parts for name in part.columns if name in UNIT}
         return [name for name in UNIT if name in names] + sorted(names - set(UNIT))
 
-    def inputs(self, derived: Iterable[str] = (), saved_set: str | None = None) -> str:
-        """A digest of everything that was ingested, of the named derived sources, and of how a set is chosen."""
+    def inputs(self, derived: Iterable[str] = (), saved_set: str | None = None, anomalies: str | None = None) -> str:
+        """A digest of everything that was ingested, of the named derived sources, of how a set is chosen, and of
+        the user's files of anomalies that went into either."""
         sources = [*self.ingested, *(source for source in self.derived if source.name in set(derived))]
         files = [part.file for source in sources for part in source.parts]
         files += [file for source in sources for name, file in source.tables.items() if name != "index"]
@@ -62,7 +64,8 @@ class Contents:
         while saved_set in self.manifest.sets and len(recipes) <= len(self.manifest.sets):
             recipes.append(self.manifest.sets[saved_set].options)
             saved_set = recipes[-1].get("set")
-        return fingerprint([sorted(file.path for file in files), recipes])
+        lists = [path for path in (anomalies, *(recipe.get("anomalies") for recipe in recipes)) if path]
+        return fingerprint([sorted(file.path for file in files), recipes, *map(file_digest, lists)])
 
     def fact(self, name: str) -> Any:
         """What the first source that has an answer says, such as the `baseline` or the `commit`."""

@@ -7,8 +7,7 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass, field
 from typing import Any
 
-import xxhash
-
+from hubeval.digests import file_digest
 from hubeval.sources.inputs import InputFile
 from hubeval.sources.problems import Problem
 from hubeval.store.folder import Folder
@@ -55,7 +54,7 @@ class Index:
         if not known or not known[2] or known[0] != size:
             return False
         if not mark or mark != known[1]:
-            if content_digest(file) != known[2]:
+            if file_digest(file.path) != known[2]:
                 return False
             known[1] = mark
         return True
@@ -86,14 +85,3 @@ def stamp(file: InputFile) -> tuple[int, str]:
     tick = 20_000_000 if status.st_ctime_ns % 1_000_000_000 else 2_000_000_000
     settled = time.time_ns() - status.st_ctime_ns > tick
     return status.st_size, f"{status.st_mtime_ns:x}-{status.st_ctime_ns:x}-{status.st_ino:x}" if settled else ""
-
-
-def content_digest(file: InputFile) -> str:
-    digest = xxhash.xxh3_128()
-    try:
-        with open(file.path, "rb") as opened:
-            while data := opened.read(1 << 18):
-                digest.update(data)
-    except OSError:
-        return ""
-    return digest.hexdigest()

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from hubeval.digests import file_digest
 from hubeval.errors import DataError, UsageError
 from hubeval.notices import note
 from hubeval.options.base import build, describe, plain
 from hubeval.options.data import IngestOptions, ReadOptions
-from hubeval.pipeline.ingestion.index import Index, content_digest
+from hubeval.pipeline.ingestion.index import Index
 from hubeval.sources.hub import Hub, is_hub, open_hub
 from hubeval.sources.inputs import InputFile, shown, users_files
 from hubeval.store.manifest import Source, fingerprint
@@ -130,7 +131,7 @@ def _is_same(store: Store, source: Source, request: Request) -> bool:
     for name in index.groups.get(TABLE if request.groups else TRUTH, [[]])[0]:
         sizes.setdefault(index.files[name][0], set()).add(index.files[name][2])
     files = request.groups.get(TABLE) or request.truth_files
-    return any((size := os.path.getsize(f.path)) in sizes and content_digest(f) in sizes[size] for f in files)
+    return any((size := os.path.getsize(f.path)) in sizes and file_digest(f.path) in sizes[size] for f in files)
 
 
 def _new_name(store: Store, request: Request) -> str:

@@ -53,8 +53,7 @@ def score_table(store: Store, options: ExportOptions) -> pl.DataFrame:
     by_where = any(parse_condition(text).column == "scale" for text in options.where)
     declared = store.manifest.scoring.get("scale", [])
     query = ScoreQuery(
-        where=options.where,
-        set=options.set,
+        **options.selecting(),
         scale=options.scale or (() if by_where else tuple(declared)),
         as_=options.as_ if options.as_ in ("point", "quantile") else None,
     )
@@ -80,9 +79,9 @@ def _observations(store: Store, options: ExportOptions) -> pl.DataFrame:
     if others and not store.parts:
         name = parse_condition(others[0]).column
         raise UsageError(f"--where {name}: there is no such column. {suggest(name, table.columns)}")
-    if others or options.set:
+    if others or options.set or options.excludes:
         # A condition on forecasts chooses the observations that those forecasts are for.
-        selection = Selection(store, ScoreQuery(where=others, set=options.set))
+        selection = Selection(store, ScoreQuery(**options.selecting() | {"where": others}))
         keys = [name for name in ("target_type", "location", "target_end_date") if name in table.columns]
         chosen = table.join(
             selection.forecasts().select(keys).unique().collect(), on=keys, how="semi", maintain_order="left"

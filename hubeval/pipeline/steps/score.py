@@ -38,7 +38,7 @@ def score(options: ScoreOptions) -> Result:
         from hubeval.store.store import reading
 
         with reading(options.store) as store:
-            return score_table(store, ExportOptions(table="scores", where=options.where, set=options.set))
+            return score_table(store, ExportOptions(table="scores", **options.selecting()))
 
     return Result(load=table)
 
@@ -63,7 +63,9 @@ def _declare(store: Store, options: ScoreOptions) -> None:
 
 def _chosen_parts(store: Store, options: ScoreOptions) -> list[Part]:
     """Scores are kept for whole parts, so `--where` and `--set` only spare the parts that they rule out."""
-    if not options.where and not options.set and not store.stale and any(part.scoreable for part in store.parts):
+    if not (options.where or options.set or options.excludes or store.stale) and any(
+        part.scoreable for part in store.parts
+    ):
         return store.parts
     from hubeval.pipeline.scored import nothing_scored
     from hubeval.pipeline.selection import Selection
@@ -81,7 +83,7 @@ def _try_joint(store: Store, options: ScoreOptions) -> None:
     from hubeval.options.shared import ScoreQuery
     from hubeval.pipeline.scored import select_scores
 
-    scored = select_scores(store, ScoreQuery(where=options.where, set=options.set, scale=options.scale[:1]))
+    scored = select_scores(store, ScoreQuery(**options.selecting(), scale=options.scale[:1]))
     note(f"Scored {count(scored.collect([]).height, 'joint forecast')} across {some(options.joint_across)}.")
 
 

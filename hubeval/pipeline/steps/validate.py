@@ -113,10 +113,12 @@ def _table(files: list[InputFile], options: ValidateOptions) -> list[Problem]:
     table = read_table(reading, Context())
     if table is not None and "forecast_date" in table.forecasts.columns:
         named = reading.per_file([file.round or None for file in files]).str.to_date("%Y-%m-%d", strict=False)
-        single = table.forecasts["forecast_date"].n_unique() <= len(files)
+        # A submission is one model's, and mostly of the day that it is named for. Other tables may be named anything.
         expected = monday(named) if table.classic else named
+        day = pl.col("forecast_date")
+        submission = (pl.col("model").n_unique() == 1) & ((day.n_unique() == 1) | ((day == expected).mean() > 0.4))
         reading.report(
-            table.forecasts.with_columns(_named=named).filter(pl.col("forecast_date") != expected, single),
+            table.forecasts.with_columns(_named=named).filter(day != expected, submission.over("_file")),
             "file name",
             lambda row: f"the forecast is of {row['forecast_date']}, and the file's name says {row['_named']}.",
             "nothing",

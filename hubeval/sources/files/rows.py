@@ -3,11 +3,10 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import IO
 
 import polars as pl
-import xxhash
 
+from hubeval.digests import stream_digest
 from hubeval.schema.columns import column_name
 from hubeval.sources.files import binary, text
 from hubeval.sources.files.delimited import Body, occurrences, parse_carefully, parse_quickly
@@ -91,7 +90,8 @@ def _pieces(
     with open(source.path, "rb") as file:
         if os.fstat(file.fileno()).st_size > source.most_bytes:
             raise text.too_large(source.most_bytes)
-        reading.digests[source.name] = _digest(file)
+        reading.digests[source.name] = stream_digest(file)
+        file.seek(0)
         kind = binary.binary_format(os.pread(file.fileno(), 8, 0))
         if kind and kind != "xlsx":
             for rows in binary.columnar_rows(file, kind, source.most_bytes):
@@ -116,14 +116,6 @@ def _pieces(
                 yield header, Body(index, body, line + 1, lines)
             line += lines
             body = None if (block := next(blocks, None)) is None else memoryview(block)
-
-
-def _digest(file: IO[bytes]) -> str:
-    digest = xxhash.xxh3_128()
-    while data := file.read(1 << 18):
-        digest.update(data)
-    file.seek(0)
-    return digest.hexdigest()
 
 
 def _the_sheet(reading: Reading, shape: Shape, known: frozenset[str], index: int, sheets: list[bytes]) -> bytes:

@@ -7,7 +7,7 @@ import polars as pl
 from hubeval.schema.columns import DESCRIPTIVE
 from hubeval.schema.frames import FORECAST_TYPES, conform
 from hubeval.sources.columns import KNOWN, require, standard_names
-from hubeval.sources.files.keys import parse_dates, tidy_text
+from hubeval.sources.files.keys import parse_dates, require_keys, tidy_text
 from hubeval.sources.files.rows import Shape, read_rows
 from hubeval.sources.layouts.classic import target_type
 from hubeval.sources.reading import Reading
@@ -22,8 +22,8 @@ def read_locations(reading: Reading) -> pl.DataFrame | None:
         require(["location"], found)
         return {name: name for name in found if name in LOCATION_TYPES}
 
-    rows = _read(reading, Shape(KNOWN, columns, numbers=("population",)), LOCATION_TYPES)
-    return None if rows is None else rows.drop_nulls("location").unique("location", keep="first").sort("location")
+    rows = _read(reading, Shape(KNOWN, columns, numbers=("population",)), LOCATION_TYPES, "location")
+    return None if rows is None else rows.unique("location", keep="first").sort("location")
 
 
 def read_anomalies(reading: Reading) -> pl.DataFrame | None:
@@ -34,17 +34,18 @@ def read_anomalies(reading: Reading) -> pl.DataFrame | None:
         require(["target_end_date"], list(mapping.values()))
         return {old: new for old, new in mapping.items() if new in ANOMALY_TYPES}
 
-    rows = _read(reading, Shape(KNOWN, columns, numbers=()), ANOMALY_TYPES)
+    rows = _read(reading, Shape(KNOWN, columns, numbers=()), ANOMALY_TYPES, "target_end_date")
     if rows is None:
         return None
     variables = [name for name in rows["target_type"].unique().drop_nulls() if name.startswith(("inc ", "cum "))]
     names = {name: target_type(name[4:], name.startswith("cum "), daily=False) for name in variables}
-    return rows.with_columns(pl.col("target_type").replace(names)).drop_nulls("target_end_date").sort(pl.all())
+    return rows.with_columns(pl.col("target_type").replace(names)).sort(pl.all())
 
 
-def _read(reading: Reading, shape: Shape, types: dict[str, pl.DataType]) -> pl.DataFrame | None:
+def _read(reading: Reading, shape: Shape, types: dict[str, pl.DataType], key: str) -> pl.DataFrame | None:
     batches = [parse_dates(reading, tidy_text(rows), ["target_end_date"]) for rows in read_rows(reading, shape)]
     if not batches:
         return None
-    rows = reading.without_bad_files(pl.concat(batches, how="diagonal")).sort("_file", "_line")
-    return conform(rows, types).select(list(types))
+    rows = conform(pl.concat(batches, how="diagonal"), types)
+    rows = require_keys(reading, rows.filter(pl.any_horizontal(pl.col(list(types)).is_not_null())), [key])
+    return reading.without_bad_files(rows).sort("_file", "_line").select(list(types))

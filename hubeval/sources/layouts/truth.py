@@ -141,7 +141,7 @@ def key_columns(rows: pl.DataFrame) -> list[str]:
     return [name for name in rows.columns if name not in others and not name.startswith("_")]
 
 
-def decode_oracle(rows: pl.DataFrame) -> pl.DataFrame:
+def decode_oracle(rows: pl.DataFrame, config: HubverseConfig | None) -> pl.DataFrame:
     """Oracle output says which category, or which thresholds, hold the observation. Say what was observed instead."""
     if not {"output_type", "output_type_id"} <= set(rows.columns):
         return rows
@@ -151,14 +151,18 @@ def decode_oracle(rows: pl.DataFrame) -> pl.DataFrame:
     categories = rows.filter(kind == "pmf", hit).with_columns(observed_label=item, observed=pl.lit(None, pl.Float64))
     threshold = item.cast(pl.Float64, strict=False)
     numeric = threshold.is_not_null().all()
+    orders = config.facts()["categories"] if config else {}
+    ranks = {f"{key}/{label}": rank for key, labels in orders.items() for rank, label in enumerate(labels)}
+    rank = ("cdf/" + pl.col("target_type") + "/" + item).replace_strict(ranks, default=None, return_dtype=pl.Int32)
     thresholds = (
         rows.filter(kind == "cdf", pl.col("observed").is_not_null())
+        .sort(rank, item)
         .group_by(keys)
         .agg(
             pl.col("_file", "_line", "truth_source").first(),
             # All that is known is the first threshold at or above the observation, which scores the same.
             observed=pl.when(numeric).then(threshold.filter(hit).min().fill_null(float("inf"))),
-            observed_label=pl.when(~numeric).then(item.filter(hit).min()),
+            observed_label=pl.when(~numeric).then(item.filter(hit).first()),
         )
         .join(numbers.drop_nulls("observed"), on=keys, how="anti", nulls_equal=True)
     )

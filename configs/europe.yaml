@@ -1,0 +1,12 @@
+# The European COVID-19 Forecast Hub, 2021 to 2024.
+store: ../work/europe/store
+steps:
+  - fetch:
+      source: https://github.com/european-modelling-hubs/covid19-forecast-hub-europe_archive
+      into: ../work/europe/hub
+  - ingest: {paths: [../work/europe/hub]}
+  - score: {scale: [natural, log]}
+  - summarise: {baseline: EuroCOVIDhub-baseline, output: ../work/europe/results/summary.csv}
+  - pairwise: {baseline: EuroCOVIDhub-baseline, output: ../work/europe/results/pairwise.csv}
+  - pairwise: {baseline: EuroCOVIDhub-baseline, ranking: true}
+  - report: {baseline: EuroCOVIDhub-baseline, output: ../work/europe/report.html}

@@ -1,0 +1,13 @@
+# The US CDC's COVID-19 Forecast Hub. One of its targets is a proportion, so it is scored on the natural scale.
+store: ../work/us-covid/store
+steps:
+  - fetch:
+      source: https://github.com/CDCgov/covid19-forecast-hub
+      into: ../work/us-covid/hub
+  - ingest: {paths: [../work/us-covid/hub]}
+  - score
+  - summarise: {baseline: CovidHub-baseline, output: ../work/us-covid/results/summary.csv}
+  - pairwise: {baseline: CovidHub-baseline, output: ../work/us-covid/results/pairwise.csv}
+  - pairwise: {baseline: CovidHub-baseline, ranking: true, where: ["forecast_date=last:10"], output: ../work/us-covid/results/recent.csv}
+  - pairwise: {baseline: CovidHub-baseline, ranking: true}
+  - report: {baseline: CovidHub-baseline, output: ../work/us-covid/report.html}

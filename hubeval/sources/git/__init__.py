@@ -1,0 +1,1 @@
+"""Checking out a hub's repository."""

@@ -1,0 +1,80 @@
+"""Where a repository is, and the environment in which git may talk to it."""
+
+import os
+import re
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import unquote
+
+from hubeval.errors import DataError, UsageError
+from hubeval.options.data import is_url
+
+PROTOCOLS = ("https", "http", "ssh", "git", "file")
+STALL_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Remote:
+    # Without credentials: this is what is printed, and what the checkout's config holds.
+    url: str
+    _full: str = field(repr=False)
+    _secrets: tuple[str, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def parse(cls, source: str) -> "Remote":
+        if not is_url(source):
+            path = Path(source).expanduser()
+            if not path.exists():
+                raise DataError(f"{hide_credentials(source)} is no URL, and no such folder exists. Check it.")
+            return cls(url := path.resolve().as_uri(), url)
+        scheme, separator, rest = source.partition("://")
+        host = (rest if separator else source).rpartition("@")[2]
+        known = scheme.lower() in PROTOCOLS if separator else "::" not in source
+        if not known or source.startswith("-") or host.startswith("-") or not source.isprintable():
+            raise UsageError(f"SOURCE must be a local path, or a URL of one of these kinds: {', '.join(PROTOCOLS)}.")
+        if not separator or scheme.lower() == "file":
+            return cls(source.rstrip("/"), source.rstrip("/"))
+        rest, _, query = rest.partition("?")
+        user, _, place = rest.rpartition("@")
+        name, _, password = user.partition(":")
+        # An ssh user name is no secret, and is needed. Over HTTP a token often stands where the name would.
+        kept = f"{name}@" if name and scheme.lower() == "ssh" else ""
+        secrets = [password or ("" if kept else name), *(pair.rpartition("=")[2] for pair in query.split("&"))]
+        secrets = [form for secret in secrets if secret for form in (secret, unquote(secret))]
+        return cls(f"{scheme}://{kept}{place}".rstrip("/"), source.rstrip("/"), tuple(secrets))
+
+    def is_at(self, url: str) -> bool:
+        return url.removesuffix(".git") == self.url.removesuffix(".git")
+
+    def hide(self, text: str) -> str:
+        for secret in self._secrets:
+            text = text.replace(secret, "***")
+        return hide_credentials(text)
+
+    def environment(self) -> dict[str, str]:
+        """Credentials go to git this way, so they are in no file and on no command line of ours."""
+        settings = {"core.autocrlf": "false", "core.quotePath": "false", "gc.autoDetach": "false"}
+        settings |= {"http.lowSpeedLimit": "1", "http.lowSpeedTime": str(STALL_SECONDS)}
+        if self._full != self.url:
+            settings[f"url.{self._full}.insteadOf"] = self.url
+        first = int(os.environ.get("GIT_CONFIG_COUNT") or 0)
+        environment = {"GIT_ALLOW_PROTOCOL": ":".join(PROTOCOLS), "GIT_CONFIG_COUNT": str(first + len(settings))}
+        for number, (key, value) in enumerate(settings.items(), first):
+            environment |= {f"GIT_CONFIG_KEY_{number}": key, f"GIT_CONFIG_VALUE_{number}": value}
+        if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+            environment |= {"GIT_TERMINAL_PROMPT": "0", "GIT_ASKPASS": "", "GCM_INTERACTIVE": "never"}
+            environment["SSH_ASKPASS_REQUIRE"] = "never"
+        return environment
+
+
+def hide_credentials(text: str) -> str:
+    """The text without what stands before an @, or after a ?, in its URLs."""
+    return re.sub(r"(://\S*?)\?\S+", r"\1", re.sub(r"(?<=://)\S*@|[^\s/:@=]+:[^\s/@]+@", "", text))
+
+
+def folder_name(source: str) -> str:
+    """What `git clone` would call the folder."""
+    place = hide_credentials(source).rstrip("/").removesuffix("/.git")
+    name = unquote(re.split("[/:]", place)[-1]).removesuffix(".git")
+    return name if name.strip(".") and "/" not in name else "hub"

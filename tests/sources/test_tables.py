@@ -1,0 +1,203 @@
+import gzip
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx  # noqa: PT013
+
+import hubeval
+from hubeval.sources.files import text
+from tests.builders import CLASSIC_HEADER, classic_hub, classic_rows, classic_truth, saturday, write
+
+MERGED = (
+    "location_name,target_end_date,target_type,true_value,population,forecast_date,quantile,prediction,model,"
+    "target,horizon,expert"
+)
+
+
+def merged_rows():
+    rows = [
+        f"{place},2021-05-08,Cases,10,5000,2021-05-03,{level},{value + shift},{model},1 wk ahead inc case,1,{expert}"
+        for model, shift, expert in (("ann", 0, "TRUE"), ("bo", 4, "FALSE"))
+        for place in ("Germany", "France")
+        for level, value in ((0.25, 1), (0.5, 2), (0.75, 3))
+    ]
+    return [*rows, "Germany,2021-05-01,Cases,8,5000,NA,NA,NA,NA,NA,NA,NA"]
+
+
+def scores(*paths, **options):
+    hubeval.ingest(*paths, **options)
+    return hubeval.export("scores", store=options.get("store"))
+
+
+@settings(max_examples=12)
+@given(st.permutations(merged_rows()), st.sets(st.integers(1, 12), max_size=3))
+def test_row_order_and_file_splits_do_not_matter(rows, cuts):
+    with tempfile.TemporaryDirectory() as folder:
+        edges = [0, *sorted(cuts), len(rows)]
+        paths = [
+            write(f"{folder}/{a}.csv", "\n".join([MERGED, *rows[a:b]])) for a, b in zip(edges, edges[1:], strict=False)
+        ]
+        found = scores(*paths, store=f"{folder}/store")
+        assert found["wis"].to_list() == approx([23 / 3] * 2 + [11 / 3] * 2)
+        assert hubeval.export("observations", store=f"{folder}/store").height == 3
+
+
+def test_a_file_read_in_many_blocks_gives_the_same_scores_and_lines(monkeypatch):
+    rows = [row.replace("France", '"Fra\nnce, Corse"') for row in merged_rows()]
+    write("t.csv.gz", gzip.compress("\n".join([MERGED, *rows]).encode()))
+    monkeypatch.setattr(text, "BLOCK_BYTES", 150)
+    assert scores("t.csv.gz")["wis"].to_list() == approx([23 / 3] * 2 + [11 / 3] * 2)
+    write("bad.csv", "\n".join([MERGED, *rows]).replace(",7,bo", ",?,bo"))
+    assert hubeval.validate("bad.csv")["line"].to_list() == [13, 18]
+
+
+def test_describing_columns_do_not_keep_models_apart(cli):
+    write("t.csv", "\n".join([MERGED, *merged_rows()]))
+    cli("ingest t.csv")
+    assert cli("pairwise").table["n_overlap"].to_list() == [2] * 4
+    assert cli("summarise --by expert").table["ae_median"].to_list() == [4, 8]
+
+
+def test_an_unknown_column_that_keeps_models_apart_is_named_and_unit_settles_it(cli):
+    write("t.csv", "\n".join([MERGED.replace("expert", "team"), *merged_rows()]))
+    assert "the column team keeps models from overlapping" in cli("ingest t.csv").err
+    assert "warning" not in cli("ingest t.csv --unit location,forecast_date,horizon").err
+    assert cli("pairwise").table["n_overlap"].to_list() == [2] * 4
+    assert cli("ingest t.csv --unit locaton").code == 2
+
+
+def test_a_bad_file_does_not_leave_half_a_forecast_behind(cli):
+    rows = merged_rows()
+    write("1.csv", "\n".join([MERGED, *rows[:5]]))
+    write("2.csv", "\n".join([MERGED, *rows[5:]]).replace(",7,", ",x,"))
+    assert "perhaps split" in cli("ingest 1.csv 2.csv").err
+    assert hubeval.export("scores")["n_levels"].to_list() == [3]
+
+
+def test_two_observations_within_a_forecast_are_reported(cli):
+    write("t.csv", "model,quantile,predicted,observed\na,0.25,1,10\na,0.75,3,11\nb,0.5,2,10\n")
+    assert "line 2: the forecast for model a" in cli("ingest t.csv").err
+    assert hubeval.export("scores")["model"].to_list() == ["b"]
+
+
+def test_each_forecast_of_a_merged_table_keeps_its_own_observation():
+    write(
+        "t.csv", "model,target_end_date,predicted,observed\na,2021-05-08,0.8,1\nb,2021-05-08,0.8,0\nc,2021-05-08,0.5,\n"
+    )
+    assert scores("t.csv")["brier_score"].to_list() == approx([0.04, 0.64])
+
+
+def test_binary_forecasts_are_recognised_by_a_truth_file_too():
+    write("t.csv", "model,target_end_date,predicted\na,2021-05-08,0.8\n")
+    write("truth.csv", "date,value\n2021-05-08,1\n")
+    assert scores("t.csv", truth="truth.csv")["brier_score"].to_list() == approx([0.04])
+
+
+def test_daily_forecasts_with_truth_in_a_second_file():
+    rows = (
+        f"m,Wales,beds,2020-04-01,2020-04-0{day},{q},{v}" for day in (3, 4) for q, v in ((0.25, 1), (0.5, 2), (0.75, 3))
+    )
+    write("t.csv", "\n".join(["model,geography,value_type,creation_date,value_date,quantile,value", *rows]))
+    write("truth.csv", "geography,value_type,value_date,value\nWales,beds,2020-04-03,10\nWales,beds,2020-04-04,2\n")
+    columns = {
+        "location": "geography",
+        "target_type": "value_type",
+        "forecast_date": "creation_date",
+        "target_end_date": "value_date",
+    }
+    found = scores("t.csv", truth="truth.csv", column=columns)
+    assert found.select("horizon", "wis").rows() == [(2, approx(23 / 3)), (3, approx(1 / 3))]
+
+
+def test_weekly_targets_get_horizons_in_weeks():
+    write(
+        "t.csv",
+        "forecast_date,target_end_date,predicted,observed\n2021-05-03,2021-05-01,4,5\n2021-05-03,2021-05-15,4,5\n",
+    )
+    assert scores("t.csv").select("model", "horizon").rows() == [("t", 0), ("t", 2)]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "range,boundary,prediction,true_value\n50,lower,1,10\n50,upper,3,10\n0,lower,2,10\n0,upper,2,10",
+        "interval_range,lower,upper,observed\n50,1,3,10\n0,2,2,10",
+        "range,lower,upper,observed\n0.5,1,3,10\n0,2,NA,10",
+        "quantile,range,boundary,prediction,true_value\n0.25,50,lower,1,10\n0.5,0,lower,2,10\n0.75,50,upper,3,10",
+    ],
+)
+def test_central_intervals(table):
+    write("t.csv", table)
+    assert scores("t.csv", strict=True)["wis"].to_list() == approx([23 / 3])
+    assert hubeval.status(problems=True).is_empty()
+
+
+def test_probabilities_that_do_not_add_up_are_left_out(cli):
+    write("t.csv", "model,predicted_label,predicted,observed\na,x,0.5,x\na,y,0.3,x\nb,x,0.5,x\nb,y,0.5,x\n")
+    assert "add up to 0.8" in cli("ingest t.csv").err
+    assert hubeval.export("scores")["model"].to_list() == ["b"]
+
+
+def test_a_table_without_forecast_values_says_what_to_do(cli):
+    write("t.csv", "model,location,estimate\nm,A,1\n")
+    result = cli("ingest t.csv")
+    assert (result.code, "--column predicted=NAME" in result.err) == (1, True)
+
+
+def test_columns_named_like_hubevals_own_are_kept():
+    write("t.csv", "model,scale,wis,values,predicted,observed\nm,big,3,v,4,6\n")
+    assert scores("t.csv").select("input_scale", "input_wis", "scale", "ae_point").rows() == [
+        ("big", "3", "natural", 2)
+    ]
+
+
+class TestSecondSource:
+    @pytest.fixture(autouse=True)
+    def _hub(self):
+        write("hub/data-locations/locations.csv", "location,location_name,population\nDE,Germany,8\nFR,France,6\n")
+        hubeval.ingest(classic_hub())
+        write("mine.csv", "\n".join([CLASSIC_HEADER, *classic_rows(values=(9, 10, 11), day=date(2021, 5, 2))]))
+
+    def against_the_hub(self, model):
+        return (
+            hubeval.pairwise()
+            .filter(model=model, compare_against="a-model")
+            .select("n_overlap", "mean_scores_ratio")
+            .row(0)
+        )
+
+    def test_an_unsubmitted_model_is_ranked_against_the_hubs(self):
+        hubeval.ingest("mine.csv", model="my-model")
+        assert self.against_the_hub("my-model") == (1, approx(1 / 23))
+
+    def test_a_table_of_location_names_pairs_with_the_hubs_codes(self):
+        hubeval.ingest(write("t.csv", "\n".join([MERGED, *merged_rows()])))
+        assert self.against_the_hub("ann") == (2, 1)
+
+    def test_it_follows_the_hubs_revised_truth_and_can_be_removed(self):
+        hubeval.ingest("mine.csv", model="my-model")
+        classic_truth("hub", {("DE", saturday(0)): 30})
+        hubeval.ingest("hub")
+        assert hubeval.export("scores", where="model=my-model")["observed"].to_list() == [30]
+        hubeval.remove(source="mine.csv")
+        assert "my-model" not in hubeval.summarise()["model"]
+
+    def test_the_same_forecast_from_two_sources_is_refused(self, cli):
+        result = cli("ingest mine.csv --model a-model")
+        assert (result.code, "would be in the store twice" in result.err) == (1, True)
+
+    def test_forecasts_that_meet_none_of_the_hubs_get_a_warning(self, cli):
+        write("t.csv", "model,location,target,target_end_date,predicted\nm,DE,cases,2021-05-08,4\n")
+        assert "cannot be compared" in cli("ingest t.csv").err
+
+    def test_truth_by_itself_takes_priority_and_ingest_alone_refreshes_everything(self):
+        hubeval.ingest(truth=write("own.csv", f"location,date,value\nDE,{saturday(0)},77\n"))
+        Path("own.csv").write_text(f"location,date,value\nDE,{saturday(0)},78\n")
+        hubeval.ingest()
+        first = hubeval.export("scores").filter(pl.col("target_end_date") == saturday(0), model="a-model")
+        assert first["observed"].to_list() == [78, 10]

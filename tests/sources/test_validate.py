@@ -1,0 +1,53 @@
+import json
+import os
+
+import hubeval
+from tests.builders import classic_hub, classic_rows, hubverse_config, hubverse_rows, hubverse_task, submit, write_rows
+
+Q = {0.25: 1, 0.5: 2, 0.75: 3}
+
+
+def found(*paths, **options):
+    return hubeval.validate(*paths, **options).select("line", "kind").rows()
+
+
+def test_a_good_hub_passes_and_no_store_is_made(cli):
+    result = cli("validate", classic_hub())
+    assert (result.code, result.out, os.listdir()) == (0, "", ["hub"])
+    assert cli("validate hub --json").out == "[]\n"
+
+
+def test_every_problem_of_a_classic_submission_is_listed(cli):
+    lines = classic_rows(values=("a", 2, "b")) + classic_rows(values=(3, 2, 1), location="FR")
+    lines += classic_rows(horizon=2) * 2 + [line.replace("05-22", "05-29") for line in classic_rows(horizon=3)]
+    lines += classic_rows(week=1, horizon=4)
+    path = submit(classic_hub(), "new", lines)
+    expected = [(2, "not a number"), (4, "not a number"), (5, "crossing quantiles"), (8, "repeated")]
+    expected += [(14, "dates disagree"), (17, "file name")]
+    assert found("hub") == found(path) == expected
+    assert found(path.rename(path.name)) == expected
+    result = cli("validate --json", path.name)
+    assert (result.code, [problem["line"] for problem in json.loads(result.out)]) == (1, [2, 4, 5, 8, 14, 17])
+
+
+def test_a_hubverse_submission_is_held_against_the_config():
+    categories = hubverse_task({"pmf": ["low", "high"]}, "level", "ordinal")
+    hubverse_config("hub", [hubverse_task({"quantile": list(Q)}), categories])
+    rows = hubverse_rows(Q) + hubverse_rows(Q, location="XX") + hubverse_rows({0.25: -1, 0.5: 2, 0.7: 3}, location="US")
+    rows += hubverse_rows({"low": 0.5, "high": 0.7}, "pmf", target="level") + hubverse_rows({"NA": 4}, "mean")
+    rows += hubverse_rows(Q, horizon=0)
+    path = write_rows("2023-01-07-m.csv", rows)
+    assert found(path, hub="hub") == [
+        (5, "not allowed"),
+        *[(8, "not allowed")] * 2,
+        (8, "required id"),
+        (11, "probability"),
+        (13, "not allowed"),
+        (14, "dates disagree"),
+    ]
+
+
+def test_a_file_named_for_another_model_is_a_problem():
+    path = submit(classic_hub(), "new", classic_rows())
+    path.rename(path.with_name("2021-05-03-other.csv"))
+    assert found("hub") == [(None, "file name")]

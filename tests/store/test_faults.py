@@ -1,0 +1,203 @@
+"""Crashes, full disks and other runs, with real processes."""
+
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import hubeval
+from hubeval.store.store import reading, writing
+from hubeval.store.tables import scan_forecasts
+from tests.builders import classic_hub, classic_rows, classic_truth, process, saturday, snapshot, submit, write
+
+STORE = Path("hubeval-store")
+
+# Runs hubeval, and kills it with SIGKILL just before its n-th change to the file system.
+KILLED = """
+import os, signal, sys
+from hubeval.cli.app import run
+left = int(sys.argv[1])
+def hook(event, arguments):
+    global left
+    if event in ("os.rename", "os.remove", "os.rmdir", "os.mkdir") and "__pycache__" not in str(arguments[0]):
+        left -= 1
+        if not left:
+            os.kill(os.getpid(), signal.SIGKILL)
+sys.addaudithook(hook)
+sys.exit(run(sys.argv[2:]))
+"""
+HOLDER = """
+import sys
+from hubeval.store.store import writing
+with writing(None):
+    print("locked", flush=True)
+    sys.stdin.read()
+"""
+
+
+@pytest.fixture
+def hub():
+    hubeval.ingest(classic_hub())
+    hubeval.score()
+    return Path("hub")
+
+
+@pytest.fixture
+def holder(hub):
+    """Another process that is writing to the store."""
+    with subprocess.Popen([sys.executable, "-c", HOLDER], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
+        assert other.stdout.readline() == b"locked\n"
+        yield other
+
+
+def change(hub):
+    submit(hub, "a-model", classic_rows(values=(5, 6, 7)))
+    classic_truth(hub, {("DE", saturday(0)): 50})
+
+
+def assert_tidy():
+    with reading(None) as store:
+        assert set(snapshot(STORE)) == {"manifest.json", ".lock", *(file.path for file in store.manifest.files())}
+
+
+def kill_at(moment, *arguments):
+    done = subprocess.run([sys.executable, "-c", KILLED, str(moment), *arguments], capture_output=True, check=False)
+    assert done.returncode in (0, -signal.SIGKILL), done.stderr
+    return done.returncode != 0
+
+
+def test_a_kill_at_any_moment_leaves_a_whole_store_and_the_next_run_recovers(hub):
+    old, files = hubeval.export("scores"), snapshot(STORE)
+    change(hub)
+    hubeval.ingest(hub, store="fresh")
+    new, seen = hubeval.export("scores", store="fresh"), set()
+    for moment in range(2, 100, 2):
+        killed = kill_at(moment, "ingest", "hub")
+        found = hubeval.export("scores")
+        assert found.equals(old) or found.equals(new)
+        seen.add((killed, found.equals(new)))
+        hubeval.ingest(hub)
+        assert hubeval.export("scores").equals(new)
+        assert_tidy()
+        if not killed:
+            break
+        for name, content in files.items():
+            write(STORE / name, content)
+    assert seen == {(True, False), (True, True), (False, True)}
+
+
+@pytest.mark.parametrize("moment", [2, 4, 7, 10])
+def test_a_kill_while_the_store_is_first_made(moment):
+    assert kill_at(moment, "ingest", classic_hub())
+    hubeval.ingest("hub")
+    assert hubeval.export("scores").height == 24
+    assert_tidy()
+
+
+def test_a_kill_while_writing_output_keeps_the_old_file(hub):
+    write("out/old.csv", "old")
+    assert kill_at(2, "summarise", "-o", "out/old.csv")
+    assert Path("out/old.csv").read_text() == "old"
+    hubeval.summarise(output="out/old.csv")
+    assert os.listdir("out") == ["old.csv"]
+
+
+def test_a_full_disk_changes_nothing_and_still_gives_answers(hub):
+    def little_space():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    before = snapshot(STORE)
+    change(hub)
+    failed = process("ingest", hub, preexec_fn=little_space)
+    assert (failed.returncode, "left as it was" in failed.stderr, "Traceback" in failed.stderr) == (1, True, False)
+    answered = process("summarise", "--scale", "log", preexec_fn=little_space)
+    assert (answered.returncode, "in memory alone" in answered.stderr) == (0, True)
+    assert snapshot(STORE) == before
+
+
+def test_a_second_writer_exits_with_a_message_and_a_reader_computes_in_memory(holder, cli, monkeypatch):
+    monkeypatch.setenv("HUBEVAL_LOCK_WAIT", "0.1")
+    second = cli("ingest hub")
+    assert (second.code, "another hubeval run is writing" in second.err) == (1, True)
+    read = cli("summarise --scale log")
+    assert (read.table.height, "in memory alone" in read.err) == (2, True)
+
+
+def test_a_second_writer_waits_and_a_dead_one_leaves_no_lock(holder):
+    with subprocess.Popen([sys.executable, "-m", "hubeval", "ingest", "hub"], stderr=subprocess.PIPE) as second:
+        assert b"Waiting" in second.stderr.readline()
+        holder.kill()
+        second.communicate()
+    assert second.returncode == 0
+
+
+def test_a_reader_keeps_its_whole_answer_while_a_writer_commits(hub):
+    with reading(None) as store:
+        change(hub)
+        assert process("ingest", hub).returncode == 0
+        assert scan_forecasts(store, store.parts).collect()["observed"].count() == 24
+    assert hubeval.export("scores")["observed"].to_list() == [50, 50]
+    hubeval.ingest(hub)
+    assert_tidy()
+
+
+def test_a_read_only_store_can_be_read(hub, cli):
+    before = snapshot(STORE)
+    subprocess.run(["chmod", "-R", "a-w", STORE], check=True)
+    result = cli("summarise --scale log")
+    subprocess.run(["chmod", "-R", "u+w", STORE], check=True)
+    assert (result.table.height, "in memory alone" in result.err, snapshot(STORE)) == (2, True, before)
+
+
+def newer(store):
+    manifest = json.loads((store / "manifest.json").read_text())
+    write(store / "manifest.json", json.dumps(manifest | {"format": 99}))
+
+
+def flipped(store):
+    path = next(store.glob("scores/**/*.parquet"))
+    data = bytearray(path.read_bytes())
+    data[len(data) // 3] ^= 1
+    path.write_bytes(data)
+
+
+@pytest.mark.parametrize(
+    ("harm", "message"),
+    [
+        (newer, "has format 99"),
+        (flipped, "is not what was written"),
+        (lambda store: next(store.glob("scores/**/*.parquet")).unlink(), "is missing"),
+        (lambda store: (store / "manifest.json").unlink(), "manifest.json is missing"),
+        (lambda store: os.truncate(store / "manifest.json", 50), "is not valid JSON"),
+    ],
+)
+def test_a_newer_or_damaged_store_is_refused_untouched(hub, cli, harm, message):
+    harm(STORE)
+    before = snapshot(STORE)
+    for command in ("summarise", "status", "score", "ingest hub"):
+        result = cli(command)
+        assert (result.code, message in result.err, snapshot(STORE)) == (1, True, before)
+
+
+@pytest.mark.parametrize("name", ["thesis.tex", "manifest.json", "forecasts/mine.csv"])
+def test_an_ordinary_folder_is_refused_untouched(cli, name):
+    write(f"docs/{name}", '{"name": "mine"}')
+    result = cli("ingest --store docs", classic_hub())
+    assert (result.code > 0, "hubeval store" in result.err, list(snapshot("docs"))) == (True, True, [name])
+
+
+def test_a_failed_transaction_commits_nothing(hub):
+    def fail():
+        with writing(None) as store:
+            store.manifest.sources.clear()
+            raise KeyError
+
+    before = snapshot(STORE)
+    with pytest.raises(KeyError):
+        fail()
+    assert snapshot(STORE) == before
