@@ -38,4 +38,5 @@ def main() -> int:
     return int(missed > 0)
 
 
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(main())

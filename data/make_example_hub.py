@@ -1,4 +1,4 @@
-"""Generate the synthetic example hub: `python data/make_example_hub.py [FOLDER]`. The same seed gives the same files."""
+"""Generate the synthetic example hub: `python data/make_example_hub.py [FOLDER]`. It is seeded."""
 
 import json
 import math

@@ -5,6 +5,10 @@ from typing import IO
 import xxhash
 
 
+def content_digest(data: bytes) -> str:
+    return xxhash.xxh3_128_hexdigest(data)
+
+
 def stream_digest(file: IO[bytes]) -> str:
     digest = xxhash.xxh3_128()
     while data := file.read(1 << 18):

@@ -1,5 +1,6 @@
 """The `hubeval` command: builds a subcommand for each step, and turns failures into messages and exit codes."""
 
+import gc
 import inspect
 import os
 import signal
@@ -10,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from hubeval import __version__
-from hubeval.cli.parameters import parameter
+from hubeval.cli.parameters import TextCommand, parameter
 from hubeval.cli.terminal import Terminal
 from hubeval.errors import HubevalError
 from hubeval.options.base import build, describe
@@ -97,7 +98,9 @@ def application(arguments: list[str]) -> typer.Typer:
         text = inspect.getdoc(step.options) or ""
         short = text.split("\n\n")[0].replace("\n", " ").split(". ")[0].rstrip(".") + "."
         command = _command(step, with_options=step.name == called)
-        app.command(step.name, help=text, short_help=short, epilog=_epilog(step.options.example))(command)
+        app.command(step.name, cls=TextCommand, help=text, short_help=short, epilog=_epilog(step.options.example))(
+            command
+        )
     return app
 
 
@@ -113,10 +116,13 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     # The matrices here are small: BLAS threads only cost start-up time, and make sums depend on the core count.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing polars makes many objects and no garbage, and the data itself is in no Python objects.
+    gc.set_threshold(200_000)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     code = run(sys.argv[1:])
     try:
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # Spares the collection at exit, which takes as long as a small command.
     sys.exit(code)

@@ -5,8 +5,18 @@ from datetime import date
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from hubeval.options.base import Spec
+
+
+class TextCommand(TyperCommand):
+    """Hands values on as they were typed. Typer's own conversion would load pydantic, a third of a quick command."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        for each in self.params:
+            each.process_value = lambda ctx, value: value  # type: ignore[method-assign]
 
 
 def metavar(spec: Spec) -> str:

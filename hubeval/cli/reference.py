@@ -46,7 +46,8 @@ need no quotes; a condition with a comma does, inside `[...]`.
 | `target_type=Cases,Deaths` | either value; quotes keep a comma inside one |
 | `model!=X` | all but X, rows with no value included |
 | `forecast_date=last:10` | the store's last 10 rounds |
-| `forecast_date>latest-8w`, `target_end_date>=today-30d` | dates counted in weeks or days from the store's latest, or from today |
+| `forecast_date>latest-8w` | the 8 weeks up to the store's latest round |
+| `target_end_date>=today-30d` | from 30 days ago on |
 | `wis<100`, `scale=log` | by score or scale, in commands that read scores |
 
 A column or a text value that the store does not have is an error, with the nearest real one as a suggestion."""

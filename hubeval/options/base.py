@@ -121,7 +121,8 @@ def build(cls: type[OptionsT], given: Mapping[str, Any], base: Path | None = Non
                 raise OptionError(key, f"{spec.flag}: {error}") from None
     for spec in specs.values():
         if spec.required and values.get(spec.name) in (None, ()):
-            raise OptionError("", f"{spec.key!r} is needed: {spec.help}")
+            choices = f" Choose from: {', '.join(spec.choices)}." if spec.choices else ""
+            raise OptionError("", f"{spec.key} is missing. {spec.help}{choices}")
     options = cls(**values)
     options.check()
     return options

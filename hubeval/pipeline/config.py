@@ -82,7 +82,7 @@ def _plan(item: Node, base: Path, shared: Mapping[str, Any], overrides: Mapping[
         return Planned(step, build(step.options, given, base), node.line)
     except UsageError as error:
         key = error.key if isinstance(error, OptionError) else str(error).split()[0].strip("-:")
-        raise _ConfigError(nodes.get(key, node).line, f"{name}: {error}") from None
+        raise _ConfigError((nodes.get(key) or node).line, f"{name}: {error}") from None
 
 
 def _fetch_from(base: Path, given: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Scores of sample forecasts. `ordered` has one row a forecast, each row sorted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -63,12 +63,14 @@ def bias(observed: Floats, ordered: Floats) -> Floats:
     return 1 - shares
 
 
-def score_samples(observed: Floats, values: Floats, percents: Sequence[float], whole: bool) -> dict[str, Floats]:
+def sorted_blocks(observed: Floats, values: Floats) -> Iterator[tuple[Floats, Floats]]:
     step = max(1, BLOCK_VALUES // values.shape[1])
-    blocks = [
-        _score_block(observed[i : i + step], np.sort(values[i : i + step], axis=1), percents, whole)
-        for i in range(0, len(observed), step)
-    ]
+    for start in range(0, len(observed), step):
+        yield observed[start : start + step], np.sort(values[start : start + step], axis=1)
+
+
+def score_samples(observed: Floats, values: Floats, percents: Sequence[float], whole: bool) -> dict[str, Floats]:
+    blocks = [_score_block(*block, percents, whole) for block in sorted_blocks(observed, values)]
     return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
 

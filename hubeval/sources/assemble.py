@@ -38,7 +38,7 @@ def assemble(
     ordered = forecasts.select(in_order).to_series()
     if not ordered.all():
         rest = _put_in_order(reading, forecasts.filter(~ordered), categories, about)
-        forecasts = pl.concat([forecasts.filter(ordered), rest], how="diagonal")
+        forecasts = pl.concat([forecasts.filter(ordered), rest], how="diagonal", rechunk=False)
     forecasts = _check_values(reading, forecasts, about)
     numbered = (_KIND == "quantile") | (_KIND.is_in(["pmf", "cdf"]) & pl.col("levels").list.first().is_not_null())
     labelled = _KIND.is_in(["sample", "pmf", "cdf"]) & pl.col("labels").list.first().is_not_null()
@@ -69,7 +69,7 @@ def _join_runs(reading: Reading, runs: pl.DataFrame, keys: list[str], about: Des
     joined = (
         runs.filter(split)
         .sort("_file", "_line")
-        .group_by(keys)
+        .group_by(keys, maintain_order=True)
         .agg(
             *(pl.col(name).explode(keep_nulls=False) for name in LISTS),
             *(pl.col(name).first() if name.startswith("_") else pl.col(name).min() for name in others),

@@ -4,6 +4,7 @@ Keys are still raw text here. They are parsed afterwards, on far fewer rows, and
 together.
 """
 
+import numpy as np
 import polars as pl
 
 from hubeval.schema.columns import OUTPUT_TYPES
@@ -20,7 +21,8 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """`rows` has `output_type`, `output_type_id` and its numbers `_output_type_id`, `predicted`, and any keys."""
     rows = _without_blank_rows(rows)
     kinds = as_text(rows["output_type"])
-    spelled = {kind: kind.strip().lower() for kind in kinds.unique().drop_nulls()}
+    changes = kinds.filter(kinds.ne_missing(kinds.shift()))
+    spelled = {kind: kind.strip().lower() for kind in changes.unique().drop_nulls()}
     if any(old != new for old, new in spelled.items()):
         kinds = kinds.replace(spelled)
     rows = rows.with_columns(kinds, levels=pl.col("_output_type_id").round(LEVEL_DECIMALS), values="predicted")
@@ -43,7 +45,7 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     keys = [
         name for name in rows.columns if name not in (*lists, "_line", "predicted", "output_type_id", "_output_type_id")
     ]
-    return rows.group_by(keys).agg(*lists, pl.col("_line").min())
+    return rows.group_by(keys, maintain_order=True).agg(*lists, pl.col("_line").first())
 
 
 def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
@@ -55,10 +57,12 @@ def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _checked_levels(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Report quantiles without a proper level. Their values become NaN, which marks a forecast as reported."""
-    wrong = rows.select((pl.col("output_type") == "quantile") & ~pl.col("levels").is_between(0, 1).fill_null(False))
-    if not wrong.to_series().any():
+    levels = rows["levels"].to_numpy()
+    improper = np.flatnonzero(~((levels >= 0) & (levels <= 1)))
+    wrong = improper[(rows["output_type"][improper] == "quantile").to_numpy()]
+    if not len(wrong):
         return rows
-    found = rows.filter(wrong.to_series()).with_columns(text=pl.col("output_type_id").cast(pl.String))
+    found = rows[wrong].with_columns(text=pl.col("output_type_id").cast(pl.String))
     reading.report(
         found.with_columns(missing=is_missing(pl.col("text"))),
         "level",
@@ -69,4 +73,4 @@ def _checked_levels(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         ),
         "file",
     )
-    return rows.with_columns(values=pl.when(wrong.to_series()).then(float("nan")).otherwise("values"))
+    return rows.with_columns(rows["values"].clone().scatter(wrong, float("nan")))

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-import xxhash
-
+from hubeval.digests import content_digest
 from hubeval.errors import DataError
 from hubeval.store.manifest import StoredFile
 
@@ -21,7 +20,7 @@ def partition(table: str, **values: str) -> str:
 
     def encode(value: str) -> str:
         text = quote(value, safe="")
-        return text if len(text) <= 200 else f"{quote(value[:15], safe='')}-{xxhash.xxh3_64_hexdigest(text.encode())}"
+        return text if len(text) <= 200 else f"{quote(value[:15], safe='')}-{content_digest(text.encode())[:16]}"
 
     return "/".join([table, *(f"{name}={encode(value)}" for name, value in values.items())])
 
@@ -32,7 +31,7 @@ class Folder:
 
     def stage(self, data: bytes, folder: str, suffix: str = "parquet") -> StoredFile:
         """Write a file where no reader looks. A commit moves it to its place."""
-        digest = xxhash.xxh3_128_hexdigest(data)
+        digest = content_digest(data)
         file = StoredFile(f"{folder}/part-{digest}.{suffix}", len(data), digest)
         if not (self.root / file.path).exists():
             staged = self.staged(file)
@@ -42,7 +41,7 @@ class Folder:
         return file
 
     def staged(self, file: StoredFile) -> Path:
-        return self.root / STAGING / xxhash.xxh3_128_hexdigest(file.path.encode())
+        return self.root / STAGING / content_digest(file.path.encode())
 
     def locate(self, file: StoredFile) -> Path:
         path = self.root / file.path
@@ -54,7 +53,7 @@ class Folder:
             data = self.locate(file).read_bytes()
         except FileNotFoundError:
             raise damaged(self.root / file.path, "is missing") from None
-        if xxhash.xxh3_128_hexdigest(data) != file.digest:
+        if content_digest(data) != file.digest:
             raise damaged(self.root / file.path, "is not what was written")
         return data
 

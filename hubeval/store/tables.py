@@ -31,8 +31,6 @@ def stage_forecasts(folder: Folder, forecasts: pl.DataFrame, shard: int = 0) -> 
     groups = conform(forecasts).partition_by(PARTITION, as_dict=True)
     for key in sorted(groups):
         frame = groups.pop(key)
-        order = [name for name in frame.columns if name not in FORECAST_TYPES and frame[name].dtype == pl.String]
-        frame = frame.sort("forecast_date", "model", "location", "target_end_date", "horizon", *order)
         pieces = -(-int(frame["n_levels"].cast(pl.Int64).sum()) // MOST_VALUES)
         parts += [stage_part(folder, piece, shard) for piece in frame.iter_slices(-(-frame.height // pieces))]
     return parts

@@ -1,6 +1,7 @@
 import gzip
 import tempfile
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 
 import polars as pl
@@ -39,9 +40,7 @@ def scores(*paths, **options):
 def test_row_order_and_file_splits_do_not_matter(rows, cuts):
     with tempfile.TemporaryDirectory() as folder:
         edges = [0, *sorted(cuts), len(rows)]
-        paths = [
-            write(f"{folder}/{a}.csv", "\n".join([MERGED, *rows[a:b]])) for a, b in zip(edges, edges[1:], strict=False)
-        ]
+        paths = [write(f"{folder}/{a}.csv", "\n".join([MERGED, *rows[a:b]])) for a, b in pairwise(edges)]
         found = scores(*paths, store=f"{folder}/store")
         assert found["wis"].to_list() == approx([23 / 3] * 2 + [11 / 3] * 2)
         assert hubeval.export("observations", store=f"{folder}/store").height == 3

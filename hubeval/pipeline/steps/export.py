@@ -1,5 +1,7 @@
 """`export`: forecasts, observations or scores as a table."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from hubeval.errors import DataError, UsageError, suggest
@@ -81,7 +83,7 @@ def _observations(store: Store, options: ExportOptions) -> pl.DataFrame:
         raise UsageError(f"--where {name}: there is no such column. {suggest(name, table.columns)}")
     if others or options.set or options.excludes:
         # A condition on forecasts chooses the observations that those forecasts are for.
-        selection = Selection(store, ScoreQuery(**options.selecting() | {"where": others}))
+        selection = Selection(store, replace(options, where=others))
         keys = [name for name in ("target_type", "location", "target_end_date") if name in table.columns]
         chosen = table.join(
             selection.forecasts().select(keys).unique().collect(), on=keys, how="semi", maintain_order="left"

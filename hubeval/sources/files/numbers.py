@@ -21,7 +21,10 @@ def needs_respelling(rows: pl.DataFrame, column: str, numbers: pl.Series) -> lis
     """The files in which this column has text with digits that did not parse into `numbers`."""
     if numbers.null_count() == rows[column].null_count():
         return []
-    failed = rows.select("_file", column).filter(numbers.is_null() & rows[column].is_not_null()).unique()
+    texts = rows[column].filter(numbers.is_null())
+    if (texts == "NA").all():
+        return []
+    failed = rows.select("_file", column).filter(numbers.is_null()).unique()
     plain = _unspaced(pl.col(column))
     return failed.filter(plain.str.contains(_POINT) | plain.str.contains(_COMMA))["_file"].unique().to_list()
 

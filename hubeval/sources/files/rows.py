@@ -1,17 +1,21 @@
 """The one way in: any input file becomes batches of rows, with standard column names and parsed numbers."""
 
+import io
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import IO
 
 import polars as pl
 
-from hubeval.digests import stream_digest
+from hubeval.digests import content_digest, stream_digest
 from hubeval.schema.columns import column_name
 from hubeval.sources.files import binary, text
 from hubeval.sources.files.delimited import Body, occurrences, parse_carefully, parse_quickly
 from hubeval.sources.files.header import Header, find_header
 from hubeval.sources.files.numbers import is_missing, needs_respelling, respell
+from hubeval.sources.inputs import InputFile
 from hubeval.sources.problems import BadFileError, Problem, quoted
 from hubeval.sources.reading import Reading
 
@@ -34,7 +38,7 @@ def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
     """Batches of a bounded size. A file may turn out to be bad after some of its rows have been yielded."""
     known = shape.known | set(reading.options.renames())
     waiting: dict[Header, list[Body]] = {}
-    size, filled = 0, set[int]()
+    size, filled, accepted = 0, set[int](), set[Header]()
 
     def flush() -> Iterator[pl.DataFrame]:
         frames = [rows for header in list(waiting) for rows in _parse(reading, shape, header, waiting.pop(header))]
@@ -45,7 +49,7 @@ def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
         nonlocal size
         for index in range(len(reading.files)):
             try:
-                for piece in _pieces(reading, shape, known, index):
+                for piece in _pieces(reading, shape, known, index, accepted):
                     if isinstance(piece, pl.DataFrame):
                         yield _parse_numbers(reading, shape, piece, ",")
                         continue
@@ -61,7 +65,7 @@ def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
         yield from flush()
 
     for rows in batches():
-        filled.update(rows["_file"].unique())
+        filled.update(rows["_file"].rle().struct.field("value").unique())
         if rows.height:
             yield rows
     for index in sorted(set(range(len(reading.files))) - filled - reading.bad):
@@ -78,7 +82,7 @@ def frame_rows(reading: Reading, shape: Shape, frame: pl.DataFrame) -> Iterator[
 
 
 def _pieces(
-    reading: Reading, shape: Shape, known: frozenset[str], index: int
+    reading: Reading, shape: Shape, known: frozenset[str], index: int, accepted: set[Header]
 ) -> Iterator[pl.DataFrame | tuple[Header, Body]]:
     source = reading.files[index]
 
@@ -87,12 +91,9 @@ def _pieces(
         if (problem := Problem(source.name, None, "encoding", cause, "nothing")) not in reading.problems:
             reading.problems.append(problem)
 
-    with open(source.path, "rb") as file:
-        if os.fstat(file.fileno()).st_size > source.most_bytes:
-            raise text.too_large(source.most_bytes)
-        reading.digests[source.name] = stream_digest(file)
+    with _opened(reading, source) as file:
+        kind = binary.binary_format(file.read(8))
         file.seek(0)
-        kind = binary.binary_format(os.pread(file.fileno(), 8, 0))
         if kind and kind != "xlsx":
             for rows in binary.columnar_rows(file, kind, source.most_bytes):
                 yield _named(reading, shape, rows.with_columns(_file=pl.lit(index, pl.UInt32)), [index])
@@ -104,7 +105,10 @@ def _pieces(
         first = next(blocks)
         header, line, start = find_header(first, known)
         try:
-            _mapping(reading, shape, [*header.names, *map(column_name, source.constants)])
+            if source.constants or header not in accepted:
+                _mapping(reading, shape, [*header.names, *map(column_name, source.constants)])
+            if not source.constants:
+                accepted.add(header)
         except BadFileError as error:
             raise BadFileError(error.kind, error.message, line) from None
         body: memoryview | None = memoryview(first)[start:]
@@ -116,6 +120,22 @@ def _pieces(
                 yield header, Body(index, body, line + 1, lines)
             line += lines
             body = None if (block := next(blocks, None)) is None else memoryview(block)
+
+
+@contextmanager
+def _opened(reading: Reading, source: InputFile) -> Iterator[IO[bytes]]:
+    """The file, its digest recorded. One that fits in a block is read from the disk only once."""
+    with open(source.path, "rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        if size > source.most_bytes:
+            raise text.too_large(source.most_bytes)
+        if size < text.BLOCK_BYTES:
+            reading.digests[source.name] = content_digest(data := file.read())
+            yield io.BytesIO(data)
+        else:
+            reading.digests[source.name] = stream_digest(file)
+            file.seek(0)
+            yield file
 
 
 def _the_sheet(reading: Reading, shape: Shape, known: frozenset[str], index: int, sheets: list[bytes]) -> bytes:

@@ -44,8 +44,9 @@ def too_large(most_bytes: int) -> BadFileError:
 
 def blocks(file: IO[bytes], most_bytes: int, encoding: str | None, guessed: Callable[[], None]) -> Iterator[bytes]:
     """The text in blocks of whole records that end in a line feed. Calls `guessed` if it takes Windows-1252 unasked."""
-    size = os.fstat(file.fileno()).st_size
-    zipped = os.pread(file.fileno(), 2, 0) == b"\x1f\x8b"
+    zipped = file.read(2) == b"\x1f\x8b"
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
     stream: Any = gzip.GzipFile(fileobj=file) if zipped else file
     step = BLOCK_BYTES if zipped else min(BLOCK_BYTES, size + 1)
     rest, total, decoder, old_mac = b"", 0, None, False

@@ -92,7 +92,7 @@ class _Checkout:
             self._environment["GIT_SSH_COMMAND"] = f"{ssh} -o BatchMode=yes -o ConnectTimeout=60"
 
     def _run(self, *arguments: str) -> tuple[int, str, str]:
-        return self._git.execute(  # type: ignore[call-overload]
+        return self._git.execute(
             ["git", *arguments], env=self._environment, with_extended_output=True, with_exceptions=False
         )
 

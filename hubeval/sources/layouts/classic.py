@@ -47,14 +47,15 @@ def read_classic(reading: Reading, locations: Collection[str]) -> pl.DataFrame |
     if not batches:
         return None
     runs = restore_zeros(pl.concat(batches, how="diagonal"), "location", locations)
-    file_day = reading.per_file([date.fromisoformat(file.round) for file in reading.files], pl.Date)
+    days = pl.Series([date.fromisoformat(file.round) for file in reading.files])
+    file_day, file_monday = (
+        pl.lit(each).gather(pl.col("_file")) for each in (days, pl.select(monday(pl.lit(days))).to_series())
+    )
     runs = runs.with_columns(model=reading.per_file([file.model for file in reading.files]), _file_day=file_day)
     if reading.thorough:
-        differs = runs.filter(
-            pl.col("_day") != pl.col("_file_day"), pl.col("forecast_date") == monday(pl.col("_file_day"))
-        )
+        differs = runs.filter(pl.col("_day") != pl.col("_file_day"), pl.col("forecast_date") == file_monday)
         reading.report(differs, "file name", _other_date, "nothing")
-    runs = reading.drop(runs, pl.col("forecast_date") != monday(pl.col("_file_day")), "file name", _other_date)
+    runs = reading.drop(runs, pl.col("forecast_date") != file_monday, "file name", _other_date)
     if not reading.thorough:
         runs = latest_only(reading, reading.without_bad_files(runs), "_file_day")
     unit = forecast_unit(runs.columns, reading.options.unit)
