@@ -22,7 +22,7 @@ def block_test(tournament: Tournament, pairs: Iterable[Pair]) -> list[float]:
     found = []
     for pair in pairs:
         days, date = np.unique(all_days[pair.columns], return_inverse=True)
-        series = np.bincount(date, differences(pair.first, pair.second))
+        series = np.bincount(date, differences(pair.first, pair.second)).astype(float)
         found.append(diebold_mariano(series, reach(days, int(leads[pair.columns].max()))))
     return two_tails(*np.reshape(found, (-1, 2)).T).tolist()
 

@@ -37,7 +37,7 @@ def intervals(tournament: Tournament, baseline: str | None, level: float, rounds
     with np.errstate(divide="ignore"):
         skill = np.log(tournament.skill)
 
-    made = tournament.made > 0
+    made = tournament.made
     contested = made & (made[tournament.field].sum(axis=0) > tournament.field[:, None])
     bias, freedom = np.full((2, size), np.nan)
     for i in np.flatnonzero(np.isfinite(skill) & contested.any(axis=1)):
@@ -78,7 +78,7 @@ def block_weights(dates: int, rounds: int, seed: int) -> Floats:
 
 def _shifts(tournament: Tournament, all_days: Integers, days: Integers, weights: Floats) -> Floats:
     """For each model and round, the log skill less that of the data. A ratio that a round lacks stays as it was."""
-    scores, made = np.where(np.isfinite(tournament.scores), tournament.scores, 0), tournament.made
+    scores, made = np.where(np.isfinite(tournament.scores), tournament.scores, 0), tournament.made.astype(float)
     sums = np.array([scores[:, columns] @ made[:, columns].T for columns in (all_days == day for day in days)])
     shifts = np.zeros((len(scores), len(weights)))
     for i, ratios in enumerate(tournament.ratios):

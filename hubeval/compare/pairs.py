@@ -51,7 +51,7 @@ def without(unit: Sequence[str], names: Sequence[str]) -> list[str]:
 
 
 def _pairs(tournament: Tournament, average_over: Sequence[str]) -> Iterator[Pair]:
-    scores, made = tournament.scores, tournament.made > 0
+    scores, made = tournament.scores, tournament.made
     columns_of = [np.flatnonzero(row) for row in made]
     targets = tournament.targets
     groups = number_rows(targets, without(targets.columns, average_over))[0] if average_over else None

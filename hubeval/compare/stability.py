@@ -82,7 +82,7 @@ def _skill(tournament: Tournament, targets: Mask) -> Floats:
 
 def _window(tournament: Tournament, targets: Mask) -> Tournament:
     window = tournament.on(targets)
-    return window.only(window.submitted.any(axis=1))
+    return window.only(window.submitted.sum(axis=1) > 0)
 
 
 def _dated(table: pl.DataFrame, weeks: int, first: int, last: int) -> pl.DataFrame:

@@ -13,6 +13,11 @@ from hubeval.schema.frames import Floats
 Mask = NDArray[np.bool_]
 Integers = NDArray[np.intp]
 
+# Targets summed at a time: few enough for the working arrays to stay in the processor's cache.
+BLOCK = 1024
+# Keys are numbered through a table of all possible keys, unless that is this many times longer than they are.
+_SPARSEST = 16
+
 
 @dataclass(frozen=True)
 class Tournament:
@@ -40,7 +45,8 @@ class Tournament:
         field = np.array([model not in derived for model in models])
         field = field if field.any() else ~field
         made = ~np.isnan(scores)
-        return cls(models.to_list(), scores, field, rows.select(unit)[examples], made, made[field].any(axis=0))
+        targets = rows.select(unit)[examples] if unit else pl.DataFrame()
+        return cls(models.to_list(), scores, field, targets, made, made[field].any(axis=0))
 
     def only(self, models: Mask) -> "Tournament":
         """The tournament of some of the models, whose shares stay as they are."""
@@ -61,8 +67,8 @@ class Tournament:
         return self if self.field.all() else self.only(self.field).on(self.possible)
 
     @cached_property
-    def made(self) -> Floats:
-        return (~np.isnan(self.scores)).astype(float)
+    def made(self) -> Mask:
+        return ~np.isnan(self.scores)
 
     @cached_property
     def share(self) -> Floats:
@@ -70,8 +76,23 @@ class Tournament:
         return (self.submitted & self.possible).sum(axis=1) / self.possible.sum()
 
     @cached_property
+    def _totals(self) -> Floats:
+        """For every two models, how many targets they share, and the sum of the first one's scores on those."""
+        totals = np.zeros((2, len(self.models), len(self.models)))
+        for start in range(0, self.scores.shape[1], BLOCK):
+            # Few of a hub's models forecast any one stretch of targets.
+            active = np.flatnonzero(self.made[:, start : start + BLOCK].any(axis=1))
+            scores, pairs = self.scores[active, start : start + BLOCK], np.ix_(active, active)
+            made = (~np.isnan(scores)).astype(float)
+            totals[0][pairs] += made @ made.T
+            totals[1][pairs] += np.where(np.isfinite(scores), scores, 0) @ made.T
+            if (infinite := np.isinf(scores)).any():
+                totals[1][pairs] += np.where(infinite @ made.T > 0, np.inf, 0)
+        return totals
+
+    @property
     def overlap(self) -> Floats:
-        return self.made @ self.made.T
+        return self._totals[0]
 
     @cached_property
     def connected(self) -> bool:
@@ -86,9 +107,7 @@ class Tournament:
     @cached_property
     def ratios(self) -> Floats:
         """Each model's mean score over each other's, on the targets of both. NaN where they share none."""
-        sums = np.where(np.isfinite(self.scores), self.scores, 0) @ self.made.T
-        if (infinite := np.isinf(self.scores)).any():
-            sums[infinite @ self.made.T > 0] = np.inf
+        sums = self._totals[1]
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = np.where((sums == 0) & (sums.T == 0), 1, sums / sums.T)
         np.fill_diagonal(ratios, 1)
@@ -122,8 +141,10 @@ def number_rows(rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Integers, I
     key, size = np.zeros(max(rows.height, 1), np.intp), 1
     for name in columns:
         codes = _codes(rows[name])
-        width = int(codes.max()) + 1
-        if size * width > 2**62:
+        if (width := int(codes.max()) + 1) > 100:
+            codes = _dense(codes, width)
+            width = int(codes.max()) + 1
+        if size * width > _SPARSEST * len(key):
             key = _dense(key, size)
             size = int(key.max()) + 1
         key, size = key * width + codes, size * width
@@ -144,8 +165,10 @@ def _codes(column: pl.Series) -> Integers:
 
 
 def _dense(keys: Integers, size: int) -> Integers:
-    if size > 8 * len(keys):
+    if size > _SPARSEST * len(keys):
         return np.unique(keys, return_inverse=True)[1]
     present = np.zeros(size, bool)
     present[keys] = True
-    return (present.cumsum() - 1)[keys]
+    found, numbers = np.flatnonzero(present), np.empty(size, np.int32)
+    numbers[found] = np.arange(len(found))
+    return numbers[keys].astype(np.intp)

@@ -10,38 +10,47 @@ from hubeval.schema.frames import Floats
 EXACT_BELOW = 50
 # Scores carry rounding errors in their last bits, which must not decide what is tied. Differences are ranked by
 # their first 32 bits, about nine digits, and count as zero below this share of the scores.
-_DROPPED_BITS = np.uint64(20)
+_DROPPED_BITS = 20
 _NOISE = 1e-13
 
 
 def differences(a: Floats, b: Floats) -> Floats:
-    """`a - b`, but 0 where the two are equal up to rounding, or both infinite."""
+    """`a - b`, but 0 where the two are equal up to rounding, or both infinite. Scores are never negative."""
     with np.errstate(invalid="ignore"):
         found = a - b
-    return np.where((np.abs(found) > _NOISE * np.abs(a)) | np.isinf(found), found, 0)
+    found[~(np.abs(found) >= _NOISE * a)] = 0
+    return found
+
+
+def signed_ranks(differences: Floats) -> tuple[int, float, float]:
+    """The number of differences that are not 0; V, the sum of the positive ones' ranks by size; and the sum of
+    t^3 - t over the groups of t equal sizes, which share their ranks."""
+    bits = differences[differences != 0].view(np.uint64)
+    # A float's bits, less the sign, sort as its size does. With "is positive" as the last bit, one sort ranks all.
+    keys = ((bits << 1) + (1 << _DROPPED_BITS)) >> (_DROPPED_BITS + 1) << 1 | (~bits >> 63)
+    keys.sort()
+    positives = (keys & 1).astype(bool).nonzero()[0]
+    statistic, ties = float(positives.sum() + len(positives)), 0.0
+    tied = keys[1:][(keys[1:] ^ keys[:-1]) <= 1] | 1
+    if len(tied):
+        tied = np.concatenate([tied[:1], tied[1:][tied[1:] != tied[:-1]]])
+        first, turn, end = keys.searchsorted(tied - 1), keys.searchsorted(tied), keys.searchsorted(tied + 1)
+        # In a tie the positive differences came last, and were ranked too high by half a rank for each negative one.
+        statistic -= float((turn - first) @ (end - turn)) / 2
+        sizes = (end - first).astype(float)
+        ties = float(sizes @ (sizes * sizes - 1))
+    return len(keys), statistic, ties
 
 
 def wilcoxon_pvalue(a: Floats, b: Floats) -> float:
     """Two-sided. Exact for under 50 pairs with no ties or zeros; else normal, corrected for ties and continuity."""
-    with np.errstate(invalid="ignore"):
-        found = a - b
-    sizes = np.abs(found)
-    nonzero = (sizes > _NOISE * np.abs(a)) | np.isinf(sizes)
-    # A positive float's bits sort as the float does. With the sign as the last bit, one sort ranks everything.
-    rounded = (sizes.view(np.uint64) + (np.uint64(1) << _DROPPED_BITS - np.uint64(1))) >> _DROPPED_BITS
-    keys = np.sort((rounded << np.uint64(1) | (found > 0))[nonzero])
-    n = len(keys)
+    n, statistic, ties = signed_ranks(differences(a, b))
     if not n:
         return math.nan
-    magnitudes = keys >> np.uint64(1)
-    ends = np.append(np.flatnonzero(magnitudes[1:] != magnitudes[:-1]) + 1, n)
-    ties = np.diff(ends, prepend=0).astype(float)
-    positives = np.diff((keys & np.uint64(1)).cumsum()[ends - 1], prepend=np.uint64(0))
-    statistic = float(positives @ (ends - (ties - 1) / 2))
-    if n == len(a) == len(ties) < EXACT_BELOW:
+    if n == len(a) < EXACT_BELOW and not ties:
         tail = int(min(statistic, n * (n + 1) / 2 - statistic))
         return min(1.0, 2 * float(_null_distribution(n)[tail]))
-    sigma = math.sqrt(n * (n + 1) * (2 * n + 1) / 24 - float(ties @ (ties * ties - 1)) / 48)
+    sigma = math.sqrt(n * (n + 1) * (2 * n + 1) / 24 - ties / 48)
     distance = max(abs(statistic - n * (n + 1) / 4) - 0.5, 0)
     return math.erfc(distance / sigma / math.sqrt(2))
 

@@ -159,4 +159,26 @@ class StabilityOptions(SkillQuery, TableOptions):
 
 
 class ImportanceOptions(ScoreQuery, TableOptions):
-    """Importance."""
+    """Show how much an ensemble's score worsens without each of its members.
+
+    The ensemble is made here, from the models that --where leaves, less the hub's own ensembles and baseline.
+    """
+
+    example = "hubeval importance --where target_type=Deaths --scale log"
+
+    by: tuple[str, ...] = option(("target_type",), metavar="COLUMN", help="Average within each group of these columns.")
+    metric: str | None = option(None, metavar="METRIC", help="The score. Default: the output type's main one.")
+    method: Literal["median", "mean", "linear-pool"] | None = option(
+        None, help="How members are combined. Default: median, but linear-pool for samples and probabilities."
+    )
+    include: tuple[str, ...] = option(
+        (), metavar="MODEL", help="Also take these of the hub's own models, or these derived models, as members."
+    )
+
+    def check(self) -> None:
+        super().check()
+        check_grouping(self.by)
+        if self.metric == "bias" or (self.metric and coverage_percent(self.metric) is not None):
+            raise UsageError(
+                f"--metric {self.metric}: importance needs a score that is better when lower, such as wis."
+            )

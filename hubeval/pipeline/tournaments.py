@@ -46,11 +46,12 @@ def comparable_scores(scored: Scored, by: Sequence[str], metric: str) -> pl.Data
         raise UsageError(
             f"--metric {metric} has negative values, so its ratios mean nothing. Use another, such as crps."
         )
-    if metric == "wis" and rows["n_levels"].n_unique() > 1:
-        common = rows["n_levels"].mode().max()
+    sizes = np.bincount(rows["n_levels"].to_numpy()) if metric == "wis" else np.zeros(0)
+    if np.count_nonzero(sizes) > 1:
+        common = np.flatnonzero(sizes == sizes.max())[-1]
         warn(
-            f"level sets differ ({some(rows['n_levels'].unique().sort(), 10)} quantiles), and a WIS depends on its "
-            f"levels. To compare like with like, add --where n_levels={common!s}."
+            f"level sets differ ({some(np.flatnonzero(sizes), 10)} quantiles), and a WIS depends on its "
+            f"levels. To compare like with like, add --where n_levels={common}."
         )
     elif metric == "wis" and not scored.selection.options.set and _level_sets(scored) > 1:
         warn("level sets differ, and a WIS depends on its levels. `hubeval complete-set` keeps those of one set.")

@@ -22,11 +22,15 @@ def assert_agrees(ours, theirs, keys, rtol=1e-9, skip=(), same_rows=True):
 
 
 def assert_pairs_agree(ours, theirs):
-    """P-values hang on the last bit of tied scores, so they get slack."""
+    """P-values get slack, for R lets the last bit of a score break Wilcoxon's ties.
+
+    That moves z a little, and log p is about -z^2 / 2: so the slack is 6% of p, plus 0.1% of log p for the far tail.
+    Where the two differ most, test_rankings.py shows that ours is the p-value of exact arithmetic.
+    """
     keys = ["target_type", "model", "compare_against"]
     assert_agrees(ours, theirs, keys, skip=["pval", "adj_pval"])
     both = theirs.join(ours, on=keys, suffix="_ours")
     for name in ("pval", "adj_pval"):
         assert both[name].is_null().to_list() == both[f"{name}_ours"].is_null().to_list()
         expected, found = (both[column].drop_nulls().to_numpy().clip(1e-300) for column in (name, f"{name}_ours"))
-        np.testing.assert_allclose(np.log(found), np.log(expected), rtol=0, atol=0.06)
+        np.testing.assert_allclose(np.log(found), np.log(expected), rtol=1e-3, atol=0.06)

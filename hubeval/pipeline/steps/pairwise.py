@@ -71,7 +71,7 @@ def _filled(groups: Sequence[Group], rule: str, baseline: str | None) -> list[Gr
     tournaments = [group.tournament for group in groups]
     added = sum(int(each.made.sum() - each.submitted.sum()) for each in tournaments)
     note(f"--missing {rule} filled in {count(added, 'score')}.")
-    if rule == "baseline" and (gaps := sum(int((each.made[:, each.possible] == 0).sum()) for each in tournaments)):
+    if rule == "baseline" and (gaps := sum(int((~each.made & each.possible).sum()) for each in tournaments)):
         warn(f"{count(gaps, 'gap')} could not be filled, for {baseline} has no score there either.")
     return groups
 

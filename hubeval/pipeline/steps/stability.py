@@ -56,7 +56,7 @@ def _rolling(groups: Sequence[Group], by: list[str], metric: str, baseline: str 
     table = tabulate(groups, lambda each: rolling_table(each, metric, baseline, windows))
     skill, scaled = skill_names(metric)
     columns = ["last_date", "rank", "model", skill, scaled, "n", "share", metric]
-    caption = "`hubeval stability persistence` says how well such a ranking predicts the next."
+    caption = "--where forecast_date=last:12 keeps recent dates. See stability persistence too."
     return Result(table, View([*by, "window"], ["last_date", skill], columns, caption=caption))
 
 
@@ -70,5 +70,5 @@ def _persistence(groups: Sequence[Group], by: list[str], windows: list[int], ahe
     firsts = table.filter(pl.col("window") == windows[0])["n_dates"]
     if short := [group.name for group, dates in zip(groups, firsts, strict=True) if not dates]:
         warn(f"{needed}, in: {some(short, 3)}.")
-    caption = "The leader is the window's best model. Its skill is in the weeks ahead: 1 is average."
+    caption = "Leader skill: the window's best model in the weeks ahead, where 1 is average."
     return Result(table, View(by, headings={"rank_correlation": "rank\ncorrelation"}, caption=caption))

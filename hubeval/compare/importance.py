@@ -1,0 +1,22 @@
+"""A member's importance to an ensemble: the ensemble's score without it, less its score with it."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from hubeval.compare.summary import statistic
+
+
+def importance_table(scores: pl.DataFrame, by: Sequence[str], metric: str) -> pl.DataFrame:
+    """`scores` has one row a member and target, with the ensemble's score in `metric`, and in `_without` the score of
+    the ensemble of the other members. Means are over the targets that the member forecast."""
+    without = f"{metric}_without"
+    means = scores.group_by(*by, "model").agg(
+        pl.len().alias("n"), statistic(metric, "mean"), statistic("_without", "mean").alias(without)
+    )
+    change = pl.col(without) - pl.col(metric)
+    relative = pl.when(change == 0).then(0.0).otherwise(change / pl.col(metric).abs())
+    table = means.with_columns(importance=change.fill_nan(None), relative_importance=relative.fill_nan(None))
+    rank = pl.col("relative_importance").rank("min", descending=True)
+    table = table.select(*by, "model", (rank.over(by) if by else rank).alias("rank"), pl.exclude(*by, "model"))
+    return table.sort(*by, "model", nulls_last=True)

@@ -1,0 +1,218 @@
+import random
+import sys
+
+import numpy as np
+import polars as pl
+import pytest
+from scipy import stats
+
+import hubeval
+from tests.builders import classic_hub, classic_rows, classic_truth, process, saturday, submit
+from tests.compare.hubs import column, forecast, ingest, noisy, pair, weekly
+
+SKILL, SCALED = "ae_point_relative_skill", "ae_point_scaled_relative_skill"
+GAPPY = {"a": [1, 2, None, None], "b": [2, 4, 9, 5], "the-baseline": [4, 6, 3, None]}
+
+
+def test_two_against_a_baseline_of_eight(cli):
+    ingest(weekly({"A": [2], "the-baseline": [8]}))
+    table = cli("pairwise").table
+    names = ["target_type", "model", "compare_against", "n_overlap", "mean_scores_ratio", "pval", "adj_pval"]
+    assert table.columns == [*names, SKILL, SCALED]
+    assert table["mean_scores_ratio"].to_list() == [1, 0.25, 4, 1]
+    assert table.select(SKILL, SCALED).rows() == [(0.5, 0.25), (0.5, 0.25), (2, 1), (2, 1)]
+
+
+def test_a_group_with_one_model_or_no_baseline_harms_no_other(cli):
+    rows = weekly({"A": [2], "the-baseline": [8]}) + weekly({"A": [3]}, target="Deaths")
+    ingest(rows + weekly({"A": [1], "B": [9]}, target="Flu"))
+    outcome = cli("pairwise --ranking")
+    assert outcome.table[SKILL].to_list() == pytest.approx([0.5, 2, None, 1 / 3, 3])
+    assert outcome.table[SCALED].to_list() == [0.25, 1, None, None, None]
+    assert "single model: target_type Deaths" in outcome.err
+    assert "the-baseline has no scores: target_type Flu" in outcome.err
+
+
+def test_a_pair_without_overlap_has_no_ratio_and_is_left_out_of_skill():
+    ingest(weekly({"a": [2, None], "b": [None, 3], "c": [8, 27]}))
+    found = pair(hubeval.pairwise(), "a", "b")
+    assert [found[name] for name in ("n_overlap", "mean_scores_ratio", "pval", SKILL)] == [0, None, None, 0.5]
+
+
+def test_models_that_never_meet_are_not_silently_ranked_together(cli):
+    ingest(weekly({"a": [1, None], "b": [2, None], "c": [None, 3], "d": [None, 4]}))
+    assert "sets that share no forecast" in cli("pairwise --ranking").err
+
+
+def test_holm_counts_each_pair_once():
+    ingest(weekly({"a": [1] * 6, "b": [2, 3, 4, 5, 6, 7], "c": [3, 5, 7, 9, 11, 13]}))
+    found = pair(hubeval.pairwise(), "b", "a")
+    assert (found["pval"], found["adj_pval"]) == (2 / 64, 6 / 64)
+
+
+def test_different_level_sets_are_warned_of_and_can_be_chosen(cli):
+    submit("hub", "a", classic_rows())
+    submit("hub", "b", classic_rows(values=(0, 1, 2, 3, 4), levels=(0.1, 0.25, 0.5, 0.75, 0.9)))
+    classic_truth("hub", {("DE", saturday(0)): 10})
+    hubeval.ingest("hub")
+    outcome = cli("pairwise --ranking")
+    assert outcome.table["wis"].to_list() == pytest.approx([23 / 3, 7.16])
+    assert "level sets differ" in outcome.err
+    assert cli("pairwise --ranking --where n_levels=5").table["model"].to_list() == ["b"]
+
+
+def test_scales_are_never_mixed():
+    ingest(weekly({"a": [4], "b": [64]}))
+    table = hubeval.pairwise(ranking=True, scale="natural,sqrt").filter(model="a")
+    assert column(table, SKILL, "scale") == pytest.approx({"natural": 0.25, "sqrt": 0.5})
+
+
+def test_several_possible_baselines_are_listed(cli):
+    ingest(weekly({"a-baseline": [1], "b-baseline": [2]}))
+    outcome = cli("pairwise")
+    assert outcome.code == 2
+    assert "a-baseline, b-baseline" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--metric bias", "never negative"),
+        ("--by wis", "is a score"),
+        ("--by model", "leave model out"),
+        ("--ci 0.9", "Add --ranking"),
+        ("--ranking --ci 90", "--ci 0.9"),
+        ("--average-over locaton", "Did you mean 'location'"),
+        ("--average-over horizon --by horizon", "also in --by"),
+        ("--average-over forecast_date --test block", "leaves no dates"),
+        ("--average-over horizon --ranking", "only p-values"),
+        ("--missing baseline", "needs a baseline"),
+        ("--compare team", "no such column"),
+    ],
+)
+def test_wrong_calls_say_why(cli, words, cause):
+    ingest(weekly({"a": [1], "b": [2]}))
+    outcome = cli(f"pairwise {words}")
+    assert outcome.code == 2
+    assert cause in outcome.err
+
+
+def test_share_is_of_the_targets_that_any_model_forecast():
+    ingest(weekly(GAPPY))
+    assert hubeval.pairwise(ranking=True).select("n", "share").rows() == [(2, 0.5), (4, 1), (3, 0.75)]
+
+
+def test_min_coverage_takes_models_out_of_everyones_skill(cli):
+    ingest(weekly(GAPPY))
+    outcome = cli("pairwise --ranking --min-coverage 0.75")
+    assert column(outcome.table, SKILL) == pytest.approx({"b": (15 / 13) ** 0.5, "the-baseline": (13 / 15) ** 0.5})
+    assert "left out 2 forecasts" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("rule", "ratio", "said"),
+    [
+        ("drop", 3 / 6, ""),
+        ("worst", (3 + 9 + 5) / 20, "filled in 3 scores"),
+        ("mean", (3 + 6 + 5) / 20, "filled in 3 scores"),
+        ("baseline", (3 + 3) / 15, "2 gaps could not be filled"),
+    ],
+)
+def test_missing_forecasts(cli, rule, ratio, said):
+    ingest(weekly(GAPPY))
+    outcome = cli(f"pairwise --missing {rule}")
+    assert pair(outcome.table, "a", "b")["mean_scores_ratio"] == pytest.approx(ratio)
+    assert said in outcome.err
+    assert cli(f"pairwise --ranking --missing {rule}").table["share"].to_list() == [0.5, 1, 0.75]
+
+
+def test_averaging_is_over_what_both_models_forecast():
+    scores = np.random.default_rng(0).integers(1, 999, (2, 7, 3, 2))
+    rows = [
+        forecast("ab"[m], int(score), week, h + 1, ("DE", "FR")[at])
+        for (m, week, h, at), score in np.ndenumerate(scores)
+    ]
+    ingest([*rows, forecast("a", 50_000, 2, 4)])
+    found = pair(hubeval.pairwise(average_over="horizon,location"), "a", "b")
+    assert found["pval"] == pytest.approx(stats.wilcoxon(*scores.mean(axis=(2, 3))).pvalue)
+    assert (found["n_overlap"], found["mean_scores_ratio"]) == pytest.approx((42, scores[0].sum() / scores[1].sum()))
+
+
+def test_copies_of_a_location_do_not_move_the_block_test():
+    scores = noisy({"a": 1, "b": 1.1})
+    ingest([row for at in ("DE", "FR", "IT") for row in weekly(scores, location=at)])
+    one, three = (pair(hubeval.pairwise(test="block", where=where), "a", "b") for where in (["location=DE"], []))
+    assert three["pval"] == pytest.approx(one["pval"])
+
+
+def test_too_few_dates_give_no_pvalue_or_interval_and_say_so(cli):
+    ingest(weekly(noisy({"a": 1, "b": 2}, weeks=5)))
+    tested, ranked = cli("pairwise --test block"), cli("pairwise --ranking --ci 0.9")
+    assert pair(tested.table, "a", "b")["pval"] is None
+    assert "too few shared dates" in tested.err
+    assert ranked.table.select("rank", "rank_lower", "in_confidence_set").rows() == [(1, None, None), (2, None, None)]
+    assert "too few forecast dates" in ranked.err
+
+
+def test_ranking_with_intervals():
+    ingest(weekly(noisy({"a": 1, "b": 1, "the-baseline": 3})))
+    table = hubeval.pairwise(ranking=True, ci=0.9)
+    bounds = [f"{name}_{side}" for name in (SKILL, SCALED, "rank") for side in ("lower", "upper")]
+    own = ["model", "rank", "n", "share", "ae_point", SKILL, SCALED]
+    assert table.columns == ["target_type", *own, *bounds, "in_confidence_set"]
+    assert table["in_confidence_set"].to_list() == [True, True, False]
+    assert not table.equals(hubeval.pairwise(ranking=True, ci=0.9, seed=1))
+
+
+def test_a_table_without_dates_or_locations_is_ranked(cli):
+    ingest([{"model": "a", "predicted": 2, "observed": 0}, {"model": "b", "predicted": 8, "observed": 0}])
+    for words in ("--ranking --ci 0.9", "--test block", "--test permutation --missing worst"):
+        assert column(cli(f"pairwise {words}").table, SKILL) == {"a": 0.5, "b": 2}
+
+
+def test_results_do_not_depend_on_the_order_of_rows(cli):
+    rows = [row for h in (1, 2) for row in weekly(noisy({"a": 1, "b": 1.1, "c": 1.2}, 15, seed=h), horizon=h)]
+    calls = ["pairwise", "pairwise --test permutation", "pairwise --test block", "pairwise --ranking --ci 0.8"]
+    calls += ["stability", "stability persistence", "importance"]
+    found = []
+    for store in ("first", "second"):
+        ingest(rows, store=store)
+        found.append([cli(call, "--store", store).out for call in calls])
+        random.Random(0).shuffle(rows)
+    assert all(found[0])
+    assert found[0] == found[1]
+
+
+def test_groups_are_compared_by_their_members_mean_for_each_target(cli):
+    experts = weekly({"a": [1, 2], "b": [3, None]}, expert="yes")
+    ingest(experts + weekly({"c": [7, 9]}, expert="no") + weekly({"d": [5]}, expert=None))
+    outcome = cli("pairwise --compare expert --ranking --baseline no")
+    assert column(outcome.table, SCALED, "expert") == pytest.approx({"yes": (2 + 2) / (7 + 9), "no": 1})
+    assert "left out 1 forecast with no expert" in outcome.err
+
+
+def test_comparing_a_task_column_pairs_each_model_with_itself():
+    ingest(weekly({"a": [1], "b": [2], "c": [50]}) + weekly({"a": [4], "b": [8]}, horizon=2))
+    table = hubeval.pairwise(compare="horizon").filter(horizon="1", compare_against="2")
+    assert table.select("n_overlap", "mean_scores_ratio").row(0) == (2, 0.25)
+    each = hubeval.pairwise(compare="horizon", by="model", ranking=True).filter(horizon="1")
+    assert column(each, SKILL) == {"a": 0.5, "b": 0.5, "c": None}
+
+
+@pytest.mark.parametrize(("test", "cautioned"), [("wilcoxon", True), ("block", False)])
+def test_wilcoxons_table_carries_a_caution_on_a_terminal(cli, monkeypatch, test, cautioned):
+    hubeval.ingest(classic_hub())
+    assert "--test block" not in cli(f"pairwise --test {test}").out
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    lines = cli(f"pairwise --test {test}").out.splitlines()
+    assert any("independent" in line and "--test block" in line for line in lines) == cautioned
+
+
+def test_the_default_call_imports_nothing_for_other_options(monkeypatch):
+    hubeval.ingest(classic_hub())
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    imported = pl.Series(process("pairwise").stderr.splitlines()).str.extract(r"\| +(\S+)$").to_list()
+    assert "hubeval.compare.wilcoxon" in imported
+    spared = {f"hubeval.compare.{name}" for name in ("block", "bootstrap", "permutation", "anomalies", "missing")}
+    assert not {*spared, "numpy.random"} & set(imported)
