@@ -20,6 +20,7 @@ class Look:
     colour: str
     # The lengths of dashes and gaps. A solid line has none.
     dash: tuple[int, ...] = ()
+    is_baseline: bool = False
 
 
 def looks_for(models: Sequence[str], baseline: str | None) -> dict[str, Look]:
@@ -27,4 +28,4 @@ def looks_for(models: Sequence[str], baseline: str | None) -> dict[str, Look]:
     others = [model for model in models if model != baseline]
     size = len(_COLOURS)
     looks = {model: Look(_COLOURS[i % size], _DASHES[i // size % len(_DASHES)]) for i, model in enumerate(others)}
-    return looks | ({baseline: Look("#777777")} if baseline else {})
+    return looks | ({baseline: Look("#777777", is_baseline=True)} if baseline else {})

@@ -49,7 +49,7 @@ def caveats(tournament: Tournament, table: pl.DataFrame, metric: str, baseline: 
     if baseline and skill == skill_names(metric)[0]:
         yield f"The baseline {baseline} has no skill here, so skill is not scaled by it."
     if values.null_count():
-        yield f"No skill for {count(values.null_count(), 'model')}, with no forecast in common with another, or no finite ratio."
+        yield f"No skill for {count(values.null_count(), 'model')}: no forecast in common with another, or no ratio."
     if (values.is_infinite() | (values == 0)).any():
         yield "Mean scores of 0 or infinity make some skills 0 or infinite."
     if lacking := (values.is_not_null() & table[f"{skill}_lower"].is_null()).sum():

@@ -64,21 +64,22 @@ function marksOf({ points, colour, dash, width = 2, dots, gap, band, bars }, x, 
   });
 }
 
-const drawers = new WeakMap();
 const sizes = new ResizeObserver((entries) => {
-  for (const { target, contentRect } of entries) {
-    if (!target.isConnected) sizes.unobserve(target);
-    else if (contentRect.width > 0) target.replaceChildren(drawers.get(target)(contentRect.width));
-  }
+  for (const { target, contentRect } of entries) if (contentRect.width > 0) target.replaceChildren(target.draw(contentRect.width));
 });
 
-/** A box of a fixed height that `draw` fills, again whenever its width changes. */
-function responsive(height, draw) {
-  const box = el("div", { class: "chart", style: `height:${height}px` });
-  drawers.set(box, draw);
-  sizes.observe(box);
-  return box;
+class ChartBox extends HTMLElement {
+  connectedCallback() {
+    sizes.observe(this);
+  }
+  disconnectedCallback() {
+    sizes.unobserve(this);
+  }
 }
+customElements.define("chart-box", ChartBox);
+
+/** A box of a fixed height that `draw` fills, again whenever its width changes. */
+const responsive = (height, draw) => Object.assign(el("chart-box", { class: "chart", style: `height:${height}px` }), { draw });
 
 /** An axis is {domain, label, log, dates, ticks, format}. `guide` is the level, or the "diagonal", to compare with. */
 function chart({ x, y, series, guide, height = 290 }) {

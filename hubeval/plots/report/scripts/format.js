@@ -37,7 +37,7 @@ function shade(colours, position) {
     return Math.round(from + (to - from) * (at - index));
   });
   const colour = `rgb(${r},${g},${b})`;
-  return { colour, css: `background:${colour};color:${0.3 * r + 0.59 * g + 0.11 * b < 125 ? "#fff" : "#111"}` };
+  return { colour, css: `background:${colour};color:${0.3 * r + 0.59 * g + 0.11 * b < 135 ? "#fff" : "#111"}` };
 }
 
 const RATIO_COLOURS = {

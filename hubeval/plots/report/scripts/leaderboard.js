@@ -5,7 +5,7 @@ const intervalLabel = `${exact(100 * REPORT.ci)}% interval`;
 
 function intervalText(row, view) {
   const [lower, upper] = [row[`${view.skill}_lower`], row[`${view.skill}_upper`]];
-  return known(lower) && known(upper) ? `${ratio(lower)} to ${ratio(upper)}` : NONE;
+  return known(lower) && known(upper) && !(view.scaled && row.model === REPORT.baseline) ? `${ratio(lower)} to ${ratio(upper)}` : NONE;
 }
 
 /** The skill and its interval on a log axis from 1/4 to 4. What lies beyond is an arrow at the edge. */
@@ -89,7 +89,7 @@ function leaderboard(current) {
       { id: "leaderboard", title: board.target, about, rows, file },
       (state.share > 0 || ranking.some((row) => row.share < 0.9)) && el("div", { class: "controls" }, menu("share", "Models", shares, state.share, (share) => update({ share }, ["leaderboard"]))),
       sortable(rows, leaderboardColumns(current), { memory: leaderboardMemory, most: 15, noun: "models", rowClass }),
-      view.notes.map((text) => small(text)),
+      small(view.notes.join(" ")),
       commands,
     ),
   ];

@@ -59,6 +59,6 @@ function heatTable(rows, { models, across, column, value, colours, name = String
   });
   const head = el("tr", {}, el("th"), across.map((key) => el("th", { scope: "col" }, el("span", {}, name(key)))));
   const listeners = tips((event) => behind.has(event.target) && describe(behind.get(event.target)));
-  const table = el("table", { class: "heat", ...listeners }, el("thead", {}, head), el("tbody", {}, lines));
+  const table = el("table", { class: across.length <= 17 ? "heat few" : "heat", ...listeners }, el("thead", {}, head), el("tbody", {}, lines));
   return [colourKey(colours), el("div", { class: "scroll tall", tabindex: 0 }, table)];
 }

@@ -1,0 +1,160 @@
+"""Plots of one metric against another column: `heatmap`, `horizon` and `time`."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import partial
+
+import polars as pl
+
+from hubeval.compare.pairwise import skill_names
+from hubeval.compare.summary import summary_table
+from hubeval.errors import DataError, UsageError
+from hubeval.notices import count
+from hubeval.pipeline.observations import observations
+from hubeval.pipeline.visual.comparisons import skill_column
+from hubeval.pipeline.visual.curves import mean_curve, observed_curves, series_columns
+from hubeval.pipeline.visual.kinds.across import axis_labels, placed
+from hubeval.pipeline.visual.kinds.ranks import require_ratios
+from hubeval.pipeline.visual.kinds.scores import BY_SKILL, MOST_MODELS, mention_means
+from hubeval.pipeline.visual.sheet import Drawing, Panel, Sheet, texts, tips
+from hubeval.pipeline.visual.standings import breakdown
+from hubeval.pipeline.visual.tallies import present
+from hubeval.plots import words
+from hubeval.plots.figure import Spec, in_rows, stacked, titled
+from hubeval.plots.lines import model_lines, observed_line
+from hubeval.plots.scales import Axis, date_axis, metric_axis, metric_colours
+from hubeval.plots.tiles import tiles
+
+MOST_LINES = 7
+TIME_WIDTH = 900
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A panel's table of models against a column, of which `value` is drawn."""
+
+    panel: Panel
+    table: pl.DataFrame
+    value: str
+    label: str
+    models: list[str]
+    cut: str
+
+    def tips(self, column: str, sheet: Sheet) -> pl.Series:
+        names = sheet.locations if column == "location" else {}
+        return tips(
+            self.table,
+            lambda row: [
+                row["model"],
+                f"{words.label(column)}: {names.get(row[column], row[column])}",
+                f"{self.label}: {words.written(self.value, row[self.value])}",
+                count(row["n"], "forecast"),
+            ],
+        )
+
+
+def _measure(sheet: Sheet, column: str, most: int, also: tuple[str, ...] = ()) -> list[Measured]:
+    if column not in sheet.selection.columns and column != sheet.options.by:
+        raise DataError(
+            f"plot {sheet.options.kind} needs a {column}, and these forecasts have none. See `plot scores`."
+        )
+    sheet.selection.require_columns([column], "--by")
+    if column == "model" or (sheet.options.relative and column not in sheet.selection.unit):
+        unit = ", ".join(sheet.selection.unit)
+        raise UsageError(f"--by {column}: models do not meet within its values. Choose from: {unit}.")
+    metric = sheet.scored().metrics[0]
+    rows = sheet.scores([metric], [column, *also])
+    baseline = sheet.baseline(rows) if sheet.options.relative else None
+    found = []
+    for panel in sheet.panels(rows, sheet.skill_order):
+        models, cut = sheet.pick(panel.order, panel.rows, most)
+        drawn = pl.col("model").is_in(models)
+        if sheet.options.relative:
+            require_ratios(panel, metric)
+            tournament = sheet.tournament(panel.rows, metric)
+            table = breakdown(panel.rows, tournament, column, [metric], baseline).filter(drawn)
+            value = skill_column(tournament, metric, baseline)
+            label = "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"
+            sheet.say(f"Skill in {words.phrase(metric)} is worked out afresh for each {words.phrase(column)}.")
+            lacking = f"no skill for {count(table[value].null_count(), 'value')} with no rival or no baseline"
+            cut = "; ".join(text for text in (cut, lacking * table[value].has_nulls()) if text)
+        else:
+            mention_means(sheet, panel, [metric])
+            table = summary_table(panel.rows.filter(drawn), ["model", column], [metric], ["mean"])
+            value, label = metric, words.mean_label(metric)
+        found.append(Measured(panel, table, value, label, models, cut))
+    return found
+
+
+def _drawing(measured: list[Measured], column: str, charts: list[Spec], columns: int) -> Drawing:
+    tables = [each.panel.labelled(each.table) for each in measured]
+    return Drawing(f"{measured[0].label} by {words.phrase(column)}", in_rows(charts, columns), tables)
+
+
+def plot_heatmap(sheet: Sheet) -> Drawing:
+    usual = (name for name in ("location", "horizon", "forecast_date") if name in sheet.selection.columns)
+    column = sheet.options.by or next(usual, "location")
+    measured, charts = _measure(sheet, column, MOST_MODELS), []
+    sheet.notes.insert(1, f"{BY_SKILL} Grey: no value.")
+    for each in measured:
+        labels, values = axis_labels(sheet, each.panel.rows[column]), each.table[each.value]
+        written = texts(values, partial(words.written, each.value))
+        cells = placed(each.table.with_columns(written, each.tips(column, sheet)), column, labels, "x")
+        cells = cells.select("x", "text", "tip", y="model", value=each.value)
+        chart = tiles(cells, each.models, list(labels.values()), metric_colours(each.value, values, each.label))
+        charts.append(titled(chart, each.panel.title, each.cut))
+    return _drawing(measured, column, charts, 3 if max(chart["width"] for chart in charts) < 450 else 1)
+
+
+def _lines(sheet: Sheet, each: Measured, column: str, x: Spec) -> tuple[Spec, str]:
+    rows = each.table.select("model", each.tips(column, sheet), x=column, y=each.value)
+    y = metric_axis(each.value, rows["y"], each.label)
+    notes = [each.cut]
+    if beyond := y.beyond(rows["y"]):
+        notes.append(f"{count(beyond, 'value')} beyond the axis, drawn at its edge")
+    if lost := each.table.filter(pl.col(column).is_null())["n"].sum():
+        notes.append(f"{count(int(lost), 'forecast')} with no {column} left out")
+    return model_lines(rows.drop_nulls("x"), each.models, sheet.looks, x, y), "; ".join(filter(None, notes))
+
+
+def plot_horizon(sheet: Sheet) -> Drawing:
+    measured, charts = _measure(sheet, "horizon", MOST_LINES), []
+    for each in measured:
+        steps = each.table["horizon"].drop_nulls().unique().sort().to_list() or [0]
+        ticks = {"values": steps} if len(steps) <= 16 else {"tickMinStep": 1}
+        x = Axis(steps[0] - 0.3, steps[-1] + 0.3, "Horizon").encoding("x", grid=False, **ticks)
+        chart, cut = _lines(sheet, each, "horizon", x)
+        charts.append(titled(chart | {"width": 380, "height": 280}, each.panel.title, cut))
+    return _drawing(measured, "horizon", charts, 2)
+
+
+def plot_time(sheet: Sheet) -> Drawing:
+    columns = sheet.selection.columns
+    column = "target_end_date" if "forecast_date" not in columns and "target_end_date" in columns else "forecast_date"
+    measured, charts = _measure(sheet, column, MOST_LINES, ("observed", "target_end_date")), []
+    truth = observations(sheet.store)
+    for each in measured:
+        days, rows = each.table[column].drop_nulls().sort(), each.panel.rows
+        if not len(days):
+            raise DataError(
+                f"plot time: the forecasts of {each.panel.title} have no {column}. Leave them out with --where."
+            )
+        x = date_axis("x", days[0], days[-1], None, TIME_WIDTH)
+        chart, cut = _lines(sheet, each, column, x)
+        stack = [chart | {"width": TIME_WIDTH, "height": 240}]
+        if len(present(rows, ["observed", "target_end_date"])) == 2:
+            curve = mean_curve(observed_curves(truth, rows, series_columns(sheet.selection.unit)))
+            margin = timedelta((days[-1] - days[0]).days // 70)
+            curve = curve.filter(pl.col("target_end_date").is_between(days[0] - margin, days[-1] + margin))
+            stack += [_observed(sheet, curve, x)] if curve.height else []
+        charts.append(titled(stacked(stack), each.panel.title, cut))
+    return _drawing(measured, column, charts, 1)
+
+
+def _observed(sheet: Sheet, curve: pl.DataFrame, x: Spec) -> Spec:
+    if (curve["n"] > 1).any():
+        sheet.say("The observed curve is the mean of the series, such as locations, that reported on each date.")
+    rows = curve.select(x="target_end_date", y="observed")
+    rows = rows.with_columns(tips(rows, lambda row: [str(row["x"]), f"Observed: {words.number(row['y'])}"]))
+    y = Axis(min(0, *rows["y"]), 1.05 * max(0, *rows["y"]) or 1, "Observed")
+    return observed_line(rows, x, y) | {"width": TIME_WIDTH, "height": 100}

@@ -1,0 +1,80 @@
+"""`plot postprocess`: each recalibrated model beside its raw one, on the forecasts that both have."""
+
+import polars as pl
+
+from hubeval.compare.summary import summary_table
+from hubeval.errors import DataError
+from hubeval.notices import count
+from hubeval.pipeline.visual.kinds.ranks import MOST_RANKED, require_ratios
+from hubeval.pipeline.visual.sheet import Drawing, Panel, Sheet, tips
+from hubeval.pipeline.visual.tallies import present
+from hubeval.plots import bars, words
+from hubeval.plots.figure import Spec, beside, titled
+from hubeval.plots.scales import metric_axis
+
+COVERAGES = ("interval_coverage_50", "interval_coverage_90")
+
+
+def plot_postprocess(sheet: Sheet) -> Drawing:
+    raw_of = {
+        model: model.removesuffix(source.facts["suffix"])
+        for source in sheet.store.current
+        if source.facts.get("suffix")
+        for model in source.models
+    }
+    if not raw_of:
+        raise DataError(
+            "the store has no recalibrated models that are up to date. Make some with `hubeval postprocess`."
+        )
+    metric = sheet.scored().metrics[0]
+    scores = sheet.scores([metric])
+    sheet.notes.append(
+        "Hollow: raw. Filled: recalibrated. Both are over the forecasts that both have, and the dotted line is no "
+        "change in the score, or ideal coverage. Models are ordered by the raw one's relative skill."
+    )
+    rows, tables = [], []
+    for panel in sheet.panels(scores, sheet.skill_order):
+        require_ratios(panel, metric)
+        metrics = [metric, *present(panel.rows, COVERAGES)]
+        table, paired = _before_and_after(sheet, panel, raw_of, metrics)
+        if table.is_empty():
+            sheet.say(f"Left out: {panel.title}, which has no recalibrated forecasts.")
+            continue
+        order = [model for raw in panel.order for model in sorted(raw_of) if raw_of[model] == raw]
+        models, cut = sheet.pick(order, paired, MOST_RANKED)
+        table = table.filter(pl.col("model").is_in(models))
+        charts = [_chart(sheet, table, models, name, named=name == metric) for name in metrics]
+        rows.append([titled(beside(charts, 16), panel.title, cut)])
+        tables.append(panel.labelled(table))
+    if not rows:
+        raise DataError("no recalibrated model is chosen together with its raw one. With --where model=..., name both.")
+    return Drawing("Raw and recalibrated forecasts", rows, tables)
+
+
+def _before_and_after(
+    sheet: Sheet, panel: Panel, raw_of: dict[str, str], metrics: list[str]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Each recalibrated model's means, with the raw model's as `METRIC_raw`; and the scores behind them."""
+    unit = sheet.selection.unit
+    scores = panel.rows.select("model", *unit, *metrics)
+    after = scores.filter(pl.col("model").is_in(list(raw_of))).with_columns(_raw=pl.col("model").replace(raw_of))
+    paired = after.join(scores.rename({"model": "_raw"}), on=["_raw", *unit], nulls_equal=True, suffix="_raw")
+    table = summary_table(paired, ["model"], [*metrics, *(f"{name}_raw" for name in metrics)], ["mean"])
+    before, now = pl.col(f"{metrics[0]}_raw"), pl.col(metrics[0])
+    return table.with_columns(mean_scores_ratio=pl.when(before == now).then(1.0).otherwise(now / before)), paired
+
+
+def _chart(sheet: Sheet, table: pl.DataFrame, models: list[str], metric: str, named: bool) -> Spec:
+    def describe(row: dict[str, float]) -> list[str]:
+        before, after = (words.written(metric, row[name]) for name in (f"{metric}_raw", metric))
+        return [str(row["model"]), f"{words.mean_label(metric)}: {before} to {after}", count(int(row["n"]), "forecast")]
+
+    if words.nominal(metric):
+        cells = table.select("model", before=f"{metric}_raw", after=metric)
+        x = metric_axis(metric, cells["after"], words.label(metric))
+        text = tips(cells, lambda row: [f"{words.percent(row['before'])} → {words.percent(row['after'])}"])
+    else:
+        cells = table.select("model", before=1.0, after="mean_scores_ratio")
+        x = metric_axis("mean_scores_ratio", cells["after"], f"{words.mean_label(metric)} as a ratio to the raw one")
+        text = tips(cells, lambda row: [words.ratio(row["after"])])
+    return bars.changes(cells.with_columns(text.alias("text"), tips(table, describe)), models, sheet.looks, x, named)

@@ -1,0 +1,128 @@
+"""Plots of every model's mean scores: `scores`, `components` and `correlations`."""
+
+from functools import partial
+
+import polars as pl
+
+from hubeval.compare.pairwise import skill_table
+from hubeval.compare.summary import correlation_table, summary_table, thinned
+from hubeval.errors import DataError, UsageError, some
+from hubeval.notices import count
+from hubeval.pipeline.visual.comparisons import skill_column
+from hubeval.pipeline.visual.sheet import Drawing, Panel, Sheet, texts, tips
+from hubeval.pipeline.visual.standings import rankable
+from hubeval.pipeline.visual.tallies import present
+from hubeval.plots import bars, words
+from hubeval.plots.figure import in_rows, titled
+from hubeval.plots.palette import DIVERGING
+from hubeval.plots.scales import Axis, Colours, fences
+from hubeval.plots.tiles import tiles
+from hubeval.schema.columns import METRICS, PARTS
+
+MOST_MODELS = 100
+BY_SKILL = "Models are ordered by relative skill, best first."
+
+
+def mention_means(sheet: Sheet, panel: Panel, metrics: list[str]) -> None:
+    """Say what makes these means less than comparable."""
+    if panel.rows["model"].value_counts()["count"].n_unique() > 1:
+        sheet.say("Models made different forecasts, so their means do not compare like for like. See --set.")
+    if thinned(panel.rows, ["model"], metrics):
+        sheet.say("Means skip the forecasts that cannot give their score.")
+
+
+def plot_scores(sheet: Sheet) -> Drawing:
+    metrics = sheet.scored().metrics
+    rows = sheet.scores(metrics)
+    baseline = sheet.baseline(rows)
+    sheet.notes.append(f"{BY_SKILL} Coverage is best near its level, bias near 0, and the rest when low.")
+    colours = Colours([0, 0.25, 0.5, 0.75, 1], DIVERGING, False, "Place among the models", _place, False)
+    charts, tables = [], []
+    for panel in sheet.panels(rows, sheet.skill_order):
+        own = present(panel.rows, metrics)
+        mention_means(sheet, panel, own)
+        table = summary_table(panel.rows, ["model"], own, ["mean"])
+        headings = {name: words.label(name) for name in own}
+        if lead := rankable(panel.rows, [*own[:1], *METRICS[panel.rows["output_type"][0]]]):
+            tournament = sheet.tournament(panel.rows, lead)
+            skill = skill_column(tournament, lead, baseline)
+            table = table.join(skill_table(tournament, lead, baseline), on="model", how="left", maintain_order="left")
+            if table[skill].count():
+                headings = {skill: "Skill against baseline" if "scaled" in skill else "Relative skill", **headings}
+        models, cut = sheet.pick(panel.order, panel.rows, MOST_MODELS)
+        table = table.filter(pl.col("model").is_in(models))
+        cells = [_column(table, name, heading) for name, heading in headings.items()]
+        counts = table.select(texts(table["n"], "{:,}".format), y="model", x=pl.lit("Forecasts"), value=0.5)
+        every = pl.concat([*cells, counts])
+        every = every.with_columns(tips(every, lambda row: [row["y"], f"{row['x']}: {row['text']}"]))
+        charts.append(titled(tiles(every, models, [*headings.values(), "Forecasts"], colours, 86), panel.title, cut))
+        tables.append(panel.labelled(table))
+    return Drawing("Mean scores", in_rows(charts, 1), tables)
+
+
+def _place(position: float) -> str:
+    return {0: "best", 0.5: "middle", 1: "worst"}.get(position, "")
+
+
+def _column(table: pl.DataFrame, metric: str, heading: str) -> pl.DataFrame:
+    """The colour is a model's place in the column, which no outlier can move far."""
+    ideal = 0 if metric == "bias" else words.nominal(metric)
+    badness = pl.col(metric) if ideal is None else (pl.col(metric) - ideal).abs().round(12)
+    place = ((badness.rank() - 1) / (badness.count() - 1)).fill_nan(0.5)
+    return table.select(texts(table[metric], partial(words.written, metric)), y="model", x=pl.lit(heading), value=place)
+
+
+def plot_components(sheet: Sheet) -> Drawing:
+    kinds = [sheet.options.as_] if sheet.options.as_ else sheet.selection.output_types(PARTS)
+    if wrong := [kind for kind in kinds if PARTS[0] not in METRICS[kind]]:
+        raise DataError(
+            f"plot components splits the WIS or CRPS, and {some(wrong)} forecasts have neither. See `plot scores`."
+        )
+    sheet.scored(PARTS)
+    rows, shares = sheet.scores(PARTS[::-1]), sheet.options.shares
+    name = " and ".join(words.label(METRICS[kind][0]) for kind in kinds)
+    sheet.notes.append(f"{BY_SKILL} The number is the mean {name}.")
+    charts, tables = [], []
+    for panel in sheet.panels(rows, sheet.skill_order):
+        metric = METRICS[panel.rows["output_type"][0]][0]
+        mention_means(sheet, panel, [])
+        models, cut = sheet.pick(panel.order, panel.rows, MOST_MODELS)
+        table = summary_table(panel.rows, ["model"], [metric, *PARTS], ["mean"]).filter(pl.col("model").is_in(models))
+        if shares:
+            table = table.with_columns((pl.col(PARTS) / pl.col(metric)).fill_nan(None))
+            x = Axis(0, 1, f"Share of the {words.label(metric)}", as_percent=True)
+        else:
+            x = Axis(0, 1.02 * fences(table[metric])[1] or 1, words.mean_label(metric))
+            if x.beyond(table[metric]):
+                sheet.say("A bar with an arrow is too long, and is shrunk to fit.")
+        write = words.percent if shares else words.number
+        described = tips(
+            table, lambda row, write=write: [row["model"], *(f"{words.label(p)}: {write(row[p])}" for p in PARTS)]
+        )  # type: ignore[misc]
+        chart = bars.parts(table.select("model", *PARTS, texts(table[metric], words.number), described), models, x)
+        charts.append(titled(chart, panel.title, cut))
+        tables.append(panel.labelled(table))
+    return Drawing(f"Parts of the {name}" + ", as shares" * shares, in_rows(charts, 3), tables)
+
+
+def plot_correlations(sheet: Sheet) -> Drawing:
+    metrics = sheet.scored().metrics
+    rows = sheet.scores(metrics)
+    if len(present(rows, metrics)) < 2:
+        raise UsageError(f"plot correlations needs two metrics or more, and has only {some(present(rows, metrics))}.")
+    sheet.notes.append("Pearson's correlation over single forecasts. Grey: none, for a score that does not vary.")
+    colours = Colours([-1, -0.5, 0, 0.5, 1], DIVERGING, False, "Correlation", words.number, False)
+    charts, tables = [], []
+    for panel in sheet.panels(rows, lambda own: []):
+        own = present(panel.rows, metrics)
+        table = correlation_table(panel.rows.select(pl.col(own).cast(pl.Float64)).sort(own), own)
+        pairs = table.unpivot(index="metric")
+        names = texts(pairs["metric"], words.label, "y"), texts(pairs["variable"], words.label, "x")
+        cells = pairs.select(*names, "value", texts(pairs["value"], lambda r: "" if r is None else f"{r:.2f}"))
+        cells = cells.with_columns(tips(cells, lambda row: [f"{row['y']} and {row['x']}: {row['text']}"]))
+        labels = [words.label(name) for name in own]
+        charts.append(
+            titled(tiles(cells, labels, labels, colours, 38), panel.title, count(panel.rows.height, "forecast"))
+        )
+        tables.append(panel.labelled(table))
+    return Drawing("Correlations between scores", in_rows(charts, 3), tables)
