@@ -1,0 +1,1 @@
+"""Simple time-series models, to set beside a hub's."""

@@ -1,0 +1,126 @@
+"""The baselines. Each takes a weekly series, NaN in its gaps and not at its end, and looks `steps` weeks ahead.
+
+It gives None where the series is too short.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from statistics import NormalDist
+
+import numpy as np
+
+from hubeval.models.baselines.transforms import Transform
+from hubeval.schema.frames import Floats
+
+WEEKS_A_YEAR = 365.25 / 7
+# The weeks that each model needs, with no gap among those that it takes together.
+LEAST_WEEKS = {"rw": 4, "flat": 4, "ar2": 10, "fourier": 52, "fourier_ar2": 52}
+_PATHS = 5000
+# An explosive autoregression is cut here, so that even its fourth power is finite.
+_LARGEST = 1e30
+
+
+@dataclass(frozen=True)
+class Normal:
+    """A normal distribution for each week ahead."""
+
+    centre: Floats
+    sd: Floats
+
+    def summary(self, levels: tuple[float, ...], transform: Transform) -> tuple[Floats, Floats]:
+        """Quantiles, one row a week, and means, on the natural scale."""
+        quantiles = self.centre[:, None] + self.sd[:, None] * _normal_scores(levels)
+        return transform.back(quantiles), transform.mean(self.centre, self.sd)
+
+
+@dataclass(frozen=True)
+class Paths:
+    """The last value, and the changes that each week draws one of."""
+
+    last: float
+    changes: Floats
+    steps: int
+
+    def summary(self, levels: tuple[float, ...], transform: Transform) -> tuple[Floats, Floats]:
+        """The first week's quantiles are exact. Later ones are of fixed, stratified paths and their mirror images."""
+        grid = np.linspace(0, 1, len(self.changes))
+        draws = np.interp((np.arange(_PATHS) + 0.5) / _PATHS, grid, self.changes)
+        moves = np.sort(np.abs(np.cumsum([draws[_shuffle(step)] for step in range(self.steps)], axis=0)), axis=1)
+        paths = np.hstack([-moves[:, ::-1], moves])
+        ranks = np.linspace(0, 1, 2 * _PATHS)
+        quantiles = np.array([np.interp(levels, grid, self.changes), *(np.interp(levels, ranks, p) for p in paths[1:])])
+        quantiles[:, np.equal(levels, 0.5)] = 0
+        return transform.back(self.last + quantiles), transform.back(self.last + paths).mean(axis=1)
+
+
+def random_walk(series: Floats, steps: int) -> Normal | None:
+    changes = _changes(series)
+    if len(changes) + 1 < LEAST_WEEKS["rw"]:
+        return None
+    return Normal(np.full(steps, series[-1]), np.sqrt(np.mean(changes**2) * np.arange(1, steps + 1)))
+
+
+def flat(series: Floats, steps: int) -> Paths | None:
+    """The hubs' baseline (Cramer et al. 2022): each week adds a past change, or its negative."""
+    changes = _changes(series)
+    if len(changes) + 1 < LEAST_WEEKS["flat"]:
+        return None
+    return Paths(series[-1], np.sort(np.concatenate([-changes, changes])), steps)
+
+
+def regression(series: Floats, steps: int, *, harmonics: int, lags: int, least: int) -> Normal | None:
+    """Least squares on a constant, yearly harmonics and the last weeks. The variance takes the fit as known."""
+    n = len(series)
+    angles = np.outer(np.arange(n + steps), np.arange(1, harmonics + 1)) * (2 * np.pi / WEEKS_A_YEAR)
+    season = np.column_stack([np.ones(n + steps), np.sin(angles), np.cos(angles)])
+    if n < least:
+        return None
+    # About its mean, so that a constant series, which has no one solution, stays where it is.
+    level = np.nanmean(series)
+    series = series - level
+    table = np.column_stack(
+        [season[lags:n], *(series[lags - lag : n - lag] for lag in range(1, lags + 1)), series[lags:]]
+    )
+    complete = np.flatnonzero(~np.isnan(table).any(axis=1))
+    if len(complete) + lags < least:
+        return None
+    x, y = table[complete, :-1], table[complete, -1]
+    sizes = np.maximum(np.abs(x).max(axis=0), 1e-100)
+    coefficients = np.linalg.lstsq(x / sizes, y, rcond=1e-10)[0] / sizes
+    variance = np.sum((y - x @ coefficients) ** 2) / (len(y) - x.shape[1])
+    drift, memory = season @ coefficients[: season.shape[1]], coefficients[season.shape[1] :]
+
+    path, shock = np.append(series, np.full(steps, np.nan)), np.zeros(lags + steps)
+    for week in range(complete[-1] + lags + 1, n + steps):
+        if np.isnan(path[week]):
+            path[week] = min(max(drift[week] + memory @ path[week - lags : week][::-1], -_LARGEST), _LARGEST)
+    shock[lags] = 1
+    for week in range(lags + 1, lags + steps):
+        shock[week] = min(max(memory @ shock[week - lags : week][::-1], -_LARGEST), _LARGEST)
+    return Normal(level + path[n:], np.sqrt(variance * np.cumsum(shock[lags:] ** 2)))
+
+
+MODELS: dict[str, Callable[[Floats, int], Normal | Paths | None]] = {
+    "rw": random_walk,
+    "ar2": partial(regression, harmonics=0, lags=2, least=LEAST_WEEKS["ar2"]),
+    "fourier": partial(regression, harmonics=3, lags=0, least=LEAST_WEEKS["fourier"]),
+    "fourier_ar2": partial(regression, harmonics=3, lags=2, least=LEAST_WEEKS["fourier_ar2"]),
+    "flat": flat,
+}
+
+
+def _changes(series: Floats) -> Floats:
+    changes = np.diff(series)
+    return changes[~np.isnan(changes)]
+
+
+@cache
+def _normal_scores(levels: tuple[float, ...]) -> Floats:
+    return np.array([NormalDist().inv_cdf(min(max(level, 1e-9), 1 - 1e-9)) for level in levels])
+
+
+@cache
+def _shuffle(step: int) -> np.typing.NDArray[np.int64]:
+    """numpy promises that `RandomState` gives the same numbers in every version."""
+    return np.random.RandomState(step).permutation(_PATHS)

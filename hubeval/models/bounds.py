@@ -1,0 +1,34 @@
+"""The values that a target can take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubeval.schema.frames import Floats
+
+# A logarithm is cut here on the way back, so that neither the value nor its square overflows.
+LARGEST_LOG = 230.0
+
+
+@dataclass(frozen=True)
+class Bounds:
+    # None where the hub does not say. Then what is made from numbers that are not negative is not negative either.
+    lower: float | None = None
+    upper: float = np.inf
+
+    def floor(self, least: Floats) -> Floats:
+        """The lower bound of each result, given the least of the numbers that it is made from."""
+        return np.where(least >= 0, 0, -np.inf) if self.lower is None else np.full(least.shape, self.lower)
+
+    def hold(self, values: Floats, least: Floats) -> Floats:
+        """Quantiles, one row a forecast, in rising order and within the bounds."""
+        return np.clip(np.sort(values, axis=1), self.floor(least)[:, None], self.upper) + 0.0  # No negative zero.
+
+
+def to_log(values: Floats, offset: float) -> Floats:
+    """A negative count, which is a correction, is taken as 0."""
+    return np.log(np.maximum(values, 0) + offset)
+
+
+def from_log(values: Floats, offset: float) -> Floats:
+    return np.exp(np.minimum(values, LARGEST_LOG)) - offset

@@ -1,0 +1,1 @@
+"""Repairing quantile forecasts from their own past errors."""

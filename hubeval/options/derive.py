@@ -1,0 +1,158 @@
+"""Options of the steps that make further models."""
+
+from datetime import date
+from typing import Literal
+
+from hubeval.errors import UsageError
+from hubeval.options.base import option
+from hubeval.options.shared import ClusterOptions, SelectOptions, TableOptions, check_grouping
+
+Correction = Literal[
+    "auto", "cqr", "cqr-asymmetric", "qra", "spread", "spread-intervals", "quantile-mapping", "levels", "coherent"
+]
+Baseline = Literal["rw", "ar2", "fourier", "fourier_ar2", "flat"]
+
+_WINDOW = "Learn from the last N weeks. Default, or 0: from all that came before."
+
+
+class DeriveOptions(SelectOptions, TableOptions, ClusterOptions):
+    """Of a step that learns from the past to make forecasts."""
+
+    as_known: bool = option(False, help="Learn from the truth as it stood on each forecast's date, not as revised.")
+    offset: float | None = option(None, help="The log scale is log(x + offset). Default: as last scored, else 1.")
+    minimum: float | None = option(
+        None, help="The least value to give. Default: the hub's bound, else 0 where nothing that went in is negative."
+    )
+    maximum: float | None = option(None, help="The greatest value to give. Default: the hub's bound, if it has one.")
+
+    def check(self) -> None:
+        super().check()
+        if self.offset is not None and self.offset <= 0:
+            raise UsageError("--offset must be above 0, for a forecast or an observation may be 0.")
+        if self.minimum is not None and self.maximum is not None and self.minimum >= self.maximum:
+            raise UsageError("--minimum must be below --maximum.")
+
+
+class EnsembleOptions(DeriveOptions):
+    """Combine the models' forecasts into an ensemble, and store it as a further model.
+
+    The hub's own ensembles and baseline, and derived models, are members only if --include or --where model= names
+    them.
+    """
+
+    example = "hubeval ensemble --method median\nhubeval ensemble --method qra --window 12 --name trained"
+
+    method: Literal["mean", "median", "weighted", "qra", "linear-pool"] = option(
+        "median", help="How to combine. weighted and qra learn their weights from the past."
+    )
+    name: str | None = option(None, metavar="MODEL", help="The new model's name. Default: ensemble-METHOD.")
+    min_members: int = option(2, minimum=1, help="Make no forecast from fewer members than this.")
+    include: tuple[str, ...] = option(
+        (), metavar="MODEL", help="Further members. derived takes every derived model, and hub the hub's own."
+    )
+    scale: Literal["natural", "log"] = option("natural", help="The scale to combine on, and to judge the past on.")
+    window: int | None = option(None, minimum=0, help=_WINDOW)
+    min_history: int = option(5, minimum=1, help="The past forecasts that a member needs for a weight of its own.")
+    by: tuple[str, ...] = option((), metavar="COLUMN", help="Learn weights for each location or horizon, say.")
+
+    @property
+    def trained(self) -> bool:
+        return self.method in ("weighted", "qra")
+
+    def check(self) -> None:
+        super().check()
+        _check_name("--name", self.name)
+        if not self.trained and (self.window or self.by or self.as_known):
+            raise UsageError(
+                f"--method {self.method} learns nothing. --window, --by and --as-known go with weighted and qra."
+            )
+        if self.method == "linear-pool" and self.scale == "log":
+            raise UsageError("a linear pool is the same on every scale. Leave out --scale.")
+
+
+class PostprocessOptions(DeriveOptions):
+    """Recalibrate quantile forecasts from their past errors, and store them as further models.
+
+    --where and --set choose the forecasts to correct. Each learns from all that the store holds of its past.
+    """
+
+    example = (
+        "hubeval postprocess --where target_type=Cases,Deaths\n"
+        "hubeval postprocess --method cqr --scale log --pool horizon --suffix=+cqr\n"
+        "hubeval postprocess --compare --method cqr,spread --window 8,26"
+    )
+
+    method: tuple[Correction, ...] = option((), help="Default: auto; with --compare, every one but coherent.")
+    scale: tuple[Literal["natural", "log"], ...] = option(
+        (), help="The scale to correct on. Default: natural; auto and --compare use both."
+    )
+    window: tuple[int, ...] = option((), minimum=0, help=f"{_WINDOW} --compare tries 8, 26 and 0.")
+    pool: tuple[str, ...] = option(
+        (), metavar="COLUMN", help="Learn across these, not for each: location, horizon, model or another task column."
+    )
+    suffix: str = option("+post", help="Added to each model's name.")
+    include: tuple[str, ...] = option((), metavar="MODEL", help="Derived models to correct too; derived takes all.")
+    min_history: int = option(5, minimum=1, help="With fewer past forecasts than this, a forecast stays as it is.")
+    cap: float | None = option(
+        None, minimum=0, help="Raise no quantile by more than this many times the recent level. Default: 2 for auto."
+    )
+    compare: bool = option(False, help="Store nothing, and tabulate how each method, scale and window would do.")
+    by: tuple[str, ...] = option((), metavar="COLUMN", help="With --compare, the columns to group by.")
+    hierarchy: tuple[str, ...] = option(
+        (),
+        metavar="TOTAL[=REGIONS]",
+        split=False,
+        help="For coherent: UK=ENG,SCT,WLS,NIR, or just a total of all other locations. Default: US.",
+    )
+    keep: Literal["total", "regions"] = option("total", help="For coherent: what stays as it is.")
+
+    def check(self) -> None:
+        super().check()
+        _check_name("--suffix", self.suffix)
+        check_grouping(self.by)
+        several = [name for name in ("method", "scale", "window") if len(getattr(self, name)) > 1]
+        if several and not self.compare:
+            raise UsageError(f"--{several[0]} takes one value. To set several side by side, add --compare.")
+        if self.by and not self.compare:
+            raise UsageError("--by groups the table of --compare. Add that, or see --pool.")
+        if "coherent" not in self.method:
+            if self.hierarchy or self.keep != "total":
+                raise UsageError("--hierarchy and --keep go with --method coherent.")
+        elif self.compare or self.window or self.pool or self.as_known or self.cap is not None or "log" in self.scale:
+            raise UsageError(
+                "coherent learns nothing, and sums hold on the natural scale alone. "
+                "Leave out --compare, --window, --pool, --as-known, --cap and --scale."
+            )
+
+
+class BacktestOptions(DeriveOptions):
+    """Forecast the store's weekly observations with simple models, from each date in turn, and store the forecasts.
+
+    Beside a hub's models they take the hub's dates, locations, horizons and levels.
+    """
+
+    example = "hubeval backtest --model ar2,fourier_ar2 --from 2017-08-27 --step 4 --transform fourth-root"
+
+    model: tuple[Baseline, ...] = option(("rw", "ar2", "fourier", "fourier_ar2", "flat"), help="The models to fit.")
+    from_: date | None = option(None, help="The earliest date of a window's last observation.")
+    to: date | None = option(None, help="The latest date of a window's last observation.")
+    step: int = option(1, minimum=1, maximum=10_000, help="The weeks between forecasts.")
+    horizons: int | None = option(
+        None, minimum=1, maximum=520, help="The last horizon, in weeks. Default: the hub's, else 4."
+    )
+    transform: Literal["none", "fourth-root", "log"] = option("none", help="The scale to fit on.")
+    window: int | None = option(None, minimum=0, help=_WINDOW)
+    suffix: str | None = option(None, help="Added to each model's name, to keep several backtests side by side.")
+
+    def check(self) -> None:
+        super().check()
+        _check_name("--suffix", self.suffix)
+        if not self.model:
+            raise UsageError("--model is empty. Name one, such as rw.")
+        if self.from_ and self.to and self.from_ > self.to:
+            raise UsageError(f"--from {self.from_} is after --to {self.to}. Swap them.")
+
+
+def _check_name(flag: str, name: str | None) -> None:
+    if name is not None and (not name or not name.isprintable() or set(name) & set(",/\\")):
+        raise UsageError(f"{flag} {name!r}: it goes into a model's name, so give some text without a comma or a slash.")

@@ -1,0 +1,1 @@
+"""What `ensemble`, `postprocess` and `backtest` share: their inputs, partitions and accounts."""

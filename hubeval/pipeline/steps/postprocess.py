@@ -1,0 +1,161 @@
+"""`postprocess`: recalibrated copies of the models' quantile forecasts."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.models.bounds import Bounds
+from hubeval.models.history import NEVER
+from hubeval.models.recalibration.coherent import Hierarchy, reconcile
+from hubeval.models.recalibration.panel import Context, Recipe
+from hubeval.models.recalibration.recalibrate import recalibrate
+from hubeval.options.derive import PostprocessOptions
+from hubeval.pipeline.derived import Stager, save_derived, up_to_date
+from hubeval.pipeline.deriving.account import account, counted, report
+from hubeval.pipeline.deriving.comparison import comparison
+from hubeval.pipeline.deriving.hierarchy import for_target, parse_hierarchy
+from hubeval.pipeline.deriving.inputs import Truth, derived_inputs
+from hubeval.pipeline.deriving.partitions import Partition, partitions
+from hubeval.pipeline.result import Result
+from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.workers import map_partitions
+from hubeval.schema.columns import DATES
+from hubeval.store.manifest import Part
+from hubeval.store.store import Store, reading, writing
+from hubeval.store.tables import scan_forecasts
+
+_UNCHANGED = {
+    "short_history": "{} passed through unchanged, with too little history. --pool can learn from more.",
+    "better_alone": "{} stayed as they were, for correcting their model had not paid until then.",
+    "negative": "{} with a negative quantile passed through unchanged, having no log.",
+    "no_dates": "{} passed through unchanged, having no forecast_date or no target_end_date.",
+    "incomplete": "{} passed through unchanged, for the model lacks the total or a region (or their levels differ).",
+    "outside": "{} passed through unchanged, being outside the hierarchy.",
+    "no_sum": "{} passed through unchanged, for a target with an upper bound, such as a share, is no sum.",
+}
+
+
+@dataclass(frozen=True)
+class Done:
+    parts: list[Part]
+    # By model and outcome.
+    counts: Counter[tuple[str, str]]
+    # For coherent: how many totals are far from the sum of their regions.
+    far: int = 0
+
+
+def postprocess(options: PostprocessOptions) -> Result:
+    with (reading if options.compare else writing)(options.store) as store:
+        own = [model for model in store.derived_models if model.endswith(options.suffix)]
+        uses = derived_inputs(store, options, options.include, own)
+        if not options.compare and (source := up_to_date(store, "postprocess", options, uses)):
+            return report(source, fresh=False)
+        selection = _selection(store, options, uses)
+        models = {model for source in store.ingested for model in source.models} | set(uses)
+        if options.compare:
+            selection.require_columns(options.by, "--by")
+            return comparison(options, _learning(selection, options, models))
+        finish = partial(_finish, Stager.of(store), options.suffix)
+        if "coherent" in options.method:
+            sums = _summing(selection, options, models)
+            done = map_partitions(partial(_reconcile, finish, options.keep), sums, "Reconciling", options.scheduler)
+        else:
+            method = options.method[0] if options.method else "auto"
+            scale = options.scale[0] if options.scale else None if method == "auto" else "natural"
+            recipe = Recipe(method, scale, frozenset(options.pool), sum(options.window) or None, options.cap)
+            tasks = _learning(selection, options, models)
+            done = map_partitions(partial(_recalibrate, finish, recipe), tasks, "Recalibrating", options.scheduler)
+        parts = [part for each in done for part in each.parts]
+        source = save_derived(store, "postprocess", options, parts, uses, suffix=options.suffix, account=_account(done))
+    return report(source, fresh=True)
+
+
+def _selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> Selection:
+    if not uses and store.derived_models and not any(source.parts for source in store.ingested):
+        raise UsageError("the store holds only derived models. To correct those, add --include derived.")
+    selection = Selection(store, options, derived=bool(uses))
+    kinds = selection.output_types(["wis"])
+    if "quantile" not in kinds:
+        raise DataError(f"postprocess corrects quantile forecasts, and the chosen ones are {some(kinds)} forecasts.")
+    if len(kinds) > 1:
+        raise UsageError("postprocess corrects quantile forecasts alone. Leave the other types out of --where.")
+    return selection
+
+
+def _learning(selection: Selection, options: PostprocessOptions, models: set[str]) -> list[tuple[Partition, Context]]:
+    if missing := [name for name in DATES if name not in selection.unit]:
+        raise DataError(
+            f"the forecasts have no {missing[0]}, so their past cannot be told from their future. "
+            f"Ingest them with --column {missing[0]}=COLUMN."
+        )
+    series = ["model", *(name for name in selection.unit if name not in (*DATES, "target_type"))]
+    pool = set(options.pool)
+    for name in sorted(pool - {*series, "location", "horizon"}):
+        raise UsageError(f"--pool {name}: forecasts cannot be pooled across that. {suggest(name, series)}")
+    if not options.method or "auto" in options.method:
+        pool |= {"location", "horizon"}
+    truth, apart = Truth(selection.store, options), [name for name in series if name not in pool]
+    tasks, contexts = [], dict[str, Context]()
+    for each in partitions(selection, ["quantile"], models, apart, learning=True):
+        if each.target not in contexts:
+            observed, bounds = truth.of(each.target, each.columns), truth.bounds(each.target)
+            contexts[each.target] = Context(series, observed, bounds, truth.offset, options.min_history)
+        tasks.append((each, contexts[each.target]))
+    if not tasks:
+        raise selection.empty()
+    return tasks
+
+
+def _summing(
+    selection: Selection, options: PostprocessOptions, models: set[str]
+) -> list[tuple[Partition, Hierarchy, Bounds]]:
+    store = selection.store
+    if "location" not in selection.unit:
+        raise DataError("the forecasts have no location, so there is nothing to add up. Choose another --method.")
+    day = pl.col("forecast_date").cast(pl.Int64).fill_null(-NEVER).min()
+    every = scan_forecasts(store, [part for part in store.parts if set(part.models) & models])
+    first = every.drop_nulls("location").group_by("target_type", "location").agg(day).collect()
+    totals = parse_hierarchy(options.hierarchy, first["location"].unique().sort().to_list())
+    tasks = []
+    for each in partitions(selection, ["quantile"], models, ["model"], learning=True):
+        own = dict(first.filter(pl.col("target_type") == each.target).drop("target_type").iter_rows())
+        tasks.append((each, for_target(totals, own), Truth(store, options).bounds(each.target)))
+    if not tasks:
+        raise selection.empty()
+    return tasks
+
+
+def _recalibrate(finish: "partial[Done]", recipe: Recipe, task: tuple[Partition, Context]) -> Done:
+    return finish(recalibrate(task[0].read(), recipe, task[1]))
+
+
+def _reconcile(finish: "partial[Done]", keep: str, task: tuple[Partition, Hierarchy, Bounds]) -> Done:
+    partition, hierarchy, bounds = task
+    if np.isfinite(bounds.upper):
+        return finish(partition.read().filter("_wanted").with_columns(_outcome=pl.lit("no_sum")))
+    made = reconcile(partition.read(), partition.keys[1:], hierarchy, keep, bounds)
+    return finish(made, int((~made["_ratio"].is_between(0.5, 2)).sum()))
+
+
+def _finish(stager: Stager, suffix: str, made: pl.DataFrame, far: int = 0) -> Done:
+    made = made.with_columns(pl.col("model") + suffix)
+    counts = {(model, outcome): n for model, outcome, n in made.group_by("model", "_outcome").len().iter_rows()}
+    return Done(stager(made), Counter(counts), far)
+
+
+def _account(done: Sequence[Done]) -> dict[str, object]:
+    made, adjusted, outcomes = Counter[str](), Counter[str](), Counter[str]()
+    for (model, outcome), n in (item for each in done for item in each.counts.items()):
+        made[model] += n
+        adjusted[model] += n * (outcome == "adjusted")
+        outcomes[outcome] += n
+    rows = [(model, n, adjusted[model], n - adjusted[model]) for model, n in sorted(made.items())]
+    far = "in {} the regions added up to over twice the total, or under half. Check --hierarchy; rates do not add up."
+    warnings = counted({"far": sum(each.far for each in done)}, {"far": far}, "total")
+    table = pl.DataFrame(rows, ["model", "forecasts", "adjusted", "unchanged"], orient="row")
+    return account(table, counted(outcomes, _UNCHANGED), warnings)
