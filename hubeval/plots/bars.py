@@ -51,7 +51,11 @@ def intervals(rows: pl.DataFrame, models: Sequence[str], looks: Mapping[str, Loo
     """`rows` has `model`, `value`, `lower`, `upper`, `text` and `tip`."""
     rows = _at_edge(_coloured(rows, looks), ["value", "lower", "upper"], x)
     span = {"x": x.encoding("lower"), "x2": {"field": "upper"}, "color": _COLOUR}
-    return _frame(rows, models, [{"mark": {"type": "rule", "strokeWidth": 2}, "encoding": span}, _dot("value", x)], x)
+    layers = [{"mark": {"type": "rule", "strokeWidth": 2}, "encoding": span}, _dot("value", x)]
+    layers += [
+        _dot(end, x) | {"transform": [{"filter": f"datum.{end}_shape != 'circle'"}]} for end in ("lower", "upper")
+    ]
+    return _frame(rows, models, layers, x)
 
 
 def changes(rows: pl.DataFrame, models: Sequence[str], looks: Mapping[str, Look], x: Axis, named: bool) -> Spec:

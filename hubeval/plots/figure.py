@@ -44,7 +44,7 @@ class Figure:
     rows: Sequence[Sequence[Spec]]
 
     def spec(self) -> Spec:
-        lines = [line for note in self.notes for line in textwrap.wrap(note, 150, break_on_hyphens=False)]
+        lines = textwrap.wrap(" ".join(self.notes), 160, break_on_hyphens=False)
         title = {"text": self.title, "subtitle": lines, "fontSize": 20, "subtitleFontSize": 12, "offset": 22}
         return {
             "$schema": "https://vega.github.io/schema/vega-lite/v6.json",
@@ -63,7 +63,18 @@ def stacked(charts: Sequence[Spec], spacing: int = 10) -> Spec:
 
 
 def titled(chart: Spec, title: str, *notes: str) -> Spec:
-    return {**chart, "title": {"text": title, "subtitle": [note for note in notes if note], "offset": 8}}
+    lines = textwrap.wrap(" ".join(note for note in notes if note), 110, break_on_hyphens=False)
+    return {**chart, "title": {"text": title, "subtitle": lines, "offset": 8}}
+
+
+def captioned(chart: Spec, *lines: str) -> Spec:
+    """One of the small charts within a panel."""
+    title = {"text": lines[0], "fontSize": 11, "fontWeight": "normal", "frame": "group"}
+    return {**chart, "title": title | ({"subtitle": lines[1:]} if lines[1:] else {})}
+
+
+def grid(rows: Sequence[Sequence[Spec]]) -> Spec:
+    return stacked([beside(row, 18) for row in rows], 14)
 
 
 def in_rows(charts: Sequence[Spec], columns: int) -> list[Sequence[Spec]]:

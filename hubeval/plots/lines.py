@@ -79,7 +79,10 @@ def observed_line(rows: pl.DataFrame, x: Spec, y: Axis) -> Spec:
 def forecast_bands(rows: pl.DataFrame, look: Look, x: Spec, y: Axis) -> Spec:
     """`rows` has `x`, `predicted`, `tip`, a `run` for each band, and any of `lower_50`, `upper_50` and those of 90."""
     numbers = [name for name in rows.columns if name.startswith(("lower", "upper", "predicted"))]
-    rows = rows.with_columns(pl.col(numbers).clip(y.low, y.high), alone=pl.len().over("run") == 1).sort("run", "x")
+    far = 1000 * (y.high - y.low)
+    rows = rows.with_columns(pl.col(numbers).clip(y.low - far, y.high + far), alone=pl.len().over("run") == 1).sort(
+        "run", "x"
+    )
     layers: list[Spec] = []
     for size, opacity in ((90, 0.2), (50, 0.4)):
         if f"lower_{size}" in rows.columns:
@@ -93,4 +96,5 @@ def forecast_bands(rows: pl.DataFrame, look: Look, x: Spec, y: Axis) -> Spec:
     dots = {"type": "circle", "color": look.colour, "opacity": 1, "size": 16 if rows.height < 2 * _MOST_DOTS else 4}
     layers.append({"mark": {"type": "line", "color": look.colour, "strokeWidth": 1.6}, "encoding": middle})
     layers.append({"mark": dots, "encoding": middle | {"tooltip": TIP}})
+    layers = [layer | {"mark": layer["mark"] | {"clip": True}} for layer in layers]
     return {"data": data(rows), "encoding": {"x": x, "detail": {"field": "run"}}, "layer": layers}

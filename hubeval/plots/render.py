@@ -10,6 +10,7 @@ from hubeval.plots.figure import Figure
 # A picture is drawn at twice its size, unless that makes more pixels than this.
 _MOST_PIXELS = 30_000_000
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_ID = re.compile(r'( id="|url\(#)((?:gradient_|clip)\d+)')
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -42,13 +43,23 @@ def render(figure: Figure, suffix: str) -> bytes:
     if suffix == ".html":
         bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
         return _PAGE.format(title=html.escape(figure.title), spec=spec.replace("<", "\\u003c"), vega=bundle).encode()
-    drawing = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    drawing = _renumbered(vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
     if suffix == ".svg":
         return drawing.encode()
     if suffix == ".pdf":
         return vl_convert.svg_to_pdf(drawing)
     width, height = map(float, re.findall(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', drawing)[0])
     return vl_convert.svg_to_png(drawing, scale=min(2, (_MOST_PIXELS / (width * height)) ** 0.5))
+
+
+def _renumbered(drawing: str) -> str:
+    """Vega's ids count on from one chart to the next in a process, and equal charts must give equal bytes."""
+    numbers: dict[str, int] = {}
+
+    def renumber(found: re.Match[str]) -> str:
+        return f"{found[1]}def{numbers.setdefault(found[2], len(numbers))}"
+
+    return re.sub(r"<[^>]*>", lambda tag: _ID.sub(renumber, tag[0]), drawing)
 
 
 def _printable(value: Any) -> Any:

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,8 @@ from hubeval.plots import words
 from hubeval.plots.figure import Spec
 from hubeval.plots.palette import DIVERGING, SEQUENTIAL
 from hubeval.schema.frames import Floats
+
+_DAY = 86_400_000
 
 
 @dataclass(frozen=True)
@@ -32,16 +34,22 @@ class Colours:
         """Whether text on the colour must be white."""
         light = [np.dot([int(colour[i : i + 2], 16) for i in (1, 3, 5)], [0.3, 0.59, 0.11]) for colour in self.colours]
         scaled = np.log if self.log else np.asarray
-        return np.interp(scaled(values), scaled(self.stops), light) < 135  # type: ignore[operator]
+        return np.interp(scaled(values), scaled(self.stops), light) < 135
 
     def encoding(self, field: str) -> Spec:
         labels = [self.write(stop) for stop in self.stops]
         if self.open_ended:
             labels[0], labels[-1] = f"≤{labels[0]}", f"≥{labels[-1]}"
         stops = [float(stop) for stop in self.stops]
-        scale = {"type": "log" if self.log else "linear", "domain": stops, "range": list(self.colours)}
+        scale: Spec = {"type": "log" if self.log else "linear", "domain": stops, "range": list(self.colours)}
         legend = {"title": self.title, "orient": "top", "direction": "horizontal", "gradientLength": 260}
-        legend |= {"values": stops, "labelExpr": f"{json.dumps(labels)}[indexof({stops}, datum.value)]"}
+        # Vega drops a label that rounding puts outside a log scale.
+        marks = [stops[0] * (1 + 1e-9), *stops[1:-1], stops[-1] * (1 - 1e-9)] if self.log else stops
+        below = (
+            f"datum.value < {(a + b) / 2} ? {json.dumps(text)} : "
+            for a, b, text in zip(stops, stops[1:], labels, strict=False)
+        )
+        legend |= {"values": marks, "labelExpr": "".join(below) + json.dumps(labels[-1])}
         scale |= {"interpolate": "rgb", "nice": False, "zero": False} if not self.log else {"interpolate": "rgb"}
         return {"field": field, "type": "quantitative", "scale": scale, "legend": legend | {"labelOverlap": False}}
 
@@ -98,7 +106,8 @@ class Axis:
         scale = {"type": "log" if self.log else "linear", "domain": [self.low, self.high], "nice": False}
         plain = "abs(datum.value) >= 1000 ? format(datum.value, '.3~s') : format(datum.value, '.3~g')"
         look: Spec = {"format": ".0%"} if self.as_percent else {"labelExpr": plain}
-        look |= {"values": self._log_ticks()} if self.log and self.high / self.low > 4 else {"tickCount": 6}
+        look |= {"values": self._log_ticks()} if self.log and self.high / self.low > 4 else {}
+        look |= {"tickCount": 20 if "values" in look | axis else 6}
         return {"field": field, "type": "quantitative", "scale": scale, "axis": {"title": self.title, **look, **axis}}
 
     def _log_ticks(self) -> list[float]:
@@ -140,10 +149,22 @@ def fences(values: pl.Series) -> tuple[float, float]:
 
 
 def date_axis(field: str, first: date, last: date, title: str | None, width: int) -> Spec:
-    days = max((last - first).days, 1)
-    start = (first - date(1970, 1, 1)).days
-    margin = 0.015 * days if last > first else 7
-    domain = [round((start - margin) * 86_400_000), round((start + days + margin) * 86_400_000)]
-    form = "%Y" if days > 2000 else "%b %Y" if days > 45 * width / 110 else "%-d %b %Y"
-    axis = {"title": title, "format": form, "tickCount": max(2, min(days, width // 110)), "grid": False}
-    return {"field": field, "type": "temporal", "scale": {"type": "utc", "domain": domain}, "axis": axis}
+    """Ticks are at the start of some months; in a short span, whole weeks from the first date."""
+    days, most = (last - first).days, max(2, width // 75)
+    if days < 70 or days < 9 * most:
+        step = 1 if days < most else 7 * math.ceil((days + 1) / 7 / most)
+        ticks, form = [first + timedelta(day) for day in range(0, days + 1, step)], "%-d %b %Y"
+    else:
+        step = next((n for n in (1, 2, 3, 6, 12, 24, 60) if days / 30.4 / n <= most), 120)
+        starts = (date(year, month, 1) for year in range(first.year, last.year + 1) for month in range(1, 13))
+        ticks = [day for day in starts if first <= day <= last and (12 * day.year + day.month - 1) % step == 0]
+        form = "%b %Y" if step < 12 else "%Y"
+    margin = round(_DAY * (0.015 * days or 7))
+    domain = [_milliseconds(first) - margin, _milliseconds(last) + margin]
+    axis = {"title": title, "format": form, "values": list(map(_milliseconds, ticks)), "tickCount": 30}
+    scale = {"type": "utc", "domain": domain}
+    return {"field": field, "type": "temporal", "scale": scale, "axis": axis | {"grid": False, "labelFlush": False}}
+
+
+def _milliseconds(day: date) -> int:
+    return (day - date(1970, 1, 1)).days * _DAY

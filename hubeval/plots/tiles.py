@@ -28,6 +28,7 @@ def tiles(cells: pl.DataFrame, down: Sequence[str], across: Sequence[str], colou
     lines = [name.split(" ") for name in across]
     level = step >= _LETTER * max(len(word) for line in lines for word in line) and max(map(len, lines)) <= 3
     labels: Spec = {"labelAngle": 0, "labelExpr": "split(datum.value, ' ')"} if level else {"labelAngle": -55}
+    labels |= {"orient": "top", "labelPadding": 6 + 13 * (max(map(len, lines)) - 1)} if level else {}
     if step < 13:
         labels["values"] = list(across[:: math.ceil(26 / step)])
     place = {"x": name_axis("x", across, **labels), "y": name_axis("y", down), "tooltip": TIP}
@@ -38,4 +39,4 @@ def tiles(cells: pl.DataFrame, down: Sequence[str], across: Sequence[str], colou
         mark = {"type": "text", "fontSize": 9 if step < 45 else 11}
         layers.append({"mark": mark, "encoding": {"text": {"field": "text"}, "color": ink}})
     size = {"width": step * len(across), "height": (ROW if len(down) > 20 else 22) * len(down)}
-    return {"data": data(cells), "encoding": place, "layer": layers, **size, "view": {"fill": "#eef0f2"}}
+    return {"data": data(cells), "encoding": place, "layer": layers, **size, "view": {"fill": "#dcdfe3"}}

@@ -88,6 +88,11 @@ def ratio(value: float | None) -> str:
     return f"{value:.2f}" if value is not None and 0.005 <= value < 9.995 else number(value)
 
 
+def short_ratio(value: float | None) -> str:
+    """Four characters at most."""
+    return ratio(value) if value is None or 0.005 <= value < 999.5 else "<.01" if value < 1 else ">999"
+
+
 def percent(value: float | None) -> str:
     """Neither a few nor nearly all may look like none or all."""
     if value is None:
@@ -99,5 +104,5 @@ def written(metric: str, value: float | None) -> str:
     if nominal(metric):
         return percent(value)
     if metric == "bias" and value is not None:
-        return f"{value:+.2f}"
+        return f"{value:+z.2f}"
     return ratio(value) if metric.endswith(("_skill", "_ratio")) else number(value)

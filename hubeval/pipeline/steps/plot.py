@@ -11,6 +11,7 @@ from hubeval.pipeline.output import atomic_file
 from hubeval.pipeline.result import Result
 from hubeval.pipeline.visual.kinds import availability, breakdowns, calibration, forecasts, postprocess, ranks, scores
 from hubeval.pipeline.visual.sheet import Drawing, Sheet
+from hubeval.pipeline.visual.telling import each_notice_once
 from hubeval.plots.figure import Figure
 from hubeval.plots.render import render
 from hubeval.store.store import reading
@@ -35,7 +36,7 @@ KINDS: dict[str, Callable[[Sheet], Drawing]] = {
 
 def plot(options: PlotOptions) -> Result:
     """The result's table holds the numbers that were drawn."""
-    with reading(options.store) as store:
+    with each_notice_once(), reading(options.store) as store:
         sheet = Sheet(store, options)
         drawing = KINDS[options.kind](sheet)
     path = options.output or Path(f"{options.kind}.png")

@@ -7,13 +7,14 @@ from hubeval.options.visual import ReportOptions
 from hubeval.pipeline.output import atomic_file
 from hubeval.pipeline.result import Result
 from hubeval.pipeline.visual.report.gather import gather
+from hubeval.pipeline.visual.telling import each_notice_once
 from hubeval.plots.report.page import render_page
 from hubeval.store.store import reading
 
 
 def report(options: ReportOptions) -> Result:
     """The result's table holds the page's leaderboards."""
-    with reading(options.store) as store:
+    with each_notice_once(), reading(options.store) as store:
         content = gather(store, options)
     page = render_page(content)
     with atomic_file(options.output) as file:

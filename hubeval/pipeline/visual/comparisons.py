@@ -15,7 +15,7 @@ from hubeval.compare.tournament import Tournament
 from hubeval.notices import count
 from hubeval.options.visual import DrawingOptions
 
-DATES_NEEDED = f"at least {FEWEST_DATES} rounds, and {FEWEST_REACHES} for each step of the longest horizon"
+DATES_NEEDED = f"{FEWEST_DATES} rounds or more, and {FEWEST_REACHES:g} times as many as the forecasts look ahead"
 
 
 def ranking(tournament: Tournament, metric: str, baseline: str | None, options: DrawingOptions) -> pl.DataFrame:
@@ -54,6 +54,6 @@ def caveats(tournament: Tournament, table: pl.DataFrame, metric: str, baseline: 
         yield "Mean scores of 0 or infinity make some skills 0 or infinite."
     if lacking := (values.is_not_null() & table[f"{skill}_lower"].is_null()).sum():
         which = "" if lacking == values.count() else f" for {count(int(lacking), 'model')}"
-        yield f"No interval{which}: one needs {DATES_NEEDED}."
+        yield f"No interval{which}: it takes {DATES_NEEDED}."
     if not tournament.connected:
         yield "The models fall into sets that share no forecast, and ranks from different sets do not compare."

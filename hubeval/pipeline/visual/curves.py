@@ -77,7 +77,7 @@ def name_values(values: dict[str, Any], locations: dict[str, str]) -> str:
         if value is None:
             return f"no {column}"
         if column == "location":
-            return locations.get(value, str(value))
+            return locations.get(value) or (f"location {value}" if value.isdigit() else str(value))
         if column in ("scale", "output_type"):
             return f"{value} {'scale' if column == 'scale' else 'forecasts'}"
         return (

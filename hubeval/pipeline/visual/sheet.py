@@ -1,5 +1,6 @@
 """What every kind of plot starts from: the chosen scores or forecasts, cut into panels, and the notes so far."""
 
+import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,13 +11,14 @@ import polars as pl
 from hubeval.compare.tournament import Tournament
 from hubeval.errors import UsageError
 from hubeval.notices import count, note
-from hubeval.options.base import plain
+from hubeval.options.shared import SelectOptions
 from hubeval.options.visual import PlotOptions
 from hubeval.pipeline.scored import Scored, converted_forecasts, select_scores
 from hubeval.pipeline.selection import Selection
 from hubeval.pipeline.tournaments import choose_baseline
 from hubeval.pipeline.visual.curves import location_names, name_values
-from hubeval.pipeline.visual.standings import BROAD, by_skill, featured, in_order, model_looks, rankable
+from hubeval.pipeline.visual.standings import by_skill, featured, in_order, model_looks, rankable
+from hubeval.pipeline.visual.telling import flags, given_of
 from hubeval.plots import words
 from hubeval.plots.figure import Spec
 from hubeval.plots.palette import Look
@@ -110,11 +112,9 @@ class Sheet:
 
     def _describe(self, rows: pl.DataFrame, what: str) -> None:
         self.locations = location_names(rows)
-        given = plain(self.options)
-        chosen = [*self.options.where, *(f"the set {given[key]}" for key in ["set"] if key in given)]
-        chosen += ["no anomalies"] * ("exclude-anomalies" in given)
+        chosen = shlex.join(flags(given_of(self.options, SelectOptions)))
         kinds = " and ".join(rows["output_type"].unique().sort())
-        text = f"{kinds.capitalize()} forecasts{what}." + f" Chosen: {'; '.join(chosen)}." * bool(chosen)
+        text = f"{kinds.capitalize()} forecasts{what}." + f" Chosen with {chosen}." * bool(chosen)
         self.notes.insert(0, text)
 
     def tournament(self, rows: pl.DataFrame, metric: str) -> Tournament:
@@ -134,7 +134,7 @@ class Sheet:
             return []
         if "_scored" not in vars(self):
             where = (*self.options.where, *([] if self.options.as_ else [f"output_type={kind}"]))
-            self._scored = select_scores(self.store, replace(self.options, where=where), self.facets, METRICS[kind][:1])  # type: ignore[type-var]
+            self._scored = select_scores(self.store, replace(self.options, where=where), self.facets, METRICS[kind][:1])
         rows = self._scored.rows.filter(target_type=forecasts["target_type"][0])
         rows = rows.select(*dict.fromkeys(["model", "output_type", *unit]), *METRICS[kind][: 2 if kind == "pmf" else 1])
         return self.skill_order(
@@ -168,11 +168,9 @@ class Sheet:
         grey = next((model for model, look in self.looks.items() if look.is_baseline), None)
         baseline = self.options.baseline if self.options.baseline in self.looks else grey
         models = featured(order, rows, most, baseline)
-        self.say(
-            f"Where not all models fit, those drawn are the best with at least {BROAD:.0%} as many forecasts as the "
-            f"most prolific{', and the baseline' * (baseline in models and most > 2)}. See --top and --where model=NAME."
-        )
-        return models, f"{len(models)} of {len(everyone)} models"
+        also = ", and the baseline" * (baseline in models and most > 2)
+        self.say(f"Of too many models, the best with a fair share of the forecasts are drawn{also}: see --top.")
+        return models, f"{len(models)} of {len(everyone)} models."
 
 
 def tips(table: pl.DataFrame, describe: Callable[[dict[str, Any]], Sequence[str]]) -> pl.Series:

@@ -1,13 +1,14 @@
 """Which models to draw, in what order, and how each looks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from hubeval.compare.pairwise import skill_table
+from hubeval.compare.pairwise import skill_names, skill_table
 from hubeval.compare.summary import summary_table
-from hubeval.compare.tournament import Mask, Tournament, number_rows
+from hubeval.compare.tournament import Tournament, number_rows
 from hubeval.plots.palette import Look, looks_for
 from hubeval.schema.columns import coverage_percent
 from hubeval.store.store import Store
@@ -38,21 +39,22 @@ def by_skill(tournament: Tournament) -> list[str]:
     return [tournament.models[i] for i in np.argsort(tournament.skill, kind="stable")]
 
 
-def within(tournament: Tournament, targets: Mask) -> Tournament:
-    """The tournament that `--where` would give for these targets: without the models that forecast none of them."""
-    part = tournament.on(targets)
-    return part.only(part.submitted.any(axis=1))
-
-
 def breakdown(
     rows: pl.DataFrame, tournament: Tournament, column: str, metrics: Sequence[str], baseline: str | None
 ) -> pl.DataFrame:
-    """For each model and value of a column of the unit: the means, and the relative skill in the first metric."""
+    """For each model and value of a column of the unit: the means, and the relative skill in the first metric.
+
+    These are the figures of `pairwise --by COLUMN`, but for skills of 0 or infinity, which are null. In a small place
+    one model's run of exact zeros gives those to every model that met it, and they say nothing of these.
+    """
     numbers, examples = number_rows(tournament.targets, [column])
-    skills = [skill_table(within(tournament, numbers == i), metrics[0], baseline) for i in range(len(examples))]
+    bare = replace(tournament, targets=pl.DataFrame())
+    parts = (bare.on(numbers == i) for i in range(len(examples)))
+    skills = [skill_table(part.only(part.made.sum(axis=1) > 0), metrics[0], baseline) for part in parts]
     values = tournament.targets[column][np.repeat(examples, [table.height for table in skills])]
+    each = pl.col(skill_names(metrics[0]))
+    skill = pl.concat(skills).with_columns(pl.when(each.is_finite() & (each > 0)).then(each), values)
     means = summary_table(rows, ["model", column], metrics, ["mean"])
-    skill = pl.concat(skills).with_columns(values)
     return means.join(skill, on=["model", column], how="left", nulls_equal=True, maintain_order="left")
 
 

@@ -17,7 +17,7 @@ SCRIPTS = (
     *("leaderboard", "performance", "calibration", "pairwise", "availability", "viewer", "scorecard", "about", "main"),
 )
 _TESTS = {
-    "block": "a test on whole rounds that allows for errors that last",
+    "block": "a Diebold-Mariano test, which allows for errors that persist from round to round",
     "wilcoxon": "Wilcoxon's test, which takes forecasts as independent and so finds too much",
     "permutation": "a permutation test, which takes forecasts as independent and so finds too much",
 }

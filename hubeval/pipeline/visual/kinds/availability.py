@@ -6,7 +6,7 @@ import polars as pl
 
 from hubeval.notices import count
 from hubeval.pipeline.visual.kinds.across import axis_labels, placed
-from hubeval.pipeline.visual.sheet import Drawing, Panel, Sheet, tips
+from hubeval.pipeline.visual.sheet import Drawing, Panel, Sheet, texts, tips
 from hubeval.pipeline.visual.tallies import availability, present
 from hubeval.plots.figure import Spec, titled
 from hubeval.plots.scales import count_colours
@@ -21,7 +21,7 @@ def plot_availability(sheet: Sheet) -> Drawing:
     if name:
         after = sheet.forecasts()
         kind = [] if sheet.options.as_ else [f"output_type={after['output_type'][0]}"]
-        whole = Sheet(sheet.store, replace(sheet.options, set=None, where=(*sheet.options.where, *kind)))  # type: ignore[type-var]
+        whole = Sheet(sheet.store, replace(sheet.options, set=None, where=(*sheet.options.where, *kind)))
         before = whole.forecasts()
         sheet.locations = whole.locations
     else:
@@ -55,11 +55,16 @@ def _maps(
         tables.append(
             panel.labelled(cells.drop("x", "y").with_columns(stage=pl.lit(stage), counted=pl.lit(f"{noun}s")))
         )
+        written = [texts(cells["n"], str)] * (len(columns) <= 40)
         described = tips(cells, lambda row: [row["y"], row["x"], count(row["n"], noun)])
         chart = tiles(
-            cells.select("x", "y", described, value="n"), list(down.values()), list(columns.values()), colours
+            cells.select("x", "y", described, *written, value="n"),
+            list(down.values()),
+            list(columns.values()),
+            colours,
+            24,
         )
         when = "" if stage == "all" else f", {stage} choosing the set {sheet.options.set}"
-        size = f"{count(stages[stage].height, 'forecast')} of {count(stages[stage]['model'].n_unique(), 'model')}"
+        size = f"{count(stages[stage].height, 'forecast')} of {count(stages[stage]['model'].n_unique(), 'model')}."
         charts.append(titled(chart, f"{panel.title}: {noun}s for each {column}{when}", size, cut))
     return charts

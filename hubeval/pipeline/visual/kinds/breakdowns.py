@@ -76,8 +76,8 @@ def _measure(sheet: Sheet, column: str, most: int, also: tuple[str, ...] = ()) -
             value = skill_column(tournament, metric, baseline)
             label = "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"
             sheet.say(f"Skill in {words.phrase(metric)} is worked out afresh for each {words.phrase(column)}.")
-            lacking = f"no skill for {count(table[value].null_count(), 'value')} with no rival or no baseline"
-            cut = "; ".join(text for text in (cut, lacking * table[value].has_nulls()) if text)
+            lacking = f"No skill for {count(table[value].null_count(), 'value')} with no rival, no baseline or a mean score of 0."
+            cut = " ".join(text for text in (cut, lacking * table[value].has_nulls()) if text)
         else:
             mention_means(sheet, panel, [metric])
             table = summary_table(panel.rows.filter(drawn), ["model", column], [metric], ["mean"])
@@ -111,10 +111,10 @@ def _lines(sheet: Sheet, each: Measured, column: str, x: Spec) -> tuple[Spec, st
     y = metric_axis(each.value, rows["y"], each.label)
     notes = [each.cut]
     if beyond := y.beyond(rows["y"]):
-        notes.append(f"{count(beyond, 'value')} beyond the axis, drawn at its edge")
+        notes.append(f"{count(beyond, 'value')} beyond the axis, drawn at its edge.")
     if lost := each.table.filter(pl.col(column).is_null())["n"].sum():
-        notes.append(f"{count(int(lost), 'forecast')} with no {column} left out")
-    return model_lines(rows.drop_nulls("x"), each.models, sheet.looks, x, y), "; ".join(filter(None, notes))
+        notes.append(f"{count(int(lost), 'forecast')} with no {column} left out.")
+    return model_lines(rows.drop_nulls("x"), each.models, sheet.looks, x, y), " ".join(filter(None, notes))
 
 
 def plot_horizon(sheet: Sheet) -> Drawing:
@@ -156,5 +156,8 @@ def _observed(sheet: Sheet, curve: pl.DataFrame, x: Spec) -> Spec:
         sheet.say("The observed curve is the mean of the series, such as locations, that reported on each date.")
     rows = curve.select(x="target_end_date", y="observed")
     rows = rows.with_columns(tips(rows, lambda row: [str(row["x"]), f"Observed: {words.number(row['y'])}"]))
-    y = Axis(min(0, *rows["y"]), 1.05 * max(0, *rows["y"]) or 1, "Observed")
-    return observed_line(rows, x, y) | {"width": TIME_WIDTH, "height": 100}
+    low, high = min(rows["y"]), max(rows["y"])
+    y = Axis(min(0, low), 1.05 * max(0, high) or 1, "Observed")
+    if 0 < 100 * low < high:
+        y = Axis(low / 1.1, high * 1.1, "Observed, log scale", log=True)
+    return observed_line(rows, x, y) | {"width": TIME_WIDTH, "height": 120}

@@ -8,7 +8,7 @@ from hubeval.pipeline.scored import nothing_scored
 from hubeval.pipeline.visual.sheet import Drawing, Sheet, tips
 from hubeval.pipeline.visual.tallies import CALIBRATED_TYPES, coverage_by_model, pit_by_model
 from hubeval.plots import bars, words
-from hubeval.plots.figure import Spec, beside, in_rows, stacked, titled
+from hubeval.plots.figure import Spec, captioned, grid, in_rows, titled
 from hubeval.plots.lines import model_lines, with_diagonal
 from hubeval.plots.scales import Axis
 from hubeval.schema.frames import has_truth
@@ -58,8 +58,8 @@ def plot_coverage(sheet: Sheet) -> Drawing:
         chart = with_diagonal(model_lines(rows.with_columns(described), models, sheet.looks, x, y))
         absent = len(set(panel.order) - set(table["model"]))
         notes = (
-            cut and f"{cut} in colour, the others in pale grey",
-            f"{count(absent, 'model')} with no interval" * bool(absent),
+            cut and f"{cut[:-1]} in colour, the others in pale grey.",
+            f"{count(absent, 'model')} with no interval." * bool(absent),
         )
         charts.append(titled(chart | {"width": 340, "height": 340}, panel.title, *notes))
         tables.append(panel.labelled(table))
@@ -87,7 +87,7 @@ def plot_pit(sheet: Sheet) -> Drawing:
             cells = own.select("density", described, start=pl.col("mid") - 0.5 / bins, end=pl.col("mid") + 0.5 / bins)
             chart = bars.histogram(cells, sheet.looks[model], Axis(0, 1.03 * max(shared, peaks[model]), None))
             size = count(own["n"][0], "forecast") + "; a higher axis" * (peaks[model] > shared)
-            charts.append(chart | {"title": {"text": model, "subtitle": size, "fontSize": 11, "fontWeight": "normal"}})
-        rows.append([titled(stacked([beside(row, 18) for row in in_rows(charts, 6)], 14), panel.title, cut)])
+            charts.append(captioned(chart, model, size))
+        rows.append([titled(grid(in_rows(charts, 6)), panel.title, cut)])
         tables.append(panel.labelled(table))
     return Drawing("PIT histograms", rows, tables)

@@ -1,5 +1,6 @@
 """`plot forecasts`: one row of panels for each series, and one panel in it for each model."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -19,7 +20,7 @@ from hubeval.pipeline.visual.curves import (
 )
 from hubeval.pipeline.visual.sheet import Drawing, Sheet, tips
 from hubeval.plots import words
-from hubeval.plots.figure import Spec, in_rows, titled
+from hubeval.plots.figure import Spec, captioned, grid, in_rows, titled
 from hubeval.plots.lines import forecast_bands, observed_line, with_runs
 from hubeval.plots.scales import Axis, date_axis
 
@@ -38,20 +39,20 @@ def plot_forecasts(sheet: Sheet) -> Drawing:
         sheet.say(f"Drawn: the first {most} of {len(by_target)} targets. See --panels.")
     named = any(c.column in series and c.operator == "=" for c in sheet.selection.conditions)
     each = max(1, (most * 4 if named and not sheet.options.panels else most) // len(by_target))
-    rows: list[Any] = []
-    tables = []
+    rows, tables = [], []
     for own in by_target[:most]:
         own = _recent(sheet, own)
         observed, order = observed_curves(truth, own, series), sheet.order_of(own)
         keys = ["target_type", *series, *extra]
         for piece in _largest(sheet, own, keys, each):
             piece = with_bands(_spaced(sheet, piece))
-            models, _ = sheet.pick(order, piece, MOST_MODELS)
+            models, cut = sheet.pick(order, piece, MOST_MODELS)
             piece = piece.filter(pl.col("model").is_in(models)).sort("model", *WHEN)
             labels = {name: piece[name][0] for name in keys if name == "location" or forecasts[name].n_unique() > 1}
             title = name_values({"target_type": piece["target_type"][0]} | labels, sheet.locations)
             seen = observed.filter(True, *(pl.col(name).eq_missing(piece[name][0]) for name in series))
-            rows += in_rows(_row(sheet, piece, seen, models, title), MOST_MODELS)
+            lines = in_rows(_row(sheet, piece, seen, models), MOST_MODELS)
+            rows.append([titled(grid(lines), title, cut)])
             columns = dict.fromkeys([*keys, "model", *WHEN, *BANDS, "observed"])
             tables.append(piece.select(name for name in columns if name in piece.columns))
     banded = "lower_50" in tables[0].columns
@@ -65,25 +66,25 @@ def _chosen(sheet: Sheet) -> pl.DataFrame:
     options, forecasts = sheet.options, sheet.forecasts(["ae_median"])
     if reason := why_no_curves(forecasts["output_type"][0], forecasts):
         raise DataError(f"plot forecasts: {reason} `plot scores` and `plot ranking` show how they did.")
-    for column, flag, wanted in (
-        ("forecast_date", "--dates", options.dates),
-        ("horizon", "--horizon", [options.horizon]),
-    ):
-        if wanted := [value for value in wanted if value is not None]:
-            real = forecasts[column].drop_nulls().unique().sort(descending=column != "horizon").to_list()
-            if wrong := [value for value in wanted if value not in real]:
-                raise DataError(
-                    f"{flag} {wrong[0]}: no chosen forecast has that {column}. They have: {some(real, 8) or 'none'}."
-                )
-            forecasts = forecasts.filter(pl.col(column).is_in(wanted))
+    forecasts = _only(forecasts, "forecast_date", "--dates", options.dates)
+    forecasts = _only(forecasts, "horizon", "--horizon", [] if options.horizon is None else [options.horizon])
     if lost := forecasts["target_end_date"].null_count():
         sheet.say(f"Left out: {count(lost, 'forecast')} with no target_end_date.")
     return forecasts.drop_nulls("target_end_date")
 
 
-def _dates_named(sheet: Sheet, operators: tuple[str, ...]) -> bool:
-    conditions = (c for c in sheet.selection.conditions if c.column == "forecast_date" and c.operator in operators)
-    return bool(sheet.options.dates) or any(len(operators) > 1 or not c.text.startswith("last") for c in conditions)
+def _only(forecasts: pl.DataFrame, column: str, flag: str, wanted: Sequence[object]) -> pl.DataFrame:
+    real = forecasts[column].drop_nulls().unique().sort(descending=column != "horizon").to_list()
+    if wrong := [value for value in wanted if value not in real]:
+        raise DataError(
+            f"{flag} {wrong[0]}: no chosen forecast has that {column}. They have: {some(real, 8) or 'none'}."
+        )
+    return forecasts.filter(pl.col(column).is_in(wanted)) if wanted else forecasts
+
+
+def _dates_named(sheet: Sheet) -> bool:
+    conditions = (c for c in sheet.selection.conditions if c.column == "forecast_date" and c.operator == "=")
+    return bool(sheet.options.dates) or any(not c.text.startswith("last") for c in conditions)
 
 
 def _is_ribbon(rows: pl.DataFrame) -> bool:
@@ -93,8 +94,9 @@ def _is_ribbon(rows: pl.DataFrame) -> bool:
 
 def _recent(sheet: Sheet, forecasts: pl.DataFrame) -> pl.DataFrame:
     days = forecasts["forecast_date"].drop_nulls().unique().sort()
-    whole = forecasts["horizon"].n_unique() == 1 or _dates_named(sheet, ("=", ">", ">=")) or sheet.options.set
-    if whole or len(days) <= RECENT_ROUNDS:
+    bounded = any(c.column == "forecast_date" and c.operator in ("=", ">", ">=") for c in sheet.selection.conditions)
+    chosen = bounded or sheet.options.dates or sheet.options.set or "horizon" in sheet.facets
+    if chosen or forecasts["horizon"].n_unique() == 1 or len(days) <= RECENT_ROUNDS:
         return forecasts
     sheet.say(f"Drawn: the last {RECENT_ROUNDS} rounds. See --dates, --horizon and --where 'forecast_date>=DATE'.")
     return forecasts.filter(pl.col("forecast_date") >= days[-RECENT_ROUNDS])
@@ -113,7 +115,7 @@ def _largest(sheet: Sheet, forecasts: pl.DataFrame, keys: list[str], most: int) 
 
 def _spaced(sheet: Sheet, forecasts: pl.DataFrame) -> pl.DataFrame:
     """Unless dates were named, rounds far enough apart that their forecasts do not cover each other."""
-    if _is_ribbon(forecasts) or _dates_named(sheet, ("=",)) or forecasts["forecast_date"].has_nulls():
+    if _is_ribbon(forecasts) or _dates_named(sheet) or forecasts["forecast_date"].has_nulls():
         return forecasts
     end = pl.col("target_end_date").to_physical()
     span: Any = forecasts.group_by("model", "forecast_date").agg(span=end.max() - end.min())["span"].median()
@@ -127,7 +129,7 @@ def _spaced(sheet: Sheet, forecasts: pl.DataFrame) -> pl.DataFrame:
     return forecasts.filter(pl.col("forecast_date").is_in(kept))
 
 
-def _row(sheet: Sheet, forecasts: pl.DataFrame, observed: pl.DataFrame, models: list[str], title: str) -> list[Spec]:
+def _row(sheet: Sheet, forecasts: pl.DataFrame, observed: pl.DataFrame, models: list[str]) -> list[Spec]:
     ends = forecasts["target_end_date"].sort()
     first, last = ends[0] - timedelta(max(28, (ends[-1] - ends[0]).days // 10)), ends[-1]
     seen = observed.filter(pl.col("target_end_date").is_between(first, last)).select(x="target_end_date", y="observed")
@@ -152,8 +154,8 @@ def _row(sheet: Sheet, forecasts: pl.DataFrame, observed: pl.DataFrame, models: 
             observed_line(seen, x, y),
         ]
         reach = pl.concat(own.select(bands).iter_columns()).drop_nulls()
-        cut = f", cut off: it reaches {words.number(max(reach, key=abs))}" if y.beyond(reach) else ""
-        charts.append(titled({"layer": layers, "width": WIDTH, "height": 170}, title, f"{model}{cut}"))
+        cut = f" (cut off: it reaches {words.number(max(reach, key=abs))})" if y.beyond(reach) else ""
+        charts.append(captioned({"layer": layers, "width": WIDTH, "height": 170}, f"{model}{cut}"))
     return charts
 
 

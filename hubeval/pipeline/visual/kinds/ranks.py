@@ -93,7 +93,8 @@ def plot_pairwise(sheet: Sheet) -> Drawing:
     metric, options = sheet.scored().metrics[0], sheet.options
     rows = sheet.scores([metric], ["n_levels"])
     sheet.notes.append(
-        "Blue: the row's model did better than the column's, on the forecasts that both made. Models are ordered by relative skill."
+        "Blue: the row's model did better than the column's, on the forecasts that both made. Models are ordered by "
+        "relative skill."
     )
     sheet.notes.append(
         "Grey: no forecast in common"
@@ -114,16 +115,14 @@ def plot_pairwise(sheet: Sheet) -> Drawing:
             # The sign says who is better, and the size how small the p-value is.
             value = (ratio.log().sign() * -others["adj_pval"].log10()).fill_nan(0)
             colours = Colours([-3, -1.3, 0, 1.3, 3], _SIGNIFICANCE, False, "Adjusted p-value", _write_pvalue, False)
-            text = texts(
-                others["adj_pval"], lambda p: "" if p is None else "<.001" if p < 0.001 else f"{p:.3f}".lstrip("0")[:4]
-            )
+            text = texts(others["adj_pval"], _short_pvalue)
             if untested := others["adj_pval"].null_count() // 2:
                 notes.append(
                     f"No p-value for {count(untested, 'pair')}: the test needs scores that differ"
                     + (f", {comparisons.DATES_NEEDED}." if options.test == "block" else ".")
                 )
         else:
-            value, text = ratio, texts(ratio, words.ratio)
+            value, text = ratio, texts(ratio, words.short_ratio)
             colours = ratio_colours(ratio, f"Ratio of mean {words.phrase(metric)}, log scale")
         cells = others.select(text, tips(others, _describe_pair), y="model", x="compare_against", value=value)
         charts.append(titled(tiles(cells, models, models, colours, 34 if len(models) < 30 else 0), panel.title, *notes))
@@ -137,6 +136,12 @@ def plot_pairwise(sheet: Sheet) -> Drawing:
 
 
 _SIGNIFICANCE = (DIVERGING[0], "#d1e5f0", "#ffffff", "#fddbc7", DIVERGING[-1])
+
+
+def _short_pvalue(value: float | None) -> str:
+    if value is None:
+        return ""
+    return "<.001" if value < 0.001 else f"{value:.{3 if value < 0.1 else 2}f}".lstrip("0")
 
 
 def _write_pvalue(stop: float) -> str:

@@ -1,6 +1,7 @@
 """Plots of every model's mean scores: `scores`, `components` and `correlations`."""
 
 from functools import partial
+from typing import Any
 
 import polars as pl
 
@@ -95,14 +96,16 @@ def plot_components(sheet: Sheet) -> Drawing:
             x = Axis(0, 1.02 * fences(table[metric])[1] or 1, words.mean_label(metric))
             if x.beyond(table[metric]):
                 sheet.say("A bar with an arrow is too long, and is shrunk to fit.")
-        write = words.percent if shares else words.number
-        described = tips(
-            table, lambda row, write=write: [row["model"], *(f"{words.label(p)}: {write(row[p])}" for p in PARTS)]
-        )  # type: ignore[misc]
+        described = tips(table, partial(_describe_parts, shares))
         chart = bars.parts(table.select("model", *PARTS, texts(table[metric], words.number), described), models, x)
         charts.append(titled(chart, panel.title, cut))
         tables.append(panel.labelled(table))
     return Drawing(f"Parts of the {name}" + ", as shares" * shares, in_rows(charts, 3), tables)
+
+
+def _describe_parts(shares: bool, row: dict[str, Any]) -> list[str]:
+    write = words.percent if shares else words.number
+    return [row["model"], *(f"{words.label(part)}: {write(row[part])}" for part in PARTS)]
 
 
 def plot_correlations(sheet: Sheet) -> Drawing:
@@ -118,7 +121,7 @@ def plot_correlations(sheet: Sheet) -> Drawing:
         table = correlation_table(panel.rows.select(pl.col(own).cast(pl.Float64)).sort(own), own)
         pairs = table.unpivot(index="metric")
         names = texts(pairs["metric"], words.label, "y"), texts(pairs["variable"], words.label, "x")
-        cells = pairs.select(*names, "value", texts(pairs["value"], lambda r: "" if r is None else f"{r:.2f}"))
+        cells = pairs.select(*names, "value", texts(pairs["value"], lambda r: "" if r is None else f"{r:z.2f}"))
         cells = cells.with_columns(tips(cells, lambda row: [f"{row['y']} and {row['x']}: {row['text']}"]))
         labels = [words.label(name) for name in own]
         charts.append(

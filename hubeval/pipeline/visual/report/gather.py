@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import polars as pl
 
@@ -23,7 +24,7 @@ from hubeval.pipeline.visual.standings import BROAD, model_looks
 from hubeval.pipeline.workers import map_partitions
 from hubeval.plots import words
 from hubeval.plots.report.content import Board, Report
-from hubeval.schema.columns import ALL_METRICS, METRICS, OUTPUT_TYPES, SCALES, is_metric
+from hubeval.schema.columns import ALL_METRICS, METRICS, OUTPUT_TYPES, Scale, is_metric
 from hubeval.schema.frames import has_truth
 from hubeval.store.store import Store
 
@@ -95,9 +96,9 @@ def _scores(store: Store, options: ReportOptions) -> Scored:
     if not any(part.scoreable for part in selection.parts):
         return Scored(selection, pl.LazyFrame(), [], [], list(kinds))
     usual = {"natural", "log", *store.manifest.scoring.get("scale", [])}
-    scales = options.scale or tuple(scale for scale in SCALES if scale in usual or selection.score_conditions)
+    scales = options.scale or tuple(scale for scale in get_args(Scale) if scale in usual or selection.score_conditions)
     # Naming a metric of single forecasts keeps samples from being scored jointly. The rows have every metric.
-    return select_scores(store, replace(options, scale=scales), metrics=METRICS[kinds[0]][:1], every_type=True)  # type: ignore[arg-type]
+    return select_scores(store, replace(options, scale=scales), metrics=METRICS[kinds[0]][:1], every_type=True)
 
 
 def _chosen(selection: Selection, options: ReportOptions) -> Iterator[Chosen]:

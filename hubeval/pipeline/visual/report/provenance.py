@@ -12,11 +12,13 @@ from hubeval import __version__
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.options.base import plain
+from hubeval.options.shared import SelectOptions
 from hubeval.pipeline.derived import command_of
 from hubeval.pipeline.ingestion.account import tally
 from hubeval.pipeline.ingestion.index import Index
 from hubeval.pipeline.problems import problem_table
-from hubeval.pipeline.visual.report.views import DIGITS, Setting, flags
+from hubeval.pipeline.visual.report.views import DIGITS, Setting
+from hubeval.pipeline.visual.telling import flags, given_of, public
 from hubeval.plots.report.content import Board
 from hubeval.schema.columns import DEFAULT_SCENARIO, OUTPUT_TYPES
 from hubeval.store.store import Store
@@ -44,11 +46,14 @@ def provenance(setting: Setting, truth_sources: Counter[str]) -> Iterator[tuple[
     yield "Baseline", setting.baseline or "none"
     if setting.options.set:
         recipe = store.manifest.sets[setting.options.set].options
-        yield f"Set {setting.options.set}", shlex.join(["hubeval", "complete-set", *flags(recipe)])
+        yield f"Set {setting.options.set}", shlex.join(["hubeval", "complete-set", *flags(public(recipe))])
     for source in store.current:
         if source.kind == "derived":
-            yield "Derived models", f"{some(source.models, 3)}: {command_of(source)}"
-    given = plain(setting.options, ("store", "output"))
+            yield (
+                "Derived models",
+                f"{some(source.models, 3)}: {command_of(replace(source, options=public(source.options)))}",
+            )
+    given = public(plain(setting.options))
     yield "Options", shlex.join(["hubeval", "report", *flags(given)]) + ("" if given else ", with every default")
     yield "Saved tables", f"Leaderboards have every digit, and other scores {DIGITS}."
     yield "Version", f"hubeval {__version__}"
@@ -72,8 +77,7 @@ def account(store: Store, boards: Sequence[Board], chosen: dict[tuple[str, str],
 
 def left_out(setting: Setting) -> Iterator[str]:
     store, options = setting.selection.store, setting.options
-    given = plain(options)
-    if choice := flags({key: given[key] for key in ("where", "set", "exclude-anomalies") if key in given}):
+    if choice := flags(given_of(options, SelectOptions)):
         yield f"Forecasts were chosen with {shlex.join(choice)}."
     scenarios = sorted({name for part in store.parts for name in part.scenarios} - {DEFAULT_SCENARIO})
     if scenarios and store.fact("weekly") and all(c.column != "scenario_id" for c in setting.selection.conditions):

@@ -13,14 +13,14 @@ from hubeval.compare.summary import summary_table, thinned
 from hubeval.compare.tournament import Tournament
 from hubeval.errors import some
 from hubeval.notices import count
-from hubeval.options.base import describe, plain
 from hubeval.options.shared import ScoreQuery
-from hubeval.options.visual import ReportOptions
+from hubeval.options.visual import DrawingOptions, ReportOptions
 from hubeval.pipeline.selection import Selection
 from hubeval.pipeline.tournaments import covering, split
 from hubeval.pipeline.visual import comparisons
 from hubeval.pipeline.visual.standings import breakdown, featured
 from hubeval.pipeline.visual.tallies import present
+from hubeval.pipeline.visual.telling import flags, given_of
 from hubeval.plots import words
 from hubeval.plots.report.content import Board, View
 from hubeval.plots.report.packing import packed
@@ -100,19 +100,9 @@ def _gaps(board: Board, observed: pl.DataFrame, scored: pl.DataFrame, ranked: pl
         yield "Models made different forecasts, so compare them by skill, which allows for that, and not by mean score."
 
 
-def flags(given: dict[str, Any]) -> list[str]:
-    """Options as the words of a command."""
-    found: list[str] = []
-    for key, value in given.items():
-        for item in value if isinstance(value, list) else [value]:
-            found += [f"--{key}"] if item is True else [f"--{key}", str(item)]
-    return found
-
-
 def _commands(setting: Setting, board: Board, scale: str, since: date | None) -> list[str]:
     options = setting.options
-    given = plain(options, ("store", "scale"))
-    chosen = {spec.key: given[spec.key] for spec in describe(ScoreQuery) if spec.key in given}
+    given, chosen = given_of(options, DrawingOptions), given_of(options, ScoreQuery)
     where = [*options.where, f"target_type={board.target}"]
     where += [f"output_type={board.output_type}"] * (not options.as_) + [f"forecast_date>={since}"] * bool(since)
     shared = flags(chosen | {"where": where, "scale": scale})

@@ -19,7 +19,7 @@ function calendar(rows, column, names, nameOf, noun) {
     const pen = Object.assign(document.createElement("canvas").getContext("2d"), { font: `${size}px ${getComputedStyle(document.body).fontFamily}` });
     const left = Math.min(0.65 * width, 10 + extent(names.map((name) => pen.measureText(nameOf(name)).width))[1]);
     const right = Math.min(width - 4, left + 70 * times.length);
-    const { at, ticks } = axisOf({ dates: true, domain: [times[0] - step / 2, times.at(-1) + step / 2] }, left, right, Math.max(2, Math.floor((right - left) / 85)));
+    const { at, ticks } = axisOf({ dates: true, domain: [times[0] - step / 2, times.at(-1) + step / 2] }, left, right, Math.max(times.length > 100 ? 4 : 2, Math.floor((right - left) / 85)));
     const wide = at(times[0] + step) - at(times[0]);
     const behind = new WeakMap();
     const cell = (row) => {

@@ -14,7 +14,7 @@ function coverageChart(rows, drawn, nominal, column, label) {
 function pitChart(rows, most) {
   const points = rows.map((row) => ({ x: row.mid, y: row.density, tip: () => `${row.model}\nPIT ${row.bin}\nDensity: ${ratio(row.density)}` }));
   const series = [{ colour: STYLES.get(rows[0].model).colour, bars: 1 / rows.length, points }];
-  return chart({ x: { domain: [0, 1], ticks: [0, 0.5, 1] }, y: { domain: [0, most] }, guide: 1, series, height: 130 });
+  return chart({ x: { domain: [0, 1], ticks: [0, 0.5, 1] }, y: { domain: [0, most], narrow: true }, guide: 1, series, height: 130 });
 }
 
 const PIT_ABOUT = "Where observations fell within the forecasts. Flat is ideal. A U means too narrow, a hump too wide, and a pile on the right too low.";

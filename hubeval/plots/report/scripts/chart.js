@@ -9,11 +9,11 @@ function linearTicks([low, high], most) {
 }
 
 function logTicks([low, high], most) {
-  if (high / low < 4) return linearTicks([low, high], most);
+  if (high / low < 3) return linearTicks([low, high], most);
   const powers = [];
   for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power++) powers.push(power);
   const ticks = (steps) => powers.flatMap((p) => steps.map((k) => Number(`${k}e${p}`))).filter((v) => v >= low && v <= high);
-  return [[1, 2, 5], [1, 3]].map(ticks).find((found) => found.length <= most + 1) ?? thinned(ticks([1]), most + 1);
+  return [[1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3]].map(ticks).find((found) => found.length <= most + 1) ?? thinned(ticks([1]), most + 1);
 }
 
 const thinned = (values, most) => values.filter((_, i) => i % Math.ceil(values.length / most) === 0);
@@ -84,8 +84,8 @@ const responsive = (height, draw) => Object.assign(el("chart-box", { class: "cha
 /** An axis is {domain, label, log, dates, ticks, format}. `guide` is the level, or the "diagonal", to compare with. */
 function chart({ x, y, series, guide, height = 290 }) {
   return responsive(height, (width) => {
-    const [left, top, right, bottom] = [46, y.label ? 26 : 8, width - 16, height - (x.label ? 40 : 22)];
-    const across = axisOf(x, left + 5, right - 5, Math.max(x.dates ? 2 : 5, Math.floor(width / 95)));
+    const [left, top, right, bottom] = [y.narrow ? 24 : 46, y.label ? 26 : 8, width - 16, height - (x.label ? 40 : 22)];
+    const across = axisOf(x, left + 5, right - 5, Math.max(x.dates ? 4 : 5, Math.floor(width / 80)));
     const up = axisOf(y, bottom, top, Math.max(3, Math.floor(height / 50)));
     const line = (x1, y1, x2, y2, stroke, dash) => svg("line", { x1, y1, x2, y2, stroke, "stroke-dasharray": dash });
     const text = (words, at, level, anchor) => words && svg("text", { x: at, y: level, "text-anchor": anchor }, words);

@@ -36,19 +36,22 @@ function modelName(model) {
   return [el("button", { click, title: "Open the scorecard" }, model), tag && el("span", { class: "tag wide" }, tag)];
 }
 
-/** The best model among those that made enough forecasts to be compared with most others. */
+/** The best of the hub's own models, among those that made enough forecasts to be compared with most others. */
+const leaderOf = (view) =>
+  rowsOf(view?.leaderboard).find((row) => known(row[view.skill]) && row.share >= REPORT.broad && !REPORT.derived.includes(row.model));
+
 function leaders(current) {
   const tiles = distinct(BOARDS.map((board) => board.target)).map((target) => {
     const board = boardOf(target, current.board.output_type);
     const view = viewOf(board);
-    const best = view && rowsOf(view.leaderboard).find((row) => known(row[view.skill]) && row.share >= REPORT.broad && !REPORT.derived.includes(row.model));
+    const best = leaderOf(view);
     if (!best) return null;
     const detail = `${skillLabel(view)} ${ratio(best[view.skill])}, rank ${best.rank}, ${percent(best.share)} of forecasts`;
     const attributes = { class: "tile", "aria-pressed": String(board === current.board), click: () => update({ target }) };
     return el("button", attributes, tile(target, best.model, detail));
   });
   const about = `The best model for each target, among those that made at least ${percent(REPORT.broad)} of its forecasts.`;
-  return tiles.some(Boolean) && [el("p", { class: "lead" }, about), el("div", { class: "tiles" }, tiles)];
+  return tiles.some(Boolean) && [el("p", { class: "lead" }, about), el("div", { class: "tiles leaders" }, tiles)];
 }
 
 function leaderboardColumns({ board, view, ranking }) {
@@ -57,7 +60,7 @@ function leaderboardColumns({ board, view, ranking }) {
   const meter = (row) => [percent(row.share), el("span", { class: "meter" }, el("i", { style: `width:${100 * row.share}%` }))];
   return [
     has("rank") && { key: "rank", label: "Rank" },
-    { key: "model", label: "Model", class: "text", header: true, cell: (row) => modelName(row.model) },
+    { key: "model", label: "Model", class: "text", header: true, cell: (row) => [modelName(row.model), row.share < REPORT.broad && el("small", { class: "faint narrow" }, `${percent(row.share)} of forecasts`)] },
     has(view.skill) && { key: view.skill, label: skillLabel(view), cell: (row) => skillPill(row[view.skill]), about: "Lower is better." },
     has(`${view.skill}_upper`) && { key: `${view.skill}_upper`, label: intervalLabel, class: "faint", cell: (row) => intervalText(row, view) },
     has(view.skill) && { label: "", class: "wide", cell: (row) => intervalMark(row, view) },
@@ -89,6 +92,7 @@ function leaderboard(current) {
       { id: "leaderboard", title: board.target, about, rows, file },
       (state.share > 0 || ranking.some((row) => row.share < 0.9)) && el("div", { class: "controls" }, menu("share", "Models", shares, state.share, (share) => update({ share }, ["leaderboard"]))),
       sortable(rows, leaderboardColumns(current), { memory: leaderboardMemory, most: 15, noun: "models", rowClass }),
+      el("p", { class: "small narrow" }, "Scroll the table sideways for more columns."),
       small(view.notes.join(" ")),
       commands,
     ),

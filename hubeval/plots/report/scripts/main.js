@@ -22,9 +22,10 @@ async function gather() {
   const ranking = rowsOf(view?.leaderboard);
   const models = ranking.map((row) => row.model);
   const featured = view?.featured ?? [];
+  const leading = [leaderOf(view)?.model, ...featured].filter(known);
   const drawn = models.filter((model) => (state.drawn ?? featured).includes(model));
   const periodFile = `${board.target} ${board.output_type} ${view?.period ?? "all"}`;
-  return { board, view, detail, periodTables, boardTables, ranking, models, featured, drawn, periodFile, file: `${periodFile} ${view?.scale}` };
+  return { board, view, detail, periodTables, boardTables, ranking, models, leading, drawn, periodFile, file: `${periodFile} ${view?.scale}` };
 }
 
 function controls({ board, view }) {

@@ -9,9 +9,11 @@ function pairwise({ board, view, detail, models, file }) {
   const describe = (row) =>
     `${row.model}\nagainst ${row.compare_against}\nRatio: ${ratio(row.mean_scores_ratio)}\nAdjusted p-value: ${pvalue(row.adj_pval)}\n${counted(row.n_overlap, "shared forecast")}`;
   const cellClass = (row) => (known(row.adj_pval) && row.adj_pval < SIGNIFICANT ? "firm" : null);
-  const tested = REPORT.test ? ` Bold: p < ${SIGNIFICANT} in ${REPORT.test}, after Holm's correction.` : "";
-  const about = `Below 1, the row's model did better than the column's. Blank: no forecast in common.${tested}`;
   const others = rows.filter((row) => row.model !== row.compare_against);
+  const untested = others.filter((row) => !known(row.adj_pval)).length / 2;
+  const lacking = untested ? ` No p-value for ${counted(untested, "pair")}, with too few shared rounds or no difference.` : "";
+  const tested = REPORT.test ? ` Bold: p < ${SIGNIFICANT} in ${REPORT.test}, after Holm's correction.${lacking}` : "";
+  const about = `Below 1, the row's model did better than the column's. Blank: no forecast in common.${tested}`;
   return [
     heading("Pairwise", "Every two models, compared on the forecasts that both made. Relative skill is the geometric mean of a row."),
     card(

@@ -27,7 +27,7 @@ function valueAxis(metric, values, label) {
 }
 
 /** One line a model: a metric against the horizon, or against the date. */
-function metricChart(rows, column, metric, label, models, dateDomain) {
+function metricChart(rows, column, metric, label, models, { dateDomain, height } = {}) {
   const dates = column === "forecast_date";
   const place = dates ? Date.parse : Number;
   const shown = rows.filter((row) => models.includes(row.model) && known(row[metric]) && known(row[column]));
@@ -42,7 +42,7 @@ function metricChart(rows, column, metric, label, models, dateDomain) {
   const series = [...groupBy(shown, "model")].map(([model, own]) => ({ ...STYLES.get(model), ...look, points: own.map(point) }));
   const { y, guide, cut } = valueAxis(metric, shown.map((row) => row[metric]), label);
   const x = dates ? { dates, domain: dateDomain ?? extent(places) } : { domain: extent(places), ticks: places, label: "Horizon" };
-  return [chart({ x, y, guide, series }), cut];
+  return [chart({ x, y, guide, series, height }), cut];
 }
 
 function timeCard({ detail, drawn, file, periodTables }, metric, label) {
@@ -55,10 +55,12 @@ function timeCard({ detail, drawn, file, periodTables }, metric, label) {
   }));
   const within = observed.filter((point) => point.x >= domain[0] - 7 * DAY && point.x <= domain[1] + 7 * DAY);
   const averaged = periodTables.observed?.some((row) => row.n > 1);
-  const y = { domain: extent([0, ...within.map((point) => point.y)]), label: averaged ? "Observed, mean of the locations that reported" : "Observed" };
+  const [low, high] = extent(within.map((point) => point.y));
+  const log = low > 0 && high > 100 * low;
+  const y = { domain: log ? [low, high] : extent([0, low, high]), log, label: `${averaged ? "Mean observation of those reporting" : "Observed"}${log ? ", log scale" : ""}` };
   return card(
     { id: "time", title: "Over time", about: "By the date of the round, above what was observed.", rows: detail.forecast_date, file },
-    metricChart(detail.forecast_date, "forecast_date", metric, label, drawn, domain),
+    metricChart(detail.forecast_date, "forecast_date", metric, label, drawn, { dateDomain: domain }),
     within.length > 1 && chart({ x: { dates: true, domain }, y, series: [{ colour: "#1c2733", width: 1.5, points: within }], height: 150 }),
   );
 }
@@ -90,7 +92,7 @@ function performanceSection(current) {
   const [choice, label] = choices.find(([value]) => value === state.measure) ?? choices[0];
   const metric = { skill: view.skill, score: board.metric }[choice] ?? choice;
   const lead = choice === "skill"
-    ? `Skill is worked out afresh for each horizon, round and location${view.scaled ? ", and is missing where the baseline made no forecast" : ""}. Lower is better.`
+    ? `Skill is worked out afresh for each horizon, round and location. Lower is better. There is none where ${view.scaled ? "the baseline" : "every other model"} made no forecast, or where a mean score of 0 leaves no ratio.`
     : "Each mean is over the forecasts that the model made, so models that made different ones are not compared like for like.";
   return [
     heading("Performance", lead),
@@ -99,7 +101,7 @@ function performanceSection(current) {
     el(
       "div",
       { class: "columns uneven" },
-      detail.horizon && card({ id: "horizon", title: "By horizon", about: "By how far ahead the forecast looks.", rows: detail.horizon, file }, metricChart(detail.horizon, "horizon", metric, label, drawn)),
+      detail.horizon && card({ id: "horizon", title: "By horizon", about: "By how far ahead the forecast looks.", rows: detail.horizon, file }, metricChart(detail.horizon, "horizon", metric, label, drawn, { height: window.innerWidth >= 1000 ? 430 : 290 })),
       detail.forecast_date && timeCard(current, metric, label),
     ),
     detail.location && locationCard(current, metric, label),

@@ -50,10 +50,10 @@ function acrossTargets(model) {
 }
 
 function scorecard(current) {
-  const { board, view, ranking, models, featured, detail, periodTables, file } = current;
+  const { board, view, ranking, models, leading, detail, periodTables, file } = current;
   if (!view) return [];
   const everyone = distinct([...models, ...BOARDS.flatMap((each) => rowsOf(each.views[0]?.leaderboard).map((row) => row.model))]);
-  const model = everyone.includes(state.model) ? state.model : (featured[0] ?? models[0]);
+  const model = everyone.includes(state.model) ? state.model : (leading[0] ?? models[0]);
   const row = ranking.find((each) => each.model === model);
   const own = (rows = []) => rows.filter((each) => each.model === model);
   const [metric, label] = known(row?.[view.skill]) ? [view.skill, skillLabel(view)] : [board.metric, meanLabel(board.metric)];

@@ -60,5 +60,6 @@ function heatTable(rows, { models, across, column, value, colours, name = String
   const head = el("tr", {}, el("th"), across.map((key) => el("th", { scope: "col" }, el("span", {}, name(key)))));
   const listeners = tips((event) => behind.has(event.target) && describe(behind.get(event.target)));
   const table = el("table", { class: across.length <= 17 ? "heat few" : "heat", ...listeners }, el("thead", {}, head), el("tbody", {}, lines));
-  return [colourKey(colours), el("div", { class: "scroll tall", tabindex: 0 }, table)];
+  const hint = el("p", { class: lines.length > 20 || across.length > 32 ? "small" : "small narrow" }, `${counted(lines.length, "row")} and ${counted(across.length, "column")}: scroll the table to see them all.`);
+  return [colourKey(colours), el("div", { class: "scroll tall", tabindex: 0 }, table), across.length > 4 && hint];
 }

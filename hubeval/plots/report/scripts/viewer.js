@@ -62,7 +62,7 @@ function roundPicker(rows, observations, saved) {
   return [el("label", { class: "field" }, el("span", {}, "Round"), slider, label), picture];
 }
 
-async function viewer({ board, view, models, featured }) {
+async function viewer({ board, view, models, leading }) {
   const title = heading("Forecasts", "What the models said, against what was then observed.");
   if (!board.series.length) return [title[0], notice(board.viewer_note)];
   const place = board.series.find((each) => each.label === state.place) ?? board.series.reduce((a, b) => (b.size > a.size ? b : a));
@@ -70,7 +70,7 @@ async function viewer({ board, view, models, featured }) {
   const recent = forecasts.filter((row) => view?.period !== "recent" || row.forecast_date >= view.first);
   const present = valuesOf(recent, "model");
   const offered = distinct([...models.filter((model) => present.includes(model)), ...present]);
-  const model = [state.viewed, ...featured, ...offered].find((each) => offered.includes(each));
+  const model = [state.viewed, ...leading, ...offered].find((each) => offered.includes(each));
   const rival = offered.includes(state.rival) && state.rival !== model ? state.rival : null;
   const chosen = [model, rival].flatMap((name) => recent.filter((row) => row.model === name));
   const horizons = valuesOf(chosen, "horizon");
