@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hubeval.schema.columns import LISTS, POINT_TYPES
+from hubeval.schema.columns import LISTS, POINT_TYPES, UNIT
 from hubeval.schema.frames import name_forecast
+from hubeval.sources.files.keys import report_spellings
 from hubeval.sources.problems import quoted
 from hubeval.sources.reading import Reading
 
@@ -29,6 +30,7 @@ def assemble(
         return lambda row: f"the forecast for {name_forecast(row, keys)} {text}"
 
     runs = reading.without_bad_files(runs)
+    report_spellings(reading, runs, [name for name in keys if name != "output_type"])
     if "labels" not in runs.columns:
         runs = runs.with_columns(labels=pl.lit(None, pl.List(pl.String)))
     forecasts = _join_runs(reading, runs, keys, about)
@@ -40,6 +42,9 @@ def assemble(
         rest = _put_in_order(reading, forecasts.filter(~ordered), categories, about)
         forecasts = pl.concat([forecasts.filter(ordered), rest], how="diagonal", rechunk=False)
     forecasts = _check_values(reading, forecasts, about)
+    for name in unit:
+        if name not in (*UNIT, "scenario_id", *reading.options.unit) and not name.startswith("_"):
+            _report_pieces(reading, forecasts, keys, name)
     numbered = (_KIND == "quantile") | (_KIND.is_in(["pmf", "cdf"]) & pl.col("levels").list.first().is_not_null())
     labelled = _KIND.is_in(["sample", "pmf", "cdf"]) & pl.col("labels").list.first().is_not_null()
     return forecasts.with_columns(
@@ -184,4 +189,22 @@ def _check_values(reading: Reading, forecasts: pl.DataFrame, about: Describe) ->
         (_KIND == "pmf") & ((values.list.sum() - 1).abs() > SUM_TOLERANCE),
         "probability",
         lambda row: about(f"has probabilities that add up to {sum(row['values']):g}, not 1. Correct them.")(row),
+    )
+
+
+def _report_pieces(reading: Reading, forecasts: pl.DataFrame, keys: list[str], column: str) -> None:
+    """Warn of short forecasts that differ only in this column and share no level or sample id: they are likely one."""
+    rest, size = [name for name in keys if name != column], pl.col("values").list.len()
+    short = (size <= 2) | (size < size.max().over("output_type", "target_type", "model"))
+    item = pl.when(_KIND == "quantile").then(pl.col("levels").cast(pl.List(pl.String))).otherwise("labels")
+    pieces = forecasts.filter(_KIND.is_in(["quantile", "sample"]), short).with_columns(_item=item)
+    apart = pl.col("_item").explode().n_unique() == pl.col("_item").explode().len()
+    reading.report(
+        pieces.group_by(rest).agg(pl.col("_file", "_line").first(), _split=(pl.len() > 1) & apart).filter("_split"),
+        "split",
+        lambda row: (
+            f"the column {column} splits the forecast for {name_forecast(row, rest)} into pieces, each scored by "
+            "itself. If it does not tell forecasts apart, list the columns that do with --unit."
+        ),
+        "nothing",
     )

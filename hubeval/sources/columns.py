@@ -36,6 +36,7 @@ KNOWN = frozenset(
 
 # Further columns that are known to describe a forecast and not to identify it.
 _DESCRIBING = {*DESCRIPTIVE, *TRUTH, *LISTS, "n_levels", "expert", ".mv_group_id", "model", "output_type"}
+_DESCRIBING |= {"comment", "comments", "note", "notes", "remark", "remarks"}
 # Names that hubeval's own tables use. An input column of such a name is kept as `input_NAME`.
 _RESERVED = {*LISTS, "scale", "n", "index", "compare_against", "n_overlap", "pval", "adj_pval", "rank", "share"}
 

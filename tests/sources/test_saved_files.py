@@ -40,6 +40,7 @@ VARIANTS = {
     "windows-1252": table().encode("cp1252"),
     "old mac": table().replace("\n", "\r"),
     "semicolons and decimal commas": table(";", lambda value: str(value).replace(".", ",")),
+    "decimal commas, and levels as text": table(";", lambda value: str(value) if value < 1 else german(value)),
     "semicolons and points": table(";"),
     "german thousands": table(";", german),
     "quoted decimal commas": table(",", german),
@@ -128,3 +129,14 @@ def test_a_date_is_read_rightly_or_refused_but_never_misread(first, weeks, spell
     assert all(days[text] == day for text, day in good.items())
     assert all("ambiguous" in cause for cause in bad.values())
     assert len(good) + len(bad) == weeks
+
+
+def test_accents_in_either_unicode_form_or_in_two_encodings_are_one_name():
+    odd = table().replace("ü", "u\u0308", 1).encode()[::-1].replace("ü".encode()[::-1], b"\xfc", 1)[::-1]
+    assert result(write("odd.csv", odd)).equals(result(write("clean.csv", table())))
+
+
+@pytest.mark.parametrize("spelling", ["ZÜRICH", "Zürich.", "\uff3aürich"])
+def test_a_name_in_two_spellings_does_not_split_a_forecast_in_silence(cli, spelling):
+    write("t.csv", table().replace("Zürich", spelling, 1))
+    assert f'line 2: location "{spelling}" is taken to be another than "Zürich"' in cli("ingest t.csv").err

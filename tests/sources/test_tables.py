@@ -200,3 +200,10 @@ class TestSecondSource:
         hubeval.ingest()
         first = hubeval.export("scores").filter(pl.col("target_end_date") == saturday(0), model="a-model")
         assert first["observed"].to_list() == [78, 10]
+
+
+def test_a_column_that_splits_a_forecast_is_named(cli):
+    write("t.csv", "model,flag,quantile,predicted,observed\na,,0.25,1,10\na,checked,0.5,2,10\na,,0.75,3,10\n")
+    assert "the column flag splits the forecast" in cli("ingest t.csv").err
+    assert scores("t.csv", unit="model")["wis"].to_list() == approx([23 / 3])
+    assert scores(write("t.csv", Path("t.csv").read_text().replace("flag", "Notes")))["n_levels"].to_list() == [3]

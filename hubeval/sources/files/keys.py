@@ -34,13 +34,36 @@ def tidy_text(rows: pl.DataFrame, names: Collection[str] = NAMES, unprotect: boo
         ):
             continue
         column = as_text(rows[name])
-        text = pl.col("old").str.strip_chars()
+        text = pl.col("old").str.strip_chars().str.normalize("NFC")
         text = restore(text) if unprotect else text
         missing = text == "" if name in names else text.is_in(["", "NA"])
         changes = column.unique().to_frame("old").with_columns(new=pl.when(~missing).then(text))
         changes = changes.filter(pl.col("old").ne_missing(pl.col("new")))
         rows = rows.with_columns(column.replace(changes["old"], changes["new"]) if changes.height else column)
     return rows
+
+
+def report_spellings(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> None:
+    """Warn where a file spells a name in two ways, such as `Cases` and `CASES`: that would split a forecast in two."""
+    folded = (
+        pl.col("text").str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".,;").str.replace_all(r"\s", "")
+    )
+    for name in columns:
+        if (
+            rows.schema[name] == pl.String
+            and rows[name].unique().to_frame("text").select(folded.is_duplicated().any()).item()
+        ):
+            spelled = rows.group_by("_file", text=name).agg(pl.col("_line").min(), _rows=pl.len(), _column=pl.lit(name))
+            usual = pl.col("text").sort_by("_rows", "text").last().over("_file", folded)
+            reading.report(
+                spelled.with_columns(_usual=usual).filter(pl.col("text") != pl.col("_usual")),
+                "spelling",
+                lambda row: (
+                    f"{row['_column']} {quoted(row['text'])} is taken to be another than {quoted(row['_usual'])}. "
+                    "If they are the same, spell them alike."
+                ),
+                "nothing",
+            )
 
 
 def parse_dates(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:

@@ -30,15 +30,21 @@ def needs_respelling(rows: pl.DataFrame, column: str, numbers: pl.Series) -> lis
 
 
 def respell(rows: pl.DataFrame, columns: Sequence[str], separator: str, decimal: str | None) -> pl.DataFrame:
-    """One file's rows, with the numbers in `columns` written plainly. Anything else in them is left as it is."""
-    decimal = decimal or _decimal_mark(rows, columns, separator)
-    pattern, thousands = (_COMMA, ".") if decimal == "comma" else (_POINT, ",")
+    """One file's rows, with the numbers in `columns` written plainly. Anything else in them is left as it is.
+
+    Each column has its own decimal mark: beside decimal commas, R writes levels that are text with a point.
+    """
+    cells = {name: _marked_cells(rows, name) for name in columns}
+    shown = {name: _shown_mark(own, separator) for name, own in cells.items()}
+    others = {mark for mark in shown.values() if mark}
 
     def plainly(name: str) -> pl.Expr:
+        mark = shown[name] or decimal or _implied_mark(cells[name], others, separator)
+        pattern, other, thousands = (_COMMA, _POINT, ".") if mark == "comma" else (_POINT, _COMMA, ",")
         text = _unspaced(pl.col(name))
         number = text.str.replace_all(thousands, "", literal=True).str.replace(",", ".", literal=True)
         # A number with the other decimal mark gets a remark, so that it is refused and not misread.
-        foreign = pl.when(text.str.contains(_POINT)).then(text + " (in a file of decimal commas)")
+        foreign = pl.when(text.str.contains(other)).then(text + f" (among decimal {mark}s)")
         return pl.when(text.str.contains(pattern)).then(number).otherwise(foreign.otherwise(pl.col(name))).alias(name)
 
     return rows.with_columns(plainly(name) for name in columns)
@@ -49,20 +55,29 @@ def _unspaced(text: pl.Expr) -> pl.Expr:
     return pl.when(text.str.contains(_SPACED)).then(text.str.replace_all(r"[^\d.,+-]", "")).otherwise(text)
 
 
-def _decimal_mark(rows: pl.DataFrame, columns: Sequence[str], separator: str) -> str:
-    """The mark that the file's own numbers show; where they do not, the one that its separator implies."""
-    cells = pl.concat([rows.select("_line", text=_unspaced(pl.col(name))) for name in columns])
+def _marked_cells(rows: pl.DataFrame, column: str) -> pl.DataFrame:
+    """The cells with a point or a comma, and under which decimal mark each is a number."""
     text = pl.col("text")
-    cells = cells.filter(text.str.contains("[.,]")).with_columns(
-        point=text.str.contains(_POINT), comma=text.str.contains(_COMMA)
-    )
+    cells = rows.select("_line", text=_unspaced(pl.col(column))).filter(text.str.contains("[.,]"))
+    return cells.with_columns(point=text.str.contains(_POINT), comma=text.str.contains(_COMMA))
+
+
+def _shown_mark(cells: pl.DataFrame, separator: str) -> str | None:
     points, commas = (cells.filter(pl.col(a) & ~pl.col(b)).height for a, b in (("point", "comma"), ("comma", "point")))
-    if points or commas:
-        # With commas between the cells too, a few decimal commas among plain numbers are more likely typing errors.
-        return "comma" if commas > points and (separator != "," or not points) else "point"
+    if not points and not commas:
+        return None
+    # With commas between the cells too, decimal commas among decimal points are more likely typing errors.
+    return "comma" if commas > points and (separator != "," or not points) else "point"
+
+
+def _implied_mark(cells: pl.DataFrame, others: set[str], separator: str) -> str:
+    """The mark of a column whose numbers are all like 1,234: from the marks of the other columns, or the separator."""
+    if "comma" in others:
+        return "comma"
     doubtful = cells.filter(pl.col("point") & pl.col("comma"))
-    if separator != ";":
-        doubtful = doubtful.filter(text.str.contains(",") & (separator != ","))
+    if separator != ";" or others:
+        settled = separator == "," or (others and separator != ";")
+        doubtful = doubtful.filter(pl.col("text").str.contains(",") & (not settled))
     if doubtful.height:
         line, value = doubtful.select("_line", "text").row(0)
         cause = (

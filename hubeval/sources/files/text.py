@@ -104,6 +104,18 @@ def _last_record_end(data: bytes) -> int:
     return last if quotes % 2 else end
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """Only the bytes that are no UTF-8 are read as Windows-1252, for a file may have been edited in both."""
+    assert isinstance(error, UnicodeDecodeError)
+    try:
+        return error.object[error.start : error.end].decode("cp1252"), error.end
+    except UnicodeDecodeError:
+        raise error from None
+
+
+codecs.register_error("hubeval-cp1252", _as_cp1252)
+
+
 def _utf8(data: bytes, encoding: str | None, guessed: Callable[[], None]) -> bytes:
     if data.isascii():
         return data
@@ -111,7 +123,7 @@ def _utf8(data: bytes, encoding: str | None, guessed: Callable[[], None]) -> byt
         data.decode()
     except UnicodeDecodeError:
         try:
-            text = data.decode(encoding or "cp1252")
+            text = data.decode(encoding) if encoding else data.decode("utf-8", "hubeval-cp1252")
         except UnicodeDecodeError as error:
             cause = f"the text is neither UTF-8 nor {encoding or 'Windows-1252'}. Name its encoding with --encoding."
             raise BadFileError("encoding", cause, data.count(b"\n", 0, error.start) + 1) from None

@@ -7,8 +7,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.errors import UsageError, suggest
-from hubeval.notices import warn
-from hubeval.schema.columns import DATES, LISTS, TRUTH, UNIT, UNNAMED_TARGET
+from hubeval.schema.columns import DATES, LISTS, UNIT, UNNAMED_TARGET
 from hubeval.schema.frames import conform, name_forecast
 from hubeval.schema.spreadsheet import restore
 from hubeval.sources.assemble import assemble
@@ -228,15 +227,7 @@ def settle_binary(forecasts: pl.DataFrame) -> pl.DataFrame:
 
 
 def _whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> pl.DataFrame:
-    """Guard against forecasts that are only pieces of what was meant."""
-    several = forecasts.filter(pl.col("output_type").is_in(["quantile", "sample"])).drop(*LISTS, *TRUTH, strict=False)
-    further = [name for name in unit if name not in UNIT]
-    if further and not reading.options.unit and 2 * (several["n_levels"] <= 2).sum() > several.height:
-        name = max(further, key=lambda name: several[name].n_unique())
-        warn(
-            f"most forecasts have only one or two values, perhaps because the column {name} changes from row to row. "
-            "If it does not tell forecasts apart, list the columns that do with --unit."
-        )
+    """A table may be split at any row, so a file that was left out may have held the rest of a forecast."""
     if not reading.bad or reading.thorough:
         return forecasts
     keys = ["model", "output_type", *unit]

@@ -1,0 +1,65 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from hubeval.cli.reference import reference
+from hubeval.pipeline.registry import STEPS
+from hubeval.schema.columns import ALL_METRICS, OUTPUT_TYPES, coverage_percent
+from tests.builders import classic_hub, write
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def test_the_reference_is_up_to_date():
+    assert (ROOT / "docs/reference.md").read_text() == reference(), "run `make docs`"
+
+
+def test_every_score_and_output_type_is_documented():
+    text = (ROOT / "docs/scores.md").read_text()
+    assert [
+        name for name in (*ALL_METRICS, *OUTPUT_TYPES) if f"`{name}`" not in text and not coverage_percent(name)
+    ] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_commands_have_the_flags_shown(page, cli):
+    text = page.read_text()
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    for name, rest in re.findall(r"(?m)(?:^|`|\$ )hubeval ([a-z][a-z-]+)([^`\n#&|]*)", text.replace("\\\n", "")):
+        if name in STEPS:
+            flags = set(re.findall(r"--[a-z-]+", cli(f"{name} --help").out))
+            assert set(re.findall(r"(?<= )--[a-z-]+", rest)) <= flags, f"{name}{rest}"
+
+
+def test_the_python_examples_run():
+    namespace = {}
+    exec("\n".join(blocks("docs/python.md", "python")), namespace)
+    assert namespace["scores"].height == 2
+
+
+def test_the_crontab_line_works_in_crons_bare_environment(tmp_path):
+    (line,) = blocks("docs/operation.md", "cron")
+    (tmp_path / "hubeval").mkdir()
+    (tmp_path / "hubeval/.venv").symlink_to(sys.prefix)
+    git = ["git", "-C", classic_hub("origin"), "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init"], ["add", "."], ["commit", "-m", "start"]):
+        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    steps = "- fetch: {source: ../origin}\n- ingest: {paths: origin}\n- pairwise: {output: pairs.csv}\n- summarise"
+    write("hub/hub.yaml", f"store: store\nsteps:\n{steps}")
+    environment = {"HOME": str(tmp_path), "PATH": f"/usr/bin:/bin:{os.path.dirname(shutil.which('git'))}"}
+    for _ in range(2):
+        command = ["/bin/sh", "-c", line.split(maxsplit=5)[5]]
+        done = subprocess.run(command, env=environment, cwd="/", stdin=subprocess.DEVNULL, capture_output=True)
+        assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
+    assert Path("hub/pairs.csv").read_text().count("\n") == 5
