@@ -114,6 +114,7 @@ def coverage(world: World, factors: Sequence[float], hubs: int, rounds: int = 10
 def measure(bench: Bench) -> Iterator[Figure]:
     for dates in (30, 100):
         yield from _figures(f"{dates} dates", World(dates), 2000, judged=True)
+    yield from _figures("10 dates", World(10), 1000)
     for dates in (30, 100):
         yield from _figures(f"{dates} dates, memory 0.8", World(dates, memory=0.8), 1000)
         yield from _figures(f"{dates} dates, wave and gaps", World(dates, wave=10, skipped=0.25), 1000)

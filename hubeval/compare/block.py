@@ -33,7 +33,7 @@ def diebold_mariano(series: Floats, reach: int) -> tuple[float, float]:
     if not enough_dates(dates, reach) or not np.isfinite(series).all() or not series.any():
         return math.nan, math.nan
     # The paper's rule, but no wave so fast that the overlap of the forecasts smooths it away.
-    waves = min(round(0.4 * dates ** (2 / 3)), 2 * dates // (3 * reach))
+    waves = min(round(0.4 * dates ** (2 / 3)), max(2, 2 * dates // (3 * reach)))
     cosines = np.cos(np.pi * np.arange(1, waves + 1)[:, None] * (np.arange(dates) + 0.5) / dates)
     variance = 2 / dates * ((cosines * (series - series.mean())).sum(axis=1) ** 2).mean()
     with np.errstate(divide="ignore"):

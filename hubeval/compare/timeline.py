@@ -9,7 +9,7 @@ from hubeval.compare.tournament import Integers
 
 FEWEST_DATES = 8
 # The dates must also span this many forecasts laid end to end.
-FEWEST_REACHES = 3
+FEWEST_REACHES = 2.5
 
 
 def date_column(columns: Sequence[str]) -> str | None:

@@ -57,11 +57,21 @@ class CompleteSetOptions(SelectOptions, TableOptions):
             raise UsageError(f"a set cannot be made from itself. Give the new one another --name than {self.name!r}.")
 
 
-class SkillQuery(ScoreQuery):
-    """Of a step that ranks models by relative skill."""
+class MetricQuery(ScoreQuery):
+    """Of a step that compares models by one score."""
 
     by: tuple[str, ...] = option(("target_type",), metavar="COLUMN", help="Compare within each group of these columns.")
     metric: str | None = option(None, metavar="METRIC", help="The score. Default: the output type's main one.")
+
+    def check(self) -> None:
+        super().check()
+        check_grouping(self.by)
+        check_ratio_metric(self.metric)
+
+
+class SkillQuery(MetricQuery):
+    """Of a step that ranks models by relative skill."""
+
     baseline: str | None = option(
         None, metavar="MODEL", help="The model whose scaled skill is 1, or none. Default: the hub's baseline."
     )
@@ -72,11 +82,6 @@ class SkillQuery(ScoreQuery):
         maximum=1,
         help="Leave out models with less than this share of a group's possible forecasts.",
     )
-
-    def check(self) -> None:
-        super().check()
-        check_grouping(self.by)
-        check_ratio_metric(self.metric)
 
 
 class PairwiseOptions(SkillQuery, TableOptions):
@@ -158,27 +163,17 @@ class StabilityOptions(SkillQuery, TableOptions):
             raise UsageError(f"--by {wrong[0]}: stability follows models over the dates, so leave it out of --by.")
 
 
-class ImportanceOptions(ScoreQuery, TableOptions):
+class ImportanceOptions(MetricQuery, TableOptions):
     """Show how much an ensemble's score worsens without each of its members.
 
-    The ensemble is made here, from the models that --where leaves, less the hub's own ensembles and baseline.
+    The ensemble is made here, from the members that `hubeval ensemble` would take, and is not stored.
     """
 
     example = "hubeval importance --where target_type=Deaths --scale log"
 
-    by: tuple[str, ...] = option(("target_type",), metavar="COLUMN", help="Average within each group of these columns.")
-    metric: str | None = option(None, metavar="METRIC", help="The score. Default: the output type's main one.")
     method: Literal["median", "mean", "linear-pool"] | None = option(
         None, help="How members are combined. Default: median, but linear-pool for samples and probabilities."
     )
     include: tuple[str, ...] = option(
-        (), metavar="MODEL", help="Also take these of the hub's own models, or these derived models, as members."
+        (), metavar="MODEL", help="Further members. derived takes every derived model, and hub the hub's own."
     )
-
-    def check(self) -> None:
-        super().check()
-        check_grouping(self.by)
-        if self.metric == "bias" or (self.metric and coverage_percent(self.metric) is not None):
-            raise UsageError(
-                f"--metric {self.metric}: importance needs a score that is better when lower, such as wis."
-            )

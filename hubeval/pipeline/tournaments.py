@@ -13,7 +13,6 @@ from hubeval.options.compare import check_ratio_metric
 from hubeval.pipeline.scored import Scored
 from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import DATES
-from hubeval.schema.frames import name_forecast
 
 
 def choose_baseline(scored: Scored, given: str | None, models: Sequence[str]) -> str | None:
@@ -73,8 +72,7 @@ class Group:
 
     @property
     def name(self) -> str:
-        labels = self.labels
-        return (labels.width and name_forecast(labels.row(0, named=True), labels.columns)) or "the selection"
+        return " / ".join(f"{label.name.lstrip('_')} {label[0]}" for label in self.labels) or "the selection"
 
 
 def split(

@@ -209,6 +209,17 @@ def test_wilcoxons_table_carries_a_caution_on_a_terminal(cli, monkeypatch, test,
     assert any("independent" in line and "--test block" in line for line in lines) == cautioned
 
 
+def test_a_stored_ensemble_is_ranked_and_changes_no_other_row():
+    ingest(weekly(noisy({"a": 1, "b": 1.1, "c": 1.3, "the-baseline": 2}, 12) | {"d": [1.5] * 9}))
+    calls = [{}, {"test": "block"}, {"test": "permutation"}, {"ranking": True, "ci": 0.9, "missing": "mean"}]
+    before = [hubeval.pairwise(**options) for options in calls]
+    hubeval.ensemble(name="ours")
+    for options, expected in zip(calls, before, strict=True):
+        table = hubeval.pairwise(**options)
+        assert "ours" in table["model"]
+        assert table.filter(pl.all_horizontal(pl.col(pl.String) != "ours")).equals(expected)
+
+
 def test_the_default_call_imports_nothing_for_other_options(monkeypatch):
     hubeval.ingest(classic_hub())
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")

@@ -40,7 +40,7 @@ def test_block_pvalue_agrees_with_scipys_cosine_transform():
     assert pvalues(tournament(scores), block_test)[0][0, 1] == pytest.approx(2 * stats.t.sf(abs(statistic), 9))
 
 
-@pytest.mark.parametrize(("horizon", "needed"), [(1, 8), (4, 12), (10, 30)])
+@pytest.mark.parametrize(("horizon", "needed"), [(1, 8), (4, 10), (10, 25)])
 def test_longer_horizons_need_more_dates(horizon, needed):
     for weeks in (needed - 1, needed):
         found = tournament(noisy({"a": 1, "b": 2}, weeks), horizon=horizon)

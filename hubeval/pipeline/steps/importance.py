@@ -8,11 +8,12 @@ import polars as pl
 
 from hubeval.compare.importance import importance_table
 from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.models.bounds import Bounds
 from hubeval.models.ensembles.combine import APPLIES_TO, Combination
 from hubeval.models.ensembles.members import hubs_own, line_up
 from hubeval.notices import count, note, warn
 from hubeval.options.compare import ImportanceOptions
+from hubeval.options.derive import DeriveOptions
+from hubeval.pipeline.deriving.inputs import Truth, derived_inputs, named_models
 from hubeval.pipeline.leave_one_out import Trial, pieces
 from hubeval.pipeline.levels import observed_forecasts
 from hubeval.pipeline.result import Result, View
@@ -50,15 +51,14 @@ def importance(options: ImportanceOptions) -> Result:
     if not all(each.applies_to(kind) for each in settings):
         raise UsageError(f"{kind} forecasts are probabilities, which are scored on the natural scale alone.")
 
-    members = _members(selection, options.include, forecasts["model"].unique().sort().to_list())
+    members = _members(selection, options, forecasts["model"].unique().sort().to_list())
     note(f"The ensemble is the {method} of {count(len(members), 'model')}.")
     left_out, trials = Counter[str](), []
     for (target,), own in forecasts.filter(pl.col("model").is_in(members)).group_by("target_type"):
         lined, lost = line_up(own.with_columns(_wanted=True), selection.unit)
         together = lined.filter(pl.len().over("_target") > 1)
         left_out.update(lost, alone=lined.height - together.height)
-        lower, upper = (store.fact("bounds") or {}).get(target, (None, None))
-        how = Combination(method, selection.unit, Bounds(lower, float("inf") if upper is None else upper), 1)
+        how = Combination(method, selection.unit, Truth(store, DeriveOptions()).bounds(target), min_members=1)
         scoring = [replace(each, whole=store.is_whole(kind, str(target))) for each in settings]
         trials += [Trial(piece, how, scoring, metric, by) for piece in pieces(together)]
     if not trials:
@@ -94,13 +94,14 @@ def _metric(given: str | None, kind: str, forecasts: pl.DataFrame) -> str:
     return given or METRICS[kind][kind == "pmf" and forecasts["levels"].has_nulls()]
 
 
-def _members(selection: Selection, included: Sequence[str], models: Sequence[str]) -> list[str]:
-    store = selection.store
-    for name in included:
-        if name not in models:
-            raise UsageError(f"--include {name}: no such model is among those chosen. {suggest(name, models)}")
-    everyone = {model for source in store.ingested for model in source.models}
-    own = hubs_own(everyone, (store.fact("baseline"), store.fact("ensemble"))) | set(selection.derived_models)
-    if apart := [model for model in models if model in own and model not in included]:
-        note(f"Not members, unless named with --include: {some(apart)}.")
-    return [model for model in models if model not in apart]
+def _members(selection: Selection, options: ImportanceOptions, models: Sequence[str]) -> list[str]:
+    """By the rule of `ensemble`."""
+    store, asked = selection.store, DeriveOptions(where=options.where)
+    derived = derived_inputs(store, asked, options.include, (), ["hub"])
+    ingested = {model for source in store.ingested for model in source.models}
+    roles = [source.facts.get(role) for source in store.ingested for role in ("ensemble", "baseline")]
+    own = set() if "hub" in options.include else hubs_own(ingested, roles) - {*options.include, *named_models(asked)}
+    members = [model for model in models if model in derived or model in ingested - own]
+    if apart := [model for model in models if model not in members]:
+        note(f"No members, unless --include names them: {some(apart)}.")
+    return members

@@ -27,7 +27,7 @@ from hubeval.pipeline.tournaments import (
 from hubeval.store.store import reading
 
 CAUTION = "These p-values take forecasts as independent and run too small: see --test block"
-DATES_NEEDED = f"at least {FEWEST_DATES}, and {FEWEST_REACHES} for each step of the longest horizon"
+DATES_NEEDED = f"it takes {FEWEST_DATES}, or {FEWEST_REACHES:g} for each week that weekly forecasts look ahead"
 
 
 def pairwise(options: PairwiseOptions) -> Result:
