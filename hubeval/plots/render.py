@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 from hubeval.plots.figure import Figure
+from hubeval.plots.pdf import canonical
 
 # A picture is drawn at twice its size, unless that makes more pixels than this.
 _MOST_PIXELS = 30_000_000
@@ -47,7 +48,7 @@ def render(figure: Figure, suffix: str) -> bytes:
     if suffix == ".svg":
         return drawing.encode()
     if suffix == ".pdf":
-        return vl_convert.svg_to_pdf(drawing)
+        return canonical(vl_convert.svg_to_pdf(drawing))
     width, height = map(float, re.findall(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', drawing)[0])
     return vl_convert.svg_to_png(drawing, scale=min(2, (_MOST_PIXELS / (width * height)) ** 0.5))
 

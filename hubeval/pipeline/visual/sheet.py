@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.compare.tournament import Tournament
-from hubeval.errors import UsageError
+from hubeval.errors import UsageError, suggest
 from hubeval.notices import count, note
 from hubeval.options.shared import SelectOptions
 from hubeval.options.visual import PlotOptions
@@ -58,6 +58,10 @@ class Sheet:
         self.locations: dict[str, str] = {}
         self.selection = Selection(store, options, by=[*self.facets, *([options.by] if options.by else [])])
         self.selection.require_columns(self.facets, "--facet", also=["scale"])
+        if options.baseline not in (None, "auto", "none", *self.looks):
+            raise UsageError(
+                f"--baseline {options.baseline}: there is no such model. {suggest(str(options.baseline), self.looks)}"
+            )
 
     def say(self, text: str) -> None:
         """On the picture, and on standard error."""

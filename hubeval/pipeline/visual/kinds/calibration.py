@@ -63,6 +63,10 @@ def plot_coverage(sheet: Sheet) -> Drawing:
         )
         charts.append(titled(chart | {"width": 340, "height": 340}, panel.title, *notes))
         tables.append(panel.labelled(table))
+    if not any(table.height for table in tables):
+        raise DataError(
+            "no forecast has a central interval, for their levels do not pair up. See `plot quantile-coverage`."
+        )
     return Drawing("Interval coverage" if intervals else "Quantile coverage", in_rows(charts, 2), tables)
 
 

@@ -1,0 +1,99 @@
+import json
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import hubeval
+from tests.plots import stores
+from tests.plots.browser import FLAGS, Reader
+
+
+@pytest.fixture(scope="session")
+def store(tmp_path_factory):
+    """Four models, two targets, three locations and fourteen rounds. Tests must not add to it."""
+    return stores.ingest(tmp_path_factory.mktemp("hub"), stores.forecasts())
+
+
+@pytest.fixture(scope="session")
+def awkward_store(tmp_path_factory):
+    return stores.ingest(tmp_path_factory.mktemp("awkward"), stores.awkward())
+
+
+@pytest.fixture(scope="session")
+def odd_store(tmp_path_factory):
+    tables, made = stores.odd_tables(), {}
+
+    def make(name):
+        if name not in made:
+            made[name] = stores.ingest(tmp_path_factory.mktemp("odd"), tables[name])
+        return made[name]
+
+    return make
+
+
+@dataclass
+class Drawn:
+    table: pl.DataFrame
+    spec: dict
+
+    @property
+    def notes(self):
+        return " ".join(self.spec["title"]["subtitle"])
+
+    def find(self, key):
+        """Every value of this key in the chart, in the order of drawing."""
+
+        def walk(node):
+            if isinstance(node, dict) and key in node:
+                yield node[key]
+            for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+                yield from walk(child)
+
+        return list(walk(self.spec))
+
+    def encodings(self, channel):
+        return [each[channel] for each in self.find("encoding") if "scale" in each.get(channel, ())]
+
+    @property
+    def rows(self):
+        return [row for each in self.find("data") for row in each["values"]]
+
+
+@pytest.fixture
+def draw(store):
+    """The numbers and the Vega-Lite chart of a plot."""
+
+    def plot(kind, **options):
+        table = hubeval.plot(kind, **{"store": store, "output": "chart.json", **options})
+        return Drawn(table, json.loads(Path("chart.json").read_text()))
+
+    return plot
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        pytest.skip("needs Chromium on PATH, to open the page")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
+
+
+@pytest.fixture
+def read(browser):
+    """Open a page. The test fails if the page logs an error or asks for anything but itself."""
+    readers = []
+
+    def open_page(path, **options):
+        readers.append(Reader(browser, Path(path).absolute(), **options))
+        return readers[-1]
+
+    yield open_page
+    for reader in readers:
+        reader.page.context.close()
+    assert [reader.complaints for reader in readers] == [[] for _ in readers]

@@ -1,0 +1,203 @@
+"""The pages in headless Chromium. The fixture `read` fails a test on any console error or network request."""
+
+from datetime import timedelta
+
+import polars as pl
+import pytest
+from pytest import approx  # noqa: PT013
+
+import hubeval
+from tests.builders import MONDAY
+from tests.plots import stores
+from tests.plots.agreement import assert_agrees
+
+SKILL = "wis_scaled_relative_skill"
+SECTIONS = ["Leaderboard", "Performance", "Calibration", "Pairwise", "Availability", "Forecasts", "Scorecards"]
+
+
+@pytest.fixture(scope="module")
+def report(store, tmp_path_factory):
+    path = tmp_path_factory.mktemp("page") / "report.html"
+    hubeval.report(store=store, output=path)
+    return path
+
+
+def numbers(texts):
+    return [float(text.replace(",", "").replace("%", "").replace("\u2212", "-")) for text in texts]
+
+
+def test_the_leaderboard_shows_the_numbers_of_summarise_for_every_target_scale_and_period(read, report, store):
+    reader = read(report)
+    assert reader.texts("h2") == [*SECTIONS, "Methods and data"]
+    for target, scale, period in [
+        ("Cases", "natural", "All rounds"),
+        ("Deaths", "natural", "All rounds"),
+        ("Deaths", "log", "All rounds"),
+        ("Deaths", "log", "Last 10 rounds"),
+        ("Cases", "natural", "Last 10 rounds"),
+    ]:
+        reader.choose(target=target, scale=scale.replace("log", "log(x + 1)"), period=period)
+        where = [f"target_type={target}", *(["forecast_date=last:10"] if "10" in period else [])]
+        summary = hubeval.summarise(store=store, where=where, scale=scale, baseline="auto").sort(SKILL)
+        ranking = hubeval.pairwise(store=store, where=where, scale=scale, ranking=True, ci=0.9).sort(SKILL)
+        assert reader.column("model") == summary["model"].to_list()
+        assert numbers(reader.column("n")) == summary["n"].to_list()
+        assert numbers(reader.column("wis")) == approx(summary["wis"].to_list(), rel=5.1e-3)
+        for name, shown in ((SKILL, 1), ("bias", 1), ("interval_coverage_50", 100), ("interval_coverage_90", 100)):
+            assert numbers(reader.column(name)) == approx((shown * summary[name]).to_list(), abs=0.0051 * shown)
+        assert numbers(reader.column("share")) == approx((100 * ranking["share"]).to_list(), abs=0.51)
+        best = ranking.row(0, named=True)
+        assert reader.column(f"{SKILL}_upper")[0] == f"{best[f'{SKILL}_lower']:.2f} to {best[f'{SKILL}_upper']:.2f}"
+        saved = reader.saved("leaderboard")
+        assert_agrees(saved, summary, ["model"], [name for name in summary.columns[2:] if summary[name].count()])
+
+
+def test_the_other_tables_save_the_numbers_of_their_commands(read, report, store):
+    reader = read(report)
+    reader.choose(target="Deaths", scale="log(x + 1)", period="Last 10 rounds")
+    chosen = {"store": store, "where": ["target_type=Deaths", "forecast_date=last:10"]}
+    for card, column in (("horizon", "horizon"), ("location", "location"), ("time", "forecast_date")):
+        theirs = hubeval.summarise(**chosen, scale="log", by=["model", column], baseline="auto")
+        assert_agrees(reader.saved(card), theirs, ["model", column], ["n", "wis", "bias", SKILL], 1e-6)
+    pairs = hubeval.pairwise(**chosen, scale="log", test="block")
+    assert_agrees(
+        reader.saved("pairwise"), pairs, ["model", "compare_against"], ["mean_scores_ratio", "adj_pval"], 1e-6
+    )
+    ratio = pairs.filter(model="sharp", compare_against="wild")["mean_scores_ratio"].item()
+    assert reader.texts("#card-pairwise tbody tr:first-child td")[-1] == f"{ratio:.2f}"
+    coverage, columns = hubeval.calibration("coverage", **chosen), ["n", "interval_coverage", "quantile_coverage"]
+    assert_agrees(reader.saved("quantile-coverage"), coverage, ["model", "quantile_level"], columns, 1e-6)
+    assert_agrees(
+        reader.saved("pit"), hubeval.calibration("pit", **chosen, bins=10), ["model", "mid"], ["density"], 1e-6
+    )
+    assert reader.saved("availability").filter(model="a-fair")["n"].to_list() == [2] * 9
+    reader.choose(rows="Each location")
+    assert reader.saved("availability").filter(location="MT")["n"].to_list() == [3] * 10
+    assert reader.page.locator(".card:has(table, .chart):not(:has(.save))").count() == 0
+
+
+def test_columns_sort_both_ways_and_thin_models_can_be_hidden(read, report):
+    reader = read(report)
+    reader.click("#card-leaderboard thead [data-column=model] button")
+    assert reader.column("model") == sorted(stores.ERRORS)
+    reader.click("#card-leaderboard thead [data-column=wis] button")
+    assert reader.column("model") == stores.BY_SKILL
+    reader.click("#card-leaderboard thead [data-column=wis] button")
+    assert reader.column("model") == stores.BY_SKILL[::-1]
+    reader.choose(share="with 90% of forecasts or more")
+    assert reader.column("model") == ["wild", "hub-baseline", "sharp"]
+
+
+def test_charts_are_drawn_and_follow_the_chosen_models_and_measure(read, report, store):
+    reader = read(report)
+    dots = reader.page.locator("#card-horizon circle")
+    dots.first.wait_for()
+    assert reader.page.locator(".chart:empty").count() == 0
+    assert dots.count() == 8
+    reader.click("#performance .chip:has-text('wild')")
+    dots.first.wait_for()
+    assert dots.count() == 6
+    reader.choose(add_performance="wild", measure="Mean WIS")
+    dots.last.hover(force=True)
+    mean = hubeval.summarise(store=store, where=["model=wild", "horizon=2", "target_type=Cases"])["wis"].item()
+    assert reader.text("#tip") == f"wild\nHorizon 2\nMean WIS: {mean:,.0f}\n42 forecasts"
+
+
+def test_the_viewer_shows_the_chosen_forecasts(read, report):
+    reader = read(report)
+    reader.choose(place="FR", viewed="wild", mode="Horizon 2")
+    given = stores.forecasts().filter(model="wild", location="FR", target_type="Cases")
+    upper = given.filter(horizon=2, quantile_level=0.95).rename({"predicted": "upper_90"})
+    assert_agrees(reader.saved("forecasts"), upper, ["target_end_date"], ["upper_90"], 5e-4)
+    reader.choose(mode="One round", rival="sharp")
+    reader.page.fill("#round", "1")
+    assert reader.text("#viewer output") == "10 May 2021"
+    assert reader.saved("forecasts").select("model", "forecast_date", "horizon").rows() == [
+        (model, MONDAY + timedelta(7), horizon) for model in ("wild", "sharp") for horizon in (1, 2)
+    ]
+
+
+def test_a_name_leads_to_its_scorecard(read, report, store):
+    reader = read(report)
+    reader.click("#card-leaderboard tbody button:text-is('a-fair')")
+    assert reader.texts("#scorecard .tile b")[::5] == ["2 of 4", "57%"]
+    theirs = hubeval.summarise(store=store, where="model=a-fair").rename({"wis": "mean"})
+    assert_agrees(reader.saved("scorecard-targets"), theirs, ["target_type"], ["n", "mean"])
+    assert reader.page.locator("#scorecard").bounding_box()["y"] == approx(60, abs=30)
+
+
+def test_it_fits_a_phone(read, awkward_store):
+    hubeval.report(store=awkward_store)
+    page = read("report.html", width=360).page
+    page.wait_for_selector("#card-forecasts svg circle")
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_names_from_the_hub_stay_text_on_the_page_and_in_saved_files(read, awkward_store):
+    hubeval.report(store=awkward_store, title=stores.AWKWARD[0])
+    reader = read("report.html")
+    assert sorted(reader.column("model")) == sorted(stores.AWKWARD)
+    assert reader.texts("h1") == [stores.AWKWARD[0]]
+    for name in stores.AWKWARD:
+        reader.choose(model=name, viewed=name)
+    assert reader.page.locator("img").count() == 0
+    assert reader.page.title() == f"{stores.AWKWARD[0]}: forecast evaluation"
+    saved = reader.saved("location")
+    assert set(saved["model"]) == {name.replace("=1+1", "'=1+1") for name in stores.AWKWARD}
+    assert "'@home" in saved["location"]
+
+
+def test_without_javascript_the_leaderboards_are_still_there(read, awkward_store):
+    hubeval.report(store=awkward_store)
+    reader = read("report.html", java_script_enabled=False, ready="noscript table")
+    assert sorted(reader.texts("noscript td.text")) == sorted(2 * stores.AWKWARD)
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("samples", "Mean CRPS"),
+        ("points", "need quantiles or samples, and these are point forecasts"),
+        ("binary", "Mean Brier score"),
+        ("categories", "pmf forecasts are probabilities"),
+        ("no dates", "These forecasts have no dates"),
+        ("no locations", "forecasts in each round"),
+        ("nothing but models", "no horizon, location or date"),
+        ("one model", "There is a single model"),
+        ("one round", "No interval"),
+        ("no baseline", "1 is the average model"),
+        ("no truth", "has an observation yet"),
+        ("no usual levels", "Mean WIS"),
+        ("all zero", "Mean WIS"),
+        ("below zero", "Mean WIS"),
+        ("age groups", "DE, age group old"),
+    ],
+)
+def test_it_suits_an_odd_store(read, odd_store, name, said):
+    hubeval.report(store=odd_store(name))
+    reader = read("report.html")
+    reader.page.wait_for_selector(".chart:empty", state="detached")
+    text = reader.text("main")
+    assert said in text
+    assert not [word for word in ("NaN", "undefined", "null", "[object") if word in text]
+
+
+def test_output_types_can_be_switched(read, tmp_path):
+    rows = stores.forecasts(targets=("Cases",), weeks=3).rename({"quantile_level": "output_type_id"})
+    medians = rows.filter(output_type_id=0.5).with_columns(output_type=pl.lit("median"), output_type_id=None)
+    store = stores.ingest(tmp_path, pl.concat([rows.with_columns(output_type=pl.lit("quantile")), medians]))
+    hubeval.report(store=store)
+    reader = read("report.html")
+    reader.choose(type="median")
+    theirs = hubeval.summarise(store=store, where="output_type=median")
+    assert_agrees(reader.saved("leaderboard"), theirs, ["model"], ["n", "ae_point", "se_point"])
+
+
+def test_an_interactive_plot_works_offline_and_keeps_names_as_text(read, awkward_store):
+    hubeval.plot("ranking", store=awkward_store, output="plot.html")
+    reader = read("plot.html", ready="#chart svg.marks")
+    assert set(stores.AWKWARD) <= set(reader.texts("#chart text"))
+    reader.page.locator("#chart .mark-text.role-mark text").first.hover(force=True)
+    reader.page.wait_for_selector("#vg-tooltip-element.visible")
+    assert reader.text("#vg-tooltip-element").startswith(f"{stores.AWKWARD[0]}\nSkill: ")
+    assert reader.page.locator("img").count() == 0
