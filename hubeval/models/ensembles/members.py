@@ -51,7 +51,7 @@ def line_up(forecasts: pl.DataFrame, unit: Sequence[str]) -> tuple[pl.DataFrame,
     if odd.height:
         kept = [forecasts.filter(pl.col("_shape") == pl.col("_chosen"))]
         kept += _cut_down(odd, kept[0]) if forecasts["output_type"][0] == "quantile" else []
-        left_out["shape"] = int(forecasts["_wanted"].sum() - sum(frame["_wanted"].sum() for frame in kept))
+        left_out["shape"] = int(forecasts["_wanted"].sum()) - sum(int(frame["_wanted"].sum()) for frame in kept)
         forecasts = pl.concat(kept).sort("_target", "model")
     return forecasts.drop("_chosen"), left_out
 

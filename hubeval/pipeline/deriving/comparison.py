@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
 import polars as pl
 
 from hubeval.errors import DataError
@@ -22,7 +23,7 @@ _HEADINGS = {"wis_ratio": "WIS\nratio", "wis_log_ratio": "log\nratio", "unchange
 def comparison(options: PostprocessOptions, tasks: Sequence[tuple[Partition, Context]]) -> Result:
     recipes = [
         Recipe(method, scale, frozenset(options.pool), window or None, options.cap)
-        for method in options.method or ("auto", *METHODS)
+        for method in list(map(str, options.method)) or ["auto", *METHODS]
         for scale in options.scale or ((None,) if method == "auto" else ("natural", "log"))
         for window in options.window or WINDOWS
     ]
@@ -42,15 +43,16 @@ def comparison(options: PostprocessOptions, tasks: Sequence[tuple[Partition, Con
         orient="row",
     ).with_columns(_recipe=pl.int_range(-1, len(recipes), dtype=pl.Int32))
     rows = rows.with_columns(_all=0).join(raw, on=[*by, "_all"], nulls_equal=True).join(labels, on="_recipe")
-    table = rows.sort(*by, "_recipe", nulls_last=True).select(
+    rows = rows.sort(*by, "_recipe", nulls_last=True)
+    table = rows.select(
         *by,
         "method",
         "scale",
         "window",
         pl.col("n_wis").cast(pl.Int64).alias("n"),
-        (pl.col("wis") / pl.col("_wis")).alias("wis_ratio"),
-        (pl.col("wis_log") / pl.col("_log")).alias("wis_log_ratio"),
-        *(pl.col(name) / pl.col(f"n_{name}") for name in (*map(coverage_name, COVERAGES), "unchanged")),
+        _ratio(rows, "wis", "_wis").alias("wis_ratio"),
+        _ratio(rows, "wis_log", "_log").alias("wis_log_ratio"),
+        *(_ratio(rows, name, f"n_{name}") for name in (*map(coverage_name, COVERAGES), "unchanged")),
     )
     scored, on_log = (int(rows.filter(pl.col("_recipe") == -1)[name].sum()) for name in ("n_wis", "n_wis_log"))
     if scored < chosen:
@@ -59,7 +61,13 @@ def comparison(options: PostprocessOptions, tasks: Sequence[tuple[Partition, Con
         note(f"The ratio on the log scale leaves out {count(scored - on_log, 'forecast')} with a negative value.")
     columns = [name for name in table.columns if name != "n"] + ["n"]
     caption = "Mean WIS over the raw forecasts', on the natural and the log scale. Nothing was stored."
-    return Result(table.fill_nan(None), View(by, columns=columns, headings=_HEADINGS, caption=caption))
+    return Result(table, View(by, columns=columns, headings=_HEADINGS, caption=caption))
+
+
+def _ratio(rows: pl.DataFrame, above: str, below: str) -> pl.Series:
+    """In numpy, for polars may multiply by the reciprocal, and then a sum over itself is not quite 1."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return pl.Series(above, rows[above].to_numpy() / rows[below].to_numpy(), nan_to_null=True)
 
 
 def _judge(recipes: Sequence[Recipe], by: Sequence[str], task: tuple[Partition, Context]) -> tuple[int, pl.DataFrame]:
