@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from hubeval.compare.tournament import number_rows
 from hubeval.schema.frames import Floats
 
 Indices = NDArray[np.int64]
@@ -28,11 +29,7 @@ def days(dates: pl.Series) -> Indices:
 
 def codes(frame: pl.DataFrame, columns: Sequence[str]) -> Indices:
     """A number for each combination of these columns, from 0 and in their sorted order."""
-    numbers = np.zeros(frame.height, np.int64)
-    for name in columns:
-        ranks = frame[name].rank("dense").fill_null(0).cast(pl.Int64).to_numpy()
-        numbers = np.unique(numbers * (frame.height + 1) + ranks, return_inverse=True)[1]
-    return numbers
+    return number_rows(frame, columns)[0] if frame.height else np.zeros(0, np.int64)
 
 
 def cutoff(made: Indices, ends: Indices) -> Indices:

@@ -121,3 +121,11 @@ def test_dates_outside_the_data_and_daily_series_are_explained(cli):
     assert f"run from {week(0)} to {week(4)}" in cli("backtest --from 2030-01-01 --store", store).err
     daily = pl.DataFrame({"target_end_date": [week(n / 7) for n in range(30)], "observed": range(30)})
     assert "not whole weeks apart" in cli("backtest --store", stored(truth=daily)).err
+
+
+def test_backtests_can_be_combined_and_corrected_on_request(cli):
+    store = stored(truth=truth_of(np.random.default_rng(1).uniform(50, 60, 20)))
+    hubeval.backtest(store=store, model="rw,flat", horizons=1)
+    assert "add --include derived" in cli("ensemble --store", store).err
+    assert hubeval.postprocess(store=store, include="derived")["forecasts"].to_list() == [17, 17]
+    assert hubeval.ensemble(store=store, include="derived", method="qra").row(0) == ("quantile", "target", 17, 4, 4)

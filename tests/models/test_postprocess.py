@@ -50,6 +50,12 @@ def test_log_scale_corrects_by_a_ratio_and_cap_limits_it():
     assert last(store) == approx([1, 9, 11 + 0.25 * 48])
 
 
+def test_an_explosion_on_the_way_back_from_the_log_scale_is_warned_of(cli):
+    store = stored(pl.concat([steady([900] * 5, values=(0, 0, 0)), steady([900], (800, 900, 990), first=5)]))
+    assert "1 forecast grew over a hundredfold" in cli("postprocess --method cqr --scale log --store", store).err
+    assert "hundredfold" not in cli("postprocess --method cqr --scale log --cap 2 --store", store).err
+
+
 def test_bounds_hold():
     store = stored(steady([40] * 6))
     hubeval.postprocess(store=store, method="cqr")
@@ -98,7 +104,7 @@ def test_auto_repairs_a_bad_model_and_leaves_a_perfect_one_alone(cli):
     miss = pl.when(pl.col("forecast_date") == week(0)).then(1.5).otherwise(1.0)
     exact = exact.with_columns(model=pl.lit("exact"), predicted=pl.col("observed") * miss).drop("observed")
     store = stored(pl.concat([forecasts, exact]), truth)
-    assert "stayed as they were" in cli("postprocess --store", store).err
+    assert "had not paid" in cli("postprocess --store", store).err
     late = pl.col("forecast_date") > week(8)
     assert (
         forecasts_of(store, "exact+post")

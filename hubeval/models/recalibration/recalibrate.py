@@ -17,12 +17,14 @@ COVERAGES = (50, 90)
 
 
 def recalibrate(forecasts: pl.DataFrame, recipe: Recipe, context: Context) -> pl.DataFrame:
-    """The forecasts marked `_wanted`, corrected, each with its `_outcome`. The others are only learnt from."""
+    """The forecasts marked `_wanted`, corrected, with `_outcome` and `_exploded`. The others are only learnt from."""
     made = []
     for panel, wanted in _panels(forecasts, context):
         values, outcome = _correct(panel, wanted, recipe)
-        made.append(panel.forecasts.with_columns(as_lists("values", values), _outcome=outcome).filter("_wanted"))
-    undated = forecasts.filter("_wanted", ~_has_dates()).with_columns(_outcome=pl.lit("no_dates"))
+        exploded = values[:, -1] > 100 * (np.abs(panel.values[:, -1]) + panel.size)
+        own = panel.forecasts.with_columns(as_lists("values", values), _outcome=outcome, _exploded=exploded)
+        made.append(own.filter("_wanted"))
+    undated = forecasts.filter("_wanted", ~_has_dates()).with_columns(_outcome=pl.lit("no_dates"), _exploded=False)
     return pl.concat([*made, undated])
 
 

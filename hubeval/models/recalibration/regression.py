@@ -11,24 +11,26 @@ from hubeval.schema.frames import Floats
 def qra(past: Past, values: Floats, fit: Indices) -> Floats:
     """Given a factor, the best shift is a quantile of the residuals, which leaves the factor alone to search for."""
     size, fits, n = past.values.shape
-    shifts, factors = np.empty((2, size, fits))
-    for i, level in enumerate(past.levels):
-        shifts[i], factors[i] = _line(past.values[i], past.observed, level, max(int(np.ceil(round(level * n, 8))), 1))
-    return shifts.T[fit] + factors.T[fit] * values
-
-
-def _line(x: Floats, y: Floats, level: float, rank: int) -> tuple[Floats, Floats]:
+    # One problem for each level and fit.
+    x, y, level = past.values.reshape(-1, n), np.tile(past.observed, (size, 1)), np.repeat(past.levels, fits)
+    rank = np.maximum(np.ceil(np.round(level * n, 8)).astype(int), 1)
     centred = x - x[:, :1]  # A quantile that never varied then has no slope at all, and keeps the factor 1.
+    totals, noise = centred.sum(axis=1), 1e-12 * np.abs(centred).sum(axis=1)
 
     def loss(which: Indices, factor: Floats) -> tuple[Floats, Floats]:
-        own = centred[which]
+        own, tau = centred[which], level[which]
         error = y[which] - factor[:, None] * own
-        error -= np.sort(error, axis=1)[:, rank - 1, None]
-        tied = error == 0
-        pull = level - (error < 0)
+        error -= np.sort(error, axis=1)[np.arange(len(which)), rank[which] - 1, None]
+        below, tied = (error < 0).astype(float), (error == 0).astype(float)
         # The points on the line take up what the others leave over, for the shift is at its best.
-        pull -= tied * (pull.sum(axis=1) / tied.sum(axis=1))[:, None]
-        return (pull * error).sum(axis=1), -(pull * own).sum(axis=1)
+        share = (tau * n - below.sum(axis=1)) / tied.sum(axis=1)
+        slope = _dot(below, own) + share * _dot(tied, own) - tau * totals[which]
+        return tau * error.sum(axis=1) - _dot(below, error), slope * (np.abs(slope) > noise[which])
 
     factor = best_factor(loss, np.ones(len(x)))
-    return np.sort(y - factor[:, None] * x, axis=1)[:, rank - 1], factor
+    shift = np.sort(y - factor[:, None] * x, axis=1)[np.arange(len(x)), rank - 1]
+    return shift.reshape(size, fits).T[fit] + factor.reshape(size, fits).T[fit] * values
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("ij,ij->i", a, b)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubeval.models.history import Indices
-from hubeval.models.recalibration.factor import best_factor
+from hubeval.models.recalibration.factor import LARGEST_FACTOR
 from hubeval.models.recalibration.past import Past, median_of
 from hubeval.schema.frames import LEVEL_DECIMALS, Floats
 
@@ -75,15 +75,19 @@ def _loss(errors: Floats, levels: Floats) -> Floats:
 
 
 def _stretch(errors: Floats, gaps: Floats, levels: Floats, now: Floats | None = None) -> Floats:
-    """The best factor of `gaps`, where the factor `now` leaves `errors`. Both are by fit, level and lesson."""
+    """The best factor of `gaps`, where the factor `now` leaves `errors`. Both are by fit, level and lesson.
+
+    The loss bends at each factor that puts a quantile on its observation, so its minimum is a weighted quantile
+    of those. Where it is flat there, the factor nearest to `now` is taken.
+    """
     start = np.ones(len(errors)) if now is None else now
-    level = np.repeat(levels, errors.shape[2])
+    falling = (gaps * (levels[:, None] - (gaps < 0))).reshape(len(gaps), -1).sum(axis=1, keepdims=True)
     errors, gaps = errors.reshape(len(errors), -1), gaps.reshape(len(errors), -1)
-
-    def loss(which: Indices, factor: Floats) -> tuple[Floats, Floats]:
-        own = gaps[which]
-        error = errors[which] - (factor - start[which])[:, None] * own
-        pull = level - (error < 0)
-        return (pull * error).sum(axis=1), -(pull * own).sum(axis=1)
-
-    return best_factor(loss, start)
+    with np.errstate(over="ignore"):
+        bends = np.divide(errors, gaps, out=np.zeros(gaps.shape), where=gaps != 0)
+    order, fits = np.argsort(bends, axis=1), np.arange(len(bends))
+    rising = np.abs(gaps.take(order + fits[:, None] * order.shape[1])).cumsum(axis=1)
+    slack = 1e-12 * rising[:, -1:]
+    first, last = (rising < falling - slack).sum(axis=1), (rising <= falling + slack).sum(axis=1)
+    low, high = (bends[fits, order[fits, np.minimum(end, order.shape[1] - 1)]] for end in (first, last))
+    return np.clip(start + np.clip(0, low, high), 0, LARGEST_FACTOR)

@@ -12,6 +12,7 @@ from hubeval.models.history import changes_only
 from hubeval.options.derive import DeriveOptions
 from hubeval.options.where import parse_condition
 from hubeval.pipeline.observations import observations
+from hubeval.pipeline.selection import Selection
 from hubeval.schema.columns import TRUTH
 from hubeval.store.store import Store
 from hubeval.store.tables import source_table
@@ -37,6 +38,12 @@ def derived_inputs(
     for model in (model for source in store.stale for model in source.models if model in asked):
         raise DataError(f"{model} is stale, for the data has changed. Make it again: `hubeval status` shows how.")
     return sorted(m for m in store.derived_models if m in asked or ("derived" in include and m not in own))
+
+
+def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str]) -> Selection:
+    if not uses and store.derived_models and not any(source.parts for source in store.ingested):
+        raise UsageError("the store holds only derived models. To take those, add --include derived.")
+    return Selection(store, options, derived=bool(uses))
 
 
 class Truth:

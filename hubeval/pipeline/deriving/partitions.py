@@ -58,13 +58,17 @@ def partitions(
         if not own:
             continue
         columns = frozenset(name for part in stored for name in part.columns)
-        splits = [name for name in apart if name in columns][:1] or ["target_type"]
-        split = pl.col(splits[0])
-        sizes = selection.forecasts_in(own).filter(among).group_by(split).agg(pl.col("n_levels").cast(pl.Int64).sum())
+        column = next((name for name in apart if name in columns), "target_type")
+        split = pl.col(column)
+        rows = selection.forecasts_in(own).filter(among)
+        if learning:  # What fills the memory is the past, however few forecasts are chosen.
+            every = with_defaults(store, scan_forecasts(store, stored)).filter(among)
+            rows = every.join(rows.select(split).unique(), on=column, how="semi", nulls_equal=True)
+        sizes = rows.group_by(split).agg(pl.col("n_levels").cast(pl.Int64).sum())
         for values in _runs(sizes.sort(split).collect().rows()):
             within = split.is_in([v for v in values if v is not None]) | (split.is_null() & (None in values))
-            past = with_defaults(store, scan_forecasts(store, _holding(stored, splits[0], values)))
-            chosen = selection.forecasts_in(_holding(own, splits[0], values)).filter(among, within)
+            past = with_defaults(store, scan_forecasts(store, _holding(stored, column, values)))
+            chosen = selection.forecasts_in(_holding(own, column, values)).filter(among, within)
             yield Partition(kind, target, columns, keys, chosen, past.filter(among, within) if learning else None)
 
 

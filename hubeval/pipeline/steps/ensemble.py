@@ -14,7 +14,7 @@ from hubeval.notices import note
 from hubeval.options.derive import EnsembleOptions
 from hubeval.pipeline.derived import Stager, check_names, save_derived, up_to_date
 from hubeval.pipeline.deriving.account import account, counted, report
-from hubeval.pipeline.deriving.inputs import Truth, derived_inputs, named_models
+from hubeval.pipeline.deriving.inputs import Truth, derived_inputs, input_selection, named_models
 from hubeval.pipeline.deriving.partitions import Partition, partitions
 from hubeval.pipeline.result import Result
 from hubeval.pipeline.selection import Selection
@@ -39,7 +39,7 @@ def ensemble(options: EnsembleOptions) -> Result:
         check_names(store, [name], uses)
         if source := up_to_date(store, "ensemble", options, uses):
             return report(source, fresh=False)
-        selection = Selection(store, options, derived=bool(uses))
+        selection = input_selection(store, options, uses)
         kinds, members = _output_types(selection, options), _members(selection, options, uses)
         by = _learnt_by(selection, options)
         truth, tasks = Truth(store, options), []
@@ -56,7 +56,7 @@ def ensemble(options: EnsembleOptions) -> Result:
         notes = counted(sum((counts for _, counts, _ in done), Counter()), _REASONS)
         if not parts:
             raise DataError(f"the ensemble has no forecast. {' '.join(notes)} Its members: {some(sorted(members))}.")
-        table = _table(name, [sizes for made, _, sizes in done if made])
+        table = _table([sizes for made, _, sizes in done if made])
         source = save_derived(store, "ensemble", options, parts, uses, account=account(table, notes))
     return report(source, fresh=True)
 
@@ -107,8 +107,7 @@ def _combine(
     return stager(made.with_columns(model=pl.lit(name))), counts, sizes
 
 
-def _table(name: str, sizes: Sequence[pl.DataFrame]) -> pl.DataFrame:
+def _table(sizes: Sequence[pl.DataFrame]) -> pl.DataFrame:
     groups, members = ("output_type", "target_type"), pl.col("_members")
-    table = pl.concat(sizes).group_by(groups).agg(forecasts=pl.sum("len"), fewest=members.min(), most=members.max())
-    table = table.rename({"fewest": "min_members", "most": "max_members"})
-    return table.sort(groups).select(pl.lit(name).alias("model"), pl.all())
+    rows = pl.concat(sizes).group_by(groups)
+    return rows.agg(forecasts=pl.sum("len"), min_members=members.min(), max_members=members.max()).sort(groups)

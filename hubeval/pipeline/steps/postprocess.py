@@ -19,7 +19,7 @@ from hubeval.pipeline.derived import Stager, save_derived, up_to_date
 from hubeval.pipeline.deriving.account import account, counted, report
 from hubeval.pipeline.deriving.comparison import comparison
 from hubeval.pipeline.deriving.hierarchy import for_target, parse_hierarchy
-from hubeval.pipeline.deriving.inputs import Truth, derived_inputs
+from hubeval.pipeline.deriving.inputs import Truth, derived_inputs, input_selection
 from hubeval.pipeline.deriving.partitions import Partition, partitions
 from hubeval.pipeline.result import Result
 from hubeval.pipeline.selection import Selection
@@ -31,12 +31,17 @@ from hubeval.store.tables import scan_forecasts
 
 _UNCHANGED = {
     "short_history": "{} passed through unchanged, with too little history. --pool can learn from more.",
-    "better_alone": "{} stayed as they were, for correcting their model had not paid until then.",
+    "better_alone": "{} passed through unchanged, for correcting that model had not paid until then.",
     "negative": "{} with a negative quantile passed through unchanged, having no log.",
     "no_dates": "{} passed through unchanged, having no forecast_date or no target_end_date.",
     "incomplete": "{} passed through unchanged, for the model lacks the total or a region (or their levels differ).",
     "outside": "{} passed through unchanged, being outside the hierarchy.",
     "no_sum": "{} passed through unchanged, for a target with an upper bound, such as a share, is no sum.",
+}
+_DOUBTS = {
+    "exploded": "{} grew over a hundredfold, which can ruin a mean score. --cap 2 limits that.",
+    "far": "for {}, the regions added up to over twice the total, or under half. Check --hierarchy, and mind that "
+    "rates do not add up.",
 }
 
 
@@ -45,8 +50,7 @@ class Done:
     parts: list[Part]
     # By model and outcome.
     counts: Counter[tuple[str, str]]
-    # For coherent: how many totals are far from the sum of their regions.
-    far: int = 0
+    doubts: Counter[str]
 
 
 def postprocess(options: PostprocessOptions) -> Result:
@@ -76,9 +80,7 @@ def postprocess(options: PostprocessOptions) -> Result:
 
 
 def _selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> Selection:
-    if not uses and store.derived_models and not any(source.parts for source in store.ingested):
-        raise UsageError("the store holds only derived models. To correct those, add --include derived.")
-    selection = Selection(store, options, derived=bool(uses))
+    selection = input_selection(store, options, uses)
     kinds = selection.output_types(["wis"])
     if "quantile" not in kinds:
         raise DataError(f"postprocess corrects quantile forecasts, and the chosen ones are {some(kinds)} forecasts.")
@@ -131,7 +133,8 @@ def _summing(
 
 
 def _recalibrate(finish: "partial[Done]", recipe: Recipe, task: tuple[Partition, Context]) -> Done:
-    return finish(recalibrate(task[0].read(), recipe, task[1]))
+    made = recalibrate(task[0].read(), recipe, task[1])
+    return finish(made, exploded=int(made["_exploded"].sum()))
 
 
 def _reconcile(finish: "partial[Done]", keep: str, task: tuple[Partition, Hierarchy, Bounds]) -> Done:
@@ -139,13 +142,13 @@ def _reconcile(finish: "partial[Done]", keep: str, task: tuple[Partition, Hierar
     if np.isfinite(bounds.upper):
         return finish(partition.read().filter("_wanted").with_columns(_outcome=pl.lit("no_sum")))
     made = reconcile(partition.read(), partition.keys[1:], hierarchy, keep, bounds)
-    return finish(made, int((~made["_ratio"].is_between(0.5, 2)).sum()))
+    return finish(made, far=int((~made["_ratio"].is_between(0.5, 2)).sum()))
 
 
-def _finish(stager: Stager, suffix: str, made: pl.DataFrame, far: int = 0) -> Done:
+def _finish(stager: Stager, suffix: str, made: pl.DataFrame, **doubts: int) -> Done:
     made = made.with_columns(pl.col("model") + suffix)
     counts = {(model, outcome): n for model, outcome, n in made.group_by("model", "_outcome").len().iter_rows()}
-    return Done(stager(made), Counter(counts), far)
+    return Done(stager(made), Counter(counts), Counter(doubts))
 
 
 def _account(done: Sequence[Done]) -> dict[str, object]:
@@ -155,7 +158,6 @@ def _account(done: Sequence[Done]) -> dict[str, object]:
         adjusted[model] += n * (outcome == "adjusted")
         outcomes[outcome] += n
     rows = [(model, n, adjusted[model], n - adjusted[model]) for model, n in sorted(made.items())]
-    far = "in {} the regions added up to over twice the total, or under half. Check --hierarchy; rates do not add up."
-    warnings = counted({"far": sum(each.far for each in done)}, {"far": far}, "total")
+    warnings = counted(sum((each.doubts for each in done), Counter()), _DOUBTS)
     table = pl.DataFrame(rows, ["model", "forecasts", "adjusted", "unchanged"], orient="row")
     return account(table, counted(outcomes, _UNCHANGED), warnings)
