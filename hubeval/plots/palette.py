@@ -1,6 +1,7 @@
 """Colours that colour-blind readers can tell apart (Okabe and Ito, Paul Tol, ColorBrewer), and each model's look."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from hubeval.schema.columns import PARTS
@@ -23,9 +24,18 @@ class Look:
     is_baseline: bool = False
 
 
-def looks_for(models: Sequence[str], baseline: str | None) -> dict[str, Look]:
-    """Few colours are safe, so they repeat with another dash: 64 models differ. The baseline is grey."""
-    others = [model for model in models if model != baseline]
+def looks_for(models: Sequence[str], baseline: str | None, raw_of: Mapping[str, str]) -> dict[str, Look]:
+    """Few colours are safe, so they repeat with another dash: 64 models differ. The baseline is grey.
+
+    A recalibrated model, a key of `raw_of`, has its raw model's colour, and dots among its dashes.
+    """
+    others = [model for model in models if model != baseline and raw_of.get(model) not in models]
     size = len(_COLOURS)
     looks = {model: Look(_COLOURS[i % size], _DASHES[i // size % len(_DASHES)]) for i, model in enumerate(others)}
-    return looks | ({baseline: Look("#777777", is_baseline=True)} if baseline else {})
+    looks |= {baseline: Look("#777777", is_baseline=True)} if baseline else {}
+    copies: Counter[str] = Counter()
+    for model in sorted(set(models) - set(looks), key=lambda name: (len(name), name)):
+        raw = raw_of[model]
+        copies[raw] += 1
+        looks[model] = Look(looks[raw].colour, (looks[raw].dash or (12, 2)) + (1, 2) * (1 + copies[raw]))
+    return looks

@@ -44,7 +44,13 @@ def test_a_model_keeps_its_colour_whatever_is_chosen_and_in_the_report(draw, sto
 
 
 def test_sixty_four_models_and_a_baseline_all_look_different():
-    assert len(set(looks_for([f"model {i}" for i in range(65)], "model 7").values())) == 65
+    assert len(set(looks_for([f"model {i}" for i in range(65)], "model 7", {}).values())) == 65
+
+
+def test_a_recalibrated_model_has_the_colour_of_its_raw_one_and_another_dash():
+    looks = looks_for(["a", "b", "b+one", "b+two"], None, {"b+one": "b", "b+two": "b"})
+    assert looks["a"].colour != looks["b"].colour == looks["b+one"].colour == looks["b+two"].colour
+    assert len(set(looks.values())) == 4
 
 
 def test_an_outlier_does_not_set_the_axis_and_is_marked(draw, tmp_path):

@@ -17,7 +17,7 @@ from hubeval.pipeline.scored import Scored, converted_forecasts, select_scores
 from hubeval.pipeline.selection import Selection
 from hubeval.pipeline.tournaments import choose_baseline
 from hubeval.pipeline.visual.curves import location_names, name_values
-from hubeval.pipeline.visual.standings import by_skill, featured, in_order, model_looks, rankable
+from hubeval.pipeline.visual.standings import BROAD, by_skill, featured, in_order, model_looks, rankable, recalibrated
 from hubeval.pipeline.visual.telling import flags, given_of
 from hubeval.plots import words
 from hubeval.plots.figure import Spec
@@ -56,6 +56,7 @@ class Sheet:
         self.facets = list(dict.fromkeys(["target_type", *options.facet]))
         self.notes: list[str] = []
         self.locations: dict[str, str] = {}
+        self._scored: Scored | None = None
         self.selection = Selection(store, options, by=[*self.facets, *([options.by] if options.by else [])])
         self.selection.require_columns(self.facets, "--facet", also=["scale"])
         if options.baseline not in (None, "auto", "none", *self.looks):
@@ -78,7 +79,7 @@ class Sheet:
         return choose_baseline(self.scored(), self.options.baseline, rows["model"].unique().sort().to_list())
 
     def scored(self, metrics: Sequence[str] = ()) -> Scored:
-        if "_scored" not in vars(self):
+        if self._scored is None:
             self._scored = select_scores(self.store, self.options, self.selection.by, self.options.metric or metrics)
         return self._scored
 
@@ -136,7 +137,7 @@ class Sheet:
         kind, unit = forecasts["output_type"][0], self.selection.unit
         if not any(part.scoreable for part in self.selection.parts_of([kind]) or self.selection.parts):
             return []
-        if "_scored" not in vars(self):
+        if self._scored is None:
             where = (*self.options.where, *([] if self.options.as_ else [f"output_type={kind}"]))
             self._scored = select_scores(self.store, replace(self.options, where=where), self.facets, METRICS[kind][:1])
         rows = self._scored.rows.filter(target_type=forecasts["target_type"][0])
@@ -162,7 +163,7 @@ class Sheet:
             for own in [pieces[tuple(labels.values())]]
         ]
 
-    def pick(self, order: Sequence[str], rows: pl.DataFrame, most: int) -> tuple[list[str], str]:
+    def pick(self, order: Sequence[str], rows: pl.DataFrame, most: int, share: float = BROAD) -> tuple[list[str], str]:
         """The models to draw, and what to say if that is not all. Models named with --where are all drawn."""
         named = any(c.column == "model" and c.operator == "=" for c in self.selection.conditions)
         everyone = in_order(order, rows)
@@ -171,8 +172,10 @@ class Sheet:
             return everyone, ""
         grey = next((model for model, look in self.looks.items() if look.is_baseline), None)
         baseline = self.options.baseline if self.options.baseline in self.looks else grey
-        models = featured(order, rows, most, baseline)
+        copies = recalibrated(self.store)
+        models = featured(order, rows, most, baseline, copies, share)
         also = ", and the baseline" * (baseline in models and most > 2)
+        also += ", and recalibrated ones last" * (0 < len(copies.keys() & everyone) < len(everyone))
         self.say(f"Of too many models, the best with a fair share of the forecasts are drawn{also}: see --top.")
         return models, f"{len(models)} of {len(everyone)} models."
 

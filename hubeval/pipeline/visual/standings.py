@@ -1,6 +1,6 @@
 """Which models to draw, in what order, and how each looks."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +25,13 @@ def model_looks(store: Store) -> dict[str, Look]:
     models = [model for model, n in sorted(counts, key=lambda row: (row[0] in derived, -row[1], row[0]))]
     named = [model for model in models if "baseline" in model.lower() and model not in derived]
     grey = store.fact("baseline") if store.fact("baseline") in models else named[0] if len(named) == 1 else None
-    return looks_for(models, grey)
+    return looks_for(models, grey, recalibrated(store))
+
+
+def recalibrated(store: Store) -> dict[str, str]:
+    """The raw model of each that `postprocess` made."""
+    sources = (source for source in store.current if source.facts.get("suffix"))
+    return {model: model.removesuffix(source.facts["suffix"]) for source in sources for model in source.models}
 
 
 def rankable(rows: pl.DataFrame, metrics: Sequence[str]) -> str | None:
@@ -58,12 +64,22 @@ def breakdown(
     return means.join(skill, on=["model", column], how="left", nulls_equal=True, maintain_order="left")
 
 
-def featured(order: Sequence[str], rows: pl.DataFrame, most: int, baseline: str | None) -> list[str]:
-    """The best of the models that have a fair share of the rows, then the most prolific; and the baseline."""
+def featured(
+    order: Sequence[str],
+    rows: pl.DataFrame,
+    most: int,
+    baseline: str | None,
+    copies: Collection[str],
+    share: float = BROAD,
+) -> list[str]:
+    """The baseline, the best of the models with a `share` of as many rows as any has, and then the most prolific.
+
+    The `copies`, whose lines would run close to their raw models', come last.
+    """
     counts: dict[str, int] = dict(rows["model"].value_counts().rows())
     ordered = in_order(order, rows)
-    enough = BROAD * max(counts.values())
-    preferred = sorted(ordered, key=lambda model: (model != baseline or most < 3, -min(counts[model], enough)))
+    enough = share * max(counts.values())
+    preferred = sorted(ordered, key=lambda m: (m != baseline or most < 3, m in copies, -min(counts[m], enough)))
     return [model for model in ordered if model in preferred[:most]]
 
 

@@ -38,6 +38,8 @@ class Series:
     label: str
     # The mean observation. The viewer opens on the largest.
     size: float
+    # The last round that has an observation.
+    last: date | None
     # `forecasts` and `observed`.
     tables: str
 

@@ -71,8 +71,8 @@ def _terms(report: Report) -> list[tuple[str, str]]:
         and "The probability integral transform is the probability that the forecast gave to values up to the "
         "observation, and is evenly spread between 0 and 1 for a calibrated model.",
         "Derived model": report.derived
-        and "Made by hubeval from the hub's data; it changes no other model's skill, and its rank is the place that "
-        "it would take.",
+        and "Made by hubeval from the hub's data; it changes no other model's skill, and its rank, in brackets, is "
+        "the place that it would take.",
     }
     return [(term, str(text)) for term, text in terms.items() if text]
 

@@ -25,7 +25,7 @@ from hubeval.plots.lines import forecast_bands, observed_line, with_runs
 from hubeval.plots.scales import Axis, date_axis
 
 MOST_ROWS, MOST_MODELS, RECENT_ROUNDS = 6, 4, 30
-WIDTH = 300
+WIDTH = 1200
 
 
 def plot_forecasts(sheet: Sheet) -> Drawing:
@@ -46,12 +46,13 @@ def plot_forecasts(sheet: Sheet) -> Drawing:
         keys = ["target_type", *series, *extra]
         for piece in _largest(sheet, own, keys, each):
             piece = with_bands(_spaced(sheet, piece))
-            models, cut = sheet.pick(order, piece, MOST_MODELS)
+            models, cut = sheet.pick(order, piece, MOST_MODELS, share=0.6)
             piece = piece.filter(pl.col("model").is_in(models)).sort("model", *WHEN)
             labels = {name: piece[name][0] for name in keys if name == "location" or forecasts[name].n_unique() > 1}
             title = name_values({"target_type": piece["target_type"][0]} | labels, sheet.locations)
             seen = observed.filter(True, *(pl.col(name).eq_missing(piece[name][0]) for name in series))
-            lines = in_rows(_row(sheet, piece, seen, models), MOST_MODELS)
+            across = 2 if piece["target_end_date"].n_unique() > 60 or len(models) < 3 else MOST_MODELS
+            lines = in_rows(_row(sheet, piece, seen, models, WIDTH // across), across)
             rows.append([titled(grid(lines), title, cut)])
             columns = dict.fromkeys([*keys, "model", *WHEN, *BANDS, "observed"])
             tables.append(piece.select(name for name in columns if name in piece.columns))
@@ -129,9 +130,9 @@ def _spaced(sheet: Sheet, forecasts: pl.DataFrame) -> pl.DataFrame:
     return forecasts.filter(pl.col("forecast_date").is_in(kept))
 
 
-def _row(sheet: Sheet, forecasts: pl.DataFrame, observed: pl.DataFrame, models: list[str]) -> list[Spec]:
+def _row(sheet: Sheet, forecasts: pl.DataFrame, observed: pl.DataFrame, models: list[str], width: int) -> list[Spec]:
     ends = forecasts["target_end_date"].sort()
-    first, last = ends[0] - timedelta(max(28, (ends[-1] - ends[0]).days // 10)), ends[-1]
+    first, last = ends[0] - timedelta(weeks=4), ends[-1]
     seen = observed.filter(pl.col("target_end_date").is_between(first, last)).select(x="target_end_date", y="observed")
     seen = seen.with_columns(tips(seen, lambda row: [str(row["x"]), f"Observed: {row['y']:,.10g}"]))
     bands = [name for name in BANDS if name in forecasts.columns]
@@ -140,7 +141,7 @@ def _row(sheet: Sheet, forecasts: pl.DataFrame, observed: pl.DataFrame, models: 
     typical: Any = forecasts["predicted"].median()
     limit = 2 * max([*seen["y"].abs(), abs(typical or 0)]) or float("inf")
     low, high = max(drawn[0], -limit), min(drawn[-1], limit)
-    y, x = Axis(low, (high + 0.02 * (high - low)) or 1, None), date_axis("x", first, last, None, WIDTH)
+    y, x = Axis(low, (high + 0.02 * (high - low)) or 1, None), date_axis("x", first, last, None, width)
     charts = []
     for model in models:
         own = forecasts.filter(model=model).with_columns(
@@ -155,7 +156,7 @@ def _row(sheet: Sheet, forecasts: pl.DataFrame, observed: pl.DataFrame, models: 
         ]
         reach = pl.concat(own.select(bands).iter_columns()).drop_nulls()
         cut = f" (cut off: it reaches {words.number(max(reach, key=abs))})" if y.beyond(reach) else ""
-        charts.append(captioned({"layer": layers, "width": WIDTH, "height": 170}, f"{model}{cut}"))
+        charts.append(captioned({"layer": layers, "width": width, "height": 120 + width // 6}, f"{model}{cut}"))
     return charts
 
 

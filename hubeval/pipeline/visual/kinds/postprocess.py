@@ -7,6 +7,7 @@ from hubeval.errors import DataError
 from hubeval.notices import count
 from hubeval.pipeline.visual.kinds.ranks import MOST_RANKED, require_ratios
 from hubeval.pipeline.visual.sheet import Drawing, Panel, Sheet, tips
+from hubeval.pipeline.visual.standings import recalibrated
 from hubeval.pipeline.visual.tallies import present
 from hubeval.plots import bars, words
 from hubeval.plots.figure import Spec, beside, titled
@@ -16,12 +17,7 @@ COVERAGES = ("interval_coverage_50", "interval_coverage_90")
 
 
 def plot_postprocess(sheet: Sheet) -> Drawing:
-    raw_of = {
-        model: model.removesuffix(source.facts["suffix"])
-        for source in sheet.store.current
-        if source.facts.get("suffix")
-        for model in source.models
-    }
+    raw_of = recalibrated(sheet.store)
     if not raw_of:
         raise DataError(
             "the store has no recalibrated models that are up to date. Make some with `hubeval postprocess`."
@@ -72,7 +68,7 @@ def _chart(sheet: Sheet, table: pl.DataFrame, models: list[str], metric: str, na
     if words.nominal(metric):
         cells = table.select("model", before=f"{metric}_raw", after=metric)
         x = metric_axis(metric, cells["after"], words.label(metric))
-        text = tips(cells, lambda row: [f"{words.percent(row['before'])} → {words.percent(row['after'])}"])
+        text = tips(cells, lambda row: [" → ".join(filter(None, map(words.percent, (row["before"], row["after"]))))])
     else:
         cells = table.select("model", before=1.0, after="mean_scores_ratio")
         x = metric_axis("mean_scores_ratio", cells["after"], f"{words.mean_label(metric)} as a ratio to the raw one")

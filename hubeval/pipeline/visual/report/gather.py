@@ -63,7 +63,7 @@ def gather(store: Store, options: ReportOptions) -> Report:
     problems, problems_note = provenance.problems(store)
     return Report(
         title=options.title or store.fact("title") or some(s.name for s in store.ingested if s.parts) or "Forecasts",
-        summary=_summary(counts, boards),
+        summary=_summary(counts, boards, selection.derived_models),
         version=__version__,
         # A target that has scores comes before one that waits for its first observation.
         boards=sorted(boards, key=lambda each: not each.views),
@@ -132,8 +132,11 @@ def _total(counts: pl.DataFrame) -> int:
     return int(counts["n"].sum())
 
 
-def _summary(counts: pl.DataFrame, boards: Sequence[Board]) -> str:
-    items = [count(counts["model"].n_unique(), "model"), count(len({each.target for each in boards}), "target")]
+def _summary(counts: pl.DataFrame, boards: Sequence[Board], derived: Sequence[str]) -> str:
+    models = set(counts["model"].unique())
+    made = len(models.intersection(derived))
+    items = [count(len(models), "model") + f", {made:,} of them derived" * bool(made)]
+    items.append(count(len({each.target for each in boards}), "target"))
     if locations := counts["location"].drop_nulls().n_unique():
         items.append(count(locations, "location"))
     items.append(count(_total(counts), "forecast"))

@@ -42,6 +42,7 @@ def viewer(
     for key, own in (rows.partition_by(series, as_dict=True) if series else {(): rows}).items():
         truth = truths.get(key, observed.clear()).select("target_end_date", "observed")
         size: Any = truth["observed"].mean()
+        last: Any = own.drop_nulls("observed")["forecast_date"].max()
         tables = packed({"forecasts": rounded(own.select(columns), DIGITS), "observed": truth})
-        pieces.append(Series(name_values({name: own[name][0] for name in varying}, names), size or 0.0, tables))
+        pieces.append(Series(name_values({name: own[name][0] for name in varying}, names), size or 0.0, last, tables))
     return sorted(pieces, key=lambda piece: piece.label), note

@@ -18,7 +18,7 @@ from hubeval.options.visual import DrawingOptions, ReportOptions
 from hubeval.pipeline.selection import Selection
 from hubeval.pipeline.tournaments import covering, split
 from hubeval.pipeline.visual import comparisons
-from hubeval.pipeline.visual.standings import breakdown, featured
+from hubeval.pipeline.visual.standings import breakdown, featured, recalibrated
 from hubeval.pipeline.visual.tallies import present
 from hubeval.pipeline.visual.telling import flags, given_of
 from hubeval.plots import words
@@ -54,6 +54,10 @@ def view(setting: Setting, board: Board, scores: pl.DataFrame, since: date | Non
     leaderboard = ranking.drop(metric).join(means, on="model", maintain_order="left")
     skill = comparisons.skill_column(tournament, metric, baseline)
     notes = [*comparisons.caveats(tournament, ranking, metric, baseline), *_gaps(board, observed, scored, rows)]
+    if (close := ranking["in_confidence_set"].sum()) > 1:
+        judged = ranking["in_confidence_set"].count()
+        among = f"{judged} models{' with an interval' * (judged < ranking.height)}"
+        notes.insert(0, f"At the {100 * options.ci:g}% level, {close} of the {among} may be the best.")
     days: Any = rows["forecast_date"].drop_nulls()
     return View(
         scale=rows["scale"][0],
@@ -65,7 +69,7 @@ def view(setting: Setting, board: Board, scores: pl.DataFrame, since: date | Non
         leaderboard=leaderboard,
         skill=skill,
         scaled=skill == skill_names(metric)[1],
-        featured=featured(ranking["model"].to_list(), rows, FEATURED, baseline),
+        featured=featured(ranking["model"].to_list(), rows, FEATURED, baseline, recalibrated(setting.selection.store)),
         notes=notes,
         commands=_commands(setting, board, rows["scale"][0], since),
         tables=packed({name: rounded(table) for name, table in _tables(setting, board, rows, tournament)}),
@@ -93,6 +97,8 @@ def _gaps(board: Board, observed: pl.DataFrame, scored: pl.DataFrame, ranked: pl
     if lacking := thinned(ranked, ["model"], board.headline):
         listed = ", ".join(f"{n:,} for {words.phrase(name)}" for name, n in lacking.items())
         yield f"Means skip the forecasts that cannot give their score: {listed}."
+    if "log_score" in board.headline and (infinite := int(ranked["log_score"].is_infinite().sum())):
+        yield f"The log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability."
     if board.metric == "wis" and ranked["n_levels"].n_unique() > 1:
         sizes = some(ranked["n_levels"].unique().sort(), 10)
         yield f"Forecasts differ in their number of quantiles ({sizes}), and a WIS depends on its levels."
@@ -108,4 +114,6 @@ def _commands(setting: Setting, board: Board, scale: str, since: date | None) ->
     shared = flags(chosen | {"where": where, "scale": scale})
     ranking = {"ranking": True, "ci": options.ci, "metric": board.metric, "baseline": setting.baseline or "none"}
     ranking |= {key: given[key] for key in ("min-coverage", "rounds", "seed") if key in given}
-    return [shlex.join(["hubeval", *start, *shared]) for start in (["pairwise", *flags(ranking)], ["summarise"])]
+    joint = board.output_type == "sample" and setting.selection.store.manifest.scoring.get("joint_across")
+    summarise = ["summarise", *flags({"metric": ",".join(board.metrics)} if joint else {})]
+    return [shlex.join(["hubeval", *start, *shared]) for start in (["pairwise", *flags(ranking)], summarise)]

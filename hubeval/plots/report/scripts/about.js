@@ -15,16 +15,41 @@ function about() {
     tally("no_score", "No score on this scale"),
     tally("scored", "Scored"),
   ];
-  const problemColumns = [text("file", "File", "wrap"), { key: "line", label: "Line" }, text("problem", "Problem", "wrap"), text("left_out", "Left out"), tally("count", "Count")];
+  const problemColumns = [
+    text("file", "File", "wrap"),
+    { key: "line", label: "Line" },
+    text("problem", "Problem", "wrap"),
+    text("left_out", "Left out"),
+    tally("count", "Count"),
+  ];
   return [
     heading("Methods and data"),
-    card({ id: "metrics", title: "What the numbers mean" }, definitions([...REPORT.terms, ...REPORT.metrics.map((metric) => [metric.label, metric.about])])),
     card(
-      { id: "left-out", title: "What was left out", about: "Every forecast in the store, and what became of it.", rows: account },
+      { id: "metrics", title: "What the numbers mean" },
+      definitions([...REPORT.terms, ...REPORT.metrics.map((metric) => [metric.label, metric.about])]),
+    ),
+    card(
+      {
+        id: "left-out",
+        title: "What was left out",
+        about: "Every forecast in the store, and what became of it.",
+        rows: account,
+      },
       sortable(account, accountColumns),
       REPORT.left_out.map((line) => small(line)),
     ),
-    problems.length > 0 && card({ id: "problems", title: "Problems in the hub's files", about: REPORT.problems_note, rows: problems }, sortable(problems, problemColumns, { most: 5, noun: "problems" })),
-    card({ id: "provenance", title: "Where the numbers come from", rows: REPORT.provenance.map(([fact, value]) => ({ fact, value })) }, definitions(REPORT.provenance)),
+    problems.length > 0 &&
+      card(
+        { id: "problems", title: "Problems in the hub's files", about: REPORT.problems_note, rows: problems },
+        sortable(problems, problemColumns, { most: 5, noun: "problems" }),
+      ),
+    card(
+      {
+        id: "provenance",
+        title: "Where the numbers come from",
+        rows: REPORT.provenance.map(([fact, value]) => ({ fact, value })),
+      },
+      definitions(REPORT.provenance),
+    ),
   ];
 }

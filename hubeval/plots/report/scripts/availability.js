@@ -16,49 +16,89 @@ function calendar(rows, column, names, nameOf, noun) {
   const height = top + names.length * pitch;
   const draw = (width) => {
     const size = width < 500 ? 9.5 : 11.5;
-    const pen = Object.assign(document.createElement("canvas").getContext("2d"), { font: `${size}px ${getComputedStyle(document.body).fontFamily}` });
+    const pen = Object.assign(document.createElement("canvas").getContext("2d"), {
+      font: `${size}px ${getComputedStyle(document.body).fontFamily}`,
+    });
     const left = Math.min(0.65 * width, 10 + extent(names.map((name) => pen.measureText(nameOf(name)).width))[1]);
     const right = Math.min(width - 4, left + 70 * times.length);
-    const { at, ticks } = axisOf({ dates: true, domain: [times[0] - step / 2, times.at(-1) + step / 2] }, left, right, Math.max(times.length > 100 ? 4 : 2, Math.floor((right - left) / 85)));
+    const { at, ticks } = axisOf(
+      { dates: true, domain: [times[0] - step / 2, times.at(-1) + step / 2] },
+      left,
+      right,
+      Math.max(times.length > 100 ? 4 : 2, Math.floor((right - left) / 85)),
+    );
     const wide = at(times[0] + step) - at(times[0]);
     const behind = new WeakMap();
     const cell = (row) => {
       const x = at(Date.parse(row.forecast_date) - step / 2);
-      const node = svg("rect", { x, y: lines.get(row[column]), width: wide > 8 ? wide - 1 : wide, height: pitch - 1, fill: colours.of(row.n).colour, "shape-rendering": "crispEdges" });
+      const node = svg("rect", {
+        x,
+        y: lines.get(row[column]),
+        width: wide > 8 ? wide - 1 : wide,
+        height: pitch - 1,
+        fill: colours.of(row.n).colour,
+        "shape-rendering": "crispEdges",
+      });
       behind.set(node, row);
       return node;
     };
     const describe = (row) => row && `${nameOf(row[column])}\n${longDate(row.forecast_date)}\n${counted(row.n, noun)}`;
-    const marks = times.length <= 12 ? thinned(times, (right - left) / 45).map((t) => [t, dateText({ day: "numeric", month: "short" })(t)]) : ticks;
+    const marks =
+      times.length <= 12
+        ? thinned(times, (right - left) / 45).map((t) => [t, dateText({ day: "numeric", month: "short" })(t)])
+        : ticks;
     return svg(
       "svg",
-      { width, height, role: "img", "aria-label": `The number of ${noun}s in each round`, ...tips((event) => describe(behind.get(event.target))) },
-      marks.map(([t, words]) => svg("text", { x: Math.min(at(t), width - 3.2 * words.length), y: 13, "text-anchor": "middle" }, words)),
+      {
+        width,
+        height,
+        role: "img",
+        "aria-label": `The number of ${noun}s in each round`,
+        ...tips((event) => describe(behind.get(event.target))),
+      },
+      marks.map(([t, words]) =>
+        svg("text", { x: Math.min(at(t), width - 3.2 * words.length), y: 13, "text-anchor": "middle" }, words),
+      ),
       [...lines].map(([name, y]) => [
         svg("rect", { x: left, y, width: right - left, height: pitch - 1, fill: "#f4f6f9" }),
         svg("text", { x: left - 6, y: y + 11, "text-anchor": "end", style: `font-size:${size}px` }, nameOf(name)),
       ]),
-      rows.map(cell),
+      rows.filter((row) => lines.has(row[column])).map(cell),
     );
   };
   return [colourKey(colours), responsive(height, draw)];
 }
 
 function availability({ board, view, models, boardTables, periodFile: file }) {
-  if (!boardTables.model) return [heading("Availability"), notice("These forecasts have no dates. The leaderboard gives each model's share of them.")];
+  if (!boardTables.model)
+    return [
+      heading("Availability"),
+      notice("These forecasts have no dates. The leaderboard gives each model's share of them."),
+    ];
   const choices = [["model", "Each model"], ...(boardTables.location ? [["location", "Each location"]] : [])];
   const column = boardTables[state.availability] ? state.availability : "model";
   const rows = boardTables[column].filter((row) => view?.period !== "recent" || row.forecast_date >= view.first);
   const present = valuesOf(rows, column);
-  const [names, nameOf, noun] = column === "model"
-    ? [distinct([...models.filter((model) => present.includes(model)), ...present]), String, boardTables.location ? "location" : "forecast"]
-    : [present.sort((a, b) => ascending(placeName(a), placeName(b))), placeName, "model"];
+  const [places, cut] = placesOf(rows);
+  const [names, nameOf, noun] =
+    column === "model"
+      ? [
+          distinct([...models.filter((model) => present.includes(model)), ...present]),
+          String,
+          boardTables.location ? "location" : "forecast",
+        ]
+      : [places, placeName, "model"];
   return [
     heading("Availability", "Who forecast in each round, whether or not the observation is known yet."),
     card(
       { id: "availability", title: `${board.target}: ${noun}s in each round`, rows, file },
-      el("div", { class: "controls" }, menu("rows", "Rows", choices, column, (value) => update({ availability: value }, ["availability"]))),
+      el(
+        "div",
+        { class: "controls" },
+        menu("rows", "Rows", choices, column, (value) => update({ availability: value }, ["availability"])),
+      ),
       calendar(rows, column, names, nameOf, noun),
+      cut,
     ),
   ];
 }

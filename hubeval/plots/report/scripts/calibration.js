@@ -2,48 +2,109 @@
 
 /** Every model as a faint line, and the drawn ones in their colours. */
 function coverageChart(rows, drawn, nominal, column, label) {
-  const series = [...groupBy(rows.filter((row) => known(row[column])), "model")].map(([model, own]) => {
-    const point = (row) => ({ x: nominal(row), y: row[column], tip: () => `${model}\n${label} ${exact(100 * nominal(row))}%: ${percent(row[column])}\n${counted(row.n, "forecast")}` });
+  const series = [
+    ...groupBy(
+      rows.filter((row) => known(row[column])),
+      "model",
+    ),
+  ].map(([model, own]) => {
+    const point = (row) => ({
+      x: nominal(row),
+      y: row[column],
+      tip: () =>
+        `${model}\n${label} ${exact(100 * nominal(row))}%: ${percent(row[column])}\n${counted(row.n, "forecast")}`,
+    });
     const look = drawn.includes(model) ? STYLES.get(model) : { colour: "#d9dee4", width: 1 };
     return { ...look, front: drawn.includes(model), points: own.map(point).sort((a, b) => a.x - b.x) };
   });
   const axis = { domain: [0, 1], format: percent };
-  return chart({ x: { ...axis, label }, y: { ...axis, label: "Share of observations" }, guide: "diagonal", series: series.sort((a, b) => a.front - b.front), height: 320 });
+  return chart({
+    x: { ...axis, label },
+    y: { ...axis, label: "Share of observations" },
+    guide: "diagonal",
+    series: series.sort((a, b) => a.front - b.front),
+    height: 320,
+  });
 }
 
 function pitChart(rows, most) {
-  const points = rows.map((row) => ({ x: row.mid, y: row.density, tip: () => `${row.model}\nPIT ${row.bin}\nDensity: ${ratio(row.density)}` }));
+  const points = rows.map((row) => ({
+    x: row.mid,
+    y: row.density,
+    tip: () => `${row.model}\nPIT ${row.bin}\nDensity: ${ratio(row.density)}`,
+  }));
   const series = [{ colour: STYLES.get(rows[0].model).colour, bars: 1 / rows.length, points }];
-  return chart({ x: { domain: [0, 1], ticks: [0, 0.5, 1] }, y: { domain: [0, most], narrow: true }, guide: 1, series, height: 130 });
+  return chart({
+    x: { domain: [0, 1], ticks: [0, 0.5, 1] },
+    y: { domain: [0, most], narrow: true },
+    guide: 1,
+    series,
+    height: 130,
+  });
 }
 
-const PIT_ABOUT = "Where observations fell within the forecasts. Flat is ideal. A U means too narrow, a hump too wide, and a pile on the right too low.";
+const PIT_ABOUT =
+  "Where observations fell within the forecasts. Flat is ideal. A U means too narrow, a hump too wide, and a pile on the right too low.";
 
 function calibration(current) {
-  const { board, view, drawn, periodFile: file, periodTables: { coverage, pit } } = current;
+  const {
+    board,
+    view,
+    drawn,
+    periodFile: file,
+    periodTables: { coverage, pit },
+  } = current;
   if (!view) return [];
-  if (!coverage) return [heading("Calibration"), notice(`Coverage and PIT histograms need quantiles or samples, and these are ${board.output_type} forecasts.`)];
+  if (!coverage)
+    return [
+      heading("Calibration"),
+      notice(`Coverage and PIT histograms need quantiles or samples, and these are ${board.output_type} forecasts.`),
+    ];
   const intervals = coverage.filter((row) => row.quantile_level < 0.5);
-  const histograms = groupBy(pit.filter((row) => drawn.includes(row.model)), "model");
+  const histograms = groupBy(
+    pit.filter((row) => drawn.includes(row.model)),
+    "model",
+  );
   const most = extent([2, ...[...histograms.values()].flat().map((row) => row.density)])[1];
   return [
-    heading("Calibration", "Do the forecasts mean what they say? A calibrated model follows the dotted line. Other models are in pale grey. Calibration does not depend on the scale."),
+    heading(
+      "Calibration",
+      "Do the forecasts mean what they say? A calibrated model follows the dotted line. Other models are in pale grey. Calibration does not depend on the scale.",
+    ),
     modelChips("add-calibration", current),
     el(
       "div",
       { class: "columns" },
       card(
-        { id: "interval-coverage", title: "Interval coverage", about: "How often each central interval held the observation. Below the line is too narrow.", rows: intervals, file },
+        {
+          id: "interval-coverage",
+          title: "Interval coverage",
+          about: "How often each central interval held the observation. Below the line is too narrow.",
+          rows: intervals,
+          file,
+        },
         coverageChart(intervals, drawn, (row) => row.interval_range / 100, "interval_coverage", "Central interval"),
       ),
       card(
-        { id: "quantile-coverage", title: "Quantile coverage", about: "How often the observation was at or below each quantile. Above the line is too high.", rows: coverage, file },
+        {
+          id: "quantile-coverage",
+          title: "Quantile coverage",
+          about: "How often the observation was at or below each quantile. Above the line is too high.",
+          rows: coverage,
+          file,
+        },
         coverageChart(coverage, drawn, (row) => row.quantile_level, "quantile_coverage", "Quantile level"),
       ),
     ),
     card(
       { id: "pit", title: "PIT histograms", about: PIT_ABOUT, rows: pit, file },
-      el("div", { class: "multiples" }, drawn.filter((model) => histograms.has(model)).map((model) => el("div", {}, small(model), pitChart(histograms.get(model), most)))),
+      el(
+        "div",
+        { class: "multiples" },
+        drawn
+          .filter((model) => histograms.has(model))
+          .map((model) => el("div", {}, small(model), pitChart(histograms.get(model), most))),
+      ),
     ),
   ];
 }

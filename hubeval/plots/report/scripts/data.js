@@ -6,7 +6,9 @@ const BOARDS = REPORT.boards;
 /** A table as a list of objects. A column of text comes as its distinct values, and an index into them a row. */
 function rowsOf(table) {
   if (!table) return [];
-  const columns = table.values.map((c) => (Array.isArray(c) ? c : c.codes.map((i) => (i === null ? null : c.texts[i]))));
+  const columns = table.values.map((c) =>
+    Array.isArray(c) ? c : c.codes.map((i) => (i === null ? null : c.texts[i])),
+  );
   return columns[0].map((_, row) => Object.fromEntries(table.columns.map((name, i) => [name, columns[i][row]])));
 }
 
@@ -27,7 +29,10 @@ function unpack(text) {
 const known = (value) => value !== null && value !== undefined;
 const distinct = (values) => [...new Set(values)];
 const ascending = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
-const valuesOf = (rows, column) => distinct(rows.map((row) => row[column])).filter(known).sort(ascending);
+const valuesOf = (rows, column) =>
+  distinct(rows.map((row) => row[column]))
+    .filter(known)
+    .sort(ascending);
 const extent = (values) => values.reduce(([a, b], v) => [Math.min(a, v), Math.max(b, v)], [Infinity, -Infinity]);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const DAY = 864e5;
@@ -48,7 +53,11 @@ function percentile(values, share) {
 }
 
 /** The usual distance between neighbours among sorted numbers. */
-const stepOf = (values, otherwise) => percentile(values.slice(1).map((v, i) => v - values[i]), 0.5) ?? otherwise;
+const stepOf = (values, otherwise) =>
+  percentile(
+    values.slice(1).map((v, i) => v - values[i]),
+    0.5,
+  ) ?? otherwise;
 
 /** Text that a spreadsheet would run as a formula gets an apostrophe, as in every CSV file that hubeval writes. */
 function csvCell(value) {
@@ -62,7 +71,10 @@ function csvCell(value) {
 function saveCsv(name, rows) {
   const columns = distinct(rows.flatMap(Object.keys));
   const lines = [columns, ...rows.map((row) => columns.map((column) => row[column]))];
-  const file = new Blob(lines.map((line) => `${line.map(csvCell).join(",")}\n`), { type: "text/csv" });
+  const file = new Blob(
+    lines.map((line) => `${line.map(csvCell).join(",")}\n`),
+    { type: "text/csv" },
+  );
   const address = URL.createObjectURL(file);
   el("a", { href: address, download: `${name.replace(/[^\p{L}\p{N}]+/gu, "-")}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60000);

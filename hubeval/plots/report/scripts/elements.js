@@ -17,13 +17,25 @@ const small = (...text) => el("p", { class: "small" }, text);
 const notice = (text) => el("p", { class: "notice" }, text);
 const heading = (title, lead) => [el("h2", {}, title), lead && el("p", { class: "lead" }, lead)];
 const tile = (label, value, detail) => [el("span", {}, label), el("b", {}, value), el("span", {}, detail)];
-const definitions = (pairs) => el("dl", {}, pairs.map(([term, text]) => [el("dt", {}, term), el("dd", {}, text)]));
+const definitions = (pairs) =>
+  el(
+    "dl",
+    {},
+    pairs.map(([term, text]) => [el("dt", {}, term), el("dd", {}, text)]),
+  );
 
 /** A titled box. `rows` are the numbers behind it, which the reader can save under the name `file`. */
 function card({ id, title, about, rows, file }, ...body) {
   const click = () => saveCsv(file ? `${id} ${file}` : id, rows);
-  const save = rows?.length > 0 && el("button", { class: "save", "aria-label": `Save ${title} as CSV`, click }, "Save CSV");
-  return el("div", { class: "card", id: `card-${id}` }, el("div", { class: "head" }, el("h3", {}, title), save), about && small(about), body);
+  const save =
+    rows?.length > 0 && el("button", { class: "save", "aria-label": `Save ${title} as CSV`, click }, "Save CSV");
+  return el(
+    "div",
+    { class: "card", id: `card-${id}` },
+    el("div", { class: "head" }, el("h3", {}, title), save),
+    about && small(about),
+    body,
+  );
 }
 
 /** A labelled menu of [value, text] choices. */

@@ -8,7 +8,9 @@ const exact = english({ maximumSignificantDigits: 12 });
 const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 }).format;
 const orNone = (format) => (value) => (!known(value) ? NONE : Number.isFinite(value) ? format(value) : "\u221e");
 
-const number = orNone((v) => (Math.abs(v) >= 1e9 ? v.toExponential(2) : Math.abs(v) >= 100 || v === 0 ? whole(v) : threeDigits(v)));
+const number = orNone((v) =>
+  Math.abs(v) >= 1e9 ? v.toExponential(2) : Math.abs(v) >= 100 || v === 0 ? whole(v) : threeDigits(v),
+);
 const brief = orNone((v) => (Math.abs(v) >= 1e12 ? v.toExponential(0) : compact(v)));
 const ratio = orNone((v) => (v >= 100 ? brief(v) : v >= 10 ? v.toFixed(1) : v.toFixed(2)));
 const signed = orNone((v) => `${v < 0 ? "\u2212" : "+"}${Math.abs(v).toFixed(2)}`);
@@ -23,7 +25,8 @@ const METRICS = new Map(REPORT.metrics.map((metric) => [metric.name, metric]));
 const labelOf = (metric) => METRICS.get(metric).label;
 const meanLabel = (metric) => `Mean ${METRICS.get(metric).phrase}`;
 const nominalOf = (metric) => METRICS.get(metric)?.nominal;
-const formatOf = (metric) => (metric.endsWith("_skill") ? ratio : nominalOf(metric) ? percent : metric === "bias" ? signed : number);
+const formatOf = (metric) =>
+  metric.endsWith("_skill") ? ratio : nominalOf(metric) ? percent : metric === "bias" ? signed : number;
 
 const STYLES = new Map(REPORT.styles.map(([model, colour, dash]) => [model, { colour, dash: dash.join(" ") }]));
 
@@ -68,7 +71,11 @@ function coloursOf(metric, values) {
 }
 
 function colourKey({ of, stops, format, meaning }) {
-  const ramp = el("span", { class: "ramp" }, stops.map((v) => el("b", { style: of(v).css }, format(v))));
+  const ramp = el(
+    "span",
+    { class: "ramp" },
+    stops.map((v) => el("b", { style: of(v).css }, format(v))),
+  );
   return el("div", { class: "key" }, ramp, el("span", {}, meaning));
 }
 
@@ -77,4 +84,9 @@ function lineSample({ colour, dash }) {
   return svg("svg", { width: 28, height: 10, "aria-hidden": true }, line);
 }
 
-const lineKey = (series) => el("div", { class: "key" }, series.map((each) => el("span", {}, lineSample(each), each.name)));
+const lineKey = (series) =>
+  el(
+    "div",
+    { class: "key" },
+    series.map((each) => el("span", {}, lineSample(each), each.name)),
+  );

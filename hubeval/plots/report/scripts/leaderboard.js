@@ -5,26 +5,51 @@ const intervalLabel = `${exact(100 * REPORT.ci)}% interval`;
 
 function intervalText(row, view) {
   const [lower, upper] = [row[`${view.skill}_lower`], row[`${view.skill}_upper`]];
-  return known(lower) && known(upper) && !(view.scaled && row.model === REPORT.baseline) ? `${ratio(lower)} to ${ratio(upper)}` : NONE;
+  return known(lower) && known(upper) && !(view.scaled && row.model === REPORT.baseline)
+    ? `${ratio(lower)} to ${ratio(upper)}`
+    : NONE;
 }
 
-/** The skill and its interval on a log axis from 1/4 to 4. What lies beyond is an arrow at the edge. */
-function intervalMark(row, view) {
+/** How many doublings the axis of the intervals spans on each side of 1. */
+function reachOf(ranking, view) {
+  const doublings = ranking
+    .flatMap((row) => ["", "_lower", "_upper"].map((end) => row[view.skill + end]))
+    .filter((v) => v > 0)
+    .map((v) => Math.abs(Math.log2(v)));
+  return clamp(Math.ceil(percentile(doublings, 0.9) ?? 1), 1, 3);
+}
+
+const intervalAxis = (reach) =>
+  el(
+    "span",
+    { class: "ruler" },
+    [`1/${2 ** reach}`, "1", `${2 ** reach}`].map((text) => el("span", {}, text)),
+  );
+
+/** The skill and its interval on a log axis. A skill beyond it is an arrow at the edge. */
+function intervalMark(row, view, reach) {
   const [skill, lower, upper] = ["", "_lower", "_upper"].map((end) => row[view.skill + end]);
   if (!known(skill)) return "";
-  const at = (v) => 75 + 34 * clamp(Math.log2(v), -2, 2);
+  const at = (v) => 75 + 68 * clamp(Math.log2(v) / reach, -1, 1);
   const { colour } = STYLES.get(row.model);
-  const beyond = Math.abs(Math.log2(skill)) > 2;
+  const beyond = Math.abs(Math.log2(skill)) > reach;
   return svg(
     "svg",
     { width: 150, height: 18, "aria-hidden": true },
     svg("path", { d: "M75 0V18", stroke: "#9aa6b2" }),
-    known(lower) && known(upper) && svg("path", { d: `M${at(lower)} 9H${at(upper)}`, stroke: colour, "stroke-width": 2 }),
+    known(lower) &&
+      known(upper) &&
+      svg("path", { d: `M${at(lower)} 9H${at(upper)}`, stroke: colour, "stroke-width": 2 }),
     beyond
       ? svg("path", { d: `M${at(skill)} 4v10l${skill > 1 ? 7 : -7} -5z`, fill: colour })
       : svg("circle", { cx: at(skill), cy: 9, r: 4, fill: colour }),
   );
 }
+
+const isDerived = (row) => REPORT.derived.includes(row.model);
+// A derived model has no rank of its own, only the place that it would take.
+const rankText = (row) => (!known(row.rank) ? NONE : isDerived(row) ? `(${row.rank})` : String(row.rank));
+const rankedIn = (ranking) => ranking.filter((row) => known(row.rank) && !isDerived(row)).length || ranking.length;
 
 function skillPill(skill) {
   return known(skill) ? el("span", { class: "pill", style: RATIO_COLOURS.of(skill).css }, ratio(skill)) : NONE;
@@ -38,7 +63,7 @@ function modelName(model) {
 
 /** The best of the hub's own models, among those that made enough forecasts to be compared with most others. */
 const leaderOf = (view) =>
-  rowsOf(view?.leaderboard).find((row) => known(row[view.skill]) && row.share >= REPORT.broad && !REPORT.derived.includes(row.model));
+  rowsOf(view?.leaderboard).find((row) => known(row[view.skill]) && row.share >= REPORT.broad && !isDerived(row));
 
 function leaders(current) {
   const tiles = distinct(BOARDS.map((board) => board.target)).map((target) => {
@@ -47,23 +72,51 @@ function leaders(current) {
     const best = leaderOf(view);
     if (!best) return null;
     const detail = `${skillLabel(view)} ${ratio(best[view.skill])}, rank ${best.rank}, ${percent(best.share)} of forecasts`;
-    const attributes = { class: "tile", "aria-pressed": String(board === current.board), click: () => update({ target }) };
+    const attributes = {
+      class: "tile",
+      "aria-pressed": String(board === current.board),
+      click: () => update({ target }),
+    };
     return el("button", attributes, tile(target, best.model, detail));
   });
-  const about = `The best model for each target, among those that made at least ${percent(REPORT.broad)} of its forecasts.`;
+  const about = `The leading model for each target, among those that made at least ${percent(REPORT.broad)} of its forecasts.`;
   return tiles.some(Boolean) && [el("p", { class: "lead" }, about), el("div", { class: "tiles leaders" }, tiles)];
 }
 
 function leaderboardColumns({ board, view, ranking }) {
   const has = (key) => ranking.some((row) => known(row[key]));
-  const metric = (key, label = labelOf(key)) => has(key) && { key, label, format: formatOf(key), about: METRICS.get(key).about };
-  const meter = (row) => [percent(row.share), el("span", { class: "meter" }, el("i", { style: `width:${100 * row.share}%` }))];
+  const metric = (key, label = labelOf(key)) =>
+    has(key) && { key, label, format: formatOf(key), about: METRICS.get(key).about };
+  const reach = reachOf(ranking, view);
+  const meter = (row) => [
+    percent(row.share),
+    el("span", { class: "meter" }, el("i", { style: `width:${100 * row.share}%` })),
+  ];
   return [
-    has("rank") && { key: "rank", label: "Rank" },
-    { key: "model", label: "Model", class: "text", header: true, cell: (row) => [modelName(row.model), row.share < REPORT.broad && el("small", { class: "faint narrow" }, `${percent(row.share)} of forecasts`)] },
-    has(view.skill) && { key: view.skill, label: skillLabel(view), cell: (row) => skillPill(row[view.skill]), about: "Lower is better." },
-    has(`${view.skill}_upper`) && { key: `${view.skill}_upper`, label: intervalLabel, class: "faint", cell: (row) => intervalText(row, view) },
-    has(view.skill) && { label: "", class: "wide", cell: (row) => intervalMark(row, view) },
+    has("rank") && { key: "rank", label: "Rank", cell: rankText },
+    {
+      key: "model",
+      label: "Model",
+      class: "text",
+      header: true,
+      cell: (row) => [
+        modelName(row.model),
+        row.share < REPORT.broad && el("small", { class: "faint narrow" }, `${percent(row.share)} of forecasts`),
+      ],
+    },
+    has(view.skill) && {
+      key: view.skill,
+      label: skillLabel(view),
+      cell: (row) => skillPill(row[view.skill]),
+      about: "Lower is better.",
+    },
+    has(`${view.skill}_upper`) && {
+      key: `${view.skill}_upper`,
+      label: intervalLabel,
+      class: "faint",
+      cell: (row) => intervalText(row, view),
+    },
+    has(view.skill) && { label: intervalAxis(reach), class: "wide", cell: (row) => intervalMark(row, view, reach) },
     metric(board.metric, meanLabel(board.metric)),
     ...board.headline.map((name) => metric(name)),
     { key: "share", label: "Share of forecasts", cell: meter },
@@ -77,20 +130,35 @@ function leaderboard(current) {
   const { board, view, ranking, file } = current;
   if (!view) return [heading("Leaderboard"), leaders(current), notice(board.unscored)];
   const rows = ranking.filter((row) => row.share >= state.share);
-  const shares = [0, 0.1, 0.25, 0.5, 0.9].map((share) => [share, share ? `with ${percent(share)} of forecasts or more` : "all"]);
-  const span = view.first ? ` from ${counted(view.rounds, "round")}, ${longDate(view.first)} to ${longDate(view.last)}` : "";
+  const shares = [0, 0.1, 0.25, 0.5, 0.9].map((share) => [
+    share,
+    share ? `with ${percent(share)} of forecasts or more` : "all",
+  ]);
+  const span = view.first
+    ? ` from ${counted(view.rounds, "round")}, ${longDate(view.first)} to ${longDate(view.last)}`
+    : "";
   const meaning = view.scaled
     ? `Lower is better: 0.80 means scores 20% below those of ${REPORT.baseline}.`
     : "Lower is better: 1 is the average model.";
   const about = `${counted(view.forecasts, `${board.output_type} forecast`)}${span}. ${ranking.length > 1 ? meaning : ""}`;
   const rowClass = (row) => (row.model === REPORT.baseline ? "baseline" : null);
-  const commands = el("details", {}, el("summary", {}, "The commands that give these numbers"), view.commands.map((line) => small(el("code", {}, line))));
+  const commands = el(
+    "details",
+    {},
+    el("summary", {}, "The commands that give these numbers"),
+    view.commands.map((line) => small(el("code", {}, line))),
+  );
   return [
     heading("Leaderboard"),
     leaders(current),
     card(
       { id: "leaderboard", title: board.target, about, rows, file },
-      (state.share > 0 || ranking.some((row) => row.share < 0.9)) && el("div", { class: "controls" }, menu("share", "Models", shares, state.share, (share) => update({ share }, ["leaderboard"]))),
+      (state.share > 0 || ranking.some((row) => row.share < 0.9)) &&
+        el(
+          "div",
+          { class: "controls" },
+          menu("share", "Models", shares, state.share, (share) => update({ share }, ["leaderboard"])),
+        ),
       sortable(rows, leaderboardColumns(current), { memory: leaderboardMemory, most: 15, noun: "models", rowClass }),
       el("p", { class: "small narrow" }, "Scroll the table sideways for more columns."),
       small(view.notes.join(" ")),

@@ -2,7 +2,15 @@
 // scores on one scale over one period. A choice that a board cannot meet falls back, and is kept for those that can.
 
 const state = { target: BOARDS[0].target, output_type: null, scale: null, period: "all", share: 0, drawn: null };
-const SECTIONS = { leaderboard, performance: performanceSection, calibration, pairwise, availability, viewer, scorecard };
+const SECTIONS = {
+  leaderboard,
+  performance: performanceSection,
+  calibration,
+  pairwise,
+  availability,
+  viewer,
+  scorecard,
+};
 
 function boardOf(target, outputType) {
   const boards = BOARDS.filter((board) => board.target === target);
@@ -18,14 +26,28 @@ function viewOf(board) {
 async function gather() {
   const board = boardOf(state.target, state.output_type);
   const view = viewOf(board);
-  const [detail, periodTables, boardTables] = await Promise.all([view?.tables, board.periods[view?.period], board.availability].map(unpack));
+  const [detail, periodTables, boardTables] = await Promise.all(
+    [view?.tables, board.periods[view?.period], board.availability].map(unpack),
+  );
   const ranking = rowsOf(view?.leaderboard);
   const models = ranking.map((row) => row.model);
   const featured = view?.featured ?? [];
   const leading = [leaderOf(view)?.model, ...featured].filter(known);
   const drawn = models.filter((model) => (state.drawn ?? featured).includes(model));
   const periodFile = `${board.target} ${board.output_type} ${view?.period ?? "all"}`;
-  return { board, view, detail, periodTables, boardTables, ranking, models, leading, drawn, periodFile, file: `${periodFile} ${view?.scale}` };
+  return {
+    board,
+    view,
+    detail,
+    periodTables,
+    boardTables,
+    ranking,
+    models,
+    leading,
+    drawn,
+    periodFile,
+    file: `${periodFile} ${view?.scale}`,
+  };
 }
 
 function controls({ board, view }) {
@@ -35,8 +57,19 @@ function controls({ board, view }) {
   const periodName = (period) => (period === "all" ? "All rounds" : `Last ${counted(REPORT.recent, "round")}`);
   return [
     menu("target", "Target", choices(BOARDS.map((each) => each.target)), board.target, (target) => update({ target })),
-    types.length > 1 && menu("type", "Type", choices(types), board.output_type, (type) => update({ output_type: type })),
-    view && menu("scale", "Scale", choices(board.views.map((each) => each.scale), (scale) => REPORT.scales[scale]), view.scale, (scale) => update({ scale })),
+    types.length > 1 &&
+      menu("type", "Type", choices(types), board.output_type, (type) => update({ output_type: type })),
+    view &&
+      menu(
+        "scale",
+        "Scale",
+        choices(
+          board.views.map((each) => each.scale),
+          (scale) => REPORT.scales[scale],
+        ),
+        view.scale,
+        (scale) => update({ scale }),
+      ),
     view?.first && menu("period", "Period", choices(periods, periodName), view.period, (period) => update({ period })),
   ];
 }
@@ -52,7 +85,9 @@ async function draw(names) {
   const contents = await Promise.all(names.map((name) => SECTIONS[name](current)));
   const focused = document.activeElement?.id;
   // What the reader is looking at stays where it is, however the sections above it grow or shrink.
-  const anchor = [...document.querySelectorAll("section")].find((section) => section.getBoundingClientRect().bottom > 120);
+  const anchor = [...document.querySelectorAll("section")].find(
+    (section) => section.getBoundingClientRect().bottom > 120,
+  );
   const before = anchor?.getBoundingClientRect().top;
   replace("controls", controls(current));
   names.forEach((name, i) => replace(name, contents[i]));
@@ -66,11 +101,14 @@ let drawing = Promise.resolve();
 function update(change, names = Object.keys(SECTIONS)) {
   Object.assign(state, change, "target" in change || "output_type" in change ? { drawn: null } : {});
   document.body.setAttribute("aria-busy", "true");
-  const mine = drawing.then(() => draw(names)).catch((error) => {
-    // Numbers that belong to an earlier choice must not stay under the new one.
-    for (const name of names) replace(name, [notice(`This browser could not draw the report (${error.message}). Try a newer one.`)]);
-    console.error(error);
-  });
+  const mine = drawing
+    .then(() => draw(names))
+    .catch((error) => {
+      // Numbers that belong to an earlier choice must not stay under the new one.
+      for (const name of names)
+        replace(name, [notice(`This browser could not draw the report (${error.message}). Try a newer one.`)]);
+      console.error(error);
+    });
   drawing = mine;
   return mine.then(() => drawing === mine && document.body.setAttribute("aria-busy", "false"));
 }

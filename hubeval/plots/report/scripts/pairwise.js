@@ -11,14 +11,27 @@ function pairwise({ board, view, detail, models, file }) {
   const cellClass = (row) => (known(row.adj_pval) && row.adj_pval < SIGNIFICANT ? "firm" : null);
   const others = rows.filter((row) => row.model !== row.compare_against);
   const untested = others.filter((row) => !known(row.adj_pval)).length / 2;
-  const lacking = untested ? ` No p-value for ${counted(untested, "pair")}, with too few shared rounds or no difference.` : "";
+  const lacking = untested
+    ? ` No p-value for ${counted(untested, "pair")}, with too few shared rounds or no difference.`
+    : "";
   const tested = REPORT.test ? ` Bold: p < ${SIGNIFICANT} in ${REPORT.test}, after Holm's correction.${lacking}` : "";
   const about = `Below 1, the row's model did better than the column's. Blank: no forecast in common.${tested}`;
   return [
-    heading("Pairwise", "Every two models, compared on the forecasts that both made. Relative skill is the geometric mean of a row."),
+    heading(
+      "Pairwise",
+      "Every two models, compared on the forecasts that both made. Relative skill is the geometric mean of a row.",
+    ),
     card(
       { id: "pairwise", title: `Ratio of mean ${METRICS.get(board.metric).phrase}`, about, rows, file },
-      heatTable(others, { models, across: models, column: "compare_against", value: "mean_scores_ratio", colours: RATIO_COLOURS, describe, cellClass }),
+      heatTable(others, {
+        models,
+        across: models,
+        column: "compare_against",
+        value: "mean_scores_ratio",
+        colours: RATIO_COLOURS,
+        describe,
+        cellClass,
+      }),
     ),
   ];
 }

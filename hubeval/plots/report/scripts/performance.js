@@ -4,11 +4,22 @@
 function modelChips(id, { models, drawn }) {
   const choose = (chosen) => update({ drawn: chosen }, ["performance", "calibration"]);
   const chip = (model) =>
-    el("button", { class: "chip", title: "Remove from the charts", click: () => choose(drawn.filter((m) => m !== model)) }, lineSample(STYLES.get(model)), model, " \u00d7");
+    el(
+      "button",
+      { class: "chip", title: "Remove from the charts", click: () => choose(drawn.filter((m) => m !== model)) },
+      lineSample(STYLES.get(model)),
+      model,
+      " \u00d7",
+    );
   const others = models.filter((model) => !drawn.includes(model));
   const change = (event) => choose([...drawn, others[event.target.selectedIndex - 1]]);
   const options = ["Add a model\u2026", ...others].map((text) => el("option", {}, text));
-  return el("div", { class: "chips" }, drawn.map(chip), others.length > 0 && el("select", { id, change, "aria-label": "Add a model to the charts" }, options));
+  return el(
+    "div",
+    { class: "chips" },
+    drawn.map(chip),
+    others.length > 0 && el("select", { id, change, "aria-label": "Add a model to the charts" }, options),
+  );
 }
 
 /** A y axis for a metric's values, and a sentence if it leaves outliers out. */
@@ -36,14 +47,32 @@ function metricChart(rows, column, metric, label, models, { dateDomain, height }
   const point = (row) => ({
     x: place(row[column]),
     y: row[metric],
-    tip: () => `${row.model}\n${dates ? longDate(row[column]) : `Horizon ${row[column]}`}\n${label}: ${formatOf(metric)(row[metric])}\n${counted(row.n, "forecast")}`,
+    tip: () =>
+      `${row.model}\n${dates ? longDate(row[column]) : `Horizon ${row[column]}`}\n${label}: ${formatOf(metric)(row[metric])}\n${counted(row.n, "forecast")}`,
   });
-  const look = { dots: places.length < 30, width: places.length < 60 ? 2 : 1.5, gap: dates ? 1.5 * stepOf(places, DAY) : Infinity };
-  const series = [...groupBy(shown, "model")].map(([model, own]) => ({ ...STYLES.get(model), ...look, points: own.map(point) }));
-  const { y, guide, cut } = valueAxis(metric, shown.map((row) => row[metric]), label);
-  const x = dates ? { dates, domain: dateDomain ?? extent(places) } : { domain: extent(places), ticks: places, label: "Horizon" };
+  const look = {
+    dots: places.length < 30,
+    width: places.length < 60 ? 2 : 1.5,
+    gap: dates ? 1.5 * stepOf(places, DAY) : Infinity,
+  };
+  const series = [...groupBy(shown, "model")].map(([model, own]) => ({
+    ...STYLES.get(model),
+    ...look,
+    points: own.map(point),
+  }));
+  const { y, guide, cut } = valueAxis(
+    metric,
+    shown.map((row) => row[metric]),
+    label,
+  );
+  const x = dates
+    ? { dates, domain: dateDomain ?? extent(places) }
+    : { domain: extent(places), ticks: places, label: "Horizon" };
   return [chart({ x, y, guide, series, height }), cut];
 }
+
+// As high as the two charts of the card beside it, where there is room for that.
+const tallChart = () => (window.innerWidth >= 1000 ? 448 : 290);
 
 function timeCard({ detail, drawn, file, periodTables }, metric, label) {
   const shown = detail.forecast_date.filter((row) => drawn.includes(row.model) && row.forecast_date);
@@ -51,31 +80,78 @@ function timeCard({ detail, drawn, file, periodTables }, metric, label) {
   const observed = (periodTables.observed ?? []).map((row) => ({
     x: Date.parse(row.target_end_date),
     y: row.observed,
-    tip: () => `${longDate(row.target_end_date)}\nObserved: ${number(row.observed)}${row.n > 1 ? `, the mean of ${row.n}` : ""}`,
+    tip: () =>
+      `${longDate(row.target_end_date)}\nObserved: ${number(row.observed)}${row.n > 1 ? `, the mean of ${row.n}` : ""}`,
   }));
   const within = observed.filter((point) => point.x >= domain[0] - 7 * DAY && point.x <= domain[1] + 7 * DAY);
   const averaged = periodTables.observed?.some((row) => row.n > 1);
   const [low, high] = extent(within.map((point) => point.y));
   const log = low > 0 && high > 100 * low;
-  const y = { domain: log ? [low, high] : extent([0, low, high]), log, label: `${averaged ? "Mean observation of those reporting" : "Observed"}${log ? ", log scale" : ""}` };
+  const y = {
+    domain: log ? [low, high] : extent([0, low, high]),
+    log,
+    label: `${averaged ? "Observed, mean over locations" : "Observed"}${log ? ", log scale" : ""}`,
+  };
   return card(
-    { id: "time", title: "Over time", about: "By the date of the round, above what was observed.", rows: detail.forecast_date, file },
-    metricChart(detail.forecast_date, "forecast_date", metric, label, drawn, { dateDomain: domain }),
-    within.length > 1 && chart({ x: { dates: true, domain }, y, series: [{ colour: "#1c2733", width: 1.5, points: within }], height: 150 }),
+    {
+      id: "time",
+      title: "Over time",
+      about: "By the date of the round, above what was observed.",
+      rows: detail.forecast_date,
+      file,
+    },
+    metricChart(detail.forecast_date, "forecast_date", metric, label, drawn, {
+      dateDomain: domain,
+      height: within.length > 1 ? 290 : tallChart(),
+    }),
+    within.length > 1 &&
+      chart({
+        x: { dates: true, domain },
+        y,
+        series: [{ colour: "#1c2733", width: 1.5, points: within }],
+        height: 150,
+      }),
   );
 }
 
 const PLACES = new Map(REPORT.locations);
 const placeName = (location) => PLACES.get(location) ?? String(location);
 
+const MOST_PLACES = 100;
+
+/** The locations to draw, by name; and a sentence if, of too many, only those with the most forecasts are. */
+function placesOf(rows) {
+  const sizes = [
+    ...groupBy(
+      rows.filter((row) => known(row.location)),
+      "location",
+    ),
+  ].map(([place, own]) => [place, own.reduce((sum, row) => sum + row.n, 0)]);
+  const kept = sizes
+    .sort((a, b) => b[1] - a[1])
+    .slice(0, MOST_PLACES)
+    .map(([place]) => place);
+  const cut =
+    kept.length < sizes.length &&
+    small(
+      `Shown: the ${kept.length} of ${whole(sizes.length)} locations with the most forecasts. The CSV file has all.`,
+    );
+  return [kept.sort((a, b) => ascending(placeName(a), placeName(b))), cut];
+}
+
 function locationCard({ detail, models, file }, metric, label) {
   const rows = detail.location;
-  const across = valuesOf(rows, "location").sort((a, b) => ascending(placeName(a), placeName(b)));
-  const describe = (row) => `${row.model}\n${placeName(row.location)}\n${label}: ${formatOf(metric)(row[metric])}\n${counted(row.n, "forecast")}`;
-  const colours = coloursOf(metric, rows.map((row) => row[metric]));
+  const [across, cut] = placesOf(rows);
+  const describe = (row) =>
+    `${row.model}\n${placeName(row.location)}\n${label}: ${formatOf(metric)(row[metric])}\n${counted(row.n, "forecast")}`;
+  const colours = coloursOf(
+    metric,
+    rows.map((row) => row[metric]),
+  );
   return card(
     { id: "location", title: "By location", about: `${label}. Models are in the leaderboard's order.`, rows, file },
     heatTable(rows, { models, across, column: "location", value: metric, colours, name: placeName, describe }),
+    cut,
   );
 }
 
@@ -83,7 +159,11 @@ function performanceSection(current) {
   const { board, view, detail, ranking, drawn, file } = current;
   if (!view) return [];
   const first = detail.horizon ?? detail.location ?? detail.forecast_date;
-  if (!first) return [heading("Performance"), notice("These forecasts have no horizon, location or date to break their scores down by.")];
+  if (!first)
+    return [
+      heading("Performance"),
+      notice("These forecasts have no horizon, location or date to break their scores down by."),
+    ];
   const choices = [
     ...(ranking.some((row) => known(row[view.skill])) ? [["skill", skillLabel(view)]] : []),
     ["score", meanLabel(board.metric)],
@@ -91,17 +171,32 @@ function performanceSection(current) {
   ];
   const [choice, label] = choices.find(([value]) => value === state.measure) ?? choices[0];
   const metric = { skill: view.skill, score: board.metric }[choice] ?? choice;
-  const lead = choice === "skill"
-    ? `Skill is worked out afresh for each horizon, round and location. Lower is better. There is none where ${view.scaled ? "the baseline" : "every other model"} made no forecast, or where a mean score of 0 leaves no ratio.`
-    : "Each mean is over the forecasts that the model made, so models that made different ones are not compared like for like.";
+  const lead =
+    choice === "skill"
+      ? `Skill is worked out afresh for each horizon, round and location. Lower is better. There is none where ${view.scaled ? "the baseline" : "every other model"} made no forecast, or where a mean score of 0 leaves no ratio.`
+      : "Each mean is over the forecasts that the model made, so models that made different ones are not compared like for like.";
   return [
     heading("Performance", lead),
-    el("div", { class: "controls" }, menu("measure", "Show", choices, choice, (measure) => update({ measure }, ["performance"]))),
+    el(
+      "div",
+      { class: "controls" },
+      menu("measure", "Show", choices, choice, (measure) => update({ measure }, ["performance"])),
+    ),
     (detail.horizon || detail.forecast_date) && modelChips("add-performance", current),
     el(
       "div",
       { class: "columns uneven" },
-      detail.horizon && card({ id: "horizon", title: "By horizon", about: "By how far ahead the forecast looks.", rows: detail.horizon, file }, metricChart(detail.horizon, "horizon", metric, label, drawn, { height: window.innerWidth >= 1000 ? 430 : 290 })),
+      detail.horizon &&
+        card(
+          {
+            id: "horizon",
+            title: "By horizon",
+            about: "By how far ahead the forecast looks.",
+            rows: detail.horizon,
+            file,
+          },
+          metricChart(detail.horizon, "horizon", metric, label, drawn, { height: tallChart() }),
+        ),
       detail.forecast_date && timeCard(current, metric, label),
     ),
     detail.location && locationCard(current, metric, label),

@@ -1,26 +1,45 @@
 // One model on a page.
 
 function scoreTiles(row, { board, view, ranking }) {
-  const ranked = ranking.filter((each) => known(each.rank)).length;
+  const ranked = rankedIn(ranking);
   const ranks = known(row.rank_lower) ? `${intervalLabel}: ${row.rank_lower} to ${row.rank_upper}` : "";
   const metric = (name, detail) => known(row[name]) && tile(labelOf(name), formatOf(name)(row[name]), detail);
   const interval = intervalText(row, view);
   return [
-    known(row.rank) && tile("Rank", `${row.rank} of ${ranked}`, ranks),
-    known(row[view.skill]) && tile(skillLabel(view), ratio(row[view.skill]), interval === NONE ? "" : `${intervalLabel}: ${interval}`),
+    known(row.rank) && tile("Rank", `${rankText(row)} of ${ranked}`, ranks),
+    known(row[view.skill]) &&
+      tile(skillLabel(view), ratio(row[view.skill]), interval === NONE ? "" : `${intervalLabel}: ${interval}`),
     !known(row.bias) && metric(board.metric, "The mean; lower is better"),
     ...board.headline.filter(nominalOf).map((name) => metric(name, `Ideal: ${percent(nominalOf(name))}`)),
     metric("bias", Math.abs(row.bias) < 0.05 ? "Close to none" : `Tends to be too ${row.bias > 0 ? "high" : "low"}`),
     tile("Share of forecasts", percent(row.share), `${whole(row.n)} scored`),
-  ].filter(Boolean).map((content) => el("div", { class: "tile" }, content));
+  ]
+    .filter(Boolean)
+    .map((content) => el("div", { class: "tile" }, content));
 }
 
 function partsBar(row, metric) {
   const total = REPORT.parts.reduce((sum, [name]) => sum + row[name], 0);
   if (!(total > 0)) return null;
   return [
-    el("div", { class: "parts" }, REPORT.parts.map(([name, colour]) => el("i", { style: `flex:${row[name] / total};background:${colour}` }))),
-    el("div", { class: "key" }, `Parts of the ${labelOf(metric)}:`, REPORT.parts.map(([name, colour]) => el("span", {}, el("i", { class: "swatch", style: `background:${colour}` }), `${labelOf(name)} ${percent(row[name] / total)}`))),
+    el(
+      "div",
+      { class: "parts" },
+      REPORT.parts.map(([name, colour]) => el("i", { style: `flex:${row[name] / total};background:${colour}` })),
+    ),
+    el(
+      "div",
+      { class: "key" },
+      `Parts of the ${labelOf(metric)}:`,
+      REPORT.parts.map(([name, colour]) =>
+        el(
+          "span",
+          {},
+          el("i", { class: "swatch", style: `background:${colour}` }),
+          `${labelOf(name)} ${percent(row[name] / total)}`,
+        ),
+      ),
+    ),
   ];
 }
 
@@ -33,32 +52,63 @@ function acrossTargets(model) {
     if (!row) return [];
     const [relative, scaled] = ["relative", "scaled_relative"].map((kind) => row[`${board.metric}_${kind}_skill`]);
     const { target, output_type, metric } = board;
-    const models = ranking.filter((each) => known(each.rank)).length;
-    return [{ target_type: target, output_type, scale: view.scale, period: view.period, metric, rank: row.rank, models, relative_skill: relative, scaled_relative_skill: scaled, mean: row[metric], share: row.share, n: row.n }];
+    const models = rankedIn(ranking);
+    return [
+      {
+        model,
+        target_type: target,
+        output_type,
+        scale: view.scale,
+        period: view.period,
+        metric,
+        rank: row.rank,
+        models,
+        relative_skill: relative,
+        scaled_relative_skill: scaled,
+        mean: row[metric],
+        share: row.share,
+        n: row.n,
+      },
+    ];
   });
   const columns = [
     { key: "target_type", label: "Target", class: "text", header: true },
     { key: "output_type", label: "Type", class: "text" },
     { key: "scale", label: "Scale", class: "text" },
-    { key: "rank", label: "Rank", cell: (row) => (known(row.rank) ? `${row.rank} of ${row.models}` : NONE) },
-    { key: "scaled_relative_skill", label: "Skill against baseline", cell: (row) => skillPill(row.scaled_relative_skill) },
+    { key: "rank", label: "Rank", cell: (row) => (known(row.rank) ? `${rankText(row)} of ${row.models}` : NONE) },
+    {
+      key: "scaled_relative_skill",
+      label: "Skill against baseline",
+      cell: (row) => skillPill(row.scaled_relative_skill),
+    },
     { key: "relative_skill", label: "Relative skill", format: ratio },
     { key: "mean", label: "Mean score", cell: (row) => `${labelOf(row.metric)} ${number(row.mean)}` },
     { key: "share", label: "Share of forecasts", format: percent },
   ].filter((column) => rows.some((row) => known(row[column.key])));
-  return rows.length > 0 && card({ id: "scorecard-targets", title: "On every target", rows, file: model }, sortable(rows, columns));
+  return (
+    rows.length > 0 &&
+    card({ id: "scorecard-targets", title: "On every target", rows, file: model }, sortable(rows, columns))
+  );
 }
 
 function scorecard(current) {
   const { board, view, ranking, models, leading, detail, periodTables, file } = current;
   if (!view) return [];
-  const everyone = distinct([...models, ...BOARDS.flatMap((each) => rowsOf(each.views[0]?.leaderboard).map((row) => row.model))]);
+  const everyone = distinct([
+    ...models,
+    ...BOARDS.flatMap((each) => rowsOf(each.views[0]?.leaderboard).map((row) => row.model)),
+  ]);
   const model = everyone.includes(state.model) ? state.model : (leading[0] ?? models[0]);
   const row = ranking.find((each) => each.model === model);
   const own = (rows = []) => rows.filter((each) => each.model === model);
-  const [metric, label] = known(row?.[view.skill]) ? [view.skill, skillLabel(view)] : [board.metric, meanLabel(board.metric)];
-  const box = (id, title, rows, body, about) => rows.length > 0 && card({ id: `scorecard-${id}`, title, about, rows, file: `${model} ${file}` }, body(rows));
-  const places = own(detail.location).sort((a, b) => known(b[metric]) - known(a[metric]) || ascending(a[metric], b[metric]));
+  const [metric, label] = known(row?.[view.skill])
+    ? [view.skill, skillLabel(view)]
+    : [board.metric, meanLabel(board.metric)];
+  const box = (id, title, rows, body, about) =>
+    rows.length > 0 && card({ id: `scorecard-${id}`, title, about, rows, file: `${model} ${file}` }, body(rows));
+  const places = own(detail.location).sort(
+    (a, b) => known(b[metric]) - known(a[metric]) || ascending(a[metric], b[metric]),
+  );
   const placeColumns = [
     { key: "location", label: "Location", class: "text", header: true, format: placeName },
     { key: metric, label, cell: (each) => (metric === view.skill ? skillPill : number)(each[metric]) },
@@ -67,19 +117,35 @@ function scorecard(current) {
   const choices = everyone.sort((a, b) => ascending(a.toLowerCase(), b.toLowerCase())).map((name) => [name, name]);
   return [
     heading("Scorecards", "One model at a glance. A name in the leaderboard leads here."),
-    el("div", { class: "controls" }, menu("model", "Model", choices, model, (name) => update({ model: name }, ["scorecard"]))),
-    row ? [el("div", { class: "tiles" }, scoreTiles(row, current)), partsBar(row, board.metric)] : notice(`${model} has no scores for ${board.target} in this period.`),
+    el(
+      "div",
+      { class: "controls" },
+      menu("model", "Model", choices, model, (name) => update({ model: name }, ["scorecard"])),
+    ),
+    row
+      ? [el("div", { class: "tiles" }, scoreTiles(row, current)), partsBar(row, board.metric)]
+      : notice(`${model} has no scores for ${board.target} in this period.`),
     el(
       "div",
       { class: "columns" },
       box("horizon", "By horizon", own(detail.horizon), (rows) => metricChart(rows, "horizon", metric, label, [model])),
-      box("time", "Over time", own(detail.forecast_date), (rows) => metricChart(rows, "forecast_date", metric, label, [model])),
-      box("location", "By location, best first", places, (rows) => sortable(rows, placeColumns, { most: 7, noun: "locations" })),
+      box("time", "Over time", own(detail.forecast_date), (rows) =>
+        metricChart(rows, "forecast_date", metric, label, [model]),
+      ),
+      box("location", "By location, best first", places, (rows) =>
+        sortable(rows, placeColumns, { most: 7, noun: "locations" }),
+      ),
     ),
     el(
       "div",
       { class: "columns uneven" },
-      box("pit", "PIT histogram", own(periodTables.pit), (rows) => pitChart(rows, extent([2, ...rows.map((each) => each.density)])[1]), PIT_ABOUT),
+      box(
+        "pit",
+        "PIT histogram",
+        own(periodTables.pit),
+        (rows) => pitChart(rows, extent([2, ...rows.map((each) => each.density)])[1]),
+        PIT_ABOUT,
+      ),
       acrossTargets(model),
     ),
   ];
