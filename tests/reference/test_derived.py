@@ -20,7 +20,8 @@ def copy_of(real_store):
 
 def test_backtests_of_ili_match_the_published_errors(shared):
     hubeval.ingest(
-        truth=shared / "reference/ili/us-ili.csv", column="location=region,target_end_date=epiweek,observed=wili"
+        truth=shared / "reference/ili/us-ili.csv",
+        column=["location=region", "target_end_date=epiweek", "observed=wili"],
     )
     hubeval.backtest(from_="2017-08-27", to="2018-06-01", step=4, horizons=8, transform="fourth-root")
     scores = hubeval.summarise(where="output_type=mean")
