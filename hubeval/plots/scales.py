@@ -106,13 +106,13 @@ class Axis:
         scale = {"type": "log" if self.log else "linear", "domain": [self.low, self.high], "nice": False}
         plain = "abs(datum.value) >= 1000 ? format(datum.value, '.3~s') : format(datum.value, '.3~g')"
         look: Spec = {"format": ".0%"} if self.as_percent else {"labelExpr": plain}
-        look |= {"values": self._log_ticks()} if self.log and self.high / self.low > 4 else {}
+        look |= {"values": self._log_ticks()} if self.log and self.high / self.low > 2.5 else {}
         look |= {"tickCount": 20 if "values" in look | axis else 6}
         return {"field": field, "type": "quantitative", "scale": scale, "axis": {"title": self.title, **look, **axis}}
 
     def _log_ticks(self) -> list[float]:
         powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
-        for steps in ((1, 2, 5), (1, 3), (1,)):
+        for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
             ticks = [tick for power in powers for k in steps if self.low <= (tick := k * 10.0**power) <= self.high]
             if len(ticks) <= 9:
                 break

@@ -77,6 +77,13 @@ def test_too_many_models_leave_the_best_and_the_baseline_and_a_note(draw, tmp_pa
     assert "see --top" in drawn.notes
 
 
+def test_forecasts_that_would_overlap_are_skipped_and_counted(draw):
+    drawn = draw("forecasts", where=["model=sharp", "target_type=Cases"], panels=1)
+    assert set(drawn.table["location"]) == {"DE"}
+    assert drawn.table["target_end_date"].is_unique().all()
+    assert "In all, 14 of 84 forecasts are drawn." in drawn.notes
+
+
 def test_facets_make_panels_and_too_many_are_counted(draw, store):
     drawn = draw("horizon", facet="location", panels=4)
     titles = [title["text"] for title in drawn.find("title")[1:] if isinstance(title, dict) and "text" in title]

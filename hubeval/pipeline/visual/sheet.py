@@ -153,7 +153,11 @@ class Sheet:
         facets = [name for name in self.facets if name != "model" or self.options.kind == "correlations"]
         sizes = rows.group_by(facets).len().sort(facets, nulls_last=True).with_row_index("_place")
         turn = pl.col("len").rank("ordinal", descending=True).over("target_type")
-        kept = sizes.sort(turn, "_place").head(self.options.panels or most).sort("_place")
+        kept = (
+            sizes.sort(turn, "len", "_place", descending=[False, True, False])
+            .head(self.options.panels or most)
+            .sort("_place")
+        )
         if kept.height < sizes.height:
             self.say(f"Drawn: the {kept.height} of {sizes.height:,} panels with the most forecasts. See --panels.")
         pieces = rows.partition_by(facets, as_dict=True)

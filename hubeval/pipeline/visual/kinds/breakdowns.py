@@ -76,7 +76,7 @@ def _measure(sheet: Sheet, column: str, most: int, also: tuple[str, ...] = ()) -
             value = skill_column(tournament, metric, baseline)
             label = "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"
             sheet.say(f"Skill in {words.phrase(metric)} is worked out afresh for each {words.phrase(column)}.")
-            lacking = f"{table[value].null_count():,} values lack a rival or the baseline, or meet a mean score of 0."
+            lacking = f"Blank for want of a rival, the baseline or a mean above 0: {table[value].null_count():,}."
             cut = " ".join(text for text in (cut, lacking * table[value].has_nulls()) if text)
         else:
             mention_means(sheet, panel, [metric])

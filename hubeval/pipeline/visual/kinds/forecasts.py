@@ -56,6 +56,8 @@ def plot_forecasts(sheet: Sheet) -> Drawing:
             rows.append([titled(grid(lines), title, cut)])
             columns = dict.fromkeys([*keys, "model", *WHEN, *BANDS, "observed"])
             tables.append(piece.select(name for name in columns if name in piece.columns))
+    if (drawn := sum(table.height for table in tables)) < forecasts.height:
+        sheet.say(f"In all, {drawn:,} of {count(forecasts.height, 'forecast')} are drawn.")
     banded = "lower_50" in tables[0].columns
     key = "the median, with the 50% and 90% intervals where the forecast has them" if banded else "the forecast"
     sheet.notes.insert(1, f"Black: observed. Colour: {key}. Models are ordered by relative skill.")
@@ -109,7 +111,7 @@ def _largest(sheet: Sheet, forecasts: pl.DataFrame, keys: list[str], most: int) 
     thin = 2 * pl.col("_n") < pl.col("_n").max()
     kept = sizes.sort(thin, -pl.col("_size"), *keys, nulls_last=True).head(most).sort(keys, nulls_last=True)
     if kept.height < sizes.height:
-        sheet.say("Drawn: for each target, the series with the largest observations. See --panels and --where.")
+        sheet.say("For each target, the series with the largest observations are drawn: see --panels and --where.")
     pieces = forecasts.join(kept, on=keys, how="semi", nulls_equal=True).partition_by(keys, as_dict=True)
     return [pieces[key] for key in kept.select(keys).iter_rows()]
 
