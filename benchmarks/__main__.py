@@ -1,6 +1,7 @@
 """Run the benchmarks, and print their figures as a Markdown table. Exits with 1 if a target is missed."""
 
 import argparse
+import compileall
 import importlib
 import os
 import pkgutil
@@ -24,6 +25,7 @@ def main() -> int:
     if unknown := set(arguments.names) - set(known):
         parser.error(f"no benchmark {', '.join(unknown)}")
     shared = Path(os.environ.get("HUBEVAL_SHARED") or HERE.parents[1] / "shared")
+    compileall.compile_dir(HERE.parent / "hubeval", quiet=1)  # As pip does when it installs a wheel.
     missed = 0
     print("| what | measured | target | detail |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory(prefix="hubeval-bench-") as scratch:

@@ -45,6 +45,7 @@ need no quotes; a condition with a comma does, inside `[...]`.
 |---|---|
 | `target_type=Cases,Deaths` | either value; quotes keep a comma inside one |
 | `model!=X` | all but X, rows with no value included |
+| `horizon=NA` | rows with no such number or date |
 | `forecast_date=last:10` | the store's last 10 rounds |
 | `forecast_date>latest-8w` | the 8 weeks up to the store's latest round |
 | `target_end_date>=today-30d` | from 30 days ago on |

@@ -47,7 +47,7 @@ def draw(table: pl.DataFrame, view: View) -> None:
     shown = (table.sort(order, nulls_last=True, maintain_order=True) if order else table).head(MOST_ROWS)
     wanted = [name for name in view.columns or table.columns if name in table.columns and name not in view.sections]
     sections = shown.partition_by(view.sections, maintain_order=True) if view.sections else [shown]
-    hidden = set(table.columns) - set(wanted) - set(view.sections)
+    hidden = set(table.columns) - set(wanted) - set(view.sections) if table.height else set()
     for section in sections:
         cells = {name: _cells(section[name]) for name in wanted}
         headings = {name: printable(view.headings.get(name) or _heading(name)) for name in wanted}

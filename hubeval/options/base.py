@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Literal, TypeVar, Union, dataclass_transform, 
 
 from hubeval.errors import UsageError, suggest
 from hubeval.schema.columns import column_name
+from hubeval.schema.dates import readings
 
 
 def option(
@@ -172,10 +173,11 @@ def _scalar(spec: Spec, value: Any, base: Path | None) -> Any:
             raise ValueError(f"{text!r} is neither true nor false.")
         return text.lower() in ("true", "yes", "on")
     if spec.kind is date:
-        try:
-            return date.fromisoformat(text)
-        except ValueError:
-            raise ValueError(f"{text!r} is not a date. Write it as YYYY-MM-DD.") from None
+        days = sorted(set(readings(text).values()))
+        if len(days) != 1:
+            cause = f"is ambiguous: it may be {' or '.join(map(str, days))}" if days else "is not a date"
+            raise ValueError(f"{text!r} {cause}. Write it as YYYY-MM-DD.")
+        return days[0]
     if spec.kind in (int, float):
         return _number(spec, text)
     if spec.choices and text not in spec.choices:

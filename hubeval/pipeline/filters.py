@@ -19,6 +19,8 @@ _RELATIVE = re.compile(r"(latest|today)(?:\s*([+-])\s*(\d{1,4})\s*([dw]))?")
 def condition_expr(condition: Condition, dtype: pl.DataType, real: Callable[[], Sequence[Any]]) -> pl.Expr:
     """`real` gives the column's distinct values, sorted. It is called only where they are needed."""
     column, items = pl.col(condition.column), condition.items
+    missing = dtype != pl.String and "NA" in items and condition.operator not in _ORDERINGS
+    items = [item for item in items if not (missing and item == "NA")]
     if dtype != pl.String and (last := _LAST.fullmatch(condition.text)):
         if condition.operator in _ORDERINGS:
             raise UsageError(f"--where {condition}: last:N names several values, so it goes with = or !=.")
@@ -34,7 +36,9 @@ def condition_expr(condition: Condition, dtype: pl.DataType, real: Callable[[], 
         return compared
     if dtype.is_numeric():
         column, values = column.cast(pl.Float64), [float(value) for value in values]
-    among = column.is_in(values).fill_null(False)
+    among = column.is_in(pl.Series(values, dtype=pl.Float64 if dtype.is_numeric() else dtype).implode()).fill_null(
+        missing
+    )
     return among if condition.operator == "=" else ~among
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from hubeval.errors import UsageError
+from hubeval.errors import DataError, UsageError
 from hubeval.notices import count, warn
 from hubeval.options.shared import ScoreQuery
 from hubeval.pipeline.scored import chosen_scales, converted_forecasts, nothing_scored
@@ -42,14 +42,20 @@ def level_scores(
     def frames() -> Iterator[pl.DataFrame]:
         from hubeval.scoring.convert import to_quantiles
 
-        lost = 0
+        lost, found = 0, False
         batches = (
             [converted_forecasts(selection, "quantile")] if options.as_ else observed_forecasts(selection, kinds[0])
         )
         for forecasts in batches:
             for settings in (Settings(scale, offset) for scale in scales):
                 lost += on_scale(forecasts.filter(has_truth()), settings)[1].total()
-                yield from score_each_level(to_quantiles(forecasts), settings, list(dict.fromkeys([*keep, "scale"])))
+                for items in score_each_level(to_quantiles(forecasts), settings, list(dict.fromkeys([*keep, "scale"]))):
+                    found = True
+                    yield items
+        if not found and not lost:
+            raise nothing_scored(selection, kinds)
+        if not found:
+            raise DataError("the scale is defined for none of the forecasts chosen. Use the natural scale.")
         if lost:
             warn(f"left out {count(lost, 'forecast')} for which the scale is not defined.")
 

@@ -23,6 +23,8 @@ def write_model_output(forecasts: pl.DataFrame, unit: Sequence[str], folder: Pat
     if "scenario_id" in unit and (forecasts["scenario_id"] == DEFAULT_SCENARIO).all():
         unit = [name for name in unit if name != "scenario_id"]
     _warn_of_foreign_types(forecasts)
+    if forecasts.select((pl.col("levels").is_not_null() & pl.col("labels").is_not_null()).any()).item():
+        warn("the order of categories belongs in a hub's tasks.json. Without one, ingest the folder with --categories.")
     rounds = forecasts.partition_by("model", "forecast_date", as_dict=True)
     for (model, day), own in rounds.items():
         name = quote(model, safe="+ ").replace(".", "%2E", model.startswith("."))

@@ -50,7 +50,7 @@ class Scored:
             which = metrics[0] if len(metrics) == 1 else "score"
             cause = _why_null(self.scales, metrics)
             if scored.is_empty():
-                raise DataError(f"none of the {count(rows.height, 'forecast')} chosen has a {which}: {cause}.")
+                raise DataError(f"none of the {count(rows.height, 'forecast')} chosen has any {which}: {cause}.")
             if scored.height < rows.height:
                 warn(f"left out {count(rows.height - scored.height, 'forecast')} with no {which}: {cause}.")
             return scored
@@ -103,7 +103,14 @@ def select_scores(
     available = _metrics(selection, kinds, asked, bool(joint))
     for name in named:
         if name not in (*available, "scale"):
-            raise UsageError(f"{name} is no score of {some(kinds)} forecasts. {suggest(name, available)}")
+            remedy = suggest(name, available)
+            if name in JOINT_METRICS:
+                remedy = "It scores groups of them, so ask for it without the scores of single forecasts."
+            elif others := [kind for kind, names in METRICS.items() if name in names]:
+                remedy = (
+                    f"It scores {some(others)} ones: choose with --where output_type=NAME, or add --by output_type."
+                )
+            raise UsageError(f"{name} is no score of {some(kinds)} forecasts. {remedy}")
     if not any(Settings(scale).applies_to(kind) for scale in scales for kind in kinds):
         raise UsageError(f"{some(kinds)} forecasts are probabilities, which are scored on the natural scale alone.")
 
@@ -193,6 +200,8 @@ def converted_forecasts(selection: Selection, kind: str, levels: Sequence[float]
     sources = ["quantile", "sample", *(POINT_TYPES if kind == "point" else ())]
     pieces = (selection.forecasts_in([part]).collect() for part in selection.parts_of(sources))
     frames = [to_points(piece) if kind == "point" else to_quantiles(piece, levels) for piece in pieces if piece.height]
+    if not frames and selection.parts_of(sources):
+        raise selection.empty()
     if not frames:
         raise DataError(f"--as {kind} converts {some(sources)} forecasts, and none is chosen. See `hubeval status`.")
     forecasts = pl.concat(frames, how="diagonal")

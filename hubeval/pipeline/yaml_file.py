@@ -80,7 +80,9 @@ def load_yaml(path: Path) -> Node:
         root = yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise wrong(line, f"not valid YAML ({error.problem}). Check the indentation, brackets and quotes.") from None
+        raise wrong(
+            line, f"not valid YAML ({error.problem}). Check its brackets and quotes, and indent with spaces, not tabs."
+        ) from None
     except yaml.YAMLError:
         raise UsageError(f"{path} holds characters that YAML does not allow. Save it as plain text.") from None
     return Node(1, None) if root is None else convert(root, 0)

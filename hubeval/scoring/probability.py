@@ -26,16 +26,21 @@ def score_binary(observed: Floats, probability: Floats) -> dict[str, Floats]:
 
 
 def score_categories(forecasts: pl.DataFrame, values: Floats) -> dict[str, Floats]:
-    """RPS needs an order, and a place in it for the observation."""
+    """RPS needs an order. Ordered categories are all listed, so an observation that is none of them is an error."""
     hit = _hits(forecasts, values.shape)
-    placed = forecasts["levels"].is_not_null().to_numpy() & hit.any(axis=1)
+    ordered, listed = forecasts["levels"].is_not_null().to_numpy(), hit.any(axis=1)
     rps = ranked_probability_score(values.cumsum(axis=1), hit.cumsum(axis=1))
-    return {"rps": np.where(placed, rps, np.nan), "log_score": log_score((values * hit).sum(axis=1))}
+    logs = np.where(ordered & ~listed, np.nan, log_score((values * hit).sum(axis=1)))
+    return {"rps": np.where(ordered & listed, rps, np.nan), "log_score": logs}
 
 
 def score_thresholds(forecasts: pl.DataFrame, values: Floats) -> dict[str, Floats]:
     """Thresholds are numbers, or labels such as dates, which the observation must be among."""
     reached = np.full(values.shape, np.nan)
+    # Oracle output gives no number, but names the first threshold that is reached.
+    forecasts = forecasts.with_columns(
+        pl.col("observed").fill_null(pl.col("observed_label").cast(pl.Float64, strict=False))
+    )
     numeric = (forecasts["labels"].is_null() & forecasts["observed"].is_not_null()).to_numpy()
     labelled = (forecasts["labels"].is_not_null() & forecasts["observed_label"].is_not_null()).to_numpy()
     if numeric.any():

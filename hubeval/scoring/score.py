@@ -36,6 +36,8 @@ def score_forecasts(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.Dat
             scores[name][positions[rows]] = values
     if kind == "quantile" and scores:
         gaps["unpaired"] = int(np.isnan(scores["dispersion"][positions]).sum())
+    if kind == "pmf":
+        gaps["unlisted"] = forecasts.select((~pl.col("labels").list.contains(pl.col("observed_label"))).sum()).item()
     if "log_score" in scores:
         gaps["infinite"] = int(np.isinf(scores["log_score"]).sum())
     columns = (

@@ -16,6 +16,7 @@ KEY_ALIASES: Aliases = {
 }
 FORECAST_ALIASES: Aliases = {
     **KEY_ALIASES,
+    "target_end_date": ("target_date", "date"),
     "model": ("model_id",),
     "predicted": ("prediction", "value"),
     "observed": ("true_value", "observation", "oracle_value"),
@@ -26,7 +27,7 @@ FORECAST_ALIASES: Aliases = {
 }
 TRUTH_ALIASES: Aliases = {
     **KEY_ALIASES,
-    "target_end_date": ("date", "target_date"),
+    "target_end_date": ("target_date", "date"),
     "observed": ("oracle_value", "observation", "true_value", "value", "predicted", "prediction"),
 }
 KNOWN = frozenset(
@@ -34,6 +35,8 @@ KNOWN = frozenset(
     | {*UNIT, *DESCRIPTIVE, "output_type", "type", "predicted_label", "lower", "upper", "boundary", "anomaly"}
 )
 
+# What R and pandas call row numbers that have been read and written again.
+ROW_NUMBERS = ("x", "x.1", "v1", "index", "input_index", "level_0", "rowid", "row_id", "rowname", "row.names")
 # Further columns that are known to describe a forecast and not to identify it.
 _DESCRIBING = {*DESCRIPTIVE, *TRUTH, *LISTS, "n_levels", "expert", ".mv_group_id", "model", "output_type"}
 _DESCRIBING |= {"comment", "comments", "note", "notes", "remark", "remarks"}

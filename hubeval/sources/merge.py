@@ -6,51 +6,59 @@ import polars as pl
 
 from hubeval.errors import DataError, some
 from hubeval.schema.columns import DESCRIPTIVE, TRUTH
-from hubeval.schema.frames import conform, has_truth, name_forecast
+from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth, name_forecast
 from hubeval.sources.layouts.truth import key_columns
 
 _KIND = pl.col("output_type")
-_MARKS = {"_own_truth": TRUTH, **{f"_own_{name}": (name,) for name in DESCRIPTIVE}}
+_MERGED = (*TRUTH, *DESCRIPTIVE)
 
 
 def mark_own(forecasts: pl.DataFrame) -> pl.DataFrame:
-    """Record which forecasts of a table came with an observation, a location name or a population."""
-    return conform(forecasts).with_columns(
-        *(pl.col(name).is_not_null().alias(f"_own_{name}") for name in DESCRIPTIVE),
-        _own_truth=has_truth(),
-        truth_source=pl.col("truth_source").fill_null("table"),
-    )
+    """Keep aside the observations, location names and populations that forecasts came with, for every merge."""
+    forecasts = conform(forecasts).with_columns(pl.col("truth_source").fill_null("table"))
+    return forecasts.with_columns(pl.col(_MERGED).name.prefix("_own_"))
 
 
-def merge(forecasts: pl.DataFrame, layers: Sequence[pl.DataFrame], locations: pl.DataFrame | None) -> pl.DataFrame:
-    """Each forecast with the observation of the first layer that has one, in the order given.
+def merge(
+    forecasts: pl.DataFrame, layers: Sequence[pl.DataFrame], locations: pl.DataFrame | None, before_own: int = 0
+) -> pl.DataFrame:
+    """Each forecast with the observation of the first layer that has one. What an earlier merge added is replaced.
 
-    What an earlier merge added is replaced. What a forecast brought along, as `mark_own` recorded, stays.
+    A forecast's own observation, as `mark_own` kept it, comes after the first `before_own` layers. That of a binary
+    forecast comes first, for the forecast may define the event.
     """
     forecasts = conform(forecasts)
-    for mark, columns in _MARKS.items():
-        own = pl.col(mark) if mark in forecasts.columns else pl.lit(False)
-        forecasts = forecasts.with_columns(pl.when(own).then(name).alias(name) for name in columns)
+    own = [f"_own_{name}" if f"_own_{name}" in forecasts.columns else pl.lit(None) for name in _MERGED]
+    brought = forecasts.with_columns(**dict(zip(_MERGED, own, strict=True))).select("output_type", *_MERGED)
+    brought = brought.cast({name: FORECAST_TYPES[name] for name in _MERGED})
+    forecasts = conform(forecasts.drop(TRUTH)).with_columns(brought.select(DESCRIPTIVE))
     if locations is not None:
         known = forecasts.select("location").join(locations, on="location", how="left", maintain_order="left")
         forecasts = forecasts.with_columns(pl.col(name).fill_null(known[name]) for name in DESCRIPTIVE)
-    for layer in layers:
-        found = _look_up(forecasts, layer)
-        number, label = pl.lit(found["observed"]), pl.lit(found["observed_label"])
-        number = pl.when((_KIND != "binary") | number.is_in([0.0, 1.0])).then(number)
-        if (forecasts["output_type"] == "pmf").any():
-            # A category may be named by a number.
-            spelled = number.cast(pl.String).str.strip_suffix(".0")
-            label = label.fill_null(pl.when(pl.col("labels").list.contains(spelled)).then(spelled))
-        new = forecasts.select(
-            "output_type",
-            observed=pl.when(_KIND != "pmf").then(number),
-            observed_label=pl.when(_KIND.is_in(["pmf", "cdf"])).then(label),
-            truth_source=found["truth_source"],
-        )
+    found = [_as_observed(forecasts, _look_up(forecasts, layer)) for layer in layers]
+    if "_own_observed" in forecasts.columns:
+        found.insert(before_own, brought)
+        found.insert(0, brought.with_columns(pl.when(_KIND == "binary").then(pl.col(TRUTH))))
+    for new in found:
         take = new.select(has_truth()).to_series() & ~forecasts.select(has_truth()).to_series()
         forecasts = forecasts.with_columns(new[name].zip_with(take, forecasts[name]) for name in TRUTH)
     return forecasts
+
+
+def _as_observed(forecasts: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
+    """What was found, as far as each forecast's output type can be scored against it."""
+    number, label = pl.lit(found["observed"]), pl.lit(found["observed_label"])
+    number = pl.when((_KIND != "binary") | number.is_in([0.0, 1.0])).then(number)
+    if (forecasts["output_type"] == "pmf").any():
+        # A category may be named by a number.
+        spelled = number.cast(pl.String).str.strip_suffix(".0")
+        label = label.fill_null(pl.when(pl.col("labels").list.contains(spelled)).then(spelled))
+    return forecasts.select(
+        "output_type",
+        observed=pl.when(_KIND != "pmf").then(number),
+        observed_label=pl.when(_KIND.is_in(["pmf", "cdf"])).then(label),
+        truth_source=found["truth_source"],
+    )
 
 
 def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFrame:
@@ -62,7 +70,7 @@ def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFram
         truth = observations.filter(pl.col("target_type") == target)
         keys = [name for name in shared if truth[name].null_count() < truth.height]
         # Where the forecasts have no location, say, truth for a single location is still theirs.
-        keys = [name for name in keys if own[name].null_count() < own.height]
+        keys = [name for name in keys if name == "target_end_date" or own[name].null_count() < own.height]
         if keys:
             matched = own.select("_row", *keys).join(truth, on=keys, nulls_equal=True)
             if matched["_row"].is_duplicated().any():

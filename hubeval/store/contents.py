@@ -49,9 +49,8 @@ class Contents:
     @property
     def unit(self) -> list[str]:
         """The columns on which two models' forecasts of one output type pair up."""
-        names = {name for source in self.ingested for name in source.unit}
-        if not any(source.parts for source in self.ingested):
-            names = {name for part in self.parts for name in part.columns if name in UNIT}
+        sources = [source for source in self.ingested if source.parts] or self.current
+        names = {name for source in sources for name in source.unit}
         return [name for name in UNIT if name in names] + sorted(names - set(UNIT))
 
     def inputs(self, derived: Iterable[str] = (), saved_set: str | None = None, anomalies: str | None = None) -> str:

@@ -104,3 +104,9 @@ def test_validate_stops_a_run(cli):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("configs/*.yaml")), ids=lambda path: path.name)
 def test_shipped_configs_are_valid_and_end_with_the_report(path):
     assert read_config(path, {})[-1].step.name == "report"
+
+
+@pytest.mark.parametrize("day", ["2021-03-15", "15/03/2021", "3/15/2021", "15.03.2021", "March 15, 2021"])
+def test_dates_in_any_clear_spelling(cli, day):
+    assert "from=2021-03-15" in cli("run --dry-run", write("c.yaml", f"steps:\n- complete-set:\n    from: {day}")).out
+    assert "ambiguous" in cli("complete-set --from 03/04/2021").err

@@ -225,6 +225,8 @@ def test_availability_includes_zeros(hub):
     hubeval.ingest(hub)
     table = hubeval.status(availability=True, by="model,location", where="model=c,a-model")
     assert table["n"].to_list() == [6, 6, 1, 0]
+    assert hubeval.status(by="model", where="location=FR")["n"].to_list() == [6, 6, 0]
+    assert hubeval.status(by="forecast_date,target_end_date").height == 6
 
 
 def test_any_parquet_reader_opens_the_store(hub):

@@ -169,3 +169,15 @@ def test_a_broken_config_is_named(hub, cli, text):
     Path("hub/hub-config/tasks.json").write_text(text)
     result = cli("ingest hub")
     assert (result.code, "hub-config/tasks.json" in result.err, "--debug" in result.err) == (1, True, False)
+
+
+def test_a_cdf_threshold_is_no_observation_for_other_forecasts():
+    hubverse_config("hub", [hubverse_task({"quantile": list(Q), "cdf": [2, 10, 30]})])
+    write_rows(f"{FILE}.csv", hubverse_rows(Q) + hubverse_rows({2: 0.1, 10: 0.6, 30: 0.9}, "cdf"))
+    for reached, rps in (((0, 1, 1), 0.18), ((0, 0, 0), 1.18)):
+        oracle = [
+            TRUTH | {"output_type": "cdf", "output_type_id": t, "oracle_value": v}
+            for t, v in zip((2, 10, 30), reached, strict=True)
+        ]
+        write_rows("hub/target-data/oracle-output.csv", oracle)
+        assert scores().select("output_type", "rps").rows() == [("cdf", approx(rps))]

@@ -1,6 +1,6 @@
 import gzip
 import tempfile
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import Path
 
@@ -207,3 +207,88 @@ def test_a_column_that_splits_a_forecast_is_named(cli):
     assert "the column flag splits the forecast" in cli("ingest t.csv").err
     assert scores("t.csv", unit="model")["wis"].to_list() == approx([23 / 3])
     assert scores(write("t.csv", Path("t.csv").read_text().replace("flag", "Notes")))["n_levels"].to_list() == [3]
+
+
+def quantile_table(header, *keys, name="t.csv"):
+    """The forecast (1, 2, 3) once for each of the keys."""
+    rows = (f"{key},{level},{value}" for key in keys for level, value in ((0.25, 1), (0.5, 2), (0.75, 3)))
+    return write(name, "\n".join([f"{header},quantile,value", *rows]))
+
+
+def test_transformed_copies_of_forecasts_are_not_averaged_with_them(cli):
+    assert "1 forecast (other scale)" in cli("ingest", quantile_table("scale,observed", "natural,10", "log,2.4")).err
+    assert hubeval.summarise()["wis"].to_list() == approx([23 / 3])
+
+
+def test_a_truth_file_beats_a_merged_tables_observations_for_as_long_as_it_is_given():
+    quantile_table("date,observed", "2021-05-08,4", "2021-05-15,5")
+    assert scores("t.csv", truth=write("truth.csv", "date,value\n2021-05-08,10"))["observed"].to_list() == [10, 5]
+    assert hubeval.export("observations")["observed"].to_list() == [10, 5]
+    assert scores("t.csv")["observed"].to_list() == [4, 5]
+
+
+def test_leaving_out_the_only_truth_fails_and_keeps_it(cli):
+    scores(quantile_table("date", "2021-05-08"), truth=write("truth.csv", "date,value\n2021-05-08,10"))
+    assert (cli("ingest t.csv").code, hubeval.export("scores").height) == (1, 1)
+
+
+def test_dated_truth_is_never_given_to_forecasts_without_that_date(cli):
+    write("truth.csv", "date,value\n2021-05-08,10")
+    assert "no target_end_date" in cli("ingest --truth truth.csv", quantile_table("day", "2021-05-15")).err
+    assert [cli(command).code for command in ("summarise", "summarise --by interval_range --as quantile")] == [1, 1]
+
+
+def test_truth_that_lacks_a_task_column_gets_a_warning(cli):
+    quantile_table("date,age", "2021-05-08,young", "2021-05-08,old")
+    assert "the truth has no column age" in cli("ingest t.csv --truth", write("x.csv", "date,value\n2021-05-08,10")).err
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "lower_50,lower_0,upper_0,upper_50,true_value\n1,2,2,3,10",
+        "lower_50,median,upper_50,mean,prediction,true_value\n1,2,3,5,6,10",
+        "range,lower,upper,median,observed\n50,1,3,2,10",
+        "quantile_0.25,quantile_0.5,quantile_0.75,observed\n1,2,3,10",
+        "X,index,quantile,value,observed\n1,0,0.25,1,10\n2,1,0.5,2,10\n3,2,0.75,3,10",
+    ],
+)
+def test_wide_tables_and_row_numbers(table):
+    assert scores(write("t.csv", table))["wis"].drop_nulls().to_list() == approx([23 / 3])
+    assert hubeval.status(problems=True).is_empty()
+
+
+def test_a_horizon_that_is_a_duration():
+    pl.DataFrame({"horizon": [timedelta(3)], "predicted": 4, "observed": 6}).write_parquet("t.parquet")
+    assert scores("t.parquet")["horizon"].to_list() == [3]
+
+
+def test_the_hubs_daily_truth_is_summed_for_a_table_of_its_weekly_targets():
+    days = (f"DE,Germany,2021-05-0{day},10" for day in range(2, 9))
+    truth = write("truth_JHU-Incident Cases.csv", "\n".join(["location,location_name,date,value", *days]))
+    assert scores(write("t.csv", "\n".join([MERGED, *merged_rows()[:3]])), truth=truth)["observed"].to_list() == [70]
+
+
+def test_an_observation_that_is_none_of_the_ordered_categories_is_not_scored(cli):
+    write("t.csv", "model,predicted_label,predicted,observed\na,low,0.5,High\na,high,0.5,High\n")
+    assert scores("t.csv", categories="low,high")["log_score"].to_list() == [None]
+    assert "none of the categories of 1 forecast" in cli("score").err
+
+
+@pytest.mark.parametrize(
+    ("header", "keys"),
+    [
+        ("target_type,forecast_date", "Cases,2021-05-03"),
+        ("target_type,forecast_date,horizon", "Cases,2021-05-02,1"),
+        ("target,forecast_date,horizon", "1 wk ahead inc case,2021-05-02,1"),
+    ],
+)
+def test_one_round_in_any_shape_pairs_with_a_classic_hub(header, keys):
+    hubeval.ingest(classic_hub())
+    hubeval.ingest(quantile_table(f"{header},location,target_end_date", f"{keys},DE,2021-05-08"), model="mine")
+    assert hubeval.pairwise().filter(model="mine")["n_overlap"].to_list() == [1, 1, 1]
+
+
+def test_another_hub_with_a_team_in_common_is_added_and_replaces_nothing():
+    hubeval.ingest(classic_hub("one"))
+    assert scores(classic_hub("two", locations=["US"])).height == 24 + 12

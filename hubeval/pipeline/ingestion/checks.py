@@ -9,8 +9,8 @@ from hubeval.notices import count, warn
 from hubeval.pipeline.observations import mismatch, observations
 from hubeval.pipeline.selection import with_defaults
 from hubeval.schema.columns import UNIT
-from hubeval.schema.frames import name_forecast
-from hubeval.store.manifest import Source
+from hubeval.schema.frames import has_truth, name_forecast
+from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 
@@ -87,11 +87,10 @@ def _warn_of_truth(store: Store, source: Source) -> None:
     bare = [part for part in parts if part.target_type not in scored]
     if bare and (scored or "truth_files" in source.tables or source.kind in ("table", "truth")):
         warn(mismatch(store, bare))
-    if (
-        source.kind in ("table", "truth")
-        and "truth_files" in source.tables
-        and not any(s.facts.get("weekly") for s in served)
-    ):
+    if "truth_files" not in source.tables or not parts:
+        return
+    _warn_of_shared_truth(store, parts)
+    if source.kind in ("table", "truth") and not any(s.facts.get("weekly") for s in served):
         day = pl.col("target_end_date").drop_nulls()
         weekly = (
             scan_forecasts(store, parts)
@@ -103,4 +102,18 @@ def _warn_of_truth(store: Store, source: Source) -> None:
             warn(
                 f"the forecasts of {some(sorted(mixed))} are a week apart, and their truth is daily. Each is scored "
                 "against the one day on which it ends. If they are weekly totals, give weekly truth."
+            )
+
+
+def _warn_of_shared_truth(store: Store, parts: list[Part]) -> None:
+    """A task column that tells one model's forecasts apart, and that the truth lacks."""
+    have = {name for part in parts for name in part.columns}
+    further = [name for name in store.unit if name in have and name not in (*UNIT, "scenario_id", "round_id")]
+    for name in (name for name in further if name not in observations(store).columns):
+        rest = ["model", "output_type", *(other for other in store.unit if other != name and other in have)]
+        shared = scan_forecasts(store, parts).filter(has_truth()).group_by(rest).agg(pl.col(name).n_unique() > 1)
+        if shared.select(pl.col(name).any()).collect().item():
+            warn(
+                f"the truth has no column {name}, so forecasts that differ in it are scored against the same "
+                f"observation. If the truth has it under another name, add --column {name}=NAME."
             )

@@ -10,6 +10,8 @@ from hubeval.store.manifest import OBSERVATIONS, Source, StoredFile
 class Layers:
     observations: tuple[StoredFile, ...]
     locations: tuple[StoredFile, ...]
+    # How many of the tables of observations beat those that a merged table's forecasts came with.
+    before_own: int
 
 
 def observation_files(sources: Sequence[Source]) -> list[StoredFile]:
@@ -27,7 +29,8 @@ def layers_for(source: Source, sources: Sequence[Source]) -> Layers:
     others = [other for other in sources if other.name != source.name]
     own = [source.tables[name] for name in OBSERVATIONS[:2] if name in source.tables]
     files = observation_files([other for other in others if other.kind == "truth"]) + own
+    before_own = len(files) - ("truth_rows" in source.tables) if source.kind == "table" else 0
     if source.kind == "table" or not own:
         files += observation_files([other for other in others if other.kind != "truth"])
     locations = (each.tables["locations"] for each in (source, *others) if "locations" in each.tables)
-    return Layers(tuple(files), tuple(locations))
+    return Layers(tuple(files), tuple(locations), before_own)

@@ -10,10 +10,11 @@ from hubeval.pipeline.ingestion import shards
 from hubeval.pipeline.ingestion.changes import Changes
 from hubeval.pipeline.ingestion.layers import Layers, layers_for
 from hubeval.pipeline.ingestion.merging import Merger, merge_part, touched_parts
-from hubeval.pipeline.ingestion.refresh import served_by
+from hubeval.pipeline.ingestion.refresh import hub_targets, served_by
 from hubeval.pipeline.ingestion.requests import TABLE, Request
 from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import TRUTH
+from hubeval.schema.frames import has_truth
 from hubeval.sources.columns import check_declared_unit, forecast_unit
 from hubeval.sources.layouts.hubverse import hubverse_unit
 from hubeval.sources.layouts.locations import read_anomalies, read_locations
@@ -96,16 +97,16 @@ class Loader:
             return
         source.unit = [name for name in table.unit if table.forecasts[name].null_count() < table.forecasts.height]
         forecasts = mark_own(table.forecasts)
-        source.facts |= {"weekly": table.classic, "codes": forecasts["location"].unique().drop_nulls().sort().to_list()}
+        source.facts |= {"weekly": table.weekly, "codes": forecasts["location"].unique().drop_nulls().sort().to_list()}
         self._keep(request, "truth_rows", table.observations(reading))
         self._keep(request, "merged", _agreed(forecasts, table.further), reading)
         layers = layers_for(source, self.store.ingested)
         forecasts = Merger(folder, layers)(forecasts)
-        source.facts["guessed"] = "_guessed" in forecasts.columns and not forecasts["_own_truth"].any()
+        source.facts["guessed"] = "_guessed" in forecasts.columns and not forecasts["_own_observed"].count()
         if source.facts["guessed"] and request.truth:
             # Only the observations can show that bare values are probabilities of an event.
             about = Forecasts(set(forecasts["target_type"]), source.unit, source.facts["codes"])
-            observations = read_truth(request.truth, request.options, about, table.classic).observations
+            observations = read_truth(request.truth, request.options, about, table.weekly).observations
             forecasts = settle_binary(merge(forecasts, [] if observations is None else [observations], None))
             forecasts = Merger(folder, layers)(forecasts)
         forecasts = forecasts.drop("_file", "_line", "_guessed", strict=False)
@@ -131,7 +132,7 @@ class Loader:
             if "locations" in hub.tables:
                 table = read_stored(self.store.folder, hub.tables["locations"])
                 locations |= dict(table.select("location", "location_name").iter_rows())
-        return Context(request.options.model, locations, hubs[0].facts if hubs else {})
+        return Context(request.options.model, locations, hubs[0].facts if hubs else {}, hub_targets(hubs))
 
     def _keep(self, request: Request, name: str, table: pl.DataFrame | None, *readings: Reading) -> None:
         for reading in readings:
@@ -157,7 +158,7 @@ def _swap(source: Source, old: list[Part], new: list[Part]) -> None:
 def _agreed(forecasts: pl.DataFrame, further: list[str]) -> pl.DataFrame:
     """The observations of a merged table on which all its forecasts of a target agree."""
     keys = [name for name in OBSERVATION_TYPES if name not in TRUTH] + further
-    rows = forecasts.select(*keys, *TRUTH, "_own_truth", "output_type").filter("_own_truth")
+    rows = forecasts.select(*keys, *TRUTH, "output_type").filter(has_truth())
     rows = rows.filter(pl.col("output_type") != "binary", pl.col("target_end_date").is_not_null())
     agree = pl.all_horizontal(pl.col("observed", "observed_label").drop_nulls().n_unique() <= 1)
     return in_order(rows.group_by(keys).agg(pl.col(TRUTH).min(), _agree=agree).filter("_agree").drop("_agree"))

@@ -1,7 +1,7 @@
 """Merging stored forecasts with stored truth, and finding the parts that a change of truth touches."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, cached_property
 
@@ -28,7 +28,7 @@ class Merger:
         return [read_table(self.folder, file) for file in self.layers.observations], locations
 
     def __call__(self, forecasts: pl.DataFrame) -> pl.DataFrame:
-        return merge(forecasts, *self._tables)
+        return merge(forecasts, *self._tables, self.layers.before_own)
 
     @staticmethod
     def gained(before: pl.DataFrame, after: pl.DataFrame) -> int:
@@ -49,7 +49,7 @@ def touched_parts(folder: Folder, parts: Sequence[Part], merged_with: Mapping[st
 
     @cache
     def changed(before: Layers) -> dict[str, list[date | None]] | None:
-        if before.locations != now.locations or len(before.observations) != len(now.observations):
+        if replace(before, observations=now.observations) != now or len(before.observations) != len(now.observations):
             return None
         days: dict[str, list[date | None]] = {}
         for old, new in zip(before.observations, now.observations, strict=True):

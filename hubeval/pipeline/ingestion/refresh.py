@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from hubeval.errors import DataError
 from hubeval.notices import count
 from hubeval.pipeline.ingestion.changes import Changes
-from hubeval.pipeline.ingestion.layers import Layers, layers_for
+from hubeval.pipeline.ingestion.layers import Layers, layers_for, observation_files
 from hubeval.pipeline.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, TRUTH, Request
 from hubeval.sources.inputs import InputFile
 from hubeval.store.manifest import Source
@@ -47,7 +47,7 @@ class Refresh:
             hubs = [s for s in self.store.ingested if s.kind in ("classic", "hubverse")]
             context = [(s.tables.get("locations"), *map(s.facts.get, ("categories", "steps", "codes"))) for s in hubs]
             files = request.groups[TABLE]
-            rules = request.rules(request.options.model, context, [file.constants for file in files])
+            rules = request.rules(request.options.model, context, hub_targets(hubs), [file.constants for file in files])
             if source.facts.get("guessed") and not request.index.is_current(
                 TRUTH, request.truth_files, self._truth_rules(request)
             ):
@@ -56,10 +56,11 @@ class Refresh:
         if request.groups and not source.rows:
             raise DataError(_nothing_read(request))
         self._truth(request)
-        if ((had_truth and hub) or request.options.truth) and "truth_files" not in source.tables:
+        needs_truth = request.options.truth or (had_truth and (hub or not observation_files(self.store.ingested)))
+        if needs_truth and "truth_files" not in source.tables:
             raise DataError(
                 f"{source.name} has no observations{' any more' * had_truth}, so nothing was changed. Check its truth "
-                f"files. To go on without truth, first run `hubeval remove --source {source.name}`."
+                f"files and --truth. To go on without truth, first run `hubeval remove --source {source.name}`."
             )
         request.index.listing = hub.folder.problems if hub else []
         request.index.save(self.store.folder, source)
@@ -104,6 +105,10 @@ class Refresh:
             layers = layers_for(source, self.store.ingested)
             if any(self.merged_with.get(part.file.path) != layers for part in source.parts):
                 self.loader.merge_again(source, layers)
+
+
+def hub_targets(hubs: list[Source]) -> list[str]:
+    return sorted({part.target_type for hub in hubs[:1] for part in hub.parts})
 
 
 def served_by(store: Store, source: Source) -> list[Source]:

@@ -126,7 +126,12 @@ def _is_same(store: Store, source: Source, request: Request) -> bool:
         return True
     index = Index.of(store.folder, source)
     if request.hub:
-        return any(group in index.groups for group in request.groups)
+        # Two hubs may have a team in common. A copy has most of its submissions in common, unless it replaces them.
+        shared = [file for group, files in request.groups.items() if group in index.groups for file in files]
+        if 2 * len(shared) < min(len(request.groups), sum("/" in group for group in index.groups)) or not shared:
+            return False
+        moved = not os.path.exists(source.facts["root"])
+        return moved or any(file_digest(file.path) == index.files.get(file.name, [""] * 3)[2] for file in shared)
     sizes: dict[int, set[str]] = {}
     for name in index.groups.get(TABLE if request.groups else TRUTH, [[]])[0]:
         sizes.setdefault(index.files[name][0], set()).add(index.files[name][2])

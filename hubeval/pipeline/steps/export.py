@@ -86,7 +86,11 @@ def _observations(store: Store, options: ExportOptions) -> pl.DataFrame:
         selection = Selection(store, replace(options, where=others))
         keys = [name for name in ("target_type", "location", "target_end_date") if name in table.columns]
         chosen = table.join(
-            selection.forecasts().select(keys).unique().collect(), on=keys, how="semi", maintain_order="left"
+            selection.forecasts().select(keys).unique().collect(),
+            on=keys,
+            how="semi",
+            nulls_equal=True,
+            maintain_order="left",
         )
     for condition in conditions:
         if condition.column in table.columns:

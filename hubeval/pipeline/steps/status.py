@@ -1,14 +1,14 @@
 """`status`: what the store holds, from where, what is stale, and what ingest left out."""
 
 from collections.abc import Iterator, Sequence
-from math import prod
 
 import polars as pl
 
-from hubeval.errors import UsageError, some
+from hubeval.errors import some
 from hubeval.notices import count, note
 from hubeval.options.data import StatusOptions
 from hubeval.pipeline import sets
+from hubeval.pipeline.availability import availability
 from hubeval.pipeline.derived import command_of
 from hubeval.pipeline.ingestion.account import tally
 from hubeval.pipeline.ingestion.index import Index
@@ -20,8 +20,6 @@ from hubeval.schema.frames import has_truth
 from hubeval.store.manifest import FORMAT
 from hubeval.store.store import Store, reading
 
-MOST_COMBINATIONS = 20_000_000
-
 
 def status(options: StatusOptions) -> Result:
     with reading(options.store) as store:
@@ -32,7 +30,7 @@ def status(options: StatusOptions) -> Result:
             return Result(problem_table(problems), PROBLEM_VIEW)
         if options.availability or options.by:
             by = list(options.by or ("model", "target_type"))
-            return Result(_availability(Selection(store, options, by=by), by))
+            return Result(availability(Selection(store, options, by=by), by))
         table = holdings(store, options)
         lines = list(_lines(store, table))
     return Result(table, text="\n".join(lines))
@@ -101,20 +99,3 @@ def _section(title: str, lines: Sequence[str]) -> Iterator[str]:
     if lines:
         yield f"\n{title}"
         yield from (f"  {line}" for line in lines)
-
-
-def _availability(selection: Selection, by: list[str]) -> pl.DataFrame:
-    """Counts for every combination of the values that the `by` columns take."""
-    selection.require_columns(by, "--by")
-    forecasts = selection.forecasts(selection.output_types())
-    counts = forecasts.group_by(by).agg(n=pl.len(), n_with_truth=has_truth().sum()).collect()
-    if counts.is_empty():
-        raise selection.empty()
-    axes = [counts.select(name).unique() for name in by]
-    if (size := prod(axis.height for axis in axes)) > MOST_COMBINATIONS:
-        raise UsageError(f"--by {','.join(by)} makes {size:,} combinations. Count by fewer columns, or add --where.")
-    grid = axes[0]
-    for axis in axes[1:]:
-        grid = grid.join(axis, how="cross")
-    table = grid.join(counts, on=by, how="left", nulls_equal=True)
-    return table.with_columns(pl.col("n", "n_with_truth").fill_null(0)).sort(by, nulls_last=True)

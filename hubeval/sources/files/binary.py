@@ -65,6 +65,8 @@ def _plain(column: pl.Series) -> pl.Series:
         raise BadFileError("columns", f"the column {column.name!r} holds lists. Give each value a row of its own.")
     if column.dtype == pl.Float32 or column.dtype.is_decimal():
         return column.cast(pl.String).cast(pl.Float64)  # By way of text, a 32-bit 0.025 stays 0.025.
+    if column.dtype == pl.Duration:
+        return column.dt.total_days(fractional=True)
     if column.dtype == pl.Datetime:
         return column.dt.date()
     return column if column.dtype in (pl.Float64, pl.Date) else column.cast(pl.String)

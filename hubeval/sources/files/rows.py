@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -32,6 +33,8 @@ class Shape:
     numbers: tuple[str, ...]
     # These may hold numbers or labels. They stay as they are, and `_name` holds the numbers.
     mixed: tuple[str, ...] = ()
+    # Further columns that become floats.
+    number_pattern: re.Pattern[str] | None = None
 
 
 def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
@@ -189,6 +192,7 @@ def _parse(reading: Reading, shape: Shape, header: Header, bodies: Sequence[Body
 
 def _parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator: str) -> pl.DataFrame:
     present = [name for name in (*shape.numbers, *shape.mixed) if name in rows.columns]
+    present += filter(shape.number_pattern.fullmatch, rows.columns) if shape.number_pattern else []
     rows = rows.with_columns(pl.col(name).cast(pl.String) for name in present if rows[name].dtype == pl.Date)
     texts = [name for name in present if rows[name].dtype == pl.String]
     numbers = rows.select(pl.col(present).cast(pl.Float64, strict=False))

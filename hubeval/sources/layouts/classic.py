@@ -8,7 +8,7 @@ import polars as pl
 
 from hubeval.schema.columns import DATES, DEFAULT_SCENARIO, DESCRIPTIVE, TRUTH
 from hubeval.sources.assemble import assemble
-from hubeval.sources.columns import KNOWN, forecast_unit, require, standard_names
+from hubeval.sources.columns import KNOWN, ROW_NUMBERS, forecast_unit, require, standard_names
 from hubeval.sources.files.keys import parse_dates, require_keys, restore_zeros, tidy_text
 from hubeval.sources.files.rows import Shape, read_rows
 from hubeval.sources.gather import gather
@@ -20,7 +20,7 @@ TARGET = re.compile(r"([+-]?\d{1,4})\s+(wk|day)\s+ahead\s+(inc|cum)\s+(.+)", re.
 _OUTCOMES = {"case": "Cases", "death": "Deaths", "hosp": "Hospitalizations", "flu hosp": "Hospitalizations"}
 # What a submission says of these is not taken: they come from its folder, its target and the hub's own files.
 _IGNORED = {"model", "horizon", "target_type", "output_type", "output_type_id", "predicted", "n_levels"}
-_IGNORED |= {*DESCRIPTIVE, *TRUTH}
+_IGNORED |= {*DESCRIPTIVE, *TRUTH, *ROW_NUMBERS}
 
 
 def target_type(outcome: str, cumulative: bool, daily: bool) -> str:

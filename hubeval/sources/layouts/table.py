@@ -1,6 +1,6 @@
 """Forecasts in a single table, which may be split over several files and merged with its truth."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,8 +30,9 @@ class Context:
     models: tuple[str, ...] = ()
     # Location codes, and their names where known.
     locations: dict[str, str | None] = field(default_factory=dict)
-    # The hub's `categories` and `steps`.
+    # The hub's `categories`, `steps` and `weekly`; and its target types.
     facts: dict[str, Any] = field(default_factory=dict)
+    targets: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Table:
     unit: list[str]
     # Whether it has the targets and dates of a classic hub.
     classic: bool
+    # Whether its targets are weekly sums, as a classic hub's are.
+    weekly: bool
 
     @property
     def further(self) -> list[str]:
@@ -73,17 +76,25 @@ def read_table(reading: Reading, context: Context, batches: Iterator[pl.DataFram
     if runs.is_empty():
         return None
     runs = _with_observations(reading, _with_models(reading, runs, context.models))
-    is_classic = _has_classic_targets(runs)
+    runs = _natural_scale_only(reading, runs)
+    is_classic = _has_classic_targets(runs, context)
     if is_classic:
-        runs = classic.split_targets(reading, runs.rename({"target_type": "target"}))
+        runs = classic.split_targets(reading, runs.drop("horizon", strict=False).rename({"target_type": "target"}))
+    elif context.facts.get("weekly") and {"forecast_date", "target_type"} <= set(runs.columns):
+        # Beside a classic hub, forecasts of its targets are dated as its own are.
+        day = pl.col("forecast_date")
+        moved = pl.when(pl.col("target_type").is_in(list(context.targets))).then(classic.monday(day)).otherwise(day)
+        runs = runs.with_columns(_day=day, forecast_date=moved)
+    if "_day" in runs.columns:
         runs = classic.latest_only(reading, runs, "_day").drop("_day")
     runs = _with_targets(reading, runs, context)
+    weekly = is_classic or ("target" in runs.columns and _names_classic_targets(runs["target"]))
     check_declared_unit(reading.options.unit, runs.columns)
     unit = forecast_unit(runs.columns, reading.options.unit, _restating(runs))
     forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, context))
     forecasts = _whole_forecasts(reading, settle_binary(_checked_events(reading, forecasts)), unit)
     truth = pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False)
-    return Table(forecasts, _observed_rows(reading.without_bad_files(truth)), unit, is_classic)
+    return Table(forecasts, _observed_rows(reading.without_bad_files(truth)), unit, is_classic, weekly)
 
 
 _RANKED = ("output_type", "target_type", "output_type_id", "category_rank")
@@ -153,14 +164,26 @@ def _observed_rows(truth: pl.DataFrame) -> pl.DataFrame:
     return truth
 
 
-def _has_classic_targets(runs: pl.DataFrame) -> bool:
-    if (
-        "horizon" in runs.columns
-        or "target" in runs.columns
-        or not {"target_type", "forecast_date"} <= set(runs.columns)
-    ):
+def _natural_scale_only(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
+    """scoringutils appends transformed copies of forecasts, which must not be averaged with the forecasts."""
+    if "input_scale" not in runs.columns or not (runs["input_scale"] == "natural").any():
+        return runs
+    cause = "is a copy on another scale than natural. Get such scores with --scale."
+    copies = pl.col("input_scale") != "natural"
+    return reading.drop(runs, copies, "other scale", lambda row: f"the forecast {cause}").drop("input_scale")
+
+
+def _has_classic_targets(runs: pl.DataFrame, context: Context) -> bool:
+    if "target" in runs.columns or not {"target_type", "forecast_date"} <= set(runs.columns):
         return False
-    return any(classic.TARGET.fullmatch(target) for target in runs["target_type"].unique().drop_nulls())
+    # With a horizon of its own, the table may be of a hubverse hub whose targets are named in the old way.
+    return ("horizon" not in runs.columns or bool(context.facts.get("weekly"))) and _names_classic_targets(
+        runs["target_type"]
+    )
+
+
+def _names_classic_targets(targets: pl.Series) -> bool:
+    return any(classic.TARGET.fullmatch(target) for target in targets.unique().drop_nulls())
 
 
 def _with_targets(reading: Reading, runs: pl.DataFrame, context: Context) -> pl.DataFrame:
@@ -173,7 +196,13 @@ def _with_targets(reading: Reading, runs: pl.DataFrame, context: Context) -> pl.
     end = pl.col("target_end_date")
     days = (end - pl.col("forecast_date")).dt.total_days()
     weekly = (end.dt.weekday().drop_nulls().n_unique() == 1) & (end.drop_nulls().n_unique() > 1)
-    horizon = pl.when(weekly.over("target_type")).then((days + 6) // 7).otherwise(days)
+    steps = context.facts.get("steps") or {}
+    known = {
+        t: not t.startswith("Daily ") if context.facts.get("weekly") else steps.get(t) == "week"
+        for t in context.targets
+    }
+    in_hub = pl.col("target_type").replace_strict(known, default=None, return_dtype=pl.Boolean)
+    horizon = pl.when(in_hub.fill_null(weekly.over("target_type"))).then((days + 6) // 7).otherwise(days)
     return runs.with_columns(horizon=horizon.cast(pl.Int32))
 
 
@@ -195,7 +224,11 @@ def _categories(
         labels = restore(pl.col("output_type_id")).unique(maintain_order=True)
         categories |= dict(ranked.group_by(key=pl.col("output_type") + "/" + target).agg(labels).iter_rows())
     if reading.options.categories:
-        categories |= {f"pmf/{target}": list(reading.options.categories) for target in runs["target_type"].unique()}
+        given = list(reading.options.categories)
+        named = pl.col("labels").list.set_intersection(given).list.len() > 0 if "labels" in runs.columns else False
+        if not (targets := runs.filter(named)["target_type"].unique().to_list()):
+            raise UsageError(f"--categories {','.join(given)}: no forecast has any of these. Check their spelling.")
+        categories |= {f"pmf/{target}": given for target in targets}
     return categories
 
 

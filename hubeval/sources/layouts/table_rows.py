@@ -1,11 +1,12 @@
 """The shapes that a single table can have, brought to one: `output_type`, `output_type_id` and `predicted`."""
 
+import re
 from collections.abc import Sequence
 
 import polars as pl
 
 from hubeval.schema.columns import OUTPUT_TYPES
-from hubeval.sources.columns import FORECAST_ALIASES, KNOWN, require, standard_names
+from hubeval.sources.columns import FORECAST_ALIASES, KNOWN, ROW_NUMBERS, require, standard_names
 from hubeval.sources.files.keys import as_text
 from hubeval.sources.files.numbers import is_missing
 from hubeval.sources.files.rows import Shape
@@ -15,6 +16,10 @@ from hubeval.sources.reading import Reading
 # The column that says which item of a forecast a row holds, and the output type that it implies.
 ITEMS = {"quantile_level": "quantile", "sample_id": "sample", "predicted_label": "pmf"}
 INTERVAL = ("interval_range", "boundary", "lower", "upper")
+# A wide table has a column for each bound or level, as in `lower_90` or `quantile_0.05`.
+_WIDE = re.compile(r"(lower|upper)_?(\d+(?:\.\d+)?)|(?:quantile_?|q)(0?\.\d+)")
+# Beside intervals, a column of such a name is a forecast too.
+_CENTRES = ("median", "mean")
 
 
 def table_shape(renames: dict[str, str]) -> Shape:
@@ -23,15 +28,20 @@ def table_shape(renames: dict[str, str]) -> Shape:
         names = set(mapping.values())
         if "predicted" not in names and renames.get("value") == "observed" and "observed" in found:
             return mapping | {"observed": "predicted"}  # That --column was meant for the truth file.
-        if {"lower", "upper"} <= names and not names & {*ITEMS, "output_type_id"}:
-            require(["interval_range"], list(names), "Add it, with each interval's width in per cent, such as 90.")
-        elif "predicted" not in names:
+        wide = any(map(_WIDE.fullmatch, names))
+        if (wide or {"lower", "upper"} <= names) and not names & {*ITEMS, "output_type_id"}:
+            if not wide:
+                require(["interval_range"], list(names), "Add it, with each interval's width in per cent, such as 90.")
+            return mapping | {name: f"_wide_{name}" for name in names if _WIDE.fullmatch(name) or name in _CENTRES}
+        if "predicted" not in names:
             remedy = "Name the column of forecast values with --column predicted=NAME. Observations go after --truth."
             require(["predicted"], found, remedy)
         return mapping
 
     numbers = ("predicted", "population", "lower", "upper", "interval_range", "category_rank")
-    return Shape(KNOWN, columns, numbers, mixed=("observed", "output_type_id", *ITEMS))
+    return Shape(
+        KNOWN, columns, numbers, mixed=("observed", "output_type_id", *ITEMS), number_pattern=re.compile("_wide_.*")
+    )
 
 
 def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
@@ -40,7 +50,12 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         kinds = {kind.strip().lower() for kind in as_text(rows["type"]).unique().drop_nulls()} - {"na", ""}
         if kinds <= set(OUTPUT_TYPES):
             rows = rows.rename({"type": "output_type"})
-    if not {*ITEMS, "output_type_id"} & set(rows.columns) and "interval_range" in rows.columns:
+    if {*ITEMS, "output_type_id", "interval_range"} & set(rows.columns):
+        # Where a forecast takes several rows, a column that counts the rows would split it.
+        rows = rows.drop(name for name in ROW_NUMBERS if name in rows.columns and rows[name].n_unique() == rows.height)
+    if any(name.startswith("_wide_") for name in rows.columns):
+        rows = _wide_columns(reading, rows)
+    elif not {*ITEMS, "output_type_id"} & set(rows.columns) and "interval_range" in rows.columns:
         rows = _interval_bounds(reading, rows)
     items = [name for name in ("output_type_id", *ITEMS) if name in rows.columns]
     # Only where the number is missing can the text be.
@@ -79,6 +94,28 @@ def _observations(rows: pl.DataFrame) -> pl.DataFrame:
     text = pl.lit(_blanked(rows, "observed")).str.strip_chars()
     event = text.str.to_lowercase().replace_strict({"true": 1.0, "false": 0.0}, default=None, return_dtype=pl.Float64)
     return rows.with_columns(observed=pl.coalesce("_observed", event), _observed_text=text).drop("_observed")
+
+
+def _wide_columns(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    """One row for each filled cell of the columns that each hold one level, or a median, mean or point."""
+    wide = [name for name in rows.columns if name.startswith("_wide_") or name == "predicted"]
+    rest, pieces = rows.drop(*wide, *INTERVAL, "output_type", strict=False), []
+    for name in wide:
+        kind, level = {"predicted": ("point", None), "_wide_mean": ("mean", None)}.get(name, ("quantile", 0.5))
+        if match := _WIDE.fullmatch(name.removeprefix("_wide_")):
+            width = float(match[2] or 0)
+            half = width / (2 if width < 1 else 200)
+            level = float(match[3]) if match[3] else 0.5 + (half if match[1] == "upper" else -half)
+        piece = rest.with_columns(
+            predicted=rows[name], output_type=pl.lit(kind), quantile_level=pl.lit(level, pl.Float64)
+        )
+        pieces.append(piece.drop_nulls("predicted"))
+    if "interval_range" in rows.columns:
+        bounds = _interval_bounds(reading, rows.drop(wide)).drop(INTERVAL, strict=False).drop("_quantile_level")
+        pieces.append(bounds.with_columns(output_type=pl.lit("quantile")))
+    else:  # A row with no forecast in it may hold an observation.
+        pieces.append(rest.filter(rows.select(pl.all_horizontal(pl.col(wide).is_null())).to_series()))
+    return _once(pl.concat(pieces, how="diagonal")).with_columns(_quantile_level="quantile_level")
 
 
 def _interval_bounds(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:

@@ -13,7 +13,7 @@ from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.schema.columns import DATES, TRUTH, UNNAMED_TARGET
 from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
 from hubeval.sources.columns import KNOWN, TRUTH_ALIASES, require, standard_names
-from hubeval.sources.files.keys import as_text, parse_dates, parse_horizon, restore_zeros, tidy_text
+from hubeval.sources.files.keys import as_text, parse_dates, parse_horizon, report_spellings, restore_zeros, tidy_text
 from hubeval.sources.files.numbers import is_missing
 from hubeval.sources.files.rows import Shape, read_rows
 from hubeval.sources.hub import CLASSIC_TRUTH
@@ -95,7 +95,12 @@ def _tidy(reading: Reading, rows: pl.DataFrame, forecasts: Forecasts) -> pl.Data
         rows = tidy_tasks(reading, rows, forecasts.config).drop("target", strict=False)
     else:
         rows = parse_horizon(reading, parse_dates(reading, tidy_text(rows, unprotect=True), [*DATES, "as_of"]))
-        if "location" not in rows.columns and "location_name" in rows.columns:
+        known = list(forecasts.locations)
+        # The forecasts may know their locations by name alone.
+        if "location_name" in rows.columns and (
+            "location" not in rows.columns
+            or (rows["location_name"].is_in(known).any() and not rows["location"].is_in(known).any())
+        ):
             rows = rows.with_columns(location="location_name")
         rows = restore_zeros(rows, "location", forecasts.locations)
     if "location" in forecasts.unit and "location" not in rows.columns and len(forecasts.locations) > 1:
@@ -156,13 +161,12 @@ def decode_oracle(rows: pl.DataFrame, config: HubverseConfig | None) -> pl.DataF
     rank = ("cdf/" + pl.col("target_type") + "/" + item).replace_strict(ranks, default=None, return_dtype=pl.Int32)
     thresholds = (
         rows.filter(kind == "cdf", pl.col("observed").is_not_null())
-        .sort(rank, item)
+        .sort(threshold, rank, item)
         .group_by(keys)
         .agg(
             pl.col("_file", "_line", "truth_source").first(),
-            # All that is known is the first threshold at or above the observation, which scores the same.
-            observed=pl.when(numeric).then(threshold.filter(hit).min().fill_null(float("inf"))),
-            observed_label=pl.when(~numeric).then(item.filter(hit).first()),
+            # All that is known is the first threshold at or above the observation. It is no number to score others by.
+            observed_label=item.filter(hit).first().fill_null(pl.when(numeric).then(pl.lit("inf"))),
         )
         .join(numbers.drop_nulls("observed"), on=keys, how="anti", nulls_equal=True)
     )
@@ -184,6 +188,7 @@ def as_known_on(rows: pl.DataFrame, day: date | None, name: str) -> pl.DataFrame
 def one_for_each_target(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Each target's latest version, once. Targets with two different observations are reported and left out."""
     keys = key_columns(rows)
+    report_spellings(reading, rows, keys)
     if "as_of" in rows.columns:
         rows = rows.filter(pl.col("as_of").eq_missing(pl.col("as_of").max().over(keys)))
     rows = rows.filter(pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null())

@@ -1,0 +1,46 @@
+"""Dates as people write them."""
+
+import re
+from datetime import date, timedelta
+
+_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october"]
+_MONTHS += ["november", "december"]
+_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?\s*(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$", re.IGNORECASE)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]*\s+")
+_SERIAL_ZERO = date(1899, 12, 30)
+ORDERS = ("dmy", "mdy", "ymd")
+
+
+def readings(text: str) -> dict[str, date]:
+    """The date that the text is under each order of day, month and year that makes it one."""
+    text = _WEEKDAY.sub("", _TIME.sub("", text.strip()).lower())
+    if re.fullmatch(r"[3-5]\d{4}(\.0+)?", text):  # A spreadsheet's count of days, from 1982 to 2064.
+        return dict.fromkeys(ORDERS, _SERIAL_ZERO + timedelta(int(text[:5])))
+    if re.fullmatch(r"\d{8}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    parts = re.split(r"[-/., ]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text).rstrip("."))
+    if len(parts) != 3:
+        return {}
+    named = {
+        i: n for i, part in enumerate(parts) for n, m in enumerate(_MONTHS, 1) if len(part) > 2 and m.startswith(part)
+    }
+    if len(parts[0]) == 4 and 0 not in named:
+        certain = "ymd"
+    elif named:
+        certain = "mdy" if 0 in named else "dmy"
+    else:
+        found = {order: _date(parts, order) for order in ORDERS}
+        return {order: day for order, day in found.items() if day}
+    day = _date([str(named.get(i, part)) for i, part in enumerate(parts)], certain)
+    return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def _date(parts: list[str], order: str) -> date | None:
+    year, month, day = (parts[order.index(letter)] for letter in "ymd")
+    if len(year) not in (2, 4) or not all(part.isascii() and part.isdigit() and len(part) < 5 for part in parts):
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    try:
+        return date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
