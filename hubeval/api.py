@@ -21,7 +21,7 @@ def function_for(name: str) -> Callable[..., Any]:
     positional = [spec for spec in specs if spec.positional]
 
     def function(*arguments: Any, **keywords: Any) -> Any:
-        if name == "score" and arguments:
+        if name == "score" and (arguments or "frame" in keywords):
             from hubeval.pipeline.in_memory import score_frame
 
             return score_frame(*arguments, **keywords)

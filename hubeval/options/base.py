@@ -162,6 +162,8 @@ def _scalar(spec: Spec, value: Any, base: Path | None) -> Any:
     if isinstance(value, list | tuple | Mapping):
         raise ValueError(f"expected one value, not {value!r}.")
     if spec.kind is Path:
+        if not isinstance(value, str | os.PathLike):
+            raise ValueError(f"expected a path, not a {type(value).__name__}.")
         if not str(value):
             raise ValueError("the path is empty.")
         return (base or Path()) / os.path.expanduser(str(value))

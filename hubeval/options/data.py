@@ -67,7 +67,7 @@ class ReadOptions(Options):
     def renames(self) -> dict[str, str]:
         """`--column`, from old names to new ones."""
         renames = {}
-        for pair in self.column:
+        for pair in (pair for text in self.column for pair in re.split(r",(?=[^,=]+=)", text)):
             new, _, old = pair.partition("=")
             if not new.strip() or not old.strip():
                 raise UsageError(f"--column {pair!r}: write NEW=OLD, such as --column location=geography.")

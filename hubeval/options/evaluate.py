@@ -26,6 +26,11 @@ class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
         (), metavar="COLUMN", help="Treat samples as joint across these columns: energy and variogram scores."
     )
 
+    def check(self) -> None:
+        super().check()
+        if self.offset != 1 and "log" not in self.scale:
+            raise UsageError("--offset belongs to the log scale. Add --scale log.")
+
 
 class SummariseOptions(ScoreQuery, TableOptions):
     """Summarise scores by any columns. On a terminal the result is a leaderboard."""

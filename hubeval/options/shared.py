@@ -104,6 +104,11 @@ class ScoreQuery(SelectOptions):
         "point: its median where it has one. quantile: samples become quantiles.",
     )
 
+    def check(self) -> None:
+        super().check()
+        if self.offset is not None and "log" not in self.scale and not any("scale" in text for text in self.where):
+            raise UsageError("--offset belongs to the log scale. Add --scale log.")
+
 
 def check_grouping(by: tuple[str, ...], flag: str = "--by") -> None:
     """Refuse to group by a score."""

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.errors import UsageError, suggest
+from hubeval.notices import warn
 from hubeval.options.where import Condition
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -25,8 +26,10 @@ def condition_expr(condition: Condition, dtype: pl.DataType, real: Callable[[], 
         if condition.operator in _ORDERINGS:
             raise UsageError(f"--where {condition}: last:N names several values, so it goes with = or !=.")
         values = list(real()[-int(last[1]) :])
+    elif dtype == pl.String and condition.operator in _ORDERINGS:
+        return _ordering_of_text(condition, real())
     elif dtype == pl.String:
-        values = items if condition.operator in _ORDERINGS else _texts(condition, real())
+        values = _texts(condition, real())
     else:
         values = [_date(condition, item, real) if dtype == pl.Date else _number(condition, item) for item in items]
     if condition.operator in _ORDERINGS:
@@ -36,9 +39,8 @@ def condition_expr(condition: Condition, dtype: pl.DataType, real: Callable[[], 
         return compared
     if dtype.is_numeric():
         column, values = column.cast(pl.Float64), [float(value) for value in values]
-    among = column.is_in(pl.Series(values, dtype=pl.Float64 if dtype.is_numeric() else dtype).implode()).fill_null(
-        missing
-    )
+    wanted = pl.Series(values, dtype=pl.Float64 if dtype.is_numeric() else dtype)
+    among = column.is_in(wanted.implode()).fill_null(missing)
     return among if condition.operator == "=" else ~among
 
 
@@ -47,8 +49,34 @@ def _texts(condition: Condition, real: Sequence[str]) -> list[str]:
     items = [text for text in (condition.text, f"={condition.text}") if text in real][:1] or condition.items
     for item in items:
         if item not in real:
-            raise UsageError(f"--where {condition}: there is no {condition.column} {item!r}. {suggest(item, real)}")
+            hint = suggest(item, real)
+            # A model that is excluded may leave the hub, and that must not stop a weekly job.
+            if condition.operator == "=" or hint.startswith("Did you mean"):
+                raise UsageError(f"--where {condition}: there is no {condition.column} {item!r}. {hint}")
+            warn(f"--where {condition}: there is no {condition.column} {item!r} to leave out.")
     return items
+
+
+def _ordering_of_text(condition: Condition, real: Sequence[str]) -> pl.Expr:
+    """Further columns are kept as text, in which 10 comes before 5. They are compared as what they hold."""
+    text = pl.col(condition.column)
+    known = pl.Series(condition.column, real, pl.String).to_frame()
+    for dtype, typed in (
+        (pl.Float64(), text.cast(pl.Float64, strict=False)),
+        (pl.Date(), text.str.to_date("%F", strict=False)),
+    ):
+        values = known.select(typed).to_series()
+        if not values.has_nulls():
+            value = (
+                _number(condition, condition.text)
+                if dtype == pl.Float64
+                else _date(condition, condition.text, values.to_list)
+            )
+            compared: pl.Expr = _ORDERINGS[condition.operator](typed, pl.lit(value))
+            return compared
+    raise UsageError(
+        f"--where {condition}: {condition.column} holds text, such as {real[0]!r}, which has no order. Use =."
+    )
 
 
 def _number(condition: Condition, text: str) -> float:

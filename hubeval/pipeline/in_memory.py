@@ -1,5 +1,6 @@
 """`hubeval.score(frame)`: scoring a table that is in memory, with no store."""
 
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -30,6 +31,8 @@ def score_frame(frame: Any, **given: Any) -> pl.DataFrame:
 
     Takes `score`'s options scale, offset, coverage and joint_across, and those of `ingest` that say how to read.
     """
+    if isinstance(frame, str | Path):
+        raise UsageError("score takes a frame. For a file, call hubeval.ingest(path) and then hubeval.score().")
     options = build(ScoreOptions, {key: given.pop(key) for key in _SCORING if key in given})
     if unknown := set(given) - (known := {spec.name for spec in describe(ReadOptions)}):
         name = min(unknown)

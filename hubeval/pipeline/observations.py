@@ -38,5 +38,8 @@ def mismatch(store: Store, parts: Sequence[Part], forecasts: pl.LazyFrame | None
     if not len(days) or not len(known):
         return f"{start}, for one side has no target_end_date. Name the column that holds it with --column."
     nearest = known[(known - days[0]).abs().arg_min() or 0]
-    remedy = "Check the day on which weeks end." if nearest.weekday() != days[0].weekday() else "It may be yet to come."
+    if nearest == days[0]:
+        return f"{start}: none has the target, the location and the date of any of them."
+    remedy = "It may be yet to come." if days[0] > known.max() else "The truth lacks that week, or some of its days."
+    remedy = "Check the day on which weeks end." if nearest.weekday() != days[0].weekday() else remedy
     return f"{start}: the first is for {days[0]:%A %Y-%m-%d}, and the nearest truth for {nearest:%A %Y-%m-%d}. {remedy}"

@@ -220,4 +220,9 @@ def _joint(selection: Selection, across: Sequence[str], scales: Sequence[str], a
     offset = selection.store.manifest.scoring.get("offset", 1.0)
     found = [score_joint(forecasts, selection.unit, across, adjusted(Settings(scale, offset))) for scale in scales]
     warn_of_gaps((scale, gaps) for scale, (_, gaps) in zip(scales, found, strict=True))
+    if any(gaps["incomplete"] for _, gaps in found) and not any(scores.height for scores, _ in found):
+        raise DataError(
+            f"no samples are joint across {some(across)}: that needs the same sample ids, and an observation, in every "
+            "member of a group. Try other columns, or run `hubeval score` without --joint-across."
+        )
     return [scores.lazy() for scores, _ in found]

@@ -124,20 +124,11 @@ class Selection:
 
     @cached_property
     def _scenario(self) -> list[pl.Expr]:
-        """In a classic hub, other scenarios than `forecast` count only when they are asked for."""
+        """Beside the scenario `forecast`, others count only when they are asked for."""
         asked = "scenario_id" in self.by or any(c.column == "scenario_id" for c in self.conditions)
-        classic = [
-            part
-            for source in self.store.current
-            if source.kind == "derived" or source.facts.get("weekly")
-            for part in source.parts
-        ]
-        others = (
-            sorted({name for part in classic for name in part.scenarios} - {DEFAULT_SCENARIO})
-            if self.store.fact("weekly")
-            else []
-        )
-        if asked or not others or self.options.set:
+        scenarios = {name for part in self.store.parts for name in part.scenarios}
+        others = sorted(scenarios - {DEFAULT_SCENARIO})
+        if asked or not others or DEFAULT_SCENARIO not in scenarios or self.options.set:
             return []
         note(f"Other scenarios than forecast are left out: {some(others)}. --where scenario_id=NAME chooses one.")
         return [pl.col("scenario_id") == DEFAULT_SCENARIO]
@@ -200,8 +191,8 @@ class Selection:
 
 
 def with_defaults(store: Store, rows: pl.LazyFrame) -> pl.LazyFrame:
-    """Beside a classic hub, a forecast without a scenario is of the scenario `forecast`."""
-    if "scenario_id" in store.unit and store.fact("weekly") and len(store.manifest.sources) > 1:
+    """Where the store has the scenario `forecast`, as a classic hub does, a forecast without a scenario is of that."""
+    if any(DEFAULT_SCENARIO in part.scenarios for source in store.ingested for part in source.parts):
         scenario = pl.col("scenario_id") if "scenario_id" in rows.collect_schema() else pl.lit(None, pl.String)
         return rows.with_columns(scenario_id=scenario.fill_null(DEFAULT_SCENARIO))
     return rows

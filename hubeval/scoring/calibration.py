@@ -34,8 +34,8 @@ def coverage_table(level_scores: Iterable[pl.DataFrame], by: Sequence[str]) -> p
 def pit_ranges(forecasts: pl.DataFrame, by: Sequence[str], whole: bool) -> pl.DataFrame:
     """The range from `_low` to `_high` in which each forecast's PIT value lies; `_count` marks whole numbers.
 
-    For quantiles that is between the levels on either side of the observation. For whole-number samples it is from
-    P(X < y) to P(X <= y) (Czado, Gneiting and Held 2009); for continuous ones it is the point P(X <= y).
+    For quantiles that is between the levels on either side of the observation. For samples it is from P(X < y) to
+    P(X <= y) (Czado, Gneiting and Held 2009), which is a point unless a sample equals the observation.
     """
     low, high = np.empty((2, forecasts.height))
     observed = forecasts["observed"].to_numpy()[:, None]
@@ -46,7 +46,7 @@ def pit_ranges(forecasts: pl.DataFrame, by: Sequence[str], whole: bool) -> pl.Da
     else:
         for rows, values in size_groups(forecasts):
             high[rows] = (values <= observed[rows]).mean(axis=1)
-            low[rows] = (values < observed[rows]).mean(axis=1) if whole else high[rows]
+            low[rows] = (values < observed[rows]).mean(axis=1)
     return forecasts.select(*by, _low=pl.Series(low), _high=pl.Series(high), _count=pl.lit(whole))
 
 

@@ -21,9 +21,14 @@ _KIND = pl.col("output_type")
 
 
 def assemble(
-    reading: Reading, runs: pl.DataFrame, unit: Sequence[str], categories: Mapping[str, Sequence[str]]
+    reading: Reading,
+    runs: pl.DataFrame,
+    unit: Sequence[str],
+    categories: Mapping[str, Sequence[str]],
+    whole_files: bool = True,
 ) -> pl.DataFrame:
-    """`categories` gives the order of labels, by `OUTPUT_TYPE/TARGET_TYPE`."""
+    """`categories` gives the order of labels, by `OUTPUT_TYPE/TARGET_TYPE`. With `whole_files`, as in a hub, a
+    forecast may not be split over files."""
     keys = ["model", "output_type", *unit]
 
     def about(text: str) -> Callable[[dict[str, Any]], str]:
@@ -41,7 +46,10 @@ def assemble(
     if not ordered.all():
         rest = _put_in_order(reading, forecasts.filter(~ordered), categories, about)
         forecasts = pl.concat([forecasts.filter(ordered), rest], how="diagonal", rechunk=False)
-    forecasts = _check_values(reading, forecasts, about)
+    if "_longest" in forecasts.columns and whole_files:
+        cause = "is partly in this file and partly in another of the same round. Remove the outdated file."
+        forecasts = reading.drop(forecasts, pl.col("values").list.len() > pl.col("_longest"), "two files", about(cause))
+    forecasts = _check_values(reading, forecasts.drop("_longest", strict=False), about)
     for name in unit:
         if name not in (*UNIT, "scenario_id", *reading.options.unit) and not name.startswith("_"):
             _report_pieces(reading, forecasts, keys, name)
@@ -78,13 +86,14 @@ def _join_runs(reading: Reading, runs: pl.DataFrame, keys: list[str], about: Des
         .agg(
             *(pl.col(name).explode(keep_nulls=False) for name in LISTS),
             *(pl.col(name).first() if name.startswith("_") else pl.col(name).min() for name in others),
+            _longest=pl.when(pl.col("_file").n_unique() > 1).then(pl.col("values").list.len().max()),
             _doubled=pl.any_horizontal(False, *(pl.col(name).drop_nulls().n_unique() > 1 for name in observed)),
         )
         .with_columns(labels=pl.when(pl.col("labels").list.len() == pl.col("values").list.len()).then("labels"))
     )
     cause = "has two different observations. Give it one; if a column tells two forecasts apart, add it to --unit."
     joined = reading.drop(joined, pl.col("_doubled"), "two observations", about(cause))
-    return pl.concat([runs.filter(~split), joined.select(runs.columns)])
+    return pl.concat([runs.filter(~split), joined.drop("_doubled")], how="diagonal")
 
 
 def _without_gaps(reading: Reading, forecasts: pl.DataFrame, about: Describe) -> pl.DataFrame:

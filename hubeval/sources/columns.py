@@ -27,6 +27,7 @@ FORECAST_ALIASES: Aliases = {
 }
 TRUTH_ALIASES: Aliases = {
     **KEY_ALIASES,
+    "target_type": ("target", "target_variable"),
     "target_end_date": ("target_date", "date"),
     "observed": ("oracle_value", "observation", "true_value", "value", "predicted", "prediction"),
 }

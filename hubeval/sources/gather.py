@@ -9,7 +9,7 @@ import polars as pl
 
 from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.schema.frames import LEVEL_DECIMALS
-from hubeval.sources.files.keys import as_text
+from hubeval.sources.files.keys import as_text, plain_label
 from hubeval.sources.files.numbers import is_missing
 from hubeval.sources.problems import quoted
 from hubeval.sources.reading import Reading
@@ -39,6 +39,7 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     lists = ["levels", "values"]
     if set(spelled.values()) & set(LABELLED):
         label = pl.lit(as_text(rows["output_type_id"])).str.strip_chars()
+        label = plain_label(label) if "pmf" in spelled.values() else label
         unlabelled = ~pl.col("output_type").is_in(LABELLED) | label.is_in(["", "NA"])
         rows = rows.with_columns(labels=pl.when(~unlabelled).then(label))
         lists.append("labels")

@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
@@ -36,7 +37,9 @@ class Hub:
 
     def submissions(self, models: tuple[str, ...] = ()) -> dict[str, list[InputFile]]:
         """The forecast files, grouped by model and round, oldest round first. Only a group's files can overlap."""
-        folders = {shown(entry.name): entry for entry in self.folder.entries(self.forecast_folder) if entry.is_dir()}
+        entries = self.folder.entries(self.forecast_folder)
+        folders = {shown(entry.name): entry for entry in entries if entry.is_dir()}
+        self._report_misplaced(f"{self.forecast_folder}/{shown(entry.name)}" for entry in entries if not entry.is_dir())
         for model in models:
             if model not in folders:
                 raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, folders)}")
@@ -44,10 +47,17 @@ class Hub:
         for model in models or folders:
             for entry in self.folder.entries(f"{self.forecast_folder}/{folders[model].name}"):
                 name = f"{self.forecast_folder}/{model}/{shown(entry.name)}"
-                file = self.submission(entry.path, name, model)
-                if file:
+                if entry.is_dir():
+                    self._report_misplaced(file.name for file in self.folder.data_files(name))
+                elif file := self.submission(entry.path, name, model):
                     groups.setdefault(f"{self.round_of(file)}/{model}", []).append(file)
         return dict(sorted(groups.items()))
+
+    def _report_misplaced(self, names: Iterable[str]) -> None:
+        cause = f"looks like a submission, but is not directly in a model's folder of {self.forecast_folder}/. Move it."
+        for name in names:
+            if DATA_SUFFIX.search(name) and split_name(name.rpartition("/")[2])[0]:
+                self.folder.problems.append(Problem(name, None, "file name", cause, "file"))
 
     def submission(self, path: str, name: str, model: str) -> InputFile | None:
         """A file of a model as a submission, if its name makes it one."""

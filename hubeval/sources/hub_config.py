@@ -66,6 +66,7 @@ class ModelTask:
     round_id: str | None
     # The values allowed in each task column: none where the column does not apply.
     values: dict[str, list[str]]
+    required: dict[str, list[str]]
     outputs: dict[str, Output]
     targets: list[Target]
 
@@ -149,6 +150,7 @@ def _task(round_: dict[str, Any], task: dict[str, Any]) -> ModelTask:
         column_name(name): _texts((entry or {}).get("required")) + _texts((entry or {}).get("optional"))
         for name, entry in task["task_ids"].items()
     }
+    required = {column_name(name): _texts((entry or {}).get("required")) for name, entry in task["task_ids"].items()}
     outputs = {kind: _output(entry) for kind, entry in (task.get("output_type") or task["output_types"]).items()}
     targets = [
         Target(
@@ -163,8 +165,8 @@ def _task(round_: dict[str, Any], task: dict[str, Any]) -> ModelTask:
         for entry in task.get("target_metadata") or []
     ]
     if round_.get("round_id_from_variable"):
-        return ModelTask(column_name(round_["round_id"]), None, values, outputs, targets)
-    return ModelTask(None, str(round_.get("round_id")), values, outputs, targets)
+        return ModelTask(column_name(round_["round_id"]), None, values, required, outputs, targets)
+    return ModelTask(None, str(round_.get("round_id")), values, required, outputs, targets)
 
 
 def _output(entry: dict[str, Any]) -> Output:

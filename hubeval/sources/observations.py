@@ -48,8 +48,9 @@ def read_truth(
         rows = as_known_on(rows, options.as_of, files[0].name)
         if "as_of" in rows.columns and rows["as_of"].n_unique() > 1 and not weekly:
             truth.versions = _versions(rows)
-        if name != "time-series" or "oracle-output" not in layers:
-            layers[name] = _observations(reading, rows, forecasts.targets, weekly)
+        if "oracle-output" in layers:  # The time series serves the targets that the oracle output lacks.
+            rows = rows.filter(~pl.col("target_type").is_in(layers["oracle-output"]["target_type"].unique().implode()))
+        layers[name] = _observations(reading, rows, forecasts.targets, weekly)
     if layers:
         truth.observations = first_available(list(layers.values()))
     return truth

@@ -10,6 +10,7 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from tests.builders import (
+    CLASSIC_HEADER,
     MONDAY,
     classic_hub,
     classic_rows,
@@ -243,3 +244,27 @@ def test_the_store_comes_from_the_flag_then_the_environment(cli, monkeypatch):
     cli("ingest t.csv")
     cli("ingest t.csv --store from-flag")
     assert sorted(path.parent.name for path in Path().glob("*/manifest.json")) == ["from-env", "from-flag"]
+
+
+def test_further_columns_are_compared_as_what_they_hold(cli):
+    rows = "5,2021-04-03,a,4,6\n10,2021-04-13,b,4,6\n20,2021-05-01,c,4,6"
+    hubeval.ingest(write("t.csv", f"age,sent,team,predicted,observed\n{rows}"))
+    assert [hubeval.summarise(where=where)["n"].item() for where in ("age>=10", "age<10", "sent>2021-04-13")] == [
+        2,
+        1,
+        1,
+    ]
+    assert "has no order" in cli("summarise --where team>a").err
+
+
+def test_leaving_out_a_model_that_is_gone_only_warns_unless_it_looks_misspelt(hub, cli):
+    assert [cli(f"summarise --where model!={name}").code for name in ("zzz", "a-modle")] == [0, 2]
+
+
+def test_other_scenarios_stay_apart_after_export_and_ingest(hub):
+    lines = [f"{line},lockdown" for line in classic_rows(values=(70, 80, 90))]
+    submit(hub, "c", lines, f"{CLASSIC_HEADER},scenario_id")
+    hubeval.ingest(hub)
+    hubeval.export("forecasts", output="all.csv")
+    hubeval.ingest("all.csv", store="back")
+    assert hubeval.summarise(store="back").equals(hubeval.summarise())

@@ -215,3 +215,19 @@ def test_model_narrows_a_hub(cli):
     classic_hub()
     assert set(scores(model="a-model")["model"]) == {"a-model"}
     assert "Did you mean 'a-model'" in cli("ingest hub --model a-modle").err
+
+
+def test_a_series_that_moves_from_days_to_weeks_and_a_sparse_one(hub):
+    days = {("DE", SUNDAY + timedelta(day)): 10 for day in range(7)} | {("FR", saturday(0)): 3}
+    classic_truth(hub, days | {("DE", saturday(week)): 80 for week in (1, 2, 3)})
+    submit(hub, "good", classic_rows() + classic_rows(horizon=2) + classic_rows(location="FR"))
+    assert scores()["observed"].to_list() == [70, 80]
+
+
+def test_two_files_of_one_day_are_not_blended_and_misplaced_files_are_named(hub):
+    old = "\n".join([CLASSIC_HEADER, *classic_rows(values=(0, 4), levels=(0.1, 0.9))])
+    for name in ("good/2021-05-03-good-old.csv", "good/2021/2021-05-10-good.csv", "2021-05-17-good.csv"):
+        write(hub / "data-processed" / name, old)
+    submit(hub, "other", classic_rows())
+    assert scores()["model"].to_list() == ["other"]
+    assert sorted(problem[2] for problem in problems()) == ["file name", "file name", "two files"]

@@ -216,3 +216,11 @@ def test_no_password_prompt_when_unattended(server, cli, monkeypatch):
     monkeypatch.setenv("SSH_ASKPASS", str(prompt))
     result = cli("fetch --into hub", f"http://{server}/origin")
     assert (result.code, "credential helper" in result.err, Path("asked").exists()) == (1, True, False)
+
+
+def test_a_store_inside_the_checkout_is_no_local_change(origin, cli):
+    cli("fetch --into hub", origin)
+    cli("ingest hub --store hub/store")
+    submit("origin", "a-model", classic_rows(week=4))
+    commit()
+    assert (cli("fetch --into hub", origin).code, cli("status --store hub/store").code) == (0, 0)

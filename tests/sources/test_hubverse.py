@@ -181,3 +181,25 @@ def test_a_cdf_threshold_is_no_observation_for_other_forecasts():
         ]
         write_rows("hub/target-data/oracle-output.csv", oracle)
         assert scores().select("output_type", "rps").rows() == [("cdf", approx(rps))]
+
+
+def test_a_category_is_truth_for_its_own_horizon_alone_also_without_an_output_type_column():
+    hubverse_config(
+        "hub", [hubverse_task({"pmf": ["down", "up"]}, kind="ordinal"), hubverse_task({"mean": None}, "ed")]
+    )
+    write_rows(
+        f"{FILE}.csv", hubverse_rows({"down": 0.2, "up": 0.8}, "pmf") + hubverse_rows({"NA": 4}, "mean", target="ed")
+    )
+    later = hubverse_rows({"down": 0.4, "up": 0.6}, "pmf", horizon=0, reference_date="2023-01-14")
+    write_rows("hub/model-output/m/2023-01-14-m.csv", later)
+    oracle = [
+        TRUTH | {"horizon": 0, "output_type_id": label, "oracle_value": v} for label, v in (("down", 0), ("up", 1))
+    ]
+    write_rows("hub/target-data/oracle-output.csv", oracle)
+    write_rows(
+        "hub/target-data/time-series.csv", [TRUTH | {"target": target, "observation": 7} for target in ("ed", "flu")]
+    )
+    assert scores().select("horizon", "truth_source", "rps").rows() == [
+        (1, "time-series", None),
+        (0, "oracle-output", approx(0.16)),
+    ]

@@ -292,3 +292,19 @@ def test_one_round_in_any_shape_pairs_with_a_classic_hub(header, keys):
 def test_another_hub_with_a_team_in_common_is_added_and_replaces_nothing():
     hubeval.ingest(classic_hub("one"))
     assert scores(classic_hub("two", locations=["US"])).height == 24 + 12
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "output_type,output_type_id,value,oracle_value\npmf,1,0.2,0\npmf,2,0.8,1",
+        "predicted_label,predicted,observed\n1,0.2,2.0\n2,0.8,2.0",
+    ],
+)
+def test_the_observed_category_as_an_oracle_value_or_a_float(table):
+    assert scores(write("t.csv", table))["log_score"].to_list() == approx([0.22314355])
+
+
+def test_levels_under_an_unknown_name_get_a_warning(cli):
+    write("t.csv", "prob,value,observed\n0.25,1,10\n0.75,3,10\n")
+    assert "--column quantile_level=prob" in cli("ingest t.csv").err

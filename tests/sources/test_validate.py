@@ -51,3 +51,11 @@ def test_a_file_named_for_another_model_is_a_problem():
     path = submit(classic_hub(), "new", classic_rows())
     path.rename(path.with_name("2021-05-03-other.csv"))
     assert found("hub") == [(None, "file name")]
+
+
+def test_required_values_and_unknown_columns():
+    task = hubverse_task({"quantile": list(Q)})
+    task["task_ids"]["location"] = {"required": ["01", "US"], "optional": None}
+    hubverse_config("hub", [task])
+    assert found(write_rows("2023-01-07-m.csv", hubverse_rows(Q)), hub="hub") == [(2, "required value")]
+    assert found(write_rows("2023-01-07-m.csv", hubverse_rows(Q, age="5")), hub="hub") == [(1, "columns")]

@@ -1,6 +1,7 @@
 """Checks on a store's forecasts as a whole, after they have changed."""
 
 from collections import Counter
+from datetime import date
 
 import polars as pl
 
@@ -13,6 +14,8 @@ from hubeval.schema.frames import has_truth, name_forecast
 from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
+
+SEASON_DAYS = 300
 
 
 def check_store(store: Store, changed: list[Source]) -> None:
@@ -28,6 +31,8 @@ def check_store(store: Store, changed: list[Source]) -> None:
             _warn_of_column(keys, store.unit, name)
         for source in changed if len(sources) > 1 else []:
             _warn_if_alone(keys, store.unit, source)
+    if len(sources) > 1:
+        _warn_of_other_observations(store, sources)
     for source in changed:
         _warn_of_truth(store, source)
 
@@ -90,6 +95,14 @@ def _warn_of_truth(store: Store, source: Source) -> None:
     if "truth_files" not in source.tables or not parts:
         return
     _warn_of_shared_truth(store, parts)
+    _warn_of_unknown_locations(store, source, parts)
+    if undated := [part for part in parts if part.scoreable and not part.target_end_dates and part.forecast_dates]:
+        days = [date.fromisoformat(day) for part in undated for day in part.forecast_dates]
+        if (max(days) - min(days)).days > SEASON_DAYS and "forecast_date" not in observations(store).columns:
+            warn(
+                f"{some(sorted({part.target_type for part in undated}))} has no target_end_date, so one observation "
+                f"scores the rounds from {min(days)} to {max(days)}. If it is one season's, choose that with --where."
+            )
     if source.kind in ("table", "truth") and not any(s.facts.get("weekly") for s in served):
         day = pl.col("target_end_date").drop_nulls()
         weekly = (
@@ -117,3 +130,32 @@ def _warn_of_shared_truth(store: Store, parts: list[Part]) -> None:
                 f"the truth has no column {name}, so forecasts that differ in it are scored against the same "
                 f"observation. If the truth has it under another name, add --column {name}=NAME."
             )
+
+
+def _warn_of_other_observations(store: Store, sources: list[Source]) -> None:
+    parts = [part for source in sources for part in source.parts if part.output_type != "binary"]
+    keys = [name for name in store.unit if any(name in part.columns for part in parts)]
+    observed = pl.col("observed").drop_nulls()
+    targets = (
+        with_defaults(store, scan_forecasts(store, parts)).group_by(keys).agg(low=observed.min(), high=observed.max())
+    )
+    if parts and (differing := targets.filter(pl.col("low") != pl.col("high")).sort(keys).collect()).height:
+        first = differing.row(0, named=True)
+        warn(
+            f"for {count(differing.height, 'target')}, models are scored against different observations, such as "
+            f"{first['low']:g} and {first['high']:g} for {name_forecast(first, keys)}. For a fair ranking, give the "
+            "table without its own observations, or give all one truth with `hubeval ingest --truth FILE`."
+        )
+
+
+def _warn_of_unknown_locations(store: Store, source: Source, parts: list[Part]) -> None:
+    if all(part.scoreable == part.rows for part in parts) or not any(part.scoreable for part in parts):
+        return
+    known = observations(store)["location"].unique()
+    unscored = scan_forecasts(store, [part for part in parts if part.scoreable < part.rows])
+    places = unscored.select(pl.col("location").filter(~pl.col("location").is_in(known.implode())).unique())
+    if known.count() and (unknown := places.collect().to_series().sort().to_list()):
+        warn(
+            f"the truth has no location {some(unknown)}, so those forecasts of {source.name} are not scored. "
+            f"Its locations are written like {some(known.drop_nulls().sort(), 3)}."
+        )

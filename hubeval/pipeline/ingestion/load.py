@@ -5,7 +5,6 @@ from functools import partial
 
 import polars as pl
 
-from hubeval.notices import warn
 from hubeval.pipeline.ingestion import shards
 from hubeval.pipeline.ingestion.changes import Changes
 from hubeval.pipeline.ingestion.layers import Layers, layers_for
@@ -16,7 +15,7 @@ from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.frames import has_truth
 from hubeval.sources.columns import check_declared_unit, forecast_unit
-from hubeval.sources.layouts.hubverse import hubverse_unit
+from hubeval.sources.layouts.hubverse import hubverse_unit, task_names
 from hubeval.sources.layouts.locations import read_anomalies, read_locations
 from hubeval.sources.layouts.table import Context, read_table, settle_binary
 from hubeval.sources.layouts.truth import OBSERVATION_TYPES, Forecasts, in_order, key_columns
@@ -60,6 +59,7 @@ class Loader:
             unit=[] if own_truth else [name for source in served for name in source.unit],
             locations={code for s in served for code in s.facts.get("padded" if own_truth else "codes", [])},
             config=config,
+            codes_by_name={} if own_truth else self._context(request).codes_by_name,
             labelled=not own_truth and any(part.output_type in ("pmf", "cdf") for part in parts),
         )
         weekly = any(source.facts.get("weekly") for source in served)
@@ -77,6 +77,7 @@ class Loader:
             self.merged_with |= dict.fromkeys((part.file.path for part in done.parts), layers)
             _swap(source, job.parts, done.parts)
             request.index.record(done.digests, done.problems)
+            _saw(source, done.columns)
             request.files_read += len(job.files)
             self.changes += done.changes
         columns = sorted({name for part in source.parts for name in part.columns})
@@ -84,6 +85,9 @@ class Loader:
             check_declared_unit(request.options.unit, [*columns, *(config.columns if config else ["target"])])
         declared = request.options.unit
         source.unit = hubverse_unit(config, columns, declared) if config else forecast_unit(columns, declared)
+        if config:
+            source.facts["task_names"] = task_names(config)
+            source.facts["target_keys"] = [[t.name, t.keys] for t in config.targets if list(t.keys) != ["target"]]
         source.facts["codes"] = config.allowed("location") if config else source.facts["padded"]
 
     def table(self, request: Request) -> None:
@@ -114,9 +118,6 @@ class Loader:
         self.changes += shards.difference(old, forecasts, source.unit)
         _swap(source, source.parts, stage_forecasts(folder, forecasts))
         self.merged_with |= dict.fromkeys((part.file.path for part in source.parts), layers)
-        unused = set(request.options.renames()) - reading.columns
-        if unused and not request.truth:
-            warn(f"--column: no file has a column {', '.join(sorted(unused))}.")
 
     def merge_again(self, source: Source, layers: Layers) -> None:
         parts = touched_parts(self.store.folder, source.parts, self.merged_with, layers)
@@ -132,11 +133,18 @@ class Loader:
             if "locations" in hub.tables:
                 table = read_stored(self.store.folder, hub.tables["locations"])
                 locations |= dict(table.select("location", "location_name").iter_rows())
-        return Context(request.options.model, locations, hubs[0].facts if hubs else {}, hub_targets(hubs))
+        return Context(
+            request.options.model,
+            locations,
+            hubs[0].facts if hubs else {},
+            hub_targets(hubs),
+            hubs[0].unit if hubs else (),
+        )
 
     def _keep(self, request: Request, name: str, table: pl.DataFrame | None, *readings: Reading) -> None:
         for reading in readings:
             request.index.record(reading.digests, reading.problems)
+            _saw(request.source, reading.columns)
         old = request.source.tables.pop(name, None)
         if table is not None and table.height:
             place = partition("observations", origin=name) if name in OBSERVATIONS else name
@@ -144,6 +152,10 @@ class Loader:
         counted = name == "truth_files" or (name == "merged" and not request.truth)
         if counted and old != request.source.tables.get(name):
             self.changes += _revisions(read_stored(self.store.folder, old) if old else None, table)
+
+
+def _saw(source: Source, columns: set[str]) -> None:
+    source.facts["columns_seen"] = sorted(columns.union(source.facts.get("columns_seen", [])))
 
 
 def _swap(source: Source, old: list[Part], new: list[Part]) -> None:

@@ -4,17 +4,20 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from hubeval.errors import DataError
-from hubeval.notices import count
+from hubeval.errors import DataError, UsageError, suggest
+from hubeval.notices import count, warn
 from hubeval.pipeline.ingestion.changes import Changes
 from hubeval.pipeline.ingestion.layers import Layers, layers_for, observation_files
-from hubeval.pipeline.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, TRUTH, Request
+from hubeval.pipeline.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, TRUTH, Request, remembered_request
 from hubeval.sources.inputs import InputFile
-from hubeval.store.manifest import Source
+from hubeval.store.manifest import Source, fingerprint
 from hubeval.store.store import Store
 
 if TYPE_CHECKING:
     from hubeval.pipeline.ingestion.load import Loader
+
+# What a hub says of itself that a table beside it is read by.
+HUB_RULES = ("categories", "steps", "codes", "task_names", "target_keys")
 
 
 class Refresh:
@@ -44,10 +47,8 @@ class Refresh:
                 self._truth(request)  # First, so that new forecasts are written once, with their truth.
             self._submissions(request)
         elif request.groups:
-            hubs = [s for s in self.store.ingested if s.kind in ("classic", "hubverse")]
-            context = [(s.tables.get("locations"), *map(s.facts.get, ("categories", "steps", "codes"))) for s in hubs]
             files = request.groups[TABLE]
-            rules = request.rules(request.options.model, context, hub_targets(hubs), [file.constants for file in files])
+            rules = request.rules(request.options.model, self._context(source), [file.constants for file in files])
             if source.facts.get("guessed") and not request.index.is_current(
                 TRUTH, request.truth_files, self._truth_rules(request)
             ):
@@ -62,8 +63,42 @@ class Refresh:
                 f"{source.name} has no observations{' any more' * had_truth}, so nothing was changed. Check its truth "
                 f"files and --truth. To go on without truth, first run `hubeval remove --source {source.name}`."
             )
+        seen = source.facts.get("columns_seen", [])
+        for name in sorted(set(request.options.renames()) - set(seen))[:1]:
+            raise UsageError(f"--column: no file has a column {name!r}. {suggest(name, seen)}")
+        source.facts["context"] = self._context(source)
         request.index.listing = hub.folder.problems if hub else []
         request.index.save(self.store.folder, source)
+
+    def _context(self, source: Source) -> str:
+        """A digest of what the reading of a table, or of truth by itself, takes from the store's other sources."""
+        if source.kind == "table":
+            hubs = [other for other in self.store.ingested if other.kind in ("classic", "hubverse")]
+            facts = [(hub.unit, hub.tables.get("locations"), *map(hub.facts.get, HUB_RULES)) for hub in hubs]
+            return fingerprint([facts, hub_targets(hubs)])
+        return fingerprint(self._forecasts(source) if source.kind == "truth" else None)
+
+    def _forecasts(self, source: Source) -> list[object]:
+        """What is known of the forecasts that a source's truth is for."""
+        served = served_by(self.store, source)
+        targets = sorted({part.target_type for each in served for part in each.parts})
+        return [targets, [(s.unit, s.tables.get("locations"), *map(s.facts.get, ("weekly", "codes"))) for s in served]]
+
+    def follow_up(self) -> list[Request]:
+        """Read again those tables and truth files that are read in the light of sources that have changed."""
+        followed = []
+        for source in sorted(self.store.ingested, key=lambda source: source.kind == "truth"):
+            if source.facts.get("context") != self._context(source):
+                try:
+                    followed.append(remembered_request(self.store, source))
+                except DataError as error:
+                    if source.kind == "truth":
+                        raise
+                    warn(f"{error} Its forecasts stay as they were read.")
+                    source.facts["context"] = self._context(source)
+                    continue
+                self.update(followed[-1])
+        return followed
 
     def _group(
         self,
@@ -82,12 +117,10 @@ class Refresh:
         self._group(request, TRUTH, request.truth_files, self._truth_rules(request), lambda: self.loader.truth)
 
     def _truth_rules(self, request: Request) -> str:
-        options, served = request.options, served_by(self.store, request.source)
-        targets = sorted({part.target_type for source in served for part in source.parts})
+        options, about = request.options, self._forecasts(request.source)
         if request.hub and not options.truth:
-            about: object = [target for target in targets if target.startswith("Daily ")]
-        else:
-            about = [targets, [(s.unit, s.facts.get("weekly"), s.facts.get("codes")) for s in served]]
+            targets = {part.target_type for part in request.source.parts}
+            about = [target for target in sorted(targets) if target.startswith("Daily ")]
         return request.rules(
             list(request.truth), options.as_of, options.truth_target, about, request.source.tables.get("locations")
         )

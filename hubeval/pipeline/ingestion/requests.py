@@ -53,13 +53,18 @@ class Request:
 
 def requests(store: Store, options: IngestOptions) -> list[Request]:
     """The sources to bring up to date, each matched with its entry in the manifest, which is made if it is new."""
-    found = [_request(each) for each in _split(store, options)]
+    if store.ingested and not options.paths and not options.truth:
+        return [remembered_request(store, source, plain(options)) for source in store.ingested]
+    found = [_request(each) for each in _split(options)]
     taken: list[Source] = []
     for request in found:
         candidates = (s for s in store.ingested if s.kind == request.kind and not any(s is other for other in taken))
         source = next((s for s in candidates if _is_same(store, s, request)), None)
         if source is None:
             source = Source(_new_name(store, request), request.kind)
+            store.manifest.sources.append(source)
+        elif source.kind == "truth":  # The truth that was given last comes first.
+            store.manifest.sources.remove(source)
             store.manifest.sources.append(source)
         remembered = plain(request.options, _NOT_REMEMBERED)
         if source.options and source.options.get("paths") != remembered.get("paths"):
@@ -75,14 +80,29 @@ def requests(store: Store, options: IngestOptions) -> list[Request]:
     return found
 
 
-def _split(store: Store, options: IngestOptions) -> list[IngestOptions]:
+def remembered_request(store: Store, source: Source, changes: dict[str, Any] | None = None) -> Request:
+    """A source with the options that it was last read with, and those of the `changes` that apply to its kind."""
+    hub = source.kind in ("classic", "hubverse")
+    applies = {"model": hub, "truth-source": source.kind == "classic", "as-of": hub or "truth" in source.options}
+    options = source.options | {key: value for key, value in (changes or {}).items() if applies.get(key, True)}
+    for path in (*options.get("paths", []), *options.get("truth", [])):
+        if not os.path.exists(path):
+            raise DataError(
+                f"the store's source {source.name} must be read again, and {path} is gone. Put it back, ingest it "
+                f"from its new place, or run `hubeval remove --source {source.name}`."
+            )
+    request = _request(build(IngestOptions, options))
+    source.options = plain(request.options, _NOT_REMEMBERED)
+    request.source, request.index = source, Index.of(store.folder, source)
+    return request
+
+
+def _split(options: IngestOptions) -> list[IngestOptions]:
     if options.paths or options.truth:
         hubs = [path for path in options.paths if is_hub(path)]
         tables = tuple(path for path in options.paths if path not in hubs)
         groups = [(path,) for path in hubs] + ([tables] if tables or not hubs else [])
         return [replace(options, paths=paths) for paths in groups]
-    if store.ingested:
-        return [build(IngestOptions, source.options | plain(options)) for source in store.ingested]
     if is_hub(Path()):
         return [replace(options, paths=(Path(),))]
     raise UsageError("name a hub's folder or a table of forecasts, as in `hubeval ingest hub`.")

@@ -53,6 +53,7 @@ class Done:
     digests: dict[str, str]
     problems: list[Problem]
     changes: Changes
+    columns: set[str]
 
 
 def plan(request: Request, stale: list[str], gone: list[str], rules: str) -> list[Job]:
@@ -120,7 +121,7 @@ def rebuild(
         frames.append(new := merger(new))
     changes += difference(dropped, new, job.unit)
     parts = stage_forecasts(folder, pl.concat(frames, how="diagonal"), job.shard) if frames else []
-    return Done(parts, reading.digests, reading.problems, changes)
+    return Done(parts, reading.digests, reading.problems, changes, reading.columns)
 
 
 def fingerprints(forecasts: pl.DataFrame, unit: Sequence[str]) -> pl.DataFrame:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from hubeval.errors import DataError, some
-from hubeval.notices import count, warn
+from hubeval.notices import count, note, warn
 from hubeval.options.data import IngestOptions
 from hubeval.pipeline.ingestion.account import MOST_SHOWN, give_account
 from hubeval.pipeline.ingestion.refresh import Refresh
@@ -23,6 +23,7 @@ def ingest(options: IngestOptions) -> Result:
         found = requests(store, options)
         for request in sorted(found, key=lambda request: (request.kind == "truth", request.kind == "table")):
             refresh.update(request)
+        found += [request for request in refresh.follow_up() if all(request.source is not r.source for r in found)]
         if options.strict:
             _refuse_faults(found)
         refresh.finish()
@@ -32,6 +33,9 @@ def ingest(options: IngestOptions) -> Result:
             check_store(store, [request.source for request in found])
         update_declared_scores(store, options.scheduler)
         stale = [model for source in store.stale for model in source.models]
+    alone = [source.name for source in reversed(store.ingested) if source.kind == "truth"]
+    if alone and sum("truth_files" in source.tables for source in store.ingested) > 1:
+        note(f"Where the store's truth overlaps, that of {', then '.join(alone)} comes first.")
     give_account(found, refresh.changes, scored=bool(store.manifest.scoring))
     if stale:
         warn(f"now stale, and left out of results until they are made again: {some(stale)}.")

@@ -28,6 +28,7 @@ def remove(options: RemoveOptions) -> Result:
         store.manifest.sources = [
             s for s in store.manifest.sources if s.kind == "derived" or s.name not in options.source
         ]
+        refresh.follow_up()
         refresh.finish()
         update_declared_scores(store)
     note(f"Removed {some([*models, *options.set, *options.source], 10) or 'nothing: there are no derived models'}.")

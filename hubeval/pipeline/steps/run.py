@@ -5,8 +5,9 @@ from dataclasses import replace
 from hubeval.errors import HubevalError, UsageError, suggest
 from hubeval.notices import note
 from hubeval.options.base import plain
-from hubeval.options.data import RunOptions
+from hubeval.options.data import IngestOptions, RunOptions
 from hubeval.pipeline.config import Planned, read_config
+from hubeval.pipeline.config_sources import drop_unnamed_sources
 from hubeval.pipeline.result import Result
 from hubeval.sources.git.remote import hide_credentials
 
@@ -23,10 +24,15 @@ def run(options: RunOptions) -> Result:
     if options.dry_run:
         return Result(text="\n".join(f"{number}. {_described(each)}" for number, each in enumerate(planned, 1)))
     results = []
+    ingests = [each.options for each in planned if isinstance(each.options, IngestOptions)]
     for number, each in enumerate(planned, 1):
         note(f"[{number}/{len(planned)}] {each.step.name}")
         try:
             result = each.step.execute(each.options)
+            if isinstance(each.options, IngestOptions):
+                into_store = [other for other in ingests if other.store == each.options.store]
+                if each.options is into_store[-1]:
+                    drop_unnamed_sources(options.config, into_store)
         except HubevalError as error:
             error.args = (f"{error}\nThat was the step {each.step.name} at {options.config}, line {each.line}.",)
             raise

@@ -51,8 +51,6 @@ def _declare(store: Store, options: ScoreOptions) -> None:
             )
     if options.joint_across and not any(part.output_type == "sample" for part in store.parts):
         raise UsageError("--joint-across needs sample forecasts, and the store holds none.")
-    if options.offset != 1 and "log" not in options.scale:
-        raise UsageError("--offset belongs to the log scale. Add --scale log.")
     store.manifest.scoring = {
         "scale": list(options.scale),
         "offset": options.offset if "log" in options.scale else store.manifest.scoring.get("offset", 1.0),

@@ -23,6 +23,11 @@ def as_text(column: pl.Series) -> pl.Series:
     return column.cast(pl.String)
 
 
+def plain_label(text: pl.Expr) -> pl.Expr:
+    """The category 2.0 is the category 2."""
+    return text.str.replace(r"^(-?\d+)\.0+$", "${1}")
+
+
 def tidy_text(rows: pl.DataFrame, names: Collection[str] = NAMES, unprotect: bool = False) -> pl.DataFrame:
     """The text columns trimmed, with null for a missing value. A column that is tidy is not rewritten."""
     for name, dtype in rows.schema.items():

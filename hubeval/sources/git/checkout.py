@@ -139,7 +139,7 @@ class _Checkout:
         with marker.open("a") as file:
             file.write(f"{new}\n")
         try:
-            self._switch(new, sparse)
+            self._switch(new, sparse, interrupted)
         except DataError:
             if old and not interrupted and not self._changed_paths() and self.ask("rev-parse", "HEAD") == old:
                 marker.unlink()
@@ -180,7 +180,9 @@ class _Checkout:
     def _changed_paths(self) -> set[str]:
         options = ("--porcelain", "-z", "--no-renames", "--untracked-files=all", "--ignored")
         names = {entry[3:] for entry in self.git("--no-optional-locks", "status", *options).split("\0") if entry}
-        return {name for name in names if not name.endswith(".DS_Store")}
+        # A store in the checkout is no work of the user's, and no commit's files are in its way.
+        stores = tuple(name.removesuffix(".lock") for name in names if name.endswith("/.lock"))
+        return {name for name in names if not name.endswith(".DS_Store") and not name.startswith(stores)}
 
     def _files(self) -> dict[str, str]:
         """The blob of each file that is checked out."""
@@ -237,7 +239,7 @@ class _Checkout:
                 raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, models)}")
         return patterns(hubverse, folder, wanted.models)
 
-    def _switch(self, commit: str, sparse: Sequence[str]) -> None:
+    def _switch(self, commit: str, sparse: Sequence[str], interrupted: bool) -> None:
         (self.dot_git / "info").mkdir(exist_ok=True)
         (self.dot_git / "info/sparse-checkout").write_text("\n".join(sparse) + "\n", errors="surrogateescape")
         self.git("config", "core.sparseCheckout", "true")
@@ -246,4 +248,5 @@ class _Checkout:
         if sparse == ["/*"]:
             self.git("config", "core.sparseCheckout", "false")
         # Only files that an interrupted update wrote can be left over by now.
-        self.git("clean", "--quiet", "--force", "-d")
+        for name in self._changed_paths() - set(self._files()) if interrupted else ():
+            (self.folder / name).unlink(missing_ok=True)

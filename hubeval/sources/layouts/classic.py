@@ -28,6 +28,12 @@ def target_type(outcome: str, cumulative: bool, daily: bool) -> str:
     return "Daily " * daily + "Cumulative " * cumulative + _OUTCOMES.get(outcome.lower(), outcome.title())
 
 
+def variable_names(variables: pl.Series) -> dict[str, str]:
+    """The target types of those target variables that are written like `inc death`."""
+    names = (name for name in variables.unique().drop_nulls() if name.startswith(("inc ", "cum ")))
+    return {name: target_type(name[4:], name.startswith("cum "), daily=False) for name in names}
+
+
 def monday(day: pl.Expr) -> pl.Expr:
     """The Monday on or after a date."""
     return day + pl.duration(days=(8 - day.dt.weekday()) % 7)

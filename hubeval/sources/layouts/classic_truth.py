@@ -12,17 +12,19 @@ _DAY = pl.col("target_end_date")
 def to_weeks(observations: pl.DataFrame, targets: Collection[str]) -> pl.DataFrame:
     """Whole weeks of the daily series, and the weekly ones as they are. Days stay too for daily `targets`."""
     series = [name for name in key_columns(observations) if name != "target_end_date"]
-    gaps = observations.group_by(series).agg(_gap=_DAY.sort().diff().dt.total_days().median())
-    # A series of one date is taken to be like the others of its target.
-    daily = pl.col("_gap").fill_null(pl.col("_gap").median().over("target_type")).fill_null(7) < 4
-    daily &= ~pl.col("target_type").str.starts_with("Daily ")
-    rows = observations.join(gaps.select(*series, _daily=daily), on=series, nulls_equal=True)
+    rows = observations.sort(*series, _DAY)
+    same_series = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in series)
+    close = (same_series & (_DAY.diff().dt.total_days() < 6)).fill_null(False)
+    rows = rows.with_columns(_alone=~close & ~close.shift(-1, fill_value=False))
+    # A source may move from days to weeks. In a file of daily values, one or two dates by themselves are days too.
+    alone = pl.col("_alone")
+    weekly = alone & ((alone.mean().over("target_type") > 0.5) | (alone.sum().over(series) > 2))
+    rows = rows.with_columns(_daily=~weekly & ~pl.col("target_type").str.starts_with("Daily ")).drop("_alone")
     days = rows.filter("_daily").drop("_daily")
     cumulative = pl.col("target_type").str.starts_with("Cumulative ")
     saturday = _DAY + pl.duration(days=(13 - _DAY.dt.weekday()) % 7)
     weeks = (
         days.filter(~cumulative)
-        .sort(_DAY)
         .group_by(*series, saturday)
         .agg(pl.col("observed").sum(), pl.col("truth_source").first(), _days=pl.len())
         .filter(pl.col("_days") == 7)

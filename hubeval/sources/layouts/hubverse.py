@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
+from hubeval.errors import some
 from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET
 from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, forecast_unit, require, standard_names
@@ -12,7 +13,7 @@ from hubeval.sources.files.rows import Shape, read_rows
 from hubeval.sources.gather import gather
 from hubeval.sources.hub_config import HubverseConfig
 from hubeval.sources.layouts.hubverse_rules import check_against_config
-from hubeval.sources.problems import quoted
+from hubeval.sources.problems import BadFileError, quoted
 from hubeval.sources.reading import Reading
 
 _IGNORED = {"model", "model_id", "team_abbr", "model_abbr", "n_levels", "predicted", "target_type"}
@@ -41,6 +42,9 @@ def read_hubverse(reading: Reading, config: HubverseConfig) -> pl.DataFrame | No
     def columns(found: Sequence[str]) -> dict[str, str]:
         mapping = standard_names([name for name in found if name not in _IGNORED or name in names], _ALIASES)
         require(["output_type", "output_type_id", "value"], list(mapping.values()))
+        strange = [old for old, new in mapping.items() if old not in names and new not in (*_ALIASES, "value")]
+        if strange and reading.thorough:
+            raise BadFileError("columns", f"the hub's config has no column {some(strange)}. Remove it.", 1)
         # A file must have the columns of at least one model task.
         needs = [[name for name, values in task.values.items() if values] for task in config.tasks]
         require(min(needs, key=lambda needed: len(set(needed) - set(found)), default=[]), found)
@@ -134,7 +138,7 @@ def with_end_dates(reading: Reading, runs: pl.DataFrame, steps: Mapping[str, str
     runs = runs.with_columns(_expected=pl.col("forecast_date").dt.offset_by(near + unit))
     if "target_end_date" not in runs.columns:
         return runs.rename({"_expected": "target_end_date"})
-    if reading.thorough:
+    if (runs["target_end_date"] != runs["_expected"]).any():
         # Hubs differ in the day on which horizon 0 ends, so the gap that most forecasts have is taken as the hub's.
         gap = (pl.col("target_end_date") - pl.col("_expected")).dt.total_days()
         usual = pl.when(gap.abs() < 7).then(gap).drop_nulls().mode().min().over("target_type").fill_null(0)

@@ -28,6 +28,7 @@ def check_against_config(
     for number, (task, wrong) in enumerate(zip(config.tasks, misfits, strict=True)):
         for name in wrong.columns:
             _report_values(reading, forecasts.filter((nearest == number) & wrong[name]), task, name, names)
+        _check_required(reading, forecasts.filter(nearest == number), task, names)
         for kind, output in task.outputs.items():
             own = forecasts.filter((nearest == number) & (forecasts["output_type"] == kind))
             _check_ids(reading, own, kind, output)
@@ -106,3 +107,17 @@ def _check_range(reading: Reading, forecasts: pl.DataFrame, output: Output) -> N
             lambda row: f"the forecast's value {row['_value']:g} {row['_cause']}. Correct it.",
             "nothing",
         )
+
+
+def _check_required(reading: Reading, forecasts: pl.DataFrame, task: ModelTask, names: Mapping[str, str]) -> None:
+    """A file that takes part in a model task must have each value that the task requires."""
+    for old, required in task.required.items():
+        if required and old != task.round_column and names[old] in forecasts.columns:
+            given = forecasts.group_by("_file").agg(pl.col("_line").min(), _given=pl.col(names[old]).cast(pl.String))
+            lacking = pl.lit(pl.Series(required)).implode().list.set_difference("_given").list.set_difference(["NA"])
+            reading.report(
+                given.with_columns(_lacking=lacking, _name=pl.lit(old)).filter(pl.col("_lacking").list.len() > 0),
+                "required value",
+                lambda row: f"the file lacks {row['_name']} {some(sorted(row['_lacking']))}, which the hub requires.",
+                "nothing",
+            )

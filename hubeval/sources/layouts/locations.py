@@ -9,7 +9,7 @@ from hubeval.schema.frames import FORECAST_TYPES, conform
 from hubeval.sources.columns import KNOWN, require, standard_names
 from hubeval.sources.files.keys import parse_dates, require_keys, tidy_text
 from hubeval.sources.files.rows import Shape, read_rows
-from hubeval.sources.layouts.classic import target_type
+from hubeval.sources.layouts.classic import variable_names
 from hubeval.sources.reading import Reading
 
 LOCATION_TYPES = {name: FORECAST_TYPES[name] for name in ("location", *DESCRIPTIVE)}
@@ -37,8 +37,7 @@ def read_anomalies(reading: Reading) -> pl.DataFrame | None:
     rows = _read(reading, Shape(KNOWN, columns, numbers=()), ANOMALY_TYPES, "target_end_date")
     if rows is None:
         return None
-    variables = [name for name in rows["target_type"].unique().drop_nulls() if name.startswith(("inc ", "cum "))]
-    names = {name: target_type(name[4:], name.startswith("cum "), daily=False) for name in variables}
+    names = variable_names(rows["target_type"])
     return rows.with_columns(pl.col("target_type").replace(names)).sort(pl.all())
 
 

@@ -1,5 +1,6 @@
 """Forecasts in a single table, which may be split over several files and merged with its truth."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.errors import UsageError, suggest
+from hubeval.notices import warn
 from hubeval.schema.columns import DATES, LISTS, UNIT, UNNAMED_TARGET
 from hubeval.schema.frames import conform, name_forecast
 from hubeval.schema.spreadsheet import restore
@@ -30,9 +32,15 @@ class Context:
     models: tuple[str, ...] = ()
     # Location codes, and their names where known.
     locations: dict[str, str | None] = field(default_factory=dict)
-    # The hub's `categories`, `steps` and `weekly`; and its target types.
+    # What the hub says of itself, its target types, and the columns that identify its forecasts.
     facts: dict[str, Any] = field(default_factory=dict)
     targets: Sequence[str] = ()
+    unit: Sequence[str] = ()
+
+    @property
+    def codes_by_name(self) -> dict[str, str]:
+        times = Counter(self.locations.values())
+        return {name: code for code, name in self.locations.items() if name and times[name] == 1}
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,7 @@ def read_table(reading: Reading, context: Context, batches: Iterator[pl.DataFram
     runs = _with_observations(reading, _with_models(reading, runs, context.models))
     runs = _natural_scale_only(reading, runs)
     is_classic = _has_classic_targets(runs, context)
+    weekly = is_classic or ("target" in runs.columns and _names_classic_targets(runs["target"]))
     if is_classic:
         runs = classic.split_targets(reading, runs.drop("horizon", strict=False).rename({"target_type": "target"}))
     elif context.facts.get("weekly") and {"forecast_date", "target_type"} <= set(runs.columns):
@@ -85,14 +94,16 @@ def read_table(reading: Reading, context: Context, batches: Iterator[pl.DataFram
         day = pl.col("forecast_date")
         moved = pl.when(pl.col("target_type").is_in(list(context.targets))).then(classic.monday(day)).otherwise(day)
         runs = runs.with_columns(_day=day, forecast_date=moved)
+    elif weekly and "forecast_date" in runs.columns:
+        runs = runs.with_columns(_day="forecast_date", forecast_date=classic.monday(pl.col("forecast_date")))
     if "_day" in runs.columns:
         runs = classic.latest_only(reading, runs, "_day").drop("_day")
     runs = _with_targets(reading, runs, context)
-    weekly = is_classic or ("target" in runs.columns and _names_classic_targets(runs["target"]))
     check_declared_unit(reading.options.unit, runs.columns)
     unit = forecast_unit(runs.columns, reading.options.unit, _restating(runs))
-    forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, context))
+    forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, context), whole_files=False)
     forecasts = _whole_forecasts(reading, settle_binary(_checked_events(reading, forecasts)), unit)
+    _warn_of_guesses(reading, forecasts, unit)
     truth = pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False)
     return Table(forecasts, _observed_rows(reading.without_bad_files(truth)), unit, is_classic, weekly)
 
@@ -110,14 +121,27 @@ def _holds_no_forecast(rows: pl.DataFrame) -> pl.Expr:
 
 
 def _keys(reading: Reading, runs: pl.DataFrame, context: Context) -> pl.DataFrame:
-    runs = parse_horizon(reading, parse_dates(reading, tidy_text(runs, unprotect=True), DATES))
+    runs = _as_in_hub(tidy_text(runs, unprotect=True), context)
+    runs = parse_horizon(reading, parse_dates(reading, runs, DATES))
     if "labels" in runs.columns:
         runs = runs.with_columns(pl.col("labels").list.eval(restore(pl.element())))
     if "location" not in runs.columns and "location_name" in runs.columns:
-        names = [name for name in context.locations.values() if name]
-        codes = {name: code for code, name in context.locations.items() if name and names.count(name) == 1}
-        runs = runs.with_columns(location=pl.col("location_name").replace(codes))
+        runs = runs.with_columns(location=pl.col("location_name").replace(context.codes_by_name))
     return restore_zeros(runs, "location", context.locations)
+
+
+def _as_in_hub(runs: pl.DataFrame, context: Context) -> pl.DataFrame:
+    """A table in the format of the hubverse hub that it is added to gets the names that the hub's forecasts got."""
+    names = context.facts.get("task_names") or {}
+    runs = runs.rename({old: new for old, new in names.items() if old in runs.columns and new not in runs.columns})
+    if "target_type" in runs.columns or not context.facts.get("target_keys"):
+        return runs
+    target = pl.lit(None, pl.String)
+    for name, keys in context.facts["target_keys"]:
+        if all(names.get(key) in runs.columns for key in keys):
+            matches = pl.all_horizontal(True, *(pl.col(names[key]) == value for key, value in keys.items()))
+            target = pl.when(matches).then(pl.lit(name)).otherwise(target)
+    return runs.with_columns(target_type=target.fill_null(UNNAMED_TARGET))
 
 
 def _with_models(reading: Reading, runs: pl.DataFrame, models: tuple[str, ...]) -> pl.DataFrame:
@@ -191,7 +215,11 @@ def _with_targets(reading: Reading, runs: pl.DataFrame, context: Context) -> pl.
     if "target_type" not in runs.columns:
         runs = runs.with_columns(target_type=pl.lit(UNNAMED_TARGET))
     runs = with_end_dates(reading, require_keys(reading, runs, ["target_type"]), context.facts.get("steps") or {})
-    if "horizon" in runs.columns or not set(DATES) <= set(runs.columns):
+    if (
+        "horizon" in runs.columns
+        or not set(DATES) <= set(runs.columns)
+        or (context.unit and "horizon" not in context.unit)
+    ):
         return runs
     end = pl.col("target_end_date")
     days = (end - pl.col("forecast_date")).dt.total_days()
@@ -228,7 +256,7 @@ def _categories(
         named = pl.col("labels").list.set_intersection(given).list.len() > 0 if "labels" in runs.columns else False
         if not (targets := runs.filter(named)["target_type"].unique().to_list()):
             raise UsageError(f"--categories {','.join(given)}: no forecast has any of these. Check their spelling.")
-        categories |= {f"pmf/{target}": given for target in targets}
+        categories |= {f"{kind}/{target}": given for kind in ("pmf", "cdf") for target in targets}
     return categories
 
 
@@ -263,13 +291,33 @@ def _whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str])
     """A table may be split at any row, so a file that was left out may have held the rest of a forecast."""
     if not reading.bad or reading.thorough:
         return forecasts
-    keys = ["model", "output_type", *unit]
+    keys, alike = ["model", "output_type", *unit], ["output_type", "target_type"]
+    size, line = pl.col("n_levels"), pl.col("_line")
+    at_an_end = (line == line.min().over("_file")) | (line == line.max().over("_file"))
     return reading.drop(
         forecasts,
-        pl.col("n_levels") < pl.col("n_levels").max().over("output_type", "target_type", "model"),
+        (size < size.max().over(*alike, "model")) | (at_an_end & (size < size.max().over(alike))),
         "perhaps split",
         lambda row: (
-            f"the forecast for {name_forecast(row, keys)} has fewer values than the model's others, and the rest may "
+            f"the forecast for {name_forecast(row, keys)} has fewer values than others, and the rest may "
             "be in a file that was left out. Correct that file."
         ),
     )
+
+
+def _warn_of_guesses(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> None:
+    """Bare values are taken for point forecasts, which may be a misunderstanding."""
+    if "_guessed" not in forecasts.columns:
+        return
+    bare = forecasts.filter("_guessed", pl.col("output_type") == "point")
+    for name in (name for name in unit if name not in UNIT and name not in reading.options.unit):
+        numbered = bare[name].cast(pl.Float64, strict=False).count() == bare.height
+        target = ["model", *(other for other in (*unit, "observed") if other != name and other in bare.columns)]
+        if bare.height and numbered and bare.select(target).is_duplicated().all():
+            warn(
+                f"the rows are read as point forecasts, several for each target, told apart by {name} alone. If they "
+                f"are quantiles or samples, add --column quantile_level={name} or --column sample_id={name}."
+            )
+    for file in bare["_file"].unique():
+        if "truth" in reading.files[file].model.lower():
+            warn(f"{reading.files[file].name} is read as point forecasts. If it is truth, give it with --truth.")

@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.sources.columns import FORECAST_ALIASES, KNOWN, ROW_NUMBERS, require, standard_names
-from hubeval.sources.files.keys import as_text
+from hubeval.sources.files.keys import as_text, plain_label
 from hubeval.sources.files.numbers import is_missing
 from hubeval.sources.files.rows import Shape
 from hubeval.sources.problems import quoted
@@ -26,6 +26,8 @@ def table_shape(renames: dict[str, str]) -> Shape:
     def columns(found: Sequence[str]) -> dict[str, str]:
         mapping = standard_names([name for name in found if name != "n_levels"], FORECAST_ALIASES)
         names = set(mapping.values())
+        if mapping.get("oracle_value") == "observed":
+            mapping["oracle_value"] = "_oracle"
         if "predicted" not in names and renames.get("value") == "observed" and "observed" in found:
             return mapping | {"observed": "predicted"}  # That --column was meant for the truth file.
         wide = any(map(_WIDE.fullmatch, names))
@@ -38,7 +40,7 @@ def table_shape(renames: dict[str, str]) -> Shape:
             require(["predicted"], found, remedy)
         return mapping
 
-    numbers = ("predicted", "population", "lower", "upper", "interval_range", "category_rank")
+    numbers = ("predicted", "population", "lower", "upper", "interval_range", "category_rank", "_oracle")
     return Shape(
         KNOWN, columns, numbers, mixed=("observed", "output_type_id", *ITEMS), number_pattern=re.compile("_wide_.*")
     )
@@ -48,7 +50,7 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Rows with no column that tells their output type get `point`, and `_guessed` true."""
     if "type" in rows.columns and "output_type" not in rows.columns:
         kinds = {kind.strip().lower() for kind in as_text(rows["type"]).unique().drop_nulls()} - {"na", ""}
-        if kinds <= set(OUTPUT_TYPES):
+        if kinds <= set(OUTPUT_TYPES) or ("quantile" in kinds and "quantile_level" in rows.columns):
             rows = rows.rename({"type": "output_type"})
     if {*ITEMS, "output_type_id", "interval_range"} & set(rows.columns):
         # Where a forecast takes several rows, a column that counts the rows would split it.
@@ -75,7 +77,19 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         output_type_id=pl.coalesce(*(pl.lit(as_text(rows[name])) for name in items), pl.lit(None, pl.String)),
         _output_type_id=pl.coalesce(*(f"_{name}" for name in items), pl.lit(None, pl.Float64)),
     )
+    if "_oracle" in rows.columns:
+        rows = _from_oracle(reading, rows)
     return _observations(rows.drop(*ITEMS, *(f"_{name}" for name in ITEMS), *INTERVAL, strict=False))
+
+
+def _from_oracle(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    """Model output that was joined with oracle output, whose value for a category is 1 if that was observed."""
+    kind, oracle = pl.col("output_type"), pl.col("_oracle")
+    cause = "a cdf's oracle_value is not read beside the forecast. Leave the column out, and give it with --truth."
+    reading.report(rows.filter(kind == "cdf", oracle.is_not_null()), "columns", lambda row: cause, "file")
+    number = pl.when(~kind.is_in(["pmf", "cdf"])).then(oracle)
+    text = pl.when(kind == "pmf", oracle == 1).then("output_type_id").otherwise(number.cast(pl.String))
+    return rows.with_columns(observed=text, _observed=number).drop("_oracle")
 
 
 def _blanked(rows: pl.DataFrame, name: str) -> pl.Series:
@@ -91,7 +105,7 @@ def _observations(rows: pl.DataFrame) -> pl.DataFrame:
         return rows
     if rows["_observed"].is_finite().all(ignore_nulls=False) and not (rows["output_type"] == "pmf").any():
         return rows.drop("observed").rename({"_observed": "observed"})
-    text = pl.lit(_blanked(rows, "observed")).str.strip_chars()
+    text = plain_label(pl.lit(_blanked(rows, "observed")).str.strip_chars())
     event = text.str.to_lowercase().replace_strict({"true": 1.0, "false": 0.0}, default=None, return_dtype=pl.Float64)
     return rows.with_columns(observed=pl.coalesce("_observed", event), _observed_text=text).drop("_observed")
 

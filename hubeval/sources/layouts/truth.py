@@ -3,8 +3,8 @@
 An observation frame has one row a target: its key columns, `observed`, `observed_label` and `truth_source`.
 """
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
@@ -13,13 +13,21 @@ from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.schema.columns import DATES, TRUTH, UNNAMED_TARGET
 from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
 from hubeval.sources.columns import KNOWN, TRUTH_ALIASES, require, standard_names
-from hubeval.sources.files.keys import as_text, parse_dates, parse_horizon, report_spellings, restore_zeros, tidy_text
+from hubeval.sources.files.keys import (
+    as_text,
+    parse_dates,
+    parse_horizon,
+    plain_label,
+    report_spellings,
+    restore_zeros,
+    tidy_text,
+)
 from hubeval.sources.files.numbers import is_missing
 from hubeval.sources.files.rows import Shape, read_rows
 from hubeval.sources.hub import CLASSIC_TRUTH
 from hubeval.sources.hub_config import HubverseConfig
 from hubeval.sources.inputs import DATA_SUFFIX
-from hubeval.sources.layouts.classic import target_type
+from hubeval.sources.layouts.classic import target_type, variable_names
 from hubeval.sources.layouts.hubverse import task_names, tidy_tasks
 from hubeval.sources.problems import quoted
 from hubeval.sources.reading import Reading
@@ -38,6 +46,7 @@ class Forecasts:
     config: HubverseConfig | None = None
     # Whether an observation may be a category's name.
     labelled: bool = False
+    codes_by_name: Mapping[str, str] = field(default_factory=dict)
 
 
 def read_truth_rows(reading: Reading, forecasts: Forecasts, target: str | None = None) -> pl.DataFrame:
@@ -101,8 +110,11 @@ def _tidy(reading: Reading, rows: pl.DataFrame, forecasts: Forecasts) -> pl.Data
             "location" not in rows.columns
             or (rows["location_name"].is_in(known).any() and not rows["location"].is_in(known).any())
         ):
-            rows = rows.with_columns(location="location_name")
+            rows = rows.with_columns(location=pl.col("location_name").replace(dict(forecasts.codes_by_name)))
         rows = restore_zeros(rows, "location", forecasts.locations)
+        if "target_type" in rows.columns:
+            names = variable_names(rows["target_type"]).items()
+            rows = rows.with_columns(pl.col("target_type").replace({a: b for a, b in names if b in forecasts.targets}))
     if "location" in forecasts.unit and "location" not in rows.columns and len(forecasts.locations) > 1:
         raise UsageError(
             f"{reading.files[rows['_file'][0]].name} has no location column, and the forecasts are for several "
@@ -148,12 +160,21 @@ def key_columns(rows: pl.DataFrame) -> list[str]:
 
 def decode_oracle(rows: pl.DataFrame, config: HubverseConfig | None) -> pl.DataFrame:
     """Oracle output says which category, or which thresholds, hold the observation. Say what was observed instead."""
-    if not {"output_type", "output_type_id"} <= set(rows.columns):
-        return rows
+    if "output_type_id" not in rows.columns:
+        return rows.drop("output_type", strict=False)
+    if "output_type" not in rows.columns:
+        tasks = config.tasks if config else []
+        cdfs = [
+            target.name for task in tasks for target in task.targets if {"pmf", "cdf"} & set(task.outputs) == {"cdf"}
+        ]
+        guess = pl.when(pl.col("target_type").is_in(cdfs)).then(pl.lit("cdf")).otherwise(pl.lit("pmf"))
+        rows = rows.with_columns(output_type=pl.when(pl.col("output_type_id").is_not_null()).then(guess))
     kind, item, hit = pl.col("output_type"), pl.col("output_type_id"), pl.col("observed") == 1
     keys = [*key_columns(rows), *(["as_of"] if "as_of" in rows.columns else [])]
     numbers = rows.filter(~kind.is_in(["pmf", "cdf"]).fill_null(False))
-    categories = rows.filter(kind == "pmf", hit).with_columns(observed_label=item, observed=pl.lit(None, pl.Float64))
+    categories = rows.filter(kind == "pmf", hit).with_columns(
+        observed_label=plain_label(item), observed=pl.lit(None, pl.Float64)
+    )
     threshold = item.cast(pl.Float64, strict=False)
     numeric = threshold.is_not_null().all()
     orders = config.facts()["categories"] if config else {}
@@ -222,6 +243,7 @@ def in_order(observations: pl.DataFrame) -> pl.DataFrame:
         if name in observations.columns:
             rest = [key for key in key_columns(observations) if key != name]
             same = (pl.struct("observed", "observed_label").n_unique().over(rest) == 1).all().over("target_type")
+            same &= pl.col("observed_label").is_null().all().over("target_type")  # A category may be one of change.
             free = same & pl.col("target_end_date").is_not_null()
             observations = observations.with_columns(pl.when(~free).then(name).alias(name))
             observations = observations.unique(key_columns(observations))

@@ -1,0 +1,32 @@
+"""Keeping a store's sources to those that a config names, so that editing the config gives what a fresh start would."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from hubeval.notices import note
+from hubeval.options.data import IngestOptions, RemoveOptions
+from hubeval.store.store import writing
+
+
+def drop_unnamed_sources(config: Path, ingests: Sequence[IngestOptions]) -> None:
+    """After all of a config's ingest steps into one store: remove what it ingested before and no longer names.
+
+    Sources that were added by hand, or by another config, stay.
+    """
+    if not all(options.paths or options.truth for options in ingests):
+        return
+    owner = os.path.realpath(config)
+    named = {os.path.abspath(path) for options in ingests for path in options.paths or options.truth}
+    with writing(ingests[0].store) as store:
+        dropped = []
+        for source in store.ingested:
+            if named & set(source.options.get("paths") or source.options["truth"]):
+                source.facts["config"] = owner
+            elif source.facts.get("config") == owner:
+                dropped.append(source.name)
+    if dropped:
+        from hubeval.pipeline.steps.remove import remove
+
+        note(f"{config} no longer names some of the store's sources.")
+        remove(RemoveOptions(store=ingests[0].store, source=tuple(dropped)))
