@@ -116,6 +116,8 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     # The matrices here are small: BLAS threads only cost start-up time, and make sums depend on the core count.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # polars' allocator otherwise hands memory back between one batch and the next, and pays to get it again.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000,oversize_threshold:0,narenas:2")
     # Importing polars makes many objects and no garbage, and the data itself is in no Python objects.
     gc.set_threshold(200_000)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))

@@ -88,7 +88,7 @@ def _length_groups(lists: pl.DataFrame) -> Iterator[tuple[NDArray[np.intp], pl.D
     lengths = lists["values"].list.len()
     for length in lengths.unique().sort():
         rows = np.flatnonzero(lengths.to_numpy() == length)
-        yield rows, lists if len(rows) == lists.height else lists[rows]
+        yield rows, lists if len(rows) == lists.height else lists.filter(lengths == length)
 
 
 def name_forecast(row: dict[str, object], columns: Sequence[str]) -> str:

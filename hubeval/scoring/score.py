@@ -31,7 +31,7 @@ def score_forecasts(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.Dat
     defined, gaps = on_scale(forecasts, settings)
     positions = np.flatnonzero(defined.to_numpy())
     scores = {name: np.full(forecasts.height, np.nan) for name in names if forecasts.height}
-    for rows, block in _SCORERS[kind](forecasts.filter(defined), settings):
+    for rows, block in _SCORERS[kind](forecasts if defined.all() else forecasts.filter(defined), settings):
         for name, values in block.items():
             scores[name][positions[rows]] = values
     if kind == "quantile" and scores:

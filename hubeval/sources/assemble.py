@@ -35,7 +35,7 @@ def assemble(
         return lambda row: f"the forecast for {name_forecast(row, keys)} {text}"
 
     runs = reading.without_bad_files(runs)
-    report_spellings(reading, runs, [name for name in keys if name != "output_type"])
+    report_spellings(reading, runs, [name for name in keys if name not in ("output_type", *["model"] * whole_files)])
     if "labels" not in runs.columns:
         runs = runs.with_columns(labels=pl.lit(None, pl.List(pl.String)))
     forecasts = _join_runs(reading, runs, keys, about)

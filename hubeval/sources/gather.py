@@ -4,49 +4,76 @@ Keys are still raw text here. They are parsed afterwards, on far fewer rows, and
 together.
 """
 
+from collections.abc import Collection
+from functools import reduce
+from operator import or_
+
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.schema.frames import LEVEL_DECIMALS
-from hubeval.sources.files.keys import as_text, plain_label
+from hubeval.sources.files.keys import as_text, distinct, plain_label
 from hubeval.sources.files.numbers import is_missing
 from hubeval.sources.problems import quoted
 from hubeval.sources.reading import Reading
 
 LABELLED = ("sample", "pmf", "cdf")
+_ITEM_COLUMNS = ("_line", "predicted", "output_type_id", "_output_type_id")
 
 
 def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """`rows` has `output_type`, `output_type_id` and its numbers `_output_type_id`, `predicted`, and any keys."""
     rows = _without_blank_rows(rows)
-    kinds = as_text(rows["output_type"])
-    changes = kinds.filter(kinds.ne_missing(kinds.shift()))
-    spelled = {kind: kind.strip().lower() for kind in changes.unique().drop_nulls()}
-    if any(old != new for old, new in spelled.items()):
-        kinds = kinds.replace(spelled)
-    rows = rows.with_columns(kinds, levels=pl.col("_output_type_id").round(LEVEL_DECIMALS), values="predicted")
-    if kinds.has_nulls() or not set(spelled.values()) <= set(OUTPUT_TYPES):
-        known = kinds.is_in(OUTPUT_TYPES).fill_null(False)
-        reading.report(
-            rows.filter(~known),
-            "output type",
-            lambda row: f"{quoted(row['output_type'] or '')} is no output type. Use one of {', '.join(OUTPUT_TYPES)}.",
-            "file",
-        )
-        rows = rows.filter(known)
-    rows = _checked_levels(reading, rows)
-    lists = ["levels", "values"]
-    if set(spelled.values()) & set(LABELLED):
+    keys = [name for name in rows.columns if name not in _ITEM_COLUMNS]
+    if rows.is_empty():
+        return _grouped(rows, keys, np.zeros(0, bool), _items(rows, {}))
+    # Columns are worked on one by one: a query on the whole frame would first copy each into one piece.
+    differs = reduce(or_, (rows[name][1:].ne_missing(rows[name][:-1]) for name in keys))
+    starts = np.append(True, differs.to_numpy())
+    written = distinct(as_text(rows["output_type"].filter(starts))).to_list()
+    if not set(written) <= set(OUTPUT_TYPES):
+        return gather(reading, _with_known_types(reading, rows))
+    items = _items(rows, set(written))
+    return _grouped(rows, keys, starts, _checked_levels(reading, rows, items))
+
+
+def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    rows = rows.with_columns(as_text(rows["output_type"]).str.strip_chars().str.to_lowercase())
+    known = rows["output_type"].is_in(OUTPUT_TYPES).fill_null(False)
+    reading.report(
+        rows.filter(~known),
+        "output type",
+        lambda row: f"{quoted(row['output_type'] or '')} is no output type. Use one of {', '.join(OUTPUT_TYPES)}.",
+        "file",
+    )
+    return rows.filter(known)
+
+
+def _items(rows: pl.DataFrame, kinds: Collection[str]) -> pl.DataFrame:
+    """The columns that become lists."""
+    items = [rows["_output_type_id"].round(LEVEL_DECIMALS).alias("levels"), rows["predicted"].alias("values")]
+    if any(kind in LABELLED for kind in kinds):
         label = pl.lit(as_text(rows["output_type_id"])).str.strip_chars()
-        label = plain_label(label) if "pmf" in spelled.values() else label
-        unlabelled = ~pl.col("output_type").is_in(LABELLED) | label.is_in(["", "NA"])
-        rows = rows.with_columns(labels=pl.when(~unlabelled).then(label))
-        lists.append("labels")
-    keys = [
-        name for name in rows.columns if name not in (*lists, "_line", "predicted", "output_type_id", "_output_type_id")
-    ]
-    return rows.group_by(keys, maintain_order=True).agg(*lists, pl.col("_line").first())
+        label = plain_label(label) if "pmf" in kinds else label
+        unlabelled = ~pl.lit(rows["output_type"]).is_in(LABELLED) | label.is_in(["", "NA"])
+        items.append(pl.select(labels=pl.when(~unlabelled).then(label)).to_series())
+    return pl.DataFrame(items).rechunk()
+
+
+def _grouped(rows: pl.DataFrame, keys: list[str], starts: NDArray[np.bool_], items: pl.DataFrame) -> pl.DataFrame:
+    """Most files list a forecast's rows together, and those need no hashing. `starts` marks where keys change."""
+    alone = starts & np.append(starts[1:], True)[: len(starts)]
+
+    def keys_at(chosen: NDArray[np.bool_]) -> pl.DataFrame:
+        mask = pl.Series(chosen)
+        return pl.DataFrame([rows[name].filter(mask).rechunk() for name in (*keys, "_line")])
+
+    scattered = keys_at(alone).hstack(items.filter(alone)).group_by(keys, maintain_order=True)
+    run = pl.Series("_run", starts[~alone].cumsum(dtype=np.uint32)).set_sorted()
+    lists = items.filter(~alone).group_by(run, maintain_order=True).agg(items.columns).drop("_run")
+    return pl.concat([keys_at(starts & ~alone).hstack(lists), scattered.agg(pl.col("_line").first(), *items.columns)])
 
 
 def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
@@ -56,13 +83,13 @@ def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(pl.any_horizontal(cells).fill_null(False))
 
 
-def _checked_levels(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+def _checked_levels(reading: Reading, rows: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
     """Report quantiles without a proper level. Their values become NaN, which marks a forecast as reported."""
-    levels = rows["levels"].to_numpy()
+    levels = items["levels"].to_numpy()
     improper = np.flatnonzero(~((levels >= 0) & (levels <= 1)))
     wrong = improper[(rows["output_type"][improper] == "quantile").to_numpy()]
     if not len(wrong):
-        return rows
+        return items
     found = rows[wrong].with_columns(text=pl.col("output_type_id").cast(pl.String))
     reading.report(
         found.with_columns(missing=is_missing(pl.col("text"))),
@@ -74,4 +101,4 @@ def _checked_levels(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         ),
         "file",
     )
-    return rows.with_columns(rows["values"].clone().scatter(wrong, float("nan")))
+    return items.with_columns(items["values"].clone().scatter(wrong, float("nan")))

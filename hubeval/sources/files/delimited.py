@@ -39,15 +39,15 @@ def parse_quickly(header: Header, bodies: Sequence[Body]) -> pl.DataFrame | None
     if rows.height != lines.sum():
         return None
     offsets = np.array([body.first_line for body in bodies]) - (lines.cumsum() - lines)
-    rows = rows.with_columns(
-        _file=pl.Series(np.repeat(np.array([body.file for body in bodies], np.uint32), lines)),
-        _line=pl.Series(np.arange(rows.height, dtype=np.int32) + np.repeat(offsets.astype(np.int32), lines)),
-    )
-    if rows[header.names[-1]].has_nulls():
-        # polars fills a short record up with nulls, so the separators must be counted.
+    files = np.repeat(np.array([body.file for body in bodies], np.uint32), lines)
+    numbers = np.arange(rows.height, dtype=np.int32) + np.repeat(offsets.astype(np.int32), lines)
+    rows = rows.hstack([pl.Series("_file", files), pl.Series("_line", numbers)])
+    if all(rows[name].has_nulls() for name in header.names):
         rows = rows.filter(pl.any_horizontal(pl.nth(range(len(header.names))).is_not_null()))
-        if occurrences(text, header.separator) != rows.height * (len(header.names) - 1):
-            return None
+    # polars fills a short record up with nulls, so where there may be one the separators are counted.
+    doubtful = rows.height < len(files) or rows[header.names[-1]].has_nulls()
+    if doubtful and occurrences(text, header.separator) != rows.height * (len(header.names) - 1):
+        return None
     spaced = any(f'{header.separator} "'.encode() in body.text[:300].tobytes() for body in bodies)
     return None if spaced else rows
 

@@ -1,5 +1,6 @@
 """Text, dates and horizons in the columns that name a forecast or an observation."""
 
+import re
 from collections.abc import Collection, Sequence
 
 import polars as pl
@@ -13,6 +14,7 @@ from hubeval.sources.reading import Reading
 
 # In these, NA is a name (Namibia) and not a missing value.
 NAMES = ("location", "location_name", "model")
+_TIDY = re.compile(r"(?!'|NA$)[!-~]([ -~]*[!-~])?")
 NUMBERS = ("population", "observed")
 
 
@@ -21,6 +23,12 @@ def as_text(column: pl.Series) -> pl.Series:
     if column.dtype.is_float():
         return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
     return column.cast(pl.String)
+
+
+def distinct(column: pl.Series) -> pl.Series:
+    """`unique`, quicker where equal values mostly stand together, as keys do."""
+    later = column[1:]
+    return later.filter(later.ne_missing(column[:-1])).append(column[:1]).unique()
 
 
 def plain_label(text: pl.Expr) -> pl.Expr:
@@ -38,11 +46,17 @@ def tidy_text(rows: pl.DataFrame, names: Collection[str] = NAMES, unprotect: boo
             or (dtype == pl.Date and name in (*DATES, "as_of"))
         ):
             continue
+        if dtype == pl.String and name in DATES:  # `parse_dates` sees to these.
+            continue
         column = as_text(rows[name])
+        values = distinct(column)
+        if len(values) < 1000 and all(_TIDY.fullmatch(value) for value in values.to_list() if value is not None):
+            rows = rows if dtype == pl.String else rows.with_columns(column)
+            continue
         text = pl.col("old").str.strip_chars().str.normalize("NFC")
         text = restore(text) if unprotect else text
         missing = text == "" if name in names else text.is_in(["", "NA"])
-        changes = column.unique().to_frame("old").with_columns(new=pl.when(~missing).then(text))
+        changes = values.to_frame("old").with_columns(new=pl.when(~missing).then(text))
         changes = changes.filter(pl.col("old").ne_missing(pl.col("new")))
         rows = rows.with_columns(column.replace(changes["old"], changes["new"]) if changes.height else column)
     return rows
@@ -56,7 +70,7 @@ def report_spellings(reading: Reading, rows: pl.DataFrame, columns: Sequence[str
     for name in columns:
         if (
             rows.schema[name] == pl.String
-            and rows[name].unique().to_frame("text").select(folded.is_duplicated().any()).item()
+            and distinct(rows[name]).to_frame("text").select(folded.is_duplicated().any()).item()
         ):
             spelled = rows.group_by("_file", text=name).agg(pl.col("_line").min(), _rows=pl.len(), _column=pl.lit(name))
             usual = pl.col("text").sort_by("_rows", "text").last().over("_file", folded)

@@ -1,6 +1,7 @@
 """The one way in: any input file becomes batches of rows, with standard column names and parsed numbers."""
 
 import io
+import math
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -68,8 +69,9 @@ def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
         yield from flush()
 
     for rows in batches():
-        filled.update(rows["_file"].rle().struct.field("value").unique())
         if rows.height:
+            files = rows["_file"].to_numpy()
+            filled.update([int(files[0]), *files[1:][files[1:] != files[:-1]].tolist()])
             yield rows
     for index in sorted(set(range(len(reading.files))) - filled - reading.bad):
         reading.refuse(index, BadFileError("empty", "the file has no rows. Fill it or remove it."))
@@ -193,9 +195,10 @@ def _parse(reading: Reading, shape: Shape, header: Header, bodies: Sequence[Body
 def _parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator: str) -> pl.DataFrame:
     present = [name for name in (*shape.numbers, *shape.mixed) if name in rows.columns]
     present += filter(shape.number_pattern.fullmatch, rows.columns) if shape.number_pattern else []
-    rows = rows.with_columns(pl.col(name).cast(pl.String) for name in present if rows[name].dtype == pl.Date)
+    if dates := [name for name in present if rows[name].dtype == pl.Date]:
+        rows = rows.cast(dict.fromkeys(dates, pl.String))
     texts = [name for name in present if rows[name].dtype == pl.String]
-    numbers = rows.select(pl.col(present).cast(pl.Float64, strict=False))
+    numbers = {name: rows[name].cast(pl.Float64, strict=False) for name in present}
     if separator != "," or reading.options.decimal == "comma":
         odd = set(rows["_file"].unique()) if texts else set()
     else:
@@ -208,22 +211,24 @@ def _parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator
             except BadFileError as error:
                 reading.refuse(file, error)
         rows = pl.concat(pieces)
-        numbers = rows.select(pl.col(present).cast(pl.Float64, strict=False))
-    return rows.with_columns(
-        numbers[name].fill_nan(None).alias(f"_{name}")
-        if name in shape.mixed
-        else _checked(reading, rows, numbers[name])
+        numbers = {name: rows[name].cast(pl.Float64, strict=False) for name in present}
+    parsed = [
+        _without_nan(numbers[name]).alias(f"_{name}") if name in shape.mixed else _checked(reading, rows, numbers[name])
         for name in present
-    )
+    ]
+    return pl.DataFrame(list({column.name: column for column in (*rows, *parsed)}.values()))
+
+
+def _without_nan(numbers: pl.Series) -> pl.Series:
+    return numbers if math.isfinite(numbers.sum()) else numbers.fill_nan(None)
 
 
 def _checked(reading: Reading, rows: pl.DataFrame, numbers: pl.Series) -> pl.Series:
     name = numbers.name
-    finite = numbers.is_finite()
-    if finite.all() and numbers.null_count() == rows[name].null_count():
+    if math.isfinite(numbers.sum()) and numbers.null_count() == rows[name].null_count():
         return numbers
     doubtful = rows.select("_file", "_line", text=pl.col(name).cast(pl.String)).with_row_index()
-    wrong = doubtful.filter(~finite.fill_null(False)).filter(~is_missing(pl.col("text")))
+    wrong = doubtful.filter(~numbers.is_finite().fill_null(False)).filter(~is_missing(pl.col("text")))
     label = "value" if name in ("predicted", "observed") else name
     reading.report(
         wrong, "not a number", lambda row: f"{label} {quoted(row['text'])} is not a number. Correct it.", "file"

@@ -9,7 +9,7 @@ import polars as pl
 from hubeval.schema.columns import DATES, DEFAULT_SCENARIO, DESCRIPTIVE, TRUTH
 from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, forecast_unit, require, standard_names
-from hubeval.sources.files.keys import parse_dates, require_keys, restore_zeros, tidy_text
+from hubeval.sources.files.keys import distinct, parse_dates, require_keys, restore_zeros, tidy_text
 from hubeval.sources.files.rows import Shape, read_rows
 from hubeval.sources.gather import gather
 from hubeval.sources.problems import Problem, quoted
@@ -36,7 +36,8 @@ def variable_names(variables: pl.Series) -> dict[str, str]:
 
 def monday(day: pl.Expr) -> pl.Expr:
     """The Monday on or after a date."""
-    return day + pl.duration(days=(8 - day.dt.weekday()) % 7)
+    days = day.cast(pl.Int32)
+    return (days + (4 - days) % 7).cast(pl.Date)  # Day 4 after 1970-01-01 was a Monday.
 
 
 def _columns(columns: Sequence[str]) -> dict[str, str]:
@@ -54,15 +55,16 @@ def read_classic(reading: Reading, locations: Collection[str]) -> pl.DataFrame |
         return None
     runs = restore_zeros(pl.concat(batches, how="diagonal"), "location", locations)
     days = pl.Series([date.fromisoformat(file.round) for file in reading.files])
-    file_day, file_monday = (
-        pl.lit(each).gather(pl.col("_file")) for each in (days, pl.select(monday(pl.lit(days))).to_series())
-    )
+    mondays = pl.select(monday(pl.lit(days))).to_series()
+    file_day, file_monday = (pl.lit(each).gather(pl.col("_file")) for each in (days, mondays))
     runs = runs.with_columns(model=reading.per_file([file.model for file in reading.files]), _file_day=file_day)
     if reading.thorough:
         differs = runs.filter(pl.col("_day") != pl.col("_file_day"), pl.col("forecast_date") == file_monday)
         reading.report(differs, "file name", _other_date, "nothing")
     runs = reading.drop(runs, pl.col("forecast_date") != file_monday, "file name", _other_date)
-    if not reading.thorough:
+    if not reading.thorough and len({*zip((file.model for file in reading.files), mondays, strict=True)}) < len(
+        mondays
+    ):
         runs = latest_only(reading, reading.without_bad_files(runs), "_file_day")
     unit = forecast_unit(runs.columns, reading.options.unit)
     if reading.thorough:  # Files for one Monday are each checked by themselves.
@@ -81,14 +83,17 @@ def _keys(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
 
 def split_targets(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
     """Turn `target` into a target type and a horizon, and move `forecast_date`, kept as `_day`, to its Monday."""
-    matches = {text: TARGET.fullmatch(text) for text in runs["target"].unique().drop_nulls()}
+    matches = {text: TARGET.fullmatch(text) for text in distinct(runs["target"]).drop_nulls()}
     parsed = [
         (text, target_type(m[4], m[3].lower() == "cum", m[2].lower() == "day"), int(m[1]), m[2].lower() == "day")
         for text, m in matches.items()
         if m
     ]
     schema = {"target": pl.String, "target_type": pl.String, "_ahead": pl.Int32, "_daily": pl.Boolean}
-    runs = runs.join(pl.DataFrame(parsed, schema=schema, orient="row"), on="target", how="left", maintain_order="left")
+    targets = pl.DataFrame(parsed, schema=schema, orient="row")
+    runs = runs.hstack(
+        runs.select("target").join(targets, on="target", how="left", maintain_order="left").drop("target")
+    )
     if runs["target_type"].has_nulls():
         reading.report(
             runs.filter(pl.col("target_type").is_null()),
@@ -98,11 +103,13 @@ def split_targets(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
         )
         runs = runs.drop_nulls("target_type")
     day, start, ahead = pl.col("forecast_date"), monday(pl.col("forecast_date")), pl.col("_ahead")
-    expected = pl.when("_daily").then(day + pl.duration(days=ahead)).otherwise(start + pl.duration(days=7 * ahead - 2))
+    expected = (
+        pl.when("_daily").then(day.cast(pl.Int32) + ahead).otherwise(start.cast(pl.Int32) + 7 * ahead - 2).cast(pl.Date)
+    )
     if "target_end_date" not in runs.columns:
         runs = runs.with_columns(target_end_date=expected)
     reading.report(
-        runs.with_columns(_expected=expected).filter(pl.col("target_end_date") != pl.col("_expected")),
+        runs.filter(pl.col("target_end_date") != expected).with_columns(_expected=expected),
         "dates disagree",
         lambda row: (
             f"{quoted(row['target'])} from {row['forecast_date']} ends on {row['_expected']}, but target_end_date is "
@@ -110,7 +117,7 @@ def split_targets(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
         ),
         "nothing",
     )
-    days = (pl.col("target_end_date") - start).dt.total_days().cast(pl.Int32)
+    days = pl.col("target_end_date").cast(pl.Int32) - start.cast(pl.Int32)
     scenario = pl.col("scenario_id") if "scenario_id" in runs.columns else pl.lit(None, pl.String)
     return runs.with_columns(
         _day=day,
@@ -122,7 +129,7 @@ def split_targets(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
 
 def latest_only(reading: Reading, runs: pl.DataFrame, day: str) -> pl.DataFrame:
     """Where a model sent forecasts on two days for one Monday, keep those of the later day."""
-    sent = runs.group_by("model", "forecast_date", day, "_file").len()
+    sent = runs.select("model", "forecast_date", day, "_file").unique()
     sent = sent.with_columns(_latest=pl.col(day).max().over("model", "forecast_date"))
     earlier = sent.filter(pl.col(day) < pl.col("_latest")).sort("_file", day)
     for row in earlier.iter_rows(named=True):
