@@ -5,8 +5,10 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import IO
 
 import polars as pl
@@ -116,15 +118,25 @@ def _pieces(
                 accepted.add(header)
         except BadFileError as error:
             raise BadFileError(error.kind, error.message, line) from None
-        body: memoryview | None = memoryview(first)[start:]
+        rest = memoryview(first)[start:]
         if header.separator != ",":
             # The decimal mark is then in doubt, and is settled for the whole file at once.
-            body = memoryview(b"".join([first[start:], *blocks]))
-        while body is not None:
+            rest = memoryview(b"".join([first[start:], *blocks]))
+        for body in chain([rest], map(memoryview, _read_ahead(blocks))):
             if lines := occurrences(body, "\n"):
                 yield header, Body(index, body, line + 1, lines)
             line += lines
-            body = None if (block := next(blocks, None)) is None else memoryview(block)
+
+
+def _read_ahead(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """The blocks of a large file, each read while the one before it is parsed."""
+    if (block := next(blocks, None)) is None:
+        return
+    with ThreadPoolExecutor(1) as reader:
+        while block is not None:
+            following = reader.submit(next, blocks, None)
+            yield block
+            block = following.result()
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.sources.columns import FORECAST_ALIASES, KNOWN, ROW_NUMBERS, require, standard_names
-from hubeval.sources.files.keys import as_text, plain_label
+from hubeval.sources.files.keys import as_text, distinct, plain_label
 from hubeval.sources.files.numbers import is_missing
 from hubeval.sources.files.rows import Shape
 from hubeval.sources.problems import quoted
@@ -103,7 +103,11 @@ def _observations(rows: pl.DataFrame) -> pl.DataFrame:
     """`observed` as a number, and as `_observed_text` wherever it may be a label."""
     if "observed" not in rows.columns:
         return rows
-    if rows["_observed"].is_finite().all(ignore_nulls=False) and not (rows["output_type"] == "pmf").any():
+    others = distinct(as_text(rows["observed"].filter(~rows["_observed"].is_finite().fill_null(False))))
+    if (
+        others.to_frame("text").select(is_missing(pl.col("text")).all()).item()
+        and not (rows["output_type"] == "pmf").any()
+    ):
         return rows.drop("observed").rename({"_observed": "observed"})
     text = plain_label(pl.lit(_blanked(rows, "observed")).str.strip_chars())
     event = text.str.to_lowercase().replace_strict({"true": 1.0, "false": 0.0}, default=None, return_dtype=pl.Float64)
