@@ -1,12 +1,15 @@
 """How steps speak to the user: notes and warnings through `logging`, progress through a hook that the CLI sets."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 Advance = Callable[[int], None]
 ProgressBar = Callable[[str, int], AbstractContextManager[Advance]]
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 logger = logging.getLogger("hubeval")
 note = logger.info
@@ -29,3 +32,8 @@ def progress(label: str, total: int) -> AbstractContextManager[Advance]:
 def count(n: int, noun: str, plural: str = "") -> str:
     """`count(1200, "file")` is "1,200 files"."""
     return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
+
+
+def printable(text: str) -> str:
+    """Text from a hub with its control characters spelled out, so that it cannot steer the terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from hubeval.cli.terminal import printable
+from hubeval.notices import printable
 from hubeval.pipeline.result import View
 from hubeval.schema.columns import coverage_percent
 from hubeval.schema.spreadsheet import protect

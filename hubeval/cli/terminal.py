@@ -2,22 +2,16 @@
 
 import logging
 import os
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Self
 
 from hubeval import notices
+from hubeval.notices import printable
 from hubeval.pipeline.result import Result
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _COLOURS = {"warning": 33, "error": 31}
-
-
-def printable(text: str) -> str:
-    """Text from a hub with its control characters spelled out, so that it cannot steer the terminal."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 class Terminal(logging.Handler):

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Literal
 
 from hubeval.errors import UsageError
-from hubeval.options.base import option
+from hubeval.options.base import Options, option
 from hubeval.options.shared import ScoreQuery, SelectOptions, TableOptions, check_grouping
 from hubeval.schema.columns import DATES, coverage_percent
 
@@ -69,7 +69,7 @@ class MetricQuery(ScoreQuery):
         check_ratio_metric(self.metric)
 
 
-class SkillQuery(MetricQuery):
+class SkillOptions(Options):
     """Of a step that ranks models by relative skill."""
 
     baseline: str | None = option(
@@ -84,7 +84,14 @@ class SkillQuery(MetricQuery):
     )
 
 
-class PairwiseOptions(SkillQuery, TableOptions):
+class ResamplingOptions(Options):
+    """Of a step that draws random numbers."""
+
+    rounds: int = option(1000, minimum=100, maximum=1_000_000, help="Rounds of the bootstrap or permutation test.")
+    seed: int = option(0, minimum=0, help="The seed of their random numbers.")
+
+
+class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions):
     """Compare every two models on the forecasts that both made, and rank them by relative skill."""
 
     example = "hubeval pairwise --ranking --ci 0.9 --where target_type=Deaths"
@@ -106,8 +113,6 @@ class PairwiseOptions(SkillQuery, TableOptions):
         "drop", help="A forecast that a model did not make is left out, or gets the worst, mean or baseline's score."
     )
     compare: str = option("model", metavar="COLUMN", help="Compare the groups of this column, instead of models.")
-    rounds: int = option(1000, minimum=100, maximum=1_000_000, help="Rounds of the bootstrap or permutation test.")
-    seed: int = option(0, minimum=0, help="The seed of their random numbers.")
 
     def check(self) -> None:
         super().check()
@@ -126,7 +131,7 @@ class PairwiseOptions(SkillQuery, TableOptions):
             raise UsageError("--missing baseline needs a baseline. Name one with --baseline MODEL.")
 
 
-class StabilityOptions(SkillQuery, TableOptions):
+class StabilityOptions(SkillOptions, MetricQuery, TableOptions):
     """Show how a ranking changes over time, and how well it predicts the ranking of the weeks that follow.
 
     rolling gives relative skill in a moving window. persistence sets the last weeks' ranking against the next weeks'.

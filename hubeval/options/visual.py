@@ -6,7 +6,7 @@ from typing import Literal
 
 from hubeval.errors import UsageError, some
 from hubeval.options.base import describe, option
-from hubeval.options.compare import check_ratio_metric
+from hubeval.options.compare import ResamplingOptions, SkillOptions, check_ratio_metric
 from hubeval.options.shared import ScoreQuery, check_grouping
 
 PlotKind = Literal[
@@ -45,22 +45,10 @@ _GOES_WITH = {
 }
 
 
-class DrawingOptions(ScoreQuery):
+class DrawingOptions(ResamplingOptions, SkillOptions, ScoreQuery):
     """Of a step that draws relative skill and its intervals."""
 
-    baseline: str | None = option(
-        None, metavar="MODEL", help="The model whose scaled skill is 1, or none. Default: the hub's baseline."
-    )
-    min_coverage: float | None = option(
-        None,
-        metavar="SHARE",
-        minimum=0,
-        maximum=1,
-        help="Leave out of rankings the models with less than this share of the possible forecasts.",
-    )
     ci: float = option(0.9, metavar="LEVEL", help="The level of the intervals for relative skill.")
-    rounds: int = option(1000, minimum=100, maximum=1_000_000, help="Rounds of the bootstrap or permutation test.")
-    seed: int = option(0, minimum=0, help="The seed of their random numbers.")
 
     def check(self) -> None:
         super().check()

@@ -46,7 +46,9 @@ def read_truth(
         rows = read_truth_rows(reading, forecasts, options.truth_target)
         rows = decode_oracle(rows.with_columns(pl.col("truth_source").fill_null(name)), forecasts.config)
         rows = as_known_on(rows, options.as_of, files[0].name)
-        if "as_of" in rows.columns and rows["as_of"].n_unique() > 1 and not weekly:
+        # The versions of days say nothing of the weeks that they are summed to.
+        summed = weekly and rows["target_end_date"].dt.weekday().n_unique() > 1
+        if "as_of" in rows.columns and rows["as_of"].n_unique() > 1 and not summed:
             truth.versions = _versions(rows)
         if "oracle-output" in layers:  # The time series serves the targets that the oracle output lacks.
             rows = rows.filter(~pl.col("target_type").is_in(layers["oracle-output"]["target_type"].unique().implode()))

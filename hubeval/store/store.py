@@ -1,28 +1,21 @@
-"""Opening a store, and changing it all at once or not at all.
-
-Two `flock` locks guard it, and the system frees both when a process dies. A writer holds `.lock` exclusively.
-Everyone holds the folder itself shared, and a writer deletes files that are no longer live only when it can hold
-the folder exclusively, so a reader's files stay until it is done.
-"""
+"""Opening a store, and changing it all at once or not at all."""
 
 import errno
 import fcntl
 import json
 import os
 import shutil
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hubeval.errors import DataError, UsageError, some
-from hubeval.notices import note
 from hubeval.store.contents import Contents
 from hubeval.store.folder import FILE_NAME, STAGING, TABLES, Folder, damaged, sync_folder, write_durably
+from hubeval.store.locks import LOCK, hold_alone, lock_for_writing, patience_asked
 from hubeval.store.manifest import FORMAT, Manifest, StoredFile, fingerprint
 
 MANIFEST = "manifest.json"
-LOCK = ".lock"
 _NEXT_MANIFEST = ".manifest.next"
 
 
@@ -55,7 +48,7 @@ class Store(Contents):
             yield True
             return
         try:
-            lock = _lock(self.root, patience=0) if self.root.stat().st_mode & 0o222 else None
+            lock = lock_for_writing(self.root, patience=0) if self.root.stat().st_mode & 0o222 else None
         except (OSError, DataError):
             lock = None
         try:
@@ -117,7 +110,7 @@ class Store(Contents):
         dead = [path for path in found if path not in live]
         if not dead:
             return
-        if _wait_for(self._descriptor, seconds=1):
+        if hold_alone(self._descriptor, seconds=1):
             for path in dead:
                 os.unlink(path)
             for folder, _, _ in walked:
@@ -150,7 +143,7 @@ def writing(given: Path | None, *, create: bool = False) -> Iterator[Store]:
     existed = root.exists()
     root.mkdir(parents=True, exist_ok=True)
     try:
-        lock = _lock(root, _patience())
+        lock = lock_for_writing(root, patience_asked())
     except OSError as error:
         if error.errno not in (errno.EACCES, errno.EROFS, errno.EPERM):
             raise
@@ -223,42 +216,3 @@ def _read_manifest(root: Path) -> tuple[Manifest, str]:
         if file.path.split("/")[0] not in TABLES or ".." in file.path.split("/"):
             raise damaged(path, f"names {file.path}, which is outside the store")
     return manifest, text
-
-
-def _patience() -> float:
-    text = os.environ.get("HUBEVAL_LOCK_WAIT", "30")
-    try:
-        return float(text)
-    except ValueError:
-        raise UsageError(f"HUBEVAL_LOCK_WAIT is {text!r}. Set it to a number of seconds.") from None
-
-
-def _lock(root: Path, patience: float) -> int:
-    while True:
-        descriptor = os.open(root / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
-        held = _wait_for(descriptor, 0)
-        if not held and patience:
-            note(f"Another hubeval run is writing to {root}. Waiting for up to {patience:g} s.")
-            held = _wait_for(descriptor, patience)
-        if held and os.fstat(descriptor).st_nlink:
-            return descriptor
-        os.close(descriptor)
-        if not held:
-            raise DataError(
-                f"the store {root} is locked: another hubeval run is writing to it. Try again when that has ended, "
-                "or set HUBEVAL_LOCK_WAIT to the number of seconds to wait."
-            )
-        root.mkdir(parents=True, exist_ok=True)  # The run before failed to make the store, and took its lock file away.
-
-
-def _wait_for(descriptor: int, seconds: float) -> bool:
-    deadline = time.monotonic() + seconds
-    while True:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            if time.monotonic() >= deadline:
-                return False
-            time.sleep(0.05)
-        else:
-            return True

@@ -7,6 +7,7 @@ import polars as pl
 
 from hubeval.errors import DataError, some
 from hubeval.notices import count, warn
+from hubeval.pipeline.ingestion.layers import served_by
 from hubeval.pipeline.observations import mismatch, observations
 from hubeval.pipeline.selection import with_defaults
 from hubeval.schema.columns import UNIT
@@ -86,7 +87,7 @@ def _warn_if_alone(keys: pl.LazyFrame, unit: list[str], source: Source) -> None:
 
 
 def _warn_of_truth(store: Store, source: Source) -> None:
-    served = [s for s in store.ingested if s.parts] if source.kind == "truth" else [source]
+    served = served_by(source, store.ingested)
     parts = [part for each in served for part in each.parts]
     scored = {part.target_type for part in parts if part.scoreable}
     bare = [part for part in parts if part.target_type not in scored]

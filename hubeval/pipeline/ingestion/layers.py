@@ -34,3 +34,12 @@ def layers_for(source: Source, sources: Sequence[Source]) -> Layers:
         files += observation_files([other for other in others if other.kind != "truth"])
     locations = (each.tables["locations"] for each in (source, *others) if "locations" in each.tables)
     return Layers(tuple(files), tuple(locations), before_own)
+
+
+def hub_targets(hubs: list[Source]) -> list[str]:
+    return sorted({part.target_type for hub in hubs[:1] for part in hub.parts})
+
+
+def served_by(source: Source, sources: Sequence[Source]) -> list[Source]:
+    """The sources whose forecasts this source's truth is meant for."""
+    return [other for other in sources if other.parts] if source.kind == "truth" else [source]

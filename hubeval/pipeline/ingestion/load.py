@@ -7,9 +7,8 @@ import polars as pl
 
 from hubeval.pipeline.ingestion import shards
 from hubeval.pipeline.ingestion.changes import Changes
-from hubeval.pipeline.ingestion.layers import Layers, layers_for
+from hubeval.pipeline.ingestion.layers import Layers, hub_targets, layers_for, served_by
 from hubeval.pipeline.ingestion.merging import Merger, merge_part, touched_parts
-from hubeval.pipeline.ingestion.refresh import hub_targets, served_by
 from hubeval.pipeline.ingestion.requests import TABLE, Request
 from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import TRUTH
@@ -17,7 +16,8 @@ from hubeval.schema.frames import has_truth
 from hubeval.sources.columns import check_declared_unit, forecast_unit
 from hubeval.sources.layouts.hubverse import hubverse_unit, task_names
 from hubeval.sources.layouts.locations import read_anomalies, read_locations
-from hubeval.sources.layouts.table import Context, read_table, settle_binary
+from hubeval.sources.layouts.table import Context, read_table
+from hubeval.sources.layouts.table_doubts import settle_binary
 from hubeval.sources.layouts.truth import OBSERVATION_TYPES, Forecasts, in_order, key_columns
 from hubeval.sources.merge import mark_own, merge
 from hubeval.sources.observations import read_truth
@@ -50,7 +50,7 @@ class Loader:
         self._keep(request, "anomalies", read_anomalies(reading), reading)
 
     def truth(self, request: Request) -> None:
-        served = served_by(self.store, request.source)
+        served = served_by(request.source, self.store.ingested)
         config = request.hub.config if request.hub else None
         parts = [part for source in served for part in source.parts]
         own_truth = request.hub and not request.options.truth

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.notices import count, warn
 from hubeval.pipeline.ingestion.changes import Changes
-from hubeval.pipeline.ingestion.layers import Layers, layers_for, observation_files
+from hubeval.pipeline.ingestion.layers import Layers, hub_targets, layers_for, observation_files, served_by
 from hubeval.pipeline.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, TRUTH, Request, remembered_request
 from hubeval.sources.inputs import InputFile
 from hubeval.store.manifest import Source, fingerprint
@@ -80,7 +80,7 @@ class Refresh:
 
     def _forecasts(self, source: Source) -> list[object]:
         """What is known of the forecasts that a source's truth is for."""
-        served = served_by(self.store, source)
+        served = served_by(source, self.store.ingested)
         targets = sorted({part.target_type for each in served for part in each.parts})
         return [targets, [(s.unit, s.tables.get("locations"), *map(s.facts.get, ("weekly", "codes"))) for s in served]]
 
@@ -138,15 +138,6 @@ class Refresh:
             layers = layers_for(source, self.store.ingested)
             if any(self.merged_with.get(part.file.path) != layers for part in source.parts):
                 self.loader.merge_again(source, layers)
-
-
-def hub_targets(hubs: list[Source]) -> list[str]:
-    return sorted({part.target_type for hub in hubs[:1] for part in hub.parts})
-
-
-def served_by(store: Store, source: Source) -> list[Source]:
-    """The sources whose forecasts this source's truth is meant for."""
-    return [other for other in store.ingested if other.parts] if source.kind == "truth" else [source]
 
 
 def _nothing_read(request: Request) -> str:

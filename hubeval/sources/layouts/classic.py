@@ -10,7 +10,8 @@ from hubeval.schema.columns import DATES, DEFAULT_SCENARIO, DESCRIPTIVE, TRUTH
 from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, forecast_unit, require, standard_names
 from hubeval.sources.files.keys import distinct, parse_dates, require_keys, restore_zeros, tidy_text
-from hubeval.sources.files.rows import Shape, read_rows
+from hubeval.sources.files.rows import read_rows
+from hubeval.sources.files.shape import Shape
 from hubeval.sources.gather import gather
 from hubeval.sources.problems import Problem, quoted
 from hubeval.sources.reading import Reading

@@ -9,7 +9,8 @@ from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET
 from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, forecast_unit, require, standard_names
 from hubeval.sources.files.keys import parse_dates, parse_horizon, require_keys, restore_zeros, tidy_text
-from hubeval.sources.files.rows import Shape, read_rows
+from hubeval.sources.files.rows import read_rows
+from hubeval.sources.files.shape import Shape
 from hubeval.sources.gather import gather
 from hubeval.sources.hub_config import HubverseConfig
 from hubeval.sources.layouts.hubverse_rules import check_against_config

@@ -8,7 +8,8 @@ from hubeval.schema.columns import DESCRIPTIVE
 from hubeval.schema.frames import FORECAST_TYPES, conform
 from hubeval.sources.columns import KNOWN, require, standard_names
 from hubeval.sources.files.keys import parse_dates, require_keys, tidy_text
-from hubeval.sources.files.rows import Shape, read_rows
+from hubeval.sources.files.rows import read_rows
+from hubeval.sources.files.shape import Shape
 from hubeval.sources.layouts.classic import variable_names
 from hubeval.sources.reading import Reading
 

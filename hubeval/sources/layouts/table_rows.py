@@ -9,7 +9,7 @@ from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.sources.columns import FORECAST_ALIASES, KNOWN, ROW_NUMBERS, require, standard_names
 from hubeval.sources.files.keys import as_text, distinct, plain_label
 from hubeval.sources.files.numbers import is_missing
-from hubeval.sources.files.rows import Shape
+from hubeval.sources.files.shape import Shape
 from hubeval.sources.problems import quoted
 from hubeval.sources.reading import Reading
 

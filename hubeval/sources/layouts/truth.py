@@ -23,7 +23,8 @@ from hubeval.sources.files.keys import (
     tidy_text,
 )
 from hubeval.sources.files.numbers import is_missing
-from hubeval.sources.files.rows import Shape, read_rows
+from hubeval.sources.files.rows import read_rows
+from hubeval.sources.files.shape import Shape
 from hubeval.sources.hub import CLASSIC_TRUTH
 from hubeval.sources.hub_config import HubverseConfig
 from hubeval.sources.inputs import DATA_SUFFIX
