@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from hubeval import __version__
-from hubeval.cli.parameters import TextCommand, parameter
+from hubeval.cli.parameters import TextCommand, TextGroup, parameter
 from hubeval.cli.terminal import Terminal
 from hubeval.errors import HubevalError
 from hubeval.options.base import build, describe
@@ -22,6 +22,7 @@ HELP = """Evaluate Forecast Hub data: from a hub's URL to a ranking of its model
 The usual order is fetch, ingest, score, then summarise or pairwise."""
 EXAMPLE = "hubeval demo\nhubeval ingest HUB && hubeval pairwise --ranking"
 
+Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print no notes or warnings unless the command fails.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show a traceback when the command fails.")]
 
@@ -30,24 +31,18 @@ def _epilog(example: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  {line}" for line in example.splitlines())
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
+def _top(context: typer.Context, version: Version = False, quiet: Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
+Quiet = False, debug: Debug = False) -> None:
+    if version:
         print(f"hubeval {__version__}")
         raise typer.Exit
-
-
-def _top(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
-    ] = False,
-    quiet: Quiet = False,
-    debug: Debug = False,
-) -> None:
-    pass
+    if context.invoked_subcommand is None:
+        context.fail("Missing command.")
 
 
 def _command(step: Step, with_options: bool) -> Callable[..., None]:
-    def command(context: typer.Context, quiet: Quiet = False, debug: Debug = False, **given: Any) -> None:
+    def command(context: typer.Context, quiet: Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
+Quiet = False, debug: Debug = False, **given: Any) -> None:
         top = context.find_root().params
         raise typer.Exit(_execute(step, given, quiet or top["quiet"], debug or top["debug"]))
 
@@ -84,6 +79,8 @@ def _execute(step: Step, given: dict[str, Any], quiet: bool, debug: bool) -> int
 def application(arguments: list[str]) -> typer.Typer:
     """The typer app for one call. Only the command that is called has its options built, which keeps start-up short."""
     app = typer.Typer(
+        cls=TextGroup,
+        invoke_without_command=True,
         help=HELP,
         epilog=_epilog(EXAMPLE),
         no_args_is_help=True,

@@ -5,18 +5,28 @@ from datetime import date
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 from hubeval.options.base import Spec
 
 
-class TextCommand(TyperCommand):
+class _AsTyped:
     """Hands values on as they were typed. Typer's own conversion would load pydantic, a third of a quick command."""
+
+    params: list[Any]
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         for each in self.params:
-            each.process_value = lambda ctx, value: value  # type: ignore[method-assign]
+            each.process_value = lambda ctx, value: value
+
+
+class TextCommand(_AsTyped, TyperCommand):
+    pass
+
+
+class TextGroup(_AsTyped, TyperGroup):
+    pass
 
 
 def metavar(spec: Spec) -> str:

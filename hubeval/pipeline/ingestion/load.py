@@ -25,7 +25,7 @@ from hubeval.sources.reading import Reading
 from hubeval.store.folder import partition
 from hubeval.store.manifest import OBSERVATIONS, Part, Source
 from hubeval.store.store import Store
-from hubeval.store.tables import read_part, stage_forecasts, stage_table
+from hubeval.store.tables import PARTITION, read_part, stage_forecasts, stage_table
 from hubeval.store.tables import read_table as read_stored
 
 
@@ -116,7 +116,10 @@ class Loader:
         forecasts = forecasts.drop("_file", "_line", "_guessed", strict=False)
         old = [shards.fingerprints(read_part(folder, part), source.unit) for part in source.parts]
         self.changes += shards.difference(old, forecasts, source.unit)
-        _swap(source, source.parts, stage_forecasts(folder, forecasts))
+        staged = map_partitions(
+            partial(stage_forecasts, folder), forecasts.partition_by(PARTITION), "Writing forecasts"
+        )
+        _swap(source, source.parts, [part for parts in staged for part in parts])
         self.merged_with |= dict.fromkeys((part.file.path for part in source.parts), layers)
 
     def merge_again(self, source: Source, layers: Layers) -> None:

@@ -32,6 +32,7 @@ SHARD_BYTES = 80 * MIB
 _EXPANSION = 20
 # Each week's files make a small shard, so that the week is quick. Once there are this many, they are joined.
 MOST_SMALL_SHARDS = 4
+RECENT_ROUNDS = 6
 
 
 @dataclass
@@ -80,11 +81,7 @@ def plan(request: Request, stale: list[str], gone: list[str], rules: str) -> lis
     for name in (*gone, *stale):
         if name in shard_of:
             job(shard_of[name]).drop.append(name)
-    sizes = [sum(_weight(f.name, os.path.getsize(f.path)) for f in request.groups[name]) for name in new]
-    total, done, first = sum(sizes) + 1, 0, max(weights, default=0) + 1
-    for name, size in zip(new, sizes, strict=True):
-        shard_of[name] = first + done * -(-total // SHARD_BYTES) // total
-        done += size
+    shard_of |= _new_shards(request, new, first=max(weights, default=0) + 1)
     index.forget([*gone, *stale])
     for name in stale:
         target, files = job(shard_of[name]), request.groups[name]
@@ -92,6 +89,22 @@ def plan(request: Request, stale: list[str], gone: list[str], rules: str) -> lis
         target.submissions += [name] * len(files)
         index.expect(name, files, rules, target.shard)
     return list(jobs.values())
+
+
+def _new_shards(request: Request, new: list[str], first: int) -> dict[str, int]:
+    """Shards of about equal size. The latest rounds of a large hub get their own, as their truth is yet to come."""
+    sizes = {name: sum(_weight(f.name, os.path.getsize(f.path)) for f in request.groups[name]) for name in new}
+    rounds = sorted({name.partition("/")[0] for name in new})
+    recent = rounds[-RECENT_ROUNDS:] if sum(sizes.values()) > SHARD_BYTES and len(rounds) > RECENT_ROUNDS else []
+    shards: dict[str, int] = {}
+    for late in (False, True):
+        names = [name for name in new if (name.partition("/")[0] in recent) == late]
+        total, done = sum(sizes[name] for name in names) + 1, 0
+        for name in names:
+            shards[name] = first + done * -(-total // SHARD_BYTES) // total
+            done += sizes[name]
+        first = max(shards.values(), default=first - 1) + 1
+    return shards
 
 
 def _weight(name: str, size: int) -> int:
