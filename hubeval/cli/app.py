@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -31,8 +32,7 @@ def _epilog(example: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  {line}" for line in example.splitlines())
 
 
-def _top(context: typer.Context, version: Version = False, quiet: Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
-Quiet = False, debug: Debug = False) -> None:
+def _top(context: typer.Context, version: Version = False, quiet: Quiet = False, debug: Debug = False) -> None:
     if version:
         print(f"hubeval {__version__}")
         raise typer.Exit
@@ -41,8 +41,7 @@ Quiet = False, debug: Debug = False) -> None:
 
 
 def _command(step: Step, with_options: bool) -> Callable[..., None]:
-    def command(context: typer.Context, quiet: Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
-Quiet = False, debug: Debug = False, **given: Any) -> None:
+    def command(context: typer.Context, quiet: Quiet = False, debug: Debug = False, **given: Any) -> None:
         top = context.find_root().params
         raise typer.Exit(_execute(step, given, quiet or top["quiet"], debug or top["debug"]))
 
@@ -119,9 +118,8 @@ def main() -> None:
     gc.set_threshold(200_000)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     code = run(sys.argv[1:])
-    try:
+    with suppress(BrokenPipeError):
         sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()  # Spares the collection at exit, which takes as long as a small command.
-    sys.exit(code)
+    if "--debug" in sys.argv:  # Profilers need an ordinary exit.
+        sys.exit(code)
+    os._exit(code)  # All is written and closed, and tearing down polars takes as long as a small command.

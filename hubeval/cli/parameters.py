@@ -2,6 +2,7 @@
 
 import inspect
 from datetime import date
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -13,12 +14,15 @@ from hubeval.options.base import Spec
 class _AsTyped:
     """Hands values on as they were typed. Typer's own conversion would load pydantic, a third of a quick command."""
 
-    params: list[Any]
+    def get_params(self, ctx: Any) -> Any:
+        parameters = super().get_params(ctx)  # type: ignore[misc]
+        for each in parameters:
+            each.process_value = partial(_as_typed, each)
+        return parameters
 
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        for each in self.params:
-            each.process_value = lambda ctx, value: value
+
+def _as_typed(parameter: Any, context: Any, value: Any) -> Any:
+    return parameter.callback(context, parameter, value) if parameter.callback else value
 
 
 class TextCommand(_AsTyped, TyperCommand):
