@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 # Each thread holds one partition in memory, and polars spreads each one's work over the cores in any case.
-MOST_THREADS = 4
+MOST_THREADS = 3
 CONNECT_SECONDS = 15
 
 
@@ -38,7 +38,7 @@ def _in_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> I
     from concurrent.futures import ThreadPoolExecutor
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    pool = ThreadPoolExecutor(min(cores, MOST_THREADS))
+    pool = ThreadPoolExecutor(min(cores + 1, MOST_THREADS))
     try:
         yield from pool.map(function, items)
     finally:
