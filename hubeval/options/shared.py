@@ -106,8 +106,11 @@ class ScoreQuery(SelectOptions):
 
     def check(self) -> None:
         super().check()
-        if self.offset is not None and "log" not in self.scale and not any("scale" in text for text in self.where):
+        if self.offset is not None and not self.may_use_log():
             raise UsageError("--offset belongs to the log scale. Add --scale log.")
+
+    def may_use_log(self) -> bool:
+        return "log" in self.scale or any("scale" in text for text in self.where)
 
 
 def check_grouping(by: tuple[str, ...], flag: str = "--by") -> None:

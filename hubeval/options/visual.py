@@ -142,3 +142,6 @@ class ReportOptions(DrawingOptions):
         check_ratio_metric(self.metric)
         if self.output.suffix.lower() not in (".html", ".htm"):
             raise UsageError(f"--output {self.output}: the report is a web page, so the name must end in .html.")
+
+    def may_use_log(self) -> bool:
+        return not self.scale or super().may_use_log()
