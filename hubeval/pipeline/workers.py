@@ -38,7 +38,7 @@ def _in_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> I
     from concurrent.futures import ThreadPoolExecutor
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    pool = ThreadPoolExecutor(min(cores + 1, MOST_THREADS))
+    pool = ThreadPoolExecutor(min(cores, MOST_THREADS))
     try:
         yield from pool.map(function, items)
     finally:
