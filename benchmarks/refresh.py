@@ -1,6 +1,7 @@
 """The weekly run on the European hub, beside the same two commands from cold."""
 
 import os
+import re
 import shutil
 from datetime import date, timedelta
 from pathlib import Path
@@ -20,36 +21,59 @@ def _summary(bench: Bench, store: Path) -> bytes:
     return (bench.scratch / "refreshed.csv").read_bytes()
 
 
-def _week(bench: Bench, monday: date, what: str, target: float | None):
-    """The hub lacks the round of that Monday and the truth of the week before it, and then gets both."""
-    whole, hub, before = bench.hub(), bench.scratch / "weekly", bench.scratch / "before"
+def _round(hub: Path, monday: date) -> list[Path]:
+    return [path for back in range(7) for path in hub.glob(f"data-processed/*/{monday - timedelta(back)}-*.csv")]
+
+
+def _truth(path: Path, monday: date) -> tuple[str, str]:
+    """A truth file without the week that ended before that Monday, and the rows of that week."""
+    days = {str(monday - timedelta(back)) for back in range(2, 9)}
+    lines = path.read_text().splitlines(keepends=True)
+    column = lines[0].split(",").index("date")
+    rest, week = ("".join(line for line in lines if (line.split(",")[column] in days) == side) for side in (0, 1))
+    return rest, week
+
+
+def week_to_come(whole: Path, hub: Path, monday: date, like: date) -> dict[Path, str]:
+    """Copy the hub without that Monday's round and the truth of the week before it. Returns the files to write for
+    it to have both, made from those of the Monday `like`."""
+
+    def moved(text: str) -> str:
+        return re.sub(r"\d{4}-\d\d-\d\d", lambda day: str(date.fromisoformat(day[0]) + (monday - like)), text)
+
+    shutil.copytree(whole, hub, ignore=shutil.ignore_patterns(".git"))
+    files = {path.with_name(moved(path.name)): moved(path.read_text()) for path in _round(hub, like)}
+    for path in _round(hub, monday):
+        path.unlink()
+    for path in hub.glob("data-truth/*/truth_*.csv"):
+        rest = _truth(path, monday)[0]
+        files[path] = rest + moved(_truth(path, like)[1])
+        path.write_text(rest)
+    return files
+
+
+def _week(bench: Bench, monday: date, like: date, what: str, target: float | None):
+    hub, before = bench.scratch / "weekly", bench.scratch / "before"
     for folder in (hub, before):
         shutil.rmtree(folder, ignore_errors=True)
-    shutil.copytree(whole, hub, ignore=shutil.ignore_patterns(".git"))
-    days = [str(monday - timedelta(back)) for back in range(9)]
-    new = [path for day in days[:7] for path in hub.glob(f"data-processed/*/{day}-*.csv")]
-    truth = list(hub.glob("data-truth/*/truth_*.csv"))
-    for path in new:
-        path.unlink()
-    for path in truth:
-        lines = path.read_text().splitlines(keepends=True)
-        column = lines[0].split(",").index("date")
-        path.write_text("".join(line for line in lines if line.split(",")[column] not in days[2:]))
+    files = week_to_come(bench.hub(), hub, monday, like)
     _update(hub, before)
-    for path in (*new, *truth):
-        shutil.copyfile(whole / path.relative_to(hub), path)
+    for path, text in files.items():
+        path.write_text(text)
     os.sync()
     cold = lambda: bench.cold(hub, steps=())  # noqa: E731
-    yield from bench.ratio(f"{what} ({len(new)} files)", lambda: _update(hub, bench.fresh_store(before)), cold, target)
+    what = f"{what} ({len(_round(hub, monday))} files and their truth)"
+    yield from bench.ratio(what, lambda: _update(hub, bench.fresh_store(before)), cold, target)
     check(_summary(bench, bench.scratch / "copy") == _summary(bench, bench.scratch / "cold"), "refreshed is not cold")
+    check(_summary(bench, bench.scratch / "copy") != _summary(bench, before), "the week changed nothing")
 
 
 def measure(bench: Bench):
     last = max(date.fromisoformat(path.name[:10]) for path in bench.hub().glob("data-processed/*/*.csv"))
-    yield from _week(
-        bench, last + timedelta(-last.weekday() % 7), "ingest + score after the last week, beside cold", 0.2
-    )
-    yield from _week(bench, BUSY_MONDAY, "the same after a busy week", 0.2)
+    last += timedelta(-last.weekday() % 7)
+    yield from _week(bench, last, last, "ingest + score after the hub's last week, beside cold", 0.2)
+    yield from _week(bench, last + timedelta(7), BUSY_MONDAY, "after a new week as busy as in 2021", 0.2)
+    yield from _week(bench, BUSY_MONDAY, BUSY_MONDAY, "after that week is filled in years late", None)
     hub, store = bench.hub(), bench.fresh_store()
     what = "ingest + score with no change, beside cold"
     yield from bench.ratio(what, lambda: _update(hub, store), lambda: bench.cold(steps=()), 0.125)

@@ -17,7 +17,7 @@ LAYERS = [
     {"plots", "models"},
     {"sources", "store", "scoring", "compare"},
     {"options"},
-    {"schema", "errors", "notices", "digests"},
+    {"schema", "errors", "notices", "digests", "machine"},
 ]
 
 

@@ -1,6 +1,5 @@
 """The `hubeval` command: builds a subcommand for each step, and turns failures into messages and exit codes."""
 
-import gc
 import inspect
 import os
 import signal
@@ -15,6 +14,7 @@ from hubeval import __version__
 from hubeval.cli.parameters import TextCommand, TextGroup, parameter
 from hubeval.cli.terminal import Terminal
 from hubeval.errors import HubevalError
+from hubeval.machine import tune
 from hubeval.options.base import build, describe
 from hubeval.pipeline.registry import STEPS, Step
 
@@ -110,12 +110,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    # The matrices here are small: BLAS threads only cost start-up time, and make sums depend on the core count.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # polars' allocator otherwise hands memory back between one batch and the next, and pays to get it again.
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000,oversize_threshold:0,narenas:2")
-    # Importing polars makes many objects and no garbage, and the data itself is in no Python objects.
-    gc.set_threshold(200_000)
+    tune()
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     code = run(sys.argv[1:])
     with suppress(BrokenPipeError):

@@ -13,7 +13,7 @@ import numpy as np
 from hubeval.compare.student import critical_value, two_tails
 from hubeval.compare.timeline import days_and_leads, enough_dates, reach
 from hubeval.compare.tournament import Integers, Mask, Tournament
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 # A model that misses this week tends to miss the next. For so many dates beyond their overlap, that is allowed for.
 MEMORY = 2

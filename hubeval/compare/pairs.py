@@ -7,7 +7,7 @@ import numpy as np
 
 from hubeval.compare.tournament import Integers, Tournament, number_rows
 from hubeval.compare.wilcoxon import holm, wilcoxon_pvalue
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 
 @dataclass(frozen=True)

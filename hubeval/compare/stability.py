@@ -9,7 +9,7 @@ import polars as pl
 from hubeval.compare.pairwise import ranking_table
 from hubeval.compare.timeline import days_and_leads
 from hubeval.compare.tournament import Integers, Mask, Tournament
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 _EPOCH = date(1970, 1, 1)
 

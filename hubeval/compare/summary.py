@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import polars as pl
 
 
-def statistic(metric: str, stat: str) -> pl.Expr:
-    """Nulls are skipped. Sums run over sorted values, so that the last digit does not depend on the order of rows."""
+def statistic(metric: str, stat: str, whole: bool = False) -> pl.Expr:
+    """Nulls are skipped. Sums run over sorted values, so that the last digit does not depend on the order of rows.
+    Sums of `whole` numbers are exact in any order."""
     scores = pl.col(metric).cast(pl.Float64)
     match stat:
         case "mean":
-            return scores.drop_nulls().sort().mean().alias(metric)
+            return (scores if whole else scores.drop_nulls().sort()).mean().alias(metric)
         case "sd":
             value = scores.drop_nulls().sort().std()
         case "min" | "max":
@@ -27,7 +28,7 @@ def summary_table(
 ) -> pl.DataFrame:
     columns = [pl.len().alias("n")]
     for metric in metrics:
-        columns += [statistic(metric, stat) for stat in stats]
+        columns += [statistic(metric, stat, scores.schema[metric].is_integer()) for stat in stats]
         if metric == "se_point" and "mean" in stats:
             columns.append(statistic(metric, "mean").sqrt().alias("rmse"))
         if metric == "log_score":

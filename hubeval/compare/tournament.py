@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 Mask = NDArray[np.bool_]
 Integers = NDArray[np.intp]

@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from hubeval.compare.tournament import number_rows
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]

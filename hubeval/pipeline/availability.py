@@ -7,6 +7,7 @@ import polars as pl
 from hubeval.errors import UsageError
 from hubeval.options.shared import SelectOptions
 from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.schema.columns import DATES, DESCRIPTIVE
 from hubeval.schema.frames import has_truth
 
@@ -38,5 +39,5 @@ def availability(selection: Selection, by: list[str]) -> pl.DataFrame:
 def _models(selection: Selection) -> pl.DataFrame:
     """Every model that no condition rules out by name: one with nothing in the selection is what a zero is for."""
     named = tuple(str(condition) for condition in selection.conditions if condition.column == "model")
-    everything = Selection(selection.store, SelectOptions(where=named), by=["scenario_id"])
+    everything = select(selection.store, SelectOptions(where=named), by=["scenario_id"])
     return everything.forecasts().select("model").unique().collect()

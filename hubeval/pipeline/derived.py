@@ -58,7 +58,7 @@ def up_to_date(store: Store, step: str, options: Options, uses: Sequence[str] = 
 
 def _setting(store: Store, uses: Sequence[str]) -> list[Any]:
     """What decides the result, besides the options and the data."""
-    return [__version__, store.manifest.scoring.get("offset", 1.0), sorted(uses)]
+    return [__version__, store.log_offset, sorted(uses)]
 
 
 def check_names(store: Store, names: Sequence[str], uses: Sequence[str] = ()) -> None:

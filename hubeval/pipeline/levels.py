@@ -7,7 +7,7 @@ import polars as pl
 from hubeval.errors import DataError, UsageError
 from hubeval.notices import count, warn
 from hubeval.options.shared import ScoreQuery
-from hubeval.pipeline.scored import chosen_scales, converted_forecasts, nothing_scored
+from hubeval.pipeline.scored import chosen_scales, converted_forecasts
 from hubeval.pipeline.selection import Selection
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.scales import on_scale
@@ -26,7 +26,7 @@ def observed_forecasts(selection: Selection, kind: str) -> Iterator[pl.DataFrame
             found = True
             yield forecasts
     if not found:
-        raise nothing_scored(selection, [kind])
+        raise selection.nothing_scored([kind])
 
 
 def level_scores(
@@ -37,7 +37,7 @@ def level_scores(
     kinds = selection.output_types(["wis"], every=bool(options.as_))
     if not options.as_ and kinds not in (["quantile"], ["sample"]):
         raise UsageError("quantile levels need quantile or sample forecasts. Choose one with --where output_type=NAME.")
-    offset = selection.store.manifest.scoring.get("offset", 1.0) if options.offset is None else options.offset
+    offset = selection.store.log_offset if options.offset is None else options.offset
 
     def frames() -> Iterator[pl.DataFrame]:
         from hubeval.scoring.convert import to_quantiles
@@ -53,7 +53,7 @@ def level_scores(
                     found = True
                     yield items
         if not found and not lost:
-            raise nothing_scored(selection, kinds)
+            raise selection.nothing_scored(kinds)
         if not found:
             raise DataError("the scale is defined for none of the forecasts chosen. Use the natural scale.")
         if lost:

@@ -1,10 +1,9 @@
-"""The list of steps. A step's module is imported only when it runs."""
+"""The list of steps. A step's modules are imported only when they are needed."""
 
 from dataclasses import dataclass, replace
 from importlib import import_module
 
 from hubeval.errors import DataError
-from hubeval.options import compare, data, derive, evaluate, visual
 from hubeval.options.base import Options
 from hubeval.options.shared import TableOptions
 from hubeval.pipeline.result import Result
@@ -15,7 +14,12 @@ class Step:
     """The step `a-b` is the function `a_b` in the module `hubeval.pipeline.steps.a_b`."""
 
     name: str
-    options: type[Options]
+    # The module of `hubeval.options` that holds its class `ABOptions`.
+    family: str
+
+    @property
+    def options(self) -> type[Options]:
+        return getattr(import_module(f"hubeval.options.{self.family}"), f"{self.name.title().replace('-', '')}Options")
 
     def execute(self, options: Options) -> Result:
         """Run the step, and write its table to `--output` if that is given."""
@@ -38,25 +42,25 @@ class Step:
 STEPS = {
     step.name: step
     for step in (
-        Step("demo", data.DemoOptions),
-        Step("run", data.RunOptions),
-        Step("fetch", data.FetchOptions),
-        Step("validate", data.ValidateOptions),
-        Step("ingest", data.IngestOptions),
-        Step("status", data.StatusOptions),
-        Step("complete-set", compare.CompleteSetOptions),
-        Step("score", evaluate.ScoreOptions),
-        Step("summarise", evaluate.SummariseOptions),
-        Step("pairwise", compare.PairwiseOptions),
-        Step("calibration", evaluate.CalibrationOptions),
-        Step("stability", compare.StabilityOptions),
-        Step("importance", compare.ImportanceOptions),
-        Step("ensemble", derive.EnsembleOptions),
-        Step("postprocess", derive.PostprocessOptions),
-        Step("backtest", derive.BacktestOptions),
-        Step("plot", visual.PlotOptions),
-        Step("report", visual.ReportOptions),
-        Step("export", data.ExportOptions),
-        Step("remove", data.RemoveOptions),
+        Step("demo", "data"),
+        Step("run", "data"),
+        Step("fetch", "data"),
+        Step("validate", "data"),
+        Step("ingest", "data"),
+        Step("status", "data"),
+        Step("complete-set", "compare"),
+        Step("score", "evaluate"),
+        Step("summarise", "evaluate"),
+        Step("pairwise", "compare"),
+        Step("calibration", "evaluate"),
+        Step("stability", "compare"),
+        Step("importance", "compare"),
+        Step("ensemble", "derive"),
+        Step("postprocess", "derive"),
+        Step("backtest", "derive"),
+        Step("plot", "visual"),
+        Step("report", "visual"),
+        Step("export", "data"),
+        Step("remove", "data"),
     )
 }

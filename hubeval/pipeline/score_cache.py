@@ -26,7 +26,7 @@ def settings_for(store: Store, part: Part, scale: str) -> Settings:
     asked = store.manifest.scoring
     return Settings(
         scale=scale,
-        offset=asked.get("offset", 1.0) if scale == "log" else 1.0,
+        offset=store.log_offset if scale == "log" else 1.0,
         coverage=tuple(asked.get("coverage", ())) if part.output_type in ("quantile", "sample") else (),
         whole=part.output_type == "sample" and store.is_whole("sample", part.target_type),
     )

@@ -10,9 +10,9 @@ from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.notices import count, note, warn
 from hubeval.options.shared import ScoreQuery
 from hubeval.pipeline.filters import condition_expr
-from hubeval.pipeline.observations import mismatch
 from hubeval.pipeline.score_cache import Task, compute_scores, is_stored, settings_for, tasks_for, update_scores
 from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import JOINT_METRICS, METRICS, POINT_TYPES, SCALES, coverage_name, coverage_percent
 from hubeval.scoring.settings import Settings
@@ -44,7 +44,7 @@ class Scored:
         metrics = list(self.metrics if metrics is None else metrics)
         rows = self.rows.select(list(dict.fromkeys([*columns, *metrics]))).collect()
         if rows.is_empty():
-            raise nothing_scored(self.selection, self.output_types)
+            raise self.selection.nothing_scored(self.output_types)
         if all(rows[name].has_nulls() for name in metrics):
             scored = rows.filter(pl.any_horizontal(pl.col(metrics).is_not_null()))
             which = metrics[0] if len(metrics) == 1 else "score"
@@ -64,14 +64,6 @@ def _why_null(scales: Sequence[str], metrics: Sequence[str]) -> str:
     return ", or ".join(causes) or "the forecast cannot give it"
 
 
-def nothing_scored(selection: Selection, output_types: Sequence[str]) -> DataError:
-    parts = selection.parts_of(output_types) or selection.parts
-    forecasts = selection.forecasts_in(parts)
-    if selection.score_conditions or forecasts.head(1).collect().is_empty():
-        return selection.empty()
-    return DataError(mismatch(selection.store, parts, forecasts))
-
-
 def chosen_scales(selection: Selection, asked: Sequence[str]) -> list[str]:
     """The scales of `--scale`, narrowed or chosen by `--where scale=...`."""
     conditions = [c for c in selection.score_conditions if c.column == "scale"]
@@ -87,7 +79,7 @@ def select_scores(
     store: Store, options: ScoreQuery, by: Sequence[str] = (), metrics: Sequence[str] = (), *, every_type: bool = False
 ) -> Scored:
     """The scores that the options choose. `by` and `metrics` are checked against what there is."""
-    selection = Selection(store, options, by=by)
+    selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale"])
     joint = store.manifest.scoring.get("joint_across", []) if not options.as_ else []
     if set(metrics) & set(JOINT_METRICS) and not joint:
@@ -118,7 +110,7 @@ def select_scores(
         offset = options.offset if options.offset is not None and settings.scale == "log" else settings.offset
         return replace(settings, offset=offset).covering(asked)
 
-    if "log" in scales and options.offset is None and (offset := store.manifest.scoring.get("offset", 1)) != 1:
+    if "log" in scales and options.offset is None and (offset := store.log_offset) != 1:
         note(f"The log scale is log(x + {offset:g}), as last scored.")
     if options.as_:
         frames = _converted(selection, options.as_, scales, adjusted)
@@ -129,7 +121,7 @@ def select_scores(
         if len(marginal) < len(kinds):
             frames += _joint(selection, joint, scales, adjusted)
     if not frames:
-        raise nothing_scored(selection, kinds)
+        raise selection.nothing_scored(kinds)
     rows = pl.concat(frames, how="diagonal")
     have = rows.collect_schema()
     rows = rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in available if name not in have)
@@ -189,7 +181,7 @@ def _converted(selection: Selection, kind: str, scales: Sequence[str], adjusted:
 
     forecasts = converted_forecasts(selection, kind)
     coverage = tuple(selection.store.manifest.scoring.get("coverage", ()))
-    offset = selection.store.manifest.scoring.get("offset", 1.0)
+    offset = selection.store.log_offset
     return [score_forecasts(forecasts, adjusted(Settings(scale, offset, coverage)))[0].lazy() for scale in scales]
 
 
@@ -217,7 +209,7 @@ def _joint(selection: Selection, across: Sequence[str], scales: Sequence[str], a
 
     note(f"Samples are scored jointly across {some(across)}. --metric crps gives the scores of single forecasts.")
     forecasts = selection.forecasts_in(selection.parts_of(["sample"])).collect()
-    offset = selection.store.manifest.scoring.get("offset", 1.0)
+    offset = selection.store.log_offset
     found = [score_joint(forecasts, selection.unit, across, adjusted(Settings(scale, offset))) for scale in scales]
     warn_of_gaps((scale, gaps) for scale, (_, gaps) in zip(scales, found, strict=True))
     if any(gaps["incomplete"] for _, gaps in found) and not any(scores.height for scores, _ in found):

@@ -1,6 +1,6 @@
-"""The forecasts that `--where`, `--set` and the anomaly options choose. Every step that reads the store starts here."""
+"""The forecasts that `--where`, `--set` and the anomaly options choose."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,14 +15,19 @@ from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS, METRICS, OUTPUT_TYPE
 from hubeval.schema.frames import FORECAST_TYPES
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store
-from hubeval.store.tables import scan_forecasts
+from hubeval.store.tables import scan_forecasts, with_defaults
+
+Members = Callable[[Store, str, Sequence[str]], tuple[str, pl.DataFrame]]
 
 
 class Selection:
-    """`by` lists the columns that the caller will group by. With `derived` off, derived models are left out."""
+    """Made by `sets.select`. `by` lists the columns that the caller will group by. With `derived` off, derived models
+    are left out. `members` finds a saved set's forecasts, which may take a selection in turn."""
 
-    def __init__(self, store: Store, options: SelectOptions, *, by: Sequence[str] = (), derived: bool = True) -> None:
-        self.store, self.options, self.by = store, options, by
+    def __init__(
+        self, store: Store, options: SelectOptions, members: Members, by: Sequence[str], derived: bool
+    ) -> None:
+        self.store, self.options, self.by, self._members = store, options, by, members
         self.unit = store.unit
         self.derived_models = store.derived_models if derived else []
         self._all = store.parts if derived else [part for source in store.ingested for part in source.parts]
@@ -116,11 +121,18 @@ class Selection:
             return DataError(f"the store {self.store.root} holds no forecasts. Add some with `hubeval ingest PATH`.")
         return DataError(f"no forecast matches {' '.join(chosen)}. `hubeval status` shows what the store holds.")
 
+    def nothing_scored(self, output_types: Sequence[str]) -> DataError:
+        from hubeval.pipeline.observations import mismatch
+
+        parts = self.parts_of(output_types) or self.parts
+        forecasts = self.forecasts_in(parts)
+        if self.score_conditions or forecasts.head(1).collect().is_empty():
+            return self.empty()
+        return DataError(mismatch(self.store, parts, forecasts))
+
     @cached_property
     def _saved_set(self) -> tuple[str, pl.DataFrame]:
-        from hubeval.pipeline.sets import members
-
-        return members(self.store, str(self.options.set), self.derived_models)
+        return self._members(self.store, str(self.options.set), self.derived_models)
 
     @cached_property
     def _scenario(self) -> list[pl.Expr]:
@@ -188,11 +200,3 @@ class Selection:
                 f"Using {main} forecasts. The store also holds {some(others, 8)} ones: "
                 f"--where output_type={others[0]}.{only}"
             )
-
-
-def with_defaults(store: Store, rows: pl.LazyFrame) -> pl.LazyFrame:
-    """Where the store has the scenario `forecast`, as a classic hub does, a forecast without a scenario is of that."""
-    if any(DEFAULT_SCENARIO in part.scenarios for source in store.ingested for part in source.parts):
-        scenario = pl.col("scenario_id") if "scenario_id" in rows.collect_schema() else pl.lit(None, pl.String)
-        return rows.with_columns(scenario_id=scenario.fill_null(DEFAULT_SCENARIO))
-    return rows

@@ -1,31 +1,44 @@
-"""Saved sets. A set is the options that choose it: when the data has changed, it is chosen again."""
+"""Selecting forecasts, which may be by a saved set.
+
+A set is the options that choose it: when the data has changed, it is chosen again.
+"""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import polars as pl
 
-from hubeval.compare.complete import Choice, complete_forecasts, covering_forecasts, largest_forecasts
-from hubeval.compare.timeline import date_column
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.notices import note, warn
 from hubeval.options.base import build, plain
 from hubeval.options.compare import CompleteSetOptions
-from hubeval.pipeline.scored import nothing_scored
-from hubeval.pipeline.selection import Selection, with_defaults
+from hubeval.options.shared import SelectOptions
+from hubeval.pipeline.selection import Selection
 from hubeval.schema.frames import has_truth
 from hubeval.store.manifest import SavedSet
 from hubeval.store.store import Store
-from hubeval.store.tables import read_table, scan_forecasts, stage_table
+from hubeval.store.tables import read_table, scan_forecasts, stage_table, with_defaults
+
+if TYPE_CHECKING:
+    from hubeval.compare.complete import Choice
 
 
-def choose(store: Store, options: CompleteSetOptions) -> tuple[str, Choice]:
+def select(store: Store, options: SelectOptions, *, by: Sequence[str] = (), derived: bool = True) -> Selection:
+    """Every step that reads the store starts here."""
+    return Selection(store, options, members, by, derived)
+
+
+def choose(store: Store, options: CompleteSetOptions) -> tuple[str, "Choice"]:
     """The output type of the set, and its forecasts, which are among the ingested models'."""
+    from hubeval.compare.complete import Choice, complete_forecasts, covering_forecasts, largest_forecasts
+    from hubeval.compare.timeline import date_column
+
     dated = date_column(store.unit)
     if not dated and (options.from_ or options.to):
         raise UsageError("these forecasts have no dates. Leave out --from and --to.")
     dates = [f"{dated}{sign}{day}" for sign, day in ((">=", options.from_), ("<=", options.to)) if day]
     narrowed = build(CompleteSetOptions, plain(options) | {"where": [*options.where, *dates]})
-    selection = Selection(store, narrowed, derived=False)
+    selection = select(store, narrowed, derived=False)
     kinds = selection.output_types()
     if len(kinds) > 1:
         raise UsageError("a set holds forecasts of one output type. Choose one with --where output_type=NAME.")
@@ -34,7 +47,7 @@ def choose(store: Store, options: CompleteSetOptions) -> tuple[str, Choice]:
     keys = ["model", "output_type", *selection.unit]
     forecasts = selection.forecasts(kinds).filter(has_truth()).select(*keys, "n_levels", _levels=level_set).collect()
     if forecasts.is_empty():
-        raise nothing_scored(selection, kinds)
+        raise selection.nothing_scored(kinds)
     if options.min_coverage is not None:
         choice = covering_forecasts(forecasts, selection.unit, options.min_coverage, options.per_location)
     elif options.largest:

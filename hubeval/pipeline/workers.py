@@ -1,34 +1,47 @@
-"""Running one function on many partitions: in threads here, or on a Dask cluster that shares the file system.
+"""Running one function on many partitions: in threads or processes here, or on a Dask cluster.
 
 A partition function reads the store's files and stages new ones. It never commits, and since a staged file is named
 for its content, running it twice does no harm.
 """
 
-import os
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from hubeval import __version__
 from hubeval.errors import DataError, UsageError
+from hubeval.machine import cores
 from hubeval.notices import progress
+
+if TYPE_CHECKING:
+    from hubeval.pipeline.processes import Processes
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-# Each thread holds one partition in memory, and polars spreads each one's work over the cores in any case.
-MOST_THREADS = 3
+# Each holds one partition in memory, and polars spreads each one's work over its cores in any case.
+MOST_AT_ONCE = 3
 CONNECT_SECONDS = 15
 
 
+def at_once() -> int:
+    """How many partitions this machine works on at a time."""
+    return min(len(cores()), MOST_AT_ONCE)
+
+
 def map_partitions(
-    function: Callable[[Item], Outcome], items: Sequence[Item], label: str, scheduler: str | None = None
+    function: Callable[[Item], Outcome],
+    items: Sequence[Item],
+    label: str,
+    scheduler: str | None = None,
+    processes: "Processes | None" = None,
 ) -> list[Outcome]:
-    """The outcomes, in the order of the items. For a cluster, the function and the items must be picklable."""
+    """The outcomes, in the order of the items. Unless in threads, the function and the items must be picklable."""
     if not items:
         return []
+    here = processes.map if processes and processes.workers else _in_threads
     outcomes = []
     with progress(label, len(items)) as advance:
-        for outcome in _on_cluster(function, items, scheduler) if scheduler else _in_threads(function, items):
+        for outcome in _on_cluster(function, items, scheduler) if scheduler else here(function, items):
             outcomes.append(outcome)
             advance(1)
     return outcomes
@@ -37,8 +50,7 @@ def map_partitions(
 def _in_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
     from concurrent.futures import ThreadPoolExecutor
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    pool = ThreadPoolExecutor(min(cores, MOST_THREADS))
+    pool = ThreadPoolExecutor(at_once())
     try:
         yield from pool.map(function, items)
     finally:

@@ -13,7 +13,7 @@ import polars as pl
 from hubeval.plots import words
 from hubeval.plots.figure import Spec
 from hubeval.plots.palette import DIVERGING, SEQUENTIAL
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 _DAY = 86_400_000
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from hubeval.schema.frames import LEVEL_DECIMALS, Floats, as_lists, level_groups, size_groups
+from hubeval.schema.frames import LEVEL_DECIMALS
+from hubeval.schema.matrices import Floats, as_lists, level_groups, size_groups
 from hubeval.scoring.quantile import at_level
 from hubeval.scoring.sample import sample_quantile
 

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.schema.columns import DATES, JOINT_METRICS
-from hubeval.schema.frames import Floats, matrix
+from hubeval.schema.matrices import Floats, matrix
 from hubeval.scoring.scales import on_scale, rescale
 from hubeval.scoring.settings import Settings
 

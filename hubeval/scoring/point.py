@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 
 def score_points(observed: Floats, predicted: Floats) -> dict[str, Floats]:

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from hubeval.schema.frames import Floats, matrix
+from hubeval.schema.matrices import Floats, matrix
 
 
 def log_score(probability: Floats) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hubeval.schema.columns import coverage_name
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 from hubeval.scoring.quantile import covered, paired_wis
 
 # Values scored at a time: few enough for the working arrays to stay in the processor's cache.

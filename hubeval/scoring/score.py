@@ -8,7 +8,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from hubeval.schema.columns import LISTS, METRICS, POINT_TYPES, coverage_name, coverage_percent
-from hubeval.schema.frames import Floats, has_truth, level_groups, size_groups
+from hubeval.schema.frames import has_truth
+from hubeval.schema.matrices import Floats, level_groups, size_groups
 from hubeval.scoring.point import score_points
 from hubeval.scoring.probability import score_binary, score_categories, score_thresholds
 from hubeval.scoring.quantile import score_levels, score_quantiles

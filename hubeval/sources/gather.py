@@ -4,7 +4,7 @@ Keys are still raw text here. They are parsed afterwards, on far fewer rows, and
 together.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from functools import reduce
 from operator import or_
 
@@ -20,6 +20,7 @@ from hubeval.sources.problems import quoted
 from hubeval.sources.reading import Reading
 
 LABELLED = ("sample", "pmf", "cdf")
+_JOINED_RUNS = 100_000
 _ITEM_COLUMNS = ("_line", "predicted", "output_type_id", "_output_type_id")
 
 
@@ -37,6 +38,18 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         return gather(reading, _with_known_types(reading, rows))
     items = _items(rows, set(written))
     return _grouped(rows, keys, starts, _checked_levels(reading, rows, items))
+
+
+def joined(batches: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """Small batches of runs as fewer and larger ones, for each step on a frame has a fixed cost."""
+    waiting: dict[frozenset[tuple[str, pl.DataType]], list[pl.DataFrame]] = {}
+    for runs in batches:
+        alike = waiting.setdefault(key := frozenset(runs.schema.items()), [])
+        alike.append(runs)
+        if sum(each.height for each in alike) > _JOINED_RUNS:
+            yield pl.concat(waiting.pop(key), how="diagonal", rechunk=False)
+    while waiting:
+        yield pl.concat(waiting.pop(next(iter(waiting))), how="diagonal", rechunk=False)
 
 
 def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:

@@ -53,6 +53,11 @@ class Contents:
         names = {name for source in sources for name in source.unit}
         return [name for name in UNIT if name in names] + sorted(names - set(UNIT))
 
+    @property
+    def log_offset(self) -> float:
+        """The x + offset of the log scale, as last scored."""
+        return self.manifest.scoring.get("offset", 1.0)
+
     def inputs(self, derived: Iterable[str] = (), saved_set: str | None = None, anomalies: str | None = None) -> str:
         """A digest of everything that was ingested, of the named derived sources, of how a set is chosen, and of
         the user's files of anomalies that went into either."""

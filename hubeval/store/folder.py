@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from hubeval.digests import content_digest
+from hubeval.digests import content_digest, file_digest
 from hubeval.errors import DataError
 from hubeval.store.manifest import StoredFile
 
@@ -46,6 +46,11 @@ class Folder:
     def locate(self, file: StoredFile) -> Path:
         path = self.root / file.path
         return path if path.exists() or not self.staged(file).exists() else self.staged(file)
+
+    def check(self, file: StoredFile) -> None:
+        """As `read`, without holding the content."""
+        if file_digest(str(self.locate(file))) != file.digest:
+            self.read(file)
 
     def read(self, file: StoredFile) -> bytes:
         """The file's content, if it still is what was written."""

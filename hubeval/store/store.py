@@ -33,7 +33,7 @@ class Store(Contents):
     def verified(self, file: StoredFile) -> Path:
         """The path of a file whose content has been checked."""
         if file.path not in self._verified:
-            self.folder.read(file)
+            self.folder.check(file)
             self._verified.add(file.path)
         return self.folder.locate(file)
 

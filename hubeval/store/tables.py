@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
+from hubeval.schema.columns import DEFAULT_SCENARIO
 from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth
 from hubeval.store.folder import Folder, partition
 from hubeval.store.manifest import Part, StoredFile
@@ -77,6 +78,14 @@ def scan(store: Store, file: StoredFile) -> pl.LazyFrame:
 def scan_forecasts(store: Store, parts: Iterable[Part]) -> pl.LazyFrame:
     frames = [scan(store, part.file).with_columns(**partition_columns(part)) for part in parts]
     return pl.concat(frames or [pl.LazyFrame(schema=FORECAST_TYPES)], how="diagonal")
+
+
+def with_defaults(store: Store, rows: pl.LazyFrame) -> pl.LazyFrame:
+    """Where the store has the scenario `forecast`, as a classic hub does, a forecast without a scenario is of that."""
+    if any(DEFAULT_SCENARIO in part.scenarios for source in store.ingested for part in source.parts):
+        scenario = pl.col("scenario_id") if "scenario_id" in rows.collect_schema() else pl.lit(None, pl.String)
+        return rows.with_columns(scenario_id=scenario.fill_null(DEFAULT_SCENARIO))
+    return rows
 
 
 def source_table(store: Store, name: str) -> pl.DataFrame | None:

@@ -12,7 +12,7 @@ from hubeval.models.baselines.series import MODELS
 from hubeval.models.baselines.transforms import Transform
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import cutoff, days, known_observations, series_columns
-from hubeval.schema.frames import as_lists
+from hubeval.schema.matrices import as_lists
 
 # A series that has been silent for longer than this gets no forecast.
 MOST_SILENT_WEEKS = 8

@@ -11,7 +11,7 @@ from statistics import NormalDist
 import numpy as np
 
 from hubeval.models.baselines.transforms import Transform
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 WEEKS_A_YEAR = 365.25 / 7
 # The weeks that each model needs, with no gap among those that it takes together.

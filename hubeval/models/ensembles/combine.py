@@ -13,7 +13,7 @@ from hubeval.models.ensembles.pools import pool_quantiles, pool_samples
 from hubeval.models.ensembles.weights import Training, qra_weights, skill_weights
 from hubeval.models.history import Indices
 from hubeval.schema.columns import DATES, DESCRIPTIVE, POINT_TYPES, PROBABILITY_TYPES, TRUTH
-from hubeval.schema.frames import Floats, as_lists, matrix
+from hubeval.schema.matrices import Floats, as_lists, matrix
 
 APPLIES_TO = {
     "mean": ("quantile", *POINT_TYPES, *PROBABILITY_TYPES),

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.models.history import codes
-from hubeval.schema.frames import as_lists, level_groups
+from hubeval.schema.matrices import as_lists, level_groups
 
 
 def hubs_own(models: Collection[str], configured: Iterable[str | None] = ()) -> set[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubeval.models.history import Indices
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 
 def pool_quantiles(members: Floats, levels: Floats) -> Floats:

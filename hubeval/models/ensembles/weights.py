@@ -11,7 +11,7 @@ from hubeval.models.bounds import to_log
 from hubeval.models.ensembles.programme import best_weights
 from hubeval.models.history import History, Indices, codes
 from hubeval.schema.columns import METRICS, PROBABILITY_TYPES
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 from hubeval.scoring.score import score_forecasts
 from hubeval.scoring.settings import Settings
 

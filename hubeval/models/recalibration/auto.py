@@ -7,7 +7,7 @@ import numpy as np
 from hubeval.models.bounds import to_log
 from hubeval.models.history import Mask
 from hubeval.models.recalibration.panel import Panel, Recipe
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 from hubeval.scoring.quantile import pinball
 
 _LOCATIONS, _HORIZONS = frozenset({"location"}), frozenset({"horizon"})

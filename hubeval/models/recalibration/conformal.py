@@ -4,7 +4,8 @@ import numpy as np
 
 from hubeval.models.history import Indices
 from hubeval.models.recalibration.past import Past
-from hubeval.schema.frames import LEVEL_DECIMALS, Floats
+from hubeval.schema.frames import LEVEL_DECIMALS
+from hubeval.schema.matrices import Floats
 
 
 def cqr(past: Past, values: Floats, fit: Indices) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hubeval.models.history import Indices
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 LARGEST_FACTOR = 100.0
 _MOST_STEPS = 60

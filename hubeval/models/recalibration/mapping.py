@@ -6,7 +6,7 @@ import numpy as np
 
 from hubeval.models.history import Indices
 from hubeval.models.recalibration.past import Past, interpolate
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 _KNOTS = np.linspace(0, 1, 21)
 _probit = np.vectorize(NormalDist().inv_cdf, otypes=[float])

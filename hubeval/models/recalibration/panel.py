@@ -14,7 +14,7 @@ from hubeval.models.recalibration.mapping import quantile_mapping, relabel
 from hubeval.models.recalibration.past import Method, Past, median_of
 from hubeval.models.recalibration.regression import qra
 from hubeval.models.recalibration.spread import spread, spread_intervals
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 METHODS: dict[str, Method] = {
     "cqr": cqr,

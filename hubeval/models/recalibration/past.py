@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubeval.models.history import Indices
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 
 @dataclass(frozen=True)

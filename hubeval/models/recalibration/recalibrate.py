@@ -10,7 +10,7 @@ from hubeval.models.history import Mask, codes
 from hubeval.models.recalibration.auto import auto
 from hubeval.models.recalibration.panel import Context, Panel, Recipe
 from hubeval.schema.columns import DATES, coverage_name
-from hubeval.schema.frames import Floats, as_lists, level_groups
+from hubeval.schema.matrices import Floats, as_lists, level_groups
 from hubeval.scoring.quantile import at_level, covered, pinball
 
 COVERAGES = (50, 90)

@@ -5,7 +5,7 @@ import numpy as np
 from hubeval.models.history import Indices
 from hubeval.models.recalibration.factor import best_factor
 from hubeval.models.recalibration.past import Past
-from hubeval.schema.frames import Floats
+from hubeval.schema.matrices import Floats
 
 
 def qra(past: Past, values: Floats, fit: Indices) -> Floats:

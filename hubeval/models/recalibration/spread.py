@@ -5,7 +5,8 @@ import numpy as np
 from hubeval.models.history import Indices
 from hubeval.models.recalibration.factor import LARGEST_FACTOR
 from hubeval.models.recalibration.past import Past, median_of
-from hubeval.schema.frames import LEVEL_DECIMALS, Floats
+from hubeval.schema.frames import LEVEL_DECIMALS
+from hubeval.schema.matrices import Floats
 
 _SWEEPS = 2
 

@@ -13,6 +13,7 @@ from hubeval.options.derive import DeriveOptions
 from hubeval.options.where import parse_condition
 from hubeval.pipeline.observations import observations
 from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.schema.columns import TRUTH
 from hubeval.store.store import Store
 from hubeval.store.tables import source_table
@@ -43,7 +44,7 @@ def derived_inputs(
 def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str]) -> Selection:
     if not uses and store.derived_models and not any(source.parts for source in store.ingested):
         raise UsageError("the store holds only derived models. To take those, add --include derived.")
-    return Selection(store, options, derived=bool(uses))
+    return select(store, options, derived=bool(uses))
 
 
 class Truth:
@@ -51,7 +52,7 @@ class Truth:
 
     def __init__(self, store: Store, options: DeriveOptions) -> None:
         self.store, self.options = store, options
-        self.offset: float = options.offset or store.manifest.scoring.get("offset") or 1.0
+        self.offset: float = options.offset or store.log_offset or 1.0
 
     @cached_property
     def table(self) -> pl.DataFrame:

@@ -6,10 +6,10 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.pipeline.selection import Selection, with_defaults
+from hubeval.pipeline.selection import Selection
 from hubeval.schema.frames import conform
 from hubeval.store.manifest import Part
-from hubeval.store.tables import scan_forecasts
+from hubeval.store.tables import scan_forecasts, with_defaults
 
 # About how many quantiles, samples or categories a partition holds, unless they must be taken together.
 PARTITION_VALUES = 1_000_000

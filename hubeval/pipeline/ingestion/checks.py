@@ -9,12 +9,11 @@ from hubeval.errors import DataError, some
 from hubeval.notices import count, warn
 from hubeval.pipeline.ingestion.layers import served_by
 from hubeval.pipeline.observations import mismatch, observations
-from hubeval.pipeline.selection import with_defaults
 from hubeval.schema.columns import UNIT
 from hubeval.schema.frames import has_truth, name_forecast
 from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
-from hubeval.store.tables import scan_forecasts
+from hubeval.store.tables import scan_forecasts, with_defaults
 
 SEASON_DAYS = 300
 
@@ -95,11 +94,12 @@ def _warn_of_truth(store: Store, source: Source) -> None:
         warn(mismatch(store, bare))
     if "truth_files" not in source.tables or not parts:
         return
-    _warn_of_shared_truth(store, parts)
-    _warn_of_unknown_locations(store, source, parts)
+    truth = observations(store)
+    _warn_of_shared_truth(store, parts, truth)
+    _warn_of_unknown_locations(store, source, parts, truth)
     if undated := [part for part in parts if part.scoreable and not part.target_end_dates and part.forecast_dates]:
         days = [date.fromisoformat(day) for part in undated for day in part.forecast_dates]
-        if (max(days) - min(days)).days > SEASON_DAYS and "forecast_date" not in observations(store).columns:
+        if (max(days) - min(days)).days > SEASON_DAYS and "forecast_date" not in truth.columns:
             warn(
                 f"{some(sorted({part.target_type for part in undated}))} has no target_end_date, so one observation "
                 f"scores the rounds from {min(days)} to {max(days)}. If it is one season's, choose that with --where."
@@ -111,7 +111,7 @@ def _warn_of_truth(store: Store, source: Source) -> None:
             .group_by("target_type")
             .agg(weekly=(day.dt.weekday().n_unique() == 1) & (day.n_unique() > 1))
         )
-        daily = observations(store).group_by("target_type").agg(daily=day.dt.weekday().n_unique() == 7)
+        daily = truth.group_by("target_type").agg(daily=day.dt.weekday().n_unique() == 7)
         if mixed := daily.join(weekly.collect(), on="target_type").filter("daily", "weekly")["target_type"].to_list():
             warn(
                 f"the forecasts of {some(sorted(mixed))} are a week apart, and their truth is daily. Each is scored "
@@ -119,11 +119,11 @@ def _warn_of_truth(store: Store, source: Source) -> None:
             )
 
 
-def _warn_of_shared_truth(store: Store, parts: list[Part]) -> None:
+def _warn_of_shared_truth(store: Store, parts: list[Part], truth: pl.DataFrame) -> None:
     """A task column that tells one model's forecasts apart, and that the truth lacks."""
     have = {name for part in parts for name in part.columns}
     further = [name for name in store.unit if name in have and name not in (*UNIT, "scenario_id", "round_id")]
-    for name in (name for name in further if name not in observations(store).columns):
+    for name in (name for name in further if name not in truth.columns):
         rest = ["model", "output_type", *(other for other in store.unit if other != name and other in have)]
         shared = scan_forecasts(store, parts).filter(has_truth()).group_by(rest).agg(pl.col(name).n_unique() > 1)
         if shared.select(pl.col(name).any()).collect().item():
@@ -149,10 +149,10 @@ def _warn_of_other_observations(store: Store, sources: list[Source]) -> None:
         )
 
 
-def _warn_of_unknown_locations(store: Store, source: Source, parts: list[Part]) -> None:
+def _warn_of_unknown_locations(store: Store, source: Source, parts: list[Part], truth: pl.DataFrame) -> None:
     if all(part.scoreable == part.rows for part in parts) or not any(part.scoreable for part in parts):
         return
-    known = observations(store)["location"].unique()
+    known = truth["location"].unique()
     unscored = scan_forecasts(store, [part for part in parts if part.scoreable < part.rows])
     places = unscored.select(pl.col("location").filter(~pl.col("location").is_in(known.implode())).unique())
     if known.count() and (unknown := places.collect().to_series().sort().to_list()):

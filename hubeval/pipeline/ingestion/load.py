@@ -9,7 +9,9 @@ from hubeval.pipeline.ingestion import shards
 from hubeval.pipeline.ingestion.changes import Changes
 from hubeval.pipeline.ingestion.layers import Layers, hub_targets, layers_for, served_by
 from hubeval.pipeline.ingestion.merging import Merger, merge_part, touched_parts
+from hubeval.pipeline.ingestion.rebuild import difference, fingerprints, rebuild
 from hubeval.pipeline.ingestion.requests import TABLE, Request
+from hubeval.pipeline.processes import Processes
 from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.frames import has_truth
@@ -67,13 +69,16 @@ class Loader:
         self._keep(request, "truth_files", truth.observations, *truth.readings)
         self._keep(request, "versions", truth.versions)
 
-    def submissions(self, request: Request, stale: list[str], gone: list[str], rules: str) -> None:
+    def submissions(
+        self, request: Request, stale: list[str], gone: list[str], rules: str, processes: Processes
+    ) -> None:
         assert request.hub
         source, config = request.source, request.hub.config
         layers = layers_for(source, self.store.ingested)
         jobs = shards.plan(request, stale, gone, rules)
-        work = partial(shards.rebuild, self.store.folder, request.options, config, source.facts["padded"], layers)
-        for job, done in zip(jobs, map_partitions(work, jobs, "Reading forecasts", self.scheduler), strict=True):
+        work = partial(rebuild, self.store.folder, request.options, config, source.facts["padded"], layers)
+        outcomes = map_partitions(work, jobs, "Reading forecasts", self.scheduler, processes)
+        for job, done in zip(jobs, outcomes, strict=True):
             self.merged_with |= dict.fromkeys((part.file.path for part in done.parts), layers)
             _swap(source, job.parts, done.parts)
             request.index.record(done.digests, done.problems)
@@ -114,8 +119,8 @@ class Loader:
             forecasts = settle_binary(merge(forecasts, [] if observations is None else [observations], None))
             forecasts = Merger(folder, layers)(forecasts)
         forecasts = forecasts.drop("_file", "_line", "_guessed", strict=False)
-        old = [shards.fingerprints(read_part(folder, part), source.unit) for part in source.parts]
-        self.changes += shards.difference(old, forecasts, source.unit)
+        old = [fingerprints(read_part(folder, part), source.unit) for part in source.parts]
+        self.changes += difference(old, forecasts, source.unit)
         staged = map_partitions(
             partial(stage_forecasts, folder), forecasts.partition_by(PARTITION), "Writing forecasts"
         )

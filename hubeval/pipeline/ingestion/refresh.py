@@ -9,6 +9,10 @@ from hubeval.notices import count, warn
 from hubeval.pipeline.ingestion.changes import Changes
 from hubeval.pipeline.ingestion.layers import Layers, hub_targets, layers_for, observation_files, served_by
 from hubeval.pipeline.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, TRUTH, Request, remembered_request
+from hubeval.pipeline.ingestion.shards import is_much
+from hubeval.pipeline.processes import Processes
+from hubeval.pipeline.workers import at_once
+from hubeval.sources.hub import Hub
 from hubeval.sources.inputs import InputFile
 from hubeval.store.manifest import Source, fingerprint
 from hubeval.store.store import Store
@@ -40,12 +44,7 @@ class Refresh:
         source, hub = request.source, request.hub
         had_truth = "truth_files" in source.tables
         if hub:
-            source.facts |= {**hub.facts, "root": hub.folder.root, "commit": hub.commit(), "weekly": not hub.config}
-            self._group(request, LOCATIONS, hub.location_files(), request.rules(), lambda: self.loader.locations)
-            self._group(request, ANOMALIES, hub.anomaly_files(), request.rules(), lambda: self.loader.anomalies)
-            if not request.options.truth:
-                self._truth(request)  # First, so that new forecasts are written once, with their truth.
-            self._submissions(request)
+            self._hub(request, hub)
         elif request.groups:
             files = request.groups[TABLE]
             rules = request.rules(request.options.model, self._context(source), [file.constants for file in files])
@@ -69,6 +68,22 @@ class Refresh:
         source.facts["context"] = self._context(source)
         request.index.listing = hub.folder.problems if hub else []
         request.index.save(self.store.folder, source)
+
+    def _hub(self, request: Request, hub: Hub) -> None:
+        request.source.facts |= {**hub.facts, "root": hub.folder.root, "commit": hub.commit(), "weekly": not hub.config}
+        with Processes("hubeval.pipeline.ingestion.rebuild") as processes:
+            # They start up while the truth is read.
+            self._start(processes, request, [name for name in request.groups if name not in request.index.groups])
+            self._group(request, LOCATIONS, hub.location_files(), request.rules(), lambda: self.loader.locations)
+            self._group(request, ANOMALIES, hub.anomaly_files(), request.rules(), lambda: self.loader.anomalies)
+            if not request.options.truth:
+                self._truth(request)  # First, so that new forecasts are written once, with their truth.
+            self._submissions(request, processes)
+
+    def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
+        files = (file for name in submissions for file in request.groups[name])
+        if not self.scheduler and at_once() > 1 and is_much(files):
+            processes.start(at_once())
 
     def _context(self, source: Source) -> str:
         """A digest of what the reading of a table, or of truth by itself, takes from the store's other sources."""
@@ -125,12 +140,13 @@ class Refresh:
             list(request.truth), options.as_of, options.truth_target, about, request.source.tables.get("locations")
         )
 
-    def _submissions(self, request: Request) -> None:
+    def _submissions(self, request: Request, processes: Processes) -> None:
         index, rules = request.index, request.rules(request.source.facts.get("padded"))
         stale = [name for name, files in request.groups.items() if not index.is_current(name, files, rules)]
         gone = [name for name in index.groups if "/" in name and name not in request.groups]
         if stale or gone:
-            self.loader.submissions(request, stale, gone, rules)
+            self._start(processes, request, stale)
+            self.loader.submissions(request, stale, gone, rules, processes)
 
     def finish(self) -> None:
         """Merge every source with the truth as it is now."""

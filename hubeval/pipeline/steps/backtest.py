@@ -18,7 +18,7 @@ from hubeval.pipeline.deriving.account import account, report
 from hubeval.pipeline.deriving.inputs import Truth
 from hubeval.pipeline.filters import condition_expr
 from hubeval.pipeline.result import Result
-from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import DATES, POINT_TYPES
 from hubeval.scoring.convert import HUB_LEVELS
@@ -75,7 +75,7 @@ def _names(store: Store, options: BacktestOptions) -> dict[str, str]:
 
 def _beside_hub(truth: Truth, schedule: Schedule, notes: list[str]) -> Iterator[Plan]:
     """The targets that the hub's models forecast, at the levels that most of them gave."""
-    selection = Selection(truth.store, truth.options, derived=False)
+    selection = select(truth.store, truth.options, derived=False)
     kinds = [kind for kind in selection.output_types(every=True) if kind in ("quantile", "sample", *POINT_TYPES)]
     asked = selection.forecasts(kinds).select(selection.unit).drop_nulls(DATES).unique().collect()
     if asked.is_empty():

@@ -9,6 +9,7 @@ from hubeval.options.shared import ScoreQuery
 from hubeval.pipeline.levels import level_scores, observed_forecasts
 from hubeval.pipeline.result import Result, View
 from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.scoring.calibration import coverage_table, pit_histogram, pit_ranges, randomised
 from hubeval.store.store import reading
 
@@ -23,7 +24,7 @@ _HEADINGS = {
 
 def calibration(options: CalibrationOptions) -> Result:
     with reading(options.store) as store:
-        selection, by = Selection(store, options, by=options.by), list(options.by)
+        selection, by = select(store, options, by=options.by), list(options.by)
         selection.require_columns(by, "--by")
         if selection.score_conditions:
             raise UsageError(f"--where {selection.score_conditions[0]}: calibration depends on no score or scale.")

@@ -12,8 +12,8 @@ from hubeval.options.where import parse_condition
 from hubeval.pipeline.filters import condition_expr
 from hubeval.pipeline.observations import observations
 from hubeval.pipeline.result import Result
-from hubeval.pipeline.scored import converted_forecasts, nothing_scored, select_scores
-from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.scored import converted_forecasts, select_scores
+from hubeval.pipeline.sets import select
 from hubeval.scoring.convert import to_intervals
 from hubeval.sources.long_form import long_form
 from hubeval.store.store import Store, reading
@@ -26,7 +26,7 @@ def export(options: ExportOptions) -> Result:
         if options.table == "observations":
             return Result(_observations(store, options))
         # Every scenario is exported, so that nothing is lost on the way out.
-        selection = Selection(store, options, by=["scenario_id"])
+        selection = select(store, options, by=["scenario_id"])
         if options.as_ in (None, "hubverse"):
             forecasts = selection.forecasts(selection.output_types(every=True)).collect()
         else:
@@ -66,7 +66,7 @@ def score_table(store: Store, options: ExportOptions) -> pl.DataFrame:
     columns = [*selection.columns, *(["n_members"] if "n_members" in scored.rows.collect_schema() else [])]
     table = scored.rows.select(*columns, "scale", *scored.metrics).collect()
     if table.is_empty():
-        raise nothing_scored(selection, scored.output_types)
+        raise selection.nothing_scored(scored.output_types)
     return table.sort("model", *selection.unit, "output_type", "scale", nulls_last=True)
 
 
@@ -83,7 +83,7 @@ def _observations(store: Store, options: ExportOptions) -> pl.DataFrame:
         raise UsageError(f"--where {name}: there is no such column. {suggest(name, table.columns)}")
     if others or options.set or options.excludes:
         # A condition on forecasts chooses the observations that those forecasts are for.
-        selection = Selection(store, replace(options, where=others))
+        selection = select(store, replace(options, where=others))
         keys = [name for name in ("target_type", "location", "target_end_date") if name in table.columns]
         chosen = table.join(
             selection.forecasts().select(keys).unique().collect(),

@@ -19,6 +19,7 @@ from hubeval.pipeline.levels import observed_forecasts
 from hubeval.pipeline.result import Result, View
 from hubeval.pipeline.scored import chosen_scales, converted_forecasts
 from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import METRICS, PROBABILITY_TYPES
 from hubeval.schema.frames import has_truth
@@ -36,7 +37,7 @@ LEFT_OUT = {
 def importance(options: ImportanceOptions) -> Result:
     with reading(options.store) as store:
         by = [name for name in options.by if name != "model"]
-        selection = Selection(store, options, by=by)
+        selection = select(store, options, by=by)
         selection.require_columns(by, "--by", also=["scale"])
         kind, forecasts = _forecasts(selection, options)
     scales = chosen_scales(selection, options.scale)
@@ -46,7 +47,7 @@ def importance(options: ImportanceOptions) -> Result:
     if kind not in APPLIES_TO[method]:
         fitting = [name for name in ("median", "mean", "linear-pool") if kind in APPLIES_TO[name]]
         raise UsageError(f"--method {method} does not combine {kind} forecasts. Use {' or '.join(fitting)}.")
-    offset = store.manifest.scoring.get("offset", 1.0) if options.offset is None else options.offset
+    offset = store.log_offset if options.offset is None else options.offset
     settings = [Settings(scale, offset) for scale in scales]
     if not all(each.applies_to(kind) for each in settings):
         raise UsageError(f"{kind} forecasts are probabilities, which are scored on the natural scale alone.")

@@ -53,7 +53,7 @@ def _declare(store: Store, options: ScoreOptions) -> None:
         raise UsageError("--joint-across needs sample forecasts, and the store holds none.")
     store.manifest.scoring = {
         "scale": list(options.scale),
-        "offset": options.offset if "log" in options.scale else store.manifest.scoring.get("offset", 1.0),
+        "offset": options.offset if "log" in options.scale else store.log_offset,
         "coverage": sorted(set(options.coverage) - set(COVERAGES)),
         "joint_across": list(options.joint_across),
     }
@@ -65,14 +65,13 @@ def _chosen_parts(store: Store, options: ScoreOptions) -> list[Part]:
         part.scoreable for part in store.parts
     ):
         return store.parts
-    from hubeval.pipeline.scored import nothing_scored
-    from hubeval.pipeline.selection import Selection
+    from hubeval.pipeline.sets import select
     from hubeval.schema.frames import has_truth
 
-    selection = Selection(store, options)
+    selection = select(store, options)
     kinds = selection.output_types(every=True)
     if selection.forecasts_in(selection.parts_of(kinds)).filter(has_truth()).head(1).collect().is_empty():
-        raise nothing_scored(selection, kinds)
+        raise selection.nothing_scored(kinds)
     return selection.parts_of(kinds)
 
 

@@ -15,7 +15,7 @@ from hubeval.pipeline.ingestion.index import Index
 from hubeval.pipeline.problems import PROBLEM_VIEW, problem_table
 from hubeval.pipeline.result import Result
 from hubeval.pipeline.score_cache import is_stored, tasks_for
-from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.schema.frames import has_truth
 from hubeval.store.manifest import FORMAT
 from hubeval.store.store import Store, reading
@@ -30,7 +30,7 @@ def status(options: StatusOptions) -> Result:
             return Result(problem_table(problems), PROBLEM_VIEW)
         if options.availability or options.by:
             by = list(options.by or ("model", "target_type"))
-            return Result(availability(Selection(store, options, by=by), by))
+            return Result(availability(select(store, options, by=by), by))
         table = holdings(store, options)
         lines = list(_lines(store, table))
     return Result(table, text="\n".join(lines))
@@ -38,7 +38,7 @@ def status(options: StatusOptions) -> Result:
 
 def holdings(store: Store, options: StatusOptions | None = None) -> pl.DataFrame:
     """One row for each output type and target type."""
-    selection = Selection(store, options or StatusOptions(), by=["scenario_id"])
+    selection = select(store, options or StatusOptions(), by=["scenario_id"])
     day, keys = pl.col("forecast_date"), ["output_type", "target_type"]
     counts = (
         selection.forecasts()

@@ -10,7 +10,7 @@ from hubeval.notices import count, note, warn
 from hubeval.options.evaluate import SummariseOptions
 from hubeval.pipeline.result import Result, View
 from hubeval.pipeline.scored import Scored, select_scores
-from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.schema.columns import PARTS, coverage_percent
 from hubeval.store.store import Store, reading
 
@@ -82,7 +82,7 @@ def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
     for name in metrics:
         if name not in GRAINS[grain]:
             raise UsageError(f"--metric {name} is no score of one {grain}. {suggest(name, GRAINS[grain])}")
-    selection = Selection(store, options, by=by)
+    selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale", *GRAINS])
     scales, frames = level_scores(selection, options, [name for name in by if name not in GRAINS])
     by = list(dict.fromkeys([*by, *(["scale"] if len(scales) > 1 else [])]))

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.schema.columns import DATES, POINT_TYPES
-from hubeval.schema.frames import level_groups
+from hubeval.schema.matrices import level_groups
 from hubeval.scoring.convert import to_quantiles
 from hubeval.scoring.quantile import at_level
 

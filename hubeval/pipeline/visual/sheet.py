@@ -14,7 +14,7 @@ from hubeval.notices import count, note
 from hubeval.options.shared import SelectOptions
 from hubeval.options.visual import PlotOptions
 from hubeval.pipeline.scored import Scored, converted_forecasts, select_scores
-from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.pipeline.tournaments import choose_baseline
 from hubeval.pipeline.visual.curves import location_names, name_values
 from hubeval.pipeline.visual.standings import BROAD, by_skill, featured, in_order, model_looks, rankable, recalibrated
@@ -57,7 +57,7 @@ class Sheet:
         self.notes: list[str] = []
         self.locations: dict[str, str] = {}
         self._scored: Scored | None = None
-        self.selection = Selection(store, options, by=[*self.facets, *([options.by] if options.by else [])])
+        self.selection = select(store, options, by=[*self.facets, *([options.by] if options.by else [])])
         self.selection.require_columns(self.facets, "--facet", also=["scale"])
         if options.baseline not in (None, "auto", "none", *self.looks):
             raise UsageError(
@@ -90,7 +90,7 @@ class Sheet:
         self.facets = list(dict.fromkeys([*self.facets, *scored.strata]))
         keys = ["model", "output_type", *self.facets, *self.selection.unit, *also, "location_name"]
         rows = scored.collect([*(name for name in keys if name in have), *filter(is_metric, have)], needed)
-        offset = self.store.manifest.scoring.get("offset", 1.0) if self.options.offset is None else self.options.offset
+        offset = self.store.log_offset if self.options.offset is None else self.options.offset
         scales = " and ".join(words.scale_label(scale, offset) for scale in scored.scales)
         self._describe(rows, f", scored on the {scales} scale{'s' * (len(scored.scales) > 1)}")
         if lost := scored.rows.select(pl.len()).collect().item() - rows.height:

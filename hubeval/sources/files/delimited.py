@@ -29,13 +29,12 @@ def occurrences(text: bytes | memoryview, character: str) -> int:
 
 def parse_quickly(header: Header, bodies: Sequence[Body]) -> pl.DataFrame | None:
     """The rows as text, with `_file` and `_line`; None unless every line is one whole record or empty."""
-    # A whole block of a large file is parsed where it lies.
-    text = b"".join(
-        [body.text.obj if len(body.text) == len(memoryview(body.text.obj)) else body.text for body in bodies]
-    )
+    text = b"".join([body.text for body in bodies])
     schema = dict.fromkeys(header.names, pl.String)
     try:
-        rows = pl.read_csv(text, has_header=False, schema=schema, separator=header.separator)
+        rows = pl.read_csv(
+            text, has_header=False, schema=schema, separator=header.separator, quote_char='"' if b'"' in text else None
+        )
     except pl.exceptions.PolarsError:
         return None
     lines = np.array([body.lines for body in bodies])

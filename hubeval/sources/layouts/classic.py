@@ -12,7 +12,7 @@ from hubeval.sources.columns import KNOWN, ROW_NUMBERS, forecast_unit, require, 
 from hubeval.sources.files.keys import distinct, parse_dates, require_keys, restore_zeros, tidy_text
 from hubeval.sources.files.rows import read_rows
 from hubeval.sources.files.shape import Shape
-from hubeval.sources.gather import gather
+from hubeval.sources.gather import gather, joined
 from hubeval.sources.problems import Problem, quoted
 from hubeval.sources.reading import Reading
 
@@ -51,7 +51,7 @@ SHAPE = Shape(KNOWN, _columns, numbers=("predicted",), mixed=("output_type_id",)
 
 
 def read_classic(reading: Reading, locations: Collection[str]) -> pl.DataFrame | None:
-    batches = [_keys(reading, gather(reading, rows)) for rows in read_rows(reading, SHAPE)]
+    batches = [_keys(reading, runs) for runs in joined(gather(reading, rows) for rows in read_rows(reading, SHAPE))]
     if not batches:
         return None
     runs = restore_zeros(pl.concat(batches, how="diagonal"), "location", locations)

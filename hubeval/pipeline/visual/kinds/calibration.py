@@ -4,7 +4,6 @@ import polars as pl
 
 from hubeval.errors import DataError
 from hubeval.notices import count
-from hubeval.pipeline.scored import nothing_scored
 from hubeval.pipeline.visual.sheet import Drawing, Sheet, tips
 from hubeval.pipeline.visual.tallies import CALIBRATED_TYPES, coverage_by_model, pit_by_model
 from hubeval.plots import bars, words
@@ -19,7 +18,7 @@ MOST_LINES, MOST_HISTOGRAMS = 7, 12
 def _judged(sheet: Sheet) -> pl.DataFrame:
     rows = sheet.forecasts(["ae_median"], has_truth(), " that have an observation")
     if rows.is_empty():
-        raise nothing_scored(sheet.selection, [])
+        raise sheet.selection.nothing_scored([])
     if (kind := rows["output_type"][0]) not in CALIBRATED_TYPES:
         raise DataError(
             f"plot {sheet.options.kind} needs quantiles or samples, and these are {kind} forecasts. See `plot scores`."

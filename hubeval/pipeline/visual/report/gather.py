@@ -14,6 +14,7 @@ from hubeval.options.visual import ReportOptions
 from hubeval.pipeline.observations import observations
 from hubeval.pipeline.scored import Scored, converted_forecasts, select_scores
 from hubeval.pipeline.selection import Selection
+from hubeval.pipeline.sets import select
 from hubeval.pipeline.tournaments import choose_baseline
 from hubeval.pipeline.visual.curves import CURVED_TYPES, location_names
 from hubeval.pipeline.visual.report import provenance
@@ -59,7 +60,7 @@ def gather(store: Store, options: ReportOptions) -> Report:
     boards = map_partitions(make, chosen, "Reporting")
     sizes = {(e.target, e.output_type): (_total(e.counts), _total(e.counts.filter("judged"))) for e in chosen}
     sources = counts.filter("judged").group_by(pl.col("truth_source").fill_null("the forecasts' own table"))
-    offset = store.manifest.scoring.get("offset", 1.0) if options.offset is None else options.offset
+    offset = store.log_offset if options.offset is None else options.offset
     problems, problems_note = provenance.problems(store)
     return Report(
         title=options.title or store.fact("title") or some(s.name for s in store.ingested if s.parts) or "Forecasts",
@@ -86,7 +87,7 @@ def gather(store: Store, options: ReportOptions) -> Report:
 
 def _scores(store: Store, options: ReportOptions) -> Scored:
     """Of every output type and scale. A hub that waits for its first observation has none, and still gets a report."""
-    selection = Selection(store, options)
+    selection = select(store, options)
     if wrong := [each for each in selection.score_conditions if each.column != "scale"]:
         raise UsageError(f"--where {wrong[0]}: a report cannot choose forecasts by their scores. Leave it out.")
     kinds = [options.as_] if options.as_ else selection.output_types(every=True)
