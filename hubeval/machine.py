@@ -2,6 +2,9 @@
 
 import gc
 import os
+import sys
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def cores() -> list[int]:
@@ -17,3 +20,10 @@ def tune() -> None:
     os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000,oversize_threshold:0,narenas:2")
     # Importing polars makes many objects and no garbage, and the data itself is in no Python objects.
     gc.set_threshold(200_000)
+    if sys.platform == "linux":
+        import ctypes
+
+        # The C library, which allocates for numpy and for bytes, would do as polars' allocator does.
+        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+            mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+            mallopt(_M_TRIM_THRESHOLD, 64 << 20)

@@ -37,11 +37,13 @@ LEVEL_DECIMALS = 10
 
 def conform(frame: pl.DataFrame, types: dict[str, pl.DataType] = FORECAST_TYPES) -> pl.DataFrame:
     """The frame with every standard column, null where it had none, and then its further columns."""
-    standard = [
-        (pl.col(name).cast(dtype) if name in frame.columns else pl.lit(None, dtype)).alias(name)
+    have = frame.schema
+    changed = [
+        (pl.col(name).cast(dtype) if name in have else pl.lit(None, dtype)).alias(name)
         for name, dtype in types.items()
+        if have.get(name) != dtype
     ]
-    return frame.with_columns(standard).select(*types, *sorted(set(frame.columns) - set(types)))
+    return (frame.with_columns(changed) if changed else frame)[[*types, *sorted(set(have) - set(types))]]
 
 
 def has_truth() -> pl.Expr:

@@ -6,12 +6,13 @@ import subprocess
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.sources.hub_config import HubverseConfig, read_json
-from hubeval.sources.inputs import DATA_SUFFIX, Confined, InputFile, shown, split_name
+from hubeval.sources.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, shown, split_name
 from hubeval.sources.problems import Problem
 
 CLASSIC_FOLDERS = ("data-processed", "data-forecasts")
@@ -63,12 +64,11 @@ class Hub:
         """A file of a model as a submission, if its name makes it one."""
         file_name = name.rpartition("/")[2]
         round_id, stem = split_name(file_name)
-        if not DATA_SUFFIX.search(file_name):
+        if not (whole := data_stem(file_name)):
             if round_id:
                 cause = "looks like a submission, but is no CSV, Parquet, Arrow or xlsx file. Save it as one."
                 self.folder.problems.append(Problem(name, None, "file name", cause, "file"))
             return None
-        whole = DATA_SUFFIX.sub("", file_name)
         if self.config and whole.endswith(f"-{model}") and not (round_id and stem == model):
             named = whole.removesuffix(f"-{model}")
             round_id = named if not round_id or named in self.config.round_ids else round_id
@@ -79,10 +79,7 @@ class Hub:
         return InputFile(path, name, model, round_id)
 
     def round_of(self, file: InputFile) -> str:
-        if self.config:
-            return file.round
-        day = date.fromisoformat(file.round)
-        return (day + timedelta(-day.weekday() % 7)).isoformat()
+        return file.round if self.config else _monday(file.round)
 
     def truth_files(self, sources: tuple[str, ...] = ()) -> dict[str, list[InputFile]]:
         """The hub's truth, by source, in order of priority."""
@@ -178,6 +175,12 @@ def model_output_folder(admin: dict[str, Any]) -> str:
             f"hub-config/admin.json: model_output_dir is {name!r}, which is no folder inside the hub. Correct it."
         )
     return name
+
+
+@cache
+def _monday(text: str) -> str:
+    day = date.fromisoformat(text)
+    return (day + timedelta(-day.weekday() % 7)).isoformat()
 
 
 def _is_date(text: str) -> bool:

@@ -13,6 +13,7 @@ from hubeval.sources.limits import HUB_FILE_BYTES, TABLE_FILE_BYTES
 from hubeval.sources.problems import Problem
 
 DATA_SUFFIX = re.compile(r"(\.(gz|snappy|zstd))?\.(csv|tsv|parquet|arrow|feather|xlsx)(\.gz)?$", re.IGNORECASE)
+_LONGEST_SUFFIX = len(".snappy.parquet.gz")
 _DATED = re.compile(r"(\d{4}-\d\d-\d\d)[-_]?(.*)", re.DOTALL)
 
 
@@ -29,9 +30,15 @@ class InputFile:
     most_bytes: int = HUB_FILE_BYTES
 
 
+def data_stem(file_name: str) -> str:
+    """A data file's name without its ending; empty for any other file."""
+    ending = DATA_SUFFIX.search(file_name, max(0, len(file_name) - _LONGEST_SUFFIX))
+    return file_name[: ending.start()] if ending else ""
+
+
 def split_name(file_name: str) -> tuple[str, str]:
     """The date that a file's name starts with, if any, and the rest of its stem."""
-    stem = DATA_SUFFIX.sub("", file_name)
+    stem = data_stem(file_name) or file_name
     match = _DATED.fullmatch(stem)
     return (match[1], match[2]) if match else ("", stem)
 

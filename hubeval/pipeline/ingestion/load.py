@@ -1,5 +1,8 @@
 """Reading what has changed into the store."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +12,7 @@ from hubeval.pipeline.ingestion import shards
 from hubeval.pipeline.ingestion.changes import Changes
 from hubeval.pipeline.ingestion.layers import Layers, hub_targets, layers_for, served_by
 from hubeval.pipeline.ingestion.merging import Merger, merge_part, touched_parts
-from hubeval.pipeline.ingestion.rebuild import difference, fingerprints, rebuild
+from hubeval.pipeline.ingestion.rebuild import Read, difference, fingerprints, read_files, rebuild
 from hubeval.pipeline.ingestion.requests import TABLE, Request
 from hubeval.pipeline.processes import Processes
 from hubeval.pipeline.workers import map_partitions
@@ -69,14 +72,22 @@ class Loader:
         self._keep(request, "truth_files", truth.observations, *truth.readings)
         self._keep(request, "versions", truth.versions)
 
+    @contextmanager
     def submissions(
         self, request: Request, stale: list[str], gone: list[str], rules: str, processes: Processes
-    ) -> None:
+    ) -> Iterator[None]:
+        """Store them after the `with` block, with the truth as it is then. A week's files are read during it."""
         assert request.hub
         source, config = request.source, request.hub.config
-        layers = layers_for(source, self.store.ingested)
         jobs = shards.plan(request, stale, gone, rules)
-        work = partial(rebuild, self.store.folder, request.options, config, source.facts["padded"], layers)
+        read: Callable[[shards.Job], Read] = partial(read_files, request.options, config, source.facts["padded"])
+        with ThreadPoolExecutor(1) as pool:
+            if len(jobs) == 1 and not self.scheduler and not processes.workers:
+                ahead = pool.submit(read, jobs[0])
+                read = lambda _: ahead.result()  # noqa: E731
+            yield
+        layers = layers_for(source, self.store.ingested)
+        work = partial(rebuild, self.store.folder, read, layers)
         outcomes = map_partitions(work, jobs, "Reading forecasts", self.scheduler, processes)
         for job, done in zip(jobs, outcomes, strict=True):
             self.merged_with |= dict.fromkeys((part.file.path for part in done.parts), layers)

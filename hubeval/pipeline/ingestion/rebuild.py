@@ -1,6 +1,6 @@
 """Writing one shard anew, and counting the forecasts that this changes."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -21,6 +21,8 @@ from hubeval.store.folder import Folder
 from hubeval.store.manifest import Part
 from hubeval.store.tables import read_part, stage_forecasts
 
+Read = tuple[Reading, pl.DataFrame | None]
+
 
 @dataclass
 class Done:
@@ -31,16 +33,13 @@ class Done:
     columns: set[str]
 
 
-def rebuild(
-    folder: Folder,
-    options: ReadOptions,
-    config: HubverseConfig | None,
-    locations: Collection[str],
-    layers: Layers,
-    job: Job,
-) -> Done:
-    merger, reading = Merger(folder, layers), Reading(job.files, options)
-    new = read_hubverse(reading, config) if config else read_classic(reading, locations)
+def read_files(options: ReadOptions, config: HubverseConfig | None, locations: Collection[str], job: Job) -> Read:
+    reading = Reading(job.files, options)
+    return reading, read_hubverse(reading, config) if config else read_classic(reading, locations)
+
+
+def rebuild(folder: Folder, read: Callable[[Job], Read], layers: Layers, job: Job) -> Done:
+    merger, (reading, new) = Merger(folder, layers), read(job)
     frames, dropped, changes = [], [], Changes()
     for part in job.parts:
         old = read_part(folder, part)

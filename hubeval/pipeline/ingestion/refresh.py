@@ -1,6 +1,7 @@
 """Bringing sources up to date: deciding what must be read, and importing the readers only if something must."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -76,9 +77,9 @@ class Refresh:
             self._start(processes, request, [name for name in request.groups if name not in request.index.groups])
             self._group(request, LOCATIONS, hub.location_files(), request.rules(), lambda: self.loader.locations)
             self._group(request, ANOMALIES, hub.anomaly_files(), request.rules(), lambda: self.loader.anomalies)
-            if not request.options.truth:
-                self._truth(request)  # First, so that new forecasts are written once, with their truth.
-            self._submissions(request, processes)
+            with self._submissions(request, processes):
+                if not request.options.truth:
+                    self._truth(request)  # Meanwhile, so that new forecasts are written once, with their truth.
 
     def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
         files = (file for name in submissions for file in request.groups[name])
@@ -140,13 +141,14 @@ class Refresh:
             list(request.truth), options.as_of, options.truth_target, about, request.source.tables.get("locations")
         )
 
-    def _submissions(self, request: Request, processes: Processes) -> None:
+    def _submissions(self, request: Request, processes: Processes) -> AbstractContextManager[None]:
         index, rules = request.index, request.rules(request.source.facts.get("padded"))
         stale = [name for name, files in request.groups.items() if not index.is_current(name, files, rules)]
         gone = [name for name in index.groups if "/" in name and name not in request.groups]
-        if stale or gone:
-            self._start(processes, request, stale)
-            self.loader.submissions(request, stale, gone, rules, processes)
+        if not stale and not gone:
+            return nullcontext()
+        self._start(processes, request, stale)
+        return self.loader.submissions(request, stale, gone, rules, processes)
 
     def finish(self) -> None:
         """Merge every source with the truth as it is now."""

@@ -12,10 +12,9 @@ _DAY = pl.col("target_end_date")
 def to_weeks(observations: pl.DataFrame, targets: Collection[str]) -> pl.DataFrame:
     """Whole weeks of the daily series, and the weekly ones as they are. Days stay too for daily `targets`."""
     series = [name for name in key_columns(observations) if name != "target_end_date"]
-    rows = observations.sort(*series, _DAY)
-    same_series = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in series)
-    close = (same_series & (_DAY.diff().dt.total_days() < 6)).fill_null(False)
-    rows = rows.with_columns(_alone=~close & ~close.shift(-1, fill_value=False))
+    apart = _DAY.cast(pl.Int32).diff()
+    gaps = pl.min_horizontal(apart, apart.shift(-1)).over(series)
+    rows = observations.sort(_DAY).with_columns(_alone=(gaps >= 6).fill_null(True))
     # A source may move from days to weeks. In a file of daily values, one or two dates by themselves are days too.
     alone = pl.col("_alone")
     weekly = alone & ((alone.mean().over("target_type") > 0.5) | (alone.sum().over(series) > 2))
