@@ -10,9 +10,9 @@ from datetime import date
 import polars as pl
 
 from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.schema.columns import DATES, TRUTH, UNNAMED_TARGET
+from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET
 from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
-from hubeval.sources.columns import KNOWN, TRUTH_ALIASES, require, standard_names
+from hubeval.sources.columns import KNOWN, ROW_NUMBERS, TRUTH_ALIASES, require, standard_names
 from hubeval.sources.files.keys import (
     as_text,
     parse_dates,
@@ -30,7 +30,7 @@ from hubeval.sources.hub_config import HubverseConfig
 from hubeval.sources.inputs import DATA_SUFFIX
 from hubeval.sources.layouts.classic import target_type, variable_names
 from hubeval.sources.layouts.hubverse import task_names, tidy_tasks
-from hubeval.sources.problems import quoted
+from hubeval.sources.problems import Problem, quoted
 from hubeval.sources.reading import Reading
 
 KEYS = ("target_type", "location", "target_end_date")
@@ -56,6 +56,7 @@ def read_truth_rows(reading: Reading, forecasts: Forecasts, target: str | None =
     keep = {*KEYS, *TRUTH, *forecasts.unit, *reading.options.unit, "as_of", "location_name", "target"}
     keep |= {"output_type", "output_type_id"} if config or forecasts.labelled else set()
     tasks = task_names(config) if config else {}
+    unread: set[str] = set()
 
     def columns(found: Sequence[str]) -> dict[str, str]:
         mapping = standard_names(found, TRUTH_ALIASES)
@@ -66,7 +67,9 @@ def read_truth_rows(reading: Reading, forecasts: Forecasts, target: str | None =
             require(["observed"], list(mapping.values()))
         if "target_end_date" in forecasts.unit and not {"forecast_date", "horizon"} <= set(mapping.values()):
             require(["target_end_date"], list(mapping.values()))
-        return {old: new for old, new in mapping.items() if new in keep or new in tasks.values()}
+        kept = {old: new for old, new in mapping.items() if new in keep or new in tasks.values()}
+        unread.update(set(found) - {*kept, *DESCRIPTIVE, *ROW_NUMBERS})
+        return kept
 
     shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",))
     batches = [_tidy(reading, rows, forecasts) for rows in read_rows(reading, shape)]
@@ -76,7 +79,21 @@ def read_truth_rows(reading: Reading, forecasts: Forecasts, target: str | None =
     rows = (
         pl.concat(batches, how="diagonal") if batches else pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
     )
+    if unread and not config:
+        _report_lacking_keys(reading, rows, forecasts, unread)
     return _with_target(reading, conform(rows, OBSERVATION_TYPES), forecasts, target)
+
+
+def _report_lacking_keys(reading: Reading, rows: pl.DataFrame, forecasts: Forecasts, unread: set[str]) -> None:
+    """Truth without a location or a date matches any, which is wrong if it only has it under an unknown name."""
+    undated = bool(reading.options.unit) and "forecast_date" not in rows.columns
+    for key, needed in (("location", bool(forecasts.locations)), ("target_end_date", undated)):
+        if needed and rows.height and key not in rows.columns:
+            cause = (
+                f"there is no column {key}, so its observations are taken for any. If one of {some(sorted(unread))} "
+                f"holds it, add --column {key}=NAME."
+            )
+            reading.problems.append(Problem(reading.files[0].name, None, "columns", cause, "nothing"))
 
 
 def _tidy(reading: Reading, rows: pl.DataFrame, forecasts: Forecasts) -> pl.DataFrame:
