@@ -1,8 +1,13 @@
 """From the European hub's files to its ranking, beside reading those files with polars."""
 
+import filecmp
+import json
+import shutil
+from functools import partial
+
 import polars as pl
 
-from benchmarks.harness import Bench, check, python, timed
+from benchmarks.harness import Bench, Timing, check, hubeval, python, timed
 
 READ_EVERY_FILE = """
 import glob, sys
@@ -14,11 +19,26 @@ with ThreadPoolExecutor(2) as pool:
 """
 
 
+def _in_one_process(bench: Bench) -> Timing:
+    folder = bench.scratch / "one"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    tables = [{step: {"output": f"{step}.csv"}} for step in ("summarise", "pairwise")]
+    config = {"store": "store", "steps": [{"ingest": {"paths": [str(bench.hub().absolute())]}}, "score", *tables]}
+    (folder / "cold.yaml").write_text(json.dumps(config))
+    return timed(hubeval("run", folder / "cold.yaml"))
+
+
 def measure(bench: Bench):
     reading = python(READ_EVERY_FILE, bench.hub())
     timed(reading)  # Both sides read from the page cache.
     what = "cold ingest + score + summarise + pairwise, beside `read_csv` of each file"
     yield from bench.ratio(what, bench.cold, lambda: timed(reading), 1.5, megabytes=1000)
+    yield from bench.ratio(
+        "the same as one `hubeval run`", partial(_in_one_process, bench), partial(timed, reading), None
+    )
+    for name in ("summarise.csv", "pairwise.csv"):
+        check(filecmp.cmp(bench.scratch / name, bench.scratch / "one" / name, False), "`run` gives other tables")
     if bench.given_hub is None:
         # The reference leaves out forecasts with unpaired levels, so only models without any can be compared.
         theirs = pl.read_csv(bench.shared / "reference/europe/summary.csv")

@@ -9,11 +9,16 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+
+import psutil
 
 Command = Sequence[object]
 
@@ -21,8 +26,9 @@ Command = Sequence[object]
 @dataclass(frozen=True)
 class Timing:
     seconds: float
-    # Of the largest process.
+    # At the peak, of a command and its worker processes together.
     megabytes: float
+    cpu_seconds: float = 0
 
 
 @dataclass(frozen=True)
@@ -47,21 +53,36 @@ def python(code: str, *arguments: object) -> Command:
     return [sys.executable, "-c", code, *arguments]
 
 
+def _most_bytes(pid: int, ended: threading.Event) -> int:
+    """The most memory that a process and its children are seen to hold together."""
+    most = 0
+    while not ended.wait(0.1):
+        with suppress(psutil.Error):
+            parent = psutil.Process(pid)
+            most = max(most, sum(each.memory_info().rss for each in (parent, *parent.children(recursive=True))))
+    return most
+
+
 def timed(*commands: Command) -> Timing:
     """Run the commands one after another. One that fails ends the benchmark."""
-    seconds, peak = 0.0, 0
+    seconds, cpu_seconds, peak = 0.0, 0.0, 0
     for command in commands:
-        with tempfile.TemporaryFile() as errors:
-            start = time.perf_counter()
+        with tempfile.TemporaryFile() as errors, ThreadPoolExecutor(1) as watcher:
+            start, ended = time.perf_counter(), threading.Event()
             process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors)
-            _, status, usage = os.wait4(process.pid, 0)
+            together = watcher.submit(_most_bytes, process.pid, ended)
+            try:
+                _, status, usage = os.wait4(process.pid, 0)
+            finally:
+                ended.set()
             seconds += time.perf_counter() - start
             process.returncode = os.waitstatus_to_exitcode(status)
             if process.returncode:
                 errors.seek(0)
                 sys.exit(f"{command} failed:\n{errors.read().decode()}")
-        peak = max(peak, usage.ru_maxrss)
-    return Timing(seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+        cpu_seconds += usage.ru_utime + usage.ru_stime
+        peak = max(peak, together.result(), usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    return Timing(seconds, peak / 1e6, cpu_seconds)
 
 
 def check(condition: bool, what: str) -> None:
@@ -99,7 +120,9 @@ class Bench:
     def fresh_store(self, source: Path | None = None) -> Path:
         copy = self.scratch / "copy"
         shutil.rmtree(copy, ignore_errors=True)
-        return Path(shutil.copytree(source or self.store, copy))
+        shutil.copytree(source or self.store, copy)
+        os.sync()  # Or the next command's fsync would wait for the copy to be written.
+        return copy
 
     def cold(self, hub: Path | None = None, steps: Sequence[str] = ("summarise", "pairwise")) -> Timing:
         """The cold pipeline: ingest and score into the new store `cold`, then these steps, each to `STEP.csv`."""

@@ -1,6 +1,5 @@
 """The weekly run on the European hub, beside the same two commands from cold."""
 
-import os
 import re
 import shutil
 from datetime import date, timedelta
@@ -60,7 +59,6 @@ def _week(bench: Bench, monday: date, like: date, what: str, target: float | Non
     _update(hub, before)
     for path, text in files.items():
         path.write_text(text)
-    os.sync()
     cold = lambda: bench.cold(hub, steps=())  # noqa: E731
     what = f"{what} ({len(_round(hub, monday))} files and their truth)"
     yield from bench.ratio(what, lambda: _update(hub, bench.fresh_store(before)), cold, target)
