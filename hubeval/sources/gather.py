@@ -12,14 +12,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hubeval.schema.columns import OUTPUT_TYPES
+from hubeval.schema.columns import OUTPUT_TYPES, POINT_TYPES
 from hubeval.schema.frames import LEVEL_DECIMALS
-from hubeval.sources.files.keys import as_text, distinct, plain_label
+from hubeval.sources.files.keys import as_text, plain_label
 from hubeval.sources.files.numbers import is_missing
 from hubeval.sources.problems import quoted
 from hubeval.sources.reading import Reading
 
 LABELLED = ("sample", "pmf", "cdf")
+_SINGLE = (*POINT_TYPES, "binary")
 _JOINED_RUNS = 100_000
 _ITEM_COLUMNS = ("_line", "predicted", "output_type_id", "_output_type_id")
 
@@ -29,15 +30,16 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     rows = _without_blank_rows(rows)
     keys = [name for name in rows.columns if name not in _ITEM_COLUMNS]
     if rows.is_empty():
-        return _grouped(rows, keys, np.zeros(0, bool), _items(rows, {}))
+        return _grouped(rows.select(*keys, "_line"), keys, np.zeros(0, np.intp), _items(rows, {}))
     # Columns are worked on one by one: a query on the whole frame would first copy each into one piece.
-    differs = reduce(or_, (rows[name][1:].ne_missing(rows[name][:-1]) for name in keys))
-    starts = np.append(True, differs.to_numpy())
-    written = distinct(as_text(rows["output_type"].filter(starts))).to_list()
-    if not set(written) <= set(OUTPUT_TYPES):
+    differs = reduce(or_, (rows[name].slice(1).ne_missing(rows[name].head(-1)) for name in keys))
+    starts = pl.Series([True]).append(differs).rechunk()
+    runs = pl.DataFrame([rows[name].filter(starts).rechunk() for name in (*keys, "_line")])
+    written = set(as_text(runs["output_type"]).unique())
+    if not written <= set(OUTPUT_TYPES):
         return gather(reading, _with_known_types(reading, rows))
-    items = _items(rows, set(written))
-    return _grouped(rows, keys, starts, _checked_levels(reading, rows, items))
+    sizes: NDArray[np.intp] = np.diff(starts.arg_true().to_numpy().astype(np.intp), append=rows.height)
+    return _grouped(runs, keys, sizes, _checked_levels(reading, rows, _items(rows, written), runs, sizes))
 
 
 def joined(batches: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
@@ -75,18 +77,18 @@ def _items(rows: pl.DataFrame, kinds: Collection[str]) -> pl.DataFrame:
     return pl.DataFrame(items).rechunk()
 
 
-def _grouped(rows: pl.DataFrame, keys: list[str], starts: NDArray[np.bool_], items: pl.DataFrame) -> pl.DataFrame:
-    """Most files list a forecast's rows together, and those need no hashing. `starts` marks where keys change."""
-    alone = starts & np.append(starts[1:], True)[: len(starts)]
-
-    def keys_at(chosen: NDArray[np.bool_]) -> pl.DataFrame:
-        mask = pl.Series(chosen)
-        return pl.DataFrame([rows[name].filter(mask).rechunk() for name in (*keys, "_line")])
-
-    scattered = keys_at(alone).hstack(items.filter(alone)).group_by(keys, maintain_order=True)
-    run = pl.Series("_run", starts[~alone].cumsum(dtype=np.uint32)).set_sorted()
-    lists = items.filter(~alone).group_by(run, maintain_order=True).agg(items.columns).drop("_run")
-    return pl.concat([keys_at(starts & ~alone).hstack(lists), scattered.agg(pl.col("_line").first(), *items.columns)])
+def _grouped(runs: pl.DataFrame, keys: list[str], sizes: NDArray[np.intp], items: pl.DataFrame) -> pl.DataFrame:
+    """Most files list a forecast's rows together, and those need no hashing. Rows that stand alone are hashed."""
+    alone = (sizes == 1) & ~as_text(runs["output_type"]).is_in(_SINGLE).to_numpy()
+    scattered = []
+    if alone.any():
+        own = pl.Series(np.repeat(alone, sizes))
+        groups = runs.filter(alone).hstack(items.filter(own)).group_by(keys, maintain_order=True)
+        scattered.append(groups.agg(pl.col("_line").first(), *items.columns))
+        runs, sizes, items = runs.filter(~alone), sizes[~alone], items.filter(~own)
+    run = pl.Series("_run", np.repeat(np.arange(len(sizes), dtype=np.uint32), sizes)).set_sorted()
+    lists = items.group_by(run, maintain_order=True).agg(items.columns)
+    return pl.concat([runs.hstack(lists.get_columns()[1:]), *scattered])
 
 
 def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
@@ -96,11 +98,12 @@ def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(pl.any_horizontal(cells).fill_null(False))
 
 
-def _checked_levels(reading: Reading, rows: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
+def _checked_levels(
+    reading: Reading, rows: pl.DataFrame, items: pl.DataFrame, runs: pl.DataFrame, sizes: NDArray[np.intp]
+) -> pl.DataFrame:
     """Report quantiles without a proper level. Their values become NaN, which marks a forecast as reported."""
-    levels = items["levels"].to_numpy()
-    improper = np.flatnonzero(~((levels >= 0) & (levels <= 1)))
-    wrong = improper[(rows["output_type"][improper] == "quantile").to_numpy()]
+    levels, quantiles = items["levels"].to_numpy(), (runs["output_type"] == "quantile").to_numpy()
+    wrong = np.flatnonzero(np.repeat(quantiles, sizes) & ~((levels >= 0) & (levels <= 1)))
     if not len(wrong):
         return items
     found = rows[wrong].with_columns(text=pl.col("output_type_id").cast(pl.String))

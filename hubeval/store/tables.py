@@ -29,7 +29,9 @@ def read_table(folder: Folder, file: StoredFile, columns: Sequence[str] | None =
 def stage_forecasts(folder: Folder, forecasts: pl.DataFrame, shard: int = 0) -> list[Part]:
     """Write forecasts as parts, one for each output type and target type, or several where that is too large."""
     parts = []
-    groups = conform(forecasts).partition_by(PARTITION, as_dict=True)
+    forecasts = conform(forecasts)
+    single = forecasts.height and all((forecasts[name] == forecasts[name][0]).all() for name in PARTITION)
+    groups = {(): forecasts} if single else forecasts.partition_by(PARTITION, as_dict=True)
     for key in sorted(groups):
         frame = groups.pop(key)
         pieces = -(-int(frame["n_levels"].cast(pl.Int64).sum()) // MOST_VALUES)

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.sources.files.header import Header
-from hubeval.sources.limits import LINE_BYTES
+from hubeval.sources.limits import LINE_BYTES, MIB
 from hubeval.sources.problems import BadFileError
 
 
@@ -21,10 +21,13 @@ class Body:
     text: memoryview
     first_line: int
     lines: int
+    # What `parse_quickly` made of it, if that was done ahead.
+    rows: pl.DataFrame | None = None
 
 
 def occurrences(text: bytes | memoryview, character: str) -> int:
-    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord(character)))
+    codes, code = np.frombuffer(text, np.uint8), ord(character)
+    return sum(int(np.count_nonzero(codes[at : at + MIB] == code)) for at in range(0, len(codes), MIB))
 
 
 def parse_quickly(header: Header, bodies: Sequence[Body]) -> pl.DataFrame | None:

@@ -116,6 +116,8 @@ def parse_dates(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) ->
 def parse_horizon(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     if rows.schema.get("horizon") != pl.String:
         return rows
+    if (plain := rows["horizon"].cast(pl.Int32, strict=False)).null_count() == rows["horizon"].null_count():
+        return rows.drop("horizon").with_columns(plain)
     number = pl.col("horizon").str.replace("\u2212", "-").str.replace(r",0*$", "").cast(pl.Float64, strict=False)
     whole = pl.when(number == number.floor()).then(number).cast(pl.Int32, strict=False)
     rows = rows.with_columns(_horizon=whole)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain
 from typing import IO
 
@@ -42,7 +43,7 @@ def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
                         continue
                     waiting.setdefault(piece[0], []).append(piece[1])
                     size += len(piece[1].text)
-                    if size >= 0.9 * text.BLOCK_BYTES:
+                    if _is_full(size):
                         size = 0
                         yield from flush()
             except BadFileError as error:
@@ -103,21 +104,38 @@ def _pieces(
         if header.separator != ",":
             # The decimal mark is then in doubt, and is settled for the whole file at once.
             rest = memoryview(b"".join([first[start:], *blocks]))
-        for body in chain([rest], map(memoryview, _read_ahead(blocks))):
-            if lines := occurrences(body, "\n"):
-                yield header, Body(index, body, line + 1, lines)
-            line += lines
+        bodies = _bodies(index, line + 1, chain([rest], map(memoryview, blocks)))
+        yield from ((header, body) for body in _parsed_ahead(header, bodies))
 
 
-def _read_ahead(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """The blocks of a large file, each read while the one before it is parsed."""
-    if (block := next(blocks, None)) is None:
-        return
-    with ThreadPoolExecutor(1) as reader:
-        while block is not None:
-            following = reader.submit(next, blocks, None)
-            yield block
-            block = following.result()
+def _bodies(file: int, line: int, texts: Iterator[memoryview]) -> Iterator[Body]:
+    for each in texts:
+        if lines := occurrences(each, "\n"):
+            yield Body(file, each, line, lines)
+        line += lines
+
+
+def _parsed_ahead(header: Header, bodies: Iterator[Body]) -> Iterator[Body]:
+    """From a large file's first full block on, each is read and parsed while the one before it is worked on."""
+
+    def following() -> Body | None:
+        body = next(bodies, None)
+        return body and replace(body, rows=parse_quickly(header, [body]))
+
+    body = next(bodies, None)
+    while body and not _is_full(len(body.text)):
+        yield body
+        body = next(bodies, None)
+    if body:
+        with ThreadPoolExecutor(1) as parser:
+            while body:
+                coming = parser.submit(following)
+                yield body
+                body = coming.result()
+
+
+def _is_full(size: int) -> bool:
+    return size >= 0.9 * text.BLOCK_BYTES
 
 
 @contextmanager
@@ -173,7 +191,8 @@ def _named(reading: Reading, shape: Shape, rows: pl.DataFrame, files: Sequence[i
 
 
 def _parse(reading: Reading, shape: Shape, header: Header, bodies: Sequence[Body]) -> Iterator[pl.DataFrame]:
-    rows = parse_quickly(header, bodies)
+    rows = bodies[0].rows if len(bodies) == 1 else None
+    rows = parse_quickly(header, bodies) if rows is None else rows
     if rows is None and len(bodies) > 1:
         yield from _parse(reading, shape, header, bodies[: len(bodies) // 2])
         yield from _parse(reading, shape, header, bodies[len(bodies) // 2 :])
