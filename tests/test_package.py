@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import hubeval
@@ -28,6 +29,17 @@ def test_imports_point_one_way():
         modules = (node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom))
         for other in {module.split(".")[1] for module in modules if module.startswith("hubeval.")} - {own}:
             assert depth[other] > depth[own] or other == "errors", f"{path} imports {other}"
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "hubeval").rglob("*.py")}
+    imports = {}
+    for module, path in paths.items():
+        nodes = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
+        named = {name for node in nodes for item in node.names for name in (node.module, f"{node.module}.{item.name}")}
+        imports[module] = named & set(paths)
+    order = list(TopologicalSorter(imports).static_order())
+    assert order.index("hubeval.store.store") < order.index("hubeval.pipeline.steps.ingest")
 
 
 def test_the_example_hub_is_what_its_generator_makes():

@@ -38,7 +38,7 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     written = set(as_text(runs["output_type"]).unique())
     if not written <= set(OUTPUT_TYPES):
         return gather(reading, _with_known_types(reading, rows))
-    sizes: NDArray[np.intp] = np.diff(starts.arg_true().to_numpy().astype(np.intp), append=rows.height)
+    sizes = np.diff(np.flatnonzero(starts.to_numpy()), append=rows.height)
     return _grouped(runs, keys, sizes, _checked_levels(reading, rows, _items(rows, written), runs, sizes))
 
 

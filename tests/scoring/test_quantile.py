@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import polars as pl
 import pytest
@@ -6,6 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 import hubeval
+from hubeval.scoring import quantile
 from hubeval.scoring.quantile import pinball, score_quantiles
 from tests.builders import LEVELS, score_one
 
@@ -111,3 +114,14 @@ def test_a_score_does_not_depend_on_the_forecasts_beside_it(seed):
     values, observed = np.sort(rng.lognormal(size=(37, 19))), rng.lognormal(size=37)
     together = score_quantiles(observed, values, levels, [])["wis"]
     assert [score_quantiles(observed[[i]], values[[i]], levels, [])["wis"][0] for i in range(37)] == together.tolist()
+
+
+@given(st.integers(0, 1000), st.sampled_from([1, 2, 3, 22, 23, 99]), st.integers(1, 40), st.sampled_from("CF"))
+def test_blocks_threads_and_layout_change_no_digit_of_the_wis(seed, size, rows_at_a_time, order):
+    rng, levels = np.random.default_rng(seed), np.arange(1, size + 1) / (size + 1)
+    values, observed = np.sort(rng.lognormal(5, size=(37, size))), rng.lognormal(5, size=37)
+    whole = quantile.wis(observed, values, levels)
+    with patch.multiple(quantile, BLOCK_VALUES=rows_at_a_time * size, THREADED_VALUES=0):
+        pieces = quantile.wis(observed, np.asarray(values, order=order), levels)
+    assert all(np.array_equal(whole[name], pieces[name]) for name in ("wis", *PARTS))
+    assert whole["wis"] == approx(2 * pinball(observed, values, levels).mean(axis=1))

@@ -3,6 +3,7 @@ import tempfile
 from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import Path
+from unittest.mock import patch
 
 import polars as pl
 import pytest
@@ -236,6 +237,32 @@ def test_dated_truth_is_never_given_to_forecasts_without_that_date(cli):
     write("truth.csv", "date,value\n2021-05-08,10")
     assert "no target_end_date" in cli("ingest --truth truth.csv", quantile_table("day", "2021-05-15")).err
     assert [cli(command).code for command in ("summarise", "summarise --by interval_range --as quantile")] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("truth", "flags", "key"),
+    [
+        ("geo,date,value\nFR,2021-05-08,10", "", "location"),
+        ("location,day,value\nDE,2020-01-04,10", "--unit location", "target_end_date"),
+    ],
+)
+def test_truth_with_a_key_under_an_unknown_name_gets_a_warning(cli, truth, flags, key):
+    write("t.csv", "location,date,quantile,value\nDE,2021-05-08,0.5,3")
+    assert f"add --column {key}=NAME" in cli(f"ingest t.csv {flags} --truth", write("x.csv", truth)).err
+    plain = write("x.csv", "date,value\n2021-05-08,10")
+    assert "warning" not in cli(f"ingest t.csv {flags} --store plain --truth", plain).err
+
+
+@given(st.permutations(range(12)), st.integers(70, 400))
+def test_no_order_of_rows_or_size_of_batches_changes_a_forecast(order, block):
+    kinds = [("quantile", 0.25, 1), ("quantile", 0.75, 3), ("quantile", 0.5, 2), ("median", "NA", 2)]
+    rows = [f"m,{at},{kind},{level},{value + at},10" for at in range(3) for kind, level, value in kinds]
+    header = "model,horizon,output_type,output_type_id,value,observed"
+    with tempfile.TemporaryDirectory() as folder, patch.object(text, "BLOCK_BYTES", block):
+        table = write(f"{folder}/t.csv", "\n".join([header, *(rows[i] for i in order)]))
+        hubeval.ingest(table, store=f"{folder}/store")
+        found = hubeval.export("forecasts", store=f"{folder}/store").sort("horizon", "output_type", "output_type_id")
+    assert found["predicted"].to_list() == [value + at for at in range(3) for value in (2, 1, 2, 3)]
 
 
 def test_truth_that_lacks_a_task_column_gets_a_warning(cli):
