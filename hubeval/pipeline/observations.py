@@ -6,7 +6,7 @@ import polars as pl
 
 from hubeval.errors import some
 from hubeval.pipeline.ingestion.layers import observation_files
-from hubeval.sources.layouts.truth import OBSERVATION_TYPES
+from hubeval.sources.observation_frames import OBSERVATION_TYPES
 from hubeval.sources.observations import first_available
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store

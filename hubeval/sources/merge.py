@@ -7,7 +7,7 @@ import polars as pl
 from hubeval.errors import DataError, some
 from hubeval.schema.columns import DESCRIPTIVE, TRUTH
 from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth, name_forecast
-from hubeval.sources.layouts.truth import key_columns
+from hubeval.sources.observation_frames import key_columns
 
 _KIND = pl.col("output_type")
 _MERGED = (*TRUTH, *DESCRIPTIVE)

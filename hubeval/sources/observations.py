@@ -8,15 +8,9 @@ import polars as pl
 from hubeval.options.data import IngestOptions
 from hubeval.sources.inputs import InputFile
 from hubeval.sources.layouts.classic_truth import to_weeks
-from hubeval.sources.layouts.truth import (
-    Forecasts,
-    as_known_on,
-    decode_oracle,
-    in_order,
-    key_columns,
-    one_for_each_target,
-    read_truth_rows,
-)
+from hubeval.sources.layouts.oracle import decode_oracle
+from hubeval.sources.layouts.truth import Forecasts, read_truth_rows
+from hubeval.sources.observation_frames import as_known_on, in_order, key_columns, one_for_each_target
 from hubeval.sources.reading import Reading
 
 

@@ -23,8 +23,9 @@ from hubeval.sources.layouts.hubverse import hubverse_unit, task_names
 from hubeval.sources.layouts.locations import read_anomalies, read_locations
 from hubeval.sources.layouts.table import Context, read_table
 from hubeval.sources.layouts.table_doubts import settle_binary
-from hubeval.sources.layouts.truth import OBSERVATION_TYPES, Forecasts, in_order, key_columns
+from hubeval.sources.layouts.truth import Forecasts
 from hubeval.sources.merge import mark_own, merge
+from hubeval.sources.observation_frames import OBSERVATION_TYPES, in_order, key_columns
 from hubeval.sources.observations import read_truth
 from hubeval.sources.reading import Reading
 from hubeval.store.folder import partition

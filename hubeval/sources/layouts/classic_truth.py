@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import polars as pl
 
-from hubeval.sources.layouts.truth import key_columns
+from hubeval.sources.observation_frames import key_columns
 
 _DAY = pl.col("target_end_date")
 

@@ -20,7 +20,7 @@ from hubeval.sources.layouts import classic
 from hubeval.sources.layouts.hubverse import with_end_dates
 from hubeval.sources.layouts.table_doubts import checked_events, settle_binary, warn_of_guesses, whole_forecasts
 from hubeval.sources.layouts.table_rows import standard_rows, table_shape
-from hubeval.sources.layouts.truth import OBSERVATION_TYPES, in_order, one_for_each_target
+from hubeval.sources.observation_frames import OBSERVATION_TYPES, in_order, one_for_each_target
 from hubeval.sources.problems import quoted
 from hubeval.sources.reading import Reading
 

@@ -1,24 +1,18 @@
-"""Observations, from a hub's own truth files or from a user's.
-
-An observation frame has one row a target: its key columns, `observed`, `observed_label` and `truth_source`.
-"""
+"""Reading truth files, a hub's own or a user's."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 
 import polars as pl
 
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET
-from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
+from hubeval.schema.frames import conform
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, TRUTH_ALIASES, require, standard_names
 from hubeval.sources.files.keys import (
     as_text,
     parse_dates,
     parse_horizon,
-    plain_label,
-    report_spellings,
     restore_zeros,
     tidy_text,
 )
@@ -30,11 +24,9 @@ from hubeval.sources.hub_config import HubverseConfig
 from hubeval.sources.inputs import DATA_SUFFIX
 from hubeval.sources.layouts.classic import target_type, variable_names
 from hubeval.sources.layouts.hubverse import task_names, tidy_tasks
+from hubeval.sources.observation_frames import KEYS, OBSERVATION_TYPES
 from hubeval.sources.problems import Problem, quoted
 from hubeval.sources.reading import Reading
-
-KEYS = ("target_type", "location", "target_end_date")
-OBSERVATION_TYPES = {name: FORECAST_TYPES[name] for name in (*KEYS, *TRUTH)}
 
 
 @dataclass(frozen=True)
@@ -169,102 +161,3 @@ def _with_target(reading: Reading, rows: pl.DataFrame, forecasts: Forecasts, giv
                 "observes with --truth-target, or name its target column with --column target=NAME."
             )
     return rows.with_columns(pl.col("target_type").fill_null(reading.per_file(names))) if len(unnamed) else rows
-
-
-def key_columns(rows: pl.DataFrame) -> list[str]:
-    others = (*TRUTH, "as_of", "location_name", "population", "output_type", "output_type_id")
-    return [name for name in rows.columns if name not in others and not name.startswith("_")]
-
-
-def decode_oracle(rows: pl.DataFrame, config: HubverseConfig | None) -> pl.DataFrame:
-    """Oracle output says which category, or which thresholds, hold the observation. Say what was observed instead."""
-    if "output_type_id" not in rows.columns:
-        return rows.drop("output_type", strict=False)
-    if "output_type" not in rows.columns:
-        tasks = config.tasks if config else []
-        cdfs = [
-            target.name for task in tasks for target in task.targets if {"pmf", "cdf"} & set(task.outputs) == {"cdf"}
-        ]
-        guess = pl.when(pl.col("target_type").is_in(cdfs)).then(pl.lit("cdf")).otherwise(pl.lit("pmf"))
-        rows = rows.with_columns(output_type=pl.when(pl.col("output_type_id").is_not_null()).then(guess))
-    kind, item, hit = pl.col("output_type"), pl.col("output_type_id"), pl.col("observed") == 1
-    keys = [*key_columns(rows), *(["as_of"] if "as_of" in rows.columns else [])]
-    numbers = rows.filter(~kind.is_in(["pmf", "cdf"]).fill_null(False))
-    categories = rows.filter(kind == "pmf", hit).with_columns(
-        observed_label=plain_label(item), observed=pl.lit(None, pl.Float64)
-    )
-    threshold = item.cast(pl.Float64, strict=False)
-    numeric = threshold.is_not_null().all()
-    orders = config.facts()["categories"] if config else {}
-    ranks = {f"{key}/{label}": rank for key, labels in orders.items() for rank, label in enumerate(labels)}
-    rank = ("cdf/" + pl.col("target_type") + "/" + item).replace_strict(ranks, default=None, return_dtype=pl.Int32)
-    thresholds = (
-        rows.filter(kind == "cdf", pl.col("observed").is_not_null())
-        .sort(threshold, rank, item)
-        .group_by(keys)
-        .agg(
-            pl.col("_file", "_line", "truth_source").first(),
-            # All that is known is the first threshold at or above the observation. It is no number to score others by.
-            observed_label=item.filter(hit).first().fill_null(pl.when(numeric).then(pl.lit("inf"))),
-        )
-        .join(numbers.drop_nulls("observed"), on=keys, how="anti", nulls_equal=True)
-    )
-    return pl.concat([numbers, categories, thresholds], how="diagonal").drop("output_type", "output_type_id")
-
-
-def as_known_on(rows: pl.DataFrame, day: date | None, name: str) -> pl.DataFrame:
-    """The versions up to that day."""
-    if day is None:
-        return rows
-    if "as_of" not in rows.columns:
-        raise UsageError(f"--as-of needs truth with an as_of column, and {name} has none. Leave --as-of out.")
-    known = rows.filter(pl.col("as_of") <= day)
-    if known.is_empty():
-        raise DataError(f"--as-of {day}: the first version in {name} is of {rows['as_of'].min()!s}. Give a later date.")
-    return known
-
-
-def one_for_each_target(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-    """Each target's latest version, once. Targets with two different observations are reported and left out."""
-    keys = key_columns(rows)
-    report_spellings(reading, rows, keys)
-    if "as_of" in rows.columns:
-        rows = rows.filter(pl.col("as_of").eq_missing(pl.col("as_of").max().over(keys)))
-    rows = rows.filter(pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null())
-    if not rows.select(keys).hash_rows().is_duplicated().any():
-        return rows.select(*keys, *TRUTH)
-    values = pl.col("observed", "observed_label")
-    grouped = rows.group_by(keys).agg(
-        values.min(),
-        pl.col("truth_source").min(),
-        pl.col("_file", "_line").last(),
-        _other=pl.col("observed").max(),
-        _conflict=pl.any_horizontal(values.drop_nulls().n_unique() > 1),
-    )
-
-    def describe(row: dict[str, object]) -> str:
-        both = f" ({row['observed']:g} and {row['_other']:g})" if row["observed"] != row["_other"] else ""
-        return (
-            f"there are different observations for {name_forecast(row, keys)}{both}. "
-            "Keep one; if a column tells them apart, name it with --column or --unit."
-        )
-
-    reading.report(grouped.filter("_conflict"), "two observations", describe, "observation")
-    return grouped.filter(~pl.col("_conflict")).select(*keys, *TRUTH)
-
-
-def in_order(observations: pl.DataFrame) -> pl.DataFrame:
-    """Observations as they are stored: in a fixed order, without further key columns that tell nothing apart."""
-    observations = conform(observations, OBSERVATION_TYPES)
-    for name in ("forecast_date", "horizon"):
-        # Oracle output repeats a week's observation for each horizon, but not for every horizon that is forecast.
-        if name in observations.columns:
-            rest = [key for key in key_columns(observations) if key != name]
-            same = (pl.struct("observed", "observed_label").n_unique().over(rest) == 1).all().over("target_type")
-            same &= pl.col("observed_label").is_null().all().over("target_type")  # A category may be one of change.
-            free = same & pl.col("target_end_date").is_not_null()
-            observations = observations.with_columns(pl.when(~free).then(name).alias(name))
-            observations = observations.unique(key_columns(observations))
-    empty = [s.name for s in observations if s.null_count() == len(s) and s.name not in OBSERVATION_TYPES]
-    observations = observations.drop(empty)
-    return observations.sort(key_columns(observations))
