@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from hubeval.errors import DataError, HubevalError, UsageError
+from hubeval.version import __version__
 
-__version__ = "0.1.0"
 __all__ = ["DataError", "HubevalError", "UsageError", "__version__"]
 
 

@@ -18,7 +18,7 @@ LAYERS = [
     {"plots", "models"},
     {"sources", "store", "scoring", "compare"},
     {"options"},
-    {"schema", "errors", "notices", "digests", "machine"},
+    {"schema", "errors", "notices", "digests", "machine", "version"},
 ]
 
 

@@ -4,18 +4,17 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from hubeval.notices import note
-from hubeval.options.data import IngestOptions, RemoveOptions
+from hubeval.options.data import IngestOptions
 from hubeval.store.store import writing
 
 
-def drop_unnamed_sources(config: Path, ingests: Sequence[IngestOptions]) -> None:
-    """After all of a config's ingest steps into one store: remove what it ingested before and no longer names.
+def unnamed_sources(config: Path, ingests: Sequence[IngestOptions]) -> list[str]:
+    """After all of a config's ingest steps into one store: what it ingested before and no longer names.
 
-    Sources that were added by hand, or by another config, stay.
+    Sources added by hand, or by another config, are not among them. Those that it names are marked as its own.
     """
     if not all(options.paths or options.truth for options in ingests):
-        return
+        return []
     owner = os.path.realpath(config)
     named = {os.path.abspath(path) for options in ingests for path in options.paths or options.truth}
     with writing(ingests[0].store) as store:
@@ -25,8 +24,4 @@ def drop_unnamed_sources(config: Path, ingests: Sequence[IngestOptions]) -> None
                 source.facts["config"] = owner
             elif source.facts.get("config") == owner:
                 dropped.append(source.name)
-    if dropped:
-        from hubeval.pipeline.steps.remove import remove
-
-        note(f"{config} no longer names some of the store's sources.")
-        remove(RemoveOptions(store=ingests[0].store, source=tuple(dropped)))
+    return dropped

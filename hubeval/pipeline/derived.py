@@ -7,12 +7,11 @@ from typing import Any
 
 import polars as pl
 
-from hubeval import __version__
 from hubeval.errors import DataError, UsageError, some
 from hubeval.notices import note
 from hubeval.options.base import Options, plain
-from hubeval.pipeline.ingestion.layers import Layers, layers_for
 from hubeval.pipeline.ingestion.merging import Merger
+from hubeval.pipeline.layers import Layers, layers_for
 from hubeval.pipeline.score_cache import update_declared_scores
 from hubeval.schema.columns import UNIT
 from hubeval.schema.frames import FORECAST_TYPES
@@ -21,6 +20,7 @@ from hubeval.store.folder import Folder
 from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import read_part, stage_forecasts
+from hubeval.version import __version__
 
 _NOT_RECIPE = ("store", "scheduler", "output")
 

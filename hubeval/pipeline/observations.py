@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubeval.errors import some
-from hubeval.pipeline.ingestion.layers import observation_files
+from hubeval.pipeline.layers import observation_files
 from hubeval.sources.observation_frames import OBSERVATION_TYPES
 from hubeval.sources.observations import first_available
 from hubeval.store.manifest import Part

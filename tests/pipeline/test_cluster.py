@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 import hubeval
-from hubeval.pipeline import workers
+from hubeval.pipeline import cluster as seam
 from hubeval.pipeline.ingestion import shards
-from tests.builders import classic_hub
+from tests.builders import classic_hub, classic_rows, submit
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 
@@ -52,8 +52,33 @@ def test_the_same_tables_as_a_local_run_also_when_a_worker_is_killed_midway(clus
 
 
 def test_no_scheduler_is_a_clear_failure(cli, monkeypatch):
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(seam, "CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         result = cli(f"ingest --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}", classic_hub())
     assert (result.code, "no Dask scheduler answers" in result.err, Path("hubeval-store").exists()) == (1, True, False)
+
+
+@pytest.mark.parametrize("seen", ["nothing", "older"])
+def test_workers_that_see_another_hub_change_nothing(cli, cluster, seen):
+    hub, other = classic_hub().absolute(), Path(seen).absolute()
+    submit(classic_hub("older"), "a-model", classic_rows(values=(7, 8, 9)))
+
+    def mount():
+        from hubeval.sources.files import rows
+
+        here, there = (f"{folder}/data-processed/a-" for folder in (hub, other))
+        rows.open = lambda path, mode: open(path.replace(here, there), mode)  # noqa: SIM115
+
+    cluster.run(mount)
+    result = cli("ingest hub --scheduler", cluster.scheduler.address)
+    assert (result.code, "did not see" in result.err, Path("hubeval-store").exists()) == (1, True, False)
+
+
+def test_a_worker_with_another_hubeval_or_none_is_named(cli, cluster):
+    for change, told in (
+        ("import hubeval; hubeval.__version__ = '0.0'", "hubeval 0.0"),
+        ("import sys; sys.modules['hubeval'] = None", "no hubeval"),
+    ):
+        cluster.run(lambda code: exec(code), change)
+        assert f"a worker has {told}," in cli(f"ingest --scheduler {cluster.scheduler.address}", classic_hub()).err

@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.errors import DataError, some
 from hubeval.notices import count, warn
-from hubeval.pipeline.ingestion.layers import served_by
+from hubeval.pipeline.layers import served_by
 from hubeval.pipeline.observations import mismatch, observations
 from hubeval.schema.columns import UNIT
 from hubeval.schema.frames import has_truth, name_forecast

@@ -1,5 +1,6 @@
 """Reading what has changed into the store."""
 
+import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -8,17 +9,20 @@ from functools import partial
 
 import polars as pl
 
+from hubeval.digests import file_digest
+from hubeval.errors import DataError
 from hubeval.pipeline.ingestion import shards
 from hubeval.pipeline.ingestion.changes import Changes
-from hubeval.pipeline.ingestion.layers import Layers, hub_targets, layers_for, served_by
 from hubeval.pipeline.ingestion.merging import Merger, merge_part, touched_parts
 from hubeval.pipeline.ingestion.rebuild import Read, difference, fingerprints, read_files, rebuild
 from hubeval.pipeline.ingestion.requests import TABLE, Request
+from hubeval.pipeline.layers import Layers, hub_targets, layers_for, served_by
 from hubeval.pipeline.processes import Processes
 from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.frames import has_truth
 from hubeval.sources.columns import check_declared_unit, forecast_unit
+from hubeval.sources.inputs import InputFile
 from hubeval.sources.layouts.hubverse import hubverse_unit, task_names
 from hubeval.sources.layouts.locations import read_anomalies, read_locations
 from hubeval.sources.layouts.table import Context, read_table
@@ -91,6 +95,8 @@ class Loader:
         work = partial(rebuild, self.store.folder, read, layers)
         outcomes = map_partitions(work, jobs, "Reading forecasts", self.scheduler, processes)
         for job, done in zip(jobs, outcomes, strict=True):
+            if self.scheduler:
+                _check_same_files(job.files, done.digests)
             self.merged_with |= dict.fromkeys((part.file.path for part in done.parts), layers)
             _swap(source, job.parts, done.parts)
             request.index.record(done.digests, done.problems)
@@ -172,6 +178,16 @@ class Loader:
         counted = name == "truth_files" or (name == "merged" and not request.truth)
         if counted and old != request.source.tables.get(name):
             self.changes += _revisions(read_stored(self.store.folder, old) if old else None, table)
+
+
+def _check_same_files(files: list[InputFile], digests: dict[str, str]) -> None:
+    """A worker on another machine may lack the hub, or have an older copy of it at the same path."""
+    for file in files:
+        if file_digest(file.path) != digests.get(file.name, "") and os.path.getsize(file.path) <= file.most_bytes:
+            raise DataError(
+                f"a worker of the cluster did not see {file.path} as it is here, so nothing was changed. "
+                "Let every worker read this very hub at the same path, and leave it unchanged during the run."
+            )
 
 
 def _saw(source: Source, columns: set[str]) -> None:

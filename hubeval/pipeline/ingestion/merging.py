@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 import polars as pl
 
-from hubeval.pipeline.ingestion.layers import Layers
+from hubeval.pipeline.layers import Layers
 from hubeval.schema.columns import DESCRIPTIVE, TRUTH
 from hubeval.schema.frames import has_truth
 from hubeval.sources.merge import merge

@@ -7,9 +7,9 @@ import polars as pl
 
 from hubeval.options.data import ReadOptions
 from hubeval.pipeline.ingestion.changes import Changes
-from hubeval.pipeline.ingestion.layers import Layers
 from hubeval.pipeline.ingestion.merging import Merger
 from hubeval.pipeline.ingestion.shards import Job
+from hubeval.pipeline.layers import Layers
 from hubeval.schema.columns import LISTS, UNIT
 from hubeval.schema.frames import conform, has_truth
 from hubeval.sources.hub_config import HubverseConfig

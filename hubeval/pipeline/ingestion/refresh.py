@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.notices import count, warn
 from hubeval.pipeline.ingestion.changes import Changes
-from hubeval.pipeline.ingestion.layers import Layers, hub_targets, layers_for, observation_files, served_by
 from hubeval.pipeline.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, TRUTH, Request, remembered_request
 from hubeval.pipeline.ingestion.shards import is_much
+from hubeval.pipeline.layers import Layers, hub_targets, layers_for, observation_files, served_by
 from hubeval.pipeline.processes import Processes
 from hubeval.pipeline.workers import at_once
 from hubeval.sources.hub import Hub

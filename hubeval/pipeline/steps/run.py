@@ -5,9 +5,10 @@ from dataclasses import replace
 from hubeval.errors import HubevalError, UsageError, suggest
 from hubeval.notices import note
 from hubeval.options.base import plain
-from hubeval.options.data import IngestOptions, RunOptions
+from hubeval.options.data import IngestOptions, RemoveOptions, RunOptions
 from hubeval.pipeline.config import Planned, read_config
-from hubeval.pipeline.config_sources import drop_unnamed_sources
+from hubeval.pipeline.config_sources import unnamed_sources
+from hubeval.pipeline.registry import STEPS
 from hubeval.pipeline.result import Result
 from hubeval.sources.git.remote import hide_credentials
 
@@ -31,8 +32,9 @@ def run(options: RunOptions) -> Result:
             result = each.step.execute(each.options)
             if isinstance(each.options, IngestOptions):
                 into_store = [other for other in ingests if other.store == each.options.store]
-                if each.options is into_store[-1]:
-                    drop_unnamed_sources(options.config, into_store)
+                if each.options is into_store[-1] and (names := unnamed_sources(options.config, into_store)):
+                    note(f"{options.config} no longer names some of the store's sources.")
+                    STEPS["remove"].execute(RemoveOptions(store=each.options.store, source=tuple(names)))
         except HubevalError as error:
             error.args = (f"{error}\nThat was the step {each.step.name} at {options.config}, line {each.line}.",)
             raise

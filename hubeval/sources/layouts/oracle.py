@@ -1,6 +1,5 @@
 """The oracle output of a hubverse hub."""
 
-
 import polars as pl
 
 from hubeval.sources.files.keys import (

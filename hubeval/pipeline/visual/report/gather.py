@@ -7,7 +7,6 @@ from typing import get_args
 
 import polars as pl
 
-from hubeval import __version__
 from hubeval.errors import UsageError, some
 from hubeval.notices import count
 from hubeval.options.visual import ReportOptions
@@ -28,6 +27,7 @@ from hubeval.plots.report.content import Board, Report
 from hubeval.schema.columns import ALL_METRICS, METRICS, OUTPUT_TYPES, Scale, is_metric
 from hubeval.schema.frames import has_truth
 from hubeval.store.store import Store
+from hubeval.version import __version__
 
 
 @dataclass(frozen=True)

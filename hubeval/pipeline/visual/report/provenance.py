@@ -8,7 +8,6 @@ from pathlib import PurePath
 
 import polars as pl
 
-from hubeval import __version__
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.options.base import plain
@@ -22,6 +21,7 @@ from hubeval.pipeline.visual.telling import flags, given_of, public
 from hubeval.plots.report.content import Board
 from hubeval.schema.columns import DEFAULT_SCENARIO, OUTPUT_TYPES
 from hubeval.store.store import Store
+from hubeval.version import __version__
 
 MOST_PROBLEMS = 2000
 _ACCOUNT = dict.fromkeys(("target_type", "output_type", "scale"), pl.String) | dict.fromkeys(
