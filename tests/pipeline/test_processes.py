@@ -23,7 +23,7 @@ def calls(monkeypatch):
     """Makes every hub a large one. Lists the worker of each call."""
     monkeypatch.setattr(shards, "SHARD_BYTES", 2000)
     monkeypatch.setattr(shards, "MUCH_BYTES", 0)
-    monkeypatch.setattr(refresh, "at_once", lambda: 2)
+    monkeypatch.setattr(refresh, "at_once", lambda: 3)
     monkeypatch.setattr(processes, "cores", lambda own=processes.cores()[:1]: own * 2)  # noqa: B008
     made, call = [], processes._Worker.call
     monkeypatch.setattr(processes._Worker, "call", lambda worker, *rest: made.append(worker) or call(worker, *rest))

@@ -21,6 +21,8 @@ from hubeval.store.store import Store
 if TYPE_CHECKING:
     from hubeval.pipeline.ingestion.load import Loader
 
+# Worker processes. Each has half of the cores and holds some 320 MB, so a third would take ingest beyond 1 GB.
+READERS = 2
 # What a hub says of itself that a table beside it is read by.
 HUB_RULES = ("categories", "steps", "codes", "task_names", "target_keys")
 
@@ -84,7 +86,7 @@ class Refresh:
     def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
         files = (file for name in submissions for file in request.groups[name])
         if not self.scheduler and at_once() > 1 and is_much(files):
-            processes.start(at_once())
+            processes.start(READERS)
 
     def _context(self, source: Source) -> str:
         """A digest of what the reading of a table, or of truth by itself, takes from the store's other sources."""
