@@ -10,6 +10,8 @@ SCALES = ("natural", "log", "sqrt", "per_100k")
 # In order of preference: a hub's main output type is the first of these that it has.
 OUTPUT_TYPES = ("quantile", "sample", "point", "median", "mean", "pmf", "binary", "cdf")
 POINT_TYPES = ("point", "median", "mean")
+# A forecast of these is one value.
+SINGLE_TYPES = (*POINT_TYPES, "binary")
 PROBABILITY_TYPES = ("pmf", "binary", "cdf")
 
 # With `model` and `output_type`, and any further task column, these identify a forecast.

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hubeval.schema.columns import LISTS, POINT_TYPES, UNIT
+from hubeval.schema.columns import LISTS, SINGLE_TYPES, UNIT
 from hubeval.schema.frames import name_forecast
 from hubeval.sources.files.keys import report_spellings
 from hubeval.sources.problems import quoted
@@ -40,7 +40,7 @@ def assemble(
         runs = runs.with_columns(labels=pl.lit(None, pl.List(pl.String)))
     forecasts = _join_runs(reading, runs, keys, about)
     forecasts = _without_gaps(reading, forecasts, about)
-    in_order = _KIND.is_in([*POINT_TYPES, "binary"]) & (pl.col("values").list.len() == 1)
+    in_order = _KIND.is_in(SINGLE_TYPES) & (pl.col("values").list.len() == 1)
     in_order |= (_KIND == "quantile") & ~_any_step(forecasts["levels"], np.less_equal)
     ordered = forecasts.select(in_order).to_series()
     if not ordered.all():
@@ -123,7 +123,7 @@ def _put_in_order(
     level, label = pl.col("levels"), pl.col("labels")
     # Samples without ids are all different draws.
     draw = pl.when((_KIND == "sample") & label.is_null()).then(pl.int_range(pl.len())).otherwise(level)
-    items = items.with_columns(levels=pl.when(~_KIND.is_in([*POINT_TYPES, "binary"])).then(draw))
+    items = items.with_columns(levels=pl.when(~_KIND.is_in(SINGLE_TYPES)).then(draw))
     items = items.sort("_id", "levels", "labels", nulls_last=True)
     again = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in ("_id", "levels", "labels"))
     items = items.with_columns(_again=again, _other=pl.col("values") != pl.col("values").shift())

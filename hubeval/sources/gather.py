@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hubeval.schema.columns import OUTPUT_TYPES, POINT_TYPES
+from hubeval.schema.columns import OUTPUT_TYPES, SINGLE_TYPES
 from hubeval.schema.frames import LEVEL_DECIMALS
 from hubeval.sources.files.keys import as_text, plain_label
 from hubeval.sources.files.numbers import is_missing
@@ -20,7 +20,6 @@ from hubeval.sources.problems import quoted
 from hubeval.sources.reading import Reading
 
 LABELLED = ("sample", "pmf", "cdf")
-_SINGLE = (*POINT_TYPES, "binary")
 _JOINED_RUNS = 100_000
 _ITEM_COLUMNS = ("_line", "predicted", "output_type_id", "_output_type_id")
 
@@ -79,7 +78,7 @@ def _items(rows: pl.DataFrame, kinds: Collection[str]) -> pl.DataFrame:
 
 def _grouped(runs: pl.DataFrame, keys: list[str], sizes: NDArray[np.intp], items: pl.DataFrame) -> pl.DataFrame:
     """Most files list a forecast's rows together, and those need no hashing. Rows that stand alone are hashed."""
-    alone = (sizes == 1) & ~as_text(runs["output_type"]).is_in(_SINGLE).to_numpy()
+    alone = (sizes == 1) & ~as_text(runs["output_type"]).is_in(SINGLE_TYPES).to_numpy()
     scattered = []
     if alone.any():
         own = pl.Series(np.repeat(alone, sizes))

@@ -28,15 +28,14 @@ def read_table(folder: Folder, file: StoredFile, columns: Sequence[str] | None =
 
 def stage_forecasts(folder: Folder, forecasts: pl.DataFrame, shard: int = 0) -> list[Part]:
     """Write forecasts as parts, one for each output type and target type, or several where that is too large."""
-    parts = []
-    forecasts = conform(forecasts)
-    single = forecasts.height and all((forecasts[name] == forecasts[name][0]).all() for name in PARTITION)
-    groups = {(): forecasts} if single else forecasts.partition_by(PARTITION, as_dict=True)
-    for key in sorted(groups):
-        frame = groups.pop(key)
-        pieces = -(-int(frame["n_levels"].cast(pl.Int64).sum()) // MOST_VALUES)
-        parts += [stage_part(folder, piece, shard) for piece in frame.iter_slices(-(-frame.height // pieces))]
-    return parts
+    groups = conform(forecasts).partition_by(PARTITION, as_dict=True)
+    return [part for key in sorted(groups) for part in stage_partition(folder, groups.pop(key), shard)]
+
+
+def stage_partition(folder: Folder, frame: pl.DataFrame, shard: int = 0) -> list[Part]:
+    """Write conformed forecasts of one output type and target type, in as many parts as their size needs."""
+    pieces = -(-int(frame["n_levels"].cast(pl.Int64).sum()) // MOST_VALUES)
+    return [stage_part(folder, piece, shard) for piece in frame.iter_slices(-(-frame.height // pieces))]
 
 
 def stage_part(folder: Folder, frame: pl.DataFrame, shard: int) -> Part:

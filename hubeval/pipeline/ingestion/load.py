@@ -20,7 +20,7 @@ from hubeval.pipeline.layers import Layers, hub_targets, layers_for, served_by
 from hubeval.pipeline.processes import Processes
 from hubeval.pipeline.workers import map_partitions
 from hubeval.schema.columns import TRUTH
-from hubeval.schema.frames import has_truth
+from hubeval.schema.frames import conform, has_truth
 from hubeval.sources.columns import check_declared_unit, forecast_unit
 from hubeval.sources.inputs import InputFile
 from hubeval.sources.layouts.hubverse import hubverse_unit, task_names
@@ -35,7 +35,7 @@ from hubeval.sources.reading import Reading
 from hubeval.store.folder import partition
 from hubeval.store.manifest import OBSERVATIONS, Part, Source
 from hubeval.store.store import Store
-from hubeval.store.tables import PARTITION, read_part, stage_forecasts, stage_table
+from hubeval.store.tables import PARTITION, read_part, stage_partition, stage_table
 from hubeval.store.tables import read_table as read_stored
 
 
@@ -140,7 +140,7 @@ class Loader:
         old = [fingerprints(read_part(folder, part), source.unit) for part in source.parts]
         self.changes += difference(old, forecasts, source.unit)
         staged = map_partitions(
-            partial(stage_forecasts, folder), forecasts.partition_by(PARTITION), "Writing forecasts"
+            partial(stage_partition, folder), conform(forecasts).partition_by(PARTITION), "Writing forecasts"
         )
         _swap(source, source.parts, [part for parts in staged for part in parts])
         self.merged_with |= dict.fromkeys((part.file.path for part in source.parts), layers)
