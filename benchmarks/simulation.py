@@ -17,7 +17,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.harness import Bench, Figure
-from hubeval.compare.block import block_test
+from hubeval.compare.block_test import block_test
 from hubeval.compare.bootstrap import intervals
 from hubeval.compare.pairs import pvalues, wilcoxon_test
 from hubeval.compare.permutation import permutation_test

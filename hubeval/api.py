@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from hubeval.options.base import build, describe
-from hubeval.pipeline.registry import STEPS
+from hubeval.steps.registry import STEPS
 
 FUNCTIONS = {name.replace("-", "_"): step for name, step in STEPS.items()}
 
@@ -22,7 +22,7 @@ def function_for(name: str) -> Callable[..., Any]:
 
     def function(*arguments: Any, **keywords: Any) -> Any:
         if name == "score" and (arguments or "frame" in keywords):
-            from hubeval.pipeline.in_memory import score_frame
+            from hubeval.steps.score_frame import score_frame
 
             return score_frame(*arguments, **keywords)
         if len(arguments) > 1 and len(positional) == 1 and positional[0].many:

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from hubeval.cli.reference import reference
-from hubeval.pipeline.registry import STEPS
 from hubeval.schema.columns import ALL_METRICS, OUTPUT_TYPES, coverage_percent
+from hubeval.steps.registry import STEPS
 from tests.builders import classic_hub, write
 
 ROOT = Path(__file__).parents[1]

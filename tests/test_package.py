@@ -14,11 +14,19 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"__main__", "__init__"},
     {"cli", "api"},
-    {"pipeline"},
-    {"plots", "models"},
-    {"sources", "store", "scoring", "compare"},
+    {"steps"},
+    {"reporting"},
+    {"plots"},
+    {"derive"},
+    {"ingestion"},
+    {"query"},
+    {"output"},
+    {"sources", "models"},
+    {"files", "store", "compare"},
     {"options"},
-    {"schema", "errors", "notices", "digests", "machine", "version"},
+    {"scoring"},
+    {"parallel"},
+    {"schema", "errors", "notices", "digests", "version"},
 ]
 
 
@@ -39,7 +47,7 @@ def test_no_modules_import_each_other_in_a_circle():
         named = {name for node in nodes for item in node.names for name in (node.module, f"{node.module}.{item.name}")}
         imports[module] = named & set(paths)
     order = list(TopologicalSorter(imports).static_order())
-    assert order.index("hubeval.store.store") < order.index("hubeval.pipeline.steps.ingest")
+    assert order.index("hubeval.store.store") < order.index("hubeval.steps.ingest")
 
 
 def test_the_example_hub_is_what_its_generator_makes():

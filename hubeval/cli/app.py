@@ -13,9 +13,9 @@ import typer
 from hubeval.cli.parameters import TextCommand, TextGroup, parameter
 from hubeval.cli.terminal import Terminal
 from hubeval.errors import HubevalError
-from hubeval.machine import tune
 from hubeval.options.base import build, describe
-from hubeval.pipeline.registry import STEPS, Step
+from hubeval.parallel.machine import tune
+from hubeval.steps.registry import STEPS, Step
 from hubeval.version import __version__
 
 HELP = """Evaluate Forecast Hub data: from a hub's URL to a ranking of its models.

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from hubeval.options.base import Spec
+from hubeval.options.base import Option
 
 
 class _AsTyped:
@@ -33,12 +33,12 @@ class TextGroup(_AsTyped, TyperGroup):
     pass
 
 
-def metavar(spec: Spec) -> str:
+def metavar(spec: Option) -> str:
     name = spec.metavar or {int: "N", float: "NUMBER", date: "DATE"}.get(spec.kind, spec.key.upper())
     return f"{name},..." if spec.many and spec.split and name not in ("FILE", "PATH") else name
 
 
-def help_text(spec: Spec) -> str:
+def help_text(spec: Option) -> str:
     """The option's help, with its choices and its default."""
     text = spec.help
     if spec.choices:
@@ -51,7 +51,7 @@ def help_text(spec: Spec) -> str:
     return text
 
 
-def parameter(spec: Spec) -> inspect.Parameter:
+def parameter(spec: Option) -> inspect.Parameter:
     kind: Any = list[str] | None if spec.many else str | None
     if spec.positional:
         info = typer.Argument(metavar=spec.metavar + "..." * spec.many, help=help_text(spec), show_default=False)

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from hubeval.cli.parameters import help_text, metavar
-from hubeval.options.base import Spec, describe
-from hubeval.pipeline.registry import STEPS
+from hubeval.options.base import Option, describe
+from hubeval.steps.registry import STEPS
 
 INTRODUCTION = """# Commands and configs
 
@@ -54,7 +54,7 @@ need no quotes; a condition with a comma does, inside `[...]`.
 A column or a text value that the store does not have is an error, with the nearest real one as a suggestion."""
 
 
-def _table(specs: Iterable[Spec]) -> Iterator[str]:
+def _table(specs: Iterable[Option]) -> Iterator[str]:
     yield "\n| option | meaning |\n|---|---|"
     for spec in specs:
         if spec.positional:

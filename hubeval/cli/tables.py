@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubeval.notices import printable
-from hubeval.pipeline.result import View
+from hubeval.output.result import Display
 from hubeval.schema.columns import coverage_percent
 from hubeval.schema.spreadsheet import protect
 
@@ -26,9 +26,9 @@ HEADINGS = {
 PROSE = ("problem", "file")
 
 
-def print_table(table: pl.DataFrame, view: View) -> None:
+def print_table(table: pl.DataFrame, display: Display) -> None:
     if sys.stdout.isatty():
-        draw(table, view)
+        draw(table, display)
         return
     sys.stdout.flush()
     for start in range(0, max(table.height, 1), 100_000):
@@ -36,25 +36,27 @@ def print_table(table: pl.DataFrame, view: View) -> None:
     sys.stdout.buffer.flush()
 
 
-def draw(table: pl.DataFrame, view: View) -> None:
+def draw(table: pl.DataFrame, display: Display) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
     console = Console(highlight=False, markup=False, emoji=False)
-    order = [*view.sections, *view.order]
+    order = [*display.sections, *display.order]
     shown = (table.sort(order, nulls_last=True, maintain_order=True) if order else table).head(MOST_ROWS)
-    wanted = [name for name in view.columns or table.columns if name in table.columns and name not in view.sections]
-    sections = shown.partition_by(view.sections, maintain_order=True) if view.sections else [shown]
-    hidden = set(table.columns) - set(wanted) - set(view.sections) if table.height else set()
+    wanted = [
+        name for name in display.columns or table.columns if name in table.columns and name not in display.sections
+    ]
+    sections = shown.partition_by(display.sections, maintain_order=True) if display.sections else [shown]
+    hidden = set(table.columns) - set(wanted) - set(display.sections) if table.height else set()
     for section in sections:
         cells = {name: _cells(section[name]) for name in wanted}
-        headings = {name: printable(view.headings.get(name) or _heading(name)) for name in wanted}
+        headings = {name: printable(display.headings.get(name) or _heading(name)) for name in wanted}
         fitting = _fitting(wanted, cells, headings, console.width)
         hidden.update(wanted[len(fitting) :])
-        if view.sections:
-            title = ", ".join(f"{name}: {section[name][0]}" for name in view.sections)
+        if display.sections:
+            title = ", ".join(f"{name}: {section[name][0]}" for name in display.sections)
             console.print(Text(printable(title), style="bold"))
         grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, GAP - 1))
         for name in fitting:
@@ -68,7 +70,7 @@ def draw(table: pl.DataFrame, view: View) -> None:
         console.print()
     left = [f"{table.height - MOST_ROWS:,} more rows"] if table.height > MOST_ROWS else []
     left += [f"{len(hidden)} more column{'s' * (len(hidden) > 1)}"] if hidden else []
-    footer = [view.caption, f"-o FILE or a pipe gives {' and '.join(left)}." if left else ""]
+    footer = [display.caption, f"-o FILE or a pipe gives {' and '.join(left)}." if left else ""]
     for line in filter(None, footer):
         console.print(Text(printable(line), style="dim"))
 

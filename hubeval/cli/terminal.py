@@ -9,7 +9,7 @@ from typing import Self
 
 from hubeval import notices
 from hubeval.notices import printable
-from hubeval.pipeline.result import Result
+from hubeval.output.result import Result
 
 _COLOURS = {"warning": 33, "error": 31}
 
@@ -59,7 +59,7 @@ class Terminal(logging.Handler):
             elif each.table is not None:
                 from hubeval.cli.tables import print_table
 
-                print_table(each.table, each.view)
+                print_table(each.table, each.display)
 
 
 def _line(level: str, message: str) -> str:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubeval.compare.student import critical_value, two_tails
+from hubeval.compare.t_distribution import critical_value, two_tails
 from hubeval.compare.timeline import days_and_leads, enough_dates, reach
 from hubeval.compare.tournament import Integers, Mask, Tournament
 from hubeval.schema.matrices import Floats

@@ -36,14 +36,14 @@ def complete_forecasts(
 
 def largest_forecasts(forecasts: pl.DataFrame, unit: Sequence[str], min_locations: int) -> Choice:
     """As `complete_forecasts`, but for each target type the block of models and places with the most forecasts."""
-    from hubeval.compare.rectangle import largest_rectangle
+    from hubeval.compare.largest_block import largest_block
 
     stages = _complete_in_time(forecasts, unit)
     blocks = []
     for own in stages["3 all dates"].partition_by("target_type"):
         places = dict(own.group_by("model").agg(pl.col("_place").unique()).iter_rows())
         location = dict(own.select("_place", "location").unique().iter_rows())
-        models, shared = largest_rectangle(places, location, min_locations)
+        models, shared = largest_block(places, location, min_locations)
         blocks.append(own.filter(pl.col("model").is_in(models), pl.col("_place").is_in(shared)))
     return _choice(stages | {"4 largest block": pl.concat(blocks)})
 

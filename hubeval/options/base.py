@@ -48,7 +48,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Spec:
+class Option:
     """What the three doors need to know of one option."""
 
     name: str
@@ -89,7 +89,7 @@ class OptionError(UsageError):
         self.key = key
 
 
-def describe(cls: type[Options]) -> tuple[Spec, ...]:
+def describe(cls: type[Options]) -> tuple[Option, ...]:
     """A step's options: its own first, then those that it shares with other steps."""
     specs = []
     for field in dataclasses.fields(cls):  # type: ignore[arg-type]
@@ -97,7 +97,7 @@ def describe(cls: type[Options]) -> tuple[Spec, ...]:
         if get_origin(kind) in (Union, UnionType):
             (kind,) = (member for member in get_args(kind) if member is not NoneType)
         many = get_origin(kind) is tuple
-        specs.append(Spec(field.name, get_args(kind)[0] if many else kind, many, field.default, **field.metadata))
+        specs.append(Option(field.name, get_args(kind)[0] if many else kind, many, field.default, **field.metadata))
     depth = {name: i for i, base in enumerate(cls.__mro__) for name in vars(base).get("__annotations__", ())}
     return tuple(sorted(specs, key=lambda spec: (not spec.positional, depth.get(spec.name, 0))))
 
@@ -146,7 +146,7 @@ def plain(options: Options, leave_out: tuple[str, ...] = ()) -> dict[str, Any]:
     }
 
 
-def _convert(spec: Spec, value: Any, base: Path | None) -> Any:
+def _convert(spec: Option, value: Any, base: Path | None) -> Any:
     if not spec.many:
         return _scalar(spec, value, base)
     if isinstance(value, Mapping) and "=" in spec.metavar:
@@ -158,7 +158,7 @@ def _convert(spec: Spec, value: Any, base: Path | None) -> Any:
     return tuple(dict.fromkeys(_scalar(spec, item, base) for item in items))
 
 
-def _scalar(spec: Spec, value: Any, base: Path | None) -> Any:
+def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
     if isinstance(value, list | tuple | Mapping):
         raise ValueError(f"expected one value, not {value!r}.")
     if spec.kind is Path:
@@ -187,7 +187,7 @@ def _scalar(spec: Spec, value: Any, base: Path | None) -> Any:
     return column_name(text) if spec.metavar == "COLUMN" else text
 
 
-def _number(spec: Spec, text: str) -> float:
+def _number(spec: Option, text: str) -> float:
     try:
         number: float = spec.kind(text)
     except ValueError:

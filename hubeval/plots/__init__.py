@@ -1,1 +1,1 @@
-"""Drawing: frames in, a Vega-Lite chart or the report's page out. Nothing here reads the store or computes a score."""
+"""Plots: what each kind shows (`kinds`), and how it is drawn (`charts`). The report shares these tables and colours."""

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from hubeval.machine import cores
+from hubeval.parallel.machine import cores
 from hubeval.schema.columns import PARTS, coverage_name
 from hubeval.schema.frames import LEVEL_DECIMALS
 from hubeval.schema.matrices import Floats

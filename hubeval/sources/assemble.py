@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from hubeval.files.keys import report_spellings
+from hubeval.files.problems import quoted
+from hubeval.files.reading import Reading
 from hubeval.schema.columns import LISTS, SINGLE_TYPES, UNIT
 from hubeval.schema.frames import name_forecast
-from hubeval.sources.files.keys import report_spellings
-from hubeval.sources.problems import quoted
-from hubeval.sources.reading import Reading
 
 # How far a forecast's probabilities may be from adding up to 1: enough for rounding, too little for a lost category.
 SUM_TOLERANCE = 0.011

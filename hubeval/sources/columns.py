@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from hubeval.errors import UsageError, some, suggest
+from hubeval.files.problems import BadFileError
 from hubeval.schema.columns import DESCRIPTIVE, LISTS, TRUTH, UNIT, is_metric
-from hubeval.sources.problems import BadFileError
 
 Aliases = Mapping[str, tuple[str, ...]]
 

@@ -12,12 +12,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from hubeval.files.keys import as_text, plain_label
+from hubeval.files.numbers import is_missing
+from hubeval.files.problems import quoted
+from hubeval.files.reading import Reading
 from hubeval.schema.columns import OUTPUT_TYPES, SINGLE_TYPES
 from hubeval.schema.frames import LEVEL_DECIMALS
-from hubeval.sources.files.keys import as_text, plain_label
-from hubeval.sources.files.numbers import is_missing
-from hubeval.sources.problems import quoted
-from hubeval.sources.reading import Reading
 
 LABELLED = ("sample", "pmf", "cdf")
 _JOINED_RUNS = 100_000

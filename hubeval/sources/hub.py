@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.sources.hub_config import HubverseConfig, read_json
-from hubeval.sources.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, shown, split_name
-from hubeval.sources.problems import Problem
+from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, shown, split_name
+from hubeval.files.problems import Problem
+from hubeval.sources.layouts.hubverse_config import HubverseConfig, read_json
 
 CLASSIC_FOLDERS = ("data-processed", "data-forecasts")
 TRUTH_SOURCES = ("JHU", "OWID", "ECDC")

@@ -22,7 +22,7 @@ def stage_table(folder: Folder, frame: pl.DataFrame, place: str) -> StoredFile:
     return folder.stage(buffer.getvalue(), place)
 
 
-def read_table(folder: Folder, file: StoredFile, columns: Sequence[str] | None = None) -> pl.DataFrame:
+def read_stored(folder: Folder, file: StoredFile, columns: Sequence[str] | None = None) -> pl.DataFrame:
     return pl.read_parquet(folder.read(file), columns=None if columns is None else list(columns))
 
 
@@ -65,7 +65,7 @@ def stage_part(folder: Folder, frame: pl.DataFrame, shard: int) -> Part:
 
 
 def read_part(folder: Folder, part: Part) -> pl.DataFrame:
-    return conform(read_table(folder, part.file).with_columns(**partition_columns(part)))
+    return conform(read_stored(folder, part.file).with_columns(**partition_columns(part)))
 
 
 def partition_columns(part: Part) -> dict[str, pl.Expr]:
@@ -91,5 +91,5 @@ def with_defaults(store: Store, rows: pl.LazyFrame) -> pl.LazyFrame:
 
 def source_table(store: Store, name: str) -> pl.DataFrame | None:
     """`versions`, `locations` or `anomalies`, from every source that has it."""
-    frames = [read_table(store.folder, source.tables[name]) for source in store.ingested if name in source.tables]
+    frames = [read_stored(store.folder, source.tables[name]) for source in store.ingested if name in source.tables]
     return pl.concat(frames, how="diagonal_relaxed") if frames else None

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import hubeval
-from hubeval.pipeline.registry import STEPS
+from hubeval.steps.registry import STEPS
 from tests.builders import classic_hub, process
 
 LONG = "a_team_with_a_long_name-and_a_longer_model_name"
@@ -63,6 +63,6 @@ def test_a_pipe_gets_plain_csv_and_may_close_early():
 
 
 def test_a_traceback_only_with_debug(cli, monkeypatch):
-    monkeypatch.setattr("hubeval.pipeline.steps.status.status", lambda options: 1 / 0)
+    monkeypatch.setattr("hubeval.steps.status.status", lambda options: 1 / 0)
     results = [cli("status"), cli("status --debug")]
     assert [(result.code, "Traceback" in result.err) for result in results] == [(1, False), (1, True)]

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy import fft, stats
 
 from benchmarks.simulation import EQUAL, ONE_WORSE, SPREAD_OUT, World, coverage, rejections
-from hubeval.compare.block import block_test, diebold_mariano
+from hubeval.compare.block_test import block_test, diebold_mariano
 from hubeval.compare.bootstrap import block_weights, intervals
 from hubeval.compare.pairs import Pair, pvalues
 from hubeval.compare.permutation import permutation_test
-from hubeval.compare.student import critical_value, two_tails
+from hubeval.compare.t_distribution import critical_value, two_tails
 from tests.compare.hubs import noisy, tournament
 
 

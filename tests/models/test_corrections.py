@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from scipy.stats import norm
 
 from hubeval.models.recalibration.coherent import share_out
-from hubeval.models.recalibration.panel import METHODS
+from hubeval.models.recalibration.level_group import METHODS
 from hubeval.models.recalibration.past import Past
 from hubeval.scoring.quantile import pinball
 

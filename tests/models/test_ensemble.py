@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from scipy.stats import norm
 
 import hubeval
-from hubeval.models.ensembles import programme
+from hubeval.models.ensembles import qra_weights as programme
 from hubeval.models.ensembles.members import hubs_own
 from hubeval.models.ensembles.pools import pool_quantiles
 from hubeval.scoring.convert import HUB_LEVELS

@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from hubeval.models.bounds import Bounds
-from hubeval.models.recalibration.panel import METHODS, Context, Recipe
+from hubeval.models.recalibration.level_group import METHODS, Recipe, TargetData
 from hubeval.models.recalibration.recalibrate import recalibrate
 from tests.models.simulated import forecasts_of, simulate, stored, table, week
 
@@ -204,7 +204,7 @@ def test_results_are_monotone_finite_and_within_bounds(rows, levels, scale, uppe
             "values": [sorted(map(float, values))[: len(levels)] for _, values in rows],
         }
     ).with_columns(levels=pl.lit(levels, pl.List(pl.Float64)), model=pl.lit("m"), _wanted=True)
-    context = Context(["model"], forecasts.select("target_end_date", "observed"), Bounds(0, upper), least=2)
+    context = TargetData(["model"], forecasts.select("target_end_date", "observed"), Bounds(0, upper), least=2)
     for method in ("auto", *METHODS):
         values = np.array(recalibrate(forecasts, Recipe(method, scale), context)["values"].to_list())
         assert values.shape == (len(rows), len(levels))

@@ -1,16 +1,13 @@
 """Formats, wrong calls, and stores that lack something."""
 
-import re
 from pathlib import Path
 from typing import get_args
 
 import pytest
-import vl_convert
 
 import hubeval
 from hubeval.errors import HubevalError
-from hubeval.options.visual import PlotKind
-from hubeval.plots.pdf import canonical
+from hubeval.options.drawing import PlotKind
 from tests.builders import process
 from tests.plots import stores
 
@@ -29,7 +26,7 @@ REFUSED = {
 }
 
 
-@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<svg"), ("pdf", b"%PDF")])
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<svg")])
 def test_the_same_store_gives_the_same_bytes_in_any_process(store, suffix, start):
     hubeval.plot("forecasts", store=store, output=f"before.{suffix}", panels=1)
     hubeval.plot("pairwise", store=store, output=f"here.{suffix}")
@@ -39,17 +36,10 @@ def test_the_same_store_gives_the_same_bytes_in_any_process(store, suffix, start
     assert here == Path(f"there.{suffix}").read_bytes()
 
 
-def test_a_reordered_pdf_has_every_object_where_its_table_says(store):
-    hubeval.plot("pairwise", store=store, output="picture.svg")
-    original = vl_convert.svg_to_pdf(Path("picture.svg").read_text())
-    pdf = canonical(original)
-    table = pdf[int(pdf.split()[-2]) :]
-    offsets = [int(offset) for offset in re.findall(rb"(\d{10}) 00000 n", table)]
-    assert table.startswith(b"xref")
-    assert [int(pdf[offset:].split(b" 0 obj")[0]) for offset in offsets] == list(range(1, len(offsets) + 1))
-    streams = [sorted(re.findall(rb"\nstream\n.*?endstream", each, re.DOTALL)) for each in (pdf, original)]
-    assert streams[0] == streams[1]
-    assert pdf.count(b"endobj") == original.count(b"endobj") == len(offsets)
+def test_a_pdf_is_a_whole_document(store):
+    hubeval.plot("pairwise", store=store, output="picture.pdf")
+    pdf = Path("picture.pdf").read_bytes()
+    assert (pdf[:4], pdf.rstrip()[-5:]) == (b"%PDF", b"%%EOF")
 
 
 def test_the_default_file_is_named_for_the_kind_and_nothing_is_printed(cli, store):

@@ -11,7 +11,7 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from hubeval.plots import words
-from hubeval.plots.palette import looks_for
+from hubeval.plots.charts.palette import looks_for
 from tests.plots import stores
 
 

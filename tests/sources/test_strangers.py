@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import hubeval
-from hubeval.sources.files.text import blocks
-from hubeval.sources.problems import BadFileError
+from hubeval.files.problems import BadFileError
+from hubeval.files.text import blocks
 from tests.builders import classic_hub, classic_rows, hubverse_config, hubverse_task, submit, write, write_rows
 
 NAMES = ["a b", "a/b", "../..", "x=1", "*", "[a]", "100%25", "=cmd()", "+1+1", "-a", "@b", "'=x", "é" * 200, "[bold]x"]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 import hubeval
-from hubeval.sources.files import text
+from hubeval.files import text
 from tests.builders import CLASSIC_HEADER, classic_hub, classic_rows, classic_truth, saturday, write
 
 MERGED = (

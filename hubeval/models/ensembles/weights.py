@@ -8,7 +8,7 @@ import polars as pl
 
 from hubeval.compare.tournament import Tournament
 from hubeval.models.bounds import to_log
-from hubeval.models.ensembles.programme import best_weights
+from hubeval.models.ensembles.qra_weights import best_weights
 from hubeval.models.history import History, Indices, codes
 from hubeval.schema.columns import METRICS, PROBABILITY_TYPES
 from hubeval.schema.matrices import Floats

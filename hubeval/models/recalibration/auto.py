@@ -6,7 +6,7 @@ import numpy as np
 
 from hubeval.models.bounds import to_log
 from hubeval.models.history import Mask
-from hubeval.models.recalibration.panel import Panel, Recipe
+from hubeval.models.recalibration.level_group import LevelGroup, Recipe
 from hubeval.schema.matrices import Floats
 from hubeval.scoring.quantile import pinball
 
@@ -40,40 +40,40 @@ def candidates(recipe: Recipe) -> list[Recipe]:
     return list(dict.fromkeys(found))
 
 
-def auto(panel: Panel, recipe: Recipe) -> tuple[Floats, Mask, Mask]:
+def auto(group: LevelGroup, recipe: Recipe) -> tuple[Floats, Mask, Mask]:
     """Every forecast's quantiles; which had the history to be corrected; and which of those were better left alone.
 
     Each candidate and the blend are made for past forecasts too, from what was known then, so their scores are out
     of sample. They are judged on the model's own past, over all locations and horizons.
     """
-    everything = np.ones(len(panel.values), bool)
-    raw = panel.context.bounds.hold(panel.values, panel.values[:, 0])
-    made, available = zip(*(panel.corrected(each, everything) for each in candidates(recipe)), strict=True)
-    relative = _relative_wis(panel, recipe, made)
+    everything = np.ones(len(group.values), bool)
+    raw = group.target.bounds.hold(group.values, group.values[:, 0])
+    made, available = zip(*(group.corrected(each, everything) for each in candidates(recipe)), strict=True)
+    relative = _relative_wis(group, recipe, made)
     relative = np.where(available, np.minimum(relative, 1e6), 1e9)
     weights = np.exp(-SHARPNESS * (relative - relative.min(axis=0)))
     blend, total = np.zeros(raw.shape), np.zeros(len(raw))
     for weight, values in zip(weights, made, strict=True):
         blend += weight[:, None] * (values - raw)
         total += weight
-    blend = panel.context.bounds.hold(raw + blend / total[:, None], panel.values[:, 0])
+    blend = group.target.bounds.hold(raw + blend / total[:, None], group.values[:, 0])
     done = np.any(available, axis=0)
-    alone = done & (_relative_wis(panel, recipe, [blend])[0] > 1)
+    alone = done & (_relative_wis(group, recipe, [blend])[0] > 1)
     return np.where(alone[:, None], raw, blend), done, alone
 
 
-def _relative_wis(panel: Panel, recipe: Recipe, versions: Sequence[Floats]) -> Floats:
+def _relative_wis(group: LevelGroup, recipe: Recipe, versions: Sequence[Floats]) -> Floats:
     """By version and forecast: the past WIS over the raw forecasts', as a mean over the scales; 1 without a past."""
-    history, offset = panel.history, panel.context.offset
+    history, offset = group.history, group.target.offset
     scales = [recipe.scale] if recipe.scale else ["natural", "log"]
     losses = np.empty((1 + len(versions), len(scales), len(history.row)))
-    for i, values in enumerate((panel.values, *versions)):
+    for i, values in enumerate((group.values, *versions)):
         for j, scale in enumerate(scales):
             sides = (history.observed, values[history.row])
             observed, predicted = (to_log(side, offset) if scale == "log" else side for side in sides)
-            losses[i, j] = pinball(observed, predicted, panel.levels).sum(axis=1)
-    relative = np.ones((len(versions), len(panel.values)))
-    for batch in panel.batches(history, _LOCATIONS | _HORIZONS, recipe.window, np.ones(len(panel.values), bool)):
+            losses[i, j] = pinball(observed, predicted, group.levels).sum(axis=1)
+    relative = np.ones((len(versions), len(group.values)))
+    for batch in group.batches(history, _LOCATIONS | _HORIZONS, recipe.window, np.ones(len(group.values), bool)):
         sums = losses.take(batch.lessons, axis=2).sum(axis=3) + 1e-100  # Two perfect records are equal.
         relative[:, batch.rows] = (sums[1:] / sums[0]).mean(axis=1)[:, batch.fit]
     return relative

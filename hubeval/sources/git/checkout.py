@@ -14,7 +14,7 @@ from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.sources.git.remote import Remote
 from hubeval.sources.git.sparse import patterns
 from hubeval.sources.hub import CLASSIC_FOLDERS, UPDATING, model_output_folder
-from hubeval.sources.hub_config import parse_json
+from hubeval.sources.layouts.hubverse_config import parse_json
 
 
 @dataclass(frozen=True)

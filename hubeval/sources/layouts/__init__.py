@@ -1,1 +1,1 @@
-"""One module for each layout of forecasts or truth."""
+"""The layouts of hubs. `base` says what a layout must know, and `registry` lists them."""

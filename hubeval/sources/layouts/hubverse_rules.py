@@ -6,10 +6,10 @@ from typing import Any
 import polars as pl
 
 from hubeval.errors import some
+from hubeval.files.problems import quoted
+from hubeval.files.reading import Reading
 from hubeval.schema.frames import LEVEL_DECIMALS
-from hubeval.sources.hub_config import HubverseConfig, ModelTask, Output
-from hubeval.sources.problems import quoted
-from hubeval.sources.reading import Reading
+from hubeval.sources.layouts.hubverse_config import HubverseConfig, ModelTask, Output
 
 KIND = "not allowed"
 

@@ -1,0 +1,1 @@
+"""Making further models in the store: what `ensemble`, `postprocess` and `backtest` share."""

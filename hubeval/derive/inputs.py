@@ -1,0 +1,84 @@
+"""What a step that makes forecasts reads from the store."""
+
+from collections.abc import Collection, Sequence
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from hubeval.errors import DataError, UsageError, suggest
+from hubeval.models.bounds import Bounds
+from hubeval.models.history import changes_only
+from hubeval.options.derive import DeriveOptions
+from hubeval.options.where import parse_condition
+from hubeval.query.observations import observations
+from hubeval.query.selection import Selection
+from hubeval.query.sets import select
+from hubeval.schema.columns import TRUTH
+from hubeval.store.store import Store
+from hubeval.store.tables import source_table
+
+
+def named_models(options: DeriveOptions) -> set[str]:
+    """Those that `--where model=...` asks for."""
+    conditions = map(parse_condition, options.where)
+    return {item for c in conditions if c.column == "model" and c.operator == "=" for item in (c.text, *c.items)}
+
+
+def derived_inputs(
+    store: Store, options: DeriveOptions, include: Sequence[str], own: Collection[str], words: Sequence[str] = ()
+) -> list[str]:
+    """The derived models that were asked for. `--include derived` takes all but `own`, which the step makes."""
+    everyone = [model for source in store.manifest.sources for model in source.models]
+    for name in include:
+        if name not in (*everyone, "derived", *words):
+            raise UsageError(
+                f"--include {name}: there is no such model. {suggest(name, [*everyone, 'derived', *words])}"
+            )
+    asked = {*include, *named_models(options)}
+    for model in (model for source in store.stale for model in source.models if model in asked):
+        raise DataError(f"{model} is stale, for the data has changed. Make it again: `hubeval status` shows how.")
+    return sorted(m for m in store.derived_models if m in asked or ("derived" in include and m not in own))
+
+
+def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str]) -> Selection:
+    if not uses and store.derived_models and not any(source.parts for source in store.ingested):
+        raise UsageError("the store holds only derived models. To take those, add --include derived.")
+    return select(store, options, derived=bool(uses))
+
+
+class TrainingData:
+    """The observations, the bounds and the log scale of each target."""
+
+    def __init__(self, store: Store, options: DeriveOptions) -> None:
+        self.store, self.options = store, options
+        self.offset: float = options.offset or store.log_offset or 1.0
+
+    @cached_property
+    def table(self) -> pl.DataFrame:
+        """Every numeric observation that has a date; with `--as-known`, every version of it."""
+        if not self.options.as_known:
+            table = observations(self.store).drop(TRUTH[1:]).drop_nulls("observed")
+        elif (versions := source_table(self.store, "versions")) is not None and "target_end_date" in versions:
+            table = changes_only(versions)
+        else:
+            raise UsageError("--as-known needs versions of the truth (as_of), and the store has none. Leave it out.")
+        return table.drop_nulls("target_end_date")
+
+    def of(self, target: str, columns: Collection[str] | None = None) -> pl.DataFrame:
+        """A target's observations, keyed by those of `columns` that they have. By default, by all their keys."""
+        rows = self.table.filter(pl.col("target_type") == target)
+        always = ("target_type", "target_end_date", "as_of", "observed")
+        keys = [s.name for s in rows if s.null_count() < rows.height and (columns is None or s.name in columns)]
+        rows = rows.select(name for name in rows.columns if name in (*always, *keys))
+        # Where the truth is split more finely than the forecasts, no observation is theirs.
+        return rows.filter(rows.drop("observed").is_unique())
+
+    def bounds(self, target: str) -> Bounds:
+        hubs = [source.facts["bounds"] for source in self.store.ingested if target in source.facts.get("bounds", {})]
+        lower, upper = hubs[0][target] if hubs else (0.0 if self.store.fact("weekly") else None, None)
+        lower = lower if self.options.minimum is None else self.options.minimum
+        upper = upper if self.options.maximum is None else self.options.maximum
+        if upper is not None and upper <= (lower or 0) and (lower is not None or upper < 0):
+            raise UsageError(f"{target} would lie between {lower or 0:g} and {upper:g}. Mend --minimum or --maximum.")
+        return Bounds(lower, np.inf if upper is None else upper)

@@ -1,0 +1,94 @@
+"""Parquet, Arrow and xlsx files."""
+
+import csv
+import io
+import zipfile
+from collections.abc import Iterator
+from typing import IO
+
+import polars as pl
+
+from hubeval.files.header import tidy_names
+from hubeval.files.limits import HUB_FILE_BYTES, HUB_FILE_ROWS, WORKBOOK_BYTES
+from hubeval.files.problems import BadFileError
+from hubeval.files.text import too_large
+
+BATCH_ROWS = 400_000
+
+
+def binary_format(start: bytes) -> str | None:
+    """The format that a file's first bytes show. Its name is not trusted."""
+    marks = {b"PAR1": "parquet", b"ARROW1": "arrow", b"\xff\xff\xff\xff": "arrow stream", b"PK\x03\x04": "xlsx"}
+    return next((name for mark, name in marks.items() if start.startswith(mark)), None)
+
+
+def columnar_rows(file: IO[bytes], kind: str, most_bytes: int) -> Iterator[pl.DataFrame]:
+    """The rows in batches, with `_line` counting them from 1."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    most_rows = HUB_FILE_ROWS * (most_bytes // HUB_FILE_BYTES)
+    too_many = BadFileError("too large", f"it has more than the limit of {most_rows:,} rows. Split it.")
+    done = 0
+    try:
+        if kind == "parquet":
+            parquet = pq.ParquetFile(file)
+            if parquet.metadata.num_rows > most_rows:
+                raise too_many
+            batches = parquet.iter_batches(BATCH_ROWS)
+        elif kind == "arrow":
+            arrow = pa.ipc.open_file(file)
+            batches = (arrow.get_batch(i) for i in range(arrow.num_record_batches))
+        else:
+            batches = pa.ipc.open_stream(file)
+        for batch in batches:
+            if done + batch.num_rows > most_rows:
+                raise too_many
+            yield plain_rows(pl.DataFrame(batch), done + 1)
+            done += batch.num_rows
+    except (pa.ArrowException, pl.exceptions.PolarsError, OSError) as error:
+        cause = f"it cannot be read as {kind.title()} ({str(error).splitlines()[0]}). Get a whole copy."
+        raise BadFileError("unreadable", cause) from None
+
+
+def plain_rows(rows: pl.DataFrame, first_line: int) -> pl.DataFrame:
+    """A typed table with tidy names and few types, and `_line` counting its rows."""
+    columns = [_plain(column.alias(name)) for column, name in zip(rows, tidy_names(rows.columns), strict=True)]
+    return pl.DataFrame(columns).with_columns(_line=pl.int_range(first_line, first_line + rows.height, dtype=pl.Int32))
+
+
+def _plain(column: pl.Series) -> pl.Series:
+    """The column as text, dates or 64-bit floats."""
+    if column.name.startswith("index_level_"):
+        return column.alias(f"_unnamed_{column.name}")
+    if column.dtype.is_nested():
+        raise BadFileError("columns", f"the column {column.name!r} holds lists. Give each value a row of its own.")
+    if column.dtype == pl.Float32 or column.dtype.is_decimal():
+        return column.cast(pl.String).cast(pl.Float64)  # By way of text, a 32-bit 0.025 stays 0.025.
+    if column.dtype == pl.Duration:
+        return column.dt.total_days(fractional=True)
+    if column.dtype == pl.Datetime:
+        return column.dt.date()
+    return column if column.dtype in (pl.Float64, pl.Date) else column.cast(pl.String)
+
+
+def workbook_text(file: IO[bytes]) -> Iterator[bytes]:
+    """Each sheet that has cells, as CSV, in which a row's line number is its number in the sheet."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    def cell(value: object) -> object:
+        return int(value) if isinstance(value, float) and value.is_integer() else value
+
+    try:
+        with zipfile.ZipFile(file) as archive:
+            if sum(member.file_size for member in archive.infolist()) > WORKBOOK_BYTES:
+                raise too_large(WORKBOOK_BYTES)
+        file.seek(0)
+        workbook = CalamineWorkbook.from_filelike(file)
+        for name in workbook.sheet_names:
+            if rows := workbook.get_sheet_by_name(name).to_python(skip_empty_area=False):
+                text = io.StringIO()
+                csv.writer(text, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)
+                yield text.getvalue().encode()
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise BadFileError("unreadable", f"it cannot be read as xlsx ({error}). Save it again, or as CSV.") from None

@@ -1,0 +1,153 @@
+"""Text, dates and horizons in the columns that name a forecast or an observation."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import polars as pl
+
+from hubeval.files.dates import settle
+from hubeval.files.numbers import is_missing
+from hubeval.files.problems import quoted
+from hubeval.files.reading import Reading
+from hubeval.schema.columns import DATES
+from hubeval.schema.spreadsheet import restore
+
+# In these, NA is a name (Namibia) and not a missing value.
+NAMES = ("location", "location_name", "model")
+_TIDY = re.compile(r"(?!'|NA$)[!-~]([ -~]*[!-~])?")
+NUMBERS = ("population", "observed")
+
+
+def as_text(column: pl.Series) -> pl.Series:
+    """Any column as text, a whole float without its `.0`."""
+    if column.dtype.is_float():
+        return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    return column.cast(pl.String)
+
+
+def distinct(column: pl.Series) -> pl.Series:
+    """`unique`, quicker where equal values mostly stand together, as keys do."""
+    later = column[1:]
+    return later.filter(later.ne_missing(column[:-1])).append(column[:1]).unique()
+
+
+def plain_label(text: pl.Expr) -> pl.Expr:
+    """The category 2.0 is the category 2."""
+    return text.str.replace(r"^(-?\d+)\.0+$", "${1}")
+
+
+def tidy_text(rows: pl.DataFrame, names: Collection[str] = NAMES, unprotect: bool = False) -> pl.DataFrame:
+    """The text columns trimmed, with null for a missing value. A column that is tidy is not rewritten."""
+    for name, dtype in rows.schema.items():
+        if (
+            name.startswith("_")
+            or name in NUMBERS
+            or dtype.is_nested()
+            or (dtype == pl.Date and name in (*DATES, "as_of"))
+        ):
+            continue
+        if dtype == pl.String and name in DATES:  # `parse_dates` sees to these.
+            continue
+        column = as_text(rows[name])
+        values = distinct(column)
+        if len(values) < 1000 and all(_TIDY.fullmatch(value) for value in values.to_list() if value is not None):
+            rows = rows if dtype == pl.String else rows.with_columns(column)
+            continue
+        text = pl.col("old").str.strip_chars().str.normalize("NFC")
+        text = restore(text) if unprotect else text
+        missing = text == "" if name in names else text.is_in(["", "NA"])
+        changes = values.to_frame("old").with_columns(new=pl.when(~missing).then(text))
+        changes = changes.filter(pl.col("old").ne_missing(pl.col("new")))
+        rows = rows.with_columns(column.replace(changes["old"], changes["new"]) if changes.height else column)
+    return rows
+
+
+def report_spellings(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> None:
+    """Warn where a file spells a name in two ways, such as `Cases` and `CASES`: that would split a forecast in two."""
+    folded = (
+        pl.col("text").str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".,;").str.replace_all(r"\s", "")
+    )
+    for name in columns:
+        if (
+            rows.schema[name] == pl.String
+            and distinct(rows[name]).to_frame("text").select(folded.is_duplicated().any()).item()
+        ):
+            spelled = rows.group_by("_file", text=name).agg(pl.col("_line").min(), _rows=pl.len(), _column=pl.lit(name))
+            usual = pl.col("text").sort_by("_rows", "text").last().over("_file", folded)
+            reading.report(
+                spelled.with_columns(_usual=usual).filter(pl.col("text") != pl.col("_usual")),
+                "spelling",
+                lambda row: (
+                    f"{row['_column']} {quoted(row['text'])} is taken to be another than {quoted(row['_usual'])}. "
+                    "If they are the same, spell them alike."
+                ),
+                "nothing",
+            )
+
+
+def parse_dates(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+    """The rows with these columns as dates. Rows whose dates cannot be read are reported, and make their file bad."""
+    columns = [name for name in columns if rows.schema.get(name) == pl.String]
+    if not columns:
+        return rows
+    iso = rows.select(pl.col(columns).str.to_date("%Y-%m-%d", strict=False))
+    odd = {
+        name: rows[name].is_not_null() & (iso[name].is_null() | (rows[name].str.len_bytes() != 10)) for name in columns
+    }
+    if not any(mask.any() for mask in odd.values()):
+        return rows.with_columns(iso)
+    cells = pl.concat([rows.filter(mask).select("_file", "_line", text=name) for name, mask in odd.items()])
+    cells = cells.filter(~is_missing(pl.col("text"))).group_by("_file", "text").agg(pl.col("_line").min())
+    found: list[tuple[object, ...]] = []
+    for (file,), own in cells.group_by("_file"):
+        good, bad = settle(own["text"], reading.options.date_order, reading.files[file].round)
+        found += [(file, text, good.get(text), bad.get(text)) for text in own["text"]]
+    schema = {"_file": pl.UInt32, "text": pl.String, "_date": pl.Date, "_cause": pl.String}
+    table = pl.DataFrame(found, schema=schema, orient="row").join(cells, on=["_file", "text"])
+    reading.report(table.drop_nulls("_cause"), "date", lambda row: str(row["_cause"]), "file")
+    unreadable = pl.repeat(False, rows.height, eager=True)
+    for name in columns:
+        read = rows.select("_file", text=name).join(table, on=["_file", "text"], how="left", maintain_order="left")
+        rows = rows.with_columns(read["_date"].zip_with(odd[name], iso[name]).alias(name))
+        unreadable |= read["_cause"].is_not_null()
+    return rows.filter(~unreadable)
+
+
+def parse_horizon(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    if rows.schema.get("horizon") != pl.String:
+        return rows
+    if (plain := rows["horizon"].cast(pl.Int32, strict=False)).null_count() == rows["horizon"].null_count():
+        return rows.drop("horizon").with_columns(plain)
+    number = pl.col("horizon").str.replace("\u2212", "-").str.replace(r",0*$", "").cast(pl.Float64, strict=False)
+    whole = pl.when(number == number.floor()).then(number).cast(pl.Int32, strict=False)
+    rows = rows.with_columns(_horizon=whole)
+    if rows["_horizon"].null_count() > rows["horizon"].null_count():
+        wrong = pl.col("_horizon").is_null() & ~is_missing(pl.col("horizon"))
+        reading.report(
+            rows.filter(wrong),
+            "horizon",
+            lambda row: f"horizon {quoted(row['horizon'])} is not a whole number. Correct it.",
+            "file",
+        )
+        rows = rows.filter(~wrong)
+    return rows.drop("horizon").rename({"_horizon": "horizon"})
+
+
+def restore_zeros(rows: pl.DataFrame, column: str, known: Collection[str]) -> pl.DataFrame:
+    """Codes that lost their leading zeros as numbers, such as location 1 for 01, matched to the known ones."""
+    padded = {code.lstrip("0"): code for code in known if code.isdigit() and code.startswith("0") and code.strip("0")}
+    lost = {short: code for short, code in padded.items() if short not in known}
+    return rows.with_columns(pl.col(column).replace(lost)) if lost and column in rows.columns else rows
+
+
+def require_keys(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+    """The rows that have all these keys. The others are reported, and make their file bad."""
+    if not any(rows[name].has_nulls() for name in columns):
+        return rows
+    reading.report(
+        rows.filter(pl.any_horizontal(pl.col(columns).is_null())),
+        "missing key",
+        lambda row: f"{next(name for name in columns if row[name] is None)} is empty. Fill it in.",
+        "file",
+    )
+    return rows.drop_nulls(columns)

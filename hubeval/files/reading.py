@@ -1,0 +1,70 @@
+"""The state of reading some files: how to read them, and what turned out to be wrong with them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from hubeval.files.inputs import InputFile
+from hubeval.files.problems import BadFileError, LeftOut, Problem
+from hubeval.options.data import ReadOptions
+
+MOST_LISTED = 20
+
+
+@dataclass
+class Reading:
+    """Frames made in a reading say where each row is from: `_file` is a position in `files`, beside `_line`."""
+
+    files: Sequence[InputFile]
+    options: ReadOptions
+    # Whether to list every problem, and go on checking a file that is already known to be bad.
+    thorough: bool = False
+    problems: list[Problem] = field(default_factory=list)
+    bad: set[int] = field(default_factory=set)
+    # The digest of each file's content as it was read, by name.
+    digests: dict[str, str] = field(default_factory=dict)
+    # The names of all the columns seen, before renaming.
+    columns: set[str] = field(default_factory=set)
+
+    def refuse(self, file: int, error: BadFileError) -> None:
+        if self.thorough or file not in self.bad:
+            self.problems.append(error.problem(self.files[file].name))
+        self.bad.add(file)
+
+    def report(
+        self, rows: pl.DataFrame, kind: str, message: Callable[[dict[str, Any]], str], left_out: LeftOut
+    ) -> None:
+        """Record one problem for each row. Unless thorough, a file's first few stand for all of them."""
+        if rows.is_empty():
+            return
+        most = rows.height if self.thorough else 1 if left_out == "file" else MOST_LISTED
+        for (file,), group in rows.sort("_file", "_line").group_by("_file", maintain_order=True):
+            if file in self.bad and not self.thorough:
+                continue
+            name, rest = self.files[file].name, group.height - most
+            for row in group.head(most).iter_rows(named=True):
+                self.problems.append(Problem(name, row["_line"], kind, message(row), left_out))
+            if left_out == "file":
+                self.bad.add(file)
+            elif rest > 0:
+                cause = f"{rest:,} more of this kind from here on. `hubeval validate` lists them all."
+                self.problems.append(Problem(name, group["_line"][most], kind, cause, left_out, rest))
+
+    def drop(
+        self, rows: pl.DataFrame, wrong: pl.Expr | pl.Series, kind: str, message: Callable[[dict[str, Any]], str]
+    ) -> pl.DataFrame:
+        """Report the forecasts that are `wrong`, and return the others."""
+        mask = (rows.select(wrong).to_series() if isinstance(wrong, pl.Expr) else wrong).fill_null(False)
+        if not mask.any():
+            return rows
+        self.report(rows.filter(mask), kind, message, "forecast")
+        return rows.filter(~mask)
+
+    def without_bad_files(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows.filter(~pl.col("_file").is_in(self.bad)) if self.bad and not self.thorough else rows
+
+    def per_file(self, values: Sequence[object], dtype: type[pl.DataType] = pl.String) -> pl.Expr:
+        """For each row, the value that belongs to its file."""
+        return pl.lit(pl.Series(values, dtype=dtype)).gather(pl.col("_file"))

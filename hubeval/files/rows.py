@@ -1,0 +1,204 @@
+"""The one way in: any input file becomes batches of rows, with standard column names and parsed numbers."""
+
+import io
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
+from typing import IO
+
+import polars as pl
+
+from hubeval.digests import content_digest, stream_digest
+from hubeval.files import binary, text
+from hubeval.files.delimited import Body, occurrences, parse_carefully, parse_quickly
+from hubeval.files.header import Header, find_header
+from hubeval.files.inputs import InputFile
+from hubeval.files.problems import BadFileError, Problem
+from hubeval.files.reading import Reading
+from hubeval.files.shape import Shape, parse_numbers
+from hubeval.schema.columns import column_name
+
+
+def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
+    """Batches of a bounded size. A file may turn out to be bad after some of its rows have been yielded."""
+    known = shape.known | set(reading.options.renames())
+    waiting: dict[Header, list[Body]] = {}
+    size, filled, accepted = 0, set[int](), set[Header]()
+
+    def flush() -> Iterator[pl.DataFrame]:
+        frames = [rows for header in list(waiting) for rows in _parse(reading, shape, header, waiting.pop(header))]
+        for columns in dict.fromkeys(frozenset(rows.columns) for rows in frames):
+            yield pl.concat([rows for rows in frames if set(rows.columns) == columns], how="diagonal")
+
+    def batches() -> Iterator[pl.DataFrame]:
+        nonlocal size
+        for index in range(len(reading.files)):
+            try:
+                for piece in _pieces(reading, shape, known, index, accepted):
+                    if isinstance(piece, pl.DataFrame):
+                        yield parse_numbers(reading, shape, piece, ",")
+                        continue
+                    waiting.setdefault(piece[0], []).append(piece[1])
+                    size += len(piece[1].text)
+                    if _is_full(size):
+                        size = 0
+                        yield from flush()
+            except BadFileError as error:
+                reading.refuse(index, error)
+            except OSError as error:
+                reading.refuse(index, BadFileError("unreadable", f"{error.strerror}. Make the file readable."))
+        yield from flush()
+
+    for rows in batches():
+        if rows.height:
+            files = rows["_file"].to_numpy()
+            filled.update([int(files[0]), *files[1:][files[1:] != files[:-1]].tolist()])
+            yield rows
+    for index in sorted(set(range(len(reading.files))) - filled - reading.bad):
+        reading.refuse(index, BadFileError("empty", "the file has no rows. Fill it or remove it."))
+
+
+def frame_rows(reading: Reading, shape: Shape, frame: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """A frame in memory, as if it were the reading's one file."""
+    try:
+        rows = binary.plain_rows(frame, 1).with_columns(_file=pl.lit(0, pl.UInt32))
+        yield parse_numbers(reading, shape, _named(reading, shape, rows, [0]), ",")
+    except BadFileError as error:
+        reading.refuse(0, error)
+
+
+def _pieces(
+    reading: Reading, shape: Shape, known: frozenset[str], index: int, accepted: set[Header]
+) -> Iterator[pl.DataFrame | tuple[Header, Body]]:
+    source = reading.files[index]
+
+    def guessed() -> None:
+        cause = "the text is not UTF-8, so it was read as Windows-1252. If that is wrong, use --encoding."
+        if (problem := Problem(source.name, None, "encoding", cause, "nothing")) not in reading.problems:
+            reading.problems.append(problem)
+
+    with _opened(reading, source) as file:
+        kind = binary.binary_format(file.read(8))
+        file.seek(0)
+        if kind and kind != "xlsx":
+            for rows in binary.columnar_rows(file, kind, source.most_bytes):
+                yield _named(reading, shape, rows.with_columns(_file=pl.lit(index, pl.UInt32)), [index])
+            return
+        if kind:
+            blocks = iter([_the_sheet(reading, shape, known, index, list(binary.workbook_text(file)))])
+        else:
+            blocks = text.blocks(file, source.most_bytes, reading.options.encoding, guessed)
+        first = next(blocks)
+        header, line, start = find_header(first, known)
+        try:
+            if source.constants or header not in accepted:
+                _mapping(reading, shape, [*header.names, *map(column_name, source.constants)])
+            if not source.constants:
+                accepted.add(header)
+        except BadFileError as error:
+            raise BadFileError(error.kind, error.message, line) from None
+        rest = memoryview(first)[start:]
+        if header.separator != ",":
+            # The decimal mark is then in doubt, and is settled for the whole file at once.
+            rest = memoryview(b"".join([first[start:], *blocks]))
+        bodies = _bodies(index, line + 1, chain([rest], map(memoryview, blocks)))
+        yield from ((header, body) for body in _parsed_ahead(header, bodies))
+
+
+def _bodies(file: int, line: int, texts: Iterator[memoryview]) -> Iterator[Body]:
+    for each in texts:
+        if lines := occurrences(each, "\n"):
+            yield Body(file, each, line, lines)
+        line += lines
+
+
+def _parsed_ahead(header: Header, bodies: Iterator[Body]) -> Iterator[Body]:
+    """From a large file's first full block on, each is read and parsed while the one before it is worked on."""
+
+    def following() -> Body | None:
+        body = next(bodies, None)
+        return body and replace(body, rows=parse_quickly(header, [body]))
+
+    body = next(bodies, None)
+    while body and not _is_full(len(body.text)):
+        yield body
+        body = next(bodies, None)
+    if body:
+        with ThreadPoolExecutor(1) as parser:
+            while body:
+                coming = parser.submit(following)
+                yield body
+                body = coming.result()
+
+
+def _is_full(size: int) -> bool:
+    return size >= 0.9 * text.BLOCK_BYTES
+
+
+@contextmanager
+def _opened(reading: Reading, source: InputFile) -> Iterator[IO[bytes]]:
+    """The file, its digest recorded. One that fits in a block is read from the disk only once."""
+    with open(source.path, "rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        if size > source.most_bytes:
+            raise text.too_large(source.most_bytes)
+        if size < text.BLOCK_BYTES:
+            reading.digests[source.name] = content_digest(data := file.read())
+            yield io.BytesIO(data)
+        else:
+            reading.digests[source.name] = stream_digest(file)
+            file.seek(0)
+            yield file
+
+
+def _the_sheet(reading: Reading, shape: Shape, known: frozenset[str], index: int, sheets: list[bytes]) -> bytes:
+    """The one sheet of a workbook that has the columns needed."""
+
+    def fits(sheet: bytes) -> bool:
+        try:
+            return bool(_mapping(reading, shape, find_header(sheet, known)[0].names))
+        except BadFileError:
+            return False
+
+    fitting = [sheet for sheet in sheets if fits(sheet)]
+    if len(fitting) > 1:
+        raise BadFileError(
+            "columns", f"{len(fitting)} of its sheets hold such a table. Save each as a file of its own."
+        )
+    return (fitting or sheets or [b""])[0]
+
+
+def _mapping(reading: Reading, shape: Shape, columns: Sequence[str]) -> dict[str, str]:
+    """From the file's names to the layout's, by way of `--column`."""
+    columns = [name for name in dict.fromkeys(columns) if not name.startswith("_")]
+    reading.columns.update(columns)
+    renames = {old: new for old, new in reading.options.renames().items() if old in columns}
+    renamed = {renames.get(c, f"replaced_{c}" if c in renames.values() else c): c for c in columns}
+    return {renamed[old]: new for old, new in shape.columns(list(renamed)).items()}
+
+
+def _named(reading: Reading, shape: Shape, rows: pl.DataFrame, files: Sequence[int]) -> pl.DataFrame:
+    for name in dict.fromkeys(name for index in files for name in reading.files[index].constants):
+        if column_name(name) not in rows.columns:
+            values = [file.constants.get(name) for file in reading.files]
+            values = [None if value == "__HIVE_DEFAULT_PARTITION__" else value for value in values]
+            rows = rows.with_columns(reading.per_file(values).alias(column_name(name)))
+    mapping = _mapping(reading, shape, rows.columns)
+    return pl.DataFrame([rows["_file"], rows["_line"], *(rows[old].alias(new) for old, new in mapping.items())])
+
+
+def _parse(reading: Reading, shape: Shape, header: Header, bodies: Sequence[Body]) -> Iterator[pl.DataFrame]:
+    rows = bodies[0].rows if len(bodies) == 1 else None
+    rows = parse_quickly(header, bodies) if rows is None else rows
+    if rows is None and len(bodies) > 1:
+        yield from _parse(reading, shape, header, bodies[: len(bodies) // 2])
+        yield from _parse(reading, shape, header, bodies[len(bodies) // 2 :])
+        return
+    if rows is None:
+        rows, errors = parse_carefully(header, bodies[0])
+        for error in errors:
+            reading.refuse(bodies[0].file, error)
+    yield parse_numbers(reading, shape, _named(reading, shape, rows, [b.file for b in bodies]), header.separator)

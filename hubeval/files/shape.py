@@ -1,0 +1,72 @@
+"""What a layout expects of a file, and the parsing of the columns that it takes for numbers."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from hubeval.files.numbers import is_missing, needs_respelling, respell
+from hubeval.files.problems import BadFileError, quoted
+from hubeval.files.reading import Reading
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a layout expects of a file."""
+
+    # Names by which the header is recognised.
+    known: frozenset[str]
+    # From a file's columns to the names that the layout uses; the rest are not read. Raises if one is lacking.
+    columns: Callable[[Sequence[str]], dict[str, str]]
+    # These become floats: null where missing, NaN where the text is no number, which is reported.
+    numbers: tuple[str, ...]
+    # These may hold numbers or labels. They stay as they are, and `_name` holds the numbers.
+    mixed: tuple[str, ...] = ()
+    # Further columns that become floats.
+    number_pattern: re.Pattern[str] | None = None
+
+
+def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator: str) -> pl.DataFrame:
+    present = [name for name in (*shape.numbers, *shape.mixed) if name in rows.columns]
+    present += filter(shape.number_pattern.fullmatch, rows.columns) if shape.number_pattern else []
+    if dates := [name for name in present if rows[name].dtype == pl.Date]:
+        rows = rows.cast(dict.fromkeys(dates, pl.String))
+    texts = [name for name in present if rows[name].dtype == pl.String]
+    numbers = {name: rows[name].cast(pl.Float64, strict=False) for name in present}
+    if separator != "," or reading.options.decimal == "comma":
+        odd = set(rows["_file"].unique()) if texts else set()
+    else:
+        odd = {file for name in texts for file in needs_respelling(rows, name, numbers[name])}
+    if odd:
+        pieces = [rows.filter(~pl.col("_file").is_in(odd))]
+        for (file,), own in rows.filter(pl.col("_file").is_in(odd)).group_by("_file", maintain_order=True):
+            try:
+                pieces.append(respell(own, texts, separator, reading.options.decimal))
+            except BadFileError as error:
+                reading.refuse(file, error)
+        rows = pl.concat(pieces)
+        numbers = {name: rows[name].cast(pl.Float64, strict=False) for name in present}
+    parsed = [
+        _without_nan(numbers[name]).alias(f"_{name}") if name in shape.mixed else _checked(reading, rows, numbers[name])
+        for name in present
+    ]
+    return pl.DataFrame(list({column.name: column for column in (*rows, *parsed)}.values()))
+
+
+def _without_nan(numbers: pl.Series) -> pl.Series:
+    return numbers if math.isfinite(numbers.sum()) else numbers.fill_nan(None)
+
+
+def _checked(reading: Reading, rows: pl.DataFrame, numbers: pl.Series) -> pl.Series:
+    name = numbers.name
+    if math.isfinite(numbers.sum()) and numbers.null_count() == rows[name].null_count():
+        return numbers
+    doubtful = rows.select("_file", "_line", text=pl.col(name).cast(pl.String)).with_row_index()
+    wrong = doubtful.filter(~numbers.is_finite().fill_null(False)).filter(~is_missing(pl.col("text")))
+    label = "value" if name in ("predicted", "observed") else name
+    reading.report(
+        wrong, "not a number", lambda row: f"{label} {quoted(row['text'])} is not a number. Correct it.", "file"
+    )
+    return numbers.fill_nan(None).scatter(wrong["index"], float("nan"))

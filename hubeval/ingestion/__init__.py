@@ -1,0 +1,1 @@
+"""Bringing the store up to date with its sources. Deciding that nothing has changed needs no polars, and is quick."""

@@ -1,0 +1,162 @@
+"""Checks on a store's forecasts as a whole, after they have changed."""
+
+from collections import Counter
+from datetime import date
+
+import polars as pl
+
+from hubeval.errors import DataError, some
+from hubeval.notices import count, warn
+from hubeval.query.observations import mismatch, observations
+from hubeval.schema.columns import UNIT
+from hubeval.schema.frames import has_truth, name_forecast
+from hubeval.store.manifest import Part, Source
+from hubeval.store.store import Store
+from hubeval.store.tables import scan_forecasts, with_defaults
+from hubeval.store.truth_priority import served_by
+
+SEASON_DAYS = 300
+
+
+def check_store(store: Store, changed: list[Source]) -> None:
+    sources = [source for source in store.ingested if source.parts]
+    _refuse_twice(store, sources)
+    further = [name for name in store.unit if name not in UNIT and name != "scenario_id"]
+    if further or len(sources) > 1:
+        frames = (scan_forecasts(store, s.parts).with_columns(_source=pl.lit(s.name)) for s in sources)
+        keys = with_defaults(store, pl.concat(frames, how="diagonal")).select(
+            "_source", "model", "output_type", *store.unit
+        )
+        for name in further:
+            _warn_of_column(keys, store.unit, name)
+        for source in changed if len(sources) > 1 else []:
+            _warn_if_alone(keys, store.unit, source)
+    if len(sources) > 1:
+        _warn_of_other_observations(store, sources)
+    for source in changed:
+        _warn_of_truth(store, source)
+
+
+def _refuse_twice(store: Store, sources: list[Source]) -> None:
+    shared = [model for model, n in Counter(model for s in sources for model in s.models).items() if n > 1]
+    if not shared:
+        return
+    keys = ["model", "output_type", *store.unit]
+    frames = (scan_forecasts(store, source.parts).with_columns(_source=pl.lit(source.name)) for source in sources)
+    forecasts = with_defaults(store, pl.concat(frames, how="diagonal")).filter(pl.col("model").is_in(shared))
+    twice = forecasts.group_by(keys).agg("_source").filter(pl.col("_source").list.len() > 1).sort(keys).collect()
+    if twice.height:
+        first = twice.row(0, named=True)
+        raise DataError(
+            f"{count(twice.height, 'forecast')} would be in the store twice, from "
+            f"{' and '.join(sorted(first['_source']))}, such as that for {name_forecast(first, keys)}. "
+            "Nothing was changed. Give the new ones another name "
+            "with --model, ingest the files of one table in one call, or first run `hubeval remove --source NAME`."
+        )
+
+
+def _warn_of_column(keys: pl.LazyFrame, unit: list[str], name: str) -> None:
+    """A column that tells none of a model's forecasts apart, yet splits forecasts that would pair up without it."""
+    rest = ["output_type", *(other for other in unit if other != name)]
+    rows, needless, with_it, without = (
+        keys.select(
+            rows=pl.len(),
+            needless=pl.struct("model", *rest).hash().n_unique(),
+            with_it=pl.struct(*rest, name).hash().n_unique(),
+            without=pl.struct(rest).hash().n_unique(),
+        )
+        .collect()
+        .row(0)
+    )
+    if needless == rows and with_it > without:
+        warn(
+            f"the column {name} keeps models from overlapping: forecasts pair up only where it is the same. If it "
+            f"only describes them, ingest with --unit {','.join(rest[1:])}."
+        )
+
+
+def _warn_if_alone(keys: pl.LazyFrame, unit: list[str], source: Source) -> None:
+    own, others = keys.filter(pl.col("_source") == source.name), keys.filter(pl.col("_source") != source.name)
+    if source.parts and own.join(others, on=unit, how="semi", nulls_equal=True).head(1).collect().is_empty():
+        mine, theirs = (name_forecast(side.head(1).collect().row(0, named=True), unit) for side in (own, others))
+        warn(
+            f"no forecast of {source.name} is for a target that the store's other models forecast, so they cannot be "
+            f"compared. One of its own: {mine}. One of theirs: {theirs}."
+        )
+
+
+def _warn_of_truth(store: Store, source: Source) -> None:
+    served = served_by(source, store.ingested)
+    parts = [part for each in served for part in each.parts]
+    scored = {part.target_type for part in parts if part.scoreable}
+    bare = [part for part in parts if part.target_type not in scored]
+    if bare and (scored or "truth_files" in source.tables or source.kind in ("table", "truth")):
+        warn(mismatch(store, bare))
+    if "truth_files" not in source.tables or not parts:
+        return
+    truth = observations(store)
+    _warn_of_shared_truth(store, parts, truth)
+    _warn_of_unknown_locations(store, source, parts, truth)
+    if undated := [part for part in parts if part.scoreable and not part.target_end_dates and part.forecast_dates]:
+        days = [date.fromisoformat(day) for part in undated for day in part.forecast_dates]
+        if (max(days) - min(days)).days > SEASON_DAYS and "forecast_date" not in truth.columns:
+            warn(
+                f"{some(sorted({part.target_type for part in undated}))} has no target_end_date, so one observation "
+                f"scores the rounds from {min(days)} to {max(days)}. If it is one season's, choose that with --where."
+            )
+    if source.kind in ("table", "truth") and not any(s.facts.get("weekly") for s in served):
+        day = pl.col("target_end_date").drop_nulls()
+        weekly = (
+            scan_forecasts(store, parts)
+            .group_by("target_type")
+            .agg(weekly=(day.dt.weekday().n_unique() == 1) & (day.n_unique() > 1))
+        )
+        daily = truth.group_by("target_type").agg(daily=day.dt.weekday().n_unique() == 7)
+        if mixed := daily.join(weekly.collect(), on="target_type").filter("daily", "weekly")["target_type"].to_list():
+            warn(
+                f"the forecasts of {some(sorted(mixed))} are a week apart, and their truth is daily. Each is scored "
+                "against the one day on which it ends. If they are weekly totals, give weekly truth."
+            )
+
+
+def _warn_of_shared_truth(store: Store, parts: list[Part], truth: pl.DataFrame) -> None:
+    """A task column that tells one model's forecasts apart, and that the truth lacks."""
+    have = {name for part in parts for name in part.columns}
+    further = [name for name in store.unit if name in have and name not in (*UNIT, "scenario_id", "round_id")]
+    for name in (name for name in further if name not in truth.columns):
+        rest = ["model", "output_type", *(other for other in store.unit if other != name and other in have)]
+        shared = scan_forecasts(store, parts).filter(has_truth()).group_by(rest).agg(pl.col(name).n_unique() > 1)
+        if shared.select(pl.col(name).any()).collect().item():
+            warn(
+                f"the truth has no column {name}, so forecasts that differ in it are scored against the same "
+                f"observation. If the truth has it under another name, add --column {name}=NAME."
+            )
+
+
+def _warn_of_other_observations(store: Store, sources: list[Source]) -> None:
+    parts = [part for source in sources for part in source.parts if part.output_type != "binary"]
+    keys = [name for name in store.unit if any(name in part.columns for part in parts)]
+    observed = pl.col("observed").drop_nulls()
+    targets = (
+        with_defaults(store, scan_forecasts(store, parts)).group_by(keys).agg(low=observed.min(), high=observed.max())
+    )
+    if parts and (differing := targets.filter(pl.col("low") != pl.col("high")).sort(keys).collect()).height:
+        first = differing.row(0, named=True)
+        warn(
+            f"for {count(differing.height, 'target')}, models are scored against different observations, such as "
+            f"{first['low']:g} and {first['high']:g} for {name_forecast(first, keys)}. For a fair ranking, give the "
+            "table without its own observations, or give all one truth with `hubeval ingest --truth FILE`."
+        )
+
+
+def _warn_of_unknown_locations(store: Store, source: Source, parts: list[Part], truth: pl.DataFrame) -> None:
+    if all(part.scoreable == part.rows for part in parts) or not any(part.scoreable for part in parts):
+        return
+    known = truth["location"].unique()
+    unscored = scan_forecasts(store, [part for part in parts if part.scoreable < part.rows])
+    places = unscored.select(pl.col("location").filter(~pl.col("location").is_in(known.implode())).unique())
+    if known.count() and (unknown := places.collect().to_series().sort().to_list()):
+        warn(
+            f"the truth has no location {some(unknown)}, so those forecasts of {source.name} are not scored. "
+            f"Its locations are written like {some(known.drop_nulls().sort(), 3)}."
+        )

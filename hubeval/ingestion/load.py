@@ -1,0 +1,226 @@
+"""Reading what has changed into the store."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+
+import polars as pl
+
+from hubeval.digests import file_digest
+from hubeval.errors import DataError
+from hubeval.files.inputs import InputFile
+from hubeval.files.reading import Reading
+from hubeval.ingestion import shards
+from hubeval.ingestion.changes import Changes
+from hubeval.ingestion.merging import Merger, merge_part, touched_parts
+from hubeval.ingestion.rebuild import Read, difference, fingerprints, read_files, rebuild
+from hubeval.ingestion.requests import TABLE, Request
+from hubeval.parallel.processes import Processes
+from hubeval.parallel.workers import map_partitions
+from hubeval.schema.columns import TRUTH
+from hubeval.schema.frames import conform, has_truth
+from hubeval.sources.columns import check_declared_unit, forecast_unit
+from hubeval.sources.layouts.hubverse_forecasts import hubverse_unit, task_names
+from hubeval.sources.locations import read_anomalies, read_locations
+from hubeval.sources.tables.guesses import settle_binary
+from hubeval.sources.tables.reader import Surroundings, read_table
+from hubeval.sources.truth.combined import read_truth
+from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, key_columns
+from hubeval.sources.truth.merge import mark_own, merge
+from hubeval.sources.truth.reader import KnownForecasts
+from hubeval.store.folder import partition
+from hubeval.store.manifest import OBSERVATIONS, Part, Source
+from hubeval.store.store import Store
+from hubeval.store.tables import PARTITION, read_part, read_stored, stage_partition, stage_table
+from hubeval.store.truth_priority import TruthPriority, hub_targets, served_by, truth_priority
+
+
+@dataclass
+class Loader:
+    store: Store
+    scheduler: str | None
+    changes: Changes
+    merged_with: dict[str, TruthPriority]
+
+    def locations(self, request: Request) -> None:
+        assert request.hub
+        reading = Reading(request.hub.location_files(), request.options)
+        table = read_locations(reading)
+        codes = [] if table is None else table["location"].to_list()
+        request.source.facts["padded"] = [code for code in codes if code.isdigit() and code.startswith("0")]
+        self._keep(request, "locations", table, reading)
+
+    def anomalies(self, request: Request) -> None:
+        assert request.hub
+        reading = Reading(request.hub.anomaly_files(), request.options)
+        self._keep(request, "anomalies", read_anomalies(reading), reading)
+
+    def truth(self, request: Request) -> None:
+        served = served_by(request.source, self.store.ingested)
+        config = request.hub.config if request.hub else None
+        parts = [part for source in served for part in source.parts]
+        own_truth = request.hub and not request.options.truth
+        forecasts = KnownForecasts(
+            targets={t.name for t in config.targets} if config and own_truth else {part.target_type for part in parts},
+            unit=[] if own_truth else [name for source in served for name in source.unit],
+            locations={code for s in served for code in s.facts.get("padded" if own_truth else "codes", [])},
+            config=config,
+            codes_by_name={} if own_truth else self._surroundings(request).codes_by_name,
+            labelled=not own_truth and any(part.output_type in ("pmf", "cdf") for part in parts),
+        )
+        weekly = any(source.facts.get("weekly") for source in served)
+        truth = read_truth(request.truth, request.options, forecasts, weekly)
+        self._keep(request, "truth_files", truth.observations, *truth.readings)
+        self._keep(request, "versions", truth.versions)
+
+    @contextmanager
+    def submissions(
+        self, request: Request, stale: list[str], gone: list[str], rules: str, processes: Processes
+    ) -> Iterator[None]:
+        """Store them after the `with` block, with the truth as it is then. A week's files are read during it."""
+        assert request.hub
+        source, config = request.source, request.hub.config
+        jobs = shards.plan(request, stale, gone, rules)
+        read: Callable[[shards.Job], Read] = partial(read_files, request.options, config, source.facts["padded"])
+        with ThreadPoolExecutor(1) as pool:
+            if len(jobs) == 1 and not self.scheduler and not processes.workers:
+                ahead = pool.submit(read, jobs[0])
+                read = lambda _: ahead.result()  # noqa: E731
+            yield
+        priority = truth_priority(source, self.store.ingested)
+        work = partial(rebuild, self.store.folder, read, priority)
+        outcomes = map_partitions(work, jobs, "Reading forecasts", self.scheduler, processes)
+        for job, done in zip(jobs, outcomes, strict=True):
+            if self.scheduler:
+                _check_same_files(job.files, done.digests)
+            self.merged_with |= dict.fromkeys((part.file.path for part in done.parts), priority)
+            _swap(source, job.parts, done.parts)
+            request.index.record(done.digests, done.problems)
+            _saw(source, done.columns)
+            request.files_read += len(job.files)
+            self.changes += done.changes
+        columns = sorted({name for part in source.parts for name in part.columns})
+        if source.parts:
+            check_declared_unit(request.options.unit, [*columns, *(config.columns if config else ["target"])])
+        declared = request.options.unit
+        source.unit = hubverse_unit(config, columns, declared) if config else forecast_unit(columns, declared)
+        if config:
+            source.facts["task_names"] = task_names(config)
+            source.facts["target_keys"] = [[t.name, t.keys] for t in config.targets if list(t.keys) != ["target"]]
+        source.facts["codes"] = config.allowed("location") if config else source.facts["padded"]
+
+    def table(self, request: Request) -> None:
+        source, folder = request.source, self.store.folder
+        reading = Reading(request.groups[TABLE], request.options)
+        table = read_table(reading, self._surroundings(request))
+        request.files_read += len(reading.files)
+        if table is None or table.forecasts.is_empty():
+            request.index.record(reading.digests, reading.problems)
+            source.parts = []
+            return
+        source.unit = [name for name in table.unit if table.forecasts[name].null_count() < table.forecasts.height]
+        forecasts = mark_own(table.forecasts)
+        source.facts |= {"weekly": table.weekly, "codes": forecasts["location"].unique().drop_nulls().sort().to_list()}
+        self._keep(request, "truth_rows", table.observations(reading))
+        self._keep(request, "merged", _agreed(forecasts, table.further), reading)
+        priority = truth_priority(source, self.store.ingested)
+        forecasts = Merger(folder, priority)(forecasts)
+        source.facts["guessed"] = "_guessed" in forecasts.columns and not forecasts["_own_observed"].count()
+        if source.facts["guessed"] and request.truth:
+            # Only the observations can show that bare values are probabilities of an event.
+            about = KnownForecasts(set(forecasts["target_type"]), source.unit, source.facts["codes"])
+            observations = read_truth(request.truth, request.options, about, table.weekly).observations
+            forecasts = settle_binary(merge(forecasts, [] if observations is None else [observations], None))
+            forecasts = Merger(folder, priority)(forecasts)
+        forecasts = forecasts.drop("_file", "_line", "_guessed", strict=False)
+        old = [fingerprints(read_part(folder, part), source.unit) for part in source.parts]
+        self.changes += difference(old, forecasts, source.unit)
+        staged = map_partitions(
+            partial(stage_partition, folder), conform(forecasts).partition_by(PARTITION), "Writing forecasts"
+        )
+        _swap(source, source.parts, [part for parts in staged for part in parts])
+        self.merged_with |= dict.fromkeys((part.file.path for part in source.parts), priority)
+
+    def merge_again(self, source: Source, priority: TruthPriority) -> None:
+        parts = touched_parts(self.store.folder, source.parts, self.merged_with, priority)
+        work = partial(merge_part, Merger(self.store.folder, priority))
+        for old, (new, gained) in zip(parts, map_partitions(work, parts, "Merging truth", self.scheduler), strict=True):
+            _swap(source, [old], [new])
+            self.changes.newly_scoreable += gained
+
+    def _surroundings(self, request: Request) -> Surroundings:
+        hubs = [source for source in self.store.ingested if source.kind in ("classic", "hubverse")]
+        locations: dict[str, str | None] = {code: None for hub in hubs for code in hub.facts.get("codes", [])}
+        for hub in hubs:
+            if "locations" in hub.tables:
+                table = read_stored(self.store.folder, hub.tables["locations"])
+                locations |= dict(table.select("location", "location_name").iter_rows())
+        return Surroundings(
+            request.options.model,
+            locations,
+            hubs[0].facts if hubs else {},
+            hub_targets(hubs),
+            hubs[0].unit if hubs else (),
+        )
+
+    def _keep(self, request: Request, name: str, table: pl.DataFrame | None, *readings: Reading) -> None:
+        for reading in readings:
+            request.index.record(reading.digests, reading.problems)
+            _saw(request.source, reading.columns)
+        old = request.source.tables.pop(name, None)
+        if table is not None and table.height:
+            place = partition("observations", origin=name) if name in OBSERVATIONS else name
+            request.source.tables[name] = stage_table(self.store.folder, table, place)
+        counted = name == "truth_files" or (name == "merged" and not request.truth)
+        if counted and old != request.source.tables.get(name):
+            self.changes += _revisions(read_stored(self.store.folder, old) if old else None, table)
+
+
+def _check_same_files(files: list[InputFile], digests: dict[str, str]) -> None:
+    """A worker on another machine may lack the hub, or have an older copy of it at the same path."""
+    for file in files:
+        if file_digest(file.path) != digests.get(file.name, "") and os.path.getsize(file.path) <= file.most_bytes:
+            raise DataError(
+                f"a worker of the cluster did not see {file.path} as it is here, so nothing was changed. "
+                "Let every worker read this very hub at the same path, and leave it unchanged during the run."
+            )
+
+
+def _saw(source: Source, columns: set[str]) -> None:
+    source.facts["columns_seen"] = sorted(columns.union(source.facts.get("columns_seen", [])))
+
+
+def _swap(source: Source, old: list[Part], new: list[Part]) -> None:
+    """Replace parts. One that came out the same keeps its scores."""
+    scores = {part.file.path: part.scores for part in old}
+    for part in new:
+        part.scores = scores.get(part.file.path, {})
+    parts = [part for part in source.parts if part.file.path not in scores] + new
+    source.parts = sorted(parts, key=lambda part: (part.shard, part.file.path))
+
+
+def _agreed(forecasts: pl.DataFrame, further: list[str]) -> pl.DataFrame:
+    """The observations of a merged table on which all its forecasts of a target agree."""
+    keys = [name for name in OBSERVATION_TYPES if name not in TRUTH] + further
+    rows = forecasts.select(*keys, *TRUTH, "output_type").filter(has_truth())
+    rows = rows.filter(pl.col("output_type") != "binary", pl.col("target_end_date").is_not_null())
+    agree = pl.all_horizontal(pl.col("observed", "observed_label").drop_nulls().n_unique() <= 1)
+    return in_order(rows.group_by(keys).agg(pl.col(TRUTH).min(), _agree=agree).filter("_agree").drop("_agree"))
+
+
+def _revisions(old: pl.DataFrame | None, new: pl.DataFrame | None) -> Changes:
+    if old is None or new is None:
+        return Changes(
+            new_observations=0 if new is None else new.height, removed_observations=0 if old is None else old.height
+        )
+    old, new = pl.concat([old, new.clear()], how="diagonal"), pl.concat([new, old.clear()], how="diagonal")
+    both = old.join(new, on=key_columns(old), nulls_equal=True)
+    differs = pl.any_horizontal(pl.col(name).ne_missing(pl.col(f"{name}_right")) for name in TRUTH[:2])
+    return Changes(
+        new_observations=new.height - both.height,
+        revised_observations=both.filter(differs).height,
+        removed_observations=old.height - both.height,
+    )

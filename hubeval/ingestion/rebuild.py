@@ -1,0 +1,84 @@
+"""Writing one shard anew, and counting the forecasts that this changes."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from hubeval.files.problems import Problem
+from hubeval.files.reading import Reading
+from hubeval.ingestion.changes import Changes
+from hubeval.ingestion.merging import Merger
+from hubeval.ingestion.shards import Job
+from hubeval.options.data import ReadOptions
+from hubeval.schema.columns import LISTS, UNIT
+from hubeval.schema.frames import conform, has_truth
+from hubeval.sources.layouts.classic_forecasts import read_classic
+from hubeval.sources.layouts.hubverse_config import HubverseConfig
+from hubeval.sources.layouts.hubverse_forecasts import read_hubverse
+from hubeval.store.folder import Folder
+from hubeval.store.manifest import Part
+from hubeval.store.tables import read_part, stage_forecasts
+from hubeval.store.truth_priority import TruthPriority
+
+Read = tuple[Reading, pl.DataFrame | None]
+
+
+@dataclass
+class Rebuilt:
+    parts: list[Part]
+    digests: dict[str, str]
+    problems: list[Problem]
+    changes: Changes
+    columns: set[str]
+
+
+def read_files(options: ReadOptions, config: HubverseConfig | None, locations: Collection[str], job: Job) -> Read:
+    reading = Reading(job.files, options)
+    return reading, read_hubverse(reading, config) if config else read_classic(reading, locations)
+
+
+def rebuild(folder: Folder, read: Callable[[Job], Read], priority: TruthPriority, job: Job) -> Rebuilt:
+    merger, (reading, new) = Merger(folder, priority), read(job)
+    frames, dropped, changes = [], [], Changes()
+    for part in job.parts:
+        old = read_part(folder, part)
+        leaving = old["_submission"].is_in(job.drop)
+        dropped.append(fingerprints(old.filter(leaving), job.unit))
+        kept = old.filter(~leaving)
+        frames.append(merger(kept))
+        changes.newly_scoreable += merger.gained(kept, frames[-1])
+    if new is not None:
+        new = new.with_columns(_submission=reading.per_file(job.submissions)).drop("_file", "_line")
+        frames.append(new := merger(new))
+    changes += difference(dropped, new, job.unit)
+    parts = stage_forecasts(folder, pl.concat(frames, how="diagonal"), job.shard) if frames else []
+    return Rebuilt(parts, reading.digests, reading.problems, changes, reading.columns)
+
+
+def fingerprints(forecasts: pl.DataFrame, unit: Sequence[str]) -> pl.DataFrame:
+    """For each forecast, a hash of what names it, one of its numbers, and whether it has truth."""
+    forecasts = conform(forecasts)
+    further = (pl.col(n) if n in forecasts.columns else pl.lit(None, pl.String).alias(n) for n in unit if n not in UNIT)
+    return forecasts.select(
+        key=pl.struct("model", "output_type", *UNIT, *further).hash(),
+        content=pl.struct(LISTS).hash(),
+        truth=has_truth(),
+    )
+
+
+def difference(old: Sequence[pl.DataFrame], forecasts: pl.DataFrame | None, unit: Sequence[str]) -> Changes:
+    """What changes when `forecasts` take the place of those whose fingerprints are `old`."""
+    before = sum(frame.height for frame in old)
+    if forecasts is None:
+        return Changes(removed_forecasts=before)
+    if not before:
+        return Changes(new_forecasts=forecasts.height, newly_scoreable=forecasts.select(has_truth().sum()).item())
+    both = fingerprints(forecasts, unit).join(pl.concat(old).unique("key"), on="key", how="left", suffix="_old")
+    new = both["content_old"].null_count()
+    return Changes(
+        new_forecasts=new,
+        changed_forecasts=both.filter(pl.col("content") != pl.col("content_old")).height,
+        removed_forecasts=max(0, before - (both.height - new)),
+        newly_scoreable=both.filter("truth", ~pl.col("truth_old").fill_null(False)).height,
+    )

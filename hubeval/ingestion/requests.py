@@ -1,0 +1,165 @@
+"""Which sources an `ingest` call means, and which of their files must be read."""
+
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from hubeval.digests import file_digest
+from hubeval.errors import DataError, UsageError
+from hubeval.files.inputs import InputFile, shown, users_files
+from hubeval.ingestion.index import Index
+from hubeval.notices import note
+from hubeval.options.base import build, describe, plain
+from hubeval.options.data import IngestOptions, ReadOptions
+from hubeval.sources.hub import Hub, is_hub, open_hub
+from hubeval.store.manifest import Source, fingerprint
+from hubeval.store.store import Store
+
+# Raise this when a change in the readers makes them give other forecasts for the same files.
+READER_VERSION = 1
+# Group names that no submission has, for those contain a slash.
+TABLE, TRUTH, LOCATIONS, ANOMALIES = "table", "truth", "locations", "anomalies"
+_NOT_REMEMBERED = ("store", "scheduler", "strict", "replace")
+
+
+@dataclass
+class Request:
+    """One source, as its files are now, beside what the store has of it."""
+
+    options: IngestOptions
+    hub: Hub | None
+    # A hub's submissions, or a table's files as one group.
+    groups: dict[str, list[InputFile]]
+    truth: dict[str, list[InputFile]]
+    source: Source = field(default_factory=lambda: Source("", ""))
+    index: Index = field(default_factory=Index)
+    files_read: int = 0
+
+    @property
+    def kind(self) -> str:
+        return self.hub.kind if self.hub else "table" if self.groups else "truth"
+
+    @property
+    def truth_files(self) -> list[InputFile]:
+        return [file for files in self.truth.values() for file in files]
+
+    def rules(self, *more: Any) -> str:
+        """A digest of all that decides how this source's files are read."""
+        reading = {spec.name: getattr(self.options, spec.name) for spec in describe(ReadOptions)}
+        config = self.hub.config.reading_rules() if self.hub and self.hub.config else None
+        return fingerprint([READER_VERSION, reading, config, more])
+
+
+def requests(store: Store, options: IngestOptions) -> list[Request]:
+    """The sources to bring up to date, each matched with its entry in the manifest, which is made if it is new."""
+    if store.ingested and not options.paths and not options.truth:
+        return [remembered_request(store, source, plain(options)) for source in store.ingested]
+    found = [_request(each) for each in _split(options)]
+    taken: list[Source] = []
+    for request in found:
+        candidates = (s for s in store.ingested if s.kind == request.kind and not any(s is other for other in taken))
+        source = next((s for s in candidates if _is_same(store, s, request)), None)
+        if source is None:
+            source = Source(_new_name(store, request), request.kind)
+            store.manifest.sources.append(source)
+        elif source.kind == "truth":  # The truth that was given last comes first.
+            store.manifest.sources.remove(source)
+            store.manifest.sources.append(source)
+        remembered = plain(request.options, _NOT_REMEMBERED)
+        if source.options and source.options.get("paths") != remembered.get("paths"):
+            note(f"The store's source {source.name} is now read from {', '.join(map(str, request.options.paths))}.")
+        source.options = remembered
+        request.source, request.index = source, Index.of(store.folder, source)
+        taken.append(source)
+    if options.replace:
+        for source in store.ingested:
+            if not any(source is other for other in taken):
+                note(f"Dropped the source {source.name}.")
+                store.manifest.sources.remove(source)
+    return found
+
+
+def remembered_request(store: Store, source: Source, changes: dict[str, Any] | None = None) -> Request:
+    """A source with the options that it was last read with, and those of the `changes` that apply to its kind."""
+    hub = source.kind in ("classic", "hubverse")
+    applies = {"model": hub, "truth-source": source.kind == "classic", "as-of": hub or "truth" in source.options}
+    options = source.options | {key: value for key, value in (changes or {}).items() if applies.get(key, True)}
+    for path in (*options.get("paths", []), *options.get("truth", [])):
+        if not os.path.exists(path):
+            raise DataError(
+                f"the store's source {source.name} must be read again, and {path} is gone. Put it back, ingest it "
+                f"from its new place, or run `hubeval remove --source {source.name}`."
+            )
+    request = _request(build(IngestOptions, options))
+    source.options = plain(request.options, _NOT_REMEMBERED)
+    request.source, request.index = source, Index.of(store.folder, source)
+    return request
+
+
+def _split(options: IngestOptions) -> list[IngestOptions]:
+    if options.paths or options.truth:
+        hubs = [path for path in options.paths if is_hub(path)]
+        tables = tuple(path for path in options.paths if path not in hubs)
+        groups = [(path,) for path in hubs] + ([tables] if tables or not hubs else [])
+        return [replace(options, paths=paths) for paths in groups]
+    if is_hub(Path()):
+        return [replace(options, paths=(Path(),))]
+    raise UsageError("name a hub's folder or a table of forecasts, as in `hubeval ingest hub`.")
+
+
+def _request(options: IngestOptions) -> Request:
+    truth = {"file": _stable(users_files(options.truth))} if options.truth else {}
+    if options.truth and options.truth_source:
+        raise UsageError(
+            "--truth takes the place of the hub's own truth, so --truth-source has nothing to choose from."
+        )
+    if options.paths and is_hub(options.paths[0]):
+        hub = open_hub(options.paths[0])
+        groups = hub.submissions(options.model)
+        if not groups:
+            causes = "".join(f"{problem}\n" for problem in hub.folder.problems[:5])
+            raise DataError(
+                f"{causes}{options.paths[0] / hub.forecast_folder} holds no forecast files, so nothing was changed. "
+                "Check the hub's checkout, or fetch it again."
+            )
+        return Request(options, hub, groups, truth or hub.truth_files(options.truth_source))
+    if options.truth_source or (options.as_of and not options.truth):
+        raise UsageError("--truth-source and --as-of choose among a hub's truth, and no PATH is a hub.")
+    truth_paths = {file.path for file in truth.get("file", [])}
+    files = [file for file in _stable(users_files(options.paths)) if file.path not in truth_paths]
+    return Request(options, None, {TABLE: files} if files else {}, truth)
+
+
+def _stable(files: list[InputFile]) -> list[InputFile]:
+    return sorted(files, key=lambda file: file.path)
+
+
+def _is_same(store: Store, source: Source, request: Request) -> bool:
+    """Whether the request names a source again: by a path in common, or as a moved or cloned copy of it."""
+    key = "truth" if request.kind == "truth" else "paths"
+    given = {os.path.realpath(path) for path in getattr(request.options, key)}
+    same_path = bool(given & {os.path.realpath(path) for path in source.options.get(key, [])})
+    if not request.hub and source.options.get("model", []) != list(request.options.model) and not same_path:
+        return False
+    if same_path:
+        return True
+    index = Index.of(store.folder, source)
+    if request.hub:
+        # Two hubs may have a team in common. A copy has most of its submissions in common, unless it replaces them.
+        shared = [file for group, files in request.groups.items() if group in index.groups for file in files]
+        if 2 * len(shared) < min(len(request.groups), sum("/" in group for group in index.groups)) or not shared:
+            return False
+        moved = not os.path.exists(source.facts["root"])
+        return moved or any(file_digest(file.path) == index.files.get(file.name, [""] * 3)[2] for file in shared)
+    sizes: dict[int, set[str]] = {}
+    for name in index.groups.get(TABLE if request.groups else TRUTH, [[]])[0]:
+        sizes.setdefault(index.files[name][0], set()).add(index.files[name][2])
+    files = request.groups.get(TABLE) or request.truth_files
+    return any((size := os.path.getsize(f.path)) in sizes and file_digest(f.path) in sizes[size] for f in files)
+
+
+def _new_name(store: Store, request: Request) -> str:
+    base = shown(os.path.basename(os.path.abspath((request.options.paths or request.options.truth)[0])))
+    names = {source.name for source in store.manifest.sources}
+    return next(name for n in range(1, len(names) + 2) if (name := base if n == 1 else f"{base}-{n}") not in names)

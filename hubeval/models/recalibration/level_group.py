@@ -1,0 +1,102 @@
+"""Forecasts that share their levels, and the correction of them by one method."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from hubeval.models.bounds import Bounds, from_log, to_log
+from hubeval.models.history import Batch, History, Mask, codes, known_observations
+from hubeval.models.recalibration.conformal import cqr, cqr_asymmetric
+from hubeval.models.recalibration.mapping import quantile_mapping, relabel
+from hubeval.models.recalibration.past import Method, Past, median_of
+from hubeval.models.recalibration.regression import qra
+from hubeval.models.recalibration.spread import spread, spread_intervals
+from hubeval.schema.matrices import Floats
+
+METHODS: dict[str, Method] = {
+    "cqr": cqr,
+    "cqr-asymmetric": cqr_asymmetric,
+    "qra": qra,
+    "spread": spread,
+    "spread-intervals": spread_intervals,
+    "quantile-mapping": quantile_mapping,
+    "levels": relabel,
+}
+RECENT_WEEKS = 3
+
+
+@dataclass(frozen=True)
+class Recipe:
+    method: str
+    # None leaves it to `auto`.
+    scale: str | None = "natural"
+    pool: frozenset[str] = frozenset()
+    window: int | None = None
+    # No quantile is raised by more than this many times the recent level.
+    cap: float | None = None
+
+
+@dataclass(frozen=True)
+class TargetData:
+    """What holds for every forecast of a target."""
+
+    # The columns that name a series of forecasts: `model`, `location`, `horizon` and any further task column.
+    series: Sequence[str]
+    # As `known_observations` takes it. With `as_of`, it is also where the lessons' observations come from.
+    truth: pl.DataFrame
+    bounds: Bounds
+    offset: float = 1.0
+    least: int = 5
+
+
+@dataclass(frozen=True)
+class LevelGroup:
+    """`forecasts` all have dates, and `values` rise along each row."""
+
+    forecasts: pl.DataFrame
+    levels: Floats
+    values: Floats
+    target: TargetData
+
+    @cached_property
+    def history(self) -> History:
+        truth = self.target.truth
+        return History.of(self.forecasts, truth if "as_of" in truth.columns else None)
+
+    @cached_property
+    def size(self) -> Floats:
+        """The recent level of each forecast's series as known then, else its median; plus the offset."""
+        size = np.abs(median_of(self.values.T, self.levels))
+        for batch, _, observed in known_observations(self.forecasts, self.target.truth, RECENT_WEEKS):
+            size[batch.rows] = np.abs(observed).mean(axis=1)[batch.fit]
+        return size + self.target.offset
+
+    def batches(self, history: History, pool: frozenset[str], window: int | None, wanted: Mask) -> Iterator[Batch]:
+        pools = codes(self.forecasts, [name for name in self.target.series if name not in pool])
+        return replace(history, window=window).batches(pools, wanted, self.target.least)
+
+    def corrected(self, recipe: Recipe, wanted: Mask) -> tuple[Floats, Mask]:
+        """Every forecast's quantiles, and which of the wanted ones had the history to be corrected."""
+        history, offset, size = self.history, self.target.offset, np.ones(len(self.values))
+        if recipe.scale == "log":
+            usable = self.values[:, 0] >= 0
+            history, wanted = history.only(usable[history.row]), wanted & usable
+            values, observed = to_log(self.values, offset), to_log(history.observed, offset)
+        else:
+            # Errors in a large country say nothing of a small one, until both are in units of their own level.
+            size = self.size if "location" in recipe.pool else size
+            values, observed = self.values / size[:, None], history.observed / size[history.row]
+        by_level = np.ascontiguousarray(values.T)
+        result, done = self.values.copy(), np.zeros(len(values), bool)
+        for batch in self.batches(history, recipe.pool, recipe.window, wanted):
+            past = Past(self.levels, by_level.take(history.row[batch.lessons], axis=1), observed[batch.lessons])
+            old = values[batch.rows]
+            new = METHODS[recipe.method](past, old, batch.fit)
+            back = from_log(new, offset) if recipe.scale == "log" else new * size[batch.rows, None]
+            result[batch.rows], done[batch.rows] = np.where(new == old, self.values[batch.rows], back), True
+        if recipe.cap is not None:
+            result = np.minimum(np.sort(result, axis=1), self.values + recipe.cap * self.size[:, None])
+        return self.target.bounds.hold(result, self.values[:, 0]), done

@@ -1,0 +1,1 @@
+"""What a step returns, and writing it to files."""

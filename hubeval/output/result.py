@@ -1,0 +1,45 @@
+"""What a step returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True)
+class Display:
+    """How a table is shown on a terminal. Files and pipes always get the whole table, as it is."""
+
+    # One table is drawn for each combination of these columns, under its values as a title.
+    sections: Sequence[str] = ()
+    # Rows are sorted by these columns, lowest first, nulls last.
+    order: Sequence[str] = ()
+    # The columns to draw, most important first: those that do not fit are dropped from the end. Default: all.
+    columns: Sequence[str] = ()
+    # Short headings, for columns whose names are too wide.
+    headings: dict[str, str] = field(default_factory=dict)
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Result:
+    table: pl.DataFrame | None = None
+    display: Display = field(default_factory=Display)
+    # Whether the command line prints the table. It does not when the table went to a file.
+    show: bool = True
+    # Whether the table only accounts for work done, so that `--quiet` drops it.
+    account: bool = False
+    # Makes a table that only Python callers and `--output` get, so that the command line need not pay for it.
+    load: Callable[[], pl.DataFrame] | None = None
+    # Printed in place of the table.
+    text: str = ""
+    # The results of the steps that this step ran.
+    children: Sequence[Result] = ()
+    exit_code: int = 0
+
+    def frame(self) -> pl.DataFrame | None:
+        return self.load() if self.table is None and self.load else self.table

@@ -1,1 +1,0 @@
-"""The steps. Each is one function from an options object to a `Result`, listed in `registry`."""

@@ -1,1 +1,0 @@
-"""What `ensemble`, `postprocess` and `backtest` share: their inputs, partitions and accounts."""

@@ -1,1 +1,0 @@
-"""The content of the report, all from one state of the store."""

@@ -1,0 +1,73 @@
+"""A figure as the bytes of a file. No browser and no network are used."""
+
+import html
+import json
+import re
+from typing import Any
+
+from hubeval.plots.charts.figure import Figure
+
+# A picture is drawn at twice its size, unless that makes more pixels than this.
+_MOST_PIXELS = 30_000_000
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_ID = re.compile(r'( id="|url\(#)((?:gradient_|clip)\d+)')
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{title}</title>
+<style>#vg-tooltip-element {{ white-space: pre-line; }}</style>
+</head>
+<body>
+<div id="chart"></div>
+<script type="application/json" id="spec">{spec}</script>
+<script>{vega}</script>
+<script>
+const actions = {{ export: true, source: false, compiled: false, editor: false }};
+vegaEmbed("#chart", JSON.parse(document.getElementById("spec").textContent), {{ renderer: "svg", actions }});
+</script>
+</body>
+</html>
+"""
+
+
+def render(figure: Figure, suffix: str) -> bytes:
+    """`suffix` is that of the file's name."""
+    spec = json.dumps(_printable(figure.spec()), allow_nan=False, separators=(",", ":"))
+    if suffix == ".json":
+        return f"{spec}\n".encode()
+    import vl_convert
+
+    if suffix == ".html":
+        bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+        return _PAGE.format(title=html.escape(figure.title), spec=spec.replace("<", "\\u003c"), vega=bundle).encode()
+    drawing = _renumbered(vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
+    if suffix == ".svg":
+        return drawing.encode()
+    if suffix == ".pdf":
+        return vl_convert.svg_to_pdf(drawing)
+    width, height = map(float, re.findall(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', drawing)[0])
+    return vl_convert.svg_to_png(drawing, scale=min(2, (_MOST_PIXELS / (width * height)) ** 0.5))
+
+
+def _renumbered(drawing: str) -> str:
+    """Vega's ids count on from one chart to the next in a process, and equal charts must give equal bytes."""
+    numbers: dict[str, int] = {}
+
+    def renumber(found: re.Match[str]) -> str:
+        return f"{found[1]}def{numbers.setdefault(found[2], len(numbers))}"
+
+    return re.sub(r"<[^>]*>", lambda tag: _ID.sub(renumber, tag[0]), drawing)
+
+
+def _printable(value: Any) -> Any:
+    """Control characters become their pictures, so that names which differ in them stay apart."""
+    if isinstance(value, dict):
+        return {key: _printable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_printable(item) for item in value]
+    if isinstance(value, str):
+        return _NOT_IN_XML.sub(lambda found: chr(min(0x2400 + ord(found[0]), 0xFFFD)), value)
+    return value

@@ -1,0 +1,59 @@
+"""The tables of `pairwise` for one tournament, and what a reader must know about them."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import polars as pl
+
+from hubeval.compare.block_test import block_test
+from hubeval.compare.bootstrap import intervals
+from hubeval.compare.pairs import Test, pvalues, wilcoxon_test
+from hubeval.compare.pairwise import pair_table, ranking_table, skill_names
+from hubeval.compare.permutation import permutation_test
+from hubeval.compare.timeline import FEWEST_DATES, FEWEST_REACHES
+from hubeval.compare.tournament import Tournament
+from hubeval.notices import count
+from hubeval.options.drawing import DrawingOptions
+
+DATES_NEEDED = f"{FEWEST_DATES} rounds or more, and {FEWEST_REACHES:g} times as many as the forecasts look ahead"
+
+
+def ranking(tournament: Tournament, metric: str, baseline: str | None, options: DrawingOptions) -> pl.DataFrame:
+    """Best first, with intervals."""
+    found = intervals(tournament, baseline, options.ci, options.rounds, options.seed)
+    table = ranking_table(tournament, metric, baseline, found)
+    return table.sort(skill_names(metric)[0], "model", nulls_last=True)
+
+
+def pairs(tournament: Tournament, metric: str, test: str, options: DrawingOptions) -> pl.DataFrame:
+    """The pairs that share a forecast."""
+    permutation = partial(permutation_test, rounds=options.rounds, seed=options.seed)
+    tests: dict[str, Test] = {"wilcoxon": wilcoxon_test, "block": block_test, "permutation": permutation}
+    table = pair_table(tournament, metric, None, pvalues(tournament, tests[test]) if test in tests else None)
+    return table.drop(skill_names(metric)).filter(pl.col("n_overlap") > 0)
+
+
+def skill_column(tournament: Tournament, metric: str, baseline: str | None) -> str:
+    """Scaled skill where the baseline has a skill to scale by, else relative skill."""
+    scaled = baseline in tournament.models and 0 < tournament.skill[tournament.models.index(baseline)] < float("inf")
+    return skill_names(metric)[bool(scaled)]
+
+
+def caveats(tournament: Tournament, table: pl.DataFrame, metric: str, baseline: str | None) -> Iterator[str]:
+    """What is missing from a ranking, and why."""
+    if table.height == 1:
+        yield "There is a single model, and so no relative skill."
+        return
+    skill = skill_column(tournament, metric, baseline)
+    values = table[skill]
+    if baseline and skill == skill_names(metric)[0]:
+        yield f"The baseline {baseline} has no skill here, so skill is not scaled by it."
+    if values.null_count():
+        yield f"No skill for {count(values.null_count(), 'model')}: no forecast in common with another, or no ratio."
+    if (values.is_infinite() | (values == 0)).any():
+        yield "Mean scores of 0 or infinity make some skills 0 or infinite."
+    if lacking := (values.is_not_null() & table[f"{skill}_lower"].is_null()).sum():
+        which = "" if lacking == values.count() else f" for {count(int(lacking), 'model')}"
+        yield f"No interval{which}: it takes {DATES_NEEDED}."
+    if not tournament.connected:
+        yield "The models fall into sets that share no forecast, and ranks from different sets do not compare."

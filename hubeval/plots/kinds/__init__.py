@@ -1,0 +1,1 @@
+"""The kinds of plot, which `options.choices` lists."""

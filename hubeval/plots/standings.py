@@ -1,0 +1,89 @@
+"""Which models to draw, in what order, and how each looks."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from hubeval.compare.pairwise import skill_names, skill_table
+from hubeval.compare.summary import summary_table
+from hubeval.compare.tournament import Tournament, number_rows
+from hubeval.plots.charts.palette import Look, looks_for
+from hubeval.schema.columns import coverage_percent
+from hubeval.store.store import Store
+from hubeval.store.tables import scan_forecasts
+
+# A model with a smaller share of the forecasts is not picked to stand for the hub, however well it did on them.
+BROAD = 0.25
+
+
+def model_looks(store: Store) -> dict[str, Look]:
+    """They depend on the store alone, never on a selection. The models with the most forecasts get solid lines."""
+    counts = scan_forecasts(store, store.parts).group_by("model").len().collect().rows() if store.parts else []
+    derived = set(store.derived_models)
+    models = [model for model, n in sorted(counts, key=lambda row: (row[0] in derived, -row[1], row[0]))]
+    named = [model for model in models if "baseline" in model.lower() and model not in derived]
+    grey = store.fact("baseline") if store.fact("baseline") in models else named[0] if len(named) == 1 else None
+    return looks_for(models, grey, recalibrated(store))
+
+
+def recalibrated(store: Store) -> dict[str, str]:
+    """The raw model of each that `postprocess` made."""
+    sources = (source for source in store.current if source.facts.get("suffix"))
+    return {model: model.removesuffix(source.facts["suffix"]) for source in sources for model in source.models}
+
+
+def rankable(rows: pl.DataFrame, metrics: Sequence[str]) -> str | None:
+    """The first of the metrics that these rows have, and that ratios can be taken of."""
+    usable = (name for name in metrics if name in rows.columns and name != "bias" and coverage_percent(name) is None)
+    return next((name for name in usable if rows[name].count() and not (rows[name] < 0).any()), None)
+
+
+def by_skill(tournament: Tournament) -> list[str]:
+    """Best first. Those with no skill come last, by name."""
+    return [tournament.models[i] for i in np.argsort(tournament.skill, kind="stable")]
+
+
+def breakdown(
+    rows: pl.DataFrame, tournament: Tournament, column: str, metrics: Sequence[str], baseline: str | None
+) -> pl.DataFrame:
+    """For each model and value of a column of the unit: the means, and the relative skill in the first metric.
+
+    These are the figures of `pairwise --by COLUMN`, but for skills of 0 or infinity, which are null. In a small place
+    one model's run of exact zeros gives those to every model that met it, and they say nothing of these.
+    """
+    numbers, examples = number_rows(tournament.targets, [column])
+    bare = replace(tournament, targets=pl.DataFrame())
+    parts = (bare.on(numbers == i) for i in range(len(examples)))
+    skills = [skill_table(part.only(part.made.sum(axis=1) > 0), metrics[0], baseline) for part in parts]
+    values = tournament.targets[column][np.repeat(examples, [table.height for table in skills])]
+    each = pl.col(skill_names(metrics[0]))
+    skill = pl.concat(skills).with_columns(pl.when(each.is_finite() & (each > 0)).then(each), values)
+    means = summary_table(rows, ["model", column], metrics, ["mean"])
+    return means.join(skill, on=["model", column], how="left", nulls_equal=True, maintain_order="left")
+
+
+def featured(
+    order: Sequence[str],
+    rows: pl.DataFrame,
+    most: int,
+    baseline: str | None,
+    copies: Collection[str],
+    share: float = BROAD,
+) -> list[str]:
+    """The baseline, the best of the models with a `share` of as many rows as any has, and then the most prolific.
+
+    The `copies`, whose lines would run close to their raw models', come last.
+    """
+    counts: dict[str, int] = dict(rows["model"].value_counts().rows())
+    ordered = in_order(order, rows)
+    enough = share * max(counts.values())
+    preferred = sorted(ordered, key=lambda m: (m != baseline or most < 3, m in copies, -min(counts[m], enough)))
+    return [model for model in ordered if model in preferred[:most]]
+
+
+def in_order(order: Sequence[str], rows: pl.DataFrame) -> list[str]:
+    """The models of these rows: those of `order` first, then any others by name."""
+    present = set(rows["model"].unique())
+    return [model for model in order if model in present] + sorted(present - set(order))

@@ -1,0 +1,102 @@
+"""`--exclude-anomalies` and `--max-revision`: which targets they leave out, and how many forecasts that is."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from hubeval.compare.anomalies import revised, touched
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.notices import count, note, warn
+from hubeval.options.shared import BOOKKEEPING, SelectOptions
+from hubeval.schema.columns import UNIT
+from hubeval.store.store import Store
+from hubeval.store.tables import scan_forecasts, source_table
+
+UNNAMED = "unnamed"
+
+
+def anomalous_targets(
+    store: Store, options: SelectOptions, forecasts: pl.LazyFrame, output_types: Sequence[str]
+) -> pl.DataFrame:
+    """The unit of each target to leave out. Says how many of the forecasts of these types (if none, of all) that is."""
+    counted = pl.col("output_type").is_in(output_types).sum() if output_types else pl.len()
+    targets = forecasts.group_by(list(dict.fromkeys([*UNIT, *store.unit]))).agg(_n=counted).collect()
+    found, kinds = [], []
+    if options.lists_anomalies:
+        if "target_end_date" not in store.unit:
+            raise DataError("anomalies are matched by date, and these forecasts have none. Leave out the option.")
+        anomalies = _of_kinds(_listed(store, options.anomalies), options.anomaly_kind)
+        kinds += anomalies["anomaly"].unique().to_list()
+        found.append(touched(targets, anomalies))
+    if options.max_revision is not None:
+        versions = source_table(store, "versions")
+        if versions is None:
+            raise DataError(
+                "--max-revision needs truth with several versions (a column as_of), and the store has none."
+            )
+        kinds.append(f"revised by more than {100 * options.max_revision:g}%")
+        found.append(revised(targets, versions, options.max_revision, kinds[-1]))
+    hits = pl.concat(found)
+    left_out = hits.drop("anomaly").unique()
+    counts = dict.fromkeys(kinds, 0) | dict(hits.group_by("anomaly").agg(pl.col("_n").sum()).iter_rows())
+    lines = [f"  {kind}: {n:,}" for kind, n in sorted(counts.items(), key=lambda item: (-item[1], item[0]))]
+    total, chosen = int(left_out["_n"].sum()), int(targets["_n"].sum())
+    twice = " Some count under several kinds." if sum(counts.values()) > total else ""
+    note("\n".join([f"Anomalies leave out {total:,} of {count(chosen, 'forecast')}.{twice}", *lines]))
+    return left_out.select(store.unit)
+
+
+def _listed(store: Store, path: Path | None) -> pl.DataFrame:
+    anomalies = _from_file(store, path) if path else source_table(store, "anomalies")
+    if anomalies is None:
+        raise DataError(
+            "the hub lists no anomalies. Give a file with --anomalies FILE, or where the truth has versions, "
+            "use --max-revision SHARE."
+        )
+    return anomalies.with_columns(pl.col("anomaly").fill_null(UNNAMED))
+
+
+def _from_file(store: Store, path: Path) -> pl.DataFrame:
+    from hubeval.files.inputs import users_files
+    from hubeval.files.reading import Reading
+    from hubeval.options.data import ReadOptions
+    from hubeval.sources.locations import ANOMALY_TYPES, read_anomalies
+
+    if not path.is_file():
+        raise DataError(f"--anomalies {path}: there is no such file. Check the path.")
+    reading = Reading(users_files([path]), ReadOptions())
+    anomalies = read_anomalies(reading)
+    if faults := [str(problem) for problem in reading.problems if problem.kind != "empty"]:
+        raise DataError("\n".join(faults))
+    if anomalies is None or anomalies.is_empty():
+        warn(f"{path} lists no anomalies.")
+        return pl.DataFrame(schema=ANOMALY_TYPES)
+    known = scan_forecasts(store, store.parts).select("target_type", "location").unique().collect()
+    for name in known.columns:
+        real = set(known[name].drop_nulls())
+        strangers = anomalies[name].drop_nulls().filter(~anomalies[name].drop_nulls().is_in(real))
+        if len(strangers):
+            names = strangers.unique().sort()
+            warn(
+                f"{path}: no forecast has the {name} of {count(len(strangers), 'row')} ({some(names, 3)}). "
+                f"{suggest(names[0], real)}"
+            )
+    return anomalies
+
+
+def _of_kinds(anomalies: pl.DataFrame, asked: Sequence[str]) -> pl.DataFrame:
+    """Kinds are matched whatever their case. One that holds a comma is taken whole, if it is listed so."""
+    kind = pl.col("anomaly").str.to_lowercase()
+    if not asked:
+        kept = anomalies.filter(kind != BOOKKEEPING.lower())
+        if skipped := anomalies.height - kept.height:
+            note(f"Not counted: {count(skipped, 'row')} of '{BOOKKEEPING}'. --anomaly-kind all counts them.")
+        return kept
+    real = {name.lower(): name for name in anomalies["anomaly"].unique().sort()}
+    wanted = [name.strip() for text in asked for name in ([text] if text.lower() in real else text.split(","))]
+    for name in wanted:
+        if name.lower() not in (*real, "all"):
+            raise UsageError(f"--anomaly-kind {name}: no anomaly is of that kind. {suggest(name, real.values())}")
+    wanted = [name.lower() for name in wanted]
+    return anomalies if "all" in wanted else anomalies.filter(kind.is_in(wanted))

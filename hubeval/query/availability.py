@@ -1,0 +1,43 @@
+"""Counts of forecasts by any columns, zeros included."""
+
+from math import prod
+
+import polars as pl
+
+from hubeval.errors import UsageError
+from hubeval.options.shared import SelectOptions
+from hubeval.query.selection import Selection
+from hubeval.query.sets import select
+from hubeval.schema.columns import DATES, DESCRIPTIVE
+from hubeval.schema.frames import has_truth
+
+MOST_COMBINATIONS = 20_000_000
+# Columns that fix one another, so that only the combinations that occur are possible.
+_LINKED = (("location", *DESCRIPTIVE), DATES)
+
+
+def availability(selection: Selection, by: list[str]) -> pl.DataFrame:
+    selection.require_columns(by, "--by")
+    forecasts = selection.forecasts(selection.output_types())
+    counts = forecasts.group_by(by).agg(n=pl.len(), n_with_truth=has_truth().sum()).collect()
+    if counts.is_empty():
+        raise selection.empty()
+    linked = [[name for name in by if name in names] for names in _LINKED]
+    if len(linked[1]) == len(DATES) and "horizon" in by:
+        linked[1].append("horizon")
+    groups = [*filter(None, linked), *([name] for name in by if not any(name in names for names in linked))]
+    axes = [_models(selection) if names == ["model"] else counts.select(names).unique() for names in groups]
+    if (size := prod(axis.height for axis in axes)) > MOST_COMBINATIONS:
+        raise UsageError(f"--by {','.join(by)} makes {size:,} combinations. Count by fewer columns, or add --where.")
+    grid = axes[0]
+    for axis in axes[1:]:
+        grid = grid.join(axis, how="cross")
+    table = grid.select(by).join(counts, on=by, how="left", nulls_equal=True)
+    return table.with_columns(pl.col("n", "n_with_truth").fill_null(0)).sort(by, nulls_last=True)
+
+
+def _models(selection: Selection) -> pl.DataFrame:
+    """Every model that no condition rules out by name: one with nothing in the selection is what a zero is for."""
+    named = tuple(str(condition) for condition in selection.conditions if condition.column == "model")
+    everything = select(selection.store, SelectOptions(where=named), by=["scenario_id"])
+    return everything.forecasts().select("model").unique().collect()

@@ -1,0 +1,220 @@
+"""The scores of a selection: from the store where they are up to date, else computed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import polars as pl
+
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.notices import count, note, warn
+from hubeval.options.shared import ScoreQuery
+from hubeval.parallel.workers import map_partitions
+from hubeval.query.conditions import condition_expr
+from hubeval.query.score_cache import Task, compute_scores, is_stored, settings_for, tasks_for, update_scores
+from hubeval.query.selection import Selection
+from hubeval.query.sets import select
+from hubeval.schema.columns import JOINT_METRICS, METRICS, POINT_TYPES, SCALES, coverage_name, coverage_percent
+from hubeval.scoring.settings import Settings
+from hubeval.store.store import Store
+from hubeval.store.tables import partition_columns, scan
+
+Adjust = Callable[[Settings], Settings]
+
+
+@dataclass(frozen=True)
+class Scored:
+    selection: Selection
+    # One row a forecast that has an observation, and scale, in no particular order. Scores may be null.
+    rows: pl.LazyFrame
+    # Those asked for, else all. The first is the one to rank by.
+    metrics: list[str]
+    scales: list[str]
+    output_types: list[str]
+
+    @property
+    def strata(self) -> list[str]:
+        """The columns that must be grouped by, for scores of different scales or output types are never averaged."""
+        return [
+            name for name, values in (("output_type", self.output_types), ("scale", self.scales)) if len(values) > 1
+        ]
+
+    def collect(self, columns: Sequence[str], metrics: Sequence[str] | None = None) -> pl.DataFrame:
+        """These columns and metrics, for the forecasts that have a score in any of the metrics. Never empty."""
+        metrics = list(self.metrics if metrics is None else metrics)
+        rows = self.rows.select(list(dict.fromkeys([*columns, *metrics]))).collect()
+        if rows.is_empty():
+            raise self.selection.nothing_scored(self.output_types)
+        if all(rows[name].has_nulls() for name in metrics):
+            scored = rows.filter(pl.any_horizontal(pl.col(metrics).is_not_null()))
+            which = metrics[0] if len(metrics) == 1 else "score"
+            cause = _why_null(self.scales, metrics)
+            if scored.is_empty():
+                raise DataError(f"none of the {count(rows.height, 'forecast')} chosen has any {which}: {cause}.")
+            if scored.height < rows.height:
+                warn(f"left out {count(rows.height - scored.height, 'forecast')} with no {which}: {cause}.")
+            return scored
+        return rows
+
+
+def _why_null(scales: Sequence[str], metrics: Sequence[str]) -> str:
+    causes = [f"a negative value has no {scale}" for scale in scales if scale in ("log", "sqrt")]
+    causes += ["the population is not known"] if "per_100k" in scales else []
+    causes += ["the forecast cannot give it"] if metrics[0] not in (names[0] for names in METRICS.values()) else []
+    return ", or ".join(causes) or "the forecast cannot give it"
+
+
+def chosen_scales(selection: Selection, asked: Sequence[str]) -> list[str]:
+    """The scales of `--scale`, narrowed or chosen by `--where scale=...`."""
+    conditions = [c for c in selection.score_conditions if c.column == "scale"]
+    scales = pl.DataFrame({"scale": list(asked or (SCALES if conditions else SCALES[:1]))})
+    for condition in conditions:
+        scales = scales.filter(condition_expr(condition, pl.String(), lambda: SCALES))
+    if scales.is_empty():
+        raise UsageError(f"--where {conditions[0]} leaves no scale. Choose scales with --scale.")
+    return scales["scale"].to_list()
+
+
+def select_scores(
+    store: Store, options: ScoreQuery, by: Sequence[str] = (), metrics: Sequence[str] = (), *, every_type: bool = False
+) -> Scored:
+    """The scores that the options choose. `by` and `metrics` are checked against what there is."""
+    selection = select(store, options, by=by)
+    selection.require_columns(by, "--by", also=["scale"])
+    joint = store.manifest.scoring.get("joint_across", []) if not options.as_ else []
+    if set(metrics) & set(JOINT_METRICS) and not joint:
+        raise UsageError(
+            f"--metric {metrics[0]} scores joint samples. First run `hubeval score --joint-across location`."
+        )
+    joint = joint if not metrics or set(metrics) <= set(JOINT_METRICS) else []
+    wanted = ["crps"] if joint and not every_type else metrics
+    kinds = [options.as_] if options.as_ else selection.output_types(wanted, every=every_type)
+    scales = chosen_scales(selection, options.scale)
+    named = [*metrics, *(c.column for c in selection.score_conditions)]
+    asked = [percent for name in named if (percent := coverage_percent(name)) is not None and 0 < percent < 100]
+    available = _metrics(selection, kinds, asked, bool(joint))
+    for name in named:
+        if name not in (*available, "scale"):
+            remedy = suggest(name, available)
+            if name in JOINT_METRICS:
+                remedy = "It scores groups of them, so ask for it without the scores of single forecasts."
+            elif others := [kind for kind, names in METRICS.items() if name in names]:
+                remedy = (
+                    f"It scores {some(others)} ones: choose with --where output_type=NAME, or add --by output_type."
+                )
+            raise UsageError(f"{name} is no score of {some(kinds)} forecasts. {remedy}")
+    if not any(Settings(scale).applies_to(kind) for scale in scales for kind in kinds):
+        raise UsageError(f"{some(kinds)} forecasts are probabilities, which are scored on the natural scale alone.")
+
+    def adjusted(settings: Settings) -> Settings:
+        offset = options.offset if options.offset is not None and settings.scale == "log" else settings.offset
+        return replace(settings, offset=offset).covering(asked)
+
+    if "log" in scales and options.offset is None and (offset := store.log_offset) != 1:
+        note(f"The log scale is log(x + {offset:g}), as last scored.")
+    if options.as_:
+        frames = _converted(selection, options.as_, scales, adjusted)
+    else:
+        marginal = [kind for kind in kinds if not (joint and kind == "sample")]
+        tasks = [(part, adjusted(s)) for part, s in tasks_for(store, selection.parts_of(marginal), scales)]
+        frames = [selection.restrict(pl.concat(stored, how="diagonal"))] if (stored := _stored(store, tasks)) else []
+        if len(marginal) < len(kinds):
+            frames += _joint(selection, joint, scales, adjusted)
+    if not frames:
+        raise selection.nothing_scored(kinds)
+    rows = pl.concat(frames, how="diagonal")
+    have = rows.collect_schema()
+    rows = rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in available if name not in have)
+    for condition in selection.score_conditions:
+        if condition.column != "scale":
+            rows = rows.filter(condition_expr(condition, pl.Float64(), list))
+    return Scored(selection, rows, list(metrics or available), scales, list(kinds))
+
+
+def _metrics(selection: Selection, kinds: Sequence[str], asked: Sequence[float], joint: bool) -> list[str]:
+    percents = sorted({*selection.store.manifest.scoring.get("coverage", []), *asked})
+    names: list[str] = []
+    for kind in kinds:
+        if kind == "sample" and joint:
+            names += JOINT_METRICS
+        elif kind == "pmf" and any("levels" not in part.columns for part in selection.parts_of([kind])):
+            names += reversed(METRICS[kind])  # Categories without an order have no RPS.
+        else:
+            names += [*METRICS[kind], *(map(coverage_name, percents) if kind in ("quantile", "sample") else ())]
+    return list(dict.fromkeys(names))
+
+
+def _stored(store: Store, tasks: Sequence[Task]) -> list[pl.LazyFrame]:
+    """Scores that were computed with the store's own settings are kept, where it can be written to."""
+    due = [task for task in tasks if not is_stored(task)]
+    if due:
+        keep = [(part, s) for part, s in due if s == settings_for(store, part, s.scale)]
+        kept = bool(keep) and _try_to_keep(store, keep)
+        scales = some(dict.fromkeys(settings.scale for _, settings in due))
+        where = "" if kept else ", in memory alone" + " (the store is read-only or locked)" * bool(keep)
+        forecasts = sum({part.file: part.scoreable for part, _ in due}.values())
+        note(f"Computed missing or stale scores ({scales}) for {count(forecasts, 'forecast')}{where}.")
+    due = [task for task in due if not is_stored(task)]
+    frames = [scores.lazy() for scores, _ in map_partitions(partial(compute_scores, store.folder), due, "Scoring")]
+    return frames + [
+        scan(store, part.scores[s.scale].file).with_columns(**partition_columns(part), scale=pl.lit(s.scale))
+        for part, s in tasks
+        if is_stored((part, s))
+    ]
+
+
+def _try_to_keep(store: Store, tasks: Sequence[Task]) -> bool:
+    before = [dict(part.scores) for part, _ in tasks]
+    try:
+        with store.try_writing() as writable:
+            if writable:
+                update_scores(store, tasks)
+    except OSError:  # A full disk is no reason to give no answer.
+        for (part, _), scores in zip(tasks, before, strict=True):
+            part.scores = scores
+        return False
+    return writable
+
+
+def _converted(selection: Selection, kind: str, scales: Sequence[str], adjusted: Adjust) -> list[pl.LazyFrame]:
+    from hubeval.scoring.score import score_forecasts
+
+    forecasts = converted_forecasts(selection, kind)
+    coverage = tuple(selection.store.manifest.scoring.get("coverage", ()))
+    offset = selection.store.log_offset
+    return [score_forecasts(forecasts, adjusted(Settings(scale, offset, coverage)))[0].lazy() for scale in scales]
+
+
+def converted_forecasts(selection: Selection, kind: str, levels: Sequence[float] = ()) -> pl.DataFrame:
+    """The chosen forecasts as points or as quantiles, one for each model and target."""
+    from hubeval.scoring.convert import one_each, to_points, to_quantiles
+
+    sources = ["quantile", "sample", *(POINT_TYPES if kind == "point" else ())]
+    pieces = (selection.forecasts_in([part]).collect() for part in selection.parts_of(sources))
+    frames = [to_points(piece) if kind == "point" else to_quantiles(piece, levels) for piece in pieces if piece.height]
+    if not frames and selection.parts_of(sources):
+        raise selection.empty()
+    if not frames:
+        raise DataError(f"--as {kind} converts {some(sources)} forecasts, and none is chosen. See `hubeval status`.")
+    forecasts = pl.concat(frames, how="diagonal")
+    usable = one_each(forecasts, selection.unit)
+    if lost := forecasts.select(pl.struct("model", *selection.unit).n_unique()).item() - usable.height:
+        warn(f"left out {count(lost, 'quantile forecast')} with no median.")
+    return usable
+
+
+def _joint(selection: Selection, across: Sequence[str], scales: Sequence[str], adjusted: Adjust) -> list[pl.LazyFrame]:
+    from hubeval.query.score_cache import warn_of_gaps
+    from hubeval.scoring.joint import score_joint
+
+    note(f"Samples are scored jointly across {some(across)}. --metric crps gives the scores of single forecasts.")
+    forecasts = selection.forecasts_in(selection.parts_of(["sample"])).collect()
+    offset = selection.store.log_offset
+    found = [score_joint(forecasts, selection.unit, across, adjusted(Settings(scale, offset))) for scale in scales]
+    warn_of_gaps((scale, gaps) for scale, (_, gaps) in zip(scales, found, strict=True))
+    if any(gaps["incomplete"] for _, gaps in found) and not any(scores.height for scores, _ in found):
+        raise DataError(
+            f"no samples are joint across {some(across)}: that needs the same sample ids, and an observation, in every "
+            "member of a group. Try other columns, or run `hubeval score` without --joint-across."
+        )
+    return [scores.lazy() for scores, _ in found]

@@ -1,0 +1,163 @@
+"""From a store's scores to one tournament for each group, with the checks that make a ranking trustworthy."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from hubeval.compare.tournament import Tournament
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.notices import count, note, warn
+from hubeval.options.compare import check_ratio_metric
+from hubeval.parallel.workers import map_partitions
+from hubeval.query.scores import Scored
+from hubeval.schema.columns import DATES
+
+
+def choose_baseline(scored: Scored, given: str | None, models: Sequence[str]) -> str | None:
+    """The model given; else the one that the hub's config names; else the only one with `baseline` in its name."""
+    store = scored.selection.store
+    everyone = sorted({model for part in store.parts for model in part.models})
+    if given in everyone:
+        return given
+    if given == "none":
+        return None
+    if given and given != "auto":
+        raise UsageError(f"--baseline {given}: there is no such model. {suggest(given, everyone)}")
+    named = [model for model in models if "baseline" in model.lower()]
+    named = [model for model in named if model not in scored.selection.derived_models] or named
+    if store.fact("baseline") in everyone:
+        named = [store.fact("baseline")]
+    if len(named) > 1:
+        raise UsageError(
+            f"several models could be the baseline: {some(named, 20)}. Choose with --baseline MODEL (or none)."
+        )
+    note(f"The baseline is {named[0]}." if named else "There is no baseline, so no scaled skill: see --baseline.")
+    return named[0] if named else None
+
+
+def comparable_scores(scored: Scored, by: Sequence[str], metric: str) -> pl.DataFrame:
+    """The scores in one metric, with all that pairs them up."""
+    check_ratio_metric(metric)
+    rows = scored.collect([*by, "model", *scored.selection.unit, "n_levels"], [metric])
+    if (rows[metric] < 0).any():
+        raise UsageError(
+            f"--metric {metric} has negative values, so its ratios mean nothing. Use another, such as crps."
+        )
+    sizes = np.bincount(rows["n_levels"].to_numpy()) if metric == "wis" else np.zeros(0)
+    if np.count_nonzero(sizes) > 1:
+        common = np.flatnonzero(sizes == sizes.max())[-1]
+        warn(
+            f"level sets differ ({some(np.flatnonzero(sizes), 10)} quantiles), and a WIS depends on its "
+            f"levels. To compare like with like, add --where n_levels={common}."
+        )
+    elif metric == "wis" and not scored.selection.options.set and _level_sets(scored) > 1:
+        warn("level sets differ, and a WIS depends on its levels. `hubeval complete-set` keeps those of one set.")
+    return rows
+
+
+def _level_sets(scored: Scored) -> int:
+    selection = scored.selection
+    levels = selection.forecasts_in(selection.parts_of(["quantile"])).filter(pl.col("observed").is_not_null())
+    sets = levels.select("n_levels", pl.col("levels").hash()).unique().collect()
+    return sets.height - sets["n_levels"].n_unique() + 1
+
+
+@dataclass(frozen=True)
+class Group:
+    # One row, of the `--by` columns.
+    labels: pl.DataFrame
+    tournament: Tournament
+
+    @property
+    def name(self) -> str:
+        return " / ".join(f"{label.name.lstrip('_')} {label[0]}" for label in self.labels) or "the selection"
+
+
+def split(
+    rows: pl.DataFrame, by: Sequence[str], unit: Sequence[str], metric: str, derived: Sequence[str] = ()
+) -> list[Group]:
+    """A tournament for each combination of the `by` columns, in their order."""
+    # Dates stay among the targets' columns when they are in `by`, for they say how far a forecast looks ahead.
+    unit = [name for name in unit if name not in by or name in DATES]
+
+    def group(own: pl.DataFrame) -> Group:
+        return Group(own.head(1).select(by), Tournament.of(own, unit, metric, derived))
+
+    pieces = rows.partition_by(by) if by else [rows]
+    pieces.sort(key=lambda own: [(own[name][0] is None, own[name][0]) for name in by])
+    return map_partitions(group, pieces, "Pairing")
+
+
+def covering(groups: Sequence[Group], share: float | None) -> list[Group]:
+    """The groups without the models that have less than this share of the possible forecasts."""
+    if not share:
+        return list(groups)
+    kept = []
+    left_out: list[str] = []
+    forecasts = 0
+    for group in groups:
+        each = group.tournament
+        enough = each.share >= share - 1e-12
+        left_out += [f"{model} ({group.name})" for model, ok in zip(each.models, enough, strict=True) if not ok]
+        forecasts += int(each.submitted[~enough].sum())
+        if enough.any():
+            kept.append(replace(group, tournament=each.only(enough)))
+    if not kept:
+        most = max(group.tournament.share.max() for group in groups)
+        raise DataError(f"--min-coverage {share:g} leaves no model: the largest share is {most:.3g}. Ask for less.")
+    if left_out:
+        note(
+            f"--min-coverage {share:g} left out {count(forecasts, 'forecast')}, in {count(len(left_out), 'case')} "
+            f"of a model with too few: {some(left_out, 3)}."
+        )
+    return kept
+
+
+def tabulate(groups: Sequence[Group], table: Callable[[Tournament], pl.DataFrame]) -> pl.DataFrame:
+    """The tables of all groups, each after its `by` columns."""
+
+    def labelled(group: Group) -> pl.DataFrame:
+        result = table(group.tournament)
+        return pl.DataFrame([*(label.new_from_index(0, result.height) for label in group.labels), *result])
+
+    return pl.concat(map_partitions(labelled, groups, "Comparing"))
+
+
+def for_each_group(
+    scored: Scored,
+    rows: pl.DataFrame,
+    by: Sequence[str],
+    metric: str,
+    baseline: str | None,
+    table: Callable[[Tournament], pl.DataFrame],
+) -> pl.DataFrame:
+    """`split`, `warn_of_groups` and `tabulate` in one."""
+    groups = split(rows, by, scored.selection.unit, metric, scored.selection.derived_models)
+    warn_of_groups(groups, baseline)
+    return tabulate(groups, table)
+
+
+def warn_of_groups(groups: Sequence[Group], baseline: str | None, noun: str = "model") -> None:
+    if single := [group.name for group in groups if len(group.tournament.models) == 1]:
+        warn(f"no relative skill where there is a single {noun}: {some(single, 3)}.")
+    several = [(group.name, group.tournament) for group in groups if len(group.tournament.models) > 1]
+    if baseline and (without := [name for name, each in several if baseline not in each.models]):
+        warn(f"no scaled skill where the baseline {baseline} has no scores: {some(without, 3)}.")
+    alone, apart = [], []
+    for name, each in several:
+        lonely = np.isnan(each.skill) & ((each.overlap[:, each.field] > 0).sum(axis=1) <= each.field)
+        alone += [f"{each.models[i]} ({name})" for i in np.flatnonzero(lonely)]
+        apart += [] if each.connected else [name]
+    if alone:
+        warn(f"no relative skill for those that share no forecast with another {noun}: {some(alone, 3)}.")
+    if apart:
+        warn(
+            f"the {noun}s fall into sets that share no forecast, and their ranks do not compare: {some(apart, 3)}. "
+            "Part them with --by or --where."
+        )
+    if infinite := sum(int(np.isinf(each.scores).sum()) for _, each in several):
+        warn(f"{infinite:,} scores are infinite, which makes ratios 0, infinite or null. Another --metric avoids that.")
+    if zero := [name for name, each in several if (each.ratios == 0).any() and not np.isinf(each.scores).any()]:
+        warn(f"a mean score of 0 makes ratios and skills 0, infinite or null: {some(zero, 3)}. See --min-coverage.")

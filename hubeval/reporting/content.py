@@ -1,0 +1,92 @@
+"""What the page shows. The scripts read these fields by name; a `str` that holds tables comes from `packed`."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+
+from hubeval.plots.charts.palette import Look
+
+
+@dataclass(frozen=True)
+class View:
+    """A board's scores on one scale, over the period `all` or `recent`."""
+
+    scale: str
+    period: str
+    first: date | None
+    last: date | None
+    rounds: int
+    forecasts: int
+    # Best first.
+    leaderboard: pl.DataFrame
+    # The column to show as skill, and whether it is scaled by the baseline's.
+    skill: str
+    scaled: bool
+    # The models that line charts start with.
+    featured: list[str]
+    notes: list[str]
+    commands: list[str]
+    # `pairs`, and the scores by `horizon`, `location` and `forecast_date`.
+    tables: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """The forecasts and observations of one location."""
+
+    label: str
+    # The mean observation. The viewer opens on the largest.
+    size: float
+    # The last round that has an observation.
+    last: date | None
+    # `forecasts` and `observed`.
+    tables: str
+
+
+@dataclass
+class Board:
+    """One target and output type."""
+
+    target: str
+    output_type: str
+    # The score that ranks the models, the others that get a column of the leaderboard, and all that there are.
+    metric: str = ""
+    headline: list[str] = field(default_factory=list)
+    metrics: list[str] = field(default_factory=list)
+    views: list[View] = field(default_factory=list)
+    # Why there is no view.
+    unscored: str = ""
+    # For each period, what no scale changes: `coverage`, `pit` and `observed`.
+    periods: dict[str, str] = field(default_factory=dict)
+    # The counts for each `model` and each `location`.
+    availability: str = ""
+    series: list[Series] = field(default_factory=list)
+    # What the viewer shows, or why it shows nothing.
+    viewer_note: str = ""
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    summary: str
+    version: str
+    boards: list[Board]
+    looks: dict[str, Look]
+    baseline: str | None
+    derived: list[str]
+    # Each location's code and name.
+    locations: list[tuple[str, str]]
+    # What each scale is called.
+    scales: dict[str, str]
+    ci: float
+    test: str
+    recent: int
+    # The least share of the forecasts with which a model can be called the best.
+    broad: float
+    # What became of the store's forecasts, and why some were not chosen.
+    account: pl.DataFrame
+    left_out: list[str]
+    problems: pl.DataFrame
+    problems_note: str
+    provenance: list[tuple[str, str]]

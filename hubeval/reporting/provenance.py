@@ -1,0 +1,109 @@
+"""Where the report's numbers come from, and what is not in them."""
+
+import shlex
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+import polars as pl
+
+from hubeval.derive.saving import command_of
+from hubeval.errors import some
+from hubeval.ingestion.account import tally
+from hubeval.ingestion.index import Index
+from hubeval.notices import count
+from hubeval.options.base import plain
+from hubeval.options.shared import SelectOptions
+from hubeval.output.problems import problem_table
+from hubeval.plots.option_notes import flags, given_of, public
+from hubeval.reporting.content import Board
+from hubeval.reporting.views import DIGITS, ReportScope
+from hubeval.schema.columns import DEFAULT_SCENARIO, OUTPUT_TYPES
+from hubeval.store.store import Store
+from hubeval.version import __version__
+
+MOST_PROBLEMS = 2000
+_ACCOUNT = dict.fromkeys(("target_type", "output_type", "scale"), pl.String) | dict.fromkeys(
+    ("in_store", "not_chosen", "no_observation", "no_score", "scored"), pl.Int64
+)
+
+
+def provenance(scope: ReportScope, truth_sources: Counter[str]) -> Iterator[tuple[str, str]]:
+    """No path of this machine is among them, for the page gets published."""
+    store = scope.selection.store
+    for source in store.ingested:
+        if source.kind in ("classic", "hubverse"):
+            yield "Hub", f"{source.facts.get('title') or source.name} ({source.kind} layout)"
+            yield "Hub's commit", source.facts.get("commit") or "not known: the hub was not read from a git checkout"
+        else:
+            files = some(PurePath(path).name for path in source.options.get("paths") or source.options.get("truth", []))
+            yield "Truth file" if source.kind == "truth" else "Table", files or source.name
+        if as_of := source.options.get("as-of"):
+            yield "Truth as of", str(as_of)
+    used = (f"{_short(name)} ({count(n, 'forecast')})" for name, n in sorted(truth_sources.items()))
+    yield "Source of the truth", ", ".join(used) or "none yet"
+    yield "Baseline", scope.baseline or "none"
+    if scope.options.set:
+        recipe = store.manifest.sets[scope.options.set].options
+        yield f"Set {scope.options.set}", shlex.join(["hubeval", "complete-set", *flags(public(recipe))])
+    for source in store.current:
+        if source.kind == "derived":
+            yield (
+                "Derived models",
+                f"{some(source.models, 3)}: {command_of(replace(source, options=public(source.options)))}",
+            )
+    given = public(plain(scope.options))
+    yield "Options", shlex.join(["hubeval", "report", *flags(given)]) + ("" if given else ", with every default")
+    yield "Saved tables", f"Leaderboards have every digit, and other scores {DIGITS}."
+    yield "Version", f"hubeval {__version__}"
+
+
+def account(store: Store, boards: Sequence[Board], chosen: dict[tuple[str, str], tuple[int, int]]) -> pl.DataFrame:
+    """`chosen` gives, for each target and output type, how many forecasts were chosen and how many have truth."""
+    held: Counter[tuple[str, str]] = Counter()
+    for part in store.parts:
+        held[part.target_type, part.output_type] += part.rows
+    views = {(board.target, board.output_type): [v for v in board.views if v.period == "all"] for board in boards}
+    rows = []
+    for key in sorted({*held, *chosen}, key=lambda key: (key[0], OUTPUT_TYPES.index(key[1]))):
+        taken, observed = chosen.get(key, (0, 0))
+        # Forecasts that --as converted are counted under their new type as well.
+        stored = max(held[key], taken)
+        for scale, scored in [(view.scale, view.forecasts) for view in views.get(key, [])] or [("", 0)]:
+            rows.append((*key, scale, stored, stored - taken, taken - observed, observed - scored, scored))
+    return pl.DataFrame(rows, schema=_ACCOUNT, orient="row")
+
+
+def left_out(scope: ReportScope) -> Iterator[str]:
+    store, options = scope.selection.store, scope.options
+    if choice := flags(given_of(options, SelectOptions)):
+        yield f"Forecasts were chosen with {shlex.join(choice)}."
+    scenarios = sorted({name for part in store.parts for name in part.scenarios} - {DEFAULT_SCENARIO})
+    if scenarios and store.fact("weekly") and all(c.column != "scenario_id" for c in scope.selection.conditions):
+        yield f"Projections for other scenarios than forecast are not chosen: {some(scenarios)}."
+    if options.as_:
+        yield f"Forecasts of other types were turned into {options.as_} forecasts, and are counted under both types."
+    if options.min_coverage:
+        yield f"Models with less than {options.min_coverage:.0%} of a leaderboard's forecasts count as having no score."
+    if stale := [model for source in store.stale for model in source.models]:
+        yield f"These derived models are out of date, and left out: {some(stale, 20)}."
+    yield (
+        "A forecast has no score on a log or square-root scale if it or its observation is negative, and none per "
+        "100,000 if the population is not known."
+    )
+
+
+def problems(store: Store) -> tuple[pl.DataFrame, str]:
+    """What ingest found, faults first, and its sum."""
+    found = [problem for source in store.ingested for problem in Index.of(store.folder, source).all_problems]
+    table = problem_table(replace(problem, file=_short(problem.file)) for problem in found)
+    table = table.sort((pl.col("left_out") == "nothing") | (pl.col("kind") == "superseded"), maintain_order=True)
+    more = f" The first {MOST_PROBLEMS:,} are listed: `hubeval status --problems` has all." * (
+        table.height > MOST_PROBLEMS
+    )
+    return table.head(MOST_PROBLEMS), f"What is left out here never reached the store. {tally(found)}{more}"
+
+
+def _short(path: str) -> str:
+    return PurePath(path).name if PurePath(path).is_absolute() else path

@@ -1,0 +1,139 @@
+"""Forecasts in the classic layout of the European and US COVID-19 Forecast Hubs."""
+
+import re
+from collections.abc import Collection, Sequence
+from datetime import date
+
+import polars as pl
+
+from hubeval.files.keys import distinct, parse_dates, require_keys, restore_zeros, tidy_text
+from hubeval.files.problems import Problem, quoted
+from hubeval.files.reading import Reading
+from hubeval.files.rows import read_rows
+from hubeval.files.shape import Shape
+from hubeval.schema.columns import DATES, DEFAULT_SCENARIO, DESCRIPTIVE, TRUTH
+from hubeval.sources.assemble import assemble
+from hubeval.sources.columns import KNOWN, ROW_NUMBERS, forecast_unit, require, standard_names
+from hubeval.sources.gather import gather, joined
+
+COLUMNS = ("forecast_date", "target", "target_end_date", "location", "type", "quantile", "value")
+TARGET = re.compile(r"([+-]?\d{1,4})\s+(wk|day)\s+ahead\s+(inc|cum)\s+(.+)", re.IGNORECASE)
+_OUTCOMES = {"case": "Cases", "death": "Deaths", "hosp": "Hospitalizations", "flu hosp": "Hospitalizations"}
+# What a submission says of these is not taken: they come from its folder, its target and the hub's own files.
+_IGNORED = {"model", "horizon", "target_type", "output_type", "output_type_id", "predicted", "n_levels"}
+_IGNORED |= {*DESCRIPTIVE, *TRUTH, *ROW_NUMBERS}
+
+
+def target_type(outcome: str, cumulative: bool, daily: bool) -> str:
+    """`Deaths` for weekly incident deaths; else `Cumulative Deaths`, `Daily Deaths` or `Daily Cumulative Deaths`."""
+    return "Daily " * daily + "Cumulative " * cumulative + _OUTCOMES.get(outcome.lower(), outcome.title())
+
+
+def variable_names(variables: pl.Series) -> dict[str, str]:
+    """The target types of those target variables that are written like `inc death`."""
+    names = (name for name in variables.unique().drop_nulls() if name.startswith(("inc ", "cum ")))
+    return {name: target_type(name[4:], name.startswith("cum "), daily=False) for name in names}
+
+
+def monday(day: pl.Expr) -> pl.Expr:
+    """The Monday on or after a date."""
+    days = day.cast(pl.Int32)
+    return (days + (4 - days) % 7).cast(pl.Date)  # Day 4 after 1970-01-01 was a Monday.
+
+
+def _columns(columns: Sequence[str]) -> dict[str, str]:
+    require(COLUMNS, columns)
+    own = {"type": "output_type", "quantile": "output_type_id", "value": "predicted"}
+    return standard_names([name for name in columns if name not in _IGNORED], {}) | own
+
+
+SHAPE = Shape(KNOWN, _columns, numbers=("predicted",), mixed=("output_type_id",))
+
+
+def read_classic(reading: Reading, locations: Collection[str]) -> pl.DataFrame | None:
+    batches = [_keys(reading, runs) for runs in joined(gather(reading, rows) for rows in read_rows(reading, SHAPE))]
+    if not batches:
+        return None
+    runs = restore_zeros(pl.concat(batches, how="diagonal"), "location", locations)
+    days = pl.Series([date.fromisoformat(file.round) for file in reading.files])
+    mondays = pl.select(monday(pl.lit(days))).to_series()
+    file_day, file_monday = (pl.lit(each).gather(pl.col("_file")) for each in (days, mondays))
+    runs = runs.with_columns(model=reading.per_file([file.model for file in reading.files]), _file_day=file_day)
+    if reading.thorough:
+        differs = runs.filter(pl.col("_day") != pl.col("_file_day"), pl.col("forecast_date") == file_monday)
+        reading.report(differs, "file name", _other_date, "nothing")
+    runs = reading.drop(runs, pl.col("forecast_date") != file_monday, "file name", _other_date)
+    if not reading.thorough and len({*zip((file.model for file in reading.files), mondays, strict=True)}) < len(
+        mondays
+    ):
+        runs = latest_only(reading, reading.without_bad_files(runs), "_file_day")
+    unit = forecast_unit(runs.columns, reading.options.unit)
+    if reading.thorough:  # Files for one Monday are each checked by themselves.
+        return assemble(reading, runs, [*unit, "_file_day"], {})
+    return assemble(reading, runs.drop("_day", "_file_day"), unit, {})
+
+
+def _other_date(row: dict[str, object]) -> str:
+    return f"forecast_date is {row['_day']}, and the file's name says {row['_file_day']}. Make them agree."
+
+
+def _keys(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
+    runs = parse_dates(reading, tidy_text(runs), DATES)
+    return split_targets(reading, require_keys(reading, runs, [*DATES, "location"]))
+
+
+def split_targets(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
+    """Turn `target` into a target type and a horizon, and move `forecast_date`, kept as `_day`, to its Monday."""
+    matches = {text: TARGET.fullmatch(text) for text in distinct(runs["target"]).drop_nulls()}
+    parsed = [
+        (text, target_type(m[4], m[3].lower() == "cum", m[2].lower() == "day"), int(m[1]), m[2].lower() == "day")
+        for text, m in matches.items()
+        if m
+    ]
+    schema = {"target": pl.String, "target_type": pl.String, "_ahead": pl.Int32, "_daily": pl.Boolean}
+    targets = pl.DataFrame(parsed, schema=schema, orient="row")
+    runs = runs.hstack(
+        runs.select("target").join(targets, on="target", how="left", maintain_order="left").drop("target")
+    )
+    if runs["target_type"].has_nulls():
+        reading.report(
+            runs.filter(pl.col("target_type").is_null()),
+            "target",
+            lambda row: f'target {quoted(row["target"] or "")} is not of the form "2 wk ahead inc death". Correct it.',
+            "file",
+        )
+        runs = runs.drop_nulls("target_type")
+    day, start, ahead = pl.col("forecast_date"), monday(pl.col("forecast_date")), pl.col("_ahead")
+    expected = (
+        pl.when("_daily").then(day.cast(pl.Int32) + ahead).otherwise(start.cast(pl.Int32) + 7 * ahead - 2).cast(pl.Date)
+    )
+    if "target_end_date" not in runs.columns:
+        runs = runs.with_columns(target_end_date=expected)
+    reading.report(
+        runs.filter(pl.col("target_end_date") != expected).with_columns(_expected=expected),
+        "dates disagree",
+        lambda row: (
+            f"{quoted(row['target'])} from {row['forecast_date']} ends on {row['_expected']}, but target_end_date is "
+            f"{row['target_end_date']}, which is what it is scored against. Make them agree."
+        ),
+        "nothing",
+    )
+    days = pl.col("target_end_date").cast(pl.Int32) - start.cast(pl.Int32)
+    scenario = pl.col("scenario_id") if "scenario_id" in runs.columns else pl.lit(None, pl.String)
+    return runs.with_columns(
+        _day=day,
+        forecast_date=start,
+        horizon=pl.when("_daily").then(days).otherwise(ahead),
+        scenario_id=scenario.fill_null(DEFAULT_SCENARIO),
+    ).drop("target", "_ahead", "_daily")
+
+
+def latest_only(reading: Reading, runs: pl.DataFrame, day: str) -> pl.DataFrame:
+    """Where a model sent forecasts on two days for one Monday, keep those of the later day."""
+    sent = runs.select("model", "forecast_date", day, "_file").unique()
+    sent = sent.with_columns(_latest=pl.col(day).max().over("model", "forecast_date"))
+    earlier = sent.filter(pl.col(day) < pl.col("_latest")).sort("_file", day)
+    for row in earlier.iter_rows(named=True):
+        cause = f"the forecasts of {row[day]} give way to those of {row['_latest']}, which are for the same Monday."
+        reading.problems.append(Problem(reading.files[row["_file"]].name, None, "superseded", cause, "file"))
+    return runs.join(earlier, on=["model", day], how="anti") if earlier.height else runs

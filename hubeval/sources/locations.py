@@ -1,0 +1,51 @@
+"""A hub's table of locations, and its list of reporting anomalies."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from hubeval.files.keys import parse_dates, require_keys, tidy_text
+from hubeval.files.reading import Reading
+from hubeval.files.rows import read_rows
+from hubeval.files.shape import Shape
+from hubeval.schema.columns import DESCRIPTIVE
+from hubeval.schema.frames import FORECAST_TYPES, conform
+from hubeval.sources.columns import KNOWN, require, standard_names
+from hubeval.sources.layouts.classic_forecasts import variable_names
+
+LOCATION_TYPES = {name: FORECAST_TYPES[name] for name in ("location", *DESCRIPTIVE)}
+ANOMALY_TYPES = {name: FORECAST_TYPES[name] for name in ("target_type", "location", "target_end_date")}
+ANOMALY_TYPES["anomaly"] = pl.String()
+
+
+def read_locations(reading: Reading) -> pl.DataFrame | None:
+    def columns(found: Sequence[str]) -> dict[str, str]:
+        require(["location"], found)
+        return {name: name for name in found if name in LOCATION_TYPES}
+
+    rows = _read(reading, Shape(KNOWN, columns, numbers=("population",)), LOCATION_TYPES, "location")
+    return None if rows is None else rows.unique("location", keep="first").sort("location")
+
+
+def read_anomalies(reading: Reading) -> pl.DataFrame | None:
+    """Rows of `target_type`, `location`, `target_end_date` (any day of the week concerned) and `anomaly`, its kind."""
+
+    def columns(found: Sequence[str]) -> dict[str, str]:
+        mapping = standard_names(found, {"target_type": ("target_variable", "target"), "target_end_date": ("date",)})
+        require(["target_end_date"], list(mapping.values()))
+        return {old: new for old, new in mapping.items() if new in ANOMALY_TYPES}
+
+    rows = _read(reading, Shape(KNOWN, columns, numbers=()), ANOMALY_TYPES, "target_end_date")
+    if rows is None:
+        return None
+    names = variable_names(rows["target_type"])
+    return rows.with_columns(pl.col("target_type").replace(names)).sort(pl.all())
+
+
+def _read(reading: Reading, shape: Shape, types: dict[str, pl.DataType], key: str) -> pl.DataFrame | None:
+    batches = [parse_dates(reading, tidy_text(rows), ["target_end_date"]) for rows in read_rows(reading, shape)]
+    if not batches:
+        return None
+    rows = conform(pl.concat(batches, how="diagonal"), types)
+    rows = require_keys(reading, rows.filter(pl.any_horizontal(pl.col(list(types)).is_not_null())), [key])
+    return reading.without_bad_files(rows).sort("_file", "_line").select(list(types))

@@ -1,0 +1,1 @@
+"""Forecasts in a single table, outside any hub."""

@@ -1,0 +1,72 @@
+"""What a single table leaves in doubt: the type of bare values, and whether its forecasts are whole."""
+
+import polars as pl
+
+from hubeval.errors import UsageError
+from hubeval.files.reading import Reading
+from hubeval.notices import warn
+from hubeval.schema.columns import UNIT
+from hubeval.schema.frames import name_forecast
+
+
+def checked_events(reading: Reading, forecasts: pl.DataFrame) -> pl.DataFrame:
+    if "observed" not in forecasts.columns:
+        return forecasts
+    return reading.drop(
+        forecasts,
+        (pl.col("output_type") == "binary") & ~pl.col("observed").is_in([0.0, 1.0]),
+        "probability",
+        lambda row: f"the observation of a binary forecast is {row['observed']:g}. Write 0 or 1, or TRUE or FALSE.",
+    )
+
+
+def settle_binary(forecasts: pl.DataFrame) -> pl.DataFrame:
+    """Bare values are probabilities of an event if they lie in 0 to 1 and every observation is 0 or 1."""
+    if "_guessed" not in forecasts.columns or "observed" not in forecasts.columns:
+        return forecasts
+    value, observed = pl.col("values").list.first(), pl.col("observed")
+    binary = value.is_between(0, 1).all() & observed.is_in([0.0, 1.0]).all() & observed.is_not_null().any()
+    forecasts = forecasts.with_columns(_binary=pl.col("_guessed") & binary.over("target_type", "_guessed"))
+    if forecasts.filter("_binary").select(value.is_in([0.0, 1.0]).all() & (pl.len() > 0)).item():
+        raise UsageError(
+            "every value and observation is 0 or 1, so these may be point forecasts or probabilities of an event. "
+            "Say which with --output-type point or --output-type binary."
+        )
+    kind = pl.when("_binary").then(pl.lit("binary")).otherwise("output_type")
+    return forecasts.with_columns(output_type=kind).drop("_binary")
+
+
+def whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> pl.DataFrame:
+    """A table may be split at any row, so a file that was left out may have held the rest of a forecast."""
+    if not reading.bad or reading.thorough:
+        return forecasts
+    keys, alike = ["model", "output_type", *unit], ["output_type", "target_type"]
+    size, line = pl.col("n_levels"), pl.col("_line")
+    at_an_end = (line == line.min().over("_file")) | (line == line.max().over("_file"))
+    return reading.drop(
+        forecasts,
+        (size < size.max().over(*alike, "model")) | (at_an_end & (size < size.max().over(alike))),
+        "perhaps split",
+        lambda row: (
+            f"the forecast for {name_forecast(row, keys)} has fewer values than others, and the rest may "
+            "be in a file that was left out. Correct that file."
+        ),
+    )
+
+
+def warn_of_guesses(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> None:
+    """Bare values are taken for point forecasts, which may be a misunderstanding."""
+    if "_guessed" not in forecasts.columns:
+        return
+    bare = forecasts.filter("_guessed", pl.col("output_type") == "point")
+    for name in (name for name in unit if name not in UNIT and name not in reading.options.unit):
+        numbered = bare[name].cast(pl.Float64, strict=False).count() == bare.height
+        target = ["model", *(other for other in (*unit, "observed") if other != name and other in bare.columns)]
+        if bare.height and numbered and bare.select(target).is_duplicated().all():
+            warn(
+                f"the rows are read as point forecasts, several for each target, told apart by {name} alone. If they "
+                f"are quantiles or samples, add --column quantile_level={name} or --column sample_id={name}."
+            )
+    for file in bare["_file"].unique():
+        if "truth" in reading.files[file].model.lower():
+            warn(f"{reading.files[file].name} is read as point forecasts. If it is truth, give it with --truth.")

@@ -1,0 +1,259 @@
+"""Forecasts in a single table, which may be split over several files and merged with its truth."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from hubeval.errors import UsageError, suggest
+from hubeval.files.keys import parse_dates, parse_horizon, require_keys, restore_zeros, tidy_text
+from hubeval.files.problems import quoted
+from hubeval.files.reading import Reading
+from hubeval.files.rows import read_rows
+from hubeval.schema.columns import DATES, LISTS, UNIT, UNNAMED_TARGET
+from hubeval.schema.frames import conform
+from hubeval.schema.spreadsheet import restore
+from hubeval.sources.assemble import assemble
+from hubeval.sources.columns import check_declared_unit, forecast_unit
+from hubeval.sources.gather import gather
+from hubeval.sources.layouts import classic_forecasts as classic
+from hubeval.sources.layouts.hubverse_forecasts import with_end_dates
+from hubeval.sources.tables.guesses import checked_events, settle_binary, warn_of_guesses, whole_forecasts
+from hubeval.sources.tables.shapes import standard_rows, table_shape
+from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, one_for_each_target
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What is known from outside the table: from the options, and from the hub that it is added to."""
+
+    models: tuple[str, ...] = ()
+    # Location codes, and their names where known.
+    locations: dict[str, str | None] = field(default_factory=dict)
+    # What the hub says of itself, its target types, and the columns that identify its forecasts.
+    facts: dict[str, Any] = field(default_factory=dict)
+    targets: Sequence[str] = ()
+    unit: Sequence[str] = ()
+
+    @property
+    def codes_by_name(self) -> dict[str, str]:
+        times = Counter(self.locations.values())
+        return {name: code for code, name in self.locations.items() if name and times[name] == 1}
+
+
+@dataclass(frozen=True)
+class Table:
+    forecasts: pl.DataFrame
+    # The rows that hold only an observation.
+    truth: pl.DataFrame
+    unit: list[str]
+    # Whether it has the targets and dates of a classic hub.
+    classic: bool
+    # Whether its targets are weekly sums, as a classic hub's are.
+    weekly: bool
+
+    @property
+    def further(self) -> list[str]:
+        """The task columns beyond the usual ones that may tell observations apart."""
+        return [name for name in self.unit if name not in UNIT and name != "scenario_id"]
+
+    def observations(self, reading: Reading) -> pl.DataFrame:
+        """Those of the rows that hold only an observation."""
+        rows = conform(self.truth, OBSERVATION_TYPES).with_columns(pl.col("truth_source").fill_null("table"))
+        keys = [name for name in ("_file", "_line", *self.further, "forecast_date", "horizon") if name in rows.columns]
+        return in_order(one_for_each_target(reading, rows.select(*OBSERVATION_TYPES, *keys)))
+
+
+def read_table(reading: Reading, around: Surroundings, batches: Iterator[pl.DataFrame] | None = None) -> Table | None:
+    """The table in the reading's files, or in `batches` of rows that are already in memory."""
+    pieces, truths, ranks = [], [], []
+    for rows in batches or read_rows(reading, table_shape(reading.options.renames())):
+        rows = standard_rows(reading, rows)
+        if "category_rank" in rows.columns:
+            ranks.append(rows.drop_nulls("category_rank").unique([c for c in _RANKED if c in rows.columns]))
+            rows = rows.drop("category_rank")
+        if rows["predicted"].has_nulls():
+            bare = rows.select(_holds_no_forecast(rows)).to_series()
+            truths.append(_keys(reading, rows.filter(bare).drop(_ITEM_COLUMNS), around))
+            rows = rows.filter(~bare)
+        pieces.append(_keys(reading, gather(reading, rows), around))
+    runs = reading.without_bad_files(pl.concat(pieces, how="diagonal")) if pieces else pl.DataFrame()
+    del pieces
+    if runs.is_empty():
+        return None
+    runs = _with_observations(reading, _with_models(reading, runs, around.models))
+    runs = _natural_scale_only(reading, runs)
+    is_classic = _has_classic_targets(runs, around)
+    weekly = is_classic or ("target" in runs.columns and _names_classic_targets(runs["target"]))
+    if is_classic:
+        runs = classic.split_targets(reading, runs.drop("horizon", strict=False).rename({"target_type": "target"}))
+    elif around.facts.get("weekly") and {"forecast_date", "target_type"} <= set(runs.columns):
+        # Beside a classic hub, forecasts of its targets are dated as its own are.
+        day = pl.col("forecast_date")
+        moved = pl.when(pl.col("target_type").is_in(list(around.targets))).then(classic.monday(day)).otherwise(day)
+        runs = runs.with_columns(_day=day, forecast_date=moved)
+    elif weekly and "forecast_date" in runs.columns:
+        runs = runs.with_columns(_day="forecast_date", forecast_date=classic.monday(pl.col("forecast_date")))
+    if "_day" in runs.columns:
+        runs = classic.latest_only(reading, runs, "_day").drop("_day")
+    runs = _with_targets(reading, runs, around)
+    check_declared_unit(reading.options.unit, runs.columns)
+    unit = forecast_unit(runs.columns, reading.options.unit, _restating(runs))
+    forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, around), whole_files=False)
+    forecasts = whole_forecasts(reading, settle_binary(checked_events(reading, forecasts)), unit)
+    warn_of_guesses(reading, forecasts, unit)
+    truth = pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False)
+    return Table(forecasts, _observed_rows(reading.without_bad_files(truth)), unit, is_classic, weekly)
+
+
+_RANKED = ("output_type", "target_type", "output_type_id", "category_rank")
+_ITEM_COLUMNS = ("predicted", "output_type", "output_type_id", "_output_type_id")
+
+
+def _holds_no_forecast(rows: pl.DataFrame) -> pl.Expr:
+    unnamed = pl.col("output_type_id").is_null()
+    if "model" in rows.columns:
+        nobody = pl.col("model").cast(pl.String).str.strip_chars().is_in(["", "NA"]).fill_null(True)
+        unnamed = nobody
+    return pl.col("predicted").is_null() & unnamed
+
+
+def _keys(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
+    runs = _as_in_hub(tidy_text(runs, unprotect=True), around)
+    runs = parse_horizon(reading, parse_dates(reading, runs, DATES))
+    if "labels" in runs.columns:
+        runs = runs.with_columns(pl.col("labels").list.eval(restore(pl.element())))
+    if "location" not in runs.columns and "location_name" in runs.columns:
+        runs = runs.with_columns(location=pl.col("location_name").replace(around.codes_by_name))
+    return restore_zeros(runs, "location", around.locations)
+
+
+def _as_in_hub(runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
+    """A table in the format of the hubverse hub that it is added to gets the names that the hub's forecasts got."""
+    names = around.facts.get("task_names") or {}
+    runs = runs.rename({old: new for old, new in names.items() if old in runs.columns and new not in runs.columns})
+    if "target_type" in runs.columns or not around.facts.get("target_keys"):
+        return runs
+    target = pl.lit(None, pl.String)
+    for name, keys in around.facts["target_keys"]:
+        if all(names.get(key) in runs.columns for key in keys):
+            matches = pl.all_horizontal(True, *(pl.col(names[key]) == value for key, value in keys.items()))
+            target = pl.when(matches).then(pl.lit(name)).otherwise(target)
+    return runs.with_columns(target_type=target.fill_null(UNNAMED_TARGET))
+
+
+def _with_models(reading: Reading, runs: pl.DataFrame, models: tuple[str, ...]) -> pl.DataFrame:
+    if "model" not in runs.columns:
+        if len(models) > 1:
+            raise UsageError("the table has no model column, so --model names its one model. Give one name.")
+        names = [models[0] if models else file.model or "model" for file in reading.files]
+        return runs.with_columns(model=reading.per_file(names))
+    runs = require_keys(reading, runs, ["model"])
+    present = runs["model"].unique().to_list()
+    if len(models) == 1 and len(present) == 1:
+        return runs.with_columns(model=pl.lit(models[0]))
+    for model in models:
+        if model not in present:
+            raise UsageError(
+                f"--model {model}: the table holds several models, but not this one. {suggest(model, present)}"
+            )
+    return runs.filter(pl.col("model").is_in(models)) if models else runs
+
+
+def _with_observations(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
+    if "_observed_text" not in runs.columns:
+        return runs
+    labelled, text = pl.col("output_type").is_in(["pmf", "cdf"]), pl.col("_observed_text")
+    reading.report(
+        runs.filter(~labelled, text.is_not_null(), ~pl.col("observed").is_finite().fill_null(False)),
+        "not a number",
+        lambda row: f"the observation {quoted(row['_observed_text'])} is not a number. Correct it.",
+        "file",
+    )
+    is_label = (pl.col("output_type") == "pmf") | pl.col("observed").is_null()
+    own = [pl.col("observed_label")] if "observed_label" in runs.columns else []
+    return runs.with_columns(
+        observed_label=pl.coalesce(*own, pl.when(labelled & is_label).then(restore(text))),
+        observed=pl.when(pl.col("output_type") != "pmf").then("observed"),
+    ).drop("_observed_text")
+
+
+def _observed_rows(truth: pl.DataFrame) -> pl.DataFrame:
+    if "_observed_text" in truth.columns:
+        truth = truth.with_columns(observed_label=pl.when(pl.col("observed").is_null()).then("_observed_text"))
+    if "target_type" not in truth.columns:
+        truth = truth.with_columns(target_type=pl.lit(UNNAMED_TARGET))
+    return truth
+
+
+def _natural_scale_only(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
+    """scoringutils appends transformed copies of forecasts, which must not be averaged with the forecasts."""
+    if "input_scale" not in runs.columns or not (runs["input_scale"] == "natural").any():
+        return runs
+    cause = "is a copy on another scale than natural. Get such scores with --scale."
+    copies = pl.col("input_scale") != "natural"
+    return reading.drop(runs, copies, "other scale", lambda row: f"the forecast {cause}").drop("input_scale")
+
+
+def _has_classic_targets(runs: pl.DataFrame, around: Surroundings) -> bool:
+    if "target" in runs.columns or not {"target_type", "forecast_date"} <= set(runs.columns):
+        return False
+    # With a horizon of its own, the table may be of a hubverse hub whose targets are named in the old way.
+    return ("horizon" not in runs.columns or bool(around.facts.get("weekly"))) and _names_classic_targets(
+        runs["target_type"]
+    )
+
+
+def _names_classic_targets(targets: pl.Series) -> bool:
+    return any(classic.TARGET.fullmatch(target) for target in targets.unique().drop_nulls())
+
+
+def _with_targets(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
+    """The runs with a target type, and with a horizon or an end date where the other is given."""
+    if "target_type" not in runs.columns:
+        runs = runs.with_columns(target_type=pl.lit(UNNAMED_TARGET))
+    runs = with_end_dates(reading, require_keys(reading, runs, ["target_type"]), around.facts.get("steps") or {})
+    if (
+        "horizon" in runs.columns
+        or not set(DATES) <= set(runs.columns)
+        or (around.unit and "horizon" not in around.unit)
+    ):
+        return runs
+    end = pl.col("target_end_date")
+    days = (end - pl.col("forecast_date")).dt.total_days()
+    weekly = (end.dt.weekday().drop_nulls().n_unique() == 1) & (end.drop_nulls().n_unique() > 1)
+    steps = around.facts.get("steps") or {}
+    known = {
+        t: not t.startswith("Daily ") if around.facts.get("weekly") else steps.get(t) == "week" for t in around.targets
+    }
+    in_hub = pl.col("target_type").replace_strict(known, default=None, return_dtype=pl.Boolean)
+    horizon = pl.when(in_hub.fill_null(weekly.over("target_type"))).then((days + 6) // 7).otherwise(days)
+    return runs.with_columns(horizon=horizon.cast(pl.Int32))
+
+
+def _restating(runs: pl.DataFrame) -> list[str]:
+    """`target`, where it only spells out the target type and the horizon again."""
+    if not {"target", "horizon"} <= set(runs.columns):
+        return []
+    spelled = runs.select("target_type", "horizon", "target").unique()
+    return [] if spelled.drop("target").is_duplicated().any() else ["target"]
+
+
+def _categories(
+    reading: Reading, runs: pl.DataFrame, ranks: list[pl.DataFrame], around: Surroundings
+) -> dict[str, list[str]]:
+    categories = dict(around.facts.get("categories") or {})
+    if ranks:
+        ranked = pl.concat(ranks, how="diagonal_relaxed").sort("category_rank")
+        target = restore(pl.col("target_type")) if "target_type" in ranked.columns else pl.lit(UNNAMED_TARGET)
+        labels = restore(pl.col("output_type_id")).unique(maintain_order=True)
+        categories |= dict(ranked.group_by(key=pl.col("output_type") + "/" + target).agg(labels).iter_rows())
+    if reading.options.categories:
+        given = list(reading.options.categories)
+        named = pl.col("labels").list.set_intersection(given).list.len() > 0 if "labels" in runs.columns else False
+        if not (targets := runs.filter(named)["target_type"].unique().to_list()):
+            raise UsageError(f"--categories {','.join(given)}: no forecast has any of these. Check their spelling.")
+        categories |= {f"{kind}/{target}": given for kind in ("pmf", "cdf") for target in targets}
+    return categories

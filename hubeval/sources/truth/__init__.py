@@ -1,0 +1,1 @@
+"""Observations: reading them, and merging them with forecasts."""

@@ -1,0 +1,79 @@
+"""An observation frame has one row a target: its key columns, `observed`, `observed_label` and `truth_source`."""
+
+from datetime import date
+
+import polars as pl
+
+from hubeval.errors import DataError, UsageError
+from hubeval.files.keys import (
+    report_spellings,
+)
+from hubeval.files.reading import Reading
+from hubeval.schema.columns import TRUTH
+from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
+
+KEYS = ("target_type", "location", "target_end_date")
+OBSERVATION_TYPES = {name: FORECAST_TYPES[name] for name in (*KEYS, *TRUTH)}
+
+
+def key_columns(rows: pl.DataFrame) -> list[str]:
+    others = (*TRUTH, "as_of", "location_name", "population", "output_type", "output_type_id")
+    return [name for name in rows.columns if name not in others and not name.startswith("_")]
+
+
+def as_known_on(rows: pl.DataFrame, day: date | None, name: str) -> pl.DataFrame:
+    """The versions up to that day."""
+    if day is None:
+        return rows
+    if "as_of" not in rows.columns:
+        raise UsageError(f"--as-of needs truth with an as_of column, and {name} has none. Leave --as-of out.")
+    known = rows.filter(pl.col("as_of") <= day)
+    if known.is_empty():
+        raise DataError(f"--as-of {day}: the first version in {name} is of {rows['as_of'].min()!s}. Give a later date.")
+    return known
+
+
+def one_for_each_target(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    """Each target's latest version, once. Targets with two different observations are reported and left out."""
+    keys = key_columns(rows)
+    report_spellings(reading, rows, keys)
+    if "as_of" in rows.columns:
+        rows = rows.filter(pl.col("as_of").eq_missing(pl.col("as_of").max().over(keys)))
+    rows = rows.filter(pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null())
+    if not rows.select(keys).hash_rows().is_duplicated().any():
+        return rows.select(*keys, *TRUTH)
+    values = pl.col("observed", "observed_label")
+    grouped = rows.group_by(keys).agg(
+        values.min(),
+        pl.col("truth_source").min(),
+        pl.col("_file", "_line").last(),
+        _other=pl.col("observed").max(),
+        _conflict=pl.any_horizontal(values.drop_nulls().n_unique() > 1),
+    )
+
+    def describe(row: dict[str, object]) -> str:
+        both = f" ({row['observed']:g} and {row['_other']:g})" if row["observed"] != row["_other"] else ""
+        return (
+            f"there are different observations for {name_forecast(row, keys)}{both}. "
+            "Keep one; if a column tells them apart, name it with --column or --unit."
+        )
+
+    reading.report(grouped.filter("_conflict"), "two observations", describe, "observation")
+    return grouped.filter(~pl.col("_conflict")).select(*keys, *TRUTH)
+
+
+def in_order(observations: pl.DataFrame) -> pl.DataFrame:
+    """Observations as they are stored: in a fixed order, without further key columns that tell nothing apart."""
+    observations = conform(observations, OBSERVATION_TYPES)
+    for name in ("forecast_date", "horizon"):
+        # Oracle output repeats a week's observation for each horizon, but not for every horizon that is forecast.
+        if name in observations.columns:
+            rest = [key for key in key_columns(observations) if key != name]
+            same = (pl.struct("observed", "observed_label").n_unique().over(rest) == 1).all().over("target_type")
+            same &= pl.col("observed_label").is_null().all().over("target_type")  # A category may be one of change.
+            free = same & pl.col("target_end_date").is_not_null()
+            observations = observations.with_columns(pl.when(~free).then(name).alias(name))
+            observations = observations.unique(key_columns(observations))
+    empty = [s.name for s in observations if s.null_count() == len(s) and s.name not in OBSERVATION_TYPES]
+    observations = observations.drop(empty)
+    return observations.sort(key_columns(observations))

@@ -1,0 +1,87 @@
+"""Merging forecasts with their observations, and with the names and populations of their locations."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from hubeval.errors import DataError, some
+from hubeval.schema.columns import DESCRIPTIVE, TRUTH
+from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth, name_forecast
+from hubeval.sources.truth.frames import key_columns
+
+_KIND = pl.col("output_type")
+_MERGED = (*TRUTH, *DESCRIPTIVE)
+
+
+def mark_own(forecasts: pl.DataFrame) -> pl.DataFrame:
+    """Keep aside the observations, location names and populations that forecasts came with, for every merge."""
+    forecasts = conform(forecasts).with_columns(pl.col("truth_source").fill_null("table"))
+    return forecasts.with_columns(pl.col(_MERGED).name.prefix("_own_"))
+
+
+def merge(
+    forecasts: pl.DataFrame, layers: Sequence[pl.DataFrame], locations: pl.DataFrame | None, before_own: int = 0
+) -> pl.DataFrame:
+    """Each forecast with the observation of the first layer that has one. What an earlier merge added is replaced.
+
+    A forecast's own observation, as `mark_own` kept it, comes after the first `before_own` layers. That of a binary
+    forecast comes first, for the forecast may define the event.
+    """
+    forecasts = conform(forecasts)
+    own = [f"_own_{name}" if f"_own_{name}" in forecasts.columns else pl.lit(None) for name in _MERGED]
+    brought = forecasts.with_columns(**dict(zip(_MERGED, own, strict=True))).select("output_type", *_MERGED)
+    brought = brought.cast({name: FORECAST_TYPES[name] for name in _MERGED})
+    forecasts = conform(forecasts.drop(TRUTH)).with_columns(brought.select(DESCRIPTIVE))
+    if locations is not None:
+        known = forecasts.select("location").join(locations, on="location", how="left", maintain_order="left")
+        forecasts = forecasts.with_columns(pl.col(name).fill_null(known[name]) for name in DESCRIPTIVE)
+    found = [_as_observed(forecasts, _look_up(forecasts, layer)) for layer in layers]
+    if "_own_observed" in forecasts.columns:
+        found.insert(before_own, brought)
+        found.insert(0, brought.with_columns(pl.when(_KIND == "binary").then(pl.col(TRUTH))))
+    for new in found:
+        take = new.select(has_truth()).to_series() & ~forecasts.select(has_truth()).to_series()
+        forecasts = forecasts.with_columns(new[name].zip_with(take, forecasts[name]) for name in TRUTH)
+    return forecasts
+
+
+def _as_observed(forecasts: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
+    """What was found, as far as each forecast's output type can be scored against it."""
+    number, label = pl.lit(found["observed"]), pl.lit(found["observed_label"])
+    number = pl.when((_KIND != "binary") | number.is_in([0.0, 1.0])).then(number)
+    if (forecasts["output_type"] == "pmf").any():
+        # A category may be named by a number.
+        spelled = number.cast(pl.String).str.strip_suffix(".0")
+        label = label.fill_null(pl.when(pl.col("labels").list.contains(spelled)).then(spelled))
+    return forecasts.select(
+        "output_type",
+        observed=pl.when(_KIND != "pmf").then(number),
+        observed_label=pl.when(_KIND.is_in(["pmf", "cdf"])).then(label),
+        truth_source=found["truth_source"],
+    )
+
+
+def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFrame:
+    """The observation of each forecast. A key that a target's truth leaves empty matches anything."""
+    shared = [name for name in key_columns(observations) if name in forecasts.columns]
+    wanted = forecasts.select(shared).with_row_index("_row")
+    found = [observations.clear().select(TRUTH).with_row_index("_row")]
+    for (target,), own in wanted.partition_by("target_type", as_dict=True).items():
+        truth = observations.filter(pl.col("target_type") == target)
+        keys = [name for name in shared if truth[name].null_count() < truth.height]
+        # Where the forecasts have no location, say, truth for a single location is still theirs.
+        keys = [name for name in keys if name == "target_end_date" or own[name].null_count() < own.height]
+        if keys:
+            matched = own.select("_row", *keys).join(truth, on=keys, nulls_equal=True)
+            if matched["_row"].is_duplicated().any():
+                raise _ambiguous(matched.filter(pl.col("_row").is_duplicated()), truth, keys)
+            found.append(matched.select("_row", *TRUTH))
+    return wanted.select("_row").join(pl.concat(found), on="_row", how="left", maintain_order="left")
+
+
+def _ambiguous(matched: pl.DataFrame, truth: pl.DataFrame, keys: list[str]) -> DataError:
+    further = [name for name in key_columns(truth) if name not in keys and truth[name].n_unique() > 1]
+    return DataError(
+        f"the truth has several observations for {name_forecast(matched.row(0, named=True), keys)}: it is split by "
+        f"{some(further)}, which the forecasts lack. Add that to the forecasts, or name its column with --column."
+    )

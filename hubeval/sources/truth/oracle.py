@@ -1,0 +1,45 @@
+"""The oracle output of a hubverse hub."""
+
+import polars as pl
+
+from hubeval.files.keys import (
+    plain_label,
+)
+from hubeval.sources.layouts.hubverse_config import HubverseConfig
+from hubeval.sources.truth.frames import key_columns
+
+
+def decode_oracle(rows: pl.DataFrame, config: HubverseConfig | None) -> pl.DataFrame:
+    """Oracle output says which category, or which thresholds, hold the observation. Say what was observed instead."""
+    if "output_type_id" not in rows.columns:
+        return rows.drop("output_type", strict=False)
+    if "output_type" not in rows.columns:
+        tasks = config.tasks if config else []
+        cdfs = [
+            target.name for task in tasks for target in task.targets if {"pmf", "cdf"} & set(task.outputs) == {"cdf"}
+        ]
+        guess = pl.when(pl.col("target_type").is_in(cdfs)).then(pl.lit("cdf")).otherwise(pl.lit("pmf"))
+        rows = rows.with_columns(output_type=pl.when(pl.col("output_type_id").is_not_null()).then(guess))
+    kind, item, hit = pl.col("output_type"), pl.col("output_type_id"), pl.col("observed") == 1
+    keys = [*key_columns(rows), *(["as_of"] if "as_of" in rows.columns else [])]
+    numbers = rows.filter(~kind.is_in(["pmf", "cdf"]).fill_null(False))
+    categories = rows.filter(kind == "pmf", hit).with_columns(
+        observed_label=plain_label(item), observed=pl.lit(None, pl.Float64)
+    )
+    threshold = item.cast(pl.Float64, strict=False)
+    numeric = threshold.is_not_null().all()
+    orders = config.facts()["categories"] if config else {}
+    ranks = {f"{key}/{label}": rank for key, labels in orders.items() for rank, label in enumerate(labels)}
+    rank = ("cdf/" + pl.col("target_type") + "/" + item).replace_strict(ranks, default=None, return_dtype=pl.Int32)
+    thresholds = (
+        rows.filter(kind == "cdf", pl.col("observed").is_not_null())
+        .sort(threshold, rank, item)
+        .group_by(keys)
+        .agg(
+            pl.col("_file", "_line", "truth_source").first(),
+            # All that is known is the first threshold at or above the observation. It is no number to score others by.
+            observed_label=item.filter(hit).first().fill_null(pl.when(numeric).then(pl.lit("inf"))),
+        )
+        .join(numbers.drop_nulls("observed"), on=keys, how="anti", nulls_equal=True)
+    )
+    return pl.concat([numbers, categories, thresholds], how="diagonal").drop("output_type", "output_type_id")

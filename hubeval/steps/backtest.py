@@ -1,0 +1,144 @@
+"""`backtest`: forecasts of simple models, each from the observations before its date."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+import polars as pl
+
+from hubeval.derive.account import account, report
+from hubeval.derive.inputs import TrainingData
+from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.models.baselines.backtest import MOST_SILENT_WEEKS, Fitting, Schedule, forecast, weekly_series
+from hubeval.models.baselines.series import LEAST_WEEKS
+from hubeval.models.history import codes, series_columns
+from hubeval.notices import count
+from hubeval.options.derive import BacktestOptions
+from hubeval.options.where import parse_condition
+from hubeval.output.result import Result
+from hubeval.parallel.workers import map_partitions
+from hubeval.query.conditions import condition_expr
+from hubeval.query.sets import select
+from hubeval.schema.columns import DATES, POINT_TYPES
+from hubeval.scoring.convert import HUB_LEVELS
+from hubeval.store.manifest import Part
+from hubeval.store.store import Store, writing
+
+# About how many forecasts a partition makes. A series is never split.
+PARTITION_FORECASTS = 40_000
+
+Task = tuple[pl.DataFrame, pl.DataFrame, Fitting]
+# A target type's targets, its observations, and the levels to give.
+Plan = tuple[pl.DataFrame, pl.DataFrame, list[float]]
+
+
+def backtest(options: BacktestOptions) -> Result:
+    with writing(options.store) as store:
+        if source := up_to_date(store, "backtest", options):
+            return report(source, fresh=False)
+        truth, names = TrainingData(store, options), _names(store, options)
+        if truth.table.is_empty():
+            raise DataError("the store holds no dated observations. Add some with `hubeval ingest --truth FILE`.")
+        schedule = Schedule(options.from_, options.to, options.step, options.horizons)
+        in_hub = any(set(DATES) <= set(part.columns) for source in store.ingested for part in source.parts)
+        tasks: list[Task] = []
+        notes: list[str] = []
+        for targets, observed, levels in (_beside_hub if in_hub else _alone)(truth, schedule, notes):
+            bounds = truth.bounds(targets["target_type"][0])
+            how = Fitting(names, levels, options.transform, truth.offset, bounds, options.window)
+            tasks += _split(targets, observed, how)
+            if options.transform != "none" and (negative := int((observed["observed"] < 0).sum())):
+                notes.append(f"{targets['target_type'][0]}: took {count(negative, 'negative observation')} as 0.")
+        if not tasks:
+            raise _nothing_due(store, truth, in_hub, notes)
+        done = map_partitions(partial(_forecast, Stager.of(store)), tasks, "Backtesting", options.scheduler)
+        asked, lacking = sum(task[0].height for task in tasks), sum((counts for _, counts in done), Counter[str]())
+        needs = ", ".join(f"{model} {LEAST_WEEKS[model]}" for model, name in names.items() if lacking[name])
+        why = f"too few weeks of observations ({needs} are needed), or none in the last {MOST_SILENT_WEEKS}"
+        if not (parts := [part for made, _ in done for part in made]):
+            raise DataError(f"no forecast could be made: there are {why}. Try a later --from, or a longer --window.")
+        notes += [f"Skipped {count(lacking.total(), 'forecast')} with {why}."] if lacking else []
+        rows = [(name, asked - lacking[name], lacking[name]) for name in names.values()]
+        table = pl.DataFrame(sorted(rows), ["model", "targets", "skipped"], orient="row")
+        source = save_derived(store, "backtest", options, parts, account=account(table, notes))
+    return report(source, fresh=True)
+
+
+def _names(store: Store, options: BacktestOptions) -> dict[str, str]:
+    taken = {m for source in store.manifest.sources if source.facts.get("step") != "backtest" for m in source.models}
+    names: dict[str, str] = {model: model + (options.suffix or "") for model in options.model}
+    names = {model: f"{name}+backtest" if name in taken else name for model, name in names.items()}
+    check_names(store, list(names.values()))
+    return names
+
+
+def _beside_hub(truth: TrainingData, schedule: Schedule, notes: list[str]) -> Iterator[Plan]:
+    """The targets that the hub's models forecast, at the levels that most of them gave."""
+    selection = select(truth.store, truth.options, derived=False)
+    kinds = [kind for kind in selection.output_types(every=True) if kind in ("quantile", "sample", *POINT_TYPES)]
+    asked = selection.forecasts(kinds).select(selection.unit).drop_nulls(DATES).unique().collect()
+    if asked.is_empty():
+        raise selection.empty()
+    for (target,), targets in sorted(schedule.hub_targets(asked).partition_by("target_type", as_dict=True).items()):
+        observed = _weekly(truth.of(target, [s.name for s in targets if not s.is_null().all()]), target, notes)
+        if observed.height:
+            parts = [part for part in selection.parts_of(["quantile"]) if part.target_type == target]
+            sets = selection.forecasts_in(parts).group_by("levels").len().collect(engine="streaming").rows()
+            yield targets, observed, max(sets, key=lambda row: row[::-1])[0] if sets else list(HUB_LEVELS)
+
+
+def _alone(truth: TrainingData, schedule: Schedule, notes: list[str]) -> Iterator[Plan]:
+    options, table = truth.options, truth.table
+    if options.set or options.excludes:
+        raise UsageError(
+            "--set and the anomaly options choose among a hub's forecasts, and there are none. Use --where."
+        )
+    keys, filters = series_columns(table), []
+    for condition in map(parse_condition, options.where):
+        if condition.column not in keys:
+            raise UsageError(
+                f"--where {condition}: with no hub, it chooses among the observations' series, and --from, --to and "
+                f"--horizons do the rest. {suggest(condition.column, keys)}"
+            )
+        column = table[condition.column]
+        filters.append((column.name, condition_expr(condition, column.dtype, column.drop_nulls().unique().to_list)))
+    for target in table.filter(True, *(expr for _, expr in filters))["target_type"].unique().sort():
+        observed = truth.of(target)
+        observed = _weekly(observed.filter(True, *(expr for name, expr in filters if name in observed)), target, notes)
+        if observed.height and (targets := schedule.own_targets(observed)).height:
+            yield targets, observed, list(HUB_LEVELS)
+
+
+def _weekly(observed: pl.DataFrame, target: str, notes: list[str]) -> pl.DataFrame:
+    others = observed.filter(~weekly_series(observed)).select(series_columns(observed)).n_unique()
+    if others:
+        notes.append(f"{target}: left out {count(others, 'series', 'series')} whose dates are not whole weeks apart.")
+    elif observed.is_empty():
+        notes.append(f"{target}: left out, for it has no observations.")
+    return observed.filter(weekly_series(observed))
+
+
+def _split(targets: pl.DataFrame, observed: pl.DataFrame, how: Fitting) -> Iterator[Task]:
+    keys = series_columns(observed)
+    series = pl.Series(codes(targets, keys))
+    at_once = max(PARTITION_FORECASTS * series.n_unique() // (targets.height * len(how.names)), 1)
+    for _, own in sorted(targets.with_columns(_part=series // at_once).partition_by("_part", as_dict=True).items()):
+        yield own, observed.join(own, on=keys, how="semi", nulls_equal=True), how
+
+
+def _forecast(stager: Stager, task: Task) -> tuple[list[Part], Counter[str]]:
+    made, lacking = forecast(*task)
+    return stager(made), lacking
+
+
+def _nothing_due(store: Store, truth: TrainingData, in_hub: bool, notes: list[str]) -> DataError:
+    if notes:
+        return DataError(f"there is no weekly series to forecast. {some(notes, 3)}")
+    hub = [day for source in store.ingested for part in source.parts for day in part.forecast_dates]
+    dates = hub if in_hub else truth.table["target_end_date"].cast(pl.String).to_list()
+    what = "hub's forecast dates" if in_hub else "observations"
+    return DataError(
+        f"no window ends between --from and --to: the {what} run from {min(dates)} to {max(dates)}. "
+        "Choose other dates, or loosen --where or --horizons."
+    )

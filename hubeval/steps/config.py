@@ -1,0 +1,96 @@
+"""A YAML config as a list of steps with checked options."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hubeval.errors import UsageError, suggest
+from hubeval.files.yaml_file import Node, load_yaml
+from hubeval.options.base import OptionError, Options, build, describe
+from hubeval.options.data import is_url
+from hubeval.steps.registry import STEPS, Step
+
+# Top-level keys that go to every step that has such an option and does not set it.
+SHARED = ("store", "scheduler")
+CONFIG_STEPS = [name for name in STEPS if name not in ("run", "demo")]
+_SHAPE = "Write steps as a list under `steps:`, each like `- score: {scale: [natural, log]}`."
+
+
+@dataclass(frozen=True)
+class Planned:
+    step: Step
+    options: Options
+    line: int
+
+
+def read_config(path: Path, overrides: Mapping[str, Any]) -> list[Planned]:
+    """Every step, or one error that lists all that is wrong. `overrides` beat the config's `SHARED` keys."""
+    root = load_yaml(path)
+    if not isinstance(root.value, dict):
+        raise UsageError(f"{path}, line {root.line}: this is no config. {_SHAPE}")
+    top = {_key(name): node for name, node in root.value.items()}
+    keys = ("steps", *SHARED)
+    faults = [(node.line, f"there is no key {k!r}. {suggest(k, keys)}") for k, node in top.items() if k not in keys]
+    faults += [(top[k].line, f"{k} takes one value.") for k in SHARED if k in top and not isinstance(top[k].value, str)]
+    steps = top.get("steps", Node(root.line, None))
+    if not isinstance(steps.value, list) or not steps.value:
+        faults.append((steps.line, f"there are no steps. {_SHAPE}"))
+    shared = {key: top[key].value for key in SHARED if key in top and isinstance(top[key].value, str)}
+    planned = []
+    for item in steps.value if isinstance(steps.value, list) else []:
+        try:
+            planned.append(_plan(item, path.parent, shared, overrides))
+        except _ConfigError as error:
+            faults.append(error.args)
+    if faults:
+        raise UsageError(
+            "\n".join(f"{path}, line {line}: {cause}" for line, cause in sorted(faults)) + "\nNothing was run."
+        )
+    return planned
+
+
+class _ConfigError(Exception):
+    """Its arguments are a line and a cause."""
+
+
+def _key(text: str) -> str:
+    return text.strip().lower().replace("_", "-").replace(" ", "-")
+
+
+def _plan(item: Node, base: Path, shared: Mapping[str, Any], overrides: Mapping[str, Any]) -> Planned:
+    entries = {item.value: Node(item.line, None)} if isinstance(item.value, str) else item.value
+    if not isinstance(entries, dict) or len(entries) != 1:
+        raise _ConfigError(item.line, f"a step has one name, with its options indented below it. {_SHAPE}")
+    ((written, node),) = entries.items()
+    if (name := _key(written)) not in CONFIG_STEPS:
+        raise _ConfigError(node.line, f"there is no step {written!r}. {suggest(name, CONFIG_STEPS)}")
+    if not isinstance(node.value, dict | None):
+        raise _ConfigError(node.line, f"{name}: options are keys with values. {_SHAPE}")
+    nodes = {_key(key): value for key, value in (node.value or {}).items()}
+    if len(nodes) < len(node.value or {}):
+        raise _ConfigError(node.line, f"{name}: an option is given twice, in two spellings. Keep one.")
+    step = STEPS[name]
+    takes = {spec.key: spec for spec in describe(step.options)}
+    given = {key: spec.default for key, spec in takes.items() if isinstance(spec.default, Path)}
+    given |= {key: value for key, value in shared.items() if key in takes}
+    given |= {key: value.plain() for key, value in nodes.items()}
+    given |= {key: value for key, value in overrides.items() if key in takes and value is not None}
+    if name == "fetch":
+        given = _fetch_from(base, given)
+    try:
+        return Planned(step, build(step.options, given, base), node.line)
+    except UsageError as error:
+        key = error.key if isinstance(error, OptionError) else str(error).split()[0].strip("-:")
+        raise _ConfigError((nodes.get(key) or node).line, f"{name}: {error}") from None
+
+
+def _fetch_from(base: Path, given: dict[str, Any]) -> dict[str, Any]:
+    """A local source, and the checkout's default place, are relative to the config like any other path."""
+    from hubeval.sources.git.remote import folder_name
+
+    source = given.get("source")
+    if not isinstance(source, str):
+        return given
+    source = source if is_url(source) else str((base / Path(source).expanduser()).resolve())
+    return given | {"source": source, "into": given.get("into") or folder_name(source)}

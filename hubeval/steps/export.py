@@ -1,0 +1,101 @@
+"""`export`: forecasts, observations or scores as a table."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from hubeval.errors import DataError, UsageError, suggest
+from hubeval.notices import count, note, warn
+from hubeval.options.data import ExportOptions
+from hubeval.options.shared import ScoreQuery
+from hubeval.options.where import parse_condition
+from hubeval.output.long_form import long_form
+from hubeval.output.result import Result
+from hubeval.query.conditions import condition_expr
+from hubeval.query.observations import observations
+from hubeval.query.scores import converted_forecasts, select_scores
+from hubeval.query.sets import select
+from hubeval.scoring.convert import to_intervals
+from hubeval.store.store import Store, reading
+
+
+def export(options: ExportOptions) -> Result:
+    with reading(options.store) as store:
+        if options.table == "scores":
+            return Result(score_table(store, options))
+        if options.table == "observations":
+            return Result(_observations(store, options))
+        # Every scenario is exported, so that nothing is lost on the way out.
+        selection = select(store, options, by=["scenario_id"])
+        if options.as_ in (None, "hubverse"):
+            forecasts = selection.forecasts(selection.output_types(every=True)).collect()
+        else:
+            forecasts = converted_forecasts(
+                selection, "point" if options.as_ == "point" else "quantile", options.levels
+            )
+        if forecasts.is_empty():
+            raise selection.empty()
+    columns = [name for name in selection.columns if name != "n_levels"]
+    forecasts = forecasts.sort("model", *selection.unit, "output_type", nulls_last=True)
+    if options.as_ == "hubverse":
+        from hubeval.output.model_output import write_model_output
+
+        assert options.output
+        write_model_output(forecasts, selection.unit, options.output)
+        return Result()
+    if options.as_ == "interval":
+        intervals, unpaired = to_intervals(forecasts)
+        if unpaired:
+            warn(f"left out {count(unpaired, 'quantile')} with no partner to make an interval with.")
+        return Result(intervals.select(*(c for c in columns if c != "output_type"), "interval_range", "lower", "upper"))
+    return Result(long_form(forecasts, columns))
+
+
+def score_table(store: Store, options: ExportOptions) -> pl.DataFrame:
+    by_where = any(parse_condition(text).column == "scale" for text in options.where)
+    declared = store.manifest.scoring.get("scale", [])
+    query = ScoreQuery(
+        **options.selecting(),
+        scale=options.scale or (() if by_where else tuple(declared)),
+        as_=options.as_ if options.as_ in ("point", "quantile") else None,
+    )
+    scored = select_scores(store, query, metrics=options.metric, every_type=not options.metric)
+    if others := sorted({scale for part in store.parts for scale in part.scores} - set(scored.scales)):
+        note(f"The store also holds scores on other scales: --scale {','.join([*scored.scales, *others])}.")
+    selection = scored.selection
+    columns = [*selection.columns, *(["n_members"] if "n_members" in scored.rows.collect_schema() else [])]
+    table = scored.rows.select(*columns, "scale", *scored.metrics).collect()
+    if table.is_empty():
+        raise selection.nothing_scored(scored.output_types)
+    return table.sort("model", *selection.unit, "output_type", "scale", nulls_last=True)
+
+
+def _observations(store: Store, options: ExportOptions) -> pl.DataFrame:
+    table = observations(store)
+    if table.is_empty():
+        raise DataError("the store holds no observations. Give them with `hubeval ingest --truth FILE`.")
+    table = table.drop(s.name for s in table if s.null_count() == table.height)
+    conditions = [parse_condition(text) for text in options.where]
+    others = tuple(str(condition) for condition in conditions if condition.column not in table.columns)
+    chosen = table
+    if others and not store.parts:
+        name = parse_condition(others[0]).column
+        raise UsageError(f"--where {name}: there is no such column. {suggest(name, table.columns)}")
+    if others or options.set or options.excludes:
+        # A condition on forecasts chooses the observations that those forecasts are for.
+        selection = select(store, replace(options, where=others))
+        keys = [name for name in ("target_type", "location", "target_end_date") if name in table.columns]
+        chosen = table.join(
+            selection.forecasts().select(keys).unique().collect(),
+            on=keys,
+            how="semi",
+            nulls_equal=True,
+            maintain_order="left",
+        )
+    for condition in conditions:
+        if condition.column in table.columns:
+            column = table[condition.column]
+            chosen = chosen.filter(condition_expr(condition, column.dtype, column.drop_nulls().unique().sort().to_list))
+    if chosen.is_empty():
+        raise DataError("no observation matches. `hubeval status` shows what the store holds.")
+    return chosen

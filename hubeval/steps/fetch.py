@@ -1,0 +1,24 @@
+"""`fetch`: check out a hub, or update the checkout."""
+
+from pathlib import Path
+
+from hubeval.notices import count, note, progress
+from hubeval.options.data import FetchOptions
+from hubeval.output.result import Result
+from hubeval.sources.git.checkout import Wanted, check_out
+from hubeval.sources.git.remote import Remote, folder_name
+
+
+def fetch(options: FetchOptions) -> Result:
+    remote = Remote.parse(options.source)
+    folder = options.into or Path(folder_name(remote.url))
+    with progress(f"Fetching {folder}", 0):
+        update = check_out(remote, folder, Wanted(options.ref, options.model, options.full))
+    files = ", ".join(f"{update.files[what]:,} {what}" for what in ("added", "changed", "removed"))
+    if update.old is None:
+        note(f"Fetched {remote.url} at {update.new[:10]} into {folder}: {count(update.files['added'], 'file')}.")
+    elif update.old == update.new and not update.files.total():
+        note(f"{folder} is up to date, at {update.new[:10]}.")
+    else:
+        note(f"Updated {folder} from {update.old[:10]} to {update.new[:10]}. Files: {files}.")
+    return Result()

@@ -1,0 +1,108 @@
+"""`importance`: an ensemble's score with each member and without it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from hubeval.compare.importance import importance_table
+from hubeval.derive.inputs import TrainingData, derived_inputs, named_models
+from hubeval.derive.leave_one_out import Trial, pieces
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.models.ensembles.combine import APPLIES_TO, Combination
+from hubeval.models.ensembles.members import hubs_own, line_up
+from hubeval.notices import count, note, warn
+from hubeval.options.compare import ImportanceOptions
+from hubeval.options.derive import DeriveOptions
+from hubeval.output.result import Display, Result
+from hubeval.parallel.workers import map_partitions
+from hubeval.query.level_scores import observed_forecasts
+from hubeval.query.scores import chosen_scales, converted_forecasts
+from hubeval.query.selection import Selection
+from hubeval.query.sets import select
+from hubeval.schema.columns import METRICS, PROBABILITY_TYPES
+from hubeval.schema.frames import has_truth
+from hubeval.scoring.settings import Settings
+from hubeval.store.store import reading
+
+LEFT_OUT = {
+    "shape": "whose levels or categories are not those of the other members",
+    "observations": "whose models differ in what was observed",
+    "alone": "with no other member to make an ensemble with",
+    "unscored": "where the ensemble, with the member or without, has no such score",
+}
+
+
+def importance(options: ImportanceOptions) -> Result:
+    with reading(options.store) as store:
+        by = [name for name in options.by if name != "model"]
+        selection = select(store, options, by=by)
+        selection.require_columns(by, "--by", also=["scale"])
+        kind, forecasts = _forecasts(selection, options)
+    scales = chosen_scales(selection, options.scale)
+    by = list(dict.fromkeys([*by, *(["scale"] if len(scales) > 1 else [])]))
+    metric = _metric(options.metric, kind, forecasts)
+    method = options.method or ("linear-pool" if kind in ("sample", *PROBABILITY_TYPES) else "median")
+    if kind not in APPLIES_TO[method]:
+        fitting = [name for name in ("median", "mean", "linear-pool") if kind in APPLIES_TO[name]]
+        raise UsageError(f"--method {method} does not combine {kind} forecasts. Use {' or '.join(fitting)}.")
+    offset = store.log_offset if options.offset is None else options.offset
+    settings = [Settings(scale, offset) for scale in scales]
+    if not all(each.applies_to(kind) for each in settings):
+        raise UsageError(f"{kind} forecasts are probabilities, which are scored on the natural scale alone.")
+
+    members = _members(selection, options, forecasts["model"].unique().sort().to_list())
+    note(f"The ensemble is the {method} of {count(len(members), 'model')}.")
+    left_out, trials = Counter[str](), []
+    for (target,), own in forecasts.filter(pl.col("model").is_in(members)).group_by("target_type"):
+        lined, lost = line_up(own.with_columns(_wanted=True), selection.unit)
+        together = lined.filter(pl.len().over("_target") > 1)
+        left_out.update(lost, alone=lined.height - together.height)
+        how = Combination(method, selection.unit, TrainingData(store, DeriveOptions()).bounds(target), min_members=1)
+        scoring = [replace(each, whole=store.is_whole(kind, str(target))) for each in settings]
+        trials += [Trial(piece, how, scoring, metric, by) for piece in pieces(together)]
+    if not trials:
+        raise DataError("no target has forecasts of two members, so there is no ensemble. Choose more with --where.")
+    scores = pl.concat(map_partitions(Trial.scores, trials, "Leaving out each member"))
+    scored = scores.drop_nulls([metric, "_without"])
+    left_out["unscored"] = scores.height - scored.height
+    if scored.is_empty():
+        raise DataError(f"the ensemble has no {metric} for any target. Use another --metric or --scale.")
+    for reason, cause in LEFT_OUT.items():
+        if left_out[reason]:
+            warn(f"left out {count(left_out[reason], 'forecast')} {cause}.")
+    columns = ["rank", "model", "relative_importance", "importance", "n", metric, f"{metric}_without"]
+    caption = "Above 0, the ensemble is worse without the model, on the targets it forecast."
+    return Result(importance_table(scored, by, metric), Display(by, ["rank"], columns, caption=caption))
+
+
+def _forecasts(selection: Selection, options: ImportanceOptions) -> tuple[str, pl.DataFrame]:
+    if options.as_:
+        if scored := [c for c in selection.score_conditions if c.column != "scale"]:
+            raise UsageError(f"--where {scored[0]}: this table is made from forecasts, not from their scores.")
+        return options.as_, converted_forecasts(selection, options.as_).filter(has_truth())
+    kinds = selection.output_types([options.metric] if options.metric else [])
+    if len(kinds) > 1:
+        raise UsageError("an ensemble is of one output type. Choose one with --where output_type=NAME.")
+    return kinds[0], pl.concat(observed_forecasts(selection, kinds[0]), how="diagonal")
+
+
+def _metric(given: str | None, kind: str, forecasts: pl.DataFrame) -> str:
+    if given and given not in METRICS[kind]:
+        raise UsageError(f"{given} is no score of {kind} forecasts. {suggest(given, METRICS[kind])}")
+    # Categories without an order have no RPS.
+    return given or METRICS[kind][kind == "pmf" and forecasts["levels"].has_nulls()]
+
+
+def _members(selection: Selection, options: ImportanceOptions, models: Sequence[str]) -> list[str]:
+    """By the rule of `ensemble`."""
+    store, asked = selection.store, DeriveOptions(where=options.where)
+    derived = derived_inputs(store, asked, options.include, (), ["hub"])
+    ingested = {model for source in store.ingested for model in source.models}
+    roles = [source.facts.get(role) for source in store.ingested for role in ("ensemble", "baseline")]
+    own = set() if "hub" in options.include else hubs_own(ingested, roles) - {*options.include, *named_models(asked)}
+    members = [model for model in models if model in derived or model in ingested - own]
+    if apart := [model for model in models if model not in members]:
+        note(f"No members, unless --include names them: {some(apart)}.")
+    return members

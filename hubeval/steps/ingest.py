@@ -1,0 +1,57 @@
+"""`ingest`: bring sources up to date in one transaction."""
+
+from typing import TYPE_CHECKING
+
+from hubeval.errors import DataError, some
+from hubeval.ingestion.account import MOST_SHOWN, give_account
+from hubeval.ingestion.refresh import Refresh
+from hubeval.ingestion.requests import Request, requests
+from hubeval.notices import count, note, warn
+from hubeval.options.data import IngestOptions
+from hubeval.output.result import Result
+from hubeval.query.score_cache import update_declared_scores
+from hubeval.store.store import reading, writing
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def ingest(options: IngestOptions) -> Result:
+    with writing(options.store, create=True) as store:
+        before = store.inputs()
+        refresh = Refresh(store, options.scheduler)
+        found = requests(store, options)
+        for request in sorted(found, key=lambda request: (request.kind == "truth", request.kind == "table")):
+            refresh.update(request)
+        found += [request for request in refresh.follow_up() if all(request.source is not r.source for r in found)]
+        if options.strict:
+            _refuse_faults(found)
+        refresh.finish()
+        if store.inputs() != before:
+            from hubeval.ingestion.checks import check_store
+
+            check_store(store, [request.source for request in found])
+        update_declared_scores(store, options.scheduler)
+        stale = [model for source in store.stale for model in source.models]
+    alone = [source.name for source in reversed(store.ingested) if source.kind == "truth"]
+    if alone and sum("truth_files" in source.tables for source in store.ingested) > 1:
+        note(f"Where the store's truth overlaps, that of {', then '.join(alone)} comes first.")
+    give_account(found, refresh.changes, scored=bool(store.manifest.scoring))
+    if stale:
+        warn(f"now stale, and left out of results until they are made again: {some(stale)}.")
+
+    def holdings() -> "pl.DataFrame":
+        from hubeval.steps.status import holdings
+
+        with reading(options.store) as now:
+            return holdings(now)
+
+    return Result(load=holdings)
+
+
+def _refuse_faults(found: list[Request]) -> None:
+    faults = [problem for request in found for problem in request.index.all_problems if problem.is_fault]
+    if faults:
+        total = count(sum(problem.count for problem in faults), "problem")
+        ending = f"--strict found {total}, so nothing was changed. `hubeval validate PATH` lists every one."
+        raise DataError("\n".join([*map(str, faults[:MOST_SHOWN]), ending]))

@@ -1,0 +1,165 @@
+"""`postprocess`: recalibrated copies of the models' quantile forecasts."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from hubeval.derive.account import account, counted, report
+from hubeval.derive.comparison import comparison
+from hubeval.derive.hierarchy import for_target, parse_hierarchy
+from hubeval.derive.inputs import TrainingData, derived_inputs, input_selection
+from hubeval.derive.partitions import Partition, partitions
+from hubeval.derive.saving import Stager, save_derived, up_to_date
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.models.bounds import Bounds
+from hubeval.models.history import NEVER
+from hubeval.models.recalibration.coherent import Hierarchy, reconcile
+from hubeval.models.recalibration.level_group import Recipe, TargetData
+from hubeval.models.recalibration.recalibrate import recalibrate
+from hubeval.options.derive import PostprocessOptions
+from hubeval.output.result import Result
+from hubeval.parallel.workers import map_partitions
+from hubeval.query.selection import Selection
+from hubeval.schema.columns import DATES
+from hubeval.store.manifest import Part
+from hubeval.store.store import Store, reading, writing
+from hubeval.store.tables import scan_forecasts
+
+_UNCHANGED = {
+    "short_history": "{} passed through unchanged, with too little history. --pool can learn from more.",
+    "better_alone": "{} passed through unchanged, for correcting that model had not paid until then.",
+    "negative": "{} with a negative quantile passed through unchanged, having no log.",
+    "no_dates": "{} passed through unchanged, having no forecast_date or no target_end_date.",
+    "incomplete": "{} passed through unchanged, for the model lacks the total or a region (or their levels differ).",
+    "outside": "{} passed through unchanged, being outside the hierarchy.",
+    "no_sum": "{} passed through unchanged, for a target with an upper bound, such as a share, is no sum.",
+}
+_DOUBTS = {
+    "exploded": "{} grew over a hundredfold, which can ruin a mean score. --cap 2 limits that.",
+    "far": "for {}, the regions added up to over twice the total, or under half. Check --hierarchy, and mind that "
+    "rates do not add up.",
+}
+
+
+@dataclass(frozen=True)
+class Corrected:
+    parts: list[Part]
+    # By model and outcome.
+    counts: Counter[tuple[str, str]]
+    doubts: Counter[str]
+
+
+def postprocess(options: PostprocessOptions) -> Result:
+    with (reading if options.compare else writing)(options.store) as store:
+        own = [model for model in store.derived_models if model.endswith(options.suffix)]
+        uses = derived_inputs(store, options, options.include, own)
+        if not options.compare and (source := up_to_date(store, "postprocess", options, uses)):
+            return report(source, fresh=False)
+        selection = _selection(store, options, uses)
+        models = {model for source in store.ingested for model in source.models} | set(uses)
+        if options.compare:
+            selection.require_columns(options.by, "--by")
+            return comparison(options, _learning(selection, options, models))
+        finish = partial(_finish, Stager.of(store), options.suffix)
+        if "coherent" in options.method:
+            sums = _summing(selection, options, models)
+            done = map_partitions(partial(_reconcile, finish, options.keep), sums, "Reconciling", options.scheduler)
+        else:
+            method = options.method[0] if options.method else "auto"
+            scale = options.scale[0] if options.scale else None if method == "auto" else "natural"
+            recipe = Recipe(method, scale, frozenset(options.pool), sum(options.window) or None, options.cap)
+            tasks = _learning(selection, options, models)
+            done = map_partitions(partial(_recalibrate, finish, recipe), tasks, "Recalibrating", options.scheduler)
+        parts = [part for each in done for part in each.parts]
+        source = save_derived(store, "postprocess", options, parts, uses, suffix=options.suffix, account=_account(done))
+    return report(source, fresh=True)
+
+
+def _selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> Selection:
+    selection = input_selection(store, options, uses)
+    kinds = selection.output_types(["wis"])
+    if "quantile" not in kinds:
+        raise DataError(f"postprocess corrects quantile forecasts, and the chosen ones are {some(kinds)} forecasts.")
+    if len(kinds) > 1:
+        raise UsageError("postprocess corrects quantile forecasts alone. Leave the other types out of --where.")
+    return selection
+
+
+def _learning(
+    selection: Selection, options: PostprocessOptions, models: set[str]
+) -> list[tuple[Partition, TargetData]]:
+    if missing := [name for name in DATES if name not in selection.unit]:
+        raise DataError(
+            f"the forecasts have no {missing[0]}, so their past cannot be told from their future. "
+            f"Ingest them with --column {missing[0]}=COLUMN."
+        )
+    series = ["model", *(name for name in selection.unit if name not in (*DATES, "target_type"))]
+    pool = set(options.pool)
+    for name in sorted(pool - {*series, "location", "horizon"}):
+        raise UsageError(f"--pool {name}: forecasts cannot be pooled across that. {suggest(name, series)}")
+    if not options.method or "auto" in options.method:
+        pool |= {"location", "horizon"}
+    truth, apart = TrainingData(selection.store, options), [name for name in series if name not in pool]
+    tasks, targets = [], dict[str, TargetData]()
+    for each in partitions(selection, ["quantile"], models, apart, learning=True):
+        if each.target not in targets:
+            observed, bounds = truth.of(each.target, each.columns), truth.bounds(each.target)
+            targets[each.target] = TargetData(series, observed, bounds, truth.offset, options.min_history)
+        tasks.append((each, targets[each.target]))
+    if not tasks:
+        raise selection.empty()
+    return tasks
+
+
+def _summing(
+    selection: Selection, options: PostprocessOptions, models: set[str]
+) -> list[tuple[Partition, Hierarchy, Bounds]]:
+    store = selection.store
+    if "location" not in selection.unit:
+        raise DataError("the forecasts have no location, so there is nothing to add up. Choose another --method.")
+    day = pl.col("forecast_date").cast(pl.Int64).fill_null(-NEVER).min()
+    every = scan_forecasts(store, [part for part in store.parts if set(part.models) & models])
+    first = every.drop_nulls("location").group_by("target_type", "location").agg(day).collect()
+    totals = parse_hierarchy(options.hierarchy, first["location"].unique().sort().to_list())
+    tasks = []
+    for each in partitions(selection, ["quantile"], models, ["model"], learning=True):
+        own = dict(first.filter(pl.col("target_type") == each.target).drop("target_type").iter_rows())
+        tasks.append((each, for_target(totals, own), TrainingData(store, options).bounds(each.target)))
+    if not tasks:
+        raise selection.empty()
+    return tasks
+
+
+def _recalibrate(finish: "partial[Corrected]", recipe: Recipe, task: tuple[Partition, TargetData]) -> Corrected:
+    made = recalibrate(task[0].read(), recipe, task[1])
+    return finish(made, exploded=int(made["_exploded"].sum()))
+
+
+def _reconcile(finish: "partial[Corrected]", keep: str, task: tuple[Partition, Hierarchy, Bounds]) -> Corrected:
+    partition, hierarchy, bounds = task
+    if np.isfinite(bounds.upper):
+        return finish(partition.read().filter("_wanted").with_columns(_outcome=pl.lit("no_sum")))
+    made = reconcile(partition.read(), partition.keys[1:], hierarchy, keep, bounds)
+    return finish(made, far=int((~made["_ratio"].is_between(0.5, 2)).sum()))
+
+
+def _finish(stager: Stager, suffix: str, made: pl.DataFrame, **doubts: int) -> Corrected:
+    made = made.with_columns(pl.col("model") + suffix)
+    counts = {(model, outcome): n for model, outcome, n in made.group_by("model", "_outcome").len().iter_rows()}
+    return Corrected(stager(made), Counter(counts), Counter(doubts))
+
+
+def _account(done: Sequence[Corrected]) -> dict[str, object]:
+    made, adjusted, outcomes = Counter[str](), Counter[str](), Counter[str]()
+    for (model, outcome), n in (item for each in done for item in each.counts.items()):
+        made[model] += n
+        adjusted[model] += n * (outcome == "adjusted")
+        outcomes[outcome] += n
+    rows = [(model, n, adjusted[model], n - adjusted[model]) for model, n in sorted(made.items())]
+    warnings = counted(sum((each.doubts for each in done), Counter()), _DOUBTS)
+    table = pl.DataFrame(rows, ["model", "forecasts", "adjusted", "unchanged"], orient="row")
+    return account(table, counted(outcomes, _UNCHANGED), warnings)

@@ -1,0 +1,41 @@
+"""`remove`: take derived models, sets or sources out of the store."""
+
+from collections.abc import Collection, Sequence
+
+from hubeval.derive.saving import remove_derived
+from hubeval.errors import UsageError, some, suggest
+from hubeval.ingestion.refresh import Refresh
+from hubeval.notices import note
+from hubeval.options.data import RemoveOptions
+from hubeval.output.result import Result
+from hubeval.query.score_cache import update_declared_scores
+from hubeval.store.store import writing
+
+
+def remove(options: RemoveOptions) -> Result:
+    with writing(options.store) as store:
+        derived = [model for source in store.derived for model in source.models]
+        _require(options.model, derived, "--model", "derived model")
+        _require(options.set, store.manifest.sets, "--set", "set")
+        _require(options.source, [source.name for source in store.ingested], "--source", "source")
+        for name, saved in store.manifest.sets.items():
+            if saved.options.get("set") in options.set and name not in options.set:
+                raise UsageError(f"the set {name} is made from {saved.options['set']}. Remove both, or neither.")
+        models = derived if options.derived else list(options.model)
+        refresh = Refresh(store, None)
+        remove_derived(store, models)
+        store.manifest.sets = {name: saved for name, saved in store.manifest.sets.items() if name not in options.set}
+        store.manifest.sources = [
+            s for s in store.manifest.sources if s.kind == "derived" or s.name not in options.source
+        ]
+        refresh.follow_up()
+        refresh.finish()
+        update_declared_scores(store)
+    note(f"Removed {some([*models, *options.set, *options.source], 10) or 'nothing: there are no derived models'}.")
+    return Result()
+
+
+def _require(names: Sequence[str], real: Collection[str], flag: str, noun: str) -> None:
+    for name in names:
+        if name not in real:
+            raise UsageError(f"{flag} {name}: the store has no such {noun}. {suggest(name, real)}")

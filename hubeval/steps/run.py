@@ -1,0 +1,54 @@
+"""`run`: the steps of a YAML config, in order, until one fails."""
+
+from dataclasses import replace
+
+from hubeval.errors import HubevalError, UsageError, suggest
+from hubeval.notices import note
+from hubeval.options.base import plain
+from hubeval.options.data import IngestOptions, RemoveOptions, RunOptions
+from hubeval.output.result import Result
+from hubeval.sources.git.remote import hide_credentials
+from hubeval.steps.config import Planned, read_config
+from hubeval.steps.config_sources import unnamed_sources
+from hubeval.steps.registry import STEPS
+
+
+def run(options: RunOptions) -> Result:
+    overrides = {"store": options.store and options.store.absolute(), "scheduler": options.scheduler}
+    planned = read_config(options.config, overrides)
+    names = [each.step.name for each in planned]
+    only = [name.replace("_", "-") for name in options.only]
+    for name in only:
+        if name not in names:
+            raise UsageError(f"--only {name}: {options.config} has no such step. {suggest(name, names)}")
+    planned = [each for each in planned if not only or each.step.name in only]
+    if options.dry_run:
+        return Result(text="\n".join(f"{number}. {_described(each)}" for number, each in enumerate(planned, 1)))
+    results = []
+    ingests = [each.options for each in planned if isinstance(each.options, IngestOptions)]
+    for number, each in enumerate(planned, 1):
+        note(f"[{number}/{len(planned)}] {each.step.name}")
+        try:
+            result = each.step.execute(each.options)
+            if isinstance(each.options, IngestOptions):
+                into_store = [other for other in ingests if other.store == each.options.store]
+                if each.options is into_store[-1] and (names := unnamed_sources(options.config, into_store)):
+                    note(f"{options.config} no longer names some of the store's sources.")
+                    STEPS["remove"].execute(RemoveOptions(store=each.options.store, source=tuple(names)))
+        except HubevalError as error:
+            error.args = (f"{error}\nThat was the step {each.step.name} at {options.config}, line {each.line}.",)
+            raise
+        results.append(replace(result, load=None))
+        if result.exit_code:
+            note(f"Stopped after {each.step.name}.")
+            break
+    last = next((result.table for result in reversed(results) if result.table is not None), None)
+    return Result(last, show=False, account=True, children=results, exit_code=results[-1].exit_code)
+
+
+def _described(planned: Planned) -> str:
+    values = (
+        f"{key}={','.join(map(str, value)) if isinstance(value, list) else value}"
+        for key, value in plain(planned.options).items()
+    )
+    return " ".join([planned.step.name, *map(hide_credentials, values)])

@@ -1,0 +1,88 @@
+"""`score`: compute the scores that are missing or stale, and keep them."""
+
+from typing import TYPE_CHECKING
+
+from hubeval.errors import UsageError, some, suggest
+from hubeval.notices import count, note
+from hubeval.options.evaluate import ScoreOptions
+from hubeval.output.result import Result
+from hubeval.query.score_cache import Task, tasks_for, update_scores, warn_of_gaps
+from hubeval.schema.columns import COVERAGES
+from hubeval.store.manifest import Part
+from hubeval.store.store import Store, writing
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def score(options: ScoreOptions) -> Result:
+    with writing(options.store) as store:
+        _declare(store, options)
+        parts = _chosen_parts(store, options)
+        tasks = tasks_for(store, parts, options.scale)
+        if not tasks:
+            raise UsageError("these forecasts are probabilities, which are scored on the natural scale alone.")
+        done = update_scores(store, tasks, options.scheduler)
+        if options.joint_across:
+            _try_joint(store, options)
+    warn_of_gaps((settings.scale, part.scores[settings.scale].gaps) for part, settings in tasks)
+    for scale in options.scale:
+        fresh, total = (_forecasts(each, scale) for each in (done, tasks))
+        note(f"Scored {count(fresh, 'forecast')} on the {scale} scale; {total - fresh:,} more were up to date.")
+    if waiting := sum(part.rows - part.scoreable for part in parts):
+        note(f"{count(waiting, 'forecast has', 'forecasts have')} no observation yet.")
+
+    def table() -> "pl.DataFrame":
+        from hubeval.options.data import ExportOptions
+        from hubeval.steps.export import score_table
+        from hubeval.store.store import reading
+
+        with reading(options.store) as store:
+            return score_table(store, ExportOptions(table="scores", **options.selecting()))
+
+    return Result(load=table)
+
+
+def _declare(store: Store, options: ScoreOptions) -> None:
+    for name in options.joint_across:
+        if name not in store.unit:
+            raise UsageError(
+                f"--joint-across {name}: no such column tells forecasts apart. {suggest(name, store.unit)}"
+            )
+    if options.joint_across and not any(part.output_type == "sample" for part in store.parts):
+        raise UsageError("--joint-across needs sample forecasts, and the store holds none.")
+    store.manifest.scoring = {
+        "scale": list(options.scale),
+        "offset": options.offset if "log" in options.scale else store.log_offset,
+        "coverage": sorted(set(options.coverage) - set(COVERAGES)),
+        "joint_across": list(options.joint_across),
+    }
+
+
+def _chosen_parts(store: Store, options: ScoreOptions) -> list[Part]:
+    """Scores are kept for whole parts, so `--where` and `--set` only spare the parts that they rule out."""
+    if not (options.where or options.set or options.excludes or store.stale) and any(
+        part.scoreable for part in store.parts
+    ):
+        return store.parts
+    from hubeval.query.sets import select
+    from hubeval.schema.frames import has_truth
+
+    selection = select(store, options)
+    kinds = selection.output_types(every=True)
+    if selection.forecasts_in(selection.parts_of(kinds)).filter(has_truth()).head(1).collect().is_empty():
+        raise selection.nothing_scored(kinds)
+    return selection.parts_of(kinds)
+
+
+def _try_joint(store: Store, options: ScoreOptions) -> None:
+    """Joint scores depend on what is selected, so they are not kept. Computing them here shows any gaps early."""
+    from hubeval.options.shared import ScoreQuery
+    from hubeval.query.scores import select_scores
+
+    scored = select_scores(store, ScoreQuery(**options.selecting(), scale=options.scale[:1]))
+    note(f"Scored {count(scored.collect([]).height, 'joint forecast')} across {some(options.joint_across)}.")
+
+
+def _forecasts(tasks: list[Task], scale: str) -> int:
+    return sum(part.scoreable for part, settings in tasks if settings.scale == scale)

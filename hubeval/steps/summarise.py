@@ -1,0 +1,117 @@
+"""`summarise`: statistics of scores by group."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from hubeval.compare.summary import correlation_table, summary_table, thinned
+from hubeval.errors import UsageError, suggest
+from hubeval.notices import count, note, warn
+from hubeval.options.evaluate import SummariseOptions
+from hubeval.output.result import Display, Result
+from hubeval.query.scores import Scored, select_scores
+from hubeval.query.sets import select
+from hubeval.schema.columns import PARTS, coverage_percent
+from hubeval.store.store import Store, reading
+
+GRAINS = {
+    "quantile_level": ("pinball_loss", "quantile_score", "quantile_coverage", "interval_score", "interval_coverage"),
+    "interval_range": ("interval_score", "interval_coverage", "pinball_loss", "quantile_score"),
+}
+
+
+def summarise(options: SummariseOptions) -> Result:
+    with reading(options.store) as store:
+        by = list(options.by or ("model", "target_type"))
+        if set(by) & set(GRAINS):
+            return _by_level(store, options, by)
+        asked = list(dict.fromkeys("se_point" if name == "rmse" else name for name in options.metric))
+        scored = select_scores(store, options, by, asked)
+        by = list(dict.fromkeys([*by, *scored.strata]))
+        if options.correlations:
+            return _correlations(scored, by, bool(options.by))
+        rows = scored.collect(by)
+        table = summary_table(rows, by, scored.metrics, options.stat)
+        _mention_gaps(rows, by, scored.metrics)
+        if options.baseline:
+            table = _with_skill(table, scored, by, options.baseline)
+    return Result(table, _leaderboard(table, by, scored.metrics))
+
+
+def _mention_gaps(rows: pl.DataFrame, by: list[str], metrics: list[str]) -> None:
+    if lacking := thinned(rows, by, metrics):
+        listed = ", ".join(f"{name} {n:,}" for name, n in lacking.items())
+        note(f"Some means are over fewer forecasts than n, for those that cannot give a score are skipped: {listed}.")
+    if "log_score" in metrics and (infinite := int(rows["log_score"].is_infinite().sum())):
+        warn(f"the log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability.")
+
+
+def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], given: str) -> pl.DataFrame:
+    from hubeval.compare.pairwise import skill_table
+    from hubeval.query.tournaments import choose_baseline, comparable_scores, for_each_group
+
+    groups = [name for name in by if name != "model"]
+    metric = next((m for m in scored.metrics if m != "bias" and coverage_percent(m) is None), scored.metrics[0])
+    rows = comparable_scores(scored, groups, metric)
+    baseline = choose_baseline(scored, given, rows["model"].unique().sort().to_list())
+    skill = for_each_group(scored, rows, groups, metric, baseline, lambda each: skill_table(each, metric, baseline))
+    return table.join(skill, on=by, how="left", nulls_equal=True, maintain_order="left")
+
+
+def _correlations(scored: Scored, by: list[str], grouped: bool) -> Result:
+    """Over single forecasts, or with `--by` over the groups' means."""
+    rows = scored.collect(by)
+    values = summary_table(rows, by, scored.metrics, ["mean"]) if grouped else rows.sort(scored.metrics)
+    values = values.with_columns(pl.col(scored.metrics).cast(pl.Float64))
+    tables = []
+    for stratum in (
+        values.sort(scored.strata, maintain_order=True).partition_by(scored.strata) if scored.strata else [values]
+    ):
+        labels = (pl.lit(stratum[name][0]).alias(name) for name in scored.strata)
+        tables.append(correlation_table(stratum, scored.metrics).select(*labels, pl.all()))
+    return Result(pl.concat(tables), Display(sections=scored.strata))
+
+
+def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
+    from hubeval.query.level_scores import level_scores
+
+    grain = "quantile_level" if "quantile_level" in by else "interval_range"
+    if options.baseline or options.correlations or options.as_ == "point":
+        raise UsageError(f"--by {grain} looks inside forecasts. Leave out --baseline, --correlations and --as point.")
+    metrics = list(options.metric or GRAINS[grain])
+    for name in metrics:
+        if name not in GRAINS[grain]:
+            raise UsageError(f"--metric {name} is no score of one {grain}. {suggest(name, GRAINS[grain])}")
+    selection = select(store, options, by=by)
+    selection.require_columns(by, "--by", also=["scale", *GRAINS])
+    scales, frames = level_scores(selection, options, [name for name in by if name not in GRAINS])
+    by = list(dict.fromkeys([*by, *(["scale"] if len(scales) > 1 else [])]))
+    if grain == "interval_range":
+        # One row an interval, not one a bound. Its pinball loss is the mean of its two bounds'.
+        half = pl.col("interval_score") / 2
+        lower = pl.col("quantile_level") <= 0.5, half.is_not_null()
+        frames = (f.filter(*lower).with_columns(pinball_loss=half, quantile_score=2 * half) for f in frames)
+    names = pl.selectors.string()
+    rows = pl.concat(frame.select(*by, *metrics).with_columns(names.cast(pl.Categorical)) for frame in frames)
+    table = summary_table(rows, by, metrics, options.stat)
+    table = table.with_columns(pl.selectors.categorical().cast(pl.String)).sort(by, nulls_last=True)
+    _mention_gaps(rows, by, metrics)
+    return Result(table, replace(_leaderboard(table, by, metrics), order=[n for n in by if n != "target_type"]))
+
+
+def _leaderboard(table: pl.DataFrame, by: list[str], metrics: list[str]) -> Display:
+    """Best first within each target, with the columns that matter most before the parts of the score."""
+    sections = [name for name in by if name in ("target_type", "scale", "output_type") and len(by) > 1]
+    labels = [name for name in by if name not in sections]
+    skills = [name for name in table.columns if name.endswith("_relative_skill")]
+    scores = [name for name in table.columns if name not in (*by, "n", *skills) and table[name].is_not_null().any()]
+    lesser = (*PARTS, "interval_coverage_95")
+    columns = [*labels, "n", *skills[::-1][:1], *sorted(scores, key=lambda name: name.startswith(lesser)), *skills[:1]]
+    if skills and table[skills[-1]].is_null().all():
+        columns[len(labels) + 1] = skills[0]
+    rankable = metrics[0] != "bias" and coverage_percent(metrics[0]) is None
+    best = (skills[:1] or scores[:1]) if "model" in by and (rankable or skills) else []
+    uneven = best and not skills and (table.group_by(sections or pl.lit(0)).agg(pl.col("n").n_unique())["n"] > 1).any()
+    caption = "Models with different n were scored on different forecasts: --baseline auto ranks them fairly."
+    order = [*(name for name in labels if name != "model"), *best]
+    return Display(sections, order, list(dict.fromkeys(columns)), caption=caption if uneven else "")

@@ -1,0 +1,126 @@
+"""`validate`: list everything that is wrong with a hub or with submissions, without a store."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from hubeval.errors import UsageError
+from hubeval.files.inputs import InputFile, split_name, users_files
+from hubeval.files.problems import Problem
+from hubeval.files.reading import Reading
+from hubeval.notices import count, note
+from hubeval.options.base import build, describe
+from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
+from hubeval.output.problems import PROBLEM_DISPLAY, problem_table
+from hubeval.output.result import Result
+from hubeval.output.writing import json_text
+from hubeval.parallel.workers import map_partitions
+from hubeval.sources.hub import Hub, is_hub, open_hub
+from hubeval.sources.layouts.classic_forecasts import monday, read_classic
+from hubeval.sources.layouts.hubverse_forecasts import read_hubverse
+from hubeval.sources.locations import read_anomalies, read_locations
+from hubeval.sources.tables.reader import Surroundings, read_table
+from hubeval.sources.truth.combined import read_truth
+from hubeval.sources.truth.reader import KnownForecasts
+
+SUBMISSIONS_AT_A_TIME = 100
+
+
+def validate(options: ValidateOptions) -> Result:
+    if options.hub and not is_hub(options.hub):
+        raise UsageError(f"--hub {options.hub} is no hub: it has neither data-processed/ nor hub-config/tasks.json.")
+    problems: list[Problem] = []
+    checked = 0
+    by_hub: dict[Path | None, list[InputFile]] = {}
+    for path in options.paths:
+        if is_hub(path):
+            hub = open_hub(path)
+            groups = list(hub.submissions().values())
+            problems += [*_submissions(hub, groups, options), *_rest_of_hub(hub, options), *hub.folder.problems]
+            if not groups:
+                problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
+            checked += sum(map(len, groups))
+        else:
+            for file in users_files([path]):
+                by_hub.setdefault(options.hub or _hub_around(Path(file.path)), []).append(file)
+    for root, files in by_hub.items():
+        problems += _single_files(open_hub(root), files, options) if root else _table(files, options)
+        checked += len(files)
+    table = problem_table(problem for problem in problems if problem.kind != "superseded").drop("count")
+    note(f"Checked {count(checked, 'file')} of forecasts: {count(table.height, 'problem')}.")
+    text = json_text(table).rstrip() if options.json else ""
+    return Result(table, PROBLEM_DISPLAY, show=bool(table.height or text), text=text, exit_code=int(table.height > 0))
+
+
+def _hub_around(file: Path) -> Path | None:
+    """The hub in whose folder of forecasts the file lies."""
+    for parent in file.parents[1:]:
+        if is_hub(parent) and file.is_relative_to(parent / open_hub(parent).forecast_folder):
+            return parent
+    return None
+
+
+def _single_files(hub: Hub, files: list[InputFile], options: ValidateOptions) -> list[Problem]:
+    groups: dict[tuple[str, str], list[InputFile]] = {}
+    for file in files:
+        path = Path(file.path)
+        inside = path.resolve().is_relative_to(Path(hub.folder.root, hub.forecast_folder))
+        if submission := hub.submission(file.path, file.name, path.parent.name if inside else file.model):
+            groups.setdefault((submission.model, hub.round_of(submission)), []).append(submission)
+    return [*_submissions(hub, list(groups.values()), options), *hub.folder.problems]
+
+
+def _submissions(hub: Hub, groups: list[list[InputFile]], options: ValidateOptions) -> Iterator[Problem]:
+    step = SUBMISSIONS_AT_A_TIME
+    batches = [[file for group in groups[i : i + step] for file in group] for i in range(0, len(groups), step)]
+    places = None if hub.config else read_locations(Reading(hub.location_files(), options))
+    codes = [] if places is None else places["location"].to_list()
+    for found in map_partitions(partial(_batch, hub, codes, options), batches, "Checking"):
+        yield from found
+
+
+def _batch(hub: Hub, codes: list[str], options: ValidateOptions, files: list[InputFile]) -> list[Problem]:
+    reading = Reading(files, options, thorough=True)
+    if hub.config:
+        read_hubverse(reading, hub.config)
+    elif (forecasts := read_classic(reading, codes)) is not None and codes:
+        unknown = forecasts.filter(~forecasts["location"].is_in(codes))
+        cause = "is not in the hub's list of locations. Correct it."
+        reading.report(unknown, "not allowed", lambda row: f'location "{row["location"]}" {cause}', "nothing")
+    for file in files:
+        day, model = split_name(Path(file.path).name)
+        if day and model != file.model and not model.endswith(f"-{file.model}"):
+            cause = f"its name does not end in its folder's. Name it {day}-{file.model}{Path(file.path).suffix}."
+            reading.problems.append(Problem(file.name, None, "file name", cause, "nothing"))
+    return reading.problems
+
+
+def _rest_of_hub(hub: Hub, options: ValidateOptions) -> Iterator[Problem]:
+    for read, files in ((read_locations, hub.location_files()), (read_anomalies, hub.anomaly_files())):
+        reading = Reading(files, options, thorough=True)
+        read(reading)
+        yield from reading.problems
+    given = build(IngestOptions, {spec.name: getattr(options, spec.name) for spec in describe(ReadOptions)})
+    forecasts = KnownForecasts({target.name for target in hub.config.targets} if hub.config else (), config=hub.config)
+    for reading in read_truth(hub.truth_files(), given, forecasts, not hub.config, thorough=True).readings:
+        yield from reading.problems
+
+
+def _table(files: list[InputFile], options: ValidateOptions) -> list[Problem]:
+    reading = Reading(files, options, thorough=True)
+    table = read_table(reading, Surroundings())
+    if table is not None and "forecast_date" in table.forecasts.columns:
+        named = reading.per_file([file.round or None for file in files]).str.to_date("%Y-%m-%d", strict=False)
+        # A submission is one model's, and mostly of the day that it is named for. Other tables may be named anything.
+        expected = monday(named) if table.classic else named
+        day = pl.col("forecast_date")
+        submission = (pl.col("model").n_unique() == 1) & ((day.n_unique() == 1) | ((day == expected).mean() > 0.4))
+        reading.report(
+            table.forecasts.with_columns(_named=named).filter(day != expected, submission.over("_file")),
+            "file name",
+            lambda row: f"the forecast is of {row['forecast_date']}, and the file's name says {row['_named']}.",
+            "nothing",
+        )
+    return reading.problems

@@ -1,0 +1,213 @@
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+
+import hubeval
+from hubeval.ingestion import shards
+from hubeval.store.store import reading
+from tests.builders import classic_hub, classic_rows, classic_truth, process, saturday, snapshot, submit, write_rows
+
+
+@pytest.fixture
+def hub(cli):
+    cli("ingest", classic_hub())
+    cli("score")
+    return Path("hub")
+
+
+def data_files():
+    return {name for name in snapshot("hubeval-store") if name.endswith(".parquet")}
+
+
+def test_a_new_week_reads_only_its_files_and_says_what_changed(hub, cli):
+    before = data_files()
+    submit(hub, "a-model", classic_rows(week=3))
+    account = cli("ingest hub").err
+    assert "7 files (6 unchanged)" in account
+    assert "1 new, 0 changed, 0 removed, 1 newly scored" in account
+    assert len(data_files() - before) == 2
+    assert data_files() > before
+    assert "Scored 0 forecasts" in cli("score").err
+
+
+def test_edits_deletions_and_revisions_are_counted(hub, cli):
+    submit(hub, "a-model", classic_rows(values=(2, 3, 4)) + classic_rows(horizon=2))
+    (hub / "data-processed/b-baseline/2021-05-10-b-baseline.csv").unlink()
+    classic_truth(hub, {("DE", saturday(0)): 99, ("DE", saturday(1)): 11, ("DE", saturday(9)): 1})
+    account = cli("ingest hub").err
+    assert "0 new, 1 changed, 6 removed" in account
+    assert "Observations: 1 new, 1 revised, 6 removed" in account
+
+
+def test_revised_truth_rescores_only_the_parts_that_it_touches(hub, cli):
+    submit(hub, "a-model", classic_rows(week=9))
+    cli("ingest hub")
+    before = data_files()
+    with (hub / "data-truth/ECDC/truth_ECDC-Incident Cases.csv").open("a") as file:
+        file.write(f"DE,{saturday(9)},5\n")
+    assert "1 newly scored" in cli("ingest hub").err
+    assert sorted(name.split("/")[0] for name in before - data_files()) == ["forecasts", "observations"]
+
+
+def test_a_fresh_clone_elsewhere_counts_as_unchanged(hub, cli):
+    before = data_files()
+    shutil.copytree(hub, "clone", copy_function=shutil.copyfile)
+    shutil.rmtree(hub)
+    account = cli("ingest clone").err
+    assert ("(6 unchanged)" in account, "No forecast or observation changed" in account) == (True, True)
+    assert data_files() == before
+
+
+def test_an_edit_that_keeps_size_and_time_is_seen(hub, cli):
+    cli("ingest hub")
+    path = hub / "data-processed/a-model/2021-05-03-a-model.csv"
+    status = path.stat()
+    path.write_text(path.read_text().replace("0.75,3", "0.75,9"))
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert "4 changed" in cli("ingest hub").err
+
+
+def test_a_run_with_no_change_does_not_load_polars(hub):
+    for command in (["ingest", "hub"], ["score"], ["--help"], ["summarise", "--help"]):
+        result = process(*command, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+        assert (
+            result.returncode,
+            " polars" in result.stderr or "pydantic" in result.stderr,
+            " typer" in result.stderr,
+        ) == (0, False, True)
+
+
+def test_weekly_shards_are_joined_so_that_files_stay_few(hub):
+    for week in range(3, 14):
+        submit(hub, "a-model", classic_rows(week=week))
+        hubeval.ingest(hub)
+    with reading(None) as store:
+        assert len(store.parts) <= shards.MOST_SMALL_SHARDS
+        assert sum(part.rows for part in store.parts) == 24 + 11
+
+
+@pytest.mark.parametrize("folder", ["data-processed/*", "data-truth/*"])
+def test_a_hub_that_suddenly_lacks_forecasts_or_truth_fails_and_keeps_the_store(hub, cli, folder):
+    before = snapshot("hubeval-store")
+    for path in hub.glob(folder):
+        shutil.rmtree(path)
+    result = cli("ingest hub")
+    assert (result.code, "nothing was changed" in result.err, snapshot("hubeval-store")) == (1, True, before)
+
+
+def test_outputs_are_the_same_bytes_and_untouched_when_nothing_changed(hub, cli):
+    for name in ("out.csv", "out.json", "out.parquet"):
+        cli("summarise -o", name)
+        before = Path(name).stat().st_ino, Path(name).read_bytes()
+        cli("ingest hub --store other")
+        cli("summarise --store other -o", name)
+        assert (Path(name).stat().st_ino, Path(name).read_bytes()) == before
+
+
+WEEKS, MODELS, PLACES = st.integers(0, 4), st.sampled_from("abc"), st.sampled_from(["DE", "FR"])
+
+
+class Refreshing(RuleBasedStateMachine):
+    """However a hub and the options change, the store gives the tables of one that is built from nothing."""
+
+    @initialize()
+    def start(self):
+        self.folder = Path(tempfile.mkdtemp())
+        self.hub, self.store = classic_hub(self.folder / "hub", weeks=2), self.folder / "store"
+        self.truth = {"ECDC": {("DE", saturday(week)): 10 + week for week in range(3)}, "JHU": {("FR", saturday(0)): 4}}
+        for source, values in self.truth.items():
+            classic_truth(self.hub, values, source)
+        self.reading, self.scoring, self.own = {}, {}, None
+        self.bring_up_to_date(self.store)
+        hubeval.complete_set(store=self.store, min_coverage=0.5)
+
+    def bring_up_to_date(self, store):
+        hubeval.ingest(self.hub, store=store, **self.reading)
+        if self.own:
+            hubeval.ingest(self.own, store=store)
+        hubeval.score(store=store, **self.scoring)
+
+    def compare(self):
+        fresh = self.folder / "fresh"
+        shutil.rmtree(fresh, ignore_errors=True)
+        self.bring_up_to_date(self.store)
+        self.bring_up_to_date(fresh)
+        hubeval.complete_set(store=fresh, min_coverage=0.5)
+        for table in ("forecasts", "observations", "scores"):
+            assert hubeval.export(table, store=self.store).equals(hubeval.export(table, store=fresh))
+        assert hubeval.summarise(store=self.store, set="complete").equals(
+            hubeval.summarise(store=fresh, set="complete")
+        )
+        assert hubeval.status(store=self.store, problems=True).equals(hubeval.status(store=fresh, problems=True))
+
+    @rule(
+        files=st.lists(
+            st.tuples(
+                MODELS,
+                WEEKS,
+                PLACES,
+                st.sampled_from([(1, 2, 3), (4, 6, 9), (3, 2, 1), (1, "x", 3), None]),
+                st.booleans(),
+            ),
+            min_size=1,
+            max_size=4,
+        )
+    )
+    def add_edit_or_delete(self, files):
+        for model, week, place, values, on_sunday in files:
+            day = saturday(week, 0).fromordinal(saturday(week, 0).toordinal() + (1 if on_sunday else 2))
+            path = submit(self.hub, model, classic_rows(week, values or (1, 2, 3), location=place, day=day))
+            if values is None:
+                for other in [path, *sorted(path.parent.iterdir())[:1]]:
+                    other.unlink(missing_ok=True)
+        self.compare()
+
+    @rule(
+        source=st.sampled_from(["ECDC", "JHU"]),
+        place=PLACES,
+        week=st.integers(1, 5),
+        value=st.sampled_from([-2, 7, 30, "NA"]),
+    )
+    def revise_truth(self, source, place, week, value):
+        self.truth[source][place, saturday(week)] = value
+        classic_truth(self.hub, self.truth[source], source)
+        self.compare()
+
+    @rule(
+        reading=st.fixed_dictionaries(
+            {},
+            optional={
+                "sort_quantiles": st.just(True),
+                "truth_source": st.sampled_from(["ECDC", "ECDC,JHU"]),
+                "model": st.just("a-model"),
+            },
+        ),
+        scoring=st.sampled_from([{}, {"scale": "natural,log"}, {"scale": "log", "offset": 3}, {"coverage": 60}]),
+    )
+    def change_options(self, reading, scoring):
+        self.reading, self.scoring = reading, scoring
+        self.compare()
+
+    @rule(week=WEEKS, value=st.integers(1, 3), population=st.integers(1, 2))
+    def add_a_table_and_populations(self, week, value, population):
+        row = {"target": "Cases", "location": "DE", "target_end_date": saturday(week), "predicted": value}
+        self.own = write_rows(self.folder / "own.csv", [row])
+        write_rows(self.hub / "data-locations/locations.csv", [{"location": "DE", "population": population}])
+        self.compare()
+
+    def teardown(self):
+        shutil.rmtree(self.folder)
+
+
+def test_any_sequence_of_changes_gives_the_store_that_a_fresh_start_does(monkeypatch):
+    from hypothesis.stateful import run_state_machine_as_test
+
+    monkeypatch.setattr(shards, "SHARD_BYTES", 1500)
+    monkeypatch.setattr(shards, "MOST_SMALL_SHARDS", 2)
+    run_state_machine_as_test(Refreshing, settings=settings(max_examples=6, stateful_step_count=8))
