@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CONFIG ?= configs/example.yaml
 
-.PHONY: demo run test lint bench docs
+.PHONY: demo run test lint lint-js bench docs
 
 demo: $(VENV)/.base  ## Set up, and run the whole pipeline on the example hub
 	$(BIN)/hubeval demo
@@ -18,6 +18,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lint-js: node_modules/.installed  ## Lint and type-check the report's scripts; only this needs Node
+	npm run --silent lint
 
 bench: $(VENV)/.bench  ## All benchmarks, or some: make bench ARGS="cold refresh --hub DIR"
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -38,3 +41,8 @@ $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@$(BIN)/python -m compileall -q hubeval
 	@touch $@ $(VENV)/.base
+
+node_modules/.installed: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "make lint-js needs Node 18.18 or later, with npm." >&2; exit 1; }
+	npm ci --ignore-scripts --no-audit --no-fund
+	@touch $@

@@ -1,7 +1,7 @@
 // Who forecast what, and when.
 
 /** One line for each of `names`, and a cell for each round, coloured by `n`. */
-function calendar(rows, column, names, nameOf, noun) {
+function calendar(/** @type {Row[]} */ rows, column, names, nameOf, noun) {
   const [pitch, top] = [15, 22];
   const times = valuesOf(rows, "forecast_date").map(Date.parse);
   const step = stepOf(times, 7 * DAY);
@@ -29,7 +29,7 @@ function calendar(rows, column, names, nameOf, noun) {
     );
     const wide = at(times[0] + step) - at(times[0]);
     const behind = new WeakMap();
-    const cell = (row) => {
+    const cell = (/** @type {Row} */ row) => {
       const x = at(Date.parse(row.forecast_date) - step / 2);
       const node = svg("rect", {
         x,
@@ -69,7 +69,7 @@ function calendar(rows, column, names, nameOf, noun) {
   return [colourKey(colours), responsive(height, draw)];
 }
 
-function availability({ board, view, models, boardTables, periodFile: file }) {
+function availability(/** @type {Current} */ { board, view, models, boardTables, periodFile: file }) {
   if (!boardTables.model)
     return [
       heading("Availability"),

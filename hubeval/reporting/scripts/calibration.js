@@ -1,6 +1,9 @@
 // Calibration: coverage against its nominal level, and PIT histograms.
 
-/** Every model as a faint line, and the drawn ones in their colours. */
+/**
+ * Every model as a faint line, and the drawn ones in their colours.
+ * @type {(rows: Row[], drawn: string[], nominal: (row: Row) => number, column: string, label: string) => Node}
+ */
 function coverageChart(rows, drawn, nominal, column, label) {
   const series = [
     ...groupBy(
@@ -8,7 +11,7 @@ function coverageChart(rows, drawn, nominal, column, label) {
       "model",
     ),
   ].map(([model, own]) => {
-    const point = (row) => ({
+    const point = (/** @type {Row} */ row) => ({
       x: nominal(row),
       y: row[column],
       tip: () =>
@@ -22,12 +25,12 @@ function coverageChart(rows, drawn, nominal, column, label) {
     x: { ...axis, label },
     y: { ...axis, label: "Share of observations" },
     guide: "diagonal",
-    series: series.sort((a, b) => a.front - b.front),
+    series: series.sort((a, b) => Number(a.front) - Number(b.front)),
     height: 320,
   });
 }
 
-function pitChart(rows, most) {
+function pitChart(/** @type {Row[]} */ rows, most) {
   const points = rows.map((row) => ({
     x: row.mid,
     y: row.density,
@@ -46,7 +49,7 @@ function pitChart(rows, most) {
 const PIT_ABOUT =
   "Where observations fell within the forecasts. Flat is ideal. A U means too narrow, a hump too wide, and a pile on the right too low.";
 
-function calibration(current) {
+function calibration(/** @type {Current} */ current) {
   const {
     board,
     view,

@@ -46,7 +46,7 @@ function dateTicks([low, high], most) {
   return times.filter((t) => t >= low && t <= high).map((t) => [t, text(t)]);
 }
 
-function axisOf({ domain: [low, high], log, dates, ticks, format = brief }, from, to, most) {
+function axisOf(/** @type {Axis} */ { domain: [low, high], log, dates, ticks, format = brief }, from, to, most) {
   if (!(high > low))
     [low, high] = dates ? [low - 7 * DAY, low + 7 * DAY] : log ? [low / 2, low * 2] : [low - 1, low + 1];
   const scaled = log ? Math.log : (v) => v;
@@ -57,14 +57,13 @@ function axisOf({ domain: [low, high], log, dates, ticks, format = brief }, from
 }
 
 /** The points in runs that no gap wider than `gap` breaks. */
-function runsOf(points, gap = Infinity) {
+function runsOf(/** @type {Point[]} */ points, gap = Infinity) {
   const runs = [];
   points.forEach((point, i) => (i && point.x - points[i - 1].x <= gap ? runs.at(-1).push(point) : runs.push([point])));
   return runs;
 }
 
-/** A series is {colour, dash, width, dots, gap, points}, with `band` (an opacity) or `bars` (a width) where it is no line. */
-function marksOf({ points, colour, dash, width = 2, dots, gap, band, bars }, x, y) {
+function marksOf(/** @type {Trace} */ { points, colour, dash, width = 2, dots, gap, band, bars }, x, y) {
   const path = (run, key) => run.map((p) => `${x(p.x).toFixed(1)} ${y(p[key]).toFixed(1)}`).join("L");
   const box = (left, right, low, high, opacity) =>
     svg("rect", {
@@ -101,10 +100,12 @@ function marksOf({ points, colour, dash, width = 2, dots, gap, band, bars }, x, 
 
 const sizes = new ResizeObserver((entries) => {
   for (const { target, contentRect } of entries)
-    if (contentRect.width > 0) target.replaceChildren(target.draw(contentRect.width));
+    if (target instanceof ChartBox && contentRect.width > 0) target.replaceChildren(target.draw(contentRect.width));
 });
 
 class ChartBox extends HTMLElement {
+  /** @type {(width: number) => SVGElement} */
+  draw;
   connectedCallback() {
     sizes.observe(this);
   }
@@ -118,8 +119,8 @@ customElements.define("chart-box", ChartBox);
 const responsive = (height, draw) =>
   Object.assign(el("chart-box", { class: "chart", style: `height:${height}px` }), { draw });
 
-/** An axis is {domain, label, log, dates, ticks, format}. `guide` is the level, or the "diagonal", to compare with. */
-function chart({ x, y, series, guide, height = 290 }) {
+/** `guide` is the level, or the "diagonal", to compare with. */
+function chart(/** @type {Chart} */ { x, y, series, guide, height = 290 }) {
   return responsive(height, (width) => {
     const [left, top, right, bottom] = [y.narrow ? 24 : 46, y.label ? 26 : 8, width - 16, height - (x.label ? 40 : 22)];
     const across = axisOf(x, left + 5, right - 5, Math.max(x.dates ? 4 : 5, Math.floor(width / 80)));

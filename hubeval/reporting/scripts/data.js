@@ -1,9 +1,13 @@
 // Reading the data that the page holds, and writing tables as CSV.
 
+/** @type {PageData} */
 const REPORT = JSON.parse(document.getElementById("data").textContent);
 const BOARDS = REPORT.boards;
 
-/** A table as a list of objects. A column of text comes as its distinct values, and an index into them a row. */
+/**
+ * A table as a list of objects. A column of text comes as its distinct values, and an index into them for each row.
+ * @type {(table: Table | undefined) => Row[]}
+ */
 function rowsOf(table) {
   if (!table) return [];
   const columns = table.values.map((c) =>
@@ -14,7 +18,7 @@ function rowsOf(table) {
 
 const unpacked = new Map();
 
-/** The tables in a compressed piece of the data, by name. */
+/** The tables in a compressed piece of the data, by name. @type {(text: Packed) => Promise<Tables<string>>} */
 function unpack(text) {
   if (!text) return Promise.resolve({});
   if (!unpacked.has(text)) {
@@ -27,8 +31,11 @@ function unpack(text) {
 }
 
 const known = (value) => value !== null && value !== undefined;
+/** @type {<T>(values: T[]) => T[]} */
 const distinct = (values) => [...new Set(values)];
 const ascending = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
+const knownFirst = (a, b) => Number(known(b)) - Number(known(a));
+/** @type {<Name extends keyof Row>(rows: Row[], column: Name) => Row[Name][]} */
 const valuesOf = (rows, column) =>
   distinct(rows.map((row) => row[column]))
     .filter(known)
@@ -37,6 +44,7 @@ const extent = (values) => values.reduce(([a, b], v) => [Math.min(a, v), Math.ma
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const DAY = 864e5;
 
+/** @type {(rows: Row[], column: keyof Row) => Map<string, Row[]>} */
 function groupBy(rows, column) {
   const groups = new Map();
   for (const row of rows) {

@@ -25,7 +25,7 @@ const definitions = (pairs) =>
   );
 
 /** A titled box. `rows` are the numbers behind it, which the reader can save under the name `file`. */
-function card({ id, title, about, rows, file }, ...body) {
+function card(/** @type {Card} */ { id, title, about, rows, file }, ...body) {
   const click = () => saveCsv(file ? `${id} ${file}` : id, rows);
   const save =
     rows?.length > 0 && el("button", { class: "save", "aria-label": `Save ${title} as CSV`, click }, "Save CSV");

@@ -1,9 +1,9 @@
 // The answer: the leading model of each target, and the leaderboard of the chosen one.
 
-const skillLabel = (view) => (view.scaled ? "Skill against baseline" : "Relative skill");
+const skillLabel = (/** @type {View} */ view) => (view.scaled ? "Skill against baseline" : "Relative skill");
 const intervalLabel = `${exact(100 * REPORT.ci)}% interval`;
 
-function intervalText(row, view) {
+function intervalText(/** @type {Row} */ row, /** @type {View} */ view) {
   const [lower, upper] = [row[`${view.skill}_lower`], row[`${view.skill}_upper`]];
   return known(lower) && known(upper) && !(view.scaled && row.model === REPORT.baseline)
     ? `${ratio(lower)} to ${ratio(upper)}`
@@ -11,7 +11,7 @@ function intervalText(row, view) {
 }
 
 /** How many doublings the axis of the intervals spans on each side of 1. */
-function reachOf(ranking, view) {
+function reachOf(/** @type {Row[]} */ ranking, /** @type {View} */ view) {
   const doublings = ranking
     .flatMap((row) => ["", "_lower", "_upper"].map((end) => row[view.skill + end]))
     .filter((v) => v > 0)
@@ -27,7 +27,7 @@ const intervalAxis = (reach) =>
   );
 
 /** The skill and its interval on a log axis. A skill beyond it is an arrow at the edge. */
-function intervalMark(row, view, reach) {
+function intervalMark(/** @type {Row} */ row, /** @type {View} */ view, reach) {
   const [skill, lower, upper] = ["", "_lower", "_upper"].map((end) => row[view.skill + end]);
   if (!known(skill)) return "";
   const at = (v) => 75 + 68 * clamp(Math.log2(v) / reach, -1, 1);
@@ -46,9 +46,11 @@ function intervalMark(row, view, reach) {
   );
 }
 
-const isDerived = (row) => REPORT.derived.includes(row.model);
+const isDerived = (/** @type {Row} */ row) => REPORT.derived.includes(row.model);
 // A derived model has no rank of its own, only the place that it would take.
+/** @param {Row} row */
 const rankText = (row) => (!known(row.rank) ? NONE : isDerived(row) ? `(${row.rank})` : String(row.rank));
+/** @param {Row[]} ranking */
 const rankedIn = (ranking) => ranking.filter((row) => known(row.rank) && !isDerived(row)).length || ranking.length;
 
 function skillPill(skill) {
@@ -62,10 +64,10 @@ function modelName(model) {
 }
 
 /** The best of the hub's own models, among those that made enough forecasts to be compared with most others. */
-const leaderOf = (view) =>
+const leaderOf = (/** @type {View} */ view) =>
   rowsOf(view?.leaderboard).find((row) => known(row[view.skill]) && row.share >= REPORT.broad && !isDerived(row));
 
-function leaders(current) {
+function leaders(/** @type {Current} */ current) {
   const tiles = distinct(BOARDS.map((board) => board.target)).map((target) => {
     const board = boardOf(target, current.board.output_type);
     const view = viewOf(board);
@@ -83,12 +85,13 @@ function leaders(current) {
   return tiles.some(Boolean) && [el("p", { class: "lead" }, about), el("div", { class: "tiles leaders" }, tiles)];
 }
 
-function leaderboardColumns({ board, view, ranking }) {
+/** @returns {Column[]} */
+function leaderboardColumns(/** @type {Current} */ { board, view, ranking }) {
   const has = (key) => ranking.some((row) => known(row[key]));
   const metric = (key, label = labelOf(key)) =>
     has(key) && { key, label, format: formatOf(key), about: METRICS.get(key).about };
   const reach = reachOf(ranking, view);
-  const meter = (row) => [
+  const meter = (/** @type {Row} */ row) => [
     percent(row.share),
     el("span", { class: "meter" }, el("i", { style: `width:${100 * row.share}%` })),
   ];
@@ -99,7 +102,7 @@ function leaderboardColumns({ board, view, ranking }) {
       label: "Model",
       class: "text",
       header: true,
-      cell: (row) => [
+      cell: (/** @type {Row} */ row) => [
         modelName(row.model),
         row.share < REPORT.broad && el("small", { class: "faint narrow" }, `${percent(row.share)} of forecasts`),
       ],
@@ -126,7 +129,7 @@ function leaderboardColumns({ board, view, ranking }) {
 
 const leaderboardMemory = {};
 
-function leaderboard(current) {
+function leaderboard(/** @type {Current} */ current) {
   const { board, view, ranking, file } = current;
   if (!view) return [heading("Leaderboard"), leaders(current), notice(board.unscored)];
   const rows = ranking.filter((row) => row.share >= state.share);
@@ -141,7 +144,7 @@ function leaderboard(current) {
     ? `Lower is better: 0.80 means scores 20% below those of ${REPORT.baseline}.`
     : "Lower is better: 1 is the average model.";
   const about = `${counted(view.forecasts, `${board.output_type} forecast`)}${span}. ${ranking.length > 1 ? meaning : ""}`;
-  const rowClass = (row) => (row.model === REPORT.baseline ? "baseline" : null);
+  const rowClass = (/** @type {Row} */ row) => (row.model === REPORT.baseline ? "baseline" : null);
   const commands = el(
     "details",
     {},

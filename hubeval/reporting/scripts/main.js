@@ -1,6 +1,7 @@
 // The reader's choices, and drawing the page for them. A board is one target and output type; a view is its
 // scores on one scale over one period. A choice that a board cannot meet falls back, and is kept for those that can.
 
+/** @type {State} */
 const state = { target: BOARDS[0].target, output_type: null, scale: null, period: "all", share: 0, drawn: null };
 const SECTIONS = {
   leaderboard,
@@ -17,12 +18,13 @@ function boardOf(target, outputType) {
   return boards.find((board) => board.output_type === outputType) ?? boards[0];
 }
 
-function viewOf(board) {
+function viewOf(/** @type {Board} */ board) {
   const scale = board.views.some((view) => view.scale === state.scale) ? state.scale : board.views[0]?.scale;
   const views = board.views.filter((view) => view.scale === scale);
   return views.find((view) => view.period === state.period) ?? views[0];
 }
 
+/** @returns {Promise<Current>} */
 async function gather() {
   const board = boardOf(state.target, state.output_type);
   const view = viewOf(board);
@@ -50,8 +52,8 @@ async function gather() {
   };
 }
 
-function controls({ board, view }) {
-  const choices = (values, name = String) => distinct(values).map((value) => [value, name(value)]);
+function controls(/** @type {Current} */ { board, view }) {
+  const choices = (values, name = (value) => value) => distinct(values).map((value) => [value, name(value)]);
   const types = BOARDS.filter((each) => each.target === board.target).map((each) => each.output_type);
   const periods = board.views.filter((each) => each.scale === view.scale).map((each) => each.period);
   const periodName = (period) => (period === "all" ? "All rounds" : `Last ${counted(REPORT.recent, "round")}`);
@@ -98,7 +100,7 @@ async function draw(names) {
 let drawing = Promise.resolve();
 
 /** Make a choice, and draw the sections that depend on it. Drawings wait their turn, so the last choice wins. */
-function update(change, names = Object.keys(SECTIONS)) {
+function update(/** @type {Partial<State>} */ change, names = Object.keys(SECTIONS)) {
   Object.assign(state, change, "target" in change || "output_type" in change ? { drawn: null } : {});
   document.body.setAttribute("aria-busy", "true");
   const mine = drawing

@@ -2,13 +2,13 @@
 
 const SIGNIFICANT = 0.05;
 
-function pairwise({ board, view, detail, models, file }) {
+function pairwise(/** @type {Current} */ { board, view, detail, models, file }) {
   if (!view) return [];
   if (models.length < 2) return [heading("Pairwise"), notice("There is a single model, and so no pair to compare.")];
   const rows = detail.pairs;
-  const describe = (row) =>
+  const describe = (/** @type {Row} */ row) =>
     `${row.model}\nagainst ${row.compare_against}\nRatio: ${ratio(row.mean_scores_ratio)}\nAdjusted p-value: ${pvalue(row.adj_pval)}\n${counted(row.n_overlap, "shared forecast")}`;
-  const cellClass = (row) => (known(row.adj_pval) && row.adj_pval < SIGNIFICANT ? "firm" : null);
+  const cellClass = (/** @type {Row} */ row) => (known(row.adj_pval) && row.adj_pval < SIGNIFICANT ? "firm" : null);
   const others = rows.filter((row) => row.model !== row.compare_against);
   const untested = others.filter((row) => !known(row.adj_pval)).length / 2;
   const lacking = untested

@@ -1,7 +1,7 @@
 // Performance by horizon, location and time.
 
 /** The models that line charts draw, as a key that the reader can add to and take from. */
-function modelChips(id, { models, drawn }) {
+function modelChips(id, /** @type {Current} */ { models, drawn }) {
   const choose = (chosen) => update({ drawn: chosen }, ["performance", "calibration"]);
   const chip = (model) =>
     el(
@@ -37,14 +37,14 @@ function valueAxis(metric, values, label) {
   return { y: { domain: [low, high], log, label: log ? `${label}, log scale` : label }, guide: skill ? 1 : null, cut };
 }
 
-/** One line a model: a metric against the horizon, or against the date. */
-function metricChart(rows, column, metric, label, models, { dateDomain, height } = {}) {
+/** One line for each model: a metric against the horizon, or against the date. @param {Row[]} rows */
+function metricChart(rows, column, metric, label, models, { dateDomain = null, height = 290 } = {}) {
   const dates = column === "forecast_date";
-  const place = dates ? Date.parse : Number;
+  const place = (value) => (dates ? Date.parse(value) : Number(value));
   const shown = rows.filter((row) => models.includes(row.model) && known(row[metric]) && known(row[column]));
   if (!shown.length) return small("The chosen models have no such values.");
   const places = valuesOf(shown, column).map(place);
-  const point = (row) => ({
+  const point = (/** @type {Row} */ row) => ({
     x: place(row[column]),
     y: row[metric],
     tip: () =>
@@ -74,7 +74,7 @@ function metricChart(rows, column, metric, label, models, { dateDomain, height }
 // As high as the two charts of the card beside it, where there is room for that.
 const tallChart = () => (window.innerWidth >= 1000 ? 448 : 290);
 
-function timeCard({ detail, drawn, file, periodTables }, metric, label) {
+function timeCard(/** @type {Current} */ { detail, drawn, file, periodTables }, metric, label) {
   const shown = detail.forecast_date.filter((row) => drawn.includes(row.model) && row.forecast_date);
   const domain = extent(shown.map((row) => Date.parse(row.forecast_date)));
   const observed = (periodTables.observed ?? []).map((row) => ({
@@ -120,17 +120,17 @@ const placeName = (location) => PLACES.get(location) ?? String(location);
 const MOST_PLACES = 100;
 
 /** The locations to draw, by name; and a sentence if, of too many, only those with the most forecasts are. */
-function placesOf(rows) {
+function placesOf(/** @type {Row[]} */ rows) {
   const sizes = [
     ...groupBy(
       rows.filter((row) => known(row.location)),
       "location",
     ),
-  ].map(([place, own]) => [place, own.reduce((sum, row) => sum + row.n, 0)]);
+  ].map(([place, own]) => ({ place, n: own.reduce((sum, row) => sum + row.n, 0) }));
   const kept = sizes
-    .sort((a, b) => b[1] - a[1])
+    .sort((a, b) => b.n - a.n)
     .slice(0, MOST_PLACES)
-    .map(([place]) => place);
+    .map(({ place }) => place);
   const cut =
     kept.length < sizes.length &&
     small(
@@ -139,10 +139,10 @@ function placesOf(rows) {
   return [kept.sort((a, b) => ascending(placeName(a), placeName(b))), cut];
 }
 
-function locationCard({ detail, models, file }, metric, label) {
+function locationCard(/** @type {Current} */ { detail, models, file }, metric, label) {
   const rows = detail.location;
   const [across, cut] = placesOf(rows);
-  const describe = (row) =>
+  const describe = (/** @type {Row} */ row) =>
     `${row.model}\n${placeName(row.location)}\n${label}: ${formatOf(metric)(row[metric])}\n${counted(row.n, "forecast")}`;
   const colours = coloursOf(
     metric,
@@ -155,7 +155,7 @@ function locationCard({ detail, models, file }, metric, label) {
   );
 }
 
-function performanceSection(current) {
+function performanceSection(/** @type {Current} */ current) {
   const { board, view, detail, ranking, drawn, file } = current;
   if (!view) return [];
   const first = detail.horizon ?? detail.location ?? detail.forecast_date;

@@ -1,6 +1,6 @@
 // One model on a page.
 
-function scoreTiles(row, { board, view, ranking }) {
+function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { board, view, ranking }) {
   const ranked = rankedIn(ranking);
   const ranks = known(row.rank_lower) ? `${intervalLabel}: ${row.rank_lower} to ${row.rank_upper}` : "";
   const metric = (name, detail) => known(row[name]) && tile(labelOf(name), formatOf(name)(row[name]), detail);
@@ -91,7 +91,7 @@ function acrossTargets(model) {
   );
 }
 
-function scorecard(current) {
+function scorecard(/** @type {Current} */ current) {
   const { board, view, ranking, models, leading, detail, periodTables, file } = current;
   if (!view) return [];
   const everyone = distinct([
@@ -100,14 +100,15 @@ function scorecard(current) {
   ]);
   const model = everyone.includes(state.model) ? state.model : (leading[0] ?? models[0]);
   const row = ranking.find((each) => each.model === model);
-  const own = (rows = []) => rows.filter((each) => each.model === model);
+  const own = (/** @type {Row[]} */ rows = []) => rows.filter((each) => each.model === model);
   const [metric, label] = known(row?.[view.skill])
     ? [view.skill, skillLabel(view)]
     : [board.metric, meanLabel(board.metric)];
+  /** @type {(id: string, title: string, rows: Row[], body: (rows: Row[]) => unknown, about?: string) => unknown} */
   const box = (id, title, rows, body, about) =>
     rows.length > 0 && card({ id: `scorecard-${id}`, title, about, rows, file: `${model} ${file}` }, body(rows));
   const places = own(detail.location).sort(
-    (a, b) => known(b[metric]) - known(a[metric]) || ascending(a[metric], b[metric]),
+    (a, b) => knownFirst(a[metric], b[metric]) || ascending(a[metric], b[metric]),
   );
   const placeColumns = [
     { key: "location", label: "Location", class: "text", header: true, format: placeName },

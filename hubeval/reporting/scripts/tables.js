@@ -1,12 +1,12 @@
 // Sortable tables, and tables of coloured cells.
 
 /**
- * A column is {key, label, format | cell, about, class, header}; one without a key cannot be sorted by.
  * `memory` keeps the order, and whether all rows are shown, from one drawing to the next.
+ * @param {Row[]} rows @param {Column[]} columns @param {SortOptions} options
  */
 function sortable(rows, columns, { memory = {}, most = Infinity, noun = "rows", rowClass = () => null } = {}) {
   const box = el("div");
-  function cell(row, column) {
+  function cell(row, /** @type {Column} */ column) {
     const value = row[column.key];
     const content = column.cell ? column.cell(row) : column.format ? column.format(value) : String(value ?? NONE);
     return el(
@@ -15,7 +15,7 @@ function sortable(rows, columns, { memory = {}, most = Infinity, noun = "rows", 
       content,
     );
   }
-  function head(column, index) {
+  function head(/** @type {Column} */ column, index) {
     const click = () => {
       Object.assign(memory, { key: column.key, down: memory.key === column.key && !memory.down });
       draw();
@@ -33,7 +33,7 @@ function sortable(rows, columns, { memory = {}, most = Infinity, noun = "rows", 
   }
   function draw() {
     const { key, down, all } = memory;
-    const compare = (a, b) => known(b[key]) - known(a[key]) || (down ? -1 : 1) * ascending(...[a, b].map(sortValue));
+    const compare = (a, b) => knownFirst(a[key], b[key]) || (down ? -1 : 1) * ascending(sortValue(a), sortValue(b));
     const sortValue = (row) => (typeof row[key] === "string" ? row[key].toLowerCase() : row[key]);
     const sorted = key ? [...rows].sort(compare) : rows;
     const long = rows.length > 1.25 * most;
@@ -61,7 +61,10 @@ function sortable(rows, columns, { memory = {}, most = Infinity, noun = "rows", 
   return box;
 }
 
-/** One line a model, one column for each of `across`, and a cell for each row, coloured by its `value`. */
+/**
+ * One line for each model, one column for each of `across`, and a cell for each row, coloured by its `value`.
+ * @param {Row[]} rows @param {HeatOptions} options
+ */
 function heatTable(rows, { models, across, column, value, colours, name = String, describe, cellClass = () => null }) {
   const byModel = groupBy(rows, "model");
   const behind = new WeakMap();

@@ -2,9 +2,9 @@
 
 const ONE_ROUND = "round";
 
-function forecastSeries(rows, gap) {
+function forecastSeries(/** @type {Row[]} */ rows, gap) {
   const style = STYLES.get(rows[0].model);
-  const x = (row) => Date.parse(row.target_end_date);
+  const x = (/** @type {Row} */ row) => Date.parse(row.target_end_date);
   const spans = (row, size) => known(row[`lower_${size}`]) && known(row[`upper_${size}`]);
   const band = (size, opacity) => ({
     ...style,
@@ -14,7 +14,7 @@ function forecastSeries(rows, gap) {
       .filter((row) => spans(row, size))
       .map((row) => ({ x: x(row), low: row[`lower_${size}`], high: row[`upper_${size}`] })),
   });
-  const tip = (row) =>
+  const tip = (/** @type {Row} */ row) =>
     [
       row.model,
       `For ${longDate(row.target_end_date)}${row.forecast_date ? `, made ${longDate(row.forecast_date)}` : ""}`,
@@ -30,7 +30,7 @@ function forecastSeries(rows, gap) {
 }
 
 /** The axis stops at twice the highest observation, or at the typical forecast if that is higher. */
-function forecastChart(rows, observations, weeksBefore) {
+function forecastChart(/** @type {Row[]} */ rows, /** @type {Row[]} */ observations, weeksBefore) {
   if (!rows.length) return small("The chosen models made no such forecast.");
   const step = stepOf(
     observations.map((row) => Date.parse(row.target_end_date)),
@@ -82,7 +82,7 @@ function forecastChart(rows, observations, weeksBefore) {
 }
 
 /** The slider redraws the chart alone, so that it can be dragged. */
-function roundPicker(rows, observations, saved) {
+function roundPicker(/** @type {Row[]} */ rows, observations, saved) {
   const rounds = valuesOf(rows, "forecast_date");
   const [label, picture] = [el("output"), el("div")];
   function show(round) {
@@ -110,7 +110,7 @@ function roundPicker(rows, observations, saved) {
   return [el("label", { class: "field" }, el("span", {}, "Round"), slider, label), picture];
 }
 
-async function viewer({ board, view, models, leading }) {
+async function viewer(/** @type {Current} */ { board, view, models, leading }) {
   const title = heading("Forecasts", "What the models said, against what was then observed.");
   if (!board.series.length) return [title[0], notice(board.viewer_note)];
   const since = view?.period === "recent" ? view.first : "";
@@ -130,7 +130,9 @@ async function viewer({ board, view, models, leading }) {
   const mode = modes.some(([value]) => value === state.mode)
     ? state.mode
     : (horizons.find((h) => h > 0) ?? modes[0]?.[0]);
-  const byDate = (a, b) => (b.model === model) - (a.model === model) || ascending(a.target_end_date, b.target_end_date);
+  /** @type {(a: Row, b: Row) => number} */
+  const byDate = (a, b) =>
+    Number(b.model === model) - Number(a.model === model) || ascending(a.target_end_date, b.target_end_date);
   const rows = chosen.filter((row) => !known(mode) || row.horizon === mode).sort(byDate);
   const picture =
     mode === ONE_ROUND ? roundPicker(chosen.sort(byDate), observed, rows) : forecastChart(rows, observed, 4);
