@@ -208,6 +208,8 @@ interface Column {
   about?: string;
   class?: string;
   header?: boolean;
+  /** The first click puts the highest value first. */
+  downFirst?: boolean;
 }
 
 interface SortOptions {

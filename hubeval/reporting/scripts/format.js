@@ -25,8 +25,12 @@ const METRICS = new Map(REPORT.metrics.map((metric) => [metric.name, metric]));
 const labelOf = (metric) => METRICS.get(metric).label;
 const meanLabel = (metric) => `Mean ${METRICS.get(metric).phrase}`;
 const nominalOf = (metric) => METRICS.get(metric)?.nominal;
+const isSkill = (metric) => metric.endsWith("_relative_skill");
+// A skill is not among the metrics: a lower one is always better.
+const bestOf = (metric) => METRICS.get(metric)?.best ?? "lower";
+const higherIsBetter = (metric) => bestOf(metric) === "higher";
 const formatOf = (metric) =>
-  metric.endsWith("_skill") ? ratio : nominalOf(metric) ? percent : metric === "bias" ? signed : number;
+  isSkill(metric) ? ratio : nominalOf(metric) ? percent : metric === "bias" ? signed : number;
 
 const STYLES = new Map(REPORT.styles.map(([model, colour, dash]) => [model, { colour, dash: dash.join(" ") }]));
 
@@ -53,7 +57,7 @@ const RATIO_COLOURS = {
 /** How to colour the values of a metric. The ends of the scale ignore outliers. */
 function coloursOf(metric, values) {
   const nominal = nominalOf(metric);
-  if (metric.endsWith("_skill")) return RATIO_COLOURS;
+  if (isSkill(metric)) return RATIO_COLOURS;
   if (metric === "bias") {
     const meaning = "Blue is too low, red is too high.";
     return { of: (v) => shade(REPORT.diverging, 0.5 + v / 2), stops: [-1, -0.5, 0, 0.5, 1], format: signed, meaning };
@@ -63,11 +67,21 @@ function coloursOf(metric, values) {
     const meaning = "Red is too narrow, blue is too wide.";
     return { of: (v) => shade(REPORT.diverging, 0.5 + nominal - v), stops: distinct(stops), format: percent, meaning };
   }
+  const best = bestOf(metric);
+  if (typeof best === "number") {
+    const distances = values.filter(known).map((v) => Math.abs(v - best));
+    const reach = percentile(distances, 0.98) || 1;
+    const stops = [-1, -0.5, 0, 0.5, 1].map((off) => best + off * reach);
+    const meaning = `The ideal is ${exact(best)}. Blue is below it, red is above it.`;
+    return { of: (v) => shade(REPORT.diverging, 0.5 + (v - best) / reach / 2), stops, format: brief, meaning };
+  }
+  // Darker is worse, whichever way the metric runs.
+  const ramp = best === "higher" ? [...REPORT.sequential].reverse() : REPORT.sequential;
   const positive = values.filter((v) => v > 0);
   const [low, high] = [0.02, 0.98].map((share) => Math.log(percentile(positive, share) ?? 1));
   const stops = distinct([0, 0.25, 0.5, 0.75, 1].map((at) => Math.exp(low + at * (high - low))));
-  const of = (v) => shade(REPORT.sequential, v > 0 ? (Math.log(v) - low) / (high - low || 1) : 0);
-  return { of, stops, format: brief, meaning: "Darker is higher; log scale." };
+  const of = (v) => shade(ramp, v > 0 ? (Math.log(v) - low) / (high - low || 1) : 0);
+  return { of, stops, format: brief, meaning: `Darker is ${best === "higher" ? "lower" : "higher"}; log scale.` };
 }
 
 function colourKey({ of, stops, format, meaning }) {

@@ -89,7 +89,7 @@ function leaders(/** @type {Current} */ current) {
 function leaderboardColumns(/** @type {Current} */ { board, view, ranking }) {
   const has = (key) => ranking.some((row) => known(row[key]));
   const metric = (key, label = labelOf(key)) =>
-    has(key) && { key, label, format: formatOf(key), about: METRICS.get(key).about };
+    has(key) && { key, label, format: formatOf(key), about: METRICS.get(key).about, downFirst: higherIsBetter(key) };
   const reach = reachOf(ranking, view);
   const meter = (/** @type {Row} */ row) => [
     percent(row.share),
@@ -140,9 +140,10 @@ function leaderboard(/** @type {Current} */ current) {
   const span = view.first
     ? ` from ${counted(view.rounds, "round")}, ${longDate(view.first)} to ${longDate(view.last)}`
     : "";
-  const meaning = view.scaled
-    ? `Lower is better: 0.80 means scores 20% below those of ${REPORT.baseline}.`
-    : "Lower is better: 1 is the average model.";
+  const [lead, example] = higherIsBetter(board.metric)
+    ? ["Lower skill", `that the scores of ${REPORT.baseline} are 20% below the model's`]
+    : ["Lower", `scores 20% below those of ${REPORT.baseline}`];
+  const meaning = `${lead} is better: ${view.scaled ? `0.80 means ${example}` : "1 is the average model"}.`;
   const about = `${counted(view.forecasts, `${board.output_type} forecast`)}${span}. ${ranking.length > 1 ? meaning : ""}`;
   const rowClass = (/** @type {Row} */ row) => (row.model === REPORT.baseline ? "baseline" : null);
   const commands = el(

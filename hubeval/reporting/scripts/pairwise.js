@@ -15,7 +15,10 @@ function pairwise(/** @type {Current} */ { board, view, detail, models, file }) 
     ? ` No p-value for ${counted(untested, "pair")}, with too few shared rounds or no difference.`
     : "";
   const tested = REPORT.test ? ` Bold: p < ${SIGNIFICANT} in ${REPORT.test}, after Holm's correction.${lacking}` : "";
-  const about = `Below 1, the row's model did better than the column's. Blank: no forecast in common.${tested}`;
+  const inverted = higherIsBetter(board.metric)
+    ? " A higher score is better, so each ratio is the column's mean divided by the row's."
+    : "";
+  const about = `Below 1, the row's model did better than the column's.${inverted} Blank: no forecast in common.${tested}`;
   return [
     heading(
       "Pairwise",

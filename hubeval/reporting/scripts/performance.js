@@ -26,15 +26,16 @@ function modelChips(id, /** @type {Current} */ { models, drawn }) {
 function valueAxis(metric, values, label) {
   if (nominalOf(metric)) return { y: { domain: [0, 1], label, format: percent }, guide: nominalOf(metric) };
   if (metric === "bias") return { y: { domain: [-1, 1], label }, guide: 0 };
-  const skill = metric.endsWith("_skill");
-  const positive = [...values.filter((v) => v > 0 && Number.isFinite(v)), ...(skill ? [1] : [])];
+  const [skill, best] = [isSkill(metric), bestOf(metric)];
+  const guide = skill ? 1 : typeof best === "number" ? best : null;
+  const positive = [...values, guide].filter((v) => v > 0 && Number.isFinite(v));
   const [least, most] = positive.length ? extent(positive) : [1, 1];
   const log = skill || most / least > 30;
   const low = log ? Math.max(least, percentile(positive, 0.02) / 2 || least) / 1.08 : 0;
   const high = Math.min(most, percentile(positive, 0.98) * 2 || most) * 1.08;
   const beyond = values.filter((v) => v < low || v > high).length;
   const cut = beyond > 0 && small(`Beyond the axis: ${counted(beyond, "value")}.`);
-  return { y: { domain: [low, high], log, label: log ? `${label}, log scale` : label }, guide: skill ? 1 : null, cut };
+  return { y: { domain: [low, high], log, label: log ? `${label}, log scale` : label }, guide, cut };
 }
 
 /** One line for each model: a metric against the horizon, or against the date. @param {Row[]} rows */

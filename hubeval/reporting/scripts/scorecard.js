@@ -9,7 +9,7 @@ function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { board, view
     known(row.rank) && tile("Rank", `${rankText(row)} of ${ranked}`, ranks),
     known(row[view.skill]) &&
       tile(skillLabel(view), ratio(row[view.skill]), interval === NONE ? "" : `${intervalLabel}: ${interval}`),
-    !known(row.bias) && metric(board.metric, "The mean; lower is better"),
+    !known(row.bias) && metric(board.metric, `The mean; ${bestOf(board.metric)} is better`),
     ...board.headline.filter(nominalOf).map((name) => metric(name, `Ideal: ${percent(nominalOf(name))}`)),
     metric("bias", Math.abs(row.bias) < 0.05 ? "Close to none" : `Tends to be too ${row.bias > 0 ? "high" : "low"}`),
     tile("Share of forecasts", percent(row.share), `${whole(row.n)} scored`),
@@ -71,6 +71,7 @@ function acrossTargets(model) {
       },
     ];
   });
+  const downFirst = rows.every((row) => higherIsBetter(row.metric));
   const columns = [
     { key: "target_type", label: "Target", class: "text", header: true },
     { key: "output_type", label: "Type", class: "text" },
@@ -82,7 +83,7 @@ function acrossTargets(model) {
       cell: (row) => skillPill(row.scaled_relative_skill),
     },
     { key: "relative_skill", label: "Relative skill", format: ratio },
-    { key: "mean", label: "Mean score", cell: (row) => `${labelOf(row.metric)} ${number(row.mean)}` },
+    { key: "mean", label: "Mean score", downFirst, cell: (row) => `${labelOf(row.metric)} ${number(row.mean)}` },
     { key: "share", label: "Share of forecasts", format: percent },
   ].filter((column) => rows.some((row) => known(row[column.key])));
   return (
@@ -107,12 +108,13 @@ function scorecard(/** @type {Current} */ current) {
   /** @type {(id: string, title: string, rows: Row[], body: (rows: Row[]) => unknown, about?: string) => unknown} */
   const box = (id, title, rows, body, about) =>
     rows.length > 0 && card({ id: `scorecard-${id}`, title, about, rows, file: `${model} ${file}` }, body(rows));
+  const downFirst = higherIsBetter(metric);
   const places = own(detail.location).sort(
-    (a, b) => knownFirst(a[metric], b[metric]) || ascending(a[metric], b[metric]),
+    (a, b) => knownFirst(a[metric], b[metric]) || (downFirst ? -1 : 1) * ascending(a[metric], b[metric]),
   );
   const placeColumns = [
     { key: "location", label: "Location", class: "text", header: true, format: placeName },
-    { key: metric, label, cell: (each) => (metric === view.skill ? skillPill : number)(each[metric]) },
+    { key: metric, label, downFirst, cell: (each) => (metric === view.skill ? skillPill : number)(each[metric]) },
     { key: "n", label: "Scored", format: whole },
   ];
   const choices = everyone.sort((a, b) => ascending(a.toLowerCase(), b.toLowerCase())).map((name) => [name, name]);

@@ -17,7 +17,7 @@ function sortable(rows, columns, { memory = {}, most = Infinity, noun = "rows", 
   }
   function head(/** @type {Column} */ column, index) {
     const click = () => {
-      Object.assign(memory, { key: column.key, down: memory.key === column.key && !memory.down });
+      Object.assign(memory, { key: column.key, down: memory.key === column.key ? !memory.down : column.downFirst });
       draw();
       box.querySelectorAll("thead th")[index].firstChild.focus();
     };
