@@ -32,7 +32,7 @@ function about() {
       {
         id: "left-out",
         title: "What was left out",
-        about: "Every forecast in the store, and what became of it.",
+        about: "How many of the store's forecasts were scored, and why the others were not.",
         rows: account,
       },
       sortable(account, accountColumns),

@@ -89,7 +89,10 @@ function availability(/** @type {Current} */ { board, view, models, boardTables,
         ]
       : [places, placeName, "model"];
   return [
-    heading("Availability", "Who forecast in each round, whether or not the observation is known yet."),
+    heading(
+      "Availability",
+      "Which models made forecasts in each round. Forecasts with no observation yet are included.",
+    ),
     card(
       { id: "availability", title: `${board.target}: ${noun}s in each round`, rows, file },
       el(

@@ -47,7 +47,7 @@ function pitChart(/** @type {Row[]} */ rows, most) {
 }
 
 const PIT_ABOUT =
-  "Where observations fell within the forecasts. Flat is ideal. A U means too narrow, a hump too wide, and a pile on the right too low.";
+  "Where the observations fell within the forecasts. Flat is ideal. A U shape means that the forecasts are too narrow, and a peak in the middle that they are too wide. High bars on the right mean that they are too low.";
 
 function calibration(/** @type {Current} */ current) {
   const {
@@ -72,7 +72,7 @@ function calibration(/** @type {Current} */ current) {
   return [
     heading(
       "Calibration",
-      "Do the forecasts mean what they say? A calibrated model follows the dotted line. Other models are in pale grey. Calibration does not depend on the scale.",
+      "Do the forecast probabilities match what happened? A calibrated model follows the dotted line. Models that you have not chosen are pale grey. Calibration does not depend on the scale.",
     ),
     modelChips("add-calibration", current),
     el(
@@ -82,7 +82,8 @@ function calibration(/** @type {Current} */ current) {
         {
           id: "interval-coverage",
           title: "Interval coverage",
-          about: "How often each central interval held the observation. Below the line is too narrow.",
+          about:
+            "How often each central interval contained the observation. Below the dotted line, the intervals are too narrow.",
           rows: intervals,
           file,
         },
@@ -92,7 +93,8 @@ function calibration(/** @type {Current} */ current) {
         {
           id: "quantile-coverage",
           title: "Quantile coverage",
-          about: "How often the observation was at or below each quantile. Above the line is too high.",
+          about:
+            "How often the observation was at or below each quantile. Above the dotted line, the quantiles are too high.",
           rows: coverage,
           file,
         },

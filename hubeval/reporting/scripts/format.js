@@ -59,12 +59,12 @@ function coloursOf(metric, values) {
   const nominal = nominalOf(metric);
   if (isSkill(metric)) return RATIO_COLOURS;
   if (metric === "bias") {
-    const meaning = "Blue is too low, red is too high.";
+    const meaning = "Blue: the forecasts are too low. Red: too high.";
     return { of: (v) => shade(REPORT.diverging, 0.5 + v / 2), stops: [-1, -0.5, 0, 0.5, 1], format: signed, meaning };
   }
   if (nominal) {
     const stops = [-0.5, -0.25, 0, 0.25, 0.5].map((off) => Math.min(1, nominal + off));
-    const meaning = "Red is too narrow, blue is too wide.";
+    const meaning = "Red: the intervals are too narrow. Blue: too wide.";
     return { of: (v) => shade(REPORT.diverging, 0.5 + nominal - v), stops: distinct(stops), format: percent, meaning };
   }
   const best = bestOf(metric);

@@ -81,7 +81,7 @@ function leaders(/** @type {Current} */ current) {
     };
     return el("button", attributes, tile(target, best.model, detail));
   });
-  const about = `The leading model for each target, among those that made at least ${percent(REPORT.broad)} of its forecasts.`;
+  const about = `The best model for each target. Only models that made at least ${percent(REPORT.broad)} of the forecasts count here.`;
   return tiles.some(Boolean) && [el("p", { class: "lead" }, about), el("div", { class: "tiles leaders" }, tiles)];
 }
 

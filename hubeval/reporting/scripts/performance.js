@@ -34,7 +34,7 @@ function valueAxis(metric, values, label) {
   const low = log ? Math.max(least, percentile(positive, 0.02) / 2 || least) / 1.08 : 0;
   const high = Math.min(most, percentile(positive, 0.98) * 2 || most) * 1.08;
   const beyond = values.filter((v) => v < low || v > high).length;
-  const cut = beyond > 0 && small(`Beyond the axis: ${counted(beyond, "value")}.`);
+  const cut = beyond > 0 && small(`Not shown: ${counted(beyond, "value")} outside the axis.`);
   return { y: { domain: [low, high], log, label: log ? `${label}, log scale` : label }, guide, cut };
 }
 
@@ -43,7 +43,7 @@ function metricChart(rows, column, metric, label, models, { dateDomain = null, h
   const dates = column === "forecast_date";
   const place = (value) => (dates ? Date.parse(value) : Number(value));
   const shown = rows.filter((row) => models.includes(row.model) && known(row[metric]) && known(row[column]));
-  if (!shown.length) return small("The chosen models have no such values.");
+  if (!shown.length) return small("The chosen models have no values for this chart.");
   const places = valuesOf(shown, column).map(place);
   const point = (/** @type {Row} */ row) => ({
     x: place(row[column]),
@@ -82,7 +82,7 @@ function timeCard(/** @type {Current} */ { detail, drawn, file, periodTables }, 
     x: Date.parse(row.target_end_date),
     y: row.observed,
     tip: () =>
-      `${longDate(row.target_end_date)}\nObserved: ${number(row.observed)}${row.n > 1 ? `, the mean of ${row.n}` : ""}`,
+      `${longDate(row.target_end_date)}\nObserved: ${number(row.observed)}${row.n > 1 ? `, the mean of ${row.n} values` : ""}`,
   }));
   const within = observed.filter((point) => point.x >= domain[0] - 7 * DAY && point.x <= domain[1] + 7 * DAY);
   const averaged = periodTables.observed?.some((row) => row.n > 1);
@@ -97,7 +97,7 @@ function timeCard(/** @type {Current} */ { detail, drawn, file, periodTables }, 
     {
       id: "time",
       title: "Over time",
-      about: "By the date of the round, above what was observed.",
+      about: `By forecast date.${within.length > 1 ? " The lower chart shows what was observed." : ""}`,
       rows: detail.forecast_date,
       file,
     },
@@ -120,7 +120,7 @@ const placeName = (location) => PLACES.get(location) ?? String(location);
 
 const MOST_PLACES = 100;
 
-/** The locations to draw, by name; and a sentence if, of too many, only those with the most forecasts are. */
+/** The locations to draw, by name; and, if there are too many, a sentence that says which are drawn. */
 function placesOf(/** @type {Row[]} */ rows) {
   const sizes = [
     ...groupBy(
@@ -134,9 +134,7 @@ function placesOf(/** @type {Row[]} */ rows) {
     .map(({ place }) => place);
   const cut =
     kept.length < sizes.length &&
-    small(
-      `Shown: the ${kept.length} of ${whole(sizes.length)} locations with the most forecasts. The CSV file has all.`,
-    );
+    small(`Showing the ${kept.length} locations with the most forecasts. The CSV file has all ${whole(sizes.length)}.`);
   return [kept.sort((a, b) => ascending(placeName(a), placeName(b))), cut];
 }
 
@@ -163,7 +161,7 @@ function performanceSection(/** @type {Current} */ current) {
   if (!first)
     return [
       heading("Performance"),
-      notice("These forecasts have no horizon, location or date to break their scores down by."),
+      notice("These forecasts have no horizon, location or date, so their scores cannot be split."),
     ];
   const choices = [
     ...(ranking.some((row) => known(row[view.skill])) ? [["skill", skillLabel(view)]] : []),
@@ -174,8 +172,8 @@ function performanceSection(/** @type {Current} */ current) {
   const metric = { skill: view.skill, score: board.metric }[choice] ?? choice;
   const lead =
     choice === "skill"
-      ? `Skill is worked out afresh for each horizon, round and location. Lower is better. There is none where ${view.scaled ? "the baseline" : "every other model"} made no forecast, or where a mean score of 0 leaves no ratio.`
-      : "Each mean is over the forecasts that the model made, so models that made different ones are not compared like for like.";
+      ? `Skill is calculated separately for each horizon, round and location. Lower is better. Skill is missing where ${view.scaled ? "the baseline made no" : "no other model made a"} forecast, or where a mean score of 0 makes a ratio impossible.`
+      : "Each mean uses only the forecasts that the model made. If two models made different forecasts, their means are not directly comparable.";
   return [
     heading("Performance", lead),
     el(

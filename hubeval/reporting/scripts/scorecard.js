@@ -11,7 +11,7 @@ function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { board, view
       tile(skillLabel(view), ratio(row[view.skill]), interval === NONE ? "" : `${intervalLabel}: ${interval}`),
     !known(row.bias) && metric(board.metric, `The mean; ${bestOf(board.metric)} is better`),
     ...board.headline.filter(nominalOf).map((name) => metric(name, `Ideal: ${percent(nominalOf(name))}`)),
-    metric("bias", Math.abs(row.bias) < 0.05 ? "Close to none" : `Tends to be too ${row.bias > 0 ? "high" : "low"}`),
+    metric("bias", Math.abs(row.bias) < 0.05 ? "Almost no bias" : `Tends to be too ${row.bias > 0 ? "high" : "low"}`),
     tile("Share of forecasts", percent(row.share), `${whole(row.n)} scored`),
   ]
     .filter(Boolean)
@@ -119,7 +119,7 @@ function scorecard(/** @type {Current} */ current) {
   ];
   const choices = everyone.sort((a, b) => ascending(a.toLowerCase(), b.toLowerCase())).map((name) => [name, name]);
   return [
-    heading("Scorecards", "One model at a glance. A name in the leaderboard leads here."),
+    heading("Scorecards", "A summary of one model. Choose it here, or click its name in the leaderboard."),
     el(
       "div",
       { class: "controls" },

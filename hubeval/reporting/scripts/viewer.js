@@ -31,7 +31,7 @@ function forecastSeries(/** @type {Row[]} */ rows, gap) {
 
 /** The axis stops at twice the highest observation, or at the typical forecast if that is higher. */
 function forecastChart(/** @type {Row[]} */ rows, /** @type {Row[]} */ observations, weeksBefore) {
-  if (!rows.length) return small("The chosen models made no such forecast.");
+  if (!rows.length) return small("The chosen models have no forecasts for this chart.");
   const step = stepOf(
     observations.map((row) => Date.parse(row.target_end_date)),
     7 * DAY,
@@ -77,7 +77,7 @@ function forecastChart(/** @type {Row[]} */ rows, /** @type {Row[]} */ observati
   return [
     lineKey([truth, ...byModel.map(([name]) => ({ name, ...STYLES.get(name) }))]),
     chart({ x: { dates: true, domain }, y: { domain: [least, top + 0.03 * (top - least)] }, series, height: 360 }),
-    top < most && small(`The axis stops at ${number(top)}, and the forecasts reach ${number(most)}.`),
+    top < most && small(`The axis stops at ${number(top)}, but the forecasts reach ${number(most)}.`),
   ];
 }
 
@@ -111,7 +111,7 @@ function roundPicker(/** @type {Row[]} */ rows, observations, saved) {
 }
 
 async function viewer(/** @type {Current} */ { board, view, models, leading }) {
-  const title = heading("Forecasts", "What the models said, against what was then observed.");
+  const title = heading("Forecasts", "The forecasts of one or two models, with what was later observed.");
   if (!board.series.length) return [title[0], notice(board.viewer_note)];
   const since = view?.period === "recent" ? view.first : "";
   const active = board.series.filter((each) => (each.last ?? "") >= since);
@@ -156,7 +156,7 @@ async function viewer(/** @type {Current} */ { board, view, models, leading }) {
         menu("viewed", "Model", named(offered), model, set("viewed")),
         menu(
           "rival",
-          "Beside",
+          "Compare with",
           [[null, "No other model"], ...named(offered.filter((name) => name !== model))],
           rival,
           set("rival"),
