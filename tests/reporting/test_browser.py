@@ -1,6 +1,9 @@
 """The pages in headless Chromium. The fixture `read` fails a test on any console error or network request."""
 
+import json
+import re
 from datetime import timedelta
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -24,6 +27,38 @@ def report(store, tmp_path_factory):
 
 def numbers(texts):
     return [float(text.replace(",", "").replace("%", "").replace("\u2212", "-")) for text in texts]
+
+
+def data_of(path):
+    return re.search(r'id="data">(.*?)</script>', Path(path).read_text(), re.DOTALL)[1]
+
+
+def with_best(path, **best):
+    """A copy of a page in which these metrics have another direction. Its numbers stay as they are."""
+    data = json.loads(data_of(path))
+    for metric in data["metrics"]:
+        metric["best"] = best.get(metric["name"], metric["best"])
+    Path("edited.html").write_text(Path(path).read_text().replace(data_of(path), json.dumps(data)))
+    return "edited.html"
+
+
+def colours(reader, card):
+    """The red, green and blue of each cell of a coloured table, from the lowest value to the highest."""
+    cells = reader.page.locator(f"#card-{card} td[style]")
+    styles = cells.evaluate_all("cells => cells.map((cell) => cell.style.backgroundColor)")
+    found = ([int(part) for part in re.findall(r"\d+", style)] for style in styles)
+    values = numbers(text.replace("K", "e3") for text in cells.all_text_contents())
+    return [colour for _, colour in sorted(zip(values, found, strict=True))]
+
+
+def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
+    types = (Path(__file__).parents[2] / "types/report.d.ts").read_text()
+    data = json.loads(data_of(report))
+    board = data["boards"][0]
+    parts = {"PageData": data, "Metric": data["metrics"][0], "Board": board}
+    for name, part in (parts | {"View": board["views"][0], "Series": board["series"][0]}).items():
+        body = re.search(rf"^interface {name} {{(.*?)^}}", types, re.DOTALL | re.MULTILINE)[1]
+        assert set(re.findall(r"^  (\w+):", body, re.MULTILINE)) == set(part), name
 
 
 def test_the_leaderboard_shows_the_numbers_of_summarise_for_every_target_scale_and_period(read, report, store):
@@ -86,6 +121,44 @@ def test_columns_sort_both_ways_and_thin_models_can_be_hidden(read, report):
     assert reader.column("model") == stores.BY_SKILL[::-1]
     reader.choose(share="with 90% of forecasts or more")
     assert reader.column("model") == ["wild", "hub-baseline", "sharp"]
+
+
+@pytest.mark.parametrize(
+    ("best", "meaning", "darker"),
+    [
+        ("lower", "Lower is better: 0.80 means scores 20% below those of hub-baseline.", "higher"),
+        ("higher", "Lower skill is better: 0.80 means that the scores of hub-baseline are 20% below the", "lower"),
+    ],
+)
+def test_texts_order_and_colours_follow_the_direction_of_the_metric(read, odd_store, best, meaning, darker):
+    hubeval.report(store=odd_store("points"))
+    reader, higher = read(with_best("report.html", ae_point=best)), best == "higher"
+    assert meaning in reader.text("#card-leaderboard")
+    assert f"The mean; {best} is better" in reader.text("#scorecard")
+    assert ("the column's mean divided by the row's" in reader.text("#card-pairwise")) == higher
+    for column, down in (("ae_point", higher), ("se_point", False), ("ae_point_scaled_relative_skill", False)):
+        reader.click(f"#card-leaderboard thead [data-column={column}] button")
+        shown = numbers(reader.column(column))
+        assert shown == sorted(shown, reverse=down)
+    reader.choose(measure="Mean absolute error")
+    assert f"Darker is {darker}" in reader.text("#card-location")
+    lowest, *_, highest = map(sum, colours(reader, "location"))
+    assert (lowest < highest) == higher
+
+
+@pytest.mark.parametrize(("best", "places"), [("lower", ["MT", "FR", "DE"]), ("higher", ["DE", "FR", "MT"])])
+def test_without_a_skill_the_location_with_the_best_mean_comes_first(read, odd_store, best, places):
+    hubeval.report(store=odd_store("one model"))
+    assert read(with_best("report.html", wis=best)).texts("#card-scorecard-location tbody th") == places
+
+
+def test_a_metric_with_an_ideal_value_is_blue_below_it_and_red_above_it(read, odd_store):
+    hubeval.report(store=odd_store("points"))
+    reader = read(with_best("report.html", ae_point=300))
+    reader.choose(measure="Mean absolute error")
+    assert "The ideal is 300." in reader.text("#card-location")
+    lowest, *_, highest = colours(reader, "location")
+    assert [red > blue for red, _, blue in (lowest, highest)] == [False, True]
 
 
 def test_charts_are_drawn_and_follow_the_chosen_models_and_measure(read, report, store):
