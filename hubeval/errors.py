@@ -1,6 +1,7 @@
 """The two ways in which a step fails, and their exit codes."""
 
 from collections.abc import Iterable
+from difflib import get_close_matches
 
 
 class HubevalError(Exception):
@@ -21,8 +22,6 @@ class UsageError(HubevalError):
 
 def suggest(wrong: str, real: Iterable[str]) -> str:
     """A sentence that offers the real name nearest to a wrong one, or else lists the real ones."""
-    from difflib import get_close_matches
-
     folded = {name.casefold(): name for name in sorted(real)}
     wanted = wrong.casefold()
     close = get_close_matches(wanted, folded, n=1) or [name for name in folded if wanted and wanted in name]

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from hubeval.cli.reference import reference
-from hubeval.schema.columns import ALL_METRICS, OUTPUT_TYPES, coverage_percent
+from hubeval.schema.columns import OUTPUT_TYPES, coverage_percent
+from hubeval.scoring.registry import metric_names
 from hubeval.steps.registry import STEPS
 from tests.builders import classic_hub, write
 
@@ -27,7 +28,7 @@ def test_the_reference_is_up_to_date():
 def test_every_score_and_output_type_is_documented():
     text = (ROOT / "docs/scores.md").read_text()
     assert [
-        name for name in (*ALL_METRICS, *OUTPUT_TYPES) if f"`{name}`" not in text and not coverage_percent(name)
+        name for name in (*metric_names(), *OUTPUT_TYPES) if f"`{name}`" not in text and not coverage_percent(name)
     ] == []
 
 

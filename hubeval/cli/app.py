@@ -1,20 +1,16 @@
 """The `hubeval` command: builds a subcommand for each step, and turns failures into messages and exit codes."""
 
 import inspect
-import os
-import signal
-import sys
+import traceback
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
 
-from hubeval.cli.parameters import TextCommand, TextGroup, parameter
+from hubeval.cli.parameters import parameter
 from hubeval.cli.terminal import Terminal
 from hubeval.errors import HubevalError
 from hubeval.options.base import build, describe
-from hubeval.parallel.machine import tune
 from hubeval.steps.registry import STEPS, Step
 from hubeval.version import __version__
 
@@ -40,13 +36,13 @@ def _top(context: typer.Context, version: Version = False, quiet: Quiet = False,
         context.fail("Missing command.")
 
 
-def _command(step: Step, with_options: bool) -> Callable[..., None]:
+def _command(step: Step) -> Callable[..., None]:
     def command(context: typer.Context, quiet: Quiet = False, debug: Debug = False, **given: Any) -> None:
         top = context.find_root().params
         raise typer.Exit(_execute(step, given, quiet or top["quiet"], debug or top["debug"]))
 
     context, *switches, _ = inspect.signature(command).parameters.values()
-    own = [parameter(spec) for spec in describe(step.options)] if with_options else []
+    own = [parameter(spec) for spec in describe(step.options)]
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (context, *own, *switches)]
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {p.name: p.annotation for p in parameters}
@@ -69,34 +65,26 @@ def _execute(step: Step, given: dict[str, Any], quiet: bool, debug: bool) -> int
             known = isinstance(error, HubevalError)
             terminal.fail(str(error) if known else f"{type(error).__name__}: {error}\nRun with --debug to see where.")
             if debug:
-                import traceback
-
                 traceback.print_exc()
             return error.exit_code if isinstance(error, HubevalError) else 1
 
 
 def application(arguments: list[str]) -> typer.Typer:
-    """The typer app for one call. Only the command that is called has its options built, which keeps start-up short."""
+    """The typer app for one call. Where a command is named, only that one is built, which keeps start-up short."""
     app = typer.Typer(
-        cls=TextGroup,
         invoke_without_command=True,
         help=HELP,
         epilog=_epilog(EXAMPLE),
         no_args_is_help=True,
-        add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_top)
-    called = next((argument for argument in arguments if not argument.startswith("-")), None)
-    for step in [STEPS[called]] if called in STEPS and arguments[0] == called else STEPS.values():
+    for step in [STEPS[name] for name in arguments[:1] if name in STEPS] or STEPS.values():
         text = inspect.getdoc(step.options) or ""
         short = text.split("\n\n")[0].replace("\n", " ").split(". ")[0].rstrip(".") + "."
-        command = _command(step, with_options=step.name == called)
-        app.command(step.name, cls=TextCommand, help=text, short_help=short, epilog=_epilog(step.options.example))(
-            command
-        )
+        app.command(step.name, help=text, short_help=short, epilog=_epilog(step.options.example))(_command(step))
     return app
 
 
@@ -107,14 +95,3 @@ def run(arguments: list[str]) -> int:
     except SystemExit as end:
         return int(end.code or 0)
     return 0
-
-
-def main() -> None:
-    tune()
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    code = run(sys.argv[1:])
-    with suppress(BrokenPipeError):
-        sys.stdout.flush()
-    if "--debug" in sys.argv:  # Profilers need an ordinary exit.
-        sys.exit(code)
-    os._exit(code)  # All is written and closed, and tearing down polars takes as long as a small command.

@@ -2,35 +2,11 @@
 
 import inspect
 from datetime import date
-from functools import partial
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup
 
 from hubeval.options.base import Option
-
-
-class _AsTyped:
-    """Hands values on as they were typed. Typer's own conversion would load pydantic, a third of a quick command."""
-
-    def get_params(self, ctx: Any) -> Any:
-        parameters = super().get_params(ctx)  # type: ignore[misc]
-        for each in parameters:
-            each.process_value = partial(_as_typed, each)
-        return parameters
-
-
-def _as_typed(parameter: Any, context: Any, value: Any) -> Any:
-    return parameter.callback(context, parameter, value) if parameter.callback else value
-
-
-class TextCommand(_AsTyped, TyperCommand):
-    pass
-
-
-class TextGroup(_AsTyped, TyperGroup):
-    pass
 
 
 def metavar(spec: Option) -> str:
@@ -53,15 +29,16 @@ def help_text(spec: Option) -> str:
 
 def parameter(spec: Option) -> inspect.Parameter:
     kind: Any = list[str] | None if spec.many else str | None
+    shown: dict[str, Any] = {"help": help_text(spec), "show_default": False}
+    if spec.choices:
+        shown["autocompletion"] = lambda: list(spec.choices)
     if spec.positional:
-        info = typer.Argument(metavar=spec.metavar + "..." * spec.many, help=help_text(spec), show_default=False)
+        info = typer.Argument(metavar=spec.metavar + "..." * spec.many, **shown)
     elif spec.kind is bool:
         kind = bool | None
-        flag = f"{spec.flag}/--no-{spec.key}" if spec.default else spec.flag
-        info = typer.Option(flag, help=help_text(spec), show_default=False)
+        info = typer.Option(f"{spec.flag}/--no-{spec.key}" if spec.default else spec.flag, **shown)
     else:
-        flags = [spec.flag, spec.short] if spec.short else [spec.flag]
-        info = typer.Option(*flags, metavar=metavar(spec), help=help_text(spec), show_default=False)
+        info = typer.Option(spec.flag, *filter(None, [spec.short]), metavar=metavar(spec), **shown)
     default = inspect.Parameter.empty if spec.required else None
     return inspect.Parameter(
         spec.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, info]

@@ -6,6 +6,10 @@ import textwrap
 from collections.abc import Sequence
 
 import polars as pl
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
 
 from hubeval.notices import printable
 from hubeval.output.result import Display
@@ -37,14 +41,13 @@ def print_table(table: pl.DataFrame, display: Display) -> None:
 
 
 def draw(table: pl.DataFrame, display: Display) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
     console = Console(highlight=False, markup=False, emoji=False)
     order = [*display.sections, *display.order]
-    shown = (table.sort(order, nulls_last=True, maintain_order=True) if order else table).head(MOST_ROWS)
+    if order:
+        table = table.sort(
+            order, descending=[n in display.descending for n in order], nulls_last=True, maintain_order=True
+        )
+    shown = table.head(MOST_ROWS)
     wanted = [
         name for name in display.columns or table.columns if name in table.columns and name not in display.sections
     ]

@@ -14,7 +14,7 @@ from hubeval.compare.t_distribution import two_tails
 from hubeval.compare.timeline import days_and_leads, enough_dates, reach
 from hubeval.compare.tournament import Tournament
 from hubeval.compare.wilcoxon import differences
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 
 def block_test(tournament: Tournament, pairs: Iterable[Pair]) -> list[float]:

@@ -12,8 +12,8 @@ import numpy as np
 
 from hubeval.compare.t_distribution import critical_value, two_tails
 from hubeval.compare.timeline import days_and_leads, enough_dates, reach
-from hubeval.compare.tournament import Integers, Mask, Tournament
-from hubeval.schema.matrices import Floats
+from hubeval.compare.tournament import Tournament
+from hubeval.schema.arrays import Floats, Indices, Mask
 
 # A model that misses this week tends to miss the next. For so many dates beyond their overlap, that is allowed for.
 MEMORY = 2
@@ -76,10 +76,11 @@ def block_weights(dates: int, rounds: int, seed: int) -> Floats:
     return np.bincount(cells.ravel(), minlength=rounds * dates).reshape(rounds, dates).astype(float)
 
 
-def _shifts(tournament: Tournament, all_days: Integers, days: Integers, weights: Floats) -> Floats:
+def _shifts(tournament: Tournament, all_days: Indices, days: Indices, weights: Floats) -> Floats:
     """For each model and round, the log skill less that of the data. A ratio that a round lacks stays as it was."""
     scores, made = np.where(np.isfinite(tournament.scores), tournament.scores, 0), tournament.made.astype(float)
     sums = np.array([scores[:, columns] @ made[:, columns].T for columns in (all_days == day for day in days)])
+    sums = sums.swapaxes(1, 2) if tournament.higher_is_better else sums
     shifts = np.zeros((len(scores), len(weights)))
     for i, ratios in enumerate(tournament.ratios):
         met: Mask = tournament.field & ~np.isnan(ratios)
@@ -89,7 +90,7 @@ def _shifts(tournament: Tournament, all_days: Integers, days: Integers, weights:
     return shifts
 
 
-def _calibration(weights: Floats, days: Integers, lead: int) -> tuple[float, float]:
+def _calibration(weights: Floats, days: Indices, lead: int) -> tuple[float, float]:
     """The share of a mean's variance that these rounds find, and the degrees of freedom of what they find, if the
     errors of two dates are correlated as far as their forecasts overlap, and a little further."""
     span = reach(days, lead)

@@ -1,10 +1,11 @@
-"""A member's importance to an ensemble: the ensemble's score without it, less its score with it."""
+"""A member's importance to an ensemble: how much worse the ensemble's score is without it."""
 
 from collections.abc import Sequence
 
 import polars as pl
 
 from hubeval.compare.summary import statistic
+from hubeval.scoring.registry import best_value
 
 
 def importance_table(scores: pl.DataFrame, by: Sequence[str], metric: str) -> pl.DataFrame:
@@ -14,7 +15,7 @@ def importance_table(scores: pl.DataFrame, by: Sequence[str], metric: str) -> pl
     means = scores.group_by(*by, "model").agg(
         pl.len().alias("n"), statistic(metric, "mean"), statistic("_without", "mean").alias(without)
     )
-    change = pl.col(without) - pl.col(metric)
+    change = (pl.col(without) - pl.col(metric)) * (-1 if best_value(metric) == "higher" else 1)
     relative = pl.when(change == 0).then(0.0).otherwise(change / pl.col(metric).abs())
     table = means.with_columns(importance=change.fill_nan(None), relative_importance=relative.fill_nan(None))
     rank = pl.col("relative_importance").rank("min", descending=True)

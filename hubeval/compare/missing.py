@@ -11,7 +11,7 @@ def filled(tournament: Tournament, rule: str, baseline: str | None) -> Tournamen
     """Each gap gets the field's `worst` or `mean` score for that target, or the `baseline`'s, where there is one."""
     field = tournament.scores[tournament.field]
     if rule == "worst":
-        stand_in = np.fmax.reduce(field, axis=0)
+        stand_in = (np.fmin if tournament.higher_is_better else np.fmax).reduce(field, axis=0)
     elif rule == "mean":
         with np.errstate(invalid="ignore"):
             stand_in = np.nansum(np.ascontiguousarray(field), axis=0) / (~np.isnan(field)).sum(axis=0)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubeval.compare.tournament import Integers, Tournament, number_rows
+from hubeval.compare.tournament import Tournament, number_rows
 from hubeval.compare.wilcoxon import holm, wilcoxon_pvalue
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Pair:
     first: Floats
     second: Floats
     # The tournament's column for each score. For an average, the last of those that went into it.
-    columns: Integers
+    columns: Indices
 
 
 # The p-value of each pair, NaN where the test has none.
@@ -62,7 +62,7 @@ def _pairs(tournament: Tournament, average_over: Sequence[str]) -> Iterator[Pair
         yield pair if groups is None else _averaged(pair, groups[columns])
 
 
-def _averaged(pair: Pair, groups: Integers) -> Pair:
+def _averaged(pair: Pair, groups: Indices) -> Pair:
     counts = np.bincount(groups)
     present = counts > 0
     first, second = (np.bincount(groups, scores)[present] / counts[present] for scores in (pair.first, pair.second))

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.compare.tournament import Tournament
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 if TYPE_CHECKING:
     from hubeval.compare.bootstrap import Intervals

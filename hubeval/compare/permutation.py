@@ -7,7 +7,7 @@ import numpy as np
 from hubeval.compare.pairs import Pair
 from hubeval.compare.tournament import Tournament
 from hubeval.compare.wilcoxon import differences
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 # Signs are drawn for this many differences and rounds at a time, which bounds the memory.
 _DIFFERENCES, _ROUNDS = 512, 1000

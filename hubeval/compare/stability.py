@@ -8,13 +8,13 @@ import polars as pl
 
 from hubeval.compare.pairwise import ranking_table
 from hubeval.compare.timeline import days_and_leads
-from hubeval.compare.tournament import Integers, Mask, Tournament
-from hubeval.schema.matrices import Floats
+from hubeval.compare.tournament import Tournament
+from hubeval.schema.arrays import Floats, Indices, Mask
 
 _EPOCH = date(1970, 1, 1)
 
 
-def forecast_days(tournament: Tournament) -> Integers:
+def forecast_days(tournament: Tournament) -> Indices:
     return np.unique(days_and_leads(tournament.targets)[0][tournament.possible])
 
 

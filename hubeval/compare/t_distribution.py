@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 _log_gamma = np.vectorize(math.lgamma, otypes=[float])
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from hubeval.compare.tournament import Integers
+from hubeval.schema.arrays import Indices
 
 FEWEST_DATES = 8
 # The dates must also span this many forecasts laid end to end.
@@ -16,7 +16,7 @@ def date_column(columns: Sequence[str]) -> str | None:
     return next((name for name in ("forecast_date", "target_end_date") if name in columns), None)
 
 
-def days_and_leads(targets: pl.DataFrame) -> tuple[Integers, Integers]:
+def days_and_leads(targets: pl.DataFrame) -> tuple[Indices, Indices]:
     """For each target, the day of the forecast, and how many days ahead it looks. Targets with no date share a day."""
     name = date_column(targets.columns)
     if name is None:
@@ -26,7 +26,7 @@ def days_and_leads(targets: pl.DataFrame) -> tuple[Integers, Integers]:
     return day.fill_null(0).to_numpy(), (end - day).fill_null(0).to_numpy()
 
 
-def reach(days: Integers, lead: int) -> int:
+def reach(days: Indices, lead: int) -> int:
     """How many consecutive ones of these sorted, distinct days make forecasts before the first one's is resolved."""
     return max(lead, 0) // int(np.median(np.diff(days))) + 1 if len(days) > 1 else 1
 

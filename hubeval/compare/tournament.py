@@ -6,12 +6,9 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from hubeval.schema.matrices import Floats
-
-Mask = NDArray[np.bool_]
-Integers = NDArray[np.intp]
+from hubeval.schema.arrays import Floats, Indices, Mask
+from hubeval.scoring.registry import best_value
 
 # Targets summed at a time: few enough for the working arrays to stay in the processor's cache.
 BLOCK = 1024
@@ -34,6 +31,7 @@ class Tournament:
     submitted: Mask
     # The targets that some model of the field forecast.
     possible: Mask
+    higher_is_better: bool = False
 
     @classmethod
     def of(cls, rows: pl.DataFrame, unit: Sequence[str], metric: str, derived: Collection[str] = ()) -> "Tournament":
@@ -46,7 +44,9 @@ class Tournament:
         field = field if field.any() else ~field
         made = ~np.isnan(scores)
         targets = rows.select(unit)[examples] if unit else pl.DataFrame()
-        return cls(models.to_list(), scores, field, targets, made, made[field].any(axis=0))
+        return cls(
+            models.to_list(), scores, field, targets, made, made[field].any(axis=0), best_value(metric) == "higher"
+        )
 
     def only(self, models: Mask) -> "Tournament":
         """The tournament of some of the models, whose shares stay as they are."""
@@ -106,8 +106,11 @@ class Tournament:
 
     @cached_property
     def ratios(self) -> Floats:
-        """Each model's mean score over each other's, on the targets of both. NaN where they share none."""
-        sums = self._totals[1]
+        """Each model's mean score over each other's, on the targets of both. NaN where they share none.
+
+        Where higher is better it is the other's over its own, so a ratio or a skill below 1 is always the better.
+        """
+        sums = self._totals[1].T if self.higher_is_better else self._totals[1]
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = np.where((sums == 0) & (sums.T == 0), 1, sums / sums.T)
         np.fill_diagonal(ratios, 1)
@@ -136,7 +139,7 @@ class Tournament:
         return np.where(np.isnan(self.skill), np.nan, 1 + better.sum(axis=1))
 
 
-def number_rows(rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Integers, Integers]:
+def number_rows(rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Indices, Indices]:
     """Each row's place among the sorted combinations of these columns, and a row that has each combination."""
     key, size = np.zeros(max(rows.height, 1), np.intp), 1
     for name in columns:
@@ -154,7 +157,7 @@ def number_rows(rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Integers, I
     return numbers, examples
 
 
-def _codes(column: pl.Series) -> Integers:
+def _codes(column: pl.Series) -> Indices:
     """Small whole numbers that sort as the values do, with 0 for null."""
     if column.dtype == pl.String:
         column = column.cast(pl.Enum(column.unique().drop_nulls().sort()))
@@ -164,7 +167,7 @@ def _codes(column: pl.Series) -> Integers:
     return (numbers - (numbers.min() or 0) + 1).fill_null(0).to_numpy()
 
 
-def _dense(keys: Integers, size: int) -> Integers:
+def _dense(keys: Indices, size: int) -> Indices:
     if size > _SPARSEST * len(keys):
         return np.unique(keys, return_inverse=True)[1]
     present = np.zeros(size, bool)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 EXACT_BELOW = 50
 # Scores carry rounding errors in their last bits, which must not decide what is tied. Differences are ranked by

@@ -8,9 +8,10 @@ import polars as pl
 
 from hubeval.derive.partitions import Partition
 from hubeval.errors import DataError
-from hubeval.models.recalibration.level_group import METHODS, Recipe, TargetData
+from hubeval.models.recalibration.level_group import Recipe, TargetData
 from hubeval.models.recalibration.recalibrate import COVERAGES, judge
 from hubeval.notices import count, note
+from hubeval.options.choices import RECALIBRATIONS
 from hubeval.options.derive import PostprocessOptions
 from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
@@ -23,7 +24,7 @@ _HEADINGS = {"wis_ratio": "WIS\nratio", "wis_log_ratio": "log\nratio", "unchange
 def comparison(options: PostprocessOptions, tasks: Sequence[tuple[Partition, TargetData]]) -> Result:
     recipes = [
         Recipe(method, scale, frozenset(options.pool), window or None, options.cap)
-        for method in list(map(str, options.method)) or ["auto", *METHODS]
+        for method in options.method or ["auto", *RECALIBRATIONS]
         for scale in options.scale or ((None,) if method == "auto" else ("natural", "log"))
         for window in options.window or WINDOWS
     ]

@@ -86,7 +86,7 @@ class Loader:
         jobs = shards.plan(request, stale, gone, rules)
         read: Callable[[shards.Job], Read] = partial(read_files, request.options, config, source.facts["padded"])
         with ThreadPoolExecutor(1) as pool:
-            if len(jobs) == 1 and not self.scheduler and not processes.workers:
+            if len(jobs) == 1 and not self.scheduler and not processes.pool:
                 ahead = pool.submit(read, jobs[0])
                 read = lambda _: ahead.result()  # noqa: E731
             yield

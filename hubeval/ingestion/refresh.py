@@ -87,7 +87,7 @@ class Refresh:
 
     def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
         files = (file for name in submissions for file in request.groups[name])
-        if not self.scheduler and at_once() > 1 and is_much(files):
+        if not self.scheduler and not processes.pool and at_once() > 1 and is_much(files):
             processes.start(READERS)
 
     def _context(self, source: Source) -> str:

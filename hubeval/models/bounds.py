@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 # A logarithm is cut here on the way back, so that neither the value nor its square overflows.
 LARGEST_LOG = 230.0

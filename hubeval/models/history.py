@@ -9,13 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from hubeval.compare.tournament import number_rows
-from hubeval.schema.matrices import Floats
-
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+from hubeval.schema.arrays import Floats, Indices, Mask
 
 NEVER = 2**31
 # The lessons that are gathered at a time, which bounds the memory that fitting takes.

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -25,13 +25,15 @@ def option(
     split: bool = True,
     minimum: float | None = None,
     maximum: float | None = None,
+    choices: Iterable[str] = (),
 ) -> Any:
     """Declare an option. A tuple option can be repeated, and takes `a,b` too unless `split` is off.
 
     Values of an option whose metavar is COLUMN are spelled as column names are: in lower case, with underscores.
     """
     details = {"help": help, "metavar": metavar, "short": short, "positional": positional, "split": split}
-    return dataclasses.field(default=default, metadata={**details, "minimum": minimum, "maximum": maximum})
+    limits = {"minimum": minimum, "maximum": maximum, "choices": tuple(choices)}
+    return dataclasses.field(default=default, metadata=details | limits)
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)
@@ -62,6 +64,7 @@ class Option:
     split: bool
     minimum: float | None
     maximum: float | None
+    choices: tuple[str, ...]
 
     @property
     def key(self) -> str:
@@ -75,10 +78,6 @@ class Option:
     @property
     def required(self) -> bool:
         return self.default is MISSING
-
-    @property
-    def choices(self) -> tuple[str, ...]:
-        return get_args(self.kind) if get_origin(self.kind) is Literal else ()
 
 
 class OptionError(UsageError):
@@ -97,7 +96,9 @@ def describe(cls: type[Options]) -> tuple[Option, ...]:
         if get_origin(kind) in (Union, UnionType):
             (kind,) = (member for member in get_args(kind) if member is not NoneType)
         many = get_origin(kind) is tuple
-        specs.append(Option(field.name, get_args(kind)[0] if many else kind, many, field.default, **field.metadata))
+        kind = get_args(kind)[0] if many else kind
+        details = {**field.metadata, **({"choices": get_args(kind)} if get_origin(kind) is Literal else {})}
+        specs.append(Option(field.name, kind, many, field.default, **details))
     depth = {name: i for i, base in enumerate(cls.__mro__) for name in vars(base).get("__annotations__", ())}
     return tuple(sorted(specs, key=lambda spec: (not spec.positional, depth.get(spec.name, 0))))
 

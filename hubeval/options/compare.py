@@ -6,15 +6,17 @@ from typing import Literal
 from hubeval.errors import UsageError
 from hubeval.options.base import Options, option
 from hubeval.options.shared import ScoreQuery, SelectOptions, TableOptions, check_grouping
-from hubeval.schema.columns import DATES, coverage_percent
+from hubeval.schema.columns import DATES
+from hubeval.scoring.registry import best_value, can_rank, is_metric
+
+TestName = Literal["wilcoxon", "permutation", "block", "none"]
 
 
 def check_ratio_metric(metric: str | None) -> None:
-    """Refuse to take ratios of a metric for which lower is not better."""
-    if metric == "bias" or (metric and coverage_percent(metric) is not None):
+    if metric and is_metric(metric) and not can_rank(metric):
         raise UsageError(
-            f"--metric {metric}: models are compared by ratios of mean scores, which need a score that is never "
-            f"negative and better when lower. Use one such as wis, and see {metric} with `hubeval summarise`."
+            f"--metric {metric} is best near {best_value(metric)}, so it cannot rank models. They are compared by "
+            f"ratios of a score that is never negative, such as wis. To see {metric}, use `hubeval summarise`."
         )
 
 
@@ -103,7 +105,7 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
         help="With --ranking: add intervals for skill and rank at this level, such as 0.9, "
         "and mark the models that cannot be told from the best.",
     )
-    test: Literal["wilcoxon", "permutation", "block", "none"] = option(
+    test: TestName = option(
         "wilcoxon", help="The test behind the p-values. Only block allows for errors that are correlated over time."
     )
     average_over: tuple[str, ...] = option(

@@ -1,16 +1,13 @@
 """Options of the steps that make further models."""
 
 from datetime import date
+from pkgutil import resolve_name
 from typing import Literal
 
 from hubeval.errors import UsageError
 from hubeval.options.base import option
+from hubeval.options.choices import BASELINES, ENSEMBLES, RECALIBRATIONS
 from hubeval.options.shared import ClusterOptions, SelectOptions, TableOptions, check_grouping
-
-Correction = Literal[
-    "auto", "cqr", "cqr-asymmetric", "qra", "spread", "spread-intervals", "quantile-mapping", "levels", "coherent"
-]
-Baseline = Literal["rw", "ar2", "fourier", "fourier_ar2", "flat"]
 
 _WINDOW = "Learn from the last N weeks. Default, or 0: from all that came before."
 
@@ -42,8 +39,8 @@ class EnsembleOptions(DeriveOptions):
 
     example = "hubeval ensemble --method median\nhubeval ensemble --method qra --window 12 --name trained"
 
-    method: Literal["mean", "median", "weighted", "qra", "linear-pool"] = option(
-        "median", help="How to combine. weighted and qra learn their weights from the past."
+    method: str = option(
+        "median", choices=ENSEMBLES, help="How to combine. weighted and qra learn their weights from the past."
     )
     name: str | None = option(None, metavar="MODEL", help="The new model's name. Default: ensemble-METHOD.")
     min_members: int = option(2, minimum=1, help="Make no forecast from fewer members than this.")
@@ -57,12 +54,12 @@ class EnsembleOptions(DeriveOptions):
 
     @property
     def trained(self) -> bool:
-        return self.method in ("weighted", "qra")
+        return resolve_name(ENSEMBLES[self.method]).learn is not None
 
     def check(self) -> None:
         super().check()
         _check_name("--name", self.name)
-        if not self.trained and (self.window or self.by or self.as_known):
+        if (self.window or self.by or self.as_known) and not self.trained:
             raise UsageError(
                 f"--method {self.method} learns nothing. --window, --by and --as-known go with weighted and qra."
             )
@@ -82,7 +79,9 @@ class PostprocessOptions(DeriveOptions):
         "hubeval postprocess --compare --method cqr,spread --window 8,26"
     )
 
-    method: tuple[Correction, ...] = option((), help="Default: auto; with --compare, every one but coherent.")
+    method: tuple[str, ...] = option(
+        (), choices=["auto", *RECALIBRATIONS, "coherent"], help="Default: auto; with --compare, every one but coherent."
+    )
     scale: tuple[Literal["natural", "log"], ...] = option(
         (), help="The scale to correct on. Default: natural; auto and --compare use both."
     )
@@ -133,7 +132,7 @@ class BacktestOptions(DeriveOptions):
 
     example = "hubeval backtest --model ar2,fourier_ar2 --from 2017-08-27 --step 4 --transform fourth-root"
 
-    model: tuple[Baseline, ...] = option(("rw", "ar2", "fourier", "fourier_ar2", "flat"), help="The models to fit.")
+    model: tuple[str, ...] = option(tuple(BASELINES), choices=BASELINES, help="The models to fit.")
     from_: date | None = option(None, help="The earliest date of a window's last observation.")
     to: date | None = option(None, help="The latest date of a window's last observation.")
     step: int = option(1, minimum=1, maximum=10_000, help="The weeks between forecasts.")

@@ -2,47 +2,14 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Literal
 
 from hubeval.errors import UsageError, some
 from hubeval.options.base import describe, option
-from hubeval.options.compare import ResamplingOptions, SkillOptions, check_ratio_metric
+from hubeval.options.choices import PLOT_KINDS
+from hubeval.options.compare import ResamplingOptions, SkillOptions, TestName, check_ratio_metric
 from hubeval.options.shared import ScoreQuery, check_grouping
 
-PlotKind = Literal[
-    "availability",
-    "forecasts",
-    "scores",
-    "heatmap",
-    "components",
-    "horizon",
-    "time",
-    "interval-coverage",
-    "quantile-coverage",
-    "pit",
-    "correlations",
-    "pairwise",
-    "ranking",
-    "postprocess",
-]
-TestName = Literal["wilcoxon", "permutation", "block", "none"]
-
 PLOT_FORMATS = (".png", ".svg", ".pdf", ".html", ".json")
-_ONE_METRIC = ("heatmap", "horizon", "time", "pairwise", "ranking", "postprocess")
-# The kinds that each option means something to.
-_GOES_WITH = {
-    "metric": ("scores", "correlations", *_ONE_METRIC),
-    "by": ("heatmap",),
-    "relative": ("heatmap", "horizon", "time"),
-    "shares": ("components",),
-    "dates": ("forecasts",),
-    "horizon": ("forecasts",),
-    "bins": ("pit",),
-    "pvalues": ("pairwise",),
-    "test": ("pairwise",),
-    "ci": ("ranking",),
-    "min_coverage": ("pairwise", "ranking"),
-}
 
 
 class DrawingOptions(ResamplingOptions, SkillOptions, ScoreQuery):
@@ -69,7 +36,7 @@ class PlotOptions(DrawingOptions):
         "hubeval plot forecasts --horizon 2 --where location=DE,FR -o forecasts.html"
     )
 
-    kind: PlotKind = option(positional=True, metavar="KIND", help="What to draw.")
+    kind: str = option(positional=True, metavar="KIND", choices=PLOT_KINDS, help="What to draw.")
     output: Path | None = option(
         None,
         metavar="FILE",
@@ -103,20 +70,20 @@ class PlotOptions(DrawingOptions):
         check_grouping((self.by,) if self.by else ())
         if self.output and self.output.suffix.lower() not in PLOT_FORMATS:
             raise UsageError(f"--output {self.output}: the name must end in {some(PLOT_FORMATS[:-1])} or .json.")
+        kind = PLOT_KINDS[self.kind]
         for spec in describe(PlotOptions):
-            if getattr(self, spec.name) != spec.default and self.kind not in _GOES_WITH.get(spec.name, [self.kind]):
-                raise UsageError(
-                    f"{spec.flag} does nothing in plot {self.kind}. It goes with {some(_GOES_WITH[spec.name], 9)}."
-                )
-        if len(self.metric) > 1 and self.kind in _ONE_METRIC:
+            takers = [name for name, other in PLOT_KINDS.items() if spec.name in other.takes]
+            if takers and self.kind not in takers and getattr(self, spec.name) != spec.default:
+                raise UsageError(f"{spec.flag} does nothing in plot {self.kind}. It goes with {some(takers, 9)}.")
+        if len(self.metric) > 1 and not kind.several_metrics:
             raise UsageError(f"plot {self.kind} draws one metric. Choose one, or see several with `plot scores`.")
-        if self.metric and (self.relative or self.kind in ("pairwise", "ranking", "postprocess")):
+        if self.metric and (self.relative or kind.ratios):
             check_ratio_metric(self.metric[0])
         if self.pvalues and self.test == "none":
             raise UsageError("--pvalues needs a test. Leave out --test none.")
         if self.test != PlotOptions.test and not self.pvalues:
             raise UsageError("--test changes only p-values. Add --pvalues to draw them.")
-        if "model" in self.facet and self.kind not in ("forecasts", "pit", "correlations"):
+        if "model" in self.facet and not kind.model_panels:
             raise UsageError(f"--facet model: plot {self.kind} sets models side by side. Choose some with --where.")
 
 

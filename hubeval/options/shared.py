@@ -6,7 +6,8 @@ from typing import Any, Literal
 from hubeval.errors import UsageError
 from hubeval.options.base import Options, option
 from hubeval.options.where import parse_condition
-from hubeval.schema.columns import Scale, is_metric
+from hubeval.schema.columns import Scale
+from hubeval.scoring.registry import is_metric
 
 TABLE_FORMATS = (".csv", ".parquet", ".json")
 # In the European hub, this kind of anomaly records a change of source, and no fault in the data.

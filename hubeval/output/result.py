@@ -16,8 +16,9 @@ class Display:
 
     # One table is drawn for each combination of these columns, under its values as a title.
     sections: Sequence[str] = ()
-    # Rows are sorted by these columns, lowest first, nulls last.
+    # Rows are sorted by these columns, nulls last: lowest first, but for those that are `descending`.
     order: Sequence[str] = ()
+    descending: Sequence[str] = ()
     # The columns to draw, most important first: those that do not fit are dropped from the end. Default: all.
     columns: Sequence[str] = ()
     # Short headings, for columns whose names are too wide.

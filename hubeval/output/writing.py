@@ -1,6 +1,8 @@
 """Writing results: atomically, at full precision, and safe to open in a spreadsheet."""
 
 import filecmp
+import json
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -69,8 +71,6 @@ def json_text(table: pl.DataFrame) -> str:
     if not any(table[name].is_infinite().any() for name in floats):
         lines = table.write_ndjson().split("\n")[:-1]
     else:
-        import json
-        import math
 
         def spell(value: object) -> object:
             return str(value) if isinstance(value, float) and math.isinf(value) else value

@@ -2,13 +2,11 @@
 
 import pickle
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from hubeval.errors import DataError, UsageError
+from hubeval.parallel.processes import Item, Outcome
 from hubeval.version import __version__
-
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
 
 CONNECT_SECONDS = 15
 

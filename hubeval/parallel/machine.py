@@ -1,6 +1,6 @@
 """The machine that hubeval runs on: its cores, and the settings of a process."""
 
-import gc
+import ctypes
 import os
 import sys
 
@@ -12,17 +12,11 @@ def cores() -> list[int]:
     return sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else list(range(os.cpu_count() or 1))
 
 
-def tune() -> None:
+def prepare_process() -> None:
     """For a process that runs nothing but hubeval, before it imports polars and numpy."""
     # The matrices here are small: BLAS threads only cost start-up time, and make sums depend on the core count.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # polars' allocator otherwise hands memory back between one batch and the next, and pays to get it again.
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:5000,oversize_threshold:0,narenas:2")
-    # Importing polars makes many objects and no garbage, and the data itself is in no Python objects.
-    gc.set_threshold(200_000)
     if sys.platform == "linux":
-        import ctypes
-
         # The C library, which allocates for numpy and for bytes, would do as polars' allocator does.
         if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
             mallopt(_M_MMAP_THRESHOLD, 32 << 20)

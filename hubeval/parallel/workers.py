@@ -5,17 +5,12 @@ for its content, running it twice does no harm.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from concurrent.futures import ThreadPoolExecutor
 
 from hubeval.notices import progress
 from hubeval.parallel.cluster import on_cluster
 from hubeval.parallel.machine import cores
-
-if TYPE_CHECKING:
-    from hubeval.parallel.processes import Processes
-
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
+from hubeval.parallel.processes import Item, Outcome, Processes
 
 # Each holds one partition in memory, and polars spreads each one's work over its cores in any case.
 MOST_AT_ONCE = 3
@@ -31,12 +26,12 @@ def map_partitions(
     items: Sequence[Item],
     label: str,
     scheduler: str | None = None,
-    processes: "Processes | None" = None,
+    processes: Processes | None = None,
 ) -> list[Outcome]:
     """The outcomes, in the order of the items. Unless in threads, the function and the items must be picklable."""
     if not items:
         return []
-    here = processes.map if processes and processes.workers else _in_threads
+    here = processes.map if processes and processes.are_running() else _in_threads
     outcomes = []
     with progress(label, len(items)) as advance:
         for outcome in on_cluster(function, items, scheduler) if scheduler else here(function, items):
@@ -46,8 +41,6 @@ def map_partitions(
 
 
 def _in_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
-    from concurrent.futures import ThreadPoolExecutor
-
     pool = ThreadPoolExecutor(at_once())
     try:
         yield from pool.map(function, items)

@@ -9,7 +9,7 @@ import polars as pl
 from hubeval.schema.columns import DATES, POINT_TYPES
 from hubeval.schema.matrices import level_groups
 from hubeval.scoring.convert import to_quantiles
-from hubeval.scoring.quantile import at_level
+from hubeval.scoring.metric import at_level
 
 BANDS = {"lower_90": 0.05, "lower_50": 0.25, "predicted": 0.5, "upper_50": 0.75, "upper_90": 0.95}
 WHEN = (*DATES, "horizon")

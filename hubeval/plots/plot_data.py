@@ -22,7 +22,7 @@ from hubeval.plots.standings import BROAD, by_skill, featured, in_order, model_l
 from hubeval.query.scores import Scored, converted_forecasts, select_scores
 from hubeval.query.sets import select
 from hubeval.query.tournaments import choose_baseline
-from hubeval.schema.columns import METRICS, is_metric
+from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.store import Store
 
 MOST_PANELS = 12
@@ -129,7 +129,7 @@ class PlotData:
     def skill_order(self, scores: pl.DataFrame) -> list[str]:
         """By the metric that was asked for, if it can rank; else by the main one."""
         kind = scores["output_type"][0] if scores.height else "quantile"
-        metric = rankable(scores, [*self.options.metric[:1], *METRICS[kind], *self.scored().metrics])
+        metric = rankable(scores, [*self.options.metric[:1], *metric_names(kind), *self.scored().metrics])
         return by_skill(self.tournament(scores, metric)) if metric else []
 
     def order_of(self, forecasts: pl.DataFrame) -> list[str]:
@@ -139,9 +139,11 @@ class PlotData:
             return []
         if self._scored is None:
             where = (*self.options.where, *([] if self.options.as_ else [f"output_type={kind}"]))
-            self._scored = select_scores(self.store, replace(self.options, where=where), self.facets, METRICS[kind][:1])
+            self._scored = select_scores(
+                self.store, replace(self.options, where=where), self.facets, metric_names(kind)[:1]
+            )
         rows = self._scored.rows.filter(target_type=forecasts["target_type"][0])
-        rows = rows.select(*dict.fromkeys(["model", "output_type", *unit]), *METRICS[kind][: 2 if kind == "pmf" else 1])
+        rows = rows.select(*dict.fromkeys(["model", "output_type", *unit]), *metric_names(kind))
         return self.skill_order(
             rows.collect().join(forecasts.select(unit).unique(), on=unit, how="semi", nulls_equal=True)
         )

@@ -10,7 +10,7 @@ from hubeval.compare.pairwise import skill_names, skill_table
 from hubeval.compare.summary import summary_table
 from hubeval.compare.tournament import Tournament, number_rows
 from hubeval.plots.charts.palette import Look, looks_for
-from hubeval.schema.columns import coverage_percent
+from hubeval.scoring.registry import can_rank
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 
@@ -36,7 +36,7 @@ def recalibrated(store: Store) -> dict[str, str]:
 
 def rankable(rows: pl.DataFrame, metrics: Sequence[str]) -> str | None:
     """The first of the metrics that these rows have, and that ratios can be taken of."""
-    usable = (name for name in metrics if name in rows.columns and name != "bias" and coverage_percent(name) is None)
+    usable = (name for name in metrics if name in rows.columns and can_rank(name))
     return next((name for name in usable if rows[name].count() and not (rows[name] < 0).any()), None)
 
 

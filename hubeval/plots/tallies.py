@@ -11,7 +11,6 @@ from hubeval.scoring.convert import to_quantiles
 from hubeval.scoring.score import score_each_level
 from hubeval.scoring.settings import Settings
 
-CALIBRATED_TYPES = ("quantile", "sample")
 # A forecast becomes one row a level, so only this many are expanded at once.
 _BATCH = 25_000
 

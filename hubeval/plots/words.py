@@ -3,46 +3,12 @@
 import math
 
 from hubeval.schema.columns import coverage_percent
-
-_METRICS = {
-    "wis": (
-        "WIS",
-        "The weighted interval score is the distance between a quantile forecast and the observation, in the units "
-        "of the scale, and is lowest for forecasts that are both narrow and right.",
-    ),
-    "crps": (
-        "CRPS",
-        "The continuous ranked probability score is the distance between the forecast's distribution and the "
-        "observation, in the units of the scale; lower is better.",
-    ),
-    "overprediction": ("Overprediction", "The part of the score that comes from forecasting too high."),
-    "underprediction": ("Underprediction", "The part of the score that comes from forecasting too low."),
-    "dispersion": ("Dispersion", "The part of the score that comes from the width of the forecast."),
-    "bias": ("Bias", "Runs from -1, always too low, to +1, always too high; 0 is ideal."),
-    "ae_median": ("Error of median", "The absolute difference between the forecast's median and the observation."),
-    "dss": ("DSS", "The Dawid-Sebastiani score judges the forecast's mean and variance alone; lower is better."),
-    "log_score": ("Log score", "Minus the log of the probability or density given to what happened; lower is better."),
-    "mad": ("MAD", "The median absolute deviation of the samples measures the forecast's width, right or wrong."),
-    "se_mean": ("Squared error of mean", "The squared difference between the forecast's mean and the observation."),
-    "ae_point": ("Absolute error", "The absolute difference between a point forecast and the observation."),
-    "se_point": ("Squared error", "The squared difference between a point forecast and the observation."),
-    "ape": ("Relative error", "The absolute error divided by the observation."),
-    "brier_score": ("Brier score", "The squared difference between a probability and the outcome, 0 or 1."),
-    "rps": (
-        "RPS",
-        "The ranked probability score adds up the squared errors of the cumulative probabilities of ordered "
-        "categories or thresholds, so a near miss costs less than a far one; lower is better.",
-    ),
-    "energy_score": ("Energy score", "The CRPS of forecasts that are joint across several targets."),
-    "variogram_score": ("Variogram score", "How far joint samples miss the differences between their targets."),
-}
+from hubeval.scoring.registry import find_metric
 
 
 def label(name: str) -> str:
     """A metric or a column, as a heading."""
-    if (percent := coverage_percent(name)) is not None:
-        return f"{percent:g}% coverage"
-    return _METRICS[name][0] if name in _METRICS else name.replace("_", " ").capitalize()
+    return metric.label if (metric := find_metric(name)) else name.replace("_", " ").capitalize()
 
 
 def phrase(metric: str) -> str:
@@ -55,10 +21,8 @@ def mean_label(metric: str) -> str:
     return label(metric) if nominal(metric) else f"Mean {phrase(metric)}"
 
 
-def explanation(metric: str) -> str:
-    if (percent := coverage_percent(metric)) is not None:
-        return f"The share of observations within the forecasts' central {percent:g}% intervals; {percent:g}% is ideal."
-    return _METRICS[metric][1]
+def explanation(name: str) -> str:
+    return metric.sentence if (metric := find_metric(name)) else ""
 
 
 def nominal(metric: str) -> float | None:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from hubeval.notices import count, warn
 from hubeval.parallel.workers import map_partitions
+from hubeval.schema.columns import DISTRIBUTION_TYPES
+from hubeval.scoring.registry import definition
 from hubeval.scoring.settings import GAPS, Settings
 from hubeval.store.folder import Folder, partition
 from hubeval.store.manifest import Part, Scores, fingerprint
@@ -14,9 +16,6 @@ from hubeval.store.store import Store
 
 if TYPE_CHECKING:
     import polars as pl
-
-# Raise this when a score's definition is corrected, so that stored scores count as stale.
-SCORER_VERSION = 1
 
 Task = tuple[Part, Settings]
 
@@ -27,7 +26,7 @@ def settings_for(store: Store, part: Part, scale: str) -> Settings:
     return Settings(
         scale=scale,
         offset=store.log_offset if scale == "log" else 1.0,
-        coverage=tuple(asked.get("coverage", ())) if part.output_type in ("quantile", "sample") else (),
+        coverage=tuple(asked.get("coverage", ())) if part.output_type in DISTRIBUTION_TYPES else (),
         whole=part.output_type == "sample" and store.is_whole("sample", part.target_type),
     )
 
@@ -39,7 +38,7 @@ def tasks_for(store: Store, parts: Iterable[Part], scales: Sequence[str]) -> lis
 
 def is_stored(task: Task) -> bool:
     part, settings = task
-    return settings.scale in part.scores and part.scores[settings.scale].key == _key(settings)
+    return settings.scale in part.scores and part.scores[settings.scale].key == _key(task)
 
 
 def update_scores(store: Store, tasks: Sequence[Task], scheduler: str | None = None) -> list[Task]:
@@ -69,11 +68,11 @@ def _stage_scores(folder: Folder, task: Task) -> Scores:
     part, settings = task
     scores, gaps = compute_scores(folder, task)
     place = partition("scores", output_type=part.output_type, target_type=part.target_type, scale=settings.scale)
-    return Scores(stage_table(folder, scores.drop(*PARTITION, "scale"), place), _key(settings), dict(+gaps))
+    return Scores(stage_table(folder, scores.drop(*PARTITION, "scale"), place), _key(task), dict(+gaps))
 
 
-def _key(settings: Settings) -> str:
-    return fingerprint([SCORER_VERSION, vars(settings)])
+def _key(task: Task) -> str:
+    return fingerprint([definition(task[0].output_type), vars(task[1])])
 
 
 def warn_of_gaps(gaps: Iterable[tuple[str, dict[str, int]]]) -> None:

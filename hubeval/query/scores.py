@@ -14,7 +14,9 @@ from hubeval.query.conditions import condition_expr
 from hubeval.query.score_cache import Task, compute_scores, is_stored, settings_for, tasks_for, update_scores
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.schema.columns import JOINT_METRICS, METRICS, POINT_TYPES, SCALES, coverage_name, coverage_percent
+from hubeval.schema.columns import OUTPUT_TYPES, POINT_TYPES, SCALES, coverage_percent
+from hubeval.scoring.metric import JOINT
+from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import Settings
 from hubeval.store.store import Store
 from hubeval.store.tables import partition_columns, scan
@@ -60,7 +62,9 @@ class Scored:
 def _why_null(scales: Sequence[str], metrics: Sequence[str]) -> str:
     causes = [f"a negative value has no {scale}" for scale in scales if scale in ("log", "sqrt")]
     causes += ["the population is not known"] if "per_100k" in scales else []
-    causes += ["the forecast cannot give it"] if metrics[0] not in (names[0] for names in METRICS.values()) else []
+    causes += (
+        ["the forecast cannot give it"] if metrics[0] not in (metric_names(kind)[0] for kind in OUTPUT_TYPES) else []
+    )
     return ", or ".join(causes) or "the forecast cannot give it"
 
 
@@ -82,11 +86,11 @@ def select_scores(
     selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale"])
     joint = store.manifest.scoring.get("joint_across", []) if not options.as_ else []
-    if set(metrics) & set(JOINT_METRICS) and not joint:
+    if set(metrics) & set(metric_names(JOINT)) and not joint:
         raise UsageError(
             f"--metric {metrics[0]} scores joint samples. First run `hubeval score --joint-across location`."
         )
-    joint = joint if not metrics or set(metrics) <= set(JOINT_METRICS) else []
+    joint = joint if not metrics or set(metrics) <= set(metric_names(JOINT)) else []
     wanted = ["crps"] if joint and not every_type else metrics
     kinds = [options.as_] if options.as_ else selection.output_types(wanted, every=every_type)
     scales = chosen_scales(selection, options.scale)
@@ -96,9 +100,9 @@ def select_scores(
     for name in named:
         if name not in (*available, "scale"):
             remedy = suggest(name, available)
-            if name in JOINT_METRICS:
+            if name in metric_names(JOINT):
                 remedy = "It scores groups of them, so ask for it without the scores of single forecasts."
-            elif others := [kind for kind, names in METRICS.items() if name in names]:
+            elif others := [kind for kind in OUTPUT_TYPES if name in metric_names(kind)]:
                 remedy = (
                     f"It scores {some(others)} ones: choose with --where output_type=NAME, or add --by output_type."
                 )
@@ -135,12 +139,8 @@ def _metrics(selection: Selection, kinds: Sequence[str], asked: Sequence[float],
     percents = sorted({*selection.store.manifest.scoring.get("coverage", []), *asked})
     names: list[str] = []
     for kind in kinds:
-        if kind == "sample" and joint:
-            names += JOINT_METRICS
-        elif kind == "pmf" and any("levels" not in part.columns for part in selection.parts_of([kind])):
-            names += reversed(METRICS[kind])  # Categories without an order have no RPS.
-        else:
-            names += [*METRICS[kind], *(map(coverage_name, percents) if kind in ("quantile", "sample") else ())]
+        ordered = kind != "pmf" or all("levels" in part.columns for part in selection.parts_of([kind]))
+        names += metric_names(JOINT if kind == "sample" and joint else kind, coverage=percents, ordered=ordered)
     return list(dict.fromkeys(names))
 
 
@@ -205,7 +205,7 @@ def converted_forecasts(selection: Selection, kind: str, levels: Sequence[float]
 
 def _joint(selection: Selection, across: Sequence[str], scales: Sequence[str], adjusted: Adjust) -> list[pl.LazyFrame]:
     from hubeval.query.score_cache import warn_of_gaps
-    from hubeval.scoring.joint import score_joint
+    from hubeval.scoring.score_joint import score_joint
 
     note(f"Samples are scored jointly across {some(across)}. --metric crps gives the scores of single forecasts.")
     forecasts = selection.forecasts_in(selection.parts_of(["sample"])).collect()

@@ -11,8 +11,9 @@ from hubeval.notices import note, warn
 from hubeval.options.shared import SelectOptions
 from hubeval.options.where import Condition, parse_condition
 from hubeval.query.conditions import condition_expr
-from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS, METRICS, OUTPUT_TYPES, coverage_percent, is_metric
+from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS, OUTPUT_TYPES, coverage_percent
 from hubeval.schema.frames import FORECAST_TYPES
+from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
@@ -73,7 +74,7 @@ class Selection:
             return present
         named = ["interval_coverage_50" if coverage_percent(name) else name for name in metrics]
         scoreable = {part.output_type for part in self.parts if part.scoreable}
-        main = max(present, key=lambda kind: (sum(name in METRICS[kind] for name in named), kind in scoreable))
+        main = max(present, key=lambda kind: (sum(name in metric_names(kind) for name in named), kind in scoreable))
         self._mention_others(main, present)
         return [main]
 

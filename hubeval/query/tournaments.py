@@ -13,6 +13,7 @@ from hubeval.options.compare import check_ratio_metric
 from hubeval.parallel.workers import map_partitions
 from hubeval.query.scores import Scored
 from hubeval.schema.columns import DATES
+from hubeval.scoring.registry import best_value
 
 
 def choose_baseline(scored: Scored, given: str | None, models: Sequence[str]) -> str | None:
@@ -37,14 +38,26 @@ def choose_baseline(scored: Scored, given: str | None, models: Sequence[str]) ->
     return named[0] if named else None
 
 
+def require_ratios(scores: pl.Series) -> None:
+    check_ratio_metric(scores.name)
+    if (scores < 0).any():
+        raise UsageError(
+            f"--metric {scores.name} has negative values, so its ratios mean nothing. Use another, such as crps."
+        )
+
+
+def inversion(metric: str) -> str:
+    """What a reader of ratios or skills must be told, if anything."""
+    text = f"A higher {metric} is better, so its ratios are inverted: below 1 still means better."
+    return text if best_value(metric) == "higher" else ""
+
+
 def comparable_scores(scored: Scored, by: Sequence[str], metric: str) -> pl.DataFrame:
     """The scores in one metric, with all that pairs them up."""
-    check_ratio_metric(metric)
     rows = scored.collect([*by, "model", *scored.selection.unit, "n_levels"], [metric])
-    if (rows[metric] < 0).any():
-        raise UsageError(
-            f"--metric {metric} has negative values, so its ratios mean nothing. Use another, such as crps."
-        )
+    require_ratios(rows[metric])
+    if text := inversion(metric):
+        note(text)
     sizes = np.bincount(rows["n_levels"].to_numpy()) if metric == "wis" else np.zeros(0)
     if np.count_nonzero(sizes) > 1:
         common = np.flatnonzero(sizes == sizes.max())[-1]

@@ -4,16 +4,17 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.errors import UsageError
 from hubeval.plots.curves import mean_curve, observed_curves, series_columns, why_no_curves
 from hubeval.plots.standings import rankable
-from hubeval.plots.tallies import CALIBRATED_TYPES, availability, coverage_by_model, pit_by_model, present
+from hubeval.plots.tallies import availability, coverage_by_model, pit_by_model, present
+from hubeval.query.tournaments import require_ratios
 from hubeval.reporting.content import Board
 from hubeval.reporting.packing import packed
 from hubeval.reporting.viewer import viewer
 from hubeval.reporting.views import ReportScope, rounded, view
-from hubeval.schema.columns import METRICS, coverage_percent
+from hubeval.schema.columns import DISTRIBUTION_TYPES, coverage_percent
 from hubeval.schema.frames import has_truth
+from hubeval.scoring.registry import metric_names
 
 PIT_BINS = 10
 
@@ -53,14 +54,12 @@ def board(
 
 
 def _choose_metrics(made: Board, scores: pl.DataFrame, asked: str | None) -> bool:
-    extra = [name for name in scores.columns if coverage_percent(name) and made.output_type in CALIBRATED_TYPES]
-    made.metrics = present(scores, list(dict.fromkeys([*METRICS[made.output_type], *extra])))
-    if asked and asked in made.metrics and not rankable(scores, [asked]):
-        raise UsageError(
-            f"--metric {asked} has negative values, so its ratios mean nothing. Use another, such as crps."
-        )
+    extra = [name for name in scores.columns if coverage_percent(name) and made.output_type in DISTRIBUTION_TYPES]
+    made.metrics = present(scores, list(dict.fromkeys([*metric_names(made.output_type), *extra])))
+    if asked and asked in made.metrics:
+        require_ratios(scores[asked])
     made.metric = rankable(scores, sorted(made.metrics, key=lambda name: name != asked)) or ""
-    if made.output_type in CALIBRATED_TYPES:
+    if made.output_type in DISTRIBUTION_TYPES:
         wide = "interval_coverage_90" if "interval_coverage_90" in made.metrics else "interval_coverage_95"
         made.headline = [name for name in ("interval_coverage_50", wide, "bias") if name in made.metrics]
     else:
@@ -69,7 +68,7 @@ def _choose_metrics(made: Board, scores: pl.DataFrame, asked: str | None) -> boo
 
 
 def _calibration(scope: ReportScope, made: Board, forecasts: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    if made.output_type not in CALIBRATED_TYPES:
+    if made.output_type not in DISTRIBUTION_TYPES:
         return {}
     whole = scope.selection.store.is_whole(made.output_type, made.target)
     coverage = coverage_by_model(forecasts).drop(pl.selectors.ends_with("_deviation"))

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import polars as pl
 
@@ -24,8 +23,9 @@ from hubeval.reporting.boards import board
 from hubeval.reporting.content import Board, Report
 from hubeval.reporting.viewer import MOST_NUMBERS, numbers_each
 from hubeval.reporting.views import ReportScope
-from hubeval.schema.columns import ALL_METRICS, METRICS, OUTPUT_TYPES, Scale, is_metric
+from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.frames import has_truth
+from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.store import Store
 from hubeval.version import __version__
 
@@ -91,15 +91,14 @@ def _scores(store: Store, options: ReportOptions) -> Scored:
     if wrong := [each for each in selection.score_conditions if each.column != "scale"]:
         raise UsageError(f"--where {wrong[0]}: a report cannot choose forecasts by their scores. Leave it out.")
     kinds = [options.as_] if options.as_ else selection.output_types(every=True)
-    if options.metric and not any(options.metric in METRICS[kind] for kind in kinds):
-        offered = [name for name in ALL_METRICS if any(name in METRICS[kind] for kind in kinds)]
+    if options.metric and options.metric not in (offered := metric_names(*kinds)):
         raise UsageError(f"--metric {options.metric} is no score of {some(kinds, 8)} forecasts. Use {some(offered)}.")
     if not any(part.scoreable for part in selection.parts):
         return Scored(selection, pl.LazyFrame(), [], [], list(kinds))
     usual = {"natural", "log", *store.manifest.scoring.get("scale", [])}
-    scales = options.scale or tuple(scale for scale in get_args(Scale) if scale in usual or selection.score_conditions)
+    scales = options.scale or tuple(scale for scale in SCALES if scale in usual or selection.score_conditions)
     # Naming a metric of single forecasts keeps samples from being scored jointly. The rows have every metric.
-    return select_scores(store, replace(options, scale=scales), metrics=METRICS[kinds[0]][:1], every_type=True)
+    return select_scores(store, replace(options, scale=scales), metrics=metric_names(kinds[0])[:1], every_type=True)
 
 
 def _chosen(selection: Selection, options: ReportOptions) -> Iterator[Chosen]:

@@ -10,6 +10,7 @@ from hubeval.plots import words
 from hubeval.plots.charts.palette import DIVERGING, PART_COLOURS, SEQUENTIAL
 from hubeval.reporting.content import Board, Report
 from hubeval.reporting.packing import to_json
+from hubeval.scoring.registry import best_value
 
 # They share one scope, and each may use at once what the earlier ones define.
 SCRIPTS = (
@@ -52,7 +53,7 @@ def render_page(report: Report) -> bytes:
 
 def _about(metric: str) -> dict[str, object]:
     names = {"name": metric, "label": words.label(metric), "phrase": words.phrase(metric)}
-    return {**names, "about": words.explanation(metric), "nominal": words.nominal(metric)}
+    return {**names, "about": words.explanation(metric), "nominal": words.nominal(metric), "best": best_value(metric)}
 
 
 def _terms(report: Report) -> list[tuple[str, str]]:

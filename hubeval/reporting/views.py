@@ -20,7 +20,7 @@ from hubeval.plots.option_notes import flags, given_of
 from hubeval.plots.standings import breakdown, featured, recalibrated
 from hubeval.plots.tallies import present
 from hubeval.query.selection import Selection
-from hubeval.query.tournaments import covering, split
+from hubeval.query.tournaments import covering, inversion, split
 from hubeval.reporting.content import Board, View
 from hubeval.reporting.packing import packed
 
@@ -88,6 +88,8 @@ def _tables(
 
 
 def _gaps(board: Board, observed: pl.DataFrame, scored: pl.DataFrame, ranked: pl.DataFrame) -> Iterator[str]:
+    if text := inversion(board.metric):
+        yield text
     if lost := observed.height - scored.height:
         yield f"Left out: {count(lost, 'forecast')} with no {words.phrase(board.metric)} on this scale."
     if lost := scored.height - ranked.height:

@@ -1,14 +1,16 @@
-"""Names of columns, output types and metrics. This module imports nothing heavy, so options can be checked quickly."""
+"""Names of columns and output types. This module imports nothing heavy, so options can be checked quickly."""
 
 import re
-from typing import Literal
+from typing import Literal, get_args
 
 OutputType = Literal["quantile", "sample", "point", "median", "mean", "pmf", "binary", "cdf"]
 Scale = Literal["natural", "log", "sqrt", "per_100k"]
 
-SCALES = ("natural", "log", "sqrt", "per_100k")
+SCALES: tuple[Scale, ...] = get_args(Scale)
 # In order of preference: a hub's main output type is the first of these that it has.
-OUTPUT_TYPES = ("quantile", "sample", "point", "median", "mean", "pmf", "binary", "cdf")
+OUTPUT_TYPES: tuple[str, ...] = get_args(OutputType)
+# These give a whole distribution, and so have quantiles and intervals.
+DISTRIBUTION_TYPES = ("quantile", "sample")
 POINT_TYPES = ("point", "median", "mean")
 # A forecast of these is one value.
 SINGLE_TYPES = (*POINT_TYPES, "binary")
@@ -25,10 +27,11 @@ TRUTH = ("observed", "observed_label", "truth_source")
 UNNAMED_TARGET = "target"
 # In a classic hub, the `scenario_id` of a plain forecast.
 DEFAULT_SCENARIO = "forecast"
+# Levels are rounded to this many decimals, so that 0.35000000000000003 is 0.35 and 1 - 0.975 is 0.025.
+LEVEL_DECIMALS = 10
 
 PARTS = ("overprediction", "underprediction", "dispersion")
 COVERAGES = (50.0, 90.0, 95.0)
-JOINT_METRICS = ("energy_score", "variogram_score")
 _COVERAGE = re.compile(r"interval_coverage_(\d+(?:\.\d+)?)")
 
 
@@ -40,26 +43,6 @@ def coverage_percent(metric: str) -> float | None:
     """80 for `interval_coverage_80`; None for any other kind of metric."""
     match = _COVERAGE.fullmatch(metric)
     return float(match[1]) if match else None
-
-
-_USUAL_COVERAGES = tuple(coverage_name(percent) for percent in COVERAGES)
-
-# The first metric of each output type is the one that models are ranked by.
-METRICS: dict[str, tuple[str, ...]] = {
-    "quantile": ("wis", *PARTS, "bias", *_USUAL_COVERAGES, "ae_median"),
-    "sample": ("crps", *PARTS, "dss", "log_score", "bias", "mad", *_USUAL_COVERAGES, "ae_median", "se_mean"),
-    "point": ("ae_point", "se_point", "ape"),
-    "median": ("ae_point", "se_point", "ape"),
-    "mean": ("se_point", "ae_point", "ape"),
-    "pmf": ("rps", "log_score"),
-    "binary": ("brier_score", "log_score"),
-    "cdf": ("rps",),
-}
-ALL_METRICS = tuple(dict.fromkeys([*(name for names in METRICS.values() for name in names), *JOINT_METRICS]))
-
-
-def is_metric(name: str) -> bool:
-    return name in ALL_METRICS or coverage_percent(name) is not None
 
 
 def column_name(text: str) -> str:

@@ -31,9 +31,6 @@ FORECAST_TYPES: dict[str, pl.DataType] = {
     "truth_source": pl.String(),
 }
 
-# Levels are rounded to this many decimals, so that 0.35000000000000003 is 0.35 and 1 - 0.975 is 0.025.
-LEVEL_DECIMALS = 10
-
 
 def conform(frame: pl.DataFrame, types: dict[str, pl.DataType] = FORECAST_TYPES) -> pl.DataFrame:
     """The frame with every standard column, null where it had none, and then its further columns."""

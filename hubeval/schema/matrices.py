@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from hubeval.schema.arrays import Floats, Indices
 
 
 def matrix(lists: pl.Series) -> Floats:
@@ -20,7 +19,7 @@ def as_lists(name: str, rows: Floats) -> pl.Series:
     return pl.Series(name, rows).arr.to_list()
 
 
-def level_groups(forecasts: pl.DataFrame) -> Iterator[tuple[NDArray[np.intp], Floats, Floats]]:
+def level_groups(forecasts: pl.DataFrame) -> Iterator[tuple[Indices, Floats, Floats]]:
     """For each distinct set of levels: the numbers of the rows that have it, the levels, and the matrix of values."""
     for (rows, levels), (_, values) in zip(_by_length(forecasts["levels"]), size_groups(forecasts), strict=True):
         if np.array_equal(levels[1:].ravel(), levels[:-1].ravel()):
@@ -32,12 +31,12 @@ def level_groups(forecasts: pl.DataFrame) -> Iterator[tuple[NDArray[np.intp], Fl
             yield rows[chosen], levels[chosen[0]], values[chosen]
 
 
-def size_groups(forecasts: pl.DataFrame) -> Iterator[tuple[NDArray[np.intp], Floats]]:
+def size_groups(forecasts: pl.DataFrame) -> Iterator[tuple[Indices, Floats]]:
     """For each distinct number of values: the numbers of the rows that have it, and the matrix of values."""
     return _by_length(forecasts["values"])
 
 
-def _by_length(lists: pl.Series) -> Iterator[tuple[NDArray[np.intp], Floats]]:
+def _by_length(lists: pl.Series) -> Iterator[tuple[Indices, Floats]]:
     if lists.has_nulls():
         raise ValueError(f"a forecast has no {lists.name}")
     items, lengths = lists.explode(empty_as_null=False).to_numpy(), lists.list.len().to_numpy().astype(np.intp)

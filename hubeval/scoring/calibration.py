@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import polars as pl
 
-from hubeval.schema.matrices import Floats, level_groups, size_groups
+from hubeval.schema.arrays import Floats
+from hubeval.schema.matrices import level_groups, size_groups
 
 GRAIN = ["quantile_level", "interval_range"]
 COVERAGES = ("interval_coverage", "quantile_coverage")

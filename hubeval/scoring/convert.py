@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from hubeval.schema.frames import LEVEL_DECIMALS
-from hubeval.schema.matrices import Floats, as_lists, level_groups, size_groups
-from hubeval.scoring.quantile import at_level
-from hubeval.scoring.sample import sample_quantile
+from hubeval.schema.arrays import Floats
+from hubeval.schema.columns import LEVEL_DECIMALS
+from hubeval.schema.matrices import as_lists, level_groups, size_groups
+from hubeval.scoring.metric import at_level, sample_quantile
 
 HUB_LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975, 0.99)
 # Where a model gave several types for one target, the conversion takes the first of these.

@@ -1,32 +1,25 @@
 """Scores of joint samples: each draw is a vector over several forecasts, such as all of a model's locations."""
 
-from collections import Counter
-from collections.abc import Sequence
-
 import numpy as np
-import polars as pl
 
-from hubeval.schema.columns import DATES, JOINT_METRICS
-from hubeval.schema.matrices import Floats, matrix
-from hubeval.scoring.scales import on_scale, rescale
-from hubeval.scoring.settings import Settings
+from hubeval.schema.arrays import Floats
+from hubeval.scoring.metric import JOINT, ForecastArrays, Metric
 
 VARIOGRAM_ORDER = 0.5
 
 
-def energy_score(observed: Floats, draws: Floats) -> Floats:
-    """E‖X - y‖ - E‖X - X'‖ / 2 (Gneiting and Raftery 2007). `draws` is shaped (groups, members, samples)."""
-    size = draws.shape[2]
+def energy_score(f: ForecastArrays) -> Floats:
+    """E‖X - y‖ - E‖X - X'‖ / 2 (Gneiting and Raftery 2007)."""
+    draws, size = f.values, f.values.shape[2]
     between = np.zeros(len(draws))
     for shift in range(1, size):
         between += np.linalg.norm(draws[:, :, shift:] - draws[:, :, :-shift], axis=1).sum(axis=1)
-    score: Floats = np.linalg.norm(draws - observed[:, :, None], axis=1).mean(axis=1) - between / size**2
-    return score
+    return np.linalg.norm(draws - f.observed[:, :, None], axis=1).mean(axis=1) - between / size**2
 
 
-def variogram_score(observed: Floats, draws: Floats) -> Floats:
+def variogram_score(f: ForecastArrays) -> Floats:
     """The sum over ordered pairs of members of (|yi - yj|^p - E|Xi - Xj|^p)² (Scheuerer and Hamill 2015)."""
-    score = np.zeros(len(draws))
+    observed, draws, score = f.observed, f.values, np.zeros(len(f.values))
     for shift in range(1, draws.shape[1]):
         seen = np.abs(observed[:, shift:] - observed[:, :-shift]) ** VARIOGRAM_ORDER
         expected = (np.abs(draws[:, shift:] - draws[:, :-shift]) ** VARIOGRAM_ORDER).mean(axis=2)
@@ -34,36 +27,7 @@ def variogram_score(observed: Floats, draws: Floats) -> Floats:
     return score
 
 
-def score_joint(
-    forecasts: pl.DataFrame, unit: Sequence[str], across: Sequence[str], settings: Settings
-) -> tuple[pl.DataFrame, Counter[str]]:
-    """One row a group. A text column that it runs across lists its members, as `DE+FR`, so that only groups of the
-    same members pair up. A group is scored only whole: every member observed, all with the same sample ids."""
-    varying = {*across, *(("horizon", DATES[1]) if {"horizon", DATES[1]} & set(across) else ())}
-    keys = ["model", "output_type", *(name for name in unit if name not in varying)]
-    members = [name for name in unit if name in varying]
-    forecasts = forecasts.filter(pl.col("observed").is_not_null().any().over(keys)).sort(*keys, *members)
-    defined, gaps = on_scale(forecasts, settings)
-    alike = pl.struct("labels", "n_levels").hash().n_unique().over(keys) == 1
-    whole = forecasts.select(pl.col("observed").is_not_null().all().over(keys) & alike).to_series()
-    gaps["incomplete"] = int((~whole).sum())
-    forecasts = forecasts.with_columns(_usable=whole & defined.fill_null(False)).filter(
-        pl.col("_usable").all().over(keys)
-    )
-    listed = [name for name in members if forecasts[name].dtype == pl.String]
-    heads = [pl.col(name).unique(maintain_order=True).str.join("+") for name in listed]
-    # A span of dates or horizons is named by its end.
-    heads += [pl.col(name).max() for name in members if name not in listed]
-    frames = [forecasts.clear().group_by(keys).agg(*heads, pl.col("n_levels").first(), n_members=pl.len())]
-    for (size, samples), block in forecasts.group_by(pl.len().over(keys), "n_levels", maintain_order=True):
-        population = block["population"].to_numpy()
-        observed = rescale(block["observed"].to_numpy(), population, settings).reshape(-1, size)
-        draws = rescale(matrix(block["values"]), population, settings).reshape(-1, size, samples)
-        groups = block.group_by(keys, maintain_order=True).agg(*heads, pl.col("n_levels").first(), n_members=pl.len())
-        scores = (energy_score(observed, draws), variogram_score(observed, draws))
-        frames.append(groups.with_columns(map(pl.Series, JOINT_METRICS, scores)))
-    # The columns that only describe single forecasts are empty, and the frame still has them.
-    described = forecasts.clear().drop(
-        n for n in forecasts.columns if n.startswith("_") or forecasts[n].dtype.is_nested()
-    )
-    return pl.concat([described, *frames], how="diagonal").with_columns(scale=pl.lit(settings.scale)), gaps
+ENERGY = Metric("energy_score", (JOINT,), energy_score, "Energy score", "The CRPS of several targets taken together.")
+VARIOGRAM = Metric(
+    "variogram_score", (JOINT,), variogram_score, "Variogram score", "The error in the differences between targets."
+)

@@ -1,23 +1,12 @@
-"""Scores of quantile forecasts. `values` has one row a forecast and one column for each of the rising `levels`.
+"""Scores of quantile forecasts. Most score samples too, which are quantiles at evenly spaced levels."""
 
-Sums run along a forecast's own row in a fixed order, so its score does not depend on which others are beside it.
-"""
-
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import Literal
+from functools import partial
 
 import numpy as np
 
-from hubeval.parallel.machine import cores
-from hubeval.schema.columns import PARTS, coverage_name
-from hubeval.schema.frames import LEVEL_DECIMALS
-from hubeval.schema.matrices import Floats
-
-# Values scored at a time: few enough for the working arrays to stay in the processor's cache.
-BLOCK_VALUES = 450_000
-# More than any part of a store holds, for parts are scored in threads already.
-THREADED_VALUES = 4_000_000
+from hubeval.schema.arrays import Floats
+from hubeval.schema.columns import DISTRIBUTION_TYPES, coverage_name
+from hubeval.scoring.metric import ForecastArrays, Metric, at_level
 
 
 def pinball(observed: Floats, values: Floats, levels: Floats) -> Floats:
@@ -26,85 +15,51 @@ def pinball(observed: Floats, values: Floats, levels: Floats) -> Floats:
     return np.maximum(levels * error, (levels - 1) * error)
 
 
+def wis(f: ForecastArrays) -> Floats:
+    return 2 * pinball(f.observed, f.values, f.levels).mean(axis=1)
+
+
 def is_paired(levels: Floats) -> bool:
-    """Whether the levels form central intervals, with or without a median."""
-    return bool((np.round(1 - levels[::-1], LEVEL_DECIMALS) == np.round(levels, LEVEL_DECIMALS)).all())
+    """Whether the levels form central intervals, with or without a median. Only then does the WIS have parts."""
+    return np.allclose(levels + levels[::-1], 1, rtol=0, atol=1e-11)
 
 
-def wis(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
-    """The weighted interval score and its three parts, which are NaN unless the levels pair up."""
-    if not is_paired(levels):
-        missing = np.full(len(observed), np.nan)
-        losses = np.ascontiguousarray(pinball(observed, values, levels))
-        return {"wis": 2 * losses.mean(axis=1), **dict.fromkeys(PARTS, missing)}
-    return paired_wis(observed, values, levels)
+def _intervals(f: ForecastArrays) -> tuple[Floats, Floats, Floats]:
+    """The central intervals' lower and upper bounds, and their weights in the WIS. The median counts for half."""
+    count = (len(f.levels) + 1) // 2
+    weights = np.where(f.levels[:count] == 0.5, 1, 2) / len(f.levels) if is_paired(f.levels) else np.nan
+    return f.values[:, :count], f.values[:, ::-1][:, :count], np.broadcast_to(weights, count)
 
 
-def paired_wis(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
-    """A forecast's values must not fall, as no stored one's do."""
-    scores, size = np.empty((4, len(observed))), len(levels)
-    step = max(1, min(len(observed), BLOCK_VALUES // size))
-    starts = iter(range(0, len(observed), step))
-
-    def fill() -> None:
-        # numpy would sum one row by itself in another order than many, so there is always a spare one.
-        room = np.empty((step + 1, size // 2), order=memory_order(levels))
-        for start in starts:
-            rows = slice(start, start + step)
-            _fill_wis(observed[rows], values[rows], levels, room, scores[:, rows])
-
-    with ThreadPoolExecutor() as pool:
-        others = [pool.submit(fill) for _ in cores()[1:4]] if values.size > THREADED_VALUES else []
-        fill()
-        for other in others:
-            other.result()
-    return dict(zip(("wis", "overprediction", "underprediction", "dispersion"), scores, strict=True))
+def overprediction(f: ForecastArrays) -> Floats:
+    lower, _, weights = _intervals(f)
+    return (weights * np.maximum(lower - f.observed[:, None], 0)).sum(axis=1)
 
 
-def memory_order(levels: Floats) -> Literal["C", "F"]:
-    """Along short rows numpy is slow, so where levels are few, each one's values are kept together."""
-    return "F" if len(levels) <= 64 else "C"
+def underprediction(f: ForecastArrays) -> Floats:
+    _, upper, weights = _intervals(f)
+    return (weights * np.maximum(f.observed[:, None] - upper, 0)).sum(axis=1)
 
 
-def _fill_wis(observed: Floats, values: Floats, levels: Floats, room: Floats, out: Floats) -> None:
-    wis, over, under, spread = out
-    size, pairs, y = len(levels), len(levels) // 2, observed[:, None]
-    lower, upper = values[:, :pairs], values[:, ::-1][:, :pairs]
-    padded, work = room[: len(values) + 1], room[: len(values)]
-    padded[-1] = 0
-    np.subtract(upper, lower, out=work)
-    spread[:] = np.einsum("ij,j->i", padded, 2 / size * levels[:pairs])[:-1]
-    # From y to the nearest point of each interval. As the intervals are nested, all of these have one sign.
-    np.minimum(np.maximum(lower, y, out=work), upper, out=work)
-    work -= y
-    miss = padded.sum(axis=1)[:-1]
-    if size % 2:
-        miss += (values[:, pairs] - observed) / 2  # The median, which is no interval, counts for half.
-    miss *= 2 / size
-    np.maximum(miss, 0, out=over)
-    np.subtract(over, miss, out=under)
-    np.add(np.abs(miss, out=miss), spread, out=wis)
+def dispersion(f: ForecastArrays) -> Floats:
+    lower, upper, weights = _intervals(f)
+    return (weights * f.levels[: len(weights)] * (upper - lower)).sum(axis=1)
 
 
-def bias(observed: Floats, values: Floats, levels: Floats) -> Floats:
+def bias(f: ForecastArrays) -> Floats:
     """From -1, every quantile too low, to 1: one minus twice the level of the outermost quantile not beyond y."""
+    observed, values, levels = f.observed, f.values, f.levels
     if levels[0] > 0.5 or levels[-1] < 0.5:
-        return np.full(len(observed), np.nan)
+        return f.undefined()
     above = int(np.searchsorted(levels, 0.5))
     median = values[:, above]
     if levels[above] != 0.5:
         weight = (0.5 - levels[above - 1]) / (levels[above] - levels[above - 1])
         median = values[:, above - 1] + weight * (median - values[:, above - 1])
     bounded = np.concatenate([[0], levels, [1]])
-    highest_below = bounded[(values <= observed[:, None]).sum(axis=1, dtype=np.int32)]
-    lowest_above = bounded[(values < observed[:, None]).sum(axis=1, dtype=np.int32) + 1]
+    highest_below = bounded[(values <= observed[:, None]).sum(axis=1)]
+    lowest_above = bounded[(values < observed[:, None]).sum(axis=1) + 1]
     return np.where(observed == median, 0, 1 - 2 * np.where(observed < median, highest_below, lowest_above))
-
-
-def at_level(values: Floats, levels: Floats, level: float) -> Floats:
-    """The quantile at a level; NaN if the forecasts have none."""
-    (found,) = np.nonzero(np.round(levels - level, LEVEL_DECIMALS) == 0)
-    return values[:, found[0]] if len(found) else np.full(len(values), np.nan)
 
 
 def covered(observed: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -112,13 +67,12 @@ def covered(observed: Floats, lower: Floats, upper: Floats) -> Floats:
     return np.where(np.isnan(lower + upper), np.nan, (lower <= observed) & (observed <= upper))
 
 
-def score_quantiles(observed: Floats, values: Floats, levels: Floats, percents: Sequence[float]) -> dict[str, Floats]:
-    values = np.asarray(values, order=memory_order(levels))
-    scores = wis(observed, values, levels) | {"bias": bias(observed, values, levels)}
-    for percent in percents:
-        lower, upper = (at_level(values, levels, 0.5 + sign * percent / 200) for sign in (-1, 1))
-        scores[coverage_name(percent)] = covered(observed, lower, upper)
-    return scores | {"ae_median": np.abs(observed - at_level(values, levels, 0.5))}
+def interval_coverage(percent: float, f: ForecastArrays) -> Floats:
+    return covered(f.observed, f.quantile(0.5 - percent / 200), f.quantile(0.5 + percent / 200))
+
+
+def median_error(f: ForecastArrays) -> Floats:
+    return np.abs(f.observed - f.quantile(0.5))
 
 
 def score_levels(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
@@ -134,3 +88,35 @@ def score_levels(observed: Floats, values: Floats, levels: Floats) -> dict[str, 
         "interval_score": half_alpha * (upper - lower) + np.maximum(lower - y, 0) + np.maximum(y - upper, 0),
         "interval_coverage": covered(y, lower, upper),
     }
+
+
+def coverage(percent: float) -> Metric:
+    sentence = f"The share of observations within the forecasts' central {percent:g}% intervals; {percent:g}% is ideal."
+    function, label = partial(interval_coverage, percent), f"{percent:g}% coverage"
+    return Metric(coverage_name(percent), DISTRIBUTION_TYPES, function, label, sentence, best=percent / 100)
+
+
+WIS = Metric(
+    "wis",
+    ("quantile",),
+    wis,
+    "WIS",
+    "The weighted interval score is the distance between a quantile forecast and the observation, in the units of "
+    "the scale. It is lowest for forecasts that are both narrow and right.",
+)
+PARTS = [
+    Metric(name, DISTRIBUTION_TYPES, function, name.title(), f"The part of the score that comes from {cause}.")
+    for name, function, cause in (
+        ("overprediction", overprediction, "forecasting too high"),
+        ("underprediction", underprediction, "forecasting too low"),
+        ("dispersion", dispersion, "the width of the forecast"),
+    )
+]
+BIAS = Metric("bias", ("quantile",), bias, "Bias", "From -1, always too low, to +1, always too high; 0 is ideal.", 0)
+MEDIAN_ERROR = Metric(
+    "ae_median",
+    DISTRIBUTION_TYPES,
+    median_error,
+    "Error of median",
+    "The absolute difference between the forecast's median and the observation.",
+)

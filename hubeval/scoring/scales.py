@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import polars as pl
 
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 from hubeval.scoring.settings import Settings
 
 

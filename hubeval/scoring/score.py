@@ -1,24 +1,20 @@
-"""Scoring a frame of forecasts. To add an output type, add its function to `_SCORERS`."""
+"""Scoring a frame of forecasts: from its list columns to arrays, and through every metric of its output type."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from hubeval.schema.columns import LISTS, METRICS, POINT_TYPES, coverage_name, coverage_percent
+from hubeval.schema.arrays import Floats, Indices
+from hubeval.schema.columns import LISTS, coverage_percent
 from hubeval.schema.frames import has_truth
-from hubeval.schema.matrices import Floats, level_groups, size_groups
-from hubeval.scoring.point import score_points
-from hubeval.scoring.probability import score_binary, score_categories, score_thresholds
-from hubeval.scoring.quantile import score_levels, score_quantiles
-from hubeval.scoring.sample import score_samples
+from hubeval.schema.matrices import level_groups, matrix, size_groups
+from hubeval.scoring.metric import ForecastArrays
+from hubeval.scoring.quantile import is_paired, score_levels
+from hubeval.scoring.registry import metrics_of
 from hubeval.scoring.scales import on_scale, rescale
 from hubeval.scoring.settings import Settings
-
-Rows = NDArray[np.intp]
-Blocks = Iterator[tuple[Rows, dict[str, Floats]]]
 
 
 def score_forecasts(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, Counter[str]]:
@@ -28,15 +24,14 @@ def score_forecasts(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.Dat
     """
     forecasts = forecasts.filter(has_truth())
     kind = forecasts["output_type"][0] if forecasts.height else "quantile"
-    names = [*METRICS[kind], *(map(coverage_name, settings.coverage) if kind in ("quantile", "sample") else ())]
+    metrics = metrics_of(kind, settings.coverage) if forecasts.height else []
     defined, gaps = on_scale(forecasts, settings)
     positions = np.flatnonzero(defined.to_numpy())
-    scores = {name: np.full(forecasts.height, np.nan) for name in names if forecasts.height}
-    for rows, block in _SCORERS[kind](forecasts if defined.all() else forecasts.filter(defined), settings):
-        for name, values in block.items():
-            scores[name][positions[rows]] = values
-    if kind == "quantile" and scores:
-        gaps["unpaired"] = int(np.isnan(scores["dispersion"][positions]).sum())
+    scores = {metric.name: np.full(forecasts.height, np.nan) for metric in metrics}
+    for rows, arrays in as_arrays(kind, forecasts if defined.all() else forecasts.filter(defined), settings):
+        for metric in metrics:
+            scores[metric.name][positions[rows]] = metric.function(arrays)
+        gaps["unpaired"] += 0 if is_paired(arrays.levels) else len(rows)
     if kind == "pmf":
         gaps["unlisted"] = forecasts.select((~pl.col("labels").list.contains(pl.col("observed_label"))).sum()).item()
     if "log_score" in scores:
@@ -49,55 +44,61 @@ def score_forecasts(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.Dat
     return forecasts.select(kept).with_columns(pl.lit(settings.scale).alias("scale"), *columns), gaps
 
 
-def scaled(forecasts: pl.DataFrame, rows: Rows, values: Floats, settings: Settings) -> tuple[Floats, Floats]:
-    """The observations of these rows, and their values, on the scale."""
-    population = forecasts["population"].to_numpy()[rows]
-    return rescale(forecasts["observed"].to_numpy()[rows], population, settings), rescale(values, population, settings)
+def as_arrays(kind: str, forecasts: pl.DataFrame, settings: Settings) -> Iterator[tuple[Indices, ForecastArrays]]:
+    """The forecasts in groups of one shape, each with the numbers of its rows."""
 
+    def scaled(rows: Indices, values: Floats) -> tuple[Floats, Floats]:
+        observed, population = (forecasts[name].to_numpy()[rows] for name in ("observed", "population"))
+        return rescale(observed, population, settings), rescale(values, population, settings)
 
-def _quantiles(forecasts: pl.DataFrame, settings: Settings) -> Blocks:
-    for rows, levels, values in level_groups(forecasts):
-        yield rows, score_quantiles(*scaled(forecasts, rows, values, settings), levels, settings.percents)
-
-
-def _samples(forecasts: pl.DataFrame, settings: Settings) -> Blocks:
+    if kind == "quantile":
+        for rows, levels, values in level_groups(forecasts):
+            yield rows, ForecastArrays(kind, *scaled(rows, values), levels)
+        return
     for rows, values in size_groups(forecasts):
-        yield rows, score_samples(*scaled(forecasts, rows, values, settings), settings.percents, settings.whole)
+        if kind == "sample":
+            levels = (np.arange(values.shape[1]) + 0.5) / values.shape[1]
+            yield rows, ForecastArrays(kind, *scaled(rows, np.sort(values, axis=1)), levels, whole=settings.whole)
+        elif kind == "cdf":
+            yield rows, ForecastArrays(kind, _reached(forecasts[rows], values.shape[1]), values)
+        elif kind == "pmf":
+            hit, ordered = _hits(forecasts[rows]), forecasts["levels"].is_not_null().to_numpy()[rows]
+            hit[ordered & ~hit.any(axis=1)] = np.nan  # Ordered categories are all listed, so this is an error.
+            for own in filter(np.any, (ordered, ~ordered)):
+                yield rows[own], ForecastArrays(kind, hit[own], values[own], ordered=bool(ordered[own][0]))
+        else:
+            yield rows, ForecastArrays(kind, *scaled(rows, values))
 
 
-def _single(score: Callable[[Floats, Floats], dict[str, Floats]]) -> Callable[[pl.DataFrame, Settings], Blocks]:
-    def blocks(forecasts: pl.DataFrame, settings: Settings) -> Blocks:
-        for rows, values in size_groups(forecasts):
-            yield rows, score(*scaled(forecasts, rows, values[:, 0], settings))
-
-    return blocks
+def _hits(forecasts: pl.DataFrame) -> Floats:
+    """For each forecast and label, 1 if that was observed."""
+    items = forecasts.select("labels", "observed_label").explode("labels")
+    return (items["labels"] == items["observed_label"]).to_numpy().reshape(forecasts.height, -1).astype(float)
 
 
-def _labelled(score: Callable[[pl.DataFrame, Floats], dict[str, Floats]]) -> Callable[[pl.DataFrame, Settings], Blocks]:
-    return lambda forecasts, _: ((rows, score(forecasts[rows], values)) for rows, values in size_groups(forecasts))
-
-
-_SCORERS: dict[str, Callable[[pl.DataFrame, Settings], Blocks]] = {
-    "quantile": _quantiles,
-    "sample": _samples,
-    **dict.fromkeys(POINT_TYPES, _single(score_points)),
-    "binary": _single(score_binary),
-    "pmf": _labelled(score_categories),
-    "cdf": _labelled(score_thresholds),
-}
+def _reached(forecasts: pl.DataFrame, size: int) -> Floats:
+    """For each threshold, 1 if the observation is not above it. Thresholds are numbers, or labels such as dates."""
+    reached = np.full((forecasts.height, size), np.nan)
+    # Oracle output gives no number, but names the first threshold that is reached.
+    number = forecasts["observed"].fill_null(forecasts["observed_label"].cast(pl.Float64, strict=False))
+    numeric = (forecasts["labels"].is_null() & number.is_not_null()).to_numpy()
+    labelled = (forecasts["labels"].is_not_null() & forecasts["observed_label"].is_not_null()).to_numpy()
+    if numeric.any():
+        reached[numeric] = number.to_numpy()[numeric, None] <= matrix(forecasts["levels"].filter(numeric))
+    if labelled.any():
+        hit = _hits(forecasts.filter(labelled))
+        reached[labelled] = np.where(hit.any(axis=1, keepdims=True), hit.cumsum(axis=1), np.nan)
+    return reached
 
 
 def score_each_level(forecasts: pl.DataFrame, settings: Settings, keep: list[str]) -> Iterator[pl.DataFrame]:
     """Frames with one row a quantile: the columns to `keep`, `quantile_level`, `interval_range`, and its scores."""
     forecasts = forecasts.filter(has_truth())
     forecasts = forecasts.filter(on_scale(forecasts, settings)[0]).with_columns(scale=pl.lit(settings.scale))
-    for rows, levels, values in level_groups(forecasts):
-        scores = score_levels(*scaled(forecasts, rows, values, settings), levels)
-        grain: dict[str, NDArray[np.floating]] = {
-            "quantile_level": levels,
-            "interval_range": np.round(np.abs(200 * levels - 100), 8),
-        }
-        columns: dict[str, NDArray[np.floating]] = {name: np.tile(column, len(rows)) for name, column in grain.items()}
+    for rows, arrays in as_arrays("quantile", forecasts, settings):
+        levels, scores = arrays.levels, score_levels(arrays.observed, arrays.values, arrays.levels)
+        grain = np.tile(levels, len(rows))
+        columns = {"quantile_level": grain, "interval_range": np.round(np.abs(200 * grain - 100), 8).astype(float)}
         columns |= {name: score.ravel() for name, score in scores.items()}
         items = pl.DataFrame([pl.Series(name, column, nan_to_null=True) for name, column in columns.items()])
         yield items.hstack(forecasts.select(keep)[np.repeat(rows, len(levels))]) if keep else items

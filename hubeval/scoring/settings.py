@@ -29,9 +29,5 @@ class Settings:
     def applies_to(self, output_type: str) -> bool:
         return self.scale == "natural" or output_type not in PROBABILITY_TYPES
 
-    @property
-    def percents(self) -> list[float]:
-        return [*COVERAGES, *self.coverage]
-
     def covering(self, percents: Iterable[float]) -> "Settings":
         return replace(self, coverage=tuple(sorted({*self.coverage, *percents} - set(COVERAGES))))

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from hubeval.errors import UsageError, some, suggest
 from hubeval.files.problems import BadFileError
-from hubeval.schema.columns import DESCRIPTIVE, LISTS, TRUTH, UNIT, is_metric
+from hubeval.schema.columns import DESCRIPTIVE, LISTS, TRUTH, UNIT
+from hubeval.scoring.registry import is_metric
 
 Aliases = Mapping[str, tuple[str, ...]]
 

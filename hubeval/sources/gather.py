@@ -16,8 +16,7 @@ from hubeval.files.keys import as_text, plain_label
 from hubeval.files.numbers import is_missing
 from hubeval.files.problems import quoted
 from hubeval.files.reading import Reading
-from hubeval.schema.columns import OUTPUT_TYPES, SINGLE_TYPES
-from hubeval.schema.frames import LEVEL_DECIMALS
+from hubeval.schema.columns import LEVEL_DECIMALS, OUTPUT_TYPES, SINGLE_TYPES
 
 LABELLED = ("sample", "pmf", "cdf")
 _JOINED_RUNS = 100_000

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from pkgutil import resolve_name
 
 import polars as pl
 
@@ -11,9 +12,9 @@ from hubeval.derive.inputs import TrainingData
 from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.models.baselines.backtest import MOST_SILENT_WEEKS, Fitting, Schedule, forecast, weekly_series
-from hubeval.models.baselines.series import LEAST_WEEKS
 from hubeval.models.history import codes, series_columns
 from hubeval.notices import count
+from hubeval.options.choices import BASELINES
 from hubeval.options.derive import BacktestOptions
 from hubeval.options.where import parse_condition
 from hubeval.output.result import Result
@@ -54,7 +55,7 @@ def backtest(options: BacktestOptions) -> Result:
             raise _nothing_due(store, truth, in_hub, notes)
         done = map_partitions(partial(_forecast, Stager.of(store)), tasks, "Backtesting", options.scheduler)
         asked, lacking = sum(task[0].height for task in tasks), sum((counts for _, counts in done), Counter[str]())
-        needs = ", ".join(f"{model} {LEAST_WEEKS[model]}" for model, name in names.items() if lacking[name])
+        needs = ", ".join(f"{m} {resolve_name(BASELINES[m]).least}" for m, name in names.items() if lacking[name])
         why = f"too few weeks of observations ({needs} are needed), or none in the last {MOST_SILENT_WEEKS}"
         if not (parts := [part for made, _ in done for part in made]):
             raise DataError(f"no forecast could be made: there are {why}. Try a later --from, or a longer --window.")

@@ -11,10 +11,12 @@ from hubeval.derive.inputs import TrainingData, derived_inputs, input_selection,
 from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
 from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.models.ensembles.combine import APPLIES_TO, Combination, combine
+from hubeval.models.ensembles.combine import Combination, combine
 from hubeval.models.ensembles.members import hubs_own
+from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.models.ensembles.weights import Training
 from hubeval.notices import note
+from hubeval.options.choices import ENSEMBLES
 from hubeval.options.derive import EnsembleOptions
 from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
@@ -63,9 +65,9 @@ def ensemble(options: EnsembleOptions) -> Result:
 
 def _output_types(selection: Selection, options: EnsembleOptions) -> list[str]:
     present = selection.output_types(every=True)
-    kinds = [kind for kind in present if kind in APPLIES_TO[options.method]]
+    kinds = [kind for kind in present if kind in ensemble_method(options.method).output_types]
     if others := [kind for kind in present if kind not in kinds]:
-        able = [method for method, types in APPLIES_TO.items() if others[0] in types]
+        able = [name for name in ENSEMBLES if others[0] in ensemble_method(name).output_types]
         text = f"--method {options.method} does not apply to {some(others, 8)} forecasts"
         if not kinds:
             raise UsageError(f"{text}. Choose from: {some(able)}.")

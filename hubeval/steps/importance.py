@@ -10,8 +10,9 @@ from hubeval.compare.importance import importance_table
 from hubeval.derive.inputs import TrainingData, derived_inputs, named_models
 from hubeval.derive.leave_one_out import Trial, pieces
 from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.models.ensembles.combine import APPLIES_TO, Combination
+from hubeval.models.ensembles.combine import Combination
 from hubeval.models.ensembles.members import hubs_own, line_up
+from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.notices import count, note, warn
 from hubeval.options.compare import ImportanceOptions
 from hubeval.options.derive import DeriveOptions
@@ -21,8 +22,9 @@ from hubeval.query.level_scores import observed_forecasts
 from hubeval.query.scores import chosen_scales, converted_forecasts
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.schema.columns import METRICS, PROBABILITY_TYPES
+from hubeval.schema.columns import PROBABILITY_TYPES
 from hubeval.schema.frames import has_truth
+from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import Settings
 from hubeval.store.store import reading
 
@@ -44,8 +46,8 @@ def importance(options: ImportanceOptions) -> Result:
     by = list(dict.fromkeys([*by, *(["scale"] if len(scales) > 1 else [])]))
     metric = _metric(options.metric, kind, forecasts)
     method = options.method or ("linear-pool" if kind in ("sample", *PROBABILITY_TYPES) else "median")
-    if kind not in APPLIES_TO[method]:
-        fitting = [name for name in ("median", "mean", "linear-pool") if kind in APPLIES_TO[name]]
+    if kind not in ensemble_method(method).output_types:
+        fitting = [name for name in ("median", "mean", "linear-pool") if kind in ensemble_method(name).output_types]
         raise UsageError(f"--method {method} does not combine {kind} forecasts. Use {' or '.join(fitting)}.")
     offset = store.log_offset if options.offset is None else options.offset
     settings = [Settings(scale, offset) for scale in scales]
@@ -74,7 +76,7 @@ def importance(options: ImportanceOptions) -> Result:
             warn(f"left out {count(left_out[reason], 'forecast')} {cause}.")
     columns = ["rank", "model", "relative_importance", "importance", "n", metric, f"{metric}_without"]
     caption = "Above 0, the ensemble is worse without the model, on the targets it forecast."
-    return Result(importance_table(scored, by, metric), Display(by, ["rank"], columns, caption=caption))
+    return Result(importance_table(scored, by, metric), Display(by, ["rank"], columns=columns, caption=caption))
 
 
 def _forecasts(selection: Selection, options: ImportanceOptions) -> tuple[str, pl.DataFrame]:
@@ -89,10 +91,9 @@ def _forecasts(selection: Selection, options: ImportanceOptions) -> tuple[str, p
 
 
 def _metric(given: str | None, kind: str, forecasts: pl.DataFrame) -> str:
-    if given and given not in METRICS[kind]:
-        raise UsageError(f"{given} is no score of {kind} forecasts. {suggest(given, METRICS[kind])}")
-    # Categories without an order have no RPS.
-    return given or METRICS[kind][kind == "pmf" and forecasts["levels"].has_nulls()]
+    if given and given not in metric_names(kind):
+        raise UsageError(f"{given} is no score of {kind} forecasts. {suggest(given, metric_names(kind))}")
+    return given or metric_names(kind, ordered=not forecasts["levels"].has_nulls())[0]
 
 
 def _members(selection: Selection, options: ImportanceOptions, models: Sequence[str]) -> list[str]:

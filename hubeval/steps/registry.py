@@ -1,9 +1,10 @@
-"""The list of steps. A step's modules are imported only when they are needed."""
+"""The list of steps. A step's own module is imported only when it runs, which keeps start-up quick."""
 
 from dataclasses import dataclass, replace
-from importlib import import_module
+from pkgutil import resolve_name
 
 from hubeval.errors import DataError
+from hubeval.options import compare, data, derive, drawing, evaluate
 from hubeval.options.base import Options
 from hubeval.options.shared import TableOptions
 from hubeval.output.result import Result
@@ -11,26 +12,19 @@ from hubeval.output.result import Result
 
 @dataclass(frozen=True)
 class Step:
-    """The step `a-b` is the function `a_b` in the module `hubeval.steps.a_b`."""
-
     name: str
-    # The module of `hubeval.options` that holds its class `ABOptions`.
-    family: str
-
-    @property
-    def options(self) -> type[Options]:
-        return getattr(import_module(f"hubeval.options.{self.family}"), f"{self.name.title().replace('-', '')}Options")
+    options: type[Options]
+    # Where its function is, as MODULE:NAME.
+    function: str
 
     def execute(self, options: Options) -> Result:
         """Run the step, and write its table to `--output` if that is given."""
-        function = self.name.replace("-", "_")
         try:
-            result: Result = getattr(import_module(f"hubeval.steps.{function}"), function)(options)
+            result: Result = resolve_name(self.function)(options)
             if isinstance(options, TableOptions) and options.output and not options.writes_own_output():
                 from hubeval.output.writing import write_table
 
-                table = result.frame()
-                if table is not None:
+                if (table := result.frame()) is not None:
                     write_table(table, options.output)
                     return replace(result, table=table, show=False)
         except OSError as error:
@@ -39,28 +33,26 @@ class Step:
         return result
 
 
-STEPS = {
-    step.name: step
-    for step in (
-        Step("demo", "data"),
-        Step("run", "data"),
-        Step("fetch", "data"),
-        Step("validate", "data"),
-        Step("ingest", "data"),
-        Step("status", "data"),
-        Step("complete-set", "compare"),
-        Step("score", "evaluate"),
-        Step("summarise", "evaluate"),
-        Step("pairwise", "compare"),
-        Step("calibration", "evaluate"),
-        Step("stability", "compare"),
-        Step("importance", "compare"),
-        Step("ensemble", "derive"),
-        Step("postprocess", "derive"),
-        Step("backtest", "derive"),
-        Step("plot", "drawing"),
-        Step("report", "drawing"),
-        Step("export", "data"),
-        Step("remove", "data"),
-    )
-}
+_STEPS = [
+    Step("demo", data.DemoOptions, "hubeval.steps.demo:demo"),
+    Step("run", data.RunOptions, "hubeval.steps.run:run"),
+    Step("fetch", data.FetchOptions, "hubeval.steps.fetch:fetch"),
+    Step("validate", data.ValidateOptions, "hubeval.steps.validate:validate"),
+    Step("ingest", data.IngestOptions, "hubeval.steps.ingest:ingest"),
+    Step("status", data.StatusOptions, "hubeval.steps.status:status"),
+    Step("complete-set", compare.CompleteSetOptions, "hubeval.steps.complete_set:complete_set"),
+    Step("score", evaluate.ScoreOptions, "hubeval.steps.score:score"),
+    Step("summarise", evaluate.SummariseOptions, "hubeval.steps.summarise:summarise"),
+    Step("pairwise", compare.PairwiseOptions, "hubeval.steps.pairwise:pairwise"),
+    Step("calibration", evaluate.CalibrationOptions, "hubeval.steps.calibration:calibration"),
+    Step("stability", compare.StabilityOptions, "hubeval.steps.stability:stability"),
+    Step("importance", compare.ImportanceOptions, "hubeval.steps.importance:importance"),
+    Step("ensemble", derive.EnsembleOptions, "hubeval.steps.ensemble:ensemble"),
+    Step("postprocess", derive.PostprocessOptions, "hubeval.steps.postprocess:postprocess"),
+    Step("backtest", derive.BacktestOptions, "hubeval.steps.backtest:backtest"),
+    Step("plot", drawing.PlotOptions, "hubeval.steps.plot:plot"),
+    Step("report", drawing.ReportOptions, "hubeval.steps.report:report"),
+    Step("export", data.ExportOptions, "hubeval.steps.export:export"),
+    Step("remove", data.RemoveOptions, "hubeval.steps.remove:remove"),
+]
+STEPS = {step.name: step for step in _STEPS}

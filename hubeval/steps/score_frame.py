@@ -14,10 +14,10 @@ from hubeval.options.base import build, describe
 from hubeval.options.data import ReadOptions
 from hubeval.options.evaluate import ScoreOptions
 from hubeval.query.score_cache import warn_of_gaps
-from hubeval.schema.columns import ALL_METRICS, is_metric
 from hubeval.schema.frames import has_truth
-from hubeval.scoring.joint import score_joint
+from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.scoring.score import score_forecasts
+from hubeval.scoring.score_joint import score_joint
 from hubeval.scoring.settings import Settings
 from hubeval.sources.tables.reader import Surroundings, read_table
 from hubeval.sources.tables.shapes import table_shape
@@ -70,5 +70,5 @@ def score_frame(frame: Any, **given: Any) -> pl.DataFrame:
     warn_of_gaps((scale, gaps) for scale, _, gaps in found)
     scores = pl.concat((each for _, each, _ in found), how="diagonal")
     described = [s.name for s in scores if not is_metric(s.name) and s.null_count() < scores.height]
-    metrics = sorted(filter(is_metric, scores.columns), key=lambda name: (*ALL_METRICS, name).index(name))
+    metrics = sorted(filter(is_metric, scores.columns), key=lambda name: [*metric_names(), name].index(name))
     return scores.sort("model", *table.unit, "output_type", "scale", nulls_last=True).select(*described, *metrics)

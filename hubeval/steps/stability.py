@@ -57,7 +57,7 @@ def _rolling(groups: Sequence[Group], by: list[str], metric: str, baseline: str 
     skill, scaled = skill_names(metric)
     columns = ["last_date", "rank", "model", skill, scaled, "n", "share", metric]
     caption = "--where forecast_date=last:12 keeps recent dates. See stability persistence too."
-    return Result(table, Display([*by, "window"], ["last_date", skill], columns, caption=caption))
+    return Result(table, Display([*by, "window"], ["last_date", skill], columns=columns, caption=caption))
 
 
 def _persistence(groups: Sequence[Group], by: list[str], windows: list[int], ahead: int) -> Result:

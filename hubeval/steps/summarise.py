@@ -11,7 +11,8 @@ from hubeval.options.evaluate import SummariseOptions
 from hubeval.output.result import Display, Result
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.sets import select
-from hubeval.schema.columns import PARTS, coverage_percent
+from hubeval.schema.columns import PARTS
+from hubeval.scoring.registry import best_value, can_rank
 from hubeval.store.store import Store, reading
 
 GRAINS = {
@@ -51,7 +52,7 @@ def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], given: str) 
     from hubeval.query.tournaments import choose_baseline, comparable_scores, for_each_group
 
     groups = [name for name in by if name != "model"]
-    metric = next((m for m in scored.metrics if m != "bias" and coverage_percent(m) is None), scored.metrics[0])
+    metric = next(filter(can_rank, scored.metrics), scored.metrics[0])
     rows = comparable_scores(scored, groups, metric)
     baseline = choose_baseline(scored, given, rows["model"].unique().sort().to_list())
     skill = for_each_group(scored, rows, groups, metric, baseline, lambda each: skill_table(each, metric, baseline))
@@ -109,9 +110,11 @@ def _leaderboard(table: pl.DataFrame, by: list[str], metrics: list[str]) -> Disp
     columns = [*labels, "n", *skills[::-1][:1], *sorted(scores, key=lambda name: name.startswith(lesser)), *skills[:1]]
     if skills and table[skills[-1]].is_null().all():
         columns[len(labels) + 1] = skills[0]
-    rankable = metrics[0] != "bias" and coverage_percent(metrics[0]) is None
-    best = (skills[:1] or scores[:1]) if "model" in by and (rankable or skills) else []
+    # The metric of the first column of scores, whose name may end in a statistic.
+    lead = max((name for name in metrics if "".join(scores[:1]).startswith(name)), key=len, default="")
+    best = (skills[:1] or scores[:1]) if "model" in by and (can_rank(lead) or skills) else []
     uneven = best and not skills and (table.group_by(sections or pl.lit(0)).agg(pl.col("n").n_unique())["n"] > 1).any()
     caption = "Models with different n were scored on different forecasts: --baseline auto ranks them fairly."
     order = [*(name for name in labels if name != "model"), *best]
-    return Display(sections, order, list(dict.fromkeys(columns)), caption=caption if uneven else "")
+    descending = scores[:1] if best_value(lead) == "higher" else []
+    return Display(sections, order, descending, list(dict.fromkeys(columns)), caption=caption if uneven else "")

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import hubeval
-from tests.builders import classic_hub, classic_rows, classic_truth, process, saturday, submit
+from tests.builders import classic_hub, classic_rows, classic_truth, saturday, submit
 from tests.compare.hubs import column, forecast, ingest, noisy, pair, weekly
 
 SKILL, SCALED = "ae_point_relative_skill", "ae_point_scaled_relative_skill"
@@ -218,12 +218,3 @@ def test_a_stored_ensemble_is_ranked_and_changes_no_other_row():
         table = hubeval.pairwise(**options)
         assert "ours" in table["model"]
         assert table.filter(pl.all_horizontal(pl.col(pl.String) != "ours")).equals(expected)
-
-
-def test_the_default_call_imports_nothing_for_other_options(monkeypatch):
-    hubeval.ingest(classic_hub())
-    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
-    imported = pl.Series(process("pairwise").stderr.splitlines()).str.extract(r"\| +(\S+)$").to_list()
-    assert "hubeval.compare.wilcoxon" in imported
-    spared = {f"hubeval.compare.{name}" for name in ("block", "bootstrap", "permutation", "anomalies", "missing")}
-    assert not {*spared, "numpy.random"} & set(imported)

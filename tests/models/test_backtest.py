@@ -1,4 +1,5 @@
 from datetime import timedelta
+from pkgutil import resolve_name
 
 import numpy as np
 import polars as pl
@@ -9,11 +10,17 @@ from pytest import approx  # noqa: PT013
 from scipy.stats import norm
 
 import hubeval
-from hubeval.models.baselines.series import MODELS, WEEKS_A_YEAR
+from hubeval.models.baselines.series import WEEKS_A_YEAR
 from hubeval.models.baselines.transforms import Transform
+from hubeval.options.choices import BASELINES
 from hubeval.scoring.convert import HUB_LEVELS
 from tests.builders import classic_hub
 from tests.models.simulated import forecasts_of, stored, week
+
+
+def fit(name, series, steps):
+    model = resolve_name(BASELINES[name])
+    return model.forecast(series, steps, model.least)
 
 
 def truth_of(values, **keys):
@@ -43,7 +50,7 @@ def test_step_window_and_short_series(cli):
 
 
 def test_flat_is_the_last_value_with_symmetrised_changes():
-    quantiles, _ = MODELS["flat"](np.array([20.0, 21, 18, 23]), 2).summary((0.1, 0.5, 0.8), Transform("none"))
+    quantiles, _ = fit("flat", np.array([20.0, 21, 18, 23]), 2).summary((0.1, 0.5, 0.8), Transform("none"))
     assert quantiles[0] == approx([23 - 4, 23, 23 + 3])  # Of -5, -3, -1, 1, 3 and 5: uniform.
     assert quantiles[1] == approx([23 - 10 + 20**0.5, 23, 23 + 10 - 40**0.5], abs=0.15)  # Triangular.
 
@@ -51,7 +58,7 @@ def test_flat_is_the_last_value_with_symmetrised_changes():
 def test_fourier_continues_three_harmonics():
     angle = 2 * np.pi * np.arange(108) / WEEKS_A_YEAR
     series = 9 + 2 * np.sin(angle + 1) + np.cos(3 * angle)
-    assert MODELS["fourier"](series[:100], 8).centre == approx(series[100:])
+    assert fit("fourier", series[:100], 8).centre == approx(series[100:])
 
 
 @pytest.mark.parametrize("model", ["ar2", "fourier_ar2"])
@@ -60,7 +67,7 @@ def test_autoregression_recovers_its_process_despite_gaps(model):
     for n in range(2, len(series)):
         series[n] += 4 + 1.2 * series[n - 1] - 0.4 * series[n - 2]
     series[[100, 2000]] = np.nan
-    found = MODELS[model](series, 3)
+    found = fit(model, series, 3)
     assert found.centre[0] == approx(4 + 1.2 * series[-1] - 0.4 * series[-2], abs=0.2)
     assert found.sd == approx(2 * np.sqrt(np.cumsum(np.square([1, 1.2, 1.2**2 - 0.4]))), rel=0.03)
 
@@ -87,7 +94,7 @@ def test_mean_is_that_of_the_bounded_distribution(name, centre, sd, lower, upper
 @pytest.mark.filterwarnings("error")
 def test_forecasts_are_monotone_finite_and_within_bounds(values, name):
     transform = Transform(name, 1, 0)
-    for model in MODELS.values():
+    for model in BASELINES:
         if found := model(transform.forward(np.array([*values, 2])), 30):
             quantiles, means = found.summary(HUB_LEVELS, transform)
             assert np.isfinite(quantiles).all()

@@ -1,5 +1,7 @@
 """Each method's arithmetic, against numbers worked by hand or a general solver."""
 
+from pkgutil import resolve_name
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,8 +11,8 @@ from scipy.optimize import linprog
 from scipy.stats import norm
 
 from hubeval.models.recalibration.coherent import share_out
-from hubeval.models.recalibration.level_group import METHODS
 from hubeval.models.recalibration.past import Past
+from hubeval.options.choices import RECALIBRATIONS
 from hubeval.scoring.quantile import pinball
 
 QUARTILES = np.array([0.25, 0.5, 0.75])
@@ -20,7 +22,7 @@ FIVE = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 def correct(method, past, observed, forecasts, levels=QUARTILES):
     past, forecasts = np.broadcast_to(past, (len(observed), len(levels))), np.atleast_2d(forecasts).astype(float)
     lessons = Past(np.array(levels), past.T[:, None].astype(float), np.array([observed], float))
-    return METHODS[method](lessons, forecasts, np.zeros(len(forecasts), int))
+    return resolve_name(RECALIBRATIONS[method])(lessons, forecasts, np.zeros(len(forecasts), int))
 
 
 def least_loss(columns, errors, levels, bounds):
@@ -87,7 +89,9 @@ def test_spread_reaches_the_least_wis(seed, whole):
 @given(st.integers(0, 999))
 def test_a_factor_for_each_interval_beats_one_and_is_near_the_least_wis(seed):
     past, observed = history(seed)
-    one, each = (pinball(observed, correct(m, past, observed, past, FIVE), FIVE).sum() for m in list(METHODS)[3:5])
+    one, each = (
+        pinball(observed, correct(m, past, observed, past, FIVE), FIVE).sum() for m in list(RECALIBRATIONS)[3:5]
+    )
     inner = past[:, [1, 1, 2, 3, 3]] - past[:, 2:3]
     columns = np.column_stack([inner.ravel(), (past - past[:, 2:3] - inner).ravel()])
     least = least_loss(columns, np.repeat(observed - past[:, 2], 5), np.tile(FIVE, 30), [(0, 100)] * 2)
@@ -115,7 +119,7 @@ def test_levels_reads_the_nominal_level_off_at_its_past_coverage():
     assert found == approx([10 - 20 * beyond, 10, 30, 70, 70 + 40 * beyond], rel=0.01, abs=0.05)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", RECALIBRATIONS)
 def test_every_method_repairs_overconfidence(method):
     random = np.random.default_rng(3)
     centre = np.full(3000, 50.0) if method == "quantile-mapping" else random.uniform(40, 60, 3000)

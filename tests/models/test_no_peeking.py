@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 
 import hubeval
 from hubeval.models.history import History, changes_only, codes
+from hubeval.options.choices import RECALIBRATIONS
 from tests.models.simulated import MODELS, forecasts_of, simulate, stored, week
 
 TODAY = week(9)
 CORRECTED = [f"{model}+post" for model in MODELS]
-METHODS = ["cqr", "cqr-asymmetric", "qra", "spread", "spread-intervals", "quantile-mapping", "levels"]
+METHODS = list(RECALIBRATIONS)
 CALLS = [
     ("postprocess", {}),
     ("postprocess", {"pool": "model", "window": 4}),

@@ -8,8 +8,9 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from hubeval.models.bounds import Bounds
-from hubeval.models.recalibration.level_group import METHODS, Recipe, TargetData
+from hubeval.models.recalibration.level_group import Recipe, TargetData
 from hubeval.models.recalibration.recalibrate import recalibrate
+from hubeval.options.choices import RECALIBRATIONS
 from tests.models.simulated import forecasts_of, simulate, stored, table, week
 
 
@@ -205,7 +206,7 @@ def test_results_are_monotone_finite_and_within_bounds(rows, levels, scale, uppe
         }
     ).with_columns(levels=pl.lit(levels, pl.List(pl.Float64)), model=pl.lit("m"), _wanted=True)
     context = TargetData(["model"], forecasts.select("target_end_date", "observed"), Bounds(0, upper), least=2)
-    for method in ("auto", *METHODS):
+    for method in ("auto", *RECALIBRATIONS):
         values = np.array(recalibrate(forecasts, Recipe(method, scale), context)["values"].to_list())
         assert values.shape == (len(rows), len(levels))
         assert np.isfinite(values).all()

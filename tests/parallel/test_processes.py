@@ -13,48 +13,73 @@ import pytest
 import hubeval
 from hubeval.errors import DataError
 from hubeval.ingestion import refresh, shards
-from hubeval.parallel import processes
 from hubeval.parallel.processes import Processes
 from tests.builders import classic_hub, classic_rows, snapshot, submit, write
 
+# A user's script, with no guard around it, in which every hub counts as a large one.
+SCRIPT = """
+import sys
+import hubeval
+from hubeval.ingestion import refresh, shards
+shards.SHARD_BYTES, shards.MUCH_BYTES, refresh.at_once = 2000, 0, lambda: 3
+sys.executable = {python!r}
+print("run")
+hubeval.ingest("hub")
+"""
+
 
 @pytest.fixture
-def calls(monkeypatch):
-    """Makes every hub a large one. Lists the worker of each call."""
+def workers(monkeypatch):
+    """Makes every hub a large one. Lists the workers that were given work."""
     monkeypatch.setattr(shards, "SHARD_BYTES", 2000)
     monkeypatch.setattr(shards, "MUCH_BYTES", 0)
     monkeypatch.setattr(refresh, "at_once", lambda: 3)
-    monkeypatch.setattr(processes, "cores", lambda own=processes.cores()[:1]: own * 2)  # noqa: B008
-    made, call = [], processes._Worker.call
-    monkeypatch.setattr(processes._Worker, "call", lambda worker, *rest: made.append(worker) or call(worker, *rest))
-    return made
+    found, work = [], Processes.map
+    monkeypatch.setattr(Processes, "map", lambda own, *rest: found.extend(workers_of()) or work(own, *rest))
+    return found
 
 
-def test_workers_give_the_tables_and_warnings_of_threads(cli, calls, monkeypatch):
+def workers_of(pid=None):
+    running = (child for child in psutil.Process(pid).children() if child.status() != psutil.STATUS_ZOMBIE)
+    return [child for child in running if "LokyProcess" in " ".join(child.cmdline())]
+
+
+def run_script(python=sys.executable):
+    write("scripts/mine.py", SCRIPT.format(python=python))
+    return subprocess.run([sys.executable, "scripts/mine.py"], capture_output=True, text=True, timeout=120)
+
+
+def test_workers_give_the_tables_and_warnings_of_threads_and_then_end(cli, workers, monkeypatch):
     submit(classic_hub(weeks=8), "c-crossing", classic_rows(values=(3, 2, 1)))
-    write("polars.py", "raise SystemExit('a module in the current folder was imported')")
     apart = cli("ingest hub --store apart")
-    assert [worker.ready for worker in set(calls)] == [True, True]
-    assert all(worker.process.returncode is not None for worker in calls)
+    assert [worker.is_running() for worker in workers] == [False, False]
     monkeypatch.setattr(shards, "MUCH_BYTES", 10**9)
     assert cli("ingest hub --store within").err == apart.err
     assert "fall as the level rises" in apart.err
     assert hubeval.export("forecasts", store="apart").equals(hubeval.export("forecasts", store="within"))
 
 
-def test_a_killed_worker_is_a_clear_failure_that_changes_nothing(cli, calls, monkeypatch):
+def test_workers_run_neither_the_users_script_nor_a_module_in_the_current_folder():
+    classic_hub(weeks=8)
+    for name in ("polars", "loky", "multiprocessing", "signal"):
+        write(f"{name}.py", "open('imported', 'w')")
+    done = run_script()
+    assert (done.returncode, done.stdout, done.stderr, Path("imported").exists()) == (0, "run\n", "", False)
+
+
+def test_a_killed_worker_is_a_clear_failure_that_changes_nothing(cli, workers, monkeypatch):
     cli("ingest", classic_hub(weeks=2))
-    before, call = snapshot("hubeval-store"), processes._Worker.call
-    monkeypatch.setattr(processes._Worker, "call", lambda worker, *rest: worker.process.kill() or call(worker, *rest))
+    before, work = snapshot("hubeval-store"), Processes.map
+    monkeypatch.setattr(Processes, "map", lambda *call: [each.kill() for each in workers_of()] and work(*call))
     result = cli("ingest", classic_hub(weeks=8))
     assert (result.code, "ended unexpectedly" in result.err) == (1, True)
     assert snapshot("hubeval-store") == before
 
 
-@pytest.mark.parametrize("program", ["/no/such/python", "false"])
-def test_where_python_cannot_start_the_command_does_the_work(calls, monkeypatch, program):
-    monkeypatch.setattr(sys, "executable", program)
-    hubeval.ingest(classic_hub(weeks=8))
+@pytest.mark.parametrize("program", ["/no/such/python", "/bin/false"])
+def test_where_python_cannot_start_the_command_does_the_work(program):
+    classic_hub(weeks=8)
+    assert run_script(program).returncode == 0
     assert hubeval.summarise()["n"].to_list() == [32, 32]
 
 
@@ -64,9 +89,8 @@ def test_outcomes_keep_their_order_and_errors_their_kind():
         assert list(pool.map(int, ["3", "1", "2"])) == [3, 1, 2]
         with pytest.raises(ValueError, match="three"):
             list(pool.map(int, ["1", "three"]))
-    with Processes("os") as pool, pytest.raises(DataError, match="status 7"):  # noqa: PT012
-        pool.start(1)
-        list(pool.map(os._exit, [7]))
+        with pytest.raises(DataError, match="ended unexpectedly"):
+            list(pool.map(os._exit, [7]))
 
 
 def test_a_busy_worker_ends_when_its_command_is_killed():
@@ -81,7 +105,7 @@ def test_a_busy_worker_ends_when_its_command_is_killed():
         while not Path("busy").exists():
             assert command.poll() is None
             time.sleep(0.02)
-        (worker,) = psutil.Process(command.pid).children()
+        (worker,) = workers_of(command.pid)
         command.send_signal(signal.SIGKILL)
     for _ in range(1500):
         try:

@@ -1,17 +1,16 @@
 """Formats, wrong calls, and stores that lack something."""
 
 from pathlib import Path
-from typing import get_args
 
 import pytest
 
 import hubeval
 from hubeval.errors import HubevalError
-from hubeval.options.drawing import PlotKind
+from hubeval.options.choices import PLOT_KINDS
 from tests.builders import process
 from tests.plots import stores
 
-KINDS = [kind for kind in get_args(PlotKind) if kind != "postprocess"]
+KINDS = [kind for kind in PLOT_KINDS if kind != "postprocess"]
 CALIBRATION = {"interval-coverage", "quantile-coverage", "pit"}
 DATED = {"forecasts", "time", "horizon"}
 REFUSED = {

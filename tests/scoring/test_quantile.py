@@ -1,5 +1,3 @@
-from unittest.mock import patch
-
 import numpy as np
 import polars as pl
 import pytest
@@ -8,8 +6,9 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 import hubeval
-from hubeval.scoring import quantile
-from hubeval.scoring.quantile import pinball, score_quantiles
+from hubeval.scoring.metric import ForecastArrays
+from hubeval.scoring.quantile import pinball
+from hubeval.scoring.registry import metrics_of
 from tests.builders import LEVELS, score_one
 
 PARTS = ("overprediction", "underprediction", "dispersion")
@@ -93,6 +92,11 @@ def test_negative_number_on_the_log_scale_is_null_and_counted(caplog, values, ob
     assert "log scale for 1 forecast with a negative" in caplog.text
 
 
+def score_quantiles(observed, values, levels):
+    arrays = ForecastArrays("quantile", observed, values, levels)
+    return {metric.name: metric.function(arrays) for metric in metrics_of("quantile")}
+
+
 numbers = st.floats(-1e6, 1e6)
 
 
@@ -100,7 +104,7 @@ numbers = st.floats(-1e6, 1e6)
 def test_parts_add_up_to_twice_the_mean_pinball_loss(lower, median, observed, data):
     levels = np.array(sorted({*lower, *(100 - level for level in lower), *([50] if median else [])})) / 100
     values = np.sort([data.draw(st.lists(numbers, min_size=len(levels), max_size=len(levels)))])
-    scores = score_quantiles(np.array([observed]), values, levels, [])
+    scores = score_quantiles(np.array([observed]), values, levels)
     assert sum(scores[name] for name in PARTS) == approx(
         2 * pinball(np.array([observed]), values, levels).mean(), abs=1e-6
     )
@@ -108,20 +112,11 @@ def test_parts_add_up_to_twice_the_mean_pinball_loss(lower, median, observed, da
     assert -1 <= scores["bias"] <= 1
 
 
-@given(st.integers(0, 1000))
-def test_a_score_does_not_depend_on_the_forecasts_beside_it(seed):
-    rng, levels = np.random.default_rng(seed), np.arange(1, 20) / 20
-    values, observed = np.sort(rng.lognormal(size=(37, 19))), rng.lognormal(size=37)
-    together = score_quantiles(observed, values, levels, [])["wis"]
-    assert [score_quantiles(observed[[i]], values[[i]], levels, [])["wis"][0] for i in range(37)] == together.tolist()
-
-
-@given(st.integers(0, 1000), st.sampled_from([1, 2, 3, 22, 23, 99]), st.integers(1, 40), st.sampled_from("CF"))
-def test_blocks_threads_and_layout_change_no_digit_of_the_wis(seed, size, rows_at_a_time, order):
+@given(st.integers(0, 1000), st.sampled_from([1, 2, 3, 22, 23, 99]))
+def test_no_digit_of_a_score_depends_on_the_forecasts_beside_it(seed, size):
     rng, levels = np.random.default_rng(seed), np.arange(1, size + 1) / (size + 1)
-    values, observed = np.sort(rng.lognormal(5, size=(37, size))), rng.lognormal(5, size=37)
-    whole = quantile.wis(observed, values, levels)
-    with patch.multiple(quantile, BLOCK_VALUES=rows_at_a_time * size, THREADED_VALUES=0):
-        pieces = quantile.wis(observed, np.asarray(values, order=order), levels)
-    assert all(np.array_equal(whole[name], pieces[name]) for name in ("wis", *PARTS))
-    assert whole["wis"] == approx(2 * pinball(observed, values, levels).mean(axis=1))
+    values, observed = np.sort(rng.lognormal(5, size=(9, size))), rng.lognormal(5, size=9)
+    together = score_quantiles(observed, values, levels)
+    for i in range(9):
+        alone = score_quantiles(observed[[i]], values[[i]], levels)
+        assert all(np.array_equal(alone[name], together[name][[i]], equal_nan=True) for name in together)

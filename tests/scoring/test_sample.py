@@ -9,8 +9,8 @@ from pytest import approx  # noqa: PT013
 from scipy.stats import norm
 
 import hubeval
+from hubeval.scoring.metric import ForecastArrays
 from hubeval.scoring.quantile import wis
-from hubeval.scoring.sample import score_samples
 from tests.builders import score_one
 
 
@@ -40,11 +40,9 @@ def test_whole_numbers_are_judged_for_the_target_not_for_one_forecast():
 @given(st.lists(st.floats(-1e3, 1e3), min_size=1, max_size=30), st.floats(-1e3, 1e3))
 def test_crps_is_its_definition_and_the_sum_of_its_parts(samples, observed):
     x = np.array(samples)
-    scores = score_samples(np.array([observed]), x[None], [], whole=True)
-    assert scores["crps"][0] == approx(np.abs(x - observed).mean() - np.abs(x[:, None] - x).mean() / 2, abs=1e-9)
-    assert scores["dispersion"][0] == approx(
-        np.abs(x - np.median(x)).mean() - np.abs(x[:, None] - x).mean() / 2, abs=1e-9
-    )
+    scores = score_one(samples, observed)
+    assert scores["crps"] == approx(np.abs(x - observed).mean() - np.abs(x[:, None] - x).mean() / 2, abs=1e-9)
+    assert scores["dispersion"] == approx(np.abs(x - np.median(x)).mean() - np.abs(x[:, None] - x).mean() / 2, abs=1e-9)
 
 
 @given(st.floats(-3, 3))
@@ -53,7 +51,8 @@ def test_wis_on_many_levels_approaches_the_crps_of_the_distribution(z):
 
     def error(n):
         levels = np.arange(1, n) / n
-        return abs(wis(np.array([z]), np.array([[NormalDist().inv_cdf(p) for p in levels]]), levels)["wis"][0] - exact)
+        values = np.array([[NormalDist().inv_cdf(p) for p in levels]])
+        return abs(wis(ForecastArrays("quantile", np.array([z]), values, levels))[0] - exact)
 
     assert error(1000) < 0.002 * exact
 

@@ -4,14 +4,16 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from pkgutil import resolve_name
 
 import numpy as np
 import polars as pl
 
-from hubeval.models.baselines.series import MODELS
+from hubeval.models.baselines.series import SeriesModel
 from hubeval.models.baselines.transforms import Transform
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import cutoff, days, known_observations, series_columns
+from hubeval.options.choices import BASELINES
 from hubeval.schema.matrices import as_lists
 
 # A series that has been silent for longer than this gets no forecast.
@@ -72,6 +74,7 @@ def forecast(targets: pl.DataFrame, truth: pl.DataFrame, how: Fitting) -> tuple[
     """Each model's quantiles and mean for the targets, and by name the number of targets that it could not do."""
     ends, levels = days(targets["target_end_date"]), tuple(how.levels)
     limit = cutoff(days(targets["forecast_date"]), ends)
+    models: list[SeriesModel] = [resolve_name(BASELINES[name]) for name in how.names]
     quantiles = np.full((len(how.names), targets.height, len(levels)), np.nan)
     means = np.full((len(how.names), targets.height, 1), np.nan)
     for batch, dates, observations in known_observations(targets, truth, how.window):
@@ -85,8 +88,8 @@ def forecast(targets: pl.DataFrame, truth: pl.DataFrame, how: Fitting) -> tuple[
             series = np.full((when[-1] - when[0]) // 7 + 1, np.nan)
             series[(when - when[0]) // 7] = transform.forward(observed)
             ahead = (ends[rows] - when[-1]) // 7
-            for i, model in enumerate(how.names):
-                if distribution := MODELS[model](series, int(ahead.max())):
+            for i, model in enumerate(models):
+                if distribution := model.forecast(series, int(ahead.max()), model.least):
                     found = distribution.summary(levels, transform)
                     quantiles[i, rows], means[i, rows, 0] = (each[ahead - 1] for each in found)
     frames, lacking = [], Counter[str]()

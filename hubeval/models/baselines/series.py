@@ -1,7 +1,4 @@
-"""The baselines. Each takes a weekly series, NaN in its gaps and not at its end, and looks `steps` weeks ahead.
-
-It gives None where the series is too short.
-"""
+"""The baselines: simple models of one weekly series."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,11 +8,9 @@ from statistics import NormalDist
 import numpy as np
 
 from hubeval.models.baselines.transforms import Transform
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 WEEKS_A_YEAR = 365.25 / 7
-# The weeks that each model needs, with no gap among those that it takes together.
-LEAST_WEEKS = {"rw": 4, "flat": 4, "ar2": 10, "fourier": 52, "fourier_ar2": 52}
 _PATHS = 5000
 # An explosive autoregression is cut here, so that even its fourth power is finite.
 _LARGEST = 1e30
@@ -54,22 +49,30 @@ class Paths:
         return transform.back(self.last + quantiles), transform.back(self.last + paths).mean(axis=1)
 
 
-def random_walk(series: Floats, steps: int) -> Normal | None:
+@dataclass(frozen=True)
+class SeriesModel:
+    # Takes a series (NaN in its gaps, and not at its end), the weeks to look ahead, and `least`. None if it has fewer.
+    forecast: Callable[[Floats, int, int], Normal | Paths | None]
+    # The weeks that it needs, with no gap among those that it takes together.
+    least: int
+
+
+def random_walk(series: Floats, steps: int, least: int) -> Normal | None:
     changes = _changes(series)
-    if len(changes) + 1 < LEAST_WEEKS["rw"]:
+    if len(changes) + 1 < least:
         return None
     return Normal(np.full(steps, series[-1]), np.sqrt(np.mean(changes**2) * np.arange(1, steps + 1)))
 
 
-def flat(series: Floats, steps: int) -> Paths | None:
+def flat(series: Floats, steps: int, least: int) -> Paths | None:
     """The hubs' baseline (Cramer et al. 2022): each week adds a past change, or its negative."""
     changes = _changes(series)
-    if len(changes) + 1 < LEAST_WEEKS["flat"]:
+    if len(changes) + 1 < least:
         return None
     return Paths(series[-1], np.sort(np.concatenate([-changes, changes])), steps)
 
 
-def regression(series: Floats, steps: int, *, harmonics: int, lags: int, least: int) -> Normal | None:
+def regression(series: Floats, steps: int, least: int, *, harmonics: int, lags: int) -> Normal | None:
     """Least squares on a constant, yearly harmonics and the last weeks. The variance takes the fit as known."""
     n = len(series)
     angles = np.outer(np.arange(n + steps), np.arange(1, harmonics + 1)) * (2 * np.pi / WEEKS_A_YEAR)
@@ -101,13 +104,11 @@ def regression(series: Floats, steps: int, *, harmonics: int, lags: int, least: 
     return Normal(level + path[n:], np.sqrt(variance * np.cumsum(shock[lags:] ** 2)))
 
 
-MODELS: dict[str, Callable[[Floats, int], Normal | Paths | None]] = {
-    "rw": random_walk,
-    "ar2": partial(regression, harmonics=0, lags=2, least=LEAST_WEEKS["ar2"]),
-    "fourier": partial(regression, harmonics=3, lags=0, least=LEAST_WEEKS["fourier"]),
-    "fourier_ar2": partial(regression, harmonics=3, lags=2, least=LEAST_WEEKS["fourier_ar2"]),
-    "flat": flat,
-}
+RANDOM_WALK = SeriesModel(random_walk, 4)
+FLAT = SeriesModel(flat, 4)
+AR2 = SeriesModel(partial(regression, harmonics=0, lags=2), 10)
+FOURIER = SeriesModel(partial(regression, harmonics=3, lags=0), 52)
+FOURIER_AR2 = SeriesModel(partial(regression, harmonics=3, lags=2), 52)
 
 
 def _changes(series: Floats) -> Floats:

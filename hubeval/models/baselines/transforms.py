@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubeval.models.bounds import LARGEST_LOG, from_log, to_log
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
 

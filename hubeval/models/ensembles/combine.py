@@ -1,28 +1,19 @@
 """One forecast for each target, from its members' forecasts of one output type and target type."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
 from hubeval.models.bounds import Bounds, from_log, to_log
-from hubeval.models.ensembles.members import line_up
-from hubeval.models.ensembles.pools import pool_quantiles, pool_samples
-from hubeval.models.ensembles.weights import Training, qra_weights, skill_weights
-from hubeval.models.history import Indices
+from hubeval.models.ensembles.members import by_member_count, line_up
+from hubeval.models.ensembles.methods import Members, ensemble_method
+from hubeval.models.ensembles.pools import pool_samples
+from hubeval.models.ensembles.weights import Training
 from hubeval.schema.columns import DATES, DESCRIPTIVE, POINT_TYPES, PROBABILITY_TYPES, TRUTH
-from hubeval.schema.matrices import Floats, as_lists, matrix
-
-APPLIES_TO = {
-    "mean": ("quantile", *POINT_TYPES, *PROBABILITY_TYPES),
-    "median": ("quantile", *POINT_TYPES, *PROBABILITY_TYPES),
-    "weighted": ("quantile", "sample", *POINT_TYPES, *PROBABILITY_TYPES),
-    "qra": ("quantile",),
-    "linear-pool": ("quantile", "sample", "mean", *PROBABILITY_TYPES),
-}
-TRAINED = ("weighted", "qra")
+from hubeval.schema.matrices import as_lists, matrix
 
 
 @dataclass(frozen=True)
@@ -50,35 +41,28 @@ def combine(forecasts: pl.DataFrame, how: Combination) -> tuple[pl.DataFrame, Co
     forecasts = forecasts.with_columns(_wanted=pl.col("_wanted") & enough, _weight=np.nan)
     if not forecasts["_wanted"].any():
         return pl.DataFrame(), left_out
-    if how.method == "weighted":
-        weights, dated = np.full(forecasts.height, np.nan), _dated(forecasts)
-        if len(dated):
-            weights[dated] = skill_weights(forecasts[dated], how.training)
+    dated = forecasts.select(pl.all_horizontal(pl.col(DATES).is_not_null())).to_series().to_numpy()
+    if (learn := ensemble_method(how.method).learn) and dated.any():
+        weights = np.full(forecasts.height, np.nan)
+        weights[dated] = learn(forecasts.filter(dated), how.training)
         forecasts = forecasts.with_columns(_weight=weights)
     if kind == "sample":
         return _mix_samples(forecasts.filter("_wanted"), how), left_out
-    shapes = (own for own in forecasts.partition_by("_shape") if own["_wanted"].any())
+    shapes = forecasts.filter("_wanted").partition_by("_shape")
     return pl.concat(_combine_shape(own, how, on_log) for own in shapes), left_out
 
 
 def _combine_shape(forecasts: pl.DataFrame, how: Combination, on_log: bool) -> pl.DataFrame:
     kind, offset = forecasts["output_type"][0], how.training.offset
-    raw, weights = matrix(forecasts["values"]), forecasts["_weight"].to_numpy().copy()
+    raw, weights = matrix(forecasts["values"]), forecasts["_weight"].to_numpy()
     raw = np.sort(raw, axis=1) if kind == "quantile" else raw
     values = to_log(raw, offset) if on_log else raw
-    if how.method == "qra" and len(dated := _dated(forecasts)):
-        medians = np.empty(values.shape)
-        for _, rows in _blocks(forecasts["_target"].to_numpy()):
-            medians[rows] = _median(values[rows])[:, None]
-        weights[dated] = qra_weights(forecasts[dated], values[dated], medians[dated], how.training)
-    wanted = np.flatnonzero(forecasts["_wanted"].to_numpy())
-    forecasts = forecasts.with_columns(_weight=weights).filter("_wanted")
     targets = _targets(forecasts, how)
     result, least = np.empty((targets.height, values.shape[1])), np.empty(targets.height)
     levels = forecasts["levels"][0].to_numpy() if kind == "quantile" else None
-    for places, rows in _blocks(forecasts["_target"].to_numpy()):
-        result[places] = _combine_block(how.method, values[wanted[rows]], weights[wanted[rows]], levels, kind)
-        least[places] = raw[wanted[rows], 0].min(axis=1)
+    for places, rows in by_member_count(forecasts):
+        result[places] = ensemble_method(how.method).combine(Members(kind, values[rows], weights[rows], levels))
+        least[places] = raw[rows, 0].min(axis=1)
     if kind in PROBABILITY_TYPES:
         result = np.clip(result, 0, 1)
     else:
@@ -89,24 +73,6 @@ def _combine_shape(forecasts: pl.DataFrame, how: Combination, on_log: bool) -> p
     )
 
 
-def _combine_block(method: str, members: Floats, weights: Floats, levels: Floats | None, kind: str) -> Floats:
-    """`members` is by target, member and level."""
-    if method == "linear-pool" and levels is not None:
-        return np.array([pool_quantiles(own, levels) for own in members])
-    if method == "qra":
-        median = _median(members)
-        return median + (np.nan_to_num(weights)[:, :, None] * (members - median[:, None])).sum(axis=1)
-    if method == "median" and kind == "pmf":
-        # Medians of probabilities do not add up to 1, and where the members disagree enough they are all 0.
-        median = _median(members)
-        median = np.where(median.any(axis=1, keepdims=True), median, members.mean(axis=1))
-        return median / median.sum(axis=1, keepdims=True)
-    if method == "median":
-        return _median(members)
-    weights = np.nan_to_num(weights, nan=1)
-    return (weights[:, :, None] * members).sum(axis=1) / weights.sum(axis=1, keepdims=True)
-
-
 def _mix_samples(forecasts: pl.DataFrame, how: Combination) -> pl.DataFrame:
     """A sample is called MODEL:ID, so that trajectories stay joint across targets."""
     sizes, weights = (
@@ -114,7 +80,7 @@ def _mix_samples(forecasts: pl.DataFrame, how: Combination) -> pl.DataFrame:
         np.nan_to_num(forecasts["_weight"].to_numpy(), nan=1),
     )
     starts, taken = np.cumsum(sizes) - sizes, []
-    for _, block in _blocks(forecasts["_target"].to_numpy()):
+    for _, block in by_member_count(forecasts):
         for rows in block:
             taken += [
                 start + own for start, own in zip(starts[rows], pool_samples(sizes[rows], weights[rows]), strict=True)
@@ -129,24 +95,7 @@ def _mix_samples(forecasts: pl.DataFrame, how: Combination) -> pl.DataFrame:
 def _targets(forecasts: pl.DataFrame, how: Combination) -> pl.DataFrame:
     described = pl.col(*DESCRIPTIVE, *TRUTH).drop_nulls().first()
     named = pl.col(list(dict.fromkeys(["output_type", "target_type", *how.unit]))).first()
-    untrained = pl.col("_weight").is_nan().all() & (how.method in TRAINED)
+    untrained = pl.col("_weight").is_nan().all() & bool(ensemble_method(how.method).learn)
     return forecasts.group_by("_target", maintain_order=True).agg(
         named, described, _members=pl.len(), _untrained=untrained
     )
-
-
-def _blocks(target: Indices) -> Iterator[tuple[Indices, Indices]]:
-    """Targets that have equally many members: their places among the sorted targets, and their members' rows."""
-    _, starts, counts = np.unique(target, return_index=True, return_counts=True)
-    for count in np.unique(counts):
-        places = np.flatnonzero(counts == count)
-        yield places, starts[places, None] + np.arange(count)
-
-
-def _median(members: Floats) -> Floats:
-    ordered, size = np.sort(members, axis=1), members.shape[1]
-    return (ordered[:, (size - 1) // 2] + ordered[:, size // 2]) / 2
-
-
-def _dated(forecasts: pl.DataFrame) -> Indices:
-    return np.flatnonzero(forecasts.select(pl.all_horizontal(pl.col(DATES).is_not_null())).to_series().to_numpy())

@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 import polars as pl
 
 from hubeval.models.history import codes
+from hubeval.schema.arrays import Indices
 from hubeval.schema.matrices import as_lists, level_groups
 
 
@@ -54,6 +55,14 @@ def line_up(forecasts: pl.DataFrame, unit: Sequence[str]) -> tuple[pl.DataFrame,
         left_out["shape"] = int(forecasts["_wanted"].sum()) - sum(int(frame["_wanted"].sum()) for frame in kept)
         forecasts = pl.concat(kept).sort("_target", "model")
     return forecasts.drop("_chosen"), left_out
+
+
+def by_member_count(forecasts: pl.DataFrame) -> Iterator[tuple[Indices, Indices]]:
+    """Lined-up targets that have equally many members: their places among the targets, and their members' rows."""
+    _, starts, counts = np.unique(forecasts["_target"].to_numpy(), return_index=True, return_counts=True)
+    for count in np.unique(counts):
+        places = np.flatnonzero(counts == count)
+        yield places, starts[places, None] + np.arange(count)
 
 
 def _shapes(forecasts: pl.DataFrame) -> pl.Series:

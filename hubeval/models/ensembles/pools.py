@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hubeval.models.history import Indices
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats, Indices
 
 
 def pool_quantiles(members: Floats, levels: Floats) -> Floats:

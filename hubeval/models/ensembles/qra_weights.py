@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubeval.errors import DataError
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 # The rows that the programme starts with.
 _ROWS = 1500

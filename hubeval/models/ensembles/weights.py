@@ -8,10 +8,13 @@ import polars as pl
 
 from hubeval.compare.tournament import Tournament
 from hubeval.models.bounds import to_log
+from hubeval.models.ensembles.members import by_member_count
 from hubeval.models.ensembles.qra_weights import best_weights
-from hubeval.models.history import History, Indices, codes
-from hubeval.schema.columns import METRICS, PROBABILITY_TYPES
-from hubeval.schema.matrices import Floats
+from hubeval.models.history import History, codes
+from hubeval.schema.arrays import Floats, Indices
+from hubeval.schema.columns import PROBABILITY_TYPES
+from hubeval.schema.matrices import level_groups
+from hubeval.scoring.registry import metric_names
 from hubeval.scoring.score import score_forecasts
 from hubeval.scoring.settings import Settings
 
@@ -34,28 +37,40 @@ class Training:
 
 def skill_weights(forecasts: pl.DataFrame, training: Training) -> Floats:
     """For each wanted forecast, 1 over its model's past relative skill among that date's members; NaN without one."""
-    history = _scored_history(forecasts, training)
+    metric = metric_names(forecasts["output_type"][0])[0]
+    history = _scored_history(forecasts, training, metric)
     model, target = codes(forecasts, ["model"]), forecasts["_target"].to_numpy()
     names, weights = forecasts["model"], np.full(forecasts.height, np.nan)
     for rows, members, lessons in _fits(forecasts, history, training):
         past = history.row[lessons]
         score = history.observed[lessons] + 1e-100  # So that no ratio is 0.
-        scores = pl.DataFrame({"model": names.gather(past), "target": target[past], "score": score})
-        skill = Tournament.of(scores, ["target"], "score").skill
+        scores = pl.DataFrame({"model": names.gather(past), "target": target[past], metric: score})
+        skill = Tournament.of(scores, ["target"], metric).skill
         weights[rows] = 1 / np.clip(skill, 1 / _MOST_SKILL, _MOST_SKILL)[np.searchsorted(members, model[rows])]
     return weights
 
 
-def qra_weights(forecasts: pl.DataFrame, values: Floats, medians: Floats, training: Training) -> Floats:
+def qra_weights(forecasts: pl.DataFrame, training: Training) -> Floats:
     """For each wanted forecast, its model's weight; NaN without one. What is left of 1 goes to the members' median.
 
     The median also stands in for a member wherever that is absent, in the past as on the day, so one programme a
-    date serves every mix of members. The forecasts have one shape, and `medians` has a row for each of them.
+    date serves every mix of members. Each set of levels has its own.
     """
+    weights = np.empty(forecasts.height)
+    for rows, levels, values in level_groups(forecasts):
+        ordered = np.sort(values, axis=1)
+        scaled = to_log(ordered, training.offset) if training.scale == "log" else ordered
+        weights[rows] = _qra_weights(forecasts[rows], levels, scaled, training)
+    return weights
+
+
+def _qra_weights(forecasts: pl.DataFrame, levels: Floats, values: Floats, training: Training) -> Floats:
+    medians, weights = np.empty(values.shape), np.full(forecasts.height, np.nan)
+    for _, rows in by_member_count(forecasts):
+        medians[rows] = np.median(values[rows], axis=1, keepdims=True)
     history = History.of(forecasts, training.versions, training.window)
     observed = to_log(history.observed, training.offset) if training.scale == "log" else history.observed
     model, target = codes(forecasts, ["model"]), forecasts["_target"].to_numpy()
-    levels, weights = forecasts["levels"][0].to_numpy(), np.full(forecasts.height, np.nan)
     for rows, members, lessons in _fits(forecasts, history, training):
         past = history.row[lessons]
         _, first, place = np.unique(target[past], return_index=True, return_inverse=True)
@@ -79,7 +94,7 @@ def _fits(forecasts: pl.DataFrame, history: History, training: Training) -> Iter
                 yield rows, members, lessons[np.isin(teachers, members)]
 
 
-def _scored_history(forecasts: pl.DataFrame, training: Training) -> History:
+def _scored_history(forecasts: pl.DataFrame, training: Training, name: str) -> History:
     """A history whose `observed` is each lesson's score."""
     kind = forecasts["output_type"][0]
     if training.versions is None:
@@ -93,7 +108,7 @@ def _scored_history(forecasts: pl.DataFrame, training: Training) -> History:
     scored = score_forecasts(lessons.with_row_index("lesson number"), settings)[0]
     scores = np.full(len(history.row), np.nan)
     if scored.height:
-        metric = pl.col(METRICS[kind][0])
+        metric = pl.col(name)
         if kind == "pmf":  # Categories without an order have no RPS.
             metric = metric.fill_null(pl.col("log_score").clip(upper_bound=_WORST_LOG_SCORE))
         scores[scored["lesson number"].to_numpy()] = scored.select(metric).to_series().to_numpy()

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hubeval.models.bounds import to_log
-from hubeval.models.history import Mask
 from hubeval.models.recalibration.level_group import LevelGroup, Recipe
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats, Mask
 from hubeval.scoring.quantile import pinball
 
 _LOCATIONS, _HORIZONS = frozenset({"location"}), frozenset({"horizon"})

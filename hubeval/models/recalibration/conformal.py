@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from hubeval.models.history import Indices
 from hubeval.models.recalibration.past import Past
-from hubeval.schema.frames import LEVEL_DECIMALS
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats, Indices
+from hubeval.schema.columns import LEVEL_DECIMALS
 
 
 def cqr(past: Past, values: Floats, fit: Indices) -> Floats:

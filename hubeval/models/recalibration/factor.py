@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubeval.models.history import Indices
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats, Indices
 
 LARGEST_FACTOR = 100.0
 _MOST_STEPS = 60

@@ -3,28 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pkgutil import resolve_name
 
 import numpy as np
 import polars as pl
 
 from hubeval.models.bounds import Bounds, from_log, to_log
-from hubeval.models.history import Batch, History, Mask, codes, known_observations
-from hubeval.models.recalibration.conformal import cqr, cqr_asymmetric
-from hubeval.models.recalibration.mapping import quantile_mapping, relabel
+from hubeval.models.history import Batch, History, codes, known_observations
 from hubeval.models.recalibration.past import Method, Past, median_of
-from hubeval.models.recalibration.regression import qra
-from hubeval.models.recalibration.spread import spread, spread_intervals
-from hubeval.schema.matrices import Floats
+from hubeval.options.choices import RECALIBRATIONS
+from hubeval.schema.arrays import Floats, Mask
 
-METHODS: dict[str, Method] = {
-    "cqr": cqr,
-    "cqr-asymmetric": cqr_asymmetric,
-    "qra": qra,
-    "spread": spread,
-    "spread-intervals": spread_intervals,
-    "quantile-mapping": quantile_mapping,
-    "levels": relabel,
-}
 RECENT_WEEKS = 3
 
 
@@ -89,12 +78,13 @@ class LevelGroup:
             # Errors in a large country say nothing of a small one, until both are in units of their own level.
             size = self.size if "location" in recipe.pool else size
             values, observed = self.values / size[:, None], history.observed / size[history.row]
+        method: Method = resolve_name(RECALIBRATIONS[recipe.method])
         by_level = np.ascontiguousarray(values.T)
         result, done = self.values.copy(), np.zeros(len(values), bool)
         for batch in self.batches(history, recipe.pool, recipe.window, wanted):
             past = Past(self.levels, by_level.take(history.row[batch.lessons], axis=1), observed[batch.lessons])
             old = values[batch.rows]
-            new = METHODS[recipe.method](past, old, batch.fit)
+            new = method(past, old, batch.fit)
             back = from_log(new, offset) if recipe.scale == "log" else new * size[batch.rows, None]
             result[batch.rows], done[batch.rows] = np.where(new == old, self.values[batch.rows], back), True
         if recipe.cap is not None:

@@ -4,9 +4,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from hubeval.models.history import Indices
 from hubeval.models.recalibration.past import Past, interpolate
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats, Indices
 
 _KNOTS = np.linspace(0, 1, 21)
 _probit = np.vectorize(NormalDist().inv_cdf, otypes=[float])

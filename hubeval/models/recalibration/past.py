@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubeval.models.history import Indices
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,14 @@ import numpy as np
 import polars as pl
 
 from hubeval.models.bounds import to_log
-from hubeval.models.history import Mask, codes
+from hubeval.models.history import codes
 from hubeval.models.recalibration.auto import auto
 from hubeval.models.recalibration.level_group import LevelGroup, Recipe, TargetData
+from hubeval.schema.arrays import Floats, Mask
 from hubeval.schema.columns import DATES, coverage_name
-from hubeval.schema.matrices import Floats, as_lists, level_groups
-from hubeval.scoring.quantile import at_level, covered, pinball
+from hubeval.schema.matrices import as_lists, level_groups
+from hubeval.scoring.metric import at_level
+from hubeval.scoring.quantile import covered, pinball
 
 COVERAGES = (50, 90)
 

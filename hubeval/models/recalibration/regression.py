@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from hubeval.models.history import Indices
 from hubeval.models.recalibration.factor import best_factor
 from hubeval.models.recalibration.past import Past
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats, Indices
 
 
 def qra(past: Past, values: Floats, fit: Indices) -> Floats:

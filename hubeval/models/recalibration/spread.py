@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from hubeval.models.history import Indices
 from hubeval.models.recalibration.factor import LARGEST_FACTOR
 from hubeval.models.recalibration.past import Past, median_of
-from hubeval.schema.frames import LEVEL_DECIMALS
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats, Indices
+from hubeval.schema.columns import LEVEL_DECIMALS
 
 _SWEEPS = 2
 

@@ -13,7 +13,7 @@ import polars as pl
 from hubeval.plots import words
 from hubeval.plots.charts.figure import Chart
 from hubeval.plots.charts.palette import DIVERGING, SEQUENTIAL
-from hubeval.schema.matrices import Floats
+from hubeval.schema.arrays import Floats
 
 _DAY = 86_400_000
 

@@ -18,12 +18,12 @@ from hubeval.plots.charts.tiles import tiles
 from hubeval.plots.comparisons import skill_column
 from hubeval.plots.curves import mean_curve, observed_curves, series_columns
 from hubeval.plots.kinds.heatmap_axes import axis_labels, placed
-from hubeval.plots.kinds.ranks import require_ratios
 from hubeval.plots.kinds.scores import BY_SKILL, MOST_MODELS, mention_means
 from hubeval.plots.plot_data import Drawing, Panel, PlotData, texts, tips
 from hubeval.plots.standings import breakdown
 from hubeval.plots.tallies import present
 from hubeval.query.observations import observations
+from hubeval.query.tournaments import require_ratios
 
 MOST_LINES = 7
 TIME_WIDTH = 900
@@ -68,7 +68,7 @@ def _measure(plot: PlotData, column: str, most: int, also: tuple[str, ...] = ())
         models, cut = plot.pick(panel.order, panel.rows, most)
         drawn = pl.col("model").is_in(models)
         if plot.options.relative:
-            require_ratios(panel, metric)
+            require_ratios(panel.rows[metric])
             tournament = plot.tournament(panel.rows, metric)
             table = breakdown(panel.rows, tournament, column, [metric], baseline).filter(drawn)
             value = skill_column(tournament, metric, baseline)

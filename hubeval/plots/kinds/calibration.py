@@ -10,7 +10,8 @@ from hubeval.plots.charts.figure import Chart, captioned, grid, in_rows, titled
 from hubeval.plots.charts.lines import model_lines, with_diagonal
 from hubeval.plots.charts.scales import Axis
 from hubeval.plots.plot_data import Drawing, PlotData, tips
-from hubeval.plots.tallies import CALIBRATED_TYPES, coverage_by_model, pit_by_model
+from hubeval.plots.tallies import coverage_by_model, pit_by_model
+from hubeval.schema.columns import DISTRIBUTION_TYPES
 from hubeval.schema.frames import has_truth
 
 MOST_LINES, MOST_HISTOGRAMS = 7, 12
@@ -20,7 +21,7 @@ def _judged(plot: PlotData) -> pl.DataFrame:
     rows = plot.forecasts(["ae_median"], has_truth(), " that have an observation")
     if rows.is_empty():
         raise plot.selection.nothing_scored([])
-    if (kind := rows["output_type"][0]) not in CALIBRATED_TYPES:
+    if (kind := rows["output_type"][0]) not in DISTRIBUTION_TYPES:
         raise DataError(
             f"plot {plot.options.kind} needs quantiles or samples, and these are {kind} forecasts. See `plot scores`."
         )

@@ -9,10 +9,11 @@ from hubeval.plots import words
 from hubeval.plots.charts import bars
 from hubeval.plots.charts.figure import Chart, beside, titled
 from hubeval.plots.charts.scales import metric_axis
-from hubeval.plots.kinds.ranks import MOST_RANKED, require_ratios
+from hubeval.plots.kinds.ranks import MOST_RANKED
 from hubeval.plots.plot_data import Drawing, Panel, PlotData, tips
 from hubeval.plots.standings import recalibrated
 from hubeval.plots.tallies import present
+from hubeval.query.tournaments import require_ratios
 
 COVERAGES = ("interval_coverage_50", "interval_coverage_90")
 
@@ -31,7 +32,7 @@ def plot_postprocess(plot: PlotData) -> Drawing:
     )
     rows, tables = [], []
     for panel in plot.panels(scores, plot.skill_order):
-        require_ratios(panel, metric)
+        require_ratios(panel.rows[metric])
         metrics = [metric, *present(panel.rows, COVERAGES)]
         table, paired = _before_and_after(plot, panel, raw_of, metrics)
         if table.is_empty():

@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.compare.pairwise import skill_names
 from hubeval.compare.tournament import Tournament
-from hubeval.errors import DataError, UsageError
+from hubeval.errors import DataError
 from hubeval.notices import count
 from hubeval.plots import comparisons, words
 from hubeval.plots.charts import bars
@@ -17,29 +17,24 @@ from hubeval.plots.charts.scales import Colours, metric_axis, ratio_colours
 from hubeval.plots.charts.tiles import tiles
 from hubeval.plots.plot_data import Drawing, Panel, PlotData, texts, tips
 from hubeval.plots.standings import by_skill
-from hubeval.query.tournaments import Group, covering
+from hubeval.query.tournaments import Group, covering, inversion, require_ratios
 
 MOST_RANKED, MOST_PAIRED = 100, 64
-
-
-def require_ratios(panel: Panel, metric: str) -> None:
-    if (panel.rows[metric] < 0).any():
-        raise UsageError(
-            f"--metric {metric} has negative values, so its ratios mean nothing. Use another, such as crps."
-        )
 
 
 def _contests(plot: PlotData, rows: pl.DataFrame, metric: str) -> Iterator[tuple[Panel, Tournament, str]]:
     """Each panel's tournament, and what --min-coverage took from it."""
     panels = plot.panels(rows, lambda own: [])
     for panel in panels:
-        require_ratios(panel, metric)
+        require_ratios(panel.rows[metric])
     groups = [
         Group(panel.rows.head(1).select(list(panel.labels)), plot.tournament(panel.rows, metric)) for panel in panels
     ]
     kept = {group.name: group.tournament for group in covering(groups, plot.options.min_coverage)}
     if all(len(tournament.models) < 2 for tournament in kept.values()):
         raise DataError(f"plot {plot.options.kind} compares models, and no panel has more than one. See `plot scores`.")
+    if text := inversion(metric):
+        plot.say(text)
     if metric == "wis" and rows["n_levels"].n_unique() > 1:
         plot.say(
             "Forecasts differ in their number of quantiles, and a WIS depends on its levels. See --where n_levels=N."

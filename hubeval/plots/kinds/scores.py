@@ -19,7 +19,8 @@ from hubeval.plots.comparisons import skill_column
 from hubeval.plots.plot_data import Drawing, Panel, PlotData, texts, tips
 from hubeval.plots.standings import rankable
 from hubeval.plots.tallies import present
-from hubeval.schema.columns import METRICS, PARTS
+from hubeval.schema.columns import PARTS
+from hubeval.scoring.registry import best_value, metric_names
 
 MOST_MODELS = 100
 BY_SKILL = "Models are ordered by relative skill, best first."
@@ -37,7 +38,8 @@ def plot_scores(plot: PlotData) -> Drawing:
     metrics = plot.scored().metrics
     rows = plot.scores(metrics)
     baseline = plot.baseline(rows)
-    plot.notes.append(f"{BY_SKILL} Coverage is best near its level, bias near 0, and the rest when low.")
+    higher = "".join(f"{words.phrase(name)} when high, " for name in metrics if best_value(name) == "higher")
+    plot.notes.append(f"{BY_SKILL} Coverage is best near its level, bias near 0, {higher}and the rest when low.")
     colours = Colours([0, 0.25, 0.5, 0.75, 1], DIVERGING, False, "Place among the models", _place, False)
     charts, tables = [], []
     for panel in plot.panels(rows, plot.skill_order):
@@ -45,7 +47,7 @@ def plot_scores(plot: PlotData) -> Drawing:
         mention_means(plot, panel, own)
         table = summary_table(panel.rows, ["model"], own, ["mean"])
         headings = {name: words.label(name) for name in own}
-        if lead := rankable(panel.rows, [*own[:1], *METRICS[panel.rows["output_type"][0]]]):
+        if lead := rankable(panel.rows, [*own[:1], *metric_names(panel.rows["output_type"][0])]):
             tournament = plot.tournament(panel.rows, lead)
             skill = skill_column(tournament, lead, baseline)
             table = table.join(skill_table(tournament, lead, baseline), on="model", how="left", maintain_order="left")
@@ -68,25 +70,25 @@ def _place(position: float) -> str:
 
 def _column(table: pl.DataFrame, metric: str, heading: str) -> pl.DataFrame:
     """The colour is a model's place in the column, which no outlier can move far."""
-    ideal = 0 if metric == "bias" else words.nominal(metric)
-    badness = pl.col(metric) if ideal is None else (pl.col(metric) - ideal).abs().round(12)
+    best, value = best_value(metric), pl.col(metric)
+    badness = value if best == "lower" else -value if best == "higher" else (value - best).abs().round(12)
     place = ((badness.rank() - 1) / (badness.count() - 1)).fill_nan(0.5)
     return table.select(texts(table[metric], partial(words.written, metric)), y="model", x=pl.lit(heading), value=place)
 
 
 def plot_components(plot: PlotData) -> Drawing:
     kinds = [plot.options.as_] if plot.options.as_ else plot.selection.output_types(PARTS)
-    if wrong := [kind for kind in kinds if PARTS[0] not in METRICS[kind]]:
+    if wrong := [kind for kind in kinds if PARTS[0] not in metric_names(kind)]:
         raise DataError(
             f"plot components splits the WIS or CRPS, and {some(wrong)} forecasts have neither. See `plot scores`."
         )
     plot.scored(PARTS)
     rows, shares = plot.scores(PARTS[::-1]), plot.options.shares
-    name = " and ".join(words.label(METRICS[kind][0]) for kind in kinds)
+    name = " and ".join(words.label(metric_names(kind)[0]) for kind in kinds)
     plot.notes.append(f"{BY_SKILL} The number is the mean {name}.")
     charts, tables = [], []
     for panel in plot.panels(rows, plot.skill_order):
-        metric = METRICS[panel.rows["output_type"][0]][0]
+        metric = metric_names(panel.rows["output_type"][0])[0]
         mention_means(plot, panel, [])
         models, cut = plot.pick(panel.order, panel.rows, MOST_MODELS)
         table = summary_table(panel.rows, ["model"], [metric, *PARTS], ["mean"]).filter(pl.col("model").is_in(models))

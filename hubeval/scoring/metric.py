@@ -1,0 +1,72 @@
+"""A `Metric` is all that hubeval knows of one score. `ForecastArrays` is what its function is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from hubeval.schema.arrays import Floats
+from hubeval.schema.columns import LEVEL_DECIMALS
+
+# In place of an output type: samples that are scored together, as `--joint-across` asks.
+JOINT = "joint"
+
+Best = Literal["lower", "higher"] | float
+
+
+@dataclass(frozen=True)
+class ForecastArrays:
+    """Forecasts of one output type, all with as many values, on the scale that they are scored on."""
+
+    output_type: str
+    # One number a forecast. For pmf a row, with 1 at the category observed; for cdf, at each threshold not exceeded.
+    observed: Floats
+    # One row a forecast. Quantiles and samples rise along it. Joint samples are by group, member and draw.
+    values: Floats
+    # Of the quantiles. The i-th of n samples stands at (i - 1/2) / n.
+    levels: Floats = field(default_factory=lambda: np.zeros(0))
+    # Whether categories have an order.
+    ordered: bool = True
+    # Whether all the target's samples are whole numbers.
+    whole: bool = False
+
+    def quantile(self, level: float) -> Floats:
+        if self.output_type == "sample":
+            return sample_quantile(self.values, level)
+        return at_level(self.values, self.levels, level)
+
+    def undefined(self) -> Floats:
+        return np.full(len(self.values), np.nan)
+
+
+@dataclass(frozen=True)
+class Metric:
+    # The name of its column.
+    name: str
+    output_types: tuple[str, ...]
+    # One score a forecast, from that forecast's row alone. NaN where the forecast cannot give it.
+    function: Callable[[ForecastArrays], Floats]
+    # A heading, and an explanation for the reader of a report.
+    label: str
+    sentence: str
+    # Whether lower or higher is better, or else the ideal value.
+    best: Best = "lower"
+
+    @property
+    def can_rank(self) -> bool:
+        """Ratios of mean scores say nothing of how near each is to an ideal value."""
+        return self.best in ("lower", "higher")
+
+
+def at_level(values: Floats, levels: Floats, level: float) -> Floats:
+    """The quantile at a level; NaN if the forecasts have none."""
+    (found,) = np.nonzero(np.round(levels - level, LEVEL_DECIMALS) == 0)
+    return values[:, found[0]] if len(found) else np.full(len(values), np.nan)
+
+
+def sample_quantile(ordered: Floats, level: float) -> Floats:
+    """Linear between the sorted samples: type 7 of Hyndman and Fan (1996), the default of R and numpy."""
+    position = round(level * (ordered.shape[1] - 1), 9)
+    below, above = ordered[:, int(np.floor(position))], ordered[:, int(np.ceil(position))]
+    return below + (position - np.floor(position)) * (above - below)
