@@ -1,0 +1,170 @@
+"""Reading the tables in hubeval's output files, and finding the first difference between two of them."""
+
+import base64
+import json
+import re
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+import polars.selectors as cs
+
+RELATIVE = 1e-9
+# A report's packed tables are rounded to 7 digits, and the last bit of a number can tip the last of them.
+RELATIVE_PACKED = 1.01e-6
+# For sums that cancel, as a share of the column's median size. Its greatest size would let one outlier hide the rest.
+FLOOR = 1e-12
+# Sentences, which may be reworded: what ingest says of a file, and a chart's tooltip.
+PROSE = ("problem", "tip")
+
+_PAGE_DATA = re.compile(r'<script type="application/json"[^>]*>(.*?)</script>', re.DOTALL)
+_PACKED_MARK = " (packed)"
+_PACKED = re.compile(r"e[AFJN][A-Za-z0-9+/]{10,}=*")  # zlib's header, at any level, in base64.
+
+Tables = Iterator[tuple[str, pl.DataFrame]]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    difference: str | None = None
+    # The prose columns whose wording differs.
+    reworded: tuple[str, ...] = ()
+    # The rankings in which models that tie but for rounding have changed places.
+    tipped: tuple[str, ...] = ()
+
+
+def read_tables(folder: Path) -> dict[str, pl.DataFrame]:
+    """Every table in every file under the folder, by a name that says where it is."""
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    return {f"{path.relative_to(folder)}{place}": table for path in files for place, table in _file_tables(path)}
+
+
+def compare_tables(old: Mapping[str, pl.DataFrame], new: Mapping[str, pl.DataFrame]) -> Comparison:
+    if lone := sorted(old.keys() ^ new.keys()):
+        return Comparison(f"only {'OLD' if lone[0] in old else 'NEW'} has {lone[0]}")
+    tipped = []
+    for name in old:
+        if found := difference(old[name], new[name], RELATIVE_PACKED if _PACKED_MARK in name else RELATIVE):
+            if not _only_ties_tipped(old[name], new[name]):
+                return Comparison(f"{name}: {found}" if len(old) > 1 else found)
+            tipped.append(name)
+    prose = ((old[name][column], new[name][column]) for name in old for column in PROSE if column in old[name])
+    reworded = {before.name for before, after in prose if not before.equals(after)}
+    return Comparison(None, tuple(sorted(reworded)), tuple(tipped))
+
+
+def difference(old: pl.DataFrame, new: pl.DataFrame, relative: float = RELATIVE) -> str | None:
+    """How the first column that differs does so, or None if the tables agree."""
+    if old.columns != new.columns:
+        return f"columns {','.join(old.columns)} became {','.join(new.columns)}"
+    if old.height != new.height:
+        return f"{old.height:,} rows became {new.height:,}"
+    for before, after in zip(old, new, strict=True):
+        if found := _column_difference(before, after, relative):
+            return f"column {before.name}: {found}"
+    return None
+
+
+def _only_ties_tipped(old: pl.DataFrame, new: pl.DataFrame) -> bool:
+    """Whether two rankings have the same skill in each place and the same row for each model, but for rounding."""
+    skill, names = old.select(cs.ends_with("_relative_skill")).columns, old.select(cs.string()).columns
+    if not (skill and names and "rank" in old.columns and old.schema == new.schema):
+        return False
+    if difference(old.select(skill), new.select(skill)):
+        return False
+    old, new = old.sort(names, maintain_order=True), new.sort(names, maintain_order=True)
+    return not difference(old, new) and not old.select(skill).equals(new.select(skill))
+
+
+def _column_difference(old: pl.Series, new: pl.Series, relative: float) -> str | None:
+    if old.dtype != new.dtype:
+        return f"type {old.dtype} became {new.dtype}"
+    if (moved := old.is_null() != new.is_null()).any():
+        return _rows(moved, old, new)
+    if old.name in PROSE or old.equals(new):
+        return None
+    if not old.dtype.is_numeric():
+        return _rows(old.ne_missing(new), old, new)
+    before, after = (each.cast(pl.Float64).fill_null(0).to_numpy() for each in (old, new))
+    finite = np.isfinite(before) & np.isfinite(after)
+    if (moved := pl.Series(~finite) & old.ne_missing(new)).any():
+        return _rows(moved, old, new)
+    before, after = np.where(finite, before, 0), np.where(finite, after, 0)
+    gap, size = np.abs(after - before), np.maximum(np.abs(before), np.abs(after))
+    typical = np.median(np.abs(before[before != 0])) if before.any() else 0
+    wrong = gap > relative * size + FLOOR * typical if old.dtype.is_float() else old.ne_missing(new).to_numpy()
+    if not wrong.any():
+        return None
+    share = np.divide(gap, size, out=np.zeros_like(gap), where=wrong)
+    row = int(share.argmax())
+    return f"{wrong.sum():,} of {len(old):,} rows, at most by {share[row]:.2g} relative; {_change(row, old, new)}"
+
+
+def _rows(wrong: pl.Series, old: pl.Series, new: pl.Series) -> str:
+    return f"{wrong.sum():,} of {len(old):,} rows; {_change(wrong.arg_true()[0], old, new)}"
+
+
+def _change(row: int, old: pl.Series, new: pl.Series) -> str:
+    return f"in row {row + 1:,}, {old[row]!r} became {new[row]!r}"
+
+
+def _file_tables(path: Path) -> Tables:
+    match path.suffix:
+        case ".parquet":
+            yield "", pl.read_parquet(path, hive_partitioning=False, glob=False)
+        case ".csv":
+            yield "", pl.read_csv(path, infer_schema_length=None, null_values="NA", glob=False)
+        case ".json":
+            for number, table in enumerate(_chart_tables(json.loads(path.read_bytes())), 1):
+                yield f", data {number}", table
+        case ".html":
+            for data in _PAGE_DATA.findall(path.read_text("utf-8")):
+                yield from _page_tables(json.loads(data), ", ")
+        case _:
+            raise ValueError(f"{path} is not a kind of file that holds tables")
+
+
+def _chart_tables(part: Any) -> Iterator[pl.DataFrame]:
+    """The data of each layer of a Vega-Lite chart."""
+    if isinstance(part, list):
+        for item in part:
+            yield from _chart_tables(item)
+    elif isinstance(part, dict):
+        for key, item in part.items():
+            if key == "data":
+                names = dict.fromkeys(name for row in item["values"] for name in row)
+                yield pl.DataFrame([_column(name, [row.get(name) for row in item["values"]]) for name in names])
+            else:
+                yield from _chart_tables(item)
+
+
+def _page_tables(part: Any, place: str) -> Tables:
+    """The tables of a report, plain or packed."""
+    if isinstance(part, str) and _PACKED.fullmatch(part):
+        try:
+            unpacked = zlib.decompress(base64.b64decode(part))
+        except (ValueError, zlib.error):
+            return  # A name that only looks packed.
+        yield from _page_tables(json.loads(unpacked), place + _PACKED_MARK)
+    elif isinstance(part, dict) and part.keys() == {"columns", "values"}:
+        columns = zip(part["columns"], part["values"], strict=True)
+        yield place, pl.DataFrame([_column(name, _decoded(cells)) for name, cells in columns])
+    elif isinstance(part, dict | list):
+        for key, item in part.items() if isinstance(part, dict) else enumerate(part):
+            yield from _page_tables(item, f"{place}/{key}")
+
+
+def _decoded(cells: Any) -> list[Any]:
+    if isinstance(cells, list):
+        return cells
+    return [None if code is None else cells["texts"][code] for code in cells["codes"]]
+
+
+def _column(name: str, cells: list[Any]) -> pl.Series:
+    """JSON has one type of number, so 1 and 1.0 are the same."""
+    numbers = all(type(cell) in (int, float) for cell in cells if cell is not None)
+    return pl.Series(name, cells, dtype=pl.Float64 if numbers else None, strict=False)

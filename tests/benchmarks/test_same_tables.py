@@ -1,0 +1,135 @@
+"""The comparison that tells whether two versions give the same tables."""
+
+import base64
+import json
+import zlib
+from math import inf, nan
+
+import polars as pl
+import pytest
+
+from benchmarks.same_tables import Verdict, gaps, judge
+from benchmarks.table_differences import Comparison, compare_tables, difference, read_tables
+
+TABLE = pl.DataFrame({"model": ["a", "b", "c", "d"], "n": [3, 5, 7, 9], "wis": [2.0, 4.0, None, inf]})
+HELP = "Options:\n  --help  Show this.\n\nCommands:\n  demo   Run it all.\n  score  Score every\n         forecast.\n"
+
+
+def with_wis(*values):
+    return TABLE.with_columns(wis=pl.Series(values))
+
+
+def result(folder, code=0, table=None, messages=""):
+    (folder / "out").mkdir(parents=True)
+    (folder / "outcome.json").write_text(json.dumps({"code": code, "messages": messages, "seconds": 1}))
+    if table is not None:
+        table.write_parquet(folder / "out" / "table.parquet")
+    return folder
+
+
+def report_tables(folder, plain, packed):
+    def table(wis):
+        return {"columns": ["model", "wis"], "values": [{"texts": ["a", "b"], "codes": [1, None]}, [2, wis]]}
+
+    text = base64.b64encode(zlib.compress(json.dumps({"pairs": table(packed)}).encode())).decode()
+    data = json.dumps({"title": "A hub", "boards": [{"leaderboard": table(plain), "tables": text}]})
+    (folder / "report.html").write_text(f'<script type="application/json" id="data">{data}</script>')
+    return read_tables(folder)
+
+
+def test_a_difference_of_1e_12_is_accepted():
+    assert difference(TABLE, with_wis(2 + 1e-12, 4 - 1e-12, None, inf)) is None
+
+
+def test_changed_values_are_counted_and_the_largest_change_is_shown():
+    found = difference(TABLE, with_wis(2 + 1e-8, 5.0, None, inf))
+    assert found == "column wis: 2 of 4 rows, at most by 0.2 relative; in row 2, 4.0 became 5.0"
+
+
+@pytest.mark.parametrize(
+    ("changed", "expected"),
+    [
+        pytest.param(TABLE.head(3), "4 rows became 3", id="missing row"),
+        pytest.param(TABLE.reverse(), "column model: 4 of 4 rows; in row 1, 'a' became 'd'", id="reordered rows"),
+        pytest.param(TABLE.select("n", "model", "wis"), "model,n,wis became n,model,wis", id="reordered columns"),
+        pytest.param(TABLE.cast({"n": pl.UInt32}), "column n: type Int64 became UInt32", id="type"),
+        pytest.param(TABLE.with_columns(n=pl.Series([3, 5, 7, 10])), "9 became 10", id="count"),
+        pytest.param(with_wis(2.0, None, 4.0, inf), "2 of 4 rows; in row 2, 4.0 became None", id="moved null"),
+        pytest.param(with_wis(2.0, 4.0, nan, inf), "None became nan", id="null to NaN"),
+        pytest.param(with_wis(2.0, 4.0, None, -inf), "inf became -inf", id="sign of infinity"),
+        pytest.param(with_wis(2.0, 4.0, None, 1e300), "inf became 1e+300", id="lost infinity"),
+    ],
+)
+def test_a_change_is_found(changed, expected):
+    assert expected in difference(TABLE, changed)
+
+
+def test_a_sum_that_cancels_may_miss_zero_by_rounding():
+    assert difference(with_wis(2.0, 4.0, 0.0, nan), with_wis(2.0, 4.0, 1e-15, nan)) is None
+
+
+def test_a_huge_value_does_not_hide_a_change_in_a_small_one():
+    assert difference(with_wis(2.0, 4.0, 6.0, 1e80), with_wis(2.001, 4.0, 6.0, 1e80))
+
+
+def test_reworded_prose_is_reported_but_is_no_difference():
+    old, new = ({"problems": pl.DataFrame({"line": [4], "problem": [text]})} for text in ("bad", "not a number"))
+    assert compare_tables(old, new) == Comparison(None, ("problem",))
+
+
+def test_only_models_that_tie_but_for_rounding_may_change_places():
+    def ranking(models, *skill):
+        return {"board": pl.DataFrame({"model": list(models), "rank": [1, 1], "wis_relative_skill": skill})}
+
+    assert compare_tables(ranking("ab", 0.7, 0.7 + 1e-15), ranking("ba", 0.7, 0.7)) == Comparison(tipped=("board",))
+    assert compare_tables(ranking("ab", 0.7, 0.7), ranking("ba", 0.7, 0.7)).difference
+    assert compare_tables(ranking("ab", 0.7, 0.8), ranking("ba", 0.7, 0.8)).difference
+    assert compare_tables(ranking("ab", 0.7, 0.8), ranking("ba", 0.8, 0.7 + 1e-15)).difference
+
+
+def test_a_lost_table_is_a_difference():
+    assert compare_tables({"a": TABLE, "b": TABLE}, {"a": TABLE}).difference == "only OLD has b"
+
+
+def test_a_chart_gives_its_data_without_its_titles(tmp_path):
+    layer = {"data": {"values": [{"wis": 2}, {"wis": 2.5}]}, "encoding": {"x": {"axis": {"values": [1, 3]}}}}
+    (tmp_path / "chart.json").write_text(json.dumps({"title": "Scores", "layer": [layer]}))
+    assert [table.to_dicts() for table in read_tables(tmp_path).values()] == [[{"wis": 2}, {"wis": 2.5}]]
+
+
+def test_a_report_gives_its_plain_and_its_packed_tables(tmp_path):
+    tables = report_tables(tmp_path, plain=2.5, packed=3.5)
+    assert [each.rows() for each in tables.values()] == [[("b", 2), (None, 2.5)], [("b", 2), (None, 3.5)]]
+
+
+def test_the_seventh_digit_may_tip_in_a_packed_table_alone(tmp_path):
+    old = report_tables(tmp_path, plain=1.234567, packed=1.234567)
+    assert not compare_tables(old, report_tables(tmp_path, plain=1.234567, packed=1.234568)).difference
+    assert compare_tables(old, report_tables(tmp_path, plain=1.234567, packed=1.234569)).difference
+    assert compare_tables(old, report_tables(tmp_path, plain=1.234568, packed=1.234567)).difference
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "word"),
+    [
+        pytest.param((0, TABLE, "Scored."), (0, TABLE, "Done."), "same", id="other messages"),
+        pytest.param((1, TABLE), (1, TABLE), "same", id="a table of problems"),
+        pytest.param((0, TABLE), (0, TABLE.head(3)), "differs", id="other table"),
+        pytest.param((1,), (2,), "differs", id="other exit code"),
+        pytest.param((0,), (0,), "differs", id="nothing to compare"),
+        pytest.param((2,), (2,), "both refuse", id="refused"),
+    ],
+)
+def test_a_call_is_judged_by_its_exit_code_and_its_tables(tmp_path, old, new, word):
+    assert judge("validate", result(tmp_path / "old", *old), result(tmp_path / "new", *new)).word == word
+
+
+def test_a_command_must_succeed_at_least_once():
+    refused, same = Verdict("score --scale log", "both refuse", ""), Verdict("score", "same", "")
+    assert gaps(HELP, [refused]) == ["score never succeeded on any hub"]
+    assert gaps(HELP, [refused, same]) == []
+
+
+def test_a_new_command_needs_a_call():
+    found = gaps(HELP + "  nowcast  Fill in late reports.\n", [Verdict("score", "same", "")])
+    assert found == ["nowcast is in NEW's --help, but in no list of calls"]
