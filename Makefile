@@ -26,7 +26,7 @@ bench: $(VENV)/.bench  ## All benchmarks, or some: make bench ARGS="cold refresh
 	$(BIN)/python -m benchmarks $(ARGS)
 
 docs: $(VENV)/.base  ## Write the command reference from the options
-	$(BIN)/python -m hubeval.cli.reference > docs/reference.md
+	$(BIN)/python -m hubeval.cli.reference docs/reference.md
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hubeval needs Python 3.11 or later: make PYTHON=python3.11")'

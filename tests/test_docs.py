@@ -22,7 +22,8 @@ def blocks(page, language):
 
 
 def test_the_reference_is_up_to_date():
-    assert (ROOT / "docs/reference.md").read_text() == reference(), "run `make docs`"
+    page = (ROOT / "docs/reference.md").read_text()
+    assert page == reference(page), "run `make docs`"
 
 
 def test_every_score_and_output_type_is_documented():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from hubeval.compare.largest_block import largest_block
 from hubeval.schema.columns import UNIT
 
 
@@ -36,8 +37,6 @@ def complete_forecasts(
 
 def largest_forecasts(forecasts: pl.DataFrame, unit: Sequence[str], min_locations: int) -> Choice:
     """As `complete_forecasts`, but for each target type the block of models and places with the most forecasts."""
-    from hubeval.compare.largest_block import largest_block
-
     stages = _complete_in_time(forecasts, unit)
     blocks = []
     for own in stages["3 all dates"].partition_by("target_type"):

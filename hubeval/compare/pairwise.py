@@ -1,19 +1,11 @@
 """A tournament's tables: one row a model, or one row a pair."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import polars as pl
 
+from hubeval.compare.bootstrap import Intervals
 from hubeval.compare.tournament import Tournament
 from hubeval.schema.arrays import Floats
-
-if TYPE_CHECKING:
-    from hubeval.compare.bootstrap import Intervals
-
-__all__ = ["Tournament", "pair_table", "ranking_table", "skill_names", "skill_table"]
 
 
 def skill_names(metric: str) -> tuple[str, str]:

@@ -12,8 +12,6 @@ from hubeval.scoring.registry import best_value
 
 # Targets summed at a time: few enough for the working arrays to stay in the processor's cache.
 BLOCK = 1024
-# Keys are numbered through a table of all possible keys, unless that is this many times longer than they are.
-_SPARSEST = 16
 
 
 @dataclass(frozen=True)
@@ -141,37 +139,10 @@ class Tournament:
 
 def number_rows(rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Indices, Indices]:
     """Each row's place among the sorted combinations of these columns, and a row that has each combination."""
-    key, size = np.zeros(max(rows.height, 1), np.intp), 1
-    for name in columns:
-        codes = _codes(rows[name])
-        if (width := int(codes.max()) + 1) > 100:
-            codes = _dense(codes, width)
-            width = int(codes.max()) + 1
-        if size * width > _SPARSEST * len(key):
-            key = _dense(key, size)
-            size = int(key.max()) + 1
-        key, size = key * width + codes, size * width
-    numbers = _dense(key, size)
+    numbers = np.zeros(max(rows.height, 1), np.intp)
+    if columns and rows.height:
+        groups = rows.select(columns).with_row_index("_row").group_by(columns).agg("_row").sort(columns)["_row"]
+        numbers[groups.explode().to_numpy()] = np.repeat(np.arange(len(groups)), groups.list.len().to_numpy())
     examples = np.empty(numbers.max() + 1, np.intp)
     examples[numbers] = np.arange(len(numbers))
     return numbers, examples
-
-
-def _codes(column: pl.Series) -> Indices:
-    """Small whole numbers that sort as the values do, with 0 for null."""
-    if column.dtype == pl.String:
-        column = column.cast(pl.Enum(column.unique().drop_nulls().sort()))
-    elif column.dtype not in (pl.Date, pl.Int32):
-        column = column.rank("dense")
-    numbers = column.to_physical().cast(pl.Int64)
-    return (numbers - (numbers.min() or 0) + 1).fill_null(0).to_numpy()
-
-
-def _dense(keys: Indices, size: int) -> Indices:
-    if size > _SPARSEST * len(keys):
-        return np.unique(keys, return_inverse=True)[1]
-    present = np.zeros(size, bool)
-    present[keys] = True
-    found, numbers = np.flatnonzero(present), np.empty(size, np.int32)
-    numbers[found] = np.arange(len(found))
-    return numbers[keys].astype(np.intp)

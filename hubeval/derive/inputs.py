@@ -8,9 +8,10 @@ import polars as pl
 
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.models.bounds import Bounds
+from hubeval.models.ensembles.members import hubs_own
 from hubeval.models.history import changes_only
 from hubeval.options.derive import DeriveOptions
-from hubeval.options.where import parse_condition
+from hubeval.options.shared import SelectOptions
 from hubeval.query.observations import observations
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
@@ -19,14 +20,8 @@ from hubeval.store.store import Store
 from hubeval.store.tables import source_table
 
 
-def named_models(options: DeriveOptions) -> set[str]:
-    """Those that `--where model=...` asks for."""
-    conditions = map(parse_condition, options.where)
-    return {item for c in conditions if c.column == "model" and c.operator == "=" for item in (c.text, *c.items)}
-
-
 def derived_inputs(
-    store: Store, options: DeriveOptions, include: Sequence[str], own: Collection[str], words: Sequence[str] = ()
+    store: Store, options: SelectOptions, include: Sequence[str], own: Collection[str], words: Sequence[str] = ()
 ) -> list[str]:
     """The derived models that were asked for. `--include derived` takes all but `own`, which the step makes."""
     everyone = [model for source in store.manifest.sources for model in source.models]
@@ -35,10 +30,17 @@ def derived_inputs(
             raise UsageError(
                 f"--include {name}: there is no such model. {suggest(name, [*everyone, 'derived', *words])}"
             )
-    asked = {*include, *named_models(options)}
+    asked = {*include, *options.named("model")}
     for model in (model for source in store.stale for model in source.models if model in asked):
-        raise DataError(f"{model} is stale, for the data has changed. Make it again: `hubeval status` shows how.")
+        raise DataError(f"{model} is stale, because the data has changed. Make it again: `hubeval status` shows how.")
     return sorted(m for m in store.derived_models if m in asked or ("derived" in include and m not in own))
+
+
+def hub_models(store: Store, options: SelectOptions, include: Sequence[str]) -> set[str]:
+    """The hub's own ensembles and baselines, which are no members of an ensemble unless they are asked for."""
+    ingested = {model for source in store.ingested for model in source.models}
+    own = hubs_own(ingested, [name for s in store.ingested for name in (s.about.ensemble, s.about.baseline)])
+    return set() if "hub" in include else own - {*include, *options.named("model")}
 
 
 def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str]) -> Selection:
@@ -75,10 +77,9 @@ class TrainingData:
         return rows.filter(rows.drop("observed").is_unique())
 
     def bounds(self, target: str) -> Bounds:
-        hubs = [source.facts["bounds"] for source in self.store.ingested if target in source.facts.get("bounds", {})]
-        lower, upper = hubs[0][target] if hubs else (0.0 if self.store.fact("weekly") else None, None)
-        lower = lower if self.options.minimum is None else self.options.minimum
-        upper = upper if self.options.maximum is None else self.options.maximum
+        declared = self.store.about.target(target)
+        lower = declared.minimum if self.options.minimum is None else self.options.minimum
+        upper = declared.maximum if self.options.maximum is None else self.options.maximum
         if upper is not None and upper <= (lower or 0) and (lower is not None or upper < 0):
             raise UsageError(f"{target} would lie between {lower or 0:g} and {upper:g}. Mend --minimum or --maximum.")
         return Bounds(lower, np.inf if upper is None else upper)

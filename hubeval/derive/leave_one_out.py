@@ -42,8 +42,5 @@ def pieces(forecasts: pl.DataFrame, most_values: int = 1_000_000) -> list[pl.Dat
     """Whole targets, few enough at a time that all the ensembles without one member fit in memory."""
     needed = (pl.col("n_levels").cast(pl.Int64) * pl.len().over("_target")).cum_sum()
     piece = forecasts.select(needed).to_series() // most_values
-    return (
-        forecasts.with_columns(_piece=piece)
-        .with_columns(pl.col("_piece").first().over("_target"))
-        .partition_by("_piece")
-    )
+    numbered = forecasts.with_columns(_piece=piece).with_columns(pl.col("_piece").first().over("_target"))
+    return numbered.partition_by("_piece")

@@ -1,22 +1,23 @@
-"""Models that are made in the store, from its forecasts or observations."""
+"""Saving the models that are made in the store, with a record of how, and telling the user of them."""
 
 import shlex
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
 
 from hubeval.errors import DataError, UsageError, some
 from hubeval.ingestion.merging import Merger
-from hubeval.notices import note
+from hubeval.notices import count, note, warn
 from hubeval.options.base import Options, plain
+from hubeval.output.result import Result
 from hubeval.query.score_cache import update_declared_scores
 from hubeval.schema.columns import UNIT
 from hubeval.schema.frames import FORECAST_TYPES
 from hubeval.sources.truth.merge import mark_own
 from hubeval.store.folder import Folder
-from hubeval.store.manifest import Part, Source
+from hubeval.store.manifest import Derivation, Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import read_part, stage_forecasts
 from hubeval.store.truth_priority import TruthPriority, truth_priority
@@ -54,13 +55,13 @@ def up_to_date(store: Store, step: str, options: Options, uses: Sequence[str] = 
     recipe = plain(options, _NOT_RECIPE)
     if "today" in str(recipe.get("where")):
         return None
-    made = (s for s in store.current if s.kind == "derived" and s.facts["step"] == step and s.options == recipe)
-    return next((s for s in made if s.facts["whole"] and s.facts.get("setting") == _setting(store, uses)), None)
+    made = (s for s in store.current if s.derivation.step == step and s.options == recipe)
+    return next((s for s in made if s.derivation.whole and s.derivation.setting == _setting(store, uses)), None)
 
 
 def _setting(store: Store, uses: Sequence[str]) -> list[Any]:
     """What decides the result, besides the options and the data."""
-    return [__version__, store.log_offset, sorted(uses)]
+    return [__version__, store.log_offset, sorted(uses), [[t.name, t.minimum, t.maximum] for t in store.about.targets]]
 
 
 def check_names(store: Store, names: Sequence[str], uses: Sequence[str] = ()) -> None:
@@ -71,7 +72,7 @@ def check_names(store: Store, names: Sequence[str], uses: Sequence[str] = ()) ->
 
 
 def save_derived(
-    store: Store, step: str, options: Options, parts: Sequence[Part], uses: Sequence[str] = (), **facts: Any
+    store: Store, options: Options, parts: Sequence[Part], how: Derivation, uses: Sequence[str] = ()
 ) -> Source:
     """Store staged parts as derived models, in place of earlier derived models of the same names.
 
@@ -79,7 +80,7 @@ def save_derived(
     the ingested data change.
     """
     if not parts:
-        raise DataError(f"{step} made no forecasts, so nothing was changed.")
+        raise DataError(f"{how.step} made no forecasts, so nothing was changed.")
     source = Source("", "derived", plain(options, _NOT_RECIPE), list(parts))
     columns = {name for part in parts for name in part.columns}
     source.unit = [name for name in UNIT if name in columns] + sorted(columns - set(FORECAST_TYPES))
@@ -90,12 +91,11 @@ def save_derived(
     if lost := sorted(set(uses) - set(store.derived_models)):
         raise UsageError(f"{some(lost)} would go stale, being made from what this replaces. Choose another name.")
     names = {other.name for other in store.manifest.sources}
-    free = (f"{step}-{n}" for n in range(1, len(names) + 2))
+    free = (f"{how.step}-{n}" for n in range(1, len(names) + 2))
     source.name = next(name for name in free if name not in names)
     used = [other.name for other in store.derived if set(other.models) & set(uses)]
     inputs = store.inputs(used, *map(source.options.get, ("set", "anomalies")))
-    source.facts = {"step": step, "whole": True, "uses": used, "inputs": inputs, "setting": _setting(store, uses)}
-    source.facts |= facts
+    source.derivation = replace(how, uses=used, inputs=inputs, setting=_setting(store, uses))
     store.manifest.sources.append(source)
     update_declared_scores(store, getattr(options, "scheduler", None))
     return source
@@ -113,17 +113,33 @@ def remove_derived(store: Store, models: Sequence[str]) -> None:
                 kept = read_part(store.folder, part).filter(~pl.col("model").is_in(models))
                 parts += stage_forecasts(store.folder, kept)
         source.parts = parts
-        source.facts["whole"] = False
+        source.derivation.whole = False
         if not parts:
             store.manifest.sources.remove(source)
 
 
 def command_of(source: Source) -> str:
     """The call that makes a derived source again."""
-    words = ["hubeval", source.facts["step"]]
+    words = ["hubeval", source.derivation.step]
     for key, value in source.options.items():
         if isinstance(value, bool):
             words.append(f"--{key}" if value else f"--no-{key}")
         else:
             words += [f"--{key}={item}" for item in (value if isinstance(value, list) else [value])]
     return shlex.join(words)
+
+
+def counted(counts: Mapping[str, int], texts: Mapping[str, str], noun: str = "forecast") -> list[str]:
+    """For each reason that occurred, its text with the count in place of {}."""
+    return [text.format(count(counts[reason], noun)) for reason, text in texts.items() if counts.get(reason)]
+
+
+def tell(source: Source, *, fresh: bool) -> Result:
+    kept = source.derivation
+    made = f"{count(source.rows, 'forecast')} of {some(source.models, 3)}"
+    note(f"Stored {made}." if fresh else f"Up to date: {made}.")
+    for text in kept.notes:
+        note(text)
+    for text in kept.warnings:
+        warn(text)
+    return Result(pl.DataFrame(kept.table), account=True)

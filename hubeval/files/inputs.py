@@ -114,8 +114,8 @@ def users_files(paths: tuple[Path, ...] | list[Path]) -> list[InputFile]:
                 raise DataError(f"{path}/{folder.problems[0]}")
             if not found:
                 raise DataError(
-                    f"{path} is no hub (it has neither data-processed/ nor hub-config/tasks.json), and holds no CSV, "
-                    "Parquet, Arrow or xlsx files. Name a hub's top folder, or files of forecasts."
+                    f"{path} is no hub of a layout that hubeval knows, and holds no CSV, Parquet, Arrow or xlsx files. "
+                    "Name a hub's top folder, or files of forecasts."
                 )
         elif path.is_file():
             found = [(path, str(path), {})]

@@ -7,7 +7,6 @@ import polars as pl
 
 from hubeval.files.dates import settle
 from hubeval.files.numbers import is_missing
-from hubeval.files.problems import quoted
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import DATES
 from hubeval.schema.spreadsheet import restore
@@ -39,14 +38,8 @@ def plain_label(text: pl.Expr) -> pl.Expr:
 def tidy_text(rows: pl.DataFrame, names: Collection[str] = NAMES, unprotect: bool = False) -> pl.DataFrame:
     """The text columns trimmed, with null for a missing value. A column that is tidy is not rewritten."""
     for name, dtype in rows.schema.items():
-        if (
-            name.startswith("_")
-            or name in NUMBERS
-            or dtype.is_nested()
-            or (dtype == pl.Date and name in (*DATES, "as_of"))
-        ):
-            continue
-        if dtype == pl.String and name in DATES:  # `parse_dates` sees to these.
+        dated = (dtype == pl.Date and name == "as_of") or (dtype in (pl.Date, pl.String) and name in DATES)
+        if name.startswith("_") or name in NUMBERS or dtype.is_nested() or dated:
             continue
         column = as_text(rows[name])
         values = distinct(column)
@@ -72,17 +65,11 @@ def report_spellings(reading: Reading, rows: pl.DataFrame, columns: Sequence[str
             rows.schema[name] == pl.String
             and distinct(rows[name]).to_frame("text").select(folded.is_duplicated().any()).item()
         ):
-            spelled = rows.group_by("_file", text=name).agg(pl.col("_line").min(), _rows=pl.len(), _column=pl.lit(name))
+            spelled = rows.group_by("_file", text=name).agg(pl.col("_line").min(), _rows=pl.len())
             usual = pl.col("text").sort_by("_rows", "text").last().over("_file", folded)
-            reading.report(
-                spelled.with_columns(_usual=usual).filter(pl.col("text") != pl.col("_usual")),
-                "spelling",
-                lambda row: (
-                    f"{row['_column']} {quoted(row['text'])} is taken to be another than {quoted(row['_usual'])}. "
-                    "If they are the same, spell them alike."
-                ),
-                "nothing",
-            )
+            other = spelled.with_columns(_usual=usual).filter(pl.col("text") != pl.col("_usual"))
+            cause = "{name} {text:quoted} and {_usual:quoted} are read as two. If they are the same, spell them alike."
+            reading.report(other, "spelling", cause, "nothing", name=name)
 
 
 def parse_dates(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
@@ -104,7 +91,7 @@ def parse_dates(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) ->
         found += [(file, text, good.get(text), bad.get(text)) for text in own["text"]]
     schema = {"_file": pl.UInt32, "text": pl.String, "_date": pl.Date, "_cause": pl.String}
     table = pl.DataFrame(found, schema=schema, orient="row").join(cells, on=["_file", "text"])
-    reading.report(table.drop_nulls("_cause"), "date", lambda row: str(row["_cause"]), "file")
+    reading.report(table.drop_nulls("_cause"), "date", "{_cause}", "file")
     unreadable = pl.repeat(False, rows.height, eager=True)
     for name in columns:
         read = rows.select("_file", text=name).join(table, on=["_file", "text"], how="left", maintain_order="left")
@@ -123,12 +110,8 @@ def parse_horizon(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_columns(_horizon=whole)
     if rows["_horizon"].null_count() > rows["horizon"].null_count():
         wrong = pl.col("_horizon").is_null() & ~is_missing(pl.col("horizon"))
-        reading.report(
-            rows.filter(wrong),
-            "horizon",
-            lambda row: f"horizon {quoted(row['horizon'])} is not a whole number. Correct it.",
-            "file",
-        )
+        cause = "horizon {horizon:quoted} is not a whole number. Correct it."
+        reading.report(rows.filter(wrong), "horizon", cause, "file")
         rows = rows.filter(~wrong)
     return rows.drop("horizon").rename({"_horizon": "horizon"})
 
@@ -144,10 +127,6 @@ def require_keys(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -
     """The rows that have all these keys. The others are reported, and make their file bad."""
     if not any(rows[name].has_nulls() for name in columns):
         return rows
-    reading.report(
-        rows.filter(pl.any_horizontal(pl.col(columns).is_null())),
-        "missing key",
-        lambda row: f"{next(name for name in columns if row[name] is None)} is empty. Fill it in.",
-        "file",
-    )
+    empty = rows.with_columns(_key=pl.coalesce(pl.when(pl.col(name).is_null()).then(pl.lit(name)) for name in columns))
+    reading.report(empty.drop_nulls("_key"), "missing key", "{_key} is empty. Fill it in.", "file")
     return rows.drop_nulls(columns)

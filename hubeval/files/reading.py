@@ -1,16 +1,31 @@
 """The state of reading some files: how to read them, and what turned out to be wrong with them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from string import Formatter
 from typing import Any
 
 import polars as pl
 
+from hubeval.errors import some
 from hubeval.files.inputs import InputFile
-from hubeval.files.problems import BadFileError, LeftOut, Problem
+from hubeval.files.problems import BadFileError, LeftOut, Problem, quoted
 from hubeval.options.data import ReadOptions
+from hubeval.schema.frames import name_forecast
 
 MOST_LISTED = 20
+
+
+class _Template(Formatter):
+    def format_field(self, value: Any, spec: str) -> str:
+        if spec == "quoted":
+            return quoted("" if value is None else value)
+        return some(sorted(value)) if spec == "list" else format(value, spec)
+
+
+def fill(template: str, row: dict[str, Any]) -> str:
+    """As `str.format`, with the formats `quoted` and `list`. `{_named}` is the row's values in the columns `_keys`."""
+    return _Template().vformat(template, (), row | {"_named": name_forecast(row, row.get("_keys", ()))})
 
 
 @dataclass
@@ -33,10 +48,11 @@ class Reading:
             self.problems.append(error.problem(self.files[file].name))
         self.bad.add(file)
 
-    def report(
-        self, rows: pl.DataFrame, kind: str, message: Callable[[dict[str, Any]], str], left_out: LeftOut
-    ) -> None:
-        """Record one problem for each row. Unless thorough, a file's first few stand for all of them."""
+    def report(self, rows: pl.DataFrame, kind: str, message: str, left_out: LeftOut, **values: object) -> None:
+        """Record one problem for each row. Unless thorough, a file's first few stand for all of them.
+
+        `message` is a template, filled from the row's columns and `values`. It must hold no text from the input.
+        """
         if rows.is_empty():
             return
         most = rows.height if self.thorough else 1 if left_out == "file" else MOST_LISTED
@@ -45,21 +61,19 @@ class Reading:
                 continue
             name, rest = self.files[file].name, group.height - most
             for row in group.head(most).iter_rows(named=True):
-                self.problems.append(Problem(name, row["_line"], kind, message(row), left_out))
+                self.problems.append(Problem(name, row["_line"], kind, fill(message, row | values), left_out))
             if left_out == "file":
                 self.bad.add(file)
             elif rest > 0:
                 cause = f"{rest:,} more of this kind from here on. `hubeval validate` lists them all."
                 self.problems.append(Problem(name, group["_line"][most], kind, cause, left_out, rest))
 
-    def drop(
-        self, rows: pl.DataFrame, wrong: pl.Expr | pl.Series, kind: str, message: Callable[[dict[str, Any]], str]
-    ) -> pl.DataFrame:
+    def drop(self, rows: pl.DataFrame, wrong: pl.Expr, kind: str, message: str, **values: object) -> pl.DataFrame:
         """Report the forecasts that are `wrong`, and return the others."""
-        mask = (rows.select(wrong).to_series() if isinstance(wrong, pl.Expr) else wrong).fill_null(False)
+        mask = rows.select(wrong).to_series().fill_null(False)
         if not mask.any():
             return rows
-        self.report(rows.filter(mask), kind, message, "forecast")
+        self.report(rows.filter(mask), kind, message, "forecast", **values)
         return rows.filter(~mask)
 
     def without_bad_files(self, rows: pl.DataFrame) -> pl.DataFrame:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from hubeval.files.numbers import is_missing, needs_respelling, respell
-from hubeval.files.problems import BadFileError, quoted
+from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
 
 
@@ -66,7 +66,5 @@ def _checked(reading: Reading, rows: pl.DataFrame, numbers: pl.Series) -> pl.Ser
     doubtful = rows.select("_file", "_line", text=pl.col(name).cast(pl.String)).with_row_index()
     wrong = doubtful.filter(~numbers.is_finite().fill_null(False)).filter(~is_missing(pl.col("text")))
     label = "value" if name in ("predicted", "observed") else name
-    reading.report(
-        wrong, "not a number", lambda row: f"{label} {quoted(row['text'])} is not a number. Correct it.", "file"
-    )
+    reading.report(wrong, "not a number", "{label} {text:quoted} is not a number. Correct it.", "file", label=label)
     return numbers.fill_nan(None).scatter(wrong["index"], float("nan"))

@@ -40,7 +40,7 @@ def _holdings(request: Request) -> str:
     source = request.source
     if not request.groups:
         return f"{source.name}: {count(len(request.truth_files), 'file')} of observations."
-    commit = f" at commit {source.facts['commit'][:10]}" if source.facts.get("commit") else ""
+    commit = f" at commit {source.origin.commit[:10]}" if source.origin.commit else ""
     files = sum(map(len, request.groups.values()))
     kinds: Counter[str] = Counter()
     for part in source.parts:

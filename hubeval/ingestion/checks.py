@@ -20,13 +20,11 @@ SEASON_DAYS = 300
 
 def check_store(store: Store, changed: list[Source]) -> None:
     sources = [source for source in store.ingested if source.parts]
-    _refuse_twice(store, sources)
     further = [name for name in store.unit if name not in UNIT and name != "scenario_id"]
     if further or len(sources) > 1:
         frames = (scan_forecasts(store, s.parts).with_columns(_source=pl.lit(s.name)) for s in sources)
-        keys = with_defaults(store, pl.concat(frames, how="diagonal")).select(
-            "_source", "model", "output_type", *store.unit
-        )
+        keys = with_defaults(store, pl.concat(frames, how="diagonal"))
+        _refuse_twice(keys, store.unit, sources)
         for name in further:
             _warn_of_column(keys, store.unit, name)
         for source in changed if len(sources) > 1 else []:
@@ -37,13 +35,11 @@ def check_store(store: Store, changed: list[Source]) -> None:
         _warn_of_truth(store, source)
 
 
-def _refuse_twice(store: Store, sources: list[Source]) -> None:
+def _refuse_twice(forecasts: pl.LazyFrame, unit: list[str], sources: list[Source]) -> None:
     shared = [model for model, n in Counter(model for s in sources for model in s.models).items() if n > 1]
     if not shared:
         return
-    keys = ["model", "output_type", *store.unit]
-    frames = (scan_forecasts(store, source.parts).with_columns(_source=pl.lit(source.name)) for source in sources)
-    forecasts = with_defaults(store, pl.concat(frames, how="diagonal")).filter(pl.col("model").is_in(shared))
+    keys, forecasts = ["model", "output_type", *unit], forecasts.filter(pl.col("model").is_in(shared))
     twice = forecasts.group_by(keys).agg("_source").filter(pl.col("_source").list.len() > 1).sort(keys).collect()
     if twice.height:
         first = twice.row(0, named=True)
@@ -58,16 +54,9 @@ def _refuse_twice(store: Store, sources: list[Source]) -> None:
 def _warn_of_column(keys: pl.LazyFrame, unit: list[str], name: str) -> None:
     """A column that tells none of a model's forecasts apart, yet splits forecasts that would pair up without it."""
     rest = ["output_type", *(other for other in unit if other != name)]
-    rows, needless, with_it, without = (
-        keys.select(
-            rows=pl.len(),
-            needless=pl.struct("model", *rest).hash().n_unique(),
-            with_it=pl.struct(*rest, name).hash().n_unique(),
-            without=pl.struct(rest).hash().n_unique(),
-        )
-        .collect()
-        .row(0)
-    )
+    keyed = {"needless": ["model", *rest], "with_it": [*rest, name], "without": rest}
+    distinct = (pl.struct(columns).hash().n_unique().alias(label) for label, columns in keyed.items())
+    rows, needless, with_it, without = keys.select(pl.len(), *distinct).collect().row(0)
     if needless == rows and with_it > without:
         warn(
             f"the column {name} keeps models from overlapping: forecasts pair up only where it is the same. If it "
@@ -91,7 +80,7 @@ def _warn_of_truth(store: Store, source: Source) -> None:
     scored = {part.target_type for part in parts if part.scoreable}
     bare = [part for part in parts if part.target_type not in scored]
     if bare and (scored or "truth_files" in source.tables or source.kind in ("table", "truth")):
-        warn(mismatch(store, bare))
+        warn(mismatch(store, scan_forecasts(store, bare)))
     if "truth_files" not in source.tables or not parts:
         return
     truth = observations(store)
@@ -104,7 +93,7 @@ def _warn_of_truth(store: Store, source: Source) -> None:
                 f"{some(sorted({part.target_type for part in undated}))} has no target_end_date, so one observation "
                 f"scores the rounds from {min(days)} to {max(days)}. If it is one season's, choose that with --where."
             )
-    if source.kind in ("table", "truth") and not any(s.facts.get("weekly") for s in served):
+    if source.kind in ("table", "truth") and not any(s.about.weekly for s in served):
         day = pl.col("target_end_date").drop_nulls()
         weekly = (
             scan_forecasts(store, parts)

@@ -70,6 +70,13 @@ class Index:
         self.groups[group] = [[file.name for file in files], rules, shard]
         self.files.update({file.name: [*stamp(file), ""] for file in files})
 
+    def claim(self, group: str, files: list[InputFile], rules: str) -> bool:
+        """Whether the group must be read. If so, it is expected from now on."""
+        if due := not self.is_current(group, files, rules):
+            self.forget([group])
+            self.expect(group, files, rules)
+        return due
+
     def record(self, digests: dict[str, str], problems: Iterable[Problem]) -> None:
         for name, digest in digests.items():
             self.files[name][2] = digest

@@ -1,9 +1,6 @@
 """Reading what has changed into the store."""
 
 import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,21 +13,22 @@ from hubeval.files.reading import Reading
 from hubeval.ingestion import shards
 from hubeval.ingestion.changes import Changes
 from hubeval.ingestion.merging import Merger, merge_part, touched_parts
-from hubeval.ingestion.rebuild import Read, difference, fingerprints, read_files, rebuild
+from hubeval.ingestion.rebuild import difference, fingerprints, rebuild
 from hubeval.ingestion.requests import TABLE, Request
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.frames import conform, has_truth
-from hubeval.sources.columns import check_declared_unit, forecast_unit
-from hubeval.sources.layouts.hubverse_forecasts import hubverse_unit, task_names
+from hubeval.schema.targets import Description
+from hubeval.sources.columns import check_declared_unit
+from hubeval.sources.layouts.base import Layout
 from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.tables.guesses import settle_binary
 from hubeval.sources.tables.reader import Surroundings, read_table
 from hubeval.sources.truth.combined import read_truth
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, key_columns
 from hubeval.sources.truth.merge import mark_own, merge
-from hubeval.sources.truth.reader import KnownForecasts
+from hubeval.sources.truth.reader import TruthReader
 from hubeval.store.folder import partition
 from hubeval.store.manifest import OBSERVATIONS, Part, Source
 from hubeval.store.store import Store
@@ -45,53 +43,38 @@ class Loader:
     changes: Changes
     merged_with: dict[str, TruthPriority]
 
-    def locations(self, request: Request) -> None:
-        assert request.hub
-        reading = Reading(request.hub.location_files(), request.options)
+    def locations(self, request: Request, files: list[InputFile]) -> None:
+        reading = Reading(files, request.options)
         table = read_locations(reading)
         codes = [] if table is None else table["location"].to_list()
-        request.source.facts["padded"] = [code for code in codes if code.isdigit() and code.startswith("0")]
+        request.source.origin.padded = [code for code in codes if code.isdigit() and code.startswith("0")]
         self._keep(request, "locations", table, reading)
 
-    def anomalies(self, request: Request) -> None:
-        assert request.hub
-        reading = Reading(request.hub.anomaly_files(), request.options)
+    def anomalies(self, request: Request, files: list[InputFile]) -> None:
+        reading = Reading(files, request.options)
         self._keep(request, "anomalies", read_anomalies(reading), reading)
 
     def truth(self, request: Request) -> None:
         served = served_by(request.source, self.store.ingested)
-        config = request.hub.config if request.hub else None
         parts = [part for source in served for part in source.parts]
-        own_truth = request.hub and not request.options.truth
-        forecasts = KnownForecasts(
-            targets={t.name for t in config.targets} if config and own_truth else {part.target_type for part in parts},
-            unit=[] if own_truth else [name for source in served for name in source.unit],
-            locations={code for s in served for code in s.facts.get("padded" if own_truth else "codes", [])},
-            config=config,
-            codes_by_name={} if own_truth else self._surroundings(request).codes_by_name,
-            labelled=not own_truth and any(part.output_type in ("pmf", "cdf") for part in parts),
+        own = bool(request.hub) and not request.options.truth
+        reader = TruthReader(
+            targets={part.target_type for part in parts},
+            unit=[] if own else [name for source in served for name in source.unit],
+            locations={code for s in served for code in (s.origin.padded if own else s.about.locations)},
+            weekly=any(source.about.weekly for source in served),
+            labelled=not own and any(part.output_type in ("pmf", "cdf") for part in parts),
+            codes_by_name={} if own else self._surroundings(request).codes_by_name,
         )
-        weekly = any(source.facts.get("weekly") for source in served)
-        truth = read_truth(request.truth, request.options, forecasts, weekly)
+        truth = read_truth(
+            request.truth, request.options, request.hub.truth_reader(reader, own) if request.hub else reader
+        )
         self._keep(request, "truth_files", truth.observations, *truth.readings)
         self._keep(request, "versions", truth.versions)
 
-    @contextmanager
-    def submissions(
-        self, request: Request, stale: list[str], gone: list[str], rules: str, processes: Processes
-    ) -> Iterator[None]:
-        """Store them after the `with` block, with the truth as it is then. A week's files are read during it."""
-        assert request.hub
-        source, config = request.source, request.hub.config
-        jobs = shards.plan(request, stale, gone, rules)
-        read: Callable[[shards.Job], Read] = partial(read_files, request.options, config, source.facts["padded"])
-        with ThreadPoolExecutor(1) as pool:
-            if len(jobs) == 1 and not self.scheduler and not processes.pool:
-                ahead = pool.submit(read, jobs[0])
-                read = lambda _: ahead.result()  # noqa: E731
-            yield
-        priority = truth_priority(source, self.store.ingested)
-        work = partial(rebuild, self.store.folder, read, priority)
+    def submissions(self, request: Request, hub: Layout, jobs: list[shards.Job], processes: Processes) -> None:
+        source, priority = request.source, truth_priority(request.source, self.store.ingested)
+        work = partial(rebuild, self.store.folder, hub, request.options, source.origin.padded, priority)
         outcomes = map_partitions(work, jobs, "Reading forecasts", self.scheduler, processes)
         for job, done in zip(jobs, outcomes, strict=True):
             if self.scheduler:
@@ -104,13 +87,8 @@ class Loader:
             self.changes += done.changes
         columns = sorted({name for part in source.parts for name in part.columns})
         if source.parts:
-            check_declared_unit(request.options.unit, [*columns, *(config.columns if config else ["target"])])
-        declared = request.options.unit
-        source.unit = hubverse_unit(config, columns, declared) if config else forecast_unit(columns, declared)
-        if config:
-            source.facts["task_names"] = task_names(config)
-            source.facts["target_keys"] = [[t.name, t.keys] for t in config.targets if list(t.keys) != ["target"]]
-        source.facts["codes"] = config.allowed("location") if config else source.facts["padded"]
+            check_declared_unit(request.options.unit, [*columns, *hub.task_columns()])
+        source.unit = hub.unit(columns, request.options.unit)
 
     def table(self, request: Request) -> None:
         source, folder = request.source, self.store.folder
@@ -123,16 +101,16 @@ class Loader:
             return
         source.unit = [name for name in table.unit if table.forecasts[name].null_count() < table.forecasts.height]
         forecasts = mark_own(table.forecasts)
-        source.facts |= {"weekly": table.weekly, "codes": forecasts["location"].unique().drop_nulls().sort().to_list()}
+        source.about = Description(weekly=table.weekly, locations=sorted(forecasts["location"].unique().drop_nulls()))
         self._keep(request, "truth_rows", table.observations(reading))
         self._keep(request, "merged", _agreed(forecasts, table.further), reading)
         priority = truth_priority(source, self.store.ingested)
         forecasts = Merger(folder, priority)(forecasts)
-        source.facts["guessed"] = "_guessed" in forecasts.columns and not forecasts["_own_observed"].count()
-        if source.facts["guessed"] and request.truth:
+        source.origin.guessed = "_guessed" in forecasts.columns and not forecasts["_own_observed"].count()
+        if source.origin.guessed and request.truth:
             # Only the observations can show that bare values are probabilities of an event.
-            about = KnownForecasts(set(forecasts["target_type"]), source.unit, source.facts["codes"])
-            observations = read_truth(request.truth, request.options, about, table.weekly).observations
+            reader = TruthReader(set(forecasts["target_type"]), source.unit, source.about.locations, table.weekly)
+            observations = read_truth(request.truth, request.options, reader).observations
             forecasts = settle_binary(merge(forecasts, [] if observations is None else [observations], None))
             forecasts = Merger(folder, priority)(forecasts)
         forecasts = forecasts.drop("_file", "_line", "_guessed", strict=False)
@@ -152,19 +130,14 @@ class Loader:
             self.changes.newly_scoreable += gained
 
     def _surroundings(self, request: Request) -> Surroundings:
-        hubs = [source for source in self.store.ingested if source.kind in ("classic", "hubverse")]
-        locations: dict[str, str | None] = {code: None for hub in hubs for code in hub.facts.get("codes", [])}
+        hubs = [source for source in self.store.ingested if source.is_hub]
+        locations: dict[str, str | None] = {code: None for hub in hubs for code in hub.about.locations}
         for hub in hubs:
             if "locations" in hub.tables:
                 table = read_stored(self.store.folder, hub.tables["locations"])
                 locations |= dict(table.select("location", "location_name").iter_rows())
-        return Surroundings(
-            request.options.model,
-            locations,
-            hubs[0].facts if hubs else {},
-            hub_targets(hubs),
-            hubs[0].unit if hubs else (),
-        )
+        first = hubs[0] if hubs else Source("", "")
+        return Surroundings(request.options.model, locations, first.about, hub_targets(hubs), first.unit)
 
     def _keep(self, request: Request, name: str, table: pl.DataFrame | None, *readings: Reading) -> None:
         for reading in readings:
@@ -190,7 +163,7 @@ def _check_same_files(files: list[InputFile], digests: dict[str, str]) -> None:
 
 
 def _saw(source: Source, columns: set[str]) -> None:
-    source.facts["columns_seen"] = sorted(columns.union(source.facts.get("columns_seen", [])))
+    source.origin.columns_seen = sorted(columns.union(source.origin.columns_seen))
 
 
 def _swap(source: Source, old: list[Part], new: list[Part]) -> None:

@@ -1,6 +1,6 @@
 """Writing one shard anew, and counting the forecasts that this changes."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -13,15 +13,11 @@ from hubeval.ingestion.shards import Job
 from hubeval.options.data import ReadOptions
 from hubeval.schema.columns import LISTS, UNIT
 from hubeval.schema.frames import conform, has_truth
-from hubeval.sources.layouts.classic_forecasts import read_classic
-from hubeval.sources.layouts.hubverse_config import HubverseConfig
-from hubeval.sources.layouts.hubverse_forecasts import read_hubverse
+from hubeval.sources.layouts.base import Layout
 from hubeval.store.folder import Folder
 from hubeval.store.manifest import Part
 from hubeval.store.tables import read_part, stage_forecasts
 from hubeval.store.truth_priority import TruthPriority
-
-Read = tuple[Reading, pl.DataFrame | None]
 
 
 @dataclass
@@ -33,13 +29,11 @@ class Rebuilt:
     columns: set[str]
 
 
-def read_files(options: ReadOptions, config: HubverseConfig | None, locations: Collection[str], job: Job) -> Read:
-    reading = Reading(job.files, options)
-    return reading, read_hubverse(reading, config) if config else read_classic(reading, locations)
-
-
-def rebuild(folder: Folder, read: Callable[[Job], Read], priority: TruthPriority, job: Job) -> Rebuilt:
-    merger, (reading, new) = Merger(folder, priority), read(job)
+def rebuild(
+    folder: Folder, hub: Layout, options: ReadOptions, codes: list[str], priority: TruthPriority, job: Job
+) -> Rebuilt:
+    merger, reading = Merger(folder, priority), Reading(job.files, options)
+    new = hub.read(reading, codes)
     frames, dropped, changes = [], [], Changes()
     for part in job.parts:
         old = read_part(folder, part)

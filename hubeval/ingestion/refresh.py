@@ -1,19 +1,17 @@
 """Bringing sources up to date: deciding what must be read, and importing the readers only if something must."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from hubeval.errors import DataError, UsageError, suggest
-from hubeval.files.inputs import InputFile
 from hubeval.ingestion.changes import Changes
 from hubeval.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, TRUTH, Request, remembered_request
-from hubeval.ingestion.shards import is_much
+from hubeval.ingestion.shards import is_much, plan
 from hubeval.notices import count, warn
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import at_once
-from hubeval.sources.hub import Hub
+from hubeval.sources.layouts.base import Layout
 from hubeval.store.manifest import Source, fingerprint
 from hubeval.store.store import Store
 from hubeval.store.truth_priority import TruthPriority, hub_targets, observation_files, served_by, truth_priority
@@ -23,8 +21,6 @@ if TYPE_CHECKING:
 
 # Worker processes. Each has half of the cores and holds some 320 MB, so a third would take ingest beyond 1 GB.
 READERS = 2
-# What a hub says of itself that a table beside it is read by.
-HUB_RULES = ("categories", "steps", "codes", "task_names", "target_keys")
 
 
 class Refresh:
@@ -53,11 +49,11 @@ class Refresh:
         elif request.groups:
             files = request.groups[TABLE]
             rules = request.rules(request.options.model, self._context(source), [file.constants for file in files])
-            if source.facts.get("guessed") and not request.index.is_current(
-                TRUTH, request.truth_files, self._truth_rules(request)
-            ):
+            same_truth = request.index.is_current(TRUTH, request.truth_files, self._truth_rules(request))
+            if source.origin.guessed and not same_truth:
                 request.index.forget([TABLE])  # Its output type was judged by that truth.
-            self._group(request, TABLE, files, rules, lambda: self.loader.table)
+            if request.index.claim(TABLE, files, rules):
+                self.loader.table(request)
         if request.groups and not source.rows:
             raise DataError(_nothing_read(request))
         self._truth(request)
@@ -67,23 +63,32 @@ class Refresh:
                 f"{source.name} has no observations{' any more' * had_truth}, so nothing was changed. Check its truth "
                 f"files and --truth. To go on without truth, first run `hubeval remove --source {source.name}`."
             )
-        seen = source.facts.get("columns_seen", [])
+        seen = source.origin.columns_seen
         for name in sorted(set(request.options.renames()) - set(seen))[:1]:
             raise UsageError(f"--column: no file has a column {name!r}. {suggest(name, seen)}")
-        source.facts["context"] = self._context(source)
+        source.origin.context = self._context(source)
         request.index.listing = hub.folder.problems if hub else []
         request.index.save(self.store.folder, source)
 
-    def _hub(self, request: Request, hub: Hub) -> None:
-        request.source.facts |= {**hub.facts, "root": hub.folder.root, "commit": hub.commit(), "weekly": not hub.config}
+    def _hub(self, request: Request, hub: Layout) -> None:
+        source, index, origin = request.source, request.index, request.source.origin
+        origin.root, origin.commit = hub.folder.root, hub.commit()
         with Processes("hubeval.ingestion.rebuild") as processes:
             # They start up while the truth is read.
-            self._start(processes, request, [name for name in request.groups if name not in request.index.groups])
-            self._group(request, LOCATIONS, hub.location_files(), request.rules(), lambda: self.loader.locations)
-            self._group(request, ANOMALIES, hub.anomaly_files(), request.rules(), lambda: self.loader.anomalies)
-            with self._submissions(request, processes):
-                if not request.options.truth:
-                    self._truth(request)  # Meanwhile, so that new forecasts are written once, with their truth.
+            self._start(processes, request, [name for name in request.groups if name not in index.groups])
+            if index.claim(LOCATIONS, files := hub.location_files(), request.rules()):
+                self.loader.locations(request, files)
+            if index.claim(ANOMALIES, files := hub.anomaly_files(), request.rules()):
+                self.loader.anomalies(request, files)
+            source.about = replace(hub.about, locations=hub.about.locations or origin.padded)
+            rules = request.rules(origin.padded)
+            stale = [name for name, files in request.groups.items() if not index.is_current(name, files, rules)]
+            gone = [name for name in index.groups if "/" in name and name not in request.groups]
+            self._start(processes, request, stale)
+            if not request.options.truth:
+                self._truth(request)  # First, so that new forecasts are written once, with their truth.
+            if stale or gone:
+                self.loader.submissions(request, hub, plan(request, stale, gone, rules), processes)
 
     def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
         files = (file for name in submissions for file in request.groups[name])
@@ -93,48 +98,37 @@ class Refresh:
     def _context(self, source: Source) -> str:
         """A digest of what the reading of a table, or of truth by itself, takes from the store's other sources."""
         if source.kind == "table":
-            hubs = [other for other in self.store.ingested if other.kind in ("classic", "hubverse")]
-            facts = [(hub.unit, hub.tables.get("locations"), *map(hub.facts.get, HUB_RULES)) for hub in hubs]
-            return fingerprint([facts, hub_targets(hubs)])
+            hubs = [other for other in self.store.ingested if other.is_hub]
+            return fingerprint(
+                [[(hub.unit, hub.tables.get("locations"), hub.about) for hub in hubs], hub_targets(hubs)]
+            )
         return fingerprint(self._forecasts(source) if source.kind == "truth" else None)
 
     def _forecasts(self, source: Source) -> list[object]:
         """What is known of the forecasts that a source's truth is for."""
         served = served_by(source, self.store.ingested)
         targets = sorted({part.target_type for each in served for part in each.parts})
-        return [targets, [(s.unit, s.tables.get("locations"), *map(s.facts.get, ("weekly", "codes"))) for s in served]]
+        return [targets, [(s.unit, s.tables.get("locations"), s.about.weekly, s.about.locations) for s in served]]
 
     def follow_up(self) -> list[Request]:
         """Read again those tables and truth files that are read in the light of sources that have changed."""
         followed = []
         for source in sorted(self.store.ingested, key=lambda source: source.kind == "truth"):
-            if source.facts.get("context") != self._context(source):
+            if source.origin.context != self._context(source):
                 try:
                     followed.append(remembered_request(self.store, source))
                 except DataError as error:
                     if source.kind == "truth":
                         raise
                     warn(f"{error} Its forecasts stay as they were read.")
-                    source.facts["context"] = self._context(source)
+                    source.origin.context = self._context(source)
                     continue
                 self.update(followed[-1])
         return followed
 
-    def _group(
-        self,
-        request: Request,
-        name: str,
-        files: list[InputFile],
-        rules: str,
-        load: Callable[[], Callable[[Request], None]],
-    ) -> None:
-        if not request.index.is_current(name, files, rules):
-            request.index.forget([name])
-            request.index.expect(name, files, rules)
-            load()(request)
-
     def _truth(self, request: Request) -> None:
-        self._group(request, TRUTH, request.truth_files, self._truth_rules(request), lambda: self.loader.truth)
+        if request.index.claim(TRUTH, request.truth_files, self._truth_rules(request)):
+            self.loader.truth(request)
 
     def _truth_rules(self, request: Request) -> str:
         options, about = request.options, self._forecasts(request.source)
@@ -144,15 +138,6 @@ class Refresh:
         return request.rules(
             list(request.truth), options.as_of, options.truth_target, about, request.source.tables.get("locations")
         )
-
-    def _submissions(self, request: Request, processes: Processes) -> AbstractContextManager[None]:
-        index, rules = request.index, request.rules(request.source.facts.get("padded"))
-        stale = [name for name, files in request.groups.items() if not index.is_current(name, files, rules)]
-        gone = [name for name in index.groups if "/" in name and name not in request.groups]
-        if not stale and not gone:
-            return nullcontext()
-        self._start(processes, request, stale)
-        return self.loader.submissions(request, stale, gone, rules, processes)
 
     def finish(self) -> None:
         """Merge every source with the truth as it is now."""

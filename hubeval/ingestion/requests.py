@@ -12,7 +12,8 @@ from hubeval.ingestion.index import Index
 from hubeval.notices import note
 from hubeval.options.base import build, describe, plain
 from hubeval.options.data import IngestOptions, ReadOptions
-from hubeval.sources.hub import Hub, is_hub, open_hub
+from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.registry import LAYOUTS, is_hub, open_hub
 from hubeval.store.manifest import Source, fingerprint
 from hubeval.store.store import Store
 
@@ -28,7 +29,7 @@ class Request:
     """One source, as its files are now, beside what the store has of it."""
 
     options: IngestOptions
-    hub: Hub | None
+    hub: Layout | None
     # A hub's submissions, or a table's files as one group.
     groups: dict[str, list[InputFile]]
     truth: dict[str, list[InputFile]]
@@ -38,7 +39,7 @@ class Request:
 
     @property
     def kind(self) -> str:
-        return self.hub.kind if self.hub else "table" if self.groups else "truth"
+        return self.hub.name if self.hub else "table" if self.groups else "truth"
 
     @property
     def truth_files(self) -> list[InputFile]:
@@ -47,8 +48,7 @@ class Request:
     def rules(self, *more: Any) -> str:
         """A digest of all that decides how this source's files are read."""
         reading = {spec.name: getattr(self.options, spec.name) for spec in describe(ReadOptions)}
-        config = self.hub.config.reading_rules() if self.hub and self.hub.config else None
-        return fingerprint([READER_VERSION, reading, config, more])
+        return fingerprint([READER_VERSION, reading, self.hub and self.hub.reading_rules(), more])
 
 
 def requests(store: Store, options: IngestOptions) -> list[Request]:
@@ -82,8 +82,8 @@ def requests(store: Store, options: IngestOptions) -> list[Request]:
 
 def remembered_request(store: Store, source: Source, changes: dict[str, Any] | None = None) -> Request:
     """A source with the options that it was last read with, and those of the `changes` that apply to its kind."""
-    hub = source.kind in ("classic", "hubverse")
-    applies = {"model": hub, "truth-source": source.kind == "classic", "as-of": hub or "truth" in source.options}
+    hub, chooses = source.is_hub, any(layout.has_truth_sources for layout in LAYOUTS if layout.name == source.kind)
+    applies = {"model": hub, "truth-source": chooses, "as-of": hub or "truth" in source.options}
     options = source.options | {key: value for key, value in (changes or {}).items() if applies.get(key, True)}
     for path in (*options.get("paths", []), *options.get("truth", [])):
         if not os.path.exists(path):
@@ -116,6 +116,8 @@ def _request(options: IngestOptions) -> Request:
         )
     if options.paths and is_hub(options.paths[0]):
         hub = open_hub(options.paths[0])
+        if options.truth_source and not hub.has_truth_sources:
+            raise UsageError(f"--truth-source is for classic hubs. Use --as-of or --truth with a {hub.name} hub.")
         groups = hub.submissions(options.model)
         if not groups:
             causes = "".join(f"{problem}\n" for problem in hub.folder.problems[:5])
@@ -150,7 +152,7 @@ def _is_same(store: Store, source: Source, request: Request) -> bool:
         shared = [file for group, files in request.groups.items() if group in index.groups for file in files]
         if 2 * len(shared) < min(len(request.groups), sum("/" in group for group in index.groups)) or not shared:
             return False
-        moved = not os.path.exists(source.facts["root"])
+        moved = not os.path.exists(source.origin.root)
         return moved or any(file_digest(file.path) == index.files.get(file.name, [""] * 3)[2] for file in shared)
     sizes: dict[int, set[str]] = {}
     for name in index.groups.get(TABLE if request.groups else TRUTH, [[]])[0]:

@@ -3,37 +3,21 @@
 import dataclasses
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import MISSING, dataclass
 from datetime import date, datetime
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, ClassVar, Literal, TypeVar, Union, dataclass_transform, get_args, get_origin
+from typing import Any, ClassVar, TypeVar, Union, dataclass_transform, get_args, get_origin
 
 from hubeval.errors import UsageError, suggest
 from hubeval.schema.columns import column_name
 from hubeval.schema.dates import readings
 
 
-def option(
-    default: Any = MISSING,
-    *,
-    help: str,
-    metavar: str = "",
-    short: str = "",
-    positional: bool = False,
-    split: bool = True,
-    minimum: float | None = None,
-    maximum: float | None = None,
-    choices: Iterable[str] = (),
-) -> Any:
-    """Declare an option. A tuple option can be repeated, and takes `a,b` too unless `split` is off.
-
-    Values of an option whose metavar is COLUMN are spelled as column names are: in lower case, with underscores.
-    """
-    details = {"help": help, "metavar": metavar, "short": short, "positional": positional, "split": split}
-    limits = {"minimum": minimum, "maximum": maximum, "choices": tuple(choices)}
-    return dataclasses.field(default=default, metadata=details | limits)
+def option(default: Any = MISSING, **details: Any) -> Any:
+    """Declare a field of an options class. `details` are those of an `Option`, from `help` on."""
+    return dataclasses.field(default=default, metadata=details)
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)
@@ -58,13 +42,15 @@ class Option:
     many: bool
     default: Any
     help: str
-    metavar: str
-    short: str
-    positional: bool
-    split: bool
-    minimum: float | None
-    maximum: float | None
-    choices: tuple[str, ...]
+    # Values of an option whose metavar is COLUMN are spelled as column names are: in lower case, with underscores.
+    metavar: str = ""
+    short: str = ""
+    positional: bool = False
+    # An option that is a tuple can be repeated. Unless this is off, it takes `a,b` too.
+    split: bool = True
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
 
     @property
     def key(self) -> str:
@@ -97,8 +83,8 @@ def describe(cls: type[Options]) -> tuple[Option, ...]:
             (kind,) = (member for member in get_args(kind) if member is not NoneType)
         many = get_origin(kind) is tuple
         kind = get_args(kind)[0] if many else kind
-        details = {**field.metadata, **({"choices": get_args(kind)} if get_origin(kind) is Literal else {})}
-        specs.append(Option(field.name, kind, many, field.default, **details))
+        spec = Option(field.name, kind, many, field.default, **field.metadata)
+        specs.append(dataclasses.replace(spec, choices=get_args(kind) or tuple(spec.choices)))
     depth = {name: i for i, base in enumerate(cls.__mro__) for name in vars(base).get("__annotations__", ())}
     return tuple(sorted(specs, key=lambda spec: (not spec.positional, depth.get(spec.name, 0))))
 

@@ -1,6 +1,7 @@
 """Options of the steps that compare models."""
 
 from datetime import date
+from functools import partial
 from typing import Literal
 
 from hubeval.errors import UsageError
@@ -10,6 +11,8 @@ from hubeval.schema.columns import DATES
 from hubeval.scoring.registry import best_value, can_rank, is_metric
 
 TestName = Literal["wilcoxon", "permutation", "block", "none"]
+_share = partial(option, None, metavar="SHARE", minimum=0, maximum=1)
+_weeks = partial(option, metavar="WEEKS", minimum=1, maximum=5000)
 
 
 def check_ratio_metric(metric: str | None) -> None:
@@ -33,12 +36,8 @@ class CompleteSetOptions(SelectOptions, TableOptions):
     min_locations: int = option(1, minimum=1, help="Keep models that forecast at least this many locations.")
     per_location: bool = option(False, help="Keep each model at the locations where it is complete.")
     across_targets: bool = option(False, help="Keep the locations with the most forecasts over all targets at once.")
-    min_coverage: float | None = option(
-        None,
-        metavar="SHARE",
-        minimum=0,
-        maximum=1,
-        help="The looser rule: keep models with at least this share of the possible forecasts.",
+    min_coverage: float | None = _share(
+        help="The looser rule: keep models with at least this share of the possible forecasts."
     )
     largest: bool = option(False, help="Find the complete block of models and locations with the most forecasts.")
     name: str = option("complete", metavar="NAME", help="The name to save the set under.")
@@ -77,12 +76,8 @@ class SkillOptions(Options):
     baseline: str | None = option(
         None, metavar="MODEL", help="The model whose scaled skill is 1, or none. Default: the hub's baseline."
     )
-    min_coverage: float | None = option(
-        None,
-        metavar="SHARE",
-        minimum=0,
-        maximum=1,
-        help="Leave out models with less than this share of a group's possible forecasts.",
+    min_coverage: float | None = _share(
+        help="Leave out models with less than this share of a group's possible forecasts."
     )
 
 
@@ -144,21 +139,12 @@ class StabilityOptions(SkillOptions, MetricQuery, TableOptions):
     kind: Literal["rolling", "persistence"] = option(
         "rolling", positional=True, metavar="KIND", help="The table to make."
     )
-    window: tuple[int, ...] = option(
+    window: tuple[int, ...] = _weeks(
         (),
-        metavar="WEEKS",
-        minimum=1,
-        maximum=5000,
         help="The weeks that a ranking is made from. Default: 8 for rolling, and 1,2,4,8,16 for persistence, "
         "or less where the data is short.",
     )
-    ahead: int | None = option(
-        None,
-        metavar="WEEKS",
-        minimum=1,
-        maximum=5000,
-        help="For persistence: the weeks whose ranking is predicted. Default: 4.",
-    )
+    ahead: int | None = _weeks(None, help="For persistence: the weeks whose ranking is predicted. Default: 4.")
 
     def check(self) -> None:
         super().check()

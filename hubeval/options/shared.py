@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from hubeval.errors import UsageError
 from hubeval.options.base import Options, option
-from hubeval.options.where import parse_condition
+from hubeval.options.where import Condition, parse_condition
 from hubeval.schema.columns import Scale
 from hubeval.scoring.registry import is_metric
 
@@ -49,8 +49,15 @@ class SelectOptions(StoreOptions):
 
     def check(self) -> None:
         super().check()
-        for expression in self.where:
-            parse_condition(expression)
+        self.conditions()
+
+    def conditions(self) -> list[Condition]:
+        return [parse_condition(expression) for expression in self.where]
+
+    def named(self, column: str) -> list[str]:
+        """The values that `--where COLUMN=...` asks for."""
+        asked = (each for each in self.conditions() if (each.column, each.operator) == (column, "="))
+        return [value for each in asked for value in (each.text, *each.items)]
 
     @property
     def lists_anomalies(self) -> bool:
@@ -111,7 +118,7 @@ class ScoreQuery(SelectOptions):
             raise UsageError("--offset belongs to the log scale. Add --scale log.")
 
     def may_use_log(self) -> bool:
-        return "log" in self.scale or any("scale" in text for text in self.where)
+        return "log" in self.scale or any(each.column == "scale" for each in self.conditions())
 
 
 def check_grouping(by: tuple[str, ...], flag: str = "--by") -> None:

@@ -1,21 +1,17 @@
 """The tables of `pairwise` for one tournament, and what a reader must know about them."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import polars as pl
 
-from hubeval.compare.block_test import block_test
 from hubeval.compare.bootstrap import intervals
-from hubeval.compare.pairs import Test, pvalues, wilcoxon_test
+from hubeval.compare.pairs import pvalues
 from hubeval.compare.pairwise import pair_table, ranking_table, skill_names
-from hubeval.compare.permutation import permutation_test
-from hubeval.compare.timeline import FEWEST_DATES, FEWEST_REACHES
+from hubeval.compare.significance import significance_test
+from hubeval.compare.timeline import DATES_NEEDED
 from hubeval.compare.tournament import Tournament
 from hubeval.notices import count
 from hubeval.options.drawing import DrawingOptions
-
-DATES_NEEDED = f"{FEWEST_DATES} rounds or more, and {FEWEST_REACHES:g} times as many as the forecasts look ahead"
 
 
 def ranking(tournament: Tournament, metric: str, baseline: str | None, options: DrawingOptions) -> pl.DataFrame:
@@ -27,9 +23,8 @@ def ranking(tournament: Tournament, metric: str, baseline: str | None, options: 
 
 def pairs(tournament: Tournament, metric: str, test: str, options: DrawingOptions) -> pl.DataFrame:
     """The pairs that share a forecast."""
-    permutation = partial(permutation_test, rounds=options.rounds, seed=options.seed)
-    tests: dict[str, Test] = {"wilcoxon": wilcoxon_test, "block": block_test, "permutation": permutation}
-    table = pair_table(tournament, metric, None, pvalues(tournament, tests[test]) if test in tests else None)
+    chosen = significance_test(test, options.rounds, options.seed)
+    table = pair_table(tournament, metric, None, chosen and pvalues(tournament, chosen))
     return table.drop(skill_names(metric)).filter(pl.col("n_overlap") > 0)
 
 
@@ -54,6 +49,6 @@ def caveats(tournament: Tournament, table: pl.DataFrame, metric: str, baseline: 
         yield "Mean scores of 0 or infinity make some skills 0 or infinite."
     if lacking := (values.is_not_null() & table[f"{skill}_lower"].is_null()).sum():
         which = "" if lacking == values.count() else f" for {count(int(lacking), 'model')}"
-        yield f"No interval{which}: it takes {DATES_NEEDED}."
+        yield f"No interval{which}: one needs {DATES_NEEDED}."
     if not tournament.connected:
         yield "The models fall into sets that share no forecast, and ranks from different sets do not compare."

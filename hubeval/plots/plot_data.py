@@ -102,10 +102,10 @@ class PlotData:
         options, selection = self.options, self.selection
         if options.scale or "scale" in self.facets:
             raise UsageError(f"plot {options.kind} is made from forecasts, not scores, so it takes no scale.")
-        kinds = [options.as_] if options.as_ else selection.output_types(metrics)
-        if len(kinds) > 1:
+        selection = selection if options.as_ else selection.main_type(metrics)
+        if not options.as_ and len(selection.output_types) > 1:
             raise UsageError(f"plot {options.kind} draws one output type. Choose it with --where output_type=NAME.")
-        lazy = selection.forecasts(kinds)
+        lazy = selection.forecasts()
         if options.as_:
             lazy = converted_forecasts(selection, options.as_).lazy()
         rows = lazy.filter(True if keep is None else keep).collect()
@@ -155,11 +155,8 @@ class PlotData:
         facets = [name for name in self.facets if name != "model" or self.options.kind == "correlations"]
         sizes = rows.group_by(facets).len().sort(facets, nulls_last=True).with_row_index("_place")
         turn = pl.col("len").rank("ordinal", descending=True).over("target_type")
-        kept = (
-            sizes.sort(turn, "len", "_place", descending=[False, True, False])
-            .head(self.options.panels or most)
-            .sort("_place")
-        )
+        fullest = sizes.sort(turn, "len", "_place", descending=[False, True, False])
+        kept = fullest.head(self.options.panels or most).sort("_place")
         if kept.height < sizes.height:
             self.say(f"Drawn: the {kept.height} of {sizes.height:,} panels with the most forecasts. See --panels.")
         pieces = rows.partition_by(facets, as_dict=True)
@@ -171,9 +168,8 @@ class PlotData:
 
     def pick(self, order: Sequence[str], rows: pl.DataFrame, most: int, share: float = BROAD) -> tuple[list[str], str]:
         """The models to draw, and what to say if that is not all. Models named with --where are all drawn."""
-        named = any(c.column == "model" and c.operator == "=" for c in self.selection.conditions)
         everyone = in_order(order, rows)
-        most = self.options.top or (len(everyone) if named else most)
+        most = self.options.top or (len(everyone) if self.options.named("model") else most)
         if len(everyone) <= most:
             return everyone, ""
         grey = next((model for model, look in self.looks.items() if look.is_baseline), None)
@@ -182,7 +178,7 @@ class PlotData:
         models = featured(order, rows, most, baseline, copies, share)
         also = ", and the baseline" * (baseline in models and most > 2)
         also += ", and recalibrated ones last" * (0 < len(copies.keys() & everyone) < len(everyone))
-        self.say(f"Of too many models, the best with a fair share of the forecasts are drawn{also}: see --top.")
+        self.say(f"Showing the best {len(models)} of the models that forecast regularly{also}. --top N shows more.")
         return models, f"{len(models)} of {len(everyone)} models."
 
 

@@ -24,14 +24,14 @@ def model_looks(store: Store) -> dict[str, Look]:
     derived = set(store.derived_models)
     models = [model for model, n in sorted(counts, key=lambda row: (row[0] in derived, -row[1], row[0]))]
     named = [model for model in models if "baseline" in model.lower() and model not in derived]
-    grey = store.fact("baseline") if store.fact("baseline") in models else named[0] if len(named) == 1 else None
+    grey = store.about.baseline if store.about.baseline in models else named[0] if len(named) == 1 else None
     return looks_for(models, grey, recalibrated(store))
 
 
 def recalibrated(store: Store) -> dict[str, str]:
     """The raw model of each that `postprocess` made."""
-    sources = (source for source in store.current if source.facts.get("suffix"))
-    return {model: model.removesuffix(source.facts["suffix"]) for source in sources for model in source.models}
+    sources = (source for source in store.current if source.derivation.suffix)
+    return {model: model.removesuffix(source.derivation.suffix) for source in sources for model in source.models}
 
 
 def rankable(rows: pl.DataFrame, metrics: Sequence[str]) -> str | None:

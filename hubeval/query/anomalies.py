@@ -7,21 +7,22 @@ import polars as pl
 
 from hubeval.compare.anomalies import revised, touched
 from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.files.inputs import users_files
+from hubeval.files.reading import Reading
 from hubeval.notices import count, note, warn
+from hubeval.options.data import ReadOptions
 from hubeval.options.shared import BOOKKEEPING, SelectOptions
 from hubeval.schema.columns import UNIT
+from hubeval.sources.locations import ANOMALY_TYPES, read_anomalies
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, source_table
 
 UNNAMED = "unnamed"
 
 
-def anomalous_targets(
-    store: Store, options: SelectOptions, forecasts: pl.LazyFrame, output_types: Sequence[str]
-) -> pl.DataFrame:
-    """The unit of each target to leave out. Says how many of the forecasts of these types (if none, of all) that is."""
-    counted = pl.col("output_type").is_in(output_types).sum() if output_types else pl.len()
-    targets = forecasts.group_by(list(dict.fromkeys([*UNIT, *store.unit]))).agg(_n=counted).collect()
+def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFrame) -> pl.DataFrame:
+    """The unit of each target to leave out. Says how many of the forecasts that is."""
+    targets = forecasts.group_by(list(dict.fromkeys([*UNIT, *store.unit]))).agg(_n=pl.len()).collect()
     found, kinds = [], []
     if options.lists_anomalies:
         if "target_end_date" not in store.unit:
@@ -58,11 +59,6 @@ def _listed(store: Store, path: Path | None) -> pl.DataFrame:
 
 
 def _from_file(store: Store, path: Path) -> pl.DataFrame:
-    from hubeval.files.inputs import users_files
-    from hubeval.files.reading import Reading
-    from hubeval.options.data import ReadOptions
-    from hubeval.sources.locations import ANOMALY_TYPES, read_anomalies
-
     if not path.is_file():
         raise DataError(f"--anomalies {path}: there is no such file. Check the path.")
     reading = Reading(users_files([path]), ReadOptions())

@@ -18,7 +18,7 @@ _LINKED = (("location", *DESCRIPTIVE), DATES)
 
 def availability(selection: Selection, by: list[str]) -> pl.DataFrame:
     selection.require_columns(by, "--by")
-    forecasts = selection.forecasts(selection.output_types())
+    forecasts = selection.main_type().forecasts()
     counts = forecasts.group_by(by).agg(n=pl.len(), n_with_truth=has_truth().sum()).collect()
     if counts.is_empty():
         raise selection.empty()

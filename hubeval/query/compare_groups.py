@@ -5,17 +5,19 @@ import polars as pl
 from hubeval.compare.pairs import without
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.notices import count, note, warn
-from hubeval.query.selection import Selection
+from hubeval.query.scores import Scored
+from hubeval.query.tournaments import Group, comparable_scores, split
 
 
-def as_models(
-    selection: Selection, rows: pl.DataFrame, column: str, by: list[str], metric: str
-) -> tuple[pl.DataFrame, list[str], list[str]]:
-    """The rows with each group's name as `model`, and their `by` and unit columns, where `_model` is the real one.
+def column_groups(
+    scored: Scored, column: str, by: list[str], metric: str, given: str | None
+) -> tuple[list[Group], str | None]:
+    """As `model_groups`, with each value of the column as a `model`. `_model` is then the real one.
 
     A column that describes forecasts, such as `expert`, gives each group its members' mean score for each target.
     One that tells targets apart, such as `scenario_id`, pairs each model's forecasts with its own.
     """
+    selection, rows = scored.selection, comparable_scores(scored, [*by, column], metric)
     own = rows.filter(~pl.col("model").is_in(selection.derived_models))
     if own.height < rows.height:
         note(f"--compare {column} leaves out {count(rows.height - own.height, 'forecast')} of derived models.")
@@ -29,13 +31,7 @@ def as_models(
     means = own.group_by(list(dict.fromkeys([*by, "model", *unit]))).agg(pl.col(metric).sort().mean())
     if means.height < own.height:
         note(f"Each {column} has the mean score of its forecasts for a target: {own.height:,} make {means.height:,}.")
-    return means, by, unit
-
-
-def baseline_group(rows: pl.DataFrame, column: str, given: str | None) -> str | None:
-    names = rows["model"].unique().sort().to_list()
-    if given in names:
-        return given
-    if given not in (None, "none", "auto"):
-        raise UsageError(f"--baseline {given}: there is no such {column}. {suggest(str(given), names)}")
-    return None
+    names = means["model"].unique().sort().to_list()
+    if given and given not in (*names, "none", "auto"):
+        raise UsageError(f"--baseline {given}: there is no such {column}. {suggest(given, names)}")
+    return split(means, by, unit, metric), given if given in names else None

@@ -67,11 +67,8 @@ def _ordering_of_text(condition: Condition, real: Sequence[str]) -> pl.Expr:
     ):
         values = known.select(typed).to_series()
         if not values.has_nulls():
-            value = (
-                _number(condition, condition.text)
-                if dtype == pl.Float64
-                else _date(condition, condition.text, values.to_list)
-            )
+            given, numeric = condition.text, dtype == pl.Float64
+            value = _number(condition, given) if numeric else _date(condition, given, values.to_list)
             compared: pl.Expr = _ORDERINGS[condition.operator](typed, pl.lit(value))
             return compared
     raise UsageError(

@@ -10,23 +10,24 @@ from hubeval.options.shared import ScoreQuery
 from hubeval.query.scores import chosen_scales, converted_forecasts
 from hubeval.query.selection import Selection
 from hubeval.schema.frames import has_truth
+from hubeval.scoring.convert import to_quantiles
 from hubeval.scoring.scales import on_scale
 from hubeval.scoring.score import score_each_level
 from hubeval.scoring.settings import Settings
 
 
-def observed_forecasts(selection: Selection, kind: str) -> Iterator[pl.DataFrame]:
-    """The chosen forecasts of one type that have an observation, a part at a time. Never none."""
+def observed_forecasts(selection: Selection) -> Iterator[pl.DataFrame]:
+    """The chosen forecasts that have an observation, a part at a time. Never none."""
     if others := [c for c in selection.score_conditions if c.column != "scale"]:
         raise UsageError(f"--where {others[0]}: this table is made from forecasts, not from their scores.")
     found = False
-    for part in selection.parts_of([kind]):
+    for part in selection.parts:
         forecasts = selection.forecasts_in([part]).filter(has_truth()).collect()
         if forecasts.height:
             found = True
             yield forecasts
     if not found:
-        raise selection.nothing_scored([kind])
+        raise selection.nothing_scored()
 
 
 def level_scores(
@@ -34,18 +35,14 @@ def level_scores(
 ) -> tuple[list[str], Iterator[pl.DataFrame]]:
     """The scales, and frames of one row a quantile. Samples are taken as quantiles where there is nothing else."""
     scales = chosen_scales(selection, options.scale)
-    kinds = selection.output_types(["wis"], every=bool(options.as_))
-    if not options.as_ and kinds not in (["quantile"], ["sample"]):
+    selection = selection if options.as_ else selection.main_type(["wis"])
+    if not options.as_ and selection.output_types not in (["quantile"], ["sample"]):
         raise UsageError("quantile levels need quantile or sample forecasts. Choose one with --where output_type=NAME.")
     offset = selection.store.log_offset if options.offset is None else options.offset
 
     def frames() -> Iterator[pl.DataFrame]:
-        from hubeval.scoring.convert import to_quantiles
-
         lost, found = 0, False
-        batches = (
-            [converted_forecasts(selection, "quantile")] if options.as_ else observed_forecasts(selection, kinds[0])
-        )
+        batches = [converted_forecasts(selection, "quantile")] if options.as_ else observed_forecasts(selection)
         for forecasts in batches:
             for settings in (Settings(scale, offset) for scale in scales):
                 lost += on_scale(forecasts.filter(has_truth()), settings)[1].total()
@@ -53,7 +50,7 @@ def level_scores(
                     found = True
                     yield items
         if not found and not lost:
-            raise selection.nothing_scored(kinds)
+            raise selection.nothing_scored()
         if not found:
             raise DataError("the scale is defined for none of the forecasts chosen. Use the natural scale.")
         if lost:

@@ -1,15 +1,12 @@
 """The store's observations, and why forecasts do not meet them."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
 from hubeval.errors import some
 from hubeval.sources.truth.combined import first_available
 from hubeval.sources.truth.frames import OBSERVATION_TYPES
-from hubeval.store.manifest import Part
 from hubeval.store.store import Store
-from hubeval.store.tables import read_stored, scan_forecasts
+from hubeval.store.tables import read_stored
 from hubeval.store.truth_priority import observation_files
 
 
@@ -19,9 +16,8 @@ def observations(store: Store) -> pl.DataFrame:
     return first_available(layers) if layers else pl.DataFrame(schema=OBSERVATION_TYPES)
 
 
-def mismatch(store: Store, parts: Sequence[Part], forecasts: pl.LazyFrame | None = None) -> str:
+def mismatch(store: Store, forecasts: pl.LazyFrame) -> str:
     """Say that these forecasts have no truth, and show a value from each side of the first key that differs."""
-    forecasts = scan_forecasts(store, parts) if forecasts is None else forecasts
     wanted = forecasts.select("target_type", "location", "target_end_date").unique().collect()
     start = f"no forecast of {some(wanted['target_type'].unique().sort())} has an observation"
     truth = observations(store)
@@ -36,7 +32,7 @@ def mismatch(store: Store, parts: Sequence[Part], forecasts: pl.LazyFrame | None
             truth = matching
     days, known = wanted["target_end_date"].drop_nulls().sort(), truth["target_end_date"].drop_nulls()
     if not len(days) or not len(known):
-        return f"{start}, for one side has no target_end_date. Name the column that holds it with --column."
+        return f"{start}, because one side has no target_end_date. Name the column that holds it with --column."
     nearest = known[(known - days[0]).abs().arg_min() or 0]
     if nearest == days[0]:
         return f"{start}: none has the target, the location and the date of any of them."

@@ -10,13 +10,17 @@ from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.notices import count, note, warn
 from hubeval.options.shared import ScoreQuery
 from hubeval.parallel.workers import map_partitions
+from hubeval.query import score_cache
 from hubeval.query.conditions import condition_expr
-from hubeval.query.score_cache import Task, compute_scores, is_stored, settings_for, tasks_for, update_scores
+from hubeval.query.score_cache import Task, compute_scores, is_stored, settings_for, tasks_for
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.schema.columns import OUTPUT_TYPES, POINT_TYPES, SCALES, coverage_percent
+from hubeval.scoring.convert import one_each, to_points, to_quantiles
 from hubeval.scoring.metric import JOINT
 from hubeval.scoring.registry import metric_names
+from hubeval.scoring.score import score_forecasts
+from hubeval.scoring.score_joint import score_joint
 from hubeval.scoring.settings import Settings
 from hubeval.store.store import Store
 from hubeval.store.tables import partition_columns, scan
@@ -46,7 +50,7 @@ class Scored:
         metrics = list(self.metrics if metrics is None else metrics)
         rows = self.rows.select(list(dict.fromkeys([*columns, *metrics]))).collect()
         if rows.is_empty():
-            raise self.selection.nothing_scored(self.output_types)
+            raise self.selection.nothing_scored()
         if all(rows[name].has_nulls() for name in metrics):
             scored = rows.filter(pl.any_horizontal(pl.col(metrics).is_not_null()))
             which = metrics[0] if len(metrics) == 1 else "score"
@@ -91,8 +95,9 @@ def select_scores(
             f"--metric {metrics[0]} scores joint samples. First run `hubeval score --joint-across location`."
         )
     joint = joint if not metrics or set(metrics) <= set(metric_names(JOINT)) else []
-    wanted = ["crps"] if joint and not every_type else metrics
-    kinds = [options.as_] if options.as_ else selection.output_types(wanted, every=every_type)
+    if not options.as_ and not every_type:
+        selection = selection.main_type(["crps"] if joint else metrics)
+    kinds = [options.as_] if options.as_ else selection.output_types
     scales = chosen_scales(selection, options.scale)
     named = [*metrics, *(c.column for c in selection.score_conditions)]
     asked = [percent for name in named if (percent := coverage_percent(name)) is not None and 0 < percent < 100]
@@ -125,7 +130,7 @@ def select_scores(
         if len(marginal) < len(kinds):
             frames += _joint(selection, joint, scales, adjusted)
     if not frames:
-        raise selection.nothing_scored(kinds)
+        raise selection.nothing_scored()
     rows = pl.concat(frames, how="diagonal")
     have = rows.collect_schema()
     rows = rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in available if name not in have)
@@ -168,7 +173,7 @@ def _try_to_keep(store: Store, tasks: Sequence[Task]) -> bool:
     try:
         with store.try_writing() as writable:
             if writable:
-                update_scores(store, tasks)
+                score_cache.update_scores(store, tasks)
     except OSError:  # A full disk is no reason to give no answer.
         for (part, _), scores in zip(tasks, before, strict=True):
             part.scores = scores
@@ -177,8 +182,6 @@ def _try_to_keep(store: Store, tasks: Sequence[Task]) -> bool:
 
 
 def _converted(selection: Selection, kind: str, scales: Sequence[str], adjusted: Adjust) -> list[pl.LazyFrame]:
-    from hubeval.scoring.score import score_forecasts
-
     forecasts = converted_forecasts(selection, kind)
     coverage = tuple(selection.store.manifest.scoring.get("coverage", ()))
     offset = selection.store.log_offset
@@ -187,8 +190,6 @@ def _converted(selection: Selection, kind: str, scales: Sequence[str], adjusted:
 
 def converted_forecasts(selection: Selection, kind: str, levels: Sequence[float] = ()) -> pl.DataFrame:
     """The chosen forecasts as points or as quantiles, one for each model and target."""
-    from hubeval.scoring.convert import one_each, to_points, to_quantiles
-
     sources = ["quantile", "sample", *(POINT_TYPES if kind == "point" else ())]
     pieces = (selection.forecasts_in([part]).collect() for part in selection.parts_of(sources))
     frames = [to_points(piece) if kind == "point" else to_quantiles(piece, levels) for piece in pieces if piece.height]
@@ -204,14 +205,11 @@ def converted_forecasts(selection: Selection, kind: str, levels: Sequence[float]
 
 
 def _joint(selection: Selection, across: Sequence[str], scales: Sequence[str], adjusted: Adjust) -> list[pl.LazyFrame]:
-    from hubeval.query.score_cache import warn_of_gaps
-    from hubeval.scoring.score_joint import score_joint
-
     note(f"Samples are scored jointly across {some(across)}. --metric crps gives the scores of single forecasts.")
     forecasts = selection.forecasts_in(selection.parts_of(["sample"])).collect()
     offset = selection.store.log_offset
     found = [score_joint(forecasts, selection.unit, across, adjusted(Settings(scale, offset))) for scale in scales]
-    warn_of_gaps((scale, gaps) for scale, (_, gaps) in zip(scales, found, strict=True))
+    score_cache.warn_of_gaps((scale, gaps) for scale, (_, gaps) in zip(scales, found, strict=True))
     if any(gaps["incomplete"] for _, gaps in found) and not any(scores.height for scores, _ in found):
         raise DataError(
             f"no samples are joint across {some(across)}: that needs the same sample ids, and an observation, in every "

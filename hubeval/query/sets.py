@@ -4,10 +4,12 @@ A set is the options that choose it: when the data has changed, it is chosen aga
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import polars as pl
 
+from hubeval.compare.complete import Choice, complete_forecasts, covering_forecasts, largest_forecasts
+from hubeval.compare.timeline import date_column
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.notices import note, warn
 from hubeval.options.base import build, plain
@@ -19,35 +21,38 @@ from hubeval.store.manifest import SavedSet
 from hubeval.store.store import Store
 from hubeval.store.tables import read_stored, scan_forecasts, stage_table, with_defaults
 
-if TYPE_CHECKING:
-    from hubeval.compare.complete import Choice
-
 
 def select(store: Store, options: SelectOptions, *, by: Sequence[str] = (), derived: bool = True) -> Selection:
-    """Every step that reads the store starts here."""
-    return Selection(store, options, members, by, derived)
+    """Every step that reads the store starts here. `by` is what it will group by."""
+    if derived and (stale := [model for source in store.stale for model in source.models]):
+        remedy = "Make them again (`hubeval status` shows the commands), or remove them with `hubeval remove`."
+        if asked := sorted({*options.named("model"), getattr(options, "baseline", "")} & set(stale)):
+            raise DataError(f"stale, because the data has changed since they were made: {some(asked)}. {remedy}")
+        warn(f"these derived models are stale and left out, because the data has changed: {some(stale)}. {remedy}")
+    selection = Selection.of(store, options, by, derived)
+    if not options.set:
+        return selection
+    kind, members = _members(store, options.set, selection.derived_models)
+    return replace(selection, parts=selection.parts_of([kind]), members=members)
 
 
-def choose(store: Store, options: CompleteSetOptions) -> tuple[str, "Choice"]:
+def choose(store: Store, options: CompleteSetOptions) -> tuple[str, Choice]:
     """The output type of the set, and its forecasts, which are among the ingested models'."""
-    from hubeval.compare.complete import Choice, complete_forecasts, covering_forecasts, largest_forecasts
-    from hubeval.compare.timeline import date_column
-
     dated = date_column(store.unit)
     if not dated and (options.from_ or options.to):
         raise UsageError("these forecasts have no dates. Leave out --from and --to.")
     dates = [f"{dated}{sign}{day}" for sign, day in ((">=", options.from_), ("<=", options.to)) if day]
     narrowed = build(CompleteSetOptions, plain(options) | {"where": [*options.where, *dates]})
-    selection = select(store, narrowed, derived=False)
-    kinds = selection.output_types()
+    selection = select(store, narrowed, derived=False).main_type()
+    kinds = selection.output_types
     if len(kinds) > 1:
         raise UsageError("a set holds forecasts of one output type. Choose one with --where output_type=NAME.")
     # Only quantile and cdf forecasts must agree in their levels. Others must agree in how many values they have.
     level_set = pl.col("levels").hash() if kinds[0] in ("quantile", "cdf") else pl.col("n_levels")
     keys = ["model", "output_type", *selection.unit]
-    forecasts = selection.forecasts(kinds).filter(has_truth()).select(*keys, "n_levels", _levels=level_set).collect()
+    forecasts = selection.forecasts().filter(has_truth()).select(*keys, "n_levels", _levels=level_set).collect()
     if forecasts.is_empty():
-        raise selection.nothing_scored(kinds)
+        raise selection.nothing_scored()
     if options.min_coverage is not None:
         choice = covering_forecasts(forecasts, selection.unit, options.min_coverage, options.per_location)
     elif options.largest:
@@ -62,7 +67,7 @@ def choose(store: Store, options: CompleteSetOptions) -> tuple[str, "Choice"]:
             f'the set {options.name} is empty after the step "{step}". Ask for less, or choose other dates.'
         )
     if lost := sorted(set(forecasts["target_type"].unique()) - set(choice.forecasts["target_type"].unique())):
-        warn(f"the set {options.name} holds no forecast of {some(lost)}, for none passes every step.")
+        warn(f"the set {options.name} holds no forecast of {some(lost)}, because none passes every step.")
     return kinds[0], Choice(choice.forecasts.select(keys).sort(keys), choice.steps)
 
 
@@ -84,7 +89,7 @@ def _moves_with_today(store: Store, name: str) -> bool:
     return "today" in str(options.get("where")) or (parent in store.manifest.sets and _moves_with_today(store, parent))
 
 
-def members(store: Store, name: str, derived_models: Sequence[str]) -> tuple[str, pl.DataFrame]:
+def _members(store: Store, name: str, derived_models: Sequence[str]) -> tuple[str, pl.DataFrame]:
     """The set's output type, and the keys of its forecasts."""
     if name not in store.manifest.sets:
         remedy = suggest(name, store.manifest.sets) if store.manifest.sets else "Save one with `hubeval complete-set`."

@@ -28,8 +28,7 @@ def choose_baseline(scored: Scored, given: str | None, models: Sequence[str]) ->
         raise UsageError(f"--baseline {given}: there is no such model. {suggest(given, everyone)}")
     named = [model for model in models if "baseline" in model.lower()]
     named = [model for model in named if model not in scored.selection.derived_models] or named
-    if store.fact("baseline") in everyone:
-        named = [store.fact("baseline")]
+    named = [model for model in everyone if model == store.about.baseline] or named
     if len(named) > 1:
         raise UsageError(
             f"several models could be the baseline: {some(named, 20)}. Choose with --baseline MODEL (or none)."
@@ -103,6 +102,13 @@ def split(
     return map_partitions(group, pieces, "Pairing")
 
 
+def model_groups(scored: Scored, by: Sequence[str], metric: str, given: str | None) -> tuple[list[Group], str | None]:
+    """The models' tournaments, and the baseline."""
+    rows = comparable_scores(scored, by, metric)
+    baseline = choose_baseline(scored, given, rows["model"].unique().sort().to_list())
+    return split(rows, by, scored.selection.unit, metric, scored.selection.derived_models), baseline
+
+
 def covering(groups: Sequence[Group], share: float | None) -> list[Group]:
     """The groups without the models that have less than this share of the possible forecasts."""
     if not share:
@@ -136,20 +142,6 @@ def tabulate(groups: Sequence[Group], table: Callable[[Tournament], pl.DataFrame
         return pl.DataFrame([*(label.new_from_index(0, result.height) for label in group.labels), *result])
 
     return pl.concat(map_partitions(labelled, groups, "Comparing"))
-
-
-def for_each_group(
-    scored: Scored,
-    rows: pl.DataFrame,
-    by: Sequence[str],
-    metric: str,
-    baseline: str | None,
-    table: Callable[[Tournament], pl.DataFrame],
-) -> pl.DataFrame:
-    """`split`, `warn_of_groups` and `tabulate` in one."""
-    groups = split(rows, by, scored.selection.unit, metric, scored.selection.derived_models)
-    warn_of_groups(groups, baseline)
-    return tabulate(groups, table)
 
 
 def warn_of_groups(groups: Sequence[Group], baseline: str | None, noun: str = "model") -> None:

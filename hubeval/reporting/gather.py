@@ -63,7 +63,7 @@ def gather(store: Store, options: ReportOptions) -> Report:
     offset = store.log_offset if options.offset is None else options.offset
     problems, problems_note = provenance.problems(store)
     return Report(
-        title=options.title or store.fact("title") or some(s.name for s in store.ingested if s.parts) or "Forecasts",
+        title=options.title or store.about.title or some(s.name for s in store.ingested if s.parts) or "Forecasts",
         summary=_summary(counts, boards, selection.derived_models),
         version=__version__,
         # A target that has scores comes before one that waits for its first observation.
@@ -90,7 +90,7 @@ def _scores(store: Store, options: ReportOptions) -> Scored:
     selection = select(store, options)
     if wrong := [each for each in selection.score_conditions if each.column != "scale"]:
         raise UsageError(f"--where {wrong[0]}: a report cannot choose forecasts by their scores. Leave it out.")
-    kinds = [options.as_] if options.as_ else selection.output_types(every=True)
+    kinds = [options.as_] if options.as_ else selection.output_types
     if options.metric and options.metric not in (offered := metric_names(*kinds)):
         raise UsageError(f"--metric {options.metric} is no score of {some(kinds, 8)} forecasts. Use {some(offered)}.")
     if not any(part.scoreable for part in selection.parts):

@@ -19,8 +19,8 @@ SCRIPTS = (
 )
 _TESTS = {
     "block": "a Diebold-Mariano test, which allows for errors that persist from round to round",
-    "wilcoxon": "Wilcoxon's test, which takes forecasts as independent and so finds too much",
-    "permutation": "a permutation test, which takes forecasts as independent and so finds too much",
+    "wilcoxon": "Wilcoxon's test, which takes forecasts as independent and so finds too many differences",
+    "permutation": "a permutation test, which takes forecasts as independent and so finds too many differences",
 }
 
 

@@ -33,9 +33,9 @@ def provenance(scope: ReportScope, truth_sources: Counter[str]) -> Iterator[tupl
     """No path of this machine is among them, for the page gets published."""
     store = scope.selection.store
     for source in store.ingested:
-        if source.kind in ("classic", "hubverse"):
-            yield "Hub", f"{source.facts.get('title') or source.name} ({source.kind} layout)"
-            yield "Hub's commit", source.facts.get("commit") or "not known: the hub was not read from a git checkout"
+        if source.is_hub:
+            yield "Hub", f"{source.about.title or source.name} ({source.kind} layout)"
+            yield "Hub's commit", source.origin.commit or "not known: the hub was not read from a git checkout"
         else:
             files = some(PurePath(path).name for path in source.options.get("paths") or source.options.get("truth", []))
             yield "Truth file" if source.kind == "truth" else "Table", files or source.name
@@ -80,7 +80,7 @@ def left_out(scope: ReportScope) -> Iterator[str]:
     if choice := flags(given_of(options, SelectOptions)):
         yield f"Forecasts were chosen with {shlex.join(choice)}."
     scenarios = sorted({name for part in store.parts for name in part.scenarios} - {DEFAULT_SCENARIO})
-    if scenarios and store.fact("weekly") and all(c.column != "scenario_id" for c in scope.selection.conditions):
+    if scenarios and store.about.weekly and all(c.column != "scenario_id" for c in scope.selection.conditions):
         yield f"Projections for other scenarios than forecast are not chosen: {some(scenarios)}."
     if options.as_:
         yield f"Forecasts of other types were turned into {options.as_} forecasts, and are counted under both types."

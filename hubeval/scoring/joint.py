@@ -27,7 +27,5 @@ def variogram_score(f: ForecastArrays) -> Floats:
     return score
 
 
-ENERGY = Metric("energy_score", (JOINT,), energy_score, "Energy score", "The CRPS of several targets taken together.")
-VARIOGRAM = Metric(
-    "variogram_score", (JOINT,), variogram_score, "Variogram score", "The error in the differences between targets."
-)
+ENERGY = Metric("energy_score", (JOINT,), energy_score, "Energy score")
+VARIOGRAM = Metric("variogram_score", (JOINT,), variogram_score, "Variogram score")

@@ -47,11 +47,17 @@ class Metric:
     output_types: tuple[str, ...]
     # One score a forecast, from that forecast's row alone. NaN where the forecast cannot give it.
     function: Callable[[ForecastArrays], Floats]
-    # A heading, and an explanation for the reader of a report.
+    # A heading, for plots and the report.
     label: str
-    sentence: str
     # Whether lower or higher is better, or else the ideal value.
     best: Best = "lower"
+    # An explanation for the reader of a report. By default, the first paragraph of the function's docstring.
+    sentence: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "sentence", self.sentence or " ".join((self.function.__doc__ or "").split("\n\n")[0].split())
+        )
 
     @property
     def can_rank(self) -> bool:

@@ -7,17 +7,19 @@ from hubeval.scoring.metric import ForecastArrays, Metric
 
 
 def brier_score(f: ForecastArrays) -> Floats:
+    """The squared difference between a probability and the outcome, 0 or 1."""
     return (f.values[:, 0] - f.observed) ** 2
 
 
 def ranked_probability_score(f: ForecastArrays) -> Floats:
-    """The sum, over categories or thresholds, of the squared error of the cumulative probability (Epstein 1969)."""
+    """The ranked probability score (Epstein 1969) adds up the squared errors of the cumulative probabilities of
+    ordered categories or thresholds, so a near miss costs less than a far one; lower is better."""
     error = f.values - f.observed if f.output_type == "cdf" else f.values.cumsum(axis=1) - f.observed.cumsum(axis=1)
     return (error**2).sum(axis=1) if f.ordered else f.undefined()
 
 
 def log_score(f: ForecastArrays) -> Floats:
-    """Minus the log of the probability given to what happened: infinite where that was 0."""
+    """Minus the log of the probability or density given to what happened; lower is better."""
     if f.output_type == "binary":
         probability = np.where(f.observed == 1, f.values[:, 0], 1 - f.values[:, 0])
     else:
@@ -26,25 +28,6 @@ def log_score(f: ForecastArrays) -> Floats:
         return 0 - np.log(probability)
 
 
-BRIER = Metric(
-    "brier_score",
-    ("binary",),
-    brier_score,
-    "Brier score",
-    "The squared difference between a probability and the outcome, 0 or 1.",
-)
-RPS = Metric(
-    "rps",
-    ("pmf", "cdf"),
-    ranked_probability_score,
-    "RPS",
-    "The ranked probability score adds up the squared errors of the cumulative probabilities of ordered "
-    "categories or thresholds, so a near miss costs less than a far one; lower is better.",
-)
-LOG_SCORE = Metric(
-    "log_score",
-    ("pmf", "binary"),
-    log_score,
-    "Log score",
-    "Minus the log of the probability or density given to what happened; lower is better.",
-)
+BRIER = Metric("brier_score", ("binary",), brier_score, "Brier score")
+RPS = Metric("rps", ("pmf", "cdf"), ranked_probability_score, "RPS")
+LOG_SCORE = Metric("log_score", ("pmf", "binary"), log_score, "Log score")

@@ -16,6 +16,8 @@ def pinball(observed: Floats, values: Floats, levels: Floats) -> Floats:
 
 
 def wis(f: ForecastArrays) -> Floats:
+    """The weighted interval score is the distance between a quantile forecast and the observation, in the units of
+    the scale. It is lowest for forecasts that are both narrow and right."""
     return 2 * pinball(f.observed, f.values, f.levels).mean(axis=1)
 
 
@@ -32,22 +34,25 @@ def _intervals(f: ForecastArrays) -> tuple[Floats, Floats, Floats]:
 
 
 def overprediction(f: ForecastArrays) -> Floats:
+    """The part of the score that comes from forecasting too high."""
     lower, _, weights = _intervals(f)
     return (weights * np.maximum(lower - f.observed[:, None], 0)).sum(axis=1)
 
 
 def underprediction(f: ForecastArrays) -> Floats:
+    """The part of the score that comes from forecasting too low."""
     _, upper, weights = _intervals(f)
     return (weights * np.maximum(f.observed[:, None] - upper, 0)).sum(axis=1)
 
 
 def dispersion(f: ForecastArrays) -> Floats:
+    """The part of the score that comes from the width of the forecast."""
     lower, upper, weights = _intervals(f)
     return (weights * f.levels[: len(weights)] * (upper - lower)).sum(axis=1)
 
 
 def bias(f: ForecastArrays) -> Floats:
-    """From -1, every quantile too low, to 1: one minus twice the level of the outermost quantile not beyond y."""
+    """From -1, always too low, to +1, always too high; 0 is ideal."""
     observed, values, levels = f.observed, f.values, f.levels
     if levels[0] > 0.5 or levels[-1] < 0.5:
         return f.undefined()
@@ -59,6 +64,7 @@ def bias(f: ForecastArrays) -> Floats:
     bounded = np.concatenate([[0], levels, [1]])
     highest_below = bounded[(values <= observed[:, None]).sum(axis=1)]
     lowest_above = bounded[(values < observed[:, None]).sum(axis=1) + 1]
+    # One minus twice the level of the outermost quantile that is not beyond the observation.
     return np.where(observed == median, 0, 1 - 2 * np.where(observed < median, highest_below, lowest_above))
 
 
@@ -72,6 +78,7 @@ def interval_coverage(percent: float, f: ForecastArrays) -> Floats:
 
 
 def median_error(f: ForecastArrays) -> Floats:
+    """The absolute difference between the forecast's median and the observation."""
     return np.abs(f.observed - f.quantile(0.5))
 
 
@@ -93,30 +100,12 @@ def score_levels(observed: Floats, values: Floats, levels: Floats) -> dict[str, 
 def coverage(percent: float) -> Metric:
     sentence = f"The share of observations within the forecasts' central {percent:g}% intervals; {percent:g}% is ideal."
     function, label = partial(interval_coverage, percent), f"{percent:g}% coverage"
-    return Metric(coverage_name(percent), DISTRIBUTION_TYPES, function, label, sentence, best=percent / 100)
+    return Metric(coverage_name(percent), DISTRIBUTION_TYPES, function, label, percent / 100, sentence)
 
 
-WIS = Metric(
-    "wis",
-    ("quantile",),
-    wis,
-    "WIS",
-    "The weighted interval score is the distance between a quantile forecast and the observation, in the units of "
-    "the scale. It is lowest for forecasts that are both narrow and right.",
-)
-PARTS = [
-    Metric(name, DISTRIBUTION_TYPES, function, name.title(), f"The part of the score that comes from {cause}.")
-    for name, function, cause in (
-        ("overprediction", overprediction, "forecasting too high"),
-        ("underprediction", underprediction, "forecasting too low"),
-        ("dispersion", dispersion, "the width of the forecast"),
-    )
-]
-BIAS = Metric("bias", ("quantile",), bias, "Bias", "From -1, always too low, to +1, always too high; 0 is ideal.", 0)
-MEDIAN_ERROR = Metric(
-    "ae_median",
-    DISTRIBUTION_TYPES,
-    median_error,
-    "Error of median",
-    "The absolute difference between the forecast's median and the observation.",
-)
+WIS = Metric("wis", ("quantile",), wis, "WIS")
+OVERPREDICTION = Metric("overprediction", DISTRIBUTION_TYPES, overprediction, "Overprediction")
+UNDERPREDICTION = Metric("underprediction", DISTRIBUTION_TYPES, underprediction, "Underprediction")
+DISPERSION = Metric("dispersion", DISTRIBUTION_TYPES, dispersion, "Dispersion")
+BIAS = Metric("bias", ("quantile",), bias, "Bias", best=0)
+MEDIAN_ERROR = Metric("ae_median", DISTRIBUTION_TYPES, median_error, "Error of median")

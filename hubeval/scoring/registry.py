@@ -14,7 +14,7 @@ from hubeval.scoring.metric import JOINT, Best, Metric
 METRICS = [
     quantile.WIS,
     sample.CRPS,
-    *quantile.PARTS,
+    *(quantile.OVERPREDICTION, quantile.UNDERPREDICTION, quantile.DISPERSION),
     sample.DSS,
     sample.LOG_SCORE,
     quantile.BIAS,

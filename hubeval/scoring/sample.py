@@ -13,12 +13,14 @@ MAD_FACTOR = 1.4826
 
 
 def crps(f: ForecastArrays) -> Floats:
-    """E|X - y| - E|X - X'| / 2, which is exactly the WIS of the sorted samples taken as quantiles."""
+    """The continuous ranked probability score is the distance between the forecast's distribution and the
+    observation, in the units of the scale; lower is better."""
+    # E|X - y| - E|X - X'| / 2 is exactly the WIS of the sorted samples taken as quantiles.
     return quantile.wis(f)
 
 
 def dawid_sebastiani(f: ForecastArrays) -> Floats:
-    """(y - mean)² / variance + log variance (Dawid and Sebastiani 1999); NaN where the samples are all equal."""
+    """The score of Dawid and Sebastiani (1999) judges the forecast's mean and variance alone; lower is better."""
     variance = np.where(f.values[:, 0] < f.values[:, -1], f.values.var(axis=1), np.nan)
     return mean_error(f) / variance + np.log(variance)
 
@@ -48,41 +50,18 @@ def bias(f: ForecastArrays) -> Floats:
 
 
 def median_deviation(f: ForecastArrays) -> Floats:
+    """The median absolute deviation of the samples measures the forecast's width, right or wrong."""
     return MAD_FACTOR * sample_quantile(np.sort(np.abs(f.values - f.quantile(0.5)[:, None]), axis=1), 0.5)
 
 
 def mean_error(f: ForecastArrays) -> Floats:
+    """The squared difference between the forecast's mean and the observation."""
     return (f.observed - f.values.mean(axis=1)) ** 2
 
 
-CRPS = Metric(
-    "crps",
-    ("sample",),
-    crps,
-    "CRPS",
-    "The continuous ranked probability score is the distance between the forecast's distribution and the "
-    "observation, in the units of the scale; lower is better.",
-)
-DSS = Metric(
-    "dss",
-    ("sample",),
-    dawid_sebastiani,
-    "DSS",
-    "The Dawid-Sebastiani score judges the forecast's mean and variance alone; lower is better.",
-)
+CRPS = Metric("crps", ("sample",), crps, "CRPS")
+DSS = Metric("dss", ("sample",), dawid_sebastiani, "DSS")
 LOG_SCORE = replace(probability.LOG_SCORE, output_types=("sample",), function=kernel_log_score)
 BIAS = replace(quantile.BIAS, output_types=("sample",), function=bias)
-MAD = Metric(
-    "mad",
-    ("sample",),
-    median_deviation,
-    "MAD",
-    "The median absolute deviation of the samples measures the forecast's width, right or wrong.",
-)
-MEAN_ERROR = Metric(
-    "se_mean",
-    ("sample",),
-    mean_error,
-    "Squared error of mean",
-    "The squared difference between the forecast's mean and the observation.",
-)
+MAD = Metric("mad", ("sample",), median_deviation, "MAD")
+MEAN_ERROR = Metric("se_mean", ("sample",), mean_error, "Squared error of mean")

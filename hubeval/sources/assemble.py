@@ -1,6 +1,7 @@
 """From gathered runs to checked forecasts: one row each, in order, without repeats. Every layout ends here."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,48 +9,57 @@ import polars as pl
 from numpy.typing import NDArray
 
 from hubeval.files.keys import report_spellings
-from hubeval.files.problems import quoted
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import LISTS, SINGLE_TYPES, UNIT
-from hubeval.schema.frames import name_forecast
 
 # How far a forecast's probabilities may be from adding up to 1: enough for rounding, too little for a lost category.
 SUM_TOLERANCE = 0.011
 
-Describe = Callable[[str], Callable[[dict[str, Any]], str]]
+Categories = Mapping[tuple[str, str], Sequence[str]]
 _KIND = pl.col("output_type")
+
+
+@dataclass(frozen=True)
+class _Checker:
+    """Reports problems of single forecasts, which it names by their `keys`."""
+
+    reading: Reading
+    keys: list[str]
+
+    def drop(self, forecasts: pl.DataFrame, wrong: pl.Expr, kind: str, cause: str) -> pl.DataFrame:
+        return self.reading.drop(forecasts, wrong, kind, "the forecast for {_named} " + cause, _keys=self.keys)
+
+    def warn(self, forecasts: pl.DataFrame, kind: str, cause: str) -> None:
+        self.reading.report(forecasts, kind, "the forecast for {_named} " + cause, "nothing", _keys=self.keys)
 
 
 def assemble(
     reading: Reading,
     runs: pl.DataFrame,
     unit: Sequence[str],
-    categories: Mapping[str, Sequence[str]],
+    categories: Categories,
     whole_files: bool = True,
 ) -> pl.DataFrame:
-    """`categories` gives the order of labels, by `OUTPUT_TYPE/TARGET_TYPE`. With `whole_files`, as in a hub, a
+    """`categories` gives the order of labels, by output type and target type. With `whole_files`, as in a hub, a
     forecast may not be split over files."""
     keys = ["model", "output_type", *unit]
-
-    def about(text: str) -> Callable[[dict[str, Any]], str]:
-        return lambda row: f"the forecast for {name_forecast(row, keys)} {text}"
-
+    check = _Checker(reading, keys)
     runs = reading.without_bad_files(runs)
     report_spellings(reading, runs, [name for name in keys if name not in ("output_type", *["model"] * whole_files)])
     if "labels" not in runs.columns:
         runs = runs.with_columns(labels=pl.lit(None, pl.List(pl.String)))
-    forecasts = _join_runs(reading, runs, keys, about)
-    forecasts = _without_gaps(reading, forecasts, about)
+    forecasts = _join_runs(check, runs, keys)
+    forecasts = _without_gaps(check, forecasts)
     in_order = _KIND.is_in(SINGLE_TYPES) & (pl.col("values").list.len() == 1)
     in_order |= (_KIND == "quantile") & ~_any_step(forecasts["levels"], np.less_equal)
     ordered = forecasts.select(in_order).to_series()
     if not ordered.all():
-        rest = _put_in_order(reading, forecasts.filter(~ordered), categories, about)
+        rest = _put_in_order(check, forecasts.filter(~ordered), categories)
         forecasts = pl.concat([forecasts.filter(ordered), rest], how="diagonal", rechunk=False)
     if "_longest" in forecasts.columns and whole_files:
         cause = "is partly in this file and partly in another of the same round. Remove the outdated file."
-        forecasts = reading.drop(forecasts, pl.col("values").list.len() > pl.col("_longest"), "two files", about(cause))
-    forecasts = _check_values(reading, forecasts.drop("_longest", strict=False), about)
+        forecasts = check.drop(forecasts, pl.col("values").list.len() > pl.col("_longest"), "two files", cause)
+    forecasts = _check_values(check, forecasts.drop("_longest", strict=False))
     for name in unit:
         if name not in (*UNIT, "scenario_id", *reading.options.unit) and not name.startswith("_"):
             _report_pieces(reading, forecasts, keys, name)
@@ -72,7 +82,7 @@ def _any_step(lists: pl.Series, compare: Callable[[Any, Any], NDArray[np.bool_]]
     return pl.Series(found)
 
 
-def _join_runs(reading: Reading, runs: pl.DataFrame, keys: list[str], about: Describe) -> pl.DataFrame:
+def _join_runs(check: _Checker, runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     # Equal hashes only nominate rows: the grouping below is on the keys themselves.
     split = runs.select(keys).hash_rows().is_duplicated()
     if not split.any():
@@ -92,34 +102,27 @@ def _join_runs(reading: Reading, runs: pl.DataFrame, keys: list[str], about: Des
         .with_columns(labels=pl.when(pl.col("labels").list.len() == pl.col("values").list.len()).then("labels"))
     )
     cause = "has two different observations. Give it one; if a column tells two forecasts apart, add it to --unit."
-    joined = reading.drop(joined, pl.col("_doubled"), "two observations", about(cause))
+    joined = check.drop(joined, pl.col("_doubled"), "two observations", cause)
     return pl.concat([runs.filter(~split), joined.drop("_doubled")], how="diagonal")
 
 
-def _without_gaps(reading: Reading, forecasts: pl.DataFrame, about: Describe) -> pl.DataFrame:
+def _without_gaps(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:
     values = forecasts["values"].explode()
     if not values.has_nulls() and not values.is_nan().any():
         return forecasts
     forecasts = forecasts.filter(~pl.col("values").list.eval(pl.element().is_nan()).list.any())
     gaps = pl.col("values").list.eval(pl.element().is_null()).list.any()
-    return reading.drop(forecasts, gaps, "missing value", about("has a missing value. Fill it in or remove the rows."))
+    return check.drop(forecasts, gaps, "missing value", "has a missing value. Fill it in or remove the rows.")
 
 
-def _put_in_order(
-    reading: Reading, forecasts: pl.DataFrame, categories: Mapping[str, Sequence[str]], about: Describe
-) -> pl.DataFrame:
+def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categories) -> pl.DataFrame:
     """Sort each forecast's items, keep repeated ones once, and drop forecasts that contradict themselves."""
     forecasts = forecasts.with_row_index("_id")
     bare = pl.col("labels").is_null()
     columns = ["_id", "output_type", "target_type", "levels", "values"]
-    items = pl.concat(
-        [
-            forecasts.filter(bare).select(columns).explode("levels", "values"),
-            forecasts.filter(~bare).select(*columns, "labels").explode(*LISTS),
-        ],
-        how="diagonal",
-    )
-    items, stray = _ranked(items, categories)
+    unlabelled = forecasts.filter(bare).select(columns).explode("levels", "values")
+    labelled = forecasts.filter(~bare).select(*columns, "labels").explode(*LISTS)
+    items, stray = _ranked(pl.concat([unlabelled, labelled], how="diagonal"), categories)
     level, label = pl.col("levels"), pl.col("labels")
     # Samples without ids are all different draws.
     draw = pl.when((_KIND == "sample") & label.is_null()).then(pl.int_range(pl.len())).otherwise(level)
@@ -135,25 +138,22 @@ def _put_in_order(
         return pl.col("_id").is_in(found["_id"].implode())
 
     cause = "is there twice, with different values. Keep one; if a column tells them apart, add it to --unit."
-    forecasts = reading.drop(forecasts, among(repeats.filter("_other")), "conflicting duplicate", about(cause))
-    reading.report(forecasts.filter(among(repeats)), "repeated", about("has repeated rows, kept once."), "nothing")
-    if stray.height:
-        names = dict(stray.sort("labels", descending=True).select("_id", "labels").iter_rows())
-
-        def strange(row: dict[str, Any]) -> str:
-            name = quoted(names[row["_id"]] or "")
-            return about(f"has the category {name}, which is not among those declared. Correct it.")(row)
-
-        forecasts = reading.drop(forecasts, among(stray), "category", strange)
-    return forecasts.drop("_id")
+    forecasts = check.drop(forecasts, among(repeats.filter("_other")), "conflicting duplicate", cause)
+    check.warn(forecasts.filter(among(repeats)), "repeated", "has repeated rows, kept once.")
+    strays = stray.group_by("_id").agg(_stray=pl.col("labels").min())
+    cause = "has the category {_stray:quoted}, which is not among those declared. Correct it."
+    forecasts = check.drop(
+        forecasts.join(strays, on="_id", how="left", maintain_order="left"), among(stray), "category", cause
+    )
+    return forecasts.drop("_id", "_stray")
 
 
-def _ranked(items: pl.DataFrame, categories: Mapping[str, Sequence[str]]) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _ranked(items: pl.DataFrame, categories: Categories) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Give ordered categories their ranks as levels. Also returns the items that cannot be placed."""
     level, label = pl.col("levels"), pl.col("labels")
     pieces, strays = [], [items.clear()]
     for (kind, target), own in items.group_by("output_type", "target_type"):
-        order = list(categories.get(f"{kind}/{target}", ()))
+        order = list(categories.get((kind, target), ()))
         if kind == "cdf" and not own["levels"].has_nulls():
             own = own.with_columns(labels=None)
         elif kind == "cdf" and not order:
@@ -176,29 +176,27 @@ def _ranked(items: pl.DataFrame, categories: Mapping[str, Sequence[str]]) -> tup
     return pl.concat(pieces), pl.concat(strays)
 
 
-def _check_values(reading: Reading, forecasts: pl.DataFrame, about: Describe) -> pl.DataFrame:
+def _check_values(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:
     values = pl.col("values")
     falling = _any_step(forecasts["values"], np.less)
-    if reading.options.sort_quantiles:
+    if check.reading.options.sort_quantiles:
         crossing = falling & (forecasts["output_type"] == "quantile")
-        reading.report(forecasts.filter(crossing), "sorted", about("had crossing quantiles, now sorted."), "nothing")
+        check.warn(forecasts.filter(crossing), "sorted", "had crossing quantiles, now sorted.")
         forecasts = forecasts.with_columns(values=pl.when(crossing).then(values.list.sort()).otherwise(values))
     else:
         cause = "has values that fall as the level rises. Correct them, or ingest with --sort-quantiles."
-        forecasts = reading.drop(forecasts, (_KIND == "quantile") & falling, "crossing quantiles", about(cause))
+        forecasts = check.drop(forecasts, (_KIND == "quantile") & pl.lit(falling), "crossing quantiles", cause)
     probabilities = _KIND.is_in(["pmf", "cdf", "binary"])
     if not forecasts.select(probabilities.any()).item():
         return forecasts
     outside = probabilities & ((values.list.min() < 0) | (values.list.max() > 1 + 1e-9))
-    forecasts = reading.drop(forecasts, outside, "probability", about("has a probability outside 0 to 1. Correct it."))
+    forecasts = check.drop(forecasts, outside, "probability", "has a probability outside 0 to 1. Correct it.")
     falls = (_KIND == "cdf") & _any_step(forecasts["values"], lambda item, before: item < before - 1e-9)
-    forecasts = reading.drop(forecasts, falls, "probability", about("has a cdf that falls. Correct it."))
-    return reading.drop(
-        forecasts,
-        (_KIND == "pmf") & ((values.list.sum() - 1).abs() > SUM_TOLERANCE),
-        "probability",
-        lambda row: about(f"has probabilities that add up to {sum(row['values']):g}, not 1. Correct them.")(row),
-    )
+    forecasts = check.drop(forecasts, falls, "probability", "has a cdf that falls. Correct it.")
+    forecasts = forecasts.with_columns(_sum=values.list.sum())
+    wrong = (_KIND == "pmf") & ((pl.col("_sum") - 1).abs() > SUM_TOLERANCE)
+    cause = "has probabilities that add up to {_sum:g}, not 1. Correct them."
+    return check.drop(forecasts, wrong, "probability", cause).drop("_sum")
 
 
 def _report_pieces(reading: Reading, forecasts: pl.DataFrame, keys: list[str], column: str) -> None:
@@ -208,12 +206,7 @@ def _report_pieces(reading: Reading, forecasts: pl.DataFrame, keys: list[str], c
     item = pl.when(_KIND == "quantile").then(pl.col("levels").cast(pl.List(pl.String))).otherwise("labels")
     pieces = forecasts.filter(_KIND.is_in(["quantile", "sample"]), short).with_columns(_item=item)
     apart = pl.col("_item").explode().n_unique() == pl.col("_item").explode().len()
-    reading.report(
-        pieces.group_by(rest).agg(pl.col("_file", "_line").first(), _split=(pl.len() > 1) & apart).filter("_split"),
-        "split",
-        lambda row: (
-            f"the column {column} splits the forecast for {name_forecast(row, rest)} into pieces, each scored by "
-            "itself. If it does not tell forecasts apart, list the columns that do with --unit."
-        ),
-        "nothing",
-    )
+    split = pieces.group_by(rest).agg(pl.col("_file", "_line").first(), _split=(pl.len() > 1) & apart).filter("_split")
+    cause = "the column {column} splits the forecast for {_named} into pieces, each scored by itself. "
+    remedy = "If it does not tell forecasts apart, list the columns that do with --unit."
+    reading.report(split, "split", cause + remedy, "nothing", column=column, _keys=rest)

@@ -4,7 +4,7 @@ Keys are still raw text here. They are parsed afterwards, on far fewer rows, and
 together.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from functools import reduce
 from operator import or_
 
@@ -14,12 +14,10 @@ from numpy.typing import NDArray
 
 from hubeval.files.keys import as_text, plain_label
 from hubeval.files.numbers import is_missing
-from hubeval.files.problems import quoted
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import LEVEL_DECIMALS, OUTPUT_TYPES, SINGLE_TYPES
 
 LABELLED = ("sample", "pmf", "cdf")
-_JOINED_RUNS = 100_000
 _ITEM_COLUMNS = ("_line", "predicted", "output_type_id", "_output_type_id")
 
 
@@ -40,27 +38,19 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     return _grouped(runs, keys, sizes, _checked_levels(reading, rows, _items(rows, written), runs, sizes))
 
 
-def joined(batches: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-    """Small batches of runs as fewer and larger ones, for each step on a frame has a fixed cost."""
-    waiting: dict[frozenset[tuple[str, pl.DataType]], list[pl.DataFrame]] = {}
+def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
+    """Batches of runs that have the same columns as one, because each step on a frame has a fixed cost."""
+    alike: dict[frozenset[tuple[str, pl.DataType]], list[pl.DataFrame]] = {}
     for runs in batches:
-        alike = waiting.setdefault(key := frozenset(runs.schema.items()), [])
-        alike.append(runs)
-        if sum(each.height for each in alike) > _JOINED_RUNS:
-            yield pl.concat(waiting.pop(key), how="diagonal", rechunk=False)
-    while waiting:
-        yield pl.concat(waiting.pop(next(iter(waiting))), how="diagonal", rechunk=False)
+        alike.setdefault(frozenset(runs.schema.items()), []).append(runs)
+    return [pl.concat(frames, how="diagonal", rechunk=False) for frames in alike.values()]
 
 
 def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_columns(as_text(rows["output_type"]).str.strip_chars().str.to_lowercase())
     known = rows["output_type"].is_in(OUTPUT_TYPES).fill_null(False)
-    reading.report(
-        rows.filter(~known),
-        "output type",
-        lambda row: f"{quoted(row['output_type'] or '')} is no output type. Use one of {', '.join(OUTPUT_TYPES)}.",
-        "file",
-    )
+    cause = "{output_type:quoted} is no output type. Use one of " + f"{', '.join(OUTPUT_TYPES)}."
+    reading.report(rows.filter(~known), "output type", cause, "file")
     return rows.filter(known)
 
 
@@ -105,14 +95,7 @@ def _checked_levels(
     if not len(wrong):
         return items
     found = rows[wrong].with_columns(text=pl.col("output_type_id").cast(pl.String))
-    reading.report(
-        found.with_columns(missing=is_missing(pl.col("text"))),
-        "level",
-        lambda row: (
-            "a quantile has no level. Give it one from 0 to 1."
-            if row["missing"]
-            else f"level {quoted(row['text'])} is not a number from 0 to 1. Correct it."
-        ),
-        "file",
-    )
+    missing, cause = is_missing(pl.col("text")), "level {text:quoted} is not a number from 0 to 1. Correct it."
+    reading.report(found.filter(missing), "level", "a quantile has no level. Give it one from 0 to 1.", "file")
+    reading.report(found.filter(~missing), "level", cause, "file")
     return items.with_columns(items["values"].clone().scatter(wrong, float("nan")))

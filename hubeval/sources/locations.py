@@ -11,7 +11,7 @@ from hubeval.files.shape import Shape
 from hubeval.schema.columns import DESCRIPTIVE
 from hubeval.schema.frames import FORECAST_TYPES, conform
 from hubeval.sources.columns import KNOWN, require, standard_names
-from hubeval.sources.layouts.classic_forecasts import variable_names
+from hubeval.sources.layouts.classic_names import variable_names
 
 LOCATION_TYPES = {name: FORECAST_TYPES[name] for name in ("location", *DESCRIPTIVE)}
 ANOMALY_TYPES = {name: FORECAST_TYPES[name] for name in ("target_type", "location", "target_end_date")}
@@ -38,7 +38,7 @@ def read_anomalies(reading: Reading) -> pl.DataFrame | None:
     rows = _read(reading, Shape(KNOWN, columns, numbers=()), ANOMALY_TYPES, "target_end_date")
     if rows is None:
         return None
-    names = variable_names(rows["target_type"])
+    names = variable_names(rows["target_type"].unique())
     return rows.with_columns(pl.col("target_type").replace(names)).sort(pl.all())
 
 

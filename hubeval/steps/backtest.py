@@ -2,28 +2,27 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pkgutil import resolve_name
 
 import polars as pl
 
-from hubeval.derive.account import account, report
 from hubeval.derive.inputs import TrainingData
-from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
+from hubeval.derive.saving import Stager, check_names, save_derived, tell, up_to_date
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.models.baselines.backtest import MOST_SILENT_WEEKS, Fitting, Schedule, forecast, weekly_series
 from hubeval.models.history import codes, series_columns
 from hubeval.notices import count
 from hubeval.options.choices import BASELINES
 from hubeval.options.derive import BacktestOptions
-from hubeval.options.where import parse_condition
 from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
 from hubeval.query.conditions import condition_expr
 from hubeval.query.sets import select
 from hubeval.schema.columns import DATES, POINT_TYPES
 from hubeval.scoring.convert import HUB_LEVELS
-from hubeval.store.manifest import Part
+from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import Store, writing
 
 # About how many forecasts a partition makes. A series is never split.
@@ -37,7 +36,7 @@ Plan = tuple[pl.DataFrame, pl.DataFrame, list[float]]
 def backtest(options: BacktestOptions) -> Result:
     with writing(options.store) as store:
         if source := up_to_date(store, "backtest", options):
-            return report(source, fresh=False)
+            return tell(source, fresh=False)
         truth, names = TrainingData(store, options), _names(store, options)
         if truth.table.is_empty():
             raise DataError("the store holds no dated observations. Add some with `hubeval ingest --truth FILE`.")
@@ -62,12 +61,13 @@ def backtest(options: BacktestOptions) -> Result:
         notes += [f"Skipped {count(lacking.total(), 'forecast')} with {why}."] if lacking else []
         rows = [(name, asked - lacking[name], lacking[name]) for name in names.values()]
         table = pl.DataFrame(sorted(rows), ["model", "targets", "skipped"], orient="row")
-        source = save_derived(store, "backtest", options, parts, account=account(table, notes))
-    return report(source, fresh=True)
+        made = Derivation("backtest", table=table.to_dict(as_series=False), notes=notes)
+        source = save_derived(store, options, parts, made)
+    return tell(source, fresh=True)
 
 
 def _names(store: Store, options: BacktestOptions) -> dict[str, str]:
-    taken = {m for source in store.manifest.sources if source.facts.get("step") != "backtest" for m in source.models}
+    taken = {m for source in store.manifest.sources if source.derivation.step != "backtest" for m in source.models}
     names: dict[str, str] = {model: model + (options.suffix or "") for model in options.model}
     names = {model: f"{name}+backtest" if name in taken else name for model, name in names.items()}
     check_names(store, list(names.values()))
@@ -77,8 +77,9 @@ def _names(store: Store, options: BacktestOptions) -> dict[str, str]:
 def _beside_hub(truth: TrainingData, schedule: Schedule, notes: list[str]) -> Iterator[Plan]:
     """The targets that the hub's models forecast, at the levels that most of them gave."""
     selection = select(truth.store, truth.options, derived=False)
-    kinds = [kind for kind in selection.output_types(every=True) if kind in ("quantile", "sample", *POINT_TYPES)]
-    asked = selection.forecasts(kinds).select(selection.unit).drop_nulls(DATES).unique().collect()
+    kinds = [kind for kind in selection.output_types if kind in ("quantile", "sample", *POINT_TYPES)]
+    numeric = replace(selection, parts=selection.parts_of(kinds))
+    asked = numeric.forecasts().select(selection.unit).drop_nulls(DATES).unique().collect()
     if asked.is_empty():
         raise selection.empty()
     for (target,), targets in sorted(schedule.hub_targets(asked).partition_by("target_type", as_dict=True).items()):
@@ -96,7 +97,7 @@ def _alone(truth: TrainingData, schedule: Schedule, notes: list[str]) -> Iterato
             "--set and the anomaly options choose among a hub's forecasts, and there are none. Use --where."
         )
     keys, filters = series_columns(table), []
-    for condition in map(parse_condition, options.where):
+    for condition in options.conditions():
         if condition.column not in keys:
             raise UsageError(
                 f"--where {condition}: with no hub, it chooses among the observations' series, and --from, --to and "
@@ -116,7 +117,7 @@ def _weekly(observed: pl.DataFrame, target: str, notes: list[str]) -> pl.DataFra
     if others:
         notes.append(f"{target}: left out {count(others, 'series', 'series')} whose dates are not whole weeks apart.")
     elif observed.is_empty():
-        notes.append(f"{target}: left out, for it has no observations.")
+        notes.append(f"{target}: left out, because it has no observations.")
     return observed.filter(weekly_series(observed))
 
 

@@ -31,20 +31,19 @@ def calibration(options: CalibrationOptions) -> Result:
         if options.kind == "coverage":
             table = coverage_table(level_scores(selection, ScoreQuery(), by)[1], by)
         else:
-            table = _pit(selection, options, by)
+            table = _pit(selection.main_type(["ae_median"]), options, by)
     return Result(table, Display(sections=by, headings=_HEADINGS))
 
 
 def _pit(selection: Selection, options: CalibrationOptions, by: list[str]) -> pl.DataFrame:
-    kinds = selection.output_types(["ae_median"])
+    kinds = selection.output_types
     if kinds not in (["quantile"], ["sample"]):
         raise UsageError("a PIT needs quantile or sample forecasts. Choose one with --where output_type=NAME.")
     pieces, levels = [], []
-    for forecasts in observed_forecasts(selection, kinds[0]):
+    for forecasts in observed_forecasts(selection):
         forecasts = forecasts.with_columns(_all=True)
-        pieces.append(
-            pit_ranges(forecasts, [*by, "_all"], selection.store.is_whole(kinds[0], forecasts["target_type"][0]))
-        )
+        whole = selection.store.is_whole(kinds[0], forecasts["target_type"][0])
+        pieces.append(pit_ranges(forecasts, [*by, "_all"], whole))
         levels.append(forecasts.select(*by, "_all", "levels").unique())
     ranges = randomised(pl.concat(pieces), options.seed) if options.randomise else pl.concat(pieces)
     own_levels = pl.concat(levels).partition_by(*by, "_all", as_dict=True)

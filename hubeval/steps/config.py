@@ -9,6 +9,7 @@ from hubeval.errors import UsageError, suggest
 from hubeval.files.yaml_file import Node, load_yaml
 from hubeval.options.base import OptionError, Options, build, describe
 from hubeval.options.data import is_url
+from hubeval.sources.git.remote import folder_name
 from hubeval.steps.registry import STEPS, Step
 
 # Top-level keys that go to every step that has such an option and does not set it.
@@ -87,8 +88,6 @@ def _plan(item: Node, base: Path, shared: Mapping[str, Any], overrides: Mapping[
 
 def _fetch_from(base: Path, given: dict[str, Any]) -> dict[str, Any]:
     """A local source, and the checkout's default place, are relative to the config like any other path."""
-    from hubeval.sources.git.remote import folder_name
-
     source = given.get("source")
     if not isinstance(source, str):
         return given

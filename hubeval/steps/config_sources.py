@@ -21,7 +21,7 @@ def unnamed_sources(config: Path, ingests: Sequence[IngestOptions]) -> list[str]
         dropped = []
         for source in store.ingested:
             if named & set(source.options.get("paths") or source.options["truth"]):
-                source.facts["config"] = owner
-            elif source.facts.get("config") == owner:
+                source.origin.config = owner
+            elif source.origin.config == owner:
                 dropped.append(source.name)
     return dropped

@@ -6,13 +6,11 @@ from functools import partial
 
 import polars as pl
 
-from hubeval.derive.account import account, counted, report
-from hubeval.derive.inputs import TrainingData, derived_inputs, input_selection, named_models
+from hubeval.derive.inputs import TrainingData, derived_inputs, hub_models, input_selection
 from hubeval.derive.partitions import Partition, partitions
-from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
+from hubeval.derive.saving import Stager, check_names, counted, save_derived, tell, up_to_date
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.models.ensembles.combine import Combination, combine
-from hubeval.models.ensembles.members import hubs_own
 from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.models.ensembles.weights import Training
 from hubeval.notices import note
@@ -22,7 +20,7 @@ from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
-from hubeval.store.manifest import Part
+from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import writing
 
 _REASONS = {
@@ -40,7 +38,7 @@ def ensemble(options: EnsembleOptions) -> Result:
         uses = derived_inputs(store, options, options.include, [name], ["hub"])
         check_names(store, [name], uses)
         if source := up_to_date(store, "ensemble", options, uses):
-            return report(source, fresh=False)
+            return tell(source, fresh=False)
         selection = input_selection(store, options, uses)
         kinds, members = _output_types(selection, options), _members(selection, options, uses)
         by = _learnt_by(selection, options)
@@ -59,12 +57,13 @@ def ensemble(options: EnsembleOptions) -> Result:
         if not parts:
             raise DataError(f"the ensemble has no forecast. {' '.join(notes)} Its members: {some(sorted(members))}.")
         table = _table([sizes for made, _, sizes in done if made])
-        source = save_derived(store, "ensemble", options, parts, uses, account=account(table, notes))
-    return report(source, fresh=True)
+        made = Derivation("ensemble", table=table.to_dict(as_series=False), notes=notes)
+        source = save_derived(store, options, parts, made, uses)
+    return tell(source, fresh=True)
 
 
 def _output_types(selection: Selection, options: EnsembleOptions) -> list[str]:
-    present = selection.output_types(every=True)
+    present = selection.output_types
     kinds = [kind for kind in present if kind in ensemble_method(options.method).output_types]
     if others := [kind for kind in present if kind not in kinds]:
         able = [name for name in ENSEMBLES if others[0] in ensemble_method(name).output_types]
@@ -78,9 +77,8 @@ def _output_types(selection: Selection, options: EnsembleOptions) -> list[str]:
 def _members(selection: Selection, options: EnsembleOptions, uses: Sequence[str]) -> set[str]:
     store = selection.store
     ingested = {model for source in store.ingested for model in source.models}
-    own = hubs_own(ingested, [source.facts.get(role) for source in store.ingested for role in ("ensemble", "baseline")])
-    own = set() if "hub" in options.include else own - {*options.include, *named_models(options)}
-    if own and not named_models(options):
+    own = hub_models(store, options, options.include)
+    if own and not options.named("model"):
         note(f"The hub's own models are no members: {some(sorted(own))}. --include MODEL takes one.")
     if not (ingested - own) and not uses:
         raise DataError("no model is left to be a member. Add --include hub, or --include derived.")

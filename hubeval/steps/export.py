@@ -10,6 +10,7 @@ from hubeval.options.data import ExportOptions
 from hubeval.options.shared import ScoreQuery
 from hubeval.options.where import parse_condition
 from hubeval.output.long_form import long_form
+from hubeval.output.model_output import write_model_output
 from hubeval.output.result import Result
 from hubeval.query.conditions import condition_expr
 from hubeval.query.observations import observations
@@ -28,18 +29,15 @@ def export(options: ExportOptions) -> Result:
         # Every scenario is exported, so that nothing is lost on the way out.
         selection = select(store, options, by=["scenario_id"])
         if options.as_ in (None, "hubverse"):
-            forecasts = selection.forecasts(selection.output_types(every=True)).collect()
+            forecasts = selection.forecasts().collect()
         else:
-            forecasts = converted_forecasts(
-                selection, "point" if options.as_ == "point" else "quantile", options.levels
-            )
+            kind = "point" if options.as_ == "point" else "quantile"
+            forecasts = converted_forecasts(selection, kind, options.levels)
         if forecasts.is_empty():
             raise selection.empty()
     columns = [name for name in selection.columns if name != "n_levels"]
     forecasts = forecasts.sort("model", *selection.unit, "output_type", nulls_last=True)
     if options.as_ == "hubverse":
-        from hubeval.output.model_output import write_model_output
-
         assert options.output
         write_model_output(forecasts, selection.unit, options.output)
         return Result()
@@ -52,7 +50,7 @@ def export(options: ExportOptions) -> Result:
 
 
 def score_table(store: Store, options: ExportOptions) -> pl.DataFrame:
-    by_where = any(parse_condition(text).column == "scale" for text in options.where)
+    by_where = any(each.column == "scale" for each in options.conditions())
     declared = store.manifest.scoring.get("scale", [])
     query = ScoreQuery(
         **options.selecting(),
@@ -66,7 +64,7 @@ def score_table(store: Store, options: ExportOptions) -> pl.DataFrame:
     columns = [*selection.columns, *(["n_members"] if "n_members" in scored.rows.collect_schema() else [])]
     table = scored.rows.select(*columns, "scale", *scored.metrics).collect()
     if table.is_empty():
-        raise selection.nothing_scored(scored.output_types)
+        raise selection.nothing_scored()
     return table.sort("model", *selection.unit, "output_type", "scale", nulls_last=True)
 
 
@@ -75,7 +73,7 @@ def _observations(store: Store, options: ExportOptions) -> pl.DataFrame:
     if table.is_empty():
         raise DataError("the store holds no observations. Give them with `hubeval ingest --truth FILE`.")
     table = table.drop(s.name for s in table if s.null_count() == table.height)
-    conditions = [parse_condition(text) for text in options.where]
+    conditions = options.conditions()
     others = tuple(str(condition) for condition in conditions if condition.column not in table.columns)
     chosen = table
     if others and not store.parts:
@@ -85,13 +83,8 @@ def _observations(store: Store, options: ExportOptions) -> pl.DataFrame:
         # A condition on forecasts chooses the observations that those forecasts are for.
         selection = select(store, replace(options, where=others))
         keys = [name for name in ("target_type", "location", "target_end_date") if name in table.columns]
-        chosen = table.join(
-            selection.forecasts().select(keys).unique().collect(),
-            on=keys,
-            how="semi",
-            nulls_equal=True,
-            maintain_order="left",
-        )
+        wanted = selection.forecasts().select(keys).unique().collect()
+        chosen = table.join(wanted, on=keys, how="semi", nulls_equal=True, maintain_order="left")
     for condition in conditions:
         if condition.column in table.columns:
             column = table[condition.column]

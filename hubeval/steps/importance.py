@@ -7,11 +7,11 @@ from dataclasses import replace
 import polars as pl
 
 from hubeval.compare.importance import importance_table
-from hubeval.derive.inputs import TrainingData, derived_inputs, named_models
+from hubeval.derive.inputs import TrainingData, derived_inputs, hub_models
 from hubeval.derive.leave_one_out import Trial, pieces
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.models.ensembles.combine import Combination
-from hubeval.models.ensembles.members import hubs_own, line_up
+from hubeval.models.ensembles.members import line_up
 from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.notices import count, note, warn
 from hubeval.options.compare import ImportanceOptions
@@ -84,10 +84,10 @@ def _forecasts(selection: Selection, options: ImportanceOptions) -> tuple[str, p
         if scored := [c for c in selection.score_conditions if c.column != "scale"]:
             raise UsageError(f"--where {scored[0]}: this table is made from forecasts, not from their scores.")
         return options.as_, converted_forecasts(selection, options.as_).filter(has_truth())
-    kinds = selection.output_types([options.metric] if options.metric else [])
-    if len(kinds) > 1:
+    selection = selection.main_type([options.metric] if options.metric else [])
+    if len(kinds := selection.output_types) > 1:
         raise UsageError("an ensemble is of one output type. Choose one with --where output_type=NAME.")
-    return kinds[0], pl.concat(observed_forecasts(selection, kinds[0]), how="diagonal")
+    return kinds[0], pl.concat(observed_forecasts(selection), how="diagonal")
 
 
 def _metric(given: str | None, kind: str, forecasts: pl.DataFrame) -> str:
@@ -98,12 +98,10 @@ def _metric(given: str | None, kind: str, forecasts: pl.DataFrame) -> str:
 
 def _members(selection: Selection, options: ImportanceOptions, models: Sequence[str]) -> list[str]:
     """By the rule of `ensemble`."""
-    store, asked = selection.store, DeriveOptions(where=options.where)
-    derived = derived_inputs(store, asked, options.include, (), ["hub"])
-    ingested = {model for source in store.ingested for model in source.models}
-    roles = [source.facts.get(role) for source in store.ingested for role in ("ensemble", "baseline")]
-    own = set() if "hub" in options.include else hubs_own(ingested, roles) - {*options.include, *named_models(asked)}
-    members = [model for model in models if model in derived or model in ingested - own]
+    store = selection.store
+    derived = derived_inputs(store, options, options.include, (), ["hub"])
+    barred = hub_models(store, options, options.include).union(store.derived_models).difference(derived)
+    members = [model for model in models if model not in barred]
     if apart := [model for model in models if model not in members]:
         note(f"No members, unless --include names them: {some(apart)}.")
     return members

@@ -1,33 +1,27 @@
-"""`pairwise`: ratios, p-values and relative skill. What only an option needs is imported when it is given."""
+"""`pairwise`: ratios, p-values and relative skill."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import polars as pl
 
-from hubeval.compare.pairs import Test, pvalues, wilcoxon_test, without
+from hubeval.compare.bootstrap import intervals
+from hubeval.compare.missing import filled
+from hubeval.compare.pairs import pvalues, without
 from hubeval.compare.pairwise import pair_table, ranking_table, skill_names
-from hubeval.compare.timeline import FEWEST_DATES, FEWEST_REACHES, date_column
+from hubeval.compare.significance import significance_test
+from hubeval.compare.timeline import DATES_NEEDED, date_column
 from hubeval.compare.tournament import Tournament
 from hubeval.errors import UsageError, some, suggest
 from hubeval.notices import count, note, warn
 from hubeval.options.compare import PairwiseOptions
 from hubeval.output.result import Display, Result
+from hubeval.query.compare_groups import column_groups
 from hubeval.query.scores import select_scores
-from hubeval.query.tournaments import (
-    Group,
-    choose_baseline,
-    comparable_scores,
-    covering,
-    split,
-    tabulate,
-    warn_of_groups,
-)
+from hubeval.query.tournaments import Group, covering, model_groups, tabulate, warn_of_groups
 from hubeval.store.store import reading
 
 CAUTION = "These p-values take forecasts as independent and run too small: see --test block"
-DATES_NEEDED = f"it takes {FEWEST_DATES}, or {FEWEST_REACHES:g} for each week that weekly forecasts look ahead"
 
 
 def pairwise(options: PairwiseOptions) -> Result:
@@ -42,16 +36,10 @@ def pairwise(options: PairwiseOptions) -> Result:
         selection.require_columns([rival], "--compare")
         _check_averaging(options, selection.unit)
         by = list(dict.fromkeys([*by, *scored.strata]))
-        rows = comparable_scores(scored, [*by, rival], metric)
         if rival == "model":
-            baseline = choose_baseline(scored, options.baseline, rows["model"].unique().sort().to_list())
-            groups = split(rows, by, selection.unit, metric, selection.derived_models)
+            groups, baseline = model_groups(scored, by, metric, options.baseline)
         else:
-            from hubeval.query.compare_groups import as_models, baseline_group
-
-            rows, renamed, unit = as_models(selection, rows, rival, by, metric)
-            baseline = baseline_group(rows, rival, options.baseline)
-            groups = split(rows, renamed, unit, metric)
+            groups, baseline = column_groups(scored, rival, by, metric, options.baseline)
     groups = covering(groups, options.min_coverage)
     if options.missing != "drop":
         groups = _filled(groups, options.missing, baseline)
@@ -63,8 +51,6 @@ def pairwise(options: PairwiseOptions) -> Result:
 
 
 def _filled(groups: Sequence[Group], rule: str, baseline: str | None) -> list[Group]:
-    from hubeval.compare.missing import filled
-
     if rule == "baseline" and not baseline:
         raise UsageError("--missing baseline needs a baseline. Name one with --baseline.")
     groups = [replace(group, tournament=filled(group.tournament, rule, baseline)) for group in groups]
@@ -72,7 +58,7 @@ def _filled(groups: Sequence[Group], rule: str, baseline: str | None) -> list[Gr
     added = sum(int(each.made.sum() - each.submitted.sum()) for each in tournaments)
     note(f"--missing {rule} filled in {count(added, 'score')}.")
     if rule == "baseline" and (gaps := sum(int((~each.made & each.possible).sum()) for each in tournaments)):
-        warn(f"{count(gaps, 'gap')} could not be filled, for {baseline} has no score there either.")
+        warn(f"{count(gaps, 'gap')} could not be filled, because {baseline} has no score there either.")
     return groups
 
 
@@ -82,8 +68,6 @@ def _ranking(
     def ranking(tournament: Tournament) -> pl.DataFrame:
         if options.ci is None:
             return ranking_table(tournament, metric, baseline)
-        from hubeval.compare.bootstrap import intervals
-
         found = intervals(tournament, baseline, options.ci, options.rounds, options.seed)
         return ranking_table(tournament, metric, baseline, found)
 
@@ -97,7 +81,9 @@ def _ranking(
         columns = ["rank", options.compare, skill, scaled, "n", "share", metric]
         return table, Display(order=[skill], columns=columns, caption="\n".join(captions))
     if lacking := table.filter(pl.col(skill).is_finite() & (pl.col(skill) > 0) & pl.col("rank_lower").is_null()).height:
-        warn(f"no intervals for {lacking:,} of {table.height:,} rows: too few forecast dates ({DATES_NEEDED}).")
+        warn(
+            f"no intervals for {lacking:,} of {table.height:,} rows: too few forecast dates. They need {DATES_NEEDED}."
+        )
     headings = {f"{skill}_lower": "skill\nfrom", f"{skill}_upper": "\nto", "rank_lower": "rank\nfrom"}
     headings |= {"rank_upper": "\nto", "in_confidence_set": "may be\nbest"}
     columns = ["rank", options.compare, skill, *headings, "share", scaled, "n", metric]
@@ -108,7 +94,7 @@ def _ranking(
 def _pairs(
     groups: Sequence[Group], options: PairwiseOptions, metric: str, baseline: str | None
 ) -> tuple[pl.DataFrame, Display]:
-    test = _test(options)
+    test = significance_test(options.test, options.rounds, options.seed)
     table = tabulate(
         groups, lambda each: pair_table(each, metric, baseline, test and pvalues(each, test, options.average_over))
     )
@@ -118,18 +104,6 @@ def _pairs(
     columns = [options.compare, "compare_against", "mean_scores_ratio", "adj_pval", "n_overlap", "pval", skill]
     caption = CAUTION if options.test in ("wilcoxon", "permutation") else ""
     return table, Display(order=[skill, options.compare, "mean_scores_ratio"], columns=columns, caption=caption)
-
-
-def _test(options: PairwiseOptions) -> Test | None:
-    if options.test == "block":
-        from hubeval.compare.block_test import block_test
-
-        return block_test
-    if options.test == "permutation":
-        from hubeval.compare.permutation import permutation_test
-
-        return partial(permutation_test, rounds=options.rounds, seed=options.seed)
-    return wilcoxon_test if options.test == "wilcoxon" else None
 
 
 def _check_averaging(options: PairwiseOptions, unit: Sequence[str]) -> None:
@@ -146,7 +120,7 @@ def _warn_of_pvalues(pairs: pl.DataFrame, options: PairwiseOptions) -> None:
     ratio = pl.col("mean_scores_ratio")
     few = untested.filter(ratio.is_finite() & (ratio != 0) & (ratio != 1)).height
     if options.test == "block" and few:
-        warn(f"no p-value for {few:,} of {count(pairs.height, 'pair')}: too few shared dates ({DATES_NEEDED}).")
+        warn(f"no p-value for {few:,} of {count(pairs.height, 'pair')}: too few shared dates. It needs {DATES_NEEDED}.")
     if other := untested.height - few * (options.test == "block"):
         warn(f"no p-value for {count(other, 'pair')} whose scores are the same, or infinite.")
     at_floor = pairs.filter(pl.col("pval") == 1 / (options.rounds + 1), pl.col("adj_pval") > 0.05).height

@@ -8,12 +8,11 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from hubeval.derive.account import account, counted, report
 from hubeval.derive.comparison import comparison
 from hubeval.derive.hierarchy import for_target, parse_hierarchy
 from hubeval.derive.inputs import TrainingData, derived_inputs, input_selection
 from hubeval.derive.partitions import Partition, partitions
-from hubeval.derive.saving import Stager, save_derived, up_to_date
+from hubeval.derive.saving import Stager, counted, save_derived, tell, up_to_date
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import NEVER
@@ -25,7 +24,8 @@ from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
-from hubeval.store.manifest import Part
+from hubeval.schema.targets import Description
+from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import Store, reading, writing
 from hubeval.store.tables import scan_forecasts
 
@@ -58,7 +58,7 @@ def postprocess(options: PostprocessOptions) -> Result:
         own = [model for model in store.derived_models if model.endswith(options.suffix)]
         uses = derived_inputs(store, options, options.include, own)
         if not options.compare and (source := up_to_date(store, "postprocess", options, uses)):
-            return report(source, fresh=False)
+            return tell(source, fresh=False)
         selection = _selection(store, options, uses)
         models = {model for source in store.ingested for model in source.models} | set(uses)
         if options.compare:
@@ -67,7 +67,9 @@ def postprocess(options: PostprocessOptions) -> Result:
         finish = partial(_finish, Stager.of(store), options.suffix)
         if "coherent" in options.method:
             sums = _summing(selection, options, models)
-            done = map_partitions(partial(_reconcile, finish, options.keep), sums, "Reconciling", options.scheduler)
+            done = map_partitions(
+                partial(_reconcile, finish, options.keep, store.about), sums, "Reconciling", options.scheduler
+            )
         else:
             method = options.method[0] if options.method else "auto"
             scale = options.scale[0] if options.scale else None if method == "auto" else "natural"
@@ -75,13 +77,13 @@ def postprocess(options: PostprocessOptions) -> Result:
             tasks = _learning(selection, options, models)
             done = map_partitions(partial(_recalibrate, finish, recipe), tasks, "Recalibrating", options.scheduler)
         parts = [part for each in done for part in each.parts]
-        source = save_derived(store, "postprocess", options, parts, uses, suffix=options.suffix, account=_account(done))
-    return report(source, fresh=True)
+        source = save_derived(store, options, parts, _account(done, options.suffix), uses)
+    return tell(source, fresh=True)
 
 
 def _selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> Selection:
-    selection = input_selection(store, options, uses)
-    kinds = selection.output_types(["wis"])
+    selection = input_selection(store, options, uses).main_type(["wis"])
+    kinds = selection.output_types
     if "quantile" not in kinds:
         raise DataError(f"postprocess corrects quantile forecasts, and the chosen ones are {some(kinds)} forecasts.")
     if len(kinds) > 1:
@@ -139,9 +141,11 @@ def _recalibrate(finish: "partial[Corrected]", recipe: Recipe, task: tuple[Parti
     return finish(made, exploded=int(made["_exploded"].sum()))
 
 
-def _reconcile(finish: "partial[Corrected]", keep: str, task: tuple[Partition, Hierarchy, Bounds]) -> Corrected:
+def _reconcile(
+    finish: "partial[Corrected]", keep: str, about: Description, task: tuple[Partition, Hierarchy, Bounds]
+) -> Corrected:
     partition, hierarchy, bounds = task
-    if np.isfinite(bounds.upper):
+    if np.isfinite(bounds.upper) or about.target(partition.target).kind == "share":
         return finish(partition.read().filter("_wanted").with_columns(_outcome=pl.lit("no_sum")))
     made = reconcile(partition.read(), partition.keys[1:], hierarchy, keep, bounds)
     return finish(made, far=int((~made["_ratio"].is_between(0.5, 2)).sum()))
@@ -153,7 +157,7 @@ def _finish(stager: Stager, suffix: str, made: pl.DataFrame, **doubts: int) -> C
     return Corrected(stager(made), Counter(counts), Counter(doubts))
 
 
-def _account(done: Sequence[Corrected]) -> dict[str, object]:
+def _account(done: Sequence[Corrected], suffix: str) -> Derivation:
     made, adjusted, outcomes = Counter[str](), Counter[str](), Counter[str]()
     for (model, outcome), n in (item for each in done for item in each.counts.items()):
         made[model] += n
@@ -161,5 +165,5 @@ def _account(done: Sequence[Corrected]) -> dict[str, object]:
         outcomes[outcome] += n
     rows = [(model, n, adjusted[model], n - adjusted[model]) for model, n in sorted(made.items())]
     warnings = counted(sum((each.doubts for each in done), Counter()), _DOUBTS)
-    table = pl.DataFrame(rows, ["model", "forecasts", "adjusted", "unchanged"], orient="row")
-    return account(table, counted(outcomes, _UNCHANGED), warnings)
+    table = pl.DataFrame(rows, ["model", "forecasts", "adjusted", "unchanged"], orient="row").to_dict(as_series=False)
+    return Derivation("postprocess", suffix=suffix, table=table, notes=counted(outcomes, _UNCHANGED), warnings=warnings)

@@ -11,6 +11,8 @@ from hubeval.reporting.gather import gather
 from hubeval.reporting.page import render_page
 from hubeval.store.store import reading
 
+_LABELS = ("target_type", "output_type", "scale", "period")
+
 
 def report(options: ReportOptions) -> Result:
     """The result's table holds the page's leaderboards."""
@@ -20,17 +22,8 @@ def report(options: ReportOptions) -> Result:
     with atomic_file(options.output) as file:
         file.write(page)
     note(f"Wrote the report to {options.output} ({len(page) / 1e6:.1f} MB).")
-    tables = [
-        view.leaderboard.select(*(pl.lit(value).alias(name) for name, value in labels.items()), pl.all())
-        for board in content.boards
-        for view in board.views
-        if (
-            labels := {
-                "target_type": board.target,
-                "output_type": board.output_type,
-                "scale": view.scale,
-                "period": view.period,
-            }
-        )
-    ]
+    tables = []
+    for board, view in ((each, view) for each in content.boards for view in each.views):
+        labels = zip(_LABELS, (board.target, board.output_type, view.scale, view.period), strict=True)
+        tables.append(view.leaderboard.select(*(pl.lit(text).alias(name) for name, text in labels), pl.all()))
     return Result(pl.concat(tables, how="diagonal") if tables else pl.DataFrame(), show=False)

@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING
 
 from hubeval.errors import UsageError, some, suggest
 from hubeval.notices import count, note
+from hubeval.options.data import ExportOptions
 from hubeval.options.evaluate import ScoreOptions
+from hubeval.options.shared import ScoreQuery
 from hubeval.output.result import Result
 from hubeval.query.score_cache import Task, tasks_for, update_scores, warn_of_gaps
 from hubeval.schema.columns import COVERAGES
 from hubeval.store.manifest import Part
-from hubeval.store.store import Store, writing
+from hubeval.store.store import Store, reading, writing
 
 if TYPE_CHECKING:
     import polars as pl
@@ -33,9 +35,7 @@ def score(options: ScoreOptions) -> Result:
         note(f"{count(waiting, 'forecast has', 'forecasts have')} no observation yet.")
 
     def table() -> "pl.DataFrame":
-        from hubeval.options.data import ExportOptions
         from hubeval.steps.export import score_table
-        from hubeval.store.store import reading
 
         with reading(options.store) as store:
             return score_table(store, ExportOptions(table="scores", **options.selecting()))
@@ -69,15 +69,13 @@ def _chosen_parts(store: Store, options: ScoreOptions) -> list[Part]:
     from hubeval.schema.frames import has_truth
 
     selection = select(store, options)
-    kinds = selection.output_types(every=True)
-    if selection.forecasts_in(selection.parts_of(kinds)).filter(has_truth()).head(1).collect().is_empty():
-        raise selection.nothing_scored(kinds)
-    return selection.parts_of(kinds)
+    if selection.forecasts_in(selection.parts).filter(has_truth()).head(1).collect().is_empty():
+        raise selection.nothing_scored()
+    return selection.parts
 
 
 def _try_joint(store: Store, options: ScoreOptions) -> None:
     """Joint scores depend on what is selected, so they are not kept. Computing them here shows any gaps early."""
-    from hubeval.options.shared import ScoreQuery
     from hubeval.query.scores import select_scores
 
     scored = select_scores(store, ScoreQuery(**options.selecting(), scale=options.scale[:1]))

@@ -12,15 +12,7 @@ from hubeval.notices import count, note, warn
 from hubeval.options.compare import StabilityOptions
 from hubeval.output.result import Display, Result
 from hubeval.query.scores import select_scores
-from hubeval.query.tournaments import (
-    Group,
-    choose_baseline,
-    comparable_scores,
-    covering,
-    split,
-    tabulate,
-    warn_of_groups,
-)
+from hubeval.query.tournaments import Group, covering, model_groups, tabulate, warn_of_groups
 from hubeval.store.store import reading
 
 WINDOW, WINDOWS, AHEAD = 8, (1, 2, 4, 8, 16), 4
@@ -32,10 +24,7 @@ def stability(options: StabilityOptions) -> Result:
             raise DataError("stability follows a ranking over time, and these forecasts have no dates. Use pairwise.")
         scored = select_scores(store, options, options.by, [options.metric] if options.metric else [])
         by, metric = list(dict.fromkeys([*options.by, *scored.strata])), scored.metrics[0]
-        rows = comparable_scores(scored, by, metric)
-        models = rows["model"].unique().sort().to_list()
-        baseline = choose_baseline(scored, options.baseline, models) if options.kind == "rolling" else None
-        groups = split(rows, by, scored.selection.unit, metric, scored.selection.derived_models)
+        groups, baseline = model_groups(scored, by, metric, options.baseline if options.kind == "rolling" else "none")
     groups = covering(groups, options.min_coverage)
     warn_of_groups(groups, baseline)
     weeks = max(weeks_spanned(group.tournament) for group in groups)

@@ -17,7 +17,7 @@ from hubeval.query.availability import availability
 from hubeval.query.score_cache import is_stored, tasks_for
 from hubeval.query.sets import select
 from hubeval.schema.frames import has_truth
-from hubeval.store.manifest import FORMAT
+from hubeval.schema.targets import Target
 from hubeval.store.store import Store, reading
 
 
@@ -40,36 +40,30 @@ def holdings(store: Store, options: StatusOptions | None = None) -> pl.DataFrame
     """One row for each output type and target type."""
     selection = select(store, options or StatusOptions(), by=["scenario_id"])
     day, keys = pl.col("forecast_date"), ["output_type", "target_type"]
-    counts = (
-        selection.forecasts()
-        .group_by(keys)
-        .agg(
-            forecasts=pl.len(),
-            with_truth=has_truth().sum(),
-            models=pl.col("model").n_unique(),
-            locations=pl.col("location").drop_nulls().n_unique(),
-            first_date=day.min(),
-            last_date=day.max(),
-        )
-    )
-    return counts.sort(keys).collect().with_columns(commit=pl.lit(store.fact("commit"), pl.String))
+    sizes = {"models": pl.col("model").n_unique(), "locations": pl.col("location").drop_nulls().n_unique()}
+    dates = {"first_date": day.min(), "last_date": day.max()}
+    counts = selection.forecasts().group_by(keys).agg(forecasts=pl.len(), with_truth=has_truth().sum(), **sizes | dates)
+    commit = next(filter(None, (source.origin.commit for source in store.ingested)), None)
+    return counts.sort(keys).collect().with_columns(commit=pl.lit(commit, pl.String))
 
 
 def _lines(store: Store, table: pl.DataFrame) -> Iterator[str]:
     files = set(store.manifest.files())
     megabytes = sum(file.size for file in files) / 1e6
-    yield f"Store {store.root}: format {FORMAT}, {count(len(files), 'file')}, {megabytes:,.1f} MB"
+    yield f"Store {store.root}: format {store.format}, {count(len(files), 'file')}, {megabytes:,.1f} MB"
     for source in store.ingested:
         sizes = f"{count(source.rows, 'forecast')}, {count(len(source.models), 'model')}"
         yield f"\nSource {source.name} ({source.kind}): {sizes}"
         details = {"from": source.options.get("paths"), "truth": source.options.get("truth")}
         details |= {"truth sources": source.options.get("truth-source"), "truth as of": source.options.get("as-of")}
-        details |= {name: source.facts.get(name) for name in ("commit", "baseline")}
+        details |= {"commit": source.origin.commit, "baseline": source.about.baseline}
         for label, value in details.items():
             if value:
                 yield f"  {label}: {some(value) if isinstance(value, list) else value}"
         if problems := Index.of(store.folder, source).all_problems:
             yield f"  {tally(problems)} See --problems."
+    targets = map(store.about.target, table["target_type"].unique().sort())
+    yield from _section("Targets", [_target_line(target) for target in targets if target.kind])
     yield "\nForecasts"
     for row in table.iter_rows(named=True):
         yield f"  {row['output_type']}, {row['target_type']}: {row['forecasts']:,} ({row['with_truth']:,} with truth)"
@@ -88,6 +82,13 @@ def _lines(store: Store, table: pl.DataFrame) -> Iterator[str]:
         for source in store.derived
     ]
     yield from _section("Derived models", derived)
+
+
+def _target_line(target: Target) -> str:
+    facts = [target.display_name, f"a {target.kind}", target.units * (target.units != target.kind)]
+    limits = {"horizons in {}s": target.step, "at least {:g}": target.minimum, "at most {:g}": target.maximum}
+    facts += [text.format(value) for text, value in limits.items() if value is not None]
+    return f"{target.name}: {'; '.join(filter(None, facts))}"
 
 
 def _set_line(store: Store, name: str) -> str:

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import polars as pl
 
+from hubeval.compare.pairwise import skill_table
 from hubeval.compare.summary import correlation_table, summary_table, thinned
 from hubeval.errors import UsageError, suggest
 from hubeval.notices import count, note, warn
 from hubeval.options.evaluate import SummariseOptions
 from hubeval.output.result import Display, Result
+from hubeval.query.level_scores import level_scores
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.sets import select
+from hubeval.query.tournaments import model_groups, tabulate, warn_of_groups
 from hubeval.schema.columns import PARTS
 from hubeval.scoring.registry import best_value, can_rank
 from hubeval.store.store import Store, reading
@@ -48,14 +51,10 @@ def _mention_gaps(rows: pl.DataFrame, by: list[str], metrics: list[str]) -> None
 
 
 def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], given: str) -> pl.DataFrame:
-    from hubeval.compare.pairwise import skill_table
-    from hubeval.query.tournaments import choose_baseline, comparable_scores, for_each_group
-
-    groups = [name for name in by if name != "model"]
     metric = next(filter(can_rank, scored.metrics), scored.metrics[0])
-    rows = comparable_scores(scored, groups, metric)
-    baseline = choose_baseline(scored, given, rows["model"].unique().sort().to_list())
-    skill = for_each_group(scored, rows, groups, metric, baseline, lambda each: skill_table(each, metric, baseline))
+    groups, baseline = model_groups(scored, [name for name in by if name != "model"], metric, given)
+    warn_of_groups(groups, baseline)
+    skill = tabulate(groups, lambda each: skill_table(each, metric, baseline))
     return table.join(skill, on=by, how="left", nulls_equal=True, maintain_order="left")
 
 
@@ -74,8 +73,6 @@ def _correlations(scored: Scored, by: list[str], grouped: bool) -> Result:
 
 
 def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
-    from hubeval.query.level_scores import level_scores
-
     grain = "quantile_level" if "quantile_level" in by else "interval_range"
     if options.baseline or options.correlations or options.as_ == "point":
         raise UsageError(f"--by {grain} looks inside forecasts. Leave out --baseline, --correlations and --as point.")

@@ -17,20 +17,20 @@ from hubeval.output.problems import PROBLEM_DISPLAY, problem_table
 from hubeval.output.result import Result
 from hubeval.output.writing import json_text
 from hubeval.parallel.workers import map_partitions
-from hubeval.sources.hub import Hub, is_hub, open_hub
-from hubeval.sources.layouts.classic_forecasts import monday, read_classic
-from hubeval.sources.layouts.hubverse_forecasts import read_hubverse
+from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.classic_forecasts import monday
+from hubeval.sources.layouts.registry import is_hub, no_markers, open_hub
 from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.tables.reader import Surroundings, read_table
 from hubeval.sources.truth.combined import read_truth
-from hubeval.sources.truth.reader import KnownForecasts
+from hubeval.sources.truth.reader import TruthReader
 
 SUBMISSIONS_AT_A_TIME = 100
 
 
 def validate(options: ValidateOptions) -> Result:
     if options.hub and not is_hub(options.hub):
-        raise UsageError(f"--hub {options.hub} is no hub: it has neither data-processed/ nor hub-config/tasks.json.")
+        raise UsageError(f"--hub {options.hub} is no hub: {no_markers()}.")
     problems: list[Problem] = []
     checked = 0
     by_hub: dict[Path | None, list[InputFile]] = {}
@@ -62,7 +62,7 @@ def _hub_around(file: Path) -> Path | None:
     return None
 
 
-def _single_files(hub: Hub, files: list[InputFile], options: ValidateOptions) -> list[Problem]:
+def _single_files(hub: Layout, files: list[InputFile], options: ValidateOptions) -> list[Problem]:
     groups: dict[tuple[str, str], list[InputFile]] = {}
     for file in files:
         path = Path(file.path)
@@ -72,23 +72,18 @@ def _single_files(hub: Hub, files: list[InputFile], options: ValidateOptions) ->
     return [*_submissions(hub, list(groups.values()), options), *hub.folder.problems]
 
 
-def _submissions(hub: Hub, groups: list[list[InputFile]], options: ValidateOptions) -> Iterator[Problem]:
+def _submissions(hub: Layout, groups: list[list[InputFile]], options: ValidateOptions) -> Iterator[Problem]:
     step = SUBMISSIONS_AT_A_TIME
     batches = [[file for group in groups[i : i + step] for file in group] for i in range(0, len(groups), step)]
-    places = None if hub.config else read_locations(Reading(hub.location_files(), options))
+    places = read_locations(Reading(hub.location_files(), options))
     codes = [] if places is None else places["location"].to_list()
     for found in map_partitions(partial(_batch, hub, codes, options), batches, "Checking"):
         yield from found
 
 
-def _batch(hub: Hub, codes: list[str], options: ValidateOptions, files: list[InputFile]) -> list[Problem]:
+def _batch(hub: Layout, codes: list[str], options: ValidateOptions, files: list[InputFile]) -> list[Problem]:
     reading = Reading(files, options, thorough=True)
-    if hub.config:
-        read_hubverse(reading, hub.config)
-    elif (forecasts := read_classic(reading, codes)) is not None and codes:
-        unknown = forecasts.filter(~forecasts["location"].is_in(codes))
-        cause = "is not in the hub's list of locations. Correct it."
-        reading.report(unknown, "not allowed", lambda row: f'location "{row["location"]}" {cause}', "nothing")
+    hub.read(reading, codes)
     for file in files:
         day, model = split_name(Path(file.path).name)
         if day and model != file.model and not model.endswith(f"-{file.model}"):
@@ -97,14 +92,14 @@ def _batch(hub: Hub, codes: list[str], options: ValidateOptions, files: list[Inp
     return reading.problems
 
 
-def _rest_of_hub(hub: Hub, options: ValidateOptions) -> Iterator[Problem]:
+def _rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
     for read, files in ((read_locations, hub.location_files()), (read_anomalies, hub.anomaly_files())):
         reading = Reading(files, options, thorough=True)
         read(reading)
         yield from reading.problems
     given = build(IngestOptions, {spec.name: getattr(options, spec.name) for spec in describe(ReadOptions)})
-    forecasts = KnownForecasts({target.name for target in hub.config.targets} if hub.config else (), config=hub.config)
-    for reading in read_truth(hub.truth_files(), given, forecasts, not hub.config, thorough=True).readings:
+    reader = hub.truth_reader(TruthReader(weekly=hub.about.weekly), own=True)
+    for reading in read_truth(hub.truth_files(), given, reader, thorough=True).readings:
         yield from reading.problems
 
 
@@ -117,10 +112,7 @@ def _table(files: list[InputFile], options: ValidateOptions) -> list[Problem]:
         expected = monday(named) if table.classic else named
         day = pl.col("forecast_date")
         submission = (pl.col("model").n_unique() == 1) & ((day.n_unique() == 1) | ((day == expected).mean() > 0.4))
-        reading.report(
-            table.forecasts.with_columns(_named=named).filter(day != expected, submission.over("_file")),
-            "file name",
-            lambda row: f"the forecast is of {row['forecast_date']}, and the file's name says {row['_named']}.",
-            "nothing",
-        )
+        wrong = table.forecasts.with_columns(_day=named).filter(day != expected, submission.over("_file"))
+        cause = "the forecast is of {forecast_date}, and the file's name says {_day}."
+        reading.report(wrong, "file name", cause, "nothing")
     return reading.problems

@@ -5,6 +5,7 @@ from typing import Any
 
 from hubeval.digests import file_digest
 from hubeval.schema.columns import UNIT
+from hubeval.schema.targets import Description
 from hubeval.store.manifest import Manifest, Part, Source, fingerprint
 
 
@@ -25,10 +26,9 @@ class Contents:
         """The derived sources whose inputs have changed since they were made."""
         stale: list[Source] = []
         for source in self.derived:
-            uses = source.facts["uses"]
-            if source.facts["inputs"] != self.inputs(uses, *map(source.options.get, ("set", "anomalies"))) or any(
-                other.name in uses for other in stale
-            ):
+            uses = source.derivation.uses
+            inputs = self.inputs(uses, *map(source.options.get, ("set", "anomalies")))
+            if source.derivation.inputs != inputs or any(other.name in uses for other in stale):
                 stale.append(source)
         return stale
 
@@ -71,9 +71,16 @@ class Contents:
         lists = [path for path in (anomalies, *(recipe.get("anomalies") for recipe in recipes)) if path]
         return fingerprint([sorted(file.path for file in files), recipes, *map(file_digest, lists)])
 
-    def fact(self, name: str) -> Any:
-        """What the first source that has an answer says, such as the `baseline` or the `commit`."""
-        return next((source.facts[name] for source in self.ingested if source.facts.get(name)), None)
+    @property
+    def about(self) -> Description:
+        """The ingested sources as one. The first that names a title, a baseline or a target has the say."""
+        each = [source.about for source in self.ingested]
+        return Description(
+            title=next(filter(None, (own.title for own in each)), None),
+            baseline=next(filter(None, (own.baseline for own in each)), None),
+            targets=[target for own in each for target in own.targets],
+            weekly=any(own.weekly for own in each),
+        )
 
     def is_whole(self, output_type: str, target_type: str) -> bool:
         """Whether all the ingested forecasts of that kind hold whole numbers only."""

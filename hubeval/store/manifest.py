@@ -7,7 +7,9 @@ from typing import Any
 
 import xxhash
 
-FORMAT = 1
+from hubeval.schema.targets import Description, Target
+
+FORMAT = 2
 # A source's tables of observations, by priority: from truth files, from a table's rows that hold only an
 # observation, and from the forecasts of a merged table.
 OBSERVATIONS = ("truth_files", "truth_rows", "merged")
@@ -60,8 +62,44 @@ class Part:
 
 
 @dataclass
+class Origin:
+    """Where an ingested source came from, and what the next ingest must know of how it was read."""
+
+    root: str = ""
+    commit: str | None = None
+    # The YAML config that ingested it, if any.
+    config: str | None = None
+    columns_seen: list[str] = field(default_factory=list)
+    # Those codes in the hub's list of locations that start with a zero, which a spreadsheet may drop.
+    padded: list[str] = field(default_factory=list)
+    # Whether a table's output type was judged from its truth.
+    guessed: bool = False
+    # A digest of what its reading took from the store's other sources.
+    context: str = ""
+
+
+@dataclass
+class Derivation:
+    """How a derived source was made."""
+
+    step: str = ""
+    # The derived sources that went in; a digest of all the data that did; and what else decided the result.
+    uses: list[str] = field(default_factory=list)
+    inputs: str = ""
+    setting: list[Any] = field(default_factory=list)
+    # What `postprocess` added to the models' names.
+    suffix: str = ""
+    # False once some of its models have been removed.
+    whole: bool = True
+    # What the step told the user, which a run with nothing to do repeats.
+    table: dict[str, list[Any]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
 class Source:
-    """Something that was ingested (`classic`, `hubverse`, `table`, `truth`), or made in the store (`derived`)."""
+    """What was ingested (`table`, `truth`, or a hub, whose kind is its layout's name), or made here (`derived`)."""
 
     name: str
     kind: str
@@ -72,8 +110,13 @@ class Source:
     tables: dict[str, StoredFile] = field(default_factory=dict)
     # The columns that, with the model and the output type, identify one of its forecasts. Any others only describe.
     unit: list[str] = field(default_factory=list)
-    # What the hub says of itself (root, commit, baseline, ensemble, bounds), or a derived source's step and inputs.
-    facts: dict[str, Any] = field(default_factory=dict)
+    about: Description = field(default_factory=Description)
+    origin: Origin = field(default_factory=Origin)
+    derivation: Derivation = field(default_factory=Derivation)
+
+    @property
+    def is_hub(self) -> bool:
+        return self.kind not in ("table", "truth", "derived")
 
     @property
     def models(self) -> list[str]:
@@ -122,7 +165,10 @@ class Manifest:
 
         def source(raw: dict[str, Any]) -> Source:
             tables = {name: StoredFile(**file) for name, file in raw["tables"].items()}
-            return replace(Source(**raw), parts=[part(p) for p in raw["parts"]], tables=tables)
+            about = Description(**raw["about"] | {"targets": [Target(**each) for each in raw["about"]["targets"]]})
+            origin, derivation = Origin(**raw["origin"]), Derivation(**raw["derivation"])
+            parts = [part(each) for each in raw["parts"]]
+            return replace(Source(**raw), parts=parts, tables=tables, about=about, origin=origin, derivation=derivation)
 
         sets = {name: SavedSet(**s | {"file": StoredFile(**s["file"])}) for name, s in body["sets"].items()}
         return cls([source(raw) for raw in body["sources"]], sets, body["scoring"])

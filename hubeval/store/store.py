@@ -14,6 +14,7 @@ from hubeval.store.contents import Contents
 from hubeval.store.folder import FILE_NAME, STAGING, TABLES, Folder, damaged, sync_folder, write_durably
 from hubeval.store.locks import LOCK, hold_alone, lock_for_writing, patience_asked
 from hubeval.store.manifest import FORMAT, Manifest, StoredFile, fingerprint
+from hubeval.store.migration import upgraded
 
 MANIFEST = "manifest.json"
 _NEXT_MANIFEST = ".manifest.next"
@@ -29,6 +30,10 @@ class Store(Contents):
         self._verified: set[str] = set()
         self._writing = False
         self.manifest, self._text = _read_manifest(root)
+
+    @property
+    def format(self) -> int:
+        return json.loads(self._text)["format"]
 
     def verified(self, file: StoredFile) -> Path:
         """The path of a file whose content has been checked."""
@@ -211,7 +216,7 @@ def _read_manifest(root: Path) -> tuple[Manifest, str]:
         )
     if body.pop("checksum", None) != fingerprint(body):
         raise damaged(path, "is not what was written")
-    manifest = Manifest.from_dict(body)
+    manifest = Manifest.from_dict(upgraded(body, version))
     for file in manifest.files():
         if file.path.split("/")[0] not in TABLES or ".." in file.path.split("/"):
             raise damaged(path, f"names {file.path}, which is outside the store")

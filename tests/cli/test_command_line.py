@@ -36,6 +36,20 @@ def test_every_help_has_an_example(cli, name):
     assert f"hubeval {name}" in result.out.partition("Example:")[2]
 
 
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("pair", "pairwise"),
+        ("pairwise --ran", "--ranking"),
+        ("ensemble --method li", "linear-pool"),
+        ("plot heat", "heatmap"),
+    ],
+)
+def test_the_shell_completes_commands_options_and_choices(typed, offered):
+    words = {"COMP_WORDS": f"hubeval {typed}", "COMP_CWORD": str(len(typed.split()))}
+    assert process(env=os.environ | words | {"_HUBEVAL_COMPLETE": "complete_bash"}).stdout.split() == [offered]
+
+
 def test_version(cli):
     assert cli("--version").out == f"hubeval {hubeval.__version__}\n"
 

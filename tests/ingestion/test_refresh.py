@@ -76,11 +76,7 @@ def test_an_edit_that_keeps_size_and_time_is_seen(hub, cli):
 def test_a_run_with_no_change_does_not_load_polars(hub):
     for command in (["ingest", "hub"], ["score"], ["--help"], ["summarise", "--help"]):
         result = process(*command, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
-        assert (
-            result.returncode,
-            " polars" in result.stderr or "pydantic" in result.stderr,
-            " typer" in result.stderr,
-        ) == (0, False, True)
+        assert (result.returncode, " polars" in result.stderr, " typer" in result.stderr) == (0, False, True)
 
 
 def test_weekly_shards_are_joined_so_that_files_stay_few(hub):

@@ -95,7 +95,7 @@ def test_mean_is_that_of_the_bounded_distribution(name, centre, sd, lower, upper
 def test_forecasts_are_monotone_finite_and_within_bounds(values, name):
     transform = Transform(name, 1, 0)
     for model in BASELINES:
-        if found := model(transform.forward(np.array([*values, 2])), 30):
+        if found := fit(model, transform.forward(np.array([*values, 2])), 30):
             quantiles, means = found.summary(HUB_LEVELS, transform)
             assert np.isfinite(quantiles).all()
             assert np.isfinite(means).all()

@@ -25,17 +25,11 @@ SHARPNESS = 10.0
 
 def candidates(recipe: Recipe) -> list[Recipe]:
     """`recipe` can fix their scale and shorten their windows. What it pools adds each of them once more."""
-    found = (
-        Recipe(
-            each.method,
-            recipe.scale or each.scale,
-            each.pool | pool,
-            min(filter(None, (each.window, recipe.window))),
-            CAP if recipe.cap is None else recipe.cap,
-        )
-        for pool in (frozenset[str](), recipe.pool)
-        for each in CANDIDATES
-    )
+    found, cap = [], CAP if recipe.cap is None else recipe.cap
+    for pool in (frozenset[str](), recipe.pool):
+        for each in CANDIDATES:
+            window = min(filter(None, (each.window, recipe.window)))
+            found.append(Recipe(each.method, recipe.scale or each.scale, each.pool | pool, window, cap))
     return list(dict.fromkeys(found))
 
 

@@ -31,12 +31,8 @@ def model_lines(rows: pl.DataFrame, models: Sequence[str], looks: Mapping[str, L
     chosen = pl.col("model").is_in(list(models))
 
     def by_model(values: list[object], legend: Chart | None) -> Chart:
-        return {
-            "field": "model",
-            "type": "nominal",
-            "scale": {"domain": list(models), "range": values},
-            "legend": legend,
-        }
+        scale = {"domain": list(models), "range": values}
+        return {"field": "model", "type": "nominal", "scale": scale, "legend": legend}
 
     legend = {"title": None, "symbolType": "stroke", "symbolSize": 700, "symbolStrokeWidth": 2.5}
     colours: list[object] = [looks[model].colour for model in models]

@@ -57,13 +57,8 @@ def _maps(
         )
         written = [texts(cells["n"], str)] * (len(columns) <= 40)
         described = tips(cells, lambda row: [row["y"], row["x"], count(row["n"], noun)])
-        chart = tiles(
-            cells.select("x", "y", described, *written, value="n"),
-            list(down.values()),
-            list(columns.values()),
-            colours,
-            24,
-        )
+        cells = cells.select("x", "y", described, *written, value="n")
+        chart = tiles(cells, list(down.values()), list(columns.values()), colours, 24)
         when = "" if stage == "all" else f", {stage} choosing the set {plot.options.set}"
         size = f"{count(stages[stage].height, 'forecast')} of {count(stages[stage]['model'].n_unique(), 'model')}."
         charts.append(titled(chart, f"{panel.title}: {noun}s for each {column}{when}", size, cut))

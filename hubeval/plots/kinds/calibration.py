@@ -1,5 +1,8 @@
 """`plot interval-coverage`, `quantile-coverage` and `pit`."""
 
+from functools import partial
+from typing import Any
+
 import polars as pl
 
 from hubeval.errors import DataError
@@ -20,7 +23,7 @@ MOST_LINES, MOST_HISTOGRAMS = 7, 12
 def _judged(plot: PlotData) -> pl.DataFrame:
     rows = plot.forecasts(["ae_median"], has_truth(), " that have an observation")
     if rows.is_empty():
-        raise plot.selection.nothing_scored([])
+        raise plot.selection.nothing_scored()
     if (kind := rows["output_type"][0]) not in DISTRIBUTION_TYPES:
         raise DataError(
             f"plot {plot.options.kind} needs quantiles or samples, and these are {kind} forecasts. See `plot scores`."
@@ -32,15 +35,12 @@ def plot_coverage(plot: PlotData) -> Drawing:
     forecasts, intervals = _judged(plot), plot.options.kind == "interval-coverage"
     if intervals:
         value, nominal, label = "interval_coverage", pl.col("interval_range") / 100, "Central interval"
-        y, wrong = Axis(0, 1, "Observations within the interval", as_percent=True), "Below it, intervals are too narrow"
+        title, wrong = "Observations within the interval", "Below it, intervals are too narrow"
     else:
         value, nominal, label = "quantile_coverage", pl.col("quantile_level"), "Quantile level"
-        y, wrong = (
-            Axis(0, 1, "Observations at or below the quantile", as_percent=True),
-            "Above it, quantiles are too high",
-        )
+        title, wrong = "Observations at or below the quantile", "Above it, quantiles are too high"
     plot.notes.append(f"A calibrated model follows the dotted line. {wrong}.")
-    x = Axis(0, 1, label, as_percent=True).encoding("x")
+    x, y = Axis(0, 1, label, as_percent=True).encoding("x"), Axis(0, 1, title, as_percent=True)
     charts, tables = [], []
     for panel in plot.panels(forecasts, plot.order_of):
         table = coverage_by_model(panel.rows)
@@ -48,27 +48,20 @@ def plot_coverage(plot: PlotData) -> Drawing:
             table = table.filter(pl.col("quantile_level") < 0.5).drop_nulls(value)
         models, cut = plot.pick(panel.order, panel.rows, MOST_LINES)
         rows = table.select("model", "n", x=nominal, y=value)
-        described = tips(
-            rows,
-            lambda row: [
-                row["model"],
-                f"{label} {100 * row['x']:g}%: {words.percent(row['y'])}",
-                count(row["n"], "forecast"),
-            ],
-        )
+        described = tips(rows, partial(_describe_level, label))
         chart = with_diagonal(model_lines(rows.with_columns(described), models, plot.looks, x, y))
         absent = len(set(panel.order) - set(table["model"]))
-        notes = (
-            cut and f"{cut[:-1]} in colour, the others in pale grey.",
-            f"{count(absent, 'model')} with no interval." * bool(absent),
-        )
-        charts.append(titled(chart | {"width": 340, "height": 340}, panel.title, *notes))
+        grey = cut and f"{cut[:-1]} in colour, the others in pale grey."
+        lacking = f"{count(absent, 'model')} with no interval." if absent else ""
+        charts.append(titled(chart | {"width": 340, "height": 340}, panel.title, grey, lacking))
         tables.append(panel.labelled(table))
     if not any(table.height for table in tables):
-        raise DataError(
-            "no forecast has a central interval, for their levels do not pair up. See `plot quantile-coverage`."
-        )
+        raise DataError("no forecast has levels that pair up to a central interval. See `plot quantile-coverage`.")
     return Drawing("Interval coverage" if intervals else "Quantile coverage", in_rows(charts, 2), tables)
+
+
+def _describe_level(label: str, row: dict[str, Any]) -> list[str]:
+    return [row["model"], f"{label} {100 * row['x']:g}%: {words.percent(row['y'])}", count(row["n"], "forecast")]
 
 
 def plot_pit(plot: PlotData) -> Drawing:

@@ -8,19 +8,11 @@ import polars as pl
 
 from hubeval.errors import DataError, some
 from hubeval.notices import count
-from hubeval.plots import words
+from hubeval.plots import curves, words
 from hubeval.plots.charts.figure import Chart, captioned, grid, in_rows, titled
 from hubeval.plots.charts.lines import forecast_bands, observed_line, with_runs
 from hubeval.plots.charts.scales import Axis, date_axis
-from hubeval.plots.curves import (
-    BANDS,
-    WHEN,
-    name_values,
-    observed_curves,
-    series_columns,
-    why_no_curves,
-    with_bands,
-)
+from hubeval.plots.curves import BANDS, WHEN
 from hubeval.plots.plot_data import Drawing, PlotData, tips
 from hubeval.query.observations import observations
 
@@ -30,26 +22,26 @@ WIDTH = 1200
 
 def plot_forecasts(plot: PlotData) -> Drawing:
     forecasts = _chosen(plot)
-    series = series_columns(plot.selection.unit)
+    series = curves.series_columns(plot.selection.unit)
     extra = [name for name in plot.facets if name not in (*series, "target_type", "model")]
     truth = observations(plot.store)
     by_target = forecasts.sort("target_type").partition_by("target_type")
     most = plot.options.panels or MOST_ROWS
     if len(by_target) > most:
         plot.say(f"Drawn: the first {most} of {len(by_target)} targets. See --panels.")
-    named = any(c.column in series and c.operator == "=" for c in plot.selection.conditions)
+    named = any(map(plot.options.named, series))
     each = max(1, (most * 4 if named and not plot.options.panels else most) // len(by_target))
     rows, tables = [], []
     for own in by_target[:most]:
         own = _recent(plot, own)
-        observed, order = observed_curves(truth, own, series), plot.order_of(own)
+        observed, order = curves.observed_curves(truth, own, series), plot.order_of(own)
         keys = ["target_type", *series, *extra]
         for piece in _largest(plot, own, keys, each):
-            piece = with_bands(_spaced(plot, piece))
+            piece = curves.with_bands(_spaced(plot, piece))
             models, cut = plot.pick(order, piece, MOST_MODELS, share=0.6)
             piece = piece.filter(pl.col("model").is_in(models)).sort("model", *WHEN)
             labels = {name: piece[name][0] for name in keys if name == "location" or forecasts[name].n_unique() > 1}
-            title = name_values({"target_type": piece["target_type"][0]} | labels, plot.locations)
+            title = curves.name_values({"target_type": piece["target_type"][0]} | labels, plot.locations)
             seen = observed.filter(True, *(pl.col(name).eq_missing(piece[name][0]) for name in series))
             across = 2 if piece["target_end_date"].n_unique() > 60 or len(models) < 3 else MOST_MODELS
             lines = in_rows(_row(plot, piece, seen, models, WIDTH // across), across)
@@ -67,7 +59,7 @@ def plot_forecasts(plot: PlotData) -> Drawing:
 
 def _chosen(plot: PlotData) -> pl.DataFrame:
     options, forecasts = plot.options, plot.forecasts(["ae_median"])
-    if reason := why_no_curves(forecasts["output_type"][0], forecasts):
+    if reason := curves.why_no_curves(forecasts["output_type"][0], forecasts):
         raise DataError(f"plot forecasts: {reason} `plot scores` and `plot ranking` show how they did.")
     forecasts = _only(forecasts, "forecast_date", "--dates", options.dates)
     forecasts = _only(forecasts, "horizon", "--horizon", [] if options.horizon is None else [options.horizon])
@@ -86,8 +78,7 @@ def _only(forecasts: pl.DataFrame, column: str, flag: str, wanted: Sequence[obje
 
 
 def _dates_named(plot: PlotData) -> bool:
-    conditions = (c for c in plot.selection.conditions if c.column == "forecast_date" and c.operator == "=")
-    return bool(plot.options.dates) or any(not c.text.startswith("last") for c in conditions)
+    return bool(plot.options.dates) or any(not day.startswith("last") for day in plot.options.named("forecast_date"))
 
 
 def _is_ribbon(rows: pl.DataFrame) -> bool:
@@ -146,16 +137,10 @@ def _row(plot: PlotData, forecasts: pl.DataFrame, observed: pl.DataFrame, models
     y, x = Axis(low, (high + 0.02 * (high - low)) or 1, None), date_axis("x", first, last, None, width)
     charts = []
     for model in models:
-        own = forecasts.filter(model=model).with_columns(
-            tips(forecasts.filter(model=model), _describe), x="target_end_date"
-        )
-        own = (
-            with_runs(own, []) if _is_ribbon(forecasts) else own.with_columns(run=pl.col("forecast_date").rank("dense"))
-        )
-        layers = [
-            forecast_bands(own.select("x", *bands, "run", "tip"), plot.looks[model], x, y),
-            observed_line(seen, x, y),
-        ]
+        own = forecasts.filter(model=model)
+        own = own.with_columns(tips(own, _describe), x="target_end_date", run=pl.col("forecast_date").rank("dense"))
+        own = (with_runs(own, []) if _is_ribbon(forecasts) else own).select("x", *bands, "run", "tip")
+        layers = [forecast_bands(own, plot.looks[model], x, y), observed_line(seen, x, y)]
         reach = pl.concat(own.select(bands).iter_columns()).drop_nulls()
         cut = f" (cut off: it reaches {words.number(max(reach, key=abs))})" if y.beyond(reach) else ""
         charts.append(captioned({"layer": layers, "width": width, "height": 120 + width // 6}, f"{model}{cut}"))

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.compare.pairwise import skill_names
+from hubeval.compare.timeline import DATES_NEEDED
 from hubeval.compare.tournament import Tournament
 from hubeval.errors import DataError
 from hubeval.notices import count
@@ -112,7 +113,7 @@ def plot_pairwise(plot: PlotData) -> Drawing:
             if untested := others["adj_pval"].null_count() // 2:
                 notes.append(
                     f"No p-value for {count(untested, 'pair')}: the test needs scores that differ"
-                    + (f", {comparisons.DATES_NEEDED}." if options.test == "block" else ".")
+                    + (f", {DATES_NEEDED}." if options.test == "block" else ".")
                 )
         else:
             value, text = ratio, texts(ratio, words.short_ratio)
@@ -120,11 +121,7 @@ def plot_pairwise(plot: PlotData) -> Drawing:
         cells = others.select(text, tips(others, _describe_pair), y="model", x="compare_against", value=value)
         charts.append(titled(tiles(cells, models, models, colours, 34 if len(models) < 30 else 0), panel.title, *notes))
         tables.append(panel.labelled(table))
-    title = (
-        f"P-values of differences in {words.phrase(metric)}"
-        if options.pvalues
-        else f"Ratios of mean {words.phrase(metric)}"
-    )
+    title = f"{'P-values of differences in' if options.pvalues else 'Ratios of mean'} {words.phrase(metric)}"
     return Drawing(title, in_rows(charts, 2 if max(chart["width"] for chart in charts) < 650 else 1), tables)
 
 

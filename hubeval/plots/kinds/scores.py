@@ -77,7 +77,7 @@ def _column(table: pl.DataFrame, metric: str, heading: str) -> pl.DataFrame:
 
 
 def plot_components(plot: PlotData) -> Drawing:
-    kinds = [plot.options.as_] if plot.options.as_ else plot.selection.output_types(PARTS)
+    kinds = [plot.options.as_] if plot.options.as_ else plot.selection.main_type(PARTS).output_types
     if wrong := [kind for kind in kinds if PARTS[0] not in metric_names(kind)]:
         raise DataError(
             f"plot components splits the WIS or CRPS, and {some(wrong)} forecasts have neither. See `plot scores`."

@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.files.configs import parse_json
 from hubeval.sources.git.remote import Remote
-from hubeval.sources.git.sparse import patterns
-from hubeval.sources.hub import CLASSIC_FOLDERS, UPDATING, model_output_folder
-from hubeval.sources.layouts.hubverse_config import parse_json
+from hubeval.sources.layouts.base import ANOMALIES
+from hubeval.sources.layouts.registry import UPDATING, no_markers, recognise
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,11 @@ def check_out(remote: Remote, folder: Path, wanted: Wanted) -> Update:
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     return update
+
+
+def _literal(name: str) -> str:
+    """As a pattern of a sparse checkout."""
+    return re.sub(r"([\\*?\[\] !#])", r"\\\1", name).replace("\n", "?")
 
 
 def _move(source: Path, folder: Path) -> None:
@@ -220,24 +226,25 @@ class _Checkout:
         def names(folder: str) -> list[str]:
             return (self.ask("ls-tree", "-z", "--name-only", f"{commit}:{folder}") or "").split("\0")[:-1]
 
+        def exists(path: str) -> bool:
+            return os.path.basename(path) in names(os.path.dirname(path))
+
+        def config(path: str) -> dict[str, Any]:
+            text = self.git("cat-file", "blob", f"{commit}:{path}") if exists(path) else "{}"
+            return parse_json(text.encode(errors="surrogateescape"), path)
+
         if wanted.full:
             return ["/*"]
-        hubverse = "tasks.json" in names("hub-config")
-        folder = next((name for name in CLASSIC_FOLDERS if name in names("")), None)
-        if hubverse:
-            admin = "hub-config/admin.json"
-            text = self.git("cat-file", "blob", f"{commit}:{admin}") if "admin.json" in names("hub-config") else "{}"
-            folder = model_output_folder(parse_json(text.encode(errors="surrogateescape"), admin))
-        if folder is None:
-            raise DataError(
-                f"{self.remote.url} is no hub at {commit[:10]}: it has neither data-processed/ nor "
-                "hub-config/tasks.json. Check the address and --ref, or get all of it with --full."
-            )
+        if not (found := recognise(exists)):
+            remedy = "Check the address and --ref, or get all of it with --full."
+            raise DataError(f"{self.remote.url} is no hub at {commit[:10]}: {no_markers()}. {remedy}")
+        folder = found[0].find_forecast_folder(found[1], config)
         models = names(folder)
         for model in wanted.models:
             if model not in models:
                 raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, models)}")
-        return patterns(hubverse, folder, wanted.models)
+        forecasts = (f"/{_literal(folder)}/{model}/" for model in [*map(_literal, wanted.models)] or ["*"])
+        return [*found[0].fetched, *(f"/{path}" for path in ANOMALIES), *forecasts]
 
     def _switch(self, commit: str, sparse: Sequence[str], interrupted: bool) -> None:
         (self.dot_git / "info").mkdir(exist_ok=True)

@@ -1,38 +1,31 @@
 """Forecasts in the classic layout of the European and US COVID-19 Forecast Hubs."""
 
-import re
 from collections.abc import Collection, Sequence
 from datetime import date
 
 import polars as pl
 
 from hubeval.files.keys import distinct, parse_dates, require_keys, restore_zeros, tidy_text
-from hubeval.files.problems import Problem, quoted
+from hubeval.files.problems import Problem
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.files.shape import Shape
 from hubeval.schema.columns import DATES, DEFAULT_SCENARIO, DESCRIPTIVE, TRUTH
+from hubeval.schema.targets import CLASSIC_END_OFFSET
 from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, forecast_unit, require, standard_names
 from hubeval.sources.gather import gather, joined
+from hubeval.sources.layouts.classic_names import TARGET, target_type
 
 COLUMNS = ("forecast_date", "target", "target_end_date", "location", "type", "quantile", "value")
-TARGET = re.compile(r"([+-]?\d{1,4})\s+(wk|day)\s+ahead\s+(inc|cum)\s+(.+)", re.IGNORECASE)
-_OUTCOMES = {"case": "Cases", "death": "Deaths", "hosp": "Hospitalizations", "flu hosp": "Hospitalizations"}
 # What a submission says of these is not taken: they come from its folder, its target and the hub's own files.
 _IGNORED = {"model", "horizon", "target_type", "output_type", "output_type_id", "predicted", "n_levels"}
 _IGNORED |= {*DESCRIPTIVE, *TRUTH, *ROW_NUMBERS}
-
-
-def target_type(outcome: str, cumulative: bool, daily: bool) -> str:
-    """`Deaths` for weekly incident deaths; else `Cumulative Deaths`, `Daily Deaths` or `Daily Cumulative Deaths`."""
-    return "Daily " * daily + "Cumulative " * cumulative + _OUTCOMES.get(outcome.lower(), outcome.title())
-
-
-def variable_names(variables: pl.Series) -> dict[str, str]:
-    """The target types of those target variables that are written like `inc death`."""
-    names = (name for name in variables.unique().drop_nulls() if name.startswith(("inc ", "cum ")))
-    return {name: target_type(name[4:], name.startswith("cum "), daily=False) for name in names}
+_OTHER_DATE = "forecast_date is {_day}, and the file's name says {_file_day}. Make them agree."
+_OTHER_END = (
+    "{target:quoted} from {forecast_date} ends on {_expected}, but target_end_date is {target_end_date}, "
+    "which is what it is scored against. Make them agree."
+)
 
 
 def monday(day: pl.Expr) -> pl.Expr:
@@ -61,20 +54,18 @@ def read_classic(reading: Reading, locations: Collection[str]) -> pl.DataFrame |
     runs = runs.with_columns(model=reading.per_file([file.model for file in reading.files]), _file_day=file_day)
     if reading.thorough:
         differs = runs.filter(pl.col("_day") != pl.col("_file_day"), pl.col("forecast_date") == file_monday)
-        reading.report(differs, "file name", _other_date, "nothing")
-    runs = reading.drop(runs, pl.col("forecast_date") != file_monday, "file name", _other_date)
-    if not reading.thorough and len({*zip((file.model for file in reading.files), mondays, strict=True)}) < len(
-        mondays
-    ):
-        runs = latest_only(reading, reading.without_bad_files(runs), "_file_day")
+        reading.report(differs, "file name", _OTHER_DATE, "nothing")
+    runs = reading.drop(runs, pl.col("forecast_date") != file_monday, "file name", _OTHER_DATE)
     unit = forecast_unit(runs.columns, reading.options.unit)
     if reading.thorough:  # Files for one Monday are each checked by themselves.
-        return assemble(reading, runs, [*unit, "_file_day"], {})
+        forecasts = assemble(reading, runs, [*unit, "_file_day"], {})
+        unknown = forecasts.filter(~pl.col("location").is_in(list(locations)) & bool(locations))
+        cause = "location {location:quoted} is not in the hub's list of locations. Correct it."
+        reading.report(unknown, "not allowed", cause, "nothing")
+        return forecasts
+    if len({(file.model, day) for file, day in zip(reading.files, mondays, strict=True)}) < len(mondays):
+        runs = latest_only(reading, reading.without_bad_files(runs), "_file_day")
     return assemble(reading, runs.drop("_day", "_file_day"), unit, {})
-
-
-def _other_date(row: dict[str, object]) -> str:
-    return f"forecast_date is {row['_day']}, and the file's name says {row['_file_day']}. Make them agree."
 
 
 def _keys(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
@@ -96,28 +87,16 @@ def split_targets(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
         runs.select("target").join(targets, on="target", how="left", maintain_order="left").drop("target")
     )
     if runs["target_type"].has_nulls():
-        reading.report(
-            runs.filter(pl.col("target_type").is_null()),
-            "target",
-            lambda row: f'target {quoted(row["target"] or "")} is not of the form "2 wk ahead inc death". Correct it.',
-            "file",
-        )
+        cause = 'target {target:quoted} is not of the form "2 wk ahead inc death". Correct it.'
+        reading.report(runs.filter(pl.col("target_type").is_null()), "target", cause, "file")
         runs = runs.drop_nulls("target_type")
     day, start, ahead = pl.col("forecast_date"), monday(pl.col("forecast_date")), pl.col("_ahead")
-    expected = (
-        pl.when("_daily").then(day.cast(pl.Int32) + ahead).otherwise(start.cast(pl.Int32) + 7 * ahead - 2).cast(pl.Date)
-    )
+    in_weeks = start.cast(pl.Int32) + 7 * ahead + CLASSIC_END_OFFSET
+    expected = pl.when("_daily").then(day.cast(pl.Int32) + ahead).otherwise(in_weeks).cast(pl.Date)
     if "target_end_date" not in runs.columns:
         runs = runs.with_columns(target_end_date=expected)
-    reading.report(
-        runs.filter(pl.col("target_end_date") != expected).with_columns(_expected=expected),
-        "dates disagree",
-        lambda row: (
-            f"{quoted(row['target'])} from {row['forecast_date']} ends on {row['_expected']}, but target_end_date is "
-            f"{row['target_end_date']}, which is what it is scored against. Make them agree."
-        ),
-        "nothing",
-    )
+    disagreeing = runs.filter(pl.col("target_end_date") != expected).with_columns(_expected=expected)
+    reading.report(disagreeing, "dates disagree", _OTHER_END, "nothing")
     days = pl.col("target_end_date").cast(pl.Int32) - start.cast(pl.Int32)
     scenario = pl.col("scenario_id") if "scenario_id" in runs.columns else pl.lit(None, pl.String)
     return runs.with_columns(

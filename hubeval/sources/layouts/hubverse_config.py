@@ -1,52 +1,22 @@
 """A hubverse hub's `tasks.json`, in any schema version."""
 
-import json
-import os
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from hubeval.errors import DataError
-from hubeval.files.inputs import Confined
-from hubeval.files.limits import CONFIG_BYTES, MIB
-from hubeval.files.text import decode_config
-from hubeval.schema.columns import UNNAMED_TARGET, column_name
+from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET, column_name
+from hubeval.schema.targets import Description, Target
+from hubeval.sources.columns import forecast_unit, standard_names
 
 _ROUND_DATES = ("forecast_date", "reference_date", "origin_date")
-
-
-def read_json(folder: Confined, name: str) -> dict[str, Any]:
-    """A config file of the hub; empty if there is none."""
-    path = folder.find(name)
-    if not path:
-        return {}
-    if os.path.getsize(path) > CONFIG_BYTES:
-        raise DataError(f"{name} is larger than the limit of {CONFIG_BYTES // MIB} MiB for a hub's config.")
-    with open(path, "rb") as file:
-        return parse_json(file.read(), name)
-
-
-def parse_json(data: bytes, name: str) -> dict[str, Any]:
-    try:
-        content = json.loads(decode_config(data))
-    except json.JSONDecodeError as error:
-        raise DataError(f"{name}, line {error.lineno}: not valid JSON ({error.msg}). Correct the file.") from None
-    except (RecursionError, ValueError):
-        raise DataError(f"{name} is nested too deeply, or is not text. Correct the file.") from None
-    if not isinstance(content, dict):
-        raise DataError(f"{name} should hold a JSON object. Correct the file.")
-    return content
-
-
-@dataclass(frozen=True)
-class Target:
-    name: str
-    # The values of the task columns that make a forecast one of this target.
-    keys: dict[str, str]
-    kind: str
-    units: str
-    # `day`, `week` or `month` if it is forecast a number of such steps ahead.
-    step: str | None
+# What a submission says of these is not taken: they come from its folder, the config and the hub's own files.
+IGNORED = {"model", "model_id", "team_abbr", "model_abbr", "n_levels", "predicted", "target_type", *DESCRIPTIVE, *TRUTH}
+_KINDS: dict[str, Any] = dict.fromkeys(("nominal", "ordinal", "binary", "date"), "category") | {
+    "compositional": "share"
+}
 
 
 @dataclass(frozen=True)
@@ -87,7 +57,7 @@ class HubverseConfig:
     def columns(self) -> list[str]:
         return list(dict.fromkeys(name for task in self.tasks for name in task.values))
 
-    @property
+    @cached_property
     def round_ids(self) -> set[str]:
         return {
             value for task in self.tasks for value in task.values.get(task.round_column or "", [task.round_id or ""])
@@ -100,34 +70,38 @@ class HubverseConfig:
         names = [name for name in dict.fromkeys([*own, *_ROUND_DATES]) if name in self.columns]
         return [name for name in names if all(re.fullmatch(r"\d{4}-\d\d-\d\d", v) for v in self.allowed(name))]
 
-    @property
-    def targets(self) -> list[Target]:
-        return list({repr(target): target for task in self.tasks for target in task.targets}.values())
+    @cached_property
+    def about(self) -> Description:
+        """A target that several model tasks declare has the categories of all, and otherwise what the last says."""
+        declared, merged = [target for task in self.tasks for target in task.targets], dict[str, Target]()
+        for target in declared:
+            merged[target.name] = _updated(merged.get(target.name, target), target)
+        targets = {(t.name, repr(t.keys)): replace(merged[t.name], keys=t.keys) for t in declared}
+        names = standard_names(self.columns, {"target_end_date": ("target_date",)})
+        names = {old: f"input_{new}" if new in (*IGNORED, "forecast_date") else new for old, new in names.items()}
+        names |= dict.fromkeys(self.date_columns[:1], "forecast_date")
+        return Description(targets=list(targets.values()), task_names=names, locations=self.allowed("location"))
 
     def allowed(self, column: str) -> list[str]:
         return list(dict.fromkeys(value for task in self.tasks for value in task.values.get(column, [])))
 
-    def facts(self) -> dict[str, Any]:
-        """For each target: its ordered categories or thresholds, its bounds, and the length of a step of horizon."""
-        categories: dict[str, list[str]] = {}
-        bounds: dict[str, list[float | None]] = {}
-        for task in self.tasks:
-            for target in task.targets:
-                for kind, output in task.outputs.items():
-                    if kind == "cdf" or (kind == "pmf" and target.kind in ("ordinal", "discrete", "date")):
-                        key = f"{kind}/{target.name}"
-                        categories[key] = _merged(categories.get(key, []), output.ids)
-                    elif kind != "pmf":
-                        share = 1.0 if target.units.lower().startswith("proportion") else None
-                        bounds[target.name] = [output.minimum, share if output.maximum is None else output.maximum]
-        steps = {target.name: target.step for target in self.targets if target.step}
-        return {"categories": categories, "bounds": bounds, "steps": steps}
+    def unit(self, columns: Sequence[str], declared: Sequence[str]) -> list[str]:
+        """Only the config's task columns identify a forecast."""
+        tasks = {*self.about.task_names.values(), "target_type", "round_id", *DATES}
+        return forecast_unit(columns, declared, describing=set(columns) - tasks)
 
     def reading_rules(self) -> list[Any]:
         """All that decides how a file is read. The dates that a hub adds each week are not among it."""
         rounds = sorted({task.round_column or "" for task in self.tasks})
         codes = {name: [v for v in self.allowed(name) if v == "NA" or v.startswith("0")] for name in self.columns}
-        return [rounds, self.date_columns, codes, repr(self.targets), self.facts()]
+        return [rounds, self.date_columns, codes, [replace(target, display_name="") for target in self.about.targets]]
+
+
+def _updated(known: Target, new: Target) -> Target:
+    orders = {kind: _merged(known.categories.get(kind, []), labels) for kind, labels in new.categories.items()}
+    bounded = known if (new.minimum, new.maximum) == (None, None) else new
+    categories, step = known.categories | orders, new.step or known.step
+    return replace(new, categories=categories, step=step, minimum=bounded.minimum, maximum=bounded.maximum)
 
 
 def _merged(known: list[str], more: list[str]) -> list[str]:
@@ -152,21 +126,30 @@ def _task(round_: dict[str, Any], task: dict[str, Any]) -> ModelTask:
     }
     required = {column_name(name): _texts((entry or {}).get("required")) for name, entry in task["task_ids"].items()}
     outputs = {kind: _output(entry) for kind, entry in (task.get("output_type") or task["output_types"]).items()}
-    targets = [
-        Target(
-            name=str((entry.get("target_keys") or {}).get("target") or entry.get("target_id") or UNNAMED_TARGET)
-            if len(entry.get("target_keys") or {}) < 2
-            else str(entry["target_id"]),
-            keys={column_name(key): _texts(value)[0] for key, value in (entry.get("target_keys") or {}).items()},
-            kind=str(entry.get("target_type")),
-            units=str(entry.get("target_units")),
-            step=entry.get("time_unit") if entry.get("is_step_ahead") else None,
-        )
-        for entry in task.get("target_metadata") or []
-    ]
+    targets = [_target(entry, outputs) for entry in task.get("target_metadata") or []]
     if round_.get("round_id_from_variable"):
         return ModelTask(column_name(round_["round_id"]), None, values, required, outputs, targets)
     return ModelTask(None, str(round_.get("round_id")), values, required, outputs, targets)
+
+
+def _target(entry: dict[str, Any], outputs: dict[str, Output]) -> Target:
+    keys, declared, units = entry.get("target_keys") or {}, str(entry.get("target_type")), entry.get("target_units")
+    name = entry["target_id"] if len(keys) > 1 else keys.get("target") or entry.get("target_id") or UNNAMED_TARGET
+    by_units: Any = "count" if units == "count" else "share" if str(units).lower().startswith("proportion") else "level"
+    # The bounds of probabilities say nothing of the target's.
+    numbers = [output for kind, output in outputs.items() if kind not in ("pmf", "cdf")]
+    ordered = ("cdf", "pmf") if declared in ("ordinal", "discrete", "date") else ("cdf",)
+    return Target(
+        name=str(name),
+        display_name=str(entry.get("target_name") or ""),
+        kind=_KINDS.get(declared, by_units),
+        units=str(units or ""),
+        keys={column_name(key): _texts(value)[0] for key, value in keys.items()},
+        step=entry.get("time_unit") if entry.get("is_step_ahead") else None,
+        minimum=numbers[-1].minimum if numbers else None,
+        maximum=numbers[-1].maximum if numbers else None,
+        categories={kind: output.ids for kind, output in outputs.items() if kind in ordered},
+    )
 
 
 def _output(entry: dict[str, Any]) -> Output:

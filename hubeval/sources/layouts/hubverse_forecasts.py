@@ -1,47 +1,31 @@
 """Forecasts in the hubverse layout, read as the hub's own config describes them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import polars as pl
 
 from hubeval.errors import some
 from hubeval.files.keys import parse_dates, parse_horizon, require_keys, restore_zeros, tidy_text
-from hubeval.files.problems import BadFileError, quoted
+from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.files.shape import Shape
-from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET
+from hubeval.schema.columns import DATES, UNNAMED_TARGET
 from hubeval.sources.assemble import assemble
-from hubeval.sources.columns import KNOWN, forecast_unit, require, standard_names
+from hubeval.sources.columns import KNOWN, require, standard_names
+from hubeval.sources.end_dates import with_end_dates
 from hubeval.sources.gather import gather
-from hubeval.sources.layouts.hubverse_config import HubverseConfig
+from hubeval.sources.layouts.hubverse_config import IGNORED, HubverseConfig
 from hubeval.sources.layouts.hubverse_rules import check_against_config
 
-_IGNORED = {"model", "model_id", "team_abbr", "model_abbr", "n_levels", "predicted", "target_type"}
-_IGNORED |= {*DESCRIPTIVE, *TRUTH}
 _ALIASES = {"output_type": ("type",), "output_type_id": ("type_id",)}
-_STEPS = {"day": "d", "week": "w", "month": "mo"}
-
-
-def task_names(config: HubverseConfig) -> dict[str, str]:
-    """From the config's task columns to what hubeval calls them."""
-    names = standard_names(config.columns, {"target_end_date": ("target_date",)})
-    clashing = {*_IGNORED, "forecast_date"}
-    names = {old: f"input_{new}" if new in clashing else new for old, new in names.items()}
-    return names | dict.fromkeys(config.date_columns[:1], "forecast_date")
-
-
-def hubverse_unit(config: HubverseConfig, columns: Sequence[str], declared: Sequence[str]) -> list[str]:
-    """Only the config's task columns identify a forecast."""
-    tasks = {*task_names(config).values(), "target_type", "round_id", *DATES}
-    return forecast_unit(columns, declared, describing=set(columns) - tasks)
 
 
 def read_hubverse(reading: Reading, config: HubverseConfig) -> pl.DataFrame | None:
-    names = task_names(config)
+    names = config.about.task_names
 
     def columns(found: Sequence[str]) -> dict[str, str]:
-        mapping = standard_names([name for name in found if name not in _IGNORED or name in names], _ALIASES)
+        mapping = standard_names([name for name in found if name not in IGNORED or name in names], _ALIASES)
         require(["output_type", "output_type_id", "value"], list(mapping.values()))
         strange = [old for old, new in mapping.items() if old not in names and new not in (*_ALIASES, "value")]
         if strange and reading.thorough:
@@ -60,8 +44,8 @@ def read_hubverse(reading: Reading, config: HubverseConfig) -> pl.DataFrame | No
     if not batches:
         return None
     runs = pl.concat(batches, how="diagonal")
-    unit = hubverse_unit(config, runs.columns, reading.options.unit)
-    forecasts = assemble(reading, runs, unit, config.facts()["categories"])
+    unit = config.unit(runs.columns, reading.options.unit)
+    forecasts = assemble(reading, runs, unit, config.about.categories)
     if reading.thorough:
         check_against_config(reading, forecasts, config, names)
     return forecasts.drop("_target", strict=False)
@@ -69,7 +53,7 @@ def read_hubverse(reading: Reading, config: HubverseConfig) -> pl.DataFrame | No
 
 def tidy_tasks(reading: Reading, rows: pl.DataFrame, config: HubverseConfig) -> pl.DataFrame:
     """The task columns of forecasts or of truth in their types, and `target_type` where they name a target."""
-    names = {new: old for old, new in task_names(config).items()}
+    names = {new: old for old, new in config.about.task_names.items()}
     rows = tidy_text(rows, names=[name for name in ("location",) if "NA" in config.allowed(name)])
     rows = parse_horizon(reading, parse_dates(reading, rows, [*DATES, "as_of"]))
     for new, old in names.items():
@@ -77,10 +61,10 @@ def tidy_tasks(reading: Reading, rows: pl.DataFrame, config: HubverseConfig) -> 
             rows = restore_zeros(rows, new, config.allowed(old))
     column = {old: new for new, old in names.items()} | {"target": "target"}
     target = pl.col("target") if "target" in rows.columns else pl.lit(None, pl.String)
-    keyless = {each.name for each in config.targets if not each.keys}
+    keyless = {each.name for each in config.about.targets if not each.keys}
     if len(keyless) == 1:
         target = target.fill_null(keyless.pop())
-    for each in config.targets:
+    for each in config.about.targets:
         if each.keys and all(column.get(key) in rows.columns for key in each.keys):
             matches = (pl.col(column[key]).cast(pl.String) == value for key, value in each.keys.items())
             target = pl.when(pl.all_horizontal(matches)).then(pl.lit(each.name)).otherwise(target)
@@ -93,17 +77,17 @@ def _keys(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) -> pl.Da
         model=reading.per_file([file.model for file in reading.files]),
         _round=reading.per_file([file.round for file in reading.files]),
     )
-    if config.targets or "target" in runs.columns:
+    if config.about.targets or "target" in runs.columns:
         runs = require_keys(reading, runs, ["target_type"])
     else:
         runs = runs.with_columns(target_type=pl.lit(UNNAMED_TARGET))
     runs = _with_round(reading, runs, config)
-    return with_end_dates(reading, runs, config.facts()["steps"]).rename({"target": "_target"}, strict=False)
+    return with_end_dates(reading, runs, config.about.targets).rename({"target": "_target"}, strict=False)
 
 
 def _with_round(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) -> pl.DataFrame:
     """Make sure that a file holds its own round alone, so that no forecast can be in the store twice."""
-    names, in_name = task_names(config), pl.col("_round")
+    names, in_name = config.about.task_names, pl.col("_round")
     for other in config.date_columns[1:]:
         if any(task.round_column == other for task in config.tasks) and names[other] in runs.columns:
             runs = parse_dates(reading, runs, [names[other]])
@@ -121,35 +105,6 @@ def _with_round(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) ->
                 round_id=pl.when(named & pl.col("forecast_date").cast(pl.String).ne_missing(in_name)).then(in_name)
             )
     column = min((name for name in columns if name), default="forecast_date")
-    return reading.drop(
-        runs,
-        pl.repeat(True, pl.len()) & ~agrees,
-        "file name",
-        lambda row: f"the round is {quoted(row[column])}, and the file's name says {row['_round']}. Make them agree.",
-    ).drop("_round")
-
-
-def with_end_dates(reading: Reading, runs: pl.DataFrame, steps: Mapping[str, str]) -> pl.DataFrame:
-    """Fill in `target_end_date` for step-ahead targets, and report where the one given is another."""
-    units = {target: _STEPS[step] for target, step in steps.items() if step in _STEPS}
-    if not units or not {"horizon", "forecast_date"} <= set(runs.columns):
-        return runs
-    unit = pl.col("target_type").replace_strict(units, default=None, return_dtype=pl.String)
-    near = pl.when(pl.col("horizon").abs() < 10_000).then("horizon").cast(pl.String)
-    runs = runs.with_columns(_expected=pl.col("forecast_date").dt.offset_by(near + unit))
-    if "target_end_date" not in runs.columns:
-        return runs.rename({"_expected": "target_end_date"})
-    if (runs["target_end_date"] != runs["_expected"]).any():
-        # Hubs differ in the day on which horizon 0 ends, so the gap that most forecasts have is taken as the hub's.
-        gap = (pl.col("target_end_date") - pl.col("_expected")).dt.total_days()
-        usual = pl.when(gap.abs() < 7).then(gap).drop_nulls().mode().min().over("target_type").fill_null(0)
-        reading.report(
-            runs.filter((gap != usual) & (unit != "mo")),
-            "dates disagree",
-            lambda row: (
-                f"target_end_date {row['target_end_date']} is not horizon {row['horizon']} from "
-                f"{row['forecast_date']}. Make them agree."
-            ),
-            "nothing",
-        )
-    return runs.with_columns(pl.col("target_end_date").fill_null(pl.col("_expected"))).drop("_expected")
+    cause = "the round is {_given:quoted}, and the file's name says {_round}. Make them agree."
+    runs = reading.drop(runs.with_columns(_given=column), pl.repeat(True, pl.len()) & ~agrees, "file name", cause)
+    return runs.drop("_round", "_given")

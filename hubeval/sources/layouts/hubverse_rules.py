@@ -1,12 +1,10 @@
 """Checking forecasts against the values that a hubverse config allows. Only `validate` is this strict."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import polars as pl
 
 from hubeval.errors import some
-from hubeval.files.problems import quoted
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import LEVEL_DECIMALS
 from hubeval.sources.layouts.hubverse_config import HubverseConfig, ModelTask, Output
@@ -49,24 +47,18 @@ def _misfits(reading: Reading, forecasts: pl.DataFrame, task: ModelTask, names: 
 
 def _report_values(reading: Reading, rows: pl.DataFrame, task: ModelTask, name: str, names: Mapping[str, str]) -> None:
     allowed = {"output_type": list(task.outputs), "round": [str(task.round_id)]}.get(name) or task.values.get(name, [])
-
-    def message(row: dict[str, Any]) -> str:
-        value = reading.files[row["_file"]].round if name == "round" else row[names.get(name, name)]
-        remedy = f"Use one of {some(allowed)}." if allowed else "Leave it empty for this target."
-        return f"{name} {quoted('' if value is None else value)} is not allowed here by the hub's config. {remedy}"
-
-    reading.report(rows, KIND, message, "nothing")
+    value = reading.per_file([file.round for file in reading.files]) if name == "round" else names.get(name, name)
+    remedy = f"Use one of {some(allowed)}." if allowed else "Leave it empty for this target."
+    cause = "{name} {_value:quoted} is not allowed here by the hub's config. {remedy}"
+    reading.report(rows.with_columns(_value=value), KIND, cause, "nothing", name=name, remedy=remedy)
 
 
 def _check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, output: Output) -> None:
     if kind == "sample":
         least, most = output.samples
-        reading.report(
-            forecasts.filter(~pl.col("n_levels").is_between(least or 1, most or 2**31 - 1)),
-            KIND,
-            lambda row: f"the forecast has {row['n_levels']} samples. The hub's config asks for {least} to {most}.",
-            "nothing",
-        )
+        cause = "the forecast has {n_levels} samples. The hub's config asks for {least} to {most}."
+        wrong = forecasts.filter(~pl.col("n_levels").is_between(least or 1, most or 2**31 - 1))
+        reading.report(wrong, KIND, cause, "nothing", least=least, most=most)
     if kind not in ("quantile", "pmf", "cdf") or not output.ids:
         return
     numbers = pl.Series(output.ids).cast(pl.Float64, strict=False).round(LEVEL_DECIMALS)
@@ -77,18 +69,10 @@ def _check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, output: Out
         _extra=ids.list.set_difference(pl.lit(allowed).implode()),
         _lacking=pl.lit(allowed.head(len(output.required))).implode().list.set_difference(ids),
     )
-    reading.report(
-        found.filter(pl.col("_extra").list.len() > 0),
-        KIND,
-        lambda row: f"the forecast has {kind} {some(sorted(row['_extra']))}, which the hub's config lacks. Remove it.",
-        "nothing",
-    )
-    reading.report(
-        found.filter(pl.col("_lacking").list.len() > 0),
-        "required id",
-        lambda row: f"the forecast lacks {kind} {some(sorted(row['_lacking']))}, which the hub requires. Add it.",
-        "nothing",
-    )
+    cause = "the forecast has {output_type} {_extra:list}, which the hub's config lacks. Remove it."
+    reading.report(found.filter(pl.col("_extra").list.len() > 0), KIND, cause, "nothing")
+    cause = "the forecast lacks {output_type} {_lacking:list}, which the hub requires. Add it."
+    reading.report(found.filter(pl.col("_lacking").list.len() > 0), "required id", cause, "nothing")
 
 
 def _check_range(reading: Reading, forecasts: pl.DataFrame, output: Output) -> None:
@@ -100,13 +84,9 @@ def _check_range(reading: Reading, forecasts: pl.DataFrame, output: Output) -> N
     if output.integer:
         rules["is not a whole number, as the hub requires"] = value != value.floor()
     for cause, broken in rules.items():
-        found = forecasts.with_columns(_value=pl.col("values").list.filter(broken).list.first(), _cause=pl.lit(cause))
-        reading.report(
-            found.drop_nulls("_value"),
-            KIND,
-            lambda row: f"the forecast's value {row['_value']:g} {row['_cause']}. Correct it.",
-            "nothing",
-        )
+        found = forecasts.with_columns(_value=pl.col("values").list.filter(broken).list.first())
+        text = "the forecast's value {_value:g} {cause}. Correct it."
+        reading.report(found.drop_nulls("_value"), KIND, text, "nothing", cause=cause)
 
 
 def _check_required(reading: Reading, forecasts: pl.DataFrame, task: ModelTask, names: Mapping[str, str]) -> None:
@@ -115,9 +95,6 @@ def _check_required(reading: Reading, forecasts: pl.DataFrame, task: ModelTask, 
         if required and old != task.round_column and names[old] in forecasts.columns:
             given = forecasts.group_by("_file").agg(pl.col("_line").min(), _given=pl.col(names[old]).cast(pl.String))
             lacking = pl.lit(pl.Series(required)).implode().list.set_difference("_given").list.set_difference(["NA"])
-            reading.report(
-                given.with_columns(_lacking=lacking, _name=pl.lit(old)).filter(pl.col("_lacking").list.len() > 0),
-                "required value",
-                lambda row: f"the file lacks {row['_name']} {some(sorted(row['_lacking']))}, which the hub requires.",
-                "nothing",
-            )
+            short = given.with_columns(_lacking=lacking).filter(pl.col("_lacking").list.len() > 0)
+            cause = "the file lacks {name} {_lacking:list}, which the hub requires."
+            reading.report(short, "required value", cause, "nothing", name=old)

@@ -6,18 +6,14 @@ from hubeval.errors import UsageError
 from hubeval.files.reading import Reading
 from hubeval.notices import warn
 from hubeval.schema.columns import UNIT
-from hubeval.schema.frames import name_forecast
 
 
 def checked_events(reading: Reading, forecasts: pl.DataFrame) -> pl.DataFrame:
     if "observed" not in forecasts.columns:
         return forecasts
-    return reading.drop(
-        forecasts,
-        (pl.col("output_type") == "binary") & ~pl.col("observed").is_in([0.0, 1.0]),
-        "probability",
-        lambda row: f"the observation of a binary forecast is {row['observed']:g}. Write 0 or 1, or TRUE or FALSE.",
-    )
+    wrong = (pl.col("output_type") == "binary") & ~pl.col("observed").is_in([0.0, 1.0])
+    cause = "the observation of a binary forecast is {observed:g}. Write 0 or 1, or TRUE or FALSE."
+    return reading.drop(forecasts, wrong, "probability", cause)
 
 
 def settle_binary(forecasts: pl.DataFrame) -> pl.DataFrame:
@@ -43,15 +39,9 @@ def whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
     keys, alike = ["model", "output_type", *unit], ["output_type", "target_type"]
     size, line = pl.col("n_levels"), pl.col("_line")
     at_an_end = (line == line.min().over("_file")) | (line == line.max().over("_file"))
-    return reading.drop(
-        forecasts,
-        (size < size.max().over(*alike, "model")) | (at_an_end & (size < size.max().over(alike))),
-        "perhaps split",
-        lambda row: (
-            f"the forecast for {name_forecast(row, keys)} has fewer values than others, and the rest may "
-            "be in a file that was left out. Correct that file."
-        ),
-    )
+    short = (size < size.max().over(*alike, "model")) | (at_an_end & (size < size.max().over(alike)))
+    cause = "the forecast for {_named} is shorter than others. The rest may be in a file that was left out: correct it."
+    return reading.drop(forecasts, short, "perhaps split", cause, _keys=keys)
 
 
 def warn_of_guesses(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> None:

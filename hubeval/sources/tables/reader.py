@@ -3,23 +3,23 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import polars as pl
 
 from hubeval.errors import UsageError, suggest
 from hubeval.files.keys import parse_dates, parse_horizon, require_keys, restore_zeros, tidy_text
-from hubeval.files.problems import quoted
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.schema.columns import DATES, LISTS, UNIT, UNNAMED_TARGET
 from hubeval.schema.frames import conform
 from hubeval.schema.spreadsheet import restore
-from hubeval.sources.assemble import assemble
+from hubeval.schema.targets import Description
+from hubeval.sources.assemble import Categories, assemble
 from hubeval.sources.columns import check_declared_unit, forecast_unit
+from hubeval.sources.end_dates import with_end_dates
 from hubeval.sources.gather import gather
 from hubeval.sources.layouts import classic_forecasts as classic
-from hubeval.sources.layouts.hubverse_forecasts import with_end_dates
+from hubeval.sources.layouts.classic_names import TARGET
 from hubeval.sources.tables.guesses import checked_events, settle_binary, warn_of_guesses, whole_forecasts
 from hubeval.sources.tables.shapes import standard_rows, table_shape
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, one_for_each_target
@@ -33,7 +33,7 @@ class Surroundings:
     # Location codes, and their names where known.
     locations: dict[str, str | None] = field(default_factory=dict)
     # What the hub says of itself, its target types, and the columns that identify its forecasts.
-    facts: dict[str, Any] = field(default_factory=dict)
+    hub: Description = field(default_factory=Description)
     targets: Sequence[str] = ()
     unit: Sequence[str] = ()
 
@@ -89,7 +89,7 @@ def read_table(reading: Reading, around: Surroundings, batches: Iterator[pl.Data
     weekly = is_classic or ("target" in runs.columns and _names_classic_targets(runs["target"]))
     if is_classic:
         runs = classic.split_targets(reading, runs.drop("horizon", strict=False).rename({"target_type": "target"}))
-    elif around.facts.get("weekly") and {"forecast_date", "target_type"} <= set(runs.columns):
+    elif around.hub.weekly and {"forecast_date", "target_type"} <= set(runs.columns):
         # Beside a classic hub, forecasts of its targets are dated as its own are.
         day = pl.col("forecast_date")
         moved = pl.when(pl.col("target_type").is_in(list(around.targets))).then(classic.monday(day)).otherwise(day)
@@ -132,12 +132,13 @@ def _keys(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> pl.Data
 
 def _as_in_hub(runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
     """A table in the format of the hubverse hub that it is added to gets the names that the hub's forecasts got."""
-    names = around.facts.get("task_names") or {}
+    names = around.hub.task_names
     runs = runs.rename({old: new for old, new in names.items() if old in runs.columns and new not in runs.columns})
-    if "target_type" in runs.columns or not around.facts.get("target_keys"):
+    keyed = [(each.name, each.keys) for each in around.hub.targets if list(each.keys) != ["target"]]
+    if "target_type" in runs.columns or not keyed:
         return runs
     target = pl.lit(None, pl.String)
-    for name, keys in around.facts["target_keys"]:
+    for name, keys in keyed:
         if all(names.get(key) in runs.columns for key in keys):
             matches = pl.all_horizontal(True, *(pl.col(names[key]) == value for key, value in keys.items()))
             target = pl.when(matches).then(pl.lit(name)).otherwise(target)
@@ -166,11 +167,9 @@ def _with_observations(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
     if "_observed_text" not in runs.columns:
         return runs
     labelled, text = pl.col("output_type").is_in(["pmf", "cdf"]), pl.col("_observed_text")
+    wrong = runs.filter(~labelled, text.is_not_null(), ~pl.col("observed").is_finite().fill_null(False))
     reading.report(
-        runs.filter(~labelled, text.is_not_null(), ~pl.col("observed").is_finite().fill_null(False)),
-        "not a number",
-        lambda row: f"the observation {quoted(row['_observed_text'])} is not a number. Correct it.",
-        "file",
+        wrong, "not a number", "the observation {_observed_text:quoted} is not a number. Correct it.", "file"
     )
     is_label = (pl.col("output_type") == "pmf") | pl.col("observed").is_null()
     own = [pl.col("observed_label")] if "observed_label" in runs.columns else []
@@ -192,29 +191,28 @@ def _natural_scale_only(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
     """scoringutils appends transformed copies of forecasts, which must not be averaged with the forecasts."""
     if "input_scale" not in runs.columns or not (runs["input_scale"] == "natural").any():
         return runs
-    cause = "is a copy on another scale than natural. Get such scores with --scale."
+    cause = "the forecast is a copy on another scale than natural. Get such scores with --scale."
     copies = pl.col("input_scale") != "natural"
-    return reading.drop(runs, copies, "other scale", lambda row: f"the forecast {cause}").drop("input_scale")
+    return reading.drop(runs, copies, "other scale", cause).drop("input_scale")
 
 
 def _has_classic_targets(runs: pl.DataFrame, around: Surroundings) -> bool:
     if "target" in runs.columns or not {"target_type", "forecast_date"} <= set(runs.columns):
         return False
     # With a horizon of its own, the table may be of a hubverse hub whose targets are named in the old way.
-    return ("horizon" not in runs.columns or bool(around.facts.get("weekly"))) and _names_classic_targets(
-        runs["target_type"]
-    )
+    return ("horizon" not in runs.columns or around.hub.weekly) and _names_classic_targets(runs["target_type"])
 
 
 def _names_classic_targets(targets: pl.Series) -> bool:
-    return any(classic.TARGET.fullmatch(target) for target in targets.unique().drop_nulls())
+    return any(TARGET.fullmatch(target) for target in targets.unique().drop_nulls())
 
 
 def _with_targets(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
     """The runs with a target type, and with a horizon or an end date where the other is given."""
     if "target_type" not in runs.columns:
         runs = runs.with_columns(target_type=pl.lit(UNNAMED_TARGET))
-    runs = with_end_dates(reading, require_keys(reading, runs, ["target_type"]), around.facts.get("steps") or {})
+    targets = [*around.hub.targets, *map(around.hub.target, around.targets)]
+    runs = with_end_dates(reading, require_keys(reading, runs, ["target_type"]), targets)
     if (
         "horizon" in runs.columns
         or not set(DATES) <= set(runs.columns)
@@ -224,10 +222,7 @@ def _with_targets(reading: Reading, runs: pl.DataFrame, around: Surroundings) ->
     end = pl.col("target_end_date")
     days = (end - pl.col("forecast_date")).dt.total_days()
     weekly = (end.dt.weekday().drop_nulls().n_unique() == 1) & (end.drop_nulls().n_unique() > 1)
-    steps = around.facts.get("steps") or {}
-    known = {
-        t: not t.startswith("Daily ") if around.facts.get("weekly") else steps.get(t) == "week" for t in around.targets
-    }
+    known = {name: around.hub.target(name).step == "week" for name in around.targets}
     in_hub = pl.col("target_type").replace_strict(known, default=None, return_dtype=pl.Boolean)
     horizon = pl.when(in_hub.fill_null(weekly.over("target_type"))).then((days + 6) // 7).otherwise(days)
     return runs.with_columns(horizon=horizon.cast(pl.Int32))
@@ -241,19 +236,17 @@ def _restating(runs: pl.DataFrame) -> list[str]:
     return [] if spelled.drop("target").is_duplicated().any() else ["target"]
 
 
-def _categories(
-    reading: Reading, runs: pl.DataFrame, ranks: list[pl.DataFrame], around: Surroundings
-) -> dict[str, list[str]]:
-    categories = dict(around.facts.get("categories") or {})
+def _categories(reading: Reading, runs: pl.DataFrame, ranks: list[pl.DataFrame], around: Surroundings) -> Categories:
+    categories = around.hub.categories
     if ranks:
         ranked = pl.concat(ranks, how="diagonal_relaxed").sort("category_rank")
         target = restore(pl.col("target_type")) if "target_type" in ranked.columns else pl.lit(UNNAMED_TARGET)
         labels = restore(pl.col("output_type_id")).unique(maintain_order=True)
-        categories |= dict(ranked.group_by(key=pl.col("output_type") + "/" + target).agg(labels).iter_rows())
+        categories |= {row[:2]: row[2] for row in ranked.group_by("output_type", target_type=target).agg(labels).rows()}
     if reading.options.categories:
         given = list(reading.options.categories)
         named = pl.col("labels").list.set_intersection(given).list.len() > 0 if "labels" in runs.columns else False
         if not (targets := runs.filter(named)["target_type"].unique().to_list()):
             raise UsageError(f"--categories {','.join(given)}: no forecast has any of these. Check their spelling.")
-        categories |= {f"{kind}/{target}": given for kind in ("pmf", "cdf") for target in targets}
+        categories |= {(kind, target): given for kind in ("pmf", "cdf") for target in targets}
     return categories

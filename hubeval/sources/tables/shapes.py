@@ -7,7 +7,6 @@ import polars as pl
 
 from hubeval.files.keys import as_text, distinct, plain_label
 from hubeval.files.numbers import is_missing
-from hubeval.files.problems import quoted
 from hubeval.files.reading import Reading
 from hubeval.files.shape import Shape
 from hubeval.schema.columns import OUTPUT_TYPES
@@ -86,7 +85,7 @@ def _from_oracle(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Model output that was joined with oracle output, whose value for a category is 1 if that was observed."""
     kind, oracle = pl.col("output_type"), pl.col("_oracle")
     cause = "a cdf's oracle_value is not read beside the forecast. Leave the column out, and give it with --truth."
-    reading.report(rows.filter(kind == "cdf", oracle.is_not_null()), "columns", lambda row: cause, "file")
+    reading.report(rows.filter(kind == "cdf", oracle.is_not_null()), "columns", cause, "file")
     number = pl.when(~kind.is_in(["pmf", "cdf"])).then(oracle)
     text = pl.when(kind == "pmf", oracle == 1).then("output_type_id").otherwise(number.cast(pl.String))
     return rows.with_columns(observed=text, _observed=number).drop("_oracle")
@@ -155,12 +154,8 @@ def _interval_bounds(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     sign = side.replace_strict({"lower": -1.0, "upper": 1.0}, default=None, return_dtype=pl.Float64)
     level = pl.when(width == 0).then(0.5).otherwise(0.5 + sign * width / 200)
     rows = rows.with_columns(quantile_level=level, _quantile_level=level)
-    reading.report(
-        rows.filter(width.is_not_null(), pl.col("quantile_level").is_null()),
-        "level",
-        lambda row: f"boundary {quoted(row['boundary'] or '')} is neither lower nor upper. Correct it.",
-        "file",
-    )
+    cause = "boundary {boundary:quoted} is neither lower nor upper. Correct it."
+    reading.report(rows.filter(width.is_not_null(), pl.col("quantile_level").is_null()), "level", cause, "file")
     # The interval of width 0 is the median, given twice or once.
     median = (width == 0).fill_null(False)
     medians = _once(rows.filter(median).drop_nulls("predicted").drop("boundary"))

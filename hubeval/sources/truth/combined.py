@@ -1,6 +1,6 @@
 """All the truth of one source: its files read, put in order of priority, and made one table."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -9,8 +9,7 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.sources.truth.frames import as_known_on, in_order, key_columns, one_for_each_target
-from hubeval.sources.truth.oracle import decode_oracle
-from hubeval.sources.truth.reader import KnownForecasts, read_truth_rows
+from hubeval.sources.truth.reader import TruthReader, read_truth_rows
 from hubeval.sources.truth.weeks import to_weeks
 
 
@@ -23,38 +22,23 @@ class Truth:
 
 
 def read_truth(
-    sources: Mapping[str, Sequence[InputFile]],
-    options: IngestOptions,
-    forecasts: KnownForecasts,
-    weekly: bool,
-    thorough: bool = False,
+    sources: Mapping[str, Sequence[InputFile]], options: IngestOptions, reader: TruthReader, thorough: bool = False
 ) -> Truth:
-    """For each target, the value of the first of `sources` that has one. `weekly` applies a classic hub's rule."""
-    truth = Truth()
-    layers: dict[str, pl.DataFrame] = {}
-    for name, files in sources.items():
-        if name == "oracle-output" and options.as_of and "time-series" in sources:
-            continue
-        reading = Reading(files, options, thorough)
-        truth.readings.append(reading)
-        rows = read_truth_rows(reading, forecasts, options.truth_target)
-        rows = decode_oracle(rows.with_columns(pl.col("truth_source").fill_null(name)), forecasts.config)
-        rows = as_known_on(rows, options.as_of, files[0].name)
+    """For each target, the value of the first of `sources` that has one."""
+    truth, layers = Truth(), list[pl.DataFrame]()
+    for name in reader.sources(sources, options.as_of):
+        truth.readings.append(reading := Reading(sources[name], options, thorough))
+        rows = read_truth_rows(reading, reader, options.truth_target)
+        rows = reader.decode(rows.with_columns(pl.col("truth_source").fill_null(name)))
+        rows = as_known_on(rows, options.as_of, sources[name][0].name)
         # The versions of days say nothing of the weeks that they are summed to.
-        summed = weekly and rows["target_end_date"].dt.weekday().n_unique() > 1
+        summed = reader.weekly and rows["target_end_date"].dt.weekday().n_unique() > 1
         if "as_of" in rows.columns and rows["as_of"].n_unique() > 1 and not summed:
             truth.versions = _versions(rows)
-        if "oracle-output" in layers:  # The time series serves the targets that the oracle output lacks.
-            rows = rows.filter(~pl.col("target_type").is_in(layers["oracle-output"]["target_type"].unique().implode()))
-        layers[name] = _observations(reading, rows, forecasts.targets, weekly)
-    if layers:
-        truth.observations = first_available(list(layers.values()))
+        observations = one_for_each_target(reading, reader.besides(rows, layers[0]) if layers else rows)
+        layers.append(to_weeks(observations, reader.targets) if reader.weekly else observations)
+    truth.observations = first_available(layers) if layers else None
     return truth
-
-
-def _observations(reading: Reading, rows: pl.DataFrame, targets: Collection[str], weekly: bool) -> pl.DataFrame:
-    observations = one_for_each_target(reading, rows)
-    return to_weeks(observations, targets) if weekly else observations
 
 
 def _versions(rows: pl.DataFrame) -> pl.DataFrame:

@@ -5,12 +5,10 @@ from datetime import date
 import polars as pl
 
 from hubeval.errors import DataError, UsageError
-from hubeval.files.keys import (
-    report_spellings,
-)
+from hubeval.files.keys import report_spellings
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import TRUTH
-from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
+from hubeval.schema.frames import FORECAST_TYPES, conform
 
 KEYS = ("target_type", "location", "target_end_date")
 OBSERVATION_TYPES = {name: FORECAST_TYPES[name] for name in (*KEYS, *TRUTH)}
@@ -50,15 +48,13 @@ def one_for_each_target(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         _other=pl.col("observed").max(),
         _conflict=pl.any_horizontal(values.drop_nulls().n_unique() > 1),
     )
-
-    def describe(row: dict[str, object]) -> str:
-        both = f" ({row['observed']:g} and {row['_other']:g})" if row["observed"] != row["_other"] else ""
-        return (
-            f"there are different observations for {name_forecast(row, keys)}{both}. "
-            "Keep one; if a column tells them apart, name it with --column or --unit."
-        )
-
-    reading.report(grouped.filter("_conflict"), "two observations", describe, "observation")
+    both = pl.format(
+        " ({} and {})", *(pl.col(n).cast(pl.String).str.strip_suffix(".0") for n in ("observed", "_other"))
+    )
+    wrong = grouped.filter("_conflict").with_columns(_both=both.fill_null(""))
+    cause = "there are different observations for {_named}{_both}. "
+    remedy = "Keep one; if a column tells them apart, name it with --column or --unit."
+    reading.report(wrong, "two observations", cause + remedy, "observation", _keys=keys)
     return grouped.filter(~pl.col("_conflict")).select(*keys, *TRUTH)
 
 

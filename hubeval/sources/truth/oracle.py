@@ -1,23 +1,22 @@
-"""The oracle output of a hubverse hub."""
+"""Oracle output: the hubverse's form of truth, which any hub's or table's may take."""
+
+from collections.abc import Sequence
 
 import polars as pl
 
-from hubeval.files.keys import (
-    plain_label,
-)
-from hubeval.sources.layouts.hubverse_config import HubverseConfig
+from hubeval.files.keys import plain_label
+from hubeval.schema.targets import Target
 from hubeval.sources.truth.frames import key_columns
 
 
-def decode_oracle(rows: pl.DataFrame, config: HubverseConfig | None) -> pl.DataFrame:
-    """Oracle output says which category, or which thresholds, hold the observation. Say what was observed instead."""
+def decode_oracle(rows: pl.DataFrame, targets: Sequence[Target] = (), cdfs: Sequence[str] = ()) -> pl.DataFrame:
+    """Oracle output says which category, or which thresholds, hold the observation. Say what was observed instead.
+
+    Rows that name no output type are of categories, but for the targets in `cdfs`.
+    """
     if "output_type_id" not in rows.columns:
         return rows.drop("output_type", strict=False)
     if "output_type" not in rows.columns:
-        tasks = config.tasks if config else []
-        cdfs = [
-            target.name for task in tasks for target in task.targets if {"pmf", "cdf"} & set(task.outputs) == {"cdf"}
-        ]
         guess = pl.when(pl.col("target_type").is_in(cdfs)).then(pl.lit("cdf")).otherwise(pl.lit("pmf"))
         rows = rows.with_columns(output_type=pl.when(pl.col("output_type_id").is_not_null()).then(guess))
     kind, item, hit = pl.col("output_type"), pl.col("output_type_id"), pl.col("observed") == 1
@@ -28,9 +27,8 @@ def decode_oracle(rows: pl.DataFrame, config: HubverseConfig | None) -> pl.DataF
     )
     threshold = item.cast(pl.Float64, strict=False)
     numeric = threshold.is_not_null().all()
-    orders = config.facts()["categories"] if config else {}
-    ranks = {f"{key}/{label}": rank for key, labels in orders.items() for rank, label in enumerate(labels)}
-    rank = ("cdf/" + pl.col("target_type") + "/" + item).replace_strict(ranks, default=None, return_dtype=pl.Int32)
+    ranks = {f"{t.name}/{label}": rank for t in targets for rank, label in enumerate(t.categories.get("cdf", ()))}
+    rank = (pl.col("target_type") + "/" + item).replace_strict(ranks, default=None, return_dtype=pl.Int32)
     thresholds = (
         rows.filter(kind == "cdf", pl.col("observed").is_not_null())
         .sort(threshold, rank, item)

@@ -29,13 +29,7 @@ def to_weeks(observations: pl.DataFrame, targets: Collection[str]) -> pl.DataFra
         .filter(pl.col("_days") == 7)
         .drop("_days")
     )
-    days_as_targets = days.with_columns(target_type="Daily " + pl.col("target_type"))
-    return pl.concat(
-        [
-            rows.filter(~pl.col("_daily")).drop("_daily"),
-            weeks,
-            days.filter(cumulative, _DAY.dt.weekday() == 6),
-            days_as_targets.filter(pl.col("target_type").is_in(list(targets))),
-        ],
-        how="diagonal",
-    )
+    levels = days.filter(cumulative, _DAY.dt.weekday() == 6)
+    daily = days.with_columns(target_type="Daily " + pl.col("target_type"))
+    asked = daily.filter(pl.col("target_type").is_in(list(targets)))
+    return pl.concat([rows.filter(~pl.col("_daily")).drop("_daily"), weeks, levels, asked], how="diagonal")

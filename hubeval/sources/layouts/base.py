@@ -1,0 +1,149 @@
+"""A `Layout` is all that hubeval knows of one kind of hub. An instance is one hub's folder, opened.
+
+Layouts only list files, and import their readers when there is something to read, so an unchanged hub is checked
+without loading polars.
+"""
+
+import os
+import subprocess
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from hubeval.errors import UsageError, suggest
+from hubeval.files.configs import read_json
+from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, shown, split_name
+from hubeval.files.problems import Problem
+from hubeval.schema.targets import Description
+from hubeval.sources.columns import forecast_unit
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from hubeval.files.reading import Reading
+    from hubeval.sources.truth.reader import TruthReader
+
+ANOMALIES = ("data-truth/anomalies/anomalies.csv", "data-truth/anomalies.csv", "target-data/anomalies.csv")
+
+
+class Layout(ABC):
+    name: ClassVar[str]
+    # A folder that has any of these paths is a hub of this layout.
+    markers: ClassVar[tuple[str, ...]]
+    # What `fetch` checks out besides the forecasts and the anomalies, as patterns of a sparse checkout.
+    fetched: ClassVar[tuple[str, ...]]
+    # Whether its truth comes from several sources, among which `--truth-source` chooses.
+    has_truth_sources: ClassVar[bool] = False
+
+    def __init__(self, folder: Confined) -> None:
+        self.folder = folder
+        marker = next(name for name in self.markers if os.path.lexists(os.path.join(folder.root, name)))
+        self.forecast_folder = self.find_forecast_folder(marker, partial(read_json, folder))
+        self.about = Description()
+
+    @classmethod
+    def find_forecast_folder(cls, marker: str, config: Callable[[str], dict[str, Any]]) -> str:
+        """The one that has a folder for each model. `config` reads a JSON file of the hub, which may be in git."""
+        return marker
+
+    @abstractmethod
+    def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
+        """The forecasts in some submissions, as `assemble` gives them. `locations` are codes that the hub lists."""
+
+    @abstractmethod
+    def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
+        """The hub's truth, by source, in order of priority."""
+
+    def truth_reader(self, usual: "TruthReader", own: bool) -> "TruthReader":
+        """How to read the hub's `own` truth, or a user's in its place."""
+        declared = {target.name for target in self.about.targets}
+        return replace(usual, targets=declared) if own and not self.about.weekly else usual
+
+    def location_files(self) -> list[InputFile]:
+        return []
+
+    def anomaly_files(self) -> list[InputFile]:
+        return self.first_file(ANOMALIES)
+
+    def task_columns(self) -> list[str]:
+        """What its files call the columns that name a forecast, where hubeval calls them otherwise."""
+        return ["target"]
+
+    def unit(self, columns: Sequence[str], declared: Sequence[str]) -> list[str]:
+        return forecast_unit(columns, declared)
+
+    def reading_rules(self) -> object:
+        """All in the hub's config that decides how a file is read. When it changes, every file is read again."""
+        return None
+
+    def round_in_name(self, stem: str, model: str) -> str:
+        """What a submission's name gives as its round. By default the date that it starts with, if any."""
+        day = split_name(stem)[0]
+        try:
+            return day if date.fromisoformat(day).year < 9999 else ""
+        except ValueError:
+            return ""
+
+    def round_of(self, file: InputFile) -> str:
+        """A model's files of one round are read together."""
+        return file.round
+
+    def submissions(self, models: tuple[str, ...] = ()) -> dict[str, list[InputFile]]:
+        """The forecast files, grouped by model and round, oldest round first. Only a group's files can overlap."""
+        entries = self.folder.entries(self.forecast_folder)
+        folders = {shown(entry.name): entry for entry in entries if entry.is_dir()}
+        self._report_misplaced(f"{self.forecast_folder}/{shown(entry.name)}" for entry in entries if not entry.is_dir())
+        for model in models:
+            if model not in folders:
+                raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, folders)}")
+        groups: dict[str, list[InputFile]] = {}
+        for model in models or folders:
+            for entry in self.folder.entries(f"{self.forecast_folder}/{folders[model].name}"):
+                name = f"{self.forecast_folder}/{model}/{shown(entry.name)}"
+                if entry.is_dir():
+                    self._report_misplaced(file.name for file in self.folder.data_files(name))
+                elif file := self.submission(entry.path, name, model):
+                    groups.setdefault(f"{self.round_of(file)}/{model}", []).append(file)
+        return dict(sorted(groups.items()))
+
+    def _report_misplaced(self, names: Iterable[str]) -> None:
+        cause = f"looks like a submission, but is not directly in a model's folder of {self.forecast_folder}/. Move it."
+        for name in names:
+            if DATA_SUFFIX.search(name) and split_name(name.rpartition("/")[2])[0]:
+                self.folder.problems.append(Problem(name, None, "file name", cause, "file"))
+
+    def submission(self, path: str, name: str, model: str) -> InputFile | None:
+        """A file of a model as a submission, if its name makes it one."""
+        file_name = name.rpartition("/")[2]
+        if stem := data_stem(file_name):
+            if round_id := self.round_in_name(stem, model):
+                return InputFile(path, name, model, round_id)
+            cause = f"its name does not start with a date. Name it YYYY-MM-DD-{model}.csv."
+        elif split_name(file_name)[0]:
+            cause = "looks like a submission, but is no CSV, Parquet, Arrow or xlsx file. Save it as one."
+        else:
+            return None
+        self.folder.problems.append(Problem(name, None, "file name", cause, "file"))
+        return None
+
+    def likely_truth(self) -> list[str]:
+        folders = ("target-data", "data-truth", "auxiliary-data")
+        return [file.name for folder in folders for file in self.folder.data_files(folder, depth=1)]
+
+    def first_file(self, names: Sequence[str]) -> list[InputFile]:
+        return [InputFile(path, name) for name in names if (path := self.folder.find(name))][:1]
+
+    def commit(self) -> str | None:
+        """The commit that is checked out, if the hub is the top of a git checkout."""
+        git_dir = os.path.join(self.folder.root, ".git")
+        if not os.path.exists(git_dir):
+            return None
+        try:
+            command = ["git", f"--git-dir={git_dir}", "rev-parse", "--verify", "--quiet", "HEAD"]
+            done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=30)
+        except (OSError, subprocess.TimeoutExpired):
+            return None
+        return done.stdout.strip() or None

@@ -1,0 +1,69 @@
+"""The layout of the European and US COVID-19 Forecast Hubs."""
+
+from collections.abc import Collection, Sequence
+from datetime import date, timedelta
+from typing import TYPE_CHECKING
+
+from hubeval.errors import UsageError, some, suggest
+from hubeval.files.configs import read_json
+from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile
+from hubeval.schema.targets import Description
+from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.classic_names import CLASSIC_TRUTH
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from hubeval.files.reading import Reading
+
+TRUTH_SOURCES = ("JHU", "OWID", "ECDC")
+_TRUTH_PATTERNS = ("/data-truth/truth-*", "/data-truth/*/truth[-_]*", "!/data-truth/*/truth[-_]*/")
+
+
+class ClassicLayout(Layout):
+    name = "classic"
+    markers = ("data-processed", "data-forecasts")
+    fetched = ("/project-config.json", "/data-locations/locations*", *_TRUTH_PATTERNS)
+    has_truth_sources = True
+
+    def __init__(self, folder: Confined) -> None:
+        super().__init__(folder)
+        project = read_json(folder, "project-config.json")
+
+        def named(key: str) -> str | None:
+            entry = project.get(key)
+            name = entry.get("name") if isinstance(entry, dict) else entry
+            return name if isinstance(name, str) else None
+
+        self.about = Description(named("shortname"), named("baseline"), named("ensemble"), weekly=True)
+
+    def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
+        from hubeval.sources.layouts.classic_forecasts import read_classic
+
+        return read_classic(reading, locations)
+
+    def round_of(self, file: InputFile) -> str:
+        """The Monday on or after the file's date."""
+        day = date.fromisoformat(file.round)
+        return (day + timedelta(-day.weekday() % 7)).isoformat()
+
+    def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
+        found: dict[str, list[InputFile]] = {}
+        for file in self.folder.data_files("data-truth", depth=1):
+            steps = file.name.split("/")
+            if match := CLASSIC_TRUTH.fullmatch(DATA_SUFFIX.sub("", steps[-1])):
+                found.setdefault(match["source"] or (steps[1] if len(steps) > 2 else "hub"), []).append(file)
+        folded = {name.casefold(): name for name in found}
+        for source in sources:
+            if source.casefold() not in folded:
+                raise UsageError(f"--truth-source {source}: the hub has no such truth. {suggest(source, found)}")
+        # The US hub's own truth stands at the top of data-truth/, above folders of alternatives to it.
+        usual = ["hub"] if "hub" in found else [name for name in TRUTH_SOURCES if name.casefold() in folded]
+        chosen = [folded[name.casefold()] for name in sources or usual]
+        if not chosen and len(found) > 1:
+            raise UsageError(f"the hub has truth from {some(found)}. Give their order with --truth-source.")
+        return {name: found[name] for name in chosen or found}
+
+    def location_files(self) -> list[InputFile]:
+        files = self.folder.data_files("data-locations", depth=0)
+        return [file for file in files if file.name.rpartition("/")[2].startswith("locations")]
