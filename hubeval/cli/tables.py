@@ -73,7 +73,7 @@ def draw(table: pl.DataFrame, display: Display) -> None:
         console.print()
     left = [f"{table.height - MOST_ROWS:,} more rows"] if table.height > MOST_ROWS else []
     left += [f"{len(hidden)} more column{'s' * (len(hidden) > 1)}"] if hidden else []
-    footer = [display.caption, f"-o FILE or a pipe gives {' and '.join(left)}." if left else ""]
+    footer = [display.caption, f"Use -o FILE or a pipe to get {' and '.join(left)}." if left else ""]
     for line in filter(None, footer):
         console.print(Text(printable(line), style="dim"))
 

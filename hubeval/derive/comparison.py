@@ -61,12 +61,12 @@ def comparison(options: PostprocessOptions, tasks: Sequence[tuple[Partition, Tar
     if on_log < scored:
         note(f"The ratio on the log scale leaves out {count(scored - on_log, 'forecast')} with a negative value.")
     columns = [name for name in table.columns if name != "n"] + ["n"]
-    caption = "Mean WIS over the raw forecasts', on the natural and the log scale. Nothing was stored."
+    caption = "Mean WIS as a ratio to that of the raw forecasts, on the natural and log scales. Nothing was stored."
     return Result(table, Display(by, columns=columns, headings=_HEADINGS, caption=caption))
 
 
 def _ratio(rows: pl.DataFrame, above: str, below: str) -> pl.Series:
-    """In numpy, for polars may multiply by the reciprocal, and then a sum over itself is not quite 1."""
+    """In numpy, because polars may multiply by the reciprocal, and then a sum over itself is not quite 1."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return pl.Series(above, rows[above].to_numpy() / rows[below].to_numpy(), nan_to_null=True)
 

@@ -45,7 +45,7 @@ def hub_models(store: Store, options: SelectOptions, include: Sequence[str]) -> 
 
 def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str]) -> Selection:
     if not uses and store.derived_models and not any(source.parts for source in store.ingested):
-        raise UsageError("the store holds only derived models. To take those, add --include derived.")
+        raise UsageError("the store holds only derived models. To use them, add --include derived.")
     return select(store, options, derived=bool(uses))
 
 
@@ -64,7 +64,7 @@ class TrainingData:
         elif (versions := source_table(self.store, "versions")) is not None and "target_end_date" in versions:
             table = changes_only(versions)
         else:
-            raise UsageError("--as-known needs versions of the truth (as_of), and the store has none. Leave it out.")
+            raise UsageError("--as-known needs truth with versions (as_of). The store has none: leave out --as-known.")
         return table.drop_nulls("target_end_date")
 
     def of(self, target: str, columns: Collection[str] | None = None) -> pl.DataFrame:
@@ -81,5 +81,5 @@ class TrainingData:
         lower = declared.minimum if self.options.minimum is None else self.options.minimum
         upper = declared.maximum if self.options.maximum is None else self.options.maximum
         if upper is not None and upper <= (lower or 0) and (lower is not None or upper < 0):
-            raise UsageError(f"{target} would lie between {lower or 0:g} and {upper:g}. Mend --minimum or --maximum.")
+            raise UsageError(f"{target} would run from {lower or 0:g} to {upper:g}. Correct --minimum or --maximum.")
         return Bounds(lower, np.inf if upper is None else upper)

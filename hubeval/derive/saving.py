@@ -86,10 +86,10 @@ def save_derived(
     source.unit = [name for name in UNIT if name in columns] + sorted(columns - set(FORECAST_TYPES))
     check_names(store, source.models, uses)
     if replaced := sorted(set(store.derived_models) & set(source.models)):
-        note(f"Replacing the derived {some(replaced, 3)}.")
+        note(f"Replacing derived models: {some(replaced, 3)}.")
     remove_derived(store, source.models)
     if lost := sorted(set(uses) - set(store.derived_models)):
-        raise UsageError(f"{some(lost)} would go stale, being made from what this replaces. Choose another name.")
+        raise UsageError(f"{some(lost)} would go stale, because this replaces its input. Choose another name.")
     names = {other.name for other in store.manifest.sources}
     free = (f"{how.step}-{n}" for n in range(1, len(names) + 2))
     source.name = next(name for name in free if name not in names)

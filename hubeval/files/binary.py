@@ -47,7 +47,7 @@ def columnar_rows(file: IO[bytes], kind: str, most_bytes: int) -> Iterator[pl.Da
             yield plain_rows(pl.DataFrame(batch), done + 1)
             done += batch.num_rows
     except (pa.ArrowException, pl.exceptions.PolarsError, OSError) as error:
-        cause = f"it cannot be read as {kind.title()} ({str(error).splitlines()[0]}). Get a whole copy."
+        cause = f"it cannot be read as {kind.title()} ({str(error).splitlines()[0]}). Get a complete copy."
         raise BadFileError("unreadable", cause) from None
 
 

@@ -33,6 +33,6 @@ def settle(texts: Iterable[str], order: str | None, known: str = "") -> tuple[di
         else:
             bad[text] = (
                 f"{quoted(text)} is ambiguous: it may be {' or '.join(map(str, days))}, and nothing in the file "
-                f"settles it. Say which with --date-order {' or --date-order '.join(orders)}."
+                f"shows which. Choose with --date-order {' or --date-order '.join(orders)}."
             )
     return good, bad

@@ -30,7 +30,7 @@ def tidy_names(cells: list[str]) -> tuple[str, ...]:
     names = [column_name(restore_heading(cell.strip().strip('"'))).lstrip("_") for cell in cells]
     names = [f"_unnamed_{i}" if _UNNAMED.fullmatch(name) else name for i, name in enumerate(names)]
     if twice := [name for name, times in Counter(names).items() if times > 1]:
-        raise BadFileError("columns", f"the column {twice[0]!r} is there twice. Remove or rename one.", 1)
+        raise BadFileError("columns", f"the column {twice[0]!r} appears twice. Remove or rename one.", 1)
     return tuple(names)
 
 

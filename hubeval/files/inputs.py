@@ -70,7 +70,7 @@ class Confined:
         if steps[0] == ".." or ".git" in steps:
             cause = "leads outside the hub, so it is not read. Put the file itself there."
         elif not os.path.exists(real):
-            cause = "is a link to nothing. Put the file itself there."
+            cause = "is a broken link. Put the file itself there."
         elif stat.S_IFMT(os.stat(real).st_mode) not in (stat.S_IFREG, stat.S_IFDIR):
             cause = "is neither a file nor a folder. Remove it."
         else:
@@ -114,7 +114,7 @@ def users_files(paths: tuple[Path, ...] | list[Path]) -> list[InputFile]:
                 raise DataError(f"{path}/{folder.problems[0]}")
             if not found:
                 raise DataError(
-                    f"{path} is no hub of a layout that hubeval knows, and holds no CSV, Parquet, Arrow or xlsx files. "
+                    f"{path} is not a hub in a known layout, and it holds no CSV, Parquet, Arrow or xlsx files. "
                     "Name a hub's top folder, or files of forecasts."
                 )
         elif path.is_file():

@@ -68,7 +68,7 @@ def report_spellings(reading: Reading, rows: pl.DataFrame, columns: Sequence[str
             spelled = rows.group_by("_file", text=name).agg(pl.col("_line").min(), _rows=pl.len())
             usual = pl.col("text").sort_by("_rows", "text").last().over("_file", folded)
             other = spelled.with_columns(_usual=usual).filter(pl.col("text") != pl.col("_usual"))
-            cause = "{name} {text:quoted} and {_usual:quoted} are read as two. If they are the same, spell them alike."
+            cause = "{name} {text:quoted} and {_usual:quoted} are read as two names. If they are one, use one spelling."
             reading.report(other, "spelling", cause, "nothing", name=name)
 
 

@@ -82,7 +82,7 @@ def _implied_mark(cells: pl.DataFrame, others: set[str], separator: str) -> str:
         line, value = doubtful.select("_line", "text").row(0)
         cause = (
             f"{quoted(value)} may have a decimal mark or a thousands separator, and no other number in the file "
-            "settles it. Give the decimal mark with --decimal point or --decimal comma."
+            "shows which. Give the decimal mark with --decimal point or --decimal comma."
         )
         raise BadFileError("ambiguous number", cause, line)
     return "point"

@@ -65,7 +65,7 @@ class Reading:
             if left_out == "file":
                 self.bad.add(file)
             elif rest > 0:
-                cause = f"{rest:,} more of this kind from here on. `hubeval validate` lists them all."
+                cause = f"{rest:,} more of this kind from this line on. `hubeval validate` lists them all."
                 self.problems.append(Problem(name, group["_line"][most], kind, cause, left_out, rest))
 
     def drop(self, rows: pl.DataFrame, wrong: pl.Expr, kind: str, message: str, **values: object) -> pl.DataFrame:

@@ -59,7 +59,7 @@ def blocks(file: IO[bytes], most_bytes: int, encoding: str | None, guessed: Call
             last = len(raw) < step
             data = decoder.decode(raw, last).encode() if decoder else raw
         except (EOFError, zlib.error, gzip.BadGzipFile, UnicodeError) as error:
-            raise BadFileError("unreadable", f"it is cut short or damaged ({error}). Get a whole copy.") from None
+            raise BadFileError("unreadable", f"it is cut short or damaged ({error}). Get a complete copy.") from None
         if not total:
             data = data.removeprefix(codecs.BOM_UTF8)
             old_mac = b"\n" not in data[:4096] and b"\r" in data[:4095]
@@ -80,7 +80,7 @@ def _refuse_non_text(start: bytes) -> None:
     if start.startswith(b"version https://git-lfs"):
         raise BadFileError("Git LFS pointer", "it is a Git LFS pointer, not the data. Run `git lfs pull` in the hub.")
     if b"\0" in start[:4096] and not wide_encoding(start):
-        raise BadFileError("unreadable", "it is not text, nor Parquet, Arrow or xlsx. Save it as one of those.")
+        raise BadFileError("unreadable", "it is not a text, Parquet, Arrow or xlsx file. Save it as one of those.")
 
 
 def _check_line_length(data: bytes) -> None:
@@ -105,7 +105,7 @@ def _last_record_end(data: bytes) -> int:
 
 
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
-    """Only the bytes that are no UTF-8 are read as Windows-1252, for a file may have been edited in both."""
+    """Only the bytes that are not UTF-8 are read as Windows-1252, because a file may have been edited in both."""
     assert isinstance(error, UnicodeDecodeError)
     try:
         return error.object[error.start : error.end].decode("cp1252"), error.end

@@ -1,6 +1,6 @@
 """A YAML file as plain values that remember their lines.
 
-Every scalar stays text, for the option that takes it knows its type: `NO` is Norway, and `01` keeps its zero.
+Every scalar stays text, because the option that takes it knows its type: `NO` is Norway, and `01` keeps its zero.
 """
 
 import re
@@ -53,7 +53,7 @@ def load_yaml(path: Path) -> Node:
         if (nodes := nodes + 1) > YAML_NODES or depth > YAML_DEPTH:
             raise wrong(line, f"aliases expand past the limit of {YAML_NODES:,} values, or {YAML_DEPTH} levels.")
         if not re.fullmatch(r"tag:yaml.org,2002:[a-z]+", node.tag):
-            raise wrong(line, f"the tag {node.tag} means nothing here. If it is text, put it in quotes.")
+            raise wrong(line, f"the tag {node.tag} is not supported. If it is text, put it in quotes.")
         if isinstance(node, yaml.ScalarNode):
             return Node(line, None if node.tag.endswith(":null") else node.value)
         if isinstance(node, yaml.SequenceNode):
@@ -65,7 +65,7 @@ def load_yaml(path: Path) -> Node:
             if name == "<<" and isinstance(entry.value, dict):
                 merged |= entry.value
             elif name in entries:
-                raise wrong(key.start_mark.line + 1, f"the key {name!r} is there twice. Keep one.")
+                raise wrong(key.start_mark.line + 1, f"the key {name!r} appears twice. Keep one.")
             else:
                 entries[name] = Node(key.start_mark.line + 1, entry.value)
         return Node(line, merged | entries)

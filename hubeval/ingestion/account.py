@@ -24,13 +24,13 @@ def give_account(requests: Sequence[Request], changes: Changes, scored: bool) ->
             warn(f"{problem}{_OUTCOMES[problem.left_out] if problem.count == 1 else ''}")
         note(_holdings(request))
         if problems:
-            note(f"{tally(problems)} `hubeval status --problems` lists each.")
+            note(f"{tally(problems)} `hubeval status --problems` lists them.")
         if request.hub and not request.truth and not any(part.scoreable for part in request.source.parts):
             likely = request.hub.likely_truth()
             warn(
                 f"no truth was found in {request.source.name}, so nothing can be scored yet. "
                 + (f"It may be in {some(likely)}. " if likely else "")
-                + "Give it with --truth FILE, and name its columns where they differ, as in "
+                + "Give it with --truth FILE, and if its columns have other names, add "
                 "--column observed=NAME --column target_end_date=NAME."
             )
     note(_changes(changes, scored))
@@ -57,11 +57,11 @@ def _holdings(request: Request) -> str:
 def tally(problems: Sequence[Problem]) -> str:
     """What was left out and why, in a sentence or two."""
     sentences = []
-    for heading, kinds in (("Left out", ("file", "forecast", "observation")), ("Kept, with a warning", ("nothing",))):
+    for heading, kinds in (("Left out", ("file", "forecast", "observation")), ("Data kept despite", ("nothing",))):
         counts: Counter[tuple[str, str]] = Counter()
         for problem in problems:
             if problem.left_out in kinds:
-                counts[problem.left_out.replace("nothing", "case"), problem.kind] += problem.count
+                counts[problem.left_out.replace("nothing", "warning"), problem.kind] += problem.count
         if counts:
             items = (f"{count(n, noun)} ({kind})" for (noun, kind), n in sorted(counts.items()))
             sentences.append(f"{heading}: {', '.join(items)}.")

@@ -45,8 +45,8 @@ def _refuse_twice(forecasts: pl.LazyFrame, unit: list[str], sources: list[Source
         first = twice.row(0, named=True)
         raise DataError(
             f"{count(twice.height, 'forecast')} would be in the store twice, from "
-            f"{' and '.join(sorted(first['_source']))}, such as that for {name_forecast(first, keys)}. "
-            "Nothing was changed. Give the new ones another name "
+            f"{' and '.join(sorted(first['_source']))}, such as the one for {name_forecast(first, keys)}. "
+            "Nothing was changed. Give the new ones another model name "
             "with --model, ingest the files of one table in one call, or first run `hubeval remove --source NAME`."
         )
 
@@ -59,8 +59,8 @@ def _warn_of_column(keys: pl.LazyFrame, unit: list[str], name: str) -> None:
     rows, needless, with_it, without = keys.select(pl.len(), *distinct).collect().row(0)
     if needless == rows and with_it > without:
         warn(
-            f"the column {name} keeps models from overlapping: forecasts pair up only where it is the same. If it "
-            f"only describes them, ingest with --unit {','.join(rest[1:])}."
+            f"the column {name} keeps models apart: forecasts are compared only if it has the same value. If it "
+            f"only describes the forecasts, ingest with --unit {','.join(rest[1:])}."
         )
 
 
@@ -69,8 +69,8 @@ def _warn_if_alone(keys: pl.LazyFrame, unit: list[str], source: Source) -> None:
     if source.parts and own.join(others, on=unit, how="semi", nulls_equal=True).head(1).collect().is_empty():
         mine, theirs = (name_forecast(side.head(1).collect().row(0, named=True), unit) for side in (own, others))
         warn(
-            f"no forecast of {source.name} is for a target that the store's other models forecast, so they cannot be "
-            f"compared. One of its own: {mine}. One of theirs: {theirs}."
+            f"no forecast of {source.name} shares a target with the store's other models, so they cannot be "
+            f"compared. One of its targets: {mine}. One of their targets: {theirs}."
         )
 
 
@@ -91,7 +91,7 @@ def _warn_of_truth(store: Store, source: Source) -> None:
         if (max(days) - min(days)).days > SEASON_DAYS and "forecast_date" not in truth.columns:
             warn(
                 f"{some(sorted({part.target_type for part in undated}))} has no target_end_date, so one observation "
-                f"scores the rounds from {min(days)} to {max(days)}. If it is one season's, choose that with --where."
+                f"scores all rounds from {min(days)} to {max(days)}. If it is for one season, choose that with --where."
             )
     if source.kind in ("table", "truth") and not any(s.about.weekly for s in served):
         day = pl.col("target_end_date").drop_nulls()
@@ -117,7 +117,7 @@ def _warn_of_shared_truth(store: Store, parts: list[Part], truth: pl.DataFrame) 
         shared = scan_forecasts(store, parts).filter(has_truth()).group_by(rest).agg(pl.col(name).n_unique() > 1)
         if shared.select(pl.col(name).any()).collect().item():
             warn(
-                f"the truth has no column {name}, so forecasts that differ in it are scored against the same "
+                f"the truth has no column {name}, so forecasts that differ in that column are scored against the same "
                 f"observation. If the truth has it under another name, add --column {name}=NAME."
             )
 
@@ -134,7 +134,7 @@ def _warn_of_other_observations(store: Store, sources: list[Source]) -> None:
         warn(
             f"for {count(differing.height, 'target')}, models are scored against different observations, such as "
             f"{first['low']:g} and {first['high']:g} for {name_forecast(first, keys)}. For a fair ranking, give the "
-            "table without its own observations, or give all one truth with `hubeval ingest --truth FILE`."
+            "table without its observations, or give all models one truth with `hubeval ingest --truth FILE`."
         )
 
 

@@ -157,8 +157,8 @@ def _check_same_files(files: list[InputFile], digests: dict[str, str]) -> None:
     for file in files:
         if file_digest(file.path) != digests.get(file.name, "") and os.path.getsize(file.path) <= file.most_bytes:
             raise DataError(
-                f"a worker of the cluster did not see {file.path} as it is here, so nothing was changed. "
-                "Let every worker read this very hub at the same path, and leave it unchanged during the run."
+                f"a worker of the cluster did not see the same {file.path} as this machine, so nothing was changed. "
+                "Let every worker read the same hub at the same path, and leave it unchanged during the run."
             )
 
 

@@ -19,7 +19,7 @@ from hubeval.store.store import Store
 
 # Raise this when a change in the readers makes them give other forecasts for the same files.
 READER_VERSION = 1
-# Group names that no submission has, for those contain a slash.
+# Group names that no submission has, because those contain a slash.
 TABLE, TRUTH, LOCATIONS, ANOMALIES = "table", "truth", "locations", "anomalies"
 _NOT_REMEMBERED = ("store", "scheduler", "strict", "replace")
 
@@ -111,9 +111,7 @@ def _split(options: IngestOptions) -> list[IngestOptions]:
 def _request(options: IngestOptions) -> Request:
     truth = {"file": _stable(users_files(options.truth))} if options.truth else {}
     if options.truth and options.truth_source:
-        raise UsageError(
-            "--truth takes the place of the hub's own truth, so --truth-source has nothing to choose from."
-        )
+        raise UsageError("--truth replaces the hub's own truth, so --truth-source has nothing to choose from.")
     if options.paths and is_hub(options.paths[0]):
         hub = open_hub(options.paths[0])
         if options.truth_source and not hub.has_truth_sources:
@@ -127,7 +125,7 @@ def _request(options: IngestOptions) -> Request:
             )
         return Request(options, hub, groups, truth or hub.truth_files(options.truth_source))
     if options.truth_source or (options.as_of and not options.truth):
-        raise UsageError("--truth-source and --as-of choose among a hub's truth, and no PATH is a hub.")
+        raise UsageError("--truth-source and --as-of apply to a hub's truth, but no PATH is a hub.")
     truth_paths = {file.path for file in truth.get("file", [])}
     files = [file for file in _stable(users_files(options.paths)) if file.path not in truth_paths]
     return Request(options, None, {TABLE: files} if files else {}, truth)

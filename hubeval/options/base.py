@@ -170,7 +170,7 @@ def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
     if spec.kind in (int, float):
         return _number(spec, text)
     if spec.choices and text not in spec.choices:
-        raise ValueError(f"{text!r} is not a choice. {suggest(text, spec.choices)}")
+        raise ValueError(f"{text!r} is not one of the choices. {suggest(text, spec.choices)}")
     return column_name(text) if spec.metavar == "COLUMN" else text
 
 
@@ -182,7 +182,7 @@ def _number(spec: Option, text: str) -> float:
     if not math.isfinite(number):
         raise ValueError(f"{text!r} is not {'a whole' if spec.kind is int else 'a'} number.")
     if spec.minimum is not None and number < spec.minimum:
-        raise ValueError(f"{text} is too small: the least is {spec.minimum:g}.")
+        raise ValueError(f"{text} is too small: the minimum is {spec.minimum:g}.")
     if spec.maximum is not None and number > spec.maximum:
-        raise ValueError(f"{text} is too large: the most is {spec.maximum:g}.")
+        raise ValueError(f"{text} is too large: the maximum is {spec.maximum:g}.")
     return number

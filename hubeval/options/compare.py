@@ -18,7 +18,7 @@ _weeks = partial(option, metavar="WEEKS", minimum=1, maximum=5000)
 def check_ratio_metric(metric: str | None) -> None:
     if metric and is_metric(metric) and not can_rank(metric):
         raise UsageError(
-            f"--metric {metric} is best near {best_value(metric)}, so it cannot rank models. They are compared by "
+            f"--metric {metric} is best near {best_value(metric)}, so it cannot rank models. Models are compared by "
             f"ratios of a score that is never negative, such as wis. To see {metric}, use `hubeval summarise`."
         )
 
@@ -37,7 +37,7 @@ class CompleteSetOptions(SelectOptions, TableOptions):
     per_location: bool = option(False, help="Keep each model at the locations where it is complete.")
     across_targets: bool = option(False, help="Keep the locations with the most forecasts over all targets at once.")
     min_coverage: float | None = _share(
-        help="The looser rule: keep models with at least this share of the possible forecasts."
+        help="A looser rule: keep models with at least this share of the possible forecasts."
     )
     largest: bool = option(False, help="Find the complete block of models and locations with the most forecasts.")
     name: str = option("complete", metavar="NAME", help="The name to save the set under.")
@@ -47,22 +47,22 @@ class CompleteSetOptions(SelectOptions, TableOptions):
         if self.from_ and self.to and self.from_ > self.to:
             raise UsageError(f"--from {self.from_} is after --to {self.to}.")
         if self.per_location and (self.min_locations > 1 or self.across_targets):
-            raise UsageError("--per-location stops before locations are chosen. Leave out the other location options.")
+            raise UsageError("--per-location does not choose locations. Leave out the other location options.")
         if self.min_coverage is not None and (self.min_locations > 1 or self.across_targets):
-            raise UsageError("--min-coverage is a rule of its own. Leave out --min-locations and --across-targets.")
+            raise UsageError("--min-coverage is a separate rule. Leave out --min-locations and --across-targets.")
         if self.largest and (self.per_location or self.across_targets or self.min_coverage is not None):
             raise UsageError(
-                "--largest is a rule of its own. Leave out --per-location, --across-targets and --min-coverage."
+                "--largest is a separate rule. Leave out --per-location, --across-targets and --min-coverage."
             )
         if self.set == self.name:
-            raise UsageError(f"a set cannot be made from itself. Give the new one another --name than {self.name!r}.")
+            raise UsageError(f"a set cannot be made from itself. Give the new one a --name other than {self.name!r}.")
 
 
 class MetricQuery(ScoreQuery):
     """Of a step that compares models by one score."""
 
     by: tuple[str, ...] = option(("target_type",), metavar="COLUMN", help="Compare within each group of these columns.")
-    metric: str | None = option(None, metavar="METRIC", help="The score. Default: the output type's main one.")
+    metric: str | None = option(None, metavar="METRIC", help="The score. Default: the output type's main score.")
 
     def check(self) -> None:
         super().check()
@@ -85,7 +85,7 @@ class ResamplingOptions(Options):
     """Of a step that draws random numbers."""
 
     rounds: int = option(1000, minimum=100, maximum=1_000_000, help="Rounds of the bootstrap or permutation test.")
-    seed: int = option(0, minimum=0, help="The seed of their random numbers.")
+    seed: int = option(0, minimum=0, help="The random seed of the bootstrap or permutation test.")
 
 
 class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions):
@@ -93,12 +93,12 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
 
     example = "hubeval pairwise --ranking --ci 0.9 --where target_type=Deaths"
 
-    ranking: bool = option(False, help="Write one row a model, instead of one a pair.")
+    ranking: bool = option(False, help="Write one row per model, instead of one per pair.")
     ci: float | None = option(
         None,
         metavar="LEVEL",
         help="With --ranking: add intervals for skill and rank at this level, such as 0.9, "
-        "and mark the models that cannot be told from the best.",
+        "and mark the models that may be the best.",
     )
     test: TestName = option(
         "wilcoxon", help="The test behind the p-values. Only block allows for errors that are correlated over time."
@@ -107,7 +107,7 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
         (), metavar="COLUMN", help="Average each pair's scores over these columns before testing: horizon,location."
     )
     missing: Literal["drop", "worst", "mean", "baseline"] = option(
-        "drop", help="A forecast that a model did not make is left out, or gets the worst, mean or baseline's score."
+        "drop", help="For a forecast that a model did not make: drop it, or use the worst, mean or baseline score."
     )
     compare: str = option("model", metavar="COLUMN", help="Compare the groups of this column, instead of models.")
 
@@ -115,9 +115,9 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
         super().check()
         check_grouping((self.compare,), "--compare")
         if self.compare in ("scale", "output_type"):
-            raise UsageError(f"--compare {self.compare}: such scores do not compare. Use --by {self.compare}.")
+            raise UsageError(f"--compare {self.compare}: such scores are not comparable. Use --by {self.compare}.")
         if self.ci is not None and not 0 < self.ci < 1:
-            raise UsageError(f"--ci {self.ci:g}: the level lies between 0 and 1. For 90% intervals, write --ci 0.9.")
+            raise UsageError(f"--ci {self.ci:g}: the level must be between 0 and 1. For 90% intervals, write --ci 0.9.")
         if self.ci is not None and not self.ranking:
             raise UsageError("--ci gives intervals for the ranking. Add --ranking, or for pairs use --test block.")
         if self.average_over and (self.ranking or self.test == "none"):
@@ -131,7 +131,7 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
 class StabilityOptions(SkillOptions, MetricQuery, TableOptions):
     """Show how a ranking changes over time, and how well it predicts the ranking of the weeks that follow.
 
-    rolling gives relative skill in a moving window. persistence sets the last weeks' ranking against the next weeks'.
+    rolling gives relative skill in a moving window. persistence compares past and future rankings.
     """
 
     example = "hubeval stability --window 8 --where target_type=Deaths\nhubeval stability persistence --window 2,4,8,16"
@@ -141,10 +141,10 @@ class StabilityOptions(SkillOptions, MetricQuery, TableOptions):
     )
     window: tuple[int, ...] = _weeks(
         (),
-        help="The weeks that a ranking is made from. Default: 8 for rolling, and 1,2,4,8,16 for persistence, "
-        "or less where the data is short.",
+        help="The number of weeks in each ranking. Default: 8 for rolling, and 1,2,4,8,16 for persistence, "
+        "or less if there are too few weeks.",
     )
-    ahead: int | None = _weeks(None, help="For persistence: the weeks whose ranking is predicted. Default: 4.")
+    ahead: int | None = _weeks(None, help="For persistence: the number of weeks ahead to predict. Default: 4.")
 
     def check(self) -> None:
         super().check()
@@ -168,5 +168,5 @@ class ImportanceOptions(MetricQuery, TableOptions):
         None, help="How members are combined. Default: median, but linear-pool for samples and probabilities."
     )
     include: tuple[str, ...] = option(
-        (), metavar="MODEL", help="Further members. derived takes every derived model, and hub the hub's own."
+        (), metavar="MODEL", help="More members. Use derived for all derived models, hub for the hub's own models."
     )

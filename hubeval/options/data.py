@@ -32,7 +32,7 @@ class FetchOptions(Options):
 
     def check(self) -> None:
         if self.ref is not None and not re.fullmatch(r"[^-+^\s:*?~\[\\][^\s:*?~^\[\\]*", self.ref):
-            raise UsageError(f"--ref {self.ref!r} is no name of a branch, tag or commit.")
+            raise UsageError(f"--ref {self.ref!r} is not a valid name for a branch, tag or commit.")
         if self.full and self.model:
             raise UsageError("--full fetches every model. Leave out --model, or --full.")
 
@@ -46,7 +46,7 @@ class ReadOptions(Options):
     unit: tuple[str, ...] = option(
         (), metavar="COLUMN", help="The columns that identify a forecast. The others then only describe it."
     )
-    output_type: OutputType | None = option(None, help="The kind of forecast in a table whose columns leave a doubt.")
+    output_type: OutputType | None = option(None, help="The kind of forecast, if a table's columns do not show it.")
     categories: tuple[str, ...] = option((), metavar="LABEL", help="Make categories ordinal: list them, low to high.")
     sort_quantiles: bool = option(False, help="Sort quantiles that cross, instead of leaving the forecast out.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, help="How to read dates such as 03/04/2021.")
@@ -78,7 +78,7 @@ class ReadOptions(Options):
 class IngestOptions(ReadOptions, ClusterOptions, StoreOptions):
     """Read a hub or tables of forecasts into the store, and merge them with truth.
 
-    Run again, it reads only what changed. A PATH that the store does not know is added beside those that it
+    A second run reads only what changed. A new PATH is added beside the sources that the store already
     holds. With no PATH and no --truth, everything in the store is refreshed, each source with its own options.
     """
 
@@ -89,14 +89,14 @@ class IngestOptions(ReadOptions, ClusterOptions, StoreOptions):
     )
     truth: tuple[Path, ...] = option((), metavar="FILE", help="Observations, in place of the hub's own.")
     truth_target: str | None = option(
-        None, metavar="TARGET", help="The target type that a --truth file observes, if it has no target column."
+        None, metavar="TARGET", help="The target type of a --truth file that has no target column."
     )
     truth_source: tuple[str, ...] = option(
         (), metavar="SOURCE", help="A classic hub's truth sources, by priority. Default: JHU,OWID,ECDC."
     )
     as_of: date | None = option(None, help="Use the truth as it was known on this date.")
     model: tuple[str, ...] = option(
-        (), metavar="MODEL", help="Read only these models; or name the model of a table that holds one."
+        (), metavar="MODEL", help="Read only these models; or name the model of a table with no model column."
     )
     strict: bool = option(False, help="Fail, and change nothing, if a file or a forecast would be left out.")
     replace: bool = option(False, help="Drop every other source from the store.")
@@ -120,20 +120,20 @@ class StatusOptions(SelectOptions, TableOptions):
 
     example = "hubeval status\nhubeval status --availability --by model,location"
 
-    problems: bool = option(False, help="List what ingest left out or warned of, by file and line.")
+    problems: bool = option(False, help="List what ingest left out or warned about, by file and line.")
     availability: bool = option(False, help="Count the forecasts for each combination of --by, zeros included.")
     by: tuple[str, ...] = option((), metavar="COLUMN", help="What to count by. Default: model,target_type.")
 
     def check(self) -> None:
         super().check()
         if self.problems and (self.availability or self.by or self.where or self.set or self.excludes):
-            raise UsageError("--problems lists files, so it goes with none of --availability, --by, --where, --set.")
+            raise UsageError("--problems lists files, so leave out --availability, --by, --where and --set.")
 
 
 class ExportOptions(SelectOptions, TableOptions):
     """Write forecasts, observations or scores as a table.
 
-    Forecasts come one row a quantile, sample or category, in a form that ingest reads back.
+    Forecasts have one row per quantile, sample or category, in a form that ingest reads back.
     """
 
     example = "hubeval export scores -o scores.parquet\nhubeval export forecasts --as hubverse -o model-output"

@@ -9,7 +9,7 @@ from hubeval.options.base import option
 from hubeval.options.choices import BASELINES, ENSEMBLES, RECALIBRATIONS
 from hubeval.options.shared import ClusterOptions, SelectOptions, TableOptions, check_grouping
 
-_WINDOW = "Learn from the last N weeks. Default, or 0: from all that came before."
+_WINDOW = "Learn from the last N weeks. Default: 0, which means all earlier weeks."
 
 
 class DeriveOptions(SelectOptions, TableOptions, ClusterOptions):
@@ -18,20 +18,20 @@ class DeriveOptions(SelectOptions, TableOptions, ClusterOptions):
     as_known: bool = option(False, help="Learn from the truth as it stood on each forecast's date, not as revised.")
     offset: float | None = option(None, help="The log scale is log(x + offset). Default: as last scored, else 1.")
     minimum: float | None = option(
-        None, help="The least value to give. Default: the hub's bound, else 0 where nothing that went in is negative."
+        None, help="The lowest value to forecast. Default: the hub's bound, else 0 if no input is negative."
     )
-    maximum: float | None = option(None, help="The greatest value to give. Default: the hub's bound, if it has one.")
+    maximum: float | None = option(None, help="The highest value to forecast. Default: the hub's bound, if it has one.")
 
     def check(self) -> None:
         super().check()
         if self.offset is not None and self.offset <= 0:
-            raise UsageError("--offset must be above 0, for a forecast or an observation may be 0.")
+            raise UsageError("--offset must be above 0, because a forecast or an observation may be 0.")
         if self.minimum is not None and self.maximum is not None and self.minimum >= self.maximum:
             raise UsageError("--minimum must be below --maximum.")
 
 
 class EnsembleOptions(DeriveOptions):
-    """Combine the models' forecasts into an ensemble, and store it as a further model.
+    """Combine the models' forecasts into an ensemble, and store it as a new model.
 
     The hub's own ensembles and baseline, and derived models, are members only if --include or --where model= names
     them.
@@ -43,14 +43,14 @@ class EnsembleOptions(DeriveOptions):
         "median", choices=ENSEMBLES, help="How to combine. weighted and qra learn their weights from the past."
     )
     name: str | None = option(None, metavar="MODEL", help="The new model's name. Default: ensemble-METHOD.")
-    min_members: int = option(2, minimum=1, help="Make no forecast from fewer members than this.")
+    min_members: int = option(2, minimum=1, help="The fewest members needed to make a forecast.")
     include: tuple[str, ...] = option(
-        (), metavar="MODEL", help="Further members. derived takes every derived model, and hub the hub's own."
+        (), metavar="MODEL", help="More members. Use derived for all derived models, hub for the hub's own models."
     )
-    scale: Literal["natural", "log"] = option("natural", help="The scale to combine on, and to judge the past on.")
+    scale: Literal["natural", "log"] = option("natural", help="The scale for combining and for past scores.")
     window: int | None = option(None, minimum=0, help=_WINDOW)
-    min_history: int = option(5, minimum=1, help="The past forecasts that a member needs for a weight of its own.")
-    by: tuple[str, ...] = option((), metavar="COLUMN", help="Learn weights for each location or horizon, say.")
+    min_history: int = option(5, minimum=1, help="How many past forecasts a member needs to get its own weight.")
+    by: tuple[str, ...] = option((), metavar="COLUMN", help="Learn separate weights by these, such as horizon.")
 
     @property
     def trained(self) -> bool:
@@ -68,9 +68,9 @@ class EnsembleOptions(DeriveOptions):
 
 
 class PostprocessOptions(DeriveOptions):
-    """Recalibrate quantile forecasts from their past errors, and store them as further models.
+    """Recalibrate quantile forecasts from their past errors, and store them as new models.
 
-    --where and --set choose the forecasts to correct. Each learns from all that the store holds of its past.
+    --where and --set choose the forecasts to correct. Each correction learns from all of its past in the store.
     """
 
     example = (
@@ -80,17 +80,17 @@ class PostprocessOptions(DeriveOptions):
     )
 
     method: tuple[str, ...] = option(
-        (), choices=["auto", *RECALIBRATIONS, "coherent"], help="Default: auto; with --compare, every one but coherent."
+        (), choices=["auto", *RECALIBRATIONS, "coherent"], help="Default: auto; with --compare, all except coherent."
     )
     scale: tuple[Literal["natural", "log"], ...] = option(
         (), help="The scale to correct on. Default: natural; auto and --compare use both."
     )
     window: tuple[int, ...] = option((), minimum=0, help=f"{_WINDOW} --compare tries 8, 26 and 0.")
     pool: tuple[str, ...] = option(
-        (), metavar="COLUMN", help="Learn across these, not for each: location, horizon, model or another task column."
+        (), metavar="COLUMN", help="Learn one correction across these: location, horizon, model or another task column."
     )
     suffix: str = option("+post", help="Added to each model's name.")
-    include: tuple[str, ...] = option((), metavar="MODEL", help="Derived models to correct too; derived takes all.")
+    include: tuple[str, ...] = option((), metavar="MODEL", help="Derived models to correct too, or derived for all.")
     min_history: int = option(5, minimum=1, help="With fewer past forecasts than this, a forecast stays as it is.")
     cap: float | None = option(
         None, minimum=0, help="Raise no quantile by more than this many times the recent level. Default: 2 for auto."
@@ -101,7 +101,7 @@ class PostprocessOptions(DeriveOptions):
         (),
         metavar="TOTAL[=REGIONS]",
         split=False,
-        help="For coherent: UK=ENG,SCT,WLS,NIR, or just a total of all other locations. Default: US.",
+        help="For coherent: UK=ENG,SCT,WLS,NIR, or one name: the total of all other locations. Default: US.",
     )
     keep: Literal["total", "regions"] = option("total", help="For coherent: what stays as it is.")
 
@@ -111,15 +111,15 @@ class PostprocessOptions(DeriveOptions):
         check_grouping(self.by)
         several = [name for name in ("method", "scale", "window") if len(getattr(self, name)) > 1]
         if several and not self.compare:
-            raise UsageError(f"--{several[0]} takes one value. To set several side by side, add --compare.")
+            raise UsageError(f"--{several[0]} takes one value. To compare several, add --compare.")
         if self.by and not self.compare:
-            raise UsageError("--by groups the table of --compare. Add that, or see --pool.")
+            raise UsageError("--by groups the table of --compare. Add --compare, or see --pool.")
         if "coherent" not in self.method:
             if self.hierarchy or self.keep != "total":
                 raise UsageError("--hierarchy and --keep go with --method coherent.")
         elif self.compare or self.window or self.pool or self.as_known or self.cap is not None or "log" in self.scale:
             raise UsageError(
-                "coherent learns nothing, and sums hold on the natural scale alone. "
+                "coherent learns nothing, and sums hold on the natural scale only. "
                 "Leave out --compare, --window, --pool, --as-known, --cap and --scale."
             )
 
@@ -127,7 +127,7 @@ class PostprocessOptions(DeriveOptions):
 class BacktestOptions(DeriveOptions):
     """Forecast the store's weekly observations with simple models, from each date in turn, and store the forecasts.
 
-    Beside a hub's models they take the hub's dates, locations, horizons and levels.
+    If the store holds a hub, the models use the hub's dates, locations, horizons and levels.
     """
 
     example = "hubeval backtest --model ar2,fourier_ar2 --from 2017-08-27 --step 4 --transform fourth-root"
@@ -154,4 +154,4 @@ class BacktestOptions(DeriveOptions):
 
 def _check_name(flag: str, name: str | None) -> None:
     if name is not None and (not name or not name.isprintable() or set(name) & set(",/\\")):
-        raise UsageError(f"{flag} {name!r}: it goes into a model's name, so give some text without a comma or a slash.")
+        raise UsageError(f"{flag} {name!r}: this is part of a model's name, so give text without a comma or a slash.")

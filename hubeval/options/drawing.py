@@ -20,7 +20,7 @@ class DrawingOptions(ResamplingOptions, SkillOptions, ScoreQuery):
     def check(self) -> None:
         super().check()
         if not 0 < self.ci < 1:
-            raise UsageError(f"--ci {self.ci:g}: the level lies between 0 and 1. For 90% intervals, write --ci 0.9.")
+            raise UsageError(f"--ci {self.ci:g}: the level must be between 0 and 1. For 90% intervals, write --ci 0.9.")
 
 
 class PlotOptions(DrawingOptions):
@@ -45,13 +45,11 @@ class PlotOptions(DrawingOptions):
     )
     facet: tuple[str, ...] = option((), metavar="COLUMN", help="Also draw a panel for each value of these columns.")
     metric: tuple[str, ...] = option(
-        (), metavar="METRIC", help="The score, or for scores and correlations several. Default: the main ones."
+        (), metavar="METRIC", help="The score; several for scores and correlations. Default: the main ones."
     )
-    top: int | None = option(
-        None, minimum=1, help="The most models to draw in a panel. Default: what the kind can fit."
-    )
+    top: int | None = option(None, minimum=1, help="The most models to draw in a panel. Default: as many as fit.")
     panels: int | None = option(
-        None, minimum=1, help="The most panels to draw; for forecasts and pit, rows of panels. Default: 12; rows, 6."
+        None, minimum=1, help="The most panels to draw. Default: 12. For forecasts and pit: rows, by default 6."
     )
     by: str | None = option(
         None, metavar="COLUMN", help="heatmap: the column to draw models against. Default: location."
@@ -84,7 +82,7 @@ class PlotOptions(DrawingOptions):
         if self.test != PlotOptions.test and not self.pvalues:
             raise UsageError("--test changes only p-values. Add --pvalues to draw them.")
         if "model" in self.facet and not kind.model_panels:
-            raise UsageError(f"--facet model: plot {self.kind} sets models side by side. Choose some with --where.")
+            raise UsageError(f"--facet model: plot {self.kind} shows models side by side. Choose some with --where.")
 
 
 class ReportOptions(DrawingOptions):

@@ -20,7 +20,7 @@ class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
     scale: tuple[Scale, ...] = option(("natural",), help="The scales to score on.")
     offset: float = option(1.0, minimum=0, help="The log scale is log(x + offset). Proportions need a small one.")
     coverage: tuple[float, ...] = option(
-        (), metavar="PERCENT", minimum=1, maximum=99.99, help="Central intervals to cover, besides 50, 90 and 95."
+        (), metavar="PERCENT", minimum=1, maximum=99.99, help="Intervals to give coverage for, besides 50, 90 and 95."
     )
     joint_across: tuple[str, ...] = option(
         (), metavar="COLUMN", help="Treat samples as joint across these columns: energy and variogram scores."
@@ -40,7 +40,7 @@ class SummariseOptions(ScoreQuery, TableOptions):
     by: tuple[str, ...] = option(
         (),
         metavar="COLUMN",
-        help="The columns to group by; quantile_level and interval_range go inside the forecasts. "
+        help="The columns to group by; quantile_level and interval_range split each forecast by level. "
         "Default: model,target_type.",
     )
     metric: tuple[str, ...] = option((), metavar="METRIC", help="The scores to summarise. Default: all.")
@@ -48,7 +48,7 @@ class SummariseOptions(ScoreQuery, TableOptions):
         ("mean",), metavar="STAT", help="mean, median, sd, min, max, or a quantile in per cent such as q05 or q97.5."
     )
     baseline: str | None = option(
-        None, metavar="MODEL", help="Add relative skill, scaled by this model's; auto takes the hub's baseline."
+        None, metavar="MODEL", help="Add relative skill, scaled so that this model has 1; auto uses the hub's baseline."
     )
     correlations: bool = option(False, help="Give the correlations between the metrics' means over the --by groups.")
 
@@ -62,7 +62,7 @@ class SummariseOptions(ScoreQuery, TableOptions):
         if self.baseline and self.by and "model" not in self.by:
             raise UsageError("--baseline compares models, so --by must include model.")
         if self.correlations and (self.baseline or self.stat != ("mean",)):
-            raise UsageError("--correlations is a table of its own. Leave out --baseline and --stat.")
+            raise UsageError("--correlations makes a separate table. Leave out --baseline and --stat.")
 
 
 class CalibrationOptions(SelectOptions, TableOptions):

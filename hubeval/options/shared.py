@@ -108,7 +108,7 @@ class ScoreQuery(SelectOptions):
     )
     as_: Literal["point", "quantile"] | None = option(
         None,
-        help="Score every forecast as this type, so that models of different output types meet. "
+        help="Score every forecast as this type, to compare models of different output types. "
         "point: its median where it has one. quantile: samples become quantiles.",
     )
 

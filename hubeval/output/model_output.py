@@ -24,7 +24,7 @@ def write_model_output(forecasts: pl.DataFrame, unit: Sequence[str], folder: Pat
         unit = [name for name in unit if name != "scenario_id"]
     _warn_of_foreign_types(forecasts)
     if forecasts.select((pl.col("levels").is_not_null() & pl.col("labels").is_not_null()).any()).item():
-        warn("the order of categories belongs in a hub's tasks.json. Without one, ingest the folder with --categories.")
+        warn("the order of categories belongs in a hub's tasks.json. Without it, ingest the folder with --categories.")
     rounds = forecasts.partition_by("model", "forecast_date", as_dict=True)
     for (model, day), own in rounds.items():
         name = quote(model, safe="+ ").replace(".", "%2E", model.startswith("."))
@@ -39,5 +39,5 @@ def _warn_of_foreign_types(forecasts: pl.DataFrame) -> None:
     if len(foreign):
         warn(
             f"{count(len(foreign), 'forecast is', 'forecasts are')} of type {some(foreign.unique().sort())}, which "
-            "hubeval reads back but the hubverse lacks. --where 'output_type!=point' leaves points out."
+            "hubeval can read but the hubverse does not have. --where 'output_type!=point' leaves points out."
         )

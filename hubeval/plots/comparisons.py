@@ -42,13 +42,13 @@ def caveats(tournament: Tournament, table: pl.DataFrame, metric: str, baseline: 
     skill = skill_column(tournament, metric, baseline)
     values = table[skill]
     if baseline and skill == skill_names(metric)[0]:
-        yield f"The baseline {baseline} has no skill here, so skill is not scaled by it."
+        yield f"The baseline {baseline} has no relative skill here, so skill is not scaled by it."
     if values.null_count():
-        yield f"No skill for {count(values.null_count(), 'model')}: no forecast in common with another, or no ratio."
+        yield f"No relative skill for {count(values.null_count(), 'model')}: no shared forecast, or no defined ratio."
     if (values.is_infinite() | (values == 0)).any():
         yield "Mean scores of 0 or infinity make some skills 0 or infinite."
     if lacking := (values.is_not_null() & table[f"{skill}_lower"].is_null()).sum():
         which = "" if lacking == values.count() else f" for {count(int(lacking), 'model')}"
-        yield f"No interval{which}: one needs {DATES_NEEDED}."
+        yield f"No interval{which}: an interval needs {DATES_NEEDED}."
     if not tournament.connected:
-        yield "The models fall into sets that share no forecast, and ranks from different sets do not compare."
+        yield "The models form groups that share no forecast. Ranks from different groups are not comparable."

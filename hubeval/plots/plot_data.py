@@ -158,7 +158,7 @@ class PlotData:
         fullest = sizes.sort(turn, "len", "_place", descending=[False, True, False])
         kept = fullest.head(self.options.panels or most).sort("_place")
         if kept.height < sizes.height:
-            self.say(f"Drawn: the {kept.height} of {sizes.height:,} panels with the most forecasts. See --panels.")
+            self.say(f"Showing the {kept.height} of {sizes.height:,} panels with the most forecasts. See --panels.")
         pieces = rows.partition_by(facets, as_dict=True)
         return [
             Panel(labels, name_values(labels, self.locations), own, in_order(order(own), own))
@@ -176,8 +176,8 @@ class PlotData:
         baseline = self.options.baseline if self.options.baseline in self.looks else grey
         copies = recalibrated(self.store)
         models = featured(order, rows, most, baseline, copies, share)
-        also = ", and the baseline" * (baseline in models and most > 2)
-        also += ", and recalibrated ones last" * (0 < len(copies.keys() & everyone) < len(everyone))
+        also = ", counting the baseline" * (baseline in models and most > 2)
+        also += "; recalibrated models are picked last" * (0 < len(copies.keys() & everyone) < len(everyone))
         self.say(f"Showing the best {len(models)} of the models that forecast regularly{also}. --top N shows more.")
         return models, f"{len(models)} of {len(everyone)} models."
 

@@ -26,7 +26,7 @@ def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFr
     found, kinds = [], []
     if options.lists_anomalies:
         if "target_end_date" not in store.unit:
-            raise DataError("anomalies are matched by date, and these forecasts have none. Leave out the option.")
+            raise DataError("anomalies are matched by date, but these forecasts have no dates. Leave out the option.")
         anomalies = _of_kinds(_listed(store, options.anomalies), options.anomaly_kind)
         kinds += anomalies["anomaly"].unique().to_list()
         found.append(touched(targets, anomalies))
@@ -43,8 +43,8 @@ def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFr
     counts = dict.fromkeys(kinds, 0) | dict(hits.group_by("anomaly").agg(pl.col("_n").sum()).iter_rows())
     lines = [f"  {kind}: {n:,}" for kind, n in sorted(counts.items(), key=lambda item: (-item[1], item[0]))]
     total, chosen = int(left_out["_n"].sum()), int(targets["_n"].sum())
-    twice = " Some count under several kinds." if sum(counts.values()) > total else ""
-    note("\n".join([f"Anomalies leave out {total:,} of {count(chosen, 'forecast')}.{twice}", *lines]))
+    twice = " Some are counted under several kinds." if sum(counts.values()) > total else ""
+    note("\n".join([f"Anomalies exclude {total:,} of {count(chosen, 'forecast')}.{twice}", *lines]))
     return left_out.select(store.unit)
 
 

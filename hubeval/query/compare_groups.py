@@ -30,7 +30,7 @@ def column_groups(
     unit = [*without(selection.unit, [column]), "_model"] if column in selection.unit else selection.unit
     means = own.group_by(list(dict.fromkeys([*by, "model", *unit]))).agg(pl.col(metric).sort().mean())
     if means.height < own.height:
-        note(f"Each {column} has the mean score of its forecasts for a target: {own.height:,} make {means.height:,}.")
+        note(f"Scores are averaged for each {column} and target: {own.height:,} scores become {means.height:,}.")
     names = means["model"].unique().sort().to_list()
     if given and given not in (*names, "none", "auto"):
         raise UsageError(f"--baseline {given}: there is no such {column}. {suggest(given, names)}")

@@ -52,7 +52,7 @@ def level_scores(
         if not found and not lost:
             raise selection.nothing_scored()
         if not found:
-            raise DataError("the scale is defined for none of the forecasts chosen. Use the natural scale.")
+            raise DataError("the scale is not defined for any of the chosen forecasts. Use the natural scale.")
         if lost:
             warn(f"left out {count(lost, 'forecast')} for which the scale is not defined.")
 

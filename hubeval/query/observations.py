@@ -22,20 +22,20 @@ def mismatch(store: Store, forecasts: pl.LazyFrame) -> str:
     start = f"no forecast of {some(wanted['target_type'].unique().sort())} has an observation"
     truth = observations(store)
     if truth.is_empty():
-        return f"{start}: the store holds none. Give them with `hubeval ingest PATH --truth FILE`."
+        return f"{start}: the store holds no observations. Add them with `hubeval ingest PATH --truth FILE`."
     for key, noun in (("target_type", "target"), ("location", "location")):
         if truth[key].is_not_null().any() and wanted[key].is_not_null().any():
             matching = truth.filter(pl.col(key).is_in(wanted[key].implode()))
             if matching.is_empty():
                 mine, theirs = (some(side[key].drop_nulls().unique().sort(), 3) for side in (wanted, truth))
-                return f"{start}: the forecasts' {noun} is {mine}, and the truth's {theirs}. Make them agree."
+                return f"{start}: the forecasts' {noun} is {mine}, but the truth's is {theirs}. Make them agree."
             truth = matching
     days, known = wanted["target_end_date"].drop_nulls().sort(), truth["target_end_date"].drop_nulls()
     if not len(days) or not len(known):
-        return f"{start}, because one side has no target_end_date. Name the column that holds it with --column."
+        return f"{start}, because the forecasts or the truth have no target_end_date. Name that column with --column."
     nearest = known[(known - days[0]).abs().arg_min() or 0]
     if nearest == days[0]:
-        return f"{start}: none has the target, the location and the date of any of them."
-    remedy = "It may be yet to come." if days[0] > known.max() else "The truth lacks that week, or some of its days."
+        return f"{start}: no observation matches a forecast in target, location and date together."
+    remedy = "It may come later." if days[0] > known.max() else "The truth lacks that week, or some of its days."
     remedy = "Check the day on which weeks end." if nearest.weekday() != days[0].weekday() else remedy
-    return f"{start}: the first is for {days[0]:%A %Y-%m-%d}, and the nearest truth for {nearest:%A %Y-%m-%d}. {remedy}"
+    return f"{start}: the first is for {days[0]:%A %Y-%m-%d}, the nearest truth is for {nearest:%A %Y-%m-%d}. {remedy}"

@@ -40,7 +40,7 @@ class Scored:
 
     @property
     def strata(self) -> list[str]:
-        """The columns that must be grouped by, for scores of different scales or output types are never averaged."""
+        """The columns to always group by, because scores of different scales or output types are never averaged."""
         return [
             name for name, values in (("output_type", self.output_types), ("scale", self.scales)) if len(values) > 1
         ]
@@ -67,9 +67,11 @@ def _why_null(scales: Sequence[str], metrics: Sequence[str]) -> str:
     causes = [f"a negative value has no {scale}" for scale in scales if scale in ("log", "sqrt")]
     causes += ["the population is not known"] if "per_100k" in scales else []
     causes += (
-        ["the forecast cannot give it"] if metrics[0] not in (metric_names(kind)[0] for kind in OUTPUT_TYPES) else []
+        ["the score is not defined for the forecast"]
+        if metrics[0] not in (metric_names(kind)[0] for kind in OUTPUT_TYPES)
+        else []
     )
-    return ", or ".join(causes) or "the forecast cannot give it"
+    return ", or ".join(causes) or "the score is not defined for the forecast"
 
 
 def chosen_scales(selection: Selection, asked: Sequence[str]) -> list[str]:
@@ -106,14 +108,12 @@ def select_scores(
         if name not in (*available, "scale"):
             remedy = suggest(name, available)
             if name in metric_names(JOINT):
-                remedy = "It scores groups of them, so ask for it without the scores of single forecasts."
+                remedy = "It scores groups of forecasts, so do not combine it with scores of single forecasts."
             elif others := [kind for kind in OUTPUT_TYPES if name in metric_names(kind)]:
-                remedy = (
-                    f"It scores {some(others)} ones: choose with --where output_type=NAME, or add --by output_type."
-                )
-            raise UsageError(f"{name} is no score of {some(kinds)} forecasts. {remedy}")
+                remedy = f"It is for {some(others)} forecasts: use --where output_type=NAME or --by output_type."
+            raise UsageError(f"{name} is not a score for {some(kinds)} forecasts. {remedy}")
     if not any(Settings(scale).applies_to(kind) for scale in scales for kind in kinds):
-        raise UsageError(f"{some(kinds)} forecasts are probabilities, which are scored on the natural scale alone.")
+        raise UsageError(f"{some(kinds)} forecasts are probabilities, which are scored on the natural scale only.")
 
     def adjusted(settings: Settings) -> Settings:
         offset = options.offset if options.offset is not None and settings.scale == "log" else settings.offset
@@ -156,7 +156,7 @@ def _stored(store: Store, tasks: Sequence[Task]) -> list[pl.LazyFrame]:
         keep = [(part, s) for part, s in due if s == settings_for(store, part, s.scale)]
         kept = bool(keep) and _try_to_keep(store, keep)
         scales = some(dict.fromkeys(settings.scale for _, settings in due))
-        where = "" if kept else ", in memory alone" + " (the store is read-only or locked)" * bool(keep)
+        where = "" if kept else ", in memory only" + " (the store is read-only or locked)" * bool(keep)
         forecasts = sum({part.file: part.scoreable for part, _ in due}.values())
         note(f"Computed missing or stale scores ({scales}) for {count(forecasts, 'forecast')}{where}.")
     due = [task for task in due if not is_stored(task)]

@@ -160,7 +160,7 @@ def _usual_scenario(store: Store, options: SelectOptions, by: Sequence[str]) -> 
     scenarios = {name for part in store.parts for name in part.scenarios}
     if asked or DEFAULT_SCENARIO not in scenarios or not (others := sorted(scenarios - {DEFAULT_SCENARIO})):
         return []
-    note(f"Only the scenario forecast is used, and not {some(others)}. To choose another: --where scenario_id=NAME.")
+    note(f"Using only the scenario 'forecast', not {some(others)}. To choose another: --where scenario_id=NAME.")
     return [pl.col("scenario_id") == DEFAULT_SCENARIO]
 
 

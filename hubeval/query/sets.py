@@ -27,7 +27,7 @@ def select(store: Store, options: SelectOptions, *, by: Sequence[str] = (), deri
     if derived and (stale := [model for source in store.stale for model in source.models]):
         remedy = "Make them again (`hubeval status` shows the commands), or remove them with `hubeval remove`."
         if asked := sorted({*options.named("model"), getattr(options, "baseline", "")} & set(stale)):
-            raise DataError(f"stale, because the data has changed since they were made: {some(asked)}. {remedy}")
+            raise DataError(f"these derived models are stale, because the data has changed: {some(asked)}. {remedy}")
         warn(f"these derived models are stale and left out, because the data has changed: {some(stale)}. {remedy}")
     selection = Selection.of(store, options, by, derived)
     if not options.set:
@@ -64,7 +64,7 @@ def choose(store: Store, options: CompleteSetOptions) -> tuple[str, Choice]:
     if choice.forecasts.is_empty():
         step = choice.steps.filter(pl.col("forecasts") == 0)["step"][0]
         raise DataError(
-            f'the set {options.name} is empty after the step "{step}". Ask for less, or choose other dates.'
+            f'the set {options.name} is empty after the step "{step}". Loosen the options, or choose other dates.'
         )
     if lost := sorted(set(forecasts["target_type"].unique()) - set(choice.forecasts["target_type"].unique())):
         warn(f"the set {options.name} holds no forecast of {some(lost)}, because none passes every step.")

@@ -65,7 +65,7 @@ def comparable_scores(scored: Scored, by: Sequence[str], metric: str) -> pl.Data
             f"levels. To compare like with like, add --where n_levels={common}."
         )
     elif metric == "wis" and not scored.selection.options.set and _level_sets(scored) > 1:
-        warn("level sets differ, and a WIS depends on its levels. `hubeval complete-set` keeps those of one set.")
+        warn("level sets differ, and a WIS depends on its levels. `hubeval complete-set` keeps one level set.")
     return rows
 
 
@@ -91,7 +91,7 @@ def split(
     rows: pl.DataFrame, by: Sequence[str], unit: Sequence[str], metric: str, derived: Sequence[str] = ()
 ) -> list[Group]:
     """A tournament for each combination of the `by` columns, in their order."""
-    # Dates stay among the targets' columns when they are in `by`, for they say how far a forecast looks ahead.
+    # Dates stay among the targets' columns when they are in `by`, because they say how far a forecast looks ahead.
     unit = [name for name in unit if name not in by or name in DATES]
 
     def group(own: pl.DataFrame) -> Group:
@@ -125,11 +125,11 @@ def covering(groups: Sequence[Group], share: float | None) -> list[Group]:
             kept.append(replace(group, tournament=each.only(enough)))
     if not kept:
         most = max(group.tournament.share.max() for group in groups)
-        raise DataError(f"--min-coverage {share:g} leaves no model: the largest share is {most:.3g}. Ask for less.")
+        raise DataError(f"--min-coverage {share:g} leaves no model: the largest share is {most:.3g}. Lower it.")
     if left_out:
         note(
-            f"--min-coverage {share:g} left out {count(forecasts, 'forecast')}, in {count(len(left_out), 'case')} "
-            f"of a model with too few: {some(left_out, 3)}."
+            f"--min-coverage {share:g} left out {count(forecasts, 'forecast')}. A model has too few "
+            f"forecasts in {count(len(left_out), 'case')}: {some(left_out, 3)}."
         )
     return kept
 
@@ -156,11 +156,11 @@ def warn_of_groups(groups: Sequence[Group], baseline: str | None, noun: str = "m
         alone += [f"{each.models[i]} ({name})" for i in np.flatnonzero(lonely)]
         apart += [] if each.connected else [name]
     if alone:
-        warn(f"no relative skill for those that share no forecast with another {noun}: {some(alone, 3)}.")
+        warn(f"no relative skill for {noun}s that share no forecast with another {noun}: {some(alone, 3)}.")
     if apart:
         warn(
-            f"the {noun}s fall into sets that share no forecast, and their ranks do not compare: {some(apart, 3)}. "
-            "Part them with --by or --where."
+            f"the {noun}s form groups that share no forecast, so their ranks are not comparable: {some(apart, 3)}. "
+            "Separate the groups with --by or --where."
         )
     if infinite := sum(int(np.isinf(each.scores).sum()) for _, each in several):
         warn(f"{infinite:,} scores are infinite, which makes ratios 0, infinite or null. Another --metric avoids that.")

@@ -92,7 +92,9 @@ def _scores(store: Store, options: ReportOptions) -> Scored:
         raise UsageError(f"--where {wrong[0]}: a report cannot choose forecasts by their scores. Leave it out.")
     kinds = [options.as_] if options.as_ else selection.output_types
     if options.metric and options.metric not in (offered := metric_names(*kinds)):
-        raise UsageError(f"--metric {options.metric} is no score of {some(kinds, 8)} forecasts. Use {some(offered)}.")
+        raise UsageError(
+            f"--metric {options.metric} is not a score for {some(kinds, 8)} forecasts. Use {some(offered)}."
+        )
     if not any(part.scoreable for part in selection.parts):
         return Scored(selection, pl.LazyFrame(), [], [], list(kinds))
     usual = {"natural", "log", *store.manifest.scoring.get("scale", [])}

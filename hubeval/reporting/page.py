@@ -19,8 +19,8 @@ SCRIPTS = (
 )
 _TESTS = {
     "block": "a Diebold-Mariano test, which allows for errors that persist from round to round",
-    "wilcoxon": "Wilcoxon's test, which takes forecasts as independent and so finds too many differences",
-    "permutation": "a permutation test, which takes forecasts as independent and so finds too many differences",
+    "wilcoxon": "Wilcoxon's test, which assumes independent forecasts and so finds too many differences",
+    "permutation": "a permutation test, which assumes independent forecasts and so finds too many differences",
 }
 
 
@@ -58,21 +58,21 @@ def _about(metric: str) -> dict[str, object]:
 
 def _terms(report: Report) -> list[tuple[str, str]]:
     terms = {
-        "Relative skill": "The geometric mean of a model's ratios of mean scores against every model, each over the "
-        "forecasts that both made, so that skipping hard ones gains little; lower is better.",
+        "Relative skill": "The geometric mean of a model's ratios of mean scores against every model. Each ratio uses "
+        "the forecasts that both models made, so skipping hard ones gains little. Lower is better.",
         "Skill against baseline": report.baseline
         and f"Relative skill divided by that of {report.baseline}; below 1 is better than the baseline.",
-        f"{100 * report.ci:g}% interval": "How far the skill might move with other rounds like these, from resampling "
-        "runs of consecutive rounds.",
+        f"{100 * report.ci:g}% interval": "How far the skill might move with other rounds like these. It comes from "
+        "resampling blocks of consecutive rounds.",
         "Share of forecasts": "The model's share of the scored forecasts that any of the hub's models made.",
         "Horizon": "How many steps, usually weeks, the forecast looks ahead.",
         "Scale": "On the natural scale, large places and peaks weigh most; on the log scale errors are relative, so "
         "every place and week weighs about the same.",
         "PIT": any(board.output_type in ("quantile", "sample") for board in report.boards)
         and "The probability integral transform is the probability that the forecast gave to values up to the "
-        "observation, and is evenly spread between 0 and 1 for a calibrated model.",
+        "observation. It is evenly spread between 0 and 1 for a calibrated model.",
         "Derived model": report.derived
-        and "Made by hubeval from the hub's data; it changes no other model's skill, and its rank, in brackets, is "
+        and "Made by hubeval from the hub's data. It does not change other models' skill. Its rank, in brackets, is "
         "the place that it would take.",
     }
     return [(term, str(text)) for term, text in terms.items() if text]

@@ -30,7 +30,7 @@ _ACCOUNT = dict.fromkeys(("target_type", "output_type", "scale"), pl.String) | d
 
 
 def provenance(scope: ReportScope, truth_sources: Counter[str]) -> Iterator[tuple[str, str]]:
-    """No path of this machine is among them, for the page gets published."""
+    """No path of this machine is among them, because the page gets published."""
     store = scope.selection.store
     for source in store.ingested:
         if source.is_hub:
@@ -55,7 +55,7 @@ def provenance(scope: ReportScope, truth_sources: Counter[str]) -> Iterator[tupl
             )
     given = public(plain(scope.options))
     yield "Options", shlex.join(["hubeval", "report", *flags(given)]) + ("" if given else ", with every default")
-    yield "Saved tables", f"Leaderboards have every digit, and other scores {DIGITS}."
+    yield "Saved tables", f"Leaderboards keep every digit. Other scores keep {DIGITS} digits."
     yield "Version", f"hubeval {__version__}"
 
 
@@ -81,7 +81,7 @@ def left_out(scope: ReportScope) -> Iterator[str]:
         yield f"Forecasts were chosen with {shlex.join(choice)}."
     scenarios = sorted({name for part in store.parts for name in part.scenarios} - {DEFAULT_SCENARIO})
     if scenarios and store.about.weekly and all(c.column != "scenario_id" for c in scope.selection.conditions):
-        yield f"Projections for other scenarios than forecast are not chosen: {some(scenarios)}."
+        yield f"Projections for scenarios other than 'forecast' are left out: {some(scenarios)}."
     if options.as_:
         yield f"Forecasts of other types were turned into {options.as_} forecasts, and are counted under both types."
     if options.min_coverage:
@@ -89,8 +89,8 @@ def left_out(scope: ReportScope) -> Iterator[str]:
     if stale := [model for source in store.stale for model in source.models]:
         yield f"These derived models are out of date, and left out: {some(stale, 20)}."
     yield (
-        "A forecast has no score on a log or square-root scale if it or its observation is negative, and none per "
-        "100,000 if the population is not known."
+        "A forecast has no score on a log or square-root scale if it or its observation is negative. It has no score "
+        "per 100,000 if the population is not known."
     )
 
 

@@ -31,7 +31,7 @@ def viewer(
         day = pl.coalesce("forecast_date", "target_end_date")
         first = shown.select(day.sort(descending=True).head(max(1, int(share * shown.height))).min()).item()
         shown = shown.filter(day >= first)
-        note += f" To keep the page small, only rounds from {first} on are here."
+        note += f" To keep the page small, only rounds from {first} onwards are shown."
     if lost := forecasts.height - shown.height:
         note += f" Not shown: {lost:,} of {forecasts.height:,} forecasts."
     rows = with_bands(shown).sort(*series, "model", *WHEN)

@@ -94,17 +94,17 @@ def _gaps(board: Board, observed: pl.DataFrame, scored: pl.DataFrame, ranked: pl
         yield f"Left out: {count(lost, 'forecast')} with no {words.phrase(board.metric)} on this scale."
     if lost := scored.height - ranked.height:
         models = sorted(set(scored["model"].unique()) - set(ranked["model"].unique()))
-        yield f"Left out for too small a share: {count(lost, 'forecast')} of {some(models)}."
+        yield f"Left out, because the model's share is too small: {count(lost, 'forecast')} of {some(models)}."
     if lacking := thinned(ranked, ["model"], board.headline):
         listed = ", ".join(f"{n:,} for {words.phrase(name)}" for name, n in lacking.items())
-        yield f"Means skip the forecasts that cannot give their score: {listed}."
+        yield f"Each mean skips the forecasts for which that score is not defined: {listed}."
     if "log_score" in board.headline and (infinite := int(ranked["log_score"].is_infinite().sum())):
         yield f"The log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability."
     if board.metric == "wis" and ranked["n_levels"].n_unique() > 1:
         sizes = some(ranked["n_levels"].unique().sort(), 10)
         yield f"Forecasts differ in their number of quantiles ({sizes}), and a WIS depends on its levels."
     if ranked["model"].value_counts()["count"].n_unique() > 1:
-        yield "Models made different forecasts, so compare them by skill, which allows for that, and not by mean score."
+        yield "Models made different forecasts, so compare them by skill, not by mean score. Skill allows for the gaps."
 
 
 def _commands(scope: ReportScope, board: Board, scale: str, since: date | None) -> list[str]:

@@ -10,8 +10,8 @@ GAPS = {
     "negative": "no score on the {scale} scale for {forecasts} with a negative value or observation.",
     "zero": "no score on the {scale} scale for {forecasts} with a value or observation of 0. Give an --offset above 0.",
     "population": "no score on the {scale} scale for {forecasts} whose location has no known population.",
-    "unpaired": "a WIS, but not its three parts, for {forecasts} with a quantile level that has no partner.",
-    "unlisted": "the observation is none of the categories of {forecasts}. Check its spelling.",
+    "unpaired": "the WIS is not split into its three parts for {forecasts} with an unpaired quantile level.",
+    "unlisted": "the observation is not one of the categories of {forecasts}. Check its spelling.",
     "infinite": "an infinite log score for {forecasts} that gave the observation no probability.",
     "incomplete": "no joint score for {forecasts} whose group lacks an observation or does not share its sample ids.",
 }

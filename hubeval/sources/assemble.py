@@ -101,7 +101,7 @@ def _join_runs(check: _Checker, runs: pl.DataFrame, keys: list[str]) -> pl.DataF
         )
         .with_columns(labels=pl.when(pl.col("labels").list.len() == pl.col("values").list.len()).then("labels"))
     )
-    cause = "has two different observations. Give it one; if a column tells two forecasts apart, add it to --unit."
+    cause = "has two different observations. Keep one; if a column tells two forecasts apart, add it to --unit."
     joined = check.drop(joined, pl.col("_doubled"), "two observations", cause)
     return pl.concat([runs.filter(~split), joined.drop("_doubled")], how="diagonal")
 
@@ -137,11 +137,11 @@ def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categori
     def among(found: pl.DataFrame) -> pl.Expr:
         return pl.col("_id").is_in(found["_id"].implode())
 
-    cause = "is there twice, with different values. Keep one; if a column tells them apart, add it to --unit."
+    cause = "appears twice, with different values. Keep one; if a column tells them apart, add it to --unit."
     forecasts = check.drop(forecasts, among(repeats.filter("_other")), "conflicting duplicate", cause)
-    check.warn(forecasts.filter(among(repeats)), "repeated", "has repeated rows, kept once.")
+    check.warn(forecasts.filter(among(repeats)), "repeated", "has repeated rows. One copy of each was kept.")
     strays = stray.group_by("_id").agg(_stray=pl.col("labels").min())
-    cause = "has the category {_stray:quoted}, which is not among those declared. Correct it."
+    cause = "has the category {_stray:quoted}, which is not a declared category. Correct it."
     forecasts = check.drop(
         forecasts.join(strays, on="_id", how="left", maintain_order="left"), among(stray), "category", cause
     )

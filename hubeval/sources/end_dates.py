@@ -25,6 +25,8 @@ def with_end_dates(reading: Reading, runs: pl.DataFrame, targets: Sequence[Targe
         # Hubs differ in the day on which horizon 0 ends, so the gap that most forecasts have is taken as the hub's.
         gap = (pl.col("target_end_date") - pl.col("_expected")).dt.total_days()
         usual = pl.when(gap.abs() < 7).then(gap).drop_nulls().mode().min().over("target_type").fill_null(0)
-        cause = "target_end_date {target_end_date} is not horizon {horizon} from {forecast_date}. Make them agree."
+        cause = (
+            "target_end_date {target_end_date} does not fit horizon {horizon} from {forecast_date}. Make them agree."
+        )
         reading.report(runs.filter((gap != usual) & (unit != "mo")), "dates disagree", cause, "nothing")
     return runs.with_columns(pl.col("target_end_date").fill_null(pl.col("_expected"))).drop("_expected")

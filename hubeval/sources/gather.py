@@ -49,7 +49,7 @@ def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
 def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_columns(as_text(rows["output_type"]).str.strip_chars().str.to_lowercase())
     known = rows["output_type"].is_in(OUTPUT_TYPES).fill_null(False)
-    cause = "{output_type:quoted} is no output type. Use one of " + f"{', '.join(OUTPUT_TYPES)}."
+    cause = "{output_type:quoted} is not an output type. Use one of " + f"{', '.join(OUTPUT_TYPES)}."
     reading.report(rows.filter(~known), "output type", cause, "file")
     return rows.filter(known)
 

@@ -49,13 +49,13 @@ def backtest(options: BacktestOptions) -> Result:
             how = Fitting(names, levels, options.transform, truth.offset, bounds, options.window)
             tasks += _split(targets, observed, how)
             if options.transform != "none" and (negative := int((observed["observed"] < 0).sum())):
-                notes.append(f"{targets['target_type'][0]}: took {count(negative, 'negative observation')} as 0.")
+                notes.append(f"{targets['target_type'][0]}: treated {count(negative, 'negative observation')} as 0.")
         if not tasks:
             raise _nothing_due(store, truth, in_hub, notes)
         done = map_partitions(partial(_forecast, Stager.of(store)), tasks, "Backtesting", options.scheduler)
         asked, lacking = sum(task[0].height for task in tasks), sum((counts for _, counts in done), Counter[str]())
         needs = ", ".join(f"{m} {resolve_name(BASELINES[m]).least}" for m, name in names.items() if lacking[name])
-        why = f"too few weeks of observations ({needs} are needed), or none in the last {MOST_SILENT_WEEKS}"
+        why = f"too few weeks of observations ({needs} are needed), or none in the last {MOST_SILENT_WEEKS} weeks"
         if not (parts := [part for made, _ in done for part in made]):
             raise DataError(f"no forecast could be made: there are {why}. Try a later --from, or a longer --window.")
         notes += [f"Skipped {count(lacking.total(), 'forecast')} with {why}."] if lacking else []
@@ -100,8 +100,8 @@ def _alone(truth: TrainingData, schedule: Schedule, notes: list[str]) -> Iterato
     for condition in options.conditions():
         if condition.column not in keys:
             raise UsageError(
-                f"--where {condition}: with no hub, it chooses among the observations' series, and --from, --to and "
-                f"--horizons do the rest. {suggest(condition.column, keys)}"
+                f"--where {condition}: with no hub, --where only chooses series of observations. For dates, use "
+                f"--from, --to and --horizons. {suggest(condition.column, keys)}"
             )
         column = table[condition.column]
         filters.append((column.name, condition_expr(condition, column.dtype, column.drop_nulls().unique().to_list)))

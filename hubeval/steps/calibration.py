@@ -27,7 +27,7 @@ def calibration(options: CalibrationOptions) -> Result:
         selection, by = select(store, options, by=options.by), list(options.by)
         selection.require_columns(by, "--by")
         if selection.score_conditions:
-            raise UsageError(f"--where {selection.score_conditions[0]}: calibration depends on no score or scale.")
+            raise UsageError(f"--where {selection.score_conditions[0]}: calibration does not use scores or scales.")
         if options.kind == "coverage":
             table = coverage_table(level_scores(selection, ScoreQuery(), by)[1], by)
         else:

@@ -29,7 +29,7 @@ def read_config(path: Path, overrides: Mapping[str, Any]) -> list[Planned]:
     """Every step, or one error that lists all that is wrong. `overrides` beat the config's `SHARED` keys."""
     root = load_yaml(path)
     if not isinstance(root.value, dict):
-        raise UsageError(f"{path}, line {root.line}: this is no config. {_SHAPE}")
+        raise UsageError(f"{path}, line {root.line}: this is not a config. {_SHAPE}")
     top = {_key(name): node for name, node in root.value.items()}
     keys = ("steps", *SHARED)
     faults = [(node.line, f"there is no key {k!r}. {suggest(k, keys)}") for k, node in top.items() if k not in keys]

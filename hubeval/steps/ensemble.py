@@ -28,7 +28,7 @@ _REASONS = {
     "shape": "Left out {} of members that lack some of the levels or categories that most others gave.",
     "negative": "Left out {} of members with a negative value, which has no log.",
     "observations": "Left out {} of members whose observations of one target differ.",
-    "untrained": "With too little history for weights, {} count all members alike.",
+    "untrained": "With too little history for weights, {} gave all members the same weight.",
 }
 
 
@@ -79,7 +79,7 @@ def _members(selection: Selection, options: EnsembleOptions, uses: Sequence[str]
     ingested = {model for source in store.ingested for model in source.models}
     own = hub_models(store, options, options.include)
     if own and not options.named("model"):
-        note(f"The hub's own models are no members: {some(sorted(own))}. --include MODEL takes one.")
+        note(f"The hub's own models are not members: {some(sorted(own))}. Add one with --include MODEL.")
     if not (ingested - own) and not uses:
         raise DataError("no model is left to be a member. Add --include hub, or --include derived.")
     return (ingested - own) | set(uses)
@@ -90,7 +90,7 @@ def _learnt_by(selection: Selection, options: EnsembleOptions) -> list[str]:
     tasks = [name for name in selection.unit if name not in DATES]
     for name in options.by:
         if name not in tasks:
-            raise UsageError(f"--by {name}: weights cannot be learnt for each of that. {suggest(name, tasks)}")
+            raise UsageError(f"--by {name}: weights cannot be learnt by this column. {suggest(name, tasks)}")
     if options.trained and (missing := [name for name in DATES if name not in selection.unit]):
         raise DataError(f"the forecasts have no {missing[0]}, so there is no past to learn from. Use --method median.")
     return [name for name in tasks if name != "target_type" and (name in options.by or name == "scenario_id")]

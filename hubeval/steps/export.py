@@ -44,7 +44,7 @@ def export(options: ExportOptions) -> Result:
     if options.as_ == "interval":
         intervals, unpaired = to_intervals(forecasts)
         if unpaired:
-            warn(f"left out {count(unpaired, 'quantile')} with no partner to make an interval with.")
+            warn(f"left out {count(unpaired, 'quantile')} with no matching level to form an interval.")
         return Result(intervals.select(*(c for c in columns if c != "output_type"), "interval_range", "lower", "upper"))
     return Result(long_form(forecasts, columns))
 

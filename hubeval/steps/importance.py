@@ -29,10 +29,10 @@ from hubeval.scoring.settings import Settings
 from hubeval.store.store import reading
 
 LEFT_OUT = {
-    "shape": "whose levels or categories are not those of the other members",
-    "observations": "whose models differ in what was observed",
+    "shape": "whose levels or categories differ from those of the other members",
+    "observations": "whose models have different observations",
     "alone": "with no other member to make an ensemble with",
-    "unscored": "where the ensemble, with the member or without, has no such score",
+    "unscored": "where the ensemble, with or without the member, has no such score",
 }
 
 
@@ -52,7 +52,7 @@ def importance(options: ImportanceOptions) -> Result:
     offset = store.log_offset if options.offset is None else options.offset
     settings = [Settings(scale, offset) for scale in scales]
     if not all(each.applies_to(kind) for each in settings):
-        raise UsageError(f"{kind} forecasts are probabilities, which are scored on the natural scale alone.")
+        raise UsageError(f"{kind} forecasts are probabilities, which are scored on the natural scale only.")
 
     members = _members(selection, options, forecasts["model"].unique().sort().to_list())
     note(f"The ensemble is the {method} of {count(len(members), 'model')}.")
@@ -75,7 +75,7 @@ def importance(options: ImportanceOptions) -> Result:
         if left_out[reason]:
             warn(f"left out {count(left_out[reason], 'forecast')} {cause}.")
     columns = ["rank", "model", "relative_importance", "importance", "n", metric, f"{metric}_without"]
-    caption = "Above 0, the ensemble is worse without the model, on the targets it forecast."
+    caption = "Above 0: the ensemble is worse without the model, on the targets that the model forecast."
     return Result(importance_table(scored, by, metric), Display(by, ["rank"], columns=columns, caption=caption))
 
 
@@ -86,13 +86,13 @@ def _forecasts(selection: Selection, options: ImportanceOptions) -> tuple[str, p
         return options.as_, converted_forecasts(selection, options.as_).filter(has_truth())
     selection = selection.main_type([options.metric] if options.metric else [])
     if len(kinds := selection.output_types) > 1:
-        raise UsageError("an ensemble is of one output type. Choose one with --where output_type=NAME.")
+        raise UsageError("an ensemble needs a single output type. Choose one with --where output_type=NAME.")
     return kinds[0], pl.concat(observed_forecasts(selection), how="diagonal")
 
 
 def _metric(given: str | None, kind: str, forecasts: pl.DataFrame) -> str:
     if given and given not in metric_names(kind):
-        raise UsageError(f"{given} is no score of {kind} forecasts. {suggest(given, metric_names(kind))}")
+        raise UsageError(f"{given} is not a score for {kind} forecasts. {suggest(given, metric_names(kind))}")
     return given or metric_names(kind, ordered=not forecasts["levels"].has_nulls())[0]
 
 
@@ -103,5 +103,5 @@ def _members(selection: Selection, options: ImportanceOptions, models: Sequence[
     barred = hub_models(store, options, options.include).union(store.derived_models).difference(derived)
     members = [model for model in models if model not in barred]
     if apart := [model for model in models if model not in members]:
-        note(f"No members, unless --include names them: {some(apart)}.")
+        note(f"These models are not members: {some(apart)}. Add one with --include MODEL.")
     return members

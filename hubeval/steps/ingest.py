@@ -35,10 +35,10 @@ def ingest(options: IngestOptions) -> Result:
         stale = [model for source in store.stale for model in source.models]
     alone = [source.name for source in reversed(store.ingested) if source.kind == "truth"]
     if alone and sum("truth_files" in source.tables for source in store.ingested) > 1:
-        note(f"Where the store's truth overlaps, that of {', then '.join(alone)} comes first.")
+        note(f"Where sources of truth overlap, priority goes to {', then '.join(alone)}.")
     give_account(found, refresh.changes, scored=bool(store.manifest.scoring))
     if stale:
-        warn(f"now stale, and left out of results until they are made again: {some(stale)}.")
+        warn(f"these derived models are now stale, and left out of results until they are made again: {some(stale)}.")
 
     def holdings() -> "pl.DataFrame":
         from hubeval.steps.status import holdings

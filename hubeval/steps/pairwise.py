@@ -21,7 +21,7 @@ from hubeval.query.scores import select_scores
 from hubeval.query.tournaments import Group, covering, model_groups, tabulate, warn_of_groups
 from hubeval.store.store import reading
 
-CAUTION = "These p-values take forecasts as independent and run too small: see --test block"
+CAUTION = "These p-values assume independent forecasts and are too small. See --test block"
 
 
 def pairwise(options: PairwiseOptions) -> Result:
@@ -74,7 +74,7 @@ def _ranking(
     table = tabulate(groups, ranking)
     skill, scaled = skill_names(metric)
     if options.test in ("permutation", "block"):
-        note(f"A ranking has no p-values, so --test {options.test} changes nothing. --ci 0.9 says how sure it is.")
+        note(f"A ranking has no p-values, so --test {options.test} changes nothing. --ci 0.9 shows its uncertainty.")
     derived = any(not group.tournament.field.all() for group in groups)
     captions = ["A derived model's rank is the place it would take among the hub's models."] * derived
     if options.ci is None:
@@ -109,7 +109,7 @@ def _pairs(
 def _check_averaging(options: PairwiseOptions, unit: Sequence[str]) -> None:
     known = [name for name in unit if name not in options.by]
     if wrong := [name for name in options.average_over if name not in known]:
-        raise UsageError(f"--average-over {wrong[0]}: no such column tells targets apart. {suggest(wrong[0], known)}")
+        raise UsageError(f"--average-over {wrong[0]}: no such column identifies targets. {suggest(wrong[0], known)}")
     dated = date_column(unit)
     if options.test == "block" and dated and dated not in without(unit, options.average_over):
         raise UsageError(f"--average-over {some(options.average_over)} leaves no dates for --test block to work on.")
@@ -120,12 +120,12 @@ def _warn_of_pvalues(pairs: pl.DataFrame, options: PairwiseOptions) -> None:
     ratio = pl.col("mean_scores_ratio")
     few = untested.filter(ratio.is_finite() & (ratio != 0) & (ratio != 1)).height
     if options.test == "block" and few:
-        warn(f"no p-value for {few:,} of {count(pairs.height, 'pair')}: too few shared dates. It needs {DATES_NEEDED}.")
+        warn(f"no p-value for {few:,} of {count(pairs.height, 'pair')}: too few shared dates. Needed: {DATES_NEEDED}.")
     if other := untested.height - few * (options.test == "block"):
         warn(f"no p-value for {count(other, 'pair')} whose scores are the same, or infinite.")
     at_floor = pairs.filter(pl.col("pval") == 1 / (options.rounds + 1), pl.col("adj_pval") > 0.05).height
     if options.test == "permutation" and at_floor:
         warn(
-            f"{count(at_floor, 'pair')} have the least p-value that {options.rounds:,} rounds can give, and adj_pval "
-            "still above 0.05. Raise --rounds to 20 times the number of pairs in a group."
+            f"{count(at_floor, 'pair')} have the lowest p-value that {options.rounds:,} rounds can give, but adj_pval "
+            "is still above 0.05. Raise --rounds to 20 times the number of pairs in a group."
         )

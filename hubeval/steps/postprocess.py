@@ -30,17 +30,17 @@ from hubeval.store.store import Store, reading, writing
 from hubeval.store.tables import scan_forecasts
 
 _UNCHANGED = {
-    "short_history": "{} passed through unchanged, with too little history. --pool can learn from more.",
-    "better_alone": "{} passed through unchanged, for correcting that model had not paid until then.",
-    "negative": "{} with a negative quantile passed through unchanged, having no log.",
-    "no_dates": "{} passed through unchanged, having no forecast_date or no target_end_date.",
-    "incomplete": "{} passed through unchanged, for the model lacks the total or a region (or their levels differ).",
-    "outside": "{} passed through unchanged, being outside the hierarchy.",
-    "no_sum": "{} passed through unchanged, for a target with an upper bound, such as a share, is no sum.",
+    "short_history": "{} passed through unchanged: too little history. --pool gives more to learn from.",
+    "better_alone": "{} passed through unchanged, because correcting that model had not helped up to that date.",
+    "negative": "{} with a negative quantile passed through unchanged, because a negative value has no log.",
+    "no_dates": "{} passed through unchanged, because forecast_date or target_end_date is missing.",
+    "incomplete": "{} passed through unchanged: the model lacks the total or a region, or their levels differ.",
+    "outside": "{} passed through unchanged, because the location is outside the hierarchy.",
+    "no_sum": "{} passed through unchanged, because a target with an upper bound, such as a share, does not add up.",
 }
 _DOUBTS = {
-    "exploded": "{} grew over a hundredfold, which can ruin a mean score. --cap 2 limits that.",
-    "far": "for {}, the regions added up to over twice the total, or under half. Check --hierarchy, and mind that "
+    "exploded": "{} grew more than 100 times, which can ruin a mean score. --cap 2 limits that.",
+    "far": "for {}, the regions added up to over twice the total, or under half. Check --hierarchy, and note that "
     "rates do not add up.",
 }
 
@@ -87,7 +87,7 @@ def _selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -
     if "quantile" not in kinds:
         raise DataError(f"postprocess corrects quantile forecasts, and the chosen ones are {some(kinds)} forecasts.")
     if len(kinds) > 1:
-        raise UsageError("postprocess corrects quantile forecasts alone. Leave the other types out of --where.")
+        raise UsageError("postprocess corrects only quantile forecasts. Leave the other types out of --where.")
     return selection
 
 
@@ -96,13 +96,13 @@ def _learning(
 ) -> list[tuple[Partition, TargetData]]:
     if missing := [name for name in DATES if name not in selection.unit]:
         raise DataError(
-            f"the forecasts have no {missing[0]}, so their past cannot be told from their future. "
+            f"the forecasts have no {missing[0]}, so there is no past to learn from. "
             f"Ingest them with --column {missing[0]}=COLUMN."
         )
     series = ["model", *(name for name in selection.unit if name not in (*DATES, "target_type"))]
     pool = set(options.pool)
     for name in sorted(pool - {*series, "location", "horizon"}):
-        raise UsageError(f"--pool {name}: forecasts cannot be pooled across that. {suggest(name, series)}")
+        raise UsageError(f"--pool {name}: forecasts cannot be pooled across this column. {suggest(name, series)}")
     if not options.method or "auto" in options.method:
         pool |= {"location", "horizon"}
     truth, apart = TrainingData(selection.store, options), [name for name in series if name not in pool]

@@ -29,7 +29,7 @@ class Step:
                     return replace(result, table=table, show=False)
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
-            raise DataError(f"{place}{error.strerror or error}. Put that right and run {self.name} again.") from error
+            raise DataError(f"{place}{error.strerror or error}. Fix that and run {self.name} again.") from error
         return result
 
 

@@ -23,7 +23,7 @@ def score(options: ScoreOptions) -> Result:
         parts = _chosen_parts(store, options)
         tasks = tasks_for(store, parts, options.scale)
         if not tasks:
-            raise UsageError("these forecasts are probabilities, which are scored on the natural scale alone.")
+            raise UsageError("these forecasts are probabilities, which are scored on the natural scale only.")
         done = update_scores(store, tasks, options.scheduler)
         if options.joint_across:
             _try_joint(store, options)
@@ -46,9 +46,7 @@ def score(options: ScoreOptions) -> Result:
 def _declare(store: Store, options: ScoreOptions) -> None:
     for name in options.joint_across:
         if name not in store.unit:
-            raise UsageError(
-                f"--joint-across {name}: no such column tells forecasts apart. {suggest(name, store.unit)}"
-            )
+            raise UsageError(f"--joint-across {name}: no such column identifies forecasts. {suggest(name, store.unit)}")
     if options.joint_across and not any(part.output_type == "sample" for part in store.parts):
         raise UsageError("--joint-across needs sample forecasts, and the store holds none.")
     store.manifest.scoring = {

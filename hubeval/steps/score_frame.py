@@ -27,7 +27,7 @@ _SCORING = ("scale", "offset", "coverage", "joint_across")
 
 
 def score_frame(frame: Any, **given: Any) -> pl.DataFrame:
-    """One row a scored forecast and scale. The frame is any single table that `ingest` reads, merged with truth.
+    """One row per scored forecast and scale. The frame is any single table that `ingest` reads, merged with truth.
 
     Takes `score`'s options scale, offset, coverage and joint_across, and those of `ingest` that say how to read.
     """
@@ -51,7 +51,7 @@ def score_frame(frame: Any, **given: Any) -> pl.DataFrame:
         warn(f"left out {count(forecasts.height - scoreable, 'forecast')} with no observation.")
     for name in options.joint_across:
         if name not in table.unit:
-            raise UsageError(f"joint_across {name}: no such column tells forecasts apart. {suggest(name, table.unit)}")
+            raise UsageError(f"joint_across {name}: no such column identifies forecasts. {suggest(name, table.unit)}")
     found = []
     joint = pl.col("output_type") == "sample" if options.joint_across else pl.lit(False)
     for scale in options.scale:
@@ -66,7 +66,7 @@ def score_frame(frame: Any, **given: Any) -> pl.DataFrame:
             if settings.applies_to(kind):
                 found.append((scale, *score_forecasts(own, settings)))
     if not found:
-        raise UsageError("these forecasts are probabilities, which are scored on the natural scale alone.")
+        raise UsageError("these forecasts are probabilities, which are scored on the natural scale only.")
     warn_of_gaps((scale, gaps) for scale, _, gaps in found)
     scores = pl.concat((each for _, each, _ in found), how="diagonal")
     described = [s.name for s in scores if not is_metric(s.name) and s.null_count() < scores.height]

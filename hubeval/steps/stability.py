@@ -38,7 +38,7 @@ def _rolling(groups: Sequence[Group], by: list[str], metric: str, baseline: str 
     spans = {group.name: weeks_spanned(group.tournament) for group in groups}
     if max(spans.values()) < windows[0]:
         raise DataError(
-            f"--window {windows[0]}: the forecasts span {count(max(spans.values()), 'week')}. Ask for less."
+            f"--window {windows[0]}: the forecasts span {count(max(spans.values()), 'week')}. Use a shorter window."
         )
     if short := [name for name, weeks in spans.items() if weeks < windows[-1]]:
         warn(f"no window of {windows[-1]} weeks fits in the forecasts of: {some(short, 3)}.")
@@ -51,13 +51,13 @@ def _rolling(groups: Sequence[Group], by: list[str], metric: str, baseline: str 
 
 def _persistence(groups: Sequence[Group], by: list[str], windows: list[int], ahead: int) -> Result:
     if any(not group.tournament.field.all() for group in groups):
-        note("Derived models are left out: this is about the ranking of the hub's own.")
+        note("Derived models are left out: persistence ranks only the hub's models.")
     table = tabulate(groups, lambda each: persistence_table(each, windows, ahead))
     needed = f"no date has {count(windows[-1], 'week')} of scores before it and {ahead} after, for two models"
     if not table["n_dates"].sum():
-        raise DataError(f"{needed}. Ask for a shorter --window or --ahead.")
+        raise DataError(f"{needed}. Use a shorter --window or --ahead.")
     firsts = table.filter(pl.col("window") == windows[0])["n_dates"]
     if short := [group.name for group, dates in zip(groups, firsts, strict=True) if not dates]:
         warn(f"{needed}, in: {some(short, 3)}.")
-    caption = "Leader skill: the window's best model in the weeks ahead, where 1 is average."
+    caption = "Leader skill: how the window's best model did in the weeks ahead. 1 is average."
     return Result(table, Display(by, headings={"rank_correlation": "rank\ncorrelation"}, caption=caption))

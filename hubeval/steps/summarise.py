@@ -45,7 +45,7 @@ def summarise(options: SummariseOptions) -> Result:
 def _mention_gaps(rows: pl.DataFrame, by: list[str], metrics: list[str]) -> None:
     if lacking := thinned(rows, by, metrics):
         listed = ", ".join(f"{name} {n:,}" for name, n in lacking.items())
-        note(f"Some means are over fewer forecasts than n, for those that cannot give a score are skipped: {listed}.")
+        note(f"Some means use fewer than n forecasts. Skipped, because the score is not defined: {listed}.")
     if "log_score" in metrics and (infinite := int(rows["log_score"].is_infinite().sum())):
         warn(f"the log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability.")
 
@@ -75,11 +75,11 @@ def _correlations(scored: Scored, by: list[str], grouped: bool) -> Result:
 def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
     grain = "quantile_level" if "quantile_level" in by else "interval_range"
     if options.baseline or options.correlations or options.as_ == "point":
-        raise UsageError(f"--by {grain} looks inside forecasts. Leave out --baseline, --correlations and --as point.")
+        raise UsageError(f"--by {grain} splits each forecast. Leave out --baseline, --correlations and --as point.")
     metrics = list(options.metric or GRAINS[grain])
     for name in metrics:
         if name not in GRAINS[grain]:
-            raise UsageError(f"--metric {name} is no score of one {grain}. {suggest(name, GRAINS[grain])}")
+            raise UsageError(f"--metric {name} is not a score for a single {grain}. {suggest(name, GRAINS[grain])}")
     selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale", *GRAINS])
     scales, frames = level_scores(selection, options, [name for name in by if name not in GRAINS])

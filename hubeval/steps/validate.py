@@ -30,7 +30,7 @@ SUBMISSIONS_AT_A_TIME = 100
 
 def validate(options: ValidateOptions) -> Result:
     if options.hub and not is_hub(options.hub):
-        raise UsageError(f"--hub {options.hub} is no hub: {no_markers()}.")
+        raise UsageError(f"--hub {options.hub} is not a hub: {no_markers()}.")
     problems: list[Problem] = []
     checked = 0
     by_hub: dict[Path | None, list[InputFile]] = {}
@@ -87,7 +87,7 @@ def _batch(hub: Layout, codes: list[str], options: ValidateOptions, files: list[
     for file in files:
         day, model = split_name(Path(file.path).name)
         if day and model != file.model and not model.endswith(f"-{file.model}"):
-            cause = f"its name does not end in its folder's. Name it {day}-{file.model}{Path(file.path).suffix}."
+            cause = f"its name does not match its folder. Name it {day}-{file.model}{Path(file.path).suffix}."
             reading.problems.append(Problem(file.name, None, "file name", cause, "nothing"))
     return reading.problems
 
@@ -113,6 +113,6 @@ def _table(files: list[InputFile], options: ValidateOptions) -> list[Problem]:
         day = pl.col("forecast_date")
         submission = (pl.col("model").n_unique() == 1) & ((day.n_unique() == 1) | ((day == expected).mean() > 0.4))
         wrong = table.forecasts.with_columns(_day=named).filter(day != expected, submission.over("_file"))
-        cause = "the forecast is of {forecast_date}, and the file's name says {_day}."
+        cause = "the forecast date is {forecast_date}, but the file's name says {_day}."
         reading.report(wrong, "file name", cause, "nothing")
     return reading.problems

@@ -41,7 +41,7 @@ def test_a_pair_without_overlap_has_no_ratio_and_is_left_out_of_skill():
 
 def test_models_that_never_meet_are_not_silently_ranked_together(cli):
     ingest(weekly({"a": [1, None], "b": [2, None], "c": [None, 3], "d": [None, 4]}))
-    assert "sets that share no forecast" in cli("pairwise --ranking").err
+    assert "groups that share no forecast" in cli("pairwise --ranking").err
 
 
 def test_holm_counts_each_pair_once():

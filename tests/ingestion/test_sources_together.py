@@ -57,7 +57,7 @@ def test_the_truth_given_last_comes_first_and_that_is_said(cli):
     for name, value in (("a.csv", 10), ("b.csv", 2), ("a.csv", 10)):
         account = cli("ingest --truth", truth(name, value)).err
         assert observed() == [value]
-    assert "that of a.csv, then b.csv comes first" in account
+    assert "priority goes to a.csv, then b.csv" in account
 
 
 def test_models_scored_against_different_observations_get_a_warning(cli):

@@ -94,7 +94,7 @@ def rounds(*each):
 def test_weights_are_inverse_to_past_relative_skill(cli):
     # a was off by 1 and b by 4: their skills are 1/2 and 2. The newcomer counts as average.
     store = stored(rounds(*[{"a": 11, "b": 14}] * 5, {"a": 7, "b": 70, "new": 21}))
-    assert "5 forecasts count all members alike" in cli("ensemble --method weighted --store", store).err
+    assert "5 forecasts gave all members the same weight" in cli("ensemble --method weighted --store", store).err
     found = combined(store, "weighted")
     assert found[4] == [12.5] * 3
     assert found[5] == approx([(2 * 7 + 70 / 2 + 21) / 3.5] * 3)

@@ -31,7 +31,7 @@ def test_short_history_passes_through_and_is_counted(cli):
     store = stored(steady([3, 9, 13, 15, 21, 11]))
     done = cli("postprocess --method cqr --store", store)
     assert done.table.rows() == [("m+post", 6, 1, 5)]
-    assert "5 forecasts passed through unchanged, with too little history" in done.err
+    assert "5 forecasts passed through unchanged: too little history" in done.err
     assert forecasts_of(store, "m+post")["predicted"].to_list() == [[8, 10, 12]] * 5 + [[5, 10, 15]]
 
 
@@ -53,7 +53,7 @@ def test_log_scale_corrects_by_a_ratio_and_cap_limits_it():
 
 def test_an_explosion_on_the_way_back_from_the_log_scale_is_warned_of(cli):
     store = stored(pl.concat([steady([900] * 5, values=(0, 0, 0)), steady([900], (800, 900, 990), first=5)]))
-    assert "1 forecast grew over a hundredfold" in cli("postprocess --method cqr --scale log --store", store).err
+    assert "1 forecast grew more than 100 times" in cli("postprocess --method cqr --scale log --store", store).err
     assert "hundredfold" not in cli("postprocess --method cqr --scale log --cap 2 --store", store).err
 
 
@@ -105,7 +105,7 @@ def test_auto_repairs_a_bad_model_and_leaves_a_perfect_one_alone(cli):
     miss = pl.when(pl.col("forecast_date") == week(0)).then(1.5).otherwise(1.0)
     exact = exact.with_columns(model=pl.lit("exact"), predicted=pl.col("observed") * miss).drop("observed")
     store = stored(pl.concat([forecasts, exact]), truth)
-    assert "had not paid" in cli("postprocess --store", store).err
+    assert "had not helped" in cli("postprocess --store", store).err
     late = pl.col("forecast_date") > week(8)
     assert (
         forecasts_of(store, "exact+post")
@@ -170,8 +170,8 @@ def test_coherent_goes_down_a_deeper_hierarchy(cli):
     [
         ("--method cqr,qra", "add --compare"),
         ("--pool locaton", "Did you mean 'location'"),
-        ("--suffix=", "give some text"),
-        ("--as-known", "the store has none"),
+        ("--suffix=", "give text without"),
+        ("--as-known", "The store has none"),
         ("--method coherent", "needs the hierarchy"),
         ("--method coherent --hierarchy DE=DE", "a part of itself"),
         ("--method coherent --hierarchy FR", "no location 'FR'"),

@@ -102,7 +102,7 @@ def test_where(hub, where, n):
         ("summarise --where horizon>9", 1, "no forecast matches"),
         ("summarise --by wis", 2, "is a score"),
         ("summarise --by horizn", 2, "Did you mean 'horizon'"),
-        ("summarise --metric crps", 2, "no score of quantile"),
+        ("summarise --metric crps", 2, "not a score for quantile"),
         ("summarise --stat q5", 2, "q05"),
         ("summarise --set nope", 2, "no such set"),
         ("summarise --store nowhere", 1, "no store"),

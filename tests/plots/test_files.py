@@ -76,7 +76,7 @@ def test_every_kind_suits_an_odd_store_or_says_why_not(odd_store, name):
         ("plot forecasts --where horizon>9", 1, "no forecast matches"),
         ("plot postprocess", 1, "hubeval postprocess"),
         ("report -o report.pdf", 2, "must end in .html"),
-        ("report --metric crps", 2, "no score of quantile forecasts"),
+        ("report --metric crps", 2, "not a score for quantile forecasts"),
         ("report --where wis<3", 2, "by their scores"),
         ("report --where horizon>9", 1, "no forecast matches"),
     ],

@@ -74,14 +74,14 @@ def test_too_many_models_leave_the_best_and_the_baseline_and_a_note(draw, tmp_pa
     drawn = draw("horizon", store=stores.ingest(tmp_path, rows.filter(~rare)), top=3)
     assert set(drawn.table["model"]) == {"model-01", "model-02", "the-baseline"}
     assert ["3 of 11 models."] in drawn.find("subtitle")
-    assert "see --top" in drawn.notes
+    assert "--top N shows more" in drawn.notes
 
 
 def test_forecasts_that_would_overlap_are_skipped_and_counted(draw):
     drawn = draw("forecasts", where=["model=sharp", "target_type=Cases"], panels=1)
     assert set(drawn.table["location"]) == {"DE"}
     assert drawn.table["target_end_date"].is_unique().all()
-    assert "In all, 14 of 84 forecasts are drawn." in drawn.notes
+    assert "Showing 14 of 84 forecasts in total." in drawn.notes
 
 
 def test_facets_make_panels_and_too_many_are_counted(draw, store):

@@ -33,7 +33,7 @@ def test_the_week_and_the_forecasts_of_the_week_after_are_left_out(hub, cli):
     assert left_out(exclude_anomalies=True) == TOUCHED
     said = cli("summarise --exclude-anomalies").err
     for words in (
-        "leave out 8 of 32 forecasts",
+        "exclude 8 of 32 forecasts",
         "Gap, then spike: 8",
         "Negative: 0",
         "1 row of 'Replaced data source'",

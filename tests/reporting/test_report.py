@@ -97,7 +97,7 @@ def test_a_hub_too_large_for_the_viewer_keeps_its_latest_rounds_and_says_so(stor
     monkeypatch.setattr(gather, "MOST_NUMBERS", 600)
     hubeval.report(store=store)
     board = data_of()["boards"][0]
-    assert "only rounds from 2021-07-19 on are here. Not shown: 234 of 300 forecasts." in board["viewer_note"]
+    assert "only rounds from 2021-07-19 onwards are shown. Not shown: 234 of 300 forecasts." in board["viewer_note"]
     assert sum(unpacked(each["tables"])["forecasts"].height for each in board["series"]) == 66
     assert board["views"][0]["forecasts"] == 300
 

@@ -61,7 +61,7 @@ def test_without_a_median():
 def test_unpaired_level_gives_a_wis_without_parts_and_one_warning(caplog):
     scores = score_one([0, 1, 2, 3], 10, [0.1, *LEVELS])
     assert [scores[name] for name in ("wis", *PARTS)] == [approx(6.25), None, None, None]
-    assert caplog.text.count("no partner") == 1
+    assert caplog.text.count("unpaired quantile level") == 1
 
 
 def test_level_sets_of_one_size_are_scored_each_by_its_own_levels():

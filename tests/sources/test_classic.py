@@ -176,7 +176,7 @@ def test_crossing_quantiles_are_sorted_on_request(hub):
 
 def test_a_repeated_forecast_is_kept_once_and_counted(hub, cli):
     submit(hub, "good", classic_rows() * 2)
-    assert "1 case (repeated)" in cli("ingest hub").err
+    assert "1 warning (repeated)" in cli("ingest hub").err
     assert hubeval.export("scores").select("n_levels", "wis").rows() == [(3, approx(23 / 3))]
 
 

@@ -101,7 +101,7 @@ def test_as_of_takes_each_values_latest_version_from_a_partitioned_folder(cli):
         frame.write_parquet(write(f"hub/target-data/time-series/target=flu/as_of={day}/part-0.parquet", ""))
     assert scores(as_of="2023-01-30")["observed"].to_list() == [6, 50]
     assert scores()["observed"].to_list() == [7, 50]
-    assert "first version" in cli("ingest hub --as-of 2022-01-01").err
+    assert "start on" in cli("ingest hub --as-of 2022-01-01").err
 
 
 def test_an_old_schema_with_its_own_folder_further_tasks_and_no_end_dates():

@@ -43,7 +43,7 @@ def test_no_config_entry_leads_out_of_the_hub(cli, folder):
     hubverse_config("hub", [hubverse_task({"mean": None})])
     write("hub/hub-config/admin.json", json.dumps({"model_output_dir": folder}))
     result = cli("ingest hub")
-    assert (result.code, "no folder inside the hub" in result.err) == (1, True)
+    assert (result.code, "not a folder inside the hub" in result.err) == (1, True)
 
 
 @pytest.fixture

@@ -65,7 +65,7 @@ def test_describing_columns_do_not_keep_models_apart(cli):
 
 def test_an_unknown_column_that_keeps_models_apart_is_named_and_unit_settles_it(cli):
     write("t.csv", "\n".join([MERGED.replace("expert", "team"), *merged_rows()]))
-    assert "the column team keeps models from overlapping" in cli("ingest t.csv").err
+    assert "the column team keeps models apart" in cli("ingest t.csv").err
     assert "warning" not in cli("ingest t.csv --unit location,forecast_date,horizon").err
     assert cli("pairwise").table["n_overlap"].to_list() == [2] * 4
     assert cli("ingest t.csv --unit locaton").code == 2
@@ -299,7 +299,7 @@ def test_the_hubs_daily_truth_is_summed_for_a_table_of_its_weekly_targets():
 def test_an_observation_that_is_none_of_the_ordered_categories_is_not_scored(cli):
     write("t.csv", "model,predicted_label,predicted,observed\na,low,0.5,High\na,high,0.5,High\n")
     assert scores("t.csv", categories="low,high")["log_score"].to_list() == [None]
-    assert "none of the categories of 1 forecast" in cli("score").err
+    assert "not one of the categories of 1 forecast" in cli("score").err
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,7 @@ def test_a_full_disk_changes_nothing_and_still_gives_answers(hub):
     failed = process("ingest", hub, preexec_fn=little_space)
     assert (failed.returncode, "left as it was" in failed.stderr, "Traceback" in failed.stderr) == (1, True, False)
     answered = process("summarise", "--scale", "log", preexec_fn=little_space)
-    assert (answered.returncode, "in memory alone" in answered.stderr) == (0, True)
+    assert (answered.returncode, "in memory only" in answered.stderr) == (0, True)
     assert snapshot(STORE) == before
 
 
@@ -125,7 +125,7 @@ def test_a_second_writer_exits_with_a_message_and_a_reader_computes_in_memory(ho
     second = cli("ingest hub")
     assert (second.code, "another hubeval run is writing" in second.err) == (1, True)
     read = cli("summarise --scale log")
-    assert (read.table.height, "in memory alone" in read.err) == (2, True)
+    assert (read.table.height, "in memory only" in read.err) == (2, True)
 
 
 def test_a_second_writer_waits_and_a_dead_one_leaves_no_lock(holder):
@@ -151,7 +151,7 @@ def test_a_read_only_store_can_be_read(hub, cli):
     subprocess.run(["chmod", "-R", "a-w", STORE], check=True)
     result = cli("summarise --scale log")
     subprocess.run(["chmod", "-R", "u+w", STORE], check=True)
-    assert (result.table.height, "in memory alone" in result.err, snapshot(STORE)) == (2, True, before)
+    assert (result.table.height, "in memory only" in result.err, snapshot(STORE)) == (2, True, before)
 
 
 def newer(store):

@@ -28,7 +28,7 @@ class Combination:
 def combine(forecasts: pl.DataFrame, how: Combination) -> tuple[pl.DataFrame, Counter[str]]:
     """The ensemble of the forecasts marked `_wanted`, without a `model`; and counts of what was left out, by reason.
 
-    Each has its number of `_members`, and says whether it is `_untrained` for want of history.
+    Each has its number of `_members`, and says whether it is `_untrained` because it has too little history.
     """
     kind, negative = forecasts["output_type"][0], 0
     on_log = how.training.scale == "log" and kind in ("quantile", *POINT_TYPES)

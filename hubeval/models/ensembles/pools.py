@@ -17,7 +17,7 @@ def pool_quantiles(members: Floats, levels: Floats) -> Floats:
         last = last + (last - members[:, -2:-1]) * (1 - levels[-1]) / (levels[-1] - levels[-2])
     knots, reached = np.hstack([first, members, last]), np.concatenate([[0], levels, [1]])
     corners = np.unique(knots)
-    # Just below a corner as well as on it, for the function jumps at a point mass.
+    # Just below a corner as well as on it, because the function jumps at a point mass.
     at = np.column_stack([np.nextafter(corners, -np.inf), corners]).ravel()
     mixture = np.maximum.accumulate(sum(np.interp(at, own, reached) for own in knots) / np.float64(len(knots)))
     right = np.clip(np.searchsorted(mixture, levels - 1e-12), 1, len(at) - 1)

@@ -21,7 +21,7 @@ def qra(past: Past, values: Floats, fit: Indices) -> Floats:
         error = y[which] - factor[:, None] * own
         error -= np.sort(error, axis=1)[np.arange(len(which)), rank[which] - 1, None]
         below, tied = (error < 0).astype(float), (error == 0).astype(float)
-        # The points on the line take up what the others leave over, for the shift is at its best.
+        # The points on the line take up what the others leave over, because the shift is at its best.
         share = (tau * n - below.sum(axis=1)) / tied.sum(axis=1)
         slope = _dot(below, own) + share * _dot(tied, own) - tau * totals[which]
         return tau * error.sum(axis=1) - _dot(below, error), slope * (np.abs(slope) > noise[which])

@@ -59,7 +59,7 @@ def _measure(plot: PlotData, column: str, most: int, also: tuple[str, ...] = ())
     plot.selection.require_columns([column], "--by")
     if column == "model" or (plot.options.relative and column not in plot.selection.unit):
         unit = ", ".join(plot.selection.unit)
-        raise UsageError(f"--by {column}: models do not meet within its values. Choose from: {unit}.")
+        raise UsageError(f"--by {column}: models cannot be compared by this column. Choose from: {unit}.")
     metric = plot.scored().metrics[0]
     rows = plot.scores([metric], [column, *also])
     baseline = plot.baseline(rows) if plot.options.relative else None
@@ -73,8 +73,8 @@ def _measure(plot: PlotData, column: str, most: int, also: tuple[str, ...] = ())
             table = breakdown(panel.rows, tournament, column, [metric], baseline).filter(drawn)
             value = skill_column(tournament, metric, baseline)
             label = "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"
-            plot.say(f"Skill in {words.phrase(metric)} is worked out afresh for each {words.phrase(column)}.")
-            lacking = f"Blank for want of a rival, the baseline or a mean above 0: {table[value].null_count():,}."
+            plot.say(f"Skill in {words.phrase(metric)} is computed separately for each {words.phrase(column)}.")
+            lacking = f"Blank values (no other model, no baseline or no mean above 0): {table[value].null_count():,}."
             cut = " ".join(text for text in (cut, lacking * table[value].has_nulls()) if text)
         else:
             mention_means(plot, panel, [metric])

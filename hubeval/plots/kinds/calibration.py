@@ -35,10 +35,10 @@ def plot_coverage(plot: PlotData) -> Drawing:
     forecasts, intervals = _judged(plot), plot.options.kind == "interval-coverage"
     if intervals:
         value, nominal, label = "interval_coverage", pl.col("interval_range") / 100, "Central interval"
-        title, wrong = "Observations within the interval", "Below it, intervals are too narrow"
+        title, wrong = "Observations within the interval", "Below the line, intervals are too narrow"
     else:
         value, nominal, label = "quantile_coverage", pl.col("quantile_level"), "Quantile level"
-        title, wrong = "Observations at or below the quantile", "Above it, quantiles are too high"
+        title, wrong = "Observations at or below the quantile", "Above the line, quantiles are too high"
     plot.notes.append(f"A calibrated model follows the dotted line. {wrong}.")
     x, y = Axis(0, 1, label, as_percent=True).encoding("x"), Axis(0, 1, title, as_percent=True)
     charts, tables = [], []
@@ -68,7 +68,7 @@ def plot_pit(plot: PlotData) -> Drawing:
     forecasts, bins = _judged(plot), plot.options.bins
     plot.notes.append(
         "The density of the probability that forecasts gave to values up to the observation. Flat is ideal. A U means "
-        "too narrow, a hump too wide, and a pile on the right too low. Models are ordered by relative skill."
+        "too narrow, a hump too wide, and high bars on the right too low. Models are ordered by relative skill."
     )
     rows, tables = [], []
     for panel in plot.panels(forecasts, plot.order_of, most=6):
@@ -84,7 +84,7 @@ def plot_pit(plot: PlotData) -> Drawing:
             described = tips(own, lambda row: [row["model"], f"PIT {row['bin']}: density {row['density']:.2f}"])
             cells = own.select("density", described, start=pl.col("mid") - 0.5 / bins, end=pl.col("mid") + 0.5 / bins)
             chart = bars.histogram(cells, plot.looks[model], Axis(0, 1.03 * max(shared, peaks[model]), None))
-            size = count(own["n"][0], "forecast") + "; a higher axis" * (peaks[model] > shared)
+            size = count(own["n"][0], "forecast") + "; taller y axis" * (peaks[model] > shared)
             charts.append(captioned(chart, model, size))
         rows.append([titled(grid(in_rows(charts, 6)), panel.title, cut)])
         tables.append(panel.labelled(table))

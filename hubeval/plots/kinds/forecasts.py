@@ -28,7 +28,7 @@ def plot_forecasts(plot: PlotData) -> Drawing:
     by_target = forecasts.sort("target_type").partition_by("target_type")
     most = plot.options.panels or MOST_ROWS
     if len(by_target) > most:
-        plot.say(f"Drawn: the first {most} of {len(by_target)} targets. See --panels.")
+        plot.say(f"Showing the first {most} of {len(by_target)} targets. See --panels.")
     named = any(map(plot.options.named, series))
     each = max(1, (most * 4 if named and not plot.options.panels else most) // len(by_target))
     rows, tables = [], []
@@ -49,7 +49,7 @@ def plot_forecasts(plot: PlotData) -> Drawing:
             columns = dict.fromkeys([*keys, "model", *WHEN, *BANDS, "observed"])
             tables.append(piece.select(name for name in columns if name in piece.columns))
     if (drawn := sum(table.height for table in tables)) < forecasts.height:
-        plot.say(f"In all, {drawn:,} of {count(forecasts.height, 'forecast')} are drawn.")
+        plot.say(f"Showing {drawn:,} of {count(forecasts.height, 'forecast')} in total.")
     banded = "lower_50" in tables[0].columns
     key = "the median, with the 50% and 90% intervals where the forecast has them" if banded else "the forecast"
     plot.notes.insert(1, f"Black: observed. Colour: {key}. Models are ordered by relative skill.")
@@ -92,7 +92,7 @@ def _recent(plot: PlotData, forecasts: pl.DataFrame) -> pl.DataFrame:
     chosen = bounded or plot.options.dates or plot.options.set or "horizon" in plot.facets
     if chosen or forecasts["horizon"].n_unique() == 1 or len(days) <= RECENT_ROUNDS:
         return forecasts
-    plot.say(f"Drawn: the last {RECENT_ROUNDS} rounds. See --dates, --horizon and --where 'forecast_date>=DATE'.")
+    plot.say(f"Showing the last {RECENT_ROUNDS} rounds. See --dates, --horizon and --where 'forecast_date>=DATE'.")
     return forecasts.filter(pl.col("forecast_date") >= days[-RECENT_ROUNDS])
 
 
@@ -102,7 +102,7 @@ def _largest(plot: PlotData, forecasts: pl.DataFrame, keys: list[str], most: int
     thin = 2 * pl.col("_n") < pl.col("_n").max()
     kept = sizes.sort(thin, -pl.col("_size"), *keys, nulls_last=True).head(most).sort(keys, nulls_last=True)
     if kept.height < sizes.height:
-        plot.say("For each target, the series with the largest observations are drawn: see --panels and --where.")
+        plot.say("Showing each target's series with the largest observations. See --panels and --where.")
     pieces = forecasts.join(kept, on=keys, how="semi", nulls_equal=True).partition_by(keys, as_dict=True)
     return [pieces[key] for key in kept.select(keys).iter_rows()]
 

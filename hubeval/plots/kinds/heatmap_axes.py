@@ -19,10 +19,10 @@ def axis_labels(plot: PlotData, values: pl.Series) -> dict[Any, str]:
         if (steps % step == 0).all() and steps.sum() / step < MOST_DATES:
             known = pl.date_range(known[0], known[-1], f"{step}d", eager=True)
         if len(known) > MOST_DATES:
-            plot.say(f"Drawn: the latest {MOST_DATES} of {len(known):,} dates. Choose others with --where.")
+            plot.say(f"Showing the latest {MOST_DATES} of {len(known):,} dates. Choose others with --where.")
             known = known.tail(MOST_DATES)
     elif len(known) > MOST_NAMES:
-        plot.say(f"Drawn: the {MOST_NAMES} of {len(known):,} values of {column} with the most forecasts. See --where.")
+        plot.say(f"Showing the {MOST_NAMES} of {len(known):,} values of {column} with the most forecasts. See --where.")
         counts = values.drop_nulls().value_counts(name="_n").sort("_n", column, descending=[True, False])
         known = counts[column].head(MOST_NAMES).sort()
     labels = {value: str(value) for value in known}

@@ -27,8 +27,8 @@ def plot_postprocess(plot: PlotData) -> Drawing:
     metric = plot.scored().metrics[0]
     scores = plot.scores([metric])
     plot.notes.append(
-        "Hollow: raw. Filled: recalibrated. Both are over the forecasts that both have, and the dotted line is no "
-        "change in the score, or ideal coverage. Models are ordered by the raw one's relative skill."
+        "Hollow: raw. Filled: recalibrated. Both use only the forecasts that they share. The dotted line marks no "
+        "change in the score, or ideal coverage. Models are ordered by their raw relative skill."
     )
     rows, tables = [], []
     for panel in plot.panels(scores, plot.skill_order):
@@ -45,7 +45,7 @@ def plot_postprocess(plot: PlotData) -> Drawing:
         rows.append([titled(beside(charts, 16), panel.title, cut)])
         tables.append(panel.labelled(table))
     if not rows:
-        raise DataError("no recalibrated model is chosen together with its raw one. With --where model=..., name both.")
+        raise DataError("no recalibrated model is chosen together with its raw model. Name both in --where model=A,B.")
     return Drawing("Raw and recalibrated forecasts", rows, tables)
 
 

@@ -54,8 +54,8 @@ def plot_ranking(plot: PlotData) -> Drawing:
     rows = plot.scores([metric], ["n_levels"])
     baseline = plot.baseline(rows)
     plot.notes.append(
-        f"Lower is better. Lines are {100 * options.ci:g}% intervals, from a block bootstrap of the forecast dates; an "
-        "arrow lies beyond the axis. On the right: the skill, and the model's share of the forecasts."
+        f"Lower is better. Lines are {100 * options.ci:g}% intervals, from a block bootstrap of the forecast dates. An "
+        "arrow marks a value beyond the axis. On the right: the skill, and the model's share of the forecasts."
     )
     charts, tables = [], []
     for panel, tournament, lost in _contests(plot, rows, metric):
@@ -95,7 +95,7 @@ def plot_pairwise(plot: PlotData) -> Drawing:
         + (f", or no p-value. Test: {options.test}, with Holm's correction." if options.pvalues else ".")
     )
     if options.pvalues and options.test != "block":
-        plot.say("These p-values take forecasts as independent and run too small: see --test block.")
+        plot.say("These p-values assume independent forecasts, so they are too small. See --test block.")
     charts, tables = [], []
     for panel, tournament, lost in _contests(plot, rows, metric):
         models, cut = plot.pick(

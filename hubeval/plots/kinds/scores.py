@@ -29,9 +29,9 @@ BY_SKILL = "Models are ordered by relative skill, best first."
 def mention_means(plot: PlotData, panel: Panel, metrics: list[str]) -> None:
     """Say what makes these means less than comparable."""
     if panel.rows["model"].value_counts()["count"].n_unique() > 1:
-        plot.say("Models made different forecasts, so their means do not compare like for like. See --set.")
+        plot.say("Models made different forecasts, so their means are not directly comparable. See --set.")
     if thinned(panel.rows, ["model"], metrics):
-        plot.say("Means skip the forecasts that cannot give their score.")
+        plot.say("Each mean skips the forecasts for which that score is not defined.")
 
 
 def plot_scores(plot: PlotData) -> Drawing:
@@ -116,7 +116,7 @@ def plot_correlations(plot: PlotData) -> Drawing:
     rows = plot.scores(metrics)
     if len(present(rows, metrics)) < 2:
         raise UsageError(f"plot correlations needs two metrics or more, and has only {some(present(rows, metrics))}.")
-    plot.notes.append("Pearson's correlation over single forecasts. Grey: none, for a score that does not vary.")
+    plot.notes.append("Pearson's correlation over single forecasts. Grey: none, because a score does not vary.")
     colours = Colours([-1, -0.5, 0, 0.5, 1], DIVERGING, False, "Correlation", words.number, False)
     charts, tables = [], []
     for panel in plot.panels(rows, lambda own: []):

@@ -166,7 +166,7 @@ class _Checkout:
         if changed or head not in ours:
             what = f"local changes ({some(sorted(changed), 3)})" if changed else "a commit that fetch did not check out"
             raise DataError(
-                f"{self.folder} has {what}, so it was left alone. Move your work out of it and undo it there, or "
+                f"{self.folder} has {what}, so it was left alone. Copy your work out and undo it in that folder, or "
                 "fetch into another folder with --into."
             )
 
@@ -237,7 +237,7 @@ class _Checkout:
             return ["/*"]
         if not (found := recognise(exists)):
             remedy = "Check the address and --ref, or get all of it with --full."
-            raise DataError(f"{self.remote.url} is no hub at {commit[:10]}: {no_markers()}. {remedy}")
+            raise DataError(f"{self.remote.url} is not a hub at {commit[:10]}: {no_markers()}. {remedy}")
         folder = found[0].find_forecast_folder(found[1], config)
         models = names(folder)
         for model in wanted.models:

@@ -26,7 +26,7 @@ class Remote:
         if not is_url(source):
             path = Path(source).expanduser()
             if not path.exists():
-                raise DataError(f"{hide_credentials(source)} is no URL, and no such folder exists. Check it.")
+                raise DataError(f"{hide_credentials(source)} is not a URL, and no such folder exists. Check it.")
             return cls(url := path.resolve().as_uri(), url)
         scheme, separator, rest = source.partition("://")
         host = (rest if separator else source).rpartition("@")[2]

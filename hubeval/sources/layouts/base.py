@@ -123,7 +123,7 @@ class Layout(ABC):
                 return InputFile(path, name, model, round_id)
             cause = f"its name does not start with a date. Name it YYYY-MM-DD-{model}.csv."
         elif split_name(file_name)[0]:
-            cause = "looks like a submission, but is no CSV, Parquet, Arrow or xlsx file. Save it as one."
+            cause = "looks like a submission, but is not a CSV, Parquet, Arrow or xlsx file. Save it as one."
         else:
             return None
         self.folder.problems.append(Problem(name, None, "file name", cause, "file"))

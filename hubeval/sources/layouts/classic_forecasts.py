@@ -21,10 +21,10 @@ COLUMNS = ("forecast_date", "target", "target_end_date", "location", "type", "qu
 # What a submission says of these is not taken: they come from its folder, its target and the hub's own files.
 _IGNORED = {"model", "horizon", "target_type", "output_type", "output_type_id", "predicted", "n_levels"}
 _IGNORED |= {*DESCRIPTIVE, *TRUTH, *ROW_NUMBERS}
-_OTHER_DATE = "forecast_date is {_day}, and the file's name says {_file_day}. Make them agree."
+_OTHER_DATE = "forecast_date is {_day}, but the file's name says {_file_day}. Make them agree."
 _OTHER_END = (
-    "{target:quoted} from {forecast_date} ends on {_expected}, but target_end_date is {target_end_date}, "
-    "which is what it is scored against. Make them agree."
+    "{target:quoted} from {forecast_date} ends on {_expected}, but target_end_date is {target_end_date}. "
+    "Scoring uses target_end_date. Make the two dates agree."
 )
 
 
@@ -113,6 +113,6 @@ def latest_only(reading: Reading, runs: pl.DataFrame, day: str) -> pl.DataFrame:
     sent = sent.with_columns(_latest=pl.col(day).max().over("model", "forecast_date"))
     earlier = sent.filter(pl.col(day) < pl.col("_latest")).sort("_file", day)
     for row in earlier.iter_rows(named=True):
-        cause = f"the forecasts of {row[day]} give way to those of {row['_latest']}, which are for the same Monday."
+        cause = f"the forecasts of {row[day]} are replaced by those of {row['_latest']}, which are for the same Monday."
         reading.problems.append(Problem(reading.files[row["_file"]].name, None, "superseded", cause, "file"))
     return runs.join(earlier, on=["model", day], how="anti") if earlier.height else runs

@@ -39,7 +39,7 @@ class HubverseLayout(Layout):
     def find_forecast_folder(cls, marker: str, config: Callable[[str], dict[str, Any]]) -> str:
         name = os.path.normpath(str(config(ADMIN).get("model_output_dir") or "model-output"))
         if os.path.isabs(name) or name.split(os.sep)[0] in (".", "..", ".git") or not name.isprintable():
-            raise DataError(f"{ADMIN}: model_output_dir is {name!r}, which is no folder inside the hub. Correct it.")
+            raise DataError(f"{ADMIN}: model_output_dir is {name!r}, which is not a folder inside the hub. Correct it.")
         return name
 
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":

@@ -105,6 +105,6 @@ def _with_round(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) ->
                 round_id=pl.when(named & pl.col("forecast_date").cast(pl.String).ne_missing(in_name)).then(in_name)
             )
     column = min((name for name in columns if name), default="forecast_date")
-    cause = "the round is {_given:quoted}, and the file's name says {_round}. Make them agree."
+    cause = "the round is {_given:quoted}, but the file's name says {_round}. Make them agree."
     runs = reading.drop(runs.with_columns(_given=column), pl.repeat(True, pl.len()) & ~agrees, "file name", cause)
     return runs.drop("_round", "_given")

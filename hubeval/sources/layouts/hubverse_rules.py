@@ -69,7 +69,7 @@ def _check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, output: Out
         _extra=ids.list.set_difference(pl.lit(allowed).implode()),
         _lacking=pl.lit(allowed.head(len(output.required))).implode().list.set_difference(ids),
     )
-    cause = "the forecast has {output_type} {_extra:list}, which the hub's config lacks. Remove it."
+    cause = "the forecast has {output_type} {_extra:list}, which is not in the hub's config. Remove it."
     reading.report(found.filter(pl.col("_extra").list.len() > 0), KIND, cause, "nothing")
     cause = "the forecast lacks {output_type} {_lacking:list}, which the hub requires. Add it."
     reading.report(found.filter(pl.col("_lacking").list.len() > 0), "required id", cause, "nothing")
@@ -82,7 +82,7 @@ def _check_range(reading: Reading, forecasts: pl.DataFrame, output: Output) -> N
     if output.maximum is not None:
         rules[f"is above the hub's maximum of {output.maximum:g}"] = value > output.maximum
     if output.integer:
-        rules["is not a whole number, as the hub requires"] = value != value.floor()
+        rules["is not a whole number, but the hub requires one"] = value != value.floor()
     for cause, broken in rules.items():
         found = forecasts.with_columns(_value=pl.col("values").list.filter(broken).list.first())
         text = "the forecast's value {_value:g} {cause}. Correct it."

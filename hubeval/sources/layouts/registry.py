@@ -24,7 +24,7 @@ def recognise(exists: Callable[[str], bool]) -> tuple[type[Layout], str] | None:
 
 
 def no_markers() -> str:
-    """Why a folder is no hub."""
+    """Why a folder is not a hub."""
     return f"it has none of {', '.join(marker for layout in LAYOUTS for marker in layout.markers)}"
 
 
@@ -34,7 +34,7 @@ def is_hub(path: Path) -> bool:
 
 def open_hub(path: Path) -> Layout:
     if (path / ".git" / UPDATING).exists():
-        raise DataError(f"a fetch into {path} has not finished, so its files are of two commits. Fetch it again.")
+        raise DataError(f"a fetch into {path} has not finished, so it mixes files from two commits. Fetch it again.")
     if not (found := recognise(lambda name: os.path.lexists(path / name))):
-        raise DataError(f"{path} is no hub: {no_markers()}. Name a hub's top folder.")
+        raise DataError(f"{path} is not a hub: {no_markers()}. Name a hub's top folder.")
     return found[0](Confined(path))

@@ -40,7 +40,7 @@ def whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
     size, line = pl.col("n_levels"), pl.col("_line")
     at_an_end = (line == line.min().over("_file")) | (line == line.max().over("_file"))
     short = (size < size.max().over(*alike, "model")) | (at_an_end & (size < size.max().over(alike)))
-    cause = "the forecast for {_named} is shorter than others. The rest may be in a file that was left out: correct it."
+    cause = "the forecast for {_named} has fewer rows than others. The rest may be in a left-out file. Correct that."
     return reading.drop(forecasts, short, "perhaps split", cause, _keys=keys)
 
 
@@ -54,7 +54,7 @@ def warn_of_guesses(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
         target = ["model", *(other for other in (*unit, "observed") if other != name and other in bare.columns)]
         if bare.height and numbered and bare.select(target).is_duplicated().all():
             warn(
-                f"the rows are read as point forecasts, several for each target, told apart by {name} alone. If they "
+                f"the rows are read as point forecasts, several for each target, which differ only in {name}. If they "
                 f"are quantiles or samples, add --column quantile_level={name} or --column sample_id={name}."
             )
     for file in bare["_file"].unique():

@@ -191,7 +191,7 @@ def _natural_scale_only(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
     """scoringutils appends transformed copies of forecasts, which must not be averaged with the forecasts."""
     if "input_scale" not in runs.columns or not (runs["input_scale"] == "natural").any():
         return runs
-    cause = "the forecast is a copy on another scale than natural. Get such scores with --scale."
+    cause = "the forecast is a copy on a transformed scale. Get such scores with --scale."
     copies = pl.col("input_scale") != "natural"
     return reading.drop(runs, copies, "other scale", cause).drop("input_scale")
 

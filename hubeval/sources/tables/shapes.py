@@ -84,7 +84,7 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
 def _from_oracle(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Model output that was joined with oracle output, whose value for a category is 1 if that was observed."""
     kind, oracle = pl.col("output_type"), pl.col("_oracle")
-    cause = "a cdf's oracle_value is not read beside the forecast. Leave the column out, and give it with --truth."
+    cause = "a cdf's oracle_value is not read from a forecast table. Leave the column out, and give it with --truth."
     reading.report(rows.filter(kind == "cdf", oracle.is_not_null()), "columns", cause, "file")
     number = pl.when(~kind.is_in(["pmf", "cdf"])).then(oracle)
     text = pl.when(kind == "pmf", oracle == 1).then("output_type_id").otherwise(number.cast(pl.String))

@@ -27,7 +27,7 @@ def as_known_on(rows: pl.DataFrame, day: date | None, name: str) -> pl.DataFrame
         raise UsageError(f"--as-of needs truth with an as_of column, and {name} has none. Leave --as-of out.")
     known = rows.filter(pl.col("as_of") <= day)
     if known.is_empty():
-        raise DataError(f"--as-of {day}: the first version in {name} is of {rows['as_of'].min()!s}. Give a later date.")
+        raise DataError(f"--as-of {day}: the versions in {name} start on {rows['as_of'].min()!s}. Give a later date.")
     return known
 
 

@@ -25,7 +25,7 @@ def merge(
     """Each forecast with the observation of the first layer that has one. What an earlier merge added is replaced.
 
     A forecast's own observation, as `mark_own` kept it, comes after the first `before_own` layers. That of a binary
-    forecast comes first, for the forecast may define the event.
+    forecast comes first, because the forecast may define the event.
     """
     forecasts = conform(forecasts)
     own = [f"_own_{name}" if f"_own_{name}" in forecasts.columns else pl.lit(None) for name in _MERGED]
@@ -83,5 +83,5 @@ def _ambiguous(matched: pl.DataFrame, truth: pl.DataFrame, keys: list[str]) -> D
     further = [name for name in key_columns(truth) if name not in keys and truth[name].n_unique() > 1]
     return DataError(
         f"the truth has several observations for {name_forecast(matched.row(0, named=True), keys)}: it is split by "
-        f"{some(further)}, which the forecasts lack. Add that to the forecasts, or name its column with --column."
+        f"{some(further)}, which the forecasts lack. Add that column to the forecasts, or name it with --column."
     )

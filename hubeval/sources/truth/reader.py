@@ -75,7 +75,7 @@ class TruthReader:
         for key, needed in (("location", bool(self.locations)), ("target_end_date", undated)):
             if needed and unread and rows.height and key not in rows.columns:
                 cause = (
-                    f"there is no column {key}, so its observations are taken for any. If one of "
+                    f"there is no column {key}, so each observation is used for every {key}. If one of "
                     f"{some(sorted(unread))} holds it, add --column {key}=NAME."
                 )
                 reading.problems.append(Problem(reading.files[0].name, None, "columns", cause, "nothing"))
@@ -153,7 +153,7 @@ def _with_target(reading: Reading, rows: pl.DataFrame, reader: TruthReader, give
             names[index] = candidates[0]
         else:
             raise UsageError(
-                f"{name} has no target column, and the forecasts are for {some(sorted(candidates))}. Say which one it "
-                "observes with --truth-target, or name its target column with --column target=NAME."
+                f"{name} has no target column, and the forecasts are for {some(sorted(candidates))}. Name the file's "
+                "target with --truth-target, or name its target column with --column target=NAME."
             )
     return rows.with_columns(pl.col("target_type").fill_null(reading.per_file(names))) if len(unnamed) else rows
