@@ -1,10 +1,8 @@
 """The machine that hubeval runs on: its cores, and the settings of a process."""
 
-import ctypes
+import atexit
+import gc
 import os
-import sys
-
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def cores() -> list[int]:
@@ -13,11 +11,11 @@ def cores() -> list[int]:
 
 
 def prepare_process() -> None:
-    """For a process that runs nothing but hubeval, before it imports polars and numpy."""
+    """For a process that runs nothing but hubeval, before it imports polars and numpy.
+
+    The allocators keep their defaults. Tuning polars' and the C library's saves only 2% of a paired `ingest`.
+    """
     # The matrices here are small: BLAS threads only cost start-up time, and make sums depend on the core count.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if sys.platform == "linux":
-        # The C library, which allocates for numpy and for bytes, would do as polars' allocator does.
-        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-            mallopt(_M_MMAP_THRESHOLD, 32 << 20)
-            mallopt(_M_TRIM_THRESHOLD, 64 << 20)
+    # Python then exits without searching the libraries' objects for garbage. That saves 10% of a paired `summarise`.
+    atexit.register(gc.freeze)

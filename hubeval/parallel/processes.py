@@ -46,6 +46,7 @@ class Processes:
         os.environ[_SAFE_PATH] = "1"  # loky also starts helper processes, which `env` does not reach.
         env = {
             _SAFE_PATH: "1",
+            "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # Or loky takes a large shard for a leak, and restarts the worker.
             "POLARS_MAX_THREADS": os.environ.get("POLARS_MAX_THREADS") or str(len(cores()[::number])),
         }
         with suppress(OSError):

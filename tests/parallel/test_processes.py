@@ -116,3 +116,14 @@ def test_a_busy_worker_ends_when_its_command_is_killed():
         time.sleep(0.02)
     worker.kill()
     pytest.fail("the worker outlived its command")
+
+
+def test_a_worker_that_holds_much_memory_is_not_restarted():
+    def hold(megabytes):
+        sys.held = b"x" * (megabytes << 20)
+        time.sleep(1.1 if megabytes else 0)  # loky looks at a worker's memory once a second.
+        return os.getpid()
+
+    with Processes("hubeval") as processes:
+        processes.start(1)
+        assert len(set(processes.map(hold, [0, 350, 0]))) == 1
