@@ -1,1 +1,1 @@
-"""Benchmarks and simulations. `make bench` runs them; the figures are in docs/performance.md."""
+"""Benchmarks and simulations. `make bench` runs them; README.md has the figures and targets."""

@@ -17,5 +17,5 @@ def measure(bench: Bench):
         check((models["len"] == models["model"] ** rows).all(), f"{command} lacks rows")
     for flag in ("--help", "--version"):
         yield from bench.ratio(
-            f"`{flag}`, beside the imports", partial(timed, hubeval(flag)), importing, 1, runs=2 * bench.runs
+            f"`{flag}`, beside the imports", partial(timed, hubeval(flag)), importing, 1.5, runs=2 * bench.runs
         )

@@ -1,4 +1,4 @@
-"""How often the tests cry wolf and the intervals cover, on simulated hubs whose true skills are known.
+"""How often the tests find a false difference and the intervals cover, on simulated hubs whose true skills are known.
 
 Each model forecasts 4 horizons at 10 locations with a normal distribution, scored by the WIS. Its error at horizon h is
 the sum of the h weekly shocks in between, so forecasts of neighbouring dates overlap. Half of a shock's variance is

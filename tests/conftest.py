@@ -55,7 +55,7 @@ def cli(capsys):
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "reference").is_dir():
-        pytest.skip("needs the real hubs and reference values in ../shared")
+        pytest.skip("needs real hubs and reference values: see CONTRIBUTING.md")
     return SHARED
 
 

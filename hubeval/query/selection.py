@@ -88,7 +88,7 @@ class Selection:
         main = max(present, key=lambda kind: (sum(name in metric_names(kind) for name in named), kind in scoreable))
         others, own = [kind for kind in present if kind != main], self.parts_of([main])
         absent = {m for part in self.parts for m in part.models} - {m for part in own for m in part.models}
-        text = f"Using {main} forecasts. The store also holds {some(others, 8)} ones: --where output_type={others[0]}."
+        text = f"Using {main} forecasts. For others ({some(others, 8)}), add --where output_type={others[0]}."
         if absent and not any(each.column == "model" for each in self.conditions):
             text += f" Models with no {main} forecasts: {some(sorted(absent), 3)}."
         note(text)

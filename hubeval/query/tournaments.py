@@ -33,7 +33,7 @@ def choose_baseline(scored: Scored, given: str | None, models: Sequence[str]) ->
         raise UsageError(
             f"several models could be the baseline: {some(named, 20)}. Choose with --baseline MODEL (or none)."
         )
-    note(f"The baseline is {named[0]}." if named else "There is no baseline, so no scaled skill: see --baseline.")
+    note(f"The baseline is {named[0]}." if named else "There is no baseline. Name one with --baseline.")
     return named[0] if named else None
 
 

@@ -1,1 +1,1 @@
-"""The vocabulary that every other package shares: column names, output types, metrics and frame layouts."""
+"""The vocabulary that every other package shares: column names, output types, targets and frame layouts."""

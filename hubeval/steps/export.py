@@ -59,7 +59,7 @@ def score_table(store: Store, options: ExportOptions) -> pl.DataFrame:
     )
     scored = select_scores(store, query, metrics=options.metric, every_type=not options.metric)
     if others := sorted({scale for part in store.parts for scale in part.scores} - set(scored.scales)):
-        note(f"The store also holds scores on other scales: --scale {','.join([*scored.scales, *others])}.")
+        note(f"The store holds other scales too. For all of them, add --scale {','.join([*scored.scales, *others])}.")
     selection = scored.selection
     columns = [*selection.columns, *(["n_members"] if "n_members" in scored.rows.collect_schema() else [])]
     table = scored.rows.select(*columns, "scale", *scored.metrics).collect()

@@ -36,7 +36,7 @@ _UNCHANGED = {
     "no_dates": "{} passed through unchanged, because forecast_date or target_end_date is missing.",
     "incomplete": "{} passed through unchanged: the model lacks the total or a region, or their levels differ.",
     "outside": "{} passed through unchanged, because the location is outside the hierarchy.",
-    "no_sum": "{} passed through unchanged, because a target with an upper bound, such as a share, does not add up.",
+    "no_sum": "{} passed through unchanged, because a share, or a target with an upper bound, does not add up.",
 }
 _DOUBTS = {
     "exploded": "{} grew more than 100 times, which can ruin a mean score. --cap 2 limits that.",

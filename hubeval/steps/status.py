@@ -85,7 +85,7 @@ def _lines(store: Store, table: pl.DataFrame) -> Iterator[str]:
 
 
 def _target_line(target: Target) -> str:
-    facts = [target.display_name, f"a {target.kind}", target.units * (target.units != target.kind)]
+    facts = [target.display_name, f"a {target.kind}", f"units: {target.units}" * (target.units not in ("", "count"))]
     limits = {"horizons in {}s": target.step, "at least {:g}": target.minimum, "at most {:g}": target.maximum}
     facts += [text.format(value) for text, value in limits.items() if value is not None]
     return f"{target.name}: {'; '.join(filter(None, facts))}"

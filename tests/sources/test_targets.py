@@ -31,7 +31,7 @@ def test_only_a_declared_bound_clips_a_derived_model():
 
 def test_status_says_what_was_understood_of_each_target(cli):
     percentages(minimum=0)
-    assert "flu: Test positivity; a share; proportion; horizons in weeks; at least 0\n" in cli("status").out
+    assert "flu: Test positivity; a share; units: proportion; horizons in weeks; at least 0\n" in cli("status").out
 
 
 def test_a_target_of_two_model_tasks_has_the_categories_of_both_in_order(tmp_path):
