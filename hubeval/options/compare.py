@@ -15,6 +15,11 @@ _share = partial(option, None, metavar="SHARE", minimum=0, maximum=1)
 _weeks = partial(option, metavar="WEEKS", minimum=1, maximum=5000)
 
 
+def check_ci_level(level: float | None) -> None:
+    if level is not None and not 0 < level < 1:
+        raise UsageError(f"--ci {level:g}: the level must be between 0 and 1. For 90% intervals, write --ci 0.9.")
+
+
 def check_ratio_metric(metric: str | None) -> None:
     if metric and is_metric(metric) and not can_rank(metric):
         raise UsageError(
@@ -116,8 +121,7 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
         check_grouping((self.compare,), "--compare")
         if self.compare in ("scale", "output_type"):
             raise UsageError(f"--compare {self.compare}: such scores are not comparable. Use --by {self.compare}.")
-        if self.ci is not None and not 0 < self.ci < 1:
-            raise UsageError(f"--ci {self.ci:g}: the level must be between 0 and 1. For 90% intervals, write --ci 0.9.")
+        check_ci_level(self.ci)
         if self.ci is not None and not self.ranking:
             raise UsageError("--ci gives intervals for the ranking. Add --ranking, or for pairs use --test block.")
         if self.average_over and (self.ranking or self.test == "none"):

@@ -6,7 +6,7 @@ from pathlib import Path
 from hubeval.errors import UsageError, some
 from hubeval.options.base import describe, option
 from hubeval.options.choices import PLOT_KINDS
-from hubeval.options.compare import ResamplingOptions, SkillOptions, TestName, check_ratio_metric
+from hubeval.options.compare import ResamplingOptions, SkillOptions, TestName, check_ci_level, check_ratio_metric
 from hubeval.options.shared import ScoreQuery, check_grouping
 
 PLOT_FORMATS = (".png", ".svg", ".pdf", ".html", ".json")
@@ -19,8 +19,7 @@ class DrawingOptions(ResamplingOptions, SkillOptions, ScoreQuery):
 
     def check(self) -> None:
         super().check()
-        if not 0 < self.ci < 1:
-            raise UsageError(f"--ci {self.ci:g}: the level must be between 0 and 1. For 90% intervals, write --ci 0.9.")
+        check_ci_level(self.ci)
 
 
 class PlotOptions(DrawingOptions):

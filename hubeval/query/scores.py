@@ -21,7 +21,7 @@ from hubeval.scoring.metric import JOINT
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.score import score_forecasts
 from hubeval.scoring.score_joint import score_joint
-from hubeval.scoring.settings import Settings
+from hubeval.scoring.settings import NATURAL_ONLY, Settings
 from hubeval.store.store import Store
 from hubeval.store.tables import partition_columns, scan
 
@@ -113,7 +113,7 @@ def select_scores(
                 remedy = f"It is for {some(others)} forecasts: use --where output_type=NAME or --by output_type."
             raise UsageError(f"{name} is not a score for {some(kinds)} forecasts. {remedy}")
     if not any(Settings(scale).applies_to(kind) for scale in scales for kind in kinds):
-        raise UsageError(f"{some(kinds)} forecasts are probabilities, which are scored on the natural scale only.")
+        raise UsageError(NATURAL_ONLY.format(some(kinds)))
 
     def adjusted(settings: Settings) -> Settings:
         offset = options.offset if options.offset is not None and settings.scale == "log" else settings.offset

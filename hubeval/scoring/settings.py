@@ -15,6 +15,8 @@ GAPS = {
     "infinite": "an infinite log score for {forecasts} that gave the observation no probability.",
     "incomplete": "no joint score for {forecasts} whose group lacks an observation or does not share its sample ids.",
 }
+# Why a scale does not apply to some forecasts.
+NATURAL_ONLY = "{} forecasts are probabilities, which are scored on the natural scale only."
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from hubeval.query.sets import select
 from hubeval.schema.columns import PROBABILITY_TYPES
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.registry import metric_names
-from hubeval.scoring.settings import Settings
+from hubeval.scoring.settings import NATURAL_ONLY, Settings
 from hubeval.store.store import reading
 
 LEFT_OUT = {
@@ -52,7 +52,7 @@ def importance(options: ImportanceOptions) -> Result:
     offset = store.log_offset if options.offset is None else options.offset
     settings = [Settings(scale, offset) for scale in scales]
     if not all(each.applies_to(kind) for each in settings):
-        raise UsageError(f"{kind} forecasts are probabilities, which are scored on the natural scale only.")
+        raise UsageError(NATURAL_ONLY.format(kind))
 
     members = _members(selection, options, forecasts["model"].unique().sort().to_list())
     note(f"The ensemble is the {method} of {count(len(members), 'model')}.")

@@ -10,6 +10,7 @@ from hubeval.options.shared import ScoreQuery
 from hubeval.output.result import Result
 from hubeval.query.score_cache import Task, tasks_for, update_scores, warn_of_gaps
 from hubeval.schema.columns import COVERAGES
+from hubeval.scoring.settings import NATURAL_ONLY
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store, reading, writing
 
@@ -23,7 +24,7 @@ def score(options: ScoreOptions) -> Result:
         parts = _chosen_parts(store, options)
         tasks = tasks_for(store, parts, options.scale)
         if not tasks:
-            raise UsageError("these forecasts are probabilities, which are scored on the natural scale only.")
+            raise UsageError(NATURAL_ONLY.format("these"))
         done = update_scores(store, tasks, options.scheduler)
         if options.joint_across:
             _try_joint(store, options)

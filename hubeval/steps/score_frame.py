@@ -18,7 +18,7 @@ from hubeval.schema.frames import has_truth
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.scoring.score import score_forecasts
 from hubeval.scoring.score_joint import score_joint
-from hubeval.scoring.settings import Settings
+from hubeval.scoring.settings import NATURAL_ONLY, Settings
 from hubeval.sources.tables.reader import Surroundings, read_table
 from hubeval.sources.tables.shapes import table_shape
 from hubeval.sources.truth.merge import mark_own, merge
@@ -66,7 +66,7 @@ def score_frame(frame: Any, **given: Any) -> pl.DataFrame:
             if settings.applies_to(kind):
                 found.append((scale, *score_forecasts(own, settings)))
     if not found:
-        raise UsageError("these forecasts are probabilities, which are scored on the natural scale only.")
+        raise UsageError(NATURAL_ONLY.format("these"))
     warn_of_gaps((scale, gaps) for scale, _, gaps in found)
     scores = pl.concat((each for _, each, _ in found), how="diagonal")
     described = [s.name for s in scores if not is_metric(s.name) and s.null_count() < scores.height]
