@@ -11,7 +11,7 @@ from hubeval.files.shape import Shape
 from hubeval.schema.columns import DESCRIPTIVE
 from hubeval.schema.frames import FORECAST_TYPES, conform
 from hubeval.sources.columns import KNOWN, require, standard_names
-from hubeval.sources.layouts.classic_names import variable_names
+from hubeval.sources.layouts.classic.names import variable_names
 
 LOCATION_TYPES = {name: FORECAST_TYPES[name] for name in ("location", *DESCRIPTIVE)}
 ANOMALY_TYPES = {name: FORECAST_TYPES[name] for name in ("target_type", "location", "target_end_date")}

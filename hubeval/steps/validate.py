@@ -18,7 +18,7 @@ from hubeval.output.result import Result
 from hubeval.output.writing import json_text
 from hubeval.parallel.workers import map_partitions
 from hubeval.sources.layouts.base import Layout
-from hubeval.sources.layouts.classic_forecasts import monday
+from hubeval.sources.layouts.classic.forecasts import monday
 from hubeval.sources.layouts.registry import is_hub, no_markers, open_hub
 from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.tables.reader import Surroundings, read_table

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from hubeval.errors import DataError
 from hubeval.files.inputs import Confined
-from hubeval.sources.layouts import classic, hubverse
 from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.classic import layout as classic
+from hubeval.sources.layouts.hubverse import layout as hubverse
 
 # A hub has the first that fits.
 LAYOUTS: list[type[Layout]] = [

@@ -18,8 +18,8 @@ from hubeval.sources.assemble import Categories, assemble
 from hubeval.sources.columns import check_declared_unit, forecast_unit
 from hubeval.sources.end_dates import with_end_dates
 from hubeval.sources.gather import gather
-from hubeval.sources.layouts import classic_forecasts as classic
-from hubeval.sources.layouts.classic_names import TARGET
+from hubeval.sources.layouts.classic import forecasts as classic
+from hubeval.sources.layouts.classic.names import TARGET
 from hubeval.sources.tables.guesses import checked_events, settle_binary, warn_of_guesses, whole_forecasts
 from hubeval.sources.tables.shapes import standard_rows, table_shape
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, one_for_each_target

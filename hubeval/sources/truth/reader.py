@@ -17,7 +17,7 @@ from hubeval.files.shape import Shape
 from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET
 from hubeval.schema.frames import conform
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, TRUTH_ALIASES, require, standard_names
-from hubeval.sources.layouts.classic_names import CLASSIC_TRUTH, target_type, variable_names
+from hubeval.sources.layouts.classic.names import CLASSIC_TRUTH, target_type, variable_names
 from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES
 from hubeval.sources.truth.oracle import decode_oracle
 

@@ -7,7 +7,7 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import LEVEL_DECIMALS
-from hubeval.sources.layouts.hubverse_config import HubverseConfig, ModelTask, Output
+from hubeval.sources.layouts.hubverse.config import HubverseConfig, ModelTask, Output
 
 KIND = "not allowed"
 

@@ -7,8 +7,8 @@ from datetime import date
 import polars as pl
 
 from hubeval.files.reading import Reading
-from hubeval.sources.layouts.hubverse_config import HubverseConfig
-from hubeval.sources.layouts.hubverse_forecasts import tidy_tasks
+from hubeval.sources.layouts.hubverse.config import HubverseConfig, targets_of
+from hubeval.sources.layouts.hubverse.forecasts import tidy_tasks
 from hubeval.sources.truth.oracle import decode_oracle
 from hubeval.sources.truth.reader import TruthReader
 
@@ -37,7 +37,9 @@ class HubverseTruth(TruthReader):
 
     def decode(self, rows: pl.DataFrame) -> pl.DataFrame:
         tasks = (task for task in self.config.tasks if "cdf" in task.outputs and "pmf" not in task.outputs)
-        return decode_oracle(rows, self.config.about.targets, [each.name for task in tasks for each in task.targets])
+        return decode_oracle(
+            rows, self.config.about.targets, [each.name for task in tasks for each in targets_of(task)]
+        )
 
     def besides(self, rows: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
         """The time series serves only the targets that the oracle output lacks."""

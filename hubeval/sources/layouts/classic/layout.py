@@ -1,4 +1,4 @@
-"""The layout of the European and US COVID-19 Forecast Hubs."""
+"""Recognising a classic hub, and listing its files."""
 
 from collections.abc import Collection, Sequence
 from datetime import date, timedelta
@@ -9,7 +9,7 @@ from hubeval.files.configs import read_json
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile
 from hubeval.schema.targets import Description
 from hubeval.sources.layouts.base import Layout
-from hubeval.sources.layouts.classic_names import CLASSIC_TRUTH
+from hubeval.sources.layouts.classic.names import CLASSIC_TRUTH
 
 if TYPE_CHECKING:
     import polars as pl
@@ -38,7 +38,7 @@ class ClassicLayout(Layout):
         self.about = Description(named("shortname"), named("baseline"), named("ensemble"), weekly=True)
 
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
-        from hubeval.sources.layouts.classic_forecasts import read_classic
+        from hubeval.sources.layouts.classic.forecasts import read_classic
 
         return read_classic(reading, locations)
 

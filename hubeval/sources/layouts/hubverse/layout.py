@@ -1,4 +1,4 @@
-"""The hubverse layout, in which a config describes the rounds, the targets and the files."""
+"""Recognising a hubverse hub, and listing its files."""
 
 import os
 from collections.abc import Callable, Collection, Sequence
@@ -9,7 +9,7 @@ from hubeval.errors import DataError
 from hubeval.files.configs import read_json
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, split_name
 from hubeval.sources.layouts.base import Layout
-from hubeval.sources.layouts.hubverse_config import HubverseConfig
+from hubeval.sources.layouts.hubverse.config import HubverseConfig
 
 if TYPE_CHECKING:
     import polars as pl
@@ -43,7 +43,7 @@ class HubverseLayout(Layout):
         return name
 
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
-        from hubeval.sources.layouts.hubverse_forecasts import read_hubverse
+        from hubeval.sources.layouts.hubverse.forecasts import read_hubverse
 
         return read_hubverse(reading, self.config)
 
@@ -59,7 +59,7 @@ class HubverseLayout(Layout):
         return []
 
     def truth_reader(self, usual: "TruthReader", own: bool) -> "TruthReader":
-        from hubeval.sources.layouts.hubverse_truth import HubverseTruth
+        from hubeval.sources.layouts.hubverse.truth import HubverseTruth
 
         return HubverseTruth(**vars(super().truth_reader(usual, own)), config=self.config)
 

@@ -15,7 +15,7 @@ from hubeval.schema.targets import CLASSIC_END_OFFSET
 from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, forecast_unit, require, standard_names
 from hubeval.sources.gather import gather, joined
-from hubeval.sources.layouts.classic_names import TARGET, target_type
+from hubeval.sources.layouts.classic.names import TARGET, target_type
 
 COLUMNS = ("forecast_date", "target", "target_end_date", "location", "type", "quantile", "value")
 # What a submission says of these is not taken: they come from its folder, its target and the hub's own files.

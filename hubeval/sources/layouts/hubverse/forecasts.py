@@ -15,8 +15,8 @@ from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, require, standard_names
 from hubeval.sources.end_dates import with_end_dates
 from hubeval.sources.gather import gather
-from hubeval.sources.layouts.hubverse_config import IGNORED, HubverseConfig
-from hubeval.sources.layouts.hubverse_rules import check_against_config
+from hubeval.sources.layouts.hubverse.config import IGNORED, HubverseConfig
+from hubeval.sources.layouts.hubverse.rules import check_against_config
 
 _ALIASES = {"output_type": ("type",), "output_type_id": ("type_id",)}
 

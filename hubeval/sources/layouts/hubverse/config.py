@@ -10,6 +10,7 @@ from hubeval.errors import DataError
 from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET, column_name
 from hubeval.schema.targets import Description, Target
 from hubeval.sources.columns import forecast_unit, standard_names
+from hubeval.sources.layouts.hubverse.tasks import ModelTask, Output, model_task, texts
 
 _ROUND_DATES = ("forecast_date", "reference_date", "origin_date")
 # What a submission says of these is not taken: they come from its folder, the config and the hub's own files.
@@ -20,35 +21,13 @@ _KINDS: dict[str, Any] = dict.fromkeys(("nominal", "ordinal", "binary", "date"),
 
 
 @dataclass(frozen=True)
-class Output:
-    ids: list[str]
-    required: list[str]
-    minimum: float | None
-    maximum: float | None
-    integer: bool
-    samples: tuple[int | None, int | None]
-
-
-@dataclass(frozen=True)
-class ModelTask:
-    # The column that holds the round's id, or else the id itself.
-    round_column: str | None
-    round_id: str | None
-    # The values allowed in each task column: none where the column does not apply.
-    values: dict[str, list[str]]
-    required: dict[str, list[str]]
-    outputs: dict[str, Output]
-    targets: list[Target]
-
-
-@dataclass(frozen=True)
 class HubverseConfig:
     tasks: list[ModelTask]
 
     @classmethod
     def parse(cls, content: dict[str, Any]) -> "HubverseConfig":
         try:
-            return cls([_task(round_, task) for round_ in content["rounds"] for task in round_["model_tasks"]])
+            return cls([model_task(round_, task) for round_ in content["rounds"] for task in round_["model_tasks"]])
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             cause = f"it lacks the entry {error}" if isinstance(error, KeyError) else "an entry has the wrong shape"
             raise DataError(f"hub-config/tasks.json: {cause}. Check it against the hubverse schema.") from None
@@ -73,7 +52,7 @@ class HubverseConfig:
     @cached_property
     def about(self) -> Description:
         """A target that several model tasks declare has the categories of all, and otherwise what the last says."""
-        declared, merged = [target for task in self.tasks for target in task.targets], dict[str, Target]()
+        declared, merged = [target for task in self.tasks for target in targets_of(task)], dict[str, Target]()
         for target in declared:
             merged[target.name] = _updated(merged.get(target.name, target), target)
         targets = {(t.name, repr(t.keys)): replace(merged[t.name], keys=t.keys) for t in declared}
@@ -114,24 +93,6 @@ def _merged(known: list[str], more: list[str]) -> list[str]:
     return merged
 
 
-def _texts(values: Any) -> list[str]:
-    listed = values if isinstance(values, list) else [] if values is None else [values]
-    return [str(int(v)) if isinstance(v, float) and v.is_integer() else str(v) for v in listed if v is not None]
-
-
-def _task(round_: dict[str, Any], task: dict[str, Any]) -> ModelTask:
-    values = {
-        column_name(name): _texts((entry or {}).get("required")) + _texts((entry or {}).get("optional"))
-        for name, entry in task["task_ids"].items()
-    }
-    required = {column_name(name): _texts((entry or {}).get("required")) for name, entry in task["task_ids"].items()}
-    outputs = {kind: _output(entry) for kind, entry in (task.get("output_type") or task["output_types"]).items()}
-    targets = [_target(entry, outputs) for entry in task.get("target_metadata") or []]
-    if round_.get("round_id_from_variable"):
-        return ModelTask(column_name(round_["round_id"]), None, values, required, outputs, targets)
-    return ModelTask(None, str(round_.get("round_id")), values, required, outputs, targets)
-
-
 def _target(entry: dict[str, Any], outputs: dict[str, Output]) -> Target:
     keys, declared, units = entry.get("target_keys") or {}, str(entry.get("target_type")), entry.get("target_units")
     name = entry["target_id"] if len(keys) > 1 else keys.get("target") or entry.get("target_id") or UNNAMED_TARGET
@@ -144,7 +105,7 @@ def _target(entry: dict[str, Any], outputs: dict[str, Output]) -> Target:
         display_name=str(entry.get("target_name") or ""),
         kind=_KINDS.get(declared, by_units),
         units=str(units or ""),
-        keys={column_name(key): _texts(value)[0] for key, value in keys.items()},
+        keys={column_name(key): texts(value)[0] for key, value in keys.items()},
         step=entry.get("time_unit") if entry.get("is_step_ahead") else None,
         minimum=numbers[-1].minimum if numbers else None,
         maximum=numbers[-1].maximum if numbers else None,
@@ -152,15 +113,5 @@ def _target(entry: dict[str, Any], outputs: dict[str, Output]) -> Target:
     )
 
 
-def _output(entry: dict[str, Any]) -> Output:
-    ids = entry.get("output_type_id") or entry.get("type_id") or {}
-    value, samples = entry.get("value") or {}, entry.get("output_type_id_params") or {}
-    required = [text for text in _texts(ids.get("required")) if text != "NA"]
-    return Output(
-        ids=required + [text for text in _texts(ids.get("optional")) if text != "NA"],
-        required=required,
-        minimum=None if value.get("minimum") is None else float(value["minimum"]),
-        maximum=None if value.get("maximum") is None else float(value["maximum"]),
-        integer=value.get("type") == "integer",
-        samples=(samples.get("min_samples_per_task"), samples.get("max_samples_per_task")),
-    )
+def targets_of(task: ModelTask) -> list[Target]:
+    return [_target(entry, task.outputs) for entry in task.metadata]

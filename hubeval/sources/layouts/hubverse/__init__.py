@@ -1,0 +1,1 @@
+"""The hubverse layout, in which a config describes the rounds, the targets and the files."""
