@@ -1,53 +1,29 @@
 """Forecasts in the hubverse layout, read as the hub's own config describes them."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
-from hubeval.errors import some
 from hubeval.files.keys import parse_dates, parse_horizon, require_keys, restore_zeros, tidy_text
-from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
-from hubeval.files.shape import Shape
 from hubeval.schema.columns import DATES, UNNAMED_TARGET
 from hubeval.sources.assemble import assemble
-from hubeval.sources.columns import KNOWN, require, standard_names
 from hubeval.sources.end_dates import with_end_dates
 from hubeval.sources.gather import gather
-from hubeval.sources.layouts.hubverse.config import IGNORED, HubverseConfig
+from hubeval.sources.layouts.hubverse.columns import submission_shape
+from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.rules import check_against_config
-
-_ALIASES = {"output_type": ("type",), "output_type_id": ("type_id",)}
 
 
 def read_hubverse(reading: Reading, config: HubverseConfig) -> pl.DataFrame | None:
-    names = config.about.task_names
-
-    def columns(found: Sequence[str]) -> dict[str, str]:
-        mapping = standard_names([name for name in found if name not in IGNORED or name in names], _ALIASES)
-        require(["output_type", "output_type_id", "value"], list(mapping.values()))
-        strange = [old for old, new in mapping.items() if old not in names and new not in (*_ALIASES, "value")]
-        if strange and reading.thorough:
-            raise BadFileError("columns", f"the hub's config has no column {some(strange)}. Remove it.", 1)
-        # A file must have the columns of at least one model task.
-        needs = [[name for name, values in task.values.items() if values] for task in config.tasks]
-        require(min(needs, key=lambda needed: len(set(needed) - set(found)), default=[]), found)
-        mapping = {old: f"replaced_{new}" if new in (*DATES, "target") else new for old, new in mapping.items()}
-        own = {old: new for old, new in names.items() if old in found}
-        if "target_end_date" in found and "target_end_date" not in own.values():
-            own["target_end_date"] = "target_end_date"
-        return mapping | own | {"value": "predicted"}
-
-    shape = Shape(KNOWN | set(names), columns, numbers=("predicted",), mixed=("output_type_id",))
-    batches = [_keys(reading, gather(reading, rows), config) for rows in read_rows(reading, shape)]
+    written = [gather(reading, rows) for rows in read_rows(reading, submission_shape(reading, config))]
+    batches = [_keys(reading, runs, config) for runs in written]
     if not batches:
         return None
     runs = pl.concat(batches, how="diagonal")
     unit = config.unit(runs.columns, reading.options.unit)
     forecasts = assemble(reading, runs, unit, config.about.categories)
     if reading.thorough:
-        check_against_config(reading, forecasts, config, names)
+        check_against_config(reading, written, config, forecasts)
     return forecasts.drop("_target", strict=False)
 
 

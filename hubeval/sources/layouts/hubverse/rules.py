@@ -13,9 +13,9 @@ KIND = "not allowed"
 
 
 def check_against_config(
-    reading: Reading, forecasts: pl.DataFrame, config: HubverseConfig, names: Mapping[str, str]
+    reading: Reading, written: list[pl.DataFrame], config: HubverseConfig, forecasts: pl.DataFrame
 ) -> None:
-    """`names` leads from the config's task columns to the forecasts' columns."""
+    names = config.about.task_names
     forecasts = forecasts.rename({"_target": "target"}, strict=False)
     if forecasts.is_empty() or not config.tasks:
         return
