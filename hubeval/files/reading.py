@@ -12,6 +12,7 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.problems import BadFileError, LeftOut, Problem, quoted
 from hubeval.options.data import ReadOptions
 from hubeval.schema.frames import name_forecast
+from hubeval.schema.targets import Remark
 
 MOST_LISTED = 20
 
@@ -42,6 +43,8 @@ class Reading:
     digests: dict[str, str] = field(default_factory=dict)
     # The names of all the columns seen, before renaming.
     columns: set[str] = field(default_factory=set)
+    # What was inferred, and the user should know.
+    remarks: list[Remark] = field(default_factory=list)
 
     def refuse(self, file: int, error: BadFileError) -> None:
         if self.thorough or file not in self.bad:

@@ -6,10 +6,11 @@ from datetime import date
 import polars as pl
 
 from hubeval.errors import DataError, some
+from hubeval.ingestion.cautions import find_cautions
 from hubeval.notices import count, warn
 from hubeval.query.observations import mismatch, observations
 from hubeval.schema.columns import UNIT
-from hubeval.schema.frames import has_truth, name_forecast
+from hubeval.schema.frames import name_forecast
 from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
@@ -33,6 +34,7 @@ def check_store(store: Store, changed: list[Source]) -> None:
         _warn_of_other_observations(store, sources)
     for source in changed:
         _warn_of_truth(store, source)
+    store.manifest.cautions = find_cautions(store)
 
 
 def _refuse_twice(forecasts: pl.LazyFrame, unit: list[str], sources: list[Source]) -> None:
@@ -77,14 +79,12 @@ def _warn_if_alone(keys: pl.LazyFrame, unit: list[str], source: Source) -> None:
 def _warn_of_truth(store: Store, source: Source) -> None:
     served = served_by(source, store.ingested)
     parts = [part for each in served for part in each.parts]
-    scored = {part.target_type for part in parts if part.scoreable}
-    bare = [part for part in parts if part.target_type not in scored]
-    if bare and (scored or "truth_files" in source.tables or source.kind in ("table", "truth")):
-        warn(mismatch(store, scan_forecasts(store, bare)))
+    nothing_scored = parts and not any(part.scoreable for each in store.ingested for part in each.parts)
+    if nothing_scored and ("truth_files" in source.tables or not source.is_hub):
+        warn(mismatch(store, scan_forecasts(store, parts)))
     if "truth_files" not in source.tables or not parts:
         return
     truth = observations(store)
-    _warn_of_shared_truth(store, parts, truth)
     _warn_of_unknown_locations(store, source, parts, truth)
     if undated := [part for part in parts if part.scoreable and not part.target_end_dates and part.forecast_dates]:
         days = [date.fromisoformat(day) for part in undated for day in part.forecast_dates]
@@ -92,33 +92,6 @@ def _warn_of_truth(store: Store, source: Source) -> None:
             warn(
                 f"{some(sorted({part.target_type for part in undated}))} has no target_end_date, so one observation "
                 f"scores all rounds from {min(days)} to {max(days)}. If it is for one season, choose that with --where."
-            )
-    if source.kind in ("table", "truth") and not any(s.about.weekly for s in served):
-        day = pl.col("target_end_date").drop_nulls()
-        weekly = (
-            scan_forecasts(store, parts)
-            .group_by("target_type")
-            .agg(weekly=(day.dt.weekday().n_unique() == 1) & (day.n_unique() > 1))
-        )
-        daily = truth.group_by("target_type").agg(daily=day.dt.weekday().n_unique() == 7)
-        if mixed := daily.join(weekly.collect(), on="target_type").filter("daily", "weekly")["target_type"].to_list():
-            warn(
-                f"the forecasts of {some(sorted(mixed))} are a week apart, and their truth is daily. Each is scored "
-                "against the one day on which it ends. If they are weekly totals, give weekly truth."
-            )
-
-
-def _warn_of_shared_truth(store: Store, parts: list[Part], truth: pl.DataFrame) -> None:
-    """A task column that tells one model's forecasts apart, and that the truth lacks."""
-    have = {name for part in parts for name in part.columns}
-    further = [name for name in store.unit if name in have and name not in (*UNIT, "scenario_id", "round_id")]
-    for name in (name for name in further if name not in truth.columns):
-        rest = ["model", "output_type", *(other for other in store.unit if other != name and other in have)]
-        shared = scan_forecasts(store, parts).filter(has_truth()).group_by(rest).agg(pl.col(name).n_unique() > 1)
-        if shared.select(pl.col(name).any()).collect().item():
-            warn(
-                f"the truth has no column {name}, so forecasts that differ in that column are scored against the same "
-                f"observation. If the truth has it under another name, add --column {name}=NAME."
             )
 
 

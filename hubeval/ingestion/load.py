@@ -1,7 +1,7 @@
 """Reading what has changed into the store."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import polars as pl
@@ -14,7 +14,7 @@ from hubeval.ingestion import shards
 from hubeval.ingestion.changes import Changes
 from hubeval.ingestion.merging import Merger, merge_part, touched_parts
 from hubeval.ingestion.rebuild import difference, fingerprints, rebuild
-from hubeval.ingestion.requests import TABLE, Request
+from hubeval.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, UNSCORED, Request
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.schema.columns import TRUTH
@@ -22,7 +22,8 @@ from hubeval.schema.frames import conform, has_truth
 from hubeval.schema.targets import Description
 from hubeval.sources.columns import check_declared_unit
 from hubeval.sources.layouts.base import Layout
-from hubeval.sources.locations import read_anomalies, read_locations
+from hubeval.sources.locations import read_anomalies, read_locations, read_unscored
+from hubeval.sources.model_cards import read_cards
 from hubeval.sources.tables.guesses import settle_binary
 from hubeval.sources.tables.reader import Surroundings, read_table
 from hubeval.sources.truth.combined import read_truth
@@ -30,9 +31,9 @@ from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, key_column
 from hubeval.sources.truth.merge import mark_own, merge
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.store.folder import partition
-from hubeval.store.manifest import OBSERVATIONS, Part, Source
+from hubeval.store.manifest import OBSERVATIONS, Part, Source, StoredFile
 from hubeval.store.store import Store
-from hubeval.store.tables import PARTITION, read_part, read_stored, stage_partition, stage_table
+from hubeval.store.tables import PARTITION, read_part, read_stored, scan_forecasts, stage_partition, stage_table
 from hubeval.store.truth_priority import TruthPriority, hub_targets, served_by, truth_priority
 
 
@@ -43,34 +44,46 @@ class Loader:
     changes: Changes
     merged_with: dict[str, TruthPriority]
 
-    def locations(self, request: Request, files: list[InputFile]) -> None:
+    def hub_list(self, request: Request, name: str, files: list[InputFile]) -> None:
         reading = Reading(files, request.options)
-        table = read_locations(reading)
-        codes = [] if table is None else table["location"].to_list()
-        request.source.origin.padded = [code for code in codes if code.isdigit() and code.startswith("0")]
-        self._keep(request, "locations", table, reading)
+        table = {LOCATIONS: read_locations, ANOMALIES: read_anomalies, UNSCORED: read_unscored}[name](reading)
+        if name == LOCATIONS:
+            codes = [] if table is None else table["location"].to_list()
+            request.source.origin.padded = [code for code in codes if code.isdigit() and code.startswith("0")]
+        self._keep(request, name, table, reading)
 
-    def anomalies(self, request: Request, files: list[InputFile]) -> None:
-        reading = Reading(files, request.options)
-        self._keep(request, "anomalies", read_anomalies(reading), reading)
+    def cards(self, request: Request, files: list[InputFile]) -> None:
+        request.source.cards, problems = read_cards(files)
+        request.index.record({file.name: file_digest(file.path) for file in files}, problems)
+
+    def end_offsets(self, request: Request, hub: Layout, sample: list[InputFile]) -> dict[str, int]:
+        return hub.end_offsets(Reading(sample, request.options))
 
     def truth(self, request: Request) -> None:
-        served = served_by(request.source, self.store.ingested)
-        parts = [part for source in served for part in source.parts]
+        source, served = request.source, served_by(request.source, self.store.ingested)
+        parts = [part for each in served for part in each.parts]
         own = bool(request.hub) and not request.options.truth
         reader = TruthReader(
             targets={part.target_type for part in parts},
-            unit=[] if own else [name for source in served for name in source.unit],
+            unit=[] if own else [name for each in served for name in each.unit],
             locations={code for s in served for code in (s.origin.padded if own else s.about.locations)},
-            weekly=any(source.about.weekly for source in served),
+            about=replace(self.store.about, weekly=any(each.about.weekly for each in served)),
+            forecasts=scan_forecasts(self.store, parts) if parts else None,
             labelled=not own and any(part.output_type in ("pmf", "cdf") for part in parts),
             codes_by_name={} if own else self._surroundings(request).codes_by_name,
         )
+        # Not every file that could hold truth is read, and any may be the one next time.
+        request.index.record({file.name: file_digest(file.path) for file in request.truth_files}, [])
         truth = read_truth(
             request.truth, request.options, request.hub.truth_reader(reader, own) if request.hub else reader
         )
+        source.remarks["truth"] = truth.remarks
+        source.origin.calendar = replace(source.origin.calendar, truth=truth.spacing)
         self._keep(request, "truth_files", truth.observations, *truth.readings)
         self._keep(request, "versions", truth.versions)
+
+    def count_revisions(self, old: StoredFile | None, new: StoredFile | None) -> None:
+        self.changes += _revisions(*(read_stored(self.store.folder, file) if file else None for file in (old, new)))
 
     def submissions(self, request: Request, hub: Layout, jobs: list[shards.Job], processes: Processes) -> None:
         source, priority = request.source, truth_priority(request.source, self.store.ingested)
@@ -102,6 +115,7 @@ class Loader:
         source.unit = [name for name in table.unit if table.forecasts[name].null_count() < table.forecasts.height]
         forecasts = mark_own(table.forecasts)
         source.about = Description(weekly=table.weekly, locations=sorted(forecasts["location"].unique().drop_nulls()))
+        source.remarks["forecasts"] = reading.remarks
         self._keep(request, "truth_rows", table.observations(reading))
         self._keep(request, "merged", _agreed(forecasts, table.further), reading)
         priority = truth_priority(source, self.store.ingested)
@@ -109,7 +123,7 @@ class Loader:
         source.origin.guessed = "_guessed" in forecasts.columns and not forecasts["_own_observed"].count()
         if source.origin.guessed and request.truth:
             # Only the observations can show that bare values are probabilities of an event.
-            reader = TruthReader(set(forecasts["target_type"]), source.unit, source.about.locations, table.weekly)
+            reader = TruthReader(set(forecasts["target_type"]), source.unit, source.about.locations, source.about)
             observations = read_truth(request.truth, request.options, reader).observations
             forecasts = settle_binary(merge(forecasts, [] if observations is None else [observations], None))
             forecasts = Merger(folder, priority)(forecasts)
@@ -143,13 +157,11 @@ class Loader:
         for reading in readings:
             request.index.record(reading.digests, reading.problems)
             _saw(request.source, reading.columns)
-        old = request.source.tables.pop(name, None)
+        request.source.tables.pop(name, None)
         if table is not None and table.height:
             place = partition("observations", origin=name) if name in OBSERVATIONS else name
+            place = partition(ANOMALIES, kind=name) if name == UNSCORED else place
             request.source.tables[name] = stage_table(self.store.folder, table, place)
-        counted = name == "truth_files" or (name == "merged" and not request.truth)
-        if counted and old != request.source.tables.get(name):
-            self.changes += _revisions(read_stored(self.store.folder, old) if old else None, table)
 
 
 def _check_same_files(files: list[InputFile], digests: dict[str, str]) -> None:

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 import polars as pl
 
-from hubeval.schema.columns import DESCRIPTIVE, TRUTH
+from hubeval.schema.columns import DESCRIPTIVE, TOTAL, TRUTH
 from hubeval.schema.frames import has_truth
 from hubeval.sources.truth.merge import merge
 from hubeval.store.folder import Folder
@@ -39,7 +39,8 @@ def merge_part(merger: Merger, part: Part) -> tuple[Part, int]:
     """The part merged anew, or the same part where that changes nothing; and how many forecasts gained truth."""
     before = read_part(merger.folder, part)
     after = merger(before)
-    if after.select(*TRUTH, *DESCRIPTIVE).equals(before.select(*TRUTH, *DESCRIPTIVE)):
+    merged = pl.selectors.by_name(*TRUTH, *DESCRIPTIVE, TOTAL, require_all=False)
+    if after.select(merged).equals(before.select(merged)):
         return part, 0
     return stage_part(merger.folder, after, part.shard), merger.gained(before, after)
 

@@ -4,13 +4,25 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from hubeval.digests import file_digest
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.ingestion.changes import Changes
-from hubeval.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, TRUTH, Request, remembered_request
+from hubeval.ingestion.requests import (
+    ANOMALIES,
+    LOCATIONS,
+    METADATA,
+    TABLE,
+    TRUTH,
+    UNSCORED,
+    Request,
+    reading_order,
+    remembered_request,
+)
 from hubeval.ingestion.shards import is_much, plan
 from hubeval.notices import count, warn
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import at_once
+from hubeval.schema.targets import Spacing
 from hubeval.sources.layouts.base import Layout
 from hubeval.store.manifest import Source, fingerprint
 from hubeval.store.store import Store
@@ -43,7 +55,7 @@ class Refresh:
 
     def update(self, request: Request) -> None:
         source, hub = request.source, request.hub
-        had_truth = "truth_files" in source.tables
+        had_truth, tables = "truth_files" in source.tables, dict(source.tables)
         if hub:
             self._hub(request, hub)
         elif request.groups:
@@ -57,6 +69,9 @@ class Refresh:
         if request.groups and not source.rows:
             raise DataError(_nothing_read(request))
         self._truth(request)
+        counted = "truth_files" if request.truth or had_truth else "merged"
+        if tables.get(counted) != source.tables.get(counted):
+            self.loader.count_revisions(tables.get(counted), source.tables.get(counted))
         needs_truth = request.options.truth or (had_truth and (hub or not observation_files(self.store.ingested)))
         if needs_truth and "truth_files" not in source.tables:
             raise DataError(
@@ -71,24 +86,54 @@ class Refresh:
         request.index.save(self.store.folder, source)
 
     def _hub(self, request: Request, hub: Layout) -> None:
-        source, index, origin = request.source, request.index, request.source.origin
+        index, origin = request.index, request.source.origin
         origin.root, origin.commit = hub.folder.root, hub.commit()
+        origin.senders = sorted({file.model for file in request.files})
         with Processes("hubeval.ingestion.rebuild") as processes:
             # They start up while the truth is read.
             self._start(processes, request, [name for name in request.groups if name not in index.groups])
-            if index.claim(LOCATIONS, files := hub.location_files(), request.rules()):
-                self.loader.locations(request, files)
-            if index.claim(ANOMALIES, files := hub.anomaly_files(), request.rules()):
-                self.loader.anomalies(request, files)
-            source.about = replace(hub.about, locations=hub.about.locations or origin.padded)
-            rules = request.rules(origin.padded)
-            stale = [name for name, files in request.groups.items() if not index.is_current(name, files, rules)]
-            gone = [name for name in index.groups if "/" in name and name not in request.groups]
-            self._start(processes, request, stale)
+            self._learn(request, hub)
+            lists = {LOCATIONS: hub.location_files(), ANOMALIES: hub.anomaly_files(), UNSCORED: hub.unscored_files()}
+            for name, files in lists.items():
+                if index.claim(name, files, request.rules()):
+                    self.loader.hub_list(request, name, files)
+            if index.claim(METADATA, files := hub.metadata_files(), request.rules()):
+                self.loader.cards(request, files)
+            sample = hub.dated_sample(request.files)
+            sampled = request.rules([(file.name, file_digest(file.path)) for file in sample], hub.offset_rules())
+            if origin.sampled != sampled:
+                origin.calendar = replace(origin.calendar, offsets=self.loader.end_offsets(request, hub, sample))
+                origin.sampled = sampled
+            self._learn(request, hub)
             if not request.options.truth:
                 self._truth(request)  # First, so that new forecasts are written once, with their truth.
-            if stale or gone:
-                self.loader.submissions(request, hub, plan(request, stale, gone, rules), processes)
+                self._learn(request, hub)
+            self._submissions(request, hub, processes)
+            self._truth(request)
+            if self._learn(request, hub):  # Only now is it known on which days a user's truth is.
+                self._submissions(request, hub, processes)
+
+    def _learn(self, request: Request, hub: Layout) -> bool:
+        """Describe the hub by its calendar as now known. Returns whether that changes how a round is read."""
+        source, rounds = request.source, sorted({file.round for file in request.files})
+        before, calendar = list(map(hub.round_rules, rounds)), source.origin.calendar
+        calendar = replace(calendar, truth=calendar.truth | self._spacing_of_truth_alone())
+        source.remarks["forecasts"] = hub.learn(request.files, calendar, request.options)
+        source.about = replace(hub.about, locations=hub.about.locations or source.origin.padded)
+        return before != list(map(hub.round_rules, rounds))
+
+    def _spacing_of_truth_alone(self) -> Spacing:
+        alone = (source.origin.calendar.truth for source in self.store.ingested if source.kind == "truth")
+        return {target: days for spacing in alone for target, days in spacing.items()}
+
+    def _submissions(self, request: Request, hub: Layout, processes: Processes) -> None:
+        index, common = request.index, request.rules(request.source.origin.padded)
+        rules = {name: common + hub.round_rules(files[0].round) for name, files in request.groups.items()}
+        stale = [name for name, files in request.groups.items() if not index.is_current(name, files, rules[name])]
+        gone = [name for name in index.groups if "/" in name and name not in request.groups]
+        if stale or gone:
+            self._start(processes, request, stale)
+            self.loader.submissions(request, hub, plan(request, stale, gone, rules), processes)
 
     def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
         files = (file for name in submissions for file in request.groups[name])
@@ -96,24 +141,37 @@ class Refresh:
             processes.start(READERS)
 
     def _context(self, source: Source) -> str:
-        """A digest of what the reading of a table, or of truth by itself, takes from the store's other sources."""
+        """A digest of what the reading of a source takes from the store's other sources."""
         if source.kind == "table":
             hubs = [other for other in self.store.ingested if other.is_hub]
             return fingerprint(
                 [[(hub.unit, hub.tables.get("locations"), hub.about) for hub in hubs], hub_targets(hubs)]
             )
-        return fingerprint(self._forecasts(source) if source.kind == "truth" else None)
+        if source.kind == "truth":
+            return fingerprint(self._forecasts(source))
+        return fingerprint(self._spacing_of_truth_alone() or None)
 
     def _forecasts(self, source: Source) -> list[object]:
         """What is known of the forecasts that a source's truth is for."""
         served = served_by(source, self.store.ingested)
         targets = sorted({part.target_type for each in served for part in each.parts})
-        return [targets, [(s.unit, s.tables.get("locations"), s.about.weekly, s.about.locations) for s in served]]
+        each = [(s.unit, s.tables.get("locations"), s.about.weekly, s.about.locations) for s in served]
+        return [targets, each, self._periods(source)]
+
+    def _periods(self, source: Source) -> list[object]:
+        """What the targets are; and for daily truth, a sketch of the forecasts whose periods it is summed to."""
+        served = served_by(source, self.store.ingested)
+        hubs = [other for other in self.store.ingested if other.is_hub and not source.is_hub]
+        declared = [replace(t, end_offset=None, ends_on="") for each in (*served, *hubs) for t in each.about.targets]
+        if source.about.weekly or not any("day" in days for days in source.origin.calendar.truth.values()):
+            return [declared]
+        parts = [part for each in served for part in each.parts]
+        return [declared, sorted((part.target_type, part.rows, part.target_end_dates) for part in parts)]
 
     def follow_up(self) -> list[Request]:
-        """Read again those tables and truth files that are read in the light of sources that have changed."""
+        """Read again what is read in the light of sources that have changed."""
         followed = []
-        for source in sorted(self.store.ingested, key=lambda source: source.kind == "truth"):
+        for source in sorted(self.store.ingested, key=reading_order):
             if source.origin.context != self._context(source):
                 try:
                     followed.append(remembered_request(self.store, source))
@@ -129,14 +187,18 @@ class Refresh:
     def _truth(self, request: Request) -> None:
         if request.index.claim(TRUTH, request.truth_files, self._truth_rules(request)):
             self.loader.truth(request)
+            # Reading it shows whether it is daily, and so which rules it was read by.
+            request.index.groups[TRUTH][1] = self._truth_rules(request)
 
     def _truth_rules(self, request: Request) -> str:
-        options, about = request.options, self._forecasts(request.source)
-        if request.hub and not options.truth:
-            targets = {part.target_type for part in request.source.parts}
-            about = [target for target in sorted(targets) if target.startswith("Daily ")]
+        options, source, hub = request.options, request.source, request.hub
+        about = self._forecasts(source)
+        if hub and not options.truth:
+            daily = {part.target_type for part in source.parts if part.target_type.startswith("Daily ")}
+            about = [sorted(daily), self._periods(source)]
+        given = options.as_of, options.truth_target, options.truth_aggregate, [path.name for path in options.truth]
         return request.rules(
-            list(request.truth), options.as_of, options.truth_target, about, request.source.tables.get("locations")
+            list(request.truth), given, about, source.tables.get("locations"), hub and hub.truth_rules()
         )
 
     def finish(self) -> None:

@@ -18,10 +18,11 @@ from hubeval.store.manifest import Source, fingerprint
 from hubeval.store.store import Store
 
 # Raise this when a change in the readers makes them give other forecasts for the same files.
-READER_VERSION = 1
+READER_VERSION = 2
 # Group names that no submission has, because those contain a slash.
 TABLE, TRUTH, LOCATIONS, ANOMALIES = "table", "truth", "locations", "anomalies"
-_NOT_REMEMBERED = ("store", "scheduler", "strict", "replace")
+UNSCORED, METADATA = "unscored", "metadata"
+_NOT_REMEMBERED = ("store", "scheduler", "strict", "replace", "baseline")
 
 
 @dataclass
@@ -42,6 +43,10 @@ class Request:
         return self.hub.name if self.hub else "table" if self.groups else "truth"
 
     @property
+    def files(self) -> list[InputFile]:
+        return [file for files in self.groups.values() for file in files]
+
+    @property
     def truth_files(self) -> list[InputFile]:
         return [file for files in self.truth.values() for file in files]
 
@@ -49,6 +54,11 @@ class Request:
         """A digest of all that decides how this source's files are read."""
         reading = {spec.name: getattr(self.options, spec.name) for spec in describe(ReadOptions)}
         return fingerprint([READER_VERSION, reading, self.hub and self.hub.reading_rules(), more])
+
+
+def reading_order(each: Source | Request) -> tuple[bool, bool]:
+    """Tables are read in the light of hubs, and truth by itself in the light of both."""
+    return each.kind == "truth", each.kind == "table"
 
 
 def requests(store: Store, options: IngestOptions) -> list[Request]:
@@ -84,6 +94,7 @@ def remembered_request(store: Store, source: Source, changes: dict[str, Any] | N
     """A source with the options that it was last read with, and those of the `changes` that apply to its kind."""
     hub, chooses = source.is_hub, any(layout.has_truth_sources for layout in LAYOUTS if layout.name == source.kind)
     applies = {"model": hub, "truth-source": chooses, "as-of": hub or "truth" in source.options}
+    applies |= dict.fromkeys(("truth-aggregate", "shares-across"), "truth_files" in source.tables)
     options = source.options | {key: value for key, value in (changes or {}).items() if applies.get(key, True)}
     for path in (*options.get("paths", []), *options.get("truth", [])):
         if not os.path.exists(path):

@@ -35,8 +35,8 @@ class Job:
     unit: list[str] = field(default_factory=list)
 
 
-def plan(request: Request, stale: list[str], gone: list[str], rules: str) -> list[Job]:
-    """The shards to write. The index is changed to say where each submission will be."""
+def plan(request: Request, stale: list[str], gone: list[str], rules: dict[str, str]) -> list[Job]:
+    """The shards to write. The index is changed to say where each submission will be, and by which `rules`."""
     index, jobs = request.index, dict[int, Job]()
     shard_of = {name: entry[2] for name, entry in index.groups.items() if "/" in name}
     weights = dict.fromkeys(shard_of.values(), 0)
@@ -65,7 +65,7 @@ def plan(request: Request, stale: list[str], gone: list[str], rules: str) -> lis
         target, files = job(shard_of[name]), request.groups[name]
         target.files += files
         target.submissions += [name] * len(files)
-        index.expect(name, files, rules, target.shard)
+        index.expect(name, files, rules[name], target.shard)
     return list(jobs.values())
 
 

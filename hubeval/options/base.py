@@ -48,6 +48,8 @@ class Option:
     positional: bool = False
     # An option that is a tuple can be repeated. Unless this is off, it takes `a,b` too.
     split: bool = True
+    # Whether a value may come again, because its place matters.
+    repeats: bool = False
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[str, ...] = ()
@@ -142,7 +144,8 @@ def _convert(spec: Option, value: Any, base: Path | None) -> Any:
     if spec.split and spec.kind is not Path:
         pieces = (item.split(",") if isinstance(item, str) else [item] for item in items)
         items = [p.strip() if isinstance(p, str) else p for piece in pieces for p in piece if p != ""]
-    return tuple(dict.fromkeys(_scalar(spec, item, base) for item in items))
+    values = [_scalar(spec, item, base) for item in items]
+    return tuple(values if spec.repeats else dict.fromkeys(values))
 
 
 def _scalar(spec: Option, value: Any, base: Path | None) -> Any:

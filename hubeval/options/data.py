@@ -49,6 +49,16 @@ class ReadOptions(Options):
     output_type: OutputType | None = option(None, help="The kind of forecast, if a table's columns do not show it.")
     categories: tuple[str, ...] = option((), metavar="LABEL", help="Make categories ordinal: list them, low to high.")
     sort_quantiles: bool = option(False, help="Sort quantiles that cross, instead of leaving the forecast out.")
+    end_offset: int | None = option(
+        None,
+        metavar="DAYS",
+        minimum=-366,
+        maximum=366,
+        help="In a hubverse hub, a target ends this many days after its horizon. Default: as its files and truth show.",
+    )
+    round_dates: Literal["monday", "daily"] | None = option(
+        None, help="Whether a classic hub's daily targets are dated to a Monday. Default: as its files show."
+    )
     date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, help="How to read dates such as 03/04/2021.")
     decimal: Literal["point", "comma"] | None = option(None, help="The decimal mark, for numbers such as 1,234.")
     encoding: str | None = option(
@@ -66,12 +76,15 @@ class ReadOptions(Options):
 
     def renames(self) -> dict[str, str]:
         """`--column`, from old names to new ones."""
-        renames = {}
+        renames: dict[str, str] = {}
         for pair in (pair for text in self.column for pair in re.split(r",(?=[^,=]+=)", text)):
             new, _, old = pair.partition("=")
             if not new.strip() or not old.strip():
                 raise UsageError(f"--column {pair!r}: write NEW=OLD, such as --column location=geography.")
-            renames[column_name(old)] = column_name(new)
+            if renames.setdefault(column_name(old), column_name(new)) != column_name(new):
+                raise UsageError(
+                    f"--column reads {old.strip()} as both {renames[column_name(old)]} and {new}. Keep one."
+                )
         return renames
 
 
@@ -88,8 +101,21 @@ class IngestOptions(ReadOptions, ClusterOptions, StoreOptions):
         (), positional=True, metavar="PATH", help="A hub's folder, or files and folders that form one table."
     )
     truth: tuple[Path, ...] = option((), metavar="FILE", help="Observations, in place of the hub's own.")
-    truth_target: str | None = option(
-        None, metavar="TARGET", help="The target type of a --truth file that has no target column."
+    truth_target: tuple[str, ...] = option(
+        (),
+        metavar="TARGET",
+        split=False,
+        repeats=True,
+        help="The target type of a --truth file that has no target column: one for all files, or one for each.",
+    )
+    truth_aggregate: tuple[str, ...] = option(
+        (),
+        metavar="[TARGET=]HOW",
+        split=False,
+        help="How daily truth becomes that of a week or a month: sum, mean or last. Default: by the kind of target.",
+    )
+    shares_across: str | None = option(
+        None, metavar="COLUMN", help="The column over which the shares of a compositional target add up to 1."
     )
     truth_source: tuple[str, ...] = option(
         (), metavar="SOURCE", help="A classic hub's truth sources, by priority. Default: JHU,OWID,ECDC."
@@ -100,6 +126,28 @@ class IngestOptions(ReadOptions, ClusterOptions, StoreOptions):
     )
     strict: bool = option(False, help="Fail, and change nothing, if a file or a forecast would be left out.")
     replace: bool = option(False, help="Drop every other source from the store.")
+    baseline: str | None = option(
+        None,
+        metavar="MODEL",
+        help="Record the baseline of all later rankings; none for no baseline; auto to forget it.",
+    )
+
+    def check(self) -> None:
+        super().check()
+        self.aggregates()
+
+    def aggregates(self) -> dict[str, str]:
+        """`--truth-aggregate` by target, and under "" for all."""
+        found: dict[str, str] = {}
+        for text in self.truth_aggregate:
+            target, _, how = map(str.strip, text.rpartition("="))
+            if how not in ("sum", "mean", "last"):
+                raise UsageError(f"--truth-aggregate {text}: write sum, mean or last, or TARGET=sum for one target.")
+            if found.setdefault(target, how) != how:
+                raise UsageError(
+                    f"--truth-aggregate is both {found[target]} and {how} for {target or 'all'}. Keep one."
+                )
+        return found
 
 
 class ValidateOptions(ReadOptions, TableOptions):
@@ -121,11 +169,14 @@ class StatusOptions(SelectOptions, TableOptions):
     example = "hubeval status\nhubeval status --availability --by model,location"
 
     problems: bool = option(False, help="List what ingest left out or warned about, by file and line.")
+    models: bool = option(False, help="List the models, with what their teams say of them.")
     availability: bool = option(False, help="Count the forecasts for each combination of --by, zeros included.")
     by: tuple[str, ...] = option((), metavar="COLUMN", help="What to count by. Default: model,target_type.")
 
     def check(self) -> None:
         super().check()
+        if self.models and (self.problems or self.availability or self.by):
+            raise UsageError("--models is a table of its own, so leave out --problems, --availability and --by.")
         if self.problems and (self.availability or self.by or self.where or self.set or self.excludes):
             raise UsageError("--problems lists files, so leave out --availability, --by, --where and --set.")
 

@@ -8,6 +8,9 @@ from hubeval.options.base import option
 from hubeval.options.shared import ClusterOptions, ScoreQuery, SelectOptions, TableOptions, check_grouping
 from hubeval.schema.columns import Scale
 
+# As `--joint-across`: the columns that follow from the hub's `compound_taskid_set`.
+AS_DECLARED = "auto"
+
 
 class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
     """Score every forecast that has an observation, and keep the scores in the store.
@@ -23,7 +26,10 @@ class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
         (), metavar="PERCENT", minimum=1, maximum=99.99, help="Intervals to give coverage for, besides 50, 90 and 95."
     )
     joint_across: tuple[str, ...] = option(
-        (), metavar="COLUMN", help="Treat samples as joint across these columns: energy and variogram scores."
+        (),
+        metavar="COLUMN",
+        help="Treat samples as joint across these columns, for energy and variogram scores. "
+        "auto follows the hub's compound_taskid_set.",
     )
 
     def check(self) -> None:

@@ -40,6 +40,9 @@ class SelectOptions(StoreOptions):
         split=False,
         help=f"Exclude anomalies of this kind, or all. Default: all but '{BOOKKEEPING}'.",
     )
+    exclude_unscored: bool = option(
+        False, help="Leave out the locations and dates that the hub lists as unscored, because they were partly known."
+    )
     max_revision: float | None = option(
         None,
         metavar="SHARE",
@@ -66,8 +69,8 @@ class SelectOptions(StoreOptions):
 
     @property
     def excludes(self) -> bool:
-        """Whether anomalies or revised observations are left out."""
-        return self.lists_anomalies or self.max_revision is not None
+        """Whether anomalies, unscored dates or revised observations are left out."""
+        return self.lists_anomalies or self.exclude_unscored or self.max_revision is not None
 
     def selecting(self) -> dict[str, Any]:
         """The options that choose forecasts, for a step that hands its choice on to another."""

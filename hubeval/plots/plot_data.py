@@ -19,9 +19,9 @@ from hubeval.plots.charts.palette import Look
 from hubeval.plots.curves import location_names, name_values
 from hubeval.plots.option_notes import flags, given_of
 from hubeval.plots.standings import BROAD, by_skill, featured, in_order, model_looks, rankable, recalibrated
+from hubeval.query.baseline import choose_baseline
 from hubeval.query.scores import Scored, converted_forecasts, select_scores
 from hubeval.query.sets import select
-from hubeval.query.tournaments import choose_baseline
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.store import Store
 
@@ -76,7 +76,7 @@ class PlotData:
 
     def baseline(self, rows: pl.DataFrame) -> str | None:
         """For plots whose numbers depend on it."""
-        return choose_baseline(self.scored(), self.options.baseline, rows["model"].unique().sort().to_list())
+        return choose_baseline(self.store, self.options.baseline, rows["model"].unique().sort().to_list())
 
     def scored(self, metrics: Sequence[str] = ()) -> Scored:
         if self._scored is None:

@@ -10,6 +10,7 @@ from hubeval.compare.pairwise import skill_names, skill_table
 from hubeval.compare.summary import summary_table
 from hubeval.compare.tournament import Tournament, number_rows
 from hubeval.plots.charts.palette import Look, looks_for
+from hubeval.query.baseline import likeliest_baselines
 from hubeval.scoring.registry import can_rank
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
@@ -23,8 +24,8 @@ def model_looks(store: Store) -> dict[str, Look]:
     counts = scan_forecasts(store, store.parts).group_by("model").len().collect().rows() if store.parts else []
     derived = set(store.derived_models)
     models = [model for model, n in sorted(counts, key=lambda row: (row[0] in derived, -row[1], row[0]))]
-    named = [model for model in models if "baseline" in model.lower() and model not in derived]
-    grey = store.about.baseline if store.about.baseline in models else named[0] if len(named) == 1 else None
+    named = likeliest_baselines(store, [model for model in models if model not in derived])
+    grey = named[0] if len(named) == 1 else None
     return looks_for(models, grey, recalibrated(store))
 
 

@@ -1,4 +1,4 @@
-"""`--exclude-anomalies` and `--max-revision`: which targets they leave out, and how many forecasts that is."""
+"""`--exclude-anomalies`, `--exclude-unscored` and `--max-revision`: which targets they leave out."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +18,7 @@ from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, source_table
 
 UNNAMED = "unnamed"
+UNSCORED = "listed by the hub as unscored"
 
 
 def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFrame) -> pl.DataFrame:
@@ -38,7 +39,10 @@ def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFr
             )
         kinds.append(f"revised by more than {100 * options.max_revision:g}%")
         found.append(revised(targets, versions, options.max_revision, kinds[-1]))
-    hits = pl.concat(found)
+    if options.exclude_unscored:
+        kinds.append(UNSCORED)
+        found.append(_unscored(store, targets).with_columns(anomaly=pl.lit(UNSCORED)))
+    hits = pl.concat(found, how="diagonal")
     left_out = hits.drop("anomaly").unique()
     counts = dict.fromkeys(kinds, 0) | dict(hits.group_by("anomaly").agg(pl.col("_n").sum()).iter_rows())
     lines = [f"  {kind}: {n:,}" for kind, n in sorted(counts.items(), key=lambda item: (-item[1], item[0]))]
@@ -46,6 +50,19 @@ def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFr
     twice = " Some are counted under several kinds." if sum(counts.values()) > total else ""
     note("\n".join([f"Anomalies exclude {total:,} of {count(chosen, 'forecast')}.{twice}", *lines]))
     return left_out.select(store.unit)
+
+
+def _unscored(store: Store, targets: pl.DataFrame) -> pl.DataFrame:
+    listed = source_table(store, "unscored")
+    if listed is None:
+        raise DataError("the hub lists no unscored locations and dates. Leave out --exclude-unscored.")
+    known = pl.Series([code for source in store.ingested for code in source.about.locations], dtype=pl.String)
+    if len(known) and (strangers := listed.filter(~pl.col("location").is_in(known.implode()))).height:
+        warn(
+            f"the hub's list of unscored dates has {count(strangers.height, 'row')} whose location is not one of its "
+            f"codes ({some(strangers['location'].unique().sort(), 3)}). Those forecasts are still scored."
+        )
+    return targets.join(listed, on=listed.columns, how="semi")
 
 
 def _listed(store: Store, path: Path | None) -> pl.DataFrame:

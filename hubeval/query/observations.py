@@ -3,6 +3,7 @@
 import polars as pl
 
 from hubeval.errors import some
+from hubeval.schema.columns import TOTAL
 from hubeval.sources.truth.combined import first_available
 from hubeval.sources.truth.frames import OBSERVATION_TYPES
 from hubeval.store.store import Store
@@ -12,8 +13,8 @@ from hubeval.store.truth_priority import observation_files
 
 def observations(store: Store) -> pl.DataFrame:
     """One row a target: `target_type`, `location`, `target_end_date`, any further keys, and what was observed."""
-    layers = [read_stored(store.folder, file) for file in observation_files(store.ingested)]
-    return first_available(layers) if layers else pl.DataFrame(schema=OBSERVATION_TYPES)
+    layers = [read_stored(store.folder, file).drop(TOTAL, strict=False) for file in observation_files(store.ingested)]
+    return first_available(layers, ("forecast_date", "horizon")) if layers else pl.DataFrame(schema=OBSERVATION_TYPES)
 
 
 def mismatch(store: Store, forecasts: pl.LazyFrame) -> str:

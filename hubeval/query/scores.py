@@ -12,15 +12,16 @@ from hubeval.options.shared import ScoreQuery
 from hubeval.parallel.workers import map_partitions
 from hubeval.query import score_cache
 from hubeval.query.conditions import condition_expr
+from hubeval.query.group_scores import asks_for_compositions, composition_scores, compositions, joint_scores
 from hubeval.query.score_cache import Task, compute_scores, is_stored, settings_for, tasks_for
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.schema.columns import OUTPUT_TYPES, POINT_TYPES, SCALES, coverage_percent
+from hubeval.schema.targets import Remark
 from hubeval.scoring.convert import one_each, to_points, to_quantiles
 from hubeval.scoring.metric import JOINT
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.score import score_forecasts
-from hubeval.scoring.score_joint import score_joint
 from hubeval.scoring.settings import NATURAL_ONLY, Settings
 from hubeval.store.store import Store
 from hubeval.store.tables import partition_columns, scan
@@ -85,13 +86,28 @@ def chosen_scales(selection: Selection, asked: Sequence[str]) -> list[str]:
     return scales["scale"].to_list()
 
 
+def cautions_for(selection: Selection) -> list[Remark]:
+    """What ingest found doubtful about these targets. Where none has scores, an error will say why."""
+    targets = {part.target_type for part in selection.parts}
+    scored = any(part.scoreable for part in selection.parts)
+    return [each for each in selection.store.manifest.cautions if scored and each.concerns(targets)]
+
+
 def select_scores(
     store: Store, options: ScoreQuery, by: Sequence[str] = (), metrics: Sequence[str] = (), *, every_type: bool = False
 ) -> Scored:
     """The scores that the options choose. `by` and `metrics` are checked against what there is."""
     selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale"])
+    for caution in cautions_for(selection):
+        warn(caution.text)
     joint = store.manifest.scoring.get("joint_across", []) if not options.as_ else []
+    if not options.as_ and asks_for_compositions(selection, metrics, joint):
+        return _of_compositions(selection, options, metrics)
+    if not metrics and compositions(selection):
+        note(
+            "Each share is scored by itself. To score them together: --metric brier_score or energy_score."
+        )
     if set(metrics) & set(metric_names(JOINT)) and not joint:
         raise UsageError(
             f"--metric {metrics[0]} scores joint samples. First run `hubeval score --joint-across location`."
@@ -128,16 +144,31 @@ def select_scores(
         tasks = [(part, adjusted(s)) for part, s in tasks_for(store, selection.parts_of(marginal), scales)]
         frames = [selection.restrict(pl.concat(stored, how="diagonal"))] if (stored := _stored(store, tasks)) else []
         if len(marginal) < len(kinds):
-            frames += _joint(selection, joint, scales, adjusted)
+            frames += joint_scores(selection, joint, [adjusted(Settings(s, store.log_offset)) for s in scales])
     if not frames:
         raise selection.nothing_scored()
     rows = pl.concat(frames, how="diagonal")
     have = rows.collect_schema()
     rows = rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in available if name not in have)
-    for condition in selection.score_conditions:
-        if condition.column != "scale":
-            rows = rows.filter(condition_expr(condition, pl.Float64(), list))
-    return Scored(selection, rows, list(metrics or available), scales, list(kinds))
+    return Scored(selection, _meeting(selection, rows), list(metrics or available), scales, list(kinds))
+
+
+def _meeting(selection: Selection, rows: pl.LazyFrame) -> pl.LazyFrame:
+    conditions = (each for each in selection.score_conditions if each.column != "scale")
+    return rows.filter(True, *(condition_expr(each, pl.Float64(), list) for each in conditions))
+
+
+def _of_compositions(selection: Selection, options: ScoreQuery, metrics: Sequence[str]) -> Scored:
+    """Models that gave means and models that gave samples are scored alike, so they are one output type here."""
+    if chosen_scales(selection, options.scale) != ["natural"]:
+        raise UsageError(f"--metric {metrics[0]} scores shares on the natural scale only. Leave out --scale.")
+    if wrong := [each for each in selection.score_conditions if each.column not in ("scale", *metrics)]:
+        raise UsageError(f"--where {wrong[0]}: a composition has only the scores that --metric names. Leave it out.")
+    selection = replace(selection, parts=compositions(selection))
+    if not (frames := composition_scores(selection, metrics)):
+        raise selection.nothing_scored()
+    rows = _meeting(selection, pl.concat(frames, how="diagonal"))
+    return Scored(selection, rows, list(metrics), ["natural"], selection.output_types[:1])
 
 
 def _metrics(selection: Selection, kinds: Sequence[str], asked: Sequence[float], joint: bool) -> list[str]:
@@ -202,17 +233,3 @@ def converted_forecasts(selection: Selection, kind: str, levels: Sequence[float]
     if lost := forecasts.select(pl.struct("model", *selection.unit).n_unique()).item() - usable.height:
         warn(f"left out {count(lost, 'quantile forecast')} with no median.")
     return usable
-
-
-def _joint(selection: Selection, across: Sequence[str], scales: Sequence[str], adjusted: Adjust) -> list[pl.LazyFrame]:
-    note(f"Samples are scored jointly across {some(across)}. --metric crps gives the scores of single forecasts.")
-    forecasts = selection.forecasts_in(selection.parts_of(["sample"])).collect()
-    offset = selection.store.log_offset
-    found = [score_joint(forecasts, selection.unit, across, adjusted(Settings(scale, offset))) for scale in scales]
-    score_cache.warn_of_gaps((scale, gaps) for scale, (_, gaps) in zip(scales, found, strict=True))
-    if any(gaps["incomplete"] for _, gaps in found) and not any(scores.height for scores, _ in found):
-        raise DataError(
-            f"no samples are joint across {some(across)}: that needs the same sample ids, and an observation, in every "
-            "member of a group. Try other columns, or run `hubeval score` without --joint-across."
-        )
-    return [scores.lazy() for scores, _ in found]

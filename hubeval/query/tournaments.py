@@ -7,34 +7,14 @@ import numpy as np
 import polars as pl
 
 from hubeval.compare.tournament import Tournament
-from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.errors import DataError, UsageError, some
 from hubeval.notices import count, note, warn
 from hubeval.options.compare import check_ratio_metric
 from hubeval.parallel.workers import map_partitions
+from hubeval.query.baseline import choose_baseline
 from hubeval.query.scores import Scored
 from hubeval.schema.columns import DATES
 from hubeval.scoring.registry import best_value
-
-
-def choose_baseline(scored: Scored, given: str | None, models: Sequence[str]) -> str | None:
-    """The model given; else the one that the hub's config names; else the only one with `baseline` in its name."""
-    store = scored.selection.store
-    everyone = sorted({model for part in store.parts for model in part.models})
-    if given in everyone:
-        return given
-    if given == "none":
-        return None
-    if given and given != "auto":
-        raise UsageError(f"--baseline {given}: there is no such model. {suggest(given, everyone)}")
-    named = [model for model in models if "baseline" in model.lower()]
-    named = [model for model in named if model not in scored.selection.derived_models] or named
-    named = [model for model in everyone if model == store.about.baseline] or named
-    if len(named) > 1:
-        raise UsageError(
-            f"several models could be the baseline: {some(named, 20)}. Choose with --baseline MODEL (or none)."
-        )
-    note(f"The baseline is {named[0]}." if named else "There is no baseline. Name one with --baseline.")
-    return named[0] if named else None
 
 
 def require_ratios(scores: pl.Series) -> None:
@@ -105,7 +85,7 @@ def split(
 def model_groups(scored: Scored, by: Sequence[str], metric: str, given: str | None) -> tuple[list[Group], str | None]:
     """The models' tournaments, and the baseline."""
     rows = comparable_scores(scored, by, metric)
-    baseline = choose_baseline(scored, given, rows["model"].unique().sort().to_list())
+    baseline = choose_baseline(scored.selection.store, given, rows["model"].unique().sort().to_list())
     return split(rows, by, scored.selection.unit, metric, scored.selection.derived_models), baseline
 
 

@@ -87,6 +87,8 @@ class Report:
     # What became of the store's forecasts, and why some were not chosen.
     account: pl.DataFrame
     left_out: list[str]
+    # Why the scores may not mean what they seem to.
+    cautions: list[str]
     problems: pl.DataFrame
     problems_note: str
     provenance: list[tuple[str, str]]

@@ -13,11 +13,11 @@ from hubeval.parallel.workers import map_partitions
 from hubeval.plots import words
 from hubeval.plots.curves import CURVED_TYPES, location_names
 from hubeval.plots.standings import BROAD, model_looks
+from hubeval.query.baseline import choose_baseline
 from hubeval.query.observations import observations
-from hubeval.query.scores import Scored, converted_forecasts, select_scores
+from hubeval.query.scores import Scored, cautions_for, converted_forecasts, select_scores
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.query.tournaments import choose_baseline
 from hubeval.reporting import provenance
 from hubeval.reporting.boards import board
 from hubeval.reporting.content import Board, Report
@@ -49,7 +49,7 @@ def gather(store: Store, options: ReportOptions) -> Report:
         raise selection.empty()
     counts = pl.concat(each.counts for each in chosen)
     models = counts.filter("judged")["model"].unique().sort().to_list()
-    scope = ReportScope(selection, options, choose_baseline(scored, options.baseline, models))
+    scope = ReportScope(selection, options, choose_baseline(store, options.baseline, models))
     truth = observations(store)
     numbers = sum(e.counts["n"].sum() * numbers_each(e.output_type) for e in chosen if e.output_type in CURVED_TYPES)
 
@@ -78,6 +78,7 @@ def gather(store: Store, options: ReportOptions) -> Report:
         recent=options.recent,
         broad=BROAD,
         account=provenance.account(store, boards, sizes),
+        cautions=[each.text for each in cautions_for(selection)],
         left_out=list(provenance.left_out(scope)),
         problems=problems,
         problems_note=problems_note,

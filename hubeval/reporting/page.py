@@ -29,7 +29,7 @@ def render_page(report: Report) -> bytes:
     parts = (folder.joinpath(f"scripts/{name}.js").read_text("utf-8") for name in SCRIPTS)
     script = '"use strict";\n{\n' + "\n".join(parts) + "}\n"
     metrics = dict.fromkeys(name for board in report.boards for name in board.metrics)
-    data = {name: value for name, value in vars(report).items() if name != "looks"} | {
+    data = {name: value for name, value in vars(report).items() if name not in ("looks", "cautions")} | {
         "styles": [(model, look.colour, look.dash) for model, look in report.looks.items()],
         "metrics": [_about(name) for name in metrics],
         "terms": _terms(report),
@@ -41,6 +41,7 @@ def render_page(report: Report) -> bytes:
     page = Template(folder.joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(report.title),
         summary=escape(report.summary),
+        cautions="".join(f'<p class="notice caution"><b>Caution:</b> {escape(text)}</p>' for text in report.cautions),
         version=escape(report.version),
         style=folder.joinpath("page.css").read_text("utf-8"),
         leaderboards="\n".join(_plain_leaderboard(board) for board in report.boards if board.views),

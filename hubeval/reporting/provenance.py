@@ -41,6 +41,7 @@ def provenance(scope: ReportScope, truth_sources: Counter[str]) -> Iterator[tupl
             yield "Truth file" if source.kind == "truth" else "Table", files or source.name
         if as_of := source.options.get("as-of"):
             yield "Truth as of", str(as_of)
+        yield from (("Inferred", remark.text) for remark in source.inferred)
     used = (f"{_short(name)} ({count(n, 'forecast')})" for name, n in sorted(truth_sources.items()))
     yield "Source of the truth", ", ".join(used) or "none yet"
     yield "Baseline", scope.baseline or "none"

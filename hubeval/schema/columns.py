@@ -22,6 +22,10 @@ DESCRIPTIVE = ("location_name", "population")
 DATES = ("forecast_date", "target_end_date")
 LISTS = ("levels", "labels", "values")
 TRUTH = ("observed", "observed_label", "truth_source")
+# Beside an observed share, the count that it is a share of.
+TOTAL = "_total"
+# Stands between the categories in `observed_label` where several tie, as two weeks may for the peak.
+TIE = " | "
 
 # The target type of a table that names none.
 UNNAMED_TARGET = "target"

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from hubeval.schema.columns import PROBABILITY_TYPES
+
 KEY_TYPES: dict[str, pl.DataType] = {
     "model": pl.String(),
     "target_type": pl.String(),
@@ -48,6 +50,12 @@ def has_truth() -> pl.Expr:
     by_label = pl.col("output_type") == "pmf"
     labelled, numeric = pl.col("observed_label").is_not_null(), pl.col("observed").is_not_null()
     return pl.when(by_label).then(labelled).otherwise(numeric | (labelled & (pl.col("output_type") == "cdf")))
+
+
+def centre() -> pl.Expr:
+    """The middle of a forecast's values, which shows their size. Probabilities have none."""
+    values, kind = pl.col("values"), pl.col("output_type")
+    return pl.when(~kind.is_in(PROBABILITY_TYPES)).then(values.list.median())
 
 
 def name_forecast(row: dict[str, object], columns: Sequence[str]) -> str:

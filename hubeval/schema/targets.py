@@ -1,7 +1,10 @@
 """What is forecast: a `Target`, and the `Description` that a hub or a table gives of itself."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Literal
+
+Kind = Literal["count", "level", "share", "category"]
 
 
 @dataclass(frozen=True)
@@ -10,18 +13,48 @@ class Target:
     name: str
     display_name: str = ""
     # What one observation is: a count of events in a period, a level on a day, a share, or a category; and its units.
-    kind: Literal["count", "level", "share", "category"] | None = None
+    kind: Kind | None = None
     units: str = ""
     # The values of the task columns that make a forecast one of this target.
     keys: dict[str, str] = field(default_factory=dict)
-    # Horizon h ends h such steps (day, week or month) and `end_offset` days after the round's date.
+    # Horizon h ends h such steps (day, week or month) and `end_offset` days after the date in the column `origin`.
     step: str | None = None
-    end_offset: int = 0
+    origin: str = "forecast_date"
+    end_offset: int | None = None
+    # Where no offset is known, the day on which the truth's periods end: a weekday's name, or `first` or `last`.
+    ends_on: str = ""
     # Only bounds that the hub declares.
     minimum: float | None = None
     maximum: float | None = None
     # By output type, pmf or cdf: the categories or thresholds from low to high, if they have an order.
     categories: dict[str, list[str]] = field(default_factory=dict)
+    # Of a composition: the column over which its shares add up to 1 (several, if in doubt), with its values.
+    members: dict[str, list[str]] = field(default_factory=dict)
+    # The task columns that one draw of its samples runs across.
+    joint_across: list[str] = field(default_factory=list)
+
+
+def words_of(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+|%", text.lower())
+
+
+def is_cumulative(name: str) -> bool:
+    return bool({"cum", "cumul", "cumulative"} & set(words_of(name)))
+
+
+_SHARES = {"proportion", "proportions", "prop", "percent", "percentage", "pct", "%", "share", "fraction", "positivity"}
+_EVENTS = {"inc", "incident", "incidence", "new", "admissions"}
+_LEVELS = {"prevalence", "prev", "occupancy", "occupied", "beds", "census", "current", "active", "inpatients"}
+
+
+def kind_by_name(name: str, units: str = "") -> Kind:
+    """What the name and the units of a numeric target suggest."""
+    words = set(words_of(f"{name} {units}"))
+    if words & _SHARES and units != "count":
+        return "share"
+    if is_cumulative(name) or (words & _LEVELS and not words & _EVENTS):
+        return "level"
+    return "count" if units in ("", "count") or words & _EVENTS else "level"
 
 
 # In a classic hub, horizon 1 from a Monday ends on the Saturday of the same week.
@@ -31,16 +64,55 @@ CLASSIC_END_OFFSET = -2
 def classic_target(name: str) -> Target:
     """A classic hub declares no targets. Its names say all: `Deaths`, `Daily Deaths`, `Cumulative Deaths`."""
     step, offset = ("day", 0) if name.startswith("Daily ") else ("week", CLASSIC_END_OFFSET)
-    return Target(name, kind="level" if "Cumulative " in name else "count", step=step, end_offset=offset, minimum=0.0)
+    kind: Kind = "level" if is_cumulative(name) else "count"
+    return Target(name, kind=kind, units="count", step=step, end_offset=offset, minimum=0.0)
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A sentence for the user about some targets, or about all."""
+
+    text: str
+    targets: list[str] = field(default_factory=list)
+
+    def concerns(self, targets: set[str]) -> bool:
+        return not self.targets or bool(targets.intersection(self.targets))
+
+
+# By target and by day, the locations whose truth is dated so: `day` for every day, or as in `Target.ends_on`.
+Spacing = dict[str, dict[str, list[str]]]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """What a hub's files show of its dates, and its config does not say."""
+
+    # The end offsets of the submissions that give end dates, under keys of the layout's own.
+    offsets: dict[str, int] = field(default_factory=dict)
+    truth: Spacing = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ModelCard:
+    """What a team says of its model."""
+
+    team: str = ""
+    name: str = ""
+    method: str = ""
+    link: str = ""
+    designated: bool | None = None
+    ensemble_of_hub_models: bool | None = None
 
 
 @dataclass
 class Description:
     title: str | None = None
-    # The hub's own models.
+    # What else the hub is called: its repository and its maintainer.
+    aliases: list[str] = field(default_factory=list)
+    # The hub's own models, where its config names them.
     baseline: str | None = None
     ensemble: str | None = None
-    # Those that it declares.
+    # Those that it declares, each as one over all rounds.
     targets: list[Target] = field(default_factory=list)
     # From the hub's task columns to what hubeval calls them.
     task_names: dict[str, str] = field(default_factory=dict)
@@ -48,6 +120,8 @@ class Description:
     locations: list[str] = field(default_factory=list)
     # Whether it keeps a classic hub's calendar: rounds are on Mondays, and daily truth is summed to weeks.
     weekly: bool = False
+    # Whether its daily targets have a round every day all the same.
+    daily_rounds: bool = False
 
     def target(self, name: str) -> Target:
         undeclared = classic_target(name) if self.weekly else Target(name)

@@ -11,6 +11,8 @@ from hubeval.schema.columns import LEVEL_DECIMALS
 
 # In place of an output type: samples that are scored together, as `--joint-across` asks.
 JOINT = "joint"
+# Likewise: the mean or sample forecasts of all the members of a composition.
+SHARES = "shares"
 
 Best = Literal["lower", "higher"] | float
 
@@ -22,7 +24,7 @@ class ForecastArrays:
     output_type: str
     # One number a forecast. For pmf a row, with 1 at the category observed; for cdf, at each threshold not exceeded.
     observed: Floats
-    # One row a forecast. Quantiles and samples rise along it. Joint samples are by group, member and draw.
+    # One row a forecast. Quantiles and samples rise along it. Joint samples and shares are by group, member and draw.
     values: Floats
     # Of the quantiles. The i-th of n samples stands at (i - 1/2) / n.
     levels: Floats = field(default_factory=lambda: np.zeros(0))
@@ -30,6 +32,8 @@ class ForecastArrays:
     ordered: bool = True
     # Whether all the target's samples are whole numbers.
     whole: bool = False
+    # For each composition, the count that its observed shares are of; NaN if that is not known.
+    totals: Floats = field(default_factory=lambda: np.zeros(0))
 
     def quantile(self, level: float) -> Floats:
         if self.output_type == "sample":

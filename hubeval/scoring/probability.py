@@ -14,8 +14,12 @@ def brier_score(f: ForecastArrays) -> Floats:
 def ranked_probability_score(f: ForecastArrays) -> Floats:
     """The ranked probability score (Epstein 1969) adds up the squared errors of the cumulative probabilities of
     ordered categories or thresholds, so a near miss costs less than a far one; lower is better."""
-    error = f.values - f.observed if f.output_type == "cdf" else f.values.cumsum(axis=1) - f.observed.cumsum(axis=1)
-    return (error**2).sum(axis=1) if f.ordered else f.undefined()
+    if not f.ordered:
+        return f.undefined()
+    if f.output_type == "cdf":
+        return ((f.values - f.observed) ** 2).sum(axis=1)
+    outcome = f.observed / f.observed.sum(axis=1, keepdims=True)  # Categories that tie share it.
+    return ((f.values.cumsum(axis=1) - outcome.cumsum(axis=1)) ** 2).sum(axis=1)
 
 
 def log_score(f: ForecastArrays) -> Floats:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from hubeval.digests import file_digest
 from hubeval.schema.columns import COVERAGES, OUTPUT_TYPES, coverage_percent
-from hubeval.scoring import joint, point, probability, quantile, sample
-from hubeval.scoring.metric import JOINT, Best, Metric
+from hubeval.scoring import joint, point, probability, quantile, sample, shares
+from hubeval.scoring.metric import JOINT, SHARES, Best, Metric
 
 # In the order of their columns. The first for an output type is its main metric, by which models are ranked.
 METRICS = [
@@ -32,6 +32,8 @@ METRICS = [
     probability.LOG_SCORE,
     joint.ENERGY,
     joint.VARIOGRAM,
+    shares.BRIER,
+    shares.ENERGY,
 ]
 
 
@@ -42,7 +44,7 @@ def metrics_of(output_type: str, coverage: Iterable[float] = ()) -> list[Metric]
 
 def metric_names(*output_types: str, coverage: Iterable[float] = (), ordered: bool = True) -> list[str]:
     """For these output types, or for all; the main metric first. Unless categories are `ordered`, RPS comes last."""
-    kinds = output_types or (*OUTPUT_TYPES, JOINT)
+    kinds = output_types or (*OUTPUT_TYPES, JOINT, SHARES)
     names = dict.fromkeys(each.name for kind in kinds for each in metrics_of(kind, coverage))
     return sorted(names, key=lambda name: name == "rps" and not ordered)
 

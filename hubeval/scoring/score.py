@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.schema.arrays import Floats, Indices
-from hubeval.schema.columns import LISTS, coverage_percent
+from hubeval.schema.columns import LISTS, TIE, coverage_percent
 from hubeval.schema.frames import has_truth
 from hubeval.schema.matrices import level_groups, matrix, size_groups
 from hubeval.scoring.metric import ForecastArrays
@@ -15,6 +15,9 @@ from hubeval.scoring.quantile import is_paired, score_levels
 from hubeval.scoring.registry import metrics_of
 from hubeval.scoring.scales import on_scale, rescale
 from hubeval.scoring.settings import Settings
+
+# The categories that were observed: one, or all those that tie.
+_OBSERVED = pl.concat_list("observed_label", pl.col("observed_label").str.split(TIE))
 
 
 def score_forecasts(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, Counter[str]]:
@@ -33,7 +36,9 @@ def score_forecasts(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.Dat
             scores[metric.name][positions[rows]] = metric.function(arrays)
         gaps["unpaired"] += 0 if is_paired(arrays.levels) else len(rows)
     if kind == "pmf":
-        gaps["unlisted"] = forecasts.select((~pl.col("labels").list.contains(pl.col("observed_label"))).sum()).item()
+        gaps["unlisted"] = forecasts.select(
+            (pl.col("labels").list.set_intersection(_OBSERVED).list.len() == 0).sum()
+        ).item()
     if "log_score" in scores:
         gaps["infinite"] = int(np.isinf(scores["log_score"]).sum())
     columns = (
@@ -72,8 +77,9 @@ def as_arrays(kind: str, forecasts: pl.DataFrame, settings: Settings) -> Iterato
 
 def _hits(forecasts: pl.DataFrame) -> Floats:
     """For each forecast and label, 1 if that was observed."""
-    items = forecasts.select("labels", "observed_label").explode("labels")
-    return (items["labels"] == items["observed_label"]).to_numpy().reshape(forecasts.height, -1).astype(float)
+    items = forecasts.select("labels", observed=_OBSERVED).explode("labels")
+    hit = items.select(pl.col("observed").list.contains(pl.col("labels"))).to_series()
+    return hit.to_numpy().reshape(forecasts.height, -1).astype(float)
 
 
 def _reached(forecasts: pl.DataFrame, size: int) -> Floats:

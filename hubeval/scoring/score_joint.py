@@ -1,13 +1,13 @@
-"""Scoring a frame of samples that are joint across several forecasts, such as all of a model's locations."""
+"""Scoring groups of forecasts as one: samples that are joint across locations, say, or a composition's shares."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 import polars as pl
 
-from hubeval.schema.columns import DATES
+from hubeval.schema.columns import DATES, TOTAL
 from hubeval.schema.matrices import matrix
-from hubeval.scoring.metric import JOINT, ForecastArrays
+from hubeval.scoring.metric import JOINT, SHARES, ForecastArrays, Metric
 from hubeval.scoring.registry import metrics_of
 from hubeval.scoring.scales import on_scale, rescale
 from hubeval.scoring.settings import Settings
@@ -23,26 +23,57 @@ def score_joint(
     members = [name for name in unit if name in varying]
     forecasts = forecasts.filter(pl.col("observed").is_not_null().any().over(keys)).sort(*keys, *members)
     defined, gaps = on_scale(forecasts, settings)
-    alike = pl.struct("labels", "n_levels").hash().n_unique().over(keys) == 1
-    whole = forecasts.select(pl.col("observed").is_not_null().all().over(keys) & alike).to_series()
+    whole = forecasts.select(_is_whole().over(keys)).to_series()
     gaps["incomplete"] = int((~whole).sum())
-    forecasts = forecasts.with_columns(_usable=whole & defined.fill_null(False)).filter(
-        pl.col("_usable").all().over(keys)
-    )
+    forecasts = forecasts.with_columns(_usable=whole & defined.fill_null(False))
+    usable = forecasts.filter(pl.col("_usable").all().over(keys))
+    return _scored(usable, keys, members, metrics_of(JOINT), settings), gaps
+
+
+def score_shares(
+    forecasts: pl.DataFrame, unit: Sequence[str], column: str, metrics: Sequence[str]
+) -> tuple[pl.DataFrame, Counter[str]]:
+    """One row a model and composition, from its mean and sample forecasts. The Brier score is of the mean where the
+    model gave one. A composition is scored only if its forecasts cover all that was observed."""
+    keys = ["model", *(name for name in unit if name != column)]
+    typed = [*keys, "output_type"]
+    forecasts = forecasts.filter(pl.col("observed").is_not_null().any().over(keys)).sort(*typed, column)
+    whole = (_is_whole() & ((pl.col("observed").sum() - 1).abs() < 0.02)).over(typed)
+    usable = forecasts.filter(whole)
+    lost = forecasts.select(keys).n_unique() - usable.select(keys).n_unique() if forecasts.height else 0
+    frames = []
+    for metric in (each for each in metrics_of(SHARES) if each.name in metrics):
+        sampled = pl.col("output_type") == "sample"
+        own = sampled if metric.name == "energy_score" else ~sampled | sampled.all().over(keys)
+        frames.append(_scored(usable.filter(own), typed, [column], [metric], Settings()))
+    both = pl.concat(frames, how="diagonal")
+    first = (pl.col(name).drop_nulls().first() for name in both.columns if name not in keys)
+    return both.group_by(keys, maintain_order=True).agg(first), Counter(partial=lost)
+
+
+def _is_whole() -> pl.Expr:
+    return pl.col("observed").is_not_null().all() & (pl.struct("labels", "n_levels").hash().n_unique() == 1)
+
+
+def _scored(
+    forecasts: pl.DataFrame, keys: list[str], members: list[str], metrics: Sequence[Metric], settings: Settings
+) -> pl.DataFrame:
+    """`forecasts` is sorted, and its groups are whole."""
     listed = [name for name in members if forecasts[name].dtype == pl.String]
     heads = [pl.col(name).unique(maintain_order=True).str.join("+") for name in listed]
     # A span of dates or horizons is named by its end.
     heads += [pl.col(name).max() for name in members if name not in listed]
-    frames = [forecasts.clear().group_by(keys).agg(*heads, pl.col("n_levels").first(), n_members=pl.len())]
+    heads += [pl.col("n_levels").first(), pl.len().alias("n_members")]
+    nothing = forecasts.clear().group_by(keys).agg(heads)
+    frames = [nothing.with_columns(pl.lit(None, pl.Float64).alias(each.name) for each in metrics)]
     for (size, samples), block in forecasts.group_by(pl.len().over(keys), "n_levels", maintain_order=True):
         population = block["population"].to_numpy()
         observed = rescale(block["observed"].to_numpy(), population, settings).reshape(-1, size)
         draws = rescale(matrix(block["values"]), population, settings).reshape(-1, size, samples)
-        groups = block.group_by(keys, maintain_order=True).agg(*heads, pl.col("n_levels").first(), n_members=pl.len())
-        arrays = ForecastArrays(JOINT, observed, draws)
-        frames.append(groups.with_columns(pl.Series(each.name, each.function(arrays)) for each in metrics_of(JOINT)))
+        totals = block.get_column(TOTAL, default=block["observed"].clear(block.height)).to_numpy()[::size]
+        arrays = ForecastArrays(JOINT, observed, draws, totals=totals)
+        scores = (pl.Series(each.name, each.function(arrays), nan_to_null=True) for each in metrics)
+        frames.append(block.group_by(keys, maintain_order=True).agg(heads).with_columns(scores))
     # The columns that only describe single forecasts are empty, and the frame still has them.
-    described = forecasts.clear().drop(
-        n for n in forecasts.columns if n.startswith("_") or forecasts[n].dtype.is_nested()
-    )
-    return pl.concat([described, *frames], how="diagonal").with_columns(scale=pl.lit(settings.scale)), gaps
+    described = forecasts.clear().drop(n for n in forecasts.columns if n[0] == "_" or forecasts[n].dtype.is_nested())
+    return pl.concat([described, *frames], how="diagonal").with_columns(scale=pl.lit(settings.scale))

@@ -54,7 +54,7 @@ def assemble(
     in_order |= (_KIND == "quantile") & ~_any_step(forecasts["levels"], np.less_equal)
     ordered = forecasts.select(in_order).to_series()
     if not ordered.all():
-        rest = _put_in_order(check, forecasts.filter(~ordered), categories)
+        rest = _put_in_order(check, forecasts.filter(~ordered), categories, whole_files)
         forecasts = pl.concat([forecasts.filter(ordered), rest], how="diagonal", rechunk=False)
     if "_longest" in forecasts.columns and whole_files:
         cause = "is partly in this file and partly in another of the same round. Remove the outdated file."
@@ -115,8 +115,11 @@ def _without_gaps(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:
     return check.drop(forecasts, gaps, "missing value", "has a missing value. Fill it in or remove the rows.")
 
 
-def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categories) -> pl.DataFrame:
-    """Sort each forecast's items, keep repeated ones once, and drop forecasts that contradict themselves."""
+def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categories, accepted: bool) -> pl.DataFrame:
+    """Sort each forecast's items, keep repeated ones once, and drop forecasts that contradict themselves.
+
+    What a hub has `accepted` may have categories that its config no longer lists.
+    """
     forecasts = forecasts.with_row_index("_id")
     bare = pl.col("labels").is_null()
     columns = ["_id", "output_type", "target_type", "levels", "values"]
@@ -141,11 +144,13 @@ def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categori
     forecasts = check.drop(forecasts, among(repeats.filter("_other")), "conflicting duplicate", cause)
     check.warn(forecasts.filter(among(repeats)), "repeated", "has repeated rows. One copy of each was kept.")
     strays = stray.group_by("_id").agg(_stray=pl.col("labels").min())
+    forecasts = forecasts.join(strays, on="_id", how="left", maintain_order="left")
+    kept = (_KIND == "pmf") & pl.col("_stray").is_not_null() & accepted & ~among(stray.filter(label.is_null()))
+    if not check.reading.thorough:
+        cause = "has the category {_stray:quoted}, which the config does not list. With no order, it gets no RPS."
+        check.warn(forecasts.filter(kept), "unlisted category", cause)
     cause = "has the category {_stray:quoted}, which is not a declared category. Correct it."
-    forecasts = check.drop(
-        forecasts.join(strays, on="_id", how="left", maintain_order="left"), among(stray), "category", cause
-    )
-    return forecasts.drop("_id", "_stray")
+    return check.drop(forecasts, among(stray) & ~kept, "category", cause).drop("_id", "_stray")
 
 
 def _ranked(items: pl.DataFrame, categories: Categories) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -159,13 +164,8 @@ def _ranked(items: pl.DataFrame, categories: Categories) -> tuple[pl.DataFrame, 
         elif kind == "cdf" and not order:
             own = own.with_columns(levels=None)  # Dates and epiweeks sort as text.
         elif order:
-            ranks = {name: float(rank) for rank, name in enumerate(order, 1)}
-            own = own.with_columns(levels=label.replace_strict(ranks, default=None, return_dtype=pl.Float64))
-            strays.append(own.filter(level.is_null()))
-            if kind == "pmf":  # A category that is left out has probability 0.
-                every = pl.DataFrame({"labels": order, "levels": list(ranks.values()), "values": 0.0})
-                every = own.select("_id", "output_type", "target_type").unique().join(every, how="cross")
-                own = pl.concat([own, every.join(own, on=["_id", "labels"], how="anti")], how="diagonal")
+            own = _in_declared_order(own, order, fill=kind == "pmf")
+            strays.append(own.filter(level.is_null(), ~label.is_in(order).fill_null(False)))
         elif kind == "pmf":
             own = own.with_columns(levels=None)
         if kind in ("pmf", "cdf"):
@@ -174,6 +174,22 @@ def _ranked(items: pl.DataFrame, categories: Categories) -> tuple[pl.DataFrame, 
             )
         pieces.append(own.cast({"levels": pl.Float64, "labels": pl.String}))
     return pl.concat(pieces), pl.concat(strays)
+
+
+def _in_declared_order(items: pl.DataFrame, order: list[str], fill: bool) -> pl.DataFrame:
+    """A forecast with other categories has no levels, unless they are dates or numbers, which order themselves."""
+    label, ranks = pl.col("labels"), {name: float(rank) for rank, name in enumerate(order, 1)}
+    listed = label.is_in(order).fill_null(False).all().over("_id")
+    value = label.str.to_date("%Y-%m-%d", strict=False).cast(pl.Float64).fill_null(label.cast(pl.Float64, strict=False))
+    others = items.filter(~listed).with_columns(_value=value)
+    ranked = pl.when(pl.col("_value").is_not_null().all()).then(pl.col("_value").rank("dense").cast(pl.Float64))
+    others = others.with_columns(levels=ranked.over("_id")).drop("_value")
+    items = items.filter(listed).with_columns(levels=label.replace_strict(ranks, default=None, return_dtype=pl.Float64))
+    if fill:  # A category that is left out has probability 0.
+        every = pl.DataFrame({"labels": order, "levels": list(ranks.values()), "values": 0.0})
+        every = items.select("_id", "output_type", "target_type").unique().join(every, how="cross")
+        items = pl.concat([items, every.join(items, on=["_id", "labels"], how="anti")], how="diagonal")
+    return pl.concat([items, others], how="diagonal")
 
 
 def _check_values(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:

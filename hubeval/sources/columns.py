@@ -29,7 +29,7 @@ FORECAST_ALIASES: Aliases = {
 TRUTH_ALIASES: Aliases = {
     **KEY_ALIASES,
     "target_type": ("target", "target_variable"),
-    "target_end_date": ("target_date", "date"),
+    "target_end_date": ("target_date", "date", "truth_date", "week_end_date", "week_ending", "week_end", "time_value"),
     "observed": ("oracle_value", "observation", "true_value", "value", "predicted", "prediction"),
 }
 KNOWN = frozenset(

@@ -1,4 +1,4 @@
-"""A hub's table of locations, and its list of reporting anomalies."""
+"""A hub's table of locations, and its lists of reporting anomalies and of dates that it does not score."""
 
 from collections.abc import Sequence
 
@@ -42,10 +42,27 @@ def read_anomalies(reading: Reading) -> pl.DataFrame | None:
     return rows.with_columns(pl.col("target_type").replace(names)).sort(pl.all())
 
 
-def _read(reading: Reading, shape: Shape, types: dict[str, pl.DataType], key: str) -> pl.DataFrame | None:
+def read_unscored(reading: Reading) -> pl.DataFrame | None:
+    """Rows of `forecast_date`, `location` and `target_end_date`. With a `count`, only those with some data by then."""
+    types = {name: FORECAST_TYPES[name] for name in ("forecast_date", "location", "target_end_date")}
+
+    def columns(found: Sequence[str]) -> dict[str, str]:
+        mapping = standard_names(found, {"target_end_date": ("target_date", "date")})
+        require(["location", "target_end_date"], list(mapping.values()))
+        return {old: new for old, new in mapping.items() if new in ("location", "target_end_date", "count")}
+
+    day = reading.per_file([file.round for file in reading.files]).str.to_date("%Y-%m-%d", strict=False)
+    shape = Shape(KNOWN, columns, numbers=("count",))
+    rows = _read(reading, shape, types | {"count": pl.Float64()}, "target_end_date", forecast_date=day)
+    return None if rows is None else rows.filter(pl.col("count").ne_missing(0)).drop("count").unique().sort(pl.all())
+
+
+def _read(
+    reading: Reading, shape: Shape, types: dict[str, pl.DataType], key: str, **added: pl.Expr
+) -> pl.DataFrame | None:
     batches = [parse_dates(reading, tidy_text(rows), ["target_end_date"]) for rows in read_rows(reading, shape)]
     if not batches:
         return None
     rows = conform(pl.concat(batches, how="diagonal"), types)
     rows = require_keys(reading, rows.filter(pl.any_horizontal(pl.col(list(types)).is_not_null())), [key])
-    return reading.without_bad_files(rows).sort("_file", "_line").select(list(types))
+    return reading.without_bad_files(rows).sort("_file", "_line").with_columns(**added).select(list(types))

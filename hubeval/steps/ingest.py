@@ -2,41 +2,48 @@
 
 from typing import TYPE_CHECKING
 
-from hubeval.errors import DataError, some
-from hubeval.ingestion.account import MOST_SHOWN, give_account
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.ingestion.account import give_account
 from hubeval.ingestion.refresh import Refresh
-from hubeval.ingestion.requests import Request, requests
+from hubeval.ingestion.requests import Request, reading_order, requests
 from hubeval.notices import count, note, warn
 from hubeval.options.data import IngestOptions
 from hubeval.output.result import Result
 from hubeval.query.score_cache import update_declared_scores
-from hubeval.store.store import reading, writing
+from hubeval.store.manifest import fingerprint
+from hubeval.store.store import Store, reading, writing
 
 if TYPE_CHECKING:
     import polars as pl
 
+MOST_SHOWN = 10
+
 
 def ingest(options: IngestOptions) -> Result:
     with writing(options.store, create=True) as store:
-        before = store.inputs()
         refresh = Refresh(store, options.scheduler)
         found = requests(store, options)
-        for request in sorted(found, key=lambda request: (request.kind == "truth", request.kind == "table")):
+        for request in sorted(found, key=reading_order):
             refresh.update(request)
         found += [request for request in refresh.follow_up() if all(request.source is not r.source for r in found)]
         if options.strict:
             _refuse_faults(found)
         refresh.finish()
-        if store.inputs() != before:
+        _record_baseline(store, options.baseline)
+        content = fingerprint([store.inputs(), store.about.targets, [each.origin.senders for each in store.ingested]])
+        if store.manifest.checked != content:
             from hubeval.ingestion.checks import check_store
 
             check_store(store, [request.source for request in found])
+            store.manifest.checked = content
         update_declared_scores(store, options.scheduler)
         stale = [model for source in store.stale for model in source.models]
     alone = [source.name for source in reversed(store.ingested) if source.kind == "truth"]
     if alone and sum("truth_files" in source.tables for source in store.ingested) > 1:
         note(f"Where sources of truth overlap, priority goes to {', then '.join(alone)}.")
     give_account(found, refresh.changes, scored=bool(store.manifest.scoring))
+    for caution in store.manifest.cautions:
+        warn(caution.text)
     if stale:
         warn(f"these derived models are now stale, and left out of results until they are made again: {some(stale)}.")
 
@@ -47,6 +54,14 @@ def ingest(options: IngestOptions) -> Result:
             return holdings(now)
 
     return Result(load=holdings)
+
+
+def _record_baseline(store: Store, given: str | None) -> None:
+    models = [model for source in store.manifest.sources for model in source.models]
+    if given not in (None, "auto", "none", *models):
+        raise UsageError(f"--baseline {given}: there is no such model. {suggest(str(given), models)}")
+    if given:
+        store.manifest.baseline = None if given == "auto" else given
 
 
 def _refuse_faults(found: list[Request]) -> None:

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from hubeval.errors import UsageError, some, suggest
+from hubeval.errors import UsageError, suggest
 from hubeval.notices import count, note
 from hubeval.options.data import ExportOptions
-from hubeval.options.evaluate import ScoreOptions
+from hubeval.options.evaluate import AS_DECLARED, ScoreOptions
 from hubeval.options.shared import ScoreQuery
 from hubeval.output.result import Result
 from hubeval.query.score_cache import Task, tasks_for, update_scores, warn_of_gaps
@@ -46,7 +46,7 @@ def score(options: ScoreOptions) -> Result:
 
 def _declare(store: Store, options: ScoreOptions) -> None:
     for name in options.joint_across:
-        if name not in store.unit:
+        if name not in store.unit and options.joint_across != (AS_DECLARED,):
             raise UsageError(f"--joint-across {name}: no such column identifies forecasts. {suggest(name, store.unit)}")
     if options.joint_across and not any(part.output_type == "sample" for part in store.parts):
         raise UsageError("--joint-across needs sample forecasts, and the store holds none.")
@@ -78,7 +78,7 @@ def _try_joint(store: Store, options: ScoreOptions) -> None:
     from hubeval.query.scores import select_scores
 
     scored = select_scores(store, ScoreQuery(**options.selecting(), scale=options.scale[:1]))
-    note(f"Scored {count(scored.collect([]).height, 'joint forecast')} across {some(options.joint_across)}.")
+    note(f"Scored {count(scored.collect([]).height, 'joint forecast')}.")
 
 
 def _forecasts(tasks: list[Task], scale: str) -> int:

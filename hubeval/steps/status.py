@@ -14,6 +14,7 @@ from hubeval.output.problems import PROBLEM_DISPLAY, problem_table
 from hubeval.output.result import Result
 from hubeval.query import sets
 from hubeval.query.availability import availability
+from hubeval.query.baseline import likeliest_baselines
 from hubeval.query.score_cache import is_stored, tasks_for
 from hubeval.query.sets import select
 from hubeval.schema.frames import has_truth
@@ -28,6 +29,8 @@ def status(options: StatusOptions) -> Result:
             problems = [p for source in store.ingested for p in Index.of(store.folder, source).all_problems]
             note(tally(problems) or "Ingest left nothing out.")
             return Result(problem_table(problems), PROBLEM_DISPLAY)
+        if options.models:
+            return Result(_models(store, options))
         if options.availability or options.by:
             by = list(options.by or ("model", "target_type"))
             return Result(availability(select(store, options, by=by), by))
@@ -47,6 +50,14 @@ def holdings(store: Store, options: StatusOptions | None = None) -> pl.DataFrame
     return counts.sort(keys).collect().with_columns(commit=pl.lit(commit, pl.String))
 
 
+def _models(store: Store, options: StatusOptions) -> pl.DataFrame:
+    counts = select(store, options, by=["scenario_id"]).forecasts().group_by("model").agg(forecasts=pl.len())
+    cards = [{"model": model, **vars(card)} for model, card in store.cards.items()]
+    types = dict.fromkeys(("model", "team", "name", "method", "link"), pl.String)
+    said = pl.LazyFrame(cards, schema=types | dict.fromkeys(("designated", "ensemble_of_hub_models"), pl.Boolean))
+    return counts.join(said, on="model", how="left").sort("model").collect()
+
+
 def _lines(store: Store, table: pl.DataFrame) -> Iterator[str]:
     files = set(store.manifest.files())
     megabytes = sum(file.size for file in files) / 1e6
@@ -56,12 +67,16 @@ def _lines(store: Store, table: pl.DataFrame) -> Iterator[str]:
         yield f"\nSource {source.name} ({source.kind}): {sizes}"
         details = {"from": source.options.get("paths"), "truth": source.options.get("truth")}
         details |= {"truth sources": source.options.get("truth-source"), "truth as of": source.options.get("as-of")}
-        details |= {"commit": source.origin.commit, "baseline": source.about.baseline}
+        details |= {"commit": source.origin.commit}
         for label, value in details.items():
             if value:
                 yield f"  {label}: {some(value) if isinstance(value, list) else value}"
+        yield from (f"  {remark.text}" for remark in source.inferred)
         if problems := Index.of(store.folder, source).all_problems:
             yield f"  {tally(problems)} See --problems."
+    if baselines := likeliest_baselines(store, [model for source in store.ingested for model in source.models]):
+        yield f"\nBaseline: {' or '.join(baselines)}" + ", as recorded" * bool(store.manifest.baseline)
+    yield from _section("Cautions", [caution.text for caution in store.manifest.cautions])
     targets = map(store.about.target, table["target_type"].unique().sort())
     yield from _section("Targets", [_target_line(target) for target in targets if target.kind])
     yield "\nForecasts"

@@ -98,7 +98,7 @@ def _rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
         read(reading)
         yield from reading.problems
     given = build(IngestOptions, {spec.name: getattr(options, spec.name) for spec in describe(ReadOptions)})
-    reader = hub.truth_reader(TruthReader(weekly=hub.about.weekly), own=True)
+    reader = hub.truth_reader(TruthReader(), own=True)
     for reading in read_truth(hub.truth_files(), given, reader, thorough=True).readings:
         yield from reading.problems
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from hubeval.digests import file_digest
 from hubeval.schema.columns import UNIT
-from hubeval.schema.targets import Description
+from hubeval.schema.targets import Description, ModelCard
 from hubeval.store.manifest import Manifest, Part, Source, fingerprint
 
 
@@ -81,6 +81,10 @@ class Contents:
             targets=[target for own in each for target in own.targets],
             weekly=any(own.weekly for own in each),
         )
+
+    @property
+    def cards(self) -> dict[str, ModelCard]:
+        return {model: card for source in reversed(self.ingested) for model, card in source.cards.items()}
 
     def is_whole(self, output_type: str, target_type: str) -> bool:
         """Whether all the ingested forecasts of that kind hold whole numbers only."""

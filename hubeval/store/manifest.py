@@ -7,9 +7,9 @@ from typing import Any
 
 import xxhash
 
-from hubeval.schema.targets import Description, Target
+from hubeval.schema.targets import Calendar, Description, ModelCard, Remark, Target
 
-FORMAT = 2
+FORMAT = 3
 # A source's tables of observations, by priority: from truth files, from a table's rows that hold only an
 # observation, and from the forecasts of a merged table.
 OBSERVATIONS = ("truth_files", "truth_rows", "merged")
@@ -76,6 +76,11 @@ class Origin:
     guessed: bool = False
     # A digest of what its reading took from the store's other sources.
     context: str = ""
+    # What its files showed of its dates, and a digest of the submissions from which the offsets were learned.
+    calendar: Calendar = field(default_factory=Calendar)
+    sampled: str = ""
+    # The models that sent files to a hub, whether or not any could be read.
+    senders: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -106,13 +111,16 @@ class Source:
     # The options of the step that made it.
     options: dict[str, Any] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)
-    # Any of `OBSERVATIONS`, versions, locations, anomalies, and `index`, the JSON record of the files that were read.
+    # Any of `OBSERVATIONS`, versions, locations, anomalies, unscored, and `index`, the record of the files read.
     tables: dict[str, StoredFile] = field(default_factory=dict)
     # The columns that, with the model and the output type, identify one of its forecasts. Any others only describe.
     unit: list[str] = field(default_factory=list)
     about: Description = field(default_factory=Description)
     origin: Origin = field(default_factory=Origin)
     derivation: Derivation = field(default_factory=Derivation)
+    cards: dict[str, ModelCard] = field(default_factory=dict)
+    # What was inferred in reading its `forecasts` and its `truth`.
+    remarks: dict[str, list[Remark]] = field(default_factory=dict)
 
     @property
     def is_hub(self) -> bool:
@@ -121,6 +129,14 @@ class Source:
     @property
     def models(self) -> list[str]:
         return sorted({model for part in self.parts for model in part.models})
+
+    @property
+    def inferred(self) -> list[Remark]:
+        """Those remarks that bear on its forecasts, or all if it has none."""
+        targets = {part.target_type for part in self.parts}
+        return [
+            each for _, own in sorted(self.remarks.items()) for each in own if not targets or each.concerns(targets)
+        ]
 
     @property
     def rows(self) -> int:
@@ -144,6 +160,11 @@ class Manifest:
     sets: dict[str, SavedSet] = field(default_factory=dict)
     # The options of the last `score`, and under `offset` that of the last one on the log scale.
     scoring: dict[str, Any] = field(default_factory=dict)
+    # As `ingest --baseline` recorded it: a model, or `none`.
+    baseline: str | None = None
+    # What every ranking warns of, and a digest of the content that was checked.
+    cautions: list[Remark] = field(default_factory=list)
+    checked: str = ""
 
     def files(self) -> Iterator[StoredFile]:
         for source in self.sources:
@@ -166,9 +187,17 @@ class Manifest:
         def source(raw: dict[str, Any]) -> Source:
             tables = {name: StoredFile(**file) for name, file in raw["tables"].items()}
             about = Description(**raw["about"] | {"targets": [Target(**each) for each in raw["about"]["targets"]]})
-            origin, derivation = Origin(**raw["origin"]), Derivation(**raw["derivation"])
-            parts = [part(each) for each in raw["parts"]]
-            return replace(Source(**raw), parts=parts, tables=tables, about=about, origin=origin, derivation=derivation)
+            return replace(
+                Source(**raw),
+                parts=[part(each) for each in raw["parts"]],
+                tables=tables,
+                about=about,
+                origin=Origin(**raw["origin"] | {"calendar": Calendar(**raw["origin"].get("calendar", {}))}),
+                derivation=Derivation(**raw["derivation"]),
+                cards={model: ModelCard(**card) for model, card in raw.get("cards", {}).items()},
+                remarks={of: [Remark(**each) for each in own] for of, own in raw.get("remarks", {}).items()},
+            )
 
         sets = {name: SavedSet(**s | {"file": StoredFile(**s["file"])}) for name, s in body["sets"].items()}
-        return cls([source(raw) for raw in body["sources"]], sets, body["scoring"])
+        cautions = [Remark(**each) for each in body.get("cautions", [])]
+        return replace(cls(**body), sources=[source(raw) for raw in body["sources"]], sets=sets, cautions=cautions)

@@ -1,4 +1,7 @@
-"""Reading the manifests of earlier formats. Only the manifest has changed, and the next commit writes it anew."""
+"""Reading the manifests of earlier formats. Only the manifest has changed, and the next commit writes it anew.
+
+Format 3 only added entries, each of which has a default.
+"""
 
 from typing import Any
 

@@ -17,7 +17,8 @@ from hubeval.errors import UsageError, suggest
 from hubeval.files.configs import read_json
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, shown, split_name
 from hubeval.files.problems import Problem
-from hubeval.schema.targets import Description
+from hubeval.options.data import IngestOptions
+from hubeval.schema.targets import Calendar, Description, Remark
 from hubeval.sources.columns import forecast_unit
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from hubeval.files.reading import Reading
     from hubeval.sources.truth.reader import TruthReader
 
+METADATA = "model-metadata"
 ANOMALIES = ("data-truth/anomalies/anomalies.csv", "data-truth/anomalies.csv", "target-data/anomalies.csv")
 
 
@@ -33,7 +35,7 @@ class Layout(ABC):
     name: ClassVar[str]
     # A folder that has any of these paths is a hub of this layout.
     markers: ClassVar[tuple[str, ...]]
-    # What `fetch` checks out besides the forecasts and the anomalies, as patterns of a sparse checkout.
+    # What `fetch` checks out besides the forecasts, the metadata and the anomalies, as patterns of a sparse checkout.
     fetched: ClassVar[tuple[str, ...]]
     # Whether its truth comes from several sources, among which `--truth-source` chooses.
     has_truth_sources: ClassVar[bool] = False
@@ -59,8 +61,31 @@ class Layout(ABC):
 
     def truth_reader(self, usual: "TruthReader", own: bool) -> "TruthReader":
         """How to read the hub's `own` truth, or a user's in its place."""
-        declared = {target.name for target in self.about.targets}
+        usual, declared = replace(usual, about=self.about), {target.name for target in self.about.targets}
         return replace(usual, targets=declared) if own and not self.about.weekly else usual
+
+    def dated_sample(self, files: Sequence[InputFile]) -> list[InputFile]:
+        """Those of its submissions from which `end_offsets` learns."""
+        return []
+
+    def end_offsets(self, reading: "Reading") -> dict[str, int]:
+        """The hub's own rules from horizon to end date, for `Calendar.offsets`."""
+        return {}
+
+    def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Remark]:
+        """Complete `about` with what only the submissions' names, the calendar and the options show; and say what."""
+        return []
+
+    def metadata_files(self) -> list[InputFile]:
+        entries = (entry for entry in self.folder.entries(METADATA) if entry.is_file())
+        named = ((entry.path, *os.path.splitext(shown(entry.name))) for entry in entries)
+        return [
+            InputFile(path, f"{METADATA}/{model}{end}", model) for path, model, end in named if end in (".yml", ".yaml")
+        ]
+
+    def unscored_files(self) -> list[InputFile]:
+        """For each round, the locations and dates that the hub does not score."""
+        return []
 
     def location_files(self) -> list[InputFile]:
         return []
@@ -77,6 +102,18 @@ class Layout(ABC):
 
     def reading_rules(self) -> object:
         """All in the hub's config that decides how a file is read. When it changes, every file is read again."""
+        return None
+
+    def round_rules(self, round_id: str) -> str:
+        """As `reading_rules`, for the files of one round."""
+        return ""
+
+    def truth_rules(self) -> object:
+        """As `reading_rules`, for the truth."""
+        return None
+
+    def offset_rules(self) -> object:
+        """As `reading_rules`, for `end_offsets`."""
         return None
 
     def round_in_name(self, stem: str, model: str) -> str:

@@ -13,13 +13,13 @@ from hubeval.files.rows import read_rows
 from hubeval.schema.columns import DATES, LISTS, UNIT, UNNAMED_TARGET
 from hubeval.schema.frames import conform
 from hubeval.schema.spreadsheet import restore
-from hubeval.schema.targets import Description
+from hubeval.schema.targets import Description, Remark
 from hubeval.sources.assemble import Categories, assemble
 from hubeval.sources.columns import check_declared_unit, forecast_unit
 from hubeval.sources.end_dates import with_end_dates
 from hubeval.sources.gather import gather
 from hubeval.sources.layouts.classic import forecasts as classic
-from hubeval.sources.layouts.classic.names import TARGET
+from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, TARGET, has_daily_rounds
 from hubeval.sources.tables.guesses import checked_events, settle_binary, warn_of_guesses, whole_forecasts
 from hubeval.sources.tables.shapes import standard_rows, table_shape
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, one_for_each_target
@@ -70,7 +70,7 @@ def read_table(reading: Reading, around: Surroundings, batches: Iterator[pl.Data
     """The table in the reading's files, or in `batches` of rows that are already in memory."""
     pieces, truths, ranks = [], [], []
     for rows in batches or read_rows(reading, table_shape(reading.options.renames())):
-        rows = standard_rows(reading, rows)
+        rows = classic.without_observed(reading, standard_rows(reading, rows))
         if "category_rank" in rows.columns:
             ranks.append(rows.drop_nulls("category_rank").unique([c for c in _RANKED if c in rows.columns]))
             rows = rows.drop("category_rank")
@@ -87,17 +87,20 @@ def read_table(reading: Reading, around: Surroundings, batches: Iterator[pl.Data
     runs = _natural_scale_only(reading, runs)
     is_classic = _has_classic_targets(runs, around)
     weekly = is_classic or ("target" in runs.columns and _names_classic_targets(runs["target"]))
+    daily = _has_daily_rounds(reading, runs, around, is_classic)
     if is_classic:
-        runs = classic.split_targets(reading, runs.drop("horizon", strict=False).rename({"target_type": "target"}))
+        runs = runs.drop("horizon", strict=False).rename({"target_type": "target"})
+        runs = classic.split_targets(reading, runs, daily)
     elif around.hub.weekly and {"forecast_date", "target_type"} <= set(runs.columns):
         # Beside a classic hub, forecasts of its targets are dated as its own are.
         day = pl.col("forecast_date")
-        moved = pl.when(pl.col("target_type").is_in(list(around.targets))).then(classic.monday(day)).otherwise(day)
+        weekly_round = pl.col("target_type").is_in(list(around.targets)) & ~(classic.is_daily() & daily)
+        moved = pl.when(weekly_round).then(classic.monday(day)).otherwise(day)
         runs = runs.with_columns(_day=day, forecast_date=moved)
-    elif weekly and "forecast_date" in runs.columns:
+    elif weekly and not daily and "forecast_date" in runs.columns:
         runs = runs.with_columns(_day="forecast_date", forecast_date=classic.monday(pl.col("forecast_date")))
     if "_day" in runs.columns:
-        runs = classic.latest_only(reading, runs, "_day").drop("_day")
+        runs = classic.latest_only(reading, runs, "_day", daily).drop("_day")
     runs = _with_targets(reading, runs, around)
     check_declared_unit(reading.options.unit, runs.columns)
     unit = forecast_unit(runs.columns, reading.options.unit, _restating(runs))
@@ -201,6 +204,14 @@ def _has_classic_targets(runs: pl.DataFrame, around: Surroundings) -> bool:
         return False
     # With a horizon of its own, the table may be of a hubverse hub whose targets are named in the old way.
     return ("horizon" not in runs.columns or around.hub.weekly) and _names_classic_targets(runs["target_type"])
+
+
+def _has_daily_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings, is_classic: bool) -> bool:
+    if reading.options.round_dates or around.hub.weekly or not is_classic:
+        return (reading.options.round_dates or ("daily" if around.hub.daily_rounds else "")) == "daily"
+    if found := has_daily_rounds(runs.select("model", "forecast_date").drop_nulls().unique().iter_rows()):
+        reading.remarks.append(Remark(DAILY_ROUNDS))
+    return found
 
 
 def _names_classic_targets(targets: pl.Series) -> bool:

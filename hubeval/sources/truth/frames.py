@@ -1,5 +1,6 @@
 """An observation frame has one row a target: its key columns, `observed`, `observed_label` and `truth_source`."""
 
+from collections.abc import Collection, Sequence
 from datetime import date
 
 import polars as pl
@@ -24,20 +25,25 @@ def as_known_on(rows: pl.DataFrame, day: date | None, name: str) -> pl.DataFrame
     if day is None:
         return rows
     if "as_of" not in rows.columns:
-        raise UsageError(f"--as-of needs truth with an as_of column, and {name} has none. Leave --as-of out.")
+        raise UsageError(f"--as-of needs truth with versions (as_of), and {name} has none. Leave --as-of out.")
     known = rows.filter(pl.col("as_of") <= day)
     if known.is_empty():
         raise DataError(f"--as-of {day}: the versions in {name} start on {rows['as_of'].min()!s}. Give a later date.")
     return known
 
 
+def latest(rows: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
+    """The rows of each key's last version."""
+    if "as_of" not in rows.columns:
+        return rows
+    return rows.filter(pl.col("as_of").eq_missing(pl.col("as_of").max().over(keys))).drop("as_of")
+
+
 def one_for_each_target(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Each target's latest version, once. Targets with two different observations are reported and left out."""
     keys = key_columns(rows)
     report_spellings(reading, rows, keys)
-    if "as_of" in rows.columns:
-        rows = rows.filter(pl.col("as_of").eq_missing(pl.col("as_of").max().over(keys)))
-    rows = rows.filter(pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null())
+    rows = latest(rows, keys).filter(pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null())
     if not rows.select(keys).hash_rows().is_duplicated().any():
         return rows.select(*keys, *TRUTH)
     values = pl.col("observed", "observed_label")
@@ -58,12 +64,15 @@ def one_for_each_target(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     return grouped.filter(~pl.col("_conflict")).select(*keys, *TRUTH)
 
 
-def in_order(observations: pl.DataFrame) -> pl.DataFrame:
-    """Observations as they are stored: in a fixed order, without further key columns that tell nothing apart."""
+def in_order(observations: pl.DataFrame, observed_by: Collection[str] = ()) -> pl.DataFrame:
+    """Observations as they are stored: in a fixed order, without further key columns that tell nothing apart.
+
+    The columns that a hub says its targets are `observed_by` stay.
+    """
     observations = conform(observations, OBSERVATION_TYPES)
     for name in ("forecast_date", "horizon"):
         # Oracle output repeats a week's observation for each horizon, but not for every horizon that is forecast.
-        if name in observations.columns:
+        if name in observations.columns and name not in observed_by:
             rest = [key for key in key_columns(observations) if key != name]
             same = (pl.struct("observed", "observed_label").n_unique().over(rest) == 1).all().over("target_type")
             same &= pl.col("observed_label").is_null().all().over("target_type")  # A category may be one of change.

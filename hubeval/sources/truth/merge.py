@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubeval.errors import DataError, some
-from hubeval.schema.columns import DESCRIPTIVE, TRUTH
+from hubeval.schema.columns import DESCRIPTIVE, TOTAL, TRUTH
 from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth, name_forecast
 from hubeval.sources.truth.frames import key_columns
 
@@ -31,7 +31,7 @@ def merge(
     own = [f"_own_{name}" if f"_own_{name}" in forecasts.columns else pl.lit(None) for name in _MERGED]
     brought = forecasts.with_columns(**dict(zip(_MERGED, own, strict=True))).select("output_type", *_MERGED)
     brought = brought.cast({name: FORECAST_TYPES[name] for name in _MERGED})
-    forecasts = conform(forecasts.drop(TRUTH)).with_columns(brought.select(DESCRIPTIVE))
+    forecasts = conform(forecasts.drop(*TRUTH, TOTAL, strict=False)).with_columns(brought.select(DESCRIPTIVE))
     if locations is not None:
         known = forecasts.select("location").join(locations, on="location", how="left", maintain_order="left")
         forecasts = forecasts.with_columns(pl.col(name).fill_null(known[name]) for name in DESCRIPTIVE)
@@ -42,6 +42,9 @@ def merge(
     for new in found:
         take = new.select(has_truth()).to_series() & ~forecasts.select(has_truth()).to_series()
         forecasts = forecasts.with_columns(new[name].zip_with(take, forecasts[name]) for name in TRUTH)
+        if TOTAL in new.columns and new[TOTAL].count():
+            earlier = forecasts[TOTAL] if TOTAL in forecasts.columns else None
+            forecasts = forecasts.with_columns(pl.when(take).then(new[TOTAL]).otherwise(earlier).alias(TOTAL))
     return forecasts
 
 
@@ -55,6 +58,7 @@ def _as_observed(forecasts: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
         label = label.fill_null(pl.when(pl.col("labels").list.contains(spelled)).then(spelled))
     return forecasts.select(
         "output_type",
+        *(column for column in found if column.name == TOTAL),
         observed=pl.when(_KIND != "pmf").then(number),
         observed_label=pl.when(_KIND.is_in(["pmf", "cdf"])).then(label),
         truth_source=found["truth_source"],
@@ -65,7 +69,8 @@ def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFram
     """The observation of each forecast. A key that a target's truth leaves empty matches anything."""
     shared = [name for name in key_columns(observations) if name in forecasts.columns]
     wanted = forecasts.select(shared).with_row_index("_row")
-    found = [observations.clear().select(TRUTH).with_row_index("_row")]
+    values = [name for name in (*TRUTH, TOTAL) if name in observations.columns]
+    found = [observations.clear().select(values).with_row_index("_row")]
     for (target,), own in wanted.partition_by("target_type", as_dict=True).items():
         truth = observations.filter(pl.col("target_type") == target)
         keys = [name for name in shared if truth[name].null_count() < truth.height]
@@ -75,7 +80,7 @@ def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFram
             matched = own.select("_row", *keys).join(truth, on=keys, nulls_equal=True)
             if matched["_row"].is_duplicated().any():
                 raise _ambiguous(matched.filter(pl.col("_row").is_duplicated()), truth, keys)
-            found.append(matched.select("_row", *TRUTH))
+            found.append(matched.select("_row", *values))
     return wanted.select("_row").join(pl.concat(found), on="_row", how="left", maintain_order="left")
 
 

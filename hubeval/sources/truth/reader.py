@@ -3,22 +3,27 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 
 import polars as pl
 
 from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.files.inputs import DATA_SUFFIX
+from hubeval.files.inputs import DATA_SUFFIX, InputFile
 from hubeval.files.keys import as_text, parse_dates, parse_horizon, restore_zeros, tidy_text
 from hubeval.files.numbers import is_missing
 from hubeval.files.problems import Problem
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.files.shape import Shape
+from hubeval.notices import count
+from hubeval.options.data import IngestOptions
 from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET
 from hubeval.schema.frames import conform
+from hubeval.schema.targets import Description, Remark
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, TRUTH_ALIASES, require, standard_names
-from hubeval.sources.layouts.classic.names import CLASSIC_TRUTH, target_type, variable_names
+from hubeval.sources.layouts.classic.names import truth_name, variable_names
 from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES
+from hubeval.sources.truth.matching import NO_LIKENESS, likeliest
 from hubeval.sources.truth.oracle import decode_oracle
 
 
@@ -29,15 +34,24 @@ class TruthReader:
     targets: Collection[str] = ()
     unit: Sequence[str] = ()
     locations: Collection[str] = ()
-    # Whether daily values are summed to weeks, as in a classic hub.
-    weekly: bool = False
+    about: Description = field(default_factory=Description)
+    # Those that have been read. They show which weeks or months daily values are wanted for.
+    forecasts: pl.LazyFrame | None = None
     # Whether an observation may be a category's name.
     labelled: bool = False
     codes_by_name: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def weekly(self) -> bool:
+        return self.about.weekly
+
     def sources(self, names: Collection[str], as_of: date | None) -> list[str]:
         """Those of the truth's sources that are read."""
         return list(names)
+
+    def rows(self, reading: Reading, options: IngestOptions, source: str, observed: set[str]) -> pl.DataFrame | None:
+        """Those of one source, each with its target. Earlier sources have `observed` some targets."""
+        return _with_target(reading, read_truth_rows(reading, self), self, options)
 
     def columns(self, found: Sequence[str], wanted: set[str]) -> dict[str, str]:
         """From those of a file's columns that are read to their standard names."""
@@ -58,15 +72,15 @@ class TruthReader:
             rows = rows.with_columns(pl.col("target_type").replace({a: b for a, b in names if b in self.targets}))
         return restore_zeros(rows, "location", self.locations)
 
-    def candidates(self, observed: pl.Series) -> list[str]:
-        """The targets that these may be observations of, in a file that names none."""
-        return list(self.targets) or [UNNAMED_TARGET]
-
     def decode(self, rows: pl.DataFrame) -> pl.DataFrame:
         return decode_oracle(rows)
 
-    def besides(self, rows: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
-        """Those rows of a source that may fill the gaps in an earlier one."""
+    def observed_by(self, rows: pl.DataFrame) -> list[str]:
+        """Columns that tell these observations apart, even where their values agree."""
+        return []
+
+    def besides(self, rows: pl.DataFrame, observed: set[str]) -> pl.DataFrame:
+        """Those rows of a source that may fill the gaps in earlier ones."""
         return rows
 
     def report_lacking_keys(self, reading: Reading, rows: pl.DataFrame, unread: set[str]) -> None:
@@ -81,8 +95,8 @@ class TruthReader:
                 reading.problems.append(Problem(reading.files[0].name, None, "columns", cause, "nothing"))
 
 
-def read_truth_rows(reading: Reading, reader: TruthReader, target: str | None = None) -> pl.DataFrame:
-    """The rows of truth files with their keys parsed. Truth is never left out in part: a bad file is an error."""
+def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
+    """The rows of truth files with their keys parsed."""
     keep = {*KEYS, *TRUTH, *reader.unit, *reading.options.unit, "as_of", "location_name", "target"}
     keep |= {"output_type", "output_type_id"} if reader.labelled else set()
     unread: set[str] = set()
@@ -99,14 +113,19 @@ def read_truth_rows(reading: Reading, reader: TruthReader, target: str | None = 
 
     shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",))
     batches = [_tidy(reading, rows, reader) for rows in read_rows(reading, shape)]
-    if reading.bad and not reading.thorough:
-        first = next(problem for problem in reading.problems if problem.left_out == "file")
-        raise DataError(f"{first}\nScores depend on this truth file, so nothing was changed.")
+    refuse_bad_files(reading)
     rows = (
         pl.concat(batches, how="diagonal") if batches else pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
     )
     reader.report_lacking_keys(reading, rows, unread)
-    return _with_target(reading, conform(rows, OBSERVATION_TYPES), reader, target)
+    return conform(rows, OBSERVATION_TYPES)
+
+
+def refuse_bad_files(reading: Reading) -> None:
+    """Truth is never left out in part."""
+    if reading.bad and not reading.thorough:
+        first = next(problem for problem in reading.problems if problem.left_out == "file")
+        raise DataError(f"{first}\nScores depend on this truth file, so nothing was changed.")
 
 
 def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataFrame:
@@ -136,24 +155,54 @@ def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataF
     return rows.drop("_label", strict=False)
 
 
-def _with_target(reading: Reading, rows: pl.DataFrame, reader: TruthReader, given: str | None) -> pl.DataFrame:
+def _with_target(reading: Reading, rows: pl.DataFrame, reader: TruthReader, options: IngestOptions) -> pl.DataFrame:
     """Give the rows of files that have no target column the target that they observe."""
-    if given and reader.targets and given not in reader.targets:
-        raise UsageError(f"--truth-target {given}: the forecasts have no such target. {suggest(given, reader.targets)}")
-    unnamed = rows.group_by("_file").agg(pl.col("target_type").is_null().all()).filter("target_type")["_file"]
-    names: list[str | None] = [None] * len(reading.files)
-    for index in unnamed:
-        name = reading.files[index].name
-        candidates = reader.candidates(rows.filter(pl.col("_file") == index)["observed"])
-        if given:
-            names[index] = given
-        elif match := CLASSIC_TRUTH.fullmatch(DATA_SUFFIX.sub("", name.rpartition("/")[2])):
-            names[index] = target_type(match["what"], match["kind"].lower() == "cumulative", daily=False)
-        elif len(candidates) == 1:
-            names[index] = candidates[0]
-        else:
+    for name in options.truth_target:
+        if reader.targets and name not in reader.targets:
             raise UsageError(
-                f"{name} has no target column, and the forecasts are for {some(sorted(candidates))}. Name the file's "
-                "target with --truth-target, or name its target column with --column target=NAME."
+                f"--truth-target {name}: the forecasts have no such target. {suggest(name, reader.targets)}"
             )
+    unnamed = rows.group_by("_file").agg(pl.col("target_type").is_null().all()).filter("target_type")["_file"]
+    given = _given_targets([reading.files[index] for index in unnamed], options)
+    names: list[str | None] = [None] * len(reading.files)
+    for index in unnamed.sort():
+        file = reading.files[index]
+        names[index] = given.get(file.path) or _target_of(reading, file, rows.filter(_file=index)["observed"], reader)
     return rows.with_columns(pl.col("target_type").fill_null(reading.per_file(names))) if len(unnamed) else rows
+
+
+def _given_targets(unnamed: Sequence[InputFile], options: IngestOptions) -> dict[str, str]:
+    """By a file's path. One target is for all. Several go in order with each `--truth`, or each that needs one."""
+    targets = options.truth_target
+    if len(targets) < 2:
+        return {file.path: target for file in unnamed for target in targets}
+    files = [
+        [f.path for f in unnamed if Path(f.path).resolve().is_relative_to(each.resolve())] for each in options.truth
+    ]
+    files = files if len(files) == len(targets) else list(filter(None, files))
+    if len(files) != len(targets):
+        raise UsageError(
+            f"--truth-target is given {len(targets)} times, for {count(len(files), '--truth file')} without a target "
+            "column. Give one for each, in the same order."
+        )
+    return {path: target for paths, target in zip(files, targets, strict=True) for path in paths}
+
+
+def _target_of(reading: Reading, file: InputFile, observed: pl.Series, reader: TruthReader) -> str:
+    stem = DATA_SUFFIX.sub("", file.name.rpartition("/")[2])
+    if (classic := truth_name(stem)) is not None:
+        return classic.target
+    if len(reader.targets) < 2:
+        return next(iter(reader.targets), UNNAMED_TARGET)
+    found, likeness = likeliest(stem, observed, [reader.about.target(name) for name in sorted(reader.targets)])
+    if len(found) != 1:
+        raise UsageError(
+            f"{file.name} has no target column, and the forecasts are for {some(sorted(reader.targets))}. Name the "
+            "file's target with --truth-target, or name its target column with --column target=NAME."
+        )
+    clue = "values" if likeness == NO_LIKENESS else "name"
+    text = (
+        f"{Path(file.name).name} is taken for the truth of {found[0]}, going by its {clue}. To choose: --truth-target."
+    )
+    reading.remarks.append(Remark(text, found))
+    return found[0]

@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from hubeval.files.inputs import split_name
 from hubeval.files.keys import distinct, parse_dates, require_keys, restore_zeros, tidy_text
 from hubeval.files.problems import Problem
 from hubeval.files.reading import Reading
@@ -43,8 +44,9 @@ def _columns(columns: Sequence[str]) -> dict[str, str]:
 SHAPE = Shape(KNOWN, _columns, numbers=("predicted",), mixed=("output_type_id",))
 
 
-def read_classic(reading: Reading, locations: Collection[str]) -> pl.DataFrame | None:
-    batches = [_keys(reading, runs) for runs in joined(gather(reading, rows) for rows in read_rows(reading, SHAPE))]
+def read_classic(reading: Reading, locations: Collection[str], daily_rounds: bool) -> pl.DataFrame | None:
+    written = joined(gather(reading, without_observed(reading, rows)) for rows in read_rows(reading, SHAPE))
+    batches = [_keys(reading, runs, daily_rounds) for runs in written]
     if not batches:
         return None
     runs = restore_zeros(pl.concat(batches, how="diagonal"), "location", locations)
@@ -52,10 +54,11 @@ def read_classic(reading: Reading, locations: Collection[str]) -> pl.DataFrame |
     mondays = pl.select(monday(pl.lit(days))).to_series()
     file_day, file_monday = (pl.lit(each).gather(pl.col("_file")) for each in (days, mondays))
     runs = runs.with_columns(model=reading.per_file([file.model for file in reading.files]), _file_day=file_day)
+    own_round = pl.when(is_daily() & daily_rounds).then(file_day).otherwise(file_monday)
     if reading.thorough:
-        differs = runs.filter(pl.col("_day") != pl.col("_file_day"), pl.col("forecast_date") == file_monday)
+        differs = runs.filter(pl.col("_day") != pl.col("_file_day"), pl.col("forecast_date") == own_round)
         reading.report(differs, "file name", _OTHER_DATE, "nothing")
-    runs = reading.drop(runs, pl.col("forecast_date") != file_monday, "file name", _OTHER_DATE)
+    runs = reading.drop(runs, pl.col("forecast_date") != own_round, "file name", _OTHER_DATE)
     unit = forecast_unit(runs.columns, reading.options.unit)
     if reading.thorough:  # Files for one Monday are each checked by themselves.
         forecasts = assemble(reading, runs, [*unit, "_file_day"], {})
@@ -64,17 +67,35 @@ def read_classic(reading: Reading, locations: Collection[str]) -> pl.DataFrame |
         reading.report(unknown, "not allowed", cause, "nothing")
         return forecasts
     if len({(file.model, day) for file, day in zip(reading.files, mondays, strict=True)}) < len(mondays):
-        runs = latest_only(reading, reading.without_bad_files(runs), "_file_day")
+        runs = latest_only(reading, reading.without_bad_files(runs), "_file_day", daily_rounds)
     return assemble(reading, runs.drop("_day", "_file_day"), unit, {})
 
 
-def _keys(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
+def is_daily() -> pl.Expr:
+    return pl.col("target_type").str.starts_with("Daily ")
+
+
+def without_observed(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    """Some hubs let teams add the last values that they saw, as rows of type `observed`."""
+    if rows.schema.get("output_type") != pl.String:
+        return rows
+    spellings = [kind for kind in distinct(rows["output_type"]).drop_nulls() if kind.strip().lower() == "observed"]
+    if not spellings:
+        return rows
+    observed = pl.col("output_type").is_in(spellings).fill_null(False)
+    for file, line, n in rows.filter(observed).group_by("_file").agg(pl.col("_line").min(), pl.len()).iter_rows():
+        cause = "rows of type observed are no forecasts, and are not read."
+        reading.problems.append(Problem(reading.files[file].name, line, "observed values", cause, "row", n))
+    return rows.filter(~observed)
+
+
+def _keys(reading: Reading, runs: pl.DataFrame, daily_rounds: bool) -> pl.DataFrame:
     runs = parse_dates(reading, tidy_text(runs), DATES)
-    return split_targets(reading, require_keys(reading, runs, [*DATES, "location"]))
+    return split_targets(reading, require_keys(reading, runs, [*DATES, "location"]), daily_rounds)
 
 
-def split_targets(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
-    """Turn `target` into a target type and a horizon, and move `forecast_date`, kept as `_day`, to its Monday."""
+def split_targets(reading: Reading, runs: pl.DataFrame, daily_rounds: bool) -> pl.DataFrame:
+    """Turn `target` into a target type and a horizon, and move `forecast_date`, kept as `_day`, to its round."""
     matches = {text: TARGET.fullmatch(text) for text in distinct(runs["target"]).drop_nulls()}
     parsed = [
         (text, target_type(m[4], m[3].lower() == "cum", m[2].lower() == "day"), int(m[1]), m[2].lower() == "day")
@@ -97,6 +118,7 @@ def split_targets(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
         runs = runs.with_columns(target_end_date=expected)
     disagreeing = runs.filter(pl.col("target_end_date") != expected).with_columns(_expected=expected)
     reading.report(disagreeing, "dates disagree", _OTHER_END, "nothing")
+    start = pl.when(pl.col("_daily") & daily_rounds).then(day).otherwise(start)
     days = pl.col("target_end_date").cast(pl.Int32) - start.cast(pl.Int32)
     scenario = pl.col("scenario_id") if "scenario_id" in runs.columns else pl.lit(None, pl.String)
     return runs.with_columns(
@@ -107,12 +129,20 @@ def split_targets(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
     ).drop("target", "_ahead", "_daily")
 
 
-def latest_only(reading: Reading, runs: pl.DataFrame, day: str) -> pl.DataFrame:
-    """Where a model sent forecasts on two days for one Monday, keep those of the later day."""
-    sent = runs.select("model", "forecast_date", day, "_file").unique()
-    sent = sent.with_columns(_latest=pl.col(day).max().over("model", "forecast_date"))
+def latest_only(reading: Reading, runs: pl.DataFrame, day: str, daily_rounds: bool) -> pl.DataFrame:
+    """Where a model sent forecasts on two days for one Monday, keep those of the later day.
+
+    A hub may have a file for each country, so a file gives way only to one with its name or with one of its series.
+    """
+    stems = (split_name(file.name.rpartition("/")[2]) for file in reading.files)
+    name = reading.per_file([rest if dated else "" for dated, rest in stems])
+    week, series = ["model", "forecast_date"], [key for key in ("target_type", "location") if key in runs.columns]
+    sent = runs.filter(~is_daily()) if daily_rounds else runs
+    sent = sent.select(*week, *series, day, "_file").filter(pl.col(day).n_unique().over(week) > 1)
+    latest = pl.max_horizontal(pl.col(day).max().over(*week, name), pl.col(day).max().over(*week, *series))
+    sent = sent.with_columns(_latest=latest).group_by(*week, day, "_file").agg(pl.col("_latest").max())
     earlier = sent.filter(pl.col(day) < pl.col("_latest")).sort("_file", day)
     for row in earlier.iter_rows(named=True):
         cause = f"the forecasts of {row[day]} are replaced by those of {row['_latest']}, which are for the same Monday."
         reading.problems.append(Problem(reading.files[row["_file"]].name, None, "superseded", cause, "file"))
-    return runs.join(earlier, on=["model", day], how="anti") if earlier.height else runs
+    return runs.join(earlier, on=[*week, day, "_file"], how="anti") if earlier.height else runs

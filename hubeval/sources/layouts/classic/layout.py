@@ -1,15 +1,17 @@
 """Recognising a classic hub, and listing its files."""
 
 from collections.abc import Collection, Sequence
-from datetime import date, timedelta
+from dataclasses import replace
+from datetime import date
 from typing import TYPE_CHECKING
 
 from hubeval.errors import UsageError, some, suggest
 from hubeval.files.configs import read_json
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile
-from hubeval.schema.targets import Description
+from hubeval.options.data import IngestOptions
+from hubeval.schema.targets import Calendar, Description, Remark
 from hubeval.sources.layouts.base import Layout
-from hubeval.sources.layouts.classic.names import CLASSIC_TRUTH
+from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, has_daily_rounds, next_monday, truth_name
 
 if TYPE_CHECKING:
     import polars as pl
@@ -35,24 +37,33 @@ class ClassicLayout(Layout):
             name = entry.get("name") if isinstance(entry, dict) else entry
             return name if isinstance(name, str) else None
 
-        self.about = Description(named("shortname"), named("baseline"), named("ensemble"), weekly=True)
+        self.about = Description(
+            named("shortname"), baseline=named("baseline"), ensemble=named("ensemble"), weekly=True
+        )
 
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
         from hubeval.sources.layouts.classic.forecasts import read_classic
 
-        return read_classic(reading, locations)
+        return read_classic(reading, locations, self.about.daily_rounds)
 
     def round_of(self, file: InputFile) -> str:
         """The Monday on or after the file's date."""
-        day = date.fromisoformat(file.round)
-        return (day + timedelta(-day.weekday() % 7)).isoformat()
+        return next_monday(date.fromisoformat(file.round)).isoformat()
+
+    def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Remark]:
+        found = not options.round_dates and has_daily_rounds((f.model, date.fromisoformat(f.round)) for f in files)
+        self.about = replace(self.about, daily_rounds=found or options.round_dates == "daily")
+        return [Remark(DAILY_ROUNDS)] * found
+
+    def reading_rules(self) -> object:
+        return self.about.daily_rounds
 
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         found: dict[str, list[InputFile]] = {}
         for file in self.folder.data_files("data-truth", depth=1):
             steps = file.name.split("/")
-            if match := CLASSIC_TRUTH.fullmatch(DATA_SUFFIX.sub("", steps[-1])):
-                found.setdefault(match["source"] or (steps[1] if len(steps) > 2 else "hub"), []).append(file)
+            if (name := truth_name(DATA_SUFFIX.sub("", steps[-1]))) and not name.dated:
+                found.setdefault(name.source or (steps[1] if len(steps) > 2 else "hub"), []).append(file)
         folded = {name.casefold(): name for name in found}
         for source in sources:
             if source.casefold() not in folded:

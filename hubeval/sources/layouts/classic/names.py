@@ -1,16 +1,58 @@
 """How a classic hub writes its targets, and what hubeval calls them. Tables and truth files may write them so too."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
 
 TARGET = re.compile(r"([+-]?\d{1,4})\s+(wk|day)\s+ahead\s+(inc|cum)\s+(.+)", re.IGNORECASE)
-CLASSIC_TRUTH = re.compile(r"truth(?:_(?P<source>.+?))?-(?P<kind>Incident|Cumulative)[ _](?P<what>.+)", re.IGNORECASE)
+_TRUTH = re.compile(r"truth(?:_(?P<source>.+?))?-(?P<kind>Incident|Cumulative)(?P<what>[ _].+)", re.IGNORECASE)
+# What follows the outcome after an underscore is a place or a date.
+_OUTCOME = re.compile(r" ([^_]+)|_(cases|deaths|hospitalizations)(?=_)|_(.+)", re.IGNORECASE)
+_DATED = re.compile(r"[-_ ]*\d{4}-?\d\d-?\d\d$")
 _OUTCOMES = {"case": "Cases", "death": "Deaths", "hosp": "Hospitalizations", "flu hosp": "Hospitalizations"}
 
 
 def target_type(outcome: str, cumulative: bool, daily: bool) -> str:
     """`Deaths` for weekly incident deaths; else `Cumulative Deaths`, `Daily Deaths` or `Daily Cumulative Deaths`."""
     return "Daily " * daily + "Cumulative " * cumulative + _OUTCOMES.get(outcome.lower(), outcome.title())
+
+
+@dataclass(frozen=True)
+class TruthName:
+    source: str | None
+    target: str
+    # Whether it is a copy of the file as it was on some day.
+    dated: bool
+
+
+def truth_name(stem: str) -> TruthName | None:
+    """What a name such as `truth_JHU-Incident Deaths_Poland` says."""
+    match = _TRUTH.fullmatch(_DATED.sub("", stem))
+    if not match or not (outcome := _OUTCOME.match(match["what"])):
+        return None
+    target = target_type(outcome[outcome.lastindex or 0], match["kind"].lower() == "cumulative", daily=False)
+    return TruthName(match["source"], target, bool(_DATED.search(stem)))
+
+
+def next_monday(day: date) -> date:
+    """On or after the day."""
+    return day + timedelta(-day.weekday() % 7)
+
+
+def has_daily_rounds(sent: Iterable[tuple[str, date]]) -> bool:
+    """From each model's days of submission: whether most are in weeks in which it came back on several days.
+
+    A weekly hub's teams may send on Sunday and again on Monday, or once more a day late.
+    """
+    days = set(sent)
+    weeks = Counter((model, next_monday(day)) for model, day in days)
+    midweek = Counter((model, next_monday(day)) for model, day in days if 0 < day.weekday() < 6)
+    return 2 * sum(n for week, n in weeks.items() if n > 2 or midweek[week] > 1) > len(days)
+
+
+DAILY_ROUNDS = "There is a round every day, so daily targets keep their dates. To choose: --round-dates monday."
 
 
 def variable_names(variables: Iterable[str | None]) -> dict[str, str]:

@@ -1,36 +1,97 @@
 """Forecasts in the hubverse layout, read as the hub's own config describes them."""
 
+from collections.abc import Iterator, Mapping, Sequence
+
 import polars as pl
 
 from hubeval.files.keys import parse_dates, parse_horizon, require_keys, restore_zeros, tidy_text
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.schema.columns import DATES, UNNAMED_TARGET
+from hubeval.schema.targets import Description, Target
 from hubeval.sources.assemble import assemble
-from hubeval.sources.end_dates import with_end_dates
+from hubeval.sources.end_dates import expected_ends, usual_gaps, with_end_dates
 from hubeval.sources.gather import gather
 from hubeval.sources.layouts.hubverse.columns import submission_shape
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
+from hubeval.sources.layouts.hubverse.rounds import Rounds, as_read, offset_key
 from hubeval.sources.layouts.hubverse.rules import check_against_config
+from hubeval.sources.layouts.hubverse.tasks import ModelTask
 
 
-def read_hubverse(reading: Reading, config: HubverseConfig) -> pl.DataFrame | None:
-    written = [gather(reading, rows) for rows in read_rows(reading, submission_shape(reading, config))]
-    batches = [_keys(reading, runs, config) for runs in written]
-    if not batches:
+def read_hubverse(reading: Reading, rounds: Rounds) -> pl.DataFrame | None:
+    config = rounds.config
+    if not (written := _written(reading, config)):
         return None
-    runs = pl.concat(batches, how="diagonal")
-    unit = config.unit(runs.columns, reading.options.unit)
-    forecasts = assemble(reading, runs, unit, config.about.categories)
+    runs = pl.concat([_keys(reading, runs, config) for runs in written], how="diagonal")
+    groups = [(own, targets) for _, targets, own in _by_declaration(runs, rounds)] or [(runs, [])]
+    groups = [(with_end_dates(reading, own, targets), targets) for own, targets in groups]
+    forecasts = pl.concat([_assembled(reading, config, *group) for group in groups], how="diagonal")
     if reading.thorough:
         check_against_config(reading, written, config, forecasts)
     return forecasts.drop("_target", strict=False)
+
+
+def end_offsets(reading: Reading, config: HubverseConfig) -> dict[str, int]:
+    """By how many days these submissions' end dates mostly differ from the standard's rule."""
+    offsets: dict[str, int] = {}
+    if written := _written(reading, config):
+        runs = pl.concat([_keys(reading, runs, config) for runs in written], how="diagonal")
+        for block, targets, own in _by_declaration(runs, Rounds(config)):
+            if "target_end_date" in own.columns and (ends := expected_ends(own, targets)):
+                usual = usual_gaps(own.with_columns(_expected=pl.coalesce(ends)), ["target_type"])
+                gaps = dict(usual.select("target_type", "_gap").rows())
+                offsets |= {offset_key(block, t): gaps[t.name] for t in targets if t.name in gaps and t.step != "month"}
+    return offsets
+
+
+def _written(reading: Reading, config: HubverseConfig) -> list[pl.DataFrame]:
+    return [gather(reading, rows) for rows in read_rows(reading, submission_shape(reading, config))]
+
+
+def _assembled(reading: Reading, config: HubverseConfig, runs: pl.DataFrame, targets: list[Target]) -> pl.DataFrame:
+    runs = runs.rename({"target": "_target"}, strict=False).drop("_round")
+    if config.several_steps:
+        steps = {target.name: target.step or "" for target in targets}
+        runs = runs.with_columns(_step=pl.col("target_type").replace_strict(steps, default="", return_dtype=pl.String))
+    unit = config.unit(runs.columns, reading.options.unit)
+    return assemble(reading, runs, unit, Description(targets=targets).categories)
+
+
+def _by_declaration(runs: pl.DataFrame, rounds: Rounds) -> Iterator[tuple[str, list[Target], pl.DataFrame]]:
+    """The runs in groups, in each of which a target means one thing, beside the name of their block of rounds."""
+    blocks = {name: rounds.block(name) for name in sorted(runs["_round"].unique())}
+    for block in {id(block): block for block in blocks.values()}.values():
+        own = runs.filter(pl.col("_round").is_in([name for name, other in blocks.items() if other is block]))
+        versions: dict[str, list[tuple[ModelTask, Target]]] = {}
+        for task, target in block.targets:
+            versions.setdefault(target.name, []).append((task, as_read(target)))
+        nearest = pl.lit(0, pl.UInt32)
+        for name, tasks in versions.items():
+            if any(target != tasks[0][1] for _, target in tasks):
+                misfits = pl.concat_list(_misfits(task, rounds.config.names, own.columns) for task, _ in tasks)
+                nearest = pl.when(pl.col("target_type") == name).then(misfits.list.arg_min()).otherwise(nearest)
+        for (number,), rows in own.with_columns(_task=nearest).group_by("_task", maintain_order=True):
+            targets = [tasks[number][1] for tasks in versions.values() if number < len(tasks)]
+            yield block.name, targets, rows.drop("_task")
+
+
+def _misfits(task: ModelTask, names: Mapping[str, str], columns: Sequence[str]) -> pl.Expr:
+    """How many of a row's values the model task does not allow. Another output type outweighs them all."""
+    wrong = [(~pl.col("output_type").is_in(list(task.outputs))).cast(pl.Int32) * (len(names) + 1)]
+    for old, new in names.items():
+        if new in columns:
+            allowed = task.values.get(old, [])
+            wrong.append(~pl.col(new).cast(pl.String).is_in(allowed).fill_null(not allowed or "NA" in allowed))
+    return pl.sum_horizontal(wrong)
 
 
 def tidy_tasks(reading: Reading, rows: pl.DataFrame, config: HubverseConfig) -> pl.DataFrame:
     """The task columns of forecasts or of truth in their types, and `target_type` where they name a target."""
     names = {new: old for old, new in config.about.task_names.items()}
     rows = tidy_text(rows, names=[name for name in ("location",) if "NA" in config.allowed(name)])
+    if config.horizons and "horizon" in rows.columns:
+        rows = rows.with_columns(pl.col("horizon").replace(config.horizons))
     rows = parse_horizon(reading, parse_dates(reading, rows, [*DATES, "as_of"]))
     for new, old in names.items():
         if rows.schema.get(new) == pl.String:
@@ -57,8 +118,7 @@ def _keys(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) -> pl.Da
         runs = require_keys(reading, runs, ["target_type"])
     else:
         runs = runs.with_columns(target_type=pl.lit(UNNAMED_TARGET))
-    runs = _with_round(reading, runs, config)
-    return with_end_dates(reading, runs, config.about.targets).rename({"target": "_target"}, strict=False)
+    return _with_round(reading, runs, config)
 
 
 def _with_round(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) -> pl.DataFrame:
@@ -83,4 +143,4 @@ def _with_round(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) ->
     column = min((name for name in columns if name), default="forecast_date")
     cause = "the round is {_given:quoted}, but the file's name says {_round}. Make them agree."
     runs = reading.drop(runs.with_columns(_given=column), pl.repeat(True, pl.len()) & ~agrees, "file name", cause)
-    return runs.drop("_round", "_given")
+    return runs.drop("_given")

@@ -5,11 +5,15 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from hubeval.errors import DataError
+from hubeval.errors import DataError, UsageError, suggest
 from hubeval.files.configs import read_json
-from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, split_name
+from hubeval.files.inputs import Confined, InputFile, split_name
+from hubeval.options.data import IngestOptions
+from hubeval.schema.targets import Calendar, Remark, Target
 from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.hubverse import truth_files
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
+from hubeval.sources.layouts.hubverse.rounds import Rounds
 
 if TYPE_CHECKING:
     import polars as pl
@@ -17,23 +21,27 @@ if TYPE_CHECKING:
     from hubeval.files.reading import Reading
     from hubeval.sources.truth.reader import TruthReader
 
-TASKS, ADMIN = "hub-config/tasks.json", "hub-config/admin.json"
+TASKS, ADMIN, TARGET_DATA = "hub-config/tasks.json", "hub-config/admin.json", "hub-config/target-data.json"
 LOCATIONS = ("auxiliary-data/locations.csv", "target-data/locations.csv")
-# Files at the top of target-data/ are kept, because a hub's truth may be in one of its own shape.
-_TRUTH_PATTERNS = ("/target-data/*", "!/target-data/*/", "/target-data/oracle-output/", "/target-data/time-series/")
+UNSCORED = "auxiliary-data/unscored-location-dates"
 
 
 class HubverseLayout(Layout):
     name = "hubverse"
     markers = (TASKS,)
-    fetched = ("/hub-config/*.json", *_TRUTH_PATTERNS, *(f"/{path}" for path in LOCATIONS))
+    fetched = ("/hub-config/*.json", *truth_files.PATTERNS, f"/{UNSCORED}/", *(f"/{path}" for path in LOCATIONS))
 
     def __init__(self, folder: Confined) -> None:
         if not (tasks := read_json(folder, TASKS)):
             raise DataError(f"{folder.root}/{folder.problems[0] if folder.problems else f'{TASKS} is empty.'}")
         super().__init__(folder)
-        self.config = HubverseConfig.parse(tasks)
-        self.about = replace(self.config.about, title=read_json(folder, ADMIN).get("name"))
+        self.config = HubverseConfig.parse(tasks, read_json(folder, TARGET_DATA))
+        self.rounds = Rounds(self.config)
+        admin = read_json(folder, ADMIN)
+        repository = admin.get("repository") or admin.get("repository_url")
+        names = admin.get("maintainer"), repository.get("name") if isinstance(repository, dict) else repository
+        aliases = [name for name in names if isinstance(name, str)]
+        self.about = replace(self.config.about, title=admin.get("name"), aliases=aliases)
 
     @classmethod
     def find_forecast_folder(cls, marker: str, config: Callable[[str], dict[str, Any]]) -> str:
@@ -45,18 +53,29 @@ class HubverseLayout(Layout):
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
         from hubeval.sources.layouts.hubverse.forecasts import read_hubverse
 
-        return read_hubverse(reading, self.config)
+        return read_hubverse(reading, self.rounds)
+
+    def dated_sample(self, files: Sequence[InputFile]) -> list[InputFile]:
+        return self.rounds.dated_sample(files)
+
+    def end_offsets(self, reading: "Reading") -> dict[str, int]:
+        from hubeval.sources.layouts.hubverse.forecasts import end_offsets
+
+        return end_offsets(reading, self.config)
+
+    def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Remark]:
+        self.rounds = Rounds(self.config, calendar)
+        rounds = sorted({file.round for file in files})
+        # A table beside the hub is dated as the hub's latest round is.
+        latest = {target.name: target for name in rounds for _, target in self.rounds.block(name).targets}
+        targets = [_across(each, options.shares_across) for each in self.config.about.targets]
+        dated = [(each, latest.get(each.name, each)) for each in targets]
+        targets = [replace(each, end_offset=rule.end_offset, ends_on=rule.ends_on) for each, rule in dated]
+        self.about = replace(self.about, targets=targets)
+        return list(self.rounds.remarks(rounds)) if options.end_offset is None else []
 
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
-        return {name: files for name in ("oracle-output", "time-series") if (files := self._target_data(name))}
-
-    def _target_data(self, name: str) -> list[InputFile]:
-        for entry in self.folder.entries("target-data"):
-            if DATA_SUFFIX.sub("", entry.name) == name:
-                if entry.is_dir():
-                    return list(self.folder.data_files(f"target-data/{entry.name}"))
-                return [InputFile(entry.path, f"target-data/{entry.name}")]
-        return []
+        return truth_files.truth_files(self.folder)
 
     def truth_reader(self, usual: "TruthReader", own: bool) -> "TruthReader":
         from hubeval.sources.layouts.hubverse.truth import HubverseTruth
@@ -65,6 +84,10 @@ class HubverseLayout(Layout):
 
     def location_files(self) -> list[InputFile]:
         return self.first_file(LOCATIONS)
+
+    def unscored_files(self) -> list[InputFile]:
+        files = self.folder.data_files(UNSCORED, depth=0)
+        return [replace(file, round=day) for file in files if (day := split_name(file.name.rpartition("/")[2])[0])]
 
     def task_columns(self) -> list[str]:
         return self.config.columns
@@ -75,7 +98,28 @@ class HubverseLayout(Layout):
     def reading_rules(self) -> object:
         return self.config.reading_rules()
 
+    def round_rules(self, round_id: str) -> str:
+        return self.rounds.block(round_id).reading_rules
+
+    def truth_rules(self) -> object:
+        orders = [target.categories.get("cdf") for own in self.config.declared for target in own]
+        return [self.config.target_data, list(filter(None, orders))]
+
+    def offset_rules(self) -> object:
+        blocks = {numbers: name for name, numbers in sorted(self.config.rounds.items(), reverse=True)}
+        return [list(blocks.items()), [[(t.name, t.step, t.origin) for t in own] for own in self.config.declared]]
+
     def round_in_name(self, stem: str, model: str) -> str:
         """A round need not be called by a date."""
         day, named = split_name(stem)[0], stem.removesuffix(f"-{model}")
-        return named if named != stem and (not day or named in self.config.round_ids) else day
+        return named if named != stem and (not day or named in self.config.rounds) else day
+
+
+def _across(target: Target, column: str | None) -> Target:
+    if not column or not target.members:
+        return target
+    if column not in target.members:
+        raise UsageError(
+            f"--shares-across {column}: {target.name} has no such column. {suggest(column, target.members)}"
+        )
+    return replace(target, members={column: target.members[column]})

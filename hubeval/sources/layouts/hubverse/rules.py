@@ -7,7 +7,8 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import LEVEL_DECIMALS
-from hubeval.sources.layouts.hubverse.config import HubverseConfig, ModelTask, Output
+from hubeval.sources.layouts.hubverse.config import HubverseConfig
+from hubeval.sources.layouts.hubverse.tasks import ModelTask, Output
 
 KIND = "not allowed"
 

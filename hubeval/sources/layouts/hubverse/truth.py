@@ -1,49 +1,75 @@
 """The truth of a hubverse hub, whose keys are the task columns of its config."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import polars as pl
 
 from hubeval.files.reading import Reading
-from hubeval.sources.layouts.hubverse.config import HubverseConfig, targets_of
+from hubeval.options.data import IngestOptions
+from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.forecasts import tidy_tasks
+from hubeval.sources.layouts.hubverse.own_truth import own_truth
+from hubeval.sources.layouts.hubverse.truth_files import OF_SOURCES, OWN
+from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.oracle import decode_oracle
-from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.reader import TruthReader, read_truth_rows
 
 
 @dataclass(frozen=True, kw_only=True)
 class HubverseTruth(TruthReader):
     config: HubverseConfig
+    # The column of values, where it has a target's name.
+    value_column: str = ""
 
     def sources(self, names: Collection[str], as_of: date | None) -> list[str]:
         """Oracle output is the latest version alone."""
         return ["time-series"] if as_of and "time-series" in names else list(names)
 
+    def rows(self, reading: Reading, options: IngestOptions, source: str, observed: set[str]) -> pl.DataFrame | None:
+        if source not in (OWN, OF_SOURCES):
+            return super().rows(reading, options, source, observed)
+        lacking = [each for each in self.about.targets if each.step and each.name not in observed]
+        if observed and (not lacking or options.as_of or source == OF_SOURCES):
+            return None
+
+        def read(one: Reading, column: str) -> pl.DataFrame:
+            return read_truth_rows(one, replace(self, value_column=column))
+
+        return own_truth(reading, read, self.about, observed)
+
     def columns(self, found: Sequence[str], wanted: set[str]) -> dict[str, str]:
-        tasks = self.config.about.task_names
+        tasks = self.config.names
         usual = super().columns(found, {*wanted, "output_type", "output_type_id", *tasks.values()})
         renamed = {old: "target" if new == "target_type" else new for old, new in usual.items()}
-        return renamed | {old: new for old, new in tasks.items() if old in found}
+        renamed |= {old: new for old, new in tasks.items() if old in found}
+        dated = self.config.date_column
+        # A date column that is also a round's dates an observation only where no horizon leads on from it.
+        if dated in found and (dated not in tasks or not {"horizon", "target_end_date"} & set(renamed.values())):
+            renamed = {old: new for old, new in renamed.items() if new != "target_end_date"} | {
+                dated: "target_end_date"
+            }
+        return renamed | ({self.value_column: "observed"} if self.value_column else {})
 
     def keys(self, reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         return tidy_tasks(reading, rows, self.config).drop("target", strict=False)
 
-    def candidates(self, observed: pl.Series) -> list[str]:
-        counts = list({target.name for target in self.config.about.targets if target.units == "count"})
-        whole = (observed == observed.floor()).all() and (observed > 1).any()
-        return counts if len(self.targets) > 1 and len(counts) == 1 and whole else super().candidates(observed)
-
     def decode(self, rows: pl.DataFrame) -> pl.DataFrame:
-        tasks = (task for task in self.config.tasks if "cdf" in task.outputs and "pmf" not in task.outputs)
-        return decode_oracle(
-            rows, self.config.about.targets, [each.name for task in tasks for each in targets_of(task)]
-        )
+        tasks = zip(self.config.tasks, self.config.declared, strict=True)
+        cdfs = [each.name for task, own in tasks if "cdf" in task.outputs and "pmf" not in task.outputs for each in own]
+        return decode_oracle(rows, [each for own in self.config.declared for each in own], cdfs)
 
-    def besides(self, rows: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
-        """The time series serves only the targets that the oracle output lacks."""
-        return rows.filter(~pl.col("target_type").is_in(earlier["target_type"].unique().implode()))
+    def observed_by(self, rows: pl.DataFrame) -> list[str]:
+        """Oracle output may need a column for its categories alone. Its numbers then come again for each value."""
+        numbers, general = rows.drop_nulls("observed"), self.config.observable_unit()
+        own = [name for name in self.config.observable_unit("oracle-output") if name in key_columns(rows)]
+        others = {name: [key for key in key_columns(rows) if key != name] for name in own}
+        return [*general, *(name for name in own if not numbers.select(others[name]).is_duplicated().any())]
+
+    def besides(self, rows: pl.DataFrame, observed: set[str]) -> pl.DataFrame:
+        """A later source serves only the targets that the earlier ones lack."""
+        return rows.filter(~pl.col("target_type").is_in(list(observed)))
 
     def report_lacking_keys(self, reading: Reading, rows: pl.DataFrame, unread: set[str]) -> None:
         """The config has said what the keys are called."""

@@ -1,0 +1,122 @@
+"""Signs that a store's scores may not mean what they seem to. They are kept, and every ranking repeats them."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from hubeval.errors import some
+from hubeval.notices import count
+from hubeval.query.observations import mismatch, observations
+from hubeval.schema.columns import UNIT
+from hubeval.schema.frames import centre, has_truth
+from hubeval.schema.targets import Remark
+from hubeval.store.manifest import Part
+from hubeval.store.store import Store
+from hubeval.store.tables import scan_forecasts
+
+# From so many observations on, a factor of so much is no longer bad luck or bad forecasting.
+_FACTORS = {1: 50, 2: 6, 10: 3}
+_CAUSES = {
+    10: "One side may be for a day and the other for a week: see --truth-aggregate",
+    45: "One side may be for a day and the other for a month, or be cumulative: see --truth-aggregate",
+    200: "One side may be in per cent and the other a proportion",
+    2000: "One side may be in thousands, or per 1,000",
+}
+_OTHER_CAUSE = "One side may be a count and the other a rate or a share, or be cumulative"
+
+
+def find_cautions(store: Store) -> list[Remark]:
+    parts = [part for source in store.ingested for part in source.parts]
+    if not (scored := [part for part in parts if part.scoreable]):
+        return []
+    keys = "target_type", "location", "target_end_date", "model", "output_type", "observed"
+    rows = scan_forecasts(store, scored).filter(has_truth()).select(*keys, _centre=centre()).collect()
+    found = [*_factors(rows), *_out_of_bounds(store, rows), *_shared_truth(store, scored)]
+    return [*found, *_unscored_targets(store, parts), *_unscored_models(store, parts, rows)]
+
+
+def _factors(rows: pl.DataFrame) -> Iterator[Remark]:
+    """Each observation is held against the median of the models. A factor stands if three in four are on its side."""
+    place, observed, typical = ["target_type", "location", "target_end_date"], pl.col("observed"), pl.col("_centre")
+    each = rows.drop_nulls(["observed", "_centre"]).group_by(*place, "model").agg(observed.mean(), typical.median())
+    each = each.group_by(place).agg(observed.median(), typical.median()).filter(typical > 0, observed >= 0)
+    ratio = observed / typical
+    sizes = each.group_by("target_type").agg(
+        pl.len(), factor=observed.sum() / typical.sum(), above=(ratio > 2).mean(), below=(ratio < 0.5).mean()
+    )
+    for target, n, factor, above, below in sizes.filter(pl.col("factor") > 0).sort("target_type").iter_rows():
+        times, share = (factor, above) if factor > 1 else (1 / factor, below)
+        if share >= 0.75 and times >= min(limit for least, limit in _FACTORS.items() if n >= least):
+            cause = next((text for limit, text in _CAUSES.items() if times < limit), _OTHER_CAUSE)
+            size = f"about {float(f'{times:.2g}'):,g} times {'larger' if factor > 1 else 'smaller'}"
+            text = f"the truth of {target} is {size} than the typical forecast, over {count(n, 'observation')}."
+            yield Remark(f"{text} {cause}. Check both before you trust the scores.", [target])
+
+
+def _out_of_bounds(store: Store, rows: pl.DataFrame) -> Iterator[Remark]:
+    observed = pl.col("observed")
+    for target in {target.name: target for target in store.about.targets}.values():
+        own = (
+            rows.filter(target_type=target.name).select("location", "target_end_date", observed).drop_nulls("observed")
+        )
+        for side, bound in (("below", target.minimum), ("above", target.maximum)):
+            if bound is None:
+                continue
+            outside = own.filter(observed < bound if side == "below" else observed > bound).unique()["observed"].sort()
+            if len(outside):
+                worst = outside[0] if side == "below" else outside[-1]
+                percent = side == "above" and bound == 1 and worst <= 100
+                cause = (
+                    "The truth may be in per cent, or be counts" if percent else "Check the truth's values and units"
+                )
+                text = f"{count(len(outside), 'observation')} of {target.name} {'is' if len(outside) == 1 else 'are'}"
+                yield Remark(f"{text} {side} the hub's bound of {bound:g}, such as {worst:g}. {cause}.", [target.name])
+
+
+def _shared_truth(store: Store, parts: list[Part]) -> Iterator[Remark]:
+    """A task column that tells forecasts apart, and that the truth lacks."""
+    have = {name for part in parts for name in part.columns}
+    further = [name for name in store.unit if name in have and name not in (*UNIT, "scenario_id", "round_id")]
+    if not further or not any("truth_files" in source.tables for source in store.ingested):
+        return
+    truth = observations(store)
+    for name in further:
+        split = truth.drop_nulls(name)["target_type"].unique().to_list() if name in truth.columns else []
+        rest = ["output_type", *(other for other in store.unit if other != name and other in have)]
+        chosen = scan_forecasts(store, parts).filter(
+            has_truth(), pl.col("truth_source") != "table", ~pl.col("target_type").is_in(split)
+        )
+        shared = chosen.group_by(rest).agg(pl.col(name).drop_nulls().n_unique() > 1).filter(name)
+        if targets := sorted(shared.select(pl.col("target_type").unique()).collect().to_series()):
+            yield Remark(
+                f"the truth of {some(targets)} has no column {name}, so forecasts that differ in that column are "
+                f"scored against the same observation. Choose the one that it is of with --where {name}=VALUE; or if "
+                f"the truth has the column under another name, ingest with --column {name}=NAME.",
+                targets,
+            )
+
+
+def _unscored_targets(store: Store, parts: list[Part]) -> Iterator[Remark]:
+    scored = {part.target_type for part in parts if part.scoreable}
+    if bare := [part for part in parts if part.target_type not in scored]:
+        yield Remark(mismatch(store, scan_forecasts(store, bare)), sorted({part.target_type for part in bare}))
+
+
+def _unscored_models(store: Store, parts: list[Part], rows: pl.DataFrame) -> Iterator[Remark]:
+    scored = set(rows.select("target_type", "model").unique().iter_rows())
+    lacking: dict[tuple[str, ...], list[str]] = {}
+    for target in sorted({target for target, _ in scored}):
+        models = {model for part in parts if part.target_type == target for model in part.models}
+        if without := tuple(sorted(model for model in models if (target, model) not in scored)):
+            lacking.setdefault(without, []).append(target)
+    for without, targets in lacking.items():
+        text = f"{some(without)} cannot be ranked on {some(targets)}: none of {_their(without)} forecasts has"
+        yield Remark(f"{text} an observation. `hubeval status --where model={without[0]}` shows their dates.", targets)
+    for source in store.ingested:
+        if lost := tuple(sorted(set(source.origin.senders) - set(source.models))):
+            text = f"{some(lost)} cannot be ranked: all {_their(lost)} forecasts were left out."
+            yield Remark(f"{text} `hubeval status --problems` says why.")
+
+
+def _their(models: tuple[str, ...]) -> str:
+    return "its" if len(models) == 1 else "their"

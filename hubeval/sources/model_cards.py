@@ -1,0 +1,59 @@
+"""What teams say of their models, in a hub's `model-metadata/`."""
+
+import os
+from collections.abc import Iterable
+
+import yaml
+
+from hubeval.files.inputs import InputFile
+from hubeval.files.limits import YAML_BYTES, YAML_DEPTH
+from hubeval.files.problems import Problem
+from hubeval.files.text import decode_config
+from hubeval.schema.targets import ModelCard
+
+_TRUTH_VALUES = {"true": True, "yes": True, "false": False, "no": False}
+# A classic hub's `team_model_designation`: whether the model counts in its ensemble and evaluation.
+_DESIGNATIONS = {"primary": True, "secondary": True, "proposed": False, "other": False}
+
+
+def read_cards(files: Iterable[InputFile]) -> tuple[dict[str, ModelCard], list[Problem]]:
+    cards, problems = {}, []
+    for file in files:
+        try:
+            cards[file.model] = _card(_top_values(file.path))
+        except (OSError, ValueError, yaml.YAMLError) as error:
+            mark = getattr(error, "problem_mark", None)
+            cause = f"it cannot be read as YAML, so nothing is known of the team behind {file.model}. Correct it."
+            problems.append(Problem(file.name, mark and mark.line + 1, "metadata", cause, "nothing"))
+    return cards, problems
+
+
+def _card(said: dict[str, str]) -> ModelCard:
+    def switch(key: str) -> bool | None:
+        return _TRUTH_VALUES.get(said.get(key, "").lower())
+
+    links = (said.get(key, "") for key in ("website_url", "repo_url"))
+    return ModelCard(
+        team=said.get("team_name", ""),
+        name=said.get("model_name", ""),
+        method=said.get("methods", ""),
+        link=next((link for link in links if link.startswith(("https://", "http://"))), ""),
+        designated=_DESIGNATIONS.get(said.get("team_model_designation", "").lower(), switch("designated_model")),
+        ensemble_of_hub_models=switch("ensemble_of_hub_models"),
+    )
+
+
+def _top_values(path: str) -> dict[str, str]:
+    """The plain values at the top of a stranger's file. Reading its events builds nothing and expands no alias."""
+    if os.path.getsize(path) > YAML_BYTES:
+        raise ValueError("too large")
+    with open(path, "rb") as file:
+        text = decode_config(file.read())
+    items, depth = [], 0
+    for event in yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+        if depth == 1 and isinstance(event, yaml.NodeEvent):
+            items.append(" ".join(getattr(event, "value", "").split())[:1000])
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if depth > YAML_DEPTH:
+            raise ValueError("too deep")
+    return dict(zip(items[::2], items[1::2], strict=False))

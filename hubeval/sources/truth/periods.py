@@ -1,0 +1,170 @@
+"""From daily observations to those of the weeks or months that are forecast."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from hubeval.errors import some
+from hubeval.schema.dates import WEEKDAYS
+from hubeval.schema.frames import centre
+from hubeval.schema.targets import Remark, Target, is_cumulative, kind_by_name
+from hubeval.sources.truth.frames import key_columns
+from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.spacing import series_columns
+
+_DAY = pl.col("target_end_date")
+_DAYS = {"week": 7, "month": 30}
+_SATURDAY = 6
+_OPTION = "--truth-aggregate sum, mean or last"
+_SAID = {
+    "sum": "summed over each whole {}",
+    "mean": "averaged over each whole {}",
+    "last": "taken on the last day of each {}",
+}
+
+
+@dataclass(frozen=True)
+class Period:
+    step: str
+    # The days on which it ends: of the week, from Monday as 1; or of the month, with 31 for the last.
+    ends: tuple[int, ...]
+    # Where a target has several steps, the rounds and end dates that have this one.
+    only: pl.DataFrame | None = None
+
+
+def to_periods(
+    marked: pl.DataFrame, reader: TruthReader, asked: Mapping[str, str]
+) -> tuple[pl.DataFrame, list[Remark]]:
+    """`marked` comes from `mark_days`. `asked` is `--truth-aggregate`, by target, or under "" for all."""
+    pieces, said = [marked.clear().drop("_daily")], dict[str, list[str]]()
+    for (name,), rows in marked.group_by("target_type", maintain_order=True):
+        for piece, text in _fitted(rows, reader.about.target(name), reader, asked.get(name) or asked.get("")):
+            pieces.append(piece)
+            said.setdefault(text, []).append(name)
+    said.pop("", None)
+    remarks = [Remark(f"The truth of {some(sorted(names))} {text}.", names) for text, names in sorted(said.items())]
+    return pl.concat(pieces, how="diagonal"), remarks
+
+
+def _fitted(
+    rows: pl.DataFrame, target: Target, reader: TruthReader, asked: str | None
+) -> Iterator[tuple[pl.DataFrame, str]]:
+    """One target's observations in pieces, each with what the user should know of it."""
+    days, others = (rows.filter(pl.col("_daily") == daily).drop("_daily") for daily in (True, False))
+    if target.step == "month" and (asked or _how(target)) != "last" and _are_weeks(others):
+        others = others.clear()
+        yield others, "is weekly, and is not used, because weeks do not add up to months. Give daily or monthly truth"
+    if reader.weekly and f"Daily {target.name}" in reader.targets:
+        yield days.with_columns(target_type=pl.lit(f"Daily {target.name}")), ""
+    periods = list(_periods(target, reader)) if days.height else []
+    for period in periods:
+        if period.step in _DAYS:
+            how = asked or _chosen(target, period, days, reader)
+            text = f"is daily, and is {_SAID[how].format(period.step + _ending(period))}"
+            yield _for_rounds(_aggregated(days, period, how), [period]), f"{text}. To choose: {_OPTION}"
+        else:
+            yield _for_rounds(days, [period]), ""
+    yield _for_rounds(others, [period for period in periods if period.step in _DAYS]), ""
+
+
+def _are_weeks(rows: pl.DataFrame) -> bool:
+    return rows.select(_DAY.diff().over(series_columns(rows)).dt.total_days().median()).item() == 7
+
+
+def _dates(forecasts: pl.LazyFrame, name: str) -> pl.DataFrame:
+    steps = pl.col("_step") if "_step" in forecasts.collect_schema() else pl.lit(None, pl.String)
+    own = forecasts.filter(pl.col("target_type") == name, _DAY.is_not_null())
+    return own.select("forecast_date", _DAY, "horizon", _step=steps).unique().collect()
+
+
+def _for_rounds(rows: pl.DataFrame, periods: Sequence[Period]) -> pl.DataFrame:
+    """Where a target has several steps, an observation belongs to the rounds that forecast its period."""
+    keys = ["forecast_date", "target_end_date"]
+    if not (dates := [period.only.select(keys) for period in periods if period.only is not None]):
+        return rows
+    return rows.join(pl.concat(dates).unique(), on=[name for name in keys if name in rows.columns])
+
+
+def _periods(target: Target, reader: TruthReader) -> Iterator[Period]:
+    """Those that the target is forecast for. Until a hub's forecasts are read, its weeks and months are not known."""
+    if reader.weekly:
+        yield Period(target.step or "week", (_SATURDAY,))
+    elif reader.forecasts is None:
+        yield from [] if target.step in _DAYS else [Period("day", ())]
+    elif (dates := _dates(reader.forecasts, target.name)).is_empty():
+        yield Period("day", ())
+    else:
+        steps = dates.with_columns(pl.col("_step").fill_null(target.step or _step_of(dates))).partition_by("_step")
+        for own in steps:
+            step = own["_step"][0]
+            in_month = pl.when(_DAY.dt.month_end() == _DAY).then(31).otherwise(_DAY.dt.day())
+            ends = own.select(in_month if step == "month" else _DAY.dt.weekday()).to_series().unique().sort()
+            yield Period(step, tuple(ends), own if len(steps) > 1 else None)
+
+
+def _step_of(dates: pl.DataFrame) -> str:
+    """Of a target that declares none: by how far its horizons reach, or else by how far apart its end dates are."""
+    days, horizon = (_DAY - pl.col("forecast_date")).dt.total_days(), pl.col("horizon")
+    ends = _DAY.unique().sort()
+    apart = ends.diff().dt.total_days().min()
+    counted = (days - horizon).abs().max() > 1
+    clues = {
+        "month": (apart >= 28) & ((ends.dt.day().n_unique() == 1) | (ends.dt.month_end() == ends).all()),
+        "week": (counted & ((days - 7 * horizon).abs() < 7).all())
+        | ((apart > 0) & (ends.dt.weekday().n_unique() == 1)),
+        "one month": counted & ((days - 30.4 * horizon).abs() < 16).all(),
+    }
+    return next((step.split()[-1] for step, holds in dates.select(**clues).row(0, named=True).items() if holds), "day")
+
+
+def _how(target: Target) -> str:
+    kind = target.kind or kind_by_name(target.name)
+    return "sum" if kind == "count" or target.members else "mean" if kind == "share" else "last"
+
+
+def _chosen(target: Target, period: Period, days: pl.DataFrame, reader: TruthReader) -> str:
+    """By the target's kind. Where that rests on its name alone, models that all forecast the other size overrule it."""
+    how = _how(target)
+    sure = (target.units == "count" and how == "sum") or target.members or is_cumulative(target.name) or how == "mean"
+    if sure or reader.forecasts is None:
+        return how
+    have = reader.forecasts.collect_schema()
+    keys = [name for name in key_columns(days) if name in have and days[name].null_count() < days.height]
+    both = reader.forecasts.select("model", *keys, _centre=centre()).join(days.lazy(), on=keys).drop_nulls("_centre")
+    ratios = both.group_by("model").agg(ratio=pl.col("_centre").sum() / pl.col("observed").sum()).collect()["ratio"]
+    other, size = ("last", 1) if how == "sum" else ("sum", _DAYS[period.step])
+    return other if len(ratios) and ratios.is_between(size / 2, size * 2).all() else how
+
+
+def _aggregated(days: pl.DataFrame, period: Period, how: str) -> pl.DataFrame:
+    series, pieces = series_columns(days), []
+    for end in period.ends:
+        spans = _spans(days["target_end_date"], period.step, end)
+        if how == "last":
+            pieces.append(days.filter(_DAY.is_in(spans["_label"].implode())))
+            continue
+        value = pl.col("observed").sum() if how == "sum" else pl.col("observed").mean()
+        within = days.sort(_DAY).join_asof(spans, left_on="target_end_date", right_on="_last", strategy="forward")
+        whole = within.group_by(*series, target_end_date="_label").agg(
+            value, pl.col("truth_source").first(), _whole=pl.len() == pl.col("_days").first()
+        )
+        pieces.append(whole.filter("_whole").drop("_whole"))
+    return pl.concat(pieces, how="diagonal").unique(key_columns(days), keep="first")
+
+
+def _spans(days: pl.Series, step: str, end: int) -> pl.DataFrame:
+    """Periods that cover these days: the `_last` day of each, its number of `_days`, and the `_label` that dates it."""
+    every = pl.date_range(_DAY.min() - pl.duration(days=70), _DAY.max() + pl.duration(days=35))
+    day = pl.col("_last")
+    if step == "week":
+        ends = day.dt.weekday() == end
+    else:  # A month that is dated by its first day is the month that starts then.
+        ends = day.dt.day() == pl.min_horizontal(31 if end == 1 else end, day.dt.month_end().dt.day())
+    label = day.dt.month_start() if (step, end) == ("month", 1) else day
+    spans = days.to_frame().select(_last=every).filter(ends)
+    return spans.with_columns(_days=day.diff().dt.total_days(), _label=label)
+
+
+def _ending(period: Period) -> str:
+    return f" to {WEEKDAYS[period.ends[0] - 1]}" if period.step == "week" and len(period.ends) == 1 else ""

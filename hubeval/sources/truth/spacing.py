@@ -1,0 +1,42 @@
+"""How the dates of each series of observations are spaced: a day, a week or a month apart."""
+
+import polars as pl
+
+from hubeval.schema.dates import WEEKDAYS
+from hubeval.schema.targets import Spacing
+from hubeval.sources.truth.frames import key_columns
+
+_DAY = pl.col("target_end_date")
+
+
+def series_columns(observations: pl.DataFrame) -> list[str]:
+    return [name for name in key_columns(observations) if name != "target_end_date"]
+
+
+def mark_days(observations: pl.DataFrame, classic: bool) -> pl.DataFrame:
+    """With `_daily` for the observations of single days. A source may move from days to weeks."""
+    series, apart = series_columns(observations), _DAY.cast(pl.Int32).diff()
+    rows = observations.sort(_DAY).with_columns(_gap=pl.min_horizontal(apart, apart.shift(-1)).over(series))
+    # In a file of daily values, one or two dates by themselves are days too.
+    alone = (pl.col("_gap") >= 6).fill_null(True)
+    weekly = alone & ((alone.mean().over("target_type") > 0.5) | (alone.sum().over(series) > 2))
+    rows = rows.with_columns(_daily=~weekly & _DAY.is_not_null() & pl.col("observed").is_not_null())
+    if not classic:  # Weeks with a slip in a date, or weeks that end on several weekdays, are no days.
+        neighbours = (pl.col("_gap") == 1).sum()
+        enough = (neighbours >= pl.min_horizontal(7, pl.len() / 2)) & (2 * neighbours > pl.col("_daily").sum())
+        rows = rows.with_columns(pl.col("_daily") & enough.over("target_type"))
+    return rows.drop("_gap")
+
+
+def spacing_of(marked: pl.DataFrame) -> Spacing:
+    weekday = _DAY.dt.weekday()
+    marks = {name: (weekday == number).mean() > 0.9 for number, name in enumerate(WEEKDAYS, 1)}
+    marks |= {"first": (_DAY.dt.day() == 1).all(), "last": (_DAY.dt.month_end() == _DAY).all()}
+    daily = pl.col("_daily").any()
+    places = marked.drop_nulls("target_end_date").group_by("target_type", pl.col("location").fill_null(""))
+    found = places.agg(day=daily, **{name: holds & ~daily for name, holds in marks.items()})
+    rows = found.unpivot(index=["target_type", "location"]).filter("value").drop("value").sort(pl.all())
+    spacing: Spacing = {}
+    for target, location, mark in rows.iter_rows():
+        spacing.setdefault(target, {}).setdefault(mark, []).append(location)
+    return spacing
