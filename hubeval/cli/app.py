@@ -57,8 +57,6 @@ def _execute(step: Step, given: dict[str, Any], quiet: bool, debug: bool) -> int
             result = step.execute(options)
             terminal.show(result)
             return result.exit_code
-        except BrokenPipeError:
-            return 0
         except (KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # A panic in polars is no Exception.

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from hubeval.cli.streams import reader_has_left
 from hubeval.notices import printable
 from hubeval.output.result import Display
 from hubeval.schema.columns import coverage_percent
@@ -36,6 +37,8 @@ def print_table(table: pl.DataFrame, display: Display) -> None:
         return
     sys.stdout.flush()
     for start in range(0, max(table.height, 1), 100_000):
+        if reader_has_left(sys.stdout):
+            break
         sys.stdout.buffer.write(protect(table.slice(start, 100_000)).write_csv(include_header=not start).encode())
     sys.stdout.buffer.flush()
 

@@ -55,7 +55,7 @@ class Terminal(logging.Handler):
             if number:
                 print()
             if each.text:
-                print(printable(each.text))
+                print(printable(each.text), flush=True)
             elif each.table is not None:
                 from hubeval.cli.tables import print_table
 
