@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hubeval.cli.parameters import parameter
+from hubeval.cli.parameters import parameter, value_of
 from hubeval.cli.terminal import Terminal
 from hubeval.errors import HubevalError
 from hubeval.options.base import build, describe
@@ -36,10 +36,10 @@ def _top(context: typer.Context, version: Version = False, quiet: Quiet = False,
         context.fail("Missing command.")
 
 
-def _command(step: Step) -> Callable[..., None]:
+def _command(step: Step, arguments: list[str]) -> Callable[..., None]:
     def command(context: typer.Context, quiet: Quiet = False, debug: Debug = False, **given: Any) -> None:
         top = context.find_root().params
-        raise typer.Exit(_execute(step, given, quiet or top["quiet"], debug or top["debug"]))
+        raise typer.Exit(_execute(step, given, arguments, quiet or top["quiet"], debug or top["debug"]))
 
     context, *switches, _ = inspect.signature(command).parameters.values()
     own = [parameter(spec) for spec in describe(step.options)]
@@ -49,11 +49,12 @@ def _command(step: Step) -> Callable[..., None]:
     return command
 
 
-def _execute(step: Step, given: dict[str, Any], quiet: bool, debug: bool) -> int:
+def _execute(step: Step, given: dict[str, Any], arguments: list[str], quiet: bool, debug: bool) -> int:
     with Terminal(quiet) as terminal:
         try:
             # A switch that was not given must not override its default.
-            options = build(step.options, {key: value for key, value in given.items() if value not in (None, [], ())})
+            specs = (spec for spec in describe(step.options) if given[spec.name] not in (None, [], ()))
+            options = build(step.options, {spec.name: value_of(spec, given[spec.name], arguments) for spec in specs})
             result = step.execute(options)
             terminal.show(result)
             return result.exit_code
@@ -82,7 +83,8 @@ def application(arguments: list[str]) -> typer.Typer:
     for step in [STEPS[name] for name in arguments[:1] if name in STEPS] or STEPS.values():
         text = inspect.getdoc(step.options) or ""
         short = text.split("\n\n")[0].replace("\n", " ").split(". ")[0].rstrip(".") + "."
-        app.command(step.name, help=text, short_help=short, epilog=_epilog(step.options.example))(_command(step))
+        add = app.command(step.name, help=text, short_help=short, epilog=_epilog(step.options.example))
+        add(_command(step, arguments))
     return app
 
 

@@ -1,11 +1,15 @@
 """An option's declaration as a typer parameter. Values stay text: `options.base.build` converts them for every door."""
 
 import inspect
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from hubeval.errors import UsageError
 from hubeval.options.base import Option
 
 
@@ -28,7 +32,8 @@ def help_text(spec: Option) -> str:
 
 
 def parameter(spec: Option) -> inspect.Parameter:
-    kind: Any = list[str] | None if spec.many else str | None
+    """An option with a value collects all that it is given, so that `value_of` can refuse values that disagree."""
+    kind: Any = str | None if spec.positional and not spec.many else list[str] | None
     shown: dict[str, Any] = {"help": help_text(spec), "show_default": False}
     if spec.choices:
         shown["autocompletion"] = lambda: list(spec.choices)
@@ -43,3 +48,23 @@ def parameter(spec: Option) -> inspect.Parameter:
     return inspect.Parameter(
         spec.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, info]
     )
+
+
+def value_of(spec: Option, given: Any, arguments: Sequence[str]) -> Any:
+    """The option's value, from what its parameter collected. Of a switch, typer tells only the last form."""
+    if spec.kind is bool and spec.default and {spec.flag, f"--no-{spec.key}"} <= set(arguments):
+        raise UsageError(f"{spec.flag} and --no-{spec.key} are both given. Keep one.")
+    if spec.many or spec.positional or spec.kind is bool:
+        return given
+    first, *others = given
+    for other in others:
+        if _meaning(spec, other) != _meaning(spec, first):
+            raise UsageError(f"{spec.flag} takes one value, but is given both {first!r} and {other!r}. Keep one.")
+    return first
+
+
+def _meaning(spec: Option, text: str) -> Any:
+    """0.9 and 0.90 are one value, and so are `out` and `./out`."""
+    with suppress(ValueError):
+        return spec.kind(text) if spec.kind in (int, float, Path) else text
+    return text

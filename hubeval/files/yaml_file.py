@@ -62,12 +62,17 @@ def load_yaml(path: Path) -> Node:
         merged: dict[str, Node] = {}
         for key, value in node.value:
             name, entry = str(convert(key, depth + 1).value), convert(value, depth + 1)
+            key_line = key.start_mark.line + 1
             if name == "<<" and isinstance(entry.value, dict):
+                for both in sorted(merged.keys() & entry.value.keys()):
+                    if merged[both].plain() != entry.value[both].plain():
+                        raise wrong(key_line, f"`<<` brings in a second value for the key {both!r}. Keep one.")
                 merged |= entry.value
-            elif name in entries:
-                raise wrong(key.start_mark.line + 1, f"the key {name!r} appears twice. Keep one.")
+            # The top-level keys are hubeval's own, which may be written in any case.
+            elif name in entries or (not depth and name.strip().lower() in {k.strip().lower() for k in entries}):
+                raise wrong(key_line, f"the key {name!r} appears twice. Keep one.")
             else:
-                entries[name] = Node(key.start_mark.line + 1, entry.value)
+                entries[name] = Node(key_line, entry.value)
         return Node(line, merged | entries)
 
     try:
