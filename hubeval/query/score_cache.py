@@ -41,6 +41,12 @@ def is_stored(task: Task) -> bool:
     return settings.scale in part.scores and part.scores[settings.scale].key == _key(task)
 
 
+def due_among(store: Store, tasks: Sequence[Task]) -> list[Task]:
+    """The tasks whose scores are missing, stale or damaged."""
+    store.forget_damaged_scores([part.scores[s.scale].file for part, s in filter(is_stored, tasks)])
+    return [task for task in tasks if not is_stored(task)]
+
+
 def update_scores(store: Store, tasks: Sequence[Task], scheduler: str | None = None) -> list[Task]:
     """Compute and stage the scores that are missing or stale, and return those tasks. The store must be writable."""
     due = [task for task in tasks if not is_stored(task)]

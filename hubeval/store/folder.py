@@ -30,15 +30,27 @@ class Folder:
     root: Path
 
     def stage(self, data: bytes, folder: str, suffix: str = "parquet") -> StoredFile:
-        """Write a file where no reader looks. A commit moves it to its place."""
+        """Write a file where no reader looks. A commit moves it to its place.
+
+        A damaged file in that place is replaced at once, in one step. No reader uses it, because it fails its check.
+        """
         digest = content_digest(data)
         file = StoredFile(f"{folder}/part-{digest}.{suffix}", len(data), digest)
-        if not (self.root / file.path).exists():
-            staged = self.staged(file)
-            temporary = staged.with_suffix(f".{os.urandom(6).hex()}")
-            write_durably(temporary, data)
+        if self.holds(file):
+            return file
+        path, staged = self.root / file.path, self.staged(file)
+        temporary = staged.with_suffix(f".{os.urandom(6).hex()}")
+        write_durably(temporary, data)
+        if path.exists():
+            temporary.replace(path)
+            sync_folder(path.parent)
+        else:
             temporary.replace(staged)
         return file
+
+    def holds(self, file: StoredFile) -> bool:
+        """Whether the file is in its place, and is what was written."""
+        return file_digest(str(self.root / file.path)) == file.digest
 
     def staged(self, file: StoredFile) -> Path:
         return self.root / STAGING / content_digest(file.path.encode())

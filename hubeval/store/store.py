@@ -5,11 +5,12 @@ import fcntl
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hubeval.errors import DataError, UsageError, some
+from hubeval.notices import count, warn
 from hubeval.store.contents import Contents
 from hubeval.store.folder import FILE_NAME, STAGING, TABLES, Folder, damaged, sync_folder, write_durably
 from hubeval.store.locks import LOCK, hold_alone, lock_for_writing, patience_asked
@@ -43,8 +44,37 @@ class Store(Contents):
         return self.folder.locate(file)
 
     def verify(self) -> None:
+        """Check every file. Damage is an error, except to scores."""
+        scores = self._score_files()
         for file in self.manifest.files():
-            self.verified(file)
+            if file not in scores:
+                self.verified(file)
+        self.forget_damaged_scores(scores)
+
+    def forget_damaged_scores(self, needed: Iterable[StoredFile]) -> None:
+        """If any of these files of scores is damaged or missing, treat all such scores as not yet computed."""
+        if all(map(self._is_sound, needed)):
+            return
+        lost = {file for file in self._score_files() if not self._is_sound(file)}
+        for source in self.manifest.sources:
+            for part in source.parts:
+                part.scores = {scale: scores for scale, scores in part.scores.items() if scores.file not in lost}
+        if lost:
+            warn(
+                f"the store {self.root} has {count(len(lost), 'damaged or missing file')} of scores. "
+                "Those scores are computed again from the forecasts when they are needed."
+            )
+
+    def _score_files(self) -> set[StoredFile]:
+        parts = (part for source in self.manifest.sources for part in source.parts)
+        return {scores.file for part in parts for scores in part.scores.values()}
+
+    def _is_sound(self, file: StoredFile) -> bool:
+        if file.path in self._verified or self.folder.holds(file):
+            self._verified.add(file.path)
+            return True
+        # What another run has staged may move or vanish at any moment.
+        return self._writing and self.folder.staged(file).exists()
 
     @contextmanager
     def try_writing(self) -> Iterator[bool]:
@@ -83,8 +113,6 @@ class Store(Contents):
 
     def _commit(self) -> None:
         text = self.manifest.to_json()
-        if text == self._text:
-            return
         if not self._text:
             self._swap_manifest(Manifest().to_json())  # Data files never stand in a folder without a manifest.
         changed: set[Path] = set()
@@ -96,7 +124,8 @@ class Store(Contents):
                 changed.update(Path(file.path).parents)
         for folder in changed:
             sync_folder(self.root / folder)
-        self._swap_manifest(text)
+        if text != self._text:  # It is the same where only missing scores were computed again.
+            self._swap_manifest(text)
 
     def _swap_manifest(self, text: str) -> None:
         write_durably(self.root / _NEXT_MANIFEST, text.encode())
