@@ -151,7 +151,7 @@ def _metrics(selection: Selection, kinds: Sequence[str], asked: Sequence[float],
 
 def _stored(store: Store, tasks: Sequence[Task]) -> list[pl.LazyFrame]:
     """Scores that were computed with the store's own settings are kept, where it can be written to."""
-    due = [task for task in tasks if not is_stored(task)]
+    due = score_cache.due_among(store, tasks)
     if due:
         keep = [(part, s) for part, s in due if s == settings_for(store, part, s.scale)]
         kept = bool(keep) and _try_to_keep(store, keep)

@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import hubeval
+from hubeval.query.score_cache import due_among, tasks_for, update_declared_scores
 from hubeval.store.store import reading, writing
 from hubeval.store.tables import scan_forecasts
 from tests.builders import classic_hub, classic_rows, classic_truth, process, saturday, snapshot, submit, write
@@ -159,19 +161,21 @@ def newer(store):
     write(store / "manifest.json", json.dumps(manifest | {"format": 99}))
 
 
-def flipped(store):
-    path = next(store.glob("scores/**/*.parquet"))
+def flipped(store, table="scores"):
+    path = next(store.glob(f"{table}/**/*.parquet"))
     data = bytearray(path.read_bytes())
     data[len(data) // 3] ^= 1
     path.write_bytes(data)
+
+
+def deleted(store, table="scores"):
+    next(store.glob(f"{table}/**/*.parquet")).unlink()
 
 
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
         (newer, "has format 99"),
-        (flipped, "is not what was written"),
-        (lambda store: next(store.glob("scores/**/*.parquet")).unlink(), "is missing"),
         (lambda store: (store / "manifest.json").unlink(), "manifest.json is missing"),
         (lambda store: os.truncate(store / "manifest.json", 50), "is not valid JSON"),
     ],
@@ -182,6 +186,85 @@ def test_a_newer_or_damaged_store_is_refused_untouched(hub, cli, harm, message):
     for command in ("summarise", "status", "score", "ingest hub"):
         result = cli(command)
         assert (result.code, message in result.err, snapshot(STORE)) == (1, True, before)
+
+
+@pytest.mark.parametrize("table", ["forecasts", "observations"])
+@pytest.mark.parametrize(("harm", "message"), [(flipped, "is not what was written"), (deleted, "is missing")])
+def test_damaged_data_is_refused_untouched_even_where_scores_are_damaged_too(hub, cli, table, harm, message):
+    harm(STORE, table)
+    harm(STORE)
+    before = snapshot(STORE)
+    for command in ("summarise", "status", "score", "ingest hub"):
+        result = cli(command)
+        assert (result.code, message in result.err, snapshot(STORE)) == (1, True, before)
+
+
+@pytest.mark.parametrize("harm", [flipped, deleted, lambda store: shutil.rmtree(store / "scores")])
+@pytest.mark.parametrize(
+    "command", ["summarise", "pairwise", "export scores", "report -o r.html", "score", "ingest hub", "remove --derived"]
+)
+def test_damaged_scores_are_computed_again_with_one_warning(hub, cli, command, harm):
+    answer, before = cli(command).out, snapshot(STORE)
+    harm(STORE)
+    result = cli(command)
+    assert (result.code, result.out, result.err.count("damaged or missing")) == (0, answer, 1)
+    assert snapshot(STORE) | {"manifest.json": ""} == before | {"manifest.json": ""}
+    assert_tidy()
+
+
+@pytest.mark.parametrize("harm", [flipped, deleted])
+@pytest.mark.parametrize(
+    "command", ["status", "ensemble --include b-baseline", "complete-set --name all", "score --scale log"]
+)
+def test_damaged_scores_block_no_command_that_does_not_need_them(hub, cli, command, harm):
+    answer = cli("summarise").out
+    harm(STORE)
+    result = cli(command)
+    assert (result.code, result.err.count("damaged or missing")) == (0, 1)
+    assert cli("summarise --where model=a-model,b-baseline").out == answer
+    assert "damaged" not in cli("status").err
+
+
+def test_status_counts_damaged_scores_as_missing(hub, cli):
+    flipped(STORE)
+    assert "natural: missing or stale for" in cli("status").out
+
+
+def test_scores_that_are_damaged_on_two_scales_give_one_warning(hub, cli):
+    hubeval.score(scale=["natural", "log"])
+    shutil.rmtree(STORE / "scores")
+    assert cli("summarise").err.count("damaged or missing") == 1
+    assert cli("summarise --scale log").table.height == 2
+
+
+@pytest.mark.parametrize("harm", [flipped, deleted])
+@pytest.mark.parametrize("state", ["read-only", "locked"])
+def test_damaged_scores_are_computed_in_memory_where_they_cannot_be_replaced(hub, cli, request, state, harm):
+    answer = cli("summarise").out
+    if state == "locked":
+        request.getfixturevalue("holder")
+    else:
+        STORE.chmod(0o555)
+    harm(STORE)
+    before, result = snapshot(STORE), cli("summarise")
+    STORE.chmod(0o755)
+    assert (result.out, "in memory only" in result.err, snapshot(STORE)) == (answer, True, before)
+
+
+def test_damaged_scores_are_replaced_in_one_step_while_another_run_reads(hub):
+    before = snapshot(STORE)
+    flipped(STORE)
+    (name,) = (name for name, content in snapshot(STORE).items() if content != before[name])
+    with reading(None), (STORE / name).open("rb") as opened:
+        assert process("score").returncode == 0
+        assert (opened.read() != before[name], snapshot(STORE)) == (True, before)
+
+
+def test_a_reader_does_not_rely_on_scores_that_another_run_has_only_staged(hub):
+    deleted(STORE)
+    with reading(None) as reader, writing(None) as writer:
+        update_declared_scores(writer)
+        assert len(due_among(reader, tasks_for(reader, reader.parts, ["natural"]))) == 1
 
 
 @pytest.mark.parametrize("name", ["thesis.tex", "manifest.json", "forecasts/mine.csv"])
