@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from hubeval.notices import count, note, progress
+from hubeval.notices import count, note, progress, warn
 from hubeval.options.data import FetchOptions
 from hubeval.output.result import Result
 from hubeval.sources.git.checkout import Wanted, check_out
 from hubeval.sources.git.remote import Remote, folder_name
+from hubeval.sources.git.sparse import submodule_advice
 
 
 def fetch(options: FetchOptions) -> Result:
@@ -21,4 +22,6 @@ def fetch(options: FetchOptions) -> Result:
         note(f"{folder} is up to date, at {update.new[:10]}.")
     else:
         note(f"Updated {folder} from {update.old[:10]} to {update.new[:10]}. Files: {files}.")
+    if update.submodules:
+        warn(submodule_advice(update.submodules))
     return Result()

@@ -224,3 +224,144 @@ def test_a_store_inside_the_checkout_is_no_local_change(origin, cli):
     submit("origin", "a-model", classic_rows(week=4))
     commit()
     assert (cli("fetch --into hub", origin).code, cli("status --store hub/store").code) == (0, 0)
+
+
+OLD_FILE = "data-processed/a-model/2021-05-03-a-model.csv"
+# Each rule of .gitattributes, with a file that was committed before it, and breaks it.
+RULES = {
+    "text eol=lf": b"a,b\r\n1,2\r\n",
+    "text": b"a,b\r\n1,2\n",
+    "text=auto eol=crlf": b"a,b\r\n1,2\n",
+    "text eol=crlf": b"a,b\r\n1,2\n",
+    "ident": b"a,b\n$Id: 123 $,2\n",
+    "working-tree-encoding=UTF-16": "a,b\n1,2\n".encode("utf-16"),
+    "working-tree-encoding=latin1": b"a,b\n\xe9,2\n",
+    "filter=upper": b"a,B\n1,2\n",
+}
+
+
+@pytest.fixture(params=["as committed", "converting"])
+def first_fetch(request, origin, monkeypatch):
+    """Makes the checkout `hub`. One that converts is what earlier releases made."""
+    settings = '[core]\nautocrlf = true\neol = crlf\n[filter "upper"]\nclean = tr a-z A-Z\nsmudge = tr A-Z a-z\n'
+
+    def fetch(**options):
+        monkeypatch.setenv("GIT_CONFIG_GLOBAL", str(write("gitconfig", settings).absolute()))
+        if request.param == "converting":
+            monkeypatch.setattr("hubeval.sources.git.checkout.turn_off_conversions", lambda repository: None)
+        hubeval.fetch(origin, into="hub", **options)
+
+    return fetch
+
+
+def commit_one(name, content):
+    write(f"origin/{name}", content)
+    git("origin", "-c", "core.autocrlf=false", "add", name)
+    git("origin", "commit", "--quiet", "--message", "change")
+
+
+def touch_all():
+    """Git then compares the files' contents."""
+    for name in files():
+        os.utime(f"hub/{name}", (1e9, 1e9))
+
+
+@pytest.mark.parametrize("full", [False, True])
+@pytest.mark.parametrize("rule", RULES)
+def test_a_file_older_than_its_attributes_is_no_local_change_but_an_edit_of_it_is(first_fetch, origin, cli, rule, full):
+    commit_one(OLD_FILE, RULES[rule])
+    commit_one(".gitattributes", f"{OLD_FILE} {rule}\n")
+    first_fetch(full=full)
+    commit_one("data-processed/a-model/new.csv", "new\n")
+    for told in ("1 added", "up to date"):
+        touch_all()
+        assert told in cli("fetch --into hub" + " --full" * full, origin).err
+    edited = Path("hub", OLD_FILE).read_bytes().replace(b"2", b"3")
+    write(f"hub/{OLD_FILE}", edited)
+    assert f"local changes ({OLD_FILE})" in cli("fetch --into hub", origin).err
+    assert Path("hub", OLD_FILE).read_bytes() == edited
+
+
+def test_a_rule_for_line_endings_that_the_hub_drops_leaves_no_local_change(first_fetch, origin, cli):
+    commit_one(".gitattributes", "*.csv text eol=crlf\n")
+    first_fetch()
+    commit_one(".gitattributes", "")
+    for _ in range(2):
+        touch_all()
+        assert cli("fetch --into hub", origin).code == 0
+
+
+@pytest.mark.parametrize("change", ["line endings", "mode", "staged", "deleted"])
+def test_a_change_that_keeps_a_files_text_is_still_local_work(origin, cli, change):
+    commit_one(OLD_FILE, b"a,b\r\n")
+    commit_one(".gitattributes", "*.csv text eol=lf\n")
+    cli("fetch --into hub", origin)
+    path = Path("hub", OLD_FILE)
+    assert path.read_bytes() == b"a,b\r\n"
+    if change == "line endings":
+        write(path, b"a,b\n")
+    elif change == "mode":
+        path.chmod(0o755)
+    elif change == "staged":
+        write(path, b"mine")
+        git("hub", "add", OLD_FILE)
+        write(path, b"a,b\r\n")
+    else:
+        path.unlink()
+    assert "local changes" in cli("fetch --into hub", origin).err
+
+
+def commit_submodules(*paths):
+    """Each is a repository with one file, in place of what was at its path."""
+    write("inner/inside.csv", "a,b\n")
+    git("inner", "init", "--quiet")
+    commit("inner")
+    for path in paths:
+        git("origin", "rm", "-r", "--quiet", "--ignore-unmatch", path)
+        git("origin", "-c", "protocol.file.allow=always", "submodule", "add", Path("inner").absolute(), path)
+    commit()
+
+
+def make_hubverse():
+    shutil.rmtree("origin/data-processed")
+    hubverse_config("origin", [hubverse_task({"mean": None})])
+    commit()
+
+
+@pytest.mark.parametrize("flags", ["", "--full"])
+@pytest.mark.parametrize(
+    ("layout", "needed", "unread"),
+    [
+        ("classic", ["data-processed"], ["code/lib"]),
+        ("classic", ["data-processed/c model", "data-truth/JHU"], ["data-truth/ECDC/snapshots"]),
+        ("hubverse", ["model-output", "target-data"], ["hub-config/schemas"]),
+        ("hubverse", ["auxiliary-data", "target-data/time-series/a=1"], ["target-data/archive"]),
+    ],
+)
+def test_submodules_that_ingest_would_read_are_named_and_not_fetched(
+    origin, cli, monkeypatch, layout, needed, unread, flags
+):
+    if layout == "hubverse":
+        make_hubverse()
+    commit_submodules(*needed, *unread)
+    monkeypatch.setenv("GIT_CONFIG_GLOBAL", str(write("gitconfig", "[submodule]\nrecurse\nactive = .").absolute()))
+    for _ in range(2):
+        result = cli(f"fetch --into hub {flags}", origin)
+        (warning,) = (line for line in result.err.splitlines() if line.startswith("warning"))
+        assert (result.code, f" in {', '.join(needed)}. " in warning) == (0, True)
+        assert "git clone --recurse-submodules" in warning
+    assert list(Path("hub").rglob("inside.csv")) == []
+
+
+def test_the_submodule_of_a_model_that_is_not_wanted_gives_no_warning(origin, cli):
+    commit_submodules("data-processed/c model")
+    assert "git submodules" not in cli("fetch origin --into hub --model a-model").err
+    assert "git submodules" in cli("fetch origin --into hub --model", "c model").err
+
+
+@pytest.mark.parametrize(("path", "flags"), [("hub-config", ""), ("model-output", "--model a-model")])
+def test_a_fetch_that_fails_for_a_submodule_names_it(origin, cli, path, flags):
+    make_hubverse()
+    commit_submodules(path)
+    result = cli(f"fetch origin --into hub {flags}")
+    assert (result.code, f"submodules, so ingest will find nothing in {path}." in result.err) == (1, True)

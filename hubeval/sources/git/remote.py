@@ -55,6 +55,7 @@ class Remote:
     def environment(self) -> dict[str, str]:
         """Credentials go to git this way, so they are in no file and on no command line of ours."""
         settings = {"core.autocrlf": "false", "core.quotePath": "false", "gc.autoDetach": "false"}
+        settings |= {"submodule.recurse": "false", "fetch.recurseSubmodules": "false"}
         settings |= {"http.lowSpeedLimit": "1", "http.lowSpeedTime": str(STALL_SECONDS)}
         if self._full != self.url:
             settings[f"url.{self._full}.insteadOf"] = self.url

@@ -1,0 +1,88 @@
+"""The part of a commit that ingest reads: its patterns for a sparse checkout, and the submodules in its way."""
+
+import glob
+import os
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from typing import Any
+
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.files.configs import parse_json
+from hubeval.sources.git.repository import Repository
+from hubeval.sources.layouts.base import ANOMALIES
+from hubeval.sources.layouts.registry import LAYOUTS, no_markers, recognise
+
+EVERYTHING = ["/*"]
+
+
+class Tree:
+    """The paths of one commit."""
+
+    def __init__(self, repository: Repository, commit: str) -> None:
+        self.repository, self.commit = repository, commit
+        entries = repository.git("ls-tree", "-r", "-d", "-z", commit).split("\0")
+        self.submodules = [entry.split("\t", 1)[1] for entry in entries if entry.startswith("160000 ")]
+
+    def names(self, folder: str) -> list[str]:
+        if any(f"{folder}/".startswith(f"{path}/") for path in self.submodules):
+            return []  # Git would ask the hub's server for the submodule's commit.
+        return (self.repository.ask("ls-tree", "-z", "--name-only", f"{self.commit}:{folder}") or "").split("\0")[:-1]
+
+    def exists(self, path: str) -> bool:
+        return os.path.basename(path) in self.names(os.path.dirname(path))
+
+    def config(self, path: str) -> dict[str, Any]:
+        text = self.repository.git("cat-file", "blob", f"{self.commit}:{path}") if self.exists(path) else "{}"
+        return parse_json(os.fsencode(text), path)
+
+    def patterns(self, models: Sequence[str]) -> list[str]:
+        """For these models, or else for all."""
+        if not (found := recognise(self.exists)):
+            hiding = self.submodules_in([f"/{marker}" for layout in LAYOUTS for marker in layout.markers])
+            remedy = "Check the address and --ref, or get all of it with --full."
+            cause = submodule_advice(hiding) if hiding else f"{no_markers()}. {remedy}"
+            raise DataError(f"{self.repository.remote.url} is not a hub at {self.commit[:10]}: {cause}")
+        folder = found[0].find_forecast_folder(found[1], self.config)
+        real = self.names(folder)
+        if models and not real and (hiding := self.submodules_in([f"/{_literal(folder)}/"])):
+            raise DataError(f"--model {models[0]} cannot be found: {submodule_advice(hiding)}")
+        for model in models:
+            if model not in real:
+                raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, real)}")
+        forecasts = (f"/{_literal(folder)}/{model}/" for model in [*map(_literal, models)] or ["*"])
+        return [*found[0].fetched, *(f"/{path}" for path in ANOMALIES), *forecasts]
+
+    def submodules_in(self, patterns: Sequence[str]) -> list[str]:
+        return [path for path in self.submodules if _reach(patterns, path)]
+
+    def needed_submodules(self, models: Sequence[str]) -> list[str]:
+        """Those in which ingest would look. Where the layout is not known, that may be any."""
+        try:
+            return self.submodules and self.submodules_in(self.patterns(models))
+        except DataError:
+            return self.submodules
+
+
+def submodule_advice(paths: Sequence[str]) -> str:
+    return (
+        f"fetch does not download git submodules, so ingest will find nothing in {some(paths, 20)}. "
+        "Clone the hub with `git clone --recurse-submodules`, and ingest that folder."
+    )
+
+
+def _literal(name: str) -> str:
+    """As a pattern of a sparse checkout."""
+    return re.sub(r"([\\*?\[\] !#])", r"\\\1", name).replace("\n", "?")
+
+
+def _reach(patterns: Sequence[str], folder: str) -> bool:
+    """Whether patterns that start at the top could select anything in a folder. The last that applies decides."""
+    parts = folder.split("/")
+    for pattern in reversed(patterns):
+        excludes = pattern.startswith("!")
+        plain = re.sub(r"\\(.)", lambda match: glob.escape(match[1]), pattern.removeprefix("!").partition("/**")[0])
+        steps = plain.strip("/").split("/")
+        if all(map(fnmatchcase, parts, steps)) and not (excludes and (len(steps) > len(parts) or "/**" in pattern)):
+            return not excludes
+    return False
