@@ -30,6 +30,8 @@ def function_for(name: str) -> Callable[..., Any]:
         if len(arguments) > len(positional):
             raise TypeError(f"{name}() takes {len(positional)} positional arguments; give the options by name")
         given = {spec.name: value for spec, value in zip(positional, arguments, strict=False)}
+        if twice := sorted(given.keys() & keywords.keys()):
+            raise TypeError(f"{name}() got {twice[0]} both by position and by name")
         return step.execute(build(step.options, given | keywords)).frame()
 
     function.__name__ = function.__qualname__ = name

@@ -16,7 +16,7 @@ ROUNDS = [str(date(2023, 1, 7) + timedelta(weeks=week)) for week in range(21)]
 LOCATIONS = ("01", "US")
 # How far each model's median is above the truth, on average. Its quartiles are 1 from its median, so an error e of
 # 1 or more gives a WIS of e - 1/3.
-ERRORS = {"Hub-ensemble": 3, "team-model": 5, "Hub-baseline": 9}
+ERRORS = {"Hub-ensemble": 3, "team-model": 5, "team-climate_baseline": 7, "Hub-baseline": 9}
 
 
 def commands(url):
@@ -52,7 +52,7 @@ def test_the_readmes_commands_lead_from_a_url_to_a_ranking_and_a_report(cli, tmp
         results[name] = result = cli(name, *words)
         assert (program, result.code, "warning" in result.err) == ("hubeval", 0, False), result.err
     ranking = results["pairwise"].table.sort("rank")
-    assert ranking["model"].to_list() == ["Hub-ensemble", "team-model", "Hub-baseline"]
-    assert ranking["wis_scaled_relative_skill"].to_list() == pytest.approx([8 / 26, 14 / 26, 1])
-    assert ranking["rank_lower"].to_list() == ranking["rank_upper"].to_list() == [1, 2, 3]
+    assert ranking["model"].to_list() == list(ERRORS)
+    assert ranking["wis_scaled_relative_skill"].to_list() == pytest.approx([8 / 26, 14 / 26, 20 / 26, 1])
+    assert ranking["rank_lower"].to_list() == ranking["rank_upper"].to_list() == [1, 2, 3, 4]
     assert "<html" in Path("report.html").read_text()

@@ -38,7 +38,7 @@ def find_cautions(store: Store) -> list[Remark]:
 def _factors(rows: pl.DataFrame) -> Iterator[Remark]:
     """Each observation is held against the median of the models. A factor stands if three in four are on its side."""
     place, observed, typical = ["target_type", "location", "target_end_date"], pl.col("observed"), pl.col("_centre")
-    each = rows.drop_nulls(["observed", "_centre"]).group_by(*place, "model").agg(observed.mean(), typical.median())
+    each = rows.drop_nulls(["observed", "_centre"]).group_by(*place, "model").agg(observed.mean(), typical.mean())
     each = each.group_by(place).agg(observed.median(), typical.median()).filter(typical > 0, observed >= 0)
     ratio = observed / typical
     sizes = each.group_by("target_type").agg(

@@ -114,7 +114,9 @@ def _warn_of_other_observations(store: Store, sources: list[Source]) -> None:
 def _warn_of_unknown_locations(store: Store, source: Source, parts: list[Part], truth: pl.DataFrame) -> None:
     if all(part.scoreable == part.rows for part in parts) or not any(part.scoreable for part in parts):
         return
-    known = truth["location"].unique()
+    # A location may be in the files with nothing observed, such as no counts to take shares of.
+    in_files = [code for days in source.origin.calendar.truth.values() for codes in days.values() for code in codes]
+    known = truth["location"].append(pl.Series(list(filter(None, in_files)), dtype=pl.String)).unique()
     unscored = scan_forecasts(store, [part for part in parts if part.scoreable < part.rows])
     places = unscored.select(pl.col("location").filter(~pl.col("location").is_in(known.implode())).unique())
     if known.count() and (unknown := places.collect().to_series().sort().to_list()):

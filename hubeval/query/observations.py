@@ -29,6 +29,8 @@ def mismatch(store: Store, forecasts: pl.LazyFrame) -> str:
             matching = truth.filter(pl.col(key).is_in(wanted[key].implode()))
             if matching.is_empty():
                 mine, theirs = (some(side[key].drop_nulls().unique().sort(), 3) for side in (wanted, truth))
+                if key == "target_type" and any(part.scoreable for part in store.parts):
+                    return f"{start}: the truth is only of {theirs}. Add more with `hubeval ingest --truth FILE`."
                 return f"{start}: the forecasts' {noun} is {mine}, but the truth's is {theirs}. Make them agree."
             truth = matching
     days, known = wanted["target_end_date"].drop_nulls().sort(), truth["target_end_date"].drop_nulls()

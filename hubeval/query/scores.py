@@ -105,9 +105,7 @@ def select_scores(
     if not options.as_ and asks_for_compositions(selection, metrics, joint):
         return _of_compositions(selection, options, metrics)
     if not metrics and compositions(selection):
-        note(
-            "Each share is scored by itself. To score them together: --metric brier_score or energy_score."
-        )
+        note("Each share is scored by itself. To score them together: --metric brier_score or energy_score.")
     if set(metrics) & set(metric_names(JOINT)) and not joint:
         raise UsageError(
             f"--metric {metrics[0]} scores joint samples. First run `hubeval score --joint-across location`."

@@ -1,10 +1,13 @@
 """Scores of a composition, such as the shares of clades at one location on one day, as the US variant hub has them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hubeval.digests import content_digest
 from hubeval.schema.arrays import Floats
-from hubeval.scoring.metric import SHARES, ForecastArrays, Metric
+from hubeval.scoring import joint, probability
+from hubeval.scoring.metric import SHARES, ForecastArrays
 
 DRAWS = 10_000
 
@@ -34,5 +37,5 @@ def energy_score(f: ForecastArrays) -> Floats:
     return scores
 
 
-BRIER = Metric("brier_score", (SHARES,), brier_score, "Brier score")
-ENERGY = Metric("energy_score", (SHARES,), energy_score, "Energy score")
+BRIER = replace(probability.BRIER, output_types=(SHARES,), function=brier_score)
+ENERGY = replace(joint.ENERGY, output_types=(SHARES,), function=energy_score)

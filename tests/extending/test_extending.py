@@ -36,7 +36,8 @@ def extend(site):
         text, parent = (package / registry).read_text(), f"hubeval.{folder.replace('/', '.')}"
         assert text.count(after) == 1
         text = text.replace(after, after + entry.format(module=f"{parent}.{name}"))
-        (package / registry).write_text(text.replace(f"from {parent} import ", f"from {parent} import {name}, "))
+        imported = f"from {parent} import {name}\n" * (f"{name}." in entry)
+        (package / registry).write_text(text.replace("\nfrom hubeval", f"\n{imported}from hubeval", 1))
     return site
 
 

@@ -267,7 +267,10 @@ def test_no_order_of_rows_or_size_of_batches_changes_a_forecast(order, block):
 
 def test_truth_that_lacks_a_task_column_gets_a_warning(cli):
     quantile_table("date,age", "2021-05-08,young", "2021-05-08,old")
-    assert "the truth has no column age" in cli("ingest t.csv --truth", write("x.csv", "date,value\n2021-05-08,10")).err
+    assert (
+        "the truth of target has no column age"
+        in cli("ingest t.csv --truth", write("x.csv", "date,value\n2021-05-08,10")).err
+    )
 
 
 @pytest.mark.parametrize(

@@ -34,12 +34,13 @@ def test_status_says_what_was_understood_of_each_target(cli):
     assert "flu: Test positivity; a share; units: proportion; horizons in weeks; at least 0\n" in cli("status").out
 
 
-def test_a_target_of_two_model_tasks_has_the_categories_of_both_in_order(tmp_path):
-    tasks = [hubverse_task({"pmf": labels}, "change", "ordinal") for labels in (["down", "up"], ["flat", "up", "leap"])]
+def test_a_target_of_two_model_tasks_has_the_wider_bounds(tmp_path):
+    tasks = [hubverse_task({"mean": None}, location=[place]) for place in ("01", "US")]
+    for task, (low, high) in zip(tasks, ((1, 900), (2, 50)), strict=True):
+        task["output_type"]["mean"]["value"] = {"minimum": low, "maximum": high}
     hubverse_config("hub", tasks)
-    target = open_hub(tmp_path / "hub").about.target("change")
-    assert (target.kind, target.maximum) == ("category", None)
-    assert target.categories == {"pmf": ["down", "flat", "up", "leap"]}
+    target = open_hub(tmp_path / "hub").about.target("flu")
+    assert (target.minimum, target.maximum) == (1, 900)
 
 
 def test_beside_a_classic_hub_a_tables_horizon_ends_as_the_hubs_does():

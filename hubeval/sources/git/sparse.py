@@ -10,7 +10,7 @@ from typing import Any
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.files.configs import parse_json
 from hubeval.sources.git.repository import Repository
-from hubeval.sources.layouts.base import ANOMALIES
+from hubeval.sources.layouts.base import ANOMALIES, METADATA
 from hubeval.sources.layouts.registry import LAYOUTS, no_markers, recognise
 
 EVERYTHING = ["/*"]
@@ -51,7 +51,7 @@ class Tree:
             if model not in real:
                 raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, real)}")
         forecasts = (f"/{_literal(folder)}/{model}/" for model in [*map(_literal, models)] or ["*"])
-        return [*found[0].fetched, *(f"/{path}" for path in ANOMALIES), *forecasts]
+        return [*found[0].fetched, f"/{METADATA}/", *(f"/{path}" for path in ANOMALIES), *forecasts]
 
     def submodules_in(self, patterns: Sequence[str]) -> list[str]:
         return [path for path in self.submodules if _reach(patterns, path)]
