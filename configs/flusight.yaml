@@ -6,8 +6,8 @@ steps:
       into: ../work/flusight/hub
   - ingest: {paths: [../work/flusight/hub]}
   - score
-  - summarise: {baseline: FluSight-baseline, output: ../work/flusight/results/summary.csv}
-  - pairwise: {baseline: FluSight-baseline, output: ../work/flusight/results/pairwise.csv}
-  - pairwise: {baseline: FluSight-baseline, ranking: true, where: ["forecast_date=last:10"], output: ../work/flusight/results/recent.csv}
-  - pairwise: {baseline: FluSight-baseline, ranking: true}
-  - report: {baseline: FluSight-baseline, output: ../work/flusight/report.html}
+  - summarise: {baseline: auto, output: ../work/flusight/results/summary.csv}
+  - pairwise: {output: ../work/flusight/results/pairwise.csv}
+  - pairwise: {ranking: true, where: ["forecast_date=last:10"], output: ../work/flusight/results/recent.csv}
+  - pairwise: {ranking: true}
+  - report: {output: ../work/flusight/report.html}

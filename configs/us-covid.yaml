@@ -6,8 +6,8 @@ steps:
       into: ../work/us-covid/hub
   - ingest: {paths: [../work/us-covid/hub]}
   - score
-  - summarise: {baseline: CovidHub-baseline, output: ../work/us-covid/results/summary.csv}
-  - pairwise: {baseline: CovidHub-baseline, output: ../work/us-covid/results/pairwise.csv}
-  - pairwise: {baseline: CovidHub-baseline, ranking: true, where: ["forecast_date=last:10"], output: ../work/us-covid/results/recent.csv}
-  - pairwise: {baseline: CovidHub-baseline, ranking: true}
-  - report: {baseline: CovidHub-baseline, output: ../work/us-covid/report.html}
+  - summarise: {baseline: auto, output: ../work/us-covid/results/summary.csv}
+  - pairwise: {output: ../work/us-covid/results/pairwise.csv}
+  - pairwise: {ranking: true, where: ["forecast_date=last:10"], output: ../work/us-covid/results/recent.csv}
+  - pairwise: {ranking: true}
+  - report: {output: ../work/us-covid/report.html}

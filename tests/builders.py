@@ -96,6 +96,33 @@ def hubverse_rows(items, output_type="quantile", **keys):
     return [usual | {"output_type": output_type, "output_type_id": id_, "value": v} for id_, v in items.items()]
 
 
+def described(task, **metadata):
+    """The model task, with more said of its target."""
+    task["target_metadata"][0] |= metadata
+    return task
+
+
+def submit_rows(model, rows):
+    """A submission to the hubverse hub `hub`, named for the round of its first row."""
+    return write_rows(f"hub/model-output/{model}/{rows[0]['reference_date']}-{model}.csv", rows)
+
+
+def around(median, **keys):
+    """The rows of a quantile forecast whose quartiles are 1 from its median."""
+    return hubverse_rows(dict(zip(LEVELS, (median - 1, median, median + 1), strict=True)), **keys)
+
+
+def time_series(values, path="hub/target-data/time-series.csv", **keys):
+    """`values` maps dates to observations; a key given as None is left out."""
+    keys = {name: value for name, value in ({"target": "flu", "location": "01"} | keys).items() if value is not None}
+    return write_rows(path, [keys | {"date": day, "value": value} for day, value in values.items()])
+
+
+def days(first, values):
+    """Values for consecutive days."""
+    return {date.fromisoformat(first) + timedelta(i): value for i, value in enumerate(values)}
+
+
 def score_one(values, observed, levels=None, **options):
     """The scores of one quantile forecast, or without levels of one sample forecast."""
     items = {"quantile_level": levels} if levels else {"sample_id": range(len(values))}

@@ -231,3 +231,41 @@ def test_two_files_of_one_day_are_not_blended_and_misplaced_files_are_named(hub)
     submit(hub, "other", classic_rows())
     assert scores()["model"].to_list() == ["other"]
     assert sorted(problem[2] for problem in problems()) == ["file name", "file name", "two files"]
+
+
+def daily_rows(day, horizon=0):
+    start = f"{day},{horizon} day ahead inc hosp,{day + timedelta(horizon)},DE"
+    return [f"{start},quantile,{level},{value}" for level, value in ((0.25, 1), (0.5, 2), (0.75, 3))]
+
+
+@pytest.mark.parametrize("as_table", [False, True])
+def test_a_round_every_day_keeps_its_date_unless_the_user_says_otherwise(cli, as_table):
+    sent = [MONDAY + timedelta(day) for day in range(9)]
+    for day in sent:
+        submit("hub", "m", daily_rows(day, -1))
+    path = "hub/data-processed/m" if as_table else "hub"
+    assert "There is a round every day" in cli("ingest", path).err
+    assert hubeval.export("forecasts").select("forecast_date", "horizon")[::3].rows() == [(day, -1) for day in sent]
+    assert hubeval.ingest(path, round_dates="monday")["forecasts"].to_list() == [3]
+
+
+def test_daily_targets_sent_on_sunday_and_again_on_monday_are_one_round():
+    for day in (MONDAY - timedelta(1), MONDAY):
+        submit("hub", "m", daily_rows(day, 3))
+    assert hubeval.ingest("hub").select("forecasts", "first_date").rows() == [(1, MONDAY)]
+
+
+def test_a_file_for_each_country_replaces_no_other_and_observed_rows_are_counted(cli):
+    sunday, header = MONDAY - timedelta(1), "forecast_date,target,target_end_date,location,type,quantile,value"
+    seen = f"{sunday},0 wk ahead inc case,{saturday(-1)},PL,observed,NA,9"
+    write(
+        f"hub/data-processed/m/{sunday}-Poland-m.csv",
+        "\n".join([header, seen, *classic_rows(location="PL", day=sunday)]),
+    )
+    write(f"hub/data-processed/m/{MONDAY}-Germany-m.csv", "\n".join([header, *classic_rows()]))
+    for code, ending, value in (("PL", "Poland", 4), ("DE", "Germany", 5), ("DE", "Germany_2021-05-09", 6)):
+        classic_truth("hub", {(code, saturday(0)): value}, what=f"Incident Cases_{ending}")
+    said = cli("ingest hub --strict").err
+    assert ("1 row (observed values)" in said, "warning" in said) == (True, False)
+    assert hubeval.export("scores").select("location", "observed").rows() == [("DE", 5), ("PL", 4)]
+    assert cli("validate hub").code == 0

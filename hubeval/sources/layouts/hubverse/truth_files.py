@@ -8,7 +8,13 @@ FOLDER = "target-data"
 STANDARD = ("oracle-output", "time-series")
 # Two further sources: the files at the top of the folder, and the latest of each folder in it.
 OWN, OF_SOURCES = FOLDER, "sources"
-PATTERNS = (f"/{FOLDER}/*", f"!/{FOLDER}/*/", *(f"/{FOLDER}/{name}/" for name in STANDARD), f"/{FOLDER}/*/latest*")
+PATTERNS: tuple[str, ...] = (
+    f"/{FOLDER}/*",
+    f"!/{FOLDER}/*/",
+    *(f"/{FOLDER}/{name}/" for name in STANDARD),
+    f"/{FOLDER}/*/latest*",
+)
+PATTERNS += (f"!/{FOLDER}/*archive*/", f"!/{FOLDER}/*snapshot*/")
 _DATE = re.compile(r"[-_. ]*(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?!\d)[-_. ]*")
 _OUTDATED = re.compile("snapshot|archive|history|backup|deprecated|(?<![a-z])old(?![a-z])", re.IGNORECASE)
 

@@ -1,0 +1,159 @@
+"""Truth that a hub keeps under names of its own, and files that a user gives without a target."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import hubeval
+from tests.builders import LEVELS, around, described, hubverse_config, hubverse_task, submit_rows, time_series, write
+
+TARGETS = {
+    "wk inc flu hosp": {"target_units": "count", "target_name": "influenza hospitalizations"},
+    "wk inc flu prop ed visits": {"target_units": "proportion"},
+    "peak inc flu hosp": {"target_units": "count", "is_step_ahead": False},
+}
+HOSPITAL, VISITS, _ = TARGETS
+
+
+def hub(targets=TARGETS):
+    hubverse_config(
+        "hub", [described(hubverse_task({"quantile": LEVELS}, name), **said) for name, said in targets.items()]
+    )
+    submit_rows("t-a", [row for name in targets if "peak" not in name for row in around(3, target=name)])
+
+
+def own(name, value, location="01", columns="location,truth_date,value"):
+    return write(f"hub/target-data/{name}", f"{columns}\n{location},2023-01-14,{value}\n")
+
+
+def observed(path="hub", **options):
+    hubeval.ingest(path, **options)
+    return dict(hubeval.export("observations").select("target_type", "observed").rows())
+
+
+def test_files_are_matched_by_their_names_and_the_choice_is_said(cli):
+    hub()
+    own("target-hospital-admissions.csv", 4)
+    own("target-ed-visits-prop.csv", 2.5)
+    own("population.csv", 9, columns="location,year,people")
+    assert observed() == {HOSPITAL: 4, VISITS: 2.5}
+    said = cli("ingest hub").err
+    assert f"The truth of {HOSPITAL} is taken from target-data/target-hospital-admissions.csv" in said
+    assert "warning" not in said
+
+
+def test_files_are_matched_by_their_values_or_their_columns():
+    hub()
+    files = own("a.csv", 4), own("b.csv", 2.5)
+    assert observed() == {HOSPITAL: 4, VISITS: 2.5}
+    files[0].unlink()
+    own("b.csv", "5,1.5", columns="location,date,wk inc flu hosp,wk_inc_flu_prop_ed_visits")
+    assert observed() == {HOSPITAL: 5, VISITS: 1.5}
+    own("b.csv", f"6,{HOSPITAL}", columns="location,date,value,target")
+    assert observed() == {HOSPITAL: 6}
+
+
+def test_snapshots_and_the_folders_of_sources_are_not_the_truth():
+    hub({"ILI incidence": {}, "ARI incidence": {}})
+    own("latest-ILI_incidence.csv", 4)
+    own("latest-ARI_incidence.csv", 5)
+    for name in (
+        "2023-02-01-ILI_incidence.csv",
+        "ERVISS/latest-ILI_incidence.csv",
+        "snapshots/latest-ILI_incidence.csv",
+    ):
+        own(name, 9)
+    own("latest-SARI_incidence.csv", 9)
+    assert observed() == {"ILI incidence": 4, "ARI incidence": 5}
+
+
+def test_of_dated_copies_alone_the_newest_is_the_truth():
+    hub({"inc hosp": {}})
+    own("2023-01-20_admissions.csv", 3)
+    own("2023-01-27_admissions.csv", 4)
+    assert observed() == {"inc hosp": 4}
+
+
+def test_sources_that_complete_each_other_are_used_together_and_those_that_disagree_are_refused(cli):
+    hub({"ILI": {}})
+    own("north/latest-ILI.csv", 4)
+    own("south/latest-ILI.csv", 5, "US")
+    hubeval.ingest("hub")
+    assert hubeval.export("observations")["observed"].to_list() == [4, 5]
+    own("south/latest-ILI.csv", 5)
+    result = cli("ingest hub")
+    assert result.code == 2
+    assert all(text in result.err for text in ("north/latest-ILI.csv", "south/latest-ILI.csv", "disagree", "--truth"))
+
+
+def test_a_file_that_could_be_of_two_targets_is_refused(cli):
+    hub({"cases": {"target_units": "count"}, "deaths": {"target_units": "count"}})
+    own("counts.csv", 4)
+    result = cli("ingest hub")
+    assert (result.code, "nothing tells cases, deaths apart" in result.err) == (2, True)
+
+
+def test_a_cumulative_file_is_no_truth_of_an_incident_target():
+    hub({"inc death": {}, "cum death": {}})
+    own("deaths.csv", 4)
+    own("cumulative-deaths.csv", 44)
+    assert observed() == {"inc death": 4, "cum death": 44}
+
+
+def test_standard_truth_comes_first_and_only_a_named_file_completes_it():
+    hub()
+    time_series({"2023-01-14": 4}, target=HOSPITAL)
+    own("target-hospital-admissions.csv", 9)
+    own("other-signal.csv", 1.5)
+    assert observed() == {HOSPITAL: 4}
+    own("ed-visits.csv", 2.5)
+    assert observed() == {HOSPITAL: 4, VISITS: 2.5}
+
+
+def test_a_bad_cell_in_the_chosen_file_stops_the_run(cli):
+    hub({"flu": {}})
+    write("hub/target-data/latest-flu.csv", "location,date,value\n01,2023-01-07,3\n01,2023-01-14,n.a.x\n")
+    result = cli("ingest hub")
+    assert (result.code, "latest-flu.csv, line 3" in result.err) == (1, True)
+
+
+def test_the_date_column_may_be_declared():
+    hub({"flu": {}})
+    write("hub/hub-config/target-data.json", json.dumps({"date_col": "Wk"}))
+    own("time-series.csv", "4,2020-01-01", columns="location,wk,observation,date")
+    hubeval.ingest("hub")
+    assert hubeval.export("scores")["observed"].to_list() == [4]
+
+
+@pytest.mark.parametrize("folder", ["", "ERVISS/"])
+def test_fetch_brings_what_ingest_uses(folder):
+    hub({"ILI": {}})
+    own(f"{folder}latest-ILI.csv", 4)
+    own("snapshots/2023-01-20-ILI.csv", 9)
+    write("hub/model-metadata/t-a.yml", "team_name: The Team\n")
+    write("hub/auxiliary-data/unscored-location-dates/2023-01-07.csv", "location,target_date\nUS,2023-01-07\n")
+    git = ["git", "-C", "hub", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init"], ["add", "."], ["commit", "-m", "start"]):
+        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    hubeval.fetch("hub", into="checkout")
+    assert observed("checkout") == {"ILI": 4}
+    assert hubeval.status(models=True, exclude_unscored=True)["team"].to_list() == ["The Team"]
+    assert not Path("checkout/target-data/snapshots").exists()
+
+
+def test_each_target_that_is_given_goes_with_its_file(cli):
+    hub({"cases": {}, "deaths": {}})
+    given = [("z", 1, "01"), ("y", 2, "01"), ("x", 3, "US")]
+    files = [time_series({"2023-01-14": v}, f"{n}.csv", target=None, location=at) for n, v, at in given]
+    assert observed(truth=files[:2], truth_target=["deaths", "cases"]) == {"cases": 2, "deaths": 1}
+    hubeval.ingest("hub", truth=files, truth_target=["cases", "deaths", "cases"])
+    assert hubeval.export("observations")["observed"].to_list() == [1, 3, 2]
+    result = cli("ingest hub --truth z.csv --truth y.csv --truth x.csv --truth-target cases --truth-target deaths")
+    assert (result.code, "given 2 times, for 3 --truth files" in result.err) == (2, True)
+
+
+def test_one_column_is_not_read_as_two(cli):
+    hub()
+    assert cli("ingest hub --column location=place --column horizon=place").code == 2

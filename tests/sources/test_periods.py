@@ -1,0 +1,145 @@
+"""Daily truth for forecasts of weeks and months."""
+
+from datetime import date, timedelta
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hubeval
+from tests.builders import (
+    LEVELS,
+    around,
+    days,
+    described,
+    hubverse_config,
+    hubverse_task,
+    submit_rows,
+    time_series,
+    write_rows,
+)
+
+# From Sunday 8 January to Saturday the 14th, these are 11 to 17: their sum is 98, and their mean 14.
+JANUARY = days("2023-01-01", range(4, 35))
+
+
+def hub(target="flu", median=50, **metadata):
+    hubverse_config("hub", [described(hubverse_task({"quantile": LEVELS}, target), **metadata)])
+    submit_rows("t-a", around(median, target=target))
+    time_series(JANUARY, target=target)
+
+
+def observed(*paths, **options):
+    hubeval.ingest(*paths, **options)
+    return hubeval.export("scores")["observed"].to_list()
+
+
+@pytest.mark.parametrize(
+    ("target", "units", "value", "said"),
+    [
+        ("inc hosp", "count", 98, "summed over each whole week to Saturday"),
+        ("ILI incidence", "cases per 100,000", 98, "summed"),
+        ("cum hosp", "count", 17, "taken on the last day"),
+        ("ICU occupancy", "count", 17, "taken on the last day"),
+        ("positives", "percent", 14, "averaged"),
+    ],
+)
+def test_the_kind_of_target_decides_how_days_become_a_week(cli, target, units, value, said):
+    hub(target, median=40, target_units=units)
+    assert said in cli("ingest hub").err
+    assert observed() == [value]
+    assert "--truth-aggregate" in cli("status").out
+
+
+@pytest.mark.parametrize(("how", "value"), [("sum", 98), ("mean", 14), ("last", 17), ("flu=mean", 14)])
+def test_the_user_can_choose(how, value):
+    hub(target_units="count")
+    assert observed("hub") == [98]
+    assert observed("hub", truth_aggregate=how) == [value]
+
+
+@pytest.mark.parametrize("wrong", ["total", "flew=sum", "sum --truth-aggregate last"])
+def test_a_wrong_choice_is_refused(cli, wrong):
+    hub()
+    result = cli(f"ingest hub --truth-aggregate {wrong}")
+    assert (result.code, "--truth-aggregate" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("gap", [None, "NA"])
+def test_a_week_that_lacks_a_day_is_not_observed(gap):
+    hub(target_units="count")
+    values = JANUARY | {date(2023, 1, 10): gap}
+    time_series({day: value for day, value in values.items() if value})
+    assert hubeval.ingest("hub")["with_truth"].to_list() == [0]
+
+
+def test_oracle_output_is_the_target_itself():
+    hub(target_units="count")
+    rows = [{"target": "flu", "location": "01", "target_end_date": d, "oracle_value": v} for d, v in JANUARY.items()]
+    write_rows("hub/target-data/oracle-output.csv", rows)
+    assert observed("hub") == [17]
+
+
+def test_weeks_with_a_slip_in_a_date_are_no_days(cli):
+    hub(target_units="count")
+    time_series({date(2022, 11, 5) + timedelta(weeks=week): 50 for week in range(12)} | {"2023-01-15": 3})
+    assert "daily" not in cli("ingest hub").err
+    assert observed() == [50]
+
+
+def test_a_round_on_another_weekday_gets_its_own_weeks_on_a_refresh():
+    hub(target_units="count")
+    hubeval.ingest("hub")
+    submit_rows("t-a", around(50, reference_date="2023-01-09", target_end_date="2023-01-16"))
+    assert observed("hub") == [98, 98 + 14]
+
+
+def table(ends, median, target="flu", **more):
+    rows = [
+        {"target": target, "forecast_date": "2022-12-31", "target_end_date": end, "quantile": level, "value": median}
+        | {name: values[i] for name, values in more.items()}
+        for i, end in enumerate(ends)
+        for level in LEVELS
+    ]
+    return write_rows("f.csv", rows)
+
+
+@pytest.mark.parametrize(
+    ("ends", "median", "more", "values"),
+    [
+        (["2023-01-07", "2023-01-14"], 70, {}, [49, 98]),
+        (["2023-01-07", "2023-01-14"], 12, {}, [10, 17]),
+        (["2023-01-07", "2023-01-14"], 70, {"target": "cum flu"}, [10, 17]),
+        (["2023-01-14"], 70, {"horizon": [2]}, [98]),
+        (["2023-01-13", "2023-01-14"], 70, {}, [16, 17]),
+        (["2023-01-31"], 500, {"horizon": [1]}, [589]),
+        (["2022-12-01", "2023-01-01"], 500, {}, [589]),
+    ],
+)
+def test_a_tables_periods_show_in_its_dates_and_a_days_values_in_their_size(ends, median, more, values):
+    truth = time_series(JANUARY, "t.csv", target=None, location=None)
+    assert observed(table(ends, median, **more), truth=truth) == values
+
+
+def test_weeks_are_not_taken_for_months(cli):
+    hub(target_units="count", time_unit="month")
+    time_series({"2023-01-07": 1, "2023-01-14": 2, "2023-01-21": 3, "2023-01-28": 4})
+    result = cli("ingest hub")
+    assert "weeks do not add up to months" in result.err
+    assert "1 with no truth" in result.err
+
+
+@settings(max_examples=12)
+@given(st.lists(st.integers(0, 99), min_size=120, max_size=120), st.integers(1, 28), st.sampled_from(["week", "month"]))
+def test_the_periods_of_a_series_add_up_to_its_days(tmp_path_factory, values, day, step):
+    folder, series = tmp_path_factory.mktemp("periods"), days("2022-12-01", values)
+    ends = [date(2023, 1, day), date(2023, 2, day) if step == "month" else date(2023, 1, day) + timedelta(7)]
+    start = date(2022, 12, day) if step == "month" else ends[0] - timedelta(7)
+    if (step, day) == ("month", 1):
+        start, last = date(2022, 12, 31), date(2023, 2, 28)
+    else:
+        last = ends[1]
+    truth = time_series(series, folder / "t.csv", target=None, location=None)
+    hubeval.ingest(table(ends, 1), truth=truth, truth_aggregate="sum", store=folder / "store")
+    found = hubeval.export("scores", store=folder / "store")["observed"]
+    assert (len(found), found.sum()) == (2, sum(value for each, value in series.items() if start < each <= last))
