@@ -59,9 +59,10 @@ def test_categories_whose_truth_depends_on_the_horizon_and_targets_without_dates
     hubverse_config("hub", [change, peak])
     probabilities = {"up": 0.5, "down": 0.2, "flat": 0.3}
     no_dates = {"target": "peak", "horizon": "NA", "target_end_date": "NA"}
-    write_rows(f"{FILE}.csv", hubverse_rows(probabilities, "pmf", target="change") + hubverse_rows(Q, **no_dates))
+    first = hubverse_rows(probabilities, "pmf", target="change") + hubverse_rows(Q, **no_dates)
+    write_rows("hub/model-output/team-m/2023-01-07-team-m.csv", first)
     later = hubverse_rows(probabilities, "pmf", target="change", horizon=0, reference_date="2023-01-14")
-    write_rows("hub/model-output/m/2023-01-14-m.csv", later)
+    write_rows("hub/model-output/team-m/2023-01-14-team-m.csv", later)
     oracle = [
         TRUTH
         | {
