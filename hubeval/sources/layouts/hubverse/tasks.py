@@ -1,5 +1,6 @@
 """One model task of a hubverse config: the values that it allows and requires."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,12 @@ class Output:
     samples: tuple[int | None, int | None]
     # `compound_taskid_set`: the task columns that are the same throughout one draw. None where it is not declared.
     compound: list[str] | None
+    is_required: bool = False
+    # From schema v4 on, a file need not give each required output type for the same combinations of task values.
+    stands_alone: bool = False
+    # What `output_type_id_params` says of sample ids.
+    integer_ids: bool = False
+    longest_id: int | None = None
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,17 @@ class ModelTask:
     outputs: dict[str, Output]
     # Its `target_metadata`, as written.
     metadata: list[dict[str, Any]]
+    # `derived_task_ids`: the task columns whose values follow from the others.
+    derived: Sequence[str] = ()
+    # The round's own `file_format`, if it has one.
+    formats: Sequence[str] = ()
+    # The task columns in the config's own spelling.
+    header: Sequence[str] = ()
+    # Whether the config is of a schema that says `type_id` for `output_type_id`.
+    says_type_id: bool = False
+
+    def is_in_round(self, round_id: str) -> bool:
+        return round_id in self.values.get(self.round_column or "", [self.round_id])
 
 
 def texts(values: Any) -> list[str]:
@@ -36,17 +54,26 @@ def texts(values: Any) -> list[str]:
     return [str(int(v)) if isinstance(v, float) and v.is_integer() else str(v) for v in listed if v is not None]
 
 
-def model_task(round_: dict[str, Any], task: dict[str, Any]) -> ModelTask:
+def model_task(round_: dict[str, Any], task: dict[str, Any], derived: Any = None) -> ModelTask:
+    """`derived` is the `derived_task_ids` of the whole config. A round's own take their place."""
     values = {
         column_name(name): texts((entry or {}).get("required")) + texts((entry or {}).get("optional"))
         for name, entry in task["task_ids"].items()
     }
     required = {column_name(name): texts((entry or {}).get("required")) for name, entry in task["task_ids"].items()}
-    outputs = {kind: _output(entry) for kind, entry in (task.get("output_type") or task["output_types"]).items()}
-    metadata = list(task.get("target_metadata") or [])
-    if round_.get("round_id_from_variable"):
-        return ModelTask(column_name(round_["round_id"]), None, values, required, outputs, metadata)
-    return ModelTask(None, str(round_.get("round_id")), values, required, outputs, metadata)
+    outputs, from_column = task.get("output_type") or task["output_types"], round_.get("round_id_from_variable")
+    return ModelTask(
+        round_column=column_name(round_["round_id"]) if from_column else None,
+        round_id=None if from_column else str(round_.get("round_id")),
+        values=values,
+        required=required,
+        outputs={kind: _output(entry) for kind, entry in outputs.items()},
+        metadata=list(task.get("target_metadata") or []),
+        derived=list(map(column_name, texts(round_.get("derived_task_ids") or derived))),
+        formats=texts(round_.get("file_format")),
+        header=list(task["task_ids"]),
+        says_type_id=any("type_id" in entry for entry in outputs.values()),
+    )
 
 
 def _output(entry: dict[str, Any]) -> Output:
@@ -61,4 +88,9 @@ def _output(entry: dict[str, Any]) -> Output:
         integer=value.get("type") == "integer",
         samples=(samples.get("min_samples_per_task"), samples.get("max_samples_per_task")),
         compound=list(map(column_name, texts(samples.get("compound_taskid_set")))) or None,
+        # Before v4, an output type is required through its ids, which for a point forecast are ["NA"].
+        is_required=bool(entry.get("is_required", samples.get("is_required", ids.get("required")))),
+        stands_alone="is_required" in entry,
+        integer_ids=samples.get("type") == "integer",
+        longest_id=None if samples.get("max_length") is None else int(samples["max_length"]),
     )
