@@ -27,7 +27,8 @@ class HubverseConfig:
     @classmethod
     def parse(cls, content: dict[str, Any]) -> "HubverseConfig":
         try:
-            return cls([model_task(round_, task) for round_ in content["rounds"] for task in round_["model_tasks"]])
+            rounds, derived = content["rounds"], content.get("derived_task_ids")
+            return cls([model_task(round_, task, derived) for round_ in rounds for task in round_["model_tasks"]])
         except (KeyError, TypeError, AttributeError, ValueError) as error:
             cause = f"it lacks the entry {error}" if isinstance(error, KeyError) else "an entry has the wrong shape"
             raise DataError(f"hub-config/tasks.json: {cause}. Check it against the hubverse schema.") from None
