@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 LeftOut = Literal["file", "forecast", "observation", "nothing"]
+# Kinds that `validate` lists as notes: the first always, the second in a whole hub.
+LEVEL_SPELLING, PAST_CATEGORIES = "level spelling", "past categories"
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,10 @@ _ITEM_COLUMNS = ("_line", "predicted", "output_type_id", "_output_type_id")
 
 
 def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-    """`rows` has `output_type`, `output_type_id` and its numbers `_output_type_id`, `predicted`, and any keys."""
+    """`rows` has `output_type`, `output_type_id` and its numbers `_output_type_id`, `predicted`, and any keys.
+
+    A thorough reading also keeps the file's own spellings: the list `_ids`, and `_type` where a type was respelled.
+    """
     rows = _without_blank_rows(rows)
     keys = [name for name in rows.columns if name not in _ITEM_COLUMNS]
     if rows.is_empty():
@@ -35,7 +38,10 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     if not written <= set(OUTPUT_TYPES):
         return gather(reading, _with_known_types(reading, rows))
     sizes = np.diff(np.flatnonzero(starts.to_numpy()), append=rows.height)
-    return _grouped(runs, keys, sizes, _checked_levels(reading, rows, _items(rows, written), runs, sizes))
+    items = _checked_levels(reading, rows, _items(rows, written), runs, sizes)
+    if reading.thorough:
+        items = items.with_columns(_ids=as_text(rows["output_type_id"]).rechunk())
+    return _grouped(runs, keys, sizes, items)
 
 
 def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
@@ -47,6 +53,8 @@ def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
 
 
 def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    if reading.thorough:
+        rows = rows.with_columns(_type=as_text(rows["output_type"]))
     rows = rows.with_columns(as_text(rows["output_type"]).str.strip_chars().str.to_lowercase())
     known = rows["output_type"].is_in(OUTPUT_TYPES).fill_null(False)
     cause = "{output_type:quoted} is not an output type. Use one of " + f"{', '.join(OUTPUT_TYPES)}."

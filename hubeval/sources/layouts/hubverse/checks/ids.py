@@ -1,0 +1,105 @@
+"""The column `output_type_id`, where the config lists its values: levels, categories, and none for a point."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, fields
+
+import polars as pl
+
+from hubeval.errors import some
+from hubeval.files.problems import LEVEL_SPELLING, PAST_CATEGORIES, LeftOut, quoted
+from hubeval.files.reading import Reading
+from hubeval.schema.columns import LEVEL_DECIMALS, SINGLE_TYPES
+from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, NOT_ALLOWED, report_once
+from hubeval.sources.layouts.hubverse.tasks import Output
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+
+
+@dataclass(frozen=True)
+class _IdFaults:
+    """What is wrong with one forecast's ids, in words."""
+
+    extra: str | None
+    lacking: str | None
+    respelled: str | None
+    # Its last id, if all are dates before those of the config.
+    early: str | None
+
+
+def check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, output: Output) -> None:
+    if kind in SINGLE_TYPES:
+        given = pl.col("_ids").list.filter(~pl.element().is_in(["", EMPTY])).list.first()
+        cause = "a {output_type} has the output_type_id {_id:quoted}. Leave it empty, or write NA."
+        report_once(reading, forecasts.with_columns(_id=given).drop_nulls("_id"), NOT_ALLOWED, cause)
+    elif output.ids and (found := _with_faults(forecasts, kind, output)).height:
+        rounds = reading.per_file([file.round for file in reading.files])
+        is_past = (pl.col("_early").is_not_null() & (rounds < min(output.ids))).alias("_past")
+        found = found.with_columns(is_past)
+        _report_past(reading, found.filter("_past"), output)
+        _report(reading, found.filter(~pl.col("_past")))
+
+
+def _with_faults(forecasts: pl.DataFrame, kind: str, output: Output) -> pl.DataFrame:
+    """The forecasts that have any. Most share their list of ids, so each list is looked at once."""
+    forecasts = forecasts.select("_file", "_line", "output_type", "_ids", _key=pl.col("_ids").hash())
+    known = {_meaning(text, kind): text for text in output.ids}
+    rows = []
+    for key, ids in forecasts.unique("_key").select("_key", "_ids").iter_rows():
+        if any(faults := astuple(_faults([text or EMPTY for text in ids], kind, known, output.required))):
+            rows.append((key, *faults))
+    schema = {"_key": pl.UInt64} | {f"_{field.name}": pl.String for field in fields(_IdFaults)}
+    return forecasts.drop("_ids").join(pl.DataFrame(rows, schema=schema, orient="row"), on="_key")
+
+
+def _meaning(text: str, kind: str) -> str | float:
+    """What two spellings of an id have in common."""
+    if kind not in ("quantile", "cdf"):
+        return re.sub(r"^(-?\d+)\.0+$", r"\1", text)
+    try:
+        return round(float(text), LEVEL_DECIMALS)
+    except ValueError:
+        return text
+
+
+def _faults(ids: Sequence[str], kind: str, known: dict[str | float, str], required: Sequence[str]) -> _IdFaults:
+    listed = {text: known.get(_meaning(text, kind)) for text in ids}
+    extra, given = sorted(text for text, own in listed.items() if not own), set(listed.values())
+    respelled = (f"{quoted(text)} for {own}" for text, own in listed.items() if own and own != text)
+    dated = extra and all(map(_DATE.fullmatch, (*ids, *known.values())))
+    return _IdFaults(
+        extra=some(map(quoted, extra)) or None,
+        lacking=some(text for text in required if text not in given) or None,
+        respelled=next(respelled, None),
+        early=max(ids) if dated and max(ids) < min(known.values()) else None,
+    )
+
+
+def _report(reading: Reading, found: pl.DataFrame) -> None:
+    # The reader has reported each level that is no number from 0 to 1.
+    unread = {p.file for p in reading.problems if p.kind == "level"}
+    extra = found.drop_nulls("_extra").filter(~reading.per_file([f.name in unread for f in reading.files], pl.Boolean))
+    left_out = _take_over(reading, extra)
+    kind = NOT_ALLOWED if left_out == "nothing" else "category"
+    cause = "the forecast has {output_type} {_extra}, which is not in the hub's config. Correct or remove it."
+    report_once(reading, extra, kind, cause, ["_extra"], left_out)
+    cause = "the forecast lacks {output_type} {_lacking}, which the hub requires. Add it."
+    report_once(reading, found.drop_nulls("_lacking"), "required id", cause, ["_lacking"])
+    cause = "the file writes {output_type} {_respelled}. hubeval reads them as one, but the hub's own check may not."
+    report_once(reading, found.drop_nulls("_respelled"), LEVEL_SPELLING, cause)
+
+
+def _report_past(reading: Reading, past: pl.DataFrame, output: Output) -> None:
+    cause = (
+        "the forecast's categories end with {_early}, and those that the hub's config now lists start with {first}. "
+        "A new submission must use the config's."
+    )
+    report_once(reading, past, PAST_CATEGORIES, cause, (), _take_over(reading, past), first=min(output.ids))
+
+
+def _take_over(reading: Reading, forecasts: pl.DataFrame) -> LeftOut:
+    """Remove the reader's own reports of these forecasts' categories. Returns what the reader leaves out for them."""
+    places = {(reading.files[file].name, line) for file, line in forecasts.select("_file", "_line").iter_rows()}
+    before = len(reading.problems)
+    reading.problems[:] = [p for p in reading.problems if p.kind != "category" or (p.file, p.line) not in places]
+    return "forecast" if len(reading.problems) < before else "nothing"

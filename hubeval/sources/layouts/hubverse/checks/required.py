@@ -1,0 +1,71 @@
+"""The output types, task values and combinations of them that a model task requires."""
+
+import polars as pl
+
+from hubeval.sources.layouts.hubverse.checks.scope import Scope
+
+# A config may require more combinations than fit in memory, so only about this many are looked for in each column.
+MOST_LACKING = 200_000
+
+
+def check_required(scope: Scope, forecasts: pl.DataFrame) -> None:
+    """`forecasts` are all those of some files, of any model task. Each fits one."""
+    task = scope.task
+    fits = [pl.col(scope.names[name]).is_in(scope.allowed(name)) for name in task.values if name not in task.derived]
+    own = forecasts.filter(pl.col("output_type").is_in(list(task.outputs)), *fits)
+    # A file may stay out of a model task, unless each of its columns has required values.
+    is_due = all(task.required[name] for name in scope.free)
+    _check_types(scope, own, forecasts if is_due else own)
+    _check_combinations(scope, own)
+
+
+def _check_types(scope: Scope, own: pl.DataFrame, bound: pl.DataFrame) -> None:
+    """`bound` has the files that must give the model task's required output types."""
+    files = bound.group_by("_file").agg(pl.col("_line").min())
+    targets = ", ".join(str(entry["target_id"]) for entry in scope.task.metadata if entry.get("target_id"))
+    cause = "the file has no {wanted} forecasts{of}, which the hub requires. Add them."
+    for kind, output in scope.task.outputs.items():
+        if output.is_required:
+            lacking = files.join(own.filter(output_type=kind).select("_file"), on="_file", how="anti")
+            scope.reading.report(
+                lacking, "required type", cause, "nothing", wanted=kind, of=targets and f" of {targets}"
+            )
+
+
+def _check_combinations(scope: Scope, own: pl.DataFrame) -> None:
+    """A forecast calls for the same forecast with each required value in place of its own, column by column."""
+    keys = ["_file", "output_type", *scope.columns(scope.free)]
+    required = {scope.names[name]: values for name in scope.free if (values := scope.task.required[name])}
+    together = [kind for kind, output in scope.task.outputs.items() if output.is_required and not output.stands_alone]
+    if own.is_empty() or (not required and len(together) < 2):
+        return
+    given = own.group_by(keys).agg(pl.col("_line").min())
+    # An output type that a file lacks altogether has been reported.
+    of_together = given.filter(pl.col("output_type").is_in(together))
+    types = _lacking(of_together, keys, "output_type", together).join(given, on=["_file", "output_type"], how="semi")
+    wanted = pl.concat([given, types], how="diagonal")
+    for column, values in required.items():
+        wanted = pl.concat([wanted, _lacking(wanted, keys, column, values)], how="diagonal")
+    lacking = wanted.slice(given.height).sort("_line", *keys).with_columns(_example=scope.named(scope.free))
+    found = lacking.group_by("_file").agg(pl.col("_line", "output_type", "_example").first(), _n=pl.len())
+    cause = "the file lacks the {output_type} forecast for {_example}, which the hub requires. Add it."
+    scope.reading.report(found.filter(_n=1), "required value", cause, "nothing")
+    cause = (
+        "the file lacks {least}{_n:,} forecasts that the hub requires, such as the {output_type} forecast for "
+        "{_example}. Add them."
+    )
+    least = "at least " if lacking.height >= MOST_LACKING / 2 else ""
+    scope.reading.report(found.filter(pl.col("_n") > 1), "required value", cause, "nothing", least=least)
+
+
+def _lacking(given: pl.DataFrame, keys: list[str], column: str, required: list[str]) -> pl.DataFrame:
+    """The rows to add, so that each combination of the other keys has every required value of the column."""
+    values = pl.DataFrame({column: required}, schema={column: pl.String}).unique(maintain_order=True)
+    others = [key for key in keys if key != column]
+    groups = given.group_by(others).agg(pl.col("_line").min(), _n=pl.col(column).is_in(required).sum())
+    short = groups.filter(pl.col("_n") < values.height)
+    # The first of each file is always kept, so that no file passes because of the limit.
+    short = short.sort("_line", *others).filter(
+        ((values.height - pl.col("_n").cast(pl.Int64)).cum_sum() <= MOST_LACKING) | pl.col("_file").is_first_distinct()
+    )
+    return short.drop("_n").join(values, how="cross").join(given, on=keys, how="anti")

@@ -1,0 +1,51 @@
+"""Finding each forecast's model task, and the task values and output types that it does not allow."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from hubeval.errors import some
+from hubeval.schema.columns import column_name
+from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, NOT_ALLOWED, Scope, report_once
+
+# Many wrong values in a column mostly have one cause, such as the way in which dates are written.
+MOST_VALUES = 5
+
+
+def with_model_tasks(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> pl.DataFrame:
+    """Add `_task`, the position of the model task that a forecast is nearest to, and whether it `_fits` that."""
+    rules = [_allowed(scope, scopes) for scope in scopes]
+    columns = {**scopes[0].names, "output_type": "output_type"}
+    misfits = [forecasts.select(**{n: ~pl.col(columns[n]).is_in(v) for n, v in rule.items()}) for rule in rules]
+    distances = pl.DataFrame({str(i): _distance(scopes[i], wrong) for i, wrong in enumerate(misfits)})
+    nearest = distances.select(pl.concat_list(pl.all()).list.arg_min()).to_series()
+    forecasts = forecasts.with_columns(_task=nearest, _fits=distances.min_horizontal() == 0)
+    if not forecasts["_fits"].all():
+        for number, wrong in enumerate(misfits):
+            for name, allowed in rules[number].items():
+                own = forecasts.filter((nearest == number) & wrong[name]).with_columns(_value=columns[name])
+                _report(scopes[number], own, name, allowed)
+    return forecasts
+
+
+def _allowed(scope: Scope, round_: Sequence[Scope]) -> dict[str, list[str]]:
+    """What each column of the round may hold in one model task. A derived one may hold any value of the round."""
+    allowed = {name: scope.allowed(name) for other in round_ for name in other.task.values}
+    for name in allowed.keys() & scope.task.derived:
+        allowed[name] = list(dict.fromkeys(value for other in round_ for value in other.allowed(name)))
+    return allowed | {"output_type": list(scope.task.outputs)}
+
+
+def _distance(scope: Scope, misfits: pl.DataFrame) -> pl.Series:
+    """How many columns are wrong. A wrong target counts for more than all the others."""
+    keys = {column_name(key) for entry in scope.task.metadata for key in entry.get("target_keys") or {}}
+    weighted = (column.cast(pl.Int32) * (misfits.width if column.name in keys else 1) for column in misfits)
+    return pl.DataFrame(list(weighted)).sum_horizontal()
+
+
+def _report(scope: Scope, wrong: pl.DataFrame, name: str, allowed: list[str]) -> None:
+    remedy = "Leave it empty for this target." if allowed == [EMPTY] else f"Use one of {some(allowed)}."
+    cause = "{name} {_value:quoted} is not allowed here by the hub's config. {remedy}"
+    many = pl.col("_value").n_unique().over("_file") > MOST_VALUES
+    wrong = wrong.with_columns(_group=pl.when(~many).then("_value"))
+    report_once(scope.reading, wrong, NOT_ALLOWED, cause, ["_group"], name=name, remedy=remedy)
