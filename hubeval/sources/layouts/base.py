@@ -57,6 +57,10 @@ class Layout(ABC):
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         """The hub's truth, by source, in order of priority."""
 
+    def check_files(self, reading: "Reading") -> None:
+        """For `validate`, after `read`: report files that can be read, but whose name or format the hub refuses."""
+        return
+
     def truth_reader(self, usual: "TruthReader", own: bool) -> "TruthReader":
         """How to read the hub's `own` truth, or a user's in its place."""
         declared = {target.name for target in self.about.targets}

@@ -47,6 +47,12 @@ class HubverseLayout(Layout):
 
         return read_hubverse(reading, self.config)
 
+    def check_files(self, reading: "Reading") -> None:
+        from hubeval.sources.layouts.hubverse.checks.files import check_files
+
+        folder = os.path.join(self.folder.root, self.forecast_folder)
+        check_files(reading, self.config.tasks, read_json(self.folder, ADMIN), folder)
+
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         return {name: files for name in ("oracle-output", "time-series") if (files := self._target_data(name))}
 
