@@ -7,13 +7,13 @@ from pathlib import Path
 import polars as pl
 
 from hubeval.errors import UsageError
-from hubeval.files.inputs import InputFile, split_name, users_files
-from hubeval.files.problems import Problem
+from hubeval.files.inputs import InputFile, data_stem, split_name, users_files
+from hubeval.files.problems import LEVEL_SPELLING, PAST_CATEGORIES, Problem
 from hubeval.files.reading import Reading
 from hubeval.notices import count, note
 from hubeval.options.base import build, describe
 from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
-from hubeval.output.problems import PROBLEM_DISPLAY, problem_table
+from hubeval.output.problems import NOTE_DISPLAY, PROBLEM_DISPLAY, verdict_table
 from hubeval.output.result import Result
 from hubeval.output.writing import json_text
 from hubeval.parallel.workers import map_partitions
@@ -32,13 +32,16 @@ def validate(options: ValidateOptions) -> Result:
     if options.hub and not is_hub(options.hub):
         raise UsageError(f"--hub {options.hub} is not a hub: {no_markers()}.")
     problems: list[Problem] = []
+    notes: list[Problem] = []
     checked = 0
     by_hub: dict[Path | None, list[InputFile]] = {}
     for path in options.paths:
         if is_hub(path):
             hub = open_hub(path)
             groups = list(hub.submissions().values())
-            problems += [*_submissions(hub, groups, options), *_rest_of_hub(hub, options), *hub.folder.problems]
+            for problem in (*_submissions(hub, groups, options), *_rest_of_hub(hub, options), *hub.folder.problems):
+                # A config describes the hub's present, so it cannot make the hub's past wrong.
+                (notes if problem.kind == PAST_CATEGORIES else problems).append(problem)
             if not groups:
                 problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
             checked += sum(map(len, groups))
@@ -48,10 +51,14 @@ def validate(options: ValidateOptions) -> Result:
     for root, files in by_hub.items():
         problems += _single_files(open_hub(root), files, options) if root else _table(files, options)
         checked += len(files)
-    table = problem_table(problem for problem in problems if problem.kind != "superseded").drop("count")
-    note(f"Checked {count(checked, 'file')} of forecasts: {count(table.height, 'problem')}.")
+    notes += [problem for problem in problems if problem.kind == LEVEL_SPELLING]
+    table = verdict_table([p for p in problems if p.kind not in (LEVEL_SPELLING, "superseded")], notes)
+    wrong = table.filter(severity="problem").height
+    also = f" and {count(table.height - wrong, 'note')}" if notes else ""
+    note(f"Checked {count(checked, 'file')} of forecasts: {count(wrong, 'problem')}{also}.")
     text = json_text(table).rstrip() if options.json else ""
-    return Result(table, PROBLEM_DISPLAY, show=bool(table.height or text), text=text, exit_code=int(table.height > 0))
+    display = NOTE_DISPLAY if notes else PROBLEM_DISPLAY
+    return Result(table, display, show=bool(table.height or text), text=text, exit_code=int(wrong > 0))
 
 
 def _hub_around(file: Path) -> Path | None:
@@ -67,7 +74,9 @@ def _single_files(hub: Layout, files: list[InputFile], options: ValidateOptions)
     for file in files:
         path = Path(file.path)
         inside = path.resolve().is_relative_to(Path(hub.folder.root, hub.forecast_folder))
-        if submission := hub.submission(file.path, file.name, path.parent.name if inside else file.model):
+        # After a round that is not a date, the model is the last two parts of the name: team-model.
+        named = file.model if file.round else "-".join(data_stem(path.name).split("-")[-2:])
+        if submission := hub.submission(file.path, file.name, path.parent.name if inside else named):
             groups.setdefault((submission.model, hub.round_of(submission)), []).append(submission)
     return [*_submissions(hub, list(groups.values()), options), *hub.folder.problems]
 
@@ -89,6 +98,7 @@ def _batch(hub: Layout, codes: list[str], options: ValidateOptions, files: list[
         if day and model != file.model and not model.endswith(f"-{file.model}"):
             cause = f"its name does not match its folder. Name it {day}-{file.model}{Path(file.path).suffix}."
             reading.problems.append(Problem(file.name, None, "file name", cause, "nothing"))
+    hub.check_files(reading)
     return reading.problems
 
 

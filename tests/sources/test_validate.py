@@ -36,7 +36,7 @@ def test_a_hubverse_submission_is_held_against_the_config():
     rows = hubverse_rows(Q) + hubverse_rows(Q, location="XX") + hubverse_rows({0.25: -1, 0.5: 2, 0.7: 3}, location="US")
     rows += hubverse_rows({"low": 0.5, "high": 0.7}, "pmf", target="level") + hubverse_rows({"NA": 4}, "mean")
     rows += hubverse_rows(Q, horizon=0)
-    path = write_rows("2023-01-07-m.csv", rows)
+    path = write_rows("2023-01-07-team-m.csv", rows)
     assert found(path, hub="hub") == [
         (5, "not allowed"),
         *[(8, "not allowed")] * 2,
@@ -57,5 +57,5 @@ def test_required_values_and_unknown_columns():
     task = hubverse_task({"quantile": list(Q)})
     task["task_ids"]["location"] = {"required": ["01", "US"], "optional": None}
     hubverse_config("hub", [task])
-    assert found(write_rows("2023-01-07-m.csv", hubverse_rows(Q)), hub="hub") == [(2, "required value")]
-    assert found(write_rows("2023-01-07-m.csv", hubverse_rows(Q, age="5")), hub="hub") == [(1, "columns")]
+    assert found(write_rows("2023-01-07-team-m.csv", hubverse_rows(Q)), hub="hub") == [(2, "required value")]
+    assert found(write_rows("2023-01-07-team-m.csv", hubverse_rows(Q, age="5")), hub="hub") == [(1, "columns")]
