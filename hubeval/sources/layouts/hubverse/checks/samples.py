@@ -20,7 +20,8 @@ def check_sample_ids(reading: Reading, forecasts: pl.DataFrame, output: Output) 
     forecasts = forecasts.with_columns(_n=pl.col("_ids").list.len(), _list=pl.col("_ids").hash())
     wrong = forecasts.filter(~pl.col("_n").is_between(least or 1, most or 2**31 - 1))
     wanted = f"at least {least}" if most is None else most if least == most else f"{least or 1} to {most}"
-    cause = "the forecast has {_n} samples. The hub's config asks for {wanted}."
+    wrong = wrong.with_columns(_s=pl.when(pl.col("_n") == 1).then(pl.lit("")).otherwise(pl.lit("s")))
+    cause = "the forecast has {_n} sample{_s}. The hub's config asks for {wanted}."
     report_once(reading, wrong, NOT_ALLOWED, cause, wanted=wanted)
     text = pl.col("_id")
     named = ~text.is_in(["", EMPTY])
