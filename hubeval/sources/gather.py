@@ -18,14 +18,18 @@ from hubeval.files.reading import Reading
 from hubeval.schema.columns import LEVEL_DECIMALS, OUTPUT_TYPES, SINGLE_TYPES
 
 LABELLED = ("sample", "pmf", "cdf")
+TYPE_AS_WRITTEN = "_type"
 _ITEM_COLUMNS = ("_line", "predicted", "output_type_id", "_output_type_id")
 
 
 def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """`rows` has `output_type`, `output_type_id` and its numbers `_output_type_id`, `predicted`, and any keys.
 
-    A thorough reading also keeps the file's own spellings: the list `_ids`, and `_type` where a type was respelled.
+    A layout that checks spellings calls the output type `TYPE_AS_WRITTEN`. That column then stays as it is, and the
+    list `_ids` holds the ids as they are written.
     """
+    if "output_type" not in rows.columns:
+        rows = pl.DataFrame([*rows, rows[TYPE_AS_WRITTEN].alias("output_type")])
     rows = _without_blank_rows(rows)
     keys = [name for name in rows.columns if name not in _ITEM_COLUMNS]
     if rows.is_empty():
@@ -39,7 +43,7 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         return gather(reading, _with_known_types(reading, rows))
     sizes = np.diff(np.flatnonzero(starts.to_numpy()), append=rows.height)
     items = _checked_levels(reading, rows, _items(rows, written), runs, sizes)
-    if reading.thorough:
+    if TYPE_AS_WRITTEN in keys:
         items = items.with_columns(_ids=as_text(rows["output_type_id"]).rechunk())
     return _grouped(runs, keys, sizes, items)
 
@@ -53,8 +57,6 @@ def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
 
 
 def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-    if reading.thorough:
-        rows = rows.with_columns(_type=as_text(rows["output_type"]))
     rows = rows.with_columns(as_text(rows["output_type"]).str.strip_chars().str.to_lowercase())
     known = rows["output_type"].is_in(OUTPUT_TYPES).fill_null(False)
     cause = "{output_type:quoted} is not an output type. Use one of " + f"{', '.join(OUTPUT_TYPES)}."

@@ -8,6 +8,7 @@ from hubeval.files.reading import Reading
 from hubeval.files.shape import Shape
 from hubeval.schema.columns import DATES
 from hubeval.sources.columns import KNOWN, require, standard_names
+from hubeval.sources.gather import TYPE_AS_WRITTEN
 from hubeval.sources.layouts.hubverse.config import IGNORED, HubverseConfig
 
 _ALIASES = {"output_type": ("type",), "output_type_id": ("type_id",)}
@@ -29,6 +30,8 @@ def submission_shape(reading: Reading, config: HubverseConfig) -> Shape:
         own = {old: new for old, new in names.items() if old in found}
         if "target_end_date" in found and "target_end_date" not in own.values():
             own["target_end_date"] = "target_end_date"
+        if reading.thorough:
+            own |= {old: TYPE_AS_WRITTEN for old, new in mapping.items() if new == "output_type"}
         return mapping | own | {"value": "predicted"}
 
     return Shape(KNOWN | set(names), columns, numbers=("predicted",), mixed=("output_type_id",))

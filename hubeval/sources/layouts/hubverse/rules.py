@@ -6,6 +6,7 @@ import polars as pl
 
 from hubeval.files.keys import as_text
 from hubeval.files.reading import Reading
+from hubeval.sources.gather import TYPE_AS_WRITTEN
 from hubeval.sources.layouts.hubverse.checks.ids import check_ids
 from hubeval.sources.layouts.hubverse.checks.required import check_required
 from hubeval.sources.layouts.hubverse.checks.samples import check_sample_ids, check_samples, check_shared_ids
@@ -42,7 +43,7 @@ def _as_text(runs: pl.DataFrame, names: Mapping[str, str]) -> pl.DataFrame:
         name: as_text(runs[name]).fill_null(EMPTY).replace("", EMPTY) if name in runs.columns else pl.lit(EMPTY)
         for name in names.values()
     }
-    kind = as_text(runs["_type" if "_type" in runs.columns else "output_type"])
+    kind = as_text(runs[TYPE_AS_WRITTEN])
     return runs.select("_file", "_line", "_ids", "values", output_type=kind).with_columns(**texts)
 
 
