@@ -12,7 +12,9 @@ from hubeval.errors import DataError
 from hubeval.files.limits import HUB_FILE_BYTES, TABLE_FILE_BYTES
 from hubeval.files.problems import Problem
 
-DATA_SUFFIX = re.compile(r"(\.(gz|snappy|zstd))?\.(csv|tsv|parquet|arrow|feather|xlsx)(\.gz)?$", re.IGNORECASE)
+DATA_SUFFIX = re.compile(
+    r"(\.(gz|gzip|snappy|zstd|brotli|lz4))?\.(csv|tsv|parquet|arrow|feather|xlsx)(\.gz)?$", re.IGNORECASE
+)
 _LONGEST_SUFFIX = len(".snappy.parquet.gz")
 _DATED = re.compile(r"(\d{4}-\d\d-\d\d)[-_]?(.*)", re.DOTALL)
 

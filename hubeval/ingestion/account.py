@@ -9,7 +9,7 @@ from hubeval.ingestion.changes import Changes
 from hubeval.ingestion.requests import Request
 from hubeval.notices import count, note, warn
 
-_OUTCOMES = {"nothing": "", "row": "", "observation": " The observation was left out."}
+_OUTCOMES = {"nothing": "", "observation": " The observation was left out."}
 _OUTCOMES |= {"file": " The file was left out.", "forecast": " The forecast was left out."}
 
 

@@ -153,7 +153,7 @@ class IngestOptions(ReadOptions, ClusterOptions, StoreOptions):
 class ValidateOptions(ReadOptions, TableOptions):
     """Check a hub, or submissions before they are sent, without a store.
 
-    Lists every problem with its file and line, and exits with 1 if there is any.
+    Lists every problem with its file and line, and exits with 1 if there is any. Notes alone do not fail.
     """
 
     example = "hubeval validate hub/model-output/team-model/2025-12-13-team-model.csv"

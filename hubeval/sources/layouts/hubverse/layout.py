@@ -74,6 +74,12 @@ class HubverseLayout(Layout):
         self.about = replace(self.about, targets=targets)
         return list(self.rounds.remarks(rounds)) if options.end_offset is None else []
 
+    def check_files(self, reading: "Reading") -> None:
+        from hubeval.sources.layouts.hubverse.checks.files import check_files
+
+        folder = os.path.join(self.folder.root, self.forecast_folder)
+        check_files(reading, self.config.tasks, read_json(self.folder, ADMIN), folder)
+
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         return truth_files.truth_files(self.folder)
 
