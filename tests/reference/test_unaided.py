@@ -1,0 +1,109 @@
+"""Real hubs, from their files to a report, with no option that explains the hub."""
+
+import re
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+from tests.reference import by_hand
+from tests.reference.agreement import assert_agrees, read_reference
+
+KEYS = ["target_type", "model"]
+ROUND = ["model", "nowcast_date"]
+FEW_DATES = r"no intervals for \d+ of \d+ rows: too few forecast dates"
+# The only warnings that a hub may give. Each is true of its files.
+WARNINGS = {
+    "china": [r"left out 6 forecasts .*\(crossing quantiles\)", r"level sets differ \(5, 23 quantiles\)", FEW_DATES],
+    "example": [FEW_DATES],
+    "flusight": ["no forecast of peak inc flu hosp, peak week inc flu hosp has an observation", FEW_DATES],
+    "scenario": ["the truth of inc case, inc death has no column age_group", FEW_DATES],
+    "us-covid": [FEW_DATES],
+    "variant": [r"left out 126 forecasts .*\(conflicting duplicate\)", FEW_DATES],
+    "europe": ["epiMOX-SUIHTER cannot be ranked on Hospitalizations", "level sets differ", FEW_DATES],
+}
+
+
+def assert_only_true_warnings(name, *outcomes):
+    for outcome in outcomes:
+        assert outcome.code == 0, outcome.err
+        for warning in re.findall("^warning: (.*)", outcome.err, re.MULTILINE):
+            assert any(re.match(known, warning) for known in WARNINGS[name]), warning
+
+
+def means(scores, metric, by):
+    return scores.drop_nulls("score").group_by(by).agg(pl.col("score").mean().alias(metric), n=pl.len())
+
+
+@pytest.mark.parametrize(
+    ("name", "score", "metric", "baseline"),
+    [
+        pytest.param(*row, id=row[0])
+        for row in [
+            ("china", by_hand.quantile_scores, "wis", None),
+            ("example", by_hand.quantile_scores, "wis", "Flusight-baseline"),
+            ("flusight", by_hand.quantile_scores, "wis", "FluSight-baseline"),
+            ("scenario", by_hand.scenario_scores, "crps", None),
+            ("us-covid", by_hand.quantile_scores, "wis", "CovidHub-baseline"),
+            ("variant", by_hand.variant_scores, "crps", "Hub-baseline"),
+        ]
+    ],
+)
+def test_hub_is_ranked_as_its_raw_files_say(cli, real_hub, name, score, metric, baseline):
+    hub = real_hub(name)
+    ingested, ranked, reported = cli("ingest", hub), cli("pairwise --ranking --ci 0.9"), cli("report")
+    assert_only_true_warnings(name, ingested, ranked, reported)
+    assert_agrees(ranked.table, by_hand.ranking(score(hub), metric, baseline), KEYS)
+    assert ranked.table.sort("rank")["model"][0] in Path("report.html").read_text()
+
+
+def test_europe_is_ranked_and_reported_with_only_true_warnings(cli, real_store):
+    store = real_store("europe")
+    ranked, reported = cli("pairwise --ranking --ci 0.9 --store", store), cli("report --store", store)
+    assert_only_true_warnings("europe", ranked, reported)
+    assert ranked.table["n"].sum() == 344_116
+    assert "EuroCOVIDhub-ensemble" in Path("report.html").read_text()
+
+
+def test_europe_is_ranked_as_in_scoringutils_against_its_own_baseline(cli, real_store, shared):
+    """The reference has no WIS for forecasts with unpaired levels, so they are left out here."""
+    ranked = cli("pairwise --ranking --ci 0.9 --where n_levels!=19,20,22 --store", real_store("europe")).table
+    means = read_reference(shared / "reference/europe/summary.csv").select(*KEYS, "n", "wis")
+    pairs = read_reference(shared / "reference/europe/pairwise.csv.gz")
+    assert_agrees(ranked, means, KEYS)
+    assert_agrees(ranked, pairs.select(*KEYS, "wis_relative_skill", "wis_scaled_relative_skill").unique(KEYS), KEYS)
+
+
+@pytest.fixture(scope="module")
+def brier_scores(real_hub):
+    return by_hand.brier_scores(real_hub("variant"))
+
+
+def brier_by_round(cli, store, *options):
+    table = cli("summarise --metric brier_score --by model,forecast_date --store", store, *options).table
+    return table.rename({"forecast_date": "nowcast_date"}).cast({"nowcast_date": pl.String})
+
+
+def test_brier_score_of_clades_takes_the_mean_forecast_else_the_mean_of_samples(cli, real_store, brier_scores):
+    ours = brier_by_round(cli, real_store("variant"))
+    assert_agrees(ours, means(brier_scores, "brier_score", ROUND), ROUND, same_rows=False)
+
+
+def test_composition_with_a_clade_left_out_has_no_brier_score(cli, real_store, brier_scores):
+    """Scoring it only on the days when that clade was not seen would let the outcome choose the days."""
+    ours = brier_by_round(cli, real_store("variant")).drop_nulls("brier_score")
+    assert brier_scores["score"].null_count() > 0
+    assert set(ours.select(ROUND).rows()) == set(brier_scores.drop_nulls("score").select(ROUND).rows())
+
+
+def test_exclude_unscored_drops_the_dates_that_were_partly_known(cli, real_hub, real_store, brier_scores):
+    kept = brier_scores.join(by_hand.unscored(real_hub("variant")), on=by_hand.COMPOSITION, how="anti")
+    assert 0 < kept.height < brier_scores.height
+    ours = brier_by_round(cli, real_store("variant"), "--exclude-unscored")
+    assert_agrees(ours, means(kept, "brier_score", ROUND), ROUND, same_rows=False)
+
+
+def test_energy_score_of_clades_is_that_of_multinomial_counts(cli, real_hub, real_store):
+    ours = cli("summarise --metric energy_score --where location=CA --store", real_store("variant"))
+    theirs = means(by_hand.energy_scores(real_hub("variant"), "CA"), "energy_score", "model")
+    assert_agrees(ours.table, theirs, ["model"], rtol=0.02)
