@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-LeftOut = Literal["file", "forecast", "observation", "nothing"]
+LeftOut = Literal["file", "forecast", "observation", "row", "nothing"]
+# Kinds that `validate` lists as notes: the first always, the second in a whole hub.
+LEVEL_SPELLING, PAST_CATEGORIES = "level spelling", "past categories"
 
 
 @dataclass(frozen=True)
@@ -18,8 +20,8 @@ class Problem:
 
     @property
     def is_fault(self) -> bool:
-        """Whether something was lost through bad input. A file that a later one replaces is no fault."""
-        return self.left_out != "nothing" and self.kind != "superseded"
+        """Whether something was lost through bad input. A replaced file, or a row that is no forecast, is no fault."""
+        return self.left_out not in ("nothing", "row") and self.kind != "superseded"
 
     def __str__(self) -> str:
         return f"{self.file}{f', line {self.line}' if self.line else ''}: {self.message}"

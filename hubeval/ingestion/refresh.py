@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from hubeval.digests import file_digest
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.ingestion.changes import Changes
+from hubeval.ingestion.dependencies import context, spacing_of_truth_alone, truth_rules
 from hubeval.ingestion.requests import (
     ANOMALIES,
     LOCATIONS,
@@ -22,11 +23,9 @@ from hubeval.ingestion.shards import is_much, plan
 from hubeval.notices import count, warn
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import at_once
-from hubeval.schema.targets import Spacing
 from hubeval.sources.layouts.base import Layout
-from hubeval.store.manifest import Source, fingerprint
 from hubeval.store.store import Store
-from hubeval.store.truth_priority import TruthPriority, hub_targets, observation_files, served_by, truth_priority
+from hubeval.store.truth_priority import TruthPriority, observation_files, truth_priority
 
 if TYPE_CHECKING:
     from hubeval.ingestion.load import Loader
@@ -60,8 +59,10 @@ class Refresh:
             self._hub(request, hub)
         elif request.groups:
             files = request.groups[TABLE]
-            rules = request.rules(request.options.model, self._context(source), [file.constants for file in files])
-            same_truth = request.index.is_current(TRUTH, request.truth_files, self._truth_rules(request))
+            rules = request.rules(
+                request.options.model, context(source, self.store.ingested), [file.constants for file in files]
+            )
+            same_truth = request.index.is_current(TRUTH, request.truth_files, truth_rules(request, self.store.ingested))
             if source.origin.guessed and not same_truth:
                 request.index.forget([TABLE])  # Its output type was judged by that truth.
             if request.index.claim(TABLE, files, rules):
@@ -81,7 +82,7 @@ class Refresh:
         seen = source.origin.columns_seen
         for name in sorted(set(request.options.renames()) - set(seen))[:1]:
             raise UsageError(f"--column: no file has a column {name!r}. {suggest(name, seen)}")
-        source.origin.context = self._context(source)
+        source.origin.context = context(source, self.store.ingested)
         request.index.listing = hub.folder.problems if hub else []
         request.index.save(self.store.folder, source)
 
@@ -93,38 +94,37 @@ class Refresh:
             # They start up while the truth is read.
             self._start(processes, request, [name for name in request.groups if name not in index.groups])
             self._learn(request, hub)
-            lists = {LOCATIONS: hub.location_files(), ANOMALIES: hub.anomaly_files(), UNSCORED: hub.unscored_files()}
-            for name, files in lists.items():
-                if index.claim(name, files, request.rules()):
-                    self.loader.hub_list(request, name, files)
-            if index.claim(METADATA, files := hub.metadata_files(), request.rules()):
-                self.loader.cards(request, files)
-            sample = hub.dated_sample(request.files)
-            sampled = request.rules([(file.name, file_digest(file.path)) for file in sample], hub.offset_rules())
-            if origin.sampled != sampled:
-                origin.calendar = replace(origin.calendar, offsets=self.loader.end_offsets(request, hub, sample))
-                origin.sampled = sampled
-            self._learn(request, hub)
+            self._beside_submissions(request, hub)
             if not request.options.truth:
                 self._truth(request)  # First, so that new forecasts are written once, with their truth.
-                self._learn(request, hub)
+            self._learn(request, hub)
             self._submissions(request, hub, processes)
             self._truth(request)
             if self._learn(request, hub):  # Only now is it known on which days a user's truth is.
                 self._submissions(request, hub, processes)
 
+    def _beside_submissions(self, request: Request, hub: Layout) -> None:
+        index, origin = request.index, request.source.origin
+        lists = {LOCATIONS: hub.location_files(), ANOMALIES: hub.anomaly_files(), UNSCORED: hub.unscored_files()}
+        for name, files in lists.items():
+            if index.claim(name, files, request.rules()):
+                self.loader.hub_list(request, name, files)
+        if index.claim(METADATA, files := hub.metadata_files(), request.rules()):
+            self.loader.cards(request, files)
+        sample = hub.dated_sample(request.files)
+        sampled = request.rules([(file.name, file_digest(file.path)) for file in sample], hub.offset_rules())
+        if origin.sampled != sampled:
+            origin.calendar = replace(origin.calendar, offsets=self.loader.end_offsets(request, hub, sample))
+            origin.sampled = sampled
+
     def _learn(self, request: Request, hub: Layout) -> bool:
         """Describe the hub by its calendar as now known. Returns whether that changes how a round is read."""
         source, rounds = request.source, sorted({file.round for file in request.files})
         before, calendar = list(map(hub.round_rules, rounds)), source.origin.calendar
-        calendar = replace(calendar, truth=calendar.truth | self._spacing_of_truth_alone())
+        calendar = replace(calendar, truth=calendar.truth | spacing_of_truth_alone(self.store.ingested))
         source.remarks["forecasts"] = hub.learn(request.files, calendar, request.options)
         source.about = replace(hub.about, locations=hub.about.locations or source.origin.padded)
         return before != list(map(hub.round_rules, rounds))
-
-    def _spacing_of_truth_alone(self) -> Spacing:
-        alone = (source.origin.calendar.truth for source in self.store.ingested if source.kind == "truth")
-        return {target: days for spacing in alone for target, days in spacing.items()}
 
     def _submissions(self, request: Request, hub: Layout, processes: Processes) -> None:
         index, common = request.index, request.rules(request.source.origin.padded)
@@ -140,66 +140,27 @@ class Refresh:
         if not self.scheduler and not processes.pool and at_once() > 1 and is_much(files):
             processes.start(READERS)
 
-    def _context(self, source: Source) -> str:
-        """A digest of what the reading of a source takes from the store's other sources."""
-        if source.kind == "table":
-            hubs = [other for other in self.store.ingested if other.is_hub]
-            return fingerprint(
-                [[(hub.unit, hub.tables.get("locations"), hub.about) for hub in hubs], hub_targets(hubs)]
-            )
-        if source.kind == "truth":
-            return fingerprint(self._forecasts(source))
-        return fingerprint(self._spacing_of_truth_alone() or None)
-
-    def _forecasts(self, source: Source) -> list[object]:
-        """What is known of the forecasts that a source's truth is for."""
-        served = served_by(source, self.store.ingested)
-        targets = sorted({part.target_type for each in served for part in each.parts})
-        each = [(s.unit, s.tables.get("locations"), s.about.weekly, s.about.locations) for s in served]
-        return [targets, each, self._periods(source)]
-
-    def _periods(self, source: Source) -> list[object]:
-        """What the targets are; and for daily truth, a sketch of the forecasts whose periods it is summed to."""
-        served = served_by(source, self.store.ingested)
-        hubs = [other for other in self.store.ingested if other.is_hub and not source.is_hub]
-        declared = [replace(t, end_offset=None, ends_on="") for each in (*served, *hubs) for t in each.about.targets]
-        if source.about.weekly or not any("day" in days for days in source.origin.calendar.truth.values()):
-            return [declared]
-        parts = [part for each in served for part in each.parts]
-        return [declared, sorted((part.target_type, part.rows, part.target_end_dates) for part in parts)]
-
     def follow_up(self) -> list[Request]:
         """Read again what is read in the light of sources that have changed."""
         followed = []
         for source in sorted(self.store.ingested, key=reading_order):
-            if source.origin.context != self._context(source):
+            if source.origin.context != context(source, self.store.ingested):
                 try:
                     followed.append(remembered_request(self.store, source))
                 except DataError as error:
                     if source.kind == "truth":
                         raise
                     warn(f"{error} Its forecasts stay as they were read.")
-                    source.origin.context = self._context(source)
+                    source.origin.context = context(source, self.store.ingested)
                     continue
                 self.update(followed[-1])
         return followed
 
     def _truth(self, request: Request) -> None:
-        if request.index.claim(TRUTH, request.truth_files, self._truth_rules(request)):
+        if request.index.claim(TRUTH, request.truth_files, truth_rules(request, self.store.ingested)):
             self.loader.truth(request)
             # Reading it shows whether it is daily, and so which rules it was read by.
-            request.index.groups[TRUTH][1] = self._truth_rules(request)
-
-    def _truth_rules(self, request: Request) -> str:
-        options, source, hub = request.options, request.source, request.hub
-        about = self._forecasts(source)
-        if hub and not options.truth:
-            daily = {part.target_type for part in source.parts if part.target_type.startswith("Daily ")}
-            about = [sorted(daily), self._periods(source)]
-        given = options.as_of, options.truth_target, options.truth_aggregate, [path.name for path in options.truth]
-        return request.rules(
-            list(request.truth), given, about, source.tables.get("locations"), hub and hub.truth_rules()
-        )
+            request.index.groups[TRUTH][1] = truth_rules(request, self.store.ingested)
 
     def finish(self) -> None:
         """Merge every source with the truth as it is now."""

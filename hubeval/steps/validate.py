@@ -7,16 +7,17 @@ from pathlib import Path
 import polars as pl
 
 from hubeval.errors import UsageError
-from hubeval.files.inputs import InputFile, split_name, users_files
-from hubeval.files.problems import Problem
+from hubeval.files.inputs import InputFile, data_stem, split_name, users_files
+from hubeval.files.problems import LEVEL_SPELLING, PAST_CATEGORIES, Problem
 from hubeval.files.reading import Reading
 from hubeval.notices import count, note
 from hubeval.options.base import build, describe
 from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
-from hubeval.output.problems import PROBLEM_DISPLAY, problem_table
+from hubeval.output.problems import NOTE_DISPLAY, PROBLEM_DISPLAY, verdict_table
 from hubeval.output.result import Result
 from hubeval.output.writing import json_text
 from hubeval.parallel.workers import map_partitions
+from hubeval.schema.targets import Calendar
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.forecasts import monday
 from hubeval.sources.layouts.registry import is_hub, no_markers, open_hub
@@ -32,13 +33,16 @@ def validate(options: ValidateOptions) -> Result:
     if options.hub and not is_hub(options.hub):
         raise UsageError(f"--hub {options.hub} is not a hub: {no_markers()}.")
     problems: list[Problem] = []
+    notes: list[Problem] = []
     checked = 0
     by_hub: dict[Path | None, list[InputFile]] = {}
     for path in options.paths:
         if is_hub(path):
             hub = open_hub(path)
             groups = list(hub.submissions().values())
-            problems += [*_submissions(hub, groups, options), *_rest_of_hub(hub, options), *hub.folder.problems]
+            for problem in (*_submissions(hub, groups, options), *_rest_of_hub(hub, options), *hub.folder.problems):
+                # A config describes the hub's present, so it cannot make the hub's past wrong.
+                (notes if problem.kind == PAST_CATEGORIES else problems).append(problem)
             if not groups:
                 problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
             checked += sum(map(len, groups))
@@ -48,10 +52,16 @@ def validate(options: ValidateOptions) -> Result:
     for root, files in by_hub.items():
         problems += _single_files(open_hub(root), files, options) if root else _table(files, options)
         checked += len(files)
-    table = problem_table(problem for problem in problems if problem.kind != "superseded").drop("count")
-    note(f"Checked {count(checked, 'file')} of forecasts: {count(table.height, 'problem')}.")
+    notes += [problem for problem in problems if problem.kind == LEVEL_SPELLING]
+    table = verdict_table(
+        [p for p in problems if p.kind not in (LEVEL_SPELLING, "superseded") and p.left_out != "row"], notes
+    )
+    wrong = table.filter(severity="problem").height
+    also = f" and {count(table.height - wrong, 'note')}" if notes else ""
+    note(f"Checked {count(checked, 'file')} of forecasts: {count(wrong, 'problem')}{also}.")
     text = json_text(table).rstrip() if options.json else ""
-    return Result(table, PROBLEM_DISPLAY, show=bool(table.height or text), text=text, exit_code=int(table.height > 0))
+    display = NOTE_DISPLAY if notes else PROBLEM_DISPLAY
+    return Result(table, display, show=bool(table.height or text), text=text, exit_code=int(wrong > 0))
 
 
 def _hub_around(file: Path) -> Path | None:
@@ -67,18 +77,32 @@ def _single_files(hub: Layout, files: list[InputFile], options: ValidateOptions)
     for file in files:
         path = Path(file.path)
         inside = path.resolve().is_relative_to(Path(hub.folder.root, hub.forecast_folder))
-        if submission := hub.submission(file.path, file.name, path.parent.name if inside else file.model):
+        # After a round that is not a date, the model is the last two parts of the name: team-model.
+        named = file.model if file.round else "-".join(data_stem(path.name).split("-")[-2:])
+        if submission := hub.submission(file.path, file.name, path.parent.name if inside else named):
             groups.setdefault((submission.model, hub.round_of(submission)), []).append(submission)
     return [*_submissions(hub, list(groups.values()), options), *hub.folder.problems]
 
 
 def _submissions(hub: Layout, groups: list[list[InputFile]], options: ValidateOptions) -> Iterator[Problem]:
+    _learn(hub, [file for group in groups for file in group], options)
     step = SUBMISSIONS_AT_A_TIME
     batches = [[file for group in groups[i : i + step] for file in group] for i in range(0, len(groups), step)]
     places = read_locations(Reading(hub.location_files(), options))
     codes = [] if places is None else places["location"].to_list()
     for found in map_partitions(partial(_batch, hub, codes, options), batches, "Checking"):
         yield from found
+
+
+def _learn(hub: Layout, given: list[InputFile], options: ValidateOptions) -> None:
+    """The hub's ways with dates, from all its submissions. What is wrong with those is not asked here."""
+    files = [file for group in open_hub(Path(hub.folder.root)).submissions().values() for file in group] or given
+    offsets = hub.end_offsets(Reading(hub.dated_sample(files), options))
+    hub.learn(files, Calendar(offsets), _for_ingest(options))
+
+
+def _for_ingest(options: ValidateOptions) -> IngestOptions:
+    return build(IngestOptions, {spec.name: getattr(options, spec.name) for spec in describe(ReadOptions)})
 
 
 def _batch(hub: Layout, codes: list[str], options: ValidateOptions, files: list[InputFile]) -> list[Problem]:
@@ -89,6 +113,7 @@ def _batch(hub: Layout, codes: list[str], options: ValidateOptions, files: list[
         if day and model != file.model and not model.endswith(f"-{file.model}"):
             cause = f"its name does not match its folder. Name it {day}-{file.model}{Path(file.path).suffix}."
             reading.problems.append(Problem(file.name, None, "file name", cause, "nothing"))
+    hub.check_files(reading)
     return reading.problems
 
 
@@ -97,9 +122,8 @@ def _rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
         reading = Reading(files, options, thorough=True)
         read(reading)
         yield from reading.problems
-    given = build(IngestOptions, {spec.name: getattr(options, spec.name) for spec in describe(ReadOptions)})
     reader = hub.truth_reader(TruthReader(), own=True)
-    for reading in read_truth(hub.truth_files(), given, reader, thorough=True).readings:
+    for reading in read_truth(hub.truth_files(), _for_ingest(options), reader, thorough=True).readings:
         yield from reading.problems
 
 

@@ -3,27 +3,24 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from pathlib import Path
 
 import polars as pl
 
-from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.files.inputs import DATA_SUFFIX, InputFile
+from hubeval.errors import DataError, UsageError, some
 from hubeval.files.keys import as_text, parse_dates, parse_horizon, restore_zeros, tidy_text
 from hubeval.files.numbers import is_missing
 from hubeval.files.problems import Problem
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.files.shape import Shape
-from hubeval.notices import count
 from hubeval.options.data import IngestOptions
-from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, UNNAMED_TARGET
+from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH
 from hubeval.schema.frames import conform
-from hubeval.schema.targets import Description, Remark
+from hubeval.schema.targets import Description
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, TRUTH_ALIASES, require, standard_names
-from hubeval.sources.layouts.classic.names import truth_name, variable_names
+from hubeval.sources.layouts.classic.names import variable_names
 from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES
-from hubeval.sources.truth.matching import NO_LIKENESS, likeliest
+from hubeval.sources.truth.naming import with_target
 from hubeval.sources.truth.oracle import decode_oracle
 
 
@@ -51,7 +48,8 @@ class TruthReader:
 
     def rows(self, reading: Reading, options: IngestOptions, source: str, observed: set[str]) -> pl.DataFrame | None:
         """Those of one source, each with its target. Earlier sources have `observed` some targets."""
-        return _with_target(reading, read_truth_rows(reading, self), self, options)
+        targets = [self.about.target(name) for name in sorted(self.targets)]
+        return with_target(reading, read_truth_rows(reading, self), targets, options)
 
     def columns(self, found: Sequence[str], wanted: set[str]) -> dict[str, str]:
         """From those of a file's columns that are read to their standard names."""
@@ -153,56 +151,3 @@ def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataF
             "locations. Name the column that holds it with --column location=NAME."
         )
     return rows.drop("_label", strict=False)
-
-
-def _with_target(reading: Reading, rows: pl.DataFrame, reader: TruthReader, options: IngestOptions) -> pl.DataFrame:
-    """Give the rows of files that have no target column the target that they observe."""
-    for name in options.truth_target:
-        if reader.targets and name not in reader.targets:
-            raise UsageError(
-                f"--truth-target {name}: the forecasts have no such target. {suggest(name, reader.targets)}"
-            )
-    unnamed = rows.group_by("_file").agg(pl.col("target_type").is_null().all()).filter("target_type")["_file"]
-    given = _given_targets([reading.files[index] for index in unnamed], options)
-    names: list[str | None] = [None] * len(reading.files)
-    for index in unnamed.sort():
-        file = reading.files[index]
-        names[index] = given.get(file.path) or _target_of(reading, file, rows.filter(_file=index)["observed"], reader)
-    return rows.with_columns(pl.col("target_type").fill_null(reading.per_file(names))) if len(unnamed) else rows
-
-
-def _given_targets(unnamed: Sequence[InputFile], options: IngestOptions) -> dict[str, str]:
-    """By a file's path. One target is for all. Several go in order with each `--truth`, or each that needs one."""
-    targets = options.truth_target
-    if len(targets) < 2:
-        return {file.path: target for file in unnamed for target in targets}
-    files = [
-        [f.path for f in unnamed if Path(f.path).resolve().is_relative_to(each.resolve())] for each in options.truth
-    ]
-    files = files if len(files) == len(targets) else list(filter(None, files))
-    if len(files) != len(targets):
-        raise UsageError(
-            f"--truth-target is given {len(targets)} times, for {count(len(files), '--truth file')} without a target "
-            "column. Give one for each, in the same order."
-        )
-    return {path: target for paths, target in zip(files, targets, strict=True) for path in paths}
-
-
-def _target_of(reading: Reading, file: InputFile, observed: pl.Series, reader: TruthReader) -> str:
-    stem = DATA_SUFFIX.sub("", file.name.rpartition("/")[2])
-    if (classic := truth_name(stem)) is not None:
-        return classic.target
-    if len(reader.targets) < 2:
-        return next(iter(reader.targets), UNNAMED_TARGET)
-    found, likeness = likeliest(stem, observed, [reader.about.target(name) for name in sorted(reader.targets)])
-    if len(found) != 1:
-        raise UsageError(
-            f"{file.name} has no target column, and the forecasts are for {some(sorted(reader.targets))}. Name the "
-            "file's target with --truth-target, or name its target column with --column target=NAME."
-        )
-    clue = "values" if likeness == NO_LIKENESS else "name"
-    text = (
-        f"{Path(file.name).name} is taken for the truth of {found[0]}, going by its {clue}. To choose: --truth-target."
-    )
-    reading.remarks.append(Remark(text, found))
-    return found[0]

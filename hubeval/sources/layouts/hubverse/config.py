@@ -27,7 +27,9 @@ class HubverseConfig:
     @classmethod
     def parse(cls, content: dict[str, Any], target_data: dict[str, Any]) -> "HubverseConfig":
         try:
-            config = cls([model_task(r, task) for r in content["rounds"] for task in r["model_tasks"]], target_data)
+            rounds, derived = content["rounds"], content.get("derived_task_ids")
+            tasks = [model_task(round_, task, derived) for round_ in rounds for task in round_["model_tasks"]]
+            config = cls(tasks, target_data)
             _ = config.about  # Its targets may be malformed too.
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             cause = f"it lacks the entry {error}" if isinstance(error, KeyError) else "an entry has the wrong shape"
@@ -49,10 +51,6 @@ class HubverseConfig:
             for name in dict.fromkeys(task.values.get(task.round_column or "", [task.round_id or ""])):
                 found[name] = (*found.get(name, ()), number)
         return found
-
-    @property
-    def round_ids(self) -> set[str]:
-        return set(self.rounds)
 
     @cached_property
     def date_columns(self) -> list[str]:

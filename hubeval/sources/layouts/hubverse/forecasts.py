@@ -28,7 +28,7 @@ def read_hubverse(reading: Reading, rounds: Rounds) -> pl.DataFrame | None:
     groups = [(with_end_dates(reading, own, targets), targets) for own, targets in groups]
     forecasts = pl.concat([_assembled(reading, config, *group) for group in groups], how="diagonal")
     if reading.thorough:
-        check_against_config(reading, written, config, forecasts)
+        check_against_config(reading, written, config)
     return forecasts.drop("_target", strict=False)
 
 

@@ -1,0 +1,53 @@
+"""What the reading of a source depends on besides its own files. When that changes, it is read again."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hubeval.ingestion.requests import Request
+from hubeval.schema.targets import Spacing
+from hubeval.store.manifest import Source, fingerprint
+from hubeval.store.truth_priority import hub_targets, served_by
+
+
+def context(source: Source, sources: Sequence[Source]) -> str:
+    """A digest of what it takes from the store's other sources."""
+    if source.kind == "table":
+        hubs = [other for other in sources if other.is_hub]
+        return fingerprint([[(hub.unit, hub.tables.get("locations"), hub.about) for hub in hubs], hub_targets(hubs)])
+    if source.kind == "truth":
+        return fingerprint(_forecasts(source, sources))
+    return fingerprint(spacing_of_truth_alone(sources) or None)
+
+
+def spacing_of_truth_alone(sources: Sequence[Source]) -> Spacing:
+    alone = (source.origin.calendar.truth for source in sources if source.kind == "truth")
+    return {target: days for spacing in alone for target, days in spacing.items()}
+
+
+def truth_rules(request: Request, sources: Sequence[Source]) -> str:
+    options, source, hub = request.options, request.source, request.hub
+    about = _forecasts(source, sources)
+    if hub and not options.truth:
+        daily = {part.target_type for part in source.parts if part.target_type.startswith("Daily ")}
+        about = [sorted(daily), _periods(source, sources)]
+    given = options.as_of, options.truth_target, options.truth_aggregate, [path.name for path in options.truth]
+    return request.rules(list(request.truth), given, about, source.tables.get("locations"), hub and hub.truth_rules())
+
+
+def _forecasts(source: Source, sources: Sequence[Source]) -> list[object]:
+    """What is known of the forecasts that a source's truth is for."""
+    served = served_by(source, sources)
+    targets = sorted({part.target_type for each in served for part in each.parts})
+    each = [(s.unit, s.tables.get("locations"), s.about.weekly, s.about.locations) for s in served]
+    return [targets, each, _periods(source, sources)]
+
+
+def _periods(source: Source, sources: Sequence[Source]) -> list[object]:
+    """What the targets are; and for daily truth, a sketch of the forecasts whose periods it is summed to."""
+    served = served_by(source, sources)
+    hubs = [other for other in sources if other.is_hub and not source.is_hub]
+    declared = [replace(t, end_offset=None, ends_on="") for each in (*served, *hubs) for t in each.about.targets]
+    if source.about.weekly or not any("day" in days for days in source.origin.calendar.truth.values()):
+        return [declared]
+    parts = [part for each in served for part in each.parts]
+    return [declared, sorted((part.target_type, part.rows, part.target_end_dates) for part in parts)]
