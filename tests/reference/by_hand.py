@@ -24,8 +24,9 @@ def forecasts(hub, output_type, unit):
         scan(path)
         .filter(pl.col("output_type") == output_type)
         .select(*unit, "output_type_id", VALUE.str.strip_chars().cast(float), model=pl.lit(path.parent.name))
+        .collect()
         for path in paths
-    )
+    ).lazy()
 
 
 def quantile_scores(hub):
