@@ -24,6 +24,9 @@ def give_account(requests: Sequence[Request], changes: Changes, scored: bool) ->
         if problems:
             note(f"{tally(problems)} `hubeval status --problems` lists them.")
         if request.hub and "truth_files" not in source.tables and not any(part.scoreable for part in source.parts):
+            if source.origin.calendar.truth:
+                warn(f"the truth in {source.name} cannot be used, as said above, so nothing can be scored yet.")
+                continue
             likely = request.hub.likely_truth()
             warn(
                 f"no truth was found in {source.name}, so nothing can be scored yet. "

@@ -32,6 +32,7 @@ def find_cautions(store: Store) -> list[Remark]:
     keys = "target_type", "location", "target_end_date", "model", "output_type", "observed"
     rows = scan_forecasts(store, scored).filter(has_truth()).select(*keys, _centre=centre()).collect()
     found = [*_factors(rows), *_out_of_bounds(store, rows), *_shared_truth(store, scored)]
+    found += _members_not_forecast(store, scored)
     return [*found, *_unscored_targets(store, parts), *_unscored_models(store, parts, rows)]
 
 
@@ -93,6 +94,24 @@ def _shared_truth(store: Store, parts: list[Part]) -> Iterator[Remark]:
                 f"scored against the same observation. Choose the one that it is of with --where {name}=VALUE; or if "
                 f"the truth has the column under another name, ingest with --column {name}=NAME.",
                 targets,
+            )
+
+
+def _members_not_forecast(store: Store, parts: list[Part]) -> Iterator[Remark]:
+    """They count in the total, so that the shares of the others are smaller than the models meant them."""
+    for target in map(store.about.target, dict.fromkeys(store.about.compositions)):
+        own = [part for part in parts if part.target_type == target.name]
+        have = [name for name in store.unit if any(name in part.columns for part in own)]
+        if len(columns := [name for name in target.members if name in have]) != 1:
+            continue
+        shares = scan_forecasts(store, own).select(*have, "observed").drop_nulls("observed").unique(have)
+        totals = shares.group_by(set(have) - set(columns)).agg(pl.col("observed").sum()).collect()["observed"]
+        if short := int((totals < (98 if target.in_percent else 0.98)).sum()):
+            yield Remark(
+                f"the truth of {target.name} has a {columns[0]} that no model forecasts, in {short:,} of "
+                f"{count(len(totals), 'composition')}, so the other shares do not add up. If it belongs to a "
+                f"{columns[0]} such as 'other', add it to that in the truth.",
+                [target.name],
             )
 
 

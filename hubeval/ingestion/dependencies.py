@@ -43,11 +43,10 @@ def _forecasts(source: Source, sources: Sequence[Source]) -> list[object]:
 
 
 def _periods(source: Source, sources: Sequence[Source]) -> list[object]:
-    """What the targets are; and for daily truth, a sketch of the forecasts whose periods it is summed to."""
+    """What the targets are; and for daily truth, the forecasts, whose dates and sizes decide how it is summed."""
     served = served_by(source, sources)
     hubs = [other for other in sources if other.is_hub and not source.is_hub]
     declared = [replace(t, end_offset=None, ends_on="") for each in (*served, *hubs) for t in each.about.targets]
     if source.about.weekly or not any("day" in days for days in source.origin.calendar.truth.values()):
         return [declared]
-    parts = [part for each in served for part in each.parts]
-    return [declared, sorted((part.target_type, part.rows, part.target_end_dates) for part in parts)]
+    return [declared, [each.origin.content for each in served]]

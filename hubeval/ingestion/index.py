@@ -11,7 +11,7 @@ from hubeval.digests import file_digest
 from hubeval.files.inputs import InputFile
 from hubeval.files.problems import Problem
 from hubeval.store.folder import Folder
-from hubeval.store.manifest import Source
+from hubeval.store.manifest import Source, fingerprint
 
 
 @dataclass
@@ -76,6 +76,11 @@ class Index:
             self.forget([group])
             self.expect(group, files, rules)
         return due
+
+    def digest(self, groups: Iterable[str]) -> str:
+        """Of the content of these groups' files, and of the rules that they were read by."""
+        read = (self.groups[name] for name in sorted(groups))
+        return fingerprint([(rules, [self.files[name][2] for name in names]) for names, rules, _ in read])
 
     def record(self, digests: dict[str, str], problems: Iterable[Problem]) -> None:
         for name, digest in digests.items():

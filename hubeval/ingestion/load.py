@@ -106,7 +106,7 @@ class Loader:
     def table(self, request: Request) -> None:
         source, folder = request.source, self.store.folder
         reading = Reading(request.groups[TABLE], request.options)
-        table = read_table(reading, self._surroundings(request))
+        table = read_table(reading, around := self._surroundings(request))
         request.files_read += len(reading.files)
         if table is None or table.forecasts.is_empty():
             request.index.record(reading.digests, reading.problems)
@@ -115,8 +115,8 @@ class Loader:
         source.unit = [name for name in table.unit if table.forecasts[name].null_count() < table.forecasts.height]
         forecasts = mark_own(table.forecasts)
         source.about = Description(weekly=table.weekly, locations=sorted(forecasts["location"].unique().drop_nulls()))
+        self._keep(request, "truth_rows", table.observations(reading, around.hub, request.options.aggregates()))
         source.remarks["forecasts"] = reading.remarks
-        self._keep(request, "truth_rows", table.observations(reading))
         self._keep(request, "merged", _agreed(forecasts, table.further), reading)
         priority = truth_priority(source, self.store.ingested)
         forecasts = Merger(folder, priority)(forecasts)

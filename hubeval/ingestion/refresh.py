@@ -59,14 +59,14 @@ class Refresh:
             self._hub(request, hub)
         elif request.groups:
             files = request.groups[TABLE]
-            rules = request.rules(
-                request.options.model, context(source, self.store.ingested), [file.constants for file in files]
-            )
+            given = request.options.model, request.options.truth_aggregate, [file.constants for file in files]
+            rules = request.rules(given, context(source, self.store.ingested))
             same_truth = request.index.is_current(TRUTH, request.truth_files, truth_rules(request, self.store.ingested))
             if source.origin.guessed and not same_truth:
                 request.index.forget([TABLE])  # Its output type was judged by that truth.
             if request.index.claim(TABLE, files, rules):
                 self.loader.table(request)
+                source.origin.content = request.index.digest([TABLE])
         if request.groups and not source.rows:
             raise DataError(_nothing_read(request))
         self._truth(request)
@@ -75,9 +75,10 @@ class Refresh:
             self.loader.count_revisions(tables.get(counted), source.tables.get(counted))
         needs_truth = request.options.truth or (had_truth and (hub or not observation_files(self.store.ingested)))
         if needs_truth and "truth_files" not in source.tables:
+            said = "".join(f"\n{remark.text}" for remark in source.remarks.get("truth", ()))
             raise DataError(
                 f"{source.name} has no observations{' any more' * had_truth}, so nothing was changed. Check its truth "
-                f"files and --truth. To go on without truth, first run `hubeval remove --source {source.name}`."
+                f"files and --truth. To go on without truth, first run `hubeval remove --source {source.name}`.{said}"
             )
         seen = source.origin.columns_seen
         for name in sorted(set(request.options.renames()) - set(seen))[:1]:
@@ -134,6 +135,7 @@ class Refresh:
         if stale or gone:
             self._start(processes, request, stale)
             self.loader.submissions(request, hub, plan(request, stale, gone, rules), processes)
+            request.source.origin.content = index.digest(request.groups)
 
     def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
         files = (file for name in submissions for file in request.groups[name])

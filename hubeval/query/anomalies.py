@@ -48,7 +48,8 @@ def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFr
     lines = [f"  {kind}: {n:,}" for kind, n in sorted(counts.items(), key=lambda item: (-item[1], item[0]))]
     total, chosen = int(left_out["_n"].sum()), int(targets["_n"].sum())
     twice = " Some are counted under several kinds." if sum(counts.values()) > total else ""
-    note("\n".join([f"Anomalies exclude {total:,} of {count(chosen, 'forecast')}.{twice}", *lines]))
+    cause = "The hub's unscored dates" if kinds == [UNSCORED] else "Anomalies"
+    note("\n".join([f"{cause} exclude {total:,} of {count(chosen, 'forecast')}.{twice}", *lines]))
     return left_out.select(store.unit)
 
 

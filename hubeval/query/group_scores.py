@@ -16,6 +16,8 @@ from hubeval.scoring.registry import metric_names
 from hubeval.scoring.score_joint import score_joint, score_shares
 from hubeval.scoring.settings import Settings
 from hubeval.store.manifest import Part
+from hubeval.store.store import Store
+from hubeval.store.tables import scan_forecasts
 
 
 def joint_scores(selection: Selection, across: Sequence[str], scales: Sequence[Settings]) -> list[pl.LazyFrame]:
@@ -65,8 +67,19 @@ def composition_scores(selection: Selection, metrics: Sequence[str]) -> list[pl.
         (column,) = selection.store.about.target(name).members
         note(f"The shares of {name} are scored together over {column}, one score for each location and date.")
         forecasts = selection.forecasts_in([part for part in parts if part.target_type == name])
+        members = _members(selection.store, name, column)
+        forecasts = forecasts.join(members, on="forecast_date", how="left", nulls_equal=True, maintain_order="left")
         pieces = forecasts.filter(pl.col("observed").is_not_null()).collect().partition_by("model", "forecast_date")
         work = partial(score_shares, unit=selection.unit, column=column, metrics=metrics)
         found += map_partitions(work, pieces, "Scoring")
     warn_of_gaps(("natural", gaps) for _, gaps in found)
     return [scores.lazy() for scores, _ in found]
+
+
+def _members(store: Store, target: str, column: str) -> pl.LazyFrame:
+    """For each round, how many members at least half of its models forecast, whatever is selected."""
+    parts = [part for source in store.ingested for part in source.parts if part.target_type == target]
+    given = scan_forecasts(store, parts).filter(pl.col("observed").is_not_null())
+    given = given.select("forecast_date", "model", column).unique()
+    usual = given.filter(2 * pl.len().over("forecast_date", column) >= pl.col("model").n_unique().over("forecast_date"))
+    return usual.group_by("forecast_date").agg(_members=pl.col(column).n_unique())

@@ -33,6 +33,11 @@ class Target:
     # The task columns that one draw of its samples runs across.
     joint_across: list[str] = field(default_factory=list)
 
+    @property
+    def in_percent(self) -> bool:
+        """Whether it is a share that is declared to run from 0 to 100."""
+        return self.kind == "share" and (self.maximum == 100 or bool(_PERCENT.intersection(words_of(self.units))))
+
 
 def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W_]+|%", text.lower())
@@ -42,9 +47,18 @@ def is_cumulative(name: str) -> bool:
     return bool({"cum", "cumul", "cumulative"} & set(words_of(name)))
 
 
-_SHARES = {"proportion", "proportions", "prop", "percent", "percentage", "pct", "%", "share", "fraction", "positivity"}
+_PERCENT = {"percent", "percentage", "cent", "pct", "%"}
+_SHARES = {"proportion", "proportions", "prop", "share", "fraction", "positivity", *_PERCENT}
 _EVENTS = {"inc", "incident", "incidence", "new", "admissions"}
 _LEVELS = {"prevalence", "prev", "occupancy", "occupied", "beds", "census", "current", "active", "inpatients"}
+_COUNTED = {"count", "counts", "number", "people", "persons", "patients", "individuals", "cases", "infections"}
+_COUNTED |= {"deaths", "hospitalizations", "hospitalisations", "visits", "consultations", "tests", "doses"}
+
+
+def is_level(name: str) -> bool:
+    """Whether the name is that of something that stands on a day, and does not happen in a period."""
+    words = set(words_of(name))
+    return is_cumulative(name) or bool(words & _LEVELS and not words & _EVENTS)
 
 
 def kind_by_name(name: str, units: str = "") -> Kind:
@@ -52,9 +66,9 @@ def kind_by_name(name: str, units: str = "") -> Kind:
     words = set(words_of(f"{name} {units}"))
     if words & _SHARES and units != "count":
         return "share"
-    if is_cumulative(name) or (words & _LEVELS and not words & _EVENTS):
+    if is_level(f"{name} {units}"):
         return "level"
-    return "count" if units in ("", "count") or words & _EVENTS else "level"
+    return "count" if not units or words & _EVENTS or _COUNTED.intersection(words_of(units)) else "level"
 
 
 # In a classic hub, horizon 1 from a Monday ends on the Saturday of the same week.
@@ -126,6 +140,10 @@ class Description:
     def target(self, name: str) -> Target:
         undeclared = classic_target(name) if self.weekly else Target(name)
         return next((target for target in self.targets if target.name == name), undeclared)
+
+    @property
+    def compositions(self) -> list[str]:
+        return [target.name for target in self.targets if target.members]
 
     @property
     def categories(self) -> dict[tuple[str, str], list[str]]:

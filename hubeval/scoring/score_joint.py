@@ -34,12 +34,15 @@ def score_shares(
     forecasts: pl.DataFrame, unit: Sequence[str], column: str, metrics: Sequence[str]
 ) -> tuple[pl.DataFrame, Counter[str]]:
     """One row a model and composition, from its mean and sample forecasts. The Brier score is of the mean where the
-    model gave one. A composition is scored only if its forecasts cover all that was observed."""
+    model gave one. A composition is scored only if it covers all that was observed, and as many members as the column
+    `_members` asks for: otherwise the outcome would choose the days on which a model is scored."""
     keys = ["model", *(name for name in unit if name != column)]
     typed = [*keys, "output_type"]
     forecasts = forecasts.filter(pl.col("observed").is_not_null().any().over(keys)).sort(*typed, column)
-    whole = (_is_whole() & ((pl.col("observed").sum() - 1).abs() < 0.02)).over(typed)
-    usable = forecasts.filter(whole)
+    scale = pl.when(pl.col("observed").sum().over(typed) > 50).then(100).otherwise(1)  # Shares may be in per cent.
+    forecasts = forecasts.with_columns(pl.col("observed") / scale, pl.col("values") / scale)
+    covered = ((pl.col("observed").sum() - 1).abs() < 0.02) & (pl.len() >= pl.col("_members").first().fill_null(0))
+    usable = forecasts.filter((_is_whole() & covered).over(typed))
     lost = forecasts.select(keys).n_unique() - usable.select(keys).n_unique() if forecasts.height else 0
     frames = []
     for metric in (each for each in metrics_of(SHARES) if each.name in metrics):

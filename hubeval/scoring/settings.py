@@ -14,7 +14,7 @@ GAPS = {
     "unlisted": "the observation is not one of the categories of {forecasts}. Check its spelling.",
     "infinite": "an infinite log score for {forecasts} that gave the observation no probability.",
     "incomplete": "no joint score for {forecasts} whose group lacks an observation or does not share its sample ids.",
-    "partial": "no score for {forecasts} of a composition that lack a member that was observed, or its sample ids.",
+    "partial": "no score for {forecasts} of a composition that lack a member, or its sample ids.",
 }
 # Why a scale does not apply to some forecasts.
 NATURAL_ONLY = "{} forecasts are probabilities, which are scored on the natural scale only."

@@ -9,12 +9,13 @@ from hubeval.errors import DataError, UsageError, suggest
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.files.rows import frame_rows
-from hubeval.notices import count, warn
+from hubeval.notices import count, note, warn
 from hubeval.options.base import build, describe
-from hubeval.options.data import ReadOptions
+from hubeval.options.data import IngestOptions, ReadOptions
 from hubeval.options.evaluate import ScoreOptions
 from hubeval.query.score_cache import warn_of_gaps
 from hubeval.schema.frames import has_truth
+from hubeval.schema.targets import Description
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.scoring.score import score_forecasts
 from hubeval.scoring.score_joint import score_joint
@@ -34,9 +35,12 @@ def score_frame(frame: Any, **given: Any) -> pl.DataFrame:
     if isinstance(frame, str | Path):
         raise UsageError("score takes a frame. For a file, call hubeval.ingest(path) and then hubeval.score().")
     options = build(ScoreOptions, {key: given.pop(key) for key in _SCORING if key in given})
+    aggregates = build(IngestOptions, {"truth_aggregate": given.pop("truth_aggregate", ())}).aggregates()
     if unknown := set(given) - (known := {spec.name for spec in describe(ReadOptions)}):
         name = min(unknown)
-        raise UsageError(f"scoring a frame has no option {name!r}. {suggest(name, [*known, *_SCORING])}")
+        raise UsageError(
+            f"scoring a frame has no option {name!r}. {suggest(name, [*known, *_SCORING, 'truth_aggregate'])}"
+        )
     reading = Reading([InputFile("", "the frame")], build(ReadOptions, given))
     frame = frame.collect() if isinstance(frame, pl.LazyFrame) else pl.DataFrame(frame)
     table = read_table(reading, Surroundings(), frame_rows(reading, table_shape(reading.options.renames()), frame))
@@ -44,7 +48,9 @@ def score_frame(frame: Any, **given: Any) -> pl.DataFrame:
         raise DataError("\n".join(map(str, reading.problems[:10])) or "the frame holds no forecasts.")
     for problem in reading.problems:
         warn(f"{problem}{' It was left out.' if problem.is_fault else ''}")
-    forecasts = merge(mark_own(table.forecasts), [table.observations(reading)], None)
+    forecasts = merge(mark_own(table.forecasts), [table.observations(reading, Description(), aggregates)], None)
+    for remark in reading.remarks:
+        note(remark.text)
     if not (scoreable := forecasts.select(has_truth().sum()).item()):
         raise DataError("no forecast in the frame has an observation. Add the column `observed`.")
     if scoreable < forecasts.height:

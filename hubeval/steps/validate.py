@@ -110,7 +110,7 @@ def _batch(hub: Layout, codes: list[str], options: ValidateOptions, files: list[
     hub.read(reading, codes)
     for file in files:
         day, model = split_name(Path(file.path).name)
-        if day and model != file.model and not model.endswith(f"-{file.model}"):
+        if day and not hub.names_model(model, file.model):
             cause = f"its name does not match its folder. Name it {day}-{file.model}{Path(file.path).suffix}."
             reading.problems.append(Problem(file.name, None, "file name", cause, "nothing"))
     hub.check_files(reading)

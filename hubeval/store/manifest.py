@@ -76,6 +76,8 @@ class Origin:
     guessed: bool = False
     # A digest of what its reading took from the store's other sources.
     context: str = ""
+    # A digest of the files from which its forecasts were read, and of the rules for that.
+    content: str = ""
     # What its files showed of its dates, and a digest of the submissions from which the offsets were learned.
     calendar: Calendar = field(default_factory=Calendar)
     sampled: str = ""

@@ -35,3 +35,7 @@ def test_hub_gives_the_right_result(cli, name):
         assert len(table) == len(case["rows"]), case["right"]
         for right in case["rows"]:
             assert any(matches(found, right) for found in table), f"{case['right']} No row {right} in {table}"
+
+
+def test_files_named_for_a_country_and_an_outcome_are_validly_named(cli):
+    assert "does not match its folder" not in cli("validate", str(HERE / "german-polish-hub/hub")).out

@@ -70,7 +70,7 @@ def test_scales_are_never_mixed():
 def test_several_possible_baselines_are_listed(cli):
     ingest(weekly({"a-baseline": [1], "b-baseline": [2]}))
     outcome = cli("pairwise")
-    assert outcome.code == 2
+    assert outcome.code == 0
     assert "a-baseline, b-baseline" in outcome.err
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from pathlib import Path
 
 import pytest
 from pytest import approx  # noqa: PT013
@@ -109,7 +110,7 @@ def test_a_part_of_a_composition_is_not_scored(cli):
     hub()
     hubeval.ingest("hub")
     result = cli("summarise --metric brier_score --where strain=red,grey")
-    assert (result.code, "lack a member that was observed" in result.err) == (1, True)
+    assert (result.code, "lack a member" in result.err) == (1, True)
 
 
 @pytest.mark.parametrize(("known", "left"), [(0, 3), (2, 0)])
@@ -138,3 +139,63 @@ def test_joint_scores_follow_the_compound_set_on_request():
     hubeval.ingest("hub")
     # One trajectory is the observation, and the other is 5 away.
     assert hubeval.score(joint_across="auto")["energy_score"].to_list() == approx([5 / 2 - 5 / 4])
+
+
+def counts_by_day(rows):
+    """In place of the oracle output; `rows` are days of January 2023, strains and counts."""
+    Path("hub/target-data/oracle-output.csv").unlink()
+    truth = [{"location": "01", "date": f"2023-01-{day:02}", "strain": s, "value": n} for day, s, n in rows]
+    write_rows("hub/target-data/time-series.csv", truth)
+
+
+def test_sparse_daily_counts_are_summed_to_the_week_before_they_are_divided():
+    hub()
+    rows = [*((day, "red", 2) for day in (7, 8, 9, 10, 12, 13, 14, 15)), (9, "blue", 4), (1, "grey", 9)]
+    counts_by_day(rows)
+    assert shares() == {"red": 0.75, "blue": 0.25, "grey": 0}
+    hub()
+    counts_by_day([*rows, (10, "grey", "NA")])
+    assert hubeval.ingest("hub")["with_truth"].to_list() == [0, 0]
+
+
+def test_a_row_of_totals_is_no_member(cli):
+    hub()
+    counts_by_day([(14, "red", 3), (14, "blue", 1), (14, "Total", 4)])
+    assert "1 row of totals" in cli("ingest hub").err
+    assert shares() == {"red": 0.75, "blue": 0.25, "grey": 0}
+
+
+def test_a_member_that_nobody_forecasts_is_a_caution(cli):
+    hub()
+    assert "warning" not in cli("ingest hub").err
+    counts_by_day([(14, "red", 3), (14, "blue", 1), (14, "green", 4)])
+    hubeval.ingest("hub")
+    assert "a strain that no model forecasts, in 1 of 1" in cli("pairwise").err
+
+
+def test_the_count_of_one_member_alone_makes_no_shares(cli):
+    hub()
+    hubeval.ingest("hub")
+    write("fix.csv", "location,date,strain,value\n01,2023-01-14,blue,2\n")
+    result = cli("ingest --truth fix.csv")
+    assert (result.code, "counts only the strain blue" in result.err) == (1, True)
+    assert shares() == {"red": 0.75, "blue": 0.25, "grey": 0}
+
+
+@pytest.mark.parametrize(("units", "counts"), [("percent", (75, 25)), ("percent", (3, 1)), ("", (75.0001, 24.9999))])
+def test_shares_in_per_cent_stay_in_per_cent(cli, units, counts):
+    task = hubverse_task({"mean": None}, kind="compositional", strain=STRAINS[:2])
+    hubverse_config("hub", [described(task, target_units=units)])
+    submit_rows("t-mean", [row for s in STRAINS[:2] for row in hubverse_rows({"NA": 50}, "mean", strain=s)])
+    write("hub/target-data/oracle-output.csv", "")
+    counts_by_day([(14, strain, n) for strain, n in zip(STRAINS, counts, strict=False)])
+    assert "warning" not in cli("ingest hub").err
+    assert shares() == approx({"red": 75, "blue": 25}, abs=1e-3)
+    assert hubeval.summarise(metric="brier_score")["brier_score"].to_list() == approx([0.25])
+
+
+def test_a_model_that_leaves_out_a_member_is_not_scored_even_if_that_was_not_seen():
+    hub()
+    submit_rows("t-short", [row for s in STRAINS[:2] for row in hubverse_rows({"NA": 0.5}, "mean", strain=s)])
+    hubeval.ingest("hub")
+    assert hubeval.summarise(metric="brier_score")["model"].sort().to_list() == ["t-both", "t-mean", "t-sampled"]

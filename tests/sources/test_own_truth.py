@@ -157,3 +157,20 @@ def test_each_target_that_is_given_goes_with_its_file(cli):
 def test_one_column_is_not_read_as_two(cli):
     hub()
     assert cli("ingest hub --column location=place --column horizon=place").code == 2
+
+
+@pytest.mark.parametrize("name", ["covid-hospital-admissions", "latest-flu-deaths", "flu-hospital-occupancy"])
+def test_a_file_of_another_disease_or_quantity_is_not_the_truth(cli, name):
+    hub({HOSPITAL: TARGETS[HOSPITAL]})
+    own(f"{name}.csv", 9)
+    assert "no truth was found" in cli("ingest hub").err
+    own("admissions.csv", 4)
+    assert observed() == {HOSPITAL: 4}
+
+
+@pytest.mark.parametrize(("values", "found"), [((5, 9, 3), 0), ((3, 5, 9), 1)])
+def test_a_series_that_falls_is_no_truth_of_a_cumulative_target(values, found):
+    hub({"cum death": {}})
+    weeks = dict(zip(("2022-12-31", "2023-01-07", "2023-01-14"), values, strict=True))
+    time_series(weeks, "hub/target-data/deaths.csv", target=None)
+    assert hubeval.ingest("hub")["with_truth"].to_list() == [found]

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -42,6 +43,9 @@ def observed(*paths, **options):
         ("cum hosp", "count", 17, "taken on the last day"),
         ("ICU occupancy", "count", 17, "taken on the last day"),
         ("positives", "percent", 14, "averaged"),
+        ("prevalence", "percent", 17, "taken on the last day"),
+        ("flu", "deaths", 98, "summed"),
+        ("beds in use", "patients", 17, "taken on the last day"),
     ],
 )
 def test_the_kind_of_target_decides_how_days_become_a_week(cli, target, units, value, said):
@@ -111,6 +115,8 @@ def table(ends, median, target="flu", **more):
         (["2023-01-07", "2023-01-14"], 12, {}, [10, 17]),
         (["2023-01-07", "2023-01-14"], 70, {"target": "cum flu"}, [10, 17]),
         (["2023-01-14"], 70, {"horizon": [2]}, [98]),
+        (["2023-01-07", "2023-01-14"], 35, {"horizon": [7, 14]}, [10, 17]),
+        (["2023-01-07", "2023-01-14"], 70, {"horizon": [7, 14]}, [49, 98]),
         (["2023-01-13", "2023-01-14"], 70, {}, [16, 17]),
         (["2023-01-31"], 500, {"horizon": [1]}, [589]),
         (["2022-12-01", "2023-01-01"], 500, {}, [589]),
@@ -143,3 +149,40 @@ def test_the_periods_of_a_series_add_up_to_its_days(tmp_path_factory, values, da
     hubeval.ingest(table(ends, 1), truth=truth, truth_aggregate="sum", store=folder / "store")
     found = hubeval.export("scores", store=folder / "store")["observed"]
     assert (len(found), found.sum()) == (2, sum(value for each, value in series.items() if start < each <= last))
+
+
+def test_one_wild_model_does_not_decide_the_size():
+    hub(median=16)
+    submit_rows("t-b", around(18))
+    submit_rows("t-wild", around(900))
+    assert observed("hub") == [17, 17, 17]
+
+
+@pytest.mark.parametrize("alone", [False, True])
+def test_a_refresh_chooses_as_a_fresh_store_would(alone):
+    hub(median=16)
+    hubeval.ingest("hub")
+    if alone:
+        hubeval.ingest(truth=time_series(JANUARY, "t.csv"))
+    assert observed() == [17]
+    submit_rows("t-a", around(100))
+    assert observed() == [98]
+
+
+def test_truth_without_a_whole_week_is_not_said_to_be_absent(cli):
+    hub(target_units="count")
+    time_series({day: value for day, value in JANUARY.items() if day.weekday() < 5})
+    said = cli("ingest hub").err
+    assert "has no whole week to Saturday" in said
+    assert "no truth was found" not in said
+
+
+@pytest.mark.parametrize(("how", "values"), [((), [49, 98]), ("last", [10, 17])])
+def test_a_tables_own_rows_of_days_become_weeks_too(how, values):
+    forecasts = pl.read_csv(table(["2023-01-07", "2023-01-14"], 70)).with_columns(model=pl.lit("a"))
+    truth = pl.DataFrame({"target": "flu", "target_end_date": map(str, JANUARY), "observed": JANUARY.values()})
+    both = pl.concat([forecasts, truth], how="diagonal")
+    both.write_csv("both.csv")
+    hubeval.ingest("both.csv", truth_aggregate="mean")
+    assert observed("both.csv", truth_aggregate=how or "sum") == values
+    assert hubeval.score(both, truth_aggregate=how)["observed"].to_list() == values

@@ -288,6 +288,11 @@ def test_sample_ids_are_of_the_configs_type_and_length(params, id_, cause):
     assert cause in only(check(draws(1, id_)))
 
 
+def test_a_whole_sample_id_may_be_written_with_a_point():
+    config(task(samples(type="integer")))
+    assert check(draws("1.0", "2.0")) == []
+
+
 def test_before_v3_samples_have_listed_ids():
     config(task({"sample": {"output_type_id": must(1, 2, may=[3])}}))
     assert check(draws(1, 2), draws(1, 2, 3, horizon=2)) == []

@@ -59,6 +59,10 @@ class Layout(ABC):
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         """The hub's truth, by source, in order of priority."""
 
+    def names_model(self, name: str, model: str) -> bool:
+        """Whether a file's name, after its date, is one that the model's files may have."""
+        return f"-{name}".endswith(f"-{model}")
+
     def check_files(self, reading: "Reading") -> None:
         """For `validate`, after `read`: report files that can be read, but whose name or format the hub refuses."""
         return

@@ -1,8 +1,8 @@
 """Forecasts in a single table, which may be split over several files and merged with its truth."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -11,7 +11,7 @@ from hubeval.files.keys import parse_dates, parse_horizon, require_keys, restore
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.schema.columns import DATES, LISTS, UNIT, UNNAMED_TARGET
-from hubeval.schema.frames import conform
+from hubeval.schema.frames import conform, has_truth
 from hubeval.schema.spreadsheet import restore
 from hubeval.schema.targets import Description, Remark
 from hubeval.sources.assemble import Categories, assemble
@@ -22,7 +22,11 @@ from hubeval.sources.layouts.classic import forecasts as classic
 from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, TARGET, has_daily_rounds
 from hubeval.sources.tables.guesses import checked_events, settle_binary, warn_of_guesses, whole_forecasts
 from hubeval.sources.tables.shapes import standard_rows, table_shape
+from hubeval.sources.truth.combined import first_available
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, one_for_each_target
+from hubeval.sources.truth.periods import to_periods
+from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.spacing import mark_days
 
 
 @dataclass(frozen=True)
@@ -59,11 +63,21 @@ class Table:
         """The task columns beyond the usual ones that may tell observations apart."""
         return [name for name in self.unit if name not in UNIT and name != "scenario_id"]
 
-    def observations(self, reading: Reading) -> pl.DataFrame:
-        """Those of the rows that hold only an observation."""
+    def observations(self, reading: Reading, hub: Description, asked: Mapping[str, str]) -> pl.DataFrame:
+        """Those of the rows that hold only an observation. Days become the periods that are forecast, as in a file of
+        truth, unless the target's forecasts came with observations and so show what is meant."""
         rows = conform(self.truth, OBSERVATION_TYPES).with_columns(pl.col("truth_source").fill_null("table"))
         keys = [name for name in ("_file", "_line", *self.further, "forecast_date", "horizon") if name in rows.columns]
-        return in_order(one_for_each_target(reading, rows.select(*OBSERVATION_TYPES, *keys)))
+        rows = one_for_each_target(reading, rows.select(*OBSERVATION_TYPES, *keys))
+        if rows.is_empty():
+            return in_order(rows)
+        forecasts, about = conform(self.forecasts), replace(hub, weekly=self.weekly)
+        merged = pl.col("target_type").is_in(forecasts.filter(has_truth())["target_type"].unique().implode())
+        merged |= pl.col("target_type").is_null()
+        reader = TruthReader(set(forecasts["target_type"]), about=about, forecasts=forecasts.lazy())
+        periods, remarks = to_periods(mark_days(rows.filter(~merged), about), reader, asked)
+        reading.remarks += remarks
+        return first_available([rows.filter(merged), periods])
 
 
 def read_table(reading: Reading, around: Surroundings, batches: Iterator[pl.DataFrame] | None = None) -> Table | None:

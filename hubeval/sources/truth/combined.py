@@ -67,18 +67,18 @@ def _as_forecast(
 ) -> tuple[pl.DataFrame, list[str]]:
     """Observations of what is forecast, and the targets whose days were made into periods."""
     rows = latest(rows, key_columns(rows))
-    unknown = rows.filter(pl.col("observed").is_null() & pl.col("observed_label").is_null())
-    marked = mark_days(one_for_each_target(reading, rows), reader.weekly)
+    known = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
+    given = one_for_each_target(reading, rows)
+    # A count that is missing leaves its composition's total unknown.
+    missing = rows.filter(~known, pl.col("target_type").is_in(reader.about.compositions)).select(given.columns)
+    missing = missing.join(given, on=key_columns(given), how="anti", nulls_equal=True)
+    marked = mark_days(pl.concat([given, missing]), reader.about)
     truth.spacing = spacing_of(marked) | truth.spacing
     if oracle and not options.truth_aggregate:  # Oracle output holds the targets themselves.
         marked = marked.with_columns(_daily=False)
     observations, summed = to_periods(marked, reader, options.aggregates())
-    unknown = unknown.select(marked.drop("_daily").columns).join(
-        observations, on=key_columns(rows), how="anti", nulls_equal=True
-    )
-    observations, divided = to_shares(pl.concat([observations, unknown], how="diagonal"), reader.about)
+    observations, divided = to_shares(observations, reader.about)
     truth.remarks += [*summed, *divided]
-    known = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
     return observations.filter(known), [name for remark in summed for name in remark.targets]
 
 

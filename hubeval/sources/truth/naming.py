@@ -29,7 +29,7 @@ def with_target(
     names: list[str | None] = [None] * len(reading.files)
     for index in unnamed.sort():
         file = reading.files[index]
-        names[index] = given.get(file.path) or _target_of(reading, file, rows.filter(_file=index)["observed"], targets)
+        names[index] = given.get(file.path) or _target_of(reading, file, rows.filter(_file=index), targets)
     return rows.with_columns(pl.col("target_type").fill_null(reading.per_file(names))) if len(unnamed) else rows
 
 
@@ -50,14 +50,14 @@ def _given_targets(unnamed: Sequence[InputFile], options: IngestOptions) -> dict
     return {path: target for paths, target in zip(files, targets, strict=True) for path in paths}
 
 
-def _target_of(reading: Reading, file: InputFile, observed: pl.Series, targets: Sequence[Target]) -> str:
+def _target_of(reading: Reading, file: InputFile, rows: pl.DataFrame, targets: Sequence[Target]) -> str:
     known = [target.name for target in targets]
     stem = DATA_SUFFIX.sub("", file.name.rpartition("/")[2])
     if (classic := truth_name(stem)) is not None:
         return classic.target
     if len(known) < 2:
         return next(iter(known), UNNAMED_TARGET)
-    found, likeness = likeliest(stem, observed, targets)
+    found, likeness = likeliest(stem, rows, targets)
     if len(found) != 1:
         raise UsageError(
             f"{file.name} has no target column, and the forecasts are for {some(known)}. Name the "

@@ -8,12 +8,13 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.schema.dates import WEEKDAYS
 from hubeval.schema.frames import centre
-from hubeval.schema.targets import Remark, Target, is_cumulative, kind_by_name
+from hubeval.schema.targets import Remark, Target, is_cumulative, is_level, kind_by_name
 from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.spacing import series_columns
 
 _DAY = pl.col("target_end_date")
+_REACH = (_DAY - pl.col("forecast_date")).dt.total_days()
 _DAYS = {"week": 7, "month": 30}
 _SATURDAY = 6
 _OPTION = "--truth-aggregate sum, mean or last"
@@ -31,6 +32,8 @@ class Period:
     ends: tuple[int, ...]
     # Where a target has several steps, the rounds and end dates that have this one.
     only: pl.DataFrame | None = None
+    # Whether only the spacing of the end dates shows it, while the horizons count days.
+    doubtful: bool = False
 
 
 def to_periods(
@@ -61,8 +64,9 @@ def _fitted(
     for period in periods:
         if period.step in _DAYS:
             how = asked or _chosen(target, period, days, reader)
-            text = f"is daily, and is {_SAID[how].format(period.step + _ending(period))}"
-            yield _for_rounds(_aggregated(days, period, how), [period]), f"{text}. To choose: {_OPTION}"
+            found, name = _aggregated(days, period, how, bool(target.members)), period.step + _ending(period)
+            said = f"is {_SAID[how].format(name)}" if found.height else f"is not used, because it has no whole {name}"
+            yield _for_rounds(found, [period]), f"is daily, and {said}. To choose: {_OPTION}"
         else:
             yield _for_rounds(days, [period]), ""
     yield _for_rounds(others, [period for period in periods if period.step in _DAYS]), ""
@@ -100,12 +104,14 @@ def _periods(target: Target, reader: TruthReader) -> Iterator[Period]:
             step = own["_step"][0]
             in_month = pl.when(_DAY.dt.month_end() == _DAY).then(31).otherwise(_DAY.dt.day())
             ends = own.select(in_month if step == "month" else _DAY.dt.weekday()).to_series().unique().sort()
-            yield Period(step, tuple(ends), own if len(steps) > 1 else None)
+            in_days = own.select((pl.col("horizon") == _REACH).all() & (pl.col("horizon") != 0).any()).item()
+            doubtful = in_days and step == "week" and not target.step
+            yield Period(step, tuple(ends), own if len(steps) > 1 else None, doubtful)
 
 
 def _step_of(dates: pl.DataFrame) -> str:
     """Of a target that declares none: by how far its horizons reach, or else by how far apart its end dates are."""
-    days, horizon = (_DAY - pl.col("forecast_date")).dt.total_days(), pl.col("horizon")
+    days, horizon = _REACH, pl.col("horizon")
     ends = _DAY.unique().sort()
     apart = ends.diff().dt.total_days().min()
     counted = (days - horizon).abs().max() > 1
@@ -120,34 +126,41 @@ def _step_of(dates: pl.DataFrame) -> str:
 
 def _how(target: Target) -> str:
     kind = target.kind or kind_by_name(target.name)
-    return "sum" if kind == "count" or target.members else "mean" if kind == "share" else "last"
+    if target.members or kind == "count":
+        return "sum"
+    return "mean" if kind == "share" and not is_level(f"{target.name} {target.display_name}") else "last"
 
 
 def _chosen(target: Target, period: Period, days: pl.DataFrame, reader: TruthReader) -> str:
-    """By the target's kind. Where that rests on its name alone, models that all forecast the other size overrule it."""
-    how = _how(target)
-    sure = (target.units == "count" and how == "sum") or target.members or is_cumulative(target.name) or how == "mean"
+    """By the target's kind. Where that is a guess, it is overruled if more models forecast the other size."""
+    how = "last" if period.doubtful and not target.members else _how(target)
+    share = (target.kind or kind_by_name(target.name)) == "share"
+    sure = (target.units == "count" and how == "sum") or share or is_cumulative(target.name)
     if sure or reader.forecasts is None:
         return how
     have = reader.forecasts.collect_schema()
     keys = [name for name in key_columns(days) if name in have and days[name].null_count() < days.height]
     both = reader.forecasts.select("model", *keys, _centre=centre()).join(days.lazy(), on=keys).drop_nulls("_centre")
     ratios = both.group_by("model").agg(ratio=pl.col("_centre").sum() / pl.col("observed").sum()).collect()["ratio"]
-    other, size = ("last", 1) if how == "sum" else ("sum", _DAYS[period.step])
-    return other if len(ratios) and ratios.is_between(size / 2, size * 2).all() else how
+    sizes = {"last": 1, "sum": _DAYS[period.step]}
+    votes = {name: ratios.is_between(size / 2, size * 2).sum() for name, size in sizes.items()}
+    return max(votes, key=lambda name: (votes[name], name == how))
 
 
-def _aggregated(days: pl.DataFrame, period: Period, how: str) -> pl.DataFrame:
-    series, pieces = series_columns(days), []
+def _aggregated(days: pl.DataFrame, period: Period, how: str, sparse: bool) -> pl.DataFrame:
+    """In `sparse` counts a day without a row is 0, so a period is whole if the data begins and ends around it."""
+    series, pieces, dates = series_columns(days), [], days["target_end_date"]
+    last, length, observed = pl.col("_last").first(), pl.col("_days").first(), pl.col("observed")
+    spanned = (last <= dates.max()) & (last - pl.duration(days=length - 1) >= dates.min())
     for end in period.ends:
-        spans = _spans(days["target_end_date"], period.step, end)
+        spans = _spans(dates, period.step, end)
         if how == "last":
             pieces.append(days.filter(_DAY.is_in(spans["_label"].implode())))
             continue
-        value = pl.col("observed").sum() if how == "sum" else pl.col("observed").mean()
+        value = pl.when(observed.is_not_null().all()).then(observed.sum() if how == "sum" else observed.mean())
         within = days.sort(_DAY).join_asof(spans, left_on="target_end_date", right_on="_last", strategy="forward")
         whole = within.group_by(*series, target_end_date="_label").agg(
-            value, pl.col("truth_source").first(), _whole=pl.len() == pl.col("_days").first()
+            value, pl.col("truth_source").first(), _whole=spanned if sparse else pl.len() == length
         )
         pieces.append(whole.filter("_whole").drop("_whole"))
     return pl.concat(pieces, how="diagonal").unique(key_columns(days), keep="first")

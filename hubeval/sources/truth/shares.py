@@ -3,30 +3,24 @@
 import polars as pl
 
 from hubeval.errors import UsageError, some
+from hubeval.notices import count
 from hubeval.schema.columns import TOTAL
 from hubeval.schema.targets import Description, Remark, Target
 from hubeval.sources.truth.frames import key_columns
 
 _OBSERVED = pl.col("observed")
+_TOTALS = ("total", "all", "overall", "sum")
 
 
 def to_shares(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, list[Remark]]:
     """Of observations, or of their versions. Where they are counts, `TOTAL` holds the size of each sample."""
     remarks = []
-    for target in {target.name: target for target in about.targets if target.members}.values():
+    for target in map(about.target, dict.fromkeys(about.compositions)):
         own = (pl.col("target_type") == target.name) & pl.col("observed_label").is_null()
-        if (counts := rows.filter(own)).is_empty() or (column := _member_column(target, counts)) is None:
-            continue
-        values = counts["observed"]
-        whole = (values == values.floor()).all()
-        counted = whole or (values > 1).any()
-        rows = pl.concat([rows.filter(~own), _shares(counts, target, column, counted, whole)], how="diagonal")
-        if counted:
-            text = (
-                f"The truth of {target.name} is {'counts' if whole else 'amounts'}, so each is divided by the total "
-                f"over {column}. Where that is 0, nothing was observed. To choose the column: --shares-across."
-            )
-            remarks.append(Remark(text, [target.name]))
+        if (given := rows.filter(own)).height and (column := _member_column(target, given)):
+            shares, said = _as_shares(given, target, column)
+            rows = pl.concat([rows.filter(~own), shares], how="diagonal")
+            remarks += [Remark(f"The truth of {target.name} {text}", [target.name]) for text in said]
     return rows, remarks
 
 
@@ -40,13 +34,38 @@ def _member_column(target: Target, counts: pl.DataFrame) -> str | None:
     return found[0] if found else None
 
 
-def _shares(counts: pl.DataFrame, target: Target, column: str, counted: bool, whole: bool) -> pl.DataFrame:
-    group = [name for name in (*key_columns(counts), "as_of") if name != column and name in counts.columns]
-    known = _OBSERVED.is_not_null().all() | (not counted)
-    counts = counts.filter((known & (_OBSERVED.sum() > 0)).over(group))
-    if not counted:
-        return counts
-    # A member without a row was not seen. Where each round has its own truth, it has its own members too.
+def _as_shares(given: pl.DataFrame, target: Target, column: str) -> tuple[pl.DataFrame, list[str]]:
+    """One target's shares, and what the user should know of them."""
+    group = [name for name in (*key_columns(given), "as_of") if name != column and name in given.columns]
+    is_total = pl.col(column).str.to_lowercase().is_in(_TOTALS) & ~pl.col(column).is_in(target.members[column])
+    totals, rows = given.filter(is_total), given.filter(~is_total.fill_null(False))
+    said = [f"has {count(totals.height, 'row')} of totals over {column}, which are not used."] * bool(totals.height)
+    values, seen = rows["observed"], rows.filter(_OBSERVED.sum().over(group) > 0)
+    whole = (values == values.floor()).all()
+    hundreds = seen.select(((_OBSERVED.sum().over(group) - 100).abs() < 2).all()).item()
+    # Undeclared, whole numbers may be counts of 100.
+    percent = target.in_percent or not (whole or target.maximum == 1 or "proportion" in target.units)
+    if (hundreds and percent) or not (whole or (values > 1).any()):
+        return seen, said
+    if rows[column].n_unique() == 1 < len(target.members[column]):
+        cause = (
+            f"counts only the {column} {rows[column][0]}, which gives no shares: {count(rows.height, 'row')} left out."
+        )
+        return rows.clear(), [*said, f"{cause} Give the counts of every {column}, with 0 for those not seen."]
+    counts = _with_unseen(seen.filter(_OBSERVED.is_not_null().all().over(group)), target, column, group)
+    total = _OBSERVED.sum().over(group)
+    shares = counts.with_columns(
+        _OBSERVED / total * (100 if target.in_percent else 1), pl.when(whole).then(total).alias(TOTAL)
+    )
+    said.append(
+        f"is {'counts' if whole else 'amounts'}, so each is divided by the total over {column}. A {column} without a "
+        "row counts as 0, and a total of 0 as not observed. To choose the column: --shares-across."
+    )
+    return shares, said
+
+
+def _with_unseen(counts: pl.DataFrame, target: Target, column: str, group: list[str]) -> pl.DataFrame:
+    """A member without a row was not seen. Where each round has its own truth, it has its own members too."""
     if "forecast_date" in group and counts["forecast_date"].count():
         members, on = counts.select("forecast_date", column).unique(), ["forecast_date"]
     else:
@@ -54,7 +73,4 @@ def _shares(counts: pl.DataFrame, target: Target, column: str, counted: bool, wh
         members, on = pl.DataFrame({"target_type": target.name, column: sorted(names)}), ["target_type"]
     every = counts.drop(column, "observed").unique(group).join(members, on=on)
     unseen = every.join(counts, on=[*group, column], how="anti", nulls_equal=True).with_columns(observed=0.0)
-    total = _OBSERVED.sum().over(group)
-    return pl.concat([counts, unseen], how="diagonal").with_columns(
-        _OBSERVED / total, pl.when(whole).then(total).alias(TOTAL)
-    )
+    return pl.concat([counts, unseen], how="diagonal")

@@ -3,7 +3,7 @@
 import polars as pl
 
 from hubeval.schema.dates import WEEKDAYS
-from hubeval.schema.targets import Spacing
+from hubeval.schema.targets import Description, Spacing
 from hubeval.sources.truth.frames import key_columns
 
 _DAY = pl.col("target_end_date")
@@ -13,7 +13,7 @@ def series_columns(observations: pl.DataFrame) -> list[str]:
     return [name for name in key_columns(observations) if name != "target_end_date"]
 
 
-def mark_days(observations: pl.DataFrame, classic: bool) -> pl.DataFrame:
+def mark_days(observations: pl.DataFrame, about: Description) -> pl.DataFrame:
     """With `_daily` for the observations of single days. A source may move from days to weeks."""
     series, apart = series_columns(observations), _DAY.cast(pl.Int32).diff()
     rows = observations.sort(_DAY).with_columns(_gap=pl.min_horizontal(apart, apart.shift(-1)).over(series))
@@ -21,11 +21,15 @@ def mark_days(observations: pl.DataFrame, classic: bool) -> pl.DataFrame:
     alone = (pl.col("_gap") >= 6).fill_null(True)
     weekly = alone & ((alone.mean().over("target_type") > 0.5) | (alone.sum().over(series) > 2))
     rows = rows.with_columns(_daily=~weekly & _DAY.is_not_null() & pl.col("observed").is_not_null())
-    if not classic:  # Weeks with a slip in a date, or weeks that end on several weekdays, are no days.
+    if not about.weekly:  # Weeks with a slip in a date, or weeks that end on several weekdays, are no days.
         neighbours = (pl.col("_gap") == 1).sum()
         enough = (neighbours >= pl.min_horizontal(7, pl.len() / 2)) & (2 * neighbours > pl.col("_daily").sum())
         rows = rows.with_columns(pl.col("_daily") & enough.over("target_type"))
-    return rows.drop("_gap")
+    # A composition's rare members have gaps, so its dates are judged together.
+    dates = _DAY.drop_nulls().unique().sort().cast(pl.Int32)
+    together = ((dates.diff() == 1).mean() >= 0.5).fill_null(False).over("target_type") & _DAY.is_not_null()
+    composed = pl.col("target_type").is_in(about.compositions) & pl.col("observed_label").is_null()
+    return rows.with_columns(_daily=pl.when(composed).then(together).otherwise("_daily")).drop("_gap")
 
 
 def spacing_of(marked: pl.DataFrame) -> Spacing:

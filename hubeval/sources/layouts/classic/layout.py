@@ -50,6 +50,10 @@ class ClassicLayout(Layout):
         """The Monday on or after the file's date."""
         return next_monday(date.fromisoformat(file.round)).isoformat()
 
+    def names_model(self, name: str, model: str) -> bool:
+        """A country may stand before the model, and then an outcome after it: `Poland-LAB-one-case`."""
+        return super().names_model(name, model) or f"-{model}-" in name
+
     def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Remark]:
         found = not options.round_dates and has_daily_rounds((f.model, date.fromisoformat(f.round)) for f in files)
         self.about = replace(self.about, daily_rounds=found or options.round_dates == "daily")

@@ -125,7 +125,10 @@ def _with_round(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) ->
     """Make sure that a file holds its own round alone, so that no forecast can be in the store twice."""
     names, in_name = config.about.task_names, pl.col("_round")
     for other in config.date_columns[1:]:
-        if any(task.round_column == other for task in config.tasks) and names[other] in runs.columns:
+        dated_by = (
+            task.round_column == other if task.round_column else task.values.get(other) for task in config.tasks
+        )
+        if any(dated_by) and names[other] in runs.columns:
             runs = parse_dates(reading, runs, [names[other]])
             known = [name for name in ("forecast_date", names[other]) if name in runs.columns]
             runs = runs.with_columns(pl.col(names[other]).cast(pl.String), forecast_date=pl.coalesce(known))

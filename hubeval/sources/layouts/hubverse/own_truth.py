@@ -79,7 +79,7 @@ def _claims(whole: Reading, file: InputFile, read: Read, about: Description) -> 
     for (name,), part in rows.group_by("target_type", maintain_order=True):
         if name is None:
             ahead = [each for each in targets.values() if each.step and each.kind != "category"]
-            yield Claim(reading, part, *likeliest(stem_of(file), part["observed"], ahead))
+            yield Claim(reading, part, *likeliest(stem_of(file), part, ahead))
         elif target := targets.get(_folded(name)):
             yield Claim(reading, part, [target.name], _BY_COLUMN)
 

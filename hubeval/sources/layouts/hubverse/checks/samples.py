@@ -28,7 +28,7 @@ def check_sample_ids(reading: Reading, forecasts: pl.DataFrame, output: Output) 
     rules = {"a sample has no output_type_id. Give each draw an id.": ~named}
     if output.integer_ids:
         cause = "the sample id {_id:quoted} is not a whole number, but the hub requires one. Number the samples."
-        rules[cause] = named & ~text.str.contains(r"^-?[0-9]+$")
+        rules[cause] = named & ~text.str.contains(r"^-?[0-9]+(\.0*)?$")
     if output.longest_id is not None:
         cause = "the sample id {_id:quoted} is longer than the hub's limit of {longest} characters. Shorten it."
         rules[cause] = named & (text.str.len_chars() > output.longest_id)
