@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from tests.reference import by_hand
+from tests.reference import separately
 from tests.reference.agreement import assert_agrees, read_reference
 
 KEYS = ["target_type", "model"]
@@ -40,12 +40,12 @@ def means(scores, metric, by):
     [
         pytest.param(*row, id=row[0])
         for row in [
-            ("china", by_hand.quantile_scores, "wis", None),
-            ("example", by_hand.quantile_scores, "wis", "Flusight-baseline"),
-            ("flusight", by_hand.quantile_scores, "wis", "FluSight-baseline"),
-            ("scenario", by_hand.scenario_scores, "crps", None),
-            ("us-covid", by_hand.quantile_scores, "wis", "CovidHub-baseline"),
-            ("variant", by_hand.variant_scores, "crps", "Hub-baseline"),
+            ("china", separately.quantile_scores, "wis", None),
+            ("example", separately.quantile_scores, "wis", "Flusight-baseline"),
+            ("flusight", separately.quantile_scores, "wis", "FluSight-baseline"),
+            ("scenario", separately.scenario_scores, "crps", None),
+            ("us-covid", separately.quantile_scores, "wis", "CovidHub-baseline"),
+            ("variant", separately.variant_scores, "crps", "Hub-baseline"),
         ]
     ],
 )
@@ -53,7 +53,7 @@ def test_hub_is_ranked_as_its_raw_files_say(cli, real_hub, name, score, metric, 
     hub = real_hub(name)
     ingested, ranked, reported = cli("ingest", hub), cli("pairwise --ranking --ci 0.9"), cli("report")
     assert_only_true_warnings(name, ingested, ranked, reported)
-    assert_agrees(ranked.table, by_hand.ranking(score(hub), metric, baseline), KEYS)
+    assert_agrees(ranked.table, separately.ranking(score(hub), metric, baseline), KEYS)
     assert ranked.table.sort("rank")["model"][0] in Path("report.html").read_text()
 
 
@@ -76,7 +76,7 @@ def test_europe_is_ranked_as_in_scoringutils_against_its_own_baseline(cli, real_
 
 @pytest.fixture(scope="module")
 def brier_scores(real_hub):
-    return by_hand.brier_scores(real_hub("variant"))
+    return separately.brier_scores(real_hub("variant"))
 
 
 def brier_by_round(cli, store, *options):
@@ -97,7 +97,7 @@ def test_composition_with_a_clade_left_out_has_no_brier_score(cli, real_store, b
 
 
 def test_exclude_unscored_drops_the_dates_that_were_partly_known(cli, real_hub, real_store, brier_scores):
-    kept = brier_scores.join(by_hand.unscored(real_hub("variant")), on=by_hand.COMPOSITION, how="anti")
+    kept = brier_scores.join(separately.unscored(real_hub("variant")), on=separately.COMPOSITION, how="anti")
     assert 0 < kept.height < brier_scores.height
     ours = brier_by_round(cli, real_store("variant"), "--exclude-unscored")
     assert_agrees(ours, means(kept, "brier_score", ROUND), ROUND, same_rows=False)
@@ -105,5 +105,5 @@ def test_exclude_unscored_drops_the_dates_that_were_partly_known(cli, real_hub, 
 
 def test_energy_score_of_clades_is_that_of_multinomial_counts(cli, real_hub, real_store):
     ours = cli("summarise --metric energy_score --where location=CA --store", real_store("variant"))
-    theirs = means(by_hand.energy_scores(real_hub("variant"), "CA"), "energy_score", "model")
+    theirs = means(separately.energy_scores(real_hub("variant"), "CA"), "energy_score", "model")
     assert_agrees(ours.table, theirs, ["model"], rtol=0.02)

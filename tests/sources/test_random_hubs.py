@@ -69,4 +69,5 @@ def test_valid_hub_is_understood_without_options(cli, seed):
         validated = cli("validate hub")
         assert validated.code == 0, validated.out + validated.err
         assert "warning" not in validated.err
-        assert not validated.out.splitlines()[1:]
+        # Beside levels, a listed sample id is written 1.0, which gets a note.
+        assert all("the file writes sample" in line for line in validated.out.splitlines()[1:])
