@@ -9,7 +9,7 @@ from hubeval.options.where import Condition, parse_condition
 from hubeval.schema.columns import Scale
 from hubeval.scoring.registry import is_metric
 
-TABLE_FORMATS = (".csv", ".parquet", ".json")
+TABLE_FORMATS = (".csv", ".tsv", ".parquet", ".json", ".md", ".tex", ".xlsx")
 # In the European hub, this kind of anomaly records a change of source, and no fault in the data.
 BOOKKEEPING = "Replaced data source"
 
@@ -81,13 +81,13 @@ class TableOptions(Options):
     """Of a step whose result is a table."""
 
     output: Path | None = option(
-        None, metavar="FILE", short="-o", help="Write the table to a .csv, .parquet or .json file."
+        None, metavar="FILE", short="-o", help=f"Write the table to a file: {', '.join(TABLE_FORMATS)}."
     )
 
     def check(self) -> None:
         super().check()
         if self.output and not self.writes_own_output() and self.output.suffix.lower() not in TABLE_FORMATS:
-            raise UsageError(f"--output {self.output}: the name must end in .csv, .parquet or .json.")
+            raise UsageError(f"--output {self.output}: the name must end in one of {', '.join(TABLE_FORMATS)}.")
 
     def writes_own_output(self) -> bool:
         """Whether `output` is something else than a file for the result's table."""

@@ -10,7 +10,7 @@ import polars as pl
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.notices import note
 from hubeval.options.shared import SelectOptions
-from hubeval.options.where import Condition
+from hubeval.options.where import Condition, parse_condition
 from hubeval.query.anomalies import anomalous_targets
 from hubeval.query.conditions import condition_expr
 from hubeval.query.observations import mismatch
@@ -69,6 +69,14 @@ class Selection:
         if not self.parts:
             raise self.empty()
         return [kind for kind in OUTPUT_TYPES if self.parts_of([kind])]
+
+    def satisfying(self, where: Sequence[str]) -> pl.Expr:
+        """Further conditions, as a filter for chosen forecasts or scores that have their models and unit columns."""
+        conditions = [parse_condition(text) for text in where]
+        self.require_columns((each.column for each in conditions), "--where")
+        types = (FORECAST_TYPES.get(each.column, pl.String()) for each in conditions)
+        values = (partial(self._values, each.column) for each in conditions)
+        return pl.all_horizontal(True, *map(condition_expr, conditions, types, values))
 
     def require_columns(self, names: Iterable[str], flag: str, also: Sequence[str] = ()) -> None:
         for name in names:
