@@ -5,7 +5,7 @@ statistic follows Student's t: these are the fixed-b critical values of Lazarus,
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -14,17 +14,28 @@ from hubeval.compare.t_distribution import two_tails
 from hubeval.compare.timeline import days_and_leads, enough_dates, reach
 from hubeval.compare.tournament import Tournament
 from hubeval.compare.wilcoxon import differences
-from hubeval.schema.arrays import Floats
+from hubeval.schema.arrays import Floats, Indices
 
 
-def block_test(tournament: Tournament, pairs: Iterable[Pair]) -> list[float]:
+def block_test(tournament: Tournament, pairs: Iterable[Pair]) -> tuple[list[float], list[float]]:
+    return by_date(tournament, pairs, _summed_differences)
+
+
+def _summed_differences(pair: Pair, date: Indices) -> Floats:
+    return np.bincount(date, differences(pair.first, pair.second)).astype(float)
+
+
+def by_date(
+    tournament: Tournament, pairs: Iterable[Pair], series: Callable[[Pair, Indices], Floats]
+) -> tuple[list[float], list[float]]:
+    """Test each pair's `series`, which has a number for each date. It is given the place of each score's date."""
     all_days, leads = days_and_leads(tournament.targets)
     found = []
     for pair in pairs:
         days, date = np.unique(all_days[pair.columns], return_inverse=True)
-        series = np.bincount(date, differences(pair.first, pair.second)).astype(float)
-        found.append(diebold_mariano(series, reach(days, int(leads[pair.columns].max()))))
-    return two_tails(*np.reshape(found, (-1, 2)).T).tolist()
+        found.append(diebold_mariano(series(pair, date), reach(days, int(leads[pair.columns].max()))))
+    statistics, freedom = np.reshape(found, (-1, 2)).T
+    return two_tails(statistics, freedom).tolist(), statistics.tolist()
 
 
 def diebold_mariano(series: Floats, reach: int) -> tuple[float, float]:

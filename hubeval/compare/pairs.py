@@ -2,42 +2,78 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from hubeval.compare.adjustment import ADJUSTMENTS
 from hubeval.compare.tournament import Tournament, number_rows
-from hubeval.compare.wilcoxon import holm, wilcoxon_pvalue
-from hubeval.schema.arrays import Floats, Indices
+from hubeval.compare.wilcoxon import wilcoxon
+from hubeval.schema.arrays import Floats, Indices, Mask
 
 
 @dataclass(frozen=True)
 class Pair:
+    """Two models' scores for the targets that both forecast, or their averages over groups of those targets."""
+
     first: Floats
     second: Floats
     # The tournament's column for each score. For an average, the last of those that went into it.
     columns: Indices
+    # The tournament's rows for the two models, and its columns for all their shared targets.
+    models: tuple[int, int]
+    shared: Indices
+    # The average that each shared target went into, if any.
+    groups: Indices | None = None
+
+    def averaged(self, values: Floats) -> Floats:
+        """A value for each shared target, averaged as the scores were."""
+        return values if self.groups is None else _means(values, self.groups)
 
 
-# The p-value of each pair, NaN where the test has none.
-Test = Callable[[Tournament, Iterable[Pair]], Sequence[float]]
+# For each pair, the p-value (NaN where the test has none), and a number that is above 0 where the test finds the first
+# model's scores the larger and below 0 where it finds them the smaller.
+Test = Callable[[Tournament, Iterable[Pair]], tuple[Sequence[float], Sequence[float]]]
 
 
-def wilcoxon_test(tournament: Tournament, pairs: Iterable[Pair]) -> list[float]:
-    return [wilcoxon_pvalue(pair.first, pair.second) for pair in pairs]
+class Findings(NamedTuple):
+    """What a test found, with a row and a column for each model. NaN where it has no p-value."""
+
+    raw: Floats
+    adjusted: Floats
+    # Whether the test leans to the model that has the better mean score. A test of ranks or of scaled scores need not.
+    agrees: Mask
 
 
-def pvalues(tournament: Tournament, test: Test, average_over: Sequence[str] = ()) -> tuple[Floats, Floats]:
-    """The p-value of every pair, and Holm's adjustment of it, for which pairs with a derived model stand apart."""
+def wilcoxon_test(tournament: Tournament, pairs: Iterable[Pair]) -> tuple[list[float], list[float]]:
+    found = [wilcoxon(pair.first, pair.second) for pair in pairs]
+    return [pvalue for pvalue, _ in found], [lean for _, lean in found]
+
+
+def pvalues(
+    tournament: Tournament,
+    test: Test,
+    average_over: Sequence[str] = (),
+    adjust: str = "holm",
+    against: str | None = None,
+) -> Findings:
+    """Test every pair, or each model `against` one. The field's tests are adjusted apart from the others."""
     size = len(tournament.models)
-    raw, adjusted = np.full((2, size, size), np.nan)
-    raw[np.triu(tournament.overlap, 1) > 0] = test(tournament, _pairs(tournament, average_over))
-    within = np.outer(tournament.field, tournament.field)
-    for family in (within, ~within):
-        adjusted[family] = holm(raw[family])
+    chosen, of_field = np.triu(tournament.overlap, 1) > 0, np.outer(tournament.field, tournament.field)
+    if against is not None:
+        reference = np.array([model == against for model in tournament.models])
+        chosen &= reference | reference[:, None]
+        of_field = np.outer(tournament.field | reference, tournament.field | reference)
+    raw, adjusted, leans = np.full((3, size, size), np.nan)
+    raw[chosen], leans[chosen] = test(tournament, _pairs(tournament, chosen, average_over))
+    for family in (of_field, ~of_field):
+        adjusted[family] = ADJUSTMENTS[adjust](raw[family])
     for table in (raw, adjusted):
         table[...] = np.fmax(table, table.T)
         np.fill_diagonal(table, 1)
-    return raw, adjusted
+    worse = -leans if tournament.higher_is_better else leans
+    agrees = np.sign(worse) * np.sign(tournament.ratios - 1) > 0
+    return Findings(raw, adjusted, agrees | agrees.T)
 
 
 def without(unit: Sequence[str], names: Sequence[str]) -> list[str]:
@@ -50,22 +86,25 @@ def without(unit: Sequence[str], names: Sequence[str]) -> list[str]:
     return [name for name in unit if name not in gone]
 
 
-def _pairs(tournament: Tournament, average_over: Sequence[str]) -> Iterator[Pair]:
+def _pairs(tournament: Tournament, chosen: Mask, average_over: Sequence[str]) -> Iterator[Pair]:
     scores, made = tournament.scores, tournament.made
     columns_of = [np.flatnonzero(row) for row in made]
     targets = tournament.targets
     groups = number_rows(targets, without(targets.columns, average_over))[0] if average_over else None
-    for i, j in np.argwhere(np.triu(tournament.overlap, 1) > 0).tolist():
+    for i, j in np.argwhere(chosen).tolist():
         fewer, more = (i, j) if len(columns_of[i]) < len(columns_of[j]) else (j, i)
         columns = columns_of[fewer][made[more].take(columns_of[fewer])]
-        pair = Pair(scores[i].take(columns), scores[j].take(columns), columns)
+        pair = Pair(scores[i].take(columns), scores[j].take(columns), columns, (i, j), columns)
         yield pair if groups is None else _averaged(pair, groups[columns])
 
 
 def _averaged(pair: Pair, groups: Indices) -> Pair:
-    counts = np.bincount(groups)
-    present = counts > 0
-    first, second = (np.bincount(groups, scores)[present] / counts[present] for scores in (pair.first, pair.second))
-    last = np.zeros(len(counts), np.intp)
+    last = np.full(groups.max() + 1, -1, np.intp)
     np.maximum.at(last, groups, pair.columns)
-    return Pair(first, second, last[present])
+    first, second = _means(pair.first, groups), _means(pair.second, groups)
+    return Pair(first, second, last[last >= 0], pair.models, pair.shared, groups)
+
+
+def _means(values: Floats, groups: Indices) -> Floats:
+    counts = np.bincount(groups)
+    return np.bincount(groups, values)[counts > 0] / counts[counts > 0]

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.compare.bootstrap import Intervals
+from hubeval.compare.pairs import Findings
 from hubeval.compare.tournament import Tournament
 from hubeval.schema.arrays import Floats
 
@@ -39,13 +40,13 @@ def ranking_table(
 
 
 def pair_table(
-    tournament: Tournament, metric: str, baseline: str | None, pvalues: tuple[Floats, Floats] | None = None
+    tournament: Tournament, metric: str, baseline: str | None, found: Findings | None = None
 ) -> pl.DataFrame:
     size = len(tournament.models)
     first, second = np.divmod(np.arange(size * size), size)
     skills = skill_table(tournament, metric, baseline)
     model, *own = skills[first]
-    raw, adjusted = pvalues or np.full((2, size, size), np.nan)
+    raw, adjusted = (found.raw, found.adjusted) if found else np.full((2, size, size), np.nan)
     figures = map(_column, ("mean_scores_ratio", "pval", "adj_pval"), (tournament.ratios, raw, adjusted))
     against = skills["model"][second].alias("compare_against")
     return pl.DataFrame([model, against, _whole("n_overlap", tournament.overlap), *figures, *own])

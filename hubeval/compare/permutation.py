@@ -13,7 +13,9 @@ from hubeval.schema.arrays import Floats
 _DIFFERENCES, _ROUNDS = 512, 1000
 
 
-def permutation_test(tournament: Tournament, pairs: Iterable[Pair], rounds: int, seed: int) -> list[float]:
+def permutation_test(
+    tournament: Tournament, pairs: Iterable[Pair], rounds: int, seed: int
+) -> tuple[list[float], list[float]]:
     """Two-sided. Exact where there are no more ways to flip the signs than rounds. NaN for an infinite difference."""
     series = [each[each != 0] for each in (differences(pair.first, pair.second) for pair in pairs)]
     pvalues = np.full(len(series), np.nan)
@@ -30,7 +32,8 @@ def permutation_test(tournament: Tournament, pairs: Iterable[Pair], rounds: int,
             sampled.append(i)
     if sampled:
         pvalues[sampled] = (1 + _as_extreme([series[i] for i in sampled], rounds, seed)) / (1 + rounds)
-    return pvalues.tolist()
+    with np.errstate(invalid="ignore"):
+        return pvalues.tolist(), [float(each.sum()) for each in series]
 
 
 def _threshold(series: Floats) -> float:

@@ -1,4 +1,4 @@
-"""The paired Wilcoxon signed-rank test as R's `wilcox.test` computes it, and Holm's adjustment."""
+"""The paired Wilcoxon signed-rank test as R's `wilcox.test` computes it."""
 
 import math
 from functools import cache
@@ -42,17 +42,21 @@ def signed_ranks(differences: Floats) -> tuple[int, float, float]:
     return len(keys), statistic, ties
 
 
-def wilcoxon_pvalue(a: Floats, b: Floats) -> float:
-    """Two-sided. Exact for under 50 pairs with no ties or zeros; else normal, corrected for ties and continuity."""
+def wilcoxon(a: Floats, b: Floats) -> tuple[float, float]:
+    """The two-sided p-value, and how far V is above its mean.
+
+    Exact for under 50 pairs with no ties or zeros; else normal, corrected for ties and continuity.
+    """
     n, statistic, ties = signed_ranks(differences(a, b))
+    lean = statistic - n * (n + 1) / 4
     if not n:
-        return math.nan
+        return math.nan, lean
     if n == len(a) < EXACT_BELOW and not ties:
         tail = int(min(statistic, n * (n + 1) / 2 - statistic))
-        return min(1.0, 2 * float(_null_distribution(n)[tail]))
+        return min(1.0, 2 * float(_null_distribution(n)[tail])), lean
     sigma = math.sqrt(n * (n + 1) * (2 * n + 1) / 24 - ties / 48)
-    distance = max(abs(statistic - n * (n + 1) / 4) - 0.5, 0)
-    return math.erfc(distance / sigma / math.sqrt(2))
+    distance = max(abs(lean) - 0.5, 0)
+    return math.erfc(distance / sigma / math.sqrt(2)), lean
 
 
 @cache
@@ -63,11 +67,3 @@ def _null_distribution(n: int) -> Floats:
     for rank in range(1, n + 1):
         ways[rank:] = ways[rank:] + ways[:-rank]
     return ways.cumsum() / 2.0**n
-
-
-def holm(pvalues: Floats) -> Floats:
-    """Holm's (1979) step-down adjustment. NaN stays NaN, and is not counted as a test."""
-    adjusted = np.full(len(pvalues), np.nan)
-    order = np.argsort(pvalues, kind="stable")[: np.count_nonzero(~np.isnan(pvalues))]
-    adjusted[order] = np.minimum(1, np.maximum.accumulate(pvalues[order] * np.arange(len(order), 0, -1)))
-    return adjusted

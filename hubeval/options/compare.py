@@ -10,7 +10,8 @@ from hubeval.options.shared import ScoreQuery, SelectOptions, TableOptions, chec
 from hubeval.schema.columns import DATES
 from hubeval.scoring.registry import best_value, can_rank, is_metric
 
-TestName = Literal["wilcoxon", "permutation", "block", "none"]
+TestName = Literal["wilcoxon", "permutation", "block", "scaled-block", "none"]
+Adjustment = Literal["holm", "bh", "none"]
 _share = partial(option, None, metavar="SHARE", minimum=0, maximum=1)
 _weeks = partial(option, metavar="WEEKS", minimum=1, maximum=5000)
 

@@ -49,8 +49,8 @@ def test_longer_horizons_need_more_dates(horizon, needed):
 
 
 def permuted(*series, rounds=1000, seed=0):
-    pairs = [Pair(100 + np.array(each, float), np.full(len(each), 100.0), np.arange(len(each))) for each in series]
-    return permutation_test(None, pairs, rounds, seed)
+    pairs = [Pair(100 + np.array(each, float), np.full(len(each), 100.0), None, None, None) for each in series]
+    return permutation_test(None, pairs, rounds, seed)[0]
 
 
 def test_few_differences_are_permuted_exactly():

@@ -6,7 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from hubeval.compare.wilcoxon import holm, signed_ranks, wilcoxon_pvalue
+from hubeval.compare.adjustment import holm
+from hubeval.compare.wilcoxon import signed_ranks, wilcoxon
+
+
+def wilcoxon_pvalue(a, b):
+    return wilcoxon(a, b)[0]
 
 
 def pvalue(differences):

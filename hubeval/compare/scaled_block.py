@@ -1,0 +1,60 @@
+"""The block test on each date's difference relative to that date's size, so that one epidemic wave cannot swamp it.
+
+It asks which model is better in a typical week, not which has the better mean. A date's size is the sum of the field's
+median scores for the targets that the pair shares on that date.
+
+The size must treat both models alike. One that rose with only one model's scores would shrink that model's bad weeks,
+and equal models would seem to differ.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from hubeval.compare.block_test import by_date
+from hubeval.compare.pairs import Pair
+from hubeval.compare.tournament import Tournament
+from hubeval.compare.wilcoxon import differences
+from hubeval.schema.arrays import Floats, Indices
+
+
+def scaled_block_test(tournament: Tournament, pairs: Iterable[Pair]) -> tuple[list[float], list[float]]:
+    field = FieldMedians(tournament)
+
+    def relative_differences(pair: Pair, date: Indices) -> Floats:
+        # The pair's own mean stands in for a target that has no median, and for a date whose medians are all 0.
+        own = np.mean([tournament.scores[model].take(pair.shared) for model in pair.models], axis=0)
+        own[np.isinf(own)] = 0
+        medians = field.for_pair(pair)
+        size = np.bincount(date, pair.averaged(np.where(np.isnan(medians), own, medians)))
+        size = np.where(size > 0, size, np.bincount(date, pair.averaged(own)))
+        return np.bincount(date, differences(pair.first, pair.second)) / np.where(size > 0, size, 1)
+
+    return by_date(tournament, pairs, relative_differences)
+
+
+class FieldMedians:
+    """The median of the field's finite scores for each target. NaN where it has none."""
+
+    def __init__(self, tournament: Tournament) -> None:
+        self._tournament = tournament
+        # Infinite scores sort after the finite ones, and NaN last.
+        self._sorted = np.sort(tournament.scores[tournament.field], axis=0)
+        self._medians: dict[int | None, Floats] = {}
+
+    def for_pair(self, pair: Pair) -> Floats:
+        """For its shared targets. If only one of the two is in the field, that one is left out as well."""
+        members = [model for model in pair.models if self._tournament.field[model]]
+        left_out = members[0] if len(members) == 1 else None
+        if left_out not in self._medians:
+            self._medians[left_out] = self._without(left_out)
+        return self._medians[left_out].take(pair.shared)
+
+    def _without(self, model: int | None) -> Floats:
+        scores = self._sorted
+        if model is not None:
+            # From the model's own place on, each score gives way to the next.
+            later = np.vstack([scores[1:], np.full(scores.shape[1], np.nan)])
+            scores = np.where(scores >= self._tournament.scores[model], later, scores)
+        counts, targets = np.isfinite(scores).sum(axis=0), np.arange(scores.shape[1])
+        return np.where(counts > 0, (scores[(counts - 1) // 2, targets] + scores[counts // 2, targets]) / 2, np.nan)
