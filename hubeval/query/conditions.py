@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.errors import UsageError, suggest
+from hubeval.errors import UsageError, some, suggest
 from hubeval.notices import warn
 from hubeval.options.where import Condition
 
@@ -42,6 +42,23 @@ def condition_expr(condition: Condition, dtype: pl.DataType, real: Callable[[], 
     wanted = pl.Series(values, dtype=pl.Float64 if dtype.is_numeric() else dtype)
     among = column.is_in(wanted.implode()).fill_null(missing)
     return among if condition.operator == "=" else ~among
+
+
+def inferred_expr(condition: Condition, column: pl.Expr, real: Sequence[str]) -> pl.Expr:
+    """For a column with few values. Seasons sort in the order of time, so they take `<`, `>` and `last:N` too."""
+    ordered = condition.column == "season"
+    if ordered and (last := _LAST.fullmatch(condition.text)) and condition.operator not in _ORDERINGS:
+        values = list(real[-int(last[1]) :])
+    elif condition.operator not in _ORDERINGS:
+        values = _texts(condition, real)
+    elif not ordered:
+        raise UsageError(f"--where {condition}: {condition.column} has no order. Use = or !=.")
+    elif condition.text not in real:
+        raise UsageError(f"--where {condition}: {condition.operator} takes one season. Choose from: {some(real, 20)}.")
+    else:
+        values = [each for each in real if _ORDERINGS[condition.operator](each, condition.text)]
+    among = column.is_in(values).fill_null(False)
+    return ~among if condition.operator == "!=" else among
 
 
 def _texts(condition: Condition, real: Sequence[str]) -> list[str]:

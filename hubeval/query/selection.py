@@ -1,7 +1,7 @@
 """The forecasts that `--where`, `--set` and the anomaly options choose."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -12,7 +12,8 @@ from hubeval.notices import note
 from hubeval.options.shared import SelectOptions
 from hubeval.options.where import Condition, parse_condition
 from hubeval.query.anomalies import anomalous_targets
-from hubeval.query.conditions import condition_expr
+from hubeval.query.conditions import condition_expr, inferred_expr
+from hubeval.query.inferred import INFERRED, Inferred
 from hubeval.query.observations import mismatch
 from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS, OUTPUT_TYPES, coverage_percent
 from hubeval.schema.frames import FORECAST_TYPES
@@ -37,6 +38,8 @@ class Selection:
     parts: list[Part]
     filters: Sequence[pl.Expr] = ()
     members: pl.DataFrame | None = None
+    # The inferred columns that have been worked out so far.
+    _inferred: dict[str, Inferred] = field(default_factory=dict)
 
     @classmethod
     def of(cls, store: Store, options: SelectOptions, by: Sequence[str], derived: bool) -> "Selection":
@@ -46,9 +49,11 @@ class Selection:
         whole.require_columns((each.column for each in whole.conditions), "--where")
         filters = _usual_scenario(store, options, by)
         for each in whole.conditions:
-            dtype = FORECAST_TYPES.get(each.column, pl.String())
-            filters.append(condition_expr(each, dtype, partial(whole._values, each.column)))
+            filters.append(whole._filter(each))
             parts = [part for part in parts if _may_match(part, each, filters[-1])]
+        for name in dict.fromkeys([*(each.column for each in whole.conditions), *by]):
+            if whole.infers(name):
+                note(whole.inferred(name).remark)
         return replace(whole, parts=parts, filters=filters)
 
     @property
@@ -74,14 +79,27 @@ class Selection:
         """Further conditions, as a filter for chosen forecasts or scores that have their models and unit columns."""
         conditions = [parse_condition(text) for text in where]
         self.require_columns((each.column for each in conditions), "--where")
-        types = (FORECAST_TYPES.get(each.column, pl.String()) for each in conditions)
-        values = (partial(self._values, each.column) for each in conditions)
-        return pl.all_horizontal(True, *map(condition_expr, conditions, types, values))
+        return pl.all_horizontal(True, *map(self._filter, conditions))
+
+    def infers(self, name: str) -> bool:
+        """Whether the column is an inferred one. A real column of the same name wins."""
+        return name in INFERRED and name not in self.columns
+
+    def inferred(self, name: str) -> Inferred:
+        if name not in self._inferred:
+            self._inferred[name] = INFERRED[name](self.store)
+        return self._inferred[name]
+
+    def _filter(self, condition: Condition) -> pl.Expr:
+        name = condition.column
+        if self.infers(name):
+            return inferred_expr(condition, self.inferred(name).expr, self.inferred(name).values)
+        return condition_expr(condition, FORECAST_TYPES.get(name, pl.String()), partial(self._values, name))
 
     def require_columns(self, names: Iterable[str], flag: str, also: Sequence[str] = ()) -> None:
         for name in names:
-            if name not in self.columns and name not in also:
-                raise UsageError(f"{flag} {name}: there is no such column. {suggest(name, [*self.columns, *also])}")
+            if name not in (known := [*self.columns, *INFERRED, *also]):
+                raise UsageError(f"{flag} {name}: there is no such column. {suggest(name, known)}")
 
     def parts_of(self, output_types: Sequence[str]) -> list[Part]:
         return [part for part in self.parts if part.output_type in output_types]
@@ -116,7 +134,7 @@ class Selection:
         rows = self._matching(rows)
         if self.options.excludes:
             rows = rows.join(self._anomalous.lazy(), on=self.unit, how="anti", nulls_equal=True, maintain_order="left")
-        return rows
+        return rows.with_columns(**{name: self.inferred(name).expr for name in self.by if self.infers(name)})
 
     @cached_property
     def _anomalous(self) -> pl.DataFrame:

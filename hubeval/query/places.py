@@ -1,0 +1,151 @@
+"""Which locations are a total of others, judged from observations, populations, codes and names."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import polars as pl
+
+from hubeval.query.observations import observations
+from hubeval.schema.arrays import Floats, Mask
+from hubeval.schema.columns import TRUTH
+from hubeval.schema.targets import words_of
+from hubeval.schema.us_states import is_state
+from hubeval.store.store import Store
+from hubeval.store.tables import scan_forecasts, source_table
+
+# A total, and the locations that are part of it.
+Totals = dict[str, set[str]]
+
+# How far a total may be from the sum of all other locations, and from the sum of some, which chance meets more easily.
+NEAR, EXACT = 0.03, 0.005
+# Sums of some locations are looked for only among so many, and on so many dates.
+MOST_PARTS, MOST_DATES = 150, 400
+_WHOLE = {"total", "all", "overall", "national", "nat", "nation", "nationwide", "countrywide", "statewide", "citywide"}
+_WHOLE |= {"all regions", "all locations", "all areas", "whole country", "us national", "world", "global"}
+_US = {"us", "usa", "united states", "united states of america"}
+_UK = {"uk", "gb", "gbr", "united kingdom", "great britain"}
+_UK_NATIONS = {"england", "scotland", "wales", "northern ireland"}
+# A code that extends another: DE-BY or DE1 of DE, and the county 06001 of the state 06.
+_SUBDIVISION = re.compile(r"([A-Z]{2,3})(?:[-_.]\w+|\d+)|(\d\d)\d{3}")
+
+
+def total_locations(store: Store) -> list[str]:
+    """A location that is forecast is no total if none of its parts is forecast beside it."""
+    if "location" not in store.unit and store.parts:
+        return []
+    observed, places = observations(store), known_locations(store)
+    forecast = set(places.filter("forecast")["location"])
+    names = dict.fromkeys(observed["location"].drop_nulls().unique()) | dict(places["location", "location_name"].rows())
+    people = dict(places.filter("forecast")["location", "population"].drop_nulls().rows())
+    found = [*map(by_sums, _series(observed)), by_population(people), by_codes(sorted(forecast)), by_names(names)]
+    return sorted(
+        {
+            total
+            for totals in found
+            for total, parts in totals.items()
+            if parts & forecast or total not in forecast or len(forecast) == 1
+        }
+    )
+
+
+def known_locations(store: Store) -> pl.DataFrame:
+    """One row a location, with its name and population if they are known, and whether it is `forecast`."""
+    columns = ["location", "location_name", "population"]
+    parts = [part for source in store.ingested for part in source.parts]
+    frames = [scan_forecasts(store, parts).select(columns).unique().collect().with_columns(forecast=True)]
+    if (listed := source_table(store, "locations")) is not None:
+        frames.append(listed.select(*columns, forecast=False))
+    places = pl.concat(frames).drop_nulls("location").group_by("location").agg(pl.all().max())
+    return places.sort("location")
+
+
+def _series(observed: pl.DataFrame) -> Iterator[dict[str, Floats]]:
+    """For each target, each location's observations on the same dates. NaN where it has none."""
+    keys = [name for name in observed.columns if name not in ("location", *TRUTH)]
+    for own in observed.drop_nulls(["location", "observed"]).partition_by("target_type"):
+        names = own["location"].unique().sort()
+        row, column = own.select(pl.struct(keys).rank("dense") - 1, _at=pl.col("location").rank("dense") - 1)
+        values = np.full((len(names), row.n_unique()), np.nan)
+        values[column.to_numpy(), row.to_numpy()] = own["observed"].to_numpy()
+        yield dict(zip(names, values, strict=True))
+
+
+def by_sums(series: Mapping[str, Floats]) -> Totals:
+    """From the smallest location up, so that a total of totals is found as the sum of their parts."""
+    size = {name: np.nanmean(values) for name, values in series.items() if np.nansum(values) > 0}
+    names = np.array(sorted(size, key=lambda name: (size[name], name)))
+    values = np.nan_to_num([series[name] for name in names])
+    plain, totals = np.ones(len(names), bool), {}
+    for at in range(2 if len(names) <= MOST_PARTS else len(names) - 1, len(names)):
+        dates = np.flatnonzero(values[at] > 0)
+        dates = dates[:: len(dates) // MOST_DATES + 1]
+        smaller = np.flatnonzero(plain[:at] & values[:at, dates].any(axis=1))
+        total, parts = values[at, dates], values[np.ix_(smaller, dates)].T
+        if at < len(names) - 1 or not _adds_up(total, parts, NEAR):
+            smaller = smaller[_exact_parts(total, parts)]
+        if len(smaller):
+            plain[at], totals[str(names[at])] = False, set(names[smaller].tolist())
+    return totals
+
+
+def _exact_parts(total: Floats, parts: Floats) -> Mask:
+    """Those whose weight in a regression is about 1, if they add up and no other weights would fit as well."""
+    n = parts.shape[1]
+    if not 2 <= n <= min(MOST_PARTS, len(total) - 5):
+        return np.zeros(n, bool)
+    weighted = parts.T / total
+    products = weighted @ parts
+    weights = np.linalg.solve(products + 1e-10 * np.diag(products.diagonal()), weighted @ total)
+    chosen = np.abs(weights - 1) < 0.5
+    return chosen & (_adds_up(total, parts[:, chosen], EXACT) and np.linalg.matrix_rank(parts) > n / 2)
+
+
+def _adds_up(total: Floats, parts: Floats, tolerance: float) -> bool:
+    """On three dates in four, of those with any part. A location that only repeats one other is no total."""
+    some = parts.any(axis=1)
+    total, parts = total[some], parts[some]
+    if parts.shape[1] < 2 or len(total) < (1 if parts.shape[1] >= 10 else 3):
+        return False
+    sums = np.abs(parts.sum(axis=1) - total) <= tolerance * total
+    return bool(sums.mean() >= 0.75 and (parts.max(axis=1) < total)[sums].mean() >= 0.5)
+
+
+def by_population(people: Mapping[str, float]) -> Totals:
+    """One number can agree by chance, so this needs five other locations."""
+    largest = max(people, key=lambda name: people[name], default="")
+    others = set(people) - {largest}
+    if len(others) >= 5 and abs(sum(people[name] for name in others) - people[largest]) < people[largest] * NEAR / 2:
+        return {largest: others}
+    return {}
+
+
+def by_codes(codes: Sequence[str]) -> Totals:
+    """A code that others extend, or the one country code among numbered regions."""
+    totals: Totals = {}
+    for code in codes:
+        if (match := _SUBDIVISION.fullmatch(code)) and (whole := match[1] or match[2]) in codes:
+            totals.setdefault(whole, set()).add(code)
+    lettered = [code for code in codes if not code.isdigit()]
+    if len(lettered) == 1 and len(codes) > 2 and re.fullmatch("[A-Z]{2}", lettered[0]) and not is_state(lettered[0]):
+        totals[lettered[0]] = set(codes) - set(lettered)
+    return totals
+
+
+def by_names(names: Mapping[str, str | None]) -> Totals:
+    """Words such as `national`, and a country beside its own states or nations. Beside other countries it is none."""
+    words = {code: {" ".join(words_of(text)) for text in (code, name) if text} for code, name in names.items()}
+    totals: Totals = {}
+    for code, own in words.items():
+        if not own & (_WHOLE | _US | _UK):
+            continue
+        others = set(names) - {code}
+        if own & _US and not own & _WHOLE:
+            states = {each for each in others if is_state(each) or re.match(r"(?i)(hhs|region)[\W_]*\w", each)}
+            # DE is Delaware or Germany, and Georgia is either: these count only where nearly all could be states.
+            others = states if len(states) >= 0.9 * len(others) else set(filter(str.isdigit, states))
+        elif own & _UK:
+            others = {each for each in others if words[each] & _UK_NATIONS}
+        if others:
+            totals[code] = others
+    return totals

@@ -1,0 +1,168 @@
+"""The season of each round, judged from when the hub's models submit."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+from statistics import median
+
+import polars as pl
+
+from hubeval.compare.timeline import date_column
+from hubeval.query.observations import observations
+from hubeval.store.store import Store
+from hubeval.store.tables import scan_forecasts
+
+YEAR = timedelta(365)
+# A longer gap between rounds is an off-season. So is a gap above the shorter limit, if it comes again in another year.
+LONG_GAP, SHORT_GAP = timedelta(weeks=12), timedelta(weeks=8)
+# An off-season is also this many times the usual time between rounds.
+FEWEST_SPACINGS = 3.5
+# Fewer rounds than this in a row are a sample, and no season.
+FEWEST_ROUNDS = 5
+
+# The month and the day on which a year of seasons starts.
+Start = tuple[int, int]
+JANUARY, AUGUST = (1, 1), (8, 1)
+
+
+@dataclass(frozen=True)
+class Seasons:
+    # Each round's season, such as 2024/25 or 2024. The names sort in the order of time.
+    labels: dict[date, str]
+    # Whether the rounds come in runs, with off-seasons between them.
+    apart: bool
+
+
+def seasons(store: Store) -> Seasons:
+    """Only ingested models have a say. Forecasts with no forecast date are dated by their target."""
+    if not (dated := date_column(store.unit)):
+        return Seasons({}, apart=False)
+    own = [part for source in store.ingested for part in source.parts] or store.parts
+    week = pl.col(dated).dt.truncate("1w")
+    sent = scan_forecasts(store, own).select(dated, "model").drop_nulls().unique()
+    models = dict(sent.select(dated, pl.col("model").n_unique().over(week)).unique().collect().iter_rows())
+    derived = scan_forecasts(store, [part for part in store.parts if part not in own])
+    others = derived.select(pl.col(dated).unique().drop_nulls()).collect().to_series().to_list()
+    return seasons_of(models, others, lambda: AUGUST if not _peaks_in_midyear(observations(store)) else JANUARY)
+
+
+def seasons_of(
+    models: Mapping[date, int], others: Sequence[date] = (), usual_start: Callable[[], Start] = lambda: AUGUST
+) -> Seasons:
+    """From the number of models in each round. `others` are further dates to label."""
+    if not models:
+        return Seasons({}, apart=False)
+    runs = _runs(_busy_rounds(models))
+    apart = _are_seasons(runs)
+    if apart:
+        named = _name_runs(runs)
+    elif len(runs) == 1 and _is_short(runs[0]):
+        most = max(models.values())
+        named = dict.fromkeys(runs[0], _name_alone([day for day in runs[0] if 3 * models[day] > most]))
+    else:
+        start = usual_start()
+        return Seasons({day: _name(_year(day, start), start != JANUARY) for day in sorted({*models, *others})}, False)
+    busy, labels = sorted(named), {}
+    for day in sorted({*models, *others}):
+        at = bisect_left(busy, day)
+        nearest = min(busy[max(at - 1, 0) : at + 1], key=lambda each: abs(each - day))
+        # A backtest can reach years beyond the hub's rounds. Those years are other seasons.
+        years = 0 if day in models or busy[0] <= day <= busy[-1] else _years_beyond(day, named, named[nearest])
+        labels[day] = _name(int(named[nearest][:4]) + years, "/" in named[nearest])
+    return Seasons(labels, apart)
+
+
+def _busy_rounds(models: Mapping[date, int]) -> list[date]:
+    """Without the rounds that one model, or a few, sent between two times of many more."""
+    days = sorted(models)
+    counts, busy = [models[day] for day in days], []
+    for at, day in enumerate(days):
+        before, after = counts[bisect_left(days, day - YEAR) : at + 1], counts[at : bisect_right(days, day + YEAR)]
+        if counts[at] > max(1, (around := min(max(before), max(after))) / 3) or around == 1:
+            busy.append(day)
+    return busy
+
+
+def _runs(days: Sequence[date]) -> list[list[date]]:
+    """The rounds, split at each off-season."""
+    steps = list(pairwise(days))
+    least = max(SHORT_GAP, timedelta(FEWEST_SPACINGS * median([(b - a).days for a, b in steps] or [0])))
+    gaps = [(a, b) for a, b in steps if b - a > least]
+
+    def recurs(a: date, b: date) -> bool:
+        return any(c + years < b and a < d + years for c, d in gaps for years in (YEAR, -YEAR))
+
+    firsts = {days[0], *(b for a, b in gaps if b - a > LONG_GAP or recurs(a, b))}
+    runs: list[list[date]] = []
+    for day in days:
+        runs += [[]] * (day in firsts)
+        runs[-1].append(day)
+    return runs
+
+
+def _is_short(run: Sequence[date]) -> bool:
+    return run[-1] - run[0] < YEAR
+
+
+def _are_seasons(runs: Sequence[Sequence[date]]) -> bool:
+    """Most runs last less than a year, and most rounds are in a run that is more than a sample."""
+    weeks = [len({day.isocalendar()[:2] for day in run}) for run in runs]
+    in_full_runs = sum(n for n in weeks if n >= FEWEST_ROUNDS)
+    return len(runs) > 1 and 2 * sum(map(_is_short, runs)) > len(runs) and 2 * in_full_runs > sum(weeks)
+
+
+def _name_runs(runs: Sequence[Sequence[date]]) -> dict[date, str]:
+    """A year has one season. Runs in the same year are joined, and only a run of more than a year is cut."""
+    start = _quietest_day(runs)
+    years: dict[int, list[date]] = {}
+    for run in runs:
+        for day in run:
+            years.setdefault(_year(_middle(run) if _is_short(run) else day, start), []).append(day)
+    calendar = {year: _middle(days).year for year, days in years.items()}
+    within = start[0] in (12, 1, 2) or all(days[0].year == days[-1].year for days in years.values())
+    plain = within and len(set(calendar.values())) == len(years)
+    return {day: _name(calendar[year] if plain else year, not plain) for year, days in years.items() for day in days}
+
+
+def _quietest_day(runs: Sequence[Sequence[date]]) -> Start:
+    """The day of the year that the fewest runs cover, and of those the farthest from any run's first or last round."""
+    spans = [(run[0].timetuple().tm_yday, (run[-1] - run[0]).days) for run in runs]
+    ends = [end for first, length in spans for end in (first, first + length)]
+
+    def activity(day: int) -> tuple[int, int]:
+        distance = min(min((day - end) % 365, (end - day) % 365) for end in ends)
+        return sum((day - first) % 365 <= length for first, length in spans), -distance
+
+    quietest = date(2001, 1, 1) + timedelta(min(range(1, 366), key=activity) - 1)
+    return quietest.month, quietest.day
+
+
+def _name_alone(run: Sequence[date]) -> str:
+    """A run that starts in September or later is named for the winter, so that its name stays when the year ends."""
+    return _name(run[0].year, run[0].year != run[-1].year or run[0].month >= 9)
+
+
+def _years_beyond(day: date, named: Mapping[date, str], season: str) -> int:
+    return round((day - _middle([each for each, name in named.items() if name == season])) / YEAR)
+
+
+def _middle(days: Sequence[date]) -> date:
+    return days[0] + (days[-1] - days[0]) / 2
+
+
+def _year(day: date, start: Start) -> int:
+    return day.year - ((day.month, day.day) < start)
+
+
+def _name(year: int, two_years: bool) -> str:
+    return f"{year}/{(year + 1) % 100:02}" if two_years else str(year)
+
+
+def _peaks_in_midyear(observed: pl.DataFrame) -> bool:
+    """Whether most series are twice as high in July and August as in December and January, as in a southern winter."""
+    month, value = pl.col("target_end_date").dt.month(), pl.col("observed")
+    middle, turn = (value.filter(month.is_in(months)).median() for months in ([7, 8], [12, 1]))
+    higher = observed.group_by("target_type", "location").agg(higher=middle > 2 * turn)["higher"].drop_nulls()
+    return 2 * higher.sum() > len(higher)
