@@ -1,4 +1,4 @@
-"""Writing results: atomically, at full precision, and safe to open in a spreadsheet."""
+"""Writing results: atomically, in the format that a file's name asks for, and safe to open in a spreadsheet."""
 
 import filecmp
 import json
@@ -13,6 +13,8 @@ from typing import BinaryIO
 import polars as pl
 
 from hubeval.notices import count, note
+from hubeval.output.printed import latex_text, markdown_text
+from hubeval.output.workbook import workbook_bytes
 from hubeval.schema.spreadsheet import protect
 
 
@@ -60,6 +62,14 @@ def write_table(table: pl.DataFrame, path: Path) -> None:
                 table.rechunk().write_parquet(file)
             case ".json":
                 file.write(json_text(table).encode())
+            case ".md":
+                file.write(markdown_text(table).encode())
+            case ".tex":
+                file.write(latex_text(table).encode())
+            case ".xlsx":
+                file.write(workbook_bytes(table, path))
+            case ".tsv":
+                protect(table).write_csv(file, separator="\t")
             case _:
                 protect(table).write_csv(file)
     note(f"Wrote {count(table.height, 'row')} to {path}.")

@@ -1,0 +1,96 @@
+"""Tables for a document, in Markdown or LaTeX: numbers are rounded for reading, and text is never markup."""
+
+import math
+import re
+from collections.abc import Callable
+
+import polars as pl
+
+from hubeval.notices import printable
+
+DIGITS = 3
+# These numbers name a row, so they are not rounded.
+_LABELS = ("quantile_level", "interval_range", "output_type_id")
+
+# An underscore within a word is plain text. A dot within a word could make it a web address.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>&|~^${}#@:]|(?<![^\W_])_|_(?![^\W_])|\.(?=[^\W\d_])")
+# GitHub finds addresses even after escapes are undone. An invisible word joiner stops that.
+_ADDRESS = re.compile(r"(?=\\@)|(?=\\://)|(?<=www)(?=\\?\.)", re.IGNORECASE)
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    # At the start of a row, these would be read as a part of the \\ before them.
+    | {character: f"{{{character}}}" for character in "[]*"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": r"\textasciigrave{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\texttt{\char34}"}
+)
+_LIGATURE = re.compile(r"([-',])(?=\1)")
+
+
+def markdown_text(table: pl.DataFrame) -> str:
+    """A pipe table, as GitHub, Quarto and pandoc read it."""
+    heading, *rows = _aligned(table, _markdown, str)
+    rule = [
+        "-" * (len(cell) - 1) + (":" if column.dtype.is_numeric() else "-")
+        for cell, column in zip(heading, table, strict=True)
+    ]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (heading, rule, *rows))
+
+
+def latex_text(table: pl.DataFrame) -> str:
+    r"""A `tabular` to `\input`. It needs no package."""
+    heading, *rows = (" & ".join(row) + r" \\" for row in _aligned(table, _latex, _latex_number))
+    sides = "".join("r" if column.dtype.is_numeric() else "l" for column in table)
+    lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", heading, r"\hline", *rows, r"\hline", r"\end{tabular}"]
+    return "\n".join(lines) + "\n"
+
+
+def rounded(value: float) -> str:
+    """To three significant digits, but with all the digits before the point. Only 0 is written as 0."""
+    if not math.isfinite(value):
+        return "NaN" if math.isnan(value) else str(value)
+    if value == 0:
+        return "0"
+    scientific = f"{value:.{DIGITS - 1}e}"
+    exponent = int(scientific.partition("e")[2])
+    return f"{value:.{max(0, DIGITS - 1 - exponent)}f}" if -4 <= exponent < 12 else scientific
+
+
+def _aligned(table: pl.DataFrame, text: Callable[[str], str], number: Callable[[str], str]) -> list[tuple[str, ...]]:
+    """The heading and the rows, each column padded to one width."""
+    columns = []
+    for column in table:
+        spell, pad = (number, str.rjust) if column.dtype.is_numeric() else (text, str.ljust)
+        cells = [text(column.name), *("" if cell is None else spell(cell) for cell in _cells(column))]
+        width = max(3, *map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
+    return list(zip(*columns, strict=True))
+
+
+def _cells(column: pl.Series) -> list[str | None]:
+    if not column.dtype.is_float():
+        return column.cast(pl.String).to_list()
+    finite = column.filter(column.is_finite())
+    if column.name in _LABELS or ((finite == finite.floor()) & (finite.abs() < 1e12)).all():
+        return column.cast(pl.String).str.strip_suffix(".0").replace("-0", "0").to_list()
+    return [None if value is None else rounded(value) for value in column]
+
+
+def _one_line(text: str) -> str:
+    return printable(" ".join(text.split()))
+
+
+def _markdown(text: str) -> str:
+    return _ADDRESS.sub("&#8288;", _MARKDOWN.sub(r"\\\g<0>", _one_line(text)))
+
+
+def _latex(text: str) -> str:
+    return _LIGATURE.sub(r"\1{}", _one_line(text).translate(_LATEX))
+
+
+def _latex_number(text: str) -> str:
+    if text == "NaN":
+        return text
+    digits, _, exponent = text.replace("inf", r"\infty").partition("e")
+    if exponent:
+        return rf"${digits} \times 10^{{{int(exponent)}}}$"
+    return digits if digits[0].isdigit() else f"${digits}$"
