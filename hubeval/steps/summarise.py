@@ -6,12 +6,13 @@ import polars as pl
 
 from hubeval.compare.pairwise import skill_table
 from hubeval.compare.summary import correlation_table, summary_table, thinned
-from hubeval.errors import UsageError, suggest
+from hubeval.errors import UsageError, some, suggest
 from hubeval.notices import count, note, warn
 from hubeval.options.evaluate import SummariseOptions
 from hubeval.output.result import Display, Result
 from hubeval.query.level_scores import level_scores
 from hubeval.query.scores import Scored, select_scores
+from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.query.tournaments import model_groups, tabulate, warn_of_groups
 from hubeval.schema.columns import PARTS
@@ -22,6 +23,8 @@ GRAINS = {
     "quantile_level": ("pinball_loss", "quantile_score", "quantile_coverage", "interval_score", "interval_coverage"),
     "interval_range": ("interval_score", "interval_coverage", "pinball_loss", "quantile_score"),
 }
+# With bias and the coverage of each interval, these mean the same for every target, whatever its units and size.
+UNIT_FREE = ("ape", "brier_score", "interval_coverage", "quantile_coverage")
 
 
 def summarise(options: SummariseOptions) -> Result:
@@ -34,12 +37,31 @@ def summarise(options: SummariseOptions) -> Result:
         by = list(dict.fromkeys([*by, *scored.strata]))
         if options.correlations:
             return _correlations(scored, by, bool(options.by))
-        rows = scored.collect(by)
+        rows = scored.collect(_with_target(by, scored.selection))
         table = summary_table(rows, by, scored.metrics, options.stat)
+        _warn_of_mixed_targets(rows, by, scored.metrics)
         _mention_gaps(rows, by, scored.metrics)
         if options.baseline:
             table = _with_skill(table, scored, by, options.baseline)
     return Result(table, _leaderboard(table, by, scored.metrics))
+
+
+def _with_target(by: list[str], selection: Selection) -> list[str]:
+    """The columns needed to make the groups, and to see whether they mix targets."""
+    several = len({part.target_type for part in selection.parts}) > 1
+    return [*by, "target_type"] if several and "target_type" not in by else by
+
+
+def _warn_of_mixed_targets(rows: pl.DataFrame, by: list[str], metrics: list[str]) -> None:
+    sized = [name for name in metrics if name not in UNIT_FREE and best_value(name) in ("lower", "higher")]
+    if not sized or "target_type" in by or "target_type" not in rows.columns:
+        return
+    present = rows.lazy().filter(pl.any_horizontal(pl.col(sized).is_not_null())).select(*by, "target_type").unique()
+    if targets := sorted(set(present.filter(pl.len().over(by) > 1).collect()["target_type"])):
+        warn(
+            f"these groups mix targets ({some(targets, 3)}), whose scores may differ in units and size, so one target "
+            f"can decide the {sized[0]}. Add target_type to --by, or choose one with --where target_type=NAME."
+        )
 
 
 def _mention_gaps(rows: pl.DataFrame, by: list[str], metrics: list[str]) -> None:
@@ -60,7 +82,8 @@ def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], given: str) 
 
 def _correlations(scored: Scored, by: list[str], grouped: bool) -> Result:
     """Over single forecasts, or with `--by` over the groups' means."""
-    rows = scored.collect(by)
+    rows = scored.collect(_with_target(by, scored.selection))
+    _warn_of_mixed_targets(rows, by, scored.metrics)
     values = summary_table(rows, by, scored.metrics, ["mean"]) if grouped else rows.sort(scored.metrics)
     values = values.with_columns(pl.col(scored.metrics).cast(pl.Float64))
     tables = []
@@ -82,7 +105,7 @@ def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
             raise UsageError(f"--metric {name} is not a score for a single {grain}. {suggest(name, GRAINS[grain])}")
     selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale", *GRAINS])
-    scales, frames = level_scores(selection, options, [name for name in by if name not in GRAINS])
+    scales, frames = level_scores(selection, options, _with_target([n for n in by if n not in GRAINS], selection))
     by = list(dict.fromkeys([*by, *(["scale"] if len(scales) > 1 else [])]))
     if grain == "interval_range":
         # One row an interval, not one a bound. Its pinball loss is the mean of its two bounds'.
@@ -90,9 +113,11 @@ def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
         lower = pl.col("quantile_level") <= 0.5, half.is_not_null()
         frames = (f.filter(*lower).with_columns(pinball_loss=half, quantile_score=2 * half) for f in frames)
     names = pl.selectors.string()
-    rows = pl.concat(frame.select(*by, *metrics).with_columns(names.cast(pl.Categorical)) for frame in frames)
+    columns = [*_with_target(by, selection), *metrics]
+    rows = pl.concat(frame.select(columns).with_columns(names.cast(pl.Categorical)) for frame in frames)
     table = summary_table(rows, by, metrics, options.stat)
     table = table.with_columns(pl.selectors.categorical().cast(pl.String)).sort(by, nulls_last=True)
+    _warn_of_mixed_targets(rows, by, metrics)
     _mention_gaps(rows, by, metrics)
     return Result(table, replace(_leaderboard(table, by, metrics), order=[n for n in by if n != "target_type"]))
 
