@@ -2,9 +2,14 @@
 
 import html
 import json
+import pickle
 import re
+import resource
+import subprocess
+import sys
 from typing import Any
 
+from hubeval.errors import DataError
 from hubeval.plots.charts.figure import Figure
 
 # A picture is drawn at twice its size, unless that makes more pixels than this.
@@ -31,6 +36,18 @@ vegaEmbed("#chart", JSON.parse(document.getElementById("spec").textContent), {{ 
 </body>
 </html>
 """
+_MEMORY_LIMITS = {"-v": resource.RLIMIT_AS, "-d": resource.RLIMIT_DATA}
+_CONVERT_APART = """
+import pickle, resource, sys
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+import vl_convert
+name, arguments, options = pickle.load(sys.stdin.buffer)
+try:
+    made = getattr(vl_convert, name)(*arguments, **options)
+except ValueError as error:
+    made = error
+pickle.dump(made, sys.stdout.buffer)
+"""
 
 
 def render(figure: Figure, suffix: str) -> bytes:
@@ -38,18 +55,41 @@ def render(figure: Figure, suffix: str) -> bytes:
     spec = json.dumps(_printable(figure.spec()), allow_nan=False, separators=(",", ":"))
     if suffix == ".json":
         return f"{spec}\n".encode()
-    import vl_convert
-
     if suffix == ".html":
-        bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+        bundle = _convert("javascript_bundle")
         return _PAGE.format(title=html.escape(figure.title), spec=spec.replace("<", "\\u003c"), vega=bundle).encode()
-    drawing = _renumbered(vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
+    drawing = _renumbered(_convert("vegalite_to_svg", spec, allowed_base_urls=[]))
     if suffix == ".svg":
         return drawing.encode()
     if suffix == ".pdf":
-        return vl_convert.svg_to_pdf(drawing)
+        return _convert("svg_to_pdf", drawing)
     width, height = map(float, re.findall(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', drawing)[0])
-    return vl_convert.svg_to_png(drawing, scale=min(2, (_MOST_PIXELS / (width * height)) ** 0.5))
+    return _convert("svg_to_png", drawing, scale=min(2, (_MOST_PIXELS / (width * height)) ** 0.5))
+
+
+def _convert(name: str, *arguments: Any, **options: Any) -> Any:
+    """Call a function of vl-convert.
+
+    Its JavaScript engine aborts the process if it cannot reserve memory. So under a limit it gets a process of its own.
+    """
+    limits = {flag: resource.getrlimit(kind)[0] for flag, kind in _MEMORY_LIMITS.items()}
+    limits = {flag: size for flag, size in limits.items() if size != resource.RLIM_INFINITY}
+    if not limits:
+        import vl_convert
+
+        return getattr(vl_convert, name)(*arguments, **options)
+    call = pickle.dumps((name, arguments, options))
+    done = subprocess.run([sys.executable, "-P", "-c", _CONVERT_APART], input=call, capture_output=True, check=False)
+    if done.returncode:
+        said = " and ".join(f"`ulimit {flag} {size // 1024}`" for flag, size in limits.items())
+        raise DataError(
+            f"the plot cannot be drawn under {said}: the renderer reserves about 65 GiB of address space and 1 GiB of "
+            "data, though it uses little. Lift the limit, or write the chart with -o FILE.json, or use "
+            "`hubeval report`; those two need no renderer."
+        )
+    if isinstance(made := pickle.loads(done.stdout), ValueError):
+        raise made
+    return made
 
 
 def _renumbered(drawing: str) -> str:
