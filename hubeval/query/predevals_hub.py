@@ -1,0 +1,75 @@
+"""From the names that a dashboard's config uses, which are those of the hub's `tasks.json`, to the store's."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from hubeval.errors import DataError, suggest
+from hubeval.files.configs import read_json
+from hubeval.files.inputs import Confined
+from hubeval.query.predevals_entries import ConfigEntry
+from hubeval.schema.columns import column_name
+from hubeval.sources.columns import KEY_ALIASES
+from hubeval.sources.layouts.hubverse.config import HubverseConfig
+from hubeval.sources.layouts.hubverse.layout import TASKS, HubverseLayout
+from hubeval.store.store import Store
+
+
+@dataclass(frozen=True)
+class HubNames:
+    store: Store
+    # The hub's whole config, and the entry of its `rounds` that `rounds_idx` chooses. None without the hub's folder.
+    whole: HubverseConfig | None = None
+    chosen: HubverseConfig | None = None
+
+    @classmethod
+    def of(cls, store: Store, rounds_idx: ConfigEntry | None) -> "HubNames":
+        roots = (each.origin.root for each in store.ingested if each.kind == HubverseLayout.name and each.origin.root)
+        try:
+            content = next(filter(None, (read_json(Confined(Path(root)), TASKS) for root in roots)), None)
+            if not content:
+                return cls(store)
+            whole = HubverseConfig.parse(content, {})
+        except (DataError, OSError):
+            return cls(store)
+        index, rounds = rounds_idx.whole_number(0) if rounds_idx else 0, content["rounds"]
+        if rounds_idx and index >= len(rounds):
+            raise rounds_idx.wrong(f"rounds_idx is {index}, but the last in {TASKS} is {len(rounds) - 1}. Lower it.")
+        return cls(store, whole, HubverseConfig.parse(content | {"rounds": rounds[index : index + 1]}, {}))
+
+    @cached_property
+    def _columns(self) -> dict[str, str]:
+        aliases = {old: new for new, olds in KEY_ALIASES.items() for old in olds if new in self.store.unit}
+        own = {old: new for each in reversed(self.store.ingested) for old, new in each.about.task_names.items()}
+        return (own or aliases) | {name: name for name in self.store.unit if name not in own}
+
+    def column(self, name: str, entry: ConfigEntry) -> str:
+        """What the store calls a task column, which the config names in this entry."""
+        if column_name(name) not in self._columns:
+            raise entry.wrong(f"the hub has no task column {name!r}. {suggest(name, self._columns)}")
+        return self._columns[column_name(name)]
+
+    def spellings(self, column: str) -> list[tuple[str, str]]:
+        """The hub's values that the store writes otherwise, each with what it writes."""
+        if column == "target_type":
+            return [(each.keys["target"], each.name) for each in self.store.about.targets if "target" in each.keys]
+        return list((self.whole.horizons or {}).items()) if self.whole and column == "horizon" else []
+
+    def target_type(self, target_id: str) -> str:
+        for config in filter(None, (self.chosen, self.whole)):
+            for task, targets in zip(config.tasks, config.declared, strict=True):
+                for entry, target in zip(task.metadata, targets, strict=True):
+                    if entry.get("target_id") == target_id:
+                        return target.name
+        return target_id
+
+    def output_types(self, target_id: str) -> list[str]:
+        """Those that the hub asks for, if that is known."""
+        tasks = self.whole.tasks if self.whole else []
+        own = [task for task in tasks if any(entry.get("target_id") == target_id for entry in task.metadata)]
+        return list(dict.fromkeys(kind for task in own for kind in task.outputs))
+
+    @property
+    def round_column(self) -> str:
+        declared = next((task.round_column for task in self.chosen.tasks), None) if self.chosen else None
+        return self._columns.get(declared or "", "forecast_date")
