@@ -97,7 +97,10 @@ class ResamplingOptions(Options):
 class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions):
     """Compare every two models on the forecasts that both made, and rank them by relative skill."""
 
-    example = "hubeval pairwise --ranking --ci 0.9 --where target_type=Deaths"
+    example = (
+        "hubeval pairwise --ranking --ci 0.9 --where target_type=Deaths\n"
+        "hubeval pairwise --against baseline --test scaled-block"
+    )
 
     ranking: bool = option(False, help="Write one row per model, instead of one per pair.")
     ci: float | None = option(
@@ -107,7 +110,20 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
         "and mark the models that may be the best.",
     )
     test: TestName = option(
-        "wilcoxon", help="The test behind the p-values. Only block allows for errors that are correlated over time."
+        "wilcoxon",
+        help="The test behind the p-values. Only block and scaled-block allow for errors that are correlated over "
+        "time. block asks which model is better in the mean. scaled-block asks which is better in a typical week, "
+        "relative to the size of that week's scores.",
+    )
+    against: str | None = option(
+        None,
+        metavar="MODEL",
+        help="Write and test only each model's pair with this one. Use baseline for the baseline.",
+    )
+    adjust: Adjustment = option(
+        "holm",
+        help="How adj_pval allows for the number of tests. holm limits the chance of any false difference. bh "
+        "(Benjamini-Hochberg) limits the share of false ones among those found.",
     )
     average_over: tuple[str, ...] = option(
         (), metavar="COLUMN", help="Average each pair's scores over these columns before testing: horizon,location."
@@ -127,6 +143,10 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
             raise UsageError("--ci gives intervals for the ranking. Add --ranking, or for pairs use --test block.")
         if self.average_over and (self.ranking or self.test == "none"):
             raise UsageError("--average-over changes only p-values, which --ranking and --test none leave out.")
+        if self.adjust != PairwiseOptions.adjust and (self.ranking or self.test == "none"):
+            raise UsageError("--adjust changes only p-values, which --ranking and --test none leave out.")
+        if self.against is not None and self.ranking:
+            raise UsageError("--against chooses pairs. Leave out --ranking, or scale the ranking with --baseline.")
         if shared := [name for name in self.average_over if name in (*self.by, self.compare)]:
             raise UsageError(f"--average-over {shared[0]}: it is also in --by or --compare. Leave out one of the two.")
         if self.missing == "baseline" and self.baseline == "none":

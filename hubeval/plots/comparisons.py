@@ -1,16 +1,17 @@
 """The tables of `pairwise` for one tournament, and what a reader must know about them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import polars as pl
 
 from hubeval.compare.bootstrap import intervals
 from hubeval.compare.pairs import pvalues
 from hubeval.compare.pairwise import pair_table, ranking_table, skill_names
+from hubeval.compare.scaled_block import contrary_caution
 from hubeval.compare.significance import significance_test
 from hubeval.compare.timeline import DATES_NEEDED
 from hubeval.compare.tournament import Tournament
-from hubeval.notices import count
+from hubeval.notices import count, warn
 from hubeval.options.drawing import DrawingOptions
 
 
@@ -21,10 +22,15 @@ def ranking(tournament: Tournament, metric: str, baseline: str | None, options: 
     return table.sort(skill_names(metric)[0], "model", nulls_last=True)
 
 
-def pairs(tournament: Tournament, metric: str, test: str, options: DrawingOptions) -> pl.DataFrame:
-    """The pairs that share a forecast."""
+def pairs(
+    tournament: Tournament, metric: str, test: str, options: DrawingOptions, say: Callable[[str], None] = warn
+) -> pl.DataFrame:
+    """The pairs that share a forecast. `say` is told of p-values that seem to support the wrong model."""
     chosen = significance_test(test, options.rounds, options.seed)
-    table = pair_table(tournament, metric, None, chosen and pvalues(tournament, chosen))
+    found = chosen and pvalues(tournament, chosen)
+    table = pair_table(tournament, metric, None, found)
+    if test == "scaled-block" and found and found.contrary().any():
+        say(contrary_caution(table.filter(found.contrary().ravel(), pl.col("model") < pl.col("compare_against"))))
     return table.drop(skill_names(metric)).filter(pl.col("n_overlap") > 0)
 
 

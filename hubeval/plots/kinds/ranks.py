@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.compare.pairwise import skill_names
+from hubeval.compare.significance import BLOCK_TESTS
 from hubeval.compare.timeline import DATES_NEEDED
 from hubeval.compare.tournament import Tournament
 from hubeval.errors import DataError
@@ -94,14 +95,18 @@ def plot_pairwise(plot: PlotData) -> Drawing:
         "Grey: no forecast in common"
         + (f", or no p-value. Test: {options.test}, with Holm's correction." if options.pvalues else ".")
     )
-    if options.pvalues and options.test != "block":
+    if options.pvalues and options.test not in BLOCK_TESTS:
         plot.say("These p-values assume independent forecasts, so they are too small. See --test block.")
+    if options.pvalues and options.test == "scaled-block":
+        plot.notes.append(
+            "The test asks which model is better in a typical week, relative to the size of that week's scores."
+        )
     charts, tables = [], []
     for panel, tournament, lost in _contests(plot, rows, metric):
         models, cut = plot.pick(
             by_skill(tournament), panel.rows.filter(pl.col("model").is_in(tournament.models)), MOST_PAIRED
         )
-        table = comparisons.pairs(tournament, metric, options.test if options.pvalues else "none", options)
+        table = comparisons.pairs(tournament, metric, options.test if options.pvalues else "none", options, plot.say)
         table = table.filter(pl.col("model").is_in(models), pl.col("compare_against").is_in(models))
         others = table.filter(pl.col("model") != pl.col("compare_against"))
         ratio, notes = others["mean_scores_ratio"], [cut, lost]
@@ -113,7 +118,7 @@ def plot_pairwise(plot: PlotData) -> Drawing:
             if untested := others["adj_pval"].null_count() // 2:
                 notes.append(
                     f"No p-value for {count(untested, 'pair')}: the test needs scores that differ"
-                    + (f", {DATES_NEEDED}." if options.test == "block" else ".")
+                    + (f", {DATES_NEEDED}." if options.test in BLOCK_TESTS else ".")
                 )
         else:
             value, text = ratio, texts(ratio, words.short_ratio)
