@@ -8,7 +8,7 @@ worse has errors and spread 1.2 times as large, which makes its expected WIS exa
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache, partial
 from statistics import NormalDist
@@ -21,6 +21,7 @@ from hubeval.compare.block_test import block_test
 from hubeval.compare.bootstrap import intervals
 from hubeval.compare.pairs import pvalues, wilcoxon_test
 from hubeval.compare.permutation import permutation_test
+from hubeval.compare.scaled_block import scaled_block_test
 from hubeval.compare.tournament import Tournament
 
 HORIZONS, LOCATIONS = 4, 10
@@ -31,10 +32,14 @@ EQUAL, ONE_WORSE = (1, 1), (1, 1.2)
 SPREAD_OUT = (1, 1.02, 1.04, 1.1, 1.2, 1.5)
 TESTS = {
     "block": (block_test, ()),
+    "scaled block": (scaled_block_test, ()),
     "Wilcoxon": (wilcoxon_test, ()),
     "Wilcoxon, averaged": (wilcoxon_test, ("horizon", "location")),
     "permutation": (partial(permutation_test, rounds=200, seed=0), ()),
 }
+BLOCK_TESTS = ("block", "scaled block")
+# With 10,000 hubs a rate of false alarms has a standard error of 0.3 points. With 1,000, 7% and 9% look alike.
+ALARM_HUBS, POWER_HUBS = 10_000, 2000
 
 
 @dataclass(frozen=True)
@@ -46,9 +51,14 @@ class World:
     wave: float = 1
     # The share of the dates that each model but the first skips, in one run.
     skipped: float = 0
+    # Further models, as good as the first. They move the field's medians.
+    bystanders: int = 0
+    # Whether the second model is outside the field, as a derived model is.
+    outsider: bool = False
 
     def hub(self, factors: Sequence[float], random: np.random.Generator) -> Tournament:
         """One model for each factor, whose expected score is in proportion to it."""
+        factors = [*factors, *[factors[0]] * self.bystanders]
         shocks = self._shocks(len(factors) + 1, random)
         weekly = (shocks[1:] + shocks[0]) / math.sqrt(2)
         errors = np.stack([weekly[:, h : h + self.dates] for h in range(HORIZONS)], axis=-1).cumsum(axis=-1)
@@ -63,7 +73,8 @@ class World:
             own[(random.integers(self.dates) + np.arange(gap)) % self.dates] = np.nan
         scores = scores.reshape(len(factors), -1)
         made, names = ~np.isnan(scores), [f"model-{i}" for i in range(len(factors))]
-        return Tournament(names, scores, np.ones(len(factors), bool), _targets(self.dates), made, made.any(axis=0))
+        field = (np.arange(len(factors)) != 1) | (not self.outsider)
+        return Tournament(names, scores, field, _targets(self.dates), made, made[field].any(axis=0))
 
     def _shocks(self, series: int, random: np.random.Generator) -> np.ndarray:
         fresh = random.standard_normal((series, self.dates + HORIZONS, LOCATIONS + 1))
@@ -91,7 +102,7 @@ def rejections(world: World, factors: Sequence[float], hubs: int, tests: Sequenc
     found = []
     for _ in range(hubs):
         hub = world.hub(factors, random)
-        found.append([pvalues(hub, *TESTS[name])[0][0, 1] < 0.05 for name in tests])
+        found.append([pvalues(hub, *TESTS[name], against="model-1").raw[0, 1] < 0.05 for name in tests])
     return dict(zip(tests, np.mean(found, axis=0), strict=True))
 
 
@@ -111,25 +122,49 @@ def coverage(world: World, factors: Sequence[float], hubs: int, rounds: int = 10
     return dict(zip(("skill", "scaled skill", "rank", "best", "worst"), np.mean(found, axis=0), strict=True))
 
 
+WORLDS = {
+    "30 dates": World(30),
+    "100 dates": World(100),
+    "10 dates": World(10),
+    "30 dates, memory 0.8": World(30, memory=0.8),
+    "30 dates, wave and gaps": World(30, wave=10, skipped=0.25),
+    "100 dates, memory 0.8": World(100, memory=0.8),
+    "100 dates, wave and gaps": World(100, wave=10, skipped=0.25),
+}
+# The scaled test depends on who is in the field.
+FIELDS = {
+    "30 dates, wave and gaps, seven models": replace(WORLDS["30 dates, wave and gaps"], bystanders=5),
+    "30 dates, wave and gaps, one of three outside the field": replace(
+        WORLDS["30 dates, wave and gaps"], bystanders=1, outsider=True
+    ),
+}
+# The least power of the scaled block test where there is a wave, in per cent, by the number of dates.
+WAVE_POWER = {30: 15, 100: 40}
+
+
 def measure(bench: Bench) -> Iterator[Figure]:
-    for dates in (30, 100):
-        yield from _figures(f"{dates} dates", World(dates), 2000, judged=True)
-    yield from _figures("10 dates", World(10), 1000)
-    for dates in (30, 100):
-        yield from _figures(f"{dates} dates, memory 0.8", World(dates, memory=0.8), 1000)
-        yield from _figures(f"{dates} dates, wave and gaps", World(dates, wave=10, skipped=0.25), 1000)
+    for name, world in (WORLDS | FIELDS).items():
+        yield from block_figures(name, world)
+    for name, world in WORLDS.items():
+        judged = world in (World(30), World(100))
+        yield from _other_figures(name, world, 2000 if judged else 1000, judged)
 
 
-def _figures(name: str, world: World, hubs: int, judged: bool = False) -> Iterator[Figure]:
-    def beside(shares: dict[str, float]) -> str:
-        return "; ".join(f"{test} {100 * share:.1f}" for test, share in shares.items())
+def block_figures(name: str, world: World) -> Iterator[Figure]:
+    alarms = rejections(world, EQUAL, ALARM_HUBS, BLOCK_TESTS)
+    power = rejections(world, ONE_WORSE, POWER_HUBS, BLOCK_TESTS)
+    for test in BLOCK_TESTS:
+        least = WAVE_POWER[world.dates] if test == "scaled block" and world.wave > 1 else None
+        yield Figure(f"{name}: {test} test's false alarms, %", 100 * alarms[test], 8)
+        yield Figure(f"{name}: {test} test's power, %", 100 * power[test], least, at_least=True)
 
-    alarms, power = rejections(world, EQUAL, hubs), rejections(world, ONE_WORSE, hubs)
+
+def _other_figures(name: str, world: World, hubs: int, judged: bool) -> Iterator[Figure]:
+    tests = [test for test in TESTS if test not in BLOCK_TESTS]
+    alarms, power = rejections(world, EQUAL, hubs, tests), rejections(world, ONE_WORSE, hubs, tests)
+    for test in tests:
+        yield Figure(f"{name}: {test}: false alarms, %", 100 * alarms[test], None, f"power {100 * power[test]:.1f}")
     least = 85 if judged else None
-    yield Figure(
-        f"{name}: block test's false alarms, %", 100 * alarms.pop("block"), 8 if judged else None, beside(alarms)
-    )
-    yield Figure(f"{name}: block test's power, %", 100 * power.pop("block"), None, beside(power))
     equal = coverage(world, EQUAL, hubs)["skill"]
     detail = f"an interval by Wilcoxon's test {100 * wilcoxon_coverage(world, hubs):.1f}"
     yield Figure(f"{name}: 90% intervals cover equal models' skill, %", 100 * equal, least, detail, at_least=True)
@@ -143,4 +178,4 @@ def _figures(name: str, world: World, hubs: int, judged: bool = False) -> Iterat
 def wilcoxon_coverage(world: World, hubs: int) -> float:
     """The 90% interval that inverts Wilcoxon's test holds "no difference" when its p-value is at least 0.1."""
     random = np.random.default_rng(2)
-    return float(np.mean([pvalues(world.hub(EQUAL, random), wilcoxon_test)[0][0, 1] >= 0.1 for _ in range(hubs)]))
+    return float(np.mean([pvalues(world.hub(EQUAL, random), wilcoxon_test).raw[0, 1] >= 0.1 for _ in range(hubs)]))
