@@ -88,18 +88,9 @@ class ReadOptions(Options):
         return renames
 
 
-class IngestOptions(ReadOptions, ClusterOptions, StoreOptions):
-    """Read a hub or tables of forecasts into the store, and merge them with truth.
+class SourceOptions(ReadOptions, ClusterOptions, StoreOptions):
+    """Of a step that reads sources into a store."""
 
-    A second run reads only what changed. A new PATH is added beside the sources that the store already
-    holds. With no PATH and no --truth, everything in the store is refreshed, each source with its own options.
-    """
-
-    example = "hubeval ingest hub\nhubeval ingest my-forecasts.csv --model my-model"
-
-    paths: tuple[Path, ...] = option(
-        (), positional=True, metavar="PATH", help="A hub's folder, or files and folders that form one table."
-    )
     truth: tuple[Path, ...] = option((), metavar="FILE", help="Observations, in place of the hub's own.")
     truth_target: tuple[str, ...] = option(
         (),
@@ -148,6 +139,20 @@ class IngestOptions(ReadOptions, ClusterOptions, StoreOptions):
                     f"--truth-aggregate is both {found[target]} and {how} for {target or 'all'}. Keep one."
                 )
         return found
+
+
+class IngestOptions(SourceOptions):
+    """Read a hub or tables of forecasts into the store, and merge them with truth.
+
+    A second run reads only what changed. A new PATH is added beside the sources that the store already
+    holds. With no PATH and no --truth, everything in the store is refreshed, each source with its own options.
+    """
+
+    example = "hubeval ingest hub\nhubeval ingest my-forecasts.csv --model my-model"
+
+    paths: tuple[Path, ...] = option(
+        (), positional=True, metavar="PATH", help="A hub's folder, or files and folders that form one table."
+    )
 
 
 class ValidateOptions(ReadOptions, TableOptions):

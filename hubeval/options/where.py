@@ -1,6 +1,7 @@
 """The syntax of `--where`."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hubeval.errors import UsageError
@@ -33,3 +34,10 @@ def parse_condition(expression: str) -> Condition:
             "such as 'horizon<=4'. In a shell, put quotes around < and >."
         )
     return Condition(column_name(match[1]), "=" if match[2] == "==" else match[2], match[3])
+
+
+def listed(values: Iterable[object]) -> str:
+    """Values as a condition lists them."""
+    texts = [str(value) for value in values]
+    marks = ("'" if '"' in text else '"' * bool(re.search(r"^[\s'=]|,|\s$", text)) for text in texts)
+    return ",".join(f"{mark}{text}{mark}" for text, mark in zip(texts, marks, strict=True))

@@ -1,4 +1,4 @@
-"""Which model the others are measured against."""
+"""Which models the others are measured against: the baseline, and the hub's ensemble."""
 
 import re
 from collections.abc import Collection
@@ -50,6 +50,39 @@ def likeliest_baselines(store: Store, models: Collection[str]) -> list[str]:
 
     described = {model for model in models if "baseline" in cards.get(model, ModelCard()).name.lower()}
     named = [m for m in sorted(models) if standing(m)[0] or (m in described and standing(m)[2])]
+    return [model for model in named if standing(model) == max(map(standing, named))]
+
+
+def choose_ensemble(store: Store, given: str | None, models: Collection[str]) -> str | None:
+    """The model given, else the likeliest."""
+    everyone = sorted({model for part in store.parts for model in part.models})
+    if given and given not in (*everyone, "none", "auto"):
+        raise UsageError(f"--ensemble {given}: there is no such model. {suggest(given, everyone)}")
+    if given and given != "auto":
+        return given if given in everyone else None
+    found = likeliest_ensembles(store, models)
+    if len(found) > 1:
+        note(f"Several models could be the hub's ensemble: {some(found)}. Name one with --ensemble MODEL.")
+    elif found:
+        note(f"The hub's ensemble is {found[0]}. To choose another: --ensemble MODEL.")
+    return found[0] if len(found) == 1 else None
+
+
+def likeliest_ensembles(store: Store, models: Collection[str]) -> list[str]:
+    """The one that the hub's config names. Else the ensembles of the hub's own team, and of these the one that is
+    called nothing else. A team's ensemble of its own models is not the hub's."""
+    if store.about.ensemble in models:
+        return [str(store.about.ensemble)]
+    cards, derived, teams = store.cards, store.derived_models, _own_teams(store) | {""}
+    teams |= {model.lower().rpartition("-")[0] for model in likeliest_baselines(store, models)}
+
+    def standing(model: str) -> tuple[bool, ...]:
+        team, _, name = model.lower().rpartition("-")
+        made_of_others = cards.get(model, ModelCard()).ensemble_of_hub_models
+        is_ensemble = made_of_others or ("ensemble" in name and made_of_others is None) or name == "ensemble"
+        return is_ensemble and team in teams and model not in derived, name == "ensemble", "ensemble" in name
+
+    named = [model for model in sorted(models) if standing(model)[0]]
     return [model for model in named if standing(model) == max(map(standing, named))]
 
 

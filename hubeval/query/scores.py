@@ -1,6 +1,6 @@
 """The scores of a selection: from the store where they are up to date, else computed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -26,7 +26,7 @@ from hubeval.scoring.settings import NATURAL_ONLY, Settings
 from hubeval.store.store import Store
 from hubeval.store.tables import partition_columns, scan
 
-Adjust = Callable[[Settings], Settings]
+Adjust = Callable[[Settings, str], Settings]
 
 
 @dataclass(frozen=True)
@@ -94,9 +94,18 @@ def cautions_for(selection: Selection) -> list[Remark]:
 
 
 def select_scores(
-    store: Store, options: ScoreQuery, by: Sequence[str] = (), metrics: Sequence[str] = (), *, every_type: bool = False
+    store: Store,
+    options: ScoreQuery,
+    by: Sequence[str] = (),
+    metrics: Sequence[str] = (),
+    *,
+    every_type: bool = False,
+    offsets: Mapping[str, float] | None = None,
 ) -> Scored:
-    """The scores that the options choose. `by` and `metrics` are checked against what there is."""
+    """The scores that the options choose. `by` and `metrics` are checked against what there is.
+
+    `offsets` are those of the log scale, for the targets that have their own.
+    """
     selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale"])
     for caution in cautions_for(selection):
@@ -129,8 +138,9 @@ def select_scores(
     if not any(Settings(scale).applies_to(kind) for scale in scales for kind in kinds):
         raise UsageError(NATURAL_ONLY.format(some(kinds)))
 
-    def adjusted(settings: Settings) -> Settings:
-        offset = options.offset if options.offset is not None and settings.scale == "log" else settings.offset
+    def adjusted(settings: Settings, target: str = "") -> Settings:
+        given = (offsets or {}).get(target, options.offset)
+        offset = given if given is not None and settings.scale == "log" else settings.offset
         return replace(settings, offset=offset).covering(asked)
 
     if "log" in scales and options.offset is None and (offset := store.log_offset) != 1:
@@ -139,7 +149,9 @@ def select_scores(
         frames = _converted(selection, options.as_, scales, adjusted)
     else:
         marginal = [kind for kind in kinds if not (joint and kind == "sample")]
-        tasks = [(part, adjusted(s)) for part, s in tasks_for(store, selection.parts_of(marginal), scales)]
+        tasks = [
+            (part, adjusted(s, part.target_type)) for part, s in tasks_for(store, selection.parts_of(marginal), scales)
+        ]
         frames = [selection.restrict(pl.concat(stored, how="diagonal"))] if (stored := _stored(store, tasks)) else []
         if len(marginal) < len(kinds):
             frames += joint_scores(selection, joint, [adjusted(Settings(s, store.log_offset)) for s in scales])
@@ -214,7 +226,11 @@ def _converted(selection: Selection, kind: str, scales: Sequence[str], adjusted:
     forecasts = converted_forecasts(selection, kind)
     coverage = tuple(selection.store.manifest.scoring.get("coverage", ()))
     offset = selection.store.log_offset
-    return [score_forecasts(forecasts, adjusted(Settings(scale, offset, coverage)))[0].lazy() for scale in scales]
+    return [
+        score_forecasts(own, adjusted(Settings(scale, offset, coverage), str(target)))[0].lazy()
+        for scale in scales
+        for (target,), own in forecasts.group_by("target_type", maintain_order=True)
+    ]
 
 
 def converted_forecasts(selection: Selection, kind: str, levels: Sequence[float] = ()) -> pl.DataFrame:
