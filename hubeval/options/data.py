@@ -9,6 +9,7 @@ from hubeval.errors import UsageError
 from hubeval.options.base import Options, option
 from hubeval.options.shared import ClusterOptions, SelectOptions, StoreOptions, TableOptions
 from hubeval.schema.columns import OutputType, Scale, column_name
+from hubeval.scoring.registry import is_metric
 
 
 def is_url(source: str) -> bool:
@@ -187,14 +188,18 @@ class StatusOptions(SelectOptions, TableOptions):
 
 
 class ExportOptions(SelectOptions, TableOptions):
-    """Write forecasts, observations or scores as a table.
+    """Write forecasts, observations or scores as a table, or the files of a hubverse dashboard.
 
     Forecasts have one row per quantile, sample or category, in a form that ingest reads back.
+    A dashboard is a folder, with the scores that its config asks for and predevals-options.json.
     """
 
-    example = "hubeval export scores -o scores.parquet\nhubeval export forecasts --as hubverse -o model-output"
+    example = (
+        "hubeval export scores -o scores.parquet\nhubeval export forecasts --as hubverse -o model-output\n"
+        "hubeval export dashboard --eval-config predevals-config.yml -o evals"
+    )
 
-    table: Literal["forecasts", "observations", "scores"] = option(
+    table: Literal["forecasts", "observations", "scores", "dashboard"] = option(
         positional=True, metavar="TABLE", help="What to write."
     )
     as_: Literal["quantile", "interval", "point", "hubverse"] | None = option(
@@ -207,11 +212,16 @@ class ExportOptions(SelectOptions, TableOptions):
     )
     scale: tuple[Scale, ...] = option((), help="The scales of the scores. Default: those of the last score command.")
     metric: tuple[str, ...] = option((), metavar="METRIC", help="The scores to write. Default: all.")
+    eval_config: Path | None = option(None, metavar="FILE", help="The dashboard's predevals-config.yml.")
 
     def check(self) -> None:
         super().check()
-        allowed = {"forecasts": (self.as_,), "scores": (None, "point", "quantile"), "observations": (None,)}
-        if self.as_ not in allowed[self.table]:
+        if self.table == "dashboard":
+            self._check_dashboard()
+        elif self.eval_config:
+            raise UsageError("--eval-config describes a dashboard. Use it with `export dashboard`.")
+        allowed = {"forecasts": (self.as_,), "scores": (None, "point", "quantile")}
+        if self.as_ not in allowed.get(self.table, (None,)):
             raise UsageError(f"--as {self.as_} converts forecasts. Use it with `export forecasts`.")
         if (self.scale or self.metric) and self.table != "scores":
             raise UsageError("--scale and --metric choose scores. Use them with `export scores`.")
@@ -220,8 +230,18 @@ class ExportOptions(SelectOptions, TableOptions):
         if self.as_ == "hubverse" and not self.output:
             raise UsageError("--as hubverse writes a folder. Name it, as in --output model-output.")
 
+    def _check_dashboard(self) -> None:
+        if not self.eval_config:
+            raise UsageError("`export dashboard` needs the dashboard's config. Add --eval-config predevals-config.yml.")
+        if not self.output:
+            raise UsageError("`export dashboard` writes a folder. Name it, as in --output evals.")
+        if self.scale or self.metric or any(c.column == "scale" or is_metric(c.column) for c in self.conditions()):
+            raise UsageError(
+                "a dashboard's config chooses its scales and scores. Leave them out of --scale, --metric and --where."
+            )
+
     def writes_own_output(self) -> bool:
-        return self.as_ == "hubverse"
+        return self.as_ == "hubverse" or self.table == "dashboard"
 
 
 class RemoveOptions(StoreOptions):

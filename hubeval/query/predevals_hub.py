@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from hubeval.errors import DataError, suggest
 from hubeval.files.configs import read_json
@@ -62,6 +63,13 @@ class HubNames:
                     if entry.get("target_id") == target_id:
                         return target.name
         return target_id
+
+    def metadata(self, target_id: str) -> dict[str, Any]:
+        """Its `target_metadata`; or, without the hub's folder, as much of that as the store has."""
+        tasks = [task for config in filter(None, (self.chosen, self.whole)) for task in config.tasks]
+        target = self.store.about.target(target_id)
+        kept = {"target_name": target.display_name, "target_units": target.units}
+        return next((entry for task in tasks for entry in task.metadata if entry.get("target_id") == target_id), kept)
 
     def output_types(self, target_id: str) -> list[str]:
         """Those that the hub asks for, if that is known."""

@@ -47,6 +47,22 @@ class DashboardTransform:
 
 
 @dataclass(frozen=True)
+class ScoreColumn:
+    """A column of the dashboard's tables: the mean of a metric, or the scaled relative skill in it."""
+
+    name: str
+    metric: str
+    relative: bool
+    scale: Scale = "natural"
+    # What the mean on that scale is multiplied by.
+    factor: float = 1.0
+
+    @property
+    def output_type(self) -> str:
+        return output_type_of(self.metric)
+
+
+@dataclass(frozen=True)
 class DashboardTarget:
     target_id: str
     metrics: list[str]
@@ -67,6 +83,21 @@ class DashboardTarget:
     @property
     def offset(self) -> float | None:
         return self.transform.offset if self.transform else None
+
+    @property
+    def columns(self) -> list[ScoreColumn]:
+        """In the order of the dashboard's menu: a skill before its metric, and natural before transformed."""
+        found = []
+        for metric in self.metrics:
+            change = None if is_scale_free(metric) or output_type_of(metric) == "pmf" else self.transform
+            for relative in (True, False) if metric in self.relative_metrics else (False,):
+                name = f"{metric}_scaled_relative_skill" if relative else metric
+                if not change or change.append:
+                    found.append(ScoreColumn(name, metric, relative))
+                if change:
+                    name = f"{name}__{change.label}"
+                    found.append(ScoreColumn(name, metric, relative, change.scale, change.factor(metric)))
+        return found
 
     def target_type(self, store: Store) -> str:
         """What the store calls it. The store need not hold any forecast of it."""

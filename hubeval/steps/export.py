@@ -1,4 +1,4 @@
-"""`export`: forecasts, observations or scores as a table."""
+"""`export`: forecasts, observations or scores as a table, or the files of a dashboard."""
 
 from dataclasses import replace
 
@@ -17,10 +17,13 @@ from hubeval.query.observations import observations
 from hubeval.query.scores import converted_forecasts, select_scores
 from hubeval.query.sets import select
 from hubeval.scoring.convert import to_intervals
+from hubeval.steps.dashboard import export_dashboard
 from hubeval.store.store import Store, reading
 
 
 def export(options: ExportOptions) -> Result:
+    if options.table == "dashboard":
+        return export_dashboard(options)
     with reading(options.store) as store:
         if options.table == "scores":
             return Result(score_table(store, options))

@@ -1,0 +1,83 @@
+"""The folder of a hubverse dashboard: its tables as R writes them, and a record of which files are hubeval's."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import polars as pl
+import xxhash
+
+from hubeval.errors import UsageError, some
+from hubeval.notices import count, note, warn
+from hubeval.output.writing import atomic_file
+from hubeval.schema.spreadsheet import protect
+
+OPTIONS, SCORES, TABLE = "predevals-options.json", "scores", "scores.csv"
+# The files of the last export, with their digests. Only these are ever deleted.
+RECORD = ".hubeval-dashboard.json"
+
+
+def csv_bytes(table: pl.DataFrame) -> bytes:
+    """Text in quotes, NA for null, and 15 digits."""
+
+    def cell(value: object) -> str:
+        if isinstance(value, str):
+            return '"' + value.replace('"', '""') + '"'
+        if isinstance(value, float):
+            return f"{value:.15g}" if math.isfinite(value) else {math.inf: "Inf", -math.inf: "-Inf"}.get(value, "NA")
+        return "NA" if value is None else str(value)
+
+    table = protect(table)
+    return "".join(",".join(map(cell, row)) + "\n" for row in (table.columns, *table.iter_rows())).encode()
+
+
+def write_dashboard(folder: Path, files: Mapping[str, bytes]) -> None:
+    """`files` are by their paths in the folder. They take the place of the last export's."""
+    if folder.exists() and not folder.is_dir():
+        raise UsageError(f"--output {folder} is a file, and a dashboard is a folder. Choose another name.")
+    for name in (*files, RECORD):
+        if not _is_plainly_in(folder, name):
+            raise UsageError(f"{folder / name} is reached through a link, so nothing was written. Remove the link.")
+    stale = [name for name, digest in _recorded(folder).items() if name not in files and _is_own(folder, name, digest)]
+    for name in stale:
+        (folder / name).unlink()
+        with suppress(OSError):  # At the first folder that is not empty.
+            for parent in Path(name).parents[:-1]:
+                (folder / parent).rmdir()
+    if stale:
+        note(f"Removed {count(len(stale), 'file')} of the last export.")
+    # The record comes first, so that it knows every file even if the writing is cut short.
+    record = json.dumps({name: xxhash.xxh3_64_hexdigest(data) for name, data in files.items()}, indent=1) + "\n"
+    for name, data in {RECORD: record.encode(), **files}.items():
+        with atomic_file(folder / name) as file:
+            file.write(data)
+    tables = (path.relative_to(folder).as_posix() for path in (folder / SCORES).rglob(TABLE))
+    if others := sorted(name for name in tables if name not in files):
+        warn(
+            f"{folder} also holds {count(len(others), 'table')} that hubeval did not write, or that changed since: "
+            f"{some(others, 2)}. The dashboard may show them as current. Delete them if they are old."
+        )
+
+
+def _is_plainly_in(folder: Path, name: str) -> bool:
+    """Whether the path stays in the folder, with no link and no `..` on the way."""
+    steps = Path(name).parts
+    plain = bool(steps) and not Path(name).is_absolute() and ".." not in steps
+    return plain and Path(os.path.realpath(folder / name)) == Path(os.path.realpath(folder), name)
+
+
+def _recorded(folder: Path) -> dict[str, object]:
+    try:
+        record = json.loads((folder / RECORD).read_bytes())
+    except (FileNotFoundError, ValueError, RecursionError):
+        return {}
+    return record if isinstance(record, dict) else {}
+
+
+def _is_own(folder: Path, name: str, digest: object) -> bool:
+    if not (name.startswith(f"{SCORES}/") and name.endswith(f"/{TABLE}") and (folder / name).is_file()):
+        return False
+    return _is_plainly_in(folder, name) and xxhash.xxh3_64_hexdigest((folder / name).read_bytes()) == digest
