@@ -5,10 +5,11 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from hubeval.notices import note
 from hubeval.options.base import build, describe
-from hubeval.steps.registry import STEPS
+from hubeval.steps.registry import ALIASES, STEPS
 
-FUNCTIONS = {name.replace("-", "_"): step for name, step in STEPS.items()}
+FUNCTIONS = {name.replace("-", "_"): step for name, step in (STEPS | ALIASES).items()}
 
 
 @cache
@@ -32,7 +33,10 @@ def function_for(name: str) -> Callable[..., Any]:
         given = {spec.name: value for spec, value in zip(positional, arguments, strict=False)}
         if twice := sorted(given.keys() & keywords.keys()):
             raise TypeError(f"{name}() got {twice[0]} both by position and by name")
-        return step.execute(build(step.options, given | keywords)).frame()
+        result = step.execute(build(step.options, given | keywords))
+        for text in result.sentences():
+            note(text)
+        return result.frame()
 
     function.__name__ = function.__qualname__ = name
     lines = (f"{spec.name}: {spec.help}" for spec in specs)

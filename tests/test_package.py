@@ -18,6 +18,7 @@ LAYERS = [
     {"cli", "api"},
     {"steps"},
     {"reporting"},
+    {"verdict"},
     {"plots"},
     {"derive"},
     {"ingestion"},

@@ -20,11 +20,8 @@ interface PageData {
   baseline: string | null;
   derived: string[];
   locations: [code: string, name: string][];
-  scales: Record<string, string>;
   ci: number;
   test: string | null;
-  recent: number;
-  broad: number;
   account: Table;
   left_out: string[];
   problems: Table;
@@ -46,7 +43,7 @@ interface Board {
   metrics: string[];
   views: View[];
   unscored: string;
-  periods: { all?: Packed; recent?: Packed };
+  sets: Record<string, Packed>;
   availability: Packed;
   series: Series[];
   viewer_note: string;
@@ -54,16 +51,20 @@ interface Board {
 
 interface View {
   scale: string;
-  period: "all" | "recent";
+  scale_label: string;
+  eval_set: string;
+  recent: boolean;
   first: Day | null;
   last: Day | null;
   rounds: number;
   forecasts: number;
   leaderboard: Table;
+  verdict: string[];
   skill: string;
   scaled: boolean;
   featured: string[];
   notes: string[];
+  pair_notes: string[];
   commands: string[];
   tables: Packed;
 }
@@ -95,6 +96,8 @@ interface Row {
   n?: number;
   // The leaderboard.
   rank?: number;
+  status?: "regular" | "provisional" | "derived";
+  would_rank?: number;
   rank_lower?: number;
   rank_upper?: number;
   share?: number;
@@ -125,13 +128,13 @@ interface Current {
   board: Board;
   view: View | undefined;
   detail: Tables<"pairs" | "horizon" | "location" | "forecast_date">;
-  periodTables: Tables<"coverage" | "pit" | "observed">;
+  setTables: Tables<"coverage" | "pit" | "observed">;
   boardTables: Tables<"model" | "location">;
   ranking: Row[];
   models: string[];
   leading: string[];
   drawn: string[];
-  periodFile: string;
+  setFile: string;
   file: string;
 }
 
@@ -140,7 +143,7 @@ interface State {
   target: string;
   output_type: string | null;
   scale: string | null;
-  period: View["period"];
+  eval_set: string | null;
   share: number;
   drawn: string[] | null;
   measure?: string;

@@ -11,13 +11,13 @@ from hubeval.cli.parameters import parameter, value_of
 from hubeval.cli.terminal import Terminal
 from hubeval.errors import HubevalError
 from hubeval.options.base import build, describe
-from hubeval.steps.registry import STEPS, Step
+from hubeval.steps.registry import ALIASES, STEPS, Step
 from hubeval.version import __version__
 
 HELP = """Evaluate Forecast Hub data: from a hub's URL to a ranking of its models.
 
-The usual order is fetch, ingest, score, then summarise or pairwise."""
-EXAMPLE = "hubeval demo\nhubeval ingest HUB && hubeval pairwise --ranking"
+evaluate does it all. Step by step, the order is fetch, ingest, score, then leaderboard, summarise or pairwise."""
+EXAMPLE = "hubeval demo\nhubeval evaluate flusight"
 
 Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print no notes or warnings unless the command fails.")]
@@ -80,10 +80,14 @@ def application(arguments: list[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_top)
-    for step in [STEPS[name] for name in arguments[:1] if name in STEPS] or STEPS.values():
+    steps = STEPS | ALIASES
+    for name in [name for name in arguments[:1] if name in steps] or steps:
+        step = steps[name]
         text = inspect.getdoc(step.options) or ""
         short = text.split("\n\n")[0].replace("\n", " ").split(". ")[0].rstrip(".") + "."
-        add = app.command(step.name, help=text, short_help=short, epilog=_epilog(step.options.example))
+        add = app.command(
+            name, help=text, short_help=short, epilog=_epilog(step.options.example), hidden=name in ALIASES
+        )
         add(_command(step, arguments))
     return app
 

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Self
 
 from hubeval import notices
@@ -50,11 +51,19 @@ class Terminal(logging.Handler):
             print(*self.held, sep="\n", file=sys.stderr)
         if self.quiet and result.account and not result.exit_code:
             return
+        drawn = sys.stdout.isatty()
+        for each in (result, *result.children):
+            for text in [] if drawn and each.show else replace(each, children=()).sentences():
+                notices.note(text)
         shown = [r for r in (result, *result.children) if r.show and (r.text or r.table is not None)]
         for number, each in enumerate(shown):
             if number:
                 print()
-            if each.text:
+            if each.panels and drawn:
+                from hubeval.cli.panels import draw_panels
+
+                draw_panels(each.panels, each.display.caption)
+            elif each.text:
                 print(printable(each.text), flush=True)
             elif each.table is not None:
                 from hubeval.cli.tables import print_table

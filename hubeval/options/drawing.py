@@ -82,30 +82,3 @@ class PlotOptions(DrawingOptions):
             raise UsageError("--test changes only p-values. Add --pvalues to draw them.")
         if "model" in self.facet and not kind.model_panels:
             raise UsageError(f"--facet model: plot {self.kind} shows models side by side. Choose some with --where.")
-
-
-class ReportOptions(DrawingOptions):
-    """Write the whole evaluation as one HTML page that works offline.
-
-    It holds every target and output type that is chosen. Without --scale, the reader can switch between the natural
-    scale, the log scale and any other that the store has scores on.
-    """
-
-    example = "hubeval report -o report.html --where 'horizon<=4'"
-
-    output: Path = option(Path("report.html"), metavar="FILE", short="-o", help="The .html file to write.")
-    title: str | None = option(None, metavar="TEXT", help="The page's title. Default: the hub's name.")
-    metric: str | None = option(
-        None, metavar="METRIC", help="The score to rank by, for the output types that have it. Default: the main one."
-    )
-    recent: int = option(10, minimum=1, help="How many rounds the recent period has.")
-    test: TestName = option("block", help="The test behind the pairwise p-values.")
-
-    def check(self) -> None:
-        super().check()
-        check_ratio_metric(self.metric)
-        if self.output.suffix.lower() not in (".html", ".htm"):
-            raise UsageError(f"--output {self.output}: the report is a web page, so the name must end in .html.")
-
-    def may_use_log(self) -> bool:
-        return not self.scale or super().may_use_log()

@@ -27,6 +27,19 @@ class Display:
 
 
 @dataclass(frozen=True)
+class Panel:
+    """A part of a result as a terminal shows it: a small table of text, and what that means."""
+
+    title: str
+    headings: Sequence[str]
+    # Groups of rows, each after a line that introduces it, or an empty one.
+    groups: Sequence[tuple[str, Sequence[Sequence[str]]]]
+    sentences: Sequence[str]
+    # So many of the first columns are always drawn. To make room, the names in the second one are cut short.
+    needed: int
+
+
+@dataclass(frozen=True)
 class Result:
     table: pl.DataFrame | None = None
     display: Display = field(default_factory=Display)
@@ -36,11 +49,18 @@ class Result:
     account: bool = False
     # Makes a table that only Python callers and `--output` get, so that the command line need not pay for it.
     load: Callable[[], pl.DataFrame] | None = None
+    # Drawn on a terminal in place of the table. Elsewhere their sentences are notes.
+    panels: Sequence[Panel] = ()
     # Printed in place of the table.
     text: str = ""
     # The results of the steps that this step ran.
     children: Sequence[Result] = ()
     exit_code: int = 0
+
+    def sentences(self) -> list[str]:
+        """Those of its panels, and of its children's, each under its title."""
+        panels = (panel for each in (self, *self.children) for panel in each.panels)
+        return ["\n  ".join([f"{panel.title}:", *panel.sentences]) for panel in panels]
 
     def frame(self) -> pl.DataFrame | None:
         return self.load() if self.table is None and self.load else self.table

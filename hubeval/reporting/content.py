@@ -10,22 +10,27 @@ from hubeval.plots.charts.palette import Look
 
 @dataclass(frozen=True)
 class View:
-    """A board's scores on one scale, over the period `all` or `recent`."""
+    """A board's scores on one scale, in one evaluation set."""
 
     scale: str
-    period: str
+    scale_label: str
+    eval_set: str
+    # Whether the set is that of the last rounds.
+    recent: bool
     first: date | None
     last: date | None
     rounds: int
     forecasts: int
-    # Best first.
+    # The regular models by rank, then the others; and what that shows.
     leaderboard: pl.DataFrame
+    verdict: list[str]
     # The column to show as skill, and whether it is scaled by the baseline's.
     skill: str
     scaled: bool
     # The models that line charts start with.
     featured: list[str]
     notes: list[str]
+    pair_notes: list[str]
     commands: list[str]
     # `pairs`, and the scores by `horizon`, `location` and `forecast_date`.
     tables: str
@@ -57,8 +62,10 @@ class Board:
     views: list[View] = field(default_factory=list)
     # Why there is no view.
     unscored: str = ""
-    # For each period, what no scale changes: `coverage`, `pit` and `observed`.
-    periods: dict[str, str] = field(default_factory=dict)
+    # By scale, how many forecasts have a score, in any evaluation set or in none.
+    scored: dict[str, int] = field(default_factory=dict)
+    # For each evaluation set, what no scale changes: `coverage`, `pit` and `observed`.
+    sets: dict[str, str] = field(default_factory=dict)
     # The counts for each `model` and each `location`.
     availability: str = ""
     series: list[Series] = field(default_factory=list)
@@ -77,13 +84,8 @@ class Report:
     derived: list[str]
     # Each location's code and name.
     locations: list[tuple[str, str]]
-    # What each scale is called.
-    scales: dict[str, str]
     ci: float
     test: str
-    recent: int
-    # The least share of the forecasts with which a model can be called the best.
-    broad: float
     # What became of the store's forecasts, and why some were not chosen.
     account: pl.DataFrame
     left_out: list[str]

@@ -2,31 +2,29 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import polars as pl
 
-from hubeval.errors import UsageError, some
+from hubeval.errors import some
 from hubeval.notices import count
-from hubeval.options.drawing import ReportOptions
+from hubeval.options.ranking import ReportOptions
 from hubeval.parallel.workers import map_partitions
-from hubeval.plots import words
 from hubeval.plots.curves import CURVED_TYPES, location_names
-from hubeval.plots.standings import BROAD, model_looks
-from hubeval.query.baseline import choose_baseline
+from hubeval.plots.standings import model_looks
+from hubeval.query.group_scores import compositions
 from hubeval.query.observations import observations
-from hubeval.query.scores import Scored, cautions_for, converted_forecasts, select_scores
+from hubeval.query.scores import Scored, cautions_for, converted_forecasts
 from hubeval.query.selection import Selection
-from hubeval.query.sets import select
 from hubeval.reporting import provenance
 from hubeval.reporting.boards import board
 from hubeval.reporting.content import Board, Report
 from hubeval.reporting.viewer import MOST_NUMBERS, numbers_each
-from hubeval.reporting.views import ReportScope
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.frames import has_truth
-from hubeval.scoring.registry import is_metric, metric_names
+from hubeval.scoring.metric import SHARES
 from hubeval.store.store import Store
+from hubeval.verdict.contests import Judging
 from hubeval.version import __version__
 
 
@@ -42,25 +40,26 @@ class Chosen:
 
 
 def gather(store: Store, options: ReportOptions) -> Report:
-    scored = _scores(store, options)
-    selection = scored.selection
-    chosen = list(_chosen(selection, options))
+    judging = Judging.of(store, options)
+    selection = judging.selection
+    chosen = [each for each in _chosen(selection, options) if judging.covers(each.target)]
     if not chosen:
         raise selection.empty()
     counts = pl.concat(each.counts for each in chosen)
-    models = counts.filter("judged")["model"].unique().sort().to_list()
-    scope = ReportScope(selection, options, choose_baseline(store, options.baseline, models))
     truth = observations(store)
     numbers = sum(e.counts["n"].sum() * numbers_each(e.output_type) for e in chosen if e.output_type in CURVED_TYPES)
+    scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
+    together = judging.composition_scores() if composed else None
 
     def make(each: Chosen) -> Board:
-        scores = _scores_of(scored, each)
-        return board(scope, each.forecasts.collect(), scores, truth, MOST_NUMBERS / max(float(numbers), 1))
+        own = together if each.output_type == SHARES else scored
+        contest = judging.contest(own, each.target, each.output_type) if own else None
+        room = MOST_NUMBERS / max(float(numbers), 1)
+        return board(judging, Board(each.target, each.output_type), each.forecasts.collect(), contest, truth, room)
 
-    boards = map_partitions(make, chosen, "Reporting")
+    boards = map_partitions(make, [*composed, *chosen], "Reporting")
     sizes = {(e.target, e.output_type): (_total(e.counts), _total(e.counts.filter("judged"))) for e in chosen}
     sources = counts.filter("judged").group_by(pl.col("truth_source").fill_null("the forecasts' own table"))
-    offset = store.log_offset if options.offset is None else options.offset
     problems, problems_note = provenance.problems(store)
     return Report(
         title=options.title or store.about.title or some(s.name for s in store.ingested if s.parts) or "Forecasts",
@@ -69,39 +68,34 @@ def gather(store: Store, options: ReportOptions) -> Report:
         # A target that has scores comes before one that waits for its first observation.
         boards=sorted(boards, key=lambda each: not each.views),
         looks=model_looks(store),
-        baseline=scope.baseline,
+        baseline=judging.baseline,
         derived=selection.derived_models,
         locations=list(location_names(counts).items()),
-        scales={scale: words.scale_label(scale, offset) for scale in scored.scales},
         ci=options.ci,
         test=options.test,
-        recent=options.recent,
-        broad=BROAD,
         account=provenance.account(store, boards, sizes),
         cautions=[each.text for each in cautions_for(selection)],
-        left_out=list(provenance.left_out(scope)),
+        left_out=list(provenance.left_out(judging)),
         problems=problems,
         problems_note=problems_note,
-        provenance=list(provenance.provenance(scope, Counter(dict(sources.agg(pl.col("n").sum()).rows())))),
+        provenance=list(provenance.provenance(judging, Counter(dict(sources.agg(pl.col("n").sum()).rows())))),
     )
 
 
-def _scores(store: Store, options: ReportOptions) -> Scored:
+def _scores(judging: Judging) -> Scored | None:
     """Of every output type and scale. A hub that waits for its first observation has none, and still gets a report."""
-    selection = select(store, options)
-    if wrong := [each for each in selection.score_conditions if each.column != "scale"]:
-        raise UsageError(f"--where {wrong[0]}: a report cannot choose forecasts by their scores. Leave it out.")
-    kinds = [options.as_] if options.as_ else selection.output_types
-    if options.metric and options.metric not in (offered := metric_names(*kinds)):
-        raise UsageError(
-            f"--metric {options.metric} is not a score for {some(kinds, 8)} forecasts. Use {some(offered)}."
-        )
+    selection = judging.selection
     if not any(part.scoreable for part in selection.parts):
-        return Scored(selection, pl.LazyFrame(), [], [], list(kinds))
-    usual = {"natural", "log", *store.manifest.scoring.get("scale", [])}
-    scales = options.scale or tuple(scale for scale in SCALES if scale in usual or selection.score_conditions)
-    # Naming a metric of single forecasts keeps samples from being scored jointly. The rows have every metric.
-    return select_scores(store, replace(options, scale=scales), metrics=metric_names(kinds[0])[:1], every_type=True)
+        return None
+    usual = {"natural", "log", *selection.store.manifest.scoring.get("scale", [])}
+    scales = judging.options.scale or [scale for scale in SCALES if scale in usual or selection.score_conditions]
+    return judging.scores(scales, selection.output_types)
+
+
+def _composed(judging: Judging, target: str) -> Chosen:
+    """Its forecasts are counted on the boards of their own output types."""
+    parts = [part for part in compositions(judging.selection) if part.target_type == target]
+    return Chosen(target, SHARES, judging.selection.forecasts_in(parts), pl.DataFrame())
 
 
 def _chosen(selection: Selection, options: ReportOptions) -> Iterator[Chosen]:
@@ -118,17 +112,6 @@ def _chosen(selection: Selection, options: ReportOptions) -> Iterator[Chosen]:
         counts = frames[target, kind].group_by(*keys, judged=has_truth()).agg(n=pl.len()).collect()
         if counts.height:
             yield Chosen(target, kind, frames[target, kind], counts)
-
-
-def _scores_of(scored: Scored, chosen: Chosen) -> list[pl.DataFrame]:
-    """A frame for each scale that has any."""
-    if not scored.scales:
-        return []
-    metrics = [name for name in scored.rows.collect_schema() if is_metric(name)]
-    columns = dict.fromkeys(["model", "target_type", "forecast_date", *scored.selection.unit, "scale", "n_levels"])
-    own = scored.rows.filter(target_type=chosen.target, output_type=chosen.output_type)
-    by_scale = own.select(*columns, *metrics).collect().partition_by("scale", as_dict=True)
-    return [by_scale[scale,] for scale in scored.scales if (scale,) in by_scale]
 
 
 def _total(counts: pl.DataFrame) -> int:

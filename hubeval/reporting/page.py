@@ -18,6 +18,7 @@ SCRIPTS = (
     *("leaderboard", "performance", "calibration", "pairwise", "availability", "viewer", "scorecard", "about", "main"),
 )
 _TESTS = {
+    "scaled-block": "a Diebold-Mariano test that weighs every round alike, and allows for errors that persist",
     "block": "a Diebold-Mariano test, which allows for errors that persist from round to round",
     "wilcoxon": "Wilcoxon's test, which assumes independent forecasts and so finds too many differences",
     "permutation": "a permutation test, which assumes independent forecasts and so finds too many differences",
@@ -59,8 +60,12 @@ def _about(metric: str) -> dict[str, object]:
 
 def _terms(report: Report) -> list[tuple[str, str]]:
     terms = {
-        "Relative skill": "The geometric mean of a model's ratios of mean scores against every model. Each ratio uses "
-        "the forecasts that both models made, so skipping hard ones gains little. Lower is better.",
+        "Relative skill": "The geometric mean of a model's ratios of mean scores against every regular model. Each "
+        "ratio uses the forecasts that both models made, so skipping hard ones gains little. Lower is better.",
+        "Provisional model": "It made too few of the forecasts to be ranked. It is measured against the regular "
+        "models, and changes none of their figures.",
+        "Standardised rank": "The share of the other regular models that the model beats, on average over its "
+        "forecasts. 1 is always first and 0 always last. The size of a miss does not move it.",
         "Skill against baseline": report.baseline
         and f"Relative skill divided by that of {report.baseline}; below 1 is better than the baseline.",
         f"{100 * report.ci:g}% interval": "How far the skill might move with other rounds like these. It comes from "
@@ -84,9 +89,13 @@ def _plain_leaderboard(board: Board) -> str:
     view = board.views[0]
     skill = "Skill against baseline" if view.scaled else "Relative skill"
     headings = {view.skill: skill, **{name: words.mean_label(name) for name in (board.metric, *board.headline)}}
-    lines = [f"<tr><th class=text>Model{''.join(f'<th>{text}' for text in headings.values())}<th>Share of forecasts"]
+    lines = [
+        f"<tr><th>Rank<th class=text>Model{''.join(f'<th>{text}' for text in headings.values())}<th>Share of forecasts"
+    ]
     for row in view.leaderboard.iter_rows(named=True):
         cells = [*(words.written(name, row[name]) for name in headings), words.percent(row["share"])]
-        lines.append(f"<tr><td class=text>{escape(row['model'])}{''.join(f'<td>{escape(cell)}' for cell in cells)}")
-    title = escape(f"{board.target}: {board.output_type} forecasts, {view.scale} scale")
-    return f'<div class="card scroll"><h3>{title}</h3><table>{"".join(lines)}</table></div>'
+        start = f"<tr><td>{row['rank'] or row['status']}<td class=text>"
+        lines.append(f"{start}{escape(row['model'])}{''.join(f'<td>{escape(cell)}' for cell in cells)}")
+    title = escape(f"{board.target}: {board.output_type} forecasts, {view.eval_set}, {view.scale} scale")
+    verdict = escape(" ".join(view.verdict))
+    return f'<div class="card scroll"><h3>{title}</h3><p>{verdict}</p><table>{"".join(lines)}</table></div>'

@@ -18,9 +18,10 @@ from hubeval.options.shared import SelectOptions
 from hubeval.output.problems import problem_table
 from hubeval.plots.option_notes import flags, given_of, public
 from hubeval.reporting.content import Board
-from hubeval.reporting.views import DIGITS, ReportScope
+from hubeval.reporting.views import DIGITS
 from hubeval.schema.columns import DEFAULT_SCENARIO, OUTPUT_TYPES
 from hubeval.store.store import Store
+from hubeval.verdict.contests import Judging
 from hubeval.version import __version__
 
 MOST_PROBLEMS = 2000
@@ -29,7 +30,7 @@ _ACCOUNT = dict.fromkeys(("target_type", "output_type", "scale"), pl.String) | d
 )
 
 
-def provenance(scope: ReportScope, truth_sources: Counter[str]) -> Iterator[tuple[str, str]]:
+def provenance(scope: Judging, truth_sources: Counter[str]) -> Iterator[tuple[str, str]]:
     """No path of this machine is among them, because the page gets published."""
     store = scope.selection.store
     for source in store.ingested:
@@ -45,6 +46,7 @@ def provenance(scope: ReportScope, truth_sources: Counter[str]) -> Iterator[tupl
     used = (f"{_short(name)} ({count(n, 'forecast')})" for name, n in sorted(truth_sources.items()))
     yield "Source of the truth", ", ".join(used) or "none yet"
     yield "Baseline", scope.baseline or "none"
+    yield "Hub's ensemble", scope.ensemble or "none"
     if scope.options.set:
         recipe = store.manifest.sets[scope.options.set].options
         yield f"Set {scope.options.set}", shlex.join(["hubeval", "complete-set", *flags(public(recipe))])
@@ -65,18 +67,18 @@ def account(store: Store, boards: Sequence[Board], chosen: dict[tuple[str, str],
     held: Counter[tuple[str, str]] = Counter()
     for part in store.parts:
         held[part.target_type, part.output_type] += part.rows
-    views = {(board.target, board.output_type): [v for v in board.views if v.period == "all"] for board in boards}
+    by_scale = {(board.target, board.output_type): board.scored for board in boards}
     rows = []
     for key in sorted({*held, *chosen}, key=lambda key: (key[0], OUTPUT_TYPES.index(key[1]))):
         taken, observed = chosen.get(key, (0, 0))
         # Forecasts that --as converted are counted under their new type as well.
         stored = max(held[key], taken)
-        for scale, scored in [(view.scale, view.forecasts) for view in views.get(key, [])] or [("", 0)]:
+        for scale, scored in (by_scale.get(key) or {"": 0}).items():
             rows.append((*key, scale, stored, stored - taken, taken - observed, observed - scored, scored))
     return pl.DataFrame(rows, schema=_ACCOUNT, orient="row")
 
 
-def left_out(scope: ReportScope) -> Iterator[str]:
+def left_out(scope: Judging) -> Iterator[str]:
     store, options = scope.selection.store, scope.options
     if choice := flags(given_of(options, SelectOptions)):
         yield f"Forecasts were chosen with {shlex.join(choice)}."
@@ -86,7 +88,8 @@ def left_out(scope: ReportScope) -> Iterator[str]:
     if options.as_:
         yield f"Forecasts of other types were turned into {options.as_} forecasts, and are counted under both types."
     if options.min_coverage:
-        yield f"Models with less than {options.min_coverage:.0%} of a leaderboard's forecasts count as having no score."
+        yield f"Models with less than {options.min_coverage:.0%} of a leaderboard's forecasts are left out of it."
+    yield "Each leaderboard takes those of the scored forecasts that are in its evaluation set."
     if stale := [model for source in store.stale for model in source.models]:
         yield f"These derived models are out of date, and left out: {some(stale, 20)}."
     yield (

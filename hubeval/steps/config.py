@@ -9,12 +9,16 @@ from hubeval.errors import UsageError, suggest
 from hubeval.files.yaml_file import Node, load_yaml
 from hubeval.options.base import OptionError, Options, build, describe
 from hubeval.options.data import is_url
+from hubeval.options.ranking import RankingOptions
+from hubeval.query.own_sets import own_sets
 from hubeval.sources.git.remote import folder_name
-from hubeval.steps.registry import STEPS, Step
+from hubeval.steps.registry import ALIASES, STEPS, Step
 
 # Top-level keys that go to every step that has such an option and does not set it.
 SHARED = ("store", "scheduler")
-CONFIG_STEPS = [name for name in STEPS if name not in ("run", "demo")]
+# Top-level keys for the steps that make leaderboards: the options that they share, and their evaluation sets.
+RANKING, EVAL_SETS = "ranking", "eval-sets"
+CONFIG_STEPS = [name for name in STEPS if name not in ("run", "demo", "evaluate")]
 _SHAPE = "Write steps as a list under `steps:`, each like `- score: {scale: [natural, log]}`."
 
 
@@ -31,22 +35,26 @@ def read_config(path: Path, overrides: Mapping[str, Any]) -> list[Planned]:
     if not isinstance(root.value, dict):
         raise UsageError(f"{path}, line {root.line}: this is not a config. {_SHAPE}")
     top = {_key(name): node for name, node in root.value.items()}
-    keys = ("steps", *SHARED)
+    keys = ("steps", *SHARED, RANKING, EVAL_SETS)
     faults = [(node.line, f"there is no key {k!r}. {suggest(k, keys)}") for k, node in top.items() if k not in keys]
     faults += [(top[k].line, f"{k} takes one value.") for k in SHARED if k in top and not isinstance(top[k].value, str)]
     steps = top.get("steps", Node(root.line, None))
     if not isinstance(steps.value, list) or not steps.value:
         faults.append((steps.line, f"there are no steps. {_SHAPE}"))
     shared = {key: top[key].value for key in SHARED if key in top and isinstance(top[key].value, str)}
-    planned = []
+    planned, ranking = [], {}
+    try:
+        ranking = _ranking(path, top)
+    except _ConfigError as error:
+        faults.append(error.args)
     for item in steps.value if isinstance(steps.value, list) else []:
         try:
-            planned.append(_plan(item, path.parent, shared, overrides))
+            planned.append(_plan(item, path.parent, shared, ranking, overrides))
         except _ConfigError as error:
             faults.append(error.args)
     if faults:
         raise UsageError(
-            "\n".join(f"{path}, line {line}: {cause}" for line, cause in sorted(faults)) + "\nNothing was run."
+            "\n".join(f"{path}, line {line}: {cause}" for line, cause in sorted(set(faults))) + "\nNothing was run."
         )
     return planned
 
@@ -59,19 +67,39 @@ def _key(text: str) -> str:
     return text.strip().lower().replace("_", "-").replace(" ", "-")
 
 
-def _plan(item: Node, base: Path, shared: Mapping[str, Any], overrides: Mapping[str, Any]) -> Planned:
+def _ranking(path: Path, top: Mapping[str, Node]) -> dict[str, Node]:
+    """The options that the config gives to every step that makes leaderboards."""
+    given = top.get(RANKING, Node(0, None))
+    if not isinstance(given.value, dict | None):
+        raise _ConfigError(given.line, f"{RANKING}: options are keys with values, such as `min-coverage: 0.3`.")
+    nodes = {_key(key): value for key, value in (given.value or {}).items()}
+    known = [spec.key for spec in describe(RankingOptions)]
+    for key in (key for key in nodes if key not in known):
+        raise _ConfigError(nodes[key].line, f"{RANKING}: there is no option {key!r}. {suggest(key, known)}")
+    if EVAL_SETS in top and top[EVAL_SETS].value is not None:
+        if "eval-config" in nodes:
+            raise _ConfigError(top[EVAL_SETS].line, f"{EVAL_SETS} and eval-config both give the sets. Keep one.")
+        own_sets(path, top[EVAL_SETS])
+        nodes["eval-config"] = Node(top[EVAL_SETS].line, str(path.absolute()))
+    return nodes
+
+
+def _plan(
+    item: Node, base: Path, shared: Mapping[str, Any], ranking: Mapping[str, Node], overrides: Mapping[str, Any]
+) -> Planned:
     entries = {item.value: Node(item.line, None)} if isinstance(item.value, str) else item.value
     if not isinstance(entries, dict) or len(entries) != 1:
         raise _ConfigError(item.line, f"a step has one name, with its options indented below it. {_SHAPE}")
     ((written, node),) = entries.items()
-    if (name := _key(written)) not in CONFIG_STEPS:
+    if (name := _key(written)) not in (*CONFIG_STEPS, *ALIASES):
         raise _ConfigError(node.line, f"there is no step {written!r}. {suggest(name, CONFIG_STEPS)}")
     if not isinstance(node.value, dict | None):
         raise _ConfigError(node.line, f"{name}: options are keys with values. {_SHAPE}")
     nodes = {_key(key): value for key, value in (node.value or {}).items()}
     if len(nodes) < len(node.value or {}):
         raise _ConfigError(node.line, f"{name}: an option is given twice, in two spellings. Keep one.")
-    step = STEPS[name]
+    step = (STEPS | ALIASES)[name]
+    nodes = {**ranking, **nodes} if issubclass(step.options, RankingOptions) else nodes
     takes = {spec.key: spec for spec in describe(step.options)}
     given = {key: spec.default for key, spec in takes.items() if isinstance(spec.default, Path)}
     given |= {key: value for key, value in shared.items() if key in takes}

@@ -1,13 +1,12 @@
 """`demo`: the example config, on a copy of the synthetic hub."""
 
 import shutil
-from pathlib import Path
 
-import hubeval
 from hubeval.errors import UsageError, some
 from hubeval.notices import note
 from hubeval.options.data import DemoOptions, RunOptions
 from hubeval.output.result import Result
+from hubeval.steps.bundled import bundled
 from hubeval.steps.run import run
 
 _MARKER = ".hubeval-demo"
@@ -20,8 +19,8 @@ def demo(options: DemoOptions) -> Result:
         raise UsageError(f"{folder} already holds {some(taken)}, which the demo would overwrite. Name another folder.")
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _MARKER).touch()
-    shutil.copytree(_bundled("data/example-hub"), folder / "hub", dirs_exist_ok=True, copy_function=shutil.copyfile)
-    config = _bundled("configs/example.yaml").read_text()
+    shutil.copytree(bundled("data/example-hub"), folder / "hub", dirs_exist_ok=True, copy_function=shutil.copyfile)
+    config = bundled("configs/example.yaml").read_text()
     (folder / "demo.yaml").write_text(config.replace("../data/example-hub", "hub").replace("../work/example/", ""))
     note(f"The hub in {folder / 'hub'} is synthetic: its places, models and numbers are made up.")
     result = run(RunOptions(config=folder / "demo.yaml"))
@@ -29,9 +28,3 @@ def demo(options: DemoOptions) -> Result:
         f"Done. Open {folder / 'report.html'}, or try: hubeval summarise --store {folder / 'store'} --by model,horizon"
     )
     return result
-
-
-def _bundled(name: str) -> Path:
-    """A wheel carries these files inside the package. In a checkout they lie beside it."""
-    package = Path(hubeval.__file__).parent
-    return package / "bundled" / name if (package / "bundled").is_dir() else package.parent / name

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 
 from hubeval.errors import DataError
-from hubeval.options import compare, data, derive, drawing, evaluate
+from hubeval.options import compare, data, derive, drawing, evaluate, ranking
 from hubeval.options.base import Options
 from hubeval.options.shared import TableOptions
 from hubeval.output.result import Result
@@ -35,6 +35,7 @@ class Step:
 
 _STEPS = [
     Step("demo", data.DemoOptions, "hubeval.steps.demo:demo"),
+    Step("evaluate", ranking.EvaluateOptions, "hubeval.steps.evaluate:evaluate"),
     Step("run", data.RunOptions, "hubeval.steps.run:run"),
     Step("fetch", data.FetchOptions, "hubeval.steps.fetch:fetch"),
     Step("validate", data.ValidateOptions, "hubeval.steps.validate:validate"),
@@ -42,6 +43,7 @@ _STEPS = [
     Step("status", data.StatusOptions, "hubeval.steps.status:status"),
     Step("complete-set", compare.CompleteSetOptions, "hubeval.steps.complete_set:complete_set"),
     Step("score", evaluate.ScoreOptions, "hubeval.steps.score:score"),
+    Step("leaderboard", ranking.LeaderboardOptions, "hubeval.steps.leaderboard:leaderboard"),
     Step("summarise", evaluate.SummariseOptions, "hubeval.steps.summarise:summarise"),
     Step("pairwise", compare.PairwiseOptions, "hubeval.steps.pairwise:pairwise"),
     Step("calibration", evaluate.CalibrationOptions, "hubeval.steps.calibration:calibration"),
@@ -51,8 +53,10 @@ _STEPS = [
     Step("postprocess", derive.PostprocessOptions, "hubeval.steps.postprocess:postprocess"),
     Step("backtest", derive.BacktestOptions, "hubeval.steps.backtest:backtest"),
     Step("plot", drawing.PlotOptions, "hubeval.steps.plot:plot"),
-    Step("report", drawing.ReportOptions, "hubeval.steps.report:report"),
+    Step("report", ranking.ReportOptions, "hubeval.steps.report:report"),
     Step("export", data.ExportOptions, "hubeval.steps.export:export"),
     Step("remove", data.RemoveOptions, "hubeval.steps.remove:remove"),
 ]
 STEPS = {step.name: step for step in _STEPS}
+# Other spellings, which every door takes.
+ALIASES = {"summarize": STEPS["summarise"]}

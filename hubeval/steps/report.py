@@ -3,15 +3,14 @@
 import polars as pl
 
 from hubeval.notices import note
-from hubeval.options.drawing import ReportOptions
+from hubeval.options.ranking import ReportOptions
 from hubeval.output.result import Result
 from hubeval.output.writing import atomic_file
 from hubeval.plots.option_notes import each_notice_once
+from hubeval.reporting.content import Board, View
 from hubeval.reporting.gather import gather
 from hubeval.reporting.page import render_page
 from hubeval.store.store import reading
-
-_LABELS = ("target_type", "output_type", "scale", "period")
 
 
 def report(options: ReportOptions) -> Result:
@@ -22,8 +21,14 @@ def report(options: ReportOptions) -> Result:
     with atomic_file(options.output) as file:
         file.write(page)
     note(f"Wrote the report to {options.output} ({len(page) / 1e6:.1f} MB).")
-    tables = []
-    for board, view in ((each, view) for each in content.boards for view in each.views):
-        labels = zip(_LABELS, (board.target, board.output_type, view.scale, view.period), strict=True)
-        tables.append(view.leaderboard.select(*(pl.lit(text).alias(name) for name, text in labels), pl.all()))
+    tables = [_rows(board, view) for board in content.boards for view in board.views]
     return Result(pl.concat(tables, how="diagonal") if tables else pl.DataFrame(), show=False)
+
+
+def _rows(board: Board, view: View) -> pl.DataFrame:
+    """`period` is `all` for the main set, and `recent` for that of the last rounds."""
+    period = "all" if view.eval_set == board.views[0].eval_set else "recent" if view.recent else view.eval_set
+    labels = {"target_type": board.target, "output_type": board.output_type, "scale": view.scale, "period": period}
+    place = pl.when(pl.col("status") == "derived").then("would_rank").otherwise("rank")
+    table = view.leaderboard.with_columns(rank=place, eval_set=pl.lit(view.eval_set))
+    return table.select(*(pl.lit(text).alias(name) for name, text in labels.items()), pl.all())

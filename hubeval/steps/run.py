@@ -1,6 +1,8 @@
 """`run`: the steps of a YAML config, in order, until one fails."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from hubeval.errors import HubevalError, UsageError, suggest
 from hubeval.notices import note
@@ -8,35 +10,52 @@ from hubeval.options.base import plain
 from hubeval.options.data import IngestOptions, RemoveOptions, RunOptions
 from hubeval.output.result import Result
 from hubeval.sources.git.remote import hide_credentials
+from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
 from hubeval.steps.config import Planned, read_config
 from hubeval.steps.config_sources import unnamed_sources
-from hubeval.steps.registry import STEPS
+from hubeval.steps.registry import ALIASES, STEPS
 
 
 def run(options: RunOptions) -> Result:
     overrides = {"store": options.store and options.store.absolute(), "scheduler": options.scheduler}
-    planned = read_config(options.config, overrides)
+    config = _found(options.config)
+    planned = read_config(config, overrides)
     names = [each.step.name for each in planned]
-    only = [name.replace("_", "-") for name in options.only]
+    only = [ALIASES[name].name if name in ALIASES else name.replace("_", "-") for name in options.only]
     for name in only:
         if name not in names:
-            raise UsageError(f"--only {name}: {options.config} has no such step. {suggest(name, names)}")
+            raise UsageError(f"--only {name}: {config} has no such step. {suggest(name, names)}")
     planned = [each for each in planned if not only or each.step.name in only]
     if options.dry_run:
         return Result(text="\n".join(f"{number}. {_described(each)}" for number, each in enumerate(planned, 1)))
+    return run_planned(planned, config)
+
+
+def _found(config: Path) -> Path:
+    """A known hub's config is copied here, because its paths are relative to it and the user may want to edit it."""
+    if config.is_file() or str(config) not in KNOWN_HUBS:
+        return config
+    if not (copy := Path(f"{config}.yaml")).exists():
+        copy.write_text(shipped_config(str(config)).read_text().replace("../work/", "work/"))
+        note(f"Wrote {copy}, the config of {config} that comes with hubeval.")
+    return copy
+
+
+def run_planned(planned: Sequence[Planned], config: Path, done: int = 0, total: int = 0) -> Result:
+    """These may be only some of a config's `total` steps, after so many that are `done`."""
     results = []
     ingests = [each.options for each in planned if isinstance(each.options, IngestOptions)]
     for number, each in enumerate(planned, 1):
-        note(f"[{number}/{len(planned)}] {each.step.name}")
+        note(f"[{done + number}/{total or len(planned)}] {each.step.name}")
         try:
             result = each.step.execute(each.options)
             if isinstance(each.options, IngestOptions):
                 into_store = [other for other in ingests if other.store == each.options.store]
-                if each.options is into_store[-1] and (names := unnamed_sources(options.config, into_store)):
-                    note(f"{options.config} no longer names some of the store's sources.")
+                if each.options is into_store[-1] and (names := unnamed_sources(config, into_store)):
+                    note(f"{config} no longer names some of the store's sources.")
                     STEPS["remove"].execute(RemoveOptions(store=each.options.store, source=tuple(names)))
         except HubevalError as error:
-            error.args = (f"{error}\nThat was the step {each.step.name} at {options.config}, line {each.line}.",)
+            error.args = (f"{error}\nThat was the step {each.step.name} at {config}, line {each.line}.",)
             raise
         results.append(replace(result, load=None))
         if result.exit_code:

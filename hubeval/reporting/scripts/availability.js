@@ -69,7 +69,7 @@ function calendar(/** @type {Row[]} */ rows, column, names, nameOf, noun) {
   return [colourKey(colours), responsive(height, draw)];
 }
 
-function availability(/** @type {Current} */ { board, view, models, boardTables, periodFile: file }) {
+function availability(/** @type {Current} */ { board, view, models, boardTables, setFile: file }) {
   if (!boardTables.model)
     return [
       heading("Availability"),
@@ -77,7 +77,7 @@ function availability(/** @type {Current} */ { board, view, models, boardTables,
     ];
   const choices = [["model", "Each model"], ...(boardTables.location ? [["location", "Each location"]] : [])];
   const column = boardTables[state.availability] ? state.availability : "model";
-  const rows = boardTables[column].filter((row) => view?.period !== "recent" || row.forecast_date >= view.first);
+  const rows = boardTables[column].filter((row) => !view?.recent || row.forecast_date >= view.first);
   const present = valuesOf(rows, column);
   const [places, cut] = placesOf(rows);
   const [names, nameOf, noun] =

@@ -54,8 +54,8 @@ function calibration(/** @type {Current} */ current) {
     board,
     view,
     drawn,
-    periodFile: file,
-    periodTables: { coverage, pit },
+    setFile: file,
+    setTables: { coverage, pit },
   } = current;
   if (!view) return [];
   if (!coverage)

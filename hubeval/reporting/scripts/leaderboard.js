@@ -46,12 +46,15 @@ function intervalMark(/** @type {Row} */ row, /** @type {View} */ view, reach) {
   );
 }
 
-const isDerived = (/** @type {Row} */ row) => REPORT.derived.includes(row.model);
 // A derived model has no rank of its own, only the place that it would take.
 /** @param {Row} row */
-const rankText = (row) => (!known(row.rank) ? NONE : isDerived(row) ? `(${row.rank})` : String(row.rank));
+const rankText = (row) =>
+  known(row.rank) ? String(row.rank) : row.status === "derived" && known(row.would_rank) ? `(${row.would_rank})` : NONE;
 /** @param {Row[]} ranking */
-const rankedIn = (ranking) => ranking.filter((row) => known(row.rank) && !isDerived(row)).length || ranking.length;
+const rankedIn = (ranking) => ranking.filter((row) => known(row.rank)).length;
+/** @param {Row} row */
+const rankAmong = (row, models) =>
+  row.status === "provisional" ? "provisional" : rankText(row) === NONE ? NONE : `${rankText(row)} of ${models}`;
 
 function skillPill(skill) {
   return known(skill) ? el("span", { class: "pill", style: RATIO_COLOURS.of(skill).css }, ratio(skill)) : NONE;
@@ -63,9 +66,8 @@ function modelName(model) {
   return [el("button", { click, title: "Open the scorecard" }, model), tag && el("span", { class: "tag wide" }, tag)];
 }
 
-/** The best of the hub's own models, among those that made enough forecasts to be compared with most others. */
 const leaderOf = (/** @type {View} */ view) =>
-  rowsOf(view?.leaderboard).find((row) => known(row[view.skill]) && row.share >= REPORT.broad && !isDerived(row));
+  rowsOf(view?.leaderboard).find((row) => row.rank === 1 && known(row[view.skill]));
 
 function leaders(/** @type {Current} */ current) {
   const tiles = distinct(BOARDS.map((board) => board.target)).map((target) => {
@@ -73,7 +75,7 @@ function leaders(/** @type {Current} */ current) {
     const view = viewOf(board);
     const best = leaderOf(view);
     if (!best) return null;
-    const detail = `${skillLabel(view)} ${ratio(best[view.skill])}, rank ${best.rank}, ${percent(best.share)} of forecasts`;
+    const detail = `${skillLabel(view)} ${ratio(best[view.skill])}, ${percent(best.share)} of forecasts`;
     const attributes = {
       class: "tile",
       "aria-pressed": String(board === current.board),
@@ -81,7 +83,7 @@ function leaders(/** @type {Current} */ current) {
     };
     return el("button", attributes, tile(target, best.model, detail));
   });
-  const about = `The best model for each target. Only models that made at least ${percent(REPORT.broad)} of the forecasts count here.`;
+  const about = "The leading regular model of each target.";
   return tiles.some(Boolean) && [el("p", { class: "lead" }, about), el("div", { class: "tiles leaders" }, tiles)];
 }
 
@@ -104,7 +106,7 @@ function leaderboardColumns(/** @type {Current} */ { board, view, ranking }) {
       header: true,
       cell: (/** @type {Row} */ row) => [
         modelName(row.model),
-        row.share < REPORT.broad && el("small", { class: "faint narrow" }, `${percent(row.share)} of forecasts`),
+        row.status === "provisional" && el("span", { class: "tag" }, "provisional"),
       ],
     },
     has(view.skill) && {
@@ -123,6 +125,7 @@ function leaderboardColumns(/** @type {Current} */ { board, view, ranking }) {
     metric(board.metric, meanLabel(board.metric)),
     ...board.headline.map((name) => metric(name)),
     { key: "share", label: "Share of forecasts", cell: meter },
+    has("standardised_rank") && { key: "standardised_rank", label: "Standardised rank", format: ratio, downFirst: true },
     { key: "n", label: "Scored", format: whole },
   ].filter(Boolean);
 }
@@ -143,8 +146,9 @@ function leaderboard(/** @type {Current} */ current) {
   const [lead, example] = higherIsBetter(board.metric)
     ? ["Lower skill", `that the scores of ${REPORT.baseline} are 20% below the model's`]
     : ["Lower", `scores 20% below those of ${REPORT.baseline}`];
-  const meaning = `${lead} is better: ${view.scaled ? `0.80 means ${example}` : "1 is the average model"}.`;
-  const about = `${counted(view.forecasts, `${board.output_type} forecast`)}${span}. ${ranking.length > 1 ? meaning : ""}`;
+  const meaning = `${lead} is better: ${view.scaled ? `0.80 means ${example}` : "1 is the average regular model"}.`;
+  const noun = board.output_type === "shares" ? "composition" : `${board.output_type} forecast`;
+  const about = `${counted(view.forecasts, noun)}${span}. ${ranking.length > 1 ? meaning : ""}`;
   const rowClass = (/** @type {Row} */ row) => (row.model === REPORT.baseline ? "baseline" : null);
   const commands = el(
     "details",
@@ -156,7 +160,12 @@ function leaderboard(/** @type {Current} */ current) {
     heading("Leaderboard"),
     leaders(current),
     card(
-      { id: "leaderboard", title: board.target, about, rows, file },
+      { id: "leaderboard", title: `${board.target}, ${view.eval_set}`, about, rows, file },
+      el(
+        "ul",
+        { class: "verdict" },
+        view.verdict.map((sentence) => el("li", {}, sentence)),
+      ),
       (state.share > 0 || ranking.some((row) => row.share < 0.9)) &&
         el(
           "div",

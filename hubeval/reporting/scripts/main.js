@@ -1,8 +1,8 @@
 // The reader's choices, and drawing the page for them. A board is one target and output type; a view is its
-// scores on one scale over one period. A choice that a board cannot meet falls back, and is kept for those that can.
+// scores on one scale in one evaluation set. A choice that a board cannot meet falls back, and is kept for those that can.
 
 /** @type {State} */
-const state = { target: BOARDS[0].target, output_type: null, scale: null, period: "all", share: 0, drawn: null };
+const state = { target: BOARDS[0].target, output_type: null, scale: null, eval_set: null, share: 0, drawn: null };
 const SECTIONS = {
   leaderboard,
   performance: performanceSection,
@@ -21,42 +21,41 @@ function boardOf(target, outputType) {
 function viewOf(/** @type {Board} */ board) {
   const scale = board.views.some((view) => view.scale === state.scale) ? state.scale : board.views[0]?.scale;
   const views = board.views.filter((view) => view.scale === scale);
-  return views.find((view) => view.period === state.period) ?? views[0];
+  return views.find((view) => view.eval_set === state.eval_set) ?? views[0];
 }
 
 /** @returns {Promise<Current>} */
 async function gather() {
   const board = boardOf(state.target, state.output_type);
   const view = viewOf(board);
-  const [detail, periodTables, boardTables] = await Promise.all(
-    [view?.tables, board.periods[view?.period], board.availability].map(unpack),
+  const [detail, setTables, boardTables] = await Promise.all(
+    [view?.tables, board.sets[view?.eval_set], board.availability].map(unpack),
   );
   const ranking = rowsOf(view?.leaderboard);
   const models = ranking.map((row) => row.model);
   const featured = view?.featured ?? [];
   const leading = [leaderOf(view)?.model, ...featured].filter(known);
   const drawn = models.filter((model) => (state.drawn ?? featured).includes(model));
-  const periodFile = `${board.target} ${board.output_type} ${view?.period ?? "all"}`;
+  const setFile = `${board.target} ${board.output_type} ${view?.eval_set ?? "all"}`;
   return {
     board,
     view,
     detail,
-    periodTables,
+    setTables,
     boardTables,
     ranking,
     models,
     leading,
     drawn,
-    periodFile,
-    file: `${periodFile} ${view?.scale}`,
+    setFile,
+    file: `${setFile} ${view?.scale}`,
   };
 }
 
 function controls(/** @type {Current} */ { board, view }) {
   const choices = (values, name = (value) => value) => distinct(values).map((value) => [value, name(value)]);
   const types = BOARDS.filter((each) => each.target === board.target).map((each) => each.output_type);
-  const periods = board.views.filter((each) => each.scale === view.scale).map((each) => each.period);
-  const periodName = (period) => (period === "all" ? "All rounds" : `Last ${counted(REPORT.recent, "round")}`);
+  const sets = board.views.filter((each) => each.scale === view.scale).map((each) => each.eval_set);
   return [
     menu("target", "Target", choices(BOARDS.map((each) => each.target)), board.target, (target) => update({ target })),
     types.length > 1 &&
@@ -67,12 +66,12 @@ function controls(/** @type {Current} */ { board, view }) {
         "Scale",
         choices(
           board.views.map((each) => each.scale),
-          (scale) => REPORT.scales[scale],
+          (scale) => board.views.find((each) => each.scale === scale).scale_label,
         ),
         view.scale,
         (scale) => update({ scale }),
       ),
-    view?.first && menu("period", "Period", choices(periods, periodName), view.period, (period) => update({ period })),
+    view && menu("set", "Evaluation set", choices(sets), view.eval_set, (name) => update({ eval_set: name })),
   ];
 }
 

@@ -21,11 +21,11 @@ function pairwise(/** @type {Current} */ { board, view, detail, models, file }) 
   const inverted = higherIsBetter(board.metric)
     ? " A higher score is better, so each ratio is the column's mean divided by the row's."
     : "";
-  const about = `Below 1, the model in the row did better than the model in the column.${inverted} Blank: no forecast in common.${tested}`;
+  const about = `Below 1, the model in the row did better than the model in the column.${inverted} Blank: no forecast in common.${tested} ${view.pair_notes.join(" ")}`;
   return [
     heading(
       "Pairwise",
-      "Each pair of models is compared on the forecasts that both made. A model's relative skill is the geometric mean of its row.",
+      "Each pair of models is compared on the forecasts that both made. A model's relative skill is the geometric mean of its ratios to the regular models.",
     ),
     card(
       { id: "pairwise", title: `Ratio of mean ${METRICS.get(board.metric).phrase}`, about, rows, file },

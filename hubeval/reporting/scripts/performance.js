@@ -75,17 +75,17 @@ function metricChart(rows, column, metric, label, models, { dateDomain = null, h
 // As high as the two charts of the card beside it, where there is room for that.
 const tallChart = () => (window.innerWidth >= 1000 ? 448 : 290);
 
-function timeCard(/** @type {Current} */ { detail, drawn, file, periodTables }, metric, label) {
+function timeCard(/** @type {Current} */ { detail, drawn, file, setTables }, metric, label) {
   const shown = detail.forecast_date.filter((row) => drawn.includes(row.model) && row.forecast_date);
   const domain = extent(shown.map((row) => Date.parse(row.forecast_date)));
-  const observed = (periodTables.observed ?? []).map((row) => ({
+  const observed = (setTables.observed ?? []).map((row) => ({
     x: Date.parse(row.target_end_date),
     y: row.observed,
     tip: () =>
       `${longDate(row.target_end_date)}\nObserved: ${number(row.observed)}${row.n > 1 ? `, the mean of ${row.n} values` : ""}`,
   }));
   const within = observed.filter((point) => point.x >= domain[0] - 7 * DAY && point.x <= domain[1] + 7 * DAY);
-  const averaged = periodTables.observed?.some((row) => row.n > 1);
+  const averaged = setTables.observed?.some((row) => row.n > 1);
   const [low, high] = extent(within.map((point) => point.y));
   const log = low > 0 && high > 100 * low;
   const y = {

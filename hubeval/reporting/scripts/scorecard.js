@@ -6,7 +6,7 @@ function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { board, view
   const metric = (name, detail) => known(row[name]) && tile(labelOf(name), formatOf(name)(row[name]), detail);
   const interval = intervalText(row, view);
   return [
-    known(row.rank) && tile("Rank", `${rankText(row)} of ${ranked}`, ranks),
+    tile("Rank", rankAmong(row, ranked), ranks),
     known(row[view.skill]) &&
       tile(skillLabel(view), ratio(row[view.skill]), interval === NONE ? "" : `${intervalLabel}: ${interval}`),
     !known(row.bias) && metric(board.metric, `The mean; ${bestOf(board.metric)} is better`),
@@ -43,7 +43,7 @@ function partsBar(row, metric) {
   ];
 }
 
-/** The model's line in every leaderboard, on the chosen scale and period where the target has them. */
+/** The model's line in every leaderboard, on the chosen scale and evaluation set where the target has them. */
 function acrossTargets(model) {
   const rows = BOARDS.flatMap((board) => {
     const view = viewOf(board);
@@ -59,9 +59,11 @@ function acrossTargets(model) {
         target_type: target,
         output_type,
         scale: view.scale,
-        period: view.period,
+        eval_set: view.eval_set,
         metric,
         rank: row.rank,
+        status: row.status,
+        would_rank: row.would_rank,
         models,
         relative_skill: relative,
         scaled_relative_skill: scaled,
@@ -75,8 +77,9 @@ function acrossTargets(model) {
   const columns = [
     { key: "target_type", label: "Target", class: "text", header: true },
     { key: "output_type", label: "Type", class: "text" },
+    { key: "eval_set", label: "Evaluation set", class: "text" },
     { key: "scale", label: "Scale", class: "text" },
-    { key: "rank", label: "Rank", cell: (row) => (known(row.rank) ? `${rankText(row)} of ${row.models}` : NONE) },
+    { key: "rank", label: "Rank", cell: (row) => rankAmong(row, row.models) },
     {
       key: "scaled_relative_skill",
       label: "Skill against baseline",
@@ -93,7 +96,7 @@ function acrossTargets(model) {
 }
 
 function scorecard(/** @type {Current} */ current) {
-  const { board, view, ranking, models, leading, detail, periodTables, file } = current;
+  const { board, view, ranking, models, leading, detail, setTables, file } = current;
   if (!view) return [];
   const everyone = distinct([
     ...models,
@@ -127,7 +130,7 @@ function scorecard(/** @type {Current} */ current) {
     ),
     row
       ? [el("div", { class: "tiles" }, scoreTiles(row, current)), partsBar(row, board.metric)]
-      : notice(`${model} has no scores for ${board.target} in this period.`),
+      : notice(`${model} has no scores for ${board.target} in this evaluation set.`),
     el(
       "div",
       { class: "columns" },
@@ -145,7 +148,7 @@ function scorecard(/** @type {Current} */ current) {
       box(
         "pit",
         "PIT histogram",
-        own(periodTables.pit),
+        own(setTables.pit),
         (rows) => pitChart(rows, extent([2, ...rows.map((each) => each.density)])[1]),
         PIT_ABOUT,
       ),

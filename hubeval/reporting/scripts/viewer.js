@@ -113,7 +113,7 @@ function roundPicker(/** @type {Row[]} */ rows, observations, saved) {
 async function viewer(/** @type {Current} */ { board, view, models, leading }) {
   const title = heading("Forecasts", "The forecasts of one or two models, with what was later observed.");
   if (!board.series.length) return [title[0], notice(board.viewer_note)];
-  const since = view?.period === "recent" ? view.first : "";
+  const since = view?.recent ? view.first : "";
   const active = board.series.filter((each) => (each.last ?? "") >= since);
   const largest = (active.length ? active : board.series).reduce((a, b) => (b.size > a.size ? b : a));
   const place = board.series.find((each) => each.label === state.place) ?? largest;

@@ -1,0 +1,94 @@
+"""Options of the steps that give a verdict."""
+
+from pathlib import Path
+
+from hubeval.errors import UsageError
+from hubeval.options.base import option
+from hubeval.options.compare import Adjustment, TestName, check_ratio_metric
+from hubeval.options.data import SourceOptions
+from hubeval.options.drawing import DrawingOptions
+from hubeval.options.shared import TableOptions
+
+
+class RankingOptions(DrawingOptions):
+    """Of a step that makes leaderboards."""
+
+    eval_config: Path | None = option(
+        None,
+        metavar="FILE",
+        help="Evaluation sets: a hubverse predevals-config.yml, or a config with eval-sets. Default: derived sets.",
+    )
+    metric: str | None = option(
+        None, metavar="METRIC", help="The score to rank by, for the output types that have it. Default: the main one."
+    )
+    min_coverage: float | None = option(
+        None,
+        metavar="SHARE",
+        minimum=0,
+        maximum=1,
+        help="A regular model has this share of a set's forecasts. Default: 0.5, or less if that leaves no field.",
+    )
+    ensemble: str | None = option(
+        None, metavar="MODEL", help="The ensemble that models are tested against, or none. Default: the hub's own."
+    )
+    against: str | None = option(None, metavar="MODEL", help="Also test every model against this one.")
+    test: TestName = option("scaled-block", help="The test behind the verdicts.")
+    adjust: Adjustment = option("holm", help="How p-values allow for testing many models against one.")
+    recent: int = option(10, minimum=1, help="How many rounds the recent set has.")
+
+    def check(self) -> None:
+        super().check()
+        check_ratio_metric(self.metric)
+
+    def may_use_log(self) -> bool:
+        return not self.scale or super().may_use_log()
+
+
+class LeaderboardOptions(RankingOptions, TableOptions):
+    """Rank the regular models of each target, and say what the ranking shows and what it cannot.
+
+    Seasons are ranked apart, and so are regions and their total. Models with few forecasts are listed as provisional.
+    """
+
+    example = "hubeval leaderboard\nhubeval leaderboard --eval-set all --scale log -o leaderboards.csv"
+
+    eval_set: tuple[str, ...] = option(
+        (), metavar="NAME", split=False, help="The evaluation set, or all. Default: each target's main one."
+    )
+
+
+class ReportOptions(RankingOptions):
+    """Write the whole evaluation as one HTML page that works offline.
+
+    It holds every target, output type and evaluation set that is chosen. Without --scale, the reader can switch between
+    the natural scale, the log scale and any other that the store has scores on.
+    """
+
+    example = "hubeval report -o report.html --where 'horizon<=4'"
+
+    output: Path = option(Path("report.html"), metavar="FILE", short="-o", help="The .html file to write.")
+    title: str | None = option(None, metavar="TEXT", help="The page's title. Default: the hub's name.")
+
+    def check(self) -> None:
+        super().check()
+        if self.output.suffix.lower() not in (".html", ".htm"):
+            raise UsageError(f"--output {self.output}: the report is a web page, so the name must end in .html.")
+
+
+class EvaluateOptions(SourceOptions):
+    """Go from a hub to its leaderboard and report: fetch, ingest, score and rank.
+
+    It leaves DIR/hubeval.yaml, which says every choice that was made. Edit that as you like: a second run refreshes
+    the results, and keeps your edits.
+    """
+
+    example = "hubeval evaluate flusight\nhubeval evaluate my-forecasts.csv --truth truth.csv --into results"
+
+    source: str = option(
+        positional=True,
+        metavar="SOURCE",
+        help="A git URL, a hub's folder, a table, or a known hub: europe, flusight or us-covid.",
+    )
+    into: Path | None = option(
+        None, metavar="DIR", help="The folder of the config, the store and the results. Default: hubeval-NAME."
+    )

@@ -1,0 +1,179 @@
+"""What a leaderboard means, in plain sentences."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import polars as pl
+
+from hubeval.compare.influence import MOST_TRIED, Influence, leaders, without_each, without_heaviest
+from hubeval.compare.regulars import SHARES, among
+from hubeval.compare.timeline import DATES_NEEDED
+from hubeval.errors import some
+from hubeval.notices import count
+from hubeval.options.ranking import RankingOptions
+from hubeval.plots import words
+from hubeval.query.tournaments import inversion
+from hubeval.verdict.contests import Judging
+from hubeval.verdict.standing import ALPHA, Standing, tournament_of
+
+NAMED = 3
+_VERDICTS = ("better", "worse", "unclear")
+_ROLES = {"baseline": "the baseline", "ensemble": "the hub's ensemble"}
+# A few rounds are an eighth of them, and at most this many.
+FEW_ROUNDS = 3
+
+
+def sentences(judging: Judging, standing: Standing) -> list[str]:
+    first = leaders(standing.tournament)
+    if standing.regular.height == 1 or not first:
+        alone = f"{standing.regular['model'][0]} is the only regular model, so there is no ranking."
+        found = [alone if standing.regular.height == 1 else "No model leads: the regular models share no forecast."]
+    else:
+        found = [_lead(judging, standing, first), *_tests(standing), *_doubt(judging, standing)]
+        found += [*_other_scale(judging, standing, first), *_influences(standing, first, judging.hub.place_names)]
+    return [*found, *_caveats(standing)]
+
+
+def who_is_regular(judging: Judging, standing: Standing) -> Iterator[str]:
+    if "provisional" not in standing.table["status"] and standing.least_share >= SHARES[0]:
+        return
+    share = words.percent(standing.least_share)
+    text = f"Regular models have at least {share} of the set's forecasts"
+    lowered = judging.options.min_coverage is None and standing.least_share < SHARES[0]
+    yield f"{text}{', because half would leave too few' * lowered}. To choose: --min-coverage."
+
+
+def how_tested(options: RankingOptions) -> str:
+    adjusted = {"holm": " after Holm's correction", "bh": " after Benjamini and Hochberg's correction", "none": ""}
+    text = f"Beyond doubt means p ≤ {ALPHA:g} in the {options.test} test{adjusted[options.adjust]}."
+    if options.test == "scaled-block":
+        text += " It weighs every round alike, so it can tell models apart whose intervals of skill overlap."
+    return text + " That test finds too many differences." * (options.test in ("wilcoxon", "permutation"))
+
+
+def _lead(judging: Judging, standing: Standing, first: list[str]) -> str:
+    row = standing.table.filter(model=first[0]).row(0, named=True)
+    skill, lower, upper = (row[standing.skill + end] for end in ("", "_lower", "_upper"))
+    who = f"{first[0]} leads" if len(first) == 1 else f"{some(first, NAMED)} share the lead"
+    if standing.scaled and standing.contest.baseline in first:
+        return f"{who}: no regular model does better than the baseline."
+    level = f"{100 * judging.options.ci:g}%"
+    interval = "" if lower is None else f" ({level} interval {words.ratio(lower)} to {words.ratio(upper)})"
+    kind, unit = ("scaled", "the baseline") if standing.scaled else ("relative", "the average regular model")
+    return f"{who}, with a {kind} skill of {words.ratio(skill)}{interval}. Lower is better, and {unit} has 1."
+
+
+def _tests(standing: Standing) -> Iterator[str]:
+    for role, reference in standing.references.items():
+        tested = standing.regular.drop_nulls(f"verdict_{role}")
+        if tested.is_empty():
+            continue
+        better, worse, unclear = (tested.filter(pl.col(f"verdict_{role}") == v)["model"] for v in _VERDICTS)
+        name = f"{_ROLES[role]} ({reference})" if role in _ROLES else reference
+        if len(better):
+            beat = f"{len(better)} of {count(len(tested), 'model')} beat{'s' * (len(better) == 1)}"
+            text = f"{beat} {name} beyond doubt: {some(better, NAMED)}."
+        else:
+            text = f"No model beats {name} beyond doubt."
+        rest = [f"{len(worse)} {'is' if len(worse) == 1 else 'are'} worse"] * bool(len(worse))
+        rest += [f"{len(unclear)} cannot be told from it"] * bool(len(unclear))
+        yield f"{text} {', and '.join(rest)}." if rest else text
+
+
+def _doubt(judging: Judging, standing: Standing) -> Iterator[str]:
+    regular = standing.regular
+    close, judged = regular.filter("in_confidence_set")["model"], regular["in_confidence_set"].count()
+    level = f"At the {100 * judging.options.ci:g}% level"
+    if not judged:
+        rounds = count(_rounds(standing), "round") if _rounds(standing) else "no forecast dates"
+        yield f"With {rounds}, this order may be chance. Intervals and tests need {DATES_NEEDED}."
+    elif len(close) == 1:
+        yield f"{level}, no other regular model may be the best."
+    elif len(close):
+        many = "any" if len(close) == regular.height else f"{len(close)}"
+        yield f"{level}, {many} of the {regular.height} regular models may be the best."
+    if 0 < judged < regular.height:
+        yield f"Too few rounds for an interval: {some(regular.filter(pl.col('rank_lower').is_null())['model'], NAMED)}."
+
+
+def _rounds(standing: Standing) -> int:
+    return standing.rows["forecast_date"].drop_nulls().n_unique()
+
+
+def _other_scale(judging: Judging, standing: Standing, first: list[str]) -> Iterator[str]:
+    contest, scale = standing.contest, "log" if standing.scale != "log" else "natural"
+    if scale not in contest.scores:
+        return
+    rows = judging.within(standing.eval_set, contest.scores[scale])
+    rows = rows.filter(pl.col("model").is_in(standing.regular["model"].implode())).drop_nulls(contest.metric)
+    if rows["model"].n_unique() < standing.regular.height:
+        yield f"Not every regular model has scores on the {scale} scale, so the scales cannot be compared."
+        return
+    other = tournament_of(judging, contest, rows)
+    other = among(other, np.ones_like(other.field))
+    ranks = pl.DataFrame({"model": other.models, "other": other.rank}, nan_to_null=True).join(standing.regular, "model")
+    alike = ranks.select(pl.corr("other", "rank", method="spearman")).item()
+    order = f" The two rankings have a correlation of {alike:z.2f}." if len(ranks) > 3 and alike == alike else ""
+    if set(first) & set(theirs := leaders(other)):
+        yield f"The {scale} scale agrees on the leader.{order}"
+    elif theirs:
+        place = ranks.filter(model=first[0])["other"][0]
+        yield f"The {scale} scale disagrees: {theirs[0]} leads there, and {first[0]} has rank {place:.0f}.{order}"
+
+
+def _influences(standing: Standing, first: list[str], names: Mapping[str, str]) -> Iterator[str]:
+    own, phrase = standing.tournament.own, words.phrase(standing.contest.metric)
+
+    def decides(each: Influence) -> bool:
+        return bool(each.leaders) and not set(first) & set(each.leaders)
+
+    def weight(each: Influence) -> str:
+        return f"{words.percent(each.weight)} of all {phrase}"
+
+    def place(each: Influence) -> str:
+        return names.get(each.values[0]) or str(each.values[0])
+
+    if "location" in own.targets.columns and (places := own.targets["location"].n_unique()) > 1:
+        tried = without_each(own, "location")
+        if deciding := list(filter(decides, tried)):
+            one, more = deciding[0], len(deciding) - 1
+            text = f"One location decides the lead: without {place(one)} ({weight(one)}), {one.leaders[0]} would lead."
+            yield text + f" Leaving out {count(more, 'other')}, each alone, would change it too." * bool(more)
+        else:
+            which = "No one location" if places <= MOST_TRIED else f"None of the {MOST_TRIED} heaviest locations"
+            yield f"{which} decides the lead. The heaviest is {place(tried[0])}, with {weight(tried[0])}."
+    if "forecast_date" in own.targets.columns and (rounds := own.targets["forecast_date"].n_unique()) > 2:
+        few = without_heaviest(own, "forecast_date", min(FEW_ROUNDS, max(1, rounds // 8)))
+        heaviest = f"the {len(few.values)} heaviest rounds" if len(few.values) > 1 else "the heaviest round"
+        if decides(few):
+            yield f"Without {heaviest} ({some(few.values)}; {weight(few)}), {few.leaders[0]} would lead."
+        elif few.leaders:
+            yield f"The lead holds without {heaviest} ({weight(few)})."
+
+
+def _caveats(standing: Standing) -> Iterator[str]:
+    contest, table, own = standing.contest, standing.table, standing.tournament.own
+    if text := inversion(contest.metric):
+        yield text
+    if contest.baseline and not standing.scaled and table.height > 1:
+        yield f"The baseline {contest.baseline} has no relative skill here, so skill is not scaled by it."
+    elif contest.baseline in table.filter(status="provisional")["model"]:
+        share = words.percent(table.filter(model=contest.baseline)["share"][0])
+        yield f"The baseline is provisional, with {share} of the forecasts."
+    if standing.unscored:
+        yield f"Left out: {count(standing.unscored, 'forecast')} with no {words.phrase(contest.metric)} on this scale."
+    if len(infinite := table.filter(pl.col(contest.metric).is_infinite(), status="provisional")["model"]):
+        yield f"A model with an infinite score is provisional: {some(infinite, NAMED)}."
+    if ((own.skill == 0) | np.isinf(own.skill)).any():
+        yield "Mean scores of 0 or infinity make some skills 0 or infinite, and so some ranks equal."
+    if not own.connected:
+        yield "The regular models form groups that share no forecast. Ranks from different groups are not comparable."
+    if contest.metric == "wis":
+        rows = standing.rows.filter(pl.col("model").is_in(own.models))
+        usual = rows["n_levels"].mode().max()
+        if (odd := rows.filter(pl.col("n_levels") != usual)).height:
+            yield (
+                f"A WIS depends on its levels, and {count(odd.height, 'forecast')} of "
+                f"{some(odd['model'].unique().sort(), NAMED)} lack{'s' * (odd.height == 1)} the usual {usual!s}. "
+                f"To leave them out: --where n_levels={usual!s}."
+            )

@@ -1,0 +1,116 @@
+"""One leaderboard: a contest's models in one evaluation set, on one scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from hubeval.compare.bootstrap import intervals
+from hubeval.compare.pairwise import ranking_table, skill_names
+from hubeval.compare.regulars import among, least_share, regulars
+from hubeval.compare.significance import significance_test
+from hubeval.compare.standardised_rank import mean_standardised_rank
+from hubeval.compare.summary import summary_table
+from hubeval.compare.tournament import Tournament
+from hubeval.compare.verdicts import verdicts
+from hubeval.errors import DataError
+from hubeval.plots.comparisons import skill_column
+from hubeval.query.tournaments import split
+from hubeval.schema.eval_sets import EvalSet
+from hubeval.verdict.contests import Contest, Judging
+
+# "Beyond doubt" is an adjusted p-value of at most this.
+ALPHA = 0.05
+STATUSES = ("regular", "provisional", "derived")
+
+
+@dataclass(frozen=True)
+class Standing:
+    contest: Contest
+    eval_set: EvalSet
+    scale: str
+    # The set's scores, and how many more of its forecasts have an observation but no such score.
+    rows: pl.DataFrame
+    unscored: int
+    # Its field is the regular models, which have at least `least_share` of the forecasts.
+    tournament: Tournament
+    least_share: float
+    # The models that the others are tested against, by role: baseline, ensemble, against.
+    references: dict[str, str]
+    # One row a model: the regular ones by rank, then the others by skill.
+    table: pl.DataFrame
+
+    @property
+    def skill(self) -> str:
+        """The column to show as skill."""
+        return skill_column(self.tournament, self.contest.metric, self.contest.baseline)
+
+    @property
+    def scaled(self) -> bool:
+        return self.skill == skill_names(self.contest.metric)[1]
+
+    @property
+    def tested(self) -> bool:
+        return any(self.table[f"verdict_{role}"].count() for role in self.references)
+
+    @property
+    def regular(self) -> pl.DataFrame:
+        return self.table.filter(status="regular")
+
+
+def tournament_of(judging: Judging, contest: Contest, rows: pl.DataFrame) -> Tournament:
+    selection = judging.selection
+    return split(rows, ["target_type"], selection.unit, contest.metric, selection.derived_models)[0].tournament
+
+
+def standing(judging: Judging, contest: Contest, eval_set: EvalSet, scale: str) -> Standing | None:
+    """None if the set has no score on that scale."""
+    options, metric, baseline = judging.options, contest.metric, contest.baseline
+    observed = judging.within(eval_set, contest.scores[scale])
+    if (rows := observed.drop_nulls(metric)).is_empty():
+        return None
+    everyone = tournament_of(judging, contest, rows)
+    least = options.min_coverage
+    least = least_share(everyone, [baseline, judging.ensemble]) if least is None else least
+    if not (field := regulars(everyone, least)).any():
+        raise DataError(
+            f"--min-coverage {least:g} leaves no model for {contest.target}: the largest share is "
+            f"{everyone.share.max():.3g}. Lower it."
+        )
+    tournament = among(everyone, field)
+    roles = {"baseline": baseline, "ensemble": judging.ensemble} | (
+        {"against": options.against} if options.against else {}
+    )
+    references = {role: model for role, model in roles.items() if model and model in tournament.models}
+    found = intervals(tournament, baseline, options.ci, options.rounds, options.seed)
+    table = ranking_table(tournament, metric, baseline, found).with_columns(
+        pl.Series("share", everyone.share),
+        pl.Series("status", np.select([field, everyone.field], STATUSES[:2], STATUSES[2])),
+        pl.Series("standardised_rank", mean_standardised_rank(tournament), nan_to_null=True),
+        *(column for role in roles for column in _tested(judging, tournament, role, references.get(role))),
+    )
+    means = summary_table(rows, ["model"], contest.metrics, ["mean"]).drop("n")
+    table = _ranked(table.drop(metric).join(means, on="model"), metric)
+    return Standing(contest, eval_set, scale, rows, observed.height - rows.height, tournament, least, references, table)
+
+
+def _tested(judging: Judging, tournament: Tournament, role: str, reference: str | None) -> pl.DataFrame:
+    options = judging.options
+    test = significance_test(options.test, options.rounds, options.seed)
+    if test and reference:
+        found = verdicts(tournament, reference, test, options.adjust, ALPHA).select("verdict", "adj_pval")
+    else:
+        found = pl.DataFrame(schema={"verdict": pl.String, "adj_pval": pl.Float64}).clear(len(tournament.models))
+    return found.select(pl.all().name.suffix(f"_{role}"))
+
+
+def _ranked(table: pl.DataFrame, metric: str) -> pl.DataFrame:
+    """Only regular models have a rank. `would_rank` is the place that another would take among them."""
+    regular = pl.col("status") == "regular"
+    rank = pl.when(regular.sum() == 1).then(pl.lit(1, pl.UInt32)).otherwise("rank")
+    table = table.with_columns(
+        pl.when(regular).then(pl.col("rank_lower", "rank_upper", "in_confidence_set")),
+        rank=pl.when(regular).then(rank),
+        would_rank=pl.when(~regular).then("rank"),
+    )
+    return table.sort(pl.col("status").cast(pl.Enum(STATUSES)), skill_names(metric)[0], "model", nulls_last=True)
