@@ -55,18 +55,21 @@ def tidy_text(rows: pl.DataFrame, names: Collection[str] = NAMES, unprotect: boo
     return rows
 
 
+def folded(text: pl.Expr) -> pl.Expr:
+    """What the spellings of one name have in common."""
+    return text.str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".,;").str.replace_all(r"\s", "")
+
+
 def report_spellings(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> None:
     """Warn where a file spells a name in two ways, such as `Cases` and `CASES`: that would split a forecast in two."""
-    folded = (
-        pl.col("text").str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".,;").str.replace_all(r"\s", "")
-    )
+    plain = folded(pl.col("text"))
     for name in columns:
         if (
             rows.schema[name] == pl.String
-            and distinct(rows[name]).to_frame("text").select(folded.is_duplicated().any()).item()
+            and distinct(rows[name]).to_frame("text").select(plain.is_duplicated().any()).item()
         ):
             spelled = rows.group_by("_file", text=name).agg(pl.col("_line").min(), _rows=pl.len())
-            usual = pl.col("text").sort_by("_rows", "text").last().over("_file", folded)
+            usual = pl.col("text").sort_by("_rows", "text").last().over("_file", plain)
             other = spelled.with_columns(_usual=usual).filter(pl.col("text") != pl.col("_usual"))
             cause = "{name} {text:quoted} and {_usual:quoted} are read as two names. If they are one, use one spelling."
             reading.report(other, "spelling", cause, "nothing", name=name)

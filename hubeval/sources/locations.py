@@ -53,16 +53,24 @@ def read_unscored(reading: Reading) -> pl.DataFrame | None:
 
     day = reading.per_file([file.round for file in reading.files]).str.to_date("%Y-%m-%d", strict=False)
     shape = Shape(KNOWN, columns, numbers=("count",))
-    rows = _read(reading, shape, types | {"count": pl.Float64()}, "target_end_date", forecast_date=day)
+    rows = _read(reading, shape, types | {"count": pl.Float64()}, "target_end_date", ["location"], forecast_date=day)
     return None if rows is None else rows.filter(pl.col("count").ne_missing(0)).drop("count").unique().sort(pl.all())
 
 
 def _read(
-    reading: Reading, shape: Shape, types: dict[str, pl.DataType], key: str, **added: pl.Expr
+    reading: Reading,
+    shape: Shape,
+    types: dict[str, pl.DataType],
+    key: str,
+    expected: Sequence[str] = (),
+    **added: pl.Expr,
 ) -> pl.DataFrame | None:
     batches = [parse_dates(reading, tidy_text(rows), ["target_end_date"]) for rows in read_rows(reading, shape)]
     if not batches:
         return None
     rows = conform(pl.concat(batches, how="diagonal"), types)
     rows = require_keys(reading, rows.filter(pl.any_horizontal(pl.col(list(types)).is_not_null())), [key])
+    for name in expected:
+        cause = "{name} is empty, so the row applies to no forecast. Fill it in."
+        reading.report(rows.filter(pl.col(name).is_null()), "missing key", cause, "nothing", name=name)
     return reading.without_bad_files(rows).sort("_file", "_line").with_columns(**added).select(list(types))

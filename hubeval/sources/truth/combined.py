@@ -16,6 +16,7 @@ from hubeval.sources.truth.periods import to_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.shares import to_shares
 from hubeval.sources.truth.spacing import mark_days, spacing_of
+from hubeval.sources.truth.stray_rows import as_declared, report_empty_keys
 
 
 @dataclass
@@ -42,6 +43,8 @@ def read_truth(
         if rows is None:
             continue
         rows = rows.with_columns(pl.col("truth_source").fill_null(name))
+        rows, respelled = as_declared(rows, reader.about)
+        truth.remarks += respelled
         oracle = name == "oracle-output" or "oracle_value" in reading.columns
         rows = as_known_on(
             without_provenance(rows, options.as_of) if oracle else rows, options.as_of, reading.files[0].name
@@ -68,10 +71,12 @@ def _as_forecast(
     """Observations of what is forecast, and the targets whose days were made into periods."""
     rows = latest(rows, key_columns(rows))
     known = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
+    report_empty_keys(reading, rows, reader.about)
     given = one_for_each_target(reading, rows)
-    # A count that is missing leaves its composition's total unknown.
-    missing = rows.filter(~known, pl.col("target_type").is_in(reader.about.compositions)).select(given.columns)
-    missing = missing.join(given, on=key_columns(given), how="anti", nulls_equal=True)
+    # A count that is missing, or was left out because it has two values, leaves its composition's total unknown.
+    counts = rows.filter(pl.col("target_type").is_in(reader.about.compositions)).select(given.columns)
+    missing = counts.join(given, on=key_columns(given), how="anti", nulls_equal=True).unique(key_columns(given))
+    missing = missing.with_columns(observed=pl.lit(None, pl.Float64), observed_label=pl.lit(None, pl.String))
     marked = mark_days(pl.concat([given, missing]), reader.about)
     truth.spacing = spacing_of(marked) | truth.spacing
     if oracle and not options.truth_aggregate:  # Oracle output holds the targets themselves.

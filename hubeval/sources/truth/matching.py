@@ -50,6 +50,14 @@ def likeliest(stem: str, rows: pl.DataFrame, targets: Sequence[Target]) -> tuple
     return names, best
 
 
+def named_in(stem: str, targets: Sequence[Target]) -> tuple[list[str], Likeness]:
+    """Going by a file's name alone, the targets whose whole name is in it and that fit it best."""
+    fitting = (t for t in targets if is_cumulative(_description(t)) == is_cumulative(stem))
+    found = {target.name: _likeness(stem, target) for target in fitting if not _contradicts(stem, target)}
+    best = max(found.values(), default=NO_LIKENESS)
+    return [name for name, likeness in found.items() if likeness == best and likeness[0]], best
+
+
 def _description(target: Target) -> str:
     return f"{target.name} {target.display_name} {target.units}"
 

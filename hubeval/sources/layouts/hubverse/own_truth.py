@@ -12,12 +12,14 @@ from hubeval.schema.columns import column_name
 from hubeval.schema.targets import Description, Remark
 from hubeval.sources.layouts.hubverse.truth_files import is_dated, stem_of
 from hubeval.sources.truth.frames import key_columns, latest
-from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, likeliest
+from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, likeliest, named_in
 from hubeval.sources.truth.reader import refuse_bad_files
 
 # A file's rows, with its values taken from a column, or from the usual one.
 Read = Callable[[Reading, str], pl.DataFrame]
 _BY_COLUMN = (True, 1000)
+# Problems that hide what a file holds. If it has a target's name, no other truth may take its place in silence.
+_UNREADABLE = {"date", "ambiguous number", "encoding", "unreadable", "Git LFS pointer", "too large"}
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ def own_truth(reading: Reading, read: Read, about: Description, observed: Collec
     for target in sorted({name for claim in claims for name in claim.targets} - set(observed)):
         own = [claim for claim in claims if target in claim.targets]
         own = [claim for claim in own if claim.strength == max(other.strength for other in own)]
+        # A file that cannot be read might disagree with the others.
+        for claim in (claim for claim in own if claim.rows.is_empty()):
+            _accepted(reading, claim)
         names = some(claim.file.name for claim in own)
         if cause := _doubt(own):
             remedy = "Give the right one with --truth FILE --truth-target TARGET."
@@ -74,11 +79,17 @@ def _claims(whole: Reading, file: InputFile, read: Read, about: Description) -> 
         if target := targets.get(_folded(column)):
             own, values = attempt(column)
             yield from [Claim(own, values, [target.name], _BY_COLUMN)] * _is_for(values, about)
+    ahead = [each for each in targets.values() if each.step and each.kind != "category"]
     if not _is_for(rows, about):
+        faults = {problem.kind for problem in reading.problems if problem.left_out == "file"}
+        named, likeness = named_in(stem_of(file), ahead)
+        if named and faults == {"empty"}:
+            whole.problems += reading.problems
+        elif named and faults & _UNREADABLE:
+            yield Claim(reading, rows.clear(), named, likeness)
         return
     for (name,), part in rows.group_by("target_type", maintain_order=True):
         if name is None:
-            ahead = [each for each in targets.values() if each.step and each.kind != "category"]
             yield Claim(reading, part, *likeliest(stem_of(file), part, ahead))
         elif target := targets.get(_folded(name)):
             yield Claim(reading, part, [target.name], _BY_COLUMN)

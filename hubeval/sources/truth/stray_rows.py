@@ -1,0 +1,62 @@
+"""Rows of truth that an empty or misspelt key parts from the others.
+
+Most targets then only lack an observation. In a composition the row's member would count as 0, and change every share.
+"""
+
+import polars as pl
+
+from hubeval.errors import some
+from hubeval.files.keys import folded
+from hubeval.files.reading import Reading
+from hubeval.schema.targets import Description, Remark
+from hubeval.sources.truth.reader import refuse_bad_files
+
+
+def report_empty_keys(reading: Reading, rows: pl.DataFrame, about: Description) -> None:
+    """Of values without the location or date that their target's other values have, as merged cells leave them."""
+    gappy = [name for name in ("location", "target_end_date") if 0 < rows[name].null_count() < rows.height]
+    if not gappy:
+        return
+    lacks = (
+        pl.when(pl.col(name).is_null() & pl.col(name).is_not_null().any().over("target_type")).then(pl.lit(name))
+        for name in gappy
+    )
+    stray = rows.drop_nulls("observed").with_columns(_key=pl.coalesce(lacks)).drop_nulls("_key")
+    of_member = pl.any_horizontal(
+        False,
+        *(
+            (pl.col("target_type") == name) & pl.col(column).is_in(members).fill_null(False)
+            for name in about.compositions
+            for column, members in about.target(name).members.items()
+            if rows.schema.get(column) == pl.String
+        ),
+    )
+    cause = "{_key} is empty, so the shares that this value is a part of are not known. Fill it in."
+    reading.report(stray.filter(of_member), "missing key", cause, "file")
+    refuse_bad_files(reading)
+    cause = "{_key} is empty, unlike in other rows. Fill it in, unless the row is a total."
+    reading.report(stray.filter(~of_member), "missing key", cause, "nothing")
+
+
+def as_declared(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, list[Remark]]:
+    """The locations and members of compositions as the hub spells them: `Other` is `other`."""
+    remarks = []
+    for target in map(about.target, dict.fromkeys(about.compositions)):
+        own = pl.col("target_type") == target.name
+        for column, declared in {"location": about.locations, **target.members}.items():
+            if rows.schema.get(column) != pl.String:
+                continue
+            if spellings := _spellings(rows.filter(own)[column].unique(), declared):
+                text = pl.col(column)
+                rows = rows.with_columns(pl.when(own).then(text.replace(spellings)).otherwise(text))
+                pairs = some(f"{old!r} as {new!r}" for old, new in sorted(spellings.items()))
+                said = f"In the truth of {target.name}, {column} is read as the hub spells it: {pairs}."
+                remarks.append(Remark(said, [target.name]))
+    return rows, remarks
+
+
+def _spellings(found: pl.Series, declared: list[str]) -> dict[str, str]:
+    """From each text that is not declared to the one declared text that it is a spelling of."""
+    known = pl.Series("new", declared, pl.String).unique().to_frame().with_columns(key=folded(pl.col("new")))
+    others = found.to_frame("old").filter(~pl.col("old").is_in(declared)).with_columns(key=folded(pl.col("old")))
+    return dict(others.join(known.unique("key", keep="none"), on="key").select("old", "new").iter_rows())
