@@ -62,6 +62,7 @@ interface View {
   verdict: string[];
   skill: string;
   scaled: boolean;
+  baseline: string | null;
   featured: string[];
   notes: string[];
   pair_notes: string[];

@@ -37,11 +37,16 @@ def choose_baseline(store: Store, given: str | None, models: Collection[str]) ->
 
 
 def likeliest_baselines(store: Store, models: Collection[str]) -> list[str]:
-    """The one that is recorded, or that the hub's config names. Else, of the `models` that are called a baseline, those
-    of the hub's own team, and of these the one that is called nothing else."""
+    """The one that is recorded, or that the hub's config names; else as their names show."""
     everyone = {model for part in store.parts for model in part.models}
     if known := store.manifest.baseline or (store.about.baseline in everyone and store.about.baseline):
         return sorted({known} & everyone)
+    return named_baselines(store, models)
+
+
+def named_baselines(store: Store, models: Collection[str]) -> list[str]:
+    """Of the `models` that are called a baseline, those of the hub's own team, and of these the one that is called
+    nothing else."""
     cards, derived, teams = store.cards, store.derived_models, _own_teams(store)
 
     def standing(model: str) -> tuple[bool, ...]:

@@ -27,6 +27,7 @@ class View:
     # The column to show as skill, and whether it is scaled by the baseline's.
     skill: str
     scaled: bool
+    baseline: str | None
     # The models that line charts start with.
     featured: list[str]
     notes: list[str]

@@ -67,7 +67,7 @@ def _terms(report: Report) -> list[tuple[str, str]]:
         "Standardised rank": "The share of the other regular models that the model beats, on average over its "
         "forecasts. 1 is always first and 0 always last. The size of a miss does not move it.",
         "Skill against baseline": report.baseline
-        and f"Relative skill divided by that of {report.baseline}; below 1 is better than the baseline.",
+        and "Relative skill divided by that of the baseline. Below 1 is better than the baseline.",
         f"{100 * report.ci:g}% interval": "How far the skill might move with other rounds like these. It comes from "
         "resampling blocks of consecutive rounds.",
         "Share of forecasts": "The model's share of the scored forecasts that any of the hub's models made.",

@@ -59,6 +59,7 @@ def view(judging: Judging, board: Board, standing: Standing) -> View:
         verdict=sentences(judging, standing),
         skill=standing.skill,
         scaled=standing.scaled,
+        baseline=baseline,
         featured=featured(table["model"].to_list(), rows, FEATURED, baseline, copies),
         notes=notes,
         pair_notes=pair_notes,

@@ -11,7 +11,7 @@ from hubeval.errors import UsageError, some, suggest
 from hubeval.notices import note
 from hubeval.options.ranking import RankingOptions
 from hubeval.plots.standings import rankable
-from hubeval.query.baseline import choose_baseline, choose_ensemble
+from hubeval.query.baseline import choose_baseline, choose_ensemble, named_baselines
 from hubeval.query.group_scores import compositions
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.selection import Selection
@@ -132,10 +132,23 @@ class Judging:
             else choices.sets
         )
         sets = [each for each in sets if self.within(each, ranked).height]
-        own_baseline = not self.options.baseline and choices.baseline in ranked["model"]
         offset = self.offsets.get(target, self.selection.store.log_offset)
-        baseline = choices.baseline if own_baseline else self.baseline
+        baseline = self._baseline_of(target, ranked["model"].unique().sort().to_list())
         return Contest(target, output_type, metric, metrics, scores, offset, baseline, sets)
+
+    def _baseline_of(self, target: str, models: list[str]) -> str | None:
+        """A hub may have a second baseline for a target that its main one does not forecast."""
+        if self.options.baseline not in (None, "auto"):
+            return self.baseline
+        if (declared := self.declared.choices(target).baseline) in models:
+            return declared
+        if self.baseline and self.baseline not in models:
+            team = self.baseline.rpartition("-")[0]
+            found = named_baselines(self.selection.store, [m for m in models if m.rpartition("-")[0] == team])
+            if len(found) == 1:
+                note(f"The baseline of {target} is {found[0]}. To choose another: --baseline MODEL.")
+                return found[0]
+        return self.baseline
 
 
 def _check(selection: Selection, options: RankingOptions) -> None:

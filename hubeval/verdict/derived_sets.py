@@ -76,10 +76,12 @@ def _future_only(selection: Selection, rows: pl.DataFrame) -> Iterator[EvalSet]:
     past = horizons.filter((pl.col("horizon") < 0) | ((pl.col("horizon") == 0) & pl.col("ended")))
     if past.height and 2 * past["len"].sum() < horizons["len"].sum():
         values = past["horizon"].sort().to_list()
-        reason = f"Horizon {some(values)} is left out, because it was already past. To keep it: --where horizon={{}}."
-        every = listed(horizons["horizon"].sort())
+        reason = (
+            f"Left out as already past: {count(int(past['len'].sum()), 'forecast')} of {rows['target_type'][0]} with "
+            f"horizon {some(values)}. To keep them, list every horizon that you want: --where horizon=LIST."
+        )
         condition = f"horizon!={listed(values)}" if rows["horizon"].has_nulls() else f"horizon>={max(values) + 1}"
-        yield EvalSet("", (condition,), (reason.format(every if len(every) < 30 else "LIST"),))
+        yield EvalSet("", (condition,), (reason,))
 
 
 def _whole_population(selection: Selection, rows: pl.DataFrame) -> Iterator[EvalSet]:

@@ -95,7 +95,7 @@ def _rows(standing: Standing) -> pl.DataFrame:
         *("model", "rank", "share", "n", contest.metric, *scaled),
         *(name for name in contest.metrics if coverage_percent(name)),
         pl.selectors.starts_with("verdict_"),
-        pl.selectors.starts_with("adj_pval_"),
+        pl.selectors.starts_with("pval_", "adj_pval_"),
         *("standardised_rank", *relative, "rank_lower", "rank_upper", "in_confidence_set", "status", "would_rank"),
         output_type=pl.lit(contest.output_type),
         scale=pl.lit(standing.scale),

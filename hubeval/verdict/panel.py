@@ -18,7 +18,8 @@ LEGEND = "vs: + is better beyond doubt, - is worse, and ? cannot be told. std ra
 
 
 def panel(standing: Standing, level: float, sentences: Sequence[str]) -> Panel:
-    table, skill = standing.table, standing.skill
+    skill, is_baseline = standing.skill, pl.col("model").eq_missing(standing.contest.baseline) & standing.scaled
+    table = standing.table.with_columns(pl.when(~is_baseline).then(pl.col(f"{skill}_lower", f"{skill}_upper")))
     needed: list[Column] = [
         ("rank", "rank", str),
         ("model", "model", str),

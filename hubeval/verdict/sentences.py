@@ -14,10 +14,11 @@ from hubeval.options.ranking import RankingOptions
 from hubeval.plots import words
 from hubeval.query.tournaments import inversion
 from hubeval.verdict.contests import Judging
-from hubeval.verdict.standing import ALPHA, Standing, tournament_of
+from hubeval.verdict.standing import ALPHA, Standing, tournament_of, verdicts_against
 
 NAMED = 3
-_VERDICTS = ("better", "worse", "unclear")
+# So many times the median skill.
+WILD = 2
 _ROLES = {"baseline": "the baseline", "ensemble": "the hub's ensemble"}
 # A few rounds are an eighth of them, and at most this many.
 FEW_ROUNDS = 3
@@ -29,7 +30,7 @@ def sentences(judging: Judging, standing: Standing) -> list[str]:
         alone = f"{standing.regular['model'][0]} is the only regular model, so there is no ranking."
         found = [alone if standing.regular.height == 1 else "No model leads: the regular models share no forecast."]
     else:
-        found = [_lead(judging, standing, first), *_tests(standing), *_doubt(judging, standing)]
+        found = [_lead(judging, standing, first), *_tests(judging, standing), *_doubt(judging, standing)]
         found += [*_other_scale(judging, standing, first), *_influences(standing, first, judging.hub.place_names)]
     return [*found, *_caveats(standing)]
 
@@ -63,37 +64,40 @@ def _lead(judging: Judging, standing: Standing, first: list[str]) -> str:
     return f"{who}, with a {kind} skill of {words.ratio(skill)}{interval}. Lower is better, and {unit} has 1."
 
 
-def _tests(standing: Standing) -> Iterator[str]:
+def _tests(judging: Judging, standing: Standing) -> Iterator[str]:
     for role, reference in standing.references.items():
-        tested = standing.regular.drop_nulls(f"verdict_{role}")
-        if tested.is_empty():
+        others, verdict = standing.regular.filter(pl.col("model") != reference), pl.col(f"verdict_{role}")
+        if not (tested := others.filter(verdict.is_not_null()).height):
             continue
-        better, worse, unclear = (tested.filter(pl.col(f"verdict_{role}") == v)["model"] for v in _VERDICTS)
+        better, worse = (others.filter(verdict == word)["model"] for word in ("better", "worse"))
         name = f"{_ROLES[role]} ({reference})" if role in _ROLES else reference
         if len(better):
-            beat = f"{len(better)} of {count(len(tested), 'model')} beat{'s' * (len(better) == 1)}"
+            beat = f"{len(better)} of {count(len(others), 'model')} beat{'s' * (len(better) == 1)}"
             text = f"{beat} {name} beyond doubt: {some(better, NAMED)}."
         else:
-            text = f"No model beats {name} beyond doubt."
+            alone = verdicts_against(judging, standing.tournament, reference, "none")
+            would = alone.filter(pl.col("model").is_in(others["model"].implode()), verdict="better").height
+            though = f"; {would} would without the correction for {tested} tests" * bool(would)
+            text = f"No model beats {name} beyond doubt{though}."
+        unclear = len(others) - len(better) - len(worse)
         rest = [f"{len(worse)} {'is' if len(worse) == 1 else 'are'} worse"] * bool(len(worse))
-        rest += [f"{len(unclear)} cannot be told from it"] * bool(len(unclear))
+        rest += [f"{unclear} cannot be told from it"] * bool(unclear and len(better) + len(worse))
         yield f"{text} {', and '.join(rest)}." if rest else text
 
 
 def _doubt(judging: Judging, standing: Standing) -> Iterator[str]:
-    regular = standing.regular
-    close, judged = regular.filter("in_confidence_set")["model"], regular["in_confidence_set"].count()
-    level = f"At the {100 * judging.options.ci:g}% level"
-    if not judged:
+    regular, level = standing.regular, f"At the {100 * judging.options.ci:g}% level"
+    unknown = regular.filter(pl.col("in_confidence_set").is_null())["model"]
+    if len(unknown) == regular.height:
         rounds = count(_rounds(standing), "round") if _rounds(standing) else "no forecast dates"
         yield f"With {rounds}, this order may be chance. Intervals and tests need {DATES_NEEDED}."
-    elif len(close) == 1:
-        yield f"{level}, no other regular model may be the best."
-    elif len(close):
-        many = "any" if len(close) == regular.height else f"{len(close)}"
-        yield f"{level}, {many} of the {regular.height} regular models may be the best."
-    if 0 < judged < regular.height:
-        yield f"Too few rounds for an interval: {some(regular.filter(pl.col('rank_lower').is_null())['model'], NAMED)}."
+        return
+    close = regular["in_confidence_set"].fill_null(True).sum()
+    if close == 1:
+        text = f"{level}, no other regular model may be the best."
+    else:
+        text = f"{level}, {'any' if close == regular.height else close} of the {regular.height} regular models may be the best."
+    yield text + f" Too few rounds for an interval: {some(unknown, NAMED)}." * bool(len(unknown))
 
 
 def _rounds(standing: Standing) -> int:
@@ -115,7 +119,7 @@ def _other_scale(judging: Judging, standing: Standing, first: list[str]) -> Iter
     alike = ranks.select(pl.corr("other", "rank", method="spearman")).item()
     order = f" The two rankings have a correlation of {alike:z.2f}." if len(ranks) > 3 and alike == alike else ""
     if set(first) & set(theirs := leaders(other)):
-        yield f"The {scale} scale agrees on the leader.{order}"
+        yield f"The {scale} scale agrees on the leader{', but not on the order' * bool(order and alike < 0.5)}.{order}"
     elif theirs:
         place = ranks.filter(model=first[0])["other"][0]
         yield f"The {scale} scale disagrees: {theirs[0]} leads there, and {first[0]} has rank {place:.0f}.{order}"
@@ -128,27 +132,42 @@ def _influences(standing: Standing, first: list[str], names: Mapping[str, str]) 
         return bool(each.leaders) and not set(first) & set(each.leaders)
 
     def weight(each: Influence) -> str:
-        return f"{words.percent(each.weight)} of all {phrase}"
+        return f"{words.percent(each.weight)} of the total {phrase}"
 
     def place(each: Influence) -> str:
         return names.get(each.values[0]) or str(each.values[0])
 
+    harmless = []
     if "location" in own.targets.columns and (places := own.targets["location"].n_unique()) > 1:
         tried = without_each(own, "location")
         if deciding := list(filter(decides, tried)):
             one, more = deciding[0], len(deciding) - 1
             text = f"One location decides the lead: without {place(one)} ({weight(one)}), {one.leaders[0]} would lead."
-            yield text + f" Leaving out {count(more, 'other')}, each alone, would change it too." * bool(more)
+            yield text + f" Leaving out any one of {count(more, 'other')} would change it too." * bool(more)
         else:
-            which = "No one location" if places <= MOST_TRIED else f"None of the {MOST_TRIED} heaviest locations"
-            yield f"{which} decides the lead. The heaviest is {place(tried[0])}, with {weight(tried[0])}."
+            which = "any one location" if places <= MOST_TRIED else f"any one of the {MOST_TRIED} heaviest locations"
+            harmless.append(f"{which} ({place(tried[0])} has the most, {weight(tried[0])})")
     if "forecast_date" in own.targets.columns and (rounds := own.targets["forecast_date"].n_unique()) > 2:
         few = without_heaviest(own, "forecast_date", min(FEW_ROUNDS, max(1, rounds // 8)))
         heaviest = f"the {len(few.values)} heaviest rounds" if len(few.values) > 1 else "the heaviest round"
         if decides(few):
             yield f"Without {heaviest} ({some(few.values)}; {weight(few)}), {few.leaders[0]} would lead."
         elif few.leaders:
-            yield f"The lead holds without {heaviest} ({weight(few)})."
+            harmless.append(f"{heaviest} ({weight(few)})")
+    if harmless:
+        yield f"The lead holds without {', and without '.join(harmless)}."
+
+
+def _wild_models(standing: Standing) -> list[str]:
+    """Regular models that do far worse than the others, with half of their total in one forecast of a hundred."""
+    own = standing.tournament.own
+    if own.higher_is_better or np.isnan(own.skill).all():
+        return []
+    found = []
+    for i in np.flatnonzero(own.skill > WILD * np.nanmedian(own.skill)):
+        scores = np.sort(own.scores[i][own.made[i]])
+        found += [own.models[i]] * bool(2 * scores[-1 - len(scores) // 100 :].sum() > scores.sum())
+    return found
 
 
 def _caveats(standing: Standing) -> Iterator[str]:
@@ -166,6 +185,11 @@ def _caveats(standing: Standing) -> Iterator[str]:
         yield f"A model with an infinite score is provisional: {some(infinite, NAMED)}."
     if ((own.skill == 0) | np.isinf(own.skill)).any():
         yield "Mean scores of 0 or infinity make some skills 0 or infinite, and so some ranks equal."
+    elif wild := _wild_models(standing):
+        yield (
+            f"A few huge scores decide the skill of {some(wild, NAMED)}. They also favour the models that forecast the "
+            f"same targets, so check the standardised rank{' and --scale log' * (standing.scale != 'log')}."
+        )
     if not own.connected:
         yield "The regular models form groups that share no forecast. Ranks from different groups are not comparable."
     if contest.metric == "wis":

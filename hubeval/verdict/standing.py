@@ -87,21 +87,22 @@ def standing(judging: Judging, contest: Contest, eval_set: EvalSet, scale: str) 
         pl.Series("share", everyone.share),
         pl.Series("status", np.select([field, everyone.field], STATUSES[:2], STATUSES[2])),
         pl.Series("standardised_rank", mean_standardised_rank(tournament), nan_to_null=True),
-        *(column for role in roles for column in _tested(judging, tournament, role, references.get(role))),
     )
+    for role in roles:
+        tested = verdicts_against(judging, tournament, references.get(role), options.adjust).drop("model")
+        table = table.hstack(tested.select(pl.all().name.suffix(f"_{role}")))
     means = summary_table(rows, ["model"], contest.metrics, ["mean"]).drop("n")
     table = _ranked(table.drop(metric).join(means, on="model"), metric)
     return Standing(contest, eval_set, scale, rows, observed.height - rows.height, tournament, least, references, table)
 
 
-def _tested(judging: Judging, tournament: Tournament, role: str, reference: str | None) -> pl.DataFrame:
+def verdicts_against(judging: Judging, tournament: Tournament, reference: str | None, adjust: str) -> pl.DataFrame:
+    """Null for every model where there is no reference or no test."""
     options = judging.options
-    test = significance_test(options.test, options.rounds, options.seed)
-    if test and reference:
-        found = verdicts(tournament, reference, test, options.adjust, ALPHA).select("verdict", "adj_pval")
-    else:
-        found = pl.DataFrame(schema={"verdict": pl.String, "adj_pval": pl.Float64}).clear(len(tournament.models))
-    return found.select(pl.all().name.suffix(f"_{role}"))
+    if reference and (test := significance_test(options.test, options.rounds, options.seed)):
+        return verdicts(tournament, reference, test, adjust, ALPHA)
+    nothing = {"verdict": pl.lit(None, pl.String), **dict.fromkeys(("pval", "adj_pval"), pl.lit(None, pl.Float64))}
+    return pl.DataFrame({"model": tournament.models}).with_columns(**nothing)
 
 
 def _ranked(table: pl.DataFrame, metric: str) -> pl.DataFrame:

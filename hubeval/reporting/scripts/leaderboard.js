@@ -5,7 +5,7 @@ const intervalLabel = `${exact(100 * REPORT.ci)}% interval`;
 
 function intervalText(/** @type {Row} */ row, /** @type {View} */ view) {
   const [lower, upper] = [row[`${view.skill}_lower`], row[`${view.skill}_upper`]];
-  return known(lower) && known(upper) && !(view.scaled && row.model === REPORT.baseline)
+  return known(lower) && known(upper) && !(view.scaled && row.model === view.baseline)
     ? `${ratio(lower)} to ${ratio(upper)}`
     : NONE;
 }
@@ -60,9 +60,9 @@ function skillPill(skill) {
   return known(skill) ? el("span", { class: "pill", style: RATIO_COLOURS.of(skill).css }, ratio(skill)) : NONE;
 }
 
-function modelName(model) {
+function modelName(model, /** @type {View} */ view) {
   const click = () => update({ model }).then(() => document.getElementById("scorecard").scrollIntoView());
-  const tag = model === REPORT.baseline ? "baseline" : REPORT.derived.includes(model) && "derived";
+  const tag = model === view.baseline ? "baseline" : REPORT.derived.includes(model) && "derived";
   return [el("button", { click, title: "Open the scorecard" }, model), tag && el("span", { class: "tag wide" }, tag)];
 }
 
@@ -105,7 +105,7 @@ function leaderboardColumns(/** @type {Current} */ { board, view, ranking }) {
       class: "text",
       header: true,
       cell: (/** @type {Row} */ row) => [
-        modelName(row.model),
+        modelName(row.model, view),
         row.status === "provisional" && el("span", { class: "tag" }, "provisional"),
       ],
     },
@@ -144,12 +144,12 @@ function leaderboard(/** @type {Current} */ current) {
     ? ` from ${counted(view.rounds, "round")}, ${longDate(view.first)} to ${longDate(view.last)}`
     : "";
   const [lead, example] = higherIsBetter(board.metric)
-    ? ["Lower skill", `that the scores of ${REPORT.baseline} are 20% below the model's`]
-    : ["Lower", `scores 20% below those of ${REPORT.baseline}`];
+    ? ["Lower skill", `that the scores of ${view.baseline} are 20% below the model's`]
+    : ["Lower", `scores 20% below those of ${view.baseline}`];
   const meaning = `${lead} is better: ${view.scaled ? `0.80 means ${example}` : "1 is the average regular model"}.`;
   const noun = board.output_type === "shares" ? "composition" : `${board.output_type} forecast`;
   const about = `${counted(view.forecasts, noun)}${span}. ${ranking.length > 1 ? meaning : ""}`;
-  const rowClass = (/** @type {Row} */ row) => (row.model === REPORT.baseline ? "baseline" : null);
+  const rowClass = (/** @type {Row} */ row) => (row.model === view.baseline ? "baseline" : null);
   const commands = el(
     "details",
     {},
