@@ -21,7 +21,10 @@ WINDOWS = (8, 26, 0)
 _HEADINGS = {"wis_ratio": "WIS\nratio", "wis_log_ratio": "log\nratio", "unchanged": "as\nwas"}
 
 
-def comparison(options: PostprocessOptions, tasks: Sequence[tuple[Partition, TargetData]]) -> Result:
+def comparison(
+    options: PostprocessOptions, tasks: Sequence[tuple[Partition, TargetData]], inferred: Sequence[pl.Expr]
+) -> Result:
+    """`inferred` gives those columns of `--by` that forecasts do not hold."""
     recipes = [
         Recipe(method, scale, frozenset(options.pool), window or None, options.cap)
         for method in options.method or ["auto", *RECALIBRATIONS]
@@ -29,7 +32,7 @@ def comparison(options: PostprocessOptions, tasks: Sequence[tuple[Partition, Tar
         for window in options.window or WINDOWS
     ]
     by = list(options.by)
-    found = map_partitions(partial(_judge, recipes, by), tasks, "Comparing", options.scheduler)
+    found = map_partitions(partial(_judge, recipes, by, inferred), tasks, "Comparing", options.scheduler)
     chosen, sums = sum(n for n, _ in found), [frame for _, frame in found if frame.height]
     if not sums:
         raise DataError(
@@ -72,8 +75,8 @@ def _ratio(rows: pl.DataFrame, above: str, below: str) -> pl.Series:
 
 
 def _judge(
-    recipes: Sequence[Recipe], by: Sequence[str], task: tuple[Partition, TargetData]
+    recipes: Sequence[Recipe], by: Sequence[str], inferred: Sequence[pl.Expr], task: tuple[Partition, TargetData]
 ) -> tuple[int, pl.DataFrame]:
-    forecasts = task[0].read()
+    forecasts = task[0].read().with_columns(inferred)
     forecasts = forecasts.with_columns(pl.lit(None, pl.String).alias(name) for name in by if name not in forecasts)
     return int(forecasts["_wanted"].sum()), judge(forecasts, recipes, task[1], by)

@@ -43,10 +43,10 @@ def hub_models(store: Store, options: SelectOptions, include: Sequence[str]) -> 
     return set() if "hub" in include else own - {*include, *options.named("model")}
 
 
-def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str]) -> Selection:
+def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str], by: Sequence[str] = ()) -> Selection:
     if not uses and store.derived_models and not any(source.parts for source in store.ingested):
         raise UsageError("the store holds only derived models. To use them, add --include derived.")
-    return select(store, options, derived=bool(uses))
+    return select(store, options, by=by, derived=bool(uses))
 
 
 class TrainingData:

@@ -31,7 +31,7 @@ from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, key_column
 from hubeval.sources.truth.merge import mark_own, merge
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.store.folder import partition
-from hubeval.store.manifest import OBSERVATIONS, Part, Source, StoredFile
+from hubeval.store.manifest import LOCATION_NAMES, OBSERVATIONS, Part, Source, StoredFile
 from hubeval.store.store import Store
 from hubeval.store.tables import PARTITION, read_part, read_stored, scan_forecasts, stage_partition, stage_table
 from hubeval.store.truth_priority import TruthPriority, hub_targets, served_by, truth_priority
@@ -81,6 +81,7 @@ class Loader:
         source.origin.calendar = replace(source.origin.calendar, truth=truth.spacing)
         self._keep(request, "truth_files", truth.observations, *truth.readings)
         self._keep(request, "versions", truth.versions)
+        self._keep(request, LOCATION_NAMES, truth.names)
 
     def count_revisions(self, old: StoredFile | None, new: StoredFile | None) -> None:
         self.changes += _revisions(*(read_stored(self.store.folder, file) if file else None for file in (old, new)))
@@ -161,6 +162,7 @@ class Loader:
         if table is not None and table.height:
             place = partition("observations", origin=name) if name in OBSERVATIONS else name
             place = partition(ANOMALIES, kind=name) if name == UNSCORED else place
+            place = partition(LOCATIONS, origin="truth") if name == LOCATION_NAMES else place
             request.source.tables[name] = stage_table(self.store.folder, table, place)
 
 

@@ -25,7 +25,8 @@ class SelectOptions(StoreOptions):
         (),
         metavar="EXPR",
         split=False,
-        help="Keep what matches: target_type=Cases,Deaths; 'horizon<=4'; 'model!=X'; forecast_date=last:10.",
+        help="Keep what matches: target_type=Cases,Deaths; 'horizon<=4'; 'model!=X'; forecast_date=last:10; "
+        "season=2024/25; location_kind=region.",
     )
     set: str | None = option(None, metavar="NAME", help="Keep the forecasts of a set that complete-set saved.")
     exclude_anomalies: bool = option(
@@ -49,6 +50,13 @@ class SelectOptions(StoreOptions):
         minimum=0,
         help="Leave out observations that were revised by more than this share of their first value, such as 0.2.",
     )
+    settled: int | None = option(
+        None,
+        metavar="DAYS",
+        minimum=0,
+        maximum=100_000,
+        help="Leave out observations that were younger than this on the date of the truth, and may still be revised.",
+    )
 
     def check(self) -> None:
         super().check()
@@ -68,9 +76,14 @@ class SelectOptions(StoreOptions):
         return self.exclude_anomalies or self.anomalies is not None or bool(self.anomaly_kind)
 
     @property
-    def excludes(self) -> bool:
+    def excludes_anomalies(self) -> bool:
         """Whether anomalies, unscored dates or revised observations are left out."""
         return self.lists_anomalies or self.exclude_unscored or self.max_revision is not None
+
+    @property
+    def excludes(self) -> bool:
+        """Whether anything is left out besides what `--where` and `--set` leave out."""
+        return self.excludes_anomalies or self.settled is not None
 
     def selecting(self) -> dict[str, Any]:
         """The options that choose forecasts, for a step that hands its choice on to another."""

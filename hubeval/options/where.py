@@ -33,7 +33,10 @@ def parse_condition(expression: str) -> Condition:
             f"--where {expression!r} is not a condition. Write COLUMN, one of = != < <= > >=, and a value, "
             "such as 'horizon<=4'. In a shell, put quotes around < and >."
         )
-    return Condition(column_name(match[1]), "=" if match[2] == "==" else match[2], match[3])
+    condition = Condition(column_name(match[1]), "=" if match[2] == "==" else match[2], match[3])
+    if not any(item.strip() for item in condition.items):
+        raise UsageError(f"--where {expression!r} names no value. Write one after {match[2]}, or leave it out.")
+    return condition
 
 
 def listed(values: Iterable[object]) -> str:

@@ -13,7 +13,7 @@ from hubeval.schema.frames import has_truth
 
 MOST_COMBINATIONS = 20_000_000
 # Columns that fix one another, so that only the combinations that occur are possible.
-_LINKED = (("location", *DESCRIPTIVE), DATES)
+_LINKED = (("location", "location_kind", *DESCRIPTIVE), (*DATES, "season"))
 
 
 def availability(selection: Selection, by: list[str]) -> pl.DataFrame:
@@ -23,7 +23,7 @@ def availability(selection: Selection, by: list[str]) -> pl.DataFrame:
     if counts.is_empty():
         raise selection.empty()
     linked = [[name for name in by if name in names] for names in _LINKED]
-    if len(linked[1]) == len(DATES) and "horizon" in by:
+    if set(DATES) <= set(by) and "horizon" in by:
         linked[1].append("horizon")
     groups = [*filter(None, linked), *([name] for name in by if not any(name in names for names in linked))]
     axes = [_models(selection) if names == ["model"] else counts.select(names).unique() for names in groups]

@@ -17,6 +17,8 @@ def column_groups(
     A column that describes forecasts, such as `expert`, gives each group its members' mean score for each target.
     One that tells targets apart, such as `scenario_id`, pairs each model's forecasts with its own.
     """
+    if scored.selection.infers(column):
+        raise UsageError(f"--compare {column}: its groups share no target to be compared on. Use --by {column}.")
     selection, rows = scored.selection, comparable_scores(scored, [*by, column], metric)
     own = rows.filter(~pl.col("model").is_in(selection.derived_models))
     if own.height < rows.height:

@@ -23,6 +23,11 @@ from hubeval.store.tables import scan_forecasts
 def joint_scores(selection: Selection, across: Sequence[str], scales: Sequence[Settings]) -> list[pl.LazyFrame]:
     found = []
     for columns, parts in _by_columns(selection, across).items():
+        if "location" in columns and "location_kind" in selection.by and selection.infers("location_kind"):
+            raise UsageError(
+                "--by location_kind: samples are scored jointly across locations of both kinds. "
+                "Use --where location_kind=region, or --metric crps."
+            )
         note(f"Samples are scored jointly across {some(columns)}. --metric crps gives the scores of single forecasts.")
         forecasts = selection.forecasts_in(parts).collect()
         found += [(each.scale, *score_joint(forecasts, selection.unit, columns, each)) for each in scales]
@@ -32,7 +37,7 @@ def joint_scores(selection: Selection, across: Sequence[str], scales: Sequence[S
             f"no samples are joint across {some(across)}: that needs the same sample ids, and an observation, in every "
             "member of a group. Try other columns, or run `hubeval score` without --joint-across."
         )
-    return [scores.lazy() for _, scores, _ in found]
+    return [scores.lazy().with_columns(selection.inferred_columns(selection.by)) for _, scores, _ in found]
 
 
 def _by_columns(selection: Selection, across: Sequence[str]) -> dict[tuple[str, ...], list[Part]]:
@@ -73,7 +78,7 @@ def composition_scores(selection: Selection, metrics: Sequence[str]) -> list[pl.
         work = partial(score_shares, unit=selection.unit, column=column, metrics=metrics)
         found += map_partitions(work, pieces, "Scoring")
     warn_of_gaps(("natural", gaps) for _, gaps in found)
-    return [scores.lazy() for scores, _ in found]
+    return [scores.lazy().with_columns(selection.inferred_columns(selection.by)) for scores, _ in found]
 
 
 def _members(store: Store, target: str, column: str) -> pl.LazyFrame:

@@ -11,21 +11,26 @@ from hubeval.schema.arrays import Floats, Mask
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.targets import words_of
 from hubeval.schema.us_states import is_state
+from hubeval.store.manifest import LOCATION_NAMES
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, source_table
 
 # A total, and the locations that are part of it.
 Totals = dict[str, set[str]]
 
-# How far a total may be from the sum of all other locations, and from the sum of some, which chance meets more easily.
+# How far a total may be from the sum of all of many other locations; and from any other sum, which chance meets more
+# easily.
 NEAR, EXACT = 0.03, 0.005
+MANY_PARTS = 5
 # Sums of some locations are looked for only among so many, and on so many dates.
 MOST_PARTS, MOST_DATES = 150, 400
 _WHOLE = {"total", "all", "overall", "national", "nat", "nation", "nationwide", "countrywide", "statewide", "citywide"}
 _WHOLE |= {"all regions", "all locations", "all areas", "whole country", "us national", "world", "global"}
 _US = {"us", "usa", "united states", "united states of america"}
 _UK = {"uk", "gb", "gbr", "united kingdom", "great britain"}
-_UK_NATIONS = {"england", "scotland", "wales", "northern ireland"}
+_ENGLISH = {"london", "midlands", "east of england", "north east", "north west", "south east", "south west"}
+_BRITISH = {"england", "scotland", "wales", "northern ireland", *_ENGLISH}
+_AMERICAN = re.compile(r"(?i)(hhs|region).+|(north|south|mid)? ?(east|west)?")
 # A code that extends another: DE-BY or DE1 of DE, and the county 06001 of the state 06.
 _SUBDIVISION = re.compile(r"([A-Z]{2,3})(?:[-_.]\w+|\d+)|(\d\d)\d{3}")
 
@@ -56,7 +61,11 @@ def known_locations(store: Store) -> pl.DataFrame:
     frames = [scan_forecasts(store, parts).select(columns).unique().collect().with_columns(forecast=True)]
     if (listed := source_table(store, "locations")) is not None:
         frames.append(listed.select(*columns, forecast=False))
-    places = pl.concat(frames).drop_nulls("location").group_by("location").agg(pl.all().max())
+    if (named := source_table(store, LOCATION_NAMES)) is not None:
+        frames.append(named.with_columns(forecast=False))
+    first = pl.all().drop_nulls().first()
+    places = pl.concat(frames, how="diagonal").sort(pl.all()).sort("forecast", descending=True, maintain_order=True)
+    places = places.drop_nulls("location").group_by("location").agg(first)
     return places.sort("location")
 
 
@@ -82,7 +91,7 @@ def by_sums(series: Mapping[str, Floats]) -> Totals:
         dates = dates[:: len(dates) // MOST_DATES + 1]
         smaller = np.flatnonzero(plain[:at] & values[:at, dates].any(axis=1))
         total, parts = values[at, dates], values[np.ix_(smaller, dates)].T
-        if at < len(names) - 1 or not _adds_up(total, parts, NEAR):
+        if at < len(names) - 1 or not _adds_up(total, parts, NEAR if len(smaller) >= MANY_PARTS else EXACT):
             smaller = smaller[_exact_parts(total, parts)]
         if len(smaller):
             plain[at], totals[str(names[at])] = False, set(names[smaller].tolist())
@@ -112,10 +121,13 @@ def _adds_up(total: Floats, parts: Floats, tolerance: float) -> bool:
 
 
 def by_population(people: Mapping[str, float]) -> Totals:
-    """One number can agree by chance, so this needs five other locations."""
+    """One number can agree by chance, so this needs many other locations."""
     largest = max(people, key=lambda name: people[name], default="")
     others = set(people) - {largest}
-    if len(others) >= 5 and abs(sum(people[name] for name in others) - people[largest]) < people[largest] * NEAR / 2:
+    if (
+        len(others) >= MANY_PARTS
+        and abs(sum(people[name] for name in others) - people[largest]) < people[largest] * NEAR / 2
+    ):
         return {largest: others}
     return {}
 
@@ -127,7 +139,12 @@ def by_codes(codes: Sequence[str]) -> Totals:
         if (match := _SUBDIVISION.fullmatch(code)) and (whole := match[1] or match[2]) in codes:
             totals.setdefault(whole, set()).add(code)
     lettered = [code for code in codes if not code.isdigit()]
-    if len(lettered) == 1 and len(codes) > 2 and re.fullmatch("[A-Z]{2}", lettered[0]) and not is_state(lettered[0]):
+    if (
+        len(lettered) == 1
+        and len(codes) > 2
+        and re.fullmatch("[A-Z]{2}", lettered[0])
+        and not all(map(is_state, codes))
+    ):
         totals[lettered[0]] = set(codes) - set(lettered)
     return totals
 
@@ -137,15 +154,15 @@ def by_names(names: Mapping[str, str | None]) -> Totals:
     words = {code: {" ".join(words_of(text)) for text in (code, name) if text} for code, name in names.items()}
     totals: Totals = {}
     for code, own in words.items():
-        if not own & (_WHOLE | _US | _UK):
+        if not own & {*_WHOLE, *_US, *_UK, "england"}:
             continue
         others = set(names) - {code}
         if own & _US and not own & _WHOLE:
-            states = {each for each in others if is_state(each) or re.match(r"(?i)(hhs|region)[\W_]*\w", each)}
+            states = {each for each in others if is_state(each) or _AMERICAN.fullmatch(each)}
             # DE is Delaware or Germany, and Georgia is either: these count only where nearly all could be states.
             others = states if len(states) >= 0.9 * len(others) else set(filter(str.isdigit, states))
-        elif own & _UK:
-            others = {each for each in others if words[each] & _UK_NATIONS}
+        elif not own & _WHOLE:
+            others = {each for each in others if words[each] & (_BRITISH if own & _UK else _ENGLISH)}
         if others:
             totals[code] = others
     return totals

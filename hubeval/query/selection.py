@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import polars as pl
@@ -10,11 +10,14 @@ import polars as pl
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.notices import note
 from hubeval.options.shared import SelectOptions
-from hubeval.options.where import Condition, parse_condition
+from hubeval.options.where import Condition
+from hubeval.query.aliases import aliases, standard_condition
 from hubeval.query.anomalies import anomalous_targets
-from hubeval.query.conditions import condition_expr, inferred_expr
+from hubeval.query.conditions import condition_expr, inferred_expr, warn_if_idle
 from hubeval.query.inferred import INFERRED, Inferred
+from hubeval.query.location_names import with_codes
 from hubeval.query.observations import mismatch
+from hubeval.query.settled import unsettled_targets
 from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS, OUTPUT_TYPES, coverage_percent
 from hubeval.schema.frames import FORECAST_TYPES
 from hubeval.scoring.registry import is_metric, metric_names
@@ -49,11 +52,10 @@ class Selection:
         whole.require_columns((each.column for each in whole.conditions), "--where")
         filters = _usual_scenario(store, options, by)
         for each in whole.conditions:
-            filters.append(whole._filter(each))
+            filters.append(whole._filter(each, aloud=True))
             parts = [part for part in parts if _may_match(part, each, filters[-1])]
-        for name in dict.fromkeys([*(each.column for each in whole.conditions), *by]):
-            if whole.infers(name):
-                note(whole.inferred(name).remark)
+        for remark in whole.remarks:
+            note(remark)
         return replace(whole, parts=parts, filters=filters)
 
     @property
@@ -75,9 +77,15 @@ class Selection:
             raise self.empty()
         return [kind for kind in OUTPUT_TYPES if self.parts_of([kind])]
 
+    @property
+    def remarks(self) -> list[str]:
+        """What was inferred for the columns that `--where` and `--by` use."""
+        names = dict.fromkeys([*(each.column for each in self.conditions), *self.by])
+        return [self.inferred(name).remark for name in names if self.infers(name)]
+
     def satisfying(self, where: Sequence[str]) -> pl.Expr:
         """Further conditions, as a filter for chosen forecasts or scores that have their models and unit columns."""
-        conditions = [parse_condition(text) for text in where]
+        conditions = [standard_condition(text, aliases(self.store)) for text in where]
         self.require_columns((each.column for each in conditions), "--where")
         return pl.all_horizontal(True, *map(self._filter, conditions))
 
@@ -90,11 +98,22 @@ class Selection:
             self._inferred[name] = INFERRED[name](self.store)
         return self._inferred[name]
 
-    def _filter(self, condition: Condition) -> pl.Expr:
+    def inferred_columns(self, names: Iterable[str]) -> list[pl.Expr]:
+        """For those of the names that are inferred."""
+        return [self.inferred(name).expr.alias(name) for name in dict.fromkeys(names) if self.infers(name)]
+
+    def _filter(self, condition: Condition, aloud: bool = False) -> pl.Expr:
         name = condition.column
         if self.infers(name):
             return inferred_expr(condition, self.inferred(name).expr, self.inferred(name).values)
-        return condition_expr(condition, FORECAST_TYPES.get(name, pl.String()), partial(self._values, name))
+        dtype, real = FORECAST_TYPES.get(name, pl.String()), cache(partial(self._values, name))
+        if name == "location":
+            condition, codes = with_codes(self.store, condition, real())
+            if codes and aloud:
+                note(f"Locations: {some((f'{given} is {code}' for given, code in codes.items()), 10)}.")
+        if aloud:
+            warn_if_idle(condition, dtype, real)
+        return condition_expr(condition, dtype, real)
 
     def require_columns(self, names: Iterable[str], flag: str, also: Sequence[str] = ()) -> None:
         for name in names:
@@ -133,12 +152,22 @@ class Selection:
         """Those of any forecasts or scores that are chosen."""
         rows = self._matching(rows)
         if self.options.excludes:
-            rows = rows.join(self._anomalous.lazy(), on=self.unit, how="anti", nulls_equal=True, maintain_order="left")
-        return rows.with_columns(**{name: self.inferred(name).expr for name in self.by if self.infers(name)})
+            rows = self._without(rows, self._excluded)
+        return rows.with_columns(self.inferred_columns(self.by))
+
+    def _without(self, rows: pl.LazyFrame, targets: pl.DataFrame) -> pl.LazyFrame:
+        return rows.join(targets.lazy(), on=self.unit, how="anti", nulls_equal=True, maintain_order="left")
 
     @cached_property
-    def _anomalous(self) -> pl.DataFrame:
-        return anomalous_targets(self.store, self.options, self._matching(scan_forecasts(self.store, self.parts)))
+    def _excluded(self) -> pl.DataFrame:
+        """A forecast is counted once, by the first option that leaves it out."""
+        forecasts, found = self._matching(scan_forecasts(self.store, self.parts)), []
+        if self.options.excludes_anomalies:
+            found.append(anomalous_targets(self.store, self.options, forecasts))
+            forecasts = self._without(forecasts, found[0])
+        if self.options.settled is not None:
+            found.append(unsettled_targets(self.store, self.options.settled, forecasts))
+        return pl.concat(found)
 
     def _matching(self, rows: pl.LazyFrame) -> pl.LazyFrame:
         have = rows.collect_schema()
@@ -151,7 +180,8 @@ class Selection:
     def empty(self) -> DataError:
         chosen = [f"--where {text}" for text in self.options.where]
         chosen += [f"--set {self.options.set}"] if self.options.set else []
-        chosen += ["once anomalies are left out"] if self.options.excludes else []
+        chosen += [f"--settled {self.options.settled}"] if self.options.settled is not None else []
+        chosen += ["once anomalies are left out"] if self.options.excludes_anomalies else []
         if not chosen or "model" not in self.columns:
             return DataError(f"the store {self.store.root} holds no forecasts. Add some with `hubeval ingest PATH`.")
         return DataError(f"no forecast matches {' '.join(chosen)}. `hubeval status` shows what the store holds.")
@@ -160,6 +190,8 @@ class Selection:
         forecasts = self.forecasts_in(self.parts)
         if self.score_conditions or forecasts.head(1).collect().is_empty():
             return self.empty()
+        if self.options.settled is not None and self._excluded.height:
+            return DataError(f"--settled {self.options.settled} leaves no forecast with an observation. Lower it.")
         return DataError(mismatch(self.store, forecasts))
 
     def _values(self, column: str) -> list[Any]:

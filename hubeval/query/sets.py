@@ -15,6 +15,7 @@ from hubeval.notices import note, warn
 from hubeval.options.base import build, plain
 from hubeval.options.compare import CompleteSetOptions
 from hubeval.options.shared import SelectOptions
+from hubeval.query.aliases import with_standard_names
 from hubeval.query.selection import Selection
 from hubeval.schema.frames import has_truth
 from hubeval.store.manifest import SavedSet
@@ -24,6 +25,7 @@ from hubeval.store.tables import read_stored, scan_forecasts, stage_table, with_
 
 def select(store: Store, options: SelectOptions, *, by: Sequence[str] = (), derived: bool = True) -> Selection:
     """Every step that reads the store starts here. `by` is what it will group by."""
+    options = with_standard_names(store, options)
     if derived and (stale := [model for source in store.stale for model in source.models]):
         remedy = "Make them again (`hubeval status` shows the commands), or remove them with `hubeval remove`."
         if asked := sorted({*options.named("model"), getattr(options, "baseline", "")} & set(stale)):

@@ -17,6 +17,7 @@ from hubeval.options.base import plain
 from hubeval.options.shared import SelectOptions
 from hubeval.output.problems import problem_table
 from hubeval.plots.option_notes import flags, given_of, public
+from hubeval.query.settled import measured_from, truth_dates
 from hubeval.reporting.content import Board
 from hubeval.reporting.views import DIGITS
 from hubeval.schema.columns import DEFAULT_SCENARIO, OUTPUT_TYPES
@@ -82,6 +83,10 @@ def left_out(scope: Judging) -> Iterator[str]:
     store, options = scope.selection.store, scope.options
     if choice := flags(given_of(options, SelectOptions)):
         yield f"Forecasts were chosen with {shlex.join(choice)}."
+    yield from scope.selection.remarks
+    if options.settled is not None:
+        ages = measured_from(truth_dates(store), {part.target_type for part in scope.selection.parts})
+        yield f"Observations that are less than {count(options.settled, 'day')} old are left out. {ages}"
     scenarios = sorted({name for part in store.parts for name in part.scenarios} - {DEFAULT_SCENARIO})
     if scenarios and store.about.weekly and all(c.column != "scenario_id" for c in scope.selection.conditions):
         yield f"Projections for scenarios other than 'forecast' are left out: {some(scenarios)}."

@@ -18,7 +18,7 @@ from hubeval.options.choices import BASELINES
 from hubeval.options.derive import BacktestOptions
 from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
-from hubeval.query.conditions import condition_expr
+from hubeval.query.chosen_observations import observation_columns, observation_filter
 from hubeval.query.sets import select
 from hubeval.schema.columns import DATES, POINT_TYPES
 from hubeval.scoring.convert import HUB_LEVELS
@@ -94,17 +94,17 @@ def _alone(truth: TrainingData, schedule: Schedule, notes: list[str]) -> Iterato
     options, table = truth.options, truth.table
     if options.set or options.excludes:
         raise UsageError(
-            "--set and the anomaly options choose among a hub's forecasts, and there are none. Use --where."
+            "--set, --settled and the anomaly options choose among a hub's forecasts, and there are none. Use --where."
         )
-    keys, filters = series_columns(table), []
+    keys, filters = observation_columns(truth.store, series_columns(table)), []
     for condition in options.conditions():
         if condition.column not in keys:
             raise UsageError(
                 f"--where {condition}: with no hub, --where only chooses series of observations. For dates, use "
                 f"--from, --to and --horizons. {suggest(condition.column, keys)}"
             )
-        column = table[condition.column]
-        filters.append((column.name, condition_expr(condition, column.dtype, column.drop_nulls().unique().to_list)))
+        name = condition.column if condition.column in table else "location"
+        filters.append((name, observation_filter(truth.store, table, condition)))
     for target in table.filter(True, *(expr for _, expr in filters))["target_type"].unique().sort():
         observed = truth.of(target)
         observed = _weekly(observed.filter(True, *(expr for name, expr in filters if name in observed)), target, notes)

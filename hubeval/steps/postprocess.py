@@ -22,6 +22,7 @@ from hubeval.models.recalibration.recalibrate import recalibrate
 from hubeval.options.derive import PostprocessOptions
 from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
+from hubeval.query.inferred import INFERRED
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
 from hubeval.schema.targets import Description
@@ -63,7 +64,7 @@ def postprocess(options: PostprocessOptions) -> Result:
         models = {model for source in store.ingested for model in source.models} | set(uses)
         if options.compare:
             selection.require_columns(options.by, "--by")
-            return comparison(options, _learning(selection, options, models))
+            return comparison(options, _learning(selection, options, models), selection.inferred_columns(options.by))
         finish = partial(_finish, Stager.of(store), options.suffix)
         if "coherent" in options.method:
             sums = _summing(selection, options, models)
@@ -82,7 +83,9 @@ def postprocess(options: PostprocessOptions) -> Result:
 
 
 def _selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> Selection:
-    selection = input_selection(store, options, uses).main_type(["wis"])
+    selection = input_selection(store, options, uses, [name for name in options.by if name in INFERRED]).main_type(
+        ["wis"]
+    )
     kinds = selection.output_types
     if "quantile" not in kinds:
         raise DataError(f"postprocess corrects quantile forecasts, and the chosen ones are {some(kinds)} forecasts.")

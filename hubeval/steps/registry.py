@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from hubeval.errors import DataError
 from hubeval.options import compare, data, derive, drawing, evaluate, ranking
 from hubeval.options.base import Options
-from hubeval.options.shared import TableOptions
+from hubeval.options.shared import SelectOptions, TableOptions
 from hubeval.output.result import Result
 
 
@@ -20,6 +20,10 @@ class Step:
     def execute(self, options: Options) -> Result:
         """Run the step, and write its table to `--output` if that is given."""
         try:
+            if isinstance(options, SelectOptions):
+                from hubeval.query.aliases import for_step
+
+                options = for_step(options)
             result: Result = resolve_name(self.function)(options)
             if isinstance(options, TableOptions) and options.output and not options.writes_own_output():
                 from hubeval.output.writing import write_table

@@ -13,6 +13,8 @@ FORMAT = 3
 # A source's tables of observations, by priority: from truth files, from a table's rows that hold only an
 # observation, and from the forecasts of a merged table.
 OBSERVATIONS = ("truth_files", "truth_rows", "merged")
+# A source's table of the names that its truth files give locations.
+LOCATION_NAMES = "location_names"
 
 
 def fingerprint(value: Any) -> str:
@@ -113,7 +115,7 @@ class Source:
     # The options of the step that made it.
     options: dict[str, Any] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)
-    # Any of `OBSERVATIONS`, versions, locations, anomalies, unscored, and `index`, the record of the files read.
+    # Any of `OBSERVATIONS`, `LOCATION_NAMES`, versions, locations, anomalies, unscored, and `index` (the files read).
     tables: dict[str, StoredFile] = field(default_factory=dict)
     # The columns that, with the model and the output type, identify one of its forecasts. Any others only describe.
     unit: list[str] = field(default_factory=list)

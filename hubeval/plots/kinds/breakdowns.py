@@ -1,6 +1,6 @@
 """Plots of one metric against another column: `heatmap`, `horizon` and `time`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
 
@@ -57,7 +57,8 @@ def _measure(plot: PlotData, column: str, most: int, also: tuple[str, ...] = ())
     if column not in plot.selection.columns and column != plot.options.by:
         raise DataError(f"plot {plot.options.kind} needs a {column}, and these forecasts have none. See `plot scores`.")
     plot.selection.require_columns([column], "--by")
-    if column == "model" or (plot.options.relative and column not in plot.selection.unit):
+    inferred = plot.selection.inferred_columns([column])
+    if column == "model" or (plot.options.relative and column not in plot.selection.unit and not inferred):
         unit = ", ".join(plot.selection.unit)
         raise UsageError(f"--by {column}: models cannot be compared by this column. Choose from: {unit}.")
     metric = plot.scored().metrics[0]
@@ -70,6 +71,7 @@ def _measure(plot: PlotData, column: str, most: int, also: tuple[str, ...] = ())
         if plot.options.relative:
             require_ratios(panel.rows[metric])
             tournament = plot.tournament(panel.rows, metric)
+            tournament = replace(tournament, targets=tournament.targets.with_columns(inferred))
             table = breakdown(panel.rows, tournament, column, [metric], baseline).filter(drawn)
             value = skill_column(tournament, metric, baseline)
             label = "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"

@@ -88,8 +88,10 @@ def _is_ribbon(rows: pl.DataFrame) -> bool:
 
 def _recent(plot: PlotData, forecasts: pl.DataFrame) -> pl.DataFrame:
     days = forecasts["forecast_date"].drop_nulls().unique().sort()
-    bounded = any(c.column == "forecast_date" and c.operator in ("=", ">", ">=") for c in plot.selection.conditions)
-    chosen = bounded or plot.options.dates or plot.options.set or "horizon" in plot.facets
+    bounded = any(
+        c.column in ("forecast_date", "season") and c.operator in ("=", ">", ">=") for c in plot.selection.conditions
+    )
+    chosen = bounded or plot.options.dates or plot.options.set or {"horizon", "season"} & set(plot.facets)
     if chosen or forecasts["horizon"].n_unique() == 1 or len(days) <= RECENT_ROUNDS:
         return forecasts
     plot.say(f"Showing the last {RECENT_ROUNDS} rounds. See --dates, --horizon and --where 'forecast_date>=DATE'.")

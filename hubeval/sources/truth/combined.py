@@ -24,6 +24,8 @@ class Truth:
     observations: pl.DataFrame | None = None
     # Every version of each observation, under `as_of`, where the source keeps them.
     versions: pl.DataFrame | None = None
+    # Each `location` that the files give a `location_name`.
+    names: pl.DataFrame | None = None
     readings: list[Reading] = field(default_factory=list)
     # How the observations were dated in their files, and what was inferred in reading them.
     spacing: Spacing = field(default_factory=dict)
@@ -42,6 +44,9 @@ def read_truth(
         truth.remarks += reading.remarks
         if rows is None:
             continue
+        if "location_name" in rows.columns:
+            named = rows.select("location", "location_name").unique().drop_nulls()
+            truth.names = (named if truth.names is None else truth.names.vstack(named)).unique().sort(pl.all())
         rows = rows.with_columns(pl.col("truth_source").fill_null(name))
         rows, respelled = as_declared(rows, reader.about)
         truth.remarks += respelled

@@ -1,0 +1,71 @@
+"""The observations that the selecting options choose."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from hubeval.errors import DataError, UsageError, suggest
+from hubeval.notices import count, note
+from hubeval.options.shared import SelectOptions
+from hubeval.options.where import Condition
+from hubeval.query.conditions import condition_expr, inferred_expr
+from hubeval.query.inferred import INFERRED
+from hubeval.query.location_names import with_codes
+from hubeval.query.observations import observations
+from hubeval.query.sets import select
+from hubeval.query.settled import is_young, measured_from, truth_dates
+from hubeval.store.store import Store
+
+
+def chosen_observations(store: Store, options: SelectOptions) -> pl.DataFrame:
+    """Never empty. A condition on forecasts, such as a season, chooses the observations that those are for."""
+    table = observations(store)
+    if table.is_empty():
+        raise DataError("the store holds no observations. Give them with `hubeval ingest --truth FILE`.")
+    chosen = table = table.drop(s.name for s in table if s.null_count() == table.height)
+    known = observation_columns(store, table.columns)
+    others = [each for each in options.conditions() if each.column not in known]
+    if others and not store.parts:
+        raise UsageError(f"--where {others[0].column}: there is no such column. {suggest(others[0].column, known)}")
+    of_forecasts = replace(options, where=tuple(map(str, others)), settled=None)
+    if others or options.set or of_forecasts.excludes:
+        keys = [name for name in ("target_type", "location", "target_end_date") if name in table.columns]
+        wanted = select(store, of_forecasts).forecasts().select(keys).unique().collect()
+        chosen = table.join(wanted, on=keys, how="semi", nulls_equal=True, maintain_order="left")
+    own = (observation_filter(store, table, each) for each in options.conditions() if each.column in known)
+    chosen = chosen.filter(True, *own)
+    if options.settled is not None:
+        chosen = _settled(store, chosen, options.settled)
+    if chosen.is_empty():
+        raise DataError("no observation matches. `hubeval status` shows what the store holds.")
+    return chosen
+
+
+def observation_columns(store: Store, columns: list[str]) -> list[str]:
+    """Those that `observation_filter` takes: these, and the kind of location unless forecasts have such a column."""
+    inferred = "location" in columns and not any("location_kind" in part.columns for part in store.parts)
+    return list(dict.fromkeys([*columns, *["location_kind"] * inferred]))
+
+
+def observation_filter(store: Store, table: pl.DataFrame, condition: Condition) -> pl.Expr:
+    if condition.column not in table.columns:
+        inferred = INFERRED[condition.column](store)
+        note(inferred.remark)
+        return inferred_expr(condition, inferred.expr, inferred.values)
+    column = table[condition.column]
+    real = column.drop_nulls().unique().sort().to_list()
+    if column.name == "location":
+        condition, _ = with_codes(store, condition, real)
+    return condition_expr(condition, column.dtype, lambda: real)
+
+
+def _settled(store: Store, table: pl.DataFrame, days: int) -> pl.DataFrame:
+    if "target_end_date" not in table.columns:
+        raise DataError("--settled needs the dates of observations, and these have none. Leave it out.")
+    dates = truth_dates(store)
+    kept = table.filter(~is_young(dates, days).fill_null(False))
+    note(
+        f"--settled {days} leaves out {table.height - kept.height:,} of {count(table.height, 'observation')}. "
+        + measured_from(dates, set(table["target_type"]))
+    )
+    return kept

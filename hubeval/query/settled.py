@@ -1,0 +1,75 @@
+"""`--settled DAYS`: observations that are too young to have been revised. Age never depends on today's date."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from hubeval.errors import DataError, some
+from hubeval.notices import count, note, warn
+from hubeval.query.observations import observations
+from hubeval.schema.frames import has_truth
+from hubeval.store.store import Store
+from hubeval.store.tables import read_stored
+
+
+@dataclass(frozen=True)
+class TruthDate:
+    day: date
+    # What it is the date of: the latest `version`, or the latest `observation`.
+    of: str
+
+
+def truth_dates(store: Store) -> dict[str, TruthDate]:
+    """By target. Versions date the truth only if they end with the same observation: else it came from elsewhere."""
+    last = pl.col("target_end_date").max()
+    observed = observations(store).drop_nulls(["target_type", "target_end_date"]).group_by("target_type").agg(last)
+    found = {target: TruthDate(day, "observation") for target, day in observed.sort("target_type").rows()}
+    ends = dict(observed.rows())
+    for file in (source.tables["versions"] for source in reversed(store.ingested) if "versions" in source.tables):
+        versions = read_stored(store.folder, file)
+        if "target_end_date" in versions:
+            latest = versions.drop_nulls(["observed", "as_of"]).group_by("target_type").agg(last, pl.max("as_of"))
+            for target, end, day in latest.rows():
+                if end and end == ends.get(target):
+                    found[target] = TruthDate(day, "version")
+    return found
+
+
+def is_young(dates: dict[str, TruthDate], days: int) -> pl.Expr:
+    """Null where the observation has no date."""
+    known = {target: each.day for target, each in dates.items()}
+    today = pl.col("target_type").replace_strict(known, default=None, return_dtype=pl.Date)
+    return (today - pl.col("target_end_date")).dt.total_days() < days
+
+
+def measured_from(dates: dict[str, TruthDate], targets: set[str]) -> str:
+    """A sentence that gives the date of these targets' truth."""
+    groups: dict[TruthDate, list[str]] = {}
+    for target in sorted(targets & set(dates)):
+        groups.setdefault(dates[target], []).append(target)
+    each = [
+        f"{at.day}, the latest {at.of}" + f" of {some(names, 3)}" * (len(groups) > 1) for at, names in groups.items()
+    ]
+    return f"Age is measured from the date of the truth: {'; '.join(each) or 'none is known'}."
+
+
+def unsettled_targets(store: Store, days: int, forecasts: pl.LazyFrame) -> pl.DataFrame:
+    """The unit of each target to leave out. Says how many of the forecasts that is."""
+    if "target_end_date" not in store.unit:
+        raise DataError("--settled needs the dates of observations, and these forecasts have none. Leave it out.")
+    dates = truth_dates(store)
+    targets = forecasts.filter(has_truth()).group_by(store.unit).agg(_n=pl.len()).collect()
+    targets = targets.with_columns(_young=is_young(dates, days))
+    young = targets.filter("_young")
+    note(
+        f"--settled {days} leaves out {young['_n'].sum():,} of {count(int(targets['_n'].sum()), 'forecast')} with an "
+        f"observation, because it is less than {count(days, 'day')} old. "
+        + measured_from(dates, set(targets["target_type"]))
+    )
+    if (undated := targets.filter(pl.col("_young").is_null())).height:
+        warn(
+            f"--settled keeps {count(int(undated['_n'].sum()), 'forecast')} whose observation has no date, and may "
+            f"still change: {some(undated['target_type'].unique().sort(), 3)}. To leave them out, use --where."
+        )
+    return young.select(store.unit)
