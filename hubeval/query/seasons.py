@@ -43,35 +43,29 @@ def seasons(store: Store) -> Seasons:
     week = pl.col(dated).dt.truncate("1w")
     sent = scan_forecasts(store, own).select(dated, "model").drop_nulls().unique()
     models = dict(sent.select(dated, pl.col("model").n_unique().over(week)).unique().collect().iter_rows())
-    derived = scan_forecasts(store, [part for part in store.parts if part not in own])
-    others = derived.select(pl.col(dated).unique().drop_nulls()).collect().to_series().to_list()
-    return seasons_of(models, others, lambda: AUGUST if not _peaks_in_midyear(observations(store)) else JANUARY)
+    return seasons_of(models, lambda: JANUARY if _peaks_in_midyear(observations(store)) else AUGUST)
 
 
-def seasons_of(
-    models: Mapping[date, int], others: Sequence[date] = (), usual_start: Callable[[], Start] = lambda: AUGUST
-) -> Seasons:
-    """From the number of models in each round. `others` are further dates to label."""
+def seasons_of(models: Mapping[date, int], usual_start: Callable[[], Start] = lambda: AUGUST) -> Seasons:
+    """From the number of models in each round. `usual_start` cuts the years of a hub with no off-season."""
     if not models:
         return Seasons({}, apart=False)
     runs = _runs(_busy_rounds(models))
-    apart = _are_seasons(runs)
-    if apart:
+    days = sorted(models)
+    if _are_seasons(runs):
         named = _name_runs(runs)
-    elif len(runs) == 1 and _is_short(runs[0]):
+        busy = sorted(named)
+        return Seasons({day: named[_nearest(day, busy)] for day in days}, apart=True)
+    if len(runs) == 1 and _is_short(days):
         most = max(models.values())
-        named = dict.fromkeys(runs[0], _name_alone([day for day in runs[0] if 3 * models[day] > most]))
-    else:
-        start = usual_start()
-        return Seasons({day: _name(_year(day, start), start != JANUARY) for day in sorted({*models, *others})}, False)
-    busy, labels = sorted(named), {}
-    for day in sorted({*models, *others}):
-        at = bisect_left(busy, day)
-        nearest = min(busy[max(at - 1, 0) : at + 1], key=lambda each: abs(each - day))
-        # A backtest can reach years beyond the hub's rounds. Those years are other seasons.
-        years = 0 if day in models or busy[0] <= day <= busy[-1] else _years_beyond(day, named, named[nearest])
-        labels[day] = _name(int(named[nearest][:4]) + years, "/" in named[nearest])
-    return Seasons(labels, apart)
+        return Seasons(dict.fromkeys(days, _name_alone([day for day in days if 3 * models[day] > most])), apart=False)
+    start = usual_start()
+    return Seasons({day: _name(_year(day, start), start != JANUARY) for day in days}, apart=False)
+
+
+def _nearest(day: date, days: Sequence[date]) -> date:
+    at = bisect_left(days, day)
+    return min(days[max(at - 1, 0) : at + 1], key=lambda each: abs(each - day))
 
 
 def _busy_rounds(models: Mapping[date, int]) -> list[date]:
@@ -80,7 +74,8 @@ def _busy_rounds(models: Mapping[date, int]) -> list[date]:
     counts, busy = [models[day] for day in days], []
     for at, day in enumerate(days):
         before, after = counts[bisect_left(days, day - YEAR) : at + 1], counts[at : bisect_right(days, day + YEAR)]
-        if counts[at] > max(1, (around := min(max(before), max(after))) / 3) or around == 1:
+        around = min(max(before), max(after))
+        if around == 1 or counts[at] > max(1, around / 3):
             busy.append(day)
     return busy
 
@@ -142,10 +137,6 @@ def _quietest_day(runs: Sequence[Sequence[date]]) -> Start:
 def _name_alone(run: Sequence[date]) -> str:
     """A run that starts in September or later is named for the winter, so that its name stays when the year ends."""
     return _name(run[0].year, run[0].year != run[-1].year or run[0].month >= 9)
-
-
-def _years_beyond(day: date, named: Mapping[date, str], season: str) -> int:
-    return round((day - _middle([each for each, name in named.items() if name == season])) / YEAR)
 
 
 def _middle(days: Sequence[date]) -> date:

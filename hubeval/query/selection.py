@@ -118,7 +118,9 @@ class Selection:
     def require_columns(self, names: Iterable[str], flag: str, also: Sequence[str] = ()) -> None:
         for name in names:
             if name not in (known := [*self.columns, *INFERRED, *also]):
-                raise UsageError(f"{flag} {name}: there is no such column. {suggest(name, known)}")
+                hint = suggest(name, [*known, *(old for old, new in aliases(self.store).items() if new in known)])
+                hint = hint if hint.startswith("Did you mean") else suggest(name, known)
+                raise UsageError(f"{flag} {name}: there is no such column. {hint}")
 
     def parts_of(self, output_types: Sequence[str]) -> list[Part]:
         return [part for part in self.parts if part.output_type in output_types]

@@ -1,19 +1,14 @@
 """`export`: forecasts, observations or scores as a table, or the files of a dashboard."""
 
-from dataclasses import replace
-
 import polars as pl
 
-from hubeval.errors import DataError, UsageError, suggest
 from hubeval.notices import count, note, warn
 from hubeval.options.data import ExportOptions
 from hubeval.options.shared import ScoreQuery
-from hubeval.options.where import parse_condition
 from hubeval.output.long_form import long_form
 from hubeval.output.model_output import write_model_output
 from hubeval.output.result import Result
-from hubeval.query.conditions import condition_expr
-from hubeval.query.observations import observations
+from hubeval.query.chosen_observations import chosen_observations
 from hubeval.query.scores import converted_forecasts, select_scores
 from hubeval.query.sets import select
 from hubeval.scoring.convert import to_intervals
@@ -28,7 +23,7 @@ def export(options: ExportOptions) -> Result:
         if options.table == "scores":
             return Result(score_table(store, options))
         if options.table == "observations":
-            return Result(_observations(store, options))
+            return Result(chosen_observations(store, options))
         # Every scenario is exported, so that nothing is lost on the way out.
         selection = select(store, options, by=["scenario_id"])
         if options.as_ in (None, "hubverse"):
@@ -69,29 +64,3 @@ def score_table(store: Store, options: ExportOptions) -> pl.DataFrame:
     if table.is_empty():
         raise selection.nothing_scored()
     return table.sort("model", *selection.unit, "output_type", "scale", nulls_last=True)
-
-
-def _observations(store: Store, options: ExportOptions) -> pl.DataFrame:
-    table = observations(store)
-    if table.is_empty():
-        raise DataError("the store holds no observations. Give them with `hubeval ingest --truth FILE`.")
-    table = table.drop(s.name for s in table if s.null_count() == table.height)
-    conditions = options.conditions()
-    others = tuple(str(condition) for condition in conditions if condition.column not in table.columns)
-    chosen = table
-    if others and not store.parts:
-        name = parse_condition(others[0]).column
-        raise UsageError(f"--where {name}: there is no such column. {suggest(name, table.columns)}")
-    if others or options.set or options.excludes:
-        # A condition on forecasts chooses the observations that those forecasts are for.
-        selection = select(store, replace(options, where=others))
-        keys = [name for name in ("target_type", "location", "target_end_date") if name in table.columns]
-        wanted = selection.forecasts().select(keys).unique().collect()
-        chosen = table.join(wanted, on=keys, how="semi", nulls_equal=True, maintain_order="left")
-    for condition in conditions:
-        if condition.column in table.columns:
-            column = table[condition.column]
-            chosen = chosen.filter(condition_expr(condition, column.dtype, column.drop_nulls().unique().sort().to_list))
-    if chosen.is_empty():
-        raise DataError("no observation matches. `hubeval status` shows what the store holds.")
-    return chosen
