@@ -42,6 +42,8 @@ class HubNames:
     def _columns(self) -> dict[str, str]:
         aliases = {old: new for new, olds in KEY_ALIASES.items() for old in olds if new in self.store.unit}
         own = {old: new for each in reversed(self.store.ingested) for old, new in each.about.task_names.items()}
+        # The store keeps a hub's `target` as the `target_type` that it names.
+        own |= {"target": "target_type"} if "target" in own and own["target"] not in self.store.unit else {}
         return (own or aliases) | {name: name for name in self.store.unit if name not in own}
 
     def column(self, name: str, entry: ConfigEntry) -> str:

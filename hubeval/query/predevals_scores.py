@@ -64,6 +64,7 @@ class TargetScores:
         for block in self.blocks:
             rows = block.rows.filter(inside, pl.any_horizontal(pl.col(block.metrics).is_not_null()))
             if rows.height:
+                rows = rows.with_columns(pl.lit(None, pl.String).alias(column) for column in by if column not in rows)
                 pieces += self._pieces(name, block, rows, by)
         if not pieces:
             return None

@@ -28,6 +28,7 @@ from tests.builders import (
     hubverse_task,
     snapshot,
     submit_rows,
+    time_series,
     write,
     write_rows,
 )
@@ -260,6 +261,29 @@ def test_what_has_no_scores_is_counted_and_stays_in_the_menus(hub, export):
     assert "No scores, and so no tables, for 1 target ('rsv') and 1 evaluation set ('b')." in outcome.err
     assert list(snapshot("out/scores")) == ["flu/all/scores.csv"]
     assert menus()["eval_sets"][1] == {"eval_set_name": "b", "task_filters": {"location": "02", "horizon": [0, 1]}}
+
+
+def test_the_target_is_a_task_column_under_the_hubs_value(hub, export):
+    sets = "{eval_set_name: all, task_filters: {target: trend}}"
+    export(f"{FLU}, {{target_id: flu trend, metrics: rps, disaggregate_by: target}}", sets)
+    assert table("flu trend/all/target")["target"].to_list() == ["trend", "trend"]
+    assert not Path("out/scores/flu").exists()
+
+
+def test_targets_of_two_keys_and_horizons_in_words_keep_the_hubs_spelling(export):
+    keys = {"target": "inc", "age": "0,4", "horizon": "1 wk"}
+    task = hubverse_task({"quantile": list(LEVELS)}, "inc", age=["0,4"], horizon=["1 wk", "2 wk"], scenario_id=[])
+    hubverse_config("hub", [described(task, target_id="young", target_keys={"target": "inc", "age": "0,4"})])
+    submit_rows("team-a", around(12, **keys) + around(15, **keys | {"horizon": "2 wk", "target_end_date": ROUNDS[2]}))
+    time_series({ROUNDS[1]: 10, ROUNDS[2]: 10}, target="inc", age="0,4")
+    hubeval.ingest("hub")
+    sets = "{eval_set_name: all, task_filters: {horizon: 2 wk, target: inc, age: '0,4'}}"
+    outcome = export(
+        "{target_id: young, metrics: ae_median, disaggregate_by: [horizon, target, age, scenario_id]}", sets
+    )
+    assert outcome.code == 0, outcome.err
+    for name, value in (keys | {"horizon": "2 wk", "scenario_id": None}).items():
+        assert table(f"young/all/{name}").rows() == [("team-a", value, 5, 1)]
 
 
 def test_a_value_without_its_text_is_warned_of(hub, export):
