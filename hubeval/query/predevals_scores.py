@@ -7,14 +7,13 @@ from functools import reduce
 import polars as pl
 
 from hubeval.compare.summary import statistic
-from hubeval.compare.tournament import Tournament
+from hubeval.compare.tournament import Tournament, number_rows
 from hubeval.errors import some
 from hubeval.notices import count, warn
 from hubeval.options.shared import ScoreQuery
 from hubeval.query.predevals_targets import DashboardTarget, ScoreColumn
 from hubeval.query.scores import select_scores
 from hubeval.query.selection import Selection
-from hubeval.query.tournaments import split, tabulate
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,15 @@ class _Block:
     @property
     def metrics(self) -> list[str]:
         return list(dict.fromkeys(column.metric for column in self.columns))
+
+    def means(self, rows: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
+        means = [
+            (statistic(each.metric, "mean", rows.schema[each.metric].is_integer()) * each.factor).alias(each.name)
+            for each in self.columns
+            if not each.relative
+        ]
+        first = self.columns[0]
+        return rows.group_by("model", *by).agg(*means, pl.len().alias(f"_n {first.output_type} {first.scale}"))
 
 
 @dataclass
@@ -57,40 +65,46 @@ class TargetScores:
             blocks.append(_Block(columns, rows.select("model", *selection.unit, "n_levels", *metrics).collect()))
         return cls(target, selection, [block for block in blocks if block.rows.height])
 
-    def table(self, name: str, inside: pl.Expr, by: Sequence[str]) -> pl.DataFrame | None:
-        """One row for each `model` and value of `by`, in order. None if nothing in the set has a score."""
-        keys = ["model", *by]
-        pieces = []
+    def tables(self, name: str, inside: pl.Expr, splits: Sequence[Sequence[str]]) -> list[pl.DataFrame]:
+        """For each list of columns, one row for each `model` and their values. Empty if the set has no score."""
+        pieces: list[list[pl.DataFrame]] = [[] for _ in splits]
         for block in self.blocks:
             rows = block.rows.filter(inside, pl.any_horizontal(pl.col(block.metrics).is_not_null()))
-            if rows.height:
-                rows = rows.with_columns(pl.lit(None, pl.String).alias(column) for column in by if column not in rows)
-                pieces += self._pieces(name, block, rows, by)
-        if not pieces:
-            return None
+            if rows.is_empty():
+                continue
+            # A task column that no forecast has a value in is not among the store's.
+            absent = sorted({column for by in splits for column in by} - set(rows.columns))
+            rows = rows.with_columns(pl.lit(None, pl.String).alias(column) for column in absent)
+            for own, by in zip(pieces, splits, strict=True):
+                own.append(block.means(rows, by))
+            for column in block.columns:
+                if column.relative and (scored := rows.drop_nulls(column.metric)).height:
+                    unit, derived = [*self.selection.unit, *absent], self.selection.derived_models
+                    whole = Tournament.of(scored, unit, column.metric, derived)
+                    for own, by in zip(pieces, splits, strict=True):
+                        own.append(self._skills(name, whole, by).rename({"_skill": column.name}))
+        return [self._joined(own, ["model", *by]) for own, by in zip(pieces, splits, strict=True) if own]
+
+    def _skills(self, name: str, whole: Tournament, by: Sequence[str]) -> pl.DataFrame:
+        """Each value of `by` has a tournament of its own, among the models that forecast it."""
+        numbers, examples = number_rows(whole.targets, by)
+        places, models = [], []
+        skills: list[float] = []
+        for number, example in enumerate(examples):
+            part = whole.on(numbers == number)
+            part = part.only(part.made.sum(axis=1) > 0)
+            places += [example] * len(part.models)
+            models += part.models
+            alone = part.models == [self.target.baseline]
+            skills += [1.0] if alone else part.scaled_skill(self.target.baseline).tolist()
+            for doubt in _doubts(part):
+                self.doubts.setdefault(doubt, []).append(name)
+        labels = [whole.targets[column].gather(places) for column in by]
+        return pl.DataFrame([pl.Series("model", models), *labels, pl.Series("_skill", skills).fill_nan(None)])
+
+    def _joined(self, pieces: Sequence[pl.DataFrame], keys: Sequence[str]) -> pl.DataFrame:
         table = reduce(lambda a, b: a.join(b, on=keys, how="full", coalesce=True, nulls_equal=True), pieces)
         return table.select(*keys, *self._layout(table)).sort(keys, nulls_last=True)
-
-    def _pieces(self, name: str, block: _Block, rows: pl.DataFrame, by: Sequence[str]) -> list[pl.DataFrame]:
-        means = [
-            (statistic(c.metric, "mean", rows.schema[c.metric].is_integer()) * c.factor).alias(c.name)
-            for c in block.columns
-            if not c.relative
-        ]
-        first = block.columns[0]
-        pieces = [rows.group_by("model", *by).agg(*means, pl.len().alias(f"_n {first.output_type} {first.scale}"))]
-        for column in block.columns:
-            if column.relative and (own := rows.drop_nulls(column.metric)).height:
-                groups = split(own, by, self.selection.unit, column.metric, self.selection.derived_models)
-                for doubt in (doubt for group in groups for doubt in _doubts(group.tournament)):
-                    self.doubts.setdefault(doubt, []).append(name)
-                pieces.append(tabulate(groups, self._skill).rename({"_skill": column.name}))
-        return pieces
-
-    def _skill(self, tournament: Tournament) -> pl.DataFrame:
-        alone = tournament.models == [self.target.baseline]
-        skill = [1.0] if alone else tournament.scaled_skill(self.target.baseline)
-        return pl.DataFrame({"model": tournament.models, "_skill": skill}).fill_nan(None)
 
     def _layout(self, table: pl.DataFrame) -> list[pl.Expr]:
         """The columns by output type, each type with its count. Counts that agree in every row are one `n`."""

@@ -69,14 +69,18 @@ def _tables(target: DashboardTarget, hub: HubNames, selection: Selection, sets: 
     columns = {name: hub.column(name, target.entries["disaggregate_by"]) for name in target.disaggregate_by}
     tables: Tables = {}
     for name, inside in filters.items():
-        for by in ("", *columns):
-            if (table := scores.table(name, inside, [columns[by]] if by else [])) is not None:
-                if by and (spellings := {new: old for old, new in hub.spellings(columns[by])}):
-                    table = table.with_columns(pl.col(columns[by]).cast(pl.String).replace(spellings))
-                tables[name, by] = table.rename({"model": "model_id"} | ({columns[by]: by} if by else {}))
+        made = scores.tables(name, inside, [[], *([column] for column in columns.values())])
+        for by, table in zip(("", *columns), made, strict=False):
+            tables[name, by] = _as_the_hub_writes(table, hub, by, columns.get(by))
     if scores.blocks:
         scores.warn_of_gaps(list(tables.values()))
     return tables
+
+
+def _as_the_hub_writes(table: pl.DataFrame, hub: HubNames, name: str, column: str | None) -> pl.DataFrame:
+    if column and (spellings := {new: old for old, new in hub.spellings(column)}):
+        table = table.with_columns(pl.col(column).cast(pl.String).replace(spellings))
+    return table.rename({"model": "model_id"} | ({column: name} if column else {}))
 
 
 def _require_distinct_paths(config: Predevals) -> None:

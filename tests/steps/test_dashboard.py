@@ -292,6 +292,17 @@ def test_a_value_without_its_text_is_warned_of(hub, export):
     assert menus()["task_id_text"] == {"location": {"01": "Alabama"}}
 
 
+def test_a_derived_model_changes_no_other_models_row(hub, export):
+    target = f"{{{RELATIVE}, disaggregate_by: reference_date}}"
+    export(target)
+    before = table("flu/all/reference_date")
+    hubeval.ensemble(where="output_type=quantile", name="ours", min_members=1)
+    export(target)
+    after = table("flu/all/reference_date")
+    assert after.filter(pl.col("model_id") != "ours").equals(before)
+    assert "ours" in after["model_id"]
+
+
 def test_where_narrows_every_table(hub, export):
     export(flags="--where model!=team-a")
     assert table()["model_id"].to_list() == ["hub-base"]
