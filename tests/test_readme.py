@@ -51,8 +51,13 @@ def test_the_readmes_commands_lead_from_a_url_to_a_ranking_and_a_report(cli, tmp
     for program, name, *words in commands(git_hub(tmp_path / "origin")):
         results[name] = result = cli(name, *words)
         assert (program, result.code, "warning" in result.err) == ("hubeval", 0, False), result.err
-    ranking = results["pairwise"].table.sort("rank")
+    ranking = results["evaluate"].table
     assert ranking["model"].to_list() == list(ERRORS)
     assert ranking["wis_scaled_relative_skill"].to_list() == pytest.approx([8 / 26, 14 / 26, 20 / 26, 1])
     assert ranking["rank_lower"].to_list() == ranking["rank_upper"].to_list() == [1, 2, 3, 4]
-    assert "<html" in Path("report.html").read_text()
+    assert "<html" in Path("results/report.html").read_text()
+    assert results["leaderboard"].table["eval_set"].unique().sort().to_list() == [
+        "recent regions",
+        "regions",
+        "total",
+    ]

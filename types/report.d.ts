@@ -43,6 +43,7 @@ interface Board {
   metrics: string[];
   views: View[];
   unscored: string;
+  scored: Record<string, number>;
   sets: Record<string, Packed>;
   availability: Packed;
   series: Series[];

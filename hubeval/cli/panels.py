@@ -7,14 +7,14 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 
 from hubeval.notices import printable
-from hubeval.output.result import Panel
+from hubeval.output.result import TextPanel
 
 GAP = "  "
 SHORTEST_NAME = 12
 WIDEST_PROSE = 110
 
 
-def draw_panels(panels: Sequence[Panel], caption: str) -> None:
+def draw_panels(panels: Sequence[TextPanel], caption: str) -> None:
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
 
     def prose(text: str, style: str = "", indent: str = "") -> None:
@@ -40,7 +40,7 @@ def draw_panels(panels: Sequence[Panel], caption: str) -> None:
         prose(text, "dim")
 
 
-def _widths(panel: Panel, room: int) -> list[int]:
+def _widths(panel: TextPanel, room: int) -> list[int]:
     """Of the columns that fit."""
     rows = [row for _, rows in panel.groups for row in rows]
     widths = [

@@ -27,7 +27,7 @@ class Display:
 
 
 @dataclass(frozen=True)
-class Panel:
+class TextPanel:
     """A part of a result as a terminal shows it: a small table of text, and what that means."""
 
     title: str
@@ -50,7 +50,7 @@ class Result:
     # Makes a table that only Python callers and `--output` get, so that the command line need not pay for it.
     load: Callable[[], pl.DataFrame] | None = None
     # Drawn on a terminal in place of the table. Elsewhere their sentences are notes.
-    panels: Sequence[Panel] = ()
+    panels: Sequence[TextPanel] = ()
     # Printed in place of the table.
     text: str = ""
     # The results of the steps that this step ran.

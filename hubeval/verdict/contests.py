@@ -101,7 +101,7 @@ class Judging:
         """Of single forecasts, with every metric. Naming one keeps samples from being scored jointly."""
         narrow = [] if self.options.as_ else [f"output_type={','.join(output_types)}"]
         options = replace(self.options, scale=tuple(scales), where=(*self.options.where, *narrow))  # type: ignore[arg-type]
-        metrics = metric_names(output_types[0])[:1]
+        metrics = metric_names(self.options.as_ or output_types[0])[:1]
         return select_scores(self.selection.store, options, metrics=metrics, every_type=True, offsets=self.offsets)
 
     def composition_scores(self) -> Scored:

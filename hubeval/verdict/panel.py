@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.notices import count
-from hubeval.output.result import Panel
+from hubeval.output.result import TextPanel
 from hubeval.plots import words
 from hubeval.schema.columns import coverage_name
 from hubeval.scoring.metric import SHARES
@@ -17,7 +17,7 @@ _SIGNS = {"better": "+", "worse": "-", "unclear": "?"}
 LEGEND = "vs: + is better beyond doubt, - is worse, and ? cannot be told. std rank: 1 is always first, 0 always last."
 
 
-def panel(standing: Standing, level: float, sentences: Sequence[str]) -> Panel:
+def panel(standing: Standing, level: float, sentences: Sequence[str]) -> TextPanel:
     skill, is_baseline = standing.skill, pl.col("model").eq_missing(standing.contest.baseline) & standing.scaled
     table = standing.table.with_columns(pl.when(~is_baseline).then(pl.col(f"{skill}_lower", f"{skill}_upper")))
     needed: list[Column] = [
@@ -55,7 +55,7 @@ def panel(standing: Standing, level: float, sentences: Sequence[str]) -> Panel:
     groups = [
         (text, cells(rows)) for status, text in introductions.items() if (rows := table.filter(status=status)).height
     ]
-    return Panel(title(standing), [heading for _, heading, _ in columns], groups, sentences, len(needed))
+    return TextPanel(title(standing), [heading for _, heading, _ in columns], groups, sentences, len(needed))
 
 
 def title(standing: Standing) -> str:

@@ -27,7 +27,8 @@ FEW_ROUNDS = 3
 def sentences(judging: Judging, standing: Standing) -> list[str]:
     first = leaders(standing.tournament)
     if standing.regular.height == 1 or not first:
-        alone = f"{standing.regular['model'][0]} is the only regular model, so there is no ranking."
+        only = "There is a single model" if standing.table.height == 1 else "Only one model is regular"
+        alone = f"{only}, {standing.regular['model'][0]}, so there is no ranking."
         found = [alone if standing.regular.height == 1 else "No model leads: the regular models share no forecast."]
     else:
         found = [_lead(judging, standing, first), *_tests(judging, standing), *_doubt(judging, standing)]
@@ -47,6 +48,7 @@ def who_is_regular(judging: Judging, standing: Standing) -> Iterator[str]:
 def how_tested(options: RankingOptions) -> str:
     adjusted = {"holm": " after Holm's correction", "bh": " after Benjamini and Hochberg's correction", "none": ""}
     text = f"Beyond doubt means p ≤ {ALPHA:g} in the {options.test} test{adjusted[options.adjust]}."
+    text += " Models that cannot be told apart need not be equal: there may be too few rounds."
     if options.test == "scaled-block":
         text += " It weighs every round alike, so it can tell models apart whose intervals of skill overlap."
     return text + " That test finds too many differences." * (options.test in ("wilcoxon", "permutation"))
@@ -96,7 +98,8 @@ def _doubt(judging: Judging, standing: Standing) -> Iterator[str]:
     if close == 1:
         text = f"{level}, no other regular model may be the best."
     else:
-        text = f"{level}, {'any' if close == regular.height else close} of the {regular.height} regular models may be the best."
+        many = "any" if close == regular.height else close
+        text = f"{level}, {many} of the {regular.height} regular models may be the best."
     yield text + f" Too few rounds for an interval: {some(unknown, NAMED)}." * bool(len(unknown))
 
 

@@ -54,7 +54,7 @@ def test_version(cli):
     assert cli("--version").out == f"hubeval {hubeval.__version__}\n"
 
 
-@pytest.mark.parametrize("words", ["summarize", "summarise --byy x", "export", "export everything"])
+@pytest.mark.parametrize("words", ["sumarise", "summarise --byy x", "export", "export everything"])
 def test_a_wrong_call_exits_with_2(cli, words):
     assert cli(words).code == 2
 

@@ -61,18 +61,18 @@ def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
         assert set(re.findall(r"^  (\w+):", body, re.MULTILINE)) == set(part), name
 
 
-def test_the_leaderboard_shows_the_numbers_of_summarise_for_every_target_scale_and_period(read, report, store):
+def test_the_leaderboard_shows_the_numbers_of_summarise_for_every_target_scale_and_set(read, report, store):
     reader = read(report)
     assert reader.texts("h2") == [*SECTIONS, "Methods and data"]
     for target, scale, period in [
-        ("Cases", "natural", "All rounds"),
-        ("Deaths", "natural", "All rounds"),
-        ("Deaths", "log", "All rounds"),
-        ("Deaths", "log", "Last 10 rounds"),
-        ("Cases", "natural", "Last 10 rounds"),
+        ("Cases", "natural", "all rounds"),
+        ("Deaths", "natural", "all rounds"),
+        ("Deaths", "log", "all rounds"),
+        ("Deaths", "log", "recent"),
+        ("Cases", "natural", "recent"),
     ]:
-        reader.choose(target=target, scale=scale.replace("log", "log(x + 1)"), period=period)
-        where = [f"target_type={target}", *(["forecast_date=last:10"] if "10" in period else [])]
+        reader.choose(target=target, scale=scale.replace("log", "log(x + 1)"), set=period)
+        where = [f"target_type={target}", *(["forecast_date=last:10"] if period == "recent" else [])]
         summary = hubeval.summarise(store=store, where=where, scale=scale, baseline="auto").sort(SKILL)
         ranking = hubeval.pairwise(store=store, where=where, scale=scale, ranking=True, ci=0.9).sort(SKILL)
         assert reader.column("model") == summary["model"].to_list()
@@ -89,12 +89,12 @@ def test_the_leaderboard_shows_the_numbers_of_summarise_for_every_target_scale_a
 
 def test_the_other_tables_save_the_numbers_of_their_commands(read, report, store):
     reader = read(report)
-    reader.choose(target="Deaths", scale="log(x + 1)", period="Last 10 rounds")
+    reader.choose(target="Deaths", scale="log(x + 1)", set="recent")
     chosen = {"store": store, "where": ["target_type=Deaths", "forecast_date=last:10"]}
     for card, column in (("horizon", "horizon"), ("location", "location"), ("time", "forecast_date")):
         theirs = hubeval.summarise(**chosen, scale="log", by=["model", column], baseline="auto")
         assert_agrees(reader.saved(card), theirs, ["model", column], ["n", "wis", "bias", SKILL], 1e-6)
-    pairs = hubeval.pairwise(**chosen, scale="log", test="block")
+    pairs = hubeval.pairwise(**chosen, scale="log", test="scaled-block")
     assert_agrees(
         reader.saved("pairwise"), pairs, ["model", "compare_against"], ["mean_scores_ratio", "adj_pval"], 1e-6
     )
@@ -237,8 +237,8 @@ def test_without_javascript_the_leaderboards_are_still_there(read, awkward_store
         ("no locations", "forecasts in each round"),
         ("nothing but models", "no horizon, location or date"),
         ("one model", "There is a single model"),
-        ("one round", "No interval"),
-        ("no baseline", "1 is the average model"),
+        ("one round", "this order may be chance"),
+        ("no baseline", "1 is the average regular model"),
         ("no truth", "has an observation yet"),
         ("no usual levels", "Mean WIS"),
         ("all zero", "Mean WIS"),

@@ -75,15 +75,15 @@ def test_forecasts_that_a_scale_cannot_score_are_counted(store):
         ("Cases", "log", 300, 0, 0, 6, 294),
         ("Deaths", "", 300, 300, 0, 0, 0),
     ]
-    assert "Left out: 6 forecasts with no WIS on this scale." in data["boards"][0]["views"][2]["notes"]
+    assert "Left out: 6 forecasts with no WIS on this scale." in data["boards"][0]["views"][2]["verdict"]
 
 
 def test_the_commands_under_a_leaderboard_give_its_numbers(cli, store):
     options = {"where": "location!=FR", "metric": "ae_median", "recent": 9, "min_coverage": 0.9, "seed": 5, "offset": 2}
     hubeval.report(store=store, **options)
     view = data_of()["boards"][1]["views"][-1]
-    assert (view["scale"], view["period"], view["rounds"]) == ("log", "recent", 9)
-    ranking = cli("", *shlex.split(view["commands"][0])[1:], "--store", store).table
+    assert (view["scale"], view["eval_set"], view["rounds"]) == ("log", "recent", 9)
+    ranking = cli("", *shlex.split(view["commands"][0])[1:], "--store", store).table.filter(status="regular")
     skill = "ae_median_scaled_relative_skill"
     assert_agrees(frame(view["leaderboard"]), ranking, ["model"], ["rank", "n", "ae_median", skill, f"{skill}_upper"])
 

@@ -1,0 +1,112 @@
+"""From a source to a leaderboard and a report, and the config that is left behind."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import hubeval
+from hubeval.steps import bundled, evaluate
+from tests.builders import classic_hub, classic_rows, classic_truth, saturday, submit, time_series, write, write_rows
+from tests.compare.hubs import weekly
+
+CONFIG = Path("out/hubeval.yaml")
+
+
+def commit(folder):
+    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init"], ["add", "."], ["commit", "-m", "more"]):
+        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    return Path(folder).absolute().as_uri()
+
+
+def edit(old, new):
+    assert old in CONFIG.read_text()
+    CONFIG.write_text(CONFIG.read_text().replace(old, new))
+
+
+def test_it_fetches_ranks_and_reports_and_a_second_run_refreshes_and_keeps_edits(cli):
+    url = commit(classic_hub("origin"))
+    first = cli("evaluate", url, "--into", "out")
+    assert first.table.select("model", "rank", "n").rows() == [("b-baseline", 1, 12), ("a-model", 2, 12)]
+    assert Path("out/leaderboard.csv").read_text() == first.out
+    assert "b-baseline" in Path("out/report.html").read_text()
+    assert "no regular model does better than the baseline" in first.err
+
+    edit("baseline: b-baseline", "baseline: a-model  # mine")
+    edit("ranking:\n", "ranking:\n  where: [location=DE]\n")
+    edited = CONFIG.read_text()
+    submit("origin", "a-model", classic_rows(3))
+    commit("origin")
+    second = cli("evaluate", url, "--into", "out").table
+    assert CONFIG.read_text() == edited
+    assert second.filter(model="a-model").select("n", "wis_scaled_relative_skill").row(0) == (7, 1)
+
+
+def test_the_config_gives_the_same_results_from_anywhere_also_with_its_sets_fixed(cli):
+    classic_hub("project/hub", weeks=12)
+    first = hubeval.evaluate("project/hub", into="project/out")
+    shutil.move("project", "moved")
+    shutil.rmtree("moved/out/store")
+    config = Path("moved/out/hubeval.yaml")
+    config.write_text(re.sub(r"(?m)^# (eval-sets:|  \w.*: \[)", r"\1", config.read_text()))
+    assert "\neval-sets:" in config.read_text()
+    assert cli("run -q", config).code == 0
+    assert pl.read_csv("moved/out/leaderboard.csv")["wis"].to_list() == first["wis"].to_list()
+
+
+def test_a_table_with_awkward_names_and_the_options_of_ingest(cli):
+    name = 'no: #1 "baseline", [x]'
+    rows = weekly({name: [14], "yes": [12]})
+    table = write_rows("my: #table.csv", [{k: v for k, v in row.items() if k != "observed"} for row in rows])
+    truth = time_series({saturday(0): 10}, "t.csv", target=None, location="DE")
+    for _ in range(2):
+        found = cli("evaluate", table, "--truth", truth, "--output-type", "point").table
+        assert found.select("model", "ae_point_scaled_relative_skill").rows() == [
+            ("yes", pytest.approx(0.5)),
+            (name, 1),
+        ]
+    assert Path("hubeval-my: #table/report.html").exists()
+
+
+def test_a_first_run_that_fails_leaves_no_config_and_the_next_may_have_other_options(cli):
+    shutil.move(classic_hub() / "data-truth/ECDC/truth_ECDC-Incident Cases.csv", "t.csv")
+    assert cli("evaluate hub --into out").code == 1
+    assert not CONFIG.exists()
+    assert cli("evaluate hub --into out --truth t.csv").table["n"].to_list() == [12, 12]
+
+
+def test_a_new_option_is_added_and_one_that_contradicts_the_config_is_refused(cli):
+    classic_hub()
+    hubeval.evaluate("hub", into="out")
+    truth = classic_truth("other", {("DE", saturday(0)): 2})
+    assert cli("evaluate hub --into out --truth", truth).table["model"][0] == "a-model"
+    before = CONFIG.read_text()
+    assert "truth: [../other/data-truth/ECDC/truth_ECDC-Incident Cases.csv]" in before
+    for words, cause in (("hub --baseline a-model", "--baseline differs"), ("other", "does not read other")):
+        result = cli(f"evaluate {words} --into out")
+        assert (result.code, cause in result.err, CONFIG.read_text()) == (2, True, before)
+
+
+def test_results_that_are_not_its_own_are_not_overwritten(cli):
+    classic_hub()
+    write("out/report.html", "mine")
+    assert (cli("evaluate hub --into out").code, Path("out/report.html").read_text()) == (2, "mine")
+
+
+def test_a_known_hub_is_fetched_from_where_its_shipped_config_says(cli, monkeypatch):
+    assert evaluate._remote("flusight") == "https://github.com/cdcepi/FluSight-forecast-hub"
+    shipped = write("shipped.yaml", f"steps:\n- fetch: {{source: '{commit(classic_hub('origin'))}'}}")
+    monkeypatch.setattr(evaluate, "shipped_config", lambda name: shipped)
+    assert cli("evaluate flusight").table.height == 2
+    assert Path("hubeval-flusight/hub/data-processed").is_dir()
+    assert "The known hubs are europe, flusight, us-covid" in cli("evaluate flusigt").err
+
+
+@pytest.mark.parametrize("name", bundled.KNOWN_HUBS)
+def test_a_shipped_config_runs_by_its_short_name_and_works_in_this_folder(cli, name):
+    assert f"into={Path.cwd()}/work/" in cli(f"run {name} --dry-run").out
+    assert Path(f"{name}.yaml").is_file()
