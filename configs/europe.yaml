@@ -9,4 +9,5 @@ steps:
   - summarise: {baseline: EuroCOVIDhub-baseline, output: ../work/europe/results/summary.csv}
   - pairwise: {baseline: EuroCOVIDhub-baseline, output: ../work/europe/results/pairwise.csv}
   - pairwise: {baseline: EuroCOVIDhub-baseline, ranking: true}
+  - leaderboard: {output: ../work/europe/results/leaderboard.csv}
   - report: {baseline: EuroCOVIDhub-baseline, output: ../work/europe/report.html}

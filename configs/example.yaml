@@ -7,4 +7,5 @@ steps:
   - summarise: {set: complete, by: [model, target_type, horizon], output: ../work/example/results/by-horizon.csv}
   - pairwise: {output: ../work/example/results/pairwise.csv}
   - summarise: {baseline: auto}
+  - leaderboard: {output: ../work/example/results/leaderboard.csv}
   - report: {output: ../work/example/report.html}

@@ -10,4 +10,5 @@ steps:
   - pairwise: {output: ../work/flusight/results/pairwise.csv}
   - pairwise: {ranking: true, where: ["forecast_date=last:10"], output: ../work/flusight/results/recent.csv}
   - pairwise: {ranking: true}
+  - leaderboard: {output: ../work/flusight/results/leaderboard.csv}
   - report: {output: ../work/flusight/report.html}

@@ -10,4 +10,5 @@ steps:
   - pairwise: {output: ../work/us-covid/results/pairwise.csv}
   - pairwise: {ranking: true, where: ["forecast_date=last:10"], output: ../work/us-covid/results/recent.csv}
   - pairwise: {ranking: true}
+  - leaderboard: {output: ../work/us-covid/results/leaderboard.csv}
   - report: {output: ../work/us-covid/report.html}

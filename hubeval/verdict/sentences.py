@@ -48,10 +48,11 @@ def who_is_regular(judging: Judging, standing: Standing) -> Iterator[str]:
 def how_tested(options: RankingOptions) -> str:
     adjusted = {"holm": " after Holm's correction", "bh": " after Benjamini and Hochberg's correction", "none": ""}
     text = f"Beyond doubt means p ≤ {ALPHA:g} in the {options.test} test{adjusted[options.adjust]}."
-    text += " Models that cannot be told apart need not be equal: there may be too few rounds."
     if options.test == "scaled-block":
-        text += " It weighs every round alike, so it can tell models apart whose intervals of skill overlap."
-    return text + " That test finds too many differences." * (options.test in ("wilcoxon", "permutation"))
+        text += " It weighs every round alike, so its verdict can differ from what the interval of skill suggests."
+    elif options.test in ("wilcoxon", "permutation"):
+        text += " That test finds too many differences."
+    return f"{text} Models that cannot be told apart need not be equal."
 
 
 def _lead(judging: Judging, standing: Standing, first: list[str]) -> str:
