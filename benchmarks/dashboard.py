@@ -1,0 +1,53 @@
+"""FluSight's dashboard, from the hub's files and from a store, beside that hub's cold pipeline."""
+
+import shutil
+import sys
+
+import polars as pl
+from polars.testing import assert_frame_equal
+
+from benchmarks.harness import Bench, Timing, check, hubeval, timed
+
+
+def measure(bench: Bench):
+    published = bench.shared / "reference/flusight"
+    if not published.is_dir():
+        print(f"dashboard is left out, because there is no {published}.", file=sys.stderr)
+        return
+    store, folder = bench.scratch / "flusight-store", bench.scratch / "dashboard"
+    truth = "--truth", published / "dashboard-truth.csv.gz", "--truth-target", "wk inc flu hosp"
+    config = published / "predevals-config.yml"
+
+    def ingest() -> Timing:
+        shutil.rmtree(store, ignore_errors=True)
+        return timed(hubeval("ingest", bench.hub("flusight"), "--store", store, *truth))
+
+    def export() -> Timing:
+        shutil.rmtree(folder, ignore_errors=True)
+        return timed(hubeval("export", "dashboard", "--store", store, "--eval-config", config, "-o", folder))
+
+    def cold() -> Timing:
+        tables = (hubeval(name, "--store", store, "-o", bench.scratch / "t.csv") for name in ("summarise", "pairwise"))
+        return _both(ingest(), timed(hubeval("score", "--store", store), *tables))
+
+    def export_alone() -> Timing:
+        ingest()
+        return export()
+
+    ingest()  # Both sides read from the page cache.
+    runs = min(bench.runs, 3)
+    what = "FluSight: ingest + export dashboard, beside its cold pipeline"
+    yield from bench.ratio(what, lambda: _both(ingest(), export()), cold, 1.5, runs=runs)
+    yield from bench.ratio("export dashboard alone, with no scores stored", export_alone, cold, None, runs=runs)
+
+    tables = list((published / "dashboard").rglob("scores.csv"))
+    check(bool(tables), "the published tables are missing")
+    for path in tables:
+        ours = folder / path.relative_to(published / "dashboard")
+        frames = (pl.read_csv(each, infer_schema_length=None, null_values="NA") for each in (ours, path))
+        assert_frame_equal(*frames, rel_tol=1e-9, abs_tol=0)
+
+
+def _both(first: Timing, second: Timing) -> Timing:
+    megabytes = max(first.megabytes, second.megabytes)
+    return Timing(first.seconds + second.seconds, megabytes, first.cpu_seconds + second.cpu_seconds)
