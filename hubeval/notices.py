@@ -37,3 +37,20 @@ def count(n: int, noun: str, plural: str = "") -> str:
 def printable(text: str) -> str:
     """Text from a hub with its control characters spelled out, so that it cannot steer the terminal."""
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+@contextmanager
+def each_notice_once() -> Iterator[None]:
+    """For a step that asks the store several times, and would hear the same each time."""
+    said: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in said
+        said.add(record.getMessage())
+        return new
+
+    logger.addFilter(is_new)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_new)

@@ -1,12 +1,8 @@
-"""Telling the reader which options were used, and the user each thing once."""
+"""Telling the reader which options were used."""
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any
 
-from hubeval.notices import logger
 from hubeval.options.base import Options, describe, plain
 
 
@@ -29,20 +25,3 @@ def flags(given: dict[str, Any]) -> list[str]:
         for item in value if isinstance(value, list) else [value]:
             found += [f"--{key}"] if item is True else [f"--{key}", str(item)]
     return found
-
-
-@contextmanager
-def each_notice_once() -> Iterator[None]:
-    """A drawing reads both forecasts and scores, and each reading has the same to say of the selection."""
-    said: set[str] = set()
-
-    def is_new(record: logging.LogRecord) -> bool:
-        new = record.getMessage() not in said
-        said.add(record.getMessage())
-        return new
-
-    logger.addFilter(is_new)
-    try:
-        yield
-    finally:
-        logger.removeFilter(is_new)

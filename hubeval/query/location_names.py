@@ -32,6 +32,19 @@ def with_codes(store: Store, condition: Condition, real: Sequence[str]) -> tuple
     return replace(condition, text=text) if found else condition, found
 
 
+def display_names(store: Store) -> dict[str, str]:
+    """By code. A name that two locations share is left out."""
+    places = known_locations(store).filter("forecast")
+    states = (
+        {code: name for code, _, name in STATES} if all(is_state(c) or c == "US" for c in places["location"]) else {}
+    )
+    name = pl.col("location_name").fill_null(
+        pl.col("location").replace_strict(states, default=None, return_dtype=pl.String)
+    )
+    named = places.with_columns(name).drop_nulls("location_name").filter(pl.col("location_name").is_unique())
+    return dict(named.select("location", "location_name").rows())
+
+
 def _names(store: Store, real: Sequence[str]) -> pl.DataFrame:
     """Rows of a `location` and a `name` for it. Its code is one, so that the letter case does not matter."""
     named = known_locations(store).filter(pl.col("location").is_in(real)).drop_nulls("location_name")

@@ -26,22 +26,8 @@ class Predevals:
     def hub(self, store: Store) -> HubNames:
         return HubNames.of(store, self.entries.get("rounds_idx"))
 
-    def eval_sets(self, store: Store) -> list[EvalSet]:
-        """In the config's order, without those in which the store has no forecast of the config's targets.
-
-        `n_last` counts back from each target's own latest round. Where that differs between targets, the set comes
-        once for each of them, under the same name and with a condition on `target_type`.
-        """
-        found = []
-        for each, by_target in zip(self.sets, self._conditions(store), strict=True):
-            if len(shared := set(by_target.values())) == 1:
-                found.append(EvalSet(each.name, shared.pop()))
-            else:
-                found += [EvalSet(each.name, (f"target_type={name}", *own)) for name, own in by_target.items()]
-        return found
-
     def eval_sets_by_target(self, store: Store) -> dict[str, list[EvalSet]]:
-        """The same sets, for each `target_type` those that hold forecasts of it. Here no name comes twice."""
+        """For each `target_type`, the sets that hold forecasts of it. `n_last` counts back from its own last round."""
         found: dict[str, list[EvalSet]] = {}
         for each, by_target in zip(self.sets, self._conditions(store), strict=True):
             for name, where in by_target.items():

@@ -1,14 +1,12 @@
 """`export dashboard`: the files that a hubverse dashboard loads, from its `predevals-config.yml`."""
 
 import json
-import logging
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
 from hubeval.errors import some, suggest
-from hubeval.notices import count, logger, note, warn
+from hubeval.notices import count, each_notice_once, note, warn
 from hubeval.options.data import ExportOptions
 from hubeval.output.dashboard import OPTIONS, SCORES, TABLE, csv_bytes, write_dashboard
 from hubeval.output.result import Result
@@ -31,7 +29,7 @@ def export_dashboard(options: ExportOptions) -> Result:
     assert options.output
     config = read_predevals(options.eval_config)
     _require_distinct_paths(config)
-    with reading(options.store) as store, _each_message_once():
+    with reading(options.store) as store, each_notice_once():
         selection = select(store, options)
         if not selection.parts:
             raise selection.empty()
@@ -132,20 +130,3 @@ def _tell_of_absent(config: Predevals, tables: Mapping[str, Tables]) -> None:
     ]
     if absent:
         (note if written else warn)(f"No scores, and so no tables, for {' and '.join(absent)}.")
-
-
-@contextmanager
-def _each_message_once() -> Iterator[None]:
-    """The store is asked once for each target, output type and scale, and would say the same each time."""
-    said: set[str] = set()
-
-    def is_new(record: logging.LogRecord) -> bool:
-        new = record.getMessage() not in said
-        said.add(record.getMessage())
-        return new
-
-    logger.addFilter(is_new)
-    try:
-        yield
-    finally:
-        logger.removeFilter(is_new)

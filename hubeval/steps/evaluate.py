@@ -8,12 +8,11 @@ from typing import Any
 
 from hubeval.errors import DataError, UsageError, some
 from hubeval.files.inputs import DATA_SUFFIX
-from hubeval.notices import note
+from hubeval.notices import each_notice_once, note
 from hubeval.options.base import plain
 from hubeval.options.data import FetchOptions, IngestOptions, is_url
 from hubeval.options.ranking import EvaluateOptions
 from hubeval.output.result import Result
-from hubeval.plots.option_notes import each_notice_once
 from hubeval.sources.git.remote import Remote, folder_name, hide_credentials
 from hubeval.sources.layouts.registry import is_hub
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config

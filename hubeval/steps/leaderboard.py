@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 from hubeval.errors import DataError, some
-from hubeval.notices import note
+from hubeval.notices import each_notice_once, note
 from hubeval.options.ranking import LeaderboardOptions
 from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
-from hubeval.plots.option_notes import each_notice_once
 from hubeval.store.store import reading
 from hubeval.verdict.contests import Judging
 from hubeval.verdict.leaderboards import chosen_sets, leaderboard_table, main_contests, ranked_scales

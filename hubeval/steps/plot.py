@@ -5,14 +5,13 @@ from pkgutil import resolve_name
 
 import polars as pl
 
-from hubeval.notices import note
+from hubeval.notices import each_notice_once, note
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.drawing import PlotOptions
 from hubeval.output.result import Result
 from hubeval.output.writing import atomic_file
 from hubeval.plots.charts.figure import Figure
 from hubeval.plots.charts.render import render
-from hubeval.plots.option_notes import each_notice_once
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.store.store import reading
 

@@ -2,11 +2,10 @@
 
 import polars as pl
 
-from hubeval.notices import note
+from hubeval.notices import each_notice_once, note
 from hubeval.options.ranking import ReportOptions
 from hubeval.output.result import Result
 from hubeval.output.writing import atomic_file
-from hubeval.plots.option_notes import each_notice_once
 from hubeval.reporting.content import Board, View
 from hubeval.reporting.gather import gather
 from hubeval.reporting.page import render_page

@@ -11,8 +11,8 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.options.where import listed
-from hubeval.plots.curves import location_names
-from hubeval.query.places import known_locations, total_locations
+from hubeval.query.location_names import display_names
+from hubeval.query.places import total_locations
 from hubeval.query.seasons import Seasons, seasons
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import UNIT
@@ -41,7 +41,7 @@ class HubShape:
 
     @cached_property
     def place_names(self) -> dict[str, str]:
-        return location_names(known_locations(self.store))
+        return display_names(self.store)
 
 
 def derived_sets(selection: Selection, hub: HubShape, rows: pl.DataFrame, recent: int) -> list[EvalSet]:

@@ -57,6 +57,17 @@ def test_hub_is_ranked_as_its_raw_files_say(cli, real_hub, name, score, metric, 
     assert ranked.table.sort("rank")["model"][0] in Path("report.html").read_text()
 
 
+@pytest.mark.parametrize("name", ["china", "example", "us-covid"])
+def test_evaluate_ranks_the_regular_models_on_the_regions_and_the_future(cli, real_hub, name):
+    table = cli("evaluate", real_hub(name)).table.filter(output_type="quantile", status="regular")
+    scores = separately.quantile_scores(real_hub(name)).drop_nulls("score")
+    scores = scores.filter(pl.col("location") != "US", pl.col("horizon") != "-1")
+    possible = pl.struct(separately.WEEKLY).n_unique().over("target")
+    regular = scores.filter(2 * pl.len().over("target", "model") >= possible)
+    theirs = separately.ranking(regular, "wis").drop("wis_scaled_relative_skill")
+    assert_agrees(table, theirs, KEYS)
+
+
 def test_europe_is_ranked_and_reported_with_only_true_warnings(cli, real_store):
     store = real_store("europe")
     ranked, reported = cli("pairwise --ranking --ci 0.9 --store", store), cli("report --store", store)

@@ -97,7 +97,7 @@ def menus():
 
 def sets_of(*arguments):
     with reading(None) as store:
-        found = read_predevals(config(*arguments)).eval_sets(store)
+        found = [each for own in read_predevals(config(*arguments)).eval_sets_by_target(store).values() for each in own]
         for each in found:
             select(store, SelectOptions()).satisfying(each.where)
     return found
@@ -221,8 +221,8 @@ def test_the_last_rounds_follow_the_task_filters_and_stop_at_the_first_round(hub
 def test_each_target_has_its_own_last_round(hub, export):
     arguments = f"{FLU}, {{target_id: flu trend, metrics: rps}}", "{eval_set_name: last, round_filters: {n_last: 1}}"
     assert sets_of(*arguments) == [
-        EvalSet("last", ("target_type=flu", "forecast_date=2023-01-28")),
-        EvalSet("last", ("target_type=trend", "forecast_date=2023-01-07")),
+        EvalSet("last", ("forecast_date=2023-01-28",)),
+        EvalSet("last", ("forecast_date=2023-01-07",)),
     ]
     export(*arguments)
     assert table("flu/last").rows() == [("hub-base", pytest.approx(4 - 1 / 3), 1)]

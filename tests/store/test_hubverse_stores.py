@@ -59,6 +59,15 @@ def test_what_the_hub_declared_and_how_models_were_made_is_kept(cli):
     assert hubeval.export("forecasts", where=["model=ensemble-mean", "target_type=flu"])["predicted"].max() == 50
 
 
+def test_it_has_a_leaderboard():
+    assert hubeval.leaderboard().select("model", "rank", "status").rows() == [
+        ("a", 1, "regular"),
+        ("b", 2, "regular"),
+        ("a+fixed", None, "derived"),
+        ("b+fixed", None, "derived"),
+    ]
+
+
 def test_the_hub_is_known_again_in_a_new_place_and_nothing_goes_stale(cli):
     assert "No forecast or observation changed" in cli("ingest", make_hub()).err
     assert hubeval.summarise()["model"].to_list() == ["a", "a+fixed", "b", "b+fixed"]
