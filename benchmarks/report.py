@@ -19,13 +19,13 @@ def measure(bench: Bench):
     yield Figure("European report: MB", page.stat().st_size / 1e6, 10)
 
     boards = json.loads(re.search(r'id="data">(.*?)</script>', page.read_text(), re.DOTALL)[1])["boards"]
-    check(all(len(board["views"]) == 4 for board in boards), "a scale or a period is missing")
+    check(all(len(board["views"]) >= 4 for board in boards), "a scale or an evaluation set is missing")
     check(not any("Not shown" in board["viewer_note"] for board in boards), "the viewer lacks forecasts")
     shown = [
         mean
         for board in boards
         if board["output_type"] == "quantile"
-        for table in [board["views"][0]["leaderboard"]]
+        for table in [next(view for view in board["views"] if view["eval_set"] == "everything")["leaderboard"]]
         for mean in table["values"][table["columns"].index("wis")]
     ]
     summary = pl.read_csv(bench.scratch / "summarise.csv")

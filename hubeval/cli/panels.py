@@ -1,10 +1,10 @@
 """Drawing a result's panels on a terminal."""
 
-import textwrap
 from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
+from rich.text import Text
 
 from hubeval.notices import printable
 from hubeval.output.result import TextPanel
@@ -17,10 +17,9 @@ WIDEST_PROSE = 110
 def draw_panels(panels: Sequence[TextPanel], caption: str) -> None:
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
 
-    def prose(text: str, style: str = "", indent: str = "") -> None:
-        width = min(console.width, WIDEST_PROSE)
-        lines = textwrap.wrap(printable(text), width, subsequent_indent=indent, break_on_hyphens=False)
-        console.print("\n".join(lines), style=style)
+    def prose(text: str, style: str = "", mark: str = "") -> None:
+        lines = Text(_flat(text)).wrap(console, min(console.width, WIDEST_PROSE) - len(mark))
+        console.print(mark + f"\n{' ' * len(mark)}".join(line.plain.rstrip() for line in lines), style=style)
 
     for panel in panels:
         prose(panel.title, "bold")
@@ -34,7 +33,7 @@ def draw_panels(panels: Sequence[TextPanel], caption: str) -> None:
             console.print("\n".join(_line(row, widths) for row in rows), style="dim" if introduction else "")
         console.print()
         for sentence in panel.sentences:
-            prose(f"- {sentence}", indent="  ")
+            prose(sentence, mark="- ")
         console.print()
     for text in caption.splitlines():
         prose(text, "dim")

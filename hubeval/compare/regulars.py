@@ -1,35 +1,63 @@
 """Which models forecast enough to be ranked. The others are measured against them, and move none of their figures."""
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hubeval.compare.tournament import Tournament
-from hubeval.schema.arrays import Mask
+from hubeval.schema.arrays import Floats, Mask
 
 # The shares of the forecasts that are asked for, until one leaves a field.
 SHARES = (0.5, 0.4, 0.3, 0.2, 0.1)
-# A field has a quarter of the teams' models, but need not have more than this many.
-ENOUGH_MODELS = 5
+_MOST_PASSES = 10
 
 
-def least_share(tournament: Tournament, hubs_own: Collection[str | None]) -> float:
-    """Half, or less where that would leave no field. The hub's baseline and ensemble make none by themselves."""
+@dataclass(frozen=True)
+class Regulars:
+    chosen: Mask
+    # Each model's share of the forecasts that count, and the least that makes it regular.
+    shares: Floats
+    least: float
+
+
+def find_regulars(tournament: Tournament, hubs_own: Collection[str | None], least: float | None = None) -> Regulars:
+    """The regular models decide which forecasts count, and those decide who is regular. So this repeats until the two
+    agree, and the result is then the same without the other models."""
     teams = tournament.field & np.array([model not in hubs_own for model in tournament.models])
-    wanted = min(ENOUGH_MODELS, max(1, teams.sum() // 4))
+    chosen = tournament.field
+    for _ in range(_MOST_PASSES):
+        counted = _usual_targets(tournament.submitted[chosen])
+        shares = tournament.submitted[:, counted].mean(axis=1)
+        needed = _least_share(tournament, shares, teams) if least is None else least
+        before, chosen = chosen, _with_share(tournament, shares, needed)
+        if (before == chosen).all() or not chosen.any():
+            break
+    return Regulars(chosen, shares, needed)
+
+
+def _usual_targets(submitted: Mask) -> Mask:
+    """Those with a third as many models as the typical forecast has beside it, itself included. A few models that go on
+    through the summer, or look further ahead, must not make all the others provisional."""
+    models = submitted.sum(axis=0)
+    return 3 * models >= np.median(np.repeat(models, models))
+
+
+def _least_share(tournament: Tournament, shares: Floats, teams: Mask) -> float:
+    """Half, or less where that would leave no field. The hub's baseline and ensemble make none by themselves."""
+    wanted = np.clip(teams.sum() // 6, 1, 3)
 
     def size(share: float) -> tuple[int, int]:
-        regular = regulars(tournament, share)
+        regular = _with_share(tournament, shares, share)
         return min(2, regular.sum()), min(wanted, (regular & teams).sum())
 
     best = max(SHARES, key=size)
-    return best if size(best)[0] else float(tournament.share[tournament.field].max())
+    return best if size(best)[0] else float(shares[tournament.field].max())
 
 
-def regulars(tournament: Tournament, share: float) -> Mask:
+def _with_share(tournament: Tournament, shares: Floats, least: float) -> Mask:
     """One infinite score would make the skill of every other model 0, so a model that has one is left out too."""
-    enough = tournament.field & (tournament.share >= share - 1e-12)
+    enough = tournament.field & (shares >= least - 1e-12)
     finite = enough & ~np.isinf(tournament.scores).any(axis=1)
     return finite if finite.any() else enough
 

@@ -163,6 +163,9 @@ def _is_same(store: Store, source: Source, request: Request) -> bool:
             return False
         moved = not os.path.exists(source.origin.root)
         return moved or any(file_digest(file.path) == index.files.get(file.name, [""] * 3)[2] for file in shared)
+    old, new = source.options.get(key, []), getattr(request.options, key)
+    if not any(map(os.path.exists, old)) and sorted(map(os.path.basename, old)) == sorted(path.name for path in new):
+        return True
     sizes: dict[int, set[str]] = {}
     for name in index.groups.get(TABLE if request.groups else TRUTH, [[]])[0]:
         sizes.setdefault(index.files[name][0], set()).add(index.files[name][2])

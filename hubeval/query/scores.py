@@ -145,6 +145,10 @@ def select_scores(
 
     if "log" in scales and options.offset is None and (offset := store.log_offset) != 1:
         note(f"The log scale is log(x + {offset:g}), as last scored.")
+    elif "log" in scales and options.offset is None and offsets is None:
+        targets = sorted({part.target_type for part in selection.parts})
+        if shares := [name for name in targets if store.about.target(name).kind == "share"]:
+            note(f"The log scale is log(x + 1), and 1 may be too large for the shares of {some(shares)}. See --offset.")
     if options.as_:
         frames = _converted(selection, options.as_, scales, adjusted)
     else:

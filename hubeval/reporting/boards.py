@@ -1,5 +1,7 @@
 """Everything that the report shows of one target and output type."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from hubeval.plots.curves import mean_curve, observed_curves, series_columns, why_no_curves
@@ -12,6 +14,7 @@ from hubeval.schema.columns import DISTRIBUTION_TYPES
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.verdict.contests import Contest, Judging
+from hubeval.verdict.derived_sets import EVERYTHING
 from hubeval.verdict.standing import standing
 
 PIT_BINS = 10
@@ -24,6 +27,8 @@ def board(
     """Fill in the board. `room` is the share of the forecasts that the viewer has room for."""
     judged = forecasts.filter(has_truth())
     if contest:
+        if judging.options.eval_config is None and all(each.where for each in contest.sets):
+            contest = replace(contest, sets=[*contest.sets, EVERYTHING])
         made.metric, made.metrics, made.headline = contest.metric, contest.metrics, _headline(contest)
         made.scored = {scale: rows[contest.metric].count() for scale, rows in contest.scores.items()}
         found = (standing(judging, contest, each, scale) for scale in contest.scores for each in contest.sets)

@@ -34,9 +34,8 @@ def view(judging: Judging, board: Board, standing: Standing) -> View:
     rows, tournament, table = standing.rows, standing.tournament, standing.table
     notes = [*standing.eval_set.reasons, *who_is_regular(judging, standing), *_gaps(board, rows)]
     notes += [how_tested(judging.options)] * standing.tested
-    if judging.options.min_coverage and len(
-        few := table.filter(pl.col("share") < standing.least_share - 1e-12)["model"]
-    ):
+    few = table.filter(pl.col("share") < standing.least_share - 1e-12)["model"]
+    if judging.options.min_coverage and len(few := few.filter(few.ne_missing(standing.contest.baseline))):
         notes.append(f"Left out, because the model's share is too small: {some(few)}.")
         kept = np.array([model not in few for model in tournament.models])
         rows, table = (each.filter(~pl.col("model").is_in(few.implode())) for each in (rows, table))

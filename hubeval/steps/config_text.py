@@ -10,11 +10,11 @@ import yaml
 
 from hubeval.notices import printable
 from hubeval.options.ranking import RankingOptions
+from hubeval.options.where import listed
 from hubeval.plots import words
 from hubeval.query.baseline import likeliest_baselines, likeliest_ensembles
 from hubeval.steps.leaderboard import Leaderboards
 from hubeval.store.store import Store
-from hubeval.verdict.derived_sets import RECENT
 
 CHECKOUT = "hub"
 WIDTH = 110
@@ -89,18 +89,19 @@ class Draft:
 
 
 def _sets(made: Leaderboards) -> Iterator[str]:
-    """Those of the first target, as comments: derived anew, they follow the hub into its next season."""
-    sets = made.standings[0].contest.sets
+    """As comments: derived anew, they follow the hub into its next season."""
+    contests = [each.contest for each in made.standings]
     reasons = (reason.partition(" To ")[0] for each in made.standings for reason in each.eval_set.reasons)
     yield ""
     yield from _comment(" ".join(["The evaluation sets are derived in each run.", *dict.fromkeys(reasons)]))
-    yield "# To fix them, or to have your own, remove the marks below. The first is the main one."
+    yield "# To fix them as they are, or to have your own, remove the marks below. A target's first is its main one."
     yield "# eval-sets:"
-    for each in sets:
-        where = list(each.where)
-        if each.name.startswith(RECENT):
-            where = [f"forecast_date=last:{RankingOptions.recent}", *where[2:]]
-        yield f"#   {_entry(each.name, where)}"
+    if len({tuple((each.name, each.where) for each in contest.sets) for contest in contests}) == 1:
+        yield from (f"#   {_entry(each.name, list(each.where))}" for each in contests[0].sets)
+        return
+    for contest in contests:
+        own = f"target_type={listed([contest.target])}"
+        yield from (f"#   {_entry(f'{contest.target}, {each.name}', [own, *each.where])}" for each in contest.sets)
 
 
 def _entry(key: str, value: Any) -> str:

@@ -93,18 +93,34 @@ def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
 
 
 def _later_run(config: Path, options: EvaluateOptions, remote: str | None) -> Result:
-    _add_options(config, options, remote)
+    """Options that the config lacked stay in it only if the run succeeds."""
+    before = config.read_bytes()
+    added = _add_options(config, options, remote)
     note(f"Running {config}, with any edits.")
-    return run_planned(_planned(config, options, remote), config)
+    try:
+        result = run_planned(_planned(config, options, remote), config)
+    except BaseException:
+        if added:
+            config.write_bytes(before)
+        raise
+    if added:
+        note(f"Added {some(added)} to the step ingest in {config}.")
+    return result
 
 
 def _planned(config: Path, options: EvaluateOptions, remote: str | None) -> list[Planned]:
-    """Credentials in the URL serve this run, and are in no file."""
+    """With what serves this run alone, and is in no file: credentials in the URL, and --replace."""
     planned = read_config(config, {"store": options.store and options.store.absolute(), "scheduler": options.scheduler})
-    return [
-        replace(each, options=replace(own, source=remote)) if remote and (own := _fetch_of(each, remote)) else each
-        for each in planned
-    ]
+    for number, each in enumerate(planned):
+        if remote and (fetch := _fetch_of(each, remote)):
+            planned[number] = replace(each, options=replace(fetch, source=remote))
+    for number, each in enumerate(planned):
+        if isinstance(first := each.options, IngestOptions):
+            # A baseline that was taken out of the config must not live on in the store.
+            first = replace(first, baseline=first.baseline or "auto", replace=first.replace or options.replace)
+            planned[number] = replace(each, options=first)
+            break
+    return planned
 
 
 def _fetch_of(planned: Planned, remote: str) -> FetchOptions | None:
@@ -117,7 +133,7 @@ def _fetch_of(planned: Planned, remote: str) -> FetchOptions | None:
 
 def _given(options: EvaluateOptions, folder: Path) -> dict[str, Any]:
     """The options of ingest, as the config writes them."""
-    given = plain(options, ("source", "into"))
+    given = plain(options, ("source", "into", "replace"))
     given |= {"truth": [_relative(path, folder) for path in options.truth]} if options.truth else {}
     return given | ({"store": _relative(options.store, folder)} if options.store else {})
 
@@ -127,10 +143,10 @@ def _relative(path: Path, folder: Path) -> str:
     return str(path) if path.is_absolute() else os.path.relpath(path.resolve(), folder.resolve())
 
 
-def _add_options(config: Path, options: EvaluateOptions, remote: str | None) -> None:
-    """Options that the config lacks are added to it. One that contradicts it stops the run: either may be stale."""
+def _add_options(config: Path, options: EvaluateOptions, remote: str | None) -> list[str]:
+    """Add the options that the config lacks. One that contradicts it stops the run: either may be stale."""
     ingest = _ingest_of(read_config(config, {}), config, options.source, remote)
-    wanted, have = plain(options, ("source", "into", "store", "scheduler")), plain(ingest.options)
+    wanted, have = plain(options, ("source", "into", "replace", "store", "scheduler")), plain(ingest.options)
     for key in wanted.keys() & have.keys():
         same = [[*map(os.path.realpath, each[key])] if key == "truth" else each[key] for each in (wanted, have)]
         if same[0] != same[1]:
@@ -143,7 +159,7 @@ def _add_options(config: Path, options: EvaluateOptions, remote: str | None) -> 
         if (text := with_options(config.read_bytes().decode(errors="surrogateescape"), ingest.line, new)) is None:
             raise UsageError(f"--{min(new)}: add it to the step ingest in {config}, line {ingest.line}.")
         config.write_bytes(text.encode(errors="surrogateescape"))
-        note(f"Added {some(new)} to the step ingest in {config}.")
+    return list(new)
 
 
 def _ingest_of(planned: Sequence[Planned], config: Path, source: str, remote: str | None) -> Planned:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hubeval.errors import DataError, some
+from hubeval.errors import DataError, UsageError, some
 from hubeval.notices import each_notice_once, note
 from hubeval.options.ranking import LeaderboardOptions
 from hubeval.output.result import Display, Result
@@ -27,11 +27,13 @@ def leaderboard(options: LeaderboardOptions) -> Leaderboards:
     with each_notice_once(), reading(options.store) as store:
         judging = Judging.of(store, options)
         scales = ranked_scales(judging)
-        chosen = list(chosen_sets(main_contests(judging, scales), options.eval_set))
+        chosen = list(chosen_sets(judging, main_contests(judging, scales), options.eval_set))
         wanted = [(contest, each, scale) for contest, each in chosen for scale in scales if scale in contest.scores]
         found = tuple(filter(None, map_partitions(lambda each: standing(judging, *each), wanted, "Ranking")))
         if not found:
             raise DataError(f"no forecast has a score on the {some(scales)} scale. Choose another with --scale.")
+        if options.against and not any("against" in each.references for each in found):
+            raise UsageError(f"--against {options.against}: that model has no scores in what is ranked. Name another.")
         for reason in (reason for each in found for reason in each.eval_set.reasons):
             note(reason)
         if not options.exclude_unscored and any("unscored" in source.tables for source in store.ingested):

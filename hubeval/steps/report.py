@@ -10,6 +10,7 @@ from hubeval.reporting.content import Board, View
 from hubeval.reporting.gather import gather
 from hubeval.reporting.page import render_page
 from hubeval.store.store import reading
+from hubeval.verdict.derived_sets import EVERYTHING, WHOLE
 
 
 def report(options: ReportOptions) -> Result:
@@ -25,8 +26,8 @@ def report(options: ReportOptions) -> Result:
 
 
 def _rows(board: Board, view: View) -> pl.DataFrame:
-    """`period` is `all` for the main set, and `recent` for that of the last rounds."""
-    period = "all" if view.eval_set == board.views[0].eval_set else "recent" if view.recent else view.eval_set
+    pooled = EVERYTHING.name if EVERYTHING.name in board.sets else WHOLE
+    period = "all" if view.eval_set == pooled else "recent" if view.recent else view.eval_set
     labels = {"target_type": board.target, "output_type": board.output_type, "scale": view.scale, "period": period}
     place = pl.when(pl.col("status") == "derived").then("would_rank").otherwise("rank")
     table = view.leaderboard.with_columns(rank=place, eval_set=pl.lit(view.eval_set))

@@ -81,9 +81,12 @@ class Judging:
         )
 
     def within(self, eval_set: EvalSet, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows.filter(self._filter(eval_set))
+
+    def _filter(self, eval_set: EvalSet) -> pl.Expr:
         if eval_set not in self._filters:
             self._filters[eval_set] = self.selection.satisfying(eval_set.where)
-        return rows.filter(self._filters[eval_set])
+        return self._filters[eval_set]
 
     def covers(self, target: str) -> bool:
         return self.declared.targets is None or target in self.declared.targets
@@ -112,6 +115,7 @@ class Judging:
         """None if there is no score to rank by."""
         have, choices = scored.rows.collect_schema(), self.declared.choices(target)
         columns = ["model", "target_type", "forecast_date", *self.selection.unit, "scale", "n_levels", "observed"]
+        columns += [name for each in choices.sets or () for name in self._filter(each).meta.root_names()]
         own = scored.rows.filter(target_type=target)
         own = own if output_type == SHARES else own.filter(output_type=output_type)
         rows = own.select(

@@ -1,5 +1,6 @@
 """What `--eval-config` declares: a hubverse dashboard's config, or the `eval-sets` of a hubeval config."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +25,8 @@ class Declared:
     # The sets of every target; or the only targets to rank, each with its own. With neither, sets are derived.
     sets: list[EvalSet] | None = None
     targets: dict[str, TargetChoices] | None = None
+    # Of all its sets, also those that have no forecasts.
+    names: Sequence[str] = ()
 
     def choices(self, target: str) -> TargetChoices:
         return (self.targets or {}).get(target, TargetChoices(sets=self.sets))
@@ -39,7 +42,7 @@ def read_declared(path: Path | None, selection: Selection) -> Declared:
         for each in config.targets:
             name, metric = each.target_type(store), next(iter(each.relative_metrics), None)
             targets[name] = TargetChoices(metric, each.baseline, each.offset, sets.get(name, []))
-        return Declared(targets=targets)
+        return Declared(targets=targets, names=[each.name for each in config.sets])
     top = root.value if isinstance(root.value, dict) else {}
     node = next((node for key, node in top.items() if key.strip().lower().replace("_", "-") == "eval-sets"), None)
     if node is None:
@@ -50,4 +53,4 @@ def read_declared(path: Path | None, selection: Selection) -> Declared:
             selection.satisfying(one.where)
         except UsageError as error:
             raise UsageError(f"{path}, line {entry.line}: {error}") from None
-    return Declared(own)
+    return Declared(own, names=[each.name for each in own])

@@ -21,6 +21,10 @@ from hubeval.store.store import Store
 
 WHOLE = "all rounds"
 RECENT = "recent"
+# No rule applies to it. It is for a look at all the data, and is ranked only where it is asked for by name.
+EVERYTHING = EvalSet("everything", reasons=("This set pools all forecasts, whatever their season, place and horizon.",))
+# A season with fewer is not yet the main one.
+FEWEST_ROUNDS = 4
 _DAY = pl.col("forecast_date")
 _RANGE = re.compile(r"(\d+)\s*(?:-\s*(\d+)|\+)")
 
@@ -108,15 +112,21 @@ def _widest(groups: list[str]) -> str | None:
 
 
 def _seasons(hub: HubShape, rows: pl.DataFrame) -> list[EvalSet]:
-    """The latest first."""
-    if "season" in rows.columns:
-        found, known = rows["season"], True
-    elif known := "forecast_date" in rows.columns and hub.seasons.apart:
-        found = rows["forecast_date"].unique().replace_strict(hub.seasons.labels, default=None, return_dtype=pl.String)
-    if not known or found.has_nulls():
+    """The latest first, but a season that has only just begun waits behind the one before."""
+    if "season" not in rows.columns:
+        if "forecast_date" not in rows.columns or not hub.seasons.apart:
+            return [EvalSet("")]
+        rows = rows.with_columns(season=_DAY.replace_strict(hub.seasons.labels, default=None, return_dtype=pl.String))
+    if rows["season"].has_nulls():
         return [EvalSet("")]
-    reason = "The hub runs in seasons, so each is ranked apart."
-    return [EvalSet(name, (f"season={listed([name])}",), (reason,)) for name in found.unique().sort(descending=True)]
+    rounds = rows.group_by("season", _DAY).agg(shared=pl.col("model").n_unique() >= min(2, rows["model"].n_unique()))
+    found = rounds.group_by("season").agg(_DAY.max(), begun=pl.col("shared").sum() >= FEWEST_ROUNDS)
+    names, begun = found.sort(_DAY, "season", descending=True).select("season", "begun")
+    main, reason = names[begun.arg_max() or 0], "The hub runs in seasons, so each is ranked apart."
+    if main != names[0]:
+        reason += f" {names[0]} becomes the main one when several models have scores in {FEWEST_ROUNDS} rounds."
+    order = sorted(names, key=lambda name: name != main)
+    return [EvalSet(name, (f"season={listed([name])}",), (reason,)) for name in order]
 
 
 def _places(hub: HubShape, rows: pl.DataFrame) -> list[EvalSet]:

@@ -16,6 +16,7 @@ from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import Settings
 from hubeval.store.manifest import Part
 from hubeval.verdict.contests import Contest, Judging
+from hubeval.verdict.derived_sets import EVERYTHING
 from hubeval.verdict.standing import Standing
 
 
@@ -64,16 +65,22 @@ def ranked_scales(judging: Judging) -> list[str]:
     return chosen_scales(judging.selection, judging.options.scale)
 
 
-def chosen_sets(contests: Sequence[Contest], asked: Sequence[str]) -> Iterator[tuple[Contest, EvalSet]]:
+def chosen_sets(
+    judging: Judging, contests: Sequence[Contest], asked: Sequence[str]
+) -> Iterator[tuple[Contest, EvalSet]]:
     names = list(dict.fromkeys(each.name for contest in contests for each in contest.sets))
     if not names:
         raise DataError("no evaluation set has a score. Check their conditions against `hubeval status`.")
+    if empty := [name for name in judging.declared.names if name not in names]:
+        note(f"These evaluation sets have no scores, and are left out: {'; '.join(empty)}.")
+    pooled = [EVERYTHING] if EVERYTHING.name in asked and EVERYTHING.name not in names else []
     for name in asked:
-        if name not in (*names, EVERY_SET):
+        if name not in (*names, EVERY_SET, EVERYTHING.name):
             raise UsageError(f"--eval-set {name}: no set of that name has scores. {suggest(name, [*names, EVERY_SET])}")
     shown = set()
     for contest in contests:
         own = [each for each in contest.sets if EVERY_SET in asked or each.name in asked] if asked else contest.sets[:1]
+        own = [*own, *pooled]
         shown |= {each.name for each in own}
         if not own:
             note(f"{contest.target} has no scores in {some(asked) or 'any evaluation set'}.")
@@ -99,4 +106,5 @@ def _rows(standing: Standing) -> pl.DataFrame:
         *("standardised_rank", *relative, "rank_lower", "rank_upper", "in_confidence_set", "status", "would_rank"),
         output_type=pl.lit(contest.output_type),
         scale=pl.lit(standing.scale),
+        log_offset=pl.lit(contest.offset if standing.scale == "log" else None, pl.Float64),
     )

@@ -68,40 +68,53 @@ def _lead(judging: Judging, standing: Standing, first: list[str]) -> str:
 
 
 def _tests(judging: Judging, standing: Standing) -> Iterator[str]:
+    # This test asks another question than the intervals do, so that the two may seem to disagree.
+    start = "With every round weighed alike, " * (judging.options.test == "scaled-block")
     for role, reference in standing.references.items():
         others, verdict = standing.regular.filter(pl.col("model") != reference), pl.col(f"verdict_{role}")
-        if not (tested := others.filter(verdict.is_not_null()).height):
-            continue
-        better, worse = (others.filter(verdict == word)["model"] for word in ("better", "worse"))
+        better, worse, unclear = (others.filter(verdict == word)["model"] for word in ("better", "worse", "unclear"))
         name = f"{_ROLES[role]} ({reference})" if role in _ROLES else reference
+        if not (tested := len(better) + len(worse) + len(unclear)):
+            if judging.options.test != "none" and standing.regular["rank_lower"].count():
+                yield f"No regular model could be tested against {name}: too few shared rounds, or equal scores."
+            continue
         if len(better):
-            beat = f"{len(better)} of {count(len(others), 'model')} beat{'s' * (len(better) == 1)}"
-            text = f"{beat} {name} beyond doubt: {some(better, NAMED)}."
+            beat = f"{len(better)} of {count(len(others), 'regular model')} beat{'s' * (len(better) == 1)}"
+            text = f"{start}{beat} {name} beyond doubt: {some(better, NAMED)}."
         else:
             alone = verdicts_against(judging, standing.tournament, reference, "none")
             would = alone.filter(pl.col("model").is_in(others["model"].implode()), verdict="better").height
             though = f"; {would} would without the correction for {tested} tests" * bool(would)
-            text = f"No model beats {name} beyond doubt{though}."
-        unclear = len(others) - len(better) - len(worse)
-        rest = [f"{len(worse)} {'is' if len(worse) == 1 else 'are'} worse"] * bool(len(worse))
-        rest += [f"{unclear} cannot be told from it"] * bool(unclear and len(better) + len(worse))
-        yield f"{text} {', and '.join(rest)}." if rest else text
+            text = f"{start}{'no' if start else 'No'} regular model beats {name} beyond doubt{though}."
+        counts = {
+            "is worse" if len(worse) == 1 else "are worse": len(worse),
+            "cannot be told from it": len(unclear),
+            "could not be tested": len(others) - tested,
+        }
+        rest = ", ".join(f"{n} {said}" for said, n in counts.items() if n)
+        yield f"{text} {rest}." if rest else text
 
 
 def _doubt(judging: Judging, standing: Standing) -> Iterator[str]:
-    regular, level = standing.regular, f"At the {100 * judging.options.ci:g}% level"
+    regular, level = standing.regular, f"By the mean score, at the {100 * judging.options.ci:g}% level"
     unknown = regular.filter(pl.col("in_confidence_set").is_null())["model"]
     if len(unknown) == regular.height:
-        rounds = count(_rounds(standing), "round") if _rounds(standing) else "no forecast dates"
-        yield f"With {rounds}, this order may be chance. Intervals and tests need {DATES_NEEDED}."
+        if not _has_extremes(standing):
+            rounds = count(_rounds(standing), "round") if _rounds(standing) else "no forecast dates"
+            yield f"With {rounds}, this order may be chance. Intervals need {DATES_NEEDED}."
         return
     close = regular["in_confidence_set"].fill_null(True).sum()
     if close == 1:
         text = f"{level}, no other regular model may be the best."
     else:
-        many = "any" if close == regular.height else close
+        many = ("either" if close == 2 else "any") if close == regular.height else close
         text = f"{level}, {many} of the {regular.height} regular models may be the best."
     yield text + f" Too few rounds for an interval: {some(unknown, NAMED)}." * bool(len(unknown))
+
+
+def _has_extremes(standing: Standing) -> bool:
+    skill = standing.tournament.own.skill
+    return bool(((skill == 0) | np.isinf(skill)).any())
 
 
 def _rounds(standing: Standing) -> int:
@@ -147,7 +160,11 @@ def _influences(standing: Standing, first: list[str], names: Mapping[str, str]) 
         if deciding := list(filter(decides, tried)):
             one, more = deciding[0], len(deciding) - 1
             text = f"One location decides the lead: without {place(one)} ({weight(one)}), {one.leaders[0]} would lead."
-            yield text + f" Leaving out any one of {count(more, 'other')} would change it too." * bool(more)
+            yield (
+                text
+                + f" Leaving out {count(more, 'other location')}{', one at a time,' * (more > 1)} changes the lead too."
+                * bool(more)
+            )
         else:
             which = "any one location" if places <= MOST_TRIED else f"any one of the {MOST_TRIED} heaviest locations"
             harmless.append(f"{which} ({place(tried[0])} has the most, {weight(tried[0])})")
@@ -187,12 +204,12 @@ def _caveats(standing: Standing) -> Iterator[str]:
         yield f"Left out: {count(standing.unscored, 'forecast')} with no {words.phrase(contest.metric)} on this scale."
     if len(infinite := table.filter(pl.col(contest.metric).is_infinite(), status="provisional")["model"]):
         yield f"A model with an infinite score is provisional: {some(infinite, NAMED)}."
-    if ((own.skill == 0) | np.isinf(own.skill)).any():
-        yield "Mean scores of 0 or infinity make some skills 0 or infinite, and so some ranks equal."
+    if _has_extremes(standing):
+        yield "Mean scores of 0 or infinity make some skills 0 or infinite, with equal ranks and no intervals."
     elif wild := _wild_models(standing):
         yield (
             f"A few huge scores decide the skill of {some(wild, NAMED)}. They also favour the models that forecast the "
-            f"same targets, so check the standardised rank{' and --scale log' * (standing.scale != 'log')}."
+            f"same targets, so check {'--scale log and ' * (standing.scale != 'log')}the column standardised_rank."
         )
     if not own.connected:
         yield "The regular models form groups that share no forecast. Ranks from different groups are not comparable."

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from hubeval.compare.adjustment import ADJUSTMENTS
 from hubeval.compare.bootstrap import intervals
 from hubeval.compare.pairwise import ranking_table, skill_names
-from hubeval.compare.regulars import among, least_share, regulars
+from hubeval.compare.regulars import among, find_regulars
 from hubeval.compare.significance import significance_test
 from hubeval.compare.standardised_rank import mean_standardised_rank
 from hubeval.compare.summary import summary_table
@@ -70,12 +71,12 @@ def standing(judging: Judging, contest: Contest, eval_set: EvalSet, scale: str) 
     if (rows := observed.drop_nulls(metric)).is_empty():
         return None
     everyone = tournament_of(judging, contest, rows)
-    least = options.min_coverage
-    least = least_share(everyone, [baseline, judging.ensemble]) if least is None else least
-    if not (field := regulars(everyone, least)).any():
+    regulars = find_regulars(everyone, [baseline, judging.ensemble], options.min_coverage)
+    field, least = regulars.chosen, regulars.least
+    if not field.any():
         raise DataError(
             f"--min-coverage {least:g} leaves no model for {contest.target}: the largest share is "
-            f"{everyone.share.max():.3g}. Lower it."
+            f"{regulars.shares.max():.3g}. Lower it."
         )
     tournament = among(everyone, field)
     roles = {"baseline": baseline, "ensemble": judging.ensemble} | (
@@ -84,7 +85,7 @@ def standing(judging: Judging, contest: Contest, eval_set: EvalSet, scale: str) 
     references = {role: model for role, model in roles.items() if model and model in tournament.models}
     found = intervals(tournament, baseline, options.ci, options.rounds, options.seed)
     table = ranking_table(tournament, metric, baseline, found).with_columns(
-        pl.Series("share", everyone.share),
+        pl.Series("share", regulars.shares),
         pl.Series("status", np.select([field, everyone.field], STATUSES[:2], STATUSES[2])),
         pl.Series("standardised_rank", mean_standardised_rank(tournament), nan_to_null=True),
     )
@@ -100,7 +101,14 @@ def verdicts_against(judging: Judging, tournament: Tournament, reference: str | 
     """Null for every model where there is no reference or no test."""
     options = judging.options
     if reference and (test := significance_test(options.test, options.rounds, options.seed)):
-        return verdicts(tournament, reference, test, adjust, ALPHA)
+        found = verdicts(tournament, reference, test, adjust, ALPHA)
+        # The few models outside the field must not have an easier test for being few.
+        together = pl.Series(ADJUSTMENTS[adjust](found["pval"].to_numpy()), nan_to_null=True)
+        adjusted = (
+            pl.when(pl.Series(tournament.field)).then("adj_pval").otherwise(pl.max_horizontal("adj_pval", together))
+        )
+        verdict = pl.when(adjusted > ALPHA).then(pl.lit("unclear")).otherwise("verdict")
+        return found.with_columns(verdict=verdict, adj_pval=adjusted)
     nothing = {"verdict": pl.lit(None, pl.String), **dict.fromkeys(("pval", "adj_pval"), pl.lit(None, pl.Float64))}
     return pl.DataFrame({"model": tournament.models}).with_columns(**nothing)
 

@@ -19,7 +19,7 @@ WARNINGS = {
     "flusight": ["no forecast of peak inc flu hosp, peak week inc flu hosp has an observation", FEW_DATES],
     "scenario": ["the truth of inc case, inc death has no column age_group", FEW_DATES],
     "us-covid": [FEW_DATES],
-    "variant": [r"left out 126 forecasts .*\(conflicting duplicate\)", FEW_DATES],
+    "variant": [r"left out 126 forecasts .*\(conflicting duplicate\)", "no score for .* that lack a member", FEW_DATES],
     "europe": ["epiMOX-SUIHTER cannot be ranked on Hospitalizations", "level sets differ", FEW_DATES],
 }
 

@@ -11,7 +11,7 @@ import pytest
 import hubeval
 from hubeval.steps import bundled, evaluate
 from tests.builders import classic_hub, classic_rows, classic_truth, saturday, submit, time_series, write, write_rows
-from tests.compare.hubs import weekly
+from tests.compare.hubs import forecast, weekly
 
 CONFIG = Path("out/hubeval.yaml")
 
@@ -47,15 +47,21 @@ def test_it_fetches_ranks_and_reports_and_a_second_run_refreshes_and_keeps_edits
 
 
 def test_the_config_gives_the_same_results_from_anywhere_also_with_its_sets_fixed(cli):
-    classic_hub("project/hub", weeks=12)
-    first = hubeval.evaluate("project/hub", into="project/out")
+    rows = [forecast("a", week + 1, week, h) for week in range(12) for h in (-1, 1, 2)]
+    rows += [forecast("a", week + 1, week, h, target="Nowcast") for week in range(12) for h in (-1, 1)]
+    write_rows("project/f.csv", [*rows, forecast("a", 1, 12) | {"observed": None}])
+    first = hubeval.evaluate("project/f.csv", into="project/out", output_type="point")
+    assert first["n"].to_list() == [24, 24]
+    recent = hubeval.leaderboard(store="project/out/store", eval_set="recent")
     shutil.move("project", "moved")
-    shutil.rmtree("moved/out/store")
+    write_rows("moved/f.csv", rows)
     config = Path("moved/out/hubeval.yaml")
-    config.write_text(re.sub(r"(?m)^# (eval-sets:|  \w.*: \[)", r"\1", config.read_text()))
+    config.write_text(re.sub(r"(?m)^# (eval-sets:|  \S.*: \[)", r"\1", config.read_text()))
     assert "\neval-sets:" in config.read_text()
     assert cli("run -q", config).code == 0
-    assert pl.read_csv("moved/out/leaderboard.csv")["wis"].to_list() == first["wis"].to_list()
+    assert pl.read_csv("moved/out/leaderboard.csv")["ae_point"].to_list() == first["ae_point"].to_list()
+    fixed = hubeval.leaderboard(store="moved/out/store", eval_config=config, eval_set="Cases, recent")
+    assert fixed.select("n", "ae_point").row(0) == recent.select("n", "ae_point").row(0) == (20, 7.5)
 
 
 def test_a_table_with_awkward_names_and_the_options_of_ingest(cli):
@@ -89,6 +95,20 @@ def test_a_new_option_is_added_and_one_that_contradicts_the_config_is_refused(cl
     for words, cause in (("hub --baseline a-model", "--baseline differs"), ("other", "does not read other")):
         result = cli(f"evaluate {words} --into out")
         assert (result.code, cause in result.err, CONFIG.read_text()) == (2, True, before)
+
+
+def test_an_option_that_makes_the_run_fail_is_not_kept(cli):
+    classic_hub()
+    hubeval.evaluate("hub", into="out")
+    before = CONFIG.read_text()
+    assert (cli("evaluate hub --into out --as-of 2021-06-01").code, CONFIG.read_text()) == (2, before)
+
+
+def test_a_baseline_that_is_taken_out_of_the_config_is_forgotten(cli):
+    classic_hub()
+    hubeval.evaluate("hub", into="out", baseline="a-model")
+    edit("baseline: a-model", "")
+    assert "The baseline is b-baseline" in cli("evaluate hub --into out").err
 
 
 def test_results_that_are_not_its_own_are_not_overwritten(cli):

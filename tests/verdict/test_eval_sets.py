@@ -10,9 +10,9 @@ from tests.compare.hubs import forecast, ingest, weekly
 WINTERS = {range(30, 42): {"old": 1, "new": 2}, range(82, 94): {"old": 4, "new": 3}}
 
 
-def seasonal():
+def seasonal(more=()):
     """At the national level and at horizon -1, `old` is far better throughout."""
-    rows = []
+    rows = list(more)
     for weeks, scores in WINTERS.items():
         for week, horizon, at in ((w, h, at) for w in weeks for h in (-1, 1, 2) for at in ("01", "02", "US")):
             own = {"old": 1, "new": 99} if at == "US" or horizon < 0 else scores
@@ -39,6 +39,26 @@ def test_the_main_set_is_the_last_season_without_the_total_and_past_horizons(cli
         ("2021/22 total", "old", 24),
         ("recent regions", "new", 40),
     ]
+
+
+@pytest.mark.parametrize(("rounds", "main"), [(3, "2022/23 regions"), (4, "2023/24 regions")])
+def test_a_season_that_has_just_begun_is_not_yet_the_main_one(rounds, main):
+    seasonal(forecast(model, 1, 134 + week, 1, "01") for model in ("old", "new") for week in range(rounds))
+    assert hubeval.leaderboard()["eval_set"][0] == main
+    assert hubeval.leaderboard(eval_set="2023/24 regions")["n"][0] == rounds
+
+
+def test_everything_is_ranked_only_by_name_and_is_the_reports_period_all():
+    seasonal()
+    assert leaders(eval_set="everything") == [("everything", "old", 216)]
+    assert hubeval.report(scale="natural").filter(period="all")["n"].to_list() == [216, 216]
+
+
+def test_a_declared_set_may_use_any_column_and_an_empty_one_is_named(cli):
+    ingest(weekly({"a": [1]}, location_name="Germany"))
+    write("c.yaml", "eval-sets:\n  later: horizon>5\n  ours: [output_type=point, location_name=Germany]")
+    result = cli("leaderboard --eval-config c.yaml")
+    assert (result.table["eval_set"].to_list(), "no scores, and are left out: later" in result.err) == (["ours"], True)
 
 
 def test_sets_are_derived_within_the_users_choice():

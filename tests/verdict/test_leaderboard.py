@@ -9,10 +9,10 @@ from polars.testing import assert_frame_equal
 from pytest import approx  # noqa: PT013
 
 import hubeval
-from hubeval.compare.regulars import least_share
+from hubeval.compare.regulars import find_regulars
 from hubeval.compare.standardised_rank import mean_standardised_rank, standardised_ranks
 from tests.builders import LEVELS, around, described, hubverse_config, hubverse_task, submit_rows, time_series
-from tests.compare.hubs import column, ingest, noisy, tournament, weekly
+from tests.compare.hubs import column, forecast, ingest, noisy, tournament, weekly
 
 SKILL = "ae_point_scaled_relative_skill"
 FIELD = {"Hub-baseline": 10, "Hub-ensemble": 6, "t-good": 3, "t-same": 10, "t-bad": 30}
@@ -39,7 +39,7 @@ def test_provisional_models_move_no_figure_of_the_regulars():
     sparse = weekly(noisy({"t-lucky": 0.1, "t-wild": 900}, weeks=12)) + weekly({"t-far": [1] * 5}, location="FR")
     ingest(rows + sparse)
     together = hubeval.leaderboard().filter(status="regular")
-    assert_frame_equal(together.drop("share"), alone.drop("share"), check_exact=True)
+    assert_frame_equal(together, alone, check_exact=True)
 
 
 def test_the_regulars_have_the_figures_of_pairwise_on_them_alone():
@@ -50,11 +50,38 @@ def test_the_regulars_have_the_figures_of_pairwise_on_them_alone():
 
 @pytest.mark.parametrize(
     ("weeks", "share"),
-    [([10, 5], 0.5), ([10, 1], 0.5), ([4, 3], 0.4), ([10, 4, 4, 3, 3, 1, 1, 1], 0.4), ([10, 3, 1, 1, 1, 1, 1, 1], 0.3)],
+    [([10, 5], 0.5), ([10, 1], 0.5), ([4, 3], 0.4), ([10, 3, *[1] * 10], 0.3)],
 )
 def test_less_than_half_is_asked_only_where_half_leaves_no_field(weeks, share):
     scores = {f"t-{i}": [1] * n for i, n in enumerate(weeks)} | {"baseline": [1] * 10, "ensemble": [1] * 10}
-    assert least_share(tournament(scores), ["baseline", "ensemble"]) == share
+    assert find_regulars(tournament(scores), ["baseline", "ensemble"]).least == share
+
+
+def test_two_models_that_go_on_alone_do_not_make_the_others_provisional():
+    ingest(weekly({f"t-{i}": [2] * 10 for i in range(7)} | {"t-x": [3] * 25, "t-y": [4] * 25}))
+    table = hubeval.leaderboard()
+    assert (set(table["status"]), set(table["share"]), table["n"].max()) == ({"regular"}, {1}, 25)
+
+
+@given(st.lists(st.lists(st.booleans(), min_size=8, max_size=8).filter(any), min_size=2, max_size=9))
+def test_the_regulars_and_their_shares_are_the_same_without_the_others(sent):
+    everyone = tournament({f"m{i}": [1 if made else None for made in own] for i, own in enumerate(sent)})
+    found = find_regulars(everyone, [])
+    alone = find_regulars(everyone.only(found.chosen), [])
+    assert alone.chosen.all()
+    assert alone.shares == approx(found.shares[found.chosen])
+
+
+def test_a_provisional_model_has_no_easier_test_than_a_regular_one():
+    ingest(weekly(noisy({"Hub-baseline": 10, "t-a": 10, "t-b": 10})) + weekly(noisy({"t-new": 5}, 12, seed=1)))
+    row = hubeval.leaderboard().row(-1, named=True)
+    assert (row["model"], row["adj_pval_baseline"]) == ("t-new", approx(3 * row["pval_baseline"]))
+
+
+def test_models_that_could_not_be_tested_are_counted_as_such(cli):
+    scores = noisy({"Hub-baseline": 10, "t-a": 2}, weeks=14) | {"t-short": [6] * 7}
+    ingest([*weekly(scores), forecast("t-new", 1)])
+    assert "beyond doubt: t-a. 1 could not be tested." in cli("leaderboard").err
 
 
 def test_a_lower_share_is_said_and_can_be_chosen(cli):
@@ -74,8 +101,11 @@ def test_models_are_tested_against_the_baseline_the_hubs_ensemble_and_any_other(
         ("worse", "worse", None),
         ("better", None, "better"),
     ]
-    assert "3 of 5 models beat the baseline (Hub-baseline) beyond doubt" in result.err
-    assert "1 of 5 models beats the hub's ensemble (Hub-ensemble) beyond doubt: t-good." in result.err
+    assert (
+        "With every round weighed alike, 3 of 5 regular models beat the baseline (Hub-baseline) beyond doubt"
+        in result.err
+    )
+    assert "1 of 5 regular models beats the hub's ensemble (Hub-ensemble) beyond doubt: t-good." in result.err
     assert "no other regular model may be the best" in result.err
     theirs = hubeval.pairwise(against="Hub-baseline", test="scaled-block").filter(model="t-good")
     assert result.table["adj_pval_baseline"][0] == approx(theirs["adj_pval"][0])
@@ -169,7 +199,11 @@ def test_at_80_columns_the_main_figures_fit_beside_long_names(cli, monkeypatch):
 
 def test_the_report_has_the_same_figures_and_sentences(cli):
     ingest(weekly(noisy(FIELD)) + weekly(noisy({"t-lucky": 0.1}, weeks=12)))
-    ours = hubeval.leaderboard(eval_set="all", scale=["natural", "log"]).sort("eval_set", "scale", "model")
+    ours = (
+        hubeval.leaderboard(eval_set="all", scale=["natural", "log"])
+        .sort("eval_set", "scale", "model")
+        .drop("log_offset")
+    )
     assert_frame_equal(hubeval.report().sort("eval_set", "scale", "model").select(ours.columns), ours)
 
 
