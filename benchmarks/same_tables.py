@@ -152,7 +152,8 @@ steps:
 """
 
 # The file that a command writes, where it is not table.parquet. Later calls show what those without one have done.
-OUTPUTS = {"plot": "chart.json", "report": "report.html", "ingest": None, "fetch": None, "remove": None, "run": None}
+# A report only has to be made: the form of the data in its page is no promise.
+OUTPUTS = {"plot": "chart.json", "report": None, "ingest": None, "fetch": None, "remove": None, "run": None}
 # The commands that are never called, as they give no table of a hub.
 NO_TABLE = {"demo"}
 PERIOD_ROUNDS = 12
@@ -384,8 +385,8 @@ def gaps(help_text: str, verdicts: Sequence[Verdict]) -> list[str]:
     called = {verdict.call.split()[0] for verdict in verdicts}
     tested = {verdict.call.split()[0] for verdict in verdicts if verdict.word != "both refuse"}
     return [
-        *([] if listed else ["no commands were found in NEW's --help"]),
-        *(f"{name} is in NEW's --help, but in no list of calls" for name in sorted(listed - called - NO_TABLE)),
+        *([] if listed else ["no commands were found in OLD's --help"]),
+        *(f"{name} is in OLD's --help, but in no list of calls" for name in sorted(listed - called - NO_TABLE)),
         *(f"{name} never succeeded on any hub" for name in sorted(called - tested)),
     ]
 
@@ -423,7 +424,7 @@ def main() -> int:
     arguments = parser.parse_args()
     if len({hub.name for hub in arguments.hubs}) < len(arguments.hubs):
         parser.error("the hubs' folders need different names")
-    help_text = _says(arguments.new, "--help")
+    help_text = _says(arguments.old, "--help")
     verdicts: list[Verdict] = []
     with tempfile.TemporaryDirectory(prefix="hubeval-same-") as scratch:
         root = (arguments.keep or Path(scratch)).resolve()

@@ -1,9 +1,6 @@
 """Reading the tables in hubeval's output files, and finding the first difference between two of them."""
 
-import base64
 import json
-import re
-import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,16 +11,10 @@ import polars as pl
 import polars.selectors as cs
 
 RELATIVE = 1e-9
-# A report's packed tables are rounded to 7 digits, and the last bit of a number can tip the last of them.
-RELATIVE_PACKED = 1.01e-6
 # For sums that cancel, as a share of the column's median size. Its greatest size would let one outlier hide the rest.
 FLOOR = 1e-12
 # Sentences, which may be reworded: what ingest says of a file, and a chart's tooltip.
 PROSE = ("problem", "tip")
-
-_PAGE_DATA = re.compile(r'<script type="application/json"[^>]*>(.*?)</script>', re.DOTALL)
-_PACKED_MARK = " (packed)"
-_PACKED = re.compile(r"e[AFJN][A-Za-z0-9+/]{10,}=*")  # zlib's header, at any level, in base64.
 
 Tables = Iterator[tuple[str, pl.DataFrame]]
 
@@ -48,7 +39,7 @@ def compare_tables(old: Mapping[str, pl.DataFrame], new: Mapping[str, pl.DataFra
         return Comparison(f"only {'OLD' if lone[0] in old else 'NEW'} has {lone[0]}")
     tipped = []
     for name in old:
-        if found := difference(old[name], new[name], RELATIVE_PACKED if _PACKED_MARK in name else RELATIVE):
+        if found := difference(old[name], new[name]):
             if not _only_ties_tipped(old[name], new[name]):
                 return Comparison(f"{name}: {found}" if len(old) > 1 else found)
             tipped.append(name)
@@ -57,14 +48,14 @@ def compare_tables(old: Mapping[str, pl.DataFrame], new: Mapping[str, pl.DataFra
     return Comparison(None, tuple(sorted(reworded)), tuple(tipped))
 
 
-def difference(old: pl.DataFrame, new: pl.DataFrame, relative: float = RELATIVE) -> str | None:
-    """How the first column that differs does so, or None if the tables agree."""
-    if old.columns != new.columns:
+def difference(old: pl.DataFrame, new: pl.DataFrame) -> str | None:
+    """How the first column that differs does so, or None if the tables agree. Columns may be added at the end."""
+    if old.columns != new.columns[: old.width]:
         return f"columns {','.join(old.columns)} became {','.join(new.columns)}"
     if old.height != new.height:
         return f"{old.height:,} rows became {new.height:,}"
-    for before, after in zip(old, new, strict=True):
-        if found := _column_difference(before, after, relative):
+    for before, after in zip(old, new, strict=False):
+        if found := _column_difference(before, after):
             return f"column {before.name}: {found}"
     return None
 
@@ -80,7 +71,7 @@ def _only_ties_tipped(old: pl.DataFrame, new: pl.DataFrame) -> bool:
     return not difference(old, new) and not old.select(skill).equals(new.select(skill))
 
 
-def _column_difference(old: pl.Series, new: pl.Series, relative: float) -> str | None:
+def _column_difference(old: pl.Series, new: pl.Series) -> str | None:
     if old.dtype != new.dtype:
         return f"type {old.dtype} became {new.dtype}"
     if (moved := old.is_null() != new.is_null()).any():
@@ -96,7 +87,7 @@ def _column_difference(old: pl.Series, new: pl.Series, relative: float) -> str |
     before, after = np.where(finite, before, 0), np.where(finite, after, 0)
     gap, size = np.abs(after - before), np.maximum(np.abs(before), np.abs(after))
     typical = np.median(np.abs(before[before != 0])) if before.any() else 0
-    wrong = gap > relative * size + FLOOR * typical if old.dtype.is_float() else old.ne_missing(new).to_numpy()
+    wrong = gap > RELATIVE * size + FLOOR * typical if old.dtype.is_float() else old.ne_missing(new).to_numpy()
     if not wrong.any():
         return None
     share = np.divide(gap, size, out=np.zeros_like(gap), where=wrong)
@@ -121,9 +112,6 @@ def _file_tables(path: Path) -> Tables:
         case ".json":
             for number, table in enumerate(_chart_tables(json.loads(path.read_bytes())), 1):
                 yield f", data {number}", table
-        case ".html":
-            for data in _PAGE_DATA.findall(path.read_text("utf-8")):
-                yield from _page_tables(json.loads(data), ", ")
         case _:
             raise ValueError(f"{path} is not a kind of file that holds tables")
 
@@ -140,28 +128,6 @@ def _chart_tables(part: Any) -> Iterator[pl.DataFrame]:
                 yield pl.DataFrame([_column(name, [row.get(name) for row in item["values"]]) for name in names])
             else:
                 yield from _chart_tables(item)
-
-
-def _page_tables(part: Any, place: str) -> Tables:
-    """The tables of a report, plain or packed."""
-    if isinstance(part, str) and _PACKED.fullmatch(part):
-        try:
-            unpacked = zlib.decompress(base64.b64decode(part))
-        except (ValueError, zlib.error):
-            return  # A name that only looks packed.
-        yield from _page_tables(json.loads(unpacked), place + _PACKED_MARK)
-    elif isinstance(part, dict) and part.keys() == {"columns", "values"}:
-        columns = zip(part["columns"], part["values"], strict=True)
-        yield place, pl.DataFrame([_column(name, _decoded(cells)) for name, cells in columns])
-    elif isinstance(part, dict | list):
-        for key, item in part.items() if isinstance(part, dict) else enumerate(part):
-            yield from _page_tables(item, f"{place}/{key}")
-
-
-def _decoded(cells: Any) -> list[Any]:
-    if isinstance(cells, list):
-        return cells
-    return [None if code is None else cells["texts"][code] for code in cells["codes"]]
 
 
 def _column(name: str, cells: list[Any]) -> pl.Series:

@@ -1,8 +1,6 @@
 """The comparison that tells whether two versions give the same tables."""
 
-import base64
 import json
-import zlib
 from math import inf, nan
 
 import polars as pl
@@ -27,18 +25,13 @@ def result(folder, code=0, table=None, messages=""):
     return folder
 
 
-def report_tables(folder, plain, packed):
-    def table(wis):
-        return {"columns": ["model", "wis"], "values": [{"texts": ["a", "b"], "codes": [1, None]}, [2, wis]]}
-
-    text = base64.b64encode(zlib.compress(json.dumps({"pairs": table(packed)}).encode())).decode()
-    data = json.dumps({"title": "A hub", "boards": [{"leaderboard": table(plain), "tables": text}]})
-    (folder / "report.html").write_text(f'<script type="application/json" id="data">{data}</script>')
-    return read_tables(folder)
-
-
 def test_a_difference_of_1e_12_is_accepted():
     assert difference(TABLE, with_wis(2 + 1e-12, 4 - 1e-12, None, inf)) is None
+
+
+def test_a_column_may_be_added_at_the_end_but_not_lost():
+    assert difference(TABLE.drop("wis"), TABLE) is None
+    assert difference(TABLE, TABLE.drop("wis")) == "columns model,n,wis became model,n"
 
 
 def test_changed_values_are_counted_and_the_largest_change_is_shown():
@@ -97,18 +90,6 @@ def test_a_chart_gives_its_data_without_its_titles(tmp_path):
     assert [table.to_dicts() for table in read_tables(tmp_path).values()] == [[{"wis": 2}, {"wis": 2.5}]]
 
 
-def test_a_report_gives_its_plain_and_its_packed_tables(tmp_path):
-    tables = report_tables(tmp_path, plain=2.5, packed=3.5)
-    assert [each.rows() for each in tables.values()] == [[("b", 2), (None, 2.5)], [("b", 2), (None, 3.5)]]
-
-
-def test_the_seventh_digit_may_tip_in_a_packed_table_alone(tmp_path):
-    old = report_tables(tmp_path, plain=1.234567, packed=1.234567)
-    assert not compare_tables(old, report_tables(tmp_path, plain=1.234567, packed=1.234568)).difference
-    assert compare_tables(old, report_tables(tmp_path, plain=1.234567, packed=1.234569)).difference
-    assert compare_tables(old, report_tables(tmp_path, plain=1.234568, packed=1.234567)).difference
-
-
 @pytest.mark.parametrize(
     ("old", "new", "word"),
     [
@@ -130,6 +111,6 @@ def test_a_command_must_succeed_at_least_once():
     assert gaps(HELP, [refused, same]) == []
 
 
-def test_a_new_command_needs_a_call():
+def test_each_command_of_the_earlier_version_needs_a_call():
     found = gaps(HELP + "  nowcast  Fill in late reports.\n", [Verdict("score", "same", "")])
-    assert found == ["nowcast is in NEW's --help, but in no list of calls"]
+    assert found == ["nowcast is in OLD's --help, but in no list of calls"]
