@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -40,8 +41,12 @@ def workers(monkeypatch):
 
 
 def workers_of(pid=None):
-    running = (child for child in psutil.Process(pid).children() if child.status() != psutil.STATUS_ZOMBIE)
-    return [child for child in running if "LokyProcess" in " ".join(child.cmdline())]
+    found = []
+    for child in psutil.Process(pid).children():
+        with suppress(psutil.NoSuchProcess):  # Once a worker is killed, the pool ends the others.
+            if child.status() != psutil.STATUS_ZOMBIE and "LokyProcess" in " ".join(child.cmdline()):
+                found.append(child)
+    return found
 
 
 def run_script(python=sys.executable):
@@ -70,9 +75,10 @@ def test_workers_run_neither_the_users_script_nor_a_module_in_the_current_folder
 def test_a_killed_worker_is_a_clear_failure_that_changes_nothing(cli, workers, monkeypatch):
     cli("ingest", classic_hub(weeks=2))
     before, work = snapshot("hubeval-store"), Processes.map
-    monkeypatch.setattr(Processes, "map", lambda *call: [each.kill() for each in workers_of()] and work(*call))
+    monkeypatch.setattr(Processes, "map", lambda *call: workers_of()[0].kill() or work(*call))
     result = cli("ingest", classic_hub(weeks=8))
-    assert (result.code, "ended unexpectedly" in result.err) == (1, True)
+    assert "ended unexpectedly" in result.err
+    assert result.code == 1
     assert snapshot("hubeval-store") == before
 
 
