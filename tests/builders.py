@@ -136,6 +136,18 @@ def process(*arguments, **keywords):
     return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False, **keywords)
 
 
+def git(folder, *arguments):
+    command = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid", *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
+
+
+def repository(folder):
+    """Commit all that the folder holds, and give its URL."""
+    for arguments in (["init"], ["add", "."], ["commit", "-m", "change"]):
+        git(folder, *arguments)
+    return Path(folder).absolute().as_uri()
+
+
 def snapshot(folder):
     """Every file below a folder, with its content."""
     return {str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}

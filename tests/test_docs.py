@@ -11,7 +11,7 @@ from hubeval.cli.reference import reference
 from hubeval.schema.columns import OUTPUT_TYPES, coverage_percent
 from hubeval.scoring.registry import metric_names
 from hubeval.steps.registry import STEPS
-from tests.builders import classic_hub, write
+from tests.builders import classic_hub, repository, write
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "benchmarks/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -54,9 +54,7 @@ def test_the_crontab_line_works_in_crons_bare_environment(tmp_path):
     (line,) = blocks("docs/operation.md", "cron")
     (tmp_path / "hubeval").mkdir()
     (tmp_path / "hubeval/.venv").symlink_to(sys.prefix)
-    git = ["git", "-C", classic_hub("origin"), "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for arguments in (["init"], ["add", "."], ["commit", "-m", "start"]):
-        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    repository(classic_hub("origin"))
     steps = "- fetch: {source: ../origin}\n- ingest: {paths: origin}\n- pairwise: {output: pairs.csv}\n- summarise"
     write("hub/hub.yaml", f"store: store\nsteps:\n{steps}")
     environment = {"HOME": str(tmp_path), "PATH": f"/usr/bin:/bin:{os.path.dirname(shutil.which('git'))}"}

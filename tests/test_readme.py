@@ -2,14 +2,13 @@
 
 import re
 import shlex
-import subprocess
 from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
-from tests.builders import LEVELS, hubverse_config, hubverse_rows, hubverse_task, write_rows
+from tests.builders import LEVELS, hubverse_config, hubverse_rows, hubverse_task, repository, write_rows
 
 README = Path(__file__).parents[1] / "README.md"
 ROUNDS = [str(date(2023, 1, 7) + timedelta(weeks=week)) for week in range(21)]
@@ -40,10 +39,7 @@ def git_hub(folder):
             rows = (hubverse_rows(values, reference_date=day, target_end_date=end, location=at) for at in LOCATIONS)
             write_rows(folder / f"model-output/{model}/{day}-{model}.csv", [row for each in rows for row in each])
     write_rows(folder / "target-data/time-series.csv", truth)
-    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for arguments in (["init"], ["add", "."], ["commit", "-m", "start"]):
-        subprocess.run([*git, *arguments], check=True, capture_output=True)
-    return folder.as_uri()
+    return repository(folder)
 
 
 def test_the_readmes_commands_lead_from_a_url_to_a_ranking_and_a_report(cli, tmp_path):

@@ -13,7 +13,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import hubeval
-from tests.builders import write
+from tests.builders import repository, write
 
 # The file, the package that it goes into, the registry, the text after which its entry goes, and the entry.
 ADDITIONS = [
@@ -63,9 +63,7 @@ def _journal(_own_folder):
 
 
 def test_a_new_layout_is_fetched_and_ranked_by_a_new_metric_for_which_higher_is_better(site):
-    git = ["git", "-C", "hub", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for arguments in (["init"], ["add", "."], ["commit", "-m", "start"]):
-        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    repository("hub")
     for words in ("fetch hub --into checkout", "validate checkout", "ingest checkout"):
         command(site, words)
     table, notes = command(site, "pairwise --ranking --metric closeness")

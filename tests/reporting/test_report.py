@@ -5,7 +5,6 @@ import json
 import re
 import shlex
 import shutil
-import subprocess
 import zlib
 from pathlib import Path
 
@@ -15,7 +14,7 @@ import hubeval
 from hubeval.reporting import gather
 from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS
-from tests.builders import classic_hub, process, saturday, write
+from tests.builders import classic_hub, git, process, repository, saturday, write
 from tests.plots.agreement import assert_agrees
 
 
@@ -45,10 +44,8 @@ def test_the_same_data_gives_the_same_bytes_wherever_the_store_is(store, tmp_pat
 def test_it_states_the_commit_the_truth_the_options_and_what_was_left_out_but_no_local_path(tmp_path):
     hub = classic_hub()
     write(hub / "data-processed/a-model/2021-06-07-a-model.csv", "not,a\nforecast,file\n")
-    git = ["git", "-C", hub, "-c", "user.name=t", "-c", "user.email=t@example.org"]
-    for words in (["init", "-q"], ["add", "."], ["commit", "-qm", "Add"]):
-        subprocess.run([*git, *words], check=True)
-    commit = subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip()
+    repository(hub)
+    commit = git(hub, "rev-parse", "HEAD")
     anomalies = write(
         tmp_path / "odd.csv", f"target_end_date,target_variable,location,anomaly\n{saturday(3)},inc case,DE,x\n"
     )

@@ -11,14 +11,9 @@ from pathlib import Path
 import pytest
 
 import hubeval
-from tests.builders import classic_hub, classic_rows, hubverse_config, hubverse_task, snapshot, submit, write
+from tests.builders import classic_hub, classic_rows, git, hubverse_config, hubverse_task, snapshot, submit, write
 
 TOKEN = "s3cret-t0ken"
-
-
-def git(folder, *arguments):
-    command = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid", *arguments]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
 
 
 def commit(folder="origin", *more):

@@ -1,13 +1,22 @@
 """Truth that a hub keeps under names of its own, and files that a user gives without a target."""
 
 import json
-import subprocess
 from pathlib import Path
 
 import pytest
 
 import hubeval
-from tests.builders import LEVELS, around, described, hubverse_config, hubverse_task, submit_rows, time_series, write
+from tests.builders import (
+    LEVELS,
+    around,
+    described,
+    hubverse_config,
+    hubverse_task,
+    repository,
+    submit_rows,
+    time_series,
+    write,
+)
 
 TARGETS = {
     "wk inc flu hosp": {"target_units": "count", "target_name": "influenza hospitalizations"},
@@ -134,9 +143,7 @@ def test_fetch_brings_what_ingest_uses(folder):
     own("snapshots/2023-01-20-ILI.csv", 9)
     write("hub/model-metadata/t-a.yml", "team_name: The Team\n")
     write("hub/auxiliary-data/unscored-location-dates/2023-01-07.csv", "location,target_date\nUS,2023-01-07\n")
-    git = ["git", "-C", "hub", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for arguments in (["init"], ["add", "."], ["commit", "-m", "start"]):
-        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    repository("hub")
     hubeval.fetch("hub", into="checkout")
     assert observed("checkout") == {"ILI": 4}
     assert hubeval.status(models=True, exclude_unscored=True)["team"].to_list() == ["The Team"]

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import polars as pl
@@ -10,17 +9,20 @@ import pytest
 
 import hubeval
 from hubeval.steps import bundled, evaluate
-from tests.builders import classic_hub, classic_rows, classic_truth, saturday, submit, time_series, write, write_rows
+from tests.builders import (
+    classic_hub,
+    classic_rows,
+    classic_truth,
+    repository,
+    saturday,
+    submit,
+    time_series,
+    write,
+    write_rows,
+)
 from tests.compare.hubs import forecast, weekly
 
 CONFIG = Path("out/hubeval.yaml")
-
-
-def commit(folder):
-    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for arguments in (["init"], ["add", "."], ["commit", "-m", "more"]):
-        subprocess.run([*git, *arguments], check=True, capture_output=True)
-    return Path(folder).absolute().as_uri()
 
 
 def edit(old, new):
@@ -29,7 +31,7 @@ def edit(old, new):
 
 
 def test_it_fetches_ranks_and_reports_and_a_second_run_refreshes_and_keeps_edits(cli):
-    url = commit(classic_hub("origin"))
+    url = repository(classic_hub("origin"))
     first = cli("evaluate", url, "--into", "out")
     assert first.table.select("model", "rank", "n").rows() == [("b-baseline", 1, 12), ("a-model", 2, 12)]
     assert Path("out/leaderboard.csv").read_text() == first.out
@@ -40,7 +42,7 @@ def test_it_fetches_ranks_and_reports_and_a_second_run_refreshes_and_keeps_edits
     edit("ranking:\n", "ranking:\n  where: [location=DE]\n")
     edited = CONFIG.read_text()
     submit("origin", "a-model", classic_rows(3))
-    commit("origin")
+    repository("origin")
     second = cli("evaluate", url, "--into", "out").table
     assert CONFIG.read_text() == edited
     assert second.filter(model="a-model").select("n", "wis_scaled_relative_skill").row(0) == (7, 1)
@@ -119,7 +121,7 @@ def test_results_that_are_not_its_own_are_not_overwritten(cli):
 
 def test_a_known_hub_is_fetched_from_where_its_shipped_config_says(cli, monkeypatch):
     assert evaluate._remote("flusight") == "https://github.com/cdcepi/FluSight-forecast-hub"
-    shipped = write("shipped.yaml", f"steps:\n- fetch: {{source: '{commit(classic_hub('origin'))}'}}")
+    shipped = write("shipped.yaml", f"steps:\n- fetch: {{source: '{repository(classic_hub('origin'))}'}}")
     monkeypatch.setattr(evaluate, "shipped_config", lambda name: shipped)
     assert cli("evaluate flusight").table.height == 2
     assert Path("hubeval-flusight/hub/data-processed").is_dir()
