@@ -6,7 +6,7 @@ import sys
 import polars as pl
 from polars.testing import assert_frame_equal
 
-from benchmarks.harness import Bench, Timing, check, hubeval, timed
+from benchmarks.harness import Bench, Command, Timing, check, hubeval, timed
 
 
 def measure(bench: Bench):
@@ -18,26 +18,30 @@ def measure(bench: Bench):
     truth = "--truth", published / "dashboard-truth.csv.gz", "--truth-target", "wk inc flu hosp"
     config = published / "predevals-config.yml"
 
-    def ingest() -> Timing:
-        shutil.rmtree(store, ignore_errors=True)
-        return timed(hubeval("ingest", bench.hub("flusight"), "--store", store, *truth))
+    ingest = hubeval("ingest", bench.hub("flusight"), "--store", store, *truth)
+    export = hubeval("export", "dashboard", "--store", store, "--eval-config", config, "-o", folder)
 
-    def export() -> Timing:
-        shutil.rmtree(folder, ignore_errors=True)
-        return timed(hubeval("export", "dashboard", "--store", store, "--eval-config", config, "-o", folder))
+    def from_files(*commands: Command) -> Timing:
+        shutil.rmtree(store, ignore_errors=True)
+        return timed(ingest, *commands)
 
     def cold() -> Timing:
         tables = (hubeval(name, "--store", store, "-o", bench.scratch / "t.csv") for name in ("summarise", "pairwise"))
-        return _both(ingest(), timed(hubeval("score", "--store", store), *tables))
+        return from_files(hubeval("score", "--store", store), *tables)
+
+    def whole() -> Timing:
+        shutil.rmtree(folder, ignore_errors=True)
+        return from_files(export)
 
     def export_alone() -> Timing:
-        ingest()
-        return export()
+        shutil.rmtree(folder, ignore_errors=True)
+        from_files()
+        return timed(export)
 
-    ingest()  # Both sides read from the page cache.
+    from_files()  # Both sides read from the page cache.
     runs = min(bench.runs, 3)
     what = "FluSight: ingest + export dashboard, beside its cold pipeline"
-    yield from bench.ratio(what, lambda: _both(ingest(), export()), cold, 1.5, runs=runs)
+    yield from bench.ratio(what, whole, cold, 1.5, runs=runs)
     yield from bench.ratio("export dashboard alone, with no scores stored", export_alone, cold, None, runs=runs)
 
     tables = list((published / "dashboard").rglob("scores.csv"))
@@ -46,8 +50,3 @@ def measure(bench: Bench):
         ours = folder / path.relative_to(published / "dashboard")
         frames = (pl.read_csv(each, infer_schema_length=None, null_values="NA") for each in (ours, path))
         assert_frame_equal(*frames, rel_tol=1e-9, abs_tol=0)
-
-
-def _both(first: Timing, second: Timing) -> Timing:
-    megabytes = max(first.megabytes, second.megabytes)
-    return Timing(first.seconds + second.seconds, megabytes, first.cpu_seconds + second.cpu_seconds)
