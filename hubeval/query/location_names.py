@@ -1,6 +1,6 @@
 """`--where location=California`: from the name of a location to its code."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -35,9 +35,7 @@ def with_codes(store: Store, condition: Condition, real: Sequence[str]) -> tuple
 def display_names(store: Store) -> dict[str, str]:
     """By code. A name that two locations share is left out."""
     places = known_locations(store).filter("forecast")
-    states = (
-        {code: name for code, _, name in STATES} if all(is_state(c) or c == "US" for c in places["location"]) else {}
-    )
+    states = {code: name for code, _, name in STATES} if _all_american(places["location"]) else {}
     name = pl.col("location_name").fill_null(
         pl.col("location").replace_strict(states, default=None, return_dtype=pl.String)
     )
@@ -45,12 +43,16 @@ def display_names(store: Store) -> dict[str, str]:
     return dict(named.select("location", "location_name").rows())
 
 
+def _all_american(codes: Iterable[str]) -> bool:
+    return all(is_state(code) or code == "US" for code in codes)
+
+
 def _names(store: Store, real: Sequence[str]) -> pl.DataFrame:
     """Rows of a `location` and a `name` for it. Its code is one, so that the letter case does not matter."""
     named = known_locations(store).filter(pl.col("location").is_in(real)).drop_nulls("location_name")
     rows = [*named.select("location", "location_name").rows(), *((code, code) for code in real)]
     # Many US hubs give FIPS codes and no names. The hub's own names come first.
-    if all(is_state(code) or code == "US" for code in real):
+    if _all_american(real):
         taken = {name.lower() for _, name in rows}
         spellings = [*STATES, ("US", "USA", "United States")]
         more = ((code, name) for each in spellings for code in each if code in real for name in each)

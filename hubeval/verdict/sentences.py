@@ -160,11 +160,10 @@ def _influences(standing: Standing, first: list[str], names: Mapping[str, str]) 
         if deciding := list(filter(decides, tried)):
             one, more = deciding[0], len(deciding) - 1
             text = f"One location decides the lead: without {place(one)} ({weight(one)}), {one.leaders[0]} would lead."
-            yield (
-                text
-                + f" Leaving out {count(more, 'other location')}{', one at a time,' * (more > 1)} changes the lead too."
-                * bool(more)
-            )
+            if more:
+                others = count(more, "other location") + ", one at a time," * (more > 1)
+                text += f" Leaving out {others} changes the lead too."
+            yield text
         else:
             which = "any one location" if places <= MOST_TRIED else f"any one of the {MOST_TRIED} heaviest locations"
             harmless.append(f"{which} ({place(tried[0])} has the most, {weight(tried[0])})")
