@@ -61,6 +61,10 @@ class PlotOptions(DrawingOptions):
     pvalues: bool = option(False, help="pairwise: draw adjusted p-values instead of ratios.")
     test: TestName = option("wilcoxon", help="pairwise: the test behind the p-values.")
 
+    @property
+    def path(self) -> Path:
+        return self.output or Path(f"{self.kind}.png")
+
     def check(self) -> None:
         super().check()
         check_grouping(self.facet, "--facet")

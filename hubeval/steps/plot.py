@@ -1,6 +1,5 @@
 """`plot`: one picture."""
 
-from pathlib import Path
 from pkgutil import resolve_name
 
 import polars as pl
@@ -21,7 +20,7 @@ def plot(options: PlotOptions) -> Result:
     with each_notice_once(), reading(options.store) as store:
         data = PlotData(store, options)
         drawing: Drawing = resolve_name(PLOT_KINDS[options.kind].function)(data)
-    path = options.output or Path(f"{options.kind}.png")
+    path = options.path
     picture = render(Figure(drawing.title, data.notes, drawing.rows), path.suffix.lower())
     with atomic_file(path) as file:
         file.write(picture)
