@@ -25,8 +25,9 @@ lint-js: node_modules/.installed  ## Lint and type-check the report's scripts; o
 bench: $(VENV)/.bench  ## All benchmarks, or some: make bench ARGS="cold refresh --hub DIR"
 	$(BIN)/python -m benchmarks $(ARGS)
 
-docs: $(VENV)/.base  ## Write the command reference from the options
+docs: $(VENV)/.base  ## Write the command reference and the stub of the Python functions from the options
 	$(BIN)/python -m hubeval.cli.reference docs/reference.md
+	$(BIN)/python -m hubeval.api.signatures hubeval/__init__.pyi
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hubeval needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -1,6 +1,5 @@
 """Evaluate Forecast Hub data. Every command is a function here: `hubeval.ingest(...)`, `hubeval.summarise(...)`."""
 
-from collections.abc import Callable
 from typing import Any
 
 from hubeval.errors import DataError, HubevalError, UsageError
@@ -9,13 +8,16 @@ from hubeval.version import __version__
 __all__ = ["DataError", "HubevalError", "UsageError", "__version__"]
 
 
-def __getattr__(name: str) -> Callable[..., Any]:
-    from hubeval.api import function_for
+def __getattr__(name: str) -> Any:
+    from hubeval.api.functions import FUNCTIONS, function_for
+    from hubeval.scoring.custom import metric
 
-    return function_for(name)
+    if name not in (*FUNCTIONS, "metric"):
+        raise AttributeError(f"module 'hubeval' has no attribute {name!r}")
+    return metric if name == "metric" else function_for(name)
 
 
 def __dir__() -> list[str]:
-    from hubeval.api import FUNCTIONS
+    from hubeval.api.functions import FUNCTIONS
 
-    return [*__all__, *FUNCTIONS]
+    return [*__all__, *FUNCTIONS, "metric"]

@@ -1,17 +1,14 @@
-"""Parquet, Arrow and xlsx files."""
+"""Parquet and Arrow files."""
 
-import csv
-import io
-import zipfile
 from collections.abc import Iterator
+from datetime import time
 from typing import IO
 
 import polars as pl
 
 from hubeval.files.header import tidy_names
-from hubeval.files.limits import HUB_FILE_BYTES, HUB_FILE_ROWS, WORKBOOK_BYTES
+from hubeval.files.limits import HUB_FILE_BYTES, HUB_FILE_ROWS
 from hubeval.files.problems import BadFileError
-from hubeval.files.text import too_large
 
 BATCH_ROWS = 400_000
 
@@ -22,8 +19,8 @@ def binary_format(start: bytes) -> str | None:
     return next((name for mark, name in marks.items() if start.startswith(mark)), None)
 
 
-def columnar_rows(file: IO[bytes], kind: str, most_bytes: int) -> Iterator[pl.DataFrame]:
-    """The rows in batches, with `_line` counting them from 1."""
+def columnar_rows(file: IO[bytes], kind: str, most_bytes: int, headings: dict[str, str]) -> Iterator[pl.DataFrame]:
+    """The rows in batches, with `_line` counting them from 1. `headings` gets the columns' names as written."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -44,7 +41,9 @@ def columnar_rows(file: IO[bytes], kind: str, most_bytes: int) -> Iterator[pl.Da
         for batch in batches:
             if done + batch.num_rows > most_rows:
                 raise too_many
-            yield plain_rows(pl.DataFrame(batch), done + 1)
+            rows = plain_rows(pl.DataFrame(batch), done + 1)
+            headings.update(zip(rows.columns, batch.schema.names, strict=False))
+            yield rows
             done += batch.num_rows
     except (pa.ArrowException, pl.exceptions.PolarsError, OSError) as error:
         cause = f"it cannot be read as {kind.title()} ({str(error).splitlines()[0]}). Get a complete copy."
@@ -68,27 +67,5 @@ def _plain(column: pl.Series) -> pl.Series:
     if column.dtype == pl.Duration:
         return column.dt.total_days(fractional=True)
     if column.dtype == pl.Datetime:
-        return column.dt.date()
+        return column.dt.date() if (column.dt.time() == time()).all() else column.dt.to_string("%Y-%m-%d %H:%M:%S")
     return column if column.dtype in (pl.Float64, pl.Date) else column.cast(pl.String)
-
-
-def workbook_text(file: IO[bytes]) -> Iterator[bytes]:
-    """Each sheet that has cells, as CSV, in which a row's line number is its number in the sheet."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    def cell(value: object) -> object:
-        return int(value) if isinstance(value, float) and value.is_integer() else value
-
-    try:
-        with zipfile.ZipFile(file) as archive:
-            if sum(member.file_size for member in archive.infolist()) > WORKBOOK_BYTES:
-                raise too_large(WORKBOOK_BYTES)
-        file.seek(0)
-        workbook = CalamineWorkbook.from_filelike(file)
-        for name in workbook.sheet_names:
-            if rows := workbook.get_sheet_by_name(name).to_python(skip_empty_area=False):
-                text = io.StringIO()
-                csv.writer(text, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)
-                yield text.getvalue().encode()
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise BadFileError("unreadable", f"it cannot be read as xlsx ({error}). Save it again, or as CSV.") from None

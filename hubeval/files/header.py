@@ -22,6 +22,7 @@ class Header:
     # Columns without a name are called `_unnamed_0` and so on, and are not read.
     names: tuple[str, ...]
     separator: str
+    written: tuple[str, ...] = ()
 
 
 def tidy_names(cells: list[str]) -> tuple[str, ...]:
@@ -54,7 +55,7 @@ def find_header(text: bytes, known: frozenset[str]) -> tuple[Header, int, int]:
             best = filled, cells, separator, number, end
     if best is None:
         raise BadFileError("empty", "the file is empty. Fill it or remove it.")
-    return Header(tidy_names(best[1]), best[2]), best[3], best[4]
+    return _header(best[1], best[2]), best[3], best[4]
 
 
 @lru_cache(maxsize=256)
@@ -65,7 +66,11 @@ def _split(line: bytes, known: frozenset[str]) -> tuple[list[str], str, Header |
         ((sum(column_name(cell) in known for cell in cells), len(cells), cells, s) for cells, s in splits),
         key=lambda split: split[:2],
     )
-    return cells, separator, Header(tidy_names(cells), separator) if hits >= 2 else None
+    return cells, separator, _header(cells, separator) if hits >= 2 else None
+
+
+def _header(cells: list[str], separator: str) -> Header:
+    return Header(tidy_names(cells), separator, tuple(restore_heading(cell.strip().strip('"')) for cell in cells))
 
 
 def _with_row_names(header: Header, text: bytes, start: int) -> Header:
@@ -74,5 +79,5 @@ def _with_row_names(header: Header, text: bytes, start: int) -> Header:
         first = text[start : text.find(b"\n", start)].decode().rstrip("\r")
         cells = next(csv.reader([first[:100_000]], delimiter=header.separator))
         if len(cells) == len(header.names) + 1 and cells[-1]:
-            return Header(("_unnamed_row", *header.names), header.separator)
+            return Header(("_unnamed_row", *header.names), header.separator, ("", *header.written))
     return header

@@ -30,6 +30,8 @@ class InputFile:
     # Columns that a hive-partitioned path gives it.
     constants: dict[str, str] = field(default_factory=dict)
     most_bytes: int = HUB_FILE_BYTES
+    # Of a workbook, if it is known which one is meant.
+    sheet: str = ""
 
 
 def data_stem(file_name: str) -> str:

@@ -34,6 +34,9 @@ class BadFileError(Exception):
         super().__init__(message)
         self.kind, self.message, self.line = kind, message, line
 
+    def __reduce__(self) -> tuple[type["BadFileError"], tuple[str, str, int | None]]:
+        return type(self), (self.kind, self.message, self.line)
+
     def problem(self, file: str) -> Problem:
         return Problem(file, self.line, self.kind, self.message, "file")
 

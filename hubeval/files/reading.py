@@ -43,8 +43,19 @@ class Reading:
     digests: dict[str, str] = field(default_factory=dict)
     # The names of all the columns seen, before renaming.
     columns: set[str] = field(default_factory=set)
+    # From those names to how they were written.
+    headings: dict[str, str] = field(default_factory=dict)
     # What was inferred, and the user should know.
     remarks: list[Remark] = field(default_factory=list)
+
+    def remark(self, text: str) -> None:
+        if Remark(text) not in self.remarks:
+            self.remarks.append(Remark(text))
+
+    def count_rows(self, rows: pl.DataFrame, kind: str, message: str) -> None:
+        """Record rows that are not read, through no fault of theirs: one problem for each file."""
+        for file, line, n in rows.group_by("_file").agg(pl.col("_line").min(), pl.len()).sort("_file").iter_rows():
+            self.problems.append(Problem(self.files[file].name, line, kind, message, "row", n))
 
     def refuse(self, file: int, error: BadFileError) -> None:
         if self.thorough or file not in self.bad:

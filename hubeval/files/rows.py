@@ -19,6 +19,7 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.problems import BadFileError, Problem
 from hubeval.files.reading import Reading
 from hubeval.files.shape import Shape, parse_numbers
+from hubeval.files.workbook import sheet_texts
 from hubeval.schema.columns import column_name
 
 
@@ -61,15 +62,6 @@ def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
         reading.refuse(index, BadFileError("empty", "the file has no rows. Fill it or remove it."))
 
 
-def frame_rows(reading: Reading, shape: Shape, frame: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """A frame in memory, as if it were the reading's one file."""
-    try:
-        rows = binary.plain_rows(frame, 1).with_columns(_file=pl.lit(0, pl.UInt32))
-        yield parse_numbers(reading, shape, _named(reading, shape, rows, [0]), ",")
-    except BadFileError as error:
-        reading.refuse(0, error)
-
-
 def _pieces(
     reading: Reading, shape: Shape, known: frozenset[str], index: int, accepted: set[Header]
 ) -> Iterator[pl.DataFrame | tuple[Header, Body]]:
@@ -84,15 +76,16 @@ def _pieces(
         kind = binary.binary_format(file.read(8))
         file.seek(0)
         if kind and kind != "xlsx":
-            for rows in binary.columnar_rows(file, kind, source.most_bytes):
+            for rows in binary.columnar_rows(file, kind, source.most_bytes, reading.headings):
                 yield _named(reading, shape, rows.with_columns(_file=pl.lit(index, pl.UInt32)), [index])
             return
         if kind:
-            blocks = iter([_the_sheet(reading, shape, known, index, list(binary.workbook_text(file)))])
+            blocks = iter([_the_sheet(reading, shape, known, source, sheet_texts(file))])
         else:
             blocks = text.blocks(file, source.most_bytes, reading.options.encoding, guessed)
         first = next(blocks)
         header, line, start = find_header(first, known)
+        reading.headings.update(zip(header.names, header.written, strict=True))
         try:
             if source.constants or header not in accepted:
                 _mapping(reading, shape, [*header.names, *map(column_name, source.constants)])
@@ -154,8 +147,12 @@ def _opened(reading: Reading, source: InputFile) -> Iterator[IO[bytes]]:
             yield file
 
 
-def _the_sheet(reading: Reading, shape: Shape, known: frozenset[str], index: int, sheets: list[bytes]) -> bytes:
+def _the_sheet(
+    reading: Reading, shape: Shape, known: frozenset[str], source: InputFile, sheets: dict[str, bytes]
+) -> bytes:
     """The one sheet of a workbook that has the columns needed."""
+    if source.sheet in sheets:
+        return sheets[source.sheet]
 
     def fits(sheet: bytes) -> bool:
         try:
@@ -163,12 +160,12 @@ def _the_sheet(reading: Reading, shape: Shape, known: frozenset[str], index: int
         except BadFileError:
             return False
 
-    fitting = [sheet for sheet in sheets if fits(sheet)]
+    fitting = [sheet for sheet in sheets.values() if fits(sheet)]
     if len(fitting) > 1:
         raise BadFileError(
             "columns", f"{len(fitting)} of its sheets hold such a table. Save each as a file of its own."
         )
-    return (fitting or sheets or [b""])[0]
+    return [*fitting, *sheets.values(), b""][0]
 
 
 def _mapping(reading: Reading, shape: Shape, columns: Sequence[str]) -> dict[str, str]:

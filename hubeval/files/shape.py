@@ -24,13 +24,14 @@ class Shape:
     numbers: tuple[str, ...]
     # These may hold numbers or labels. They stay as they are, and `_name` holds the numbers.
     mixed: tuple[str, ...] = ()
-    # Further columns that become floats.
-    number_pattern: re.Pattern[str] | None = None
+    # Further columns of either kind, by a prefix that messages leave out.
+    number_prefix: tuple[str, ...] = ()
+    mixed_prefix: tuple[str, ...] = ()
 
 
 def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator: str) -> pl.DataFrame:
-    present = [name for name in (*shape.numbers, *shape.mixed) if name in rows.columns]
-    present += filter(shape.number_pattern.fullmatch, rows.columns) if shape.number_pattern else []
+    mixed = [name for name in rows.columns if name in shape.mixed or name.startswith(shape.mixed_prefix)]
+    present = [name for name in rows.columns if name in shape.numbers or name.startswith(shape.number_prefix)] + mixed
     if dates := [name for name in present if rows[name].dtype == pl.Date]:
         rows = rows.cast(dict.fromkeys(dates, pl.String))
     texts = [name for name in present if rows[name].dtype == pl.String]
@@ -49,7 +50,7 @@ def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator:
         rows = pl.concat(pieces)
         numbers = {name: rows[name].cast(pl.Float64, strict=False) for name in present}
     parsed = [
-        _without_nan(numbers[name]).alias(f"_{name}") if name in shape.mixed else _checked(reading, rows, numbers[name])
+        _without_nan(numbers[name]).alias(f"_{name}") if name in mixed else _checked(reading, rows, numbers[name])
         for name in present
     ]
     return pl.DataFrame(list({column.name: column for column in (*rows, *parsed)}.values()))
@@ -65,6 +66,6 @@ def _checked(reading: Reading, rows: pl.DataFrame, numbers: pl.Series) -> pl.Ser
         return numbers
     doubtful = rows.select("_file", "_line", text=pl.col(name).cast(pl.String)).with_row_index()
     wrong = doubtful.filter(~numbers.is_finite().fill_null(False)).filter(~is_missing(pl.col("text")))
-    label = "value" if name in ("predicted", "observed") else name
+    label = "value" if name in ("predicted", "observed") else re.sub("^_[a-z]+_", "", name)
     reading.report(wrong, "not a number", "{label} {text:quoted} is not a number. Correct it.", "file", label=label)
     return numbers.fill_nan(None).scatter(wrong["index"], float("nan"))

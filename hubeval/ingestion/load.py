@@ -12,6 +12,7 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.ingestion import shards
 from hubeval.ingestion.changes import Changes
+from hubeval.ingestion.dependencies import beside
 from hubeval.ingestion.merging import Merger, merge_part, touched_parts
 from hubeval.ingestion.rebuild import difference, fingerprints, rebuild
 from hubeval.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, UNSCORED, Request
@@ -19,7 +20,7 @@ from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.frames import conform, has_truth
-from hubeval.schema.targets import Description
+from hubeval.schema.spellings import is_padded
 from hubeval.sources.columns import check_declared_unit
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.locations import read_anomalies, read_locations, read_unscored
@@ -49,7 +50,7 @@ class Loader:
         table = {LOCATIONS: read_locations, ANOMALIES: read_anomalies, UNSCORED: read_unscored}[name](reading)
         if name == LOCATIONS:
             codes = [] if table is None else table["location"].to_list()
-            request.source.origin.padded = [code for code in codes if code.isdigit() and code.startswith("0")]
+            request.source.origin.padded = list(filter(is_padded, codes))
         self._keep(request, name, table, reading)
 
     def cards(self, request: Request, files: list[InputFile]) -> None:
@@ -62,7 +63,7 @@ class Loader:
     def truth(self, request: Request) -> None:
         source, served = request.source, served_by(request.source, self.store.ingested)
         parts = [part for each in served for part in each.parts]
-        own = bool(request.hub) and not request.options.truth
+        own = bool(request.hub) and not request.gives_truth
         reader = TruthReader(
             targets={part.target_type for part in parts},
             unit=[] if own else [name for each in served for name in each.unit],
@@ -71,6 +72,8 @@ class Loader:
             forecasts=scan_forecasts(self.store, parts) if parts else None,
             labelled=not own and any(part.output_type in ("pmf", "cdf") for part in parts),
             codes_by_name={} if own else self._surroundings(request).codes_by_name,
+            key_names={old: new for s in served if not s.is_hub for old, new in s.about.task_names.items()},
+            times=sorted({time for each in served for time in each.origin.calendar.times}),
         )
         # Not every file that could hold truth is read, and any may be the one next time.
         request.index.record({file.name: file_digest(file.path) for file in request.truth_files}, [])
@@ -115,7 +118,8 @@ class Loader:
             return
         source.unit = [name for name in table.unit if table.forecasts[name].null_count() < table.forecasts.height]
         forecasts = mark_own(table.forecasts)
-        source.about = Description(weekly=table.weekly, locations=sorted(forecasts["location"].unique().drop_nulls()))
+        source.about = table.about
+        source.origin.calendar = replace(table.calendar, truth=source.origin.calendar.truth)
         self._keep(request, "truth_rows", table.observations(reading, around.hub, request.options.aggregates()))
         source.remarks["forecasts"] = reading.remarks
         self._keep(request, "merged", _agreed(forecasts, table.further), reading)
@@ -125,6 +129,7 @@ class Loader:
         if source.origin.guessed and request.truth:
             # Only the observations can show that bare values are probabilities of an event.
             reader = TruthReader(set(forecasts["target_type"]), source.unit, source.about.locations, source.about)
+            reader = replace(reader, key_names=source.about.task_names)
             observations = read_truth(request.truth, request.options, reader).observations
             forecasts = settle_binary(merge(forecasts, [] if observations is None else [observations], None))
             forecasts = Merger(folder, priority)(forecasts)
@@ -152,7 +157,8 @@ class Loader:
                 table = read_stored(self.store.folder, hub.tables["locations"])
                 locations |= dict(table.select("location", "location_name").iter_rows())
         first = hubs[0] if hubs else Source("", "")
-        return Surroundings(request.options.model, locations, first.about, hub_targets(hubs), first.unit)
+        tables = beside(request.source, self.store.ingested) if request.kind == "table" else ()
+        return Surroundings(request.options.model, locations, first.about, hub_targets(hubs), first.unit, *tables)
 
     def _keep(self, request: Request, name: str, table: pl.DataFrame | None, *readings: Reading) -> None:
         for reading in readings:

@@ -59,13 +59,19 @@ class Refresh:
             self._hub(request, hub)
         elif request.groups:
             files = request.groups[TABLE]
-            given = request.options.model, request.options.truth_aggregate, [file.constants for file in files]
+            given = (
+                request.options.model,
+                request.options.truth_aggregate,
+                [(file.constants, file.sheet) for file in files],
+            )
             rules = request.rules(given, context(source, self.store.ingested))
             same_truth = request.index.is_current(TRUTH, request.truth_files, truth_rules(request, self.store.ingested))
             if source.origin.guessed and not same_truth:
                 request.index.forget([TABLE])  # Its output type was judged by that truth.
             if request.index.claim(TABLE, files, rules):
                 self.loader.table(request)
+                # Only now is it known what it has in common with the other tables.
+                request.index.groups[TABLE][1] = request.rules(given, context(source, self.store.ingested))
                 source.origin.content = request.index.digest([TABLE])
         if request.groups and not source.rows:
             raise DataError(_nothing_read(request))
@@ -73,7 +79,7 @@ class Refresh:
         counted = "truth_files" if request.truth or had_truth else "merged"
         if tables.get(counted) != source.tables.get(counted):
             self.loader.count_revisions(tables.get(counted), source.tables.get(counted))
-        needs_truth = request.options.truth or (had_truth and (hub or not observation_files(self.store.ingested)))
+        needs_truth = request.gives_truth or (had_truth and (hub or not observation_files(self.store.ingested)))
         if needs_truth and "truth_files" not in source.tables:
             said = "".join(f"\n{remark.text}" for remark in source.remarks.get("truth", ()))
             raise DataError(
@@ -96,7 +102,7 @@ class Refresh:
             self._start(processes, request, [name for name in request.groups if name not in index.groups])
             self._learn(request, hub)
             self._beside_submissions(request, hub)
-            if not request.options.truth:
+            if not request.gives_truth:
                 self._truth(request)  # First, so that new forecasts are written once, with their truth.
             self._learn(request, hub)
             self._submissions(request, hub, processes)

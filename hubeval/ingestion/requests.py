@@ -8,13 +8,14 @@ from typing import Any
 from hubeval.digests import file_digest
 from hubeval.errors import DataError, UsageError
 from hubeval.files.inputs import InputFile, shown, users_files
+from hubeval.ingestion.frames import FRAME, TRUTH_FRAME, Frames, frame_files, kept_frames, stage_frames
 from hubeval.ingestion.index import Index
 from hubeval.notices import note
 from hubeval.options.base import build, describe, plain
 from hubeval.options.data import IngestOptions, ReadOptions
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.registry import LAYOUTS, is_hub, open_hub
-from hubeval.store.manifest import Source, fingerprint
+from hubeval.store.manifest import Source, StoredFile, fingerprint
 from hubeval.store.store import Store
 
 # Raise this when a change in the readers makes them give other forecasts for the same files.
@@ -37,10 +38,17 @@ class Request:
     source: Source = field(default_factory=lambda: Source("", ""))
     index: Index = field(default_factory=Index)
     files_read: int = 0
+    # Those of its tables that were given as frames.
+    frames: dict[str, StoredFile] = field(default_factory=dict)
 
     @property
     def kind(self) -> str:
         return self.hub.name if self.hub else "table" if self.groups else "truth"
+
+    @property
+    def gives_truth(self) -> bool:
+        """Whether the user gave it its truth, in files or frames."""
+        return "file" in self.truth
 
     @property
     def files(self) -> list[InputFile]:
@@ -61,11 +69,14 @@ def reading_order(each: Source | Request) -> tuple[bool, bool]:
     return each.kind == "truth", each.kind == "table"
 
 
-def requests(store: Store, options: IngestOptions) -> list[Request]:
+def requests(store: Store, options: IngestOptions, frames: Frames) -> list[Request]:
     """The sources to bring up to date, each matched with its entry in the manifest, which is made if it is new."""
-    if store.ingested and not options.paths and not options.truth:
+    if store.ingested and not (options.paths or options.truth or frames.forecasts or frames.truth):
         return [remembered_request(store, source, plain(options)) for source in store.ingested]
-    found = [_request(each) for each in _split(options)]
+    truth = stage_frames(store, TRUTH_FRAME, frames.truth)
+    found = [_request(store, each, truth) for each in (_split(options, frames))]
+    alone = replace(options, paths=())
+    found += [_request(store, alone, stage_frames(store, FRAME, [frame]) | truth) for frame in frames.forecasts]
     taken: list[Source] = []
     for request in found:
         candidates = (s for s in store.ingested if s.kind == request.kind and not any(s is other for other in taken))
@@ -80,6 +91,8 @@ def requests(store: Store, options: IngestOptions) -> list[Request]:
         if source.options and source.options.get("paths") != remembered.get("paths"):
             note(f"The store's source {source.name} is now read from {', '.join(map(str, request.options.paths))}.")
         source.options = remembered
+        source.tables = {name: file for name, file in source.tables.items() if name not in kept_frames(source)}
+        source.tables |= request.frames
         request.source, request.index = source, Index.of(store.folder, source)
         taken.append(source)
     if options.replace:
@@ -93,7 +106,7 @@ def requests(store: Store, options: IngestOptions) -> list[Request]:
 def remembered_request(store: Store, source: Source, changes: dict[str, Any] | None = None) -> Request:
     """A source with the options that it was last read with, and those of the `changes` that apply to its kind."""
     hub, chooses = source.is_hub, any(layout.has_truth_sources for layout in LAYOUTS if layout.name == source.kind)
-    applies = {"model": hub, "truth-source": chooses, "as-of": hub or "truth" in source.options}
+    applies = {"model": hub, "truth-source": chooses, "as-of": hub or "truth_files" in source.tables}
     applies |= dict.fromkeys(("truth-aggregate", "shares-across"), "truth_files" in source.tables)
     options = source.options | {key: value for key, value in (changes or {}).items() if applies.get(key, True)}
     for path in (*options.get("paths", []), *options.get("truth", [])):
@@ -102,14 +115,16 @@ def remembered_request(store: Store, source: Source, changes: dict[str, Any] | N
                 f"the store's source {source.name} must be read again, and {path} is gone. Put it back, ingest it "
                 f"from its new place, or run `hubeval remove --source {source.name}`."
             )
-    request = _request(build(IngestOptions, options))
+    request = _request(store, build(IngestOptions, options), kept_frames(source))
     source.options = plain(request.options, _NOT_REMEMBERED)
     request.source, request.index = source, Index.of(store.folder, source)
     return request
 
 
-def _split(options: IngestOptions) -> list[IngestOptions]:
-    if options.paths or options.truth:
+def _split(options: IngestOptions, frames: Frames) -> list[IngestOptions]:
+    if frames.forecasts and not options.paths:
+        return []
+    if options.paths or options.truth or frames.truth:
         hubs = [path for path in options.paths if is_hub(path)]
         tables = tuple(path for path in options.paths if path not in hubs)
         groups = [(path,) for path in hubs] + ([tables] if tables or not hubs else [])
@@ -119,9 +134,10 @@ def _split(options: IngestOptions) -> list[IngestOptions]:
     raise UsageError("name a hub's folder or a table of forecasts, as in `hubeval ingest hub`.")
 
 
-def _request(options: IngestOptions) -> Request:
-    truth = {"file": _stable(users_files(options.truth))} if options.truth else {}
-    if options.truth and options.truth_source:
+def _request(store: Store, options: IngestOptions, frames: dict[str, StoredFile]) -> Request:
+    given = _stable(users_files(options.truth)) + frame_files(store, frames, TRUTH_FRAME)
+    truth = {"file": [(_sheets(file, options) or (file, file))[1] for file in given]} if given else {}
+    if given and options.truth_source:
         raise UsageError("--truth replaces the hub's own truth, so --truth-source has nothing to choose from.")
     if options.paths and is_hub(options.paths[0]):
         hub = open_hub(options.paths[0])
@@ -134,12 +150,25 @@ def _request(options: IngestOptions) -> Request:
                 f"{causes}{options.paths[0] / hub.forecast_folder} holds no forecast files, so nothing was changed. "
                 "Check the hub's checkout, or fetch it again."
             )
-        return Request(options, hub, groups, truth or hub.truth_files(options.truth_source))
-    if options.truth_source or (options.as_of and not options.truth):
+        return Request(options, hub, groups, truth or hub.truth_files(options.truth_source), frames=frames)
+    if options.truth_source or (options.as_of and not given):
         raise UsageError("--truth-source and --as-of apply to a hub's truth, but no PATH is a hub.")
-    truth_paths = {file.path for file in truth.get("file", [])}
-    files = [file for file in _stable(users_files(options.paths)) if file.path not in truth_paths]
-    return Request(options, None, {TABLE: files} if files else {}, truth)
+    files, truth_paths = frame_files(store, frames, FRAME), {file.path for file in given}
+    for file in _stable(users_files(options.paths)):
+        if sheets := _sheets(file, options):
+            files.append(sheets[0])
+            truth = truth if given else {"file": [*truth.get("file", []), sheets[1]]}
+        elif file.path not in truth_paths:
+            files.append(file)
+    return Request(options, None, {TABLE: files} if files else {}, truth, frames=frames)
+
+
+def _sheets(file: InputFile, options: IngestOptions) -> tuple[InputFile, InputFile] | None:
+    if not file.path.lower().endswith(".xlsx"):
+        return None
+    from hubeval.sources.tables.sheets import two_sheets
+
+    return two_sheets(file, options)
 
 
 def _stable(files: list[InputFile]) -> list[InputFile]:
@@ -149,6 +178,8 @@ def _stable(files: list[InputFile]) -> list[InputFile]:
 def _is_same(store: Store, source: Source, request: Request) -> bool:
     """Whether the request names a source again: by a path in common, or as a moved or cloned copy of it."""
     key = "truth" if request.kind == "truth" else "paths"
+    if key not in source.options or not getattr(request.options, key):
+        return False  # One of them is a frame.
     given = {os.path.realpath(path) for path in getattr(request.options, key)}
     same_path = bool(given & {os.path.realpath(path) for path in source.options.get(key, [])})
     if not request.hub and source.options.get("model", []) != list(request.options.model) and not same_path:
@@ -174,6 +205,7 @@ def _is_same(store: Store, source: Source, request: Request) -> bool:
 
 
 def _new_name(store: Store, request: Request) -> str:
-    base = shown(os.path.basename(os.path.abspath((request.options.paths or request.options.truth)[0])))
+    paths = request.options.paths or (() if request.groups else request.options.truth)
+    base = shown(os.path.basename(os.path.abspath(paths[0]))) if paths else "frame" if request.groups else "truth"
     names = {source.name for source in store.manifest.sources}
     return next(name for n in range(1, len(names) + 2) if (name := base if n == 1 else f"{base}-{n}") not in names)

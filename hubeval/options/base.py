@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import MISSING, dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any, ClassVar, TypeVar, Union, dataclass_transform, get_args,
 from hubeval.errors import UsageError, suggest
 from hubeval.schema.columns import column_name
 from hubeval.schema.dates import readings
+from hubeval.scoring.registry import requested_metric
 
 
 def option(default: Any = MISSING, **details: Any) -> Any:
@@ -75,6 +76,9 @@ class OptionError(UsageError):
         super().__init__(message)
         self.key = key
 
+    def __reduce__(self) -> tuple[type["OptionError"], tuple[str, str]]:
+        return type(self), (self.key, str(self))
+
 
 def describe(cls: type[Options]) -> tuple[Option, ...]:
     """A step's options: its own first, then those that it shares with other steps."""
@@ -136,11 +140,13 @@ def plain(options: Options, leave_out: tuple[str, ...] = ()) -> dict[str, Any]:
 
 
 def _convert(spec: Option, value: Any, base: Path | None) -> Any:
+    items = _listed(value)
     if not spec.many:
-        return _scalar(spec, value, base)
+        return _scalar(spec, items[0] if spec.metavar == "METRIC" and len(items) == 1 else value, base)
     if isinstance(value, Mapping) and "=" in spec.metavar:
-        value = [f"{new}={old}" for new, old in value.items()]
-    items = list(value) if isinstance(value, list | tuple) else [value]
+        items = [f"{new}={old}" for new, old in value.items()]
+    elif isinstance(value, Mapping) and spec.name == "where":
+        items = [f"{column}={','.join(map(_as_text, _listed(wanted)))}" for column, wanted in value.items()]
     if spec.split and spec.kind is not Path:
         pieces = (item.split(",") if isinstance(item, str) else [item] for item in items)
         items = [p.strip() if isinstance(p, str) else p for piece in pieces for p in piece if p != ""]
@@ -149,17 +155,19 @@ def _convert(spec: Option, value: Any, base: Path | None) -> Any:
 
 
 def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
-    if isinstance(value, list | tuple | Mapping):
+    if isinstance(value, Mapping) or _is_several(value):
         raise ValueError(f"expected one value, not {value!r}.")
+    if spec.metavar == "METRIC":
+        return requested_metric(value if callable(value) else str(value).strip())
     if spec.kind is Path:
         if not isinstance(value, str | os.PathLike):
             raise ValueError(f"expected a path, not a {type(value).__name__}.")
-        if not str(value):
+        if not os.fspath(value):
             raise ValueError("the path is empty.")
-        return (base or Path()) / os.path.expanduser(str(value))
+        return (base or Path()) / os.path.expanduser(value)
     if spec.kind is date and isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
-    text = str(value).strip()
+    text = _as_text(value)
     if spec.kind is bool:
         if text.lower() not in ("true", "false", "yes", "no", "on", "off"):
             raise ValueError(f"{text!r} is neither true nor false.")
@@ -177,9 +185,28 @@ def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
     return column_name(text) if spec.metavar == "COLUMN" else text
 
 
+def _is_several(value: Any) -> bool:
+    """A list, a set, an array, a series and the like."""
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping) and getattr(value, "ndim", 1) > 0
+    )
+
+
+def _listed(value: Any) -> list[Any]:
+    if not _is_several(value):
+        return [value]
+    return sorted(value, key=str) if isinstance(value, Set) else list(value)
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    return str(value.date() if isinstance(value, datetime) else value).strip()
+
+
 def _number(spec: Option, text: str) -> float:
     try:
-        number: float = spec.kind(text)
+        number: float = spec.kind(text.removesuffix(".0"))
     except ValueError:
         number = math.nan
     if not math.isfinite(number):

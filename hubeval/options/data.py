@@ -48,6 +48,13 @@ class ReadOptions(Options):
         (), metavar="COLUMN", help="The columns that identify a forecast. The others then only describe it."
     )
     output_type: OutputType | None = option(None, help="The kind of forecast, if a table's columns do not show it.")
+    interval: float | None = option(
+        None,
+        metavar="PERCENT",
+        minimum=0.01,
+        maximum=99.99,
+        help="The width of a table's interval, if its columns do not say, as Prophet's yhat_lower does not.",
+    )
     categories: tuple[str, ...] = option((), metavar="LABEL", help="Make categories ordinal: list them, low to high.")
     sort_quantiles: bool = option(False, help="Sort quantiles that cross, instead of leaving the forecast out.")
     end_offset: int | None = option(

@@ -25,6 +25,12 @@ class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
     coverage: tuple[float, ...] = option(
         (), metavar="PERCENT", minimum=1, maximum=99.99, help="Intervals to give coverage for, besides 50, 90 and 95."
     )
+    threshold: float | None = option(
+        None, help="Also give the threshold-weighted WIS or CRPS, which judge only values above this."
+    )
+    metric: tuple[str, ...] = option(
+        (), metavar="METRIC", help="Further scores for the table of --output, such as those of another package."
+    )
     joint_across: tuple[str, ...] = option(
         (),
         metavar="COLUMN",

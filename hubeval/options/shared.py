@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hubeval.errors import UsageError
-from hubeval.options.base import Options, option
+from hubeval.options.base import Options, describe, option
 from hubeval.options.where import Condition, parse_condition
 from hubeval.schema.columns import Scale
-from hubeval.scoring.registry import is_metric
+from hubeval.scoring.registry import ON_REQUEST, is_metric
 
 TABLE_FORMATS = (".csv", ".tsv", ".parquet", ".json", ".md", ".tex", ".xlsx")
 # In the European hub, this kind of anomaly records a change of source, and no fault in the data.
@@ -122,6 +122,9 @@ class ScoreQuery(SelectOptions):
     offset: float | None = option(
         None, minimum=0, help="The log scale is log(x + offset). Default: as last scored, else 1."
     )
+    threshold: float | None = option(
+        None, help="Judge only values above this, by the threshold-weighted WIS or CRPS (tw_wis, tw_crps)."
+    )
     as_: Literal["point", "quantile"] | None = option(
         None,
         help="Score every forecast as this type, to compare models of different output types. "
@@ -132,6 +135,12 @@ class ScoreQuery(SelectOptions):
         super().check()
         if self.offset is not None and not self.may_use_log():
             raise UsageError("--offset belongs to the log scale. Add --scale log.")
+        if self.threshold is not None and (named := self.named_metrics()) and not set(named) & set(ON_REQUEST):
+            raise UsageError(f"--threshold does not change {named[0]}. Leave out --metric, or name tw_wis or tw_crps.")
+
+    def named_metrics(self) -> list[str]:
+        values = (getattr(self, spec.name) for spec in describe(type(self)) if spec.metavar == "METRIC")
+        return [name for value in values if value for name in ([value] if isinstance(value, str) else value)]
 
     def may_use_log(self) -> bool:
         return "log" in self.scale or any(each.column == "scale" for each in self.conditions())

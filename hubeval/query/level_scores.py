@@ -20,6 +20,10 @@ def observed_forecasts(selection: Selection) -> Iterator[pl.DataFrame]:
     """The chosen forecasts that have an observation, a part at a time. Never none."""
     if others := [c for c in selection.score_conditions if c.column != "scale"]:
         raise UsageError(f"--where {others[0]}: this table is made from forecasts, not from their scores.")
+    if "given" in selection.store.manifest.scoring:
+        raise UsageError(
+            "this table is made from forecasts, and the frame holds scores. Give the frame that was scored."
+        )
     found = False
     for part in selection.parts:
         forecasts = selection.forecasts_in([part]).filter(has_truth()).collect()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from hubeval.notices import count, warn
 from hubeval.parallel.workers import map_partitions
 from hubeval.schema.columns import DISTRIBUTION_TYPES
-from hubeval.scoring.registry import definition
+from hubeval.scoring.registry import WEIGHTED, definition
 from hubeval.scoring.settings import GAPS, Settings
 from hubeval.store.folder import Folder, partition
 from hubeval.store.manifest import Part, Scores, fingerprint
@@ -23,11 +23,14 @@ Task = tuple[Part, Settings]
 def settings_for(store: Store, part: Part, scale: str) -> Settings:
     """The settings that the last `score` asked for."""
     asked = store.manifest.scoring
+    threshold = asked.get("threshold") if part.output_type in DISTRIBUTION_TYPES else None
     return Settings(
         scale=scale,
         offset=store.log_offset if scale == "log" else 1.0,
         coverage=tuple(asked.get("coverage", ())) if part.output_type in DISTRIBUTION_TYPES else (),
         whole=part.output_type == "sample" and store.is_whole("sample", part.target_type),
+        extra=() if threshold is None else WEIGHTED,
+        threshold=threshold,
     )
 
 

@@ -20,7 +20,7 @@ from hubeval.schema.columns import OUTPUT_TYPES, POINT_TYPES, SCALES, coverage_p
 from hubeval.schema.targets import Remark
 from hubeval.scoring.convert import one_each, to_points, to_quantiles
 from hubeval.scoring.metric import JOINT
-from hubeval.scoring.registry import metric_names
+from hubeval.scoring.registry import ON_REQUEST, WEIGHTED, metric_names
 from hubeval.scoring.score import score_forecasts
 from hubeval.scoring.settings import NATURAL_ONLY, Settings
 from hubeval.store.store import Store
@@ -101,15 +101,18 @@ def select_scores(
     *,
     every_type: bool = False,
     offsets: Mapping[str, float] | None = None,
+    also: Sequence[str] = (),
 ) -> Scored:
     """The scores that the options choose. `by` and `metrics` are checked against what there is.
 
-    `offsets` are those of the log scale, for the targets that have their own.
+    `offsets` are those of the log scale, for the targets that have their own. `also` are metrics to give beside all.
     """
     selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale"])
     for caution in cautions_for(selection):
         warn(caution.text)
+    if given := store.manifest.scoring.get("given"):
+        return _as_given(selection if every_type else selection.main_type(metrics), options, metrics, given)
     joint = store.manifest.scoring.get("joint_across", []) if not options.as_ else []
     if not options.as_ and asks_for_compositions(selection, metrics, joint):
         return _of_compositions(selection, options, metrics)
@@ -124,15 +127,20 @@ def select_scores(
         selection = selection.main_type(["crps"] if joint else metrics)
     kinds = [options.as_] if options.as_ else selection.output_types
     scales = chosen_scales(selection, options.scale)
-    named = [*metrics, *(c.column for c in selection.score_conditions)]
+    named = [*metrics, *also, *(c.column for c in selection.score_conditions)]
     asked = [percent for name in named if (percent := coverage_percent(name)) is not None and 0 < percent < 100]
-    available = _metrics(selection, kinds, asked, bool(joint))
+    extra, threshold = _on_request(store, options, [*named, *options.named_metrics()])
+    available = _metrics(selection, kinds, asked, bool(joint), extra)
+    if options.threshold is not None and not options.named_metrics():
+        if not set(WEIGHTED) & set(available):
+            raise UsageError(f"--threshold weights the WIS and the CRPS, which do not score {some(kinds)} forecasts.")
+        available.sort(key=lambda name: name not in WEIGHTED)
     for name in named:
         if name not in (*available, "scale"):
             remedy = suggest(name, available)
             if name in metric_names(JOINT):
                 remedy = "It scores groups of forecasts, so do not combine it with scores of single forecasts."
-            elif others := [kind for kind in OUTPUT_TYPES if name in metric_names(kind)]:
+            elif others := [kind for kind in OUTPUT_TYPES if name in metric_names(kind, extra=[name])]:
                 remedy = f"It is for {some(others)} forecasts: use --where output_type=NAME or --by output_type."
             raise UsageError(f"{name} is not a score for {some(kinds)} forecasts. {remedy}")
     if not any(Settings(scale).applies_to(kind) for scale in scales for kind in kinds):
@@ -141,7 +149,10 @@ def select_scores(
     def adjusted(settings: Settings, target: str = "") -> Settings:
         given = (offsets or {}).get(target, options.offset)
         offset = given if given is not None and settings.scale == "log" else settings.offset
-        return replace(settings, offset=offset).covering(asked)
+        settings = replace(settings, offset=offset).covering(asked)
+        if (extra, threshold) == _on_request(store, ScoreQuery(), []) and not options.as_:
+            return settings
+        return replace(settings, extra=extra, threshold=threshold)
 
     if "log" in scales and options.offset is None and (offset := store.log_offset) != 1:
         note(f"The log scale is log(x + {offset:g}), as last scored.")
@@ -167,6 +178,34 @@ def select_scores(
     return Scored(selection, _meeting(selection, rows), list(metrics or available), scales, list(kinds))
 
 
+def _on_request(store: Store, options: ScoreQuery, named: Sequence[str]) -> tuple[tuple[str, ...], float | None]:
+    """The metrics to compute beside the usual ones, and the threshold."""
+    threshold = store.manifest.scoring.get("threshold") if options.threshold is None else options.threshold
+    names = dict.fromkeys([*WEIGHTED * (threshold is not None), *filter(ON_REQUEST.__contains__, named)])
+    for name in names:
+        if ON_REQUEST[name].needs_threshold and threshold is None:
+            raise UsageError(f"{name} needs a threshold. Add --threshold, or give one to `hubeval score`.")
+        if ON_REQUEST[name].needs_threshold and name in named and options.threshold is None:
+            note(f"The threshold of {name} is {threshold:g}, as last scored.")
+    return tuple(names), threshold
+
+
+def _as_given(selection: Selection, options: ScoreQuery, metrics: Sequence[str], given: list[str]) -> Scored:
+    """Of a store that was made from scores, and has no forecasts to compute others from."""
+    scales, store = chosen_scales(selection, options.scale), selection.store
+    named = [*metrics, *options.named_metrics(), *(each.column for each in selection.score_conditions), *scales]
+    for name in (name for name in named if name not in (*given, *store.manifest.scoring["scale"], "scale")):
+        raise UsageError(f"the frame has no {name} scores. Give the forecasts instead, or score them so.")
+    tasks = [(part, Settings(scale)) for part in selection.parts for scale in scales if scale in part.scores]
+    if not tasks:
+        raise selection.nothing_scored()
+    rows = _meeting(selection, selection.restrict(pl.concat(_scanned(store, tasks), how="diagonal")))
+    counts = rows.select(pl.col(given).count()).collect().row(0, named=True)
+    usual = metric_names(*selection.output_types, ordered=bool(counts.get("rps")))
+    present = sorted(filter(counts.get, given), key=lambda name: [*usual, name].index(name)) or given
+    return Scored(selection, rows, list(metrics or present), scales, selection.output_types)
+
+
 def _meeting(selection: Selection, rows: pl.LazyFrame) -> pl.LazyFrame:
     conditions = (each for each in selection.score_conditions if each.column != "scale")
     return rows.filter(True, *(condition_expr(each, pl.Float64(), list) for each in conditions))
@@ -185,12 +224,16 @@ def _of_compositions(selection: Selection, options: ScoreQuery, metrics: Sequenc
     return Scored(selection, rows, list(metrics), ["natural"], selection.output_types[:1])
 
 
-def _metrics(selection: Selection, kinds: Sequence[str], asked: Sequence[float], joint: bool) -> list[str]:
+def _metrics(
+    selection: Selection, kinds: Sequence[str], asked: Sequence[float], joint: bool, extra: Sequence[str]
+) -> list[str]:
     percents = sorted({*selection.store.manifest.scoring.get("coverage", []), *asked})
     names: list[str] = []
     for kind in kinds:
         ordered = kind != "pmf" or all("levels" in part.columns for part in selection.parts_of([kind]))
-        names += metric_names(JOINT if kind == "sample" and joint else kind, coverage=percents, ordered=ordered)
+        names += metric_names(
+            JOINT if kind == "sample" and joint else kind, coverage=percents, ordered=ordered, extra=extra
+        )
     return list(dict.fromkeys(names))
 
 
@@ -206,10 +249,13 @@ def _stored(store: Store, tasks: Sequence[Task]) -> list[pl.LazyFrame]:
         note(f"Computed missing or stale scores ({scales}) for {count(forecasts, 'forecast')}{where}.")
     due = [task for task in due if not is_stored(task)]
     frames = [scores.lazy() for scores, _ in map_partitions(partial(compute_scores, store.folder), due, "Scoring")]
-    return frames + [
+    return frames + _scanned(store, list(filter(is_stored, tasks)))
+
+
+def _scanned(store: Store, tasks: Sequence[Task]) -> list[pl.LazyFrame]:
+    return [
         scan(store, part.scores[s.scale].file).with_columns(**partition_columns(part), scale=pl.lit(s.scale))
         for part, s in tasks
-        if is_stored((part, s))
     ]
 
 

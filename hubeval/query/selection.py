@@ -132,7 +132,10 @@ class Selection:
             return self
         named = ["interval_coverage_50" if coverage_percent(name) else name for name in metrics]
         scoreable = {part.output_type for part in self.parts if part.scoreable}
-        main = max(present, key=lambda kind: (sum(name in metric_names(kind) for name in named), kind in scoreable))
+        main = max(
+            present,
+            key=lambda kind: (sum(name in metric_names(kind, extra=named) for name in named), kind in scoreable),
+        )
         others, own = [kind for kind in present if kind != main], self.parts_of([main])
         absent = {m for part in self.parts for m in part.models} - {m for part in own for m in part.models}
         text = f"Using {main} forecasts. For others ({some(others, 8)}), add --where output_type={others[0]}."

@@ -1,11 +1,11 @@
 """Dates as people write them."""
 
 import re
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 
-_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october"]
-_MONTHS += ["november", "december"]
-_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?\s*(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$", re.IGNORECASE)
+MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october"]
+MONTHS += ["november", "december"]
+_TIME = re.compile(r"[T ,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?\s*(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$", re.I)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]*\s+")
 _SERIAL_ZERO = date(1899, 12, 30)
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -23,7 +23,7 @@ def readings(text: str) -> dict[str, date]:
     if len(parts) != 3:
         return {}
     named = {
-        i: n for i, part in enumerate(parts) for n, m in enumerate(_MONTHS, 1) if len(part) > 2 and m.startswith(part)
+        i: n for i, part in enumerate(parts) for n, m in enumerate(MONTHS, 1) if len(part) > 2 and m.startswith(part)
     }
     if len(parts[0]) == 4 and 0 not in named:
         certain = "ymd"
@@ -34,6 +34,14 @@ def readings(text: str) -> dict[str, date]:
         return {order: day for order, day in found.items() if day}
     day = _date([str(named.get(i, part)) for i, part in enumerate(parts)], certain)
     return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def time_of_day(text: str) -> time:
+    """Midnight, where a date comes with none."""
+    if not (match := _TIME.search(text.strip())):
+        return time()
+    hour = int(match[1]) % 12 + 12 * (match[4].lower() == "pm") if match[4] else int(match[1])
+    return time(hour % 24, int(match[2]) % 60, int(match[3] or 0) % 60)
 
 
 def _date(parts: list[str], order: str) -> date | None:

@@ -99,11 +99,17 @@ Spacing = dict[str, dict[str, list[str]]]
 
 @dataclass(frozen=True)
 class Calendar:
-    """What a hub's files show of its dates, and its config does not say."""
+    """What a source's files show of its dates, and no config says."""
 
     # The end offsets of the submissions that give end dates, under keys of the layout's own.
     offsets: dict[str, int] = field(default_factory=dict)
     truth: Spacing = field(default_factory=dict)
+    # Of a single table, by target: a few telling end dates, and its step where the table leaves no doubt.
+    ends: dict[str, list[str]] = field(default_factory=dict)
+    steps: dict[str, str] = field(default_factory=dict)
+    # Whether its horizons were worked out from its dates, and the times of day that its end dates came with.
+    derived: bool = False
+    times: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

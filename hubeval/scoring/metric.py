@@ -34,6 +34,10 @@ class ForecastArrays:
     whole: bool = False
     # For each composition, the count that its observed shares are of; NaN if that is not known.
     totals: Floats = field(default_factory=lambda: np.zeros(0))
+    # As `--threshold` gives it, on the scale.
+    threshold: float | None = None
+    # Shaped like `values`, where categories are bins: the width of each, and NaN for one that is no bin.
+    widths: Floats | None = None
 
     def quantile(self, level: float) -> Floats:
         if self.output_type == "sample":
@@ -57,6 +61,7 @@ class Metric:
     best: Best = "lower"
     # An explanation for the reader of a report. By default, the first paragraph of the function's docstring.
     sentence: str = ""
+    needs_threshold: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(

@@ -32,6 +32,22 @@ def log_score(f: ForecastArrays) -> Floats:
         return 0 - np.log(probability)
 
 
+def multibin_log_score(f: ForecastArrays) -> Floats:
+    """FluSight's score of 2015 to 2020: minus the log of the probability given to the bin observed and to those
+    within 0.5 of it, or to one on each side if bins are wider. It stops at 10. It is not proper: a forecast can gain
+    by being sharper than its maker believes (Bracher 2019)."""
+    if f.widths is None or not f.ordered:
+        return f.undefined()
+    binned, place = ~np.isnan(f.widths), np.arange(f.values.shape[1])
+    reach = np.maximum(1, np.round(0.5 / np.where(binned, f.widths, np.inf).min(axis=1)))
+    counted = f.observed == 1
+    for row, hit in np.argwhere(counted & binned):
+        counted[row] |= binned[row] & (np.abs(place - hit) <= reach[row])
+    score = -np.log(np.clip((f.values * counted).sum(axis=1), np.exp(-10), 1))
+    return np.where(binned.any(axis=1) & ~np.isnan(f.observed).any(axis=1), score + 0, np.nan)
+
+
 BRIER = Metric("brier_score", ("binary",), brier_score, "Brier score")
 RPS = Metric("rps", ("pmf", "cdf"), ranked_probability_score, "RPS")
 LOG_SCORE = Metric("log_score", ("pmf", "binary"), log_score, "Log score")
+MULTIBIN = Metric("multibin_log_score", ("pmf",), multibin_log_score, "Multi-bin log score")

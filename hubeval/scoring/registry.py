@@ -1,13 +1,16 @@
 """The list of metrics, from which every command learns what there is. It needs no polars."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from hubeval.digests import file_digest
-from hubeval.schema.columns import COVERAGES, OUTPUT_TYPES, coverage_percent
-from hubeval.scoring import joint, point, probability, quantile, sample, shares
+from hubeval.errors import UsageError
+from hubeval.schema.columns import COVERAGES, DESCRIPTIVE, LISTS, OUTPUT_TYPES, TRUTH, UNIT, coverage_percent
+from hubeval.scoring import joint, point, probability, quantile, sample, shares, weighted
+from hubeval.scoring.custom import as_metric
 from hubeval.scoring.metric import JOINT, SHARES, Best, Metric
 
 # In the order of their columns. The first for an output type is its main metric, by which models are ranked.
@@ -35,26 +38,72 @@ METRICS = [
     shares.BRIER,
     shares.ENERGY,
 ]
+# Computed only when they are named. Those of the user and of other packages join them.
+ON_REQUEST = {each.name: each for each in (*map(as_metric, (weighted.tw_wis, weighted.tw_crps)), probability.MULTIBIN)}
+WEIGHTED = ("tw_wis", "tw_crps")
+ENTRY_POINTS = "hubeval.metrics"
+_TAKEN = {
+    *ON_REQUEST,
+    *UNIT,
+    *TRUTH,
+    *DESCRIPTIVE,
+    *LISTS,
+    "model",
+    "output_type",
+    "scale",
+    "n",
+    "n_levels",
+    "rank",
+    "share",
+}
 
 
-def metrics_of(output_type: str, coverage: Iterable[float] = ()) -> list[Metric]:
-    """Those that score this output type, with the coverage of any further intervals."""
-    return [each for each in (*METRICS, *map(quantile.coverage, coverage)) if output_type in each.output_types]
+def requested_metric(given: str | Callable[..., Any]) -> str:
+    """The name of a metric that an option gives. A function, or a package's metric, is known from now on."""
+    if isinstance(given, str) and is_metric(given):
+        return given
+    found = _from_package(given) if isinstance(given, str) else as_metric(given)
+    if found is None:
+        return str(given)
+    if found.name in _TAKEN or (is_metric(found.name) and found.name not in ON_REQUEST):
+        raise UsageError(f"hubeval has its own {found.name}. Give the metric another name.")
+    ON_REQUEST[found.name] = found
+    return found.name
 
 
-def metric_names(*output_types: str, coverage: Iterable[float] = (), ordered: bool = True) -> list[str]:
+def _from_package(name: str) -> Metric | None:
+    from importlib.metadata import entry_points
+
+    for entry in entry_points(group=ENTRY_POINTS, name=name):
+        try:
+            return as_metric(entry.load(), name)
+        except (ImportError, AttributeError) as error:
+            raise UsageError(
+                f"the metric {name} ({entry.value}) cannot be loaded: {error}. Install it again."
+            ) from None
+    return None
+
+
+def metrics_of(output_type: str, coverage: Iterable[float] = (), extra: Iterable[str | None] = ()) -> list[Metric]:
+    """Those that score this output type, with the coverage of further intervals, and any `extra` that is on request."""
+    asked = [ON_REQUEST[name] for name in dict.fromkeys(extra) if name in ON_REQUEST]
+    return [each for each in (*METRICS, *map(quantile.coverage, coverage), *asked) if output_type in each.output_types]
+
+
+def metric_names(
+    *output_types: str, coverage: Iterable[float] = (), ordered: bool = True, extra: Collection[str | None] = ()
+) -> list[str]:
     """For these output types, or for all; the main metric first. Unless categories are `ordered`, RPS comes last."""
     kinds = output_types or (*OUTPUT_TYPES, JOINT, SHARES)
-    names = dict.fromkeys(each.name for kind in kinds for each in metrics_of(kind, coverage))
+    names = dict.fromkeys(each.name for kind in kinds for each in metrics_of(kind, coverage, extra))
     return sorted(names, key=lambda name: name == "rps" and not ordered)
 
 
 def find_metric(name: str) -> Metric | None:
     """Several may share a name, each for its own output types. They differ in nothing else but their function."""
     percent = coverage_percent(name)
-    return next(
-        (each for each in METRICS if each.name == name), None if percent is None else quantile.coverage(percent)
-    )
+    other = ON_REQUEST.get(name) if percent is None else quantile.coverage(percent)
+    return next((each for each in METRICS if each.name == name), other)
 
 
 def is_metric(name: str) -> bool:

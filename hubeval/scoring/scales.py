@@ -35,3 +35,11 @@ def rescale(values: Floats, population: Floats, settings: Settings) -> Floats:
         case "per_100k":
             return values * (1e5 / (population if values.ndim == 1 else population[:, None]))
     return values
+
+
+def threshold_on_scale(settings: Settings) -> float | None:
+    """It is given in the forecasts' units, except on the scale per_100k, where it is a rate."""
+    if settings.threshold is None or settings.scale in ("natural", "per_100k"):
+        return settings.threshold
+    with np.errstate(divide="ignore"):
+        return rescale(np.array([max(settings.threshold, 0)]), np.ones(1), settings).item()

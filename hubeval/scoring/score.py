@@ -2,18 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from hubeval.schema.arrays import Floats, Indices
+from hubeval.schema.bins import edges
 from hubeval.schema.columns import LISTS, TIE, coverage_percent
 from hubeval.schema.frames import has_truth
 from hubeval.schema.matrices import level_groups, matrix, size_groups
 from hubeval.scoring.metric import ForecastArrays
 from hubeval.scoring.quantile import is_paired, score_levels
 from hubeval.scoring.registry import metrics_of
-from hubeval.scoring.scales import on_scale, rescale
+from hubeval.scoring.scales import on_scale, rescale, threshold_on_scale
 from hubeval.scoring.settings import Settings
 
 # The categories that were observed: one, or all those that tie.
@@ -27,11 +29,12 @@ def score_forecasts(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.Dat
     """
     forecasts = forecasts.filter(has_truth())
     kind = forecasts["output_type"][0] if forecasts.height else "quantile"
-    metrics = metrics_of(kind, settings.coverage) if forecasts.height else []
+    metrics = metrics_of(kind, settings.coverage, settings.extra) if forecasts.height else []
     defined, gaps = on_scale(forecasts, settings)
     positions = np.flatnonzero(defined.to_numpy())
     scores = {metric.name: np.full(forecasts.height, np.nan) for metric in metrics}
     for rows, arrays in as_arrays(kind, forecasts if defined.all() else forecasts.filter(defined), settings):
+        arrays = replace(arrays, threshold=threshold_on_scale(settings))
         for metric in metrics:
             scores[metric.name][positions[rows]] = metric.function(arrays)
         gaps["unpaired"] += 0 if is_paired(arrays.levels) else len(rows)
@@ -70,7 +73,11 @@ def as_arrays(kind: str, forecasts: pl.DataFrame, settings: Settings) -> Iterato
             hit, ordered = _hits(forecasts[rows]), forecasts["levels"].is_not_null().to_numpy()[rows]
             hit[ordered & ~hit.any(axis=1)] = np.nan  # Ordered categories are all listed, so this is an error.
             for own in filter(np.any, (ordered, ~ordered)):
-                yield rows[own], ForecastArrays(kind, hit[own], values[own], ordered=bool(ordered[own][0]))
+                widths = _widths(forecasts[rows[own]]) if settings.extra else None
+                yield (
+                    rows[own],
+                    ForecastArrays(kind, hit[own], values[own], ordered=bool(ordered[own][0]), widths=widths),
+                )
         else:
             yield rows, ForecastArrays(kind, *scaled(rows, values))
 
@@ -80,6 +87,11 @@ def _hits(forecasts: pl.DataFrame) -> Floats:
     items = forecasts.select("labels", observed=_OBSERVED).explode("labels")
     hit = items.select(pl.col("observed").list.contains(pl.col("labels"))).to_series()
     return hit.to_numpy().reshape(forecasts.height, -1).astype(float)
+
+
+def _widths(forecasts: pl.DataFrame) -> Floats:
+    lower, upper = edges(pl.col("labels"))
+    return forecasts.select(pl.col("labels").explode()).select(upper - lower).to_numpy().reshape(forecasts.height, -1)
 
 
 def _reached(forecasts: pl.DataFrame, size: int) -> Floats:

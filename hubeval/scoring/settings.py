@@ -28,6 +28,9 @@ class Settings:
     coverage: tuple[float, ...] = ()
     # Whether the target's samples are all whole numbers.
     whole: bool = False
+    # Metrics that are computed only on request, and the threshold of those that take one, in the forecasts' units.
+    extra: tuple[str, ...] = ()
+    threshold: float | None = None
 
     def applies_to(self, output_type: str) -> bool:
         return self.scale == "natural" or output_type not in PROBABILITY_TYPES

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from hubeval.files.keys import report_spellings
 from hubeval.files.reading import Reading
+from hubeval.notices import count
+from hubeval.schema.bins import is_bin
 from hubeval.schema.columns import LISTS, SINGLE_TYPES, UNIT
 
 # How far a forecast's probabilities may be from adding up to 1: enough for rounding, too little for a lost category.
@@ -41,7 +43,7 @@ def assemble(
     whole_files: bool = True,
 ) -> pl.DataFrame:
     """`categories` gives the order of labels, by output type and target type. With `whole_files`, as in a hub, a
-    forecast may not be split over files."""
+    forecast may not be split over files, and needs a value at every level that it lists."""
     keys = ["model", "output_type", *unit]
     check = _Checker(reading, keys)
     runs = reading.without_bad_files(runs)
@@ -49,7 +51,7 @@ def assemble(
     if "labels" not in runs.columns:
         runs = runs.with_columns(labels=pl.lit(None, pl.List(pl.String)))
     forecasts = _join_runs(check, runs, keys)
-    forecasts = _without_gaps(check, forecasts)
+    forecasts = _without_gaps(check, forecasts, padded=not whole_files)
     in_order = _KIND.is_in(SINGLE_TYPES) & (pl.col("values").list.len() == 1)
     in_order |= (_KIND == "quantile") & ~_any_step(forecasts["levels"], np.less_equal)
     ordered = forecasts.select(in_order).to_series()
@@ -106,13 +108,29 @@ def _join_runs(check: _Checker, runs: pl.DataFrame, keys: list[str]) -> pl.DataF
     return pl.concat([runs.filter(~split), joined.drop("_doubled")], how="diagonal")
 
 
-def _without_gaps(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:
+def _without_gaps(check: _Checker, forecasts: pl.DataFrame, padded: bool) -> pl.DataFrame:
     values = forecasts["values"].explode()
     if not values.has_nulls() and not values.is_nan().any():
         return forecasts
     forecasts = forecasts.filter(~pl.col("values").list.eval(pl.element().is_nan()).list.any())
+    forecasts = _without_padding(check.reading, forecasts) if padded else forecasts
     gaps = pl.col("values").list.eval(pl.element().is_null()).list.any()
     return check.drop(forecasts, gaps, "missing value", "has a missing value. Fill it in or remove the rows.")
+
+
+def _without_padding(reading: Reading, forecasts: pl.DataFrame) -> pl.DataFrame:
+    """A table may list every level that any of its models gave. One without a value was not given."""
+    given = pl.col("values").list.eval(pl.element().is_not_null().arg_true())
+    blanks = pl.col("values").list.len() - given.list.len()
+    is_padded = (_KIND == "quantile") & (blanks > 0) & (given.list.len() > 0)
+    padded = forecasts.filter(is_padded)
+    if padded.is_empty():
+        return forecasts
+    rows = padded.select("_file", "_line", blank=pl.int_ranges(blanks)).explode("blank")
+    reading.count_rows(rows, "level without a value", "a level without a value was not given. The forecast is kept.")
+    reading.remark(f"{count(padded.height, 'forecast')} with no value at some levels: each is scored on those it has.")
+    padded = padded.with_columns(pl.col("levels", "values").list.gather(given), labels=pl.lit(None, pl.List(pl.String)))
+    return pl.concat([forecasts.filter(~is_padded), padded])
 
 
 def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categories, accepted: bool) -> pl.DataFrame:
@@ -166,8 +184,9 @@ def _ranked(items: pl.DataFrame, categories: Categories) -> tuple[pl.DataFrame, 
         elif order:
             own = _in_declared_order(own, order, fill=kind == "pmf")
             strays.append(own.filter(level.is_null(), ~label.is_in(order).fill_null(False)))
-        elif kind == "pmf":
-            own = own.with_columns(levels=None)
+        elif kind == "pmf":  # Only bins come with an order of their own.
+            binned = is_bin(label).any() & level.is_not_null().all()
+            own = own.with_columns(levels=pl.when(binned).then(level.rank("dense")).over("_id"))
         if kind in ("pmf", "cdf"):
             strays.append(
                 own.cast({"levels": pl.Float64, "labels": pl.String}).filter(level.is_null() & label.is_null())

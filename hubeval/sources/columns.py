@@ -6,6 +6,7 @@ from hubeval.errors import UsageError, some, suggest
 from hubeval.files.problems import BadFileError
 from hubeval.schema.columns import DESCRIPTIVE, LISTS, TRUTH, UNIT
 from hubeval.scoring.registry import is_metric
+from hubeval.sources.dialects import called
 
 Aliases = Mapping[str, tuple[str, ...]]
 
@@ -35,23 +36,24 @@ TRUTH_ALIASES: Aliases = {
 KNOWN = frozenset(
     {name for aliases in (FORECAST_ALIASES, TRUTH_ALIASES) for key, more in aliases.items() for name in (key, *more)}
     | {*UNIT, *DESCRIPTIVE, "output_type", "type", "predicted_label", "lower", "upper", "boundary", "anomaly"}
+    | {name for key in UNIT for name in called(key)}
 )
 
 # What R and pandas call row numbers that have been read and written again.
 ROW_NUMBERS = ("x", "x.1", "v1", "index", "input_index", "level_0", "rowid", "row_id", "rowname", "row.names")
 # Further columns that are known to describe a forecast and not to identify it.
-_DESCRIBING = {*DESCRIPTIVE, *TRUTH, *LISTS, "n_levels", "expert", ".mv_group_id", "model", "output_type"}
-_DESCRIBING |= {"comment", "comments", "note", "notes", "remark", "remarks"}
+DESCRIBING = {*DESCRIPTIVE, *TRUTH, *LISTS, "n_levels", "expert", ".mv_group_id", "model", "output_type"}
+DESCRIBING |= {"comment", "comments", "note", "notes", "remark", "remarks"}
 # Names that hubeval's own tables use. An input column of such a name is kept as `input_NAME`.
 _RESERVED = {*LISTS, "scale", "n", "index", "compare_against", "n_overlap", "pval", "adj_pval", "rank", "share"}
 
 
-def standard_names(columns: Sequence[str], aliases: Aliases) -> dict[str, str]:
+def standard_names(columns: Sequence[str], *aliases: Aliases) -> dict[str, str]:
     """From each column to its standard name, or else to its own."""
     mapping = {name: f"input_{name}" if name in _RESERVED or is_metric(name) else name for name in columns}
     mapping = {old: new.replace("*", "_").replace("^", "_") for old, new in mapping.items()}  # Patterns, to polars.
-    for standard, others in aliases.items():
-        if standard not in columns and (found := next((name for name in others if name in columns), None)):
+    for standard, others in (pair for each in aliases for pair in each.items()):
+        if standard not in mapping.values() and (found := next((name for name in others if name in columns), None)):
             mapping[found] = standard
     return mapping
 
@@ -69,7 +71,7 @@ def forecast_unit(columns: Iterable[str], declared: Sequence[str] = (), describi
         named = {*declared, *standard_names(declared, KEY_ALIASES).values(), "target_type"}
         chosen = {name for name in present if name in named} - {"model", "output_type"}
     else:
-        chosen = {name for name in present if not name.startswith("replaced_")} - _DESCRIBING - set(describing)
+        chosen = {name for name in present if not name.startswith("replaced_")} - DESCRIBING - set(describing)
     return [name for name in UNIT if name in chosen] + sorted(chosen - set(UNIT))
 
 

@@ -1,5 +1,7 @@
 """`export`: forecasts, observations or scores as a table, or the files of a dashboard."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from hubeval.notices import count, note, warn
@@ -47,7 +49,7 @@ def export(options: ExportOptions) -> Result:
     return Result(long_form(forecasts, columns))
 
 
-def score_table(store: Store, options: ExportOptions) -> pl.DataFrame:
+def score_table(store: Store, options: ExportOptions, also: Sequence[str] = ()) -> pl.DataFrame:
     by_where = any(each.column == "scale" for each in options.conditions())
     declared = store.manifest.scoring.get("scale", [])
     query = ScoreQuery(
@@ -55,7 +57,7 @@ def score_table(store: Store, options: ExportOptions) -> pl.DataFrame:
         scale=options.scale or (() if by_where else tuple(declared)),
         as_=options.as_ if options.as_ in ("point", "quantile") else None,
     )
-    scored = select_scores(store, query, metrics=options.metric, every_type=not options.metric)
+    scored = select_scores(store, query, metrics=options.metric, every_type=not options.metric, also=also)
     if others := sorted({scale for part in store.parts for scale in part.scores} - set(scored.scales)):
         note(f"The store holds other scales too. For all of them, add --scale {','.join([*scored.scales, *others])}.")
     selection = scored.selection

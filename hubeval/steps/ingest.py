@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.ingestion.account import give_account
+from hubeval.ingestion.frames import Frames, drop_outdated
 from hubeval.ingestion.refresh import Refresh
 from hubeval.ingestion.requests import Request, reading_order, requests
 from hubeval.notices import count, note, warn
@@ -19,12 +20,13 @@ if TYPE_CHECKING:
 MOST_SHOWN = 10
 
 
-def ingest(options: IngestOptions) -> Result:
+def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
     with writing(options.store, create=True) as store:
         refresh = Refresh(store, options.scheduler)
-        found = requests(store, options)
+        found = requests(store, options, frames or Frames())
         for request in sorted(found, key=reading_order):
             refresh.update(request)
+            drop_outdated(store, request.source, [each.source for each in found])
         found += [request for request in refresh.follow_up() if all(request.source is not r.source for r in found)]
         if options.strict:
             _refuse_faults(found)

@@ -17,14 +17,14 @@ class Step:
     # Where its function is, as MODULE:NAME.
     function: str
 
-    def execute(self, options: Options) -> Result:
-        """Run the step, and write its table to `--output` if that is given."""
+    def execute(self, options: Options, *inputs: object) -> Result:
+        """Run the step, and write its table to `--output` if that is given. Only Python gives further `inputs`."""
         try:
             if isinstance(options, SelectOptions):
                 from hubeval.query.aliases import for_step
 
                 options = for_step(options)
-            result: Result = resolve_name(self.function)(options)
+            result: Result = resolve_name(self.function)(options, *inputs)
             if isinstance(options, TableOptions) and options.output and not options.writes_own_output():
                 from hubeval.output.writing import write_table
 

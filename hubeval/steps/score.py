@@ -39,7 +39,7 @@ def score(options: ScoreOptions) -> Result:
         from hubeval.steps.export import score_table
 
         with reading(options.store) as store:
-            return score_table(store, ExportOptions(table="scores", **options.selecting()))
+            return score_table(store, ExportOptions(table="scores", **options.selecting()), also=options.metric)
 
     return Result(load=table)
 
@@ -55,6 +55,7 @@ def _declare(store: Store, options: ScoreOptions) -> None:
         "offset": options.offset if "log" in options.scale else store.log_offset,
         "coverage": sorted(set(options.coverage) - set(COVERAGES)),
         "joint_across": list(options.joint_across),
+        **({} if options.threshold is None else {"threshold": options.threshold}),
     }
 
 

@@ -99,6 +99,8 @@ def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
     grain = "quantile_level" if "quantile_level" in by else "interval_range"
     if options.baseline or options.correlations or options.as_ == "point":
         raise UsageError(f"--by {grain} splits each forecast. Leave out --baseline, --correlations and --as point.")
+    if options.threshold is not None:
+        raise UsageError(f"--by {grain} has no threshold-weighted scores. Leave out --threshold.")
     metrics = list(options.metric or GRAINS[grain])
     for name in metrics:
         if name not in GRAINS[grain]:

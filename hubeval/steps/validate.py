@@ -23,6 +23,7 @@ from hubeval.sources.layouts.classic.forecasts import monday
 from hubeval.sources.layouts.registry import is_hub, no_markers, open_hub
 from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.tables.reader import Surroundings, read_table
+from hubeval.sources.tables.sheets import two_sheets
 from hubeval.sources.truth.combined import read_truth
 from hubeval.sources.truth.reader import TruthReader
 
@@ -128,6 +129,7 @@ def _rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
 
 
 def _table(files: list[InputFile], options: ValidateOptions) -> list[Problem]:
+    files = [(two_sheets(file, options) or [file])[0] for file in files]
     reading = Reading(files, options, thorough=True)
     table = read_table(reading, Surroundings())
     if table is not None and "forecast_date" in table.forecasts.columns:

@@ -11,7 +11,7 @@ from hubeval.errors import DataError
 from hubeval.store.manifest import StoredFile
 
 STAGING = "_staging"
-TABLES = ("forecasts", "scores", "observations", "versions", "locations", "anomalies", "sets", "index")
+TABLES = ("forecasts", "scores", "observations", "versions", "locations", "anomalies", "sets", "index", "frames")
 FILE_NAME = re.compile(r"part-[0-9a-f]{32}\.(parquet|json)")
 
 

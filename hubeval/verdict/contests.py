@@ -20,7 +20,7 @@ from hubeval.query.tournaments import require_ratios
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.targets import kind_by_name
 from hubeval.scoring.metric import SHARES
-from hubeval.scoring.registry import is_metric, metric_names
+from hubeval.scoring.registry import WEIGHTED, is_metric, metric_names
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 from hubeval.verdict.declared import Declared, read_declared
@@ -123,7 +123,8 @@ class Judging:
         ).collect()
         names = dict.fromkeys([*metric_names(output_type), *filter(is_metric, rows.columns)])
         metrics = [name for name in names if name in rows.columns and rows[name].count()]
-        if (asked := self.options.metric or choices.metric) in metrics:
+        weighted = (name for name in WEIGHTED if name in metrics and self.options.threshold is not None)
+        if (asked := self.options.metric or next(weighted, None) or choices.metric) in metrics:
             require_ratios(rows[asked])
         if not (metric := rankable(rows, sorted(metrics, key=lambda name: name != asked))):
             return None
@@ -159,7 +160,9 @@ def _check(selection: Selection, options: RankingOptions) -> None:
     if wrong := [each for each in selection.score_conditions if each.column != "scale"]:
         raise UsageError(f"--where {wrong[0]}: a leaderboard cannot choose forecasts by their scores. Leave it out.")
     kinds = [options.as_] if options.as_ else selection.output_types
-    offered = metric_names(*kinds, *[SHARES] * bool(compositions(selection) and not options.as_))
+    offered = metric_names(
+        *kinds, *[SHARES] * bool(compositions(selection) and not options.as_), extra=[options.metric]
+    )
     if options.metric and options.metric not in offered:
         raise UsageError(
             f"--metric {options.metric} is not a score for {some(kinds, 8)} forecasts. Use {some(offered)}."

@@ -52,7 +52,10 @@ def _types(judging: Judging, parts: Sequence[Part]) -> list[str]:
     if options.as_ or options.named("output_type"):
         return present
     most = max(map(len, models.values()))
-    main = max(present, key=lambda kind: (options.metric in metric_names(kind), 2 * len(models[kind]) >= most))
+    main = max(
+        present,
+        key=lambda kind: (options.metric in metric_names(kind, extra=[options.metric]), 2 * len(models[kind]) >= most),
+    )
     if absent := sorted(set().union(*models.values()) - models[main]):
         note(
             f"{parts[0].target_type} is ranked by its {main} forecasts. These models gave none: {some(absent, 3)}. "

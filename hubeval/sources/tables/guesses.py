@@ -1,11 +1,14 @@
 """What a single table leaves in doubt: the type of bare values, and whether its forecasts are whole."""
 
+from collections.abc import Collection
+
 import polars as pl
 
-from hubeval.errors import UsageError
+from hubeval.errors import UsageError, some
 from hubeval.files.reading import Reading
 from hubeval.notices import warn
-from hubeval.schema.columns import UNIT
+from hubeval.schema.columns import LEVEL_DECIMALS, UNIT
+from hubeval.sources.tables.shapes import NO_LEVEL
 
 
 def checked_events(reading: Reading, forecasts: pl.DataFrame) -> pl.DataFrame:
@@ -44,10 +47,41 @@ def whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
     return reading.drop(forecasts, short, "perhaps split", cause, _keys=keys)
 
 
-def warn_of_guesses(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> None:
-    """Bare values are taken for point forecasts, which may be a misunderstanding."""
-    if "_guessed" not in forecasts.columns:
-        return
+def warn_of_guesses(
+    reading: Reading, forecasts: pl.DataFrame, unit: list[str], expected: Collection[str], unread: Collection[str]
+) -> None:
+    """Of what may be a misunderstanding. Numbers are `expected` in some keys, such as those of the hub."""
+    told = _warn_of_points(reading, forecasts, unit) if "_guessed" in forecasts.columns else []
+    if NO_LEVEL in forecasts.columns:
+        _report_blank_levels(reading, forecasts, unit)
+    if unread:
+        warn(f"these columns are not read: {some(sorted(unread), 8)}. To read one, name it with --column.")
+    usual = {*UNIT[1:], "scenario_id", *expected, *reading.options.unit, *told}
+    keys = (forecasts[name].unique().drop_nulls() for name in unit if name not in usual)
+    if numbers := [each.name for each in keys if len(each) and not each.cast(pl.Float64, strict=False).has_nulls()]:
+        warn(
+            f"the numbers in {some(numbers)} are taken for keys, which say what is forecast, and are not scored. "
+            f"If they are forecasts, observations or weeks, say so, as in --column observed={numbers[0]}. "
+            "To choose the keys: --unit."
+        )
+
+
+def _report_blank_levels(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> None:
+    """A row without a level is a point forecast. Beside levels that lack a partner, it has more likely lost its own."""
+    keys, levels = ["model", *unit], pl.col("levels")
+    partners = levels.list.eval((1 - pl.element()).round(LEVEL_DECIMALS).reverse())
+    lopsided = forecasts.filter(pl.col("output_type") == "quantile").filter(levels != partners)
+    cause = (
+        "the row has no level, so it is read as a point forecast, but a level of the forecast for {_named} lacks its "
+        "partner. If the row is that quantile, fill in its level."
+    )
+    slips = forecasts.filter(NO_LEVEL).join(lopsided, on=keys, how="semi", nulls_equal=True)
+    reading.report(slips, "blank level", cause, "nothing", _keys=keys)
+
+
+def _warn_of_points(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> list[str]:
+    """Bare values are taken for point forecasts. Returns the columns that were warned of."""
+    told = []
     bare = forecasts.filter("_guessed", pl.col("output_type") == "point")
     for name in (name for name in unit if name not in UNIT and name not in reading.options.unit):
         numbered = bare[name].cast(pl.Float64, strict=False).count() == bare.height
@@ -57,6 +91,8 @@ def warn_of_guesses(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
                 f"the rows are read as point forecasts, several for each target, which differ only in {name}. If they "
                 f"are quantiles or samples, add --column quantile_level={name} or --column sample_id={name}."
             )
+            told.append(name)
     for file in bare["_file"].unique():
         if "truth" in reading.files[file].model.lower():
             warn(f"{reading.files[file].name} is read as point forecasts. If it is truth, give it with --truth.")
+    return told

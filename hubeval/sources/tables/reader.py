@@ -1,27 +1,33 @@
 """Forecasts in a single table, which may be split over several files and merged with its truth."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from hubeval.errors import UsageError, suggest
-from hubeval.files.keys import parse_dates, parse_horizon, require_keys, restore_zeros, tidy_text
+from hubeval.errors import UsageError
+from hubeval.files.keys import parse_dates, parse_horizon, require_keys, tidy_text
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.schema.columns import DATES, LISTS, UNIT, UNNAMED_TARGET
 from hubeval.schema.frames import conform, has_truth
+from hubeval.schema.periods import shared_steps
 from hubeval.schema.spreadsheet import restore
-from hubeval.schema.targets import Description, Remark
+from hubeval.schema.targets import Calendar, Description, Remark
 from hubeval.sources.assemble import Categories, assemble
 from hubeval.sources.columns import check_declared_unit, forecast_unit
 from hubeval.sources.end_dates import with_end_dates
 from hubeval.sources.gather import gather
+from hubeval.sources.key_columns import in_one_spelling, refuse_hours, with_times
 from hubeval.sources.layouts.classic import forecasts as classic
 from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, TARGET, has_daily_rounds
+from hubeval.sources.tables.file_names import with_models
 from hubeval.sources.tables.guesses import checked_events, settle_binary, warn_of_guesses, whole_forecasts
-from hubeval.sources.tables.shapes import standard_rows, table_shape
+from hubeval.sources.tables.horizons import calendar_of, with_horizons
+from hubeval.sources.tables.key_names import KeyNames
+from hubeval.sources.tables.layout import TableLayout
+from hubeval.sources.tables.shapes import NO_LEVEL, standard_rows
 from hubeval.sources.truth.combined import first_available
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, one_for_each_target
 from hubeval.sources.truth.periods import to_periods
@@ -40,6 +46,14 @@ class Surroundings:
     hub: Description = field(default_factory=Description)
     targets: Sequence[str] = ()
     unit: Sequence[str] = ()
+    # Of the store's other tables: the spellings that count, and what they show of their steps.
+    other_targets: Sequence[str] = ()
+    other_locations: Sequence[str] = ()
+    calendars: Sequence[Calendar] = ()
+
+    @property
+    def codes(self) -> list[str]:
+        return [*self.locations, *self.other_locations]
 
     @property
     def codes_by_name(self) -> dict[str, str]:
@@ -55,8 +69,8 @@ class Table:
     unit: list[str]
     # Whether it has the targets and dates of a classic hub.
     classic: bool
-    # Whether its targets are weekly sums, as a classic hub's are.
-    weekly: bool
+    about: Description
+    calendar: Calendar
 
     @property
     def further(self) -> list[str]:
@@ -71,7 +85,10 @@ class Table:
         rows = one_for_each_target(reading, rows.select(*OBSERVATION_TYPES, *keys))
         if rows.is_empty():
             return in_order(rows)
-        forecasts, about = conform(self.forecasts), replace(hub, weekly=self.weekly)
+        forecasts, about = (
+            conform(self.forecasts),
+            replace(hub, weekly=self.about.weekly, targets=hub.targets + self.about.targets),
+        )
         merged = pl.col("target_type").is_in(forecasts.filter(has_truth())["target_type"].unique().implode())
         merged |= pl.col("target_type").is_null()
         reader = TruthReader(set(forecasts["target_type"]), about=about, forecasts=forecasts.lazy())
@@ -80,25 +97,64 @@ class Table:
         return first_available([rows.filter(merged), periods])
 
 
-def read_table(reading: Reading, around: Surroundings, batches: Iterator[pl.DataFrame] | None = None) -> Table | None:
-    """The table in the reading's files, or in `batches` of rows that are already in memory."""
+def read_table(reading: Reading, around: Surroundings) -> Table | None:
+    """The table in the reading's files."""
+    layout = TableLayout(reading.options)
+    named = KeyNames(layout)
+    runs, truth, ranks = _read_runs(reading, around, named)
+    if runs.is_empty():
+        return None
+    runs = with_models(reading, runs, around.models, _identifying(reading, runs, named))
+    keys = ["model", *_identifying(reading, runs, named)]
+    runs, times = refuse_hours(reading, runs, keys)
+    if (runs := reading.without_bad_files(runs)).is_empty():
+        return None
+    runs = in_one_spelling(reading, runs, keys, [*around.targets, *around.other_targets], around.codes)
+    runs, weekly, is_classic = _in_rounds(
+        reading, _natural_scale_only(reading, _with_observations(reading, runs)), around
+    )
+    runs = _with_targets(reading, runs, around)
+    declared = named.targets(runs["target_type"].unique().sort().to_list(), around.targets)
+    calendar = calendar_of(runs, {each.name: each.step for each in declared if each.step})
+    if calendar.derived and (not around.unit or "horizon" in around.unit):
+        in_hub = {name: around.hub.target(name).step or "day" for name in around.targets}
+        runs = with_horizons(runs, shared_steps(calendar, around.calendars) | in_hub)
+    check_declared_unit(reading.options.unit, runs.columns)
+    unit = forecast_unit(runs.columns, reading.options.unit, [*_restating(runs), *named.copied])
+    forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, around), whole_files=False)
+    forecasts = whole_forecasts(reading, settle_binary(checked_events(reading, forecasts)), unit)
+    warn_of_guesses(reading, forecasts, unit, [*around.unit, "season"], layout.unread)
+    about = Description(weekly=weekly, targets=declared, task_names=named.copied)
+    about.locations = sorted(forecasts["location"].unique().drop_nulls()) if "location" in forecasts.columns else []
+    truth = reading.without_bad_files(refuse_hours(reading, truth, _identifying(reading, truth, named)[1:])[0])
+    truth = _observed_rows(truth)
+    truth = in_one_spelling(
+        reading, truth, [k for k in unit if k in truth.columns], forecasts["target_type"].unique(), about.locations
+    )
+    return Table(forecasts.drop(NO_LEVEL, strict=False), truth, unit, is_classic, about, replace(calendar, times=times))
+
+
+def _read_runs(
+    reading: Reading, around: Surroundings, named: KeyNames
+) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
+    """The runs, the rows that hold only an observation, and those that give a category's rank."""
     pieces, truths, ranks = [], [], []
-    for rows in batches or read_rows(reading, table_shape(reading.options.renames())):
-        rows = classic.without_observed(reading, standard_rows(reading, rows))
+    for rows in read_rows(reading, named.layout.shape):
+        rows = classic.without_observed(reading, standard_rows(reading, named.without_unread(rows)))
         if "category_rank" in rows.columns:
             ranks.append(rows.drop_nulls("category_rank").unique([c for c in _RANKED if c in rows.columns]))
             rows = rows.drop("category_rank")
         if rows["predicted"].has_nulls():
             bare = rows.select(_holds_no_forecast(rows)).to_series()
-            truths.append(_keys(reading, rows.filter(bare).drop(_ITEM_COLUMNS), around))
+            truths.append(_keys(reading, rows.filter(bare).drop(_ITEM_COLUMNS), around, named))
             rows = rows.filter(~bare)
-        pieces.append(_keys(reading, gather(reading, rows), around))
+        pieces.append(_keys(reading, gather(reading, rows), around, named))
     runs = reading.without_bad_files(pl.concat(pieces, how="diagonal")) if pieces else pl.DataFrame()
-    del pieces
-    if runs.is_empty():
-        return None
-    runs = _with_observations(reading, _with_models(reading, runs, around.models))
-    runs = _natural_scale_only(reading, runs)
+    return runs, pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False), ranks
+
+
+def _in_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> tuple[pl.DataFrame, bool, bool]:
+    """The runs dated as a classic hub would, if that is called for; whether they are weekly sums, and classic."""
     is_classic = _has_classic_targets(runs, around)
     weekly = is_classic or ("target" in runs.columns and _names_classic_targets(runs["target"]))
     daily = _has_daily_rounds(reading, runs, around, is_classic)
@@ -115,14 +171,7 @@ def read_table(reading: Reading, around: Surroundings, batches: Iterator[pl.Data
         runs = runs.with_columns(_day="forecast_date", forecast_date=classic.monday(pl.col("forecast_date")))
     if "_day" in runs.columns:
         runs = classic.latest_only(reading, runs, "_day", daily).drop("_day")
-    runs = _with_targets(reading, runs, around)
-    check_declared_unit(reading.options.unit, runs.columns)
-    unit = forecast_unit(runs.columns, reading.options.unit, _restating(runs))
-    forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, around), whole_files=False)
-    forecasts = whole_forecasts(reading, settle_binary(checked_events(reading, forecasts)), unit)
-    warn_of_guesses(reading, forecasts, unit)
-    truth = pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False)
-    return Table(forecasts, _observed_rows(reading.without_bad_files(truth)), unit, is_classic, weekly)
+    return runs, weekly, is_classic
 
 
 _RANKED = ("output_type", "target_type", "output_type_id", "category_rank")
@@ -137,14 +186,21 @@ def _holds_no_forecast(rows: pl.DataFrame) -> pl.Expr:
     return pl.col("predicted").is_null() & unnamed
 
 
-def _keys(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
+def _keys(reading: Reading, runs: pl.DataFrame, around: Surroundings, named: KeyNames) -> pl.DataFrame:
     runs = _as_in_hub(tidy_text(runs, unprotect=True), around)
-    runs = parse_horizon(reading, parse_dates(reading, runs, DATES))
+    runs = named.standard(
+        reading, runs, dated=bool(around.targets) and {"forecast_date", "horizon"} <= set(runs.columns)
+    )
+    runs = parse_horizon(reading, parse_dates(reading, with_times(runs), DATES))
     if "labels" in runs.columns:
         runs = runs.with_columns(pl.col("labels").list.eval(restore(pl.element())))
     if "location" not in runs.columns and "location_name" in runs.columns:
         runs = runs.with_columns(location=pl.col("location_name").replace(around.codes_by_name))
-    return restore_zeros(runs, "location", around.locations)
+    return runs
+
+
+def _identifying(reading: Reading, runs: pl.DataFrame, named: KeyNames) -> list[str]:
+    return ["output_type", *forecast_unit(runs.columns, reading.options.unit, named.copied)]
 
 
 def _as_in_hub(runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
@@ -160,24 +216,6 @@ def _as_in_hub(runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
             matches = pl.all_horizontal(True, *(pl.col(names[key]) == value for key, value in keys.items()))
             target = pl.when(matches).then(pl.lit(name)).otherwise(target)
     return runs.with_columns(target_type=target.fill_null(UNNAMED_TARGET))
-
-
-def _with_models(reading: Reading, runs: pl.DataFrame, models: tuple[str, ...]) -> pl.DataFrame:
-    if "model" not in runs.columns:
-        if len(models) > 1:
-            raise UsageError("the table has no model column, so --model names its one model. Give one name.")
-        names = [models[0] if models else file.model or "model" for file in reading.files]
-        return runs.with_columns(model=reading.per_file(names))
-    runs = require_keys(reading, runs, ["model"])
-    present = runs["model"].unique().to_list()
-    if len(models) == 1 and len(present) == 1:
-        return runs.with_columns(model=pl.lit(models[0]))
-    for model in models:
-        if model not in present:
-            raise UsageError(
-                f"--model {model}: the table holds several models, but not this one. {suggest(model, present)}"
-            )
-    return runs.filter(pl.col("model").is_in(models)) if models else runs
 
 
 def _with_observations(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
@@ -233,24 +271,11 @@ def _names_classic_targets(targets: pl.Series) -> bool:
 
 
 def _with_targets(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
-    """The runs with a target type, and with a horizon or an end date where the other is given."""
+    """The runs with a target type, and with an end date where the hub shows it."""
     if "target_type" not in runs.columns:
         runs = runs.with_columns(target_type=pl.lit(UNNAMED_TARGET))
     targets = [*around.hub.targets, *map(around.hub.target, around.targets)]
-    runs = with_end_dates(reading, require_keys(reading, runs, ["target_type"]), targets)
-    if (
-        "horizon" in runs.columns
-        or not set(DATES) <= set(runs.columns)
-        or (around.unit and "horizon" not in around.unit)
-    ):
-        return runs
-    end = pl.col("target_end_date")
-    days = (end - pl.col("forecast_date")).dt.total_days()
-    weekly = (end.dt.weekday().drop_nulls().n_unique() == 1) & (end.drop_nulls().n_unique() > 1)
-    known = {name: around.hub.target(name).step == "week" for name in around.targets}
-    in_hub = pl.col("target_type").replace_strict(known, default=None, return_dtype=pl.Boolean)
-    horizon = pl.when(in_hub.fill_null(weekly.over("target_type"))).then((days + 6) // 7).otherwise(days)
-    return runs.with_columns(horizon=horizon.cast(pl.Int32))
+    return with_end_dates(reading, require_keys(reading, runs, ["target_type"]), targets)
 
 
 def _restating(runs: pl.DataFrame) -> list[str]:

@@ -1,52 +1,27 @@
 """The shapes that a single table can have, brought to one: `output_type`, `output_type_id` and `predicted`."""
 
-import re
-from collections.abc import Sequence
-
 import polars as pl
 
 from hubeval.files.keys import as_text, distinct, plain_label
 from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
-from hubeval.files.shape import Shape
 from hubeval.schema.columns import OUTPUT_TYPES
-from hubeval.sources.columns import FORECAST_ALIASES, KNOWN, ROW_NUMBERS, require, standard_names
+from hubeval.sources.columns import ROW_NUMBERS
+from hubeval.sources.tables.binned import bins_as_categories, with_own_order
+from hubeval.sources.tables.layout import ITEMS
+from hubeval.sources.tables.wide import INTERVAL, interval_bounds, is_wide, wide_columns, with_models_found
 
-# The column that says which item of a forecast a row holds, and the output type that it implies.
-ITEMS = {"quantile_level": "quantile", "sample_id": "sample", "predicted_label": "pmf"}
-INTERVAL = ("interval_range", "boundary", "lower", "upper")
-# A wide table has a column for each bound or level, as in `lower_90` or `quantile_0.05`.
-_WIDE = re.compile(r"(lower|upper)_?(\d+(?:\.\d+)?)|(?:quantile_?|q)(0?\.\d+)")
-# Beside intervals, a column of such a name is a forecast too.
-_CENTRES = ("median", "mean")
-
-
-def table_shape(renames: dict[str, str]) -> Shape:
-    def columns(found: Sequence[str]) -> dict[str, str]:
-        mapping = standard_names([name for name in found if name != "n_levels"], FORECAST_ALIASES)
-        names = set(mapping.values())
-        if mapping.get("oracle_value") == "observed":
-            mapping["oracle_value"] = "_oracle"
-        if "predicted" not in names and renames.get("value") == "observed" and "observed" in found:
-            return mapping | {"observed": "predicted"}  # That --column was meant for the truth file.
-        wide = any(map(_WIDE.fullmatch, names))
-        if (wide or {"lower", "upper"} <= names) and not names & {*ITEMS, "output_type_id"}:
-            if not wide:
-                require(["interval_range"], list(names), "Add it, with each interval's width in per cent, such as 90.")
-            return mapping | {name: f"_wide_{name}" for name in names if _WIDE.fullmatch(name) or name in _CENTRES}
-        if "predicted" not in names:
-            remedy = "Name the column of forecast values with --column predicted=NAME. Observations go after --truth."
-            require(["predicted"], found, remedy)
-        return mapping
-
-    numbers = ("predicted", "population", "lower", "upper", "interval_range", "category_rank", "_oracle")
-    return Shape(
-        KNOWN, columns, numbers, mixed=("observed", "output_type_id", *ITEMS), number_pattern=re.compile("_wide_.*")
-    )
+# Marks the rows whose output type follows from their having no level.
+NO_LEVEL = "_no_level"
 
 
 def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Rows with no column that tells their output type get `point`, and `_guessed` true."""
+    rows = with_models_found(reading, rows)
+    if "_bin_start" in rows.columns:
+        rows = bins_as_categories(reading, rows)
+    if "lower" in rows.columns and "interval_range" not in rows.columns:
+        rows = rows.with_columns(interval_range=pl.lit(reading.options.interval, pl.Float64))
     if "type" in rows.columns and "output_type" not in rows.columns:
         kinds = {kind.strip().lower() for kind in as_text(rows["type"]).unique().drop_nulls()} - {"na", ""}
         if kinds <= set(OUTPUT_TYPES) or ("quantile" in kinds and "quantile_level" in rows.columns):
@@ -54,10 +29,10 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     if {*ITEMS, "output_type_id", "interval_range"} & set(rows.columns):
         # Where a forecast takes several rows, a column that counts the rows would split it.
         rows = rows.drop(name for name in ROW_NUMBERS if name in rows.columns and rows[name].n_unique() == rows.height)
-    if any(name.startswith("_wide_") for name in rows.columns):
-        rows = _wide_columns(reading, rows)
+    if is_wide(rows):
+        rows = wide_columns(reading, rows)
     elif not {*ITEMS, "output_type_id"} & set(rows.columns) and "interval_range" in rows.columns:
-        rows = _interval_bounds(reading, rows)
+        rows = interval_bounds(reading, rows)
     items = [name for name in ("output_type_id", *ITEMS) if name in rows.columns]
     # Only where the number is missing can the text be.
     rows = rows.with_columns(_blanked(rows, name) for name in items if rows[f"_{name}"].has_nulls())
@@ -71,14 +46,37 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     elif not items:
         rows = rows.with_columns(_guessed=given is None)
         kind = pl.lit(given or "point")
+    elif "quantile_level" in items and rows["quantile_level"].has_nulls():
+        rows = rows.with_columns(pl.all_horizontal(pl.col(items).is_null()).alias(NO_LEVEL))
     rows = rows.with_columns(
         output_type=kind,
         output_type_id=pl.coalesce(*(pl.lit(as_text(rows[name])) for name in items), pl.lit(None, pl.String)),
         _output_type_id=pl.coalesce(*(f"_{name}" for name in items), pl.lit(None, pl.Float64)),
     )
+    rows = _levels_in_percent(reading, rows)
+    if "category_rank" in rows.columns:
+        rows = with_own_order(rows)
     if "_oracle" in rows.columns:
         rows = _from_oracle(reading, rows)
     return _observations(rows.drop(*ITEMS, *(f"_{name}" for name in ITEMS), *INTERVAL, strict=False))
+
+
+def _levels_in_percent(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    """Those that are written as 25%, and all those of a file in which most are above 1."""
+    level, text = pl.col("_output_type_id"), pl.col("output_type_id")
+    quantile = pl.col("output_type").cast(pl.String).str.strip_chars().str.to_lowercase() == "quantile"
+    doubtful = rows.filter((level > 1) | (level.is_null() & text.is_not_null()))
+    if doubtful.filter(quantile).is_empty():
+        return rows
+    marked = text.str.extract(r"^\s*([\d.,]+)\s*%\s*$").str.replace(",", ".").cast(pl.Float64, strict=False)
+    levels = rows.filter(quantile).select("_file", level).unique().drop_nulls()
+    files = levels.group_by("_file").agg(_most=((level > 1).mean() > 0.5) & (level.max() <= 100)).filter("_most")
+    if files.height:
+        reading.remark("Levels above 1 are read as per cent.")
+    percent = pl.when(pl.col("_file").is_in(files["_file"].implode())).then(level)
+    return rows.with_columns(
+        pl.coalesce(pl.when(quantile).then(pl.coalesce(marked, percent) / 100), level).alias("_output_type_id")
+    )
 
 
 def _from_oracle(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
@@ -111,56 +109,3 @@ def _observations(rows: pl.DataFrame) -> pl.DataFrame:
     text = plain_label(pl.lit(_blanked(rows, "observed")).str.strip_chars())
     event = text.str.to_lowercase().replace_strict({"true": 1.0, "false": 0.0}, default=None, return_dtype=pl.Float64)
     return rows.with_columns(observed=pl.coalesce("_observed", event), _observed_text=text).drop("_observed")
-
-
-def _wide_columns(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-    """One row for each filled cell of the columns that each hold one level, or a median, mean or point."""
-    wide = [name for name in rows.columns if name.startswith("_wide_") or name == "predicted"]
-    rest, pieces = rows.drop(*wide, *INTERVAL, "output_type", strict=False), []
-    for name in wide:
-        kind, level = {"predicted": ("point", None), "_wide_mean": ("mean", None)}.get(name, ("quantile", 0.5))
-        if match := _WIDE.fullmatch(name.removeprefix("_wide_")):
-            width = float(match[2] or 0)
-            half = width / (2 if width < 1 else 200)
-            level = float(match[3]) if match[3] else 0.5 + (half if match[1] == "upper" else -half)
-        piece = rest.with_columns(
-            predicted=rows[name], output_type=pl.lit(kind), quantile_level=pl.lit(level, pl.Float64)
-        )
-        pieces.append(piece.drop_nulls("predicted"))
-    if "interval_range" in rows.columns:
-        bounds = _interval_bounds(reading, rows.drop(wide)).drop(INTERVAL, strict=False).drop("_quantile_level")
-        pieces.append(bounds.with_columns(output_type=pl.lit("quantile")))
-    else:  # A row with no forecast in it may hold an observation.
-        pieces.append(rest.filter(rows.select(pl.all_horizontal(pl.col(wide).is_null())).to_series()))
-    return _once(pl.concat(pieces, how="diagonal")).with_columns(_quantile_level="quantile_level")
-
-
-def _interval_bounds(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-    """Central intervals, long or wide, as quantiles."""
-    width = pl.col("interval_range")
-    widths = rows["interval_range"].drop_nulls()
-    if len(widths) and (widths < 1).all() and (widths > 0).any():
-        rows = rows.with_columns(width * 100)  # Shares, as 0.9 for the 90% interval.
-    if "boundary" not in rows.columns and "lower" in rows.columns:
-        rest = rows.drop("lower", "upper", "predicted", strict=False)
-        sides = [rest.with_columns(boundary=pl.lit(side), predicted=rows[side]) for side in ("lower", "upper")]
-        if "predicted" in rows.columns:  # A point forecast beside the interval.
-            rest = rest.with_columns(interval_range=pl.lit(None, pl.Float64), predicted=rows["predicted"])
-            sides.append(_once(rest.drop_nulls("predicted")))
-        rows = pl.concat(sides, how="diagonal")
-    elif "boundary" not in rows.columns:
-        rows = rows.with_columns(boundary=pl.lit(None, pl.String))
-    side = pl.col("boundary").cast(pl.String).str.strip_chars().str.to_lowercase()
-    sign = side.replace_strict({"lower": -1.0, "upper": 1.0}, default=None, return_dtype=pl.Float64)
-    level = pl.when(width == 0).then(0.5).otherwise(0.5 + sign * width / 200)
-    rows = rows.with_columns(quantile_level=level, _quantile_level=level)
-    cause = "boundary {boundary:quoted} is neither lower nor upper. Correct it."
-    reading.report(rows.filter(width.is_not_null(), pl.col("quantile_level").is_null()), "level", cause, "file")
-    # The interval of width 0 is the median, given twice or once.
-    median = (width == 0).fill_null(False)
-    medians = _once(rows.filter(median).drop_nulls("predicted").drop("boundary"))
-    return pl.concat([rows.filter(~median), medians], how="diagonal")
-
-
-def _once(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.unique([name for name in rows.columns if name != "_line"], keep="first", maintain_order=True)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubeval.errors import DataError, some
+from hubeval.schema.bins import has_bins, into_bins
 from hubeval.schema.columns import DESCRIPTIVE, TOTAL, TRUTH
 from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth, name_forecast
 from hubeval.sources.truth.frames import key_columns
@@ -45,7 +46,7 @@ def merge(
         if TOTAL in new.columns and new[TOTAL].count():
             earlier = forecasts[TOTAL] if TOTAL in forecasts.columns else None
             forecasts = forecasts.with_columns(pl.when(take).then(new[TOTAL]).otherwise(earlier).alias(TOTAL))
-    return forecasts
+    return into_bins(forecasts) if (forecasts["output_type"] == "pmf").any() else forecasts
 
 
 def _as_observed(forecasts: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
@@ -55,7 +56,7 @@ def _as_observed(forecasts: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
     if (forecasts["output_type"] == "pmf").any():
         # A category may be named by a number.
         spelled = number.cast(pl.String).str.strip_suffix(".0")
-        label = label.fill_null(pl.when(pl.col("labels").list.contains(spelled)).then(spelled))
+        label = label.fill_null(pl.when(pl.col("labels").list.contains(spelled) | has_bins()).then(spelled))
     return forecasts.select(
         "output_type",
         *(column for column in found if column.name == TOTAL),

@@ -13,6 +13,7 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.columns import UNNAMED_TARGET
 from hubeval.schema.targets import Remark, Target
 from hubeval.sources.layouts.classic.names import truth_name
+from hubeval.sources.tables.binned import is_weeks_ahead
 from hubeval.sources.truth.matching import NO_LIKENESS, likeliest
 
 
@@ -25,6 +26,11 @@ def with_target(
         if known and name not in known:
             raise UsageError(f"--truth-target {name}: the forecasts have no such target. {suggest(name, known)}")
     unnamed = rows.group_by("_file").agg(pl.col("target_type").is_null().all()).filter("target_type")["_file"]
+    if (ahead := list(filter(is_weeks_ahead, known))) and len(unnamed) and not options.truth_target:
+        series = rows.filter(pl.col("_file").is_in(unnamed.implode()))
+        reading.remark(f"The series of observations is taken for {some(ahead)}. To choose: --truth-target.")
+        named = rows.filter(~pl.col("_file").is_in(unnamed.implode()))
+        return pl.concat([named, *(series.with_columns(target_type=pl.lit(name)) for name in ahead)])
     given = _given_targets([reading.files[index] for index in unnamed], options)
     names: list[str | None] = [None] * len(reading.files)
     for index in unnamed.sort():

@@ -69,7 +69,20 @@ def _fitted(
             yield _for_rounds(found, [period]), f"is daily, and {said}. To choose: {_OPTION}"
         else:
             yield _for_rounds(days, [period]), ""
-    yield _for_rounds(others, [period for period in periods if period.step in _DAYS]), ""
+    if (moved := _months_as_forecast(others, target, reader)) is not None:
+        yield moved, "is monthly, and its months are dated as the forecasts' are"
+    else:
+        yield _for_rounds(others, [period for period in periods if period.step in _DAYS]), ""
+
+
+def _months_as_forecast(rows: pl.DataFrame, target: Target, reader: TruthReader) -> pl.DataFrame | None:
+    """A month may go by its first day on one side, and by its last on the other."""
+    first, last = _DAY.dt.month_start(), _DAY.dt.month_end()
+    for own, other, ends in ((first, last, (31,)), (last, first, (1,))):
+        monthly = reader.unit and rows.height and rows.select((own == _DAY).fill_null(False).all()).item()
+        if monthly and [(period.step, period.ends) for period in _periods(target, reader)] == [("month", ends)]:
+            return rows.with_columns(target_end_date=other)
+    return None
 
 
 def _are_weeks(rows: pl.DataFrame) -> bool:

@@ -18,8 +18,19 @@ from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH
 from hubeval.schema.frames import conform
 from hubeval.schema.targets import Description
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, TRUTH_ALIASES, require, standard_names
+from hubeval.sources.dialects import called
+from hubeval.sources.key_columns import (
+    NO_HOURS,
+    PERIOD_COLUMNS,
+    YEAR_COLUMNS,
+    from_periods,
+    in_one_spelling,
+    refuse_hours,
+    with_times,
+)
 from hubeval.sources.layouts.classic.names import variable_names
-from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES
+from hubeval.sources.tables.binned import is_weeks_ahead
+from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES, key_columns
 from hubeval.sources.truth.naming import with_target
 from hubeval.sources.truth.oracle import decode_oracle
 
@@ -37,6 +48,9 @@ class TruthReader:
     # Whether an observation may be a category's name.
     labelled: bool = False
     codes_by_name: Mapping[str, str] = field(default_factory=dict)
+    # Of forecasts in tables: the columns that their keys were made of, and the times of day of their end dates.
+    key_names: Mapping[str, str] = field(default_factory=dict)
+    times: Collection[str] = ()
 
     @property
     def weekly(self) -> bool:
@@ -53,11 +67,35 @@ class TruthReader:
 
     def columns(self, found: Sequence[str], wanted: set[str]) -> dict[str, str]:
         """From those of a file's columns that are read to their standard names."""
-        return {old: new for old, new in standard_names(found, TRUTH_ALIASES).items() if new in wanted}
+        names = standard_names(found, TRUTH_ALIASES)
+        if self.unit:
+            names |= self._as_tools_call_them(found, set(names.values()))
+        return {old: new for old, new in names.items() if new in wanted or new.startswith("_")}
+
+    def _as_tools_call_them(self, found: Sequence[str], have: set[str]) -> dict[str, str]:
+        """The forecasts' own names for their keys come first. Other tools' are tried for what is still lacking."""
+        free = [name for name in found if name not in self.unit]
+        own = {old: new for old, new in self.key_names.items() if old in free and new in KEYS and new not in free}
+        own = {old: new for old, new in own.items() if old not in YEAR_COLUMNS}
+        names = {
+            old: f"replaced_{old}" for old, new in standard_names(found, TRUTH_ALIASES).items() if new in own.values()
+        }
+        names |= own
+        others = {"observed": [*called("observed"), "target"]} if "observed_label" not in have else {}
+        others |= {"target_end_date": [*called("target_end_date"), *PERIOD_COLUMNS]} if DATES[1] in self.unit else {}
+        others |= {"location": called("location")} if len(self.locations) > 1 else {}
+        for new, olds in others.items():
+            if new not in (*have, *own.values()) and (old := next((name for name in olds if name in free), None)):
+                names[old] = new
+        if periods := [old for old, new in names.items() if old in PERIOD_COLUMNS and new == DATES[1]]:
+            names |= {periods[0]: f"_{periods[0]}"} | {name: f"_{name}" for name in YEAR_COLUMNS if name in free}
+        return names
 
     def keys(self, reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows with their dates, locations and targets written as the forecasts' are."""
-        rows = parse_horizon(reading, parse_dates(reading, tidy_text(rows, unprotect=True), [*DATES, "as_of"]))
+        rows = tidy_text(rows, unprotect=True)
+        rows = with_times(_with_period_ends(reading, rows)) if self.unit else rows
+        rows = parse_horizon(reading, parse_dates(reading, rows, [*DATES, "as_of"]))
         known = list(self.locations)
         # The forecasts may know their locations by name alone.
         if "location_name" in rows.columns and (
@@ -68,7 +106,7 @@ class TruthReader:
         if "target_type" in rows.columns:
             names = variable_names(rows["target_type"].unique()).items()
             rows = rows.with_columns(pl.col("target_type").replace({a: b for a, b in names if b in self.targets}))
-        return restore_zeros(rows, "location", self.locations)
+        return rows if self.unit else restore_zeros(rows, "location", self.locations)
 
     def decode(self, rows: pl.DataFrame) -> pl.DataFrame:
         return decode_oracle(rows)
@@ -104,7 +142,7 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
         names = [kept.get(name, name) for name in found]
         if "observed_label" not in found:
             require(["observed"], names)
-        if "target_end_date" in reader.unit and not {"forecast_date", "horizon"} <= set(names):
+        if "target_end_date" in reader.unit and not _is_dated(reader, set(names)):
             require(["target_end_date"], names)
         unread.update(set(found) - {*kept, *DESCRIPTIVE, *ROW_NUMBERS})
         return kept
@@ -116,7 +154,42 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
         pl.concat(batches, how="diagonal") if batches else pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
     )
     reader.report_lacking_keys(reading, rows, unread)
+    if reader.unit and rows.height:
+        keys = [*key_columns(rows), *{"as_of", "output_type_id"} & set(rows.columns)]
+        rows = in_one_spelling(
+            reading, _without_hours(reading, rows, keys, reader), keys, reader.targets, reader.locations
+        )
     return conform(rows, OBSERVATION_TYPES)
+
+
+def _is_dated(reader: TruthReader, names: set[str]) -> bool:
+    """Whether truth with these columns needs no end date. A target such as `1 wk ahead` gives its own horizon."""
+    if {"forecast_date", "horizon"} <= names or any(f"_{name}" in names for name in PERIOD_COLUMNS):
+        return True
+    if "target_type" not in names or reader.forecasts is None or not any(map(is_weeks_ahead, reader.targets)):
+        return False
+    return "forecast_date" in names or reader.forecasts.select(pl.col("forecast_date").n_unique()).collect().item() == 1
+
+
+def _with_period_ends(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    aside = {f"_{name}": name for name in (*PERIOD_COLUMNS, *YEAR_COLUMNS) if f"_{name}" in rows.columns}
+    rows = rows.rename(aside)
+    for name in (name for name in (*aside.values(), *DATES) if name in rows.columns and name not in YEAR_COLUMNS):
+        into = name if name in DATES else DATES[1]
+        rows = from_periods(reading, rows, name, into)[0]
+        rows = rows if into in rows.columns else rows.with_columns(rows[name].alias(into))
+    return rows.drop(aside.values())
+
+
+def _without_hours(reading: Reading, rows: pl.DataFrame, keys: list[str], reader: TruthReader) -> pl.DataFrame:
+    rows, times = refuse_hours(reading, rows, keys)
+    refuse_bad_files(reading)
+    if times and reader.times and not set(times) & set(reader.times):
+        raise DataError(
+            f"the forecasts are for {some(reader.times, 3)}, and the observations in {reading.files[0].name} are for "
+            f"{some(times, 3)}. {NO_HOURS} If the times mean nothing, leave them out."
+        )
+    return rows
 
 
 def refuse_bad_files(reading: Reading) -> None:
@@ -124,6 +197,11 @@ def refuse_bad_files(reading: Reading) -> None:
     if reading.bad and not reading.thorough:
         first = next(problem for problem in reading.problems if problem.left_out == "file")
         raise DataError(f"{first}\nScores depend on this truth file, so nothing was changed.")
+
+
+def _has_category(reader: TruthReader, name: str) -> bool:
+    found = pl.col("labels").list.contains(name).any()
+    return reader.forecasts is not None and reader.forecasts.select(found).collect().item()
 
 
 def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataFrame:
@@ -135,7 +213,11 @@ def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataF
             number = number.fill_null(
                 text.str.to_lowercase().replace_strict(event, default=None, return_dtype=pl.Float64)
             )
-            rows = rows.with_columns(_label=pl.when(number.is_null() & ~is_missing(text)).then(text))
+            label: pl.Expr = pl.when(number.is_null() & ~is_missing(text)).then(text)
+            none = text.str.to_lowercase() == "none"
+            if reader.labelled and rows.select(none.any()).item() and _has_category(reader, "none"):
+                label = label.fill_null(pl.when(none).then(pl.lit("none")))
+            rows = rows.with_columns(_label=label)
         rows = rows.with_columns(observed=number).drop("_observed")
         label = pl.col("_label") if "_label" in rows.columns else pl.lit(None, pl.String)
         wrong = label if not reader.labelled else pl.lit(None, pl.String)

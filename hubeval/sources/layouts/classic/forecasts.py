@@ -83,9 +83,9 @@ def without_observed(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     if not spellings:
         return rows
     observed = pl.col("output_type").is_in(spellings).fill_null(False)
-    for file, line, n in rows.filter(observed).group_by("_file").agg(pl.col("_line").min(), pl.len()).iter_rows():
-        cause = "rows of type observed are no forecasts, and are not read."
-        reading.problems.append(Problem(reading.files[file].name, line, "observed values", cause, "row", n))
+    reading.count_rows(
+        rows.filter(observed), "observed values", "rows of type observed are no forecasts, and are not read."
+    )
     return rows.filter(~observed)
 
 

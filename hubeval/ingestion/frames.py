@@ -1,0 +1,62 @@
+"""Tables that were given as frames. The store keeps them, because there is no file to read again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from hubeval.files.inputs import InputFile
+from hubeval.files.limits import TABLE_FILE_BYTES
+from hubeval.notices import note
+from hubeval.store.manifest import Source, StoredFile
+from hubeval.store.store import Store
+
+# Among a source's tables, and what messages call them.
+FRAME, TRUTH_FRAME = "frame", "truth_frame"
+_NAMES = {FRAME: "the frame", TRUTH_FRAME: "the truth frame"}
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Each as the bytes of a Parquet file."""
+
+    forecasts: Sequence[bytes] = ()
+    truth: Sequence[bytes] = ()
+
+
+def stage_frames(store: Store, kind: str, frames: Sequence[bytes]) -> dict[str, StoredFile]:
+    return {f"{kind}-{number}": store.folder.stage(data, "frames") for number, data in enumerate(frames, 1)}
+
+
+def kept_frames(source: Source) -> dict[str, StoredFile]:
+    return {name: file for name, file in source.tables.items() if name.partition("-")[0] in _NAMES}
+
+
+def frame_files(store: Store, kept: dict[str, StoredFile], kind: str) -> list[InputFile]:
+    own = [file for name, file in kept.items() if name.partition("-")[0] == kind]
+    files = [InputFile(str(store.folder.locate(file)), _NAMES[kind], most_bytes=TABLE_FILE_BYTES) for file in own]
+    return [replace(file, name=f"{file.name} {n}") for n, file in enumerate(files, 1)] if len(files) > 1 else files
+
+
+def drop_outdated(store: Store, new: Source, keep: Sequence[Source]) -> None:
+    """A frame replaces an earlier one that it covers, so that a notebook's cell can be run again."""
+    for old in store.ingested:
+        if _is_frame(new) and _is_frame(old) and not any(old is each for each in keep) and _covers(new, old):
+            store.manifest.sources = [each for each in store.manifest.sources if each is not old]
+            new.name = old.name
+            note(f"This replaces the store's earlier {old.name}.")
+
+
+def _is_frame(source: Source) -> bool:
+    return bool(kept_frames(source)) and "paths" not in source.options
+
+
+def _covers(new: Source, old: Source) -> bool:
+    if not old.parts or not new.parts:
+        return kept_frames(old) == kept_frames(new)
+    series = [{(m, p.output_type, p.target_type) for p in each.parts for m in p.models} for each in (old, new)]
+    if not series[0] <= series[1] or not set(old.about.locations) <= set(new.about.locations):
+        return False
+    for dates in ("forecast_dates", "target_end_dates"):
+        before, now = ([day for part in each.parts for day in getattr(part, dates)] for each in (old, new))
+        if before and not (now and min(now) <= min(before) and max(before) <= max(now)):
+            return False
+    return True

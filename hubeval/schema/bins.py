@@ -1,0 +1,36 @@
+"""Categories that are ranges of numbers, written as `[1.1,1.2)` or `(0,10]`."""
+
+import polars as pl
+
+from hubeval.schema.columns import LEVEL_DECIMALS, TIE
+
+_BIN = r"^([\[(])\s*([-+\d.eEinfI]+)\s*,\s*([-+\d.eEinfI]+)\s*([\])])$"
+
+
+def is_bin(label: pl.Expr) -> pl.Expr:
+    return label.str.contains(_BIN)
+
+
+def edges(label: pl.Expr) -> tuple[pl.Expr, pl.Expr]:
+    """Null for a label that is no bin."""
+    lower, upper = (label.str.extract(_BIN, group).cast(pl.Float64, strict=False) for group in (2, 3))
+    return lower, upper
+
+
+def has_bins() -> pl.Expr:
+    return (pl.col("output_type") == "pmf") & is_bin(pl.col("labels").list.first()).fill_null(False)
+
+
+def into_bins(forecasts: pl.DataFrame) -> pl.DataFrame:
+    """An `observed_label` that is a number becomes the forecast's bin that holds it. One that is in no bin stays."""
+    binned = forecasts.with_row_index("_row").filter(has_bins()).select("_row", "labels", "observed_label")
+    if binned.is_empty():
+        return forecasts
+    label, text = pl.col("labels"), pl.col("observed_label")
+    items = binned.with_columns(text.str.split(TIE)).explode("observed_label").explode("labels")
+    number, (lower, upper) = text.cast(pl.Float64, strict=False).round(LEVEL_DECIMALS), edges(label)
+    above = (number > lower) | ((number == lower) & label.str.starts_with("["))
+    below = (number < upper) | ((number == upper) & label.str.ends_with("]"))
+    found = items.filter(above, below).group_by("_row").agg(label.unique(maintain_order=True).str.join(TIE))
+    found = found.sort("_row")
+    return forecasts.with_columns(forecasts["observed_label"].clone().scatter(found["_row"], found["labels"]))

@@ -1,0 +1,97 @@
+"""What forecasting tools call their columns. To add a tool, add its line here."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+Names = Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    # A table is of this dialect if some column's name matches this.
+    mark: str
+    # Standard columns, each with what the tool calls it. Those of `keys` also keep the tool's name.
+    keys: Names = field(default_factory=dict)
+    values: Names = field(default_factory=dict)
+    # Matches the columns that are not read; and the cells of such columns, where the tool gives them any name.
+    unread: str = ""
+    unread_cells: str = ""
+    # Matches the columns that cannot be read, with what to do about them.
+    refused: Mapping[str, str] = field(default_factory=dict)
+    # Whether each further column of numbers is a model's.
+    side_by_side: bool = False
+
+    def leaves_out(self, name: str, columns: Collection[str]) -> bool:
+        """A column whose bounds are not read is not read either."""
+        names = [name, *filter(columns.__contains__, [f"{name}_lower"])]
+        return bool(self.unread) and any(re.fullmatch(self.unread, each) for each in names)
+
+
+_SERIES: Names = {"target_end_date": ("ds",), "forecast_date": ("cutoff",), "location": ("unique_id",)}
+# The first that fits is taken.
+DIALECTS = (
+    Dialect(
+        "Prophet",
+        mark="yhat",
+        keys=_SERIES,
+        values={"observed": ("y",), "lower": ("yhat_lower",), "upper": ("yhat_upper",)},
+        unread=r"trend|cap|floor|(?!yhat_).+_(lower|upper)",
+    ),
+    Dialect(
+        "Nixtla", mark=r"unique_id|.+-(lo|hi)-[\d.]+", keys=_SERIES, values={"observed": ("y",)}, side_by_side=True
+    ),
+    Dialect("GluonTS", mark="item_id", keys={"location": ("item_id",), "target_end_date": ("timestamp", "ds")}),
+    Dialect(
+        "fable",
+        mark=r"\.model",
+        values={"model": (".model",), "predicted": (".sim",), "sample_id": (".rep",)},
+        unread=r"\.innov",
+        unread_cells=r"^[\w.]+[(\[].*[)\]]$",
+        refused={r"[\d.]+%": "holds both bounds of an interval as text. Split it with unpack_hilo()."},
+    ),
+    Dialect(
+        "epipredict",
+        mark=r"geo_value|\.pred.*",
+        keys={"location": ("geo_value",)},
+        values={
+            "predicted": (".pred_distn_value", "values"),
+            "quantile_level": (".pred_distn_quantile_level", "quantile_levels"),
+            "lower": (".pred_lower",),
+            "upper": (".pred_upper",),
+        },
+        unread=r"\.pred_distn",
+    ),
+    Dialect(
+        "Mosqlimate",
+        mark=r"preds?|adm_[12]",
+        keys={"location": ("adm_2", "geocode", "adm_1", "uf", "state"), "target_end_date": ("dates",)},
+        values={"observed": ("casos",)},
+    ),
+    Dialect(
+        "FluSight's bins",
+        mark="bin_start_incl",
+        values={"_bin_start": ("bin_start_incl",), "_bin_end": ("bin_end_notincl",), "_bin_unit": ("unit",)},
+    ),
+    Dialect(
+        "the UK's forecasts of 2020",
+        mark="geography|value_date|creation_date",
+        keys={
+            "location": ("geography",),
+            "target_type": ("value_type",),
+            "forecast_date": ("creation_date",),
+            "target_end_date": ("value_date",),
+        },
+    ),
+)
+PLAIN = Dialect("", "")
+
+
+def dialect_of(columns: Collection[str]) -> Dialect:
+    return next((each for each in DIALECTS if any(re.fullmatch(each.mark, name) for name in columns)), PLAIN)
+
+
+def called(standard: str) -> list[str]:
+    """All that tools call a standard column."""
+    return list(dict.fromkeys(name for each in DIALECTS for name in {**each.keys, **each.values}.get(standard, ())))

@@ -1,0 +1,76 @@
+"""The model and the round of a table that has them only in the names of its files and folders."""
+
+import re
+from pathlib import Path
+
+import polars as pl
+
+from hubeval.errors import UsageError, some, suggest
+from hubeval.files.inputs import InputFile
+from hubeval.files.keys import require_keys
+from hubeval.files.reading import Reading
+from hubeval.schema.columns import DATES
+from hubeval.sources.key_columns import told_apart
+
+# A date, or a year and a week, or a week.
+_WHEN = re.compile(
+    r"(?<!\d)(?:19|20)\d\d[-_.]?(?:e?w)?\d\d?(?:[-_.]?\d\d)?(?!\d)|(?<![a-z])(?:week|ew|wk)[-_]?\d\d?", re.I
+)
+
+
+def with_models(reading: Reading, runs: pl.DataFrame, models: tuple[str, ...], keys: list[str]) -> pl.DataFrame:
+    """`models` are those of `--model`. `keys` identify a forecast of a model."""
+    if "model" not in runs.columns:
+        if len(models) > 1:
+            raise UsageError("the table has no model column, so --model names its one model. Give one name.")
+        names = [models[0]] * len(reading.files) if models else _named_models(reading, runs, keys)
+        return _with_rounds(reading, runs.with_columns(model=reading.per_file(names)), keys)
+    runs = require_keys(reading, runs, ["model"])
+    present = runs["model"].unique().to_list()
+    if len(models) == 1 and len(present) == 1:
+        return runs.with_columns(model=pl.lit(models[0]))
+    for model in models:
+        if model not in present:
+            raise UsageError(
+                f"--model {model}: the table holds several models, but not this one. {suggest(model, present)}"
+            )
+    return runs.filter(pl.col("model").is_in(models)) if models else runs
+
+
+def _named_models(reading: Reading, runs: pl.DataFrame, keys: list[str]) -> list[str]:
+    """By the files' names; or by their folders, if the files are named for dates or would forecast the same twice."""
+    by_file, by_folder = [file.model or "model" for file in reading.files], list(map(_folder, reading.files))
+    if len(set(by_folder)) == 1:
+        in_folders = len(set(by_file)) > 1 and all(map(_WHEN.fullmatch, by_file))
+    elif not (in_folders := all(_WHEN.search(file.model) or not file.model for file in reading.files)):
+        named = runs.with_columns(model=reading.per_file(by_file), _folder=reading.per_file(by_folder))
+        in_folders = told_apart(named, "_folder", ["model", *keys]).height > 0
+    if in_folders:
+        reading.remark(f"Each folder is a model: {some(sorted(set(by_folder)))}. For one model in all: --model NAME.")
+    return by_folder if in_folders else by_file
+
+
+def _folder(file: InputFile) -> str:
+    folders = (folder.name for folder in Path(file.path).parents)
+    return next((name for name in folders if name and "=" not in name and not _WHEN.fullmatch(name)), "model")
+
+
+def _with_rounds(reading: Reading, runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    """Where a model's files would forecast the same twice, the dates in their names tell them apart."""
+    if DATES[0] in runs.columns or "round" in runs.columns:
+        return runs
+    found = [file.round or _when(file) for file in reading.files]
+    dated = runs.with_columns(round=reading.per_file(found))
+    if not all(found) or told_apart(dated, "round", ["model", *keys]).is_empty():
+        return runs
+    days = dated["round"].str.replace_all("-", "").str.to_date("%Y%m%d", strict=False)
+    if days.has_nulls() or any(len(each.replace("-", "")) != 8 for each in found):
+        reading.remark(f"The files' names give the column round, such as {found[0]}.")
+        return dated
+    reading.remark(f"The files' names give the forecast_date, such as {days[0]}.")
+    return runs.with_columns(forecast_date=days)
+
+
+def _when(file: InputFile) -> str:
+    matches = (_WHEN.search(name) for name in (file.model, Path(file.path).parent.name))
+    return next(("-".join(re.findall(r"\d+", match[0])) for match in matches if match), "")

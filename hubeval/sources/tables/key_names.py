@@ -1,0 +1,69 @@
+"""A table's keys under other names: those of its tool, and those of weeks and months."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from hubeval.files.keys import as_text
+from hubeval.files.reading import Reading
+from hubeval.schema.columns import DATES
+from hubeval.schema.dates import readings
+from hubeval.schema.periods import MONTH
+from hubeval.schema.targets import Target
+from hubeval.sources.columns import KNOWN
+from hubeval.sources.key_columns import PERIOD_COLUMNS, YEAR_COLUMNS, from_periods
+from hubeval.sources.tables.layout import TableLayout
+
+END = DATES[1]
+
+
+@dataclass
+class KeyNames:
+    layout: TableLayout
+    # From each column that a standard one was made of to that one. It stays in the table, and only describes.
+    copied: dict[str, str] = field(default_factory=dict)
+    # The calendar of the end dates, if they are written as weeks or months.
+    calendar: str = ""
+
+    def standard(self, reading: Reading, runs: pl.DataFrame, dated: bool) -> pl.DataFrame:
+        """With the standard keys that it lacks. `dated` says that its end dates follow from its horizons."""
+        for name in (name for name in DATES if name in runs.columns):
+            runs = self._periods(reading, runs, name, name)
+        aliases = [(old, new) for each in self.layout.dialects for new, names in each.keys.items() for old in names]
+        for old, new in [*aliases, *((name, END) for name in PERIOD_COLUMNS if not dated)]:
+            if old not in runs.columns or old in reading.options.unit or not runs[old].count():
+                continue
+            if new not in runs.columns:
+                runs = self._periods(reading, runs, old, new) if new in DATES else runs
+                if new not in runs.columns and (new not in DATES or _holds_dates(runs[old])):
+                    runs = runs.with_columns(runs[old].alias(new))
+                if new in runs.columns:
+                    years = [name for name in YEAR_COLUMNS if name in runs.columns and old in PERIOD_COLUMNS]
+                    self.copied |= dict.fromkeys([old, *years[:1]], new)
+            elif as_text(runs[old]).equals(as_text(runs[new])):  # As in a table that was exported.
+                self.copied[old] = new
+        return runs
+
+    def _periods(self, reading: Reading, runs: pl.DataFrame, column: str, into: str) -> pl.DataFrame:
+        runs, calendar = from_periods(reading, runs, column, into)
+        self.calendar = calendar if calendar and into == END else self.calendar
+        return runs
+
+    def targets(self, names: Sequence[str], in_hub: Collection[str]) -> list[Target]:
+        step = "month" if self.calendar == MONTH else "week"
+        return [Target(name, step=step) for name in names if self.calendar and name not in in_hub]
+
+    def without_unread(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Without the columns whose cells show that they are no keys, as `N(4.1, 0.2)` does."""
+        texts = [column for column in rows if column.dtype == pl.String and column.name not in KNOWN]
+        for pattern in (each.unread_cells for each in self.layout.dialects if each.unread_cells):
+            unread = [each.name for each in texts if each.count() and each.str.contains(pattern).all()]
+            self.layout.unread.update(unread)
+            rows = rows.drop(unread)
+        return rows
+
+
+def _holds_dates(column: pl.Series) -> bool:
+    """A tool may count its steps instead."""
+    return bool(readings(str(column.drop_nulls()[0])))

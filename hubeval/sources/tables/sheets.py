@@ -1,0 +1,50 @@
+"""Workbooks that hold forecasts on one sheet and observations on another."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hubeval.files.header import MOST_TITLE_LINES, find_header
+from hubeval.files.inputs import InputFile
+from hubeval.files.problems import BadFileError
+from hubeval.files.workbook import sheet_texts
+from hubeval.options.data import ReadOptions
+from hubeval.sources.columns import KNOWN, TRUTH_ALIASES, standard_names
+from hubeval.sources.dialects import called
+from hubeval.sources.tables.layout import ITEMS, TableLayout
+
+_OBSERVED = re.compile(r"truth|obs|actual|target|reported", re.IGNORECASE)
+_ONLY_IN_FORECASTS = {"model", "forecast_date", "horizon", "output_type_id", "interval_range", "lower", *ITEMS}
+
+
+def two_sheets(file: InputFile, options: ReadOptions) -> tuple[InputFile, InputFile] | None:
+    """The forecasts and the truth of a workbook that has one sheet of each."""
+    try:
+        with open(file.path, "rb") as workbook:
+            sheets = sheet_texts(workbook, MOST_TITLE_LINES + 1)
+        headers = {name: find_header(text, KNOWN)[0].names for name, text in sheets.items() if text.strip(b',"\n')}
+    except (BadFileError, OSError):
+        return None  # Reading it will say what is wrong.
+    roles = {name: _role(name, columns, options) for name, columns in headers.items()}
+    if "forecasts" not in roles.values() and "truth" in roles.values():
+        roles = {name: "forecasts" if role == "either" else role for name, role in roles.items()}
+    elif "truth" not in roles.values():
+        roles = {name: "truth" if role == "either" else role for name, role in roles.items()}
+    forecasts, truth = ([name for name in roles if roles[name] == role] for role in ("forecasts", "truth"))
+    if len(forecasts) != 1 or len(truth) != 1:
+        return None
+    return replace(file, sheet=forecasts[0]), replace(file, name=f"{file.name}, sheet {truth[0]}", sheet=truth[0])
+
+
+def _role(sheet: str, columns: Sequence[str], options: ReadOptions) -> str:
+    """A column `value` beside a date may hold either."""
+    columns = [options.renames().get(name, name) for name in columns if not name.startswith("_")]
+    observes = "observed" in standard_names(columns, TRUTH_ALIASES).values() or set(called("observed")) & set(columns)
+    try:
+        names = set(TableLayout(options).columns(columns).values())
+    except BadFileError:
+        return "truth" if observes else ""
+    if observes and _OBSERVED.search(sheet) and "model" not in names:
+        return "truth"
+    certain = names & _ONLY_IN_FORECASTS or "value" not in columns or any(name.startswith("_") for name in names)
+    return "forecasts" if certain else "either"
