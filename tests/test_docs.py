@@ -9,7 +9,8 @@ import pytest
 
 from hubeval.cli.reference import reference
 from hubeval.schema.columns import OUTPUT_TYPES, coverage_percent
-from hubeval.scoring.registry import metric_names
+from hubeval.scoring.probability import MULTIBIN
+from hubeval.scoring.registry import WEIGHTED, metric_names
 from hubeval.steps.registry import STEPS
 from tests.builders import classic_hub, repository, write
 
@@ -29,7 +30,9 @@ def test_the_reference_is_up_to_date():
 def test_every_score_and_output_type_is_documented():
     text = (ROOT / "docs/scores.md").read_text()
     assert [
-        name for name in (*metric_names(), *OUTPUT_TYPES) if f"`{name}`" not in text and not coverage_percent(name)
+        name
+        for name in (*metric_names(), *WEIGHTED, MULTIBIN.name, *OUTPUT_TYPES)
+        if f"`{name}`" not in text and not coverage_percent(name)
     ] == []
 
 
@@ -47,7 +50,8 @@ def test_links_lead_somewhere_and_commands_have_the_flags_shown(page, cli):
 def test_the_python_examples_run():
     namespace = {}
     exec("\n".join(blocks("docs/python.md", "python")), namespace)
-    assert namespace["scores"].height == 2
+    assert "mine" in namespace["ranking"]["model"]
+    assert Path("ranking.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_crontab_line_works_in_crons_bare_environment(tmp_path):

@@ -1,5 +1,6 @@
 """Steps on frames. A frame goes into a store that lasts for the call, so the commands' own code does the work."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,18 +12,19 @@ import polars as pl
 from hubeval.api.signatures import reading_options
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.files.frames import as_polars, parquet_bytes
-from hubeval.ingestion.frames import Frames
+from hubeval.ingestion.frames import Frames, kept_frames
 from hubeval.ingestion.given_scores import holds_scores, store_scores
-from hubeval.notices import count, warn
+from hubeval.notices import count, logger, warn
 from hubeval.options.base import Options, build, describe
 from hubeval.options.choices import PLOT_KINDS
-from hubeval.options.data import ExportOptions, IngestOptions
+from hubeval.options.data import ExportOptions, IngestOptions, ReadOptions
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.shared import ScoreQuery
 from hubeval.output.result import Result
 from hubeval.scoring.registry import is_metric
 from hubeval.steps.registry import STEPS, Step
 from hubeval.store.store import reading, writing
+from hubeval.store.truth_priority import observation_files
 
 # Those that need no more than scores.
 _OF_SCORES = ("summarise", "pairwise", "leaderboard", "stability", "plot")
@@ -47,9 +49,10 @@ def run(
     with TemporaryDirectory(prefix="hubeval-") as folder:
         options = build(step.options, given | {"store": (store := Path(folder))})
         if all(map(holds_scores, tables)):
-            options = _for_scores(step, options, tables, store, [*read, *["truth"] * bool(truth)])
+            options = _for_scores(step, options, tables, store, read | ({"truth": True} if truth else {}))
         else:
             _ingest(tables, observations, build(IngestOptions, read | {"store": store}))
+            _require_truth(step, store)
         table = answer(options, step.execute(options))
         if step.name == "score":
             return _scores(table, store)
@@ -63,19 +66,34 @@ def run(
 def _ingest(tables: Sequence[pl.DataFrame], truth: Sequence[bytes], options: IngestOptions) -> Result:
     if any(map(holds_scores, tables)):
         raise UsageError("this frame holds scores, and forecasts are needed. Give the frame that was scored.")
-    return STEPS["ingest"].execute(options, Frames(list(map(parquet_bytes, tables)), truth))
+    result = STEPS["ingest"].execute(options, Frames(list(map(parquet_bytes, tables)), truth))
+    if not logger.isEnabledFor(logging.INFO):  # Python shows only warnings, and what was inferred must be seen.
+        with reading(options.store) as store:
+            for remark in (remark for source in store.ingested if kept_frames(source) for remark in source.inferred):
+                warn(remark.text)
+    return result
 
 
-def _for_scores(step: Step, options: Options, tables: Sequence[pl.DataFrame], store: Path, read: list[str]) -> Options:
+def _require_truth(step: Step, store: Path) -> None:
+    with reading(store) as opened:
+        observed = observation_files(opened.ingested) or any(part.scoreable for part in opened.parts)
+    if not observed and step.name not in ("ensemble", "export", "status", "plot"):
+        raise DataError("no forecast in the frame has an observation. Add the column `observed`, or give truth=.")
+
+
+def _for_scores(
+    step: Step, options: Options, tables: Sequence[pl.DataFrame], store: Path, read: dict[str, Any]
+) -> Options:
     curves = isinstance(options, PlotOptions) and not {"metric", "shares"} & set(PLOT_KINDS[options.kind].takes)
     if step.name not in _OF_SCORES or curves or not isinstance(options, ScoreQuery):
         raise UsageError(
             f"this frame holds scores, and this {step.name} needs forecasts. Give the frame that was scored."
         )
+    unit = build(ReadOptions, {"unit": read.pop("unit", None)}).unit
     for name in [*read, *(name for name in ("offset", "threshold", "as_") if getattr(options, name) is not None)]:
         raise UsageError(f"this frame is already scored, so {name} can change nothing. Give it with the forecasts.")
     with writing(store, create=True) as opened:
-        scales = store_scores(opened, pl.concat(tables, how="diagonal_relaxed"))
+        scales = store_scores(opened, pl.concat(tables, how="diagonal_relaxed"), unit)
     chosen = options.scale or any(each.column == "scale" for each in options.conditions())
     return options if chosen else replace(options, scale=("natural",) if "natural" in scales else tuple(scales))  # type: ignore[arg-type]
 
@@ -95,4 +113,5 @@ def _derived(store: Path) -> pl.DataFrame | None:
     table = STEPS["export"].execute(ExportOptions(table="forecasts", store=store)).frame()
     if table is None or not models:
         raise DataError("no forecast could be made from the frame.")
-    return table.filter(pl.col("model").is_in(models))
+    table = table.filter(pl.col("model").is_in(models))
+    return table.select(each.name for each in table if each.count())

@@ -1,6 +1,6 @@
 """A store made from a frame of scores, so that the steps that need only scores can work on it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -13,32 +13,45 @@ from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
 from hubeval.notices import count, warn
 from hubeval.options.data import ReadOptions
-from hubeval.schema.columns import DATES, OUTPUT_TYPES, UNNAMED_TARGET
+from hubeval.schema.columns import DATES, OUTPUT_TYPES, UNIT, UNNAMED_TARGET
 from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.sources.columns import KEY_ALIASES, forecast_unit
 from hubeval.sources.dialects import called
+from hubeval.sources.key_columns import PERIOD_COLUMNS
+from hubeval.sources.tables.headings import CENTRES, levels_of
 from hubeval.store.folder import partition
 from hubeval.store.manifest import Scores, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import PARTITION, stage_part, stage_table
 
 _ALIASES = {**KEY_ALIASES, "model": ("model_id",)}
-_VALUES = {"predicted", "prediction", "value", "output_type_id", "quantile_level", *called("predicted")}
+_VALUES = {
+    "predicted",
+    "prediction",
+    "value",
+    "output_type_id",
+    "quantile_level",
+    "lower",
+    *called("predicted"),
+    *CENTRES,
+}
 
 
 def holds_scores(frame: pl.DataFrame) -> bool:
     """As `score` gives them: a model and a metric, and no forecast values."""
     names = set(frame.columns)
-    return bool(names & {"model", "model_id"}) and not names & _VALUES and any(map(is_metric, names))
+    values = names & _VALUES or levels_of([name.lower() for name in names])
+    return bool(names & {"model", "model_id"}) and not values and any(map(is_metric, names))
 
 
-def store_scores(store: Store, frame: pl.DataFrame) -> list[str]:
-    """Returns their scales. The forecasts are stored without values."""
+def store_scores(store: Store, frame: pl.DataFrame, declared: Sequence[str]) -> list[str]:
+    """`declared` is `--unit`. Returns their scales. The forecasts are stored without values."""
     metrics = [name for name in frame.columns if is_metric(name)]
     rows = _keys(frame.drop(metrics), metrics).hstack(frame.select(pl.col(metrics).cast(pl.Float64).fill_nan(None)))
     describing = [*metrics, "scale", "n_members", *(c.name for c in rows if c.null_count() == rows.height)]
-    keys = ["model", "output_type", *(unit := forecast_unit(rows.columns, describing=describing))]
+    describing += _restated(rows)
+    keys = ["model", "output_type", *(unit := forecast_unit(rows.columns, declared, describing))]
     if (twice := rows.filter(pl.struct(*keys, "scale").is_duplicated())).height:
         raise DataError(
             f"the frame has {count(twice.height, 'row')} that repeat a forecast, such as the one for "
@@ -56,6 +69,13 @@ def store_scores(store: Store, frame: pl.DataFrame) -> list[str]:
     scales = rows["scale"].unique(maintain_order=True).to_list()
     store.manifest.scoring = {"scale": scales, "given": metrics}
     return scales
+
+
+def _restated(rows: pl.DataFrame) -> list[str]:
+    """A tool's own names for the keys, which the scores of another tool's forecasts lack."""
+    names = [(old, new) for new in UNIT for old in called(new)] + [(old, DATES[1]) for old in PERIOD_COLUMNS]
+    pairs = ((old, rows.select(old, new).drop_nulls(old).unique()[new]) for old, new in names if old in rows.columns)
+    return [old for old, key in pairs if not key.has_nulls() and key.is_unique().all()]
 
 
 def _keys(frame: pl.DataFrame, metrics: Collection[str]) -> pl.DataFrame:

@@ -13,6 +13,7 @@ from hubeval.parallel.workers import map_partitions
 from hubeval.query import score_cache
 from hubeval.query.conditions import condition_expr
 from hubeval.query.group_scores import asks_for_compositions, composition_scores, compositions, joint_scores
+from hubeval.query.on_request import on_request, weighted_main
 from hubeval.query.score_cache import Task, compute_scores, is_stored, settings_for, tasks_for
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
@@ -20,7 +21,7 @@ from hubeval.schema.columns import OUTPUT_TYPES, POINT_TYPES, SCALES, coverage_p
 from hubeval.schema.targets import Remark
 from hubeval.scoring.convert import one_each, to_points, to_quantiles
 from hubeval.scoring.metric import JOINT
-from hubeval.scoring.registry import ON_REQUEST, WEIGHTED, metric_names
+from hubeval.scoring.registry import metric_names
 from hubeval.scoring.score import score_forecasts
 from hubeval.scoring.settings import NATURAL_ONLY, Settings
 from hubeval.store.store import Store
@@ -122,19 +123,16 @@ def select_scores(
         raise UsageError(
             f"--metric {metrics[0]} scores joint samples. First run `hubeval score --joint-across location`."
         )
-    joint = joint if not metrics or set(metrics) <= set(metric_names(JOINT)) else []
+    joint = joint if set(metrics) <= set(metric_names(JOINT)) and options.threshold is None else []
     if not options.as_ and not every_type:
         selection = selection.main_type(["crps"] if joint else metrics)
     kinds = [options.as_] if options.as_ else selection.output_types
     scales = chosen_scales(selection, options.scale)
     named = [*metrics, *also, *(c.column for c in selection.score_conditions)]
     asked = [percent for name in named if (percent := coverage_percent(name)) is not None and 0 < percent < 100]
-    extra, threshold = _on_request(store, options, [*named, *options.named_metrics()])
+    extra, threshold = on_request(store, options, named)
     available = _metrics(selection, kinds, asked, bool(joint), extra)
-    if options.threshold is not None and not options.named_metrics():
-        if not set(WEIGHTED) & set(available):
-            raise UsageError(f"--threshold weights the WIS and the CRPS, which do not score {some(kinds)} forecasts.")
-        available.sort(key=lambda name: name not in WEIGHTED)
+    available = list(dict.fromkeys([*weighted_main(options, kinds), *available]))
     for name in named:
         if name not in (*available, "scale"):
             remedy = suggest(name, available)
@@ -150,7 +148,7 @@ def select_scores(
         given = (offsets or {}).get(target, options.offset)
         offset = given if given is not None and settings.scale == "log" else settings.offset
         settings = replace(settings, offset=offset).covering(asked)
-        if (extra, threshold) == _on_request(store, ScoreQuery(), []) and not options.as_:
+        if (extra, threshold) == on_request(store, ScoreQuery()) and not options.as_:
             return settings
         return replace(settings, extra=extra, threshold=threshold)
 
@@ -178,27 +176,18 @@ def select_scores(
     return Scored(selection, _meeting(selection, rows), list(metrics or available), scales, list(kinds))
 
 
-def _on_request(store: Store, options: ScoreQuery, named: Sequence[str]) -> tuple[tuple[str, ...], float | None]:
-    """The metrics to compute beside the usual ones, and the threshold."""
-    threshold = store.manifest.scoring.get("threshold") if options.threshold is None else options.threshold
-    names = dict.fromkeys([*WEIGHTED * (threshold is not None), *filter(ON_REQUEST.__contains__, named)])
-    for name in names:
-        if ON_REQUEST[name].needs_threshold and threshold is None:
-            raise UsageError(f"{name} needs a threshold. Add --threshold, or give one to `hubeval score`.")
-        if ON_REQUEST[name].needs_threshold and name in named and options.threshold is None:
-            note(f"The threshold of {name} is {threshold:g}, as last scored.")
-    return tuple(names), threshold
-
-
 def _as_given(selection: Selection, options: ScoreQuery, metrics: Sequence[str], given: list[str]) -> Scored:
     """Of a store that was made from scores, and has no forecasts to compute others from."""
     scales, store = chosen_scales(selection, options.scale), selection.store
-    named = [*metrics, *options.named_metrics(), *(each.column for each in selection.score_conditions), *scales]
-    for name in (name for name in named if name not in (*given, *store.manifest.scoring["scale"], "scale")):
+    named = [*metrics, *options.named_metrics(), *(each.column for each in selection.score_conditions)]
+    for name in (name for name in named if name not in (*given, "scale")):
         raise UsageError(f"the frame has no {name} scores. Give the forecasts instead, or score them so.")
+    if not selection.parts:
+        raise selection.empty()
     tasks = [(part, Settings(scale)) for part in selection.parts for scale in scales if scale in part.scores]
     if not tasks:
-        raise selection.nothing_scored()
+        raise UsageError(f"the frame has no scores on the {scales[0]} scale. Give the forecasts instead.")
+    scales = [scale for scale in scales if any(scale == settings.scale for _, settings in tasks)]
     rows = _meeting(selection, selection.restrict(pl.concat(_scanned(store, tasks), how="diagonal")))
     counts = rows.select(pl.col(given).count()).collect().row(0, named=True)
     usual = metric_names(*selection.output_types, ordered=bool(counts.get("rps")))

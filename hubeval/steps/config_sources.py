@@ -20,7 +20,7 @@ def unnamed_sources(config: Path, ingests: Sequence[IngestOptions]) -> list[str]
     with writing(ingests[0].store) as store:
         dropped = []
         for source in store.ingested:
-            if named & set(source.options.get("paths") or source.options["truth"]):
+            if named & set(source.options.get("paths") or source.options.get("truth", ())):
                 source.origin.config = owner
             elif source.origin.config == owner:
                 dropped.append(source.name)

@@ -19,6 +19,7 @@ from hubeval.options.derive import DeriveOptions
 from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
 from hubeval.query.level_scores import observed_forecasts
+from hubeval.query.on_request import on_request, weighted_main
 from hubeval.query.scores import chosen_scales, converted_forecasts
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
@@ -44,13 +45,14 @@ def importance(options: ImportanceOptions) -> Result:
         kind, forecasts = _forecasts(selection, options)
     scales = chosen_scales(selection, options.scale)
     by = list(dict.fromkeys([*by, *(["scale"] if len(scales) > 1 else [])]))
-    metric = _metric(options.metric, kind, forecasts)
+    metric = _metric(options.metric or next(iter(weighted_main(options, [kind])), None), kind, forecasts)
     method = options.method or ("linear-pool" if kind in ("sample", *PROBABILITY_TYPES) else "median")
     if kind not in ensemble_method(method).output_types:
         fitting = [name for name in ("median", "mean", "linear-pool") if kind in ensemble_method(name).output_types]
         raise UsageError(f"--method {method} does not combine {kind} forecasts. Use {' or '.join(fitting)}.")
     offset = store.log_offset if options.offset is None else options.offset
-    settings = [Settings(scale, offset) for scale in scales]
+    extra, threshold = on_request(store, options)
+    settings = [Settings(scale, offset, extra=extra, threshold=threshold) for scale in scales]
     if not all(each.applies_to(kind) for each in settings):
         raise UsageError(NATURAL_ONLY.format(kind))
 
@@ -91,7 +93,7 @@ def _forecasts(selection: Selection, options: ImportanceOptions) -> tuple[str, p
 
 
 def _metric(given: str | None, kind: str, forecasts: pl.DataFrame) -> str:
-    if given and given not in metric_names(kind):
+    if given and given not in metric_names(kind, extra=[given]):
         raise UsageError(f"{given} is not a score for {kind} forecasts. {suggest(given, metric_names(kind))}")
     return given or metric_names(kind, ordered=not forecasts["levels"].has_nulls())[0]
 

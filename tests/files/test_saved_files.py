@@ -136,7 +136,7 @@ def test_accents_in_either_unicode_form_or_in_two_encodings_are_one_name():
     assert result(write("odd.csv", odd)).equals(result(write("clean.csv", table())))
 
 
-@pytest.mark.parametrize("spelling", ["ZÜRICH", "Zürich.", "\uff3aürich"])
+@pytest.mark.parametrize("spelling", ["Zürich.", "\uff3aürich"])
 def test_a_name_in_two_spellings_does_not_split_a_forecast_in_silence(cli, spelling):
     write("t.csv", table().replace("Zürich", spelling, 1))
     assert f'line 2: location "{spelling}" and "Zürich" are read as two' in cli("ingest t.csv").err

@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 
+import hubeval
 from tests.reference import separately
 from tests.reference.agreement import assert_agrees, read_reference
 
@@ -118,3 +119,12 @@ def test_energy_score_of_clades_is_that_of_multinomial_counts(cli, real_hub, rea
     ours = cli("summarise --metric energy_score --where location=CA --store", real_store("variant"))
     theirs = means(separately.energy_scores(real_hub("variant"), "CA"), "energy_score", "model")
     assert_agrees(ours.table, theirs, ["model"], rtol=0.02)
+
+
+def test_the_uks_daily_forecasts_need_only_their_truth(real_hub, shared):
+    folder = real_hub("uk")
+    hubeval.ingest(folder / "daily-forecasts.csv", truth=folder / "daily-truth.csv")
+    right = pl.read_csv(shared / "reference/uk/daily-summary.csv").sort("model", "target_type")
+    ours = hubeval.summarise(metric="wis")
+    assert ours.drop("wis").rows() == right.drop("wis").rows()
+    assert ours["wis"].to_list() == pytest.approx(right["wis"].to_list(), rel=1e-9)

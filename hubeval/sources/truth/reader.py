@@ -18,12 +18,9 @@ from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH
 from hubeval.schema.frames import conform
 from hubeval.schema.targets import Description
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, TRUTH_ALIASES, require, standard_names
-from hubeval.sources.dialects import called
 from hubeval.sources.key_columns import (
     NO_HOURS,
     PERIOD_COLUMNS,
-    YEAR_COLUMNS,
-    from_periods,
     in_one_spelling,
     refuse_hours,
     with_times,
@@ -31,6 +28,7 @@ from hubeval.sources.key_columns import (
 from hubeval.sources.layouts.classic.names import variable_names
 from hubeval.sources.tables.binned import is_weeks_ahead
 from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES, key_columns
+from hubeval.sources.truth.key_names import as_tools_call_them, with_period_ends
 from hubeval.sources.truth.naming import with_target
 from hubeval.sources.truth.oracle import decode_oracle
 
@@ -69,32 +67,13 @@ class TruthReader:
         """From those of a file's columns that are read to their standard names."""
         names = standard_names(found, TRUTH_ALIASES)
         if self.unit:
-            names |= self._as_tools_call_them(found, set(names.values()))
+            names |= as_tools_call_them(names, self.unit, self.key_names, len(self.locations) > 1)
         return {old: new for old, new in names.items() if new in wanted or new.startswith("_")}
-
-    def _as_tools_call_them(self, found: Sequence[str], have: set[str]) -> dict[str, str]:
-        """The forecasts' own names for their keys come first. Other tools' are tried for what is still lacking."""
-        free = [name for name in found if name not in self.unit]
-        own = {old: new for old, new in self.key_names.items() if old in free and new in KEYS and new not in free}
-        own = {old: new for old, new in own.items() if old not in YEAR_COLUMNS}
-        names = {
-            old: f"replaced_{old}" for old, new in standard_names(found, TRUTH_ALIASES).items() if new in own.values()
-        }
-        names |= own
-        others = {"observed": [*called("observed"), "target"]} if "observed_label" not in have else {}
-        others |= {"target_end_date": [*called("target_end_date"), *PERIOD_COLUMNS]} if DATES[1] in self.unit else {}
-        others |= {"location": called("location")} if len(self.locations) > 1 else {}
-        for new, olds in others.items():
-            if new not in (*have, *own.values()) and (old := next((name for name in olds if name in free), None)):
-                names[old] = new
-        if periods := [old for old, new in names.items() if old in PERIOD_COLUMNS and new == DATES[1]]:
-            names |= {periods[0]: f"_{periods[0]}"} | {name: f"_{name}" for name in YEAR_COLUMNS if name in free}
-        return names
 
     def keys(self, reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows with their dates, locations and targets written as the forecasts' are."""
         rows = tidy_text(rows, unprotect=True)
-        rows = with_times(_with_period_ends(reading, rows)) if self.unit else rows
+        rows = with_times(with_period_ends(reading, rows)) if self.unit else rows
         rows = parse_horizon(reading, parse_dates(reading, rows, [*DATES, "as_of"]))
         known = list(self.locations)
         # The forecasts may know their locations by name alone.
@@ -169,16 +148,6 @@ def _is_dated(reader: TruthReader, names: set[str]) -> bool:
     if "target_type" not in names or reader.forecasts is None or not any(map(is_weeks_ahead, reader.targets)):
         return False
     return "forecast_date" in names or reader.forecasts.select(pl.col("forecast_date").n_unique()).collect().item() == 1
-
-
-def _with_period_ends(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-    aside = {f"_{name}": name for name in (*PERIOD_COLUMNS, *YEAR_COLUMNS) if f"_{name}" in rows.columns}
-    rows = rows.rename(aside)
-    for name in (name for name in (*aside.values(), *DATES) if name in rows.columns and name not in YEAR_COLUMNS):
-        into = name if name in DATES else DATES[1]
-        rows = from_periods(reading, rows, name, into)[0]
-        rows = rows if into in rows.columns else rows.with_columns(rows[name].alias(into))
-    return rows.drop(aside.values())
 
 
 def _without_hours(reading: Reading, rows: pl.DataFrame, keys: list[str], reader: TruthReader) -> pl.DataFrame:

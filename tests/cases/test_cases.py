@@ -1,3 +1,4 @@
+import csv
 import re
 import shlex
 import shutil
@@ -7,21 +8,23 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-CASES = tomllib.loads((HERE / "hubs.toml").read_text())
+CASES = {name: case for path in HERE.glob("*.toml") for name, case in tomllib.loads(path.read_text()).items()}
 
 
 def matches(found, right):
-    """Whether a row has the right values. TOML gives dates as text."""
+    """Whether a row has the right values. The row's are text."""
     return all(
-        str(found[name]) == value if isinstance(value, str) else found[name] == pytest.approx(value, rel=1e-4)
+        found[name] == value
+        if isinstance(value, str)
+        else float(found[name] or "nan") == pytest.approx(value, rel=1e-4)
         for name, value in right.items()
     )
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_hub_gives_the_right_result(cli, name):
+@pytest.mark.parametrize("name", sorted(CASES))
+def test_case_gives_the_right_result(cli, name):
     case = CASES[name]
-    assert case.keys() <= {"right", "run", "exit", "rows", "never"}
+    assert case.keys() <= {"right", "run", "exit", "rows", "never", "says"}
     shutil.copytree(HERE / name, ".", dirs_exist_ok=True)
 
     outcomes = [cli("", *shlex.split(line)) for line in case["run"]]
@@ -30,8 +33,9 @@ def test_hub_gives_the_right_result(cli, name):
     assert [outcome.code for outcome in outcomes] == [0] * (len(outcomes) - 1) + [case.get("exit", 0)], said
     assert not re.search("Panic|Traceback|--debug", said)
     assert "never" not in case or not re.search(case["never"], said, re.IGNORECASE)
+    assert re.search(case.get("says", ""), said, re.IGNORECASE)
     if "rows" in case:
-        table = outcomes[-1].table.to_dicts()
+        table = list(csv.DictReader(outcomes[-1].out.splitlines()))
         assert len(table) == len(case["rows"]), case["right"]
         for right in case["rows"]:
             assert any(matches(found, right) for found in table), f"{case['right']} No row {right} in {table}"

@@ -1,0 +1,45 @@
+"""The columns of a user's truth under other names: those of forecasting tools, and those of weeks and months."""
+
+from collections.abc import Collection, Mapping
+
+import polars as pl
+
+from hubeval.files.reading import Reading
+from hubeval.schema.columns import DATES
+from hubeval.sources.dialects import called
+from hubeval.sources.key_columns import PERIOD_COLUMNS, YEAR_COLUMNS, from_periods
+from hubeval.sources.truth.frames import KEYS
+
+END = DATES[1]
+
+
+def as_tools_call_them(
+    names: Mapping[str, str], unit: Collection[str], key_names: Mapping[str, str], several_locations: bool
+) -> dict[str, str]:
+    """Changes to the standard `names`. What the forecasts call a key comes first; then any tool's, for what is lacking.
+
+    Columns of weeks, months and years are set aside under an underscore, for `with_period_ends`.
+    """
+    free = [name for name in names if name not in unit and name not in YEAR_COLUMNS]
+    own = {old: new for old, new in key_names.items() if old in free and new in KEYS and new not in names}
+    changes = {old: f"replaced_{old}" for old, new in names.items() if new in own.values()} | own
+    others = {"observed": [*called("observed"), "target"]} if "observed_label" not in names else {}
+    others |= {END: [*called(END), *PERIOD_COLUMNS]} if END in unit else {}
+    others |= {"location": called("location")} if several_locations else {}
+    for new, olds in others.items():
+        if new not in (*names.values(), *own.values()) and (old := next(filter(free.__contains__, olds), None)):
+            changes[old] = new
+    if periods := [old for old, new in changes.items() if old in PERIOD_COLUMNS and new == END]:
+        years = [name for name in YEAR_COLUMNS if name in names and name not in unit]
+        changes |= {name: f"_{name}" for name in (periods[0], *years)}
+    return changes
+
+
+def with_period_ends(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    aside = {f"_{name}": name for name in (*PERIOD_COLUMNS, *YEAR_COLUMNS) if f"_{name}" in rows.columns}
+    rows = rows.rename(aside)
+    for name in (name for name in (*aside.values(), *DATES) if name in rows.columns and name not in YEAR_COLUMNS):
+        into = name if name in DATES else END
+        rows = from_periods(reading, rows, name, into)[0]
+        rows = rows if into in rows.columns else rows.with_columns(rows[name].alias(into))
+    return rows.drop(aside.values())

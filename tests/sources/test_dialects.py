@@ -1,0 +1,181 @@
+"""Tables in the shapes that forecasting tools document. Quartiles 1, 2, 3 and an observation of 10 give 23/3."""
+
+from datetime import date
+
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx  # noqa: PT013
+
+import hubeval
+from hubeval.sources.tables.headings import levels_of
+from tests.builders import write
+
+WIS = 23 / 3
+TRUTH = "location,date,value\nnorth,2024-01-13,10\n"
+
+
+def scores(cli, text, *options, truth=TRUTH):
+    outcome = cli("ingest", write("f.csv", text), *(["--truth", write("t.csv", truth)] if truth else []), *options)
+    assert outcome.code == 0, outcome.err
+    return hubeval.export("scores"), outcome.err
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "0.25,0.5,0.75",
+        "X0.25,X0.5,X0.75",
+        "25%,50%,75%",
+        "X25.,X50.,X75.",
+        "p25,p50,p75",
+        "q25,q50,q75",
+        "q250,q500,q750",
+        "Q_0.25,median,Q_0.75",
+        "Lo 50,Point Forecast,Hi 50",
+        "Lo.50,Point.Forecast,Hi.50",
+        "50%_lower,.median,50%_upper",
+        "lower_50,pred,upper_50",
+    ],
+)
+def test_levels_are_read_from_the_names_of_columns(cli, names):
+    table, _ = scores(cli, f"location,date,{names}\nnorth,2024-01-13,1,2,3\n")
+    assert table["wis"].to_list() == approx([WIS])
+
+
+@given(st.lists(st.integers(1, 999), min_size=1, max_size=8, unique=True))
+def test_every_way_to_name_levels_gives_the_same_levels(numbers):
+    levels = sorted({n / 1000 for n in numbers} | {0.5})
+    for spell in ("{:g}", "quantile_{:g}", "q{:.3f}"):
+        assert list(levels_of([spell.format(level) for level in levels]).values()) == approx(levels)
+    for spell in ("p{:g}", "{:g}%"):
+        assert list(levels_of([spell.format(100 * level) for level in levels]).values()) == approx(levels)
+    assert list(levels_of([f"q{round(1000 * level):03}" for level in levels]).values()) == approx(levels)
+
+
+def test_quarters_and_years_are_no_levels():
+    assert levels_of(["q1", "q2", "q3", "q4", "2021", "x1", "p0"]) == {}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("unique_id,ds,A-median,A-lo-50.0,A-hi-50.0,A-scale\nnorth,2024-01-13,2,1,3,9", []),
+        ("unique_id,ds,A-q-25,A-q-50,A-q-75\nnorth,2024-01-13,1,2,3", []),
+        ("unique_id,ds,A_ql0.25,A_ql0.5,A_ql0.75\nnorth,2024-01-13,1,2,3", []),
+        ("ds,trend,yhat_lower,yhat_upper,yearly,yearly_lower,yhat\n2024-01-13,5,1,3,6,7,2", ["--interval", "50"]),
+        ("item_id,timestamp,mean,p25,p50,p75\nnorth,2024-01-13 00:00:00,7,1,2,3", []),
+        ("geo_value,.pred,.pred_lower,.pred_upper,target_date\nnorth,2,1,3,2024-01-13", ["--interval", "50"]),
+        (
+            "geo_value,.pred,.pred_distn_value,.pred_distn_quantile_level,target_date\n"
+            + "\n".join(f"north,2.5,{n},{n / 4},2024-01-13" for n in (1, 2, 3)),
+            [],
+        ),
+        ('.model,date,y,.mean,.median,50%_lower,50%_upper\nETS(y),2024-01-13,"N(2, 2.2)",7,2,1,3', []),
+        ("date,adm_2,adm_1,lower_50,pred,upper_50\n2024-01-13,,north,1,2,3", []),
+    ],
+)
+def test_a_tools_table_is_read_as_it_is(cli, text, options):
+    table, said = scores(cli, text + "\n", *options)
+    assert table.filter(output_type="quantile")["wis"].to_list() == approx([WIS])
+    assert "taken for keys" not in said
+
+
+def test_prophets_interval_is_asked_for(cli):
+    outcome = cli("ingest", write("f.csv", "ds,yhat,yhat_lower,yhat_upper,y\n2024-01-13,2,1,3,10\n"))
+    assert (outcome.code, "--interval" in outcome.err) == (1, True)
+
+
+def test_fables_packed_intervals_are_refused_with_the_remedy(cli):
+    assert "unpack_hilo" in cli("ingest", write("f.csv", '.model,.mean,80%\nets,2,"[1, 3]80"\n')).err
+
+
+def test_fables_models_pair_up_though_their_distributions_differ(cli):
+    scores(cli, '.model,date,y,.mean\na,2024-01-13,"N(2, 1)",2\nb,2024-01-13,"N(6, 1)",6\n')
+    assert cli("pairwise --ranking").table["se_point_relative_skill"].to_list() == approx([2, 0.5])
+
+
+def test_models_side_by_side_keep_their_names_and_a_text_column_stays_a_key(cli):
+    text = "unique_id,ds,y,age,AutoETS,AutoETS-lo-50,AutoETS-hi-50,Naive 2\nn,2024-01-13,10,old,2,1,3,6\n"
+    table, said = scores(cli, text, truth=None)
+    assert table.select("model", "output_type", "age").rows() == [
+        ("AutoETS", "quantile", "old"),
+        ("Naive 2", "point", "old"),
+    ]
+    assert "--column autoets-mean=autoets" in said
+    table, _ = scores(cli, text, "--column", "autoets-mean=autoets", truth=None)
+    assert table.filter(model="AutoETS")["output_type"].to_list() == ["mean", "quantile"]
+
+
+def test_a_tools_names_for_keys_still_work_and_survive_an_export(cli):
+    rows = "\n".join(f"m,{place},2024-01-13,2" for place in ("north", "south"))
+    truth = "geography,value_date,value\nnorth,2024-01-13,10\nsouth,2024-01-13,5\n"
+    scores(cli, f"model,geography,value_date,value\n{rows}\n", truth=truth)
+    right = [("north", 1, 8), ("south", 1, 3)]
+    assert cli("summarise --by geography --metric ae_point").table.rows() == right
+    hubeval.export("forecasts", output="out.csv")
+    hubeval.ingest("out.csv", truth="t.csv", store="again")
+    assert hubeval.summarise(by="location", metric="ae_point", store="again").rows() == right
+
+
+def test_numbers_that_are_keys_or_are_not_read_get_a_warning(cli):
+    _, said = scores(cli, "location,date,q0.25,q0.75,sd,lower\nnorth,2024-01-13,1,3,0.7,0\n".replace(",lower", ",fit"))
+    assert "warning: the numbers in fit, sd are taken for keys" in said
+    _, said = scores(cli, "location,date,quantile,value,yhat\nnorth,2024-01-13,0.5,2,7\n")
+    assert "warning: these columns are not read: yhat" in said
+
+
+def test_levels_without_a_value_are_counted_and_a_forecast_without_any_is_left_out(cli):
+    rows = ["a,0.1,", "a,0.25,1", "a,0.5,2", "a,0.75,3", "a,0.9,NA", "b,0.5,"]
+    table, said = scores(
+        cli, "\n".join(["model,quantile,value,observed", *(f"{row},10" for row in rows), ""]), truth=None
+    )
+    assert table.select("model", "n_levels").rows() == [("a", 3)]
+    assert "1 forecast (missing value), 2 rows (level without a value)" in said
+
+
+@pytest.mark.parametrize("levels", [(25, 50, 75), ("25 %", "50%", "75.0%")])
+def test_levels_may_be_in_per_cent(levels):
+    frame = {"quantile": list(levels), "value": [1, 2, 3], "observed": 10}
+    assert hubeval.score(pl.DataFrame(frame))["wis"].to_list() == approx([WIS])
+
+
+def test_one_level_above_1_is_a_slip():
+    with pytest.raises(hubeval.DataError, match='level "5" is not'):
+        hubeval.score(pl.DataFrame({"quantile": [0.25, 5, 0.75], "value": [1, 2, 3], "observed": 10}, strict=False))
+
+
+ONE = "location,value,observed\nX,{},10\n"
+
+
+@pytest.mark.parametrize(
+    ("paths", "models"),
+    [
+        (["a/forecast.csv", "b/forecast.csv"], ["a", "b"]),
+        (["a/2024-01-06.csv", "b/2024-01-06.csv"], ["a", "b"]),
+        (["a/2024-01-06/out.csv", "b/2024-01-06/out.csv"], ["a", "b"]),
+        (["2024-01-06/a.csv", "2024-01-06/b.csv"], ["a", "b"]),
+        (["first/a.csv", "second/b.csv"], ["a", "b"]),
+    ],
+)
+def test_a_model_is_named_for_its_folder_where_its_files_do_not_name_it(paths, models):
+    for value, path in enumerate(paths):
+        write(f"runs/{path}", ONE.format(value + 2))
+    hubeval.ingest("runs")
+    assert hubeval.export("scores").select("model", "ae_point").rows() == list(zip(models, (8, 7), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("names", "column", "values"),
+    [
+        (("2024_48", "2024_49"), "round", ["2024-48", "2024-49"]),
+        (("2024-01-06", "2024-01-13"), "forecast_date", [date(2024, 1, 6), date(2024, 1, 13)]),
+    ],
+)
+def test_a_file_for_each_week_is_a_round_of_its_own(names, column, values):
+    for model in "ab":
+        for value, name in enumerate(names):
+            write(f"runs/{model}/{name}.csv", ONE.format(value + 2))
+    hubeval.ingest("runs")
+    assert hubeval.summarise(by=column, metric="ae_point").rows() == [(values[0], 2, 8), (values[1], 2, 7)]
