@@ -159,6 +159,7 @@ def status(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Show what the store holds, where it came from, and what is stale."""
 
@@ -199,6 +200,7 @@ def complete_set(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Find forecasts that can be compared like for like, and save them as a named set."""
 
@@ -239,6 +241,7 @@ def score(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Score every forecast that has an observation, and keep the scores in the store."""
 
@@ -289,6 +292,7 @@ def leaderboard(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Rank the regular models of each target, and say what the ranking shows and what it cannot."""
 
@@ -331,6 +335,7 @@ def summarise(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Summarise scores by any columns. On a terminal the result is a leaderboard."""
 
@@ -382,6 +387,7 @@ def pairwise(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Compare every two models on the forecasts that both made, and rank them by relative skill."""
 
@@ -419,6 +425,7 @@ def calibration(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Show how well forecasts are calibrated: coverage at each level, or a histogram of PIT values."""
 
@@ -463,6 +470,7 @@ def stability(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Show how a ranking changes over time, and how well it predicts the ranking of the weeks that follow."""
 
@@ -504,6 +512,7 @@ def importance(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Show how much an ensemble's score worsens without each of its members."""
 
@@ -549,6 +558,7 @@ def ensemble(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Combine the models' forecasts into an ensemble, and store it as a new model."""
 
@@ -598,6 +608,7 @@ def postprocess(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Recalibrate quantile forecasts from their past errors, and store them as new models."""
 
@@ -642,6 +653,7 @@ def backtest(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Forecast the store's weekly observations with simple models, from each date in turn, and store the forecasts."""
 
@@ -697,6 +709,7 @@ def plot(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Draw forecasts, scores, calibration or comparisons, as PNG, SVG, PDF or interactive HTML."""
 
@@ -747,6 +760,7 @@ def report(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame | None:
     """Write the whole evaluation as one HTML page that works offline."""
 
@@ -786,6 +800,7 @@ def export(
     round_dates: Literal['monday', 'daily'] | None = None,
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
 ) -> pl.DataFrame | None:
     """Write forecasts, observations or scores as a table, or the files of a hubverse dashboard."""
 

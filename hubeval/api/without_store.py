@@ -12,15 +12,17 @@ import polars as pl
 from hubeval.api.signatures import reading_options
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.files.frames import as_polars, parquet_bytes
-from hubeval.ingestion.frames import Frames, kept_frames
+from hubeval.ingestion.frames import Frames
 from hubeval.ingestion.given_scores import holds_scores, store_scores
 from hubeval.notices import count, logger, warn
 from hubeval.options.base import Options, build, describe
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.data import ExportOptions, IngestOptions, ReadOptions
+from hubeval.options.derive import DeriveOptions
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.shared import ScoreQuery
 from hubeval.output.result import Result
+from hubeval.output.writing import write_table
 from hubeval.scoring.registry import is_metric
 from hubeval.steps.registry import STEPS, Step
 from hubeval.store.store import reading, writing
@@ -53,24 +55,22 @@ def run(
         else:
             _ingest(tables, observations, build(IngestOptions, read | {"store": store}))
             _require_truth(step, store)
+        if isinstance(options, DeriveOptions) and not given.get("compare"):
+            step.execute(replace(options, output=None))
+            return _derived(store, options.output)
         table = answer(options, step.execute(options))
-        if step.name == "score":
-            return _scores(table, store)
-        return (
-            _derived(store)
-            if step.name in ("ensemble", "postprocess", "backtest") and not given.get("compare")
-            else table
-        )
+        return _scores(table, store) if step.name == "score" else table
 
 
 def _ingest(tables: Sequence[pl.DataFrame], truth: Sequence[bytes], options: IngestOptions) -> Result:
     if any(map(holds_scores, tables)):
         raise UsageError("this frame holds scores, and forecasts are needed. Give the frame that was scored.")
-    result = STEPS["ingest"].execute(options, Frames(list(map(parquet_bytes, tables)), truth))
+    frames = Frames(list(map(parquet_bytes, tables)), truth)
+    result = STEPS["ingest"].execute(options, frames)
     if not logger.isEnabledFor(logging.INFO):  # Python shows only warnings, and what was inferred must be seen.
         with reading(options.store) as store:
-            for remark in (remark for source in store.ingested if kept_frames(source) for remark in source.inferred):
-                warn(remark.text)
+            for text in dict.fromkeys(remark.text for source in frames.among(store) for remark in source.inferred):
+                warn(text)
     return result
 
 
@@ -106,12 +106,14 @@ def _scores(table: pl.DataFrame, store: Path) -> pl.DataFrame:
     return table.select(each.name for each in table if is_metric(each.name) or each.null_count() < table.height)
 
 
-def _derived(store: Path) -> pl.DataFrame | None:
+def _derived(store: Path, output: Path | None) -> pl.DataFrame:
     """The forecasts that a step has made, in the form that every step takes."""
     with reading(store) as opened:
         models = opened.derived_models
     table = STEPS["export"].execute(ExportOptions(table="forecasts", store=store)).frame()
-    if table is None or not models:
-        raise DataError("no forecast could be made from the frame.")
+    assert table is not None
     table = table.filter(pl.col("model").is_in(models))
-    return table.select(each.name for each in table if each.count())
+    table = table.select(each.name for each in table if each.count())
+    if output:
+        write_table(table, output)
+    return table

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from hubeval.digests import content_digest
 from hubeval.files.inputs import InputFile
 from hubeval.files.limits import TABLE_FILE_BYTES
 from hubeval.notices import note
@@ -20,6 +21,11 @@ class Frames:
 
     forecasts: Sequence[bytes] = ()
     truth: Sequence[bytes] = ()
+
+    def among(self, store: Store) -> list[Source]:
+        """The sources that were read from these."""
+        digests = set(map(content_digest, self.forecasts or self.truth))
+        return [each for each in store.ingested if digests & {file.digest for file in kept_frames(each).values()}]
 
 
 def stage_frames(store: Store, kind: str, frames: Sequence[bytes]) -> dict[str, StoredFile]:

@@ -13,13 +13,13 @@ from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
 from hubeval.notices import count, warn
 from hubeval.options.data import ReadOptions
-from hubeval.schema.columns import DATES, OUTPUT_TYPES, UNIT, UNNAMED_TARGET
+from hubeval.schema.columns import DATES, OUTPUT_TYPES, UNNAMED_TARGET
 from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.sources.columns import KEY_ALIASES, forecast_unit
 from hubeval.sources.dialects import called
-from hubeval.sources.key_columns import PERIOD_COLUMNS
 from hubeval.sources.tables.headings import CENTRES, levels_of
+from hubeval.sources.tables.key_names import restated
 from hubeval.store.folder import partition
 from hubeval.store.manifest import Scores, Source
 from hubeval.store.store import Store
@@ -50,7 +50,7 @@ def store_scores(store: Store, frame: pl.DataFrame, declared: Sequence[str]) -> 
     metrics = [name for name in frame.columns if is_metric(name)]
     rows = _keys(frame.drop(metrics), metrics).hstack(frame.select(pl.col(metrics).cast(pl.Float64).fill_nan(None)))
     describing = [*metrics, "scale", "n_members", *(c.name for c in rows if c.null_count() == rows.height)]
-    describing += _restated(rows)
+    describing += restated(rows)
     keys = ["model", "output_type", *(unit := forecast_unit(rows.columns, declared, describing))]
     if (twice := rows.filter(pl.struct(*keys, "scale").is_duplicated())).height:
         raise DataError(
@@ -69,13 +69,6 @@ def store_scores(store: Store, frame: pl.DataFrame, declared: Sequence[str]) -> 
     scales = rows["scale"].unique(maintain_order=True).to_list()
     store.manifest.scoring = {"scale": scales, "given": metrics}
     return scales
-
-
-def _restated(rows: pl.DataFrame) -> list[str]:
-    """A tool's own names for the keys, which the scores of another tool's forecasts lack."""
-    names = [(old, new) for new in UNIT for old in called(new)] + [(old, DATES[1]) for old in PERIOD_COLUMNS]
-    pairs = ((old, rows.select(old, new).drop_nulls(old).unique()[new]) for old, new in names if old in rows.columns)
-    return [old for old, key in pairs if not key.has_nulls() and key.is_unique().all()]
 
 
 def _keys(frame: pl.DataFrame, metrics: Collection[str]) -> pl.DataFrame:

@@ -126,11 +126,19 @@ def _without_padding(reading: Reading, forecasts: pl.DataFrame) -> pl.DataFrame:
     padded = forecasts.filter(is_padded)
     if padded.is_empty():
         return forecasts
-    rows = padded.select("_file", "_line", blank=pl.int_ranges(blanks)).explode("blank")
-    reading.count_rows(rows, "level without a value", "a level without a value was not given. The forecast is kept.")
-    reading.remark(f"{count(padded.height, 'forecast')} with no value at some levels: each is scored on those it has.")
+    count_blank_levels(reading, padded, blanks)
     padded = padded.with_columns(pl.col("levels", "values").list.gather(given), labels=pl.lit(None, pl.List(pl.String)))
     return pl.concat([forecasts.filter(~is_padded), padded])
+
+
+def count_blank_levels(reading: Reading, forecasts: pl.DataFrame, blanks: pl.Expr) -> None:
+    rows = forecasts.filter(blanks > 0).select("_file", "_line", blank=pl.int_ranges(blanks))
+    if rows.height:
+        cause = "a level without a value was not given. The forecast is kept."
+        reading.count_rows(rows.explode("blank"), "level without a value", cause)
+        reading.remark(
+            f"{count(rows.height, 'forecast')} with no value at some levels: each is scored on those it has."
+        )
 
 
 def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categories, accepted: bool) -> pl.DataFrame:

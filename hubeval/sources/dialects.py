@@ -40,7 +40,11 @@ DIALECTS = (
         unread=r"trend|cap|floor|(?!yhat_).+_(lower|upper)",
     ),
     Dialect(
-        "Nixtla", mark=r"unique_id|.+-(lo|hi)-[\d.]+", keys=_SERIES, values={"observed": ("y",)}, side_by_side=True
+        "Nixtla",
+        mark=r"unique_id|.+[-.](lo|hi)[-.][\d.]+",
+        keys=_SERIES,
+        values={"observed": ("y",)},
+        side_by_side=True,
     ),
     Dialect("GluonTS", mark="item_id", keys={"location": ("item_id",), "target_end_date": ("timestamp", "ds")}),
     Dialect(

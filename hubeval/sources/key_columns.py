@@ -61,31 +61,34 @@ def _respelled(
 
 
 def from_periods(reading: Reading, rows: pl.DataFrame, column: str, into: str) -> tuple[pl.DataFrame, str]:
-    """With the end dates of the column's weeks or months, if it holds nothing else; and their calendar, if so."""
+    """With the end dates of the column's weeks or months, if it holds those; and their calendar, if so."""
     if rows[column].dtype == pl.Date:
         return rows, ""
     called = next((old for old, new in reading.options.renames().items() if new == column), column)
     calendar = PERIOD_COLUMNS.get(column) or PERIOD_COLUMNS.get(called, "")
     text = as_text(rows[column]).str.strip_chars()
+    if calendar:  # A spreadsheet takes 202403 for a number.
+        text = text.str.replace(r"^(\d{6}|\d\d?)[.,]0+$", "${1}").str.replace(r"^(\d{3})\D(\d{3})$", "${1}${2}")
     year = next((name for name in YEAR_COLUMNS if name in rows.columns), None)
     if calendar and year and (text.str.len_chars() <= 2).all():
         text = as_text(rows[year]) + "-" + text
     texts = text.unique().to_frame("text").filter(~is_missing(pl.col("text")))["text"].sort()
     usual = "" if column in PERIOD_COLUMNS or called in PERIOD_COLUMNS else MONTH
-    if texts.is_empty() or not (first := period_end(texts[0], calendar, usual)):
+    ends = {each: end for each in texts if (end := period_end(each, calendar, usual))}
+    if not ends or (2 * len(ends) <= len(texts) and not calendar):
         return rows, ""
-    ends = {each: period_end(each, calendar, usual) for each in texts}
-    days = {each: end[0] for each, end in ends.items() if end and end[1] == first[1]}
+    found = next(iter(ends.values()))[1]
+    days = {each: day for each, (day, own) in ends.items() if own == found}
     rows = rows.with_columns(text.replace_strict(days, default=None, return_dtype=pl.Date).alias("_end"), _text=text)
-    wrong = pl.col("_text").is_in([each for each in ends if each not in days]).fill_null(False)
+    wrong = pl.col("_text").is_in([each for each in texts if each not in days]).fill_null(False)
     cause = "{column} {_text:quoted} is none of the {calendar} of its year. Correct it, or write a date as YYYY-MM-DD."
-    reading.report(rows.filter(wrong), "date", cause, "file", column=called, calendar=first[1])
-    others = " or ".join(f"--column {name}={called}" for name, own in _CHOICES.items() if own != first[1])
+    reading.report(rows.filter(wrong), "date", cause, "file", column=called, calendar=found)
+    others = " or ".join(f"--column {name}={called}" for name, own in _CHOICES.items() if own != found)
     reading.remark(
-        f"{called} is read as {first[1]}, dated by {_DATED_BY[first[1]]}, for the {into}."
+        f"{called} is read as {found}, dated by {_DATED_BY[found]}, for the {into}."
         + f" To choose: {others}." * (into == DATES[1] and not calendar)
     )
-    return rows.filter(~wrong).with_columns(pl.col("_end").alias(into)).drop("_end", "_text"), first[1]
+    return rows.filter(~wrong).with_columns(pl.col("_end").alias(into)).drop("_end", "_text"), found
 
 
 def with_times(rows: pl.DataFrame) -> pl.DataFrame:

@@ -87,7 +87,8 @@ def test_forecasts_and_their_scores_give_what_the_command_gives(step, options):
 
 def test_made_forecasts_come_back_as_a_frame_that_pairs_with_the_original():
     frame = cross_validation()
-    ensemble, recalibrated = hubeval.ensemble(frame, method="mean"), hubeval.postprocess(frame)
+    ensemble, recalibrated = hubeval.ensemble(frame, method="mean", output="e.parquet"), hubeval.postprocess(frame)
+    assert_frame_equal(pl.read_parquet("e.parquet"), ensemble)
     medians = ensemble.filter(output_type_id=0.5)["predicted"].to_numpy()
     assert medians == pytest.approx((frame.Naive + frame.HistoricAverage) / 2)
     together = [frame, ensemble, recalibrated]
@@ -146,6 +147,12 @@ def test_a_frame_joins_a_hub_is_replaced_by_its_like_and_moves_with_the_store():
     assert hubeval.export("scores", where="model=mine", store="moved")["wis"].to_list() == pytest.approx([23 / 3] * 2)
     hubeval.remove(source=["frame", "frame-2"], store="moved")
     assert not list(Path("moved").glob("frames/*"))
+
+
+def test_a_tools_cutoff_beside_the_rounds_date_does_not_keep_a_frame_from_a_hubs_models():
+    frame = mine(2).rename({"location": "unique_id"}).with_columns(cutoff=date(2021, 5, 1))
+    hubeval.ingest(classic_hub(), frame)
+    assert hubeval.pairwise(against="model")["n_overlap"].to_list() == [1, 1]
 
 
 def test_a_frame_that_only_overlaps_another_replaces_nothing():

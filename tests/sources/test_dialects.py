@@ -62,6 +62,7 @@ def test_quarters_and_years_are_no_levels():
     ("text", "options"),
     [
         ("unique_id,ds,A-median,A-lo-50.0,A-hi-50.0,A-scale\nnorth,2024-01-13,2,1,3,9", []),
+        ("unique_id,ds,A,A.lo.50,A.hi.50\nnorth,2024-01-13,2,1,3", []),
         ("unique_id,ds,A-q-25,A-q-50,A-q-75\nnorth,2024-01-13,1,2,3", []),
         ("unique_id,ds,A_ql0.25,A_ql0.5,A_ql0.75\nnorth,2024-01-13,1,2,3", []),
         ("ds,trend,yhat_lower,yhat_upper,yearly,yearly_lower,yhat\n2024-01-13,5,1,3,6,7,2", ["--interval", "50"]),
@@ -91,8 +92,10 @@ def test_fables_packed_intervals_are_refused_with_the_remedy(cli):
     assert "unpack_hilo" in cli("ingest", write("f.csv", '.model,.mean,80%\nets,2,"[1, 3]80"\n')).err
 
 
-def test_fables_models_pair_up_though_their_distributions_differ(cli):
-    scores(cli, '.model,date,y,.mean\na,2024-01-13,"N(2, 1)",2\nb,2024-01-13,"N(6, 1)",6\n')
+@pytest.mark.parametrize("response", ["Trips", "value"])
+def test_fables_models_pair_up_and_its_response_names_the_truth(cli, response):
+    text = f'.model,Month,{response},.mean\na,2024 Jan,"N(2, 1)",2\nb,2024 Jan,"N(6, 1)",6\n'
+    scores(cli, text, truth=f"Month,{response}\n2024 Jan,10\n")
     assert cli("pairwise --ranking").table["se_point_relative_skill"].to_list() == approx([2, 0.5])
 
 
@@ -133,6 +136,12 @@ def test_levels_without_a_value_are_counted_and_a_forecast_without_any_is_left_o
     )
     assert table.select("model", "n_levels").rows() == [("a", 3)]
     assert "1 forecast (missing value), 2 rows (level without a value)" in said
+
+
+def test_a_blank_cell_of_a_wide_table_is_counted_and_a_row_of_totals_is_told(cli):
+    _, said = scores(cli, "location,date,p25,p75\nnorth,2024-01-13,,3\nnorth,2024-01-20,1,3\nTotal,,1,6\n")
+    assert "1 row (level without a value)" in said
+    assert "warning: f.csv, line 4: the forecast has no target_end_date" in said
 
 
 @pytest.mark.parametrize("levels", [(25, 50, 75), ("25 %", "50%", "75.0%")])

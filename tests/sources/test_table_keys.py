@@ -21,6 +21,8 @@ def point(**keys):
     ("keys", "end"),
     [
         ({"epiweek": 202053}, date(2021, 1, 2)),
+        ({"epiweek": "202,403"}, date(2024, 1, 20)),
+        ({"epiweek": "202403.0"}, date(2024, 1, 20)),
         ({"epiweek": "2015-W01"}, date(2015, 1, 10)),
         ({"year": 2024, "epiweek": 3}, date(2024, 1, 20)),
         ({"date": "EW03-2024"}, date(2024, 1, 20)),

@@ -54,6 +54,11 @@ def warn_of_guesses(
     told = _warn_of_points(reading, forecasts, unit) if "_guessed" in forecasts.columns else []
     if NO_LEVEL in forecasts.columns:
         _report_blank_levels(reading, forecasts, unit)
+    if "target_end_date" in unit and forecasts["target_end_date"].has_nulls():
+        end = pl.col("target_end_date")
+        cause = "the forecast has no target_end_date, as most others have. If it is a row of totals, remove it."
+        undated = forecasts.filter(end.is_null() & (end.is_not_null().mean().over("target_type") > 0.5))
+        reading.report(undated, "no date", cause, "nothing")
     if unread:
         warn(f"these columns are not read: {some(sorted(unread), 8)}. To read one, name it with --column.")
     usual = {*UNIT[1:], "scenario_id", *expected, *reading.options.unit, *told}

@@ -18,7 +18,9 @@ _LEVELS = (
 # A forecast's middle. Where the name does not say which, it is a point forecast, or the median that levels lack.
 CENTRES = {"median": "median", ".median": "median", "mean": "mean", ".mean": "mean"}
 CENTRES |= dict.fromkeys(("pred", "preds", ".pred", "yhat", "point_forecast", "point.forecast"), "centre")
-_OF_A_MODEL = re.compile(r"(?P<model>.+?)(?:-(?=(?:lo|hi|q)-[\d.]+$|median$|mean$)|_(?=ql[\d.]+$))(?P<rest>.+)")
+_OF_A_MODEL = re.compile(
+    r"(?P<model>.+?)(?:[-_.](?=(?:lo|hi|q)[-_.][\d.]+$|ql[\d.]+$)|[-.](?=median$|mean$))(?P<rest>.+)"
+)
 
 
 @dataclass(frozen=True)

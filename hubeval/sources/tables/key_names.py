@@ -7,11 +7,12 @@ import polars as pl
 
 from hubeval.files.keys import as_text
 from hubeval.files.reading import Reading
-from hubeval.schema.columns import DATES
+from hubeval.schema.columns import DATES, UNIT
 from hubeval.schema.dates import readings
 from hubeval.schema.periods import MONTH
 from hubeval.schema.targets import Target
 from hubeval.sources.columns import KNOWN
+from hubeval.sources.dialects import called
 from hubeval.sources.key_columns import PERIOD_COLUMNS, YEAR_COLUMNS, from_periods
 from hubeval.sources.tables.layout import TableLayout
 
@@ -56,12 +57,20 @@ class KeyNames:
 
     def without_unread(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Without the columns whose cells show that they are no keys, as `N(4.1, 0.2)` does."""
-        texts = [column for column in rows if column.dtype == pl.String and column.name not in KNOWN]
+        texts = [each for each in rows if each.dtype == pl.String and each.name not in KNOWN - {"observed", "value"}]
         for pattern in (each.unread_cells for each in self.layout.dialects if each.unread_cells):
-            unread = [each.name for each in texts if each.count() and each.str.contains(pattern).all()]
-            self.layout.unread.update(unread)
-            rows = rows.drop(unread)
+            for name in (each.name for each in texts if each.count() and each.str.contains(pattern).all()):
+                self.copied[name] = "observed"  # It is named for what is forecast, as the truth's column will be.
+                rows = rows.drop(name, f"_{name}", strict=False)
         return rows
+
+
+def restated(rows: pl.DataFrame) -> list[str]:
+    """The columns under a tool's name for a key that say nothing which the key does not."""
+    names = [(old, new) for new in UNIT for old in called(new)] + [(old, END) for old in PERIOD_COLUMNS]
+    present = [(old, new) for old, new in names if {old, new} <= set(rows.columns)]
+    keys = ((old, rows.select(old, new).drop_nulls(old).unique()[new]) for old, new in present)
+    return [old for old, key in keys if not key.has_nulls() and key.is_unique().all()]
 
 
 def _holds_dates(column: pl.Series) -> bool:

@@ -39,6 +39,8 @@ class TableLayout:
         mapping = standard_names(read, FORECAST_ALIASES, dialect.values)
         if mapping.get("oracle_value") == "observed":
             mapping["oracle_value"] = "_oracle"
+        if dialect.unread_cells and set(read) & set(CENTRES) and mapping.get("value") == "predicted":
+            mapping["value"] = "value"  # What is forecast may be called so, and the column then holds no numbers.
         meant_for_truth = self.options.renames().get("value") == "observed" and "observed" in found
         if meant_for_truth and "predicted" not in mapping.values():
             mapping["observed"] = "predicted"

@@ -25,7 +25,7 @@ from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, TARGET, has_dail
 from hubeval.sources.tables.file_names import with_models
 from hubeval.sources.tables.guesses import checked_events, settle_binary, warn_of_guesses, whole_forecasts
 from hubeval.sources.tables.horizons import calendar_of, with_horizons
-from hubeval.sources.tables.key_names import KeyNames
+from hubeval.sources.tables.key_names import KeyNames, restated
 from hubeval.sources.tables.layout import TableLayout
 from hubeval.sources.tables.shapes import NO_LEVEL, standard_rows
 from hubeval.sources.truth.combined import first_available
@@ -120,7 +120,7 @@ def read_table(reading: Reading, around: Surroundings) -> Table | None:
         in_hub = {name: around.hub.target(name).step or "day" for name in around.targets}
         runs = with_horizons(runs, shared_steps(calendar, around.calendars) | in_hub)
     check_declared_unit(reading.options.unit, runs.columns)
-    unit = forecast_unit(runs.columns, reading.options.unit, [*_restating(runs), *named.copied])
+    unit = forecast_unit(runs.columns, reading.options.unit, [*_restating(runs), *restated(runs), *named.copied])
     forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, around), whole_files=False)
     forecasts = whole_forecasts(reading, settle_binary(checked_events(reading, forecasts)), unit)
     warn_of_guesses(reading, forecasts, unit, [*around.unit, "season"], layout.unread)

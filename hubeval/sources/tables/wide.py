@@ -5,6 +5,7 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
+from hubeval.sources.assemble import count_blank_levels
 from hubeval.sources.tables.headings import Heading, read_headings
 from hubeval.sources.tables.layout import OF_MODEL, PERHAPS_MODEL, WIDE
 
@@ -37,6 +38,7 @@ def wide_columns(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     found = read_headings(names, prefix == OF_MODEL, "interval_range" in rows.columns)
     _tell(reading, found)
     headings = {prefix + name: heading for name, heading in found.items()}
+    _count_blanks(reading, rows, headings)
     headings |= {"predicted": Heading("point")} if "predicted" in rows.columns else {}
     rest, pieces = rows.drop(*headings, *INTERVAL, "output_type", strict=False), []
     for name, heading in headings.items():
@@ -53,6 +55,14 @@ def wide_columns(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     else:  # A row with no forecast in it may hold an observation.
         pieces.append(rest.filter(rows.select(pl.all_horizontal(pl.col(*headings).is_null())).to_series()))
     return _once(pl.concat(pieces, how="diagonal")).with_columns(_quantile_level="quantile_level")
+
+
+def _count_blanks(reading: Reading, rows: pl.DataFrame, headings: dict[str, Heading]) -> None:
+    for model in dict.fromkeys(each.model for each in headings.values()):
+        levels = [name for name, each in headings.items() if each.model == model and each.level is not None]
+        if any(rows[name].has_nulls() for name in levels):
+            given = rows.filter(pl.any_horizontal(pl.col(levels).is_not_null()))
+            count_blank_levels(reading, given, pl.sum_horizontal(pl.col(levels).is_null()))
 
 
 def _as_written(reading: Reading, model: str) -> str:

@@ -21,7 +21,9 @@ def as_tools_call_them(
     Columns of weeks, months and years are set aside under an underscore, for `with_period_ends`.
     """
     free = [name for name in names if name not in unit and name not in YEAR_COLUMNS]
-    own = {old: new for old, new in key_names.items() if old in free and new in KEYS and new not in names}
+    own = {
+        old: new for old, new in key_names.items() if old in free and new in (*KEYS, "observed") and new not in names
+    }
     changes = {old: f"replaced_{old}" for old, new in names.items() if new in own.values()} | own
     others = {"observed": [*called("observed"), "target"]} if "observed_label" not in names else {}
     others |= {END: [*called(END), *PERIOD_COLUMNS]} if END in unit else {}

@@ -120,7 +120,7 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
         kept = reader.columns(found, keep)
         names = [kept.get(name, name) for name in found]
         if "observed_label" not in found:
-            require(["observed"], names)
+            require(["observed"], [name.lstrip("_") for name in names])
         if "target_end_date" in reader.unit and not _is_dated(reader, set(names)):
             require(["target_end_date"], names)
         unread.update(set(found) - {*kept, *DESCRIPTIVE, *ROW_NUMBERS})
