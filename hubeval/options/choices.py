@@ -18,24 +18,28 @@ class PlotKind:
     model_panels: bool = False
 
 
-_RANKED = ("metric", "min_coverage")
+_KINDS = "hubeval.plots.kinds"
+_REGULAR = ("min_coverage",)
+_SCORED = ("metric", *_REGULAR)
 PLOT_KINDS = {
-    "availability": PlotKind("hubeval.plots.kinds.availability:plot_availability"),
-    "forecasts": PlotKind("hubeval.plots.kinds.forecasts:plot_forecasts", ("dates", "horizon"), model_panels=True),
-    "scores": PlotKind("hubeval.plots.kinds.scores:plot_scores", ("metric",), several_metrics=True),
-    "heatmap": PlotKind("hubeval.plots.kinds.breakdowns:plot_heatmap", ("metric", "by", "relative")),
-    "components": PlotKind("hubeval.plots.kinds.scores:plot_components", ("shares",)),
-    "horizon": PlotKind("hubeval.plots.kinds.breakdowns:plot_horizon", ("metric", "relative")),
-    "time": PlotKind("hubeval.plots.kinds.breakdowns:plot_time", ("metric", "relative")),
-    "interval-coverage": PlotKind("hubeval.plots.kinds.calibration:plot_coverage"),
-    "quantile-coverage": PlotKind("hubeval.plots.kinds.calibration:plot_coverage"),
-    "pit": PlotKind("hubeval.plots.kinds.calibration:plot_pit", ("bins",), model_panels=True),
+    "availability": PlotKind(f"{_KINDS}.availability:plot_availability"),
+    "forecasts": PlotKind(f"{_KINDS}.forecasts:plot_forecasts", (*_REGULAR, "dates", "horizon"), model_panels=True),
+    "scores": PlotKind(f"{_KINDS}.scores:plot_scores", _SCORED, several_metrics=True),
+    "heatmap": PlotKind(f"{_KINDS}.breakdowns:plot_heatmap", (*_SCORED, "by", "relative")),
+    "components": PlotKind(f"{_KINDS}.scores:plot_components", (*_REGULAR, "shares")),
+    "horizon": PlotKind(f"{_KINDS}.trends:plot_horizon", (*_SCORED, "relative")),
+    "time": PlotKind(f"{_KINDS}.trends:plot_time", (*_SCORED, "relative")),
+    "interval-coverage": PlotKind(f"{_KINDS}.calibration:plot_coverage", _REGULAR),
+    "quantile-coverage": PlotKind(f"{_KINDS}.calibration:plot_coverage", _REGULAR),
+    "pit": PlotKind(f"{_KINDS}.calibration:plot_pit", (*_REGULAR, "bins"), model_panels=True),
+    "reliability": PlotKind(f"{_KINDS}.reliability:plot_reliability", (*_REGULAR, "bins"), model_panels=True),
     "correlations": PlotKind(
-        "hubeval.plots.kinds.scores:plot_correlations", ("metric",), several_metrics=True, model_panels=True
+        f"{_KINDS}.correlations:plot_correlations", ("metric",), several_metrics=True, model_panels=True
     ),
-    "pairwise": PlotKind("hubeval.plots.kinds.ranks:plot_pairwise", (*_RANKED, "pvalues", "test"), ratios=True),
-    "ranking": PlotKind("hubeval.plots.kinds.ranks:plot_ranking", (*_RANKED, "ci"), ratios=True),
-    "postprocess": PlotKind("hubeval.plots.kinds.postprocess:plot_postprocess", ("metric",), ratios=True),
+    "pairwise": PlotKind(f"{_KINDS}.pairwise:plot_pairwise", (*_SCORED, "pvalues", "test"), ratios=True),
+    "ranking": PlotKind(f"{_KINDS}.ranks:plot_ranking", (*_SCORED, "ci"), ratios=True),
+    "standardised-rank": PlotKind(f"{_KINDS}.ranks:plot_standardised_rank", _SCORED, ratios=True),
+    "postprocess": PlotKind(f"{_KINDS}.postprocess:plot_postprocess", _SCORED, ratios=True),
 }
 # Each is a `models.recalibration.past.Method`.
 RECALIBRATIONS = {

@@ -25,8 +25,8 @@ class DrawingOptions(ResamplingOptions, SkillOptions, ScoreQuery):
 class PlotOptions(DrawingOptions):
     """Draw forecasts, scores, calibration or comparisons, as PNG, SVG, PDF or interactive HTML.
 
-    Each target has its own panel, and models are ordered by relative skill. Where there is too much to draw, the
-    picture says what was chosen.
+    Each target has its own panel, with the evaluation set and the regular models of its leaderboard. The caption says
+    what was left out.
     """
 
     example = (
@@ -42,22 +42,45 @@ class PlotOptions(DrawingOptions):
         short="-o",
         help="A .png, .svg, .pdf or .html file, or .json for the Vega-Lite chart. Default: KIND.png.",
     )
+    title: str | None = option(None, metavar="TEXT", help="The title, or '' for none. Default: what is drawn.")
+    caption: str | None = option(
+        None, metavar="TEXT", help="The caption, or '' for none. Default: how to read it, and what was left out."
+    )
+    width: int | None = option(
+        None, metavar="PIXELS", minimum=300, maximum=5000, help="The width. A PNG has twice as many. Default: 800."
+    )
+    height: int | None = option(
+        None, metavar="PIXELS", minimum=200, maximum=20_000, help="The height. Default: what the panels need."
+    )
+    eval_set: str | None = option(
+        None, metavar="NAME", help="The evaluation set, or everything. Default: each target's main one."
+    )
+    eval_config: Path | None = option(
+        None, metavar="FILE", help="The file that declares the evaluation sets, as for leaderboard."
+    )
+    ensemble: str | None = option(
+        None, metavar="MODEL", help="The ensemble that is always drawn, or none. Default: the hub's own."
+    )
     facet: tuple[str, ...] = option((), metavar="COLUMN", help="Also draw a panel for each value of these columns.")
     metric: tuple[str, ...] = option(
         (), metavar="METRIC", help="The score; several for scores and correlations. Default: the main ones."
     )
-    top: int | None = option(None, minimum=1, help="The most models to draw in a panel. Default: as many as fit.")
+    top: int | None = option(
+        None, minimum=1, help="The most models to draw in a panel. Default: the regular ones, as many as fit."
+    )
     panels: int | None = option(
-        None, minimum=1, help="The most panels to draw. Default: 12. For forecasts and pit: rows, by default 6."
+        None, minimum=1, help="The most panels to draw. Default: 12, or 6 where each has several charts."
     )
     by: str | None = option(
         None, metavar="COLUMN", help="heatmap: the column to draw models against. Default: location."
     )
     relative: bool = option(False, help="heatmap, horizon, time: draw relative skill instead of the mean score.")
     shares: bool = option(False, help="components: draw each part's share of the score.")
-    dates: tuple[date, ...] = option((), help="forecasts: the forecast dates to draw. Default: some recent ones.")
+    dates: tuple[date, ...] = option(
+        (), help="forecasts: the forecast dates to draw. Default: as many as do not overlap."
+    )
     horizon: int | None = option(None, help="forecasts: draw this horizon of every round, as one band.")
-    bins: int = option(10, minimum=2, maximum=1000, help="pit: the number of equal bins.")
+    bins: int = option(10, minimum=2, maximum=1000, help="pit, reliability: the number of equal bins.")
     pvalues: bool = option(False, help="pairwise: draw adjusted p-values instead of ratios.")
     test: TestName = option("wilcoxon", help="pairwise: the test behind the p-values.")
 
@@ -75,7 +98,7 @@ class PlotOptions(DrawingOptions):
         for spec in describe(PlotOptions):
             takers = [name for name, other in PLOT_KINDS.items() if spec.name in other.takes]
             if takers and self.kind not in takers and getattr(self, spec.name) != spec.default:
-                raise UsageError(f"{spec.flag} does nothing in plot {self.kind}. It goes with {some(takers, 9)}.")
+                raise UsageError(f"{spec.flag} does nothing in plot {self.kind}. It goes with {some(takers, 20)}.")
         if len(self.metric) > 1 and not kind.several_metrics:
             raise UsageError(f"plot {self.kind} draws one metric. Choose one, or see several with `plot scores`.")
         if self.metric and (self.relative or kind.ratios):

@@ -42,3 +42,8 @@ def pit_by_model(forecasts: pl.DataFrame, whole: bool, bins: int) -> pl.DataFram
 def present(rows: pl.DataFrame, columns: Sequence[str]) -> list[str]:
     """Those of the columns in which the rows have a value."""
     return [name for name in columns if name in rows.columns and rows[name].count()]
+
+
+def without_interval(rows: pl.DataFrame) -> list[str]:
+    """The models whose forecasts are all a single quantile or sample."""
+    return rows.group_by("model").agg(pl.col("n_levels").max()).filter(n_levels=1)["model"].to_list()

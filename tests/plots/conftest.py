@@ -16,6 +16,11 @@ def store(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def crowded(tmp_path_factory):
+    return stores.ingest(tmp_path_factory.mktemp("crowded"), stores.crowded())
+
+
+@pytest.fixture(scope="session")
 def awkward_store(tmp_path_factory):
     return stores.ingest(tmp_path_factory.mktemp("awkward"), stores.awkward())
 
@@ -39,7 +44,15 @@ class Drawn:
 
     @property
     def notes(self):
-        return " ".join(self.spec["title"]["subtitle"])
+        return " ".join(self.spec["vconcat"][0]["title"]["text"])
+
+    @property
+    def headings(self):
+        """Each panel's title and subtitle."""
+        panels = (
+            each["title"] for row in self.spec["vconcat"][0]["vconcat"] for each in row["hconcat"] if "title" in each
+        )
+        return [(" ".join(title["text"]), " ".join(title.get("subtitle", ()))) for title in panels]
 
     def find(self, key):
         """Every value of this key in the chart, in the order of drawing."""
@@ -57,7 +70,7 @@ class Drawn:
 
     @property
     def rows(self):
-        return [row for each in self.find("data") for row in each["values"]]
+        return [row for each in self.find("data") for row in each["values"] if "tip" in row]
 
 
 @pytest.fixture

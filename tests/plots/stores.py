@@ -44,6 +44,23 @@ def forecasts(errors=ERRORS, targets=("Cases", "Deaths"), sizes=SIZES, weeks=14)
     return pl.DataFrame(rows)
 
 
+def crowded():
+    """Two seasons of three regions and their total. Of 13 models, the hub's ensemble is among the worst, and `lucky`
+    is the best but forecast one location in one round."""
+    errors = {f"team-{i:02}": 0.05 * 1.3**i for i in range(10)} | {
+        "hub-ensemble": 0.8,
+        "hub-baseline": 1,
+        "lucky": 0.001,
+    }
+    rows = forecasts(errors, sizes={"DE": 900, "FR": 300, "IT": 200, "EU": 1400}, weeks=12)
+    last = MONDAY + timedelta(7 * 11)
+    rows = rows.filter(
+        (pl.col("model") != "lucky") | ((pl.col("location") == "DE") & (pl.col("forecast_date") == last))
+    )
+    earlier = rows.filter(pl.col("forecast_date") < MONDAY + timedelta(7 * 8))
+    return pl.concat([earlier.with_columns(pl.col("forecast_date", "target_end_date") - timedelta(364)), rows])
+
+
 def ingest(folder, table, **options):
     folder.mkdir(exist_ok=True)
     table.write_csv(folder / "forecasts.csv")

@@ -19,7 +19,7 @@ REFUSED = {
     "categories": {*CALIBRATION, "components", "forecasts", "correlations"},
     "no dates": DATED,
     "nothing but models": {*DATED, "heatmap"},
-    "one model": {"pairwise", "ranking"},
+    "one model": {"pairwise", "ranking", "standardised-rank"},
     "no truth": set(KINDS) - {"availability", "forecasts"},
     "no usual levels": {"components", "interval-coverage"},
 }
@@ -55,7 +55,7 @@ def test_every_kind_suits_an_odd_store_or_says_why_not(odd_store, name):
             assert hubeval.plot(kind, store=odd_store(name), output="chart.json").height > 0, kind
         except HubevalError:
             refused.add(kind)
-    assert refused == REFUSED.get(name, set())
+    assert refused == REFUSED.get(name, set()) | (set() if name in ("binary", "categories") else {"reliability"})
 
 
 @pytest.mark.parametrize(
@@ -74,6 +74,10 @@ def test_every_kind_suits_an_odd_store_or_says_why_not(odd_store, name):
         ("plot pit --scale log", 2, "takes no scale"),
         ("plot forecasts --horizon 9", 1, "They have: 1, 2."),
         ("plot forecasts --where horizon>9", 1, "no forecast matches"),
+        ("plot ranking --eval-set recnt", 2, "Did you mean 'recent'?"),
+        ("plot ranking --ensemble nobody", 2, "no such model"),
+        ("plot ranking --width 20", 2, "the minimum is 300"),
+        ("plot reliability", 1, "plot interval-coverage"),
         ("plot postprocess", 1, "hubeval postprocess"),
         ("report -o report.pdf", 2, "must end in .html"),
         ("report --metric crps", 2, "not a score for quantile forecasts"),

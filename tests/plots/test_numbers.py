@@ -77,7 +77,7 @@ def test_ranking_is_that_of_pairwise(draw, store):
     drawn, theirs = draw("ranking", **options), hubeval.pairwise(store=store, ranking=True, **options)
     assert_agrees(drawn.table, theirs, KEYS, ["rank", "share", SKILL, f"{SKILL}_lower", f"{SKILL}_upper"])
     assert "a-fair" not in drawn.table["model"]
-    assert "Left out: 1 model with less than 90% of the forecasts." in str(drawn.find("subtitle"))
+    assert drawn.headings[0][1].startswith("3 of 4 models")
 
 
 def test_availability_counts_locations_and_models_before_and_after_a_set(draw, store, tmp_path):

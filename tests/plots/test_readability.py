@@ -1,8 +1,5 @@
 """Order, colours, axes, and what a picture says of its choices."""
 
-import json
-import re
-from pathlib import Path
 from xml.etree import ElementTree
 
 import polars as pl
@@ -19,9 +16,16 @@ def svg_texts(path):
     return {"".join(node.itertext()) for node in ElementTree.parse(path).iter() if node.tag.endswith(("text", "tspan"))}
 
 
-@pytest.mark.parametrize("kind", ["availability", "scores", "heatmap", "components", "pairwise", "ranking"])
+@pytest.mark.parametrize("kind", ["availability", "scores", "heatmap", "components", "ranking", "standardised-rank"])
 def test_models_are_ordered_by_skill(draw, kind):
     assert draw(kind).encodings("y")[0]["scale"]["domain"] == stores.BY_SKILL
+
+
+def test_the_columns_of_pairs_are_the_letters_of_their_rows(draw):
+    drawn = draw("pairwise", where="target_type=Cases")
+    assert drawn.encodings("y")[0]["scale"]["domain"] == ["sharp (A)", "a-fair (B)", "hub-baseline (C)", "wild (D)"]
+    cell = next(row for row in drawn.rows if (row["y"], row["x"]) == ("wild (D)", "B"))
+    assert cell["text"] == f"{drawn.table.filter(model='wild', compare_against='a-fair')['mean_scores_ratio'][0]:.2f}"
 
 
 @pytest.mark.parametrize(("kind", "options"), [("pairwise", {}), ("heatmap", {"relative": True})])
@@ -31,15 +35,13 @@ def test_ratios_diverge_from_one_on_a_log_scale(draw, kind, options):
     assert (scale["type"], middle, low * high, scale["range"][2]) == ("log", 1, approx(1), "#f7f7f7")
 
 
-def test_a_model_keeps_its_colour_whatever_is_chosen_and_in_the_report(draw, store):
+def test_a_model_keeps_its_colour_whatever_is_chosen(draw):
     def colour_in(drawn):
         scale = drawn.encodings("color")[0]["scale"]
         return scale["range"][scale["domain"].index("wild")]
 
     colours = {colour_in(draw("horizon")), colour_in(draw("quantile-coverage", where="model=wild,a-fair"))}
     colours |= {row["colour"] for row in draw("ranking", where="location=MT").rows if row.get("model") == "wild"}
-    hubeval.report(store=store, where="model!=sharp")
-    colours |= set(re.findall(r'\["wild","(#\w+)"', Path("report.html").read_text()))
     assert len(colours) == 1
 
 
@@ -62,9 +64,9 @@ def test_an_outlier_does_not_set_the_axis_and_is_marked(draw, tmp_path):
     assert [row["model"] for row in bars.rows if row["cut"]] == ["wild"]
     ranking = draw("ranking", store=store)
     assert [row["model"] for row in ranking.rows if row.get("value_shape") == "triangle-right"] == ["wild"]
-    forecasts = draw("forecasts", store=store, where="location=DE")
+    forecasts = draw("forecasts", store=store, where="location=DE", top=4)
     assert max(each["scale"]["domain"][1] for each in forecasts.encodings("y")) < 6000
-    assert "wild (cut off: it reaches" in json.dumps(forecasts.spec)
+    assert [title["text"] for title in forecasts.find("title") if "cut off: it reaches" in str(title)] == ["wild"]
 
 
 def test_too_many_models_leave_the_best_and_the_baseline_and_a_note(draw, tmp_path):
@@ -73,21 +75,19 @@ def test_too_many_models_leave_the_best_and_the_baseline_and_a_note(draw, tmp_pa
     rare = (pl.col("model") == "model-00") & (pl.col("forecast_date") > pl.col("forecast_date").min())
     drawn = draw("horizon", store=stores.ingest(tmp_path, rows.filter(~rare)), top=3)
     assert set(drawn.table["model"]) == {"model-01", "model-02", "the-baseline"}
-    assert ["3 of 11 models."] in drawn.find("subtitle")
-    assert "--top N shows more" in drawn.notes
+    assert drawn.headings == [("Cases", "3 of 11 models; 14 rounds, 3 May 2021 to 2 Aug 2021.")]
 
 
 def test_forecasts_that_would_overlap_are_skipped_and_counted(draw):
     drawn = draw("forecasts", where=["model=sharp", "target_type=Cases"], panels=1)
     assert set(drawn.table["location"]) == {"DE"}
     assert drawn.table["target_end_date"].is_unique().all()
-    assert "Showing 14 of 84 forecasts in total." in drawn.notes
+    assert "Showing 14 of 84 forecasts." in drawn.notes
 
 
 def test_facets_make_panels_and_too_many_are_counted(draw, store):
     drawn = draw("horizon", facet="location", panels=4)
-    titles = [title["text"] for title in drawn.find("title")[1:] if isinstance(title, dict) and "text" in title]
-    assert titles == ["Cases, DE", "Cases, FR", "Deaths, DE", "Deaths, FR"]
+    assert [title for title, _ in drawn.headings] == ["Cases, DE", "Cases, FR", "Deaths, DE", "Deaths, FR"]
     assert "the 4 of 6 panels" in drawn.notes
     theirs = hubeval.summarise(store=store, where=["location=FR", "horizon=2", "model=wild", "target_type=Deaths"])
     ours = drawn.table.filter(location="FR", horizon=2, model="wild", target_type="Deaths")
@@ -103,7 +103,7 @@ def test_a_long_name_is_drawn_whole(tmp_path):
     store = stores.ingest(tmp_path, stores.forecasts({name: 0.1, "short": 0.3}, weeks=3))
     for kind in ("pairwise", "horizon"):
         hubeval.plot(kind, store=store, output="picture.svg")
-        assert name in svg_texts("picture.svg")
+        assert any(name in text for text in svg_texts("picture.svg"))
 
 
 @pytest.mark.parametrize(

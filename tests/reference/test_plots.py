@@ -11,8 +11,8 @@ KEYS = ["model", "target_type"]
 
 
 def test_the_european_ranking_has_every_name_whole_and_the_reference_skill(real_store, shared):
-    where = "n_levels!=19,20,22"
-    table = hubeval.plot("ranking", store=real_store("europe"), where=where, output="ranking.svg")
+    everyone = {"where": "n_levels!=19,20,22", "eval_set": "everything", "min_coverage": 0, "top": 100}
+    table = hubeval.plot("ranking", store=real_store("europe"), output="ranking.svg", **everyone)
     theirs = pl.read_csv(shared / "reference/europe/pairwise.csv.gz").filter(
         pl.col("model") == pl.col("compare_against")
     )

@@ -1,41 +1,48 @@
 """Charts with one row a model, and histograms."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import polars as pl
 
-from hubeval.plots import words
-from hubeval.plots.charts.figure import TIP, Chart, data, guide, name_axis
-from hubeval.plots.charts.palette import INK, PART_COLOURS, SOFT, Look
+from hubeval.plots.charts.figure import TIP, Chart, data, guide, key, row_axis
+from hubeval.plots.charts.layout import NamedRows, widest
+from hubeval.plots.charts.palette import INK, SOFT, Look
 from hubeval.plots.charts.scales import Axis
-from hubeval.plots.charts.tiles import ROW
 
-WIDTH = 300
+_COLOUR: Chart = {"field": "colour", "type": "nominal", "scale": None}
 
 
-def _frame(rows: pl.DataFrame, models: Sequence[str], layers: list[Chart], x: Axis, named: bool = True) -> Chart:
-    """The layers, with each model's name on the left and its `text`, if there is one, on the right."""
-    if "text" in rows.columns:
-        mark = {"type": "text", "align": "left", "dx": 10, "fontSize": 10.5, "color": SOFT}
-        layers = [*layers, {"mark": mark, "encoding": {"x": {"value": WIDTH}, "text": {"field": "text"}}}]
-    place = {"y": name_axis("model", models, labels=named, grid=True, gridColor="#f3f5f7"), "tooltip": TIP}
-    drawn = [{"data": data(rows), "encoding": place, "layer": layers}]
-    size = {"width": WIDTH, "height": (ROW if len(models) > 20 else 22) * len(models)}
-    return {"layer": drawn + ([] if x.ideal is None else [guide("x", x.ideal)]), **size}
+def _frame(rows: pl.DataFrame, down: NamedRows, layers: list[Chart], x: Axis, texts: Mapping[str, str]) -> Chart:
+    """The layers, with each model's name on the left. On the right are `texts`: columns, under their headings."""
+    shift, headings = 0, []
+    for column, heading in texts.items():
+        mark = {"type": "text", "align": "left", "dx": 12 + shift, "fontSize": 11, "color": SOFT}
+        edge = {"x": {"value": "width"}}
+        layers = [*layers, {"mark": mark, "encoding": edge | {"text": {"field": column}}}]
+        above = edge | {"y": {"value": -7}, "text": {"field": "text"}}
+        headings.append({"data": {"values": [{"text": heading}]}, "mark": mark | {"color": INK}, "encoding": above})
+        shift += 12 + -(-widest([heading, *rows[column]]) // 10) * 10
+    drawn = {"data": data(rows), "encoding": {"tooltip": TIP}, "layer": layers}
+    return {
+        "encoding": {"y": row_axis("model", down, grid=True, gridColor="#f3f5f7")},
+        "layer": [drawn, *headings] + ([] if x.ideal is None else [guide("x", x.ideal)]),
+        "width": replace(down, width=down.width - shift).room,
+        "height": down.height,
+    }
 
 
 def _coloured(rows: pl.DataFrame, looks: Mapping[str, Look]) -> pl.DataFrame:
     return rows.with_columns(colour=pl.Series([looks[model].colour for model in rows["model"]], dtype=pl.String))
 
 
-_COLOUR: Chart = {"field": "colour", "type": "nominal", "scale": None}
-
-
-def _dot(field: str, x: Axis, filled: bool = True) -> Chart:
+def _dot(field: str, x: Axis, filled: bool = True, where: str = "true") -> Chart:
     """A value beyond the axis, which `_at_edge` marks, is an arrow."""
-    mark = {"type": "point", "filled": filled, "size": 60, "opacity": 1, **({} if filled else {"fill": "white"})}
+    mark = {"type": "point", "filled": filled, "size": 55, "opacity": 1}
+    mark |= {} if filled else {"fill": "white", "strokeWidth": 1.3}
     shape = {"field": f"{field}_shape", "type": "nominal", "scale": None}
-    return {"mark": mark, "encoding": {"x": x.encoding(field), "color": _COLOUR, "shape": shape}}
+    encoding = {"x": x.encoding(field), "color": _COLOUR, "shape": shape}
+    return {"mark": mark, "encoding": encoding, "transform": [{"filter": where}]}
 
 
 def _at_edge(rows: pl.DataFrame, fields: Sequence[str], x: Axis) -> pl.DataFrame:
@@ -47,47 +54,62 @@ def _at_edge(rows: pl.DataFrame, fields: Sequence[str], x: Axis) -> pl.DataFrame
     return rows.with_columns(*shapes, pl.col(fields).clip(x.low, x.high))
 
 
-def intervals(rows: pl.DataFrame, models: Sequence[str], looks: Mapping[str, Look], x: Axis) -> Chart:
-    """`rows` has `model`, `value`, `lower`, `upper`, `text` and `tip`."""
+def intervals(
+    rows: pl.DataFrame, down: NamedRows, looks: Mapping[str, Look], x: Axis, texts: Mapping[str, str]
+) -> Chart:
+    """`rows` has `model`, `value`, `lower`, `upper` and `tip`.
+
+    A bare dot would look the most certain of all. So one whose uncertainty is `unknown` is hollow, on a dashed line
+    across the whole axis.
+    """
     rows = _at_edge(_coloured(rows, looks), ["value", "lower", "upper"], x)
     span = {"x": x.encoding("lower"), "x2": {"field": "upper"}, "color": _COLOUR}
-    layers = [{"mark": {"type": "rule", "strokeWidth": 2}, "encoding": span}, _dot("value", x)]
-    layers += [
-        _dot(end, x) | {"transform": [{"filter": f"datum.{end}_shape != 'circle'"}]} for end in ("lower", "upper")
+    whole = {"x": {"value": 0}, "x2": {"value": "width"}, "color": _COLOUR}
+    dashed = {"type": "rule", "strokeDash": [4, 4], "opacity": 0.5}
+    layers: list[Chart] = [
+        {"mark": {"type": "rule", "strokeWidth": 2}, "encoding": span},
+        {"mark": dashed, "encoding": whole, "transform": [{"filter": "datum.unknown"}]},
+        _dot("value", x, where="!datum.unknown"),
+        _dot("value", x, filled=False, where="datum.unknown"),
+        *(_dot(end, x, where=f"datum.{end}_shape != 'circle'") for end in ("lower", "upper")),
     ]
-    return _frame(rows, models, layers, x)
+    return _frame(rows, down, layers, x, texts)
 
 
-def changes(rows: pl.DataFrame, models: Sequence[str], looks: Mapping[str, Look], x: Axis, named: bool) -> Chart:
+def changes(rows: pl.DataFrame, down: NamedRows, looks: Mapping[str, Look], x: Axis) -> Chart:
     """From a hollow dot `before` to a filled one `after`. `rows` also has `model`, `text` and `tip`."""
     rows = _at_edge(_coloured(rows, looks), ["before", "after"], x)
     span = {"x": x.encoding("before"), "x2": {"field": "after"}, "color": _COLOUR}
     link = {"mark": {"type": "rule", "strokeWidth": 1.5}, "encoding": span}
-    return _frame(rows, models, [link, _dot("before", x, filled=False), _dot("after", x)], x, named)
+    return _frame(rows, down, [link, _dot("before", x, filled=False), _dot("after", x)], x, {"text": ""})
 
 
-def parts(rows: pl.DataFrame, models: Sequence[str], x: Axis) -> Chart:
-    """`rows` has `model`, a column for each part, `text` and `tip`. A bar that is too long is shrunk to fit."""
-    names = list(PART_COLOURS)
+def parts(rows: pl.DataFrame, down: NamedRows, colours: Mapping[str, str], x: Axis, heading: str) -> Chart:
+    """`rows` has `model`, a column for each of `colours`, `text` and `tip`. A bar that is too long is shrunk to fit."""
+    names = list(colours)
     shrink = (x.high / pl.sum_horizontal(names)).clip(upper_bound=1)
     layers: list[Chart] = []
-    scale = {"domain": [words.label(name) for name in names], "range": list(PART_COLOURS.values())}
     for i, name in enumerate(names):
         rows = rows.with_columns(**{f"from_{i}": pl.sum_horizontal(0, *names[:i]) * shrink})
         rows = rows.with_columns(**{f"to_{i}": pl.sum_horizontal(names[: i + 1]) * shrink})
-        colour = {"datum": words.label(name), "scale": scale, "legend": {"title": None, "orient": "top"}}
-        span = {"x": x.encoding(f"from_{i}"), "x2": {"field": f"to_{i}"}, "color": colour}
-        layers.append({"mark": {"type": "bar", "height": {"band": 0.78}}, "encoding": span})
+        span = {"x": x.encoding(f"from_{i}"), "x2": {"field": f"to_{i}"}}
+        layers.append({"mark": {"type": "bar", "height": {"band": 0.78}, "color": colours[name]}, "encoding": span})
     rows = rows.with_columns(cut=shrink < 1 - 1e-9)
     arrow = {"type": "point", "shape": "triangle-right", "filled": True, "color": INK, "size": 70, "opacity": 1}
-    layers.append({"transform": [{"filter": "datum.cut"}], "mark": arrow, "encoding": {"x": {"value": WIDTH}}})
-    return _frame(rows, models, layers, x)
+    layers.append({"transform": [{"filter": "datum.cut"}], "mark": arrow, "encoding": {"x": {"value": "width"}}})
+    return _frame(rows, down, layers, x, {"text": heading})
 
 
-def histogram(rows: pl.DataFrame, look: Look, y: Axis) -> Chart:
+def swatches(colours: Mapping[str, str]) -> Chart:
+    """The key to some colours, by their names."""
+    scale = {"domain": list(colours), "range": list(colours.values())}
+    legend = {"title": None, "orient": "top", "offset": 0}
+    return key({"field": "name", "type": "nominal", "scale": scale, "legend": legend})
+
+
+def histogram(rows: pl.DataFrame, look: Look, x: Axis, y: Axis) -> Chart:
     """`rows` has the `start` and `end` of each bin between 0 and 1, its `density`, and a `tip`."""
-    x = Axis(0, 1, None).encoding("start", values=[0, 0.5, 1], grid=False)
-    place = {"x": x, "x2": {"field": "end"}, "y": y.encoding("density", tickCount=3), "y2": {"datum": 0}}
+    place = {"x": x.encoding("start", values=[0, 0.5, 1], grid=False), "x2": {"field": "end"}}
+    place |= {"y": y.upright("density", tickCount=3), "y2": {"datum": 0}}
     mark = {"type": "rect", "color": look.colour, "stroke": "white", "strokeWidth": 0.7 if rows.height <= 40 else 0}
-    bars = {"data": data(rows), "mark": mark, "encoding": place | {"tooltip": TIP}}
-    return {"layer": [bars, guide("y", 1)], "width": 190, "height": 100}
+    return {"layer": [{"data": data(rows), "mark": mark, "encoding": place | {"tooltip": TIP}}, guide("y", 1)]}

@@ -1,17 +1,17 @@
-"""A figure: panels in rows, under a title and notes on what was drawn.
+"""A figure: panels in rows, between a title and a caption.
 
 Charts are plain Vega-Lite. Their fields have fixed names, and text from the hub appears only as data, in a scale's
 domain or in a title: never in an expression.
 """
 
 import math
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
+from hubeval.plots.charts.layout import GAP, LOWEST_ROW, PADDING, PAGE_WIDTH, NamedRows, wrapped
 from hubeval.plots.charts.palette import INK, SOFT
 
 Chart = dict[str, Any]
@@ -20,13 +20,13 @@ TIP: Chart = {"field": "tip"}
 _CONFIG = {
     "font": "Helvetica, Arial, Liberation Sans, sans-serif",
     "background": "white",
-    "padding": 20,
+    "padding": PADDING,
     # Descriptions for screen readers are expressions, which would hold the titles.
     "aria": False,
     "view": {"stroke": None},
     "axis": {
         **{"labelLimit": 0, "labelColor": INK, "labelFontSize": 11, "titleColor": SOFT, "titleFontWeight": "normal"},
-        **{"titleFontSize": 12, "gridColor": "#e9edf1", "domainColor": "#9aa6b2", "tickColor": "#9aa6b2"},
+        **{"titleFontSize": 11, "gridColor": "#e9edf1", "domainColor": "#9aa6b2", "tickColor": "#9aa6b2"},
     },
     "legend": {
         **{"labelLimit": 0, "titleLimit": 0, "labelColor": INK, "labelFontSize": 11, "titleColor": SOFT},
@@ -35,26 +35,51 @@ _CONFIG = {
     "title": {"anchor": "start", "color": INK, "fontSize": 13, "subtitleColor": SOFT, "subtitleFontSize": 11},
 }
 _SEPARATE = {"scale": dict.fromkeys(("x", "y", "color", "fill", "strokeDash"), "independent")}
+_LOWEST_CHART = 50
 
 
 @dataclass(frozen=True)
 class Figure:
     title: str
-    notes: Sequence[str]
+    caption: str
     rows: Sequence[Sequence[Chart]]
+    # The size that was asked for.
+    width: int | None = None
+    height: int | None = None
 
-    def spec(self) -> Chart:
-        lines = textwrap.wrap(" ".join(self.notes), 160, break_on_hyphens=False)
-        title = {"text": self.title, "subtitle": lines, "fontSize": 20, "subtitleFontSize": 12, "offset": 22}
+    def spec(self, taller: float = 0) -> Chart:
+        """With the charts stretched to make it so much taller, as far as their rows stay legible."""
+        room = (self.width or PAGE_WIDTH) - 2 * PADDING
+        body = stacked([beside(row) for row in self.rows], spacing=20)
+        body = _stretched(body, 1 + taller / _height(body)) if taller else body
+        if self.caption:
+            look = {"fontSize": 11, "fontWeight": "normal", "color": SOFT, "lineHeight": 15, "offset": 18}
+            body["title"] = {"text": wrapped(self.caption, room), "orient": "bottom", **look}
+        title = {"text": wrapped(self.title, room, 18.5), "fontSize": 17, "offset": 14}
         return {
             "$schema": "https://vega.github.io/schema/vega-lite/v6.json",
-            "title": title | {"subtitlePadding": 8, "subtitleLineHeight": 17},
-            **stacked([beside(row) for row in self.rows], spacing=32),
+            **({"title": title} if self.title else {}),
+            **stacked([body]),
             "config": _CONFIG,
         }
 
 
-def beside(charts: Sequence[Chart], spacing: int = 28) -> Chart:
+def _height(chart: Chart) -> float:
+    """Of its plotting areas alone."""
+    if "vconcat" in chart:
+        return sum(map(_height, chart["vconcat"]))
+    return max(map(_height, chart["hconcat"])) if "hconcat" in chart else chart["height"]
+
+
+def _stretched(chart: Chart, factor: float) -> Chart:
+    for key in chart.keys() & {"vconcat", "hconcat"}:
+        return chart | {key: [_stretched(each, factor) for each in chart[key]]}
+    names = chart.get("encoding", {}).get("y", {}).get("scale", {}).get("domain")
+    least = LOWEST_ROW * len(names) if names else _LOWEST_CHART
+    return chart | {"height": chart["height"] and max(least, math.floor(chart["height"] * factor))}
+
+
+def beside(charts: Sequence[Chart], spacing: int = GAP) -> Chart:
     return {"hconcat": list(charts), "spacing": spacing, "resolve": _SEPARATE}
 
 
@@ -62,19 +87,25 @@ def stacked(charts: Sequence[Chart], spacing: int = 10) -> Chart:
     return {"vconcat": list(charts), "spacing": spacing, "resolve": _SEPARATE}
 
 
-def titled(chart: Chart, title: str, *notes: str) -> Chart:
-    lines = textwrap.wrap(" ".join(note for note in notes if note), 110, break_on_hyphens=False)
-    return {**chart, "title": {"text": title, "subtitle": lines, "offset": 8}}
+def titled(chart: Chart, title: str, *notes: str, width: int = PAGE_WIDTH - 2 * PADDING) -> Chart:
+    lines = wrapped(" ".join(notes), width)
+    return {**chart, "title": {"text": wrapped(title, width, 14), "offset": 8} | ({"subtitle": lines} if lines else {})}
 
 
-def captioned(chart: Chart, *lines: str) -> Chart:
-    """One of the small charts within a panel."""
-    title = {"text": lines[0], "fontSize": 11, "fontWeight": "normal", "frame": "group"}
-    return {**chart, "title": title | ({"subtitle": lines[1:]} if lines[1:] else {})}
+def captioned(chart: Chart, name: str, remark: str = "", spare_line: bool = False) -> Chart:
+    """One of the small charts within a panel. A `spare_line` keeps its name level with those that have a remark."""
+    title = {"text": name, "fontSize": 11, "fontWeight": "normal", "frame": "group", "subtitleFontSize": 10}
+    lines = wrapped(remark, chart["width"], 10) or [" "] * spare_line
+    return {**chart, "title": title | ({"subtitle": lines} if lines else {})}
 
 
-def grid(rows: Sequence[Sequence[Chart]]) -> Chart:
-    return stacked([beside(row, 18) for row in rows], 14)
+def grid(charts: Sequence[Chart], across: int) -> Chart:
+    return stacked([beside(row) for row in in_rows(charts, across)], 12)
+
+
+def key(fill: Chart) -> Chart:
+    """The legend of this encoding by itself, for panels that share it."""
+    return {"data": {"values": []}, "mark": "rect", "encoding": {"fill": fill}, "width": 0, "height": 0}
 
 
 def in_rows(charts: Sequence[Chart], columns: int) -> list[Sequence[Chart]]:
@@ -97,7 +128,13 @@ def name_axis(field: str, names: Sequence[str], **axis: object) -> Chart:
     return {"field": field, "type": "nominal", "scale": {"domain": list(names)}, "axis": look}
 
 
+def row_axis(field: str, rows: NamedRows, **axis: object) -> Chart:
+    """With no margin, it has no names."""
+    return name_axis(field, rows.names, labels=rows.margin > 0, minExtent=rows.margin, **axis)
+
+
 def guide(channel: str, value: float) -> Chart:
     """The dotted line that marks the ideal."""
     mark = {"type": "rule", "color": INK, "strokeDash": [2, 3]}
-    return {"data": {"values": [{}]}, "mark": mark, "encoding": {channel: {"datum": value}}}
+    across = {"y": {"value": 0}, "y2": {"value": "height"}} if channel == "x" else {}
+    return {"data": {"values": [{}]}, "mark": mark, "encoding": {channel: {"datum": value}, **across}}

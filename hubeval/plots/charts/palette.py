@@ -1,8 +1,11 @@
 """Colours that colour-blind readers can tell apart (Okabe and Ito, Paul Tol, ColorBrewer), and each model's look."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
 
 from hubeval.schema.columns import PARTS
 
@@ -10,9 +13,12 @@ INK, SOFT, PALE = "#1c2733", "#566370", "#d9dee4"
 # From better or lower, through neither, to worse or higher.
 DIVERGING = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 SEQUENTIAL = ("#ffffd9", "#c7e9b4", "#41b6c4", "#225ea8", "#081d58")
+# It starts darker, so that a count of 1 stands out from none.
+COUNTS = ("#c7e9b4", "#7fcdbb", "#41b6c4", "#225ea8", "#081d58")
 PART_COLOURS = dict(zip(PARTS, ("#d6604d", "#4393c3", "#bbbbbb"), strict=True))
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255")
+_GREYS = ("#777777", "#aaaaaa", "#4d4d4d")
 _DASHES = ((), (7, 3), (2, 2), (9, 2, 2, 2), (4, 4), (14, 3), (6, 2, 2, 2, 2, 2), (2, 5))
 
 
@@ -32,10 +38,41 @@ def looks_for(models: Sequence[str], baseline: str | None, raw_of: Mapping[str, 
     others = [model for model in models if model != baseline and raw_of.get(model) not in models]
     size = len(_COLOURS)
     looks = {model: Look(_COLOURS[i % size], _DASHES[i // size % len(_DASHES)]) for i, model in enumerate(others)}
-    looks |= {baseline: Look("#777777", is_baseline=True)} if baseline else {}
+    looks |= {baseline: Look(_GREYS[0], is_baseline=True)} if baseline else {}
     copies: Counter[str] = Counter()
     for model in sorted(set(models) - set(looks), key=lambda name: (len(name), name)):
         raw = raw_of[model]
         copies[raw] += 1
         looks[model] = Look(looks[raw].colour, (looks[raw].dash or (12, 2)) + (1, 2) * (1 + copies[raw]))
     return looks
+
+
+def distinct_looks(models: Sequence[str], baselines: Collection[str], usual: Mapping[str, Look]) -> dict[str, Look]:
+    """For the models of one picture: no two share a colour, and baselines are grey.
+
+    A model has its usual colour unless an earlier one took it. Once the safe colours are gone, lines get dashes too.
+    """
+    greys = zip((model for model in models if model in baselines), _GREYS, strict=False)
+    looks = {model: Look(grey, is_baseline=True) for model, grey in greys}
+    free = list(_COLOURS)
+    for model in models:
+        if model not in looks and usual[model].colour in free:
+            looks[model] = Look(usual[model].colour)
+            free.remove(usual[model].colour)
+    further = _further_looks()
+    return looks | {model: Look(free.pop(0)) if free else next(further) for model in models if model not in looks}
+
+
+def _further_looks() -> Iterator[Look]:
+    """Each has the colour that is furthest from all before it, of those that are neither pale, grey nor garish."""
+    cube = np.array(list(product(range(0, 256, 15), repeat=3)))
+    light, chroma = cube @ [0.3, 0.59, 0.11], np.ptp(cube, axis=1)
+    cube = cube[(light > 55) & (light < 160) & (chroma >= 60) & (chroma <= 135)]
+    taken = [list(bytes.fromhex(colour[1:])) for colour in (*_COLOURS, _GREYS[0])]
+    weights = np.array([3, 4, 2])
+    distance = ((cube[:, None] - np.array(taken)) ** 2 @ weights).min(axis=1)
+    while True:
+        for dash in _DASHES[1:]:
+            colour = cube[distance.argmax()]
+            distance = np.minimum(distance, (cube - colour) ** 2 @ weights)
+            yield Look(f"#{bytes(colour.tolist()).hex()}", dash)

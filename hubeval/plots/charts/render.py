@@ -2,6 +2,7 @@
 
 import html
 import json
+import math
 import pickle
 import re
 import resource
@@ -10,11 +11,16 @@ import sys
 from typing import Any
 
 from hubeval.errors import DataError
-from hubeval.plots.charts.figure import Figure
+from hubeval.notices import warn
+from hubeval.plots.charts.figure import Chart, Figure
+from hubeval.plots.charts.layout import PAGE_WIDTH
 
 # A picture is drawn at twice its size, unless that makes more pixels than this.
 _MOST_PIXELS = 30_000_000
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_UNNOTICED = 0.93
+# Of the drawing, and of its background.
+_SIZE = re.compile(r'width="([\d.]+)" height="([\d.]+)" viewBox="[^"]*"><rect width="[\d.]+" height="[\d.]+"')
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _ID = re.compile(r'( id="|url\(#)((?:gradient_|clip)\d+)')
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -52,19 +58,47 @@ pickle.dump(made, sys.stdout.buffer)
 
 def render(figure: Figure, suffix: str) -> bytes:
     """`suffix` is that of the file's name."""
-    spec = json.dumps(_printable(figure.spec()), allow_nan=False, separators=(",", ":"))
+    spec = _text(figure.spec())
+    if figure.height:
+        spec = _text(figure.spec(taller=figure.height - _size(_drawn(spec))[1]))
     if suffix == ".json":
         return f"{spec}\n".encode()
     if suffix == ".html":
-        bundle = _convert("javascript_bundle")
-        return _PAGE.format(title=html.escape(figure.title), spec=spec.replace("<", "\\u003c"), vega=bundle).encode()
-    drawing = _renumbered(_convert("vegalite_to_svg", spec, allowed_base_urls=[]))
+        bundle, title = _convert("javascript_bundle"), html.escape(_printable(figure.title))
+        return _PAGE.format(title=title, spec=spec.replace("<", "\\u003c"), vega=bundle).encode()
+    drawing = _on_page(_drawn(spec), figure)
     if suffix == ".svg":
         return drawing.encode()
     if suffix == ".pdf":
         return _convert("svg_to_pdf", drawing)
-    width, height = map(float, re.findall(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', drawing)[0])
+    width, height = _size(drawing)
     return _convert("svg_to_png", drawing, scale=min(2, (_MOST_PIXELS / (width * height)) ** 0.5))
+
+
+def _text(spec: Chart) -> str:
+    return json.dumps(_printable(spec), allow_nan=False, separators=(",", ":"))
+
+
+def _drawn(spec: str) -> str:
+    return _renumbered(_convert("vegalite_to_svg", spec, allowed_base_urls=[]))
+
+
+def _size(drawing: str) -> tuple[float, float]:
+    width, height = _SIZE.findall(drawing)[0]
+    return float(width), float(height)
+
+
+def _on_page(drawing: str, figure: Figure) -> str:
+    """Exactly as large as was asked. What cannot fit is shrunk; if no width was asked for, it widens the page."""
+    wide, high = _size(drawing)
+    width = figure.width or (PAGE_WIDTH if wide <= PAGE_WIDTH / _UNNOTICED else math.ceil(wide))
+    scale = min(1, width / wide, (figure.height or high) / high)
+    height = figure.height or math.ceil(high * scale)
+    if scale < _UNNOTICED:
+        warn(f"the picture is shrunk to {scale:.0%} to fit that size. For larger text, draw less: see --top, --panels.")
+    inner = f'width="{width / scale:.2f}" height="{height / scale:.2f}"'
+    page = f'width="{width}" height="{height}" viewBox="0 0 {width / scale:.2f} {height / scale:.2f}"><rect {inner}'
+    return _SIZE.sub(page, drawing, count=1)
 
 
 def _convert(name: str, *arguments: Any, **options: Any) -> Any:

@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
@@ -12,10 +11,9 @@ import polars as pl
 
 from hubeval.plots import words
 from hubeval.plots.charts.figure import Chart
-from hubeval.plots.charts.palette import DIVERGING, SEQUENTIAL
+from hubeval.plots.charts.layout import NUMBERS
+from hubeval.plots.charts.palette import COUNTS, DIVERGING, SEQUENTIAL
 from hubeval.schema.arrays import Floats
-
-_DAY = 86_400_000
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ class Colours:
             labels[0], labels[-1] = f"≤{labels[0]}", f"≥{labels[-1]}"
         stops = [float(stop) for stop in self.stops]
         scale: Chart = {"type": "log" if self.log else "linear", "domain": stops, "range": list(self.colours)}
-        legend = {"title": self.title, "orient": "top", "direction": "horizontal", "gradientLength": 260}
+        legend = {"title": self.title, "orient": "top", "direction": "horizontal", "gradientLength": 260, "offset": 0}
         # Vega drops a label that rounding puts outside a log scale.
         marks = [stops[0] * (1 + 1e-9), *stops[1:-1], stops[-1] * (1 - 1e-9)] if self.log else stops
         below = (
@@ -86,7 +84,7 @@ def metric_colours(metric: str, values: pl.Series, title: str) -> Colours:
 
 def count_colours(most: int, title: str) -> Colours:
     stops = np.linspace(0, 4 * math.ceil(most / 4), 5).tolist()
-    return Colours(stops, SEQUENTIAL, False, title, words.number, False)
+    return Colours(stops, COUNTS, False, title, words.number, False)
 
 
 @dataclass(frozen=True)
@@ -98,6 +96,7 @@ class Axis:
     # Where the ideal lies.
     ideal: float | None = None
     as_percent: bool = False
+    ticks: int = 6
 
     def beyond(self, values: pl.Series) -> int:
         return int(((values < self.low) | (values > self.high)).sum())
@@ -107,8 +106,12 @@ class Axis:
         plain = "abs(datum.value) >= 1000 ? format(datum.value, '.3~s') : format(datum.value, '.3~g')"
         look: Chart = {"format": ".0%"} if self.as_percent else {"labelExpr": plain}
         look |= {"values": self._log_ticks()} if self.log and self.high / self.low > 2.5 else {}
-        look |= {"tickCount": 20 if "values" in look | axis else 6}
+        look |= {"tickCount": 20 if "values" in look | axis else self.ticks}
         return {"field": field, "type": "quantitative", "scale": scale, "axis": {"title": self.title, **look, **axis}}
+
+    def upright(self, field: str, **axis: object) -> Chart:
+        """As a vertical axis, which is always equally wide."""
+        return self.encoding(field, minExtent=NUMBERS, **axis)
 
     def _log_ticks(self) -> list[float]:
         powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
@@ -120,7 +123,7 @@ class Axis:
 
 
 def metric_axis(metric: str, values: pl.Series, title: str) -> Axis:
-    """Ratios, and scores that span much, are on a log scale."""
+    """Ratios are on a log scale. So are scores that span much, and long series that would not fit otherwise."""
     if nominal := words.nominal(metric):
         return Axis(0, 1, title, ideal=nominal, as_percent=True)
     if metric == "bias":
@@ -131,7 +134,7 @@ def metric_axis(metric: str, values: pl.Series, title: str) -> Axis:
         return Axis(low / 1.08, high * 1.08, f"{title}, log scale", True, ideal=1)
     if len(positive) and numbers.min() >= 0:
         low, high = np.quantile(positive, [0.05, 0.95], method="nearest")
-        if high > 30 * low:
+        if high > 30 * low or (len(positive) == len(numbers) > 100 and positive.max() > fences(values)[1]):
             low, high = max(positive.min(), low / 10), min(positive.max(), high * 10)
             return Axis(low / 1.1, high * 1.1, f"{title}, log scale", True)
     low, high = fences(values)
@@ -146,25 +149,3 @@ def fences(values: pl.Series) -> tuple[float, float]:
     reach = 4 * np.quantile(np.abs(numbers), 0.75, method="lower")
     within = numbers[np.abs(numbers) <= reach] if reach else numbers
     return min(0.0, float(within.min())), max(0.0, float(within.max()))
-
-
-def date_axis(field: str, first: date, last: date, title: str | None, width: int) -> Chart:
-    """Ticks are at the start of some months; in a short span, whole weeks from the first date."""
-    days, most = (last - first).days, max(2, width // 75)
-    if days < 70 or days < 9 * most:
-        step = 1 if days < most else 7 * math.ceil((days + 1) / 7 / most)
-        ticks, form = [first + timedelta(day) for day in range(0, days + 1, step)], "%-d %b %Y"
-    else:
-        step = next((n for n in (1, 2, 3, 6, 12, 24, 60) if days / 30.4 / n <= most), 120)
-        starts = (date(year, month, 1) for year in range(first.year, last.year + 1) for month in range(1, 13))
-        ticks = [day for day in starts if first <= day <= last and (12 * day.year + day.month - 1) % step == 0]
-        form = "%b %Y" if step < 12 else "%Y"
-    margin = round(_DAY * (0.015 * days or 7))
-    domain = [_milliseconds(first) - margin, _milliseconds(last) + margin]
-    axis = {"title": title, "format": form, "values": list(map(_milliseconds, ticks)), "tickCount": 30}
-    scale = {"type": "utc", "domain": domain}
-    return {"field": field, "type": "temporal", "scale": scale, "axis": axis | {"grid": False, "labelFlush": False}}
-
-
-def _milliseconds(day: date) -> int:
-    return (day - date(1970, 1, 1)).days * _DAY

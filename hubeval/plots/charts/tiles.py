@@ -1,42 +1,70 @@
 """Grids of coloured cells."""
 
+import json
 import math
 from collections.abc import Sequence
+from datetime import date
 
 import polars as pl
 
-from hubeval.plots.charts.figure import TIP, Chart, data, name_axis
+from hubeval.plots.charts.dates import date_ticks
+from hubeval.plots.charts.figure import TIP, Chart, data, name_axis, row_axis
+from hubeval.plots.charts.layout import PADDING, PAGE_WIDTH, NamedRows, widest
 from hubeval.plots.charts.scales import Colours
 
-ROW = 17
-WIDEST = 1750
-_LETTER = 5.6
+_WIDEST_CELL, _DAY_AND_MONTH, _SMALL = 80, 38, 10
 
 
-def tiles(cells: pl.DataFrame, down: Sequence[str], across: Sequence[str], colours: Colours, width: int = 0) -> Chart:
+def tiles(
+    cells: pl.DataFrame,
+    down: NamedRows | Sequence[str],
+    across: Sequence[str],
+    colours: Colours,
+    *,
+    legend: bool = True,
+    dated: bool = False,
+) -> Chart:
     """`cells` has `x` and `y`, the `value` that gives the colour, and a `tip`; and `text`, drawn where it fits.
 
-    `width` is that of a column, if it is not to follow from their number.
+    If it is `dated`, the names `across` are dates in order, of which a few are written.
     """
+    rows = down if isinstance(down, NamedRows) else NamedRows.of(down, PAGE_WIDTH - 2 * PADDING)
     cells = cells.drop_nulls("value").sort("y", "x")
     shade = cells["value"].cast(pl.Float64).clip(colours.stops[0], colours.stops[-1])
-    longest = max(map(len, cells["text"]), default=1) if "text" in cells.columns else 0
-    needed = 6 + 5 * longest
-    written = bool(longest) and needed * len(across) <= WIDEST
-    step = max(needed, width or min(64, 800 // len(across))) if written else max(4, min(30, 800 // len(across)))
     cells = cells.with_columns(value=shade, dark=pl.Series(colours.is_dark(shade.to_numpy())))
-    lines = [name.split(" ") for name in across]
-    level = step >= _LETTER * max(len(word) for line in lines for word in line) and max(map(len, lines)) <= 3
-    labels: Chart = {"labelAngle": 0, "labelExpr": "split(datum.value, ' ')"} if level else {"labelAngle": -55}
-    labels |= {"orient": "top", "labelPadding": 6 + 13 * (max(map(len, lines)) - 1)} if level else {}
-    if step < 13:
-        labels["values"] = list(across[:: math.ceil(26 / step)])
-    place = {"x": name_axis("x", across, **labels), "y": name_axis("y", down), "tooltip": TIP}
+    step = min(_WIDEST_CELL, rows.room / len(across))
+    labels = _date_labels(across, step) if dated else _labels(across, step)
+    place = {"x": name_axis("x", across, orient="top", **labels), "y": row_axis("y", rows), "tooltip": TIP}
     edge = {"stroke": "white", "strokeWidth": 1} if step > 8 else {"height": {"band": 0.92}, "width": step + 0.5}
-    layers: list[Chart] = [{"mark": {"type": "rect", **edge}, "encoding": {"fill": colours.encoding("value")}}]
-    if written:
+    fill = colours.encoding("value")
+    fill["legend"] = fill["legend"] | {"orient": "bottom", "offset": 10} if legend else None
+    layers: list[Chart] = [{"mark": {"type": "rect", **edge}, "encoding": {"fill": fill}}]
+    if "text" in cells.columns and step >= max(20, widest(cells["text"].unique(), _SMALL) + 3):
         ink = {"condition": {"test": "datum.dark", "value": "white"}, "value": "#111"}
-        mark = {"type": "text", "fontSize": 9 if step < 45 else 11}
+        mark = {"type": "text", "fontSize": _SMALL if step < 45 else 11}
         layers.append({"mark": mark, "encoding": {"text": {"field": "text"}, "color": ink}})
-    size = {"width": step * len(across), "height": (ROW if len(down) > 20 else 22) * len(down)}
-    return {"data": data(cells), "encoding": place, "layer": layers, **size, "view": {"fill": "#dcdfe3"}}
+    size = {"width": step * len(across), "height": rows.height}
+    return {"data": data(cells), "encoding": place, "layer": layers, **size, "view": {"fill": "#e9ecef"}}
+
+
+def _labels(names: Sequence[str], step: float) -> Chart:
+    """Level, with a line for each word, where they fit. Else upright, and only as many as fit."""
+    lines = [name.split(" ") for name in names]
+    most = max(map(len, lines))
+    if most <= 3 and widest((word for line in lines for word in line), _SMALL) + 1 <= step:
+        level = {"labelAngle": 0, "labelExpr": "split(datum.value, ' ')", "labelFontSize": _SMALL}
+        return level | {"labelPadding": 5 + 12 * (most - 1)}
+    upright = {"labelAngle": -90, "labelAlign": "left", "labelBaseline": "middle", "labelFontSize": _SMALL}
+    return upright | {"values": list(names[:: math.ceil(9.5 / step)])}
+
+
+def _date_labels(names: Sequence[str], step: float) -> Chart:
+    """Every date if they fit. Else each tick is at the first column on or after its date."""
+    if step >= _DAY_AND_MONTH:
+        both = "[utcFormat(toDate(datum.value), '%-d %b'), utcFormat(toDate(datum.value), '%Y')]"
+        return {"labelAngle": 0, "labelFontSize": _SMALL, "labelPadding": 17, "labelExpr": both}
+    days = [date.fromisoformat(name) for name in names]
+    ticks, form = date_ticks(days[0], days[-1], step * len(days))
+    values = sorted({str(next(day for day in days if day >= tick)) for tick in ticks})
+    look = {"labelAngle": 0, "labelFontSize": _SMALL, "ticks": True, "labelPadding": 2, "labelFlush": 20}
+    return look | {"values": values, "labelExpr": f"utcFormat(toDate(datum.value), {json.dumps(form)})"}

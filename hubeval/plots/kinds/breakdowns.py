@@ -1,7 +1,7 @@
 """Plots of one metric against another column: `heatmap`, `horizon` and `time`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
 from functools import partial
 
 import polars as pl
@@ -9,24 +9,21 @@ import polars as pl
 from hubeval.compare.pairwise import skill_names
 from hubeval.compare.summary import summary_table
 from hubeval.errors import DataError, UsageError
-from hubeval.notices import count
+from hubeval.notices import count, note
 from hubeval.plots import words
-from hubeval.plots.charts.figure import Chart, in_rows, stacked, titled
-from hubeval.plots.charts.lines import model_lines, observed_line
-from hubeval.plots.charts.scales import Axis, date_axis, metric_axis, metric_colours
+from hubeval.plots.captions import BY_SKILL
+from hubeval.plots.charts.figure import Chart, in_rows, key, titled
+from hubeval.plots.charts.scales import metric_colours
 from hubeval.plots.charts.tiles import tiles
 from hubeval.plots.comparisons import skill_column
-from hubeval.plots.curves import mean_curve, observed_curves, series_columns
-from hubeval.plots.kinds.heatmap_axes import axis_labels, placed
-from hubeval.plots.kinds.scores import BY_SKILL, MOST_MODELS, mention_means
-from hubeval.plots.plot_data import Drawing, Panel, PlotData, texts, tips
+from hubeval.plots.kinds.heatmap_axes import axis_labels, is_dated, placed
+from hubeval.plots.kinds.scores import mention_means
+from hubeval.plots.model_panels import model_rows, panels
+from hubeval.plots.panels import Panel
+from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.standings import breakdown
-from hubeval.plots.tallies import present
-from hubeval.query.observations import observations
+from hubeval.plots.tooltips import texts, tips
 from hubeval.query.tournaments import require_ratios
-
-MOST_LINES = 7
-TIME_WIDTH = 900
 
 
 @dataclass(frozen=True)
@@ -37,8 +34,6 @@ class Measured:
     table: pl.DataFrame
     value: str
     label: str
-    models: list[str]
-    cut: str
 
     def tips(self, column: str, plot: PlotData) -> pl.Series:
         names = plot.locations if column == "location" else {}
@@ -53,111 +48,81 @@ class Measured:
         )
 
 
-def _measure(plot: PlotData, column: str, most: int, also: tuple[str, ...] = ()) -> list[Measured]:
-    if column not in plot.selection.columns and column != plot.options.by:
-        raise DataError(f"plot {plot.options.kind} needs a {column}, and these forecasts have none. See `plot scores`.")
+def measure(plot: PlotData, column: str, most: int | None, also: tuple[str, ...] = ()) -> list[Measured]:
+    options = plot.options
+    if column not in plot.selection.columns and column != options.by:
+        raise DataError(f"plot {options.kind} needs a {column}, and these forecasts have none. See `plot scores`.")
     plot.selection.require_columns([column], "--by")
     inferred = plot.selection.inferred_columns([column])
-    if column == "model" or (plot.options.relative and column not in plot.selection.unit and not inferred):
+    if column == "model" or (options.relative and column not in plot.selection.unit and not inferred):
         unit = ", ".join(plot.selection.unit)
         raise UsageError(f"--by {column}: models cannot be compared by this column. Choose from: {unit}.")
     metric = plot.scored().metrics[0]
-    rows = plot.scores([metric], [column, *also])
-    baseline = plot.baseline(rows) if plot.options.relative else None
-    found = []
-    for panel in plot.panels(rows, plot.skill_order):
-        models, cut = plot.pick(panel.order, panel.rows, most)
-        drawn = pl.col("model").is_in(models)
-        if plot.options.relative:
-            require_ratios(panel.rows[metric])
-            tournament = plot.tournament(panel.rows, metric)
-            tournament = replace(tournament, targets=tournament.targets.with_columns(inferred))
-            table = breakdown(panel.rows, tournament, column, [metric], baseline).filter(drawn)
-            value = skill_column(tournament, metric, baseline)
-            label = "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"
-            plot.say(f"Skill in {words.phrase(metric)} is computed separately for each {words.phrase(column)}.")
-            lacking = f"Blank values (no other model, no baseline or no mean above 0): {table[value].null_count():,}."
-            cut = " ".join(text for text in (cut, lacking * table[value].has_nulls()) if text)
-        else:
-            mention_means(plot, panel, [metric])
-            table = summary_table(panel.rows.filter(drawn), ["model", column], [metric], ["mean"])
-            value, label = metric, words.mean_label(metric)
-        found.append(Measured(panel, table, value, label, models, cut))
-    return found
+    found = panels(plot, plot.scores([metric], [column, *also]), most)
+    if options.relative:
+        return [_skills(plot, panel, column, metric) for panel in found]
+    if column == "location" and not options.metric and all(len(panel.lineup.order) > 1 for panel in found):
+        note(f"Mean scores would show the size of each location, so skill is drawn. For the means: --metric {metric}.")
+        return [_skills(plot, panel, column, metric) for panel in found]
+    return [_means(plot, panel, column, metric) for panel in found]
 
 
-def _drawing(measured: list[Measured], column: str, charts: list[Chart], columns: int) -> Drawing:
-    tables = [each.panel.labelled(each.table) for each in measured]
-    return Drawing(f"{measured[0].label} by {words.phrase(column)}", in_rows(charts, columns), tables)
+def _means(plot: PlotData, panel: Panel, column: str, metric: str) -> Measured:
+    mention_means(plot, panel, [metric])
+    table = summary_table(panel.shown, ["model", column], [metric], ["mean"])
+    return Measured(panel, table, metric, words.mean_label(metric))
+
+
+def _skills(plot: PlotData, panel: Panel, column: str, metric: str) -> Measured:
+    require_ratios(panel.rows[metric])
+    tournament, baseline = panel.tournament, panel.lineup.baseline
+    targets = tournament.targets.with_columns(plot.selection.inferred_columns([column]))
+    table = breakdown(panel.shown, replace(tournament, targets=targets), column, [metric], baseline)
+    value = skill_column(tournament, metric, baseline)
+    return Measured(
+        panel, table, value, "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"
+    )
+
+
+def drawing_of(
+    plot: PlotData, measured: list[Measured], column: str, rows: list[Sequence[Chart]], guide: str
+) -> Drawing:
+    metric, tables = plot.scored().metrics[0], [each.panel.labelled(each.table) for each in measured]
+    if measured[0].value == metric:
+        return Drawing(f"{measured[0].label} by {words.phrase(column)}", rows, tables, guide)
+    skill = f"Skill is worked out for each {words.phrase(column)} apart. Lower is better."
+    if blank := sum(each.table[each.value].null_count() for each in measured):
+        plot.say(f"Left blank: {count(blank, 'skill')} with no other model, no baseline or no mean above 0.")
+    return Drawing(
+        f"Relative skill in {words.phrase(metric)} by {words.phrase(column)}", rows, tables, f"{skill} {guide}"
+    )
 
 
 def plot_heatmap(plot: PlotData) -> Drawing:
     usual = (name for name in ("location", "horizon", "forecast_date") if name in plot.selection.columns)
     column = plot.options.by or next(usual, "location")
-    measured, charts = _measure(plot, column, MOST_MODELS), []
-    plot.notes.insert(1, f"{BY_SKILL} Grey: no value.")
-    for each in measured:
-        labels, values = axis_labels(plot, each.panel.rows[column]), each.table[each.value]
-        written = texts(values, partial(words.written, each.value))
-        cells = placed(each.table.with_columns(written, each.tips(column, plot)), column, labels, "x")
+    measured, charts = measure(plot, column, None), []
+    ranges = [_range(plot, each) for each in measured]
+    shared = len(set(ranges)) == 1
+    for each, own in zip(measured, ranges, strict=True):
+        alike = [other for other, its in zip(measured, ranges, strict=True) if its == own]
+        label = each.label if all(other.label == each.label for other in alike) else "Relative skill"
+        colours = metric_colours(each.value, pl.concat(other.table[other.value] for other in alike), label)
+        labels = axis_labels(plot, each.panel.shown[column])
+        written = texts(each.table[each.value], partial(words.written, each.value))
+        cells = placed(each.panel.named(each.table).with_columns(written, each.tips(column, plot)), column, labels, "x")
         cells = cells.select("x", "text", "tip", y="model", value=each.value)
-        chart = tiles(cells, each.models, list(labels.values()), metric_colours(each.value, values, each.label))
-        charts.append(titled(chart, each.panel.title, each.cut))
-    return _drawing(measured, column, charts, 3 if max(chart["width"] for chart in charts) < 450 else 1)
+        down = model_rows(plot, each.panel, (other.panel for other in measured))
+        dated = is_dated(each.table[column])
+        chart = tiles(cells, down, list(labels.values()), colours, legend=not shared, dated=dated)
+        charts.append(titled(chart, *each.panel.heading, width=plot.width))
+    rows = in_rows(charts + [key(colours.encoding("value"))] * shared, 1)
+    return drawing_of(plot, measured, column, rows, f"{BY_SKILL} Grey: no value.")
 
 
-def _lines(plot: PlotData, each: Measured, column: str, x: Chart) -> tuple[Chart, str]:
-    rows = each.table.select("model", each.tips(column, plot), x=column, y=each.value)
-    y = metric_axis(each.value, rows["y"], each.label)
-    notes = [each.cut]
-    if beyond := y.beyond(rows["y"]):
-        notes.append(f"{count(beyond, 'value')} beyond the axis, drawn at its edge.")
-    if lost := each.table.filter(pl.col(column).is_null())["n"].sum():
-        notes.append(f"{count(int(lost), 'forecast')} with no {column} left out.")
-    return model_lines(rows.drop_nulls("x"), each.models, plot.looks, x, y), " ".join(filter(None, notes))
-
-
-def plot_horizon(plot: PlotData) -> Drawing:
-    measured, charts = _measure(plot, "horizon", MOST_LINES), []
-    for each in measured:
-        steps = each.table["horizon"].drop_nulls().unique().sort().to_list() or [0]
-        ticks = {"values": steps} if len(steps) <= 16 else {"tickMinStep": 1}
-        x = Axis(steps[0] - 0.3, steps[-1] + 0.3, "Horizon").encoding("x", grid=False, **ticks)
-        chart, cut = _lines(plot, each, "horizon", x)
-        charts.append(titled(chart | {"width": 380, "height": 280}, each.panel.title, cut))
-    return _drawing(measured, "horizon", charts, 2)
-
-
-def plot_time(plot: PlotData) -> Drawing:
-    columns = plot.selection.columns
-    column = "target_end_date" if "forecast_date" not in columns and "target_end_date" in columns else "forecast_date"
-    measured, charts = _measure(plot, column, MOST_LINES, ("observed", "target_end_date")), []
-    truth = observations(plot.store)
-    for each in measured:
-        days, rows = each.table[column].drop_nulls().sort(), each.panel.rows
-        if not len(days):
-            raise DataError(
-                f"plot time: the forecasts of {each.panel.title} have no {column}. Leave them out with --where."
-            )
-        x = date_axis("x", days[0], days[-1], None, TIME_WIDTH)
-        chart, cut = _lines(plot, each, column, x)
-        stack = [chart | {"width": TIME_WIDTH, "height": 240}]
-        if len(present(rows, ["observed", "target_end_date"])) == 2:
-            curve = mean_curve(observed_curves(truth, rows, series_columns(plot.selection.unit)))
-            margin = timedelta((days[-1] - days[0]).days // 70)
-            curve = curve.filter(pl.col("target_end_date").is_between(days[0] - margin, days[-1] + margin))
-            stack += [_observed(plot, curve, x)] if curve.height else []
-        charts.append(titled(stacked(stack), each.panel.title, cut))
-    return _drawing(measured, column, charts, 1)
-
-
-def _observed(plot: PlotData, curve: pl.DataFrame, x: Chart) -> Chart:
-    if (curve["n"] > 1).any():
-        plot.say("The observed curve is the mean of the series, such as locations, that reported on each date.")
-    rows = curve.select(x="target_end_date", y="observed")
-    rows = rows.with_columns(tips(rows, lambda row: [str(row["x"]), f"Observed: {words.number(row['y'])}"]))
-    low, high = min(rows["y"]), max(rows["y"])
-    y = Axis(min(0, low), 1.05 * max(0, high) or 1, "Observed")
-    if 0 < 100 * low < high:
-        y = Axis(low / 1.1, high * 1.1, "Observed, log scale", log=True)
-    return observed_line(rows, x, y) | {"width": TIME_WIDTH, "height": 120}
+def _range(plot: PlotData, each: Measured) -> tuple[str, ...]:
+    """Panels share their colour range, unless their values are in different units."""
+    if each.value.endswith("_skill") or each.value == "bias" or words.nominal(each.value):
+        return ()
+    rows = each.panel.rows
+    return each.value, rows["scale"][0], plot.store.about.target(rows["target_type"][0]).units

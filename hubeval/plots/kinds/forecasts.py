@@ -1,152 +1,106 @@
-"""`plot forecasts`: one row of panels for each series, and one panel in it for each model."""
+"""`plot forecasts`: a group of charts for each series, with one chart for each model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
 import polars as pl
 
-from hubeval.errors import DataError, some
 from hubeval.notices import count
-from hubeval.plots import curves, words
-from hubeval.plots.charts.figure import Chart, captioned, grid, in_rows, titled
+from hubeval.plots import captions, curves, words
+from hubeval.plots.captions import BY_SKILL
+from hubeval.plots.charts.dates import date_axis
+from hubeval.plots.charts.figure import Chart, captioned, grid, titled
+from hubeval.plots.charts.layout import NUMBERS, columns
 from hubeval.plots.charts.lines import forecast_bands, observed_line, with_runs
-from hubeval.plots.charts.scales import Axis, date_axis
+from hubeval.plots.charts.scales import Axis
 from hubeval.plots.curves import BANDS, WHEN
-from hubeval.plots.plot_data import Drawing, PlotData, tips
+from hubeval.plots.kinds.forecast_choice import drawable, is_ribbon, largest_series, spaced
+from hubeval.plots.model_panels import with_models
+from hubeval.plots.panels import Panel, cut_into_panels, panel_title
+from hubeval.plots.plot_data import Drawing, PlotData
+from hubeval.plots.tooltips import tips
 from hubeval.query.observations import observations
 
-MOST_ROWS, MOST_MODELS, RECENT_ROUNDS = 6, 4, 30
-WIDTH = 1200
+MOST_MODELS, MOST_TARGETS = 3, 6
+# As many series as fit on a page, and as are drawn where --where names them.
+MOST_SERIES, MOST_NAMED = 4, 24
+# With more rounds than this, each chart takes the whole width, and half as many series are drawn.
+LONG = 60
 
 
 def plot_forecasts(plot: PlotData) -> Drawing:
-    forecasts = _chosen(plot)
-    series = curves.series_columns(plot.selection.unit)
-    extra = [name for name in plot.facets if name not in (*series, "target_type", "model")]
-    truth = observations(plot.store)
-    by_target = forecasts.sort("target_type").partition_by("target_type")
-    most = plot.options.panels or MOST_ROWS
-    if len(by_target) > most:
-        plot.say(f"Showing the first {most} of {len(by_target)} targets. See --panels.")
-    named = any(map(plot.options.named, series))
-    each = max(1, (most * 4 if named and not plot.options.panels else most) // len(by_target))
-    rows, tables = [], []
-    for own in by_target[:most]:
-        own = _recent(plot, own)
-        observed, order = curves.observed_curves(truth, own, series), plot.order_of(own)
-        keys = ["target_type", *series, *extra]
-        for piece in _largest(plot, own, keys, each):
-            piece = curves.with_bands(_spaced(plot, piece))
-            models, cut = plot.pick(order, piece, MOST_MODELS, share=0.6)
-            piece = piece.filter(pl.col("model").is_in(models)).sort("model", *WHEN)
-            labels = {name: piece[name][0] for name in keys if name == "location" or forecasts[name].n_unique() > 1}
-            title = curves.name_values({"target_type": piece["target_type"][0]} | labels, plot.locations)
+    forecasts, series = drawable(plot), curves.series_columns(plot.selection.unit)
+    facets = [name for name in plot.facets if name not in (*series, "model")]
+    found = with_models(plot, cut_into_panels(plot, forecasts, facets, MOST_TARGETS), MOST_MODELS, baseline=False)
+    long = max(panel.shown["forecast_date"].n_unique() for panel in found) > LONG
+    most = plot.options.panels or (MOST_NAMED if any(map(plot.options.named, series)) else MOST_SERIES // (1 + long))
+    truth, keys, rows, tables = observations(plot.store), [*facets, *series], [], []
+    for panel in found:
+        observed = curves.observed_curves(truth, panel.rows, series)
+        telling = [*facets, *(name for name in series if name == "location" or panel.rows[name].n_unique() > 1)]
+        for i, piece in enumerate(largest_series(panel.shown, keys, max(1, most // len(found)))):
+            piece = curves.with_bands(spaced(plot, piece)).sort("model", *WHEN)
             seen = observed.filter(True, *(pl.col(name).eq_missing(piece[name][0]) for name in series))
-            across = 2 if piece["target_end_date"].n_unique() > 60 or len(models) < 3 else MOST_MODELS
-            lines = in_rows(_row(plot, piece, seen, models, WIDTH // across), across)
-            rows.append([titled(grid(lines), title, cut)])
-            columns = dict.fromkeys([*keys, "model", *WHEN, *BANDS, "observed"])
-            tables.append(piece.select(name for name in columns if name in piece.columns))
+            title = panel_title(plot, {name: piece[name][0] for name in telling})
+            notes = captions.sentence(panel.cut * (i == 0) + ["no observations"] * seen.is_empty())
+            rows.append([titled(_charts(plot, panel, piece, seen, long), title, notes, width=plot.width)])
+            kept = dict.fromkeys([*keys, "model", *WHEN, *BANDS, "observed"])
+            tables.append(piece.select(name for name in kept if name in piece.columns))
+    if len(rows) < (every := forecasts.select(keys).n_unique()):
+        plot.say(f"Showing the {len(rows)} largest of {every:,} series.", "See --panels and --where.")
     if (drawn := sum(table.height for table in tables)) < forecasts.height:
-        plot.say(f"Showing {drawn:,} of {count(forecasts.height, 'forecast')} in total.")
-    banded = "lower_50" in tables[0].columns
-    key = "the median, with the 50% and 90% intervals where the forecast has them" if banded else "the forecast"
-    plot.notes.insert(1, f"Black: observed. Colour: {key}. Models are ordered by relative skill.")
+        plot.say(f"Showing {drawn:,} of {count(forecasts.height, 'forecast')}.")
+    key = "the median, with the 50% and 90% intervals" if "lower_50" in tables[0].columns else "the forecast"
     horizon = plot.options.horizon
-    return Drawing("Forecasts and observations" + ("" if horizon is None else f", at horizon {horizon}"), rows, tables)
+    title = "Forecasts and observations" + ("" if horizon is None else f", at horizon {horizon}")
+    return Drawing(title, rows, tables, f"Black: observed. Colour: {key}. {BY_SKILL}")
 
 
-def _chosen(plot: PlotData) -> pl.DataFrame:
-    options, forecasts = plot.options, plot.forecasts(["ae_median"])
-    if reason := curves.why_no_curves(forecasts["output_type"][0], forecasts):
-        raise DataError(f"plot forecasts: {reason} `plot scores` and `plot ranking` show how they did.")
-    forecasts = _only(forecasts, "forecast_date", "--dates", options.dates)
-    forecasts = _only(forecasts, "horizon", "--horizon", [] if options.horizon is None else [options.horizon])
-    if lost := forecasts["target_end_date"].null_count():
-        plot.say(f"Left out: {count(lost, 'forecast')} with no target_end_date.")
-    return forecasts.drop_nulls("target_end_date")
-
-
-def _only(forecasts: pl.DataFrame, column: str, flag: str, wanted: Sequence[object]) -> pl.DataFrame:
-    real = forecasts[column].drop_nulls().unique().sort(descending=column != "horizon").to_list()
-    if wrong := [value for value in wanted if value not in real]:
-        raise DataError(
-            f"{flag} {wrong[0]}: no chosen forecast has that {column}. They have: {some(real, 8) or 'none'}."
-        )
-    return forecasts.filter(pl.col(column).is_in(wanted)) if wanted else forecasts
-
-
-def _dates_named(plot: PlotData) -> bool:
-    return bool(plot.options.dates) or any(not day.startswith("last") for day in plot.options.named("forecast_date"))
-
-
-def _is_ribbon(rows: pl.DataFrame) -> bool:
-    """Whether each model has one forecast for a date, which then all join into one band."""
-    return rows["horizon"].n_unique() == 1 and not rows.select("model", "target_end_date").is_duplicated().any()
-
-
-def _recent(plot: PlotData, forecasts: pl.DataFrame) -> pl.DataFrame:
-    days = forecasts["forecast_date"].drop_nulls().unique().sort()
-    bounded = any(
-        c.column in ("forecast_date", "season") and c.operator in ("=", ">", ">=") for c in plot.selection.conditions
-    )
-    chosen = bounded or plot.options.dates or plot.options.set or {"horizon", "season"} & set(plot.facets)
-    if chosen or forecasts["horizon"].n_unique() == 1 or len(days) <= RECENT_ROUNDS:
-        return forecasts
-    plot.say(f"Showing the last {RECENT_ROUNDS} rounds. See --dates, --horizon and --where 'forecast_date>=DATE'.")
-    return forecasts.filter(pl.col("forecast_date") >= days[-RECENT_ROUNDS])
-
-
-def _largest(plot: PlotData, forecasts: pl.DataFrame, keys: list[str], most: int) -> list[pl.DataFrame]:
-    """The series with the largest observations, among those with at least half as many as any."""
-    sizes = forecasts.group_by(keys).agg(_size=pl.col("observed").sort().mean(), _n=pl.col("observed").count())
-    thin = 2 * pl.col("_n") < pl.col("_n").max()
-    kept = sizes.sort(thin, -pl.col("_size"), *keys, nulls_last=True).head(most).sort(keys, nulls_last=True)
-    if kept.height < sizes.height:
-        plot.say("Showing each target's series with the largest observations. See --panels and --where.")
-    pieces = forecasts.join(kept, on=keys, how="semi", nulls_equal=True).partition_by(keys, as_dict=True)
-    return [pieces[key] for key in kept.select(keys).iter_rows()]
-
-
-def _spaced(plot: PlotData, forecasts: pl.DataFrame) -> pl.DataFrame:
-    """Unless dates were named, rounds far enough apart that their forecasts do not cover each other."""
-    if _is_ribbon(forecasts) or _dates_named(plot) or forecasts["forecast_date"].has_nulls():
-        return forecasts
-    end = pl.col("target_end_date").to_physical()
-    span: Any = forecasts.group_by("model", "forecast_date").agg(span=end.max() - end.min())["span"].median()
-    days = forecasts["forecast_date"].unique().sort(descending=True).to_list()
-    kept = days[:1]
-    for day in days:
-        if (kept[-1] - day).days > span:
-            kept.append(day)
-    if len(kept) < len(days):
-        plot.say("Rounds are skipped so that forecasts do not overlap. --dates names the rounds to draw.")
-    return forecasts.filter(pl.col("forecast_date").is_in(kept))
-
-
-def _row(plot: PlotData, forecasts: pl.DataFrame, observed: pl.DataFrame, models: list[str], width: int) -> list[Chart]:
+def _charts(plot: PlotData, panel: Panel, forecasts: pl.DataFrame, observed: pl.DataFrame, long: bool) -> Chart:
+    across, width = columns(len(panel.models), plot.width, most=1 if long else 3)
+    size = {"width": width - NUMBERS - 4, "height": 80 if long else max(130, width // 3)}
     ends = forecasts["target_end_date"].sort()
-    first, last = ends[0] - timedelta(weeks=4), ends[-1]
-    seen = observed.filter(pl.col("target_end_date").is_between(first, last)).select(x="target_end_date", y="observed")
+    seen = observed.filter(pl.col("target_end_date").is_between(ends[0] - timedelta(weeks=4), ends[-1]))
+    seen = seen.select(x="target_end_date", y="observed").sort("x")
     seen = seen.with_columns(tips(seen, lambda row: [str(row["x"]), f"Observed: {row['y']:,.10g}"]))
     bands = [name for name in BANDS if name in forecasts.columns]
-    drawn = pl.concat([seen["y"], *forecasts.select(bands), pl.Series([0.0])]).drop_nulls().sort()
-    # The axis stops at twice the highest observation, or at twice the typical forecast if that is higher.
-    typical: Any = forecasts["predicted"].median()
-    limit = 2 * max([*seen["y"].abs(), abs(typical or 0)]) or float("inf")
-    low, high = max(drawn[0], -limit), min(drawn[-1], limit)
-    y, x = Axis(low, (high + 0.02 * (high - low)) or 1, None), date_axis("x", first, last, None, width)
+    x = date_axis("x", min([ends[0], *seen["x"][:1]]), ends[-1], size["width"])
+    y = _axis(forecasts.select(bands), seen["y"])
+    # The shares of a composition come from a few counts a day, and a line through them would hide the forecast.
+    truth = observed_line(seen, x, y, joined=not plot.store.about.target(panel.labels["target_type"]).members)
+    remarks = {model: "; ".join(_remarks(forecasts.filter(model=model).select(bands), y)) for model in panel.models}
     charts = []
-    for model in models:
+    for model, name in panel.names.items():
         own = forecasts.filter(model=model)
         own = own.with_columns(tips(own, _describe), x="target_end_date", run=pl.col("forecast_date").rank("dense"))
-        own = (with_runs(own, []) if _is_ribbon(forecasts) else own).select("x", *bands, "run", "tip")
-        layers = [forecast_bands(own, plot.looks[model], x, y), observed_line(seen, x, y)]
-        reach = pl.concat(own.select(bands).iter_columns()).drop_nulls()
-        cut = f" (cut off: it reaches {words.number(max(reach, key=abs))})" if y.beyond(reach) else ""
-        charts.append(captioned({"layer": layers, "width": width, "height": 120 + width // 6}, f"{model}{cut}"))
-    return charts
+        own = (with_runs(own, []) if is_ribbon(forecasts) else own).select("x", *bands, "run", "tip")
+        chart = {"layer": [forecast_bands(own, panel.looks[name], x, y), truth], **size}
+        if across == 1:
+            charts.append(captioned(chart, name + f" ({remarks[model]})" * bool(remarks[model])))
+        else:
+            charts.append(captioned(chart, name, remarks[model], spare_line=any(remarks.values())))
+    return grid(charts, across)
+
+
+def _axis(bands: pl.DataFrame, observed: pl.Series) -> Axis:
+    """It stops at twice the highest observation, or at twice the typical forecast if that is higher."""
+    drawn = pl.concat([observed, *bands, pl.Series([0.0])]).drop_nulls().sort()
+    typical: Any = bands["predicted"].abs().quantile(0.5 if len(observed) else 0.95)
+    limit = 2 * max([*observed.abs(), typical or 0]) or float("inf")
+    low, high = max(drawn[0], -limit), min(drawn[-1], limit)
+    return Axis(low, (high + 0.02 * (high - low)) or 1, None)
+
+
+def _remarks(bands: pl.DataFrame, y: Axis) -> Iterator[str]:
+    """A missing band must not pass for a narrow one."""
+    if bands.is_empty():
+        yield "no forecast"
+    for size in (size for size in (50, 90) if f"lower_{size}" in bands.columns):
+        if lacking := bands.select((pl.col(f"lower_{size}") + pl.col(f"upper_{size}")).null_count()).item():
+            yield f"no {size}% interval given" + f" in {count(lacking, 'forecast')}" * (lacking < bands.height)
+    if y.beyond(reach := pl.concat(bands.iter_columns()).drop_nulls()):
+        yield f"cut off: it reaches {words.number(max(reach, key=abs))}"
 
 
 def _describe(row: dict[str, Any]) -> list[str]:

@@ -1,149 +1,124 @@
-"""`plot pairwise` and `plot ranking`."""
+"""`plot ranking` and `plot standardised-rank`."""
 
-from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from hubeval.compare.pairwise import skill_names
-from hubeval.compare.significance import BLOCK_TESTS
-from hubeval.compare.timeline import DATES_NEEDED
-from hubeval.compare.tournament import Tournament
+from hubeval.compare.rank_quarters import QUARTERS, quarter_shares
+from hubeval.compare.standardised_rank import mean_standardised_rank, standardised_ranks
 from hubeval.errors import DataError
-from hubeval.notices import count
+from hubeval.notices import count, note
 from hubeval.plots import comparisons, words
+from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts import bars
 from hubeval.plots.charts.figure import in_rows, titled
 from hubeval.plots.charts.palette import DIVERGING
-from hubeval.plots.charts.scales import Colours, metric_axis, ratio_colours
-from hubeval.plots.charts.tiles import tiles
-from hubeval.plots.plot_data import Drawing, Panel, PlotData, texts, tips
-from hubeval.plots.standings import by_skill
-from hubeval.query.tournaments import Group, covering, inversion, require_ratios
+from hubeval.plots.charts.scales import Axis, metric_axis
+from hubeval.plots.model_panels import model_rows, panels
+from hubeval.plots.panels import Panel
+from hubeval.plots.plot_data import Drawing, PlotData
+from hubeval.plots.tooltips import texts, tips
+from hubeval.query.tournaments import inversion, require_ratios
 
-MOST_RANKED, MOST_PAIRED = 100, 64
+_QUARTER_COLOURS = dict(zip(QUARTERS, (*DIVERGING[:2], *DIVERGING[3:]), strict=True))
+_QUARTER_NAMES = dict(
+    zip(QUARTERS, ("0.75 to 1 (best)", "0.5 to 0.75", "0.25 to 0.5", "0 to 0.25 (worst)"), strict=True)
+)
 
 
-def _contests(plot: PlotData, rows: pl.DataFrame, metric: str) -> Iterator[tuple[Panel, Tournament, str]]:
-    """Each panel's tournament, and what --min-coverage took from it."""
-    panels = plot.panels(rows, lambda own: [])
-    for panel in panels:
-        require_ratios(panel.rows[metric])
-    groups = [
-        Group(panel.rows.head(1).select(list(panel.labels)), plot.tournament(panel.rows, metric)) for panel in panels
-    ]
-    kept = {group.name: group.tournament for group in covering(groups, plot.options.min_coverage)}
-    if all(len(tournament.models) < 2 for tournament in kept.values()):
+def compared(plot: PlotData, models: int | None = None) -> tuple[str, list[Panel]]:
+    """The metric, and the panels of a plot that compares models by it."""
+    metric = plot.scored().metrics[0]
+    rows = plot.scores([metric], ["n_levels"])
+    require_ratios(rows[metric])
+    found = panels(plot, rows, models)
+    if all(len(panel.lineup.order) < 2 for panel in found):
         raise DataError(f"plot {plot.options.kind} compares models, and no panel has more than one. See `plot scores`.")
     if text := inversion(metric):
         plot.say(text)
-    if metric == "wis" and rows["n_levels"].n_unique() > 1:
-        plot.say(
-            "Forecasts differ in their number of quantiles, and a WIS depends on its levels. See --where n_levels=N."
-        )
-    for panel, group in zip(panels, groups, strict=True):
-        least = f"less than {plot.options.min_coverage or 0:.0%} of the forecasts"
-        if group.name not in kept:
-            plot.say(f"Left out: {panel.title}, where every model has {least}.")
-            continue
-        lost = len(group.tournament.models) - len(kept[group.name].models)
-        yield panel, kept[group.name], f"Left out: {count(lost, 'model')} with {least}." * bool(lost)
+    if metric == "wis" and any(panel.shown["n_levels"].n_unique() > 1 for panel in found):
+        plot.say("Forecasts differ in their number of quantiles, on which a WIS depends.", "See --where n_levels=N.")
+    return metric, found
 
 
 def plot_ranking(plot: PlotData) -> Drawing:
-    metric, options = plot.scored().metrics[0], plot.options
-    rows = plot.scores([metric], ["n_levels"])
-    baseline = plot.baseline(rows)
-    plot.notes.append(
-        f"Lower is better. Lines are {100 * options.ci:g}% intervals, from a block bootstrap of the forecast dates. An "
-        "arrow marks a value beyond the axis. On the right: the skill, and the model's share of the forecasts."
+    (metric, found), level = compared(plot), f"{100 * plot.options.ci:g}%"
+    ranked = [_ranking(plot, panel, metric) for panel in found]
+    ends = pl.concat(cells[name] for _, cells, _ in ranked for name in ("value", "lower", "upper"))
+    headings = {"text": f"Skill ({level} interval)", "share": "Share"}
+    charts = []
+    for panel, (_, cells, label) in zip(found, ranked, strict=True):
+        x = metric_axis(skill_names(metric)[0], ends, label)
+        chart = bars.intervals(cells, model_rows(plot, panel, found), panel.looks, x, headings)
+        apart = "Some groups of models share no forecast, and cannot be compared." * (not panel.tournament.connected)
+        charts.append(titled(chart, *panel.heading, apart, width=plot.width))
+    drawn = pl.concat(cells.select("unknown", "reference") for _, cells, _ in ranked).filter(~pl.col("reference"))
+    guide = "Lower is better."
+    guide += f" Lines: {level} intervals, from a block bootstrap of the rounds." * (not drawn["unknown"].all())
+    guide += " Hollow: too few rounds for an interval." * drawn["unknown"].any()
+    guide += " Arrow: beyond the axis." * bool(x.beyond(ends)) + " Share: how many of the forecasts the model made."
+    tables = [panel.labelled(table) for panel, (table, _, _) in zip(found, ranked, strict=True)]
+    return Drawing(f"Relative skill in {words.phrase(metric)}", in_rows(charts, 1), tables, guide)
+
+
+def _ranking(plot: PlotData, panel: Panel, metric: str) -> tuple[pl.DataFrame, pl.DataFrame, str]:
+    """The leaderboard's rows for the panel's models, what is drawn of them, and what the skill is called."""
+    tournament, lineup, model = panel.tournament, panel.lineup, pl.col("model")
+    table = comparisons.ranking(tournament, metric, lineup.baseline, plot.options).filter(model.is_in(panel.models))
+    table = table.sort(model.cast(pl.Enum(panel.models))).with_columns(
+        pl.when(~model.is_in(list(lineup.provisional))).then(
+            pl.col("rank", "rank_lower", "rank_upper", "in_confidence_set")
+        ),
+        share=model.replace_strict(lineup.shares),
     )
-    charts, tables = [], []
-    for panel, tournament, lost in _contests(plot, rows, metric):
-        table = comparisons.ranking(tournament, metric, baseline, options)
-        skill = comparisons.skill_column(tournament, metric, baseline)
-        notes = [lost, *comparisons.caveats(tournament, table, metric, baseline)]
-        models, cut = plot.pick(
-            by_skill(tournament), panel.rows.filter(pl.col("model").is_in(tournament.models)), MOST_RANKED
-        )
-        table = table.filter(pl.col("model").is_in(models))
-        cells = table.select("model", "share", "n", value=skill, lower=f"{skill}_lower", upper=f"{skill}_upper")
-        text = tips(cells, lambda row: [f"{words.ratio(row['value']) or 'none'}  ({words.percent(row['share'])})"])
-        label = f"Skill against {baseline}" if skill == skill_names(metric)[1] else "Relative skill"
-        x = metric_axis(skill, pl.concat(cells.select("value", "lower", "upper").iter_columns()), label)
-        chart = bars.intervals(
-            cells.with_columns(text.alias("text"), tips(cells, _describe_rank)), models, plot.looks, x
-        )
-        charts.append(titled(chart, panel.title, cut, *notes))
+    for text in comparisons.caveats(tournament, table, metric, lineup.baseline):
+        note(f"{panel.title}. {text}")
+    skill = comparisons.skill_column(tournament, metric, lineup.baseline)
+    scaled = skill == skill_names(metric)[1]
+    cells = table.select("model", "share", "n", value=skill, lower=f"{skill}_lower", upper=f"{skill}_upper")
+    cells = cells.with_columns(reference=model.eq_missing(lineup.baseline) & scaled)
+    cells = cells.with_columns(
+        tips(cells, lambda row: [_skill_text(row)]).alias("text"),
+        tips(cells, lambda row: [row["model"], f"Skill: {_skill_text(row)}", count(row["n"], "forecast")]),
+        texts(cells["share"], words.percent, "share"),
+        unknown=pl.col("lower").is_null() & ~pl.col("reference"),
+    )
+    return table, panel.named(cells), f"Skill against {lineup.baseline}" if scaled else "Relative skill"
+
+
+def _skill_text(row: dict[str, Any]) -> str:
+    span = "no interval" if row["lower"] is None else f"{words.ratio(row['lower'])} to {words.ratio(row['upper'])}"
+    return (
+        "none" if row["value"] is None else f"{words.ratio(row['value'])} ({'baseline' if row['reference'] else span})"
+    )
+
+
+def plot_standardised_rank(plot: PlotData) -> Drawing:
+    metric, found = compared(plot)
+    charts, tables = [bars.swatches({_QUARTER_NAMES[name]: colour for name, colour in _QUARTER_COLOURS.items()})], []
+    for panel in found:
+        tournament = panel.tournament
+        ranks = standardised_ranks(tournament)
+        table = pl.DataFrame(
+            {"model": tournament.models, "n": (~np.isnan(ranks)).sum(axis=1)}
+            | {"standardised_rank": mean_standardised_rank(tournament)}
+            | dict(zip(QUARTERS, quarter_shares(ranks).T, strict=True)),
+            nan_to_null=True,
+        ).filter(pl.col("model").is_in(panel.models))
+        text = texts(table["standardised_rank"], lambda rank: "none" if rank is None else f"{rank:.2f}")
+        cells = panel.named(table.with_columns(text, tips(table, _describe_quarters)))
+        x = Axis(0, 1, "Share of the model's forecasts", as_percent=True, ideal=0.5)
+        chart = bars.parts(cells, model_rows(plot, panel, found), _QUARTER_COLOURS, x, "Mean")
+        alone = panel.shown.height - int(table["n"].sum())
+        lost = f"Left out: {count(alone, 'forecast')} with no rival." * bool(alone)
+        charts.append(titled(chart, *panel.heading, lost, width=plot.width))
         tables.append(panel.labelled(table))
-    return Drawing(f"Relative skill in {words.phrase(metric)}", in_rows(charts, 3), tables)
+    guide = f"A forecast's standardised rank is the share of the other regular models that it beat. {BY_SKILL}"
+    return Drawing(f"Standardised ranks in {words.phrase(metric)}", in_rows(charts, 1), tables, guide)
 
 
-def _describe_rank(row: dict[str, Any]) -> list[str]:
-    interval = "" if row["lower"] is None else f" ({words.ratio(row['lower'])} to {words.ratio(row['upper'])})"
-    return [row["model"], f"Skill: {words.ratio(row['value'])}{interval}", count(row["n"], "forecast")]
-
-
-def plot_pairwise(plot: PlotData) -> Drawing:
-    metric, options = plot.scored().metrics[0], plot.options
-    rows = plot.scores([metric], ["n_levels"])
-    plot.notes.append(
-        "Blue: the row's model did better than the column's, on the forecasts that both made. Models are ordered by "
-        "relative skill."
-    )
-    plot.notes.append(
-        "Grey: no forecast in common"
-        + (f", or no p-value. Test: {options.test}, with Holm's correction." if options.pvalues else ".")
-    )
-    if options.pvalues and options.test not in BLOCK_TESTS:
-        plot.say("These p-values assume independent forecasts, so they are too small. See --test block.")
-    if options.pvalues and options.test == "scaled-block":
-        plot.notes.append(
-            "The test asks which model is better in a typical week, relative to the size of that week's scores."
-        )
-    charts, tables = [], []
-    for panel, tournament, lost in _contests(plot, rows, metric):
-        models, cut = plot.pick(
-            by_skill(tournament), panel.rows.filter(pl.col("model").is_in(tournament.models)), MOST_PAIRED
-        )
-        table = comparisons.pairs(tournament, metric, options.test if options.pvalues else "none", options, plot.say)
-        table = table.filter(pl.col("model").is_in(models), pl.col("compare_against").is_in(models))
-        others = table.filter(pl.col("model") != pl.col("compare_against"))
-        ratio, notes = others["mean_scores_ratio"], [cut, lost]
-        if options.pvalues:
-            # The sign says who is better, and the size how small the p-value is.
-            value = (ratio.log().sign() * -others["adj_pval"].log10()).fill_nan(0)
-            colours = Colours([-3, -1.3, 0, 1.3, 3], _SIGNIFICANCE, False, "Adjusted p-value", _write_pvalue, False)
-            text = texts(others["adj_pval"], _short_pvalue)
-            if untested := others["adj_pval"].null_count() // 2:
-                notes.append(
-                    f"No p-value for {count(untested, 'pair')}: the test needs scores that differ"
-                    + (f", {DATES_NEEDED}." if options.test in BLOCK_TESTS else ".")
-                )
-        else:
-            value, text = ratio, texts(ratio, words.short_ratio)
-            colours = ratio_colours(ratio, f"Ratio of mean {words.phrase(metric)}, log scale")
-        cells = others.select(text, tips(others, _describe_pair), y="model", x="compare_against", value=value)
-        charts.append(titled(tiles(cells, models, models, colours, 34 if len(models) < 30 else 0), panel.title, *notes))
-        tables.append(panel.labelled(table))
-    title = f"{'P-values of differences in' if options.pvalues else 'Ratios of mean'} {words.phrase(metric)}"
-    return Drawing(title, in_rows(charts, 2 if max(chart["width"] for chart in charts) < 650 else 1), tables)
-
-
-_SIGNIFICANCE = (DIVERGING[0], "#d1e5f0", "#ffffff", "#fddbc7", DIVERGING[-1])
-
-
-def _short_pvalue(value: float | None) -> str:
-    if value is None:
-        return ""
-    return "<.001" if value < 0.001 else f"{value:.{3 if value < 0.1 else 2}f}".lstrip("0")
-
-
-def _write_pvalue(stop: float) -> str:
-    return {3: "≤.001", 1.3: ".05", 0: "1"}[abs(stop)]
-
-
-def _describe_pair(row: dict[str, Any]) -> list[str]:
-    lines = [row["model"], f"against {row['compare_against']}", f"Ratio: {words.ratio(row['mean_scores_ratio'])}"]
-    tested = [] if row["adj_pval"] is None else [f"Adjusted p-value: {row['adj_pval']:.2g}"]
-    return [*lines, *tested, count(row["n_overlap"], "shared forecast")]
+def _describe_quarters(row: dict[str, Any]) -> list[str]:
+    shares = (f"{text}: {words.percent(row[name])}" for name, text in _QUARTER_NAMES.items())
+    return [row["model"], *shares, count(row["n"], "forecast")]

@@ -1,4 +1,4 @@
-"""Plots of every model's mean scores: `scores`, `components` and `correlations`."""
+"""Plots of every model's mean scores: `scores` and `components`."""
 
 from functools import partial
 from typing import Any
@@ -6,62 +6,61 @@ from typing import Any
 import polars as pl
 
 from hubeval.compare.pairwise import skill_table
-from hubeval.compare.summary import correlation_table, summary_table, thinned
-from hubeval.errors import DataError, UsageError, some
-from hubeval.notices import count
+from hubeval.compare.summary import summary_table, thinned
+from hubeval.errors import DataError, some
 from hubeval.plots import words
+from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts import bars
-from hubeval.plots.charts.figure import in_rows, titled
-from hubeval.plots.charts.palette import DIVERGING
+from hubeval.plots.charts.figure import in_rows, key, titled
+from hubeval.plots.charts.palette import DIVERGING, PART_COLOURS
 from hubeval.plots.charts.scales import Axis, Colours, fences
 from hubeval.plots.charts.tiles import tiles
 from hubeval.plots.comparisons import skill_column
-from hubeval.plots.plot_data import Drawing, Panel, PlotData, texts, tips
-from hubeval.plots.standings import rankable
-from hubeval.plots.tallies import present
+from hubeval.plots.model_panels import model_rows, panels
+from hubeval.plots.panels import Panel, ranking_metric
+from hubeval.plots.plot_data import Drawing, PlotData
+from hubeval.plots.tallies import present, without_interval
+from hubeval.plots.tooltips import texts, tips
 from hubeval.schema.columns import PARTS
 from hubeval.scoring.registry import best_value, metric_names
-
-MOST_MODELS = 100
-BY_SKILL = "Models are ordered by relative skill, best first."
 
 
 def mention_means(plot: PlotData, panel: Panel, metrics: list[str]) -> None:
     """Say what makes these means less than comparable."""
-    if panel.rows["model"].value_counts()["count"].n_unique() > 1:
-        plot.say("Models made different forecasts, so their means are not directly comparable. See --set.")
-    if thinned(panel.rows, ["model"], metrics):
+    if panel.shown["model"].value_counts()["count"].n_unique() > 1:
+        plot.say("Models made different forecasts, so their means are not directly comparable.", "See --set.")
+    if thinned(panel.shown, ["model"], metrics):
         plot.say("Each mean skips the forecasts for which that score is not defined.")
 
 
 def plot_scores(plot: PlotData) -> Drawing:
     metrics = plot.scored().metrics
-    rows = plot.scores(metrics)
-    baseline = plot.baseline(rows)
-    higher = "".join(f"{words.phrase(name)} when high, " for name in metrics if best_value(name) == "higher")
-    plot.notes.append(f"{BY_SKILL} Coverage is best near its level, bias near 0, {higher}and the rest when low.")
-    colours = Colours([0, 0.25, 0.5, 0.75, 1], DIVERGING, False, "Place among the models", _place, False)
+    found = panels(plot, plot.scores(metrics))
+    colours = Colours([0, 0.25, 0.5, 0.75, 1], DIVERGING, False, "Place among the models shown", _place, False)
     charts, tables = [], []
-    for panel in plot.panels(rows, plot.skill_order):
-        own = present(panel.rows, metrics)
+    for panel in found:
+        own = present(panel.shown, metrics)
         mention_means(plot, panel, own)
-        table = summary_table(panel.rows, ["model"], own, ["mean"])
-        headings = {name: words.label(name) for name in own}
-        if lead := rankable(panel.rows, [*own[:1], *metric_names(panel.rows["output_type"][0])]):
-            tournament = plot.tournament(panel.rows, lead)
+        table = summary_table(panel.shown, ["model"], own, ["mean"])
+        headings = {name: words.label(name).replace("prediction", "- prediction") for name in own}
+        if lead := ranking_metric(plot, panel.rows):
+            tournament, baseline = panel.tournament, panel.lineup.baseline
             skill = skill_column(tournament, lead, baseline)
             table = table.join(skill_table(tournament, lead, baseline), on="model", how="left", maintain_order="left")
             if table[skill].count():
                 headings = {skill: "Skill against baseline" if "scaled" in skill else "Relative skill", **headings}
-        models, cut = plot.pick(panel.order, panel.rows, MOST_MODELS)
-        table = table.filter(pl.col("model").is_in(models))
-        cells = [_column(table, name, heading) for name, heading in headings.items()]
-        counts = table.select(texts(table["n"], "{:,}".format), y="model", x=pl.lit("Forecasts"), value=0.5)
-        every = pl.concat([*cells, counts])
-        every = every.with_columns(tips(every, lambda row: [row["y"], f"{row['x']}: {row['text']}"]))
-        charts.append(titled(tiles(every, models, [*headings.values(), "Forecasts"], colours, 86), panel.title, cut))
+        named = panel.named(table)
+        counts = named.select(texts(table["n"], "{:,}".format), y="model", x=pl.lit("Forecasts"), value=0.5)
+        cells = pl.concat([*(_column(named, name, heading) for name, heading in headings.items()), counts])
+        cells = cells.with_columns(tips(cells, lambda row: [row["y"], f"{row['x']}: {row['text']}"]))
+        chart = tiles(cells, model_rows(plot, panel, found), [*headings.values(), "Forecasts"], colours, legend=False)
+        charts.append(titled(chart, *panel.heading, width=plot.width))
         tables.append(panel.labelled(table))
-    return Drawing("Mean scores", in_rows(charts, 1), tables)
+    best = {"coverage near its level": any(map(words.nominal, metrics)), "bias near 0": "bias" in metrics}
+    best |= {f"{words.phrase(name)} when high": best_value(name) == "higher" for name in metrics}
+    others = ", ".join(text for text, drawn in best.items() if drawn)
+    guide = f"{BY_SKILL} Scores are best when low" + f"; {others}" * bool(others) + "."
+    return Drawing("Mean scores", in_rows([*charts, key(colours.encoding("value"))], 1), tables, guide)
 
 
 def _place(position: float) -> str:
@@ -83,15 +82,12 @@ def plot_components(plot: PlotData) -> Drawing:
             f"plot components splits the WIS or CRPS, and {some(wrong)} forecasts have neither. See `plot scores`."
         )
     plot.scored(PARTS)
-    rows, shares = plot.scores(PARTS[::-1]), plot.options.shares
-    name = " and ".join(words.label(metric_names(kind)[0]) for kind in kinds)
-    plot.notes.append(f"{BY_SKILL} The number is the mean {name}.")
-    charts, tables = [], []
-    for panel in plot.panels(rows, plot.skill_order):
+    found, shares = panels(plot, plot.scores(PARTS[::-1], ["n_levels"])), plot.options.shares
+    charts, tables = [bars.swatches({words.label(name): colour for name, colour in PART_COLOURS.items()})], []
+    for panel in found:
         metric = metric_names(panel.rows["output_type"][0])[0]
         mention_means(plot, panel, [])
-        models, cut = plot.pick(panel.order, panel.rows, MOST_MODELS)
-        table = summary_table(panel.rows, ["model"], [metric, *PARTS], ["mean"]).filter(pl.col("model").is_in(models))
+        table = summary_table(panel.shown, ["model"], [metric, *PARTS], ["mean"])
         if shares:
             table = table.with_columns((pl.col(PARTS) / pl.col(metric)).fill_nan(None))
             x = Axis(0, 1, f"Share of the {words.label(metric)}", as_percent=True)
@@ -99,36 +95,16 @@ def plot_components(plot: PlotData) -> Drawing:
             x = Axis(0, 1.02 * fences(table[metric])[1] or 1, words.mean_label(metric))
             if x.beyond(table[metric]):
                 plot.say("A bar with an arrow is too long, and is shrunk to fit.")
-        described = tips(table, partial(_describe_parts, shares))
-        chart = bars.parts(table.select("model", *PARTS, texts(table[metric], words.number), described), models, x)
-        charts.append(titled(chart, panel.title, cut))
+        bare = pl.when(pl.col("model").is_in(without_interval(panel.shown))).then(pl.lit(", no interval"))
+        text = pl.concat_str(pl.lit(texts(table[metric], words.number)), bare, ignore_nulls=True)
+        cells = panel.named(table.select("model", *PARTS, tips(table, partial(_describe_parts, shares)), text=text))
+        chart = bars.parts(cells, model_rows(plot, panel, found), PART_COLOURS, x, words.label(metric))
+        charts.append(titled(chart, *panel.heading, width=plot.width))
         tables.append(panel.labelled(table))
-    return Drawing(f"Parts of the {name}" + ", as shares" * shares, in_rows(charts, 3), tables)
+    name = " and ".join(words.label(metric_names(kind)[0]) for kind in kinds)
+    return Drawing(f"Parts of the {name}" + ", as shares" * shares, in_rows(charts, 1), tables, BY_SKILL)
 
 
 def _describe_parts(shares: bool, row: dict[str, Any]) -> list[str]:
     write = words.percent if shares else words.number
     return [row["model"], *(f"{words.label(part)}: {write(row[part])}" for part in PARTS)]
-
-
-def plot_correlations(plot: PlotData) -> Drawing:
-    metrics = plot.scored().metrics
-    rows = plot.scores(metrics)
-    if len(present(rows, metrics)) < 2:
-        raise UsageError(f"plot correlations needs two metrics or more, and has only {some(present(rows, metrics))}.")
-    plot.notes.append("Pearson's correlation over single forecasts. Grey: none, because a score does not vary.")
-    colours = Colours([-1, -0.5, 0, 0.5, 1], DIVERGING, False, "Correlation", words.number, False)
-    charts, tables = [], []
-    for panel in plot.panels(rows, lambda own: []):
-        own = present(panel.rows, metrics)
-        table = correlation_table(panel.rows.select(pl.col(own).cast(pl.Float64)).sort(own), own)
-        pairs = table.unpivot(index="metric")
-        names = texts(pairs["metric"], words.label, "y"), texts(pairs["variable"], words.label, "x")
-        cells = pairs.select(*names, "value", texts(pairs["value"], lambda r: "" if r is None else f"{r:z.2f}"))
-        cells = cells.with_columns(tips(cells, lambda row: [f"{row['y']} and {row['x']}: {row['text']}"]))
-        labels = [words.label(name) for name in own]
-        charts.append(
-            titled(tiles(cells, labels, labels, colours, 38), panel.title, count(panel.rows.height, "forecast"))
-        )
-        tables.append(panel.labelled(table))
-    return Drawing("Correlations between scores", in_rows(charts, 3), tables)
