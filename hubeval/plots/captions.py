@@ -67,7 +67,7 @@ def choices(options: SelectOptions, locations: Mapping[str, str]) -> Iterator[st
         yield f"without observations younger than {count(options.settled, 'day')}"
 
 
-def source(output_types: Iterable[str], hub: str | None) -> str:
+def source(output_types: Iterable[str], hub: str | None = None) -> str:
     kinds = " and ".join({"pmf": "categorical", "cdf": "threshold"}.get(kind, kind) for kind in output_types)
     return f"{kinds} forecasts" + f", {hub}" * bool(hub)
 

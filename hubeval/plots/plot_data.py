@@ -149,6 +149,6 @@ class PlotData:
         having = {model for part in parts if part.output_type in kinds for model in part.models}
         absent = {model for part in parts for model in part.models} - having
         if absent and not self.options.as_ and not any(each.column == "model" for each in self.selection.conditions):
-            self._left_out.append(f"{count(len(absent), 'model')} with no such forecasts")
+            self._left_out.append(f"{count(len(absent), 'model')} with no {captions.source(kinds)}")
         source = captions.source(kinds, self.store.about.title)
         self._source = captions.sentence([source, *captions.choices(self.options, self.locations)])

@@ -8,7 +8,9 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from hubeval.compare.rank_quarters import QUARTERS, quarter_shares
-from hubeval.scoring.reliability import reliability_table
+from hubeval.schema.columns import TIE
+from hubeval.schema.frames import conform
+from hubeval.scoring.reliability import events, reliability_table
 from tests.plots import stores
 from tests.plots.agreement import assert_agrees
 
@@ -59,6 +61,17 @@ def test_each_category_is_an_event(draw, tmp_path):
     )
     table = draw("reliability", store=stores.ingest(tmp_path, rows), bins=2).table
     assert table.select(BINNED).to_numpy() == approx(np.array([[0.25, 4, 0.175, 0.25], [0.75, 2, 0.65, 0.5]]))
+
+
+def test_staying_within_a_threshold_is_an_event():
+    forecast = {"output_type": ["cdf"], "levels": [[5.0, 10, 20]], "values": [[0.2, 0.6, 0.9]], "observed": [10.0]}
+    probabilities, outcomes = events(conform(pl.DataFrame(forecast)))
+    assert (probabilities.tolist(), outcomes.tolist()) == ([0.2, 0.6, 0.9], [0, 1, 1])
+
+
+def test_categories_that_tie_share_the_outcome():
+    forecast = {"labels": [["a", "b", "c"]], "values": [[0.2, 0.3, 0.5]], "observed_label": [f"a{TIE}c"]}
+    assert events(conform(pl.DataFrame({"output_type": ["pmf"], **forecast})))[1].tolist() == [0.5, 0, 0.5]
 
 
 def test_a_probability_on_a_break_is_in_the_bin_above():

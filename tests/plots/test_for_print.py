@@ -140,3 +140,14 @@ def test_a_target_has_its_display_name_and_units(target, title):
 def test_targets_of_one_display_name_are_told_apart():
     about = Description(targets=[Target("daily", "cases"), Target("weekly", "cases")])
     assert captions.target_title(about, "weekly") == "Cases, weekly"
+
+
+def test_a_narrow_table_of_scores_keeps_its_numbers(draw):
+    assert "text" in [mark["type"] for mark in draw("scores", width=300).find("mark") if isinstance(mark, dict)]
+
+
+def test_a_provisional_model_has_no_place_in_a_column(draw, crowded):
+    drawn = draw("scores", store=crowded, where="target_type=Cases", metric="wis", top=13)
+    places = {row["y"]: row["value"] for row in drawn.rows if row["x"] == "WIS"}
+    assert places.pop("lucky*") == 0.5
+    assert sorted(places.values()) == pytest.approx([i / 11 for i in range(12)])

@@ -46,7 +46,7 @@ def test_a_model_with_few_forecasts_is_left_out_or_comes_last(draw, crowded, lea
     assert usual.encodings("y")[0]["scale"]["domain"] == leaders
     assert usual.headings[0][1].startswith("12 of 13 models")
     assert everyone.encodings("y")[0]["scale"]["domain"] == [*leaders, "lucky*"]
-    assert "* Provisional: too few forecasts to be ranked." in everyone.notes
+    assert "*Provisional: too few forecasts to be ranked." in everyone.notes
 
 
 @pytest.mark.parametrize("kind", ["horizon", "time", "interval-coverage"])

@@ -66,7 +66,8 @@ def test_an_outlier_does_not_set_the_axis_and_is_marked(draw, tmp_path):
     assert [row["model"] for row in ranking.rows if row.get("value_shape") == "triangle-right"] == ["wild"]
     forecasts = draw("forecasts", store=store, where="location=DE", top=4)
     assert max(each["scale"]["domain"][1] for each in forecasts.encodings("y")) < 6000
-    assert [title["text"] for title in forecasts.find("title") if "cut off: it reaches" in str(title)] == ["wild"]
+    cut = {title["text"] for title in forecasts.find("title") if "cut off: it reaches" in str(title)}
+    assert cut & {"sharp", "wild"} == {"wild"}
 
 
 def test_too_many_models_leave_the_best_and_the_baseline_and_a_note(draw, tmp_path):

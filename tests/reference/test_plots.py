@@ -20,6 +20,14 @@ def test_the_european_ranking_has_every_name_whole_and_the_reference_skill(real_
     assert set(theirs["model"]) <= {node.text for node in ElementTree.parse("ranking.svg").iter()}
 
 
+def test_the_european_ranking_is_the_leaderboard_of_regular_models(real_store):
+    table = hubeval.plot("ranking", store=real_store("europe"), output="ranking.json")
+    theirs = hubeval.leaderboard(store=real_store("europe"), test="none").filter(status="regular")
+    assert_agrees(
+        table, theirs, KEYS, ["rank", "share", "wis_scaled_relative_skill", "wis_scaled_relative_skill_upper"]
+    )
+
+
 def test_the_us_report_has_the_reference_means(real_store, shared):
     table = hubeval.report(store=real_store("us-covid"), scale="natural").filter(period="all")
     theirs = pl.read_csv(shared / "reference/us-covid/summary.csv")

@@ -267,7 +267,7 @@ def test_output_types_can_be_switched(read, tmp_path):
 
 
 def test_an_interactive_plot_works_offline_and_keeps_names_as_text(read, awkward_store):
-    hubeval.plot("ranking", store=awkward_store, output="plot.html")
+    hubeval.plot("ranking", store=awkward_store, output="plot.html", min_coverage=0)
     reader = read("plot.html", ready="#chart svg.marks")
     assert set(stores.AWKWARD) <= set(reader.texts("#chart text"))
     reader.page.locator("#chart .mark-text.role-mark text").first.hover(force=True)

@@ -23,23 +23,26 @@ def tiles(
     *,
     legend: bool = True,
     dated: bool = False,
+    table: bool = False,
 ) -> Chart:
     """`cells` has `x` and `y`, the `value` that gives the colour, and a `tip`; and `text`, drawn where it fits.
 
-    If it is `dated`, the names `across` are dates in order, of which a few are written.
+    If it is `dated`, the names `across` are dates in order, of which a few are written. A `table` grows until its
+    text fits.
     """
     rows = down if isinstance(down, NamedRows) else NamedRows.of(down, PAGE_WIDTH - 2 * PADDING)
     cells = cells.drop_nulls("value").sort("y", "x")
     shade = cells["value"].cast(pl.Float64).clip(colours.stops[0], colours.stops[-1])
     cells = cells.with_columns(value=shade, dark=pl.Series(colours.is_dark(shade.to_numpy())))
-    step = min(_WIDEST_CELL, rows.room / len(across))
+    needed = max(20, widest(cells["text"].unique(), _SMALL) + 3) if "text" in cells.columns else math.inf
+    step = max(needed if table else 0, min(_WIDEST_CELL, rows.room / len(across)))
     labels = _date_labels(across, step) if dated else _labels(across, step)
     place = {"x": name_axis("x", across, orient="top", **labels), "y": row_axis("y", rows), "tooltip": TIP}
     edge = {"stroke": "white", "strokeWidth": 1} if step > 8 else {"height": {"band": 0.92}, "width": step + 0.5}
     fill = colours.encoding("value")
     fill["legend"] = fill["legend"] | {"orient": "bottom", "offset": 10} if legend else None
     layers: list[Chart] = [{"mark": {"type": "rect", **edge}, "encoding": {"fill": fill}}]
-    if "text" in cells.columns and step >= max(20, widest(cells["text"].unique(), _SMALL) + 3):
+    if step >= needed:
         ink = {"condition": {"test": "datum.dark", "value": "white"}, "value": "#111"}
         mark = {"type": "text", "fontSize": _SMALL if step < 45 else 11}
         layers.append({"mark": mark, "encoding": {"text": {"field": "text"}, "color": ink}})
@@ -48,11 +51,15 @@ def tiles(
 
 
 def _labels(names: Sequence[str], step: float) -> Chart:
-    """Level, with a line for each word, where they fit. Else upright, and only as many as fit."""
-    lines = [name.split(" ") for name in names]
+    """Level, with a line for each word, where they fit. Else upright, and only as many as fit.
+
+    Overprediction and underprediction, the longest names of scores, are hyphenated.
+    """
+    lines = [name.replace("rprediction", "r- prediction", 1).split(" ") for name in names]
     most = max(map(len, lines))
-    if most <= 3 and widest((word for line in lines for word in line), _SMALL) + 1 <= step:
-        level = {"labelAngle": 0, "labelExpr": "split(datum.value, ' ')", "labelFontSize": _SMALL}
+    if most <= 4 and widest((word for line in lines for word in line), _SMALL) + 1 <= step:
+        words = "split(replace(datum.value, 'rprediction', 'r- prediction'), ' ')"
+        level = {"labelAngle": 0, "labelExpr": words, "labelFontSize": _SMALL}
         return level | {"labelPadding": 5 + 12 * (most - 1)}
     upright = {"labelAngle": -90, "labelAlign": "left", "labelBaseline": "middle", "labelFontSize": _SMALL}
     return upright | {"values": list(names[:: math.ceil(9.5 / step)])}

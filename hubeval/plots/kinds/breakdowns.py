@@ -108,7 +108,9 @@ def plot_heatmap(plot: PlotData) -> Drawing:
         alike = [other for other, its in zip(measured, ranges, strict=True) if its == own]
         label = each.label if all(other.label == each.label for other in alike) else "Relative skill"
         colours = metric_colours(each.value, pl.concat(other.table[other.value] for other in alike), label)
-        labels = axis_labels(plot, each.panel.shown[column])
+        filled = each.table.drop_nulls(each.value)[column]
+        chosen = each.panel.shown[column]
+        labels = axis_labels(plot, chosen.filter(chosen.is_in(filled.implode(), nulls_equal=True) | filled.is_empty()))
         written = texts(each.table[each.value], partial(words.written, each.value))
         cells = placed(each.panel.named(each.table).with_columns(written, each.tips(column, plot)), column, labels, "x")
         cells = cells.select("x", "text", "tip", y="model", value=each.value)

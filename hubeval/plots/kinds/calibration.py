@@ -39,6 +39,8 @@ def _distributions(plot: PlotData) -> pl.DataFrame:
         raise DataError(
             f"plot {plot.options.kind} needs quantiles or samples, and these are {kind} forecasts. See `plot {other}`."
         )
+    if set(rows["target_type"].unique()) & set(plot.store.about.compositions):
+        plot.say("Forecasts of shares do not allow for the noise in small counts, so they look too narrow.")
     return rows
 
 

@@ -36,24 +36,26 @@ def mention_means(plot: PlotData, panel: Panel, metrics: list[str]) -> None:
 def plot_scores(plot: PlotData) -> Drawing:
     metrics = plot.scored().metrics
     found = panels(plot, plot.scores(metrics))
-    colours = Colours([0, 0.25, 0.5, 0.75, 1], DIVERGING, False, "Place among the models shown", _place, False)
+    colours = Colours([0, 0.25, 0.5, 0.75, 1], DIVERGING, False, "Place in the column", _place, False)
     charts, tables = [], []
     for panel in found:
         own = present(panel.shown, metrics)
         mention_means(plot, panel, own)
         table = summary_table(panel.shown, ["model"], own, ["mean"])
-        headings = {name: words.label(name).replace("prediction", "- prediction") for name in own}
+        headings = {name: words.label(name) for name in own}
         if lead := ranking_metric(plot, panel.rows):
             tournament, baseline = panel.tournament, panel.lineup.baseline
             skill = skill_column(tournament, lead, baseline)
             table = table.join(skill_table(tournament, lead, baseline), on="model", how="left", maintain_order="left")
             if table[skill].count():
                 headings = {skill: "Skill against baseline" if "scaled" in skill else "Relative skill", **headings}
-        named = panel.named(table)
+        named = panel.named(table.with_columns(ranked=~pl.col("model").is_in(list(panel.lineup.provisional))))
         counts = named.select(texts(table["n"], "{:,}".format), y="model", x=pl.lit("Forecasts"), value=0.5)
         cells = pl.concat([*(_column(named, name, heading) for name, heading in headings.items()), counts])
         cells = cells.with_columns(tips(cells, lambda row: [row["y"], f"{row['x']}: {row['text']}"]))
-        chart = tiles(cells, model_rows(plot, panel, found), [*headings.values(), "Forecasts"], colours, legend=False)
+        chart = tiles(
+            cells, model_rows(plot, panel, found), [*headings.values(), "Forecasts"], colours, legend=False, table=True
+        )
         charts.append(titled(chart, *panel.heading, width=plot.width))
         tables.append(panel.labelled(table))
     best = {"coverage near its level": any(map(words.nominal, metrics)), "bias near 0": "bias" in metrics}
@@ -68,10 +70,13 @@ def _place(position: float) -> str:
 
 
 def _column(table: pl.DataFrame, metric: str, heading: str) -> pl.DataFrame:
-    """The colour is a model's place in the column, which no outlier can move far."""
+    """The colour is a model's place in the column, which no outlier can move far. A provisional one has none."""
     best, value = best_value(metric), pl.col(metric)
     badness = value if best == "lower" else -value if best == "higher" else (value - best).abs().round(12)
-    place = ((badness.rank() - 1) / (badness.count() - 1)).fill_nan(0.5)
+    badness = pl.when("ranked").then(badness)
+    place = pl.when(value.is_not_null()).then(
+        ((badness.rank() - 1) / (badness.count() - 1)).fill_nan(None).fill_null(0.5)
+    )
     return table.select(texts(table[metric], partial(words.written, metric)), y="model", x=pl.lit(heading), value=place)
 
 

@@ -63,7 +63,8 @@ def plot_time(plot: PlotData) -> Drawing:
         x = date_axis("x", days[0], days[-1], width)
         chart, heading = _lines(plot, each, column, x, legend_place(plot.width))
         stack = [chart | {"width": width, "height": 160 if len(measured) > 1 else 260}]
-        if len(present(rows, ["observed", "target_end_date"])) == 2:
+        composed = each.panel.labels["target_type"] in plot.store.about.compositions
+        if len(present(rows, ["observed", "target_end_date"])) == 2 and not composed:
             curve = mean_curve(observed_curves(truth, rows, series_columns(plot.selection.unit)))
             margin = timedelta((days[-1] - days[0]).days // 70)
             curve = curve.filter(pl.col("target_end_date").is_between(days[0] - margin, days[-1] + margin))
