@@ -86,4 +86,4 @@ def _chart(panel: Panel, table: pl.DataFrame, metric: str, down: NamedRows) -> C
         x = metric_axis("mean_scores_ratio", cells["after"], f"{words.label(metric)} ÷ raw")
         text = tips(cells, lambda row: [words.ratio(row["after"])])
     cells = panel.named(cells.with_columns(text.alias("text"), tips(table, describe)))
-    return bars.changes(cells, down, panel.looks, replace(x, ticks=4 if x.log else 2))
+    return bars.changes(cells, down, panel.looks, replace(x, ticks=5 if x.log else 2))
