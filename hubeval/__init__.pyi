@@ -658,10 +658,17 @@ def backtest(
     """Forecast the store's weekly observations with simple models, from each date in turn, and store the forecasts."""
 
 def plot(
-    kind: Literal['availability', 'forecasts', 'scores', 'heatmap', 'components', 'horizon', 'time', 'interval-coverage', 'quantile-coverage', 'pit', 'correlations', 'pairwise', 'ranking', 'postprocess'],
+    kind: Literal['availability', 'forecasts', 'scores', 'heatmap', 'components', 'horizon', 'time', 'interval-coverage', 'quantile-coverage', 'pit', 'reliability', 'correlations', 'pairwise', 'ranking', 'standardised-rank', 'postprocess'],
     frame: Frame | Iterable[Frame] | None = None,
     *,
     output: PathLike | None = None,
+    title: str | None = None,
+    caption: str | None = None,
+    width: int | None = None,
+    height: int | None = None,
+    eval_set: str | None = None,
+    eval_config: PathLike | None = None,
+    ensemble: str | None = None,
     facet: str | Iterable[str] | None = (),
     metric: MetricLike | Iterable[MetricLike] | None = (),
     metrics: Iterable[MetricLike] = (),

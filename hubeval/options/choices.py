@@ -16,6 +16,8 @@ class PlotKind:
     # Whether it draws ratios of its metric, and whether it can give each model a panel.
     ratios: bool = False
     model_panels: bool = False
+    # Whether it follows the leaderboard without `--eval-set`. The others draw the numbers of `summarise` and its kin.
+    leaders: bool = False
 
 
 _KINDS = "hubeval.plots.kinds"
@@ -23,7 +25,9 @@ _REGULAR = ("min_coverage",)
 _SCORED = ("metric", *_REGULAR)
 PLOT_KINDS = {
     "availability": PlotKind(f"{_KINDS}.availability:plot_availability"),
-    "forecasts": PlotKind(f"{_KINDS}.forecasts:plot_forecasts", (*_REGULAR, "dates", "horizon"), model_panels=True),
+    "forecasts": PlotKind(
+        f"{_KINDS}.forecasts:plot_forecasts", (*_REGULAR, "dates", "horizon"), model_panels=True, leaders=True
+    ),
     "scores": PlotKind(f"{_KINDS}.scores:plot_scores", _SCORED, several_metrics=True),
     "heatmap": PlotKind(f"{_KINDS}.breakdowns:plot_heatmap", (*_SCORED, "by", "relative")),
     "components": PlotKind(f"{_KINDS}.scores:plot_components", (*_REGULAR, "shares")),
@@ -32,13 +36,15 @@ PLOT_KINDS = {
     "interval-coverage": PlotKind(f"{_KINDS}.calibration:plot_coverage", _REGULAR),
     "quantile-coverage": PlotKind(f"{_KINDS}.calibration:plot_coverage", _REGULAR),
     "pit": PlotKind(f"{_KINDS}.calibration:plot_pit", (*_REGULAR, "bins"), model_panels=True),
-    "reliability": PlotKind(f"{_KINDS}.reliability:plot_reliability", (*_REGULAR, "bins"), model_panels=True),
+    "reliability": PlotKind(
+        f"{_KINDS}.reliability:plot_reliability", (*_REGULAR, "bins"), model_panels=True, leaders=True
+    ),
     "correlations": PlotKind(
         f"{_KINDS}.correlations:plot_correlations", ("metric",), several_metrics=True, model_panels=True
     ),
     "pairwise": PlotKind(f"{_KINDS}.pairwise:plot_pairwise", (*_SCORED, "pvalues", "test"), ratios=True),
     "ranking": PlotKind(f"{_KINDS}.ranks:plot_ranking", (*_SCORED, "ci"), ratios=True),
-    "standardised-rank": PlotKind(f"{_KINDS}.ranks:plot_standardised_rank", _SCORED, ratios=True),
+    "standardised-rank": PlotKind(f"{_KINDS}.ranks:plot_standardised_rank", _SCORED, ratios=True, leaders=True),
     "postprocess": PlotKind(f"{_KINDS}.postprocess:plot_postprocess", _SCORED, ratios=True),
 }
 # Each is a `models.recalibration.past.Method`.

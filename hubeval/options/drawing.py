@@ -25,8 +25,7 @@ class DrawingOptions(ResamplingOptions, SkillOptions, ScoreQuery):
 class PlotOptions(DrawingOptions):
     """Draw forecasts, scores, calibration or comparisons, as PNG, SVG, PDF or interactive HTML.
 
-    Each target has its own panel, with the evaluation set and the regular models of its leaderboard. The caption says
-    what was left out.
+    Each target has its own panel, with the models that forecast regularly. The caption says what was left out.
     """
 
     example = (
@@ -53,7 +52,9 @@ class PlotOptions(DrawingOptions):
         None, metavar="PIXELS", minimum=200, maximum=20_000, help="The height. Default: what the panels need."
     )
     eval_set: str | None = option(
-        None, metavar="NAME", help="The evaluation set, or everything. Default: each target's main one."
+        None,
+        metavar="NAME",
+        help="Draw the leaderboard's numbers for this evaluation set; main is each target's first.",
     )
     eval_config: Path | None = option(
         None, metavar="FILE", help="The file that declares the evaluation sets, as for leaderboard."
@@ -83,6 +84,10 @@ class PlotOptions(DrawingOptions):
     bins: int = option(10, minimum=2, maximum=1000, help="pit, reliability: the number of equal bins.")
     pvalues: bool = option(False, help="pairwise: draw adjusted p-values instead of ratios.")
     test: TestName = option("wilcoxon", help="pairwise: the test behind the p-values.")
+
+    @property
+    def follows_leaderboard(self) -> bool:
+        return bool(self.eval_set or self.eval_config or PLOT_KINDS[self.kind].leaders)
 
     @property
     def path(self) -> Path:

@@ -13,6 +13,8 @@ from hubeval.query.selection import Selection
 from hubeval.schema.eval_sets import EvalSet
 
 EVERYTHING = EvalSet("everything")
+# As `--eval-set`: the first set of each target.
+MAIN = "main"
 
 
 def sets_to_draw(terms: Mapping[str, TargetTerms], asked: str | None, split_by: Collection[str]) -> dict[str, EvalSet]:
@@ -21,9 +23,9 @@ def sets_to_draw(terms: Mapping[str, TargetTerms], asked: str | None, split_by: 
     A main set that is split by a column, such as season, keeps all the values of that column.
     """
     names = list(dict.fromkeys([*(each.name for own in terms.values() for each in own.sets), EVERYTHING.name]))
-    if asked:
+    if asked and (asked != MAIN or asked in names):
         if asked not in names:
-            raise UsageError(f"--eval-set {asked}: no set of that name has scores. {suggest(asked, names)}")
+            raise UsageError(f"--eval-set {asked}: no set of that name has scores. {suggest(asked, [MAIN, *names])}")
         found = {
             target: [each for each in (*own.sets, EVERYTHING) if each.name == asked] for target, own in terms.items()
         }

@@ -14,7 +14,7 @@ from hubeval.plots.standings import by_skill
 class Lineup:
     baseline: str | None
     ensemble: str | None
-    # Its field is the regular models. None if there are no scores, or no regular models.
+    # Its field is the models that skill is measured against. None if there are no scores, or no such models.
     tournament: Tournament | None = None
     # Regular models, then derived ones, then provisional ones; each group best first.
     order: Sequence[str] = ()
@@ -33,6 +33,24 @@ class Lineup:
         provisional = {model for model in models if group[model] == 2}
         shares = dict(zip(models, found.shares.tolist(), strict=True))
         return cls(baseline, ensemble, tournament, order, provisional, shares, found.least)
+
+    @classmethod
+    def of_all(cls, everyone: Tournament, baseline: str | None, ensemble: str | None, least: float | None) -> "Lineup":
+        """With the skills of `pairwise`, in which every model counts that `least` does not leave out."""
+        shares = dict(zip(everyone.models, everyone.share.tolist(), strict=True))
+        if least is None:
+            usual, tournament = cls.of(everyone, baseline, ensemble, None), everyone
+            provisional, least = usual.provisional, usual.least
+        else:
+            enough = everyone.share >= least - 1e-12
+            provisional = {model for model, kept in zip(everyone.models, enough, strict=True) if not kept}
+            if not enough.any():
+                return cls(baseline, ensemble, None, by_skill(everyone), provisional, shares, least)
+            tournament = everyone.only(enough)
+        derived = {model for model, own in zip(everyone.models, everyone.field, strict=True) if not own}
+        order = dict.fromkeys([*by_skill(tournament), *by_skill(everyone)])
+        grouped = sorted(order, key=lambda model: (model in provisional, model in derived))
+        return cls(baseline, ensemble, tournament, grouped, provisional, shares, least)
 
     def is_provisional(self, model: str) -> bool:
         """So is a model with no scores, where others have some."""

@@ -67,7 +67,7 @@ def _say_who_is_drawn(plot: PlotData, picked: Sequence[Panel]) -> None:
     starred = [(each.lineup, m) for each in picked for m in each.models if each.lineup.is_provisional(m)]
     if starred:
         infinite = any(lineup.shares.get(model, -1) >= lineup.least for lineup, model in starred)
-        plot.say(f"*Provisional: too few forecasts{', or an infinite score,' * infinite} to be ranked.")
+        plot.say(f"*Provisional: too few forecasts{', or an infinite score,' * infinite} to be ranked fairly.")
 
 
 def _with_looks(plot: PlotData, found: Sequence[Panel]) -> list[Panel]:

@@ -16,7 +16,7 @@ from hubeval.plots.eval_sets import EVERYTHING, within
 from hubeval.plots.lineups import Lineup
 from hubeval.plots.plot_data import PlotData
 from hubeval.plots.standings import in_order, rankable
-from hubeval.scoring.registry import is_metric, metric_names
+from hubeval.scoring.registry import WEIGHTED, is_metric, metric_names
 
 MOST_PANELS = 12
 
@@ -120,9 +120,11 @@ def _lineup(plot: PlotData, target: str, scores: pl.DataFrame) -> Lineup:
     if scores.is_empty() or not (metric := ranking_metric(plot, scores)):
         return Lineup(baseline, plot.rules.ensemble)
     everyone = Tournament.of(scores.drop_nulls(metric), plot.selection.unit, metric, plot.selection.derived_models)
-    return Lineup.of(everyone, baseline, plot.rules.ensemble, plot.options.min_coverage)
+    lined_up = Lineup.of if plot.options.follows_leaderboard else Lineup.of_all
+    return lined_up(everyone, baseline, plot.rules.ensemble, plot.options.min_coverage)
 
 
 def ranking_metric(plot: PlotData, scores: pl.DataFrame) -> str | None:
     main = metric_names(scores["output_type"][0])
-    return rankable(scores, [*plot.options.metric[:1], *main, *plot.scored().metrics])
+    weighted = WEIGHTED if plot.options.threshold is not None else ()
+    return rankable(scores, [*plot.options.metric[:1], *weighted, *main, *plot.scored().metrics])

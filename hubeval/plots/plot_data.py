@@ -12,7 +12,7 @@ from hubeval.options.drawing import PlotOptions
 from hubeval.plots import captions, words
 from hubeval.plots.charts.figure import Chart
 from hubeval.plots.charts.layout import PADDING, PAGE_WIDTH
-from hubeval.plots.eval_sets import EVERYTHING, lifted, sets_to_draw, within
+from hubeval.plots.eval_sets import EVERYTHING, MAIN, lifted, sets_to_draw, within
 from hubeval.plots.rules import PlotRules, TargetTerms
 from hubeval.query.location_names import display_names
 from hubeval.query.scores import Scored, converted_forecasts, select_scores
@@ -108,9 +108,12 @@ class PlotData:
             together = self._composition_metric()
             where = options.where if options.as_ or together else (*options.where, f"output_type={kind}")
             self.ranked_by = self._score(replace(options, where=where), together or metric_names(kind)[:1])
-        elif options.eval_set not in (None, EVERYTHING.name):
+        elif options.eval_set not in (None, MAIN, EVERYTHING.name):
             raise selection.nothing_scored()
-        sets = {target: lifted(each, () if options.eval_set else beyond) for target, each in self.sets.items()}
+        sets = {
+            target: lifted(each, beyond if options.eval_set in (None, MAIN) else ())
+            for target, each in self.sets.items()
+        }
         rows = self._inside(lazy, sets).collect()
         self._describe(rows)
         return rows
@@ -124,7 +127,7 @@ class PlotData:
 
     def _score(self, options: PlotOptions, metrics: Sequence[str]) -> Scored:
         """This also settles each target's baseline and evaluation set."""
-        scored = select_scores(self.store, options, self.selection.by, metrics, offsets=self.rules.offsets)
+        scored = select_scores(self.store, options, self.selection.by, metrics, offsets=self.rules.offsets or None)
         shares = scored.metrics[0] in metric_names(SHARES)
         kinds = scored.rows.group_by("target_type").agg(pl.col("output_type").unique()).sort("target_type").collect()
         for target, own in kinds.rows():
@@ -133,11 +136,14 @@ class PlotData:
             self.terms[target] = self.rules.terms(scored, target, kind) or TargetTerms((), self.rules.baseline)
         split_by = [*self.facets, *([options.by] if options.by and options.by not in UNIT else [])]
         split_by += ["forecast_date"] * bool(options.dates) + ["horizon"] * (options.horizon is not None)
-        self.sets = sets_to_draw(self.terms, options.eval_set, split_by)
+        asked = options.eval_set if options.follows_leaderboard else EVERYTHING.name
+        self.sets = sets_to_draw(self.terms, asked, split_by)
+        if not options.follows_leaderboard and any(each.where for own in self.terms.values() for each in own.sets[:1]):
+            note("All the chosen forecasts are drawn together. For the leaderboard's numbers: --eval-set main.")
         return scored
 
     def _inside(self, rows: pl.LazyFrame, sets: dict[str, EvalSet], scales: int = 1) -> pl.LazyFrame:
-        inside = within(self.selection, sets, otherwise=self.options.eval_set in (None, EVERYTHING.name))
+        inside = within(self.selection, sets, otherwise=self.options.eval_set in (None, MAIN, EVERYTHING.name))
         outside = rows.filter(inside.ne_missing(True)).select(pl.len()).collect().item() // scales
         self.leave_out(outside, "outside the evaluation set", "--eval-set everything keeps them.")
         if lacking := sorted(self.terms.keys() - sets.keys()):

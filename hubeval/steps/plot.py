@@ -57,4 +57,5 @@ def _rules(store: Store, options: PlotOptions) -> PlotRules:
         contest = judging.contest(scored, target, output_type)
         return TargetTerms(contest.sets, contest.baseline) if contest else None
 
-    return PlotRules(judging.baseline, judging.ensemble, judging.offsets, judging.composed, terms)
+    offsets = judging.offsets if options.follows_leaderboard else {}
+    return PlotRules(judging.baseline, judging.ensemble, offsets, judging.composed, terms)

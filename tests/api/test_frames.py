@@ -152,7 +152,7 @@ def test_a_frame_joins_a_hub_is_replaced_by_its_like_and_moves_with_the_store():
 def test_a_tools_cutoff_beside_the_rounds_date_does_not_keep_a_frame_from_a_hubs_models():
     frame = mine(2).rename({"location": "unique_id"}).with_columns(cutoff=date(2021, 5, 1))
     hubeval.ingest(classic_hub(), frame)
-    assert hubeval.pairwise(against="model")["n_overlap"].to_list() == [1, 1]
+    assert hubeval.pairwise(against="model")["n_overlap"].to_list() == [1, 1, 1]
 
 
 def test_a_frame_that_only_overlaps_another_replaces_nothing():

@@ -27,10 +27,17 @@ def leaders(crowded):
     "options", [{}, {"eval_set": "recent regions", "scale": "log"}, {"eval_set": "everything", "baseline": "team-03"}]
 )
 def test_the_ranking_is_the_leaderboard(draw, crowded, options):
-    ours = draw("ranking", store=crowded, top=13, **options).table
+    ours = draw("ranking", store=crowded, top=13, **{"eval_set": "main"} | options).table
     theirs = hubeval.leaderboard(store=crowded, test="none", **options)
     assert ours.select(KEYS).rows() == theirs.select(KEYS).rows()
     assert_agrees(ours, theirs, KEYS, RANKED)
+
+
+@pytest.mark.parametrize("options", [{}, {"min_coverage": 0.5}, {"threshold": 20}])
+def test_without_a_set_the_numbers_are_those_of_pairwise_and_a_rare_model_is_not_drawn(draw, crowded, options):
+    ours = draw("ranking", store=crowded, **options).table
+    theirs = hubeval.pairwise(store=crowded, ranking=True, ci=0.9, **options).filter(pl.col("model") != "lucky")
+    assert_agrees(ours, theirs, KEYS, [name for name in theirs.columns if name not in (*KEYS, "in_confidence_set")])
 
 
 def test_declared_sets_are_drawn(draw, crowded):
@@ -42,16 +49,16 @@ def test_declared_sets_are_drawn(draw, crowded):
 
 @pytest.mark.parametrize("kind", ["scores", "heatmap", "components", "ranking", "standardised-rank"])
 def test_a_model_with_few_forecasts_is_left_out_or_comes_last(draw, crowded, leaders, kind):
-    usual, everyone = (draw(kind, store=crowded, where=CASES, top=top) for top in (None, 13))
+    usual, everyone = (draw(kind, store=crowded, where=CASES, top=top, eval_set="main") for top in (None, 13))
     assert usual.encodings("y")[0]["scale"]["domain"] == leaders
     assert usual.headings[0][1].startswith("12 of 13 models")
     assert everyone.encodings("y")[0]["scale"]["domain"] == [*leaders, "lucky*"]
-    assert "*Provisional: too few forecasts to be ranked." in everyone.notes
+    assert "*Provisional: too few forecasts to be ranked fairly." in everyone.notes
 
 
 @pytest.mark.parametrize("kind", ["horizon", "time", "interval-coverage"])
 def test_lines_are_the_leaders_the_ensemble_and_the_baseline(draw, crowded, leaders, kind):
-    lines = draw(kind, store=crowded, where=CASES).encodings("color")[0]["scale"]["domain"]
+    lines = draw(kind, store=crowded, where=CASES, eval_set="main").encodings("color")[0]["scale"]["domain"]
     assert (lines[:4], set(lines[4:])) == (leaders[:4], {"hub-ensemble", "hub-baseline"})
 
 
@@ -84,7 +91,7 @@ def test_named_dates_may_lie_in_an_earlier_season(draw, crowded):
 
 
 def test_each_seasons_panel_is_its_own_leaderboard(draw, crowded):
-    ours = draw("ranking", store=crowded, facet="season", top=13).table
+    ours = draw("ranking", store=crowded, facet="season", top=13, eval_set="main").table
     theirs = hubeval.leaderboard(store=crowded, eval_set="all", test="none")
     theirs = theirs.filter(pl.col("eval_set").str.contains(r"^\d.* regions"))
     assert_agrees(ours.with_columns(eval_set=pl.col("season") + " regions"), theirs, ["eval_set", *KEYS], RANKED[1:])
@@ -92,7 +99,7 @@ def test_each_seasons_panel_is_its_own_leaderboard(draw, crowded):
 
 def test_what_lies_outside_the_set_is_counted(draw, crowded):
     # Of 20 rounds at 4 locations, 12 at 3 are in the set. Each has 2 horizons.
-    drawn = draw("scores", store=crowded, where=[CASES, "model=team-00"])
+    drawn = draw("scores", store=crowded, where=[CASES, "model=team-00"], eval_set="main")
     assert drawn.table["n"].item() == 72
     assert "Left out: 88 forecasts outside the evaluation set." in drawn.notes
     assert drawn.headings == [("Cases", "12 rounds, 3 May 2021 to 19 Jul 2021; without EU.")]
@@ -104,8 +111,3 @@ def test_a_derived_model_follows_the_regular_ones(draw, store, tmp_path):
     ours = draw("ranking", store=copy).table
     assert ours.filter(target_type="Cases")["model"].to_list() == [*stores.BY_SKILL, "ensemble-median"]
     assert_agrees(ours, hubeval.leaderboard(store=copy, test="none"), KEYS, ["n", SKILL])
-
-
-def test_the_heat_map_by_location_is_of_skill_unless_a_metric_is_named(draw):
-    assert draw("heatmap").spec["title"]["text"] == ["Relative skill in WIS by location"]
-    assert draw("heatmap", metric="wis").spec["title"]["text"] == ["Mean WIS by location"]

@@ -133,7 +133,7 @@ def test_a_panel_for_each_season(kind):
 @pytest.mark.parametrize("column", ["season", "location_kind"])
 def test_a_heat_map_has_the_skills_of_pairwise(column):
     columns = [column, "model", "wis_relative_skill"]
-    drawn = hubeval.plot("heatmap", by=column, relative=True, eval_set="everything")
+    drawn = hubeval.plot("heatmap", by=column, relative=True)
     ranked = hubeval.pairwise(by=column, ranking=True)
     assert_frame_equal(drawn.select(columns), ranked.select(columns), check_row_order=False)
 

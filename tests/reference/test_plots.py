@@ -11,7 +11,7 @@ KEYS = ["model", "target_type"]
 
 
 def test_the_european_ranking_has_every_name_whole_and_the_reference_skill(real_store, shared):
-    everyone = {"where": "n_levels!=19,20,22", "eval_set": "everything", "min_coverage": 0, "top": 100}
+    everyone = {"where": "n_levels!=19,20,22", "top": 100}
     table = hubeval.plot("ranking", store=real_store("europe"), output="ranking.svg", **everyone)
     theirs = pl.read_csv(shared / "reference/europe/pairwise.csv.gz").filter(
         pl.col("model") == pl.col("compare_against")
@@ -21,7 +21,7 @@ def test_the_european_ranking_has_every_name_whole_and_the_reference_skill(real_
 
 
 def test_the_european_ranking_is_the_leaderboard_of_regular_models(real_store):
-    table = hubeval.plot("ranking", store=real_store("europe"), output="ranking.json")
+    table = hubeval.plot("ranking", store=real_store("europe"), output="ranking.json", eval_set="main")
     theirs = hubeval.leaderboard(store=real_store("europe"), test="none").filter(status="regular")
     assert_agrees(
         table, theirs, KEYS, ["rank", "share", "wis_scaled_relative_skill", "wis_scaled_relative_skill_upper"]

@@ -61,9 +61,8 @@ def measure(plot: PlotData, column: str, most: int | None, also: tuple[str, ...]
     found = panels(plot, plot.scores([metric], [column, *also]), most)
     if options.relative:
         return [_skills(plot, panel, column, metric) for panel in found]
-    if column == "location" and not options.metric and all(len(panel.lineup.order) > 1 for panel in found):
-        note(f"Mean scores would show the size of each location, so skill is drawn. For the means: --metric {metric}.")
-        return [_skills(plot, panel, column, metric) for panel in found]
+    if column == "location":
+        note("Mean scores mostly show the size of each location. To compare the models in each: --relative.")
     return [_means(plot, panel, column, metric) for panel in found]
 
 

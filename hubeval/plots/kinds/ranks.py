@@ -64,15 +64,15 @@ def plot_ranking(plot: PlotData) -> Drawing:
 
 
 def _ranking(plot: PlotData, panel: Panel, metric: str) -> tuple[pl.DataFrame, pl.DataFrame, str]:
-    """The leaderboard's rows for the panel's models, what is drawn of them, and what the skill is called."""
+    """The ranking of the panel's models, what is drawn of them, and what the skill is called."""
     tournament, lineup, model = panel.tournament, panel.lineup, pl.col("model")
     table = comparisons.ranking(tournament, metric, lineup.baseline, plot.options).filter(model.is_in(panel.models))
-    table = table.sort(model.cast(pl.Enum(panel.models))).with_columns(
-        pl.when(~model.is_in(list(lineup.provisional))).then(
-            pl.col("rank", "rank_lower", "rank_upper", "in_confidence_set")
-        ),
-        share=model.replace_strict(lineup.shares),
-    )
+    table = table.sort(model.cast(pl.Enum(panel.models)))
+    if plot.options.follows_leaderboard:
+        ranks = pl.col("rank", "rank_lower", "rank_upper", "in_confidence_set")
+        table = table.with_columns(
+            pl.when(~model.is_in(list(lineup.provisional))).then(ranks), share=model.replace_strict(lineup.shares)
+        )
     for text in comparisons.caveats(tournament, table, metric, lineup.baseline):
         note(f"{panel.title}. {text}")
     skill = comparisons.skill_column(tournament, metric, lineup.baseline)
