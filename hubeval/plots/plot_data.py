@@ -139,7 +139,9 @@ class PlotData:
         asked = options.eval_set if options.follows_leaderboard else EVERYTHING.name
         self.sets = sets_to_draw(self.terms, asked, split_by)
         if not options.follows_leaderboard and any(each.where for own in self.terms.values() for each in own.sets[:1]):
-            note("All the chosen forecasts are drawn together. For the leaderboard's numbers: --eval-set main.")
+            self.say(
+                "Over all the forecasts, not only those that the leaderboard ranks.", "For those: --eval-set main."
+            )
         return scored
 
     def _inside(self, rows: pl.LazyFrame, sets: dict[str, EvalSet], scales: int = 1) -> pl.LazyFrame:
