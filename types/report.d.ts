@@ -9,7 +9,7 @@ type Packed = string;
 /** A table by column, for `rowsOf`. */
 interface Table {
   columns: string[];
-  values: ((number | boolean | null)[] | { texts: string[]; codes: (number | null)[] })[];
+  values: ((number | boolean | null)[] | { texts: (string | null)[]; steps: number[] })[];
 }
 
 interface PageData {
@@ -17,17 +17,19 @@ interface PageData {
   summary: string;
   version: string;
   boards: Board[];
-  baseline: string | null;
+  unscored: string[];
+  colours: [model: string, colour: string][];
+  cards: [model: string, card: { team: string; name: string; method: string; link: string }][];
+  ensemble: string | null;
   derived: string[];
   locations: [code: string, name: string][];
   ci: number;
-  test: string | null;
+  test: string;
   account: Table;
   left_out: string[];
-  problems: Table;
-  problems_note: string;
+  cautions: { text: string; targets: string[] }[];
+  problems: ProblemKind[];
   provenance: [fact: string, value: string][];
-  styles: [model: string, colour: string, dash: number[]][];
   metrics: Metric[];
   terms: [term: string, meaning: string][];
   parts: [metric: string, colour: string][];
@@ -38,15 +40,18 @@ interface PageData {
 interface Board {
   target: string;
   output_type: string;
+  title: string;
+  units: string;
   metric: string;
   headline: string[];
   metrics: string[];
+  baseline: string | null;
   views: View[];
-  unscored: string;
   scored: Record<string, number>;
   sets: Record<string, Packed>;
   availability: Packed;
   series: Series[];
+  bands: number[];
   viewer_note: string;
 }
 
@@ -61,21 +66,28 @@ interface View {
   forecasts: number;
   leaderboard: Table;
   verdict: string[];
+  checks: string[];
   skill: string;
   scaled: boolean;
-  baseline: string | null;
   featured: string[];
   notes: string[];
-  pair_notes: string[];
   commands: string[];
+  part_command: string;
   tables: Packed;
 }
 
 interface Series {
   label: string;
+  location: string | null;
   size: number;
   last: Day | null;
   tables: Packed;
+}
+
+interface ProblemKind {
+  summary: string;
+  count: number;
+  listed: Table;
 }
 
 interface Metric {
@@ -104,11 +116,15 @@ interface Row {
   rank_upper?: number;
   share?: number;
   bias?: number;
+  verdict_baseline?: string;
+  verdict_ensemble?: string;
+  verdict_against?: string;
   // Pairs.
   compare_against?: string;
   mean_scores_ratio?: number;
   adj_pval?: number;
   n_overlap?: number;
+  beyond_doubt?: boolean;
   // Calibration.
   quantile_level?: number;
   interval_range?: number;
@@ -118,9 +134,7 @@ interface Row {
   // The viewer.
   observed?: number;
   predicted?: number;
-  lower_90?: number;
-  upper_50?: number;
-  upper_90?: number;
+  as_of?: Day;
 }
 
 type Tables<Name extends string> = { [name in Name]?: Row[] };
@@ -134,35 +148,92 @@ interface Current {
   boardTables: Tables<"model" | "location">;
   ranking: Row[];
   models: string[];
-  leading: string[];
   drawn: string[];
+  looks: Map<string, Look>;
   setFile: string;
   file: string;
 }
 
-/** The reader's choices. */
+/** The reader's choices, by their names in the address. A sortable table adds `sort-` and its id. */
 interface State {
-  target: string;
-  output_type: string | null;
-  scale: string | null;
-  eval_set: string | null;
-  share: number;
-  drawn: string[] | null;
+  section?: string;
+  target?: string;
+  type?: string;
+  scale?: string;
+  set?: string;
+  /** The names of what is unfolded. */
+  open?: string[];
+  // The leaderboard.
+  location?: string;
+  horizon?: string;
+  // Performance, calibration, availability and the scorecard.
+  lines?: string[];
   measure?: string;
-  availability?: "model" | "location";
-  place?: string;
-  viewed?: string;
-  rival?: string | null;
-  mode?: number | "round";
-  round?: Day;
+  rows?: string;
   model?: string;
+  // The viewer.
+  place?: string;
+  models?: string[];
+  ahead?: string;
+  round?: Day;
+  from?: Day;
+  to?: Day;
+  bands?: string[];
+  axis?: string;
+  truth?: string;
+}
+
+/** The column to show as skill, and whether it is scaled by the baseline's. */
+interface Skill {
+  skill: string;
+  scaled: boolean;
+}
+
+/** The leaderboard of one location or horizon. */
+interface Part extends Skill {
+  column: string;
+  name: string;
+  rows: Row[];
+}
+
+interface Look {
+  colour: string;
+  dash?: string;
+  hollow?: boolean;
+}
+
+/** How the reader wants forecasts drawn. */
+interface ForecastLook {
+  models: string[];
+  looks: Map<string, Look>;
+  bands: number[];
+  units: string;
+  log: boolean;
+}
+
+interface Picture extends ForecastLook {
+  tables: Tables<"forecasts" | "observed" | "versions">;
+  /** Empty where the chart is not of one round. */
+  rounds: Day[];
+  view: View | undefined;
+}
+
+interface ForecastChart extends ForecastLook {
+  observed: Row[];
+  /** The observations as they were known in the round. */
+  then: Row[] | null;
+  round: Day | null;
+  domain: number[];
+  /** The time from one observation to the next. */
+  step: number;
+  zoom: (span: number[]) => void;
 }
 
 interface Card {
   id: string;
   title: string;
   about?: string;
-  rows?: object[];
+  rows?: object[] | (() => object[]);
   file?: string;
 }
 
@@ -185,10 +256,8 @@ interface Point {
 }
 
 /** A line, unless it has `band` (an opacity) or `bars` (a width). */
-interface Trace {
+interface Trace extends Look {
   points: Point[];
-  colour: string;
-  dash?: string;
   width?: number;
   dots?: boolean;
   gap?: number;
@@ -197,10 +266,14 @@ interface Trace {
 }
 
 interface Chart {
+  /** For readers who cannot see it. By default, the labels of the axes. */
+  name?: string;
   x: Axis;
   y: Axis;
   series: Trace[];
   guide?: number | "diagonal";
+  marker?: { at: number; text: string };
+  zoom?: (span: number[]) => void;
   height?: number;
 }
 
@@ -218,13 +291,13 @@ interface Column {
 }
 
 interface SortOptions {
-  memory?: { key?: string; down?: boolean; all?: boolean };
   most?: number;
   noun?: string;
   rowClass?: (row: Row) => string | null;
 }
 
 interface HeatOptions {
+  title: string;
   models: string[];
   across: string[];
   column: keyof Row;

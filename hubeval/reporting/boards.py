@@ -1,69 +1,95 @@
 """Everything that the report shows of one target and output type."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field
+from itertools import product
 
 import polars as pl
 
 from hubeval.plots.curves import mean_curve, observed_curves, series_columns, why_no_curves
 from hubeval.plots.tallies import availability, coverage_by_model, pit_by_model, present
+from hubeval.reporting.bands import is_usual
 from hubeval.reporting.content import Board
-from hubeval.reporting.packing import packed
-from hubeval.reporting.viewer import viewer
-from hubeval.reporting.views import rounded, view
-from hubeval.schema.columns import DISTRIBUTION_TYPES
+from hubeval.reporting.packing import packed, rounded
+from hubeval.reporting.viewer import fill_viewer
+from hubeval.reporting.views import too_few, view
+from hubeval.schema.columns import DISTRIBUTION_TYPES, coverage_name
+from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.verdict.contests import Contest, Judging
-from hubeval.verdict.derived_sets import EVERYTHING
-from hubeval.verdict.standing import standing
+from hubeval.verdict.derived_sets import EVERYTHING, RECENT, WHOLE
+from hubeval.verdict.standing import Standing, standing
 
 PIT_BINS = 10
-_SHARES_NOTE = "To see the forecasts of single shares, choose another type."
+# The set of all forecasts is no real choice for the reader unless it is so many times as large as any other.
+POOLED_GAIN = 1.1
 
 
-def board(
-    judging: Judging, made: Board, forecasts: pl.DataFrame, contest: Contest | None, truth: pl.DataFrame, room: float
-) -> Board:
-    """Fill in the board. `room` is the share of the forecasts that the viewer has room for."""
-    judged = forecasts.filter(has_truth())
-    if contest:
-        if judging.options.eval_config is None and all(each.where for each in contest.sets):
-            contest = replace(contest, sets=[*contest.sets, EVERYTHING])
-        made.metric, made.metrics, made.headline = contest.metric, contest.metrics, _headline(contest)
-        made.scored = {scale: rows[contest.metric].count() for scale, rows in contest.scores.items()}
-        found = (standing(judging, contest, each, scale) for scale in contest.scores for each in contest.sets)
-        made.views = [view(judging, made, each) for each in found if each]
-    if judged.is_empty():
-        made.unscored = f"No {made.output_type} forecast of {made.target} has an observation yet, so none is scored."
-    elif not made.views:
-        where = "in an evaluation set" if contest else "on the scales of this report"
-        made.unscored = f"No {made.output_type} forecast of {made.target} has a score {where}."
+@dataclass(frozen=True)
+class Ranked:
+    # The evaluation sets that the page offers, and the leaderboards of all of them as `report` returns those.
+    sets: list[EvalSet] = field(default_factory=list)
+    tables: list[pl.DataFrame] = field(default_factory=list)
 
+
+def fill_scores(judging: Judging, board: Board, contest: Contest) -> Ranked:
+    board.metric, board.metrics, board.headline = contest.metric, contest.metrics, _headline(contest)
+    board.baseline = contest.baseline
+    board.scored = {scale: rows[contest.metric].count() for scale, rows in contest.scores.items()}
+    pooled = [EVERYTHING] * (judging.options.eval_config is None and all(each.where for each in contest.sets))
+    rows = next(iter(contest.scores.values()))
+    largest = max((judging.within(each, rows).height for each in contest.sets), default=0)
+    ranked = Ranked([*contest.sets, *pooled * (rows.height >= POOLED_GAIN * largest)])
+    for scale, each in product(contest.scores, [*contest.sets, *pooled]):
+        if found := standing(judging, contest, each, scale):
+            board.views += [view(judging, board, found)] if each in ranked.sets else []
+            ranked.tables.append(_labelled(judging, found, EVERYTHING.name if pooled else WHOLE))
+    return ranked
+
+
+def _labelled(judging: Judging, found: Standing, pooled: str) -> pl.DataFrame:
+    contest, name = found.contest, found.eval_set.name
+    period = "all" if name == pooled else "recent" if name.startswith(RECENT) else name
+    labels = {"target_type": contest.target, "output_type": contest.output_type, "scale": found.scale, "period": period}
+    place = pl.when(pl.col("status") == "derived").then("would_rank").otherwise("rank")
+    table = found.table.filter(~pl.col("model").is_in(too_few(judging, found)))
+    table = table.with_columns(rank=place, eval_set=pl.lit(name))
+    return table.select(*(pl.lit(text).alias(column) for column, text in labels.items()), pl.all())
+
+
+def fill_forecasts(
+    judging: Judging, board: Board, sets: list[EvalSet], forecasts: pl.DataFrame, truth: pl.DataFrame, room: float
+) -> None:
+    """What needs the forecasts themselves. `room` is the share of their numbers that the viewer has room for."""
     curve = {}
-    made.viewer_note = _SHARES_NOTE if made.output_type == SHARES else why_no_curves(made.output_type, forecasts)
-    if not made.viewer_note:
-        series = series_columns(judging.selection.unit)
-        observed = observed_curves(truth, forecasts, series)
-        curve["observed"] = mean_curve(observed)
-        made.series, made.viewer_note = viewer(forecasts, observed, series, room)
-    for each in contest.sets if contest else ():
-        made.sets[each.name] = packed(curve | _calibration(judging, made, judging.within(each, judged)))
-    dated = forecasts.drop_nulls("forecast_date")
+    if board.output_type == SHARES:
+        board.viewer_note = "A composition has no single curve to draw."
+    elif why := why_no_curves(board.output_type, forecasts):
+        board.viewer_note = why
+    else:
+        observed = observed_curves(truth, forecasts, series_columns(judging.selection.unit))
+        curve["observed"] = rounded(mean_curve(observed))
+        fill_viewer(judging, board, forecasts, observed, room)
+    for each in sets:
+        board.sets[each.name] = packed(curve | _calibration(judging, board, each, forecasts))
+    dated = forecasts.select("model", "location", "forecast_date").drop_nulls("forecast_date")
     columns = present(dated, ["model", "location"])
-    made.availability = packed({name: availability(dated.drop_nulls(name), name, "forecast_date") for name in columns})
-    return made
+    board.availability = packed({name: availability(dated.drop_nulls(name), name, "forecast_date") for name in columns})
 
 
 def _headline(contest: Contest) -> list[str]:
-    if contest.output_type in DISTRIBUTION_TYPES:
-        wide = "interval_coverage_90" if "interval_coverage_90" in contest.metrics else "interval_coverage_95"
-        return [name for name in ("interval_coverage_50", wide, "bias") if name in contest.metrics]
-    return [name for name in contest.metrics if name not in (contest.metric, "ape")]
+    if contest.output_type not in DISTRIBUTION_TYPES:
+        return [name for name in contest.metrics if name not in (contest.metric, "ape")]
+    rows = next(iter(contest.scores.values()))
+    counts = (rows[name].count() if name in contest.metrics else 0 for name in map(coverage_name, (95, 90)))
+    wanted = ("ae_median", coverage_name(50), coverage_name(95 if is_usual(*counts) else 90), "bias")
+    return [name for name in wanted if name in contest.metrics and name != contest.metric]
 
 
-def _calibration(judging: Judging, made: Board, forecasts: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    if made.output_type not in DISTRIBUTION_TYPES:
+def _calibration(judging: Judging, board: Board, eval_set: EvalSet, forecasts: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    if board.output_type not in DISTRIBUTION_TYPES:
         return {}
-    whole = judging.selection.store.is_whole(made.output_type, made.target)
-    coverage = coverage_by_model(forecasts).drop(pl.selectors.ends_with("_deviation"))
-    return {"coverage": rounded(coverage), "pit": rounded(pit_by_model(forecasts, whole, PIT_BINS))}
+    judged = judging.within(eval_set, forecasts).filter(has_truth())
+    whole = judging.selection.store.is_whole(board.output_type, board.target)
+    coverage = coverage_by_model(judged).drop(pl.selectors.ends_with("_deviation"))
+    return {"coverage": rounded(coverage), "pit": rounded(pit_by_model(judged, whole, PIT_BINS))}

@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.plots.charts.palette import Look
+from hubeval.schema.targets import ModelCard, Remark
 
 
 @dataclass(frozen=True)
@@ -21,19 +21,20 @@ class View:
     last: date | None
     rounds: int
     forecasts: int
-    # The regular models by rank, then the others; and what that shows.
+    # The regular models by rank, then the others; what that shows; and how firm it is.
     leaderboard: pl.DataFrame
     verdict: list[str]
+    checks: list[str]
     # The column to show as skill, and whether it is scaled by the baseline's.
     skill: str
     scaled: bool
-    baseline: str | None
     # The models that line charts start with.
     featured: list[str]
     notes: list[str]
-    pair_notes: list[str]
     commands: list[str]
-    # `pairs`, and the scores by `horizon`, `location` and `forecast_date`.
+    # With a condition on the location or the horizon, this command gives that part's leaderboard.
+    part_command: str
+    # `pairs`, the leaderboards by `horizon` and by `location`, and the scores by `forecast_date`.
     tables: str
 
 
@@ -42,11 +43,12 @@ class Series:
     """The forecasts and observations of one location."""
 
     label: str
+    location: str | None
     # The mean observation. The viewer opens on the largest.
     size: float
     # The last round that has an observation.
     last: date | None
-    # `forecasts` and `observed`.
+    # `forecasts`, `observed`, and any `versions` of the observations.
     tables: str
 
 
@@ -56,13 +58,15 @@ class Board:
 
     target: str
     output_type: str
+    # The target's display name and units.
+    title: str = ""
+    units: str = ""
     # The score that ranks the models, the others that get a column of the leaderboard, and all that there are.
     metric: str = ""
     headline: list[str] = field(default_factory=list)
     metrics: list[str] = field(default_factory=list)
+    baseline: str | None = None
     views: list[View] = field(default_factory=list)
-    # Why there is no view.
-    unscored: str = ""
     # By scale, how many forecasts have a score, in any evaluation set or in none.
     scored: dict[str, int] = field(default_factory=dict)
     # For each evaluation set, what no scale changes: `coverage`, `pit` and `observed`.
@@ -70,8 +74,20 @@ class Board:
     # The counts for each `model` and each `location`.
     availability: str = ""
     series: list[Series] = field(default_factory=list)
+    # The central intervals that the series hold, in percent.
+    bands: list[int] = field(default_factory=list)
     # What the viewer shows, or why it shows nothing.
     viewer_note: str = ""
+
+
+@dataclass(frozen=True)
+class ProblemKind:
+    """The problems of one kind that `ingest` found."""
+
+    summary: str
+    # How many there are. Not all may be listed.
+    count: int
+    listed: pl.DataFrame
 
 
 @dataclass(frozen=True)
@@ -79,19 +95,23 @@ class Report:
     title: str
     summary: str
     version: str
+    # Those that have scores, or all if none has; and which forecasts have none, and why.
     boards: list[Board]
-    looks: dict[str, Look]
-    baseline: str | None
+    unscored: list[str]
+    # The colour that each model has in plots, and keeps here unless another in the same chart has one like it.
+    colours: list[tuple[str, str]]
+    cards: list[tuple[str, ModelCard]]
+    ensemble: str | None
     derived: list[str]
     # Each location's code and name.
     locations: list[tuple[str, str]]
     ci: float
+    # What "beyond doubt" means. Empty without a test.
     test: str
     # What became of the store's forecasts, and why some were not chosen.
     account: pl.DataFrame
     left_out: list[str]
     # Why the scores may not mean what they seem to.
-    cautions: list[str]
-    problems: pl.DataFrame
-    problems_note: str
+    cautions: list[Remark]
+    problems: list[ProblemKind]
     provenance: list[tuple[str, str]]

@@ -2,29 +2,31 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from hubeval.errors import some
-from hubeval.notices import count
 from hubeval.options.ranking import ReportOptions
 from hubeval.parallel.workers import map_partitions
-from hubeval.plots.curves import CURVED_TYPES, location_names
+from hubeval.plots.curves import CURVED_TYPES
 from hubeval.plots.standings import model_looks
 from hubeval.query.group_scores import compositions
 from hubeval.query.observations import observations
 from hubeval.query.scores import Scored, cautions_for, converted_forecasts
 from hubeval.query.selection import Selection
 from hubeval.reporting import provenance
-from hubeval.reporting.boards import board
+from hubeval.reporting.bands import MOST_NUMBERS, numbers_each
+from hubeval.reporting.boards import Ranked, fill_forecasts, fill_scores
 from hubeval.reporting.content import Board, Report
-from hubeval.reporting.viewer import MOST_NUMBERS, numbers_each
+from hubeval.reporting.problems import problems_by_kind
+from hubeval.reporting.wording import for_readers, summary, target_titles, unscored
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.store.store import Store
 from hubeval.verdict.contests import Judging
+from hubeval.verdict.sentences import how_tested
 from hubeval.version import __version__
 
 
@@ -39,47 +41,63 @@ class Chosen:
     counts: pl.DataFrame
 
 
-def gather(store: Store, options: ReportOptions) -> Report:
+def gather(store: Store, options: ReportOptions) -> tuple[Report, list[pl.DataFrame]]:
+    """The content of the page, and every leaderboard."""
     judging = Judging.of(store, options)
     selection = judging.selection
     chosen = [each for each in _chosen(selection, options) if judging.covers(each.target)]
     if not chosen:
         raise selection.empty()
     counts = pl.concat(each.counts for each in chosen)
-    truth = observations(store)
-    numbers = sum(e.counts["n"].sum() * numbers_each(e.output_type) for e in chosen if e.output_type in CURVED_TYPES)
-    scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
-    together = judging.composition_scores() if composed else None
-
-    def make(each: Chosen) -> Board:
-        own = together if each.output_type == SHARES else scored
-        contest = judging.contest(own, each.target, each.output_type) if own else None
-        room = MOST_NUMBERS / max(float(numbers), 1)
-        return board(judging, Board(each.target, each.output_type), each.forecasts.collect(), contest, truth, room)
-
-    boards = map_partitions(make, [*composed, *chosen], "Reporting")
+    boards, leaderboards = _boards(judging, chosen)
     sizes = {(e.target, e.output_type): (_total(e.counts), _total(e.counts.filter("judged"))) for e in chosen}
     sources = counts.filter("judged").group_by(pl.col("truth_source").fill_null("the forecasts' own table"))
-    problems, problems_note = provenance.problems(store)
-    return Report(
+    models, places = set(counts["model"].unique()), set(counts["location"].unique())
+    looks = model_looks(store).items()
+    report = Report(
         title=options.title or store.about.title or some(s.name for s in store.ingested if s.parts) or "Forecasts",
-        summary=_summary(counts, boards, selection.derived_models),
+        summary=summary(counts, boards, selection.derived_models),
         version=__version__,
-        # A target that has scores comes before one that waits for its first observation.
-        boards=sorted(boards, key=lambda each: not each.views),
-        looks=model_looks(store),
-        baseline=judging.baseline,
+        boards=[each for each in boards if each.views] or boards,
+        unscored=unscored(boards, {key for key, (_, judged) in sizes.items() if judged}),
+        colours=[(model, look.colour) for model, look in looks if model in models],
+        cards=[(model, card) for model, card in sorted(store.cards.items()) if model in models],
+        ensemble=judging.ensemble,
         derived=selection.derived_models,
-        locations=list(location_names(counts).items()),
+        locations=sorted(each for each in judging.hub.place_names.items() if each[0] in places),
         ci=options.ci,
-        test=options.test,
+        test=how_tested(options) * (options.test != "none"),
         account=provenance.account(store, boards, sizes),
-        cautions=[each.text for each in cautions_for(selection)],
+        cautions=[replace(each, text=for_readers([each.text])[0]) for each in cautions_for(selection)],
         left_out=list(provenance.left_out(judging)),
-        problems=problems,
-        problems_note=problems_note,
+        problems=list(problems_by_kind(store)),
         provenance=list(provenance.provenance(judging, Counter(dict(sources.agg(pl.col("n").sum()).rows())))),
     )
+    return report, leaderboards
+
+
+def _boards(judging: Judging, chosen: Sequence[Chosen]) -> tuple[list[Board], list[pl.DataFrame]]:
+    """Where any has scores, those without are left empty."""
+    store = judging.selection.store
+    titles, truth = target_titles(store.about, {each.target for each in chosen}), observations(store)
+    scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
+    together = judging.composition_scores() if composed else None
+    curved = [e for e in chosen if e.output_type in CURVED_TYPES and (e.counts["judged"].any() or not scored)]
+    room = MOST_NUMBERS / max(sum(_total(each.counts) * numbers_each(each.output_type) for each in curved), 1)
+
+    def with_scores(each: Chosen) -> tuple[Chosen, Board, Ranked]:
+        board = Board(each.target, each.output_type, titles[each.target], store.about.target(each.target).units)
+        own = together if each.output_type == SHARES else scored
+        contest = judging.contest(own, each.target, each.output_type) if own else None
+        return each, board, fill_scores(judging, board, contest) if contest else Ranked()
+
+    def with_forecasts(made: tuple[Chosen, Board, Ranked]) -> None:
+        each, board, ranked = made
+        fill_forecasts(judging, board, ranked.sets, each.forecasts.collect(), truth, room)
+
+    made = map_partitions(with_scores, [*composed, *chosen], "Ranking")
+    map_partitions(with_forecasts, [each for each in made if each[1].views] or made, "Reporting")
+    return [board for _, board, _ in made], [table for _, _, ranked in made for table in ranked.tables]
 
 
 def _scores(judging: Judging) -> Scored | None:
@@ -107,7 +125,7 @@ def _chosen(selection: Selection, options: ReportOptions) -> Iterator[Chosen]:
             key: selection.forecasts_in([p for p in selection.parts if (p.target_type, p.output_type) == key])
             for key in {(part.target_type, part.output_type) for part in selection.parts}
         }
-    keys = ("model", "location", "location_name", "forecast_date", "truth_source")
+    keys = ("model", "location", "forecast_date", "truth_source")
     for target, kind in sorted(frames, key=lambda key: (OUTPUT_TYPES.index(key[1]), key[0])):
         counts = frames[target, kind].group_by(*keys, judged=has_truth()).agg(n=pl.len()).collect()
         if counts.height:
@@ -116,17 +134,3 @@ def _chosen(selection: Selection, options: ReportOptions) -> Iterator[Chosen]:
 
 def _total(counts: pl.DataFrame) -> int:
     return int(counts["n"].sum())
-
-
-def _summary(counts: pl.DataFrame, boards: Sequence[Board], derived: Sequence[str]) -> str:
-    models = set(counts["model"].unique())
-    made = len(models.intersection(derived))
-    items = [count(len(models), "model") + f", {made:,} of them derived" * bool(made)]
-    items.append(count(len({each.target for each in boards}), "target"))
-    if locations := counts["location"].drop_nulls().n_unique():
-        items.append(count(locations, "location"))
-    items.append(count(_total(counts), "forecast"))
-    if len(days := counts["forecast_date"].drop_nulls().unique().sort()):
-        first, last = (f"{day.day} {day:%b %Y}" for day in (days[0], days[-1]))
-        items.append(f"{count(len(days), 'round')}, {first} to {last}" if len(days) > 1 else f"the round of {first}")
-    return " · ".join(items)

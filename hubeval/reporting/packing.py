@@ -9,6 +9,8 @@ from datetime import date
 
 import polars as pl
 
+# Outside the leaderboards, numbers keep this many digits. All seventeen would double the size of the page.
+DIGITS = 7
 _TEXTS = (pl.String, pl.Date)
 
 
@@ -30,26 +32,31 @@ def packed(tables: Mapping[str, pl.DataFrame]) -> str:
     return base64.b64encode(zlib.compress(to_json(tables).encode())).decode() if tables else ""
 
 
+def rounded(table: pl.DataFrame, digits: int = DIGITS) -> pl.DataFrame:
+    return table.with_columns(pl.selectors.float().round_sig_figs(digits))
+
+
 def _table(table: pl.DataFrame) -> str:
-    """A column of text is its distinct values, and an index into them for each row."""
-    texts = {each.name: each.unique().drop_nulls().sort().cast(pl.String) for each in table if each.dtype in _TEXTS}
+    """A column of text is its distinct values, and for each row the step from the last row's index into them.
 
-    def cells(name: str) -> pl.Expr:
-        column = pl.col(name)
-        if table[name].dtype == pl.Date:
-            column = column.rank("dense") - 1
-        elif name in texts:
-            column = column.cast(pl.Enum(texts[name])).to_physical()
-        elif table[name].dtype.is_float():
-            column = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-        return column.cast(pl.String).fill_null("null").str.join(",")
+    In a sorted table the steps repeat, and so compress to almost nothing.
+    """
 
-    joined = table.select(map(cells, table.columns)).row(0, named=True)
+    def column(name: str, dtype: pl.DataType) -> pl.Expr:
+        cells, texts = pl.col(name), []
+        if dtype in _TEXTS:
+            texts = [cells.unique().drop_nulls().sort().cast(pl.String).implode().alias("texts")]
+            index = cells.rank("dense").fill_null(0).cast(pl.Int32)
+            cells = index - index.shift(fill_value=0)
+        elif dtype.is_float():
+            cells = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        return pl.struct(cells.cast(pl.String).fill_null("null").str.join(",").alias("cells"), *texts).alias(name)
+
     columns = (
-        f'{{"texts":{_plain(texts[name].to_list())},"codes":[{text}]}}'
-        if name in texts
-        else f"[{text.replace('inf', '1e999')}]"
-        for name, text in joined.items()
+        f'{{"texts":{_plain([None, *each["texts"]])},"steps":[{each["cells"]}]}}'
+        if "texts" in each
+        else f"[{each['cells'].replace('inf', '1e999')}]"
+        for each in table.select(column(name, dtype) for name, dtype in table.schema.items()).row(0)
     )
     return f'{{"columns":{_plain(table.columns)},"values":[{",".join(columns)}]}}'
 

@@ -14,15 +14,11 @@ from hubeval.scoring.registry import best_value
 
 # They share one scope, and each may use at once what the earlier ones define.
 SCRIPTS = (
-    *("data", "elements", "format", "tables", "chart"),
-    *("leaderboard", "performance", "calibration", "pairwise", "availability", "viewer", "scorecard", "about", "main"),
+    *("data", "state", "elements", "format", "colours", "tables", "axes", "chart", "models"),
+    *("ranking_table", "leaderboard", "metric_chart", "performance", "calibration", "pairwise", "availability"),
+    *("forecast_chart", "forecast_time", "viewer", "scorecard", "about", "navigation", "main"),
 )
-_TESTS = {
-    "scaled-block": "a Diebold-Mariano test that weighs every round alike, and allows for errors that persist",
-    "block": "a Diebold-Mariano test, which allows for errors that persist from round to round",
-    "wilcoxon": "Wilcoxon's test, which assumes independent forecasts and so finds too many differences",
-    "permutation": "a permutation test, which assumes independent forecasts and so finds too many differences",
-}
+STYLES = ("page", "tables", "charts", "small_screens")
 
 
 def render_page(report: Report) -> bytes:
@@ -30,11 +26,9 @@ def render_page(report: Report) -> bytes:
     parts = (folder.joinpath(f"scripts/{name}.js").read_text("utf-8") for name in SCRIPTS)
     script = '"use strict";\n{\n' + "\n".join(parts) + "}\n"
     metrics = dict.fromkeys(name for board in report.boards for name in board.metrics)
-    data = {name: value for name, value in vars(report).items() if name not in ("looks", "cautions")} | {
-        "styles": [(model, look.colour, look.dash) for model, look in report.looks.items()],
+    data = vars(report) | {
         "metrics": [_about(name) for name in metrics],
         "terms": _terms(report),
-        "test": _TESTS.get(report.test),
         "parts": list(PART_COLOURS.items()),
         "diverging": DIVERGING,
         "sequential": SEQUENTIAL,
@@ -42,9 +36,9 @@ def render_page(report: Report) -> bytes:
     page = Template(folder.joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(report.title),
         summary=escape(report.summary),
-        cautions="".join(f'<p class="notice caution"><b>Caution:</b> {escape(text)}</p>' for text in report.cautions),
+        cautions="".join(f'<p class="notice"><b>Caution:</b> {escape(each.text)}</p>' for each in report.cautions),
         version=escape(report.version),
-        style=folder.joinpath("page.css").read_text("utf-8"),
+        style="".join(folder.joinpath(f"styles/{name}.css").read_text("utf-8") for name in STYLES),
         leaderboards="\n".join(_plain_leaderboard(board) for board in report.boards if board.views),
         data=to_json(data),
         script=script,
@@ -66,11 +60,13 @@ def _terms(report: Report) -> list[tuple[str, str]]:
         "models, and changes none of their figures.",
         "Standardised rank": "The share of the other regular models that the model beats, on average over its "
         "forecasts. 1 is always first and 0 always last. The size of a miss does not move it.",
-        "Skill against baseline": report.baseline
+        "Scaled skill": any(view.scaled for board in report.boards for view in board.views)
         and "Relative skill divided by that of the baseline. Below 1 is better than the baseline.",
         f"{100 * report.ci:g}% interval": "How far the skill might move with other rounds like these. It comes from "
         "resampling blocks of consecutive rounds.",
-        "Share of forecasts": "The model's share of the scored forecasts that any of the hub's models made.",
+        "Beyond doubt": report.test,
+        "Share of forecasts": "How many of the evaluation set's forecasts the model made. Those that only a few of "
+        "the regular models made do not count.",
         "Horizon": "How many steps, usually weeks, the forecast looks ahead.",
         "Scale": "On the natural scale, large places and peaks weigh most; on the log scale errors are relative, so "
         "every place and week weighs about the same.",
@@ -87,7 +83,7 @@ def _terms(report: Report) -> list[tuple[str, str]]:
 def _plain_leaderboard(board: Board) -> str:
     """For readers without JavaScript."""
     view = board.views[0]
-    skill = "Skill against baseline" if view.scaled else "Relative skill"
+    skill = "Scaled skill" if view.scaled else "Relative skill"
     headings = {view.skill: skill, **{name: words.mean_label(name) for name in (board.metric, *board.headline)}}
     lines = [
         f"<tr><th>Rank<th class=text>Model{''.join(f'<th>{text}' for text in headings.values())}<th>Share of forecasts"
@@ -96,6 +92,6 @@ def _plain_leaderboard(board: Board) -> str:
         cells = [*(words.written(name, row[name]) for name in headings), words.percent(row["share"])]
         start = f"<tr><td>{row['rank'] or row['status']}<td class=text>"
         lines.append(f"{start}{escape(row['model'])}{''.join(f'<td>{escape(cell)}' for cell in cells)}")
-    title = escape(f"{board.target}: {board.output_type} forecasts, {view.eval_set}, {view.scale} scale")
-    verdict = escape(" ".join(view.verdict))
+    title = escape(f"{board.title}: {board.output_type} forecasts, {view.eval_set}, {view.scale} scale")
+    verdict = escape(" ".join([*view.verdict, *view.checks]))
     return f'<div class="card scroll"><h3>{title}</h3><p>{verdict}</p><table>{"".join(lines)}</table></div>'

@@ -10,22 +10,20 @@ import polars as pl
 
 from hubeval.derive.saving import command_of
 from hubeval.errors import some
-from hubeval.ingestion.account import tally
-from hubeval.ingestion.index import Index
 from hubeval.notices import count
 from hubeval.options.base import plain
 from hubeval.options.shared import SelectOptions
-from hubeval.output.problems import problem_table
 from hubeval.plots.option_notes import flags, given_of, public
 from hubeval.query.settled import measured_from, truth_dates
 from hubeval.reporting.content import Board
-from hubeval.reporting.views import DIGITS
+from hubeval.reporting.packing import DIGITS
+from hubeval.reporting.problems import short_path
+from hubeval.reporting.views import ROUND_DIGITS
 from hubeval.schema.columns import DEFAULT_SCENARIO, OUTPUT_TYPES
 from hubeval.store.store import Store
 from hubeval.verdict.contests import Judging
 from hubeval.version import __version__
 
-MOST_PROBLEMS = 2000
 _ACCOUNT = dict.fromkeys(("target_type", "output_type", "scale"), pl.String) | dict.fromkeys(
     ("in_store", "not_chosen", "no_observation", "no_score", "scored"), pl.Int64
 )
@@ -44,7 +42,7 @@ def provenance(scope: Judging, truth_sources: Counter[str]) -> Iterator[tuple[st
         if as_of := source.options.get("as-of"):
             yield "Truth as of", str(as_of)
         yield from (("Inferred", remark.text) for remark in source.inferred)
-    used = (f"{_short(name)} ({count(n, 'forecast')})" for name, n in sorted(truth_sources.items()))
+    used = (f"{short_path(name)} ({count(n, 'forecast')})" for name, n in sorted(truth_sources.items()))
     yield "Source of the truth", ", ".join(used) or "none yet"
     yield "Baseline", scope.baseline or "none"
     yield "Hub's ensemble", scope.ensemble or "none"
@@ -59,7 +57,8 @@ def provenance(scope: Judging, truth_sources: Counter[str]) -> Iterator[tuple[st
             )
     given = public(plain(scope.options))
     yield "Options", shlex.join(["hubeval", "report", *flags(given)]) + ("" if given else ", with every default")
-    yield "Saved tables", f"Leaderboards keep every digit. Other scores keep {DIGITS} digits."
+    others = f"Other scores keep {DIGITS} digits, and a single round's skill, coverage and bias keep {ROUND_DIGITS}."
+    yield "Saved tables", f"The leaderboard of a whole evaluation set keeps every digit. {others}"
     yield "Version", f"hubeval {__version__}"
 
 
@@ -101,18 +100,3 @@ def left_out(scope: Judging) -> Iterator[str]:
         "A forecast has no score on a log or square-root scale if it or its observation is negative. It has no score "
         "per 100,000 if the population is not known."
     )
-
-
-def problems(store: Store) -> tuple[pl.DataFrame, str]:
-    """What ingest found, faults first, and its sum."""
-    found = [problem for source in store.ingested for problem in Index.of(store.folder, source).all_problems]
-    table = problem_table(replace(problem, file=_short(problem.file)) for problem in found)
-    table = table.sort((pl.col("left_out") == "nothing") | (pl.col("kind") == "superseded"), maintain_order=True)
-    more = f" The first {MOST_PROBLEMS:,} are listed: `hubeval status --problems` has all." * (
-        table.height > MOST_PROBLEMS
-    )
-    return table.head(MOST_PROBLEMS), f"What is left out here never reached the store. {tally(found)}{more}"
-
-
-def _short(path: str) -> str:
-    return PurePath(path).name if PurePath(path).is_absolute() else path

@@ -1,48 +1,80 @@
 """The forecasts that the reader can look through, one piece for each location."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
-from hubeval.plots.curves import BANDS, WHEN, location_names, name_values, with_bands
-from hubeval.reporting.content import Series
-from hubeval.reporting.packing import packed
-from hubeval.reporting.views import rounded
-from hubeval.schema.columns import POINT_TYPES
+from hubeval.models.history import changes_only
+from hubeval.plots.curves import WHEN, name_values, series_columns
+from hubeval.reporting.bands import bands_of, fitted, numbers_each
+from hubeval.reporting.content import Board, Series
+from hubeval.reporting.packing import packed, rounded
+from hubeval.store.store import Store
+from hubeval.store.tables import scan
+from hubeval.verdict.contests import Judging
 
-# The most numbers that the viewer holds in all. Each takes about two bytes of the page.
-MOST_NUMBERS = 2_500_000
 DIGITS = 4
 
 
-def numbers_each(output_type: str) -> int:
-    return 1 if output_type in POINT_TYPES else len(BANDS)
+def fill_viewer(judging: Judging, board: Board, forecasts: pl.DataFrame, observed: pl.DataFrame, share: float) -> None:
+    """`share` is how much of the forecasts' numbers the page has room for."""
+    bands = bands_of(forecasts)
+    bands = replace(bands, rows=bands.rows.drop_nulls("target_end_date"))
+    bands = fitted(bands, share * forecasts.height * numbers_each(board.output_type), _provisional(judging, board))
+    board.bands, board.viewer_note = bands.sizes, f"Forecasts are shown on the natural scale, to {DIGITS} digits."
+    if bands.cuts:
+        board.viewer_note += f" To keep the page small, the viewer leaves out {', and '.join(bands.cuts)}."
+    if lost := forecasts.height - bands.rows.height:
+        board.viewer_note += f" Not shown: {lost:,} of {forecasts.height:,} forecasts."
+    series = series_columns(judging.selection.unit)
+    rows = bands.rows.select(*series, "model", *WHEN, "observed", *bands.columns)
+    versions = _versions(judging.selection.store, board.target, series, observed)
+    pieces = _pieces(rows, observed, versions, series, judging.hub.place_names)
+    board.series = sorted(pieces, key=lambda piece: piece.label)
 
 
-def viewer(
-    forecasts: pl.DataFrame, observed: pl.DataFrame, series: list[str], share: float
-) -> tuple[list[Series], str]:
-    """The pieces, and what to say of them. `share` is how many of the forecasts fit: the latest rounds are kept."""
-    point = forecasts["output_type"][0] in POINT_TYPES
-    note = "Point forecasts" if point else "The median, and the 50% and 90% intervals where the forecast has them"
-    note += f", on the natural scale and to {DIGITS} digits."
-    shown = forecasts.drop_nulls("target_end_date")
-    if share < 1:
-        day = pl.coalesce("forecast_date", "target_end_date")
-        first = shown.select(day.sort(descending=True).head(max(1, int(share * shown.height))).min()).item()
-        shown = shown.filter(day >= first)
-        note += f" To keep the page small, only rounds from {first} onwards are shown."
-    if lost := forecasts.height - shown.height:
-        note += f" Not shown: {lost:,} of {forecasts.height:,} forecasts."
-    rows = with_bands(shown).sort(*series, "model", *WHEN)
-    columns = ["model", *WHEN, *(name for name in BANDS if name in rows.columns)]
-    names, varying = location_names(rows), [name for name in series if name == "location" or rows[name].n_unique() > 1]
-    truths = observed.partition_by(series, as_dict=True) if series else {(): observed}
-    pieces = []
-    for key, own in (rows.partition_by(series, as_dict=True) if series else {(): rows}).items():
+def _provisional(judging: Judging, board: Board) -> set[str]:
+    """The models that are so in every evaluation set. The hub's own always stay."""
+    statuses = [row for view in board.views for row in view.leaderboard.select("model", "status").rows()]
+    kept = {model for model, status in statuses if status != "provisional"} | {board.baseline, judging.ensemble}
+    return {model for model, _ in statuses if model not in kept}
+
+
+def _versions(store: Store, target: str, series: list[str], observed: pl.DataFrame) -> pl.DataFrame | None:
+    """For each series, every observation as first published and as revised. A round may have its own."""
+    tables = [scan(store, source.tables["versions"]) for source in store.ingested if "versions" in source.tables]
+    if not tables:
+        return None
+    rows = pl.concat(tables, how="diagonal_relaxed").filter(target_type=target).drop("target_type").collect()
+    rows = rows.select(each.name for each in rows if each.count())
+    keys = set(rows.columns) - {"target_end_date", "forecast_date", "as_of", "observed"}
+    # Where the truth is split more finely than the forecasts, no version is theirs.
+    if not {"target_end_date", "as_of", "observed"} <= set(rows.columns) or not keys <= set(series):
+        return None
+    rows, wanted = changes_only(rows), observed.select(series).unique()
+    if not series:
+        return rows
+    how: Any = "inner" if keys else "cross"
+    return rows.join(wanted, on=sorted(keys) or None, how=how, maintain_order="left")
+
+
+def _pieces(
+    rows: pl.DataFrame, observed: pl.DataFrame, versions: pl.DataFrame | None, series: list[str], names: dict[str, str]
+) -> Iterator[Series]:
+    def split(table: pl.DataFrame) -> dict[Any, pl.DataFrame]:
+        return table.partition_by(series, as_dict=True) if series else {(): table}
+
+    varying = [name for name in series if name == "location" or rows[name].n_unique() > 1]
+    truths, revisions = split(observed), {} if versions is None else split(versions)
+    for key, own in split(rows).items():
         truth = truths.get(key, observed.clear()).select("target_end_date", "observed")
+        tables = {"forecasts": rounded(own.drop(*series, "observed").sort("model", *WHEN), DIGITS), "observed": truth}
+        if key in revisions:
+            tables["versions"] = revisions[key].drop(series)
+        values = dict(zip(series, key, strict=True))
         size: Any = truth["observed"].mean()
         last: Any = own.drop_nulls("observed")["forecast_date"].max()
-        tables = packed({"forecasts": rounded(own.select(columns), DIGITS), "observed": truth})
-        pieces.append(Series(name_values({name: own[name][0] for name in varying}, names), size or 0.0, last, tables))
-    return sorted(pieces, key=lambda piece: piece.label), note
+        label = name_values({name: values[name] for name in varying}, names)
+        yield Series(label, values.get("location"), size or 0.0, last, packed(tables))

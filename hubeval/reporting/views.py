@@ -1,81 +1,87 @@
 """One leaderboard, with the tables that go with it."""
 
-import shlex
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import polars as pl
 
+from hubeval.compare.pairwise import skill_names
 from hubeval.compare.summary import thinned
-from hubeval.compare.tournament import Tournament
 from hubeval.errors import some
 from hubeval.notices import count
-from hubeval.options.ranking import RankingOptions
-from hubeval.options.shared import ScoreQuery
-from hubeval.plots import comparisons, words
-from hubeval.plots.option_notes import flags, given_of
-from hubeval.plots.standings import breakdown, featured, recalibrated
+from hubeval.plots import words
 from hubeval.plots.tallies import present
+from hubeval.reporting.commands import commands, part_command
 from hubeval.reporting.content import Board, View
-from hubeval.reporting.packing import packed
-from hubeval.scoring.metric import SHARES
+from hubeval.reporting.packing import packed, rounded
+from hubeval.reporting.pairs import pairs
+from hubeval.reporting.wording import for_readers
 from hubeval.verdict.contests import Judging
 from hubeval.verdict.derived_sets import RECENT
-from hubeval.verdict.sentences import how_tested, sentences, who_is_regular
+from hubeval.verdict.parts import leaderboards_by, skills_by
+from hubeval.verdict.sentences import checks, findings, who_is_regular
 from hubeval.verdict.standing import Standing
 
 FEATURED = 6
-# Outside the leaderboards, numbers keep this many digits. All seventeen would double the size of the page.
-DIGITS = 7
+# Of the ratios and shares of single rounds, which are most of a view's numbers.
+ROUND_DIGITS = 4
 
 
 def view(judging: Judging, board: Board, standing: Standing) -> View:
-    rows, tournament, table = standing.rows, standing.tournament, standing.table
-    notes = [*standing.eval_set.reasons, *who_is_regular(judging, standing), *_gaps(board, rows)]
-    notes += [how_tested(judging.options)] * standing.tested
-    few = table.filter(pl.col("share") < standing.least_share - 1e-12)["model"]
-    if judging.options.min_coverage and len(few := few.filter(few.ne_missing(standing.contest.baseline))):
-        notes.append(f"Left out, because the model's share is too small: {some(few)}.")
-        kept = np.array([model not in few for model in tournament.models])
-        rows, table = (each.filter(~pl.col("model").is_in(few.implode())) for each in (rows, table))
-        tournament = tournament.only(kept)
-    pair_notes: list[str] = []
-    days: Any = rows["forecast_date"].drop_nulls()
-    baseline, copies = standing.contest.baseline, recalibrated(judging.selection.store)
-    pairs = comparisons.pairs(tournament, board.metric, judging.options.test, judging.options, pair_notes.append)
-    tables = {"pairs": pairs, **dict(_tables(board, rows, tournament, baseline))}
+    notes = [*standing.eval_set.reasons, *who_is_regular(judging, standing), *_gaps(board, standing.rows)]
+    few = too_few(judging, standing)
+    notes += [f"Left out, because the model's share is too small: {some(few)}."] * bool(few)
+    kept = ~pl.col("model").is_in(few)
+    table, days = standing.table.filter(kept), standing.rows.select(pl.col("forecast_date").filter(kept)).to_series()
+    span: Any = days.drop_nulls().unique()
+    tables = {"pairs": pairs(standing, judging.options).filter(kept, ~pl.col("compare_against").is_in(few))}
+    columns, means = present(standing.tournament.targets, ["horizon", "location"]), [board.metric, *board.headline]
+    for column in columns:
+        # A model that is left out of the whole may be regular in a part.
+        tables[column] = leaderboards_by(judging, standing, column, means).filter(
+            kept | (pl.col("status") == "regular")
+        )
+    if present(standing.tournament.targets, ["forecast_date"]):
+        tables["forecast_date"] = _by_round(standing, means).filter(kept)
     return View(
         scale=standing.scale,
         scale_label=words.scale_label(standing.scale, standing.contest.offset),
         eval_set=standing.eval_set.name,
         recent=standing.eval_set.name.startswith(RECENT),
-        first=days.min(),
-        last=days.max(),
-        rounds=days.n_unique(),
-        forecasts=rows.height,
+        first=span.min(),
+        last=span.max(),
+        rounds=len(span),
+        forecasts=len(days),
         leaderboard=table,
-        verdict=sentences(judging, standing),
+        verdict=findings(judging, standing),
+        checks=for_readers(checks(judging, standing)),
         skill=standing.skill,
         scaled=standing.scaled,
-        baseline=baseline,
-        featured=featured(table["model"].to_list(), rows, FEATURED, baseline, copies),
-        notes=notes,
-        pair_notes=pair_notes,
-        commands=_commands(judging, board, standing),
+        featured=_featured(table, [board.baseline, judging.ensemble]),
+        notes=for_readers(notes),
+        commands=commands(judging, standing),
+        part_command=part_command(judging, standing),
         tables=packed({name: rounded(each) for name, each in tables.items()}),
     )
 
 
-def rounded(table: pl.DataFrame, digits: int = DIGITS) -> pl.DataFrame:
-    return table.with_columns(pl.selectors.float().round_sig_figs(digits))
+def too_few(judging: Judging, standing: Standing) -> list[str]:
+    """The models that `--min-coverage` leaves out. The baseline always stays."""
+    few = standing.table.filter(pl.col("share") < standing.least_share - 1e-12)["model"]
+    return [model for model in few if judging.options.min_coverage and model != standing.contest.baseline]
 
 
-def _tables(
-    board: Board, rows: pl.DataFrame, tournament: Tournament, baseline: str | None
-) -> Iterator[tuple[str, pl.DataFrame]]:
-    for column in present(tournament.targets, ["horizon", "location", "forecast_date"]):
-        yield column, breakdown(rows, tournament, column, [board.metric, *board.headline], baseline)
+def _by_round(standing: Standing, means: list[str]) -> pl.DataFrame:
+    unused = set(skill_names(standing.contest.metric)) - {standing.skill}
+    shares = pl.col(standing.skill, *(name for name in means if name == "bias" or words.nominal(name)))
+    return skills_by(standing, "forecast_date", means).drop(unused).with_columns(shares.round_sig_figs(ROUND_DIGITS))
+
+
+def _featured(table: pl.DataFrame, hubs_own: list[str | None]) -> list[str]:
+    """The baseline, the hub's ensemble and the best regular models, in the leaderboard's order."""
+    models, regular = table["model"].to_list(), table.filter(status="regular")["model"]
+    chosen = list(dict.fromkeys(model for model in (*hubs_own, *regular) if model in models))[:FEATURED]
+    return [model for model in models if model in chosen]
 
 
 def _gaps(board: Board, ranked: pl.DataFrame) -> Iterator[str]:
@@ -86,23 +92,3 @@ def _gaps(board: Board, ranked: pl.DataFrame) -> Iterator[str]:
         yield f"The log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability."
     if ranked["model"].value_counts()["count"].n_unique() > 1:
         yield "Models made different forecasts, so compare them by skill, not by mean score. Skill allows for the gaps."
-
-
-def _commands(judging: Judging, board: Board, standing: Standing) -> list[str]:
-    options, offset = judging.options, standing.contest.offset
-    where = [*options.where, f"target_type={board.target}"]
-    where += [f"output_type={board.output_type}"] * (not options.as_ and board.output_type != SHARES)
-    own = {"scale": standing.scale, "offset": f"{offset:g}" if standing.scale == "log" and offset != 1 else None}
-    ranking = {"eval-set": standing.eval_set.name, "metric": board.metric, "where": where, **own}
-    ranking["baseline"] = standing.contest.baseline or "none"
-    joint = board.output_type == "sample" and judging.selection.store.manifest.scoring.get("joint_across")
-    summary = {"where": [*where, *standing.eval_set.where], **own}
-    summary["metric"] = ",".join(board.metrics) if joint or board.output_type == SHARES else None
-    calls = {
-        "leaderboard": given_of(options, RankingOptions) | ranking,
-        "summarise": given_of(options, ScoreQuery) | summary,
-    }
-    return [
-        shlex.join(["hubeval", name, *flags({key: value for key, value in given.items() if value is not None})])
-        for name, given in calls.items()
-    ]

@@ -25,15 +25,25 @@ FEW_ROUNDS = 3
 
 
 def sentences(judging: Judging, standing: Standing) -> list[str]:
-    first = leaders(standing.tournament)
-    if standing.regular.height == 1 or not first:
+    return [*findings(judging, standing), *checks(judging, standing)]
+
+
+def findings(judging: Judging, standing: Standing) -> list[str]:
+    """Who leads, and who can be told from whom."""
+    if standing.regular.height == 1:
         only = "There is a single model" if standing.table.height == 1 else "Only one model is regular"
-        alone = f"{only}, {standing.regular['model'][0]}, so there is no ranking."
-        found = [alone if standing.regular.height == 1 else "No model leads: the regular models share no forecast."]
-    else:
-        found = [_lead(judging, standing, first), *_tests(judging, standing), *_doubt(judging, standing)]
-        found += [*_other_scale(judging, standing, first), *_influences(standing, first, judging.hub.place_names)]
-    return [*found, *_caveats(standing)]
+        return [f"{only}, {standing.regular['model'][0]}, so there is no ranking."]
+    if not (first := leaders(standing.tournament)):
+        return ["No model leads: the regular models share no forecast."]
+    return [_lead(judging, standing, first), *_tests(judging, standing), *_doubt(judging, standing)]
+
+
+def checks(judging: Judging, standing: Standing) -> Iterator[str]:
+    """What the lead depends on, and what else may mislead."""
+    if standing.regular.height > 1 and (first := leaders(standing.tournament)):
+        yield from _other_scale(judging, standing, first)
+        yield from _influences(standing, first, judging.hub.place_names)
+    yield from _caveats(standing)
 
 
 def who_is_regular(judging: Judging, standing: Standing) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """One leaderboard: a contest's models in one evaluation set, on one scale."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import polars as pl
 from hubeval.compare.adjustment import ADJUSTMENTS
 from hubeval.compare.bootstrap import intervals
 from hubeval.compare.pairwise import ranking_table, skill_names
-from hubeval.compare.regulars import among, find_regulars
+from hubeval.compare.regulars import Regulars, among, find_regulars
 from hubeval.compare.significance import significance_test
 from hubeval.compare.standardised_rank import mean_standardised_rank
 from hubeval.compare.summary import summary_table
@@ -64,6 +65,14 @@ def tournament_of(judging: Judging, contest: Contest, rows: pl.DataFrame) -> Tou
     return split(rows, ["target_type"], selection.unit, contest.metric, selection.derived_models)[0].tournament
 
 
+def regulars_of(judging: Judging, contest: Contest, everyone: Tournament) -> Regulars:
+    return find_regulars(everyone, [contest.baseline, judging.ensemble], judging.options.min_coverage)
+
+
+def statuses(everyone: Tournament, regulars: Regulars) -> list[str]:
+    return np.select([regulars.chosen, everyone.field], STATUSES[:2], STATUSES[2]).tolist()
+
+
 def standing(judging: Judging, contest: Contest, eval_set: EvalSet, scale: str) -> Standing | None:
     """None if the set has no score on that scale."""
     options, metric, baseline = judging.options, contest.metric, contest.baseline
@@ -71,7 +80,7 @@ def standing(judging: Judging, contest: Contest, eval_set: EvalSet, scale: str) 
     if (rows := observed.drop_nulls(metric)).is_empty():
         return None
     everyone = tournament_of(judging, contest, rows)
-    regulars = find_regulars(everyone, [baseline, judging.ensemble], options.min_coverage)
+    regulars = regulars_of(judging, contest, everyone)
     field, least = regulars.chosen, regulars.least
     if not field.any():
         raise DataError(
@@ -86,14 +95,16 @@ def standing(judging: Judging, contest: Contest, eval_set: EvalSet, scale: str) 
     found = intervals(tournament, baseline, options.ci, options.rounds, options.seed)
     table = ranking_table(tournament, metric, baseline, found).with_columns(
         pl.Series("share", regulars.shares),
-        pl.Series("status", np.select([field, everyone.field], STATUSES[:2], STATUSES[2])),
+        pl.Series("status", statuses(everyone, regulars)),
         pl.Series("standardised_rank", mean_standardised_rank(tournament), nan_to_null=True),
     )
     for role in roles:
         tested = verdicts_against(judging, tournament, references.get(role), options.adjust).drop("model")
         table = table.hstack(tested.select(pl.all().name.suffix(f"_{role}")))
     means = summary_table(rows, ["model"], contest.metrics, ["mean"]).drop("n")
-    table = _ranked(table.drop(metric).join(means, on="model"), metric)
+    table = ranked(table.drop(metric).join(means, on="model"), metric).with_columns(
+        pl.when(pl.col("status") == "regular").then(pl.col("rank_lower", "rank_upper", "in_confidence_set"))
+    )
     return Standing(contest, eval_set, scale, rows, observed.height - rows.height, tournament, least, references, table)
 
 
@@ -113,13 +124,13 @@ def verdicts_against(judging: Judging, tournament: Tournament, reference: str | 
     return pl.DataFrame({"model": tournament.models}).with_columns(**nothing)
 
 
-def _ranked(table: pl.DataFrame, metric: str) -> pl.DataFrame:
-    """Only regular models have a rank. `would_rank` is the place that another would take among them."""
+def ranked(table: pl.DataFrame, metric: str, by: Sequence[str] = ()) -> pl.DataFrame:
+    """Only regular models have a rank. `would_rank` is the place that another would take among them.
+
+    `by` tells the leaderboards apart, if the table holds several.
+    """
     regular = pl.col("status") == "regular"
-    rank = pl.when(regular.sum() == 1).then(pl.lit(1, pl.UInt32)).otherwise("rank")
-    table = table.with_columns(
-        pl.when(regular).then(pl.col("rank_lower", "rank_upper", "in_confidence_set")),
-        rank=pl.when(regular).then(rank),
-        would_rank=pl.when(~regular).then("rank"),
-    )
-    return table.sort(pl.col("status").cast(pl.Enum(STATUSES)), skill_names(metric)[0], "model", nulls_last=True)
+    alone = (regular.sum().over(by) if by else regular.sum()) == 1
+    rank = pl.when(alone).then(pl.lit(1, pl.UInt32)).otherwise("rank")
+    table = table.with_columns(rank=pl.when(regular).then(rank), would_rank=pl.when(~regular).then("rank"))
+    return table.sort(*by, pl.col("status").cast(pl.Enum(STATUSES)), skill_names(metric)[0], "model", nulls_last=True)

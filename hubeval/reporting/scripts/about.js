@@ -1,26 +1,40 @@
 // What the numbers mean, what was left out, and where the data came from.
 
+const textColumn = (key, label, more = "") => ({ key, label, class: `text ${more}` });
+const countColumn = (key, label) => ({ key, label, format: whole });
+
+function problemsCard() {
+  const columns = [
+    textColumn("file", "File", "wrap"),
+    { key: "line", label: "Line" },
+    textColumn("problem", "Problem", "wrap"),
+    countColumn("count", "Count"),
+  ];
+  const kind = (/** @type {ProblemKind} */ { summary, count, listed }, i) =>
+    fold(`problems-${i}`, summary, () => {
+      const rows = rowsOf(listed);
+      const more = `The first ${whole(rows.length)} of ${whole(count)} are listed. "hubeval status --problems" has all.`;
+      return [
+        sortable(`problems-${i}`, rows, columns, { most: 10, noun: "problems" }),
+        rows.length < count && small(more),
+      ];
+    });
+  const rows = REPORT.problems.flatMap((each) => rowsOf(each.listed));
+  const about = "By kind. What is left out here is in none of the counts above.";
+  return card({ id: "problems", title: "Problems in the hub's files", about, rows }, REPORT.problems.map(kind));
+}
+
 function about() {
   const account = rowsOf(REPORT.account);
-  const problems = rowsOf(REPORT.problems);
-  const text = (key, label, more = "") => ({ key, label, class: `text ${more}` });
-  const tally = (key, label) => ({ key, label, format: whole });
   const accountColumns = [
-    { ...text("target_type", "Target"), header: true },
-    text("output_type", "Type"),
-    text("scale", "Scale"),
-    tally("in_store", "In the store"),
-    tally("not_chosen", "Not chosen"),
-    tally("no_observation", "No observation"),
-    tally("no_score", "No score on this scale"),
-    tally("scored", "Scored"),
-  ];
-  const problemColumns = [
-    text("file", "File", "wrap"),
-    { key: "line", label: "Line" },
-    text("problem", "Problem", "wrap"),
-    text("left_out", "Left out"),
-    tally("count", "Count"),
+    { ...textColumn("target_type", "Target"), header: true },
+    textColumn("output_type", "Type"),
+    textColumn("scale", "Scale"),
+    countColumn("in_store", "In the store"),
+    countColumn("not_chosen", "Not chosen"),
+    countColumn("no_observation", "No observation"),
+    countColumn("no_score", "No score on this scale"),
+    countColumn("scored", "Scored"),
   ];
   return [
     heading("Methods and data"),
@@ -35,14 +49,10 @@ function about() {
         about: "How many of the store's forecasts were scored, and why the others were not.",
         rows: account,
       },
-      sortable(account, accountColumns),
+      sortable("account", account, accountColumns),
       REPORT.left_out.map((line) => small(line)),
     ),
-    problems.length > 0 &&
-      card(
-        { id: "problems", title: "Problems in the hub's files", about: REPORT.problems_note, rows: problems },
-        sortable(problems, problemColumns, { most: 5, noun: "problems" }),
-      ),
+    REPORT.problems.length > 0 && problemsCard(),
     card(
       {
         id: "provenance",

@@ -76,7 +76,7 @@ function availability(/** @type {Current} */ { board, view, models, boardTables,
       notice("These forecasts have no dates. The leaderboard gives each model's share of them."),
     ];
   const choices = [["model", "Each model"], ...(boardTables.location ? [["location", "Each location"]] : [])];
-  const column = boardTables[state.availability] ? state.availability : "model";
+  const column = state.rows === "location" && boardTables.location ? "location" : "model";
   const rows = boardTables[column].filter((row) => !view?.recent || row.forecast_date >= view.first);
   const present = valuesOf(rows, column);
   const [places, cut] = placesOf(rows);
@@ -94,12 +94,8 @@ function availability(/** @type {Current} */ { board, view, models, boardTables,
       "Which models made forecasts in each round. Forecasts with no observation yet are included.",
     ),
     card(
-      { id: "availability", title: `${board.target}: ${noun}s in each round`, rows, file },
-      el(
-        "div",
-        { class: "controls" },
-        menu("rows", "Rows", choices, column, (value) => update({ availability: value }, ["availability"])),
-      ),
+      { id: "availability", title: `${board.title}: ${noun}s in each round`, rows, file },
+      controlRow(menu("rows", "Rows", choices, column, (value) => update({ rows: value }, ["availability"]))),
       calendar(rows, column, names, nameOf, noun),
       cut,
     ),

@@ -1,13 +1,14 @@
 // Calibration: coverage against its nominal level, and PIT histograms.
 
 /**
- * Every model as a faint line, and the drawn ones in their colours.
- * @type {(rows: Row[], drawn: string[], nominal: (row: Row) => number, column: string, label: string) => Node}
+ * The drawn models in their colours, over the other regular ones as faint lines.
+ * @type {(rows: Row[], current: Current, nominal: (row: Row) => number, column: string, label: string) => Node}
  */
-function coverageChart(rows, drawn, nominal, column, label) {
+function coverageChart(rows, { drawn, looks, ranking }, nominal, column, label) {
+  const shown = [...drawn, ...ranking.filter((row) => row.status === "regular").map((row) => row.model)];
   const series = [
     ...groupBy(
-      rows.filter((row) => known(row[column])),
+      rows.filter((row) => known(row[column]) && shown.includes(row.model)),
       "model",
     ),
   ].map(([model, own]) => {
@@ -17,7 +18,7 @@ function coverageChart(rows, drawn, nominal, column, label) {
       tip: () =>
         `${model}\n${label} ${exact(100 * nominal(row))}%: ${percent(row[column])}\n${counted(row.n, "forecast")}`,
     });
-    const look = drawn.includes(model) ? STYLES.get(model) : { colour: "#d9dee4", width: 1 };
+    const look = drawn.includes(model) ? looks.get(model) : { colour: "#d9dee4", width: 1 };
     return { ...look, front: drawn.includes(model), points: own.map(point).sort((a, b) => a.x - b.x) };
   });
   const axis = { domain: [0, 1], format: percent };
@@ -30,14 +31,15 @@ function coverageChart(rows, drawn, nominal, column, label) {
   });
 }
 
-function pitChart(/** @type {Row[]} */ rows, most) {
+function pitChart(/** @type {Row[]} */ rows, most, /** @type {Map<string, Look>} */ looks) {
   const points = rows.map((row) => ({
     x: row.mid,
     y: row.density,
     tip: () => `${row.model}\nPIT ${row.bin}\nDensity: ${ratio(row.density)}`,
   }));
-  const series = [{ colour: STYLES.get(rows[0].model).colour, bars: 1 / rows.length, points }];
+  const series = [{ colour: looks.get(rows[0].model).colour, bars: 1 / rows.length, points }];
   return chart({
+    name: `PIT histogram of ${rows[0].model}`,
     x: { domain: [0, 1], ticks: [0, 0.5, 1] },
     y: { domain: [0, most], narrow: true },
     guide: 1,
@@ -54,6 +56,7 @@ function calibration(/** @type {Current} */ current) {
     board,
     view,
     drawn,
+    looks,
     setFile: file,
     setTables: { coverage, pit },
   } = current;
@@ -72,9 +75,9 @@ function calibration(/** @type {Current} */ current) {
   return [
     heading(
       "Calibration",
-      "Do the forecast probabilities match what happened? A calibrated model follows the dotted line. Models that you have not chosen are pale grey. Calibration does not depend on the scale.",
+      "Do the forecast probabilities match what happened? A calibrated model follows the dotted line. The other regular models are pale grey. Calibration does not depend on the scale.",
     ),
-    modelChips("add-calibration", current),
+    lineChips("add-calibration", current),
     el(
       "div",
       { class: "columns" },
@@ -87,7 +90,7 @@ function calibration(/** @type {Current} */ current) {
           rows: intervals,
           file,
         },
-        coverageChart(intervals, drawn, (row) => row.interval_range / 100, "interval_coverage", "Central interval"),
+        coverageChart(intervals, current, (row) => row.interval_range / 100, "interval_coverage", "Central interval"),
       ),
       card(
         {
@@ -98,7 +101,7 @@ function calibration(/** @type {Current} */ current) {
           rows: coverage,
           file,
         },
-        coverageChart(coverage, drawn, (row) => row.quantile_level, "quantile_coverage", "Quantile level"),
+        coverageChart(coverage, current, (row) => row.quantile_level, "quantile_coverage", "Quantile level"),
       ),
     ),
     card(
@@ -108,7 +111,7 @@ function calibration(/** @type {Current} */ current) {
         { class: "multiples" },
         drawn
           .filter((model) => histograms.has(model))
-          .map((model) => el("div", {}, small(model), pitChart(histograms.get(model), most))),
+          .map((model) => el("div", {}, small(model), pitChart(histograms.get(model), most, looks))),
       ),
     ),
   ];

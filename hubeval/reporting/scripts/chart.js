@@ -1,61 +1,5 @@
 // Charts of lines, bands and bars, drawn at the width that they are given.
 
-function linearTicks([low, high], most) {
-  const rough = (high - low) / most;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = [1, 2, 5, 10].map((k) => k * power).find((k) => k >= rough);
-  const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) =>
-    Number(((first + i) * step).toPrecision(12)),
-  );
-}
-
-function logTicks([low, high], most) {
-  if (high / low < 3) return linearTicks([low, high], most);
-  const powers = [];
-  for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power++) powers.push(power);
-  const ticks = (steps) =>
-    powers.flatMap((p) => steps.map((k) => Number(`${k}e${p}`))).filter((v) => v >= low && v <= high);
-  return (
-    [
-      [1, 1.5, 2, 3, 5, 7],
-      [1, 2, 5],
-      [1, 3],
-    ]
-      .map(ticks)
-      .find((found) => found.length <= most + 1) ?? thinned(ticks([1]), most + 1)
-  );
-}
-
-const thinned = (values, most) => values.filter((_, i) => i % Math.ceil(values.length / most) === 0);
-
-/** [time, text] for the first of some months, or in a short span for some days. */
-function dateTicks([low, high], most) {
-  const days = (high - low) / DAY;
-  if (days < 120) {
-    const step = days <= most ? 1 : 7 * Math.ceil(days / 7 / most);
-    const times = Array.from({ length: Math.floor(days / step) + 1 }, (_, i) => Math.ceil(low / DAY + i * step) * DAY);
-    return times
-      .filter((t) => t <= high)
-      .map((t) => [t, dateText({ day: "numeric", month: "short", year: "2-digit" })(t)]);
-  }
-  const months = [1, 2, 3, 6, 12, 24, 60, 120].find((n) => days / 30.4 / n <= most) ?? 600;
-  const year = new Date(low).getUTCFullYear();
-  const times = Array.from({ length: Math.ceil((days / 30 + 12) / months) + 1 }, (_, i) => Date.UTC(year, i * months));
-  const text = dateText(months < 12 ? { month: "short", year: "numeric" } : { year: "numeric" });
-  return times.filter((t) => t >= low && t <= high).map((t) => [t, text(t)]);
-}
-
-function axisOf(/** @type {Axis} */ { domain: [low, high], log, dates, ticks, format = brief }, from, to, most) {
-  if (!(high > low))
-    [low, high] = dates ? [low - 7 * DAY, low + 7 * DAY] : log ? [low / 2, low * 2] : [low - 1, low + 1];
-  const scaled = log ? Math.log : (v) => v;
-  const at = (v) => clamp(from + ((to - from) * (scaled(v) - scaled(low))) / (scaled(high) - scaled(low)), -1e5, 1e5);
-  if (dates) return { at, ticks: dateTicks([low, high], most) };
-  const values = ticks ? thinned(ticks, 3 * most) : (log ? logTicks : linearTicks)([low, high], most);
-  return { at, ticks: values.map((v) => [v, format(v)]) };
-}
-
 /** The points in runs that no gap wider than `gap` breaks. */
 function runsOf(/** @type {Point[]} */ points, gap = Infinity) {
   const runs = [];
@@ -63,7 +7,7 @@ function runsOf(/** @type {Point[]} */ points, gap = Infinity) {
   return runs;
 }
 
-function marksOf(/** @type {Trace} */ { points, colour, dash, width = 2, dots, gap, band, bars }, x, y) {
+function marksOf(/** @type {Trace} */ { points, colour, dash, width = 2, dots, hollow, gap, band, bars }, x, y) {
   const path = (run, key) => run.map((p) => `${x(p.x).toFixed(1)} ${y(p[key]).toFixed(1)}`).join("L");
   const box = (left, right, low, high, opacity) =>
     svg("rect", {
@@ -90,10 +34,11 @@ function marksOf(/** @type {Trace} */ { points, colour, dash, width = 2, dots, g
       "stroke-dasharray": dash || null,
       "stroke-linejoin": "round",
     };
+    const dot = hollow ? { r: width + 2, fill: "#fff", stroke: colour } : { r: width + 1, fill: colour };
     const marked = dots || run.length === 1 ? run : [];
     return [
       svg("path", { d: `M${path(run, "y")}`, ...stroke }),
-      marked.map((p) => svg("circle", { cx: x(p.x), cy: y(p.y), r: width + 1, fill: colour })),
+      marked.map((p) => svg("circle", { cx: x(p.x), cy: y(p.y), ...dot })),
     ];
   });
 }
@@ -119,8 +64,25 @@ customElements.define("chart-box", ChartBox);
 const responsive = (height, draw) =>
   Object.assign(el("chart-box", { class: "chart", style: `height:${height}px` }), { draw });
 
-/** `guide` is the level, or the "diagonal", to compare with. */
-function chart(/** @type {Chart} */ { x, y, series, guide, height = 290 }) {
+/** A shade that follows a drag of the mouse across the chart, and the listeners that tell `done` where it began and ended. */
+function brush(top, bottom, done) {
+  const band = svg("rect", { y: top, height: bottom - top, width: 0, fill: "#14324f", opacity: 0.12 });
+  const place = (event) => event.clientX - event.currentTarget.getBoundingClientRect().left;
+  let start = null;
+  function mousemove(event) {
+    if (!event.buttons) start = null;
+    const [from, to] = extent([start ?? place(event), place(event)]);
+    fill(band, { x: from, width: to - from }, []);
+  }
+  function mouseup(event) {
+    if (known(start) && Math.abs(place(event) - start) > 8) done(extent([start, place(event)]));
+    start = null;
+  }
+  return { band, listeners: { mousedown: (event) => (start = place(event)), mousemove, mouseup } };
+}
+
+/** `guide` is the level, or the "diagonal", to compare with. `marker` is a time to mark. */
+function chart(/** @type {Chart} */ { name, x, y, series, guide, marker, zoom, height = 290 }) {
   return responsive(height, (width) => {
     const [left, top, right, bottom] = [y.narrow ? 24 : 46, y.label ? 26 : 8, width - 16, height - (x.label ? 40 : 22)];
     const across = axisOf(x, left + 5, right - 5, Math.max(x.dates ? 4 : 5, Math.floor(width / 80)));
@@ -148,9 +110,12 @@ function chart(/** @type {Chart} */ { x, y, series, guide, height = 290 }) {
       const best = described.reduce((a, b) => (away(b) < away(a) ? b : a), described[0]);
       return best && away(best) < 60 && best.tip();
     };
+    const drag = zoom && brush(top, bottom, (places) => zoom(places.map(across.timeAt)));
+    const marked = marker && across.at(marker.at);
+    const label = name ?? `${y.label} by ${x.label ?? "date"}`;
     return svg(
       "svg",
-      { width, height, role: "img", "aria-label": `${y.label ?? "Chart"} by ${x.label ?? "date"}`, ...tips(nearest) },
+      { width, height, role: "img", "aria-label": label, ...tips(nearest), ...drag?.listeners },
       up.ticks.map(([v, words]) => [
         line(left, up.at(v), right, up.at(v), "#e9edf1"),
         text(words, left - 6, up.at(v) + 4, "end"),
@@ -167,6 +132,8 @@ function chart(/** @type {Chart} */ { x, y, series, guide, height = 290 }) {
         clipped,
         series.flatMap((each) => marksOf(each, across.at, up.at)),
         known(guide) && line(left + 5, up.at(from), right - 5, up.at(to), "#1c2733", "2 3"),
+        marker && [line(marked, top, marked, bottom, "#566370", "2 3"), text(marker.text, marked - 5, top + 10, "end")],
+        drag?.band,
       ),
     );
   });

@@ -5,14 +5,15 @@ const REPORT = JSON.parse(document.getElementById("data").textContent);
 const BOARDS = REPORT.boards;
 
 /**
- * A table as a list of objects. A column of text comes as its distinct values, and an index into them for each row.
+ * A table as a list of objects. A column of text comes as its distinct values, and each row's step in their index.
  * @type {(table: Table | undefined) => Row[]}
  */
 function rowsOf(table) {
   if (!table) return [];
-  const columns = table.values.map((c) =>
-    Array.isArray(c) ? c : c.codes.map((i) => (i === null ? null : c.texts[i])),
-  );
+  const columns = table.values.map((column) => {
+    let index = 0;
+    return Array.isArray(column) ? column : column.steps.map((step) => column.texts[(index += step)]);
+  });
   return columns[0].map((_, row) => Object.fromEntries(table.columns.map((name, i) => [name, columns[i][row]])));
 }
 
@@ -35,7 +36,7 @@ const known = (value) => value !== null && value !== undefined;
 const distinct = (values) => [...new Set(values)];
 const ascending = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
 const knownFirst = (a, b) => Number(known(b)) - Number(known(a));
-/** @type {<Name extends keyof Row>(rows: Row[], column: Name) => Row[Name][]} */
+/** @type {(rows: Row[], column: string) => any[]} */
 const valuesOf = (rows, column) =>
   distinct(rows.map((row) => row[column]))
     .filter(known)

@@ -1,4 +1,4 @@
-// Numbers as text, and as colours.
+// Numbers, metrics and places as text.
 
 const NONE = "\u2013";
 const english = (options) => new Intl.NumberFormat("en-GB", options).format;
@@ -32,75 +32,5 @@ const higherIsBetter = (metric) => bestOf(metric) === "higher";
 const formatOf = (metric) =>
   isSkill(metric) ? ratio : nominalOf(metric) ? percent : metric === "bias" ? signed : number;
 
-const STYLES = new Map(REPORT.styles.map(([model, colour, dash]) => [model, { colour, dash: dash.join(" ") }]));
-
-/** The CSS for a cell at a position from 0 to 1 along a list of colours, with text that can be read on it. */
-function shade(colours, position) {
-  const at = clamp(position, 0, 1) * (colours.length - 1);
-  const index = Math.min(Math.floor(at), colours.length - 2);
-  const channel = (colour, i) => parseInt(colour.slice(1 + 2 * i, 3 + 2 * i), 16);
-  const [r, g, b] = [0, 1, 2].map((i) => {
-    const [from, to] = [channel(colours[index], i), channel(colours[index + 1], i)];
-    return Math.round(from + (to - from) * (at - index));
-  });
-  const colour = `rgb(${r},${g},${b})`;
-  return { colour, css: `background:${colour};color:${0.3 * r + 0.59 * g + 0.11 * b < 135 ? "#fff" : "#111"}` };
-}
-
-const RATIO_COLOURS = {
-  of: (v) => shade(REPORT.diverging, 0.5 + Math.log2(v) / 2),
-  stops: [0.5, 0.71, 1, 1.41, 2],
-  format: ratio,
-  meaning: "Blue is better, red is worse; log scale.",
-};
-
-/** How to colour the values of a metric. The ends of the scale ignore outliers. */
-function coloursOf(metric, values) {
-  const nominal = nominalOf(metric);
-  if (isSkill(metric)) return RATIO_COLOURS;
-  if (metric === "bias") {
-    const meaning = "Blue: the forecasts are too low. Red: too high.";
-    return { of: (v) => shade(REPORT.diverging, 0.5 + v / 2), stops: [-1, -0.5, 0, 0.5, 1], format: signed, meaning };
-  }
-  if (nominal) {
-    const stops = [-0.5, -0.25, 0, 0.25, 0.5].map((off) => Math.min(1, nominal + off));
-    const meaning = "Red: the intervals are too narrow. Blue: too wide.";
-    return { of: (v) => shade(REPORT.diverging, 0.5 + nominal - v), stops: distinct(stops), format: percent, meaning };
-  }
-  const best = bestOf(metric);
-  if (typeof best === "number") {
-    const distances = values.filter(known).map((v) => Math.abs(v - best));
-    const reach = percentile(distances, 0.98) || 1;
-    const stops = [-1, -0.5, 0, 0.5, 1].map((off) => best + off * reach);
-    const meaning = `The ideal is ${exact(best)}. Blue is below it, red is above it.`;
-    return { of: (v) => shade(REPORT.diverging, 0.5 + (v - best) / reach / 2), stops, format: brief, meaning };
-  }
-  // Darker is worse, whichever way the metric runs.
-  const ramp = best === "higher" ? [...REPORT.sequential].reverse() : REPORT.sequential;
-  const positive = values.filter((v) => v > 0);
-  const [low, high] = [0.02, 0.98].map((share) => Math.log(percentile(positive, share) ?? 1));
-  const stops = distinct([0, 0.25, 0.5, 0.75, 1].map((at) => Math.exp(low + at * (high - low))));
-  const of = (v) => shade(ramp, v > 0 ? (Math.log(v) - low) / (high - low || 1) : 0);
-  return { of, stops, format: brief, meaning: `Darker is ${best === "higher" ? "lower" : "higher"}; log scale.` };
-}
-
-function colourKey({ of, stops, format, meaning }) {
-  const ramp = el(
-    "span",
-    { class: "ramp" },
-    stops.map((v) => el("b", { style: of(v).css }, format(v))),
-  );
-  return el("div", { class: "key" }, ramp, el("span", {}, meaning));
-}
-
-function lineSample({ colour, dash }) {
-  const line = svg("path", { d: "M0 5H28", stroke: colour, "stroke-width": 3, "stroke-dasharray": dash || null });
-  return svg("svg", { width: 28, height: 10, "aria-hidden": true }, line);
-}
-
-const lineKey = (series) =>
-  el(
-    "div",
-    { class: "key" },
-    series.map((each) => el("span", {}, lineSample(each), each.name)),
-  );
+const PLACES = new Map(REPORT.locations);
+const placeName = (location) => PLACES.get(location) ?? String(location);

@@ -1,10 +1,21 @@
 // One model on a page.
 
+const CARDS = new Map(REPORT.cards);
+
+/** What the team says of its model. Only an address on the web becomes a link. */
+function teamCard(model) {
+  const { team, name, method, link = "" } = CARDS.get(model) ?? {};
+  const anchor =
+    /^https?:\/\//i.test(link) && el("a", { href: link, target: "_blank", rel: "noopener noreferrer" }, link);
+  const facts = Object.entries({ Team: team, Name: name, Method: method, Link: anchor }).filter(([, said]) => said);
+  return facts.length > 0 && card({ id: "scorecard-team", title: model }, definitions(facts));
+}
+
 function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { board, view, ranking }) {
   const ranked = rankedIn(ranking);
   const ranks = known(row.rank_lower) ? `${intervalLabel}: ${row.rank_lower} to ${row.rank_upper}` : "";
   const metric = (name, detail) => known(row[name]) && tile(labelOf(name), formatOf(name)(row[name]), detail);
-  const interval = intervalText(row, view);
+  const interval = intervalText(row, view.skill);
   return [
     tile("Rank", rankAmong(row, ranked), ranks),
     known(row[view.skill]) &&
@@ -51,12 +62,13 @@ function acrossTargets(model) {
     const row = ranking.find((each) => each.model === model);
     if (!row) return [];
     const [relative, scaled] = ["relative", "scaled_relative"].map((kind) => row[`${board.metric}_${kind}_skill`]);
-    const { target, output_type, metric } = board;
+    const { target, title, output_type, metric } = board;
     const models = rankedIn(ranking);
     return [
       {
         model,
         target_type: target,
+        target_name: title,
         output_type,
         scale: view.scale,
         eval_set: view.eval_set,
@@ -75,14 +87,14 @@ function acrossTargets(model) {
   });
   const downFirst = rows.every((row) => higherIsBetter(row.metric));
   const columns = [
-    { key: "target_type", label: "Target", class: "text", header: true },
+    { key: "target_name", label: "Target", class: "text wrap", header: true },
     { key: "output_type", label: "Type", class: "text" },
     { key: "eval_set", label: "Evaluation set", class: "text" },
     { key: "scale", label: "Scale", class: "text" },
     { key: "rank", label: "Rank", cell: (row) => rankAmong(row, row.models) },
     {
       key: "scaled_relative_skill",
-      label: "Skill against baseline",
+      label: "Scaled skill",
       cell: (row) => skillPill(row.scaled_relative_skill),
     },
     { key: "relative_skill", label: "Relative skill", format: ratio },
@@ -91,18 +103,19 @@ function acrossTargets(model) {
   ].filter((column) => rows.some((row) => known(row[column.key])));
   return (
     rows.length > 0 &&
-    card({ id: "scorecard-targets", title: "On every target", rows, file: model }, sortable(rows, columns))
+    card({ id: "scorecard-targets", title: "On every target", rows, file: model }, sortable("targets", rows, columns))
   );
 }
 
 function scorecard(/** @type {Current} */ current) {
-  const { board, view, ranking, models, leading, detail, setTables, file } = current;
+  const { board, view, ranking, models, detail, setTables, file } = current;
   if (!view) return [];
   const everyone = distinct([
     ...models,
-    ...BOARDS.flatMap((each) => rowsOf(each.views[0]?.leaderboard).map((row) => row.model)),
+    ...BOARDS.flatMap((each) => each.views.flatMap((one) => valuesOf(rowsOf(one.leaderboard), "model"))),
   ]);
-  const model = everyone.includes(state.model) ? state.model : (leading[0] ?? models[0]);
+  const model = everyone.includes(state.model) ? state.model : models[0];
+  const alone = { drawn: [model], looks: looksOf([model], board, view) };
   const row = ranking.find((each) => each.model === model);
   const own = (/** @type {Row[]} */ rows = []) => rows.filter((each) => each.model === model);
   const [metric, label] = known(row?.[view.skill])
@@ -123,23 +136,20 @@ function scorecard(/** @type {Current} */ current) {
   const choices = everyone.sort((a, b) => ascending(a.toLowerCase(), b.toLowerCase())).map((name) => [name, name]);
   return [
     heading("Scorecards", "A summary of one model. Choose it here, or click its name in the leaderboard."),
-    el(
-      "div",
-      { class: "controls" },
-      menu("model", "Model", choices, model, (name) => update({ model: name }, ["scorecard"])),
-    ),
+    controlRow(menu("model", "Model", choices, model, (name) => update({ model: name }, ["scorecard"]))),
+    teamCard(model),
     row
       ? [el("div", { class: "tiles" }, scoreTiles(row, current)), partsBar(row, board.metric)]
-      : notice(`${model} has no scores for ${board.target} in this evaluation set.`),
+      : notice(`${model} has no scores for ${board.title} in this evaluation set.`),
     el(
       "div",
       { class: "columns" },
-      box("horizon", "By horizon", own(detail.horizon), (rows) => metricChart(rows, "horizon", metric, label, [model])),
+      box("horizon", "By horizon", own(detail.horizon), (rows) => metricChart(rows, "horizon", metric, label, alone)),
       box("time", "Over time", own(detail.forecast_date), (rows) =>
-        metricChart(rows, "forecast_date", metric, label, [model]),
+        metricChart(rows, "forecast_date", metric, label, alone),
       ),
       box("location", "By location, best first", places, (rows) =>
-        sortable(rows, placeColumns, { most: 7, noun: "locations" }),
+        sortable("places", rows, placeColumns, { most: 7, noun: "locations" }),
       ),
     ),
     el(
@@ -149,7 +159,7 @@ function scorecard(/** @type {Current} */ current) {
         "pit",
         "PIT histogram",
         own(setTables.pit),
-        (rows) => pitChart(rows, extent([2, ...rows.map((each) => each.density)])[1]),
+        (rows) => pitChart(rows, extent([2, ...rows.map((each) => each.density)])[1], alone.looks),
         PIT_ABOUT,
       ),
       acrossTargets(model),

@@ -1,10 +1,12 @@
 // Sortable tables, and tables of coloured cells.
 
 /**
- * `memory` keeps the order, and whether all rows are shown, from one drawing to the next.
- * @param {Row[]} rows @param {Column[]} columns @param {SortOptions} options
+ * The address keeps its order, and whether all rows are shown, under its `id`.
+ * @param {string} id @param {Row[]} rows @param {Column[]} columns @param {SortOptions} options
  */
-function sortable(rows, columns, { memory = {}, most = Infinity, noun = "rows", rowClass = () => null } = {}) {
+function sortable(id, rows, columns, { most = Infinity, noun = "rows", rowClass = () => null } = {}) {
+  const [sortName, allName] = [`sort-${id}`, `${id}-all`];
+  const order = () => ({ key: state[sortName]?.replace(/^-/, ""), down: state[sortName]?.startsWith("-") });
   const box = el("div");
   function cell(row, /** @type {Column} */ column) {
     const value = row[column.key];
@@ -16,28 +18,28 @@ function sortable(rows, columns, { memory = {}, most = Infinity, noun = "rows", 
     );
   }
   function head(/** @type {Column} */ column, index) {
+    const { key, down } = order();
     const click = () => {
-      Object.assign(memory, { key: column.key, down: memory.key === column.key ? !memory.down : column.downFirst });
+      remember({ [sortName]: `${(key === column.key ? !down : column.downFirst) ? "-" : ""}${column.key}` });
       draw();
       box.querySelectorAll("thead th")[index].firstChild.focus();
     };
-    const order = column.key && memory.key === column.key && (memory.down ? "descending" : "ascending");
     const attributes = {
       class: column.class,
       scope: "col",
       title: column.about,
-      "aria-sort": order,
+      "aria-sort": column.key && key === column.key && (down ? "descending" : "ascending"),
       "data-column": column.key,
     };
     return el("th", attributes, column.key ? el("button", { click }, column.label) : column.label);
   }
   function draw() {
-    const { key, down, all } = memory;
+    const [{ key, down }, all] = [order(), isOpen(allName)];
     const compare = (a, b) => knownFirst(a[key], b[key]) || (down ? -1 : 1) * ascending(sortValue(a), sortValue(b));
     const sortValue = (row) => (typeof row[key] === "string" ? row[key].toLowerCase() : row[key]);
-    const sorted = key ? [...rows].sort(compare) : rows;
+    const sorted = columns.some((column) => key && column.key === key) ? [...rows].sort(compare) : rows;
     const long = rows.length > 1.25 * most;
-    const shown = sorted.filter((row, i) => all || !long || i < most || rowClass(row));
+    const shown = sorted.filter((row, i) => all || !long || i < most);
     const body = shown.map((row) =>
       el(
         "tr",
@@ -47,8 +49,9 @@ function sortable(rows, columns, { memory = {}, most = Infinity, noun = "rows", 
     );
     const table = el("table", {}, el("thead", {}, el("tr", {}, columns.map(head))), el("tbody", {}, body));
     const click = () => {
-      memory.all = !all;
+      remember(toggled(allName));
       draw();
+      box.lastChild.focus({ preventScroll: true });
     };
     const more = long
       ? [el("button", { class: "more", click }, all ? "Show fewer" : `Show all ${whole(rows.length)} ${noun}`)]
@@ -65,7 +68,8 @@ function sortable(rows, columns, { memory = {}, most = Infinity, noun = "rows", 
  * One line for each model, one column for each of `across`, and a cell for each row, coloured by its `value`.
  * @param {Row[]} rows @param {HeatOptions} options
  */
-function heatTable(rows, { models, across, column, value, colours, name = String, describe, cellClass = () => null }) {
+function heatTable(rows, options) {
+  const { title, models, across, column, value, colours, name = String, describe, cellClass = () => null } = options;
   const byModel = groupBy(rows, "model");
   const behind = new WeakMap();
   function cell(row) {
@@ -88,7 +92,7 @@ function heatTable(rows, { models, across, column, value, colours, name = String
   const head = el(
     "tr",
     {},
-    el("th"),
+    el("th", { scope: "col" }, el("i", { class: "unseen" }, "Model")),
     across.map((key) => el("th", { scope: "col" }, el("span", {}, name(key)))),
   );
   const listeners = tips((event) => behind.has(event.target) && describe(behind.get(event.target)));
@@ -103,5 +107,6 @@ function heatTable(rows, { models, across, column, value, colours, name = String
     { class: lines.length > 20 || across.length > 32 ? "small" : "small narrow" },
     `${counted(lines.length, "row")} and ${counted(across.length, "column")}: scroll the table to see them all.`,
   );
-  return [colourKey(colours), el("div", { class: "scroll tall", tabindex: 0 }, table), across.length > 4 && hint];
+  const frame = el("div", { class: "scroll tall", tabindex: 0, role: "group", "aria-label": title }, table);
+  return [colourKey(colours), frame, across.length > 4 && hint];
 }

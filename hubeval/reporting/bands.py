@@ -1,0 +1,76 @@
+"""The medians and intervals that the viewer draws, and what it gives up when the page has too little room."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from hubeval.notices import count
+from hubeval.schema.columns import POINT_TYPES
+from hubeval.schema.matrices import level_groups
+from hubeval.scoring.convert import to_quantiles
+from hubeval.scoring.metric import at_level
+
+BANDS = (50, 80, 95)
+# The most numbers that the viewer holds in all. Each takes two or three bytes of the page.
+MOST_NUMBERS = 3_200_000
+
+
+@dataclass(frozen=True)
+class Bands:
+    # One row a forecast: `predicted` is its median or its point, and each size has a `lower_` and an `upper_`.
+    rows: pl.DataFrame
+    sizes: list[int]
+    # What was given up.
+    cuts: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        return ["predicted", *(f"{end}_{size}" for size in self.sizes for end in ("lower", "upper"))]
+
+    @property
+    def numbers(self) -> int:
+        return self.rows.height * len(self.columns)
+
+
+def numbers_each(output_type: str) -> int:
+    return 1 if output_type in POINT_TYPES else 1 + 2 * len(BANDS)
+
+
+def is_usual(with_95: int, with_90: int) -> bool:
+    """Whether to show the 95% interval, given how many forecasts have it. Some hubs ask for none beyond 90%."""
+    return 2 * with_95 >= with_90
+
+
+def bands_of(forecasts: pl.DataFrame) -> Bands:
+    """A bound is null where the forecast lacks its level. A size that no forecast has is left out."""
+    plain = forecasts.drop("levels", "labels", "values", strict=False)
+    if forecasts["output_type"][0] in POINT_TYPES:
+        return Bands(plain.with_columns(predicted=forecasts["values"].list.first()), [])
+    wanted = {"predicted": 0.5}
+    for size in (*BANDS, 90):
+        wanted |= {f"lower_{size}": (100 - size) / 200, f"upper_{size}": (100 + size) / 200}
+    found = np.empty((len(wanted), forecasts.height))
+    for rows, levels, values in level_groups(to_quantiles(forecasts, sorted(wanted.values()))):
+        found[:, rows] = [at_level(values, levels, level) for level in wanted.values()]
+    table = plain.with_columns(pl.Series(name, row, nan_to_null=True) for name, row in zip(wanted, found, strict=True))
+    widest = 95 if is_usual(table["upper_95"].count(), table["upper_90"].count()) else 90
+    return Bands(table, [size for size in (*BANDS[:-1], widest) if table[f"upper_{size}"].count()])
+
+
+def fitted(bands: Bands, room: float, provisional: Collection[str]) -> Bands:
+    """With at most `room` numbers. First the provisional models go, then the inner intervals, and then early rounds."""
+    if bands.numbers > room and provisional:
+        rows = bands.rows.filter(~pl.col("model").is_in(list(provisional)))
+        bands = Bands(rows, bands.sizes, (f"{count(len(provisional), 'provisional model')}",))
+    for size in reversed(bands.sizes[:-1]):
+        if bands.numbers > room:
+            sizes = [other for other in bands.sizes if other != size]
+            bands = replace(bands, sizes=sizes, cuts=(*bands.cuts, f"the {size}% interval"))
+    if bands.numbers > room:
+        day, many = pl.coalesce("forecast_date", "target_end_date"), max(1, int(room / len(bands.columns)))
+        first = bands.rows.select(day.top_k(many).min()).item()
+        if (rows := bands.rows.filter(day >= first)).height < bands.rows.height:
+            bands = replace(bands, rows=rows, cuts=(*bands.cuts, f"the rounds before {first}"))
+    return bands

@@ -1,0 +1,30 @@
+"""Every model against every other."""
+
+import numpy as np
+import polars as pl
+
+from hubeval.compare.adjustment import ADJUSTMENTS
+from hubeval.compare.pairs import pvalues
+from hubeval.compare.pairwise import pair_table, skill_names
+from hubeval.compare.significance import significance_test
+from hubeval.options.ranking import RankingOptions
+from hubeval.verdict.standing import ALPHA, Standing
+
+
+def pairs(standing: Standing, options: RankingOptions) -> pl.DataFrame:
+    """The ratios of all that share a forecast, and for two regular models the verdict of `leaderboard --against`.
+
+    One correction over all pairs would find next to nothing in a large field, and would contradict the leaderboard.
+    """
+    metric, regular = standing.contest.metric, standing.tournament.own
+    table = pair_table(standing.tournament, metric, None).drop("pval", "adj_pval", *skill_names(metric))
+    table = table.filter(pl.col("n_overlap") > 0, pl.col("model") != pl.col("compare_against"))
+    if not (test := significance_test(options.test, options.rounds, options.seed)):
+        return table
+    found = pvalues(regular, test)
+    np.fill_diagonal(found.raw, np.nan)
+    adjusted = np.apply_along_axis(ADJUSTMENTS[options.adjust], 0, found.raw)
+    tested = pair_table(regular, metric, None, found._replace(adjusted=adjusted)).select(
+        "model", "compare_against", "pval", "adj_pval", beyond_doubt=((adjusted <= ALPHA) & found.agrees).ravel()
+    )
+    return table.join(tested.drop_nulls("pval"), on=["model", "compare_against"], how="left", maintain_order="left")

@@ -1,0 +1,81 @@
+// Which models a chart draws, and in which colours.
+
+const GREY = "#777777";
+const BLACK = "#111111";
+const USUAL_COLOURS = new Map(REPORT.colours);
+// Those of Okabe and Ito, and of Paul Tol, which colour-blind readers can tell apart. Then any that is not too pale.
+const SAFE_COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #882255 #999933 #ee3377".split(" ");
+const HEX_STEPS = ["00", "22", "44", "66", "88", "aa", "cc"];
+const SPARE_COLOURS = HEX_STEPS.flatMap((r) => HEX_STEPS.flatMap((g) => HEX_STEPS.map((b) => `#${r}${g}${b}`))).filter(
+  (colour) => Math.max(...channels(colour)) - Math.min(...channels(colour)) > 60,
+);
+// Two colours that are closer than this look alike in a thin line.
+const APART = 115;
+
+function colourDistance(one, other) {
+  const [r, g, b] = channels(one).map((value, i) => value - channels(other)[i]);
+  return Math.sqrt(2.5 * r * r + 4 * g * g + 2.5 * b * b);
+}
+
+/**
+ * No two of the models share a colour, and only the baseline is grey. Each keeps its usual colour if that is free. The
+ * view's featured models choose first, so that they look the same in every section.
+ * @type {(models: string[], board: Board, view: View) => Map<string, Look>}
+ */
+function looksOf(models, board, view) {
+  const looks = new Map([[board.baseline, { colour: GREY, dash: "" }]]);
+  const taken = [GREY, BLACK];
+  const room = (colour) => Math.min(...taken.map((other) => colourDistance(colour, other)));
+  const roomiest = () =>
+    SPARE_COLOURS.map((colour) => ({ colour, room: room(colour) })).sort((a, b) => b.room - a.room);
+  for (const model of distinct([...(view?.featured ?? []), ...models]).filter((each) => each !== board.baseline)) {
+    const safe = [USUAL_COLOURS.get(model), ...SAFE_COLOURS].find((colour) => colour && room(colour) > APART);
+    taken.push(safe ?? roomiest()[0].colour);
+    looks.set(model, { colour: taken.at(-1), dash: safe ? "" : "7 3" });
+  }
+  return looks;
+}
+
+/** The reader's models, in the order of choosing. If none of them is on offer here, the usual ones. */
+function chosenAmong(offered, wanted, usual) {
+  const found = distinct(wanted ?? []).filter((model) => offered.includes(model));
+  return found.length || wanted?.length === 0 ? found : usual;
+}
+
+/** The models that a chart draws, as a key that the reader can add to and take from. */
+function modelChips(id, offered, chosen, /** @type {Map<string, Look>} */ looks, choose) {
+  const remove = (model) => choose(chosen.filter((each) => each !== model)).then(() => focusOn(id));
+  const chip = (model) =>
+    el(
+      "button",
+      { class: "chip", "aria-label": `Remove ${model}`, click: () => remove(model) },
+      lineSample(looks.get(model)),
+      model,
+      el("span", { "aria-hidden": "true" }, "\u00d7"),
+    );
+  const others = offered.filter((model) => !chosen.includes(model));
+  const change = (event) => choose([...chosen, others[event.target.selectedIndex - 1]]);
+  const options = ["Add a model\u2026", ...others].map((text) => el("option", {}, text));
+  return el(
+    "div",
+    { class: "chips" },
+    chosen.map(chip),
+    others.length > 0 && el("select", { id, change, "aria-label": "Add a model" }, options),
+  );
+}
+
+/** The chips of the lines that Performance and Calibration share. */
+const lineChips = (id, /** @type {Current} */ { models, drawn, looks }) =>
+  modelChips(id, models, drawn, looks, (lines) => update({ lines }, ["performance", "calibration"]));
+
+/** The models of a large table, and a box to tick for the provisional ones as well. */
+function tableModels(id, section, /** @type {Current} */ { board, ranking, models }) {
+  const main = ranking.filter((row) => row.status !== "provisional" || row.model === board.baseline);
+  const name = `${id}-provisional`;
+  if (main.length < 2 || main.length === models.length) return { shown: models, box: null };
+  const label = `Include ${counted(models.length - main.length, "provisional model")}`;
+  return {
+    shown: isOpen(name) ? models : main.map((row) => row.model),
+    box: controlRow(checkbox(name, label, isOpen(name), () => update(toggled(name), [section]))),
+  };
+}

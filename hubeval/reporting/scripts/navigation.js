@@ -1,0 +1,40 @@
+// The links to the sections, which stay in sight and mark the one that is being read.
+
+const BAR = document.getElementById("bar");
+const LINKS = [...BAR.querySelectorAll("a")];
+const sectionOf = (link) => document.getElementById(link.hash.slice(1));
+
+/** The first that reaches well below the bar. */
+const sectionInView = () =>
+  LINKS.map(sectionOf).find((section) => section.getBoundingClientRect().bottom > BAR.offsetHeight + 120);
+
+function markSection() {
+  const id = sectionInView()?.id;
+  for (const link of LINKS) {
+    const [was, is] = [link.hasAttribute("aria-current"), sectionOf(link).id === id];
+    link.hidden = !sectionOf(link).hasChildNodes();
+    if (is) link.setAttribute("aria-current", "location");
+    else link.removeAttribute("aria-current");
+    if (is && !was) link.parentElement.scrollLeft = link.offsetLeft - 60;
+  }
+  const section = id === sectionOf(LINKS[0]).id ? null : (id ?? null);
+  if (section !== (state.section ?? null)) remember({ section });
+}
+
+function showSection(id) {
+  const section = LINKS.map(sectionOf).find((each) => each.id === id);
+  if (section) section.scrollIntoView();
+  else window.scrollTo(0, 0);
+  section?.focus({ preventScroll: true });
+  markSection();
+}
+
+function followReader() {
+  for (const link of LINKS)
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      showSection(sectionOf(link).id);
+    });
+  window.addEventListener("scroll", markSection, { passive: true });
+  document.addEventListener("scroll", () => showTip(), { capture: true, passive: true });
+}

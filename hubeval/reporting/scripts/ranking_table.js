@@ -1,0 +1,120 @@
+// The columns of a leaderboard.
+
+const skillLabel = (/** @type {{scaled: boolean}} */ { scaled }) => (scaled ? "Scaled skill" : "Relative skill");
+const intervalLabel = `${exact(100 * REPORT.ci)}% interval`;
+
+/** The baseline's scaled skill is 1 by definition, and so has no interval. */
+function intervalText(/** @type {Row} */ row, skill) {
+  const [lower, upper] = [row[`${skill}_lower`], row[`${skill}_upper`]];
+  return known(lower) && known(upper) && !(lower === 1 && upper === 1) ? `${ratio(lower)} to ${ratio(upper)}` : NONE;
+}
+
+/** How many doublings the axis of the intervals spans on each side of 1. */
+function reachOf(/** @type {Row[]} */ rows, skill) {
+  const doublings = rows
+    .flatMap((row) => ["", "_lower", "_upper"].map((end) => row[skill + end]))
+    .filter((v) => v > 0)
+    .map((v) => Math.abs(Math.log2(v)));
+  return clamp(Math.ceil(percentile(doublings, 0.9) ?? 1), 1, 3);
+}
+
+const intervalAxis = (reach) =>
+  el(
+    "span",
+    { class: "ruler" },
+    [`1/${2 ** reach}`, "1", `${2 ** reach}`].map((text) => el("span", {}, text)),
+  );
+
+/** The skill and its interval on a log axis. A skill beyond it is an arrow at the edge. */
+function intervalMark(/** @type {Row} */ row, column, reach, colour) {
+  const [skill, lower, upper] = ["", "_lower", "_upper"].map((end) => row[column + end]);
+  if (!known(skill)) return "";
+  const at = (v) => 60 + 53 * clamp(Math.log2(v) / reach, -1, 1);
+  const spans = known(lower) && known(upper);
+  return svg(
+    "svg",
+    { width: 120, height: 18, "aria-hidden": true },
+    svg("path", { d: "M60 0V18", stroke: "#9aa6b2" }),
+    spans && svg("path", { d: `M${at(lower)} 9H${at(upper)}`, stroke: colour, "stroke-width": 2 }),
+    Math.abs(Math.log2(skill)) > reach
+      ? svg("path", { d: `M${at(skill)} 4v10l${skill > 1 ? 7 : -7} -5z`, fill: colour })
+      : svg("circle", { cx: at(skill), cy: 9, r: 3.5, fill: colour }),
+  );
+}
+
+// A derived model has no rank of its own, only the place that it would take.
+/** @param {Row} row */
+const rankText = (row) =>
+  known(row.rank) ? String(row.rank) : row.status === "derived" && known(row.would_rank) ? `(${row.would_rank})` : NONE;
+/** @param {Row[]} ranking */
+const rankedIn = (ranking) => ranking.filter((row) => known(row.rank)).length;
+/** @param {Row} row */
+const rankAmong = (row, models) =>
+  row.status === "provisional" ? "provisional" : rankText(row) === NONE ? NONE : `${rankText(row)} of ${models}`;
+
+function skillPill(skill) {
+  return known(skill) ? el("span", { class: "pill", style: RATIO_COLOURS.of(skill).css }, ratio(skill)) : NONE;
+}
+
+const verdictText = (verdict) => el(verdict === "better" || verdict === "worse" ? "b" : "span", {}, verdict ?? NONE);
+
+function modelName(model, /** @type {Board} */ board) {
+  const click = () => update({ model, section: "scorecard" }, ["scorecard"]);
+  const tag = model === board.baseline ? "baseline" : model === REPORT.ensemble && "hub";
+  return [el("button", { click, title: "Open the scorecard" }, model), tag && el("span", { class: "tag wide" }, tag)];
+}
+
+/** Those in which some of the rows have a value. @type {(board: Board, rows: Row[], of: Skill) => Column[]} */
+function rankingColumns(board, rows, { skill, scaled }) {
+  const metric = (key, label = labelOf(key)) => ({
+    key,
+    label,
+    format: formatOf(key),
+    about: METRICS.get(key).about,
+    downFirst: higherIsBetter(key),
+  });
+  const verdict = (key, label) => ({ key, label, class: "faint", cell: (row) => verdictText(row[key]) });
+  const reach = reachOf(rows, skill);
+  const mark = (row) => intervalMark(row, skill, reach, row.model === board.baseline ? GREY : "#14324f");
+  const has = (key) => rows.some((row) => known(row[key]));
+  return [
+    rows.some((row) => rankText(row) !== NONE) && {
+      key: has("rank") ? "rank" : "would_rank",
+      label: "Rank",
+      cell: rankText,
+    },
+    { key: "model", label: "Model", class: "text", header: true, cell: (row) => modelName(row.model, board) },
+    { key: skill, label: skillLabel({ scaled }), cell: (row) => skillPill(row[skill]), about: "Lower is better." },
+    { key: `${skill}_upper`, label: intervalLabel, class: "faint", cell: (row) => intervalText(row, skill) },
+    has(skill) && { label: intervalAxis(reach), class: "wide", cell: mark },
+    verdict("verdict_against", "Against reference"),
+    verdict("verdict_baseline", "Against baseline"),
+    verdict("verdict_ensemble", "Against ensemble"),
+    metric(board.metric, meanLabel(board.metric)),
+    ...board.headline.map((name) => metric(name)),
+    { key: "standardised_rank", label: "Standardised rank", format: ratio, downFirst: true },
+    { key: "share", label: "Share of forecasts", format: percent, downFirst: true },
+    { key: "n", label: "Scored", format: whole, downFirst: true },
+  ].filter((/** @type {Column} */ column) => column && (!column.key || has(column.key)));
+}
+
+/** The regular models, then any derived ones, and the provisional ones folded away beneath. */
+function rankingTables(/** @type {Board} */ board, /** @type {Row[]} */ ranking, /** @type {Skill} */ of) {
+  const rowClass = (/** @type {Row} */ row) => (row.model === board.baseline ? "baseline" : null);
+  const byStatus = groupBy(ranking, "status");
+  const table = (status) =>
+    sortable(status, byStatus.get(status), rankingColumns(board, byStatus.get(status), of), { rowClass });
+  const derived = "Derived by hubeval. The rank in brackets is the place that the model would take.";
+  const provisional =
+    "They are measured against the regular models, on the forecasts that they made, and have no rank.";
+  return [
+    byStatus.has("regular") && table("regular"),
+    el("p", { class: "small narrow" }, "Scroll the table sideways for more columns."),
+    byStatus.has("derived") && [el("p", { class: "small part" }, derived), table("derived")],
+    byStatus.has("provisional") &&
+      fold("provisional", counted(byStatus.get("provisional").length, "provisional model"), () => [
+        small(provisional),
+        table("provisional"),
+      ]),
+  ];
+}

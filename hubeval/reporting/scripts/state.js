@@ -1,0 +1,45 @@
+// The reader's choices. They live in the page's address, after the #, so that a view can be linked and reloaded.
+// A choice that the data cannot meet falls back to the default, and is kept for the targets that can.
+
+const LISTS = ["lines", "models", "bands", "open"];
+
+/** A name without a value, as in #viewer, is that of a section. @returns {State} */
+function stateOf(hash) {
+  const given = new URLSearchParams(hash.slice(1));
+  const found = Object.create(null);
+  for (const [key, value] of given) {
+    if (LISTS.includes(key)) found[key] = given.getAll(key).filter(Boolean);
+    else if (value) found[key] = value;
+    else found.section = key;
+  }
+  return found;
+}
+
+let state = stateOf(location.hash);
+
+function address() {
+  const pairs = Object.entries(state)
+    .filter(([, value]) => known(value))
+    .flatMap(([key, value]) => (Array.isArray(value) && !value.length ? [""] : [value].flat()).map((v) => [key, v]));
+  return `#${new URLSearchParams(pairs)}`;
+}
+
+/** Make a choice whose effect the caller draws. Null stands for the default. */
+function remember(/** @type {State} */ change) {
+  Object.assign(state, change);
+  try {
+    history.replaceState(null, "", address());
+  } catch (error) {
+    // Safari limits how often the address may change, and a mail program's preview may forbid it.
+    if (!(error instanceof DOMException)) throw error;
+  }
+}
+
+/** Whether the reader has opened what is folded away under this name. */
+const isOpen = (name) => state.open?.includes(name) ?? false;
+
+/** The change that opens it, or closes it again. */
+function toggled(name) {
+  const open = isOpen(name) ? state.open.filter((each) => each !== name) : [...(state.open ?? []), name];
+  return { open: open.length ? open : null };
+}
