@@ -122,9 +122,11 @@ interface Row {
   // Pairs.
   compare_against?: string;
   mean_scores_ratio?: number;
+  pval?: number;
   adj_pval?: number;
   n_overlap?: number;
   beyond_doubt?: boolean;
+  without_correction?: boolean;
   // Calibration.
   quantile_level?: number;
   interval_range?: number;
@@ -262,6 +264,7 @@ interface Trace extends Look {
   dots?: boolean;
   gap?: number;
   band?: number;
+  outlined?: boolean;
   bars?: number;
 }
 

@@ -44,7 +44,7 @@ class Series:
 
     label: str
     location: str | None
-    # The mean observation. The viewer opens on the largest.
+    # The sum of its observations. The viewer opens on the largest.
     size: float
     # The last round that has an observation.
     last: date | None

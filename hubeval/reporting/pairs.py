@@ -25,6 +25,8 @@ def pairs(standing: Standing, options: RankingOptions) -> pl.DataFrame:
     np.fill_diagonal(found.raw, np.nan)
     adjusted = np.apply_along_axis(ADJUSTMENTS[options.adjust], 0, found.raw)
     tested = pair_table(regular, metric, None, found._replace(adjusted=adjusted)).select(
-        "model", "compare_against", "pval", "adj_pval", beyond_doubt=((adjusted <= ALPHA) & found.agrees).ravel()
+        *("model", "compare_against", "pval", "adj_pval"),
+        beyond_doubt=((adjusted <= ALPHA) & found.agrees).ravel(),
+        without_correction=((found.raw <= ALPHA) & found.agrees).ravel(),
     )
     return table.join(tested.drop_nulls("pval"), on=["model", "compare_against"], how="left", maintain_order="left")

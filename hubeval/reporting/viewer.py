@@ -74,7 +74,6 @@ def _pieces(
         if key in revisions:
             tables["versions"] = revisions[key].drop(series)
         values = dict(zip(series, key, strict=True))
-        size: Any = truth["observed"].mean()
         last: Any = own.drop_nulls("observed")["forecast_date"].max()
         label = name_values({name: values[name] for name in varying}, names)
-        yield Series(label, values.get("location"), size or 0.0, last, packed(tables))
+        yield Series(label, values.get("location"), float(truth["observed"].sum()), last, packed(tables))

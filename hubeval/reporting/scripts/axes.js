@@ -29,15 +29,15 @@ function logTicks([low, high], most) {
 
 const thinned = (values, most) => values.filter((_, i) => i % Math.ceil(values.length / most) === 0);
 
+const dayTick = (time) => [time, dateText({ day: "numeric", month: "short", year: "2-digit" })(time)];
+
 /** [time, text] for the first of some months, or in a short span for some days. */
 function dateTicks([low, high], most) {
   const days = (high - low) / DAY;
   if (days < 120) {
     const step = days <= most ? 1 : 7 * Math.ceil(days / 7 / most);
     const times = Array.from({ length: Math.floor(days / step) + 1 }, (_, i) => Math.ceil(low / DAY + i * step) * DAY);
-    return times
-      .filter((t) => t <= high)
-      .map((t) => [t, dateText({ day: "numeric", month: "short", year: "2-digit" })(t)]);
+    return times.filter((t) => t <= high).map(dayTick);
   }
   const months = [1, 2, 3, 6, 12, 24, 60, 120].find((n) => days / 30.4 / n <= most) ?? 600;
   const year = new Date(low).getUTCFullYear();
@@ -55,7 +55,7 @@ function axisOf(/** @type {Axis} */ { domain: [low, high], log, dates, ticks, fo
     return {
       at,
       timeAt: (place) => low + ((high - low) * (place - from)) / (to - from),
-      ticks: dateTicks([low, high], most),
+      ticks: ticks?.map(dayTick) ?? dateTicks([low, high], most),
     };
   const values = ticks ? thinned(ticks, 3 * most) : (log ? logTicks : linearTicks)([low, high], most);
   return { at, ticks: values.map((v) => [v, format(v)]) };

@@ -64,7 +64,7 @@ function calibration(/** @type {Current} */ current) {
   if (!coverage)
     return [
       heading("Calibration"),
-      notice(`Coverage and PIT histograms need quantiles or samples, and these are ${board.output_type} forecasts.`),
+      notice(`Coverage and PIT histograms need quantiles or samples, and these are ${nounOf(board)}s.`),
     ];
   const intervals = coverage.filter((row) => row.quantile_level < 0.5);
   const histograms = groupBy(

@@ -7,7 +7,11 @@ function runsOf(/** @type {Point[]} */ points, gap = Infinity) {
   return runs;
 }
 
-function marksOf(/** @type {Trace} */ { points, colour, dash, width = 2, dots, hollow, gap, band, bars }, x, y) {
+function marksOf(
+  /** @type {Trace} */ { points, colour, dash, width = 2, dots, hollow, gap, band, outlined, bars },
+  x,
+  y,
+) {
   const path = (run, key) => run.map((p) => `${x(p.x).toFixed(1)} ${y(p[key]).toFixed(1)}`).join("L");
   const box = (left, right, low, high, opacity) =>
     svg("rect", {
@@ -25,7 +29,9 @@ function marksOf(/** @type {Trace} */ { points, colour, dash, width = 2, dots, h
       return svg("path", {
         d: `M${path(run, "high")}L${path([...run].reverse(), "low")}Z`,
         fill: colour,
-        opacity: band,
+        "fill-opacity": band,
+        stroke: outlined && colour,
+        "stroke-opacity": 0.55,
       });
     const stroke = {
       fill: "none",

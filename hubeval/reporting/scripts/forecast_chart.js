@@ -4,12 +4,13 @@ const endOf = (/** @type {Row} */ row) => Date.parse(row.target_end_date);
 const spans = (row, size) => known(row[`lower_${size}`]) && known(row[`upper_${size}`]);
 
 /** One model's bands, the widest first, and its line. @type {(rows: Row[], how: ForecastChart, gap: number) => Trace[]} */
-function forecastTraces(rows, { bands, looks }, gap) {
+function forecastTraces(rows, { models, bands, looks }, gap) {
   const look = looks.get(rows[0].model);
   const band = (size) => ({
     ...look,
     gap,
-    band: 0.16,
+    band: models.length > 2 ? 0.1 : 0.15,
+    outlined: size === bands.at(-1),
     points: rows
       .filter((row) => spans(row, size))
       .map((row) => ({ x: endOf(row), low: row[`lower_${size}`], high: row[`upper_${size}`] })),
@@ -67,10 +68,8 @@ function forecastChart(rows, how) {
   const gap = 1.5 * Math.max(step, stepOf(valuesOf(rows, "target_end_date").map(Date.parse), step));
   const forecasts = [...groupBy(shown, "model").values()].flatMap((own) => forecastTraces(own, how, gap));
   const truths = [observedTrace("Observed", how.observed, how)];
-  if (then?.length) {
-    const trace = observedTrace(`As known on ${longDate(round)}`, then, how);
-    truths.unshift({ ...trace, dash: "3 3", hollow: true, width: 1.6 });
-  }
+  const early = then && observedTrace(`As known on ${longDate(round)}`, then, how);
+  if (early?.points.length) truths.unshift({ ...early, dash: "3 3", hollow: true, width: 1.6 });
   const axis = forecastAxis(forecasts, truths, log);
   const series = [...forecasts.filter((each) => each.band), ...forecasts.filter((each) => !each.band), ...truths];
   const y = { domain: axis.domain, log, label: [units, log && "log axis"].filter(Boolean).join(", ") };
@@ -79,6 +78,7 @@ function forecastChart(rows, how) {
   return [
     lineKey([...truths].reverse()),
     chart({ name, x: { dates: true, domain }, y, series, marker, zoom, height: window.innerWidth > 700 ? 400 : 320 }),
+    early?.points.length === 0 && small("The hub has no version of these observations from as early as this round."),
     axis.notes.map((text) => text && small(text)),
   ];
 }

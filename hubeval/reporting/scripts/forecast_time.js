@@ -40,7 +40,7 @@ function usualSpan(/** @type {Row[]} */ rows, round, /** @type {View} */ view, {
   const within = round ? [] : rows.filter((row) => row.forecast_date >= view?.first && row.forecast_date <= view?.last);
   const times = [...(within.length ? within : rows).map(endOf), ...(round ? [Date.parse(round)] : [])];
   const [first, last] = times.length ? extent(times) : all;
-  const history = round ? Math.max(16 * step, 2 * (last - first)) : 4 * step;
+  const history = round ? Math.max(10 * step, 1.5 * (last - first)) : 4 * step;
   return [Math.max(all[0], first - history), last + step];
 }
 

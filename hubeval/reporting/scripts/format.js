@@ -32,5 +32,7 @@ const higherIsBetter = (metric) => bestOf(metric) === "higher";
 const formatOf = (metric) =>
   isSkill(metric) ? ratio : nominalOf(metric) ? percent : metric === "bias" ? signed : number;
 
+const nounOf = (/** @type {Board} */ { output_type: type }) => (type === "shares" ? "composition" : `${type} forecast`);
+
 const PLACES = new Map(REPORT.locations);
 const placeName = (location) => PLACES.get(location) ?? String(location);

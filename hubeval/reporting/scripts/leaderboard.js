@@ -72,13 +72,12 @@ function condition(column, value) {
 
 /** What is ranked: the forecasts, their units, the score and the dates. */
 function scopeOf(/** @type {Current} */ { board, view }, /** @type {Part} */ part) {
-  const noun = board.output_type === "shares" ? "composition" : `${board.output_type} forecast`;
   const forecasts = part ? part.rows.reduce((sum, row) => sum + row.n, 0) : view.forecasts;
   const span =
     !part && view.first && `${counted(view.rounds, "round")}, ${longDate(view.first)} to ${longDate(view.last)}`;
   const score = `ranked by ${METRICS.get(board.metric).phrase}, ${view.scale_label} scale`;
   const named = board.title !== board.target && `target \u201c${board.target}\u201d`;
-  const facts = [counted(forecasts, noun), span, score, named, board.units && `units: ${board.units}`];
+  const facts = [counted(forecasts, nounOf(board)), span, score, named, board.units && `units: ${board.units}`];
   return facts.filter(Boolean).join(" \u00b7 ");
 }
 
@@ -106,15 +105,20 @@ function leaderboard(/** @type {Current} */ current) {
     : view.commands;
   const title = [board.title, view.eval_set, part?.name].filter(Boolean).join(", ");
   const rows = part?.rows ?? ranking;
+  const listed = (label, texts) => texts.length > 0 && el("div", {}, el("h4", {}, label), bullets(texts));
+  const shown = listed(part ? "How to read this" : "What the data show", verdict);
+  const checks = listed("How firm is this?", part ? [] : view.checks);
+  // On a phone, the table would be pushed far down.
+  const beside = window.innerWidth > 700 && checks;
   return [
     el("h2", { class: "unseen" }, "Leaderboard"),
     cautions,
     card(
       { id: "leaderboard", title, about: scopeOf(current, part), rows, file: part ? `${file} ${part.name}` : file },
-      el("div", { class: "verdict" }, el("p", {}, lead), verdict.length > 0 && bullets(verdict)),
+      el("div", { class: "verdict" }, el("p", {}, lead), (shown || beside) && el("div", {}, shown, beside)),
       partMenus(current, part),
       rankingTables(board, rows, part ?? view),
-      !part && view.checks.length > 0 && [el("h4", {}, "How firm is this?"), bullets(view.checks)],
+      !beside && checks,
       el("p", { class: "small part" }, readingAid(current, part).join(" ")),
       !part && small(view.notes.join(" ")),
       fold("commands", `The command${part ? " that gives" : "s that give"} these numbers`, () =>

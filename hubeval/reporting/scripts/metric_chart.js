@@ -46,7 +46,7 @@ function metricChart(rows, column, metric, label, { drawn, looks }, { dateDomain
     label,
   );
   const x = dates
-    ? { dates, domain: dateDomain ?? extent(places) }
+    ? { dates, domain: dateDomain ?? extent(places), ticks: places.length <= 4 ? places : null }
     : { domain: extent(places), ticks: places, label: "Horizon" };
   return [chart({ x, y, guide, series, height }), cut];
 }

@@ -11,7 +11,7 @@ function pairwise(/** @type {Current} */ current) {
     [
       `${row.model}\nagainst ${row.compare_against}`,
       `Ratio: ${ratio(row.mean_scores_ratio)}`,
-      known(row.adj_pval) ? `Adjusted p-value: ${pvalue(row.adj_pval)}` : "Not tested",
+      known(row.adj_pval) ? `p-value: ${pvalue(row.pval)}, corrected: ${pvalue(row.adj_pval)}` : "Not tested",
       counted(row.n_overlap, "shared forecast"),
     ].join("\n");
   const about = [
@@ -20,7 +20,7 @@ function pairwise(/** @type {Current} */ current) {
       "A higher score is better, so each ratio is the column's mean divided by the row's.",
     "Blank: no forecast in common.",
     rows.some((row) => known(row.adj_pval))
-      ? "Bold and underlined: beyond doubt, by the leaderboard's test. Only regular models are tested, and each column is corrected for its own tests, so a pair may be bold one way round only."
+      ? "Bold, in a box: beyond doubt, by the leaderboard's test. Each column is corrected for its own tests, so a pair may be bold one way round only. Underlined: a difference only without that correction, so it may be chance. Only regular models are tested."
       : REPORT.test && "No two regular models could be tested: they share too few rounds, or have equal scores.",
   ];
   const title = `Ratio of mean ${METRICS.get(board.metric).phrase}`;
@@ -40,7 +40,7 @@ function pairwise(/** @type {Current} */ current) {
         value: "mean_scores_ratio",
         colours: RATIO_COLOURS,
         describe,
-        cellClass: (row) => (row.beyond_doubt ? "firm" : null),
+        cellClass: (row) => (row.beyond_doubt ? "firm" : row.without_correction ? "likely" : null),
       }),
     ),
   ];

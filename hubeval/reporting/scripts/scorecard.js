@@ -88,15 +88,15 @@ function acrossTargets(model) {
   const downFirst = rows.every((row) => higherIsBetter(row.metric));
   const columns = [
     { key: "target_name", label: "Target", class: "text wrap", header: true },
-    { key: "output_type", label: "Type", class: "text" },
-    { key: "eval_set", label: "Evaluation set", class: "text" },
-    { key: "scale", label: "Scale", class: "text" },
     { key: "rank", label: "Rank", cell: (row) => rankAmong(row, row.models) },
     {
       key: "scaled_relative_skill",
       label: "Scaled skill",
       cell: (row) => skillPill(row.scaled_relative_skill),
     },
+    { key: "output_type", label: "Type", class: "text" },
+    { key: "eval_set", label: "Evaluation set", class: "text" },
+    { key: "scale", label: "Scale", class: "text" },
     { key: "relative_skill", label: "Relative skill", format: ratio },
     { key: "mean", label: "Mean score", downFirst, cell: (row) => `${labelOf(row.metric)} ${number(row.mean)}` },
     { key: "share", label: "Share of forecasts", format: percent },

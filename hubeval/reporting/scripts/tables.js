@@ -104,7 +104,7 @@ function heatTable(rows, options) {
   );
   const hint = el(
     "p",
-    { class: lines.length > 20 || across.length > 32 ? "small" : "small narrow" },
+    { class: lines.length > 20 || across.length > 36 ? "small" : "small narrow" },
     `${counted(lines.length, "row")} and ${counted(across.length, "column")}: scroll the table to see them all.`,
   );
   const frame = el("div", { class: "scroll tall", tabindex: 0, role: "group", "aria-label": title }, table);

@@ -23,7 +23,7 @@ function usualModels(offered, /** @type {Board} */ board) {
 /** The chart, with the controls that move it through time. `rows` gives the forecasts that it shows. */
 function forecastPicture(/** @type {Row[]} */ chosen, /** @type {Picture} */ { tables, rounds, view, ...how }) {
   const { forecasts, observed, versions } = tables;
-  const step = stepOf(observed.map(endOf), 7 * DAY);
+  const step = stepOf(valuesOf([...observed, ...forecasts], "target_end_date").map(Date.parse), 7 * DAY);
   const [first, last] = extent([...observed, ...forecasts].map(endOf));
   const all = [first - step, last + step];
   const opening = rounds.length ? (openingRound(chosen, observed, view) ?? rounds.at(-1)) : null;
@@ -40,7 +40,6 @@ function forecastPicture(/** @type {Row[]} */ chosen, /** @type {Picture} */ { t
     refill(picture, [
       forecastChart(rows(), { ...how, observed, then, step, zoom, round: round(), domain: domain() }),
       absent.length > 0 && small(`No forecast ${opening ? "in this round" : "to show"}: ${absent.join(", ")}.`),
-      then?.length === 0 && small("The hub keeps no version of the observations from as early as this round."),
     ]);
   }
 
@@ -105,8 +104,9 @@ async function viewer(/** @type {Current} */ current) {
   const kind = board !== current.board && `${board.output_type} forecasts`;
   const title = [board.title, place.label, kind].filter(Boolean).join(", ");
   const keys = rounds.length > 1 ? " The left and right arrow keys step through the rounds." : "";
+  const hints = el("span", { class: "wide" }, `${keys} Drag across the chart to zoom.`);
   return [
-    heading("Forecasts", `What the models said, and what was later observed.${keys} Drag across the chart to zoom.`),
+    heading("Forecasts", ["What the models said, and what was later observed.", hints]),
     card(
       { id: "forecasts", title, about: board.viewer_note, rows, file: `${board.target} ${place.label}` },
       controlRow(
