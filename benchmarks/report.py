@@ -1,11 +1,17 @@
 """The European hub's report: its size, and its time beside that of the cold pipeline."""
 
+import base64
 import json
 import re
+import zlib
+from itertools import accumulate, product
 
 import polars as pl
 
 from benchmarks.harness import Bench, Figure, check, hubeval, timed
+
+FIGURES = ["model", "rank", "n", "wis", "wis_scaled_relative_skill", "standardised_rank"]
+VERDICTS = ["wis_scaled_relative_skill_upper", "verdict_baseline", "verdict_ensemble"]
 
 
 def measure(bench: Bench):
@@ -15,18 +21,32 @@ def measure(bench: Bench):
         # A fresh copy has natural scores alone, so every run pays for the log scale as well.
         return timed(hubeval("report", "--store", bench.fresh_store(), "-o", page))
 
-    yield from bench.ratio("European report, beside the cold pipeline", report, bench.cold, 3, runs=min(bench.runs, 3))
+    what = "European report, beside the cold pipeline"
+    yield from bench.ratio(what, report, bench.cold, 3, megabytes=1200, runs=min(bench.runs, 3))
     yield Figure("European report: MB", page.stat().st_size / 1e6, 10)
 
     boards = json.loads(re.search(r'id="data">(.*?)</script>', page.read_text(), re.DOTALL)[1])["boards"]
-    check(all(len(board["views"]) >= 4 for board in boards), "a scale or an evaluation set is missing")
     check(not any("Not shown" in board["viewer_note"] for board in boards), "the viewer lacks forecasts")
-    shown = [
-        mean
-        for board in boards
-        if board["output_type"] == "quantile"
-        for table in [next(view for view in board["views"] if view["eval_set"] == "everything")["leaderboard"]]
-        for mean in table["values"][table["columns"].index("wis")]
-    ]
-    summary = pl.read_csv(bench.scratch / "summarise.csv")
-    check(sorted(shown) == sorted(summary["wis"]), "the leaderboards' mean WIS is not that of summarise")
+    boards = [board for board in boards if board["output_type"] == "quantile"]
+    check(all(board["bands"] == [50, 80, 95] for board in boards), "the viewer lacks an interval")
+    views = {(board["target"], view["eval_set"], view["scale"]): view for board in boards for view in board["views"]}
+    wanted = _leaderboards(bench, "--eval-set", "all", "--scale", "natural,log")
+    check({key for key in views if key[1] != "everything"} == set(wanted), "the page's leaderboards are not all there")
+    for (key, theirs), name in product(wanted.items(), [*FIGURES, *VERDICTS]):
+        check(_column(views[key]["leaderboard"], name) == theirs[name].to_list(), f"{name} of {key} differs")
+    for key, theirs in _leaderboards(bench, "--where", "horizon=2").items():
+        table = json.loads(zlib.decompress(base64.b64decode(views[key]["tables"])))["horizon"]
+        ours = pl.DataFrame({name: _column(table, name) for name in ("horizon", *FIGURES)}, strict=False)
+        theirs = theirs.select(FIGURES).with_columns(pl.selectors.float().round_sig_figs(7))
+        check(ours.filter(horizon=2).select(FIGURES).rows() == theirs.rows(), f"horizon 2 of {key} differs")
+
+
+def _leaderboards(bench: Bench, *options: str) -> dict[tuple, pl.DataFrame]:
+    path = bench.scratch / "leaderboard.parquet"
+    timed(hubeval("leaderboard", "--store", bench.scratch / "copy", *options, "-o", path))
+    return pl.read_parquet(path).partition_by("target_type", "eval_set", "scale", as_dict=True)
+
+
+def _column(table: dict, name: str) -> list:
+    cells = table["values"][table["columns"].index(name)]
+    return cells if isinstance(cells, list) else [cells["texts"][i] for i in accumulate(cells["steps"])]

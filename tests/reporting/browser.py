@@ -1,5 +1,7 @@
 """Working a page as its reader would."""
 
+from urllib.parse import parse_qs
+
 import polars as pl
 
 FLAGS = [
@@ -8,8 +10,12 @@ FLAGS = [
 ]
 
 
+def numbers(texts):
+    return [float(text.replace(",", "").replace("%", "").replace("\u2212", "-")) for text in texts]
+
+
 class Reader:
-    def __init__(self, browser, path, width=1280, ready="body[aria-busy=false]", **context):
+    def __init__(self, browser, path, width=1280, address="", ready="body[aria-busy=false]", **context):
         # West of Greenwich, a date that is read in local time falls on the day before.
         context |= {"viewport": {"width": width, "height": 800}, "timezone_id": "America/Los_Angeles"}
         self.page = browser.new_context(offline=True, **context).new_page()
@@ -17,7 +23,7 @@ class Reader:
         self.page.on("console", lambda line: line.type in ("error", "warning") and self.complaints.append(line.text))
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
         self.page.on("request", lambda request: request.url != path.as_uri() and self.complaints.append(request.url))
-        self.page.goto(path.as_uri())
+        self.page.goto(f"{path.as_uri()}#{address}")
         self.settle()
 
     def settle(self):
@@ -40,6 +46,17 @@ class Reader:
 
     def text(self, selector):
         return self.page.inner_text(selector)
+
+    def attributes(self, selector, name):
+        return self.page.locator(selector).evaluate_all("(all, name) => all.map((e) => e.getAttribute(name))", name)
+
+    def address(self):
+        return parse_qs(self.page.evaluate("location.hash")[1:])
+
+    def chips(self, section):
+        """The colour of each model that the section draws."""
+        names = (text.removesuffix("\u00d7") for text in self.texts(f"#{section} .chip"))
+        return dict(zip(names, self.attributes(f"#{section} .chip path", "stroke"), strict=True))
 
     def column(self, name):
         """A column of the leaderboard, as it is shown."""

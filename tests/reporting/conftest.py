@@ -3,8 +3,21 @@ from pathlib import Path
 
 import pytest
 
+import hubeval
 from tests.plots.conftest import awkward_store, odd_store, store  # noqa: F401
+from tests.reporting import hub
 from tests.reporting.browser import FLAGS, Reader
+
+
+@pytest.fixture(scope="session")
+def hub_store(tmp_path_factory):
+    return hub.ingest(tmp_path_factory.mktemp("full"))
+
+
+@pytest.fixture(scope="session")
+def hub_page(hub_store):
+    hubeval.report(store=hub_store, output=hub_store.parent / "report.html")
+    return hub_store.parent / "report.html"
 
 
 @pytest.fixture(scope="module")

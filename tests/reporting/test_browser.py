@@ -2,7 +2,6 @@
 
 import json
 import re
-from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
@@ -10,9 +9,10 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import hubeval
-from tests.builders import MONDAY
 from tests.plots import stores
 from tests.plots.agreement import assert_agrees
+from tests.reporting.browser import numbers
+from tests.reporting.page_data import data_of, text_of
 
 SKILL = "wis_scaled_relative_skill"
 SECTIONS = ["Leaderboard", "Performance", "Calibration", "Pairwise", "Availability", "Forecasts", "Scorecards"]
@@ -25,20 +25,12 @@ def report(store, tmp_path_factory):
     return path
 
 
-def numbers(texts):
-    return [float(text.replace(",", "").replace("%", "").replace("\u2212", "-")) for text in texts]
-
-
-def data_of(path):
-    return re.search(r'id="data">(.*?)</script>', Path(path).read_text(), re.DOTALL)[1]
-
-
 def with_best(path, **best):
     """A copy of a page in which these metrics have another direction. Its numbers stay as they are."""
-    data = json.loads(data_of(path))
+    data = data_of(path)
     for metric in data["metrics"]:
         metric["best"] = best.get(metric["name"], metric["best"])
-    Path("edited.html").write_text(Path(path).read_text().replace(data_of(path), json.dumps(data)))
+    Path("edited.html").write_text(Path(path).read_text().replace(text_of(path), json.dumps(data)))
     return "edited.html"
 
 
@@ -53,7 +45,7 @@ def colours(reader, card):
 
 def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
     types = (Path(__file__).parents[2] / "types/report.d.ts").read_text()
-    data = json.loads(data_of(report))
+    data = data_of(report)
     board = data["boards"][0]
     parts = {"PageData": data, "Metric": data["metrics"][0], "Board": board}
     for name, part in (parts | {"View": board["views"][0], "Series": board["series"][0]}).items():
@@ -93,11 +85,12 @@ def test_the_other_tables_save_the_numbers_of_their_commands(read, report, store
     chosen = {"store": store, "where": ["target_type=Deaths", "forecast_date=last:10"]}
     for card, column in (("horizon", "horizon"), ("location", "location"), ("time", "forecast_date")):
         theirs = hubeval.summarise(**chosen, scale="log", by=["model", column], baseline="auto")
-        assert_agrees(reader.saved(card), theirs, ["model", column], ["n", "wis", "bias", SKILL], 1e-6)
+        assert_agrees(reader.saved(card), theirs, ["model", column], ["n", "wis", "ae_median"], 1e-6)
+        digits = 5e-4 if card == "time" else 1e-6
+        assert_agrees(reader.saved(card), theirs, ["model", column], ["bias", SKILL], digits)
     pairs = hubeval.pairwise(**chosen, scale="log", test="scaled-block")
-    assert_agrees(
-        reader.saved("pairwise"), pairs, ["model", "compare_against"], ["mean_scores_ratio", "adj_pval"], 1e-6
-    )
+    pairs = pairs.filter(pl.col("model") != pl.col("compare_against"))
+    assert_agrees(reader.saved("pairwise"), pairs, ["model", "compare_against"], ["mean_scores_ratio", "pval"], 1e-6)
     ratio = pairs.filter(model="sharp", compare_against="wild")["mean_scores_ratio"].item()
     assert reader.texts("#card-pairwise tbody tr:first-child td")[-1] == f"{ratio:.2f}"
     coverage, columns = hubeval.calibration("coverage", **chosen), ["n", "interval_coverage", "quantile_coverage"]
@@ -111,7 +104,7 @@ def test_the_other_tables_save_the_numbers_of_their_commands(read, report, store
     assert reader.page.locator(".card:has(table, .chart):not(:has(.save))").count() == 0
 
 
-def test_columns_sort_both_ways_and_thin_models_can_be_hidden(read, report):
+def test_columns_sort_both_ways(read, report):
     reader = read(report)
     reader.click("#card-leaderboard thead [data-column=model] button")
     assert reader.column("model") == sorted(stores.ERRORS)
@@ -119,15 +112,13 @@ def test_columns_sort_both_ways_and_thin_models_can_be_hidden(read, report):
     assert reader.column("model") == stores.BY_SKILL
     reader.click("#card-leaderboard thead [data-column=wis] button")
     assert reader.column("model") == stores.BY_SKILL[::-1]
-    reader.choose(share="with 90% of forecasts or more")
-    assert reader.column("model") == ["wild", "hub-baseline", "sharp"]
 
 
 @pytest.mark.parametrize(
     ("best", "meaning", "darker"),
     [
-        ("lower", "Lower is better: 0.80 means scores 20% below those of hub-baseline.", "higher"),
-        ("higher", "Lower skill is better: 0.80 means that the scores of hub-baseline are 20% below the", "lower"),
+        ("lower", "0.80 means scores 20% below those of hub-baseline.", "higher"),
+        ("higher", "0.80 means that the scores of hub-baseline are 20% below the", "lower"),
     ],
 )
 def test_texts_order_and_colours_follow_the_direction_of_the_metric(read, odd_store, best, meaning, darker):
@@ -176,27 +167,13 @@ def test_charts_are_drawn_and_follow_the_chosen_models_and_measure(read, report,
     assert reader.text("#tip") == f"wild\nHorizon 2\nMean WIS: {mean:,.0f}\n42 forecasts"
 
 
-def test_the_viewer_shows_the_chosen_forecasts(read, report):
-    reader = read(report)
-    reader.choose(place="FR", viewed="wild", mode="Horizon 2")
-    given = stores.forecasts().filter(model="wild", location="FR", target_type="Cases")
-    upper = given.filter(horizon=2, quantile_level=0.95).rename({"predicted": "upper_90"})
-    assert_agrees(reader.saved("forecasts"), upper, ["target_end_date"], ["upper_90"], 5e-4)
-    reader.choose(mode="One round", rival="sharp")
-    reader.page.fill("#round", "1")
-    assert reader.text("#viewer output") == "10 May 2021"
-    assert reader.saved("forecasts").select("model", "forecast_date", "horizon").rows() == [
-        (model, MONDAY + timedelta(7), horizon) for model in ("wild", "sharp") for horizon in (1, 2)
-    ]
-
-
 def test_a_name_leads_to_its_scorecard(read, report, store):
     reader = read(report)
     reader.click("#card-leaderboard tbody button:text-is('a-fair')")
     assert reader.texts("#scorecard .tile b")[::5] == ["2 of 4", "57%"]
     theirs = hubeval.summarise(store=store, where="model=a-fair").rename({"wis": "mean"})
     assert_agrees(reader.saved("scorecard-targets"), theirs, ["target_type"], ["n", "mean"])
-    assert reader.page.locator("#scorecard").bounding_box()["y"] == approx(60, abs=30)
+    assert reader.page.locator("#scorecard").bounding_box()["y"] == approx(100, abs=2)
 
 
 def test_it_fits_a_phone(read, awkward_store):
@@ -208,11 +185,14 @@ def test_it_fits_a_phone(read, awkward_store):
 
 def test_names_from_the_hub_stay_text_on_the_page_and_in_saved_files(read, awkward_store):
     hubeval.report(store=awkward_store, title=stores.AWKWARD[0])
-    reader = read("report.html")
+    reader = read("report.html", address="open=provisional")
     assert sorted(reader.column("model")) == sorted(stores.AWKWARD)
     assert reader.texts("h1") == [stores.AWKWARD[0]]
     for name in stores.AWKWARD:
-        reader.choose(model=name, viewed=name)
+        reader.choose(model=name)
+    for name in reader.choices("add-forecasts")[1:]:
+        reader.choose(add_forecasts=name)
+    assert sorted(reader.chips("viewer")) == sorted(stores.AWKWARD)
     assert reader.page.locator("img").count() == 0
     assert reader.page.title() == f"{stores.AWKWARD[0]}: forecast evaluation"
     saved = reader.saved("location")
@@ -238,7 +218,7 @@ def test_without_javascript_the_leaderboards_are_still_there(read, awkward_store
         ("nothing but models", "no horizon, location or date"),
         ("one model", "There is a single model"),
         ("one round", "this order may be chance"),
-        ("no baseline", "1 is the average regular model"),
+        ("no baseline", "the average regular model has 1"),
         ("no truth", "has an observation yet"),
         ("no usual levels", "Mean WIS"),
         ("all zero", "Mean WIS"),

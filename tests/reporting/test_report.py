@@ -1,37 +1,25 @@
 """The report's file, and its data, without a browser."""
 
-import base64
 import json
 import re
 import shlex
 import shutil
-import zlib
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
+import pytest
 
 import hubeval
 from hubeval.reporting import gather
 from hubeval.reporting.packing import to_json
-from hubeval.reporting.page import SCRIPTS
-from tests.builders import classic_hub, git, process, repository, saturday, write
+from hubeval.reporting.page import SCRIPTS, STYLES
+from hubeval.reporting.wording import for_readers, target_titles
+from hubeval.schema.targets import Description, Target
+from tests.builders import MONDAY, classic_hub, git, process, repository, saturday, write
+from tests.plots import stores
 from tests.plots.agreement import assert_agrees
-
-
-def data_of(path="report.html"):
-    return json.loads(re.search(r'id="data">(.*?)</script>', Path(path).read_text(), re.DOTALL)[1])
-
-
-def frame(table):
-    columns = (
-        c if isinstance(c, list) else [None if i is None else c["texts"][i] for i in c["codes"]]
-        for c in table["values"]
-    )
-    return pl.DataFrame(dict(zip(table["columns"], columns, strict=True)), strict=False)
-
-
-def unpacked(text):
-    return {name: frame(table) for name, table in json.loads(zlib.decompress(base64.b64decode(text))).items()}
+from tests.reporting.page_data import data_of, frame, unpacked
 
 
 def test_the_same_data_gives_the_same_bytes_wherever_the_store_is(store, tmp_path):
@@ -58,7 +46,7 @@ def test_it_states_the_commit_the_truth_the_options_and_what_was_left_out_but_no
     assert facts["Version"] == f"hubeval {hubeval.__version__}"
     assert {"--where location=DE", "--anomalies odd.csv"} <= set(re.findall(r"--\S+ \S+", facts["Options"]))
     assert frame(data["account"]).rows() == [("Cases", "quantile", "natural", 24, 14, 0, 0, 10)]
-    assert frame(data["problems"]).select("file", "left_out").rows() == [
+    assert frame(data["problems"][0]["listed"]).select("file", "left_out").rows() == [
         ("data-processed/a-model/2021-06-07-a-model.csv", "file")
     ]
     assert str(tmp_path) not in Path("report.html").read_text()
@@ -72,7 +60,7 @@ def test_forecasts_that_a_scale_cannot_score_are_counted(store):
         ("Cases", "log", 300, 0, 0, 6, 294),
         ("Deaths", "", 300, 300, 0, 0, 0),
     ]
-    assert "Left out: 6 forecasts with no WIS on this scale." in data["boards"][0]["views"][2]["verdict"]
+    assert "Left out: 6 forecasts with no WIS on this scale." in data["boards"][0]["views"][2]["checks"]
 
 
 def test_the_commands_under_a_leaderboard_give_its_numbers(cli, store):
@@ -90,13 +78,76 @@ def test_forecasts_can_be_reported_as_another_type(odd_store):
     assert_agrees(table, hubeval.summarise(store=odd_store("samples"), as_="point"), ["model"], ["n", "ae_point"])
 
 
-def test_a_hub_too_large_for_the_viewer_keeps_its_latest_rounds_and_says_so(store, monkeypatch):
-    monkeypatch.setattr(gather, "MOST_NUMBERS", 600)
-    hubeval.report(store=store)
-    board = data_of()["boards"][0]
-    assert "only rounds from 2021-07-19 onwards are shown. Not shown: 234 of 300 forecasts." in board["viewer_note"]
-    assert sum(unpacked(each["tables"])["forecasts"].height for each in board["series"]) == 66
-    assert board["views"][0]["forecasts"] == 300
+@pytest.mark.parametrize(
+    ("room", "bands", "forecasts", "cuts"),
+    [
+        (1224 * 7, [50, 80, 95], 1224, ""),
+        (1200 * 7, [50, 80, 95], 1188, "1 provisional model."),
+        (1200 * 5, [50, 95], 1188, "1 provisional model, and the 80% interval."),
+        (1200 * 3, [95], 1188, "1 provisional model, and the 80% interval, and the 50% interval."),
+        (300 * 3, [95], 330, "and the 50% interval, and the rounds before 2023-04-08. Not shown: 894 of 1,224"),
+    ],
+)
+def test_a_full_viewer_gives_up_provisional_models_and_levels_before_rounds(
+    hub_store, monkeypatch, room, bands, forecasts, cuts
+):
+    """Eleven models have 108 forecasts each, in 18 rounds, and the provisional one has 36."""
+    monkeypatch.setattr(gather, "MOST_NUMBERS", room)
+    hubeval.report(store=hub_store, scale="natural", rounds=100)
+    [board] = data_of()["boards"]
+    assert board["bands"] == bands
+    assert sum(unpacked(each["tables"])["forecasts"].height for each in board["series"]) == forecasts
+    assert cuts in board["viewer_note"]
+    assert ("Not shown" in board["viewer_note"]) == bool(cuts)
+
+
+def test_min_coverage_leaves_a_model_out_except_where_it_has_enough(hub_store):
+    table = hubeval.report(store=hub_store, scale="natural", min_coverage=0.5)
+    view = data_of()["boards"][0]["views"][0]
+    tables = unpacked(view["tables"]) | {"page": frame(view["leaderboard"]), "returned": table}
+    assert [name for name, each in tables.items() if "local-model" in each["model"]] == ["location"]
+    assert "Left out, because the model's share is too small: local-model." in view["notes"]
+
+
+def test_a_location_in_which_no_model_has_the_least_share_has_no_ranks(tmp_path):
+    rows = stores.forecasts({"a": 0.1, "c": 0.2, "b": 0.3}, targets=("Cases",), weeks=8)
+    own_half = (pl.col("model") == "a") == (pl.col("horizon") == 1)
+    rows = rows.filter(pl.col("model") != "c", (pl.col("location") != "MT") | own_half)
+    hubeval.report(store=stores.ingest(tmp_path, rows), scale="natural", min_coverage=0.7)
+    places = unpacked(data_of()["boards"][0]["views"][0]["tables"])["location"]
+    assert places.filter(location="MT").select("model", "rank", "share").rows() == [("a", None, 0.5), ("b", None, 0.5)]
+    assert places.filter(location="DE")["rank"].to_list() == [1, 2]
+
+
+@pytest.mark.parametrize(("weeks", "sets"), [(1, ["all rounds"]), (8, ["all rounds", "everything"])])
+def test_the_set_of_all_forecasts_is_always_returned_but_offered_only_if_it_adds_a_tenth(tmp_path, weeks, sets):
+    rows = stores.forecasts(targets=("Cases",), weeks=8)
+    past = rows.filter(pl.col("forecast_date") < MONDAY + timedelta(7 * weeks), horizon=1)
+    past = past.with_columns(pl.col("target_end_date") - timedelta(14), pl.col("horizon") - 2)
+    table = hubeval.report(store=stores.ingest(tmp_path, pl.concat([rows, past])), scale="natural")
+    assert [view["eval_set"] for view in data_of()["boards"][0]["views"]] == sets
+    assert table.filter(period="all", model="sharp")["n"].item() == 48 + 3 * weeks
+
+
+def test_sentences_lose_their_flags_and_nothing_else():
+    assert for_readers(
+        [
+            "2 forecasts of a--b lack the usual 23. To leave them out: --where n_levels=23.",
+            "x-1.5 cannot be ranked. `hubeval status --where model=x-1.5` shows their dates.",
+            "They favour others, so check --scale log and the column standardised_rank.",
+            "The log scale agrees.",
+        ]
+    ) == [
+        "2 forecasts of a--b lack the usual 23.",
+        "x-1.5 cannot be ranked.",
+        "They favour others, so check the log scale and the standardised rank.",
+        "The log scale agrees.",
+    ]
+
+
+def test_targets_that_share_a_display_name_are_told_apart():
+    about = Description(targets=[Target("a", "flu cases"), Target("b", "flu cases"), Target("c", "wILI")])
+    assert target_titles(about, "abcd") == {"a": "Flu cases (a)", "b": "Flu cases (b)", "c": "wILI", "d": "d"}
 
 
 def test_tables_keep_nulls_infinities_and_every_digit_and_cannot_end_a_script():
@@ -107,6 +158,7 @@ def test_tables_keep_nulls_infinities_and_every_digit_and_cannot_end_a_script():
     assert "<" not in to_json({"<": table})
 
 
-def test_every_script_is_in_the_page():
-    folder = Path(hubeval.__file__).parent / "reporting/scripts"
-    assert sorted(SCRIPTS) == sorted(path.stem for path in folder.iterdir())
+@pytest.mark.parametrize(("name", "listed"), [("scripts", SCRIPTS), ("styles", STYLES)])
+def test_every_script_and_style_is_in_the_page(name, listed):
+    folder = Path(hubeval.__file__).parent / "reporting" / name
+    assert sorted(listed) == sorted(path.stem for path in folder.iterdir())

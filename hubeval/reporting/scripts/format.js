@@ -13,7 +13,7 @@ const number = orNone((v) =>
 );
 const brief = orNone((v) => (Math.abs(v) >= 1e12 ? v.toExponential(0) : compact(v)));
 const ratio = orNone((v) => (v >= 100 ? brief(v) : v >= 10 ? v.toFixed(1) : v.toFixed(2)));
-const signed = orNone((v) => `${v < 0 ? "\u2212" : "+"}${Math.abs(v).toFixed(2)}`);
+const signed = orNone((v) => `${v <= -0.005 ? "\u2212" : "+"}${Math.abs(v).toFixed(2)}`);
 const pvalue = orNone((v) => (v < 0.001 ? "< 0.001" : v.toFixed(3)));
 // Neither a few nor nearly all may look like none or all.
 const percent = orNone((v) => (v > 0 && v < 0.005 ? "<1%" : v < 1 && v >= 0.995 ? ">99%" : `${(100 * v).toFixed(0)}%`));

@@ -60,15 +60,12 @@ function partVerdict(/** @type {Part} */ { column, name, rows, skill, scaled }) 
     lead,
     `Only the forecasts for this ${column} count, also in deciding which models are regular.`,
     `The page has no intervals or tests for a single ${column}, so this order may be chance. The command below gives them.`,
-  ];
+    rows.some((row) => row[skill] === 0 || row[skill] === Infinity) &&
+      "Mean scores of 0 or infinity make some skills 0 or infinite, with equal ranks.",
+  ].filter(Boolean);
 }
 
-/** The shell's quotes, and within them those of a condition. */
-function condition(column, value) {
-  const mark = value.includes('"') ? "'" : /^[\s'=]|,|\s$/.test(value) ? '"' : "";
-  const text = `${column}=${mark}${value}${mark}`;
-  return /^[\w=.-]+$/.test(text) ? text : `'${text.replaceAll("'", `'"'"'`)}'`;
-}
+const shellQuoted = (text) => (/^[\w=.-]+$/.test(text) ? text : `'${text.replaceAll("'", `'"'"'`)}'`);
 
 /** What is ranked: the forecasts, their units, the score and the dates. */
 function scopeOf(/** @type {Current} */ { board, view }, /** @type {Part} */ part) {
@@ -101,7 +98,7 @@ function leaderboard(/** @type {Current} */ current) {
   const part = partOf(current);
   const [lead, ...verdict] = part ? partVerdict(part) : view.verdict;
   const commands = part
-    ? [`${view.part_command} --where ${condition(part.column, state[part.column])}`]
+    ? [`${view.part_command} --where ${shellQuoted(`${part.column}=${state[part.column]}`)}`]
     : view.commands;
   const title = [board.title, view.eval_set, part?.name].filter(Boolean).join(", ");
   const rows = part?.rows ?? ranking;

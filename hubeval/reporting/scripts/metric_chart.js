@@ -30,6 +30,7 @@ function metricChart(rows, column, metric, label, { drawn, looks }, { dateDomain
     tip: () =>
       `${row.model}\n${dates ? longDate(row[column]) : `Horizon ${row[column]}`}\n${label}: ${formatOf(metric)(row[metric])}\n${counted(row.n, "forecast")}`,
   });
+  const drawable = (row) => Number.isFinite(row[metric]) && (row[metric] > 0 || !isSkill(metric));
   const look = {
     dots: places.length < 30,
     width: places.length < 60 ? 2 : 1.5,
@@ -38,7 +39,7 @@ function metricChart(rows, column, metric, label, { drawn, looks }, { dateDomain
   const series = [...groupBy(shown, "model")].map(([model, own]) => ({
     ...looks.get(model),
     ...look,
-    points: own.map(point),
+    points: own.filter(drawable).map(point),
   }));
   const { y, guide, cut } = valueAxis(
     metric,

@@ -1,0 +1,132 @@
+"""The top of the page, in a browser, against `hubeval leaderboard`."""
+
+import shlex
+from pathlib import Path
+
+import polars as pl
+import pytest
+from pytest import approx  # noqa: PT013
+
+import hubeval
+from tests.plots.agreement import assert_agrees
+from tests.reporting import hub
+from tests.reporting.browser import numbers
+from tests.reporting.page_data import text_of
+
+SKILL = "wis_scaled_relative_skill"
+# Each column, and what its numbers are multiplied by on the page.
+SHOWN = {SKILL: 1, "standardised_rank": 1, "share": 100, "interval_coverage_50": 100, "interval_coverage_95": 100}
+
+
+def assert_shows(reader, theirs):
+    """With the provisional models unfolded."""
+    assert reader.column("model") == theirs["model"].to_list()
+    assert numbers(reader.column("rank")) == theirs["rank"].drop_nulls().to_list()
+    assert numbers(reader.column("n")) == theirs["n"].to_list()
+    assert numbers(reader.column("wis")) == approx(theirs["wis"].to_list(), rel=5.1e-3)
+    for name, factor in SHOWN.items():
+        assert numbers(reader.column(name)) == approx((factor * theirs[name]).to_list(), abs=0.0051 * factor)
+
+
+def test_it_opens_with_the_sentences_and_the_regular_models_of_leaderboard(read, cli, hub_page, hub_store):
+    reader, theirs = read(hub_page), cli("leaderboard --store", hub_store)
+    sentences = reader.texts(".verdict p, .verdict li")
+    assert sentences[0].startswith("team0-model leads")
+    assert [text for text in sentences if text not in " ".join(theirs.err.split())] == []
+    assert reader.column("model") == theirs.table.filter(status="regular")["model"].to_list()
+    assert "local-model" not in reader.text("#leaderboard")
+    assert reader.page.locator("#card-leaderboard tbody tr").first.bounding_box()["y"] < 800
+
+
+@pytest.mark.parametrize(("scale", "eval_set"), [("natural", "all rounds"), ("log", "recent")])
+def test_every_number_and_verdict_is_that_of_leaderboard(read, hub_page, hub_store, scale, eval_set):
+    reader = read(hub_page)
+    reader.choose(scale=scale.replace("log", "log(x + 1)"), set=eval_set)
+    reader.click("summary:text-is('1 provisional model')")
+    theirs = hubeval.leaderboard(store=hub_store, scale=scale, eval_set=eval_set)
+    assert_shows(reader, theirs)
+    assert reader.column("verdict_baseline") == theirs["verdict_baseline"].fill_null("\u2013").to_list()
+    bold = reader.texts("#card-leaderboard tbody tr:has([data-column=verdict_baseline] b) button")
+    assert bold == theirs.filter(pl.col("verdict_baseline") != "unclear")["model"].to_list() != []
+    columns = [name for name in theirs.columns[3:-3] if theirs[name].count()]
+    assert_agrees(reader.saved("leaderboard"), theirs, ["model"], columns)
+    where = ["forecast_date>=2023-02-18"] * (eval_set == "recent")
+    errors = theirs.select("model").join(hubeval.summarise(store=hub_store, scale=scale, where=where), "model", "left")
+    shown = dict(zip(reader.column("model"), numbers(reader.column("ae_median")), strict=True))
+    assert shown == approx(dict(errors.select("model", "ae_median").rows()), rel=5.1e-3)
+
+
+@pytest.mark.parametrize(
+    ("choice", "where", "leader"),
+    [({"location": "Vermont"}, "location=50", "local-model"), ({"horizon": "2"}, "horizon=2", "team0-model")],
+)
+def test_one_location_or_horizon_has_the_leaderboard_of_where(read, hub_page, hub_store, choice, where, leader):
+    reader = read(hub_page, address="open=provisional&location=06")
+    reader.choose(**choice)
+    assert_shows(reader, hubeval.leaderboard(store=hub_store, where=where))
+    assert f", {leader} leads" in reader.text(".verdict")
+
+
+def test_the_command_under_a_location_gives_its_numbers(read, cli, awkward_store):
+    hubeval.report(store=awkward_store, recent=4)
+    reader = read("report.html", address="set=recent&scale=log&open=commands")
+    for place in reader.choices("location")[1:]:
+        reader.choose(location=place)
+        theirs = cli("", *shlex.split(reader.text("#fold-commands code"))[1:], "--store", awkward_store).table
+        assert_agrees(reader.saved("leaderboard"), theirs, ["model"], ["rank", "status", "n", "wis", "share"], 1e-6)
+
+
+def test_a_pair_is_bold_where_leaderboard_against_its_column_has_no_doubt(read, hub_page, hub_store):
+    reader = read(hub_page)
+    pairs, models = reader.saved("pairwise"), reader.texts("#card-pairwise tbody th")
+    assert "local-model" not in models
+    for against in ("hub-baseline", "team4-model"):
+        theirs = hubeval.leaderboard(store=hub_store, against=against).filter(status="regular")
+        theirs = theirs.filter(pl.col("model") != against).rename({"adj_pval_against": "adj_pval"})
+        ours = pairs.filter(pl.col("model") != "local-model", compare_against=against)
+        assert_agrees(ours, theirs, ["model"], ["adj_pval"], 1e-6)
+        bold = reader.texts(f"#card-pairwise tr:has(td.firm:nth-of-type({models.index(against) + 1})) th")
+        assert bold == theirs.filter(pl.col("verdict_against") != "unclear")["model"].to_list() != []
+    reader.click("#pairwise-provisional")
+    assert reader.texts("#card-pairwise tbody th") == [*models, "local-model"]
+
+
+def test_a_target_has_its_name_and_units_and_one_without_scores_is_named_once(read, hub_page):
+    reader = read(hub_page)
+    assert reader.choices("target") == ["Weekly flu admissions"]
+    assert "units: patients" in reader.text("#card-leaderboard")
+    assert reader.text("body").count("Weekly RSV admissions") == 1
+    assert "Not scored, because no forecast has an observation yet: Weekly RSV admissions." in reader.text("main")
+
+
+def test_a_scorecard_shows_the_metadata_as_text_and_links_only_to_the_web(read, hub_page):
+    reader = read(hub_page)
+    assert reader.texts("#card-scorecard-team dd") == ["Team Zero", hub.METHOD, "https://example.org/zero"]
+    assert reader.page.get_attribute("main a", "href") == "https://example.org/zero"
+    reader.choose(model="team1-model")
+    assert reader.texts("#card-scorecard-team dd") == ["Team One"]
+    data = text_of(hub_page)
+    Path("edited.html").write_text(hub_page.read_text().replace(data, data.replace("https://example", "javascript:x")))
+    assert read("edited.html").page.locator("main a, img").count() == 0
+
+
+def test_problems_are_grouped_by_kind(read, hub_page):
+    reader = read(hub_page)
+    [summary] = reader.texts("#card-problems summary")
+    assert summary.endswith(": 2 files left out")
+    reader.click("#card-problems summary")
+    files = reader.texts("#card-problems tbody [data-column=file]")
+    assert [name.split("/")[1] for name in files] == ["team1-model", "team2-model"]
+
+
+def test_lines_differ_in_colour_and_start_with_the_ensemble_and_a_grey_baseline(read, hub_store):
+    hubeval.report(store=hub_store, baseline="team7-model", scale="natural")
+    reader = read("report.html")
+    assert list(reader.chips("performance")) == [*(f"team{i}-model" for i in (0, 1, 2, 3, 7)), "hub-ensemble"]
+    for model in reader.choices("add-performance")[1:]:
+        reader.choose(add_performance=model)
+    colours = reader.chips("performance")
+    assert len(set(colours.values())) == len(hub.ERRORS)
+    assert [model for model, colour in colours.items() if colour[1:3] == colour[3:5] == colour[5:]] == ["team7-model"]
+    reader.page.wait_for_selector(".chart:empty", state="detached")
+    assert set(reader.attributes("#card-horizon path", "stroke")) == set(colours.values())
