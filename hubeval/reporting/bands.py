@@ -1,6 +1,6 @@
 """The medians and intervals that the viewer draws, and what it gives up when the page has too little room."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,8 +34,15 @@ class Bands:
         return self.rows.height * len(self.columns)
 
 
-def numbers_each(output_type: str) -> int:
-    return 1 if output_type in POINT_TYPES else 1 + 2 * len(BANDS)
+def room_for(output_type: str, forecasts: Mapping[str, int]) -> float:
+    """How many numbers a forecast of this type may take, given how many forecasts each type has.
+
+    Points have no interval to give up, so they give way only when the others are down to a median and one interval.
+    """
+    points = sum(n for kind, n in forecasts.items() if kind in POINT_TYPES)
+    others = sum(forecasts.values()) - points
+    each_point = min(1, MOST_NUMBERS / max(points + 3 * others, 1))
+    return each_point if output_type in POINT_TYPES else (MOST_NUMBERS - each_point * points) / max(others, 1)
 
 
 def is_usual(with_95: int, with_90: int) -> bool:

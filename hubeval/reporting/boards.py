@@ -60,7 +60,7 @@ def _labelled(judging: Judging, found: Standing, pooled: str) -> pl.DataFrame:
 def fill_forecasts(
     judging: Judging, board: Board, sets: list[EvalSet], forecasts: pl.DataFrame, truth: pl.DataFrame, room: float
 ) -> None:
-    """What needs the forecasts themselves. `room` is the share of their numbers that the viewer has room for."""
+    """What needs the forecasts themselves. `room` is how many of the viewer's numbers each may take."""
     curve = {}
     if board.output_type == SHARES:
         board.viewer_note = "A composition has no single curve to draw."

@@ -16,7 +16,7 @@ from hubeval.query.observations import observations
 from hubeval.query.scores import Scored, cautions_for, converted_forecasts
 from hubeval.query.selection import Selection
 from hubeval.reporting import provenance
-from hubeval.reporting.bands import MOST_NUMBERS, numbers_each
+from hubeval.reporting.bands import room_for
 from hubeval.reporting.boards import Ranked, fill_forecasts, fill_scores
 from hubeval.reporting.content import Board, Report
 from hubeval.reporting.problems import problems_by_kind
@@ -82,8 +82,6 @@ def _boards(judging: Judging, chosen: Sequence[Chosen]) -> tuple[list[Board], li
     titles, truth = target_titles(store.about, {each.target for each in chosen}), observations(store)
     scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
     together = judging.composition_scores() if composed else None
-    curved = [e for e in chosen if e.output_type in CURVED_TYPES and (e.counts["judged"].any() or not scored)]
-    room = MOST_NUMBERS / max(sum(_total(each.counts) * numbers_each(each.output_type) for each in curved), 1)
 
     def with_scores(each: Chosen) -> tuple[Chosen, Board, Ranked]:
         board = Board(each.target, each.output_type, titles[each.target], store.about.target(each.target).units)
@@ -93,10 +91,13 @@ def _boards(judging: Judging, chosen: Sequence[Chosen]) -> tuple[list[Board], li
 
     def with_forecasts(made: tuple[Chosen, Board, Ranked]) -> None:
         each, board, ranked = made
+        room = room_for(each.output_type, curved)
         fill_forecasts(judging, board, ranked.sets, each.forecasts.collect(), truth, room)
 
     made = map_partitions(with_scores, [*composed, *chosen], "Ranking")
-    map_partitions(with_forecasts, [each for each in made if each[1].views] or made, "Reporting")
+    offered = [each for each in made if each[1].views] or made
+    curved = {kind: sum(_total(e.counts) for e, _, _ in offered if e.output_type == kind) for kind in CURVED_TYPES}
+    map_partitions(with_forecasts, offered, "Reporting")
     return [board for _, board, _ in made], [table for _, _, ranked in made for table in ranked.tables]
 
 

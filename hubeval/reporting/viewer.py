@@ -8,7 +8,7 @@ import polars as pl
 
 from hubeval.models.history import changes_only
 from hubeval.plots.curves import WHEN, name_values, series_columns
-from hubeval.reporting.bands import bands_of, fitted, numbers_each
+from hubeval.reporting.bands import bands_of, fitted
 from hubeval.reporting.content import Board, Series
 from hubeval.reporting.packing import packed, rounded
 from hubeval.store.store import Store
@@ -18,11 +18,11 @@ from hubeval.verdict.contests import Judging
 DIGITS = 4
 
 
-def fill_viewer(judging: Judging, board: Board, forecasts: pl.DataFrame, observed: pl.DataFrame, share: float) -> None:
-    """`share` is how much of the forecasts' numbers the page has room for."""
+def fill_viewer(judging: Judging, board: Board, forecasts: pl.DataFrame, observed: pl.DataFrame, room: float) -> None:
+    """`room` is how many numbers each forecast may take."""
     bands = bands_of(forecasts)
     bands = replace(bands, rows=bands.rows.drop_nulls("target_end_date"))
-    bands = fitted(bands, share * forecasts.height * numbers_each(board.output_type), _provisional(judging, board))
+    bands = fitted(bands, round(room * forecasts.height), _provisional(judging, board))
     board.bands, board.viewer_note = bands.sizes, f"Forecasts are shown on the natural scale, to {DIGITS} digits."
     if bands.cuts:
         board.viewer_note += f" To keep the page small, the viewer leaves out {', and '.join(bands.cuts)}."

@@ -11,7 +11,7 @@ from hubeval.reporting.content import Board
 from hubeval.schema.targets import Description
 
 # A last sentence that says what to type.
-_HINT = re.compile(r" (To (choose|keep them|leave them out)\b[^.]*: --.*|[^.`]*`hubeval [^`]*`[^.`]*\.)$")
+_HINT = re.compile(r"(?<=\.) (To (choose|keep them|leave them out)\b[^.]*: --.*|[^.`]*`hubeval [^`]*`[^.`]*\.)$")
 _PLAINER = {"check --scale log": "check the log scale", "the column standardised_rank": "the standardised rank"}
 
 

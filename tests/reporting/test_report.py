@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 import hubeval
-from hubeval.reporting import gather
+from hubeval.reporting import bands
 from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS, STYLES
 from hubeval.reporting.wording import for_readers, target_titles
@@ -79,7 +79,7 @@ def test_forecasts_can_be_reported_as_another_type(odd_store):
 
 
 @pytest.mark.parametrize(
-    ("room", "bands", "forecasts", "cuts"),
+    ("room", "sizes", "forecasts", "cuts"),
     [
         (1224 * 7, [50, 80, 95], 1224, ""),
         (1200 * 7, [50, 80, 95], 1188, "1 provisional model."),
@@ -89,16 +89,23 @@ def test_forecasts_can_be_reported_as_another_type(odd_store):
     ],
 )
 def test_a_full_viewer_gives_up_provisional_models_and_levels_before_rounds(
-    hub_store, monkeypatch, room, bands, forecasts, cuts
+    hub_store, monkeypatch, room, sizes, forecasts, cuts
 ):
     """Eleven models have 108 forecasts each, in 18 rounds, and the provisional one has 36."""
-    monkeypatch.setattr(gather, "MOST_NUMBERS", room)
+    monkeypatch.setattr(bands, "MOST_NUMBERS", room)
     hubeval.report(store=hub_store, scale="natural", rounds=100)
     [board] = data_of()["boards"]
-    assert board["bands"] == bands
+    assert board["bands"] == sizes
     assert sum(unpacked(each["tables"])["forecasts"].height for each in board["series"]) == forecasts
     assert cuts in board["viewer_note"]
     assert ("Not shown" in board["viewer_note"]) == bool(cuts)
+
+
+def test_points_keep_their_rounds_while_other_forecasts_have_intervals_to_give_up(monkeypatch):
+    monkeypatch.setattr(bands, "MOST_NUMBERS", 600)
+    for forecasts, rooms in ((100, [1, 5]), (300, [0.5, 1.5])):
+        counts = {"point": forecasts, "quantile": forecasts}
+        assert [bands.room_for(kind, counts) for kind in counts] == rooms
 
 
 def test_min_coverage_leaves_a_model_out_except_where_it_has_enough(hub_store):
