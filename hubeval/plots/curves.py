@@ -60,16 +60,6 @@ def mean_curve(observed: pl.DataFrame) -> pl.DataFrame:
     return means.sort("target_end_date")
 
 
-def location_names(rows: pl.DataFrame) -> dict[str, str]:
-    """By code. Two locations of one name keep their codes as well."""
-    if not {"location", "location_name"} <= set(rows.columns):
-        return {}
-    names = rows.group_by("location").agg(pl.col("location_name").min()).drop_nulls().sort("location")
-    name = pl.col("location_name")
-    told_apart = pl.when(name.is_duplicated()).then(name + " (" + pl.col("location") + ")").otherwise(name)
-    return dict(names.select("location", told_apart).rows())
-
-
 def name_values(values: dict[str, Any], locations: dict[str, str]) -> str:
     """The values of some columns as a title: "Deaths, Germany, horizon 2"."""
 

@@ -1,6 +1,6 @@
 """Which models to draw, in what order, and how each looks."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +14,6 @@ from hubeval.query.baseline import likeliest_baselines
 from hubeval.scoring.registry import can_rank
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
-
-# A model with a smaller share of the forecasts is not picked to stand for the hub, however well it did on them.
-BROAD = 0.25
 
 
 def model_looks(store: Store) -> dict[str, Look]:
@@ -63,25 +60,6 @@ def breakdown(
     skill = pl.concat(skills).with_columns(pl.when(each.is_finite() & (each > 0)).then(each), values)
     means = summary_table(rows, ["model", column], metrics, ["mean"])
     return means.join(skill, on=["model", column], how="left", nulls_equal=True, maintain_order="left")
-
-
-def featured(
-    order: Sequence[str],
-    rows: pl.DataFrame,
-    most: int,
-    baseline: str | None,
-    copies: Collection[str],
-    share: float = BROAD,
-) -> list[str]:
-    """The baseline, the best of the models with a `share` of as many rows as any has, and then the most prolific.
-
-    The `copies`, whose lines would run close to their raw models', come last.
-    """
-    counts: dict[str, int] = dict(rows["model"].value_counts().rows())
-    ordered = in_order(order, rows)
-    enough = share * max(counts.values())
-    preferred = sorted(ordered, key=lambda m: (m != baseline or most < 3, m in copies, -min(counts[m], enough)))
-    return [model for model in ordered if model in preferred[:most]]
 
 
 def in_order(order: Sequence[str], rows: pl.DataFrame) -> list[str]:
