@@ -104,6 +104,8 @@ class PlotOptions(DrawingOptions):
             takers = [name for name, other in PLOT_KINDS.items() if spec.name in other.takes]
             if takers and self.kind not in takers and getattr(self, spec.name) != spec.default:
                 raise UsageError(f"{spec.flag} does nothing in plot {self.kind}. It goes with {some(takers, 20)}.")
+        if self.threshold is not None and "metric" not in kind.takes:
+            raise UsageError(f"--threshold does nothing in plot {self.kind}, which draws no weighted score.")
         if len(self.metric) > 1 and not kind.several_metrics:
             raise UsageError(f"plot {self.kind} draws one metric. Choose one, or see several with `plot scores`.")
         if self.metric and (self.relative or kind.ratios):

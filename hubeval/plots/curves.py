@@ -1,6 +1,6 @@
 """Forecasts and observations as curves over time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,15 +27,15 @@ def why_no_curves(output_type: str, forecasts: pl.DataFrame) -> str:
     return "" if forecasts["target_end_date"].count() else "These forecasts have no target_end_date to draw them at."
 
 
-def with_bands(forecasts: pl.DataFrame) -> pl.DataFrame:
+def with_bands(forecasts: pl.DataFrame, bands: Mapping[str, float] = BANDS) -> pl.DataFrame:
     """`predicted` is the median or the point. A bound is null where the forecast lacks its level."""
     plain = forecasts.drop("levels", "labels", "values", strict=False)
     if forecasts["output_type"][0] in POINT_TYPES:
         return plain.with_columns(predicted=forecasts["values"].list.first())
-    found = np.empty((len(BANDS), forecasts.height))
-    for rows, levels, values in level_groups(to_quantiles(forecasts, list(BANDS.values()))):
-        found[:, rows] = [at_level(values, levels, level) for level in BANDS.values()]
-    return plain.with_columns(pl.Series(name, row, nan_to_null=True) for name, row in zip(BANDS, found, strict=True))
+    found = np.empty((len(bands), forecasts.height))
+    for rows, levels, values in level_groups(to_quantiles(forecasts, sorted(bands.values()))):
+        found[:, rows] = [at_level(values, levels, level) for level in bands.values()]
+    return plain.with_columns(pl.Series(name, row, nan_to_null=True) for name, row in zip(bands, found, strict=True))
 
 
 def observed_curves(truth: pl.DataFrame, forecasts: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame:

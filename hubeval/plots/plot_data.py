@@ -15,6 +15,7 @@ from hubeval.plots.charts.layout import PADDING, PAGE_WIDTH
 from hubeval.plots.eval_sets import EVERYTHING, MAIN, lifted, sets_to_draw, within
 from hubeval.plots.rules import PlotRules, TargetTerms
 from hubeval.query.location_names import display_names
+from hubeval.query.on_request import threshold_note
 from hubeval.query.scores import Scored, converted_forecasts, select_scores
 from hubeval.query.sets import select
 from hubeval.schema.columns import UNIT
@@ -81,6 +82,8 @@ class PlotData:
         keys = ["model", "output_type", "scale", *self.facets, *self.selection.unit, *also]
         rows = inside.collect([*(name for name in keys if name in have), *filter(is_metric, have)], needed)
         self._describe(rows)
+        if text := threshold_note(self.store, self.options, needed):
+            self.say(text)
         if set(rows["target_type"].unique()) & set(self.rules.composed) and scored.metrics[0] not in metric_names(
             SHARES
         ):

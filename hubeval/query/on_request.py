@@ -30,3 +30,9 @@ def weighted_main(options: ScoreQuery, output_types: Sequence[str]) -> list[str]
             f"--threshold weights the WIS and the CRPS, which do not score {some(output_types)} forecasts."
         )
     return found
+
+
+def threshold_note(store: Store, options: ScoreQuery, metrics: Sequence[str]) -> str:
+    """For the reader of a picture or a leaderboard of these metrics."""
+    weighted = any(ON_REQUEST[name].needs_threshold for name in metrics if name in ON_REQUEST)
+    return f"The score's threshold is {on_request(store, options)[1]:g}." if weighted else ""

@@ -3,14 +3,11 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
 import polars as pl
 
 from hubeval.notices import count
+from hubeval.plots.curves import with_bands
 from hubeval.schema.columns import POINT_TYPES
-from hubeval.schema.matrices import level_groups
-from hubeval.scoring.convert import to_quantiles
-from hubeval.scoring.metric import at_level
 
 BANDS = (50, 80, 95)
 # The most numbers that the viewer holds in all. Each takes two or three bytes of the page.
@@ -52,16 +49,12 @@ def is_usual(with_95: int, with_90: int) -> bool:
 
 def bands_of(forecasts: pl.DataFrame) -> Bands:
     """A bound is null where the forecast lacks its level. A size that no forecast has is left out."""
-    plain = forecasts.drop("levels", "labels", "values", strict=False)
-    if forecasts["output_type"][0] in POINT_TYPES:
-        return Bands(plain.with_columns(predicted=forecasts["values"].list.first()), [])
     wanted = {"predicted": 0.5}
     for size in (*BANDS, 90):
         wanted |= {f"lower_{size}": (100 - size) / 200, f"upper_{size}": (100 + size) / 200}
-    found = np.empty((len(wanted), forecasts.height))
-    for rows, levels, values in level_groups(to_quantiles(forecasts, sorted(wanted.values()))):
-        found[:, rows] = [at_level(values, levels, level) for level in wanted.values()]
-    table = plain.with_columns(pl.Series(name, row, nan_to_null=True) for name, row in zip(wanted, found, strict=True))
+    table = with_bands(forecasts, wanted)
+    if forecasts["output_type"][0] in POINT_TYPES:
+        return Bands(table, [])
     widest = 95 if is_usual(table["upper_95"].count(), table["upper_90"].count()) else 90
     return Bands(table, [size for size in (*BANDS[:-1], widest) if table[f"upper_{size}"].count()])
 

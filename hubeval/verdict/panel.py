@@ -10,6 +10,7 @@ from hubeval.output.result import TextPanel
 from hubeval.plots import words
 from hubeval.schema.columns import coverage_name
 from hubeval.scoring.metric import SHARES
+from hubeval.scoring.registry import ON_REQUEST
 from hubeval.verdict.standing import Standing
 
 Column = tuple[str, str, Callable[[Any], str]]
@@ -20,6 +21,7 @@ LEGEND = "vs: + is better beyond doubt, - is worse, and ? cannot be told. std ra
 def panel(standing: Standing, level: float, sentences: Sequence[str]) -> TextPanel:
     skill, is_baseline = standing.skill, pl.col("model").eq_missing(standing.contest.baseline) & standing.scaled
     table = standing.table.with_columns(pl.when(~is_baseline).then(pl.col(f"{skill}_lower", f"{skill}_upper")))
+    metric = standing.contest.metric
     needed: list[Column] = [
         ("rank", "rank", str),
         ("model", "model", str),
@@ -35,7 +37,7 @@ def panel(standing: Standing, level: float, sentences: Sequence[str]) -> TextPan
         ("verdict_baseline", "vs\nbase", _SIGNS.__getitem__),
         ("verdict_ensemble", "vs\nens", _SIGNS.__getitem__),
         ("standardised_rank", "std\nrank", "{:.2f}".format),
-        (standing.contest.metric, f"mean\n{standing.contest.metric.partition('_')[0]}", words.number),
+        (metric, f"mean\n{metric if metric in ON_REQUEST else metric.partition('_')[0]}", words.number),
         ("n", "n", "{:,}".format),
     ]
     needed, further = ([c for c in each if c[0] in table.columns and table[c[0]].count()] for each in (needed, further))

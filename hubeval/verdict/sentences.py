@@ -12,6 +12,7 @@ from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.options.ranking import RankingOptions
 from hubeval.plots import words
+from hubeval.query.on_request import threshold_note
 from hubeval.query.tournaments import inversion
 from hubeval.verdict.contests import Judging
 from hubeval.verdict.standing import ALPHA, Standing, tournament_of, verdicts_against
@@ -40,6 +41,8 @@ def findings(judging: Judging, standing: Standing) -> list[str]:
 
 def checks(judging: Judging, standing: Standing) -> Iterator[str]:
     """What the lead depends on, and what else may mislead."""
+    if text := threshold_note(judging.selection.store, judging.options, [standing.contest.metric]):
+        yield text
     if standing.regular.height > 1 and (first := leaders(standing.tournament)):
         yield from _other_scale(judging, standing, first)
         yield from _influences(standing, first, judging.hub.place_names)

@@ -100,6 +100,8 @@ def test_a_threshold_ranks_by_the_weighted_score_and_score_remembers_one(cli):
     assert right != cli("summarise").table["wis"].to_list()
     for command in ("pairwise --ranking", "leaderboard"):
         assert cli(f"{command} --threshold 9").table.sort("model")["tw_wis"].to_list() == pytest.approx(right)
+    for command in ("leaderboard", "plot ranking -o ranking.json"):
+        assert "The score's threshold is 9." in cli(f"{command} --threshold 9").err
     assert "tw_wis" in cli("importance --threshold 9").table.columns
     assert cli("pairwise --threshold 9 --metric wis").code == cli("summarise --metric tw_wis").code == 2
     cli("score --threshold 9")

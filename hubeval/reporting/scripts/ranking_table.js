@@ -25,7 +25,8 @@ const intervalAxis = (reach) =>
     [`1/${2 ** reach}`, "1", `${2 ** reach}`].map((text) => el("span", {}, text)),
   );
 
-/** The skill and its interval on a log axis. A skill beyond it is an arrow at the edge. */
+/** The skill and its interval on a log axis. A skill beyond it is an arrow at the edge. One without an interval is
+ * hollow, on a dashed line, so that it does not look the most certain. */
 function intervalMark(/** @type {Row} */ row, column, reach, colour) {
   const [skill, lower, upper] = ["", "_lower", "_upper"].map((end) => row[column + end]);
   if (!known(skill)) return "";
@@ -35,10 +36,12 @@ function intervalMark(/** @type {Row} */ row, column, reach, colour) {
     "svg",
     { width: 120, height: 18, "aria-hidden": true },
     svg("path", { d: "M60 0V18", stroke: "#9aa6b2" }),
-    spans && svg("path", { d: `M${at(lower)} 9H${at(upper)}`, stroke: colour, "stroke-width": 2 }),
+    spans
+      ? svg("path", { d: `M${at(lower)} 9H${at(upper)}`, stroke: colour, "stroke-width": 2 })
+      : svg("path", { d: "M7 9H113", stroke: "#9aa6b2", "stroke-dasharray": "2 3" }),
     Math.abs(Math.log2(skill)) > reach
       ? svg("path", { d: `M${at(skill)} 4v10l${skill > 1 ? 7 : -7} -5z`, fill: colour })
-      : svg("circle", { cx: at(skill), cy: 9, r: 3.5, fill: colour }),
+      : svg("circle", { cx: at(skill), cy: 9, r: 3.5, fill: spans ? colour : "white", stroke: colour }),
   );
 }
 
