@@ -85,6 +85,7 @@ def _items(value: Any, frames: bool) -> list[Any]:
 
 
 def _is_frame(value: Any) -> bool:
-    """Of pandas, polars or Arrow. A pandas series with a name and named keys is one too."""
-    keyed = any(getattr(getattr(value, "index", None), "names", ()))
+    """Of pandas, polars or Arrow. A pandas series is one too, unless its index only numbers its values."""
+    index = getattr(value, "index", None)
+    keyed = index is not None and hasattr(index, "names") and (any(index.names) or index.dtype.kind not in "iu")
     return keyed or isinstance(value, dict) or any(hasattr(type(value), name) for name in ("columns", "schema"))

@@ -50,7 +50,7 @@ def run(
     read = {name: given.pop(name) for name in reads if name in given}
     with TemporaryDirectory(prefix="hubeval-") as folder:
         options = build(step.options, given | {"store": (store := Path(folder))})
-        if all(map(holds_scores, tables)):
+        if all(map(holds_scores, tables)) and not read.get("column"):
             options = _for_scores(step, options, tables, store, read | ({"truth": True} if truth else {}))
         else:
             _ingest(tables, observations, build(IngestOptions, read | {"store": store}))
@@ -63,7 +63,7 @@ def run(
 
 
 def _ingest(tables: Sequence[pl.DataFrame], truth: Sequence[bytes], options: IngestOptions) -> Result:
-    if any(map(holds_scores, tables)):
+    if any(map(holds_scores, tables)) and not options.column:
         raise UsageError("this frame holds scores, and forecasts are needed. Give the frame that was scored.")
     frames = Frames(list(map(parquet_bytes, tables)), truth)
     result = STEPS["ingest"].execute(options, frames)

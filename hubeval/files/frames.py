@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.errors import DataError, UsageError
+from hubeval.schema.columns import UNNAMED_DATES
 
 
 def as_polars(frame: Any) -> pl.DataFrame:
@@ -38,7 +39,7 @@ def _from_pandas(pandas: Any, frame: Any) -> pl.DataFrame:
         level = pandas.Series(frame.index.get_level_values(i))
         dated = pandas.api.types.is_datetime64_any_dtype(level) or isinstance(level.dtype, pandas.PeriodDtype)
         if name is None and not pandas.api.types.is_integer_dtype(level):
-            name = "date" if dated else f"key_{i + 1}"
+            name = UNNAMED_DATES if dated else f"key_{i + 1}"
         if name is not None and str(name) not in dict(columns):
             columns.append((str(name), level))
     return pl.DataFrame([_series(pandas, values).alias(name) for name, values in columns])

@@ -36,11 +36,12 @@ def sheet_texts(file: IO[bytes], most_rows: int | None = None) -> dict[str, byte
 
 
 def _unmerge(rows: list[list[Any]], ranges: Iterable[tuple[Cell, Cell]]) -> None:
-    """A cell that is merged with those below it stands in each of their rows."""
+    """A cell that is merged with those below it stands in each of their rows that holds anything."""
+    filled = [any(cell != "" for cell in row) for row in rows]
     for (top, left), (bottom, _) in ranges:
-        for row in rows[top + 1 : bottom + 1]:
-            if left < len(row):
-                row[left] = rows[top][left]
+        for number in range(top + 1, min(bottom + 1, len(rows))):
+            if filled[number] and left < len(rows[number]):
+                rows[number][left] = rows[top][left]
 
 
 def _plain(value: object) -> object:

@@ -27,7 +27,7 @@ def check_store(store: Store, changed: list[Source]) -> None:
         keys = with_defaults(store, pl.concat(frames, how="diagonal"))
         _refuse_twice(keys, store.unit, sources)
         for name in further:
-            _warn_of_column(keys, store.unit, name)
+            warn_of_column(keys, store.unit, name)
         for source in changed if len(sources) > 1 else []:
             _warn_if_alone(keys, store.unit, source)
     if len(sources) > 1:
@@ -53,7 +53,7 @@ def _refuse_twice(forecasts: pl.LazyFrame, unit: list[str], sources: list[Source
         )
 
 
-def _warn_of_column(keys: pl.LazyFrame, unit: list[str], name: str) -> None:
+def warn_of_column(keys: pl.LazyFrame, unit: list[str], name: str) -> None:
     """A column that tells none of a model's forecasts apart, yet splits forecasts that would pair up without it."""
     rest = ["output_type", *(other for other in unit if other != name)]
     keyed = {"needless": ["model", *rest], "with_it": [*rest, name], "without": rest}

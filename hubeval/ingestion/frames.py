@@ -45,7 +45,7 @@ def frame_files(store: Store, kept: dict[str, StoredFile], kind: str) -> list[In
 def drop_outdated(store: Store, new: Source, keep: Sequence[Source]) -> None:
     """A frame replaces an earlier one that it covers, so that a notebook's cell can be run again."""
     for old in store.ingested:
-        if _is_frame(new) and _is_frame(old) and not any(old is each for each in keep) and _covers(new, old):
+        if _is_frame(new) and _is_frame(old) and not any(old is each for each in keep) and _covers(store, new, old):
             store.manifest.sources = [each for each in store.manifest.sources if each is not old]
             new.name = old.name
             note(f"This replaces the store's earlier {old.name}.")
@@ -55,14 +55,14 @@ def _is_frame(source: Source) -> bool:
     return bool(kept_frames(source)) and "paths" not in source.options
 
 
-def _covers(new: Source, old: Source) -> bool:
+def _covers(store: Store, new: Source, old: Source) -> bool:
+    """Whether each forecast of the old one has its like in the new one."""
+    from hubeval.store.tables import scan_forecasts
+
     if not old.parts or not new.parts:
         return kept_frames(old) == kept_frames(new)
-    series = [{(m, p.output_type, p.target_type) for p in each.parts for m in p.models} for each in (old, new)]
-    if not series[0] <= series[1] or not set(old.about.locations) <= set(new.about.locations):
+    if old.unit != new.unit or not set(old.models) <= set(new.models):
         return False
-    for dates in ("forecast_dates", "target_end_dates"):
-        before, now = ([day for part in each.parts for day in getattr(part, dates)] for each in (old, new))
-        if before and not (now and min(now) <= min(before) and max(before) <= max(now)):
-            return False
-    return True
+    keys = ["model", "output_type", *old.unit]
+    before, now = (scan_forecasts(store, each.parts).select(keys) for each in (old, new))
+    return before.join(now, on=keys, how="anti", nulls_equal=True).head(1).collect().is_empty()

@@ -11,9 +11,10 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.keys import parse_dates, parse_horizon, tidy_text
 from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
+from hubeval.ingestion.checks import warn_of_column
 from hubeval.notices import count, warn
 from hubeval.options.data import ReadOptions
-from hubeval.schema.columns import DATES, OUTPUT_TYPES, UNNAMED_TARGET
+from hubeval.schema.columns import DATES, OUTPUT_TYPES, UNIT, UNNAMED_TARGET, column_name
 from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.sources.columns import KEY_ALIASES, forecast_unit
@@ -40,9 +41,9 @@ _VALUES = {
 
 def holds_scores(frame: pl.DataFrame) -> bool:
     """As `score` gives them: a model and a metric, and no forecast values."""
-    names = set(frame.columns)
-    values = names & _VALUES or levels_of([name.lower() for name in names])
-    return bool(names & {"model", "model_id"}) and not values and any(map(is_metric, names))
+    names = set(map(column_name, frame.columns))
+    values = names & _VALUES or levels_of(names)
+    return bool(names & {"model", "model_id"}) and not values and any(map(is_metric, frame.columns))
 
 
 def store_scores(store: Store, frame: pl.DataFrame, declared: Sequence[str]) -> list[str]:
@@ -57,6 +58,8 @@ def store_scores(store: Store, frame: pl.DataFrame, declared: Sequence[str]) -> 
             f"the frame has {count(twice.height, 'row')} that repeat a forecast, such as the one for "
             f"{name_forecast(twice.row(0, named=True), keys)}. Keep the columns that tell forecasts apart."
         )
+    for name in (name for name in unit if name not in (*UNIT, *declared)):
+        warn_of_column(rows.unique(keys).lazy(), unit, name)
     source = Source("the scores", "table", unit=unit)
     for (kind, target), own in rows.sort(keys).group_by(PARTITION, maintain_order=True):
         forecasts = own.unique(keys, maintain_order=True).drop(*metrics, "scale")
@@ -74,6 +77,8 @@ def store_scores(store: Store, frame: pl.DataFrame, declared: Sequence[str]) -> 
 def _keys(frame: pl.DataFrame, metrics: Collection[str]) -> pl.DataFrame:
     if frame.is_empty():
         raise DataError("the frame holds no scores.")
+    if "n" in frame.columns:
+        raise UsageError("the frame has the column n, as a summary has. Give the scores of single forecasts.")
     floats = (c for c in frame if c.dtype.is_float() and c.name not in FORECAST_TYPES)
     if unknown := [column.name for column in floats if (column != column.floor()).any()]:
         warn(f"these columns are no known metric, and are not read: {some(unknown)}. Give their functions as metrics.")
@@ -92,7 +97,7 @@ def _keys(frame: pl.DataFrame, metrics: Collection[str]) -> pl.DataFrame:
     kind = max(
         OUTPUT_TYPES, key=lambda kind: (metric_names(kind)[0] in metrics, len({*metrics} & {*metric_names(kind)}))
     )
-    defaults = {"target_type": UNNAMED_TARGET, "output_type": kind, "scale": "natural"}
+    defaults = {"target_type": UNNAMED_TARGET, "output_type": kind, "scale": "natural", "n_levels": 1}
     rows = rows.with_columns(pl.lit(value).alias(name) for name, value in defaults.items() if name not in rows.columns)
     if rows["model"].has_nulls() or not rows["output_type"].is_in(OUTPUT_TYPES).all():
         raise UsageError("each row of scores needs its model and its output type, as `hubeval.score` gives them.")

@@ -151,6 +151,10 @@ def _convert(spec: Option, value: Any, base: Path | None) -> Any:
         pieces = (item.split(",") if isinstance(item, str) else [item] for item in items)
         items = [p.strip() if isinstance(p, str) else p for piece in pieces for p in piece if p != ""]
     values = [_scalar(spec, item, base) for item in items]
+    if len({value for value, item in zip(values, items, strict=True) if callable(item)}) < len(
+        set(filter(callable, items))
+    ):
+        raise ValueError("two functions have one name. Name each with hubeval.metric(function, name=...).")
     return tuple(values if spec.repeats else dict.fromkeys(values))
 
 

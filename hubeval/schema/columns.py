@@ -29,6 +29,8 @@ TIE = " | "
 
 # The target type of a table that names none.
 UNNAMED_TARGET = "target"
+# The column that a pandas index of dates becomes, if it has no name.
+UNNAMED_DATES = "index_date"
 # In a classic hub, the `scenario_id` of a plain forecast.
 DEFAULT_SCENARIO = "forecast"
 # Levels are rounded to this many decimals, so that 0.35000000000000003 is 0.35 and 1 - 0.975 is 0.025.

@@ -21,4 +21,10 @@ def respellings(own: Sequence[str], known: Iterable[str] = ()) -> dict[str, str]
         settled.setdefault(plain_name(name), []).append(name)
     for name in sorted(own, key=lambda name: -len(name) * name.isdigit()):
         settled.setdefault(plain_name(name), [name])
-    return {name: usual[0] for name in own if len(usual := settled[plain_name(name)]) == 1 and usual[0] != name}
+    usual = {name: alike[0] for name in own if len(alike := settled[plain_name(name)]) == 1 and alike[0] != name}
+    return {old: new for old, new in usual.items() if not _may_be_two(old, new)}
+
+
+def _may_be_two(name: str, other: str) -> bool:
+    """A symbol's case has meaning, as in r and R; and codes that both have zeros have lost none."""
+    return (is_padded(name) and is_padded(other) and "0" not in (name, other)) or (len(name) == 1 and name.isalpha())

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial, update_wrapper
 from typing import Any, Literal, ParamSpec, TypeVar, overload
@@ -93,26 +93,41 @@ def _from_function(
     if best not in ("lower", "higher") and not isinstance(best, int | float):
         raise UsageError(f"the metric {name}: best is {best!r}. Write 'lower', 'higher', or the ideal value.")
     parameters = inspect.signature(function).parameters
-    needed = [each.name for each in parameters.values() if each.default is each.empty and each.name != "threshold"]
-    whole = len(needed) == 3 or "levels" in parameters
-    if len(needed) not in (2, 3):
-        raise UsageError(f"the metric {name} must take (observed, predicted), or (observed, predicted, levels).")
+    roles = _roles(name, parameters)
+    whole = "levels" in roles.values()
     kinds = (output_types,) if isinstance(output_types, str) else tuple(output_types)
     possible = OUTPUT_TYPES if whole else (*DISTRIBUTION_TYPES, *SINGLE_TYPES)
     if wrong := [kind for kind in kinds if kind not in possible]:
         raise UsageError(f"the metric {name} cannot score {wrong[0]!r} forecasts. Choose from: {some(possible, 8)}.")
     kinds = kinds or (DISTRIBUTION_TYPES if whole else (*DISTRIBUTION_TYPES, *POINT_TYPES))
     sentence = " ".join((inspect.getdoc(function) or "A score of your own.").split("\n\n")[0].split())
-    scores = partial(_call, function, name, whole, "threshold" in parameters)
+    scores = partial(_call, function, name, roles)
     needs = "threshold" in parameters and parameters["threshold"].default is inspect.Parameter.empty
     return Metric(name, kinds, scores, label or name, best, sentence, needs_threshold=needs)
 
 
-def _call(function: Callable[..., Any], name: str, whole: bool, weighted: bool, f: ForecastArrays) -> Floats:
+def _roles(name: str, parameters: Mapping[str, inspect.Parameter]) -> dict[inspect.Parameter, str]:
+    """What each parameter gets: by its name, or else by its place."""
+    arrays = ("observed", "predicted", "levels")
+    single = [each for each in parameters.values() if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+    taken = [each for each in single if each.default is each.empty or each.name in (*arrays, "threshold")]
+    spare = (role for role in arrays if role not in parameters)
+    roles = {each: each.name if each.name in (*arrays, "threshold") else next(spare, "") for each in taken}
+    if "" in roles.values() or not set(arrays[:2]) <= set(roles.values()):
+        raise UsageError(f"the metric {name} must take (observed, predicted), or (observed, predicted, levels).")
+    return roles
+
+
+def _call(function: Callable[..., Any], name: str, roles: dict[inspect.Parameter, str], f: ForecastArrays) -> Floats:
+    whole = "levels" in roles.values()
     middle = f.quantile(0.5) if f.output_type in DISTRIBUTION_TYPES and not whole else f.values[:, 0]
-    arrays = (f.observed, f.values, f.levels) if whole else (f.observed, middle)
-    more = {"threshold": f.threshold} if weighted and f.threshold is not None else {}
-    scores = np.asarray(function(*map(np.array, arrays), **more), dtype=float)
+    arrays = {"observed": f.observed, "predicted": f.values if whole else middle, "levels": f.levels}
+    given: dict[str, Any] = {role: np.array(array) for role, array in arrays.items()}
+    given |= {} if f.threshold is None else {"threshold": f.threshold}
+    values = {each: given[role] for each, role in roles.items() if role in given}
+    by_place = [value for each, value in values.items() if each.kind == each.POSITIONAL_ONLY]
+    by_name = {each.name: value for each, value in values.items() if each.kind != each.POSITIONAL_ONLY}
+    scores = np.asarray(function(*by_place, **by_name), dtype=float)
     if scores.shape != (len(f.values),):
         raise UsageError(
             f"the metric {name} gave an array of shape {scores.shape} for {len(f.values)} forecasts. "

@@ -4,17 +4,21 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from hubeval.schema.columns import UNNAMED_DATES
+
 Names = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
 class Dialect:
     name: str
-    # A table is of this dialect if some column's name matches this.
-    mark: str
+    # A table is of this dialect if each of these matches the name of some column.
+    marks: tuple[str, ...]
     # Standard columns, each with what the tool calls it. Those of `keys` also keep the tool's name.
     keys: Names = field(default_factory=dict)
     values: Names = field(default_factory=dict)
+    # What it calls an observation in a table of truth, besides what it does beside forecasts.
+    truth: tuple[str, ...] = ()
     # Matches the columns that are not read; and the cells of such columns, where the tool gives them any name.
     unread: str = ""
     unread_cells: str = ""
@@ -34,22 +38,27 @@ _SERIES: Names = {"target_end_date": ("ds",), "forecast_date": ("cutoff",), "loc
 DIALECTS = (
     Dialect(
         "Prophet",
-        mark="yhat",
+        marks=("yhat",),
         keys=_SERIES,
         values={"observed": ("y",), "lower": ("yhat_lower",), "upper": ("yhat_upper",)},
         unread=r"trend|cap|floor|(?!yhat_).+_(lower|upper)",
     ),
     Dialect(
         "Nixtla",
-        mark=r"unique_id|.+[-.](lo|hi)[-.][\d.]+",
+        marks=(r"ds|cutoff|.+[-.](lo|hi)[-.][\d.]+",),
         keys=_SERIES,
         values={"observed": ("y",)},
         side_by_side=True,
     ),
-    Dialect("GluonTS", mark="item_id", keys={"location": ("item_id",), "target_end_date": ("timestamp", "ds")}),
+    Dialect(
+        "GluonTS",
+        marks=("item_id", "timestamp"),
+        keys={"location": ("item_id",), "target_end_date": ("timestamp",)},
+        truth=("target",),
+    ),
     Dialect(
         "fable",
-        mark=r"\.model",
+        marks=(r"\.model",),
         values={"model": (".model",), "predicted": (".sim",), "sample_id": (".rep",)},
         unread=r"\.innov",
         unread_cells=r"^[\w.]+[(\[].*[)\]]$",
@@ -57,7 +66,7 @@ DIALECTS = (
     ),
     Dialect(
         "epipredict",
-        mark=r"geo_value|\.pred.*",
+        marks=(r"geo_value|\.pred.*",),
         keys={"location": ("geo_value",)},
         values={
             "predicted": (".pred_distn_value", "values"),
@@ -69,18 +78,18 @@ DIALECTS = (
     ),
     Dialect(
         "Mosqlimate",
-        mark=r"preds?|adm_[12]",
+        marks=(r"preds?|adm_[12]",),
         keys={"location": ("adm_2", "geocode", "adm_1", "uf", "state"), "target_end_date": ("dates",)},
         values={"observed": ("casos",)},
     ),
     Dialect(
         "FluSight's bins",
-        mark="bin_start_incl",
+        marks=("bin_start_incl",),
         values={"_bin_start": ("bin_start_incl",), "_bin_end": ("bin_end_notincl",), "_bin_unit": ("unit",)},
     ),
     Dialect(
         "the UK's forecasts of 2020",
-        mark="geography|value_date|creation_date",
+        marks=("geography|value_date|creation_date",),
         keys={
             "location": ("geography",),
             "target_type": ("value_type",),
@@ -88,12 +97,22 @@ DIALECTS = (
             "target_end_date": ("value_date",),
         },
     ),
+    Dialect("a pandas index of dates", marks=(UNNAMED_DATES,), keys={"target_end_date": (UNNAMED_DATES,)}),
 )
-PLAIN = Dialect("", "")
+PLAIN = Dialect("", ())
 
 
 def dialect_of(columns: Collection[str]) -> Dialect:
-    return next((each for each in DIALECTS if any(re.fullmatch(each.mark, name) for name in columns)), PLAIN)
+    def fits(dialect: Dialect) -> bool:
+        return all(any(re.fullmatch(mark, name) for name in columns) for mark in dialect.marks)
+
+    return next(filter(fits, DIALECTS), PLAIN)
+
+
+def observed_beside(columns: Collection[str]) -> list[str]:
+    """What an observation is called by the tools whose keys are among these columns."""
+    tools = (each for each in DIALECTS if any(name in columns for names in each.keys.values() for name in names))
+    return [name for each in tools for name in (*each.values.get("observed", ()), *each.truth)]
 
 
 def called(standard: str) -> list[str]:

@@ -166,3 +166,27 @@ def test_truth_in_a_frame_replaces_a_hubs_own():
     hubeval.ingest(classic_hub(), truth=truth)
     hubeval.ingest()
     assert hubeval.export("scores")["observed"].unique().to_list() == [99]
+
+
+@pytest.mark.parametrize("column", ["age", "horizon"])
+def test_frames_of_one_model_for_other_keys_add_up(column):
+    for value in (1, 2):
+        hubeval.ingest(mine(2).with_columns(pl.lit(value).alias(column)))
+    assert hubeval.status()["forecasts"].to_list() == [2]
+
+
+def test_an_unnamed_index_of_dates_is_the_end_date_only_where_no_column_is():
+    days = pd.date_range("2024-01-01", periods=4)
+    frame, truth = pd.DataFrame({"value": 2.0}, index=days[:2]), pd.Series([10, 9, 8, 7], index=days, name="observed")
+    assert hubeval.score(frame, truth=truth)["observed"].to_list() == [10, 9]
+    assert hubeval.score(frame.assign(ds=days[2:]), truth=truth)["observed"].to_list() == [8, 7]
+
+
+def test_scores_need_only_their_keys_and_a_column_that_keeps_models_apart_is_told(caplog):
+    scores = hubeval.score(cross_validation())
+    fewer = scores.select("model", "location", "forecast_date", "horizon", "wis")
+    assert_frame_equal(hubeval.pairwise(fewer, ranking=True), hubeval.pairwise(scores, ranking=True))
+    hubeval.pairwise(scores.with_columns(good=pl.col("wis") < 3))
+    assert "the column good keeps models apart" in caplog.text
+    with pytest.raises(hubeval.UsageError, match="as a summary has"):
+        hubeval.pairwise(hubeval.summarise(scores))

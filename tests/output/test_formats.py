@@ -172,7 +172,7 @@ def test_exported_forecasts_are_read_back(name):
         {"model": model, "location": at, "forecast_date": "2021-05-03", "target_end_date": "2021-05-08"}
         | {"target": kind, "output_type": kind, "output_type_id": item, "value": value, "age": "007"}
         | {"observed": "=up" if kind == "pmf" else 2.125}
-        for model, at in (("=a", "01"), ('b\t"c"\nd|é', "NA"), ("''-e", "1"))
+        for model, at in (("=a", "01"), ('b\t"c"\nd|é', "NA"), ("''-e", "7"))
         for kind, items in kinds.items()
         for item, value in items.items()
     ]
@@ -180,7 +180,7 @@ def test_exported_forecasts_are_read_back(name):
     hubeval.export("forecasts", output=name)
     hubeval.ingest(name, store="back", strict=True)
     scores = hubeval.export("scores")
-    assert (scores.height, set(scores["location"])) == (12, {"01", "1", "NA"})
+    assert (scores.height, set(scores["location"])) == (12, {"01", "7", "NA"})
     assert hubeval.export("scores", store="back").equals(scores)
 
 

@@ -17,7 +17,7 @@ def test_the_european_ranking_has_every_name_whole_and_the_reference_skill(real_
         pl.col("model") == pl.col("compare_against")
     )
     assert_agrees(table, theirs, KEYS, ["wis_relative_skill", "wis_scaled_relative_skill"], 1e-9)
-    assert set(theirs["model"]) <= {node.text for node in ElementTree.parse("ranking.svg").iter()}
+    assert set(theirs["model"]) <= {(node.text or "").rstrip("*") for node in ElementTree.parse("ranking.svg").iter()}
 
 
 def test_the_european_ranking_is_the_leaderboard_of_regular_models(real_store):

@@ -108,3 +108,21 @@ def test_a_threshold_ranks_by_the_weighted_score_and_score_remembers_one(cli):
     outcome = cli("summarise --metric tw_wis")
     assert (outcome.table["tw_wis"].to_list(), "Computed" in outcome.err) == (right, False)
     assert cli("summarise --threshold 11").table["tw_wis"].to_list() != right
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda predicted, observed: observed - predicted,
+        lambda y, guess, /, **more: y - guess,
+        lambda observed, predicted, weight=1, levels=None: weight * (observed - predicted[:, 1]),
+        lambda observed, predicted, *, levels: observed - predicted[:, list(levels).index(0.5)],
+    ],
+)
+def test_arrays_go_to_parameters_by_name_or_else_by_place(function):
+    assert hubeval.score(FRAME, metrics=[hubeval.metric(function, name="miss")])["miss"].to_list() == [8, 4]
+
+
+def test_two_functions_may_not_share_a_name():
+    with pytest.raises(hubeval.UsageError, match="two functions have one name"):
+        hubeval.score(FRAME, metrics=[relative_miss, hubeval.metric(reach, name="relative_miss")])

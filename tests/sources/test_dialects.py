@@ -37,6 +37,8 @@ def scores(cli, text, *options, truth=TRUTH):
         "Lo.50,Point.Forecast,Hi.50",
         "50%_lower,.median,50%_upper",
         "lower_50,pred,upper_50",
+        "lower_25,median,upper_75",
+        "q250,q5,q75.0",
     ],
 )
 def test_levels_are_read_from_the_names_of_columns(cli, names):
@@ -165,6 +167,7 @@ ONE = "location,value,observed\nX,{},10\n"
         (["a/2024-01-06.csv", "b/2024-01-06.csv"], ["a", "b"]),
         (["a/2024-01-06/out.csv", "b/2024-01-06/out.csv"], ["a", "b"]),
         (["2024-01-06/a.csv", "2024-01-06/b.csv"], ["a", "b"]),
+        (["a/out/2024-01-06.csv", "b/out/2024-01-13.csv"], ["a", "b"]),
         (["first/a.csv", "second/b.csv"], ["a", "b"]),
     ],
 )
@@ -188,3 +191,31 @@ def test_a_file_for_each_week_is_a_round_of_its_own(names, column, values):
             write(f"runs/{model}/{name}.csv", ONE.format(value + 2))
     hubeval.ingest("runs")
     assert hubeval.summarise(by=column, metric="ae_point").rows() == [(values[0], 2, 8), (values[1], 2, 7)]
+
+
+def test_each_model_has_its_own_way_with_levels():
+    frame = {"model": list("aaabbb"), "quantile": [0.25, 0.5, 0.75, 25, 50, 75], "value": [1, 2, 3] * 2, "observed": 10}
+    assert hubeval.score(pl.DataFrame(frame, strict=False))["wis"].to_list() == approx([WIS, WIS])
+
+
+@pytest.mark.parametrize("column", ["p65", "low1", "unique_id", "item_id", "bias"])
+def test_a_further_column_of_a_plain_table_changes_no_score(column):
+    frame = pl.DataFrame({"model": "m", "date": ["2024-01-06", "2024-01-13"], "Value": 2, column: [3, 4]})
+    truth = pl.DataFrame({"date": ["2024-01-06", "2024-01-13"], "value": [10, 5]})
+    assert hubeval.score(frame, truth=truth)["ae_point"].to_list() == [8, 3]
+
+
+def test_a_model_may_be_called_mean(cli):
+    table, _ = scores(cli, "unique_id,ds,Mean,Naive\nnorth,2024-01-13,2,6\n")
+    assert table.select("model", "ae_point").rows() == [("Mean", 8), ("Naive", 4)]
+
+
+def test_y_is_an_observation_only_beside_a_tools_keys(cli):
+    truth = write("t.csv", "location,date,x,y,cases\nnorth,2024-01-13,4.3,52.1,10\n")
+    outcome = cli("ingest", write("f.csv", TRUTH), "--truth", truth)
+    assert (outcome.code, "--column observed=NAME" in outcome.err) == (1, True)
+
+
+def test_one_state_finds_its_truth_under_another_name(cli):
+    truth = "date,uf,casos\n2024-01-13,RJ,5\n2024-01-13,SP,10\n"
+    assert scores(cli, "date,adm_1,pred\n2024-01-13,SP,2\n", truth=truth)[0]["ae_point"].to_list() == [8]

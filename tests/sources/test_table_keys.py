@@ -104,7 +104,7 @@ def test_spellings_agree_across_sources(order):
     b = write("b.csv", "target,location,value\ncases,1,4\ncases,ny,4\n")
     for path in (a, b)[::order]:
         hubeval.ingest(path)
-    hubeval.ingest(truth=write("t.csv", "target,location,value\nCASES,001,10\nCASES,Ny,10\n"))
+    hubeval.ingest(truth=write("t.csv", "target,location,value\nCASES,1,10\nCASES,Ny,10\n"))
     table = hubeval.summarise(by=["target_type", "location"], metric="ae_point")
     names = ("Cases", "NY") if order == 1 else ("cases", "ny")
     assert table.rows() == [(names[0], "01", 2, 7), (*names, 2, 7)]
@@ -162,3 +162,57 @@ def test_a_workbook_holds_truth_and_forecasts_with_merged_cells(cli, options, na
     assert cli("validate book.xlsx").code == cli("ingest book.xlsx", *options).code == 0
     assert cli("summarise --metric wis").table["wis"].to_list() == pytest.approx([23 / 3])
     assert "(1 unchanged)" in cli("ingest book.xlsx", *options).err
+
+
+def workbook(**sheets):
+    with xlsxwriter.Workbook("book.xlsx") as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return "book.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ([["date", "predicted"], ["2024-01-13", 2]], [["date", "value"], ["2024-01-13", 6]]),
+        ([["model", "predicted"], ["m", 2]], [["parameter", "value"], ["R0", 20]]),
+    ],
+)
+def test_a_sheet_is_not_taken_for_truth_on_a_guess(first, second):
+    with pytest.raises(hubeval.DataError, match="2 of its sheets"):
+        hubeval.ingest(workbook(targets=first, other=second))
+
+
+def test_a_header_may_be_merged_over_two_rows():
+    with xlsxwriter.Workbook("book.xlsx") as book:
+        sheet = book.add_worksheet()
+        for column, name in enumerate(["value", "observed"]):
+            sheet.merge_range(0, column, 1, column, name)
+        sheet.write_row(2, 0, [2, 10])
+    hubeval.ingest("book.xlsx")
+    assert hubeval.summarise()["ae_point"].to_list() == [8]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"epiweek": 202403, "horizon": [1, 2]},
+        {"epiweek": 202403, "horizon": [1, 2], "forecast_date": "2024-01-22"},
+        {"year": 2024, "month": 1, "day": [1, 2]},
+    ],
+)
+def test_a_week_or_month_that_may_not_be_the_targets_gives_no_end_date(keys):
+    assert "target_end_date" not in hubeval.score(point(**keys, observed=10)).columns
+
+
+def test_a_week_is_not_scored_against_the_month_that_ends_with_it():
+    with pytest.raises(hubeval.DataError, match="are of months, and the forecasts are of weeks"):
+        hubeval.score(point(isoweek=202413), truth=pl.DataFrame({"month": "2024-03", "value": 10}))
+
+
+@pytest.mark.parametrize(("column", "names"), [("target", ["R", "r"]), ("location", ["001", "01"])])
+def test_symbols_and_padded_codes_stay_apart_across_models(column, names):
+    truth = pl.DataFrame({column: names, "value": [10, 5]})
+    assert hubeval.score(point(model=["a", "b"], **{column: names}), truth=truth)["ae_point"].to_list() == [8, 3]

@@ -1,6 +1,7 @@
 """The model and the round of a table that has them only in the names of its files and folders."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
@@ -39,7 +40,7 @@ def with_models(reading: Reading, runs: pl.DataFrame, models: tuple[str, ...], k
 
 def _named_models(reading: Reading, runs: pl.DataFrame, keys: list[str]) -> list[str]:
     """By the files' names; or by their folders, if the files are named for dates or would forecast the same twice."""
-    by_file, by_folder = [file.model or "model" for file in reading.files], list(map(_folder, reading.files))
+    by_file, by_folder = [file.model or "model" for file in reading.files], _folders(reading.files)
     if len(set(by_folder)) == 1:
         in_folders = len(set(by_file)) > 1 and all(map(_WHEN.fullmatch, by_file))
     elif not (in_folders := all(_WHEN.search(file.model) or not file.model for file in reading.files)):
@@ -50,9 +51,14 @@ def _named_models(reading: Reading, runs: pl.DataFrame, keys: list[str]) -> list
     return by_folder if in_folders else by_file
 
 
-def _folder(file: InputFile) -> str:
-    folders = (folder.name for folder in Path(file.path).parents)
-    return next((name for name in folders if name and "=" not in name and not _WHEN.fullmatch(name)), "model")
+def _folders(files: Sequence[InputFile]) -> list[str]:
+    """For each file, those of its folders that not all files have; or else the nearest. Dates name no model."""
+    paths = [
+        [name for name in Path(file.path).parent.parts[1:] if "=" not in name and not _WHEN.fullmatch(name)]
+        for file in files
+    ]
+    common = set.intersection(*map(set, paths))
+    return ["-".join([name for name in path if name not in common] or path[-1:]) or "model" for path in paths]
 
 
 def _with_rounds(reading: Reading, runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

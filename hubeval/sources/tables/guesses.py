@@ -8,6 +8,7 @@ from hubeval.errors import UsageError, some
 from hubeval.files.reading import Reading
 from hubeval.notices import warn
 from hubeval.schema.columns import LEVEL_DECIMALS, UNIT
+from hubeval.sources.key_columns import PERIOD_COLUMNS
 from hubeval.sources.tables.shapes import NO_LEVEL
 
 
@@ -64,9 +65,16 @@ def warn_of_guesses(
     usual = {*UNIT[1:], "scenario_id", *expected, *reading.options.unit, *told}
     keys = (forecasts[name].unique().drop_nulls() for name in unit if name not in usual)
     if numbers := [each.name for each in keys if len(each) and not each.cast(pl.Float64, strict=False).has_nulls()]:
+        meant = (
+            "observed"
+            if numbers[0] not in PERIOD_COLUMNS
+            else "target_end_date"
+            if PERIOD_COLUMNS[numbers[0]]
+            else "epiweek"
+        )
         warn(
             f"the numbers in {some(numbers)} are taken for keys, which say what is forecast, and are not scored. "
-            f"If they are forecasts, observations or weeks, say so, as in --column observed={numbers[0]}. "
+            f"If they are something else, say so, as in --column {meant}={numbers[0]}. "
             "To choose the keys: --unit."
         )
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+Matches = dict[str, re.Match[str]]
 _N = r"(?P<number>\d+(?:[.,]\d+)?|[.,]\d+)"
 # R's `read.csv` puts an x before a name that starts with a digit, and a point in place of a space or a per cent sign.
 _BOUNDS = (
@@ -41,22 +42,38 @@ def split_model(name: str) -> tuple[str, str]:
 
 def levels_of(names: Collection[str]) -> dict[str, float]:
     """Of those names that give one. They are read together: q5 is in per cent, and so then is q0.5."""
-    levels, numbered = {}, {}
-    for name in names:
-        if match := _first(_BOUNDS, name):
-            width = _number(match) / (1 if _number(match) < 1 else 100)
-            levels[name] = 0.5 + (width if match["side"][0] in "uh" else -width) / 2
-        elif (match := _first(_LEVELS, name)) and match.groupdict().get("percent"):
-            levels[name] = _number(match) / 100
-        elif match:
-            numbered[name] = match
-    top = max(map(_number, numbered.values()), default=0)
-    for name, match in numbered.items():
-        per_mille = top > 100 and len(match["number"]) == 3 and match["number"].isdigit()
-        # Numbers that stop short of the median, as in q1 to q4, count something else.
-        if top >= 50 or (top <= 1 and len(numbered) > 1) or (0 < _number(match) < 1 and top < 1):
-            levels[name] = _number(match) / (1000 if per_mille else 100 if top > 1 else 1)
-    return {name: level for name, level in levels.items() if 0 <= level <= 1}
+    bounds = {name: match for name in names if (match := _first(_BOUNDS, name))}
+    others = {name: match for name in names if name not in bounds and (match := _first(_LEVELS, name))}
+    percents = {name: _number(match) / 100 for name, match in others.items() if match.groupdict().get("percent")}
+    numbered = {name: match for name, match in others.items() if name not in percents}
+    levels = _of_bounds(bounds) | percents | _of_numbers(numbered)
+    return {name: levels[name] for name in names if 0 <= levels.get(name, -1) <= 1}
+
+
+def _of_bounds(matches: Matches) -> dict[str, float]:
+    """`lower_90` and `upper_90` name their interval's width, and `lower_5` and `upper_95` their own levels."""
+    shares = {name: _number(match) / (1 if _number(match) < 1 else 100) for name, match in matches.items()}
+    signs = {name: 1 if match["side"][0] in "uh" else -1 for name, match in matches.items()}
+    lower, upper = ({round(shares[name], 9) for name in matches if signs[name] == sign} for sign in (-1, 1))
+    if lower and max(lower) < 0.5 and {round(1 - share, 9) for share in lower} == upper:
+        return shares
+    return {name: 0.5 + signs[name] * shares[name] / 2 for name in matches}
+
+
+def _of_numbers(matches: Matches) -> dict[str, float]:
+    """Beside q025 or q975, digits are those after the point. Numbers that stop short of the median, as in q1 to q4,
+    count something else."""
+    texts, top = (
+        {name: match["number"] for name, match in matches.items()},
+        max(map(_number, matches.values()), default=0),
+    )
+    if any(re.fullmatch(r"(?!100)\d{3}", text) for text in texts.values()):
+        return {
+            name: float(f"0.{text}") if text.isdigit() else _number(matches[name]) / 100 for name, text in texts.items()
+        }
+    if top >= 50 or (top <= 1 and len(matches) > 1) or 0 < top < 1:
+        return {name: _number(match) / (100 if top > 1 else 1) for name, match in matches.items()}
+    return {}
 
 
 def read_headings(names: Collection[str], side_by_side: bool, bounded: bool = False) -> dict[str, Heading]:

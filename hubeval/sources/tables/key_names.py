@@ -7,9 +7,9 @@ import polars as pl
 
 from hubeval.files.keys import as_text
 from hubeval.files.reading import Reading
-from hubeval.schema.columns import DATES, UNIT
+from hubeval.schema.columns import DATES, UNIT, UNNAMED_DATES
 from hubeval.schema.dates import readings
-from hubeval.schema.periods import MONTH
+from hubeval.schema.periods import STEPS
 from hubeval.schema.targets import Target
 from hubeval.sources.columns import KNOWN
 from hubeval.sources.dialects import called
@@ -32,7 +32,11 @@ class KeyNames:
         for name in (name for name in DATES if name in runs.columns):
             runs = self._periods(reading, runs, name, name)
         aliases = [(old, new) for each in self.layout.dialects for new, names in each.keys.items() for old in names]
-        for old, new in [*aliases, *((name, END) for name in PERIOD_COLUMNS if not dated)]:
+        for old, new in [
+            *aliases,
+            (UNNAMED_DATES, END),
+            *((name, END) for name in PERIOD_COLUMNS if not dated and _may_end(runs, name)),
+        ]:
             if old not in runs.columns or old in reading.options.unit or not runs[old].count():
                 continue
             if new not in runs.columns:
@@ -52,8 +56,7 @@ class KeyNames:
         return runs
 
     def targets(self, names: Sequence[str], in_hub: Collection[str]) -> list[Target]:
-        step = "month" if self.calendar == MONTH else "week"
-        return [Target(name, step=step) for name in names if self.calendar and name not in in_hub]
+        return [Target(name, step=STEPS[self.calendar]) for name in names if self.calendar and name not in in_hub]
 
     def without_unread(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Without the columns whose cells show that they are no keys, as `N(4.1, 0.2)` does."""
@@ -71,6 +74,16 @@ def restated(rows: pl.DataFrame) -> list[str]:
     present = [(old, new) for old, new in names if {old, new} <= set(rows.columns)]
     keys = ((old, rows.select(old, new).drop_nulls(old).unique()[new]) for old, new in present)
     return [old for old, key in keys if not key.has_nulls() and key.is_unique().all()]
+
+
+def _may_end(runs: pl.DataFrame, column: str) -> bool:
+    """Beside a `day`, a week or a month is only part of the date. Beside a horizon, it may as well be the round's."""
+    if column not in runs.columns or "day" in runs.columns:
+        return False
+    if "horizon" not in runs.columns or DATES[0] not in runs.columns:
+        return "horizon" not in runs.columns
+    rounds = runs.group_by(DATES[0]).agg(pl.col("horizon", column).n_unique())
+    return (rounds["horizon"] <= rounds[column]).all() and (rounds["horizon"] > 1).any()
 
 
 def _holds_dates(column: pl.Series) -> bool:

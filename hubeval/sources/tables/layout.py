@@ -59,6 +59,8 @@ class TableLayout:
         names = set(mapping.values())
         free = [old for old, new in mapping.items() if old not in self.options.unit and new in (old, f"input_{old}")]
         levels, bounded = levels_of(free), bool({"lower", "upper"} & names)
+        if "predicted" in names and not _are_surely_levels(levels):
+            levels = {}
         if bounded and (not levels or "interval_range" in names):
             require(["lower", "upper"], list(names))
             if self.options.interval is None and "interval_range" not in names:
@@ -67,11 +69,12 @@ class TableLayout:
         elif bounded and self.options.interval is None:
             mapping = {old: new for old, new in mapping.items() if new not in ("lower", "upper")}
         centres = [name for name in free if name in CENTRES]
-        if levels or bounded or (centres and "predicted" not in names):
-            return mapping | {name: WIDE + name for name in (*levels, *centres)}
-        if not dialect.side_by_side or names & {"predicted", "model"}:
-            return mapping
         keys = {*KNOWN, *DESCRIBING, *ROW_NUMBERS, *(name for own in dialect.keys.values() for name in own)}
+        several = dialect.side_by_side and not names & {"predicted", "model"} and set(free) - keys - set(centres)
+        if levels or bounded or (centres and "predicted" not in names and not several):
+            return mapping | {name: WIDE + name for name in (*levels, *centres)}
+        if not several:
+            return mapping
         models = {split_model(name)[0] for name in free if split_model(name)[0] != name}
         of_models = {name: OF_MODEL + name for name in free if split_model(name)[0] in models}
         rest = [name for name in free if name not in (*keys, *of_models)]
@@ -79,6 +82,12 @@ class TableLayout:
         further = [name for name in rest if name.startswith(tuple(f"{model}-" for model in models))]
         mapping |= of_models | {name: PERHAPS_MODEL + name for name in rest}
         return {old: new for old, new in mapping.items() if old not in further}
+
+
+def _are_surely_levels(levels: dict[str, float]) -> bool:
+    """Beside a column of forecasts, a lone `p65` or `low1` is something else."""
+    plain = any(name.startswith(("lower", "upper", "quantile")) or "." in name for name in levels)
+    return plain or min(levels.values(), default=1) < 0.5 < max(levels.values())
 
 
 def _long(mapping: dict[str, str]) -> dict[str, str]:

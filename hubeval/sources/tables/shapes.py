@@ -62,18 +62,19 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _levels_in_percent(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-    """Those that are written as 25%, and all those of a file in which most are above 1."""
+    """Those that are written as 25%, and all those of a model and a file of which most are above 1."""
     level, text = pl.col("_output_type_id"), pl.col("output_type_id")
     quantile = pl.col("output_type").cast(pl.String).str.strip_chars().str.to_lowercase() == "quantile"
     doubtful = rows.filter((level > 1) | (level.is_null() & text.is_not_null()))
     if doubtful.filter(quantile).is_empty():
         return rows
     marked = text.str.extract(r"^\s*([\d.,]+)\s*%\s*$").str.replace(",", ".").cast(pl.Float64, strict=False)
-    levels = rows.filter(quantile).select("_file", level).unique().drop_nulls()
-    files = levels.group_by("_file").agg(_most=((level > 1).mean() > 0.5) & (level.max() <= 100)).filter("_most")
-    if files.height:
+    levels = level.filter(quantile).unique().drop_nulls()
+    mostly = (((levels > 1).mean() > 0.5) & (levels.max() <= 100)).over("_file", *{"model"} & set(rows.columns))
+    in_percent = rows.select(mostly.fill_null(False)).to_series()
+    if in_percent.any():
         reading.remark("Levels above 1 are read as per cent.")
-    percent = pl.when(pl.col("_file").is_in(files["_file"].implode())).then(level)
+    percent = pl.when(in_percent).then(level)
     return rows.with_columns(
         pl.coalesce(pl.when(quantile).then(pl.coalesce(marked, percent) / 100), level).alias("_output_type_id")
     )

@@ -1,6 +1,5 @@
 """Workbooks that hold forecasts on one sheet and observations on another."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,11 +8,13 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.problems import BadFileError
 from hubeval.files.workbook import sheet_texts
 from hubeval.options.data import ReadOptions
+from hubeval.schema.targets import words_of
 from hubeval.sources.columns import KNOWN, TRUTH_ALIASES, standard_names
 from hubeval.sources.dialects import called
+from hubeval.sources.key_columns import PERIOD_COLUMNS
 from hubeval.sources.tables.layout import ITEMS, TableLayout
 
-_OBSERVED = re.compile(r"truth|obs|actual|target|reported", re.IGNORECASE)
+_OBSERVED = {"truth", "obs", "observed", "observations", "actual", "actuals", "reported"}
 _ONLY_IN_FORECASTS = {"model", "forecast_date", "horizon", "output_type_id", "interval_range", "lower", *ITEMS}
 
 
@@ -26,10 +27,10 @@ def two_sheets(file: InputFile, options: ReadOptions) -> tuple[InputFile, InputF
     except (BadFileError, OSError):
         return None  # Reading it will say what is wrong.
     roles = {name: _role(name, columns, options) for name, columns in headers.items()}
-    if "forecasts" not in roles.values() and "truth" in roles.values():
-        roles = {name: "forecasts" if role == "either" else role for name, role in roles.items()}
-    elif "truth" not in roles.values():
-        roles = {name: "truth" if role == "either" else role for name, role in roles.items()}
+    if "truth" in roles.values():
+        roles = {name: "truth" if role == "truth" else role and "forecasts" for name, role in roles.items()}
+    elif "unobserved" in roles.values():
+        roles = {name: {"series": "truth", "unobserved": "forecasts"}.get(role, role) for name, role in roles.items()}
     forecasts, truth = ([name for name in roles if roles[name] == role] for role in ("forecasts", "truth"))
     if len(forecasts) != 1 or len(truth) != 1:
         return None
@@ -37,14 +38,18 @@ def two_sheets(file: InputFile, options: ReadOptions) -> tuple[InputFile, InputF
 
 
 def _role(sheet: str, columns: Sequence[str], options: ReadOptions) -> str:
-    """A column `value` beside a date may hold either."""
+    """`truth`; `unobserved`, for what can only be forecasts that lack their observations; `series`, for a bare
+    `value` by date, which may be either; `forecasts`, for any other; or nothing."""
     columns = [options.renames().get(name, name) for name in columns if not name.startswith("_")]
-    observes = "observed" in standard_names(columns, TRUTH_ALIASES).values() or set(called("observed")) & set(columns)
+    as_truth = set(standard_names(columns, TRUTH_ALIASES).values())
+    observes = "observed" in as_truth or set(called("observed")) & as_truth
     try:
         names = set(TableLayout(options).columns(columns).values())
     except BadFileError:
         return "truth" if observes else ""
-    if observes and _OBSERVED.search(sheet) and "model" not in names:
+    if names & _ONLY_IN_FORECASTS or any(name.startswith("_") for name in names):
+        return "forecasts" if "observed" in names else "unobserved"
+    if observes and _OBSERVED.intersection(words_of(sheet)):
         return "truth"
-    certain = names & _ONLY_IN_FORECASTS or "value" not in columns or any(name.startswith("_") for name in names)
-    return "forecasts" if certain else "either"
+    dated = as_truth & {"target_end_date", *called("target_end_date"), *PERIOD_COLUMNS}
+    return "series" if dated and "value" in columns and "observed" not in names else "forecasts"

@@ -6,11 +6,14 @@ import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import DATES
-from hubeval.sources.dialects import called
+from hubeval.schema.periods import STEPS
+from hubeval.sources.dialects import called, observed_beside
 from hubeval.sources.key_columns import PERIOD_COLUMNS, YEAR_COLUMNS, from_periods
 from hubeval.sources.truth.frames import KEYS
 
 END = DATES[1]
+# The column that says whether an observation is of a week or a month, where its date was written as one.
+STEP = "_period"
 
 
 def as_tools_call_them(
@@ -25,9 +28,9 @@ def as_tools_call_them(
         old: new for old, new in key_names.items() if old in free and new in (*KEYS, "observed") and new not in names
     }
     changes = {old: f"replaced_{old}" for old, new in names.items() if new in own.values()} | own
-    others = {"observed": [*called("observed"), "target"]} if "observed_label" not in names else {}
-    others |= {END: [*called(END), *PERIOD_COLUMNS]} if END in unit else {}
-    others |= {"location": called("location")} if several_locations else {}
+    others = {"observed": observed_beside(names)} if "observed_label" not in names else {}
+    others |= {END: [*called(END), *(() if "day" in names else PERIOD_COLUMNS)]} if END in unit else {}
+    others |= {"location": called("location")} if several_locations or "location" in key_names.values() else {}
     for new, olds in others.items():
         if new not in (*names.values(), *own.values()) and (old := next(filter(free.__contains__, olds), None)):
             changes[old] = new
@@ -42,6 +45,7 @@ def with_period_ends(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     rows = rows.rename(aside)
     for name in (name for name in (*aside.values(), *DATES) if name in rows.columns and name not in YEAR_COLUMNS):
         into = name if name in DATES else END
-        rows = from_periods(reading, rows, name, into)[0]
+        rows, calendar = from_periods(reading, rows, name, into)
+        rows = rows.with_columns(pl.lit(STEPS[calendar]).alias(STEP)) if calendar and into == END else rows
         rows = rows if into in rows.columns else rows.with_columns(rows[name].alias(into))
     return rows.drop(aside.values())

@@ -16,6 +16,7 @@ from hubeval.files.shape import Shape
 from hubeval.options.data import IngestOptions
 from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH
 from hubeval.schema.frames import conform
+from hubeval.schema.periods import step_of_ends
 from hubeval.schema.targets import Description
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, TRUTH_ALIASES, require, standard_names
 from hubeval.sources.key_columns import (
@@ -28,7 +29,7 @@ from hubeval.sources.key_columns import (
 from hubeval.sources.layouts.classic.names import variable_names
 from hubeval.sources.tables.binned import is_weeks_ahead
 from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES, key_columns
-from hubeval.sources.truth.key_names import as_tools_call_them, with_period_ends
+from hubeval.sources.truth.key_names import STEP, as_tools_call_them, with_period_ends
 from hubeval.sources.truth.naming import with_target
 from hubeval.sources.truth.oracle import decode_oracle
 
@@ -129,16 +130,20 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
     shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",))
     batches = [_tidy(reading, rows, reader) for rows in read_rows(reading, shape)]
     refuse_bad_files(reading)
+    for file in (file for file in reading.files if file.sheet):
+        reading.remark(f"The sheet {file.sheet} of the workbook is read as the truth. To choose: --truth FILE.")
     rows = (
         pl.concat(batches, how="diagonal") if batches else pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
     )
     reader.report_lacking_keys(reading, rows, unread)
+    rows = conform(rows, OBSERVATION_TYPES)
     if reader.unit and rows.height:
+        _refuse_other_periods(reading, rows, reader)
         keys = [*key_columns(rows), *{"as_of", "output_type_id"} & set(rows.columns)]
         rows = in_one_spelling(
             reading, _without_hours(reading, rows, keys, reader), keys, reader.targets, reader.locations
         )
-    return conform(rows, OBSERVATION_TYPES)
+    return rows.drop(STEP, strict=False)
 
 
 def _is_dated(reader: TruthReader, names: set[str]) -> bool:
@@ -148,6 +153,24 @@ def _is_dated(reader: TruthReader, names: set[str]) -> bool:
     if "target_type" not in names or reader.forecasts is None or not any(map(is_weeks_ahead, reader.targets)):
         return False
     return "forecast_date" in names or reader.forecasts.select(pl.col("forecast_date").n_unique()).collect().item() == 1
+
+
+def _refuse_other_periods(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> None:
+    """A week and a month may end on the same day, and one is still no observation of the other."""
+    if STEP not in rows.columns or reader.forecasts is None:
+        return
+    ends = reader.forecasts.group_by("target_type").agg(pl.col(DATES[1]).drop_nulls().unique().cast(pl.String))
+    steps = {
+        name: reader.about.target(name).step or (step_of_ends(days) if len(days) > 1 else None)
+        for name, days in ends.sort("target_type").collect().rows()
+    }
+    for target, step in rows.select("target_type", STEP).unique(maintain_order=True).drop_nulls(STEP).rows():
+        theirs = list(steps.values()) if target is None else [steps.get(target)]
+        if not {step, None} & set(theirs):
+            raise DataError(
+                f"the observations in {reading.files[0].name} are of {step}s, and the forecasts are of {theirs[0]}s. "
+                f"Give observations of {theirs[0]}s, or of days."
+            )
 
 
 def _without_hours(reading: Reading, rows: pl.DataFrame, keys: list[str], reader: TruthReader) -> pl.DataFrame:
