@@ -26,7 +26,8 @@ from hubeval.sources.layouts.base import Layout
 from hubeval.sources.locations import read_anomalies, read_locations, read_unscored
 from hubeval.sources.model_cards import read_cards
 from hubeval.sources.tables.guesses import settle_binary
-from hubeval.sources.tables.reader import Surroundings, read_table
+from hubeval.sources.tables.reader import read_table
+from hubeval.sources.tables.surroundings import Surroundings
 from hubeval.sources.truth.combined import read_truth
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, key_columns
 from hubeval.sources.truth.merge import mark_own, merge

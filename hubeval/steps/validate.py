@@ -22,8 +22,9 @@ from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.forecasts import monday
 from hubeval.sources.layouts.registry import is_hub, no_markers, open_hub
 from hubeval.sources.locations import read_anomalies, read_locations
-from hubeval.sources.tables.reader import Surroundings, read_table
+from hubeval.sources.tables.reader import read_table
 from hubeval.sources.tables.sheets import two_sheets
+from hubeval.sources.tables.surroundings import Surroundings
 from hubeval.sources.truth.combined import read_truth
 from hubeval.sources.truth.reader import TruthReader
 

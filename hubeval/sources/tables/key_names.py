@@ -14,14 +14,14 @@ from hubeval.schema.targets import Target
 from hubeval.sources.columns import KNOWN
 from hubeval.sources.dialects import called
 from hubeval.sources.key_columns import PERIOD_COLUMNS, YEAR_COLUMNS, from_periods
-from hubeval.sources.tables.layout import TableLayout
+from hubeval.sources.tables.roles import ColumnRoles
 
 END = DATES[1]
 
 
 @dataclass
 class KeyNames:
-    layout: TableLayout
+    roles: ColumnRoles
     # From each column that a standard one was made of to that one. It stays in the table, and only describes.
     copied: dict[str, str] = field(default_factory=dict)
     # The calendar of the end dates, if they are written as weeks or months.
@@ -31,7 +31,7 @@ class KeyNames:
         """With the standard keys that it lacks. `dated` says that its end dates follow from its horizons."""
         for name in (name for name in DATES if name in runs.columns):
             runs = self._periods(reading, runs, name, name)
-        aliases = [(old, new) for each in self.layout.dialects for new, names in each.keys.items() for old in names]
+        aliases = [(old, new) for each in self.roles.dialects for new, names in each.keys.items() for old in names]
         for old, new in [
             *aliases,
             (UNNAMED_DATES, END),
@@ -61,7 +61,7 @@ class KeyNames:
     def without_unread(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Without the columns whose cells show that they are no keys, as `N(4.1, 0.2)` does."""
         texts = [each for each in rows if each.dtype == pl.String and each.name not in KNOWN - {"observed", "value"}]
-        for pattern in (each.unread_cells for each in self.layout.dialects if each.unread_cells):
+        for pattern in (each.unread_cells for each in self.roles.dialects if each.unread_cells):
             for name in (each.name for each in texts if each.count() and each.str.contains(pattern).all()):
                 self.copied[name] = "observed"  # It is named for what is forecast, as the truth's column will be.
                 rows = rows.drop(name, f"_{name}", strict=False)

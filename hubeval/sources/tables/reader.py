@@ -1,8 +1,7 @@
 """Forecasts in a single table, which may be split over several files and merged with its truth."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -14,51 +13,26 @@ from hubeval.schema.columns import DATES, LISTS, UNIT, UNNAMED_TARGET
 from hubeval.schema.frames import conform, has_truth
 from hubeval.schema.periods import shared_steps
 from hubeval.schema.spreadsheet import restore
-from hubeval.schema.targets import Calendar, Description, Remark
+from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.assemble import Categories, assemble
 from hubeval.sources.columns import check_declared_unit, forecast_unit
 from hubeval.sources.end_dates import with_end_dates
 from hubeval.sources.gather import gather
 from hubeval.sources.key_columns import in_one_spelling, refuse_hours, with_times
 from hubeval.sources.layouts.classic import forecasts as classic
-from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, TARGET, has_daily_rounds
+from hubeval.sources.tables.classic_rounds import in_rounds
 from hubeval.sources.tables.file_names import with_models
 from hubeval.sources.tables.guesses import checked_events, settle_binary, warn_of_guesses, whole_forecasts
 from hubeval.sources.tables.horizons import calendar_of, with_horizons
 from hubeval.sources.tables.key_names import KeyNames, restated
-from hubeval.sources.tables.layout import TableLayout
+from hubeval.sources.tables.roles import ColumnRoles
 from hubeval.sources.tables.shapes import NO_LEVEL, standard_rows
+from hubeval.sources.tables.surroundings import Surroundings, as_in_hub
 from hubeval.sources.truth.combined import first_available
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, one_for_each_target
 from hubeval.sources.truth.periods import to_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.spacing import mark_days
-
-
-@dataclass(frozen=True)
-class Surroundings:
-    """What is known from outside the table: from the options, and from the hub that it is added to."""
-
-    models: tuple[str, ...] = ()
-    # Location codes, and their names where known.
-    locations: dict[str, str | None] = field(default_factory=dict)
-    # What the hub says of itself, its target types, and the columns that identify its forecasts.
-    hub: Description = field(default_factory=Description)
-    targets: Sequence[str] = ()
-    unit: Sequence[str] = ()
-    # Of the store's other tables: the spellings that count, and what they show of their steps.
-    other_targets: Sequence[str] = ()
-    other_locations: Sequence[str] = ()
-    calendars: Sequence[Calendar] = ()
-
-    @property
-    def codes(self) -> list[str]:
-        return [*self.locations, *self.other_locations]
-
-    @property
-    def codes_by_name(self) -> dict[str, str]:
-        times = Counter(self.locations.values())
-        return {name: code for code, name in self.locations.items() if name and times[name] == 1}
 
 
 @dataclass(frozen=True)
@@ -99,8 +73,8 @@ class Table:
 
 def read_table(reading: Reading, around: Surroundings) -> Table | None:
     """The table in the reading's files."""
-    layout = TableLayout(reading.options)
-    named = KeyNames(layout)
+    roles = ColumnRoles(reading.options)
+    named = KeyNames(roles)
     runs, truth, ranks = _read_runs(reading, around, named)
     if runs.is_empty():
         return None
@@ -110,7 +84,7 @@ def read_table(reading: Reading, around: Surroundings) -> Table | None:
     if (runs := reading.without_bad_files(runs)).is_empty():
         return None
     runs = in_one_spelling(reading, runs, keys, [*around.targets, *around.other_targets], around.codes)
-    runs, weekly, is_classic = _in_rounds(
+    runs, weekly, is_classic = in_rounds(
         reading, _natural_scale_only(reading, _with_observations(reading, runs)), around
     )
     runs = _with_targets(reading, runs, around)
@@ -123,7 +97,7 @@ def read_table(reading: Reading, around: Surroundings) -> Table | None:
     unit = forecast_unit(runs.columns, reading.options.unit, [*_restating(runs), *restated(runs), *named.copied])
     forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, around), whole_files=False)
     forecasts = whole_forecasts(reading, settle_binary(checked_events(reading, forecasts)), unit)
-    warn_of_guesses(reading, forecasts, unit, [*around.unit, "season"], layout.unread)
+    warn_of_guesses(reading, forecasts, unit, [*around.unit, "season"], roles.unread)
     about = Description(weekly=weekly, targets=declared, task_names=named.copied)
     about.locations = sorted(forecasts["location"].unique().drop_nulls()) if "location" in forecasts.columns else []
     truth = reading.without_bad_files(refuse_hours(reading, truth, _identifying(reading, truth, named)[1:])[0])
@@ -139,7 +113,7 @@ def _read_runs(
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
     """The runs, the rows that hold only an observation, and those that give a category's rank."""
     pieces, truths, ranks = [], [], []
-    for rows in read_rows(reading, named.layout.shape):
+    for rows in read_rows(reading, named.roles.shape):
         rows = classic.without_observed(reading, standard_rows(reading, named.without_unread(rows)))
         if "category_rank" in rows.columns:
             ranks.append(rows.drop_nulls("category_rank").unique([c for c in _RANKED if c in rows.columns]))
@@ -151,27 +125,6 @@ def _read_runs(
         pieces.append(_keys(reading, gather(reading, rows), around, named))
     runs = reading.without_bad_files(pl.concat(pieces, how="diagonal")) if pieces else pl.DataFrame()
     return runs, pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False), ranks
-
-
-def _in_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> tuple[pl.DataFrame, bool, bool]:
-    """The runs dated as a classic hub would, if that is called for; whether they are weekly sums, and classic."""
-    is_classic = _has_classic_targets(runs, around)
-    weekly = is_classic or ("target" in runs.columns and _names_classic_targets(runs["target"]))
-    daily = _has_daily_rounds(reading, runs, around, is_classic)
-    if is_classic:
-        runs = runs.drop("horizon", strict=False).rename({"target_type": "target"})
-        runs = classic.split_targets(reading, runs, daily)
-    elif around.hub.weekly and {"forecast_date", "target_type"} <= set(runs.columns):
-        # Beside a classic hub, forecasts of its targets are dated as its own are.
-        day = pl.col("forecast_date")
-        weekly_round = pl.col("target_type").is_in(list(around.targets)) & ~(classic.is_daily() & daily)
-        moved = pl.when(weekly_round).then(classic.monday(day)).otherwise(day)
-        runs = runs.with_columns(_day=day, forecast_date=moved)
-    elif weekly and not daily and "forecast_date" in runs.columns:
-        runs = runs.with_columns(_day="forecast_date", forecast_date=classic.monday(pl.col("forecast_date")))
-    if "_day" in runs.columns:
-        runs = classic.latest_only(reading, runs, "_day", daily).drop("_day")
-    return runs, weekly, is_classic
 
 
 _RANKED = ("output_type", "target_type", "output_type_id", "category_rank")
@@ -187,7 +140,7 @@ def _holds_no_forecast(rows: pl.DataFrame) -> pl.Expr:
 
 
 def _keys(reading: Reading, runs: pl.DataFrame, around: Surroundings, named: KeyNames) -> pl.DataFrame:
-    runs = _as_in_hub(tidy_text(runs, unprotect=True), around)
+    runs = as_in_hub(tidy_text(runs, unprotect=True), around)
     runs = named.standard(
         reading, runs, dated=bool(around.targets) and {"forecast_date", "horizon"} <= set(runs.columns)
     )
@@ -201,21 +154,6 @@ def _keys(reading: Reading, runs: pl.DataFrame, around: Surroundings, named: Key
 
 def _identifying(reading: Reading, runs: pl.DataFrame, named: KeyNames) -> list[str]:
     return ["output_type", *forecast_unit(runs.columns, reading.options.unit, named.copied)]
-
-
-def _as_in_hub(runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
-    """A table in the format of the hubverse hub that it is added to gets the names that the hub's forecasts got."""
-    names = around.hub.task_names
-    runs = runs.rename({old: new for old, new in names.items() if old in runs.columns and new not in runs.columns})
-    keyed = [(each.name, each.keys) for each in around.hub.targets if list(each.keys) != ["target"]]
-    if "target_type" in runs.columns or not keyed:
-        return runs
-    target = pl.lit(None, pl.String)
-    for name, keys in keyed:
-        if all(names.get(key) in runs.columns for key in keys):
-            matches = pl.all_horizontal(True, *(pl.col(names[key]) == value for key, value in keys.items()))
-            target = pl.when(matches).then(pl.lit(name)).otherwise(target)
-    return runs.with_columns(target_type=target.fill_null(UNNAMED_TARGET))
 
 
 def _with_observations(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
@@ -249,25 +187,6 @@ def _natural_scale_only(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
     cause = "the forecast is a copy on a transformed scale. Get such scores with --scale."
     copies = pl.col("input_scale") != "natural"
     return reading.drop(runs, copies, "other scale", cause).drop("input_scale")
-
-
-def _has_classic_targets(runs: pl.DataFrame, around: Surroundings) -> bool:
-    if "target" in runs.columns or not {"target_type", "forecast_date"} <= set(runs.columns):
-        return False
-    # With a horizon of its own, the table may be of a hubverse hub whose targets are named in the old way.
-    return ("horizon" not in runs.columns or around.hub.weekly) and _names_classic_targets(runs["target_type"])
-
-
-def _has_daily_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings, is_classic: bool) -> bool:
-    if reading.options.round_dates or around.hub.weekly or not is_classic:
-        return (reading.options.round_dates or ("daily" if around.hub.daily_rounds else "")) == "daily"
-    if found := has_daily_rounds(runs.select("model", "forecast_date").drop_nulls().unique().iter_rows()):
-        reading.remarks.append(Remark(DAILY_ROUNDS))
-    return found
-
-
-def _names_classic_targets(targets: pl.Series) -> bool:
-    return any(TARGET.fullmatch(target) for target in targets.unique().drop_nulls())
 
 
 def _with_targets(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:

@@ -8,7 +8,7 @@ from hubeval.files.reading import Reading
 from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.sources.columns import ROW_NUMBERS
 from hubeval.sources.tables.binned import bins_as_categories, with_own_order
-from hubeval.sources.tables.layout import ITEMS
+from hubeval.sources.tables.roles import ITEMS
 from hubeval.sources.tables.wide import INTERVAL, interval_bounds, is_wide, wide_columns, with_models_found
 
 # Marks the rows whose output type follows from their having no level.

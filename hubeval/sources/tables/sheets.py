@@ -12,7 +12,7 @@ from hubeval.schema.targets import words_of
 from hubeval.sources.columns import KNOWN, TRUTH_ALIASES, standard_names
 from hubeval.sources.dialects import called
 from hubeval.sources.key_columns import PERIOD_COLUMNS
-from hubeval.sources.tables.layout import ITEMS, TableLayout
+from hubeval.sources.tables.roles import ITEMS, ColumnRoles
 
 _OBSERVED = {"truth", "obs", "observed", "observations", "actual", "actuals", "reported"}
 _ONLY_IN_FORECASTS = {"model", "forecast_date", "horizon", "output_type_id", "interval_range", "lower", *ITEMS}
@@ -44,7 +44,7 @@ def _role(sheet: str, columns: Sequence[str], options: ReadOptions) -> str:
     as_truth = set(standard_names(columns, TRUTH_ALIASES).values())
     observes = "observed" in as_truth or set(called("observed")) & as_truth
     try:
-        names = set(TableLayout(options).columns(columns).values())
+        names = set(ColumnRoles(options).columns(columns).values())
     except BadFileError:
         return "truth" if observes else ""
     if names & _ONLY_IN_FORECASTS or any(name.startswith("_") for name in names):

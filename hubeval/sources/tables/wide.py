@@ -7,7 +7,7 @@ from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
 from hubeval.sources.assemble import count_blank_levels
 from hubeval.sources.tables.headings import Heading, read_headings
-from hubeval.sources.tables.layout import OF_MODEL, PERHAPS_MODEL, WIDE
+from hubeval.sources.tables.roles import OF_MODEL, PERHAPS_MODEL, WIDE
 
 INTERVAL = ("interval_range", "boundary", "lower", "upper")
 

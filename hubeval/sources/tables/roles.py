@@ -18,7 +18,7 @@ _PREFIXES = WIDE, OF_MODEL, PERHAPS_MODEL = "_wide_", "_model_", "_perhaps_"
 
 
 @dataclass
-class TableLayout:
+class ColumnRoles:
     options: ReadOptions
     # Those of the files read so far, and the columns that were left out.
     dialects: list[Dialect] = field(default_factory=list)
