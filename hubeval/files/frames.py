@@ -49,7 +49,7 @@ def _series(pandas: Any, values: Any) -> pl.Series:
     import pyarrow as pa
 
     if isinstance(values.dtype, pandas.PeriodDtype):
-        weekly = values.dt.freq.name.startswith("W")
+        weekly = isinstance(values.dt.freq, pandas.offsets.Week)
         values = values.dt.end_time.dt.normalize() if weekly else values.astype("string")
     try:
         return pl.Series(pa.array(values, from_pandas=True))

@@ -65,6 +65,11 @@ def test_a_frame_indexed_by_periods_takes_a_series_as_truth():
     assert hubeval.score(frame, truth=truth)["wis"].to_list() == [7.5, 3.5]
 
 
+def test_a_weekly_period_is_dated_by_its_last_day():
+    frame = pd.DataFrame({"value": 2, "observed": 10}, index=pd.period_range("2024-01-08", periods=1, freq="W-SAT"))
+    assert hubeval.score(frame)["target_end_date"].to_list() == [date(2024, 1, 13)]
+
+
 STEPS = [
     ("summarise", {"by": "model,horizon", "metric": "wis,bias"}),
     ("pairwise", {"baseline": "Naive"}),

@@ -19,7 +19,7 @@ class Reader:
         # West of Greenwich, a date that is read in local time falls on the day before.
         context |= {"viewport": {"width": width, "height": 800}, "timezone_id": "America/Los_Angeles"}
         self.page = browser.new_context(offline=True, **context).new_page()
-        self.complaints, self.ready = [], ready
+        self.complaints, self.ready, self.downloads = [], ready, 0
         self.page.on("console", lambda line: line.type in ("error", "warning") and self.complaints.append(line.text))
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
         self.page.on("request", lambda request: request.url != path.as_uri() and self.complaints.append(request.url))
@@ -63,7 +63,10 @@ class Reader:
         return self.texts(f'#card-leaderboard tbody [data-column="{name}"]{" button" * (name == "model")}')
 
     def saved(self, card):
-        """What the card's button saves."""
+        """What the card's button saves. Chromium drops a page's eleventh download within one second."""
+        self.downloads += 1
+        if self.downloads > 1 and self.downloads % 10 == 1:
+            self.page.wait_for_timeout(1100)
         with self.page.expect_download() as download:
             self.page.click(f"#card-{card} .save")
         return pl.read_csv(download.value.path(), try_parse_dates=True, infer_schema_length=None)
