@@ -20,8 +20,12 @@ def target_name(about: Description, name: str) -> str:
     shown = about.target(name).display_name
     if sum(each.display_name == shown for each in about.targets) > 1 and shown:
         shown = f"{shown}, {name}"
-    first = shown.partition(" ")[0]
-    return shown[0].upper() + shown[1:] if first.islower() else shown or name
+    return capitalised(shown) or name
+
+
+def capitalised(name: str) -> str:
+    """A first word such as "wILI" stays as it is."""
+    return name[:1].upper() + name[1:] if name.partition(" ")[0].islower() else name
 
 
 def units(about: Description, name: str) -> str:

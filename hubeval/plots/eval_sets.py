@@ -10,9 +10,8 @@ from hubeval.notices import note
 from hubeval.options.where import parse_condition
 from hubeval.plots.rules import TargetTerms
 from hubeval.query.selection import Selection
-from hubeval.schema.eval_sets import EvalSet
+from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 
-EVERYTHING = EvalSet("everything")
 # As `--eval-set`: the first set of each target.
 MAIN = "main"
 

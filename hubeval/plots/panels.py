@@ -12,10 +12,11 @@ from hubeval.options.where import parse_condition
 from hubeval.plots import captions, words
 from hubeval.plots.charts.palette import Look
 from hubeval.plots.curves import name_values
-from hubeval.plots.eval_sets import EVERYTHING, within
+from hubeval.plots.eval_sets import within
 from hubeval.plots.lineups import Lineup
 from hubeval.plots.plot_data import PlotData
 from hubeval.plots.standings import in_order, rankable
+from hubeval.schema.eval_sets import EVERYTHING
 from hubeval.scoring.registry import WEIGHTED, is_metric, metric_names
 
 MOST_PANELS = 12

@@ -12,14 +12,14 @@ from hubeval.options.drawing import PlotOptions
 from hubeval.plots import captions, words
 from hubeval.plots.charts.figure import Chart
 from hubeval.plots.charts.layout import PADDING, PAGE_WIDTH
-from hubeval.plots.eval_sets import EVERYTHING, MAIN, lifted, sets_to_draw, within
+from hubeval.plots.eval_sets import MAIN, lifted, sets_to_draw, within
 from hubeval.plots.rules import PlotRules, TargetTerms
 from hubeval.query.location_names import display_names
 from hubeval.query.on_request import threshold_note
 from hubeval.query.scores import Scored, converted_forecasts, select_scores
 from hubeval.query.sets import select
 from hubeval.schema.columns import UNIT
-from hubeval.schema.eval_sets import EvalSet
+from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.store import Store

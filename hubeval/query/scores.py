@@ -144,13 +144,13 @@ def select_scores(
     if not any(Settings(scale).applies_to(kind) for scale in scales for kind in kinds):
         raise UsageError(NATURAL_ONLY.format(some(kinds)))
 
+    as_stored = (extra, threshold) == on_request(store, ScoreQuery()) and not options.as_
+
     def adjusted(settings: Settings, target: str = "") -> Settings:
         given = (offsets or {}).get(target, options.offset)
         offset = given if given is not None and settings.scale == "log" else settings.offset
         settings = replace(settings, offset=offset).covering(asked)
-        if (extra, threshold) == on_request(store, ScoreQuery()) and not options.as_:
-            return settings
-        return replace(settings, extra=extra, threshold=threshold)
+        return settings if as_stored else replace(settings, extra=extra, threshold=threshold)
 
     if "log" in scales and options.offset is None and (offset := store.log_offset) != 1:
         note(f"The log scale is log(x + {offset:g}), as last scored.")

@@ -13,11 +13,11 @@ from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.viewer import fill_viewer
 from hubeval.reporting.views import too_few, view
 from hubeval.schema.columns import DISTRIBUTION_TYPES, coverage_name
-from hubeval.schema.eval_sets import EvalSet
+from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.verdict.contests import Contest, Judging
-from hubeval.verdict.derived_sets import EVERYTHING, RECENT, WHOLE
+from hubeval.verdict.derived_sets import RECENT, WHOLE
 from hubeval.verdict.standing import Standing, standing
 
 PIT_BINS = 10

@@ -6,9 +6,9 @@ from typing import Any
 from hubeval.options.ranking import RankingOptions
 from hubeval.options.shared import ScoreQuery
 from hubeval.plots.option_notes import flags, given_of
+from hubeval.schema.eval_sets import EVERYTHING
 from hubeval.scoring.metric import SHARES
 from hubeval.verdict.contests import Judging
-from hubeval.verdict.derived_sets import EVERYTHING
 from hubeval.verdict.standing import Standing
 
 

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 import polars as pl
 
 from hubeval.notices import count
+from hubeval.plots.captions import capitalised
 from hubeval.reporting.content import Board
 from hubeval.schema.targets import Description
 
@@ -26,14 +27,9 @@ def for_readers(texts: Iterable[str]) -> list[str]:
 def target_titles(about: Description, targets: Collection[str]) -> dict[str, str]:
     """Their display names. Targets that share one keep their own names as well."""
     names = {target: about.target(target).display_name for target in targets}
-    titles = {target: _capitalised(name) or target for target, name in names.items()}
+    titles = {target: capitalised(name) or target for target, name in names.items()}
     taken = Counter(titles.values())
     return {target: title if taken[title] == 1 else f"{title} ({target})" for target, title in titles.items()}
-
-
-def _capitalised(name: str) -> str:
-    """A first word such as "wILI" stays as it is."""
-    return name[:1].upper() + name[1:] if name.partition(" ")[0].islower() else name
 
 
 def summary(counts: pl.DataFrame, boards: Sequence[Board], derived: Sequence[str]) -> str:

@@ -21,8 +21,6 @@ from hubeval.store.store import Store
 
 WHOLE = "all rounds"
 RECENT = "recent"
-# No rule applies to it. It is for a look at all the data, and is ranked only where it is asked for by name.
-EVERYTHING = EvalSet("everything", reasons=("This set pools all forecasts, whatever their season, place and horizon.",))
 # A season with fewer is not yet the main one.
 FEWEST_ROUNDS = 4
 _DAY = pl.col("forecast_date")

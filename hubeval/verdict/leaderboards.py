@@ -10,13 +10,12 @@ from hubeval.notices import note
 from hubeval.query.own_sets import EVERY_SET
 from hubeval.query.scores import chosen_scales
 from hubeval.schema.columns import OUTPUT_TYPES, coverage_percent
-from hubeval.schema.eval_sets import EvalSet
+from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import Settings
 from hubeval.store.manifest import Part
 from hubeval.verdict.contests import Contest, Judging
-from hubeval.verdict.derived_sets import EVERYTHING
 from hubeval.verdict.standing import Standing
 
 

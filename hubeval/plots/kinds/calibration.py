@@ -87,6 +87,7 @@ def plot_pit(plot: PlotData) -> Drawing:
         # One model's pile in a single bin must not flatten the others: it then gets an axis of its own.
         peaks = dict(table.group_by("model").agg(pl.col("density").max()).rows())
         shared = max(2, *(peak for peak in peaks.values() if peak <= max(4, 2 * min(peaks.values()))))
+        flat = without_interval(panel.shown)
         charts: list[Chart] = []
         for i, (model, name) in enumerate(panel.names.items()):
             own = table.filter(model=model)
@@ -95,7 +96,7 @@ def plot_pit(plot: PlotData) -> Drawing:
             x = Axis(0, 1, "PIT" if i + across >= len(panel.models) else None)
             y = Axis(0, 1.03 * max(shared, peaks[model]), None if i % across else "Density")
             size = count(own["n"][0], "forecast") + "; taller axis" * (peaks[model] > shared)
-            size += "; no interval, so it looks flat" * (model in without_interval(panel.shown))
+            size += "; no interval, so it looks flat" * (model in flat)
             charts.append(
                 captioned(bars.histogram(cells, panel.looks[name], x, y) | {"width": width, "height": 80}, name, size)
             )

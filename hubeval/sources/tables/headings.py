@@ -12,7 +12,7 @@ _BOUNDS = (
     rf"x?{_N}[%.]?_(?P<side>lower|upper)",
 )
 _LEVELS = (
-    rf"(?P<prefix>quantile|ql?|p)[-_]?{_N}(?P<percent>%)?",
+    rf"(?:quantile|ql?|p)[-_]?{_N}(?P<percent>%)?",
     rf"x?{_N}_?(?P<percent>[%.])",
     r"x?(?P<number>0?[.,]\d+)",
 )

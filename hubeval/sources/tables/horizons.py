@@ -29,7 +29,7 @@ def calendar_of(runs: pl.DataFrame, named: Mapping[str, str]) -> Calendar:
         counted = (step for step, steps in HORIZONS.items() if own.select((steps == pl.col("horizon")).all()).item())
         if len(fitting := list(counted) if "horizon" in own.columns else []) == 1 or target in named:
             calendar.steps[target] = named.get(target) or fitting[0]
-    return replace(calendar, derived=DATES[1] in runs.columns and "horizon" not in runs.columns)
+    return replace(calendar, derived="horizon" not in runs.columns)
 
 
 def with_horizons(runs: pl.DataFrame, steps: Mapping[str, str]) -> pl.DataFrame:
