@@ -8,11 +8,11 @@ import polars as pl
 
 from hubeval.models.history import changes_only
 from hubeval.plots.curves import WHEN, name_values, series_columns
+from hubeval.query.versions import truth_versions
 from hubeval.reporting.bands import bands_of, fitted
 from hubeval.reporting.content import Board, Series
 from hubeval.reporting.packing import packed, rounded
 from hubeval.store.store import Store
-from hubeval.store.tables import scan
 from hubeval.verdict.contests import Judging
 
 DIGITS = 4
@@ -44,11 +44,9 @@ def _provisional(judging: Judging, board: Board) -> set[str]:
 
 def _versions(store: Store, target: str, series: list[str], observed: pl.DataFrame) -> pl.DataFrame | None:
     """For each series, every observation as first published and as revised. A round may have its own."""
-    tables = [scan(store, source.tables["versions"]) for source in store.ingested if "versions" in source.tables]
-    if not tables:
+    if (rows := truth_versions(store, target)) is None:
         return None
-    rows = pl.concat(tables, how="diagonal_relaxed").filter(target_type=target).drop("target_type").collect()
-    rows = rows.select(each.name for each in rows if each.count())
+    rows = rows.select(each.name for each in rows.drop("target_type") if each.count())
     keys = set(rows.columns) - {"target_end_date", "forecast_date", "as_of", "observed"}
     # Where the truth is split more finely than the forecasts, no version is theirs.
     if not {"target_end_date", "as_of", "observed"} <= set(rows.columns) or not keys <= set(series):
