@@ -1,5 +1,6 @@
 """A result on standard output: CSV into a pipe, and on a terminal a table that fits its width."""
 
+import io
 import math
 import sys
 import textwrap
@@ -13,7 +14,7 @@ from rich.text import Text
 
 from hubeval.cli.streams import reader_has_left
 from hubeval.notices import printable
-from hubeval.output.result import Display
+from hubeval.output.result import Display, Pieces
 from hubeval.schema.columns import coverage_percent
 from hubeval.schema.spreadsheet import protect
 
@@ -31,19 +32,31 @@ HEADINGS = {
 PROSE = ("problem", "file")
 
 
-def print_table(table: pl.DataFrame, display: Display) -> None:
+def print_table(table: pl.DataFrame | Pieces, display: Display) -> None:
     if sys.stdout.isatty():
-        draw(table, display)
+        draw(_start(table) if isinstance(table, Pieces) else table, table.height, display)
         return
     sys.stdout.flush()
-    for start in range(0, max(table.height, 1), 100_000):
+    slices = (each for piece in Pieces.of(table).read() for each in list(piece.iter_slices(100_000)) or [piece])
+    for number, rows in enumerate(slices):
         if reader_has_left(sys.stdout):
             break
-        sys.stdout.buffer.write(protect(table.slice(start, 100_000)).write_csv(include_header=not start).encode())
+        protect(rows).write_csv(text := io.BytesIO(), include_header=not number)
+        sys.stdout.buffer.write(text.getbuffer())
     sys.stdout.buffer.flush()
 
 
-def draw(table: pl.DataFrame, display: Display) -> None:
+def _start(table: Pieces) -> pl.DataFrame:
+    """Enough of it to fill the terminal."""
+    pieces = table.read()
+    rows = next(pieces)
+    while rows.height < min(MOST_ROWS, table.height):
+        rows = rows.vstack(next(pieces))
+    return rows
+
+
+def draw(table: pl.DataFrame, height: int, display: Display) -> None:
+    """`height` is that of the whole table, of which this may be the start."""
     console = Console(highlight=False, markup=False, emoji=False)
     order = [*display.sections, *display.order]
     if order:
@@ -74,7 +87,7 @@ def draw(table: pl.DataFrame, display: Display) -> None:
             grid.add_row(*map(Text, row))
         console.print(grid)
         console.print()
-    left = [f"{table.height - MOST_ROWS:,} more rows"] if table.height > MOST_ROWS else []
+    left = [f"{height - MOST_ROWS:,} more rows"] if height > MOST_ROWS else []
     left += [f"{len(hidden)} more column{'s' * (len(hidden) > 1)}"] if hidden else []
     footer = [display.caption, f"Use -o FILE or a pipe to get {' and '.join(left)}." if left else ""]
     for line in filter(None, footer):

@@ -55,7 +55,7 @@ class Terminal(logging.Handler):
         for each in (result, *result.children):
             for text in [] if drawn and each.show else replace(each, children=()).sentences():
                 notices.note(text)
-        shown = [r for r in (result, *result.children) if r.show and (r.text or r.table is not None)]
+        shown = [r for r in (result, *result.children) if r.show and (r.text or r.rows is not None)]
         for number, each in enumerate(shown):
             if number:
                 print()
@@ -65,10 +65,10 @@ class Terminal(logging.Handler):
                 draw_panels(each.panels, each.display.caption)
             elif each.text:
                 print(printable(each.text), flush=True)
-            elif each.table is not None:
+            elif each.rows is not None:
                 from hubeval.cli.tables import print_table
 
-                print_table(each.table, each.display)
+                print_table(each.rows, each.display)
 
 
 def _line(level: str, message: str) -> str:

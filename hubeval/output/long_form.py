@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 import polars as pl
 
+LABELLED = pl.col("labels").is_not_null().any()
+RANKED = (pl.col("labels").is_not_null() & pl.col("levels").is_not_null()).any()
 
-def long_form(forecasts: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+
+def long_form(forecasts: pl.DataFrame, columns: Sequence[str], labelled: bool, ranked: bool) -> pl.DataFrame:
     """The `columns`, then `output_type_id` and `predicted`, and `category_rank` if there are ordered categories.
 
-    `output_type_id` is a number unless some forecast has labels.
+    `output_type_id` is a number unless some forecast has labels. So that all the pieces of a table are alike, the
+    caller says whether the whole is `LABELLED` and `RANKED`.
     """
-    labelled = forecasts["labels"].is_not_null().any()
-    ranked = (forecasts["labels"].is_not_null() & forecasts["levels"].is_not_null()).any()
     size = pl.col("values").list.len()
     lists = {"levels": pl.Float64, **({"labels": pl.String} if labelled else {})}
     items = (

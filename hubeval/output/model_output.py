@@ -1,6 +1,6 @@
 """Writing forecasts as a hubverse `model-output` folder."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
@@ -8,7 +8,7 @@ import polars as pl
 
 from hubeval.errors import DataError, some
 from hubeval.notices import count, note, warn
-from hubeval.output.long_form import long_form
+from hubeval.output.long_form import LABELLED, RANKED, long_form
 from hubeval.output.writing import atomic_file
 from hubeval.schema.columns import DEFAULT_SCENARIO
 from hubeval.schema.spreadsheet import protect
@@ -16,28 +16,35 @@ from hubeval.schema.spreadsheet import protect
 _NAMES = {"forecast_date": "reference_date", "target_type": "target", "predicted": "value"}
 
 
-def write_model_output(forecasts: pl.DataFrame, unit: Sequence[str], folder: Path) -> None:
-    """One CSV file for each model and round. Other files in the folder stay."""
-    if forecasts["forecast_date"].has_nulls():
+def hubverse_columns(forecasts: pl.LazyFrame, unit: Sequence[str]) -> list[str]:
+    """The columns that identify these forecasts in a file. This also says what the hubverse cannot hold."""
+    foreign = pl.col("output_type").is_in(["point", "binary"])
+    usual = (pl.col("scenario_id") == DEFAULT_SCENARIO).all() if "scenario_id" in unit else False
+    found = forecasts.select(
+        undated=pl.col("forecast_date").null_count(), usual=usual, foreign=foreign.sum(), ranked=RANKED
+    )
+    undated, one_scenario, foreigners, ranked = found.collect().row(0)
+    if undated:
         raise DataError("hubverse files are named by forecast date, and some forecasts have none. Export a table.")
-    if "scenario_id" in unit and (forecasts["scenario_id"] == DEFAULT_SCENARIO).all():
-        unit = [name for name in unit if name != "scenario_id"]
-    _warn_of_foreign_types(forecasts)
-    if forecasts.select((pl.col("levels").is_not_null() & pl.col("labels").is_not_null()).any()).item():
-        warn("the order of categories belongs in a hub's tasks.json. Without it, ingest the folder with --categories.")
-    rounds = forecasts.partition_by("model", "forecast_date", as_dict=True)
-    for (model, day), own in rounds.items():
-        name = quote(model, safe="+ ").replace(".", "%2E", model.startswith("."))
-        table = long_form(own, [*unit, "output_type"]).drop("category_rank", strict=False).rename(_NAMES)
-        with atomic_file(folder / name / f"{day}-{name}.csv") as file:
-            protect(table).write_csv(file, null_value="NA")
-    note(f"Wrote {count(len(rounds), 'file')} to {folder}.")
-
-
-def _warn_of_foreign_types(forecasts: pl.DataFrame) -> None:
-    foreign = forecasts.filter(pl.col("output_type").is_in(["point", "binary"]))["output_type"]
-    if len(foreign):
+    if foreigners:
+        kinds = forecasts.filter(foreign).select(pl.col("output_type").unique().sort()).collect().to_series()
         warn(
-            f"{count(len(foreign), 'forecast is', 'forecasts are')} of type {some(foreign.unique().sort())}, which "
+            f"{count(foreigners, 'forecast is', 'forecasts are')} of type {some(kinds)}, which "
             "hubeval can read but the hubverse does not have. --where 'output_type!=point' leaves points out."
         )
+    if ranked:
+        warn("the order of categories belongs in a hub's tasks.json. Without it, ingest the folder with --categories.")
+    return [*(name for name in unit if not (one_scenario and name == "scenario_id")), "output_type"]
+
+
+def write_model_output(pieces: Iterable[pl.DataFrame], columns: Sequence[str], folder: Path) -> None:
+    """One CSV file for each model and round, whose forecasts are all in one piece. Other files in the folder stay."""
+    files = 0
+    for piece in pieces:
+        for (model, day), own in piece.partition_by("model", "forecast_date", as_dict=True).items():
+            name = quote(model, safe="+ ").replace(".", "%2E", model.startswith("."))
+            table = long_form(own, columns, labelled=own.select(LABELLED).item(), ranked=False).rename(_NAMES)
+            with atomic_file(folder / name / f"{day}-{name}.csv") as file:
+                protect(table).write_csv(file, null_value="NA")
+            files += 1
+    note(f"Wrote {count(files, 'file')} to {folder}.")

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -40,6 +40,24 @@ class TextPanel:
 
 
 @dataclass(frozen=True)
+class Pieces:
+    """A table that may be too large for memory. Files and pipes take it a piece at a time."""
+
+    height: int
+    # Gives the pieces in order, as often as it is called: at least one, and all with the same columns and types.
+    read: Callable[[], Iterator[pl.DataFrame]]
+
+    @classmethod
+    def of(cls, table: pl.DataFrame | Pieces) -> Pieces:
+        return table if isinstance(table, Pieces) else cls(table.height, lambda: iter([table]))
+
+    def whole(self) -> pl.DataFrame:
+        import polars as pl
+
+        return pl.concat(self.read())
+
+
+@dataclass(frozen=True)
 class Result:
     table: pl.DataFrame | None = None
     display: Display = field(default_factory=Display)
@@ -48,7 +66,9 @@ class Result:
     # Whether the table only accounts for work done, so that `--quiet` drops it.
     account: bool = False
     # Makes a table that only Python callers and `--output` get, so that the command line need not pay for it.
-    load: Callable[[], pl.DataFrame] | None = None
+    load: Callable[[], pl.DataFrame | Pieces] | None = None
+    # In place of a table that may be large.
+    pieces: Pieces | None = None
     # Drawn on a terminal in place of the table. Elsewhere their sentences are notes.
     panels: Sequence[TextPanel] = ()
     # Printed in place of the table.
@@ -62,5 +82,17 @@ class Result:
         panels = (panel for each in (self, *self.children) for panel in each.panels)
         return ["\n  ".join([f"{panel.title}:", *panel.sentences]) for panel in panels]
 
+    @property
+    def rows(self) -> pl.DataFrame | Pieces | None:
+        """The table, in the form that it has."""
+        return self.pieces or self.table
+
+    def loaded(self) -> Result:
+        if self.rows is not None or not self.load:
+            return self
+        rows = self.load()
+        return replace(self, pieces=rows) if isinstance(rows, Pieces) else replace(self, table=rows)
+
     def frame(self) -> pl.DataFrame | None:
-        return self.load() if self.table is None and self.load else self.table
+        rows = self.loaded().rows
+        return rows.whole() if isinstance(rows, Pieces) else rows

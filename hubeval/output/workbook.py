@@ -29,10 +29,10 @@ class _Exact(float):
 
 
 def workbook_bytes(table: pl.DataFrame, path: Path) -> bytes:
-    """Equal tables give equal bytes. `path` is for messages."""
+    """Equal tables give equal bytes. The table has passed `check_height`. `path` is for messages."""
     import xlsxwriter
 
-    _check_fit(table, path)
+    _check_texts(table, path)
     content = io.BytesIO()
     with tempfile.TemporaryDirectory() as scratch:
         options = {"constant_memory": True, "tmpdir": scratch, "remove_timezone": True, "use_zip64": True}
@@ -46,12 +46,15 @@ def workbook_bytes(table: pl.DataFrame, path: Path) -> bytes:
     return content.getvalue()
 
 
-def _check_fit(table: pl.DataFrame, path: Path) -> None:
-    if table.height > MOST_ROWS:
+def check_height(height: int, path: Path) -> None:
+    if height > MOST_ROWS:
         raise DataError(
-            f"{path}: the table has {table.height:,} rows, and an Excel sheet holds {MOST_ROWS:,}. "
+            f"{path}: the table has {height:,} rows, and an Excel sheet holds {MOST_ROWS:,}. "
             "Write .csv or .parquet, or choose fewer rows with --where."
         )
+
+
+def _check_texts(table: pl.DataFrame, path: Path) -> None:
     for column in table.select(pl.selectors.string()):
         if (column.str.len_chars() >= MOST_CHARACTERS).any():
             raise DataError(

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,7 +15,8 @@ import polars as pl
 
 from hubeval.notices import count, note
 from hubeval.output.printed import latex_text, markdown_text
-from hubeval.output.workbook import workbook_bytes
+from hubeval.output.result import Pieces
+from hubeval.output.workbook import check_height, workbook_bytes
 from hubeval.schema.spreadsheet import protect
 
 
@@ -55,36 +57,62 @@ def _clear_abandoned(target: Path) -> None:
                 continue
 
 
-def write_table(table: pl.DataFrame, path: Path) -> None:
+def write_table(table: pl.DataFrame | Pieces, path: Path) -> None:
+    """A table for a document or for Excel is held whole, because its columns are as wide as what they hold."""
+    pieces = Pieces.of(table)
     with atomic_file(path) as file:
-        match path.suffix.lower():
-            case ".parquet":
+        match suffix := path.suffix.lower():
+            case ".parquet" if isinstance(table, pl.DataFrame):
                 table.rechunk().write_parquet(file)
+            case ".parquet":
+                _write_parquet(pieces, file)
             case ".json":
-                file.write(json_text(table).encode())
+                file.writelines(text.encode() for text in _json(pieces))
             case ".md":
-                file.write(markdown_text(table).encode())
+                file.write(markdown_text(pieces.whole()).encode())
             case ".tex":
-                file.write(latex_text(table).encode())
+                file.write(latex_text(pieces.whole()).encode())
             case ".xlsx":
-                file.write(workbook_bytes(table, path))
-            case ".tsv":
-                protect(table).write_csv(file, separator="\t")
+                check_height(table.height, path)
+                file.write(workbook_bytes(pieces.whole(), path))
             case _:
-                protect(table).write_csv(file)
+                for number, piece in enumerate(pieces.read()):
+                    protect(piece).write_csv(
+                        file, separator="\t" if suffix == ".tsv" else ",", include_header=not number
+                    )
     note(f"Wrote {count(table.height, 'row')} to {path}.")
 
 
+def _write_parquet(table: Pieces, file: BinaryIO) -> None:
+    """polars cannot add to a Parquet file."""
+    from pyarrow.parquet import ParquetWriter
+
+    pieces = (piece.rechunk().to_arrow() for piece in table.read())
+    first = next(pieces)
+    with ParquetWriter(file, first.schema, compression="zstd") as writer:
+        for piece in chain([first], pieces):
+            writer.write_table(piece)
+
+
 def json_text(table: pl.DataFrame) -> str:
-    """A list of objects, one a line. JSON has no infinity, and null means no score, so infinity is the text "inf"."""
+    return "".join(_json(Pieces.of(table)))
+
+
+def _json(table: Pieces) -> Iterator[str]:
+    """A list of objects, one a line."""
+    for number, rows in enumerate(each for piece in table.read() for each in piece.iter_slices(50_000)):
+        yield (",\n" if number else "[\n") + ",\n".join(_json_lines(rows))
+    yield "\n]\n" if table.height else "[]\n"
+
+
+def _json_lines(table: pl.DataFrame) -> list[str]:
+    """JSON has no infinity, and null means no score, so infinity is the text "inf"."""
     floats = [name for name, dtype in table.schema.items() if dtype.is_float()]
     if not any(table[name].is_infinite().any() for name in floats):
-        lines = table.write_ndjson().split("\n")[:-1]
-    else:
+        return table.write_ndjson().split("\n")[:-1]
 
-        def spell(value: object) -> object:
-            return str(value) if isinstance(value, float) and math.isinf(value) else value
+    def spell(value: object) -> object:
+        return str(value) if isinstance(value, float) and math.isinf(value) else value
 
-        rows = table.with_columns(pl.col(floats).fill_nan(None)).iter_rows(named=True)
-        lines = [json.dumps({key: spell(value) for key, value in row.items()}, default=str) for row in rows]
-    return "[\n" + ",\n".join(lines) + "\n]\n" if lines else "[]\n"
+    rows = table.with_columns(pl.col(floats).fill_nan(None)).iter_rows(named=True)
+    return [json.dumps({key: spell(value) for key, value in row.items()}, default=str) for row in rows]

@@ -14,9 +14,10 @@ from hubeval.plots.charts.figure import Chart
 from hubeval.plots.charts.layout import PADDING, PAGE_WIDTH
 from hubeval.plots.eval_sets import MAIN, lifted, sets_to_draw, within
 from hubeval.plots.rules import PlotRules, TargetTerms
+from hubeval.query.converted import converted_forecasts
 from hubeval.query.location_names import display_names
 from hubeval.query.on_request import threshold_note
-from hubeval.query.scores import Scored, converted_forecasts, select_scores
+from hubeval.query.scores import Scored, select_scores
 from hubeval.query.sets import select
 from hubeval.schema.columns import UNIT
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet

@@ -7,7 +7,8 @@ import polars as pl
 from hubeval.errors import DataError, UsageError
 from hubeval.notices import count, warn
 from hubeval.options.shared import ScoreQuery
-from hubeval.query.scores import chosen_scales, converted_forecasts
+from hubeval.query.converted import converted_forecasts
+from hubeval.query.scores import chosen_scales
 from hubeval.query.selection import Selection
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.convert import to_quantiles

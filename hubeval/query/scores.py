@@ -12,14 +12,14 @@ from hubeval.options.shared import ScoreQuery
 from hubeval.parallel.workers import map_partitions
 from hubeval.query import score_cache
 from hubeval.query.conditions import condition_expr
+from hubeval.query.converted import converted_pieces
 from hubeval.query.group_scores import asks_for_compositions, composition_scores, compositions, joint_scores
 from hubeval.query.on_request import on_request, weighted_main
 from hubeval.query.score_cache import Task, compute_scores, is_stored, settings_for, tasks_for
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.schema.columns import OUTPUT_TYPES, POINT_TYPES, SCALES, coverage_percent
+from hubeval.schema.columns import OUTPUT_TYPES, SCALES, coverage_percent
 from hubeval.schema.targets import Remark
-from hubeval.scoring.convert import one_each, to_points, to_quantiles
 from hubeval.scoring.metric import JOINT
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.score import score_forecasts
@@ -262,27 +262,11 @@ def _try_to_keep(store: Store, tasks: Sequence[Task]) -> bool:
 
 
 def _converted(selection: Selection, kind: str, scales: Sequence[str], adjusted: Adjust) -> list[pl.LazyFrame]:
-    forecasts = converted_forecasts(selection, kind)
     coverage = tuple(selection.store.manifest.scoring.get("coverage", ()))
     offset = selection.store.log_offset
     return [
         score_forecasts(own, adjusted(Settings(scale, offset, coverage), str(target)))[0].lazy()
+        for forecasts in converted_pieces(selection, kind)
         for scale in scales
         for (target,), own in forecasts.group_by("target_type", maintain_order=True)
     ]
-
-
-def converted_forecasts(selection: Selection, kind: str, levels: Sequence[float] = ()) -> pl.DataFrame:
-    """The chosen forecasts as points or as quantiles, one for each model and target."""
-    sources = ["quantile", "sample", *(POINT_TYPES if kind == "point" else ())]
-    pieces = (selection.forecasts_in([part]).collect() for part in selection.parts_of(sources))
-    frames = [to_points(piece) if kind == "point" else to_quantiles(piece, levels) for piece in pieces if piece.height]
-    if not frames and selection.parts_of(sources):
-        raise selection.empty()
-    if not frames:
-        raise DataError(f"--as {kind} converts {some(sources)} forecasts, and none is chosen. See `hubeval status`.")
-    forecasts = pl.concat(frames, how="diagonal")
-    usable = one_each(forecasts, selection.unit)
-    if lost := forecasts.select(pl.struct("model", *selection.unit).n_unique()).item() - usable.height:
-        warn(f"left out {count(lost, 'quantile forecast')} with no median.")
-    return usable

@@ -63,6 +63,11 @@ class Selection:
         return self.store.unit
 
     @property
+    def leading(self) -> list[str]:
+        """The first columns that tables are sorted by. Few forecasts agree in all of them."""
+        return ["model", *self.unit[:2]]
+
+    @property
     def score_conditions(self) -> list[Condition]:
         """These need scores, and only `select_scores` can apply them."""
         return [each for each in self.options.conditions() if each.column == "scale" or is_metric(each.column)]

@@ -11,9 +11,10 @@ from hubeval.options.ranking import ReportOptions
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import CURVED_TYPES
 from hubeval.plots.standings import model_looks
+from hubeval.query.converted import converted_forecasts
 from hubeval.query.group_scores import compositions
 from hubeval.query.observations import observations
-from hubeval.query.scores import Scored, cautions_for, converted_forecasts
+from hubeval.query.scores import Scored, cautions_for
 from hubeval.query.selection import Selection
 from hubeval.reporting import provenance
 from hubeval.reporting.bands import room_for

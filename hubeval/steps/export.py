@@ -1,55 +1,97 @@
 """`export`: forecasts, observations or scores as a table, or the files of a dashboard."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
 from hubeval.notices import count, note, warn
 from hubeval.options.data import ExportOptions
 from hubeval.options.shared import ScoreQuery
-from hubeval.output.long_form import long_form
-from hubeval.output.model_output import write_model_output
-from hubeval.output.result import Result
+from hubeval.output.long_form import LABELLED, RANKED, long_form
+from hubeval.output.model_output import hubverse_columns, write_model_output
+from hubeval.output.result import Pieces, Result
 from hubeval.query.chosen_observations import chosen_observations
-from hubeval.query.scores import converted_forecasts, select_scores
+from hubeval.query.converted import converted_pieces
+from hubeval.query.scores import select_scores
+from hubeval.query.selection import Selection
 from hubeval.query.sets import select
+from hubeval.query.spool import VALUES, Spool, in_pieces
 from hubeval.scoring.convert import to_intervals
 from hubeval.steps.dashboard import export_dashboard
 from hubeval.store.store import Store, reading
 
+# A forecast's columns are repeated for each of its values, so only about this many rows are made at a time.
+ROWS_AT_ONCE = 250_000
+
 
 def export(options: ExportOptions) -> Result:
+    """All that is chosen is read from the store, and so checked, before a row is written."""
     if options.table == "dashboard":
         return export_dashboard(options)
     with reading(options.store) as store:
         if options.table == "scores":
-            return Result(score_table(store, options))
+            return Result(pieces=score_table(store, options))
         if options.table == "observations":
             return Result(chosen_observations(store, options))
         # Every scenario is exported, so that nothing is lost on the way out.
         selection = select(store, options, by=["scenario_id"])
-        if options.as_ in (None, "hubverse"):
-            forecasts = selection.forecasts().collect()
-        else:
+        columns = [name for name in selection.columns if name != "n_levels"]
+        if options.as_ == "hubverse":
+            assert options.output
+            rounds = _chosen(selection, ["model", "forecast_date"])
+            named = hubverse_columns(selection.forecasts(), selection.unit)
+            write_model_output((_sorted(selection, piece) for piece in rounds), named, options.output)
+            return Result()
+        if options.as_:
             kind = "point" if options.as_ == "point" else "quantile"
-            forecasts = converted_forecasts(selection, kind, options.levels)
-        if forecasts.is_empty():
-            raise selection.empty()
-    columns = [name for name in selection.columns if name != "n_levels"]
-    forecasts = forecasts.sort("model", *selection.unit, "output_type", nulls_last=True)
-    if options.as_ == "hubverse":
-        assert options.output
-        write_model_output(forecasts, selection.unit, options.output)
-        return Result()
-    if options.as_ == "interval":
-        intervals, unpaired = to_intervals(forecasts)
-        if unpaired:
-            warn(f"left out {count(unpaired, 'quantile')} with no matching level to form an interval.")
-        return Result(intervals.select(*(c for c in columns if c != "output_type"), "interval_range", "lower", "upper"))
-    return Result(long_form(forecasts, columns))
+            forecasts = Spool(converted_pieces(selection, kind, options.levels))
+            if not forecasts.height:
+                raise selection.empty()
+        else:
+            forecasts = _chosen(selection, selection.leading)
+    form = _intervals if options.as_ == "interval" else _long_table
+    return Result(pieces=form(selection, forecasts, columns))
 
 
-def score_table(store: Store, options: ExportOptions, also: Sequence[str] = ()) -> pl.DataFrame:
+def _chosen(selection: Selection, together: Sequence[str]) -> Spool:
+    forecasts = in_pieces(selection.forecasts(), together, VALUES)
+    if not forecasts.height:
+        raise selection.empty()
+    return forecasts
+
+
+def _sorted(selection: Selection, rows: pl.DataFrame, *also: str) -> pl.DataFrame:
+    return rows.sort("model", *selection.unit, "output_type", *also, nulls_last=True)
+
+
+def _slices(selection: Selection, forecasts: Spool) -> Iterator[pl.DataFrame]:
+    """In order, and few enough to be given a row for each value."""
+    for piece in forecasts:
+        yield from _sorted(selection, piece).iter_slices(1 + piece.height * ROWS_AT_ONCE // piece.select(VALUES).item())
+
+
+def _long_table(selection: Selection, forecasts: Spool, columns: Sequence[str]) -> Pieces:
+    found = pl.concat(piece.select(height=VALUES, labelled=LABELLED, ranked=RANKED) for piece in forecasts)
+    labelled, ranked = found["labelled"].any(), found["ranked"].any()
+    return Pieces(
+        int(found["height"].sum()),
+        lambda: (long_form(each, columns, labelled, ranked) for each in _slices(selection, forecasts)),
+    )
+
+
+def _intervals(selection: Selection, forecasts: Spool, columns: Sequence[str]) -> Pieces:
+    shown = [*(name for name in columns if name != "output_type"), "interval_range", "lower", "upper"]
+    table, unpaired = Spool(), 0
+    for number, quantiles in enumerate(_slices(selection, forecasts)):
+        intervals, lost = to_intervals(quantiles)
+        table.add(number, intervals.select(shown))
+        unpaired += lost
+    if unpaired:
+        warn(f"left out {count(unpaired, 'quantile')} with no matching level to form an interval.")
+    return Pieces(table.height, table.__iter__) if table.height else Pieces.of(intervals.select(shown))
+
+
+def score_table(store: Store, options: ExportOptions, also: Sequence[str] = ()) -> Pieces:
     by_where = any(each.column == "scale" for each in options.conditions())
     declared = store.manifest.scoring.get("scale", [])
     query = ScoreQuery(
@@ -62,7 +104,8 @@ def score_table(store: Store, options: ExportOptions, also: Sequence[str] = ()) 
         note(f"The store holds other scales too. For all of them, add --scale {','.join([*scored.scales, *others])}.")
     selection = scored.selection
     columns = [*selection.columns, *(["n_members"] if "n_members" in scored.rows.collect_schema() else [])]
-    table = scored.rows.select(*columns, "scale", *scored.metrics).collect()
-    if table.is_empty():
+    columns += ["scale", *scored.metrics]
+    scores = in_pieces(scored.rows.select(columns), selection.leading, pl.len().cast(pl.Int64) * len(columns))
+    if not scores.height:
         raise selection.nothing_scored()
-    return table.sort("model", *selection.unit, "output_type", "scale", nulls_last=True)
+    return Pieces(scores.height, lambda: (_sorted(selection, piece, "scale") for piece in scores))

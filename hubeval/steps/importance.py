@@ -18,9 +18,10 @@ from hubeval.options.compare import ImportanceOptions
 from hubeval.options.derive import DeriveOptions
 from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
+from hubeval.query.converted import converted_forecasts
 from hubeval.query.level_scores import observed_forecasts
 from hubeval.query.on_request import on_request, weighted_main
-from hubeval.query.scores import chosen_scales, converted_forecasts
+from hubeval.query.scores import chosen_scales
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.schema.columns import PROBABILITY_TYPES

@@ -28,9 +28,9 @@ class Step:
             if isinstance(options, TableOptions) and options.output and not options.writes_own_output():
                 from hubeval.output.writing import write_table
 
-                if (table := result.frame()) is not None:
-                    write_table(table, options.output)
-                    return replace(result, table=table, show=False)
+                if (result := result.loaded()).rows is not None:
+                    write_table(result.rows, options.output)
+                    return replace(result, show=False)
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             raise DataError(f"{place}{error.strerror or error}. Fix that and run {self.name} again.") from error

@@ -61,8 +61,9 @@ def run_planned(planned: Sequence[Planned], config: Path, done: int = 0, total: 
         if result.exit_code:
             note(f"Stopped after {each.step.name}.")
             break
-    last = next((result.table for result in reversed(results) if result.table is not None), None)
-    return Result(last, show=False, account=True, children=results, exit_code=results[-1].exit_code)
+    last = next((result for result in reversed(results) if result.rows is not None), Result())
+    code = results[-1].exit_code
+    return Result(last.table, pieces=last.pieces, show=False, account=True, children=results, exit_code=code)
 
 
 def _described(planned: Planned) -> str:

@@ -1,21 +1,16 @@
 """`score`: compute the scores that are missing or stale, and keep them."""
 
-from typing import TYPE_CHECKING
-
 from hubeval.errors import UsageError, suggest
 from hubeval.notices import count, note
 from hubeval.options.data import ExportOptions
 from hubeval.options.evaluate import AS_DECLARED, ScoreOptions
 from hubeval.options.shared import ScoreQuery
-from hubeval.output.result import Result
+from hubeval.output.result import Pieces, Result
 from hubeval.query.score_cache import Task, tasks_for, update_scores, warn_of_gaps
 from hubeval.schema.columns import COVERAGES
 from hubeval.scoring.settings import NATURAL_ONLY
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store, reading, writing
-
-if TYPE_CHECKING:
-    import polars as pl
 
 
 def score(options: ScoreOptions) -> Result:
@@ -35,7 +30,7 @@ def score(options: ScoreOptions) -> Result:
     if waiting := sum(part.rows - part.scoreable for part in parts):
         note(f"{count(waiting, 'forecast has', 'forecasts have')} no observation yet.")
 
-    def table() -> "pl.DataFrame":
+    def table() -> Pieces:
         from hubeval.steps.export import score_table
 
         with reading(options.store) as store:
