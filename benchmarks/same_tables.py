@@ -1,7 +1,8 @@
-"""Check that two installed versions of hubeval give the same tables, through their command lines alone.
+"""Check that two installed versions of hubeval give the same tables, through their public interfaces alone.
 
 Each version builds its own store of each hub, and makes the same calls. Then NEW reads the store that OLD wrote, before
 and after refreshing it. Exits with 1 if a table or an exit code differs, or if a command was not put to the test.
+A plot is compared by the numbers that it draws, in the rows that both versions draw.
 """
 
 import argparse
@@ -18,13 +19,15 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 
 import polars as pl
 
-from benchmarks.table_differences import compare_tables, read_tables
+from benchmarks.table_differences import compare_plots, compare_tables, read_tables
 
 # `survey` fills in the {names} for each hub. A line with {type} is called once for each of the hub's output types.
+# What follows a | gives a version with `postprocess --lag` the defaults of the versions before it.
 HUB_CALLS = """
 validate {hub}
 ingest {hub}
@@ -99,11 +102,12 @@ ensemble --method mean --scale log --include hub {period} {places}
 ensemble --method weighted --window 8 {period} {places} {target}
 ensemble --method qra --window 4 {period} {places} {target}
 ensemble --method linear-pool {period} {places}
-postprocess {period} {places} {target}
-postprocess --method cqr --scale log --pool horizon --as-known --suffix=+known {round} {places} {target}
-postprocess --method cqr-asymmetric --scale log --pool horizon --cap 2 --suffix=+cqr {round} {places} {target}
-postprocess --method qra --pool location --window 4 --suffix=+qra {round} {places} {target}
-postprocess --method spread --min-history 2 --suffix=+spread {round} {places} {target}
+postprocess {period} {places} {target} | --method blend --lag 0
+postprocess --method cqr --scale log --pool horizon --as-known --suffix=+known {round} {places} {target} \
+| --lag 0 --cap inf
+postprocess --method cqr-asymmetric --scale log --pool horizon --cap 2 --suffix=+cqr {round} {places} {target} | --lag 0
+postprocess --method qra --pool location --window 4 --suffix=+qra {round} {places} {target} | --lag 0
+postprocess --method spread --min-history 2 --suffix=+spread {round} {places} {target} | --lag 0
 postprocess --method coherent --hierarchy {hierarchy} --suffix=+coherent {period} {places} {target}
 postprocess --compare --window 4 --min-history 2 --by horizon {round} {places} {target} --where model={model}
 backtest {period} {places}
@@ -152,11 +156,14 @@ steps:
 """
 
 # The file that a command writes, where it is not table.parquet. Later calls show what those without one have done.
-# A report only has to be made: the form of the data in its page is no promise.
-OUTPUTS = {"plot": "chart.json", "report": None, "ingest": None, "fetch": None, "remove": None, "run": None}
+# A report or a chart only has to be made: the form of the data in it is no promise.
+OUTPUTS = {"plot": None, "report": None, "ingest": None, "fetch": None, "remove": None, "run": None}
 # The commands that are never called, as they give no table of a hub.
 NO_TABLE = {"demo"}
 PERIOD_ROUNDS = 12
+# Versions draw different models by default.
+ALL_MODELS = ("--top", "100")
+PLOT_NUMBERS = Path(__file__).with_name("plot_numbers.py")
 GIT_SETTINGS = {
     "user.name": "hub",
     "user.email": "hub@example.org",
@@ -206,19 +213,15 @@ class Version:
 
     def call(self, line: str, number: int) -> Path:
         """Make a call. Returns a folder with its outcome.json, and its files under out/."""
+        line, _, earlier_defaults = line.partition(" | ")
         words = shlex.split(line)
+        if earlier_defaults and "--lag" in _says(self.program, "postprocess", "--help"):
+            words += shlex.split(earlier_defaults)
         if (output := OUTPUTS.get(words[0], "table.parquet")) and "-o" not in words:
             words += ["-o", f"out/{output}"]
         (self.folder / "out").mkdir()
         start = time.perf_counter()
-        done = subprocess.run(
-            [self.program, *words],
-            cwd=self.folder,
-            env=os.environ | {"HUBEVAL_STORE": "store"},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-        )
+        done = self._plot(words) if words[0] == "plot" else self._run(self.program, *words)
         messages = (done.stdout + done.stderr).replace(str(self.folder), ".")
         outcome = Outcome(done.returncode, messages, time.perf_counter() - start)
         result = self.result(number)
@@ -231,6 +234,22 @@ class Version:
     def result(self, number: int) -> Path:
         return self.folder / "calls" / f"{number:03}"
 
+    def _plot(self, words: list[str]) -> subprocess.CompletedProcess[str]:
+        done = self._run(self.program, *words, "-o", "chart.json")
+        if done.returncode:
+            return done
+        more = () if words[1] in ("availability", "correlations") else ALL_MODELS
+        numbers = self._run(_python(self.program), "-P", PLOT_NUMBERS, "out/table.parquet", *words[1:], *more)
+        if numbers.returncode:
+            sys.exit(f"error: {self.program} drew `{shlex.join(words)}`, but gave no numbers:\n{numbers.stderr}")
+        return done
+
+    def _run(self, *words: str | Path) -> subprocess.CompletedProcess[str]:
+        environment = os.environ | {"HUBEVAL_STORE": "store"}
+        return subprocess.run(
+            words, cwd=self.folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
+        )
+
 
 def outcome_of(result: Path) -> Outcome:
     return Outcome(**json.loads((result / "outcome.json").read_text()))
@@ -242,6 +261,10 @@ def judge(call: str, old: Path, new: Path) -> Verdict:
     if before.code != after.code:
         return Verdict(call, "differs", f"exit code {before.code} became {after.code}; {_error(after, before)}")
     tables = read_tables(old / "out")
+    if call.startswith("plot") and not before.code:
+        drawn = tables["table.parquet"]
+        found, shared = compare_plots(drawn, read_tables(new / "out")["table.parquet"])
+        return Verdict(call, "differs" if found else "same", found or f"{shared:,} of OLD's {drawn.height:,} rows")
     comparison = compare_tables(tables, read_tables(new / "out"))
     if comparison.difference:
         return Verdict(call, "differs", comparison.difference)
@@ -308,12 +331,14 @@ def _where(*conditions: str) -> str:
     return " ".join(f"--where {shlex.quote(condition)}" for condition in conditions)
 
 
-def plan(facts: dict[str, str], types: Sequence[str]) -> list[list[Call]]:
-    """The three lists of calls, filled in for one hub."""
+def plan(facts: dict[str, str], types: Sequence[str], only: Sequence[str] = ()) -> list[list[Call]]:
+    """The three lists of calls, filled in for one hub. `only` keeps the calls of these commands, and the ingest."""
     stages: list[list[Call]] = []
     for text in (HUB_CALLS, STORE_CALLS, LAST_CALLS):
         stages.append([])
         for line in filter(None, text.splitlines()):
+            if only and line.split()[0] not in only and line != "ingest {hub}":
+                continue
             for name in dict.fromkeys(line.replace("{type}", each) for each in types):
                 last_output = f"calls/{sum(map(len, stages)) - 1:03}/out"
                 stages[-1].append(Call(name, name.format(**facts, last_output=last_output)))
@@ -335,24 +360,25 @@ def make_calls(version: Version, stages: list[list[Call]]) -> Iterator[tuple[int
     """Yields each call, with its number, once it is made. The store at its fullest is kept as full-store."""
     version.start_afresh()
     for number, call in enumerate(call for stage in stages for call in stage):
-        if call is stages[-1][0] and (version.folder / "store").exists():
-            shutil.copytree(version.folder / "store", version.folder / "full-store")
         version.call(call.line, number)
+        if number + 1 == len(stages[0]) + len(stages[1]) and (version.folder / "store").exists():
+            shutil.copytree(version.folder / "store", version.folder / "full-store")
         yield number, call
 
 
-def record_old(old: Version, hub: Path) -> list[list[Call]]:
+def record_old(old: Version, hub: Path, only: Sequence[str]) -> list[list[Call]]:
     """Have OLD make its calls, unless its folder holds these same calls on this same hub. Returns the calls."""
     files = sorted(path for path in hub.rglob("*") if path.is_file() and ".git" not in path.relative_to(hub).parts)
     stamps = [(path, path.stat().st_size, path.stat().st_mtime_ns) for path in files]
-    inputs = (old, _says(old.program, "--version"), HUB_CALLS, STORE_CALLS, LAST_CALLS, CONFIG, PERIOD_ROUNDS, stamps)
+    calls = (HUB_CALLS, STORE_CALLS, LAST_CALLS, CONFIG, PERIOD_ROUNDS, ALL_MODELS, only)
+    inputs = (old, _says(old.program, "--version"), calls, stamps)
     key = hashlib.sha256(repr(inputs).encode()).hexdigest()
     record = old.folder / "record.json"
     if record.exists() and (kept := json.loads(record.read_text()))["key"] == key:
         print(f"{hub.name}: using OLD's kept results", flush=True)
         return [[Call(**call) for call in stage] for stage in kept["stages"]]
     print(f"{hub.name}: running OLD", flush=True)
-    stages = plan(*survey(old, hub))
+    stages = plan(*survey(old, hub), only)
     commit_hub(hub, old.folder.parent / "repository.git")
     seconds = sum(outcome_of(old.result(number)).seconds for number, _ in make_calls(old, stages))
     print(f"{hub.name}: OLD took {seconds:.0f} s", flush=True)
@@ -360,10 +386,12 @@ def record_old(old: Version, hub: Path) -> list[list[Call]]:
     return stages
 
 
-def compare_hub(old_program: str, new_program: str, hub: Path, folder: Path) -> Iterator[tuple[str, Verdict]]:
+def compare_hub(
+    old_program: str, new_program: str, hub: Path, folder: Path, only: Sequence[str]
+) -> Iterator[tuple[str, Verdict]]:
     """Yields the verdict on each call, after the place of NEW's result."""
     old, new = Version(old_program, folder / "old"), Version(new_program, folder / "new")
-    stages = record_old(old, hub)
+    stages = record_old(old, hub, only)
     for number, call in make_calls(new, stages):
         yield f"new/{number:03}", judge(call.name, old.result(number), new.result(number))
 
@@ -379,9 +407,9 @@ def compare_hub(old_program: str, new_program: str, hub: Path, folder: Path) -> 
             yield f"{name}/{number:03}", judge(call.name, old.result(number), heir.call(call.line, number))
 
 
-def gaps(help_text: str, verdicts: Sequence[Verdict]) -> list[str]:
+def gaps(help_text: str, verdicts: Sequence[Verdict], only: Sequence[str] = ()) -> list[str]:
     """What keeps a run without differences from being proof."""
-    listed = set(re.findall(r"^  ([a-z][\w-]*)  ", help_text.partition("Commands:")[2], re.MULTILINE))
+    listed = set(only or re.findall(r"^  ([a-z][\w-]*)  ", help_text.partition("Commands:")[2], re.MULTILINE))
     called = {verdict.call.split()[0] for verdict in verdicts}
     tested = {verdict.call.split()[0] for verdict in verdicts if verdict.word != "both refuse"}
     return [
@@ -391,11 +419,23 @@ def gaps(help_text: str, verdicts: Sequence[Verdict]) -> list[str]:
     ]
 
 
-def _says(program: str, option: str) -> str:
-    done = subprocess.run([program, option], capture_output=True, text=True)
+@cache
+def _says(*words: str) -> str:
+    done = subprocess.run(words, capture_output=True, text=True)
     if done.returncode:
-        sys.exit(f"error: `{program} {option}` failed:\n{done.stderr}")
+        sys.exit(f"error: `{shlex.join(words)}` failed:\n{done.stderr}")
     return done.stdout
+
+
+def _python(program: str) -> str:
+    """That of the environment in which the program is installed."""
+    if not (python := Path(program).resolve().with_name("python")).exists():
+        sys.exit(f"error: there is no python beside {program}. Install each version in a virtual environment.")
+    return str(python)
+
+
+def _package(program: str) -> str:
+    return _says(_python(program), "-P", "-c", "import hubeval; print(hubeval.__path__[0])").strip()
 
 
 def _program(text: str) -> str:
@@ -421,7 +461,20 @@ def main() -> int:
         type=Path,
         help="keep the results here; OLD's are used again while its path, its --version, the hub and the calls stay",
     )
+    parser.add_argument(
+        "--only",
+        metavar="COMMAND,...",
+        type=lambda text: text.split(","),
+        default=(),
+        help="call only these commands; a call that needs the result of another command is then refused by both",
+    )
     arguments = parser.parse_args()
+    if unknown := set(arguments.only) - {
+        line.partition(" ")[0] for line in (HUB_CALLS + STORE_CALLS + LAST_CALLS).splitlines()
+    }:
+        parser.error(f"--only: there is no call of {', '.join(sorted(unknown))}")
+    if (package := _package(arguments.old)) == _package(arguments.new):
+        parser.error(f"both programs run the code in {package}; is PYTHONPATH set?")
     if len({hub.name for hub in arguments.hubs}) < len(arguments.hubs):
         parser.error("the hubs' folders need different names")
     help_text = _says(arguments.old, "--help")
@@ -432,7 +485,7 @@ def main() -> int:
             parser.error("--keep would put results inside a hub; choose another folder")
         for hub in arguments.hubs:
             start = time.perf_counter()
-            for place, verdict in compare_hub(arguments.old, arguments.new, hub, root / hub.name):
+            for place, verdict in compare_hub(arguments.old, arguments.new, hub, root / hub.name, arguments.only):
                 verdicts.append(verdict)
                 reworded = verdict.reworded and f"reworded: {', '.join(verdict.reworded)}"
                 notes = "; ".join(note for note in (verdict.detail, reworded) if note)
@@ -443,7 +496,7 @@ def main() -> int:
     for call in dict.fromkeys(verdict.call for verdict in verdicts if verdict.call not in answered):
         print(f"note: refused on every hub: {call}")
     print(f"note: not called, as it gives no table of a hub: {', '.join(sorted(NO_TABLE))}")
-    for gap in (missing := gaps(help_text, verdicts)):
+    for gap in (missing := gaps(help_text, verdicts, arguments.only)):
         print(f"error: {gap}")
     counts = Counter(verdict.word for verdict in verdicts)
     print(

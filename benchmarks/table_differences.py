@@ -1,10 +1,8 @@
 """Reading the tables in hubeval's output files, and finding the first difference between two of them."""
 
-import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -13,10 +11,10 @@ import polars.selectors as cs
 RELATIVE = 1e-9
 # For sums that cancel, as a share of the column's median size. Its greatest size would let one outlier hide the rest.
 FLOOR = 1e-12
-# Sentences, which may be reworded: what ingest says of a file, and a chart's tooltip.
-PROSE = ("problem", "tip")
-
-Tables = Iterator[tuple[str, pl.DataFrame]]
+# Sentences, which may be reworded: what ingest says of a file.
+PROSE = ("problem",)
+# The columns of numbers that say what a plot's row is of, as its texts and dates do.
+NUMERIC_KEYS = ("horizon", "quantile_level", "interval_range")
 
 
 @dataclass(frozen=True)
@@ -29,9 +27,9 @@ class Comparison:
 
 
 def read_tables(folder: Path) -> dict[str, pl.DataFrame]:
-    """Every table in every file under the folder, by a name that says where it is."""
+    """The table in each file under the folder, by its path."""
     files = sorted(path for path in folder.rglob("*") if path.is_file())
-    return {f"{path.relative_to(folder)}{place}": table for path in files for place, table in _file_tables(path)}
+    return {str(path.relative_to(folder)): _read_table(path) for path in files}
 
 
 def compare_tables(old: Mapping[str, pl.DataFrame], new: Mapping[str, pl.DataFrame]) -> Comparison:
@@ -46,6 +44,20 @@ def compare_tables(old: Mapping[str, pl.DataFrame], new: Mapping[str, pl.DataFra
     prose = ((old[name][column], new[name][column]) for name in old for column in PROSE if column in old[name])
     reworded = {before.name for before, after in prose if not before.equals(after)}
     return Comparison(None, tuple(sorted(reworded)), tuple(tipped))
+
+
+def compare_plots(old: pl.DataFrame, new: pl.DataFrame) -> tuple[str | None, int]:
+    """How the numbers of two plots differ, and how many rows both have. Versions may choose other rows to draw."""
+    keys = old.select(cs.string() | cs.date() | cs.by_name(NUMERIC_KEYS, require_all=False)).columns
+    if found := difference(old.clear(), new.clear()):
+        return found, 0
+    if any(table.select(keys).is_duplicated().any() for table in (old, new)):
+        return f"the columns {','.join(keys)} do not tell the rows apart", 0
+    old, new = (one.join(other, keys, "semi", nulls_equal=True).sort(keys) for one, other in ((old, new), (new, old)))
+    # A plot of forecasts also has rows of observations, which prove nothing about the forecasts.
+    if old.is_empty() or ("model" in keys and old["model"].is_null().all()):
+        return "the plots have no model's row in common", 0
+    return difference(old, new), old.height
 
 
 def difference(old: pl.DataFrame, new: pl.DataFrame) -> str | None:
@@ -103,34 +115,11 @@ def _change(row: int, old: pl.Series, new: pl.Series) -> str:
     return f"in row {row + 1:,}, {old[row]!r} became {new[row]!r}"
 
 
-def _file_tables(path: Path) -> Tables:
+def _read_table(path: Path) -> pl.DataFrame:
     match path.suffix:
         case ".parquet":
-            yield "", pl.read_parquet(path, hive_partitioning=False, glob=False)
+            return pl.read_parquet(path, hive_partitioning=False, glob=False)
         case ".csv":
-            yield "", pl.read_csv(path, infer_schema_length=None, null_values="NA", glob=False)
-        case ".json":
-            for number, table in enumerate(_chart_tables(json.loads(path.read_bytes())), 1):
-                yield f", data {number}", table
+            return pl.read_csv(path, infer_schema_length=None, null_values="NA", glob=False)
         case _:
             raise ValueError(f"{path} is not a kind of file that holds tables")
-
-
-def _chart_tables(part: Any) -> Iterator[pl.DataFrame]:
-    """The data of each layer of a Vega-Lite chart."""
-    if isinstance(part, list):
-        for item in part:
-            yield from _chart_tables(item)
-    elif isinstance(part, dict):
-        for key, item in part.items():
-            if key == "data":
-                names = dict.fromkeys(name for row in item["values"] for name in row)
-                yield pl.DataFrame([_column(name, [row.get(name) for row in item["values"]]) for name in names])
-            else:
-                yield from _chart_tables(item)
-
-
-def _column(name: str, cells: list[Any]) -> pl.Series:
-    """JSON has one type of number, so 1 and 1.0 are the same."""
-    numbers = all(type(cell) in (int, float) for cell in cells if cell is not None)
-    return pl.Series(name, cells, dtype=pl.Float64 if numbers else None, strict=False)

@@ -6,10 +6,12 @@ from math import inf, nan
 import polars as pl
 import pytest
 
-from benchmarks.same_tables import Verdict, gaps, judge
-from benchmarks.table_differences import Comparison, compare_tables, difference, read_tables
+from benchmarks.plot_numbers import keywords
+from benchmarks.same_tables import Verdict, gaps, judge, plan
+from benchmarks.table_differences import Comparison, compare_plots, compare_tables, difference
 
 TABLE = pl.DataFrame({"model": ["a", "b", "c", "d"], "n": [3, 5, 7, 9], "wis": [2.0, 4.0, None, inf]})
+PLOT = pl.DataFrame({"model": ["a", "a", "b", None], "horizon": [1, 2, 1, None], "value": [2.0, 3.0, 5.0, 7.0]})
 HELP = "Options:\n  --help  Show this.\n\nCommands:\n  demo   Run it all.\n  score  Score every\n         forecast.\n"
 
 
@@ -84,10 +86,42 @@ def test_a_lost_table_is_a_difference():
     assert compare_tables({"a": TABLE, "b": TABLE}, {"a": TABLE}).difference == "only OLD has b"
 
 
-def test_a_chart_gives_its_data_without_its_titles(tmp_path):
-    layer = {"data": {"values": [{"wis": 2}, {"wis": 2.5}]}, "encoding": {"x": {"axis": {"values": [1, 3]}}}}
-    (tmp_path / "chart.json").write_text(json.dumps({"title": "Scores", "layer": [layer]}))
-    assert [table.to_dicts() for table in read_tables(tmp_path).values()] == [[{"wis": 2}, {"wis": 2.5}]]
+@pytest.mark.parametrize(
+    ("new", "expected"),
+    [
+        pytest.param(PLOT.reverse().with_columns(eval_set=pl.lit("all")), (None, 4), id="laid out anew"),
+        pytest.param(PLOT.tail(2), (None, 2), id="fewer models"),
+        pytest.param(
+            PLOT.with_columns(value=pl.Series([2.0, 3.0, 4.0, 7.0])).tail(3),
+            ("column value: 1 of 3 rows, at most by 0.2 relative; in row 3, 5.0 became 4.0", 3),
+            id="another number",
+        ),
+        pytest.param(PLOT.clear(), ("the plots have no model's row in common", 0), id="nothing"),
+        pytest.param(PLOT.tail(1), ("the plots have no model's row in common", 0), id="only observations"),
+        pytest.param(PLOT.drop("value"), ("columns model,horizon,value became model,horizon", 0), id="lost column"),
+        pytest.param(PLOT.vstack(PLOT), ("the columns model,horizon do not tell the rows apart", 0), id="twice"),
+    ],
+)
+def test_plots_are_compared_in_the_rows_that_both_draw(new, expected):
+    assert compare_plots(PLOT, new) == expected
+
+
+def test_a_call_of_plot_is_judged_by_its_shared_rows(tmp_path):
+    old, fewer = result(tmp_path / "old", 0, PLOT), result(tmp_path / "fewer", 0, PLOT.head(2))
+    doubled = result(tmp_path / "doubled", 0, PLOT.with_columns(pl.col("value") * 2))
+    assert judge("plot horizon", old, fewer) == Verdict("plot horizon", "same", "2 of OLD's 4 rows")
+    assert judge("plot horizon", old, doubled).word == "differs"
+
+
+def test_a_plots_options_become_keywords():
+    words = ["--where", "horizon<=2", "--relative", "--min-coverage", "0.5", "--where", "model=a"]
+    assert keywords(words) == {"where": ["horizon<=2", "model=a"], "relative": True, "min_coverage": "0.5"}
+
+
+def test_chosen_commands_are_called_after_the_ingest():
+    stages = plan({"hub": "europe", "period": "--set last"}, ["quantile"], only=["report"])
+    lines = [[call.line for call in stage] for stage in stages]
+    assert lines == [["ingest europe"], ["report --set last --recent 3 --rounds 200"], []]
 
 
 @pytest.mark.parametrize(
