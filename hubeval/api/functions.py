@@ -1,6 +1,5 @@
 """Each step as a function: `hubeval.summarise(by="model", store=...)` returns a polars frame."""
 
-import os
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from hubeval.api.signatures import docstring, signature, takes_frames
 from hubeval.errors import UsageError
 from hubeval.notices import note
-from hubeval.options.base import Options, build, describe
+from hubeval.options.base import Options, as_list, build, describe
 from hubeval.options.drawing import PlotOptions
 from hubeval.output.result import Result
 from hubeval.steps.registry import ALIASES, STEPS, Step
@@ -78,10 +77,9 @@ def _items(value: Any, frames: bool) -> list[Any]:
     if value is None:
         return []
     rows = isinstance(value, list) and value and all(isinstance(each, dict) for each in value)
-    several = not rows and not _is_frame(value) and not isinstance(value, str | os.PathLike)
-    items = list(value) if several and hasattr(value, "__iter__") else [value]
-    items = sorted(items, key=str) if isinstance(value, set | frozenset) else items
-    return [each for each in items if bool(rows or _is_frame(each)) == frames]
+    if rows or _is_frame(value):
+        return [value] if frames else []
+    return [each for each in as_list(value) if _is_frame(each) == frames]
 
 
 def _is_frame(value: Any) -> bool:

@@ -21,6 +21,7 @@ from hubeval.options.data import ExportOptions, IngestOptions, ReadOptions
 from hubeval.options.derive import DeriveOptions
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.shared import ScoreQuery
+from hubeval.options.where import listed
 from hubeval.output.result import Result
 from hubeval.output.writing import write_table
 from hubeval.scoring.registry import is_metric
@@ -109,10 +110,9 @@ def _scores(table: pl.DataFrame, store: Path) -> pl.DataFrame:
 def _derived(store: Path, output: Path | None) -> pl.DataFrame:
     """The forecasts that a step has made, in the form that every step takes."""
     with reading(store) as opened:
-        models = opened.derived_models
-    table = STEPS["export"].execute(ExportOptions(table="forecasts", store=store)).frame()
+        where = (f"model={listed(opened.derived_models)}",)
+    table = STEPS["export"].execute(ExportOptions(table="forecasts", store=store, where=where)).frame()
     assert table is not None
-    table = table.filter(pl.col("model").is_in(models))
     table = table.select(each.name for each in table if each.count())
     if output:
         write_table(table, output)

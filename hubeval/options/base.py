@@ -140,13 +140,13 @@ def plain(options: Options, leave_out: tuple[str, ...] = ()) -> dict[str, Any]:
 
 
 def _convert(spec: Option, value: Any, base: Path | None) -> Any:
-    items = _listed(value)
+    items = as_list(value)
     if not spec.many:
         return _scalar(spec, items[0] if spec.metavar == "METRIC" and len(items) == 1 else value, base)
     if isinstance(value, Mapping) and "=" in spec.metavar:
         items = [f"{new}={old}" for new, old in value.items()]
     elif isinstance(value, Mapping) and spec.name == "where":
-        items = [f"{column}={','.join(map(_as_text, _listed(wanted)))}" for column, wanted in value.items()]
+        items = [f"{column}={','.join(map(_as_text, as_list(wanted)))}" for column, wanted in value.items()]
     if spec.split and spec.kind is not Path:
         pieces = (item.split(",") if isinstance(item, str) else [item] for item in items)
         items = [p.strip() if isinstance(p, str) else p for piece in pieces for p in piece if p != ""]
@@ -196,7 +196,8 @@ def _is_several(value: Any) -> bool:
     )
 
 
-def _listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
+    """One value or several, as a list. A set is sorted, so that a call always gives the same result."""
     if not _is_several(value):
         return [value]
     return sorted(value, key=str) if isinstance(value, Set) else list(value)
