@@ -22,6 +22,11 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", re.sub(r"(?s)```.*?```", "", page.read_text()))
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 def test_the_reference_is_up_to_date():
     page = (ROOT / "docs/reference.md").read_text()
     assert page == reference(page), "run `make docs`"
@@ -39,8 +44,10 @@ def test_every_score_and_output_type_is_documented():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere_and_commands_have_the_flags_shown(page, cli):
     text = page.read_text()
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", text):
+        linked = page.parent / (target or page.name)
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
     for name, rest in re.findall(r"(?m)(?:^|`|\$ )hubeval ([a-z][a-z-]+)([^`\n#&|]*)", text.replace("\\\n", "")):
         if name in STEPS:
             flags = set(re.findall(r"--[a-z-]+", cli(f"{name} --help").out))
