@@ -32,11 +32,27 @@ def touched(targets: pl.DataFrame, anomalies: pl.DataFrame) -> pl.DataFrame:
     return _meeting(own, weeks, ["target_type", "location", "_week"]).select(*targets.columns, "anomaly").unique()
 
 
-def revised(targets: pl.DataFrame, versions: pl.DataFrame, share: float, kind: str) -> pl.DataFrame:
-    """The targets whose latest observation differs from the first by more than this share of the first."""
+def first_and_last(versions: pl.DataFrame) -> pl.DataFrame:
+    """Each observation's `_first` and `_last` value, with the days of these."""
     keys = [name for name in versions.columns if name not in ("as_of", "observed")]
-    values = pl.col("observed").sort_by("as_of", "observed")
-    ends = versions.drop_nulls("observed").group_by(keys).agg(_first=values.first(), _last=values.last())
+    rows = versions.drop_nulls("observed")
+    ends = rows.select(*keys, _since="as_of", _first="observed", _until="as_of", _last="observed")
+    return _joined(ends)
+
+
+def _joined(ends: pl.DataFrame) -> pl.DataFrame:
+    first, last = ["_since", "_first"], ["_until", "_last"]
+    keys = [name for name in ends.columns if not name.startswith("_")]
+    return ends.group_by(keys).agg(pl.col(first).sort_by(first).first(), pl.col(last).sort_by(last).last())
+
+
+def revised(targets: pl.DataFrame, parts: Sequence[pl.DataFrame], share: float, kind: str) -> pl.DataFrame:
+    """The targets whose latest observation differs from the first by more than this share of the first.
+
+    `parts` come from `first_and_last`.
+    """
+    ends = _joined(pl.concat(parts, how="diagonal_relaxed"))
+    keys = [name for name in ends.columns if not name.startswith("_")]
     change, first = (pl.col("_last") - pl.col("_first")).abs(), pl.col("_first").abs()
     large = ends.filter(change > (share + 1e-12) * first).with_columns(anomaly=pl.lit(kind))
     shared = [name for name in keys if name in targets.columns]

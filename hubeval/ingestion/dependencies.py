@@ -1,5 +1,6 @@
 """What the reading of a source depends on besides its own files. When that changes, it is read again."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ from hubeval.ingestion.requests import Request
 from hubeval.schema.periods import shared_steps
 from hubeval.schema.spellings import is_padded, respellings
 from hubeval.schema.targets import Calendar, Spacing
+from hubeval.sources.git.history import GitHistory
 from hubeval.store.manifest import Source, fingerprint
 from hubeval.store.truth_priority import hub_targets, served_by
 
@@ -49,7 +51,17 @@ def truth_rules(request: Request, sources: Sequence[Source]) -> str:
         daily = {part.target_type for part in source.parts if part.target_type.startswith("Daily ")}
         about = [sorted(daily), _periods(source, sources)]
     given = options.as_of, options.truth_target, options.truth_aggregate, [path.name for path in options.truth]
+    if options.truth_history or options.copy_lag is not None or (options.as_of and request.archive.checkout):
+        about = [about, options.truth_history, options.copy_lag, _history(request)]
     return request.rules(list(request.truth), given, about, source.tables.get("locations"), hub and hub.truth_rules())
+
+
+def _history(request: Request) -> list[object]:
+    """The state of the git history of its truth, in each folder that has some."""
+    folders: dict[str, list[str]] = {}
+    for file in (file for files in request.truth.values() for file in files if "as_of" not in file.constants):
+        folders.setdefault(os.path.dirname(file.path), []).append(file.path)
+    return [(history := GitHistory.around(paths[0])) and history.state(paths) for paths in folders.values()]
 
 
 def _forecasts(source: Source, sources: Sequence[Source]) -> list[object]:

@@ -16,8 +16,10 @@ from hubeval.ingestion.dependencies import beside
 from hubeval.ingestion.merging import Merger, merge_part, touched_parts
 from hubeval.ingestion.rebuild import difference, fingerprints, rebuild
 from hubeval.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, UNSCORED, Request
+from hubeval.ingestion.versions import versions_to_keep
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
+from hubeval.query.truth_reader import truth_reader
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.frames import conform, has_truth
 from hubeval.schema.spellings import is_padded
@@ -33,10 +35,10 @@ from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, key_column
 from hubeval.sources.truth.merge import mark_own, merge
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.store.folder import partition
-from hubeval.store.manifest import LOCATION_NAMES, OBSERVATIONS, Part, Source, StoredFile
+from hubeval.store.manifest import LOCATION_NAMES, OBSERVATIONS, UNREAD_VERSIONS, VERSIONS, Part, Source, StoredFile
 from hubeval.store.store import Store
-from hubeval.store.tables import PARTITION, read_part, read_stored, scan_forecasts, stage_partition, stage_table
-from hubeval.store.truth_priority import TruthPriority, hub_targets, served_by, truth_priority
+from hubeval.store.tables import PARTITION, read_part, read_stored, stage_partition, stage_table
+from hubeval.store.truth_priority import TruthPriority, hub_targets, truth_priority
 
 
 @dataclass
@@ -62,29 +64,19 @@ class Loader:
         return hub.end_offsets(Reading(sample, request.options))
 
     def truth(self, request: Request) -> None:
-        source, served = request.source, served_by(request.source, self.store.ingested)
-        parts = [part for each in served for part in each.parts]
-        own = bool(request.hub) and not request.gives_truth
-        reader = TruthReader(
-            targets={part.target_type for part in parts},
-            unit=[] if own else [name for each in served for name in each.unit],
-            locations={code for s in served for code in (s.origin.padded if own else s.about.locations)},
-            about=replace(self.store.about, weekly=any(each.about.weekly for each in served)),
-            forecasts=scan_forecasts(self.store, parts) if parts else None,
-            labelled=not own and any(part.output_type in ("pmf", "cdf") for part in parts),
-            codes_by_name={} if own else self._surroundings(request).codes_by_name,
-            key_names={old: new for s in served if not s.is_hub for old, new in s.about.task_names.items()},
-            times=sorted({time for each in served for time in each.origin.calendar.times}),
-        )
+        source, own = request.source, bool(request.hub) and not request.gives_truth
+        codes = {} if own else self._surroundings(request).codes_by_name
+        reader = truth_reader(self.store, source, request.hub, own, codes)
         # Not every file that could hold truth is read, and any may be the one next time.
         request.index.record({file.name: file_digest(file.path) for file in request.truth_files}, [])
-        truth = read_truth(
-            request.truth, request.options, request.hub.truth_reader(reader, own) if request.hub else reader
-        )
+        truth = read_truth(request.truth, request.options, reader, archive=request.archive)
+        versions, unread = versions_to_keep(request, truth, reader)
         source.remarks["truth"] = truth.remarks
         source.origin.calendar = replace(source.origin.calendar, truth=truth.spacing)
         self._keep(request, "truth_files", truth.observations, *truth.readings)
-        self._keep(request, "versions", truth.versions)
+        self._keep(request, VERSIONS, versions)
+        source.tables.pop(UNREAD_VERSIONS, None)
+        source.tables |= {UNREAD_VERSIONS: unread.stage(self.store.folder)} if unread else {}
         self._keep(request, LOCATION_NAMES, truth.names)
 
     def count_revisions(self, old: StoredFile | None, new: StoredFile | None) -> None:
@@ -131,7 +123,7 @@ class Loader:
             # Only the observations can show that bare values are probabilities of an event.
             reader = TruthReader(set(forecasts["target_type"]), source.unit, source.about.locations, source.about)
             reader = replace(reader, key_names=source.about.task_names)
-            observations = read_truth(request.truth, request.options, reader).observations
+            observations = read_truth(request.truth, request.options, reader, archive=request.archive).observations
             forecasts = settle_binary(merge(forecasts, [] if observations is None else [observations], None))
             forecasts = Merger(folder, priority)(forecasts)
         forecasts = forecasts.drop("_file", "_line", "_guessed", strict=False)

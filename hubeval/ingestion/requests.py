@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from hubeval.options.base import build, describe, plain
 from hubeval.options.data import IngestOptions, ReadOptions
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.registry import LAYOUTS, is_hub, open_hub
+from hubeval.sources.truth.archive import Archive
 from hubeval.store.manifest import Source, StoredFile, fingerprint
 from hubeval.store.store import Store
 
@@ -54,9 +56,21 @@ class Request:
     def files(self) -> list[InputFile]:
         return [file for files in self.groups.values() for file in files]
 
+    @cached_property
+    def archive(self) -> Archive:
+        files = [file for files in self.truth.values() for file in files]
+        return (
+            Archive.of_hub(self.hub.folder.root, files)
+            if self.hub and not self.gives_truth
+            else Archive.of_given(files)
+        )
+
     @property
     def truth_files(self) -> list[InputFile]:
-        return [file for files in self.truth.values() for file in files]
+        """With their dated copies."""
+        return list(
+            {file.name: file for files in (*self.truth.values(), self.archive.files) for file in files}.values()
+        )
 
     def rules(self, *more: Any) -> str:
         """A digest of all that decides how this source's files are read."""
@@ -106,7 +120,8 @@ def requests(store: Store, options: IngestOptions, frames: Frames) -> list[Reque
 def remembered_request(store: Store, source: Source, changes: dict[str, Any] | None = None) -> Request:
     """A source with the options that it was last read with, and those of the `changes` that apply to its kind."""
     hub, chooses = source.is_hub, any(layout.has_truth_sources for layout in LAYOUTS if layout.name == source.kind)
-    applies = {"model": hub, "truth-source": chooses, "as-of": hub or "truth_files" in source.tables}
+    applies = {"model": hub, "truth-source": chooses}
+    applies |= dict.fromkeys(("as-of", "truth-history", "copy-lag"), hub or "truth_files" in source.tables)
     applies |= dict.fromkeys(("truth-aggregate", "shares-across"), "truth_files" in source.tables)
     options = source.options | {key: value for key, value in (changes or {}).items() if applies.get(key, True)}
     for path in (*options.get("paths", []), *options.get("truth", [])):
@@ -153,6 +168,8 @@ def _request(store: Store, options: IngestOptions, frames: dict[str, StoredFile]
         return Request(options, hub, groups, truth or hub.truth_files(options.truth_source), frames=frames)
     if options.truth_source or (options.as_of and not given):
         raise UsageError("--truth-source and --as-of apply to a hub's truth, but no PATH is a hub.")
+    if (options.truth_history or options.copy_lag is not None) and not given:
+        raise UsageError("--truth-history and --copy-lag apply to truth files. Name a hub, or give --truth.")
     files, truth_paths = frame_files(store, frames, FRAME), {file.path for file in given}
     for file in _stable(users_files(options.paths)):
         if sheets := _sheets(file, options):

@@ -30,6 +30,7 @@ class FetchOptions(Options):
     ref: str | None = option(None, metavar="REF", help="A branch, tag or commit. Default: the main branch.")
     model: tuple[str, ...] = option((), metavar="MODEL", help="Fetch only these models' forecasts.")
     full: bool = option(False, help="Clone everything: every file, and the history.")
+    truth_history: bool = option(False, help="Also fetch the earlier versions of the truth, and of no other file.")
 
     def check(self) -> None:
         if self.ref is not None and not re.fullmatch(r"[^-+^\s:*?~\[\\][^\s:*?~^\[\\]*", self.ref):
@@ -120,6 +121,14 @@ class SourceOptions(ReadOptions, ClusterOptions, StoreOptions):
         (), metavar="SOURCE", help="A classic hub's truth sources, by priority. Default: JHU,OWID,ECDC."
     )
     as_of: date | None = option(None, help="Use the truth as it was known on this date.")
+    truth_history: bool = option(False, help="Read the truth's git history as its versions, and fetch it if need be.")
+    copy_lag: int | None = option(
+        None,
+        metavar="DAYS",
+        minimum=0,
+        maximum=366,
+        help="A dated copy of the truth was published this many days after the date in its name. Default: as it shows.",
+    )
     model: tuple[str, ...] = option(
         (), metavar="MODEL", help="Read only these models; or name the model of a table with no model column."
     )

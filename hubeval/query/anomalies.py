@@ -5,14 +5,15 @@ from pathlib import Path
 
 import polars as pl
 
-from hubeval.compare.anomalies import revised, touched
+from hubeval.compare.anomalies import first_and_last, revised, touched
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.files.inputs import users_files
 from hubeval.files.reading import Reading
 from hubeval.notices import count, note, warn
 from hubeval.options.data import ReadOptions
 from hubeval.options.shared import BOOKKEEPING, SelectOptions
-from hubeval.schema.columns import UNIT
+from hubeval.query.versions import version_parts
+from hubeval.schema.columns import DATES, UNIT
 from hubeval.sources.locations import ANOMALY_TYPES, read_anomalies
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, source_table
@@ -32,13 +33,8 @@ def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFr
         kinds += anomalies["anomaly"].unique().to_list()
         found.append(touched(targets, anomalies))
     if options.max_revision is not None:
-        versions = source_table(store, "versions")
-        if versions is None:
-            raise DataError(
-                "--max-revision needs truth with several versions (a column as_of), and the store has none."
-            )
         kinds.append(f"revised by more than {100 * options.max_revision:g}%")
-        found.append(revised(targets, versions, options.max_revision, kinds[-1]))
+        found.append(revised(targets, _first_and_last(store, targets), options.max_revision, kinds[-1]))
     if options.exclude_unscored:
         kinds.append(UNSCORED)
         found.append(_unscored(store, targets).with_columns(anomaly=pl.lit(UNSCORED)))
@@ -51,6 +47,24 @@ def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFr
     cause = "The hub's unscored dates" if kinds == [UNSCORED] else "Anomalies"
     note("\n".join([f"{cause} exclude {total:,} of {count(chosen, 'forecast')}.{twice}", *lines]))
     return left_out.select(store.unit)
+
+
+def _first_and_last(store: Store, targets: pl.DataFrame) -> list[pl.DataFrame]:
+    """Of the observations on the targets' dates."""
+    parts, versioned = [], set[str]()
+    for _, part in version_parts(store):
+        versioned |= set(part["target_type"].unique())
+        if dates := [name for name in DATES if name in part.columns and not part[name].has_nulls()]:
+            part = part.join(targets.select(dates).unique(), on=dates, how="semi")
+        parts.append(first_and_last(part))
+    if not parts:
+        raise DataError(
+            "--max-revision needs truth with several versions (a column as_of, or dated copies), and the store has "
+            "none. If the truth is in git, run `hubeval ingest --truth-history`."
+        )
+    if others := sorted(set(targets["target_type"]) - versioned):
+        warn(f"--max-revision leaves out no forecast of {some(others, 3)}, whose truth has no versions.")
+    return parts
 
 
 def _unscored(store: Store, targets: pl.DataFrame) -> pl.DataFrame:

@@ -8,9 +8,10 @@ import polars as pl
 from hubeval.errors import DataError, some
 from hubeval.notices import count, note, warn
 from hubeval.query.observations import observations
+from hubeval.query.versions import version_parts
 from hubeval.schema.frames import has_truth
+from hubeval.sources.truth.frames import UNDATED
 from hubeval.store.store import Store
-from hubeval.store.tables import read_stored
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,19 @@ def truth_dates(store: Store) -> dict[str, TruthDate]:
     observed = observations(store).drop_nulls(["target_type", "target_end_date"]).group_by("target_type").agg(last)
     found = {target: TruthDate(day, "observation") for target, day in observed.sort("target_type").rows()}
     ends = dict(observed.rows())
-    for file in (source.tables["versions"] for source in reversed(store.ingested) if "versions" in source.tables):
-        versions = read_stored(store.folder, file)
-        if "target_end_date" in versions:
-            latest = versions.drop_nulls(["observed", "as_of"]).group_by("target_type").agg(last, pl.max("as_of"))
-            for target, end, day in latest.rows():
-                if end and end == ends.get(target):
-                    found[target] = TruthDate(day, "version")
+    parts = [
+        part.drop_nulls(["observed", "as_of"])
+        .filter(pl.col("as_of") != UNDATED)
+        .group_by("target_type", source=pl.lit(name))
+        .agg(last, pl.max("as_of"))
+        for name, part in version_parts(store)
+        if "target_end_date" in part
+    ]
+    if parts:
+        latest = pl.concat(parts).group_by("source", "target_type", maintain_order=True).agg(last, pl.max("as_of"))
+        for _, target, end, day in reversed(latest.rows()):
+            if end and end == ends.get(target):
+                found[target] = TruthDate(day, "version")
     return found
 
 

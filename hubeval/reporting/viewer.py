@@ -8,7 +8,7 @@ import polars as pl
 
 from hubeval.models.history import changes_only
 from hubeval.plots.curves import WHEN, name_values, series_columns
-from hubeval.query.versions import truth_versions
+from hubeval.query.versions import has_unread_versions, truth_versions
 from hubeval.reporting.bands import bands_of, fitted
 from hubeval.reporting.content import Board, Series
 from hubeval.reporting.packing import packed, rounded
@@ -31,6 +31,8 @@ def fill_viewer(judging: Judging, board: Board, forecasts: pl.DataFrame, observe
     series = series_columns(judging.selection.unit)
     rows = bands.rows.select(*series, "model", *WHEN, "observed", *bands.columns)
     versions = _versions(judging.selection.store, board.target, series, observed)
+    if versions is None and has_unread_versions(judging.selection.store):
+        board.viewer_note += " The truth has too many earlier versions to show."
     pieces = _pieces(rows, observed, versions, series, judging.hub.place_names)
     board.series = sorted(pieces, key=lambda piece: piece.label)
 
@@ -44,7 +46,7 @@ def _provisional(judging: Judging, board: Board) -> set[str]:
 
 def _versions(store: Store, target: str, series: list[str], observed: pl.DataFrame) -> pl.DataFrame | None:
     """For each series, every observation as first published and as revised. A round may have its own."""
-    if (rows := truth_versions(store, target)) is None:
+    if (rows := truth_versions(store, target, stored_only=True)) is None:
         return None
     rows = rows.select(each.name for each in rows.drop("target_type") if each.count())
     keys = set(rows.columns) - {"target_end_date", "forecast_date", "as_of", "observed"}

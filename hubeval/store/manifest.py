@@ -15,6 +15,8 @@ FORMAT = 3
 OBSERVATIONS = ("truth_files", "truth_rows", "merged")
 # A source's table of the names that its truth files give locations.
 LOCATION_NAMES = "location_names"
+# A source's table of the versions of its truth; and where these are too many, its record of the files that hold them.
+VERSIONS, UNREAD_VERSIONS = "versions", "unread_versions"
 
 
 def fingerprint(value: Any) -> str:
@@ -115,7 +117,7 @@ class Source:
     # The options of the step that made it.
     options: dict[str, Any] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)
-    # Any of `OBSERVATIONS`, `LOCATION_NAMES`, versions, locations, anomalies, unscored, and `index` (the files read).
+    # Any of those named above, locations, anomalies, unscored, and `index` (the files read).
     tables: dict[str, StoredFile] = field(default_factory=dict)
     # The columns that, with the model and the output type, identify one of its forecasts. Any others only describe.
     unit: list[str] = field(default_factory=list)

@@ -30,7 +30,7 @@ from hubeval.sources.tables.shapes import NO_LEVEL, standard_rows
 from hubeval.sources.tables.surroundings import Surroundings, as_in_hub
 from hubeval.sources.truth.combined import first_available
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, one_for_each_target
-from hubeval.sources.truth.periods import to_periods
+from hubeval.sources.truth.periods import Aggregates, to_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.spacing import mark_days
 
@@ -66,7 +66,7 @@ class Table:
         merged = pl.col("target_type").is_in(forecasts.filter(has_truth())["target_type"].unique().implode())
         merged |= pl.col("target_type").is_null()
         reader = TruthReader(set(forecasts["target_type"]), about=about, forecasts=forecasts.lazy())
-        periods, remarks = to_periods(mark_days(rows.filter(~merged), about), reader, asked)
+        periods, remarks = to_periods(mark_days(rows.filter(~merged), about), reader, Aggregates(asked))
         reading.remarks += remarks
         return first_available([rows.filter(merged), periods])
 

@@ -5,7 +5,6 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.errors import DataError, UsageError
 from hubeval.files.keys import report_spellings
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import TRUTH
@@ -13,6 +12,8 @@ from hubeval.schema.frames import FORECAST_TYPES, conform
 
 KEYS = ("target_type", "location", "target_end_date")
 OBSERVATION_TYPES = {name: FORECAST_TYPES[name] for name in (*KEYS, *TRUTH)}
+# The `as_of` of a file that is newer than its copies. Nothing tells from which day it could be known.
+UNDATED = date.max
 
 
 def key_columns(rows: pl.DataFrame) -> list[str]:
@@ -20,16 +21,9 @@ def key_columns(rows: pl.DataFrame) -> list[str]:
     return [name for name in rows.columns if name not in others and not name.startswith("_")]
 
 
-def as_known_on(rows: pl.DataFrame, day: date | None, name: str) -> pl.DataFrame:
-    """The versions up to that day."""
-    if day is None:
-        return rows
-    if "as_of" not in rows.columns:
-        raise UsageError(f"--as-of needs truth with versions (as_of), and {name} has none. Leave --as-of out.")
-    known = rows.filter(pl.col("as_of") <= day)
-    if known.is_empty():
-        raise DataError(f"--as-of {day}: the versions in {name} start on {rows['as_of'].min()!s}. Give a later date.")
-    return known
+def item_columns(rows: pl.DataFrame) -> list[str]:
+    """Those that tell apart the rows of one version, of which oracle output has several for an observation."""
+    return [*key_columns(rows), *(name for name in ("output_type", "output_type_id") if name in rows.columns)]
 
 
 def latest(rows: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:

@@ -8,7 +8,7 @@ import polars as pl
 from hubeval.files.keys import plain_label
 from hubeval.schema.columns import TIE
 from hubeval.schema.targets import Target
-from hubeval.sources.truth.frames import key_columns, latest
+from hubeval.sources.truth.frames import item_columns, key_columns, latest
 
 _ITEM = ("output_type", "output_type_id")
 
@@ -17,7 +17,7 @@ def without_provenance(rows: pl.DataFrame, day: date | None) -> pl.DataFrame:
     """In oracle output, `as_of` says where a row came from. It tells of versions only if a row comes again."""
     if "as_of" not in rows.columns or (day and (rows["as_of"] <= day).all()):
         return rows
-    keys = [*key_columns(rows), *(name for name in _ITEM if name in rows.columns)]
+    keys = item_columns(rows)
     return rows if rows.select(*keys, "as_of").n_unique() > rows.select(keys).n_unique() else rows.drop("as_of")
 
 

@@ -1,7 +1,7 @@
 """From daily observations to those of the weeks or months that are forecast."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -36,13 +36,21 @@ class Period:
     doubtful: bool = False
 
 
-def to_periods(
-    marked: pl.DataFrame, reader: TruthReader, asked: Mapping[str, str]
-) -> tuple[pl.DataFrame, list[Remark]]:
-    """`marked` comes from `mark_days`. `asked` is `--truth-aggregate`, by target, or under "" for all."""
+@dataclass(frozen=True)
+class Aggregates:
+    """How days become periods: `sum`, `mean` or `last`."""
+
+    # `--truth-aggregate`, by target, or under "" for all.
+    asked: Mapping[str, str]
+    # What was chosen for each target and step. It holds for all that is read later, so that versions agree.
+    chosen: dict[tuple[str, str], str] = field(default_factory=dict)
+
+
+def to_periods(marked: pl.DataFrame, reader: TruthReader, aggregates: Aggregates) -> tuple[pl.DataFrame, list[Remark]]:
+    """`marked` comes from `mark_days`."""
     pieces, said = [marked.clear().drop("_daily")], dict[str, list[str]]()
     for (name,), rows in marked.group_by("target_type", maintain_order=True):
-        for piece, text in _fitted(rows, reader.about.target(name), reader, asked.get(name) or asked.get("")):
+        for piece, text in _fitted(rows, reader.about.target(name), reader, aggregates):
             pieces.append(piece)
             said.setdefault(text, []).append(name)
     said.pop("", None)
@@ -51,9 +59,10 @@ def to_periods(
 
 
 def _fitted(
-    rows: pl.DataFrame, target: Target, reader: TruthReader, asked: str | None
+    rows: pl.DataFrame, target: Target, reader: TruthReader, aggregates: Aggregates
 ) -> Iterator[tuple[pl.DataFrame, str]]:
     """One target's observations in pieces, each with what the user should know of it."""
+    asked = aggregates.asked.get(target.name) or aggregates.asked.get("")
     days, others = (rows.filter(pl.col("_daily") == daily).drop("_daily") for daily in (True, False))
     if target.step == "month" and (asked or _how(target)) != "last" and _are_weeks(others):
         others = others.clear()
@@ -63,7 +72,8 @@ def _fitted(
     periods = list(_periods(target, reader)) if days.height else []
     for period in periods:
         if period.step in _DAYS:
-            how = asked or _chosen(target, period, days, reader)
+            key = target.name, period.step
+            how = aggregates.chosen[key] = asked or aggregates.chosen.get(key) or _chosen(target, period, days, reader)
             found, name = _aggregated(days, period, how, bool(target.members)), period.step + _ending(period)
             said = f"is {_SAID[how].format(name)}" if found.height else f"is not used, because it has no whole {name}"
             yield _for_rounds(found, [period]), f"is daily, and {said}. To choose: {_OPTION}"

@@ -64,6 +64,24 @@ class TruthReader:
         targets = [self.about.target(name) for name in sorted(self.targets)]
         return with_target(reading, read_truth_rows(reading, self), targets, options)
 
+    def sources_of_versions(self, names: Sequence[str], copied: Sequence[str]) -> list[str]:
+        """Those of the truth's sources that decide its versions, by priority. Some are `copied`."""
+        return list(names)
+
+    def original_rows(
+        self, reading: Reading, options: IngestOptions, source: str, names: Collection[str]
+    ) -> pl.DataFrame | None:
+        """As `rows`, even for targets whose observations come from another of the sources with these `names`."""
+        return self.rows(reading, options, source, set())
+
+    def copy_rows(self, reading: Reading, column: str) -> pl.DataFrame:
+        """Those of copies of a file, which need not have their target. `column` is the original's `_column`."""
+        return read_truth_rows(reading, self)
+
+    def taken(self, rows: pl.DataFrame) -> set[str]:
+        """The targets to which no later source may add, once one has given these rows."""
+        return set()
+
     def columns(self, found: Sequence[str], wanted: set[str]) -> dict[str, str]:
         """From those of a file's columns that are read to their standard names."""
         names = standard_names(found, TRUTH_ALIASES)

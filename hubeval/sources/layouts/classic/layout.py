@@ -12,6 +12,7 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.targets import Calendar, Description, Remark
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, has_daily_rounds, next_monday, truth_name
+from hubeval.sources.truth.copy_names import is_outdated, newest, without_dates
 
 if TYPE_CHECKING:
     import polars as pl
@@ -64,10 +65,13 @@ class ClassicLayout(Layout):
 
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         found: dict[str, list[InputFile]] = {}
-        for file in self.folder.data_files("data-truth", depth=1):
-            steps = file.name.split("/")
-            if (name := truth_name(DATA_SUFFIX.sub("", steps[-1]))) and not name.dated:
-                found.setdefault(name.source or (steps[1] if len(steps) > 2 else "hub"), []).append(file)
+        files = {file.name: file for file in self.folder.data_files("data-truth", depth=1)}
+        kept = (path for path in files if not is_outdated(path.rpartition("/")[0]))
+        for path in newest(kept):
+            steps = path.split("/")
+            if name := truth_name(DATA_SUFFIX.sub("", steps[-1])):
+                folder = without_dates(steps[1]) if len(steps) > 2 else ""
+                found.setdefault(name.source or folder or "hub", []).append(files[path])
         folded = {name.casefold(): name for name in found}
         for source in sources:
             if source.casefold() not in folded:

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from hubeval.sources.truth.copy_names import without_dates
+
 TARGET = re.compile(r"([+-]?\d{1,4})\s+(wk|day)\s+ahead\s+(inc|cum)\s+(.+)", re.IGNORECASE)
 _TRUTH = re.compile(r"truth(?:_(?P<source>.+?))?-(?P<kind>Incident|Cumulative)(?P<what>[ _].+)", re.IGNORECASE)
 # What follows the outcome after an underscore is a place or a date.
 _OUTCOME = re.compile(r" ([^_]+)|_(cases|deaths|hospitalizations)(?=_)|_(.+)", re.IGNORECASE)
-_DATED = re.compile(r"[-_ ]*\d{4}-?\d\d-?\d\d$")
 _OUTCOMES = {"case": "Cases", "death": "Deaths", "hosp": "Hospitalizations", "flu hosp": "Hospitalizations"}
 
 
@@ -23,17 +24,15 @@ def target_type(outcome: str, cumulative: bool, daily: bool) -> str:
 class TruthName:
     source: str | None
     target: str
-    # Whether it is a copy of the file as it was on some day.
-    dated: bool
 
 
 def truth_name(stem: str) -> TruthName | None:
     """What a name such as `truth_JHU-Incident Deaths_Poland` says."""
-    match = _TRUTH.fullmatch(_DATED.sub("", stem))
+    match = _TRUTH.fullmatch(without_dates(stem))
     if not match or not (outcome := _OUTCOME.match(match["what"])):
         return None
     target = target_type(outcome[outcome.lastindex or 0], match["kind"].lower() == "cumulative", daily=False)
-    return TruthName(match["source"], target, bool(_DATED.search(stem)))
+    return TruthName(match["source"], target)
 
 
 def next_monday(day: date) -> date:

@@ -10,7 +10,8 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import column_name
 from hubeval.schema.targets import Description, Remark
-from hubeval.sources.layouts.hubverse.truth_files import is_dated, stem_of
+from hubeval.sources.layouts.hubverse.truth_files import stem_of
+from hubeval.sources.truth.copy_names import day_in
 from hubeval.sources.truth.frames import key_columns, latest
 from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, likeliest, named_in
 from hubeval.sources.truth.reader import refuse_bad_files
@@ -37,13 +38,15 @@ class Claim:
 
     @property
     def strength(self) -> tuple[Likeness, bool, bool, bool]:
-        return self.likeness, len(self.targets) == 1, not is_dated(self.file), "latest" in stem_of(self.file)
+        return self.likeness, len(self.targets) == 1, not day_in(self.file.name), "latest" in stem_of(self.file)
 
 
-def own_truth(reading: Reading, read: Read, about: Description, observed: Collection[str]) -> pl.DataFrame | None:
-    """The rows for the targets that are not `observed` yet. Beside other truth, a file must name its target."""
+def own_truth(
+    reading: Reading, read: Read, about: Description, observed: Collection[str], beside: bool
+) -> pl.DataFrame | None:
+    """The rows for the targets that are not `observed` yet. `beside` other truth, a file must name its target."""
     claims = [claim for file in reading.files for claim in _claims(reading, file, read, about)]
-    claims = [claim for claim in claims if not observed or claim.likeness != NO_LIKENESS]
+    claims = [claim for claim in claims if not beside or claim.likeness != NO_LIKENESS]
     pieces, doubts = [], []
     for target in sorted({name for claim in claims for name in claim.targets} - set(observed)):
         own = [claim for claim in claims if target in claim.targets]
@@ -60,7 +63,7 @@ def own_truth(reading: Reading, read: Read, about: Description, observed: Collec
         text = f"The truth of {target} is taken from {names}, going by its {clue}. To choose: --truth FILE."
         reading.remarks.append(Remark(text, [target]))
         pieces += [_accepted(reading, claim).with_columns(target_type=pl.lit(target)) for claim in own]
-    if doubts and not pieces and not observed and not reading.thorough:
+    if doubts and not pieces and not beside and not reading.thorough:
         raise UsageError(f"{doubts[0].text[0].lower()}{doubts[0].text[1:]} Nothing was changed.")
     reading.remarks += doubts
     return pl.concat(pieces, how="diagonal") if pieces else None

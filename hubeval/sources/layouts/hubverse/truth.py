@@ -11,7 +11,8 @@ from hubeval.options.data import IngestOptions
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.forecasts import tidy_tasks
 from hubeval.sources.layouts.hubverse.own_truth import own_truth
-from hubeval.sources.layouts.hubverse.truth_files import OF_SOURCES, OWN
+from hubeval.sources.layouts.hubverse.truth_files import OF_SOURCES, ORACLE, OWN, STANDARD
+from hubeval.sources.truth.column_versions import SERIES
 from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.oracle import decode_oracle
 from hubeval.sources.truth.reader import TruthReader, read_truth_rows
@@ -25,19 +26,32 @@ class HubverseTruth(TruthReader):
 
     def sources(self, names: Collection[str], as_of: date | None) -> list[str]:
         """Oracle output is the latest version alone."""
-        return ["time-series"] if as_of and "time-series" in names else list(names)
+        return [name for name in names if name != ORACLE or not (as_of and SERIES in names)]
+
+    def sources_of_versions(self, names: Sequence[str], copied: Sequence[str]) -> list[str]:
+        return [name for name in copied if name != ORACLE] or list(copied)
 
     def rows(self, reading: Reading, options: IngestOptions, source: str, observed: set[str]) -> pl.DataFrame | None:
         if source not in (OWN, OF_SOURCES):
             return super().rows(reading, options, source, observed)
         lacking = [each for each in self.about.targets if each.step and each.name not in observed]
-        if observed and (not lacking or options.as_of or source == OF_SOURCES):
+        if observed and (not lacking or source == OF_SOURCES):
             return None
+        return own_truth(reading, self.copy_rows, self.about, observed, bool(observed))
 
-        def read(one: Reading, column: str) -> pl.DataFrame:
-            return read_truth_rows(one, replace(self, value_column=column))
+    def original_rows(
+        self, reading: Reading, options: IngestOptions, source: str, names: Collection[str]
+    ) -> pl.DataFrame | None:
+        if source not in (OWN, OF_SOURCES):
+            return self.rows(reading, options, source, set())
+        return own_truth(reading, self.copy_rows, self.about, (), any(name in names for name in STANDARD))
 
-        return own_truth(reading, read, self.about, observed)
+    def copy_rows(self, reading: Reading, column: str) -> pl.DataFrame:
+        rows = read_truth_rows(reading, replace(self, value_column=column))
+        return rows.with_columns(_column=pl.lit(column))
+
+    def taken(self, rows: pl.DataFrame) -> set[str]:
+        return set(rows["target_type"].unique())
 
     def columns(self, found: Sequence[str], wanted: set[str]) -> dict[str, str]:
         tasks = self.config.names

@@ -1,11 +1,11 @@
 """Listing the files in which a hubverse hub keeps its truth, under the standard's names or its own."""
 
-import re
-
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem
+from hubeval.sources.truth.copy_names import day_in, is_outdated, newest, without_dates
 
 FOLDER = "target-data"
-STANDARD = ("oracle-output", "time-series")
+ORACLE = "oracle-output"
+STANDARD = (ORACLE, "time-series")
 # Two further sources: the files at the top of the folder, and the latest of each folder in it.
 OWN, OF_SOURCES = FOLDER, "sources"
 PATTERNS: tuple[str, ...] = (
@@ -15,8 +15,6 @@ PATTERNS: tuple[str, ...] = (
     f"/{FOLDER}/*/latest*",
 )
 PATTERNS += (f"!/{FOLDER}/*archive*/", f"!/{FOLDER}/*snapshot*/")
-_DATE = re.compile(r"[-_. ]*(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?!\d)[-_. ]*")
-_OUTDATED = re.compile("snapshot|archive|history|backup|deprecated|(?<![a-z])old(?![a-z])", re.IGNORECASE)
 
 
 def truth_files(folder: Confined) -> dict[str, list[InputFile]]:
@@ -28,10 +26,12 @@ def truth_files(folder: Confined) -> dict[str, list[InputFile]]:
             found[stem] = found[stem] or (
                 list(folder.data_files(name)) if entry.is_dir() else [InputFile(entry.path, name)]
             )
-        elif entry.is_dir() and not _OUTDATED.search(stem):
+        elif entry.is_dir() and not is_outdated(stem) and not day_in(stem):
             found[OF_SOURCES] += [file for file in folder.data_files(name, 0) if stem_of(file).startswith("latest")]
-    others = (file for file in folder.data_files(FOLDER, 0) if not _OUTDATED.search(stem_of(file)))
-    found[OWN] = _current([file for file in others if stem_of(file) not in (*STANDARD, "locations", "anomalies")])
+    others = (file for file in folder.data_files(FOLDER, 0) if not is_outdated(stem_of(file)))
+    own = [file for file in others if without_dates(stem_of(file)) not in ("locations", "anomalies")]
+    found[OWN] = [file for file in _current(own) if stem_of(file) not in STANDARD]
+    found[OF_SOURCES] = _current(found[OF_SOURCES])
     if any(found[name] for name in STANDARD):
         del found[OF_SOURCES]
     return {name: files for name, files in found.items() if files}
@@ -41,16 +41,7 @@ def stem_of(file: InputFile) -> str:
     return data_stem(file.name.rpartition("/")[2])
 
 
-def is_dated(file: InputFile) -> bool:
-    return bool(_DATE.search(stem_of(file)))
-
-
 def _current(files: list[InputFile]) -> list[InputFile]:
-    """Of the dated copies of a file, only the newest; and none, if the file itself is there."""
-    newest: dict[str, tuple[str, InputFile]] = {}
-    for file in files:
-        date = _DATE.search(stem_of(file))
-        name, day = _DATE.sub("", stem_of(file)), "".join(date.groups()) if date else "undated"
-        if name not in newest or day > newest[name][0]:
-            newest[name] = day, file
-    return [file for _, file in newest.values()]
+    """Less the dated copies, and of one file in several formats the first."""
+    names = {DATA_SUFFIX.sub("", name): name for name in reversed(newest(file.name for file in files))}
+    return [file for file in files if file.name in names.values()]

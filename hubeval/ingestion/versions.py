@@ -1,0 +1,35 @@
+"""Which versions of a source's truth go into the store, and which are left in the hub until they are asked for."""
+
+import polars as pl
+
+from hubeval.ingestion.requests import Request
+from hubeval.query.unread_versions import Unread, rules_of
+from hubeval.schema.targets import Remark
+from hubeval.sources.truth.combined import Truth
+from hubeval.sources.truth.copy_versions import CopyVersions
+from hubeval.sources.truth.parts import is_large
+from hubeval.sources.truth.reader import TruthReader
+
+_LEFT = "The truth has too many versions for the store. They are read from the hub's folder when a command needs them."
+_NO_HISTORY = "--truth-history finds no versions: git holds no earlier state of the truth's files that can be used."
+
+
+def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tuple[pl.DataFrame | None, Unread | None]:
+    """What is inferred is added to the truth's remarks. A column `as_of` comes before any copies."""
+    if truth.observations is None:
+        return None, None
+    options, archive = request.options, request.archive
+    versioned = [] if truth.versions is None else truth.versions["target_type"].unique().sort().to_list()
+    many = not (archive.given or options.truth_history) and is_large(archive.files)
+    if request.hub and (truth.large or many):
+        truth.remarks.append(Remark(_LEFT))
+        digests = {file.name: request.index.files[file.name][2] for file in request.truth_files}
+        without = sorted(truth.summed) if truth.large else versioned
+        return truth.versions, Unread(truth.large, without, digests, rules_of(request.hub))
+    copies = CopyVersions(request.truth, archive, options, reader, truth.observations)
+    found = [*([] if truth.versions is None else [truth.versions]), *copies.read(versioned)]
+    truth.remarks += [*copies.remarks, *[Remark(_NO_HISTORY)] * (options.truth_history and not found)]
+    if len(found) == (truth.versions is not None):
+        return truth.versions, None
+    rows = pl.concat(found, how="diagonal")
+    return rows.select(pl.exclude("as_of", "observed"), "as_of", "observed").sort(pl.all()), None

@@ -1,0 +1,73 @@
+"""Versions of the truth that are too many for the store. They are read from the hub, if it is as ingest saw it."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from hubeval.digests import file_digest
+from hubeval.errors import DataError
+from hubeval.notices import note
+from hubeval.options.base import build
+from hubeval.options.data import IngestOptions
+from hubeval.query.truth_reader import truth_reader
+from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.registry import is_hub, open_hub
+from hubeval.sources.truth.archive import Archive
+from hubeval.sources.truth.column_versions import SERIES, series_versions
+from hubeval.sources.truth.copy_versions import CopyVersions
+from hubeval.store.folder import Folder
+from hubeval.store.manifest import UNREAD_VERSIONS, Source, StoredFile, fingerprint
+from hubeval.store.store import Store
+from hubeval.store.tables import read_stored
+
+
+@dataclass(frozen=True)
+class Unread:
+    # Whether they are in the time series, or else in dated copies.
+    in_series: bool
+    # The targets for which they are not used.
+    without: list[str]
+    # The digests of the hub's truth files and their copies, by name, and of what its config says of reading them.
+    digests: dict[str, str]
+    rules: str
+
+    def stage(self, folder: Folder) -> StoredFile:
+        return folder.stage(json.dumps(vars(self), sort_keys=True).encode(), "versions", "json")
+
+
+def rules_of(hub: Layout) -> str:
+    return fingerprint([hub.reading_rules(), hub.truth_rules()])
+
+
+def unread_versions(store: Store, source: Source) -> Iterator[pl.DataFrame]:
+    """A part at a time."""
+    unread = Unread(**json.loads(store.folder.read(source.tables[UNREAD_VERSIONS])))
+    root, options = source.origin.root, build(IngestOptions, source.options)
+    start = f"the versions of the truth of {source.name} are too many for the store, so they are read from {root}"
+    if not is_hub(Path(root)):
+        raise DataError(f"{start}, which is gone. Put it back, or run `hubeval ingest` on its new place.")
+    hub = open_hub(Path(root))
+    hub.about = source.about
+    sources = hub.truth_files(options.truth_source)
+    archive = Archive.of_hub(root, files := [file for own in sources.values() for file in own])
+
+    def require_unchanged() -> None:
+        now = {file.name: file_digest(file.path) for file in (*files, *archive.files)}
+        changed = sorted(name for name, _ in now.items() ^ unread.digests.items())
+        for what in [*changed, *["its config"] * (rules_of(hub) != unread.rules)][:1]:
+            raise DataError(f"{start}. There, {what} is not as the last ingest found it. Run `hubeval ingest` again.")
+
+    require_unchanged()
+    reader = truth_reader(store, source, hub, own=True, codes_by_name={})
+    if unread.in_series:
+        yield from series_versions(sources[SERIES], reader, options, unread.without)
+    else:
+        observations = read_stored(store.folder, source.tables["truth_files"])
+        copies = CopyVersions(sources, archive, options, reader, observations)
+        yield from copies.read(unread.without)
+        for remark in copies.remarks:
+            note(remark.text)
+    require_unchanged()  # A fetch may have run meanwhile.

@@ -1,0 +1,95 @@
+"""Which rows of the truth count: those of its newest copies, or with `--as-of` those that were known on that day."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import polars as pl
+
+from hubeval.errors import DataError, UsageError, some
+from hubeval.files.reading import Reading
+from hubeval.options.data import IngestOptions
+from hubeval.schema.targets import Remark
+from hubeval.sources.truth.archive import Archive, Copy, as_files, fetch_copies
+from hubeval.sources.truth.copies import Original, copy_rows, dating, days_known, originals
+from hubeval.sources.truth.frames import item_columns
+from hubeval.sources.truth.reader import TruthReader
+
+
+def without_superseded(reading: Reading, rows: pl.DataFrame, archive: Archive) -> pl.DataFrame:
+    """Where a file was given with its dated copies, an observation comes from the newest of them that has it."""
+    numbers = {file.name: number for number, file in enumerate(reading.files)}
+    keys = [*item_columns(rows), *{"as_of"} & set(rows.columns)]
+    for name, copies in archive.dated.items() if archive.given else ():
+        family = dict.fromkeys([*(copy.file.name for copy in copies), name])
+        ranks = {numbers[each]: rank for rank, each in enumerate(family)}
+        rank = pl.col("_file").replace_strict(ranks, default=None, return_dtype=pl.Int32)
+        rows = rows.filter(rank.is_null() | (rank == rank.max().over(keys)))
+    return rows
+
+
+def as_known_on(
+    day: date, reading: Reading, rows: pl.DataFrame, archive: Archive, reader: TruthReader, options: IngestOptions
+) -> tuple[pl.DataFrame, list[DataError | UsageError]]:
+    """The versions up to that day, by `as_of` or else from a file's copies; and why any file gives none."""
+    dated = pl.col("as_of").is_not_null().any().over("_file") if "as_of" in rows.columns else pl.lit(False)
+    versioned, others = rows.filter(dated), rows.filter(~dated)
+    pieces = [versioned.filter(pl.col("as_of") <= day) if versioned.height else versioned]
+    lacks: list[DataError | UsageError] = []
+    if versioned.height and pieces[0].is_empty():
+        lacks.append(_too_early(day, reading.files[versioned["_file"][0]].name, str(versioned["as_of"].min())))
+    for original in originals(reading, others, archive):
+        name, copies = original.file.name, archive.copies(original.file, options.truth_history)
+        copies = copies or archive.copies(original.file, from_git=bool(archive.checkout))
+        if not copies:
+            cause = "has no column as_of, no dated copies and no git history"
+            remedy = "Leave --as-of out" + ", or if the file is in git, add --truth-history" * (not archive.checkout)
+            lacks.append(UsageError(f"--as-of needs truth with versions, and {name} {cause}. {remedy}."))
+            continue
+        try:
+            pieces.append(_from_copies(day, reading, original, copies, archive.given, reader, options.copy_lag))
+        except _TooEarlyError as error:
+            lacks.append(error)
+    return pl.concat(pieces, how="diagonal"), lacks
+
+
+class _TooEarlyError(DataError):
+    pass
+
+
+def _too_early(day: date, name: str, first: str) -> _TooEarlyError:
+    return _TooEarlyError(f"--as-of {day}: the versions in {name} start on {first}. Give a later date.")
+
+
+def _from_copies(
+    day: date,
+    whole: Reading,
+    original: Original,
+    copies: Sequence[Copy],
+    given: bool,
+    reader: TruthReader,
+    lag: int | None,
+) -> pl.DataFrame:
+    """The last copy that was known, as if it were the original. Earlier ones that the user gave fill its gaps."""
+    pieces, first = list[pl.DataFrame](), copies[0].day
+    for copy in reversed([copy for copy in copies if copy.day <= day]):
+        fetch_copies([copy])
+        with as_files([copy]) as files:
+            rows = copy_rows(reading := Reading(files, whole.options), original, reader)
+        if (first := days_known([copy], rows, lag)[0]) > day:
+            continue
+        if not pieces:
+            text = f"As of {day}, the truth of {some(original.targets)} is {copy.file.name}, known from {first}."
+            whole.remarks.append(Remark(f"{text} {dating([copy], [first], lag)}".strip(), original.targets))
+        # Its lines are not those of the original, so its problems must have its own name.
+        whole.files = [*whole.files, copy.file]
+        whole.problems += [] if given else reading.problems
+        rows = rows.with_columns(_file=pl.lit(len(whole.files) - 1, pl.UInt32))
+        for newer in pieces:
+            keys = [name for name in item_columns(rows) if name in newer.columns]
+            rows = rows.join(newer, on=keys, how="anti", nulls_equal=True)
+        pieces.append(rows)
+        if copy.history or not given:
+            break
+    if not pieces:
+        raise _too_early(day, f"the copies of {original.file.name}", str(first))
+    return pl.concat(pieces, how="diagonal")

@@ -1,0 +1,106 @@
+"""Reading copies of a truth file as the file itself is read, and telling when each could be known."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import polars as pl
+
+from hubeval.errors import DataError, some
+from hubeval.files.inputs import InputFile
+from hubeval.files.reading import Reading
+from hubeval.notices import count
+from hubeval.sources.tables.binned import is_weeks_ahead
+from hubeval.sources.truth.archive import Archive, Copy
+from hubeval.sources.truth.frames import item_columns, key_columns, latest
+from hubeval.sources.truth.reader import TruthReader
+
+WEEK = 7
+
+
+@dataclass(frozen=True)
+class Original:
+    """A truth file as it is today, and what reading it showed."""
+
+    file: InputFile
+    # Its position in the reading.
+    number: int
+    targets: list[str]
+    keys: frozenset[str]
+    # Its `truth_source`, if it has one alone.
+    source: str | None
+    # The column of its values, where that has a target's name.
+    column: str = ""
+
+
+def originals(reading: Reading, rows: pl.DataFrame, archive: Archive) -> Iterator[Original]:
+    """`rows` have their targets. A file with a column of values for each target gives one for each."""
+    column = pl.col("_column").fill_null("") if "_column" in rows.columns else pl.lit("")
+    pieces, superseded = (
+        rows.with_columns(_column=column).partition_by("_file", "_column", as_dict=True),
+        archive.superseded,
+    )
+    for number, name in sorted(pieces):
+        if (file := reading.files[number]).name not in superseded:
+            own = pieces[number, name]
+            targets, sources = own["target_type"].drop_nulls().unique().sort().to_list(), own["truth_source"].unique()
+            yield Original(file, number, targets, _keys(own), sources[0] if len(sources) == 1 else None, name)
+
+
+def _keys(rows: pl.DataFrame) -> frozenset[str]:
+    return frozenset(name for name in key_columns(rows) if rows[name].count()) - {"target_type"}
+
+
+def copy_rows(reading: Reading, original: Original, reader: TruthReader) -> pl.DataFrame:
+    """The rows of some copies, with the original's targets. It is an error if one is not of the original's shape."""
+    rows = reader.copy_rows(reading, original.column)
+    for (number,), own in rows.partition_by("_file", as_dict=True).items():
+        name = reading.files[number].name
+        if differing := _keys(own) ^ original.keys:
+            raise DataError(f"{name} and {original.file.name} do not both have {some(sorted(differing))}. Add it.")
+        several = len(original.targets) > 1 and not all(map(is_weeks_ahead, original.targets))
+        if several and not own["target_type"].count():
+            raise DataError(f"{name} has no target column, and {original.file.name} has several targets. Add one.")
+    unnamed = pl.col("target_type").is_null().all().over("_file")
+    filled = (rows.filter(unnamed).with_columns(target_type=pl.lit(target)) for target in original.targets)
+    rows = pl.concat([rows.filter(pl.col("target_type").is_in(original.targets)), *filled])
+    rows = rows.with_columns(pl.col("truth_source").fill_null(pl.lit(original.source, pl.String)))
+    return latest(rows, [*item_columns(rows), "_file"])
+
+
+def days_known(copies: Sequence[Copy], rows: pl.DataFrame, lag: int | None) -> list[date]:
+    """The day from which each could be known. `_file` is a position in `copies`, and `lag` is `--copy-lag`."""
+    if copies[0].history:
+        return [copy.day for copy in copies]
+    if lag is not None:
+        return [copy.day + timedelta(lag) for copy in copies]
+    days = pl.col("target_end_date").unique().sort()
+    seen = rows.drop_nulls(["observed", "target_end_date"]).group_by("_file")
+    ends = seen.agg(last=days.last(), step=days.tail(5).diff().dt.total_days().min()).rows_by_key("_file", unique=True)
+    return [_day_known(copy.day, *ends.get(number, (None, None))) for number, copy in enumerate(copies)]
+
+
+def _day_known(named: date, last: date | None, step: int | None) -> date:
+    """A date that is one of the data's own, such as its last week's, is no day of publication.
+
+    Counts take time to gather, so such a copy is taken to have come out half a period later.
+    """
+    step = step or WEEK
+    if last is None or (named > last and (step != WEEK or (named - last).days % WEEK)):
+        return named
+    return max(named, last) + timedelta(-(-min(step, 31) // 2))
+
+
+def dating(copies: Sequence[Copy], days: Sequence[date], lag: int | None) -> str:
+    """How the copies were dated, and how to choose otherwise."""
+    delays = [(day - copy.day).days for copy, day in zip(copies, days, strict=True) if day != copy.day]
+    if copies[0].history:
+        return ""
+    if lag is not None:
+        return f"A copy is taken as published {count(lag, 'day')} after the date in its name."
+    if not delays:
+        return "A copy is taken as published on the date in its name. To choose: --copy-lag DAYS."
+    span = f"{min(delays)} to " * (max(delays) > min(delays)) + count(max(delays), "day")
+    return (
+        f"A copy that is named for a date in its data is taken as published {span} later. To choose: --copy-lag DAYS."
+    )

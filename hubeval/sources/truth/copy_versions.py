@@ -1,0 +1,186 @@
+"""Versions of the truth from the copies of its files: dated ones, or those in git."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+
+from hubeval.errors import DataError, HubevalError, some
+from hubeval.files.inputs import InputFile
+from hubeval.files.reading import Reading
+from hubeval.notices import count, progress
+from hubeval.options.data import IngestOptions
+from hubeval.schema.targets import Remark
+from hubeval.sources.truth import parts
+from hubeval.sources.truth.archive import Archive, Copy, as_files, fetch_copies
+from hubeval.sources.truth.copies import Original, copy_rows, dating, days_known, originals
+from hubeval.sources.truth.frames import UNDATED, in_order, key_columns
+from hubeval.sources.truth.observations import as_forecast, is_oracle
+from hubeval.sources.truth.periods import Aggregates
+from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.stray_rows import as_declared
+
+# While several files are worked on together, this key keeps their observations apart. No file has such a column.
+_WHICH = "which file"
+# A copy is of something else, such as a rate for a count, if most of at least so many values are so far off.
+FAR, ENOUGH = 5, 10
+
+
+@dataclass
+class Family:
+    original: Original
+    copies: list[Copy]
+    oracle: bool
+    # Today's observations.
+    current: pl.DataFrame
+
+
+@dataclass
+class CopyVersions:
+    sources: Mapping[str, Sequence[InputFile]]
+    archive: Archive
+    options: IngestOptions
+    reader: TruthReader
+    # Those that forecasts are scored against.
+    observations: pl.DataFrame
+    remarks: list[Remark] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._aggregates = Aggregates(self.options.aggregates())
+
+    def read(self, versioned: Collection[str]) -> Iterator[pl.DataFrame]:
+        """For each truth file, the changes of its observations. Targets that are `versioned` need none."""
+        families = list(self._families(set(versioned)))
+        if not any(family.copies for family in families):
+            return
+        # As in the truth itself, an observation is that of the first file that has it.
+        owners = pl.concat([each.current.with_columns(_owner=i) for i, each in enumerate(families)], how="diagonal")
+        owners = owners.unique(key_columns(owners), keep="first", maintain_order=True)
+        for number, family in enumerate(families):
+            if family.copies and (rows := self._of(family)) is not None:
+                keys = key_columns(rows)
+                rows = rows.join(owners.filter(pl.col("_owner") != number), on=keys, how="anti", nulls_equal=True)
+                yield rows.drop(name for name in keys if not rows[name].count())
+
+    def _families(self, versioned: set[str]) -> Iterator[Family]:
+        options, superseded = self.options, self.archive.superseded
+        files = (file for files in self.sources.values() for file in files if file.name not in superseded)
+        copies = {file.name: self.archive.copies(file, options.truth_history) for file in files}
+        copied = [name for name, files in self.sources.items() if any(copies.get(file.name) for file in files)]
+        for name in self.reader.sources_of_versions(list(self.sources), copied) if copied else ():
+            reading = Reading(self.sources[name], options)
+            try:
+                rows = self.reader.original_rows(reading, options, name, self.sources)
+            except DataError as error:
+                self.remarks.append(Remark(f"The copies of a file are not used, because of {_cause(error)}"))
+                continue
+            if rows is None or self._splits_compositions(reading.files):
+                continue
+            rows, oracle = rows.filter(~pl.col("target_type").is_in(versioned)), is_oracle(name, reading)
+            for original in originals(reading, rows, self.archive):
+                own = rows.filter(pl.col("target_type").is_in(original.targets), _file=original.number)
+                current = self._observed(reading, own.drop("_column", strict=False), oracle).drop(_WHICH)
+                known = [each for each in copies[original.file.name] if each.day <= (options.as_of or UNDATED)]
+                yield Family(original, known, oracle, current)
+            versioned |= self.reader.taken(rows)
+
+    def _splits_compositions(self, files: Sequence[InputFile]) -> bool:
+        """Shares cannot be worked out from one file's copies, if another file may hold other members."""
+        about = self.reader.about
+        places = [parts.partition_of(file, about) for file in files if file.name not in self.archive.superseded]
+        return bool(about.compositions) and len(set(places)) < len(places)
+
+    def _observed(self, reading: Reading, rows: pl.DataFrame, oracle: bool) -> pl.DataFrame:
+        """The numbers that each file gives for what is forecast."""
+        rows = self.reader.decode(as_declared(rows, self.reader.about)[0].with_columns(pl.col("_file").alias(_WHICH)))
+        found = as_forecast(reading, rows, self.reader, self._aggregates, oracle).rows.drop_nulls("observed")
+        if {"forecast_date", "horizon"} & set(found.columns):
+            found = in_order(found, self.reader.observed_by(found))
+        return found.select(*dict.fromkeys([*key_columns(found), _WHICH]), "observed")
+
+    def _of(self, family: Family) -> pl.DataFrame | None:
+        """An observation that a later copy lacks keeps its last value."""
+        original, last_day = family.original, self.options.as_of or UNDATED
+        rows = family.current.with_columns(as_of=UNDATED).clear()
+        used, days, faults = list[Copy](), list[date](), list[str]()
+        fetch_copies(family.copies)
+        # Whether a composition's last week is whole is judged from all the rows, so its copies are read one by one.
+        size = 1 if self.reader.about.compositions else parts.ROWS_AT_ONCE // (parts.rows_in(original.file) + 1) or 1
+        with progress("Reading versions of the truth", len(family.copies)) as advance:
+            for batch in (family.copies[start : start + size] for start in range(0, len(family.copies), size)):
+                for found, known in self._read(batch, family, faults):
+                    dates = {}
+                    for number, (copy, day) in known.items():
+                        if (day := max([day, *days[-1:]])) <= last_day:
+                            dates[number] = day
+                            used.append(copy)
+                            days.append(day)
+                    as_of = pl.col(_WHICH).replace_strict(dates, default=None, return_dtype=pl.Date)
+                    found = found.with_columns(as_of=as_of).drop_nulls("as_of").sort(_WHICH).drop(_WHICH)
+                    rows = _changes(pl.concat([rows, found], how="diagonal"))
+                advance(len(batch))
+        if not self.options.as_of and family.copies[-1].file != original.file:
+            rows = _changes(pl.concat([rows, family.current.with_columns(as_of=UNDATED)], how="diagonal"))
+        if faults:
+            text = f"Of the copies of {original.file.name}, {len(faults):,} of {len(family.copies):,} are not used"
+            self.remarks.append(Remark(f"{text}. The first is {faults[0]}", original.targets))
+        if not used or rows["as_of"].n_unique() < 2:
+            return None
+        targets = rows["target_type"].unique().sort().to_list()
+        where = (
+            f"the git history of {original.file.name}" if used[0].history else f"copies such as {used[-1].file.name}"
+        )
+        text = f"The truth of {some(targets)} has {count(len(set(days)), 'version')} from {days[0]} on, in {where}."
+        self.remarks.append(Remark(f"{text} {dating(used, days, self.options.copy_lag)}".strip(), targets))
+        return rows
+
+    def _read(
+        self, copies: Sequence[Copy], family: Family, faults: list[str]
+    ) -> Iterator[tuple[pl.DataFrame, dict[int, tuple[Copy, date]]]]:
+        """The observations of those that can be used; and by `_WHICH`, each with the day from which it was known."""
+        with as_files(copies) as files:
+            try:
+                rows = copy_rows(reading := Reading(files, self.options), family.original, self.reader)
+                found = self._observed(reading, rows, family.oracle)
+                self._check(reading, found)
+            except HubevalError as error:
+                fault: str | None = _cause(error)
+            else:
+                fault = None
+        if fault is None:
+            yield found, dict(enumerate(zip(copies, days_known(copies, rows, self.options.copy_lag), strict=True)))
+        elif len(copies) == 1:
+            faults.append(fault)
+        else:
+            yield from self._read(copies[: len(copies) // 2], family, faults)
+            yield from self._read(copies[len(copies) // 2 :], family, faults)
+
+    def _check(self, reading: Reading, found: pl.DataFrame) -> None:
+        """A copy is used whole or not at all."""
+        for problem in (each for each in reading.problems if each.left_out == "observation"):
+            raise DataError(str(problem))
+        keys = [name for name in key_columns(found) if name in self.observations.columns]
+        today = self.observations.filter(pl.col("observed") > 0).select(*keys, _today="observed")
+        both = found.filter(pl.col("observed") > 0).join(today, on=keys, nulls_equal=True)
+        ratios = both.group_by(_WHICH, "target_type").agg(pl.len(), (pl.col("observed") / pl.col("_today")).median())
+        for number, target, size, ratio in ratios.sort(_WHICH, "target_type").rows():
+            if size >= ENOUGH and not 1 / FAR < ratio < FAR:
+                name = reading.files[number].name
+                raise DataError(f"{name}: its values are {ratio:.2g} times the truth of {target}. Check its units.")
+
+
+def _changes(rows: pl.DataFrame) -> pl.DataFrame:
+    """Less the versions that repeat the one before. The last that has a date stays whole, and so shows the truth's age.
+
+    Of two versions of one day, the later row counts.
+    """
+    keys, as_of = key_columns(rows), pl.col("as_of")
+    rows = rows.sort(*keys, "as_of", maintain_order=True)
+    rows = rows.filter(pl.any_horizontal(pl.col(*keys, "as_of").ne_missing(pl.col(*keys, "as_of").shift(-1))))
+    differs = pl.any_horizontal(pl.col(*keys, "observed").ne_missing(pl.col(*keys, "observed").shift()))
+    return rows.filter(differs | (as_of == as_of.filter(as_of < UNDATED).max()))
+
+
+def _cause(error: HubevalError) -> str:
+    return str(error).partition("\n")[0]
