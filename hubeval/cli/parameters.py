@@ -41,7 +41,7 @@ def parameter(spec: Option) -> inspect.Parameter:
         info = typer.Argument(metavar=spec.metavar + "..." * spec.many, **shown)
     elif spec.kind is bool:
         kind = bool | None
-        info = typer.Option(f"{spec.flag}/--no-{spec.key}" if spec.default else spec.flag, **shown)
+        info = typer.Option(f"{spec.flag}/--no-{spec.key}" if spec.default is not False else spec.flag, **shown)
     else:
         info = typer.Option(spec.flag, *filter(None, [spec.short]), metavar=metavar(spec), **shown)
     default = inspect.Parameter.empty if spec.required else None
@@ -52,7 +52,7 @@ def parameter(spec: Option) -> inspect.Parameter:
 
 def value_of(spec: Option, given: Any, arguments: Sequence[str]) -> Any:
     """The option's value, from what its parameter collected. Of a switch, typer tells only the last form."""
-    if spec.kind is bool and spec.default and {spec.flag, f"--no-{spec.key}"} <= set(arguments):
+    if spec.kind is bool and {spec.flag, f"--no-{spec.key}"} <= set(arguments):
         raise UsageError(f"{spec.flag} and --no-{spec.key} are both given. Keep one.")
     if spec.many or spec.positional or spec.kind is bool:
         return given

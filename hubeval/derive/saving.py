@@ -24,6 +24,8 @@ from hubeval.store.truth_priority import TruthPriority, truth_priority
 from hubeval.version import __version__
 
 _NOT_RECIPE = ("store", "scheduler", "output")
+# Raise it when a method gives other numbers for the same options. Such a call then makes its models again.
+METHODS_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,8 @@ def up_to_date(store: Store, step: str, options: Options, uses: Sequence[str] = 
 
 
 def _setting(store: Store, uses: Sequence[str]) -> list[Any]:
-    """What decides the result, besides the options and the data."""
-    return [__version__, store.log_offset, sorted(uses), [[t.name, t.minimum, t.maximum] for t in store.about.targets]]
+    """What decides the result, besides the options, the data and the hub's config."""
+    return [__version__, METHODS_VERSION, store.log_offset, sorted(uses)]
 
 
 def check_names(store: Store, names: Sequence[str], uses: Sequence[str] = ()) -> None:
@@ -77,7 +79,7 @@ def save_derived(
     """Store staged parts as derived models, in place of earlier derived models of the same names.
 
     `uses` names the derived models that went in, if any. The source is stale, and no longer served, once these or
-    the ingested data change.
+    the ingested data or the hub's config change.
     """
     if not parts:
         raise DataError(f"{how.step} made no forecasts, so nothing was changed.")
@@ -96,6 +98,7 @@ def save_derived(
     used = [other.name for other in store.derived if set(other.models) & set(uses)]
     inputs = store.inputs(used, *map(source.options.get, ("set", "anomalies")))
     source.derivation = replace(how, uses=used, inputs=inputs, setting=_setting(store, uses))
+    source.derivation.facts = store.facts(source)
     store.manifest.sources.append(source)
     update_declared_scores(store, getattr(options, "scheduler", None))
     return source

@@ -214,7 +214,7 @@ def _number(spec: Option, text: str) -> float:
         number: float = spec.kind(text.removesuffix(".0"))
     except ValueError:
         number = math.nan
-    if not math.isfinite(number):
+    if not math.isfinite(number) and number != spec.maximum:
         raise ValueError(f"{text!r} is not {'a whole' if spec.kind is int else 'a'} number.")
     if spec.minimum is not None and number < spec.minimum:
         raise ValueError(f"{text} is too small: the minimum is {spec.minimum:g}.")

@@ -124,6 +124,9 @@ class ModelCard:
     ensemble_of_hub_models: bool | None = None
 
 
+USUAL_ROUND = "usual"
+
+
 @dataclass
 class Description:
     title: str | None = None
@@ -142,6 +145,8 @@ class Description:
     weekly: bool = False
     # Whether its daily targets have a round every day all the same.
     daily_rounds: bool = False
+    # How many days before its date a round is due: under `USUAL_ROUND`, and by date where a round differs.
+    lags: dict[str, int] = field(default_factory=dict)
 
     def target(self, name: str) -> Target:
         undeclared = classic_target(name) if self.weekly else Target(name)

@@ -28,9 +28,41 @@ class Contents:
         for source in self.derived:
             uses = source.derivation.uses
             inputs = self.inputs(uses, *map(source.options.get, ("set", "anomalies")))
-            if source.derivation.inputs != inputs or any(other.name in uses for other in stale):
+            facts = self.facts(source)
+            changed = any(facts.get(name, then) != then for name, then in source.derivation.facts.items())
+            if changed or source.derivation.inputs != inputs or any(other.name in uses for other in stale):
                 stale.append(source)
         return stale
+
+    def facts(self, derived: Source) -> dict[str, Any]:
+        """What a derived source would now take from the hub's config and metadata, as JSON values."""
+        about = self.about
+        targets = [about.target(name) for name in sorted({part.target_type for part in derived.parts})]
+        unit = sorted({name for source in self.ingested if source.parts for name in source.unit})
+        facts: dict[str, Any] = {"unit": unit, "lags": about.lags}
+        for each in targets:
+            facts |= {f"bounds of {each.name}": [each.minimum, each.maximum], f"kind of {each.name}": each.kind}
+        if derived.derivation.step == "ensemble":
+            facts |= {"own models": self.named_models, "made of others": self.made_of_others}
+        return facts
+
+    def record_missing_facts(self) -> None:
+        """A source from an earlier format has none. It took the unit, the bounds and the names that stand beside it."""
+        for source in (source for source in self.derived if not source.derivation.facts):
+            facts = self.facts(source).items()
+            source.derivation.facts = {name: is_ for name, is_ in facts if name.startswith(("unit", "bounds", "own"))}
+
+    @property
+    def named_models(self) -> list[str]:
+        """The baselines and ensembles that a config names, or that `ingest --baseline` recorded."""
+        named = [name for source in self.ingested for name in (source.about.baseline, source.about.ensemble)]
+        return sorted({name for name in (*named, self.manifest.baseline) if name and name != "none"})
+
+    @property
+    def made_of_others(self) -> list[str]:
+        """The models whose metadata says that they are made of the hub's models."""
+        present = {model for source in self.ingested for model in source.models}
+        return sorted(model for model, card in self.cards.items() if card.ensemble_of_hub_models and model in present)
 
     @property
     def current(self) -> list[Source]:
@@ -78,6 +110,8 @@ class Contents:
         return Description(
             title=next(filter(None, (own.title for own in each)), None),
             baseline=next(filter(None, (own.baseline for own in each)), None),
+            ensemble=next(filter(None, (own.ensemble for own in each)), None),
+            lags=next(filter(None, (own.lags for own in each)), {}),
             targets=[target for own in each for target in own.targets],
             weekly=any(own.weekly for own in each),
         )

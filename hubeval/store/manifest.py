@@ -98,6 +98,8 @@ class Derivation:
     uses: list[str] = field(default_factory=list)
     inputs: str = ""
     setting: list[Any] = field(default_factory=list)
+    # What it took from the hub's config and metadata. It is stale once one of these is no longer so.
+    facts: dict[str, Any] = field(default_factory=dict)
     # What `postprocess` added to the models' names.
     suffix: str = ""
     # False once some of its models have been removed.

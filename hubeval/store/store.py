@@ -31,6 +31,7 @@ class Store(Contents):
         self._verified: set[str] = set()
         self._writing = False
         self.manifest, self._text = _read_manifest(root)
+        self.record_missing_facts()
 
     @property
     def format(self) -> int:

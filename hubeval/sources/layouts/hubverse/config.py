@@ -10,6 +10,7 @@ from hubeval.errors import DataError
 from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, column_name
 from hubeval.schema.targets import Description, Target
 from hubeval.sources.columns import forecast_unit, standard_names
+from hubeval.sources.layouts.hubverse.deadlines import lags
 from hubeval.sources.layouts.hubverse.targets import declared_targets, over_all_rounds
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, model_task, texts
 
@@ -101,7 +102,12 @@ class HubverseConfig:
         every = [target for targets in self.declared for target in targets]
         whole = {name: over_all_rounds([t for t in every if t.name == name]) for name in {t.name for t in every}}
         targets = {(t.name, repr(t.keys)): replace(whole[t.name], keys=t.keys) for t in every}
-        return Description(targets=list(targets.values()), task_names=self.names, locations=self.allowed("location"))
+        return Description(
+            targets=list(targets.values()),
+            task_names=self.names,
+            locations=self.allowed("location"),
+            lags=lags(self.tasks, self.date_columns[0]) if self.date_columns else {},
+        )
 
     @cached_property
     def several_steps(self) -> bool:

@@ -1,7 +1,7 @@
 """One model task of a hubverse config: the values that it allows and requires."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from hubeval.schema.columns import column_name
@@ -44,6 +44,8 @@ class ModelTask:
     header: Sequence[str] = ()
     # Whether the config is of a schema that says `type_id` for `output_type_id`.
     says_type_id: bool = False
+    # Its round's `submissions_due`, as written.
+    due: Any = field(default=None, repr=False)
 
     def is_in_round(self, round_id: str) -> bool:
         return round_id in self.values.get(self.round_column or "", [self.round_id])
@@ -73,6 +75,7 @@ def model_task(round_: dict[str, Any], task: dict[str, Any], derived: Any = None
         formats=texts(round_.get("file_format")),
         header=list(task["task_ids"]),
         says_type_id=any("type_id" in entry for entry in outputs.values()),
+        due=round_.get("submissions_due"),
     )
 
 
