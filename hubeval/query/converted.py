@@ -16,12 +16,14 @@ def converted_forecasts(selection: Selection, kind: str) -> pl.DataFrame:
     return pl.concat(converted_pieces(selection, kind))
 
 
-def converted_pieces(selection: Selection, kind: str, levels: Sequence[float] = ()) -> Iterator[pl.DataFrame]:
-    """At least one, in the order of the selection's `leading` columns."""
+def converted_pieces(
+    selection: Selection, kind: str, levels: Sequence[float] = (), together: Sequence[str] = ()
+) -> Iterator[pl.DataFrame]:
+    """At least one, cut as `in_pieces` cuts by the columns `together`: by default, the selection's leading ones."""
     sources = ["quantile", "sample", *(POINT_TYPES if kind == "point" else ())]
     if not (parts := selection.parts_of(sources)):
         raise DataError(f"--as {kind} converts {some(sources)} forecasts, and none is chosen. See `hubeval status`.")
-    pieces, lost = in_pieces(selection.forecasts_in(parts), selection.leading, VALUES), 0
+    pieces, lost = in_pieces(selection.forecasts_in(parts), together or selection.leading, VALUES), 0
     if not pieces.height:
         raise selection.empty()
     for piece in pieces:

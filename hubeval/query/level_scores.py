@@ -17,14 +17,18 @@ from hubeval.scoring.score import score_each_level
 from hubeval.scoring.settings import Settings
 
 
-def observed_forecasts(selection: Selection) -> Iterator[pl.DataFrame]:
-    """The chosen forecasts that have an observation, a part at a time. Never none."""
+def require_forecasts(selection: Selection) -> None:
     if others := [c for c in selection.score_conditions if c.column != "scale"]:
         raise UsageError(f"--where {others[0]}: this table is made from forecasts, not from their scores.")
     if "given" in selection.store.manifest.scoring:
         raise UsageError(
             "this table is made from forecasts, and the frame holds scores. Give the frame that was scored."
         )
+
+
+def observed_forecasts(selection: Selection) -> Iterator[pl.DataFrame]:
+    """The chosen forecasts that have an observation, a part at a time. Never none."""
+    require_forecasts(selection)
     found = False
     for part in selection.parts:
         forecasts = selection.forecasts_in([part]).filter(has_truth()).collect()

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 import polars as pl
 
 # A piece holds about so many numbers, unless more must be taken together.
-PIECE_SIZE = 2_000_000
+PIECE_SIZE = 1_000_000
 # The size of some forecasts.
 VALUES = pl.col("n_levels").cast(pl.Int64).sum()
 # A spool of fewer bytes stays in memory.

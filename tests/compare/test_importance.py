@@ -1,6 +1,14 @@
+import numpy as np
+import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
 import hubeval
+from hubeval.derive import leave_one_out
+from hubeval.models.ensembles.methods import Members, ensemble_method
+from hubeval.query import spool
 from tests.builders import classic_hub, classic_rows, submit
 from tests.compare.hubs import column, ingest, weekly
 
@@ -53,3 +61,32 @@ def test_one_member_is_no_ensemble(cli):
     assert outcome.code == 1
     assert "two members" in outcome.err
     assert cli("importance --include b-baseline").table.height == 2
+
+
+@pytest.mark.parametrize("kind", ["quantile", "pmf"])
+@pytest.mark.parametrize("name", ["median", "mean"])
+@given(arrays(float, st.tuples(st.integers(1, 3), st.integers(2, 6), st.just(3)), elements=st.sampled_from([1, 2, 7])))
+def test_leaving_each_out_at_once_equals_combining_the_others(kind, name, values):
+    def members(some):
+        return Members(kind, some, np.full(some.shape[:2], np.nan), None)
+
+    method = ensemble_method(name)
+    found = leave_one_out.without_each(method, members(values))
+    for i in range(values.shape[1]):
+        assert found[:, i].tolist() == method.combine(members(np.delete(values, i, axis=1))).tolist()
+
+
+@pytest.mark.parametrize("options", [{}, {"as_": "point"}, {"as_": "quantile", "method": "linear-pool"}])
+def test_samples_give_the_same_table_in_small_pieces(monkeypatch, options):
+    rows = [
+        {"model": model, "location": place, "sample_id": i, "predicted": size * (i + len(place)), "observed": 7}
+        for size, model in enumerate("abc", 1)
+        for place in ("X", "YY", "ZZZ")
+        for i in range(4)
+    ]
+    hubeval.ingest(pl.DataFrame(rows))
+    whole = hubeval.importance(**options)
+    monkeypatch.setattr(spool, "PIECE_SIZE", 1)
+    monkeypatch.setattr(leave_one_out, "MOST_SAMPLES", 1)
+    assert whole["n"].to_list() == [3, 3, 3]
+    assert hubeval.importance(**options).equals(whole)
