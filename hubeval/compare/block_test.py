@@ -4,8 +4,9 @@ The long-run variance is the mean square of the series' slowest cosine waves. Wi
 statistic follows Student's t: these are the fixed-b critical values of Lazarus, Lewis, Stock and Watson (2018).
 """
 
-import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable
+from itertools import islice
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from hubeval.compare.timeline import days_and_leads, enough_dates, reach
 from hubeval.compare.tournament import Tournament
 from hubeval.compare.wilcoxon import differences
 from hubeval.schema.arrays import Floats, Indices
+
+PAIRS_AT_ONCE = 5000
 
 
 def block_test(tournament: Tournament, pairs: Iterable[Pair]) -> tuple[list[float], list[float]]:
@@ -30,22 +33,45 @@ def by_date(
 ) -> tuple[list[float], list[float]]:
     """Test each pair's `series`, which has a number for each date. It is given the place of each score's date."""
     all_days, leads = days_and_leads(tournament.targets)
-    found = []
-    for pair in pairs:
-        days, date = np.unique(all_days[pair.columns], return_inverse=True)
-        found.append(diebold_mariano(series(pair, date), reach(days, int(leads[pair.columns].max()))))
-    statistics, freedom = np.reshape(found, (-1, 2)).T
-    return two_tails(statistics, freedom).tolist(), statistics.tolist()
+    days, day_of = np.unique(all_days, return_inverse=True)
+
+    def tested(some: Iterable[Pair]) -> Floats:
+        # Most pairs share their dates with many others, and those are tested together.
+        alike: dict[tuple[bytes, int], dict[int, Floats]] = defaultdict(dict)
+        for place, pair in enumerate(some):
+            own = day_of.take(pair.columns)
+            shared = np.bincount(own, minlength=len(days)) > 0
+            date = (shared.cumsum() - 1).take(own)
+            alike[shared.tobytes(), int(leads.take(pair.columns).max())][place] = series(pair, date)
+        found = np.empty((2, sum(map(len, alike.values()))))
+        for (dates, lead), rows in alike.items():
+            span = reach(days[np.frombuffer(dates, bool)], lead)
+            found[:, list(rows)] = diebold_mariano(np.array(list(rows.values())), span)
+        return found
+
+    pairs, pvalues, statistics = iter(pairs), [], []
+    while (batch := tested(islice(pairs, PAIRS_AT_ONCE))).size:
+        statistic, freedom = batch
+        pvalues += two_tails(statistic, freedom).tolist()
+        statistics += statistic.tolist()
+    return pvalues, statistics
 
 
-def diebold_mariano(series: Floats, reach: int) -> tuple[float, float]:
-    """The statistic for a mean of 0, and its degrees of freedom. NaN with too few dates, or no finite differences."""
-    dates = len(series)
-    if not enough_dates(dates, reach) or not np.isfinite(series).all() or not series.any():
-        return math.nan, math.nan
+def diebold_mariano(series: Floats, reach: int) -> tuple[Floats, Floats]:
+    """For each row, the statistic for a mean of 0, and its degrees of freedom.
+
+    Both are NaN with too few dates, with no differences, or with one that is not finite.
+    """
+    dates, (statistic, freedom) = series.shape[1], np.full((2, len(series)), np.nan)
+    if not enough_dates(dates, reach):
+        return statistic, freedom
+    usable = np.isfinite(series).all(axis=1) & series.any(axis=1)
     # The paper's rule, but no wave so fast that the overlap of the forecasts smooths it away.
     waves = min(round(0.4 * dates ** (2 / 3)), max(2, 2 * dates // (3 * reach)))
     cosines = np.cos(np.pi * np.arange(1, waves + 1)[:, None] * (np.arange(dates) + 0.5) / dates)
-    variance = 2 / dates * ((cosines * (series - series.mean())).sum(axis=1) ** 2).mean()
+    means = series[usable].mean(axis=1)
+    deviations = series[usable] - means[:, None]
+    variance = 2 / dates * ((cosines * deviations[:, None]).sum(axis=2) ** 2).mean(axis=1)
     with np.errstate(divide="ignore"):
-        return float(series.mean() / np.sqrt(variance / dates)), waves
+        statistic[usable], freedom[usable] = means / np.sqrt(variance / dates), waves
+    return statistic, freedom

@@ -1,13 +1,14 @@
 """Whether one location, or a few rounds, decide which model leads."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from hubeval.compare.tournament import Tournament, number_rows
-from hubeval.schema.arrays import Floats, Indices
+from hubeval.compare.tournament import Tournament, number_rows, rank_of, ratios_of, skill_of
+from hubeval.schema.arrays import Floats, Indices, Mask
 
 # Of more locations than this, only the heaviest are left out in turn.
 MOST_TRIED = 100
@@ -22,7 +23,11 @@ class Influence:
 
 
 def leaders(tournament: Tournament) -> list[str]:
-    first = tournament.field & (tournament.rank == 1)
+    return _first(tournament, tournament.rank)
+
+
+def _first(tournament: Tournament, rank: Floats) -> list[str]:
+    first = tournament.field & (rank == 1)
     return [model for model, leads in zip(tournament.models, first, strict=True) if leads]
 
 
@@ -30,12 +35,18 @@ def without_each(tournament: Tournament, column: str) -> list[Influence]:
     """One for each value of the column, the heaviest first."""
     numbers, values, weights = _weighed(tournament, column)
     heaviest = np.argsort(-weights, kind="stable")[:MOST_TRIED]
-    return [_without(tournament, numbers, values, weights, chosen) for chosen in heaviest[:, None]]
+    rests = _all_but_one(tournament, numbers, heaviest, _totals(tournament, ~np.isin(numbers, heaviest)))
+    return [
+        Influence([values[i]], float(weights[i]), _leaders_by(tournament, totals))
+        for i, totals in zip(heaviest.tolist(), rests, strict=True)
+    ]
 
 
 def without_heaviest(tournament: Tournament, column: str, many: int) -> Influence:
     numbers, values, weights = _weighed(tournament, column)
-    return _without(tournament, numbers, values, weights, np.sort(np.argsort(-weights, kind="stable")[:many]))
+    chosen = np.sort(np.argsort(-weights, kind="stable")[:many])
+    rest = _totals(tournament, ~np.isin(numbers, chosen))
+    return Influence(values[chosen].to_list(), float(weights[chosen].sum()), _leaders_by(tournament, rest))
 
 
 def _weighed(tournament: Tournament, column: str) -> tuple[Indices, pl.Series, Floats]:
@@ -44,8 +55,24 @@ def _weighed(tournament: Tournament, column: str) -> tuple[Indices, pl.Series, F
     return numbers, tournament.targets[column][examples], sums / (sums.sum() or 1)
 
 
-def _without(
-    tournament: Tournament, numbers: Indices, values: pl.Series, weights: Floats, chosen: Indices
-) -> Influence:
-    rest = replace(tournament, targets=pl.DataFrame()).on(~np.isin(numbers, chosen))
-    return Influence(values[chosen].to_list(), float(weights[chosen].sum()), leaders(rest))
+def _all_but_one(tournament: Tournament, numbers: Indices, chosen: Indices, rest: Floats) -> Iterator[Floats]:
+    """The totals without each chosen value, given the `rest`, which are those without them all.
+
+    Each half is added once for all of the other half. Subtracting from the whole would be simpler, but one huge score
+    would then swamp the others' digits.
+    """
+    if len(chosen) == 1:
+        yield rest
+        return
+    first, second = np.array_split(chosen, 2)
+    for half, other in ((first, second), (second, first)):
+        yield from _all_but_one(tournament, numbers, half, rest + _totals(tournament, np.isin(numbers, other)))
+
+
+def _totals(tournament: Tournament, targets: Mask) -> Floats:
+    return replace(tournament, targets=pl.DataFrame()).on(targets).totals
+
+
+def _leaders_by(tournament: Tournament, totals: Floats) -> list[str]:
+    skill = skill_of(ratios_of(totals, tournament.higher_is_better), tournament.field)
+    return _first(tournament, rank_of(skill, tournament.field))

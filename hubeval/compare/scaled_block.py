@@ -25,13 +25,16 @@ def scaled_block_test(tournament: Tournament, pairs: Iterable[Pair]) -> tuple[li
     field = FieldMedians(tournament)
 
     def relative_differences(pair: Pair, date: Indices) -> Floats:
-        # The pair's own mean stands in for a target that has no median, and for a date whose medians are all 0.
-        own = np.mean([tournament.scores[model].take(pair.shared) for model in pair.models], axis=0)
-        own[np.isinf(own)] = 0
         medians = field.for_pair(pair)
-        size = np.bincount(date, pair.averaged(np.where(np.isnan(medians), own, medians)))
-        size = np.where(size > 0, size, np.bincount(date, pair.averaged(own)))
-        return np.bincount(date, differences(pair.first, pair.second)) / np.where(size > 0, size, 1)
+        size = np.bincount(date, pair.averaged(medians))
+        if not size.min() > 0:
+            # The pair's own mean stands in for a target that has no median, and for a date whose medians are all 0.
+            own = np.mean([tournament.scores[model].take(pair.shared) for model in pair.models], axis=0)
+            own[np.isinf(own)] = 0
+            size = np.bincount(date, pair.averaged(np.where(np.isnan(medians), own, medians)))
+            size = np.where(size > 0, size, np.bincount(date, pair.averaged(own)))
+            size = np.where(size > 0, size, 1)
+        return np.bincount(date, differences(pair.first, pair.second)) / size
 
     return by_date(tournament, pairs, relative_differences)
 

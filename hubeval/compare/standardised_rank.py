@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubeval.compare.tournament import Tournament
+from hubeval.compare.tournament import BLOCK, Tournament
 from hubeval.schema.arrays import Floats
 
 
@@ -12,13 +12,19 @@ def standardised_ranks(tournament: Tournament) -> Floats:
     That is the share of the field's other models that it beats, with a tie as half. NaN where it meets none.
     """
     scores = -tournament.scores if tournament.higher_is_better else tournament.scores
-    field = scores[tournament.field]
-    present = (~np.isnan(field)).sum(axis=0)
     ranks = np.full(scores.shape, np.nan)
-    for i, own in enumerate(scores):
-        itself = int(tournament.field[i])
-        beaten = (field > own).sum(axis=0) + ((field == own).sum(axis=0) - itself) / 2
-        np.divide(beaten, present - itself, out=ranks[i], where=~np.isnan(own) & (present > itself))
+    for start in range(0, scores.shape[1], BLOCK):
+        block = scores[:, start : start + BLOCK]
+        # Few of a hub's models forecast any one stretch of targets.
+        active = np.flatnonzero(~np.isnan(block).all(axis=1))
+        field = block[active[tournament.field[active]]]
+        present = (~np.isnan(field)).sum(axis=0)
+        for i in active.tolist():
+            own, itself = block[i], int(tournament.field[i])
+            # Each rival counts twice if it is beaten, and once if it ties.
+            twice = ((field > own).view(np.uint8) + (field >= own).view(np.uint8)).sum(axis=0, dtype=np.uint32)
+            met = ~np.isnan(own) & (present > itself)
+            np.divide((twice - itself) / 2, present - itself, out=ranks[i, start : start + BLOCK], where=met)
     return ranks
 
 

@@ -7,7 +7,11 @@ from numpy.typing import ArrayLike
 
 from hubeval.schema.arrays import Floats
 
-_log_gamma = np.vectorize(math.lgamma, otypes=[float])
+
+def _log_gamma(values: Floats) -> Floats:
+    """numpy has none, and Python's is slow, but many tests have the same degrees of freedom."""
+    distinct, places = np.unique(values, return_inverse=True)
+    return np.array([math.lgamma(value) for value in distinct.tolist()])[places].reshape(np.shape(values))
 
 
 def two_tails(statistic: ArrayLike, freedom: ArrayLike) -> Floats:

@@ -74,7 +74,7 @@ class Tournament:
         return (self.submitted & self.possible).sum(axis=1) / self.possible.sum()
 
     @cached_property
-    def _totals(self) -> Floats:
+    def totals(self) -> Floats:
         """For every two models, how many targets they share, and the sum of the first one's scores on those."""
         totals = np.zeros((2, len(self.models), len(self.models)))
         for start in range(0, self.scores.shape[1], BLOCK):
@@ -90,7 +90,7 @@ class Tournament:
 
     @property
     def overlap(self) -> Floats:
-        return self._totals[0]
+        return self.totals[0]
 
     @cached_property
     def connected(self) -> bool:
@@ -108,23 +108,14 @@ class Tournament:
 
         Where higher is better it is the other's over its own, so a ratio or a skill below 1 is always the better.
         """
-        sums = self._totals[1].T if self.higher_is_better else self._totals[1]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratios = np.where((sums == 0) & (sums.T == 0), 1, sums / sums.T)
-        np.fill_diagonal(ratios, 1)
+        ratios = ratios_of(self.totals, self.higher_is_better)
         if self.own is not self:
             ratios[np.ix_(self.field, self.field)] = self.own.ratios
-        return np.where(self.overlap > 0, ratios, np.nan)
+        return ratios
 
     @cached_property
     def skill(self) -> Floats:
-        """The geometric mean of a model's ratios, its own included. NaN for a model that meets no other."""
-        ratios = np.ascontiguousarray(self.ratios[:, self.field])
-        known = ~np.isnan(ratios)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            skill = np.exp(np.where(known, np.log(ratios), 0).sum(axis=1) / known.sum(axis=1))
-        met = (~np.isnan(self.ratios)).sum(axis=1) > 1
-        return np.where(met, skill, np.nan)
+        return skill_of(self.ratios, self.field)
 
     def scaled_skill(self, baseline: str | None) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -133,8 +124,29 @@ class Tournament:
     @cached_property
     def rank(self) -> Floats:
         """One more than the number of better models in the field: for a derived model, the place it would take."""
-        better = self.skill[self.field] < self.skill[:, None] * (1 - 1e-12)
-        return np.where(np.isnan(self.skill), np.nan, 1 + better.sum(axis=1))
+        return rank_of(self.skill, self.field)
+
+
+def ratios_of(totals: Floats, higher_is_better: bool) -> Floats:
+    overlap, sums = totals[0], totals[1].T if higher_is_better else totals[1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.where((sums == 0) & (sums.T == 0), 1, sums / sums.T)
+    np.fill_diagonal(ratios, 1)
+    return np.where(overlap > 0, ratios, np.nan)
+
+
+def skill_of(ratios: Floats, field: Mask) -> Floats:
+    """The geometric mean of a model's ratios, its own included. NaN for a model that meets no other."""
+    counted = np.ascontiguousarray(ratios[:, field])
+    known = ~np.isnan(counted)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        skill = np.exp(np.where(known, np.log(counted), 0).sum(axis=1) / known.sum(axis=1))
+    return np.where((~np.isnan(ratios)).sum(axis=1) > 1, skill, np.nan)
+
+
+def rank_of(skill: Floats, field: Mask) -> Floats:
+    better = skill[field] < skill[:, None] * (1 - 1e-12)
+    return np.where(np.isnan(skill), np.nan, 1 + better.sum(axis=1))
 
 
 def number_rows(rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Indices, Indices]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -37,7 +38,7 @@ class Panel:
     models: Sequence[str] = ()
     looks: Mapping[str, Look] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def shown(self) -> pl.DataFrame:
         return self.rows.filter(pl.col("model").is_in(self.models))
 

@@ -1,14 +1,13 @@
 """Which models to draw, in what order, and how each looks."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from hubeval.compare.pairwise import skill_names, skill_table
-from hubeval.compare.summary import summary_table
-from hubeval.compare.tournament import Tournament, number_rows
+from hubeval.compare.breakdown import breakdown, skills
+from hubeval.compare.pairwise import skill_names
+from hubeval.compare.tournament import Tournament
 from hubeval.plots.charts.palette import Look, looks_for
 from hubeval.query.baseline import likeliest_baselines
 from hubeval.scoring.registry import can_rank
@@ -43,7 +42,7 @@ def by_skill(tournament: Tournament) -> list[str]:
     return [tournament.models[i] for i in np.argsort(tournament.skill, kind="stable")]
 
 
-def breakdown(
+def skill_breakdown(
     rows: pl.DataFrame, tournament: Tournament, column: str, metrics: Sequence[str], baseline: str | None
 ) -> pl.DataFrame:
     """For each model and value of a column of the unit: the means, and the relative skill in the first metric.
@@ -51,15 +50,9 @@ def breakdown(
     These are the figures of `pairwise --by COLUMN`, but for skills of 0 or infinity, which are null. In a small place
     one model's run of exact zeros gives those to every model that met it, and they say nothing of these.
     """
-    numbers, examples = number_rows(tournament.targets, [column])
-    bare = replace(tournament, targets=pl.DataFrame())
-    parts = (bare.on(numbers == i) for i in range(len(examples)))
-    skills = [skill_table(part.only(part.made.sum(axis=1) > 0), metrics[0], baseline) for part in parts]
-    values = tournament.targets[column][np.repeat(examples, [table.height for table in skills])]
+    table = breakdown(rows, tournament, column, metrics, skills(metrics[0], baseline))
     each = pl.col(skill_names(metrics[0]))
-    skill = pl.concat(skills).with_columns(pl.when(each.is_finite() & (each > 0)).then(each), values)
-    means = summary_table(rows, ["model", column], metrics, ["mean"])
-    return means.join(skill, on=["model", column], how="left", nulls_equal=True, maintain_order="left")
+    return table.with_columns(pl.when(each.is_finite() & (each > 0)).then(each))
 
 
 def in_order(order: Sequence[str], rows: pl.DataFrame) -> list[str]:

@@ -1,17 +1,16 @@
 """A leaderboard in parts: one for each location, horizon or round."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from hubeval.compare.breakdown import breakdown, skills
 from hubeval.compare.pairwise import skill_names
 from hubeval.compare.regulars import among
 from hubeval.compare.standardised_rank import mean_standardised_rank
-from hubeval.compare.summary import summary_table
-from hubeval.compare.tournament import Tournament, number_rows
+from hubeval.compare.tournament import Tournament
 from hubeval.verdict.contests import Judging
 from hubeval.verdict.standing import Standing, ranked, regulars_of, statuses
 
@@ -35,31 +34,11 @@ def leaderboards_by(judging: Judging, standing: Standing, column: str, means: Se
         values = (own.skill, own.scaled_skill(contest.baseline), own.rank, mean_standardised_rank(own))
         return found | dict(zip(names, values, strict=True))
 
-    table = _by(standing, column, means, figures).with_columns(pl.col("rank").cast(pl.UInt32))
-    return ranked(table, contest.metric, [column])
+    table = breakdown(standing.rows, standing.tournament, column, means, figures)
+    return ranked(table.with_columns(pl.col("rank").cast(pl.UInt32)), contest.metric, [column])
 
 
 def skills_by(standing: Standing, column: str, means: Sequence[str]) -> pl.DataFrame:
     """For each value of the column, the skills against the regular models of the whole leaderboard."""
-
-    def figures(part: Tournament) -> dict[str, Any]:
-        skills = (part.skill, part.scaled_skill(standing.contest.baseline))
-        return dict(zip(skill_names(standing.contest.metric), skills, strict=True))
-
-    return _by(standing, column, means, figures)
-
-
-def _by(
-    standing: Standing, column: str, means: Sequence[str], figures: Callable[[Tournament], dict[str, Any]]
-) -> pl.DataFrame:
-    """`figures` gives columns with a value for each model of a part. They are joined as arrays, for speed."""
-    targets = standing.tournament.targets
-    numbers, examples = number_rows(targets, [column])
-    bare = replace(standing.tournament, targets=pl.DataFrame())
-    parts = (bare.on(numbers == i) for i in range(len(examples)))
-    present = (part.only(part.made.sum(axis=1) > 0) for part in parts)
-    found = [{"model": part.models, **figures(part)} for part in present]
-    table = pl.DataFrame({name: np.concatenate([each[name] for each in found]) for name in found[0]}, nan_to_null=True)
-    values = targets[column][np.repeat(examples, [len(each["model"]) for each in found])]
-    summary = summary_table(standing.rows, ["model", column], means, ["mean"])
-    return summary.join(table.with_columns(values), on=["model", column], nulls_equal=True, maintain_order="left")
+    figures = skills(standing.contest.metric, standing.contest.baseline)
+    return breakdown(standing.rows, standing.tournament, column, means, figures)

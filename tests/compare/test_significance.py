@@ -30,7 +30,7 @@ def test_critical_values_agree_with_scipy(level, freedom):
 def test_block_statistic_of_a_mean_and_one_slow_wave():
     # The wave's coefficient is 3 sqrt(30 / 2), so the mean square of four is 135 / 4.
     series = 2 + 3 * np.cos(np.pi * (np.arange(30) + 0.5) / 30)
-    assert diebold_mariano(series, reach=4) == pytest.approx((2 / math.sqrt(135 / 4 / 30), 4))
+    assert np.ravel(diebold_mariano(series[None], reach=4)) == pytest.approx((2 / math.sqrt(135 / 4 / 30), 4))
 
 
 def test_block_pvalue_agrees_with_scipys_cosine_transform():

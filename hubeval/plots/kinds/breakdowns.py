@@ -21,7 +21,7 @@ from hubeval.plots.kinds.scores import mention_means
 from hubeval.plots.model_panels import model_rows, panels
 from hubeval.plots.panels import Panel
 from hubeval.plots.plot_data import Drawing, PlotData
-from hubeval.plots.standings import breakdown
+from hubeval.plots.standings import skill_breakdown
 from hubeval.plots.tooltips import texts, tips
 from hubeval.query.tournaments import require_ratios
 
@@ -76,7 +76,7 @@ def _skills(plot: PlotData, panel: Panel, column: str, metric: str) -> Measured:
     require_ratios(panel.rows[metric])
     tournament, baseline = panel.tournament, panel.lineup.baseline
     targets = tournament.targets.with_columns(plot.selection.inferred_columns([column]))
-    table = breakdown(panel.shown, replace(tournament, targets=targets), column, [metric], baseline)
+    table = skill_breakdown(panel.shown, replace(tournament, targets=targets), column, [metric], baseline)
     value = skill_column(tournament, metric, baseline)
     return Measured(
         panel, table, value, "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"

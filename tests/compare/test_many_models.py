@@ -1,0 +1,86 @@
+"""What is worked out for many pairs at once must equal its definition, one pair at a time."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hubeval.compare import block_test, bootstrap, standardised_rank
+from hubeval.compare.influence import leaders, without_each
+from hubeval.compare.pairs import pvalues
+from hubeval.compare.scaled_block import scaled_block_test
+from hubeval.compare.timeline import days_and_leads
+from tests.compare.hubs import tournament
+
+WEEKS = 14
+
+
+@st.composite
+def tournaments(draw):
+    """With gaps, ties, a huge score, and a last model that may be outside the field."""
+    random = np.random.default_rng(draw(st.integers(0, 10**6)))
+    scores = random.integers(1, 9, (5, WEEKS)).astype(float)
+    scores[0, 3] = draw(st.sampled_from([4, 1e18]))
+    scores[2:][random.random((3, WEEKS)) < 0.2] = np.nan
+    found = tournament({f"m{i}": [1] * WEEKS for i in range(5)})
+    field = np.array([True] * 4 + [draw(st.booleans())])
+    return replace(found, scores=scores, submitted=~np.isnan(scores), field=field, higher_is_better=draw(st.booleans()))
+
+
+@given(tournaments())
+def test_a_rounds_shift_is_that_of_the_skill_on_the_dates_drawn(found):
+    days, weights = days_and_leads(found.targets)[0], bootstrap.block_weights(WEEKS, 5, 0)
+    for shift, drawn in zip(bootstrap._shifts(found, days, days, weights).T, weights, strict=True):
+        again = replace(found, scores=found.scores * drawn)
+        if (again.totals[1] > 0).all():
+            assert shift == pytest.approx(np.log(again.skill / found.skill), abs=1e-12)
+
+
+@given(tournaments())
+def test_intervals_do_not_depend_on_how_much_is_taken_at_a_time(found):
+    whole = bootstrap.intervals(found, "m1", 0.9, 100, 3)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(bootstrap, "MODELS_AT_ONCE", 2)
+        patch.setattr(bootstrap, "ROUNDS_AT_ONCE", 33)
+        cut = bootstrap.intervals(found, "m1", 0.9, 100, 3)
+    assert np.isfinite(whole.rank[:, :2]).all()
+    for name, bounds in vars(whole).items():
+        assert getattr(cut, name) == pytest.approx(bounds, rel=1e-9, nan_ok=True)
+
+
+def test_nearly_equal_rows_keep_the_digits_of_their_difference():
+    rows = np.array([[1e4, -1e4], [1e4 + 2**-20, -1e4], [3, 5]])
+    squares = bootstrap.mean_square_differences(rows)
+    assert squares[0].tolist() == [0, 2**-41, (9997**2 + 10005**2) / 2]
+
+
+@pytest.mark.parametrize("test", [block_test.block_test, scaled_block_test])
+@given(tournaments())
+def test_pairs_tested_together_have_the_pvalues_that_they_have_alone(test, found):
+    together = pvalues(found, test).raw
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(block_test, "PAIRS_AT_ONCE", 1)
+        assert np.array_equal(pvalues(found, test).raw, together, equal_nan=True)
+
+
+@given(tournaments())
+def test_leaders_without_each_date_are_those_of_the_other_dates(found):
+    own = found.own
+    tried = without_each(own, "forecast_date")
+    assert len(tried) == WEEKS
+    for each in tried:
+        assert each.leaders == leaders(own.on((own.targets["forecast_date"] != each.values[0]).to_numpy()))
+
+
+@given(tournaments())
+def test_standardised_rank_is_the_share_of_rivals_beaten(found):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(standardised_rank, "BLOCK", 3)
+        ranks = standardised_rank.standardised_ranks(found)
+    assert (np.isnan(ranks) == ~found.made).all()
+    for model, week in np.argwhere(found.made):
+        rivals = found.scores[found.field & found.made[:, week] & (np.arange(5) != model), week]
+        signs = np.sign(rivals - found.scores[model, week]) * (-1 if found.higher_is_better else 1)
+        assert ranks[model, week] == pytest.approx((signs.mean() + 1) / 2)
