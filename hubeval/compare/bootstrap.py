@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from hubeval.compare.t_distribution import critical_value, two_tails
 from hubeval.compare.timeline import days_and_leads, enough_dates, reach
 from hubeval.compare.tournament import Tournament
-from hubeval.schema.arrays import Floats, Indices
+from hubeval.schema.arrays import Floats, Indices, Mask
 
 # A model that misses this week tends to miss the next. For so many dates beyond their overlap, that is allowed for.
 MEMORY = 2
@@ -36,11 +36,33 @@ class Intervals:
 
 
 def intervals(tournament: Tournament, baseline: str | None, level: float, rounds: int, seed: int) -> Intervals:
-    size = len(tournament.models)
-    all_days, leads = days_and_leads(tournament.targets)
-    days = np.unique(all_days[tournament.possible])
+    """The field's are those that it has by itself. Other models are measured against it."""
+    own, field = tournament.own, tournament.field
+    days = np.unique(days_and_leads(own.targets)[0][own.possible])
     weights = block_weights(len(days), rounds, seed)
-    shifts = _shifts(tournament, all_days, days, weights)
+    own_shifts = _shifts(own, days, weights)
+    alone = _intervals(own, baseline, level, days, weights, own_shifts)
+    if own is tournament:
+        return alone
+    shifts = _shifts(tournament, days, weights)
+    shifts[field] = own_shifts
+    found = _intervals(tournament, baseline, level, days, weights, shifts)
+    found.skill[:, field], found.rank[:, field] = alone.skill, alone.rank
+    if baseline in own.models:
+        found.scaled_skill[:, field] = alone.scaled_skill
+    return found
+
+
+def _measured(tournament: Tournament) -> Mask:
+    """The models whose figures are made from this tournament, and not from its `own`."""
+    return tournament.field if tournament.own is tournament else ~tournament.field
+
+
+def _intervals(
+    tournament: Tournament, baseline: str | None, level: float, days: Indices, weights: Counts, shifts: Floats
+) -> Intervals:
+    size, rounds = shifts.shape
+    all_days, leads = days_and_leads(tournament.targets)
     with np.errstate(divide="ignore"):
         skill = np.log(tournament.skill)
 
@@ -68,14 +90,11 @@ def intervals(tournament: Tournament, baseline: str | None, level: float, rounds
         scaled = np.exp(gaps[:, base] + signs * np.maximum(critical, critical[base]) * errors[:, base])
     with np.errstate(divide="ignore", invalid="ignore"):
         statistics = np.where(np.abs(gaps) < 1e-11, 0, gaps / errors)
-    fewer = np.minimum.outer(freedom, freedom)
-    pvalues = np.vstack([two_tails(statistics[some], fewer[some]) for some in _slices(size, MODELS_AT_ONCE)])
+    fewer, pvalues = np.minimum.outer(freedom, freedom), np.full((size, size), np.nan)
+    measured = np.flatnonzero(_measured(tournament))
+    for some in np.array_split(measured, 1 + len(measured) // MODELS_AT_ONCE):
+        pvalues[some] = two_tails(statistics[some], fewer[some])
     ranks = _ranks(tournament, shifts, squares, pvalues, level)
-    if tournament.own is not tournament:
-        alone = intervals(tournament.own, baseline, level, rounds, seed)
-        bounds[:, tournament.field], ranks[:, tournament.field] = alone.skill, alone.rank
-        if baseline in tournament.own.models:
-            scaled[:, tournament.field] = alone.scaled_skill
     # exp(log(x)) may miss x by a last digit, and an interval must hold its estimate.
     return Intervals(_around(bounds, tournament.skill), _around(scaled, tournament.scaled_skill(baseline)), ranks)
 
@@ -96,15 +115,16 @@ def _slices(size: int, step: int) -> list[slice]:
     return [slice(start, start + step) for start in range(0, size, step)]
 
 
-def _shifts(tournament: Tournament, all_days: Indices, days: Indices, weights: Counts) -> Floats:
-    """For each model and round, the log skill less that of the data. A ratio that a round lacks stays as it was.
+def _shifts(tournament: Tournament, days: Indices, weights: Counts) -> Floats:
+    """For each measured model and round, the log skill less the data's. A ratio that a round lacks stays as it was.
 
     What a pair's log ratio adds to one model it takes from the other, so each pair is worked out once.
     """
     field, ratios = tournament.field, tournament.ratios
-    movable = np.triu((ratios > 0) & (ratios < np.inf) & (field | field[:, None]), 1)
+    counted = _measured(tournament)[:, None] & field
+    movable = np.triu((ratios > 0) & (ratios < np.inf) & (counted | counted.T), 1)
     shifts = np.zeros((len(field), len(weights)))
-    for i, ours, theirs in _sums_by_day(tournament, all_days, days):
+    for i, ours, theirs in _sums_by_day(tournament, days):
         others = np.flatnonzero(movable[i])
         ours, theirs = ours[others] / ratios[i, others, None], theirs[others]
         for rounds in _slices(len(weights), ROUNDS_AT_ONCE):
@@ -113,15 +133,16 @@ def _shifts(tournament: Tournament, all_days: Indices, days: Indices, weights: C
                 with np.errstate(divide="ignore", invalid="ignore"):
                     logs = np.log(ours[some] @ drawn / (theirs[some] @ drawn))
                 logs[~np.isfinite(logs)] = 0
-                shifts[i, rounds] += field[others[some]] @ logs
+                shifts[i, rounds] += counted[i, others[some]] @ logs
                 if field[i]:
                     shifts[others[some], rounds] -= logs
     shifts /= np.maximum((field & ~np.isnan(ratios)).sum(axis=1, keepdims=True), 1)
     return shifts
 
 
-def _sums_by_day(tournament: Tournament, all_days: Indices, days: Indices) -> Iterator[tuple[int, Floats, Floats]]:
+def _sums_by_day(tournament: Tournament, days: Indices) -> Iterator[tuple[int, Floats, Floats]]:
     """For each model: the two sides of its ratios, with a row for each other model and a column for each day."""
+    all_days = days_and_leads(tournament.targets)[0]
     on_day = [np.flatnonzero(all_days == day) for day in days]
     scores = [np.nan_to_num(tournament.scores.take(columns, axis=1), posinf=0, neginf=0) for columns in on_day]
     made = [tournament.made.take(columns, axis=1).astype(float) for columns in on_day]

@@ -44,6 +44,10 @@ class Findings(NamedTuple):
     # Whether the test leans to the model that has the better mean score. A test of ranks or of scaled scores need not.
     agrees: Mask
 
+    def decided(self, alpha: float) -> Mask:
+        """The pairs that the test tells apart, in favour of the better mean score."""
+        return (self.adjusted <= alpha) & self.agrees
+
     def contrary(self, alpha: float = 0.05) -> Mask:
         """The pairs that the test tells apart, but not in favour of the better mean score."""
         return (self.adjusted <= alpha) & ~self.agrees

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubeval.compare.tournament import BLOCK, Tournament
-from hubeval.schema.arrays import Floats
+from hubeval.schema.arrays import Floats, Mask
 
 
 def standardised_ranks(tournament: Tournament) -> Floats:
@@ -14,18 +14,28 @@ def standardised_ranks(tournament: Tournament) -> Floats:
     scores = -tournament.scores if tournament.higher_is_better else tournament.scores
     ranks = np.full(scores.shape, np.nan)
     for start in range(0, scores.shape[1], BLOCK):
-        block = scores[:, start : start + BLOCK]
         # Few of a hub's models forecast any one stretch of targets.
-        active = np.flatnonzero(~np.isnan(block).all(axis=1))
-        field = block[active[tournament.field[active]]]
-        present = (~np.isnan(field)).sum(axis=0)
-        for i in active.tolist():
-            own, itself = block[i], int(tournament.field[i])
-            # Each rival counts twice if it is beaten, and once if it ties.
-            twice = ((field > own).view(np.uint8) + (field >= own).view(np.uint8)).sum(axis=0, dtype=np.uint32)
-            met = ~np.isnan(own) & (present > itself)
-            np.divide((twice - itself) / 2, present - itself, out=ranks[i, start : start + BLOCK], where=met)
+        active = np.flatnonzero(tournament.made[:, start : start + BLOCK].any(axis=1))
+        place = (active, slice(start, start + BLOCK))
+        ranks[place] = _shares_beaten(np.ascontiguousarray(scores[place].T), tournament.field[active]).T
     return ranks
+
+
+def _shares_beaten(scores: Floats, field: Mask) -> Floats:
+    """With a row for each target and a column for each model. Lower is better."""
+    order, rows = scores.argsort(axis=1), np.arange(len(scores))[:, None]
+    ordered = scores[rows, order]
+    counted = field[order] & ~np.isnan(ordered)
+    so_far = counted.cumsum(axis=1, dtype=np.int32)
+    # For each run of equal scores, how many of the field come before it, and how many up to its end.
+    edges = np.ones((len(scores), len(field) + 1), bool)
+    edges[:, 1:-1] = ordered[:, 1:] != ordered[:, :-1]
+    before = np.maximum.accumulate(np.where(edges[:, :-1], so_far - counted, 0), axis=1)
+    through = np.minimum.accumulate(np.where(edges[:, 1:], so_far, len(field))[:, ::-1], axis=1)[:, ::-1]
+    present, shares = so_far[:, -1:], np.empty(scores.shape)
+    with np.errstate(invalid="ignore"):
+        shares[rows, order] = (present - (before + through + counted) / 2) / (present - counted)
+    return np.where(np.isnan(scores), np.nan, shares)
 
 
 def mean_standardised_rank(tournament: Tournament) -> Floats:

@@ -1,9 +1,12 @@
 """Whether each model is better or worse than one reference, beyond doubt."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import polars as pl
 
-from hubeval.compare.pairs import Test, pvalues
+from hubeval.compare.adjustment import ADJUSTMENTS
+from hubeval.compare.pairs import Findings, Test, pvalues
 from hubeval.compare.tournament import Tournament
 
 
@@ -15,12 +18,26 @@ def verdicts(tournament: Tournament, reference: str, test: Test, adjust: str, al
     shared dates, with equal or infinite scores, and for every model if the reference has no scores here.
     """
     raw, adjusted, ratios = np.full((3, len(tournament.models)), np.nan)
-    agrees = np.zeros(len(tournament.models), bool)
+    decided = np.zeros(len(tournament.models), bool)
     if reference in tournament.models:
         at = tournament.models.index(reference)
-        raw, adjusted, agrees = (table[:, at] for table in pvalues(tournament, test, adjust=adjust, against=reference))
-        raw[at] = adjusted[at] = np.nan
-        ratios = tournament.ratios[:, at]
-    words = np.where((adjusted <= alpha) & agrees, np.where(ratios < 1, "better", "worse"), "unclear")
+        found = _corrected(tournament, pvalues(tournament, test, adjust="none", against=reference), adjust, [at])
+        raw, adjusted, decided, ratios = (each[:, at] for each in (*found[:2], found.decided(alpha), tournament.ratios))
+    words = np.where(decided, np.where(ratios < 1, "better", "worse"), "unclear")
     table = pl.DataFrame({"model": tournament.models, "verdict": words, "pval": raw, "adj_pval": adjusted})
     return table.fill_nan(None).with_columns(verdict=pl.when(pl.col("pval").is_not_null()).then("verdict"))
+
+
+def against_each(tournament: Tournament, test: Test, adjust: str) -> Findings:
+    """A column for each model as the reference, with the p-values of its `verdicts`."""
+    return _corrected(tournament, pvalues(tournament, test, adjust="none"), adjust, range(len(tournament.models)))
+
+
+def _corrected(tournament: Tournament, found: Findings, adjust: str, references: Iterable[int]) -> Findings:
+    """The tests against one reference are corrected together, those of the field apart from the others."""
+    np.fill_diagonal(found.raw, np.nan)
+    adjusted = np.full(found.raw.shape, np.nan)
+    for at in references:
+        for family in (tournament.field, ~tournament.field):
+            adjusted[family, at] = ADJUSTMENTS[adjust](found.raw[family, at])
+    return found._replace(adjusted=adjusted)

@@ -1,12 +1,10 @@
 """Every model against every other."""
 
-import numpy as np
 import polars as pl
 
-from hubeval.compare.adjustment import ADJUSTMENTS
-from hubeval.compare.pairs import pvalues
 from hubeval.compare.pairwise import pair_table, skill_names
 from hubeval.compare.significance import significance_test
+from hubeval.compare.verdicts import against_each
 from hubeval.options.ranking import RankingOptions
 from hubeval.verdict.standing import ALPHA, Standing
 
@@ -21,12 +19,10 @@ def pairs(standing: Standing, options: RankingOptions) -> pl.DataFrame:
     table = table.filter(pl.col("n_overlap") > 0, pl.col("model") != pl.col("compare_against"))
     if not (test := significance_test(options.test, options.rounds, options.seed)):
         return table
-    found = pvalues(regular, test)
-    np.fill_diagonal(found.raw, np.nan)
-    adjusted = np.apply_along_axis(ADJUSTMENTS[options.adjust], 0, found.raw)
-    tested = pair_table(regular, metric, None, found._replace(adjusted=adjusted)).select(
+    found = against_each(regular, test, options.adjust)
+    tested = pair_table(regular, metric, None, found).select(
         *("model", "compare_against", "pval", "adj_pval"),
-        beyond_doubt=((adjusted <= ALPHA) & found.agrees).ravel(),
-        without_correction=((found.raw <= ALPHA) & found.agrees).ravel(),
+        beyond_doubt=found.decided(ALPHA).ravel(),
+        without_correction=found._replace(adjusted=found.raw).decided(ALPHA).ravel(),
     )
     return table.join(tested.drop_nulls("pval"), on=["model", "compare_against"], how="left", maintain_order="left")

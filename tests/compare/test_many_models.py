@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from hubeval.compare import block_test, bootstrap, standardised_rank
 from hubeval.compare.influence import leaders, without_each
-from hubeval.compare.pairs import pvalues
+from hubeval.compare.pairs import pvalues, wilcoxon_test
 from hubeval.compare.scaled_block import scaled_block_test
 from hubeval.compare.timeline import days_and_leads
+from hubeval.compare.verdicts import against_each, verdicts
 from tests.compare.hubs import tournament
 
 WEEKS = 14
@@ -32,10 +33,11 @@ def tournaments(draw):
 @given(tournaments())
 def test_a_rounds_shift_is_that_of_the_skill_on_the_dates_drawn(found):
     days, weights = days_and_leads(found.targets)[0], bootstrap.block_weights(WEEKS, 5, 0)
-    for shift, drawn in zip(bootstrap._shifts(found, days, days, weights).T, weights, strict=True):
+    for shift, drawn in zip(bootstrap._shifts(found, days, weights).T, weights, strict=True):
         again = replace(found, scores=found.scores * drawn)
         if (again.totals[1] > 0).all():
-            assert shift == pytest.approx(np.log(again.skill / found.skill), abs=1e-12)
+            own = bootstrap._measured(found)
+            assert shift[own] == pytest.approx(np.log(again.skill / found.skill)[own], abs=1e-12)
 
 
 @given(tournaments())
@@ -84,3 +86,15 @@ def test_standardised_rank_is_the_share_of_rivals_beaten(found):
         rivals = found.scores[found.field & found.made[:, week] & (np.arange(5) != model), week]
         signs = np.sign(rivals - found.scores[model, week]) * (-1 if found.higher_is_better else 1)
         assert ranks[model, week] == pytest.approx((signs.mean() + 1) / 2)
+
+
+@pytest.mark.parametrize("adjust", ["holm", "bh"])
+@given(tournaments())
+def test_each_column_of_the_matrix_is_the_verdicts_against_that_model(adjust, found):
+    matrix = against_each(found, wilcoxon_test, adjust)
+    for at, model in enumerate(found.models):
+        table = verdicts(found, model, wilcoxon_test, adjust, 0.5)
+        assert np.array_equal(table["adj_pval"].to_numpy(), matrix.adjusted[:, at], equal_nan=True)
+        assert table["verdict"].is_in(["better", "worse"]).fill_null(False).to_list() == list(
+            matrix.decided(0.5)[:, at]
+        )
