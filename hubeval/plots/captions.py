@@ -76,11 +76,12 @@ def source(output_types: Iterable[str], hub: str | None = None) -> str:
     return f"{kinds} forecasts" + f", {hub}" * bool(hub)
 
 
-def rounds(rows: pl.DataFrame) -> list[str]:
-    """Such as "28 rounds, 23 Nov 2024 to 31 May 2025", if the rows have dates."""
+def rounds(rows: pl.DataFrame, single: str = "1 round,") -> list[str]:
+    """Such as "28 rounds, 23 Nov 2024 to 31 May 2025", if the rows have dates. `single` stands before an only date."""
     days = rows["forecast_date"].drop_nulls().unique().sort().to_list() if "forecast_date" in rows.columns else []
     span = " to ".join(f"{day.day} {day:%b %Y}" for day in dict.fromkeys(days[:1] + days[-1:]))
-    return [f"{count(len(days), 'round')}, {span}"] if days else []
+    start = single if len(days) == 1 else f"{count(len(days), 'round')},"
+    return [f"{start} {span}"] if days else []
 
 
 def sentence(phrases: Iterable[str]) -> str:

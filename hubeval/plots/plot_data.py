@@ -18,8 +18,9 @@ from hubeval.query.converted import converted_forecasts
 from hubeval.query.location_names import display_names
 from hubeval.query.on_request import threshold_note
 from hubeval.query.scores import Scored, select_scores
+from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.schema.columns import UNIT
+from hubeval.schema.columns import LISTS, UNIT
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import is_metric, metric_names
@@ -36,17 +37,22 @@ class Drawing:
     guide: str = ""
 
 
+def plot_selection(store: Store, options: PlotOptions) -> Selection:
+    by = dict.fromkeys(["target_type", *options.facet, *([options.by] if options.by else [])])
+    return select(store, options, by=list(by))
+
+
 class PlotData:
-    def __init__(self, store: Store, options: PlotOptions, rules: PlotRules) -> None:
-        self.store, self.options, self.rules = store, options, rules
+    def __init__(self, selection: Selection, options: PlotOptions, rules: PlotRules) -> None:
+        self.store, self.selection, self.options, self.rules = selection.store, selection, options, rules
         self.width = (options.width or PAGE_WIDTH) - 2 * PADDING
         self.facets = list(dict.fromkeys(["target_type", *options.facet]))
-        self.selection = select(store, options, by=[*self.facets, *([options.by] if options.by else [])])
         self.selection.require_columns(self.facets, "--facet", also=["scale"])
         # These are known once there are scores or forecasts. Models are ranked by `ranked_by`, within `sets`.
         self.ranked_by: Scored | None = None
         self.terms: dict[str, TargetTerms] = {}
         self.sets: dict[str, EvalSet] = {}
+        self._forecasts = pl.LazyFrame()
         self._source = ""
         self._remarks: list[str] = []
         self._left_out: list[str] = []
@@ -94,7 +100,7 @@ class PlotData:
         return rows
 
     def forecasts(self, metrics: Sequence[str] = (), beyond: Collection[str] = ()) -> pl.DataFrame:
-        """The chosen forecasts, of one output type: the main one that has these metrics.
+        """The chosen forecasts, of one output type: the main one that has these metrics. See also `with_values`.
 
         A main evaluation set does not restrict the columns in `beyond`.
         """
@@ -118,9 +124,16 @@ class PlotData:
             target: lifted(each, beyond if options.eval_set in (None, MAIN) else ())
             for target, each in self.sets.items()
         }
-        rows = self._inside(lazy, sets).collect()
+        self._forecasts = self._inside(lazy, sets)
+        rows = self._forecasts.drop(LISTS).collect()
         self._describe(rows)
         return rows
+
+    def with_values(self, rows: pl.DataFrame) -> pl.LazyFrame:
+        """Some of the rows of `forecasts`, with their levels and values. Those are large, and few are drawn."""
+        keys = ["model", *self.selection.unit]
+        own = self._forecasts.filter(pl.col("model").is_in(rows["model"].unique().implode()))
+        return own.join(rows.lazy().select(keys), on=keys, how="semi", nulls_equal=True)
 
     def _composition_metric(self) -> list[str]:
         """The score of shares that are ranked together, if all are."""

@@ -6,13 +6,8 @@ import numpy as np
 import polars as pl
 
 from hubeval.schema.frames import has_truth
-from hubeval.scoring.calibration import coverage_table, pit_histogram, pit_ranges
+from hubeval.scoring.calibration import coverage_counts, coverage_table, pit_counts, pit_histogram, pit_ranges
 from hubeval.scoring.convert import to_quantiles
-from hubeval.scoring.score import score_each_level
-from hubeval.scoring.settings import Settings
-
-# A forecast becomes one row a level, so only this many are expanded at once.
-_BATCH = 25_000
 
 
 def availability(forecasts: pl.DataFrame, column: str, across: str) -> pl.DataFrame:
@@ -22,21 +17,29 @@ def availability(forecasts: pl.DataFrame, column: str, across: str) -> pl.DataFr
     return forecasts.group_by(column, across).agg(n=n).sort(column, across)
 
 
-def coverage_by_model(forecasts: pl.DataFrame) -> pl.DataFrame:
-    """The table of `calibration coverage --by model`."""
-    models = forecasts["model"].unique().sort()
-    batches = forecasts.with_columns(pl.col("model").cast(pl.Enum(models))).iter_slices(_BATCH)
-    levels = (rows for batch in batches for rows in score_each_level(to_quantiles(batch), Settings(), ["model"]))
-    return coverage_table(levels, ["model"]).with_columns(pl.col("model").cast(pl.String))
+class Calibration:
+    """The calibration of each model, from batches of its quantile or sample forecasts."""
 
+    def __init__(self, whole: bool) -> None:
+        self._whole = whole
+        self._coverage: list[pl.DataFrame] = []
+        self._pit: list[pl.DataFrame] = []
 
-def pit_by_model(forecasts: pl.DataFrame, whole: bool, bins: int) -> pl.DataFrame:
-    """The table of `calibration pit --by model --bins N`."""
-    ranges = pit_ranges(forecasts.filter(has_truth()), ["model"], whole).partition_by("model", as_dict=True)
-    breaks = np.linspace(0, 1, bins + 1)
-    return pl.concat(
-        pit_histogram(ranges[key], breaks).select(pl.lit(key[0]).alias("model"), pl.all()) for key in sorted(ranges)
-    )
+    def add(self, forecasts: pl.DataFrame) -> None:
+        if (judged := forecasts.filter(has_truth())).height:
+            self._coverage += coverage_counts(to_quantiles(judged), ["model"])
+            self._pit.append(pit_counts(pit_ranges(judged, ["model"], self._whole)))
+
+    def coverage(self) -> pl.DataFrame:
+        """The table of `calibration coverage --by model`."""
+        return coverage_table(self._coverage, ["model"])
+
+    def pit(self, bins: int) -> pl.DataFrame:
+        """The table of `calibration pit --by model --bins N`."""
+        counts, breaks = pl.concat(self._pit).partition_by("model", as_dict=True), np.linspace(0, 1, bins + 1)
+        return pl.concat(
+            pit_histogram(counts[key], breaks).select(pl.lit(key[0]).alias("model"), pl.all()) for key in sorted(counts)
+        )
 
 
 def present(rows: pl.DataFrame, columns: Sequence[str]) -> list[str]:

@@ -7,7 +7,7 @@ import polars as pl
 from hubeval.errors import DataError, UsageError
 from hubeval.notices import count, warn
 from hubeval.options.shared import ScoreQuery
-from hubeval.query.converted import converted_forecasts
+from hubeval.query.converted import converted_pieces
 from hubeval.query.scores import chosen_scales
 from hubeval.query.selection import Selection
 from hubeval.schema.frames import has_truth
@@ -39,19 +39,29 @@ def observed_forecasts(selection: Selection) -> Iterator[pl.DataFrame]:
         raise selection.nothing_scored()
 
 
+def observed_quantiles(selection: Selection) -> Iterator[pl.DataFrame]:
+    """As `observed_forecasts`. Samples are taken as quantiles where there is nothing else."""
+    return map(to_quantiles, observed_forecasts(_of_distributions(selection)))
+
+
+def _of_distributions(selection: Selection) -> Selection:
+    selection = selection.main_type(["wis"])
+    if selection.output_types not in (["quantile"], ["sample"]):
+        raise UsageError("quantile levels need quantile or sample forecasts. Choose one with --where output_type=NAME.")
+    return selection
+
+
 def level_scores(
     selection: Selection, options: ScoreQuery, keep: Sequence[str]
 ) -> tuple[list[str], Iterator[pl.DataFrame]]:
     """The scales, and frames of one row a quantile. Samples are taken as quantiles where there is nothing else."""
     scales = chosen_scales(selection, options.scale)
-    selection = selection if options.as_ else selection.main_type(["wis"])
-    if not options.as_ and selection.output_types not in (["quantile"], ["sample"]):
-        raise UsageError("quantile levels need quantile or sample forecasts. Choose one with --where output_type=NAME.")
+    selection = selection if options.as_ else _of_distributions(selection)
     offset = selection.store.log_offset if options.offset is None else options.offset
 
     def frames() -> Iterator[pl.DataFrame]:
         lost, found = 0, False
-        batches = [converted_forecasts(selection, "quantile")] if options.as_ else observed_forecasts(selection)
+        batches = converted_pieces(selection, "quantile") if options.as_ else observed_forecasts(selection)
         for forecasts in batches:
             for settings in (Settings(scale, offset) for scale in scales):
                 lost += on_scale(forecasts.filter(has_truth()), settings)[1].total()

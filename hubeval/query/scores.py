@@ -39,6 +39,15 @@ class Scored:
     metrics: list[str]
     scales: list[str]
     output_types: list[str]
+    # Gives the rows of those files that may have some labels, where `rows` come from a choice of the store's files.
+    of_files: Callable[[Mapping[str, str]], pl.LazyFrame] | None = None
+
+    def only(self, columns: Sequence[str], **labels: str) -> pl.DataFrame:
+        """The rows of one `target_type`, `output_type` or `scale`. No other files are read."""
+        rows = self.of_files(labels) if self.of_files else self.rows
+        found = rows.filter(**labels).select(name for name in columns if name not in labels).collect()
+        # A column that is added as one value takes no memory.
+        return found.with_columns(pl.lit(value).alias(name) for name, value in labels.items()).select(columns)
 
     @property
     def strata(self) -> list[str]:
@@ -158,22 +167,41 @@ def select_scores(
         targets = sorted({part.target_type for part in selection.parts})
         if shares := [name for name in targets if store.about.target(name).kind == "share"]:
             note(f"The log scale is log(x + 1), and 1 may be too large for the shares of {some(shares)}. See --offset.")
+    stored: list[tuple[Task, pl.LazyFrame]] = []
     if options.as_:
-        frames = _converted(selection, options.as_, scales, adjusted)
+        computed = _converted(selection, options.as_, scales, adjusted)
     else:
         marginal = [kind for kind in kinds if not (joint and kind == "sample")]
         tasks = [
             (part, adjusted(s, part.target_type)) for part, s in tasks_for(store, selection.parts_of(marginal), scales)
         ]
-        frames = [selection.restrict(pl.concat(stored, how="diagonal"))] if (stored := _stored(store, tasks)) else []
+        stored, computed = _stored(store, tasks), []
         if len(marginal) < len(kinds):
-            frames += joint_scores(selection, joint, [adjusted(Settings(s, store.log_offset)) for s in scales])
-    if not frames:
+            computed = joint_scores(selection, joint, [adjusted(Settings(s, store.log_offset)) for s in scales])
+    if not stored and not computed:
         raise selection.nothing_scored()
-    rows = pl.concat(frames, how="diagonal")
-    have = rows.collect_schema()
-    rows = rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in available if name not in have)
-    return Scored(selection, _meeting(selection, rows), list(metrics or available), scales, list(kinds))
+
+    every = _together(selection, [rows for _, rows in stored], computed)
+    # No rows, but every column: a metric that none of some files has is null there.
+    blank = pl.LazyFrame(schema=dict.fromkeys(available, pl.Float64()) | dict(every.collect_schema()))
+
+    def of_files(labels: Mapping[str, str]) -> pl.LazyFrame:
+        files = [rows for task, rows in stored if labels.items() <= _labels(task).items()]
+        return _meeting(selection, _together(selection, files, [*computed, blank]))
+
+    rows = _meeting(selection, pl.concat([every, blank], how="diagonal"))
+    return Scored(selection, rows, list(metrics or available), scales, list(kinds), of_files)
+
+
+def _together(selection: Selection, files: list[pl.LazyFrame], computed: list[pl.LazyFrame]) -> pl.LazyFrame:
+    """Files hold the scores of whole parts. The others were computed for the selection."""
+    chosen = [selection.restrict(pl.concat(files, how="diagonal"))] if files else []
+    return pl.concat([*chosen, *computed], how="diagonal")
+
+
+def _labels(task: Task) -> dict[str, str]:
+    part, settings = task
+    return {"output_type": part.output_type, "target_type": part.target_type, "scale": settings.scale}
 
 
 def _as_given(selection: Selection, options: ScoreQuery, metrics: Sequence[str], given: list[str]) -> Scored:
@@ -226,7 +254,7 @@ def _metrics(
     return list(dict.fromkeys(names))
 
 
-def _stored(store: Store, tasks: Sequence[Task]) -> list[pl.LazyFrame]:
+def _stored(store: Store, tasks: Sequence[Task]) -> list[tuple[Task, pl.LazyFrame]]:
     """Scores that were computed with the store's own settings are kept, where it can be written to."""
     due = score_cache.due_among(store, tasks)
     if due:
@@ -238,7 +266,8 @@ def _stored(store: Store, tasks: Sequence[Task]) -> list[pl.LazyFrame]:
         note(f"Computed missing or stale scores ({scales}) for {count(forecasts, 'forecast')}{where}.")
     due = [task for task in due if not is_stored(task)]
     frames = [scores.lazy() for scores, _ in map_partitions(partial(compute_scores, store.folder), due, "Scoring")]
-    return frames + _scanned(store, list(filter(is_stored, tasks)))
+    ready = list(filter(is_stored, tasks))
+    return list(zip(due + ready, frames + _scanned(store, ready), strict=True))
 
 
 def _scanned(store: Store, tasks: Sequence[Task]) -> list[pl.LazyFrame]:

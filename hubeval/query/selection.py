@@ -1,8 +1,8 @@
 """The forecasts that `--where`, `--set` and the anomaly options choose."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any
 
 import polars as pl
@@ -41,8 +41,9 @@ class Selection:
     parts: list[Part]
     filters: Sequence[pl.Expr] = ()
     members: pl.DataFrame | None = None
-    # The inferred columns that have been worked out so far.
+    # The inferred columns that have been worked out so far, and the distinct values that have been read.
     _inferred: dict[str, Inferred] = field(default_factory=dict)
+    _distinct: dict[Hashable, list[Any]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, store: Store, options: SelectOptions, by: Sequence[str], derived: bool) -> "Selection":
@@ -111,7 +112,7 @@ class Selection:
         name = condition.column
         if self.infers(name):
             return inferred_expr(condition, self.inferred(name).expr, self.inferred(name).values)
-        dtype, real = FORECAST_TYPES.get(name, pl.String()), cache(partial(self._values, name))
+        dtype, real = FORECAST_TYPES.get(name, pl.String()), partial(self._values, name)
         if name == "location":
             condition, codes = with_codes(self.store, condition, real())
             if codes and aloud:
@@ -211,8 +212,10 @@ class Selection:
             return sorted({getattr(part, column) for part in self.parts})
         own = [part for source in self.store.ingested for part in source.parts if column in part.columns]
         parts = own or [part for part in self.parts if column in part.columns]
-        values = scan_forecasts(self.store, parts).select(pl.col(column).unique()).collect()
-        return values.to_series().drop_nulls().sort().to_list()
+        if (key := (column, *(part.file for part in parts))) not in self._distinct:
+            values = scan_forecasts(self.store, parts).select(pl.col(column).unique()).collect()
+            self._distinct[key] = values.to_series().drop_nulls().sort().to_list()
+        return self._distinct[key]
 
 
 def _columns(parts: Sequence[Part]) -> list[str]:

@@ -47,13 +47,17 @@ def is_usual(with_95: int, with_90: int) -> bool:
     return 2 * with_95 >= with_90
 
 
-def bands_of(forecasts: pl.DataFrame) -> Bands:
-    """A bound is null where the forecast lacks its level. A size that no forecast has is left out."""
+def with_every_band(forecasts: pl.DataFrame) -> pl.DataFrame:
+    """In place of their values. A bound is null where the forecast lacks its level."""
     wanted = {"predicted": 0.5}
     for size in (*BANDS, 90):
         wanted |= {f"lower_{size}": (100 - size) / 200, f"upper_{size}": (100 + size) / 200}
-    table = with_bands(forecasts, wanted)
-    if forecasts["output_type"][0] in POINT_TYPES:
+    return with_bands(forecasts, wanted)
+
+
+def bands_of(table: pl.DataFrame) -> Bands:
+    """From what `with_every_band` gives. A size that no forecast has is left out."""
+    if table["output_type"][0] in POINT_TYPES:
         return Bands(table, [])
     widest = 95 if is_usual(table["upper_95"].count(), table["upper_90"].count()) else 90
     return Bands(table, [size for size in (*BANDS[:-1], widest) if table[f"upper_{size}"].count()])

@@ -5,16 +5,15 @@ from itertools import product
 
 import polars as pl
 
-from hubeval.plots.curves import mean_curve, observed_curves, series_columns, why_no_curves
-from hubeval.plots.tallies import availability, coverage_by_model, pit_by_model, present
-from hubeval.reporting.bands import is_usual
+from hubeval.plots.curves import CURVED_TYPES, mean_curve, observed_curves, series_columns, why_no_curves
+from hubeval.plots.tallies import Calibration, availability, present
+from hubeval.reporting.bands import is_usual, with_every_band
 from hubeval.reporting.content import Board
 from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.viewer import fill_viewer
 from hubeval.reporting.views import too_few, view
-from hubeval.schema.columns import DISTRIBUTION_TYPES, coverage_name
+from hubeval.schema.columns import DISTRIBUTION_TYPES, LISTS, UNIT, coverage_name
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
-from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.verdict.contests import Contest, Judging
 from hubeval.verdict.derived_sets import RECENT, WHOLE
@@ -38,7 +37,7 @@ def fill_scores(judging: Judging, board: Board, contest: Contest) -> Ranked:
     board.scored = {scale: rows[contest.metric].count() for scale, rows in contest.scores.items()}
     pooled = [EVERYTHING] * (judging.options.eval_config is None and all(each.where for each in contest.sets))
     rows = next(iter(contest.scores.values()))
-    largest = max((judging.within(each, rows).height for each in contest.sets), default=0)
+    largest = max((judging.count(each, rows) for each in contest.sets), default=0)
     ranked = Ranked([*contest.sets, *pooled * (rows.height >= POOLED_GAIN * largest)])
     for scale, each in product(contest.scores, [*contest.sets, *pooled]):
         if found := standing(judging, contest, each, scale):
@@ -58,9 +57,10 @@ def _labelled(judging: Judging, found: Standing, pooled: str) -> pl.DataFrame:
 
 
 def fill_forecasts(
-    judging: Judging, board: Board, sets: list[EvalSet], forecasts: pl.DataFrame, truth: pl.DataFrame, room: float
+    judging: Judging, board: Board, sets: list[EvalSet], chosen: pl.LazyFrame, truth: pl.DataFrame, room: float
 ) -> None:
     """What needs the forecasts themselves. `room` is how many of the viewer's numbers each may take."""
+    forecasts, calibration = _condensed(judging, board, sets, chosen)
     curve = {}
     if board.output_type == SHARES:
         board.viewer_note = "A composition has no single curve to draw."
@@ -71,7 +71,7 @@ def fill_forecasts(
         curve["observed"] = rounded(mean_curve(observed))
         fill_viewer(judging, board, forecasts, observed, room)
     for each in sets:
-        board.sets[each.name] = packed(curve | _calibration(judging, board, each, forecasts))
+        board.sets[each.name] = packed(curve | (_tables(calibration[each]) if calibration else {}))
     dated = forecasts.select("model", "location", "forecast_date").drop_nulls("forecast_date")
     columns = present(dated, ["model", "location"])
     board.availability = packed({name: availability(dated.drop_nulls(name), name, "forecast_date") for name in columns})
@@ -86,10 +86,25 @@ def _headline(contest: Contest) -> list[str]:
     return [name for name in wanted if name in contest.metrics and name != contest.metric]
 
 
-def _calibration(judging: Judging, board: Board, eval_set: EvalSet, forecasts: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    if board.output_type not in DISTRIBUTION_TYPES:
-        return {}
-    judged = judging.within(eval_set, forecasts).filter(has_truth())
-    whole = judging.selection.store.is_whole(board.output_type, board.target)
-    coverage = coverage_by_model(judged).drop(pl.selectors.ends_with("_deviation"))
-    return {"coverage": rounded(coverage), "pit": rounded(pit_by_model(judged, whole, PIT_BINS))}
+def _condensed(
+    judging: Judging, board: Board, sets: list[EvalSet], chosen: pl.LazyFrame
+) -> tuple[pl.DataFrame, dict[EvalSet, Calibration]]:
+    """The forecasts with their bands in place of their values, which are read once, a batch at a time."""
+    kind, selection = board.output_type, judging.selection
+    keys = dict.fromkeys(["model", "output_type", *UNIT, *selection.unit, "observed"])
+    if kind not in CURVED_TYPES:
+        return chosen.select(*keys).collect(), {}
+    whole = selection.store.is_whole(kind, board.target)
+    calibration = {each: Calibration(whole) for each in sets if kind in DISTRIBUTION_TYPES}
+    condensed = []
+    for batch in chosen.collect_batches():
+        for each, found in calibration.items():
+            found.add(judging.within(each, batch))
+        if batch.height:
+            condensed.append(with_every_band(batch.select(*keys, *LISTS)))
+    return pl.concat(condensed), calibration
+
+
+def _tables(calibration: Calibration) -> dict[str, pl.DataFrame]:
+    coverage = calibration.coverage().drop(pl.selectors.ends_with("_deviation"))
+    return {"coverage": rounded(coverage), "pit": rounded(calibration.pit(PIT_BINS))}

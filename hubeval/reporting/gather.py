@@ -93,7 +93,7 @@ def _boards(judging: Judging, chosen: Sequence[Chosen]) -> tuple[list[Board], li
     def with_forecasts(made: tuple[Chosen, Board, Ranked]) -> None:
         each, board, ranked = made
         room = room_for(each.output_type, curved)
-        fill_forecasts(judging, board, ranked.sets, each.forecasts.collect(), truth, room)
+        fill_forecasts(judging, board, ranked.sets, each.forecasts, truth, room)
 
     made = map_partitions(with_scores, [*composed, *chosen], "Ranking")
     offered = [each for each in made if each[1].views] or made

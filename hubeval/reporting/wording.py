@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 import polars as pl
 
 from hubeval.notices import count
-from hubeval.plots.captions import capitalised
+from hubeval.plots.captions import capitalised, rounds
 from hubeval.reporting.content import Board
 from hubeval.schema.targets import Description
 
@@ -40,9 +40,7 @@ def summary(counts: pl.DataFrame, boards: Sequence[Board], derived: Sequence[str
     if locations := counts["location"].drop_nulls().n_unique():
         items.append(count(locations, "location"))
     items.append(count(int(counts["n"].sum()), "forecast"))
-    if len(days := counts["forecast_date"].drop_nulls().unique().sort()):
-        first, last = (f"{day.day} {day:%b %Y}" for day in (days[0], days[-1]))
-        items.append(f"{count(len(days), 'round')}, {first} to {last}" if len(days) > 1 else f"the round of {first}")
+    items += rounds(counts, single="the round of")
     return " · ".join(items)
 
 

@@ -1,24 +1,35 @@
 """Coverage and PIT histograms. Each is a sum over forecasts, so it is made for one partition at a time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import polars as pl
 
 from hubeval.schema.arrays import Floats
 from hubeval.schema.matrices import level_groups, size_groups
+from hubeval.scoring.quantile import level_coverage
 
 GRAIN = ["quantile_level", "interval_range"]
-COVERAGES = ("interval_coverage", "quantile_coverage")
 
 
-def coverage_table(level_scores: Iterable[pl.DataFrame], by: Sequence[str]) -> pl.DataFrame:
+def coverage_counts(quantiles: pl.DataFrame, by: Sequence[str]) -> Iterator[pl.DataFrame]:
+    """What `coverage_table` adds up, for some quantile forecasts that have an observation."""
+    for rows, levels, values in level_groups(quantiles):
+        groups = quantiles.select(by or "observed")[rows].with_row_index("_row").group_by(by or pl.lit(0)).agg("_row")
+        order, sizes = groups["_row"].explode().to_numpy(), groups["_row"].list.len().to_numpy().astype(np.intp)
+        held = level_coverage(quantiles["observed"].to_numpy()[rows[order]], values[order], levels)
+        sums = {name: np.add.reduceat(each, sizes.cumsum() - sizes).ravel() for name, each in held.items()}
+        grain, n = np.tile(levels, len(sizes)), np.repeat(sizes, len(levels)).astype(np.uint32)
+        columns = {"quantile_level": grain, "interval_range": np.round(np.abs(200 * grain - 100), 8), "n": n, **sums}
+        # A level that has no partner has no interval, in any forecast with these levels.
+        paired = pl.when(pl.col("interval_coverage").is_not_null()).then("n")
+        counts = pl.DataFrame(columns, nan_to_null=True).with_columns(_paired=paired)
+        yield counts.hstack(groups.select(by)[np.repeat(np.arange(len(sizes)), len(levels))]) if by else counts
+
+
+def coverage_table(counts: Iterable[pl.DataFrame], by: Sequence[str]) -> pl.DataFrame:
     """For each level: how often its central interval held the observation, and how often the quantile was above."""
     keys = [*by, *GRAIN]
-    counts = [
-        rows.group_by(keys).agg(pl.col(COVERAGES).sum(), n=pl.len(), _paired=pl.col("interval_coverage").count())
-        for rows in level_scores
-    ]
     totals = pl.concat(counts).group_by(keys).sum()
     interval = pl.when(pl.col("_paired") > 0).then(pl.col("interval_coverage") / pl.col("_paired"))
     quantile = pl.col("quantile_coverage") / pl.col("n")
@@ -60,14 +71,19 @@ def randomised(ranges: pl.DataFrame, seed: int) -> pl.DataFrame:
     return ranges.with_columns(_low=draw, _high=draw)
 
 
-def pit_histogram(ranges: pl.DataFrame, breaks: Floats) -> pl.DataFrame:
+def pit_counts(ranges: pl.DataFrame) -> pl.DataFrame:
+    """The distinct ranges, which are few, each with the number `_n` of forecasts that have it."""
+    return ranges.group_by(pl.all()).len("_n")
+
+
+def pit_histogram(counts: pl.DataFrame, breaks: Floats) -> pl.DataFrame:
     """The density in each bin, every forecast's weight spread evenly over its range.
 
     A point that lies on a break is counted as scoringutils counts it: to the bin above for counts, and otherwise,
     as R's `hist` does, to the bin below. Points at 0 and at 1 always count, so the density integrates to 1.
     """
-    counted = ranges.group_by("_low", "_high", "_count").len().sort(pl.all())
-    low, high, weight = (counted[name].to_numpy()[:, None] for name in ("_low", "_high", "len"))
+    counted = counts.group_by("_low", "_high", "_count").agg(pl.col("_n").sum()).sort(pl.all())
+    low, high, weight = (counted[name].to_numpy()[:, None] for name in ("_low", "_high", "_n"))
     passed = np.where(counted["_count"].to_numpy()[:, None], low < breaks, low <= breaks + 1e-12)
     with np.errstate(divide="ignore", invalid="ignore"):
         share = np.where(high > low, np.clip((breaks - low) / (high - low), 0, 1), passed)
@@ -78,7 +94,7 @@ def pit_histogram(ranges: pl.DataFrame, breaks: Floats) -> pl.DataFrame:
         {
             "bin": [f"[{start:.4g},{end:.4g})" for start, end in zip(starts, ends, strict=True)],
             "mid": np.round((starts + ends) / 2, 12),
-            "n": ranges.height,
+            "n": int(weight.sum()),
             "density": np.diff(cumulative) / (ends - starts),
         }
     )

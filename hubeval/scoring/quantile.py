@@ -82,18 +82,27 @@ def median_error(f: ForecastArrays) -> Floats:
     return np.abs(f.observed - f.quantile(0.5))
 
 
-def score_levels(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
-    """Scores at the grain of a level, each shaped like `values`. A level's interval is the central one it bounds."""
+def _bounds(values: Floats, levels: Floats) -> tuple[Floats, Floats]:
+    """Of each level's interval, which is the central one that it bounds."""
     partners = np.column_stack([at_level(values, levels, 1 - level) for level in levels])
-    lower, upper, y = np.minimum(values, partners), np.maximum(values, partners), observed[:, None]
+    return np.minimum(values, partners), np.maximum(values, partners)
+
+
+def level_coverage(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
+    y = observed[:, None]
+    return {"quantile_coverage": (y <= values).astype(float), "interval_coverage": covered(y, *_bounds(values, levels))}
+
+
+def score_levels(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
+    """Scores at the grain of a level, each shaped like `values`."""
+    (lower, upper), y = _bounds(values, levels), observed[:, None]
     half_alpha = np.minimum(levels, 1 - levels)
     loss = pinball(observed, values, levels)
     return {
         "pinball_loss": loss,
         "quantile_score": 2 * loss,
-        "quantile_coverage": (y <= values).astype(float),
         "interval_score": half_alpha * (upper - lower) + np.maximum(lower - y, 0) + np.maximum(y - upper, 0),
-        "interval_coverage": covered(y, lower, upper),
+        **level_coverage(observed, values, levels),
     }
 
 

@@ -5,12 +5,18 @@ import polars as pl
 
 from hubeval.errors import UsageError
 from hubeval.options.evaluate import CalibrationOptions
-from hubeval.options.shared import ScoreQuery
 from hubeval.output.result import Display, Result
-from hubeval.query.level_scores import level_scores, observed_forecasts
+from hubeval.query.level_scores import observed_forecasts, observed_quantiles
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.scoring.calibration import coverage_table, pit_histogram, pit_ranges, randomised
+from hubeval.scoring.calibration import (
+    coverage_counts,
+    coverage_table,
+    pit_counts,
+    pit_histogram,
+    pit_ranges,
+    randomised,
+)
 from hubeval.store.store import reading
 
 SAMPLE_BINS = 10
@@ -29,7 +35,8 @@ def calibration(options: CalibrationOptions) -> Result:
         if selection.score_conditions:
             raise UsageError(f"--where {selection.score_conditions[0]}: calibration does not use scores or scales.")
         if options.kind == "coverage":
-            table = coverage_table(level_scores(selection, ScoreQuery(), by)[1], by)
+            counts = (each for quantiles in observed_quantiles(selection) for each in coverage_counts(quantiles, by))
+            table = coverage_table(counts, by)
         else:
             table = _pit(selection.main_type(["ae_median"]), options, by)
     return Result(table, Display(sections=by, headings=_HEADINGS))
@@ -43,12 +50,13 @@ def _pit(selection: Selection, options: CalibrationOptions, by: list[str]) -> pl
     for forecasts in observed_forecasts(selection):
         forecasts = forecasts.with_columns(_all=True)
         whole = selection.store.is_whole(kinds[0], forecasts["target_type"][0])
-        pieces.append(pit_ranges(forecasts, [*by, "_all"], whole))
+        ranges = pit_ranges(forecasts, [*by, "_all"], whole)
+        pieces.append(ranges if options.randomise else pit_counts(ranges))
         levels.append(forecasts.select(*by, "_all", "levels").unique())
-    ranges = randomised(pl.concat(pieces), options.seed) if options.randomise else pl.concat(pieces)
+    counts = pit_counts(randomised(pl.concat(pieces), options.seed)) if options.randomise else pl.concat(pieces)
     own_levels = pl.concat(levels).partition_by(*by, "_all", as_dict=True)
     tables = []
-    for key, group in ranges.sort(*by, "_all", nulls_last=True).partition_by(*by, "_all", as_dict=True).items():
+    for key, group in counts.sort(*by, "_all", nulls_last=True).partition_by(*by, "_all", as_dict=True).items():
         if options.bins or kinds[0] == "sample":
             breaks = np.linspace(0, 1, (options.bins or SAMPLE_BINS) + 1)
         else:

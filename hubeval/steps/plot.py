@@ -13,20 +13,21 @@ from hubeval.output.result import Result
 from hubeval.output.writing import atomic_file
 from hubeval.plots.charts.figure import Figure
 from hubeval.plots.charts.render import render
-from hubeval.plots.plot_data import Drawing, PlotData
+from hubeval.plots.plot_data import Drawing, PlotData, plot_selection
 from hubeval.plots.rules import PlotRules, TargetTerms
 from hubeval.query.baseline import choose_baseline, choose_ensemble
 from hubeval.query.scores import Scored
-from hubeval.query.sets import select
+from hubeval.query.selection import Selection
 from hubeval.scoring.registry import is_metric
-from hubeval.store.store import Store, reading
+from hubeval.store.store import reading
 from hubeval.verdict.contests import Judging
 
 
 def plot(options: PlotOptions) -> Result:
     """The result's table holds the numbers that were drawn."""
     with each_notice_once(), reading(options.store) as store:
-        data = PlotData(store, options, _rules(store, options))
+        selection = plot_selection(store, options)
+        data = PlotData(selection, options, _rules(selection, options))
         drawing: Drawing = resolve_name(PLOT_KINDS[options.kind].function)(data)
     title = drawing.title if options.title is None else options.title
     caption = data.caption(drawing.guide) if options.caption is None else options.caption
@@ -38,9 +39,9 @@ def plot(options: PlotOptions) -> Result:
     return Result(pl.concat(drawing.tables, how="diagonal_relaxed"), show=False)
 
 
-def _rules(store: Store, options: PlotOptions) -> PlotRules:
+def _rules(selection: Selection, options: PlotOptions) -> PlotRules:
     """Those of the leaderboard with the same options, less any conditions on scores, which it does not take."""
-    parts = select(store, options).parts
+    store, parts = selection.store, selection.parts
     if not any(part.scoreable for part in parts):
         models = sorted({model for part in parts for model in part.models})
         return PlotRules(

@@ -1,5 +1,7 @@
 """`summarise`: statistics of scores by group."""
 
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -14,6 +16,7 @@ from hubeval.query.level_scores import level_scores
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
+from hubeval.query.spool import Spool
 from hubeval.query.tournaments import model_groups, tabulate, warn_of_groups
 from hubeval.schema.columns import PARTS
 from hubeval.scoring.registry import best_value, can_rank
@@ -38,9 +41,7 @@ def summarise(options: SummariseOptions) -> Result:
         if options.correlations:
             return _correlations(scored, by, bool(options.by))
         rows = scored.collect(_with_target(by, scored.selection))
-        table = summary_table(rows, by, scored.metrics, options.stat)
-        _warn_of_mixed_targets(rows, by, scored.metrics)
-        _mention_gaps(rows, by, scored.metrics)
+        table = _summary([rows], by, scored.metrics, options.stat)
         if options.baseline:
             table = _with_skill(table, scored, by, options.baseline)
     return Result(table, _leaderboard(table, by, scored.metrics))
@@ -52,24 +53,41 @@ def _with_target(by: list[str], selection: Selection) -> list[str]:
     return [*by, "target_type"] if several and "target_type" not in by else by
 
 
-def _warn_of_mixed_targets(rows: pl.DataFrame, by: list[str], metrics: list[str]) -> None:
-    sized = [name for name in metrics if name not in UNIT_FREE and best_value(name) in ("lower", "higher")]
-    if not sized or "target_type" in by or "target_type" not in rows.columns:
-        return
-    present = rows.lazy().filter(pl.any_horizontal(pl.col(sized).is_not_null())).select(*by, "target_type").unique()
-    if targets := sorted(set(present.filter(pl.len().over(by) > 1).collect()["target_type"])):
-        warn(
-            f"these groups mix targets ({some(targets, 3)}), whose scores may differ in units and size, so one target "
-            f"can decide the {sized[0]}. Add target_type to --by, or choose one with --where target_type=NAME."
-        )
-
-
-def _mention_gaps(rows: pl.DataFrame, by: list[str], metrics: list[str]) -> None:
-    if lacking := thinned(rows, by, metrics):
-        listed = ", ".join(f"{name} {n:,}" for name, n in lacking.items())
+def _summary(pieces: Iterable[pl.DataFrame], by: list[str], metrics: list[str], stats: Sequence[str]) -> pl.DataFrame:
+    """Each piece holds whole groups. This also says what may mislead in the table."""
+    tables, mixed, lacking, infinite = [], set(), Counter[str](), 0
+    for rows in pieces:
+        tables.append(summary_table(rows, by, metrics, stats))
+        mixed |= _mixed_targets(rows, by, metrics)
+        lacking.update(thinned(rows, by, metrics))
+        infinite += int(rows["log_score"].is_infinite().sum()) if "log_score" in metrics else 0
+    _warn_of_mixed_targets(mixed, metrics)
+    if lacking:
+        listed = ", ".join(f"{name} {lacking[name]:,}" for name in metrics if name in lacking)
         note(f"Some means use fewer than n forecasts. Skipped, because the score is not defined: {listed}.")
-    if "log_score" in metrics and (infinite := int(rows["log_score"].is_infinite().sum())):
+    if infinite:
         warn(f"the log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability.")
+    return pl.concat(tables).sort(by, nulls_last=True)
+
+
+def _sized(metrics: list[str]) -> list[str]:
+    return [name for name in metrics if name not in UNIT_FREE and best_value(name) in ("lower", "higher")]
+
+
+def _mixed_targets(rows: pl.DataFrame, by: list[str], metrics: list[str]) -> set[str]:
+    if not (sized := _sized(metrics)) or "target_type" in by or "target_type" not in rows.columns:
+        return set()
+    present = rows.lazy().filter(pl.any_horizontal(pl.col(sized).is_not_null())).select(*by, "target_type").unique()
+    return set(present.filter(pl.len().over(by) > 1).collect()["target_type"])
+
+
+def _warn_of_mixed_targets(targets: set[str], metrics: list[str]) -> None:
+    if targets:
+        warn(
+            f"these groups mix targets ({some(sorted(targets), 3)}), whose scores may differ in units and size, so one "
+            f"target can decide the {_sized(metrics)[0]}. Add target_type to --by, or choose one with "
+            "--where target_type=NAME."
+        )
 
 
 def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], given: str) -> pl.DataFrame:
@@ -83,7 +101,7 @@ def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], given: str) 
 def _correlations(scored: Scored, by: list[str], grouped: bool) -> Result:
     """Over single forecasts, or with `--by` over the groups' means."""
     rows = scored.collect(_with_target(by, scored.selection))
-    _warn_of_mixed_targets(rows, by, scored.metrics)
+    _warn_of_mixed_targets(_mixed_targets(rows, by, scored.metrics), scored.metrics)
     values = summary_table(rows, by, scored.metrics, ["mean"]) if grouped else rows.sort(scored.metrics)
     values = values.with_columns(pl.col(scored.metrics).cast(pl.Float64))
     tables = []
@@ -114,13 +132,12 @@ def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
         half = pl.col("interval_score") / 2
         lower = pl.col("quantile_level") <= 0.5, half.is_not_null()
         frames = (f.filter(*lower).with_columns(pinball_loss=half, quantile_score=2 * half) for f in frames)
-    names = pl.selectors.string()
-    columns = [*_with_target(by, selection), *metrics]
-    rows = pl.concat(frame.select(columns).with_columns(names.cast(pl.Categorical)) for frame in frames)
-    table = summary_table(rows, by, metrics, options.stat)
-    table = table.with_columns(pl.selectors.categorical().cast(pl.String)).sort(by, nulls_last=True)
-    _warn_of_mixed_targets(rows, by, metrics)
-    _mention_gaps(rows, by, metrics)
+    # There are as many rows as the hub's files have, so one level is summarised at a time.
+    levels = Spool()
+    for frame in frames:
+        for key, own in frame.select(*_with_target(by, selection), *metrics).partition_by(grain, as_dict=True).items():
+            levels.add(key, own)
+    table = _summary(levels if levels.height else [frame.clear()], by, metrics, options.stat)
     return Result(table, replace(_leaderboard(table, by, metrics), order=[n for n in by if n != "target_type"]))
 
 

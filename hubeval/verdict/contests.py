@@ -83,6 +83,9 @@ class Judging:
     def within(self, eval_set: EvalSet, rows: pl.DataFrame) -> pl.DataFrame:
         return rows.filter(self._filter(eval_set))
 
+    def count(self, eval_set: EvalSet, rows: pl.DataFrame) -> int:
+        return rows.select(self._filter(eval_set).sum()).item() if eval_set.where else rows.height
+
     def _filter(self, eval_set: EvalSet) -> pl.Expr:
         if eval_set not in self._filters:
             self._filters[eval_set] = self.selection.satisfying(eval_set.where)
@@ -116,11 +119,11 @@ class Judging:
         have, choices = scored.rows.collect_schema(), self.declared.choices(target)
         columns = ["model", "target_type", "forecast_date", *self.selection.unit, "scale", "n_levels", "observed"]
         columns += [name for each in choices.sets or () for name in self._filter(each).meta.root_names()]
-        own = scored.rows.filter(target_type=target)
-        own = own if output_type == SHARES else own.filter(output_type=output_type)
-        rows = own.select(
-            name for name in dict.fromkeys([*columns, *filter(is_metric, have)]) if name in have
-        ).collect()
+        columns = [name for name in dict.fromkeys([*columns, *filter(is_metric, have)]) if name in have]
+        own = {"target_type": target} | ({} if output_type == SHARES else {"output_type": output_type})
+        by_scale = {scale: scored.only(columns, **own, scale=scale) for scale in scored.scales}
+        scores = {scale: rows for scale, rows in by_scale.items() if rows.height}
+        rows = pl.concat(each.select(name for name in have if is_metric(name)) for each in by_scale.values())
         names = dict.fromkeys([*metric_names(output_type), *filter(is_metric, rows.columns)])
         metrics = [name for name in names if name in rows.columns and rows[name].count()]
         weighted = (name for name in WEIGHTED if name in metrics and self.options.threshold is not None)
@@ -128,15 +131,13 @@ class Judging:
             require_ratios(rows[asked])
         if not (metric := rankable(rows, sorted(metrics, key=lambda name: name != asked))):
             return None
-        by_scale = rows.partition_by("scale", as_dict=True)
-        scores = {scale: by_scale[scale,] for scale in scored.scales if (scale,) in by_scale}
         ranked = max((each.drop_nulls(metric) for each in scores.values()), key=len)
         sets = (
             derived_sets(self.selection, self.hub, ranked, self.options.recent)
             if choices.sets is None
             else choices.sets
         )
-        sets = [each for each in sets if self.within(each, ranked).height]
+        sets = [each for each in sets if self.count(each, ranked)]
         offset = self.offsets.get(target, self.selection.store.log_offset)
         baseline = self._baseline_of(target, ranked["model"].unique().sort().to_list())
         return Contest(target, output_type, metric, metrics, scores, offset, baseline, sets)

@@ -12,7 +12,7 @@ from hubeval.plots.charts.scales import count_colours
 from hubeval.plots.charts.tiles import tiles
 from hubeval.plots.kinds.heatmap_axes import axis_labels, is_dated, placed
 from hubeval.plots.panels import Panel, cut_into_panels, panel_title
-from hubeval.plots.plot_data import Drawing, PlotData
+from hubeval.plots.plot_data import Drawing, PlotData, plot_selection
 from hubeval.plots.standings import in_order
 from hubeval.plots.tallies import availability, present
 from hubeval.plots.tooltips import texts, tips
@@ -36,7 +36,8 @@ def plot_availability(plot: PlotData) -> Drawing:
     everything, stages = chosen, []
     if options.set:
         kind = [] if options.as_ else [f"output_type={chosen['output_type'][0]}"]
-        whole = PlotData(plot.store, replace(options, set=None, where=(*options.where, *kind)), plot.rules)
+        wider = replace(options, set=None, where=(*options.where, *kind))
+        whole = PlotData(plot_selection(plot.store, wider), wider, plot.rules)
         everything = whole.forecasts(beyond=every_column)
     for panel in cut_into_panels(plot, everything, plot.facets, most=6):
         stages.append(Stage(panel, "before" if options.set else "all", panel.rows))

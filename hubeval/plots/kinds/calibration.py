@@ -15,8 +15,9 @@ from hubeval.plots.charts.layout import columns, small_charts
 from hubeval.plots.charts.lines import legend_place, model_lines, sized, with_diagonal
 from hubeval.plots.charts.scales import Axis
 from hubeval.plots.model_panels import MOST_LINES, panels
+from hubeval.plots.panels import Panel
 from hubeval.plots.plot_data import Drawing, PlotData
-from hubeval.plots.tallies import coverage_by_model, pit_by_model, without_interval
+from hubeval.plots.tallies import Calibration, without_interval
 from hubeval.plots.tooltips import tips
 from hubeval.schema.columns import DISTRIBUTION_TYPES, PROBABILITY_TYPES
 from hubeval.schema.frames import has_truth
@@ -44,6 +45,13 @@ def _distributions(plot: PlotData) -> pl.DataFrame:
     return rows
 
 
+def _calibration(plot: PlotData, panel: Panel) -> Calibration:
+    found = Calibration(plot.store.is_whole(panel.rows["output_type"][0], panel.labels["target_type"]))
+    for batch in plot.with_values(panel.shown).collect_batches():
+        found.add(batch)
+    return found
+
+
 def plot_coverage(plot: PlotData) -> Drawing:
     found, intervals = panels(plot, _distributions(plot), MOST_LINES), plot.options.kind == "interval-coverage"
     if intervals:
@@ -56,7 +64,7 @@ def plot_coverage(plot: PlotData) -> Drawing:
     ticks = {"values": [0, 0.5, 1]} if width < 320 else {}
     x, y = Axis(0, 1, label, as_percent=True).encoding("x", **ticks), Axis(0, 1, title, as_percent=True)
     for panel in found:
-        table = coverage_by_model(panel.shown)
+        table = _calibration(plot, panel).coverage()
         if intervals:
             table = table.filter(pl.col("quantile_level") < 0.5).drop_nulls(value)
         rows = panel.named(table).select("model", "n", x=nominal, y=value)
@@ -82,8 +90,7 @@ def plot_pit(plot: PlotData) -> Drawing:
     across, width = small_charts([name for panel in found for name in panel.looks], plot.width)
     rows, tables = [], []
     for panel in found:
-        whole = plot.store.is_whole(panel.rows["output_type"][0], panel.labels["target_type"])
-        table = pit_by_model(panel.shown, whole, bins)
+        table = _calibration(plot, panel).pit(bins)
         # One model's pile in a single bin must not flatten the others: it then gets an axis of its own.
         peaks = dict(table.group_by("model").agg(pl.col("density").max()).rows())
         shared = max(2, *(peak for peak in peaks.values() if peak <= max(4, 2 * min(peaks.values()))))

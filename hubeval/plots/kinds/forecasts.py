@@ -39,7 +39,8 @@ def plot_forecasts(plot: PlotData) -> Drawing:
     for panel in found:
         observed = curves.observed_curves(truth, panel.rows, series)
         telling = [*facets, *(name for name in series if name == "location" or panel.rows[name].n_unique() > 1)]
-        for i, piece in enumerate(largest_series(panel.shown, keys, max(1, most // len(found)))):
+        shown = plot.with_values(panel.shown).collect()
+        for i, piece in enumerate(largest_series(shown, keys, max(1, most // len(found)))):
             piece = curves.with_bands(spaced(plot, piece)).sort("model", *WHEN)
             seen = observed.filter(True, *(pl.col(name).eq_missing(piece[name][0]) for name in series))
             title = panel_title(plot, {name: piece[name][0] for name in telling})

@@ -38,8 +38,9 @@ def plot_reliability(plot: PlotData) -> Drawing:
     rows, tables, unknown = [], [], 0
     for panel in found:
         charts: list[Chart] = []
+        shown = plot.with_values(panel.shown).collect()
         for i, (model, name) in enumerate(panel.names.items()):
-            own = panel.rows.filter(model=model)
+            own = shown.filter(model=model)
             probabilities, outcomes = events(own)
             known = ~np.isnan(outcomes)
             unknown += int((~known).sum())
