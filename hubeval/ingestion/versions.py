@@ -3,14 +3,15 @@
 import polars as pl
 
 from hubeval.ingestion.requests import Request
+from hubeval.notices import count
 from hubeval.query.unread_versions import Unread, rules_of
 from hubeval.schema.targets import Remark
+from hubeval.sources.truth import parts
 from hubeval.sources.truth.combined import Truth
 from hubeval.sources.truth.copy_versions import CopyVersions
-from hubeval.sources.truth.parts import is_large
 from hubeval.sources.truth.reader import TruthReader
 
-_LEFT = "The truth has too many versions for the store. They are read from the hub's folder when a command needs them."
+_LEFT = "They are too large for the store, and are read from the hub when a command needs them."
 _NO_HISTORY = "--truth-history finds no versions: git holds no earlier state of the truth's files that can be used."
 
 
@@ -20,12 +21,21 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
         return None, None
     options, archive = request.options, request.archive
     versioned = [] if truth.versions is None else truth.versions["target_type"].unique().sort().to_list()
-    many = not (archive.given or options.truth_history) and is_large(archive.files)
-    if request.hub and (truth.large or many):
-        truth.remarks.append(Remark(_LEFT))
-        digests = {file.name: request.index.files[file.name][2] for file in request.truth_files}
-        without = sorted(truth.summed) if truth.large else versioned
-        return truth.versions, Unread(truth.large, without, digests, rules_of(request.hub))
+    size = 0 if archive.given or options.truth_history else sum(map(parts.rows_in, archive.files))
+    if request.hub and (truth.large or size > parts.ROWS_AT_ONCE):
+        if truth.large:
+            where = "versions in its time series"
+        else:
+            where = f"{count(len(archive.files), 'dated copy', 'dated copies')}, such as {archive.files[-1].name}"
+        truth.remarks.append(Remark(f"The truth has {where}. {_LEFT}"))
+        return truth.versions, Unread(
+            in_series=truth.large,
+            rows=size,
+            without=sorted(truth.summed) if truth.large else versioned,
+            digests={file.name: request.index.files[file.name][2] for file in request.truth_files},
+            rules=rules_of(request.hub),
+            options=request.rules(options.as_of, options.copy_lag, options.truth_aggregate),
+        )
     copies = CopyVersions(request.truth, archive, options, reader, truth.observations)
     found = [*([] if truth.versions is None else [truth.versions]), *copies.read(versioned)]
     truth.remarks += [*copies.remarks, *[Remark(_NO_HISTORY)] * (options.truth_history and not found)]

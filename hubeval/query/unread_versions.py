@@ -24,15 +24,27 @@ from hubeval.store.store import Store
 from hubeval.store.tables import read_stored
 
 
+class HubChangedError(DataError):
+    """The hub is gone, or is not what the store was made from."""
+
+
 @dataclass(frozen=True)
 class Unread:
     # Whether they are in the time series, or else in dated copies.
     in_series: bool
+    # About how many the dated copies have.
+    rows: int
     # The targets for which they are not used.
     without: list[str]
     # The digests of the hub's truth files and their copies, by name, and of what its config says of reading them.
     digests: dict[str, str]
     rules: str
+    # A digest of the options that decide them. What was derived from them is stale once any field changes.
+    options: str
+
+    @classmethod
+    def of(cls, store: Store, source: Source) -> "Unread":
+        return cls(**json.loads(store.folder.read(source.tables[UNREAD_VERSIONS])))
 
     def stage(self, folder: Folder) -> StoredFile:
         return folder.stage(json.dumps(vars(self), sort_keys=True).encode(), "versions", "json")
@@ -42,13 +54,13 @@ def rules_of(hub: Layout) -> str:
     return fingerprint([hub.reading_rules(), hub.truth_rules()])
 
 
-def unread_versions(store: Store, source: Source) -> Iterator[pl.DataFrame]:
-    """A part at a time."""
-    unread = Unread(**json.loads(store.folder.read(source.tables[UNREAD_VERSIONS])))
+def unread_versions(store: Store, source: Source, target: str | None = None) -> Iterator[pl.DataFrame]:
+    """A part at a time. The files that say nothing of the `target`, if one is given, may be left unread."""
+    unread = Unread.of(store, source)
     root, options = source.origin.root, build(IngestOptions, source.options)
     start = f"the versions of the truth of {source.name} are too many for the store, so they are read from {root}"
     if not is_hub(Path(root)):
-        raise DataError(f"{start}, which is gone. Put it back, or run `hubeval ingest` on its new place.")
+        raise HubChangedError(f"{start}, which is gone. Put it back, or run `hubeval ingest` on its new place.")
     hub = open_hub(Path(root))
     hub.about = source.about
     sources = hub.truth_files(options.truth_source)
@@ -58,7 +70,9 @@ def unread_versions(store: Store, source: Source) -> Iterator[pl.DataFrame]:
         now = {file.name: file_digest(file.path) for file in (*files, *archive.files)}
         changed = sorted(name for name, _ in now.items() ^ unread.digests.items())
         for what in [*changed, *["its config"] * (rules_of(hub) != unread.rules)][:1]:
-            raise DataError(f"{start}. There, {what} is not as the last ingest found it. Run `hubeval ingest` again.")
+            raise HubChangedError(
+                f"{start}. There, {what} is not as the last ingest found it. Run `hubeval ingest` again."
+            )
 
     require_unchanged()
     reader = truth_reader(store, source, hub, own=True, codes_by_name={})
@@ -67,7 +81,7 @@ def unread_versions(store: Store, source: Source) -> Iterator[pl.DataFrame]:
     else:
         observations = read_stored(store.folder, source.tables["truth_files"])
         copies = CopyVersions(sources, archive, options, reader, observations)
-        yield from copies.read(unread.without)
+        yield from copies.read(unread.without, target)
         for remark in copies.remarks:
             note(remark.text)
     require_unchanged()  # A fetch may have run meanwhile.

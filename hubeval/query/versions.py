@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubeval.models.history import changes_only
-from hubeval.query.unread_versions import unread_versions
+from hubeval.query.unread_versions import Unread, unread_versions
 from hubeval.sources.truth.frames import UNDATED
 from hubeval.store.manifest import UNREAD_VERSIONS, VERSIONS
 from hubeval.store.store import Store
@@ -14,20 +14,24 @@ from hubeval.store.tables import scan
 _DATED = pl.col("as_of").ne_missing(UNDATED)
 
 
-def truth_versions(store: Store, target: str, stored_only: bool = False) -> pl.DataFrame | None:
+def truth_versions(store: Store, target: str) -> pl.DataFrame | None:
     """One target's `observed` values, each with its keys and the day `as_of` which it could be known.
 
     A version that repeats the one before it may be left out.
     """
     tables = [scan(store, source.tables[VERSIONS]) for source in store.ingested if VERSIONS in source.tables]
     found = [pl.concat(tables, how="diagonal_relaxed").filter(_DATED, target_type=target).collect()] if tables else []
-    for source in (each for each in store.ingested if UNREAD_VERSIONS in each.tables and not stored_only):
-        found += [changes_only(part.filter(_DATED, target_type=target)) for part in unread_versions(store, source)]
+    for source in (each for each in store.ingested if UNREAD_VERSIONS in each.tables):
+        found += [
+            changes_only(part.filter(_DATED, target_type=target)) for part in unread_versions(store, source, target)
+        ]
     return pl.concat(found, how="diagonal_relaxed") if any(rows.height for rows in found) else None
 
 
-def has_unread_versions(store: Store) -> bool:
-    return any(UNREAD_VERSIONS in source.tables for source in store.ingested)
+def are_many(store: Store, rows: int) -> bool:
+    """Whether the versions are in a large time series, or in copies of more than so many rows."""
+    unread = (Unread.of(store, source) for source in store.ingested if UNREAD_VERSIONS in source.tables)
+    return any(each.in_series or each.rows > rows for each in unread)
 
 
 def version_parts(store: Store) -> Iterator[tuple[str, pl.DataFrame]]:

@@ -7,8 +7,10 @@ from typing import Any
 import polars as pl
 
 from hubeval.models.history import changes_only
+from hubeval.notices import warn
 from hubeval.plots.curves import WHEN, name_values, series_columns
-from hubeval.query.versions import has_unread_versions, truth_versions
+from hubeval.query.unread_versions import HubChangedError
+from hubeval.query.versions import are_many, truth_versions
 from hubeval.reporting.bands import bands_of, fitted
 from hubeval.reporting.content import Board, Series
 from hubeval.reporting.packing import packed, rounded
@@ -16,6 +18,8 @@ from hubeval.store.store import Store
 from hubeval.verdict.contests import Judging
 
 DIGITS = 4
+# The page is not kept waiting for more rows of the truth's versions than these.
+MOST_VERSION_ROWS = 5_000_000
 
 
 def fill_viewer(judging: Judging, board: Board, forecasts: pl.DataFrame, observed: pl.DataFrame, room: float) -> None:
@@ -30,9 +34,15 @@ def fill_viewer(judging: Judging, board: Board, forecasts: pl.DataFrame, observe
         board.viewer_note += f" Not shown: {lost:,} of {forecasts.height:,} forecasts."
     series = series_columns(judging.selection.unit)
     rows = bands.rows.select(*series, "model", *WHEN, "observed", *bands.columns)
-    versions = _versions(judging.selection.store, board.target, series, observed)
-    if versions is None and has_unread_versions(judging.selection.store):
-        board.viewer_note += " The truth has too many earlier versions to show."
+    versions, store = None, judging.selection.store
+    try:
+        if are_many(store, MOST_VERSION_ROWS):
+            board.viewer_note += " The truth has too many earlier versions to show."
+        else:
+            versions = _versions(store, board.target, series, observed)
+    except HubChangedError as error:
+        board.viewer_note += " The truth's earlier versions are not shown, because they could not be read."
+        warn(f"the report does not show earlier versions of {board.target}: {error}")
     pieces = _pieces(rows, observed, versions, series, judging.hub.place_names)
     board.series = sorted(pieces, key=lambda piece: piece.label)
 
@@ -46,7 +56,7 @@ def _provisional(judging: Judging, board: Board) -> set[str]:
 
 def _versions(store: Store, target: str, series: list[str], observed: pl.DataFrame) -> pl.DataFrame | None:
     """For each series, every observation as first published and as revised. A round may have its own."""
-    if (rows := truth_versions(store, target, stored_only=True)) is None:
+    if (rows := truth_versions(store, target)) is None:
         return None
     rows = rows.select(each.name for each in rows.drop("target_type") if each.count())
     keys = set(rows.columns) - {"target_end_date", "forecast_date", "as_of", "observed"}

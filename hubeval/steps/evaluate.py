@@ -111,9 +111,13 @@ def _later_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
 def _planned(config: Path, options: EvaluateOptions, remote: str | None) -> list[Planned]:
     """With what serves this run alone, and is in no file: credentials in the URL, and --replace."""
     planned = read_config(config, {"store": options.store and options.store.absolute(), "scheduler": options.scheduler})
+    history = any(isinstance(each.options, IngestOptions) and each.options.truth_history for each in planned)
     for number, each in enumerate(planned):
         if remote and (fetch := _fetch_of(each, remote)):
-            planned[number] = replace(each, options=replace(fetch, source=remote))
+            # Only this step has the credentials, which the history may need.
+            planned[number] = replace(
+                each, options=replace(fetch, source=remote, truth_history=fetch.truth_history or history)
+            )
     for number, each in enumerate(planned):
         if isinstance(first := each.options, IngestOptions):
             # A baseline that was taken out of the config must not live on in the store.

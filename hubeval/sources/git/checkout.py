@@ -103,7 +103,7 @@ class _Checkout(Repository):
         if old:
             self._require_clean(old)
         self.git("config", "remote.origin.url", self.remote.url)
-        new = self._fetch(wanted)
+        new = self._fetch(wanted, bool(old))
         tree = Tree(self, new)
         sparse = EVERYTHING if wanted.full else tree.patterns(wanted.models)
         interrupted = (marker := self.dot_git / UPDATING).exists()
@@ -140,20 +140,22 @@ class _Checkout(Repository):
         entries = (entry.split("\t", 1) for entry in self.git("ls-files", "-z", "-t", "--stage").split("\0") if entry)
         return {name: details.split()[2] for details, name in entries if details[0] != "S"}
 
-    def _fetch(self, wanted: Wanted) -> str:
+    def _fetch(self, wanted: Wanted, again: bool) -> str:
         shallow = (self.dot_git / "shallow").exists()
         whole_history = ["--unshallow"] * shallow
         everything = ["--prune", "--force", "--tags", "origin", "+refs/heads/*:refs/remotes/origin/*"]
         was_full = self.ask("config", "hubeval.full")
         if wanted.full:
             partial = self.ask("config", "--unset", "remote.origin.partialclonefilter") is not None
-            again = ["--refetch"] if partial and self._git.version_info >= (2, 36) else []
-            self.git("fetch", "--quiet", *whole_history, *again, *everything)
+            refetch = ["--refetch"] if partial and self._git.version_info >= (2, 36) else []
+            self.git("fetch", "--quiet", *whole_history, *refetch, *everything)
             self.git("config", "hubeval.full", "true")
         light = [] if wanted.full or was_full else ["--filter=blob:none"]
         ref = wanted.ref or "HEAD"
+        # A history that has been fetched is kept, and only added to.
+        depth = ["--negotiation-tip=HEAD"] if again and not shallow else ["--depth=1"] * bool(light)
         try:
-            self.git("fetch", "--quiet", "--no-tags", *light, *["--depth=1"] * bool(light), "origin", ref)
+            self.git("fetch", "--quiet", "--no-tags", *light, *depth, "origin", ref)
         except DataError as error:
             if "dumb http" in str(error):
                 self.git("fetch", "--quiet", "--no-tags", "origin", ref)

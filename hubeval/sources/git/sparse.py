@@ -5,13 +5,16 @@ import os
 import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from pathlib import PurePosixPath
 from typing import Any
 
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.files.configs import parse_json
+from hubeval.files.inputs import DATA_SUFFIX
 from hubeval.sources.git.repository import Repository
 from hubeval.sources.layouts.base import ANOMALIES, METADATA
 from hubeval.sources.layouts.registry import LAYOUTS, no_markers, recognise
+from hubeval.sources.truth.copy_names import COPY_FOLDERS, dated_copies, is_outdated
 
 EVERYTHING = ["/*"]
 
@@ -51,7 +54,16 @@ class Tree:
             if model not in real:
                 raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, real)}")
         forecasts = (f"/{_literal(folder)}/{model}/" for model in [*map(_literal, models)] or ["*"])
-        return [*found[0].fetched, f"/{METADATA}/", *(f"/{path}" for path in ANOMALIES), *forecasts]
+        copies = (f"/{_literal(path)}" for path in self.dated_copies(found[0].fetched))
+        return [*found[0].fetched, *copies, f"/{METADATA}/", *(f"/{path}" for path in ANOMALIES), *forecasts]
+
+    def dated_copies(self, fetched: Sequence[str]) -> list[str]:
+        """Those of the files that a layout's patterns select."""
+        listed = self.repository.git("ls-tree", "-r", "-z", "--name-only", self.commit, "--", *COPY_FOLDERS)
+        paths = [path for path in listed.split("\0") if DATA_SUFFIX.search(path) and "=" not in path]
+        wanted = [pattern for pattern in fetched if not pattern.startswith("!")]
+        chosen = (path for path in paths if not is_outdated(path) and any(map(PurePosixPath("/", path).match, wanted)))
+        return sorted({path for copies in dated_copies(chosen, paths).values() for path in copies})
 
     def submodules_in(self, patterns: Sequence[str]) -> list[str]:
         return [path for path in self.submodules if _reach(patterns, path)]

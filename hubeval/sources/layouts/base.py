@@ -59,6 +59,10 @@ class Layout(ABC):
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         """The hub's truth, by source, in order of priority."""
 
+    def files_with_history(self) -> list[InputFile]:
+        """Those whose earlier states `fetch --truth-history` gets."""
+        return [file for files in self.truth_files().values() for file in files]
+
     def names_model(self, name: str, model: str) -> bool:
         """Whether a file's name, after its date, is one that the model's files may have."""
         return f"-{name}".endswith(f"-{model}")

@@ -49,9 +49,9 @@ class CopyVersions:
     def __post_init__(self) -> None:
         self._aggregates = Aggregates(self.options.aggregates())
 
-    def read(self, versioned: Collection[str]) -> Iterator[pl.DataFrame]:
+    def read(self, versioned: Collection[str], target: str | None = None) -> Iterator[pl.DataFrame]:
         """For each truth file, the changes of its observations. Targets that are `versioned` need none."""
-        families = list(self._families(set(versioned)))
+        families = [each for each in self._families(set(versioned)) if target in (None, *each.original.targets)]
         if not any(family.copies for family in families):
             return
         # As in the truth itself, an observation is that of the first file that has it.

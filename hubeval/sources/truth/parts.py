@@ -10,8 +10,9 @@ from hubeval.files.inputs import InputFile
 from hubeval.schema.columns import column_name
 from hubeval.schema.targets import Description
 
-# Versions of more rows than this are not read until something asks for them.
-MOST_ROWS_KEPT = 2_000_000
+# A time series of more rows than this is read a part at a time, and its versions only when something asks for them.
+LARGE_SERIES = 2_000_000
+# The size of a part. Dated copies cost more for each row, so those that fill more than one part wait likewise.
 ROWS_AT_ONCE = 500_000
 _ROW_BYTES, _PACKED_ROW_BYTES = 40, 6
 
@@ -29,7 +30,7 @@ def rows_in(file: InputFile) -> int:
 
 def is_large(files: Sequence[InputFile]) -> bool:
     total = 0
-    return any((total := total + rows_in(file)) > MOST_ROWS_KEPT for file in files)
+    return any((total := total + rows_in(file)) > LARGE_SERIES for file in files)
 
 
 def partition_of(file: InputFile, about: Description) -> tuple[tuple[str, str], ...]:

@@ -63,7 +63,7 @@ class ClassicLayout(Layout):
     def reading_rules(self) -> object:
         return self.about.daily_rounds
 
-    def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
+    def _truth_by_source(self) -> dict[str, list[InputFile]]:
         found: dict[str, list[InputFile]] = {}
         files = {file.name: file for file in self.folder.data_files("data-truth", depth=1)}
         kept = (path for path in files if not is_outdated(path.rpartition("/")[0]))
@@ -72,6 +72,14 @@ class ClassicLayout(Layout):
             if name := truth_name(DATA_SUFFIX.sub("", steps[-1])):
                 folder = without_dates(steps[1]) if len(steps) > 2 else ""
                 found.setdefault(name.source or folder or "hub", []).append(files[path])
+        return found
+
+    def files_with_history(self) -> list[InputFile]:
+        """Of every source, since it is ingest that chooses among them."""
+        return [file for files in self._truth_by_source().values() for file in files]
+
+    def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
+        found = self._truth_by_source()
         folded = {name.casefold(): name for name in found}
         for source in sources:
             if source.casefold() not in folded:
