@@ -51,8 +51,8 @@ def truth_rules(request: Request, sources: Sequence[Source]) -> str:
         daily = {part.target_type for part in source.parts if part.target_type.startswith("Daily ")}
         about = [sorted(daily), _periods(source, sources)]
     given = options.as_of, options.truth_target, options.truth_aggregate, [path.name for path in options.truth]
-    if options.truth_history or options.copy_lag is not None or (options.as_of and request.archive.checkout):
-        about = [about, options.truth_history, options.copy_lag, _history(request)]
+    history = _history(request) if options.truth_history or (options.as_of and request.archive.checkout) else None
+    about = [about, options.truth_history, options.copy_lag, history]
     return request.rules(list(request.truth), given, about, source.tables.get("locations"), hub and hub.truth_rules())
 
 

@@ -61,7 +61,8 @@ class Index:
 
     def forget(self, groups: Iterable[str]) -> None:
         names = {name for group in groups if group in self.groups for name in self.groups.pop(group)[0]}
-        self.problems = [problem for problem in self.problems if problem.file not in names]
+        # A problem may be of a file as it was in git, COMMIT:NAME.
+        self.problems = [each for each in self.problems if not names & {each.file, each.file.partition(":")[2]}]
         for name in names:
             self.files.pop(name, None)
 

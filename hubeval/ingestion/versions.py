@@ -3,7 +3,6 @@
 import polars as pl
 
 from hubeval.ingestion.requests import Request
-from hubeval.notices import count
 from hubeval.query.unread_versions import Unread, rules_of
 from hubeval.schema.targets import Remark
 from hubeval.sources.truth import parts
@@ -11,7 +10,7 @@ from hubeval.sources.truth.combined import Truth
 from hubeval.sources.truth.copy_versions import CopyVersions
 from hubeval.sources.truth.reader import TruthReader
 
-_LEFT = "They are too large for the store, and are read from the hub when a command needs them."
+_LEFT = "too large for the store, so their versions are read from the hub when a command needs them."
 _NO_HISTORY = "--truth-history finds no versions: git holds no earlier state of the truth's files that can be used."
 
 
@@ -21,13 +20,11 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
         return None, None
     options, archive = request.options, request.archive
     versioned = [] if truth.versions is None else truth.versions["target_type"].unique().sort().to_list()
-    size = 0 if archive.given or options.truth_history else sum(map(parts.rows_in, archive.files))
+    # Only reading the copies can show whether `--column` names a column that some file has.
+    size = 0 if archive.given or options.truth_history or options.column else sum(map(parts.rows_in, archive.files))
     if request.hub and (truth.large or size > parts.ROWS_AT_ONCE):
-        if truth.large:
-            where = "versions in its time series"
-        else:
-            where = f"{count(len(archive.files), 'dated copy', 'dated copies')}, such as {archive.files[-1].name}"
-        truth.remarks.append(Remark(f"The truth has {where}. {_LEFT}"))
+        files = "time series files" if truth.large else f"{len(archive.files):,} dated copies"
+        truth.remarks.append(Remark(f"The truth's {files} are {_LEFT}"))
         return truth.versions, Unread(
             in_series=truth.large,
             rows=size,
@@ -39,6 +36,7 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
     copies = CopyVersions(request.truth, archive, options, reader, truth.observations)
     found = [*([] if truth.versions is None else [truth.versions]), *copies.read(versioned)]
     truth.remarks += [*copies.remarks, *[Remark(_NO_HISTORY)] * (options.truth_history and not found)]
+    request.source.origin.columns_seen = sorted(copies.columns.union(request.source.origin.columns_seen))
     if len(found) == (truth.versions is not None):
         return truth.versions, None
     rows = pl.concat(found, how="diagonal")

@@ -140,14 +140,16 @@ def test_the_date_column_may_be_declared():
 def test_fetch_brings_what_ingest_uses(folder):
     hub({"ILI": {}})
     own(f"{folder}latest-ILI.csv", 4)
-    own("snapshots/2023-01-20-ILI.csv", 9)
+    own(f"{folder}snapshots/2023-01-20-ILI.csv", 9)
+    own("snapshots/2023-01-20-SARI.csv", 9)
     write("hub/model-metadata/t-a.yml", "team_name: The Team\n")
     write("hub/auxiliary-data/unscored-location-dates/2023-01-07.csv", "location,target_date\nUS,2023-01-07\n")
     repository("hub")
     hubeval.fetch("hub", into="checkout")
     assert observed("checkout") == {"ILI": 4}
     assert hubeval.status(models=True, exclude_unscored=True)["team"].to_list() == ["The Team"]
-    assert not Path("checkout/target-data/snapshots").exists()
+    assert not Path("checkout/target-data/snapshots/2023-01-20-SARI.csv").exists()
+    assert observed("checkout", as_of="2023-01-20") == {"ILI": 9}
 
 
 def test_each_target_that_is_given_goes_with_its_file(cli):

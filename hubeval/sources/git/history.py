@@ -1,6 +1,7 @@
 """The earlier states of files in a git checkout. What a checkout lacks is fetched, but no other file's content."""
 
 import os
+import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -29,7 +30,7 @@ class GitHistory(Repository):
     def around(cls, path: str) -> "GitHistory | None":
         """That of the checkout that holds the file, if any does."""
         top = next((folder for folder in Path(path).resolve().parents if (folder / ".git").exists()), None)
-        if top is None:
+        if top is None or not shutil.which("git"):
             return None
         url = Repository(Remote("", ""), top).ask("config", "remote.origin.url") or str(top)
         return cls(Remote(hide_credentials(url), hide_credentials(url)), top)

@@ -83,6 +83,7 @@ def _from_copies(
         # Its lines are not those of the original, so its problems must have its own name.
         whole.files = [*whole.files, copy.file]
         whole.problems += [] if given else reading.problems
+        whole.columns |= reading.columns
         rows = rows.with_columns(_file=pl.lit(len(whole.files) - 1, pl.UInt32))
         for newer in pieces:
             keys = [name for name in item_columns(rows) if name in newer.columns]

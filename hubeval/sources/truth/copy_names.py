@@ -6,10 +6,8 @@ from datetime import date
 
 from hubeval.files.inputs import data_stem
 
-_DATE = re.compile(
-    r"[-_. ]*(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?([0-3]\d)"
-    r"(?:[T_ -]?[0-2]\d[-_:]?[0-5]\d(?:[-_:]?[0-5]\d)?Z?)?(?!\d)"
-)
+_TIME = r"T\d\d(?:[-_:]?\d\d){1,2}Z?|[-_ ][0-2]\d(?:[0-5]\d[0-5]\d|[-:][0-5]\d[-:][0-5]\d)"
+_DATE = re.compile(rf"[-_. ]*(?<!\d)((?:19|20)\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?([0-3]\d)(?:{_TIME})?(?!\d)")
 _OUTDATED = re.compile("snapshot|archive|history|backup|deprecated|(?<![a-z])old(?![a-z])", re.IGNORECASE)
 # These words say that a file is a copy, or that it is none, and not what it is of.
 _OF_COPIES = re.compile(

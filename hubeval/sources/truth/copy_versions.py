@@ -29,11 +29,29 @@ FAR, ENOUGH = 5, 10
 
 @dataclass
 class Family:
+    """A truth file and its copies."""
+
     original: Original
     copies: list[Copy]
     oracle: bool
     # Today's observations.
     current: pl.DataFrame
+    # Of the copies that have been read: those used, the day from which each was known, and why others were not used.
+    used: list[Copy] = field(default_factory=list)
+    days: list[date] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    def account(self, versioned: bool, lag: int | None) -> Iterator[Remark]:
+        name, targets = self.original.file.name, self.original.targets
+        if self.faults:
+            text = f"Of the copies of {name}, {len(self.faults):,} of {len(self.copies):,} are not used."
+            yield Remark(f"{text} The first is {self.faults[0]}", targets)
+        if versioned:
+            where = (
+                f"the git history of {name}" if self.used[0].history else f"copies such as {self.used[-1].file.name}"
+            )
+            text = f"The truth of {some(targets)} has {count(len(set(self.days)), 'version')} from {self.days[0]} on"
+            yield Remark(f"{text}, in {where}. {dating(self.used, self.days, lag)}".strip(), targets)
 
 
 @dataclass
@@ -45,6 +63,8 @@ class CopyVersions:
     # Those that forecasts are scored against.
     observations: pl.DataFrame
     remarks: list[Remark] = field(default_factory=list)
+    # The names of the columns seen, which older copies may have alone.
+    columns: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self._aggregates = Aggregates(self.options.aggregates())
@@ -101,60 +121,55 @@ class CopyVersions:
 
     def _of(self, family: Family) -> pl.DataFrame | None:
         """An observation that a later copy lacks keeps its last value."""
-        original, last_day = family.original, self.options.as_of or UNDATED
-        rows = family.current.with_columns(as_of=UNDATED).clear()
-        used, days, faults = list[Copy](), list[date](), list[str]()
-        fetch_copies(family.copies)
+        today = family.current.with_columns(as_of=UNDATED)
+        rows, seen = today.clear(), 0
+        for found in self._dated(family):
+            rows, seen = _changes(pl.concat([rows, found], how="diagonal")), seen + found.height
+        if not self.options.as_of and family.copies[-1].file != family.original.file:
+            rows, seen = _changes(pl.concat([rows, today], how="diagonal")), seen + today.height
+        # Files that have no observation in common are pieces of the truth.
+        versioned = rows["as_of"].n_unique() > 1 and seen > rows.select(key_columns(rows)).n_unique()
+        self.remarks += family.account(versioned, self.options.copy_lag)
+        return rows if versioned else None
+
+    def _dated(self, family: Family) -> Iterator[pl.DataFrame]:
+        """The observations of some copies at a time, oldest first, each with its `as_of`."""
+        copies, days = family.copies, family.days
+        fetch_copies(copies)
         # Whether a composition's last week is whole is judged from all the rows, so its copies are read one by one.
-        size = 1 if self.reader.about.compositions else parts.ROWS_AT_ONCE // (parts.rows_in(original.file) + 1) or 1
-        with progress("Reading versions of the truth", len(family.copies)) as advance:
-            for batch in (family.copies[start : start + size] for start in range(0, len(family.copies), size)):
-                for found, known in self._read(batch, family, faults):
+        fitting = parts.ROWS_AT_ONCE // (parts.rows_in(family.original.file) + 1)
+        size = 1 if self.reader.about.compositions else max(fitting, 1)
+        with progress("Reading versions of the truth", len(copies)) as advance:
+            for start in range(0, len(copies), size):
+                for found, known in self._read(batch := copies[start : start + size], family):
                     dates = {}
-                    for number, (copy, day) in known.items():
-                        if (day := max([day, *days[-1:]])) <= last_day:
+                    for number, (copy, day) in enumerate(known):
+                        if (day := max([day, *days[-1:]])) <= (self.options.as_of or UNDATED):
                             dates[number] = day
-                            used.append(copy)
+                            family.used.append(copy)
                             days.append(day)
                     as_of = pl.col(_WHICH).replace_strict(dates, default=None, return_dtype=pl.Date)
-                    found = found.with_columns(as_of=as_of).drop_nulls("as_of").sort(_WHICH).drop(_WHICH)
-                    rows = _changes(pl.concat([rows, found], how="diagonal"))
+                    yield found.with_columns(as_of=as_of).drop_nulls("as_of").sort(_WHICH).drop(_WHICH)
                 advance(len(batch))
-        if not self.options.as_of and family.copies[-1].file != original.file:
-            rows = _changes(pl.concat([rows, family.current.with_columns(as_of=UNDATED)], how="diagonal"))
-        if faults:
-            text = f"Of the copies of {original.file.name}, {len(faults):,} of {len(family.copies):,} are not used"
-            self.remarks.append(Remark(f"{text}. The first is {faults[0]}", original.targets))
-        if not used or rows["as_of"].n_unique() < 2:
-            return None
-        targets = rows["target_type"].unique().sort().to_list()
-        where = (
-            f"the git history of {original.file.name}" if used[0].history else f"copies such as {used[-1].file.name}"
-        )
-        text = f"The truth of {some(targets)} has {count(len(set(days)), 'version')} from {days[0]} on, in {where}."
-        self.remarks.append(Remark(f"{text} {dating(used, days, self.options.copy_lag)}".strip(), targets))
-        return rows
 
-    def _read(
-        self, copies: Sequence[Copy], family: Family, faults: list[str]
-    ) -> Iterator[tuple[pl.DataFrame, dict[int, tuple[Copy, date]]]]:
-        """The observations of those that can be used; and by `_WHICH`, each with the day from which it was known."""
+    def _read(self, copies: Sequence[Copy], family: Family) -> Iterator[tuple[pl.DataFrame, list[tuple[Copy, date]]]]:
+        """The observations of those that can be used; and in the order of `_WHICH`, each with its first day."""
         with as_files(copies) as files:
+            reading, fault = Reading(files, self.options), None
             try:
-                rows = copy_rows(reading := Reading(files, self.options), family.original, self.reader)
+                rows = copy_rows(reading, family.original, self.reader)
                 found = self._observed(reading, rows, family.oracle)
                 self._check(reading, found)
             except HubevalError as error:
-                fault: str | None = _cause(error)
-            else:
-                fault = None
+                fault = _cause(error)
+        self.columns |= reading.columns
         if fault is None:
-            yield found, dict(enumerate(zip(copies, days_known(copies, rows, self.options.copy_lag), strict=True)))
+            yield found, list(zip(copies, days_known(copies, rows, self.options.copy_lag), strict=True))
         elif len(copies) == 1:
-            faults.append(fault)
+            family.faults.append(fault)
         else:
-            yield from self._read(copies[: len(copies) // 2], family, faults)
-            yield from self._read(copies[len(copies) // 2 :], family, faults)
+            yield from self._read(copies[: len(copies) // 2], family)
+            yield from self._read(copies[len(copies) // 2 :], family)
 
     def _check(self, reading: Reading, found: pl.DataFrame) -> None:
         """A copy is used whole or not at all."""

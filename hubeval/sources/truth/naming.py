@@ -14,6 +14,7 @@ from hubeval.schema.columns import UNNAMED_TARGET
 from hubeval.schema.targets import Remark, Target
 from hubeval.sources.layouts.classic.names import truth_name
 from hubeval.sources.tables.binned import is_weeks_ahead
+from hubeval.sources.truth.copy_names import day_in, newest
 from hubeval.sources.truth.matching import NO_LIKENESS, likeliest
 
 
@@ -73,5 +74,6 @@ def _target_of(reading: Reading, file: InputFile, rows: pl.DataFrame, targets: S
     text = (
         f"{Path(file.name).name} is taken for the truth of {found[0]}, going by its {clue}. To choose: --truth-target."
     )
-    reading.remarks.append(Remark(text, found))
+    if not day_in(file.name) or file.name in newest(each.name for each in reading.files):
+        reading.remarks.append(Remark(text, found))
     return found[0]

@@ -18,7 +18,8 @@ def without_provenance(rows: pl.DataFrame, day: date | None) -> pl.DataFrame:
     if "as_of" not in rows.columns or (day and (rows["as_of"] <= day).all()):
         return rows
     keys = item_columns(rows)
-    return rows if rows.select(*keys, "as_of").n_unique() > rows.select(keys).n_unique() else rows.drop("as_of")
+    again = rows.filter(rows.select(keys).hash_rows().is_duplicated())
+    return rows if again.select(*keys, "as_of").n_unique() > again.select(keys).n_unique() else rows.drop("as_of")
 
 
 def decode_oracle(rows: pl.DataFrame, targets: Sequence[Target] = (), cdfs: Sequence[str] = ()) -> pl.DataFrame:

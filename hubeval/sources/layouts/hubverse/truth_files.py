@@ -1,7 +1,7 @@
 """Listing the files in which a hubverse hub keeps its truth, under the standard's names or its own."""
 
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem
-from hubeval.sources.truth.copy_names import day_in, is_outdated, newest, without_dates
+from hubeval.sources.truth.copy_names import is_outdated, newest, without_dates
 
 FOLDER = "target-data"
 ORACLE = "oracle-output"
@@ -26,7 +26,7 @@ def truth_files(folder: Confined) -> dict[str, list[InputFile]]:
             found[stem] = found[stem] or (
                 list(folder.data_files(name)) if entry.is_dir() else [InputFile(entry.path, name)]
             )
-        elif entry.is_dir() and not is_outdated(stem) and not day_in(stem):
+        elif entry.is_dir() and not is_outdated(stem):
             found[OF_SOURCES] += [file for file in folder.data_files(name, 0) if stem_of(file).startswith("latest")]
     others = (file for file in folder.data_files(FOLDER, 0) if not is_outdated(stem_of(file)))
     own = [file for file in others if without_dates(stem_of(file)) not in ("locations", "anomalies")]

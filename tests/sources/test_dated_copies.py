@@ -1,0 +1,299 @@
+"""Dated copies of a truth file are its versions."""
+
+import shutil
+from datetime import date, timedelta
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hubeval
+from hubeval.sources.truth import parts
+from hubeval.sources.truth.copy_names import dated_copies
+from tests.builders import classic_hub, classic_truth, days, saturday, write, write_rows
+from tests.sources.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
+
+COPY = "hub/target-data/archive/flu-admissions_{}.csv"
+
+
+def copied():
+    """The second week was 20, then 24, and is now 30."""
+    hub()
+    weekly(COPY.format("2023-01-19"), 10, 20)
+    weekly(COPY.format("2023-01-26"), 11, 24, 40)
+    weekly(TRUTH, 11, 30, 41, 50)
+
+
+@pytest.mark.parametrize(
+    ("path", "is_copy"),
+    [
+        ("target-data/ILI_2023-01-19.csv", True),
+        ("target-data/snapshots/20230119-ILI.parquet", True),
+        ("target-data/archive/2023/2023_01_19/ILI.csv.gz", True),
+        ("target-data/ili_as_of_2023-01-19T1030.csv", True),
+        ("auxiliary-data/target-data-archive/ILI_v2023.01.19.csv", True),
+        ("auxiliary-data/ILI-vintages/ILI-2023-01-19.csv", True),
+        ("target-data/ILI_2020-01-01_2023-01-19.csv", True),
+        ("target-data/ILI_20230119_103000.csv", True),
+        ("target-data/ILI_2023-01-19_1001.csv", False),
+        ("target-data/archive/ILI.csv", False),
+        ("target-data/ILI_2023-02-30.csv", False),
+        ("target-data/ILI_rate_2023-01-19.csv", False),
+        ("target-data/ILI_AS_2023-01-19.csv", False),
+        ("target-data/other-source/snapshots/2023-01-19-ILI.csv", False),
+        ("target-data/date=2023-01-19/ILI.csv", False),
+    ],
+)
+def test_a_copy_is_told_by_its_name_and_its_folders(path, is_copy):
+    original = "target-data/latest-ILI.csv"
+    assert dated_copies([original], [original, path]) == ({original: [path]} if is_copy else {})
+
+
+def test_copies_are_versions_and_leave_the_observations_alone(cli):
+    copied()
+    assert "2 versions from 2023-01-19 on" in cli("ingest hub").err
+    assert (observed(), versions()) == ([11, 30, 41, 50], {"2023-01-19": 20, "2023-01-26": 24})
+
+
+def test_as_of_takes_the_last_copy_of_its_time_and_never_todays_file(cli):
+    copied()
+    assert observed(as_of="2023-01-25") == [10, 20]
+    assert observed(as_of="2030-01-01") == [11, 24, 40]
+    assert "start on 2023-01-19" in cli("ingest hub --as-of 2023-01-18").err
+
+
+def test_versions_end_at_as_of():
+    copied()
+    weekly(COPY.format("2023-02-02"), 11, 27, 40)
+    hubeval.ingest("hub", as_of="2023-02-01")
+    assert versions() == {"2023-01-19": 20, "2023-01-26": 24}
+
+
+def test_max_revision_runs_from_the_first_copy_to_todays_file(cli):
+    copied()
+    hubeval.ingest("hub")
+    assert "49%: 1" in cli("summarise --max-revision 0.49").err
+    assert "50%: 0" in cli("summarise --max-revision 0.5").err
+
+
+def test_the_newest_copy_dates_the_truth_even_if_it_changed_nothing(cli):
+    hub()
+    for path in (TRUTH, COPY.format("2023-01-19"), COPY.format("2023-02-02")):
+        weekly(path, 10, 20)
+    hubeval.ingest("hub")
+    assert "2023-02-02, the latest version" in cli("summarise --settled 7").err
+
+
+@pytest.mark.parametrize(
+    ("named", "lag", "known"),
+    [
+        ("2023-01-14", None, "2023-01-18"),
+        ("2023-01-08", None, "2023-01-18"),
+        ("2023-01-21", None, "2023-01-25"),
+        ("2023-01-16", None, "2023-01-16"),
+        ("2023-01-14", 6, "2023-01-20"),
+        ("2023-01-14", 0, "2023-01-14"),
+    ],
+)
+def test_a_copy_named_for_a_week_was_published_later(cli, named, lag, known):
+    hub()
+    weekly(COPY.format(named), 10, 20)
+    weekly(TRUTH, 10, 30)
+    hubeval.ingest("hub", copy_lag=lag)
+    assert versions() == {known: 20}
+    assert observed(as_of=known, copy_lag=lag) == [10, 20]
+    before = date.fromisoformat(known) - timedelta(1)
+    assert f"start on {known}" in cli(f"ingest hub --as-of {before}" + f" --copy-lag {lag}" * (lag is not None)).err
+
+
+def test_copies_reach_a_target_whose_observations_are_oracle_output(cli):
+    copied()
+    oracle = {"target": "flu", "location": "01", "target_end_date": WEEKS[1], "oracle_value": 29}
+    write_rows("hub/target-data/oracle-output.csv", [oracle])
+    assert (observed(), versions()) == ([29], {"2023-01-19": 20, "2023-01-26": 24})
+    assert observed(as_of="2023-01-20") == [10, 20]
+
+
+def test_beside_oracle_output_a_file_must_name_its_target():
+    hub()
+    write_rows(
+        "hub/target-data/oracle-output.csv", [{"target": "flu", "location": "01", "date": WEEKS[1], "value": 29}]
+    )
+    weekly("hub/target-data/tests.csv", 10, 30)
+    weekly("hub/target-data/tests_2023-01-19.csv", 10, 20)
+    assert (observed(), versions()) == ([29], None)
+
+
+def test_a_column_as_of_comes_before_copies():
+    copied()
+    rows = [
+        {"target": "flu", "location": "01", "date": WEEKS[1], "as_of": f"2023-01-{n}", "value": n} for n in (17, 18)
+    ]
+    write_rows("hub/target-data/time-series.csv", rows)
+    assert (observed(), versions()) == ([18], {"2023-01-17": 17, "2023-01-18": 18})
+
+
+def test_a_target_without_copies_gets_no_truth_of_today_under_as_of(cli):
+    copied()
+    hub("flu", "rsv")
+    weekly("hub/target-data/rsv.csv", 5, 6)
+    assert "rsv.csv has no column as_of" in cli("ingest hub --as-of 2023-01-20").err
+    assert hubeval.export("observations")["target_type", "observed"].rows() == [("flu", 10), ("flu", 20)]
+
+
+def test_each_column_of_values_keeps_its_target():
+    hub("flu", "rsv")
+    write("hub/target-data/counts.csv", "location,date,flu,rsv\n01,2023-01-14,30,7\n")
+    write("hub/target-data/counts_2023-01-19.csv", "location,date,rsv,flu\n01,2023-01-14,5,20\n")
+    hubeval.ingest("hub")
+    assert (versions(), versions("rsv")) == ({"2023-01-19": 20}, {"2023-01-19": 5})
+    assert observed(as_of="2023-01-19") == [20, 5]
+
+
+def test_copies_whose_columns_were_renamed_or_added_to_are_read():
+    copied()
+    write(COPY.format("2023-01-19"), ",X,target_end_date,location,observation,rate\n1,1,2023-01-14,1,21,0.4\n")
+    hubeval.ingest("hub")
+    assert versions() == {"2023-01-19": 21, "2023-01-26": 24}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("location,date,value\n01,2023-01-14,many\n", "line 2"),
+        ("location,date,count\n01,2023-01-14,20\n", "observed"),
+        ("date,value\n2023-01-14,20\n", "location"),
+        ("location,date,value\n01,2023-01-14,20\n01,2023-01-14,21\n", "different observations"),
+        ("", "empty|no rows"),
+    ],
+)
+def test_a_copy_that_cannot_be_used_is_counted_and_the_others_serve(cli, text, cause):
+    copied()
+    write(COPY.format("2023-01-19"), text)
+    said = cli("ingest hub --strict").err
+    assert "1 of 2 are not used. The first is target-data/archive/flu-admissions_2023-01-19.csv" in said
+    assert any(each in said for each in cause.split("|"))
+    assert versions() == {"2023-01-26": 24}
+
+
+def test_as_of_does_not_pass_over_a_copy_that_cannot_be_read(cli):
+    copied()
+    write(COPY.format("2023-01-26"), "location,date,value\n01,2023-01-14,many\n")
+    result = cli("ingest hub --as-of 2023-01-27")
+    assert (result.code, "flu-admissions_2023-01-26.csv, line 2" in result.err) == (1, True)
+
+
+@pytest.mark.parametrize("as_of", [None, "2023-01-26"])
+def test_column_names_a_column_that_only_old_copies_have(as_of):
+    copied()
+    write(COPY.format("2023-01-19"), "location,date,count\n01,2023-01-14,21\n")
+    hubeval.ingest("hub", column="value=count", as_of=as_of)
+    assert versions() == {"2023-01-19": 21, "2023-01-26": 24}
+
+
+def test_a_copy_in_other_units_is_not_used(cli):
+    hub()
+    weekly(TRUTH, *range(100, 112))
+    weekly(COPY.format("2023-03-30"), *(n / 100 for n in range(100, 112)))
+    weekly(COPY.format("2023-03-31"), *range(90, 102))
+    assert "0.01 times the truth of flu" in cli("ingest hub").err
+    assert versions() == {"2023-03-31": 91}
+
+
+def test_a_new_or_removed_copy_is_seen_by_the_next_ingest():
+    copied()
+    hubeval.ingest("hub")
+    weekly(COPY.format("2023-02-02"), 11, 27)
+    Path(COPY.format("2023-01-19")).unlink()
+    hubeval.ingest()
+    assert versions() == {"2023-01-26": 24, "2023-02-02": 27}
+
+
+def daily(values):
+    """From the Sunday of the first week that the classic hub forecasts."""
+    return {("DE", day): value for day, value in days(str(saturday(0) - timedelta(6)), values).items()}
+
+
+def test_daily_copies_of_a_classic_hub_are_summed_each_by_itself():
+    classic_hub(locations=["DE"])
+    for day, values in (("2021-05-08", [1] * 6), ("2021-05-10", [1] * 8), ("2021-05-12", [2] * 10)):
+        path = classic_truth("hub", daily(values))
+        path.rename(write(path.parent / "snapshots" / day / path.name, ""))
+    classic_truth("hub", daily([3] * 10))
+    assert (observed(), versions("Cases", saturday(0), "DE")) == ([21], {"2021-05-10": 7, "2021-05-12": 14})
+    assert observed(as_of="2021-05-11") == [7]
+
+
+def test_versions_are_of_the_source_that_gives_the_observation():
+    classic_hub(weeks=1, horizons=[1])
+    copy = classic_truth("hub", {(at, saturday(0)): 8 for at in ("DE", "FR")})
+    copy.rename(copy.with_stem(f"{copy.stem}_2021-05-11"))
+    classic_truth("hub", {(at, saturday(0)): 9 for at in ("DE", "FR")})
+    classic_truth("hub", {("DE", saturday(0)): 12}, "JHU")
+    assert observed() == [12, 9]
+    assert [versions("Cases", saturday(0), at) for at in ("DE", "FR")] == [{}, {"2021-05-11": 8}]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "truth-Incident Cases {}.csv",
+        "{}_truth-Incident Cases.csv",
+        "{}/truth-Incident Cases.csv",
+        "JHU/truth_JHU-Incident Cases_{}.csv",
+    ],
+)
+def test_of_a_classic_hubs_copies_alone_the_newest_is_the_truth_and_none_is_a_target(name):
+    classic_hub(weeks=1, horizons=[1])
+    shutil.rmtree("hub/data-truth")
+    for day, value in (("2021_05_11", 8), ("2021_05_18", 9)):
+        write(f"hub/data-truth/{name.format(day)}", f"location,date,value\nDE,{saturday(0)},{value}\n")
+    hubeval.ingest("hub")
+    assert hubeval.export("observations")["target_type", "observed"].rows() == [("Cases", 9)]
+    assert versions("Cases", saturday(0), "DE") == {"2021-05-11": 8, "2021-05-18": 9}
+
+
+@pytest.mark.parametrize("as_folder", [True, False])
+@pytest.mark.parametrize("name", ["truth_{}.csv", "{}/truth.csv", "{}.csv"])
+def test_a_users_dated_files_are_versions_and_older_ones_fill_the_gaps_of_newer_ones(name, as_folder):
+    hub()
+    old = weekly(f"mine-2020-02-02/{name.format('2023-01-19')}", 10, 20)
+    new = write(f"mine-2020-02-02/{name.format('2023-01-26')}", "location,date,value\n01,2023-01-14,24\n")
+    truth = ["mine-2020-02-02"] if as_folder else [new, old]
+    assert (observed(truth=truth), versions()) == ([10, 24], {"2023-01-19": 20, "2023-01-26": 24})
+    assert observed(truth=truth, as_of="2023-01-25") == [10, 20]
+    assert observed(truth=truth, as_of="2023-01-26") == [10, 24]
+
+
+def test_a_users_dated_files_with_no_observation_in_common_are_no_versions():
+    hub()
+    weekly("mine/truth_2023-01-07.csv", 10)
+    write("mine/truth_2023-01-14.csv", "location,date,value\n01,2023-01-14,20\n")
+    assert (observed(truth="mine"), versions()) == ([10, 20], None)
+
+
+def test_a_users_undated_file_wins_over_its_copies_and_no_other_file_does(cli):
+    hub()
+    weekly("mine/truth_2023-01-19.csv", 10, 20)
+    weekly("mine/truth.csv", 10, 30)
+    assert observed(truth="mine") == [10, 30]
+    weekly("mine/other.csv", 10, 31)
+    assert "different observations" in cli("ingest hub --truth mine").err
+
+
+@settings(max_examples=15)
+@given(
+    st.lists(st.lists(st.integers(7, 9), min_size=1, max_size=3), min_size=2, max_size=5), st.sampled_from([1, 4, 99])
+)
+def test_copies_give_what_was_known_on_each_day_however_they_are_batched(monkeypatch, copies, rows_at_once):
+    monkeypatch.setattr(parts, "ROWS_AT_ONCE", rows_at_once)
+    shutil.rmtree("hub/target-data", ignore_errors=True)
+    hub()
+    right = {}
+    for number, values in enumerate(copies):
+        weekly(COPY.format(day := date(2023, 2, 2) + timedelta(7 * number)), *values)
+        right |= {str(day): values[1]} if values[1:2] and values[1:2] != list(right.values())[-1:] else {}
+    weekly(TRUTH, 1, 2)
+    hubeval.ingest("hub")
+    assert versions() == right
