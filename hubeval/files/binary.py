@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import time
-from typing import IO
+from typing import IO, Any
 
 import polars as pl
 
@@ -10,7 +10,7 @@ from hubeval.files.header import tidy_names
 from hubeval.files.limits import HUB_FILE_BYTES, HUB_FILE_ROWS
 from hubeval.files.problems import BadFileError
 
-BATCH_ROWS = 400_000
+BATCH_ROWS = 800_000
 
 
 def binary_format(start: bytes) -> str | None:
@@ -20,7 +20,10 @@ def binary_format(start: bytes) -> str | None:
 
 
 def columnar_rows(file: IO[bytes], kind: str, most_bytes: int, headings: dict[str, str]) -> Iterator[pl.DataFrame]:
-    """The rows in batches, with `_line` counting them from 1. `headings` gets the columns' names as written."""
+    """The rows in batches, with `_line` counting them from 1. `headings` gets the columns' names as written.
+
+    The columns are as `plain_rows` makes them, but whole numbers are not yet text.
+    """
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -32,7 +35,10 @@ def columnar_rows(file: IO[bytes], kind: str, most_bytes: int, headings: dict[st
             parquet = pq.ParquetFile(file)
             if parquet.metadata.num_rows > most_rows:
                 raise too_many
-            batches = parquet.iter_batches(BATCH_ROWS)
+            # Parquet keeps each text once. Spelling them all out would take most of the time.
+            texts = [each.name for each in parquet.schema_arrow if each.type in (pa.string(), pa.large_string())]
+            parquet = pq.ParquetFile(file, metadata=parquet.metadata, read_dictionary=texts)
+            batches = parquet.iter_batches(BATCH_ROWS, use_threads=False)
         elif kind == "arrow":
             arrow = pa.ipc.open_file(file)
             batches = (arrow.get_batch(i) for i in range(arrow.num_record_batches))
@@ -41,7 +47,7 @@ def columnar_rows(file: IO[bytes], kind: str, most_bytes: int, headings: dict[st
         for batch in batches:
             if done + batch.num_rows > most_rows:
                 raise too_many
-            rows = plain_rows(pl.DataFrame(batch), done + 1)
+            rows = _numbered(list(map(_from_arrow, tidy_names(batch.schema.names), batch.columns)), done + 1)
             headings.update(zip(rows.columns, batch.schema.names, strict=False))
             yield rows
             done += batch.num_rows
@@ -52,8 +58,20 @@ def columnar_rows(file: IO[bytes], kind: str, most_bytes: int, headings: dict[st
 
 def plain_rows(rows: pl.DataFrame, first_line: int) -> pl.DataFrame:
     """A typed table with tidy names and few types, and `_line` counting its rows."""
-    columns = [_plain(column.alias(name)) for column, name in zip(rows, tidy_names(rows.columns), strict=True)]
-    return pl.DataFrame(columns).with_columns(_line=pl.int_range(first_line, first_line + rows.height, dtype=pl.Int32))
+    names = tidy_names(rows.columns)
+    return _numbered([_plain(column.alias(name)) for column, name in zip(rows, names, strict=True)], first_line)
+
+
+def _numbered(columns: list[pl.Series], first_line: int) -> pl.DataFrame:
+    rows = pl.DataFrame(columns)
+    return rows.with_columns(_line=pl.int_range(first_line, first_line + rows.height, dtype=pl.Int32))
+
+
+def _from_arrow(name: str, array: Any) -> pl.Series:
+    if hasattr(array, "dictionary"):
+        return _plain(pl.Series(name, array.dictionary)).gather(pl.Series(array.indices))
+    column = pl.Series(name, array)
+    return column if column.dtype.is_integer() and not name.startswith("index_level_") else _plain(column)
 
 
 def _plain(column: pl.Series) -> pl.Series:

@@ -123,7 +123,9 @@ def restore_zeros(rows: pl.DataFrame, column: str, known: Collection[str]) -> pl
     """Codes that lost their leading zeros as numbers, such as location 1 for 01, matched to the known ones."""
     padded = {code.lstrip("0"): code for code in known if code.isdigit() and code.startswith("0") and code.strip("0")}
     lost = {short: code for short, code in padded.items() if short not in known}
-    return rows.with_columns(pl.col(column).replace(lost)) if lost and column in rows.columns else rows
+    if not lost or column not in rows.columns or not rows[column].is_in(list(lost)).any():
+        return rows
+    return rows.with_columns(pl.col(column).replace(lost))
 
 
 def require_keys(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:

@@ -22,11 +22,11 @@ def needs_respelling(rows: pl.DataFrame, column: str, numbers: pl.Series) -> lis
     if numbers.null_count() == rows[column].null_count():
         return []
     texts = rows[column].filter(numbers.is_null())
-    if (texts == "NA").all():
+    if (texts := texts.filter(texts != "NA")).is_empty():
         return []
-    failed = rows.select("_file", column).filter(numbers.is_null()).unique()
     plain = _unspaced(pl.col(column))
-    return failed.filter(plain.str.contains(_POINT) | plain.str.contains(_COMMA))["_file"].unique().to_list()
+    odd = texts.unique().to_frame().filter(plain.str.contains(_POINT) | plain.str.contains(_COMMA)).to_series()
+    return rows["_file"].filter(rows[column].is_in(odd.implode())).unique().to_list() if len(odd) else []
 
 
 def respell(rows: pl.DataFrame, columns: Sequence[str], separator: str, decimal: str | None) -> pl.DataFrame:

@@ -30,9 +30,12 @@ def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
     size, filled, accepted = 0, set[int](), set[Header]()
 
     def flush() -> Iterator[pl.DataFrame]:
-        frames = [rows for header in list(waiting) for rows in _parse(reading, shape, header, waiting.pop(header))]
-        for columns in dict.fromkeys(frozenset(rows.columns) for rows in frames):
-            yield pl.concat([rows for rows in frames if set(rows.columns) == columns], how="diagonal")
+        alike: dict[tuple[str, frozenset[str]], list[pl.DataFrame]] = {}
+        for header in list(waiting):
+            for rows in _parse(reading, shape, header, waiting.pop(header)):
+                alike.setdefault((header.separator, frozenset(rows.columns)), []).append(rows)
+        for separator, columns in list(alike):
+            yield parse_numbers(reading, shape, pl.concat(alike.pop((separator, columns)), how="diagonal"), separator)
 
     def batches() -> Iterator[pl.DataFrame]:
         nonlocal size
@@ -40,7 +43,7 @@ def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
             try:
                 for piece in _pieces(reading, shape, known, index, accepted):
                     if isinstance(piece, pl.DataFrame):
-                        yield parse_numbers(reading, shape, piece, ",")
+                        yield _whole_as_text(parse_numbers(reading, shape, piece, ","))
                         continue
                     waiting.setdefault(piece[0], []).append(piece[1])
                     size += len(piece[1].text)
@@ -99,6 +102,12 @@ def _pieces(
             rest = memoryview(b"".join([first[start:], *blocks]))
         bodies = _bodies(index, line + 1, chain([rest], map(memoryview, blocks)))
         yield from ((header, body) for body in _parsed_ahead(header, bodies))
+
+
+def _whole_as_text(rows: pl.DataFrame) -> pl.DataFrame:
+    """Whole numbers that are no values are codes or horizons, which the layouts read from text."""
+    whole = [name for name, dtype in rows.schema.items() if dtype.is_integer() and name not in ("_file", "_line")]
+    return rows.cast(dict.fromkeys(whole, pl.String)) if whole else rows
 
 
 def _bodies(file: int, line: int, texts: Iterator[memoryview]) -> Iterator[Body]:
@@ -198,4 +207,4 @@ def _parse(reading: Reading, shape: Shape, header: Header, bodies: Sequence[Body
         rows, errors = parse_carefully(header, bodies[0])
         for error in errors:
             reading.refuse(bodies[0].file, error)
-    yield parse_numbers(reading, shape, _named(reading, shape, rows, [b.file for b in bodies]), header.separator)
+    yield _named(reading, shape, rows, [body.file for body in bodies])

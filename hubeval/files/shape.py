@@ -35,7 +35,7 @@ def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator:
     if dates := [name for name in present if rows[name].dtype == pl.Date]:
         rows = rows.cast(dict.fromkeys(dates, pl.String))
     texts = [name for name in present if rows[name].dtype == pl.String]
-    numbers = {name: rows[name].cast(pl.Float64, strict=False) for name in present}
+    numbers = {name: _floats(rows[name], padded=name not in mixed) for name in present}
     if separator != "," or reading.options.decimal == "comma":
         odd = set(rows["_file"].unique()) if texts else set()
     else:
@@ -48,12 +48,21 @@ def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator:
             except BadFileError as error:
                 reading.refuse(file, error)
         rows = pl.concat(pieces)
-        numbers = {name: rows[name].cast(pl.Float64, strict=False) for name in present}
+        numbers = {name: _floats(rows[name], padded=name not in mixed) for name in present}
     parsed = [
         _without_nan(numbers[name]).alias(f"_{name}") if name in mixed else _checked(reading, rows, numbers[name])
         for name in present
     ]
     return pl.DataFrame(list({column.name: column for column in (*rows, *parsed)}.values()))
+
+
+def _floats(column: pl.Series, padded: bool) -> pl.Series:
+    """Null for what is no plain number. Spaces around a value need not send its file to be respelled."""
+    numbers = column.cast(pl.Float64, strict=False)
+    if padded and numbers.null_count() > column.null_count():
+        failed = numbers.is_null().arg_true()
+        numbers.scatter(failed, column.filter(numbers.is_null()).str.strip_chars().cast(pl.Float64, strict=False))
+    return numbers
 
 
 def _without_nan(numbers: pl.Series) -> pl.Series:

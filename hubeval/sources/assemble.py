@@ -1,6 +1,6 @@
 """From gathered runs to checked forecasts: one row each, in order, without repeats. Every layout ends here."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,13 +11,12 @@ from numpy.typing import NDArray
 from hubeval.files.keys import report_spellings
 from hubeval.files.reading import Reading
 from hubeval.notices import count
-from hubeval.schema.bins import is_bin
 from hubeval.schema.columns import LISTS, SINGLE_TYPES, UNIT
+from hubeval.sources.item_order import FINDINGS, Categories, with_ordered_items
 
 # How far a forecast's probabilities may be from adding up to 1: enough for rounding, too little for a lost category.
 SUM_TOLERANCE = 0.011
 
-Categories = Mapping[tuple[str, str], Sequence[str]]
 _KIND = pl.col("output_type")
 
 
@@ -146,77 +145,17 @@ def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categori
 
     What a hub has `accepted` may have categories that its config no longer lists.
     """
-    forecasts = forecasts.with_row_index("_id")
-    bare = pl.col("labels").is_null()
-    columns = ["_id", "output_type", "target_type", "levels", "values"]
-    unlabelled = forecasts.filter(bare).select(columns).explode("levels", "values")
-    labelled = forecasts.filter(~bare).select(*columns, "labels").explode(*LISTS)
-    items, stray = _ranked(pl.concat([unlabelled, labelled], how="diagonal"), categories)
-    level, label = pl.col("levels"), pl.col("labels")
-    # Samples without ids are all different draws.
-    draw = pl.when((_KIND == "sample") & label.is_null()).then(pl.int_range(pl.len())).otherwise(level)
-    items = items.with_columns(levels=pl.when(~_KIND.is_in(SINGLE_TYPES)).then(draw))
-    items = items.sort("_id", "levels", "labels", nulls_last=True)
-    again = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in ("_id", "levels", "labels"))
-    items = items.with_columns(_again=again, _other=pl.col("values") != pl.col("values").shift())
-    repeats = items.filter("_again")
-    lists = items.filter(~pl.col("_again")).group_by("_id").agg(*LISTS)
-    forecasts = forecasts.drop(LISTS).join(lists, on="_id", maintain_order="left")
-
-    def among(found: pl.DataFrame) -> pl.Expr:
-        return pl.col("_id").is_in(found["_id"].implode())
-
+    forecasts = with_ordered_items(forecasts, categories)
     cause = "appears twice, with different values. Keep one; if a column tells them apart, add it to --unit."
-    forecasts = check.drop(forecasts, among(repeats.filter("_other")), "conflicting duplicate", cause)
-    check.warn(forecasts.filter(among(repeats)), "repeated", "has repeated rows. One copy of each was kept.")
-    strays = stray.group_by("_id").agg(_stray=pl.col("labels").min())
-    forecasts = forecasts.join(strays, on="_id", how="left", maintain_order="left")
-    kept = (_KIND == "pmf") & pl.col("_stray").is_not_null() & accepted & ~among(stray.filter(label.is_null()))
+    forecasts = check.drop(forecasts, pl.col("_conflicting"), "conflicting duplicate", cause)
+    check.warn(forecasts.filter("_repeated"), "repeated", "has repeated rows. One copy of each was kept.")
+    kept = (_KIND == "pmf") & pl.col("_stray").is_not_null() & accepted & ~pl.col("_nameless")
     if not check.reading.thorough:
         cause = "has the category {_stray:quoted}, which the config does not list. With no order, it gets no RPS."
         check.warn(forecasts.filter(kept), "unlisted category", cause)
     cause = "has the category {_stray:quoted}, which is not a declared category. Correct it."
-    return check.drop(forecasts, among(stray) & ~kept, "category", cause).drop("_id", "_stray")
-
-
-def _ranked(items: pl.DataFrame, categories: Categories) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Give ordered categories their ranks as levels. Also returns the items that cannot be placed."""
-    level, label = pl.col("levels"), pl.col("labels")
-    pieces, strays = [], [items.clear()]
-    for (kind, target), own in items.group_by("output_type", "target_type"):
-        order = list(categories.get((kind, target), ()))
-        if kind == "cdf" and not own["levels"].has_nulls():
-            own = own.with_columns(labels=None)
-        elif kind == "cdf" and not order:
-            own = own.with_columns(levels=None)  # Dates and epiweeks sort as text.
-        elif order:
-            own = _in_declared_order(own, order, fill=kind == "pmf")
-            strays.append(own.filter(level.is_null(), ~label.is_in(order).fill_null(False)))
-        elif kind == "pmf":  # Only bins come with an order of their own.
-            binned = is_bin(label).any() & level.is_not_null().all()
-            own = own.with_columns(levels=pl.when(binned).then(level.rank("dense")).over("_id"))
-        if kind in ("pmf", "cdf"):
-            strays.append(
-                own.cast({"levels": pl.Float64, "labels": pl.String}).filter(level.is_null() & label.is_null())
-            )
-        pieces.append(own.cast({"levels": pl.Float64, "labels": pl.String}))
-    return pl.concat(pieces), pl.concat(strays)
-
-
-def _in_declared_order(items: pl.DataFrame, order: list[str], fill: bool) -> pl.DataFrame:
-    """A forecast with other categories has no levels, unless they are dates or numbers, which order themselves."""
-    label, ranks = pl.col("labels"), {name: float(rank) for rank, name in enumerate(order, 1)}
-    listed = label.is_in(order).fill_null(False).all().over("_id")
-    value = label.str.to_date("%Y-%m-%d", strict=False).cast(pl.Float64).fill_null(label.cast(pl.Float64, strict=False))
-    others = items.filter(~listed).with_columns(_value=value)
-    ranked = pl.when(pl.col("_value").is_not_null().all()).then(pl.col("_value").rank("dense").cast(pl.Float64))
-    others = others.with_columns(levels=ranked.over("_id")).drop("_value")
-    items = items.filter(listed).with_columns(levels=label.replace_strict(ranks, default=None, return_dtype=pl.Float64))
-    if fill:  # A category that is left out has probability 0.
-        every = pl.DataFrame({"labels": order, "levels": list(ranks.values()), "values": 0.0})
-        every = items.select("_id", "output_type", "target_type").unique().join(every, how="cross")
-        items = pl.concat([items, every.join(items, on=["_id", "labels"], how="anti")], how="diagonal")
-    return pl.concat([items, others], how="diagonal")
+    unplaced = pl.col("_stray").is_not_null() | pl.col("_nameless")
+    return check.drop(forecasts, unplaced & ~kept, "category", cause).drop(FINDINGS)
 
 
 def _check_values(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:

@@ -4,7 +4,7 @@ Keys are still raw text here. They are parsed afterwards, on far fewer rows, and
 together.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from functools import reduce
 from operator import or_
 
@@ -12,10 +12,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hubeval.files.keys import as_text, plain_label
+from hubeval.files.keys import as_text, distinct, plain_label
 from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import LEVEL_DECIMALS, OUTPUT_TYPES, SINGLE_TYPES
+from hubeval.sources.item_order import group_numbers
 
 LABELLED = ("sample", "pmf", "cdf")
 TYPE_AS_WRITTEN = "_type"
@@ -32,20 +33,30 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         rows = pl.DataFrame([*rows, rows[TYPE_AS_WRITTEN].alias("output_type")])
     rows = _without_blank_rows(rows)
     keys = [name for name in rows.columns if name not in _ITEM_COLUMNS]
-    if rows.is_empty():
-        return _grouped(rows.select(*keys, "_line"), keys, np.zeros(0, np.intp), _items(rows, {}))
     # Columns are worked on one by one: a query on the whole frame would first copy each into one piece.
-    differs = reduce(or_, (rows[name].slice(1).ne_missing(rows[name].head(-1)) for name in keys))
-    starts = pl.Series([True]).append(differs).rechunk()
-    runs = pl.DataFrame([rows[name].filter(starts).rechunk() for name in (*keys, "_line")])
-    written = set(as_text(runs["output_type"]).unique())
-    if not written <= set(OUTPUT_TYPES):
+    changes = {name: rows[name].slice(1).ne_missing(rows[name].head(-1)) for name in keys}
+    starts = pl.Series([True]).append(reduce(or_, changes.values())).head(rows.height).rechunk()
+    kinds = as_text(rows["output_type"].filter(starts))
+    if not set(written := distinct(kinds)) <= set(OUTPUT_TYPES):
         return gather(reading, _with_known_types(reading, rows))
     sizes = np.diff(np.flatnonzero(starts.to_numpy()), append=rows.height)
-    items = _checked_levels(reading, rows, _items(rows, written), runs, sizes)
-    if TYPE_AS_WRITTEN in keys:
-        items = items.with_columns(_ids=as_text(rows["output_type_id"]).rechunk())
-    return _grouped(runs, keys, sizes, items)
+    levels = rows["_output_type_id"].round(LEVEL_DECIMALS).alias("levels")
+    items = [levels, rows["predicted"].alias("values")]
+    if "quantile" in written:
+        items[1] = _checked_levels(reading, rows, *items, np.repeat((kinds == "quantile").to_numpy(), sizes))
+    if TYPE_AS_WRITTEN in keys or written.is_in(LABELLED).any():
+        items.append(as_text(rows["output_type_id"]).alias("_ids"))
+    columns = [rows[name] for name in (*keys, "_line")]
+    # Most files list a forecast's rows together, and those need no hashing. Rows that stand alone are hashed.
+    alone = (sizes == 1) & ~kinds.is_in(SINGLE_TYPES).to_numpy()
+    if alone.any():
+        own, varying = pl.Series(np.repeat(alone, sizes)), [name for name in keys if changes[name].any()]
+        together = _in_runs(columns, [item.filter(~own) for item in items], starts & ~own, sizes[~alone])
+        runs = pl.concat([together, _hashed(columns, items, own, varying or keys)])
+    else:
+        runs = _in_runs(columns, items, starts, sizes)
+    runs = _with_labels(runs) if written.is_in(LABELLED).any() else runs
+    return runs if TYPE_AS_WRITTEN in keys else runs.drop("_ids", strict=False)
 
 
 def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
@@ -53,7 +64,7 @@ def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
     alike: dict[frozenset[tuple[str, pl.DataType]], list[pl.DataFrame]] = {}
     for runs in batches:
         alike.setdefault(frozenset(runs.schema.items()), []).append(runs)
-    return [pl.concat(frames, how="diagonal", rechunk=False) for frames in alike.values()]
+    return [pl.concat(frames, how="diagonal", rechunk=True) for frames in alike.values()]
 
 
 def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
@@ -64,29 +75,31 @@ def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(known)
 
 
-def _items(rows: pl.DataFrame, kinds: Collection[str]) -> pl.DataFrame:
-    """The columns that become lists."""
-    items = [rows["_output_type_id"].round(LEVEL_DECIMALS).alias("levels"), rows["predicted"].alias("values")]
-    if any(kind in LABELLED for kind in kinds):
-        label = pl.lit(as_text(rows["output_type_id"])).str.strip_chars()
-        label = plain_label(label) if "pmf" in kinds else label
-        unlabelled = ~pl.lit(rows["output_type"]).is_in(LABELLED) | label.is_in(["", "NA"])
-        items.append(pl.select(labels=pl.when(~unlabelled).then(label)).to_series())
-    return pl.DataFrame(items).rechunk()
-
-
-def _grouped(runs: pl.DataFrame, keys: list[str], sizes: NDArray[np.intp], items: pl.DataFrame) -> pl.DataFrame:
-    """Most files list a forecast's rows together, and those need no hashing. Rows that stand alone are hashed."""
-    alone = (sizes == 1) & ~as_text(runs["output_type"]).is_in(SINGLE_TYPES).to_numpy()
-    scattered = []
-    if alone.any():
-        own = pl.Series(np.repeat(alone, sizes))
-        groups = runs.filter(alone).hstack(items.filter(own)).group_by(keys, maintain_order=True)
-        scattered.append(groups.agg(pl.col("_line").first(), *items.columns))
-        runs, sizes, items = runs.filter(~alone), sizes[~alone], items.filter(~own)
+def _in_runs(
+    columns: list[pl.Series], items: list[pl.Series], starts: pl.Series, sizes: NDArray[np.intp]
+) -> pl.DataFrame:
+    """The columns where a run starts, and the run's items as lists."""
     run = pl.Series("_run", np.repeat(np.arange(len(sizes), dtype=np.uint32), sizes)).set_sorted()
-    lists = items.group_by(run, maintain_order=True).agg(items.columns)
-    return pl.concat([runs.hstack(lists.get_columns()[1:]), *scattered])
+    lists = pl.DataFrame(items).rechunk().group_by(run, maintain_order=True).agg(item.name for item in items)
+    return pl.DataFrame([*(column.filter(starts).rechunk() for column in columns), *lists.get_columns()[1:]])
+
+
+def _hashed(columns: list[pl.Series], items: list[pl.Series], chosen: pl.Series, by: list[str]) -> pl.DataFrame:
+    """As `_in_runs`, for chosen rows in any order. The keys that are not in `by` are the same in all rows."""
+    rows = pl.DataFrame([column.filter(chosen).rechunk() for column in (*columns, *items)])
+    others = (pl.first(column.name) for column in columns if column.name not in by)
+    return rows.group_by(by, maintain_order=True).agg(*others, *(item.name for item in items))[rows.columns]
+
+
+def _with_labels(runs: pl.DataFrame) -> pl.DataFrame:
+    """Add the tidy ids of the output types that have labels. Each list of ids is tidied once."""
+    labelled = runs.select("output_type", "_ids").with_row_index("_row").filter(pl.col("output_type").is_in(LABELLED))
+    lists = labelled.group_by("output_type", "_ids").agg("_row")
+    text = pl.element().str.strip_chars()
+    tidy = pl.col("_ids").list.eval(pl.when(~text.is_in(["", "NA"])).then(text))
+    plain = tidy.list.eval(plain_label(pl.element()))
+    labels = lists.select(labels=pl.when(pl.col("output_type") == "pmf").then(plain).otherwise(tidy)).to_series()
+    return runs.with_columns(labels.gather(group_numbers(lists["_row"], runs.height)))
 
 
 def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
@@ -97,15 +110,14 @@ def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _checked_levels(
-    reading: Reading, rows: pl.DataFrame, items: pl.DataFrame, runs: pl.DataFrame, sizes: NDArray[np.intp]
-) -> pl.DataFrame:
+    reading: Reading, rows: pl.DataFrame, levels: pl.Series, values: pl.Series, quantiles: NDArray[np.bool_]
+) -> pl.Series:
     """Report quantiles without a proper level. Their values become NaN, which marks a forecast as reported."""
-    levels, quantiles = items["levels"].to_numpy(), (runs["output_type"] == "quantile").to_numpy()
-    wrong = np.flatnonzero(np.repeat(quantiles, sizes) & ~((levels >= 0) & (levels <= 1)))
+    wrong = np.flatnonzero(quantiles & ~((levels >= 0) & (levels <= 1)).fill_null(False).to_numpy())
     if not len(wrong):
-        return items
+        return values
     found = rows[wrong].with_columns(text=pl.col("output_type_id").cast(pl.String))
     missing, cause = is_missing(pl.col("text")), "level {text:quoted} is not a number from 0 to 1. Correct it."
     reading.report(found.filter(missing), "level", "a quantile has no level. Give it one from 0 to 1.", "file")
     reading.report(found.filter(~missing), "level", cause, "file")
-    return items.with_columns(items["values"].clone().scatter(wrong, float("nan")))
+    return values.clone().scatter(wrong, float("nan"))

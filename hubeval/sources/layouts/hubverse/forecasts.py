@@ -11,7 +11,7 @@ from hubeval.schema.columns import DATES, UNNAMED_TARGET
 from hubeval.schema.targets import Description, Target
 from hubeval.sources.assemble import assemble
 from hubeval.sources.end_dates import expected_ends, usual_gaps, with_end_dates
-from hubeval.sources.gather import gather
+from hubeval.sources.gather import gather, joined
 from hubeval.sources.layouts.hubverse.columns import submission_shape
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.rounds import Rounds, as_read, offset_key
@@ -46,7 +46,7 @@ def end_offsets(reading: Reading, config: HubverseConfig) -> dict[str, int]:
 
 
 def _written(reading: Reading, config: HubverseConfig) -> list[pl.DataFrame]:
-    return [gather(reading, rows) for rows in read_rows(reading, submission_shape(reading, config))]
+    return joined(gather(reading, rows) for rows in read_rows(reading, submission_shape(reading, config)))
 
 
 def _assembled(reading: Reading, config: HubverseConfig, runs: pl.DataFrame, targets: list[Target]) -> pl.DataFrame:
@@ -62,7 +62,8 @@ def _by_declaration(runs: pl.DataFrame, rounds: Rounds) -> Iterator[tuple[str, l
     """The runs in groups, in each of which a target means one thing, beside the name of their block of rounds."""
     blocks = {name: rounds.block(name) for name in sorted(runs["_round"].unique())}
     for block in {id(block): block for block in blocks.values()}.values():
-        own = runs.filter(pl.col("_round").is_in([name for name, other in blocks.items() if other is block]))
+        names = [name for name, other in blocks.items() if other is block]
+        own = runs.filter(pl.col("_round").is_in(names)) if len(names) < len(blocks) else runs
         versions: dict[str, list[tuple[ModelTask, Target]]] = {}
         for task, target in block.targets:
             versions.setdefault(target.name, []).append((task, as_read(target)))
@@ -71,9 +72,10 @@ def _by_declaration(runs: pl.DataFrame, rounds: Rounds) -> Iterator[tuple[str, l
             if any(target != tasks[0][1] for _, target in tasks):
                 misfits = pl.concat_list(_misfits(task, rounds.config.names, own.columns) for task, _ in tasks)
                 nearest = pl.when(pl.col("target_type") == name).then(misfits.list.arg_min()).otherwise(nearest)
-        for (number,), rows in own.with_columns(_task=nearest).group_by("_task", maintain_order=True):
+        numbers = own.with_columns(_task=nearest)["_task"]
+        for number in numbers.unique(maintain_order=True):
             targets = [tasks[number][1] for tasks in versions.values() if number < len(tasks)]
-            yield block.name, targets, rows.drop("_task")
+            yield block.name, targets, own.filter(numbers == number)
 
 
 def _misfits(task: ModelTask, names: Mapping[str, str], columns: Sequence[str]) -> pl.Expr:
