@@ -54,6 +54,7 @@ def evaluate(
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
+    jobs: int | None = None,
     scheduler: str | None = None,
     store: PathLike | None = None,
 ) -> pl.DataFrame | None:
@@ -96,6 +97,7 @@ def validate(
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
+    jobs: int | None = None,
     output: PathLike | None = None,
 ) -> pl.DataFrame:
     """Check a hub, or submissions before they are sent, without a store."""
@@ -126,6 +128,7 @@ def ingest(
     date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
+    jobs: int | None = None,
     scheduler: str | None = None,
     store: PathLike | None = None,
 ) -> pl.DataFrame:

@@ -12,7 +12,7 @@ from hubeval.options.shared import SelectOptions, TableOptions
 from hubeval.steps.registry import ALIASES, STEPS, Step
 
 # Options of `ingest` that are about hubs and stores, and so say nothing of a frame.
-_NOT_OF_FRAMES = ("paths", "store", "scheduler", "replace", "baseline", "truth_source", "shares_across")
+_NOT_OF_FRAMES = ("paths", "store", "scheduler", "jobs", "replace", "baseline", "truth_source", "shares_across")
 _TYPES = {Path: "PathLike", date: "date | str", float: "float", int: "int", bool: "bool"}
 _HEAD = '''"""Written by `make docs` from the steps' options. Do not edit."""
 

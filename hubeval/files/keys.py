@@ -64,10 +64,8 @@ def report_spellings(reading: Reading, rows: pl.DataFrame, columns: Sequence[str
     """Warn where a file spells a name in two ways, such as `Cases` and `CASES`: that would split a forecast in two."""
     plain = folded(pl.col("text"))
     for name in columns:
-        if (
-            rows.schema[name] == pl.String
-            and distinct(rows[name]).to_frame("text").select(plain.is_duplicated().any()).item()
-        ):
+        texts = distinct(rows[name]) if rows[name].dtype == pl.String else pl.Series()
+        if len(texts) > 1 and texts.to_frame("text").select(plain.is_duplicated().any()).item():
             spelled = rows.group_by("_file", text=name).agg(pl.col("_line").min(), _rows=pl.len())
             usual = pl.col("text").sort_by("_rows", "text").last().over("_file", plain)
             other = spelled.with_columns(_usual=usual).filter(pl.col("text") != pl.col("_usual"))
@@ -77,7 +75,7 @@ def report_spellings(reading: Reading, rows: pl.DataFrame, columns: Sequence[str
 
 def parse_dates(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
     """The rows with these columns as dates. Rows whose dates cannot be read are reported, and make their file bad."""
-    columns = [name for name in columns if rows.schema.get(name) == pl.String]
+    columns = [name for name in columns if name in rows and rows[name].dtype == pl.String]
     if not columns:
         return rows
     iso = rows.select(pl.col(columns).str.to_date("%Y-%m-%d", strict=False))

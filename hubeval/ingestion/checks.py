@@ -11,6 +11,7 @@ from hubeval.notices import count, warn
 from hubeval.query.observations import mismatch, observations
 from hubeval.schema.columns import UNIT
 from hubeval.schema.frames import name_forecast
+from hubeval.schema.key_hashes import KeyHashes
 from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
@@ -26,8 +27,7 @@ def check_store(store: Store, changed: list[Source]) -> None:
         frames = (scan_forecasts(store, s.parts).with_columns(_source=pl.lit(s.name)) for s in sources)
         keys = with_defaults(store, pl.concat(frames, how="diagonal"))
         _refuse_twice(keys, store.unit, sources)
-        for name in further:
-            warn_of_column(keys, store.unit, name)
+        warn_of_columns(keys, store.unit, further)
         for source in changed if len(sources) > 1 else []:
             _warn_if_alone(keys, store.unit, source)
     if len(sources) > 1:
@@ -53,17 +53,17 @@ def _refuse_twice(forecasts: pl.LazyFrame, unit: list[str], sources: list[Source
         )
 
 
-def warn_of_column(keys: pl.LazyFrame, unit: list[str], name: str) -> None:
+def warn_of_columns(keys: pl.LazyFrame, unit: list[str], further: list[str]) -> None:
     """A column that tells none of a model's forecasts apart, yet splits forecasts that would pair up without it."""
-    rest = ["output_type", *(other for other in unit if other != name)]
-    keyed = {"needless": ["model", *rest], "with_it": [*rest, name], "without": rest}
-    distinct = (pl.struct(columns).hash().n_unique().alias(label) for label, columns in keyed.items())
-    rows, needless, with_it, without = keys.select(pl.len(), *distinct).collect().row(0)
-    if needless == rows and with_it > without:
-        warn(
-            f"the column {name} keeps models apart: forecasts are compared only if it has the same value. If it "
-            f"only describes the forecasts, ingest with --unit {','.join(rest[1:])}."
-        )
+    if not further:
+        return
+    hashes = KeyHashes(keys, ["model", "output_type", *unit])
+    for name in further:
+        if hashes.distinct(name) == hashes.rows and hashes.distinct("model") > hashes.distinct("model", name):
+            warn(
+                f"the column {name} keeps models apart: forecasts are compared only if it has the same value. If it "
+                f"only describes the forecasts, ingest with --unit {','.join(each for each in unit if each != name)}."
+            )
 
 
 def _warn_if_alone(keys: pl.LazyFrame, unit: list[str], source: Source) -> None:

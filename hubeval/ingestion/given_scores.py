@@ -11,7 +11,7 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.keys import parse_dates, parse_horizon, tidy_text
 from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
-from hubeval.ingestion.checks import warn_of_column
+from hubeval.ingestion.checks import warn_of_columns
 from hubeval.notices import count, warn
 from hubeval.options.data import ReadOptions
 from hubeval.schema.columns import DATES, OUTPUT_TYPES, UNIT, UNNAMED_TARGET, column_name
@@ -58,8 +58,7 @@ def store_scores(store: Store, frame: pl.DataFrame, declared: Sequence[str]) -> 
             f"the frame has {count(twice.height, 'row')} that repeat a forecast, such as the one for "
             f"{name_forecast(twice.row(0, named=True), keys)}. Keep the columns that tell forecasts apart."
         )
-    for name in (name for name in unit if name not in (*UNIT, *declared)):
-        warn_of_column(rows.unique(keys).lazy(), unit, name)
+    warn_of_columns(rows.lazy().unique(keys), unit, [name for name in unit if name not in (*UNIT, *declared)])
     source = Source("the scores", "table", unit=unit)
     for (kind, target), own in rows.sort(keys).group_by(PARTITION, maintain_order=True):
         forecasts = own.unique(keys, maintain_order=True).drop(*metrics, "scale")

@@ -19,19 +19,15 @@ from hubeval.ingestion.requests import (
     reading_order,
     remembered_request,
 )
-from hubeval.ingestion.shards import is_much, plan
+from hubeval.ingestion.shards import likely_shards, plan
 from hubeval.notices import count, warn
 from hubeval.parallel.processes import Processes
-from hubeval.parallel.workers import at_once
 from hubeval.sources.layouts.base import Layout
 from hubeval.store.store import Store
 from hubeval.store.truth_priority import TruthPriority, observation_files, truth_priority
 
 if TYPE_CHECKING:
     from hubeval.ingestion.load import Loader
-
-# Worker processes. Each has half of the cores and holds some 320 MB, so a third would take ingest beyond 1 GB.
-READERS = 2
 
 
 class Refresh:
@@ -97,7 +93,7 @@ class Refresh:
         index, origin = request.index, request.source.origin
         origin.root, origin.commit = hub.folder.root, hub.commit()
         origin.senders = sorted({file.model for file in request.files})
-        with Processes("hubeval.ingestion.rebuild") as processes:
+        with Processes("hubeval.ingestion.rebuild", request.options.jobs) as processes:
             # They start up while the truth is read.
             self._start(processes, request, [name for name in request.groups if name not in index.groups])
             self._learn(request, hub)
@@ -145,8 +141,8 @@ class Refresh:
 
     def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
         files = (file for name in submissions for file in request.groups[name])
-        if not self.scheduler and not processes.pool and at_once() > 1 and is_much(files):
-            processes.start(READERS)
+        if not self.scheduler and not processes.pool:
+            processes.start_for(likely_shards(files))
 
     def follow_up(self) -> list[Request]:
         """Read again what is read in the light of sources that have changed."""

@@ -25,7 +25,7 @@ READER_VERSION = 2
 # Group names that no submission has, because those contain a slash.
 TABLE, TRUTH, LOCATIONS, ANOMALIES = "table", "truth", "locations", "anomalies"
 UNSCORED, METADATA = "unscored", "metadata"
-_NOT_REMEMBERED = ("store", "scheduler", "strict", "replace", "baseline")
+_NOT_REMEMBERED = ("store", "scheduler", "jobs", "strict", "replace", "baseline")
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import Literal
 
 from hubeval.errors import UsageError
 from hubeval.options.base import Options, option
-from hubeval.options.shared import ClusterOptions, SelectOptions, StoreOptions, TableOptions
+from hubeval.options.shared import ClusterOptions, JobsOptions, SelectOptions, StoreOptions, TableOptions
 from hubeval.schema.columns import OutputType, Scale, column_name
 from hubeval.scoring.registry import is_metric
 
@@ -97,7 +97,7 @@ class ReadOptions(Options):
         return renames
 
 
-class SourceOptions(ReadOptions, ClusterOptions, StoreOptions):
+class SourceOptions(ReadOptions, JobsOptions, ClusterOptions, StoreOptions):
     """Of a step that reads sources into a store."""
 
     truth: tuple[Path, ...] = option((), metavar="FILE", help="Observations, in place of the hub's own.")
@@ -172,7 +172,7 @@ class IngestOptions(SourceOptions):
     )
 
 
-class ValidateOptions(ReadOptions, TableOptions):
+class ValidateOptions(ReadOptions, JobsOptions, TableOptions):
     """Check a hub, or submissions before they are sent, without a store.
 
     Lists every problem with its file and line, and exits with 1 if there is any. Notes alone do not fail.

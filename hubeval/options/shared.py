@@ -115,6 +115,17 @@ class ClusterOptions(Options):
     )
 
 
+class JobsOptions(Options):
+    """Of a step that reads a hub's submissions in worker processes."""
+
+    jobs: int | None = option(
+        None,
+        minimum=1,
+        maximum=256,
+        help="How many workers read a large hub. Default: as many as the cores and the free memory allow.",
+    )
+
+
 class ScoreQuery(SelectOptions):
     """Of a step that reads scores."""
 

@@ -15,7 +15,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from hubeval.errors import DataError
-from hubeval.parallel.machine import cores, prepare_process
+from hubeval.parallel.machine import cores, most_workers, prepare_process
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -25,10 +25,13 @@ _SAFE_PATH = "PYTHONSAFEPATH"
 
 
 class Processes:
-    """None until `start`. They import `module` at once, and end when the `with` block does."""
+    """None until `start`. They import `module` at once, and end when the `with` block does.
 
-    def __init__(self, module: str) -> None:
-        self.module = module
+    `jobs` is how many partitions the user wants to be worked on at once, if they have said.
+    """
+
+    def __init__(self, module: str, jobs: int | None = None) -> None:
+        self.module, self.jobs = module, jobs
         self.pool: Any = None
         self._started: Any = None
 
@@ -39,6 +42,11 @@ class Processes:
         if self.pool:
             self.pool.shutdown(kill_workers=failure is not None)
 
+    def start_for(self, partitions: int) -> None:
+        """Start as many as can work at once, unless that is one."""
+        if not self.pool and (number := min(partitions, self.jobs or most_workers())) > 1:
+            self.start(number)
+
     def start(self, number: int) -> None:
         from loky import ProcessPoolExecutor
 
@@ -47,7 +55,7 @@ class Processes:
         env = {
             _SAFE_PATH: "1",
             "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # Or loky takes a large shard for a leak, and restarts the worker.
-            "POLARS_MAX_THREADS": os.environ.get("POLARS_MAX_THREADS") or str(len(cores()[::number])),
+            "POLARS_MAX_THREADS": os.environ.get("POLARS_MAX_THREADS") or str(-(-cores() // number)),
         }
         with suppress(OSError):
             self.pool = ProcessPoolExecutor(number, initializer=_begin, initargs=(os.getpid(), self.module), env=env)
@@ -64,7 +72,7 @@ class Processes:
         except BrokenExecutor as error:
             raise DataError(
                 "a worker process ended unexpectedly, so nothing was changed. "
-                "It may have run out of memory: free some, and run this again."
+                "It may have run out of memory: free some, or run this again with --jobs 1."
             ) from error
 
 

@@ -9,16 +9,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 from hubeval.notices import progress
 from hubeval.parallel.cluster import on_cluster
-from hubeval.parallel.machine import cores
+from hubeval.parallel.machine import most_workers
 from hubeval.parallel.processes import Item, Outcome, Processes
 
 # Each holds one partition in memory, and polars spreads each one's work over its cores in any case.
 MOST_AT_ONCE = 3
 
 
-def at_once() -> int:
-    """How many partitions this machine works on at a time."""
-    return min(len(cores()), MOST_AT_ONCE)
+def at_once(jobs: int | None = None) -> int:
+    """How many partitions this machine's threads work on at a time."""
+    return min(jobs or most_workers(), MOST_AT_ONCE)
 
 
 def map_partitions(
@@ -31,17 +31,22 @@ def map_partitions(
     """The outcomes, in the order of the items. Unless in threads, the function and the items must be picklable."""
     if not items:
         return []
-    here = processes.map if processes and processes.are_running() else _in_threads
+    if scheduler:
+        coming = on_cluster(function, items, scheduler)
+    elif processes and processes.are_running():
+        coming = processes.map(function, items)
+    else:
+        coming = _in_threads(function, items, at_once(processes.jobs if processes else None))
     outcomes = []
     with progress(label, len(items)) as advance:
-        for outcome in on_cluster(function, items, scheduler) if scheduler else here(function, items):
+        for outcome in coming:
             outcomes.append(outcome)
             advance(1)
     return outcomes
 
 
-def _in_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
-    pool = ThreadPoolExecutor(at_once())
+def _in_threads(function: Callable[[Item], Outcome], items: Sequence[Item], number: int) -> Iterator[Outcome]:
+    pool = ThreadPoolExecutor(number)
     try:
         yield from pool.map(function, items)
     finally:

@@ -12,6 +12,7 @@ from hubeval.files.keys import report_spellings
 from hubeval.files.reading import Reading
 from hubeval.notices import count
 from hubeval.schema.columns import LISTS, SINGLE_TYPES, UNIT
+from hubeval.schema.key_hashes import KeyHashes
 from hubeval.sources.item_order import FINDINGS, Categories, with_ordered_items
 
 # How far a forecast's probabilities may be from adding up to 1: enough for rounding, too little for a lost category.
@@ -61,9 +62,9 @@ def assemble(
         cause = "is partly in this file and partly in another of the same round. Remove the outdated file."
         forecasts = check.drop(forecasts, pl.col("values").list.len() > pl.col("_longest"), "two files", cause)
     forecasts = _check_values(check, forecasts.drop("_longest", strict=False))
-    for name in unit:
-        if name not in (*UNIT, "scenario_id", *reading.options.unit) and not name.startswith("_"):
-            _report_pieces(reading, forecasts, keys, name)
+    usual = (*UNIT, "scenario_id", *reading.options.unit)
+    if further := [name for name in unit if name not in usual and not name.startswith("_")]:
+        _report_pieces(reading, forecasts, keys, further)
     numbered = (_KIND == "quantile") | (_KIND.is_in(["pmf", "cdf"]) & pl.col("levels").list.first().is_not_null())
     labelled = _KIND.is_in(["sample", "pmf", "cdf"]) & pl.col("labels").list.first().is_not_null()
     return forecasts.with_columns(
@@ -181,14 +182,17 @@ def _check_values(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:
     return check.drop(forecasts, wrong, "probability", cause).drop("_sum")
 
 
-def _report_pieces(reading: Reading, forecasts: pl.DataFrame, keys: list[str], column: str) -> None:
-    """Warn of short forecasts that differ only in this column and share no level or sample id: they are likely one."""
-    rest, size = [name for name in keys if name != column], pl.col("values").list.len()
+def _report_pieces(reading: Reading, forecasts: pl.DataFrame, keys: list[str], columns: list[str]) -> None:
+    """Warn of short forecasts that differ only in one column and share no level or sample id: they are likely one."""
+    size = pl.col("values").list.len()
     short = (size <= 2) | (size < size.max().over("output_type", "target_type", "model"))
     item = pl.when(_KIND == "quantile").then(pl.col("levels").cast(pl.List(pl.String))).otherwise("labels")
     pieces = forecasts.filter(_KIND.is_in(["quantile", "sample"]), short).with_columns(_item=item)
     apart = pl.col("_item").explode().n_unique() == pl.col("_item").explode().len()
-    split = pieces.group_by(rest).agg(pl.col("_file", "_line").first(), _split=(pl.len() > 1) & apart).filter("_split")
     cause = "the column {column} splits the forecast for {_named} into pieces, each scored by itself. "
     remedy = "If it does not tell forecasts apart, list the columns that do with --unit."
-    reading.report(split, "split", cause + remedy, "nothing", column=column, _keys=rest)
+    hashes = KeyHashes(pieces.lazy(), keys)
+    for column in (name for name in columns if hashes.distinct(name) < hashes.rows):
+        rest = [name for name in keys if name != column]
+        split = pieces.group_by(rest).agg(pl.col("_file", "_line").first(), _split=(pl.len() > 1) & apart)
+        reading.report(split.filter("_split"), "split", cause + remedy, "nothing", column=column, _keys=rest)

@@ -43,7 +43,7 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     levels = rows["_output_type_id"].round(LEVEL_DECIMALS).alias("levels")
     items = [levels, rows["predicted"].alias("values")]
     if "quantile" in written:
-        items[1] = _checked_levels(reading, rows, *items, np.repeat((kinds == "quantile").to_numpy(), sizes))
+        items[1] = _checked_levels(reading, rows, levels, items[1], np.repeat((kinds == "quantile").to_numpy(), sizes))
     if TYPE_AS_WRITTEN in keys or written.is_in(LABELLED).any():
         items.append(as_text(rows["output_type_id"]).alias("_ids"))
     columns = [rows[name] for name in (*keys, "_line")]

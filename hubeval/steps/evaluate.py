@@ -109,7 +109,7 @@ def _later_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
 
 
 def _planned(config: Path, options: EvaluateOptions, remote: str | None) -> list[Planned]:
-    """With what serves this run alone, and is in no file: credentials in the URL, and --replace."""
+    """With what serves this run alone, and is in no file: credentials in the URL, --replace and --jobs."""
     planned = read_config(config, {"store": options.store and options.store.absolute(), "scheduler": options.scheduler})
     history = any(isinstance(each.options, IngestOptions) and each.options.truth_history for each in planned)
     for number, each in enumerate(planned):
@@ -122,7 +122,7 @@ def _planned(config: Path, options: EvaluateOptions, remote: str | None) -> list
         if isinstance(first := each.options, IngestOptions):
             # A baseline that was taken out of the config must not live on in the store.
             first = replace(first, baseline=first.baseline or "auto", replace=first.replace or options.replace)
-            planned[number] = replace(each, options=first)
+            planned[number] = replace(each, options=replace(first, jobs=options.jobs or first.jobs))
             break
     return planned
 
@@ -137,7 +137,7 @@ def _fetch_of(planned: Planned, remote: str) -> FetchOptions | None:
 
 def _given(options: EvaluateOptions, folder: Path) -> dict[str, Any]:
     """The options of ingest, as the config writes them."""
-    given = plain(options, ("source", "into", "replace"))
+    given = plain(options, ("source", "into", "replace", "jobs"))
     given |= {"truth": [_relative(path, folder) for path in options.truth]} if options.truth else {}
     return given | ({"store": _relative(options.store, folder)} if options.store else {})
 
@@ -150,7 +150,7 @@ def _relative(path: Path, folder: Path) -> str:
 def _add_options(config: Path, options: EvaluateOptions, remote: str | None) -> list[str]:
     """Add the options that the config lacks. One that contradicts it stops the run: either may be stale."""
     ingest = _ingest_of(read_config(config, {}), config, options.source, remote)
-    wanted, have = plain(options, ("source", "into", "replace", "store", "scheduler")), plain(ingest.options)
+    wanted, have = plain(options, ("source", "into", "replace", "jobs", "store", "scheduler")), plain(ingest.options)
     for key in wanted.keys() & have.keys():
         same = [[*map(os.path.realpath, each[key])] if key == "truth" else each[key] for each in (wanted, have)]
         if same[0] != same[1]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
@@ -10,12 +11,14 @@ from hubeval.errors import UsageError
 from hubeval.files.inputs import InputFile, data_stem, split_name, users_files
 from hubeval.files.problems import LEVEL_SPELLING, PAST_CATEGORIES, Problem
 from hubeval.files.reading import Reading
+from hubeval.ingestion.shards import in_batches, likely_shards
 from hubeval.notices import count, note
 from hubeval.options.base import build, describe
 from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
 from hubeval.output.problems import NOTE_DISPLAY, PROBLEM_DISPLAY, verdict_table
 from hubeval.output.result import Result
 from hubeval.output.writing import json_text
+from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.schema.targets import Calendar
 from hubeval.sources.layouts.base import Layout
@@ -28,8 +31,6 @@ from hubeval.sources.tables.surroundings import Surroundings
 from hubeval.sources.truth.combined import read_truth
 from hubeval.sources.truth.reader import TruthReader
 
-SUBMISSIONS_AT_A_TIME = 100
-
 
 def validate(options: ValidateOptions) -> Result:
     if options.hub and not is_hub(options.hub):
@@ -41,13 +42,13 @@ def validate(options: ValidateOptions) -> Result:
     for path in options.paths:
         if is_hub(path):
             hub = open_hub(path)
-            groups = list(hub.submissions().values())
-            for problem in (*_submissions(hub, groups, options), *_rest_of_hub(hub, options), *hub.folder.problems):
+            groups = hub.submissions()
+            for problem in (*_submissions(hub, groups, options, whole=True), *hub.folder.problems):
                 # A config describes the hub's present, so it cannot make the hub's past wrong.
                 (notes if problem.kind == PAST_CATEGORIES else problems).append(problem)
             if not groups:
                 problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
-            checked += sum(map(len, groups))
+            checked += sum(map(len, groups.values()))
         else:
             for file in users_files([path]):
                 by_hub.setdefault(options.hub or _hub_around(Path(file.path)), []).append(file)
@@ -75,30 +76,39 @@ def _hub_around(file: Path) -> Path | None:
 
 
 def _single_files(hub: Layout, files: list[InputFile], options: ValidateOptions) -> list[Problem]:
-    groups: dict[tuple[str, str], list[InputFile]] = {}
+    groups: dict[str, list[InputFile]] = {}
     for file in files:
         path = Path(file.path)
         inside = path.resolve().is_relative_to(Path(hub.folder.root, hub.forecast_folder))
         # After a round that is not a date, the model is the last two parts of the name: team-model.
         named = file.model if file.round else "-".join(data_stem(path.name).split("-")[-2:])
         if submission := hub.submission(file.path, file.name, path.parent.name if inside else named):
-            groups.setdefault((submission.model, hub.round_of(submission)), []).append(submission)
-    return [*_submissions(hub, list(groups.values()), options), *hub.folder.problems]
+            groups.setdefault(f"{hub.round_of(submission)}/{submission.model}", []).append(submission)
+    return [*_submissions(hub, groups, options, whole=False), *hub.folder.problems]
 
 
-def _submissions(hub: Layout, groups: list[list[InputFile]], options: ValidateOptions) -> Iterator[Problem]:
-    _learn(hub, [file for group in groups for file in group], options)
-    step = SUBMISSIONS_AT_A_TIME
-    batches = [[file for group in groups[i : i + step] for file in group] for i in range(0, len(groups), step)]
-    places = read_locations(Reading(hub.location_files(), options))
-    codes = [] if places is None else places["location"].to_list()
-    for found in map_partitions(partial(_batch, hub, codes, options), batches, "Checking"):
-        yield from found
+def _submissions(
+    hub: Layout, groups: dict[str, list[InputFile]], options: ValidateOptions, whole: bool
+) -> list[Problem]:
+    """Of a `whole` hub, its other files are checked too, while the workers start up."""
+    files = [file for group in groups.values() for file in group]
+    with Processes(__name__, options.jobs) as processes:
+        processes.start_for(likely_shards(files))
+        _learn(hub, files if whole else _all_submissions(hub) or files, options)
+        problems = list(_rest_of_hub(hub, options)) if whole else []
+        places = read_locations(Reading(hub.location_files(), options))
+        work = partial(_batch, hub, [] if places is None else places["location"].to_list(), options)
+        found = map_partitions(work, in_batches(groups), "Checking", processes=processes)
+    return [*problems, *chain.from_iterable(found)]
 
 
-def _learn(hub: Layout, given: list[InputFile], options: ValidateOptions) -> None:
-    """The hub's ways with dates, from all its submissions. What is wrong with those is not asked here."""
-    files = [file for group in open_hub(Path(hub.folder.root)).submissions().values() for file in group] or given
+def _all_submissions(hub: Layout) -> list[InputFile]:
+    """What is wrong with those is not asked here."""
+    return [file for group in open_hub(Path(hub.folder.root)).submissions().values() for file in group]
+
+
+def _learn(hub: Layout, files: list[InputFile], options: ValidateOptions) -> None:
+    """The hub's ways with dates."""
     offsets = hub.end_offsets(Reading(hub.dated_sample(files), options))
     hub.learn(files, Calendar(offsets), _for_ingest(options))
 

@@ -204,6 +204,6 @@ class Refreshing(RuleBasedStateMachine):
 def test_any_sequence_of_changes_gives_the_store_that_a_fresh_start_does(monkeypatch):
     from hypothesis.stateful import run_state_machine_as_test
 
-    monkeypatch.setattr(shards, "SHARD_BYTES", 1500)
+    monkeypatch.setattr(shards, "SHARD_ROWS", 24)
     monkeypatch.setattr(shards, "MOST_SMALL_SHARDS", 2)
     run_state_machine_as_test(Refreshing, settings=settings(max_examples=6, stateful_step_count=8))

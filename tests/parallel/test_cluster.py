@@ -23,7 +23,7 @@ def cluster():
 
 
 def test_the_same_tables_as_a_local_run_also_when_a_worker_is_killed_midway(cluster, monkeypatch):
-    monkeypatch.setattr(shards, "SHARD_BYTES", 2000)
+    monkeypatch.setattr(shards, "SHARD_ROWS", 32)
     hub, marker = classic_hub(weeks=8), Path("killed").absolute()
 
     def die_once_while_staging():

@@ -13,7 +13,8 @@ import pytest
 
 import hubeval
 from hubeval.errors import DataError
-from hubeval.ingestion import refresh, shards
+from hubeval.ingestion import shards
+from hubeval.parallel import processes
 from hubeval.parallel.processes import Processes
 from tests.builders import classic_hub, classic_rows, snapshot, submit, write
 
@@ -21,8 +22,9 @@ from tests.builders import classic_hub, classic_rows, snapshot, submit, write
 SCRIPT = """
 import sys
 import hubeval
-from hubeval.ingestion import refresh, shards
-shards.SHARD_BYTES, shards.MUCH_BYTES, refresh.at_once = 2000, 0, lambda: 3
+from hubeval.ingestion import shards
+from hubeval.parallel import processes
+shards.SHARD_ROWS, shards.MANY_ROWS, processes.most_workers = 32, 0, lambda: 2
 sys.executable = {python!r}
 print("run")
 hubeval.ingest("hub")
@@ -32,9 +34,9 @@ hubeval.ingest("hub")
 @pytest.fixture
 def workers(monkeypatch):
     """Makes every hub a large one. Lists the workers that were given work."""
-    monkeypatch.setattr(shards, "SHARD_BYTES", 2000)
-    monkeypatch.setattr(shards, "MUCH_BYTES", 0)
-    monkeypatch.setattr(refresh, "at_once", lambda: 3)
+    monkeypatch.setattr(shards, "SHARD_ROWS", 32)
+    monkeypatch.setattr(shards, "MANY_ROWS", 0)
+    monkeypatch.setattr(processes, "most_workers", lambda: 2)
     found, work = [], Processes.map
     monkeypatch.setattr(Processes, "map", lambda own, *rest: found.extend(workers_of()) or work(own, *rest))
     return found
@@ -58,7 +60,7 @@ def test_workers_give_the_tables_and_warnings_of_threads_and_then_end(cli, worke
     submit(classic_hub(weeks=8), "c-crossing", classic_rows(values=(3, 2, 1)))
     apart = cli("ingest hub --store apart")
     assert [worker.is_running() for worker in workers] == [False, False]
-    monkeypatch.setattr(shards, "MUCH_BYTES", 10**9)
+    monkeypatch.setattr(shards, "MANY_ROWS", 10**9)
     assert cli("ingest hub --store within").err == apart.err
     assert "fall as the level rises" in apart.err
     assert hubeval.export("forecasts", store="apart").equals(hubeval.export("forecasts", store="within"))
@@ -130,6 +132,20 @@ def test_a_worker_that_holds_much_memory_is_not_restarted():
         time.sleep(1.1 if megabytes else 0)  # loky looks at a worker's memory once a second.
         return os.getpid()
 
-    with Processes("hubeval") as processes:
-        processes.start(1)
-        assert len(set(processes.map(hold, [0, 350, 0]))) == 1
+    with Processes("hubeval") as pool:
+        pool.start(1)
+        assert len(set(pool.map(hold, [0, 350, 0]))) == 1
+
+
+@pytest.mark.parametrize(("jobs", "started"), [(1, 0), (3, 3)])
+def test_jobs_says_how_many_workers_read_and_is_not_remembered(workers, jobs, started):
+    hubeval.ingest(classic_hub(weeks=8), jobs=jobs)
+    assert (len(workers), hubeval.summarise()["n"].to_list()) == (started, [32, 32])
+    assert '"jobs"' not in Path("hubeval-store/manifest.json").read_text()
+
+
+def test_workers_find_the_problems_that_one_thread_finds(workers):
+    submit(classic_hub(weeks=8), "c-crossing", classic_rows(values=(3, 2, 1)))
+    found = hubeval.validate("hub")
+    assert (len(workers), found["kind"].to_list()) == (2, ["crossing quantiles"])
+    assert found.equals(hubeval.validate("hub", jobs=1))

@@ -8,6 +8,7 @@ from hubeval.errors import UsageError, some
 from hubeval.files.reading import Reading
 from hubeval.notices import warn
 from hubeval.schema.columns import LEVEL_DECIMALS, UNIT
+from hubeval.schema.key_hashes import KeyHashes
 from hubeval.sources.key_columns import PERIOD_COLUMNS
 from hubeval.sources.tables.shapes import NO_LEVEL
 
@@ -96,10 +97,12 @@ def _warn_of_points(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
     """Bare values are taken for point forecasts. Returns the columns that were warned of."""
     told = []
     bare = forecasts.filter("_guessed", pl.col("output_type") == "point")
-    for name in (name for name in unit if name not in UNIT and name not in reading.options.unit):
+    keys = ["model", *(name for name in (*unit, "observed") if name in bare)]
+    further = [name for name in unit if name not in UNIT and name not in reading.options.unit]
+    hashes = KeyHashes(bare.lazy(), keys if further else keys[:1])
+    for name in (name for name in further if hashes.distinct(name) < bare.height):
         numbered = bare[name].cast(pl.Float64, strict=False).count() == bare.height
-        target = ["model", *(other for other in (*unit, "observed") if other != name and other in bare.columns)]
-        if bare.height and numbered and bare.select(target).is_duplicated().all():
+        if numbered and bare.select(keys).drop(name).is_duplicated().all():
             warn(
                 f"the rows are read as point forecasts, several for each target, which differ only in {name}. If they "
                 f"are quantiles or samples, add --column quantile_level={name} or --column sample_id={name}."

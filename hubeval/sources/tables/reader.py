@@ -14,10 +14,11 @@ from hubeval.schema.frames import conform, has_truth
 from hubeval.schema.periods import shared_steps
 from hubeval.schema.spreadsheet import restore
 from hubeval.schema.targets import Calendar, Description
-from hubeval.sources.assemble import Categories, assemble
+from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import check_declared_unit, forecast_unit
 from hubeval.sources.end_dates import with_end_dates
 from hubeval.sources.gather import gather
+from hubeval.sources.item_order import Categories
 from hubeval.sources.key_columns import in_one_spelling, refuse_hours, with_times
 from hubeval.sources.layouts.classic import forecasts as classic
 from hubeval.sources.tables.classic_rounds import in_rounds

@@ -27,8 +27,7 @@ def check_against_config(reading: Reading, written: list[pl.DataFrame], config: 
     every = _joined(pl.concat(batches), ["_file", "output_type", *names.values()])
     files: dict[tuple[int, ...], list[int]] = {}
     for index, file in enumerate(reading.files):
-        numbers = tuple(number for number, task in enumerate(config.tasks) if task.is_in_round(file.round))
-        files.setdefault(numbers, []).append(index)
+        files.setdefault(config.rounds.get(file.round, ()), []).append(index)
     for numbers, indices in files.items():
         own = every.filter(pl.col("_file").is_in(indices))
         if numbers and own.height:
@@ -48,6 +47,8 @@ def _as_text(runs: pl.DataFrame, names: Mapping[str, str]) -> pl.DataFrame:
 def _joined(runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     """One row a forecast."""
     split = runs.select(keys).hash_rows().is_duplicated()
+    if not split.any():
+        return runs
     joined = runs.filter(split).group_by(keys).agg(pl.col("_line").min(), pl.col("_ids", "values").explode())
     return pl.concat([runs.filter(~split), joined], how="diagonal")
 
@@ -57,21 +58,22 @@ def _check_round(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> None:
     forecasts = with_model_tasks(scopes, forecasts)
     # Where rows are unreadable or misnamed, what seems to be lacking is most likely among them.
     doubtful = {*reading.bad, *forecasts.filter(~pl.col("_fits"))["_file"].unique()}
-    sound = forecasts.filter(~pl.col("_file").is_in(doubtful))
+    is_sound = ~pl.col("_file").is_in(doubtful)
+    sound = forecasts.drop("_ids", "values").filter(is_sound)
+    by_type = forecasts.partition_by("_task", "output_type", as_dict=True)
     for number, scope in enumerate(scopes):
-        own = forecasts.filter(_task=number)
         for kind, output in scope.task.outputs.items():
-            if (typed := own.filter(output_type=kind)).is_empty():
+            if (typed := by_type.get((number, kind))) is None:
                 continue
             check_range(reading, typed, output)
             if kind == "pmf":
                 check_sums(reading, typed)
             if kind == "sample" and not output.ids:
                 check_sample_ids(reading, typed, output)
-                check_samples(scope, typed.filter(~pl.col("_file").is_in(doubtful)), output)
+                check_samples(scope, typed.filter(is_sound), output)
             else:
                 check_ids(reading, typed, kind, output)
         check_required(scope, sound)
     drawn = [number for number, scope in enumerate(scopes) if (o := scope.task.outputs.get("sample")) and not o.ids]
-    if len(drawn) > 1:
-        check_shared_ids(reading, sound.filter(pl.col("_task").is_in(drawn), output_type="sample"))
+    if len(samples := [by_type[number, "sample"] for number in drawn if (number, "sample") in by_type]) > 1:
+        check_shared_ids(reading, pl.concat(samples).filter(is_sound))

@@ -1,6 +1,7 @@
 """A submission as a file: its name, its round, its format and its header."""
 
 import csv
+import io
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -26,8 +27,9 @@ Fault = tuple[int | None, str, str]
 def check_files(reading: Reading, tasks: Sequence[ModelTask], admin: dict[str, Any], folder: str) -> None:
     """`folder` is the hub's folder of forecasts."""
     misnamed = {problem.file for problem in reading.problems if (problem.kind, problem.line) == ("file name", None)}
+    in_round = {name: [t for t in tasks if t.is_in_round(name)] for name in {file.round for file in reading.files}}
     for index, file in enumerate(reading.files):
-        own = [task for task in tasks if task.is_in_round(file.round)]
+        own = in_round[file.round]
         formats = (own[0].formats if own else ()) or texts(admin.get("file_format")) or FORMATS
         faults = [] if file.name in misnamed else list(_name(file))
         faults += _rivals(file, reading.files, folder)
@@ -87,5 +89,7 @@ def _header(path: str, ending: str) -> list[str] | None:
         file.seek(0)
         if ending != "csv":
             return list(pl.read_parquet_schema(file) if ending == "parquet" else pl.read_ipc_schema(file))
-        lines = file.read(min(LINE_BYTES, csv.field_size_limit())).decode("utf-8-sig", errors="replace")
-    return next(csv.reader(lines.lstrip("\r\n").replace("\0", "?").splitlines()[:1]), [])
+        text = io.TextIOWrapper(file, "utf-8-sig", errors="replace")
+        lines = iter(lambda: text.readline(min(LINE_BYTES, csv.field_size_limit())), "")
+        first = next((line for line in lines if line != "\n"), "")
+    return next(csv.reader(first.replace("\0", "?").splitlines()[:1]), [])

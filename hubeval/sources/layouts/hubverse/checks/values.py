@@ -19,7 +19,10 @@ def check_range(reading: Reading, forecasts: pl.DataFrame, output: Output) -> No
         rules[f"is above the hub's maximum of {output.maximum:g}"] = value > output.maximum
     if output.integer:
         rules["is not a whole number, but the hub requires one"] = value != value.floor()
+    values = forecasts["values"].explode()
     for cause, broken in rules.items():
+        if not values.implode().list.eval(broken.any()).explode().item():
+            continue
         first = pl.col("values").list.filter(broken & value.is_not_nan()).list.first()
         found = forecasts.with_columns(_value=first).drop_nulls("_value")
         report_once(reading, found, NOT_ALLOWED, "the forecast's value {_value} {rule}. Correct it.", rule=cause)
