@@ -99,8 +99,8 @@ plot ranking {period}
 
 ensemble --method median {period}
 ensemble --method mean --scale log --include hub {period} {places}
-ensemble --method weighted --window 8 {period} {places} {target}
-ensemble --method qra --window 4 {period} {places} {target}
+ensemble --method weighted --window 8 {period} {places} {target} | --lag 0
+ensemble --method qra --window 4 {period} {places} {target} | --lag 0
 ensemble --method linear-pool {period} {places}
 postprocess {period} {places} {target} | --method blend --lag 0
 postprocess --method cqr --scale log --pool horizon --as-known --suffix=+known {round} {places} {target} \
@@ -109,9 +109,10 @@ postprocess --method cqr-asymmetric --scale log --pool horizon --cap 2 --suffix=
 postprocess --method qra --pool location --window 4 --suffix=+qra {round} {places} {target} | --lag 0
 postprocess --method spread --min-history 2 --suffix=+spread {round} {places} {target} | --lag 0
 postprocess --method coherent --hierarchy {hierarchy} --suffix=+coherent {period} {places} {target}
-postprocess --compare --window 4 --min-history 2 --by horizon {round} {places} {target} --where model={model}
-backtest {period} {places}
-backtest --model ar2,flat --transform fourth-root --window 26 --step 2 --suffix=+root {period} {places}
+postprocess --compare --window 4 --min-history 2 --by horizon {round} {places} {target} --where model={model} \
+--method cqr,cqr-asymmetric,qra,spread,spread-intervals,quantile-mapping,levels | --lag 0 --cap inf
+backtest {period} {places} | --lag 0
+backtest --model ar2,flat --transform fourth-root --window 26 --step 2 --suffix=+root {period} {places} | --lag 0
 plot postprocess {period}
 """
 
