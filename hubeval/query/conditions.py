@@ -47,7 +47,7 @@ def condition_expr(condition: Condition, dtype: pl.DataType, real: Callable[[], 
     if dtype.is_numeric():
         column, values = column.cast(pl.Float64), [float(value) for value in values]
     wanted = pl.Series(values, dtype=pl.Float64 if dtype.is_numeric() else dtype)
-    among = column.is_in(wanted.implode()).fill_null(missing)
+    among = column.is_in(wanted.extend_constant(None, int(missing)).implode(), nulls_equal=True)
     return among if condition.operator == "=" else ~among
 
 
@@ -59,7 +59,7 @@ def warn_if_idle(condition: Condition, dtype: pl.DataType, real: Callable[[], Se
             warn(f"--where {condition}: there is no such {condition.column} to leave out.")
 
 
-def inferred_expr(condition: Condition, column: pl.Expr, real: Sequence[str]) -> pl.Expr:
+def inferred_expr(condition: Condition, one_of: Callable[[list[str]], pl.Expr], real: Sequence[str]) -> pl.Expr:
     """For a column with few values. Seasons sort in the order of time, so they take `<`, `>` and `last:N` too."""
     ordered = condition.column == "season"
     if ordered and (last := _LAST.fullmatch(condition.text)) and condition.operator not in _ORDERINGS:
@@ -72,7 +72,7 @@ def inferred_expr(condition: Condition, column: pl.Expr, real: Sequence[str]) ->
         raise UsageError(f"--where {condition}: {condition.operator} takes one season. Choose from: {some(real, 20)}.")
     else:
         values = [each for each in real if _ORDERINGS[condition.operator](each, condition.text)]
-    among = column.is_in(values).fill_null(False)
+    among = one_of(values)
     return ~among if condition.operator == "!=" else among
 
 

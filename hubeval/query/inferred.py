@@ -20,6 +20,8 @@ class Inferred:
     values: list[str]
     # What was inferred and how to choose otherwise, in one line.
     remark: str
+    # A filter for some of the values, which is never null. It may be quicker than working out the column.
+    among: Callable[[list[str]], pl.Expr]
 
 
 def _season(store: Store) -> Inferred:
@@ -36,6 +38,7 @@ def _season(store: Store) -> Inferred:
         pl.col(dated).replace_strict(found.labels, default=None, return_dtype=pl.String),
         sorted(rounds),
         f"{start}: {spans}. For other dates, use --where '{dated}>=DATE'.",
+        lambda names: pl.col(dated).is_in([day for name in names for day in rounds[name]], nulls_equal=True),
     )
 
 
@@ -46,10 +49,12 @@ def _location_kind(store: Store) -> Inferred:
     is_total = pl.col("location").is_in(totals) if located else pl.col("target_type").is_in([])
     found = f"Taken as a total of other locations: {some(totals, 8)}. The rest are regions."
     found = found if totals else "No location is found to be a total of others, so all are regions."
+    kind = pl.when(is_total).then(pl.lit("total")).otherwise(pl.lit("region"))
     return Inferred(
-        pl.when(is_total).then(pl.lit("total")).otherwise(pl.lit("region")),
+        kind,
         ["region", "total"],
         f"{found} To choose otherwise, use --where location=CODE or 'location!=CODE'.",
+        kind.is_in,
     )
 
 

@@ -111,7 +111,7 @@ class Selection:
     def _filter(self, condition: Condition, aloud: bool = False) -> pl.Expr:
         name = condition.column
         if self.infers(name):
-            return inferred_expr(condition, self.inferred(name).expr, self.inferred(name).values)
+            return inferred_expr(condition, self.inferred(name).among, self.inferred(name).values)
         dtype, real = FORECAST_TYPES.get(name, pl.String()), partial(self._values, name)
         if name == "location":
             condition, codes = with_codes(self.store, condition, real())

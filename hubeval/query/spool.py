@@ -66,7 +66,21 @@ def in_pieces(rows: pl.LazyFrame, keys: Sequence[str], size: pl.Expr) -> Spool:
     before = pl.col("_size").cast(pl.Int64).cum_sum().shift(fill_value=0)
     numbered = sizes.select(*keys, _piece=before // PIECE_SIZE)
     spool = Spool()
-    for batch in rows.join(numbered.lazy(), on=keys, how="left", nulls_equal=True).collect_batches():
-        for key, own in batch.partition_by("_piece", as_dict=True, include_key=False).items():
+    # A lazy join would hold all the rows while it finds out which of its sides is the smaller.
+    for batch in _batches(rows):
+        placed = batch.join(numbered, on=keys, how="left", nulls_equal=True)
+        for key, own in placed.partition_by("_piece", as_dict=True, include_key=False).items():
             spool.add(key, own)
     return spool
+
+
+def _batches(rows: pl.LazyFrame) -> Iterator[pl.DataFrame]:
+    """Each is cut into a scrap for every piece, and a scrap has a fixed cost. So batches must not be too small."""
+    held: list[pl.DataFrame] = []
+    for batch in rows.collect_batches():
+        held.append(batch)
+        if sum(each.estimated_size() for each in held) >= _SMALL:
+            yield pl.concat(held, rechunk=True)
+            held = []
+    if held:
+        yield pl.concat(held, rechunk=True)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from hubeval.compare.importance import importance_table
+from hubeval.compare.timeline import date_column
 from hubeval.derive.inputs import TrainingData, derived_inputs, hub_models
 from hubeval.derive.leave_one_out import Trial
 from hubeval.errors import DataError, UsageError, some, suggest
@@ -85,7 +86,8 @@ def importance(options: ImportanceOptions) -> Result:
 
 def _forecasts(selection: Selection, options: ImportanceOptions) -> tuple[str, Spool]:
     """Those with an observation. All the forecasts for a target are in one piece."""
-    together = list(dict.fromkeys(["target_type", *selection.unit]))[:3]
+    # The store is split by date, so pieces that are cut by date first are the quickest to gather.
+    together = list(dict.fromkeys(["target_type", date_column(selection.unit) or "target_type", *selection.unit]))[:3]
     if options.as_:
         if scored := [c for c in selection.score_conditions if c.column != "scale"]:
             raise UsageError(f"--where {scored[0]}: this table is made from forecasts, not from their scores.")

@@ -18,7 +18,7 @@ MOST_VALUES = 2_000_000
 
 def stage_table(folder: Folder, frame: pl.DataFrame, place: str) -> StoredFile:
     buffer = io.BytesIO()
-    frame.rechunk().write_parquet(buffer, compression="lz4", statistics=False)
+    frame.rechunk().write_parquet(buffer, compression="lz4")
     return folder.stage(buffer.getvalue(), place)
 
 

@@ -131,7 +131,8 @@ class Judging:
             require_ratios(rows[asked])
         if not (metric := rankable(rows, sorted(metrics, key=lambda name: name != asked))):
             return None
-        ranked = max((each.drop_nulls(metric) for each in scores.values()), key=len)
+        keys = [name for name in columns if not is_metric(name)]
+        ranked = max(scores.values(), key=lambda each: each[metric].count()).drop_nulls(metric).select(keys)
         sets = (
             derived_sets(self.selection, self.hub, ranked, self.options.recent)
             if choices.sets is None

@@ -48,7 +48,7 @@ class HubShape:
 
 def derived_sets(selection: Selection, hub: HubShape, rows: pl.DataFrame, recent: int) -> list[EvalSet]:
     """From the scores of one target. The first is its main set."""
-    own = rows.filter(~pl.col("model").is_in(selection.derived_models))
+    own = rows.filter(~pl.col("model").is_in(selection.derived_models)) if selection.derived_models else rows
     rows = own if own.height else rows
     common = _joined([*_future_only(selection, rows), *_whole_population(selection, rows)])
     periods, places = _seasons(hub, rows), _places(hub, rows)

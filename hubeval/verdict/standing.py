@@ -17,7 +17,6 @@ from hubeval.compare.tournament import Tournament
 from hubeval.compare.verdicts import verdicts
 from hubeval.errors import DataError
 from hubeval.plots.comparisons import skill_column
-from hubeval.query.tournaments import split
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.verdict.contests import Contest, Judging
 
@@ -61,8 +60,8 @@ class Standing:
 
 
 def tournament_of(judging: Judging, contest: Contest, rows: pl.DataFrame) -> Tournament:
-    selection = judging.selection
-    return split(rows, ["target_type"], selection.unit, contest.metric, selection.derived_models)[0].tournament
+    unit = [name for name in judging.selection.unit if name != "target_type"]
+    return Tournament.of(rows, unit, contest.metric, judging.selection.derived_models)
 
 
 def regulars_of(judging: Judging, contest: Contest, everyone: Tournament) -> Regulars:
