@@ -17,7 +17,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
@@ -161,6 +161,8 @@ steps:
 OUTPUTS = {"plot": None, "report": None, "ingest": None, "fetch": None, "remove": None, "run": None}
 # The commands that are never called, as they give no table of a hub.
 NO_TABLE = {"demo"}
+# A later version may find versions of the truth in more places. What it made of them would change every later table.
+NEED_VERSIONS = {"--as-known", "--as-of", "--max-revision"}
 PERIOD_ROUNDS = 12
 # Versions draw different models by default.
 ALL_MODELS = ("--top", "100")
@@ -194,10 +196,14 @@ class Outcome:
 @dataclass(frozen=True)
 class Verdict:
     call: str
-    # "same", "differs" or "both refuse".
+    # "same", "differs", "both refuse" or "skipped".
     word: str
     detail: str
     reworded: tuple[str, ...] = ()
+
+    @property
+    def answered(self) -> bool:
+        return self.word in ("same", "differs")
 
 
 @dataclass(frozen=True)
@@ -357,11 +363,12 @@ def commit_hub(hub: Path, repository: Path) -> None:
     subprocess.run([*git, "commit", "--quiet", "--no-verify", "--message=Add the hub"], cwd=hub, check=True)
 
 
-def make_calls(version: Version, stages: list[list[Call]]) -> Iterator[tuple[int, Call]]:
+def make_calls(version: Version, stages: list[list[Call]], skipped: Container[int] = ()) -> Iterator[tuple[int, Call]]:
     """Yields each call, with its number, once it is made. The store at its fullest is kept as full-store."""
     version.start_afresh()
     for number, call in enumerate(call for stage in stages for call in stage):
-        version.call(call.line, number)
+        if number not in skipped:
+            version.call(call.line, number)
         if number + 1 == len(stages[0]) + len(stages[1]) and (version.folder / "store").exists():
             shutil.copytree(version.folder / "store", version.folder / "full-store")
         yield number, call
@@ -387,14 +394,24 @@ def record_old(old: Version, hub: Path, only: Sequence[str]) -> list[list[Call]]
     return stages
 
 
+def without_versions(old: Version, stages: list[list[Call]]) -> set[int]:
+    """The numbers of the calls that need versions of the truth, and that OLD refused."""
+    calls = enumerate(call for stage in stages for call in stage)
+    return {n for n, call in calls if NEED_VERSIONS & set(call.line.split()) and outcome_of(old.result(n)).code}
+
+
 def compare_hub(
     old_program: str, new_program: str, hub: Path, folder: Path, only: Sequence[str]
 ) -> Iterator[tuple[str, Verdict]]:
     """Yields the verdict on each call, after the place of NEW's result."""
     old, new = Version(old_program, folder / "old"), Version(new_program, folder / "new")
     stages = record_old(old, hub, only)
-    for number, call in make_calls(new, stages):
-        yield f"new/{number:03}", judge(call.name, old.result(number), new.result(number))
+    skipped = without_versions(old, stages)
+    for number, call in make_calls(new, stages, skipped):
+        if number in skipped:
+            yield f"new/{number:03}", Verdict(call.name, "skipped", "OLD found no versions of the truth")
+        else:
+            yield f"new/{number:03}", judge(call.name, old.result(number), new.result(number))
 
     for name in ("opened", "refreshed"):
         heir = Version(new_program, folder / name)
@@ -412,7 +429,7 @@ def gaps(help_text: str, verdicts: Sequence[Verdict], only: Sequence[str] = ()) 
     """What keeps a run without differences from being proof."""
     listed = set(only or re.findall(r"^  ([a-z][\w-]*)  ", help_text.partition("Commands:")[2], re.MULTILINE))
     called = {verdict.call.split()[0] for verdict in verdicts}
-    tested = {verdict.call.split()[0] for verdict in verdicts if verdict.word != "both refuse"}
+    tested = {verdict.call.split()[0] for verdict in verdicts if verdict.answered}
     return [
         *([] if listed else ["no commands were found in OLD's --help"]),
         *(f"{name} is in OLD's --help, but in no list of calls" for name in sorted(listed - called - NO_TABLE)),
@@ -493,7 +510,7 @@ def main() -> int:
                 print(f"{verdict.word:11}  {hub.name}/{place}  {verdict.call}{notes and f'  [{notes}]'}", flush=True)
             print(f"{hub.name}: done in {time.perf_counter() - start:.0f} s", flush=True)
 
-    answered = {verdict.call for verdict in verdicts if verdict.word != "both refuse"}
+    answered = {verdict.call for verdict in verdicts if verdict.answered}
     for call in dict.fromkeys(verdict.call for verdict in verdicts if verdict.call not in answered):
         print(f"note: refused on every hub: {call}")
     print(f"note: not called, as it gives no table of a hub: {', '.join(sorted(NO_TABLE))}")
@@ -502,7 +519,8 @@ def main() -> int:
     counts = Counter(verdict.word for verdict in verdicts)
     print(
         f"{len(verdicts):,} calls: {counts['same']:,} same, {counts['differs']:,} differ, "
-        f"{counts['both refuse']:,} refused by both; {sum(bool(each.reworded) for each in verdicts):,} reworded."
+        f"{counts['both refuse']:,} refused by both, {counts['skipped']:,} skipped; "
+        f"{sum(bool(each.reworded) for each in verdicts):,} reworded."
     )
     return int(bool(counts["differs"] or missing))
 

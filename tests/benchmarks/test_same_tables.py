@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from benchmarks.plot_numbers import keywords
-from benchmarks.same_tables import Verdict, gaps, judge, plan
+from benchmarks.same_tables import Call, Verdict, Version, gaps, judge, plan, without_versions
 from benchmarks.table_differences import Comparison, compare_plots, compare_tables, difference
 
 TABLE = pl.DataFrame({"model": ["a", "b", "c", "d"], "n": [3, 5, 7, 9], "wis": [2.0, 4.0, None, inf]})
@@ -137,6 +137,15 @@ def test_chosen_commands_are_called_after_the_ingest():
 )
 def test_a_call_is_judged_by_its_exit_code_and_its_tables(tmp_path, old, new, word):
     assert judge("validate", result(tmp_path / "old", *old), result(tmp_path / "new", *new)).word == word
+
+
+def test_only_a_call_that_needs_versions_and_was_refused_is_skipped(tmp_path):
+    old = Version("hubeval", tmp_path)
+    codes = {"summarise --set none": 2, "summarise --max-revision 0.1": 0, "postprocess --as-known": 2}
+    for number, code in enumerate(codes.values()):
+        result(old.result(number), code)
+    assert without_versions(old, [[Call(line, line) for line in codes]]) == {2}
+    assert gaps(HELP, [Verdict("score", "skipped", "")]) == ["score never succeeded on any hub"]
 
 
 def test_a_command_must_succeed_at_least_once():
