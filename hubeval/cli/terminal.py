@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Self
 
-from hubeval import notices
-from hubeval.notices import printable
+from hubeval.notices import Advance, logger, note, printable, progress_bar
 from hubeval.output.result import Result
 
 _COLOURS = {"warning": 33, "error": 31}
@@ -24,17 +23,17 @@ class Terminal(logging.Handler):
         self.held: list[str] = []
 
     def __enter__(self) -> Self:
-        self._level = notices.logger.level
-        notices.logger.setLevel(logging.INFO)
-        notices.logger.addHandler(self)
+        self._level = logger.level
+        logger.setLevel(logging.INFO)
+        logger.addHandler(self)
         watched = sys.stderr.isatty() and not self.quiet
-        self._token = notices.progress_bar.set(_bar if watched else notices.progress_bar.get())
+        self._token = progress_bar.set(_bar if watched else progress_bar.get())
         return self
 
     def __exit__(self, *failure: object) -> None:
-        notices.logger.removeHandler(self)
-        notices.logger.setLevel(self._level)
-        notices.progress_bar.reset(self._token)
+        logger.removeHandler(self)
+        logger.setLevel(self._level)
+        progress_bar.reset(self._token)
 
     def emit(self, record: logging.LogRecord) -> None:
         line = _line(record.levelname.lower(), record.getMessage())
@@ -54,7 +53,7 @@ class Terminal(logging.Handler):
         drawn = sys.stdout.isatty()
         for each in (result, *result.children):
             for text in [] if drawn and each.show else replace(each, children=()).sentences():
-                notices.note(text)
+                note(text)
         shown = [r for r in (result, *result.children) if r.show and (r.text or r.rows is not None)]
         for number, each in enumerate(shown):
             if number:
@@ -79,7 +78,7 @@ def _line(level: str, message: str) -> str:
 
 
 @contextmanager
-def _bar(label: str, total: int) -> Iterator[notices.Advance]:
+def _bar(label: str, total: int) -> Iterator[Advance]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 

@@ -7,8 +7,8 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.query.observations import mismatch, observations
-from hubeval.schema.columns import UNIT
-from hubeval.schema.frames import centre, has_truth
+from hubeval.schema.columns import OUTPUT_TYPES, PROBABILITY_TYPES, UNIT
+from hubeval.schema.frames import has_truth
 from hubeval.schema.targets import Remark
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store
@@ -29,11 +29,25 @@ def find_cautions(store: Store) -> list[Remark]:
     parts = [part for source in store.ingested for part in source.parts]
     if not (scored := [part for part in parts if part.scoreable]):
         return []
-    keys = "target_type", "location", "target_end_date", "model", "output_type", "observed"
-    rows = scan_forecasts(store, scored).filter(has_truth()).select(*keys, _centre=centre()).collect()
+    keys = "target_type", "location", "target_end_date", "model", "observed"
+    by_type = ([part for part in scored if part.output_type == kind] for kind in OUTPUT_TYPES)
+    frames = (
+        scan_forecasts(store, own).filter(has_truth()).select(*keys, _centre=_centre(own[0].output_type))
+        for own in by_type
+        if own
+    )
+    rows = pl.concat(frames).collect(engine="streaming")
     found = [*_factors(rows), *_out_of_bounds(store, rows), *_shared_truth(store, scored)]
     found += _members_not_forecast(store, scored)
     return [*found, *_unscored_targets(store, parts), *_unscored_models(store, parts, rows)]
+
+
+def _centre(output_type: str) -> pl.Expr:
+    """The median of a forecast's values. Quantiles are in order already, and probabilities need not be read."""
+    values, size = pl.col("values"), pl.col("values").list.len()
+    if output_type == "quantile":
+        return (values.list.get((size - 1) // 2) + values.list.get(size // 2)) / 2
+    return pl.lit(None, pl.Float64) if output_type in PROBABILITY_TYPES else values.list.median()
 
 
 def _factors(rows: pl.DataFrame) -> Iterator[Remark]:

@@ -42,7 +42,11 @@ class HubverseConfig:
         return list(dict.fromkeys(name for task in self.tasks for name in task.values))
 
     def allowed(self, column: str) -> list[str]:
-        return list(dict.fromkeys(value for task in self.tasks for value in task.values.get(column, [])))
+        return list(self._values.get(column, ()))
+
+    @cached_property
+    def _values(self) -> dict[str, dict[str, None]]:
+        return {n: dict.fromkeys(v for task in self.tasks for v in task.values.get(n, [])) for n in self.columns}
 
     @cached_property
     def rounds(self) -> dict[str, tuple[int, ...]]:
