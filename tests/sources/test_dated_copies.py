@@ -103,6 +103,7 @@ def test_a_copy_named_for_a_week_was_published_later(cli, named, lag, known):
     hubeval.ingest("hub", copy_lag=lag)
     assert versions() == {known: 20}
     assert observed(as_of=known, copy_lag=lag) == [10, 20]
+    assert f"start on {known}" in cli("ingest hub --as-of 2020-01-01" + f" --copy-lag {lag}" * (lag is not None)).err
     before = date.fromisoformat(known) - timedelta(1)
     assert f"start on {known}" in cli(f"ingest hub --as-of {before}" + f" --copy-lag {lag}" * (lag is not None)).err
 
@@ -125,6 +126,36 @@ def test_beside_oracle_output_a_file_must_name_its_target():
     assert (observed(), versions()) == ([29], None)
 
 
+def of_two_sources(factor):
+    """The truth at the top joins those of two sources, each of which keeps its own copies."""
+    hub()
+    values = range(100, 112)
+    rows = [
+        {"location": at, "date": day, "value": n}
+        for at in ("01", "US")
+        for day, n in zip(WEEKS[:12], values, strict=True)
+    ]
+    write_rows("hub/target-data/latest-flu.csv", rows)
+    for source, at, times in (("north", "01", 1), ("south", "US", factor)):
+        weekly(f"hub/target-data/{source}/latest-flu.csv", *(times * n for n in values), location=at)
+        weekly(f"hub/target-data/{source}/snapshots/2023-01-19-flu.csv", 90, 80 * times, location=at)
+
+
+def test_the_copies_of_the_truths_sources_serve_where_they_are_the_same_series(cli):
+    of_two_sources(factor=2)
+    assert "south/latest-flu.csv are not used" in cli("ingest hub").err
+    assert (versions(), versions(location="US")) == ({"2023-01-19": 80}, {})
+    of_two_sources(factor=1)
+    assert observed(as_of="2023-01-19") == [90, 80, 90, 80]
+
+
+def test_sources_that_disagree_do_not_stop_the_ingest_of_the_truth_above_them(cli):
+    of_two_sources(factor=1)
+    weekly("hub/target-data/west/latest-flu.csv", 7, 8)
+    result = cli("ingest hub")
+    assert (result.code, "Some copies of the truth are not used" in result.err, versions()) == (0, True, None)
+
+
 def test_a_column_as_of_comes_before_copies():
     copied()
     rows = [
@@ -138,7 +169,7 @@ def test_a_target_without_copies_gets_no_truth_of_today_under_as_of(cli):
     copied()
     hub("flu", "rsv")
     weekly("hub/target-data/rsv.csv", 5, 6)
-    assert "rsv.csv has no column as_of" in cli("ingest hub --as-of 2023-01-20").err
+    assert "no versions: target-data/rsv.csv" in cli("ingest hub --as-of 2023-01-20").err
     assert hubeval.export("observations")["target_type", "observed"].rows() == [("flu", 10), ("flu", 20)]
 
 

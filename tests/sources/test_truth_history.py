@@ -8,8 +8,8 @@ import pytest
 
 import hubeval
 from hubeval.sources.git.history import GitHistory
-from tests.builders import git, write
-from tests.sources.versioned_hubs import TRUTH, hub, observed, versions, weekly
+from tests.builders import git, write, write_rows
+from tests.sources.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
 
 KNOWN = {"2023-01-18": 20, "2023-01-25": 24, "2023-02-01": 30}
 
@@ -57,6 +57,18 @@ def test_as_of_turns_to_history_by_itself(origin, cli):
     assert observed(as_of="2023-01-24") == [10, 20]
     assert observed(as_of="2023-01-25") == [10, 24]
     assert "start on 2023-01-18" in cli("ingest hub --as-of 2023-01-17").err
+
+
+def test_oracle_output_has_versions_in_history_unless_the_data_has_dated_copies(origin, commit):
+    Path(TRUTH).unlink()
+    for day, value in (("2023-02-08", 33), ("2023-02-15", 35)):
+        row = {"target": "flu", "location": "01", "target_end_date": WEEKS[1], "oracle_value": value}
+        write_rows("hub/target-data/oracle-output.csv", [row | {"horizon": horizon} for horizon in (0, 1)])
+        commit(day)
+    assert observed(as_of="2023-02-10") == [33]
+    assert (observed(truth_history=True), versions()) == ([35], {"2023-02-08": 33, "2023-02-15": 35})
+    weekly("hub/target-data/flu_2023-02-09.csv", 10, 34)
+    assert observed(as_of="2023-02-10") == [10, 34]
 
 
 def test_a_change_is_known_from_its_merge_and_not_from_its_branch(origin, commit):

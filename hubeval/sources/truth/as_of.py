@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.errors import DataError, UsageError, some
+from hubeval.errors import DataError, HubevalError, UsageError, some
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.targets import Remark
@@ -29,27 +29,40 @@ def without_superseded(reading: Reading, rows: pl.DataFrame, archive: Archive) -
 
 def as_known_on(
     day: date, reading: Reading, rows: pl.DataFrame, archive: Archive, reader: TruthReader, options: IngestOptions
-) -> tuple[pl.DataFrame, list[DataError | UsageError]]:
+) -> tuple[pl.DataFrame, list[HubevalError]]:
     """The versions up to that day, by `as_of` or else from a file's copies; and why any file gives none."""
     dated = pl.col("as_of").is_not_null().any().over("_file") if "as_of" in rows.columns else pl.lit(False)
     versioned, others = rows.filter(dated), rows.filter(~dated)
     pieces = [versioned.filter(pl.col("as_of") <= day) if versioned.height else versioned]
-    lacks: list[DataError | UsageError] = []
+    lacks: list[HubevalError] = []
     if versioned.height and pieces[0].is_empty():
         lacks.append(_too_early(day, reading.files[versioned["_file"][0]].name, str(versioned["as_of"].min())))
     for original in originals(reading, others, archive):
         name, copies = original.file.name, archive.copies(original.file, options.truth_history)
         copies = copies or archive.copies(original.file, from_git=bool(archive.checkout))
         if not copies:
-            cause = "has no column as_of, no dated copies and no git history"
-            remedy = "Leave --as-of out" + ", or if the file is in git, add --truth-history" * (not archive.checkout)
-            lacks.append(UsageError(f"--as-of needs truth with versions, and {name} {cause}. {remedy}."))
+            lacks.append(NoVersionsError(name, bool(archive.checkout)))
             continue
         try:
             pieces.append(_from_copies(day, reading, original, copies, archive.given, reader, options.copy_lag))
         except _TooEarlyError as error:
             lacks.append(error)
     return pl.concat(pieces, how="diagonal"), lacks
+
+
+class NoVersionsError(UsageError):
+    def __init__(self, name: str, in_git: bool) -> None:
+        remedy = "Leave --as-of out" + ", or if the file is in git, add --truth-history" * (not in_git)
+        super().__init__(f"--as-of needs truth with versions, and {name} has none. {remedy}.")
+        self.name = name
+
+
+def left_out(lacks: Sequence[HubevalError]) -> list[Remark]:
+    """For when other files did have versions."""
+    names = [error.name for error in lacks if isinstance(error, NoVersionsError)]
+    texts = [f"--as-of leaves out the truth that has no versions: {some(names)}."] * bool(names)
+    texts += [f"Some truth is left out by {error}" for error in lacks if not isinstance(error, NoVersionsError)]
+    return [Remark(text) for text in texts]
 
 
 class _TooEarlyError(DataError):
@@ -71,7 +84,8 @@ def _from_copies(
 ) -> pl.DataFrame:
     """The last copy that was known, as if it were the original. Earlier ones that the user gave fill its gaps."""
     pieces, first = list[pl.DataFrame](), copies[0].day
-    for copy in reversed([copy for copy in copies if copy.day <= day]):
+    # If none is so old, the first still shows when they start.
+    for copy in reversed([copy for copy in copies if copy.day <= day] or [c for c in copies[:1] if not c.history]):
         fetch_copies([copy])
         with as_files([copy]) as files:
             rows = copy_rows(reading := Reading(files, whole.options), original, reader)

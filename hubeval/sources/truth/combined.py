@@ -1,7 +1,7 @@
 """All the truth of one source: its files read, put in order of priority, and made one table."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -11,7 +11,7 @@ from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.targets import Remark, Spacing
 from hubeval.sources.truth.archive import Archive
-from hubeval.sources.truth.as_of import as_known_on, without_superseded
+from hubeval.sources.truth.as_of import as_known_on, left_out, without_superseded
 from hubeval.sources.truth.column_versions import SERIES, column_versions, newest_rows
 from hubeval.sources.truth.frames import in_order, key_columns
 from hubeval.sources.truth.observations import as_forecast, is_oracle
@@ -63,7 +63,9 @@ def read_truth(
             rows = without_provenance(rows, options.as_of) if oracle else rows
             rows = without_superseded(reading, rows, archive)
             if options.as_of:
-                rows, lacking = as_known_on(options.as_of, reading, rows, archive, reader, options)
+                # Oracle output is often made long after the data, so dated copies of that come before its history.
+                kept = replace(archive, checkout="") if oracle and archive.dated else archive
+                rows, lacking = as_known_on(options.as_of, reading, rows, kept, reader, options)
                 lacks += lacking
         truth.remarks += reading.remarks
         if rows is None or (options.as_of and rows.is_empty()):
@@ -82,7 +84,7 @@ def read_truth(
             truth.versions = versions.sort(pl.all()) if versions["as_of"].n_unique() > 1 else truth.versions
     if lacks and not layers:
         raise max(lacks, key=lambda error: not isinstance(error, UsageError))
-    truth.remarks += [Remark(f"Some truth is not used: {error}") for error in lacks]
+    truth.remarks += left_out(lacks)
     for name in sorted(set(options.aggregates()) - {"", *observed})[:1]:
         raise UsageError(f"--truth-aggregate {name}=...: the truth has no such target. {suggest(name, observed)}")
     truth.observations = first_available(layers, reader.observed_by(layers[0])) if layers else None

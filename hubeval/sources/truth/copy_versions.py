@@ -25,6 +25,8 @@ from hubeval.sources.truth.stray_rows import as_declared
 _WHICH = "which file"
 # A copy is of something else, such as a rate for a count, if most of at least so many values are so far off.
 FAR, ENOUGH = 5, 10
+# Two files of today hold the same series if most values differ by no more than this share.
+NEAR = 0.1
 
 
 @dataclass
@@ -78,22 +80,46 @@ class CopyVersions:
         owners = pl.concat([each.current.with_columns(_owner=i) for i, each in enumerate(families)], how="diagonal")
         owners = owners.unique(key_columns(owners), keep="first", maintain_order=True)
         for number, family in enumerate(families):
-            if family.copies and (rows := self._of(family)) is not None:
+            others = owners.filter(pl.col("_owner") != number)
+            if family.copies and self._agrees(family, others) and (rows := self._of(family)) is not None:
                 keys = key_columns(rows)
-                rows = rows.join(owners.filter(pl.col("_owner") != number), on=keys, how="anti", nulls_equal=True)
+                rows = rows.join(others, on=keys, how="anti", nulls_equal=True)
                 yield rows.drop(name for name in keys if not rows[name].count())
+
+    def _agrees(self, family: Family, others: pl.DataFrame) -> bool:
+        """A file that is not itself the truth in use has its versions only if it is the same series."""
+        own = family.current.join(others, on=key_columns(family.current), how="anti", nulls_equal=True)
+        ratios = self._beside_truth(own)["_ratio"]
+        if self.options.as_of or len(ratios) < ENOUGH or 2 * ((ratios - 1).abs() <= NEAR).sum() >= len(ratios):
+            return True
+        text = (
+            f"The copies of {family.original.file.name} are not used, because most of its values are not the truth's."
+        )
+        self.remarks.append(Remark(text, family.original.targets))
+        return False
+
+    def _beside_truth(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The positive values, each with its `_ratio` to the observation in use."""
+        keys = [name for name in key_columns(rows) if name in self.observations.columns]
+        today = self.observations.filter(pl.col("observed") > 0).select(*keys, _today="observed")
+        both = rows.filter(pl.col("observed") > 0).join(today, on=keys, nulls_equal=True)
+        return both.with_columns(_ratio=pl.col("observed") / pl.col("_today"))
 
     def _families(self, versioned: set[str]) -> Iterator[Family]:
         options, superseded = self.options, self.archive.superseded
         files = (file for files in self.sources.values() for file in files if file.name not in superseded)
         copies = {file.name: self.archive.copies(file, options.truth_history) for file in files}
-        copied = [name for name, files in self.sources.items() if any(copies.get(file.name) for file in files)]
+        copied = [
+            name
+            for name, files in self.sources.items()
+            if any(each.file != file for file in files for each in copies.get(file.name, []))
+        ]
         for name in self.reader.sources_of_versions(list(self.sources), copied) if copied else ():
             reading = Reading(self.sources[name], options)
             try:
                 rows = self.reader.original_rows(reading, options, name, self.sources)
-            except DataError as error:
-                self.remarks.append(Remark(f"The copies of a file are not used, because of {_cause(error)}"))
+            except HubevalError as error:
+                self.remarks.append(Remark(f"Some copies of the truth are not used: {_cause(error)}"))
                 continue
             if rows is None or self._splits_compositions(reading.files):
                 continue
@@ -175,10 +201,7 @@ class CopyVersions:
         """A copy is used whole or not at all."""
         for problem in (each for each in reading.problems if each.left_out == "observation"):
             raise DataError(str(problem))
-        keys = [name for name in key_columns(found) if name in self.observations.columns]
-        today = self.observations.filter(pl.col("observed") > 0).select(*keys, _today="observed")
-        both = found.filter(pl.col("observed") > 0).join(today, on=keys, nulls_equal=True)
-        ratios = both.group_by(_WHICH, "target_type").agg(pl.len(), (pl.col("observed") / pl.col("_today")).median())
+        ratios = self._beside_truth(found).group_by(_WHICH, "target_type").agg(pl.len(), pl.median("_ratio"))
         for number, target, size, ratio in ratios.sort(_WHICH, "target_type").rows():
             if size >= ENOUGH and not 1 / FAR < ratio < FAR:
                 name = reading.files[number].name
