@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from hubeval.errors import UsageError, suggest
-from hubeval.models.history import NEVER
 from hubeval.models.recalibration.coherent import Hierarchy
+from hubeval.models.truth_versions import NEVER
 
 
 def parse_hierarchy(given: Sequence[str], known: Sequence[str]) -> dict[str, list[str]]:

@@ -27,6 +27,8 @@ class Partition:
     chosen: pl.LazyFrame
     # Where there is something to learn: the chosen forecasts, and all others that they may learn from.
     past: pl.LazyFrame | None
+    # Gives the column of deadlines, for those that learn.
+    deadline: Sequence[pl.Expr] = ()
 
     def read(self) -> pl.DataFrame:
         """The forecasts, with the chosen ones marked `_wanted`."""
@@ -41,7 +43,7 @@ class Partition:
         rows = conform(past.collect())
         rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in self.keys if name not in rows.columns)
         rows = rows.join(chosen, on=self.keys, how="left", nulls_equal=True)
-        return rows.with_columns(pl.col("_wanted").fill_null(False))
+        return rows.with_columns(pl.col("_wanted").fill_null(False), *self.deadline)
 
 
 def partitions(

@@ -32,3 +32,12 @@ def to_log(values: Floats, offset: float) -> Floats:
 
 def from_log(values: Floats, offset: float) -> Floats:
     return np.exp(np.minimum(values, LARGEST_LOG)) - offset
+
+
+def to_root(values: Floats) -> Floats:
+    """The fourth root, on which errors are about as large in small places as in large ones. It keeps the sign."""
+    return np.copysign(np.sqrt(np.sqrt(np.abs(values))), values)
+
+
+def from_root(roots: Floats) -> Floats:
+    return np.copysign(np.square(np.square(roots)), roots)

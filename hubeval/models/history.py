@@ -1,7 +1,8 @@
 """The one rule of what a forecast may learn from. Every method gets its past from here.
 
-A forecast learns from forecasts that were made before its date, and whose target periods ended before that date and
-before its own target period. Dates are whole numbers of days.
+A forecast learns from forecasts that were due before it, and whose target periods ended before its deadline and before
+its own target period. Where the truth has versions, they must have been published by the deadline. Dates are whole
+numbers of days.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,9 +12,11 @@ import numpy as np
 import polars as pl
 
 from hubeval.compare.tournament import number_rows
+from hubeval.models.truth_versions import NEVER, dated, series_columns
 from hubeval.schema.arrays import Floats, Indices, Mask
 
-NEVER = 2**31
+# The column that says when a forecast was due. Without it, that is the forecast's date.
+DEADLINE = "_deadline"
 # The lessons that are gathered at a time, which bounds the memory that fitting takes.
 BATCH = 8192
 _LOOKED_AT = 500_000
@@ -21,6 +24,10 @@ _LOOKED_AT = 500_000
 
 def days(dates: pl.Series) -> Indices:
     return dates.cast(pl.Int64).to_numpy()
+
+
+def deadlines(forecasts: pl.DataFrame) -> Indices:
+    return days(forecasts[DEADLINE if DEADLINE in forecasts.columns else "forecast_date"])
 
 
 def codes(frame: pl.DataFrame, columns: Sequence[str]) -> Indices:
@@ -46,7 +53,7 @@ class Batch:
 
 @dataclass(frozen=True)
 class History:
-    """Forecasts' dates, and their lessons: a lesson is a forecast with one version of its observation."""
+    """Forecasts' deadlines and ends, and their lessons: each a forecast with one version of its observation."""
 
     made: Indices
     ends: Indices
@@ -63,12 +70,12 @@ class History:
         """Lessons from the forecasts' own `observed`, or from `versions` of the truth, which have an `as_of`."""
         rows = forecasts.with_row_index("_row")
         if versions is None:
-            lessons = _dated(rows.select("_row", "observed"))
+            lessons = dated(rows.select("_row", "observed"))
         else:
             keys = [name for name in versions.columns if name not in ("as_of", "observed")]
-            lessons = rows.select("_row", *keys).join(_dated(versions), on=keys, nulls_equal=True)
+            lessons = rows.select("_row", *keys).join(dated(versions), on=keys, nulls_equal=True)
             lessons = lessons.sort("_row", "_since")
-        made, row = days(forecasts["forecast_date"]), days(lessons["_row"])
+        made, row = deadlines(forecasts), days(lessons["_row"])
         since = np.maximum(days(lessons["_since"]), made[row] + 1)
         ends = days(forecasts["target_end_date"])
         return cls(made, ends, row, lessons["observed"].to_numpy(), since, days(lessons["_until"]), window)
@@ -95,8 +102,8 @@ class History:
         earliest = np.maximum(before - 7 * min(self.window or NEVER, NEVER), -NEVER)
         first, last = (np.searchsorted(place[order], pool * (4 * NEVER) + edge) for edge in (earliest, before))
 
-        for fits in _runs(last - first, _LOOKED_AT):
-            owner, positions = _ranges(first[fits], (last - first)[fits])
+        for fits in runs(last - first, _LOOKED_AT):
+            owner, positions = ranges(first[fits], (last - first)[fits])
             lessons = order[positions]
             known = (self.since[lessons] <= day[fits][owner]) & (day[fits][owner] < self.until[lessons])
             lessons, counts = lessons[known], np.bincount(owner[known], minlength=len(fits))
@@ -104,7 +111,7 @@ class History:
             for count in np.unique(counts[counts >= max(least, 1)]):
                 alike = np.flatnonzero(counts == count)
                 for chosen in np.array_split(alike, -(-len(alike) // max(BATCH // count, 1))):
-                    fit, members = _ranges(starts[fits[chosen]], sizes[fits[chosen]])
+                    fit, members = ranges(starts[fits[chosen]], sizes[fits[chosen]])
                     yield Batch(lessons[offsets[chosen, None] + np.arange(count)], rows[members], fit)
 
 
@@ -116,10 +123,10 @@ def known_observations(
     `truth` has `target_end_date`, `observed`, the columns that name a series, and for versions `as_of`.
     """
     keys = series_columns(truth)
-    truth = _dated(truth)
+    truth = dated(truth)
     both = pl.concat([side.select(*keys, "target_end_date") for side in (forecasts, truth)])
     ends, row = days(both["target_end_date"]), np.arange(forecasts.height, both.height)
-    made = np.append(days(forecasts["forecast_date"]), ends[row])
+    made = np.append(deadlines(forecasts), ends[row])
     history = History(
         made, ends, row, truth["observed"].to_numpy(), days(truth["_since"]), days(truth["_until"]), window
     )
@@ -127,35 +134,12 @@ def known_observations(
         yield batch, ends[row[batch.lessons]], history.observed[batch.lessons]
 
 
-def series_columns(truth: pl.DataFrame) -> list[str]:
-    return [name for name in truth.columns if name not in ("target_end_date", "as_of", "observed")]
-
-
-def _dated(truth: pl.DataFrame) -> pl.DataFrame:
-    """Each observation with the days from which and until which it was the latest version."""
-    if "as_of" in truth.columns:
-        keys, day = [*series_columns(truth), "target_end_date"], pl.col("as_of").cast(pl.Int64)
-        truth = truth.sort(*keys, "as_of").with_columns(_since=day, _until=day.shift(-1).over(keys).fill_null(NEVER))
-    else:
-        truth = truth.with_columns(_since=-NEVER, _until=NEVER)
-    return truth.filter(pl.col("observed").is_finite())
-
-
-def _runs(sizes: Indices, most: int) -> list[Indices]:
+def runs(sizes: Indices, most: int) -> list[Indices]:
     """Consecutive positions, in runs whose sizes add up to about `most`."""
     return np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(np.cumsum(sizes) // most)) + 1)
 
 
-def _ranges(starts: Indices, sizes: Indices) -> tuple[Indices, Indices]:
+def ranges(starts: Indices, sizes: Indices) -> tuple[Indices, Indices]:
     """Ranges laid end to end: for each element, the number of its range, and the element."""
     owner = np.repeat(np.arange(len(sizes)), sizes)
     return owner, np.arange(len(owner)) + (starts - np.cumsum(sizes) + sizes)[owner]
-
-
-def changes_only(versions: pl.DataFrame) -> pl.DataFrame:
-    """Versions of the truth, less those that repeat the one before. One that has two values counts as having none."""
-    keys = [*series_columns(versions), "target_end_date"]
-    value = pl.col("observed")
-    ordered = versions.drop_nulls("as_of").group_by(*keys, "as_of").agg(value.min(), _most=value.max())
-    ordered = ordered.with_columns(pl.when(value == pl.col("_most")).then(value)).drop("_most").sort(*keys, "as_of")
-    return ordered.filter(pl.any_horizontal(pl.col(*keys, "observed").ne_missing(pl.col(*keys, "observed").shift())))

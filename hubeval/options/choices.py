@@ -59,9 +59,11 @@ RECALIBRATIONS = {
 }
 # Each is an `EnsembleMethod`.
 ENSEMBLES = {
+    "auto": "hubeval.models.ensembles.methods:AUTO",
     "mean": "hubeval.models.ensembles.methods:MEAN",
     "median": "hubeval.models.ensembles.methods:MEDIAN",
     "weighted": "hubeval.models.ensembles.methods:WEIGHTED",
+    "weighted-median": "hubeval.models.ensembles.methods:WEIGHTED_MEDIAN",
     "qra": "hubeval.models.ensembles.methods:QRA",
     "linear-pool": "hubeval.models.ensembles.methods:LINEAR_POOL",
 }

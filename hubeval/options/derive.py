@@ -1,5 +1,7 @@
 """Options of the steps that make further models."""
 
+import math
+from collections.abc import Sequence
 from datetime import date
 from pkgutil import resolve_name
 from typing import Literal
@@ -9,13 +11,26 @@ from hubeval.options.base import option
 from hubeval.options.choices import BASELINES, ENSEMBLES, RECALIBRATIONS
 from hubeval.options.shared import ClusterOptions, SelectOptions, TableOptions, check_grouping
 
+_ANY_SCALE = {"linear-pool": "a linear pool is the same on every scale", "auto": "auto has a scale of its own"}
 _WINDOW = "Learn from the last N weeks. Default: 0, which means all earlier weeks."
+_TREND = "Whether auto may blend in the trend of the last observations."
+_ENSEMBLE = "With --compare, the hub's ensemble, or none. Default: the one that the hub's config or the names show."
 
 
 class DeriveOptions(SelectOptions, TableOptions, ClusterOptions):
     """Of a step that learns from the past to make forecasts."""
 
-    as_known: bool = option(False, help="Learn from the truth as it stood on each forecast's date, not as revised.")
+    as_known: bool | None = option(
+        None,
+        help="Learn from the truth as it stood at each deadline, not as revised. Default for auto, if it has versions.",
+    )
+    lag: int | None = option(
+        None,
+        minimum=-366,
+        maximum=3660,
+        metavar="DAYS",
+        help="A forecast knows only what was known this long before its date. Default: the hub's deadline, else 0.",
+    )
     offset: float | None = option(None, help="The log scale is log(x + offset). Default: as last scored, else 1.")
     minimum: float | None = option(
         None, help="The lowest value to forecast. Default: the hub's bound, else 0 if no input is negative."
@@ -33,14 +48,18 @@ class DeriveOptions(SelectOptions, TableOptions, ClusterOptions):
 class EnsembleOptions(DeriveOptions):
     """Combine the models' forecasts into an ensemble, and store it as a new model.
 
-    The hub's own ensembles and baseline, and derived models, are members only if --include or --where model= names
-    them.
+    The hub's own ensembles and baseline, models that are made of the hub's, and derived models are members only if
+    --include or --where model= names them.
     """
 
-    example = "hubeval ensemble --method median\nhubeval ensemble --method qra --window 12 --name trained"
+    example = (
+        "hubeval ensemble --method auto\n"
+        "hubeval ensemble --method qra --window 12 --name trained\n"
+        "hubeval ensemble --compare --method auto,median,weighted-median"
+    )
 
-    method: str = option(
-        "median", choices=ENSEMBLES, help="How to combine. weighted and qra learn their weights from the past."
+    method: tuple[str, ...] = option(
+        (), choices=ENSEMBLES, help="How to combine; auto has done best. Default: median; with --compare, all."
     )
     name: str | None = option(None, metavar="MODEL", help="The new model's name. Default: ensemble-METHOD.")
     min_members: int = option(2, minimum=1, help="The fewest members needed to make a forecast.")
@@ -51,20 +70,34 @@ class EnsembleOptions(DeriveOptions):
     window: int | None = option(None, minimum=0, help=_WINDOW)
     min_history: int = option(5, minimum=1, help="How many past forecasts a member needs to get its own weight.")
     by: tuple[str, ...] = option((), metavar="COLUMN", help="Learn separate weights by these, such as horizon.")
+    trend: bool = option(True, help=_TREND)
+    compare: bool = option(False, help="Store nothing, and tabulate how each method would do.")
+    ensemble: str | None = option(None, metavar="MODEL", help=_ENSEMBLE)
+
+    @property
+    def methods(self) -> list[str]:
+        if self.method or not self.compare:
+            return list(self.method) or ["median"]
+        return [name for name in ENSEMBLES if self.scale == "natural" or name not in _ANY_SCALE]
 
     @property
     def trained(self) -> bool:
-        return resolve_name(ENSEMBLES[self.method]).learn is not None
+        return any(resolve_name(ENSEMBLES[method]).learn for method in self.methods)
 
     def check(self) -> None:
         super().check()
         _check_name("--name", self.name)
-        if (self.window or self.by or self.as_known) and not self.trained:
+        if len(self.method) > 1 and not self.compare:
+            raise UsageError("--method takes one value. To compare several, add --compare.")
+        if (self.window or self.by or self.as_known or self.lag) and not self.trained:
             raise UsageError(
-                f"--method {self.method} learns nothing. --window, --by and --as-known go with weighted and qra."
+                f"--method {self.methods[0]} learns nothing. --window, --by, --lag and --as-known go with auto, "
+                "weighted, weighted-median and qra."
             )
-        if self.method == "linear-pool" and self.scale == "log":
-            raise UsageError("a linear pool is the same on every scale. Leave out --scale.")
+        for method in self.methods:
+            if method in _ANY_SCALE and self.scale == "log":
+                raise UsageError(f"{_ANY_SCALE[method]}. Leave out --scale.")
+        _check_auto(self, self.methods)
 
 
 class PostprocessOptions(DeriveOptions):
@@ -80,10 +113,12 @@ class PostprocessOptions(DeriveOptions):
     )
 
     method: tuple[str, ...] = option(
-        (), choices=["auto", *RECALIBRATIONS, "coherent"], help="Default: auto; with --compare, all except coherent."
+        (),
+        choices=["auto", "blend", *RECALIBRATIONS, "coherent"],
+        help="Default: auto; with --compare, all except coherent.",
     )
     scale: tuple[Literal["natural", "log"], ...] = option(
-        (), help="The scale to correct on. Default: natural; auto and --compare use both."
+        (), help="The scale to correct on. Default: natural; auto, blend and --compare use both."
     )
     window: tuple[int, ...] = option((), minimum=0, help=f"{_WINDOW} --compare tries 8, 26 and 0.")
     pool: tuple[str, ...] = option(
@@ -93,10 +128,16 @@ class PostprocessOptions(DeriveOptions):
     include: tuple[str, ...] = option((), metavar="MODEL", help="Derived models to correct too, or derived for all.")
     min_history: int = option(5, minimum=1, help="With fewer past forecasts than this, a forecast stays as it is.")
     cap: float | None = option(
-        None, minimum=0, help="Raise no quantile by more than this many times the recent level. Default: 2 for auto."
+        None,
+        minimum=0,
+        maximum=math.inf,
+        help="Raise no quantile by more than this many times the recent level, or inf. "
+        "Default: 2 for auto, blend and the log scale.",
     )
+    trend: bool = option(True, help=_TREND)
     compare: bool = option(False, help="Store nothing, and tabulate how each method, scale and window would do.")
     by: tuple[str, ...] = option((), metavar="COLUMN", help="With --compare, the columns to group by.")
+    ensemble: str | None = option(None, metavar="MODEL", help=_ENSEMBLE)
     hierarchy: tuple[str, ...] = option(
         (),
         metavar="TOTAL[=REGIONS]",
@@ -114,13 +155,22 @@ class PostprocessOptions(DeriveOptions):
             raise UsageError(f"--{several[0]} takes one value. To compare several, add --compare.")
         if self.by and not self.compare:
             raise UsageError("--by groups the table of --compare. Add --compare, or see --pool.")
+        _check_auto(self, self.method or ["auto"])
         if "coherent" not in self.method:
             if self.hierarchy or self.keep != "total":
                 raise UsageError("--hierarchy and --keep go with --method coherent.")
-        elif self.compare or self.window or self.pool or self.as_known or self.cap is not None or "log" in self.scale:
+        elif (
+            self.compare
+            or self.window
+            or self.pool
+            or self.as_known
+            or self.lag
+            or self.cap is not None
+            or "log" in self.scale
+        ):
             raise UsageError(
                 "coherent learns nothing, and sums hold on the natural scale only. "
-                "Leave out --compare, --window, --pool, --as-known, --cap and --scale."
+                "Leave out --compare, --window, --pool, --as-known, --lag, --cap and --scale."
             )
 
 
@@ -150,6 +200,13 @@ class BacktestOptions(DeriveOptions):
             raise UsageError("--model is empty. Name one, such as rw.")
         if self.from_ and self.to and self.from_ > self.to:
             raise UsageError(f"--from {self.from_} is after --to {self.to}. Swap them.")
+
+
+def _check_auto(options: EnsembleOptions | PostprocessOptions, methods: Sequence[str]) -> None:
+    if not options.trend and "auto" not in methods:
+        raise UsageError("--no-trend goes with --method auto. No other method uses the trend.")
+    if options.ensemble and not options.compare:
+        raise UsageError("--ensemble names the model that --compare shows. Add --compare, or leave it out.")
 
 
 def _check_name(flag: str, name: str | None) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubeval.models.history import changes_only
+from hubeval.models.truth_versions import changes_only
 from hubeval.query.unread_versions import Unread, unread_versions
 from hubeval.sources.truth.frames import UNDATED
 from hubeval.store.manifest import UNREAD_VERSIONS, VERSIONS

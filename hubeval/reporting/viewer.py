@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.models.history import changes_only
+from hubeval.models.truth_versions import changes_only
 from hubeval.notices import warn
 from hubeval.plots.curves import WHEN, name_values, series_columns
 from hubeval.query.unread_versions import HubChangedError

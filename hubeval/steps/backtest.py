@@ -8,11 +8,12 @@ from pkgutil import resolve_name
 
 import polars as pl
 
-from hubeval.derive.inputs import TrainingData
 from hubeval.derive.saving import Stager, check_names, save_derived, tell, up_to_date
+from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.models.baselines.backtest import MOST_SILENT_WEEKS, Fitting, Schedule, forecast, weekly_series
-from hubeval.models.history import codes, series_columns
+from hubeval.models.history import codes
+from hubeval.models.truth_versions import series_columns
 from hubeval.notices import count
 from hubeval.options.choices import BASELINES
 from hubeval.options.derive import BacktestOptions
@@ -50,6 +51,7 @@ def backtest(options: BacktestOptions) -> Result:
             tasks += _split(targets, observed, how)
             if options.transform != "none" and (negative := int((observed["observed"] < 0).sum())):
                 notes.append(f"{targets['target_type'][0]}: treated {count(negative, 'negative observation')} as 0.")
+        remarks = truth.remarks() if in_hub or options.as_known else []
         if not tasks:
             raise _nothing_due(store, truth, in_hub, notes)
         done = map_partitions(partial(_forecast, Stager.of(store)), tasks, "Backtesting", options.scheduler)
@@ -61,7 +63,7 @@ def backtest(options: BacktestOptions) -> Result:
         notes += [f"Skipped {count(lacking.total(), 'forecast')} with {why}."] if lacking else []
         rows = [(name, asked - lacking[name], lacking[name]) for name in names.values()]
         table = pl.DataFrame(sorted(rows), ["model", "targets", "skipped"], orient="row")
-        made = Derivation("backtest", table=table.to_dict(as_series=False), notes=notes)
+        made = Derivation("backtest", table=table.to_dict(as_series=False), notes=[*remarks, *notes])
         source = save_derived(store, options, parts, made)
     return tell(source, fresh=True)
 
@@ -84,6 +86,7 @@ def _beside_hub(truth: TrainingData, schedule: Schedule, notes: list[str]) -> It
         raise selection.empty()
     for (target,), targets in sorted(schedule.hub_targets(asked).partition_by("target_type", as_dict=True).items()):
         observed = _weekly(truth.of(target, [s.name for s in targets if not s.is_null().all()]), target, notes)
+        targets = targets.with_columns(truth.deadline(target))
         if observed.height:
             parts = [part for part in selection.parts_of(["quantile"]) if part.target_type == target]
             sets = selection.forecasts_in(parts).group_by("levels").len().collect(engine="streaming").rows()
@@ -106,10 +109,11 @@ def _alone(truth: TrainingData, schedule: Schedule, notes: list[str]) -> Iterato
         name = condition.column if condition.column in table else "location"
         filters.append((name, observation_filter(truth.store, table, condition)))
     for target in table.filter(True, *(expr for _, expr in filters))["target_type"].unique().sort():
-        observed = truth.of(target)
+        # With no hub there is no deadline to keep, unless one is asked for.
+        observed = truth.of(target) if options.as_known else truth.latest(target)
         observed = _weekly(observed.filter(True, *(expr for name, expr in filters if name in observed)), target, notes)
         if observed.height and (targets := schedule.own_targets(observed)).height:
-            yield targets, observed, list(HUB_LEVELS)
+            yield targets.with_columns(truth.deadline(target)), observed, list(HUB_LEVELS)
 
 
 def _weekly(observed: pl.DataFrame, target: str, notes: list[str]) -> pl.DataFrame:

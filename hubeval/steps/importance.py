@@ -8,8 +8,9 @@ import polars as pl
 
 from hubeval.compare.importance import importance_table
 from hubeval.compare.timeline import date_column
-from hubeval.derive.inputs import TrainingData, derived_inputs, hub_models
+from hubeval.derive.inputs import derived_inputs, hub_models
 from hubeval.derive.leave_one_out import Trial
+from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.models.ensembles.combine import Combination
 from hubeval.models.ensembles.members import line_up

@@ -10,21 +10,24 @@ import polars as pl
 
 from hubeval.derive.comparison import comparison
 from hubeval.derive.hierarchy import for_target, parse_hierarchy
-from hubeval.derive.inputs import TrainingData, derived_inputs, input_selection
+from hubeval.derive.inputs import derived_inputs, input_selection
 from hubeval.derive.partitions import Partition, partitions
+from hubeval.derive.recipes import TREND_REMARK, learning_tasks, recipes_of
 from hubeval.derive.saving import Stager, counted, save_derived, tell, up_to_date
-from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.derive.training import TrainingData
+from hubeval.errors import DataError, UsageError, some
 from hubeval.models.bounds import Bounds
-from hubeval.models.history import NEVER
 from hubeval.models.recalibration.coherent import Hierarchy, reconcile
 from hubeval.models.recalibration.level_group import Recipe, TargetData
 from hubeval.models.recalibration.recalibrate import recalibrate
+from hubeval.models.truth_versions import NEVER
+from hubeval.notices import note
 from hubeval.options.derive import PostprocessOptions
 from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
+from hubeval.query.baseline import choose_ensemble
 from hubeval.query.inferred import INFERRED
 from hubeval.query.selection import Selection
-from hubeval.schema.columns import DATES
 from hubeval.schema.targets import Description
 from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import Store, reading, writing
@@ -39,8 +42,9 @@ _UNCHANGED = {
     "outside": "{} passed through unchanged, because the location is outside the hierarchy.",
     "no_sum": "{} passed through unchanged, because a share, or a target with an upper bound, does not add up.",
 }
+_CAPPED = {"capped": "{} would have risen further but for the cap. To lift it: --cap inf."}
 _DOUBTS = {
-    "exploded": "{} grew more than 100 times, which can ruin a mean score. --cap 2 limits that.",
+    "exploded": "{} grew more than 100 times, which can ruin a mean score. A lower --cap limits that.",
     "far": "for {}, the regions added up to over twice the total, or under half. Check --hierarchy, and note that "
     "rates do not add up.",
 }
@@ -62,23 +66,28 @@ def postprocess(options: PostprocessOptions) -> Result:
             return tell(source, fresh=False)
         selection = _selection(store, options, uses)
         models = {model for source in store.ingested for model in source.models} | set(uses)
-        if options.compare:
-            selection.require_columns(options.by, "--by")
-            return comparison(options, _learning(selection, options, models), selection.inferred_columns(options.by))
-        finish = partial(_finish, Stager.of(store), options.suffix)
+        truth, recipes = TrainingData(store, options), recipes_of(options)
+        finish, remarks = partial(_finish, Stager.of(store), options.suffix), list[str]()
         if "coherent" in options.method:
             sums = _summing(selection, options, models)
             done = map_partitions(
                 partial(_reconcile, finish, options.keep, store.about), sums, "Reconciling", options.scheduler
             )
         else:
-            method = options.method[0] if options.method else "auto"
-            scale = options.scale[0] if options.scale else None if method == "auto" else "natural"
-            recipe = Recipe(method, scale, frozenset(options.pool), sum(options.window) or None, options.cap)
-            tasks = _learning(selection, options, models)
-            done = map_partitions(partial(_recalibrate, finish, recipe), tasks, "Recalibrating", options.scheduler)
+            tasks = learning_tasks(selection, truth, recipes, models, options.min_history)
+            remarks = truth.remarks() + [TREND_REMARK] * any(each.method == "auto" and each.trend for each in recipes)
+            if options.compare:
+                selection.require_columns(options.by, "--by")
+                for remark in remarks:
+                    note(remark)
+                inferred, ensemble = (
+                    selection.inferred_columns(options.by),
+                    choose_ensemble(store, options.ensemble, models),
+                )
+                return comparison(recipes, tasks, options.by, inferred, ensemble, options.scheduler)
+            done = map_partitions(partial(_recalibrate, finish, recipes[0]), tasks, "Recalibrating", options.scheduler)
         parts = [part for each in done for part in each.parts]
-        source = save_derived(store, options, parts, _account(done, options.suffix), uses)
+        source = save_derived(store, options, parts, _account(done, options.suffix, remarks), uses)
     return tell(source, fresh=True)
 
 
@@ -92,32 +101,6 @@ def _selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -
     if len(kinds) > 1:
         raise UsageError("postprocess corrects only quantile forecasts. Leave the other types out of --where.")
     return selection
-
-
-def _learning(
-    selection: Selection, options: PostprocessOptions, models: set[str]
-) -> list[tuple[Partition, TargetData]]:
-    if missing := [name for name in DATES if name not in selection.unit]:
-        raise DataError(
-            f"the forecasts have no {missing[0]}, so there is no past to learn from. "
-            f"Ingest them with --column {missing[0]}=COLUMN."
-        )
-    series = ["model", *(name for name in selection.unit if name not in (*DATES, "target_type"))]
-    pool = set(options.pool)
-    for name in sorted(pool - {*series, "location", "horizon"}):
-        raise UsageError(f"--pool {name}: forecasts cannot be pooled across this column. {suggest(name, series)}")
-    if not options.method or "auto" in options.method:
-        pool |= {"location", "horizon"}
-    truth, apart = TrainingData(selection.store, options), [name for name in series if name not in pool]
-    tasks, targets = [], dict[str, TargetData]()
-    for each in partitions(selection, ["quantile"], models, apart, learning=True):
-        if each.target not in targets:
-            observed, bounds = truth.of(each.target, each.columns), truth.bounds(each.target)
-            targets[each.target] = TargetData(series, observed, bounds, truth.offset, options.min_history)
-        tasks.append((each, targets[each.target]))
-    if not tasks:
-        raise selection.empty()
-    return tasks
 
 
 def _summing(
@@ -139,9 +122,11 @@ def _summing(
     return tasks
 
 
-def _recalibrate(finish: "partial[Corrected]", recipe: Recipe, task: tuple[Partition, TargetData]) -> Corrected:
-    made = recalibrate(task[0].read(), recipe, task[1])
-    return finish(made, exploded=int(made["_exploded"].sum()))
+def _recalibrate(
+    finish: "partial[Corrected]", recipe: Recipe, task: tuple[Partition, Sequence[TargetData]]
+) -> Corrected:
+    made = recalibrate(task[0].read(), recipe, task[1][0])
+    return finish(made, exploded=int(made["_exploded"].sum()), capped=int(made["_capped"].sum()))
 
 
 def _reconcile(
@@ -160,13 +145,14 @@ def _finish(stager: Stager, suffix: str, made: pl.DataFrame, **doubts: int) -> C
     return Corrected(stager(made), Counter(counts), Counter(doubts))
 
 
-def _account(done: Sequence[Corrected], suffix: str) -> Derivation:
+def _account(done: Sequence[Corrected], suffix: str, remarks: list[str]) -> Derivation:
     made, adjusted, outcomes = Counter[str](), Counter[str](), Counter[str]()
     for (model, outcome), n in (item for each in done for item in each.counts.items()):
         made[model] += n
         adjusted[model] += n * (outcome == "adjusted")
         outcomes[outcome] += n
     rows = [(model, n, adjusted[model], n - adjusted[model]) for model, n in sorted(made.items())]
-    warnings = counted(sum((each.doubts for each in done), Counter()), _DOUBTS)
+    doubts = sum((each.doubts for each in done), Counter[str]())
+    notes = [*remarks, *counted(outcomes, _UNCHANGED), *counted(doubts, _CAPPED)]
     table = pl.DataFrame(rows, ["model", "forecasts", "adjusted", "unchanged"], orient="row").to_dict(as_series=False)
-    return Derivation("postprocess", suffix=suffix, table=table, notes=counted(outcomes, _UNCHANGED), warnings=warnings)
+    return Derivation("postprocess", suffix=suffix, table=table, notes=notes, warnings=counted(doubts, _DOUBTS))

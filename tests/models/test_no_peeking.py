@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hubeval
-from hubeval.models.history import History, changes_only, codes
+from hubeval.models.history import History, codes
+from hubeval.models.truth_versions import changes_only
 from hubeval.options.choices import RECALIBRATIONS
 from tests.models.simulated import MODELS, forecasts_of, simulate, stored, week
 
@@ -19,10 +20,11 @@ METHODS = list(RECALIBRATIONS)
 CALLS = [
     ("postprocess", {}),
     ("postprocess", {"pool": "model", "window": 4}),
+    ("postprocess", {"method": "blend"}),
     *(("postprocess", {"method": method, "cap": 1}) for method in METHODS),
     *(("postprocess", {"method": m, "scale": "log", "pool": "location,horizon,model", "window": 5}) for m in METHODS),
     ("postprocess", {"method": "cqr", "pool": "location"}),
-    *(("ensemble", {"method": method, "name": "made"}) for method in ("weighted", "qra")),
+    *(("ensemble", {"method": method, "name": "made"}) for method in ("auto", "weighted", "weighted-median", "qra")),
     ("ensemble", {"method": "qra", "name": "made", "scale": "log", "by": "horizon", "window": 6}),
 ]
 BASELINES = ["rw", "ar2", "fourier", "fourier_ar2", "flat"]
@@ -106,7 +108,7 @@ def test_correction_ignores_other_models_current_forecasts(options):
 @pytest.mark.parametrize(
     ("step", "options", "model"),
     [
-        ("postprocess", {}, "noisy+post"),
+        ("postprocess", {"method": "blend"}, "noisy+post"),
         ("postprocess", {"method": "qra"}, "noisy+post"),
         ("ensemble", {"method": "weighted"}, "ensemble-weighted"),
         ("ensemble", {"method": "qra"}, "ensemble-qra"),
@@ -126,7 +128,7 @@ def test_as_known_uses_the_version_of_the_day(step, options, model):
         return made.filter(pl.col("forecast_date") <= TODAY), made.filter(pl.col("forecast_date") > TODAY)
 
     both = pl.concat([first, revised])
-    known, unrevised, hindsight = run(both, as_known=True), run(truth), run(both)
+    known, unrevised, hindsight = run(both, as_known=True), run(truth), run(both, as_known=False)
     assert known[0].equals(unrevised[0])
     assert not known[0].equals(hindsight[0])
     assert not known[1].equals(unrevised[1])

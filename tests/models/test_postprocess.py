@@ -51,10 +51,18 @@ def test_log_scale_corrects_by_a_ratio_and_cap_limits_it():
     assert last(store) == approx([1, 9, 11 + 0.25 * 48])
 
 
-def test_an_explosion_on_the_way_back_from_the_log_scale_is_warned_of(cli):
+def test_the_log_scale_is_capped_by_default_and_an_explosion_without_the_cap_is_warned_of(cli):
     store = stored(pl.concat([steady([900] * 5, values=(0, 0, 0)), steady([900], (800, 900, 990), first=5)]))
-    assert "1 forecast grew more than 100 times" in cli("postprocess --method cqr --scale log --store", store).err
-    assert "hundredfold" not in cli("postprocess --method cqr --scale log --cap 2 --store", store).err
+    assert "1 forecast would have risen further" in (
+        said := cli("postprocess --method cqr --scale log --store", store).err
+    )
+    assert "100 times" not in said
+    assert last(store)[-1] == 990 + 2 * 901
+    assert (
+        "1 forecast grew more than 100 times"
+        in cli("postprocess --method cqr --scale log --cap inf --store", store).err
+    )
+    assert "Up to date" in cli("postprocess --method cqr --scale log --cap inf --store", store).err
 
 
 def test_bounds_hold():
@@ -98,14 +106,15 @@ def test_where_chooses_what_is_made_and_not_what_is_learnt(options):
     assert forecasts_of(store, "noisy+post").equals(whole)
 
 
-def test_auto_repairs_a_bad_model_and_leaves_a_perfect_one_alone(cli):
+@pytest.mark.parametrize("method", ["auto", "blend"])
+def test_a_bad_model_is_repaired_and_a_perfect_one_left_alone(cli, method):
     forecasts, truth = simulate(weeks=30)
     # Exact, but for one early miss that every correction is misled by.
     exact = forecasts.filter(model="good").join(truth, on=["location", "target_end_date"])
     miss = pl.when(pl.col("forecast_date") == week(0)).then(1.5).otherwise(1.0)
     exact = exact.with_columns(model=pl.lit("exact"), predicted=pl.col("observed") * miss).drop("observed")
     store = stored(pl.concat([forecasts, exact]), truth)
-    assert "had not helped" in cli("postprocess --store", store).err
+    assert "had not helped" in cli(f"postprocess --method {method} --store", store).err
     late = pl.col("forecast_date") > week(8)
     assert (
         forecasts_of(store, "exact+post")
@@ -206,7 +215,7 @@ def test_results_are_monotone_finite_and_within_bounds(rows, levels, scale, uppe
         }
     ).with_columns(levels=pl.lit(levels, pl.List(pl.Float64)), model=pl.lit("m"), _wanted=True)
     context = TargetData(["model"], forecasts.select("target_end_date", "observed"), Bounds(0, upper), least=2)
-    for method in ("auto", *RECALIBRATIONS):
+    for method in ("auto", "blend", *RECALIBRATIONS):
         values = np.array(recalibrate(forecasts, Recipe(method, scale), context)["values"].to_list())
         assert values.shape == (len(rows), len(levels))
         assert np.isfinite(values).all()

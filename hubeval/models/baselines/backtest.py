@@ -12,7 +12,8 @@ import polars as pl
 from hubeval.models.baselines.series import SeriesModel
 from hubeval.models.baselines.transforms import Transform
 from hubeval.models.bounds import Bounds
-from hubeval.models.history import cutoff, days, known_observations, series_columns
+from hubeval.models.history import cutoff, days, deadlines, known_observations
+from hubeval.models.truth_versions import series_columns
 from hubeval.options.choices import BASELINES
 from hubeval.schema.matrices import as_lists
 
@@ -73,7 +74,7 @@ def weekly_series(truth: pl.DataFrame) -> pl.Expr:
 def forecast(targets: pl.DataFrame, truth: pl.DataFrame, how: Fitting) -> tuple[pl.DataFrame, Counter[str]]:
     """Each model's quantiles and mean for the targets, and by name the number of targets that it could not do."""
     ends, levels = days(targets["target_end_date"]), tuple(how.levels)
-    limit = cutoff(days(targets["forecast_date"]), ends)
+    limit = cutoff(deadlines(targets), ends)
     models: list[SeriesModel] = [resolve_name(BASELINES[name]) for name in how.names]
     quantiles = np.full((len(how.names), targets.height, len(levels)), np.nan)
     means = np.full((len(how.names), targets.height, 1), np.nan)

@@ -12,6 +12,7 @@ from hubeval.models.ensembles.members import by_member_count, line_up
 from hubeval.models.ensembles.methods import Members, ensemble_method
 from hubeval.models.ensembles.pools import pool_samples
 from hubeval.models.ensembles.weights import Training
+from hubeval.models.history import DEADLINE
 from hubeval.schema.columns import DATES, DESCRIPTIVE, POINT_TYPES, PROBABILITY_TYPES, TRUTH
 from hubeval.schema.matrices import as_lists, matrix
 
@@ -94,7 +95,8 @@ def _mix_samples(forecasts: pl.DataFrame, how: Combination) -> pl.DataFrame:
 
 def _targets(forecasts: pl.DataFrame, how: Combination) -> pl.DataFrame:
     described = pl.col(*DESCRIPTIVE, *TRUTH).drop_nulls().first()
-    named = pl.col(list(dict.fromkeys(["output_type", "target_type", *how.unit]))).first()
+    names = dict.fromkeys(["output_type", "target_type", *how.unit, DEADLINE])
+    named = pl.col([name for name in names if name in forecasts.columns]).first()
     untrained = pl.col("_weight").is_nan().all() & bool(ensemble_method(how.method).learn)
     return forecasts.group_by("_target", maintain_order=True).agg(
         named, described, _members=pl.len(), _untrained=untrained

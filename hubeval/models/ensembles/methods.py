@@ -7,7 +7,9 @@ from pkgutil import resolve_name
 import numpy as np
 import polars as pl
 
+from hubeval.models.bounds import from_root, to_root
 from hubeval.models.ensembles.pools import pool_quantiles
+from hubeval.models.ensembles.recent_weights import recent_weights
 from hubeval.models.ensembles.weights import Training, qra_weights, skill_weights
 from hubeval.options.choices import ENSEMBLES
 from hubeval.schema.arrays import Floats
@@ -34,6 +36,8 @@ class EnsembleMethod:
     combine: Callable[[Members], Floats]
     # Learns each forecast's weight from the past.
     learn: Callable[[pl.DataFrame, Training], Floats] | None = None
+    # Whether the result is then recalibrated from its own past.
+    recalibrated: bool = False
 
 
 def ensemble_method(name: str) -> EnsembleMethod:
@@ -54,6 +58,27 @@ def median(members: Members) -> Floats:
     return middle / middle.sum(axis=1, keepdims=True)
 
 
+def weighted_median(members: Members) -> Floats:
+    """At each level, the value with half of the weight on either side. Equal weights give the median."""
+    values, upto = _in_order(members.values, members.weights)
+    sides = ((upto < 0.5 + slack).sum(axis=1, keepdims=True) for slack in (-1e-12, 1e-12))
+    below, above = (np.take_along_axis(values, side, axis=1)[:, 0] for side in sides)
+    return (below + above) / 2
+
+
+def middle_half(members: Members) -> Floats:
+    """At each level, the mean fourth root of the middle half of the weight. Outliers count as little as in a median."""
+    roots, upto = _in_order(to_root(members.values), members.weights)
+    return from_root(2 * (np.diff(np.clip(upto, 0.25, 0.75), axis=1, prepend=0.25) * roots).sum(axis=1))
+
+
+def _in_order(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The members' values in rising order, and the share of the weight up to each."""
+    weights, order = np.nan_to_num(weights, nan=1), np.argsort(values, axis=1, kind="stable")
+    shares = (weights / weights.sum(axis=1, keepdims=True))[:, :, None]
+    return np.take_along_axis(values, order, axis=1), np.take_along_axis(shares, order, axis=1).cumsum(axis=1)
+
+
 def about_median(members: Members) -> Floats:
     """A weighted mean in which the members' median takes whatever weight is left."""
     middle = median(members)
@@ -69,5 +94,7 @@ def linear_pool(members: Members) -> Floats:
 MEAN = EnsembleMethod(("quantile", *POINT_TYPES, *PROBABILITY_TYPES), mean)
 MEDIAN = EnsembleMethod(MEAN.output_types, median)
 WEIGHTED = EnsembleMethod((*MEAN.output_types, "sample"), mean, skill_weights)
+WEIGHTED_MEDIAN = EnsembleMethod(("quantile", *POINT_TYPES), weighted_median, skill_weights)
+AUTO = EnsembleMethod(("quantile",), middle_half, recent_weights, recalibrated=True)
 QRA = EnsembleMethod(("quantile",), about_median, qra_weights)
 LINEAR_POOL = EnsembleMethod(("quantile", "sample", "mean", *PROBABILITY_TYPES), linear_pool)

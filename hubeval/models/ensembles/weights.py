@@ -33,6 +33,9 @@ class Training:
     versions: pl.DataFrame | None = None
     scale: str = "natural"
     offset: float = 1.0
+    # For `auto`: the days of a week, or of a step if that is longer; and how much a member's record counts.
+    week: int = 7
+    sharpness: float = 4.0
 
 
 def skill_weights(forecasts: pl.DataFrame, training: Training) -> Floats:

@@ -9,8 +9,9 @@ import numpy as np
 import polars as pl
 
 from hubeval.models.bounds import Bounds
-from hubeval.models.history import NEVER, codes, days
+from hubeval.models.history import codes, days
 from hubeval.models.recalibration.past import interpolate
+from hubeval.models.truth_versions import NEVER
 from hubeval.schema.arrays import Floats
 from hubeval.schema.matrices import as_lists, level_groups
 

@@ -11,21 +11,26 @@ import polars as pl
 from hubeval.models.bounds import Bounds, from_log, to_log
 from hubeval.models.history import Batch, History, codes, known_observations
 from hubeval.models.recalibration.past import Method, Past, median_of
+from hubeval.models.truth_versions import WEEK, first_and_settled, usual_step
 from hubeval.options.choices import RECALIBRATIONS
 from hubeval.schema.arrays import Floats, Mask
 
 RECENT_WEEKS = 3
+# Of every method that works on a log or root scale, where a small step can be a huge one on the way back.
+USUAL_CAP = 2.0
 
 
 @dataclass(frozen=True)
 class Recipe:
     method: str
-    # None leaves it to `auto`.
+    # None stands for both, in a method that judges by both.
     scale: str | None = "natural"
     pool: frozenset[str] = frozenset()
     window: int | None = None
     # No quantile is raised by more than this many times the recent level.
-    cap: float | None = None
+    cap: float = np.inf
+    # Whether `auto` may blend in the observed trend.
+    trend: bool = True
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,20 @@ class TargetData:
     bounds: Bounds
     offset: float = 1.0
     least: int = 5
+
+    @cached_property
+    def step(self) -> int:
+        return usual_step(self.truth)
+
+    @property
+    def week(self) -> int:
+        """The days of a week, or of a step if that is longer."""
+        return max(self.step, WEEK)
+
+    @cached_property
+    def lessons(self) -> pl.DataFrame | None:
+        """The few versions that `auto` scores against. None where the forecasts' own observations will do."""
+        return first_and_settled(self.truth) if "as_of" in self.truth.columns else None
 
 
 @dataclass(frozen=True)
@@ -59,7 +78,9 @@ class LevelGroup:
     def size(self) -> Floats:
         """The recent level of each forecast's series as known then, else its median; plus the offset."""
         size = np.abs(median_of(self.values.T, self.levels))
-        for batch, _, observed in known_observations(self.forecasts, self.target.truth, RECENT_WEEKS):
+        for batch, _, observed in known_observations(
+            self.forecasts, self.target.truth, -(-RECENT_WEEKS * self.target.week // WEEK)
+        ):
             size[batch.rows] = np.abs(observed).mean(axis=1)[batch.fit]
         return size + self.target.offset
 
@@ -87,6 +108,10 @@ class LevelGroup:
             new = method(past, old, batch.fit)
             back = from_log(new, offset) if recipe.scale == "log" else new * size[batch.rows, None]
             result[batch.rows], done[batch.rows] = np.where(new == old, self.values[batch.rows], back), True
-        if recipe.cap is not None:
-            result = np.minimum(np.sort(result, axis=1), self.values + recipe.cap * self.size[:, None])
-        return self.target.bounds.hold(result, self.values[:, 0]), done
+        return self.target.bounds.hold(self.capped(result, recipe.cap), self.values[:, 0]), done
+
+    def capped(self, corrected: Floats, cap: float) -> Floats:
+        return np.minimum(np.sort(corrected, axis=1), self.highest(cap))
+
+    def highest(self, cap: float) -> Floats:
+        return self.values + cap * self.size[:, None]

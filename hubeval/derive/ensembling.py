@@ -1,0 +1,80 @@
+"""From the options of `ensemble` to its members, and to the work on each partition."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from hubeval.derive.inputs import hub_models
+from hubeval.derive.partitions import Partition
+from hubeval.derive.recipes import series_of
+from hubeval.derive.training import TrainingData
+from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.models.ensembles.combine import Combination, combine
+from hubeval.models.ensembles.methods import ensemble_method
+from hubeval.models.ensembles.recalibrated import combine_and_recalibrate
+from hubeval.models.ensembles.weights import Training
+from hubeval.models.recalibration.level_group import USUAL_CAP, Recipe, TargetData
+from hubeval.notices import note
+from hubeval.options.derive import EnsembleOptions
+from hubeval.query.selection import Selection
+from hubeval.schema.columns import DATES, PROBABILITY_TYPES
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How one method makes its forecasts of one target."""
+
+    how: Combination
+    recalibration: tuple[Recipe, TargetData] | None = None
+
+    def __call__(self, forecasts: pl.DataFrame) -> tuple[pl.DataFrame, Counter[str]]:
+        if self.recalibration:
+            return combine_and_recalibrate(forecasts, self.how, *self.recalibration)
+        return combine(forecasts, self.how)
+
+
+def plan(
+    method: str, partition: Partition, selection: Selection, options: EnsembleOptions, truth: TrainingData
+) -> Plan:
+    target, kind = partition.target, ensemble_method(method)
+    training = Training(
+        learnt_by(selection, options), options.window, options.min_history, None, options.scale, truth.offset
+    )
+    how = Combination(method, selection.unit, truth.bounds(target), options.min_members, training)
+    # Versions are numbers, and an observed category is not.
+    if not kind.learn or (partition.output_type in PROBABILITY_TYPES and not options.as_known):
+        return Plan(how)
+    known = truth.of(target, partition.columns, known=kind.recalibrated)
+    training = replace(training, versions=known if "as_of" in known.columns else None)
+    if not kind.recalibrated:
+        return Plan(replace(how, training=training))
+    data = TargetData(series_of(selection), known, how.bounds, truth.offset, options.min_history)
+    recipe = Recipe("auto", None, window=options.window or None, cap=USUAL_CAP, trend=options.trend)
+    return Plan(replace(how, training=replace(training, week=data.week)), (recipe, data))
+
+
+def members_of(selection: Selection, options: EnsembleOptions, uses: Sequence[str]) -> set[str]:
+    store = selection.store
+    ingested = {model for source in store.ingested for model in source.models}
+    own = hub_models(store, options, options.include)
+    if own and not options.named("model"):
+        note(
+            f"The hub's own models, and those made of others, are not members: {some(sorted(own), 10)}. Add one with "
+            "--include MODEL."
+        )
+    if not (ingested - own) and not uses:
+        raise DataError("no model is left to be a member. Add --include hub, or --include derived.")
+    return (ingested - own) | set(uses)
+
+
+def learnt_by(selection: Selection, options: EnsembleOptions) -> list[str]:
+    """Weights are never learnt across scenarios."""
+    tasks = [name for name in selection.unit if name not in DATES]
+    for name in options.by:
+        if name not in tasks:
+            raise UsageError(f"--by {name}: weights cannot be learnt by this column. {suggest(name, tasks)}")
+    if options.trained and (missing := [name for name in DATES if name not in selection.unit]):
+        raise DataError(f"the forecasts have no {missing[0]}, so there is no past to learn from. Use --method median.")
+    return [name for name in tasks if name != "target_type" and (name in options.by or name == "scenario_id")]

@@ -1,0 +1,129 @@
+"""What a step that makes forecasts may learn from: the truth, and each forecast's deadline."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from hubeval.errors import UsageError, some
+from hubeval.models.bounds import Bounds
+from hubeval.models.history import DEADLINE
+from hubeval.models.truth_versions import changes_only, from_first_publication, known_where_possible
+from hubeval.notices import count
+from hubeval.options.derive import DeriveOptions
+from hubeval.query.observations import observations
+from hubeval.query.versions import truth_versions
+from hubeval.schema.columns import TRUTH
+from hubeval.schema.targets import USUAL_ROUND
+from hubeval.store.store import Store
+
+_USES = {
+    "known": "{}: learnt from the truth as it stood at each deadline. To use revised values: --no-as-known.",
+    "known later": "{}: learnt from the truth as it stood at each deadline, but revised values stand in before its "
+    "first version. To do without them: --as-known.",
+    "published": "{}: learnt from what had been published by each deadline, but as later revised, which flatters the "
+    "result. To use the values of the day: --as-known. To ignore the versions: --no-as-known.",
+    "none": "{}: nothing was learnt, because this truth has no versions. Leave out --as-known.",
+}
+
+
+class TrainingData:
+    """The observations, the deadlines, the bounds and the log scale of each target."""
+
+    def __init__(self, store: Store, options: DeriveOptions) -> None:
+        self.store, self.options = store, options
+        self.offset: float = options.offset or store.log_offset or 1.0
+        self._versions: dict[str, pl.DataFrame | None] = {}
+        self._uses: dict[str, set[str]] = {}
+        self._lags: set[int] = set()
+
+    @cached_property
+    def table(self) -> pl.DataFrame:
+        """Every numeric observation that has a date, as last revised."""
+        return observations(self.store).drop(TRUTH[1:]).drop_nulls(["observed", "target_end_date"])
+
+    def latest(self, target: str, columns: Collection[str] | None = None) -> pl.DataFrame:
+        """A target's observations, keyed by those of `columns` that they have. By default, by all their keys."""
+        return _keyed(self.table.filter(pl.col("target_type") == target), columns)
+
+    def of(self, target: str, columns: Collection[str] | None = None, known: bool = False) -> pl.DataFrame:
+        """As `latest`, and where there are versions, with the day `as_of` which each value may be used.
+
+        `known` is what holds where `--as-known` is neither given nor switched off.
+        """
+        latest, versions = self.latest(target, columns), self.versions(target)
+        if versions is None:
+            if not self.options.as_known:
+                return latest
+            self._uses.setdefault("none", set()).add(target)
+            return latest.clear().with_columns(as_of=pl.lit(None, pl.Date))
+        versions = _keyed(versions, columns)
+        if self.options.as_known:
+            return versions
+        if versions.is_empty():
+            return latest
+        starts = (
+            part.forecast_dates[0] for part in self.store.parts if part.target_type == target and part.forecast_dates
+        )
+        use = "known later" if min(starts, default="") < str(versions["as_of"].min()) else "known"
+        self._uses.setdefault(use if known else "published", set()).add(target)
+        return (known_where_possible if known else from_first_publication)(latest, versions)
+
+    def versions(self, target: str) -> pl.DataFrame | None:
+        if target not in self._versions:
+            found = None if self.options.as_known is False else truth_versions(self.store, target)
+            if found is not None:
+                found = changes_only(found.drop_nulls("target_end_date")) if "target_end_date" in found else None
+            self._versions[target] = found
+        return self._versions[target]
+
+    def deadline(self, target: str) -> pl.Expr:
+        """The day on which a forecast was due. A later one than its date counts only if versions show what came out."""
+        lags = {USUAL_ROUND: self.options.lag} if self.options.lag is not None else self.store.about.lags
+        if self.options.lag is None and min(lags.values(), default=0) < 0 and self.versions(target) is None:
+            lags = {name: max(lag, 0) for name, lag in lags.items()}
+        self._lags |= set(lags.values())
+        day = pl.col("forecast_date")
+        lag = day.cast(pl.String).replace_strict(lags, default=lags[USUAL_ROUND], return_dtype=pl.Int64) if lags else 0
+        return (day.cast(pl.Int64) - lag).alias(DEADLINE)
+
+    def remarks(self) -> list[str]:
+        """What was assumed in all that has been asked for. It stops a call with --as-known that found no versions."""
+        if self.options.as_known and all(each is None for each in self._versions.values()):
+            raise UsageError(
+                "--as-known needs truth with versions (as_of). The store has none for these targets: leave out "
+                "--as-known. If the truth is in git, run `hubeval ingest --truth-history`."
+            )
+        found = [_USES[use].format(some(sorted(targets), 3)) for use, targets in sorted(self._uses.items())]
+        if self.options.lag is not None:
+            return found
+        if not self._lags - {0}:
+            return [
+                "A forecast learns from periods that ended before its date. If it was due earlier, or their data came "
+                "out later, give --lag DAYS.",
+                *found,
+            ]
+        when = " or ".join(
+            f"{count(abs(lag), 'day')} {'after' if lag < 0 else 'before'}" for lag in sorted(self._lags)[:3]
+        )
+        return [
+            f"A forecast learns only what was known at the hub's deadline, {when} its date. To change: --lag DAYS.",
+            *found,
+        ]
+
+    def bounds(self, target: str) -> Bounds:
+        declared = self.store.about.target(target)
+        lower = declared.minimum if self.options.minimum is None else self.options.minimum
+        upper = declared.maximum if self.options.maximum is None else self.options.maximum
+        if upper is not None and upper <= (lower or 0) and (lower is not None or upper < 0):
+            raise UsageError(f"{target} would run from {lower or 0:g} to {upper:g}. Correct --minimum or --maximum.")
+        return Bounds(lower, np.inf if upper is None else upper)
+
+
+def _keyed(rows: pl.DataFrame, columns: Collection[str] | None) -> pl.DataFrame:
+    always = ("target_type", "target_end_date", "as_of", "observed")
+    keys = [s.name for s in rows if s.null_count() < rows.height and (columns is None or s.name in columns)]
+    rows = rows.select(name for name in rows.columns if name in (*always, *keys))
+    # Where the truth is split more finely than the forecasts, no observation is theirs.
+    return rows.filter(rows.drop("observed").is_unique())

@@ -1,0 +1,50 @@
+"""The weights of `ensemble --method auto`: a team counts once, and a member for more if it has done well lately."""
+
+import numpy as np
+import polars as pl
+
+from hubeval.models.bounds import to_root
+from hubeval.models.ensembles.members import by_member_count
+from hubeval.models.ensembles.weights import Training
+from hubeval.models.history import History, codes
+from hubeval.models.recent import recent_sums, share_of_round
+from hubeval.models.truth_versions import first_and_settled
+from hubeval.schema.arrays import Floats
+from hubeval.schema.matrices import level_groups
+from hubeval.scoring.quantile import pinball
+
+HALF_LIFE_WEEKS = 8
+# No record counts as better than 1 / e, or worse than e, times the median's: one wild week would decide for months.
+_EXTREME = 1.0
+
+
+def recent_weights(forecasts: pl.DataFrame, training: Training) -> Floats:
+    """r to the power of -`sharpness`, over the number of the team's models that forecast the target.
+
+    r is the member's recent fourth-root WIS over that of the members' median on the same targets. It is drawn toward 1
+    while it rests on few rounds. A team's models tend to err together, so three of them are not three opinions.
+    """
+    versions = None if training.versions is None else first_and_settled(training.versions)
+    history, pools = History.of(forecasts, versions, training.window), codes(forecasts, ["model", *training.by])
+    terms = [share_of_round(history, pools)[history.row], *_losses(forecasts, history)]
+    count, (rounds, own, median) = recent_sums(history, pools, terms, HALF_LIFE_WEEKS * training.week)
+    record = np.clip(np.log((own + 1e-100) / (median + 1e-100)), -_EXTREME, _EXTREME) * rounds / (rounds + 1)
+    team = pl.col("model").str.split("-").list.first().str.to_lowercase()
+    siblings = forecasts.select(pl.len().over("_target", team)).to_series().to_numpy()
+    return np.exp(-training.sharpness * record * (count >= training.least)) / siblings
+
+
+def _losses(forecasts: pl.DataFrame, history: History) -> Floats:
+    """For each lesson, the loss of its forecast and that of the members' median."""
+    losses, observed = np.zeros((2, len(history.row))), to_root(history.observed)
+    for rows, levels, values in level_groups(forecasts):
+        roots, place = to_root(np.sort(values, axis=1)), np.full(forecasts.height, -1)
+        medians = np.empty(roots.shape)
+        for _, members in by_member_count(forecasts[rows]):
+            medians[members] = np.median(roots[members], axis=1, keepdims=True)
+        place[rows] = np.arange(len(rows))
+        own = np.flatnonzero(place[history.row] >= 0)
+        for lessons in np.array_split(own, len(own) // 20_000 + 1):
+            for i, side in enumerate((roots, medians)):
+                losses[i, lessons] = pinball(observed[lessons], side[place[history.row[lessons]]], levels).mean(axis=1)
+    return losses

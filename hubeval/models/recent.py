@@ -1,0 +1,69 @@
+"""Sums over the past in which recent weeks count for more."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hubeval.models.history import History, cutoff, ranges, runs
+from hubeval.models.truth_versions import NEVER
+from hubeval.schema.arrays import Floats, Indices
+
+# Older lessons would weigh next to nothing.
+MOST_HALF_LIVES = 8
+# The terms that are gathered at a time.
+_AT_ONCE = 1_000_000
+
+
+def recent_sums(
+    history: History, pools: Indices, values: Sequence[Floats] | Floats, half_life: int, start: int = 0
+) -> tuple[Floats, Floats]:
+    """For each forecast, over the lessons of its pool that it may learn from: their number, and weighted sums.
+
+    `values` has a row for each thing to add up, and a column for each lesson. So have the sums, for each forecast from
+    `start` on. A lesson's weight halves with every `half_life` days since its period ended. The order of adding is
+    fixed, so no other pool and no later lesson changes even the last digit.
+    """
+    # Lessons that are alike in all of these are always learnt together, and so are the forecasts that learn them.
+    cell, (pool, end, since, until) = _alike(
+        pools[history.row], history.ends[history.row], history.since, history.until
+    )
+    fit, (asker, day, before) = _alike(
+        *(each[start:] for each in (pools, history.made, cutoff(history.made, history.ends)))
+    )
+    totals = np.stack([np.bincount(cell, row, len(pool)) for row in (np.ones(len(cell)), *values)], dtype=float)
+    reach = min(7 * (history.window or NEVER), MOST_HALF_LIVES * half_life)
+    first, last = (np.searchsorted(pool * NEVER + end, asker * NEVER + edge) for edge in (before - reach, before))
+    sums = np.zeros((len(totals), len(asker)))
+    for fits in runs(last - first, _AT_ONCE // len(totals)):
+        owner, cells = ranges(first[fits], (last - first)[fits])
+        known = (since[cells] <= day[fits][owner]) & (day[fits][owner] < until[cells])
+        owner, cells = fits[owner[known]], cells[known]
+        terms = totals.take(cells, axis=1)
+        terms[1:] *= np.exp2((end[cells] - before[owner]) / half_life)
+        starts = np.flatnonzero(np.diff(owner, prepend=-1))
+        sums[:, owner[starts]] = np.add.reduceat(terms, starts, axis=1)
+    return sums[0, fit], sums[1:].take(fit, axis=1)
+
+
+def _alike(*columns: Indices) -> tuple[Indices, Indices]:
+    """Each row's place among the sorted combinations of these columns, and those combinations."""
+    order = np.lexsort(columns[::-1])
+    ordered = np.stack(columns).take(order, axis=1)
+    new = np.ones(len(order), bool)
+    new[1:] = np.diff(ordered).any(axis=0)
+    places = np.empty(len(order), np.intp)
+    places[order] = np.cumsum(new) - 1
+    return places, ordered[:, new]
+
+
+def share_of_round(history: History, pools: Indices) -> Floats:
+    """Each forecast's share of its pool's round. Summed over lessons, it counts rounds however large they are."""
+    rounds, _ = _alike(pools, history.made)
+    return 1 / np.bincount(rounds)[rounds]
+
+
+def ratio(above: ArrayLike, below: ArrayLike, otherwise: float = 1.0) -> Floats:
+    return np.divide(
+        above, below, out=np.full(np.broadcast(above, below).shape, otherwise, float), where=np.greater(below, 0)
+    )

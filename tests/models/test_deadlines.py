@@ -1,0 +1,151 @@
+"""No forecast learns what came out after it was due."""
+
+import json
+from datetime import timedelta
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import hubeval
+from hubeval.sources.layouts.hubverse.config import HubverseConfig
+from tests.builders import hubverse_task, write
+from tests.models.simulated import LEVELS, forecasts_of, simulate, stored, week
+
+TODAY = week(9)
+END = pl.col("target_end_date")
+CALLS = [
+    ("postprocess", {}, "noisy+post"),
+    ("postprocess", {"method": "qra"}, "noisy+post"),
+    ("ensemble", {"method": "auto"}, "ensemble-auto"),
+    ("ensemble", {"method": "weighted"}, "ensemble-weighted"),
+    ("backtest", {"model": "rw"}, "rw"),
+]
+
+
+def tripled(truth, where):
+    return truth.with_columns(observed=pl.when(where).then(3 * pl.col("observed")).otherwise("observed"))
+
+
+def today(store, step, options, model, **more):
+    getattr(hubeval, step)(store=store, **options, **more)
+    made = forecasts_of(store, model).filter(forecast_date=TODAY)
+    assert made.height
+    return made
+
+
+def hub_of(name, forecasts, truth, due):
+    """A hubverse hub whose rounds are dated on the day that a week ends."""
+    dates = {
+        column: sorted(map(str, set(forecasts[own])))
+        for column, own in (("reference_date", "forecast_date"), ("target_end_date", "target_end_date"))
+    }
+    task = hubverse_task({"quantile": list(LEVELS)}, location=["DE", "IS"], horizon=[1], **dates)
+    round_ = {
+        "round_id_from_variable": True,
+        "round_id": "reference_date",
+        "model_tasks": [task],
+        "submissions_due": due,
+    }
+    write(f"{name}/hub-config/tasks.json", json.dumps({"rounds": [round_]}))
+    for (model, day), rows in forecasts.group_by("model", "forecast_date"):
+        rows = rows.rename(
+            {"forecast_date": "reference_date", "quantile_level": "output_type_id", "predicted": "value"}
+        )
+        text = rows.drop("model").with_columns(target=pl.lit("flu"), output_type=pl.lit("quantile")).write_csv()
+        write(f"{name}/model-output/{model}/{day}-{model}.csv", text)
+    write(
+        f"{name}/target-data/time-series.csv",
+        truth.rename({"observed": "observation"}).with_columns(target=pl.lit("flu")).write_csv(),
+    )
+    hubeval.ingest(name, store=(store := Path(f"{name}-store")))
+    return store
+
+
+def window(end):
+    return {"relative_to": "reference_date", "start": -6, "end": end}
+
+
+@pytest.mark.parametrize(("step", "options", "model"), CALLS, ids=str)
+def test_a_count_published_between_the_deadline_and_the_rounds_date_is_not_used(step, options, model):
+    forecasts, truth = simulate(weeks=10, horizons=(1,))
+    truth = truth.with_columns(as_of=END + timedelta(5))
+    real, other = (
+        hub_of(name, forecasts, rows, window(-3))
+        for name, rows in (("a", truth), ("b", tripled(truth, week(8) == END)))
+    )
+    call = step, options, model
+    for known in ({}, {"as_known": True}):
+        assert today(real, *call, **known).equals(today(other, *call, **known))
+    assert not today(real, *call, lag=2).equals(today(other, *call, lag=2)), "published on the deadline itself"
+
+
+@pytest.mark.parametrize(("step", "options", "model"), CALLS, ids=str)
+def test_lag_keeps_last_week_out_where_there_are_no_versions(step, options, model):
+    forecasts, truth = simulate(weeks=10, horizons=(1,))
+    real, other = stored(forecasts, truth), stored(forecasts, tripled(truth, week(8) == END))
+    assert today(real, step, options, model, lag=7).equals(today(other, step, options, model, lag=7))
+    assert not today(real, step, options, model, lag=6).equals(today(other, step, options, model, lag=6))
+
+
+@pytest.mark.parametrize(("step", "options", "model"), [CALLS[0], CALLS[2]], ids=str)
+def test_auto_uses_no_later_revision_unless_told_to(step, options, model):
+    forecasts, truth = simulate(weeks=10, horizons=(1,))
+    first = truth.with_columns(as_of=END + timedelta(3))
+    revised = tripled(truth.filter(END < TODAY), True).with_columns(as_of=TODAY + timedelta(1))
+    real, other = stored(forecasts, first), stored(forecasts, pl.concat([first, revised]))
+    assert today(real, step, options, model).equals(today(other, step, options, model))
+    assert not today(real, step, options, model).equals(today(other, step, options, model, as_known=False))
+
+
+def test_what_was_assumed_is_said_with_its_option(cli):
+    forecasts, truth = simulate(weeks=3, horizons=(1,))
+    store = hub_of("hub", forecasts, truth.with_columns(as_of=END + timedelta(4)), window(-3))
+    said = cli("postprocess --store", store).err
+    assert "deadline, 3 days before its date. To change: --lag DAYS" in said
+    assert "as it stood at each deadline. To use revised values: --no-as-known" in said
+    assert "--no-trend" in said
+    assert "as later revised" in cli("postprocess --method cqr --store", store).err
+    assert "--" not in cli("postprocess --lag 1 --no-trend --no-as-known --min-history 1 --store", store).err.replace(
+        "--pool", ""
+    ).replace("--cap", "")
+
+
+def test_versions_that_begin_after_the_forecasts_do_not_stop_auto_from_learning(cli):
+    forecasts, truth = simulate(weeks=10, horizons=(1,))
+    again = tripled(truth.filter(END.max() == END), True).with_columns(as_of=week(41))
+    store = stored(forecasts, pl.concat([truth.with_columns(as_of=week(40)), again]))
+    assert "revised values stand in" in cli("postprocess --store", store).err
+    assert today(store, *CALLS[0]).equals(today(stored(forecasts, truth), *CALLS[0]))
+    assert hubeval.postprocess(store=store, as_known=True)["adjusted"].sum() == 0
+
+
+def rounds(*each):
+    listed = [
+        {"round_id_from_variable": True, "round_id": "reference_date", "submissions_due": due}
+        | {"model_tasks": [hubverse_task({"mean": None}, reference_date=dates)]}
+        for dates, due in each
+    ]
+    return HubverseConfig.parse({"rounds": listed}, {}).about.lags
+
+
+TWO = ["2023-01-07", "2023-01-14"]
+
+
+@pytest.mark.parametrize(
+    ("config", "lags"),
+    [
+        ([(TWO, window(-3))], {"usual": 3}),
+        ([(TWO, window(2))], {"usual": -2}),
+        (
+            [(TWO, window(-3)), (["2023-01-21"], {"start": "2023-01-01", "end": "2023-01-16"})],
+            {"usual": 3, "2023-01-21": 5},
+        ),
+        ([(TWO, window(360))], {}),
+        ([(TWO, {"start": "2022-01-01", "end": "2022-06-01"})], {}),
+        ([(TWO, None)], {}),
+        ([(TWO, window("soon"))], {}),
+    ],
+)
+def test_deadlines_come_from_windows_that_can_be_one(config, lags):
+    assert rounds(*config) == lags
