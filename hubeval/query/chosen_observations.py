@@ -51,7 +51,7 @@ def observation_filter(store: Store, table: pl.DataFrame, condition: Condition) 
     if condition.column not in table.columns:
         inferred = INFERRED[condition.column](store)
         note(inferred.remark)
-        return inferred_expr(condition, inferred.expr, inferred.values)
+        return inferred_expr(condition, inferred.among, inferred.values)
     column = table[condition.column]
     real = column.drop_nulls().unique().sort().to_list()
     if column.name == "location":
