@@ -11,7 +11,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ from functools import cached_property
 from pathlib import Path
 
 import psutil
+
+from benchmarks.full_hubs import RECIPES, generate
 
 Command = Sequence[object]
 
@@ -63,8 +65,8 @@ def _most_bytes(pid: int, ended: threading.Event) -> int:
     return most
 
 
-def timed(*commands: Command) -> Timing:
-    """Run the commands one after another. One that fails ends the benchmark."""
+def timed(*commands: Command, codes: Collection[int] = (0,)) -> Timing:
+    """Run the commands one after another. One that exits with none of the `codes` ends the benchmark."""
     seconds, cpu_seconds, peak = 0.0, 0.0, 0
     for command in commands:
         with tempfile.TemporaryFile() as errors, ThreadPoolExecutor(1) as watcher:
@@ -77,7 +79,7 @@ def timed(*commands: Command) -> Timing:
                 ended.set()
             seconds += time.perf_counter() - start
             process.returncode = os.waitstatus_to_exitcode(status)
-            if process.returncode:
+            if process.returncode not in codes:
                 errors.seek(0)
                 sys.exit(f"{command} failed:\n{errors.read().decode()}")
         cpu_seconds += usage.ru_utime + usage.ru_stime
@@ -108,6 +110,12 @@ class Bench:
             sys.exit(f"this benchmark needs the hub {name}. For the European hub, fetch it and pass --hub DIR.")
         if not (self.scratch / name).exists():
             subprocess.run(["tar", "-xJf", archive, "-C", self.scratch], check=True)
+        return self.scratch / name
+
+    def full_hub(self, name: str) -> Path:
+        """One of those that `full_hubs` makes."""
+        if not (self.scratch / name).exists():
+            generate(RECIPES[name], self.hub(RECIPES[name].source), self.scratch / name)
         return self.scratch / name
 
     @cached_property
