@@ -1,6 +1,6 @@
 """Parquet and Arrow files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import time
 from typing import IO, Any
 
@@ -10,7 +10,9 @@ from hubeval.files.header import tidy_names
 from hubeval.files.limits import HUB_FILE_BYTES, HUB_FILE_ROWS
 from hubeval.files.problems import BadFileError
 
-BATCH_ROWS = 800_000
+BATCH_ROWS = 400_000
+# Coded rows are about so many times smaller.
+CODED_SAVING = 5
 
 
 def binary_format(start: bytes) -> str | None:
@@ -19,10 +21,12 @@ def binary_format(start: bytes) -> str | None:
     return next((name for mark, name in marks.items() if start.startswith(mark)), None)
 
 
-def columnar_rows(file: IO[bytes], kind: str, most_bytes: int, headings: dict[str, str]) -> Iterator[pl.DataFrame]:
+def columnar_rows(
+    file: IO[bytes], kind: str, most_bytes: int, headings: dict[str, str], coded: bool = False
+) -> Iterator[pl.DataFrame]:
     """The rows in batches, with `_line` counting them from 1. `headings` gets the columns' names as written.
 
-    The columns are as `plain_rows` makes them, but whole numbers are not yet text.
+    The columns are as `plain_rows` makes them, but whole numbers are not yet text. If `coded`, text may be an `Enum`.
     """
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -44,16 +48,29 @@ def columnar_rows(file: IO[bytes], kind: str, most_bytes: int, headings: dict[st
             batches = (arrow.get_batch(i) for i in range(arrow.num_record_batches))
         else:
             batches = pa.ipc.open_stream(file)
-        for batch in batches:
-            if done + batch.num_rows > most_rows:
+        for group in _grouped(batches, BATCH_ROWS * (CODED_SAVING if coded else 1)):
+            table = pa.Table.from_batches(group)
+            if done + table.num_rows > most_rows:
                 raise too_many
-            rows = _numbered(list(map(_from_arrow, tidy_names(batch.schema.names), batch.columns)), done + 1)
-            headings.update(zip(rows.columns, batch.schema.names, strict=False))
-            yield rows
-            done += batch.num_rows
+            names = tidy_names(table.column_names)
+            headings.update(zip(names, table.column_names, strict=True))
+            yield _numbered([_from_arrow(*each, coded) for each in zip(names, table.columns, strict=True)], done + 1)
+            done += table.num_rows
     except (pa.ArrowException, pl.exceptions.PolarsError, OSError) as error:
         cause = f"it cannot be read as {kind.title()} ({str(error).splitlines()[0]}). Get a complete copy."
         raise BadFileError("unreadable", cause) from None
+
+
+def _grouped(batches: Iterable[Any], rows: int) -> Iterator[list[Any]]:
+    """A file's own batches may be tiny, and a forecast that is cut in two must be joined again."""
+    group, size = [], 0
+    for batch in batches:
+        group.append(batch)
+        if (size := size + batch.num_rows) >= rows:
+            yield group
+            group, size = [], 0
+    if group:
+        yield group
 
 
 def plain_rows(rows: pl.DataFrame, first_line: int) -> pl.DataFrame:
@@ -67,10 +84,16 @@ def _numbered(columns: list[pl.Series], first_line: int) -> pl.DataFrame:
     return rows.with_columns(_line=pl.int_range(first_line, first_line + rows.height, dtype=pl.Int32))
 
 
-def _from_arrow(name: str, array: Any) -> pl.Series:
-    if hasattr(array, "dictionary"):
-        return _plain(pl.Series(name, array.dictionary)).gather(pl.Series(array.indices))
-    column = pl.Series(name, array)
+def _from_arrow(name: str, chunks: Any, coded: bool) -> pl.Series:
+    if hasattr(chunks.type, "index_type") and chunks.num_chunks:
+        # Each chunk has its distinct values, and for each row the number of one.
+        values = [_plain(pl.Series(name, chunk.dictionary)) for chunk in chunks.chunks]
+        if coded and values[0].dtype == pl.String:
+            every = pl.Enum(pl.concat(values).drop_nulls().unique(maintain_order=True))
+            values = [own.cast(every) for own in values]
+        pieces = (own.gather(pl.Series(chunk.indices)) for own, chunk in zip(values, chunks.chunks, strict=True))
+        return pl.concat(pieces, rechunk=True)
+    column = pl.Series(name, chunks).rechunk()
     return column if column.dtype.is_integer() and not name.startswith("index_level_") else _plain(column)
 
 

@@ -79,7 +79,7 @@ def _pieces(
         kind = binary.binary_format(file.read(8))
         file.seek(0)
         if kind and kind != "xlsx":
-            for rows in binary.columnar_rows(file, kind, source.most_bytes, reading.headings):
+            for rows in binary.columnar_rows(file, kind, source.most_bytes, reading.headings, shape.coded):
                 yield _named(reading, shape, rows.with_columns(_file=pl.lit(index, pl.UInt32)), [index])
             return
         if kind:

@@ -27,13 +27,16 @@ class Shape:
     # Further columns of either kind, by a prefix that messages leave out.
     number_prefix: tuple[str, ...] = ()
     mixed_prefix: tuple[str, ...] = ()
+    # Whether the text of a typed file may stay coded, as an `Enum`. `gather` takes such rows.
+    coded: bool = False
 
 
 def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator: str) -> pl.DataFrame:
     mixed = [name for name in rows.columns if name in shape.mixed or name.startswith(shape.mixed_prefix)]
     present = [name for name in rows.columns if name in shape.numbers or name.startswith(shape.number_prefix)] + mixed
-    if dates := [name for name in present if rows[name].dtype == pl.Date]:
-        rows = rows.cast(dict.fromkeys(dates, pl.String))
+    if any(_must_be_text(reading, rows[name], name in mixed) for name in present):
+        spelled = [rows[name].cast(pl.String) for name in present if rows[name].dtype in (pl.Date, pl.Enum)]
+        rows = rows.with_columns(spelled) if spelled else rows
     texts = [name for name in present if rows[name].dtype == pl.String]
     numbers = {name: _floats(rows[name], padded=name not in mixed) for name in present}
     if separator != "," or reading.options.decimal == "comma":
@@ -56,8 +59,19 @@ def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator:
     return pl.DataFrame(list({column.name: column for column in (*rows, *parsed)}.values()))
 
 
+def _must_be_text(reading: Reading, column: pl.Series, mixed: bool) -> bool:
+    """Only ids stay coded, and only if no number of the file may need respelling."""
+    if not isinstance(column.dtype, pl.Enum):
+        return column.dtype in (pl.Date, pl.String)
+    texts = column.dtype.categories.to_frame("text").with_columns(_file=0)
+    odd = needs_respelling(texts, "text", _floats(texts["text"], padded=False))
+    return bool(odd) or not mixed or reading.options.decimal == "comma"
+
+
 def _floats(column: pl.Series, padded: bool) -> pl.Series:
     """Null for what is no plain number. Spaces around a value need not send its file to be respelled."""
+    if isinstance(column.dtype, pl.Enum):
+        return _floats(column.dtype.categories, padded).gather(column.to_physical()).alias(column.name)
     numbers = column.cast(pl.Float64, strict=False)
     if padded and numbers.null_count() > column.null_count():
         failed = numbers.is_null().arg_true()

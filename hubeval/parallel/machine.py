@@ -7,7 +7,7 @@ import os
 from hubeval.parallel import container
 
 # About the most that one worker holds, with a shard or a part of the store in its hands.
-WORKER_BYTES = 450_000_000
+WORKER_BYTES = 600_000_000
 
 
 def cores() -> int:

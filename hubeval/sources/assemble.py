@@ -53,7 +53,7 @@ def assemble(
     forecasts = _join_runs(check, runs, keys)
     forecasts = _without_gaps(check, forecasts, padded=not whole_files)
     in_order = _KIND.is_in(SINGLE_TYPES) & (pl.col("values").list.len() == 1)
-    in_order |= (_KIND == "quantile") & ~_any_step(forecasts["levels"], np.less_equal)
+    in_order |= (_KIND == "quantile") & ~_any_step(forecasts, "quantile", "levels", np.less_equal)
     ordered = forecasts.select(in_order).to_series()
     if not ordered.all():
         rest = _put_in_order(check, forecasts.filter(~ordered), categories, whole_files)
@@ -74,14 +74,19 @@ def assemble(
     )
 
 
-def _any_step(lists: pl.Series, compare: Callable[[Any, Any], NDArray[np.bool_]]) -> pl.Series:
-    """For each list, whether `compare(item, the item before it)` holds anywhere."""
+def _any_step(
+    forecasts: pl.DataFrame, kind: str, column: str, compare: Callable[[Any, Any], NDArray[np.bool_]]
+) -> pl.Series:
+    """For each forecast of this output type, whether `compare(item, the item before it)` holds anywhere in a list."""
+    lists, own = forecasts[column], forecasts["output_type"] == kind
+    if not own.any():
+        return own
     items, ends = lists.explode().to_numpy(), lists.list.len().to_numpy().cumsum()
     steps = compare(items[1:], items[:-1])
     steps[ends[:-1] - 1] = False
     found = np.zeros(len(lists), bool)
     found[np.searchsorted(ends, np.flatnonzero(steps), side="right")] = True
-    return pl.Series(found)
+    return own & pl.Series(found)
 
 
 def _join_runs(check: _Checker, runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
@@ -161,20 +166,19 @@ def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categori
 
 def _check_values(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:
     values = pl.col("values")
-    falling = _any_step(forecasts["values"], np.less)
+    crossing = _any_step(forecasts, "quantile", "values", np.less)
     if check.reading.options.sort_quantiles:
-        crossing = falling & (forecasts["output_type"] == "quantile")
         check.warn(forecasts.filter(crossing), "sorted", "had crossing quantiles, now sorted.")
         forecasts = forecasts.with_columns(values=pl.when(crossing).then(values.list.sort()).otherwise(values))
     else:
         cause = "has values that fall as the level rises. Correct them, or ingest with --sort-quantiles."
-        forecasts = check.drop(forecasts, (_KIND == "quantile") & pl.lit(falling), "crossing quantiles", cause)
+        forecasts = check.drop(forecasts, pl.lit(crossing), "crossing quantiles", cause)
     probabilities = _KIND.is_in(["pmf", "cdf", "binary"])
     if not forecasts.select(probabilities.any()).item():
         return forecasts
     outside = probabilities & ((values.list.min() < 0) | (values.list.max() > 1 + 1e-9))
     forecasts = check.drop(forecasts, outside, "probability", "has a probability outside 0 to 1. Correct it.")
-    falls = (_KIND == "cdf") & _any_step(forecasts["values"], lambda item, before: item < before - 1e-9)
+    falls = pl.lit(_any_step(forecasts, "cdf", "values", lambda item, before: item < before - 1e-9))
     forecasts = check.drop(forecasts, falls, "probability", "has a cdf that falls. Correct it.")
     forecasts = forecasts.with_columns(_sum=values.list.sum())
     wrong = (_KIND == "pmf") & ((pl.col("_sum") - 1).abs() > SUM_TOLERANCE)

@@ -20,6 +20,7 @@ from hubeval.sources.item_order import group_numbers
 
 LABELLED = ("sample", "pmf", "cdf")
 TYPE_AS_WRITTEN = "_type"
+_TEXTS = pl.List(pl.String)
 _ITEM_COLUMNS = ("_line", "predicted", "output_type_id", "_output_type_id")
 
 
@@ -36,27 +37,35 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     # Columns are worked on one by one: a query on the whole frame would first copy each into one piece.
     changes = {name: rows[name].slice(1).ne_missing(rows[name].head(-1)) for name in keys}
     starts = pl.Series([True]).append(reduce(or_, changes.values())).head(rows.height).rechunk()
-    kinds = as_text(rows["output_type"].filter(starts))
-    if not set(written := distinct(kinds)) <= set(OUTPUT_TYPES):
+    kinds = rows["output_type"].filter(starts)
+    if not set(written := as_text(distinct(kinds))) <= set(OUTPUT_TYPES):
         return gather(reading, _with_known_types(reading, rows))
     sizes = np.diff(np.flatnonzero(starts.to_numpy()), append=rows.height)
     levels = rows["_output_type_id"].round(LEVEL_DECIMALS).alias("levels")
     items = [levels, rows["predicted"].alias("values")]
     if "quantile" in written:
-        items[1] = _checked_levels(reading, rows, levels, items[1], np.repeat((kinds == "quantile").to_numpy(), sizes))
+        items[1] = _checked_levels(reading, rows, levels, items[1], np.repeat(_among(kinds, ["quantile"]), sizes))
     if TYPE_AS_WRITTEN in keys or written.is_in(LABELLED).any():
-        items.append(as_text(rows["output_type_id"]).alias("_ids"))
+        ids = rows["output_type_id"].alias("_ids")
+        items.append(ids if ids.dtype == pl.Enum else as_text(ids))
     columns = [rows[name] for name in (*keys, "_line")]
     # Most files list a forecast's rows together, and those need no hashing. Rows that stand alone are hashed.
-    alone = (sizes == 1) & ~kinds.is_in(SINGLE_TYPES).to_numpy()
+    alone = (sizes == 1) & ~_among(kinds, [kind for kind in SINGLE_TYPES if kind in written])
     if alone.any():
         own, varying = pl.Series(np.repeat(alone, sizes)), [name for name in keys if changes[name].any()]
         together = _in_runs(columns, [item.filter(~own) for item in items], starts & ~own, sizes[~alone])
         runs = pl.concat([together, _hashed(columns, items, own, varying or keys)])
     else:
         runs = _in_runs(columns, items, starts, sizes)
+    if coded := [name for name in keys if rows[name].dtype == pl.Enum]:
+        runs = runs.cast(dict.fromkeys(coded, pl.String))
     runs = _with_labels(runs) if written.is_in(LABELLED).any() else runs
-    return runs if TYPE_AS_WRITTEN in keys else runs.drop("_ids", strict=False)
+    return runs.cast({"_ids": _TEXTS}) if TYPE_AS_WRITTEN in keys else runs.drop("_ids", strict=False)
+
+
+def _among(kinds: pl.Series, wanted: list[str]) -> NDArray[np.bool_]:
+    """Coded `kinds` can be compared only with the output types that occur in them."""
+    return kinds.is_in(wanted).to_numpy() if wanted else np.zeros(len(kinds), bool)
 
 
 def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
@@ -64,7 +73,7 @@ def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
     alike: dict[frozenset[tuple[str, pl.DataType]], list[pl.DataFrame]] = {}
     for runs in batches:
         alike.setdefault(frozenset(runs.schema.items()), []).append(runs)
-    return [pl.concat(frames, how="diagonal", rechunk=True) for frames in alike.values()]
+    return [pl.concat(frames, how="diagonal", rechunk=False) for frames in alike.values()]
 
 
 def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
@@ -94,7 +103,7 @@ def _hashed(columns: list[pl.Series], items: list[pl.Series], chosen: pl.Series,
 def _with_labels(runs: pl.DataFrame) -> pl.DataFrame:
     """Add the tidy ids of the output types that have labels. Each list of ids is tidied once."""
     labelled = runs.select("output_type", "_ids").with_row_index("_row").filter(pl.col("output_type").is_in(LABELLED))
-    lists = labelled.group_by("output_type", "_ids").agg("_row")
+    lists = labelled.group_by("output_type", "_ids").agg("_row").cast({"_ids": _TEXTS})
     text = pl.element().str.strip_chars()
     tidy = pl.col("_ids").list.eval(pl.when(~text.is_in(["", "NA"])).then(text))
     plain = tidy.list.eval(plain_label(pl.element()))

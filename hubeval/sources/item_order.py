@@ -4,6 +4,8 @@ Most forecasts list their levels and labels as many others do. Each such pattern
 """
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import or_
 
 import numpy as np
 import polars as pl
@@ -26,8 +28,13 @@ def group_numbers(groups: pl.Series, height: int) -> pl.Series:
 
 def with_ordered_items(forecasts: pl.DataFrame, categories: Categories) -> pl.DataFrame:
     """The forecasts with their items sorted, repeated ones kept once, and the columns `FINDINGS`."""
-    alike = forecasts.with_row_index("_row").group_by("output_type", "target_type", "levels", "labels").agg("_row")
-    own = _ordered(alike.drop("_row"), categories)[group_numbers(alike["_row"], forecasts.height)]
+    patterns = forecasts.select("output_type", "target_type", "levels", "labels")
+    # Comparing neighbours is much quicker than hashing lists, and leaves few to hash.
+    differs = reduce(or_, (column.slice(1).ne_missing(column.head(-1)) for column in patterns.rechunk()))
+    starts = pl.Series([True]).append(differs)
+    alike = patterns.filter(starts).with_row_index("_row").group_by(patterns.columns).agg("_row")
+    numbers = group_numbers(alike["_row"], int(starts.sum())).gather(starts.cum_sum() - 1)
+    own = _ordered(alike.drop("_row"), categories)[numbers]
     values, repeated = forecasts["values"], own["_repeats"].is_not_null()
     conflicting = pl.repeat(False, forecasts.height, eager=True)
     if repeated.any():

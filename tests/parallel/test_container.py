@@ -38,7 +38,7 @@ def test_the_tightest_group_on_the_way_up_holds():
 def test_cached_files_count_as_free():
     stat = f"anon 5\nactive_file {GB // 4}\ninactive_file {GB // 2}"
     version_2("/", {"memory.max": 2 * GB, "memory.current": GB, "memory.stat": stat})
-    assert (container.free_bytes(), machine.most_workers()) == (1_750_000_000, 3)
+    assert (container.free_bytes(), machine.most_workers()) == (1_750_000_000, 2)
 
 
 def test_a_full_container_still_has_one_worker():

@@ -41,7 +41,10 @@ def outcome(rows, ending):
         path.unlink()
         typed = pl.DataFrame(rows).with_columns(pl.col("reference_date", "target_end_date").str.to_date())
         typed = typed.cast({"horizon": pl.Int8, "target": pl.Categorical})
-        (typed.write_parquet if ending == "parquet" else typed.write_ipc)(path.with_suffix(f".{ending}"))
+        if ending == "parquet":
+            typed.write_parquet(path.with_suffix(".parquet"), row_group_size=5)
+        else:
+            typed.cast({"output_type_id": pl.Categorical}).write_ipc(path.with_suffix(".arrow"))
     hubeval.ingest("hub")
     found = (hubeval.status(problems=True), hubeval.validate("hub"))
     problems = [each.select("kind", "problem", pl.col("line") - (ending == "csv")).rows() for each in found]
@@ -49,11 +52,30 @@ def outcome(rows, ending):
 
 
 @settings(max_examples=8)
-@given(submissions(), st.sampled_from(["parquet", "arrow"]), st.sampled_from([7, 1000]))
+@given(submissions(), st.sampled_from(["parquet", "arrow"]), st.sampled_from([2, 1000]))
 def test_typed_files_and_text_agree(rows, ending, batch):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(binary, "BATCH_ROWS", batch)
         assert outcome(rows, ending) == outcome(rows, "csv")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"output_type_id": "0,25"},
+        {"output_type_id": " 0.25"},
+        {"output_type_id": "low"},
+        {"output_type_id": None},
+        {"output_type": " Quantile"},
+        {"output_type": "range"},
+        {"location": "1"},
+        {"location": None},
+    ],
+    ids=str,
+)
+def test_odd_text_in_a_parquet_file_is_treated_as_in_a_text_file(change):
+    first, *others = hubverse_rows({"0.25": 1, "0.5": 2, "0.75": 3})
+    assert outcome([first | change, *others], "parquet") == outcome([first | change, *others], "csv")
 
 
 def test_each_value_stays_with_its_id_where_forecasts_list_the_same_ids():

@@ -77,6 +77,10 @@ def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFram
         keys = [name for name in shared if truth[name].null_count() < truth.height]
         # Where the forecasts have no location, say, truth for a single location is still theirs.
         keys = [name for name in keys if name == "target_end_date" or own[name].null_count() < own.height]
+        if "target_end_date" in keys:  # A shard needs a small part of a long hub's truth.
+            truth = truth.filter(
+                pl.col("target_end_date").is_in(own["target_end_date"].unique().implode(), nulls_equal=True)
+            )
         if keys:
             matched = own.select("_row", *keys).join(truth, on=keys, nulls_equal=True)
             if matched["_row"].is_duplicated().any():

@@ -34,4 +34,4 @@ def submission_shape(reading: Reading, config: HubverseConfig) -> Shape:
             own |= {old: TYPE_AS_WRITTEN for old, new in mapping.items() if new == "output_type"}
         return mapping | own | {"value": "predicted"}
 
-    return Shape(KNOWN | set(names), columns, numbers=("predicted",), mixed=("output_type_id",))
+    return Shape(KNOWN | set(names), columns, numbers=("predicted",), mixed=("output_type_id",), coded=True)

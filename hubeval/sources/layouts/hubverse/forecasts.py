@@ -1,13 +1,14 @@
 """Forecasts in the hubverse layout, read as the hub's own config describes them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 
 import polars as pl
 
 from hubeval.files.keys import parse_dates, parse_horizon, require_keys, restore_zeros, tidy_text
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
-from hubeval.schema.columns import DATES, UNNAMED_TARGET
+from hubeval.schema.columns import DATES, LISTS, UNNAMED_TARGET
 from hubeval.schema.targets import Description, Target
 from hubeval.sources.assemble import assemble
 from hubeval.sources.end_dates import expected_ends, usual_gaps, with_end_dates
@@ -23,10 +24,12 @@ def read_hubverse(reading: Reading, rounds: Rounds) -> pl.DataFrame | None:
     config = rounds.config
     if not (written := _written(reading, config)):
         return None
-    runs = pl.concat([_keys(reading, runs, config) for runs in written], how="diagonal")
+    runs = pl.concat([_keys(reading, runs, config) for runs in _without_lists(written)], how="diagonal")
     groups = [(own, targets) for _, targets, own in _by_declaration(runs, rounds)] or [(runs, [])]
     groups = [(with_end_dates(reading, own, targets), targets) for own, targets in groups]
-    forecasts = pl.concat([_assembled(reading, config, *group) for group in groups], how="diagonal")
+    lists = pl.concat([each.select(name for name in LISTS if name in each) for each in written], how="diagonal")
+    assembled = (_assembled(reading, config, own.hstack(lists[own["_run"]]), targets) for own, targets in groups)
+    forecasts = pl.concat(assembled, how="diagonal")
     if reading.thorough:
         check_against_config(reading, written, config)
     return forecasts.drop("_target", strict=False)
@@ -36,7 +39,7 @@ def end_offsets(reading: Reading, config: HubverseConfig) -> dict[str, int]:
     """By how many days these submissions' end dates mostly differ from the standard's rule."""
     offsets: dict[str, int] = {}
     if written := _written(reading, config):
-        runs = pl.concat([_keys(reading, runs, config) for runs in written], how="diagonal")
+        runs = pl.concat([_keys(reading, runs, config) for runs in _without_lists(written)], how="diagonal")
         for block, targets, own in _by_declaration(runs, Rounds(config)):
             if "target_end_date" in own.columns and (ends := expected_ends(own, targets)):
                 usual = usual_gaps(own.with_columns(_expected=pl.coalesce(ends)), ["target_type"])
@@ -49,8 +52,15 @@ def _written(reading: Reading, config: HubverseConfig) -> list[pl.DataFrame]:
     return joined(gather(reading, rows) for rows in read_rows(reading, submission_shape(reading, config)))
 
 
+def _without_lists(written: list[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """The runs' keys, numbered by `_run`. Each step on those would otherwise copy all the values too."""
+    for runs, first in zip(written, accumulate((runs.height for runs in written), initial=0), strict=False):
+        keys = pl.DataFrame([column.rechunk() for column in runs if not column.dtype.is_nested()])
+        yield keys.with_row_index("_run", first)
+
+
 def _assembled(reading: Reading, config: HubverseConfig, runs: pl.DataFrame, targets: list[Target]) -> pl.DataFrame:
-    runs = runs.rename({"target": "_target"}, strict=False).drop("_round")
+    runs = runs.rename({"target": "_target"}, strict=False).drop("_round", "_run")
     if config.several_steps:
         steps = {target.name: target.step or "" for target in targets}
         runs = runs.with_columns(_step=pl.col("target_type").replace_strict(steps, default="", return_dtype=pl.String))
