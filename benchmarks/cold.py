@@ -1,44 +1,35 @@
 """From the European hub's files to its ranking, beside reading those files with polars."""
 
-import filecmp
-import json
-import shutil
+from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import polars as pl
 
-from benchmarks.harness import Bench, Timing, check, hubeval, python, timed
+from benchmarks.harness import Bench, Figure, Timing, check, python, timed
 
 READ_EVERY_FILE = """
 import glob, sys
 from concurrent.futures import ThreadPoolExecutor
 import polars as pl
-files = glob.glob(glob.escape(sys.argv[1]) + "/data-processed/*/*.csv")
+def read(file):
+    return (pl.read_parquet(file) if file.endswith(".parquet") else pl.read_csv(file, infer_schema=False)).height
+files = [file for ending in ("csv", "parquet") for file in glob.glob(f"{glob.escape(sys.argv[1])}/*/*.{ending}")]
 with ThreadPoolExecutor(2) as pool:
-    print(sum(pool.map(lambda f: pl.read_csv(f, infer_schema=False).height, files)))
+    print(sum(pool.map(read, files)))
 """
 
 
-def _in_one_process(bench: Bench) -> Timing:
-    folder = bench.scratch / "one"
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
-    tables = [{step: {"output": f"{step}.csv"}} for step in ("summarise", "pairwise")]
-    config = {"store": "store", "steps": [{"ingest": {"paths": [str(bench.hub().absolute())]}}, "score", *tables]}
-    (folder / "cold.yaml").write_text(json.dumps(config))
-    return timed(hubeval("run", folder / "cold.yaml"))
+def reading_of(submissions: Path) -> Callable[[], Timing]:
+    """The baseline. It is run once now, so that both sides read from the page cache."""
+    reading = partial(timed, python(READ_EVERY_FILE, submissions))
+    reading()
+    return reading
 
 
-def measure(bench: Bench):
-    reading = python(READ_EVERY_FILE, bench.hub())
-    timed(reading)  # Both sides read from the page cache.
+def measure(bench: Bench) -> Iterator[Figure]:
     what = "cold ingest + score + summarise + pairwise, beside `read_csv` of each file"
-    yield from bench.ratio(what, bench.cold, lambda: timed(reading), 1.5, megabytes=1000)
-    yield from bench.ratio(
-        "the same as one `hubeval run`", partial(_in_one_process, bench), partial(timed, reading), None
-    )
-    for name in ("summarise.csv", "pairwise.csv"):
-        check(filecmp.cmp(bench.scratch / name, bench.scratch / "one" / name, False), "`run` gives other tables")
+    yield from bench.ratio(what, bench.cold, reading_of(bench.hub() / "data-processed"), 1.5, megabytes=1000)
     if bench.given_hub is None:
         # The reference leaves out forecasts with unpaired levels, so only models without any can be compared.
         theirs = pl.read_csv(bench.shared / "reference/europe/summary.csv")

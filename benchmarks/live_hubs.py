@@ -1,0 +1,134 @@
+"""The largest live hubs on a small runner: all of FluSight, the whole variant hub, and the European hub."""
+
+import filecmp
+import json
+import shutil
+from collections.abc import Iterator
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from benchmarks.cold import reading_of
+from benchmarks.full_hubs import RECIPES, Recipe, generate
+from benchmarks.harness import Bench, Figure, Timing, check, hubeval, timed
+
+RUNS = 3
+TABLES = ("summarise", "pairwise")
+
+
+def measure(bench: Bench) -> Iterator[Figure]:
+    for name, figures in (("flusight-all", _flusight), ("variant-all", _variant)):
+        recipe, hub = RECIPES[name], bench.scratch / name
+        if made := not hub.exists():
+            generate(recipe, bench.hub(recipe.source), hub)
+        yield from figures(bench, hub, recipe)
+        if made:
+            shutil.rmtree(hub)
+    yield from _europe(bench)
+
+
+def _flusight(bench: Bench, hub: Path, recipe: Recipe) -> Iterator[Figure]:
+    ratio, store = partial(bench.ratio, runs=min(RUNS, bench.runs)), bench.scratch / "cold"
+    reading, cold = reading_of(hub / "model-output"), partial(bench.cold, hub)
+    what = "all of FluSight: cold ingest + score + summarise + pairwise, beside reading each file"
+    yield from ratio(what, cold, reading, 2, megabytes=1000)
+    check(_stored_values(store) == _submitted_values(hub), "the store lacks submitted values")
+    _check_scores(bench, store, recipe)
+
+    again = [hubeval("ingest", hub, "--store", store), hubeval("score", "--store", store)]
+    yield from ratio("its ingest + score with no change, beside cold", partial(timed, *again), cold, 0.05)
+
+    table = bench.scratch / "forecasts.parquet"
+    export = timed(hubeval("export", "forecasts", "--store", store, "-o", table))
+    yield Figure("its `export forecasts`: peak MB", export.megabytes, 1000, f"{export.seconds:.3g} s")
+    check(_rows(pl.scan_parquet(table)) == _stored_values(store), "the export lacks rows")
+    table.unlink()
+
+    def report() -> Timing:
+        # A fresh copy has natural scores alone, so every run pays for the log scale as well.
+        return timed(hubeval("report", "--store", bench.fresh_store(store), "-o", bench.scratch / "report.html"))
+
+    yield from ratio("its `report`, beside cold", report, cold, 1, megabytes=1000)
+    page, models = (bench.scratch / "report.html").read_text(), pl.read_csv(bench.scratch / "summarise.csv")["model"]
+    check(all(model in page for model in models), "the report lacks a model")
+
+    validate = partial(_validate, hub, found := bench.scratch / "problems.parquet")
+    yield from ratio("its `validate`, beside ingest", validate, partial(_ingest, hub, store), 1)
+    _validate(bench.hub(recipe.source), own := bench.scratch / "own-problems.parquet")
+    ours, theirs = (pl.read_parquet(each).select("file", "line", "kind") for each in (found, own))
+    check(theirs.join(ours, on=theirs.columns, how="anti", nulls_equal=True).is_empty(), "validate misses problems")
+
+
+def _variant(bench: Bench, hub: Path, recipe: Recipe) -> Iterator[Figure]:
+    store, what = bench.scratch / "cold", "the whole variant hub: ingest, beside reading its forecasts"
+    ingest, reading = partial(_ingest, hub, store), reading_of(hub / "model-output")
+    yield from bench.ratio(what, ingest, reading, 15, megabytes=2000, runs=min(RUNS, bench.runs))
+    # One model's means contradict themselves, and are left out.
+    check(_stored_values(store, "sample") == _submitted_values(hub, output_type="sample"), "the store lacks samples")
+    rounds = sorted({path.name[:10] for path in hub.glob("model-output/*/*")})
+    _check_scores(bench, store, recipe, "--where", f"forecast_date={rounds[len(rounds) // 2]}")
+
+
+def _europe(bench: Bench) -> Iterator[Figure]:
+    folder = bench.scratch / "one"
+    tables = [{step: {"output": f"{step}.csv"}} for step in TABLES]
+    config = {"store": "store", "steps": [{"ingest": {"paths": [str(bench.hub().absolute())]}}, "score", *tables]}
+
+    def run() -> Timing:
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        (folder / "cold.yaml").write_text(json.dumps(config))
+        return timed(hubeval("run", folder / "cold.yaml"))
+
+    what = "the European hub: cold as one `hubeval run`, beside reading each file"
+    yield from bench.ratio(what, run, reading_of(bench.hub() / "data-processed"), 1.5, megabytes=1000)
+    bench.cold()
+    for name in (f"{step}.csv" for step in TABLES):
+        check(filecmp.cmp(bench.scratch / name, folder / name, shallow=False), "`run` gives other tables")
+
+
+def _ingest(hub: Path, store: Path) -> Timing:
+    shutil.rmtree(store, ignore_errors=True)
+    return timed(hubeval("ingest", hub, "--store", store))
+
+
+def _validate(hub: Path, table: Path) -> Timing:
+    """A real hub has problems, so the command may exit with 1. It must have written its table."""
+    table.unlink(missing_ok=True)
+    timing = timed(["sh", "-c", '"$@" || test $? = 1', "sh", *hubeval("validate", hub, "-o", table)])
+    check(table.exists(), "validate failed")
+    return timing
+
+
+def _rows(table: pl.LazyFrame) -> int:
+    return table.select(pl.len()).collect().item()
+
+
+def _submitted_values(hub: Path, **only: str) -> int:
+    files = hub.glob("model-output/*/*")
+    tables = (pl.scan_parquet(f) if f.suffix == ".parquet" else pl.scan_csv(f, infer_schema=False) for f in files)
+    return sum(_rows(table.filter(**only) if only else table) for table in tables)
+
+
+def _stored_values(store: Path, output_type: str = "*") -> int:
+    files = store.glob(f"forecasts/output_type={output_type}/*/*.parquet")
+    return sum(pl.read_parquet(file, columns=["n_levels"]).sum().item() for file in files)
+
+
+def _check_scores(bench: Bench, store: Path, recipe: Recipe, *selection: str) -> None:
+    """Each copy of a forecast has the scores that its original has in a store of the real hub."""
+
+    def scores(store: Path, *selection: str) -> pl.DataFrame:
+        timed(hubeval("export", "scores", "--store", store, *selection, "-o", bench.scratch / "scores.parquet"))
+        return pl.read_parquet(bench.scratch / "scores.parquet")
+
+    _ingest(bench.hub(recipe.source), real := bench.scratch / "real")
+    originals, copies = scores(real), scores(store, *selection)
+    early = (originals["forecast_date"].max() - pl.col("forecast_date")).dt.total_days()
+    moved = copies.with_columns(pl.col(pl.Date) + early // recipe.days * pl.lit(timedelta(recipe.days)))
+    strangers = moved.join(originals, on=moved.columns, how="anti", nulls_equal=True)
+    check(strangers.is_empty(), f"{strangers.height} copies of forecasts do not have their originals' scores")
+    rounds = originals.join(moved, on="forecast_date", how="semi")
+    check(0 < rounds.height == moved.n_unique(), "some forecasts have no scores")
