@@ -8,9 +8,7 @@ from collections.abc import Iterable
 from functools import reduce
 from operator import or_
 
-import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from hubeval.files.keys import as_text, distinct, plain_label
 from hubeval.files.numbers import is_missing
@@ -37,35 +35,29 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     # Columns are worked on one by one: a query on the whole frame would first copy each into one piece.
     changes = {name: rows[name].slice(1).ne_missing(rows[name].head(-1)) for name in keys}
     starts = pl.Series([True]).append(reduce(or_, changes.values())).head(rows.height).rechunk()
-    kinds = rows["output_type"].filter(starts)
-    if not set(written := as_text(distinct(kinds))) <= set(OUTPUT_TYPES):
+    kinds = rows["output_type"]
+    if not set(written := as_text(distinct(kinds.filter(starts)))) <= set(OUTPUT_TYPES):
         return gather(reading, _with_known_types(reading, rows))
-    sizes = np.diff(np.flatnonzero(starts.to_numpy()), append=rows.height)
     levels = rows["_output_type_id"].round(LEVEL_DECIMALS).alias("levels")
     items = [levels, rows["predicted"].alias("values")]
     if "quantile" in written:
-        items[1] = _checked_levels(reading, rows, levels, items[1], np.repeat(_among(kinds, ["quantile"]), sizes))
+        items[1] = _checked_levels(reading, rows, levels, items[1])
     if TYPE_AS_WRITTEN in keys or written.is_in(LABELLED).any():
         ids = rows["output_type_id"].alias("_ids")
         items.append(ids if ids.dtype == pl.Enum else as_text(ids))
     columns = [rows[name] for name in (*keys, "_line")]
     # Most files list a forecast's rows together, and those need no hashing. Rows that stand alone are hashed.
-    alone = (sizes == 1) & ~_among(kinds, [kind for kind in SINGLE_TYPES if kind in written])
+    alone = starts & starts.shift(-1, fill_value=True)
+    for kind in set(SINGLE_TYPES).intersection(written):
+        alone &= kinds != kind
+    runs = _in_runs(columns, items, starts, ~alone)
     if alone.any():
-        own, varying = pl.Series(np.repeat(alone, sizes)), [name for name in keys if changes[name].any()]
-        together = _in_runs(columns, [item.filter(~own) for item in items], starts & ~own, sizes[~alone])
-        runs = pl.concat([together, _hashed(columns, items, own, varying or keys)])
-    else:
-        runs = _in_runs(columns, items, starts, sizes)
+        varying = [name for name in keys if changes[name].any()]
+        runs = pl.concat([runs, _hashed(columns, items, alone, varying or keys)])
     if coded := [name for name in keys if rows[name].dtype == pl.Enum]:
         runs = runs.cast(dict.fromkeys(coded, pl.String))
     runs = _with_labels(runs) if written.is_in(LABELLED).any() else runs
     return runs.cast({"_ids": _TEXTS}) if TYPE_AS_WRITTEN in keys else runs.drop("_ids", strict=False)
-
-
-def _among(kinds: pl.Series, wanted: list[str]) -> NDArray[np.bool_]:
-    """Coded `kinds` can be compared only with the output types that occur in them."""
-    return kinds.is_in(wanted).to_numpy() if wanted else np.zeros(len(kinds), bool)
 
 
 def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
@@ -84,13 +76,12 @@ def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(known)
 
 
-def _in_runs(
-    columns: list[pl.Series], items: list[pl.Series], starts: pl.Series, sizes: NDArray[np.intp]
-) -> pl.DataFrame:
-    """The columns where a run starts, and the run's items as lists."""
-    run = pl.Series("_run", np.repeat(np.arange(len(sizes), dtype=np.uint32), sizes)).set_sorted()
-    lists = pl.DataFrame(items).rechunk().group_by(run, maintain_order=True).agg(item.name for item in items)
-    return pl.DataFrame([*(column.filter(starts).rechunk() for column in columns), *lists.get_columns()[1:]])
+def _in_runs(columns: list[pl.Series], items: list[pl.Series], starts: pl.Series, chosen: pl.Series) -> pl.DataFrame:
+    """Of the chosen rows, the columns where a run starts, and the run's items as lists."""
+    run = starts.filter(chosen).cum_sum().alias("_run").set_sorted()
+    own = pl.DataFrame([item.filter(chosen).rechunk() for item in items])
+    lists = own.group_by(run, maintain_order=True).agg(own.columns)
+    return pl.DataFrame([*(column.filter(starts & chosen).rechunk() for column in columns), *lists.get_columns()[1:]])
 
 
 def _hashed(columns: list[pl.Series], items: list[pl.Series], chosen: pl.Series, by: list[str]) -> pl.DataFrame:
@@ -118,12 +109,10 @@ def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(pl.any_horizontal(cells).fill_null(False))
 
 
-def _checked_levels(
-    reading: Reading, rows: pl.DataFrame, levels: pl.Series, values: pl.Series, quantiles: NDArray[np.bool_]
-) -> pl.Series:
+def _checked_levels(reading: Reading, rows: pl.DataFrame, levels: pl.Series, values: pl.Series) -> pl.Series:
     """Report quantiles without a proper level. Their values become NaN, which marks a forecast as reported."""
-    wrong = np.flatnonzero(quantiles & ~((levels >= 0) & (levels <= 1)).fill_null(False).to_numpy())
-    if not len(wrong):
+    doubtful = ~((levels >= 0) & (levels <= 1)).fill_null(False)
+    if not doubtful.any() or (wrong := (doubtful & (rows["output_type"] == "quantile")).arg_true()).is_empty():
         return values
     found = rows[wrong].with_columns(text=pl.col("output_type_id").cast(pl.String))
     missing, cause = is_missing(pl.col("text")), "level {text:quoted} is not a number from 0 to 1. Correct it."

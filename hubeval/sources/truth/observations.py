@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from hubeval.files.reading import Reading
-from hubeval.schema.targets import Remark, Spacing
+from hubeval.schema.targets import Description, Remark, Spacing
 from hubeval.sources.truth.frames import key_columns, latest, one_for_each_target
 from hubeval.sources.truth.periods import Aggregates, to_periods
 from hubeval.sources.truth.reader import TruthReader
@@ -39,14 +39,20 @@ def as_forecast(
     known = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
     report_empty_keys(reading, rows, reader.about)
     given = one_for_each_target(reading, rows)
-    # A count that is missing, or was left out because it has two values, leaves its composition's total unknown.
-    counts = rows.filter(pl.col("target_type").is_in(reader.about.compositions)).select(given.columns)
-    missing = counts.join(given, on=key_columns(given), how="anti", nulls_equal=True).unique(key_columns(given))
-    missing = missing.with_columns(observed=pl.lit(None, pl.Float64), observed_label=pl.lit(None, pl.String))
-    marked = mark_days(pl.concat([given, missing]), reader.about)
+    marked = mark_days(_with_missing_counts(given, rows, reader.about), reader.about)
     # Oracle output holds the targets themselves.
     days = marked.with_columns(_daily=False) if oracle and not aggregates.asked else marked
     observations, summed = to_periods(days, reader, aggregates)
     observations, divided = to_shares(observations, reader.about)
     changed = [name for remark in summed for name in remark.targets]
     return Observed(observations.filter(known), marked, changed, [*summed, *divided])
+
+
+def _with_missing_counts(given: pl.DataFrame, rows: pl.DataFrame, about: Description) -> pl.DataFrame:
+    """A count that is missing, or was left out because it has two values, leaves its composition's total unknown."""
+    if given.height == rows.height:
+        return given
+    counts = rows.filter(pl.col("target_type").is_in(about.compositions)).select(given.columns)
+    missing = counts.join(given, on=key_columns(given), how="anti", nulls_equal=True).unique(key_columns(given))
+    missing = missing.with_columns(observed=pl.lit(None, pl.Float64), observed_label=pl.lit(None, pl.String))
+    return pl.concat([given, missing])

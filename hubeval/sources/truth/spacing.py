@@ -33,11 +33,12 @@ def mark_days(observations: pl.DataFrame, about: Description) -> pl.DataFrame:
 
 
 def spacing_of(marked: pl.DataFrame) -> Spacing:
-    weekday = _DAY.dt.weekday()
-    marks = {name: (weekday == number).mean() > 0.9 for number, name in enumerate(WEEKDAYS, 1)}
+    weekday, size = _DAY.dt.weekday(), pl.col("_rows")
+    marks = {name: size.filter(weekday == number).sum() / size.sum() > 0.9 for number, name in enumerate(WEEKDAYS, 1)}
     marks |= {"first": (_DAY.dt.day() == 1).all(), "last": (_DAY.dt.month_end() == _DAY).all()}
     daily = pl.col("_daily").any()
-    places = marked.drop_nulls("target_end_date").group_by("target_type", pl.col("location").fill_null(""))
+    days = marked.group_by("target_type", "location", _DAY).agg(daily, _rows=pl.len())
+    places = days.drop_nulls("target_end_date").group_by("target_type", pl.col("location").fill_null(""))
     found = places.agg(day=daily, **{name: holds & ~daily for name, holds in marks.items()})
     rows = found.unpivot(index=["target_type", "location"]).filter("value").drop("value").sort(pl.all())
     spacing: Spacing = {}
