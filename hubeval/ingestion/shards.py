@@ -13,7 +13,7 @@ from hubeval.ingestion.requests import Request
 from hubeval.store.manifest import Part
 
 # Rows of the submitted files, which have one for each value.
-SHARD_ROWS = 1_300_000
+SHARD_ROWS = 1_000_000
 # Each week's files make a small shard, so that the week is quick. Once there are this many, they are joined.
 MOST_SMALL_SHARDS = 4
 RECENT_ROUNDS = 6

@@ -25,10 +25,7 @@ def most_workers() -> int:
 
 
 def prepare_process() -> None:
-    """For a process that runs nothing but hubeval, before it imports polars and numpy.
-
-    The allocators keep their defaults. Tuning polars' and the C library's saves only 2% of a paired `ingest`.
-    """
+    """For a process that runs nothing but hubeval, before it imports polars and numpy."""
     # The matrices here are small: BLAS threads only cost start-up time, and make sums depend on the core count.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Python then exits without searching the libraries' objects for garbage. That saves 10% of a paired `summarise`.

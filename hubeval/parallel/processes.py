@@ -22,6 +22,13 @@ Outcome = TypeVar("Outcome")
 
 # Keeps the current folder, which may be a hub written by strangers, from being searched for modules.
 _SAFE_PATH = "PYTHONSAFEPATH"
+# A worker needs the same memory again for each batch. By default polars' allocator and the C library's give it back
+# to the system in between, and getting it anew takes a fifth of `ingest`.
+_KEEP_MEMORY = {
+    "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000,oversize_threshold:0,narenas:1",
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
+}
 
 
 class Processes:
@@ -53,6 +60,7 @@ class Processes:
         before = os.environ.get(_SAFE_PATH, "")
         os.environ[_SAFE_PATH] = "1"  # loky also starts helper processes, which `env` does not reach.
         env = {
+            **_KEEP_MEMORY,
             _SAFE_PATH: "1",
             "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # Or loky takes a large shard for a leak, and restarts the worker.
             "POLARS_MAX_THREADS": os.environ.get("POLARS_MAX_THREADS") or str(-(-cores() // number)),
