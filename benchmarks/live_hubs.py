@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 
 from benchmarks.cold import reading_of
-from benchmarks.full_hubs import RECIPES, Recipe, generate
+from benchmarks.full_hubs import RECIPES, Recipe
 from benchmarks.harness import Bench, Figure, Timing, check, hubeval, timed
 
 RUNS = 3
@@ -19,13 +19,8 @@ TABLES = ("summarise", "pairwise")
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
-    for name, figures in (("flusight-all", _flusight), ("variant-all", _variant)):
-        recipe, hub = RECIPES[name], bench.scratch / name
-        if made := not hub.exists():
-            generate(recipe, bench.hub(recipe.source), hub)
-        yield from figures(bench, hub, recipe)
-        if made:
-            shutil.rmtree(hub)
+    yield from _flusight(bench, bench.full_hub("flusight-all"), RECIPES["flusight-all"])
+    yield from _variant(bench, bench.full_hub("variant-all"), RECIPES["variant-all"])
     yield from _europe(bench)
 
 
@@ -97,7 +92,7 @@ def _ingest(hub: Path, store: Path) -> Timing:
 def _validate(hub: Path, table: Path) -> Timing:
     """A real hub has problems, so the command may exit with 1. It must have written its table."""
     table.unlink(missing_ok=True)
-    timing = timed(["sh", "-c", '"$@" || test $? = 1', "sh", *hubeval("validate", hub, "-o", table)])
+    timing = timed(hubeval("validate", hub, "-o", table), codes=(0, 1))
     check(table.exists(), "validate failed")
     return timing
 
