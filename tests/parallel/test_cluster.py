@@ -5,12 +5,24 @@ import signal
 import socket
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 import hubeval
 from hubeval.ingestion import shards
 from hubeval.parallel import cluster as seam
-from tests.builders import classic_hub, classic_rows, submit
+from tests.builders import (
+    LEVELS,
+    around,
+    classic_hub,
+    classic_rows,
+    hubverse_config,
+    hubverse_rows,
+    hubverse_task,
+    submit,
+    submit_rows,
+    time_series,
+)
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 
@@ -49,6 +61,30 @@ def test_the_same_tables_as_a_local_run_also_when_a_worker_is_killed_midway(clus
     for table in ("forecasts", "scores"):
         assert hubeval.export(table, store="shared").equals(hubeval.export(table, store="local"))
     assert not Path("shared/_staging").exists()
+
+
+def test_a_hubverse_hub_of_text_and_typed_files_gives_the_same_store_as_a_local_run(cluster, monkeypatch):
+    monkeypatch.setattr(shards, "SHARD_ROWS", 16)
+    hubverse_config("hub", [hubverse_task({"quantile": list(LEVELS), "sample": None})])
+    time_series({"2023-01-14": 7})
+    for median, ending in enumerate(("csv", "parquet", "arrow"), 3):
+        rows = [*around(median), *hubverse_rows({"b": median, "a": 9}, "sample"), *around(median, location="US")]
+        rows += hubverse_rows(dict(zip(LEVELS, (3, 2, 1), strict=True)), horizon=2, target_end_date="2023-01-21")
+        path = submit_rows(f"team-{ending}", rows)
+        if ending != "csv":
+            typed = pl.read_csv(path, try_parse_dates=True, schema_overrides={"location": pl.String})
+            (typed.write_parquet if ending == "parquet" else typed.write_ipc)(path.with_suffix(f".{ending}"))
+            path.unlink()
+    for store, scheduler in (("local", None), ("shared", cluster.scheduler.address)):
+        hubeval.ingest("hub", store=store, scheduler=scheduler)
+        hubeval.score(store=store, scale="natural,log", scheduler=scheduler)
+    # Files are named for their content.
+    local, shared = ({p.relative_to(store) for p in Path(store).rglob("*.parquet")} for store in ("local", "shared"))
+    assert shared == local
+    assert hubeval.status(store="shared", problems=True)["kind"].to_list() == ["crossing quantiles"] * 3
+    summary = hubeval.summarise(store="shared", scale="natural").sort("wis")
+    assert summary.equals(hubeval.summarise(store="local", scale="natural").sort("wis"))
+    assert summary.select("model", "ae_median").rows() == [("team-arrow", 2), ("team-parquet", 3), ("team-csv", 4)]
 
 
 def test_no_scheduler_is_a_clear_failure(cli, monkeypatch):
