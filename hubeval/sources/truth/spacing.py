@@ -15,8 +15,20 @@ def series_columns(observations: pl.DataFrame) -> list[str]:
 
 def mark_days(observations: pl.DataFrame, about: Description) -> pl.DataFrame:
     """With `_daily` for the observations of single days. A source may move from days to weeks."""
-    series, apart = series_columns(observations), _DAY.cast(pl.Int32).diff()
-    rows = observations.sort(_DAY).with_columns(_gap=pl.min_horizontal(apart, apart.shift(-1)).over(series))
+    rows = observations.sort(_DAY)
+    # A composition's rare members have gaps, so its dates are judged together.
+    dates = _DAY.drop_nulls().unique().sort().cast(pl.Int32)
+    together = ((dates.diff() == 1).mean() >= 0.5).fill_null(False).over("target_type") & _DAY.is_not_null()
+    composed = pl.col("target_type").is_in(about.compositions) & pl.col("observed_label").is_null()
+    if rows.select(composed.all(ignore_nulls=False)).item():
+        return rows.with_columns(_daily=together)
+    return _by_series(rows, about).with_columns(_daily=pl.when(composed).then(together).otherwise("_daily"))
+
+
+def _by_series(rows: pl.DataFrame, about: Description) -> pl.DataFrame:
+    """As `mark_days`, from the gaps in each series. The rows are in order of date."""
+    series, apart = series_columns(rows), _DAY.cast(pl.Int32).diff()
+    rows = rows.with_columns(_gap=pl.min_horizontal(apart, apart.shift(-1)).over(series))
     # In a file of daily values, one or two dates by themselves are days too.
     alone = (pl.col("_gap") >= 6).fill_null(True)
     weekly = alone & ((alone.mean().over("target_type") > 0.5) | (alone.sum().over(series) > 2))
@@ -25,11 +37,7 @@ def mark_days(observations: pl.DataFrame, about: Description) -> pl.DataFrame:
         neighbours = (pl.col("_gap") == 1).sum()
         enough = (neighbours >= pl.min_horizontal(7, pl.len() / 2)) & (2 * neighbours > pl.col("_daily").sum())
         rows = rows.with_columns(pl.col("_daily") & enough.over("target_type"))
-    # A composition's rare members have gaps, so its dates are judged together.
-    dates = _DAY.drop_nulls().unique().sort().cast(pl.Int32)
-    together = ((dates.diff() == 1).mean() >= 0.5).fill_null(False).over("target_type") & _DAY.is_not_null()
-    composed = pl.col("target_type").is_in(about.compositions) & pl.col("observed_label").is_null()
-    return rows.with_columns(_daily=pl.when(composed).then(together).otherwise("_daily")).drop("_gap")
+    return rows.drop("_gap")
 
 
 def spacing_of(marked: pl.DataFrame) -> Spacing:
