@@ -20,28 +20,27 @@ GOALS = {("europe", FIRST_YEAR): 0.85, ("flusight", "wk inc flu hosp"): 0.93}
 # The hubs whose own ensemble `ensemble --method auto` must match.
 CONTESTED = ("europe", "flusight", "us-covid")
 _TARGET = ["target_type", "location", "forecast_date", "target_end_date", "scale"]
-_HEADER = (
-    "| data | target | all models | median model | worst model | hub's ensemble | 90% coverage | `ensemble` auto |"
-)
+_COLUMNS = ["all models", "median model", "worst model", "hub's ensemble", "90% coverage", "`ensemble` auto", "time"]
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
-    lines = [_HEADER, "|---|---|" + "--:|" * 6]
+    lines = [f"| data | target | rounds | {' | '.join(_COLUMNS)} |", "|---|---|--:|" + "--:|" * len(_COLUMNS)]
     for name in sets.NAMES:
         store, cold = sets.store_of(bench, name), partial(_cold, bench, name)
+        times = []
         for step in ("postprocess", "ensemble"):
-            call = partial(_derive, bench, store, step)
-            yield from bench.ratio(f"{name}: {step} --method auto / cold", call, cold, 1)
+            times += bench.ratio(f"{name}: {step} --method auto / cold", partial(_derive, bench, store, step), cold, 1)
         # The copy now holds the ensemble.
         timed(hubeval("postprocess", "--store", store := bench.scratch / "copy"))
         parts = _scores(bench, store).sort("target_type").partition_by("target_type", as_dict=True)
         if name == "europe":
             parts[(FIRST_YEAR,)] = _scores(bench, store, *FIRST_YEAR_FILTERS)
         for (target,), scores in parts.items():
-            cells = _cells(name, target, scores)
+            cells = [*_cells(name, target, scores), (" / ".join(f"{each.value:.1f}" for each in times), times)]
+            times, rounds = [], str(scores["forecast_date"].n_unique())
             yield from (figure for _, figures in cells for figure in figures if figure.target is not None)
             texts = (text if all(each.met for each in figures) else f"**{text}, missed**" for text, figures in cells)
-            lines.append(f"| {' | '.join([name, target, *texts])} |")
+            lines.append(f"| {' | '.join([name, target, rounds, *texts])} |")
     print("", *lines, "", sep="\n")
 
 

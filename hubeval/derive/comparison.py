@@ -20,8 +20,8 @@ _HEADINGS = HEADINGS | {"unchanged": "as\nwas", "ensemble_wis_ratio": "hub's\nen
 _HEADINGS |= {f"{which}_model_wis_ratio": f"{which}\nmodel" for which in ("median", "worst")}
 _SHOWN = ["method", "scale", "window", *RATIOS, *(f"{each}_wis_ratio" for each in _MODELS), SHARES[-1], *BOUNDS[:2]]
 _CAPTION = (
-    "Mean WIS as a ratio to that of the raw forecasts, on the natural and log scales. A few wild forecasts can decide "
-    "a ratio, so see the median model too. Nothing was stored."
+    "Mean WIS as a ratio to that of the raw forecasts, on the natural scale (with its 90% interval) and the log scale. "
+    "A few wild forecasts can decide a ratio, so see the median model too. Nothing was stored."
 )
 
 

@@ -55,7 +55,7 @@ def comparison(tasks: Sequence[Task], ensemble: str | None, offset: float, sched
     )
     caption = (
         f"Mean WIS as a ratio to that of {ensemble or 'the median of the members'} on the same targets, on the natural "
-        "and log scales. Nothing was stored."
+        "scale (with its 90% interval) and the log scale. Nothing was stored."
     )
     columns = ["target_type", "method", "wis_ratio", *BOUNDS[:2], "wis_log_ratio", SHARES[-1], "n", "model", SHARES[0]]
     return Result(table, Display(["target_type"], columns=columns, headings=HEADINGS, caption=caption))

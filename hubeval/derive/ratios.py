@@ -17,7 +17,7 @@ RATIOS = {"wis_ratio": ("wis", "raw"), "wis_log_ratio": ("wis_log", "raw_log")}
 BOUNDS = [f"{name}_{side}" for name in RATIOS for side in ("lower", "upper")]
 SHARES = [coverage_name(percent) for percent in COVERAGES]
 HEADINGS = {"wis_ratio": "WIS\nratio", "wis_log_ratio": "log\nratio"}
-HEADINGS |= {f"wis_ratio_{side}": f"90%\n{side}" for side in ("lower", "upper")}
+HEADINGS |= {f"wis_ratio_{side}": f"ratio\n{side}" for side in ("lower", "upper")}
 
 
 def round_sums(scores: pl.DataFrame, by: Sequence[str], shares: Sequence[str] = SHARES) -> pl.DataFrame:

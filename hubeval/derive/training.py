@@ -19,11 +19,11 @@ from hubeval.schema.targets import USUAL_ROUND
 from hubeval.store.store import Store
 
 _USES = {
-    "known": "{}: learnt from the truth as it stood at each deadline. To use revised values: --no-as-known.",
-    "known later": "{}: learnt from the truth as it stood at each deadline, but revised values stand in before its "
-    "first version. To do without them: --as-known.",
-    "published": "{}: learnt from what had been published by each deadline, but as later revised, which flatters the "
-    "result. To use the values of the day: --as-known. To ignore the versions: --no-as-known.",
+    "known": "{}: auto learnt from the truth as it stood at each deadline. To use revised values: --no-as-known.",
+    "known later": "{}: auto learnt from the truth as it stood at each deadline, but revised values stand in before "
+    "its first version. To do without them: --as-known.",
+    "published": "{}: {who}learnt from what had been published by each deadline, but as later revised, which flatters "
+    "the result. To use the values of the day: --as-known. To ignore the versions: --no-as-known.",
     "none": "{}: nothing was learnt, because this truth has no versions. Leave out --as-known.",
 }
 
@@ -95,7 +95,8 @@ class TrainingData:
                 "--as-known needs truth with versions (as_of). The store has none for these targets: leave out "
                 "--as-known. If the truth is in git, run `hubeval ingest --truth-history`."
             )
-        found = [_USES[use].format(some(sorted(targets), 3)) for use, targets in sorted(self._uses.items())]
+        who = "the other methods " if self._uses.keys() & {"known", "known later"} else ""
+        found = [_USES[use].format(some(sorted(targets), 3), who=who) for use, targets in sorted(self._uses.items())]
         if self.options.lag is not None:
             return found
         if not self._lags - {0}:

@@ -43,3 +43,13 @@ def test_case_gives_the_right_result(cli, name):
 
 def test_files_named_for_a_country_and_an_outcome_are_validly_named(cli):
     assert "does not match its folder" not in cli("validate", str(HERE / "german-polish-hub/hub")).out
+
+
+def test_an_ensemble_is_made_again_within_the_hubs_new_bounds(cli):
+    shutil.copytree(HERE / "stale-bounds", ".", dirs_exist_ok=True)
+    config = Path("hub/hub-config/tasks.json")
+    codes = [cli("ingest hub").code, cli("ensemble").code]
+    config.write_text(config.read_text().replace('"minimum": 0', '"minimum": 0, "maximum": 20000'))
+    assert [*codes, cli("ingest hub").code, cli("ensemble").code] == [0] * 4
+    table = cli("export forecasts --where model=ensemble-median --where location=US --where horizon=0").out
+    assert [float(row["predicted"]) for row in csv.DictReader(table.splitlines())] == [16800.5, 20000, 20000]

@@ -37,9 +37,19 @@ def test_default_postprocessing_improves_the_european_hubs_first_year_on_both_sc
         totals = pl.sum("n"), *(pl.col(name).dot("n") / pl.sum("n") for name in ("wis", "interval_coverage_90"))
         raw, post = means.group_by(pl.col("model").str.ends_with("+post")).agg(totals).sort("model").to_dicts()
         assert post["n"] == raw["n"]
-        assert post["wis"] <= 0.92 * raw["wis"]
+        assert post["wis"] <= 0.85 * raw["wis"]
         assert raw["interval_coverage_90"] < 0.7
-        assert post["interval_coverage_90"] >= 0.85
+        assert 0.86 <= post["interval_coverage_90"] <= 0.93
+
+
+def test_auto_spares_a_young_hubs_ensemble_and_the_auto_ensemble_matches_it(copy_of):
+    copy_of("us-covid")
+    ours = hubeval.postprocess(compare=True, method="auto", window=0, by="target_type").filter(method="auto")
+    assert ours.height == 2
+    assert ours.select("wis_ratio", "wis_log_ratio").to_numpy().max() < 1
+    assert ours.select("ensemble_wis_ratio", "ensemble_wis_log_ratio").to_numpy().max() < 1.01
+    made = hubeval.ensemble(compare=True, method="auto").filter(method="auto")
+    assert made.select("wis_ratio", "wis_log_ratio").to_numpy().max() < 1
 
 
 def test_us_states_add_up_and_shares_keep_to_a_given_maximum(copy_of):
@@ -53,7 +63,7 @@ def test_us_states_add_up_and_shares_keep_to_a_given_maximum(copy_of):
     assert sums["states"].to_numpy() == approx(sums["total"].to_numpy())
     # The hub declares no maximum for this share, and this method takes a few forecasts beyond 1.
     target = "target_type=wk inc covid prop ed visits"
-    options = {"method": "qra", "scale": "log", "offset": 1e-6, "as_known": True}
+    options = {"method": "qra", "scale": "log", "offset": 1e-6, "as_known": True, "cap": float("inf")}
     hubeval.postprocess(**options, maximum=1, where=[target, "model=CMU-TimeSeries"])
     shares = hubeval.export("forecasts", where=[target, "model=CMU-TimeSeries+post"])["predicted"]
     assert (shares.min() >= 0, shares.max()) == (True, 1)
@@ -64,7 +74,8 @@ def test_median_ensemble_is_the_median_of_the_teams_quantiles(copy_of):
     hubeval.ensemble(name="ours", min_members=1)
     rows = hubeval.export("forecasts", where="location=06,US")
     keys = ["target_type", "location", "forecast_date", "horizon", "output_type_id"]
-    teams = rows.filter(~pl.col("model").is_in(["ours", "CovidHub-ensemble", "CovidHub-baseline"]))
+    made_of_others = "NEU_ISI-AdaptiveEnsemble"
+    teams = rows.filter(~pl.col("model").is_in(["ours", "CovidHub-ensemble", "CovidHub-baseline", made_of_others]))
     expected = teams.group_by(keys).agg(pl.median("predicted")).sort(keys)
     assert rows.filter(model="ours").sort(keys)["predicted"].to_numpy() == approx(expected["predicted"].to_numpy())
 
