@@ -31,8 +31,14 @@ class Plan:
 
     def __call__(self, forecasts: pl.DataFrame) -> tuple[pl.DataFrame, Counter[str]]:
         if self.recalibration:
-            return combine_and_recalibrate(forecasts, self.how, *self.recalibration)
+            return combine_and_recalibrate([forecasts], self.how, *self.recalibration)
         return combine(forecasts, self.how)
+
+    def of(self, partition: Partition) -> tuple[pl.DataFrame, Counter[str]]:
+        """The same, with no more in memory than the method needs."""
+        if self.recalibration:
+            return combine_and_recalibrate(partition.in_rounds(), self.how, *self.recalibration)
+        return combine(partition.read(), self.how)
 
 
 def plan(

@@ -1,18 +1,25 @@
 """Dividing forecasts into partitions that can be worked on alone. A partition holds plans, and is read by a worker."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import polars as pl
 
 from hubeval.query.selection import Selection
+from hubeval.query.spool import VALUES, cut_up
 from hubeval.schema.frames import conform
 from hubeval.store.manifest import Part
 from hubeval.store.tables import scan_forecasts, with_defaults
 
 # About how many quantiles, samples or categories a partition holds, unless they must be taken together.
 PARTITION_VALUES = 1_000_000
+# Each partition of models reads every file. Past so many readings of each, it is quicker to sort the rows out once.
+MOST_READINGS = 8
+_SHOWN = pl.exclude("^_.*$")
+# A query, or a function that takes the rows from a temporary file.
+Rows = pl.LazyFrame | Callable[[], pl.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -26,32 +33,57 @@ class Partition:
     keys: list[str]
     chosen: pl.LazyFrame
     # Where there is something to learn: the chosen forecasts, and all others that they may learn from.
-    past: pl.LazyFrame | None
+    past: Rows | None
     # Gives the column of deadlines, for those that learn.
     deadline: Sequence[pl.Expr] = ()
 
     def read(self) -> pl.DataFrame:
         """The forecasts, with the chosen ones marked `_wanted`."""
-        shown = pl.exclude("^_.*$")
         if self.past is None:
-            return conform(self.chosen.select(shown).collect()).with_columns(_wanted=True)
-        chosen = self.chosen.select(self.keys).with_columns(_wanted=True).collect()
-        past = self.past.select(shown)
+            return conform(self.chosen.select(_SHOWN).collect()).with_columns(_wanted=True)
+        return self._marked(*self._needed())
+
+    def in_rounds(self) -> Iterator[pl.DataFrame]:
+        """As `read`, a few whole rounds at a time, from the earliest on."""
+        every, chosen = self._needed()
+        for dates in _runs(every, "forecast_date"):
+            within = _among("forecast_date", dates)
+            yield self._marked(every.filter(within), chosen.filter(within))
+
+    def _needed(self) -> tuple[pl.LazyFrame, pl.DataFrame]:
+        """All forecasts up to the last chosen one, and the keys of the chosen."""
+        chosen, day = self.chosen.select(self.keys).collect(), pl.col("forecast_date")
+        source = self.chosen if self.past is None else self.past
+        every = source().lazy() if callable(source) else source
         latest = chosen["forecast_date"].max() if "forecast_date" in self.keys else None
-        if latest is not None:
-            past = past.filter((pl.col("forecast_date") <= latest).fill_null(True))
-        rows = conform(past.collect())
+        return every if latest is None else every.filter((day <= latest) | day.is_null()), chosen
+
+    def _marked(self, every: pl.LazyFrame, chosen: pl.DataFrame) -> pl.DataFrame:
+        rows = conform(every.select(_SHOWN).collect())
         rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in self.keys if name not in rows.columns)
-        rows = rows.join(chosen, on=self.keys, how="left", nulls_equal=True)
+        rows = rows.join(chosen.with_columns(_wanted=True), on=self.keys, how="left", nulls_equal=True)
         return rows.with_columns(pl.col("_wanted").fill_null(False), *self.deadline)
 
 
 def partitions(
-    selection: Selection, kinds: Sequence[str], models: Collection[str], apart: Sequence[str], *, learning: bool
+    selection: Selection,
+    kinds: Sequence[str],
+    models: Collection[str],
+    apart: Sequence[str],
+    *,
+    learning: bool,
+    local: bool = False,
 ) -> Iterator[Partition]:
-    """The chosen forecasts of `models`. Those that differ in a column of `apart` have nothing to do with each other."""
+    """The chosen forecasts of `models`. Those that differ in a column of `apart` have nothing to do with each other.
+
+    `local` says that this process will read the partitions.
+    """
     store, among = selection.store, pl.col("model").is_in(sorted(models))
     keys = ["model", *selection.unit]
+
+    def stored_in(parts: Sequence[Part]) -> pl.LazyFrame:
+        return with_defaults(store, scan_forecasts(store, parts)).filter(among)
+
     for kind, target in sorted({(part.output_type, part.target_type) for part in selection.parts_of(kinds)}):
         stored, own = (
             [p for p in parts if (p.output_type, p.target_type) == (kind, target) and set(p.models) & set(models)]
@@ -61,23 +93,37 @@ def partitions(
             continue
         columns = frozenset(name for part in stored for name in part.columns)
         column = next((name for name in apart if name in columns), "target_type")
-        split = pl.col(column)
         rows = selection.forecasts_in(own).filter(among)
         if learning:  # What fills the memory is the past, however few forecasts are chosen.
-            every = with_defaults(store, scan_forecasts(store, stored)).filter(among)
-            rows = every.join(rows.select(split).unique(), on=column, how="semi", nulls_equal=True)
-        sizes = rows.group_by(split).agg(pl.col("n_levels").cast(pl.Int64).sum())
-        for values in _runs(sizes.sort(split).collect().rows()):
-            within = split.is_in([v for v in values if v is not None]) | (split.is_null() & (None in values))
-            past = with_defaults(store, scan_forecasts(store, _holding(stored, column, values)))
-            chosen = selection.forecasts_in(_holding(own, column, values)).filter(among, within)
-            yield Partition(kind, target, columns, keys, chosen, past.filter(among, within) if learning else None)
+            rows = stored_in(stored).filter(_among(column, rows.select(column).unique().collect()[column].to_list()))
+        runs = list(_runs(rows, column))
+        holders = [_holding(stored, column, values) for values in runs]
+        if learning and local and sum(map(len, holders)) > MOST_READINGS * len(stored):
+            pasts = _read_once(rows, column, runs)
+        else:
+            pasts = [stored_in(parts).filter(_among(column, run)) for parts, run in zip(holders, runs, strict=True)]
+        for values, past in zip(runs, pasts, strict=True):
+            chosen = selection.forecasts_in(_holding(own, column, values)).filter(among, _among(column, values))
+            yield Partition(kind, target, columns, keys, chosen, past if learning else None)
 
 
-def _runs(sizes: Sequence[tuple[Any, ...]]) -> Iterator[list[Any]]:
+def _read_once(rows: pl.LazyFrame, column: str, runs: Sequence[list[Any]]) -> list[Rows]:
+    schema = {column: rows.collect_schema()[column], "_piece": pl.Int64()}
+    numbers = [(value, number) for number, run in enumerate(runs) for value in run]
+    spool = cut_up(rows, pl.DataFrame(numbers, schema, orient="row"))
+    return [partial(spool.piece, (number,)) for number in range(len(runs))]
+
+
+def _among(column: str, values: Sequence[Any]) -> pl.Expr:
+    named = pl.col(column).is_in([value for value in values if value is not None])
+    return named | pl.col(column).is_null() if None in values else named
+
+
+def _runs(rows: pl.LazyFrame, column: str) -> Iterator[list[Any]]:
+    """The column's values in order, as many at a time as fill a partition."""
     run: list[Any] = []
     held = 0
-    for value, size in sizes:
+    for value, size in rows.group_by(column).agg(VALUES).sort(column).collect().iter_rows():
         if run and held + size > PARTITION_VALUES:
             yield run
             run, held = [], 0

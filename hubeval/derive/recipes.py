@@ -64,9 +64,8 @@ def learning_tasks(
         return TargetData(series, truth.of(target, columns, known), truth.bounds(target), truth.offset, least)
 
     tasks: list[tuple[Partition, Sequence[TargetData]]] = []
-    for each in partitions(
-        selection, ["quantile"], models, [name for name in series if name not in pool], learning=True
-    ):
+    apart, local = [name for name in series if name not in pool], not truth.options.scheduler
+    for each in partitions(selection, ["quantile"], models, apart, learning=True, local=local):
         known = [data(each.target, each.columns, recipe.method == "auto") for recipe in recipes]
         tasks.append((replace(each, deadline=[truth.deadline(each.target)]), known))
     if not tasks:

@@ -73,6 +73,7 @@ class History:
             lessons = dated(rows.select("_row", "observed"))
         else:
             keys = [name for name in versions.columns if name not in ("as_of", "observed")]
+            versions = versions.filter(pl.col("target_end_date").is_in(rows["target_end_date"].unique().implode()))
             lessons = rows.select("_row", *keys).join(dated(versions), on=keys, nulls_equal=True)
             lessons = lessons.sort("_row", "_since")
         made, row = deadlines(forecasts), days(lessons["_row"])

@@ -16,13 +16,18 @@ _AT_ONCE = 1_000_000
 
 
 def recent_sums(
-    history: History, pools: Indices, values: Sequence[Floats] | Floats, half_life: int, start: int = 0
+    history: History,
+    pools: Indices,
+    values: Sequence[Floats] | Floats,
+    half_life: int,
+    start: int = 0,
+    sizes: Floats | None = None,
 ) -> tuple[Floats, Floats]:
     """For each forecast, over the lessons of its pool that it may learn from: their number, and weighted sums.
 
     `values` has a row for each thing to add up, and a column for each lesson. So have the sums, for each forecast from
     `start` on. A lesson's weight halves with every `half_life` days since its period ended. The order of adding is
-    fixed, so no other pool and no later lesson changes even the last digit.
+    fixed, so no other pool and no later lesson changes even the last digit. A lesson may stand for `sizes` of them.
     """
     # Lessons that are alike in all of these are always learnt together, and so are the forecasts that learn them.
     cell, (pool, end, since, until) = _alike(
@@ -31,7 +36,7 @@ def recent_sums(
     fit, (asker, day, before) = _alike(
         *(each[start:] for each in (pools, history.made, cutoff(history.made, history.ends)))
     )
-    totals = np.stack([np.bincount(cell, row, len(pool)) for row in (np.ones(len(cell)), *values)], dtype=float)
+    totals = np.stack([np.bincount(cell, row, len(pool)) for row in (sizes, *values)], dtype=float)
     reach = min(7 * (history.window or NEVER), MOST_HALF_LIVES * half_life)
     first, last = (np.searchsorted(pool * NEVER + end, asker * NEVER + edge) for edge in (before - reach, before))
     sums = np.zeros((len(totals), len(asker)))

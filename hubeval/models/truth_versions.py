@@ -19,7 +19,9 @@ def dated(truth: pl.DataFrame) -> pl.DataFrame:
     """Each observation with the days from which and until which it was the latest version."""
     if "as_of" in truth.columns:
         keys, day = [*series_columns(truth), "target_end_date"], pl.col("as_of").cast(pl.Int64)
-        truth = truth.sort(*keys, "as_of").with_columns(_since=day, _until=day.shift(-1).over(keys).fill_null(NEVER))
+        revised = pl.all_horizontal(pl.col(keys).eq_missing(pl.col(keys).shift(-1)))
+        until = pl.when(revised).then(day.shift(-1)).fill_null(NEVER)
+        truth = truth.sort(*keys, "as_of").with_columns(_since=day, _until=until)
     else:
         truth = truth.with_columns(_since=-NEVER, _until=NEVER)
     return truth.filter(pl.col("observed").is_finite())

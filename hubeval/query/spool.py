@@ -64,8 +64,12 @@ def in_pieces(rows: pl.LazyFrame, keys: Sequence[str], size: pl.Expr) -> Spool:
     """
     sizes = rows.group_by(keys).agg(_size=size).sort(keys, nulls_last=True).collect()
     before = pl.col("_size").cast(pl.Int64).cum_sum().shift(fill_value=0)
-    numbered = sizes.select(*keys, _piece=before // PIECE_SIZE)
-    spool = Spool()
+    return cut_up(rows, sizes.select(*keys, _piece=before // PIECE_SIZE))
+
+
+def cut_up(rows: pl.LazyFrame, numbered: pl.DataFrame) -> Spool:
+    """Each row goes into the `_piece` that `numbered` has for its keys."""
+    spool, keys = Spool(), numbered.drop("_piece").columns
     # A lazy join would hold all the rows while it finds out which of its sides is the smaller.
     for batch in _batches(rows):
         placed = batch.join(numbered, on=keys, how="left", nulls_equal=True)

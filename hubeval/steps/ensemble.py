@@ -112,7 +112,7 @@ def _tasks(
         members = set(pl.DataFrame({"model": sorted(members)}).filter(selection.satisfying(named))["model"])
         apart = [name for name in apart if name not in ("location", "horizon")]
     tasks = []
-    for each in partitions(selection, kinds, members, apart, learning=options.trained):
+    for each in partitions(selection, kinds, members, apart, learning=options.trained, local=not options.scheduler):
         plans = {method: plan(method, each, selection, options, truth) for method in methods}
         tasks.append((replace(each, deadline=[truth.deadline(each.target)]) if options.trained else each, plans))
     if not tasks:
@@ -128,7 +128,7 @@ def _combine(
     stager: Stager, name: str, task: tuple[Partition, dict[str, Plan]]
 ) -> tuple[list[Part], Counter[str], pl.DataFrame]:
     (make,) = task[1].values()
-    made, counts = make(task[0].read())
+    made, counts = make.of(task[0])
     if made.is_empty():
         return [], counts, made
     counts["untrained"] = int(made["_untrained"].sum())

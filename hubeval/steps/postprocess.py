@@ -114,7 +114,7 @@ def _summing(
     first = every.drop_nulls("location").group_by("target_type", "location").agg(day).collect()
     totals = parse_hierarchy(options.hierarchy, first["location"].unique().sort().to_list())
     tasks = []
-    for each in partitions(selection, ["quantile"], models, ["model"], learning=True):
+    for each in partitions(selection, ["quantile"], models, ["model"], learning=True, local=not options.scheduler):
         own = dict(first.filter(pl.col("target_type") == each.target).drop("target_type").iter_rows())
         tasks.append((each, for_target(totals, own), TrainingData(store, options).bounds(each.target)))
     if not tasks:

@@ -13,7 +13,7 @@ from hubeval.derive.saving import command_of
 from hubeval.steps import backtest
 from hubeval.store.store import reading
 from tests.builders import snapshot, write
-from tests.models.simulated import forecasts_of, simulate, stored
+from tests.models.simulated import forecasts_of, simulate, stored, week
 
 MADE = ["ensemble-median", "ensemble-qra", "flat", "good+post", "high+post", "noisy+post", "rw"]
 
@@ -114,6 +114,28 @@ def test_files_are_the_same_whatever_the_order_of_the_rows():
         with reading(store) as opened:
             digests.append([part.file.digest for source in opened.derived for part in source.parts])
     assert digests[0] == digests[1]
+
+
+@pytest.mark.parametrize("where", [(), ("forecast_date=last:2", "location=DE")])
+def test_rows_set_aside_and_rounds_taken_in_turn_change_no_digit(where, monkeypatch):
+    forecasts, truth = simulate(weeks=9)
+    first = truth.with_columns(pl.col("observed") * 0.9, as_of=pl.col("target_end_date") + pl.duration(days=4))
+    versions = pl.concat([first, truth.with_columns(as_of=pl.col("target_end_date") + pl.duration(days=11))])
+    # One round has a single member, and one model starts late.
+    day, model = pl.col("forecast_date"), pl.col("model")
+    forecasts = forecasts.filter((day != week(3)) | (model == "high"), (day > week(1)) | (model != "good"))
+
+    def made():
+        store = stored(forecasts, versions)
+        hubeval.postprocess(store=store, where=where)
+        hubeval.ensemble(store=store, where=where, method="auto")
+        hubeval.ensemble(store=store, where=where, method="weighted", by="location")
+        return hubeval.export("forecasts", store=store)
+
+    whole = made()
+    monkeypatch.setattr(partitions, "PARTITION_VALUES", 1)
+    monkeypatch.setattr(partitions, "MOST_READINGS", 0)
+    assert made().equals(whole)
 
 
 def test_small_partitions_on_a_cluster_give_the_same_tables(store, monkeypatch):

@@ -12,7 +12,7 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from hubeval.models.history import History, codes
-from hubeval.models.recalibration.trend import trend
+from hubeval.models.recalibration.trend import Trends
 from hubeval.models.recent import recent_sums
 from hubeval.models.truth_versions import first_and_settled
 from tests.models.simulated import LEVELS, START, forecasts_of, simulate, stored, week
@@ -22,6 +22,10 @@ def series(**roots):
     """Each location's weekly observations up to week 0, given as fourth roots."""
     rows = [(at, week(n + 1 - len(own)), float(r) ** 4) for at, own in roots.items() for n, r in enumerate(own)]
     return pl.DataFrame(rows, ["location", "target_end_date", "observed"], orient="row")
+
+
+def trend(forecasts, truth, step):
+    return Trends(truth, step).of(forecasts)
 
 
 def asked(*weeks, made=1):

@@ -9,12 +9,13 @@ from pkgutil import resolve_name
 import numpy as np
 import polars as pl
 
-from hubeval.models.baselines.series import SeriesModel
+from hubeval.models.baselines.series import Normal, SeriesModel
 from hubeval.models.baselines.transforms import Transform
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import cutoff, days, deadlines, known_observations
 from hubeval.models.truth_versions import series_columns
 from hubeval.options.choices import BASELINES
+from hubeval.schema.arrays import Floats, Indices
 from hubeval.schema.matrices import as_lists
 
 # A series that has been silent for longer than this gets no forecast.
@@ -78,6 +79,8 @@ def forecast(targets: pl.DataFrame, truth: pl.DataFrame, how: Fitting) -> tuple[
     models: list[SeriesModel] = [resolve_name(BASELINES[name]) for name in how.names]
     quantiles = np.full((len(how.names), targets.height, len(levels)), np.nan)
     means = np.full((len(how.names), targets.height, 1), np.nan)
+    # Normal distributions are quicker to summarise all at once: by transform and model, their rows and moments.
+    normals: dict[tuple[Transform, int], list[tuple[Indices, Floats, Floats]]] = {}
     for batch, dates, observations in known_observations(targets, truth, how.window):
         for fit, (when, observed) in enumerate(zip(dates, observations, strict=True)):
             rows = batch.rows[batch.fit == fit]
@@ -90,9 +93,15 @@ def forecast(targets: pl.DataFrame, truth: pl.DataFrame, how: Fitting) -> tuple[
             series[(when - when[0]) // 7] = transform.forward(observed)
             ahead = (ends[rows] - when[-1]) // 7
             for i, model in enumerate(models):
-                if distribution := model.forecast(series, int(ahead.max()), model.least):
-                    found = distribution.summary(levels, transform)
-                    quantiles[i, rows], means[i, rows, 0] = (each[ahead - 1] for each in found)
+                found = model.forecast(series, int(ahead.max()), model.least)
+                if isinstance(found, Normal):
+                    normals.setdefault((transform, i), []).append((rows, found.centre[ahead - 1], found.sd[ahead - 1]))
+                elif found:
+                    summary = found.summary(levels, transform)
+                    quantiles[i, rows], means[i, rows, 0] = (each[ahead - 1] for each in summary)
+    for (transform, i), fits in normals.items():
+        rows, centre, sd = map(np.concatenate, zip(*fits, strict=True))
+        quantiles[i, rows], means[i, rows, 0] = Normal(centre, sd).summary(levels, transform)
     frames, lacking = [], Counter[str]()
     for name, values, mean in zip(how.names.values(), quantiles, means, strict=True):
         made, own = ~np.isnan(mean[:, 0]), targets.with_columns(model=pl.lit(name))

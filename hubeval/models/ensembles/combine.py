@@ -9,7 +9,7 @@ import polars as pl
 
 from hubeval.models.bounds import Bounds, from_log, to_log
 from hubeval.models.ensembles.members import by_member_count, line_up
-from hubeval.models.ensembles.methods import Members, ensemble_method
+from hubeval.models.ensembles.methods import Learner, Members, ensemble_method
 from hubeval.models.ensembles.pools import pool_samples
 from hubeval.models.ensembles.weights import Training
 from hubeval.models.history import DEADLINE
@@ -26,10 +26,13 @@ class Combination:
     training: Training = field(default_factory=Training)
 
 
-def combine(forecasts: pl.DataFrame, how: Combination) -> tuple[pl.DataFrame, Counter[str]]:
+def combine(
+    forecasts: pl.DataFrame, how: Combination, learn: Learner | None = None
+) -> tuple[pl.DataFrame, Counter[str]]:
     """The ensemble of the forecasts marked `_wanted`, without a `model`; and counts of what was left out, by reason.
 
     Each has its number of `_members`, and says whether it is `_untrained` because it has too little history.
+    `learn` takes the place of the method's own.
     """
     kind, negative = forecasts["output_type"][0], 0
     on_log = how.training.scale == "log" and kind in ("quantile", *POINT_TYPES)
@@ -40,13 +43,13 @@ def combine(forecasts: pl.DataFrame, how: Combination) -> tuple[pl.DataFrame, Co
     enough = pl.col("_wanted").sum().over("_target") >= how.min_members
     left_out.update(negative=negative, members=forecasts.filter("_wanted", ~enough)["_target"].n_unique())
     forecasts = forecasts.with_columns(_wanted=pl.col("_wanted") & enough, _weight=np.nan)
-    if not forecasts["_wanted"].any():
-        return pl.DataFrame(), left_out
     dated = forecasts.select(pl.all_horizontal(pl.col(DATES).is_not_null())).to_series().to_numpy()
-    if (learn := ensemble_method(how.method).learn) and dated.any():
+    if (learn := learn or ensemble_method(how.method).learn) and dated.any():
         weights = np.full(forecasts.height, np.nan)
         weights[dated] = learn(forecasts.filter(dated), how.training)
         forecasts = forecasts.with_columns(_weight=weights)
+    if not forecasts["_wanted"].any():
+        return pl.DataFrame(), left_out
     if kind == "sample":
         return _mix_samples(forecasts.filter("_wanted"), how), left_out
     shapes = forecasts.filter("_wanted").partition_by("_shape")

@@ -15,6 +15,9 @@ from hubeval.options.choices import ENSEMBLES
 from hubeval.schema.arrays import Floats
 from hubeval.schema.columns import POINT_TYPES, PROBABILITY_TYPES
 
+# Learns each forecast's weight from the past.
+Learner = Callable[[pl.DataFrame, Training], Floats]
+
 
 @dataclass(frozen=True)
 class Members:
@@ -34,8 +37,7 @@ class EnsembleMethod:
     output_types: tuple[str, ...]
     # Gives one row a target.
     combine: Callable[[Members], Floats]
-    # Learns each forecast's weight from the past.
-    learn: Callable[[pl.DataFrame, Training], Floats] | None = None
+    learn: Learner | None = None
     # Whether the result is then recalibrated from its own past.
     recalibrated: bool = False
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -11,6 +12,7 @@ from hubeval.models.bounds import to_log
 from hubeval.models.ensembles.members import by_member_count
 from hubeval.models.ensembles.qra_weights import best_weights
 from hubeval.models.history import History, codes
+from hubeval.models.truth_versions import first_and_settled
 from hubeval.schema.arrays import Floats, Indices
 from hubeval.schema.columns import PROBABILITY_TYPES
 from hubeval.schema.matrices import level_groups
@@ -36,6 +38,10 @@ class Training:
     # For `auto`: the days of a week, or of a step if that is longer; and how much a member's record counts.
     week: int = 7
     sharpness: float = 4.0
+
+    @cached_property
+    def settled_versions(self) -> pl.DataFrame | None:
+        return None if self.versions is None else first_and_settled(self.versions)
 
 
 def skill_weights(forecasts: pl.DataFrame, training: Training) -> Floats:

@@ -15,7 +15,7 @@ from hubeval.models.history import History, codes
 from hubeval.models.recalibration.level_group import LevelGroup, Recipe
 from hubeval.models.recalibration.mixtures import ANCHOR, RAW, losses, mixtures
 from hubeval.models.recalibration.past import median_of
-from hubeval.models.recalibration.trend import Trend, trend
+from hubeval.models.recalibration.trend import Trend
 from hubeval.models.recent import ratio, recent_sums, share_of_round
 from hubeval.schema.arrays import Floats, Indices, Mask
 
@@ -102,7 +102,7 @@ class Auto:
 
     @cached_property
     def _trend(self) -> Trend:
-        return trend(self.group.forecasts, self.group.target.truth, self.group.target.step)
+        return self.group.target.trends.of(self.group.forecasts)
 
     @cached_property
     def _ceiling(self) -> Floats:

@@ -11,6 +11,7 @@ import polars as pl
 from hubeval.models.bounds import Bounds, from_log, to_log
 from hubeval.models.history import Batch, History, codes, known_observations
 from hubeval.models.recalibration.past import Method, Past, median_of
+from hubeval.models.recalibration.trend import Trends
 from hubeval.models.truth_versions import WEEK, first_and_settled, usual_step
 from hubeval.options.choices import RECALIBRATIONS
 from hubeval.schema.arrays import Floats, Mask
@@ -53,6 +54,10 @@ class TargetData:
     def week(self) -> int:
         """The days of a week, or of a step if that is longer."""
         return max(self.step, WEEK)
+
+    @cached_property
+    def trends(self) -> Trends:
+        return Trends(self.truth, self.step)
 
     @cached_property
     def lessons(self) -> pl.DataFrame | None:

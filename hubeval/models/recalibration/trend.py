@@ -1,5 +1,6 @@
 """The anchor: where each series is heading, from its last observations and from those of all locations."""
 
+import threading
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,18 +30,37 @@ class Trend:
     anchor: Floats
 
 
-def trend(forecasts: pl.DataFrame, truth: pl.DataFrame, step: int) -> Trend:
-    """Daily observations are averaged over weeks. Where a `step` is longer than a week, read steps for weeks."""
-    keys, week = series_columns(truth), max(step, WEEK)
-    due, ends = deadlines(forecasts), days(forecasts["target_end_date"])
-    asked = forecasts.select(*keys, _deadline=due, _cutoff=cutoff(due, ends))
-    seen = _last_weeks(asked.select(_VIEW).unique(), truth, step)
-    if "as_of" in truth.columns:
-        seen = seen.with_columns(pl.col("observed") * backfill_factors(seen, truth, step))
-    found = asked.join(_courses(seen, keys), on=[*_VIEW, *keys], how="left", nulls_equal=True, maintain_order="left")
-    last, level, change = (found[name].to_numpy() for name in ("_last", "_level", "_change"))
-    weeks = (ends - np.where(np.isnan(last), cutoff(due, ends) - week, last)) / week
-    return Trend(weeks, level + (1 - DAMPING**weeks) / (1 - DAMPING) * change)
+class Trends:
+    """Of one target. Daily observations are averaged over weeks. Where a `step` is longer, read steps for weeks."""
+
+    def __init__(self, truth: pl.DataFrame, step: int) -> None:
+        self._truth, self._step = truth, step
+        self._views: list[pl.DataFrame] = []
+        self._courses: list[pl.DataFrame] = []
+        self._lock = threading.Lock()
+
+    def of(self, forecasts: pl.DataFrame) -> Trend:
+        keys, week = series_columns(self._truth), max(self._step, WEEK)
+        due, ends = deadlines(forecasts), days(forecasts["target_end_date"])
+        asked = forecasts.select(*keys, _deadline=due, _cutoff=cutoff(due, ends))
+        courses = self._courses_in(asked.select(_VIEW).unique())
+        found = asked.join(courses, on=[*_VIEW, *keys], how="left", nulls_equal=True, maintain_order="left")
+        last, level, change = (found[name].to_numpy() for name in ("_last", "_level", "_change"))
+        weeks = (ends - np.where(np.isnan(last), cutoff(due, ends) - week, last)) / week
+        return Trend(weeks, level + (1 - DAMPING**weeks) / (1 - DAMPING) * change)
+
+    def _courses_in(self, views: pl.DataFrame) -> pl.DataFrame:
+        """Every model has the same view of the truth at a deadline, so each view is worked out once."""
+        with self._lock:
+            for done in self._views:
+                views = views.join(done, on=_VIEW, how="anti")
+            if views.height:
+                seen = _last_weeks(views, self._truth, self._step)
+                if "as_of" in self._truth.columns:
+                    seen = seen.with_columns(pl.col("observed") * backfill_factors(seen, self._truth, self._step))
+                self._courses.append(_courses(seen, series_columns(self._truth)))
+                self._views.append(views)
+            return pl.concat(self._courses)
 
 
 def _last_weeks(views: pl.DataFrame, truth: pl.DataFrame, step: int) -> pl.DataFrame:
