@@ -9,6 +9,7 @@ from hubeval.errors import UsageError, suggest
 from hubeval.files.yaml_file import Node, load_yaml
 from hubeval.options.base import OptionError, Options, build, describe
 from hubeval.options.data import is_url
+from hubeval.options.drawing import PlotOptions
 from hubeval.options.ranking import RankingOptions
 from hubeval.query.own_sets import own_sets
 from hubeval.sources.git.remote import folder_name
@@ -108,7 +109,10 @@ def _plan(
     if name == "fetch":
         given = _fetch_from(base, given)
     try:
-        return Planned(step, build(step.options, given, base), node.line)
+        options = build(step.options, given, base)
+        if isinstance(options, PlotOptions) and options.follows_leaderboard and "eval-config" in ranking:
+            options = build(step.options, {"eval-config": ranking["eval-config"].plain()} | given, base)
+        return Planned(step, options, node.line)
     except UsageError as error:
         key = error.key if isinstance(error, OptionError) else str(error).split()[0].strip("-:")
         raise _ConfigError((nodes.get(key) or node).line, f"{name}: {error}") from None

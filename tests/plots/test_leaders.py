@@ -47,6 +47,20 @@ def test_declared_sets_are_drawn(draw, crowded):
     assert drawn.headings[0][1].endswith("horizon 1; FR.")
 
 
+@pytest.mark.parametrize(
+    ("plot", "eval_set"),
+    [("ranking, eval-set: far", "far"), ("ranking, eval-set: main", "near"), ("standardised-rank", "near")],
+)
+def test_a_configs_sets_reach_the_plots_that_follow_the_leaderboard(crowded, plot, eval_set):
+    sets = "eval-sets:\n  near: [horizon=1, location=FR]\n  far: [horizon=2, location=DE]\n"
+    Path("c.yaml").write_text(f"store: {crowded}\n{sets}steps:\n- plot: {{kind: {plot}, output: p.json}}")
+    theirs = hubeval.leaderboard(store=crowded, eval_config="c.yaml", eval_set=eval_set, test="none")
+    drawn = hubeval.run("c.yaml").group_by(KEYS).agg(pl.col("eval_set").first())
+    assert drawn.height > 1
+    assert drawn["eval_set"].unique().to_list() == [eval_set]
+    assert drawn.join(theirs, on=KEYS, how="anti").is_empty()
+
+
 @pytest.mark.parametrize("kind", ["scores", "heatmap", "components", "ranking", "standardised-rank"])
 def test_a_model_with_few_forecasts_is_left_out_or_comes_last(draw, crowded, leaders, kind):
     usual, everyone = (draw(kind, store=crowded, where=CASES, top=top, eval_set="main") for top in (None, 13))
