@@ -153,7 +153,8 @@ def number_rows(rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Indices, In
     """Each row's place among the sorted combinations of these columns, and a row that has each combination."""
     numbers = np.zeros(max(rows.height, 1), np.intp)
     if columns and rows.height:
-        groups = rows.select(columns).with_row_index("_row").group_by(columns).agg("_row").sort(columns)["_row"]
+        grouped = rows.lazy().select(columns).with_row_index("_row").group_by(columns).agg("_row").sort(columns)
+        groups = grouped.collect(engine="in-memory")["_row"]
         numbers[groups.explode().to_numpy()] = np.repeat(np.arange(len(groups)), groups.list.len().to_numpy())
     examples = np.empty(numbers.max() + 1, np.intp)
     examples[numbers] = np.arange(len(numbers))

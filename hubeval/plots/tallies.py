@@ -1,6 +1,7 @@
 """Counts of who forecast what, and calibration, from forecasts of one output type."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
@@ -17,18 +18,25 @@ def availability(forecasts: pl.DataFrame, column: str, across: str) -> pl.DataFr
     return forecasts.group_by(column, across).agg(n=n).sort(column, across)
 
 
+@dataclass(frozen=True)
 class Calibration:
     """The calibration of each model, from batches of its quantile or sample forecasts."""
 
-    def __init__(self, whole: bool) -> None:
-        self._whole = whole
-        self._coverage: list[pl.DataFrame] = []
-        self._pit: list[pl.DataFrame] = []
+    whole: bool
+    # Columns of the forecasts that `only` can choose by.
+    flags: Sequence[str] = ()
+    _coverage: list[pl.DataFrame] = field(default_factory=list)
+    _pit: list[pl.DataFrame] = field(default_factory=list)
 
     def add(self, forecasts: pl.DataFrame) -> None:
         if (judged := forecasts.filter(has_truth())).height:
-            self._coverage += coverage_counts(to_quantiles(judged), ["model"])
-            self._pit.append(pit_counts(pit_ranges(judged, ["model"], self._whole)))
+            by = ["model", *self.flags]
+            self._coverage.extend(coverage_counts(to_quantiles(judged), by))
+            self._pit.append(pit_counts(pit_ranges(judged, by, self.whole)))
+
+    def only(self, flag: str) -> "Calibration":
+        coverage, pit = ([pl.concat(counts).filter(flag).drop(self.flags)] for counts in (self._coverage, self._pit))
+        return Calibration(self.whole, (), coverage, pit)
 
     def coverage(self) -> pl.DataFrame:
         """The table of `calibration coverage --by model`."""

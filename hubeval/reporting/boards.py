@@ -10,6 +10,7 @@ from hubeval.plots.tallies import Calibration, availability, present
 from hubeval.reporting.bands import is_usual, with_every_band
 from hubeval.reporting.content import Board
 from hubeval.reporting.packing import packed, rounded
+from hubeval.reporting.truth import Truth
 from hubeval.reporting.viewer import fill_viewer
 from hubeval.reporting.views import too_few, view
 from hubeval.schema.columns import DISTRIBUTION_TYPES, LISTS, UNIT, coverage_name
@@ -57,7 +58,7 @@ def _labelled(judging: Judging, found: Standing, pooled: str) -> pl.DataFrame:
 
 
 def fill_forecasts(
-    judging: Judging, board: Board, sets: list[EvalSet], chosen: pl.LazyFrame, truth: pl.DataFrame, room: float
+    judging: Judging, board: Board, sets: list[EvalSet], chosen: list[pl.LazyFrame], truth: Truth, room: float
 ) -> None:
     """What needs the forecasts themselves. `room` is how many of the viewer's numbers each may take."""
     forecasts, calibration = _condensed(judging, board, sets, chosen)
@@ -67,9 +68,9 @@ def fill_forecasts(
     elif why := why_no_curves(board.output_type, forecasts):
         board.viewer_note = why
     else:
-        observed = observed_curves(truth, forecasts, series_columns(judging.selection.unit))
+        observed = observed_curves(truth.observations, forecasts, series_columns(judging.selection.unit))
         curve["observed"] = rounded(mean_curve(observed))
-        fill_viewer(judging, board, forecasts, observed, room)
+        fill_viewer(judging, board, forecasts, observed, truth, room)
     for each in sets:
         board.sets[each.name] = packed(curve | (_tables(calibration[each]) if calibration else {}))
     dated = forecasts.select("model", "location", "forecast_date").drop_nulls("forecast_date")
@@ -87,22 +88,22 @@ def _headline(contest: Contest) -> list[str]:
 
 
 def _condensed(
-    judging: Judging, board: Board, sets: list[EvalSet], chosen: pl.LazyFrame
+    judging: Judging, board: Board, sets: list[EvalSet], chosen: list[pl.LazyFrame]
 ) -> tuple[pl.DataFrame, dict[EvalSet, Calibration]]:
-    """The forecasts with their bands in place of their values, which are read once, a batch at a time."""
+    """The forecasts with their bands in place of their values, which are read once, a part at a time."""
     kind, selection = board.output_type, judging.selection
     keys = dict.fromkeys(["model", "output_type", *UNIT, *selection.unit, "observed"])
     if kind not in CURVED_TYPES:
-        return chosen.select(*keys).collect(), {}
-    whole = selection.store.is_whole(kind, board.target)
-    calibration = {each: Calibration(whole) for each in sets if kind in DISTRIBUTION_TYPES}
-    condensed = []
-    for batch in chosen.collect_batches():
-        for each, found in calibration.items():
-            found.add(judging.within(each, batch))
+        return pl.concat(part.select(*keys) for part in chosen).collect(), {}
+    flags = {each: f"_set {number}" for number, each in enumerate(sets) if kind in DISTRIBUTION_TYPES}
+    calibration, condensed = Calibration(selection.store.is_whole(kind, board.target), list(flags.values())), []
+    for part in chosen:
+        batch = part.collect()
+        if flags:
+            calibration.add(batch.with_columns(judging.holds(each).alias(flag) for each, flag in flags.items()))
         if batch.height:
             condensed.append(with_every_band(batch.select(*keys, *LISTS)))
-    return pl.concat(condensed), calibration
+    return pl.concat(condensed), {each: calibration.only(flag) for each, flag in flags.items()}
 
 
 def _tables(calibration: Calibration) -> dict[str, pl.DataFrame]:

@@ -1,6 +1,6 @@
 """From a store to the content of its report."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,9 +11,8 @@ from hubeval.options.ranking import ReportOptions
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import CURVED_TYPES
 from hubeval.plots.standings import model_looks
-from hubeval.query.converted import converted_forecasts
+from hubeval.query.converted import converted_pieces
 from hubeval.query.group_scores import compositions
-from hubeval.query.observations import observations
 from hubeval.query.scores import Scored, cautions_for
 from hubeval.query.selection import Selection
 from hubeval.reporting import provenance
@@ -21,6 +20,7 @@ from hubeval.reporting.bands import room_for
 from hubeval.reporting.boards import Ranked, fill_forecasts, fill_scores
 from hubeval.reporting.content import Board, Report
 from hubeval.reporting.problems import problems_by_kind
+from hubeval.reporting.truth import Truth
 from hubeval.reporting.wording import for_readers, summary, target_titles, unscored
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.frames import has_truth
@@ -37,7 +37,8 @@ class Chosen:
 
     target: str
     output_type: str
-    forecasts: pl.LazyFrame
+    # In parts, each of which is small enough to be read whole.
+    forecasts: list[pl.LazyFrame]
     # Their number, for each model, location, date, and source of the truth.
     counts: pl.DataFrame
 
@@ -80,7 +81,7 @@ def gather(store: Store, options: ReportOptions) -> tuple[Report, list[pl.DataFr
 def _boards(judging: Judging, chosen: Sequence[Chosen]) -> tuple[list[Board], list[pl.DataFrame]]:
     """Where any has scores, those without are left empty."""
     store = judging.selection.store
-    titles, truth = target_titles(store.about, {each.target for each in chosen}), observations(store)
+    titles, truth = target_titles(store.about, {each.target for each in chosen}), Truth(store)
     scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
     together = judging.composition_scores() if composed else None
 
@@ -115,21 +116,22 @@ def _scores(judging: Judging) -> Scored | None:
 def _composed(judging: Judging, target: str) -> Chosen:
     """Its forecasts are counted on the boards of their own output types."""
     parts = [part for part in compositions(judging.selection) if part.target_type == target]
-    return Chosen(target, SHARES, judging.selection.forecasts_in(parts), pl.DataFrame())
+    return Chosen(target, SHARES, [judging.selection.forecasts_in([part]) for part in parts], pl.DataFrame())
 
 
 def _chosen(selection: Selection, options: ReportOptions) -> Iterator[Chosen]:
+    frames: dict[tuple[str, str], list[pl.LazyFrame]] = defaultdict(list)
     if options.as_:
-        converted = converted_forecasts(selection, options.as_).partition_by("target_type", as_dict=True)
-        frames = {(str(target), str(options.as_)): rows.lazy() for (target,), rows in converted.items()}
+        for piece in converted_pieces(selection, options.as_):
+            for rows in piece.partition_by("target_type"):
+                frames[rows["target_type"][0], options.as_].append(rows.lazy())
     else:
-        frames = {
-            key: selection.forecasts_in([p for p in selection.parts if (p.target_type, p.output_type) == key])
-            for key in {(part.target_type, part.output_type) for part in selection.parts}
-        }
+        for part in selection.parts:
+            frames[part.target_type, part.output_type].append(selection.forecasts_in([part]))
     keys = ("model", "location", "forecast_date", "truth_source")
     for target, kind in sorted(frames, key=lambda key: (OUTPUT_TYPES.index(key[1]), key[0])):
-        counts = frames[target, kind].group_by(*keys, judged=has_truth()).agg(n=pl.len()).collect()
+        every = pl.concat(frames[target, kind], how="diagonal")
+        counts = every.group_by(*keys, judged=has_truth()).agg(n=pl.len()).collect()
         if counts.height:
             yield Chosen(target, kind, frames[target, kind], counts)
 

@@ -10,11 +10,11 @@ from hubeval.models.truth_versions import changes_only
 from hubeval.notices import warn
 from hubeval.plots.curves import WHEN, name_values, series_columns
 from hubeval.query.unread_versions import HubChangedError
-from hubeval.query.versions import are_many, truth_versions
+from hubeval.query.versions import are_many
 from hubeval.reporting.bands import bands_of, fitted
 from hubeval.reporting.content import Board, Series
 from hubeval.reporting.packing import packed, rounded
-from hubeval.store.store import Store
+from hubeval.reporting.truth import Truth
 from hubeval.verdict.contests import Judging
 
 DIGITS = 4
@@ -22,7 +22,9 @@ DIGITS = 4
 MOST_VERSION_ROWS = 5_000_000
 
 
-def fill_viewer(judging: Judging, board: Board, forecasts: pl.DataFrame, observed: pl.DataFrame, room: float) -> None:
+def fill_viewer(
+    judging: Judging, board: Board, forecasts: pl.DataFrame, observed: pl.DataFrame, truth: Truth, room: float
+) -> None:
     """`room` is how many numbers each forecast may take."""
     bands = bands_of(forecasts)
     bands = replace(bands, rows=bands.rows.drop_nulls("target_end_date"))
@@ -39,7 +41,7 @@ def fill_viewer(judging: Judging, board: Board, forecasts: pl.DataFrame, observe
         if are_many(store, MOST_VERSION_ROWS):
             board.viewer_note += " The truth has too many earlier versions to show."
         else:
-            versions = _versions(store, board.target, series, observed)
+            versions = _versions(truth.versions(board.target), series, observed)
     except HubChangedError as error:
         board.viewer_note += " The truth's earlier versions are not shown, because they could not be read."
         warn(f"the report does not show earlier versions of {board.target}: {error}")
@@ -54,9 +56,9 @@ def _provisional(judging: Judging, board: Board) -> set[str]:
     return {model for model, _ in statuses if model not in kept}
 
 
-def _versions(store: Store, target: str, series: list[str], observed: pl.DataFrame) -> pl.DataFrame | None:
+def _versions(rows: pl.DataFrame | None, series: list[str], observed: pl.DataFrame) -> pl.DataFrame | None:
     """For each series, every observation as first published and as revised. A round may have its own."""
-    if (rows := truth_versions(store, target)) is None:
+    if rows is None:
         return None
     rows = rows.select(each.name for each in rows.drop("target_type") if each.count())
     keys = set(rows.columns) - {"target_end_date", "forecast_date", "as_of", "observed"}

@@ -81,12 +81,13 @@ class Judging:
         )
 
     def within(self, eval_set: EvalSet, rows: pl.DataFrame) -> pl.DataFrame:
-        return rows.filter(self._filter(eval_set))
+        return rows.filter(self.holds(eval_set)) if eval_set.where else rows
 
     def count(self, eval_set: EvalSet, rows: pl.DataFrame) -> int:
-        return rows.select(self._filter(eval_set).sum()).item() if eval_set.where else rows.height
+        return rows.select(self.holds(eval_set).sum()).item() if eval_set.where else rows.height
 
-    def _filter(self, eval_set: EvalSet) -> pl.Expr:
+    def holds(self, eval_set: EvalSet) -> pl.Expr:
+        """Whether a forecast or a score is in the set."""
         if eval_set not in self._filters:
             self._filters[eval_set] = self.selection.satisfying(eval_set.where)
         return self._filters[eval_set]
@@ -118,7 +119,7 @@ class Judging:
         """None if there is no score to rank by."""
         have, choices = scored.rows.collect_schema(), self.declared.choices(target)
         columns = ["model", "target_type", "forecast_date", *self.selection.unit, "scale", "n_levels", "observed"]
-        columns += [name for each in choices.sets or () for name in self._filter(each).meta.root_names()]
+        columns += [name for each in choices.sets or () for name in self.holds(each).meta.root_names()]
         columns = [name for name in dict.fromkeys([*columns, *filter(is_metric, have)]) if name in have]
         own = {"target_type": target} | ({} if output_type == SHARES else {"output_type": output_type})
         by_scale = {scale: scored.only(columns, **own, scale=scale) for scale in scored.scales}

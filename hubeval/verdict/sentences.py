@@ -138,8 +138,9 @@ def _other_scale(judging: Judging, standing: Standing, first: list[str]) -> Iter
     contest, scale = standing.contest, "log" if standing.scale != "log" else "natural"
     if scale not in contest.scores:
         return
-    rows = judging.within(standing.eval_set, contest.scores[scale])
-    rows = rows.filter(pl.col("model").is_in(standing.regular["model"].implode())).drop_nulls(contest.metric)
+    regular = pl.col("model").is_in(standing.regular["model"].implode())
+    scores = contest.scores[scale].lazy().filter(judging.holds(standing.eval_set), regular).drop_nulls(contest.metric)
+    rows = scores.select("model", *judging.selection.unit, contest.metric).collect()
     if rows["model"].n_unique() < standing.regular.height:
         yield f"Not every regular model has scores on the {scale} scale, so the scales cannot be compared."
         return
@@ -226,7 +227,7 @@ def _caveats(standing: Standing) -> Iterator[str]:
     if not own.connected:
         yield "The regular models form groups that share no forecast. Ranks from different groups are not comparable."
     if contest.metric == "wis":
-        rows = standing.rows.filter(pl.col("model").is_in(own.models))
+        rows = standing.rows.select("model", "n_levels").filter(pl.col("model").is_in(own.models))
         usual = rows["n_levels"].mode().max()
         if (odd := rows.filter(pl.col("n_levels") != usual)).height:
             yield (
