@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from hubeval.compare.summary import statistic
+from hubeval.compare.summary import aggregated
+from hubeval.schema.means import exact_mean
 from hubeval.scoring.registry import best_value
 
 
@@ -12,9 +13,8 @@ def importance_table(scores: pl.DataFrame, by: Sequence[str], metric: str) -> pl
     """`scores` has one row a member and target, with the ensemble's score in `metric`, and in `_without` the score of
     the ensemble of the other members. Means are over the targets that the member forecast."""
     without = f"{metric}_without"
-    means = scores.group_by(*by, "model").agg(
-        pl.len().alias("n"), statistic(metric, "mean"), statistic("_without", "mean").alias(without)
-    )
+    columns = pl.len().alias("n"), exact_mean(pl.col(metric)), exact_mean(pl.col("_without")).alias(without)
+    means = aggregated(scores, [*by, "model"], columns)
     change = (pl.col(without) - pl.col(metric)) * (-1 if best_value(metric) == "higher" else 1)
     relative = pl.when(change == 0).then(0.0).otherwise(change / pl.col(metric).abs())
     table = means.with_columns(importance=change.fill_nan(None), relative_importance=relative.fill_nan(None))

@@ -1,19 +1,28 @@
-"""Statistics of scores by group."""
+"""Statistics of scores by group. Not even their last digits depend on the order of the rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import polars as pl
 
+from hubeval.schema.means import exact_mean, unit_of
 
-def statistic(metric: str, stat: str, whole: bool = False) -> pl.Expr:
-    """Nulls are skipped. Sums run over sorted values, so that the last digit does not depend on the order of rows.
-    Sums of `whole` numbers are exact in any order."""
+Rows = pl.DataFrame | pl.LazyFrame
+# With more, the running totals of a stream take more memory than its rows.
+MOST_STREAMED_GROUPS = 200_000
+
+
+def aggregated(rows: Rows, by: Sequence[str], columns: Iterable[pl.Expr]) -> pl.DataFrame:
+    """One row a group, in no particular order. Lazy rows are streamed, and the other engine is quicker for a frame."""
+    groups = rows.lazy().group_by(by).agg(columns) if by else rows.lazy().select(columns)
+    return groups.collect(engine="streaming" if isinstance(rows, pl.LazyFrame) else "in-memory")
+
+
+def _statistic(metric: str, stat: str) -> pl.Expr:
+    """Any but the mean. Nulls are skipped."""
     scores = pl.col(metric).cast(pl.Float64)
     match stat:
-        case "mean":
-            return (scores if whole else scores.drop_nulls().sort()).mean().alias(metric)
         case "sd":
-            value = scores.drop_nulls().sort().std()
+            value = scores.drop_nulls().implode().list.sort().list.std()
         case "min" | "max":
             value = scores.min() if stat == "min" else scores.max()
         case _:
@@ -23,27 +32,35 @@ def statistic(metric: str, stat: str, whole: bool = False) -> pl.Expr:
     return value.fill_nan(None).alias(f"{metric}_{stat}")
 
 
-def summary_table(
-    scores: pl.DataFrame, by: Sequence[str], metrics: Sequence[str], stats: Sequence[str]
-) -> pl.DataFrame:
+def summary_table(scores: Rows, by: Sequence[str], metrics: Sequence[str], stats: Sequence[str]) -> pl.DataFrame:
+    """Lazy scores are not held in memory, unless the groups are very many or `sd` or a quantile needs each whole."""
+    types = scores.collect_schema()
+    fractional = [name for name in metrics if not types[name].is_integer()]
+    means = {name: exact_mean(pl.col(name)) if name in fractional else pl.col(name).mean() for name in metrics}
+    if isinstance(scores, pl.LazyFrame):
+        # A stream cannot look ahead to a group's largest score, so the units take a pass of their own.
+        units = aggregated(scores, by, (unit_of(pl.col(name)).alias(f"_unit of {name}") for name in fractional))
+        if by and units.height <= MOST_STREAMED_GROUPS and set(stats) <= {"mean", "min", "max"}:
+            scores = scores.join(units.lazy(), on=by, how="left", nulls_equal=True, build_side="force_right")
+            means |= {name: exact_mean(pl.col(name), pl.col(f"_unit of {name}")) for name in fractional}
+        else:
+            scores = scores.collect()
     columns = [pl.len().alias("n")]
     for metric in metrics:
-        columns += [statistic(metric, stat, scores.schema[metric].is_integer()) for stat in stats]
+        columns += [means[metric] if stat == "mean" else _statistic(metric, stat) for stat in stats]
         if metric == "se_point" and "mean" in stats:
-            columns.append(statistic(metric, "mean").sqrt().alias("rmse"))
+            columns.append(means[metric].sqrt().alias("rmse"))
         if metric == "log_score":
             columns.append(pl.col(metric).is_infinite().sum().alias("log_score_n_infinite"))
-    return scores.group_by(by).agg(columns).sort(by, nulls_last=True) if by else scores.select(columns)
+    table = aggregated(scores, by, columns)
+    return table.sort(by, nulls_last=True) if by else table
 
 
-def thinned(scores: pl.DataFrame, by: Sequence[str], metrics: Sequence[str]) -> dict[str, int]:
+def thinned(scores: Rows, by: Sequence[str], metrics: Sequence[str]) -> dict[str, int]:
     """For each metric, the number of forecasts that lack it in groups where others have it."""
-    gappy = [name for name in metrics if 0 < scores[name].null_count() < scores.height]
-    if not gappy:
-        return {}
-    lacking = [(pl.col(name).null_count() * (pl.col(name).count() > 0)).alias(name) for name in gappy]
-    counts = scores.group_by(by).agg(lacking) if by else scores.select(lacking)
-    return {name: n for name in gappy if (n := int(counts[name].sum()))}
+    counts = aggregated(scores, by, [pl.len().alias("n"), *(pl.col(name).count() for name in metrics)])
+    lacking = {name: (counts["n"] - counts[name]).filter(counts[name] > 0).sum() for name in metrics}
+    return {name: int(n) for name, n in lacking.items() if n}
 
 
 def correlation_table(means: pl.DataFrame, metrics: Sequence[str]) -> pl.DataFrame:

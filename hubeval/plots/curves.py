@@ -8,6 +8,7 @@ import polars as pl
 
 from hubeval.schema.columns import DATES, POINT_TYPES
 from hubeval.schema.matrices import level_groups
+from hubeval.schema.means import exact_mean
 from hubeval.scoring.convert import to_quantiles
 from hubeval.scoring.metric import at_level
 
@@ -56,7 +57,7 @@ def observed_curves(truth: pl.DataFrame, forecasts: pl.DataFrame, series: Sequen
 
 def mean_curve(observed: pl.DataFrame) -> pl.DataFrame:
     """The mean of the series, as scores are means. A sum would count a nation and its regions twice."""
-    means = observed.group_by("target_end_date").agg(pl.col("observed").sort().mean(), n=pl.len())
+    means = observed.group_by("target_end_date").agg(exact_mean(pl.col("observed")), n=pl.len())
     return means.sort("target_end_date")
 
 

@@ -3,10 +3,12 @@
 import polars as pl
 
 from hubeval.compare.pairs import without
+from hubeval.compare.summary import aggregated
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.notices import count, note, warn
 from hubeval.query.scores import Scored
 from hubeval.query.tournaments import Group, comparable_scores, split
+from hubeval.schema.means import exact_mean
 
 
 def column_groups(
@@ -30,7 +32,7 @@ def column_groups(
     own = own.drop_nulls(column).with_columns(_model="model", model=pl.col(column).cast(pl.String))
     by = ["_model" if name == "model" else name for name in by]
     unit = [*without(selection.unit, [column]), "_model"] if column in selection.unit else selection.unit
-    means = own.group_by(list(dict.fromkeys([*by, "model", *unit]))).agg(pl.col(metric).sort().mean())
+    means = aggregated(own, list(dict.fromkeys([*by, "model", *unit])), [exact_mean(pl.col(metric))])
     if means.height < own.height:
         note(f"Scores are averaged for each {column} and target: {own.height:,} scores become {means.height:,}.")
     names = means["model"].unique().sort().to_list()

@@ -6,7 +6,7 @@ from functools import reduce
 
 import polars as pl
 
-from hubeval.compare.summary import statistic
+from hubeval.compare.summary import aggregated
 from hubeval.compare.tournament import Tournament, number_rows
 from hubeval.errors import some
 from hubeval.notices import count, warn
@@ -14,6 +14,7 @@ from hubeval.options.shared import ScoreQuery
 from hubeval.query.predevals_targets import DashboardTarget, ScoreColumn
 from hubeval.query.scores import select_scores
 from hubeval.query.selection import Selection
+from hubeval.schema.means import exact_mean
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,12 @@ class _Block:
 
     def means(self, rows: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
         means = [
-            (statistic(each.metric, "mean", rows.schema[each.metric].is_integer()) * each.factor).alias(each.name)
+            (exact_mean(pl.col(each.metric)) * each.factor).alias(each.name)
             for each in self.columns
             if not each.relative
         ]
         first = self.columns[0]
-        return rows.group_by("model", *by).agg(*means, pl.len().alias(f"_n {first.output_type} {first.scale}"))
+        return aggregated(rows, ["model", *by], [*means, pl.len().alias(f"_n {first.output_type} {first.scale}")])
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
 import polars as pl
 
@@ -28,6 +29,7 @@ from hubeval.store.store import Store
 from hubeval.store.tables import partition_columns, scan
 
 Adjust = Callable[[Settings, str], Settings]
+Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 
 
 @dataclass(frozen=True)
@@ -59,18 +61,25 @@ class Scored:
     def collect(self, columns: Sequence[str], metrics: Sequence[str] | None = None) -> pl.DataFrame:
         """These columns and metrics, for the forecasts that have a score in any of the metrics. Never empty."""
         metrics = list(self.metrics if metrics is None else metrics)
-        rows = self.rows.select(list(dict.fromkeys([*columns, *metrics]))).collect()
-        if rows.is_empty():
+        return self._having(self.rows.select(list(dict.fromkeys([*columns, *metrics]))).collect(), metrics)
+
+    def stream(self) -> pl.LazyFrame:
+        """As `collect`, with every column, but not held."""
+        return self._having(self.rows, self.metrics)
+
+    def _having(self, rows: Frame, metrics: Sequence[str]) -> Frame:
+        """Those of the rows that have a score in any of the metrics. This tells of the others."""
+        chosen, scored = rows.lazy().select(pl.len(), pl.col(metrics[0]).count()).collect().row(0)
+        if not chosen:
             raise self.selection.nothing_scored()
-        if all(rows[name].has_nulls() for name in metrics):
-            scored = rows.filter(pl.any_horizontal(pl.col(metrics).is_not_null()))
-            which = metrics[0] if len(metrics) == 1 else "score"
-            cause = _why_null(self.scales, metrics)
-            if scored.is_empty():
-                raise DataError(f"none of the {count(rows.height, 'forecast')} chosen has any {which}: {cause}.")
-            if scored.height < rows.height:
-                warn(f"left out {count(rows.height - scored.height, 'forecast')} with no {which}: {cause}.")
-            return scored
+        if scored < chosen:
+            rows = rows.filter(pl.any_horizontal(pl.col(metrics).is_not_null()))
+            scored = rows.lazy().select(pl.len()).collect().item()
+        which, cause = metrics[0] if len(metrics) == 1 else "score", _why_null(self.scales, metrics)
+        if not scored:
+            raise DataError(f"none of the {count(chosen, 'forecast')} chosen has any {which}: {cause}.")
+        if scored < chosen:
+            warn(f"left out {count(chosen - scored, 'forecast')} with no {which}: {cause}.")
         return rows
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.schema.arrays import Floats
+from hubeval.schema.means import exact_mean
 from hubeval.scoring.score import as_arrays
 from hubeval.scoring.settings import Settings
 
@@ -33,5 +34,5 @@ def reliability_table(probabilities: Floats, outcomes: Floats, bins: int) -> pl.
     rows = pl.DataFrame(
         {"mid": np.round((place + 0.5) / bins, 12), "probability": probabilities, "frequency": outcomes}
     )
-    means = pl.col("probability", "frequency").sort().mean()
-    return rows.group_by("mid").agg(pl.len().alias("n"), means).sort("mid")
+    means = (exact_mean(pl.col(name)) for name in ("probability", "frequency"))
+    return rows.group_by("mid").agg(pl.len().alias("n"), *means).sort("mid")

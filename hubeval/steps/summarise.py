@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from hubeval.compare.pairwise import skill_table
-from hubeval.compare.summary import correlation_table, summary_table, thinned
+from hubeval.compare.summary import Rows, correlation_table, summary_table, thinned
 from hubeval.errors import UsageError, some, suggest
 from hubeval.notices import count, note, warn
 from hubeval.options.evaluate import SummariseOptions
@@ -40,7 +40,7 @@ def summarise(options: SummariseOptions) -> Result:
         by = list(dict.fromkeys([*by, *scored.strata]))
         if options.correlations:
             return _correlations(scored, by, bool(options.by))
-        rows = scored.collect(_with_target(by, scored.selection))
+        rows = scored.stream().select(*_with_target(by, scored.selection), *scored.metrics)
         table = _summary([rows], by, scored.metrics, options.stat)
         if options.baseline:
             table = _with_skill(table, scored, by, options.baseline)
@@ -53,29 +53,29 @@ def _with_target(by: list[str], selection: Selection) -> list[str]:
     return [*by, "target_type"] if several and "target_type" not in by else by
 
 
-def _summary(pieces: Iterable[pl.DataFrame], by: list[str], metrics: list[str], stats: Sequence[str]) -> pl.DataFrame:
+def _summary(pieces: Iterable[Rows], by: list[str], metrics: list[str], stats: Sequence[str]) -> pl.DataFrame:
     """Each piece holds whole groups. This also says what may mislead in the table."""
-    tables, mixed, lacking, infinite = [], set(), Counter[str](), 0
+    tables, mixed, lacking = [], set(), Counter[str]()
     for rows in pieces:
         tables.append(summary_table(rows, by, metrics, stats))
         mixed |= _mixed_targets(rows, by, metrics)
         lacking.update(thinned(rows, by, metrics))
-        infinite += int(rows["log_score"].is_infinite().sum()) if "log_score" in metrics else 0
+    table = pl.concat(tables).sort(by, nulls_last=True)
     _warn_of_mixed_targets(mixed, metrics)
     if lacking:
         listed = ", ".join(f"{name} {lacking[name]:,}" for name in metrics if name in lacking)
         note(f"Some means use fewer than n forecasts. Skipped, because the score is not defined: {listed}.")
-    if infinite:
+    if "log_score" in metrics and (infinite := int(table["log_score_n_infinite"].sum())):
         warn(f"the log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability.")
-    return pl.concat(tables).sort(by, nulls_last=True)
+    return table
 
 
 def _sized(metrics: list[str]) -> list[str]:
     return [name for name in metrics if name not in UNIT_FREE and best_value(name) in ("lower", "higher")]
 
 
-def _mixed_targets(rows: pl.DataFrame, by: list[str], metrics: list[str]) -> set[str]:
-    if not (sized := _sized(metrics)) or "target_type" in by or "target_type" not in rows.columns:
+def _mixed_targets(rows: Rows, by: list[str], metrics: list[str]) -> set[str]:
+    if not (sized := _sized(metrics)) or "target_type" in by or "target_type" not in rows.collect_schema():
         return set()
     present = rows.lazy().filter(pl.any_horizontal(pl.col(sized).is_not_null())).select(*by, "target_type").unique()
     return set(present.filter(pl.len().over(by) > 1).collect()["target_type"])

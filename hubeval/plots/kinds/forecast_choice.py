@@ -9,6 +9,7 @@ from hubeval.errors import DataError, some
 from hubeval.plots import curves
 from hubeval.plots.plot_data import PlotData
 from hubeval.schema.frames import centre
+from hubeval.schema.means import exact_mean
 
 
 def drawable(plot: PlotData) -> pl.DataFrame:
@@ -33,7 +34,7 @@ def _only(forecasts: pl.DataFrame, column: str, flag: str, wanted: Sequence[obje
 
 def largest_series(forecasts: pl.DataFrame, keys: list[str], most: int) -> list[pl.DataFrame]:
     """Those with the largest observations, or else forecasts, among those with half as many scores as any."""
-    size = pl.coalesce(pl.col("observed").sort().mean(), centre().median())
+    size = pl.coalesce(exact_mean(pl.col("observed")), centre().median())
     sizes = forecasts.group_by(keys).agg(_size=size, _n=pl.col("observed").count())
     thin = 2 * pl.col("_n") < pl.col("_n").max()
     kept = sizes.sort(thin, -pl.col("_size"), *keys, nulls_last=True).head(most)
