@@ -4,6 +4,7 @@ A benchmark is a module in this folder with a function `measure(bench)` that yie
 """
 
 import os
+import resource
 import shutil
 import statistics
 import subprocess
@@ -83,7 +84,9 @@ def timed(*commands: Command, codes: Collection[int] = (0,)) -> Timing:
                 errors.seek(0)
                 sys.exit(f"{command} failed:\n{errors.read().decode()}")
         cpu_seconds += usage.ru_utime + usage.ru_stime
-        peak = max(peak, together.result(), usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+        # The system misses no brief peak, but its figure for a child starts at this process's own.
+        exact = usage.ru_maxrss if usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss else 0
+        peak = max(peak, together.result(), exact * (1 if sys.platform == "darwin" else 1024))
     return Timing(seconds, peak / 1e6, cpu_seconds)
 
 
