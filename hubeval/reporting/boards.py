@@ -10,7 +10,7 @@ from hubeval.plots.tallies import Calibration, availability, present
 from hubeval.reporting.bands import is_usual, with_every_band
 from hubeval.reporting.content import Board
 from hubeval.reporting.packing import packed, rounded
-from hubeval.reporting.truth import Truth
+from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.viewer import fill_viewer
 from hubeval.reporting.views import too_few, view
 from hubeval.schema.columns import DISTRIBUTION_TYPES, LISTS, UNIT, coverage_name
@@ -58,7 +58,7 @@ def _labelled(judging: Judging, found: Standing, pooled: str) -> pl.DataFrame:
 
 
 def fill_forecasts(
-    judging: Judging, board: Board, sets: list[EvalSet], chosen: list[pl.LazyFrame], truth: Truth, room: float
+    judging: Judging, board: Board, sets: list[EvalSet], chosen: list[pl.LazyFrame], truth: SharedTruth, room: float
 ) -> None:
     """What needs the forecasts themselves. `room` is how many of the viewer's numbers each may take."""
     forecasts, calibration = _condensed(judging, board, sets, chosen)

@@ -20,7 +20,7 @@ from hubeval.reporting.bands import room_for
 from hubeval.reporting.boards import Ranked, fill_forecasts, fill_scores
 from hubeval.reporting.content import Board, Report
 from hubeval.reporting.problems import problems_by_kind
-from hubeval.reporting.truth import Truth
+from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.wording import for_readers, summary, target_titles, unscored
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.frames import has_truth
@@ -81,7 +81,7 @@ def gather(store: Store, options: ReportOptions) -> tuple[Report, list[pl.DataFr
 def _boards(judging: Judging, chosen: Sequence[Chosen]) -> tuple[list[Board], list[pl.DataFrame]]:
     """Where any has scores, those without are left empty."""
     store = judging.selection.store
-    titles, truth = target_titles(store.about, {each.target for each in chosen}), Truth(store)
+    titles, truth = target_titles(store.about, {each.target for each in chosen}), SharedTruth(store)
     scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
     together = judging.composition_scores() if composed else None
 

@@ -14,7 +14,7 @@ from hubeval.query.versions import are_many
 from hubeval.reporting.bands import bands_of, fitted
 from hubeval.reporting.content import Board, Series
 from hubeval.reporting.packing import packed, rounded
-from hubeval.reporting.truth import Truth
+from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.verdict.contests import Judging
 
 DIGITS = 4
@@ -23,7 +23,7 @@ MOST_VERSION_ROWS = 5_000_000
 
 
 def fill_viewer(
-    judging: Judging, board: Board, forecasts: pl.DataFrame, observed: pl.DataFrame, truth: Truth, room: float
+    judging: Judging, board: Board, forecasts: pl.DataFrame, observed: pl.DataFrame, truth: SharedTruth, room: float
 ) -> None:
     """`room` is how many numbers each forecast may take."""
     bands = bands_of(forecasts)

@@ -9,7 +9,7 @@ from hubeval.query.versions import truth_versions
 from hubeval.store.store import Store
 
 
-class Truth:
+class SharedTruth:
     def __init__(self, store: Store) -> None:
         self.observations = observations(store)
         self._store = store
