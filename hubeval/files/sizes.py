@@ -12,18 +12,18 @@ ROW_BYTES = 64
 _EXPANSION = 20
 
 
-def rows_by_size(name: str, size: int) -> int:
+def rows_by_size(name: str, size: int, row_bytes: int = ROW_BYTES) -> int:
     """A first guess, for which the file need not be there."""
-    return 1 + size * (1 if name.lower().endswith((".csv", ".tsv")) else _EXPANSION) // ROW_BYTES
+    return 1 + size * (1 if name.lower().endswith((".csv", ".tsv")) else _EXPANSION) // row_bytes
 
 
-def rows_in(file: InputFile) -> int:
+def rows_in(file: InputFile, row_bytes: int = ROW_BYTES) -> int:
     """Parquet and Arrow files say how many rows they have, and gzip how many bytes. A damaged file gets the guess."""
     name, size = file.name.lower(), os.path.getsize(file.path)
     if name.endswith(".gz"):
         with suppress(OSError, struct.error), open(file.path, "rb") as data:
             data.seek(-4, os.SEEK_END)
-            return 1 + struct.unpack("<I", data.read())[0] // ROW_BYTES
+            return 1 + struct.unpack("<I", data.read())[0] // row_bytes
     elif name.endswith((".parquet", ".arrow", ".feather")):
         import pyarrow as pa
         import pyarrow.parquet as pq
@@ -34,4 +34,4 @@ def rows_in(file: InputFile) -> int:
             # Its first column is enough to count them by.
             arrow = pa.ipc.open_file(data, options=pa.ipc.IpcReadOptions(included_fields=[0]))
             return 1 + sum(arrow.get_batch(number).num_rows for number in range(arrow.num_record_batches))
-    return rows_by_size(name, size)
+    return rows_by_size(name, size, row_bytes)

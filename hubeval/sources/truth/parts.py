@@ -1,11 +1,9 @@
 """Splitting a large truth into parts that can be read one at a time."""
 
-import os
 from collections.abc import Sequence
 from itertools import groupby
 
-import polars as pl
-
+from hubeval.files import sizes
 from hubeval.files.inputs import InputFile
 from hubeval.schema.columns import column_name
 from hubeval.schema.targets import Description
@@ -14,18 +12,12 @@ from hubeval.schema.targets import Description
 LARGE_SERIES = 2_000_000
 # The size of a part. Dated copies cost more for each row, so those that fill more than one part wait likewise.
 ROWS_AT_ONCE = 500_000
-_ROW_BYTES, _PACKED_ROW_BYTES = 40, 6
+# Of the truth as CSV. Its rows are shorter than those of forecasts.
+_ROW_BYTES = 40
 
 
 def rows_in(file: InputFile) -> int:
-    """An estimate, for which no row is read."""
-    name = file.path.lower()
-    if name.endswith(".parquet"):
-        try:
-            return pl.scan_parquet(file.path, glob=False, hive_partitioning=False).select(pl.len()).collect().item()
-        except (pl.exceptions.PolarsError, OSError):
-            pass  # Reading the file will say what is wrong with it.
-    return os.path.getsize(file.path) // (_ROW_BYTES if name.endswith((".csv", ".tsv")) else _PACKED_ROW_BYTES)
+    return sizes.rows_in(file, _ROW_BYTES)
 
 
 def is_large(files: Sequence[InputFile]) -> bool:
