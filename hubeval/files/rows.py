@@ -43,7 +43,8 @@ def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
             try:
                 for piece in _pieces(reading, shape, known, index, accepted):
                     if isinstance(piece, pl.DataFrame):
-                        yield _whole_as_text(parse_numbers(reading, shape, piece, ","))
+                        typed = parse_numbers(reading, shape, piece, ",")
+                        yield typed if shape.coded else _whole_as_text(typed)
                         continue
                     waiting.setdefault(piece[0], []).append(piece[1])
                     size += len(piece[1].text)

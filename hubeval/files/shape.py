@@ -27,7 +27,7 @@ class Shape:
     # Further columns of either kind, by a prefix that messages leave out.
     number_prefix: tuple[str, ...] = ()
     mixed_prefix: tuple[str, ...] = ()
-    # Whether the text of a typed file may stay coded, as an `Enum`. `gather` takes such rows.
+    # Whether a typed file's text may stay an `Enum`, and its codes integers. `gather` spells out each run's once.
     coded: bool = False
 
 

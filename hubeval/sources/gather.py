@@ -44,7 +44,7 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         items[1] = _checked_levels(reading, rows, levels, items[1])
     if TYPE_AS_WRITTEN in keys or written.is_in(LABELLED).any():
         ids = rows["output_type_id"].alias("_ids")
-        items.append(ids if ids.dtype == pl.Enum else as_text(ids))
+        items.append(ids if _is_coded(ids) else as_text(ids))
     columns = [rows[name] for name in (*keys, "_line")]
     # Most files list a forecast's rows together, and those need no hashing. Rows that stand alone are hashed.
     alone = starts & starts.shift(-1, fill_value=True)
@@ -54,10 +54,14 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     if alone.any():
         varying = [name for name in keys if changes[name].any()]
         runs = pl.concat([runs, _hashed(columns, items, alone, varying or keys)])
-    if coded := [name for name in keys if rows[name].dtype == pl.Enum]:
+    if coded := [name for name in keys if name != "_file" and _is_coded(rows[name])]:
         runs = runs.cast(dict.fromkeys(coded, pl.String))
     runs = _with_labels(runs) if written.is_in(LABELLED).any() else runs
     return runs.cast({"_ids": _TEXTS}) if TYPE_AS_WRITTEN in keys else runs.drop("_ids", strict=False)
+
+
+def _is_coded(column: pl.Series) -> bool:
+    return column.dtype == pl.Enum or column.dtype.is_integer()
 
 
 def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:

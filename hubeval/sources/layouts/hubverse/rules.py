@@ -29,7 +29,7 @@ def check_against_config(reading: Reading, written: list[pl.DataFrame], config: 
     for index, file in enumerate(reading.files):
         files.setdefault(config.rounds.get(file.round, ()), []).append(index)
     for numbers, indices in files.items():
-        own = every.filter(pl.col("_file").is_in(indices))
+        own = every.filter(pl.col("_file").is_in(indices)) if len(files) > 1 else every
         if numbers and own.height:
             _check_round([Scope(reading, config.tasks[number], names) for number in numbers], own)
 
@@ -57,7 +57,7 @@ def _check_round(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> None:
     reading = scopes[0].reading
     forecasts = with_model_tasks(scopes, forecasts)
     # Where rows are unreadable or misnamed, what seems to be lacking is most likely among them.
-    doubtful = {*reading.bad, *forecasts.filter(~pl.col("_fits"))["_file"].unique()}
+    doubtful = {*reading.bad, *forecasts["_file"].filter(~forecasts["_fits"]).unique()}
     is_sound = ~pl.col("_file").is_in(doubtful)
     sound = forecasts.drop("_ids", "values").filter(is_sound)
     by_type = forecasts.partition_by("_task", "output_type", as_dict=True)
