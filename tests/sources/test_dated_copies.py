@@ -63,6 +63,14 @@ def test_as_of_takes_the_last_copy_of_its_time_and_never_todays_file(cli):
     assert "start on 2023-01-19" in cli("ingest hub --as-of 2023-01-18").err
 
 
+def test_a_copy_may_spell_the_target_otherwise():
+    copied()
+    weekly(COPY.format("2023-01-19"), 10, 20, target="FLU")
+    hubeval.ingest("hub")
+    assert versions() == {"2023-01-19": 20, "2023-01-26": 24}
+    assert observed(as_of="2023-01-25") == [10, 20]
+
+
 def test_versions_end_at_as_of():
     copied()
     weekly(COPY.format("2023-02-02"), 11, 27, 40)

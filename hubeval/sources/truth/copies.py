@@ -14,6 +14,7 @@ from hubeval.sources.tables.binned import is_weeks_ahead
 from hubeval.sources.truth.archive import Archive, Copy
 from hubeval.sources.truth.frames import item_columns, key_columns, latest
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.stray_rows import declared_spellings
 
 WEEK = 7
 
@@ -61,6 +62,8 @@ def copy_rows(reading: Reading, original: Original, reader: TruthReader) -> pl.D
         several = len(original.targets) > 1 and not all(map(is_weeks_ahead, original.targets))
         if several and not own["target_type"].count():
             raise DataError(f"{name} has no target column, and {original.file.name} has several targets. Add one.")
+    if spellings := declared_spellings(rows["target_type"].unique(), original.targets):
+        rows = rows.with_columns(pl.col("target_type").replace(spellings))
     unnamed = pl.col("target_type").is_null().all().over("_file")
     filled = (rows.filter(unnamed).with_columns(target_type=pl.lit(target)) for target in original.targets)
     rows = pl.concat([rows.filter(pl.col("target_type").is_in(original.targets)), *filled])

@@ -46,7 +46,7 @@ def as_declared(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, l
         for column, declared in {"location": about.locations, **target.members}.items():
             if rows.schema.get(column) != pl.String:
                 continue
-            if spellings := _spellings(rows.filter(own)[column].unique(), declared):
+            if spellings := declared_spellings(rows.filter(own)[column].unique(), declared):
                 text = pl.col(column)
                 rows = rows.with_columns(pl.when(own).then(text.replace(spellings)).otherwise(text))
                 pairs = some(f"{old!r} as {new!r}" for old, new in sorted(spellings.items()))
@@ -55,7 +55,7 @@ def as_declared(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, l
     return rows, remarks
 
 
-def _spellings(found: pl.Series, declared: list[str]) -> dict[str, str]:
+def declared_spellings(found: pl.Series, declared: list[str]) -> dict[str, str]:
     """From each text that is not declared to the one declared text that it is a spelling of."""
     known = pl.Series("new", declared, pl.String).unique().to_frame().with_columns(key=folded(pl.col("new")))
     others = found.to_frame("old").filter(~pl.col("old").is_in(declared)).with_columns(key=folded(pl.col("old")))
