@@ -1,7 +1,6 @@
 """Forecasts in the hubverse layout, read as the hub's own config describes them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
 
 import polars as pl
 
@@ -24,12 +23,10 @@ def read_hubverse(reading: Reading, rounds: Rounds) -> pl.DataFrame | None:
     config = rounds.config
     if not (written := _written(reading, config)):
         return None
-    runs = pl.concat([_keys(reading, runs, config) for runs in _without_lists(written)], how="diagonal")
-    groups = [(own, targets) for _, targets, own in _by_declaration(runs, rounds)] or [(runs, [])]
-    groups = [(with_end_dates(reading, own, targets), targets) for own, targets in groups]
-    lists = pl.concat([each.select(name for name in LISTS if name in each) for each in written], how="diagonal")
-    assembled = (_assembled(reading, config, own.hstack(lists[own["_run"]]), targets) for own, targets in groups)
-    forecasts = pl.concat(assembled, how="diagonal")
+    groups = _dated_groups(reading, rounds, written)
+    if not reading.thorough:
+        written.clear()  # It holds a copy of every value.
+    forecasts = pl.concat((_assembled(reading, config, *group) for group in groups), how="diagonal")
     if reading.thorough:
         check_against_config(reading, written, config)
     return forecasts.drop("_target", strict=False)
@@ -39,7 +36,7 @@ def end_offsets(reading: Reading, config: HubverseConfig) -> dict[str, int]:
     """By how many days these submissions' end dates mostly differ from the standard's rule."""
     offsets: dict[str, int] = {}
     if written := _written(reading, config):
-        runs = pl.concat([_keys(reading, runs, config) for runs in _without_lists(written)], how="diagonal")
+        runs = _keys_alone(reading, written, config)
         for block, targets, own in _by_declaration(runs, Rounds(config)):
             if "target_end_date" in own.columns and (ends := expected_ends(own, targets)):
                 usual = usual_gaps(own.with_columns(_expected=pl.coalesce(ends)), ["target_type"])
@@ -52,11 +49,25 @@ def _written(reading: Reading, config: HubverseConfig) -> list[pl.DataFrame]:
     return joined(gather(reading, rows) for rows in read_rows(reading, submission_shape(reading, config)))
 
 
-def _without_lists(written: list[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-    """The runs' keys, numbered by `_run`. Each step on those would otherwise copy all the values too."""
-    for runs, first in zip(written, accumulate((runs.height for runs in written), initial=0), strict=False):
+def _dated_groups(
+    reading: Reading, rounds: Rounds, written: list[pl.DataFrame]
+) -> list[tuple[pl.DataFrame, list[Target]]]:
+    """The runs with their keys parsed and their end dates, in groups beside the targets that they are of."""
+    runs = _keys_alone(reading, written, rounds.config)
+    groups = [(own, targets) for _, targets, own in _by_declaration(runs, rounds)] or [(runs, [])]
+    groups = [(with_end_dates(reading, own, targets), targets) for own, targets in groups]
+    lists = pl.concat([each.select(name for name in LISTS if name in each) for each in written], how="diagonal")
+    return [(own.hstack(lists[own["_run"]]), targets) for own, targets in groups]
+
+
+def _keys_alone(reading: Reading, written: list[pl.DataFrame], config: HubverseConfig) -> pl.DataFrame:
+    """The runs' parsed keys, numbered by `_run`. With the lists, each step on them would copy all the values too."""
+    parsed, first = [], 0
+    for runs in written:
         keys = pl.DataFrame([column.rechunk() for column in runs if not column.dtype.is_nested()])
-        yield keys.with_row_index("_run", first)
+        parsed.append(_keys(reading, keys.with_row_index("_run", first), config))
+        first += runs.height
+    return pl.concat(parsed, how="diagonal")
 
 
 def _assembled(reading: Reading, config: HubverseConfig, runs: pl.DataFrame, targets: list[Target]) -> pl.DataFrame:
