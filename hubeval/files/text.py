@@ -10,7 +10,7 @@ from typing import IO, Any
 from hubeval.files.limits import LINE_BYTES, MIB
 from hubeval.files.problems import BadFileError
 
-BLOCK_BYTES = 8 * MIB
+BLOCK_BYTES = 16 * MIB
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
