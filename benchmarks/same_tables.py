@@ -104,15 +104,17 @@ ensemble --method qra --window 4 {period} {places} {target} | --lag 0 --no-as-kn
 ensemble --method linear-pool {period} {places}
 postprocess {period} {places} {target} | --method blend --lag 0 --no-as-known
 postprocess --method cqr --scale log --pool horizon --as-known --suffix=+known {round} {places} {target} \
-| --lag 0 --no-as-known --cap inf
-postprocess --method cqr-asymmetric --scale log --pool horizon --cap 2 --suffix=+cqr {round} {places} {target} | --lag 0 --no-as-known
+| --lag 0 --cap inf
+postprocess --method cqr-asymmetric --scale log --pool horizon --cap 2 --suffix=+cqr {round} {places} {target} \
+| --lag 0 --no-as-known
 postprocess --method qra --pool location --window 4 --suffix=+qra {round} {places} {target} | --lag 0 --no-as-known
 postprocess --method spread --min-history 2 --suffix=+spread {round} {places} {target} | --lag 0 --no-as-known
 postprocess --method coherent --hierarchy {hierarchy} --suffix=+coherent {period} {places} {target}
 postprocess --compare --window 4 --min-history 2 --by horizon {round} {places} {target} --where model={model} \
 --method cqr,cqr-asymmetric,qra,spread,spread-intervals,quantile-mapping,levels | --lag 0 --no-as-known --cap inf
 backtest {period} {places} | --lag 0 --no-as-known
-backtest --model ar2,flat --transform fourth-root --window 26 --step 2 --suffix=+root {period} {places} | --lag 0 --no-as-known
+backtest --model ar2,flat --transform fourth-root --window 26 --step 2 --suffix=+root {period} {places} \
+| --lag 0 --no-as-known
 plot postprocess {period}
 """
 

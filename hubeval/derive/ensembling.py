@@ -19,7 +19,7 @@ from hubeval.models.recalibration.level_group import USUAL_CAP, Recipe, TargetDa
 from hubeval.notices import note
 from hubeval.options.derive import EnsembleOptions
 from hubeval.query.selection import Selection
-from hubeval.schema.columns import DATES, PROBABILITY_TYPES
+from hubeval.schema.columns import DATES
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,7 @@ def plan(
         learnt_by(selection, options), options.window, options.min_history, None, options.scale, truth.offset
     )
     how = Combination(method, selection.unit, truth.bounds(target), options.min_members, training)
-    # Versions are numbers, and an observed category is not.
-    if not kind.learn or (partition.output_type in PROBABILITY_TYPES and not options.as_known):
+    if not kind.learn:
         return Plan(how)
     known = truth.of(target, partition.columns, known=kind.recalibrated)
     training = replace(training, versions=known if "as_of" in known.columns else None)
@@ -58,7 +57,8 @@ def plan(
         return Plan(replace(how, training=training))
     data = TargetData(series_of(selection), known, how.bounds, truth.offset, options.min_history)
     recipe = Recipe("auto", None, window=options.window or None, cap=USUAL_CAP, trend=options.trend)
-    return Plan(replace(how, training=replace(training, week=data.week)), (recipe, data))
+    in_hubs = frozenset(model for source in selection.store.ingested if source.is_hub for model in source.models)
+    return Plan(replace(how, training=replace(training, week=data.week, named_by_team=in_hubs)), (recipe, data))
 
 
 def members_of(selection: Selection, options: EnsembleOptions, uses: Sequence[str]) -> set[str]:

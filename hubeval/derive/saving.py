@@ -96,9 +96,8 @@ def save_derived(
     free = (f"{how.step}-{n}" for n in range(1, len(names) + 2))
     source.name = next(name for name in free if name not in names)
     used = [other.name for other in store.derived if set(other.models) & set(uses)]
-    inputs = store.inputs(used, *map(source.options.get, ("set", "anomalies")))
-    source.derivation = replace(how, uses=used, inputs=inputs, setting=_setting(store, uses))
-    source.derivation.facts = store.facts(source)
+    source.derivation = replace(how, uses=used, setting=_setting(store, uses))
+    source.derivation.inputs, source.derivation.facts = store.inputs_of(source), store.facts(source)
     store.manifest.sources.append(source)
     update_declared_scores(store, getattr(options, "scheduler", None))
     return source

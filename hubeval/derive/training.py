@@ -1,6 +1,7 @@
 """What a step that makes forecasts may learn from: the truth, and each forecast's deadline."""
 
 from collections.abc import Collection
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ import polars as pl
 from hubeval.errors import UsageError, some
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import DEADLINE
-from hubeval.models.truth_versions import changes_only, from_first_publication, known_where_possible
+from hubeval.models.truth_versions import changes_only, from_first_publication, known_where_possible, of_ended_months
 from hubeval.notices import count
 from hubeval.options.derive import DeriveOptions
 from hubeval.query.observations import observations
@@ -20,10 +21,11 @@ from hubeval.store.store import Store
 
 _USES = {
     "known": "{}: auto learnt from the truth as it stood at each deadline. To use revised values: --no-as-known.",
-    "known later": "{}: auto learnt from the truth as it stood at each deadline, but revised values stand in before "
-    "its first version. To do without them: --as-known.",
+    "known in part": "{}: auto learnt from the truth as it stood at each deadline. Before its first version and after "
+    "its last, revised values stand in, with the usual delay. To do without them: --as-known.",
     "published": "{}: {who}learnt from what had been published by each deadline, but as later revised, which flatters "
     "the result. To use the values of the day: --as-known. To ignore the versions: --no-as-known.",
+    "revised": "{}: learnt from revised values, since this truth has no versions.{history}",
     "none": "{}: nothing was learnt, because this truth has no versions. Leave out --as-known.",
 }
 
@@ -39,9 +41,13 @@ class TrainingData:
         self._lags: set[int] = set()
 
     @cached_property
+    def _dated(self) -> pl.DataFrame:
+        return observations(self.store).drop(TRUTH[1:]).drop_nulls("target_end_date")
+
+    @cached_property
     def table(self) -> pl.DataFrame:
         """Every numeric observation that has a date, as last revised."""
-        return observations(self.store).drop(TRUTH[1:]).drop_nulls(["observed", "target_end_date"])
+        return self._dated.drop_nulls("observed")
 
     def latest(self, target: str, columns: Collection[str] | None = None) -> pl.DataFrame:
         """A target's observations, keyed by those of `columns` that they have. By default, by all their keys."""
@@ -52,23 +58,36 @@ class TrainingData:
 
         `known` is what holds where `--as-known` is neither given nor switched off.
         """
+        found = self._as_usable(target, columns, known)
+        return of_ended_months(found) if "as_of" in found.columns and self._has_months_by_start(target) else found
+
+    def _as_usable(self, target: str, columns: Collection[str] | None, known: bool) -> pl.DataFrame:
         latest, versions = self.latest(target, columns), self.versions(target)
-        if versions is None:
-            if not self.options.as_known:
-                return latest
+        if versions is None and self.options.as_known:
             self._uses.setdefault("none", set()).add(target)
             return latest.clear().with_columns(as_of=pl.lit(None, pl.Date))
-        versions = _keyed(versions, columns)
-        if self.options.as_known:
-            return versions
-        if versions.is_empty():
+        if versions is not None:
+            versions = _keyed(versions, columns)
+            if self.options.as_known:
+                return versions
+        if versions is None or versions.is_empty():
+            if self.options.as_known is None:
+                self._uses.setdefault("revised", set()).add(target)
             return latest
-        starts = (
-            part.forecast_dates[0] for part in self.store.parts if part.target_type == target and part.forecast_dates
-        )
-        use = "known later" if min(starts, default="") < str(versions["as_of"].min()) else "known"
-        self._uses.setdefault(use if known else "published", set()).add(target)
+        use = "published" if not known else "known" if self._spans_rounds(target, versions) else "known in part"
+        self._uses.setdefault(use, set()).add(target)
         return (known_where_possible if known else from_first_publication)(latest, versions)
+
+    def _spans_rounds(self, target: str, versions: pl.DataFrame) -> bool:
+        """Whether they start by the first round, and hold every observed period that ended before the last."""
+        rounds = [day for part in self.store.parts if part.target_type == target for day in part.forecast_dates]
+        ends = self.latest(target)["target_end_date"]
+        missing = ends.filter(ends > versions["target_end_date"].max()).min()
+        return not rounds or (str(versions["as_of"].min()) <= min(rounds) and str(missing or date.max) >= max(rounds))
+
+    def _has_months_by_start(self, target: str) -> bool:
+        ends = self._dated.filter(target_type=target)["target_end_date"].unique()
+        return len(ends) > 1 and bool((ends.dt.day() == 1).all())
 
     def versions(self, target: str) -> pl.DataFrame | None:
         if target not in self._versions:
@@ -86,7 +105,10 @@ class TrainingData:
         self._lags |= set(lags.values())
         day = pl.col("forecast_date")
         lag = day.cast(pl.String).replace_strict(lags, default=lags[USUAL_ROUND], return_dtype=pl.Int64) if lags else 0
-        return (day.cast(pl.Int64) - lag).alias(DEADLINE)
+        due = day.cast(pl.Int64) - lag
+        if self.versions(target) is None and self._has_months_by_start(target):
+            due = due.cast(pl.Date).dt.month_start().cast(pl.Int64)  # The months before that day have ended.
+        return due.alias(DEADLINE)
 
     def remarks(self) -> list[str]:
         """What was assumed in all that has been asked for. It stops a call with --as-known that found no versions."""
@@ -96,7 +118,10 @@ class TrainingData:
                 "--as-known. If the truth is in git, run `hubeval ingest --truth-history`."
             )
         who = "the other methods " if self._uses.keys() & {"known", "known later"} else ""
-        found = [_USES[use].format(some(sorted(targets), 3), who=who) for use, targets in sorted(self._uses.items())]
+        in_git = any(source.origin.commit and not source.options.get("truth-history") for source in self.store.ingested)
+        history = " To read them from git: `hubeval ingest --truth-history`." if in_git else ""
+        uses = sorted(self._uses.items())
+        found = [_USES[use].format(some(sorted(targets), 3), who=who, history=history) for use, targets in uses]
         if self.options.lag is not None:
             return found
         if not self._lags - {0}:
@@ -109,7 +134,8 @@ class TrainingData:
             f"{count(abs(lag), 'day')} {'after' if lag < 0 else 'before'}" for lag in sorted(self._lags)[:3]
         )
         return [
-            f"A forecast learns only what was known at the hub's deadline, {when} its date. To change: --lag DAYS.",
+            f"A forecast learns from periods that ended before the hub's deadline, {when} its date. To change: "
+            "--lag DAYS.",
             *found,
         ]
 

@@ -12,6 +12,7 @@ from hubeval.ingestion.requests import (
     ANOMALIES,
     LOCATIONS,
     METADATA,
+    READER_VERSION,
     TABLE,
     TRUTH,
     UNSCORED,
@@ -85,7 +86,7 @@ class Refresh:
         seen = source.origin.columns_seen
         for name in sorted(set(request.options.renames()) - set(seen))[:1]:
             raise UsageError(f"--column: no file has a column {name!r}. {suggest(name, seen)}")
-        source.origin.context = context(source, self.store.ingested)
+        source.origin.context, source.origin.reader = context(source, self.store.ingested), READER_VERSION
         request.index.listing = hub.folder.problems if hub else []
         request.index.save(self.store.folder, source)
 

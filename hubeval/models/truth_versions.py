@@ -1,14 +1,11 @@
 """Tables of truth to learn from: `target_end_date`, `observed`, the columns that name a series, and maybe `as_of`."""
 
-from datetime import date
-
 import numpy as np
 import polars as pl
 
 NEVER = 2**31
-# The `as_of` of a value whose day of publication is not known. It counts as soon as its period has ended.
-ALWAYS = date(1, 1, 1)
 WEEK = 7
+_END = pl.col("target_end_date")
 
 
 def series_columns(truth: pl.DataFrame) -> list[str]:
@@ -36,29 +33,51 @@ def changes_only(versions: pl.DataFrame) -> pl.DataFrame:
     return ordered.filter(pl.any_horizontal(pl.col(*keys, "observed").ne_missing(pl.col(*keys, "observed").shift())))
 
 
+def usual_delay(versions: pl.DataFrame) -> int:
+    """The days from the end of a version's last period to its publication."""
+    last = versions.drop_nulls("observed").group_by("as_of").agg(pl.max("target_end_date")).sort("as_of")
+    news = last.filter(pl.col("target_end_date").is_first_distinct(), _END.cum_max() == _END)
+    delays = news.select((pl.col("as_of") - _END).dt.total_days()).to_series()
+    if len(delays) < 3:  # One or two copies may have been made long after their data.
+        delays = delays.filter(delays <= 3 * max(usual_step(versions), WEEK))
+    return max(int(delays.quantile(0.5, "lower") or 0), 0)
+
+
 def from_first_publication(latest: pl.DataFrame, versions: pl.DataFrame) -> pl.DataFrame:
-    """The latest values, each dated by the first version that held any value for it."""
+    """The latest values, each dated by the first version that held any value for it, or else by the usual delay."""
     keys = [name for name in (*series_columns(latest), "target_end_date") if name in versions.columns]
-    first = _earliest_undated(versions).drop_nulls("observed").group_by(keys).agg(pl.min("as_of"))
+    usual = _END + pl.duration(days=usual_delay(versions))
+    first = _with_earliest_spread(versions, usual).drop_nulls("observed").group_by(keys).agg(pl.min("as_of"))
     found = latest.join(first, on=keys, how="left", nulls_equal=True, maintain_order="left")
-    return found.with_columns(pl.col("as_of").fill_null(ALWAYS))
+    return found.with_columns(pl.col("as_of").fill_null(usual))
 
 
 def known_where_possible(latest: pl.DataFrame, versions: pl.DataFrame) -> pl.DataFrame:
-    """The versions. The earliest stands in for the time before it, and the latest values for the periods after all."""
+    """The versions. The earliest stands in for the time before it, and the latest values for the periods after all.
+
+    What stands in counts from the usual delay after its period.
+    """
+    usual = _END + pl.duration(days=usual_delay(versions))
+    known = _with_earliest_spread(versions, usual)
     if set(latest.columns) != set(versions.columns) - {"as_of"}:
-        return _earliest_undated(versions)
-    later = latest.filter(pl.col("target_end_date") > versions["target_end_date"].max())
-    return pl.concat([_earliest_undated(versions), later.with_columns(as_of=ALWAYS)], how="diagonal")
+        return known
+    later = latest.filter(versions["target_end_date"].max() < _END)
+    return pl.concat([known, later.with_columns(as_of=usual)], how="diagonal")
 
 
-def _earliest_undated(versions: pl.DataFrame) -> pl.DataFrame:
+def _with_earliest_spread(versions: pl.DataFrame, usual: pl.Expr) -> pl.DataFrame:
     """The earliest version does not tell when its older periods were first published, only its last one."""
-    as_of, end = pl.col("as_of"), pl.col("target_end_date")
+    as_of = pl.col("as_of")
     earliest = as_of == as_of.min()
-    return versions.with_columns(
-        as_of=pl.when(earliest & (end < end.filter(earliest).max())).then(ALWAYS).otherwise(as_of)
-    )
+    older = earliest & (_END.filter(earliest).max() > _END)
+    return versions.with_columns(as_of=pl.when(older).then(pl.min_horizontal(usual, as_of)).otherwise(as_of))
+
+
+def of_ended_months(versions: pl.DataFrame) -> pl.DataFrame:
+    """Of months that are dated by their first day: no version counts before the next month starts."""
+    keys = [*series_columns(versions), "target_end_date", "as_of"]
+    ended = versions.sort(keys).with_columns(as_of=pl.max_horizontal("as_of", _END.dt.offset_by("1mo")))
+    return ended.unique(keys, keep="last", maintain_order=True)
 
 
 def first_and_settled(truth: pl.DataFrame) -> pl.DataFrame:

@@ -132,7 +132,7 @@ class PostprocessOptions(DeriveOptions):
         minimum=0,
         maximum=math.inf,
         help="Raise no quantile by more than this many times the recent level, or inf. "
-        "Default: 2 for auto, blend and the log scale.",
+        "Default: 2 for auto, blend and the log scale. With inf, auto cuts no wild quantile either.",
     )
     trend: bool = option(True, help=_TREND)
     compare: bool = option(False, help="Store nothing, and tabulate how each method, scale and window would do.")

@@ -71,6 +71,8 @@ def _compare(selection: Selection, options: EnsembleOptions, uses: Sequence[str]
         raise DataError(f"the forecasts have no {missing[0]}, which --compare needs. Ingest them with --column.")
     if others := [kind for kind in kinds if kind != "quantile"]:
         note(f"--compare judges quantile forecasts, and leaves out {some(others, 8)} forecasts.")
+    if options.by:
+        note("--by makes the methods learn separate weights, and does not split the table. For a part, use --where.")
     truth, members = TrainingData(store, options), members_of(selection, options, uses)
     own = choose_ensemble(store, options.ensemble, {model for source in store.ingested for model in source.models})
     tasks: list[Task] = []

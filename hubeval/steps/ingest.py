@@ -7,6 +7,7 @@ from hubeval.ingestion.account import give_account
 from hubeval.ingestion.frames import Frames, drop_outdated
 from hubeval.ingestion.refresh import Refresh
 from hubeval.ingestion.requests import Request, reading_order, requests
+from hubeval.ingestion.upgrade import Upgrade
 from hubeval.notices import count, note, warn
 from hubeval.options.data import IngestOptions
 from hubeval.output.result import Result
@@ -22,7 +23,7 @@ MOST_SHOWN = 10
 
 def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
     with writing(options.store, create=True) as store:
-        refresh = Refresh(store, options.scheduler)
+        refresh, upgrade = Refresh(store, options.scheduler), Upgrade(store)
         found = requests(store, options, frames or Frames())
         for request in sorted(found, key=reading_order):
             refresh.update(request)
@@ -31,6 +32,7 @@ def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
         if options.strict:
             _refuse_faults(found)
         refresh.finish()
+        upgrade.finish(refresh.changes)
         _record_baseline(store, options.baseline)
         content = fingerprint([store.inputs(), store.about.targets, [each.origin.senders for each in store.ingested]])
         if store.manifest.checked != content:

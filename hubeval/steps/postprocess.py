@@ -35,14 +35,17 @@ from hubeval.store.tables import scan_forecasts
 
 _UNCHANGED = {
     "short_history": "{} passed through unchanged: too little history. --pool gives more to learn from.",
-    "better_alone": "{} passed through unchanged, because correcting that model had not helped up to that date.",
+    "better_alone": "{} passed through unchanged, because nothing up to that date showed that a correction would help.",
     "negative": "{} with a negative quantile passed through unchanged, because a negative value has no log.",
     "no_dates": "{} passed through unchanged, because forecast_date or target_end_date is missing.",
     "incomplete": "{} passed through unchanged: the model lacks the total or a region, or their levels differ.",
     "outside": "{} passed through unchanged, because the location is outside the hierarchy.",
     "no_sum": "{} passed through unchanged, because a share, or a target with an upper bound, does not add up.",
 }
-_CAPPED = {"capped": "{} would have risen further but for the cap. To lift it: --cap inf."}
+_CAPPED = {
+    "wild": "{} had quantiles far above the recent level, which were cut. To keep them: --cap inf.",
+    "capped": "{} would have risen further but for the cap. To lift it: --cap inf.",
+}
 _DOUBTS = {
     "exploded": "{} grew more than 100 times, which can ruin a mean score. A lower --cap limits that.",
     "far": "for {}, the regions added up to over twice the total, or under half. Check --hierarchy, and note that "
@@ -126,7 +129,7 @@ def _recalibrate(
     finish: "partial[Corrected]", recipe: Recipe, task: tuple[Partition, Sequence[TargetData]]
 ) -> Corrected:
     made = recalibrate(task[0].read(), recipe, task[1][0])
-    return finish(made, exploded=int(made["_exploded"].sum()), capped=int(made["_capped"].sum()))
+    return finish(made, **{name: int(made[f"_{name}"].sum()) for name in ("wild", "capped", "exploded")})
 
 
 def _reconcile(

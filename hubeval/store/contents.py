@@ -26,9 +26,7 @@ class Contents:
         """The derived sources whose inputs have changed since they were made."""
         stale: list[Source] = []
         for source in self.derived:
-            uses = source.derivation.uses
-            inputs = self.inputs(uses, *map(source.options.get, ("set", "anomalies")))
-            facts = self.facts(source)
+            uses, inputs, facts = source.derivation.uses, self.inputs_of(source), self.facts(source)
             changed = any(facts.get(name, then) != then for name, then in source.derivation.facts.items())
             if changed or source.derivation.inputs != inputs or any(other.name in uses for other in stale):
                 stale.append(source)
@@ -102,6 +100,9 @@ class Contents:
             saved_set = recipes[-1].get("set")
         lists = [path for path in (anomalies, *(recipe.get("anomalies") for recipe in recipes)) if path]
         return fingerprint([sorted(file.path for file in files), recipes, *map(file_digest, lists)])
+
+    def inputs_of(self, derived: Source) -> str:
+        return self.inputs(derived.derivation.uses, *map(derived.options.get, ("set", "anomalies")))
 
     @property
     def about(self) -> Description:

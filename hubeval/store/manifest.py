@@ -71,6 +71,8 @@ class Origin:
 
     root: str = ""
     commit: str | None = None
+    # The version of the readers that read it.
+    reader: int = 0
     # The YAML config that ingested it, if any.
     config: str | None = None
     columns_seen: list[str] = field(default_factory=list)

@@ -139,6 +139,28 @@ def test_one_wild_forecast_is_tamed_and_does_not_spoil_later_ones():
     assert judged(store, where="forecast_date>2021-03-15")["wis_ratio"] < 1.02
 
 
+@pytest.mark.parametrize("level", [300.0, 0.003])
+def test_wild_quantiles_are_counted_and_cut_for_a_proportion_too_unless_the_cap_is_lifted(cli, level):
+    forecasts, truth = walks(level=level, rounds=12)
+    keys = {"forecast_date": START + timedelta(71), "location": "L0", "horizon": 1}
+    wild = pl.when(**keys).then(500).otherwise(1) * pl.col("predicted")
+    store = stored(forecasts.with_columns(predicted=wild), truth)
+    assert "1 forecast had quantiles far above" in cli("postprocess --store", store).err
+    assert "far above" not in cli("postprocess --cap inf --suffix=+free --store", store).err
+    cut, free = (forecasts_of(store, name).filter(**keys)["predicted"].item()[2] for name in ("m+post", "m+free"))
+    assert cut < 50 * level < free
+
+
+def test_a_forecast_that_breaks_with_a_run_of_zeros_stays():
+    forecasts, truth = walks(rounds=12)
+    last = pl.col("forecast_date") == pl.max("forecast_date")
+    store = stored(forecasts.with_columns(pl.when(last).then("predicted").otherwise(1)), truth.with_columns(observed=0))
+    hubeval.postprocess(store=store)
+    raw, post = (forecasts_of(store, name) for name in ("m", "m+post"))
+    assert post.filter(last)["predicted"].equals(raw.filter(last)["predicted"])
+    assert post.filter(~last)["predicted"].list.min().min() < 0.5
+
+
 def test_without_the_trend_a_biased_median_stays():
     store = stored(*simulate(weeks=20, horizons=(1,)))
     medians = {}

@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from hubeval.models.ensembles.methods import Members, middle_half, weighted_median
-from tests.builders import around, hubverse_config, hubverse_task, submit_rows, write
+from tests.builders import around, hubverse_config, hubverse_rows, hubverse_task, submit_rows, write
 from tests.models.simulated import forecasts_of, simulate, stored, table, week
 
 
@@ -30,11 +30,15 @@ def test_middle_half_is_a_mean_of_fourth_roots_that_ignores_the_outer_quarters()
     assert middle_half(members([0, 2**4, 4**4, 1e30], [1, 1, 1, 1])).item() == approx(3**4)
 
 
-def test_a_teams_models_count_as_one():
-    same = {f"big-{n}": {0.5: 2**4} for n in "abc"}
-    store = stored(table(same | {"small-a": {0.5: 4**4}}))
-    hubeval.ensemble(store=store, method="auto")
-    assert forecasts_of(store, "ensemble-auto")["predicted"].item().to_list() == approx([3**4])
+def test_a_teams_models_count_as_one_in_a_hub_and_a_tables_names_say_nothing_of_teams():
+    medians = {f"big-{n}": {0.5: 2**4} for n in "abc"} | {"small-a": {0.5: 4**4}}
+    hubverse_config("hub", [hubverse_task({"quantile": [0.5]})])
+    for model, values in medians.items():
+        submit_rows(model, hubverse_rows(values))
+    hubeval.ingest("hub")
+    for store, right in (("hubeval-store", 3**4), (stored(table(medians)), 2**4)):
+        hubeval.ensemble(store=store, method="auto")
+        assert forecasts_of(store, "ensemble-auto")["predicted"].item().to_list() == approx([right])
 
 
 def test_auto_beats_the_median_of_flawed_members_and_where_does_not_change_it():

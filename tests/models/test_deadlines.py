@@ -1,13 +1,14 @@
 """No forecast learns what came out after it was due."""
 
 import json
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import polars as pl
 import pytest
 
 import hubeval
+from hubeval.models.truth_versions import usual_delay
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from tests.builders import hubverse_task, write
 from tests.models.simulated import LEVELS, forecasts_of, simulate, stored, week
@@ -98,6 +99,71 @@ def test_auto_uses_no_later_revision_unless_told_to(step, options, model):
     assert not today(real, step, options, model).equals(today(other, step, options, model, as_known=False))
 
 
+@pytest.mark.parametrize(("step", "options", "model"), CALLS, ids=str)
+@pytest.mark.parametrize("weeks", [range(1, 6), range(10, 13)], ids=["after the last", "before the first"])
+def test_values_that_stand_in_for_versions_come_out_as_late_as_those_do(weeks, step, options, model):
+    forecasts, truth = simulate(weeks=10, horizons=(1,))
+    stores = []
+    for name, rows in (("a", truth), ("b", tripled(truth, week(8) == END))):
+        named = rows.rename({"observed": "observation"}).with_columns(target=pl.lit("flu"))
+        for n in weeks:
+            copy = named.filter(week(n) >= END).write_csv()
+            write(f"{name}/target-data/archive/time-series_{week(n) + timedelta(5)}.csv", copy)
+        stores.append(hub_of(name, forecasts, rows, window(-3)))
+    real, other = (today(store, step, options, model) for store in stores)
+    assert real.equals(other)
+    assert not today(stores[0], step, options, model, lag=2).equals(today(stores[1], step, options, model, lag=2))
+
+
+def test_one_late_copy_says_nothing_of_the_delay():
+    versions = pl.DataFrame({"target_end_date": [week(0), week(1)], "observed": 1.0})
+    assert [usual_delay(versions.with_columns(as_of=week(1) + timedelta(days))) for days in (5, 300)] == [5, 0]
+
+
+@pytest.mark.parametrize(("step", "options", "model"), CALLS[:4], ids=str)
+@pytest.mark.parametrize("versions", [False, True])
+def test_a_month_that_is_dated_by_its_first_day_counts_once_it_has_ended(versions, step, options, model):
+    forecasts, truth = simulate(weeks=10, horizons=(0, 1))
+    months = {week(n): date(2021 + n // 12, n % 12 + 1, 1) for n in range(-2, 13)}
+    made = pl.col("forecast_date").replace(months) + timedelta(9)
+    forecasts, truth = forecasts.with_columns(END.replace(months), made), truth.with_columns(END.replace(months))
+    truth = truth.with_columns(as_of=END + timedelta(3)) if versions else truth
+
+    def last_round(changed):
+        getattr(hubeval, step)(store=(store := stored(forecasts, tripled(truth, changed == END))), **options)
+        return forecasts_of(store, model).filter(forecast_date=date(2021, 10, 10))
+
+    real = last_round(date.min)
+    assert real.equals(last_round(date(2021, 10, 1)))
+    assert not real.equals(last_round(date(2021, 9, 1)))
+
+
+@pytest.mark.parametrize("known", [None, True])
+def test_a_category_counts_once_its_number_is_published(known):
+    chances = {"good": 0.9, "bad": 0.2}
+    rows = [
+        (model, week(n), week(n + 1), "pmf", label, chance if label == "up" else 1 - chance, "up")
+        for model, chance in chances.items()
+        for n in range(10)
+        for label in ("down", "up")
+    ]
+    names = ["model", "forecast_date", "target_end_date", "output_type", "output_type_id", "predicted", "observed"]
+    forecasts = pl.DataFrame(rows, names, orient="row")
+    truth = pl.DataFrame({"target_end_date": map(week, range(12)), "observed": 5.0}).with_columns(
+        as_of=END + timedelta(5)
+    )
+
+    def weighted(changed):
+        label = pl.when(changed == END).then(pl.lit("down")).otherwise("observed")
+        store = stored(forecasts.with_columns(observed=label), truth)
+        hubeval.ensemble(store=store, method="weighted", lag=3, as_known=known)
+        return (
+            forecasts_of(store, "ensemble-weighted", output_type="pmf").filter(forecast_date=TODAY)["predicted"].item()
+        )
+
+    assert weighted(week(8)).to_list() == weighted(week(9)).to_list() != weighted(week(7)).to_list()
+
+
 def test_what_was_assumed_is_said_with_its_option(cli):
     forecasts, truth = simulate(weeks=3, horizons=(1,))
     store = hub_of("hub", forecasts, truth.with_columns(as_of=END + timedelta(4)), window(-3))
@@ -105,6 +171,7 @@ def test_what_was_assumed_is_said_with_its_option(cli):
     assert "deadline, 3 days before its date. To change: --lag DAYS" in said
     assert "as it stood at each deadline. To use revised values: --no-as-known" in said
     assert "--no-trend" in said
+    assert "this truth has no versions" in cli("postprocess --store", stored(forecasts, truth)).err
     assert "as later revised" in cli("postprocess --method cqr --store", store).err
     assert "--" not in cli("postprocess --lag 1 --no-trend --no-as-known --min-history 1 --store", store).err.replace(
         "--pool", ""

@@ -114,7 +114,7 @@ def test_a_bad_model_is_repaired_and_a_perfect_one_left_alone(cli, method):
     miss = pl.when(pl.col("forecast_date") == week(0)).then(1.5).otherwise(1.0)
     exact = exact.with_columns(model=pl.lit("exact"), predicted=pl.col("observed") * miss).drop("observed")
     store = stored(pl.concat([forecasts, exact]), truth)
-    assert "had not helped" in cli(f"postprocess --method {method} --store", store).err
+    assert "a correction would help" in cli(f"postprocess --method {method} --store", store).err
     late = pl.col("forecast_date") > week(8)
     assert (
         forecasts_of(store, "exact+post")

@@ -71,3 +71,10 @@ def test_it_has_a_leaderboard():
 def test_the_hub_is_known_again_in_a_new_place_and_nothing_goes_stale(cli):
     assert "No forecast or observation changed" in cli("ingest", make_hub()).err
     assert hubeval.summarise()["model"].to_list() == ["a", "a+fixed", "b", "b+fixed"]
+
+
+def test_a_change_that_comes_with_the_upgrade_makes_derived_models_stale(cli):
+    hub = make_hub()
+    truth = Path("hub/target-data/time-series.csv")
+    truth.write_text(truth.read_text().replace(",10", ",11"))
+    assert "now stale" in cli("ingest", hub).err

@@ -48,7 +48,9 @@ class Standings:
             history, codes(rows, pool), terms, HALF_LIFE_WEEKS * training.week, past.height, sizes
         )
         record = np.clip(np.log((own + 1e-100) / (median + 1e-100)), -_EXTREME, _EXTREME) * rounds / (rounds + 1)
-        team = pl.col("model").str.split("-").list.first().str.to_lowercase()
+        model = pl.col("model")
+        prefix = model.str.split("-").list.first().str.to_lowercase()
+        team = pl.when(model.is_in(sorted(training.named_by_team))).then(prefix).otherwise(model)
         siblings = forecasts.select(pl.len().over("_target", team)).to_series().to_numpy()
         return np.exp(-training.sharpness * record * (count >= training.least)) / siblings
 

@@ -12,7 +12,7 @@ from hubeval.models.bounds import to_log
 from hubeval.models.ensembles.members import by_member_count
 from hubeval.models.ensembles.qra_weights import best_weights
 from hubeval.models.history import History, codes
-from hubeval.models.truth_versions import first_and_settled
+from hubeval.models.truth_versions import first_and_settled, series_columns
 from hubeval.schema.arrays import Floats, Indices
 from hubeval.schema.columns import PROBABILITY_TYPES
 from hubeval.schema.matrices import level_groups
@@ -38,6 +38,8 @@ class Training:
     # For `auto`: the days of a week, or of a step if that is longer; and how much a member's record counts.
     week: int = 7
     sharpness: float = 4.0
+    # The models whose names are TEAM-MODEL, as a hub demands.
+    named_by_team: frozenset[str] = frozenset()
 
     @cached_property
     def settled_versions(self) -> pl.DataFrame | None:
@@ -106,12 +108,15 @@ def _fits(forecasts: pl.DataFrame, history: History, training: Training) -> Iter
 def _scored_history(forecasts: pl.DataFrame, training: Training, name: str) -> History:
     """A history whose `observed` is each lesson's score."""
     kind = forecasts["output_type"][0]
-    if training.versions is None:
-        # Categories have a label for an observation. Whatever gets no score is dropped below.
-        history = History.of(forecasts.with_columns(observed=0.0), None, training.window)
-        lessons = forecasts
+    if (versions := training.versions) is None or (kind in PROBABILITY_TYPES and forecasts["observed_label"].count()):
+        # A category has no versions, and counts from its number's first. Whatever gets no score is dropped below.
+        if versions is not None:
+            keys = [*series_columns(versions), "target_end_date"]
+            versions = versions.drop_nulls("observed").group_by(keys).agg(pl.min("as_of"), observed=0.0)
+        history = History.of(forecasts.with_columns(observed=0.0), versions, training.window)
+        lessons = forecasts[history.row]
     else:
-        history = History.of(forecasts, training.versions, training.window)
+        history = History.of(forecasts, versions, training.window)
         lessons = forecasts[history.row].with_columns(observed=history.observed, observed_label=pl.lit(None, pl.String))
     settings = Settings("natural" if kind in PROBABILITY_TYPES else training.scale, training.offset)
     scored = score_forecasts(lessons.with_row_index("lesson number"), settings)[0]

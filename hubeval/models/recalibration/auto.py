@@ -12,7 +12,7 @@ import numpy as np
 
 from hubeval.models.bounds import from_root, to_root
 from hubeval.models.history import History, codes
-from hubeval.models.recalibration.level_group import LevelGroup, Recipe
+from hubeval.models.recalibration.level_group import Correction, LevelGroup, Recipe
 from hubeval.models.recalibration.mixtures import ANCHOR, RAW, losses, mixtures
 from hubeval.models.recalibration.past import median_of
 from hubeval.models.recalibration.trend import Trend
@@ -27,6 +27,8 @@ ERROR_WEEKS, RECORD_WEEKS = 2, 8
 SHRINKAGE = {"location": 8.0, "horizon": 10.0}
 # A quantile is wild above this many times the recent level, doubled for each week ahead.
 WILD = 10.0
+# A median above this many times the offset breaks with a run of zeros.
+BREAK = 1.0
 # A forecast stays exactly as it is where the other parts weigh less than this.
 NEGLIGIBLE = 0.01
 # The spread, as a multiple of the mean past error. That mean is uncertain itself.
@@ -74,8 +76,7 @@ class Auto:
     group: LevelGroup
     recipe: Recipe
 
-    def corrected(self, tuning: Tuning) -> tuple[Floats, Mask, Mask]:
-        """Every forecast's quantiles; which had the history to be corrected; and which were better left alone."""
+    def corrected(self, tuning: Tuning) -> Correction:
         group, shares = self.group, mixtures(self.recipe.trend)
         weights, done = self._record.weights(shares, tuning), self._record.enough
         raw, *others = self._parts[0]
@@ -85,8 +86,10 @@ class Auto:
             mixed += weight * (part - raw)
             given += weight
         alone = done & (given < NEGLIGIBLE) & ~self._wild
-        values = np.where((done & ~alone)[:, None], group.capped(from_root(mixed.T), self.recipe.cap), group.values)
-        return group.target.bounds.hold(values, group.values[:, 0]), done, alone
+        # After a run of zeros, the past says nothing of a forecast that breaks with it.
+        alone |= done & (group.recent[0] == 0) & (median_of(group.values.T, group.levels) > BREAK * group.size)
+        values = group.held(np.where((done & ~alone)[:, None], from_root(mixed.T), group.values), self.recipe)
+        return Correction(values, done, alone, self._wild & done & ~alone)
 
     @cached_property
     def _history(self) -> History:
@@ -106,7 +109,8 @@ class Auto:
 
     @cached_property
     def _ceiling(self) -> Floats:
-        return WILD * 2 ** np.minimum(self._trend.weeks, 100) * self.group.size
+        limited = (self.group.recent[0] > 0) & np.isfinite(self.recipe.cap)
+        return np.where(limited, WILD * 2 ** np.minimum(self._trend.weeks, 100) * self.group.own_size, np.inf)
 
     @property
     def _wild(self) -> Mask:
@@ -161,7 +165,7 @@ class Auto:
         return Record((logs - logs[:, :1]).mean(axis=0), shortfall, sums[1], sums[0], enough)
 
 
-def auto(group: LevelGroup, recipe: Recipe) -> tuple[Floats, Mask, Mask]:
+def auto(group: LevelGroup, recipe: Recipe) -> Correction:
     return Auto(group, recipe).corrected(Tuning())
 
 

@@ -5,7 +5,7 @@ import polars as pl
 
 from hubeval.models.history import DEADLINE, History, codes
 from hubeval.models.recent import recent_sums
-from hubeval.models.truth_versions import ALWAYS, WEEK, dated, series_columns
+from hubeval.models.truth_versions import WEEK, dated, series_columns
 from hubeval.schema.arrays import Floats
 
 YOUNG_WEEKS = 3
@@ -23,7 +23,7 @@ def backfill_factors(seen: pl.DataFrame, versions: pl.DataFrame, step: int) -> F
     seen = seen.with_columns(_age=day - end)
     # Each past observation, as it stood at each of these ages, is a forecast of its own later value.
     ages = seen.select(pl.col("_age").unique()).filter(pl.col("_age") <= YOUNG_WEEKS * week)
-    young = dated(versions).filter(pl.col("as_of") > ALWAYS, pl.col("_since") <= end + YOUNG_WEEKS * week)
+    young = dated(versions).filter(pl.col("_since") <= end + YOUNG_WEEKS * week)
     young = young.join(ages, how="cross").with_columns((end + pl.col("_age")).alias(DEADLINE))
     young = young.filter(pl.col("_since") <= day, day < pl.col("_until"), pl.col("observed") > 0)
     sides = young.sort(*keys, "target_end_date", "_age"), seen

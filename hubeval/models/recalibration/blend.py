@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hubeval.models.bounds import to_log
-from hubeval.models.recalibration.level_group import LevelGroup, Recipe
-from hubeval.schema.arrays import Floats, Mask
+from hubeval.models.recalibration.level_group import Correction, LevelGroup, Recipe
+from hubeval.schema.arrays import Floats
 from hubeval.scoring.quantile import pinball
 
 _LOCATIONS, _HORIZONS = frozenset({"location"}), frozenset({"horizon"})
@@ -32,10 +32,8 @@ def candidates(recipe: Recipe) -> list[Recipe]:
     return list(dict.fromkeys(found))
 
 
-def blend(group: LevelGroup, recipe: Recipe) -> tuple[Floats, Mask, Mask]:
-    """Every forecast's quantiles; which had the history to be corrected; and which of those were better left alone.
-
-    Each candidate and the blend are made for past forecasts too, from what was known then, so their scores are out
+def blend(group: LevelGroup, recipe: Recipe) -> Correction:
+    """Each candidate and the blend are made for past forecasts too, from what was known then, so their scores are out
     of sample. They are judged on the model's own past, over all locations and horizons.
     """
     everything = np.ones(len(group.values), bool)
@@ -51,7 +49,7 @@ def blend(group: LevelGroup, recipe: Recipe) -> tuple[Floats, Mask, Mask]:
     mixed = group.target.bounds.hold(raw + mixed / total[:, None], group.values[:, 0])
     done = np.any(available, axis=0)
     alone = done & (_relative_wis(group, recipe, [mixed])[0] > 1)
-    return np.where(alone[:, None], raw, mixed), done, alone
+    return Correction(np.where(alone[:, None], raw, mixed), done, alone)
 
 
 def _relative_wis(group: LevelGroup, recipe: Recipe, versions: Sequence[Floats]) -> Floats:

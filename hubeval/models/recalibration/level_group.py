@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pkgutil import resolve_name
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -32,6 +33,14 @@ class Recipe:
     cap: float = np.inf
     # Whether `auto` may blend in the observed trend.
     trend: bool = True
+
+
+class Correction(NamedTuple):
+    values: Floats
+    # Which forecasts had the history to be corrected, which of those were better left alone, and which were cut.
+    done: Mask
+    alone: Mask | bool = False
+    wild: Mask | bool = False
 
 
 @dataclass(frozen=True)
@@ -80,14 +89,24 @@ class LevelGroup:
         return History.of(self.forecasts, truth if "as_of" in truth.columns else None)
 
     @cached_property
+    def recent(self) -> tuple[Floats, Mask]:
+        """The recent level of each forecast's series as known then, else its median; and whether it has fractions."""
+        level, fractions = np.abs(median_of(self.values.T, self.levels)), np.zeros(len(self.values), bool)
+        weeks = -(-RECENT_WEEKS * self.target.week // WEEK)
+        for batch, _, observed in known_observations(self.forecasts, self.target.truth, weeks):
+            level[batch.rows] = np.abs(observed).mean(axis=1)[batch.fit]
+            fractions[batch.rows] = np.count_nonzero(observed % 1, axis=1)[batch.fit]
+        return level, fractions
+
+    @cached_property
     def size(self) -> Floats:
-        """The recent level of each forecast's series as known then, else its median; plus the offset."""
-        size = np.abs(median_of(self.values.T, self.levels))
-        for batch, _, observed in known_observations(
-            self.forecasts, self.target.truth, -(-RECENT_WEEKS * self.target.week // WEEK)
-        ):
-            size[batch.rows] = np.abs(observed).mean(axis=1)[batch.fit]
-        return size + self.target.offset
+        return self.recent[0] + self.target.offset
+
+    @cached_property
+    def own_size(self) -> Floats:
+        """As `size`, but an offset that suits counts does not swamp a proportion."""
+        level, fractions = self.recent
+        return np.where(fractions, np.minimum(self.size, 2 * level), self.size)
 
     def batches(self, history: History, pool: frozenset[str], window: int | None, wanted: Mask) -> Iterator[Batch]:
         pools = codes(self.forecasts, [name for name in self.target.series if name not in pool])
@@ -113,10 +132,11 @@ class LevelGroup:
             new = method(past, old, batch.fit)
             back = from_log(new, offset) if recipe.scale == "log" else new * size[batch.rows, None]
             result[batch.rows], done[batch.rows] = np.where(new == old, self.values[batch.rows], back), True
-        return self.target.bounds.hold(self.capped(result, recipe.cap), self.values[:, 0]), done
+        return self.held(result, recipe), done
 
-    def capped(self, corrected: Floats, cap: float) -> Floats:
-        return np.minimum(np.sort(corrected, axis=1), self.highest(cap))
+    def held(self, corrected: Floats, recipe: Recipe) -> Floats:
+        """Sorted, under the cap and within the bounds."""
+        return self.target.bounds.hold(np.minimum(np.sort(corrected, axis=1), self.highest(recipe)), self.values[:, 0])
 
-    def highest(self, cap: float) -> Floats:
-        return self.values + cap * self.size[:, None]
+    def highest(self, recipe: Recipe) -> Floats:
+        return self.values + recipe.cap * (self.own_size if recipe.method == "auto" else self.size)[:, None]

@@ -9,8 +9,8 @@ import polars as pl
 from hubeval.models.judging import judged
 from hubeval.models.recalibration.auto import auto
 from hubeval.models.recalibration.blend import blend
-from hubeval.models.recalibration.level_group import LevelGroup, Recipe, TargetData
-from hubeval.schema.arrays import Floats, Mask
+from hubeval.models.recalibration.level_group import Correction, LevelGroup, Recipe, TargetData
+from hubeval.schema.arrays import Mask
 from hubeval.schema.columns import DATES
 from hubeval.schema.matrices import as_lists, level_groups
 
@@ -19,22 +19,26 @@ COMPOUND = {"auto": auto, "blend": blend}
 
 
 def recalibrate(forecasts: pl.DataFrame, recipe: Recipe, target: TargetData) -> pl.DataFrame:
-    """The forecasts marked `_wanted`, corrected, with `_outcome`, `_capped` and `_exploded`.
+    """The forecasts marked `_wanted`, corrected, with `_outcome`, `_wild`, `_capped` and `_exploded`.
 
     The others are only learnt from.
     """
     made = []
     for group, wanted in level_sets(forecasts, target):
-        values, outcome = _correct(group, wanted, recipe)
+        found = _correct(group, wanted, recipe)
+        values, outcome = found.values, _outcome(group, found, recipe)
         flags = {
-            "_capped": (values >= group.highest(recipe.cap)).any(axis=1) & (values != group.values).any(axis=1),
+            "_wild": found.done & found.wild,
+            "_capped": (values >= group.highest(recipe)).any(axis=1) & (values != group.values).any(axis=1),
             "_exploded": values[:, -1] > 100 * (np.abs(group.values[:, -1]) + group.size),
         }
         made.append(
             group.forecasts.with_columns(as_lists("values", values), _outcome=outcome, **flags).filter("_wanted")
         )
     undated = forecasts.filter("_wanted", ~_has_dates())
-    return pl.concat([*made, undated.with_columns(_outcome=pl.lit("no_dates"), _capped=False, _exploded=False)])
+    return pl.concat(
+        [*made, undated.with_columns(_outcome=pl.lit("no_dates"), _wild=False, _capped=False, _exploded=False)]
+    )
 
 
 def judge(forecasts: pl.DataFrame, trials: Sequence[tuple[Recipe, TargetData]]) -> Iterator[tuple[int, pl.DataFrame]]:
@@ -71,12 +75,13 @@ def level_sets(forecasts: pl.DataFrame, target: TargetData) -> Iterator[tuple[Le
             yield LevelGroup(own, levels, np.sort(values, axis=1), target), own["_wanted"].to_numpy()
 
 
-def _correct(group: LevelGroup, wanted: Mask, recipe: Recipe) -> tuple[Floats, pl.Series]:
+def _correct(group: LevelGroup, wanted: Mask, recipe: Recipe) -> Correction:
     if recipe.method in COMPOUND:
-        values, done, alone = COMPOUND[recipe.method](group, recipe)
-    else:
-        values, done = group.corrected(recipe, wanted)
-        alone = np.zeros(len(done), bool)
+        return COMPOUND[recipe.method](group, recipe)
+    return Correction(*group.corrected(recipe, wanted))
+
+
+def _outcome(group: LevelGroup, made: Correction, recipe: Recipe) -> pl.Series:
     negative = (group.values[:, 0] < 0) & (recipe.scale == "log") & (recipe.method != "auto")
-    outcome = np.select([alone, done, negative], [0, 1, 2], 3)
-    return values, pl.Series(["better_alone", "adjusted", "negative", "short_history"]).gather(outcome)
+    outcome = np.select([made.done & made.alone, made.done, negative], [0, 1, 2], 3)
+    return pl.Series(["better_alone", "adjusted", "negative", "short_history"]).gather(outcome)
