@@ -9,6 +9,8 @@ from hubeval.schema.means import exact_mean, unit_of
 Rows = pl.DataFrame | pl.LazyFrame
 # With more, the running totals of a stream take more memory than its rows.
 MOST_STREAMED_GROUPS = 200_000
+# A larger frame is streamed too, which spares working copies of its columns.
+MOST_ROWS_AT_ONCE = 500_000
 
 
 def aggregated(rows: Rows, by: Sequence[str], columns: Iterable[pl.Expr]) -> pl.DataFrame:
@@ -37,7 +39,8 @@ def summary_table(scores: Rows, by: Sequence[str], metrics: Sequence[str], stats
     types = scores.collect_schema()
     fractional = [name for name in metrics if not types[name].is_integer()]
     means = {name: exact_mean(pl.col(name)) if name in fractional else pl.col(name).mean() for name in metrics}
-    if isinstance(scores, pl.LazyFrame):
+    if isinstance(scores, pl.LazyFrame) or scores.height > MOST_ROWS_AT_ONCE:
+        scores = scores.lazy()
         # A stream cannot look ahead to a group's largest score, so the units take a pass of their own.
         units = aggregated(scores, by, (unit_of(pl.col(name)).alias(f"_unit of {name}") for name in fractional))
         if by and units.height <= MOST_STREAMED_GROUPS and set(stats) <= {"mean", "min", "max"}:

@@ -78,8 +78,10 @@ def cut_into_panels(plot: PlotData, rows: pl.DataFrame, facets: Sequence[str], m
     kept = fullest.head(plot.options.panels or most).sort("_place")
     if kept.height < sizes.height:
         plot.say(f"Showing the {kept.height} of {sizes.height:,} panels with the most forecasts.", "See --panels.")
-    pieces = rows.partition_by(facets, as_dict=True)
-    return [_panel(plot, own, pieces[tuple(own.values())]) for own in kept.select(facets).iter_rows(named=True)]
+    return [
+        _panel(plot, labels, rows.filter(pl.col(name).eq_missing(value) for name, value in labels.items()))
+        for labels in kept.select(facets).iter_rows(named=True)
+    ]
 
 
 def _panel(plot: PlotData, labels: dict[str, Any], rows: pl.DataFrame) -> Panel:

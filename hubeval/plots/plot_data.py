@@ -20,7 +20,7 @@ from hubeval.query.on_request import threshold_note
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.schema.columns import LISTS, UNIT
+from hubeval.schema.columns import DESCRIPTIVE, LISTS, UNIT
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import is_metric, metric_names
@@ -125,7 +125,8 @@ class PlotData:
             for target, each in self.sets.items()
         }
         self._forecasts = self._inside(lazy, sets)
-        rows = self._forecasts.drop(LISTS).collect()
+        unused = {*LISTS, *DESCRIPTIVE, "truth_source"} - {*self.facets, *self.selection.unit}
+        rows = self._forecasts.drop(unused, strict=False).collect()
         self._describe(rows)
         return rows
 

@@ -61,9 +61,10 @@ def plot_postprocess(plot: PlotData) -> Drawing:
 def _paired(plot: PlotData, panel: Panel, raw_of: dict[str, str], metrics: list[str]) -> pl.DataFrame:
     """The scores of recalibrated models, with the raw model's as `METRIC_raw`."""
     unit = plot.selection.unit
-    after = panel.rows.filter(pl.col("model").is_in(list(raw_of))).with_columns(_raw=pl.col("model").replace(raw_of))
-    before = panel.rows.select(*unit, *metrics, _raw="model")
-    return after.join(before, on=["_raw", *unit], nulls_equal=True, suffix="_raw")
+    rows, kept = panel.rows.lazy(), dict.fromkeys(["model", *panel.labels, *unit, *metrics])
+    after = rows.filter(pl.col("model").is_in(list(raw_of))).select(*kept, _raw=pl.col("model").replace(raw_of))
+    before = rows.filter(pl.col("model").is_in(list(raw_of.values()))).select(*unit, *metrics, _raw="model")
+    return after.join(before, on=["_raw", *unit], nulls_equal=True, suffix="_raw").drop("_raw").collect()
 
 
 def _before_and_after(paired: pl.DataFrame, metrics: list[str]) -> pl.DataFrame:
