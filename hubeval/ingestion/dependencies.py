@@ -52,7 +52,7 @@ def truth_rules(request: Request, sources: Sequence[Source]) -> str:
         about = [sorted(daily), _periods(source, sources)]
     given = options.as_of, options.truth_target, options.truth_aggregate, [path.name for path in options.truth]
     history = _history(request) if options.truth_history or (options.as_of and request.archive.checkout) else None
-    about = [about, options.truth_history, options.copy_lag, history]
+    about = [about, options.truth_history, options.copy_lag, history, request.archive.strays]
     return request.rules(list(request.truth), given, about, source.tables.get("locations"), hub and hub.truth_rules())
 
 

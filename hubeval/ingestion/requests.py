@@ -21,7 +21,7 @@ from hubeval.store.manifest import Source, StoredFile, fingerprint
 from hubeval.store.store import Store
 
 # Raise this when a change in the readers makes them give other forecasts for the same files.
-READER_VERSION = 2
+READER_VERSION = 3
 # Group names that no submission has, because those contain a slash.
 TABLE, TRUTH, LOCATIONS, ANOMALIES = "table", "truth", "locations", "anomalies"
 UNSCORED, METADATA = "unscored", "metadata"

@@ -28,6 +28,7 @@ from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.tables.reader import read_table
 from hubeval.sources.tables.sheets import two_sheets
 from hubeval.sources.tables.surroundings import Surroundings
+from hubeval.sources.truth.archive import Archive
 from hubeval.sources.truth.combined import read_truth
 from hubeval.sources.truth.reader import TruthReader
 
@@ -135,7 +136,9 @@ def _rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
         read(reading)
         yield from reading.problems
     reader = hub.truth_reader(TruthReader(), own=True)
-    for reading in read_truth(hub.truth_files(), _for_ingest(options), reader, thorough=True).readings:
+    sources = hub.truth_files()
+    archive = Archive.of_hub(hub.folder.root, [file for files in sources.values() for file in files])
+    for reading in read_truth(sources, _for_ingest(options), reader, thorough=True, archive=archive).readings:
         yield from reading.problems
 
 

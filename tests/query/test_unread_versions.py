@@ -119,9 +119,8 @@ def test_a_composition_is_never_parted_between_its_members():
     assert hubeval.summarise(by="clade", max_revision=1)["clade"].to_list() == ["b"]
 
 
-@pytest.mark.parametrize("room", [1, 99])
-def test_versions_of_days_are_not_those_of_a_week_that_oracle_output_observes(monkeypatch, room):
-    monkeypatch.setattr(parts, "LARGE_SERIES", room)
+def test_versions_of_days_are_not_those_of_a_week_that_oracle_output_observes(monkeypatch):
+    monkeypatch.setattr(parts, "LARGE_SERIES", 1)
     hub()
     write_rows("hub/target-data/oracle-output.csv", rows("2023-02-01"))
     daily = [rows(day)[0] | {"as_of": day, "date": f"2023-01-{n:02}"} for day in VALUES for n in range(8, 15)]

@@ -47,7 +47,7 @@ def copied():
 )
 def test_a_copy_is_told_by_its_name_and_its_folders(path, is_copy):
     original = "target-data/latest-ILI.csv"
-    assert dated_copies([original], [original, path]) == ({original: [path]} if is_copy else {})
+    assert dated_copies([original], [original, path]).get(original, {}).keys() == ({path} if is_copy else set())
 
 
 def test_copies_are_versions_and_leave_the_observations_alone(cli):

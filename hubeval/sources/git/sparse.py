@@ -14,7 +14,7 @@ from hubeval.files.inputs import DATA_SUFFIX
 from hubeval.sources.git.repository import Repository
 from hubeval.sources.layouts.base import ANOMALIES, METADATA
 from hubeval.sources.layouts.registry import LAYOUTS, no_markers, recognise
-from hubeval.sources.truth.copy_names import COPY_FOLDERS, dated_copies, is_outdated
+from hubeval.sources.truth.copy_names import COPY_FOLDERS, dated_copies, is_outdated, may_be_copy
 
 EVERYTHING = ["/*"]
 
@@ -60,9 +60,10 @@ class Tree:
     def dated_copies(self, fetched: Sequence[str]) -> list[str]:
         """Those of the files that a layout's patterns select."""
         listed = self.repository.git("ls-tree", "-r", "-z", "--name-only", self.commit, "--", *COPY_FOLDERS)
-        paths = [path for path in listed.split("\0") if DATA_SUFFIX.search(path) and "=" not in path]
+        paths = [path for path in listed.split("\0") if DATA_SUFFIX.search(path) and may_be_copy(path)]
         wanted = [pattern for pattern in fetched if not pattern.startswith("!")]
-        chosen = (path for path in paths if not is_outdated(path) and any(map(PurePosixPath("/", path).match, wanted)))
+        current = (path for path in paths if not is_outdated(path) and "=" not in path)
+        chosen = (path for path in current if any(map(PurePosixPath("/", path).match, wanted)))
         return sorted({path for copies in dated_copies(chosen, paths).values() for path in copies})
 
     def submodules_in(self, patterns: Sequence[str]) -> list[str]:

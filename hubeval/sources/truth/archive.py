@@ -5,12 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from hubeval.files.inputs import Confined, InputFile
+from hubeval.notices import count
+from hubeval.schema.targets import Remark
 from hubeval.sources.git.history import GitHistory
-from hubeval.sources.truth.copy_names import COPY_FOLDERS, dated_copies, day_in, newest
+from hubeval.sources.truth.copy_dates import Stamp
+from hubeval.sources.truth.copy_names import COPY_FOLDERS, dated_copies, may_be_copy, newest, strays
 
 
 @dataclass(frozen=True)
@@ -23,25 +27,38 @@ class Copy:
     # Of one in git. Its `file` then has the path of today's file.
     history: GitHistory | None = None
     blob: str = ""
+    # Why its name does not tell the day, so that it gives no version.
+    doubt: str = ""
 
 
 @dataclass(frozen=True)
 class Archive:
     # By the name of a truth file, oldest first.
     dated: Mapping[str, list[Copy]] = field(default_factory=dict)
-    # Whether the user gave the copies as truth. Each may then hold only a part of it.
+    # Whether the user gave the copies as truth.
     given: bool = False
     # The hub, if it is the top of a git checkout.
     checkout: str = ""
+    # The names of the truth's own files, of which some may be copies.
+    listed: frozenset[str] = frozenset()
+    # The names of dated files that look like copies, but not surely of any one truth file.
+    strays: Sequence[str] = ()
 
     @classmethod
     def of_hub(cls, root: str, truth: Sequence[InputFile]) -> "Archive":
         # A folder of its own, because what is wrong with files that are not read is no problem of the hub's.
         folder = Confined(Path(root))
+        listed = frozenset(file.name for file in truth)
+        originals = [file.name for file in truth if not file.constants]
         files = {file.name: file for name in COPY_FOLDERS for file in _unpartitioned(folder, name)}
-        found = dated_copies((file.name for file in truth if not file.constants), files)
-        checkout = root if os.path.exists(os.path.join(root, ".git")) else ""
-        return cls({name: _copies(paths, files) for name, paths in found.items()}, checkout=checkout)
+        files = {name: file for name, file in files.items() if not (file.constants and name in listed)}
+        found = dated_copies(originals, files)
+        return cls(
+            {name: _copies(paths, files) for name, paths in found.items()},
+            checkout=root if os.path.exists(os.path.join(root, ".git")) else "",
+            listed=listed,
+            strays=strays(originals, set(files).difference(listed, *found.values())),
+        )
 
     @classmethod
     def of_given(cls, truth: Sequence[InputFile]) -> "Archive":
@@ -49,7 +66,8 @@ class Archive:
         top = os.path.commonpath([os.path.dirname(file.path) for file in truth]) if truth else ""
         files = {os.path.relpath(file.path, top): file for file in truth}
         found = dated_copies(newest(files), files)
-        return cls({files[name].name: _copies(paths, files) for name, paths in found.items()}, given=True)
+        dated = {files[name].name: _copies(paths, files) for name, paths in found.items()}
+        return cls(dated, given=True, listed=frozenset(file.name for file in truth))
 
     @property
     def files(self) -> list[InputFile]:
@@ -63,18 +81,43 @@ class Archive:
     def copies(self, file: InputFile, from_git: bool) -> list[Copy]:
         """Commits come first if the file has several, because their dates are certain."""
         committed = in_git(file) if from_git else []
-        return committed if len(committed) > 1 else self.dated.get(file.name, committed)
+        dated = [copy for copy in self.dated.get(file.name, []) if not copy.doubt]
+        return committed if len(committed) > 1 else dated or committed
+
+    def is_copy(self, file: InputFile) -> bool:
+        """Whether a truth file has a date itself, and so stands for a file that is not there."""
+        return any(copy.file.name == file.name for copy in self.dated.get(file.name, []))
+
+    def filling(self, file: InputFile) -> list[Copy]:
+        """The older files that may each hold a part of the truth, oldest first."""
+        copies = self.dated.get(file.name, [])
+        if not self.is_copy(file):
+            return [copy for copy in copies if copy.file.name in self.listed]
+        older = takewhile(lambda copy: copy.file.name != file.name, copies)
+        return [copy for copy in older if copy.file.name in self.listed or not copy.doubt]
+
+    def remarks(self) -> Iterator[Remark]:
+        """Of the dated files that are not read."""
+        for name, copies in self.dated.items():
+            if unread := [copy for copy in copies if copy.doubt and copy.file.name not in self.listed]:
+                text = f"Of the copies of {name}, {len(unread):,} of {len(copies):,} are not used. The first is"
+                yield Remark(f"{text} {unread[0].file.name}: its date {unread[0].doubt}. Write it as YYYY-MM-DD.")
+        if self.strays:
+            yield Remark(
+                f"No versions come from {count(len(self.strays), 'dated file')} such as {self.strays[0]}, because "
+                "name and folder do not show a copy of one truth file. To choose: --truth FOLDER."
+            )
 
 
-def _copies(paths: Sequence[str], files: Mapping[str, InputFile]) -> list[Copy]:
-    return [Copy(files[path], day) for path in paths if (day := day_in(path))]
+def _copies(stamps: Mapping[str, Stamp], files: Mapping[str, InputFile]) -> list[Copy]:
+    return [Copy(files[path], stamp.day, doubt=stamp.doubt) for path, stamp in stamps.items()]
 
 
-def _unpartitioned(folder: Confined, name: str, depth: int = 4) -> Iterator[InputFile]:
+def _unpartitioned(folder: Confined, name: str, depth: int = 8) -> Iterator[InputFile]:
     """The data files in a folder and below it, but for hive partitions, of which there may be thousands."""
     yield from folder.data_files(name, 0)
     for entry in folder.entries(name) if depth else ():
-        if "=" not in entry.name and entry.is_dir(follow_symlinks=False):
+        if may_be_copy(f"/{entry.name}") and entry.is_dir(follow_symlinks=False):
             yield from _unpartitioned(folder, f"{name}/{entry.name}", depth - 1)
 
 

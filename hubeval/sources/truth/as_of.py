@@ -1,4 +1,4 @@
-"""Which rows of the truth count: those of its newest copies, or with `--as-of` those that were known on that day."""
+"""The rows of the truth that were known on the day of `--as-of`."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -11,20 +11,8 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.targets import Remark
 from hubeval.sources.truth.archive import Archive, Copy, as_files, fetch_copies
 from hubeval.sources.truth.copies import Original, copy_rows, dating, days_known, originals
-from hubeval.sources.truth.frames import item_columns
+from hubeval.sources.truth.dated_files import as_part_of, read_older, with_older
 from hubeval.sources.truth.reader import TruthReader
-
-
-def without_superseded(reading: Reading, rows: pl.DataFrame, archive: Archive) -> pl.DataFrame:
-    """Where a file was given with its dated copies, an observation comes from the newest of them that has it."""
-    numbers = {file.name: number for number, file in enumerate(reading.files)}
-    keys = [*item_columns(rows), *{"as_of"} & set(rows.columns)]
-    for name, copies in archive.dated.items() if archive.given else ():
-        family = dict.fromkeys([*(copy.file.name for copy in copies), name])
-        ranks = {numbers[each]: rank for rank, each in enumerate(family)}
-        rank = pl.col("_file").replace_strict(ranks, default=None, return_dtype=pl.Int32)
-        rows = rows.filter(rank.is_null() | (rank == rank.max().over(keys)))
-    return rows
 
 
 def as_known_on(
@@ -44,7 +32,7 @@ def as_known_on(
             lacks.append(NoVersionsError(name, bool(archive.checkout)))
             continue
         try:
-            pieces.append(_from_copies(day, reading, original, copies, archive.given, reader, options.copy_lag))
+            pieces.append(_from_copies(day, reading, original, copies, archive, reader, options.copy_lag))
         except _TooEarlyError as error:
             lacks.append(error)
     return pl.concat(pieces, how="diagonal"), lacks
@@ -78,33 +66,24 @@ def _from_copies(
     whole: Reading,
     original: Original,
     copies: Sequence[Copy],
-    given: bool,
+    archive: Archive,
     reader: TruthReader,
     lag: int | None,
 ) -> pl.DataFrame:
-    """The last copy that was known, as if it were the original. Earlier ones that the user gave fill its gaps."""
-    pieces, first = list[pl.DataFrame](), copies[0].day
+    """The last copy that was known, as if it were the original. Earlier ones fill its gaps, as they do today's."""
+    first = copies[0].day
     # If none is so old, the first still shows when they start.
-    for copy in reversed([copy for copy in copies if copy.day <= day] or [c for c in copies[:1] if not c.history]):
-        fetch_copies([copy])
+    left = [copy for copy in copies if copy.day <= day] or [copy for copy in copies[:1] if not copy.history]
+    while left:
+        fetch_copies([copy := left.pop()])
         with as_files([copy]) as files:
             rows = copy_rows(reading := Reading(files, whole.options), original, reader)
         if (first := days_known([copy], rows, lag)[0]) > day:
             continue
-        if not pieces:
-            text = f"As of {day}, the truth of {some(original.targets)} is {copy.file.name}, known from {first}."
-            whole.remarks.append(Remark(f"{text} {dating([copy], [first], lag)}".strip(), original.targets))
-        # Its lines are not those of the original, so its problems must have its own name.
-        whole.files = [*whole.files, copy.file]
-        whole.problems += [] if given else reading.problems
-        whole.columns |= reading.columns
-        rows = rows.with_columns(_file=pl.lit(len(whole.files) - 1, pl.UInt32))
-        for newer in pieces:
-            keys = [name for name in item_columns(rows) if name in newer.columns]
-            rows = rows.join(newer, on=keys, how="anti", nulls_equal=True)
-        pieces.append(rows)
-        if copy.history or not given:
-            break
-    if not pieces:
-        raise _too_early(day, f"the copies of {original.file.name}", str(first))
-    return pl.concat(pieces, how="diagonal")
+        text = f"As of {day}, the truth of {some(original.targets)} is {copy.file.name}, known from {first}."
+        whole.remarks.append(Remark(f"{text} {dating([copy], [first], lag)}".strip(), original.targets))
+        filling = archive.filling(original.file)
+        older = (found for each in left[::-1] if each in filling for found in read_older(whole, original, each, reader))
+        known = (each for each in older if days_known([each.copy], each.rows, lag)[0] <= day)
+        return with_older(whole, original, as_part_of(whole, reading, copy, rows), known, reader.about, dated=True)
+    raise _too_early(day, f"the copies of {original.file.name}", str(first))

@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import polars as pl
 
+from hubeval.errors import some
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
+from hubeval.notices import note
 from hubeval.options.data import IngestOptions
 from hubeval.sources.truth.frames import item_columns, key_columns
 from hubeval.sources.truth.parts import in_parts
+from hubeval.sources.truth.periods import is_in_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.shares import to_shares
 from hubeval.sources.truth.stray_rows import as_declared
@@ -18,12 +21,23 @@ from hubeval.sources.truth.stray_rows import as_declared
 SERIES = "time-series"
 
 
-def column_versions(rows: pl.DataFrame, reader: TruthReader, summed: Collection[str]) -> pl.DataFrame:
-    """The versions of days say nothing of the periods that they are summed to."""
-    rows = rows.filter(pl.col("output_type_id").is_null()) if "output_type_id" in rows.columns else rows
+def daily_targets(rows: pl.DataFrame) -> list[str]:
     apart = pl.col("target_end_date").drop_nulls().unique().sort().diff().dt.total_days().median()
-    daily = rows.group_by("target_type").agg(apart=apart).filter(apart=1)["target_type"]
-    summed = [*summed, *(name for name in daily if reader.about.target(name).step in ("week", "month"))]
+    return numbers_of(rows).group_by("target_type").agg(apart=apart).filter(apart=1)["target_type"].to_list()
+
+
+def in_periods(daily: Collection[str], reader: TruthReader) -> set[str]:
+    """Those that are forecast for weeks or months."""
+    return {name for name in daily if is_in_periods(reader.about.target(name), reader)}
+
+
+def numbers_of(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.filter(pl.col("output_type_id").is_null()) if "output_type_id" in rows.columns else rows
+
+
+def column_versions(rows: pl.DataFrame, reader: TruthReader, summed: Collection[str]) -> pl.DataFrame:
+    """Of the targets that are not `summed`."""
+    rows = numbers_of(rows)
     rows = to_shares(rows.filter(~pl.col("target_type").is_in(summed)), reader.about)[0]
     return rows.select(*(name for name in key_columns(rows) if rows[name].count()), "as_of", "observed")
 
@@ -51,12 +65,21 @@ def newest_rows(reading: Reading, reader: TruthReader, options: IngestOptions) -
     return pl.concat(kept, how="diagonal")
 
 
+def not_summed(targets: Collection[str]) -> str:
+    return f"The truth of {some(sorted(targets))} has no versions: the time series is too large to sum each of them."
+
+
 def series_versions(
     files: Sequence[InputFile], reader: TruthReader, options: IngestOptions, summed: Collection[str]
 ) -> Iterator[pl.DataFrame]:
     """Those of a large time series, a part at a time. A key's earlier versions are in no later part."""
+    without = set(summed)
     for rows in _parts(Reading(files, options), reader, options):
         if "as_of" in rows.columns:
             known = rows.filter(pl.col("as_of") <= options.as_of) if options.as_of else rows
-            if (versions := column_versions(as_declared(known, reader.about)[0], reader, summed)).height:
+            known = as_declared(known, reader.about)[0]
+            if daily := in_periods(daily_targets(known), reader) - without:
+                note(not_summed(daily))
+                without |= daily
+            if (versions := column_versions(known, reader, without)).height:
                 yield versions

@@ -1,12 +1,12 @@
 """Reading copies of a truth file as the file itself is read, and telling when each could be known."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 import polars as pl
 
-from hubeval.errors import DataError, some
+from hubeval.errors import DataError, HubevalError, some
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.notices import count
@@ -17,6 +17,8 @@ from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.stray_rows import declared_spellings
 
 WEEK = 7
+# A copy is of something else, such as a rate for a count, if most of at least so many values are so far off.
+FAR, ENOUGH = 5, 10
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,11 @@ def originals(reading: Reading, rows: pl.DataFrame, archive: Archive) -> Iterato
     for number, name in sorted(pieces):
         if (file := reading.files[number]).name not in superseded:
             own = pieces[number, name]
-            targets, sources = own["target_type"].drop_nulls().unique().sort().to_list(), own["truth_source"].unique()
+            # An older part may have a target that the newest lacks.
+            older = {copy.file.name for copy in archive.filling(file)}
+            family = [own, *(part for (n, of), part in pieces.items() if of == name and reading.files[n].name in older)]
+            targets = sorted({target for part in family for target in part["target_type"].drop_nulls().unique()})
+            sources = own["truth_source"].unique()
             yield Original(file, number, targets, _keys(own), sources[0] if len(sources) == 1 else None, name)
 
 
@@ -52,8 +58,13 @@ def _keys(rows: pl.DataFrame) -> frozenset[str]:
     return frozenset(name for name in key_columns(rows) if rows[name].count()) - {"target_type"}
 
 
-def copy_rows(reading: Reading, original: Original, reader: TruthReader) -> pl.DataFrame:
-    """The rows of some copies, with the original's targets. It is an error if one is not of the original's shape."""
+def copy_rows(
+    reading: Reading, original: Original, reader: TruthReader, others: Collection[str] = (), versioned: bool = False
+) -> pl.DataFrame:
+    """The rows of some copies, with the original's targets. It is an error if one is not of the original's shape.
+
+    Rows that name one of the `others` are kept too, and if `versioned`, so is a column `as_of`.
+    """
     rows = reader.copy_rows(reading, original.column)
     for (number,), own in rows.partition_by("_file", as_dict=True).items():
         name = reading.files[number].name
@@ -66,9 +77,20 @@ def copy_rows(reading: Reading, original: Original, reader: TruthReader) -> pl.D
         rows = rows.with_columns(pl.col("target_type").replace(spellings))
     unnamed = pl.col("target_type").is_null().all().over("_file")
     filled = (rows.filter(unnamed).with_columns(target_type=pl.lit(target)) for target in original.targets)
-    rows = pl.concat([rows.filter(pl.col("target_type").is_in(original.targets)), *filled])
+    rows = pl.concat([rows.filter(pl.col("target_type").is_in([*original.targets, *others])), *filled])
     rows = rows.with_columns(pl.col("truth_source").fill_null(pl.lit(original.source, pl.String)))
-    return latest(rows, [*item_columns(rows), "_file"])
+    return rows if versioned else latest(rows, [*item_columns(rows), "_file"])
+
+
+def require_same_units(name: str, ratios: pl.DataFrame) -> None:
+    """From the `_ratio` of each of a copy's values to the truth's."""
+    for target, size, ratio in sorted(ratios.group_by("target_type").agg(pl.len(), pl.median("_ratio")).rows()):
+        if size >= ENOUGH and not 1 / FAR < ratio < FAR:
+            raise DataError(f"{name}: its values are {ratio:.2g} times the truth of {target}. Check its units.")
+
+
+def cause_of(error: HubevalError) -> str:
+    return str(error).partition("\n")[0]
 
 
 def days_known(copies: Sequence[Copy], rows: pl.DataFrame, lag: int | None) -> list[date]:

@@ -14,8 +14,17 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.targets import Remark
 from hubeval.sources.truth import parts
 from hubeval.sources.truth.archive import Archive, Copy, as_files, fetch_copies
-from hubeval.sources.truth.copies import Original, copy_rows, dating, days_known, originals
-from hubeval.sources.truth.frames import UNDATED, in_order, key_columns
+from hubeval.sources.truth.copies import (
+    ENOUGH,
+    Original,
+    cause_of,
+    copy_rows,
+    dating,
+    days_known,
+    originals,
+    require_same_units,
+)
+from hubeval.sources.truth.frames import UNDATED, in_order, key_columns, only_changes
 from hubeval.sources.truth.observations import as_forecast, is_oracle
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
@@ -23,8 +32,6 @@ from hubeval.sources.truth.stray_rows import as_declared
 
 # While several files are worked on together, this key keeps their observations apart. No file has such a column.
 _WHICH = "which file"
-# A copy is of something else, such as a rate for a count, if most of at least so many values are so far off.
-FAR, ENOUGH = 5, 10
 # Two files of today hold the same series if most values differ by no more than this share.
 NEAR = 0.1
 
@@ -67,6 +74,8 @@ class CopyVersions:
     remarks: list[Remark] = field(default_factory=list)
     # The names of the columns seen, which older copies may have alone.
     columns: set[str] = field(default_factory=set)
+    # Whether any file held single days.
+    daily: bool = False
 
     def __post_init__(self) -> None:
         self._aggregates = Aggregates(self.options.aggregates())
@@ -119,7 +128,7 @@ class CopyVersions:
             try:
                 rows = self.reader.original_rows(reading, options, name, self.sources)
             except HubevalError as error:
-                self.remarks.append(Remark(f"Some copies of the truth are not used: {_cause(error)}"))
+                self.remarks.append(Remark(f"Some copies of the truth are not used: {cause_of(error)}"))
                 continue
             if rows is None or self._splits_compositions(reading.files):
                 continue
@@ -140,7 +149,9 @@ class CopyVersions:
     def _observed(self, reading: Reading, rows: pl.DataFrame, oracle: bool) -> pl.DataFrame:
         """The numbers that each file gives for what is forecast."""
         rows = self.reader.decode(as_declared(rows, self.reader.about)[0].with_columns(pl.col("_file").alias(_WHICH)))
-        found = as_forecast(reading, rows, self.reader, self._aggregates, oracle).rows.drop_nulls("observed")
+        observed = as_forecast(reading, rows, self.reader, self._aggregates, oracle)
+        self.daily |= observed.marked["_daily"].any()
+        found = observed.rows.drop_nulls("observed")
         if {"forecast_date", "horizon"} & set(found.columns):
             found = in_order(found, self.reader.observed_by(found))
         return found.select(*dict.fromkeys([*key_columns(found), _WHICH]), "observed")
@@ -150,13 +161,27 @@ class CopyVersions:
         today = family.current.with_columns(as_of=UNDATED)
         rows, seen = today.clear(), 0
         for found in self._dated(family):
-            rows, seen = _changes(pl.concat([rows, found], how="diagonal")), seen + found.height
+            rows, seen = only_changes(pl.concat([rows, found], how="diagonal")), seen + found.height
         if not self.options.as_of and family.copies[-1].file != family.original.file:
-            rows, seen = _changes(pl.concat([rows, today], how="diagonal")), seen + today.height
+            rows, seen = only_changes(pl.concat([rows, today], how="diagonal")), seen + today.height
+        self._count_unused(family, rows)
         # Files that have no observation in common are pieces of the truth.
         versioned = rows["as_of"].n_unique() > 1 and seen > rows.select(key_columns(rows)).n_unique()
         self.remarks += family.account(versioned, self.options.copy_lag)
         return rows if versioned else None
+
+    def _count_unused(self, family: Family, rows: pl.DataFrame) -> None:
+        """The file may have withdrawn what only its copies have, so that is no truth."""
+        if self.options.as_of or family.copies[0].history:
+            return
+        for truth in (family.current, self.observations):
+            keys = [name for name in key_columns(rows) if name in truth.columns and truth[name].count()]
+            rows = rows.join(truth, on=keys, how="anti", nulls_equal=True) if keys else rows
+        if rows.height:
+            number = count(rows.select(key_columns(rows)).n_unique(), "observation")
+            text = f"The truth leaves out {number} that only the copies of {family.original.file.name} have."
+            remedy = "To score them, give the file and its copies with --truth."
+            self.remarks.append(Remark(f"{text} {remedy}", family.original.targets))
 
     def _dated(self, family: Family) -> Iterator[pl.DataFrame]:
         """The observations of some copies at a time, oldest first, each with its `as_of`."""
@@ -187,7 +212,7 @@ class CopyVersions:
                 found = self._observed(reading, rows, family.oracle)
                 self._check(reading, found)
             except HubevalError as error:
-                fault = _cause(error)
+                fault = cause_of(error)
         self.columns |= reading.columns
         if fault is None:
             yield found, list(zip(copies, days_known(copies, rows, self.options.copy_lag), strict=True))
@@ -201,24 +226,5 @@ class CopyVersions:
         """A copy is used whole or not at all."""
         for problem in (each for each in reading.problems if each.left_out == "observation"):
             raise DataError(str(problem))
-        ratios = self._beside_truth(found).group_by(_WHICH, "target_type").agg(pl.len(), pl.median("_ratio"))
-        for number, target, size, ratio in ratios.sort(_WHICH, "target_type").rows():
-            if size >= ENOUGH and not 1 / FAR < ratio < FAR:
-                name = reading.files[number].name
-                raise DataError(f"{name}: its values are {ratio:.2g} times the truth of {target}. Check its units.")
-
-
-def _changes(rows: pl.DataFrame) -> pl.DataFrame:
-    """Less the versions that repeat the one before. The last that has a date stays whole, and so shows the truth's age.
-
-    Of two versions of one day, the later row counts.
-    """
-    keys, as_of = key_columns(rows), pl.col("as_of")
-    rows = rows.sort(*keys, "as_of", maintain_order=True)
-    rows = rows.filter(pl.any_horizontal(pl.col(*keys, "as_of").ne_missing(pl.col(*keys, "as_of").shift(-1))))
-    differs = pl.any_horizontal(pl.col(*keys, "observed").ne_missing(pl.col(*keys, "observed").shift()))
-    return rows.filter(differs | (as_of == as_of.filter(as_of < UNDATED).max()))
-
-
-def _cause(error: HubevalError) -> str:
-    return str(error).partition("\n")[0]
+        for (number,), ratios in sorted(self._beside_truth(found).partition_by(_WHICH, as_dict=True).items()):
+            require_same_units(reading.files[number].name, ratios)

@@ -33,6 +33,18 @@ def latest(rows: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     return rows.filter(pl.col("as_of").eq_missing(pl.col("as_of").max().over(keys))).drop("as_of")
 
 
+def only_changes(rows: pl.DataFrame) -> pl.DataFrame:
+    """Less the versions that repeat the one before. The last that has a date stays whole, and so shows the truth's age.
+
+    Of two versions of one day, the later row counts.
+    """
+    keys, as_of = key_columns(rows), pl.col("as_of")
+    rows = rows.sort(*keys, "as_of", maintain_order=True)
+    rows = rows.filter(pl.any_horizontal(pl.col(*keys, "as_of").ne_missing(pl.col(*keys, "as_of").shift(-1))))
+    differs = pl.any_horizontal(pl.col(*keys, "observed").ne_missing(pl.col(*keys, "observed").shift()))
+    return rows.filter(differs | (as_of == as_of.filter(as_of < UNDATED).max()))
+
+
 def one_for_each_target(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Each target's latest version, once. Targets with two different observations are reported and left out."""
     keys = key_columns(rows)

@@ -14,7 +14,8 @@ from hubeval.schema.columns import UNNAMED_TARGET
 from hubeval.schema.targets import Remark, Target
 from hubeval.sources.layouts.classic.names import truth_name
 from hubeval.sources.tables.binned import is_weeks_ahead
-from hubeval.sources.truth.copy_names import day_in, newest
+from hubeval.sources.truth.copy_dates import day_in
+from hubeval.sources.truth.copy_names import newest
 from hubeval.sources.truth.matching import NO_LIKENESS, likeliest
 
 

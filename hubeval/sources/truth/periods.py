@@ -58,6 +58,11 @@ def to_periods(marked: pl.DataFrame, reader: TruthReader, aggregates: Aggregates
     return pl.concat(pieces, how="diagonal"), remarks
 
 
+def is_in_periods(target: Target, reader: TruthReader) -> bool:
+    """Whether it is forecast for weeks or months."""
+    return target.step in _DAYS or any(period.step in _DAYS for period in _periods(target, reader))
+
+
 def _fitted(
     rows: pl.DataFrame, target: Target, reader: TruthReader, aggregates: Aggregates
 ) -> Iterator[tuple[pl.DataFrame, str]]:

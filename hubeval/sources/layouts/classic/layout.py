@@ -12,7 +12,8 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.targets import Calendar, Description, Remark
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, has_daily_rounds, next_monday, truth_name
-from hubeval.sources.truth.copy_names import is_outdated, newest, without_dates
+from hubeval.sources.truth.copy_dates import without_dates
+from hubeval.sources.truth.copy_names import is_outdated, newest
 
 if TYPE_CHECKING:
     import polars as pl

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from hubeval.sources.truth.copy_names import without_dates
+from hubeval.sources.truth.copy_dates import without_dates
 
 TARGET = re.compile(r"([+-]?\d{1,4})\s+(wk|day)\s+ahead\s+(inc|cum)\s+(.+)", re.IGNORECASE)
 _TRUTH = re.compile(r"truth(?:_(?P<source>.+?))?-(?P<kind>Incident|Cumulative)(?P<what>[ _].+)", re.IGNORECASE)
@@ -28,7 +28,10 @@ class TruthName:
 
 def truth_name(stem: str) -> TruthName | None:
     """What a name such as `truth_JHU-Incident Deaths_Poland` says."""
-    match = _TRUTH.fullmatch(without_dates(stem))
+    start, *rest = re.split("(?=-Incident|-Cumulative)", stem, maxsplit=1, flags=re.IGNORECASE)
+    # A date ends the outcome, whatever follows it. So does a year, or any longer number.
+    end = re.sub(r"[-. ]+(?=\d{4})", "_", without_dates(rest[0], "_")) if rest else ""
+    match = _TRUTH.fullmatch(f"{without_dates(start)}-{end}")
     if not match or not (outcome := _OUTCOME.match(match["what"])):
         return None
     target = target_type(outcome[outcome.lastindex or 0], match["kind"].lower() == "cumulative", daily=False)

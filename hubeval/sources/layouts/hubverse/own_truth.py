@@ -11,7 +11,7 @@ from hubeval.files.reading import Reading
 from hubeval.schema.columns import column_name
 from hubeval.schema.targets import Description, Remark
 from hubeval.sources.layouts.hubverse.truth_files import stem_of
-from hubeval.sources.truth.copy_names import day_in
+from hubeval.sources.truth.copy_dates import day_in
 from hubeval.sources.truth.frames import key_columns, latest
 from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, likeliest, named_in
 from hubeval.sources.truth.reader import refuse_bad_files

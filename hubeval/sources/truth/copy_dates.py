@@ -1,0 +1,107 @@
+"""The dates in the names of files and folders, however they are written."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+_MONTHS = "jan(?:uary)? feb(?:ruary)? mar(?:ch)? apr(?:il)? may june? july? aug(?:ust)? sep(?:t|tember)? oct(?:ober)?"
+_MONTHS += " nov(?:ember)? dec(?:ember)?"
+_Y, _M, _D = r"(?P<y>(?:19|20)\d\d)", r"(?P<m>0?[1-9]|1[0-2])", r"(?P<d>[0-3]?\d)"
+_NAMED = rf"(?<![a-z])(?P<m>{_MONTHS.replace(' ', '|')})(?![a-z])"
+_TIME = r"T\d\d(?:[-_:]?\d\d){1,2}Z?|[-_ ][0-2]\d(?:[0-5]\d[0-5]\d|[-:][0-5]\d[-:][0-5]\d)|[0-2]\d(?:[0-5]\d){1,2}"
+# After a date, these say which issue of that day a file is.
+_ISSUE = r"[-_. ]*(?:(?:v|rev|version)[-_]?\d{1,2}|\(\d\)|(?P<later>final|revised|corrected|updated?))(?![a-z])"
+
+
+def _forms(*forms: str) -> list[re.Pattern[str]]:
+    return [re.compile(rf"[-_. ]*(?<!\d){form}(?:{_TIME})?(?!\d)(?:{_ISSUE})?(?!\d)", re.IGNORECASE) for form in forms]
+
+
+_DAYS = _forms(
+    rf"{_Y}[-_./]?(?P<m>0[1-9]|1[0-2])[-_./]?(?P<d>[0-3]\d)",
+    rf"{_Y}(?P<gap>[-_./]){_M}(?P=gap){_D}",
+    rf"{_D}(?:st|nd|rd|th)?[-_. ]?{_NAMED}[-_. ]?{_Y}",
+    rf"{_NAMED}[-_. ]?{_D}(?:st|nd|rd|th)?[-_., ]+{_Y}",
+    rf"{_Y}[-_. ]?{_NAMED}[-_. ]?{_D}",
+)
+# The day may come before the month, or after it.
+_EITHER_WAY = _forms(rf"(?P<a>\d\d?)(?P<gap>[-_. ])(?P<b>\d\d?)(?P=gap){_Y}", rf"(?P<a>[0-3]\d)(?P<b>[0-3]\d){_Y}")
+_PERIODS = _forms(
+    rf"{_Y}[-_. ]?(?:e?w|wk|kw|week)[-_]?(?P<week>[0-5]?\d)",
+    rf"(?<![a-z])(?:e?w|wk|kw|week)[-_]?(?P<week>[0-5]?\d)[-_. ]{_Y}",
+    rf"{_Y}[-_.](?P<m>0[1-9]|1[0-2])(?![-_.]\d)",
+    rf"{_NAMED}[-_. ]?{_Y}",
+    rf"{_Y}[-_. ]?{_NAMED}",
+)
+_WITHOUT_CENTURY = _forms(
+    r"\d\d?(?P<gap>[-_.])\d\d?(?P=gap)\d\d", r"[0-3]\d[0-3]\d[0-3]\d", rf"\d\d?[-_. ]?{_NAMED}[-_. ]?\d\d"
+)
+
+# The `day` of a name that does not even tell whether it is older than another.
+UNORDERED = date.min
+TWO_WAYS, NO_DAY, REVISED = "can be read in two ways", "names no single day", "is not the day of its revision"
+
+
+@dataclass(frozen=True)
+class Stamp:
+    day: date
+    # Why the name does not tell the day. Its `day` then serves only to put it in order.
+    doubt: str = ""
+
+
+def without_dates(text: str, mark: str = "") -> str:
+    """A number that may be a date is one only in a name that has no surer date. Folders stay folders."""
+    for forms in (_DAYS, _EITHER_WAY, _PERIODS, _WITHOUT_CENTURY):
+        if any(form.search(text) for form in forms):
+            for form in forms:
+                text = form.sub(lambda match: mark + "/" * match[0].count("/"), text)
+            break
+    return text.strip("-_. ")
+
+
+def day_in(path: str) -> date | None:
+    """The last date in the file's name, or else in its folders', of those whose form can be read in one way alone."""
+    days = (_day(match["y"], match["m"], match["d"]) for match in _matches(_DAYS, path))
+    return next(filter(None, days), None)
+
+
+def stamps(paths: Iterable[str]) -> dict[str, Stamp]:
+    """Of those files of one series that have a date. One name such as 15-01-2024 shows how all are to be read."""
+    found, readings = dict[str, Stamp](), dict[str, list[date | None]]()
+    for path in paths:
+        if day := day_in(path):
+            found[path] = Stamp(day)
+        elif _matches(_DAYS, path):
+            continue
+        elif matches := _matches(_EITHER_WAY, path):
+            year, first, second = matches[0].group("y", "a", "b")
+            readings[path] = [_day(year, second, first), _day(year, first, second)]
+        elif matches := _matches(_PERIODS, path):
+            parts = matches[0].groupdict()
+            start = _day(parts["y"], parts.get("m", "1"), "1") or UNORDERED
+            found[path] = Stamp(start + timedelta(weeks=int(parts.get("week", 0))), NO_DAY)
+        elif _matches(_WITHOUT_CENTURY, path):
+            found[path] = Stamp(UNORDERED, TWO_WAYS)
+    ways = [way for way in (0, 1) if all(days[way] for days in readings.values() if any(days))] or [0, 1]
+    for path, days in readings.items():
+        possible = {day for way in ways if (day := days[way])}
+        found[path] = Stamp(possible.pop()) if len(possible) == 1 else Stamp(UNORDERED, TWO_WAYS)
+    for path, stamp in found.items():
+        if not stamp.doubt and any(match["later"] for match in _matches([*_DAYS, *_EITHER_WAY], path)):
+            found[path] = Stamp(stamp.day, REVISED)
+    return found
+
+
+def _matches(forms: Iterable[re.Pattern[str]], path: str) -> list[re.Match[str]]:
+    """The last comes first. A folder `column=value` is data, and no date."""
+    named = "/".join(step for step in path.split("/") if "=" not in step)
+    return sorted((match for form in forms for match in form.finditer(named)), key=lambda match: -match.end())
+
+
+def _day(year: str, month: str, day: str) -> date | None:
+    number = int(month) if month.isdigit() else [name[:3] for name in _MONTHS.split()].index(month[:3].casefold()) + 1
+    try:
+        return date(int(year), number, int(day))
+    except ValueError:
+        return None
