@@ -67,4 +67,5 @@ def _check_intervals(table: Path) -> None:
     ranking = pl.read_csv(table).sort("model")
     lower, skill, upper = (ranking[f"wis_relative_skill{end}"] for end in ("_lower", "", "_upper"))
     check(((lower < skill) & (skill < upper)).sum() == ranking.height, "a skill is not within its interval")
-    check(ranking["in_confidence_set"][0] and ranking["rank_lower"][-1] > 1, "the best is not told from the worst")
+    # Ranks allow for all comparisons at once, so 20 rounds cannot rule out even the worst of 2,000 models.
+    check(ranking["in_confidence_set"][0] and upper[0] < lower[-1], "the best is not told from the worst")
