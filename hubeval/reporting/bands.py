@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.notices import count
 from hubeval.plots.curves import with_bands
-from hubeval.schema.columns import POINT_TYPES
+from hubeval.schema.columns import DATES, POINT_TYPES
 
 BANDS = (50, 80, 95)
 # The most numbers that the viewer holds in all. Each takes two or three bytes of the page.
@@ -65,6 +65,9 @@ def bands_of(table: pl.DataFrame) -> Bands:
 
 def fitted(bands: Bands, room: float, provisional: Collection[str]) -> Bands:
     """With at most `room` numbers. First the provisional models go, then the inner intervals, and then early rounds."""
+    # The cuts are chosen on a few columns, so that the others are copied only for the forecasts that stay.
+    every = bands.rows
+    bands = replace(bands, rows=every.select("model", *DATES).with_row_index())
     if bands.numbers > room and provisional:
         rows = bands.rows.filter(~pl.col("model").is_in(list(provisional)))
         bands = Bands(rows, bands.sizes, (f"{count(len(provisional), 'provisional model')}",))
@@ -77,4 +80,4 @@ def fitted(bands: Bands, room: float, provisional: Collection[str]) -> Bands:
         first = bands.rows.select(day.top_k(many).min()).item()
         if (rows := bands.rows.filter(day >= first)).height < bands.rows.height:
             bands = replace(bands, rows=rows, cuts=(*bands.cuts, f"the rounds before {first}"))
-    return bands
+    return replace(bands, rows=every[bands.rows["index"]])
