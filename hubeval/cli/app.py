@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 from hubeval.cli.parameters import parameter, value_of
 from hubeval.cli.terminal import Terminal
@@ -19,9 +18,6 @@ HELP = """Evaluate Forecast Hub data: from a hub's URL to a ranking of its model
 
 evaluate does it all. Step by step, the order is fetch, ingest, score, then leaderboard, summarise or pairwise."""
 EXAMPLE = "hubeval demo\nhubeval evaluate flusight"
-_COMMANDS = STEPS | ALIASES
-_CONTEXT = {"help_option_names": ["-h", "--help"], "max_content_width": 110}
-_PLAIN: dict[str, Any] = {"rich_markup_mode": None, "pretty_exceptions_enable": False, "context_settings": _CONTEXT}
 
 Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print no notes or warnings unless the command fails.")]
@@ -72,53 +68,34 @@ def _execute(step: Step, given: dict[str, Any], arguments: list[str], quiet: boo
             return error.exit_code if isinstance(error, HubevalError) else 1
 
 
-class _TextCommand(TyperCommand):
-    """Takes a complete call's values as the parser finds them, because `build` converts them in any case.
-
-    typer would load pydantic to convert text to text, which is a third of the time that a command takes to start.
-    """
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        values, extra, _ = self.make_parser(ctx).parse_args(list(args))
-        lacking = any(param.required and not values.get(str(param.name)) for param in self.params)
-        if extra or lacking or "help" in values or ctx.resilient_parsing:
-            return super().parse_args(ctx, args)
-        ctx.params = {param.name: values.get(str(param.name), param.default) for param in self.params}
-        return []
-
-
 def application(arguments: list[str]) -> typer.Typer:
-    """The typer app of all commands."""
-    app = typer.Typer(invoke_without_command=True, help=HELP, epilog=_epilog(EXAMPLE), no_args_is_help=True, **_PLAIN)
+    """The typer app for one call. Where a command is named, only that one is built, which keeps start-up short."""
+    app = typer.Typer(
+        invoke_without_command=True,
+        help=HELP,
+        epilog=_epilog(EXAMPLE),
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
     app.callback()(_top)
-    for name in _COMMANDS:
-        _add(app, name, arguments)
+    steps = STEPS | ALIASES
+    for name in [name for name in arguments[:1] if name in steps] or steps:
+        step = steps[name]
+        text = inspect.getdoc(step.options) or ""
+        short = text.split("\n\n")[0].replace("\n", " ").split(". ")[0].rstrip(".") + "."
+        add = app.command(
+            name, help=text, short_help=short, epilog=_epilog(step.options.example), hidden=name in ALIASES
+        )
+        add(_command(step, arguments))
     return app
 
 
-def _add(app: typer.Typer, name: str, arguments: list[str]) -> None:
-    step = _COMMANDS[name]
-    text = inspect.getdoc(step.options) or ""
-    add = app.command(
-        name,
-        cls=_TextCommand,
-        help=text,
-        short_help=text.split("\n\n")[0].replace("\n", " ").split(". ")[0].rstrip(".") + ".",
-        epilog=_epilog(step.options.example),
-        hidden=name in ALIASES,
-        context_settings=_CONTEXT,
-    )
-    add(_command(step, arguments))
-
-
 def run(arguments: list[str]) -> int:
-    """Run one call, and return its exit code. Where it starts with a command, only that one is built."""
+    """Run one call, and return its exit code."""
     try:
-        if arguments and arguments[0] in _COMMANDS:
-            _add(app := typer.Typer(add_completion=False, **_PLAIN), arguments[0], arguments)
-            app(arguments[1:], prog_name=f"hubeval {arguments[0]}")
-        else:
-            application(arguments)(arguments, prog_name="hubeval")
+        application(arguments)(arguments, prog_name="hubeval")
     except SystemExit as end:
         return int(end.code or 0)
     return 0
