@@ -23,7 +23,7 @@ Outcome = TypeVar("Outcome")
 # Keeps the current folder, which may be a hub written by strangers, from being searched for modules.
 _SAFE_PATH = "PYTHONSAFEPATH"
 # A worker needs the same memory again for each batch. By default polars' allocator and the C library's give it back
-# to the system in between, and has to get it anew. In paired runs, this saves 10% of `ingest` of all of FluSight.
+# to the system in between. In paired runs, keeping it saves 10% of `ingest` of all of FluSight.
 _KEEP_MEMORY = {
     "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000,oversize_threshold:0,narenas:1",
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),

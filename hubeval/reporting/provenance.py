@@ -39,9 +39,9 @@ def provenance(scope: Judging, truth_sources: Counter[str]) -> Iterator[tuple[st
             yield "Hub's commit", source.origin.commit or "not known: the hub was not read from a git checkout"
         else:
             files = some(PurePath(path).name for path in source.options.get("paths") or source.options.get("truth", []))
-            yield "SharedTruth file" if source.kind == "truth" else "Table", files or source.name
+            yield "Truth file" if source.kind == "truth" else "Table", files or source.name
         if as_of := source.options.get("as-of"):
-            yield "SharedTruth as of", str(as_of)
+            yield "Truth as of", str(as_of)
         yield from (("Inferred", text) for text in for_readers(remark.text for remark in source.inferred))
     used = (f"{short_path(name)} ({count(n, 'forecast')})" for name, n in sorted(truth_sources.items()))
     yield "Source of the truth", ", ".join(used) or "none yet"
