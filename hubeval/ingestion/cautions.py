@@ -22,6 +22,7 @@ _CAUSES = {
     200: "One side may be in per cent and the other a proportion",
     2000: "One side may be in thousands, or per 1,000",
 }
+_PLACE = ("target_type", "location", "target_end_date")
 _OTHER_CAUSE = "One side may be a count and the other a rate or a share, or be cumulative"
 
 
@@ -29,37 +30,49 @@ def find_cautions(store: Store) -> list[Remark]:
     parts = [part for source in store.ingested for part in source.parts]
     if not (scored := [part for part in parts if part.scoreable]):
         return []
-    keys = "target_type", "location", "target_end_date", "model", "observed"
-    by_type = ([part for part in scored if part.output_type == kind] for kind in OUTPUT_TYPES)
-    frames = (
-        scan_forecasts(store, own).filter(has_truth()).select(*keys, _centre=_centre(own[0].output_type))
-        for own in by_type
-        if own
-    )
-    rows = pl.concat(frames).collect(engine="streaming")
-    found = [*_factors(rows), *_out_of_bounds(store, rows), *_shared_truth(store, scored)]
-    found += _members_not_forecast(store, scored)
-    return [*found, *_unscored_targets(store, parts), *_unscored_models(store, parts, rows)]
+    by_target: dict[str, list[Part]] = {}
+    for part in sorted(scored, key=lambda part: part.target_type):
+        by_target.setdefault(part.target_type, []).append(part)
+    found = [remark for own in by_target.values() if _is_often_far_off(own) for remark in _factors(store, own)]
+    found += [*_out_of_bounds(store, by_target), *_shared_truth(store, scored), *_members_not_forecast(store, scored)]
+    return [*found, *_unscored_targets(store, parts), *_unscored_models(store, parts)]
 
 
-def _centre(output_type: str) -> pl.Expr:
-    """The median of a forecast's values. Quantiles are in order already, and probabilities need not be read."""
+def _is_often_far_off(parts: list[Part]) -> bool:
+    """Whether a quarter of a target's forecasts miss by a factor of two, on one side. Only then are they read."""
+    if any(part.misses is None for part in parts):
+        return True
+    total, above, below = map(sum, zip(*(part.misses or () for part in parts), strict=True))
+    return 0 < total <= 4 * max(above, below)
+
+
+def _centres(store: Store, parts: list[Part]) -> Iterator[pl.LazyFrame]:
+    """The forecasts of numbers, with the median of their values. Quantiles are in order already."""
     values, size = pl.col("values"), pl.col("values").list.len()
-    if output_type == "quantile":
-        return (values.list.get((size - 1) // 2) + values.list.get(size // 2)) / 2
-    return pl.lit(None, pl.Float64) if output_type in PROBABILITY_TYPES else values.list.median()
+    middle = (values.list.get((size - 1) // 2) + values.list.get(size // 2)) / 2
+    for kind in OUTPUT_TYPES:
+        if kind not in PROBABILITY_TYPES and (own := [part for part in parts if part.output_type == kind]):
+            centre = middle if kind == "quantile" else values.list.median()
+            yield scan_forecasts(store, own).select(*_PLACE, "model", "observed", _centre=centre)
 
 
-def _factors(rows: pl.DataFrame) -> Iterator[Remark]:
+def _factors(store: Store, parts: list[Part]) -> Iterator[Remark]:
     """Each observation is held against the median of the models. A factor stands if three in four are on its side."""
-    place, observed, typical = ["target_type", "location", "target_end_date"], pl.col("observed"), pl.col("_centre")
-    each = rows.drop_nulls(["observed", "_centre"]).group_by(*place, "model").agg(observed.mean(), typical.mean())
-    each = each.group_by(place).agg(observed.median(), typical.median()).filter(typical > 0, observed >= 0)
+    if not (frames := list(_centres(store, parts))):
+        return
+    observed, typical = pl.col("observed"), pl.col("_centre")
+    each = (
+        pl.concat(frames)
+        .drop_nulls(["observed", "_centre"])
+        .group_by(*_PLACE, "model")
+        .agg(observed.mean(), typical.mean())
+    )
+    each = each.group_by(_PLACE).agg(observed.median(), typical.median()).filter(typical > 0, observed >= 0)
     ratio = observed / typical
     sizes = each.group_by("target_type").agg(
         pl.len(), factor=observed.sum() / typical.sum(), above=(ratio > 2).mean(), below=(ratio < 0.5).mean()
     )
-    for target, n, factor, above, below in sizes.filter(pl.col("factor") > 0).sort("target_type").iter_rows():
+    for target, n, factor, above, below in sizes.filter(pl.col("factor") > 0).collect(engine="streaming").iter_rows():
         times, share = (factor, above) if factor > 1 else (1 / factor, below)
         if share >= 0.75 and times >= min(limit for least, limit in _FACTORS.items() if n >= least):
             cause = next((text for limit, text in _CAUSES.items() if times < limit), _OTHER_CAUSE)
@@ -68,17 +81,15 @@ def _factors(rows: pl.DataFrame) -> Iterator[Remark]:
             yield Remark(f"{text} {cause}. Check both before you trust the scores.", [target])
 
 
-def _out_of_bounds(store: Store, rows: pl.DataFrame) -> Iterator[Remark]:
+def _out_of_bounds(store: Store, by_target: dict[str, list[Part]]) -> Iterator[Remark]:
     observed = pl.col("observed")
     for target in {target.name: target for target in store.about.targets}.values():
-        own = (
-            rows.filter(target_type=target.name).select("location", "target_end_date", observed).drop_nulls("observed")
-        )
+        own = scan_forecasts(store, by_target.get(target.name, [])).select(*_PLACE, observed)
         for side, bound in (("below", target.minimum), ("above", target.maximum)):
             if bound is None:
                 continue
-            outside = own.filter(observed < bound if side == "below" else observed > bound).unique()["observed"].sort()
-            if len(outside):
+            beyond = own.filter(observed < bound if side == "below" else observed > bound)
+            if len(outside := beyond.unique().collect()["observed"].sort()):
                 worst = outside[0] if side == "below" else outside[-1]
                 percent = side == "above" and bound == 1 and worst <= 100
                 cause = (
@@ -135,8 +146,12 @@ def _unscored_targets(store: Store, parts: list[Part]) -> Iterator[Remark]:
         yield Remark(mismatch(store, scan_forecasts(store, bare)), sorted({part.target_type for part in bare}))
 
 
-def _unscored_models(store: Store, parts: list[Part], rows: pl.DataFrame) -> Iterator[Remark]:
-    scored = set(rows.select("target_type", "model").unique().iter_rows())
+def _unscored_models(store: Store, parts: list[Part]) -> Iterator[Remark]:
+    scored = {(part.target_type, model) for part in parts if part.scoreable == part.rows for model in part.models}
+    mixed = [p for p in parts if p.scoreable and any((p.target_type, model) not in scored for model in p.models)]
+    scored |= set(
+        scan_forecasts(store, mixed).filter(has_truth()).select("target_type", "model").unique().collect().rows()
+    )
     lacking: dict[tuple[str, ...], list[str]] = {}
     for target in sorted({target for target, _ in scored}):
         models = {model for part in parts if part.target_type == target for model in part.models}

@@ -29,4 +29,5 @@ def prepare_process() -> None:
     # The matrices here are small: BLAS threads only cost start-up time, and make sums depend on the core count.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Python then exits without searching the libraries' objects for garbage. That saves 10% of a paired `summarise`.
+    gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -63,6 +63,9 @@ class Part:
     forecast_dates: list[str]
     target_end_dates: list[str]
     scores: dict[str, Scores] = field(default_factory=dict)
+    # Of the forecasts whose middle value is above 0: how many have an observation, one of more than twice that value,
+    # and one of less than half. None in a part of an earlier release.
+    misses: list[int] | None = None
 
 
 @dataclass

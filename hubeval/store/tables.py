@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from hubeval.schema.columns import DEFAULT_SCENARIO
+from hubeval.schema.columns import DEFAULT_SCENARIO, PROBABILITY_TYPES
 from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth
 from hubeval.store.folder import Folder, partition
 from hubeval.store.manifest import Part, StoredFile
@@ -61,7 +61,14 @@ def stage_part(folder: Folder, frame: pl.DataFrame, shard: int) -> Part:
         columns=[s.name for s in frame if s.null_count() < frame.height and not s.name.startswith("_")],
         forecast_dates=span("forecast_date"),
         target_end_dates=span("target_end_date"),
+        misses=[0, 0, 0] if output_type in PROBABILITY_TYPES else _misses(frame),
     )
+
+
+def _misses(forecasts: pl.DataFrame) -> list[int]:
+    middle, observed = pl.col("values").list.get(pl.col("n_levels") // 2), pl.col("observed")
+    ratio = forecasts.select(pl.when(middle > 0, observed >= 0).then(observed / middle)).to_series()
+    return [ratio.count(), int((ratio > 2).sum()), int((ratio < 0.5).sum())]
 
 
 def read_part(folder: Folder, part: Part) -> pl.DataFrame:
