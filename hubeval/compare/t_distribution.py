@@ -24,10 +24,10 @@ def two_tails(statistic: ArrayLike, freedom: ArrayLike) -> Floats:
         x, rest = np.where(far, x, rest), np.where(far, rest, x)
         front = np.exp(a * np.log(x) + b * np.log(rest) + _log_gamma(a + b) - _log_gamma(a) - _log_gamma(b)) / a
         # The continued fraction 26.5.8, from its far end.
-        fraction = np.ones_like(x)
-        for m in range(40, -1, -1):
-            even = (m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2))
-            odd = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1))
+        fraction, m = np.ones_like(x), np.arange(40.0, -1, -1).reshape(-1, *[1] * x.ndim)
+        evens = (m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2))
+        odds = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1))
+        for even, odd in zip(evens, odds, strict=True):
             fraction = 1 + odd / (1 + even / fraction)
     return np.where(far, front / fraction, 1 - front / fraction)
 

@@ -59,10 +59,14 @@ class Tournament:
         chosen = self.targets[columns] if self.targets.width else self.targets
         return replace(self, scores=scores, targets=chosen, submitted=submitted, possible=self.possible[targets])
 
-    @cached_property
+    @property
     def own(self) -> "Tournament":
         """As it would be without derived models. The field's figures are taken from it, to keep every last digit."""
-        return self if self.field.all() else self.only(self.field).on(self.possible)
+        return self if self.field.all() else self._of_field
+
+    @cached_property
+    def _of_field(self) -> "Tournament":
+        return self.only(self.field).on(self.possible)
 
     @cached_property
     def made(self) -> Mask:

@@ -15,19 +15,16 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from hubeval.errors import DataError
-from hubeval.parallel.machine import cores, most_workers, prepare_process
+from hubeval.parallel.machine import JEMALLOC, cores, most_workers, prepare_process
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 # Keeps the current folder, which may be a hub written by strangers, from being searched for modules.
 _SAFE_PATH = "PYTHONSAFEPATH"
-# A worker needs the same memory again for each batch. By default polars' allocator and the C library's give it back
-# to the system in between. In paired runs, keeping it saves 10% of `ingest` of all of FluSight.
+# As `prepare_process`, but for longer, because a worker needs the same memory again for each batch.
 _KEEP_MEMORY = {
-    "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000,oversize_threshold:0,narenas:1",
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
+    JEMALLOC: "dirty_decay_ms:5000,oversize_threshold:0,narenas:1",
     "ARROW_DEFAULT_MEMORY_POOL": "system",  # Or pyarrow keeps a third heap.
 }
 

@@ -5,10 +5,12 @@ from itertools import product
 
 import polars as pl
 
+from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import CURVED_TYPES, mean_curve, observed_curves, series_columns, why_no_curves
 from hubeval.plots.tallies import Calibration, availability, present
+from hubeval.query.scores import Scored
 from hubeval.reporting.bands import is_usual, with_every_band
-from hubeval.reporting.content import Board
+from hubeval.reporting.content import Board, View
 from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.viewer import fill_viewer
@@ -32,7 +34,9 @@ class Ranked:
     tables: list[pl.DataFrame] = field(default_factory=list)
 
 
-def fill_scores(judging: Judging, board: Board, contest: Contest) -> Ranked:
+def fill_scores(judging: Judging, board: Board, scored: Scored) -> Ranked:
+    if not (contest := judging.contest(scored, board.target, board.output_type)):
+        return Ranked()
     board.metric, board.metrics, board.headline = contest.metric, contest.metrics, _headline(contest)
     board.baseline = contest.baseline
     board.scored = {scale: rows[contest.metric].count() for scale, rows in contest.scores.items()}
@@ -40,10 +44,18 @@ def fill_scores(judging: Judging, board: Board, contest: Contest) -> Ranked:
     rows = next(iter(contest.scores.values()))
     largest = max((judging.count(each, rows) for each in contest.sets), default=0)
     ranked = Ranked([*contest.sets, *pooled * (rows.height >= POOLED_GAIN * largest)])
-    for scale, each in product(contest.scores, [*contest.sets, *pooled]):
-        if found := standing(judging, contest, each, scale):
-            board.views += [view(judging, board, found)] if each in ranked.sets else []
-            ranked.tables.append(_labelled(judging, found, EVERYTHING.name if pooled else WHOLE))
+
+    def rank(choice: tuple[str, EvalSet]) -> tuple[list[View], pl.DataFrame] | None:
+        scale, each = choice
+        if not (found := standing(judging, contest, each, scale)):
+            return None
+        views = [view(judging, board, found)] if each in ranked.sets else []
+        return views, _labelled(judging, found, EVERYTHING.name if pooled else WHOLE)
+
+    choices = list(product(contest.scores, [*contest.sets, *pooled]))
+    for views, table in filter(None, map_partitions(rank, choices, "Ranking")):
+        board.views += views
+        ranked.tables.append(table)
     return ranked
 
 
@@ -96,13 +108,15 @@ def _condensed(
     if kind not in CURVED_TYPES:
         return pl.concat(part.select(*keys) for part in chosen).collect(), {}
     flags = {each: f"_set {number}" for number, each in enumerate(sets) if kind in DISTRIBUTION_TYPES}
-    calibration, condensed = Calibration(selection.store.is_whole(kind, board.target), list(flags.values())), []
-    for part in chosen:
+    calibration = Calibration(selection.store.is_whole(kind, board.target), list(flags.values()))
+
+    def condense(part: pl.LazyFrame) -> pl.DataFrame | None:
         batch = part.collect()
-        if flags:
+        if flags:  # It only counts, so the order of the parts does not matter.
             calibration.add(batch.with_columns(judging.holds(each).alias(flag) for each, flag in flags.items()))
-        if batch.height:
-            condensed.append(with_every_band(batch.select(*keys, *LISTS)))
+        return with_every_band(batch.select(*keys, *LISTS)) if batch.height else None
+
+    condensed = [each for each in map_partitions(condense, chosen, "Reporting") if each is not None]
     return pl.concat(condensed), {each: calibration.only(flag) for each, flag in flags.items()}
 
 

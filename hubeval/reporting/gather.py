@@ -8,7 +8,6 @@ import polars as pl
 
 from hubeval.errors import some
 from hubeval.options.ranking import ReportOptions
-from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import CURVED_TYPES
 from hubeval.plots.standings import model_looks
 from hubeval.query.converted import converted_pieces
@@ -85,21 +84,15 @@ def _boards(judging: Judging, chosen: Sequence[Chosen]) -> tuple[list[Board], li
     scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
     together = judging.composition_scores() if composed else None
 
-    def with_scores(each: Chosen) -> tuple[Chosen, Board, Ranked]:
+    made = []
+    for each in (*composed, *chosen):
         board = Board(each.target, each.output_type, titles[each.target], store.about.target(each.target).units)
         own = together if each.output_type == SHARES else scored
-        contest = judging.contest(own, each.target, each.output_type) if own else None
-        return each, board, fill_scores(judging, board, contest) if contest else Ranked()
-
-    def with_forecasts(made: tuple[Chosen, Board, Ranked]) -> None:
-        each, board, ranked = made
-        room = room_for(each.output_type, curved)
-        fill_forecasts(judging, board, ranked.sets, each.forecasts, truth, room)
-
-    made = map_partitions(with_scores, [*composed, *chosen], "Ranking")
+        made.append((each, board, fill_scores(judging, board, own) if own else Ranked()))
     offered = [each for each in made if each[1].views] or made
     curved = {kind: sum(_total(e.counts) for e, _, _ in offered if e.output_type == kind) for kind in CURVED_TYPES}
-    map_partitions(with_forecasts, offered, "Reporting")
+    for each, board, ranked in offered:
+        fill_forecasts(judging, board, ranked.sets, each.forecasts, truth, room_for(each.output_type, curved))
     return [board for _, board, _ in made], [table for _, _, ranked in made for table in ranked.tables]
 
 

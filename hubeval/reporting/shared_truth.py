@@ -1,7 +1,5 @@
 """The truth that the boards of a report share."""
 
-import threading
-
 import polars as pl
 
 from hubeval.query.observations import observations
@@ -14,11 +12,9 @@ class SharedTruth:
         self.observations = observations(store)
         self._store = store
         self._versions: dict[str, pl.DataFrame | None] = {}
-        self._lock = threading.Lock()
 
     def versions(self, target: str) -> pl.DataFrame | None:
-        """They may be slow to read, and each of a target's output types asks for them, from a thread of its own."""
-        with self._lock:
-            if target not in self._versions:
-                self._versions[target] = truth_versions(self._store, target)
-            return self._versions[target]
+        """They may be slow to read, and each of a target's output types asks for them."""
+        if target not in self._versions:
+            self._versions[target] = truth_versions(self._store, target)
+        return self._versions[target]

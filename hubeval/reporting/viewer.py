@@ -1,6 +1,5 @@
 """The forecasts that the reader can look through, one piece for each location."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +7,7 @@ import polars as pl
 
 from hubeval.models.truth_versions import changes_only
 from hubeval.notices import warn
+from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import WHEN, name_values, series_columns
 from hubeval.query.unread_versions import HubChangedError
 from hubeval.query.versions import are_many
@@ -74,13 +74,15 @@ def _versions(rows: pl.DataFrame | None, series: list[str], observed: pl.DataFra
 
 def _pieces(
     rows: pl.DataFrame, observed: pl.DataFrame, versions: pl.DataFrame | None, series: list[str], names: dict[str, str]
-) -> Iterator[Series]:
+) -> list[Series]:
     def split(table: pl.DataFrame) -> dict[Any, pl.DataFrame]:
         return table.partition_by(series, as_dict=True) if series else {(): table}
 
     varying = [name for name in series if name == "location" or rows[name].n_unique() > 1]
     truths, revisions = split(observed), {} if versions is None else split(versions)
-    for key, own in split(rows).items():
+
+    def piece(item: tuple[Any, pl.DataFrame]) -> Series:
+        key, own = item
         truth = truths.get(key, observed.clear()).select("target_end_date", "observed")
         tables = {"forecasts": rounded(own.drop(*series, "observed").sort("model", *WHEN), DIGITS), "observed": truth}
         if key in revisions:
@@ -88,4 +90,6 @@ def _pieces(
         values = dict(zip(series, key, strict=True))
         last: Any = own.drop_nulls("observed")["forecast_date"].max()
         label = name_values({name: values[name] for name in varying}, names)
-        yield Series(label, values.get("location"), float(truth["observed"].sum()), last, packed(tables))
+        return Series(label, values.get("location"), float(truth["observed"].sum()), last, packed(tables))
+
+    return map_partitions(piece, list(split(rows).items()), "Packing")
