@@ -23,7 +23,7 @@ from hubeval.store.tables import read_part, stage_forecasts
 from hubeval.store.truth_priority import TruthPriority, truth_priority
 from hubeval.version import __version__
 
-_NOT_RECIPE = ("store", "scheduler", "output")
+_NOT_RECIPE = ("store", "scheduler", "jobs", "output")
 # Raise it when a method gives other numbers for the same options. Such a call then makes its models again.
 METHODS_VERSION = 2
 

@@ -117,7 +117,7 @@ class TrainingData:
                 "--as-known needs truth with versions (as_of). The store has none for these targets: leave out "
                 "--as-known. If the truth is in git, run `hubeval ingest --truth-history`."
             )
-        who = "the other methods " if self._uses.keys() & {"known", "known later"} else ""
+        who = "the other methods " if self._uses.keys() & {"known", "known in part"} else ""
         in_git = any(source.origin.commit and not source.options.get("truth-history") for source in self.store.ingested)
         history = " To read them from git: `hubeval ingest --truth-history`." if in_git else ""
         uses = sorted(self._uses.items())

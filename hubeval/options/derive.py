@@ -9,7 +9,7 @@ from typing import Literal
 from hubeval.errors import UsageError
 from hubeval.options.base import option
 from hubeval.options.choices import BASELINES, ENSEMBLES, RECALIBRATIONS
-from hubeval.options.shared import ClusterOptions, SelectOptions, TableOptions, check_grouping
+from hubeval.options.shared import ClusterOptions, JobsOptions, SelectOptions, TableOptions, check_grouping
 
 _ANY_SCALE = {"linear-pool": "a linear pool is the same on every scale", "auto": "auto has a scale of its own"}
 _WINDOW = "Learn from the last N weeks. Default: 0, which means all earlier weeks."
@@ -174,7 +174,7 @@ class PostprocessOptions(DeriveOptions):
             )
 
 
-class BacktestOptions(DeriveOptions):
+class BacktestOptions(DeriveOptions, JobsOptions):
     """Forecast the store's weekly observations with simple models, from each date in turn, and store the forecasts.
 
     If the store holds a hub, the models use the hub's dates, locations, horizons and levels.

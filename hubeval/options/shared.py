@@ -116,13 +116,13 @@ class ClusterOptions(Options):
 
 
 class JobsOptions(Options):
-    """Of a step that reads a hub's submissions in worker processes."""
+    """Of a step that does a large job in worker processes."""
 
     jobs: int | None = option(
         None,
         minimum=1,
         maximum=256,
-        help="How many workers read a large hub. Default: as many as the cores and the free memory allow.",
+        help="How many workers share a large job. Default: as many as the cores and the free memory allow.",
     )
 
 

@@ -18,6 +18,7 @@ from hubeval.notices import count
 from hubeval.options.choices import BASELINES
 from hubeval.options.derive import BacktestOptions
 from hubeval.output.result import Result
+from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.query.chosen_observations import observation_columns, observation_filter
 from hubeval.query.sets import select
@@ -28,6 +29,8 @@ from hubeval.store.store import Store, writing
 
 # About how many forecasts a partition makes. A series is never split.
 PARTITION_FORECASTS = 40_000
+# Fewer do not repay the start of worker processes.
+MANY_FORECASTS = 150_000
 
 Task = tuple[pl.DataFrame, pl.DataFrame, Fitting]
 # A target type's targets, its observations, and the levels to give.
@@ -54,8 +57,12 @@ def backtest(options: BacktestOptions) -> Result:
         remarks = truth.remarks() if in_hub or options.as_known else []
         if not tasks:
             raise _nothing_due(store, truth, in_hub, notes)
-        done = map_partitions(partial(_forecast, Stager.of(store)), tasks, "Backtesting", options.scheduler)
-        asked, lacking = sum(task[0].height for task in tasks), sum((counts for _, counts in done), Counter[str]())
+        asked, work = sum(task[0].height for task in tasks), partial(_forecast, Stager.of(store))
+        with Processes(__name__, options.jobs) as processes:
+            if asked * len(names) > MANY_FORECASTS and not options.scheduler:
+                processes.start_for(len(tasks))
+            done = map_partitions(work, tasks, "Backtesting", options.scheduler, processes)
+        lacking = sum((counts for _, counts in done), Counter[str]())
         needs = ", ".join(f"{m} {resolve_name(BASELINES[m]).least}" for m, name in names.items() if lacking[name])
         why = f"too few weeks of observations ({needs} are needed), or none in the last {MOST_SILENT_WEEKS} weeks"
         if not (parts := [part for made, _ in done for part in made]):

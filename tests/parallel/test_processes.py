@@ -16,6 +16,7 @@ from hubeval.errors import DataError
 from hubeval.ingestion import shards
 from hubeval.parallel import processes
 from hubeval.parallel.processes import Processes
+from hubeval.steps import backtest
 from tests.builders import classic_hub, classic_rows, snapshot, submit, write
 
 # A user's script, with no guard around it, in which every hub counts as a large one.
@@ -149,3 +150,17 @@ def test_workers_find_the_problems_that_one_thread_finds(workers):
     found = hubeval.validate("hub")
     assert (len(workers), found["kind"].to_list()) == (2, ["crossing quantiles"])
     assert found.equals(hubeval.validate("hub", jobs=1))
+
+
+def test_workers_backtest_as_one_thread_does(workers, monkeypatch):
+    hubeval.ingest(classic_hub(weeks=8), jobs=1)
+    monkeypatch.setattr(backtest, "PARTITION_FORECASTS", 1)
+    monkeypatch.setattr(backtest, "MANY_FORECASTS", 0)
+    made = []
+    for jobs in (1, 2):
+        hubeval.backtest(jobs=jobs)
+        made.append(hubeval.export("forecasts", where="model=rw,flat"))
+        hubeval.remove(derived=True)
+    assert len(workers) == 2
+    assert made[0].height > 0
+    assert made[0].equals(made[1])

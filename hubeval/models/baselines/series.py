@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from statistics import NormalDist
 
 import numpy as np
@@ -12,6 +12,8 @@ from hubeval.schema.arrays import Floats
 
 WEEKS_A_YEAR = 365.25 / 7
 _PATHS = 5000
+# The levels at which each week's changes are drawn, and those of the sorted paths with their mirror images.
+_STRATA, _RANKS = (np.arange(_PATHS) + 0.5) / _PATHS, np.linspace(0, 1, 2 * _PATHS)
 # An explosive autoregression is cut here, so that even its fourth power is finite.
 _LARGEST = 1e30
 
@@ -40,11 +42,12 @@ class Paths:
     def summary(self, levels: tuple[float, ...], transform: Transform) -> tuple[Floats, Floats]:
         """The first week's quantiles are exact. Later ones are of fixed, stratified paths and their mirror images."""
         grid = np.linspace(0, 1, len(self.changes))
-        draws = np.interp((np.arange(_PATHS) + 0.5) / _PATHS, grid, self.changes)
+        draws = np.interp(_STRATA, grid, self.changes)
         moves = np.sort(np.abs(np.cumsum([draws[_shuffle(step)] for step in range(self.steps)], axis=0)), axis=1)
         paths = np.hstack([-moves[:, ::-1], moves])
-        ranks = np.linspace(0, 1, 2 * _PATHS)
-        quantiles = np.array([np.interp(levels, grid, self.changes), *(np.interp(levels, ranks, p) for p in paths[1:])])
+        quantiles = np.array(
+            [np.interp(levels, grid, self.changes), *(np.interp(levels, _RANKS, p) for p in paths[1:])]
+        )
         quantiles[:, np.equal(levels, 0.5)] = 0
         return transform.back(self.last + quantiles), transform.back(self.last + paths).mean(axis=1)
 
@@ -74,11 +77,9 @@ def flat(series: Floats, steps: int, least: int) -> Paths | None:
 
 def regression(series: Floats, steps: int, least: int, *, harmonics: int, lags: int) -> Normal | None:
     """Least squares on a constant, yearly harmonics and the last weeks. The variance takes the fit as known."""
-    n = len(series)
-    angles = np.outer(np.arange(n + steps), np.arange(1, harmonics + 1)) * (2 * np.pi / WEEKS_A_YEAR)
-    season = np.column_stack([np.ones(n + steps), np.sin(angles), np.cos(angles)])
-    if n < least:
+    if (n := len(series)) < least:
         return None
+    season = _season(n + steps, harmonics)
     # About its mean, so that a constant series, which has no one solution, stays where it is.
     level = np.nanmean(series)
     series = series - level
@@ -114,6 +115,13 @@ FOURIER_AR2 = SeriesModel(partial(regression, harmonics=3, lags=2), 52)
 def _changes(series: Floats) -> Floats:
     changes = np.diff(series)
     return changes[~np.isnan(changes)]
+
+
+@lru_cache(64)
+def _season(weeks: int, harmonics: int) -> Floats:
+    """A row for each week: a constant, and the yearly harmonics."""
+    angles = np.outer(np.arange(weeks), np.arange(1, harmonics + 1)) * (2 * np.pi / WEEKS_A_YEAR)
+    return np.column_stack([np.ones(weeks), np.sin(angles), np.cos(angles)])
 
 
 @cache
