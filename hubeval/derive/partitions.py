@@ -110,7 +110,7 @@ def partitions(
 def _read_once(rows: pl.LazyFrame, column: str, runs: Sequence[list[Any]]) -> list[Rows]:
     schema = {column: rows.collect_schema()[column], "_piece": pl.Int64()}
     numbers = [(value, number) for number, run in enumerate(runs) for value in run]
-    spool = cut_up(rows, pl.DataFrame(numbers, schema, orient="row"))
+    spool = cut_up(rows.select(_SHOWN), pl.DataFrame(numbers, schema, orient="row"))
     return [partial(spool.piece, (number,)) for number in range(len(runs))]
 
 

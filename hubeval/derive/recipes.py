@@ -1,6 +1,7 @@
 """From the options of `postprocess` to its recipes, and to the partitions that they learn in."""
 
 from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 
@@ -65,7 +66,12 @@ def learning_tasks(
 
     tasks: list[tuple[Partition, Sequence[TargetData]]] = []
     apart, local = [name for name in series if name not in pool], not truth.options.scheduler
-    for each in partitions(selection, ["quantile"], models, apart, learning=True, local=local):
+    targets = sorted({part.target_type for part in selection.parts_of(["quantile"]) if set(part.models) & set(models)})
+    with ThreadPoolExecutor(1) as aside:  # On a long hub, both take seconds.
+        found = aside.submit(list, partitions(selection, ["quantile"], models, apart, learning=True, local=local))
+        for target in targets:
+            truth.versions(target)
+    for each in found.result():
         known = [data(each.target, each.columns, recipe.method == "auto") for recipe in recipes]
         tasks.append((replace(each, deadline=[truth.deadline(each.target)]), known))
     if not tasks:
