@@ -92,7 +92,9 @@ class Confined:
         return [
             entry
             for entry in found
-            if entry.is_file(follow_symlinks=False) or self.find(os.path.join(folder, entry.name))
+            if entry.is_file(follow_symlinks=False)
+            or entry.is_dir(follow_symlinks=False)
+            or self.find(os.path.join(folder, entry.name))
         ]
 
     def data_files(self, folder: str, depth: int = 8) -> Iterator[InputFile]:
