@@ -74,7 +74,7 @@ def _judge(ensemble: str | None, offset: float, task: Task) -> tuple[int, pl.Dat
             for at, levels, values in groups
         ]
 
-    made = {method: plan(forecasts)[0] for method, plan in plans.items()}
+    made = {method: plan.make([forecasts])[0] for method, plan in plans.items()}
     scores = scored(forecasts.filter("_wanted"), _MEMBER, "model")
     scores += [each for method, rows in made.items() if rows.height for each in scored(rows, method, None)]
     scores += [] if own is None else scored(own.collect(), _OWN, "model")

@@ -1,7 +1,7 @@
 """From the options of `ensemble` to its members, and to the work on each partition."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -29,29 +29,34 @@ class Plan:
     how: Combination
     recalibration: tuple[Recipe, TargetData] | None = None
 
-    def __call__(self, forecasts: pl.DataFrame) -> tuple[pl.DataFrame, Counter[str]]:
-        if self.recalibration:
-            return combine_and_recalibrate([forecasts], self.how, *self.recalibration)
-        return combine(forecasts, self.how)
+    def pieces(self, partition: Partition) -> Iterable[pl.DataFrame]:
+        """No more at a time than the method needs. Every method can also take the forecasts as one piece."""
+        return partition.in_rounds() if self.recalibration else [partition.read()]
 
-    def of(self, partition: Partition) -> tuple[pl.DataFrame, Counter[str]]:
-        """The same, with no more in memory than the method needs."""
+    def make(self, pieces: Iterable[pl.DataFrame]) -> tuple[pl.DataFrame, Counter[str]]:
         if self.recalibration:
-            return combine_and_recalibrate(partition.in_rounds(), self.how, *self.recalibration)
-        return combine(partition.read(), self.how)
+            return combine_and_recalibrate(pieces, self.how, *self.recalibration)
+        (forecasts,) = pieces
+        return combine(forecasts, self.how)
 
 
 def plan(
-    method: str, partition: Partition, selection: Selection, options: EnsembleOptions, truth: TrainingData
+    selection: Selection,
+    options: EnsembleOptions,
+    truth: TrainingData,
+    method: str,
+    target: str,
+    columns: frozenset[str],
 ) -> Plan:
-    target, kind = partition.target, ensemble_method(method)
+    """`columns` are those that the target's forecasts have."""
+    kind = ensemble_method(method)
     training = Training(
         learnt_by(selection, options), options.window, options.min_history, None, options.scale, truth.offset
     )
     how = Combination(method, selection.unit, truth.bounds(target), options.min_members, training)
     if not kind.learn:
         return Plan(how)
-    known = truth.of(target, partition.columns, known=kind.recalibrated)
+    known = truth.of(target, columns, known=kind.recalibrated)
     training = replace(training, versions=known if "as_of" in known.columns else None)
     if not kind.recalibrated:
         return Plan(replace(how, training=training))

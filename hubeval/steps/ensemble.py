@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import polars as pl
 
@@ -113,9 +113,9 @@ def _tasks(
         named = [str(each) for each in selection.conditions if each.column == "model"]
         members = set(pl.DataFrame({"model": sorted(members)}).filter(selection.satisfying(named))["model"])
         apart = [name for name in apart if name not in ("location", "horizon")]
-    tasks = []
+    tasks, planned = [], cache(partial(plan, selection, options, truth))
     for each in partitions(selection, kinds, members, apart, learning=options.trained, local=not options.scheduler):
-        plans = {method: plan(method, each, selection, options, truth) for method in methods}
+        plans = {method: planned(method, each.target, each.columns) for method in methods}
         tasks.append((replace(each, deadline=[truth.deadline(each.target)]) if options.trained else each, plans))
     if not tasks:
         raise selection.empty()
@@ -129,8 +129,8 @@ def _remarks(options: EnsembleOptions, truth: TrainingData) -> list[str]:
 def _combine(
     stager: Stager, name: str, task: tuple[Partition, dict[str, Plan]]
 ) -> tuple[list[Part], Counter[str], pl.DataFrame]:
-    (make,) = task[1].values()
-    made, counts = make.of(task[0])
+    (own,) = task[1].values()
+    made, counts = own.make(own.pieces(task[0]))
     if made.is_empty():
         return [], counts, made
     counts["untrained"] = int(made["_untrained"].sum())
