@@ -10,7 +10,12 @@ import polars as pl
 from hubeval.errors import UsageError, some
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import DEADLINE
-from hubeval.models.truth_versions import changes_only, from_first_publication, known_where_possible, of_ended_months
+from hubeval.models.truth_versions import (
+    distinct_versions,
+    from_first_publication,
+    known_where_possible,
+    of_ended_months,
+)
 from hubeval.notices import count
 from hubeval.options.derive import DeriveOptions
 from hubeval.query.observations import observations
@@ -93,7 +98,7 @@ class TrainingData:
         if target not in self._versions:
             found = None if self.options.as_known is False else truth_versions(self.store, target)
             if found is not None:
-                found = changes_only(found.drop_nulls("target_end_date")) if "target_end_date" in found else None
+                found = distinct_versions(found.drop_nulls("target_end_date")) if "target_end_date" in found else None
             self._versions[target] = found
         return self._versions[target]
 

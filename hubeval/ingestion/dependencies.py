@@ -78,6 +78,6 @@ def _periods(source: Source, sources: Sequence[Source]) -> list[object]:
     served = served_by(source, sources)
     hubs = [other for other in sources if other.is_hub and not source.is_hub]
     declared = [replace(t, end_offset=None, ends_on="") for each in (*served, *hubs) for t in each.about.targets]
-    if source.about.weekly or not any("day" in days for days in source.origin.calendar.truth.values()):
+    if source.about.weekly or not source.origin.calendar.has_daily_truth:
         return [declared]
     return [declared, [each.origin.content for each in served]]

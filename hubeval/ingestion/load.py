@@ -72,7 +72,9 @@ class Loader:
         truth = read_truth(request.truth, request.options, reader, archive=request.archive)
         versions, unread = versions_to_keep(request, truth, reader)
         source.remarks["truth"] = truth.remarks
-        source.origin.calendar = replace(source.origin.calendar, truth=truth.spacing)
+        source.origin.calendar = replace(
+            source.origin.calendar, truth=truth.spacing, daily_versions=truth.daily_versions
+        )
         self._keep(request, "truth_files", truth.observations, *truth.readings)
         self._keep(request, VERSIONS, versions)
         source.tables.pop(UNREAD_VERSIONS, None)
@@ -112,7 +114,8 @@ class Loader:
         source.unit = [name for name in table.unit if table.forecasts[name].null_count() < table.forecasts.height]
         forecasts = mark_own(table.forecasts)
         source.about = table.about
-        source.origin.calendar = replace(table.calendar, truth=source.origin.calendar.truth)
+        known = source.origin.calendar
+        source.origin.calendar = replace(table.calendar, truth=known.truth, daily_versions=known.daily_versions)
         self._keep(request, "truth_rows", table.observations(reading, around.hub, request.options.aggregates()))
         source.remarks["forecasts"] = reading.remarks
         self._keep(request, "merged", _agreed(forecasts, table.further), reading)

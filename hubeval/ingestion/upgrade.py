@@ -15,7 +15,7 @@ class Upgrade:
         if self.due:
             self.files = self._files()
             self.derived = [source for source in store.current if source.kind == "derived"]
-            self.sets = [name for name, own in store.manifest.sets.items() if own.inputs == store.inputs((), name)]
+            self.sets = list(filter(store.has_current_set, store.manifest.sets))
 
     def finish(self, changes: Changes) -> None:
         # A later release may read more of a hub's files.

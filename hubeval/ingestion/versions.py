@@ -35,8 +35,7 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
         )
     copies = CopyVersions(request.truth, archive, options, reader, truth.observations)
     found = [*([] if truth.versions is None else [truth.versions]), *copies.read(versioned)]
-    if copies.daily:
-        truth.mark_daily_versions()
+    truth.daily_versions |= copies.daily
     truth.remarks += [*copies.remarks, *[Remark(_NO_HISTORY)] * (options.truth_history and not found)]
     request.source.origin.columns_seen = sorted(copies.columns.union(request.source.origin.columns_seen))
     if len(found) == (truth.versions is not None):

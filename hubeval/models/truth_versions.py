@@ -24,7 +24,7 @@ def dated(truth: pl.DataFrame) -> pl.DataFrame:
     return truth.filter(pl.col("observed").is_finite())
 
 
-def changes_only(versions: pl.DataFrame) -> pl.DataFrame:
+def distinct_versions(versions: pl.DataFrame) -> pl.DataFrame:
     """Versions of the truth, less those that repeat the one before. One that has two values counts as having none."""
     keys = [*series_columns(versions), "target_end_date"]
     value = pl.col("observed")

@@ -81,8 +81,7 @@ def save(store: Store, options: CompleteSetOptions, output_type: str, forecasts:
 
 
 def is_stale(store: Store, name: str) -> bool:
-    saved = store.manifest.sets[name]
-    return saved.inputs != store.inputs(saved_set=name) or _moves_with_today(store, name)
+    return not store.has_current_set(name) or _moves_with_today(store, name)
 
 
 def _moves_with_today(store: Store, name: str) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubeval.models.truth_versions import changes_only
+from hubeval.models.truth_versions import distinct_versions
 from hubeval.query.unread_versions import Unread, unread_versions
 from hubeval.sources.truth.frames import UNDATED
 from hubeval.store.manifest import UNREAD_VERSIONS, VERSIONS
@@ -23,7 +23,8 @@ def truth_versions(store: Store, target: str) -> pl.DataFrame | None:
     found = [pl.concat(tables, how="diagonal_relaxed").filter(_DATED, target_type=target).collect()] if tables else []
     for source in (each for each in store.ingested if UNREAD_VERSIONS in each.tables):
         found += [
-            changes_only(part.filter(_DATED, target_type=target)) for part in unread_versions(store, source, target)
+            distinct_versions(part.filter(_DATED, target_type=target))
+            for part in unread_versions(store, source, target)
         ]
     return pl.concat(found, how="diagonal_relaxed") if any(rows.height for rows in found) else None
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.models.truth_versions import changes_only
+from hubeval.models.truth_versions import distinct_versions
 from hubeval.notices import warn
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import WHEN, name_values, series_columns
@@ -65,7 +65,7 @@ def _versions(rows: pl.DataFrame | None, series: list[str], observed: pl.DataFra
     # Where the truth is split more finely than the forecasts, no version is theirs.
     if not {"target_end_date", "as_of", "observed"} <= set(rows.columns) or not keys <= set(series):
         return None
-    rows, wanted = changes_only(rows), observed.select(series).unique()
+    rows, wanted = distinct_versions(rows), observed.select(series).unique()
     if not series:
         return rows
     how: Any = "inner" if keys else "cross"

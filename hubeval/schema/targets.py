@@ -104,12 +104,18 @@ class Calendar:
     # The end offsets of the submissions that give end dates, under keys of the layout's own.
     offsets: dict[str, int] = field(default_factory=dict)
     truth: Spacing = field(default_factory=dict)
+    daily_versions: bool = False
     # Of a single table, by target: a few telling end dates, and its step where the table leaves no doubt.
     ends: dict[str, list[str]] = field(default_factory=dict)
     steps: dict[str, str] = field(default_factory=dict)
     # Whether its horizons were worked out from its dates, and the times of day that its end dates came with.
     derived: bool = False
     times: list[str] = field(default_factory=list)
+
+    @property
+    def has_daily_truth(self) -> bool:
+        """Such truth must be read again once the forecasts show their periods."""
+        return self.daily_versions or any("day" in days for days in self.truth.values())
 
 
 @dataclass(frozen=True)

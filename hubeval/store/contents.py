@@ -101,6 +101,10 @@ class Contents:
         lists = [path for path in (anomalies, *(recipe.get("anomalies") for recipe in recipes)) if path]
         return fingerprint([sorted(file.path for file in files), recipes, *map(file_digest, lists)])
 
+    def has_current_set(self, name: str) -> bool:
+        """Whether the saved set was chosen from the data as it is now."""
+        return self.manifest.sets[name].inputs == self.inputs(saved_set=name)
+
     def inputs_of(self, derived: Source) -> str:
         return self.inputs(derived.derivation.uses, *map(derived.options.get, ("set", "anomalies")))
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import hubeval
+from hubeval.ingestion.cautions import find_cautions
+from hubeval.store.store import reading
 from tests.builders import LEVELS, around, hubverse_config, hubverse_rows, hubverse_task, submit_rows, time_series
 
 DAYS = [str(date(2023, 1, 7) + timedelta(weeks=week)) for week in range(13)]
@@ -48,6 +50,23 @@ def test_a_standing_factor_is_warned_of_with_its_likely_cause(cli, factor, said)
 def test_bad_forecasting_is_no_standing_factor(cli, truth, medians):
     hub(truth, medians)
     assert "warning" not in cli("ingest hub").err
+
+
+def test_forecasts_of_zero_do_not_hide_a_factor(cli):
+    hub([140] * 12, medians=())
+    for week, (day, end) in enumerate(pairwise(DAYS)):
+        values = dict.fromkeys(LEVELS, 20 if week < 2 else 0)
+        submit_rows("t-0", hubverse_rows(values, reference_date=day, target_end_date=end))
+    assert "7 times larger than the typical forecast, over 2 observations" in cli("ingest hub").err
+
+
+def test_a_factor_is_found_in_parts_that_have_no_count_of_their_misses():
+    hub([140] * 12)
+    hubeval.ingest("hub")
+    with reading(Path("hubeval-store")) as store:
+        assert [part.misses for part in store.parts] == [[36, 36, 0]]
+        store.parts[0].misses = None
+        assert "7 times larger" in find_cautions(store)[0].text
 
 
 def test_truth_outside_the_declared_bounds(cli):

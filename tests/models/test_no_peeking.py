@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import hubeval
 from hubeval.models.history import History, codes
-from hubeval.models.truth_versions import changes_only
+from hubeval.models.truth_versions import distinct_versions
 from hubeval.options.choices import RECALIBRATIONS
 from tests.models.simulated import MODELS, forecasts_of, simulate, stored, week
 
@@ -146,7 +146,7 @@ def test_lessons_are_exactly_those_that_the_rule_allows(rows, versions, window):
     forecasts = pl.DataFrame(rows, ["pool", "forecast_date", "target_end_date"], orient="row")
     schema = {"target_end_date": pl.Int64, "as_of": pl.Int64, "observed": pl.Float64}
     truth = pl.DataFrame([(*key, value) for key, value in versions.items()], schema, orient="row")
-    history, found = History.of(forecasts, changes_only(truth), window), {}
+    history, found = History.of(forecasts, distinct_versions(truth), window), {}
     for batch in history.batches(codes(forecasts, ["pool"]), np.ones(len(rows), bool)):
         for row, lessons in zip(batch.rows, batch.lessons[batch.fit], strict=True):
             found[row] = sorted(zip(history.row[lessons], history.observed[lessons], strict=True))

@@ -16,7 +16,7 @@ from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS, STYLES
 from hubeval.reporting.wording import for_readers, target_titles
 from hubeval.schema.targets import Description, Target
-from tests.builders import MONDAY, classic_hub, git, process, repository, saturday, write
+from tests.builders import MONDAY, classic_hub, git, process, repository, saturday, write, write_rows
 from tests.plots import stores
 from tests.plots.agreement import assert_agrees
 from tests.reporting.page_data import data_of, frame, unpacked
@@ -50,6 +50,15 @@ def test_it_states_the_commit_the_truth_the_options_and_what_was_left_out_but_no
         ("data-processed/a-model/2021-06-07-a-model.csv", "file")
     ]
     assert str(tmp_path) not in Path("report.html").read_text()
+
+
+def test_it_names_a_separate_truth_file_and_the_day_of_its_version():
+    row = {"target_type": "Cases", "location": "DE", "date": saturday(0), "as_of": saturday(1), "value": 2}
+    hubeval.ingest(classic_hub())
+    hubeval.ingest(truth=write_rows("mine.csv", [row]), as_of=saturday(2))
+    hubeval.report(scale="natural")
+    facts = dict(data_of()["provenance"])
+    assert (facts["Truth file"], facts["Truth as of"]) == ("mine.csv", str(saturday(2)))
 
 
 def test_forecasts_that_a_scale_cannot_score_are_counted(store):

@@ -47,6 +47,15 @@ def test_an_older_part_may_have_a_target_of_its_own(place):
         assert hubeval.export("observations")["target_type", "observed"].rows() == [("flu", 20), ("rsv", 5)]
 
 
+def test_an_older_parts_rows_of_an_unknown_target_are_counted():
+    hub()
+    dated(PLACES[0], "2023-01-19", {0: 4, 1: 5}, "influenza")
+    dated(PLACES[0], "2023-01-26", {1: 20})
+    assert observed() == [20]
+    problems = hubeval.status(problems=True).select("file", "line", "kind", "count")
+    assert problems.rows() == [("target-data/flu_2023-01-19.csv", 2, "unknown target", 2)]
+
+
 def test_parts_keep_the_versions_in_their_column():
     hub()
     for week, values in ((1, {"2023-01-19": 20, "2023-01-26": 24}), (2, {"2023-01-26": 40})):

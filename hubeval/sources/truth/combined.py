@@ -47,10 +47,8 @@ class Truth:
     # How the observations were dated in their files, and what was inferred in reading them.
     spacing: Spacing = field(default_factory=dict)
     remarks: list[Remark] = field(default_factory=list)
-
-    def mark_daily_versions(self) -> None:
-        """Like daily observations, they must be read again once the forecasts show their periods."""
-        self.spacing[""] = {"day": []}
+    # Whether some versions are of single days, though the observations need not be.
+    daily_versions: bool = False
 
 
 def read_truth(
@@ -122,8 +120,8 @@ def _add_versions(
     layers: Sequence[pl.DataFrame],
 ) -> None:
     """From a column `as_of`. Days may give the versions of periods whose observations come from another source."""
-    if daily := daily_targets(rows):
-        truth.mark_daily_versions()
+    daily = daily_targets(rows)
+    truth.daily_versions |= bool(daily)
     summed = {*summed, *in_periods(daily, reader)}
     versions = column_versions(rows, reader, summed)
     if (days := numbers_of(rows).filter(pl.col("target_type").is_in(summed)))["as_of"].n_unique() > 1:

@@ -19,6 +19,7 @@ from hubeval.sources.truth.stray_rows import declared_spellings
 WEEK = 7
 # A copy is of something else, such as a rate for a count, if most of at least so many values are so far off.
 FAR, ENOUGH = 5, 10
+UNKNOWN_TARGET = "unknown target"
 
 
 @dataclass(frozen=True)
@@ -77,13 +78,23 @@ def copy_rows(
         rows = rows.with_columns(pl.col("target_type").replace(spellings))
     unnamed = pl.col("target_type").is_null().all().over("_file")
     filled = (rows.filter(unnamed).with_columns(target_type=pl.lit(target)) for target in original.targets)
-    rows = pl.concat([rows.filter(pl.col("target_type").is_in([*original.targets, *others])), *filled])
+    wanted = pl.col("target_type").is_in([*original.targets, *others])
+    cause = "rows of a target that is not forecast are not read. If it is, spell it as the forecasts do."
+    unknown = ~pl.col("target_type").is_in([*original.targets, *reader.targets])
+    reading.count_rows(rows.filter(unknown), UNKNOWN_TARGET, cause)
+    rows = pl.concat([rows.filter(wanted), *filled])
     rows = rows.with_columns(pl.col("truth_source").fill_null(pl.lit(original.source, pl.String)))
     return rows if versioned else latest(rows, [*item_columns(rows), "_file"])
 
 
+def ratios_to(truth: pl.DataFrame, rows: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
+    """The rows for which the truth is positive, each with the `_ratio` of its value to that."""
+    positive = truth.filter(pl.col("observed") > 0).select(*keys, _truth="observed")
+    return rows.join(positive, on=keys, nulls_equal=True).with_columns(_ratio=pl.col("observed") / pl.col("_truth"))
+
+
 def require_same_units(name: str, ratios: pl.DataFrame) -> None:
-    """From the `_ratio` of each of a copy's values to the truth's."""
+    """From a copy's `ratios_to` the truth."""
     for target, size, ratio in sorted(ratios.group_by("target_type").agg(pl.len(), pl.median("_ratio")).rows()):
         if size >= ENOUGH and not 1 / FAR < ratio < FAR:
             raise DataError(f"{name}: its values are {ratio:.2g} times the truth of {target}. Check its units.")

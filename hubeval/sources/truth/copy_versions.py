@@ -22,6 +22,7 @@ from hubeval.sources.truth.copies import (
     dating,
     days_known,
     originals,
+    ratios_to,
     require_same_units,
 )
 from hubeval.sources.truth.frames import UNDATED, in_order, key_columns, only_changes
@@ -110,9 +111,7 @@ class CopyVersions:
     def _beside_truth(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The positive values, each with its `_ratio` to the observation in use."""
         keys = [name for name in key_columns(rows) if name in self.observations.columns]
-        today = self.observations.filter(pl.col("observed") > 0).select(*keys, _today="observed")
-        both = rows.filter(pl.col("observed") > 0).join(today, on=keys, nulls_equal=True)
-        return both.with_columns(_ratio=pl.col("observed") / pl.col("_today"))
+        return ratios_to(self.observations, rows.filter(pl.col("observed") > 0), keys)
 
     def _families(self, versioned: set[str]) -> Iterator[Family]:
         options, superseded = self.options, self.archive.superseded

@@ -10,7 +10,15 @@ from hubeval.files.reading import Reading
 from hubeval.notices import count
 from hubeval.schema.targets import Description, Remark
 from hubeval.sources.truth.archive import Archive, Copy
-from hubeval.sources.truth.copies import Original, cause_of, copy_rows, originals, require_same_units
+from hubeval.sources.truth.copies import (
+    UNKNOWN_TARGET,
+    Original,
+    cause_of,
+    copy_rows,
+    originals,
+    ratios_to,
+    require_same_units,
+)
 from hubeval.sources.truth.copy_dates import UNORDERED
 from hubeval.sources.truth.frames import item_columns, key_columns, latest
 from hubeval.sources.truth.reader import TruthReader
@@ -69,6 +77,10 @@ def read_older(
     except HubevalError as error:
         whole.remarks.append(_unused(error, original))
     else:
+        # They count even if the copy adds nothing else.
+        whole.problems += [
+            each for each in reading.problems if each.kind == UNKNOWN_TARGET and each not in whole.problems
+        ]
         yield Older(copy, rows, reading)
 
 
@@ -111,20 +123,20 @@ def _keys(older: pl.DataFrame, newer: pl.DataFrame, about: Description) -> list[
     return [name for name in names if name in older.columns and name in newer.columns and name not in members]
 
 
-def _beside(older: pl.DataFrame, newer: pl.DataFrame) -> pl.DataFrame:
-    """The values that both have. The newer is `_newer`, and `_file` is its file."""
+def _last_versions(older: pl.DataFrame, newer: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
+    """Of both, and the keys that they share."""
     keys = [name for name in item_columns(older) if name in newer.columns]
-    newer = latest(newer, keys).select(*keys, "_file", _newer="observed")
-    return latest(older, keys).select(*keys, "observed").join(newer, on=keys, nulls_equal=True)
+    return latest(older, keys).select(*keys, "observed"), latest(newer, keys), keys
 
 
 def _require_same_units(older: Older, rows: pl.DataFrame) -> None:
-    both = _beside(older.rows, rows).filter(pl.col("observed") > 0, pl.col("_newer") > 0)
-    require_same_units(older.copy.file.name, both.with_columns(_ratio=pl.col("observed") / pl.col("_newer")))
+    own, newer, keys = _last_versions(older.rows, rows)
+    require_same_units(older.copy.file.name, ratios_to(newer, own.filter(pl.col("observed") > 0), keys))
 
 
 def _require_agreement(older: Older, rows: pl.DataFrame, whole: Reading) -> None:
-    differing = _beside(older.rows, rows).filter(pl.col("observed") != pl.col("_newer"))
+    own, newer, keys = _last_versions(older.rows, rows)
+    differing = own.join(newer, on=keys, nulls_equal=True).filter(pl.col("observed") != pl.col("observed_right"))
     if differing.height and not whole.thorough:
         name, other = older.copy.file.name, whole.files[differing.select(pl.max("_file")).item()].name
         raise DataError(

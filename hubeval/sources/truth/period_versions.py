@@ -9,7 +9,7 @@ from hubeval.files.reading import Reading
 from hubeval.notices import count
 from hubeval.schema.targets import Remark
 from hubeval.sources.truth import parts
-from hubeval.sources.truth.copies import require_same_units
+from hubeval.sources.truth.copies import ratios_to, require_same_units
 from hubeval.sources.truth.frames import UNDATED, key_columns, latest, only_changes
 from hubeval.sources.truth.observations import as_forecast
 from hubeval.sources.truth.periods import Aggregates
@@ -51,12 +51,10 @@ def checked(
     for (target, step), how in aggregates.chosen.items() if periods.height and observations.height else ():
         own, truth = periods.filter(target_type=target), observations.filter(target_type=target)
         keys = [name for name in key_columns(own) if name in truth.columns and observations[name].count()]
-        truth = truth.filter(pl.col("observed") > 0).select(*keys, _today="observed")
-        both = latest(own, key_columns(own)).join(truth, on=keys, nulls_equal=True)
         made, number = f"the {how} of its days", count(own["as_of"].n_unique(), "version")
         text = f"has {number}, in which a {step} is {made} as they were then known."
         try:
-            require_same_units(made, both.with_columns(_ratio=pl.col("observed") / pl.col("_today")))
+            require_same_units(made, ratios_to(truth, latest(own, key_columns(own)), keys))
         except DataError as error:
             text, periods = f"has no versions from {error}", periods.filter(pl.col("target_type") != target)
         remarks.append(Remark(f"The truth of {target} {text} To choose: --truth-aggregate.", [target]))
