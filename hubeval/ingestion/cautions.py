@@ -39,11 +39,12 @@ def find_cautions(store: Store) -> list[Remark]:
 
 
 def _is_often_far_off(parts: list[Part]) -> bool:
-    """Whether a quarter of a target's forecasts miss by a factor of two, on one side. Only then are they read."""
+    """Only then are a target's forecasts read. For a factor to stand, half of the models must miss by a factor of two
+    on three observations in four, which is three forecasts in eight."""
     if any(part.misses is None for part in parts):
         return True
     total, above, below = map(sum, zip(*(part.misses or () for part in parts), strict=True))
-    return 0 < total <= 4 * max(above, below)
+    return total > 0 and max(above, below) >= 3 / 8 * total
 
 
 def _centres(store: Store, parts: list[Part]) -> Iterator[pl.LazyFrame]:

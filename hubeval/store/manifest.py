@@ -63,8 +63,8 @@ class Part:
     forecast_dates: list[str]
     target_end_dates: list[str]
     scores: dict[str, Scores] = field(default_factory=dict)
-    # Of the forecasts whose middle value is above 0: how many have an observation, one of more than twice that value,
-    # and one of less than half. None in a part of an earlier release.
+    # How many forecasts have a middle value and an observation above 0; and for how many of those the observation is
+    # more than twice that value, and less than half. None in a part of an earlier release.
     misses: list[int] | None = None
 
 
