@@ -22,7 +22,7 @@ def cores() -> int:
 
 
 def most_workers() -> int:
-    """As many as there are cores and memory for, beside the command itself. Only Linux tells what memory is free."""
+    """As many as there are cores and memory for. The command is one of them. Only Linux tells what memory is free."""
     free = container.free_bytes()
     if free is None:
         free = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
@@ -40,10 +40,15 @@ def prepare_process() -> None:
     _keep_memory()
 
 
+def jemalloc_settings(threads: int) -> str:
+    """Each arena keeps freed memory of its own, so there are no more than threads."""
+    return f"dirty_decay_ms:5000,oversize_threshold:0,narenas:{threads}"
+
+
 def _keep_memory() -> None:
     """By default, polars' allocator and the C library's give each large block back to the system, and pay to get the
     next. In paired runs on all of FluSight, keeping them saves 10% of `ingest` and of `report`."""
-    os.environ.setdefault(JEMALLOC, "oversize_threshold:0,narenas:2")
+    os.environ.setdefault(JEMALLOC, jemalloc_settings(cores()))
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)
         mallopt(_M_TRIM_THRESHOLD, 64 << 20)

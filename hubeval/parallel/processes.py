@@ -8,25 +8,20 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from importlib import import_module
 from typing import Any, TypeVar
 
 from hubeval.errors import DataError
-from hubeval.parallel.machine import JEMALLOC, cores, most_workers, prepare_process
+from hubeval.parallel.machine import JEMALLOC, cores, jemalloc_settings, most_workers, prepare_process
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 # Keeps the current folder, which may be a hub written by strangers, from being searched for modules.
 _SAFE_PATH = "PYTHONSAFEPATH"
-# As `prepare_process`, but for longer, because a worker needs the same memory again for each batch.
-_KEEP_MEMORY = {
-    JEMALLOC: "dirty_decay_ms:5000,oversize_threshold:0,narenas:1",
-    "ARROW_DEFAULT_MEMORY_POOL": "system",  # Or pyarrow keeps a third heap.
-}
 
 
 class Processes:
@@ -38,6 +33,7 @@ class Processes:
     def __init__(self, module: str, jobs: int | None = None) -> None:
         self.module, self.jobs = module, jobs
         self.pool: Any = None
+        self.number = 0
         self._started: Any = None
 
     def __enter__(self) -> "Processes":
@@ -48,20 +44,23 @@ class Processes:
             self.pool.shutdown(kill_workers=failure is not None)
 
     def start_for(self, partitions: int) -> None:
-        """Start as many as can work at once, unless that is one."""
+        """Start as many as can work beside this process, which takes its share."""
         if not self.pool and (number := min(partitions, self.jobs or most_workers())) > 1:
-            self.start(number)
+            self.start(number - 1)
 
     def start(self, number: int) -> None:
         from loky import ProcessPoolExecutor
 
+        self.number = number
         before = os.environ.get(_SAFE_PATH, "")
         os.environ[_SAFE_PATH] = "1"  # loky also starts helper processes, which `env` does not reach.
+        threads = -(-cores() // (number + 1))
         env = {
-            **_KEEP_MEMORY,
+            JEMALLOC: jemalloc_settings(threads),
+            "ARROW_DEFAULT_MEMORY_POOL": "system",  # Or pyarrow keeps a third heap.
             _SAFE_PATH: "1",
             "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # Or loky takes a large shard for a leak, and restarts the worker.
-            "POLARS_MAX_THREADS": os.environ.get("POLARS_MAX_THREADS") or str(-(-cores() // number)),
+            "POLARS_MAX_THREADS": os.environ.get("POLARS_MAX_THREADS") or str(threads),
         }
         with suppress(OSError):
             self.pool = ProcessPoolExecutor(number, initializer=_begin, initargs=(os.getpid(), self.module), env=env)
@@ -72,9 +71,9 @@ class Processes:
         """Embedded in another program, Python may be unable to start."""
         return self._started is not None and self._started.exception() is None
 
-    def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
+    def call(self, function: Callable[[Item], Outcome], item: Item) -> Outcome:
         try:
-            yield from (future.result() for future in [self.pool.submit(function, item) for item in items])
+            return self.pool.submit(function, item).result()
         except BrokenExecutor as error:
             raise DataError(
                 "a worker process ended unexpectedly, so nothing was changed. "

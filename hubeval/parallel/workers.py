@@ -6,6 +6,8 @@ for its content, running it twice does no harm.
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from queue import SimpleQueue
 
 from hubeval.notices import progress
 from hubeval.parallel.cluster import on_cluster
@@ -34,7 +36,7 @@ def map_partitions(
     if scheduler:
         coming = on_cluster(function, items, scheduler)
     elif processes and processes.are_running():
-        coming = processes.map(function, items)
+        coming = _shared(function, items, processes)
     else:
         coming = _in_threads(function, items, at_once(processes.jobs if processes else None))
     outcomes = []
@@ -43,6 +45,23 @@ def map_partitions(
             outcomes.append(outcome)
             advance(1)
     return outcomes
+
+
+def _shared(function: Callable[[Item], Outcome], items: Sequence[Item], processes: Processes) -> Iterator[Outcome]:
+    """Each item goes to whichever is free: a worker process, or this one."""
+    free: SimpleQueue[Callable[[Item], Outcome]] = SimpleQueue()
+    for _ in range(processes.number):
+        free.put(partial(processes.call, function))
+    free.put(function)
+
+    def work(item: Item) -> Outcome:
+        worker = free.get()
+        try:
+            return worker(item)
+        finally:
+            free.put(worker)
+
+    return _in_threads(work, items, processes.number + 1)
 
 
 def _in_threads(function: Callable[[Item], Outcome], items: Sequence[Item], number: int) -> Iterator[Outcome]:

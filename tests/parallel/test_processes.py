@@ -16,6 +16,7 @@ from hubeval.errors import DataError
 from hubeval.ingestion import shards
 from hubeval.parallel import processes
 from hubeval.parallel.processes import Processes
+from hubeval.parallel.workers import map_partitions
 from hubeval.steps import backtest
 from tests.builders import classic_hub, classic_rows, snapshot, submit, write
 
@@ -38,8 +39,8 @@ def workers(monkeypatch):
     monkeypatch.setattr(shards, "SHARD_ROWS", 32)
     monkeypatch.setattr(shards, "MANY_ROWS", 0)
     monkeypatch.setattr(processes, "most_workers", lambda: 2)
-    found, work = [], Processes.map
-    monkeypatch.setattr(Processes, "map", lambda own, *rest: found.extend(workers_of()) or work(own, *rest))
+    found, work = set(), Processes.call
+    monkeypatch.setattr(Processes, "call", lambda own, *rest: found.update(workers_of()) or work(own, *rest))
     return found
 
 
@@ -60,7 +61,7 @@ def run_script(python=sys.executable):
 def test_workers_give_the_tables_and_warnings_of_threads_and_then_end(cli, workers, monkeypatch):
     submit(classic_hub(weeks=8), "c-crossing", classic_rows(values=(3, 2, 1)))
     apart = cli("ingest hub --store apart")
-    assert [worker.is_running() for worker in workers] == [False, False]
+    assert [worker.is_running() for worker in workers] == [False]
     monkeypatch.setattr(shards, "MANY_ROWS", 10**9)
     assert cli("ingest hub --store within").err == apart.err
     assert "fall as the level rises" in apart.err
@@ -77,8 +78,14 @@ def test_workers_run_neither_the_users_script_nor_a_module_in_the_current_folder
 
 def test_a_killed_worker_is_a_clear_failure_that_changes_nothing(cli, workers, monkeypatch):
     cli("ingest", classic_hub(weeks=2))
-    before, work = snapshot("hubeval-store"), Processes.map
-    monkeypatch.setattr(Processes, "map", lambda *call: workers_of()[0].kill() or work(*call))
+    before, work = snapshot("hubeval-store"), Processes.call
+
+    def killed(*call):
+        for worker in workers_of():
+            worker.kill()
+        return work(*call)
+
+    monkeypatch.setattr(Processes, "call", killed)
     result = cli("ingest", classic_hub(weeks=8))
     assert "ended unexpectedly" in result.err
     assert result.code == 1
@@ -95,11 +102,26 @@ def test_where_python_cannot_start_the_command_does_the_work(program):
 def test_outcomes_keep_their_order_and_errors_their_kind():
     with Processes("os") as pool:
         pool.start(1)
-        assert list(pool.map(int, ["3", "1", "2"])) == [3, 1, 2]
-        with pytest.raises(ValueError, match="three"):
-            list(pool.map(int, ["1", "three"]))
+        assert map_partitions(int, ["3", "1", "2"], "", processes=pool) == [3, 1, 2]
+        for texts in (["1", "three"], ["three", "1"]):
+            with pytest.raises(ValueError, match="three"):
+                map_partitions(int, texts, "", processes=pool)
         with pytest.raises(DataError, match="ended unexpectedly"):
-            list(pool.map(os._exit, [7]))
+            pool.call(os._exit, 7)
+
+
+def test_the_command_works_beside_its_workers():
+    def meet(name):
+        Path(name).touch()
+        deadline = time.monotonic() + 60
+        while not (Path("a").exists() and Path("b").exists()) and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return os.getpid()
+
+    with Processes("os", jobs=2) as pool:
+        pool.start_for(5)
+        (worker,) = workers_of()
+        assert set(map_partitions(meet, ["a", "b"], "", processes=pool)) == {os.getpid(), worker.pid}
 
 
 def test_a_busy_worker_ends_when_its_command_is_killed():
@@ -108,7 +130,7 @@ def test_a_busy_worker_ends_when_its_command_is_killed():
         from hubeval.parallel.processes import Processes
         with Processes("os") as pool:
             pool.start(1)
-            list(pool.map(exec, ["import os, time; os.mkdir('busy'); time.sleep(300)"]))
+            pool.call(exec, "import os, time; os.mkdir('busy'); time.sleep(300)")
     """
     with subprocess.Popen([sys.executable, "-c", code]) as command:
         while not Path("busy").exists():
@@ -135,10 +157,10 @@ def test_a_worker_that_holds_much_memory_is_not_restarted():
 
     with Processes("hubeval") as pool:
         pool.start(1)
-        assert len(set(pool.map(hold, [0, 350, 0]))) == 1
+        assert len({pool.call(hold, megabytes) for megabytes in (0, 350, 0)}) == 1
 
 
-@pytest.mark.parametrize(("jobs", "started"), [(1, 0), (3, 3)])
+@pytest.mark.parametrize(("jobs", "started"), [(1, 0), (3, 2)])
 def test_jobs_says_how_many_workers_read_and_is_not_remembered(workers, jobs, started):
     hubeval.ingest(classic_hub(weeks=8), jobs=jobs)
     assert (len(workers), hubeval.summarise()["n"].to_list()) == (started, [32, 32])
@@ -148,7 +170,7 @@ def test_jobs_says_how_many_workers_read_and_is_not_remembered(workers, jobs, st
 def test_workers_find_the_problems_that_one_thread_finds(workers):
     submit(classic_hub(weeks=8), "c-crossing", classic_rows(values=(3, 2, 1)))
     found = hubeval.validate("hub")
-    assert (len(workers), found["kind"].to_list()) == (2, ["crossing quantiles"])
+    assert (len(workers), found["kind"].to_list()) == (1, ["crossing quantiles"])
     assert found.equals(hubeval.validate("hub", jobs=1))
 
 
@@ -161,6 +183,6 @@ def test_workers_backtest_as_one_thread_does(workers, monkeypatch):
         hubeval.backtest(jobs=jobs)
         made.append(hubeval.export("forecasts", where="model=rw,flat"))
         hubeval.remove(derived=True)
-    assert len(workers) == 2
+    assert len(workers) == 1
     assert made[0].height > 0
     assert made[0].equals(made[1])
