@@ -10,7 +10,8 @@ import pytest
 from hubeval.cli.reference import reference
 from hubeval.schema.columns import OUTPUT_TYPES, coverage_percent
 from hubeval.scoring.probability import MULTIBIN
-from hubeval.scoring.registry import WEIGHTED, metric_names
+from hubeval.scoring.registry import metric_names
+from hubeval.scoring.settings import WEIGHTED
 from hubeval.steps.registry import STEPS
 from tests.builders import classic_hub, repository, write
 

@@ -13,7 +13,6 @@ from typing import Any, ClassVar, TypeVar, Union, dataclass_transform, get_args,
 from hubeval.errors import UsageError, suggest
 from hubeval.schema.columns import column_name
 from hubeval.schema.dates import readings
-from hubeval.scoring.registry import requested_metric
 
 
 def option(default: Any = MISSING, **details: Any) -> Any:
@@ -162,6 +161,8 @@ def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
     if isinstance(value, Mapping) or _is_several(value):
         raise ValueError(f"expected one value, not {value!r}.")
     if spec.metavar == "METRIC":
+        from hubeval.scoring.registry import requested_metric
+
         return requested_metric(value if callable(value) else str(value).strip())
     if spec.kind is Path:
         if not isinstance(value, str | os.PathLike):

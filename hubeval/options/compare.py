@@ -8,7 +8,6 @@ from hubeval.errors import UsageError
 from hubeval.options.base import Options, option
 from hubeval.options.shared import ScoreQuery, SelectOptions, TableOptions, check_grouping
 from hubeval.schema.columns import DATES
-from hubeval.scoring.registry import best_value, can_rank, is_metric
 
 TestName = Literal["wilcoxon", "permutation", "block", "scaled-block", "none"]
 Adjustment = Literal["holm", "bh", "none"]
@@ -22,6 +21,8 @@ def check_ci_level(level: float | None) -> None:
 
 
 def check_ratio_metric(metric: str | None) -> None:
+    from hubeval.scoring.registry import best_value, can_rank, is_metric
+
     if metric and is_metric(metric) and not can_rank(metric):
         raise UsageError(
             f"--metric {metric} is best near {best_value(metric)}, so it cannot rank models. Models are compared by "

@@ -9,7 +9,6 @@ from hubeval.errors import UsageError
 from hubeval.options.base import Options, option
 from hubeval.options.shared import ClusterOptions, JobsOptions, SelectOptions, StoreOptions, TableOptions
 from hubeval.schema.columns import OutputType, Scale, column_name
-from hubeval.scoring.registry import is_metric
 
 
 def is_url(source: str) -> bool:
@@ -251,6 +250,8 @@ class ExportOptions(SelectOptions, TableOptions):
             raise UsageError("`export dashboard` needs the dashboard's config. Add --eval-config predevals-config.yml.")
         if not self.output:
             raise UsageError("`export dashboard` writes a folder. Name it, as in --output evals.")
+        from hubeval.scoring.registry import is_metric
+
         if self.scale or self.metric or any(c.column == "scale" or is_metric(c.column) for c in self.conditions()):
             raise UsageError(
                 "a dashboard's config chooses its scales and scores. Leave them out of --scale, --metric and --where."

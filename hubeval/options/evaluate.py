@@ -7,7 +7,6 @@ from hubeval.errors import UsageError, suggest
 from hubeval.options.base import option
 from hubeval.options.shared import ClusterOptions, ScoreQuery, SelectOptions, TableOptions, check_grouping
 from hubeval.schema.columns import Scale
-from hubeval.scoring.registry import ON_REQUEST, is_metric, metric_names
 
 # As `--joint-across`: the columns that follow from the hub's `compound_taskid_set`.
 AS_DECLARED = "auto"
@@ -41,10 +40,12 @@ class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
 
     def check(self) -> None:
         super().check()
-        for name in (name for name in self.metric if not is_metric(name)):
-            raise UsageError(
-                f"--metric {name}: there is no such score. {suggest(name, [*metric_names(), *ON_REQUEST])}"
-            )
+        for name in self.metric:
+            from hubeval.scoring.registry import ON_REQUEST, is_metric, metric_names
+
+            if not is_metric(name):
+                known = [*metric_names(), *ON_REQUEST]
+                raise UsageError(f"--metric {name}: there is no such score. {suggest(name, known)}")
         if self.offset != 1 and "log" not in self.scale:
             raise UsageError("--offset belongs to the log scale. Add --scale log.")
 

@@ -7,7 +7,6 @@ from hubeval.errors import UsageError
 from hubeval.options.base import Options, describe, option
 from hubeval.options.where import Condition, parse_condition
 from hubeval.schema.columns import Scale
-from hubeval.scoring.registry import ON_REQUEST, is_metric
 
 TABLE_FORMATS = (".csv", ".tsv", ".parquet", ".json", ".md", ".tex", ".xlsx")
 # In the European hub, this kind of anomaly records a change of source, and no fault in the data.
@@ -146,6 +145,8 @@ class ScoreQuery(SelectOptions):
         super().check()
         if self.offset is not None and not self.may_use_log():
             raise UsageError("--offset belongs to the log scale. Add --scale log.")
+        from hubeval.scoring.registry import ON_REQUEST
+
         if self.threshold is not None and (named := self.named_metrics()) and not set(named) & set(ON_REQUEST):
             raise UsageError(f"--threshold does not change {named[0]}. Leave out --metric, or name tw_wis or tw_crps.")
 
@@ -159,6 +160,8 @@ class ScoreQuery(SelectOptions):
 
 def check_grouping(by: tuple[str, ...], flag: str = "--by") -> None:
     """Refuse to group by a score."""
+    from hubeval.scoring.registry import is_metric
+
     for name in by:
         if is_metric(name):
             raise UsageError(

@@ -18,7 +18,8 @@ from hubeval.plots.lineups import Lineup
 from hubeval.plots.plot_data import PlotData
 from hubeval.plots.standings import in_order, rankable
 from hubeval.schema.eval_sets import EVERYTHING
-from hubeval.scoring.registry import WEIGHTED, is_metric, metric_names
+from hubeval.scoring.registry import is_metric, metric_names
+from hubeval.scoring.settings import WEIGHTED
 
 MOST_PANELS = 12
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from hubeval.errors import UsageError, some
 from hubeval.notices import note
 from hubeval.options.shared import ScoreQuery
-from hubeval.scoring.registry import ON_REQUEST, WEIGHTED, metric_names
+from hubeval.scoring.registry import ON_REQUEST, metric_names
+from hubeval.scoring.settings import WEIGHTED
 from hubeval.store.store import Store
 
 

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 from hubeval.notices import count, warn
 from hubeval.parallel.workers import map_partitions
 from hubeval.schema.columns import DISTRIBUTION_TYPES
-from hubeval.scoring.registry import WEIGHTED, definition
-from hubeval.scoring.settings import GAPS, Settings
+from hubeval.scoring.settings import GAPS, WEIGHTED, Settings, code_digests
 from hubeval.store.folder import Folder, partition
 from hubeval.store.manifest import Part, Scores, fingerprint
 from hubeval.store.store import Store
@@ -81,7 +80,7 @@ def _stage_scores(folder: Folder, task: Task) -> Scores:
 
 
 def _key(task: Task) -> str:
-    return fingerprint([definition(task[0].output_type), vars(task[1])])
+    return fingerprint([code_digests(), vars(task[1])])
 
 
 def warn_of_gaps(gaps: Iterable[tuple[str, dict[str, int]]]) -> None:

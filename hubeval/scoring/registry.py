@@ -1,12 +1,8 @@
-"""The list of metrics, from which every command learns what there is. It needs no polars."""
+"""The list of metrics, from which every command learns what there is. It needs numpy, but no polars."""
 
-import inspect
 from collections.abc import Callable, Collection, Iterable
-from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
-from hubeval.digests import file_digest
 from hubeval.errors import UsageError
 from hubeval.schema.columns import COVERAGES, DESCRIPTIVE, LISTS, OUTPUT_TYPES, TRUTH, UNIT, coverage_percent
 from hubeval.scoring import joint, point, probability, quantile, sample, shares, weighted
@@ -40,7 +36,6 @@ METRICS = [
 ]
 # Computed only when they are named. Those of the user and of other packages join them.
 ON_REQUEST = {each.name: each for each in (*map(as_metric, (weighted.tw_wis, weighted.tw_crps)), probability.MULTIBIN)}
-WEIGHTED = ("tw_wis", "tw_crps")
 ENTRY_POINTS = "hubeval.metrics"
 _TAKEN = {
     *ON_REQUEST,
@@ -117,21 +112,3 @@ def can_rank(name: str) -> bool:
 def best_value(name: str) -> Best:
     """Of a metric. In any other column of results, such as a relative skill, lower is better."""
     return metric.best if (metric := find_metric(name)) else "lower"
-
-
-def definition(output_type: str) -> list[object]:
-    """The code that scores an output type: this package, and each metric's own file. Stored scores last as long."""
-    found: list[object] = [_package_digests()]
-    for metric in metrics_of(output_type):
-        bound = metric.function if isinstance(metric.function, partial) else partial(metric.function)
-        source = _code_digest(inspect.getfile(bound.func))
-        found.append([metric.name, source, bound.func.__qualname__, bound.args, bound.keywords])
-    return found
-
-
-_code_digest = cache(file_digest)
-
-
-@cache
-def _package_digests() -> list[str]:
-    return [file_digest(str(path)) for path in sorted(Path(__file__).parent.glob("*.py"))]

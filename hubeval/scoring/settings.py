@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
 
+from hubeval.digests import file_digest
 from hubeval.schema.columns import COVERAGES, PROBABILITY_TYPES
 
 # Why forecasts lack scores, and how to say it.
@@ -18,6 +21,8 @@ GAPS = {
 }
 # Why a scale does not apply to some forecasts.
 NATURAL_ONLY = "{} forecasts are probabilities, which are scored on the natural scale only."
+# The metrics that a threshold adds.
+WEIGHTED = ("tw_wis", "tw_crps")
 
 
 @dataclass(frozen=True)
@@ -37,3 +42,9 @@ class Settings:
 
     def covering(self, percents: Iterable[float]) -> "Settings":
         return replace(self, coverage=tuple(sorted({*self.coverage, *percents} - set(COVERAGES))))
+
+
+@cache
+def code_digests() -> list[str]:
+    """Of this package, which holds every metric that is stored. Stored scores last only as long as these do."""
+    return [file_digest(str(path)) for path in sorted(Path(__file__).parent.rglob("*.py"))]

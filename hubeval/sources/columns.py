@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from hubeval.errors import UsageError, some, suggest
 from hubeval.files.problems import BadFileError
 from hubeval.schema.columns import DESCRIPTIVE, LISTS, TRUTH, UNIT
-from hubeval.scoring.registry import is_metric
 from hubeval.sources.dialects import called
 
 Aliases = Mapping[str, tuple[str, ...]]
@@ -48,9 +47,17 @@ DESCRIBING |= {"comment", "comments", "note", "notes", "remark", "remarks"}
 _RESERVED = {*LISTS, "scale", "n", "index", "compare_against", "n_overlap", "pval", "adj_pval", "rank", "share"}
 
 
+def _is_reserved(name: str) -> bool:
+    if name in KNOWN:
+        return False
+    from hubeval.scoring.registry import is_metric
+
+    return name in _RESERVED or is_metric(name)
+
+
 def standard_names(columns: Sequence[str], *aliases: Aliases) -> dict[str, str]:
     """From each column to its standard name, or else to its own."""
-    mapping = {name: f"input_{name}" if name in _RESERVED or is_metric(name) else name for name in columns}
+    mapping = {name: f"input_{name}" if _is_reserved(name) else name for name in columns}
     mapping = {old: new.replace("*", "_").replace("^", "_") for old, new in mapping.items()}  # Patterns, to polars.
     for standard, others in (pair for each in aliases for pair in each.items()):
         if standard not in mapping.values() and (found := next((name for name in others if name in columns), None)):

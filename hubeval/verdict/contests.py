@@ -20,7 +20,8 @@ from hubeval.query.tournaments import require_ratios
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.targets import kind_by_name
 from hubeval.scoring.metric import SHARES
-from hubeval.scoring.registry import WEIGHTED, is_metric, metric_names
+from hubeval.scoring.registry import is_metric, metric_names
+from hubeval.scoring.settings import WEIGHTED
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 from hubeval.verdict.declared import Declared, read_declared

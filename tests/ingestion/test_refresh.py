@@ -73,10 +73,11 @@ def test_an_edit_that_keeps_size_and_time_is_seen(hub, cli):
     assert "4 changed" in cli("ingest hub").err
 
 
-def test_a_run_with_no_change_does_not_load_polars(hub):
+def test_a_run_with_no_change_loads_neither_polars_nor_numpy(hub):
     for command in (["ingest", "hub"], ["score"], ["--help"], ["summarise", "--help"]):
         result = process(*command, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
-        assert (result.returncode, " polars" in result.stderr, " typer" in result.stderr) == (0, False, True)
+        loaded = [name for name in ("polars", "numpy", "typer") if f" {name}" in result.stderr]
+        assert (result.returncode, loaded) == (0, ["typer"])
 
 
 def test_weekly_shards_are_joined_so_that_files_stay_few(hub):

@@ -78,3 +78,8 @@ def test_metrics_that_share_a_name_agree_in_all_but_their_function_and_types():
         first = registry.find_metric(metric.name)
         assert replace(metric, function=first.function, output_types=first.output_types) == first
         assert metric.sentence.endswith(".")
+
+
+def test_every_stored_metric_is_in_the_package_whose_digest_the_store_keeps():
+    functions = (getattr(metric.function, "func", metric.function) for metric in registry.METRICS)
+    assert {function.__module__.split(".")[1] for function in functions} == {"scoring"}
