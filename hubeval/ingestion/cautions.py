@@ -62,12 +62,8 @@ def _factors(store: Store, parts: list[Part]) -> Iterator[Remark]:
     if not (frames := list(_centres(store, parts))):
         return
     observed, typical = pl.col("observed"), pl.col("_centre")
-    each = (
-        pl.concat(frames)
-        .drop_nulls(["observed", "_centre"])
-        .group_by(*_PLACE, "model")
-        .agg(observed.mean(), typical.mean())
-    )
+    rows = pl.concat(frames).drop_nulls(["observed", "_centre"])
+    each = rows.group_by(*_PLACE, "model").agg(observed.mean(), typical.mean())
     each = each.group_by(_PLACE).agg(observed.median(), typical.median()).filter(typical > 0, observed >= 0)
     ratio = observed / typical
     sizes = each.group_by("target_type").agg(
@@ -150,9 +146,8 @@ def _unscored_targets(store: Store, parts: list[Part]) -> Iterator[Remark]:
 def _unscored_models(store: Store, parts: list[Part]) -> Iterator[Remark]:
     scored = {(part.target_type, model) for part in parts if part.scoreable == part.rows for model in part.models}
     mixed = [p for p in parts if p.scoreable and any((p.target_type, model) not in scored for model in p.models)]
-    scored |= set(
-        scan_forecasts(store, mixed).filter(has_truth()).select("target_type", "model").unique().collect().rows()
-    )
+    found = scan_forecasts(store, mixed).filter(has_truth()).select("target_type", "model")
+    scored |= set(found.unique().collect().rows())
     lacking: dict[tuple[str, ...], list[str]] = {}
     for target in sorted({target for target, _ in scored}):
         models = {model for part in parts if part.target_type == target for model in part.models}

@@ -63,7 +63,7 @@ class Part:
     forecast_dates: list[str]
     target_end_dates: list[str]
     scores: dict[str, Scores] = field(default_factory=dict)
-    # How many forecasts have a middle value and an observation above 0; and for how many of those the observation is
+    # How many forecasts have a middle value above 0, and an observation; and for how many of those the observation is
     # more than twice that value, and less than half. None in a part of an earlier release.
     misses: list[int] | None = None
 

@@ -67,7 +67,7 @@ def stage_part(folder: Folder, frame: pl.DataFrame, shard: int) -> Part:
 
 def _misses(forecasts: pl.DataFrame) -> list[int]:
     middle, observed = pl.col("values").list.get(pl.col("n_levels") // 2), pl.col("observed")
-    ratio = forecasts.select(pl.when(middle > 0, observed > 0).then(observed / middle)).to_series()
+    ratio = forecasts.select(pl.when(middle > 0, observed >= 0).then(observed / middle)).to_series()
     return [ratio.count(), int((ratio > 2).sum()), int((ratio < 0.5).sum())]
 
 

@@ -60,6 +60,11 @@ def test_forecasts_of_zero_do_not_hide_a_factor(cli):
     assert "7 times larger than the typical forecast, over 2 observations" in cli("ingest hub").err
 
 
+def test_a_truth_so_small_that_it_is_mostly_zero_is_a_factor(cli):
+    hub([0, 0, 0, 0, 0, 20] * 2)
+    assert "6 times smaller than the typical forecast, over 12 observations" in cli("ingest hub").err
+
+
 def test_a_factor_is_found_in_parts_that_have_no_count_of_their_misses():
     hub([140] * 12)
     hubeval.ingest("hub")
