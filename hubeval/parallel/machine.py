@@ -35,7 +35,7 @@ def prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Python then exits without searching the libraries' objects for garbage. That saves 10% of a paired `summarise`.
     atexit.register(gc.freeze)
-    # Imports make many objects and no garbage. Searching them less often saves 10% of a paired run with no change.
+    # Imports make many objects and no garbage. Searching them less often saves 7% of a paired `summarise`.
     gc.set_threshold(50_000)
     _keep_memory()
 
