@@ -67,11 +67,10 @@ class Processes:
             self._started = self.pool.submit(os.getpid)
         os.environ[_SAFE_PATH] = before
 
-    def are_running(self) -> bool:
-        """Embedded in another program, Python may be unable to start."""
-        return self._started is not None and self._started.exception() is None
-
     def call(self, function: Callable[[Item], Outcome], item: Item) -> Outcome:
+        """Embedded in another program, Python may be unable to start. This process then does the work."""
+        if self._started is None or self._started.exception():
+            return function(item)
         try:
             return self.pool.submit(function, item).result()
         except BrokenExecutor as error:

@@ -35,7 +35,7 @@ def map_partitions(
         return []
     if scheduler:
         coming = on_cluster(function, items, scheduler)
-    elif processes and processes.are_running():
+    elif processes and processes.number:
         coming = _shared(function, items, processes)
     else:
         coming = _in_threads(function, items, at_once(processes.jobs if processes else None))

@@ -40,7 +40,13 @@ def workers(monkeypatch):
     monkeypatch.setattr(shards, "MANY_ROWS", 0)
     monkeypatch.setattr(processes, "most_workers", lambda: 2)
     found, work = set(), Processes.call
-    monkeypatch.setattr(Processes, "call", lambda own, *rest: found.update(workers_of()) or work(own, *rest))
+
+    def noted(*call):
+        outcome = work(*call)
+        found.update(workers_of())
+        return outcome
+
+    monkeypatch.setattr(Processes, "call", noted)
     return found
 
 
@@ -81,6 +87,7 @@ def test_a_killed_worker_is_a_clear_failure_that_changes_nothing(cli, workers, m
     before, work = snapshot("hubeval-store"), Processes.call
 
     def killed(*call):
+        work(call[0], int, "0")  # It has started.
         for worker in workers_of():
             worker.kill()
         return work(*call)
@@ -120,8 +127,9 @@ def test_the_command_works_beside_its_workers():
 
     with Processes("os", jobs=2) as pool:
         pool.start_for(5)
-        (worker,) = workers_of()
-        assert set(map_partitions(meet, ["a", "b"], "", processes=pool)) == {os.getpid(), worker.pid}
+        met = set(map_partitions(meet, ["a", "b"], "", processes=pool))
+        assert met == {os.getpid(), *(worker.pid for worker in workers_of())}
+        assert len(met) == 2
 
 
 def test_a_busy_worker_ends_when_its_command_is_killed():
