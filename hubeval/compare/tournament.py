@@ -62,6 +62,7 @@ class Tournament:
     @property
     def own(self) -> "Tournament":
         """As it would be without derived models. The field's figures are taken from it, to keep every last digit."""
+        # Not cached: a tournament that held itself would keep its arrays until the next search for garbage.
         return self if self.field.all() else self._of_field
 
     @cached_property

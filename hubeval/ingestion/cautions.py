@@ -10,20 +10,22 @@ from hubeval.query.observations import mismatch, observations
 from hubeval.schema.columns import OUTPUT_TYPES, PROBABILITY_TYPES, UNIT
 from hubeval.schema.frames import has_truth
 from hubeval.schema.targets import Remark
-from hubeval.store.manifest import Part
+from hubeval.store.manifest import FAR_OFF, Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 
 # From so many observations on, a factor of so much is no longer bad luck or bad forecasting.
 _FACTORS = {1: 50, 2: 6, 10: 3}
+# The share of the observations that must be far off, on one side.
+_MOST = 0.75
 _CAUSES = {
     10: "One side may be for a day and the other for a week: see --truth-aggregate",
     45: "One side may be for a day and the other for a month, or be cumulative: see --truth-aggregate",
     200: "One side may be in per cent and the other a proportion",
     2000: "One side may be in thousands, or per 1,000",
 }
-_PLACE = ("target_type", "location", "target_end_date")
 _OTHER_CAUSE = "One side may be a count and the other a rate or a share, or be cumulative"
+_PLACE = ("location", "target_end_date")
 
 
 def find_cautions(store: Store) -> list[Remark]:
@@ -44,7 +46,7 @@ def _is_often_far_off(parts: list[Part]) -> bool:
     if any(part.misses is None for part in parts):
         return True
     total, above, below = map(sum, zip(*(part.misses or () for part in parts), strict=True))
-    return total > 0 and max(above, below) >= 3 / 8 * total
+    return total > 0 and max(above, below) >= _MOST / 2 * total
 
 
 def _centres(store: Store, parts: list[Part]) -> Iterator[pl.LazyFrame]:
@@ -58,24 +60,27 @@ def _centres(store: Store, parts: list[Part]) -> Iterator[pl.LazyFrame]:
 
 
 def _factors(store: Store, parts: list[Part]) -> Iterator[Remark]:
-    """Each observation is held against the median of the models. A factor stands if three in four are on its side."""
+    """Of one target. Each observation is held against the median of the models, and most must be on one side."""
     if not (frames := list(_centres(store, parts))):
         return
     observed, typical = pl.col("observed"), pl.col("_centre")
     rows = pl.concat(frames).drop_nulls(["observed", "_centre"])
     each = rows.group_by(*_PLACE, "model").agg(observed.mean(), typical.mean())
     each = each.group_by(_PLACE).agg(observed.median(), typical.median()).filter(typical > 0, observed >= 0)
-    ratio = observed / typical
-    sizes = each.group_by("target_type").agg(
-        pl.len(), factor=observed.sum() / typical.sum(), above=(ratio > 2).mean(), below=(ratio < 0.5).mean()
-    )
-    for target, n, factor, above, below in sizes.filter(pl.col("factor") > 0).collect(engine="streaming").iter_rows():
-        times, share = (factor, above) if factor > 1 else (1 / factor, below)
-        if share >= 0.75 and times >= min(limit for least, limit in _FACTORS.items() if n >= least):
-            cause = next((text for limit, text in _CAUSES.items() if times < limit), _OTHER_CAUSE)
-            size = f"about {float(f'{times:.2g}'):,g} times {'larger' if factor > 1 else 'smaller'}"
-            text = f"the truth of {target} is {size} than the typical forecast, over {count(n, 'observation')}."
-            yield Remark(f"{text} {cause}. Check both before you trust the scores.", [target])
+    if (found := each.collect(engine="streaming")).is_empty():
+        return
+    target, n, ratio = parts[0].target_type, found.height, observed / typical
+    factor, above, below = found.select(
+        factor=observed.sum() / typical.sum(), above=(ratio > FAR_OFF).mean(), below=(ratio < 1 / FAR_OFF).mean()
+    ).row(0)
+    if not factor > 0:
+        return
+    times, share = (factor, above) if factor > 1 else (1 / factor, below)
+    if share >= _MOST and times >= min(limit for least, limit in _FACTORS.items() if n >= least):
+        cause = next((text for limit, text in _CAUSES.items() if times < limit), _OTHER_CAUSE)
+        size = f"about {float(f'{times:.2g}'):,g} times {'larger' if factor > 1 else 'smaller'}"
+        text = f"the truth of {target} is {size} than the typical forecast, over {count(n, 'observation')}."
+        yield Remark(f"{text} {cause}. Check both before you trust the scores.", [target])
 
 
 def _out_of_bounds(store: Store, by_target: dict[str, list[Part]]) -> Iterator[Remark]:

@@ -17,6 +17,8 @@ OBSERVATIONS = ("truth_files", "truth_rows", "merged")
 LOCATION_NAMES = "location_names"
 # A source's table of the versions of its truth; and where these are too many, its record of the files that hold them.
 VERSIONS, UNREAD_VERSIONS = "versions", "unread_versions"
+# An observation is far off if it is more than so many times larger or smaller than its forecast.
+FAR_OFF = 2
 
 
 def fingerprint(value: Any) -> str:
@@ -64,7 +66,7 @@ class Part:
     target_end_dates: list[str]
     scores: dict[str, Scores] = field(default_factory=dict)
     # How many forecasts have a middle value above 0, and an observation; and for how many of those the observation is
-    # more than twice that value, and less than half. None in a part of an earlier release.
+    # `FAR_OFF` above that value, and below it. None in a part of an earlier release.
     misses: list[int] | None = None
 
 

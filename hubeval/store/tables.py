@@ -8,7 +8,7 @@ import polars as pl
 from hubeval.schema.columns import DEFAULT_SCENARIO, PROBABILITY_TYPES
 from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth
 from hubeval.store.folder import Folder, partition
-from hubeval.store.manifest import Part, StoredFile
+from hubeval.store.manifest import FAR_OFF, Part, StoredFile
 from hubeval.store.store import Store
 
 PARTITION = ("output_type", "target_type")
@@ -68,7 +68,7 @@ def stage_part(folder: Folder, frame: pl.DataFrame, shard: int) -> Part:
 def _misses(forecasts: pl.DataFrame) -> list[int]:
     middle, observed = pl.col("values").list.get(pl.col("n_levels") // 2), pl.col("observed")
     ratio = forecasts.select(pl.when(middle > 0, observed >= 0).then(observed / middle)).to_series()
-    return [ratio.count(), int((ratio > 2).sum()), int((ratio < 0.5).sum())]
+    return [ratio.count(), int((ratio > FAR_OFF).sum()), int((ratio < 1 / FAR_OFF).sum())]
 
 
 def read_part(folder: Folder, part: Part) -> pl.DataFrame:
