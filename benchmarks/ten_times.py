@@ -116,6 +116,8 @@ CALLS = [
     ),
     Call("ensemble --name combined", alike("n"), output=None, shown_by="summarise --where model=combined"),
     Call("ensemble --method auto", output=None),
+    Call("ensemble --method weighted", output=None),
+    Call("ensemble --method linear-pool", output=None),
     Call("postprocess", output=None),
     Call("backtest", output=None),
     Call("remove --derived", output=None, before="ensemble"),

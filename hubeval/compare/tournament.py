@@ -80,18 +80,7 @@ class Tournament:
 
     @cached_property
     def totals(self) -> Floats:
-        """For every two models, how many targets they share, and the sum of the first one's scores on those."""
-        totals = np.zeros((2, len(self.models), len(self.models)))
-        for start in range(0, self.scores.shape[1], BLOCK):
-            # Few of a hub's models forecast any one stretch of targets.
-            active = np.flatnonzero(self.made[:, start : start + BLOCK].any(axis=1))
-            scores, pairs = self.scores[active, start : start + BLOCK], np.ix_(active, active)
-            made = (~np.isnan(scores)).astype(float)
-            totals[0][pairs] += made @ made.T
-            totals[1][pairs] += np.where(np.isfinite(scores), scores, 0) @ made.T
-            if (infinite := np.isinf(scores)).any():
-                totals[1][pairs] += np.where(infinite @ made.T > 0, np.inf, 0)
-        return totals
+        return totals_of(self.scores)
 
     @property
     def overlap(self) -> Floats:
@@ -130,6 +119,21 @@ class Tournament:
     def rank(self) -> Floats:
         """One more than the number of better models in the field: for a derived model, the place it would take."""
         return rank_of(self.skill, self.field)
+
+
+def totals_of(scores: Floats) -> Floats:
+    """For every two models, how many targets they share, and the sum of the first one's scores on those."""
+    totals = np.zeros((2, len(scores), len(scores)))
+    for start in range(0, scores.shape[1], BLOCK):
+        # Few of a hub's models forecast any one stretch of targets.
+        present = ~np.isnan(scores[:, start : start + BLOCK])
+        active = np.flatnonzero(present.any(axis=1))
+        own, made, pairs = scores[active, start : start + BLOCK], present[active].astype(float), np.ix_(active, active)
+        totals[0][pairs] += made @ made.T
+        totals[1][pairs] += np.where(np.isfinite(own), own, 0) @ made.T
+        if (infinite := np.isinf(own)).any():
+            totals[1][pairs] += np.where(infinite @ made.T > 0, np.inf, 0)
+    return totals
 
 
 def ratios_of(totals: Floats, higher_is_better: bool) -> Floats:

@@ -5,10 +5,10 @@ from functools import partial
 
 import polars as pl
 
-from hubeval.derive.ensembling import Plan
 from hubeval.derive.partitions import Partition
 from hubeval.derive.ratios import BOUNDS, HEADINGS, SHARES, round_sums, totals, with_intervals
 from hubeval.errors import DataError
+from hubeval.models.ensembles.ensembler import Ensembler, Plan
 from hubeval.models.judging import judged
 from hubeval.notices import count, note
 from hubeval.output.result import Display, Result
@@ -64,7 +64,7 @@ def comparison(tasks: Sequence[Task], ensemble: str | None, offset: float, sched
 def _judge(ensemble: str | None, offset: float, task: Task) -> tuple[int, pl.DataFrame]:
     """How many of the ensemble's targets could not be judged, and the sums of each method and member."""
     partition, plans, own = task
-    forecasts, unit = partition.read(), partition.keys[1:]
+    ensemblers, unit = {method: Ensembler(plan) for method, plan in plans.items()}, partition.keys[1:]
 
     def scored(rows: pl.DataFrame, method: str, model: pl.Expr | str | None) -> list[pl.DataFrame]:
         labels = rows.select(*unit, method=pl.lit(method), model=pl.lit(None, pl.String) if model is None else model)
@@ -74,8 +74,12 @@ def _judge(ensemble: str | None, offset: float, task: Task) -> tuple[int, pl.Dat
             for at, levels, values in groups
         ]
 
-    made = {method: plan.make([forecasts])[0] for method, plan in plans.items()}
-    scores = scored(forecasts.filter("_wanted"), _MEMBER, "model")
+    scores = []
+    for forecasts in partition.in_rounds():
+        scores += scored(forecasts.filter("_wanted"), _MEMBER, "model")
+        for ensembler in ensemblers.values():
+            ensembler.add(forecasts)
+    made = {method: ensembler.finish()[0] for method, ensembler in ensemblers.items()}
     scores += [each for method, rows in made.items() if rows.height for each in scored(rows, method, None)]
     scores += [] if own is None else scored(own.collect(), _OWN, "model")
     every, targets = pl.concat(scores).drop_nulls("wis"), made[FALLBACK].height

@@ -1,43 +1,21 @@
 """From the options of `ensemble` to its members, and to the work on each partition."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-
-import polars as pl
+from collections.abc import Sequence
+from dataclasses import replace
 
 from hubeval.derive.inputs import hub_models
-from hubeval.derive.partitions import Partition
 from hubeval.derive.recipes import series_of
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.models.ensembles.combine import Combination, combine
+from hubeval.models.ensembles.combine import Combination
+from hubeval.models.ensembles.ensembler import Plan
+from hubeval.models.ensembles.learning import Training
 from hubeval.models.ensembles.methods import ensemble_method
-from hubeval.models.ensembles.recalibrated import combine_and_recalibrate
-from hubeval.models.ensembles.weights import Training
 from hubeval.models.recalibration.level_group import USUAL_CAP, Recipe, TargetData
 from hubeval.notices import note
 from hubeval.options.derive import EnsembleOptions
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
-
-
-@dataclass(frozen=True)
-class Plan:
-    """How one method makes its forecasts of one target."""
-
-    how: Combination
-    recalibration: tuple[Recipe, TargetData] | None = None
-
-    def pieces(self, partition: Partition) -> Iterable[pl.DataFrame]:
-        """No more at a time than the method needs. Every method can also take the forecasts as one piece."""
-        return partition.in_rounds() if self.recalibration else [partition.read()]
-
-    def make(self, pieces: Iterable[pl.DataFrame]) -> tuple[pl.DataFrame, Counter[str]]:
-        if self.recalibration:
-            return combine_and_recalibrate(pieces, self.how, *self.recalibration)
-        (forecasts,) = pieces
-        return combine(forecasts, self.how)
 
 
 def plan(
@@ -50,11 +28,10 @@ def plan(
 ) -> Plan:
     """`columns` are those that the target's forecasts have."""
     kind = ensemble_method(method)
-    training = Training(
-        learnt_by(selection, options), options.window, options.min_history, None, options.scale, truth.offset
-    )
+    by = learnt_by(selection, options)
+    training = Training(selection.unit, by, options.window, options.min_history, None, options.scale, truth.offset)
     how = Combination(method, selection.unit, truth.bounds(target), options.min_members, training)
-    if not kind.learn:
+    if not kind.learner:
         return Plan(how)
     known = truth.of(target, columns, known=kind.recalibrated)
     training = replace(training, versions=known if "as_of" in known.columns else None)

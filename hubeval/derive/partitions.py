@@ -44,9 +44,12 @@ class Partition:
         return self._marked(*self._needed())
 
     def in_rounds(self) -> Iterator[pl.DataFrame]:
-        """As `read`, a few whole rounds at a time, from the earliest on."""
+        """As `read`. Where there is something to learn, a few whole rounds at a time, in the order they were due."""
+        if self.past is None:
+            yield self.read()
+            return
         every, chosen = self._needed()
-        for dates in _runs(every, "forecast_date"):
+        for dates in _runs(every, "forecast_date", self.deadline):
             within = _among("forecast_date", dates)
             yield self._marked(every.filter(within), chosen.filter(within))
 
@@ -119,11 +122,11 @@ def _among(column: str, values: Sequence[Any]) -> pl.Expr:
     return named | pl.col(column).is_null() if None in values else named
 
 
-def _runs(rows: pl.LazyFrame, column: str) -> Iterator[list[Any]]:
+def _runs(rows: pl.LazyFrame, column: str, first_by: Sequence[pl.Expr] = ()) -> Iterator[list[Any]]:
     """The column's values in order, as many at a time as fill a partition."""
     run: list[Any] = []
     held = 0
-    for value, size in rows.group_by(column).agg(VALUES).sort(column).collect().iter_rows():
+    for value, size in rows.group_by(column).agg(VALUES).sort(*first_by, column).collect().iter_rows():
         if run and held + size > PARTITION_VALUES:
             yield run
             run, held = [], 0

@@ -82,7 +82,7 @@ class EnsembleOptions(DeriveOptions):
 
     @property
     def trained(self) -> bool:
-        return any(resolve_name(ENSEMBLES[method]).learn for method in self.methods)
+        return any(resolve_name(ENSEMBLES[method]).learner for method in self.methods)
 
     def check(self) -> None:
         super().check()

@@ -8,13 +8,14 @@ from functools import cache, partial
 import polars as pl
 
 from hubeval.derive.ensemble_comparison import FALLBACK, Task, comparison
-from hubeval.derive.ensembling import Plan, learnt_by, members_of, plan
+from hubeval.derive.ensembling import learnt_by, members_of, plan
 from hubeval.derive.inputs import derived_inputs, input_selection
 from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.recipes import TREND_REMARK
 from hubeval.derive.saving import Stager, check_names, counted, save_derived, tell, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some
+from hubeval.models.ensembles.ensembler import Ensembler, Plan
 from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.notices import note
 from hubeval.options.choices import ENSEMBLES
@@ -129,8 +130,10 @@ def _remarks(options: EnsembleOptions, truth: TrainingData) -> list[str]:
 def _combine(
     stager: Stager, name: str, task: tuple[Partition, dict[str, Plan]]
 ) -> tuple[list[Part], Counter[str], pl.DataFrame]:
-    (own,) = task[1].values()
-    made, counts = own.make(own.pieces(task[0]))
+    (ensembler,) = map(Ensembler, task[1].values())
+    for forecasts in task[0].in_rounds():
+        ensembler.add(forecasts)
+    made, counts = ensembler.finish()
     if made.is_empty():
         return [], counts, made
     counts["untrained"] = int(made["_untrained"].sum())

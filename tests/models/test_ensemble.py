@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from scipy.stats import norm
 
 import hubeval
-from hubeval.models.ensembles import qra_weights
+from hubeval.models.ensembles import programme
 from hubeval.models.ensembles.members import hubs_own
 from hubeval.models.ensembles.pools import pool_quantiles
 from hubeval.scoring.convert import HUB_LEVELS
@@ -129,8 +129,8 @@ def test_weights_are_those_of_the_whole_linear_programme(seed, rows):
     observed = np.exp(random.normal(5, 2, n))
     members, levels = observed[:, None] * np.exp(random.normal([0, 0.2, -0.1, 0.5], 0.3, (n, 4))), random.random(n)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(qra_weights, "_ROWS", rows)
-        weights = qra_weights.best_weights(members, observed, levels)
+        patch.setattr(programme, "_ROWS", rows)
+        weights = programme.best_weights(members, observed, levels)
     equations = np.vstack([np.hstack([members, np.eye(n), -np.eye(n)]), [1] * 4 + [0] * (2 * n)])
     least = linprog(np.concatenate([np.zeros(4), levels, 1 - levels]), A_eq=equations, b_eq=[*observed, 1]).fun
     error = observed - members @ weights

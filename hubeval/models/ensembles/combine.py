@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from hubeval.models.bounds import Bounds, from_log, to_log
+from hubeval.models.ensembles.learning import Learner, Training
 from hubeval.models.ensembles.members import by_member_count, line_up
-from hubeval.models.ensembles.methods import Learner, Members, ensemble_method
+from hubeval.models.ensembles.methods import Members, ensemble_method
 from hubeval.models.ensembles.pools import pool_samples
-from hubeval.models.ensembles.weights import Training
 from hubeval.models.history import DEADLINE
 from hubeval.schema.columns import DATES, DESCRIPTIVE, POINT_TYPES, PROBABILITY_TYPES, TRUTH
 from hubeval.schema.matrices import as_lists, matrix
@@ -32,7 +32,7 @@ def combine(
     """The ensemble of the forecasts marked `_wanted`, without a `model`; and counts of what was left out, by reason.
 
     Each has its number of `_members`, and says whether it is `_untrained` because it has too little history.
-    `learn` takes the place of the method's own.
+    `learn` gives the weights, of a method that has any.
     """
     kind, negative = forecasts["output_type"][0], 0
     on_log = how.training.scale == "log" and kind in ("quantile", *POINT_TYPES)
@@ -44,9 +44,9 @@ def combine(
     left_out.update(negative=negative, members=forecasts.filter("_wanted", ~enough)["_target"].n_unique())
     forecasts = forecasts.with_columns(_wanted=pl.col("_wanted") & enough, _weight=np.nan)
     dated = forecasts.select(pl.all_horizontal(pl.col(DATES).is_not_null())).to_series().to_numpy()
-    if (learn := learn or ensemble_method(how.method).learn) and dated.any():
+    if learn and dated.any():
         weights = np.full(forecasts.height, np.nan)
-        weights[dated] = learn(forecasts.filter(dated), how.training)
+        weights[dated] = learn(forecasts.filter(dated))
         forecasts = forecasts.with_columns(_weight=weights)
     if not forecasts["_wanted"].any():
         return pl.DataFrame(), left_out
@@ -100,7 +100,7 @@ def _targets(forecasts: pl.DataFrame, how: Combination) -> pl.DataFrame:
     described = pl.col(*DESCRIPTIVE, *TRUTH).drop_nulls().first()
     names = dict.fromkeys(["output_type", "target_type", *how.unit, DEADLINE])
     named = pl.col([name for name in names if name in forecasts.columns]).first()
-    untrained = pl.col("_weight").is_nan().all() & bool(ensemble_method(how.method).learn)
+    untrained = pl.col("_weight").is_nan().all() & bool(ensemble_method(how.method).learner)
     return forecasts.group_by("_target", maintain_order=True).agg(
         named, described, _members=pl.len(), _untrained=untrained
     )

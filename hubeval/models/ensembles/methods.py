@@ -5,18 +5,16 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 
 import numpy as np
-import polars as pl
 
 from hubeval.models.bounds import from_root, to_root
+from hubeval.models.ensembles.learning import Learner, Training
 from hubeval.models.ensembles.pools import pool_quantiles
-from hubeval.models.ensembles.recent_weights import recent_weights
-from hubeval.models.ensembles.weights import Training, qra_weights, skill_weights
+from hubeval.models.ensembles.qra_weights import QraWeights
+from hubeval.models.ensembles.recent_weights import RecentWeights
+from hubeval.models.ensembles.skill_weights import SkillWeights
 from hubeval.options.choices import ENSEMBLES
 from hubeval.schema.arrays import Floats
 from hubeval.schema.columns import POINT_TYPES, PROBABILITY_TYPES
-
-# Learns each forecast's weight from the past.
-Learner = Callable[[pl.DataFrame, Training], Floats]
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,7 @@ class EnsembleMethod:
     output_types: tuple[str, ...]
     # Gives one row a target.
     combine: Callable[[Members], Floats]
-    learn: Learner | None = None
+    learner: Callable[[Training], Learner] | None = None
     # Whether the result is then recalibrated from its own past.
     recalibrated: bool = False
 
@@ -95,8 +93,8 @@ def linear_pool(members: Members) -> Floats:
 
 MEAN = EnsembleMethod(("quantile", *POINT_TYPES, *PROBABILITY_TYPES), mean)
 MEDIAN = EnsembleMethod(MEAN.output_types, median)
-WEIGHTED = EnsembleMethod((*MEAN.output_types, "sample"), mean, skill_weights)
-WEIGHTED_MEDIAN = EnsembleMethod(("quantile", *POINT_TYPES), weighted_median, skill_weights)
-AUTO = EnsembleMethod(("quantile",), middle_half, recent_weights, recalibrated=True)
-QRA = EnsembleMethod(("quantile",), about_median, qra_weights)
+WEIGHTED = EnsembleMethod((*MEAN.output_types, "sample"), mean, SkillWeights)
+WEIGHTED_MEDIAN = EnsembleMethod(("quantile", *POINT_TYPES), weighted_median, SkillWeights)
+AUTO = EnsembleMethod(("quantile",), middle_half, RecentWeights, recalibrated=True)
+QRA = EnsembleMethod(("quantile",), about_median, QraWeights)
 LINEAR_POOL = EnsembleMethod(("quantile", "sample", "mean", *PROBABILITY_TYPES), linear_pool)

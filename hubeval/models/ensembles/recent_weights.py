@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from hubeval.models.bounds import to_root
+from hubeval.models.ensembles.learning import Training, after, placed
 from hubeval.models.ensembles.members import by_member_count
-from hubeval.models.ensembles.weights import Training
-from hubeval.models.history import History, codes, days, deadlines
+from hubeval.models.history import History, codes
 from hubeval.models.recent import recent_sums, share_of_round
 from hubeval.schema.arrays import Floats
 from hubeval.schema.matrices import level_groups
@@ -18,34 +18,25 @@ _EXTREME = 1.0
 _TERMS = ("_lessons", "_rounds", "_loss", "_loss_of_median")
 
 
-def recent_weights(forecasts: pl.DataFrame, training: Training) -> Floats:
-    return Standings().weights(forecasts, training)
+class RecentWeights:
+    """A `Learner` that keeps the members' losses, summed by round."""
 
-
-class Standings:
-    """The members' losses so far, summed by round. Later rounds can so be weighted without the earlier forecasts."""
-
-    def __init__(self) -> None:
+    def __init__(self, training: Training) -> None:
+        self.training = training
         self._tallies: list[pl.DataFrame] = []
 
-    def weights(self, forecasts: pl.DataFrame, training: Training) -> Floats:
+    def __call__(self, forecasts: pl.DataFrame) -> Floats:
         """r to the power of -`sharpness`, over the number of the team's models that forecast the target.
 
         r is the member's recent fourth-root WIS over that of the members' median on the same targets. It is drawn
         toward 1 while it rests on few rounds. A team's models tend to err together, so three are not three opinions.
         """
-        pool = ["model", *training.by]
-        asking = forecasts.select(*pool, _made=deadlines(forecasts), _end=days(forecasts["target_end_date"]))
+        training, asking = self.training, placed(forecasts, ["model", *self.training.by])
         self._tallies.append(_tally(forecasts, asking, training))
         past = pl.concat(self._tallies)
-        rows, lessons = pl.concat([past.select(asking.columns), asking]), np.arange(past.height)
-        span = days(past["_since"]), days(past["_until"])
-        history = History(
-            days(rows["_made"]), days(rows["_end"]), lessons, np.zeros(past.height), *span, training.window
-        )
         sizes, *terms = past.select(_TERMS).to_numpy().T
         count, (rounds, own, median) = recent_sums(
-            history, codes(rows, pool), terms, HALF_LIFE_WEEKS * training.week, past.height, sizes
+            *after(past, asking, training.window), terms, HALF_LIFE_WEEKS * training.week, past.height, sizes
         )
         record = np.clip(np.log((own + 1e-100) / (median + 1e-100)), -_EXTREME, _EXTREME) * rounds / (rounds + 1)
         model = pl.col("model")
