@@ -794,6 +794,7 @@ def report(
     max_revision: float | None = None,
     settled: int | None = None,
     store: PathLike | None = None,
+    jobs: int | None = None,
     truth: PathLike | Frame | Iterable[PathLike | Frame] | None = (),
     truth_target: str | Iterable[str] | None = (),
     truth_aggregate: str | Iterable[str] | Mapping[str, Any] | None = (),

@@ -7,7 +7,7 @@ from hubeval.options.base import option
 from hubeval.options.compare import Adjustment, TestName, check_ratio_metric
 from hubeval.options.data import SourceOptions
 from hubeval.options.drawing import DrawingOptions
-from hubeval.options.shared import TableOptions
+from hubeval.options.shared import JobsOptions, TableOptions
 
 
 class RankingOptions(DrawingOptions):
@@ -57,7 +57,7 @@ class LeaderboardOptions(RankingOptions, TableOptions):
     )
 
 
-class ReportOptions(RankingOptions):
+class ReportOptions(RankingOptions, JobsOptions):
     """Write the whole evaluation as one HTML page that works offline.
 
     It holds every target, output type and evaluation set that is chosen. Without --scale, the reader can switch between

@@ -10,9 +10,9 @@ from hubeval.parallel import container
 
 # About the most that one worker holds, with a shard or a part of the store in its hands.
 WORKER_BYTES = 600_000_000
-# The settings of polars' allocator, and two of the C library's.
+# The settings of polars' allocator, and three of the C library's.
 JEMALLOC = "_RJEM_MALLOC_CONF"
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def cores() -> int:
@@ -52,3 +52,4 @@ def _keep_memory() -> None:
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)
         mallopt(_M_TRIM_THRESHOLD, 64 << 20)
+        mallopt(_M_ARENA_MAX, 1)  # Or each thread keeps its own, which adds 90 MB to that `report`.

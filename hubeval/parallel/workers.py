@@ -6,6 +6,7 @@ for its content, running it twice does no harm.
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from functools import partial
 from queue import SimpleQueue
 
@@ -50,8 +51,10 @@ def map_partitions(
 def _shared(function: Callable[[Item], Outcome], items: Sequence[Item], processes: Processes) -> Iterator[Outcome]:
     """Each item goes to whichever is free: a worker process, or this one."""
     free: SimpleQueue[Callable[[Item], Outcome]] = SimpleQueue()
+    # This process may fill the function's caches at the very time that it is being pickled for a worker.
+    remote = partial(processes.call, deepcopy(function))
     for _ in range(processes.number):
-        free.put(partial(processes.call, function))
+        free.put(remote)
     free.put(function)
 
     def work(item: Item) -> Outcome:

@@ -7,8 +7,8 @@ from hubeval.options.base import Options, describe, plain
 
 
 def public(given: dict[str, Any]) -> dict[str, Any]:
-    """Options without this machine's folders, because pictures and pages get published."""
-    kept = {key: value for key, value in given.items() if key not in ("store", "output")}
+    """Options without this machine's folders and cores, because pictures and pages get published."""
+    kept = {key: value for key, value in given.items() if key not in ("store", "output", "jobs")}
     return kept | {key: PurePath(kept[key]).name for key in ("anomalies", "eval-config") if key in kept}
 
 

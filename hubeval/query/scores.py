@@ -44,12 +44,9 @@ class Scored:
     # Gives the rows of those files that may have some labels, where `rows` come from a choice of the store's files.
     of_files: Callable[[Mapping[str, str]], pl.LazyFrame] | None = None
 
-    def only(self, columns: Sequence[str], **labels: str) -> pl.DataFrame:
+    def only(self, **labels: str) -> pl.LazyFrame:
         """The rows of one `target_type`, `output_type` or `scale`. No other files are read."""
-        rows = self.of_files(labels) if self.of_files else self.rows
-        found = rows.filter(**labels).select(name for name in columns if name not in labels).collect()
-        # A column that is added as one value takes no memory.
-        return found.with_columns(pl.lit(value).alias(name) for name, value in labels.items()).select(columns)
+        return (self.of_files(labels) if self.of_files else self.rows).filter(**labels)
 
     @property
     def strata(self) -> list[str]:

@@ -8,6 +8,7 @@ import polars as pl
 
 from hubeval.errors import some
 from hubeval.options.ranking import ReportOptions
+from hubeval.parallel.processes import Processes
 from hubeval.plots.curves import CURVED_TYPES
 from hubeval.plots.standings import model_looks
 from hubeval.query.converted import converted_pieces
@@ -16,9 +17,10 @@ from hubeval.query.scores import Scored, cautions_for
 from hubeval.query.selection import Selection
 from hubeval.reporting import provenance
 from hubeval.reporting.bands import room_for
-from hubeval.reporting.boards import Ranked, fill_forecasts, fill_scores
+from hubeval.reporting.boards import fill_forecasts
 from hubeval.reporting.content import Board, Report
 from hubeval.reporting.problems import problems_by_kind
+from hubeval.reporting.rankings import Ranking, fill_views
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.wording import for_readers, summary, target_titles, unscored
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES
@@ -28,6 +30,9 @@ from hubeval.store.store import Store
 from hubeval.verdict.contests import Judging
 from hubeval.verdict.sentences import how_tested
 from hubeval.version import __version__
+
+# With fewer to rank, starting a worker process takes longer than it saves.
+MANY_FORECASTS = 50_000
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ def gather(store: Store, options: ReportOptions) -> tuple[Report, list[pl.DataFr
     if not chosen:
         raise selection.empty()
     counts = pl.concat(each.counts for each in chosen)
-    boards, leaderboards = _boards(judging, chosen)
+    boards, leaderboards = _boards(judging, chosen, options.jobs)
     sizes = {(e.target, e.output_type): (_total(e.counts), _total(e.counts.filter("judged"))) for e in chosen}
     sources = counts.filter("judged").group_by(pl.col("truth_source").fill_null("the forecasts' own table"))
     models, places = set(counts["model"].unique()), set(counts["location"].unique())
@@ -77,23 +82,28 @@ def gather(store: Store, options: ReportOptions) -> tuple[Report, list[pl.DataFr
     return report, leaderboards
 
 
-def _boards(judging: Judging, chosen: Sequence[Chosen]) -> tuple[list[Board], list[pl.DataFrame]]:
+def _boards(judging: Judging, chosen: Sequence[Chosen], jobs: int | None) -> tuple[list[Board], list[pl.DataFrame]]:
     """Where any has scores, those without are left empty."""
-    store = judging.selection.store
-    titles, truth = target_titles(store.about, {each.target for each in chosen}), SharedTruth(store)
-    scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
-    together = judging.composition_scores() if composed else None
-
-    made = []
-    for each in (*composed, *chosen):
-        board = Board(each.target, each.output_type, titles[each.target], store.about.target(each.target).units)
-        own = together if each.output_type == SHARES else scored
-        made.append((each, board, fill_scores(judging, board, own) if own else Ranked()))
-    offered = [each for each in made if each[1].views] or made
+    about = judging.selection.store.about
+    titles = target_titles(about, {each.target for each in chosen})
+    with Processes(fill_views.__module__, jobs) as processes:
+        if sum(_total(each.counts.filter("judged")) for each in chosen) > MANY_FORECASTS:
+            processes.start_for(2 * len(chosen))
+        scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
+        together = judging.composition_scores() if composed else None
+        made, rankings = [], []
+        for each in (*composed, *chosen):
+            board = Board(each.target, each.output_type, titles[each.target], about.target(each.target).units)
+            own = together if each.output_type == SHARES else scored
+            if contest := own and judging.contest(own, each.target, each.output_type):
+                rankings.append(Ranking.of(judging, board, contest))
+            made.append((each, board, rankings[-1].shown if contest else []))
+        tables = fill_views(judging, rankings, processes)
+    offered, truth = [each for each in made if each[1].views] or made, SharedTruth(judging.selection.store)
     curved = {kind: sum(_total(e.counts) for e, _, _ in offered if e.output_type == kind) for kind in CURVED_TYPES}
-    for each, board, ranked in offered:
-        fill_forecasts(judging, board, ranked.sets, each.forecasts, truth, room_for(each.output_type, curved))
-    return [board for _, board, _ in made], [table for _, _, ranked in made for table in ranked.tables]
+    for each, board, sets in offered:
+        fill_forecasts(judging, board, sets, each.forecasts, truth, room_for(each.output_type, curved))
+    return [board for _, board, _ in made], tables
 
 
 def _scores(judging: Judging) -> Scored | None:

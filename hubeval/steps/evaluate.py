@@ -12,6 +12,7 @@ from hubeval.notices import each_notice_once, note
 from hubeval.options.base import plain
 from hubeval.options.data import FetchOptions, IngestOptions, is_url
 from hubeval.options.ranking import EvaluateOptions
+from hubeval.options.shared import JobsOptions
 from hubeval.output.result import Result
 from hubeval.sources.git.remote import Remote, folder_name, hide_credentials
 from hubeval.sources.layouts.registry import is_hub
@@ -118,11 +119,13 @@ def _planned(config: Path, options: EvaluateOptions, remote: str | None) -> list
             planned[number] = replace(
                 each, options=replace(fetch, source=remote, truth_history=fetch.truth_history or history)
             )
+        elif options.jobs and isinstance(each.options, JobsOptions):
+            planned[number] = replace(each, options=replace(each.options, jobs=options.jobs))
     for number, each in enumerate(planned):
         if isinstance(first := each.options, IngestOptions):
             # A baseline that was taken out of the config must not live on in the store.
             first = replace(first, baseline=first.baseline or "auto", replace=first.replace or options.replace)
-            planned[number] = replace(each, options=replace(first, jobs=options.jobs or first.jobs))
+            planned[number] = replace(each, options=first)
             break
     return planned
 

@@ -27,7 +27,8 @@ def leaderboard(options: LeaderboardOptions) -> Leaderboards:
     with each_notice_once(), reading(options.store) as store:
         judging = Judging.of(store, options)
         scales = ranked_scales(judging)
-        chosen = list(chosen_sets(judging, main_contests(judging, scales), options.eval_set))
+        contests = [each.held(scales) for each in main_contests(judging, scales)]
+        chosen = list(chosen_sets(judging, contests, options.eval_set))
         wanted = [(contest, each, scale) for contest, each in chosen for scale in scales if scale in contest.scores]
         found = tuple(filter(None, map_partitions(lambda each: standing(judging, *each), wanted, "Ranking")))
         if not found:

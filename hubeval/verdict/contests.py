@@ -1,8 +1,9 @@
 """From a store to the scores that leaderboards are made of: a contest for each target and output type."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -36,12 +37,22 @@ class Contest:
     # The score that ranks, and all that there are.
     metric: str
     metrics: list[str]
-    # By scale, one row a forecast that has an observation.
-    scores: dict[str, pl.DataFrame]
+    # By scale: one row a forecast that has an observation, and how many of them have each metric.
+    scores: dict[str, pl.LazyFrame]
+    counts: dict[str, dict[str, int]]
     offset: float
     baseline: str | None
     # Those that have scores. The first is the main one.
     sets: list[EvalSet]
+
+    def held(self, scales: Collection[str]) -> "Contest":
+        """With the scores in memory, to rank on these scales. Of the others it keeps the one score that ranks."""
+        unused = [name for name in (*self.metrics, "n_levels") if name != self.metric]
+        scores = {s: rows if s in scales else rows.drop(unused, strict=False) for s, rows in self.scores.items()}
+        # A column that is added as one value takes no memory.
+        label = pl.lit(self.target).alias("target_type")
+        found = {scale: rows.drop("target_type").collect().with_columns(label) for scale, rows in scores.items()}
+        return replace(self, scores={scale: rows.lazy() for scale, rows in found.items()})
 
 
 @dataclass(frozen=True)
@@ -81,11 +92,12 @@ class Judging:
             HubShape(store),
         )
 
-    def within(self, eval_set: EvalSet, rows: pl.DataFrame) -> pl.DataFrame:
+    def within(self, eval_set: EvalSet, rows: pl.LazyFrame) -> pl.LazyFrame:
         return rows.filter(self.holds(eval_set)) if eval_set.where else rows
 
-    def count(self, eval_set: EvalSet, rows: pl.DataFrame) -> int:
-        return rows.select(self.holds(eval_set).sum()).item() if eval_set.where else rows.height
+    def sizes(self, sets: Sequence[EvalSet], rows: pl.LazyFrame) -> list[int]:
+        sums = [self.holds(each).sum() if each.where else pl.len() for each in sets]
+        return rows.select(pl.concat_list(sums)).collect().item().to_list() if sums else []
 
     def holds(self, eval_set: EvalSet) -> pl.Expr:
         """Whether a forecast or a score is in the set."""
@@ -119,31 +131,39 @@ class Judging:
     def contest(self, scored: Scored, target: str, output_type: str) -> Contest | None:
         """None if there is no score to rank by."""
         have, choices = scored.rows.collect_schema(), self.declared.choices(target)
-        columns = ["model", "target_type", "forecast_date", *self.selection.unit, "scale", "n_levels", "observed"]
-        columns += [name for each in choices.sets or () for name in self.holds(each).meta.root_names()]
-        columns = [name for name in dict.fromkeys([*columns, *filter(is_metric, have)]) if name in have]
+        keys = ["model", "target_type", "forecast_date", *self.selection.unit, "n_levels"]
+        keys += [name for each in choices.sets or () for name in self.holds(each).meta.root_names()]
+        stored = list(filter(is_metric, have))
+        keys = [name for name in dict.fromkeys(keys) if name in have and name not in stored]
         own = {"target_type": target} | ({} if output_type == SHARES else {"output_type": output_type})
-        by_scale = {scale: scored.only(columns, **own, scale=scale) for scale in scored.scales}
-        scores = {scale: rows for scale, rows in by_scale.items() if rows.height}
-        rows = pl.concat(each.select(name for name in have if is_metric(name)) for each in by_scale.values())
-        names = dict.fromkeys([*metric_names(output_type), *filter(is_metric, rows.columns)])
-        metrics = [name for name in names if name in rows.columns and rows[name].count()]
+        scores = {scale: scored.only(**own, scale=scale) for scale in scored.scales}
+        figures = pl.len(), pl.struct(pl.col(stored).count()).alias("counts"), pl.col(stored).min()
+        least = pl.concat(rows.select(figures).collect() for rows in scores.values())
+        counts = {scale: row["counts"] for scale, row in zip(scores, least.to_dicts(), strict=True) if row["len"]}
+        names = dict.fromkeys([*metric_names(output_type), *stored])
+        metrics = [name for name in names if name in stored and least[name].count()]
         weighted = (name for name in WEIGHTED if name in metrics and self.options.threshold is not None)
         if (asked := self.options.metric or next(weighted, None) or choices.metric) in metrics:
-            require_ratios(rows[asked])
-        if not (metric := rankable(rows, sorted(metrics, key=lambda name: name != asked))):
+            require_ratios(least[asked])
+        if not (metric := rankable(least, sorted(metrics, key=lambda name: name != asked))):
             return None
-        keys = [name for name in columns if not is_metric(name)]
-        ranked = max(scores.values(), key=lambda each: each[metric].count()).drop_nulls(metric).select(keys)
+        fullest = max(counts, key=lambda scale: counts[scale][metric])
+        ranked = (
+            scores[fullest]
+            .drop_nulls(metric)
+            .select(pl.selectors.by_name(*keys, "observed", require_all=False))
+            .collect()
+        )
         sets = (
             derived_sets(self.selection, self.hub, ranked, self.options.recent)
             if choices.sets is None
             else choices.sets
         )
-        sets = [each for each in sets if self.count(each, ranked)]
+        sets = list(compress(sets, self.sizes(sets, ranked.lazy())))
         offset = self.offsets.get(target, self.selection.store.log_offset)
         baseline = self._baseline_of(target, ranked["model"].unique().sort().to_list())
-        return Contest(target, output_type, metric, metrics, scores, offset, baseline, sets)
+        scores = {scale: scores[scale].select(*keys, *metrics) for scale in counts}
+        return Contest(target, output_type, metric, metrics, scores, counts, offset, baseline, sets)
 
     def _baseline_of(self, target: str, models: list[str]) -> str | None:
         """A hub may have a second baseline for a target that its main one does not forecast."""

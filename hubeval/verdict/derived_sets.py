@@ -54,9 +54,16 @@ def derived_sets(selection: Selection, hub: HubShape, rows: pl.DataFrame, recent
     periods, places = _seasons(hub, rows), _places(hub, rows)
     sets = [_joined([period, place, common]) for period, place in product(periods, places)]
     main = _joined([periods[0], places[0], common])
-    if last := _last_rounds(rows.filter(selection.satisfying(main.where)), recent):
+    if last := _last_rounds(
+        _distinct(rows.lazy().filter(selection.satisfying(main.where)), "model", "forecast_date"), recent
+    ):
         sets.append(_joined([last, places[0], common]))
     return [each if each.name else EvalSet(WHOLE, each.where, each.reasons) for each in sets]
+
+
+def _distinct(rows: pl.DataFrame | pl.LazyFrame, *columns: str) -> pl.DataFrame:
+    """The combinations of those of the columns that the rows have."""
+    return rows.lazy().select(pl.selectors.by_name(columns, require_all=False)).unique().collect(engine="streaming")
 
 
 def _joined(parts: Sequence[EvalSet]) -> EvalSet:
@@ -111,9 +118,10 @@ def _widest(groups: list[str]) -> str | None:
 
 def _seasons(hub: HubShape, rows: pl.DataFrame) -> list[EvalSet]:
     """The latest first, but a season that has only just begun waits behind the one before."""
+    if "season" not in rows.columns and ("forecast_date" not in rows.columns or not hub.seasons.apart):
+        return [EvalSet("")]
+    rows = _distinct(rows, "model", "forecast_date", "season")
     if "season" not in rows.columns:
-        if "forecast_date" not in rows.columns or not hub.seasons.apart:
-            return [EvalSet("")]
         rows = rows.with_columns(season=_DAY.replace_strict(hub.seasons.labels, default=None, return_dtype=pl.String))
     if rows["season"].has_nulls():
         return [EvalSet("")]

@@ -138,14 +138,13 @@ def _other_scale(judging: Judging, standing: Standing, first: list[str]) -> Iter
     contest, scale = standing.contest, "log" if standing.scale != "log" else "natural"
     if scale not in contest.scores:
         return
-    regular = pl.col("model").is_in(standing.regular["model"].implode())
-    scores = contest.scores[scale].lazy().filter(judging.holds(standing.eval_set), regular).drop_nulls(contest.metric)
-    rows = scores.select("model", *judging.selection.unit, contest.metric).collect()
-    if rows["model"].n_unique() < standing.regular.height:
+    scores = judging.within(standing.eval_set, contest.scores[scale]).drop_nulls(contest.metric)
+    rows, regular = scores.collect(engine="in-memory"), standing.regular["model"].to_list()
+    if not set(regular) <= set(rows["model"].unique()):
         yield f"Not every regular model has scores on the {scale} scale, so the scales cannot be compared."
         return
-    other = tournament_of(judging, contest, rows)
-    other = among(other, np.ones_like(other.field))
+    everyone = tournament_of(judging, contest, rows)
+    other = among(everyone, np.isin(everyone.models, regular)).own
     ranks = pl.DataFrame({"model": other.models, "other": other.rank}, nan_to_null=True).join(standing.regular, "model")
     alike = ranks.select(pl.corr("other", "rank", method="spearman")).item()
     order = f" The two rankings have a correlation of {alike:z.2f}." if len(ranks) > 3 and alike == alike else ""

@@ -75,7 +75,7 @@ def statuses(everyone: Tournament, regulars: Regulars) -> list[str]:
 def standing(judging: Judging, contest: Contest, eval_set: EvalSet, scale: str) -> Standing | None:
     """None if the set has no score on that scale."""
     options, metric, baseline = judging.options, contest.metric, contest.baseline
-    observed = judging.within(eval_set, contest.scores[scale])
+    observed = judging.within(eval_set, contest.scores[scale]).collect(engine="in-memory")
     if (rows := observed.drop_nulls(metric)).is_empty():
         return None
     everyone = tournament_of(judging, contest, rows)

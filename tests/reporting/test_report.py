@@ -11,7 +11,8 @@ import polars as pl
 import pytest
 
 import hubeval
-from hubeval.reporting import bands
+from hubeval.parallel.processes import Processes
+from hubeval.reporting import bands, gather
 from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS, STYLES
 from hubeval.reporting.wording import for_readers, target_titles
@@ -27,6 +28,18 @@ def test_the_same_data_gives_the_same_bytes_wherever_the_store_is(store, tmp_pat
     copy = shutil.copytree(store, tmp_path / "elsewhere")
     assert process("report", "--store", copy, "-o", "again.html").returncode == 0
     assert Path("report.html").read_bytes() == Path("again.html").read_bytes()
+
+
+@pytest.mark.parametrize("options", [{}, {"threshold": 30, "where": "horizon<=2"}, {"as_": "point"}])
+def test_a_worker_process_changes_no_byte(hub_store, options, monkeypatch):
+    """With a threshold or another type, the scores are in no file."""
+    alone = hubeval.report(store=hub_store, jobs=1, output="alone.html", **options)
+    monkeypatch.setattr(gather, "MANY_FORECASTS", 0)
+    sent, call = [], Processes.call
+    monkeypatch.setattr(Processes, "call", lambda self, *task: sent.append(self.pool) or call(self, *task))
+    assert hubeval.report(store=hub_store, jobs=2, **options).equals(alone)
+    assert Path("report.html").read_bytes() == Path("alone.html").read_bytes()
+    assert any(sent)
 
 
 def test_it_states_the_commit_the_truth_the_options_and_what_was_left_out_but_no_local_path(tmp_path):
