@@ -88,7 +88,7 @@ def _boards(judging: Judging, chosen: Sequence[Chosen], jobs: int | None) -> tup
     titles = target_titles(about, {each.target for each in chosen})
     with Processes(fill_views.__module__, jobs) as processes:
         if sum(_total(each.counts.filter("judged")) for each in chosen) > MANY_FORECASTS:
-            processes.start_for(2 * len(chosen))
+            processes.start_for(3 * len(chosen))
         scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
         together = judging.composition_scores() if composed else None
         made, rankings = [], []

@@ -1,8 +1,9 @@
 """The leaderboards of all the report's boards. Threads would wait for each other here, so large hubs use processes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 import polars as pl
 
@@ -44,23 +45,48 @@ class Ranking:
         return cls(board, contest, [*contest.sets, *[EVERYTHING] * offered], pooled)
 
 
+@dataclass(frozen=True)
+class Batch:
+    """Leaderboards whose scores are read once."""
+
+    ranking: Ranking
+    scales: list[str]
+    sets: list[EvalSet]
+
+
 def fill_views(judging: Judging, rankings: Sequence[Ranking], processes: Processes) -> list[pl.DataFrame]:
     """Gives the leaderboards as `report` returns them."""
-    tasks = [(each, scale) for each in rankings for scale in each.contest.scores]
-    done = map_partitions(partial(_rank, judging), tasks, "Ranking", processes=processes)
-    for (each, _), (views, _) in zip(tasks, done, strict=True):
-        each.board.views += views
-    return [table for _, tables in done for table in tables]
+    batches = [batch for each in rankings for batch in _batches(each)]
+    done = map_partitions(partial(_rank, judging), batches, "Ranking", processes=processes)
+    tables = []
+    for each in rankings:
+        own = [made for batch, found in zip(batches, done, strict=True) if batch.ranking is each for made in found]
+        ordered = [(shown, table) for scale in each.contest.scores for at, shown, table in own if at == scale]
+        each.board.views = [shown for shown, _ in ordered if shown]
+        tables += [table for _, table in ordered]
+    return tables
 
 
-def _rank(judging: Judging, task: tuple[Ranking, str]) -> tuple[list[View], list[pl.DataFrame]]:
-    ranking, scale = task
-    contest, views, tables = ranking.contest.held([scale]), [], []
-    for each in [*contest.sets, *[EVERYTHING] * ranking.pooled]:
-        if found := standing(judging, contest, each, scale):
-            views += [view(judging, ranking.board, found)] if each in ranking.shown else []
-            tables.append(_labelled(judging, found, EVERYTHING.name if ranking.pooled else WHOLE))
-    return views, tables
+def _batches(ranking: Ranking) -> Iterator[Batch]:
+    """Those of all forecasts take the most memory, so they are made one after another."""
+    scales, sets = list(ranking.contest.scores), ranking.contest.sets
+    yield from (Batch(ranking, [scale], sets) for scale in scales if sets)
+    if ranking.pooled:
+        yield Batch(ranking, scales, [EVERYTHING])
+
+
+def _rank(judging: Judging, batch: Batch) -> list[tuple[str, View | None, pl.DataFrame]]:
+    """For each leaderboard: its scale, what the page shows of it, and its table."""
+    ranking, contest = batch.ranking, batch.ranking.contest.held(batch.scales)
+    standings = (standing(judging, contest, each, scale) for scale, each in product(batch.scales, batch.sets))
+    return [
+        (
+            found.scale,
+            view(judging, ranking.board, found) if found.eval_set in ranking.shown else None,
+            _labelled(judging, found, EVERYTHING.name if ranking.pooled else WHOLE),
+        )
+        for found in filter(None, standings)
+    ]
 
 
 def _labelled(judging: Judging, found: Standing, pooled: str) -> pl.DataFrame:
