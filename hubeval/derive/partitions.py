@@ -87,13 +87,11 @@ def partitions(
     def stored_in(parts: Sequence[Part]) -> pl.LazyFrame:
         return with_defaults(store, scan_forecasts(store, parts)).filter(among)
 
-    for kind, target in sorted({(part.output_type, part.target_type) for part in selection.parts_of(kinds)}):
+    for kind, target in targets_of(selection, kinds, models):
         stored, own = (
             [p for p in parts if (p.output_type, p.target_type) == (kind, target) and set(p.models) & set(models)]
             for parts in (store.parts, selection.parts)
         )
-        if not own:
-            continue
         columns = frozenset(name for part in stored for name in part.columns)
         column = next((name for name in apart if name in columns), "target_type")
         rows = selection.forecasts_in(own).filter(among)
@@ -108,6 +106,12 @@ def partitions(
         for values, past in zip(runs, pasts, strict=True):
             chosen = selection.forecasts_in(_holding(own, column, values)).filter(among, _among(column, values))
             yield Partition(kind, target, columns, keys, chosen, past if learning else None)
+
+
+def targets_of(selection: Selection, kinds: Sequence[str], models: Collection[str]) -> list[tuple[str, str]]:
+    """The output types and target types of which `models` may have chosen forecasts."""
+    parts = (part for part in selection.parts_of(kinds) if set(part.models) & set(models))
+    return sorted({(part.output_type, part.target_type) for part in parts})
 
 
 def _read_once(rows: pl.LazyFrame, column: str, runs: Sequence[list[Any]]) -> list[Rows]:

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from hubeval.derive.partitions import Partition, partitions
+from hubeval.derive.partitions import Partition, partitions, targets_of
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.models.recalibration.level_group import USUAL_CAP, Recipe, TargetData
@@ -66,10 +66,9 @@ def learning_tasks(
 
     tasks: list[tuple[Partition, Sequence[TargetData]]] = []
     apart, local = [name for name in series if name not in pool], not truth.options.scheduler
-    targets = sorted({part.target_type for part in selection.parts_of(["quantile"]) if set(part.models) & set(models)})
     with ThreadPoolExecutor(1) as aside:  # On a long hub, both take seconds.
         found = aside.submit(list, partitions(selection, ["quantile"], models, apart, learning=True, local=local))
-        for target in targets:
+        for _, target in targets_of(selection, ["quantile"], models):
             truth.versions(target)
     for each in found.result():
         known = [data(each.target, each.columns, recipe.method == "auto") for recipe in recipes]

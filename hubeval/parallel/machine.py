@@ -22,7 +22,10 @@ def cores() -> int:
 
 
 def most_workers() -> int:
-    """As many as there are cores and memory for. The command is one of them. Only Linux tells what memory is free."""
+    """As many as there are cores and memory for. The command is one of them, and needs half as much again.
+
+    Only Linux tells what memory is free.
+    """
     free = container.free_bytes()
     if free is None:
         free = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2

@@ -216,3 +216,13 @@ TWO = ["2023-01-07", "2023-01-14"]
 )
 def test_deadlines_come_from_windows_that_can_be_one(config, lags):
     assert rounds(*config) == lags
+
+
+def test_a_comparison_says_which_methods_learnt_from_revised_values(cli):
+    forecasts, truth = simulate(weeks=4, horizons=(1,))
+    again = tripled(truth.filter(END.max() == END), True).with_columns(as_of=week(41))
+    store = stored(forecasts, pl.concat([truth.with_columns(as_of=week(40)), again]))
+    said = cli("ensemble --compare --method auto,weighted --store", store).err
+    assert "revised values stand in" in said
+    assert "the other methods learnt from what had been published" in said
+    assert "the other methods" not in cli("ensemble --compare --method weighted --store", store).err
