@@ -137,6 +137,7 @@ class Judging:
         keys = [name for name in dict.fromkeys(keys) if name in have and name not in stored]
         own = {"target_type": target} | ({} if output_type == SHARES else {"output_type": output_type})
         scores = {scale: scored.only(**own, scale=scale) for scale in scored.scales}
+        # The least score tells whether there is any, and whether any is negative.
         figures = pl.len(), pl.struct(pl.col(stored).count()).alias("counts"), pl.col(stored).min()
         least = pl.concat(rows.select(figures).collect() for rows in scores.values())
         counts = {scale: row["counts"] for scale, row in zip(scores, least.to_dicts(), strict=True) if row["len"]}
@@ -147,23 +148,17 @@ class Judging:
             require_ratios(least[asked])
         if not (metric := rankable(least, sorted(metrics, key=lambda name: name != asked))):
             return None
-        fullest = max(counts, key=lambda scale: counts[scale][metric])
-        ranked = (
-            scores[fullest]
-            .drop_nulls(metric)
-            .select(pl.selectors.by_name(*keys, "observed", require_all=False))
-            .collect()
-        )
-        sets = (
-            derived_sets(self.selection, self.hub, ranked, self.options.recent)
-            if choices.sets is None
-            else choices.sets
-        )
-        sets = list(compress(sets, self.sizes(sets, ranked.lazy())))
+        fullest = scores[max(counts, key=lambda scale: counts[scale][metric])].drop_nulls(metric)
+        ranked = fullest.select(pl.selectors.by_name(*keys, "observed", require_all=False)).collect()
+        sets = self._sets_with(ranked, choices.sets)
         offset = self.offsets.get(target, self.selection.store.log_offset)
         baseline = self._baseline_of(target, ranked["model"].unique().sort().to_list())
         scores = {scale: scores[scale].select(*keys, *metrics) for scale in counts}
         return Contest(target, output_type, metric, metrics, scores, counts, offset, baseline, sets)
+
+    def _sets_with(self, scores: pl.DataFrame, declared: list[EvalSet] | None) -> list[EvalSet]:
+        sets = derived_sets(self.selection, self.hub, scores, self.options.recent) if declared is None else declared
+        return list(compress(sets, self.sizes(sets, scores.lazy())))
 
     def _baseline_of(self, target: str, models: list[str]) -> str | None:
         """A hub may have a second baseline for a target that its main one does not forecast."""

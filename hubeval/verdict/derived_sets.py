@@ -54,9 +54,8 @@ def derived_sets(selection: Selection, hub: HubShape, rows: pl.DataFrame, recent
     periods, places = _seasons(hub, rows), _places(hub, rows)
     sets = [_joined([period, place, common]) for period, place in product(periods, places)]
     main = _joined([periods[0], places[0], common])
-    if last := _last_rounds(
-        _distinct(rows.lazy().filter(selection.satisfying(main.where)), "model", "forecast_date"), recent
-    ):
+    rounds = _distinct(rows.lazy().filter(selection.satisfying(main.where)), "model", "forecast_date")
+    if last := _last_rounds(rounds, recent):
         sets.append(_joined([last, places[0], common]))
     return [each if each.name else EvalSet(WHOLE, each.where, each.reasons) for each in sets]
 
