@@ -25,7 +25,7 @@ from hubeval.version import __version__
 
 _NOT_RECIPE = ("store", "scheduler", "jobs", "output")
 # Raise it when a method gives other numbers for the same options. Such a call then makes its models again.
-METHODS_VERSION = 2
+METHODS_VERSION = 3
 
 
 @dataclass(frozen=True)

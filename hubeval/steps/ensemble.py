@@ -109,10 +109,10 @@ def _tasks(
     methods: Sequence[str],
 ) -> list[tuple[Partition, dict[str, Plan]]]:
     apart = learnt_by(selection, options) if options.trained else ["forecast_date", "location"]
-    if any(ensemble_method(method).recalibrated for method in methods):
-        # Its past ensembles must be of the same models as the chosen ones, and it learns across all their targets.
+    if options.trained:  # The medians and ensembles of the past must be of the same models as the chosen ones.
         named = [str(each) for each in selection.conditions if each.column == "model"]
         members = set(pl.DataFrame({"model": sorted(members)}).filter(selection.satisfying(named))["model"])
+    if any(ensemble_method(method).recalibrated for method in methods):  # It learns across all their targets.
         apart = [name for name in apart if name not in ("location", "horizon")]
     tasks, planned = [], cache(partial(plan, selection, options, truth))
     for each in partitions(selection, kinds, members, apart, learning=options.trained, local=not options.scheduler):

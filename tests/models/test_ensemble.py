@@ -154,3 +154,11 @@ def test_baseline_and_derived_models_are_members_only_on_request():
     assert combined(None, "mean", include="hub")[0] == [5, 6, 7]
     assert combined(None, "mean", where="model=a-model,c-baseline")[0] == [5, 6, 7]
     assert combined(None, "mean", include="derived")[0] == approx([7 / 3, 10 / 3, 13 / 3])
+
+
+@pytest.mark.parametrize("method", ["qra", "weighted", "auto"])
+def test_a_model_that_is_not_chosen_has_no_say_in_the_weights(method):
+    forecasts, truth = simulate(weeks=8, horizons=(1, 2))
+    other = forecasts.filter(model="good").with_columns(pl.col("predicted") * 0.7, model=pl.lit("other"))
+    chosen = combined(stored(pl.concat([forecasts, other]), truth), method, where="model!=other")
+    assert chosen == combined(stored(forecasts, truth), method)
