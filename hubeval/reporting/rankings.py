@@ -46,7 +46,7 @@ class Ranking:
 
 
 @dataclass(frozen=True)
-class Batch:
+class RankingTask:
     """Leaderboards whose scores are read once."""
 
     ranking: Ranking
@@ -56,29 +56,29 @@ class Batch:
 
 def fill_views(judging: Judging, rankings: Sequence[Ranking], processes: Processes) -> list[pl.DataFrame]:
     """Gives the leaderboards as `report` returns them."""
-    batches = [batch for each in rankings for batch in _batches(each)]
-    done = map_partitions(partial(_rank, judging), batches, "Ranking", processes=processes)
+    tasks = [task for each in rankings for task in _tasks(each)]
+    done = map_partitions(partial(_rank, judging), tasks, "Ranking", processes=processes)
     tables = []
     for each in rankings:
-        own = [made for batch, found in zip(batches, done, strict=True) if batch.ranking is each for made in found]
+        own = [made for task, found in zip(tasks, done, strict=True) if task.ranking is each for made in found]
         ordered = [(shown, table) for scale in each.contest.scores for at, shown, table in own if at == scale]
         each.board.views = [shown for shown, _ in ordered if shown]
         tables += [table for _, table in ordered]
     return tables
 
 
-def _batches(ranking: Ranking) -> Iterator[Batch]:
+def _tasks(ranking: Ranking) -> Iterator[RankingTask]:
     """Those of all forecasts take the most memory, so they are made one after another."""
     scales, sets = list(ranking.contest.scores), ranking.contest.sets
-    yield from (Batch(ranking, [scale], sets) for scale in scales if sets)
+    yield from (RankingTask(ranking, [scale], sets) for scale in scales if sets)
     if ranking.pooled:
-        yield Batch(ranking, scales, [EVERYTHING])
+        yield RankingTask(ranking, scales, [EVERYTHING])
 
 
-def _rank(judging: Judging, batch: Batch) -> list[tuple[str, View | None, pl.DataFrame]]:
+def _rank(judging: Judging, task: RankingTask) -> list[tuple[str, View | None, pl.DataFrame]]:
     """For each leaderboard: its scale, what the page shows of it, and its table."""
-    ranking, contest = batch.ranking, batch.ranking.contest.held(batch.scales)
-    standings = (standing(judging, contest, each, scale) for scale, each in product(batch.scales, batch.sets))
+    ranking, contest = task.ranking, task.ranking.contest.held(task.scales)
+    standings = (standing(judging, contest, each, scale) for scale, each in product(task.scales, task.sets))
     return [
         (
             found.scale,

@@ -175,6 +175,14 @@ def test_jobs_says_how_many_workers_read_and_is_not_remembered(workers, jobs, st
     assert '"jobs"' not in Path("hubeval-store/manifest.json").read_text()
 
 
+def test_evaluate_gives_its_jobs_to_each_step_and_keeps_them_in_no_file(monkeypatch):
+    asked = []
+    monkeypatch.setattr(Processes, "__enter__", lambda pool: asked.append(pool.jobs) or pool)
+    hubeval.evaluate(str(classic_hub(weeks=2)), into="out", jobs=1)
+    assert asked == [1, 1]
+    assert not any("--jobs" in text or "jobs:" in text for text in map(Path.read_text, Path("out").glob("*.*ml")))
+
+
 def test_workers_find_the_problems_that_one_thread_finds(workers):
     submit(classic_hub(weeks=8), "c-crossing", classic_rows(values=(3, 2, 1)))
     found = hubeval.validate("hub")
