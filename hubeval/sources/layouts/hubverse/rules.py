@@ -11,7 +11,7 @@ from hubeval.sources.layouts.hubverse.checks.ids import check_ids
 from hubeval.sources.layouts.hubverse.checks.required import check_required
 from hubeval.sources.layouts.hubverse.checks.samples import check_sample_ids, check_samples, check_shared_ids
 from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, Scope
-from hubeval.sources.layouts.hubverse.checks.task_values import with_model_tasks
+from hubeval.sources.layouts.hubverse.checks.task_values import counts_for, with_model_tasks
 from hubeval.sources.layouts.hubverse.checks.values import check_range, check_sums
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 
@@ -73,7 +73,7 @@ def _check_round(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> None:
                 check_samples(scope, typed.filter(is_sound), output)
             else:
                 check_ids(reading, typed, kind, output)
-        check_required(scope, sound)
+        check_required(scope, sound, sound.filter(counts_for(number)))
     drawn = [number for number, scope in enumerate(scopes) if (o := scope.task.outputs.get("sample")) and not o.ids]
     if len(samples := [by_type[number, "sample"] for number in drawn if (number, "sample") in by_type]) > 1:
         check_shared_ids(reading, pl.concat(samples).filter(is_sound))

@@ -28,11 +28,14 @@ def check_files(reading: Reading, tasks: Sequence[ModelTask], admin: dict[str, A
     """`folder` is the hub's folder of forecasts."""
     misnamed = {problem.file for problem in reading.problems if (problem.kind, problem.line) == ("file name", None)}
     in_round = {name: [t for t in tasks if t.is_in_round(name)] for name in {file.round for file in reading.files}}
+    together: dict[tuple[str, str], list[str]] = {}
+    for file in reading.files:
+        together.setdefault((file.model, file.round), []).append(file.path)
     for index, file in enumerate(reading.files):
         own = in_round[file.round]
         formats = (own[0].formats if own else ()) or texts(admin.get("file_format")) or FORMATS
         faults = [] if file.name in misnamed else list(_name(file))
-        faults += _rivals(file, reading.files, folder)
+        faults += _rivals(file, together[file.model, file.round], folder)
         if not own:
             cause = f"the hub's config has no round {quoted(file.round)}. Name the file for one of its rounds."
             faults.append((None, NOT_ALLOWED, cause))
@@ -53,10 +56,9 @@ def _name(file: InputFile) -> Iterator[Fault]:
         yield None, "file name", f"its name is not of the form round-team-model. Name it {name}."
 
 
-def _rivals(file: InputFile, files: Sequence[InputFile], folder: str) -> Iterator[Fault]:
-    """Other files of the same model and round: in the hub, or among those that are being checked."""
+def _rivals(file: InputFile, paths: Sequence[str], folder: str) -> Iterator[Fault]:
+    """Other files of the same model and round: in the hub, or among the `paths` of those that are being checked."""
     usual = (os.path.join(folder, file.model, f"{file.round}-{file.model}.{ending}") for ending in FORMATS)
-    paths = [other.path for other in files if (other.model, other.round) == (file.model, file.round)]
     names = {os.path.basename(path) for path in (*paths, *filter(os.path.lexists, usual))}
     if others := sorted(names - {os.path.basename(file.path)}):
         yield None, "two files", f"the model also has {some(others)} for this round. Keep one file."

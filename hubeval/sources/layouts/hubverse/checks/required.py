@@ -8,13 +8,10 @@ from hubeval.sources.layouts.hubverse.checks.scope import Scope
 MOST_LACKING = 200_000
 
 
-def check_required(scope: Scope, forecasts: pl.DataFrame) -> None:
-    """`forecasts` are all those of some files, of any model task. Each fits one."""
-    task = scope.task
-    fits = [pl.col(scope.names[name]).is_in(scope.allowed(name)) for name in task.values if name not in task.derived]
-    own = forecasts.filter(pl.col("output_type").is_in(list(task.outputs)), *fits)
+def check_required(scope: Scope, forecasts: pl.DataFrame, own: pl.DataFrame) -> None:
+    """`forecasts` are all those of some files, and each fits some model task. Those that fit this one are its `own`."""
     # A file may stay out of a model task, unless each of its columns has required values.
-    is_due = all(task.required[name] for name in scope.free)
+    is_due = all(scope.task.required[name] for name in scope.free)
     _check_types(scope, own, forecasts if is_due else own)
     _check_combinations(scope, own)
 

@@ -6,6 +6,7 @@ import polars as pl
 
 from hubeval.errors import some
 from hubeval.schema.columns import column_name
+from hubeval.sources.item_order import group_numbers
 from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, NOT_ALLOWED, Scope, report_once
 
 # Many wrong values in a column mostly have one cause, such as the way in which dates are written.
@@ -13,19 +14,39 @@ MOST_VALUES = 5
 
 
 def with_model_tasks(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> pl.DataFrame:
-    """Add `_task`, the position of the model task that a forecast is nearest to, and whether it `_fits` that."""
+    """Add `_task`, the position of the model task that a forecast is nearest to, and whether it `_fits` that.
+
+    For each position, the column `counts_for(position)` says whether it can meet that model task's requirements.
+    """
     rules = [_allowed(scope, scopes) for scope in scopes]
     columns = {**scopes[0].names, "output_type": "output_type"}
-    misfits = [forecasts.select(**{n: ~pl.col(columns[n]).is_in(v) for n, v in rule.items()}) for rule in rules]
+    # Most models forecast the same things, so each combination of values is looked at once.
+    kinds = forecasts.with_row_index("_row").group_by(set(columns.values())).agg("_row")
+    kind = group_numbers(kinds["_row"], forecasts.height)
+    misfits = [kinds.select(**{n: ~pl.col(columns[n]).is_in(v) for n, v in rule.items()}) for rule in rules]
     distances = pl.DataFrame({str(i): _distance(scopes[i], wrong) for i, wrong in enumerate(misfits)})
     nearest = distances.select(pl.concat_list(pl.all()).list.arg_min()).to_series()
-    forecasts = forecasts.with_columns(_task=nearest, _fits=distances.min_horizontal() == 0)
+    found = {counts_for(i): _counts(scopes[i], wrong) for i, wrong in enumerate(misfits)}
+    forecasts = forecasts.hstack(
+        pl.DataFrame({"_task": nearest, "_fits": distances.min_horizontal() == 0} | found)[kind]
+    )
     if not forecasts["_fits"].all():
         for number, wrong in enumerate(misfits):
             for name, allowed in rules[number].items():
-                own = forecasts.filter((nearest == number) & wrong[name]).with_columns(_value=columns[name])
+                own = forecasts.filter(((nearest == number) & wrong[name]).gather(kind)).with_columns(
+                    _value=columns[name]
+                )
                 _report(scopes[number], own, name, allowed)
     return forecasts
+
+
+def counts_for(position: int) -> str:
+    return f"_counts for {position}"
+
+
+def _counts(scope: Scope, misfits: pl.DataFrame) -> pl.Series:
+    own = [name for name in scope.task.values if name not in scope.task.derived]
+    return misfits.select(~pl.any_horizontal("output_type", *own)).to_series()
 
 
 def _allowed(scope: Scope, round_: Sequence[Scope]) -> dict[str, list[str]]:
