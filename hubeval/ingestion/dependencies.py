@@ -1,7 +1,7 @@
 """What the reading of a source depends on besides its own files. When that changes, it is read again."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
 from hubeval.ingestion.requests import Request
@@ -49,7 +49,7 @@ def truth_rules(request: Request, sources: Sequence[Source]) -> str:
     about = _forecasts(source, sources)
     if hub and not request.gives_truth:
         daily = {part.target_type for part in source.parts if part.target_type.startswith("Daily ")}
-        about = [sorted(daily), _periods(source, sources)]
+        about = [sorted(daily), _periods(source, sources, hub.daily_targets())]
     given = options.as_of, options.truth_target, options.truth_aggregate, [path.name for path in options.truth]
     history = _history(request) if options.truth_history or (options.as_of and request.archive.checkout) else None
     about = [about, options.truth_history, options.copy_lag, history, request.archive.strays]
@@ -73,11 +73,15 @@ def _forecasts(source: Source, sources: Sequence[Source]) -> list[object]:
     return [targets, each, _periods(source, sources)]
 
 
-def _periods(source: Source, sources: Sequence[Source]) -> list[object]:
-    """What the targets are; and for daily truth, the forecasts, whose dates and sizes decide how it is summed."""
+def _periods(source: Source, sources: Sequence[Source], daily: Set[str] = frozenset()) -> list[object]:
+    """What the targets are; and for daily truth, the forecasts, whose dates and sizes decide how it is summed.
+
+    Nothing is summed if all targets are known to be `daily`.
+    """
     served = served_by(source, sources)
     hubs = [other for other in sources if other.is_hub and not source.is_hub]
     declared = [replace(t, end_offset=None, ends_on="") for each in (*served, *hubs) for t in each.about.targets]
-    if source.about.weekly or not source.origin.calendar.has_daily_truth:
+    targets = {target.name for target in declared} | {part.target_type for each in served for part in each.parts}
+    if source.about.weekly or not source.origin.calendar.has_daily_truth or (daily and targets <= daily):
         return [declared]
     return [declared, [each.origin.content for each in served]]

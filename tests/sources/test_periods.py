@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubeval
+from hubeval.ingestion.load import Loader
 from tests.builders import (
     LEVELS,
     around,
@@ -186,3 +187,22 @@ def test_a_tables_own_rows_of_days_become_weeks_too(how, values):
     hubeval.ingest("both.csv", truth_aggregate="mean")
     assert observed("both.csv", truth_aggregate=how or "sum") == values
     assert hubeval.score(both, truth_aggregate=how)["observed"].to_list() == values
+
+
+def test_the_truth_of_daily_targets_is_read_once_whatever_is_forecast(monkeypatch):
+    readings, read = [], Loader.truth
+    monkeypatch.setattr(Loader, "truth", lambda *arguments: readings.append(read(*arguments)))
+    hub(time_unit="day")
+    assert observed("hub") == [17]
+    submit_rows("t-b", around(40, horizon=2, target_end_date="2023-01-09"))
+    assert (observed("hub"), len(readings)) == ([17, 12], 1)
+
+
+def test_a_target_that_was_once_weekly_still_gets_its_weeks():
+    weekly = described(hubverse_task({"quantile": LEVELS}, reference_date=["2023-01-07"]), target_units="count")
+    daily = hubverse_task({"quantile": LEVELS}, reference_date=["2023-01-14"])
+    hubverse_config("hub", [weekly, described(daily, target_units="count", time_unit="day")])
+    submit_rows("t-a", around(90))
+    submit_rows("t-a", around(20, reference_date="2023-01-14", target_end_date="2023-01-15"))
+    time_series(JANUARY)
+    assert observed("hub") == [98, 18]

@@ -124,6 +124,10 @@ class Layout(ABC):
         """As `reading_rules`, for the truth."""
         return None
 
+    def daily_targets(self) -> set[str]:
+        """Those that are declared to be for single days in every round."""
+        return set()
+
     def offset_rules(self) -> object:
         """As `reading_rules`, for `end_offsets`."""
         return None

@@ -111,6 +111,10 @@ class HubverseLayout(Layout):
         orders = [target.categories.get("cdf") for own in self.config.declared for target in own]
         return [self.config.target_data, list(filter(None, orders))]
 
+    def daily_targets(self) -> set[str]:
+        declared = [target for own in self.config.declared for target in own]
+        return {target.name for target in declared} - {target.name for target in declared if target.step != "day"}
+
     def offset_rules(self) -> object:
         blocks = {numbers: name for name, numbers in sorted(self.config.rounds.items(), reverse=True)}
         return [list(blocks.items()), [[(t.name, t.step, t.origin) for t in own] for own in self.config.declared]]
