@@ -24,8 +24,11 @@ def needs_respelling(rows: pl.DataFrame, column: str, numbers: pl.Series) -> lis
     texts = rows[column].filter(numbers.is_null())
     if (texts := texts.filter(texts != "NA")).is_empty():
         return []
-    plain = _unspaced(pl.col(column))
-    odd = texts.unique().to_frame().filter(plain.str.contains(_POINT) | plain.str.contains(_COMMA)).to_series()
+    texts, plain = texts.unique(), _unspaced(pl.col(column))
+    # Most are names of categories or samples, which the slower patterns need not see.
+    if (texts := texts.filter(~texts.str.contains("[a-df-zA-DF-Z]"))).is_empty():
+        return []
+    odd = texts.to_frame().filter(plain.str.contains(_POINT) | plain.str.contains(_COMMA)).to_series()
     return rows["_file"].filter(rows[column].is_in(odd.implode())).unique().to_list() if len(odd) else []
 
 

@@ -71,7 +71,8 @@ def _must_be_text(reading: Reading, column: pl.Series, mixed: bool) -> bool:
 def _floats(column: pl.Series, padded: bool) -> pl.Series:
     """Null for what is no plain number. Spaces around a value need not send its file to be respelled."""
     if isinstance(column.dtype, pl.Enum):
-        return _floats(column.dtype.categories, padded).gather(column.to_physical()).alias(column.name)
+        numbers = _floats(column.dtype.categories, padded).alias(column.name)
+        return numbers.gather(column.to_physical()) if numbers.count() else numbers.clear(len(column))
     numbers = column.cast(pl.Float64, strict=False)
     if padded and numbers.null_count() > column.null_count():
         failed = numbers.is_null().arg_true()

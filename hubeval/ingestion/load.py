@@ -86,7 +86,7 @@ class Loader:
 
     def submissions(self, request: Request, hub: Layout, jobs: list[shards.Job], processes: Processes) -> None:
         source, priority = request.source, truth_priority(request.source, self.store.ingested)
-        work = partial(rebuild, self.store.folder, hub, request.options, source.origin.padded, priority)
+        work = partial(rebuild, Merger(self.store.folder, priority), hub, request.options, source.origin.padded)
         outcomes = map_partitions(work, jobs, "Reading forecasts", self.scheduler, processes)
         for job, done in zip(jobs, outcomes, strict=True):
             if self.scheduler:

@@ -14,10 +14,8 @@ from hubeval.options.data import ReadOptions
 from hubeval.schema.columns import LISTS, UNIT
 from hubeval.schema.frames import conform, has_truth
 from hubeval.sources.layouts.base import Layout
-from hubeval.store.folder import Folder
 from hubeval.store.manifest import Part
 from hubeval.store.tables import read_part, stage_forecasts
-from hubeval.store.truth_priority import TruthPriority
 
 
 @dataclass
@@ -29,10 +27,8 @@ class Rebuilt:
     columns: set[str]
 
 
-def rebuild(
-    folder: Folder, hub: Layout, options: ReadOptions, codes: list[str], priority: TruthPriority, job: Job
-) -> Rebuilt:
-    merger, reading = Merger(folder, priority), Reading(job.files, options)
+def rebuild(merger: Merger, hub: Layout, options: ReadOptions, codes: list[str], job: Job) -> Rebuilt:
+    folder, reading = merger.folder, Reading(job.files, options)
     new = hub.read(reading, codes)
     frames, dropped, changes = [], [], Changes()
     for part in job.parts:

@@ -57,7 +57,7 @@ def assemble(
     ordered = forecasts.select(in_order).to_series()
     if not ordered.all():
         rest = _put_in_order(check, forecasts.filter(~ordered), categories, whole_files)
-        forecasts = pl.concat([forecasts.filter(ordered), rest], how="diagonal", rechunk=False)
+        forecasts = pl.concat([forecasts.filter(ordered), rest], how="diagonal", rechunk=True)
     if "_longest" in forecasts.columns and whole_files:
         cause = "is partly in this file and partly in another of the same round. Remove the outdated file."
         forecasts = check.drop(forecasts, pl.col("values").list.len() > pl.col("_longest"), "two files", cause)

@@ -38,7 +38,8 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     kinds = rows["output_type"]
     if not set(written := as_text(distinct(kinds.filter(starts)))) <= set(OUTPUT_TYPES):
         return gather(reading, _with_known_types(reading, rows))
-    levels = rows["_output_type_id"].round(LEVEL_DECIMALS).alias("levels")
+    levels = rows["_output_type_id"].alias("levels")
+    levels = levels.round(LEVEL_DECIMALS) if levels.count() else levels
     items = [levels, rows["predicted"].alias("values")]
     if "quantile" in written:
         items[1] = _checked_levels(reading, rows, levels, items[1])

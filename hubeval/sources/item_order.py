@@ -50,8 +50,9 @@ def with_ordered_items(forecasts: pl.DataFrame, categories: Categories) -> pl.Da
 
 def _taken(lists: pl.Series, places: pl.Series) -> pl.Series:
     """Of each list, the numbers at these places. A null place gives 0."""
-    lengths, sizes = (each.list.len().to_numpy().astype(np.intp) for each in (lists, places))
-    numbers = lists.explode().gather(places.explode() + pl.Series(np.repeat(lengths.cumsum() - lengths, sizes)))
+    lengths, sizes = (each.list.len().to_numpy() for each in (lists, places))
+    starts = pl.Series(np.repeat(lengths.cumsum(dtype=np.uint32) - lengths, sizes))
+    numbers = lists.explode().gather(places.explode() + starts)
     row = pl.Series("_row", np.repeat(np.arange(len(sizes), dtype=np.uint32), sizes)).set_sorted()
     return numbers.fill_null(0).to_frame().group_by(row, maintain_order=True).agg(lists.name)[lists.name]
 

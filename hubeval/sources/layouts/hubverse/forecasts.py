@@ -57,7 +57,13 @@ def _dated_groups(
     groups = [(own, targets) for _, targets, own in _by_declaration(runs, rounds)] or [(runs, [])]
     groups = [(with_end_dates(reading, own, targets), targets) for own, targets in groups]
     lists = pl.concat([each.select(name for name in LISTS if name in each) for each in written], how="diagonal")
-    return [(own.hstack(lists[own["_run"]]), targets) for own, targets in groups]
+    return [(_with_lists(own, lists), targets) for own, targets in groups]
+
+
+def _with_lists(keys: pl.DataFrame, lists: pl.DataFrame) -> pl.DataFrame:
+    """A filter copies nothing of a batch that it keeps whole, as it mostly does."""
+    kept = pl.int_range(lists.height, dtype=pl.UInt32, eager=True).is_in(keys["_run"].implode())
+    return keys.sort("_run").hstack(lists.filter(kept))
 
 
 def _keys_alone(reading: Reading, written: list[pl.DataFrame], config: HubverseConfig) -> pl.DataFrame:
