@@ -1,7 +1,8 @@
 """Whether one location, or a few rounds, decide which model leads."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from hubeval.schema.arrays import Floats, Indices, Mask
 
 # Of more locations than this, only the heaviest are left out in turn.
 MOST_TRIED = 100
+# The totals of so many pairs of models are kept between their uses.
+MOST_KEPT = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,8 @@ def without_each(tournament: Tournament, column: str) -> list[Influence]:
     """One for each value of the column, the heaviest first."""
     numbers, values, weights = _weighed(tournament, column)
     heaviest = np.argsort(-weights, kind="stable")[:MOST_TRIED]
-    rests = _all_but_one(tournament, numbers, heaviest, _totals(tournament, ~np.isin(numbers, heaviest)))
+    of_value = lru_cache(MOST_KEPT // len(tournament.models) ** 2)(lambda value: _totals(tournament, numbers == value))
+    rests = _all_but_one(of_value, heaviest, _totals(tournament, ~np.isin(numbers, heaviest)))
     return [
         Influence([values[i]], float(weights[i]), _leaders_by(tournament, totals))
         for i, totals in zip(heaviest.tolist(), rests, strict=True)
@@ -55,7 +59,7 @@ def _weighed(tournament: Tournament, column: str) -> tuple[Indices, pl.Series, F
     return numbers, tournament.targets[column][examples], sums / (sums.sum() or 1)
 
 
-def _all_but_one(tournament: Tournament, numbers: Indices, chosen: Indices, rest: Floats) -> Iterator[Floats]:
+def _all_but_one(of_value: Callable[[int], Floats], chosen: Indices, rest: Floats) -> Iterator[Floats]:
     """The totals without each chosen value, given the `rest`, which are those without them all.
 
     Each half is added once for all of the other half. Subtracting from the whole would be simpler, but one huge score
@@ -66,7 +70,7 @@ def _all_but_one(tournament: Tournament, numbers: Indices, chosen: Indices, rest
         return
     first, second = np.array_split(chosen, 2)
     for half, other in ((first, second), (second, first)):
-        yield from _all_but_one(tournament, numbers, half, rest + _totals(tournament, np.isin(numbers, other)))
+        yield from _all_but_one(of_value, half, sum(map(of_value, other.tolist()), rest))
 
 
 def _totals(tournament: Tournament, targets: Mask) -> Floats:

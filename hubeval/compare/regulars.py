@@ -58,7 +58,7 @@ def _least_share(tournament: Tournament, shares: Floats, teams: Mask) -> float:
 def _with_share(tournament: Tournament, shares: Floats, least: float) -> Mask:
     """One infinite score would make the skill of every other model 0, so a model that has one is left out too."""
     enough = tournament.field & (shares >= least - 1e-12)
-    finite = enough & ~np.isinf(tournament.scores).any(axis=1)
+    finite = enough & tournament.finite
     return finite if finite.any() else enough
 
 

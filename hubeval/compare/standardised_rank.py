@@ -40,4 +40,4 @@ def _shares_beaten(scores: Floats, field: Mask) -> Floats:
 
 def mean_standardised_rank(tournament: Tournament) -> Floats:
     known = (row[~np.isnan(row)] for row in standardised_ranks(tournament))
-    return np.array([row.mean() if len(row) else np.nan for row in known])
+    return np.array([row.sum() / len(row) if len(row) else np.nan for row in known])

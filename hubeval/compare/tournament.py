@@ -74,6 +74,11 @@ class Tournament:
         return ~np.isnan(self.scores)
 
     @cached_property
+    def finite(self) -> Mask:
+        """The models that have no infinite score."""
+        return np.isinf(self.scores).sum(axis=1) == 0
+
+    @cached_property
     def share(self) -> Floats:
         """Each model's share of the possible forecasts."""
         return (self.submitted & self.possible).sum(axis=1) / self.possible.sum()

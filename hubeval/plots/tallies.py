@@ -13,9 +13,9 @@ from hubeval.scoring.convert import to_quantiles
 
 def availability(forecasts: pl.DataFrame, column: str, across: str) -> pl.DataFrame:
     """For each location the number of models; for each model that of locations, or without any, of forecasts."""
-    located = forecasts["location"].count() > 0
-    n = pl.col("model").n_unique() if column == "location" else pl.col("location").n_unique() if located else pl.len()
-    return forecasts.group_by(column, across).agg(n=n).sort(column, across)
+    if column == "location" or forecasts["location"].count():
+        forecasts = forecasts.select({"model", "location", column, across}).unique()
+    return forecasts.group_by(column, across).len("n").sort(column, across)
 
 
 @dataclass(frozen=True)

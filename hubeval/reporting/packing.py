@@ -11,6 +11,8 @@ import polars as pl
 
 # Outside the leaderboards, numbers keep this many digits. All seventeen would double the size of the page.
 DIGITS = 7
+# Twice as quick as zlib's usual level, for a page that is 2% larger.
+_EFFORT = 5
 _TEXTS = (pl.String, pl.Date)
 
 
@@ -29,7 +31,7 @@ def to_json(value: object) -> str:
 
 def packed(tables: Mapping[str, pl.DataFrame]) -> str:
     """Tables that the page unpacks only when it shows them."""
-    return base64.b64encode(zlib.compress(to_json(tables).encode())).decode() if tables else ""
+    return base64.b64encode(zlib.compress(to_json(tables).encode(), _EFFORT)).decode() if tables else ""
 
 
 def rounded(table: pl.DataFrame, digits: int = DIGITS) -> pl.DataFrame:
@@ -45,8 +47,9 @@ def _table(table: pl.DataFrame) -> str:
     def column(name: str, dtype: pl.DataType) -> pl.Expr:
         cells, texts = pl.col(name), []
         if dtype in _TEXTS:
-            texts = [cells.unique().drop_nulls().sort().cast(pl.String).implode().alias("texts")]
-            index = cells.rank("dense").fill_null(0).cast(pl.Int32)
+            distinct = cells.unique().drop_nulls().sort()
+            texts = [distinct.cast(pl.String).implode().alias("texts")]
+            index = (distinct.search_sorted(cells).cast(pl.Int32) + 1) * cells.is_not_null()
             cells = index - index.shift(fill_value=0)
         elif dtype.is_float():
             cells = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")

@@ -80,10 +80,11 @@ def _pieces(
 
     varying = [name for name in series if name == "location" or rows[name].n_unique() > 1]
     truths, revisions = split(observed), {} if versions is None else split(versions)
+    unobserved = observed.clear()
 
     def piece(item: tuple[Any, pl.DataFrame]) -> Series:
         key, own = item
-        truth = truths.get(key, observed.clear()).select("target_end_date", "observed")
+        truth = truths.get(key, unobserved).select("target_end_date", "observed")
         tables = {"forecasts": rounded(own.drop(*series, "observed").sort("model", *WHEN), DIGITS), "observed": truth}
         if key in revisions:
             tables["versions"] = revisions[key].drop(series)

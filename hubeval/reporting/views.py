@@ -28,7 +28,7 @@ ROUND_DIGITS = 4
 
 
 def view(judging: Judging, board: Board, standing: Standing) -> View:
-    notes = [*standing.eval_set.reasons, *who_is_regular(judging, standing), *_gaps(board, standing.rows)]
+    notes = [*standing.eval_set.reasons, *who_is_regular(judging, standing), *_gaps(board, standing)]
     few = too_few(judging, standing)
     notes += [f"Left out, because the model's share is too small: {some(few)}."] * bool(few)
     kept = ~pl.col("model").is_in(few)
@@ -84,11 +84,12 @@ def _featured(table: pl.DataFrame, hubs_own: list[str | None]) -> list[str]:
     return [model for model in models if model in chosen]
 
 
-def _gaps(board: Board, ranked: pl.DataFrame) -> Iterator[str]:
+def _gaps(board: Board, standing: Standing) -> Iterator[str]:
+    ranked = standing.rows
     if lacking := thinned(ranked, ["model"], board.headline):
         listed = ", ".join(f"{n:,} for {words.phrase(name)}" for name, n in lacking.items())
         yield f"Each mean skips the forecasts for which that score is not defined: {listed}."
     if "log_score" in board.headline and (infinite := int(ranked["log_score"].is_infinite().sum())):
         yield f"The log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability."
-    if ranked["model"].value_counts()["count"].n_unique() > 1:
+    if standing.table["n"].n_unique() > 1:
         yield "Models made different forecasts, so compare them by skill, not by mean score. Skill allows for the gaps."

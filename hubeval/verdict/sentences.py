@@ -1,12 +1,13 @@
 """What a leaderboard means, in plain sentences."""
 
 from collections.abc import Iterator, Mapping
+from itertools import compress
 
 import numpy as np
 import polars as pl
 
 from hubeval.compare.influence import MOST_TRIED, Influence, leaders, without_each, without_heaviest
-from hubeval.compare.regulars import SHARES, among
+from hubeval.compare.regulars import SHARES
 from hubeval.compare.timeline import DATES_NEEDED
 from hubeval.errors import some
 from hubeval.notices import count
@@ -95,8 +96,7 @@ def _tests(judging: Judging, standing: Standing) -> Iterator[str]:
             beat = f"{len(better)} of {count(len(others), 'regular model')} beat{'s' * (len(better) == 1)}"
             text = f"{start}{beat} {name} beyond doubt: {some(better, NAMED)}."
         else:
-            alone = verdicts_against(judging, standing.tournament, reference, "none")
-            would = alone.filter(pl.col("model").is_in(others["model"].implode()), verdict="better").height
+            would = _better_uncorrected(judging, standing, others.filter(pl.col(f"pval_{role}") <= ALPHA), reference)
             though = f"; {would} would without the correction for {tested} tests" * bool(would)
             text = f"{start}{'no' if start else 'No'} regular model beats {name} beyond doubt{though}."
         counts = {
@@ -106,6 +106,16 @@ def _tests(judging: Judging, standing: Standing) -> Iterator[str]:
         }
         rest = ", ".join(f"{n} {said}" for said, n in counts.items() if n)
         yield f"{text} {rest}." if rest else text
+
+
+def _better_uncorrected(judging: Judging, standing: Standing, candidates: pl.DataFrame, reference: str) -> int:
+    """How many of the candidates beat the reference, each tested by itself."""
+    tournament = standing.tournament
+    ratios = tournament.ratios[:, tournament.models.index(reference)]
+    if not (ahead := set(compress(tournament.models, ratios < 1)).intersection(candidates["model"])):
+        return 0
+    alone = verdicts_against(judging, tournament, reference, "none")
+    return alone.filter(pl.col("model").is_in(ahead), verdict="better").height
 
 
 def _doubt(judging: Judging, standing: Standing) -> Iterator[str]:
@@ -139,12 +149,11 @@ def _other_scale(judging: Judging, standing: Standing, first: list[str]) -> Iter
     if scale not in contest.scores:
         return
     scores = judging.within(standing.eval_set, contest.scores[scale]).drop_nulls(contest.metric)
-    rows, regular = scores.collect(engine="in-memory"), standing.regular["model"].to_list()
-    if not set(regular) <= set(rows["model"].unique()):
+    rows = scores.filter(pl.col("model").is_in(standing.regular["model"].implode())).collect(engine="in-memory")
+    if rows["model"].n_unique() < standing.regular.height:
         yield f"Not every regular model has scores on the {scale} scale, so the scales cannot be compared."
         return
-    everyone = tournament_of(judging, contest, rows)
-    other = among(everyone, np.isin(everyone.models, regular)).own
+    other = tournament_of(judging, contest, rows)
     ranks = pl.DataFrame({"model": other.models, "other": other.rank}, nan_to_null=True).join(standing.regular, "model")
     alike = ranks.select(pl.corr("other", "rank", method="spearman")).item()
     order = f" The two rankings have a correlation of {alike:z.2f}." if len(ranks) > 3 and alike == alike else ""

@@ -39,7 +39,9 @@ def only_changes(rows: pl.DataFrame) -> pl.DataFrame:
     Of two versions of one day, the later row counts.
     """
     keys, as_of = key_columns(rows), pl.col("as_of")
-    rows = rows.sort(*keys, "as_of", maintain_order=True)
+    # Sorting the distinct keys is much quicker than sorting each version of them.
+    rows = rows.sort("as_of", maintain_order=True)
+    rows = rows[rows.with_row_index("_row").group_by(keys).agg("_row").sort(keys)["_row"].explode(empty_as_null=False)]
     rows = rows.filter(pl.any_horizontal(pl.col(*keys, "as_of").ne_missing(pl.col(*keys, "as_of").shift(-1))))
     differs = pl.any_horizontal(pl.col(*keys, "observed").ne_missing(pl.col(*keys, "observed").shift()))
     return rows.filter(differs | (as_of == as_of.filter(as_of < UNDATED).max()))
