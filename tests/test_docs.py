@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from hubeval.cli.reference import reference
+from hubeval.options.base import describe
 from hubeval.schema.columns import OUTPUT_TYPES, coverage_percent
 from hubeval.scoring.probability import MULTIBIN
 from hubeval.scoring.registry import metric_names
@@ -75,3 +76,11 @@ def test_the_crontab_line_works_in_crons_bare_environment(tmp_path):
         done = subprocess.run(command, env=environment, cwd="/", stdin=subprocess.DEVNULL, capture_output=True)
         assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
     assert Path("hub/pairs.csv").read_text().count("\n") == 5
+
+
+@pytest.mark.parametrize("name", STEPS)
+def test_a_commands_part_of_the_reference_leads_to_all_its_options(name):
+    parts = dict(re.findall(r"(?ms)^#+ ([^\n]+)\n(.*?)(?=^#|\Z)", (ROOT / "docs/reference.md").read_text().lower()))
+    text = parts[name] + "".join(parts[group] for group in re.findall(r"\]\(#(\w+)\)", parts[name]))
+    flags = {spec.flag for spec in describe(STEPS[name].options) if not spec.positional}
+    assert flags <= set(re.findall(r"`(--[a-z-]+)", text))

@@ -4,13 +4,27 @@ import inspect
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from hubeval.cli.parameters import help_text, metavar
-from hubeval.options.base import Option, describe
+from hubeval.options.base import Option, Options, describe
+from hubeval.options.data import ReadOptions, SourceOptions
+from hubeval.options.derive import DeriveOptions
+from hubeval.options.ranking import RankingOptions
+from hubeval.options.shared import ScoreQuery, SelectOptions
 from hubeval.steps.registry import STEPS
 
 MARK = "<!-- Below this line, `make docs` writes the page from the options. -->"
+# Commands take the options that one of these declares all together.
+GROUPS: dict[str, type[Options]] = {
+    "reading": ReadOptions,
+    "sources": SourceOptions,
+    "selecting": SelectOptions,
+    "scoring": ScoreQuery,
+    "ranking": RankingOptions,
+    "deriving": DeriveOptions,
+}
 
 
 def _table(specs: Iterable[Option]) -> Iterator[str]:
@@ -25,15 +39,26 @@ def _table(specs: Iterable[Option]) -> Iterator[str]:
         yield f"| {name} | {text} |"
 
 
+def _own(options: type[Options]) -> list[Option]:
+    return [spec for spec in describe(options) if spec.name in inspect.get_annotations(options)]
+
+
 def reference(page: str) -> str:
-    uses = Counter(spec for step in STEPS.values() for spec in describe(step.options))
-    shared = [spec for spec, times in uses.items() if times > 2]
+    groups = {name: _own(options) for name, options in GROUPS.items()}
+    taken = {name: [g for g in groups if set(groups[g]) <= set(describe(step.options))] for name, step in STEPS.items()}
+    rest = {
+        name: [spec for spec in describe(step.options) if not any(spec in groups[group] for group in taken[name])]
+        for name, step in STEPS.items()
+    }
+    shared = [spec for spec, times in Counter(chain.from_iterable(rest.values())).items() if times > 2]
     lines = [page.partition(MARK)[0] + MARK, "\n## Shared options", *_table(shared)]
-    for step in STEPS.values():
-        specs = describe(step.options)
-        lines += [f"\n## {step.name}\n", inspect.getdoc(step.options) or "", f"\n```sh\n{step.options.example}\n```"]
-        lines += _table(spec for spec in specs if spec not in shared)
-        if common := [f"`{spec.flag}`" for spec in specs if spec in shared]:
+    for group, specs in groups.items():
+        lines += [f"\n### {group.capitalize()}", *_table(specs)]
+    for name, step in STEPS.items():
+        lines += [f"\n## {name}\n", inspect.getdoc(step.options) or "", f"\n```sh\n{step.options.example}\n```"]
+        lines += _table(spec for spec in rest[name] if spec not in shared)
+        common = [f"[{group}](#{group})" for group in taken[name]]
+        if common := common + [f"`{spec.flag}`" for spec in rest[name] if spec in shared]:
             lines.append(f"\nShared options: {', '.join(common)}.")
     return "\n".join(lines) + "\n"
 
