@@ -82,3 +82,10 @@ def test_sums_that_are_not_what_oracle_output_observes_are_no_versions(cli):
     assert versions() is None
     hubeval.ingest("hub", truth_aggregate="last")
     assert versions() == {"2023-04-03": 3, "2023-04-10": 4}
+
+
+def test_versions_without_a_whole_week_give_none(cli):
+    series({"2023-01-13": days("2023-01-08", [1] * 5), "2023-01-14": days("2023-01-08", [1] * 6)})
+    result = cli("ingest hub")
+    assert "has no whole week" in result.err
+    assert (result.code, hubeval.export("forecasts")["observed"].count()) == (0, 0)
