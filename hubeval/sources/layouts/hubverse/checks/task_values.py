@@ -26,17 +26,14 @@ def with_model_tasks(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> pl.Dat
     misfits = [kinds.select(**{n: ~pl.col(columns[n]).is_in(v) for n, v in rule.items()}) for rule in rules]
     distances = pl.DataFrame({str(i): _distance(scopes[i], wrong) for i, wrong in enumerate(misfits)})
     nearest = distances.select(pl.concat_list(pl.all()).list.arg_min()).to_series()
-    found = {counts_for(i): _counts(scopes[i], wrong) for i, wrong in enumerate(misfits)}
-    forecasts = forecasts.hstack(
-        pl.DataFrame({"_task": nearest, "_fits": distances.min_horizontal() == 0} | found)[kind]
-    )
+    found = {"_task": nearest, "_fits": distances.min_horizontal() == 0}
+    found |= {counts_for(i): _counts(scopes[i], wrong) for i, wrong in enumerate(misfits)}
+    forecasts = forecasts.hstack(pl.DataFrame(found)[kind])
     if not forecasts["_fits"].all():
         for number, wrong in enumerate(misfits):
             for name, allowed in rules[number].items():
-                own = forecasts.filter(((nearest == number) & wrong[name]).gather(kind)).with_columns(
-                    _value=columns[name]
-                )
-                _report(scopes[number], own, name, allowed)
+                own = forecasts.filter(((nearest == number) & wrong[name]).gather(kind))
+                _report(scopes[number], own.with_columns(_value=columns[name]), name, allowed)
     return forecasts
 
 
