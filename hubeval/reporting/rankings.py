@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
 
 import polars as pl
 
@@ -20,6 +19,8 @@ from hubeval.verdict.standing import Standing, standing
 
 # The set of all forecasts is no real choice for the reader unless it is so many times as large as any other.
 POOLED_GAIN = 1.1
+# A leaderboard's scale, what the page shows of it, and its table.
+Ranked = tuple[str, View | None, pl.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Ranking:
 
 @dataclass(frozen=True)
 class RankingTask:
-    """Leaderboards whose scores are read once."""
+    """Leaderboards that one worker makes, with the scores of one scale in memory at a time."""
 
     ranking: Ranking
     scales: list[str]
@@ -75,18 +76,15 @@ def _tasks(ranking: Ranking) -> Iterator[RankingTask]:
         yield RankingTask(ranking, scales, [EVERYTHING])
 
 
-def _rank(judging: Judging, task: RankingTask) -> list[tuple[str, View | None, pl.DataFrame]]:
-    """For each leaderboard: its scale, what the page shows of it, and its table."""
-    ranking, contest = task.ranking, task.ranking.contest.held(task.scales)
-    standings = (standing(judging, contest, each, scale) for scale, each in product(task.scales, task.sets))
-    return [
-        (
-            found.scale,
-            view(judging, ranking.board, found) if found.eval_set in ranking.shown else None,
-            _labelled(judging, found, EVERYTHING.name if ranking.pooled else WHOLE),
-        )
-        for found in filter(None, standings)
-    ]
+def _rank(judging: Judging, task: RankingTask) -> list[Ranked]:
+    return [each for scale in task.scales for each in _on_scale(judging, task.ranking, task.sets, scale)]
+
+
+def _on_scale(judging: Judging, ranking: Ranking, sets: list[EvalSet], scale: str) -> Iterator[Ranked]:
+    contest = ranking.contest.held([scale])
+    for found in filter(None, (standing(judging, contest, each, scale) for each in sets)):
+        shown = view(judging, ranking.board, found) if found.eval_set in ranking.shown else None
+        yield scale, shown, _labelled(judging, found, EVERYTHING.name if ranking.pooled else WHOLE)
 
 
 def _labelled(judging: Judging, found: Standing, pooled: str) -> pl.DataFrame:

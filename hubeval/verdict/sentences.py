@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.compare.influence import MOST_TRIED, Influence, leaders, without_each, without_heaviest
-from hubeval.compare.regulars import SHARES
+from hubeval.compare.regulars import SHARES, among
 from hubeval.compare.timeline import DATES_NEEDED
 from hubeval.errors import some
 from hubeval.notices import count
@@ -149,11 +149,12 @@ def _other_scale(judging: Judging, standing: Standing, first: list[str]) -> Iter
     if scale not in contest.scores:
         return
     scores = judging.within(standing.eval_set, contest.scores[scale]).drop_nulls(contest.metric)
-    rows = scores.filter(pl.col("model").is_in(standing.regular["model"].implode())).collect(engine="in-memory")
-    if rows["model"].n_unique() < standing.regular.height:
+    rows, regular = scores.collect(engine="in-memory"), standing.regular["model"].to_list()
+    if not set(regular) <= set(rows["model"].unique()):
         yield f"Not every regular model has scores on the {scale} scale, so the scales cannot be compared."
         return
-    other = tournament_of(judging, contest, rows)
+    everyone = tournament_of(judging, contest, rows)
+    other = among(everyone, np.isin(everyone.models, regular)).own
     ranks = pl.DataFrame({"model": other.models, "other": other.rank}, nan_to_null=True).join(standing.regular, "model")
     alike = ranks.select(pl.corr("other", "rank", method="spearman")).item()
     order = f" The two rankings have a correlation of {alike:z.2f}." if len(ranks) > 3 and alike == alike else ""
