@@ -18,11 +18,11 @@ from hubeval.models.truth_versions import (
 )
 from hubeval.notices import count
 from hubeval.options.derive import DeriveOptions
-from hubeval.query.observations import observations
-from hubeval.query.versions import truth_versions
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.targets import USUAL_ROUND
 from hubeval.store.store import Store
+from hubeval.truth.stored import observations
+from hubeval.truth.versions import truth_versions
 
 _USES = {
     "known": "{}: auto learnt from the truth as it stood at each deadline. To use revised values: --no-as-known.",

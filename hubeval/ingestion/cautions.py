@@ -6,13 +6,13 @@ import polars as pl
 
 from hubeval.errors import some
 from hubeval.notices import count
-from hubeval.query.observations import mismatch, observations
 from hubeval.schema.columns import OUTPUT_TYPES, PROBABILITY_TYPES, UNIT
 from hubeval.schema.frames import has_truth
 from hubeval.schema.targets import Remark
 from hubeval.store.manifest import FAR_OFF, Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
+from hubeval.truth.stored import mismatch, observations
 
 # From so many observations on, a factor of so much is no longer bad luck or bad forecasting.
 _FACTORS = {1: 50, 2: 6, 10: 3}

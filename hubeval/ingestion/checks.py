@@ -8,7 +8,6 @@ import polars as pl
 from hubeval.errors import DataError, some
 from hubeval.ingestion.cautions import find_cautions
 from hubeval.notices import count, warn
-from hubeval.query.observations import mismatch, observations
 from hubeval.schema.columns import UNIT
 from hubeval.schema.frames import name_forecast
 from hubeval.schema.key_hashes import KeyHashes
@@ -16,6 +15,7 @@ from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
 from hubeval.store.truth_priority import served_by
+from hubeval.truth.stored import mismatch, observations
 
 SEASON_DAYS = 300
 

@@ -19,7 +19,6 @@ from hubeval.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, UNSCORED, Re
 from hubeval.ingestion.versions import versions_to_keep
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
-from hubeval.query.truth_reader import truth_reader
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.frames import conform, has_truth
 from hubeval.schema.spellings import is_padded
@@ -39,6 +38,7 @@ from hubeval.store.manifest import LOCATION_NAMES, OBSERVATIONS, UNREAD_VERSIONS
 from hubeval.store.store import Store
 from hubeval.store.tables import PARTITION, read_part, read_stored, stage_partition, stage_table
 from hubeval.store.truth_priority import TruthPriority, hub_targets, truth_priority
+from hubeval.truth.readers import truth_reader
 
 
 @dataclass

@@ -3,12 +3,12 @@
 import polars as pl
 
 from hubeval.ingestion.requests import Request
-from hubeval.query.unread_versions import Unread, rules_of
 from hubeval.schema.targets import Remark
 from hubeval.sources.truth import parts
 from hubeval.sources.truth.combined import Truth
 from hubeval.sources.truth.copy_versions import CopyVersions
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.truth.unread_versions import Unread, rules_of
 
 _LEFT = "too large for the store, so their versions are read from the hub when a command needs them."
 _NO_HISTORY = "--truth-history finds no versions: git holds no earlier state of the truth's files that can be used."

@@ -8,8 +8,8 @@ from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.options.shared import SelectOptions
 from hubeval.options.where import Condition
-from hubeval.plots import words
 from hubeval.schema.targets import Description, words_of
+from hubeval.wording import labels
 
 BY_SKILL = "Models are in order of relative skill."
 _SIGNS = {"=": "", "!=": "not ", "<=": "≤ ", ">=": "≥ ", "<": "< ", ">": "> "}
@@ -48,7 +48,7 @@ def in_words(conditions: Iterable[Condition], locations: Mapping[str, str]) -> l
     def text(each: Condition) -> str:
         if each.column == "location" and each.operator in ("=", "!="):
             return "without " * (each.operator == "!=") + some((locations.get(code, code) for code in each.items), 4)
-        name = "number of quantiles" if each.column == "n_levels" else words.phrase(each.column)
+        name = "number of quantiles" if each.column == "n_levels" else labels.phrase(each.column)
         return f"{name} {_SIGNS[each.operator]}{some(each.items, 4).replace('last:', 'the last ')}"
 
     return [text(each) for each in conditions]

@@ -10,7 +10,7 @@ import polars as pl
 from hubeval.compare.tournament import Tournament
 from hubeval.errors import DataError
 from hubeval.options.where import parse_condition
-from hubeval.plots import captions, words
+from hubeval.plots import captions
 from hubeval.plots.charts.palette import Look
 from hubeval.plots.curves import name_values
 from hubeval.plots.eval_sets import within
@@ -20,6 +20,7 @@ from hubeval.plots.standings import in_order, rankable
 from hubeval.schema.eval_sets import EVERYTHING
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.scoring.settings import WEIGHTED
+from hubeval.wording.labels import scale_label
 
 MOST_PANELS = 12
 
@@ -104,7 +105,7 @@ def panel_title(plot: PlotData, labels: Mapping[str, Any], units: bool = True) -
     others, about = dict(labels), plot.store.about
     target, scale = others.pop("target_type"), others.get("scale", "natural")
     if scale != "natural":
-        others["scale"] = words.scale_label(scale, plot.rules.offsets.get(target, plot.store.log_offset))
+        others["scale"] = scale_label(scale, plot.rules.offsets.get(target, plot.store.log_offset))
     name = captions.target_title(about, target) if units and scale == "natural" else captions.target_name(about, target)
     return ", ".join(filter(None, [name, name_values(others, plot.locations)]))
 

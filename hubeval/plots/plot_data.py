@@ -9,7 +9,7 @@ import polars as pl
 from hubeval.errors import UsageError, some
 from hubeval.notices import count, note
 from hubeval.options.drawing import PlotOptions
-from hubeval.plots import captions, words
+from hubeval.plots import captions
 from hubeval.plots.charts.figure import Chart
 from hubeval.plots.charts.layout import PADDING, PAGE_WIDTH
 from hubeval.plots.eval_sets import MAIN, lifted, sets_to_draw, within
@@ -25,6 +25,7 @@ from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.store import Store
+from hubeval.wording import labels
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class PlotData:
         ):
             self.say("Each share is scored by itself.", "The leaderboard scores them together: --metric brier_score.")
         lost = inside.rows.select(pl.len()).collect().item() - rows.height
-        self._left_out += [f"{count(lost, 'forecast')} with no {words.phrase(needed[0])}"] * bool(lost)
+        self._left_out += [f"{count(lost, 'forecast')} with no {labels.phrase(needed[0])}"] * bool(lost)
         return rows
 
     def forecasts(self, metrics: Sequence[str] = (), beyond: Collection[str] = ()) -> pl.DataFrame:

@@ -12,11 +12,11 @@ from hubeval.files.reading import Reading
 from hubeval.notices import count, note, warn
 from hubeval.options.data import ReadOptions
 from hubeval.options.shared import BOOKKEEPING, SelectOptions
-from hubeval.query.versions import version_parts
 from hubeval.schema.columns import DATES, UNIT
 from hubeval.sources.locations import ANOMALY_TYPES, read_anomalies
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, source_table
+from hubeval.truth.versions import version_parts
 
 UNNAMED = "unnamed"
 UNSCORED = "listed by the hub as unscored"

@@ -11,10 +11,10 @@ from hubeval.options.where import Condition
 from hubeval.query.conditions import condition_expr, inferred_expr
 from hubeval.query.inferred import INFERRED
 from hubeval.query.location_names import with_codes
-from hubeval.query.observations import observations
 from hubeval.query.sets import select
 from hubeval.query.settled import is_young, measured_from, truth_dates
 from hubeval.store.store import Store
+from hubeval.truth.stored import observations
 
 
 def chosen_observations(store: Store, options: SelectOptions) -> pl.DataFrame:

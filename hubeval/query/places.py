@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from hubeval.query.observations import observations
 from hubeval.schema.arrays import Floats, Mask
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.targets import words_of
@@ -14,6 +13,7 @@ from hubeval.schema.us_states import is_state
 from hubeval.store.manifest import LOCATION_NAMES
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, source_table
+from hubeval.truth.stored import observations
 
 # A total, and the locations that are part of it.
 Totals = dict[str, set[str]]

@@ -10,9 +10,9 @@ from statistics import median
 import polars as pl
 
 from hubeval.compare.timeline import date_column
-from hubeval.query.observations import observations
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
+from hubeval.truth.stored import observations
 
 YEAR = timedelta(365)
 # A longer gap between rounds is an off-season. So is a gap above the shorter limit, if it comes again in another year.

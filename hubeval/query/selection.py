@@ -16,7 +16,6 @@ from hubeval.query.anomalies import anomalous_targets
 from hubeval.query.conditions import condition_expr, inferred_expr, warn_if_idle
 from hubeval.query.inferred import INFERRED, Inferred
 from hubeval.query.location_names import with_codes
-from hubeval.query.observations import mismatch
 from hubeval.query.settled import unsettled_targets
 from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS, OUTPUT_TYPES, coverage_percent
 from hubeval.schema.frames import FORECAST_TYPES
@@ -24,6 +23,7 @@ from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
+from hubeval.truth.stored import mismatch
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import polars as pl
 
 from hubeval.errors import DataError, some
 from hubeval.notices import count, note, warn
-from hubeval.query.observations import observations
-from hubeval.query.versions import version_parts
 from hubeval.schema.frames import has_truth
 from hubeval.sources.truth.frames import UNDATED
 from hubeval.store.store import Store
+from hubeval.truth.stored import observations
+from hubeval.truth.versions import version_parts
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from hubeval.evaluation.contests import Judging
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import CURVED_TYPES, mean_curve, observed_curves, series_columns, why_no_curves
 from hubeval.plots.tallies import Calibration, availability, present
@@ -13,7 +14,6 @@ from hubeval.reporting.viewer import fill_viewer
 from hubeval.schema.columns import DISTRIBUTION_TYPES, LISTS, UNIT
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.scoring.metric import SHARES
-from hubeval.verdict.contests import Judging
 
 PIT_BINS = 10
 

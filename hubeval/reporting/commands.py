@@ -3,13 +3,13 @@
 import shlex
 from typing import Any
 
+from hubeval.evaluation.contests import Judging
+from hubeval.evaluation.standing import Standing
 from hubeval.options.ranking import RankingOptions
 from hubeval.options.shared import ScoreQuery
 from hubeval.plots.option_notes import flags, given_of
 from hubeval.schema.eval_sets import EVERYTHING
 from hubeval.scoring.metric import SHARES
-from hubeval.verdict.contests import Judging
-from hubeval.verdict.standing import Standing
 
 
 def commands(judging: Judging, standing: Standing) -> list[str]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from hubeval.errors import some
+from hubeval.evaluation.contests import Judging
+from hubeval.evaluation.sentences import how_tested
 from hubeval.options.ranking import ReportOptions
 from hubeval.parallel.processes import Processes
 from hubeval.plots.curves import CURVED_TYPES
@@ -27,8 +29,6 @@ from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.store.store import Store
-from hubeval.verdict.contests import Judging
-from hubeval.verdict.sentences import how_tested
 from hubeval.version import __version__
 
 # With fewer to rank, starting a worker process takes longer than it saves.

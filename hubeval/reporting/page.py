@@ -6,11 +6,11 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from hubeval.plots import words
 from hubeval.plots.charts.palette import DIVERGING, PART_COLOURS, SEQUENTIAL
 from hubeval.reporting.content import Board, Report
 from hubeval.reporting.packing import to_json
 from hubeval.scoring.registry import best_value
+from hubeval.wording import labels
 
 # They share one scope, and each may use at once what the earlier ones define.
 SCRIPTS = (
@@ -48,8 +48,8 @@ def render_page(report: Report) -> bytes:
 
 
 def _about(metric: str) -> dict[str, object]:
-    names = {"name": metric, "label": words.label(metric), "phrase": words.phrase(metric)}
-    return {**names, "about": words.explanation(metric), "nominal": words.nominal(metric), "best": best_value(metric)}
+    names = {"name": metric, "label": labels.label(metric), "phrase": labels.phrase(metric)}
+    return {**names, "about": labels.explanation(metric), "nominal": labels.nominal(metric), "best": best_value(metric)}
 
 
 def _terms(report: Report) -> list[tuple[str, str]]:
@@ -84,12 +84,12 @@ def _plain_leaderboard(board: Board) -> str:
     """For readers without JavaScript."""
     view = board.views[0]
     skill = "Scaled skill" if view.scaled else "Relative skill"
-    headings = {view.skill: skill, **{name: words.mean_label(name) for name in (board.metric, *board.headline)}}
+    headings = {view.skill: skill, **{name: labels.mean_label(name) for name in (board.metric, *board.headline)}}
     lines = [
         f"<tr><th>Rank<th class=text>Model{''.join(f'<th>{text}' for text in headings.values())}<th>Share of forecasts"
     ]
     for row in view.leaderboard.iter_rows(named=True):
-        cells = [*(words.written(name, row[name]) for name in headings), words.percent(row["share"])]
+        cells = [*(labels.written(name, row[name]) for name in headings), labels.percent(row["share"])]
         start = f"<tr><td>{row['rank'] or row['status']}<td class=text>"
         lines.append(f"{start}{escape(row['model'])}{''.join(f'<td>{escape(cell)}' for cell in cells)}")
     title = escape(f"{board.title}: {board.output_type} forecasts, {view.eval_set}, {view.scale} scale")

@@ -5,8 +5,8 @@ import polars as pl
 from hubeval.compare.pairwise import pair_table, skill_names
 from hubeval.compare.significance import significance_test
 from hubeval.compare.verdicts import against_each
+from hubeval.evaluation.standing import ALPHA, Standing
 from hubeval.options.ranking import RankingOptions
-from hubeval.verdict.standing import ALPHA, Standing
 
 
 def pairs(standing: Standing, options: RankingOptions) -> pl.DataFrame:

@@ -10,6 +10,7 @@ import polars as pl
 
 from hubeval.derive.saving import command_of
 from hubeval.errors import some
+from hubeval.evaluation.contests import Judging
 from hubeval.notices import count
 from hubeval.options.base import plain
 from hubeval.options.shared import SelectOptions
@@ -22,7 +23,6 @@ from hubeval.reporting.views import ROUND_DIGITS
 from hubeval.reporting.wording import for_readers
 from hubeval.schema.columns import DEFAULT_SCENARIO, OUTPUT_TYPES
 from hubeval.store.store import Store
-from hubeval.verdict.contests import Judging
 from hubeval.version import __version__
 
 _ACCOUNT = dict.fromkeys(("target_type", "output_type", "scale"), pl.String) | dict.fromkeys(

@@ -6,6 +6,9 @@ from functools import partial
 
 import polars as pl
 
+from hubeval.evaluation.contests import Contest, Judging
+from hubeval.evaluation.derived_sets import RECENT, WHOLE
+from hubeval.evaluation.standing import Standing, standing
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.reporting.bands import is_usual
@@ -13,9 +16,6 @@ from hubeval.reporting.content import Board, View
 from hubeval.reporting.views import too_few, view
 from hubeval.schema.columns import DISTRIBUTION_TYPES, coverage_name
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
-from hubeval.verdict.contests import Contest, Judging
-from hubeval.verdict.derived_sets import RECENT, WHOLE
-from hubeval.verdict.standing import Standing, standing
 
 # The set of all forecasts is no real choice for the reader unless it is so many times as large as any other.
 POOLED_GAIN = 1.1

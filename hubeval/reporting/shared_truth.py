@@ -2,9 +2,9 @@
 
 from functools import cache, partial
 
-from hubeval.query.observations import observations
-from hubeval.query.versions import truth_versions
 from hubeval.store.store import Store
+from hubeval.truth.stored import observations
+from hubeval.truth.versions import truth_versions
 
 
 class SharedTruth:

@@ -5,17 +5,17 @@ from typing import Any
 
 import polars as pl
 
+from hubeval.evaluation.contests import Judging
 from hubeval.models.truth_versions import distinct_versions
 from hubeval.notices import warn
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import WHEN, name_values, series_columns
-from hubeval.query.unread_versions import HubChangedError
-from hubeval.query.versions import are_many
 from hubeval.reporting.bands import bands_of, fitted
 from hubeval.reporting.content import Board, Series
 from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.shared_truth import SharedTruth
-from hubeval.verdict.contests import Judging
+from hubeval.truth.unread_versions import HubChangedError
+from hubeval.truth.versions import are_many
 
 DIGITS = 4
 # The page is not kept waiting for more rows of the truth's versions than these.

@@ -8,19 +8,19 @@ import polars as pl
 from hubeval.compare.pairwise import skill_names
 from hubeval.compare.summary import thinned
 from hubeval.errors import some
+from hubeval.evaluation.contests import Judging
+from hubeval.evaluation.derived_sets import RECENT
+from hubeval.evaluation.parts import leaderboards_by, skills_by
+from hubeval.evaluation.sentences import checks, findings, who_is_regular
+from hubeval.evaluation.standing import Standing
 from hubeval.notices import count
-from hubeval.plots import words
 from hubeval.plots.tallies import present
 from hubeval.reporting.commands import commands, part_command
 from hubeval.reporting.content import Board, View
 from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.pairs import pairs
 from hubeval.reporting.wording import for_readers
-from hubeval.verdict.contests import Judging
-from hubeval.verdict.derived_sets import RECENT
-from hubeval.verdict.parts import leaderboards_by, skills_by
-from hubeval.verdict.sentences import checks, findings, who_is_regular
-from hubeval.verdict.standing import Standing
+from hubeval.wording import labels
 
 FEATURED = 6
 # Of the ratios and shares of single rounds, which are most of a view's numbers.
@@ -45,7 +45,7 @@ def view(judging: Judging, board: Board, standing: Standing) -> View:
         tables["forecast_date"] = _by_round(standing, means).filter(kept)
     return View(
         scale=standing.scale,
-        scale_label=words.scale_label(standing.scale, standing.contest.offset),
+        scale_label=labels.scale_label(standing.scale, standing.contest.offset),
         eval_set=standing.eval_set.name,
         recent=standing.eval_set.name.startswith(RECENT),
         first=span.min(),
@@ -73,7 +73,7 @@ def too_few(judging: Judging, standing: Standing) -> list[str]:
 
 def _by_round(standing: Standing, means: list[str]) -> pl.DataFrame:
     unused = set(skill_names(standing.contest.metric)) - {standing.skill}
-    shares = pl.col(standing.skill, *(name for name in means if name == "bias" or words.nominal(name)))
+    shares = pl.col(standing.skill, *(name for name in means if name == "bias" or labels.nominal(name)))
     return skills_by(standing, "forecast_date", means).drop(unused).with_columns(shares.round_sig_figs(ROUND_DIGITS))
 
 
@@ -87,7 +87,7 @@ def _featured(table: pl.DataFrame, hubs_own: list[str | None]) -> list[str]:
 def _gaps(board: Board, standing: Standing) -> Iterator[str]:
     ranked = standing.rows
     if lacking := thinned(ranked, ["model"], board.headline):
-        listed = ", ".join(f"{n:,} for {words.phrase(name)}" for name, n in lacking.items())
+        listed = ", ".join(f"{n:,} for {labels.phrase(name)}" for name, n in lacking.items())
         yield f"Each mean skips the forecasts for which that score is not defined: {listed}."
     if "log_score" in board.headline and (infinite := int(ranked["log_score"].is_infinite().sum())):
         yield f"The log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability."

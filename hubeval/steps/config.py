@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from hubeval.errors import UsageError, suggest
+from hubeval.evaluation.own_sets import own_sets
 from hubeval.files.yaml_file import Node, load_yaml
 from hubeval.options.base import OptionError, Options, build, describe
 from hubeval.options.data import is_url
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.ranking import RankingOptions
-from hubeval.query.own_sets import own_sets
 from hubeval.sources.git.remote import folder_name
 from hubeval.steps.registry import ALIASES, STEPS, Step
 

@@ -11,10 +11,10 @@ import yaml
 from hubeval.notices import printable
 from hubeval.options.ranking import RankingOptions
 from hubeval.options.where import listed
-from hubeval.plots import words
 from hubeval.query.baseline import likeliest_baselines, likeliest_ensembles
 from hubeval.steps.leaderboard import Leaderboards
 from hubeval.store.store import Store
+from hubeval.wording import labels
 
 CHECKOUT = "hub"
 WIDTH = 110
@@ -83,7 +83,7 @@ class Draft:
         yield "  # scale: log"
         for each in made.standings if made else ():
             contest = each.contest
-            log = f" Its log scale is {words.scale_label('log', contest.offset)}." * ("log" in contest.scores)
+            log = f" Its log scale is {labels.scale_label('log', contest.offset)}." * ("log" in contest.scores)
             text = f"{contest.target}: ranked by {contest.metric}; regular from a share of {each.least_share:.2g}.{log}"
             yield from _comment(text, "  ")
 

@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
+from hubeval.dashboard.folder import OPTIONS, SCORES, TABLE, csv_bytes, write_dashboard
+from hubeval.dashboard.menus import dashboard_options
+from hubeval.dashboard.scores import TargetScores
 from hubeval.errors import some, suggest
+from hubeval.evaluation.predevals.config import Predevals, read_predevals
+from hubeval.evaluation.predevals.hub import HubNames
+from hubeval.evaluation.predevals.targets import DashboardTarget, output_type_of
 from hubeval.notices import count, each_notice_once, note, warn
 from hubeval.options.data import ExportOptions
-from hubeval.output.dashboard import OPTIONS, SCORES, TABLE, csv_bytes, write_dashboard
 from hubeval.output.result import Result
-from hubeval.query.predevals import Predevals, read_predevals
-from hubeval.query.predevals_hub import HubNames
-from hubeval.query.predevals_options import dashboard_options
-from hubeval.query.predevals_scores import TargetScores
-from hubeval.query.predevals_targets import DashboardTarget, output_type_of
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.schema.eval_sets import EvalSet

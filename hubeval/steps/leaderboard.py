@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from hubeval.errors import DataError, UsageError, some
+from hubeval.evaluation.contests import Judging
+from hubeval.evaluation.leaderboards import chosen_sets, leaderboard_table, main_contests, ranked_scales
+from hubeval.evaluation.panel import LEGEND, panel
+from hubeval.evaluation.sentences import how_tested, sentences, who_is_regular
+from hubeval.evaluation.standing import Standing, standing
 from hubeval.notices import each_notice_once, note
 from hubeval.options.ranking import LeaderboardOptions
 from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
 from hubeval.store.store import reading
-from hubeval.verdict.contests import Judging
-from hubeval.verdict.leaderboards import chosen_sets, leaderboard_table, main_contests, ranked_scales
-from hubeval.verdict.panel import LEGEND, panel
-from hubeval.verdict.sentences import how_tested, sentences, who_is_regular
-from hubeval.verdict.standing import Standing, standing
 
 
 @dataclass(frozen=True)

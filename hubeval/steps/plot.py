@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from hubeval.evaluation.contests import Judging
 from hubeval.notices import each_notice_once, note
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.drawing import PlotOptions
@@ -20,7 +21,6 @@ from hubeval.query.scores import Scored
 from hubeval.query.selection import Selection
 from hubeval.scoring.registry import is_metric
 from hubeval.store.store import reading
-from hubeval.verdict.contests import Judging
 
 
 def plot(options: PlotOptions) -> Result:

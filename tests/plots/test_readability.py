@@ -7,8 +7,8 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import hubeval
-from hubeval.plots import words
 from hubeval.plots.charts.palette import looks_for
+from hubeval.wording import labels
 from tests.plots import stores
 
 
@@ -121,8 +121,8 @@ def test_names_from_the_hub_stay_text(awkward_store, kind):
     ("value", "text"), [(0.012345, "0.0123"), (999.7, "1k"), (45678, "45.7k"), (-2.5e6, "-2.5M"), (float("inf"), "∞")]
 )
 def test_numbers_have_three_digits(value, text):
-    assert words.number(value) == text
+    assert labels.number(value) == text
 
 
 def test_a_few_is_not_none_and_nearly_all_is_not_all():
-    assert [words.percent(share) for share in (0, 0.001, 0.5, 0.999, 1)] == ["0%", "<1%", "50%", ">99%", "100%"]
+    assert [labels.percent(share) for share in (0, 0.001, 0.5, 0.999, 1)] == ["0%", "<1%", "50%", ">99%", "100%"]

@@ -3,8 +3,8 @@
 from datetime import date, timedelta
 
 import hubeval
-from hubeval.query.versions import truth_versions
 from hubeval.store.store import reading
+from hubeval.truth.versions import truth_versions
 from tests.builders import LEVELS, around, hubverse_config, hubverse_task, submit_rows, write_rows
 
 # Saturdays.

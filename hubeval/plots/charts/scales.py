@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from hubeval.plots import words
 from hubeval.plots.charts.figure import Chart
 from hubeval.plots.charts.layout import NUMBERS
 from hubeval.plots.charts.palette import COUNTS, DIVERGING, SEQUENTIAL
 from hubeval.schema.arrays import Floats
+from hubeval.wording import labels
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,9 @@ class Colours:
         return np.interp(scaled(values), scaled(self.stops), light) < 135
 
     def encoding(self, field: str) -> Chart:
-        labels = [self.write(stop) for stop in self.stops]
+        texts = [self.write(stop) for stop in self.stops]
         if self.open_ended:
-            labels[0], labels[-1] = f"≤{labels[0]}", f"≥{labels[-1]}"
+            texts[0], texts[-1] = f"≤{texts[0]}", f"≥{texts[-1]}"
         stops = [float(stop) for stop in self.stops]
         scale: Chart = {"type": "log" if self.log else "linear", "domain": stops, "range": list(self.colours)}
         legend = {"title": self.title, "orient": "top", "direction": "horizontal", "gradientLength": 260, "offset": 0}
@@ -45,9 +45,9 @@ class Colours:
         marks = [stops[0] * (1 + 1e-9), *stops[1:-1], stops[-1] * (1 - 1e-9)] if self.log else stops
         below = (
             f"datum.value < {(a + b) / 2} ? {json.dumps(text)} : "
-            for a, b, text in zip(stops, stops[1:], labels, strict=False)
+            for a, b, text in zip(stops, stops[1:], texts, strict=False)
         )
-        legend |= {"values": marks, "labelExpr": "".join(below) + json.dumps(labels[-1])}
+        legend |= {"values": marks, "labelExpr": "".join(below) + json.dumps(texts[-1])}
         scale |= {"interpolate": "rgb", "nice": False, "zero": False} if not self.log else {"interpolate": "rgb"}
         return {"field": field, "type": "quantitative", "scale": scale, "legend": legend | {"labelOverlap": False}}
 
@@ -62,16 +62,16 @@ def ratio_colours(values: pl.Series, title: str) -> Colours:
     logs = np.abs(np.log(_usable(values, positive=True)))
     usual = math.exp(np.quantile(logs, 0.8)) if len(logs) else 1
     limit = next((limit for limit in (1.1, 1.25, 1.5, 2) if usual <= limit), 4)
-    return Colours([limit**power for power in (-1, -0.5, 0, 0.5, 1)], DIVERGING, True, title, words.ratio)
+    return Colours([limit**power for power in (-1, -0.5, 0, 0.5, 1)], DIVERGING, True, title, labels.ratio)
 
 
 def metric_colours(metric: str, values: pl.Series, title: str) -> Colours:
-    write = partial(words.written, metric)
+    write = partial(labels.written, metric)
     if metric.endswith("_skill"):
         return ratio_colours(values, f"{title}: blue is better")
     if metric == "bias":
         return Colours([-1, -0.5, 0, 0.5, 1], DIVERGING, False, "Bias: blue is too low, red too high", write, False)
-    if nominal := words.nominal(metric):
+    if nominal := labels.nominal(metric):
         stops = [0, nominal / 2, nominal, (1 + nominal) / 2, 1]
         return Colours(stops, DIVERGING[::-1], False, f"{title}: red is too narrow, blue too wide", write, False)
     numbers, positive = _usable(values), _usable(values, positive=True)
@@ -84,7 +84,7 @@ def metric_colours(metric: str, values: pl.Series, title: str) -> Colours:
 
 def count_colours(most: int, title: str) -> Colours:
     stops = np.linspace(0, 4 * math.ceil(most / 4), 5).tolist()
-    return Colours(stops, COUNTS, False, title, words.number, False)
+    return Colours(stops, COUNTS, False, title, labels.number, False)
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ class Axis:
 
 def metric_axis(metric: str, values: pl.Series, title: str) -> Axis:
     """Ratios are on a log scale. So are scores that span much, and long series that would not fit otherwise."""
-    if nominal := words.nominal(metric):
+    if nominal := labels.nominal(metric):
         return Axis(0, 1, title, ideal=nominal, as_percent=True)
     if metric == "bias":
         return Axis(-1, 1, title, ideal=0)

@@ -10,7 +10,6 @@ from hubeval.compare.pairwise import skill_names
 from hubeval.compare.summary import summary_table
 from hubeval.errors import DataError, UsageError
 from hubeval.notices import count, note
-from hubeval.plots import words
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts.figure import Chart, in_rows, key, titled
 from hubeval.plots.charts.scales import metric_colours
@@ -24,6 +23,7 @@ from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.standings import skill_breakdown
 from hubeval.plots.tooltips import texts, tips
 from hubeval.query.tournaments import require_ratios
+from hubeval.wording import labels
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class Measured:
             self.table,
             lambda row: [
                 row["model"],
-                f"{words.label(column)}: {names.get(row[column], row[column])}",
-                f"{self.label}: {words.written(self.value, row[self.value])}",
+                f"{labels.label(column)}: {names.get(row[column], row[column])}",
+                f"{self.label}: {labels.written(self.value, row[self.value])}",
                 count(row["n"], "forecast"),
             ],
         )
@@ -69,7 +69,7 @@ def measure(plot: PlotData, column: str, most: int | None, also: tuple[str, ...]
 def _means(plot: PlotData, panel: Panel, column: str, metric: str) -> Measured:
     mention_means(plot, panel, [metric])
     table = summary_table(panel.shown, ["model", column], [metric], ["mean"])
-    return Measured(panel, table, metric, words.mean_label(metric))
+    return Measured(panel, table, metric, labels.mean_label(metric))
 
 
 def _skills(plot: PlotData, panel: Panel, column: str, metric: str) -> Measured:
@@ -88,12 +88,12 @@ def drawing_of(
 ) -> Drawing:
     metric, tables = plot.scored().metrics[0], [each.panel.labelled(each.table) for each in measured]
     if measured[0].value == metric:
-        return Drawing(f"{measured[0].label} by {words.phrase(column)}", rows, tables, guide)
-    skill = f"Skill is worked out for each {words.phrase(column)} apart. Lower is better."
+        return Drawing(f"{measured[0].label} by {labels.phrase(column)}", rows, tables, guide)
+    skill = f"Skill is worked out for each {labels.phrase(column)} apart. Lower is better."
     if blank := sum(each.table[each.value].null_count() for each in measured):
         plot.say(f"Left blank: {count(blank, 'skill')} with no other model, no baseline or no mean above 0.")
     return Drawing(
-        f"Relative skill in {words.phrase(metric)} by {words.phrase(column)}", rows, tables, f"{skill} {guide}"
+        f"Relative skill in {labels.phrase(metric)} by {labels.phrase(column)}", rows, tables, f"{skill} {guide}"
     )
 
 
@@ -109,13 +109,13 @@ def plot_heatmap(plot: PlotData) -> Drawing:
         colours = metric_colours(each.value, pl.concat(other.table[other.value] for other in alike), label)
         filled = each.table.drop_nulls(each.value)[column]
         chosen = each.panel.shown[column]
-        labels = axis_labels(plot, chosen.filter(chosen.is_in(filled.implode(), nulls_equal=True) | filled.is_empty()))
-        written = texts(each.table[each.value], partial(words.written, each.value))
-        cells = placed(each.panel.named(each.table).with_columns(written, each.tips(column, plot)), column, labels, "x")
+        ticks = axis_labels(plot, chosen.filter(chosen.is_in(filled.implode(), nulls_equal=True) | filled.is_empty()))
+        written = texts(each.table[each.value], partial(labels.written, each.value))
+        cells = placed(each.panel.named(each.table).with_columns(written, each.tips(column, plot)), column, ticks, "x")
         cells = cells.select("x", "text", "tip", y="model", value=each.value)
         down = model_rows(plot, each.panel, (other.panel for other in measured))
         dated = is_dated(each.table[column])
-        chart = tiles(cells, down, list(labels.values()), colours, legend=not shared, dated=dated)
+        chart = tiles(cells, down, list(ticks.values()), colours, legend=not shared, dated=dated)
         charts.append(titled(chart, *each.panel.heading, width=plot.width))
     rows = in_rows(charts + [key(colours.encoding("value"))] * shared, 1)
     return drawing_of(plot, measured, column, rows, f"{BY_SKILL} Grey: no value.")
@@ -123,7 +123,7 @@ def plot_heatmap(plot: PlotData) -> Drawing:
 
 def _range(plot: PlotData, each: Measured) -> tuple[str, ...]:
     """Panels share their colour range, unless their values are in different units."""
-    if each.value.endswith("_skill") or each.value == "bias" or words.nominal(each.value):
+    if each.value.endswith("_skill") or each.value == "bias" or labels.nominal(each.value):
         return ()
     rows = each.panel.rows
     return each.value, rows["scale"][0], plot.store.about.target(rows["target_type"][0]).units

@@ -7,7 +7,6 @@ import polars as pl
 
 from hubeval.errors import DataError
 from hubeval.notices import count
-from hubeval.plots import words
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts import bars
 from hubeval.plots.charts.figure import Chart, captioned, grid, in_rows, titled
@@ -21,6 +20,7 @@ from hubeval.plots.tallies import Calibration, without_interval
 from hubeval.plots.tooltips import tips
 from hubeval.schema.columns import DISTRIBUTION_TYPES, PROBABILITY_TYPES
 from hubeval.schema.frames import has_truth
+from hubeval.wording import labels
 
 MOST_SMALL_CHARTS = 8
 
@@ -82,7 +82,7 @@ def plot_coverage(plot: PlotData) -> Drawing:
 
 
 def _describe_level(label: str, row: dict[str, Any]) -> list[str]:
-    return [row["model"], f"{label} {100 * row['x']:g}%: {words.percent(row['y'])}", count(row["n"], "forecast")]
+    return [row["model"], f"{label} {100 * row['x']:g}%: {labels.percent(row['y'])}", count(row["n"], "forecast")]
 
 
 def plot_pit(plot: PlotData) -> Drawing:

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.notices import count
-from hubeval.plots import captions, curves, words
+from hubeval.plots import captions, curves
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts.dates import date_axis
 from hubeval.plots.charts.figure import Chart, captioned, grid, titled
@@ -20,7 +20,8 @@ from hubeval.plots.model_panels import with_models
 from hubeval.plots.panels import Panel, cut_into_panels, panel_title
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tooltips import tips
-from hubeval.query.observations import observations
+from hubeval.truth.stored import observations
+from hubeval.wording import labels
 
 MOST_MODELS, MOST_TARGETS = 3, 6
 # As many series as fit on a page, and as are drawn where --where names them.
@@ -101,11 +102,11 @@ def _remarks(bands: pl.DataFrame, y: Axis) -> Iterator[str]:
         if lacking := bands.select((pl.col(f"lower_{size}") + pl.col(f"upper_{size}")).null_count()).item():
             yield f"no {size}% interval given" + f" in {count(lacking, 'forecast')}" * (lacking < bands.height)
     if y.beyond(reach := pl.concat(bands.iter_columns()).drop_nulls()):
-        yield f"cut off: it reaches {words.number(max(reach, key=abs))}"
+        yield f"cut off: it reaches {labels.number(max(reach, key=abs))}"
 
 
 def _describe(row: dict[str, Any]) -> list[str]:
     made = f", made {row['forecast_date']}" if row["forecast_date"] else ""
-    lines = [row["model"], f"For {row['target_end_date']}{made}", f"Forecast: {words.number(row['predicted'])}"]
+    lines = [row["model"], f"For {row['target_end_date']}{made}", f"Forecast: {labels.number(row['predicted'])}"]
     bounds = ((size, row.get(f"lower_{size}"), row.get(f"upper_{size}")) for size in (50, 90))
-    return lines + [f"{size}%: {words.number(a)} to {words.number(b)}" for size, a, b in bounds if None not in (a, b)]
+    return lines + [f"{size}%: {labels.number(a)} to {labels.number(b)}" for size, a, b in bounds if None not in (a, b)]

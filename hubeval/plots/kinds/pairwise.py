@@ -12,7 +12,7 @@ import polars as pl
 from hubeval.compare.significance import BLOCK_TESTS
 from hubeval.compare.timeline import DATES_NEEDED
 from hubeval.notices import count, note, warn
-from hubeval.plots import comparisons, words
+from hubeval.plots import comparisons
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts.figure import Chart, in_rows, key, titled
 from hubeval.plots.charts.layout import NamedRows
@@ -23,6 +23,7 @@ from hubeval.plots.kinds.ranks import compared
 from hubeval.plots.panels import Panel
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tooltips import texts, tips
+from hubeval.wording import labels
 
 # The width of a cell whose number is legible, and the room that names usually take.
 CELL, NAMES = 30, 220
@@ -44,11 +45,11 @@ def plot_pairwise(plot: PlotData) -> Drawing:
             guide += " It asks which model is better in a typical round."
     else:
         ratios = pl.concat(table.filter(_OTHERS)["mean_scores_ratio"] for table in tables)
-        colours = ratio_colours(ratios, f"Ratio of mean {words.phrase(metric)}, log scale")
+        colours = ratio_colours(ratios, f"Ratio of mean {labels.phrase(metric)}, log scale")
         guide += " Grey: nothing to compare."
     names = [f"{name}  WW" for panel in found for name in panel.looks]
     charts = [_matrix(plot, panel, table, colours, names) for panel, table in zip(found, tables, strict=True)]
-    title = f"{'P-values of differences in' if options.pvalues else 'Ratios of mean'} {words.phrase(metric)}"
+    title = f"{'P-values of differences in' if options.pvalues else 'Ratios of mean'} {labels.phrase(metric)}"
     labelled = [panel.labelled(table) for panel, table in zip(found, tables, strict=True)]
     return Drawing(title, in_rows([*charts, key(colours.encoding("value"))], 1), labelled, guide)
 
@@ -65,7 +66,7 @@ def _matrix(plot: PlotData, panel: Panel, table: pl.DataFrame, colours: Colours,
     """Each row has a letter, which stands for it among the columns."""
     others, test, heading = table.filter(_OTHERS), plot.options.test, list(panel.heading)
     ratio = others["mean_scores_ratio"]
-    value, text = ratio, texts(ratio, words.short_ratio)
+    value, text = ratio, texts(ratio, labels.short_ratio)
     if plot.options.pvalues:
         # The sign says who is better, and the size how small the p-value is.
         value = (ratio.log().sign() * -others["adj_pval"].log10()).fill_nan(0)
@@ -98,6 +99,6 @@ def _write_pvalue(stop: float) -> str:
 
 
 def _describe_pair(row: dict[str, Any]) -> list[str]:
-    lines = [row["model"], f"against {row['compare_against']}", f"Ratio: {words.ratio(row['mean_scores_ratio'])}"]
+    lines = [row["model"], f"against {row['compare_against']}", f"Ratio: {labels.ratio(row['mean_scores_ratio'])}"]
     tested = [] if row["adj_pval"] is None else [f"Adjusted p-value: {row['adj_pval']:.2g}"]
     return [*lines, *tested, count(row["n_overlap"], "shared forecast")]

@@ -7,7 +7,6 @@ import polars as pl
 from hubeval.compare.summary import summary_table
 from hubeval.errors import DataError
 from hubeval.notices import count
-from hubeval.plots import words
 from hubeval.plots.charts import bars
 from hubeval.plots.charts.figure import Chart, beside, titled
 from hubeval.plots.charts.layout import NamedRows
@@ -19,6 +18,7 @@ from hubeval.plots.standings import recalibrated
 from hubeval.plots.tallies import present
 from hubeval.plots.tooltips import tips
 from hubeval.query.tournaments import require_ratios
+from hubeval.wording import labels
 
 COVERAGES = ("interval_coverage_50", "interval_coverage_90")
 
@@ -75,16 +75,20 @@ def _before_and_after(paired: pl.DataFrame, metrics: list[str]) -> pl.DataFrame:
 
 def _chart(panel: Panel, table: pl.DataFrame, metric: str, down: NamedRows) -> Chart:
     def describe(row: dict[str, float]) -> list[str]:
-        before, after = (words.written(metric, row[name]) for name in (f"{metric}_raw", metric))
-        return [str(row["model"]), f"{words.mean_label(metric)}: {before} to {after}", count(int(row["n"]), "forecast")]
+        before, after = (labels.written(metric, row[name]) for name in (f"{metric}_raw", metric))
+        return [
+            str(row["model"]),
+            f"{labels.mean_label(metric)}: {before} to {after}",
+            count(int(row["n"]), "forecast"),
+        ]
 
-    if words.nominal(metric):
+    if labels.nominal(metric):
         cells = table.select("model", before=f"{metric}_raw", after=metric)
-        x = metric_axis(metric, cells["after"], words.label(metric))
-        text = tips(cells, lambda row: [words.percent(row["after"])])
+        x = metric_axis(metric, cells["after"], labels.label(metric))
+        text = tips(cells, lambda row: [labels.percent(row["after"])])
     else:
         cells = table.select("model", before=1.0, after="mean_scores_ratio")
-        x = metric_axis("mean_scores_ratio", cells["after"], f"{words.label(metric)} ÷ raw")
-        text = tips(cells, lambda row: [words.ratio(row["after"])])
+        x = metric_axis("mean_scores_ratio", cells["after"], f"{labels.label(metric)} ÷ raw")
+        text = tips(cells, lambda row: [labels.ratio(row["after"])])
     cells = panel.named(cells.with_columns(text.alias("text"), tips(table, describe)))
     return bars.changes(cells, down, panel.looks, replace(x, ticks=5 if x.log else 2))

@@ -10,7 +10,7 @@ from hubeval.compare.rank_quarters import QUARTERS, quarter_shares
 from hubeval.compare.standardised_rank import mean_standardised_rank, standardised_ranks
 from hubeval.errors import DataError
 from hubeval.notices import count, note
-from hubeval.plots import comparisons, words
+from hubeval.plots import comparisons
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts import bars
 from hubeval.plots.charts.figure import in_rows, titled
@@ -21,6 +21,7 @@ from hubeval.plots.panels import Panel
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tooltips import texts, tips
 from hubeval.query.tournaments import inversion, require_ratios
+from hubeval.wording import labels
 
 _QUARTER_COLOURS = dict(zip(QUARTERS, (*DIVERGING[:2], *DIVERGING[3:]), strict=True))
 _QUARTER_NAMES = dict(
@@ -60,7 +61,7 @@ def plot_ranking(plot: PlotData) -> Drawing:
     guide += " Hollow: too few rounds for an interval." * drawn["unknown"].any()
     guide += " Arrow: beyond the axis." * bool(x.beyond(ends)) + " Share: how many of the forecasts the model made."
     tables = [panel.labelled(table) for panel, (table, _, _) in zip(found, ranked, strict=True)]
-    return Drawing(f"Relative skill in {words.phrase(metric)}", in_rows(charts, 1), tables, guide)
+    return Drawing(f"Relative skill in {labels.phrase(metric)}", in_rows(charts, 1), tables, guide)
 
 
 def _ranking(plot: PlotData, panel: Panel, metric: str) -> tuple[pl.DataFrame, pl.DataFrame, str]:
@@ -82,16 +83,16 @@ def _ranking(plot: PlotData, panel: Panel, metric: str) -> tuple[pl.DataFrame, p
     cells = cells.with_columns(
         tips(cells, lambda row: [_skill_text(row)]).alias("text"),
         tips(cells, lambda row: [row["model"], f"Skill: {_skill_text(row)}", count(row["n"], "forecast")]),
-        texts(cells["share"], words.percent, "share"),
+        texts(cells["share"], labels.percent, "share"),
         unknown=pl.col("lower").is_null() & ~pl.col("reference"),
     )
     return table, panel.named(cells), f"Skill against {lineup.baseline}" if scaled else "Relative skill"
 
 
 def _skill_text(row: dict[str, Any]) -> str:
-    span = "no interval" if row["lower"] is None else f"{words.ratio(row['lower'])} to {words.ratio(row['upper'])}"
+    span = "no interval" if row["lower"] is None else f"{labels.ratio(row['lower'])} to {labels.ratio(row['upper'])}"
     return (
-        "none" if row["value"] is None else f"{words.ratio(row['value'])} ({'baseline' if row['reference'] else span})"
+        "none" if row["value"] is None else f"{labels.ratio(row['value'])} ({'baseline' if row['reference'] else span})"
     )
 
 
@@ -116,9 +117,9 @@ def plot_standardised_rank(plot: PlotData) -> Drawing:
         charts.append(titled(chart, *panel.heading, lost, width=plot.width))
         tables.append(panel.labelled(table))
     guide = f"A forecast's standardised rank is the share of the other regular models that it beat. {BY_SKILL}"
-    return Drawing(f"Standardised ranks in {words.phrase(metric)}", in_rows(charts, 1), tables, guide)
+    return Drawing(f"Standardised ranks in {labels.phrase(metric)}", in_rows(charts, 1), tables, guide)
 
 
 def _describe_quarters(row: dict[str, Any]) -> list[str]:
-    shares = (f"{text}: {words.percent(row[name])}" for name, text in _QUARTER_NAMES.items())
+    shares = (f"{text}: {labels.percent(row[name])}" for name, text in _QUARTER_NAMES.items())
     return [row["model"], *shares, count(row["n"], "forecast")]

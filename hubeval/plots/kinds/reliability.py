@@ -7,7 +7,6 @@ import polars as pl
 
 from hubeval.errors import DataError
 from hubeval.notices import count
-from hubeval.plots import words
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts.figure import Chart, captioned, grid, titled
 from hubeval.plots.charts.layout import small_charts
@@ -19,6 +18,7 @@ from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tooltips import tips
 from hubeval.schema.columns import PROBABILITY_TYPES
 from hubeval.scoring.reliability import events, reliability_table
+from hubeval.wording import labels
 
 # A bin with fewer probabilities says little.
 FEWEST = 20
@@ -70,5 +70,5 @@ def _cells(table: pl.DataFrame, bins: int) -> pl.DataFrame:
 
 
 def _describe(row: dict[str, Any]) -> list[str]:
-    forecast, happened = words.percent(row["probability"]), words.percent(row["frequency"])
+    forecast, happened = labels.percent(row["probability"]), labels.percent(row["frequency"])
     return [row["model"], f"Forecast {forecast}, observed {happened}", count(row["n"], "probability", "probabilities")]

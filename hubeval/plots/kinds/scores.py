@@ -8,7 +8,6 @@ import polars as pl
 from hubeval.compare.pairwise import skill_table
 from hubeval.compare.summary import summary_table, thinned
 from hubeval.errors import DataError, some
-from hubeval.plots import words
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts import bars
 from hubeval.plots.charts.figure import in_rows, key, titled
@@ -23,6 +22,7 @@ from hubeval.plots.tallies import present, without_interval
 from hubeval.plots.tooltips import texts, tips
 from hubeval.schema.columns import PARTS
 from hubeval.scoring.registry import best_value, metric_names
+from hubeval.wording import labels
 
 
 def mention_means(plot: PlotData, panel: Panel, metrics: list[str]) -> None:
@@ -42,7 +42,7 @@ def plot_scores(plot: PlotData) -> Drawing:
         own = present(panel.shown, metrics)
         mention_means(plot, panel, own)
         table = summary_table(panel.shown, ["model"], own, ["mean"])
-        headings = {name: words.label(name) for name in own}
+        headings = {name: labels.label(name) for name in own}
         if lead := ranking_metric(plot, panel.rows):
             tournament, baseline = panel.tournament, panel.lineup.baseline
             skill = skill_column(tournament, lead, baseline)
@@ -58,8 +58,8 @@ def plot_scores(plot: PlotData) -> Drawing:
         )
         charts.append(titled(chart, *panel.heading, width=plot.width))
         tables.append(panel.labelled(table))
-    best = {"coverage near its level": any(map(words.nominal, metrics)), "bias near 0": "bias" in metrics}
-    best |= {f"{words.phrase(name)} when high": best_value(name) == "higher" for name in metrics}
+    best = {"coverage near its level": any(map(labels.nominal, metrics)), "bias near 0": "bias" in metrics}
+    best |= {f"{labels.phrase(name)} when high": best_value(name) == "higher" for name in metrics}
     others = ", ".join(text for text, drawn in best.items() if drawn)
     guide = f"{BY_SKILL} Scores are best when low" + f"; {others}" * bool(others) + "."
     return Drawing("Mean scores", in_rows([*charts, key(colours.encoding("value"))], 1), tables, guide)
@@ -77,7 +77,9 @@ def _column(table: pl.DataFrame, metric: str, heading: str) -> pl.DataFrame:
     place = pl.when(value.is_not_null()).then(
         ((badness.rank() - 1) / (badness.count() - 1)).fill_nan(None).fill_null(0.5)
     )
-    return table.select(texts(table[metric], partial(words.written, metric)), y="model", x=pl.lit(heading), value=place)
+    return table.select(
+        texts(table[metric], partial(labels.written, metric)), y="model", x=pl.lit(heading), value=place
+    )
 
 
 def plot_components(plot: PlotData) -> Drawing:
@@ -88,28 +90,28 @@ def plot_components(plot: PlotData) -> Drawing:
         )
     plot.scored(PARTS)
     found, shares = panels(plot, plot.scores(PARTS[::-1], ["n_levels"])), plot.options.shares
-    charts, tables = [bars.swatches({words.label(name): colour for name, colour in PART_COLOURS.items()})], []
+    charts, tables = [bars.swatches({labels.label(name): colour for name, colour in PART_COLOURS.items()})], []
     for panel in found:
         metric = metric_names(panel.rows["output_type"][0])[0]
         mention_means(plot, panel, [])
         table = summary_table(panel.shown, ["model"], [metric, *PARTS], ["mean"])
         if shares:
             table = table.with_columns((pl.col(PARTS) / pl.col(metric)).fill_nan(None))
-            x = Axis(0, 1, f"Share of the {words.label(metric)}", as_percent=True)
+            x = Axis(0, 1, f"Share of the {labels.label(metric)}", as_percent=True)
         else:
-            x = Axis(0, 1.02 * fences(table[metric])[1] or 1, words.mean_label(metric))
+            x = Axis(0, 1.02 * fences(table[metric])[1] or 1, labels.mean_label(metric))
             if x.beyond(table[metric]):
                 plot.say("A bar with an arrow is too long, and is shrunk to fit.")
         bare = pl.when(pl.col("model").is_in(without_interval(panel.shown))).then(pl.lit(", no interval"))
-        text = pl.concat_str(pl.lit(texts(table[metric], words.number)), bare, ignore_nulls=True)
+        text = pl.concat_str(pl.lit(texts(table[metric], labels.number)), bare, ignore_nulls=True)
         cells = panel.named(table.select("model", *PARTS, tips(table, partial(_describe_parts, shares)), text=text))
-        chart = bars.parts(cells, model_rows(plot, panel, found), PART_COLOURS, x, words.label(metric))
+        chart = bars.parts(cells, model_rows(plot, panel, found), PART_COLOURS, x, labels.label(metric))
         charts.append(titled(chart, *panel.heading, width=plot.width))
         tables.append(panel.labelled(table))
-    name = " and ".join(words.label(metric_names(kind)[0]) for kind in kinds)
+    name = " and ".join(labels.label(metric_names(kind)[0]) for kind in kinds)
     return Drawing(f"Parts of the {name}" + ", as shares" * shares, in_rows(charts, 1), tables, BY_SKILL)
 
 
 def _describe_parts(shares: bool, row: dict[str, Any]) -> list[str]:
-    write = words.percent if shares else words.number
-    return [row["model"], *(f"{words.label(part)}: {write(row[part])}" for part in PARTS)]
+    write = labels.percent if shares else labels.number
+    return [row["model"], *(f"{labels.label(part)}: {write(row[part])}" for part in PARTS)]

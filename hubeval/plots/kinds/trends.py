@@ -6,7 +6,6 @@ import polars as pl
 
 from hubeval.errors import DataError
 from hubeval.notices import count
-from hubeval.plots import words
 from hubeval.plots.charts.dates import date_axis
 from hubeval.plots.charts.figure import Chart, in_rows, stacked, titled
 from hubeval.plots.charts.layout import columns
@@ -18,7 +17,8 @@ from hubeval.plots.model_panels import MOST_LINES
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tallies import present
 from hubeval.plots.tooltips import tips
-from hubeval.query.observations import observations
+from hubeval.truth.stored import observations
+from hubeval.wording import labels
 
 
 def _lines(plot: PlotData, each: Measured, column: str, x: Chart, legend_at: str) -> tuple[Chart, list[str]]:
@@ -28,10 +28,10 @@ def _lines(plot: PlotData, each: Measured, column: str, x: Chart, legend_at: str
     heading = list(each.panel.heading)
     if beyond := y.beyond(rows["y"]):
         worst = rows.filter(~pl.col("y").is_between(y.low, y.high)).sort(pl.col("y").abs(), "model").row(-1, named=True)
-        reach = f"{worst['model']} reaches {words.written(each.value, worst['y'])}"
+        reach = f"{worst['model']} reaches {labels.written(each.value, worst['y'])}"
         heading.append(f"Drawn at the edge: {count(beyond, 'value')} beyond the axis ({reach}).")
     if lost := each.table.filter(pl.col(column).is_null())["n"].sum():
-        heading.append(f"Left out: {count(int(lost), 'forecast')} with no {words.phrase(column)}.")
+        heading.append(f"Left out: {count(int(lost), 'forecast')} with no {labels.phrase(column)}.")
     return model_lines(rows.drop_nulls("x"), each.panel.looks, x, y, legend_at), heading
 
 
@@ -77,7 +77,7 @@ def plot_time(plot: PlotData) -> Drawing:
 
 def _observed(curve: pl.DataFrame, x: Chart) -> Chart:
     rows = curve.select(x="target_end_date", y="observed")
-    rows = rows.with_columns(tips(rows, lambda row: [str(row["x"]), f"Observed: {words.number(row['y'])}"]))
+    rows = rows.with_columns(tips(rows, lambda row: [str(row["x"]), f"Observed: {labels.number(row['y'])}"]))
     low, high = min(rows["y"]), max(rows["y"])
     y = Axis(min(0, low), 1.05 * max(0, high) or 1, "Observed")
     if 0 < 100 * low < high:

@@ -8,9 +8,9 @@ from datetime import date
 import polars as pl
 
 from hubeval.errors import some
+from hubeval.evaluation.predevals.entries import ConfigEntry
+from hubeval.evaluation.predevals.hub import HubNames
 from hubeval.notices import warn
-from hubeval.query.predevals_entries import ConfigEntry
-from hubeval.query.predevals_hub import HubNames
 from hubeval.schema.columns import DATES, column_name
 from hubeval.store.tables import scan_forecasts
 

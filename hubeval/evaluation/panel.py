@@ -5,13 +5,13 @@ from typing import Any
 
 import polars as pl
 
+from hubeval.evaluation.standing import Standing
 from hubeval.notices import count
 from hubeval.output.result import TextPanel
-from hubeval.plots import words
 from hubeval.schema.columns import coverage_name
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import ON_REQUEST
-from hubeval.verdict.standing import Standing
+from hubeval.wording import labels
 
 Column = tuple[str, str, Callable[[Any], str]]
 _SIGNS = {"better": "+", "worse": "-", "unclear": "?"}
@@ -25,19 +25,19 @@ def panel(standing: Standing, level: float, sentences: Sequence[str]) -> TextPan
     needed: list[Column] = [
         ("rank", "rank", str),
         ("model", "model", str),
-        (skill, "scaled\nskill" if standing.scaled else "rel.\nskill", words.ratio),
-        (f"{skill}_lower", f"{100 * level:g}%\nfrom", words.ratio),
-        (f"{skill}_upper", "to", words.ratio),
-        (coverage_name(50), "cov\n50%", words.percent),
-        (coverage_name(90), "cov\n90%", words.percent),
-        ("share", "share", words.percent),
+        (skill, "scaled\nskill" if standing.scaled else "rel.\nskill", labels.ratio),
+        (f"{skill}_lower", f"{100 * level:g}%\nfrom", labels.ratio),
+        (f"{skill}_upper", "to", labels.ratio),
+        (coverage_name(50), "cov\n50%", labels.percent),
+        (coverage_name(90), "cov\n90%", labels.percent),
+        ("share", "share", labels.percent),
     ]
     further: list[Column] = [
         ("verdict_against", "vs\nref", _SIGNS.__getitem__),
         ("verdict_baseline", "vs\nbase", _SIGNS.__getitem__),
         ("verdict_ensemble", "vs\nens", _SIGNS.__getitem__),
         ("standardised_rank", "std\nrank", "{:.2f}".format),
-        (metric, f"mean\n{metric if metric in ON_REQUEST else metric.partition('_')[0]}", words.number),
+        (metric, f"mean\n{metric if metric in ON_REQUEST else metric.partition('_')[0]}", labels.number),
         ("n", "n", "{:,}".format),
     ]
     needed, further = ([c for c in each if c[0] in table.columns and table[c[0]].count()] for each in (needed, further))
@@ -49,7 +49,7 @@ def panel(standing: Standing, level: float, sentences: Sequence[str]) -> TextPan
 
     introductions = {
         "regular": "",
-        "provisional": f"Provisional, with less than {words.percent(standing.least_share)} of the forecasts:",
+        "provisional": f"Provisional, with less than {labels.percent(standing.least_share)} of the forecasts:",
         "derived": "Derived by hubeval:",
     }
     if table.filter(pl.col("share") >= standing.least_share, status="provisional").height:
@@ -63,6 +63,6 @@ def panel(standing: Standing, level: float, sentences: Sequence[str]) -> TextPan
 def title(standing: Standing) -> str:
     contest, days = standing.contest, standing.rows["forecast_date"].drop_nulls().unique().sort()
     kind = "compositions" if contest.output_type == SHARES else f"{contest.output_type} forecasts"
-    scale = "" if standing.scale == "natural" else f" ({words.scale_label(standing.scale, contest.offset)})"
+    scale = "" if standing.scale == "natural" else f" ({labels.scale_label(standing.scale, contest.offset)})"
     span = f", {count(len(days), 'round')} from {days[0]}" + f" to {days[-1]}" * (len(days) > 1) if len(days) else ""
-    return f"{contest.target}, {standing.eval_set.name}: {words.phrase(contest.metric)}{scale} of {kind}{span}"
+    return f"{contest.target}, {standing.eval_set.name}: {labels.phrase(contest.metric)}{scale} of {kind}{span}"

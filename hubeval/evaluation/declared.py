@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hubeval.errors import UsageError
+from hubeval.evaluation.own_sets import SETS_SHAPE, own_sets
+from hubeval.evaluation.predevals.config import is_predevals, read_predevals
 from hubeval.files.yaml_file import load_yaml
-from hubeval.query.own_sets import SETS_SHAPE, own_sets
-from hubeval.query.predevals import is_predevals, read_predevals
 from hubeval.query.selection import Selection
 from hubeval.schema.eval_sets import EvalSet
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from hubeval.errors import DataError, suggest
+from hubeval.evaluation.predevals.entries import ConfigEntry
 from hubeval.files.configs import read_json
 from hubeval.files.inputs import Confined
-from hubeval.query.predevals_entries import ConfigEntry
 from hubeval.schema.columns import column_name
 from hubeval.sources.columns import KEY_ALIASES
 from hubeval.sources.layouts.hubverse.config import HubverseConfig

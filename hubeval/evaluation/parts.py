@@ -11,8 +11,8 @@ from hubeval.compare.pairwise import skill_names
 from hubeval.compare.regulars import among
 from hubeval.compare.standardised_rank import mean_standardised_rank
 from hubeval.compare.tournament import Tournament
-from hubeval.verdict.contests import Judging
-from hubeval.verdict.standing import Standing, ranked, regulars_of, statuses
+from hubeval.evaluation.contests import Judging
+from hubeval.evaluation.standing import Standing, ranked, regulars_of, statuses
 
 
 def leaderboards_by(judging: Judging, standing: Standing, column: str, means: Sequence[str]) -> pl.DataFrame:

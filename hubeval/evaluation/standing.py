@@ -16,9 +16,9 @@ from hubeval.compare.summary import summary_table
 from hubeval.compare.tournament import Tournament
 from hubeval.compare.verdicts import verdicts
 from hubeval.errors import DataError
+from hubeval.evaluation.contests import Contest, Judging
 from hubeval.plots.comparisons import skill_column
 from hubeval.schema.eval_sets import EvalSet
-from hubeval.verdict.contests import Contest, Judging
 
 # "Beyond doubt" is an adjusted p-value of at most this.
 ALPHA = 0.05

@@ -10,13 +10,13 @@ from hubeval.compare.influence import MOST_TRIED, Influence, leaders, without_ea
 from hubeval.compare.regulars import SHARES, among
 from hubeval.compare.timeline import DATES_NEEDED
 from hubeval.errors import some
+from hubeval.evaluation.contests import Judging
+from hubeval.evaluation.standing import ALPHA, Standing, tournament_of, verdicts_against
 from hubeval.notices import count
 from hubeval.options.ranking import RankingOptions
-from hubeval.plots import words
 from hubeval.query.on_request import threshold_note
 from hubeval.query.tournaments import inversion
-from hubeval.verdict.contests import Judging
-from hubeval.verdict.standing import ALPHA, Standing, tournament_of, verdicts_against
+from hubeval.wording import labels
 
 NAMED = 3
 # So many times the median skill.
@@ -53,7 +53,7 @@ def checks(judging: Judging, standing: Standing) -> Iterator[str]:
 def who_is_regular(judging: Judging, standing: Standing) -> Iterator[str]:
     if "provisional" not in standing.table["status"] and standing.least_share >= SHARES[0]:
         return
-    share = words.percent(standing.least_share)
+    share = labels.percent(standing.least_share)
     text = f"Regular models have at least {share} of the set's forecasts"
     lowered = judging.options.min_coverage is None and standing.least_share < SHARES[0]
     yield f"{text}{', because half would leave too few' * lowered}. To choose: --min-coverage."
@@ -76,9 +76,9 @@ def _lead(judging: Judging, standing: Standing, first: list[str]) -> str:
     if standing.scaled and standing.contest.baseline in first:
         return f"{who}: no regular model does better than the baseline."
     level = f"{100 * judging.options.ci:g}%"
-    interval = "" if lower is None else f" ({level} interval {words.ratio(lower)} to {words.ratio(upper)})"
+    interval = "" if lower is None else f" ({level} interval {labels.ratio(lower)} to {labels.ratio(upper)})"
     kind, unit = ("scaled", "the baseline") if standing.scaled else ("relative", "the average regular model")
-    return f"{who}, with a {kind} skill of {words.ratio(skill)}{interval}. Lower is better, and {unit} has 1."
+    return f"{who}, with a {kind} skill of {labels.ratio(skill)}{interval}. Lower is better, and {unit} has 1."
 
 
 def _tests(judging: Judging, standing: Standing) -> Iterator[str]:
@@ -166,13 +166,13 @@ def _other_scale(judging: Judging, standing: Standing, first: list[str]) -> Iter
 
 
 def _influences(standing: Standing, first: list[str], names: Mapping[str, str]) -> Iterator[str]:
-    own, phrase = standing.tournament.own, words.phrase(standing.contest.metric)
+    own, phrase = standing.tournament.own, labels.phrase(standing.contest.metric)
 
     def decides(each: Influence) -> bool:
         return bool(each.leaders) and not set(first) & set(each.leaders)
 
     def weight(each: Influence) -> str:
-        return f"{words.percent(each.weight)} of the total {phrase}"
+        return f"{labels.percent(each.weight)} of the total {phrase}"
 
     def place(each: Influence) -> str:
         return names.get(each.values[0]) or str(each.values[0])
@@ -220,10 +220,10 @@ def _caveats(standing: Standing) -> Iterator[str]:
     if contest.baseline and not standing.scaled and table.height > 1:
         yield f"The baseline {contest.baseline} has no relative skill here, so skill is not scaled by it."
     elif contest.baseline in table.filter(status="provisional")["model"]:
-        share = words.percent(table.filter(model=contest.baseline)["share"][0])
+        share = labels.percent(table.filter(model=contest.baseline)["share"][0])
         yield f"The baseline is provisional, with {share} of the forecasts."
     if standing.unscored:
-        yield f"Left out: {count(standing.unscored, 'forecast')} with no {words.phrase(contest.metric)} on this scale."
+        yield f"Left out: {count(standing.unscored, 'forecast')} with no {labels.phrase(contest.metric)} on this scale."
     if len(infinite := table.filter(pl.col(contest.metric).is_infinite(), status="provisional")["model"]):
         yield f"A model with an infinite score is provisional: {some(infinite, NAMED)}."
     if _has_extremes(standing):

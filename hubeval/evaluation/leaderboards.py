@@ -6,8 +6,10 @@ import polars as pl
 
 from hubeval.compare.pairwise import skill_names
 from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.evaluation.contests import Contest, Judging
+from hubeval.evaluation.own_sets import EVERY_SET
+from hubeval.evaluation.standing import Standing
 from hubeval.notices import note
-from hubeval.query.own_sets import EVERY_SET
 from hubeval.query.scores import chosen_scales
 from hubeval.schema.columns import OUTPUT_TYPES, coverage_percent
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
@@ -15,8 +17,6 @@ from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import Settings
 from hubeval.store.manifest import Part
-from hubeval.verdict.contests import Contest, Judging
-from hubeval.verdict.standing import Standing
 
 
 def main_contests(judging: Judging, scales: Sequence[str]) -> list[Contest]:

@@ -12,7 +12,6 @@ from hubeval.errors import DataError
 from hubeval.notices import note
 from hubeval.options.base import build
 from hubeval.options.data import IngestOptions
-from hubeval.query.truth_reader import truth_reader
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.registry import is_hub, open_hub
 from hubeval.sources.truth.archive import Archive
@@ -22,6 +21,7 @@ from hubeval.store.folder import Folder
 from hubeval.store.manifest import UNREAD_VERSIONS, Source, StoredFile, fingerprint
 from hubeval.store.store import Store
 from hubeval.store.tables import read_stored
+from hubeval.truth.readers import truth_reader
 
 
 class HubChangedError(DataError):

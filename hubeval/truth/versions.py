@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubeval.models.truth_versions import distinct_versions
-from hubeval.query.unread_versions import Unread, unread_versions
 from hubeval.sources.truth.frames import UNDATED
 from hubeval.store.manifest import UNREAD_VERSIONS, VERSIONS
 from hubeval.store.store import Store
 from hubeval.store.tables import scan
+from hubeval.truth.unread_versions import Unread, unread_versions
 
 _DATED = pl.col("as_of").ne_missing(UNDATED)
 

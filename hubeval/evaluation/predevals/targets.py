@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from hubeval.errors import suggest
-from hubeval.query.predevals_entries import ConfigEntry
-from hubeval.query.predevals_hub import HubNames
+from hubeval.evaluation.predevals.entries import ConfigEntry
+from hubeval.evaluation.predevals.hub import HubNames
 from hubeval.schema.columns import PARTS, Scale, coverage_name, coverage_percent
 from hubeval.store.store import Store
 

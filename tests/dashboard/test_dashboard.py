@@ -12,9 +12,9 @@ import polars as pl
 import pytest
 
 import hubeval
+from hubeval.evaluation.predevals.config import is_predevals, read_predevals
 from hubeval.files.yaml_file import load_yaml
 from hubeval.options.shared import SelectOptions
-from hubeval.query.predevals import is_predevals, read_predevals
 from hubeval.query.sets import select
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.store.store import reading

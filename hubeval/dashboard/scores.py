@@ -9,9 +9,9 @@ import polars as pl
 from hubeval.compare.summary import aggregated
 from hubeval.compare.tournament import Tournament, number_rows
 from hubeval.errors import some
+from hubeval.evaluation.predevals.targets import DashboardTarget, ScoreColumn
 from hubeval.notices import count, warn
 from hubeval.options.shared import ScoreQuery
-from hubeval.query.predevals_targets import DashboardTarget, ScoreColumn
 from hubeval.query.scores import select_scores
 from hubeval.query.selection import Selection
 from hubeval.schema.means import exact_mean

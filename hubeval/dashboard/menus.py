@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 from hubeval.errors import suggest
-from hubeval.query.predevals import Predevals
-from hubeval.query.predevals_hub import HubNames
-from hubeval.query.predevals_sets import DashboardSet
-from hubeval.query.predevals_targets import DashboardTarget, DashboardTransform
+from hubeval.evaluation.predevals.config import Predevals
+from hubeval.evaluation.predevals.hub import HubNames
+from hubeval.evaluation.predevals.sets import DashboardSet
+from hubeval.evaluation.predevals.targets import DashboardTarget, DashboardTransform
 from hubeval.schema.columns import column_name
 
 

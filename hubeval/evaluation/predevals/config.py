@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from hubeval.evaluation.predevals.entries import ConfigEntry
+from hubeval.evaluation.predevals.hub import HubNames
+from hubeval.evaluation.predevals.sets import ByTarget, DashboardSet, conditions_of, read_set, read_window
+from hubeval.evaluation.predevals.targets import DashboardTarget, read_target, read_transform
 from hubeval.files.yaml_file import Node, load_yaml
-from hubeval.query.predevals_entries import ConfigEntry
-from hubeval.query.predevals_hub import HubNames
-from hubeval.query.predevals_sets import ByTarget, DashboardSet, conditions_of, read_set, read_window
-from hubeval.query.predevals_targets import DashboardTarget, read_target, read_transform
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.store.store import Store
 

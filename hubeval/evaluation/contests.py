@@ -9,6 +9,8 @@ import numpy as np
 import polars as pl
 
 from hubeval.errors import UsageError, some, suggest
+from hubeval.evaluation.declared import Declared, read_declared
+from hubeval.evaluation.derived_sets import HubShape, derived_sets
 from hubeval.notices import note
 from hubeval.options.ranking import RankingOptions
 from hubeval.plots.standings import rankable
@@ -25,8 +27,6 @@ from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.scoring.settings import WEIGHTED
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
-from hubeval.verdict.declared import Declared, read_declared
-from hubeval.verdict.derived_sets import HubShape, derived_sets
 
 
 @dataclass(frozen=True)

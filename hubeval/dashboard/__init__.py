@@ -1,0 +1,1 @@
+"""The tables and menus of a hubverse dashboard."""

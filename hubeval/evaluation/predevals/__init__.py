@@ -1,0 +1,1 @@
+"""A hubverse dashboard's `predevals-config.yml`, read as targets and evaluation sets."""
