@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
+from hubeval.schema.findings import Finding, Severity
+
 Advance = Callable[[int], None]
 ProgressBar = Callable[[str, int], AbstractContextManager[Advance]]
 
@@ -14,6 +16,13 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 logger = logging.getLogger("hubeval")
 note = logger.info
 warn = logger.warning
+
+
+def say(*findings: Finding) -> None:
+    """Log each finding. A handler finds the value in the record's attribute `finding`."""
+    for finding in findings:
+        level = logging.WARNING if finding.severity is Severity.WARNING else logging.INFO
+        logger.log(level, str(finding), extra={"finding": finding})
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, settings
 
 import hubeval
 from hubeval.cli import app
+from tests.findings import Findings, listening
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -33,6 +34,8 @@ class Outcome:
     code: int
     out: str
     err: str
+    # All that the command had to say, whether or not it was printed.
+    findings: Findings
 
     @property
     def table(self):
@@ -46,10 +49,18 @@ def cli(capsys):
 
     def run(words, *more):
         capsys.readouterr()
-        code = app.run([*words.split(), *map(str, more)])
-        return Outcome(code, *capsys.readouterr())
+        with listening() as findings:
+            code = app.run([*words.split(), *map(str, more)])
+        return Outcome(code, *capsys.readouterr(), findings)
 
     return run
+
+
+@pytest.fixture
+def findings():
+    """All that hubeval says during the test. For calls of Python functions; `cli` gives those of one command."""
+    with listening() as heard:
+        yield heard
 
 
 @pytest.fixture(scope="session")

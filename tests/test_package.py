@@ -29,7 +29,8 @@ LAYERS = [
     {"options", "wording"},
     {"scoring"},
     {"parallel"},
-    {"schema", "errors", "notices", "digests", "version"},
+    {"notices"},
+    {"schema", "errors", "digests", "version"},
 ]
 
 

@@ -70,7 +70,7 @@ def _ingest(tables: Sequence[pl.DataFrame], truth: Sequence[bytes], options: Ing
     result = STEPS["ingest"].execute(options, frames)
     if not logger.isEnabledFor(logging.INFO):  # Python shows only warnings, and what was inferred must be seen.
         with reading(options.store) as store:
-            for text in dict.fromkeys(remark.text for source in frames.among(store) for remark in source.inferred):
+            for text in dict.fromkeys(str(remark) for source in frames.among(store) for remark in source.inferred):
                 warn(text)
     return result
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from hubeval.errors import DataError, UsageError, some
 from hubeval.ingestion.merging import Merger
-from hubeval.notices import count, note, warn
+from hubeval.notices import count, note, say
 from hubeval.options.base import Options, plain
 from hubeval.output.result import Result
 from hubeval.query.score_cache import update_declared_scores
@@ -140,8 +140,5 @@ def tell(source: Source, *, fresh: bool) -> Result:
     kept = source.derivation
     made = f"{count(source.rows, 'forecast')} of {some(source.models, 3)}"
     note(f"Stored {made}." if fresh else f"Up to date: {made}.")
-    for text in kept.notes:
-        note(text)
-    for text in kept.warnings:
-        warn(text)
+    say(*kept.notes, *kept.warnings)
     return Result(pl.DataFrame(kept.table), account=True)

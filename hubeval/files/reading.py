@@ -11,8 +11,9 @@ from hubeval.errors import some
 from hubeval.files.inputs import InputFile
 from hubeval.files.problems import BadFileError, LeftOut, Problem, quoted
 from hubeval.options.data import ReadOptions
+from hubeval.schema.findings import Finding
 from hubeval.schema.frames import name_forecast
-from hubeval.schema.targets import Remark
+from hubeval.wording.recorded import uncoded
 
 MOST_LISTED = 20
 
@@ -46,11 +47,11 @@ class Reading:
     # From those names to how they were written.
     headings: dict[str, str] = field(default_factory=dict)
     # What was inferred, and the user should know.
-    remarks: list[Remark] = field(default_factory=list)
+    remarks: list[Finding] = field(default_factory=list)
 
     def remark(self, text: str) -> None:
-        if Remark(text) not in self.remarks:
-            self.remarks.append(Remark(text))
+        if uncoded(text) not in self.remarks:
+            self.remarks.append(uncoded(text))
 
     def count_rows(self, rows: pl.DataFrame, kind: str, message: str) -> None:
         """Record rows that are not read, through no fault of theirs: one problem for each file."""

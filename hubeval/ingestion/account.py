@@ -19,7 +19,7 @@ def give_account(requests: Sequence[Request], changes: Changes, scored: bool) ->
         for text in by_kind(problems):
             warn(text)
         for remark in source.inferred:
-            note(remark.text)
+            note(str(remark))
         note(_holdings(request))
         if problems:
             note(f"{tally(problems)} `hubeval status --problems` lists them.")

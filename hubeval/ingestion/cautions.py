@@ -7,12 +7,13 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.schema.columns import OUTPUT_TYPES, PROBABILITY_TYPES, UNIT
+from hubeval.schema.findings import Finding
 from hubeval.schema.frames import has_truth
-from hubeval.schema.targets import Remark
 from hubeval.store.manifest import FAR_OFF, Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 from hubeval.truth.stored import mismatch, observations
+from hubeval.wording.recorded import uncoded
 
 # From so many observations on, a factor of so much is no longer bad luck or bad forecasting.
 _FACTORS = {1: 50, 2: 6, 10: 3}
@@ -28,7 +29,7 @@ _OTHER_CAUSE = "One side may be a count and the other a rate or a share, or be c
 _PLACE = ("location", "target_end_date")
 
 
-def find_cautions(store: Store) -> list[Remark]:
+def find_cautions(store: Store) -> list[Finding]:
     parts = [part for source in store.ingested for part in source.parts]
     if not (scored := [part for part in parts if part.scoreable]):
         return []
@@ -59,7 +60,7 @@ def _centres(store: Store, parts: list[Part]) -> Iterator[pl.LazyFrame]:
             yield scan_forecasts(store, own).select(*_PLACE, "model", "observed", _centre=centre)
 
 
-def _factors(store: Store, parts: list[Part]) -> Iterator[Remark]:
+def _factors(store: Store, parts: list[Part]) -> Iterator[Finding]:
     """Of one target. Each observation is held against the median of the models, and most must be on one side."""
     if not (frames := list(_centres(store, parts))):
         return
@@ -80,10 +81,10 @@ def _factors(store: Store, parts: list[Part]) -> Iterator[Remark]:
         cause = next((text for limit, text in _CAUSES.items() if times < limit), _OTHER_CAUSE)
         size = f"about {float(f'{times:.2g}'):,g} times {'larger' if factor > 1 else 'smaller'}"
         text = f"the truth of {target} is {size} than the typical forecast, over {count(n, 'observation')}."
-        yield Remark(f"{text} {cause}. Check both before you trust the scores.", [target])
+        yield uncoded(f"{text} {cause}. Check both before you trust the scores.", [target])
 
 
-def _out_of_bounds(store: Store, by_target: dict[str, list[Part]]) -> Iterator[Remark]:
+def _out_of_bounds(store: Store, by_target: dict[str, list[Part]]) -> Iterator[Finding]:
     observed = pl.col("observed")
     for target in {target.name: target for target in store.about.targets}.values():
         own = scan_forecasts(store, by_target.get(target.name, [])).select(*_PLACE, observed)
@@ -98,10 +99,10 @@ def _out_of_bounds(store: Store, by_target: dict[str, list[Part]]) -> Iterator[R
                     "The truth may be in per cent, or be counts" if percent else "Check the truth's values and units"
                 )
                 text = f"{count(len(outside), 'observation')} of {target.name} {'is' if len(outside) == 1 else 'are'}"
-                yield Remark(f"{text} {side} the hub's bound of {bound:g}, such as {worst:g}. {cause}.", [target.name])
+                yield uncoded(f"{text} {side} the hub's bound of {bound:g}, such as {worst:g}. {cause}.", [target.name])
 
 
-def _shared_truth(store: Store, parts: list[Part]) -> Iterator[Remark]:
+def _shared_truth(store: Store, parts: list[Part]) -> Iterator[Finding]:
     """A task column that tells forecasts apart, and that the truth lacks."""
     have = {name for part in parts for name in part.columns}
     further = [name for name in store.unit if name in have and name not in (*UNIT, "scenario_id", "round_id")]
@@ -116,7 +117,7 @@ def _shared_truth(store: Store, parts: list[Part]) -> Iterator[Remark]:
         )
         shared = chosen.group_by(rest).agg(pl.col(name).drop_nulls().n_unique() > 1).filter(name)
         if targets := sorted(shared.select(pl.col("target_type").unique()).collect().to_series()):
-            yield Remark(
+            yield uncoded(
                 f"the truth of {some(targets)} has no column {name}, so forecasts that differ in that column are "
                 f"scored against the same observation. Choose the one that it is of with --where {name}=VALUE; or if "
                 f"the truth has the column under another name, ingest with --column {name}=NAME.",
@@ -124,7 +125,7 @@ def _shared_truth(store: Store, parts: list[Part]) -> Iterator[Remark]:
             )
 
 
-def _members_not_forecast(store: Store, parts: list[Part]) -> Iterator[Remark]:
+def _members_not_forecast(store: Store, parts: list[Part]) -> Iterator[Finding]:
     """They count in the total, so that the shares of the others are smaller than the models meant them."""
     for target in map(store.about.target, dict.fromkeys(store.about.compositions)):
         own = [part for part in parts if part.target_type == target.name]
@@ -134,7 +135,7 @@ def _members_not_forecast(store: Store, parts: list[Part]) -> Iterator[Remark]:
         shares = scan_forecasts(store, own).select(*have, "observed").drop_nulls("observed").unique(have)
         totals = shares.group_by(set(have) - set(columns)).agg(pl.col("observed").sum()).collect()["observed"]
         if short := int((totals < (98 if target.in_percent else 0.98)).sum()):
-            yield Remark(
+            yield uncoded(
                 f"the truth of {target.name} has a {columns[0]} that no model forecasts, in {short:,} of "
                 f"{count(len(totals), 'composition')}, so the other shares do not add up. If it belongs to a "
                 f"{columns[0]} such as 'other', add it to that in the truth.",
@@ -142,13 +143,13 @@ def _members_not_forecast(store: Store, parts: list[Part]) -> Iterator[Remark]:
             )
 
 
-def _unscored_targets(store: Store, parts: list[Part]) -> Iterator[Remark]:
+def _unscored_targets(store: Store, parts: list[Part]) -> Iterator[Finding]:
     scored = {part.target_type for part in parts if part.scoreable}
     if bare := [part for part in parts if part.target_type not in scored]:
-        yield Remark(mismatch(store, scan_forecasts(store, bare)), sorted({part.target_type for part in bare}))
+        yield uncoded(mismatch(store, scan_forecasts(store, bare)), sorted({part.target_type for part in bare}))
 
 
-def _unscored_models(store: Store, parts: list[Part]) -> Iterator[Remark]:
+def _unscored_models(store: Store, parts: list[Part]) -> Iterator[Finding]:
     scored = {(part.target_type, model) for part in parts if part.scoreable == part.rows for model in part.models}
     mixed = [p for p in parts if p.scoreable and any((p.target_type, model) not in scored for model in p.models)]
     found = scan_forecasts(store, mixed).filter(has_truth()).select("target_type", "model")
@@ -160,11 +161,11 @@ def _unscored_models(store: Store, parts: list[Part]) -> Iterator[Remark]:
             lacking.setdefault(without, []).append(target)
     for without, targets in lacking.items():
         text = f"{some(without)} cannot be ranked on {some(targets)}: none of {_their(without)} forecasts has"
-        yield Remark(f"{text} an observation. `hubeval status --where model={without[0]}` shows their dates.", targets)
+        yield uncoded(f"{text} an observation. `hubeval status --where model={without[0]}` shows their dates.", targets)
     for source in store.ingested:
         if lost := tuple(sorted(set(source.origin.senders) - set(source.models))):
             text = f"{some(lost)} cannot be ranked: all {_their(lost)} forecasts were left out."
-            yield Remark(f"{text} `hubeval status --problems` says why.")
+            yield uncoded(f"{text} `hubeval status --problems` says why.")
 
 
 def _their(models: tuple[str, ...]) -> str:

@@ -78,7 +78,7 @@ class Refresh:
             self.loader.count_revisions(tables.get(counted), source.tables.get(counted))
         needs_truth = request.gives_truth or (had_truth and (hub or not observation_files(self.store.ingested)))
         if needs_truth and "truth_files" not in source.tables:
-            said = "".join(f"\n{remark.text}" for remark in source.remarks.get("truth", ()))
+            said = "".join(f"\n{remark!s}" for remark in source.remarks.get("truth", ()))
             raise DataError(
                 f"{source.name} has no observations{' any more' * had_truth}, so nothing was changed. Check its truth "
                 f"files and --truth. To go on without truth, first run `hubeval remove --source {source.name}`.{said}"

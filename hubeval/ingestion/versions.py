@@ -3,12 +3,12 @@
 import polars as pl
 
 from hubeval.ingestion.requests import Request
-from hubeval.schema.targets import Remark
 from hubeval.sources.truth import parts
 from hubeval.sources.truth.combined import Truth
 from hubeval.sources.truth.copy_versions import CopyVersions
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.truth.unread_versions import Unread, rules_of
+from hubeval.wording.recorded import uncoded
 
 _LEFT = "too large for the store, so their versions are read from the hub when a command needs them."
 _NO_HISTORY = "--truth-history finds no versions: git holds no earlier state of the truth's files that can be used."
@@ -24,7 +24,7 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
     size = 0 if archive.given or options.truth_history or options.column else sum(map(parts.rows_in, archive.files))
     if request.hub and (truth.large or size > parts.ROWS_AT_ONCE):
         files = "time series files" if truth.large else f"{len(archive.files):,} dated copies"
-        truth.remarks.append(Remark(f"The truth's {files} are {_LEFT}"))
+        truth.remarks.append(uncoded(f"The truth's {files} are {_LEFT}"))
         return truth.versions, Unread(
             in_series=truth.large,
             rows=size,
@@ -36,7 +36,7 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
     copies = CopyVersions(request.truth, archive, options, reader, truth.observations)
     found = [*([] if truth.versions is None else [truth.versions]), *copies.read(versioned)]
     truth.daily_versions |= copies.daily
-    truth.remarks += [*copies.remarks, *[Remark(_NO_HISTORY)] * (options.truth_history and not found)]
+    truth.remarks += [*copies.remarks, *[uncoded(_NO_HISTORY)] * (options.truth_history and not found)]
     request.source.origin.columns_seen = sorted(copies.columns.union(request.source.origin.columns_seen))
     if len(found) == (truth.versions is not None):
         return truth.versions, None

@@ -20,7 +20,7 @@ from hubeval.query.score_cache import Task, compute_scores, is_stored, settings_
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES, coverage_percent
-from hubeval.schema.targets import Remark
+from hubeval.schema.findings import Finding
 from hubeval.scoring.metric import JOINT
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.score import score_forecasts
@@ -102,7 +102,7 @@ def chosen_scales(selection: Selection, asked: Sequence[str]) -> list[str]:
     return scales["scale"].to_list()
 
 
-def cautions_for(selection: Selection) -> list[Remark]:
+def cautions_for(selection: Selection) -> list[Finding]:
     """What ingest found doubtful about these targets. Where none has scores, an error will say why."""
     targets = {part.target_type for part in selection.parts}
     scored = any(part.scoreable for part in selection.parts)
@@ -126,7 +126,7 @@ def select_scores(
     selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale"])
     for caution in cautions_for(selection):
-        warn(caution.text)
+        warn(str(caution))
     if given := store.manifest.scoring.get("given"):
         return _as_given(selection if every_type else selection.main_type(metrics), options, metrics, given)
     joint = store.manifest.scoring.get("joint_across", []) if not options.as_ else []

@@ -5,7 +5,8 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.schema.targets import ModelCard, Remark
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import ModelCard
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,6 @@ class Report:
     account: pl.DataFrame
     left_out: list[str]
     # Why the scores may not mean what they seem to.
-    cautions: list[Remark]
+    cautions: list[Finding]
     problems: list[ProblemKind]
     provenance: list[tuple[str, str]]

@@ -74,7 +74,7 @@ def gather(store: Store, options: ReportOptions) -> tuple[Report, list[pl.DataFr
         ci=options.ci,
         test=how_tested(options) * (options.test != "none"),
         account=provenance.account(store, boards, sizes),
-        cautions=[replace(each, text=for_readers([each.text])[0]) for each in cautions_for(selection)],
+        cautions=[replace(each, sentence=for_readers([each.sentence])[0]) for each in cautions_for(selection)],
         left_out=list(provenance.left_out(judging)),
         problems=list(problems_by_kind(store)),
         provenance=list(provenance.provenance(judging, Counter(dict(sources.agg(pl.col("n").sum()).rows())))),

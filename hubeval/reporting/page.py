@@ -36,7 +36,7 @@ def render_page(report: Report) -> bytes:
     page = Template(folder.joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(report.title),
         summary=escape(report.summary),
-        cautions="".join(f'<p class="notice"><b>Caution:</b> {escape(each.text)}</p>' for each in report.cautions),
+        cautions="".join(f'<p class="notice"><b>Caution:</b> {escape(each.sentence)}</p>' for each in report.cautions),
         version=escape(report.version),
         style="".join(folder.joinpath(f"styles/{name}.css").read_text("utf-8") for name in STYLES),
         leaderboards="\n".join(_plain_leaderboard(board) for board in report.boards if board.views),

@@ -42,7 +42,7 @@ def provenance(scope: Judging, truth_sources: Counter[str]) -> Iterator[tuple[st
             yield "Truth file" if source.kind == "truth" else "Table", files or source.name
         if as_of := source.options.get("as-of"):
             yield "Truth as of", str(as_of)
-        yield from (("Inferred", text) for text in for_readers(remark.text for remark in source.inferred))
+        yield from (("Inferred", text) for text in for_readers(str(remark) for remark in source.inferred))
     used = (f"{short_path(name)} ({count(n, 'forecast')})" for name, n in sorted(truth_sources.items()))
     yield "Source of the truth", ", ".join(used) or "none yet"
     yield "Baseline", scope.baseline or "none"

@@ -82,17 +82,6 @@ def classic_target(name: str) -> Target:
     return Target(name, kind=kind, units="count", step=step, end_offset=offset, minimum=0.0)
 
 
-@dataclass(frozen=True)
-class Remark:
-    """A sentence for the user about some targets, or about all."""
-
-    text: str
-    targets: list[str] = field(default_factory=list)
-
-    def concerns(self, targets: set[str]) -> bool:
-        return not self.targets or bool(targets.intersection(self.targets))
-
-
 # By target and by day, the locations whose truth is dated so: `day` for every day, or as in `Target.ends_on`.
 Spacing = dict[str, dict[str, list[str]]]
 

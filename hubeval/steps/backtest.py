@@ -26,6 +26,7 @@ from hubeval.schema.columns import DATES, POINT_TYPES
 from hubeval.scoring.convert import HUB_LEVELS
 from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import Store, writing
+from hubeval.wording.recorded import uncoded
 
 # About how many forecasts a partition makes. A series is never split.
 PARTITION_FORECASTS = 40_000
@@ -70,7 +71,7 @@ def backtest(options: BacktestOptions) -> Result:
         notes += [f"Skipped {count(lacking.total(), 'forecast')} with {why}."] if lacking else []
         rows = [(name, asked - lacking[name], lacking[name]) for name in names.values()]
         table = pl.DataFrame(sorted(rows), ["model", "targets", "skipped"], orient="row")
-        made = Derivation("backtest", table=table.to_dict(as_series=False), notes=[*remarks, *notes])
+        made = Derivation("backtest", table=table.to_dict(as_series=False), notes=[*map(uncoded, remarks + notes)])
         source = save_derived(store, options, parts, made)
     return tell(source, fresh=True)
 

@@ -36,7 +36,7 @@ class Draft:
         ingest = self.ingest | ({"baseline": baselines[0]} if len(baselines) == 1 else {})
         ranking: dict[str, Any] = {"ensemble": ensembles[0]} if len(ensembles) == 1 else {}
         ranking |= {"exclude-unscored": True} if any("unscored" in each.tables for each in store.ingested) else {}
-        inferred = [remark.text for source in store.ingested for remark in source.inferred]
+        inferred = [str(remark) for source in store.ingested for remark in source.inferred]
         return replace(self, ingest=ingest, inferred=inferred, ranking=ranking)
 
     def text(self, made: Leaderboards | None = None) -> str:

@@ -28,6 +28,7 @@ from hubeval.schema.columns import DATES
 from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import reading, writing
 from hubeval.store.tables import scan_forecasts, with_defaults
+from hubeval.wording.recorded import uncoded
 
 _REASONS = {
     "members": "Left out {} that had fewer members than --min-members.",
@@ -59,7 +60,7 @@ def ensemble(options: EnsembleOptions) -> Result:
         if not parts:
             raise DataError(f"the ensemble has no forecast. {' '.join(notes)} Its members: {some(sorted(members))}.")
         table = _table([sizes for made, _, sizes in done if made])
-        made = Derivation("ensemble", table=table.to_dict(as_series=False), notes=[*remarks, *notes])
+        made = Derivation("ensemble", table=table.to_dict(as_series=False), notes=[*map(uncoded, remarks + notes)])
         source = save_derived(store, options, parts, made, uses)
     return tell(source, fresh=True)
 

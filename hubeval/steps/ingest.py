@@ -47,7 +47,7 @@ def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
         note(f"Where sources of truth overlap, priority goes to {', then '.join(alone)}.")
     give_account(found, refresh.changes, scored=bool(store.manifest.scoring))
     for caution in store.manifest.cautions:
-        warn(caution.text)
+        warn(str(caution))
     if stale:
         warn(f"these derived models are now stale, and left out of results until they are made again: {some(stale)}.")
 

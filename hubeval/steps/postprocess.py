@@ -28,10 +28,12 @@ from hubeval.parallel.workers import map_partitions
 from hubeval.query.baseline import choose_ensemble
 from hubeval.query.inferred import INFERRED
 from hubeval.query.selection import Selection
+from hubeval.schema.findings import Severity
 from hubeval.schema.targets import Description
 from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import Store, reading, writing
 from hubeval.store.tables import scan_forecasts
+from hubeval.wording.recorded import uncoded
 
 _UNCHANGED = {
     "short_history": "{} passed through unchanged: too little history. --pool gives more to learn from.",
@@ -158,4 +160,10 @@ def _account(done: Sequence[Corrected], suffix: str, remarks: list[str]) -> Deri
     doubts = sum((each.doubts for each in done), Counter[str]())
     notes = [*remarks, *counted(outcomes, _UNCHANGED), *counted(doubts, _CAPPED)]
     table = pl.DataFrame(rows, ["model", "forecasts", "adjusted", "unchanged"], orient="row").to_dict(as_series=False)
-    return Derivation("postprocess", suffix=suffix, table=table, notes=notes, warnings=counted(doubts, _DOUBTS))
+    return Derivation(
+        "postprocess",
+        suffix=suffix,
+        table=table,
+        notes=list(map(uncoded, notes)),
+        warnings=[uncoded(text, severity=Severity.WARNING) for text in counted(doubts, _DOUBTS)],
+    )

@@ -71,12 +71,12 @@ def _lines(store: Store, table: pl.DataFrame) -> Iterator[str]:
         for label, value in details.items():
             if value:
                 yield f"  {label}: {some(value) if isinstance(value, list) else value}"
-        yield from (f"  {remark.text}" for remark in source.inferred)
+        yield from (f"  {remark!s}" for remark in source.inferred)
         if problems := Index.of(store.folder, source).all_problems:
             yield f"  {tally(problems)} See --problems."
     if baselines := likeliest_baselines(store, [model for source in store.ingested for model in source.models]):
         yield f"\nBaseline: {' or '.join(baselines)}" + ", as recorded" * bool(store.manifest.baseline)
-    yield from _section("Cautions", [caution.text for caution in store.manifest.cautions])
+    yield from _section("Cautions", [str(caution) for caution in store.manifest.cautions])
     targets = map(store.about.target, table["target_type"].unique().sort())
     yield from _section("Targets", [_target_line(target) for target in targets if target.kind])
     yield "\nForecasts"

@@ -7,7 +7,9 @@ from typing import Any
 
 import xxhash
 
-from hubeval.schema.targets import Calendar, Description, ModelCard, Remark, Target
+from hubeval.schema.findings import Finding, Severity
+from hubeval.schema.targets import Calendar, Description, ModelCard, Target
+from hubeval.wording.recorded import from_record, to_record
 
 FORMAT = 3
 # A source's tables of observations, by priority: from truth files, from a table's rows that hold only an
@@ -113,8 +115,8 @@ class Derivation:
     whole: bool = True
     # What the step told the user, which a run with nothing to do repeats.
     table: dict[str, list[Any]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
 
 
 @dataclass
@@ -135,7 +137,7 @@ class Source:
     derivation: Derivation = field(default_factory=Derivation)
     cards: dict[str, ModelCard] = field(default_factory=dict)
     # What was inferred in reading its `forecasts` and its `truth`.
-    remarks: dict[str, list[Remark]] = field(default_factory=dict)
+    remarks: dict[str, list[Finding]] = field(default_factory=dict)
 
     @property
     def is_hub(self) -> bool:
@@ -146,7 +148,7 @@ class Source:
         return sorted({model for part in self.parts for model in part.models})
 
     @property
-    def inferred(self) -> list[Remark]:
+    def inferred(self) -> list[Finding]:
         """Those remarks that bear on its forecasts, or all if it has none."""
         targets = {part.target_type for part in self.parts}
         return [
@@ -178,7 +180,7 @@ class Manifest:
     # As `ingest --baseline` recorded it: a model, or `none`.
     baseline: str | None = None
     # What every ranking warns of, and a digest of the content that was checked.
-    cautions: list[Remark] = field(default_factory=list)
+    cautions: list[Finding] = field(default_factory=list)
     checked: str = ""
 
     def files(self) -> Iterator[StoredFile]:
@@ -190,7 +192,7 @@ class Manifest:
         yield from (saved.file for saved in self.sets.values())
 
     def to_json(self) -> str:
-        body = json.loads(json.dumps(self, default=vars))
+        body = json.loads(json.dumps(self, default=_to_record))
         return json.dumps({"format": FORMAT, "checksum": fingerprint(body), **body}, separators=(",", ":")) + "\n"
 
     @classmethod
@@ -198,6 +200,11 @@ class Manifest:
         def part(raw: dict[str, Any]) -> Part:
             scores = {scale: Scores(**s | {"file": StoredFile(**s["file"])}) for scale, s in raw["scores"].items()}
             return replace(Part(**raw), file=StoredFile(**raw["file"]), scores=scores)
+
+        def derivation(raw: dict[str, Any]) -> Derivation:
+            notes = [from_record(record) for record in raw.get("notes", [])]
+            warnings = [from_record(record, Severity.WARNING) for record in raw.get("warnings", [])]
+            return replace(Derivation(**raw), notes=notes, warnings=warnings)
 
         def source(raw: dict[str, Any]) -> Source:
             tables = {name: StoredFile(**file) for name, file in raw["tables"].items()}
@@ -208,11 +215,15 @@ class Manifest:
                 tables=tables,
                 about=about,
                 origin=Origin(**raw["origin"] | {"calendar": Calendar(**raw["origin"].get("calendar", {}))}),
-                derivation=Derivation(**raw["derivation"]),
+                derivation=derivation(raw["derivation"]),
                 cards={model: ModelCard(**card) for model, card in raw.get("cards", {}).items()},
-                remarks={of: [Remark(**each) for each in own] for of, own in raw.get("remarks", {}).items()},
+                remarks={of: [from_record(record) for record in own] for of, own in raw.get("remarks", {}).items()},
             )
 
         sets = {name: SavedSet(**s | {"file": StoredFile(**s["file"])}) for name, s in body["sets"].items()}
-        cautions = [Remark(**each) for each in body.get("cautions", [])]
+        cautions = [from_record(record, Severity.WARNING) for record in body.get("cautions", [])]
         return replace(cls(**body), sources=[source(raw) for raw in body["sources"]], sets=sets, cautions=cautions)
+
+
+def _to_record(value: object) -> dict[str, Any]:
+    return to_record(value) if isinstance(value, Finding) else vars(value)

@@ -83,5 +83,5 @@ def unread_versions(store: Store, source: Source, target: str | None = None) -> 
         copies = CopyVersions(sources, archive, options, reader, observations)
         yield from copies.read(unread.without, target)
         for remark in copies.remarks:
-            note(remark.text)
+            note(str(remark))
     require_unchanged()  # A fetch may have run meanwhile.

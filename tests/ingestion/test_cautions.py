@@ -71,7 +71,7 @@ def test_a_factor_is_found_in_parts_that_have_no_count_of_their_misses():
     with reading(Path("hubeval-store")) as store:
         assert [part.misses for part in store.parts] == [[36, 36, 0]]
         store.parts[0].misses = None
-        assert "7 times larger" in find_cautions(store)[0].text
+        assert "7 times larger" in find_cautions(store)[0].sentence
 
 
 def test_truth_outside_the_declared_bounds(cli):

@@ -18,7 +18,8 @@ from hubeval.files.configs import read_json
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, shown, split_name
 from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
-from hubeval.schema.targets import Calendar, Description, Remark
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.columns import forecast_unit
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ class Layout(ABC):
         """The hub's own rules from horizon to end date, for `Calendar.offsets`."""
         return {}
 
-    def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Remark]:
+    def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Finding]:
         """Complete `about` with what only the submissions' names, the calendar and the options show; and say what."""
         return []
 

@@ -3,10 +3,10 @@
 import polars as pl
 
 from hubeval.files.reading import Reading
-from hubeval.schema.targets import Remark
 from hubeval.sources.layouts.classic import forecasts as classic
 from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, TARGET, has_daily_rounds
 from hubeval.sources.tables.surroundings import Surroundings
+from hubeval.wording.recorded import uncoded
 
 
 def in_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> tuple[pl.DataFrame, bool, bool]:
@@ -41,7 +41,7 @@ def _has_daily_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings
     if reading.options.round_dates or around.hub.weekly or not is_classic:
         return (reading.options.round_dates or ("daily" if around.hub.daily_rounds else "")) == "daily"
     if found := has_daily_rounds(runs.select("model", "forecast_date").drop_nulls().unique().iter_rows()):
-        reading.remarks.append(Remark(DAILY_ROUNDS))
+        reading.remarks.append(uncoded(DAILY_ROUNDS))
     return found
 
 

@@ -11,10 +11,11 @@ from tempfile import TemporaryDirectory
 
 from hubeval.files.inputs import Confined, InputFile
 from hubeval.notices import count
-from hubeval.schema.targets import Remark
+from hubeval.schema.findings import Finding
 from hubeval.sources.git.history import GitHistory
 from hubeval.sources.truth.copy_dates import Stamp
 from hubeval.sources.truth.copy_names import COPY_FOLDERS, dated_copies, may_be_copy, newest, strays
+from hubeval.wording.recorded import uncoded
 
 
 @dataclass(frozen=True)
@@ -96,14 +97,14 @@ class Archive:
         older = takewhile(lambda copy: copy.file.name != file.name, copies)
         return [copy for copy in older if copy.file.name in self.listed or not copy.doubt]
 
-    def remarks(self) -> Iterator[Remark]:
+    def remarks(self) -> Iterator[Finding]:
         """Of the dated files that are not read."""
         for name, copies in self.dated.items():
             if unread := [copy for copy in copies if copy.doubt and copy.file.name not in self.listed]:
                 text = f"Of the copies of {name}, {len(unread):,} of {len(copies):,} are not used. The first is"
-                yield Remark(f"{text} {unread[0].file.name}: its date {unread[0].doubt}. Write it as YYYY-MM-DD.")
+                yield uncoded(f"{text} {unread[0].file.name}: its date {unread[0].doubt}. Write it as YYYY-MM-DD.")
         if self.strays:
-            yield Remark(
+            yield uncoded(
                 f"No versions come from {count(len(self.strays), 'dated file')} such as {self.strays[0]}, because "
                 "name and folder do not show a copy of one truth file. To choose: --truth FOLDER."
             )

@@ -8,11 +8,12 @@ import polars as pl
 from hubeval.errors import DataError, HubevalError, UsageError, some
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
-from hubeval.schema.targets import Remark
+from hubeval.schema.findings import Finding
 from hubeval.sources.truth.archive import Archive, Copy, as_files, fetch_copies
 from hubeval.sources.truth.copies import Original, copy_rows, dating, days_known, originals
 from hubeval.sources.truth.dated_files import as_part_of, read_older, with_older
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.wording.recorded import uncoded
 
 
 def as_known_on(
@@ -45,12 +46,12 @@ class NoVersionsError(UsageError):
         self.name = name
 
 
-def left_out(lacks: Sequence[HubevalError]) -> list[Remark]:
+def left_out(lacks: Sequence[HubevalError]) -> list[Finding]:
     """For when other files did have versions."""
     names = [error.name for error in lacks if isinstance(error, NoVersionsError)]
     texts = [f"--as-of leaves out the truth that has no versions: {some(names)}."] * bool(names)
     texts += [f"Some truth is left out by {error}" for error in lacks if not isinstance(error, NoVersionsError)]
-    return [Remark(text) for text in texts]
+    return [uncoded(text) for text in texts]
 
 
 class _TooEarlyError(DataError):
@@ -81,7 +82,7 @@ def _from_copies(
         if (first := days_known([copy], rows, lag)[0]) > day:
             continue
         text = f"As of {day}, the truth of {some(original.targets)} is {copy.file.name}, known from {first}."
-        whole.remarks.append(Remark(f"{text} {dating([copy], [first], lag)}".strip(), original.targets))
+        whole.remarks.append(uncoded(f"{text} {dating([copy], [first], lag)}".strip(), original.targets))
         filling = archive.filling(original.file)
         older = (found for each in left[::-1] if each in filling for found in read_older(whole, original, each, reader))
         known = (each for each in older if days_known([each.copy], each.rows, lag)[0] <= day)

@@ -9,7 +9,8 @@ from hubeval.errors import HubevalError, UsageError, suggest
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
-from hubeval.schema.targets import Remark, Spacing
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import Spacing
 from hubeval.sources.truth.archive import Archive
 from hubeval.sources.truth.as_of import as_known_on, left_out
 from hubeval.sources.truth.column_versions import (
@@ -30,6 +31,7 @@ from hubeval.sources.truth.period_versions import checked, period_versions
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.stray_rows import as_declared
+from hubeval.wording.recorded import uncoded
 
 
 @dataclass
@@ -46,7 +48,7 @@ class Truth:
     readings: list[Reading] = field(default_factory=list)
     # How the observations were dated in their files, and what was inferred in reading them.
     spacing: Spacing = field(default_factory=dict)
-    remarks: list[Remark] = field(default_factory=list)
+    remarks: list[Finding] = field(default_factory=list)
     # Whether some versions are of single days, though the observations need not be.
     daily_versions: bool = False
 
@@ -96,7 +98,7 @@ def read_truth(
         truth.remarks += [*respelled, *found.remarks]
         truth.summed += found.summed
         if "as_of" in rows.columns and large and found.summed:
-            truth.remarks.append(Remark(not_summed(found.summed), found.summed))
+            truth.remarks.append(uncoded(not_summed(found.summed), found.summed))
         elif "as_of" in rows.columns and rows["as_of"].n_unique() > 1 and not large:
             _add_versions(truth, reading, rows, reader, aggregates, oracle, found.summed, layers)
     if lacks and not layers:

@@ -11,7 +11,7 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.notices import count, progress
 from hubeval.options.data import IngestOptions
-from hubeval.schema.targets import Remark
+from hubeval.schema.findings import Finding
 from hubeval.sources.truth import parts
 from hubeval.sources.truth.archive import Archive, Copy, as_files, fetch_copies
 from hubeval.sources.truth.copies import (
@@ -30,6 +30,7 @@ from hubeval.sources.truth.observations import as_forecast, is_oracle
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.stray_rows import as_declared
+from hubeval.wording.recorded import uncoded
 
 # While several files are worked on together, this key keeps their observations apart. No file has such a column.
 _WHICH = "which file"
@@ -51,17 +52,17 @@ class Family:
     days: list[date] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
-    def account(self, versioned: bool, lag: int | None) -> Iterator[Remark]:
+    def account(self, versioned: bool, lag: int | None) -> Iterator[Finding]:
         name, targets = self.original.file.name, self.original.targets
         if self.faults:
             text = f"Of the copies of {name}, {len(self.faults):,} of {len(self.copies):,} are not used."
-            yield Remark(f"{text} The first is {self.faults[0]}", targets)
+            yield uncoded(f"{text} The first is {self.faults[0]}", targets)
         if versioned:
             where = (
                 f"the git history of {name}" if self.used[0].history else f"copies such as {self.used[-1].file.name}"
             )
             text = f"The truth of {some(targets)} has {count(len(set(self.days)), 'version')} from {self.days[0]} on"
-            yield Remark(f"{text}, in {where}. {dating(self.used, self.days, lag)}".strip(), targets)
+            yield uncoded(f"{text}, in {where}. {dating(self.used, self.days, lag)}".strip(), targets)
 
 
 @dataclass
@@ -72,7 +73,7 @@ class CopyVersions:
     reader: TruthReader
     # Those that forecasts are scored against.
     observations: pl.DataFrame
-    remarks: list[Remark] = field(default_factory=list)
+    remarks: list[Finding] = field(default_factory=list)
     # The names of the columns seen, which older copies may have alone.
     columns: set[str] = field(default_factory=set)
     # Whether any file held single days.
@@ -105,7 +106,7 @@ class CopyVersions:
         text = (
             f"The copies of {family.original.file.name} are not used, because most of its values are not the truth's."
         )
-        self.remarks.append(Remark(text, family.original.targets))
+        self.remarks.append(uncoded(text, family.original.targets))
         return False
 
     def _beside_truth(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -127,7 +128,7 @@ class CopyVersions:
             try:
                 rows = self.reader.original_rows(reading, options, name, self.sources)
             except HubevalError as error:
-                self.remarks.append(Remark(f"Some copies of the truth are not used: {cause_of(error)}"))
+                self.remarks.append(uncoded(f"Some copies of the truth are not used: {cause_of(error)}"))
                 continue
             if rows is None or self._splits_compositions(reading.files):
                 continue
@@ -180,7 +181,7 @@ class CopyVersions:
             number = count(rows.select(key_columns(rows)).n_unique(), "observation")
             text = f"The truth leaves out {number} that only the copies of {family.original.file.name} have."
             remedy = "To score them, give the file and its copies with --truth."
-            self.remarks.append(Remark(f"{text} {remedy}", family.original.targets))
+            self.remarks.append(uncoded(f"{text} {remedy}", family.original.targets))
 
     def _dated(self, family: Family) -> Iterator[pl.DataFrame]:
         """The observations of some copies at a time, oldest first, each with its `as_of`."""

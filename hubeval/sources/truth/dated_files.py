@@ -8,7 +8,8 @@ import polars as pl
 from hubeval.errors import DataError, HubevalError
 from hubeval.files.reading import Reading
 from hubeval.notices import count
-from hubeval.schema.targets import Description, Remark
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import Description
 from hubeval.sources.truth.archive import Archive, Copy
 from hubeval.sources.truth.copies import (
     UNKNOWN_TARGET,
@@ -22,6 +23,7 @@ from hubeval.sources.truth.copies import (
 from hubeval.sources.truth.copy_dates import UNORDERED
 from hubeval.sources.truth.frames import item_columns, key_columns, latest
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.wording.recorded import uncoded
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,7 @@ def with_older(
         text = f"The truth is {name}, {how} {older_files}."
         for doubt in [copy.doubt for copy in copies if copy.doubt][:1]:
             text += f" A file whose date {doubt} gives no version."
-        whole.remarks.append(Remark(f"{text} To choose: --truth FILE.", original.targets))
+        whole.remarks.append(uncoded(f"{text} To choose: --truth FILE.", original.targets))
     return rows
 
 
@@ -153,5 +155,5 @@ def as_part_of(whole: Reading, own: Reading, copy: Copy, rows: pl.DataFrame) -> 
     return rows.with_columns(_file=pl.lit(len(whole.files) - 1, pl.UInt32))
 
 
-def _unused(error: HubevalError, original: Original) -> Remark:
-    return Remark(f"An older file adds nothing to the truth: {cause_of(error)}", original.targets)
+def _unused(error: HubevalError, original: Original) -> Finding:
+    return uncoded(f"An older file adds nothing to the truth: {cause_of(error)}", original.targets)

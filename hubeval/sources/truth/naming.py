@@ -11,12 +11,13 @@ from hubeval.files.reading import Reading
 from hubeval.notices import count
 from hubeval.options.data import IngestOptions
 from hubeval.schema.columns import UNNAMED_TARGET
-from hubeval.schema.targets import Remark, Target
+from hubeval.schema.targets import Target
 from hubeval.sources.layouts.classic.names import truth_name
 from hubeval.sources.tables.binned import is_weeks_ahead
 from hubeval.sources.truth.copy_dates import day_in
 from hubeval.sources.truth.copy_names import newest
 from hubeval.sources.truth.matching import NO_LIKENESS, likeliest
+from hubeval.wording.recorded import uncoded
 
 
 def with_target(
@@ -76,5 +77,5 @@ def _target_of(reading: Reading, file: InputFile, rows: pl.DataFrame, targets: S
         f"{Path(file.name).name} is taken for the truth of {found[0]}, going by its {clue}. To choose: --truth-target."
     )
     if not day_in(file.name) or file.name in newest(each.name for each in reading.files):
-        reading.remarks.append(Remark(text, found))
+        reading.remarks.append(uncoded(text, found))
     return found[0]

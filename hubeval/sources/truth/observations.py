@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from hubeval.files.reading import Reading
-from hubeval.schema.targets import Description, Remark, Spacing
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import Description, Spacing
 from hubeval.sources.truth.frames import key_columns, latest, one_for_each_target
 from hubeval.sources.truth.periods import Aggregates, to_periods
 from hubeval.sources.truth.reader import TruthReader
@@ -21,7 +22,7 @@ class Observed:
     marked: pl.DataFrame
     # The targets whose days were made into periods.
     summed: list[str]
-    remarks: list[Remark] = field(default_factory=list)
+    remarks: list[Finding] = field(default_factory=list)
 
     @property
     def spacing(self) -> Spacing:

@@ -7,13 +7,14 @@ import polars as pl
 from hubeval.errors import DataError
 from hubeval.files.reading import Reading
 from hubeval.notices import count
-from hubeval.schema.targets import Remark
+from hubeval.schema.findings import Finding
 from hubeval.sources.truth import parts
 from hubeval.sources.truth.copies import ratios_to, require_same_units
 from hubeval.sources.truth.frames import UNDATED, key_columns, latest, only_changes
 from hubeval.sources.truth.observations import as_forecast
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.wording.recorded import uncoded
 
 # While several versions are worked on together, this key keeps their days apart. No file has such a column.
 _VERSION = "which version"
@@ -45,7 +46,7 @@ def period_versions(
 
 def checked(
     periods: pl.DataFrame, observations: pl.DataFrame, aggregates: Aggregates
-) -> tuple[pl.DataFrame, list[Remark]]:
+) -> tuple[pl.DataFrame, list[Finding]]:
     """Less the targets whose periods are not what is observed, as where oracle output is no sum of the days."""
     remarks = []
     for (target, step), how in aggregates.chosen.items() if periods.height and observations.height else ():
@@ -57,7 +58,7 @@ def checked(
             require_same_units(made, ratios_to(truth, latest(own, key_columns(own)), keys))
         except DataError as error:
             text, periods = f"has no versions from {error}", periods.filter(pl.col("target_type") != target)
-        remarks.append(Remark(f"The truth of {target} {text} To choose: --truth-aggregate.", [target]))
+        remarks.append(uncoded(f"The truth of {target} {text} To choose: --truth-aggregate.", [target]))
     return periods, remarks
 
 

@@ -7,11 +7,13 @@ import polars as pl
 
 from hubeval.errors import some
 from hubeval.schema.dates import WEEKDAYS
+from hubeval.schema.findings import Finding
 from hubeval.schema.frames import centre
-from hubeval.schema.targets import Remark, Target, is_cumulative, is_level, kind_by_name
+from hubeval.schema.targets import Target, is_cumulative, is_level, kind_by_name
 from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.spacing import series_columns
+from hubeval.wording.recorded import uncoded
 
 _DAY = pl.col("target_end_date")
 _REACH = (_DAY - pl.col("forecast_date")).dt.total_days()
@@ -46,7 +48,7 @@ class Aggregates:
     chosen: dict[tuple[str, str], str] = field(default_factory=dict)
 
 
-def to_periods(marked: pl.DataFrame, reader: TruthReader, aggregates: Aggregates) -> tuple[pl.DataFrame, list[Remark]]:
+def to_periods(marked: pl.DataFrame, reader: TruthReader, aggregates: Aggregates) -> tuple[pl.DataFrame, list[Finding]]:
     """`marked` comes from `mark_days`."""
     pieces, said = [marked.clear().drop("_daily")], dict[str, list[str]]()
     for (name,), rows in marked.group_by("target_type", maintain_order=True):
@@ -54,7 +56,7 @@ def to_periods(marked: pl.DataFrame, reader: TruthReader, aggregates: Aggregates
             pieces.append(piece)
             said.setdefault(text, []).append(name)
     said.pop("", None)
-    remarks = [Remark(f"The truth of {some(sorted(names))} {text}.", names) for text, names in sorted(said.items())]
+    remarks = [uncoded(f"The truth of {some(sorted(names))} {text}.", names) for text, names in sorted(said.items())]
     return pl.concat(pieces, how="diagonal"), remarks
 
 

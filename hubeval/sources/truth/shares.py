@@ -5,14 +5,16 @@ import polars as pl
 from hubeval.errors import UsageError, some
 from hubeval.notices import count
 from hubeval.schema.columns import TOTAL
-from hubeval.schema.targets import Description, Remark, Target
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import Description, Target
 from hubeval.sources.truth.frames import key_columns
+from hubeval.wording.recorded import uncoded
 
 _OBSERVED = pl.col("observed")
 _TOTALS = ("total", "all", "overall", "sum")
 
 
-def to_shares(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, list[Remark]]:
+def to_shares(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, list[Finding]]:
     """Of observations, or of their versions. Where they are counts, `TOTAL` holds the size of each sample."""
     remarks = []
     for target in map(about.target, dict.fromkeys(about.compositions)):
@@ -20,7 +22,7 @@ def to_shares(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, lis
         if (given := rows.filter(own)).height and (column := _member_column(target, given)):
             shares, said = _as_shares(given, target, column)
             rows = pl.concat([rows.filter(~own), shares], how="diagonal")
-            remarks += [Remark(f"The truth of {target.name} {text}", [target.name]) for text in said]
+            remarks += [uncoded(f"The truth of {target.name} {text}", [target.name]) for text in said]
     return rows, remarks
 
 

@@ -8,8 +8,10 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.files.keys import folded
 from hubeval.files.reading import Reading
-from hubeval.schema.targets import Description, Remark
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import Description
 from hubeval.sources.truth.reader import refuse_bad_files
+from hubeval.wording.recorded import uncoded
 
 
 def report_empty_keys(reading: Reading, rows: pl.DataFrame, about: Description) -> None:
@@ -38,7 +40,7 @@ def report_empty_keys(reading: Reading, rows: pl.DataFrame, about: Description) 
     reading.report(stray.filter(~of_member), "missing key", cause, "nothing")
 
 
-def as_declared(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, list[Remark]]:
+def as_declared(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, list[Finding]]:
     """The locations and members of compositions as the hub spells them: `Other` is `other`."""
     remarks = []
     for target in map(about.target, dict.fromkeys(about.compositions)):
@@ -51,7 +53,7 @@ def as_declared(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, l
                 rows = rows.with_columns(pl.when(own).then(text.replace(spellings)).otherwise(text))
                 pairs = some(f"{old!r} as {new!r}" for old, new in sorted(spellings.items()))
                 said = f"In the truth of {target.name}, {column} is read as the hub spells it: {pairs}."
-                remarks.append(Remark(said, [target.name]))
+                remarks.append(uncoded(said, [target.name]))
     return rows, remarks
 
 

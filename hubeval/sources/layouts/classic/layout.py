@@ -9,11 +9,13 @@ from hubeval.errors import UsageError, some, suggest
 from hubeval.files.configs import read_json
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile
 from hubeval.options.data import IngestOptions
-from hubeval.schema.targets import Calendar, Description, Remark
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, has_daily_rounds, next_monday, truth_name
 from hubeval.sources.truth.copy_dates import without_dates
 from hubeval.sources.truth.copy_names import is_outdated, newest
+from hubeval.wording.recorded import uncoded
 
 if TYPE_CHECKING:
     import polars as pl
@@ -56,10 +58,10 @@ class ClassicLayout(Layout):
         """A country may stand before the model, and then an outcome after it: `Poland-LAB-one-case`."""
         return super().names_model(name, model) or f"-{model}-" in name
 
-    def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Remark]:
+    def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Finding]:
         found = not options.round_dates and has_daily_rounds((f.model, date.fromisoformat(f.round)) for f in files)
         self.about = replace(self.about, daily_rounds=found or options.round_dates == "daily")
-        return [Remark(DAILY_ROUNDS)] * found
+        return [uncoded(DAILY_ROUNDS)] * found
 
     def reading_rules(self) -> object:
         return self.about.daily_rounds

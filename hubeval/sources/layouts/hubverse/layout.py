@@ -9,7 +9,8 @@ from hubeval.errors import DataError, UsageError, suggest
 from hubeval.files.configs import read_json
 from hubeval.files.inputs import Confined, InputFile, split_name
 from hubeval.options.data import IngestOptions
-from hubeval.schema.targets import Calendar, Remark, Target
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import Calendar, Target
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.hubverse import truth_files
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
@@ -63,7 +64,7 @@ class HubverseLayout(Layout):
 
         return end_offsets(reading, self.config)
 
-    def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Remark]:
+    def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Finding]:
         self.rounds = Rounds(self.config, calendar)
         rounds = sorted({file.round for file in files})
         # A table beside the hub is dated as the hub's latest round is.

@@ -9,12 +9,13 @@ from hubeval.errors import UsageError, some
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import column_name
-from hubeval.schema.targets import Description, Remark
+from hubeval.schema.targets import Description
 from hubeval.sources.layouts.hubverse.truth_files import stem_of
 from hubeval.sources.truth.copy_dates import day_in
 from hubeval.sources.truth.frames import key_columns, latest
 from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, likeliest, named_in
 from hubeval.sources.truth.reader import refuse_bad_files
+from hubeval.wording.recorded import uncoded
 
 # A file's rows, with its values taken from a column, or from the usual one.
 Read = Callable[[Reading, str], pl.DataFrame]
@@ -57,14 +58,14 @@ def own_truth(
         names = some(claim.file.name for claim in own)
         if cause := _doubt(own):
             remedy = "Give the right one with --truth FILE --truth-target TARGET."
-            doubts.append(Remark(f"The truth of {target} may be in {names}, but {cause}. {remedy}", [target]))
+            doubts.append(uncoded(f"The truth of {target} may be in {names}, but {cause}. {remedy}", [target]))
             continue
         clue = {_BY_COLUMN: "columns", NO_LIKENESS: "values"}.get(own[0].likeness, "name")
         text = f"The truth of {target} is taken from {names}, going by its {clue}. To choose: --truth FILE."
-        reading.remarks.append(Remark(text, [target]))
+        reading.remarks.append(uncoded(text, [target]))
         pieces += [_accepted(reading, claim).with_columns(target_type=pl.lit(target)) for claim in own]
     if doubts and not pieces and not beside and not reading.thorough:
-        raise UsageError(f"{doubts[0].text[0].lower()}{doubts[0].text[1:]} Nothing was changed.")
+        raise UsageError(f"{str(doubts[0])[0].lower()}{str(doubts[0])[1:]} Nothing was changed.")
     reading.remarks += doubts
     return pl.concat(pieces, how="diagonal") if pieces else None
 

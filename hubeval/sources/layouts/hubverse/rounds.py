@@ -10,9 +10,11 @@ from hubeval.digests import content_digest
 from hubeval.errors import some
 from hubeval.files.inputs import InputFile
 from hubeval.schema.dates import WEEKDAYS
-from hubeval.schema.targets import Calendar, Remark, Target
+from hubeval.schema.findings import Finding
+from hubeval.schema.targets import Calendar, Target
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.tasks import ModelTask
+from hubeval.wording.recorded import uncoded
 
 SAMPLED_MODELS = 5
 _MARKS = {"week": ("day", *WEEKDAYS), "month": ("day", "first", "last")}
@@ -87,7 +89,7 @@ class Rounds:
         usual = max(sizes, key=sizes.__getitem__, default="day")
         return replace(target, ends_on="" if usual == "day" else usual)
 
-    def remarks(self, round_ids: Iterable[str]) -> Iterator[Remark]:
+    def remarks(self, round_ids: Iterable[str]) -> Iterator[Finding]:
         """Where the end dates that hubeval works out are not those of the standard's rule."""
         found: dict[str, set[str]] = {}
         for round_id in round_ids:
@@ -96,7 +98,7 @@ class Rounds:
                     found.setdefault(text, set()).add(target.name)
         for text, names in sorted(found.items()):
             start = f"Forecasts of {some(sorted(names))} that give no end date are taken to end"
-            yield Remark(f"{start} {text}. To choose: --end-offset DAYS.", sorted(names))
+            yield uncoded(f"{start} {text}. To choose: --end-offset DAYS.", sorted(names))
 
     def _rule(self, round_id: str, task: ModelTask, target: Target) -> str:
         if target.end_offset:

@@ -1,0 +1,1 @@
+"""One template for each finding, by the part of hubeval that finds it."""
