@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 CONFIG ?= configs/example.yaml
+ALL_CORES := --numprocesses auto --dist loadfile
 
-.PHONY: demo run test lint lint-js bench docs
+.PHONY: demo run quick test slow-list lint lint-js bench docs
 
 demo: $(VENV)/.base  ## Set up, and run the whole pipeline on the example hub
 	$(BIN)/hubeval demo
@@ -11,8 +12,14 @@ demo: $(VENV)/.base  ## Set up, and run the whole pipeline on the example hub
 run: $(VENV)/.base  ## Run a config: make run CONFIG=configs/europe.yaml
 	$(BIN)/hubeval run "$(CONFIG)"
 
+quick: $(VENV)/.dev  ## The tests that are not marked slow
+	$(BIN)/pytest $(ALL_CORES) -m "not slow"
+
 test: $(VENV)/.dev
-	$(BIN)/pytest
+	$(BIN)/pytest $(ALL_CORES)
+
+slow-list: $(VENV)/.dev  ## Run every test, and list those that were slow in tests/slow.txt
+	$(BIN)/pytest $(ALL_CORES) --list-slow
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
