@@ -49,6 +49,11 @@ class Reading:
     # What was inferred, and the user should know.
     remarks: list[Finding] = field(default_factory=list)
 
+    def tell(self, finding: Finding) -> None:
+        """Record a finding, once however many files give rise to it."""
+        if finding not in self.remarks:
+            self.remarks.append(finding)
+
     def remark(self, text: str) -> None:
         if uncoded(text) not in self.remarks:
             self.remarks.append(uncoded(text))
