@@ -8,6 +8,7 @@ from hubeval.errors import DataError, UsageError
 from hubeval.notices import count, warn
 from hubeval.options.shared import ScoreQuery
 from hubeval.query.converted import converted_pieces
+from hubeval.query.offsets import scoring_offset
 from hubeval.query.scores import chosen_scales
 from hubeval.query.selection import Selection
 from hubeval.schema.frames import has_truth
@@ -57,7 +58,7 @@ def level_scores(
     """The scales, and frames of one row a quantile. Samples are taken as quantiles where there is nothing else."""
     scales = chosen_scales(selection, options.scale)
     selection = selection if options.as_ else _of_distributions(selection)
-    offset = selection.store.log_offset if options.offset is None else options.offset
+    offset = scoring_offset(selection.store, options.offset)
 
     def frames() -> Iterator[pl.DataFrame]:
         lost, found = 0, False

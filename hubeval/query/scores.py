@@ -15,6 +15,7 @@ from hubeval.query import score_cache
 from hubeval.query.conditions import condition_expr
 from hubeval.query.converted import converted_pieces
 from hubeval.query.group_scores import asks_for_compositions, composition_scores, compositions, joint_scores
+from hubeval.query.offsets import declared_shares
 from hubeval.query.on_request import on_request, weighted_main
 from hubeval.query.score_cache import Task, compute_scores, is_stored, settings_for, tasks_for
 from hubeval.query.selection import Selection
@@ -170,8 +171,8 @@ def select_scores(
     if "log" in scales and options.offset is None and (offset := store.log_offset) != 1:
         note(f"The log scale is log(x + {offset:g}), as last scored.")
     elif "log" in scales and options.offset is None and offsets is None:
-        targets = sorted({part.target_type for part in selection.parts})
-        if shares := [name for name in targets if store.about.target(name).kind == "share"]:
+        shares = declared_shares(store, (part.target_type for part in selection.parts))
+        if shares:
             note(f"The log scale is log(x + 1), and 1 may be too large for the shares of {some(shares)}. See --offset.")
     stored: list[tuple[Task, pl.LazyFrame]] = []
     if options.as_:

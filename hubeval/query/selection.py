@@ -16,10 +16,11 @@ from hubeval.query.anomalies import anomalous_targets
 from hubeval.query.conditions import condition_expr, inferred_expr, warn_if_idle
 from hubeval.query.inferred import INFERRED, Inferred
 from hubeval.query.location_names import with_codes
+from hubeval.query.output_types import main_output_type, models_without, output_types_in
 from hubeval.query.settled import unsettled_targets
-from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS, OUTPUT_TYPES, coverage_percent
+from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS
 from hubeval.schema.frames import FORECAST_TYPES
-from hubeval.scoring.registry import is_metric, metric_names
+from hubeval.scoring.registry import is_metric
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
@@ -81,7 +82,7 @@ class Selection:
     def output_types(self) -> list[str]:
         if not self.parts:
             raise self.empty()
-        return [kind for kind in OUTPUT_TYPES if self.parts_of([kind])]
+        return output_types_in(self.parts)
 
     @property
     def remarks(self) -> list[str]:
@@ -136,14 +137,9 @@ class Selection:
         present = self.output_types
         if self.options.named("output_type") or "output_type" in self.by or len(present) == 1:
             return self
-        named = ["interval_coverage_50" if coverage_percent(name) else name for name in metrics]
-        scoreable = {part.output_type for part in self.parts if part.scoreable}
-        main = max(
-            present,
-            key=lambda kind: (sum(name in metric_names(kind, extra=named) for name in named), kind in scoreable),
-        )
+        main = main_output_type(self.parts, metrics)
         others, own = [kind for kind in present if kind != main], self.parts_of([main])
-        absent = {m for part in self.parts for m in part.models} - {m for part in own for m in part.models}
+        absent = models_without(self.parts, main)
         text = f"Using {main} forecasts. For others ({some(others, 8)}), add --where output_type={others[0]}."
         if absent and not any(each.column == "model" for each in self.conditions):
             text += f" Models with no {main} forecasts: {some(sorted(absent), 3)}."
