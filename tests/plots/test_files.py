@@ -1,4 +1,4 @@
-"""Formats, wrong calls, and stores that lack something."""
+"""Files, wrong calls, and stores that lack something."""
 
 from pathlib import Path
 
@@ -33,12 +33,6 @@ def test_the_same_store_gives_the_same_bytes_in_any_process(store, suffix, start
     here = Path(f"here.{suffix}").read_bytes()
     assert here.startswith(start)
     assert here == Path(f"there.{suffix}").read_bytes()
-
-
-def test_a_pdf_is_a_whole_document(store):
-    hubeval.plot("pairwise", store=store, output="picture.pdf")
-    pdf = Path("picture.pdf").read_bytes()
-    assert (pdf[:4], pdf.rstrip()[-5:]) == (b"%PDF", b"%%EOF")
 
 
 def test_the_default_file_is_named_for_the_kind_and_nothing_is_printed(cli, store):

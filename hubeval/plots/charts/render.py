@@ -14,6 +14,7 @@ from hubeval.errors import DataError
 from hubeval.notices import warn
 from hubeval.plots.charts.figure import Chart, Figure
 from hubeval.plots.charts.layout import PAGE_WIDTH
+from hubeval.plots.charts.svg import flattened, renumbered
 
 # A picture is drawn at twice its size, unless that makes more pixels than this.
 _MOST_PIXELS = 30_000_000
@@ -21,7 +22,6 @@ _UNNOTICED = 0.93
 # Of the drawing, and of its background.
 _SIZE = re.compile(r'width="([\d.]+)" height="([\d.]+)" viewBox="[^"]*"><rect width="[\d.]+" height="[\d.]+"')
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-_ID = re.compile(r'( id="|url\(#)((?:gradient_|clip)\d+)')
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -70,7 +70,7 @@ def render(figure: Figure, suffix: str) -> bytes:
     if suffix == ".svg":
         return drawing.encode()
     if suffix == ".pdf":
-        return _convert("svg_to_pdf", drawing)
+        return _convert("svg_to_pdf", flattened(drawing))
     width, height = _size(drawing)
     return _convert("svg_to_png", drawing, scale=min(2, (_MOST_PIXELS / (width * height)) ** 0.5))
 
@@ -80,7 +80,7 @@ def _text(spec: Chart) -> str:
 
 
 def _drawn(spec: str) -> str:
-    return _renumbered(_convert("vegalite_to_svg", spec, allowed_base_urls=[]))
+    return renumbered(_convert("vegalite_to_svg", spec, allowed_base_urls=[]))
 
 
 def _size(drawing: str) -> tuple[float, float]:
@@ -124,16 +124,6 @@ def _convert(name: str, *arguments: Any, **options: Any) -> Any:
     if isinstance(made := pickle.loads(done.stdout), ValueError):
         raise made
     return made
-
-
-def _renumbered(drawing: str) -> str:
-    """Vega's ids count on from one chart to the next in a process, and equal charts must give equal bytes."""
-    numbers: dict[str, int] = {}
-
-    def renumber(found: re.Match[str]) -> str:
-        return f"{found[1]}def{numbers.setdefault(found[2], len(numbers))}"
-
-    return re.sub(r"<[^>]*>", lambda tag: _ID.sub(renumber, tag[0]), drawing)
 
 
 def _printable(value: Any) -> Any:
