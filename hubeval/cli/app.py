@@ -21,6 +21,7 @@ EXAMPLE = "hubeval demo\nhubeval evaluate flusight"
 
 Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print no notes or warnings unless the command fails.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Also print the details of the work and its choices.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show a traceback when the command fails.")]
 
 
@@ -28,7 +29,13 @@ def _epilog(example: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  {line}" for line in example.splitlines())
 
 
-def _top(context: typer.Context, version: Version = False, quiet: Quiet = False, debug: Debug = False) -> None:
+def _top(
+    context: typer.Context,
+    version: Version = False,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+    debug: Debug = False,
+) -> None:
     if version:
         print(f"hubeval {__version__}")
         raise typer.Exit
@@ -37,7 +44,9 @@ def _top(context: typer.Context, version: Version = False, quiet: Quiet = False,
 
 
 def _command(step: Step, arguments: list[str]) -> Callable[..., None]:
-    def command(context: typer.Context, quiet: Quiet = False, debug: Debug = False, **given: Any) -> None:
+    def command(
+        context: typer.Context, quiet: Quiet = False, verbose: Verbose = False, debug: Debug = False, **given: Any
+    ) -> None:
         top = context.find_root().params
         raise typer.Exit(_execute(step, given, arguments, quiet or top["quiet"], debug or top["debug"]))
 
