@@ -8,17 +8,6 @@ from pathlib import Path
 from hubeval.digests import file_digest
 from hubeval.schema.columns import COVERAGES, PROBABILITY_TYPES
 
-# Why forecasts lack scores, and how to say it.
-GAPS = {
-    "negative": "no score on the {scale} scale for {forecasts} with a negative value or observation.",
-    "zero": "no score on the {scale} scale for {forecasts} with a value or observation of 0. Give an --offset above 0.",
-    "population": "no score on the {scale} scale for {forecasts} whose location has no known population.",
-    "unpaired": "the WIS is not split into its three parts for {forecasts} with an unpaired quantile level.",
-    "unlisted": "the observation is not one of the categories of {forecasts}. Check its spelling.",
-    "infinite": "an infinite log score for {forecasts} that gave the observation no probability.",
-    "incomplete": "no joint score for {forecasts} whose group lacks an observation or does not share its sample ids.",
-    "partial": "no score for {forecasts} of a composition that lack a member, or its sample ids.",
-}
 # Why a scale does not apply to some forecasts.
 NATURAL_ONLY = "{} forecasts are probabilities, which are scored on the natural scale only."
 # The metrics that a threshold adds.
