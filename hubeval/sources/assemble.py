@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from hubeval.files.keys import report_spellings
 from hubeval.files.reading import Reading
-from hubeval.notices import count
 from hubeval.schema.columns import LISTS, SINGLE_TYPES, UNIT
 from hubeval.schema.key_hashes import KeyHashes
 from hubeval.sources.item_order import FINDINGS, Categories, with_ordered_items
+from hubeval.wording.findings import sources as findings
 
 # How far a forecast's probabilities may be from adding up to 1: enough for rounding, too little for a lost category.
 SUM_TOLERANCE = 0.011
@@ -141,9 +141,7 @@ def count_blank_levels(reading: Reading, forecasts: pl.DataFrame, blanks: pl.Exp
     if rows.height:
         cause = "a level without a value was not given. The forecast is kept."
         reading.count_rows(rows.explode("blank"), "level without a value", cause)
-        reading.remark(
-            f"{count(rows.height, 'forecast')} with no value at some levels: each is scored on those it has."
-        )
+        reading.tell(findings.levels_without_values(rows.height))
 
 
 def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categories, accepted: bool) -> pl.DataFrame:

@@ -5,7 +5,6 @@ from datetime import time
 
 import polars as pl
 
-from hubeval.errors import some
 from hubeval.files.keys import as_text
 from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
@@ -13,6 +12,7 @@ from hubeval.schema.columns import DATES
 from hubeval.schema.dates import time_of_day
 from hubeval.schema.periods import ISO, MMWR, MONTH, period_end
 from hubeval.schema.spellings import plain_name, respellings
+from hubeval.wording.findings import sources as findings
 
 # Columns of weeks or months, with the calendar that their name shows.
 PERIOD_COLUMNS = {
@@ -22,8 +22,6 @@ PERIOD_COLUMNS = {
     **dict.fromkeys(("month", "yearmonth", "year_month"), MONTH),
 }
 YEAR_COLUMNS = ("epiyear", "epi_year", "mmwr_year", "mmwryear", "isoyear", "iso_year", "year")
-_DATED_BY = {MMWR: "their Saturday", ISO: "their Sunday", MONTH: "their last day"}
-_CHOICES = {"epiweek": MMWR, "isoweek": ISO}
 NO_HOURS = "hubeval scores days, weeks and months, and no times of day. Add the values up to days first."
 
 
@@ -50,45 +48,53 @@ def _respelled(
     if column not in rows.columns or rows[column].dtype != pl.String:
         return rows
     counts = rows[column].drop_nulls().value_counts(name="_n").sort("_n", column, descending=[True, False])
-    if not (changes := respellings(counts[column].to_list(), known)):
+    changes = respellings(counts[column].to_list(), known)
+    if not changes:
         return rows
     changed = rows.with_columns(pl.col(column).replace(changes), _written=column)
-    two = {plain_name(name) for name in told_apart(changed, "_written", keys)[column].unique()}
-    if changes := {old: new for old, new in changes.items() if plain_name(old) not in two}:
-        read = some((f"{old} as {new}" for old, new in sorted(changes.items())), 3)
-        reading.remark(f"A {column} that differs only in letter case or leading zeros is the same: read {read}.")
+    side_by_side = {plain_name(name) for name in told_apart(changed, "_written", keys)[column].unique()}
+    changes = {old: new for old, new in changes.items() if plain_name(old) not in side_by_side}
+    if changes:
+        written = sorted(changes)
+        reading.tell(findings.keys_respelled(column, written, [changes[name] for name in written]))
     return rows.with_columns(pl.col(column).replace(changes))
 
 
 def from_periods(reading: Reading, rows: pl.DataFrame, column: str, into: str) -> tuple[pl.DataFrame, str]:
-    """With the end dates of the column's weeks or months, if it holds those; and their calendar, if so."""
+    """If the column holds weeks or months, put their end dates `into` a column. Also returns their calendar, or ""."""
     if rows[column].dtype == pl.Date:
         return rows, ""
-    called = next((old for old, new in reading.options.renames().items() if new == column), column)
-    calendar = PERIOD_COLUMNS.get(column) or PERIOD_COLUMNS.get(called, "")
+    heading = next((old for old, new in reading.options.renames().items() if new == column), column)
+    named_calendar = PERIOD_COLUMNS.get(column) or PERIOD_COLUMNS.get(heading, "")
     text = as_text(rows[column]).str.strip_chars()
-    if calendar:  # A spreadsheet takes 202403 for a number.
-        text = text.str.replace(r"^(\d{6}|\d\d?)[.,]0+$", "${1}").str.replace(r"^(\d{3})\D(\d{3})$", "${1}${2}")
-    year = next((name for name in YEAR_COLUMNS if name in rows.columns), None)
-    if calendar and year and (text.str.len_chars() <= 2).all():
-        text = as_text(rows[year]) + "-" + text
-    texts = text.unique().to_frame("text").filter(~is_missing(pl.col("text")))["text"].sort()
-    usual = "" if column in PERIOD_COLUMNS or called in PERIOD_COLUMNS else MONTH
-    ends = {each: end for each in texts if (end := period_end(each, calendar, usual))}
-    if not ends or (2 * len(ends) <= len(texts) and not calendar):
+    if named_calendar:
+        text = _with_years(rows, text)
+    periods = text.unique().to_frame("text").filter(~is_missing(pl.col("text")))["text"].sort()
+    default_calendar = "" if column in PERIOD_COLUMNS or heading in PERIOD_COLUMNS else MONTH
+    ends = {period: end for period in periods if (end := period_end(period, named_calendar, default_calendar))}
+    if not ends or (2 * len(ends) <= len(periods) and not named_calendar):
         return rows, ""
-    found = next(iter(ends.values()))[1]
-    days = {each: day for each, (day, own) in ends.items() if own == found}
+    _, calendar = next(iter(ends.values()))
+    days = {period: day for period, (day, its_calendar) in ends.items() if its_calendar == calendar}
     rows = rows.with_columns(text.replace_strict(days, default=None, return_dtype=pl.Date).alias("_end"), _text=text)
-    wrong = pl.col("_text").is_in([each for each in texts if each not in days]).fill_null(False)
+    wrong = pl.col("_text").is_in([period for period in periods if period not in days]).fill_null(False)
     cause = "{column} {_text:quoted} is none of the {calendar} of its year. Correct it, or write a date as YYYY-MM-DD."
-    reading.report(rows.filter(wrong), "date", cause, "file", column=called, calendar=found)
-    others = " or ".join(f"--column {name}={called}" for name, own in _CHOICES.items() if own != found)
-    reading.remark(
-        f"{called} is read as {found}, dated by {_DATED_BY[found]}, for the {into}."
-        + f" To choose: {others}." * (into == DATES[1] and not calendar)
-    )
-    return rows.filter(~wrong).with_columns(pl.col("_end").alias(into)).drop("_end", "_text"), found
+    reading.report(rows.filter(wrong), "date", cause, "file", column=heading, calendar=calendar)
+    if into == "target_end_date" and not named_calendar:
+        reading.tell(findings.period_calendar_inferred(heading, calendar))
+    else:
+        reading.tell(findings.periods_read_as_dates(heading, calendar, into))
+    return rows.filter(~wrong).with_columns(pl.col("_end").alias(into)).drop("_end", "_text"), calendar
+
+
+def _with_years(rows: pl.DataFrame, periods: pl.Series) -> pl.Series:
+    """Numbers of weeks or months, each with its year, which may have a column of its own."""
+    # A spreadsheet takes 202403 for a number, and may write it as 202403.0 or 202,403.
+    periods = periods.str.replace(r"^(\d{6}|\d\d?)[.,]0+$", "${1}").str.replace(r"^(\d{3})\D(\d{3})$", "${1}${2}")
+    year = next((name for name in YEAR_COLUMNS if name in rows.columns), None)
+    if year and (periods.str.len_chars() <= 2).all():
+        return as_text(rows[year]) + "-" + periods
+    return periods
 
 
 def with_times(rows: pl.DataFrame) -> pl.DataFrame:

@@ -12,7 +12,7 @@ from hubeval.files.inputs import InputFile, data_stem, split_name, users_files
 from hubeval.files.problems import LEVEL_SPELLING, PAST_CATEGORIES, Problem
 from hubeval.files.reading import Reading
 from hubeval.ingestion.shards import in_batches, likely_shards
-from hubeval.notices import count, note
+from hubeval.notices import say
 from hubeval.options.base import build, describe
 from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
 from hubeval.output.problems import NOTE_DISPLAY, PROBLEM_DISPLAY, verdict_table
@@ -31,6 +31,7 @@ from hubeval.sources.tables.surroundings import Surroundings
 from hubeval.sources.truth.archive import Archive
 from hubeval.sources.truth.combined import read_truth
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.wording.findings import sources as findings
 
 
 def validate(options: ValidateOptions) -> Result:
@@ -61,8 +62,7 @@ def validate(options: ValidateOptions) -> Result:
         [p for p in problems if p.kind not in (LEVEL_SPELLING, "superseded") and p.left_out != "row"], notes
     )
     wrong = table.filter(severity="problem").height
-    also = f" and {count(table.height - wrong, 'note')}" if notes else ""
-    note(f"Checked {count(checked, 'file')} of forecasts: {count(wrong, 'problem')}{also}.")
+    say(findings.files_validated(checked, wrong, table.height - wrong))
     text = json_text(table).rstrip() if options.json else ""
     display = NOTE_DISPLAY if notes else PROBLEM_DISPLAY
     return Result(table, display, show=bool(table.height or text), text=text, exit_code=int(wrong > 0))

@@ -12,6 +12,7 @@ from hubeval.files.reading import Reading
 from hubeval.schema.bins import is_bin
 from hubeval.schema.columns import LEVEL_DECIMALS
 from hubeval.schema.periods import mmwr_week_end
+from hubeval.wording.findings import sources as findings
 
 WEEKS_AHEAD = r"(?i)^\s*(\d+) wk ahead\s*$"
 # The week is the last one with data. The year is its own, or follows from the day on which the file was sent.
@@ -41,7 +42,7 @@ def bins_as_categories(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     cause = "a point forecast of a week is not scored, because week 52 and week 1 are neighbours."
     rows, points = rows.with_columns(_week_point=weeks & ~binned), pl.col("_week_point")
     reading.count_rows(rows.filter(points), "point forecast of a week", cause)
-    reading.remark("A number is scored in the bin that holds it. FluSight's own score: --metric multibin_log_score.")
+    reading.tell(findings.bins_read_as_categories())
     rows = rows.filter(~points).drop("type", pl.selectors.matches("^_+(bin_|week_point)"), strict=False)
     return _with_rounds(reading, rows)
 

@@ -4,9 +4,9 @@ import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.sources.layouts.classic import forecasts as classic
-from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, TARGET, has_daily_rounds
+from hubeval.sources.layouts.classic.names import TARGET, has_daily_rounds
 from hubeval.sources.tables.surroundings import Surroundings
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import sources as findings
 
 
 def in_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> tuple[pl.DataFrame, bool, bool]:
@@ -38,11 +38,15 @@ def _has_classic_targets(runs: pl.DataFrame, around: Surroundings) -> bool:
 
 
 def _has_daily_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings, is_classic: bool) -> bool:
-    if reading.options.round_dates or around.hub.weekly or not is_classic:
-        return (reading.options.round_dates or ("daily" if around.hub.daily_rounds else "")) == "daily"
-    if found := has_daily_rounds(runs.select("model", "forecast_date").drop_nulls().unique().iter_rows()):
-        reading.remarks.append(uncoded(DAILY_ROUNDS))
-    return found
+    if reading.options.round_dates:
+        return reading.options.round_dates == "daily"
+    if around.hub.weekly or not is_classic:
+        return around.hub.daily_rounds
+    submitted = runs.select("model", "forecast_date").drop_nulls().unique()
+    daily = has_daily_rounds(submitted.iter_rows())
+    if daily:
+        reading.tell(findings.daily_rounds_inferred())
+    return daily
 
 
 def _names_classic_targets(targets: pl.Series) -> bool:

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import polars as pl
 
-from hubeval.errors import UsageError, some, suggest
+from hubeval.errors import UsageError, suggest
 from hubeval.files.inputs import InputFile
 from hubeval.files.keys import require_keys
 from hubeval.files.reading import Reading
-from hubeval.schema.columns import DATES
 from hubeval.sources.key_columns import told_apart
+from hubeval.wording.findings import sources as findings
 
 # A date, or a year and a week, or a week.
 _WHEN = re.compile(
@@ -40,15 +40,19 @@ def with_models(reading: Reading, runs: pl.DataFrame, models: tuple[str, ...], k
 
 def _named_models(reading: Reading, runs: pl.DataFrame, keys: list[str]) -> list[str]:
     """By the files' names; or by their folders, if the files are named for dates or would forecast the same twice."""
-    by_file, by_folder = [file.model or "model" for file in reading.files], _folders(reading.files)
+    by_file = [file.model or "model" for file in reading.files]
+    by_folder = _folders(reading.files)
     if len(set(by_folder)) == 1:
         in_folders = len(set(by_file)) > 1 and all(map(_WHEN.fullmatch, by_file))
-    elif not (in_folders := all(_WHEN.search(file.model) or not file.model for file in reading.files)):
+    elif all(_WHEN.search(file.model) or not file.model for file in reading.files):
+        in_folders = True
+    else:
         named = runs.with_columns(model=reading.per_file(by_file), _folder=reading.per_file(by_folder))
         in_folders = told_apart(named, "_folder", ["model", *keys]).height > 0
-    if in_folders:
-        reading.remark(f"Each folder is a model: {some(sorted(set(by_folder)))}. For one model in all: --model NAME.")
-    return by_folder if in_folders else by_file
+    if not in_folders:
+        return by_file
+    reading.tell(findings.models_from_folders(sorted(set(by_folder))))
+    return by_folder
 
 
 def _folders(files: Sequence[InputFile]) -> list[str]:
@@ -63,20 +67,23 @@ def _folders(files: Sequence[InputFile]) -> list[str]:
 
 def _with_rounds(reading: Reading, runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     """Where a model's files would forecast the same twice, the dates in their names tell them apart."""
-    if DATES[0] in runs.columns or "round" in runs.columns:
+    if "forecast_date" in runs.columns or "round" in runs.columns:
         return runs
-    found = [file.round or _when(file) for file in reading.files]
-    dated = runs.with_columns(round=reading.per_file(found))
-    if not all(found) or told_apart(dated, "round", ["model", *keys]).is_empty():
+    rounds = [file.round or _round_in_path(file) for file in reading.files]
+    dated = runs.with_columns(round=reading.per_file(rounds))
+    if not all(rounds) or told_apart(dated, "round", ["model", *keys]).is_empty():
         return runs
     days = dated["round"].str.replace_all("-", "").str.to_date("%Y%m%d", strict=False)
-    if days.has_nulls() or any(len(each.replace("-", "")) != 8 for each in found):
-        reading.remark(f"The files' names give the column round, such as {found[0]}.")
+    if days.has_nulls() or any(len(name.replace("-", "")) != 8 for name in rounds):
+        reading.tell(findings.round_from_file_names(rounds[0]))
         return dated
-    reading.remark(f"The files' names give the forecast_date, such as {days[0]}.")
+    reading.tell(findings.forecast_date_from_file_names(days[0].isoformat()))
     return runs.with_columns(forecast_date=days)
 
 
-def _when(file: InputFile) -> str:
-    matches = (_WHEN.search(name) for name in (file.model, Path(file.path).parent.name))
-    return next(("-".join(re.findall(r"\d+", match[0])) for match in matches if match), "")
+def _round_in_path(file: InputFile) -> str:
+    """The numbers of the date or week in the name of a file or its folder, joined by hyphens."""
+    for name in (file.model, Path(file.path).parent.name):
+        if match := _WHEN.search(name):
+            return "-".join(re.findall(r"\d+", match[0]))
+    return ""

@@ -4,13 +4,14 @@ from collections.abc import Collection
 
 import polars as pl
 
-from hubeval.errors import UsageError, some
+from hubeval.errors import UsageError
 from hubeval.files.reading import Reading
-from hubeval.notices import warn
+from hubeval.notices import say
 from hubeval.schema.columns import LEVEL_DECIMALS, UNIT
 from hubeval.schema.key_hashes import KeyHashes
 from hubeval.sources.key_columns import PERIOD_COLUMNS
 from hubeval.sources.tables.shapes import NO_LEVEL
+from hubeval.wording.findings import sources as findings
 
 
 def checked_events(reading: Reading, forecasts: pl.DataFrame) -> pl.DataFrame:
@@ -52,32 +53,39 @@ def whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
 def warn_of_guesses(
     reading: Reading, forecasts: pl.DataFrame, unit: list[str], expected: Collection[str], unread: Collection[str]
 ) -> None:
-    """Of what may be a misunderstanding. Numbers are `expected` in some keys, such as those of the hub."""
-    told = _warn_of_points(reading, forecasts, unit) if "_guessed" in forecasts.columns else []
+    """Warn of what may have been misread. `expected` are the keys that may hold numbers, such as the hub's."""
+    warned_of = []
+    if "_guessed" in forecasts.columns:
+        warned_of = _warn_of_points(reading, forecasts, unit)
     if NO_LEVEL in forecasts.columns:
         _report_blank_levels(reading, forecasts, unit)
     if "target_end_date" in unit and forecasts["target_end_date"].has_nulls():
-        end = pl.col("target_end_date")
-        cause = "the forecast has no target_end_date, as most others have. If it is a row of totals, remove it."
-        undated = forecasts.filter(end.is_null() & (end.is_not_null().mean().over("target_type") > 0.5))
-        reading.report(undated, "no date", cause, "nothing")
+        _report_undated(reading, forecasts)
     if unread:
-        warn(f"these columns are not read: {some(sorted(unread), 8)}. To read one, name it with --column.")
-    usual = {*UNIT[1:], "scenario_id", *expected, *reading.options.unit, *told}
-    keys = (forecasts[name].unique().drop_nulls() for name in unit if name not in usual)
-    if numbers := [each.name for each in keys if len(each) and not each.cast(pl.Float64, strict=False).has_nulls()]:
-        meant = (
-            "observed"
-            if numbers[0] not in PERIOD_COLUMNS
-            else "target_end_date"
-            if PERIOD_COLUMNS[numbers[0]]
-            else "epiweek"
-        )
-        warn(
-            f"the numbers in {some(numbers)} are taken for keys, which say what is forecast, and are not scored. "
-            f"If they are something else, say so, as in --column {meant}={numbers[0]}. "
-            "To choose the keys: --unit."
-        )
+        say(findings.columns_not_read(sorted(unread)))
+    usual = {*UNIT[1:], "scenario_id", *expected, *reading.options.unit, *warned_of}
+    numeric = [name for name in unit if name not in usual and _holds_numbers(forecasts[name])]
+    if numeric:
+        say(findings.numbers_read_as_keys(numeric, _likely_role(numeric[0])))
+
+
+def _holds_numbers(column: pl.Series) -> bool:
+    values = column.unique().drop_nulls()
+    return len(values) > 0 and not values.cast(pl.Float64, strict=False).has_nulls()
+
+
+def _likely_role(column: str) -> str:
+    """The standard column that a key of numbers may be meant for."""
+    if column not in PERIOD_COLUMNS:
+        return "observed"
+    return "target_end_date" if PERIOD_COLUMNS[column] else "epiweek"
+
+
+def _report_undated(reading: Reading, forecasts: pl.DataFrame) -> None:
+    end = pl.col("target_end_date")
+    mostly_dated = end.is_not_null().mean().over("target_type") > 0.5
+    cause = "the forecast has no target_end_date, as most others have. If it is a row of totals, remove it."
+    reading.report(forecasts.filter(end.is_null() & mostly_dated), "no date", cause, "nothing")
 
 
 def _report_blank_levels(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> None:
@@ -95,20 +103,20 @@ def _report_blank_levels(reading: Reading, forecasts: pl.DataFrame, unit: list[s
 
 def _warn_of_points(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> list[str]:
     """Bare values are taken for point forecasts. Returns the columns that were warned of."""
-    told = []
+    warned_of = []
     bare = forecasts.filter("_guessed", pl.col("output_type") == "point")
     keys = ["model", *(name for name in (*unit, "observed") if name in bare)]
     further = [name for name in unit if name not in UNIT and name not in reading.options.unit]
-    hashes = KeyHashes(bare.lazy(), keys if further else keys[:1])
-    for name in (name for name in further if hashes.distinct(name) < bare.height):
+    hashes = KeyHashes(bare.lazy(), keys if further else ["model"])
+    for name in further:
+        if hashes.distinct(name) >= bare.height:
+            continue
         numbered = bare[name].cast(pl.Float64, strict=False).count() == bare.height
         if numbered and bare.select(keys).drop(name).is_duplicated().all():
-            warn(
-                f"the rows are read as point forecasts, several for each target, which differ only in {name}. If they "
-                f"are quantiles or samples, add --column quantile_level={name} or --column sample_id={name}."
-            )
-            told.append(name)
-    for file in bare["_file"].unique():
-        if "truth" in reading.files[file].model.lower():
-            warn(f"{reading.files[file].name} is read as point forecasts. If it is truth, give it with --truth.")
-    return told
+            say(findings.several_points_per_task(name))
+            warned_of.append(name)
+    for index in bare["_file"].unique():
+        file = reading.files[index]
+        if "truth" in file.model.lower():
+            say(findings.truth_read_as_forecasts(file.name))
+    return warned_of

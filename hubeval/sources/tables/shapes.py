@@ -10,6 +10,7 @@ from hubeval.sources.columns import ROW_NUMBERS
 from hubeval.sources.tables.binned import bins_as_categories, with_own_order
 from hubeval.sources.tables.roles import ITEMS
 from hubeval.sources.tables.wide import INTERVAL, interval_bounds, is_wide, wide_columns, with_models_found
+from hubeval.wording.findings import sources as findings
 
 # Marks the rows whose output type follows from their having no level.
 NO_LEVEL = "_no_level"
@@ -73,7 +74,7 @@ def _levels_in_percent(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     mostly = (((levels > 1).mean() > 0.5) & (levels.max() <= 100)).over("_file", *{"model"} & set(rows.columns))
     in_percent = rows.select(mostly.fill_null(False)).to_series()
     if in_percent.any():
-        reading.remark("Levels above 1 are read as per cent.")
+        reading.tell(findings.levels_in_percent())
     percent = pl.when(in_percent).then(level)
     return rows.with_columns(
         pl.coalesce(pl.when(quantile).then(pl.coalesce(marked, percent) / 100), level).alias("_output_type_id")

@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from hubeval.errors import some
 from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
 from hubeval.sources.assemble import count_blank_levels
 from hubeval.sources.tables.headings import Heading, read_headings
 from hubeval.sources.tables.roles import OF_MODEL, PERHAPS_MODEL, WIDE
+from hubeval.wording.findings import sources as findings
 
 INTERVAL = ("interval_range", "boundary", "lower", "upper")
 
@@ -72,14 +72,13 @@ def _as_written(reading: Reading, model: str) -> str:
 
 
 def _tell(reading: Reading, headings: dict[str, Heading]) -> None:
-    if models := sorted({_as_written(reading, each.model) for each in headings.values() if each.model}):
-        reading.remark(f"The table has these models side by side: {some(models, 10)}. To choose some: --model.")
-    if assumed := {name: each.model for name, each in headings.items() if each.assumed}:
-        first, model = next(iter(assumed.items()))
-        reading.remark(
-            f"The value between the bounds ({some(reading.headings.get(name, name) for name in assumed)}) is taken "
-            f"for the median. If it is a mean: --column {f'{model}-mean' if model else 'mean'}={first}."
-        )
+    models = sorted({_as_written(reading, heading.model) for heading in headings.values() if heading.model})
+    if models:
+        reading.tell(findings.models_from_columns(models))
+    assumed = [name for name, heading in headings.items() if heading.assumed]
+    if assumed:
+        written = [reading.headings.get(name, name) for name in assumed]
+        reading.tell(findings.median_assumed(written, assumed[0], headings[assumed[0]].model or None))
 
 
 def interval_bounds(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:

@@ -12,10 +12,10 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.layouts.base import Layout
-from hubeval.sources.layouts.classic.names import DAILY_ROUNDS, has_daily_rounds, next_monday, truth_name
+from hubeval.sources.layouts.classic.names import has_daily_rounds, next_monday, truth_name
 from hubeval.sources.truth.copy_dates import without_dates
 from hubeval.sources.truth.copy_names import is_outdated, newest
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import sources as findings
 
 if TYPE_CHECKING:
     import polars as pl
@@ -59,9 +59,12 @@ class ClassicLayout(Layout):
         return super().names_model(name, model) or f"-{model}-" in name
 
     def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Finding]:
-        found = not options.round_dates and has_daily_rounds((f.model, date.fromisoformat(f.round)) for f in files)
-        self.about = replace(self.about, daily_rounds=found or options.round_dates == "daily")
-        return [uncoded(DAILY_ROUNDS)] * found
+        if options.round_dates:
+            self.about = replace(self.about, daily_rounds=options.round_dates == "daily")
+            return []
+        daily = has_daily_rounds((file.model, date.fromisoformat(file.round)) for file in files)
+        self.about = replace(self.about, daily_rounds=daily)
+        return [findings.daily_rounds_inferred()] if daily else []
 
     def reading_rules(self) -> object:
         return self.about.daily_rounds

@@ -54,9 +54,6 @@ def has_daily_rounds(sent: Iterable[tuple[str, date]]) -> bool:
     return 2 * sum(n for week, n in weeks.items() if n > 2 or midweek[week] > 1) > len(days)
 
 
-DAILY_ROUNDS = "There is a round every day, so daily targets keep their dates. To choose: --round-dates monday."
-
-
 def variable_names(variables: Iterable[str | None]) -> dict[str, str]:
     """The target types of those target variables that are written like `inc death`."""
     names = (name for name in variables if name and name.startswith(("inc ", "cum ")))

@@ -73,7 +73,7 @@ class HubverseLayout(Layout):
         dated = [(each, latest.get(each.name, each)) for each in targets]
         targets = [replace(each, end_offset=rule.end_offset, ends_on=rule.ends_on) for each, rule in dated]
         self.about = replace(self.about, targets=targets)
-        return list(self.rounds.remarks(rounds)) if options.end_offset is None else []
+        return self.rounds.end_date_findings(rounds) if options.end_offset is None else []
 
     def check_files(self, reading: "Reading") -> None:
         from hubeval.sources.layouts.hubverse.checks.files import check_files

@@ -9,13 +9,14 @@ from hubeval.errors import UsageError, some
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import column_name
+from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Description
 from hubeval.sources.layouts.hubverse.truth_files import stem_of
 from hubeval.sources.truth.copy_dates import day_in
 from hubeval.sources.truth.frames import key_columns, latest
 from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, likeliest, named_in
 from hubeval.sources.truth.reader import refuse_bad_files
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import sources as findings
 
 # A file's rows, with its values taken from a column, or from the usual one.
 Read = Callable[[Reading, str], pl.DataFrame]
@@ -26,7 +27,7 @@ _UNREADABLE = {"date", "ambiguous number", "encoding", "unreadable", "Git LFS po
 
 @dataclass(frozen=True)
 class Claim:
-    """Some rows of a file, and the targets that they may be of. More than one is a doubt."""
+    """Some rows of a file, and the targets that they may be of. With more than one, it is ambiguous."""
 
     reading: Reading
     rows: pl.DataFrame
@@ -42,32 +43,61 @@ class Claim:
         return self.likeness, len(self.targets) == 1, not day_in(self.file.name), "latest" in stem_of(self.file)
 
 
+@dataclass(frozen=True)
+class _Ambiguity:
+    """Why the files with the best claims to a target cannot be used."""
+
+    target: str
+    files: list[str]
+    # The targets that the files fit equally well. Empty if they fit this one, but disagree with each other.
+    candidates: list[str]
+
+    def finding(self) -> Finding:
+        if self.candidates:
+            return findings.truth_file_fits_several_targets(self.target, self.files, self.candidates)
+        return findings.truth_candidates_disagree(self.target, self.files)
+
+    def error(self) -> UsageError:
+        cause = f"nothing tells {some(self.candidates)} apart there" if self.candidates else "they disagree"
+        return UsageError(
+            f"the truth of {self.target} may be in {some(self.files)}, but {cause}. "
+            "Give the right one with --truth FILE --truth-target TARGET. Nothing was changed."
+        )
+
+
 def own_truth(
     reading: Reading, read: Read, about: Description, observed: Collection[str], beside: bool
 ) -> pl.DataFrame | None:
     """The rows for the targets that are not `observed` yet. `beside` other truth, a file must name its target."""
     claims = [claim for file in reading.files for claim in _claims(reading, file, read, about)]
-    claims = [claim for claim in claims if not beside or claim.likeness != NO_LIKENESS]
-    pieces, doubts = [], []
+    if beside:
+        claims = [claim for claim in claims if claim.likeness != NO_LIKENESS]
+    pieces = []
+    ambiguities = []
     for target in sorted({name for claim in claims for name in claim.targets} - set(observed)):
-        own = [claim for claim in claims if target in claim.targets]
-        own = [claim for claim in own if claim.strength == max(other.strength for other in own)]
-        # A file that cannot be read might disagree with the others.
-        for claim in (claim for claim in own if claim.rows.is_empty()):
-            _accepted(reading, claim)
-        names = some(claim.file.name for claim in own)
-        if cause := _doubt(own):
-            remedy = "Give the right one with --truth FILE --truth-target TARGET."
-            doubts.append(uncoded(f"The truth of {target} may be in {names}, but {cause}. {remedy}", [target]))
-            continue
-        clue = {_BY_COLUMN: "columns", NO_LIKENESS: "values"}.get(own[0].likeness, "name")
-        text = f"The truth of {target} is taken from {names}, going by its {clue}. To choose: --truth FILE."
-        reading.remarks.append(uncoded(text, [target]))
-        pieces += [_accepted(reading, claim).with_columns(target_type=pl.lit(target)) for claim in own]
-    if doubts and not pieces and not beside and not reading.thorough:
-        raise UsageError(f"{str(doubts[0])[0].lower()}{str(doubts[0])[1:]} Nothing was changed.")
-    reading.remarks += doubts
+        best = _strongest([claim for claim in claims if target in claim.targets])
+        for claim in best:
+            if claim.rows.is_empty():  # A file that cannot be read might disagree with the others.
+                _accepted(reading, claim)
+        files = [claim.file.name for claim in best]
+        if len(best[0].targets) > 1:
+            ambiguities.append(_Ambiguity(target, files, sorted(best[0].targets)))
+        elif _disagree(best):
+            ambiguities.append(_Ambiguity(target, files, []))
+        else:
+            clue = {_BY_COLUMN: "columns", NO_LIKENESS: "values"}.get(best[0].likeness, "name")
+            reading.tell(findings.truth_file_inferred(target, files, clue))
+            pieces += [_accepted(reading, claim).with_columns(target_type=pl.lit(target)) for claim in best]
+    if ambiguities and not pieces and not beside and not reading.thorough:
+        raise ambiguities[0].error()
+    for ambiguity in ambiguities:
+        reading.tell(ambiguity.finding())
     return pl.concat(pieces, how="diagonal") if pieces else None
+
+
+def _strongest(claims: Sequence[Claim]) -> list[Claim]:
+    strength = max(claim.strength for claim in claims)
+    return [claim for claim in claims if claim.strength == strength]
 
 
 def _claims(whole: Reading, file: InputFile, read: Read, about: Description) -> Iterator[Claim]:
@@ -112,14 +142,13 @@ def _is_for(rows: pl.DataFrame, about: Description) -> bool:
     return not about.locations or rows["location"].is_in(about.locations).any()
 
 
-def _doubt(claims: Sequence[Claim]) -> str:
-    if len(claims[0].targets) > 1:
-        return f"nothing tells {some(sorted(claims[0].targets))} apart there"
+def _disagree(claims: Sequence[Claim]) -> bool:
+    """Whether two of the claims give different values for one observation."""
     rows = pl.concat([claim.rows.with_columns(_claim=i) for i, claim in enumerate(claims)], how="diagonal")
     keys = key_columns(rows)
     values = latest(rows, [*keys, "_claim"]).drop_nulls("observed").group_by(keys)
-    differ = values.agg(differ=(pl.col("observed").n_unique() > 1) & (pl.col("_claim").n_unique() > 1))["differ"]
-    return "they disagree" if differ.any() else ""
+    differ = (pl.col("observed").n_unique() > 1) & (pl.col("_claim").n_unique() > 1)
+    return values.agg(differ=differ)["differ"].any()
 
 
 def _accepted(whole: Reading, claim: Claim) -> pl.DataFrame:

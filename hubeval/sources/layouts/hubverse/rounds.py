@@ -1,20 +1,19 @@
 """What holds in one round of a hubverse hub: its model tasks, and their targets with their rules for end dates."""
 
 import calendar
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
 from hubeval.digests import content_digest
-from hubeval.errors import some
 from hubeval.files.inputs import InputFile
 from hubeval.schema.dates import WEEKDAYS
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Target
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.tasks import ModelTask
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import sources as findings
 
 SAMPLED_MODELS = 5
 _MARKS = {"week": ("day", *WEEKDAYS), "month": ("day", "first", "last")}
@@ -89,26 +88,33 @@ class Rounds:
         usual = max(sizes, key=sizes.__getitem__, default="day")
         return replace(target, ends_on="" if usual == "day" else usual)
 
-    def remarks(self, round_ids: Iterable[str]) -> Iterator[Finding]:
+    def end_date_findings(self, round_ids: Iterable[str]) -> list[Finding]:
         """Where the end dates that hubeval works out are not those of the standard's rule."""
-        found: dict[str, set[str]] = {}
+        by_offset: dict[int, set[str]] = {}
+        by_day: dict[str, set[str]] = {}
         for round_id in round_ids:
             for task, target in self.block(round_id).targets:
-                if not self.has_end_dates(task) and (text := self._rule(round_id, task, target)):
-                    found.setdefault(text, set()).add(target.name)
-        for text, names in sorted(found.items()):
-            start = f"Forecasts of {some(sorted(names))} that give no end date are taken to end"
-            yield uncoded(f"{start} {text}. To choose: --end-offset DAYS.", sorted(names))
+                if self.has_end_dates(task):
+                    continue
+                if target.end_offset:
+                    by_offset.setdefault(target.end_offset, set()).add(target.name)
+                elif _is_moved(round_id, task, target):
+                    by_day.setdefault(target.ends_on, set()).add(target.name)
+        inferred = [findings.end_dates_shifted(sorted(names), days) for days, names in sorted(by_offset.items())]
+        for day, names in sorted(by_day.items()):
+            if day in WEEKDAYS:
+                inferred.append(findings.end_dates_on_weekday(sorted(names), day))
+            else:
+                inferred.append(findings.end_dates_on_day_of_month(sorted(names), day))
+        return inferred
 
-    def _rule(self, round_id: str, task: ModelTask, target: Target) -> str:
-        if target.end_offset:
-            return f"{target.end_offset:+} days from their horizon, as those do that give one"
-        days = task.values.get(target.origin, []) if target.origin != "forecast_date" else [round_id]
-        if not target.ends_on or all(target.ends_on in _marks(day) for day in days):
-            return ""
-        if target.ends_on in WEEKDAYS:
-            return f"on the {target.ends_on} before their horizon, because the truth's weeks end on {target.ends_on}s"
-        return f"on the {target.ends_on} day of their horizon's month, because the truth's months are dated so"
+
+def _is_moved(round_id: str, task: ModelTask, target: Target) -> bool:
+    """Whether the target ends on another day of the week or month than the day that its horizons count from."""
+    if not target.ends_on:
+        return False
+    origins = [round_id] if target.origin == "forecast_date" else task.values.get(target.origin, [])
+    return not all(target.ends_on in _marks(day) for day in origins)
 
 
 def offset_key(block: str, target: Target) -> str:
