@@ -11,8 +11,8 @@ import polars as pl
 import xxhash
 
 from hubeval.errors import UsageError, some
+from hubeval.files.atomic import atomic_file
 from hubeval.notices import count, note, warn
-from hubeval.output.writing import atomic_file
 from hubeval.schema.spreadsheet import protect
 
 OPTIONS, SCORES, TABLE = "predevals-options.json", "scores", "scores.csv"

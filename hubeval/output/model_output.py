@@ -7,9 +7,9 @@ from urllib.parse import quote
 import polars as pl
 
 from hubeval.errors import DataError, some
+from hubeval.files.atomic import atomic_file
 from hubeval.notices import count, note, warn
 from hubeval.output.long_form import LABELLED, RANKED, long_form
-from hubeval.output.writing import atomic_file
 from hubeval.schema.columns import DEFAULT_SCENARIO
 from hubeval.schema.spreadsheet import protect
 

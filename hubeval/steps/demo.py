@@ -1,8 +1,7 @@
 """`demo`: the example config, on a copy of the synthetic hub."""
 
-import shutil
-
 from hubeval.errors import UsageError, some
+from hubeval.files.atomic import write_atomically
 from hubeval.notices import note
 from hubeval.options.data import DemoOptions, RunOptions
 from hubeval.output.result import Result
@@ -19,9 +18,12 @@ def demo(options: DemoOptions) -> Result:
         raise UsageError(f"{folder} already holds {some(taken)}, which the demo would overwrite. Name another folder.")
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _MARKER).touch()
-    shutil.copytree(bundled("data/example-hub"), folder / "hub", dirs_exist_ok=True, copy_function=shutil.copyfile)
+    hub = bundled("data/example-hub")
+    for path in sorted(hub.rglob("*")):
+        if path.is_file():
+            write_atomically(folder / "hub" / path.relative_to(hub), path.read_bytes())
     config = bundled("configs/example.yaml").read_text()
-    (folder / "demo.yaml").write_text(config.replace("../data/example-hub", "hub").replace("../work/example/", ""))
+    write_atomically(folder / "demo.yaml", config.replace("../data/example-hub", "hub").replace("../work/example/", ""))
     note(f"The hub in {folder / 'hub'} is synthetic: its places, models and numbers are made up.")
     result = run(RunOptions(config=folder / "demo.yaml"))
     note(

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hubeval.errors import DataError, UsageError, some
+from hubeval.files.atomic import write_atomically
 from hubeval.files.inputs import DATA_SUFFIX
 from hubeval.notices import each_notice_once, note
 from hubeval.options.base import plain
@@ -75,13 +77,13 @@ def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
     source = CHECKOUT if remote else _relative(Path(options.source).expanduser(), folder)
     url = remote and (Remote.parse(remote).url if is_url(remote) else remote)
     draft = Draft(url, given.pop("store", "store"), given.pop("scheduler", None), {"paths": [source], **given})
-    config.write_text(draft.text())
+    write_atomically(config, draft.text())
     try:
         reading_steps = [each for each in _planned(config, options, remote) if each.step.name in ("fetch", "ingest")]
         run_planned(reading_steps, config, 0, len(read_config(config, {})))
         with reading(folder / draft.store) as store:
             draft = draft.knowing(store)
-        config.write_text(draft.text())
+        write_atomically(config, draft.text())
         rest = _planned(config, options, remote)
         result = run_planned(rest[len(reading_steps) :], config, len(reading_steps), len(rest))
     except BaseException:
@@ -89,7 +91,7 @@ def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
             (folder / name).unlink(missing_ok=True)
         raise
     board = next(each for each in result.children if isinstance(each, Leaderboards))
-    config.write_text(draft.text(board))
+    write_atomically(config, draft.text(board))
     return result
 
 
@@ -102,7 +104,9 @@ def _later_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
         result = run_planned(_planned(config, options, remote), config)
     except BaseException:
         if added:
-            config.write_bytes(before)
+            # On a full disk the options stay, and the error that stopped the run is the one to show.
+            with suppress(OSError):
+                write_atomically(config, before)
         raise
     if added:
         note(f"Added {some(added)} to the step ingest in {config}.")
@@ -165,7 +169,7 @@ def _add_options(config: Path, options: EvaluateOptions, remote: str | None) -> 
     if new := {key: given[key] for key in wanted if key not in have}:
         if (text := with_options(config.read_bytes().decode(errors="surrogateescape"), ingest.line, new)) is None:
             raise UsageError(f"--{min(new)}: add it to the step ingest in {config}, line {ingest.line}.")
-        config.write_bytes(text.encode(errors="surrogateescape"))
+        write_atomically(config, text)
     return list(new)
 
 

@@ -6,12 +6,12 @@ from typing import Any
 import polars as pl
 
 from hubeval.evaluation.contests import Judging
+from hubeval.files.atomic import atomic_file
 from hubeval.notices import each_notice_once, note
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.ranking import RankingOptions
 from hubeval.output.result import Result
-from hubeval.output.writing import atomic_file
 from hubeval.plots.charts.figure import Figure
 from hubeval.plots.charts.render import render
 from hubeval.plots.plot_data import Drawing, PlotData, plot_selection

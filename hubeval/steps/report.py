@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from hubeval.files.atomic import atomic_file
 from hubeval.notices import each_notice_once, note
 from hubeval.options.ranking import ReportOptions
 from hubeval.output.result import Result
-from hubeval.output.writing import atomic_file
 from hubeval.reporting.gather import gather
 from hubeval.reporting.page import render_page
 from hubeval.store.store import reading

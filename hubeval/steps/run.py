@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hubeval.errors import HubevalError, UsageError, suggest
+from hubeval.files.atomic import write_atomically
 from hubeval.notices import note
 from hubeval.options.base import plain
 from hubeval.options.data import IngestOptions, RemoveOptions, RunOptions
@@ -36,7 +37,7 @@ def _found(config: Path) -> Path:
     if config.is_file() or str(config) not in KNOWN_HUBS:
         return config
     if not (copy := Path(f"{config}.yaml")).exists():
-        copy.write_text(shipped_config(str(config)).read_text().replace("../work/", "work/"))
+        write_atomically(copy, shipped_config(str(config)).read_text().replace("../work/", "work/"))
         note(f"Wrote {copy}, the config of {config} that comes with hubeval.")
     return copy
 
