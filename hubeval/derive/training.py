@@ -1,13 +1,13 @@
 """What a step that makes forecasts may learn from: the truth, and each forecast's deadline."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from hubeval.errors import UsageError, some
+from hubeval.errors import UsageError
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import DEADLINE
 from hubeval.models.truth_versions import (
@@ -16,23 +16,15 @@ from hubeval.models.truth_versions import (
     known_where_possible,
     of_ended_months,
 )
-from hubeval.notices import count
 from hubeval.options.derive import DeriveOptions
+from hubeval.query.offsets import training_offset
 from hubeval.schema.columns import TRUTH
+from hubeval.schema.findings import Finding
 from hubeval.schema.targets import USUAL_ROUND
 from hubeval.store.store import Store
 from hubeval.truth.stored import observations
 from hubeval.truth.versions import truth_versions
-
-_USES = {
-    "known": "{}: auto learnt from the truth as it stood at each deadline. To use revised values: --no-as-known.",
-    "known in part": "{}: auto learnt from the truth as it stood at each deadline. Before its first version and after "
-    "its last, revised values stand in, with the usual delay. To do without them: --as-known.",
-    "published": "{}: {who}learnt from what had been published by each deadline, but as later revised, which flatters "
-    "the result. To use the values of the day: --as-known. To ignore the versions: --no-as-known.",
-    "revised": "{}: learnt from revised values, since this truth has no versions.{history}",
-    "none": "{}: nothing was learnt, because this truth has no versions. Leave out --as-known.",
-}
+from hubeval.wording.findings import truth as findings
 
 
 class TrainingData:
@@ -40,7 +32,7 @@ class TrainingData:
 
     def __init__(self, store: Store, options: DeriveOptions) -> None:
         self.store, self.options = store, options
-        self.offset: float = options.offset or store.log_offset or 1.0
+        self.offset: float = training_offset(store, options.offset)
         self._versions: dict[str, pl.DataFrame | None] = {}
         self._uses: dict[str, set[str]] = {}
         self._lags: set[int] = set()
@@ -116,33 +108,40 @@ class TrainingData:
         return due.alias(DEADLINE)
 
     def remarks(self) -> list[str]:
+        return [str(finding) for finding in self.findings()]
+
+    def findings(self) -> list[Finding]:
         """What was assumed in all that has been asked for. It stops a call with --as-known that found no versions."""
         if self.options.as_known and all(each is None for each in self._versions.values()):
             raise UsageError(
                 "--as-known needs truth with versions (as_of). The store has none for these targets: leave out "
                 "--as-known. If the truth is in git, run `hubeval ingest --truth-history`."
             )
-        who = "the other methods " if self._uses.keys() & {"known", "known in part"} else ""
-        in_git = any(source.origin.commit and not source.options.get("truth-history") for source in self.store.ingested)
-        history = " To read them from git: `hubeval ingest --truth-history`." if in_git else ""
-        uses = sorted(self._uses.items())
-        found = [_USES[use].format(some(sorted(targets), 3), who=who, history=history) for use, targets in uses]
+        return [*self._deadline_findings(), *self._truth_findings()]
+
+    def _deadline_findings(self) -> list[Finding]:
         if self.options.lag is not None:
-            return found
-        if not self._lags - {0}:
-            return [
-                "A forecast learns from periods that ended before its date. If it was due earlier, or their data came "
-                "out later, give --lag DAYS.",
-                *found,
-            ]
-        when = " or ".join(
-            f"{count(abs(lag), 'day')} {'after' if lag < 0 else 'before'}" for lag in sorted(self._lags)[:3]
-        )
-        return [
-            f"A forecast learns from periods that ended before the hub's deadline, {when} its date. To change: "
-            "--lag DAYS.",
-            *found,
-        ]
+            return []
+        if self._lags <= {0}:
+            return [findings.deadline_is_forecast_date()]
+        return [findings.deadline_from_hub(sorted(self._lags))]
+
+    def _truth_findings(self) -> Iterator[Finding]:
+        uses = {use: sorted(targets) for use, targets in self._uses.items()}
+        if "known" in uses:
+            yield findings.learnt_as_known(uses["known"])
+        if "known in part" in uses:
+            yield findings.learnt_as_known_in_part(uses["known in part"])
+            yield findings.revised_values_stand_in(uses["known in part"])
+        if "none" in uses:
+            yield findings.nothing_learnt_without_versions(uses["none"])
+        if "published" in uses:
+            yield findings.learnt_from_revised_values(uses["published"], "known" in uses or "known in part" in uses)
+            yield findings.versions_date_revised_values(uses["published"])
+        if "revised" in uses:
+            sources = self.store.ingested
+            in_git = any(source.origin.commit and not source.options.get("truth-history") for source in sources)
+            yield findings.learnt_without_versions(uses["revised"], in_git)
 
     def bounds(self, target: str) -> Bounds:
         declared = self.store.about.target(target)

@@ -8,10 +8,7 @@ from hubeval.sources.truth.combined import Truth
 from hubeval.sources.truth.copy_versions import CopyVersions
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.truth.unread_versions import Unread, rules_of
-from hubeval.wording.recorded import uncoded
-
-_LEFT = "too large for the store, so their versions are read from the hub when a command needs them."
-_NO_HISTORY = "--truth-history finds no versions: git holds no earlier state of the truth's files that can be used."
+from hubeval.wording.findings import truth as findings
 
 
 def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tuple[pl.DataFrame | None, Unread | None]:
@@ -23,8 +20,10 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
     # Only reading the copies can show whether `--column` names a column that some file has.
     size = 0 if archive.given or options.truth_history or options.column else sum(map(parts.rows_in, archive.files))
     if request.hub and (truth.large or size > parts.ROWS_AT_ONCE):
-        files = "time series files" if truth.large else f"{len(archive.files):,} dated copies"
-        truth.remarks.append(uncoded(f"The truth's {files} are {_LEFT}"))
+        if truth.large:
+            truth.remarks.append(findings.series_left_in_hub())
+        else:
+            truth.remarks.append(findings.snapshots_left_in_hub(len(archive.files)))
         return truth.versions, Unread(
             in_series=truth.large,
             rows=size,
@@ -36,7 +35,9 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
     copies = CopyVersions(request.truth, archive, options, reader, truth.observations)
     found = [*([] if truth.versions is None else [truth.versions]), *copies.read(versioned)]
     truth.daily_versions |= copies.daily
-    truth.remarks += [*copies.remarks, *[uncoded(_NO_HISTORY)] * (options.truth_history and not found)]
+    truth.remarks += copies.remarks
+    if options.truth_history and not found:
+        truth.remarks.append(findings.no_git_history())
     request.source.origin.columns_seen = sorted(copies.columns.union(request.source.origin.columns_seen))
     if len(found) == (truth.versions is not None):
         return truth.versions, None

@@ -6,10 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from hubeval.compare.anomalies import first_and_last, revised, touched
-from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.errors import DataError, UsageError, suggest
 from hubeval.files.inputs import users_files
 from hubeval.files.reading import Reading
-from hubeval.notices import count, note, warn
+from hubeval.notices import say
 from hubeval.options.data import ReadOptions
 from hubeval.options.shared import BOOKKEEPING, SelectOptions
 from hubeval.schema.columns import DATES, UNIT
@@ -17,36 +17,46 @@ from hubeval.sources.locations import ANOMALY_TYPES, read_anomalies
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, source_table
 from hubeval.truth.versions import version_parts
+from hubeval.wording.findings import unreliable_truth as findings
 
 UNNAMED = "unnamed"
-UNSCORED = "listed by the hub as unscored"
 
 
 def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFrame) -> pl.DataFrame:
     """The unit of each target to leave out. Says how many of the forecasts that is."""
     targets = forecasts.group_by(list(dict.fromkeys([*UNIT, *store.unit]))).agg(_n=pl.len()).collect()
-    found, kinds = [], []
+    excluded = []
+    by_kind: dict[str, int] = {}
+    n_revised = None
+    n_unscored = None
     if options.lists_anomalies:
         if "target_end_date" not in store.unit:
             raise DataError("anomalies are matched by date, but these forecasts have no dates. Leave out the option.")
         anomalies = _of_kinds(_listed(store, options.anomalies), options.anomaly_kind)
-        kinds += anomalies["anomaly"].unique().to_list()
-        found.append(touched(targets, anomalies))
+        anomalous = touched(targets, anomalies)
+        by_kind = dict.fromkeys(anomalies["anomaly"].unique().sort(), 0)
+        by_kind.update(anomalous.group_by("anomaly").agg(pl.sum("_n")).iter_rows())
+        excluded.append(anomalous.drop("anomaly"))
     if options.max_revision is not None:
-        kinds.append(f"revised by more than {100 * options.max_revision:g}%")
-        found.append(revised(targets, _first_and_last(store, targets), options.max_revision, kinds[-1]))
+        much_revised = revised(targets, _first_and_last(store, targets), options.max_revision, "revised")
+        n_revised = _n_forecasts(much_revised)
+        excluded.append(much_revised.drop("anomaly"))
     if options.exclude_unscored:
-        kinds.append(UNSCORED)
-        found.append(_unscored(store, targets).with_columns(anomaly=pl.lit(UNSCORED)))
-    hits = pl.concat(found, how="diagonal")
-    left_out = hits.drop("anomaly").unique()
-    counts = dict.fromkeys(kinds, 0) | dict(hits.group_by("anomaly").agg(pl.col("_n").sum()).iter_rows())
-    lines = [f"  {kind}: {n:,}" for kind, n in sorted(counts.items(), key=lambda item: (-item[1], item[0]))]
-    total, chosen = int(left_out["_n"].sum()), int(targets["_n"].sum())
-    twice = " Some are counted under several kinds." if sum(counts.values()) > total else ""
-    cause = "The hub's unscored dates" if kinds == [UNSCORED] else "Anomalies"
-    note("\n".join([f"{cause} exclude {total:,} of {count(chosen, 'forecast')}.{twice}", *lines]))
+        unscored = _unscored(store, targets)
+        n_unscored = _n_forecasts(unscored)
+        excluded.append(unscored)
+    left_out = pl.concat(excluded, how="diagonal").unique()
+    n_excluded = _n_forecasts(left_out)
+    say(
+        findings.anomalies_excluded(
+            n_excluded, _n_forecasts(targets), by_kind, options.max_revision, n_revised, n_unscored
+        )
+    )
     return left_out.select(store.unit)
+
+
+def _n_forecasts(tasks: pl.DataFrame) -> int:
+    return int(tasks["_n"].sum())
 
 
 def _first_and_last(store: Store, targets: pl.DataFrame) -> list[pl.DataFrame]:
@@ -59,11 +69,11 @@ def _first_and_last(store: Store, targets: pl.DataFrame) -> list[pl.DataFrame]:
         parts.append(first_and_last(part))
     if not parts:
         raise DataError(
-            "--max-revision needs truth with several versions (a column as_of, or dated copies), and the store has "
+            "--max-revision needs truth with several versions (a column as_of, or snapshots), and the store has "
             "none. If the truth is in git, run `hubeval ingest --truth-history`."
         )
     if others := sorted(set(targets["target_type"]) - versioned):
-        warn(f"--max-revision leaves out no forecast of {some(others, 3)}, whose truth has no versions.")
+        say(findings.revisions_unknown(others))
     return parts
 
 
@@ -73,10 +83,7 @@ def _unscored(store: Store, targets: pl.DataFrame) -> pl.DataFrame:
         raise DataError("the hub lists no unscored locations and dates. Leave out --exclude-unscored.")
     known = pl.Series([code for source in store.ingested for code in source.about.locations], dtype=pl.String)
     if len(known) and (strangers := listed.filter(~pl.col("location").is_in(known.implode()))).height:
-        warn(
-            f"the hub's list of unscored dates has {count(strangers.height, 'row')} whose location is not one of its "
-            f"codes ({some(strangers['location'].unique().sort(), 3)}). Those forecasts are still scored."
-        )
+        say(findings.unscored_locations_unknown(strangers.height, strangers["location"].unique().sort().to_list()))
     return targets.join(listed, on=listed.columns, how="semi")
 
 
@@ -98,18 +105,15 @@ def _from_file(store: Store, path: Path) -> pl.DataFrame:
     if faults := [str(problem) for problem in reading.problems if problem.kind != "empty"]:
         raise DataError("\n".join(faults))
     if anomalies is None or anomalies.is_empty():
-        warn(f"{path} lists no anomalies.")
+        say(findings.anomaly_file_empty(str(path)))
         return pl.DataFrame(schema=ANOMALY_TYPES)
     known = scan_forecasts(store, store.parts).select("target_type", "location").unique().collect()
     for name in known.columns:
         real = set(known[name].drop_nulls())
         strangers = anomalies[name].drop_nulls().filter(~anomalies[name].drop_nulls().is_in(real))
         if len(strangers):
-            names = strangers.unique().sort()
-            warn(
-                f"{path}: no forecast has the {name} of {count(len(strangers), 'row')} ({some(names, 3)}). "
-                f"{suggest(names[0], real)}"
-            )
+            unknown = strangers.unique().sort().to_list()
+            say(findings.anomalies_match_no_forecast(str(path), name, len(strangers), unknown, sorted(real)))
     return anomalies
 
 
@@ -119,7 +123,7 @@ def _of_kinds(anomalies: pl.DataFrame, asked: Sequence[str]) -> pl.DataFrame:
     if not asked:
         kept = anomalies.filter(kind != BOOKKEEPING.lower())
         if skipped := anomalies.height - kept.height:
-            note(f"Not counted: {count(skipped, 'row')} of '{BOOKKEEPING}'. --anomaly-kind all counts them.")
+            say(findings.bookkeeping_anomalies_ignored(BOOKKEEPING, skipped))
         return kept
     real = {name.lower(): name for name in anomalies["anomaly"].unique().sort()}
     wanted = [name.strip() for text in asked for name in ([text] if text.lower() in real else text.split(","))]

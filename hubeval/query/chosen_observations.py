@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from hubeval.errors import DataError, UsageError, suggest
-from hubeval.notices import count, note
+from hubeval.notices import note, say
 from hubeval.options.shared import SelectOptions
 from hubeval.options.where import Condition
 from hubeval.query.conditions import condition_expr, inferred_expr
@@ -15,6 +15,7 @@ from hubeval.query.sets import select
 from hubeval.query.settled import is_young, measured_from, truth_dates
 from hubeval.store.store import Store
 from hubeval.truth.stored import observations
+from hubeval.wording.findings import unreliable_truth as findings
 
 
 def chosen_observations(store: Store, options: SelectOptions) -> pl.DataFrame:
@@ -64,8 +65,6 @@ def _settled(store: Store, table: pl.DataFrame, days: int) -> pl.DataFrame:
         raise DataError("--settled needs the dates of observations, and these have none. Leave it out.")
     dates = truth_dates(store)
     kept = table.filter(~is_young(dates, days).fill_null(False))
-    note(
-        f"--settled {days} leaves out {table.height - kept.height:,} of {count(table.height, 'observation')}. "
-        + measured_from(dates, set(table["target_type"]))
-    )
+    say(findings.unsettled_observations_excluded(table.height - kept.height, table.height, days))
+    say(measured_from(dates, set(table["target_type"])))
     return kept

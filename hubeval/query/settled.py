@@ -5,13 +5,15 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.errors import DataError, some
-from hubeval.notices import count, note, warn
+from hubeval.errors import DataError
+from hubeval.notices import say
+from hubeval.schema.findings import Finding
 from hubeval.schema.frames import has_truth
 from hubeval.sources.truth.frames import UNDATED
 from hubeval.store.store import Store
 from hubeval.truth.stored import observations
 from hubeval.truth.versions import version_parts
+from hubeval.wording.findings import unreliable_truth as findings
 
 
 @dataclass(frozen=True)
@@ -50,15 +52,14 @@ def is_young(dates: dict[str, TruthDate], days: int) -> pl.Expr:
     return (today - pl.col("target_end_date")).dt.total_days() < days
 
 
-def measured_from(dates: dict[str, TruthDate], targets: set[str]) -> str:
-    """A sentence that gives the date of these targets' truth."""
-    groups: dict[TruthDate, list[str]] = {}
+def measured_from(dates: dict[str, TruthDate], targets: set[str]) -> Finding:
+    """The date of these targets' truth."""
+    versions: dict[date, list[str]] = {}
+    observed: dict[date, list[str]] = {}
     for target in sorted(targets & set(dates)):
-        groups.setdefault(dates[target], []).append(target)
-    each = [
-        f"{at.day}, the latest {at.of}" + f" of {some(names, 3)}" * (len(groups) > 1) for at, names in groups.items()
-    ]
-    return f"Age is measured from the date of the truth: {'; '.join(each) or 'none is known'}."
+        targets_by_day = versions if dates[target].of == "version" else observed
+        targets_by_day.setdefault(dates[target].day, []).append(target)
+    return findings.age_measured_from(versions, observed)
 
 
 def unsettled_targets(store: Store, days: int, forecasts: pl.LazyFrame) -> pl.DataFrame:
@@ -69,14 +70,10 @@ def unsettled_targets(store: Store, days: int, forecasts: pl.LazyFrame) -> pl.Da
     targets = forecasts.filter(has_truth()).group_by(store.unit).agg(_n=pl.len()).collect()
     targets = targets.with_columns(_young=is_young(dates, days))
     young = targets.filter("_young")
-    note(
-        f"--settled {days} leaves out {young['_n'].sum():,} of {count(int(targets['_n'].sum()), 'forecast')} with an "
-        f"observation, because it is less than {count(days, 'day')} old. "
-        + measured_from(dates, set(targets["target_type"]))
-    )
-    if (undated := targets.filter(pl.col("_young").is_null())).height:
-        warn(
-            f"--settled keeps {count(int(undated['_n'].sum()), 'forecast')} whose observation has no date, and may "
-            f"still change: {some(undated['target_type'].unique().sort(), 3)}. To leave them out, use --where."
-        )
+    say(findings.unsettled_forecasts_excluded(int(young["_n"].sum()), int(targets["_n"].sum()), days))
+    say(measured_from(dates, set(targets["target_type"])))
+    undated = targets.filter(pl.col("_young").is_null())
+    if undated.height:
+        names = undated["target_type"].unique().sort().to_list()
+        say(findings.undated_observations_kept(names, int(undated["_n"].sum())))
     return young.select(store.unit)

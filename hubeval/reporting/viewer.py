@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.evaluation.contests import Judging
 from hubeval.models.truth_versions import distinct_versions
-from hubeval.notices import warn
+from hubeval.notices import say
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import WHEN, name_values, series_columns
 from hubeval.reporting.bands import bands_of, fitted
@@ -16,6 +16,7 @@ from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.truth.unread_versions import HubChangedError
 from hubeval.truth.versions import are_many
+from hubeval.wording.findings import unreliable_truth as findings
 
 DIGITS = 4
 # The page is not kept waiting for more rows of the truth's versions than these.
@@ -44,7 +45,7 @@ def fill_viewer(
             versions = _versions(truth.versions(board.target), series, observed)
     except HubChangedError as error:
         board.viewer_note += " The truth's earlier versions are not shown, because they could not be read."
-        warn(f"the report does not show earlier versions of {board.target}: {error}")
+        say(findings.versions_not_shown(board.target, str(error)))
     pieces = _pieces(rows, observed, versions, series, judging.hub.place_names)
     board.series = sorted(pieces, key=lambda piece: piece.label)
 

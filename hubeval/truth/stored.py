@@ -2,13 +2,14 @@
 
 import polars as pl
 
-from hubeval.errors import some
 from hubeval.schema.columns import TOTAL
+from hubeval.schema.findings import Finding
 from hubeval.sources.truth.combined import first_available
 from hubeval.sources.truth.frames import OBSERVATION_TYPES
 from hubeval.store.store import Store
 from hubeval.store.tables import read_stored
 from hubeval.store.truth_priority import observation_files
+from hubeval.wording.findings import truth as findings
 
 
 def observations(store: Store) -> pl.DataFrame:
@@ -18,27 +19,37 @@ def observations(store: Store) -> pl.DataFrame:
 
 
 def mismatch(store: Store, forecasts: pl.LazyFrame) -> str:
-    """Say that these forecasts have no truth, and show a value from each side of the first key that differs."""
-    wanted = forecasts.select("target_type", "location", "target_end_date").unique().collect()
-    start = f"no forecast of {some(wanted['target_type'].unique().sort())} has an observation"
+    """`why_unobserved`, as the message of an error."""
+    return str(why_unobserved(store, forecasts))
+
+
+def why_unobserved(store: Store, forecasts: pl.LazyFrame) -> Finding:
+    """For forecasts that have no observation: the first key in which they differ from the truth."""
+    tasks = forecasts.select("target_type", "location", "target_end_date").unique().collect()
+    targets = _distinct(tasks["target_type"])
     truth = observations(store)
     if truth.is_empty():
-        return f"{start}: the store holds no observations. Add them with `hubeval ingest PATH --truth FILE`."
-    for key, noun in (("target_type", "target"), ("location", "location")):
-        if truth[key].is_not_null().any() and wanted[key].is_not_null().any():
-            matching = truth.filter(pl.col(key).is_in(wanted[key].implode()))
-            if matching.is_empty():
-                mine, theirs = (some(side[key].drop_nulls().unique().sort(), 3) for side in (wanted, truth))
-                if key == "target_type" and any(part.scoreable for part in store.parts):
-                    return f"{start}: the truth is only of {theirs}. Add more with `hubeval ingest --truth FILE`."
-                return f"{start}: the forecasts' {noun} is {mine}, but the truth's is {theirs}. Make them agree."
+        return findings.store_has_no_truth(targets)
+    for key, column in (("target_type", "target"), ("location", "location")):
+        if not truth[key].count() or not tasks[key].count():
+            continue
+        matching = truth.filter(pl.col(key).is_in(tasks[key].implode()))
+        if matching.height:
             truth = matching
-    days, known = wanted["target_end_date"].drop_nulls().sort(), truth["target_end_date"].drop_nulls()
-    if not len(days) or not len(known):
-        return f"{start}, because the forecasts or the truth have no target_end_date. Name that column with --column."
-    nearest = known[(known - days[0]).abs().arg_min() or 0]
-    if nearest == days[0]:
-        return f"{start}: no observation matches a forecast in target, location and date together."
-    remedy = "It may come later." if days[0] > known.max() else "The truth lacks that week, or some of its days."
-    remedy = "Check the day on which weeks end." if nearest.weekday() != days[0].weekday() else remedy
-    return f"{start}: the first is for {days[0]:%A %Y-%m-%d}, the nearest truth is for {nearest:%A %Y-%m-%d}. {remedy}"
+        elif key == "target_type" and any(part.scoreable for part in store.parts):
+            return findings.truth_is_of_other_targets(targets, _distinct(truth[key]))
+        else:
+            return findings.truth_keys_differ(targets, column, _distinct(tasks[key]), _distinct(truth[key]))
+    forecast_days = tasks["target_end_date"].drop_nulls().sort()
+    observed_days = truth["target_end_date"].drop_nulls()
+    if forecast_days.is_empty() or observed_days.is_empty():
+        return findings.no_end_dates_to_match(targets)
+    first = forecast_days[0]
+    nearest = observed_days[(observed_days - first).abs().arg_min() or 0]
+    if nearest == first:
+        return findings.no_observation_matches_all_keys(targets)
+    return findings.truth_dates_differ(targets, first, nearest, after_truth=first > observed_days.max())
+
+
+def _distinct(values: pl.Series) -> list[str]:
+    return values.drop_nulls().unique().sort().to_list()

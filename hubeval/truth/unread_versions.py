@@ -9,7 +9,7 @@ import polars as pl
 
 from hubeval.digests import file_digest
 from hubeval.errors import DataError
-from hubeval.notices import note
+from hubeval.notices import say
 from hubeval.options.base import build
 from hubeval.options.data import IngestOptions
 from hubeval.sources.layouts.base import Layout
@@ -82,6 +82,5 @@ def unread_versions(store: Store, source: Source, target: str | None = None) -> 
         observations = read_stored(store.folder, source.tables["truth_files"])
         copies = CopyVersions(sources, archive, options, reader, observations)
         yield from copies.read(unread.without, target)
-        for remark in copies.remarks:
-            note(str(remark))
+        say(*copies.remarks)
     require_unchanged()  # A fetch may have run meanwhile.

@@ -10,12 +10,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from hubeval.files.inputs import Confined, InputFile
-from hubeval.notices import count
 from hubeval.schema.findings import Finding
 from hubeval.sources.git.history import GitHistory
 from hubeval.sources.truth.copy_dates import Stamp
 from hubeval.sources.truth.copy_names import COPY_FOLDERS, dated_copies, may_be_copy, newest, strays
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
 
 
 @dataclass(frozen=True)
@@ -97,17 +96,15 @@ class Archive:
         older = takewhile(lambda copy: copy.file.name != file.name, copies)
         return [copy for copy in older if copy.file.name in self.listed or not copy.doubt]
 
-    def remarks(self) -> Iterator[Finding]:
+    def findings(self) -> Iterator[Finding]:
         """Of the dated files that are not read."""
         for name, copies in self.dated.items():
-            if unread := [copy for copy in copies if copy.doubt and copy.file.name not in self.listed]:
-                text = f"Of the copies of {name}, {len(unread):,} of {len(copies):,} are not used. The first is"
-                yield uncoded(f"{text} {unread[0].file.name}: its date {unread[0].doubt}. Write it as YYYY-MM-DD.")
+            skipped = [copy for copy in copies if copy.doubt and copy.file.name not in self.listed]
+            if skipped:
+                first = skipped[0]
+                yield findings.snapshot_dates_unclear(name, len(skipped), len(copies), first.file.name, first.doubt)
         if self.strays:
-            yield uncoded(
-                f"No versions come from {count(len(self.strays), 'dated file')} such as {self.strays[0]}, because "
-                "name and folder do not show a copy of one truth file. To choose: --truth FOLDER."
-            )
+            yield findings.dated_files_unmatched(len(self.strays), self.strays[0])
 
 
 def _copies(stamps: Mapping[str, Stamp], files: Mapping[str, InputFile]) -> list[Copy]:

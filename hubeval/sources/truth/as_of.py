@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.errors import DataError, HubevalError, UsageError, some
+from hubeval.errors import DataError, HubevalError, UsageError
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
@@ -13,7 +13,7 @@ from hubeval.sources.truth.archive import Archive, Copy, as_files, fetch_copies
 from hubeval.sources.truth.copies import Original, copy_rows, dating, days_known, originals
 from hubeval.sources.truth.dated_files import as_part_of, read_older, with_older
 from hubeval.sources.truth.reader import TruthReader
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
 
 
 def as_known_on(
@@ -25,7 +25,9 @@ def as_known_on(
     pieces = [versioned.filter(pl.col("as_of") <= day) if versioned.height else versioned]
     lacks: list[HubevalError] = []
     if versioned.height and pieces[0].is_empty():
-        lacks.append(_too_early(day, reading.files[versioned["_file"][0]].name, str(versioned["as_of"].min())))
+        lacks.append(
+            _TooEarlyError(day, reading.files[versioned["_file"][0]].name, versioned.select(pl.min("as_of")).item())
+        )
     for original in originals(reading, others, archive):
         name, copies = original.file.name, archive.copies(original.file, options.truth_history)
         copies = copies or archive.copies(original.file, from_git=bool(archive.checkout))
@@ -46,20 +48,22 @@ class NoVersionsError(UsageError):
         self.name = name
 
 
-def left_out(lacks: Sequence[HubevalError]) -> list[Finding]:
+def left_out(day: date, errors: Sequence[HubevalError]) -> list[Finding]:
     """For when other files did have versions."""
-    names = [error.name for error in lacks if isinstance(error, NoVersionsError)]
-    texts = [f"--as-of leaves out the truth that has no versions: {some(names)}."] * bool(names)
-    texts += [f"Some truth is left out by {error}" for error in lacks if not isinstance(error, NoVersionsError)]
-    return [uncoded(text) for text in texts]
+    unversioned = [error.name for error in errors if isinstance(error, NoVersionsError)]
+    excluded = [findings.unversioned_truth_excluded(day, unversioned)] if unversioned else []
+    for error in errors:
+        if isinstance(error, _TooEarlyError):
+            excluded.append(findings.later_truth_excluded(day, error.name, error.first_day))
+    return excluded
 
 
 class _TooEarlyError(DataError):
-    pass
-
-
-def _too_early(day: date, name: str, first: str) -> _TooEarlyError:
-    return _TooEarlyError(f"--as-of {day}: the versions in {name} start on {first}. Give a later date.")
+    def __init__(self, day: date, name: str, first_day: date, in_snapshots: bool = False) -> None:
+        place = f"the snapshots of {name}" if in_snapshots else name
+        super().__init__(f"--as-of {day}: the versions in {place} start on {first_day}. Give a later date.")
+        self.name = name
+        self.first_day = first_day
 
 
 def _from_copies(
@@ -81,10 +85,10 @@ def _from_copies(
             rows = copy_rows(reading := Reading(files, whole.options), original, reader)
         if (first := days_known([copy], rows, lag)[0]) > day:
             continue
-        text = f"As of {day}, the truth of {some(original.targets)} is {copy.file.name}, known from {first}."
-        whole.remarks.append(uncoded(f"{text} {dating([copy], [first], lag)}".strip(), original.targets))
+        whole.tell(findings.truth_from_snapshot(original.targets, day, copy.file.name, first))
+        whole.remarks += dating(original.targets, [copy], [first], lag)
         filling = archive.filling(original.file)
         older = (found for each in left[::-1] if each in filling for found in read_older(whole, original, each, reader))
         known = (each for each in older if days_known([each.copy], each.rows, lag)[0] <= day)
         return with_older(whole, original, as_part_of(whole, reading, copy, rows), known, reader.about, dated=True)
-    raise _too_early(day, f"the copies of {original.file.name}", str(first))
+    raise _TooEarlyError(day, original.file.name, first, in_snapshots=True)

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from hubeval.errors import some
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
-from hubeval.notices import note
+from hubeval.notices import say
 from hubeval.options.data import IngestOptions
 from hubeval.sources.truth.frames import item_columns, key_columns
 from hubeval.sources.truth.parts import in_parts
@@ -16,6 +15,7 @@ from hubeval.sources.truth.periods import is_in_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.shares import to_shares
 from hubeval.sources.truth.stray_rows import as_declared
+from hubeval.wording.findings import truth as findings
 
 # The one source that may be too large to hold: the hubverse's, which repeats the whole series for each version.
 SERIES = "time-series"
@@ -65,10 +65,6 @@ def newest_rows(reading: Reading, reader: TruthReader, options: IngestOptions) -
     return pl.concat(kept, how="diagonal")
 
 
-def not_summed(targets: Collection[str]) -> str:
-    return f"The truth of {some(sorted(targets))} has no versions: the time series is too large to sum each of them."
-
-
 def series_versions(
     files: Sequence[InputFile], reader: TruthReader, options: IngestOptions, summed: Collection[str]
 ) -> Iterator[pl.DataFrame]:
@@ -79,7 +75,7 @@ def series_versions(
             known = rows.filter(pl.col("as_of") <= options.as_of) if options.as_of else rows
             known = as_declared(known, reader.about)[0]
             if daily := in_periods(daily_targets(known), reader) - without:
-                note(not_summed(daily))
+                say(findings.series_too_large_to_sum(sorted(daily)))
                 without |= daily
             if (versions := column_versions(known, reader, without)).height:
                 yield versions

@@ -19,7 +19,6 @@ from hubeval.sources.truth.column_versions import (
     daily_targets,
     in_periods,
     newest_rows,
-    not_summed,
     numbers_of,
 )
 from hubeval.sources.truth.dated_files import as_one
@@ -31,7 +30,7 @@ from hubeval.sources.truth.period_versions import checked, period_versions
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.stray_rows import as_declared
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
 
 
 @dataclass
@@ -98,12 +97,14 @@ def read_truth(
         truth.remarks += [*respelled, *found.remarks]
         truth.summed += found.summed
         if "as_of" in rows.columns and large and found.summed:
-            truth.remarks.append(uncoded(not_summed(found.summed), found.summed))
+            truth.remarks.append(findings.series_too_large_to_sum(sorted(found.summed)))
         elif "as_of" in rows.columns and rows["as_of"].n_unique() > 1 and not large:
             _add_versions(truth, reading, rows, reader, aggregates, oracle, found.summed, layers)
     if lacks and not layers:
         raise max(lacks, key=lambda error: not isinstance(error, UsageError))
-    truth.remarks += [*left_out(lacks), *archive.remarks()]
+    if options.as_of:
+        truth.remarks += left_out(options.as_of, lacks)
+    truth.remarks += archive.findings()
     for name in sorted(set(options.aggregates()) - {"", *observed})[:1]:
         raise UsageError(f"--truth-aggregate {name}=...: the truth has no such target. {suggest(name, observed)}")
     truth.observations = first_available(layers, reader.observed_by(layers[0])) if layers else None

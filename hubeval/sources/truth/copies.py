@@ -9,12 +9,13 @@ import polars as pl
 from hubeval.errors import DataError, HubevalError, some
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
-from hubeval.notices import count
+from hubeval.schema.findings import Finding
 from hubeval.sources.tables.binned import is_weeks_ahead
 from hubeval.sources.truth.archive import Archive, Copy
 from hubeval.sources.truth.frames import item_columns, key_columns, latest
-from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.reader import BadTruthFileError, TruthReader
 from hubeval.sources.truth.stray_rows import declared_spellings
+from hubeval.wording.findings import truth as findings
 
 WEEK = 7
 # A copy is of something else, such as a rate for a count, if most of at least so many values are so far off.
@@ -93,15 +94,23 @@ def ratios_to(truth: pl.DataFrame, rows: pl.DataFrame, keys: Sequence[str]) -> p
     return rows.join(positive, on=keys, nulls_equal=True).with_columns(_ratio=pl.col("observed") / pl.col("_truth"))
 
 
-def require_same_units(name: str, ratios: pl.DataFrame) -> None:
-    """From a copy's `ratios_to` the truth."""
+def other_units(ratios: pl.DataFrame) -> tuple[str, float] | None:
+    """From `ratios_to` the truth: the first target whose values are far off it, and their median ratio."""
     for target, size, ratio in sorted(ratios.group_by("target_type").agg(pl.len(), pl.median("_ratio")).rows()):
         if size >= ENOUGH and not 1 / FAR < ratio < FAR:
-            raise DataError(f"{name}: its values are {ratio:.2g} times the truth of {target}. Check its units.")
+            return target, ratio
+    return None
+
+
+def require_same_units(name: str, ratios: pl.DataFrame) -> None:
+    if far_off := other_units(ratios):
+        target, ratio = far_off
+        raise DataError(f"{name}: its values are {ratio:.2g} times the truth of {target}. Check its units.")
 
 
 def cause_of(error: HubevalError) -> str:
-    return str(error).partition("\n")[0]
+    """Without saying that nothing was changed, since reading goes on."""
+    return str(error.problem if isinstance(error, BadTruthFileError) else error)
 
 
 def days_known(copies: Sequence[Copy], rows: pl.DataFrame, lag: int | None) -> list[date]:
@@ -127,16 +136,13 @@ def _day_known(named: date, last: date | None, step: int | None) -> date:
     return max(named, last) + timedelta(-(-min(step, 31) // 2))
 
 
-def dating(copies: Sequence[Copy], days: Sequence[date], lag: int | None) -> str:
-    """How the copies were dated, and how to choose otherwise."""
-    delays = [(day - copy.day).days for copy, day in zip(copies, days, strict=True) if day != copy.day]
+def dating(targets: list[str], copies: Sequence[Copy], days: Sequence[date], lag: int | None) -> list[Finding]:
+    """How the copies were dated. A commit's date needs no saying."""
     if copies[0].history:
-        return ""
+        return []
     if lag is not None:
-        return f"A copy is taken as published {count(lag, 'day')} after the date in its name."
+        return [findings.snapshot_lag_given(targets, lag)]
+    delays = [(day - copy.day).days for copy, day in zip(copies, days, strict=True) if day != copy.day]
     if not delays:
-        return "A copy is taken as published on the date in its name. To choose: --copy-lag DAYS."
-    span = f"{min(delays)} to " * (max(delays) > min(delays)) + count(max(delays), "day")
-    return (
-        f"A copy that is named for a date in its data is taken as published {span} later. To choose: --copy-lag DAYS."
-    )
+        return [findings.snapshots_published_as_dated(targets)]
+    return [findings.snapshot_lag_inferred(targets, min(delays), max(delays))]

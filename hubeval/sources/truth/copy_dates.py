@@ -40,7 +40,10 @@ _WITHOUT_CENTURY = _forms(
 
 # The `day` of a name that does not even tell whether it is older than another.
 UNORDERED = date.min
-TWO_WAYS, NO_DAY, REVISED = "can be read in two ways", "names no single day", "is not the day of its revision"
+# Why a name does not tell its day.
+TWO_WAYS = "ambiguous"
+NO_DAY = "period"
+REVISED = "revision"
 
 
 @dataclass(frozen=True)

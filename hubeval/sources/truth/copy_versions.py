@@ -6,10 +6,10 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.errors import DataError, HubevalError, some
+from hubeval.errors import DataError, HubevalError
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
-from hubeval.notices import count, progress
+from hubeval.notices import progress
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.sources.truth import parts
@@ -30,7 +30,7 @@ from hubeval.sources.truth.observations import as_forecast, is_oracle
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.stray_rows import as_declared
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
 
 # While several files are worked on together, this key keeps their observations apart. No file has such a column.
 _WHICH = "which file"
@@ -55,14 +55,14 @@ class Family:
     def account(self, versioned: bool, lag: int | None) -> Iterator[Finding]:
         name, targets = self.original.file.name, self.original.targets
         if self.faults:
-            text = f"Of the copies of {name}, {len(self.faults):,} of {len(self.copies):,} are not used."
-            yield uncoded(f"{text} The first is {self.faults[0]}", targets)
-        if versioned:
-            where = (
-                f"the git history of {name}" if self.used[0].history else f"copies such as {self.used[-1].file.name}"
-            )
-            text = f"The truth of {some(targets)} has {count(len(set(self.days)), 'version')} from {self.days[0]} on"
-            yield uncoded(f"{text}, in {where}. {dating(self.used, self.days, lag)}".strip(), targets)
+            yield findings.snapshots_skipped(targets, name, len(self.faults), len(self.copies), self.faults[0])
+        if not versioned:
+            return
+        if self.used[0].history:
+            yield findings.versions_from_git(targets, len(set(self.days)), self.days[0], name)
+        else:
+            yield findings.versions_from_snapshots(targets, len(set(self.days)), self.days[0], self.used[-1].file.name)
+        yield from dating(targets, self.used, self.days, lag)
 
 
 @dataclass
@@ -103,10 +103,10 @@ class CopyVersions:
         ratios = self._beside_truth(own)["_ratio"]
         if self.options.as_of or len(ratios) < ENOUGH or 2 * ((ratios - 1).abs() <= NEAR).sum() >= len(ratios):
             return True
-        text = (
-            f"The copies of {family.original.file.name} are not used, because most of its values are not the truth's."
+        original = family.original
+        self.remarks.append(
+            findings.snapshots_of_another_series(original.targets, original.file.name, len(family.copies))
         )
-        self.remarks.append(uncoded(text, family.original.targets))
         return False
 
     def _beside_truth(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -128,7 +128,7 @@ class CopyVersions:
             try:
                 rows = self.reader.original_rows(reading, options, name, self.sources)
             except HubevalError as error:
-                self.remarks.append(uncoded(f"Some copies of the truth are not used: {cause_of(error)}"))
+                self.remarks.append(findings.snapshots_of_unreadable_file(cause_of(error)))
                 continue
             if rows is None or self._splits_compositions(reading.files):
                 continue
@@ -178,10 +178,8 @@ class CopyVersions:
             keys = [name for name in key_columns(rows) if name in truth.columns and truth[name].count()]
             rows = rows.join(truth, on=keys, how="anti", nulls_equal=True) if keys else rows
         if rows.height:
-            number = count(rows.select(key_columns(rows)).n_unique(), "observation")
-            text = f"The truth leaves out {number} that only the copies of {family.original.file.name} have."
-            remedy = "To score them, give the file and its copies with --truth."
-            self.remarks.append(uncoded(f"{text} {remedy}", family.original.targets))
+            original, number = family.original, rows.select(key_columns(rows)).n_unique()
+            self.remarks.append(findings.observations_only_in_snapshots(original.targets, original.file.name, number))
 
     def _dated(self, family: Family) -> Iterator[pl.DataFrame]:
         """The observations of some copies at a time, oldest first, each with its `as_of`."""

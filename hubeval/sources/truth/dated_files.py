@@ -7,7 +7,6 @@ import polars as pl
 
 from hubeval.errors import DataError, HubevalError
 from hubeval.files.reading import Reading
-from hubeval.notices import count
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Description
 from hubeval.sources.truth.archive import Archive, Copy
@@ -23,7 +22,7 @@ from hubeval.sources.truth.copies import (
 from hubeval.sources.truth.copy_dates import UNORDERED
 from hubeval.sources.truth.frames import item_columns, key_columns, latest
 from hubeval.sources.truth.reader import TruthReader
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
 
 
 @dataclass(frozen=True)
@@ -108,13 +107,19 @@ def with_older(
             rows, added = pl.concat([rows, new], how="diagonal"), added + new.height
     if inferred:
         name = whole.files[newest["_file"][0]].name if newest.height else original.file.name
-        older_files = f"{count(len(copies), 'older file')} such as {copies[0].file.name}"
-        how = f"with {count(added, 'row')} that it lacks from" if added else "which replaces"
-        text = f"The truth is {name}, {how} {older_files}."
-        for doubt in [copy.doubt for copy in copies if copy.doubt][:1]:
-            text += f" A file whose date {doubt} gives no version."
-        whole.remarks.append(uncoded(f"{text} To choose: --truth FILE.", original.targets))
+        whole.remarks += _account(original.targets, name, copies, added)
     return rows
+
+
+def _account(targets: list[str], name: str, older: list[Copy], n_added: int) -> Iterator[Finding]:
+    if n_added:
+        yield findings.truth_filled_from_older_files(targets, name, len(older), n_added)
+    else:
+        yield findings.truth_replaces_older_files(targets, name, len(older))
+    yield findings.newest_older_file(targets, name, older[0].file.name)
+    unclear = [copy for copy in older if copy.doubt]
+    if unclear:
+        yield findings.older_files_give_no_version(targets, len(unclear), unclear[0].file.name, unclear[0].doubt)
 
 
 def _keys(older: pl.DataFrame, newer: pl.DataFrame, about: Description) -> list[str]:
@@ -143,7 +148,8 @@ def _require_agreement(older: Older, rows: pl.DataFrame, whole: Reading) -> None
         name, other = older.copy.file.name, whole.files[differing.select(pl.max("_file")).item()].name
         raise DataError(
             f"{name} and {other} disagree, and it is not known which is newer: the date of the first "
-            f"{older.copy.doubt}. Write the dates as YYYY-MM-DD, or give the right file with --truth FILE."
+            f"{findings.DATE_PROBLEMS[older.copy.doubt]}. Write the dates as YYYY-MM-DD, or give the right file "
+            "with --truth FILE."
         )
 
 
@@ -156,4 +162,4 @@ def as_part_of(whole: Reading, own: Reading, copy: Copy, rows: pl.DataFrame) -> 
 
 
 def _unused(error: HubevalError, original: Original) -> Finding:
-    return uncoded(f"An older file adds nothing to the truth: {cause_of(error)}", original.targets)
+    return findings.older_file_skipped(original.targets, cause_of(error))

@@ -17,7 +17,7 @@ from hubeval.sources.tables.binned import is_weeks_ahead
 from hubeval.sources.truth.copy_dates import day_in
 from hubeval.sources.truth.copy_names import newest
 from hubeval.sources.truth.matching import NO_LIKENESS, likeliest
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
 
 
 def with_target(
@@ -31,7 +31,7 @@ def with_target(
     unnamed = rows.group_by("_file").agg(pl.col("target_type").is_null().all()).filter("target_type")["_file"]
     if (ahead := list(filter(is_weeks_ahead, known))) and len(unnamed) and not options.truth_target:
         series = rows.filter(pl.col("_file").is_in(unnamed.implode()))
-        reading.remark(f"The series of observations is taken for {some(ahead)}. To choose: --truth-target.")
+        reading.tell(findings.truth_shared_by_horizons(ahead))
         named = rows.filter(~pl.col("_file").is_in(unnamed.implode()))
         return pl.concat([named, *(series.with_columns(target_type=pl.lit(name)) for name in ahead)])
     given = _given_targets([reading.files[index] for index in unnamed], options)
@@ -72,10 +72,6 @@ def _target_of(reading: Reading, file: InputFile, rows: pl.DataFrame, targets: S
             f"{file.name} has no target column, and the forecasts are for {some(known)}. Name the "
             "file's target with --truth-target, or name its target column with --column target=NAME."
         )
-    clue = "values" if likeness == NO_LIKENESS else "name"
-    text = (
-        f"{Path(file.name).name} is taken for the truth of {found[0]}, going by its {clue}. To choose: --truth-target."
-    )
     if not day_in(file.name) or file.name in newest(each.name for each in reading.files):
-        reading.remarks.append(uncoded(text, found))
+        reading.tell(findings.truth_target_guessed(found[0], Path(file.name).name, likeness != NO_LIKENESS))
     return found[0]

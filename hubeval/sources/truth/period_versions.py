@@ -4,17 +4,15 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubeval.errors import DataError
 from hubeval.files.reading import Reading
-from hubeval.notices import count
 from hubeval.schema.findings import Finding
 from hubeval.sources.truth import parts
-from hubeval.sources.truth.copies import ratios_to, require_same_units
+from hubeval.sources.truth.copies import other_units, ratios_to
 from hubeval.sources.truth.frames import UNDATED, key_columns, latest, only_changes
 from hubeval.sources.truth.observations import as_forecast
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
 
 # While several versions are worked on together, this key keeps their days apart. No file has such a column.
 _VERSION = "which version"
@@ -52,13 +50,11 @@ def checked(
     for (target, step), how in aggregates.chosen.items() if periods.height and observations.height else ():
         own, truth = periods.filter(target_type=target), observations.filter(target_type=target)
         keys = [name for name in key_columns(own) if name in truth.columns and observations[name].count()]
-        made, number = f"the {how} of its days", count(own["as_of"].n_unique(), "version")
-        text = f"has {number}, in which a {step} is {made} as they were then known."
-        try:
-            require_same_units(made, ratios_to(truth, latest(own, key_columns(own)), keys))
-        except DataError as error:
-            text, periods = f"has no versions from {error}", periods.filter(pl.col("target_type") != target)
-        remarks.append(uncoded(f"The truth of {target} {text} To choose: --truth-aggregate.", [target]))
+        if far_off := other_units(ratios_to(truth, latest(own, key_columns(own)), keys)):
+            periods = periods.filter(pl.col("target_type") != target)
+            remarks.append(findings.versions_from_days_differ(target, how, far_off[1]))
+        else:
+            remarks.append(findings.versions_from_days(target, own["as_of"].n_unique(), step, how))
     return periods, remarks
 
 

@@ -2,29 +2,23 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
-from hubeval.errors import some
-from hubeval.schema.dates import WEEKDAYS
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import centre
 from hubeval.schema.targets import Target, is_cumulative, is_level, kind_by_name
 from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.spacing import series_columns
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
+from hubeval.wording.templates import TEMPLATES
 
 _DAY = pl.col("target_end_date")
 _REACH = (_DAY - pl.col("forecast_date")).dt.total_days()
 _DAYS = {"week": 7, "month": 30}
 _SATURDAY = 6
-_OPTION = "--truth-aggregate sum, mean or last"
-_SAID = {
-    "sum": "summed over each whole {}",
-    "mean": "averaged over each whole {}",
-    "last": "taken on the last day of each {}",
-}
 
 
 @dataclass(frozen=True)
@@ -36,6 +30,11 @@ class Period:
     only: pl.DataFrame | None = None
     # Whether only the spacing of the end dates shows it, while the horizons count days.
     doubtful: bool = False
+
+    @property
+    def weekday(self) -> int | None:
+        """Of weeks that all end on the same day."""
+        return self.ends[0] if self.step == "week" and len(self.ends) == 1 else None
 
 
 @dataclass(frozen=True)
@@ -50,14 +49,23 @@ class Aggregates:
 
 def to_periods(marked: pl.DataFrame, reader: TruthReader, aggregates: Aggregates) -> tuple[pl.DataFrame, list[Finding]]:
     """`marked` comes from `mark_days`."""
-    pieces, said = [marked.clear().drop("_daily")], dict[str, list[str]]()
+    pieces = [marked.clear().drop("_daily")]
+    by_target = []
     for (name,), rows in marked.group_by("target_type", maintain_order=True):
-        for piece, text in _fitted(rows, reader.about.target(name), reader, aggregates):
+        for piece, finding in _fitted(rows, reader.about.target(name), reader, aggregates):
             pieces.append(piece)
-            said.setdefault(text, []).append(name)
-    said.pop("", None)
-    remarks = [uncoded(f"The truth of {some(sorted(names))} {text}.", names) for text, names in sorted(said.items())]
-    return pl.concat(pieces, how="diagonal"), remarks
+            if finding:
+                by_target.append(finding)
+    return pl.concat(pieces, how="diagonal"), _for_all_targets(by_target)
+
+
+def _for_all_targets(by_target: Sequence[Finding]) -> list[Finding]:
+    """One finding in place of those that differ only in their target."""
+    targets: dict[tuple[str, tuple[tuple[str, Any], ...]], list[str]] = {}
+    for finding in sorted(by_target, key=lambda finding: finding.targets):
+        other_values = tuple((name, value) for name, value in finding.values.items() if name != "targets")
+        targets.setdefault((finding.code, other_values), []).extend(finding.targets)
+    return [TEMPLATES[code](names, **dict(other_values)) for (code, other_values), names in targets.items()]
 
 
 def is_in_periods(target: Target, reader: TruthReader) -> bool:
@@ -67,29 +75,34 @@ def is_in_periods(target: Target, reader: TruthReader) -> bool:
 
 def _fitted(
     rows: pl.DataFrame, target: Target, reader: TruthReader, aggregates: Aggregates
-) -> Iterator[tuple[pl.DataFrame, str]]:
+) -> Iterator[tuple[pl.DataFrame, Finding | None]]:
     """One target's observations in pieces, each with what the user should know of it."""
     asked = aggregates.asked.get(target.name) or aggregates.asked.get("")
     days, others = (rows.filter(pl.col("_daily") == daily).drop("_daily") for daily in (True, False))
     if target.step == "month" and (asked or _how(target)) != "last" and _are_weeks(others):
         others = others.clear()
-        yield others, "is weekly, and is not used, because weeks do not add up to months. Give daily or monthly truth"
+        yield others, findings.weekly_truth_for_months([target.name])
     if reader.weekly and f"Daily {target.name}" in reader.targets:
-        yield days.with_columns(target_type=pl.lit(f"Daily {target.name}")), ""
+        yield days.with_columns(target_type=pl.lit(f"Daily {target.name}")), None
     periods = list(_periods(target, reader)) if days.height else []
     for period in periods:
         if period.step in _DAYS:
             key = target.name, period.step
             how = aggregates.chosen[key] = asked or aggregates.chosen.get(key) or _chosen(target, period, days, reader)
-            found, name = _aggregated(days, period, how, bool(target.members)), period.step + _ending(period)
-            said = f"is {_SAID[how].format(name)}" if found.height else f"is not used, because it has no whole {name}"
-            yield _for_rounds(found, [period]), f"is daily, and {said}. To choose: {_OPTION}"
+            aggregated = _aggregated(days, period, how, bool(target.members))
+            if aggregated.is_empty():
+                finding = findings.no_whole_period([target.name], period.step, period.weekday)
+            elif asked:
+                finding = findings.daily_truth_aggregated_as_asked([target.name], how, period.step, period.weekday)
+            else:
+                finding = findings.daily_truth_aggregated([target.name], how, period.step, period.weekday)
+            yield _for_rounds(aggregated, [period]), finding
         else:
-            yield _for_rounds(days, [period]), ""
+            yield _for_rounds(days, [period]), None
     if (moved := _months_as_forecast(others, target, reader)) is not None:
-        yield moved, "is monthly, and its months are dated as the forecasts' are"
+        yield moved, findings.months_dated_as_forecasts([target.name])
     else:
-        yield _for_rounds(others, [period for period in periods if period.step in _DAYS]), ""
+        yield _for_rounds(others, [period for period in periods if period.step in _DAYS]), None
 
 
 def _months_as_forecast(rows: pl.DataFrame, target: Target, reader: TruthReader) -> pl.DataFrame | None:
@@ -207,7 +220,3 @@ def _spans(days: pl.Series, step: str, end: int) -> pl.DataFrame:
     label = day.dt.month_start() if (step, end) == ("month", 1) else day
     spans = days.to_frame().select(_last=every).filter(ends)
     return spans.with_columns(_days=day.diff().dt.total_days(), _label=label)
-
-
-def _ending(period: Period) -> str:
-    return f" to {WEEKDAYS[period.ends[0] - 1]}" if period.step == "week" and len(period.ends) == 1 else ""

@@ -32,6 +32,16 @@ from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES, key_columns
 from hubeval.sources.truth.key_names import STEP, as_tools_call_them, with_period_ends
 from hubeval.sources.truth.naming import with_target
 from hubeval.sources.truth.oracle import decode_oracle
+from hubeval.wording.findings import truth as findings
+
+
+class BadTruthFileError(DataError):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"{self.problem}\nScores depend on this truth file, so nothing was changed."
 
 
 @dataclass(frozen=True)
@@ -149,7 +159,7 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
     batches = [_tidy(reading, rows, reader) for rows in read_rows(reading, shape)]
     refuse_bad_files(reading)
     for file in (file for file in reading.files if file.sheet):
-        reading.remark(f"The sheet {file.sheet} of the workbook is read as the truth. To choose: --truth FILE.")
+        reading.tell(findings.truth_sheet_chosen(file.sheet))
     rows = (
         pl.concat(batches, how="diagonal") if batches else pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
     )
@@ -206,7 +216,7 @@ def refuse_bad_files(reading: Reading) -> None:
     """Truth is never left out in part."""
     if reading.bad and not reading.thorough:
         first = next(problem for problem in reading.problems if problem.left_out == "file")
-        raise DataError(f"{first}\nScores depend on this truth file, so nothing was changed.")
+        raise BadTruthFileError(first)
 
 
 def _has_category(reader: TruthReader, name: str) -> bool:

@@ -3,12 +3,11 @@
 import polars as pl
 
 from hubeval.errors import UsageError, some
-from hubeval.notices import count
 from hubeval.schema.columns import TOTAL
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Description, Target
 from hubeval.sources.truth.frames import key_columns
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
 
 _OBSERVED = pl.col("observed")
 _TOTALS = ("total", "all", "overall", "sum")
@@ -22,7 +21,7 @@ def to_shares(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, lis
         if (given := rows.filter(own)).height and (column := _member_column(target, given)):
             shares, said = _as_shares(given, target, column)
             rows = pl.concat([rows.filter(~own), shares], how="diagonal")
-            remarks += [uncoded(f"The truth of {target.name} {text}", [target.name]) for text in said]
+            remarks += said
     return rows, remarks
 
 
@@ -36,12 +35,12 @@ def _member_column(target: Target, counts: pl.DataFrame) -> str | None:
     return found[0] if found else None
 
 
-def _as_shares(given: pl.DataFrame, target: Target, column: str) -> tuple[pl.DataFrame, list[str]]:
+def _as_shares(given: pl.DataFrame, target: Target, column: str) -> tuple[pl.DataFrame, list[Finding]]:
     """One target's shares, and what the user should know of them."""
     group = [name for name in (*key_columns(given), "as_of") if name != column and name in given.columns]
     is_total = pl.col(column).str.to_lowercase().is_in(_TOTALS) & ~pl.col(column).is_in(target.members[column])
     totals, rows = given.filter(is_total), given.filter(~is_total.fill_null(False))
-    said = [f"has {count(totals.height, 'row')} of totals over {column}, which are not used."] * bool(totals.height)
+    said = [findings.total_rows_excluded(target.name, column, totals.height)] if totals.height else []
     values, seen = rows["observed"], rows.filter(_OBSERVED.sum().over(group) > 0)
     whole = (values == values.floor()).all()
     hundreds = seen.select(((_OBSERVED.sum().over(group) - 100).abs() < 2).all()).item()
@@ -50,19 +49,14 @@ def _as_shares(given: pl.DataFrame, target: Target, column: str) -> tuple[pl.Dat
     if (hundreds and percent) or not (whole or (values > 1).any()):
         return seen, said
     if rows[column].n_unique() == 1 < len(target.members[column]):
-        cause = (
-            f"counts only the {column} {rows[column][0]}, which gives no shares: {count(rows.height, 'row')} left out."
-        )
-        return rows.clear(), [*said, f"{cause} Give the counts of every {column}, with 0 for those not seen."]
+        return rows.clear(), [*said, findings.one_member_counted(target.name, column, rows[column][0], rows.height)]
     counts = _with_unseen(seen.filter(_OBSERVED.is_not_null().all().over(group)), target, column, group)
     total = _OBSERVED.sum().over(group)
     shares = counts.with_columns(
         _OBSERVED / total * (100 if target.in_percent else 1), pl.when(whole).then(total).alias(TOTAL)
     )
-    said.append(
-        f"is {'counts' if whole else 'amounts'}, so each is divided by the total over {column}. A {column} without a "
-        "row counts as 0, and a total of 0 as not observed. To choose the column: --shares-across."
-    )
+    said.append(findings.truth_divided_into_shares(target.name, column, whole))
+    said.append(findings.absent_members_are_zero(target.name, column))
     return shares, said
 
 

@@ -5,13 +5,12 @@ Most targets then only lack an observation. In a composition the row's member wo
 
 import polars as pl
 
-from hubeval.errors import some
 from hubeval.files.keys import folded
 from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Description
 from hubeval.sources.truth.reader import refuse_bad_files
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import truth as findings
 
 
 def report_empty_keys(reading: Reading, rows: pl.DataFrame, about: Description) -> None:
@@ -51,9 +50,10 @@ def as_declared(rows: pl.DataFrame, about: Description) -> tuple[pl.DataFrame, l
             if spellings := declared_spellings(rows.filter(own)[column].unique(), declared):
                 text = pl.col(column)
                 rows = rows.with_columns(pl.when(own).then(text.replace(spellings)).otherwise(text))
-                pairs = some(f"{old!r} as {new!r}" for old, new in sorted(spellings.items()))
-                said = f"In the truth of {target.name}, {column} is read as the hub spells it: {pairs}."
-                remarks.append(uncoded(said, [target.name]))
+                written = sorted(spellings)
+                remarks.append(
+                    findings.truth_respelled(target.name, column, written, [spellings[old] for old in written])
+                )
     return rows, remarks
 
 
