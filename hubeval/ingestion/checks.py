@@ -1,14 +1,16 @@
 """Checks on a store's forecasts as a whole, after they have changed."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import polars as pl
 
-from hubeval.errors import DataError, some
-from hubeval.ingestion.cautions import find_cautions
-from hubeval.notices import count, warn
+from hubeval.errors import DataError
+from hubeval.ingestion.plausibility import lasting_warnings, unit_of_parts
+from hubeval.notices import count, say
 from hubeval.schema.columns import UNIT
+from hubeval.schema.findings import Severity
 from hubeval.schema.frames import name_forecast
 from hubeval.schema.key_hashes import KeyHashes
 from hubeval.store.manifest import Part, Source
@@ -16,6 +18,8 @@ from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
 from hubeval.store.truth_priority import served_by
 from hubeval.truth.stored import mismatch, observations
+from hubeval.wording.findings import ingestion as findings
+from hubeval.wording.recorded import uncoded
 
 SEASON_DAYS = 300
 
@@ -23,104 +27,121 @@ SEASON_DAYS = 300
 def check_store(store: Store, changed: list[Source]) -> None:
     sources = [source for source in store.ingested if source.parts]
     further = [name for name in store.unit if name not in UNIT and name != "scenario_id"]
-    if further or len(sources) > 1:
-        frames = (scan_forecasts(store, s.parts).with_columns(_source=pl.lit(s.name)) for s in sources)
-        keys = with_defaults(store, pl.concat(frames, how="diagonal"))
-        _refuse_twice(keys, store.unit, sources)
-        warn_of_columns(keys, store.unit, further)
-        for source in changed if len(sources) > 1 else []:
-            _warn_if_alone(keys, store.unit, source)
-    if len(sources) > 1:
-        _warn_of_other_observations(store, sources)
+    several = len(sources) > 1
+    if further or several:
+        forecasts = _forecasts_with_source(store, sources)
+        _refuse_duplicates(forecasts, store.unit, sources)
+        warn_of_splitting_columns(forecasts, store.unit, further)
+    if several:
+        for source in changed:
+            _warn_if_no_shared_task(forecasts, store.unit, source)
+        _warn_of_differing_observations(store, sources)
     for source in changed:
         _warn_of_truth(store, source)
-    store.manifest.cautions = find_cautions(store)
+    store.manifest.cautions = lasting_warnings(store)
 
 
-def _refuse_twice(forecasts: pl.LazyFrame, unit: list[str], sources: list[Source]) -> None:
-    shared = [model for model, n in Counter(model for s in sources for model in s.models).items() if n > 1]
-    if not shared:
+def _forecasts_with_source(store: Store, sources: list[Source]) -> pl.LazyFrame:
+    frames = [scan_forecasts(store, source.parts).with_columns(_source=pl.lit(source.name)) for source in sources]
+    return with_defaults(store, pl.concat(frames, how="diagonal"))
+
+
+def _refuse_duplicates(forecasts: pl.LazyFrame, unit: list[str], sources: list[Source]) -> None:
+    n_sources = Counter(model for source in sources for model in source.models)
+    shared_models = [model for model, n in n_sources.items() if n > 1]
+    if not shared_models:
         return
-    keys, forecasts = ["model", "output_type", *unit], forecasts.filter(pl.col("model").is_in(shared))
-    twice = forecasts.group_by(keys).agg("_source").filter(pl.col("_source").list.len() > 1).sort(keys).collect()
-    if twice.height:
-        first = twice.row(0, named=True)
+    keys = ["model", "output_type", *unit]
+    by_forecast = forecasts.filter(pl.col("model").is_in(shared_models)).group_by(keys).agg("_source")
+    duplicates = by_forecast.filter(pl.col("_source").list.len() > 1).sort(keys).collect()
+    if duplicates.height:
+        first = duplicates.row(0, named=True)
         raise DataError(
-            f"{count(twice.height, 'forecast')} would be in the store twice, from "
+            f"{count(duplicates.height, 'forecast')} would be in the store twice, from "
             f"{' and '.join(sorted(first['_source']))}, such as the one for {name_forecast(first, keys)}. "
             "Nothing was changed. Give the new ones another model name "
             "with --model, ingest the files of one table in one call, or first run `hubeval remove --source NAME`."
         )
 
 
-def warn_of_columns(keys: pl.LazyFrame, unit: list[str], further: list[str]) -> None:
+def warn_of_splitting_columns(forecasts: pl.LazyFrame, unit: list[str], further: list[str]) -> None:
     """A column that tells none of a model's forecasts apart, yet splits forecasts that would pair up without it."""
     if not further:
         return
-    hashes = KeyHashes(keys, ["model", "output_type", *unit])
-    for name in further:
-        if hashes.distinct(name) == hashes.rows and hashes.distinct("model") > hashes.distinct("model", name):
-            warn(
-                f"the column {name} keeps models apart: forecasts are compared only if it has the same value. If it "
-                f"only describes the forecasts, ingest with --unit {','.join(each for each in unit if each != name)}."
-            )
+    hashes = KeyHashes(forecasts, ["model", "output_type", *unit])
+    for column in further:
+        if hashes.distinct(column) == hashes.rows and hashes.distinct("model") > hashes.distinct("model", column):
+            say(findings.column_keeps_models_apart(column, unit))
 
 
-def _warn_if_alone(keys: pl.LazyFrame, unit: list[str], source: Source) -> None:
-    own, others = keys.filter(pl.col("_source") == source.name), keys.filter(pl.col("_source") != source.name)
-    if source.parts and own.join(others, on=unit, how="semi", nulls_equal=True).head(1).collect().is_empty():
-        mine, theirs = (name_forecast(side.head(1).collect().row(0, named=True), unit) for side in (own, others))
-        warn(
-            f"no forecast of {source.name} shares a target with the store's other models, so they cannot be "
-            f"compared. One of its targets: {mine}. One of their targets: {theirs}."
-        )
+def _warn_if_no_shared_task(forecasts: pl.LazyFrame, unit: list[str], source: Source) -> None:
+    if not source.parts:
+        return
+    of_source = forecasts.filter(pl.col("_source") == source.name)
+    of_others = forecasts.filter(pl.col("_source") != source.name)
+    shared = of_source.join(of_others, on=unit, how="semi", nulls_equal=True)
+    if shared.head(1).collect().is_empty():
+        example = of_source.head(1).collect().row(0, named=True)
+        other_example = of_others.head(1).collect().row(0, named=True)
+        say(findings.source_shares_no_task(source.name, _task(example, unit), _task(other_example, unit)))
+
+
+def _task(row: Mapping[str, object], unit: Sequence[str]) -> list[tuple[str, str]]:
+    return [(column, str(row[column])) for column in unit if row.get(column) is not None]
+
+
+def _warn_of_differing_observations(store: Store, sources: list[Source]) -> None:
+    parts = [part for source in sources for part in source.parts if part.output_type != "binary"]
+    if not parts:
+        return
+    unit = unit_of_parts(store, parts)
+    observed = pl.col("observed").drop_nulls()
+    forecasts = with_defaults(store, scan_forecasts(store, parts))
+    tasks = forecasts.group_by(unit).agg(low=observed.min(), high=observed.max())
+    differing = tasks.filter(pl.col("low") != pl.col("high")).sort(unit).collect()
+    if differing.height:
+        first = differing.row(0, named=True)
+        say(findings.observations_differ_by_model(differing.height, first["low"], first["high"], _task(first, unit)))
 
 
 def _warn_of_truth(store: Store, source: Source) -> None:
-    served = served_by(source, store.ingested)
-    parts = [part for each in served for part in each.parts]
-    nothing_scored = parts and not any(part.scoreable for each in store.ingested for part in each.parts)
-    if nothing_scored and ("truth_files" in source.tables or not source.is_hub):
-        warn(mismatch(store, scan_forecasts(store, parts)))
-    if "truth_files" not in source.tables or not parts:
+    parts = [part for served in served_by(source, store.ingested) for part in served.parts]
+    if not parts:
         return
-    truth = observations(store)
-    _warn_of_unknown_locations(store, source, parts, truth)
-    if undated := [part for part in parts if part.scoreable and not part.target_end_dates and part.forecast_dates]:
-        days = [date.fromisoformat(day) for part in undated for day in part.forecast_dates]
-        if (max(days) - min(days)).days > SEASON_DAYS and "forecast_date" not in truth.columns:
-            warn(
-                f"{some(sorted({part.target_type for part in undated}))} has no target_end_date, so one observation "
-                f"scores all rounds from {min(days)} to {max(days)}. If it is for one season, choose that with --where."
-            )
-
-
-def _warn_of_other_observations(store: Store, sources: list[Source]) -> None:
-    parts = [part for source in sources for part in source.parts if part.output_type != "binary"]
-    keys = [name for name in store.unit if any(name in part.columns for part in parts)]
-    observed = pl.col("observed").drop_nulls()
-    targets = (
-        with_defaults(store, scan_forecasts(store, parts)).group_by(keys).agg(low=observed.min(), high=observed.max())
-    )
-    if parts and (differing := targets.filter(pl.col("low") != pl.col("high")).sort(keys).collect()).height:
-        first = differing.row(0, named=True)
-        warn(
-            f"for {count(differing.height, 'target')}, models are scored against different observations, such as "
-            f"{first['low']:g} and {first['high']:g} for {name_forecast(first, keys)}. For a fair ranking, give the "
-            "table without its observations, or give all models one truth with `hubeval ingest --truth FILE`."
-        )
+    has_truth_files = "truth_files" in source.tables
+    nothing_scoreable = not any(other.scoreable for other in store.ingested)
+    # A hub with no truth at all gets a warning of its own.
+    if nothing_scoreable and (has_truth_files or not source.is_hub):
+        say(uncoded(str(mismatch(store, scan_forecasts(store, parts))), severity=Severity.WARNING))
+    if has_truth_files:
+        truth = observations(store)
+        _warn_of_unknown_locations(store, source, parts, truth)
+        _warn_of_several_seasons(parts, truth)
 
 
 def _warn_of_unknown_locations(store: Store, source: Source, parts: list[Part], truth: pl.DataFrame) -> None:
-    if all(part.scoreable == part.rows for part in parts) or not any(part.scoreable for part in parts):
+    incomplete = [part for part in parts if part.scoreable < part.rows]
+    if not incomplete or not any(part.scoreable for part in parts):
         return
     # A location may be in the files with nothing observed, such as no counts to take shares of.
-    in_files = [code for days in source.origin.calendar.truth.values() for codes in days.values() for code in codes]
-    known = truth["location"].append(pl.Series(list(filter(None, in_files)), dtype=pl.String)).unique()
-    unscored = scan_forecasts(store, [part for part in parts if part.scoreable < part.rows])
-    places = unscored.select(pl.col("location").filter(~pl.col("location").is_in(known.implode())).unique())
-    if known.count() and (unknown := places.collect().to_series().sort().to_list()):
-        warn(
-            f"the truth has no location {some(unknown)}, so those forecasts of {source.name} are not scored. "
-            f"Its locations are written like {some(known.drop_nulls().sort(), 3)}."
-        )
+    spacing = source.origin.calendar.truth
+    in_files = [code for by_day in spacing.values() for codes in by_day.values() for code in codes if code]
+    known = truth["location"].append(pl.Series(in_files, dtype=pl.String)).unique()
+    if not known.count():
+        return
+    location = pl.col("location")
+    unknown = scan_forecasts(store, incomplete).select(location.filter(~location.is_in(known.implode())).unique())
+    locations = unknown.collect().to_series().sort().to_list()
+    if locations:
+        say(findings.locations_not_in_truth(source.name, locations, known.drop_nulls().sort().head(3).to_list()))
+
+
+def _warn_of_several_seasons(parts: list[Part], truth: pl.DataFrame) -> None:
+    """A target with no end date, such as a season's peak, has one observation however many seasons are forecast."""
+    undated = [part for part in parts if part.scoreable and part.forecast_dates and not part.target_end_dates]
+    if not undated or "forecast_date" in truth.columns:
+        return
+    rounds = [date.fromisoformat(day) for part in undated for day in part.forecast_dates]
+    if (max(rounds) - min(rounds)).days > SEASON_DAYS:
+        targets = sorted({part.target_type for part in undated})
+        say(findings.one_observation_for_all_rounds(targets, min(rounds), max(rounds)))

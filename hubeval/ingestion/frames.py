@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from hubeval.digests import content_digest
 from hubeval.files.inputs import InputFile
 from hubeval.files.limits import TABLE_FILE_BYTES
-from hubeval.notices import note
+from hubeval.notices import say
 from hubeval.store.manifest import Source, StoredFile
 from hubeval.store.store import Store
+from hubeval.wording.findings import ingestion as findings
 
 # Among a source's tables, and what messages call them.
 FRAME, TRUTH_FRAME = "frame", "truth_frame"
@@ -48,7 +49,7 @@ def drop_outdated(store: Store, new: Source, keep: Sequence[Source]) -> None:
         if _is_frame(new) and _is_frame(old) and not any(old is each for each in keep) and _covers(store, new, old):
             store.manifest.sources = [each for each in store.manifest.sources if each is not old]
             new.name = old.name
-            note(f"This replaces the store's earlier {old.name}.")
+            say(findings.frame_replaced(old.name))
 
 
 def _is_frame(source: Source) -> bool:

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import polars as pl
 
-from hubeval.errors import DataError, UsageError, some
+from hubeval.errors import DataError, UsageError
 from hubeval.files.binary import plain_rows
 from hubeval.files.inputs import InputFile
 from hubeval.files.keys import parse_dates, parse_horizon, tidy_text
 from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
-from hubeval.ingestion.checks import warn_of_columns
-from hubeval.notices import count, warn
+from hubeval.ingestion.checks import warn_of_splitting_columns
+from hubeval.notices import count, say
 from hubeval.options.data import ReadOptions
 from hubeval.schema.columns import DATES, OUTPUT_TYPES, UNIT, UNNAMED_TARGET, column_name
 from hubeval.schema.frames import FORECAST_TYPES, conform, name_forecast
@@ -25,6 +25,7 @@ from hubeval.store.folder import partition
 from hubeval.store.manifest import Scores, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import PARTITION, stage_part, stage_table
+from hubeval.wording.findings import ingestion as findings
 
 _ALIASES = {**KEY_ALIASES, "model": ("model_id",)}
 _VALUES = {
@@ -58,7 +59,7 @@ def store_scores(store: Store, frame: pl.DataFrame, declared: Sequence[str]) -> 
             f"the frame has {count(twice.height, 'row')} that repeat a forecast, such as the one for "
             f"{name_forecast(twice.row(0, named=True), keys)}. Keep the columns that tell forecasts apart."
         )
-    warn_of_columns(rows.lazy().unique(keys), unit, [name for name in unit if name not in (*UNIT, *declared)])
+    warn_of_splitting_columns(rows.lazy().unique(keys), unit, [name for name in unit if name not in (*UNIT, *declared)])
     source = Source("the scores", "table", unit=unit)
     for (kind, target), own in rows.sort(keys).group_by(PARTITION, maintain_order=True):
         forecasts = own.unique(keys, maintain_order=True).drop(*metrics, "scale")
@@ -80,7 +81,7 @@ def _keys(frame: pl.DataFrame, metrics: Collection[str]) -> pl.DataFrame:
         raise UsageError("the frame has the column n, as a summary has. Give the scores of single forecasts.")
     floats = (c for c in frame if c.dtype.is_float() and c.name not in FORECAST_TYPES)
     if unknown := [column.name for column in floats if (column != column.floor()).any()]:
-        warn(f"these columns are no known metric, and are not read: {some(unknown)}. Give their functions as metrics.")
+        say(findings.unknown_score_columns(unknown))
     reading = Reading([InputFile("", "the frame")], ReadOptions())
     try:
         rows = plain_rows(frame.drop(unknown), 1).with_columns(_file=pl.lit(0, pl.UInt32))

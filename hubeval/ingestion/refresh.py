@@ -21,11 +21,12 @@ from hubeval.ingestion.requests import (
     remembered_request,
 )
 from hubeval.ingestion.shards import likely_shards, plan
-from hubeval.notices import count, warn
+from hubeval.notices import count, say
 from hubeval.parallel.processes import Processes
 from hubeval.sources.layouts.base import Layout
 from hubeval.store.store import Store
 from hubeval.store.truth_priority import TruthPriority, observation_files, truth_priority
+from hubeval.wording.findings import ingestion as findings
 
 if TYPE_CHECKING:
     from hubeval.ingestion.load import Loader
@@ -155,7 +156,7 @@ class Refresh:
                 except DataError as error:
                     if source.kind == "truth":
                         raise
-                    warn(f"{error} Its forecasts stay as they were read.")
+                    say(findings.source_not_refreshed(source.name, str(error)))
                     source.origin.context = context(source, self.store.ingested)
                     continue
                 self.update(followed[-1])

@@ -11,7 +11,7 @@ from hubeval.errors import DataError, UsageError
 from hubeval.files.inputs import InputFile, shown, users_files
 from hubeval.ingestion.frames import FRAME, TRUTH_FRAME, Frames, frame_files, kept_frames, stage_frames
 from hubeval.ingestion.index import Index
-from hubeval.notices import note
+from hubeval.notices import say
 from hubeval.options.base import build, describe, plain
 from hubeval.options.data import IngestOptions, ReadOptions
 from hubeval.sources.layouts.base import Layout
@@ -19,6 +19,7 @@ from hubeval.sources.layouts.registry import LAYOUTS, is_hub, open_hub
 from hubeval.sources.truth.archive import Archive
 from hubeval.store.manifest import Source, StoredFile, fingerprint
 from hubeval.store.store import Store
+from hubeval.wording.findings import ingestion as findings
 
 # Raise this when a change in the readers makes them give other forecasts for the same files.
 READER_VERSION = 3
@@ -103,7 +104,7 @@ def requests(store: Store, options: IngestOptions, frames: Frames) -> list[Reque
             store.manifest.sources.append(source)
         remembered = plain(request.options, _NOT_REMEMBERED)
         if source.options and source.options.get("paths") != remembered.get("paths"):
-            note(f"The store's source {source.name} is now read from {', '.join(map(str, request.options.paths))}.")
+            say(findings.source_moved(source.name, [str(path) for path in request.options.paths]))
         source.options = remembered
         source.tables = {name: file for name, file in source.tables.items() if name not in kept_frames(source)}
         source.tables |= request.frames
@@ -112,7 +113,7 @@ def requests(store: Store, options: IngestOptions, frames: Frames) -> list[Reque
     if options.replace:
         for source in store.ingested:
             if not any(source is other for other in taken):
-                note(f"Dropped the source {source.name}.")
+                say(findings.source_dropped(source.name))
                 store.manifest.sources.remove(source)
     return found
 

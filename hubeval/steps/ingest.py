@@ -2,18 +2,21 @@
 
 from typing import TYPE_CHECKING
 
-from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.ingestion.account import give_account
+from hubeval.errors import DataError, UsageError, suggest
+from hubeval.ingestion.account import account_of
+from hubeval.ingestion.changes import Changes
 from hubeval.ingestion.frames import Frames, drop_outdated
 from hubeval.ingestion.refresh import Refresh
 from hubeval.ingestion.requests import Request, reading_order, requests
 from hubeval.ingestion.upgrade import Upgrade
-from hubeval.notices import count, note, warn
+from hubeval.notices import count, say
 from hubeval.options.data import IngestOptions
 from hubeval.output.result import Result
 from hubeval.query.score_cache import update_declared_scores
+from hubeval.schema.findings import Finding
 from hubeval.store.manifest import fingerprint
 from hubeval.store.store import Store, reading, writing
+from hubeval.wording.findings import ingestion as findings
 
 if TYPE_CHECKING:
     import polars as pl
@@ -23,6 +26,7 @@ MOST_SHOWN = 10
 
 def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
     with writing(options.store, create=True) as store:
+        is_first_run = not store.ingested
         refresh, upgrade = Refresh(store, options.scheduler), Upgrade(store)
         found = requests(store, options, frames or Frames())
         for request in sorted(found, key=reading_order):
@@ -44,12 +48,13 @@ def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
         stale = [model for source in store.stale for model in source.models]
     alone = [source.name for source in reversed(store.ingested) if source.kind == "truth"]
     if alone and sum("truth_files" in source.tables for source in store.ingested) > 1:
-        note(f"Where sources of truth overlap, priority goes to {', then '.join(alone)}.")
-    give_account(found, refresh.changes, scored=bool(store.manifest.scoring))
-    for caution in store.manifest.cautions:
-        warn(str(caution))
+        say(findings.truth_sources_ordered(alone))
+    for request in found:
+        say(*account_of(request))
+    say(_what_changed(store, refresh.changes, is_first_run))
+    say(*store.manifest.cautions)
     if stale:
-        warn(f"these derived models are now stale, and left out of results until they are made again: {some(stale)}.")
+        say(findings.derived_models_now_stale(stale))
 
     def holdings() -> "pl.DataFrame":
         from hubeval.steps.status import holdings
@@ -58,6 +63,14 @@ def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
             return holdings(now)
 
     return Result(load=holdings)
+
+
+def _what_changed(store: Store, changes: Changes, is_first_run: bool) -> Finding:
+    if is_first_run:
+        return findings.store_filled(changes.new_forecasts, changes.newly_scoreable, changes.new_observations)
+    if changes == Changes():
+        return findings.store_unchanged()
+    return findings.store_changed(**vars(changes), scored=bool(store.manifest.scoring))
 
 
 def _record_baseline(store: Store, given: str | None) -> None:

@@ -3,13 +3,14 @@
 from collections.abc import Collection, Sequence
 
 from hubeval.derive.saving import remove_derived
-from hubeval.errors import UsageError, some, suggest
+from hubeval.errors import UsageError, suggest
 from hubeval.ingestion.refresh import Refresh
-from hubeval.notices import note
+from hubeval.notices import say
 from hubeval.options.data import RemoveOptions
 from hubeval.output.result import Result
 from hubeval.query.score_cache import update_declared_scores
 from hubeval.store.store import writing
+from hubeval.wording.findings import ingestion as findings
 
 
 def remove(options: RemoveOptions) -> Result:
@@ -31,7 +32,7 @@ def remove(options: RemoveOptions) -> Result:
         refresh.follow_up()
         refresh.finish()
         update_declared_scores(store)
-    note(f"Removed {some([*models, *options.set, *options.source], 10) or 'nothing: there are no derived models'}.")
+    say(findings.removed_from_store(models, list(options.set), list(options.source)))
     return Result()
 
 

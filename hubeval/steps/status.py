@@ -1,14 +1,15 @@
 """`status`: what the store holds, from where, what is stale, and what ingest left out."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from hubeval.derive.saving import command_of
 from hubeval.errors import some
-from hubeval.ingestion.account import tally
+from hubeval.ingestion.account import problem_counts
 from hubeval.ingestion.index import Index
-from hubeval.notices import count, note
+from hubeval.notices import count, say
 from hubeval.options.data import StatusOptions
 from hubeval.output.problems import PROBLEM_DISPLAY, problem_table
 from hubeval.output.result import Result
@@ -17,9 +18,11 @@ from hubeval.query.availability import availability
 from hubeval.query.baseline import likeliest_baselines
 from hubeval.query.score_cache import is_stored, tasks_for
 from hubeval.query.sets import select
+from hubeval.schema.findings import Finding, Severity
 from hubeval.schema.frames import has_truth
 from hubeval.schema.targets import Target
 from hubeval.store.store import Store, reading
+from hubeval.wording.findings import ingestion as findings
 
 
 def status(options: StatusOptions) -> Result:
@@ -27,7 +30,10 @@ def status(options: StatusOptions) -> Result:
         store.verify()
         if options.problems:
             problems = [p for source in store.ingested for p in Index.of(store.folder, source).all_problems]
-            note(tally(problems) or "Ingest left nothing out.")
+            # Their hint is this very command.
+            say(*(replace(finding, hint="") for finding in problem_counts(problems)))
+            if all(problem.left_out == "nothing" for problem in problems):
+                say(findings.no_input_left_out())
             return Result(problem_table(problems), PROBLEM_DISPLAY)
         if options.models:
             return Result(_models(store, options))
@@ -71,12 +77,11 @@ def _lines(store: Store, table: pl.DataFrame) -> Iterator[str]:
         for label, value in details.items():
             if value:
                 yield f"  {label}: {some(value) if isinstance(value, list) else value}"
-        yield from (f"  {remark!s}" for remark in source.inferred)
-        if problems := Index.of(store.folder, source).all_problems:
-            yield f"  {tally(problems)} See --problems."
+        problems = Index.of(store.folder, source).all_problems
+        yield from (f"  {line}" for line in _by_severity([*source.inferred, *problem_counts(problems)]))
     if baselines := likeliest_baselines(store, [model for source in store.ingested for model in source.models]):
         yield f"\nBaseline: {' or '.join(baselines)}" + ", as recorded" * bool(store.manifest.baseline)
-    yield from _section("Cautions", [str(caution) for caution in store.manifest.cautions])
+    yield from _section("Warnings", [str(caution) for caution in store.manifest.cautions])
     targets = map(store.about.target, table["target_type"].unique().sort())
     yield from _section("Targets", [_target_line(target) for target in targets if target.kind])
     yield "\nForecasts"
@@ -97,6 +102,12 @@ def _lines(store: Store, table: pl.DataFrame) -> Iterator[str]:
         for source in store.derived
     ]
     yield from _section("Derived models", derived)
+
+
+def _by_severity(source_findings: Sequence[Finding]) -> Iterator[str]:
+    """All of them, details included, the gravest first."""
+    for severity in Severity:
+        yield from (f"{severity}: {finding}" for finding in source_findings if finding.severity is severity)
 
 
 def _target_line(target: Target) -> str:

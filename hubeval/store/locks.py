@@ -11,7 +11,8 @@ import time
 from pathlib import Path
 
 from hubeval.errors import DataError, UsageError
-from hubeval.notices import note
+from hubeval.notices import say
+from hubeval.wording.findings import ingestion as findings
 
 LOCK = ".lock"
 
@@ -29,7 +30,7 @@ def lock_for_writing(root: Path, patience: float) -> int:
         descriptor = os.open(root / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
         held = hold_alone(descriptor, 0)
         if not held and patience:
-            note(f"Another hubeval run is writing to {root}. Waiting for up to {patience:g} s.")
+            say(findings.waiting_for_lock(str(root), patience))
             held = hold_alone(descriptor, patience)
         if held and os.fstat(descriptor).st_nlink:
             return descriptor

@@ -159,6 +159,10 @@ class Source:
     def rows(self) -> int:
         return sum(part.rows for part in self.parts)
 
+    @property
+    def scoreable(self) -> int:
+        return sum(part.scoreable for part in self.parts)
+
 
 @dataclass
 class SavedSet:

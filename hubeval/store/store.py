@@ -10,12 +10,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hubeval.errors import DataError, UsageError, some
-from hubeval.notices import count, warn
+from hubeval.notices import say
 from hubeval.store.contents import Contents
 from hubeval.store.folder import FILE_NAME, STAGING, TABLES, Folder, damaged, sync_folder, write_durably
 from hubeval.store.locks import LOCK, hold_alone, lock_for_writing, patience_asked
 from hubeval.store.manifest import FORMAT, Manifest, StoredFile, fingerprint
 from hubeval.store.migration import upgraded
+from hubeval.wording.findings import ingestion as findings
 
 MANIFEST = "manifest.json"
 _NEXT_MANIFEST = ".manifest.next"
@@ -61,10 +62,7 @@ class Store(Contents):
             for part in source.parts:
                 part.scores = {scale: scores for scale, scores in part.scores.items() if scores.file not in lost}
         if lost:
-            warn(
-                f"the store {self.root} has {count(len(lost), 'damaged or missing file')} of scores. "
-                "Those scores are computed again from the forecasts when they are needed."
-            )
+            say(findings.scores_damaged(str(self.root), len(lost)))
 
     def _score_files(self) -> set[StoredFile]:
         parts = (part for source in self.manifest.sources for part in source.parts)

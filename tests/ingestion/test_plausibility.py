@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import hubeval
-from hubeval.ingestion.cautions import find_cautions
+from hubeval.ingestion.plausibility import lasting_warnings
 from hubeval.store.store import reading
 from tests.builders import LEVELS, around, hubverse_config, hubverse_rows, hubverse_task, submit_rows, time_series
 
@@ -71,7 +71,7 @@ def test_a_factor_is_found_in_parts_that_have_no_count_of_their_misses():
     with reading(Path("hubeval-store")) as store:
         assert [part.misses for part in store.parts] == [[36, 36, 0]]
         store.parts[0].misses = None
-        assert "7 times larger" in find_cautions(store)[0].sentence
+        assert "7 times larger" in lasting_warnings(store)[0].sentence
 
 
 def test_truth_outside_the_declared_bounds(cli):
