@@ -22,6 +22,7 @@ from hubeval.options.derive import DeriveOptions
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.shared import ScoreQuery
 from hubeval.options.where import listed
+from hubeval.output.guard import protecting
 from hubeval.output.result import Result
 from hubeval.output.writing import write_table
 from hubeval.scoring.registry import is_metric
@@ -53,13 +54,17 @@ def run(
         options = build(step.options, given | {"store": (store := Path(folder))})
         if all(map(holds_scores, tables)) and not read.get("column"):
             options = _for_scores(step, options, tables, store, read | ({"truth": True} if truth else {}))
+            truth_files: Sequence[Path] = ()
         else:
-            _ingest(tables, observations, build(IngestOptions, read | {"store": store}))
+            ingest_options = build(IngestOptions, read | {"store": store})
+            truth_files = ingest_options.truth
+            _ingest(tables, observations, ingest_options)
             _require_truth(step, store)
-        if isinstance(options, DeriveOptions) and not given.get("compare"):
-            step.execute(replace(options, output=None))
-            return _derived(store, options.output)
-        table = answer(options, step.execute(options))
+        with protecting(options, truth_files):
+            if isinstance(options, DeriveOptions) and not given.get("compare"):
+                step.execute(replace(options, output=None))
+                return _derived(store, options.output)
+            table = answer(options, step.execute(options))
         return _scores(table, store) if step.name == "score" else table
 
 

@@ -11,8 +11,8 @@ import polars as pl
 import xxhash
 
 from hubeval.errors import UsageError, some
-from hubeval.files.atomic import atomic_file
 from hubeval.notices import count, note, warn
+from hubeval.output.guard import output_file, refuse_inputs
 from hubeval.schema.spreadsheet import protect
 
 OPTIONS, SCORES, TABLE = "predevals-options.json", "scores", "scores.csv"
@@ -42,6 +42,7 @@ def write_dashboard(folder: Path, files: Mapping[str, bytes]) -> None:
         if not _is_plainly_in(folder, name):
             raise UsageError(f"{folder / name} is reached through a link, so nothing was written. Remove the link.")
     stale = [name for name, digest in _recorded(folder).items() if name not in files and _is_own(folder, name, digest)]
+    refuse_inputs(folder / name for name in (*files, RECORD, *stale))
     for name in stale:
         (folder / name).unlink()
         with suppress(OSError):  # At the first folder that is not empty.
@@ -52,7 +53,7 @@ def write_dashboard(folder: Path, files: Mapping[str, bytes]) -> None:
     # The record comes first, so that it knows every file even if the writing is cut short.
     record = json.dumps({name: xxhash.xxh3_64_hexdigest(data) for name, data in files.items()}, indent=1) + "\n"
     for name, data in {RECORD: record.encode(), **files}.items():
-        with atomic_file(folder / name) as file:
+        with output_file(folder / name) as file:
             file.write(data)
     tables = (path.relative_to(folder).as_posix() for path in (folder / SCORES).rglob(TABLE))
     if others := sorted(name for name in tables if name not in files):

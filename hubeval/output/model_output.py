@@ -1,14 +1,15 @@
 """Writing forecasts as a hubverse `model-output` folder."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from pathlib import Path
 from urllib.parse import quote
 
 import polars as pl
 
 from hubeval.errors import DataError, some
-from hubeval.files.atomic import atomic_file
 from hubeval.notices import count, note, warn
+from hubeval.output.guard import output_file, refuse_inputs
 from hubeval.output.long_form import LABELLED, RANKED, long_form
 from hubeval.schema.columns import DEFAULT_SCENARIO
 from hubeval.schema.spreadsheet import protect
@@ -37,14 +38,25 @@ def hubverse_columns(forecasts: pl.LazyFrame, unit: Sequence[str]) -> list[str]:
     return [*(name for name in unit if not (one_scenario and name == "scenario_id")), "output_type"]
 
 
-def write_model_output(pieces: Iterable[pl.DataFrame], columns: Sequence[str], folder: Path) -> None:
-    """One CSV file for each model and round, whose forecasts are all in one piece. Other files in the folder stay."""
-    files = 0
+def write_model_output(
+    pieces: Iterable[pl.DataFrame], submissions: pl.DataFrame, columns: Sequence[str], folder: Path
+) -> None:
+    """One CSV file for each of the `submissions`: a model and a forecast date, whose forecasts are all in one piece.
+
+    Other files in the folder stay.
+    """
+    refuse_inputs(_submission_path(folder, model, day) for model, day in submissions.iter_rows())
     for piece in pieces:
-        for (model, day), own in piece.partition_by("model", "forecast_date", as_dict=True).items():
-            name = quote(model, safe="+ ").replace(".", "%2E", model.startswith("."))
-            table = long_form(own, columns, labelled=own.select(LABELLED).item(), ranked=False).rename(_NAMES)
-            with atomic_file(folder / name / f"{day}-{name}.csv") as file:
+        for (model, day), forecasts in piece.partition_by("model", "forecast_date", as_dict=True).items():
+            labelled = forecasts.select(LABELLED).item()
+            table = long_form(forecasts, columns, labelled=labelled, ranked=False).rename(_NAMES)
+            with output_file(_submission_path(folder, model, day)) as file:
                 protect(table).write_csv(file, null_value="NA")
-            files += 1
-    note(f"Wrote {count(files, 'file')} to {folder}.")
+    note(f"Wrote {count(submissions.height, 'file')} to {folder}.")
+
+
+def _submission_path(folder: Path, model: str, day: date) -> Path:
+    name = quote(model, safe="+ ")
+    if name.startswith("."):
+        name = f"%2E{name[1:]}"
+    return folder / name / f"{day}-{name}.csv"

@@ -9,8 +9,8 @@ from typing import BinaryIO
 
 import polars as pl
 
-from hubeval.files.atomic import atomic_file
 from hubeval.notices import count, note
+from hubeval.output.guard import output_file
 from hubeval.output.printed import latex_text, markdown_text
 from hubeval.output.result import Pieces
 from hubeval.output.workbook import check_height, workbook_bytes
@@ -20,7 +20,7 @@ from hubeval.schema.spreadsheet import protect
 def write_table(table: pl.DataFrame | Pieces, path: Path) -> None:
     """A table for a document or for Excel is held whole, because its columns are as wide as what they hold."""
     pieces = Pieces.of(table)
-    with atomic_file(path) as file:
+    with output_file(path) as file:
         match suffix := path.suffix.lower():
             case ".parquet" if isinstance(table, pl.DataFrame):
                 table.rechunk().write_parquet(file)

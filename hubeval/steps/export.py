@@ -40,7 +40,8 @@ def export(options: ExportOptions) -> Result:
             assert options.output
             rounds = _chosen(selection, ["model", "forecast_date"])
             named = hubverse_columns(selection.forecasts(), selection.unit)
-            write_model_output((_sorted(selection, piece) for piece in rounds), named, options.output)
+            submissions = selection.forecasts().select("model", "forecast_date").unique().sort(pl.all()).collect()
+            write_model_output((_sorted(selection, piece) for piece in rounds), submissions, named, options.output)
             return Result()
         if options.as_:
             kind = "point" if options.as_ == "point" else "quantile"

@@ -6,11 +6,11 @@ from typing import Any
 import polars as pl
 
 from hubeval.evaluation.contests import Judging
-from hubeval.files.atomic import atomic_file
 from hubeval.notices import each_notice_once, note
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.ranking import RankingOptions
+from hubeval.output.guard import output_file
 from hubeval.output.result import Result
 from hubeval.plots.charts.figure import Figure
 from hubeval.plots.charts.render import render
@@ -33,7 +33,7 @@ def plot(options: PlotOptions) -> Result:
     caption = data.caption(drawing.guide) if options.caption is None else options.caption
     path = options.path
     picture = render(Figure(title, caption, drawing.rows, options.width, options.height), path.suffix.lower())
-    with atomic_file(path) as file:
+    with output_file(path) as file:
         file.write(picture)
     note(f"Wrote the plot to {path}.")
     return Result(pl.concat(drawing.tables, how="diagonal_relaxed"), show=False)

@@ -1,6 +1,7 @@
 """The list of steps. A step's own module is imported only when it runs, which keeps start-up quick."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from pkgutil import resolve_name
 
 from hubeval.errors import DataError
@@ -19,22 +20,38 @@ class Step:
 
     def execute(self, options: Options, *inputs: object) -> Result:
         """Run the step, and write its table to `--output` if that is given. Only Python gives further `inputs`."""
+        from hubeval.output.guard import protecting, refuse_inputs
+
         try:
-            if isinstance(options, SelectOptions):
-                from hubeval.query.aliases import for_step
-
-                options = for_step(options)
-            result: Result = resolve_name(self.function)(options, *inputs)
-            if isinstance(options, TableOptions) and options.output and not options.writes_own_output():
-                from hubeval.output.writing import write_table
-
-                if (result := result.loaded()).rows is not None:
-                    write_table(result.rows, options.output)
-                    return replace(result, show=False)
+            with protecting(options):
+                refuse_inputs(_named_outputs(options))
+                return self._run(options, *inputs)
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             raise DataError(f"{place}{error.strerror or error}. Fix that and run {self.name} again.") from error
+
+    def _run(self, options: Options, *inputs: object) -> Result:
+        if isinstance(options, SelectOptions):
+            from hubeval.query.aliases import for_step
+
+            options = for_step(options)
+        result: Result = resolve_name(self.function)(options, *inputs)
+        if isinstance(options, TableOptions) and options.output and not options.writes_own_output():
+            from hubeval.output.writing import write_table
+
+            result = result.loaded()
+            if result.rows is not None:
+                write_table(result.rows, options.output)
+                return replace(result, show=False)
         return result
+
+
+def _named_outputs(options: Options) -> list[Path]:
+    """Those known before any work is done, so that a step that is refused leaves the store as it was."""
+    if isinstance(options, drawing.PlotOptions):
+        return [options.path]
+    output = getattr(options, "output", None)
+    return [output] if output and not output.is_dir() else []
 
 
 _STEPS = [

@@ -9,6 +9,8 @@ from hubeval.files.atomic import write_atomically
 from hubeval.notices import note
 from hubeval.options.base import plain
 from hubeval.options.data import IngestOptions, RemoveOptions, RunOptions
+from hubeval.options.shared import StoreOptions
+from hubeval.output.guard import protecting
 from hubeval.output.result import Result
 from hubeval.sources.git.remote import hide_credentials
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
@@ -49,7 +51,8 @@ def run_planned(planned: Sequence[Planned], config: Path, done: int = 0, total: 
     for number, each in enumerate(planned, 1):
         note(f"[{done + number}/{total or len(planned)}] {each.step.name}")
         try:
-            result = each.step.execute(each.options)
+            with protecting(files=_inputs_of_run(each, planned, config)):
+                result = each.step.execute(each.options)
             if isinstance(each.options, IngestOptions):
                 into_store = [other for other in ingests if other.store == each.options.store]
                 if each.options is into_store[-1] and (names := unnamed_sources(config, into_store)):
@@ -65,6 +68,19 @@ def run_planned(planned: Sequence[Planned], config: Path, done: int = 0, total: 
     last = next((result for result in reversed(results) if result.rows is not None), Result())
     code = results[-1].exit_code
     return Result(last.table, pieces=last.pieces, show=False, account=True, children=results, exit_code=code)
+
+
+def _inputs_of_run(current: Planned, planned: Sequence[Planned], config: Path) -> list[Path]:
+    """What a step must not replace, beside its own inputs and those of its store.
+
+    A step with a store may write what a later step ingests into another. A step without one has no such reason.
+    """
+    files = [config]
+    for other in planned:
+        files += [path for name in ("eval_config", "anomalies") if (path := getattr(other.options, name, None))]
+        if isinstance(other.options, IngestOptions) and not isinstance(current.options, StoreOptions):
+            files += [*other.options.paths, *other.options.truth]
+    return files
 
 
 def _described(planned: Planned) -> str:
