@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from hubeval.errors import DataError, UsageError
-from hubeval.notices import count, warn
+from hubeval.notices import say
 from hubeval.options.shared import ScoreQuery
 from hubeval.query.converted import converted_pieces
 from hubeval.query.offsets import scoring_offset
@@ -16,11 +16,13 @@ from hubeval.scoring.convert import to_quantiles
 from hubeval.scoring.scales import on_scale
 from hubeval.scoring.score import score_each_level
 from hubeval.scoring.settings import Settings
+from hubeval.wording.findings import query as findings
 
 
 def require_forecasts(selection: Selection) -> None:
-    if others := [c for c in selection.score_conditions if c.column != "scale"]:
-        raise UsageError(f"--where {others[0]}: this table is made from forecasts, not from their scores.")
+    on_scores = [condition for condition in selection.score_conditions if condition.column != "scale"]
+    if on_scores:
+        raise UsageError(f"--where {on_scores[0]}: this table is made from forecasts, not from their scores.")
     if "given" in selection.store.manifest.scoring:
         raise UsageError(
             "this table is made from forecasts, and the frame holds scores. Give the frame that was scored."
@@ -28,15 +30,15 @@ def require_forecasts(selection: Selection) -> None:
 
 
 def observed_forecasts(selection: Selection) -> Iterator[pl.DataFrame]:
-    """The chosen forecasts that have an observation, a part at a time. Never none."""
+    """The chosen forecasts that have an observation, a part at a time. It is an error if there are none."""
     require_forecasts(selection)
-    found = False
+    any_observed = False
     for part in selection.parts:
         forecasts = selection.forecasts_in([part]).filter(has_truth()).collect()
         if forecasts.height:
-            found = True
+            any_observed = True
             yield forecasts
-    if not found:
+    if not any_observed:
         raise selection.nothing_scored()
 
 
@@ -57,23 +59,28 @@ def level_scores(
 ) -> tuple[list[str], Iterator[pl.DataFrame]]:
     """The scales, and frames of one row a quantile. Samples are taken as quantiles where there is nothing else."""
     scales = chosen_scales(selection, options.scale)
-    selection = selection if options.as_ else _of_distributions(selection)
+    if not options.as_:
+        selection = _of_distributions(selection)
     offset = scoring_offset(selection.store, options.offset)
+    columns = list(dict.fromkeys([*keep, "scale"]))
 
     def frames() -> Iterator[pl.DataFrame]:
-        lost, found = 0, False
+        n_off_scale = 0
+        any_scored = False
         batches = converted_pieces(selection, "quantile") if options.as_ else observed_forecasts(selection)
         for forecasts in batches:
-            for settings in (Settings(scale, offset) for scale in scales):
-                lost += on_scale(forecasts.filter(has_truth()), settings)[1].total()
-                for items in score_each_level(to_quantiles(forecasts), settings, list(dict.fromkeys([*keep, "scale"]))):
-                    found = True
-                    yield items
-        if not found and not lost:
+            for scale in scales:
+                settings = Settings(scale, offset)
+                _, gaps = on_scale(forecasts.filter(has_truth()), settings)
+                n_off_scale += gaps.total()
+                for scores in score_each_level(to_quantiles(forecasts), settings, columns):
+                    any_scored = True
+                    yield scores
+        if not any_scored and not n_off_scale:
             raise selection.nothing_scored()
-        if not found:
+        if not any_scored:
             raise DataError("the scale is not defined for any of the chosen forecasts. Use the natural scale.")
-        if lost:
-            warn(f"left out {count(lost, 'forecast')} for which the scale is not defined.")
+        if n_off_scale:
+            say(findings.forecasts_off_scale_excluded(n_off_scale))
 
     return scales, frames()

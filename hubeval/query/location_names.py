@@ -7,29 +7,38 @@ import polars as pl
 
 from hubeval.errors import UsageError, some, suggest
 from hubeval.options.where import Condition
+from hubeval.query.conditions import is_misspelt
 from hubeval.query.places import known_locations
 from hubeval.schema.us_states import STATES, is_state
 from hubeval.store.store import Store
 
 
-def with_codes(store: Store, condition: Condition, real: Sequence[str]) -> tuple[Condition, dict[str, str]]:
-    """The condition with `real` codes in place of names, and the code of each name. A code wins over a name."""
-    if condition.operator not in ("=", "!=") or condition.text in real or set(condition.items) <= set(real):
+def with_codes(store: Store, condition: Condition, codes: Sequence[str]) -> tuple[Condition, dict[str, str]]:
+    """The condition with some of the `codes` in place of names, and the code of each name. A code wins over a name."""
+    if condition.operator not in ("=", "!=") or condition.text in codes or set(condition.items) <= set(codes):
         return condition, {}
-    names = _names(store, real)
+    names = _names(store, codes)
     folded = names.with_columns(pl.col("name").str.to_lowercase())
+    # A name may have a comma in it.
     items = [condition.text] if condition.text.lower() in folded["name"] else condition.items
-    found = {}
-    for item in (each for each in items if each not in real):
-        codes = folded.filter(name=item.lower())["location"].unique().sort().to_list()
-        if len(codes) > 1:
-            raise UsageError(f"--where {condition}: several locations are called {item!r}: {some(codes)}. Give a code.")
-        if codes:
-            found[item] = codes[0]
-        elif len(item) > 3 and (hint := suggest(item, names["name"])).startswith("Did you mean"):
-            raise UsageError(f"--where {condition}: there is no location {item!r}. {hint}")
-    text = ",".join(f'"{code}"' if "," in code else code for code in map(found.get, items, items))
-    return replace(condition, text=text) if found else condition, found
+    code_of_name = {}
+    for item in items:
+        if item in codes:
+            continue
+        matches = folded.filter(name=item.lower())["location"].unique().sort().to_list()
+        if len(matches) > 1:
+            raise UsageError(
+                f"--where {condition}: several locations are called {item!r}: {some(matches)}. Give a code."
+            )
+        if matches:
+            code_of_name[item] = matches[0]
+        elif len(item) > 3 and is_misspelt(item, names["name"]):
+            raise UsageError(f"--where {condition}: there is no location {item!r}. {suggest(item, names['name'])}")
+    if not code_of_name:
+        return condition, {}
+    chosen = [code_of_name.get(item, item) for item in items]
+    text = ",".join(f'"{code}"' if "," in code else code for code in chosen)
+    return replace(condition, text=text), code_of_name
 
 
 def display_names(store: Store) -> dict[str, str]:
@@ -47,14 +56,14 @@ def _all_american(codes: Iterable[str]) -> bool:
     return all(is_state(code) or code == "US" for code in codes)
 
 
-def _names(store: Store, real: Sequence[str]) -> pl.DataFrame:
-    """Rows of a `location` and a `name` for it. Its code is one, so that the letter case does not matter."""
-    named = known_locations(store).filter(pl.col("location").is_in(real)).drop_nulls("location_name")
-    rows = [*named.select("location", "location_name").rows(), *((code, code) for code in real)]
+def _names(store: Store, codes: Sequence[str]) -> pl.DataFrame:
+    """Rows of a `location` and a `name` for it. A code counts as a name, so that its letter case does not matter."""
+    named = known_locations(store).filter(pl.col("location").is_in(codes)).drop_nulls("location_name")
+    rows = [*named.select("location", "location_name").rows(), *((code, code) for code in codes)]
     # Many US hubs give FIPS codes and no names. The hub's own names come first.
-    if _all_american(real):
+    if _all_american(codes):
         taken = {name.lower() for _, name in rows}
-        spellings = [*STATES, ("US", "USA", "United States")]
-        more = ((code, name) for each in spellings for code in each if code in real for name in each)
-        rows += [(code, name) for code, name in more if name.lower() not in taken]
+        for spellings in [*STATES, ("US", "USA", "United States")]:
+            free = [name for name in spellings if name.lower() not in taken]
+            rows += [(code, name) for code in spellings if code in codes for name in free]
     return pl.DataFrame(rows, {"location": pl.String, "name": pl.String}, orient="row")

@@ -7,29 +7,31 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.notices import note
+from hubeval.errors import DataError, UsageError, suggest
+from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
 from hubeval.options.where import Condition
 from hubeval.query.aliases import aliases, standard_condition
 from hubeval.query.anomalies import anomalous_targets
-from hubeval.query.conditions import condition_expr, inferred_expr, warn_if_idle
+from hubeval.query.conditions import condition_expr, inferred_expr, is_misspelt, warn_if_idle
 from hubeval.query.inferred import INFERRED, Inferred
 from hubeval.query.location_names import with_codes
 from hubeval.query.output_types import main_output_type, models_without, output_types_in
 from hubeval.query.settled import unsettled_targets
 from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS
+from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
 from hubeval.scoring.registry import is_metric
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
 from hubeval.truth.stored import mismatch
+from hubeval.wording.findings import query as findings
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Made by `sets.select`. It never changes: to narrow it is to make another."""
+    """The forecasts that match the user's filters. Immutable. Made by `sets.select`."""
 
     store: Store
     options: SelectOptions
@@ -51,13 +53,13 @@ class Selection:
         """By `--where` alone."""
         parts = store.parts if derived else [part for source in store.ingested for part in source.parts]
         whole = cls(store, options, by, _columns(parts), store.derived_models if derived else [], parts)
-        whole.require_columns((each.column for each in whole.conditions), "--where")
-        filters = _usual_scenario(store, options, by)
-        for each in whole.conditions:
-            filters.append(whole._filter(each, aloud=True))
-            parts = [part for part in parts if _may_match(part, each, filters[-1])]
-        for remark in whole.remarks:
-            note(remark)
+        whole.require_columns((condition.column for condition in whole.conditions), "--where")
+        filters = _default_scenario(store, options, by)
+        for condition in whole.conditions:
+            expr = whole._filter(condition, aloud=True)
+            filters.append(expr)
+            parts = [part for part in parts if _may_match(part, condition, expr)]
+        say(*whole.findings)
         return replace(whole, parts=parts, filters=filters)
 
     @property
@@ -72,11 +74,11 @@ class Selection:
     @property
     def score_conditions(self) -> list[Condition]:
         """These need scores, and only `select_scores` can apply them."""
-        return [each for each in self.options.conditions() if each.column == "scale" or is_metric(each.column)]
+        return [condition for condition in self.options.conditions() if _needs_scores(condition)]
 
     @property
     def conditions(self) -> list[Condition]:
-        return [each for each in self.options.conditions() if each not in self.score_conditions]
+        return [condition for condition in self.options.conditions() if not _needs_scores(condition)]
 
     @property
     def output_types(self) -> list[str]:
@@ -85,15 +87,20 @@ class Selection:
         return output_types_in(self.parts)
 
     @property
-    def remarks(self) -> list[str]:
+    def findings(self) -> list[Finding]:
         """What was inferred for the columns that `--where` and `--by` use."""
-        names = dict.fromkeys([*(each.column for each in self.conditions), *self.by])
-        return [self.inferred(name).remark for name in names if self.infers(name)]
+        names = dict.fromkeys([*(condition.column for condition in self.conditions), *self.by])
+        columns = [self.inferred(name) for name in names if self.infers(name)]
+        return [finding for column in columns for finding in (column.finding, *column.details)]
+
+    @property
+    def remarks(self) -> list[str]:
+        return [str(finding) for finding in self.findings]
 
     def satisfying(self, where: Sequence[str]) -> pl.Expr:
         """Further conditions, as a filter for chosen forecasts or scores that have their models and unit columns."""
         conditions = [standard_condition(text, aliases(self.store)) for text in where]
-        self.require_columns((each.column for each in conditions), "--where")
+        self.require_columns((condition.column for condition in conditions), "--where")
         return pl.all_horizontal(True, *map(self._filter, conditions))
 
     def infers(self, name: str) -> bool:
@@ -113,21 +120,26 @@ class Selection:
         name = condition.column
         if self.infers(name):
             return inferred_expr(condition, self.inferred(name).among, self.inferred(name).values)
-        dtype, real = FORECAST_TYPES.get(name, pl.String()), partial(self._values, name)
+        dtype = FORECAST_TYPES.get(name, pl.String())
+        distinct = partial(self._values, name)
         if name == "location":
-            condition, codes = with_codes(self.store, condition, real())
+            condition, codes = with_codes(self.store, condition, distinct())
             if codes and aloud:
-                note(f"Locations: {some((f'{given} is {code}' for given, code in codes.items()), 10)}.")
+                say(findings.location_names_resolved(codes))
         if aloud:
-            warn_if_idle(condition, dtype, real)
-        return condition_expr(condition, dtype, real)
+            warn_if_idle(condition, dtype, distinct)
+        return condition_expr(condition, dtype, distinct)
 
     def require_columns(self, names: Iterable[str], flag: str, also: Sequence[str] = ()) -> None:
-        for name in names:
-            if name not in (known := [*self.columns, *INFERRED, *also]):
-                hint = suggest(name, [*known, *(old for old, new in aliases(self.store).items() if new in known)])
-                hint = hint if hint.startswith("Did you mean") else suggest(name, known)
-                raise UsageError(f"{flag} {name}: there is no such column. {hint}")
+        known = [*self.columns, *INFERRED, *also]
+        unknown = [name for name in names if name not in known]
+        if not unknown:
+            return
+        name = unknown[0]
+        # An alias may be offered as the nearest name, but a list of all columns has only hubeval's names.
+        with_aliases = [*known, *(alias for alias, column in aliases(self.store).items() if column in known)]
+        hint = suggest(name, with_aliases if is_misspelt(name, with_aliases) else known)
+        raise UsageError(f"{flag} {name}: there is no such column. {hint}")
 
     def parts_of(self, output_types: Sequence[str]) -> list[Part]:
         return [part for part in self.parts if part.output_type in output_types]
@@ -138,13 +150,11 @@ class Selection:
         if self.options.named("output_type") or "output_type" in self.by or len(present) == 1:
             return self
         main = main_output_type(self.parts, metrics)
-        others, own = [kind for kind in present if kind != main], self.parts_of([main])
-        absent = models_without(self.parts, main)
-        text = f"Using {main} forecasts. For others ({some(others, 8)}), add --where output_type={others[0]}."
-        if absent and not any(each.column == "model" for each in self.conditions):
-            text += f" Models with no {main} forecasts: {some(sorted(absent), 3)}."
-        note(text)
-        return replace(self, parts=own)
+        say(findings.main_output_type_used(main, [output_type for output_type in present if output_type != main]))
+        excluded_models = models_without(self.parts, main)
+        if excluded_models and not any(condition.column == "model" for condition in self.conditions):
+            say(findings.models_lack_output_type(main, excluded_models))
+        return replace(self, parts=self.parts_of([main]))
 
     def forecasts(self) -> pl.LazyFrame:
         """The chosen forecasts, in no particular order."""
@@ -159,26 +169,28 @@ class Selection:
         """Those of any forecasts or scores that are chosen."""
         rows = self._matching(rows)
         if self.options.excludes:
-            rows = self._without(rows, self._excluded)
+            rows = self._without(rows, self._excluded_tasks)
         return rows.with_columns(self.inferred_columns(self.by))
 
-    def _without(self, rows: pl.LazyFrame, targets: pl.DataFrame) -> pl.LazyFrame:
-        return rows.join(targets.lazy(), on=self.unit, how="anti", nulls_equal=True, maintain_order="left")
+    def _without(self, rows: pl.LazyFrame, tasks: pl.DataFrame) -> pl.LazyFrame:
+        return rows.join(tasks.lazy(), on=self.unit, how="anti", nulls_equal=True, maintain_order="left")
 
     @cached_property
-    def _excluded(self) -> pl.DataFrame:
+    def _excluded_tasks(self) -> pl.DataFrame:
         """A forecast is counted once, by the first option that leaves it out."""
-        forecasts, found = self._matching(scan_forecasts(self.store, self.parts)), []
+        forecasts = self._matching(scan_forecasts(self.store, self.parts))
+        excluded = []
         if self.options.excludes_anomalies:
-            found.append(anomalous_targets(self.store, self.options, forecasts))
-            forecasts = self._without(forecasts, found[0])
+            anomalous = anomalous_targets(self.store, self.options, forecasts)
+            excluded.append(anomalous)
+            forecasts = self._without(forecasts, anomalous)
         if self.options.settled is not None:
-            found.append(unsettled_targets(self.store, self.options.settled, forecasts))
-        return pl.concat(found)
+            excluded.append(unsettled_targets(self.store, self.options.settled, forecasts))
+        return pl.concat(excluded)
 
     def _matching(self, rows: pl.LazyFrame) -> pl.LazyFrame:
-        have = rows.collect_schema()
-        rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in self.columns if name not in have)
+        present = rows.collect_schema()
+        rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in self.columns if name not in present)
         rows = with_defaults(self.store, rows).filter(True, *self.filters)
         if self.members is not None:
             rows = rows.join(self.members.lazy(), on=["model", "output_type", *self.unit], how="semi", nulls_equal=True)
@@ -186,9 +198,12 @@ class Selection:
 
     def empty(self) -> DataError:
         chosen = [f"--where {text}" for text in self.options.where]
-        chosen += [f"--set {self.options.set}"] if self.options.set else []
-        chosen += [f"--settled {self.options.settled}"] if self.options.settled is not None else []
-        chosen += ["once anomalies are left out"] if self.options.excludes_anomalies else []
+        if self.options.set:
+            chosen.append(f"--set {self.options.set}")
+        if self.options.settled is not None:
+            chosen.append(f"--settled {self.options.settled}")
+        if self.options.excludes_anomalies:
+            chosen.append("once anomalies are left out")
         if not chosen or "model" not in self.columns:
             return DataError(f"the store {self.store.root} holds no forecasts. Add some with `hubeval ingest PATH`.")
         return DataError(f"no forecast matches {' '.join(chosen)}. `hubeval status` shows what the store holds.")
@@ -197,7 +212,7 @@ class Selection:
         forecasts = self.forecasts_in(self.parts)
         if self.score_conditions or forecasts.head(1).collect().is_empty():
             return self.empty()
-        if self.options.settled is not None and self._excluded.height:
+        if self.options.settled is not None and self._excluded_tasks.height:
             return DataError(f"--settled {self.options.settled} leaves no forecast with an observation. Lower it.")
         return DataError(mismatch(self.store, forecasts))
 
@@ -206,28 +221,37 @@ class Selection:
             return sorted({model for source in self.store.manifest.sources for model in source.models})
         if column in ("output_type", "target_type"):
             return sorted({getattr(part, column) for part in self.parts})
-        own = [part for source in self.store.ingested for part in source.parts if column in part.columns]
-        parts = own or [part for part in self.parts if column in part.columns]
-        if (key := (column, *(part.file for part in parts))) not in self._distinct:
+        ingested = [part for source in self.store.ingested for part in source.parts if column in part.columns]
+        parts = ingested or [part for part in self.parts if column in part.columns]
+        key = (column, *(part.file for part in parts))
+        if key not in self._distinct:
             values = scan_forecasts(self.store, parts).select(pl.col(column).unique()).collect()
             self._distinct[key] = values.to_series().drop_nulls().sort().to_list()
         return self._distinct[key]
 
 
+def _needs_scores(condition: Condition) -> bool:
+    return condition.column == "scale" or is_metric(condition.column)
+
+
 def _columns(parts: Sequence[Part]) -> list[str]:
-    present = {name for part in parts for name in part.columns} - set(LISTS) | {"observed", "truth_source"}
+    """In their usual order, with a hub's further columns before `n_levels`."""
+    present = {name for part in parts for name in part.columns} - set(LISTS)
+    present |= {"observed", "truth_source"}
     standard = [name for name in FORECAST_TYPES if name in present]
     tail = standard.index("n_levels") if "n_levels" in standard else 0
     return [*standard[:tail], *sorted(present - set(standard)), *standard[tail:]]
 
 
-def _usual_scenario(store: Store, options: SelectOptions, by: Sequence[str]) -> list[pl.Expr]:
-    """Beside the scenario `forecast`, others count only when they are asked for."""
-    asked = options.set or "scenario_id" in (*by, *(each.column for each in options.conditions()))
-    scenarios = {name for part in store.parts for name in part.scenarios}
-    if asked or DEFAULT_SCENARIO not in scenarios or not (others := sorted(scenarios - {DEFAULT_SCENARIO})):
+def _default_scenario(store: Store, options: SelectOptions, by: Sequence[str]) -> list[pl.Expr]:
+    """The filter, if any, that leaves only the scenario `forecast`. Other scenarios must be asked for."""
+    if options.set or "scenario_id" in (*by, *(condition.column for condition in options.conditions())):
         return []
-    note(f"Using only the scenario 'forecast', not {some(others)}. To choose another: --where scenario_id=NAME.")
+    scenarios = {name for part in store.parts for name in part.scenarios}
+    others = sorted(scenarios - {DEFAULT_SCENARIO})
+    if DEFAULT_SCENARIO not in scenarios or not others:
+        return []
+    say(findings.default_scenario_used(DEFAULT_SCENARIO, others))
     return [pl.col("scenario_id") == DEFAULT_SCENARIO]
 
 

@@ -1,30 +1,32 @@
 """`complete-set`: choose forecasts that can be compared like for like, and save the choice."""
 
-import polars as pl
-
 from hubeval.errors import UsageError
-from hubeval.notices import count, note
+from hubeval.notices import say
 from hubeval.options.compare import CompleteSetOptions
 from hubeval.output.result import Result
 from hubeval.query import sets
-from hubeval.store.store import writing
+from hubeval.store.store import Store, writing
+from hubeval.wording.findings import query as findings
+
+# The columns whose distinct values are counted, and the name of each count.
+_SIZES = {"model": "n_models", "location": "n_locations", "forecast_date": "n_dates", "horizon": "n_horizons"}
 
 
 def complete_set(options: CompleteSetOptions) -> Result:
     with writing(options.store) as store:
-        parent = options.set
-        while parent in store.manifest.sets:
-            parent = store.manifest.sets[parent].options.get("set")
-            if parent == options.name:
-                raise UsageError(f"the set {options.set} is made from {options.name}. Give the new set another --name.")
-        kind, choice = sets.choose(store, options)
-        sets.save(store, options, kind, choice.forecasts)
-    note(
-        f"Saved the set {options.name}: {count(choice.forecasts.height, f'{kind} forecast')}. "
-        f"Use it with --set {options.name}."
-    )
-    for (target,), own in choice.forecasts.sort("target_type").group_by("target_type", maintain_order=True):
-        nouns = {"model": "model", "location": "location", "forecast_date": "date", "horizon": "horizon"}
-        sizes = own.select(pl.col(name).n_unique() for name in nouns if name in own.columns).row(0, named=True)
-        note(f"  {target}: {', '.join(count(n, nouns[name]) for name, n in sizes.items())}")
+        _require_no_circle(store, options)
+        output_type, choice = sets.choose(store, options)
+        sets.save(store, options, output_type, choice.forecasts)
+    say(findings.set_saved(options.name, output_type, choice.forecasts.height))
+    for (target,), forecasts in choice.forecasts.sort("target_type").group_by("target_type", maintain_order=True):
+        sizes = {size: forecasts[column].n_unique() for column, size in _SIZES.items() if column in forecasts.columns}
+        say(findings.set_size(str(target), **sizes))
     return Result(choice.steps, account=True)
+
+
+def _require_no_circle(store: Store, options: CompleteSetOptions) -> None:
+    parent = options.set
+    while parent in store.manifest.sets:
+        parent = store.manifest.sets[parent].options.get("set")
+        if parent == options.name:
+            raise UsageError(f"the set {options.set} is made from {options.name}. Give the new set another --name.")

@@ -8,8 +8,8 @@ import polars as pl
 
 from hubeval.compare.pairwise import skill_table
 from hubeval.compare.summary import Rows, correlation_table, summary_table, thinned
-from hubeval.errors import UsageError, some, suggest
-from hubeval.notices import count, note, warn
+from hubeval.errors import UsageError, suggest
+from hubeval.notices import say
 from hubeval.options.evaluate import SummariseOptions
 from hubeval.output.result import Display, Result
 from hubeval.query.level_scores import level_scores
@@ -21,6 +21,7 @@ from hubeval.query.tournaments import model_groups, tabulate, warn_of_groups
 from hubeval.schema.columns import PARTS
 from hubeval.scoring.registry import best_value, can_rank
 from hubeval.store.store import Store, reading
+from hubeval.wording.findings import query as findings
 
 GRAINS = {
     "quantile_level": ("pinball_loss", "quantile_score", "quantile_coverage", "interval_score", "interval_coverage"),
@@ -44,7 +45,7 @@ def summarise(options: SummariseOptions) -> Result:
         table = _summary([rows], by, scored.metrics, options.stat)
         if options.baseline:
             table = _with_skill(table, scored, by, options.baseline)
-    return Result(table, _leaderboard(table, by, scored.metrics))
+    return Result(table, _display(table, by, scored.metrics))
 
 
 def _with_target(by: list[str], selection: Selection) -> list[str]:
@@ -55,39 +56,42 @@ def _with_target(by: list[str], selection: Selection) -> list[str]:
 
 def _summary(pieces: Iterable[Rows], by: list[str], metrics: list[str], stats: Sequence[str]) -> pl.DataFrame:
     """Each piece holds whole groups. This also says what may mislead in the table."""
-    tables, mixed, lacking = [], set(), Counter[str]()
+    tables = []
+    mixed_targets: set[str] = set()
+    n_skipped = Counter[str]()
     for rows in pieces:
         tables.append(summary_table(rows, by, metrics, stats))
-        mixed |= _mixed_targets(rows, by, metrics)
-        lacking.update(thinned(rows, by, metrics))
+        mixed_targets |= _mixed_targets(rows, by, metrics)
+        n_skipped.update(thinned(rows, by, metrics))
     table = pl.concat(tables).sort(by, nulls_last=True)
-    _warn_of_mixed_targets(mixed, metrics)
-    if lacking:
-        listed = ", ".join(f"{name} {lacking[name]:,}" for name in metrics if name in lacking)
-        note(f"Some means use fewer than n forecasts. Skipped, because the score is not defined: {listed}.")
-    if "log_score" in metrics and (infinite := int(table["log_score_n_infinite"].sum())):
-        warn(f"the log score is infinite for {count(infinite, 'forecast')} that gave the observation no probability.")
+    _warn_of_mixed_targets(mixed_targets, metrics)
+    if n_skipped:
+        say(findings.means_skip_undefined_scores({name: n_skipped[name] for name in metrics if name in n_skipped}))
+    if "log_score" in metrics:
+        n_infinite = int(table["log_score_n_infinite"].sum())
+        if n_infinite:
+            say(findings.mean_log_score_infinite(n_infinite))
     return table
 
 
-def _sized(metrics: list[str]) -> list[str]:
+def _with_units(metrics: list[str]) -> list[str]:
+    """The metrics whose size depends on the target's units."""
     return [name for name in metrics if name not in UNIT_FREE and best_value(name) in ("lower", "higher")]
 
 
 def _mixed_targets(rows: Rows, by: list[str], metrics: list[str]) -> set[str]:
-    if not (sized := _sized(metrics)) or "target_type" in by or "target_type" not in rows.collect_schema():
+    """The targets that share a group with another target."""
+    with_units = _with_units(metrics)
+    if not with_units or "target_type" in by or "target_type" not in rows.collect_schema():
         return set()
-    present = rows.lazy().filter(pl.any_horizontal(pl.col(sized).is_not_null())).select(*by, "target_type").unique()
+    scored = rows.lazy().filter(pl.any_horizontal(pl.col(with_units).is_not_null()))
+    present = scored.select(*by, "target_type").unique()
     return set(present.filter(pl.len().over(by) > 1).collect()["target_type"])
 
 
 def _warn_of_mixed_targets(targets: set[str], metrics: list[str]) -> None:
     if targets:
-        warn(
-            f"these groups mix targets ({some(sorted(targets), 3)}), whose scores may differ in units and size, so one "
-            f"target can decide the {_sized(metrics)[0]}. Add target_type to --by, or choose one with "
-            "--where target_type=NAME."
-        )
+        say(findings.summary_mixes_targets(sorted(targets), _with_units(metrics)[0]))
 
 
 def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], given: str) -> pl.DataFrame:
@@ -104,10 +108,11 @@ def _correlations(scored: Scored, by: list[str], grouped: bool) -> Result:
     _warn_of_mixed_targets(_mixed_targets(rows, by, scored.metrics), scored.metrics)
     values = summary_table(rows, by, scored.metrics, ["mean"]) if grouped else rows.sort(scored.metrics)
     values = values.with_columns(pl.col(scored.metrics).cast(pl.Float64))
+    strata = [values]
+    if scored.strata:
+        strata = values.sort(scored.strata, maintain_order=True).partition_by(scored.strata)
     tables = []
-    for stratum in (
-        values.sort(scored.strata, maintain_order=True).partition_by(scored.strata) if scored.strata else [values]
-    ):
+    for stratum in strata:
         labels = (pl.lit(stratum[name][0]).alias(name) for name in scored.strata)
         tables.append(correlation_table(stratum, scored.metrics).select(*labels, pl.all()))
     return Result(pl.concat(tables), Display(sections=scored.strata))
@@ -120,42 +125,65 @@ def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
     if options.threshold is not None:
         raise UsageError(f"--by {grain} has no threshold-weighted scores. Leave out --threshold.")
     metrics = list(options.metric or GRAINS[grain])
-    for name in metrics:
-        if name not in GRAINS[grain]:
-            raise UsageError(f"--metric {name} is not a score for a single {grain}. {suggest(name, GRAINS[grain])}")
+    unknown = [name for name in metrics if name not in GRAINS[grain]]
+    if unknown:
+        name = unknown[0]
+        raise UsageError(f"--metric {name} is not a score for a single {grain}. {suggest(name, GRAINS[grain])}")
     selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale", *GRAINS])
-    scales, frames = level_scores(selection, options, _with_target([n for n in by if n not in GRAINS], selection))
-    by = list(dict.fromkeys([*by, *(["scale"] if len(scales) > 1 else [])]))
+    forecast_columns = [name for name in by if name not in GRAINS]
+    scales, frames = level_scores(selection, options, _with_target(forecast_columns, selection))
+    by = list(dict.fromkeys(by))
+    if len(scales) > 1 and "scale" not in by:
+        by.append("scale")
     if grain == "interval_range":
-        # One row an interval, not one a bound. Its pinball loss is the mean of its two bounds'.
-        half = pl.col("interval_score") / 2
-        lower = pl.col("quantile_level") <= 0.5, half.is_not_null()
-        frames = (f.filter(*lower).with_columns(pinball_loss=half, quantile_score=2 * half) for f in frames)
+        frames = map(_one_row_per_interval, frames)
     # There are as many rows as the hub's files have, so one level is summarised at a time.
     levels = Spool()
     for frame in frames:
-        for key, own in frame.select(*_with_target(by, selection), *metrics).partition_by(grain, as_dict=True).items():
-            levels.add(key, own)
+        for key, rows in frame.select(*_with_target(by, selection), *metrics).partition_by(grain, as_dict=True).items():
+            levels.add(key, rows)
     table = _summary(levels if levels.height else [frame.clear()], by, metrics, options.stat)
-    return Result(table, replace(_leaderboard(table, by, metrics), order=[n for n in by if n != "target_type"]))
+    order = [name for name in by if name != "target_type"]
+    return Result(table, replace(_display(table, by, metrics), order=order))
 
 
-def _leaderboard(table: pl.DataFrame, by: list[str], metrics: list[str]) -> Display:
+def _one_row_per_interval(bounds: pl.DataFrame) -> pl.DataFrame:
+    """An interval's pinball loss is the mean of its two bounds'."""
+    half = pl.col("interval_score") / 2
+    lower_bounds = bounds.filter(pl.col("quantile_level") <= 0.5, half.is_not_null())
+    return lower_bounds.with_columns(pinball_loss=half, quantile_score=2 * half)
+
+
+def _display(table: pl.DataFrame, by: list[str], metrics: list[str]) -> Display:
     """Best first within each target, with the columns that matter most before the parts of the score."""
     sections = [name for name in by if name in ("target_type", "scale", "output_type") and len(by) > 1]
     labels = [name for name in by if name not in sections]
+    # The relative skill, and then any skill that is scaled to the baseline.
     skills = [name for name in table.columns if name.endswith("_relative_skill")]
     scores = [name for name in table.columns if name not in (*by, "n", *skills) and table[name].is_not_null().any()]
-    lesser = (*PARTS, "interval_coverage_95")
-    columns = [*labels, "n", *skills[::-1][:1], *sorted(scores, key=lambda name: name.startswith(lesser)), *skills[:1]]
-    if skills and table[skills[-1]].is_null().all():
-        columns[len(labels) + 1] = skills[0]
-    # The metric of the first column of scores, whose name may end in a statistic.
-    lead = max((name for name in metrics if "".join(scores[:1]).startswith(name)), key=len, default="")
-    best = (skills[:1] or scores[:1]) if "model" in by and (can_rank(lead) or skills) else []
-    uneven = best and not skills and (table.group_by(sections or pl.lit(0)).agg(pl.col("n").n_unique())["n"] > 1).any()
-    caption = "Models with different n were scored on different forecasts: --baseline auto ranks them fairly."
-    order = [*(name for name in labels if name != "model"), *best]
-    descending = scores[:1] if best_value(lead) == "higher" else []
-    return Display(sections, order, descending, list(dict.fromkeys(columns)), caption=caption if uneven else "")
+
+    columns = [*labels, "n"]
+    if skills:
+        columns.append(skills[0] if table[skills[-1]].is_null().all() else skills[-1])
+    columns += sorted(scores, key=lambda name: name.startswith((*PARTS, "interval_coverage_95")))
+    columns += skills[:1]
+
+    # The name of a column of scores is its metric's, perhaps followed by a statistic.
+    first_score = scores[0] if scores else ""
+    first_metric = max((name for name in metrics if first_score.startswith(name)), key=len, default="")
+    order = [name for name in labels if name != "model"]
+    caption = ""
+    if "model" in by and skills:
+        order.append(skills[0])
+    elif "model" in by and can_rank(first_metric):
+        order.append(first_score)
+        if _counts_differ(table, sections):
+            caption = "Models with different n were scored on different forecasts: --baseline auto ranks them fairly."
+    descending = scores[:1] if best_value(first_metric) == "higher" else []
+    return Display(sections, order, descending, list(dict.fromkeys(columns)), caption=caption)
+
+
+def _counts_differ(table: pl.DataFrame, sections: list[str]) -> bool:
+    n_counts = table.group_by(sections or pl.lit(0)).agg(pl.col("n").n_unique())["n"]
+    return bool((n_counts > 1).any())
