@@ -9,14 +9,16 @@ from hubeval.schema.arrays import Floats, Indices
 
 def holm(pvalues: Floats) -> Floats:
     """Holm's (1979) step-down adjustment, which bounds the chance of any false difference."""
-    adjusted, order = np.full(len(pvalues), np.nan), _smallest_first(pvalues)
+    order = _smallest_first(pvalues)
+    adjusted = np.full(len(pvalues), np.nan)
     adjusted[order] = np.minimum(1, np.maximum.accumulate(pvalues[order] * np.arange(len(order), 0, -1)))
     return adjusted
 
 
 def benjamini_hochberg(pvalues: Floats) -> Floats:
     """Benjamini and Hochberg's (1995) step-up adjustment, which bounds the expected share of false differences."""
-    adjusted, order = np.full(len(pvalues), np.nan), _smallest_first(pvalues)[::-1]
+    order = _smallest_first(pvalues)[::-1]
+    adjusted = np.full(len(pvalues), np.nan)
     adjusted[order] = np.minimum.accumulate(pvalues[order] * (len(order) / np.arange(len(order), 0, -1)))
     return adjusted
 

@@ -33,28 +33,33 @@ def by_date(
 ) -> tuple[list[float], list[float]]:
     """Test each pair's `series`, which has a number for each date. It is given the place of each score's date."""
     all_days, leads = days_and_leads(tournament.targets)
-    days, day_of = np.unique(all_days, return_inverse=True)
+    days, day_of_task = np.unique(all_days, return_inverse=True)
 
-    def tested(some: Iterable[Pair]) -> Floats:
-        # Most pairs share their dates with many others, and those are tested together.
+    def test_batch(batch: Iterable[Pair]) -> tuple[Floats, Floats]:
+        # Most pairs have the same dates and the same longest lead as many others, and those are tested together.
         alike: dict[tuple[bytes, int], dict[int, Floats]] = defaultdict(dict)
-        for place, pair in enumerate(some):
-            own = day_of.take(pair.columns)
-            shared = np.bincount(own, minlength=len(days)) > 0
-            date = (shared.cumsum() - 1).take(own)
-            alike[shared.tobytes(), int(leads.take(pair.columns).max())][place] = series(pair, date)
-        found = np.empty((2, sum(map(len, alike.values()))))
-        for (dates, lead), rows in alike.items():
-            span = reach(days[np.frombuffer(dates, bool)], lead)
-            found[:, list(rows)] = diebold_mariano(np.array(list(rows.values())), span)
-        return found
+        for place, pair in enumerate(batch):
+            day_of_score = day_of_task.take(pair.columns)
+            is_shared = np.bincount(day_of_score, minlength=len(days)) > 0
+            date = (is_shared.cumsum() - 1).take(day_of_score)
+            longest_lead = int(leads.take(pair.columns).max())
+            alike[is_shared.tobytes(), longest_lead][place] = series(pair, date)
+        statistic, freedom = np.empty((2, sum(map(len, alike.values()))))
+        for (shared_days, lead), series_by_place in alike.items():
+            span = reach(days[np.frombuffer(shared_days, bool)], lead)
+            places = list(series_by_place)
+            statistic[places], freedom[places] = diebold_mariano(np.array(list(series_by_place.values())), span)
+        return statistic, freedom
 
-    pairs, pvalues, statistics = iter(pairs), [], []
-    while (batch := tested(islice(pairs, PAIRS_AT_ONCE))).size:
-        statistic, freedom = batch
+    remaining = iter(pairs)
+    pvalues: list[float] = []
+    statistics: list[float] = []
+    while True:
+        statistic, freedom = test_batch(islice(remaining, PAIRS_AT_ONCE))
+        if not len(statistic):
+            return pvalues, statistics
         pvalues += two_tails(statistic, freedom).tolist()
         statistics += statistic.tolist()
-    return pvalues, statistics
 
 
 def diebold_mariano(series: Floats, reach: int) -> tuple[Floats, Floats]:
@@ -62,7 +67,8 @@ def diebold_mariano(series: Floats, reach: int) -> tuple[Floats, Floats]:
 
     Both are NaN with too few dates, with no differences, or with one that is not finite.
     """
-    dates, (statistic, freedom) = series.shape[1], np.full((2, len(series)), np.nan)
+    dates = series.shape[1]
+    statistic, freedom = np.full((2, len(series)), np.nan)
     if not enough_dates(dates, reach):
         return statistic, freedom
     usable = np.isfinite(series).all(axis=1) & series.any(axis=1)
@@ -73,5 +79,6 @@ def diebold_mariano(series: Floats, reach: int) -> tuple[Floats, Floats]:
     deviations = series[usable] - means[:, None]
     variance = 2 / dates * ((cosines * deviations[:, None]).sum(axis=2) ** 2).mean(axis=1)
     with np.errstate(divide="ignore"):
-        statistic[usable], freedom[usable] = means / np.sqrt(variance / dates), waves
+        statistic[usable] = means / np.sqrt(variance / dates)
+    freedom[usable] = waves
     return statistic, freedom

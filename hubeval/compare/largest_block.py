@@ -16,7 +16,7 @@ def largest_block(
     """The models and places of the largest block whose places are in enough locations. Empty if there is none."""
     order = sorted(location)
     bits = {place: 1 << i for i, place in enumerate(order)}
-    masks = {model: sum(bits[place] for place in set(own)) for model, own in places.items()}
+    masks = {model: sum(bits[place] for place in set(covered)) for model, covered in places.items()}
     locations: dict[object, int] = {}
     for place, name in location.items():
         locations[name] = locations.get(name, 0) | bits[place]
@@ -33,17 +33,19 @@ def largest_block(
         for mask, models in rows:
             merged[mask & shared] = merged.get(mask & shared, 0) + models
         taken += merged.pop(shared, 0)
-        if (size := (taken * shared.bit_count(), taken)) > best:
-            best, best_places = size, shared
-        rows = [row for row in merged.items() if row[0].bit_count() >= min_locations]
+        size = (taken * shared.bit_count(), taken)
+        if size > best:
+            best = size
+            best_places = shared
+        rows = [(mask, models) for mask, models in merged.items() if mask.bit_count() >= min_locations]
         if not rows:
             continue
         charges = _charges(shared, rows)
         if _bound(shared, taken, rows, charges) > best:
-            dearest = rows[charges.index(max(charges))][0]
+            dearest, _ = rows[charges.index(max(charges))]
             stack.append((dearest, taken, rows))
             # To leave a model out is to want a place that it lacks, so those with no other places go too.
-            stack.append((shared, taken, [row for row in rows if row[0] & ~dearest]))
+            stack.append((shared, taken, [(mask, models) for mask, models in rows if mask & ~dearest]))
     if not best_places:
         return [], []
     models_in = sorted(model for model, mask in masks.items() if mask & best_places == best_places)
@@ -52,21 +54,26 @@ def largest_block(
 
 def _charges(shared: int, rows: list[Row]) -> list[float]:
     """Each place is charged in equal parts to the models that lack it, so models cost at least their charges."""
-    lacking = [_bits(shared & ~mask) for mask, _ in rows]
-    lacked = [0] * shared.bit_length()
-    for own, (_, models) in zip(lacking, rows, strict=True):
-        for place in own:
-            lacked[place] += models
-    parts = [1 / models if models else 0 for models in lacked]
-    return [sum(map(parts.__getitem__, own)) for own in lacking]
+    missing_by_row = [_bits(shared & ~mask) for mask, _ in rows]
+    n_lacking = [0] * shared.bit_length()
+    for missing, (_, models) in zip(missing_by_row, rows, strict=True):
+        for place in missing:
+            n_lacking[place] += models
+    charge_of_place = [1 / models if models else 0 for models in n_lacking]
+    return [sum(map(charge_of_place.__getitem__, missing)) for missing in missing_by_row]
 
 
 def _bound(shared: int, taken: int, rows: list[Row], charges: list[float]) -> Size:
     """A block with k more models is no wider than the k-th widest, nor than what the k lowest charges leave."""
-    each = [i for i, (_, models) in enumerate(rows) for _ in range(models)]
-    widths = sorted((rows[i][0].bit_count() for i in each), reverse=True)
-    left = (int(shared.bit_count() - cost + 1e-9) for cost in accumulate(sorted(charges[i] for i in each)))
-    return max((k * min(a, b), k) for k, (a, b) in enumerate(zip(widths, left, strict=True), taken + 1))
+    widths: list[int] = []
+    costs: list[float] = []
+    for (mask, models), charge in zip(rows, charges, strict=True):
+        widths += [mask.bit_count()] * models
+        costs += [charge] * models
+    widths.sort(reverse=True)
+    places_left = (int(shared.bit_count() - cost + 1e-9) for cost in accumulate(sorted(costs)))
+    limits = map(min, widths, places_left)
+    return max((models * width, models) for models, width in enumerate(limits, taken + 1))
 
 
 @lru_cache(maxsize=1 << 16)

@@ -14,16 +14,16 @@ from hubeval.schema.arrays import Floats, Indices, Mask
 
 @dataclass(frozen=True)
 class Pair:
-    """Two models' scores for the targets that both forecast, or their averages over groups of those targets."""
+    """Two models' scores for the tasks that both forecast, or their averages over groups of those tasks."""
 
     first: Floats
     second: Floats
     # The tournament's column for each score. For an average, the last of those that went into it.
     columns: Indices
-    # The tournament's rows for the two models, and its columns for all their shared targets.
+    # The tournament's rows for the two models, and its columns for all their shared tasks.
     models: tuple[int, int]
     shared: Indices
-    # The average that each shared target went into, if any.
+    # The average that each shared task went into, if any.
     groups: Indices | None = None
 
     def averaged(self, values: Floats) -> Floats:
@@ -36,8 +36,8 @@ class Pair:
 Test = Callable[[Tournament, Iterable[Pair]], tuple[Sequence[float], Sequence[float]]]
 
 
-class Findings(NamedTuple):
-    """What a test found, with a row and a column for each model. NaN where it has no p-value."""
+class PValues(NamedTuple):
+    """The result of a test, with a row and a column for each model. NaN where it has no p-value."""
 
     raw: Floats
     adjusted: Floats
@@ -54,8 +54,8 @@ class Findings(NamedTuple):
 
 
 def wilcoxon_test(tournament: Tournament, pairs: Iterable[Pair]) -> tuple[list[float], list[float]]:
-    found = [wilcoxon(pair.first, pair.second) for pair in pairs]
-    return [pvalue for pvalue, _ in found], [lean for _, lean in found]
+    results = [wilcoxon(pair.first, pair.second) for pair in pairs]
+    return [pvalue for pvalue, _ in results], [lean for _, lean in results]
 
 
 def pvalues(
@@ -64,44 +64,48 @@ def pvalues(
     average_over: Sequence[str] = (),
     adjust: str = "holm",
     against: str | None = None,
-) -> Findings:
-    """Test every pair, or each model `against` one. The field's tests are adjusted apart from the others."""
+) -> PValues:
+    """Test every pair, or each model `against` one. Tests among the models compared are adjusted separately."""
     size = len(tournament.models)
-    chosen, of_field = np.triu(tournament.overlap, 1) > 0, np.outer(tournament.field, tournament.field)
+    chosen = np.triu(tournament.overlap, 1) > 0
+    among_compared = np.outer(tournament.field, tournament.field)
     if against is not None:
         reference = np.array([model == against for model in tournament.models])
         chosen &= reference | reference[:, None]
-        of_field = np.outer(tournament.field | reference, tournament.field | reference)
+        among_compared = np.outer(tournament.field | reference, tournament.field | reference)
     raw, adjusted, leans = np.full((3, size, size), np.nan)
     raw[chosen], leans[chosen] = test(tournament, _pairs(tournament, chosen, average_over))
-    for family in (of_field, ~of_field):
+    for family in (among_compared, ~among_compared):
         adjusted[family] = ADJUSTMENTS[adjust](raw[family])
     for table in (raw, adjusted):
         table[...] = np.fmax(table, table.T)
         np.fill_diagonal(table, 1)
     worse = -leans if tournament.higher_is_better else leans
     agrees = np.sign(worse) * np.sign(tournament.ratios - 1) > 0
-    return Findings(raw, adjusted, agrees | agrees.T)
+    return PValues(raw, adjusted, agrees | agrees.T)
 
 
 def without(unit: Sequence[str], names: Sequence[str]) -> list[str]:
-    """The columns that still tell targets apart once these do not. Any two of the dates and horizon give the third."""
+    """The columns that still tell tasks apart once these do not. Any two of the dates and horizon give the third."""
     gone = set(names)
     if gone & {"horizon", "target_end_date"} and "forecast_date" in unit:
         gone |= {"horizon", "target_end_date"}
-    if "forecast_date" in gone:
-        gone |= {"target_end_date"} if "horizon" in unit else set()
+    if "forecast_date" in gone and "horizon" in unit:
+        gone.add("target_end_date")
     return [name for name in unit if name not in gone]
 
 
 def _pairs(tournament: Tournament, chosen: Mask, average_over: Sequence[str]) -> Iterator[Pair]:
-    scores, made = tournament.scores, tournament.made
-    columns_of = [np.flatnonzero(row) for row in made]
-    targets = tournament.targets
-    groups = number_rows(targets, without(targets.columns, average_over))[0] if average_over else None
+    scores = tournament.scores
+    has_score = tournament.made
+    columns_of = [np.flatnonzero(row) for row in has_score]
+    tasks = tournament.targets
+    groups = None
+    if average_over:
+        groups, _ = number_rows(tasks, without(tasks.columns, average_over))
     for i, j in np.argwhere(chosen).tolist():
         fewer, more = (i, j) if len(columns_of[i]) < len(columns_of[j]) else (j, i)
-        columns = columns_of[fewer][made[more].take(columns_of[fewer])]
+        columns = columns_of[fewer][has_score[more].take(columns_of[fewer])]
         pair = Pair(scores[i].take(columns), scores[j].take(columns), columns, (i, j), columns)
         yield pair if groups is None else _averaged(pair, groups[columns])
 

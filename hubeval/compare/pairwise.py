@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.compare.bootstrap import Intervals
-from hubeval.compare.pairs import Findings
+from hubeval.compare.pairs import PValues
 from hubeval.compare.tournament import Tournament
 from hubeval.schema.arrays import Floats
 
@@ -14,8 +14,14 @@ def skill_names(metric: str) -> tuple[str, str]:
 
 
 def skill_table(tournament: Tournament, metric: str, baseline: str | None) -> pl.DataFrame:
-    skills = map(_column, skill_names(metric), (tournament.skill, tournament.scaled_skill(baseline)))
-    return pl.DataFrame([pl.Series("model", tournament.models, pl.String), *skills])
+    skill_name, scaled_name = skill_names(metric)
+    return pl.DataFrame(
+        [
+            pl.Series("model", tournament.models, pl.String),
+            _column(skill_name, tournament.skill),
+            _column(scaled_name, tournament.scaled_skill(baseline)),
+        ]
+    )
 
 
 def ranking_table(
@@ -32,24 +38,32 @@ def ranking_table(
         *skills,
     ]
     if intervals:
-        for name, bounds in zip(skill_names(metric), (intervals.skill, intervals.scaled_skill), strict=True):
-            columns += map(_column, (f"{name}_lower", f"{name}_upper"), bounds)
-        lower, upper = map(_whole, ("rank_lower", "rank_upper"), intervals.rank)
-        columns += [lower, upper, (lower == 1).alias("in_confidence_set")]
+        skill_bounds = (intervals.skill, intervals.scaled_skill)
+        for name, (lower, upper) in zip(skill_names(metric), skill_bounds, strict=True):
+            columns += [_column(f"{name}_lower", lower), _column(f"{name}_upper", upper)]
+        best_rank = _whole("rank_lower", intervals.rank[0])
+        worst_rank = _whole("rank_upper", intervals.rank[1])
+        columns += [best_rank, worst_rank, (best_rank == 1).alias("in_confidence_set")]
     return pl.DataFrame(columns)
 
 
-def pair_table(
-    tournament: Tournament, metric: str, baseline: str | None, found: Findings | None = None
-) -> pl.DataFrame:
+def pair_table(tournament: Tournament, metric: str, baseline: str | None, tests: PValues | None = None) -> pl.DataFrame:
+    """One row for each ordered pair, with the skills of its first model."""
     size = len(tournament.models)
     first, second = np.divmod(np.arange(size * size), size)
     skills = skill_table(tournament, metric, baseline)
-    model, *own = skills[first]
-    raw, adjusted = (found.raw, found.adjusted) if found else np.full((2, size, size), np.nan)
-    figures = map(_column, ("mean_scores_ratio", "pval", "adj_pval"), (tournament.ratios, raw, adjusted))
-    against = skills["model"][second].alias("compare_against")
-    return pl.DataFrame([model, against, _whole("n_overlap", tournament.overlap), *figures, *own])
+    untested = np.full((size, size), np.nan)
+    return pl.DataFrame(
+        [
+            skills["model"][first],
+            skills["model"][second].alias("compare_against"),
+            _whole("n_overlap", tournament.overlap),
+            _column("mean_scores_ratio", tournament.ratios),
+            _column("pval", tests.raw if tests else untested),
+            _column("adj_pval", tests.adjusted if tests else untested),
+            *skills.drop("model")[first],
+        ]
+    )
 
 
 def _column(name: str, values: Floats) -> pl.Series:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -14,8 +15,21 @@ from hubeval.schema.arrays import Floats, Indices, Mask
 _EPOCH = date(1970, 1, 1)
 
 
+class _Agreement(NamedTuple):
+    """Between a past ranking and the next one. Leaders that tie share the lead."""
+
+    # The number of models in both.
+    n_models: float
+    # Spearman's.
+    rank_correlation: float
+    leader_stays: float
+    # The past leader's log skill in the next ranking, less the mean of these models'.
+    leader_log_skill: float
+
+
 def forecast_days(tournament: Tournament) -> Indices:
-    return np.unique(days_and_leads(tournament.targets)[0][tournament.possible])
+    day_of_task, _ = days_and_leads(tournament.targets)
+    return np.unique(day_of_task[tournament.possible])
 
 
 def weeks_spanned(tournament: Tournament) -> int:
@@ -25,11 +39,12 @@ def weeks_spanned(tournament: Tournament) -> int:
 
 def rolling_table(tournament: Tournament, metric: str, baseline: str | None, windows: Sequence[int]) -> pl.DataFrame:
     """A ranking for each forecast date, from the forecasts made in the whole window that ends with it."""
-    made, days = days_and_leads(tournament.targets)[0], forecast_days(tournament)
+    day_of_task, _ = days_and_leads(tournament.targets)
+    days = forecast_days(tournament)
     tables = [_dated(ranking_table(tournament, metric, baseline), 0, 0, 0).clear()]
     for weeks in windows:
         for last in days[days >= days[0] + 7 * (weeks - 1)]:
-            window = _window(tournament, (made > last - 7 * weeks) & (made <= last))
+            window = _window(tournament, (day_of_task > last - 7 * weeks) & (day_of_task <= last))
             first = days[days > last - 7 * weeks][0]
             tables.append(_dated(ranking_table(window, metric, baseline), weeks, int(first), int(last)))
     return pl.concat(tables)
@@ -37,51 +52,75 @@ def rolling_table(tournament: Tournament, metric: str, baseline: str | None, win
 
 def persistence_table(tournament: Tournament, windows: Sequence[int], ahead: int) -> pl.DataFrame:
     """One row a window, with means over the same dates: those at which every window ranks two models that go on."""
-    outcomes = np.reshape(list(_outcomes(tournament.own, windows, ahead)), (-1, len(windows), 4))
+    agreements = list(_agreements(tournament.own, windows, ahead))
+    by_date = np.reshape(agreements, (-1, len(windows), len(_Agreement._fields)))
     with np.errstate(invalid="ignore"):
-        models, correlation, stays, skill = (outcomes.sum(axis=0) / len(outcomes)).T
+        n_models, rank_correlation, leader_stays, leader_log_skill = (by_date.sum(axis=0) / len(by_date)).T
     columns = {
-        "n_models": models,
-        "rank_correlation": correlation,
-        "leader_stays": stays,
-        "leader_skill": np.exp(skill),
+        "window": windows,
+        "ahead": [ahead] * len(windows),
+        "n_dates": [len(by_date)] * len(windows),
+        "n_models": n_models,
+        "rank_correlation": rank_correlation,
+        "leader_stays": leader_stays,
+        "leader_skill": np.exp(leader_log_skill),
     }
-    sizes = {"window": windows, "ahead": [ahead] * len(windows), "n_dates": [len(outcomes)] * len(windows)}
-    return pl.DataFrame(sizes | columns, nan_to_null=True)
+    return pl.DataFrame(columns, nan_to_null=True)
 
 
-def _outcomes(tournament: Tournament, windows: Sequence[int], ahead: int) -> Iterator[list[Sequence[float]]]:
-    """The past is what was known on the day: the forecasts whose target had ended by then. So that no observation
-    counts on both sides, the future is the forecasts made from that day on, for targets that had not ended."""
-    made, leads = days_and_leads(tournament.targets)
-    known, days = made + np.maximum(leads, 0), forecast_days(tournament)
-    for day in days[(days > known.min() + 7 * (max(windows) - 1)) & (days <= days[-1] - 7 * (ahead - 1))]:
-        future = _skill(tournament, (made >= day) & (made < day + 7 * ahead) & (made + leads >= day))
-        found = [_agreement(_skill(tournament, (known < day) & (known >= day - 7 * k)), future) for k in windows]
-        if all(found):
-            yield found
+def _agreements(tournament: Tournament, windows: Sequence[int], ahead: int) -> Iterator[list[_Agreement]]:
+    """For each date, one for each window.
+
+    The past is what was known on the day: the tasks that had ended by then. So that no observation counts on both
+    sides, the future is the forecasts made from that day on, for tasks that had not ended.
+    """
+    made_on, leads = days_and_leads(tournament.targets)
+    known_on = made_on + np.maximum(leads, 0)
+    days = forecast_days(tournament)
+    has_past = days > known_on.min() + 7 * (max(windows) - 1)
+    has_future = days <= days[-1] - 7 * (ahead - 1)
+    for day in days[has_past & has_future]:
+        future = _log_skill(tournament, (made_on >= day) & (made_on < day + 7 * ahead) & (made_on + leads >= day))
+        agreements = []
+        for weeks in windows:
+            past = _log_skill(tournament, (known_on < day) & (known_on >= day - 7 * weeks))
+            agreement = _agreement(past, future)
+            if agreement is not None:
+                agreements.append(agreement)
+        if len(agreements) == len(windows):
+            yield agreements
 
 
-def _agreement(past: Floats, future: Floats) -> Sequence[float]:
-    """The number of models in both rankings, Spearman's correlation, whether the leader stays first, and its log
-    skill over that of the average of these models. Leaders that tie share the lead."""
+def _agreement(past: Floats, future: Floats) -> _Agreement | None:
+    """From log skills. None unless two models have both."""
     both = np.isfinite(past) & np.isfinite(future)
     if both.sum() < 2:
-        return ()
-    before, after = (pl.Series(skill[both]).round(10).rank().to_numpy() for skill in (past, future))
-    correlation = np.corrcoef(before, after)[0, 1] if before.std() and after.std() else 0
-    leaders, logs = before == before.min(), future[both]
-    return both.sum(), correlation, (after[leaders] == after.min()).mean(), logs[leaders].mean() - logs.mean()
+        return None
+    future_skill = future[both]
+    ranks_before = _ranks(past[both])
+    ranks_after = _ranks(future_skill)
+    leaders = ranks_before == ranks_before.min()
+    all_tied = not ranks_before.std() or not ranks_after.std()
+    return _Agreement(
+        n_models=both.sum(),
+        rank_correlation=0 if all_tied else np.corrcoef(ranks_before, ranks_after)[0, 1],
+        leader_stays=(ranks_after[leaders] == ranks_after.min()).mean(),
+        leader_log_skill=future_skill[leaders].mean() - future_skill.mean(),
+    )
 
 
-def _skill(tournament: Tournament, targets: Mask) -> Floats:
-    """Log skill on these targets. NaN for the models that have none there."""
+def _ranks(log_skill: Floats) -> Floats:
+    return pl.Series(log_skill).round(10).rank().to_numpy()
+
+
+def _log_skill(tournament: Tournament, tasks: Mask) -> Floats:
+    """NaN for the models that have no skill on these tasks."""
     with np.errstate(divide="ignore"):
-        return np.log(tournament.on(targets).skill)
+        return np.log(tournament.on(tasks).skill)
 
 
-def _window(tournament: Tournament, targets: Mask) -> Tournament:
-    window = tournament.on(targets)
+def _window(tournament: Tournament, tasks: Mask) -> Tournament:
+    window = tournament.on(tasks)
     return window.only(window.submitted.sum(axis=1) > 0)
 
 

@@ -7,32 +7,34 @@ from hubeval.schema.arrays import Floats, Mask
 
 
 def standardised_ranks(tournament: Tournament) -> Floats:
-    """For each model and target, 1 - (rank - 1) / (models - 1) among the field, as in Cramer et al. (2022).
+    """For each model and task, 1 - (rank - 1) / (models - 1), as in Cramer et al. (2022).
 
-    That is the share of the field's other models that it beats, with a tie as half. NaN where it meets none.
+    That is the share of the other models compared that it beats, with a tie as half. NaN where it meets none.
     """
     scores = -tournament.scores if tournament.higher_is_better else tournament.scores
     ranks = np.full(scores.shape, np.nan)
     for start in range(0, scores.shape[1], BLOCK):
-        # Few of a hub's models forecast any one stretch of targets.
+        # Few of a hub's models forecast any one stretch of tasks.
         active = np.flatnonzero(tournament.made[:, start : start + BLOCK].any(axis=1))
         place = (active, slice(start, start + BLOCK))
         ranks[place] = _shares_beaten(np.ascontiguousarray(scores[place].T), tournament.field[active]).T
     return ranks
 
 
-def _shares_beaten(scores: Floats, field: Mask) -> Floats:
-    """With a row for each target and a column for each model. Lower is better."""
-    order, rows = scores.argsort(axis=1), np.arange(len(scores))[:, None]
+def _shares_beaten(scores: Floats, compared: Mask) -> Floats:
+    """With a row for each task and a column for each model. Lower is better."""
+    order = scores.argsort(axis=1)
+    rows = np.arange(len(scores))[:, None]
     ordered = scores[rows, order]
-    counted = field[order] & ~np.isnan(ordered)
+    counted = compared[order] & ~np.isnan(ordered)
     so_far = counted.cumsum(axis=1, dtype=np.int32)
-    # For each run of equal scores, how many of the field come before it, and how many up to its end.
-    edges = np.ones((len(scores), len(field) + 1), bool)
+    # For each run of equal scores, how many of the models compared come before it, and how many up to its end.
+    edges = np.ones((len(scores), len(compared) + 1), bool)
     edges[:, 1:-1] = ordered[:, 1:] != ordered[:, :-1]
     before = np.maximum.accumulate(np.where(edges[:, :-1], so_far - counted, 0), axis=1)
-    through = np.minimum.accumulate(np.where(edges[:, 1:], so_far, len(field))[:, ::-1], axis=1)[:, ::-1]
-    present, shares = so_far[:, -1:], np.empty(scores.shape)
+    through = np.minimum.accumulate(np.where(edges[:, 1:], so_far, len(compared))[:, ::-1], axis=1)[:, ::-1]
+    present = so_far[:, -1:]
+    shares = np.empty(scores.shape)
     with np.errstate(invalid="ignore"):
         shares[rows, order] = (present - (before + through + counted) / 2) / (present - counted)
     return np.where(np.isnan(scores), np.nan, shares)

@@ -25,8 +25,10 @@ def _statistic(metric: str, stat: str) -> pl.Expr:
     match stat:
         case "sd":
             value = scores.drop_nulls().implode().list.sort().list.std()
-        case "min" | "max":
-            value = scores.min() if stat == "min" else scores.max()
+        case "min":
+            value = scores.min()
+        case "max":
+            value = scores.max()
         case _:
             level = 0.5 if stat == "median" else float(stat[1:]) / 100
             # Interpolating toward an infinite score gives NaN.

@@ -18,13 +18,17 @@ def two_tails(statistic: ArrayLike, freedom: ArrayLike) -> Floats:
     """P(|T| > |statistic|), as the incomplete beta function (Abramowitz and Stegun 26.7.1). NaN stays NaN."""
     square, nu = np.broadcast_arrays(np.square(np.asarray(statistic, float)), np.asarray(freedom, float))
     with np.errstate(divide="ignore", invalid="ignore"):
-        x, rest = 1 / (1 + square / nu), 1 / (1 + nu / square)
+        x = 1 / (1 + square / nu)
+        rest = 1 / (1 + nu / square)
+        # The fraction converges quickly only far out in the tail. Elsewhere, I(x; a, b) = 1 - I(1 - x; b, a).
         far = x < (nu + 2) / (nu + 5)
-        a, b = np.where(far, nu / 2, 0.5), np.where(far, 0.5, nu / 2)
+        a = np.where(far, nu / 2, 0.5)
+        b = np.where(far, 0.5, nu / 2)
         x, rest = np.where(far, x, rest), np.where(far, rest, x)
         front = np.exp(a * np.log(x) + b * np.log(rest) + _log_gamma(a + b) - _log_gamma(a) - _log_gamma(b)) / a
         # The continued fraction 26.5.8, from its far end.
-        fraction, m = np.ones_like(x), np.arange(40.0, -1, -1).reshape(-1, *[1] * x.ndim)
+        fraction = np.ones_like(x)
+        m = np.arange(40.0, -1, -1).reshape(-1, *[1] * x.ndim)
         evens = (m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2))
         odds = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1))
         for even, odd in zip(evens, odds, strict=True):

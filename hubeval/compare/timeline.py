@@ -19,19 +19,22 @@ def date_column(columns: Sequence[str]) -> str | None:
     return next((name for name in ("forecast_date", "target_end_date") if name in columns), None)
 
 
-def days_and_leads(targets: pl.DataFrame) -> tuple[Indices, Indices]:
-    """For each target, the day of the forecast, and how many days ahead it looks. Targets with no date share a day."""
-    name = date_column(targets.columns)
+def days_and_leads(tasks: pl.DataFrame) -> tuple[Indices, Indices]:
+    """For each task, the day of the forecast, and how many days ahead it looks. Tasks with no date share a day."""
+    name = date_column(tasks.columns)
     if name is None:
-        return np.zeros(max(targets.height, 1), np.intp), np.zeros(max(targets.height, 1), np.intp)
-    day = targets[name].cast(pl.Int64)
-    end = targets["target_end_date"].cast(pl.Int64) if "target_end_date" in targets.columns else day
+        return np.zeros(max(tasks.height, 1), np.intp), np.zeros(max(tasks.height, 1), np.intp)
+    day = tasks[name].cast(pl.Int64)
+    end = tasks["target_end_date"].cast(pl.Int64) if "target_end_date" in tasks.columns else day
     return day.fill_null(0).to_numpy(), (end - day).fill_null(0).to_numpy()
 
 
 def reach(days: Indices, lead: int) -> int:
-    """How many consecutive ones of these sorted, distinct days make forecasts before the first one's is resolved."""
-    return max(lead, 0) // int(np.median(np.diff(days))) + 1 if len(days) > 1 else 1
+    """How many rounds a forecast spans that looks `lead` days ahead, its own included. `days` are the sorted rounds."""
+    if len(days) <= 1:
+        return 1
+    spacing = int(np.median(np.diff(days)))
+    return max(lead, 0) // spacing + 1
 
 
 def enough_dates(dates: int, reach: int) -> bool:

@@ -1,4 +1,4 @@
-"""Mean score ratios and relative skill (Cramer et al. 2022), from one matrix of models by targets."""
+"""Mean score ratios and relative skill (Cramer et al. 2022), from one matrix of models by tasks."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ import polars as pl
 from hubeval.schema.arrays import Floats, Indices, Mask
 from hubeval.scoring.registry import best_value
 
-# Targets summed at a time: few enough for the working arrays to stay in the processor's cache.
+# Tasks summed at a time: few enough for the working arrays to stay in the processor's cache.
 BLOCK = 1024
 
 
@@ -19,15 +19,15 @@ class Tournament:
     """The scores of the models of one group."""
 
     models: list[str]
-    # One row a model and one column a target; NaN where the model has no score.
+    # One row a model and one column a task; NaN where the model has no score.
     scores: Floats
-    # The models that skill and rank are measured against. Derived models are not, so they change no other model's.
+    # The models compared: skill and rank are measured against these. Derived models are not, so they change no other's.
     field: Mask
-    # What identifies each column of `scores`, in sorted order.
+    # The tasks: what identifies each column of `scores`, in sorted order.
     targets: pl.DataFrame
     # Where a score is the model's own, and not filled in.
     submitted: Mask
-    # The targets that some model of the field forecast.
+    # The tasks that any of the models compared forecast.
     possible: Mask
     higher_is_better: bool = False
 
@@ -38,39 +38,52 @@ class Tournament:
         column, examples = number_rows(rows, unit)
         scores = np.full((len(models), len(examples)), np.nan)
         scores[rows["model"].cast(pl.Enum(models)).to_physical().to_numpy(), column] = rows[metric].to_numpy()
-        field = np.array([model not in derived for model in models])
-        field = field if field.any() else ~field
-        made = ~np.isnan(scores)
-        targets = rows.select(unit)[examples] if unit else pl.DataFrame()
+        compared = np.array([model not in derived for model in models])
+        if not compared.any():
+            compared = ~compared
+        submitted = ~np.isnan(scores)
         return cls(
-            models.to_list(), scores, field, targets, made, made[field].any(axis=0), best_value(metric) == "higher"
+            models=models.to_list(),
+            scores=scores,
+            field=compared,
+            targets=rows.select(unit)[examples] if unit else pl.DataFrame(),
+            submitted=submitted,
+            possible=submitted[compared].any(axis=0),
+            higher_is_better=best_value(metric) == "higher",
         )
 
     def only(self, models: Mask) -> "Tournament":
         """The tournament of some of the models, whose shares stay as they are."""
-        names = [name for name, kept in zip(self.models, models, strict=True) if kept]
-        field = self.field[models] if self.field[models].any() else ~self.field[models]
-        return replace(self, models=names, scores=self.scores[models], field=field, submitted=self.submitted[models])
+        names = [name for name, chosen in zip(self.models, models, strict=True) if chosen]
+        compared = self.field[models]
+        if not compared.any():
+            compared = ~compared
+        return replace(self, models=names, scores=self.scores[models], field=compared, submitted=self.submitted[models])
 
-    def on(self, targets: Mask) -> "Tournament":
-        """The tournament over some of the targets."""
-        columns = np.flatnonzero(targets)
-        scores, submitted = self.scores.take(columns, axis=1), self.submitted.take(columns, axis=1)
-        chosen = self.targets[columns] if self.targets.width else self.targets
-        return replace(self, scores=scores, targets=chosen, submitted=submitted, possible=self.possible[targets])
+    def on(self, tasks: Mask) -> "Tournament":
+        """The tournament over some of the tasks."""
+        columns = np.flatnonzero(tasks)
+        return replace(
+            self,
+            scores=self.scores.take(columns, axis=1),
+            targets=self.targets[columns] if self.targets.width else self.targets,
+            submitted=self.submitted.take(columns, axis=1),
+            possible=self.possible[tasks],
+        )
 
     @property
     def own(self) -> "Tournament":
-        """As it would be without derived models. The field's figures are taken from it, to keep every last digit."""
+        """The tournament of the models compared alone. Their figures are taken from it, to keep every last digit."""
         # Not cached: a tournament that held itself would keep its arrays until the next search for garbage.
-        return self if self.field.all() else self._of_field
+        return self if self.field.all() else self._of_compared
 
     @cached_property
-    def _of_field(self) -> "Tournament":
+    def _of_compared(self) -> "Tournament":
         return self.only(self.field).on(self.possible)
 
     @cached_property
     def made(self) -> Mask:
+        """Where a model has a score, submitted or filled in."""
         return ~np.isnan(self.scores)
 
     @cached_property
@@ -97,13 +110,15 @@ class Tournament:
         meets = self.overlap > 0
         paired = meets.sum(axis=1) > 1
         reached = meets[paired.argmax()]
-        while ((further := meets[reached].any(axis=0)) != reached).any():
+        while True:
+            further = meets[reached].any(axis=0)
+            if (further == reached).all():
+                return bool(reached[paired].all())
             reached = further
-        return bool(reached[paired].all())
 
     @cached_property
     def ratios(self) -> Floats:
-        """Each model's mean score over each other's, on the targets of both. NaN where they share none.
+        """Each model's mean score over each other's, on the tasks of both. NaN where they share none.
 
         Where higher is better it is the other's over its own, so a ratio or a skill below 1 is always the better.
         """
@@ -117,49 +132,56 @@ class Tournament:
         return skill_of(self.ratios, self.field)
 
     def scaled_skill(self, baseline: str | None) -> Floats:
+        baseline_skill = self.skill[self.models.index(baseline)] if baseline in self.models else np.nan
         with np.errstate(divide="ignore", invalid="ignore"):
-            return self.skill / (self.skill[self.models.index(baseline)] if baseline in self.models else np.nan)
+            return self.skill / baseline_skill
 
     @cached_property
     def rank(self) -> Floats:
-        """One more than the number of better models in the field: for a derived model, the place it would take."""
+        """One more than the number of better models among those compared. For a derived model, its would-be place."""
         return rank_of(self.skill, self.field)
 
 
 def totals_of(scores: Floats) -> Floats:
-    """For every two models, how many targets they share, and the sum of the first one's scores on those."""
+    """For every two models, how many tasks they share, and the sum of the first one's scores on those."""
     totals = np.zeros((2, len(scores), len(scores)))
+    overlap, sums = totals
     for start in range(0, scores.shape[1], BLOCK):
-        # Few of a hub's models forecast any one stretch of targets.
+        # Few of a hub's models forecast any one stretch of tasks.
         present = ~np.isnan(scores[:, start : start + BLOCK])
         active = np.flatnonzero(present.any(axis=1))
-        own, made, pairs = scores[active, start : start + BLOCK], present[active].astype(float), np.ix_(active, active)
-        totals[0][pairs] += made @ made.T
-        totals[1][pairs] += np.where(np.isfinite(own), own, 0) @ made.T
-        if (infinite := np.isinf(own)).any():
-            totals[1][pairs] += np.where(infinite @ made.T > 0, np.inf, 0)
+        block = scores[active, start : start + BLOCK]
+        has_score = present[active].astype(float)
+        pairs = np.ix_(active, active)
+        overlap[pairs] += has_score @ has_score.T
+        sums[pairs] += np.where(np.isfinite(block), block, 0) @ has_score.T
+        infinite = np.isinf(block)
+        if infinite.any():
+            sums[pairs] += np.where(infinite @ has_score.T > 0, np.inf, 0)
     return totals
 
 
 def ratios_of(totals: Floats, higher_is_better: bool) -> Floats:
-    overlap, sums = totals[0], totals[1].T if higher_is_better else totals[1]
+    overlap, sums = totals
+    if higher_is_better:
+        sums = sums.T
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = np.where((sums == 0) & (sums.T == 0), 1, sums / sums.T)
     np.fill_diagonal(ratios, 1)
     return np.where(overlap > 0, ratios, np.nan)
 
 
-def skill_of(ratios: Floats, field: Mask) -> Floats:
+def skill_of(ratios: Floats, compared: Mask) -> Floats:
     """The geometric mean of a model's ratios, its own included. NaN for a model that meets no other."""
-    counted = np.ascontiguousarray(ratios[:, field])
+    counted = np.ascontiguousarray(ratios[:, compared])
     known = ~np.isnan(counted)
     with np.errstate(divide="ignore", invalid="ignore"):
         skill = np.exp(np.where(known, np.log(counted), 0).sum(axis=1) / known.sum(axis=1))
     return np.where((~np.isnan(ratios)).sum(axis=1) > 1, skill, np.nan)
 
 
-def rank_of(skill: Floats, field: Mask) -> Floats:
-    better = skill[field] < skill[:, None] * (1 - 1e-12)
+def rank_of(skill: Floats, compared: Mask) -> Floats:
+    better = skill[compared] < skill[:, None] * (1 - 1e-12)
     return np.where(np.isnan(skill), np.nan, 1 + better.sum(axis=1))
 
 

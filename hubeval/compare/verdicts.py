@@ -1,4 +1,4 @@
-"""Whether each model is better or worse than one reference, beyond doubt."""
+"""Whether each model is better or worse than one reference, by a significance test."""
 
 from collections.abc import Iterable
 
@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.compare.adjustment import ADJUSTMENTS
-from hubeval.compare.pairs import Findings, Test, pvalues
+from hubeval.compare.pairs import PValues, Test, pvalues
 from hubeval.compare.tournament import Tournament
 
 
@@ -21,23 +21,26 @@ def verdicts(tournament: Tournament, reference: str, test: Test, adjust: str, al
     decided = np.zeros(len(tournament.models), bool)
     if reference in tournament.models:
         at = tournament.models.index(reference)
-        found = _corrected(tournament, pvalues(tournament, test, adjust="none", against=reference), adjust, [at])
-        raw, adjusted, decided, ratios = (each[:, at] for each in (*found[:2], found.decided(alpha), tournament.ratios))
+        tests = _adjusted(tournament, pvalues(tournament, test, adjust="none", against=reference), adjust, [at])
+        raw = tests.raw[:, at]
+        adjusted = tests.adjusted[:, at]
+        decided = tests.decided(alpha)[:, at]
+        ratios = tournament.ratios[:, at]
     words = np.where(decided, np.where(ratios < 1, "better", "worse"), "unclear")
     table = pl.DataFrame({"model": tournament.models, "verdict": words, "pval": raw, "adj_pval": adjusted})
     return table.fill_nan(None).with_columns(verdict=pl.when(pl.col("pval").is_not_null()).then("verdict"))
 
 
-def against_each(tournament: Tournament, test: Test, adjust: str) -> Findings:
+def against_each(tournament: Tournament, test: Test, adjust: str) -> PValues:
     """A column for each model as the reference, with the p-values of its `verdicts`."""
-    return _corrected(tournament, pvalues(tournament, test, adjust="none"), adjust, range(len(tournament.models)))
+    return _adjusted(tournament, pvalues(tournament, test, adjust="none"), adjust, range(len(tournament.models)))
 
 
-def _corrected(tournament: Tournament, found: Findings, adjust: str, references: Iterable[int]) -> Findings:
-    """The tests against one reference are corrected together, those of the field apart from the others."""
-    np.fill_diagonal(found.raw, np.nan)
-    adjusted = np.full(found.raw.shape, np.nan)
+def _adjusted(tournament: Tournament, tests: PValues, adjust: str, references: Iterable[int]) -> PValues:
+    """The tests against one reference are adjusted together, and those of the models compared separately."""
+    np.fill_diagonal(tests.raw, np.nan)
+    adjusted = np.full(tests.raw.shape, np.nan)
     for at in references:
         for family in (tournament.field, ~tournament.field):
-            adjusted[family, at] = ADJUSTMENTS[adjust](found.raw[family, at])
-    return found._replace(adjusted=adjusted)
+            adjusted[family, at] = ADJUSTMENTS[adjust](tests.raw[family, at])
+    return tests._replace(adjusted=adjusted)

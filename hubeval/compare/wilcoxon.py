@@ -17,9 +17,9 @@ _NOISE = 1e-13
 def differences(a: Floats, b: Floats) -> Floats:
     """`a - b`, but 0 where the two are equal up to rounding, or both infinite. Scores are never negative."""
     with np.errstate(invalid="ignore"):
-        found = a - b
-    found[~(np.abs(found) >= _NOISE * a)] = 0
-    return found
+        gaps = a - b
+    gaps[~(np.abs(gaps) >= _NOISE * a)] = 0
+    return gaps
 
 
 def signed_ranks(differences: Floats) -> tuple[int, float, float]:
@@ -30,13 +30,16 @@ def signed_ranks(differences: Floats) -> tuple[int, float, float]:
     keys = ((bits << 1) + (1 << _DROPPED_BITS)) >> (_DROPPED_BITS + 1) << 1 | (~bits >> 63)
     keys.sort()
     positives = (keys & 1).astype(bool).nonzero()[0]
-    statistic, ties = float(positives.sum() + len(positives)), 0.0
+    statistic = float(positives.sum() + len(positives))
+    ties = 0.0
     tied = keys[1:][(keys[1:] ^ keys[:-1]) <= 1] | 1
     if len(tied):
         tied = np.concatenate([tied[:1], tied[1:][tied[1:] != tied[:-1]]])
-        first, turn, end = keys.searchsorted(tied - 1), keys.searchsorted(tied), keys.searchsorted(tied + 1)
+        first = keys.searchsorted(tied - 1)
+        first_positive = keys.searchsorted(tied)
+        end = keys.searchsorted(tied + 1)
         # In a tie the positive differences came last, and were ranked too high by half a rank for each negative one.
-        statistic -= float((turn - first) @ (end - turn)) / 2
+        statistic -= float((first_positive - first) @ (end - first_positive)) / 2
         sizes = (end - first).astype(float)
         ties = float(sizes @ (sizes * sizes - 1))
     return len(keys), statistic, ties

@@ -24,9 +24,9 @@ Selecting = TypeVar("Selecting", bound=SelectOptions)
 
 def aliases(store: Contents) -> dict[str, str]:
     """From each other name to hubeval's. A real column of that name wins."""
-    own = {old: new for source in store.ingested for old, new in source.about.task_names.items() if new in UNIT}
-    real = {name for source in store.manifest.sources for part in source.parts for name in part.columns}
-    return {old: new for old, new in (HUBVERSE | own).items() if old not in (*real, *UNIT)}
+    hub_names = {old: new for source in store.ingested for old, new in source.about.task_names.items() if new in UNIT}
+    columns = {name for source in store.manifest.sources for part in source.parts for name in part.columns}
+    return {old: new for old, new in (HUBVERSE | hub_names).items() if old not in (*columns, *UNIT)}
 
 
 def standard_condition(text: str, names: dict[str, str]) -> Condition:
@@ -36,11 +36,15 @@ def standard_condition(text: str, names: dict[str, str]) -> Condition:
 
 def with_standard_names(store: Contents, options: Selecting) -> Selecting:
     """In `--where`, and in every option that names columns."""
-    if not (given := set(_columns_named(options)) - {"model", *UNIT}) or not given & set(names := aliases(store)):
+    unusual = set(_columns_named(options)) - {"model", *UNIT}
+    if not unusual:
+        return options
+    names = aliases(store)
+    if unusual.isdisjoint(names):
         return options
     changed: dict[str, Any] = {"where": tuple(str(standard_condition(text, names)) for text in options.where)}
-    for name, value in _column_options(options).items():
-        renamed = tuple(dict.fromkeys(names.get(each, each) for each in value))
+    for name, columns in _column_options(options).items():
+        renamed = tuple(dict.fromkeys(names.get(column, column) for column in columns))
         changed[name] = renamed[0] if isinstance(getattr(options, name), str) else renamed
     options = replace(options, **changed)
     options.check()

@@ -18,12 +18,14 @@ from hubeval.truth.stored import observations
 # A total, and the locations that are part of it.
 Totals = dict[str, set[str]]
 
-# How far a total may be from the sum of all of many other locations; and from any other sum, which chance meets more
-# easily.
-NEAR, EXACT = 0.03, 0.005
+# How far a total may be from the sum of all other locations, if they are many.
+NEAR = 0.03
 MANY_PARTS = 5
+# How far it may be from any other sum, which chance meets more easily.
+EXACT = 0.005
 # Sums of some locations are looked for only among so many, and on so many dates.
-MOST_PARTS, MOST_DATES = 150, 400
+MOST_PARTS = 150
+MOST_DATES = 400
 _WHOLE = {"total", "all", "overall", "national", "nat", "nation", "nationwide", "countrywide", "statewide", "citywide"}
 _WHOLE |= {"all regions", "all locations", "all areas", "whole country", "us national", "world", "global"}
 _US = {"us", "usa", "united states", "united states of america"}
@@ -39,19 +41,18 @@ def total_locations(store: Store) -> list[str]:
     """A location that is forecast is no total if none of its parts is forecast beside it."""
     if "location" not in store.unit and store.parts:
         return []
-    observed, places = observations(store), known_locations(store)
+    observed = observations(store)
+    places = known_locations(store)
     forecast = set(places.filter("forecast")["location"])
     names = dict.fromkeys(observed["location"].drop_nulls().unique()) | dict(places["location", "location_name"].rows())
     people = dict(places.filter("forecast")["location", "population"].drop_nulls().rows())
-    found = [*map(by_sums, _series(observed)), by_population(people), by_codes(sorted(forecast)), by_names(names)]
-    return sorted(
-        {
-            total
-            for totals in found
-            for total, parts in totals.items()
-            if parts & forecast or total not in forecast or len(forecast) == 1
-        }
-    )
+    evidence = [*map(by_sums, _series(observed)), by_population(people), by_codes(sorted(forecast)), by_names(names)]
+    locations = set()
+    for totals in evidence:
+        for total, parts in totals.items():
+            if parts & forecast or total not in forecast or len(forecast) == 1:
+                locations.add(total)
+    return sorted(locations)
 
 
 def known_locations(store: Store) -> pl.DataFrame:
@@ -59,9 +60,11 @@ def known_locations(store: Store) -> pl.DataFrame:
     columns = ["location", "location_name", "population"]
     parts = [part for source in store.ingested for part in source.parts]
     frames = [scan_forecasts(store, parts).select(columns).unique().collect().with_columns(forecast=True)]
-    if (listed := source_table(store, "locations")) is not None:
+    listed = source_table(store, "locations")
+    if listed is not None:
         frames.append(listed.select(*columns, forecast=False))
-    if (named := source_table(store, LOCATION_NAMES)) is not None:
+    named = source_table(store, LOCATION_NAMES)
+    if named is not None:
         frames.append(named.with_columns(forecast=False))
     first = pl.all().drop_nulls().first()
     places = pl.concat(frames, how="diagonal").sort(pl.all()).sort("forecast", descending=True, maintain_order=True)
@@ -72,11 +75,11 @@ def known_locations(store: Store) -> pl.DataFrame:
 def _series(observed: pl.DataFrame) -> Iterator[dict[str, Floats]]:
     """For each target, each location's observations on the same dates. NaN where it has none."""
     keys = [name for name in observed.columns if name not in ("location", *TRUTH)]
-    for own in observed.drop_nulls(["location", "observed"]).partition_by("target_type"):
-        names = own["location"].unique().sort()
-        row, column = own.select(pl.struct(keys).rank("dense") - 1, _at=pl.col("location").rank("dense") - 1)
-        values = np.full((len(names), row.n_unique()), np.nan)
-        values[column.to_numpy(), row.to_numpy()] = own["observed"].to_numpy()
+    for of_target in observed.drop_nulls(["location", "observed"]).partition_by("target_type"):
+        names = of_target["location"].unique().sort()
+        date, location = of_target.select(pl.struct(keys).rank("dense") - 1, _at=pl.col("location").rank("dense") - 1)
+        values = np.full((len(names), date.n_unique()), np.nan)
+        values[location.to_numpy(), date.to_numpy()] = of_target["observed"].to_numpy()
         yield dict(zip(names, values, strict=True))
 
 
@@ -85,16 +88,22 @@ def by_sums(series: Mapping[str, Floats]) -> Totals:
     size = {name: np.nanmean(values) for name, values in series.items() if np.nansum(values) > 0}
     names = np.array(sorted(size, key=lambda name: (size[name], name)))
     values = np.nan_to_num([series[name] for name in names])
-    plain, totals = np.ones(len(names), bool), {}
-    for at in range(2 if len(names) <= MOST_PARTS else len(names) - 1, len(names)):
+    is_region = np.ones(len(names), bool)
+    totals = {}
+    largest = len(names) - 1
+    first_tried = 2 if len(names) <= MOST_PARTS else largest
+    for at in range(first_tried, len(names)):
         dates = np.flatnonzero(values[at] > 0)
         dates = dates[:: len(dates) // MOST_DATES + 1]
-        smaller = np.flatnonzero(plain[:at] & values[:at, dates].any(axis=1))
-        total, parts = values[at, dates], values[np.ix_(smaller, dates)].T
-        if at < len(names) - 1 or not _adds_up(total, parts, NEAR if len(smaller) >= MANY_PARTS else EXACT):
+        smaller = np.flatnonzero(is_region[:at] & values[:at, dates].any(axis=1))
+        total = values[at, dates]
+        parts = values[np.ix_(smaller, dates)].T
+        tolerance = NEAR if len(smaller) >= MANY_PARTS else EXACT
+        if at < largest or not _adds_up(total, parts, tolerance):
             smaller = smaller[_exact_parts(total, parts)]
         if len(smaller):
-            plain[at], totals[str(names[at])] = False, set(names[smaller].tolist())
+            is_region[at] = False
+            totals[str(names[at])] = set(names[smaller].tolist())
     return totals
 
 
@@ -107,36 +116,43 @@ def _exact_parts(total: Floats, parts: Floats) -> Mask:
     products = weighted @ parts
     weights = np.linalg.solve(products + 1e-10 * np.diag(products.diagonal()), weighted @ total)
     chosen = np.abs(weights - 1) < 0.5
-    return chosen & (_adds_up(total, parts[:, chosen], EXACT) and np.linalg.matrix_rank(parts) > n / 2)
+    if _adds_up(total, parts[:, chosen], EXACT) and np.linalg.matrix_rank(parts) > n / 2:
+        return chosen
+    return np.zeros(n, bool)
 
 
 def _adds_up(total: Floats, parts: Floats, tolerance: float) -> bool:
     """On three dates in four, of those with any part. A location that only repeats one other is no total."""
-    some = parts.any(axis=1)
-    total, parts = total[some], parts[some]
-    if parts.shape[1] < 2 or len(total) < (1 if parts.shape[1] >= 10 else 3):
+    has_parts = parts.any(axis=1)
+    total = total[has_parts]
+    parts = parts[has_parts]
+    n_parts = parts.shape[1]
+    fewest_dates = 1 if n_parts >= 10 else 3
+    if n_parts < 2 or len(total) < fewest_dates:
         return False
-    sums = np.abs(parts.sum(axis=1) - total) <= tolerance * total
-    return bool(sums.mean() >= 0.75 and (parts.max(axis=1) < total)[sums].mean() >= 0.5)
+    matches = np.abs(parts.sum(axis=1) - total) <= tolerance * total
+    return bool(matches.mean() >= 0.75 and (parts.max(axis=1) < total)[matches].mean() >= 0.5)
 
 
 def by_population(people: Mapping[str, float]) -> Totals:
     """One number can agree by chance, so this needs many other locations."""
     largest = max(people, key=lambda name: people[name], default="")
     others = set(people) - {largest}
-    if (
-        len(others) >= MANY_PARTS
-        and abs(sum(people[name] for name in others) - people[largest]) < people[largest] * NEAR / 2
-    ):
-        return {largest: others}
-    return {}
+    if len(others) < MANY_PARTS:
+        return {}
+    gap = abs(sum(people[name] for name in others) - people[largest])
+    return {largest: others} if gap < people[largest] * NEAR / 2 else {}
 
 
 def by_codes(codes: Sequence[str]) -> Totals:
     """A code that others extend, or the one country code among numbered regions."""
     totals: Totals = {}
     for code in codes:
-        if (match := _SUBDIVISION.fullmatch(code)) and (whole := match[1] or match[2]) in codes:
+        match = _SUBDIVISION.fullmatch(code)
+        if not match:
+            continue
+        whole = match[1] or match[2]
+        if whole in codes:
             totals.setdefault(whole, set()).add(code)
     lettered = [code for code in codes if not code.isdigit()]
     if (
@@ -153,16 +169,25 @@ def by_names(names: Mapping[str, str | None]) -> Totals:
     """Words such as `national`, and a country beside its own states or nations. Beside other countries it is none."""
     words = {code: {" ".join(words_of(text)) for text in (code, name) if text} for code, name in names.items()}
     totals: Totals = {}
-    for code, own in words.items():
-        if not own & {*_WHOLE, *_US, *_UK, "england"}:
+    for code, spellings in words.items():
+        if not spellings & {*_WHOLE, *_US, *_UK, "england"}:
             continue
         others = set(names) - {code}
-        if own & _US and not own & _WHOLE:
-            states = {each for each in others if is_state(each) or _AMERICAN.fullmatch(each)}
-            # DE is Delaware or Germany, and Georgia is either: these count only where nearly all could be states.
-            others = states if len(states) >= 0.9 * len(others) else set(filter(str.isdigit, states))
-        elif not own & _WHOLE:
-            others = {each for each in others if words[each] & (_BRITISH if own & _UK else _ENGLISH)}
-        if others:
-            totals[code] = others
+        if spellings & _WHOLE:
+            parts = others
+        elif spellings & _US:
+            parts = _parts_of_the_us(others)
+        else:
+            regions = _BRITISH if spellings & _UK else _ENGLISH
+            parts = {other for other in others if words[other] & regions}
+        if parts:
+            totals[code] = parts
     return totals
+
+
+def _parts_of_the_us(codes: set[str]) -> set[str]:
+    """DE is Delaware or Germany, and Georgia is either: these count only where nearly all could be states."""
+    states = {code for code in codes if is_state(code) or _AMERICAN.fullmatch(code)}
+    if len(states) >= 0.9 * len(codes):
+        return states
+    return {code for code in states if code.isdigit()}

@@ -15,8 +15,10 @@ from hubeval.store.tables import scan_forecasts
 from hubeval.truth.stored import observations
 
 YEAR = timedelta(365)
-# A longer gap between rounds is an off-season. So is a gap above the shorter limit, if it comes again in another year.
-LONG_GAP, SHORT_GAP = timedelta(weeks=12), timedelta(weeks=8)
+# A longer gap between rounds is an off-season.
+LONG_GAP = timedelta(weeks=12)
+# So is a gap longer than this, if it comes again in another year.
+SHORT_GAP = timedelta(weeks=8)
 # An off-season is also this many times the usual time between rounds.
 FEWEST_SPACINGS = 3.5
 # Fewer rounds than this in a row are a sample, and no season.
@@ -24,7 +26,8 @@ FEWEST_ROUNDS = 5
 
 # The month and the day on which a year of seasons starts.
 Start = tuple[int, int]
-JANUARY, AUGUST = (1, 1), (8, 1)
+JANUARY = (1, 1)
+AUGUST = (8, 1)
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,13 @@ class Seasons:
 
 def seasons(store: Store) -> Seasons:
     """Only ingested models have a say. Forecasts with no forecast date are dated by their target."""
-    if not (dated := date_column(store.unit)):
+    dated = date_column(store.unit)
+    if not dated:
         return Seasons({}, apart=False)
-    own = [part for source in store.ingested for part in source.parts] or store.parts
+    parts = [part for source in store.ingested for part in source.parts] or store.parts
     week = pl.col(dated).dt.truncate("1w")
-    sent = scan_forecasts(store, own).select(dated, "model").drop_nulls().unique()
-    models = dict(sent.select(dated, pl.col("model").n_unique().over(week)).unique().collect().iter_rows())
+    submitted = scan_forecasts(store, parts).select(dated, "model").drop_nulls().unique()
+    models = dict(submitted.select(dated, pl.col("model").n_unique().over(week)).unique().collect().iter_rows())
     return seasons_of(models, lambda: JANUARY if _peaks_in_midyear(observations(store)) else AUGUST)
 
 
@@ -58,23 +62,26 @@ def seasons_of(models: Mapping[date, int], usual_start: Callable[[], Start] = la
         return Seasons({day: named[_nearest(day, busy)] for day in days}, apart=True)
     if len(runs) == 1 and _is_short(days):
         most = max(models.values())
-        return Seasons(dict.fromkeys(days, _name_alone([day for day in days if 3 * models[day] > most])), apart=False)
+        season = _name_alone([day for day in days if 3 * models[day] > most])
+        return Seasons(dict.fromkeys(days, season), apart=False)
     start = usual_start()
     return Seasons({day: _name(_year(day, start), start != JANUARY) for day in days}, apart=False)
 
 
 def _nearest(day: date, days: Sequence[date]) -> date:
     at = bisect_left(days, day)
-    return min(days[max(at - 1, 0) : at + 1], key=lambda each: abs(each - day))
+    return min(days[max(at - 1, 0) : at + 1], key=lambda other: abs(other - day))
 
 
 def _busy_rounds(models: Mapping[date, int]) -> list[date]:
     """Without the rounds that one model, or a few, sent between two times of many more."""
     days = sorted(models)
-    counts, busy = [models[day] for day in days], []
+    counts = [models[day] for day in days]
+    busy = []
     for at, day in enumerate(days):
-        before, after = counts[bisect_left(days, day - YEAR) : at + 1], counts[at : bisect_right(days, day + YEAR)]
-        around = min(max(before), max(after))
+        year_before = counts[bisect_left(days, day - YEAR) : at + 1]
+        year_after = counts[at : bisect_right(days, day + YEAR)]
+        around = min(max(year_before), max(year_after))
         if around == 1 or counts[at] > max(1, around / 3):
             busy.append(day)
     return busy
@@ -83,16 +90,19 @@ def _busy_rounds(models: Mapping[date, int]) -> list[date]:
 def _runs(days: Sequence[date]) -> list[list[date]]:
     """The rounds, split at each off-season."""
     steps = list(pairwise(days))
-    least = max(SHORT_GAP, timedelta(FEWEST_SPACINGS * median([(b - a).days for a, b in steps] or [0])))
-    gaps = [(a, b) for a, b in steps if b - a > least]
+    usual_spacing = median([(end - start).days for start, end in steps] or [0])
+    shortest_gap = max(SHORT_GAP, timedelta(FEWEST_SPACINGS * usual_spacing))
+    gaps = [(start, end) for start, end in steps if end - start > shortest_gap]
 
-    def recurs(a: date, b: date) -> bool:
-        return any(c + years < b and a < d + years for c, d in gaps for years in (YEAR, -YEAR))
+    def recurs(start: date, end: date) -> bool:
+        """Whether the gap overlaps one of a year earlier or later."""
+        return any(first + shift < end and start < last + shift for first, last in gaps for shift in (YEAR, -YEAR))
 
-    firsts = {days[0], *(b for a, b in gaps if b - a > LONG_GAP or recurs(a, b))}
+    firsts = {days[0], *(end for start, end in gaps if end - start > LONG_GAP or recurs(start, end))}
     runs: list[list[date]] = []
     for day in days:
-        runs += [[]] * (day in firsts)
+        if day in firsts:
+            runs.append([])
         runs[-1].append(day)
     return runs
 
@@ -114,11 +124,16 @@ def _name_runs(runs: Sequence[Sequence[date]]) -> dict[date, str]:
     years: dict[int, list[date]] = {}
     for run in runs:
         for day in run:
-            years.setdefault(_year(_middle(run) if _is_short(run) else day, start), []).append(day)
-    calendar = {year: _middle(days).year for year, days in years.items()}
-    within = start[0] in (12, 1, 2) or all(days[0].year == days[-1].year for days in years.values())
-    plain = within and len(set(calendar.values())) == len(years)
-    return {day: _name(calendar[year] if plain else year, not plain) for year, days in years.items() for day in days}
+            dated_by = _middle(run) if _is_short(run) else day
+            years.setdefault(_year(dated_by, start), []).append(day)
+    calendar_year = {year: _middle(days).year for year, days in years.items()}
+    start_month, _ = start
+    within_years = start_month in (12, 1, 2) or all(days[0].year == days[-1].year for days in years.values())
+    if within_years and len(set(calendar_year.values())) == len(years):
+        names = {year: _name(calendar_year[year], two_years=False) for year in years}
+    else:
+        names = {year: _name(year, two_years=True) for year in years}
+    return {day: names[year] for year, days in years.items() for day in days}
 
 
 def _quietest_day(runs: Sequence[Sequence[date]]) -> Start:
@@ -153,7 +168,8 @@ def _name(year: int, two_years: bool) -> str:
 
 def _peaks_in_midyear(observed: pl.DataFrame) -> bool:
     """Whether most series are twice as high in July and August as in December and January, as in a southern winter."""
-    month, value = pl.col("target_end_date").dt.month(), pl.col("observed")
-    middle, turn = (value.filter(month.is_in(months)).median() for months in ([7, 8], [12, 1]))
-    higher = observed.group_by("target_type", "location").agg(higher=middle > 2 * turn)["higher"].drop_nulls()
+    month = pl.col("target_end_date").dt.month()
+    midyear = pl.col("observed").filter(month.is_in([7, 8])).median()
+    new_year = pl.col("observed").filter(month.is_in([12, 1])).median()
+    higher = observed.group_by("target_type", "location").agg(higher=midyear > 2 * new_year)["higher"].drop_nulls()
     return 2 * higher.sum() > len(higher)

@@ -69,22 +69,23 @@ def in_pieces(rows: pl.LazyFrame, keys: Sequence[str], size: pl.Expr) -> Spool:
 
 def cut_up(rows: pl.LazyFrame, numbered: pl.DataFrame) -> Spool:
     """Each row goes into the `_piece` that `numbered` has for its keys."""
-    spool, keys = Spool(), numbered.drop("_piece").columns
+    spool = Spool()
+    keys = numbered.drop("_piece").columns
     # A lazy join would hold all the rows while it finds out which of its sides is the smaller.
     for batch in _batches(rows):
         placed = batch.join(numbered, on=keys, how="left", nulls_equal=True)
-        for key, own in placed.partition_by("_piece", as_dict=True, include_key=False).items():
-            spool.add(key, own)
+        for key, piece in placed.partition_by("_piece", as_dict=True, include_key=False).items():
+            spool.add(key, piece)
     return spool
 
 
 def _batches(rows: pl.LazyFrame) -> Iterator[pl.DataFrame]:
-    """Each is cut into a scrap for every piece, and a scrap has a fixed cost. So batches must not be too small."""
-    held: list[pl.DataFrame] = []
+    """Large batches, because each costs one write for every piece that it has rows of."""
+    pending: list[pl.DataFrame] = []
     for batch in rows.collect_batches():
-        held.append(batch)
-        if sum(each.estimated_size() for each in held) >= _SMALL:
-            yield pl.concat(held, rechunk=True)
-            held = []
-    if held:
-        yield pl.concat(held, rechunk=True)
+        pending.append(batch)
+        if sum(frame.estimated_size() for frame in pending) >= _SMALL:
+            yield pl.concat(pending, rechunk=True)
+            pending = []
+    if pending:
+        yield pl.concat(pending, rechunk=True)

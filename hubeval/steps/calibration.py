@@ -1,5 +1,7 @@
 """`calibration`: coverage by level, and PIT histograms."""
 
+from itertools import chain
+
 import numpy as np
 import polars as pl
 
@@ -30,12 +32,13 @@ _HEADINGS = {
 
 def calibration(options: CalibrationOptions) -> Result:
     with reading(options.store) as store:
-        selection, by = select(store, options, by=options.by), list(options.by)
+        selection = select(store, options, by=options.by)
+        by = list(options.by)
         selection.require_columns(by, "--by")
         if selection.score_conditions:
             raise UsageError(f"--where {selection.score_conditions[0]}: calibration does not use scores or scales.")
         if options.kind == "coverage":
-            counts = (each for quantiles in observed_quantiles(selection) for each in coverage_counts(quantiles, by))
+            counts = chain.from_iterable(coverage_counts(quantiles, by) for quantiles in observed_quantiles(selection))
             table = coverage_table(counts, by)
         else:
             table = _pit(selection.main_type(["ae_median"]), options, by)
@@ -43,24 +46,26 @@ def calibration(options: CalibrationOptions) -> Result:
 
 
 def _pit(selection: Selection, options: CalibrationOptions, by: list[str]) -> pl.DataFrame:
-    kinds = selection.output_types
-    if kinds not in (["quantile"], ["sample"]):
+    if selection.output_types not in (["quantile"], ["sample"]):
         raise UsageError("a PIT needs quantile or sample forecasts. Choose one with --where output_type=NAME.")
-    pieces, levels = [], []
+    (output_type,) = selection.output_types
+    pieces = []
+    levels = []
     for forecasts in observed_forecasts(selection):
+        # A constant column, so that there is a group even if `by` is empty.
         forecasts = forecasts.with_columns(_all=True)
-        whole = selection.store.is_whole(kinds[0], forecasts["target_type"][0])
+        whole = selection.store.is_whole(output_type, forecasts["target_type"][0])
         ranges = pit_ranges(forecasts, [*by, "_all"], whole)
         pieces.append(ranges if options.randomise else pit_counts(ranges))
         levels.append(forecasts.select(*by, "_all", "levels").unique())
     counts = pit_counts(randomised(pl.concat(pieces), options.seed)) if options.randomise else pl.concat(pieces)
-    own_levels = pl.concat(levels).partition_by(*by, "_all", as_dict=True)
+    levels_by_group = pl.concat(levels).partition_by(*by, "_all", as_dict=True)
     tables = []
     for key, group in counts.sort(*by, "_all", nulls_last=True).partition_by(*by, "_all", as_dict=True).items():
-        if options.bins or kinds[0] == "sample":
+        if options.bins or output_type == "sample":
             breaks = np.linspace(0, 1, (options.bins or SAMPLE_BINS) + 1)
         else:
-            breaks = np.unique([0, 1, *own_levels[key]["levels"].explode()])
+            breaks = np.unique([0, 1, *levels_by_group[key]["levels"].explode()])
         labels = (pl.lit(group[name][0], group[name].dtype).alias(name) for name in by)
         tables.append(pit_histogram(group, breaks).select(*labels, pl.all()))
     return pl.concat(tables)

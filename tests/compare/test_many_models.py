@@ -45,7 +45,7 @@ def test_intervals_do_not_depend_on_how_much_is_taken_at_a_time(found):
     whole = bootstrap.intervals(found, "m1", 0.9, 100, 3)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bootstrap, "MODELS_AT_ONCE", 2)
-        patch.setattr(bootstrap, "ROUNDS_AT_ONCE", 33)
+        patch.setattr(bootstrap, "RESAMPLES_AT_ONCE", 33)
         cut = bootstrap.intervals(found, "m1", 0.9, 100, 3)
     assert np.isfinite(whole.rank[:, :2]).all()
     for name, bounds in vars(whole).items():
