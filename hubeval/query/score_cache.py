@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from hubeval.notices import say
 from hubeval.parallel.workers import map_partitions
 from hubeval.schema.columns import DISTRIBUTION_TYPES
-from hubeval.scoring.settings import WEIGHTED, Settings, code_digests
+from hubeval.scoring.code_version import code_digest, text_digest
+from hubeval.scoring.settings import WEIGHTED, Settings
 from hubeval.store.folder import Folder, partition
 from hubeval.store.manifest import Part, Scores, fingerprint
 from hubeval.store.store import Store
@@ -57,7 +58,10 @@ def tasks_for(store: Store, parts: Iterable[Part], scales: Sequence[str]) -> lis
 
 def is_stored(task: Task) -> bool:
     part, settings = task
-    return settings.scale in part.scores and part.scores[settings.scale].key == _key(settings)
+    if settings.scale not in part.scores:
+        return False
+    text_key, _, code_key = part.scores[settings.scale].key.partition("/")
+    return text_key == _text_key(settings) or code_key == _code_key(settings)
 
 
 def due_among(store: Store, tasks: Sequence[Task]) -> list[Task]:
@@ -97,11 +101,17 @@ def _stage_scores(folder: Folder, task: Task) -> Scores:
     scores, gaps = compute_scores(folder, task)
     place = partition("scores", output_type=part.output_type, target_type=part.target_type, scale=settings.scale)
     file = stage_table(folder, scores.drop(*PARTITION, "scale"), place)
-    return Scores(file, _key(settings), {reason: n for reason, n in gaps.items() if n > 0})
+    key = f"{_text_key(settings)}/{_code_key(settings)}"
+    return Scores(file, key, {reason: n for reason, n in gaps.items() if n > 0})
 
 
-def _key(settings: Settings) -> str:
-    return fingerprint([code_digests(), vars(settings)])
+def _text_key(settings: Settings) -> str:
+    """Only spares a run the time that `_code_key` takes, while the source of the metrics is unedited."""
+    return fingerprint([text_digest(), vars(settings)])
+
+
+def _code_key(settings: Settings) -> str:
+    return fingerprint([code_digest(), vars(settings)])
 
 
 def warn_of_gaps(gaps: Iterable[tuple[str, dict[str, int]]]) -> None:

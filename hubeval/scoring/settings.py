@@ -2,10 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cache
-from pathlib import Path
 
-from hubeval.digests import file_digest
 from hubeval.schema.columns import COVERAGES, PROBABILITY_TYPES
 
 # Why a scale does not apply to some forecasts.
@@ -31,9 +28,3 @@ class Settings:
 
     def covering(self, percents: Iterable[float]) -> "Settings":
         return replace(self, coverage=tuple(sorted({*self.coverage, *percents} - set(COVERAGES))))
-
-
-@cache
-def code_digests() -> list[str]:
-    """Of this package, which holds every metric that is stored. Stored scores last only as long as these do."""
-    return [file_digest(str(path)) for path in sorted(Path(__file__).parent.rglob("*.py"))]
