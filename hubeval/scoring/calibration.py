@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.schema.arrays import Floats
 from hubeval.schema.matrices import level_groups, size_groups
-from hubeval.scoring.quantile import level_coverage
+from hubeval.scoring.quantile import interval_ranges, level_coverage
 
 GRAIN = ["quantile_level", "interval_range"]
 
@@ -15,16 +15,22 @@ GRAIN = ["quantile_level", "interval_range"]
 def coverage_counts(quantiles: pl.DataFrame, by: Sequence[str]) -> Iterator[pl.DataFrame]:
     """What `coverage_table` adds up, for some quantile forecasts that have an observation."""
     for rows, levels, values in level_groups(quantiles):
-        groups = quantiles.select(by or "observed")[rows].with_row_index("_row").group_by(by or pl.lit(0)).agg("_row")
-        order, sizes = groups["_row"].explode().to_numpy(), groups["_row"].list.len().to_numpy().astype(np.intp)
-        held = level_coverage(quantiles["observed"].to_numpy()[rows[order]], values[order], levels)
-        sums = {name: np.add.reduceat(each, sizes.cumsum() - sizes).ravel() for name, each in held.items()}
-        grain, n = np.tile(levels, len(sizes)), np.repeat(sizes, len(levels)).astype(np.uint32)
-        columns = {"quantile_level": grain, "interval_range": np.round(np.abs(200 * grain - 100), 8), "n": n, **sums}
+        numbered = quantiles.select(by or "observed")[rows].with_row_index("_row")
+        groups = numbered.group_by(by or pl.lit(0)).agg("_row")
+        order = groups["_row"].explode().to_numpy()
+        sizes = groups["_row"].list.len().to_numpy().astype(np.intp)
+        starts = sizes.cumsum() - sizes
+        coverages = level_coverage(quantiles["observed"].to_numpy()[rows[order]], values[order], levels)
+        sums = {name: np.add.reduceat(covered, starts).ravel() for name, covered in coverages.items()}
+        row_levels = np.tile(levels, len(sizes))
+        n = np.repeat(sizes, len(levels)).astype(np.uint32)
+        columns = {"quantile_level": row_levels, "interval_range": interval_ranges(row_levels), "n": n, **sums}
         # A level that has no partner has no interval, in any forecast with these levels.
         paired = pl.when(pl.col("interval_coverage").is_not_null()).then("n")
         counts = pl.DataFrame(columns, nan_to_null=True).with_columns(_paired=paired)
-        yield counts.hstack(groups.select(by)[np.repeat(np.arange(len(sizes)), len(levels))]) if by else counts
+        if by:
+            counts = counts.hstack(groups.select(by)[np.repeat(np.arange(len(sizes)), len(levels))])
+        yield counts
 
 
 def coverage_table(counts: Iterable[pl.DataFrame], by: Sequence[str]) -> pl.DataFrame:
@@ -53,8 +59,10 @@ def pit_ranges(forecasts: pl.DataFrame, by: Sequence[str], whole: bool) -> pl.Da
     observed = forecasts["observed"].to_numpy()[:, None]
     if forecasts["output_type"][0] == "quantile":
         for rows, levels, values in level_groups(forecasts):
-            bounded, below = np.concatenate([[0], levels, [1]]), (values < observed[rows]).sum(axis=1)
-            low[rows], high[rows] = bounded[below], bounded[below + 1]
+            bounded = np.concatenate([[0], levels, [1]])
+            n_below = (values < observed[rows]).sum(axis=1)
+            low[rows] = bounded[n_below]
+            high[rows] = bounded[n_below + 1]
     else:
         for rows, values in size_groups(forecasts):
             high[rows] = (values <= observed[rows]).mean(axis=1)
@@ -65,9 +73,8 @@ def pit_ranges(forecasts: pl.DataFrame, by: Sequence[str], whole: bool) -> pl.Da
 def randomised(ranges: pl.DataFrame, seed: int) -> pl.DataFrame:
     """Each range replaced by a point drawn from it."""
     ranges = ranges.sort(pl.all())
-    draw = pl.col("_low") + pl.Series(np.random.default_rng(seed).random(ranges.height)) * (
-        pl.col("_high") - pl.col("_low")
-    )
+    uniform = pl.Series(np.random.default_rng(seed).random(ranges.height))
+    draw = pl.col("_low") + uniform * (pl.col("_high") - pl.col("_low"))
     return ranges.with_columns(_low=draw, _high=draw)
 
 

@@ -11,7 +11,7 @@ from hubeval.schema.matrices import as_lists, level_groups, size_groups
 from hubeval.scoring.metric import at_level, sample_quantile
 
 HUB_LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975, 0.99)
-# Where a model gave several types for one target, the conversion takes the first of these.
+# Where a model gave several types for one task, the conversion takes the first of these.
 _PREFERENCE = ("quantile", "median", "sample", "point", "mean")
 
 
@@ -40,10 +40,10 @@ def to_points(forecasts: pl.DataFrame) -> pl.DataFrame:
     return _recast(forecasts.with_columns(_from="output_type"), "point", points[:, None])
 
 
-def _recast(forecasts: pl.DataFrame, kind: str, values: Floats) -> pl.DataFrame:
+def _recast(forecasts: pl.DataFrame, output_type: str, values: Floats) -> pl.DataFrame:
     return forecasts.with_columns(
         as_lists("values", values),
-        output_type=pl.lit(kind),
+        output_type=pl.lit(output_type),
         n_levels=pl.lit(values.shape[1], pl.Int32),
         levels=pl.lit(None, pl.List(pl.Float64)),
         labels=pl.lit(None, pl.List(pl.String)),
@@ -51,7 +51,7 @@ def _recast(forecasts: pl.DataFrame, kind: str, values: Floats) -> pl.DataFrame:
 
 
 def one_each(converted: pl.DataFrame, unit: Sequence[str]) -> pl.DataFrame:
-    """One converted forecast for each model and target."""
+    """One converted forecast for each model and task."""
     usable = converted.filter(pl.col("values").list.first().is_not_nan())
     return usable.sort(pl.col("_from").cast(pl.Enum(_PREFERENCE))).unique(["model", *unit], keep="first").drop("_from")
 

@@ -12,11 +12,15 @@ import numpy as np
 from hubeval.errors import UsageError, some
 from hubeval.schema.arrays import Floats
 from hubeval.schema.columns import DISTRIBUTION_TYPES, OUTPUT_TYPES, POINT_TYPES, SINGLE_TYPES
-from hubeval.scoring.metric import ForecastArrays, Metric
+from hubeval.scoring.metric import ForecastArrays, Metric, first_paragraph
 
 P = ParamSpec("P")
 R = TypeVar("R")
 Direction = Literal["lower", "higher"] | float
+
+# What a function can be given. It takes the arrays in this order, unless it uses these names.
+_ARRAYS = ("observed", "predicted", "levels")
+_ROLES = (*_ARRAYS, "threshold")
 
 
 @overload
@@ -40,15 +44,15 @@ def metric(
     name: str = "",
     label: str = "",
 ) -> Callable[..., Any]:
-    """Say more of a function that scores forecasts. Use it as a decorator, or call it with the function.
+    """Declare a function that scores forecasts as a metric. Use this as a decorator, or call it with the function.
 
     `function(observed, predicted)` gets one number a forecast: the point forecast, or the median.
     `function(observed, predicted, levels)` gets a row of quantiles or sorted samples for each forecast.
     Either returns one score a forecast, and gets `--threshold` if it has a parameter `threshold`.
 
     best: "lower", "higher", or the ideal value.
-    output_types: Those that it scores, if not the usual ones.
-    name: That of its column. Default: the function's.
+    output_types: The output types that it scores. Default: quantile and sample, and point types if it takes no levels.
+    name: The name of its column. Default: the function's name.
     label: Its heading in plots and the report.
     """
     if function is None:
@@ -72,10 +76,10 @@ class _Declared:
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         name = getattr(self, "__qualname__", "")
-        # As a decorator, it has taken the place of its function.
-        return (
-            name if getattr(inspect.getmodule(self.function), name, None) is self else super().__reduce_ex__(protocol)
-        )
+        if getattr(inspect.getmodule(self.function), name, None) is self:
+            # As a decorator, it has taken the place of its function, and so is pickled by that name.
+            return name
+        return super().__reduce_ex__(protocol)
 
 
 def as_metric(function: Callable[..., Any], name: str = "") -> Metric:
@@ -94,43 +98,67 @@ def _from_function(
         raise UsageError(f"the metric {name}: best is {best!r}. Write 'lower', 'higher', or the ideal value.")
     parameters = inspect.signature(function).parameters
     roles = _roles(name, parameters)
-    whole = "levels" in roles.values()
-    kinds = (output_types,) if isinstance(output_types, str) else tuple(output_types)
-    possible = OUTPUT_TYPES if whole else (*DISTRIBUTION_TYPES, *SINGLE_TYPES)
-    if wrong := [kind for kind in kinds if kind not in possible]:
-        raise UsageError(f"the metric {name} cannot score {wrong[0]!r} forecasts. Choose from: {some(possible, 8)}.")
-    kinds = kinds or (DISTRIBUTION_TYPES if whole else (*DISTRIBUTION_TYPES, *POINT_TYPES))
-    sentence = " ".join((inspect.getdoc(function) or "A score of your own.").split("\n\n")[0].split())
+    scored_types = _output_types(name, output_types, takes_levels="levels" in roles.values())
+    sentence = first_paragraph(inspect.getdoc(function) or "A score of your own.")
     scores = partial(_call, function, name, roles)
-    needs = "threshold" in parameters and parameters["threshold"].default is inspect.Parameter.empty
-    return Metric(name, kinds, scores, label or name, best, sentence, needs_threshold=needs)
+    needs_threshold = "threshold" in parameters and parameters["threshold"].default is inspect.Parameter.empty
+    return Metric(name, scored_types, scores, label or name, best, sentence, needs_threshold)
+
+
+def _output_types(name: str, declared: Iterable[str], takes_levels: bool) -> tuple[str, ...]:
+    output_types = (declared,) if isinstance(declared, str) else tuple(declared)
+    if not output_types:
+        return DISTRIBUTION_TYPES if takes_levels else (*DISTRIBUTION_TYPES, *POINT_TYPES)
+    possible = OUTPUT_TYPES if takes_levels else (*DISTRIBUTION_TYPES, *SINGLE_TYPES)
+    for output_type in output_types:
+        if output_type not in possible:
+            raise UsageError(
+                f"the metric {name} cannot score {output_type!r} forecasts. Choose from: {some(possible, 8)}."
+            )
+    return output_types
 
 
 def _roles(name: str, parameters: Mapping[str, inspect.Parameter]) -> dict[inspect.Parameter, str]:
-    """What each parameter gets: by its name, or else by its place."""
-    arrays = ("observed", "predicted", "levels")
-    single = [each for each in parameters.values() if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
-    taken = [each for each in single if each.default is each.empty or each.name in (*arrays, "threshold")]
-    spare = (role for role in arrays if role not in parameters)
-    roles = {each: each.name if each.name in (*arrays, "threshold") else next(spare, "") for each in taken}
-    if "" in roles.values() or not set(arrays[:2]) <= set(roles.values()):
+    """What each parameter is given: by its name, or else by its position."""
+    unnamed_arrays = (role for role in _ARRAYS if role not in parameters)
+    roles = {}
+    for parameter in parameters.values():
+        if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+            continue
+        if parameter.name in _ROLES:
+            roles[parameter] = parameter.name
+        elif parameter.default is parameter.empty:
+            roles[parameter] = next(unnamed_arrays, "")
+    if "" in roles.values() or not {"observed", "predicted"} <= set(roles.values()):
         raise UsageError(f"the metric {name} must take (observed, predicted), or (observed, predicted, levels).")
     return roles
 
 
 def _call(function: Callable[..., Any], name: str, roles: dict[inspect.Parameter, str], f: ForecastArrays) -> Floats:
-    whole = "levels" in roles.values()
-    middle = f.quantile(0.5) if f.output_type in DISTRIBUTION_TYPES and not whole else f.values[:, 0]
-    arrays = {"observed": f.observed, "predicted": f.values if whole else middle, "levels": f.levels}
-    given: dict[str, Any] = {role: np.array(array) for role, array in arrays.items()}
-    given |= {} if f.threshold is None else {"threshold": f.threshold}
-    values = {each: given[role] for each, role in roles.items() if role in given}
-    by_place = [value for each, value in values.items() if each.kind == each.POSITIONAL_ONLY]
-    by_name = {each.name: value for each, value in values.items() if each.kind != each.POSITIONAL_ONLY}
-    scores = np.asarray(function(*by_place, **by_name), dtype=float)
+    takes_levels = "levels" in roles.values()
+    takes_median = f.output_type in DISTRIBUTION_TYPES and not takes_levels
+    point = f.quantile(0.5) if takes_median else f.values[:, 0]
+    # Copies, which the function is free to change.
+    inputs: dict[str, Any] = {
+        "observed": np.array(f.observed),
+        "predicted": np.array(f.values if takes_levels else point),
+        "levels": np.array(f.levels),
+    }
+    if f.threshold is not None:
+        inputs["threshold"] = f.threshold
+    arguments = []
+    keywords = {}
+    for parameter, role in roles.items():
+        if role not in inputs:
+            continue
+        if parameter.kind == parameter.POSITIONAL_ONLY:
+            arguments.append(inputs[role])
+        else:
+            keywords[parameter.name] = inputs[role]
+    scores = np.asarray(function(*arguments, **keywords), dtype=float)
     if scores.shape != (len(f.values),):
         raise UsageError(
             f"the metric {name} gave an array of shape {scores.shape} for {len(f.values)} forecasts. "
             "It must give one score for each forecast, and not their mean."
         )
-    return np.where(np.isnan(middle), np.nan, scores)
+    return np.where(np.isnan(point), np.nan, scores)

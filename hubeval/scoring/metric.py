@@ -64,24 +64,29 @@ class Metric:
     needs_threshold: bool = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(
-            self, "sentence", self.sentence or " ".join((self.function.__doc__ or "").split("\n\n")[0].split())
-        )
+        if not self.sentence:
+            object.__setattr__(self, "sentence", first_paragraph(self.function.__doc__ or ""))
 
     @property
     def can_rank(self) -> bool:
-        """Ratios of mean scores say nothing of how near each is to an ideal value."""
+        """Models are ranked by ratios of mean scores, which mean nothing for a score with an ideal value."""
         return self.best in ("lower", "higher")
+
+
+def first_paragraph(docstring: str) -> str:
+    """On one line."""
+    return " ".join(docstring.split("\n\n")[0].split())
 
 
 def at_level(values: Floats, levels: Floats, level: float) -> Floats:
     """The quantile at a level; NaN if the forecasts have none."""
-    (found,) = np.nonzero(np.round(levels - level, LEVEL_DECIMALS) == 0)
-    return values[:, found[0]] if len(found) else np.full(len(values), np.nan)
+    matches = np.flatnonzero(np.round(levels - level, LEVEL_DECIMALS) == 0)
+    return values[:, matches[0]] if len(matches) else np.full(len(values), np.nan)
 
 
 def sample_quantile(ordered: Floats, level: float) -> Floats:
     """Linear between the sorted samples: type 7 of Hyndman and Fan (1996), the default of R and numpy."""
     position = round(level * (ordered.shape[1] - 1), 9)
-    below, above = ordered[:, int(np.floor(position))], ordered[:, int(np.ceil(position))]
+    below = ordered[:, int(np.floor(position))]
+    above = ordered[:, int(np.ceil(position))]
     return below + (position - np.floor(position)) * (above - below)

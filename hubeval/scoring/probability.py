@@ -29,7 +29,7 @@ def log_score(f: ForecastArrays) -> Floats:
     else:
         probability = (f.values * f.observed).sum(axis=1)
     with np.errstate(divide="ignore"):
-        return 0 - np.log(probability)
+        return 0 - np.log(probability)  # Unlike a minus sign, this never gives -0.0.
 
 
 def multibin_log_score(f: ForecastArrays) -> Floats:
@@ -38,13 +38,15 @@ def multibin_log_score(f: ForecastArrays) -> Floats:
     by being sharper than its maker believes (Bracher 2019)."""
     if f.widths is None or not f.ordered:
         return f.undefined()
-    binned, place = ~np.isnan(f.widths), np.arange(f.values.shape[1])
+    binned = ~np.isnan(f.widths)
+    positions = np.arange(f.values.shape[1])
     reach = np.maximum(1, np.round(0.5 / np.where(binned, f.widths, np.inf).min(axis=1)))
     counted = f.observed == 1
     for row, hit in np.argwhere(counted & binned):
-        counted[row] |= binned[row] & (np.abs(place - hit) <= reach[row])
+        counted[row] |= binned[row] & (np.abs(positions - hit) <= reach[row])
     score = -np.log(np.clip((f.values * counted).sum(axis=1), np.exp(-10), 1))
-    return np.where(binned.any(axis=1) & ~np.isnan(f.observed).any(axis=1), score + 0, np.nan)
+    defined = binned.any(axis=1) & ~np.isnan(f.observed).any(axis=1)
+    return np.where(defined, score + 0, np.nan)  # Adding 0 turns -0.0 into 0.0.
 
 
 BRIER = Metric("brier_score", ("binary",), brier_score, "Brier score")

@@ -83,9 +83,14 @@ def median_error(f: ForecastArrays) -> Floats:
 
 
 def _bounds(values: Floats, levels: Floats) -> tuple[Floats, Floats]:
-    """Of each level's interval, which is the central one that it bounds."""
+    """For each level, the lower and upper bound of the central interval that it belongs to."""
     partners = np.column_stack([at_level(values, levels, 1 - level) for level in levels])
     return np.minimum(values, partners), np.maximum(values, partners)
+
+
+def interval_ranges(levels: Floats) -> Floats:
+    """The central interval that each level bounds, in per cent: 90 for both 0.05 and 0.95."""
+    return np.round(np.abs(200 * levels - 100), 8).astype(float)
 
 
 def level_coverage(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
@@ -94,8 +99,9 @@ def level_coverage(observed: Floats, values: Floats, levels: Floats) -> dict[str
 
 
 def score_levels(observed: Floats, values: Floats, levels: Floats) -> dict[str, Floats]:
-    """Scores at the grain of a level, each shaped like `values`."""
-    (lower, upper), y = _bounds(values, levels), observed[:, None]
+    """The scores of single quantiles, all shaped like `values`."""
+    lower, upper = _bounds(values, levels)
+    y = observed[:, None]
     half_alpha = np.minimum(levels, 1 - levels)
     loss = pinball(observed, values, levels)
     return {
@@ -108,7 +114,8 @@ def score_levels(observed: Floats, values: Floats, levels: Floats) -> dict[str, 
 
 def coverage(percent: float) -> Metric:
     sentence = f"The share of observations within the forecasts' central {percent:g}% intervals; {percent:g}% is ideal."
-    function, label = partial(interval_coverage, percent), f"{percent:g}% coverage"
+    function = partial(interval_coverage, percent)
+    label = f"{percent:g}% coverage"
     return Metric(coverage_name(percent), DISTRIBUTION_TYPES, function, label, percent / 100, sentence)
 
 

@@ -13,7 +13,9 @@ from hubeval.scoring.metric import JOINT, SHARES, Best, Metric
 METRICS = [
     quantile.WIS,
     sample.CRPS,
-    *(quantile.OVERPREDICTION, quantile.UNDERPREDICTION, quantile.DISPERSION),
+    quantile.OVERPREDICTION,
+    quantile.UNDERPREDICTION,
+    quantile.DISPERSION,
     sample.DSS,
     sample.LOG_SCORE,
     quantile.BIAS,
@@ -35,9 +37,12 @@ METRICS = [
     shares.ENERGY,
 ]
 # Computed only when they are named. Those of the user and of other packages join them.
-ON_REQUEST = {each.name: each for each in (*map(as_metric, (weighted.tw_wis, weighted.tw_crps)), probability.MULTIBIN)}
+ON_REQUEST = {
+    metric.name: metric for metric in (as_metric(weighted.tw_wis), as_metric(weighted.tw_crps), probability.MULTIBIN)
+}
 ENTRY_POINTS = "hubeval.metrics"
-_TAKEN = {
+# Names that a user's metric cannot have, besides those of METRICS.
+_RESERVED = {
     *ON_REQUEST,
     *UNIT,
     *TRUTH,
@@ -57,13 +62,13 @@ def requested_metric(given: str | Callable[..., Any]) -> str:
     """The name of a metric that an option gives. A function, or a package's metric, is known from now on."""
     if isinstance(given, str) and is_metric(given):
         return given
-    found = _from_package(given) if isinstance(given, str) else as_metric(given)
-    if found is None:
+    metric = _from_package(given) if isinstance(given, str) else as_metric(given)
+    if metric is None:
         return str(given)
-    if found.name in _TAKEN or (is_metric(found.name) and found.name not in ON_REQUEST):
-        raise UsageError(f"hubeval has its own {found.name}. Give the metric another name.")
-    ON_REQUEST[found.name] = found
-    return found.name
+    if metric.name in _RESERVED or (is_metric(metric.name) and metric.name not in ON_REQUEST):
+        raise UsageError(f"hubeval has its own {metric.name}. Give the metric another name.")
+    ON_REQUEST[metric.name] = metric
+    return metric.name
 
 
 def _from_package(name: str) -> Metric | None:
@@ -81,24 +86,29 @@ def _from_package(name: str) -> Metric | None:
 
 def metrics_of(output_type: str, coverage: Iterable[float] = (), extra: Iterable[str | None] = ()) -> list[Metric]:
     """Those that score this output type, with the coverage of further intervals, and any `extra` that is on request."""
-    asked = [ON_REQUEST[name] for name in dict.fromkeys(extra) if name in ON_REQUEST]
-    return [each for each in (*METRICS, *map(quantile.coverage, coverage), *asked) if output_type in each.output_types]
+    requested = [ON_REQUEST[name] for name in dict.fromkeys(extra) if name in ON_REQUEST]
+    metrics = [*METRICS, *map(quantile.coverage, coverage), *requested]
+    return [metric for metric in metrics if output_type in metric.output_types]
 
 
 def metric_names(
     *output_types: str, coverage: Iterable[float] = (), ordered: bool = True, extra: Collection[str | None] = ()
 ) -> list[str]:
     """For these output types, or for all; the main metric first. Unless categories are `ordered`, RPS comes last."""
-    kinds = output_types or (*OUTPUT_TYPES, JOINT, SHARES)
-    names = dict.fromkeys(each.name for kind in kinds for each in metrics_of(kind, coverage, extra))
+    metrics = []
+    for output_type in output_types or (*OUTPUT_TYPES, JOINT, SHARES):
+        metrics += metrics_of(output_type, coverage, extra)
+    names = dict.fromkeys(metric.name for metric in metrics)
     return sorted(names, key=lambda name: name == "rps" and not ordered)
 
 
 def find_metric(name: str) -> Metric | None:
     """Several may share a name, each for its own output types. They differ in nothing else but their function."""
+    for metric in METRICS:
+        if metric.name == name:
+            return metric
     percent = coverage_percent(name)
-    other = ON_REQUEST.get(name) if percent is None else quantile.coverage(percent)
-    return next((each for each in METRICS if each.name == name), other)
+    return ON_REQUEST.get(name) if percent is None else quantile.coverage(percent)
 
 
 def is_metric(name: str) -> bool:
@@ -106,9 +116,11 @@ def is_metric(name: str) -> bool:
 
 
 def can_rank(name: str) -> bool:
-    return (metric := find_metric(name)) is not None and metric.can_rank
+    metric = find_metric(name)
+    return metric is not None and metric.can_rank
 
 
 def best_value(name: str) -> Best:
-    """Of a metric. In any other column of results, such as a relative skill, lower is better."""
-    return metric.best if (metric := find_metric(name)) else "lower"
+    """In a column that is no metric, such as a relative skill, lower is better."""
+    metric = find_metric(name)
+    return metric.best if metric else "lower"

@@ -15,10 +15,12 @@ def events(forecasts: pl.DataFrame) -> tuple[Floats, Floats]:
     Every category is an event, and so is staying below every threshold. Categories that tie share the outcome. It is
     NaN where the observation is none of the ordered categories.
     """
-    kind, probabilities, outcomes = forecasts["output_type"][0], [], []
-    for _, arrays in as_arrays(kind, forecasts, Settings()):
+    output_type = forecasts["output_type"][0]
+    probabilities = []
+    outcomes = []
+    for _, arrays in as_arrays(output_type, forecasts, Settings()):
         happened = arrays.observed.reshape(arrays.values.shape)
-        if kind == "pmf":
+        if output_type == "pmf":
             happened = happened / np.maximum(happened.sum(axis=1, keepdims=True), 1)
         probabilities.append(arrays.values.ravel())
         outcomes.append(happened.ravel())
@@ -26,13 +28,12 @@ def events(forecasts: pl.DataFrame) -> tuple[Floats, Floats]:
 
 
 def reliability_table(probabilities: Floats, outcomes: Floats, bins: int) -> pl.DataFrame:
-    """For each of equal bins that has any: the number of probabilities, their mean, and the mean outcome.
+    """For each equal-width bin that is not empty: the number of probabilities, their mean, and the mean outcome.
 
     A probability on a break is in the bin above, and 1 is in the last.
     """
-    place = np.clip(np.floor(probabilities * bins + 1e-9), 0, bins - 1)
-    rows = pl.DataFrame(
-        {"mid": np.round((place + 0.5) / bins, 12), "probability": probabilities, "frequency": outcomes}
-    )
+    bin_number = np.clip(np.floor(probabilities * bins + 1e-9), 0, bins - 1)
+    midpoints = np.round((bin_number + 0.5) / bins, 12)
+    rows = pl.DataFrame({"mid": midpoints, "probability": probabilities, "frequency": outcomes})
     means = (exact_mean(pl.col(name)) for name in ("probability", "frequency"))
     return rows.group_by("mid").agg(pl.len().alias("n"), *means).sort("mid")

@@ -30,7 +30,8 @@ def kernel_log_score(f: ForecastArrays) -> Floats:
 
     With a bandwidth of 0 the density is 0 off the samples, so the score is infinite; on one it is undefined, NaN.
     """
-    size, y = f.values.shape[1], f.observed[:, None]
+    size = f.values.shape[1]
+    y = f.observed[:, None]
     if size < 2 or f.whole:
         return f.undefined()
     quartile_range = f.quantile(0.75) - f.quantile(0.25)

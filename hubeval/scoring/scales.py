@@ -21,8 +21,8 @@ def on_scale(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.Series, Co
         reasons["population"] = ~(pl.col("population") > 0).fill_null(False)
     if not reasons:
         return pl.repeat(True, forecasts.height, eager=True), Counter()
-    found = forecasts.select(**reasons)
-    return ~found.max_horizontal(), Counter({reason: int(found[reason].sum()) for reason in reasons})
+    undefined = forecasts.select(**reasons)
+    return ~undefined.max_horizontal(), Counter({reason: int(undefined[reason].sum()) for reason in reasons})
 
 
 def rescale(values: Floats, population: Floats, settings: Settings) -> Floats:

@@ -13,7 +13,7 @@ from hubeval.schema.columns import LISTS, TIE, coverage_percent
 from hubeval.schema.frames import has_truth
 from hubeval.schema.matrices import level_groups, matrix, size_groups
 from hubeval.scoring.metric import ForecastArrays
-from hubeval.scoring.quantile import is_paired, score_levels
+from hubeval.scoring.quantile import interval_ranges, is_paired, score_levels
 from hubeval.scoring.registry import metrics_of
 from hubeval.scoring.scales import on_scale, rescale, threshold_on_scale
 from hubeval.scoring.settings import Settings
@@ -28,58 +28,71 @@ def score_forecasts(forecasts: pl.DataFrame, settings: Settings) -> tuple[pl.Dat
     Returns their columns, less the lists, with `scale` and the metrics; and how many lack scores, by reason.
     """
     forecasts = forecasts.filter(has_truth())
-    kind = forecasts["output_type"][0] if forecasts.height else "quantile"
-    metrics = metrics_of(kind, settings.coverage, settings.extra) if forecasts.height else []
+    output_type = forecasts["output_type"][0] if forecasts.height else "quantile"
+    metrics = metrics_of(output_type, settings.coverage, settings.extra) if forecasts.height else []
     defined, gaps = on_scale(forecasts, settings)
     positions = np.flatnonzero(defined.to_numpy())
     scores = {metric.name: np.full(forecasts.height, np.nan) for metric in metrics}
-    for rows, arrays in as_arrays(kind, forecasts if defined.all() else forecasts.filter(defined), settings):
+    scoreable = forecasts if defined.all() else forecasts.filter(defined)
+    for rows, arrays in as_arrays(output_type, scoreable, settings):
         arrays = replace(arrays, threshold=threshold_on_scale(settings))
         for metric in metrics:
             scores[metric.name][positions[rows]] = metric.function(arrays)
-        gaps["unpaired"] += 0 if is_paired(arrays.levels) else len(rows)
-    if kind == "pmf":
-        gaps["unlisted"] = forecasts.select(
-            (pl.col("labels").list.set_intersection(_OBSERVED).list.len() == 0).sum()
-        ).item()
+        if not is_paired(arrays.levels):
+            gaps["unpaired"] += len(rows)
+    if output_type == "pmf":
+        unlisted = pl.col("labels").list.set_intersection(_OBSERVED).list.len() == 0
+        gaps["unlisted"] = forecasts.select(unlisted.sum()).item()
     if "log_score" in scores:
         gaps["infinite"] = int(np.isinf(scores["log_score"]).sum())
     columns = (
         pl.Series(name, values, nan_to_null=True).cast(pl.Float64 if coverage_percent(name) is None else pl.Int8)
         for name, values in scores.items()
     )
-    kept = [name for name in forecasts.columns if name not in LISTS and not name.startswith("_")]
-    return forecasts.select(kept).with_columns(pl.lit(settings.scale).alias("scale"), *columns), gaps
+    descriptive = [name for name in forecasts.columns if name not in LISTS and not name.startswith("_")]
+    return forecasts.select(descriptive).with_columns(pl.lit(settings.scale).alias("scale"), *columns), gaps
 
 
-def as_arrays(kind: str, forecasts: pl.DataFrame, settings: Settings) -> Iterator[tuple[Indices, ForecastArrays]]:
+def as_arrays(
+    output_type: str, forecasts: pl.DataFrame, settings: Settings
+) -> Iterator[tuple[Indices, ForecastArrays]]:
     """The forecasts in groups of one shape, each with the numbers of its rows."""
 
     def scaled(rows: Indices, values: Floats) -> tuple[Floats, Floats]:
-        observed, population = (forecasts[name].to_numpy()[rows] for name in ("observed", "population"))
+        observed = forecasts["observed"].to_numpy()[rows]
+        population = forecasts["population"].to_numpy()[rows]
         return rescale(observed, population, settings), rescale(values, population, settings)
 
-    if kind == "quantile":
+    if output_type == "quantile":
         for rows, levels, values in level_groups(forecasts):
-            yield rows, ForecastArrays(kind, *scaled(rows, values), levels)
+            yield rows, ForecastArrays(output_type, *scaled(rows, values), levels)
         return
     for rows, values in size_groups(forecasts):
-        if kind == "sample":
-            levels = (np.arange(values.shape[1]) + 0.5) / values.shape[1]
-            yield rows, ForecastArrays(kind, *scaled(rows, np.sort(values, axis=1)), levels, whole=settings.whole)
-        elif kind == "cdf":
-            yield rows, ForecastArrays(kind, _reached(forecasts[rows], values.shape[1]), values)
-        elif kind == "pmf":
-            hit, ordered = _hits(forecasts[rows]), forecasts["levels"].is_not_null().to_numpy()[rows]
-            hit[ordered & ~hit.any(axis=1)] = np.nan  # Ordered categories are all listed, so this is an error.
-            for own in filter(np.any, (ordered, ~ordered)):
-                widths = _widths(forecasts[rows[own]]) if settings.extra else None
-                yield (
-                    rows[own],
-                    ForecastArrays(kind, hit[own], values[own], ordered=bool(ordered[own][0]), widths=widths),
-                )
+        size = values.shape[1]
+        if output_type == "sample":
+            levels = (np.arange(size) + 0.5) / size
+            observed, samples = scaled(rows, np.sort(values, axis=1))
+            yield rows, ForecastArrays(output_type, observed, samples, levels, whole=settings.whole)
+        elif output_type == "cdf":
+            yield rows, ForecastArrays(output_type, _reached(forecasts[rows], size), values)
+        elif output_type == "pmf":
+            yield from _pmf_arrays(forecasts, rows, values, settings)
         else:
-            yield rows, ForecastArrays(kind, *scaled(rows, values))
+            yield rows, ForecastArrays(output_type, *scaled(rows, values))
+
+
+def _pmf_arrays(
+    forecasts: pl.DataFrame, rows: Indices, values: Floats, settings: Settings
+) -> Iterator[tuple[Indices, ForecastArrays]]:
+    """Those of the rows with ordered categories, and then the others."""
+    hits = _hits(forecasts[rows])
+    is_ordered = forecasts["levels"].is_not_null().to_numpy()[rows]
+    hits[is_ordered & ~hits.any(axis=1)] = np.nan  # Ordered categories are all listed, so this is an error.
+    for ordered in (True, False):
+        chosen = is_ordered == ordered
+        if chosen.any():
+            widths = _widths(forecasts[rows[chosen]]) if settings.extra else None
+            yield rows[chosen], ForecastArrays("pmf", hits[chosen], values[chosen], ordered=ordered, widths=widths)
 
 
 def _hits(forecasts: pl.DataFrame) -> Floats:
@@ -112,11 +125,14 @@ def _reached(forecasts: pl.DataFrame, size: int) -> Floats:
 def score_each_level(forecasts: pl.DataFrame, settings: Settings, keep: list[str]) -> Iterator[pl.DataFrame]:
     """Frames with one row a quantile: the columns to `keep`, `quantile_level`, `interval_range`, and its scores."""
     forecasts = forecasts.filter(has_truth())
-    forecasts = forecasts.filter(on_scale(forecasts, settings)[0]).with_columns(scale=pl.lit(settings.scale))
+    defined, _ = on_scale(forecasts, settings)
+    forecasts = forecasts.filter(defined).with_columns(scale=pl.lit(settings.scale))
     for rows, arrays in as_arrays("quantile", forecasts, settings):
-        levels, scores = arrays.levels, score_levels(arrays.observed, arrays.values, arrays.levels)
-        grain = np.tile(levels, len(rows))
-        columns = {"quantile_level": grain, "interval_range": np.round(np.abs(200 * grain - 100), 8).astype(float)}
+        scores = score_levels(arrays.observed, arrays.values, arrays.levels)
+        row_levels = np.tile(arrays.levels, len(rows))
+        columns = {"quantile_level": row_levels, "interval_range": interval_ranges(row_levels)}
         columns |= {name: score.ravel() for name, score in scores.items()}
-        items = pl.DataFrame([pl.Series(name, column, nan_to_null=True) for name, column in columns.items()])
-        yield items.hstack(forecasts.select(keep)[np.repeat(rows, len(levels))]) if keep else items
+        quantiles = pl.DataFrame([pl.Series(name, column, nan_to_null=True) for name, column in columns.items()])
+        if keep:
+            quantiles = quantiles.hstack(forecasts.select(keep)[np.repeat(rows, len(arrays.levels))])
+        yield quantiles

@@ -1,5 +1,6 @@
 """Scores of a composition, such as the shares of clades at one location on one day, as the US variant hub has them."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -25,14 +26,16 @@ def energy_score(f: ForecastArrays) -> Floats:
     a score does not depend on what else is scored.
     """
     scores = f.undefined()
-    proper = (f.values.min(axis=(1, 2)) >= 0) & (f.values.sum(axis=1).min(axis=1) > 0)
-    for row in np.flatnonzero(proper & np.isfinite(f.totals)):
-        shares, total = f.values[row].T, round(f.totals[row])
+    valid = (f.values.min(axis=(1, 2)) >= 0) & (f.values.sum(axis=1).min(axis=1) > 0)
+    for row in np.flatnonzero(valid & np.isfinite(f.totals)):
+        shares = f.values[row].T
+        total = round(f.totals[row])
         random = np.random.default_rng([total, int(content_digest(shares.tobytes()), 16)])
-        repeats = -(-DRAWS // len(shares))
+        repeats = math.ceil(DRAWS / len(shares))
         draws = random.multinomial(total, shares / shares.sum(axis=1, keepdims=True), (repeats, len(shares)))
         draws = draws.reshape(-1, shares.shape[1])
-        errors, spreads = draws - f.observed[row] * total, draws - random.permutation(draws)
+        errors = draws - f.observed[row] * total
+        spreads = draws - random.permutation(draws)
         scores[row] = np.linalg.norm(errors, axis=1).mean() - np.linalg.norm(spreads, axis=1).mean() / 2
     return scores
 

@@ -51,8 +51,8 @@ def test_a_metrics_direction_decides_the_ranking(step):
 def test_a_changed_function_is_never_served_from_the_store():
     hubeval.ingest(FRAME)
     for factor in (1, 2):
-        own = hubeval.metric(lambda observed, predicted, factor=factor: factor * predicted, name="mine")
-        assert hubeval.summarise(metric=own)["mine"].to_list() == [2 * factor, 6 * factor]
+        mine = hubeval.metric(lambda observed, predicted, factor=factor: factor * predicted, name="mine")
+        assert hubeval.summarise(metric=mine)["mine"].to_list() == [2 * factor, 6 * factor]
 
 
 @pytest.mark.parametrize(

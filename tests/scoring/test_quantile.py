@@ -47,10 +47,10 @@ def test_offset_moves_the_log_scale():
     assert score_one([1, 2, 3], 10, LEVELS, scale="log", offset=0.5)["ae_median"] == approx(np.log(10.5 / 2.5))
 
 
-def test_per_100k_divides_by_the_population(caplog):
+def test_per_100k_divides_by_the_population(findings):
     frame = pl.DataFrame({"location": ["A", "B"], "population": [2e5, None], "predicted": 4, "observed": 10})
     assert hubeval.score(frame, scale="per_100k")["ae_point"].to_list() == [3, None]
-    assert "1 forecast whose location has no known population" in caplog.text
+    assert findings.one("no_score_without_population") == {"n_forecasts": 1, "scale": "per_100k"}
 
 
 def test_without_a_median():
@@ -58,10 +58,13 @@ def test_without_a_median():
     assert (scores["wis"], scores["ae_median"], scores["bias"]) == (7.5, None, -1)
 
 
-def test_unpaired_level_gives_a_wis_without_parts_and_one_warning(caplog):
+def test_unpaired_level_gives_a_wis_without_parts_and_one_warning(findings, caplog):
     scores = score_one([0, 1, 2, 3], 10, [0.1, *LEVELS])
     assert [scores[name] for name in ("wis", *PARTS)] == [approx(6.25), None, None, None]
-    assert caplog.text.count("unpaired quantile level") == 1
+    assert findings.one("wis_not_decomposed") == {"n_forecasts": 1}
+    assert [record.finding.code for record in caplog.records if record.levelname == "WARNING"].count(
+        "wis_not_decomposed"
+    ) == 1
 
 
 def test_level_sets_of_one_size_are_scored_each_by_its_own_levels():
@@ -87,9 +90,9 @@ def test_other_coverage_on_request():
 
 
 @pytest.mark.parametrize(("values", "observed"), [([-0.5, 2, 3], 10), ([1, 2, 3], -4)])
-def test_negative_number_on_the_log_scale_is_null_and_counted(caplog, values, observed):
+def test_negative_number_on_the_log_scale_is_null_and_counted(findings, values, observed):
     assert score_one(values, observed, LEVELS, scale="log")["wis"] is None
-    assert "log scale for 1 forecast with a negative" in caplog.text
+    assert findings.one("no_score_for_negative") == {"n_forecasts": 1, "scale": "log"}
 
 
 def score_quantiles(observed, values, levels):

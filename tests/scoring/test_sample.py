@@ -71,8 +71,8 @@ def test_draws_pair_up_by_their_ids():
     assert hubeval.score(joint(ids_b=(2, 1)), joint_across="location")["energy_score"][0] == 3.5 - 1.25
 
 
-def test_a_group_that_does_not_share_its_sample_ids_is_counted(caplog):
+def test_a_group_that_does_not_share_its_sample_ids_is_counted(findings):
     other = joint(ids_b=(3, 4)).with_columns(model=pl.lit("b"))
     scores = hubeval.score(pl.concat([joint().with_columns(model=pl.lit("a")), other]), joint_across="location")
     assert scores["model"].to_list() == ["a"]
-    assert "no joint score for 2 forecasts" in caplog.text
+    assert findings.one("no_joint_score") == {"n_forecasts": 2}

@@ -110,7 +110,7 @@ def test_a_part_of_a_composition_is_not_scored(cli):
     hub()
     hubeval.ingest("hub")
     result = cli("summarise --metric brier_score --where strain=red,grey")
-    assert (result.code, "lack a member" in result.err) == (1, True)
+    assert (result.code, "no_score_for_partial_composition" in result.findings) == (1, True)
 
 
 @pytest.mark.parametrize(("known", "left"), [(0, 3), (2, 0)])
