@@ -173,48 +173,15 @@ def status(
 ) -> pl.DataFrame:
     """Show what the store holds, where it came from, and what is stale."""
 
-def complete_set(
-    frame: Frame | Iterable[Frame] | None = None,
+def remove(
     *,
-    from_: date | str | None = None,
-    to: date | str | None = None,
-    min_locations: int = 1,
-    per_location: bool = False,
-    across_targets: bool = False,
-    min_coverage: float | None = None,
-    largest: bool = False,
-    name: str = 'complete',
-    where: str | Iterable[str] | Mapping[str, Any] | None = (),
-    set: str | None = None,
-    exclude_anomalies: bool = False,
-    anomalies: PathLike | None = None,
-    anomaly_kind: str | Iterable[str] | None = (),
-    exclude_unscored: bool = False,
-    max_revision: float | None = None,
-    settled: int | None = None,
-    store: PathLike | None = None,
-    output: PathLike | None = None,
-    truth: PathLike | Frame | Iterable[PathLike | Frame] | None = (),
-    truth_target: str | Iterable[str] | None = (),
-    truth_aggregate: str | Iterable[str] | Mapping[str, Any] | None = (),
-    as_of: date | str | None = None,
-    truth_history: bool = False,
-    copy_lag: int | None = None,
     model: str | Iterable[str] | None = (),
-    strict: bool = False,
-    column: str | Iterable[str] | Mapping[str, Any] | None = (),
-    unit: str | Iterable[str] | None = (),
-    output_type: Literal['quantile', 'sample', 'point', 'median', 'mean', 'pmf', 'binary', 'cdf'] | None = None,
-    interval: float | None = None,
-    categories: str | Iterable[str] | None = (),
-    sort_quantiles: bool = False,
-    end_offset: int | None = None,
-    round_dates: Literal['monday', 'daily'] | None = None,
-    date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
-    decimal: Literal['point', 'comma'] | None = None,
-    encoding: str | None = None,
-) -> pl.DataFrame:
-    """Find forecasts that can be compared like for like, and save them as a named set."""
+    derived: bool = False,
+    set: str | Iterable[str] | None = (),
+    source: str | Iterable[str] | None = (),
+    store: PathLike | None = None,
+) -> pl.DataFrame | None:
+    """Remove derived models, saved sets or whole sources from the store."""
 
 def score(
     frame: Frame | Iterable[Frame] | None = None,
@@ -410,6 +377,49 @@ def pairwise(
     encoding: str | None = None,
 ) -> pl.DataFrame:
     """Compare every two models on the forecasts that both made, and rank them by relative skill."""
+
+def complete_set(
+    frame: Frame | Iterable[Frame] | None = None,
+    *,
+    from_: date | str | None = None,
+    to: date | str | None = None,
+    min_locations: int = 1,
+    per_location: bool = False,
+    across_targets: bool = False,
+    min_coverage: float | None = None,
+    largest: bool = False,
+    name: str = 'complete',
+    where: str | Iterable[str] | Mapping[str, Any] | None = (),
+    set: str | None = None,
+    exclude_anomalies: bool = False,
+    anomalies: PathLike | None = None,
+    anomaly_kind: str | Iterable[str] | None = (),
+    exclude_unscored: bool = False,
+    max_revision: float | None = None,
+    settled: int | None = None,
+    store: PathLike | None = None,
+    output: PathLike | None = None,
+    truth: PathLike | Frame | Iterable[PathLike | Frame] | None = (),
+    truth_target: str | Iterable[str] | None = (),
+    truth_aggregate: str | Iterable[str] | Mapping[str, Any] | None = (),
+    as_of: date | str | None = None,
+    truth_history: bool = False,
+    copy_lag: int | None = None,
+    model: str | Iterable[str] | None = (),
+    strict: bool = False,
+    column: str | Iterable[str] | Mapping[str, Any] | None = (),
+    unit: str | Iterable[str] | None = (),
+    output_type: Literal['quantile', 'sample', 'point', 'median', 'mean', 'pmf', 'binary', 'cdf'] | None = None,
+    interval: float | None = None,
+    categories: str | Iterable[str] | None = (),
+    sort_quantiles: bool = False,
+    end_offset: int | None = None,
+    round_dates: Literal['monday', 'daily'] | None = None,
+    date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
+    decimal: Literal['point', 'comma'] | None = None,
+    encoding: str | None = None,
+) -> pl.DataFrame:
+    """Find forecasts that can be compared like for like, and save them as a named set."""
 
 def calibration(
     kind: Literal['coverage', 'pit'],
@@ -858,15 +868,5 @@ def export(
     encoding: str | None = None,
 ) -> pl.DataFrame | None:
     """Write forecasts, observations or scores as a table, or the files of a hubverse dashboard."""
-
-def remove(
-    *,
-    model: str | Iterable[str] | None = (),
-    derived: bool = False,
-    set: str | Iterable[str] | None = (),
-    source: str | Iterable[str] | None = (),
-    store: PathLike | None = None,
-) -> pl.DataFrame | None:
-    """Remove derived models, saved sets or whole sources from the store."""
 
 summarize = summarise

@@ -1,1 +1,1 @@
-"""The Python door to the steps."""
+"""The steps as Python functions."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from hubeval.api.signatures import docstring, signature, takes_frames
 from hubeval.errors import UsageError
-from hubeval.notices import note
+from hubeval.notices import logger
 from hubeval.options.base import Options, as_list, build, describe
 from hubeval.options.drawing import PlotOptions
 from hubeval.output.result import Result
@@ -21,25 +21,30 @@ def function_for(name: str) -> Callable[..., Any]:
     step = FUNCTIONS[name]
 
     def function(*arguments: Any, **keywords: Any) -> Any:
-        frames, given = _arguments(name, step, arguments, keywords)
-        if frames or (step.name == "ingest" and _items(given.get("truth"), frames=True)):
+        frames, given = _bind(name, step, arguments, keywords)
+        truth_frames: list[Any] = []
+        if frames or step.name == "ingest":
+            truth_frames, truth_paths = _split_frames(given.pop("truth", None))
+            if truth_paths:
+                given["truth"] = truth_paths
+        if frames or truth_frames:
             from hubeval.api import without_store
 
-            truth = given.pop("truth", None)
-            given |= {"truth": paths} if (paths := _items(truth, frames=False)) else {}
-            return without_store.run(step, frames, _items(truth, frames=True), given, _answer)
+            return without_store.run(step, frames, truth_frames, given, _answer)
         options = build(step.options, given)
         return _answer(options, step.execute(options))
 
     function.__name__ = function.__qualname__ = name
-    function.__module__, function.__doc__ = "hubeval", docstring(step)
+    function.__module__ = "hubeval"
+    function.__doc__ = docstring(step)
     function.__signature__ = signature(step)  # type: ignore[attr-defined]
     return function
 
 
 def _answer(options: Options, result: Result) -> Any:
+    """What the function returns. A frame cannot hold a leaderboard's sentences, so these are logged."""
     for text in result.sentences():
-        note(text)
+        logger.info(text)
     if isinstance(options, PlotOptions):
         from hubeval.api.notebook import with_picture
 
@@ -47,43 +52,50 @@ def _answer(options: Options, result: Result) -> Any:
     return result.frame()
 
 
-def _arguments(
+def _bind(
     name: str, step: Step, arguments: tuple[Any, ...], keywords: dict[str, Any]
 ) -> tuple[list[Any], dict[str, Any]]:
-    """The frames, wherever they stand, and the options by name."""
-    specs, frames = describe(step.options), []
+    """The frames, wherever they stand among the arguments, and the options by name."""
+    specs = describe(step.options)
     positional = [spec for spec in specs if spec.positional]
+    frames: list[Any] = []
+    values = list(arguments)
     if takes_frames(step) or step.name == "ingest":
-        named = keywords.pop("frame" if takes_frames(step) else "paths", None)
-        arguments += () if named is None else (named,)
-        frames = [frame for each in arguments for frame in _items(each, frames=True)]
-        arguments = tuple(other for each in arguments for other in _items(each, frames=False))
-    if len(arguments) > 1 and len(positional) == 1 and positional[0].many:
-        arguments = (arguments,)
-    if len(arguments) > len(positional):
+        by_keyword = keywords.pop("frame" if takes_frames(step) else "paths", None)
+        values = []
+        for argument in (*arguments, by_keyword):
+            its_frames, its_values = _split_frames(argument)
+            frames += its_frames
+            values += its_values
+    if len(values) > 1 and len(positional) == 1 and positional[0].many:
+        values = [tuple(values)]
+    if len(values) > len(positional):
         if step.name == "score":
             raise UsageError("score takes a frame. For a file, call hubeval.ingest(path) and then hubeval.score().")
         raise TypeError(f"{name}() takes {len(positional)} positional arguments; give the options by name")
-    given = {spec.name: value for spec, value in zip(positional, arguments, strict=False)}
+    given = {spec.name: value for spec, value in zip(positional, values, strict=False)}
     if "metrics" in keywords and any(spec.name == "metric" for spec in specs):
         given["metric"] = keywords.pop("metrics")
-    if twice := sorted(given.keys() & keywords.keys()):
-        raise TypeError(f"{name}() got {twice[0]} twice")
+    repeated = given.keys() & keywords.keys()
+    if repeated:
+        raise TypeError(f"{name}() got {min(repeated)} twice")
     return frames, given | keywords
 
 
-def _items(value: Any, frames: bool) -> list[Any]:
-    """Those of one or several values that are frames, or those that are not. A list of rows is one frame."""
+def _split_frames(value: Any) -> tuple[list[Any], list[Any]]:
+    """Of one value or several: the frames, and the others. A list of rows is one frame."""
     if value is None:
-        return []
-    rows = isinstance(value, list) and value and all(isinstance(each, dict) for each in value)
-    if rows or _is_frame(value):
-        return [value] if frames else []
-    return [each for each in as_list(value) if _is_frame(each) == frames]
+        return [], []
+    is_rows = isinstance(value, list) and value and all(isinstance(item, dict) for item in value)
+    if is_rows or _is_frame(value):
+        return [value], []
+    items = as_list(value)
+    return [item for item in items if _is_frame(item)], [item for item in items if not _is_frame(item)]
 
 
 def _is_frame(value: Any) -> bool:
     """Of pandas, polars or Arrow. A pandas series is one too, unless its index only numbers its values."""
+    if isinstance(value, dict) or hasattr(type(value), "columns") or hasattr(type(value), "schema"):
+        return True
     index = getattr(value, "index", None)
-    keyed = index is not None and hasattr(index, "names") and (any(index.names) or index.dtype.kind not in "iu")
-    return keyed or isinstance(value, dict) or any(hasattr(type(value), name) for name in ("columns", "schema"))
+    return index is not None and hasattr(index, "names") and (any(index.names) or index.dtype.kind not in "iu")

@@ -20,7 +20,8 @@ class Plotted(pl.DataFrame):
 
 
 def with_picture(table: pl.DataFrame | None, path: Path) -> Plotted:
-    plotted, data = Plotted(table), path.read_bytes() if path.is_file() else b""
+    plotted = Plotted(table)
+    data = path.read_bytes() if path.is_file() else b""
     match path.suffix.lower():
         case ".png":
             plotted.picture = {"image/png": base64.b64encode(data).decode()}

@@ -6,6 +6,7 @@ from datetime import date
 from inspect import Parameter, Signature
 from pathlib import Path
 
+from hubeval.files.atomic import write_atomically
 from hubeval.options.base import Option, describe
 from hubeval.options.data import IngestOptions
 from hubeval.options.shared import SelectOptions, TableOptions
@@ -41,7 +42,7 @@ MetricLike: TypeAlias = str | Callable[..., Any]
 
 
 class _Source(str):
-    """Shown as it is written."""
+    """Python source, which a signature shows without quotes."""
 
     __repr__ = str.__str__
 
@@ -52,50 +53,70 @@ def takes_frames(step: Step) -> bool:
 
 
 def reading_options(step: Step) -> list[Option]:
-    """Those of `ingest` that the step takes beside a frame."""
-    taken = {*_NOT_OF_FRAMES, *(spec.name for spec in describe(step.options))}
-    return [spec for spec in describe(IngestOptions) if spec.name not in taken and takes_frames(step)]
+    """The options of `ingest` that the step takes beside a frame."""
+    if not takes_frames(step):
+        return []
+    excluded = {*_NOT_OF_FRAMES, *(spec.name for spec in describe(step.options))}
+    return [spec for spec in describe(IngestOptions) if spec.name not in excluded]
 
 
 def signature(step: Step) -> Signature:
-    specs, parameters = describe(step.options), []
+    specs = describe(step.options)
     frames = takes_frames(step) or step.name == "ingest"
-    for spec in (spec for spec in specs if spec.positional):
-        parameters.append(_parameter(spec, Parameter.POSITIONAL_OR_KEYWORD, frames))
-        if spec.many:
-            more = _Source(_one(spec, frames))
-            parameters.append(Parameter(f"more_{spec.name}", Parameter.VAR_POSITIONAL, annotation=more))
+    parameters = []
+    for spec in specs:
+        if spec.positional:
+            parameters.append(_parameter(spec, Parameter.POSITIONAL_OR_KEYWORD, frames))
+        if spec.positional and spec.many:
+            annotation = _Source(_item_type(spec, frames))
+            parameters.append(Parameter(f"more_{spec.name}", Parameter.VAR_POSITIONAL, annotation=annotation))
     if takes_frames(step):
-        kind = _Source("Frame | Iterable[Frame] | None")
-        parameters.append(Parameter("frame", Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=kind))
-    for spec in (spec for spec in (*specs, *reading_options(step)) if not spec.positional):
-        parameters.append(_parameter(spec, Parameter.KEYWORD_ONLY, frames))
+        annotation = _Source("Frame | Iterable[Frame] | None")
+        parameters.append(Parameter("frame", Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=annotation))
+    for spec in (*specs, *reading_options(step)):
+        if not spec.positional:
+            parameters.append(_parameter(spec, Parameter.KEYWORD_ONLY, frames))
         if spec.name == "metric":
-            kind = _Source("Iterable[MetricLike]")
-            parameters.append(Parameter("metrics", Parameter.KEYWORD_ONLY, default=(), annotation=kind))
-    always = step.name in ("ingest", "plot") or (issubclass(step.options, TableOptions) and step.name != "export")
-    return Signature(parameters, return_annotation=_Source("pl.DataFrame" if always else "pl.DataFrame | None"))
+            annotation = _Source("Iterable[MetricLike]")
+            parameters.append(Parameter("metrics", Parameter.KEYWORD_ONLY, default=(), annotation=annotation))
+    returns = "pl.DataFrame" if _always_returns_table(step) else "pl.DataFrame | None"
+    return Signature(parameters, return_annotation=_Source(returns))
+
+
+def _always_returns_table(step: Step) -> bool:
+    return step.name in ("ingest", "plot") or (issubclass(step.options, TableOptions) and step.name != "export")
 
 
 def _parameter(spec: Option, kind: inspect._ParameterKind, frames: bool) -> Parameter:
-    text = _one(spec, frames)
-    text += f" | Iterable[{text}]" * spec.many + " | str" * (spec.many and spec.kind in (int, float))
-    text += " | Mapping[str, Any]" * ("=" in spec.metavar or spec.name == "where")
-    default = _Source(repr(str(spec.default))) if isinstance(spec.default, Path) else spec.default
-    optional = " | None" * (spec.default in (None, ()))
-    return Parameter(
-        spec.name, kind, default=Parameter.empty if spec.required else default, annotation=_Source(text + optional)
-    )
+    item = _item_type(spec, frames)
+    types = [item]
+    if spec.many:
+        types.append(f"Iterable[{item}]")
+    if spec.many and spec.kind in (int, float):
+        types.append("str")
+    if "=" in spec.metavar or spec.name == "where":
+        types.append("Mapping[str, Any]")
+    if spec.default in (None, ()):
+        types.append("None")
+    default = spec.default
+    if spec.required:
+        default = Parameter.empty
+    elif isinstance(default, Path):
+        default = str(default)
+    return Parameter(spec.name, kind, default=default, annotation=_Source(" | ".join(types)))
 
 
-def _one(spec: Option, frames: bool) -> str:
+def _item_type(spec: Option, frames: bool) -> str:
+    """The type of one value. `frames` says whether a frame can stand in for a file."""
     if spec.choices and not spec.many:
         return f"Literal{list(spec.choices)}"
     if spec.metavar == "METRIC":
         return "MetricLike"
     if spec.name in ("paths", "truth") and frames:
         return "PathLike | Frame"
-    return "PathLike" if spec.name == "source" and spec.positional else _TYPES.get(spec.kind, "str")
+    if spec.name == "source" and spec.positional:
+        return "PathLike"
+    return _TYPES.get(spec.kind, "str")
 
 
 def docstring(step: Step) -> str:
@@ -109,23 +130,26 @@ def docstring(step: Step) -> str:
 
 
 def stub() -> str:
-    blocks = [_HEAD]
-    for name, step in STEPS.items():
-        own = signature(step)
-        parameters = [f"    {each}," for each in own.parameters.values()]
-        kinds = [each.kind for each in own.parameters.values()]
-        if Parameter.KEYWORD_ONLY in kinds and Parameter.VAR_POSITIONAL not in kinds:
-            parameters.insert(kinds.index(Parameter.KEYWORD_ONLY), "    *,")
-        summary = (inspect.getdoc(step.options) or "").partition("\n")[0]
-        lines = [
-            f"def {name.replace('-', '_')}(",
-            *parameters,
-            f") -> {own.return_annotation}:",
-            f'    """{summary}"""\n',
-        ]
-        blocks.append("\n".join(lines))
-    return "\n".join([*blocks, *(f"{alias} = {step.name}\n" for alias, step in ALIASES.items())])
+    functions = [_stub_of(step) for step in STEPS.values()]
+    aliases = [f"{alias} = {step.name}\n" for alias, step in ALIASES.items()]
+    return "\n".join([_HEAD, *functions, *aliases])
+
+
+def _stub_of(step: Step) -> str:
+    declared = signature(step)
+    parameters = [f"    {parameter}," for parameter in declared.parameters.values()]
+    kinds = [parameter.kind for parameter in declared.parameters.values()]
+    if Parameter.KEYWORD_ONLY in kinds and Parameter.VAR_POSITIONAL not in kinds:
+        parameters.insert(kinds.index(Parameter.KEYWORD_ONLY), "    *,")
+    summary = (inspect.getdoc(step.options) or "").partition("\n")[0]
+    lines = [
+        f"def {step.name.replace('-', '_')}(",
+        *parameters,
+        f") -> {declared.return_annotation}:",
+        f'    """{summary}"""\n',
+    ]
+    return "\n".join(lines)
 
 
 if __name__ == "__main__":
-    Path(sys.argv[1]).write_text(stub(), encoding="utf-8")
+    write_atomically(Path(sys.argv[1]), stub())

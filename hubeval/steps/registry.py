@@ -5,6 +5,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from hubeval.errors import DataError
+from hubeval.notices import each_notice_once
 from hubeval.options import compare, data, derive, drawing, evaluate, ranking
 from hubeval.options.base import Options
 from hubeval.options.shared import SelectOptions, TableOptions
@@ -19,11 +20,14 @@ class Step:
     function: str
 
     def execute(self, options: Options, *inputs: object) -> Result:
-        """Run the step, and write its table to `--output` if that is given. Only Python gives further `inputs`."""
+        """Run the step, and write its table to `--output` if that is given. Only Python gives further `inputs`.
+
+        A finding is logged once, however often the step, or the steps that it runs, come across it.
+        """
         from hubeval.output.guard import protecting, refuse_inputs
 
         try:
-            with protecting(options):
+            with each_notice_once(), protecting(options):
                 refuse_inputs(_named_outputs(options))
                 return self._run(options, *inputs)
         except OSError as error:
@@ -54,30 +58,43 @@ def _named_outputs(options: Options) -> list[Path]:
     return [output] if output and not output.is_dir() else []
 
 
-_STEPS = [
-    Step("demo", data.DemoOptions, "hubeval.steps.demo:demo"),
-    Step("evaluate", ranking.EvaluateOptions, "hubeval.steps.evaluate:evaluate"),
-    Step("run", data.RunOptions, "hubeval.steps.run:run"),
-    Step("fetch", data.FetchOptions, "hubeval.steps.fetch:fetch"),
-    Step("validate", data.ValidateOptions, "hubeval.steps.validate:validate"),
-    Step("ingest", data.IngestOptions, "hubeval.steps.ingest:ingest"),
-    Step("status", data.StatusOptions, "hubeval.steps.status:status"),
-    Step("complete-set", compare.CompleteSetOptions, "hubeval.steps.complete_set:complete_set"),
-    Step("score", evaluate.ScoreOptions, "hubeval.steps.score:score"),
-    Step("leaderboard", ranking.LeaderboardOptions, "hubeval.steps.leaderboard:leaderboard"),
-    Step("summarise", evaluate.SummariseOptions, "hubeval.steps.summarise:summarise"),
-    Step("pairwise", compare.PairwiseOptions, "hubeval.steps.pairwise:pairwise"),
-    Step("calibration", evaluate.CalibrationOptions, "hubeval.steps.calibration:calibration"),
-    Step("stability", compare.StabilityOptions, "hubeval.steps.stability:stability"),
-    Step("importance", compare.ImportanceOptions, "hubeval.steps.importance:importance"),
-    Step("ensemble", derive.EnsembleOptions, "hubeval.steps.ensemble:ensemble"),
-    Step("postprocess", derive.PostprocessOptions, "hubeval.steps.postprocess:postprocess"),
-    Step("backtest", derive.BacktestOptions, "hubeval.steps.backtest:backtest"),
-    Step("plot", drawing.PlotOptions, "hubeval.steps.plot:plot"),
-    Step("report", ranking.ReportOptions, "hubeval.steps.report:report"),
-    Step("export", data.ExportOptions, "hubeval.steps.export:export"),
-    Step("remove", data.RemoveOptions, "hubeval.steps.remove:remove"),
-]
-STEPS = {step.name: step for step in _STEPS}
-# Other spellings, which every door takes.
+# By job, under the headings of `hubeval --help` and of the reference.
+STEP_GROUPS = {
+    "Start here": [
+        Step("demo", data.DemoOptions, "hubeval.steps.demo:demo"),
+        Step("evaluate", ranking.EvaluateOptions, "hubeval.steps.evaluate:evaluate"),
+        Step("run", data.RunOptions, "hubeval.steps.run:run"),
+    ],
+    "Load and manage data": [
+        Step("fetch", data.FetchOptions, "hubeval.steps.fetch:fetch"),
+        Step("validate", data.ValidateOptions, "hubeval.steps.validate:validate"),
+        Step("ingest", data.IngestOptions, "hubeval.steps.ingest:ingest"),
+        Step("status", data.StatusOptions, "hubeval.steps.status:status"),
+        Step("remove", data.RemoveOptions, "hubeval.steps.remove:remove"),
+    ],
+    "Score and rank": [
+        Step("score", evaluate.ScoreOptions, "hubeval.steps.score:score"),
+        Step("leaderboard", ranking.LeaderboardOptions, "hubeval.steps.leaderboard:leaderboard"),
+        Step("summarise", evaluate.SummariseOptions, "hubeval.steps.summarise:summarise"),
+        Step("pairwise", compare.PairwiseOptions, "hubeval.steps.pairwise:pairwise"),
+        Step("complete-set", compare.CompleteSetOptions, "hubeval.steps.complete_set:complete_set"),
+    ],
+    "Look closer": [
+        Step("calibration", evaluate.CalibrationOptions, "hubeval.steps.calibration:calibration"),
+        Step("stability", compare.StabilityOptions, "hubeval.steps.stability:stability"),
+        Step("importance", compare.ImportanceOptions, "hubeval.steps.importance:importance"),
+    ],
+    "Make new models": [
+        Step("ensemble", derive.EnsembleOptions, "hubeval.steps.ensemble:ensemble"),
+        Step("postprocess", derive.PostprocessOptions, "hubeval.steps.postprocess:postprocess"),
+        Step("backtest", derive.BacktestOptions, "hubeval.steps.backtest:backtest"),
+    ],
+    "Share results": [
+        Step("plot", drawing.PlotOptions, "hubeval.steps.plot:plot"),
+        Step("report", ranking.ReportOptions, "hubeval.steps.report:report"),
+        Step("export", data.ExportOptions, "hubeval.steps.export:export"),
+    ],
+}
+STEPS = {step.name: step for steps in STEP_GROUPS.values() for step in steps}
+# Other spellings, which the command line, configs and Python all accept.
 ALIASES = {"summarize": STEPS["summarise"]}

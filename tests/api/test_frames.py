@@ -134,7 +134,18 @@ def test_a_plot_shows_in_a_notebook_and_its_numbers_as_a_table():
 def test_what_was_inferred_is_a_warning_because_python_shows_no_notes(caplog):
     with caplog.at_level("WARNING", "hubeval"):
         hubeval.score(cross_validation())
-    assert "is taken for the median" in caplog.text
+    assert [record.finding.code for record in caplog.records] == ["models_from_columns", "median_assumed"]
+
+
+def test_a_call_logs_each_finding_once_and_the_next_call_logs_it_again(caplog):
+    frame = cross_validation().assign(y=-1.0)
+    with caplog.at_level("INFO", "hubeval"):
+        for _ in range(2):
+            caplog.clear()
+            hubeval.score(frame, scale="log")
+            codes = [record.finding.code for record in caplog.records]
+            assert codes.count("no_score_for_negative") == 1
+            assert len(set(caplog.messages)) == len(caplog.messages)
 
 
 def mine(value, week=0):
@@ -187,11 +198,11 @@ def test_an_unnamed_index_of_dates_is_the_end_date_only_where_no_column_is():
     assert hubeval.score(frame.assign(ds=days[2:]), truth=truth)["observed"].to_list() == [8, 7]
 
 
-def test_scores_need_only_their_keys_and_a_column_that_keeps_models_apart_is_told(caplog):
+def test_scores_need_only_their_keys_and_a_column_that_keeps_models_apart_is_told(findings):
     scores = hubeval.score(cross_validation())
     fewer = scores.select("model", "location", "forecast_date", "horizon", "wis")
     assert_frame_equal(hubeval.pairwise(fewer, ranking=True), hubeval.pairwise(scores, ranking=True))
     hubeval.pairwise(scores.with_columns(good=pl.col("wis") < 3))
-    assert "the column good keeps models apart" in caplog.text
+    assert findings.one("column_keeps_models_apart")["column"] == "good"
     with pytest.raises(hubeval.UsageError, match="as a summary has"):
         hubeval.pairwise(hubeval.summarise(scores))
