@@ -10,28 +10,40 @@ from pathlib import Path
 import polars as pl
 import xxhash
 
-from hubeval.errors import UsageError, some
-from hubeval.notices import count, note, warn
+from hubeval.errors import UsageError
+from hubeval.notices import say
 from hubeval.output.guard import output_file, refuse_inputs
 from hubeval.schema.spreadsheet import protect
+from hubeval.wording.findings import outputs as findings
 
-OPTIONS, SCORES, TABLE = "predevals-options.json", "scores", "scores.csv"
+OPTIONS = "predevals-options.json"
+SCORES = "scores"
+TABLE = "scores.csv"
 # The files of the last export, with their digests. Only these are ever deleted.
 RECORD = ".hubeval-dashboard.json"
 
 
 def csv_bytes(table: pl.DataFrame) -> bytes:
     """Text in quotes, NA for null, and 15 digits."""
-
-    def cell(value: object) -> str:
-        if isinstance(value, str):
-            return '"' + value.replace('"', '""') + '"'
-        if isinstance(value, float):
-            return f"{value:.15g}" if math.isfinite(value) else {math.inf: "Inf", -math.inf: "-Inf"}.get(value, "NA")
-        return "NA" if value is None else str(value)
-
     table = protect(table)
-    return "".join(",".join(map(cell, row)) + "\n" for row in (table.columns, *table.iter_rows())).encode()
+    lines = (",".join(map(_cell, row)) + "\n" for row in (table.columns, *table.iter_rows()))
+    return "".join(lines).encode()
+
+
+def _cell(value: object) -> str:
+    match value:
+        case None:
+            return "NA"
+        case str():
+            return '"' + value.replace('"', '""') + '"'
+        case float() if math.isnan(value):
+            return "NA"
+        case float() if math.isinf(value):
+            return "Inf" if value > 0 else "-Inf"
+        case float():
+            return f"{value:.15g}"
+        case _:
+            return str(value)
 
 
 def write_dashboard(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -41,7 +53,11 @@ def write_dashboard(folder: Path, files: Mapping[str, bytes]) -> None:
     for name in (*files, RECORD):
         if not _is_plainly_in(folder, name):
             raise UsageError(f"{folder / name} is reached through a link, so nothing was written. Remove the link.")
-    stale = [name for name, digest in _recorded(folder).items() if name not in files and _is_own(folder, name, digest)]
+    stale = [
+        name
+        for name, digest in _recorded(folder).items()
+        if name not in files and _is_unchanged_table(folder, name, digest)
+    ]
     refuse_inputs(folder / name for name in (*files, RECORD, *stale))
     for name in stale:
         (folder / name).unlink()
@@ -49,7 +65,7 @@ def write_dashboard(folder: Path, files: Mapping[str, bytes]) -> None:
             for parent in Path(name).parents[:-1]:
                 (folder / parent).rmdir()
     if stale:
-        note(f"Removed {count(len(stale), 'file')} of the last export.")
+        say(findings.old_dashboard_tables_removed(len(stale)))
     # The record comes first, so that it knows every file even if the writing is cut short.
     record = json.dumps({name: xxhash.xxh3_64_hexdigest(data) for name, data in files.items()}, indent=1) + "\n"
     for name, data in {RECORD: record.encode(), **files}.items():
@@ -57,10 +73,7 @@ def write_dashboard(folder: Path, files: Mapping[str, bytes]) -> None:
             file.write(data)
     tables = (path.relative_to(folder).as_posix() for path in (folder / SCORES).rglob(TABLE))
     if others := sorted(name for name in tables if name not in files):
-        warn(
-            f"{folder} also holds {count(len(others), 'table')} that hubeval did not write, or that changed since: "
-            f"{some(others, 2)}. The dashboard may show them as current. Delete them if they are old."
-        )
+        say(findings.foreign_dashboard_tables(str(folder), others))
 
 
 def _is_plainly_in(folder: Path, name: str) -> bool:
@@ -78,7 +91,8 @@ def _recorded(folder: Path) -> dict[str, object]:
     return record if isinstance(record, dict) else {}
 
 
-def _is_own(folder: Path, name: str, digest: object) -> bool:
+def _is_unchanged_table(folder: Path, name: str, digest: object) -> bool:
+    """Whether the record names a table in the folder, and that is still as hubeval wrote it."""
     if not (name.startswith(f"{SCORES}/") and name.endswith(f"/{TABLE}") and (folder / name).is_file()):
         return False
     return _is_plainly_in(folder, name) and xxhash.xxh3_64_hexdigest((folder / name).read_bytes()) == digest

@@ -13,9 +13,9 @@ from hubeval.schema.columns import column_name
 
 def dashboard_options(config: Predevals, hub: HubNames) -> dict[str, Any]:
     """Every target and set of the config is listed, with or without scores."""
-    written = config.entries["schema_version"].text if "schema_version" in config.entries else ""
+    version = config.entries["schema_version"].text if "schema_version" in config.entries else ""
     # Targets got their names in the menu after version 1.0 of the schema.
-    named = not re.search(r"\bv(0|1\.0)\.", written)
+    named = not re.search(r"\bv(0|1\.0)\.", version)
     options: dict[str, Any] = {}
     for key, entry in config.entries.items():
         match key:
@@ -26,47 +26,64 @@ def dashboard_options(config: Predevals, hub: HubNames) -> dict[str, Any]:
             case "rounds_idx":
                 options[key] = entry.whole_number(0)
             case "task_id_text":
-                texts = {name: own.mapping() for name, own in entry.mapping().items()}
-                options[key] = {name: {value: e.text for value, e in own.items()} for name, own in texts.items()}
+                options[key] = {
+                    task_id: {value: label.text for value, label in labels.mapping().items()}
+                    for task_id, labels in entry.mapping().items()
+                }
             case "schema_version" | "initial_sort_column":
                 options[key] = entry.text
-    columns = {name for each in options["targets"] for name in (*each["metrics"], *each.get("relative_metrics", ()))}
-    columns |= {"model_id", "n"}
-    if (first := config.entries.get("initial_sort_column")) and first.text not in columns:
-        raise first.wrong(f"no table has a column {first.text!r}. {suggest(first.text, columns)}")
+    columns = {"model_id", "n"}
+    for target in options["targets"]:
+        columns.update(target["metrics"], target.get("relative_metrics", ()))
+    sort_column = config.entries.get("initial_sort_column")
+    if sort_column and sort_column.text not in columns:
+        raise sort_column.wrong(f"no table has a column {sort_column.text!r}. {suggest(sort_column.text, columns)}")
     return options
 
 
 def _target(target: DashboardTarget, hub: HubNames, named: bool) -> dict[str, Any]:
-    about = hub.metadata(target.target_id) if named else {}
-    lists = {
+    metadata = hub.metadata(target.target_id) if named else {}
+    settings = {
         "metrics": [column.name for column in target.columns],
         "relative_metrics": target.relative_metrics,
         "baseline": target.baseline,
         "disaggregate_by": target.disaggregate_by,
     }
-    return {
-        "target_id": target.target_id,
-        **{key: about[key] for key in ("target_name", "target_units") if about.get(key)},
-        **{key: lists[key] for key in target.entries if key in lists},
-        **({"transform": _transform(target.transform)} if target.transform else {}),
-    }
+    menu: dict[str, Any] = {"target_id": target.target_id}
+    menu |= {key: metadata[key] for key in ("target_name", "target_units") if metadata.get(key)}
+    menu |= {key: settings[key] for key in target.entries if key in settings}
+    if target.transform:
+        menu["transform"] = _transform(target.transform)
+    return menu
 
 
 def _transform(transform: DashboardTransform) -> dict[str, Any]:
-    of = f"the value plus {transform.offset:g}" if transform.offset else "the value"
-    logarithm = "natural logarithm" if transform.factor("wis") == 1 else f"logarithm to base {transform.base:g}"
-    description = f"The {'square root' if transform.scale == 'sqrt' else logarithm} of {of}."
+    if transform.scale == "sqrt":
+        function = "square root"
+    elif transform.factor("wis") == 1:
+        function = "natural logarithm"
+    else:
+        function = f"logarithm to base {transform.base:g}"
+    argument = f"the value plus {transform.offset:g}" if transform.offset else "the value"
+    description = f"The {function} of {argument}."
     return {"fun": transform.function, "label": transform.label, "append": transform.append, "description": description}
 
 
-def _set(each: DashboardSet) -> dict[str, Any]:
-    rounds = {"min": each.first_round.text if each.first_round else None, "n_last": each.n_last}
+def _set(eval_set: DashboardSet) -> dict[str, Any]:
+    rounds: dict[str, Any] = {}
+    if eval_set.first_round and eval_set.first_round.text:
+        rounds["min"] = eval_set.first_round.text
+    if eval_set.n_last:
+        rounds["n_last"] = eval_set.n_last
     tasks = {}
-    for name, entry in each.task_filters.items():
+    for name, entry in eval_set.task_filters.items():
         values: list[Any] = [item.text for item in entry.items()]
         if column_name(name) == "horizon" and all(re.fullmatch(r"-?\d{1,9}", value) for value in values):
             values = list(map(int, values))
         tasks[name] = values if len(values) > 1 else values[0]
-    filters = {"round_filters": {key: value for key, value in rounds.items() if value}, "task_filters": tasks}
-    return {"eval_set_name": each.name} | {key: value for key, value in filters.items() if value}
+    menu: dict[str, Any] = {"eval_set_name": eval_set.name}
+    if rounds:
+        menu["round_filters"] = rounds
+    if tasks:
+        menu["task_filters"] = tasks
+    return menu

@@ -7,12 +7,13 @@ from urllib.parse import quote
 
 import polars as pl
 
-from hubeval.errors import DataError, some
-from hubeval.notices import count, note, warn
+from hubeval.errors import DataError
+from hubeval.notices import say
 from hubeval.output.guard import output_file, refuse_inputs
 from hubeval.output.long_form import LABELLED, RANKED, long_form
 from hubeval.schema.columns import DEFAULT_SCENARIO
 from hubeval.schema.spreadsheet import protect
+from hubeval.wording.findings import outputs as findings
 
 _NAMES = {"forecast_date": "reference_date", "target_type": "target", "predicted": "value"}
 
@@ -20,22 +21,24 @@ _NAMES = {"forecast_date": "reference_date", "target_type": "target", "predicted
 def hubverse_columns(forecasts: pl.LazyFrame, unit: Sequence[str]) -> list[str]:
     """The columns that identify these forecasts in a file. This also says what the hubverse cannot hold."""
     foreign = pl.col("output_type").is_in(["point", "binary"])
-    usual = (pl.col("scenario_id") == DEFAULT_SCENARIO).all() if "scenario_id" in unit else False
-    found = forecasts.select(
-        undated=pl.col("forecast_date").null_count(), usual=usual, foreign=foreign.sum(), ranked=RANKED
-    )
-    undated, one_scenario, foreigners, ranked = found.collect().row(0)
-    if undated:
+    default_scenario = (pl.col("scenario_id") == DEFAULT_SCENARIO).all() if "scenario_id" in unit else False
+    facts = forecasts.select(
+        n_undated=pl.col("forecast_date").null_count(),
+        default_scenario=default_scenario,
+        n_foreign=foreign.sum(),
+        ranked=RANKED,
+    ).collect()
+    if facts["n_undated"].item():
         raise DataError("hubverse files are named by forecast date, and some forecasts have none. Export a table.")
-    if foreigners:
-        kinds = forecasts.filter(foreign).select(pl.col("output_type").unique().sort()).collect().to_series()
-        warn(
-            f"{count(foreigners, 'forecast is', 'forecasts are')} of type {some(kinds)}, which "
-            "hubeval can read but the hubverse does not have. --where 'output_type!=point' leaves points out."
-        )
-    if ranked:
-        warn("the order of categories belongs in a hub's tasks.json. Without it, ingest the folder with --categories.")
-    return [*(name for name in unit if not (one_scenario and name == "scenario_id")), "output_type"]
+    if n_foreign := facts["n_foreign"].item():
+        output_types = forecasts.filter(foreign).select(pl.col("output_type").unique().sort()).collect().to_series()
+        say(findings.output_types_not_in_hubverse(output_types.to_list(), n_foreign))
+    if facts["ranked"].item():
+        say(findings.category_order_not_exported())
+    columns = [*unit, "output_type"]
+    if facts["default_scenario"].item():
+        columns.remove("scenario_id")
+    return columns
 
 
 def write_model_output(
@@ -52,7 +55,7 @@ def write_model_output(
             table = long_form(forecasts, columns, labelled=labelled, ranked=False).rename(_NAMES)
             with output_file(_submission_path(folder, model, day)) as file:
                 protect(table).write_csv(file, null_value="NA")
-    note(f"Wrote {count(submissions.height, 'file')} to {folder}.")
+    say(findings.submissions_written(str(folder), submissions.height))
 
 
 def _submission_path(folder: Path, model: str, day: date) -> Path:

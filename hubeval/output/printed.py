@@ -59,7 +59,8 @@ def _aligned(table: pl.DataFrame, text: Callable[[str], str], number: Callable[[
     """The heading and the rows, each column padded to one width."""
     columns = []
     for column in table:
-        spell, pad = (number, str.rjust) if column.dtype.is_numeric() else (text, str.ljust)
+        spell = number if column.dtype.is_numeric() else text
+        pad = str.rjust if column.dtype.is_numeric() else str.ljust
         cells = [text(column.name), *("" if cell is None else spell(cell) for cell in _cells(column))]
         width = max(3, *map(len, cells))
         columns.append([pad(cell, width) for cell in cells])
@@ -70,7 +71,8 @@ def _cells(column: pl.Series) -> list[str | None]:
     if not column.dtype.is_float():
         return column.cast(pl.String).to_list()
     finite = column.filter(column.is_finite())
-    if column.name in _LABELS or ((finite == finite.floor()) & (finite.abs() < 1e12)).all():
+    all_whole = ((finite == finite.floor()) & (finite.abs() < 1e12)).all()
+    if column.name in _LABELS or all_whole:
         return column.cast(pl.String).str.strip_suffix(".0").replace("-0", "0").to_list()
     return [None if value is None else rounded(value) for value in column]
 

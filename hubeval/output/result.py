@@ -35,7 +35,7 @@ class TextPanel:
     # Groups of rows, each after a line that introduces it, or an empty one.
     groups: Sequence[tuple[str, Sequence[Sequence[str]]]]
     sentences: Sequence[str]
-    # So many of the first columns are always drawn. To make room, the names in the second one are cut short.
+    # How many columns, from the left, are always drawn. To make room, the names in the second one are cut short.
     needed: int
 
 
@@ -78,13 +78,13 @@ class Result:
     exit_code: int = 0
 
     def sentences(self) -> list[str]:
-        """Those of its panels, and of its children's, each under its title."""
-        panels = (panel for each in (self, *self.children) for panel in each.panels)
+        """For each of its panels and its children's: the title, and below it the sentences."""
+        panels = (panel for result in (self, *self.children) for panel in result.panels)
         return ["\n  ".join([f"{panel.title}:", *panel.sentences]) for panel in panels]
 
     @property
     def rows(self) -> pl.DataFrame | Pieces | None:
-        """The table, in the form that it has."""
+        """The table, whole or in pieces."""
         return self.pieces or self.table
 
     def loaded(self) -> Result:

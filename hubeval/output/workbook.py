@@ -70,7 +70,8 @@ def _fill(book: Any, table: pl.DataFrame) -> None:
     sheet.freeze_panes(1, 0)
     for place, column in enumerate(table):
         texts = column.head(1000).drop_nulls() if column.dtype == pl.String else ()
-        sheet.set_column(place, place, min(50, max(10, len(column.name), *map(len, texts))) + 2)
+        longest = max(10, len(column.name), *map(len, texts))
+        sheet.set_column(place, place, min(50, longest) + 2)
         _write_text(sheet, 0, place, column.name, bold)
     for line, row in enumerate(table.iter_rows(), 1):
         for place, value in enumerate(row):
@@ -83,9 +84,11 @@ def _fill(book: Any, table: pl.DataFrame) -> None:
                     sheet.write_number(line, place, _Exact(value))
                 case date() if value.toordinal() >= FIRST_DATE.toordinal():
                     sheet.write_datetime(line, place, value, styles[type(value)])
+                # Excel has no infinity or NaN, and an empty cell means no score. They are spelled as in CSV.
+                case float() if math.isnan(value):
+                    _write_text(sheet, line, place, "NaN", styles[str])
                 case _:
-                    # Excel has no infinity or NaN, and an empty cell means no score. They are spelled as in CSV.
-                    _write_text(sheet, line, place, "NaN" if value != value else str(value), styles[str])
+                    _write_text(sheet, line, place, str(value), styles[str])
 
 
 def _write_text(sheet: Any, line: int, place: int, text: str, style: Any) -> None:

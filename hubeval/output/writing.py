@@ -9,12 +9,13 @@ from typing import BinaryIO
 
 import polars as pl
 
-from hubeval.notices import count, note
+from hubeval.notices import say
 from hubeval.output.guard import output_file
 from hubeval.output.printed import latex_text, markdown_text
 from hubeval.output.result import Pieces
 from hubeval.output.workbook import check_height, workbook_bytes
 from hubeval.schema.spreadsheet import protect
+from hubeval.wording.findings import outputs as findings
 
 
 def write_table(table: pl.DataFrame | Pieces, path: Path) -> None:
@@ -36,11 +37,10 @@ def write_table(table: pl.DataFrame | Pieces, path: Path) -> None:
                 check_height(table.height, path)
                 file.write(workbook_bytes(pieces.whole(), path))
             case _:
+                separator = "\t" if suffix == ".tsv" else ","
                 for number, piece in enumerate(pieces.read()):
-                    protect(piece).write_csv(
-                        file, separator="\t" if suffix == ".tsv" else ",", include_header=not number
-                    )
-    note(f"Wrote {count(table.height, 'row')} to {path}.")
+                    protect(piece).write_csv(file, separator=separator, include_header=number == 0)
+    say(findings.table_written(str(path), table.height))
 
 
 def _write_parquet(table: Pieces, file: BinaryIO) -> None:
@@ -60,8 +60,11 @@ def json_text(table: pl.DataFrame) -> str:
 
 def _json(table: Pieces) -> Iterator[str]:
     """A list of objects, one a line."""
-    for number, rows in enumerate(each for piece in table.read() for each in piece.iter_slices(50_000)):
-        yield (",\n" if number else "[\n") + ",\n".join(_json_lines(rows))
+    before = "[\n"
+    for piece in table.read():
+        for rows in piece.iter_slices(50_000):
+            yield before + ",\n".join(_json_lines(rows))
+            before = ",\n"
     yield "\n]\n" if table.height else "[]\n"
 
 

@@ -1,6 +1,6 @@
 """A YAML config as a list of steps with checked options."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,8 @@ from hubeval.steps.registry import ALIASES, STEPS, Step
 # Top-level keys that go to every step that has such an option and does not set it.
 SHARED = ("store", "scheduler")
 # Top-level keys for the steps that make leaderboards: the options that they share, and their evaluation sets.
-RANKING, EVAL_SETS = "ranking", "eval-sets"
+RANKING = "ranking"
+EVAL_SETS = "eval-sets"
 CONFIG_STEPS = [name for name in STEPS if name not in ("run", "demo", "evaluate")]
 _SHAPE = "Write steps as a list under `steps:`, each like `- score: {scale: [natural, log]}`."
 
@@ -36,28 +37,39 @@ def read_config(path: Path, overrides: Mapping[str, Any]) -> list[Planned]:
     if not isinstance(root.value, dict):
         raise UsageError(f"{path}, line {root.line}: this is not a config. {_SHAPE}")
     top = {_key(name): node for name, node in root.value.items()}
-    keys = ("steps", *SHARED, RANKING, EVAL_SETS)
-    faults = [(node.line, f"there is no key {k!r}. {suggest(k, keys)}") for k, node in top.items() if k not in keys]
-    faults += [(top[k].line, f"{k} takes one value.") for k in SHARED if k in top and not isinstance(top[k].value, str)]
+    faults = _top_level_faults(top)
     steps = top.get("steps", Node(root.line, None))
-    if not isinstance(steps.value, list) or not steps.value:
+    items = steps.value if isinstance(steps.value, list) else []
+    if not items:
         faults.append((steps.line, f"there are no steps. {_SHAPE}"))
     shared = {key: top[key].value for key in SHARED if key in top and isinstance(top[key].value, str)}
-    planned, ranking = [], {}
+    ranking = {}
     try:
         ranking = _ranking(path, top)
     except _ConfigError as error:
         faults.append(error.args)
-    for item in steps.value if isinstance(steps.value, list) else []:
+    plan = []
+    for item in items:
         try:
-            planned.append(_plan(item, path.parent, shared, ranking, overrides))
+            plan.append(_plan_step(item, path.parent, shared, ranking, overrides))
         except _ConfigError as error:
             faults.append(error.args)
     if faults:
-        raise UsageError(
-            "\n".join(f"{path}, line {line}: {cause}" for line, cause in sorted(set(faults))) + "\nNothing was run."
-        )
-    return planned
+        lines = [f"{path}, line {line}: {cause}" for line, cause in sorted(set(faults))]
+        raise UsageError("\n".join([*lines, "Nothing was run."]))
+    return plan
+
+
+def _top_level_faults(top: Mapping[str, Node]) -> list[tuple[int, str]]:
+    """Each is a line and a cause."""
+    known = ("steps", *SHARED, RANKING, EVAL_SETS)
+    faults = []
+    for key, node in top.items():
+        if key not in known:
+            faults.append((node.line, f"there is no key {key!r}. {suggest(key, known)}"))
+        elif key in SHARED and not isinstance(node.value, str):
+            faults.append((node.line, f"{key} takes one value."))
+    return faults
 
 
 class _ConfigError(Exception):
@@ -75,8 +87,9 @@ def _ranking(path: Path, top: Mapping[str, Node]) -> dict[str, Node]:
         raise _ConfigError(given.line, f"{RANKING}: options are keys with values, such as `min-coverage: 0.3`.")
     nodes = {_key(key): value for key, value in (given.value or {}).items()}
     known = [spec.key for spec in describe(RankingOptions)]
-    for key in (key for key in nodes if key not in known):
-        raise _ConfigError(nodes[key].line, f"{RANKING}: there is no option {key!r}. {suggest(key, known)}")
+    for key, node in nodes.items():
+        if key not in known:
+            raise _ConfigError(node.line, f"{RANKING}: there is no option {key!r}. {suggest(key, known)}")
     if EVAL_SETS in top and top[EVAL_SETS].value is not None:
         if "eval-config" in nodes:
             raise _ConfigError(top[EVAL_SETS].line, f"{EVAL_SETS} and eval-config both give the sets. Keep one.")
@@ -85,14 +98,15 @@ def _ranking(path: Path, top: Mapping[str, Node]) -> dict[str, Node]:
     return nodes
 
 
-def _plan(
+def _plan_step(
     item: Node, base: Path, shared: Mapping[str, Any], ranking: Mapping[str, Node], overrides: Mapping[str, Any]
 ) -> Planned:
     entries = {item.value: Node(item.line, None)} if isinstance(item.value, str) else item.value
     if not isinstance(entries, dict) or len(entries) != 1:
         raise _ConfigError(item.line, f"a step has one name, with its options indented below it. {_SHAPE}")
     ((written, node),) = entries.items()
-    if (name := _key(written)) not in (*CONFIG_STEPS, *ALIASES):
+    name = _key(written)
+    if name not in (*CONFIG_STEPS, *ALIASES):
         raise _ConfigError(node.line, f"there is no step {written!r}. {suggest(name, CONFIG_STEPS)}")
     if not isinstance(node.value, dict | None):
         raise _ConfigError(node.line, f"{name}: options are keys with values. {_SHAPE}")
@@ -100,7 +114,8 @@ def _plan(
     if len(nodes) < len(node.value or {}):
         raise _ConfigError(node.line, f"{name}: an option is given twice, in two spellings. Keep one.")
     step = (STEPS | ALIASES)[name]
-    nodes = {**ranking, **nodes} if issubclass(step.options, RankingOptions) else nodes
+    if issubclass(step.options, RankingOptions):
+        nodes = {**ranking, **nodes}
     takes = {spec.key: spec for spec in describe(step.options)}
     given = {key: spec.default for key, spec in takes.items() if isinstance(spec.default, Path)}
     given |= {key: value for key, value in shared.items() if key in takes}
@@ -108,14 +123,29 @@ def _plan(
     given |= {key: value for key, value in overrides.items() if key in takes and value is not None}
     if name == "fetch":
         given = _fetch_from(base, given)
-    try:
-        options = build(step.options, given, base)
+
+    def checked(values: dict[str, Any]) -> Options:
+        options = build(step.options, values, base)
         if isinstance(options, PlotOptions) and options.follows_leaderboard and "eval-config" in ranking:
-            options = build(step.options, {"eval-config": ranking["eval-config"].plain()} | given, base)
-        return Planned(step, options, node.line)
+            return build(step.options, {"eval-config": ranking["eval-config"].plain()} | values, base)
+        return options
+
+    try:
+        return Planned(step, checked(given), node.line)
+    except OptionError as error:
+        raise _ConfigError((nodes.get(error.key) or node).line, f"{name}: {error}") from None
     except UsageError as error:
-        key = error.key if isinstance(error, OptionError) else str(error).split()[0].strip("-:")
-        raise _ConfigError((nodes.get(key) or node).line, f"{name}: {error}") from None
+        at_fault = (nodes[key] for key in nodes if _passes_without(key, given, checked))
+        raise _ConfigError(next(at_fault, node).line, f"{name}: {error}") from None
+
+
+def _passes_without(key: str, given: dict[str, Any], checked: Callable[[dict[str, Any]], Options]) -> bool:
+    """A check of several options together does not say which is at fault. Leaving each out in turn shows it."""
+    try:
+        checked({other: value for other, value in given.items() if other != key})
+    except UsageError:
+        return False
+    return True
 
 
 def _fetch_from(base: Path, given: dict[str, Any]) -> dict[str, Any]:
@@ -123,5 +153,6 @@ def _fetch_from(base: Path, given: dict[str, Any]) -> dict[str, Any]:
     source = given.get("source")
     if not isinstance(source, str):
         return given
-    source = source if is_url(source) else str((base / Path(source).expanduser()).resolve())
+    if not is_url(source):
+        source = str((base / Path(source).expanduser()).resolve())
     return given | {"source": source, "into": given.get("into") or folder_name(source)}

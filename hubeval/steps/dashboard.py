@@ -12,13 +12,14 @@ from hubeval.errors import some, suggest
 from hubeval.evaluation.predevals.config import Predevals, read_predevals
 from hubeval.evaluation.predevals.hub import HubNames
 from hubeval.evaluation.predevals.targets import DashboardTarget, output_type_of
-from hubeval.notices import count, each_notice_once, note, warn
+from hubeval.notices import each_notice_once, say
 from hubeval.options.data import ExportOptions
 from hubeval.output.result import Result
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.store.store import reading
+from hubeval.wording.findings import outputs as findings
 
 # By the name of a set, and the column that the table is split by, if any.
 Tables = dict[tuple[str, str], pl.DataFrame]
@@ -43,11 +44,15 @@ def export_dashboard(options: ExportOptions) -> Result:
             for target in config.targets
         }
         _warn_of_missing_texts(tables, menus.get("task_id_text", {}))
-    files = {_path(name, *key): csv_bytes(table) for name, own in tables.items() for key, table in own.items()}
+    files = {
+        _path(target_id, eval_set, by): csv_bytes(table)
+        for target_id, target_tables in tables.items()
+        for (eval_set, by), table in target_tables.items()
+    }
     text = json.dumps(menus, separators=(",", ":")) + "\n"
     write_dashboard(options.output, files | {OPTIONS: text.encode()})
     _tell_of_absent(config, tables)
-    note(f"Wrote {count(len(files), 'table')} and {OPTIONS} to {options.output}.")
+    say(findings.dashboard_written(str(options.output), len(files)))
     return Result()
 
 
@@ -58,7 +63,7 @@ def _path(target_id: str, eval_set: str, by: str) -> str:
 def _tables(target: DashboardTarget, hub: HubNames, selection: Selection, sets: Sequence[EvalSet]) -> Tables:
     if not sets:
         return {}
-    filters = {each.name: selection.satisfying(each.where) for each in sets}
+    filters = {eval_set.name: selection.satisfying(eval_set.where) for eval_set in sets}
     scores = TargetScores.of(target, hub.target_type(target.target_id), selection, pl.any_horizontal(filters.values()))
     models = {model for part in hub.store.parts for model in part.models}
     if scores.blocks and target.relative_metrics and target.baseline and target.baseline not in models:
@@ -66,9 +71,9 @@ def _tables(target: DashboardTarget, hub: HubNames, selection: Selection, sets: 
         raise target.entries["baseline"].wrong(f"the store has no forecast of the baseline {target.baseline!r}. {hint}")
     columns = {name: hub.column(name, target.entries["disaggregate_by"]) for name in target.disaggregate_by}
     tables: Tables = {}
+    splits = [[], *([column] for column in columns.values())]
     for name, inside in filters.items():
-        made = scores.tables(name, inside, [[], *([column] for column in columns.values())])
-        for by, table in zip(("", *columns), made, strict=False):
+        for by, table in zip(("", *columns), scores.tables(name, inside, splits), strict=False):
             tables[name, by] = _as_the_hub_writes(table, hub, by, columns.get(by))
     if scores.blocks:
         scores.warn_of_gaps(list(tables.values()))
@@ -76,57 +81,66 @@ def _tables(target: DashboardTarget, hub: HubNames, selection: Selection, sets: 
 
 
 def _as_the_hub_writes(table: pl.DataFrame, hub: HubNames, name: str, column: str | None) -> pl.DataFrame:
-    if column and (spellings := {new: old for old, new in hub.spellings(column)}):
+    """With the hub's name for the column that the table is split by, and its spelling of the values."""
+    if not column:
+        return table.rename({"model": "model_id"})
+    if spellings := {stored: written for written, stored in hub.spellings(column)}:
         table = table.with_columns(pl.col(column).cast(pl.String).replace(spellings))
-    return table.rename({"model": "model_id"} | ({column: name} if column else {}))
+    return table.rename({"model": "model_id", column: name})
 
 
 def _require_distinct_paths(config: Predevals) -> None:
     """With slashes in them, different names can lead to one file."""
     seen = set()
     for target in config.targets:
-        for each in config.sets:
+        for eval_set in config.sets:
             for by in ("", *target.disaggregate_by):
-                path = _path(target.target_id, each.name, by)
+                path = _path(target.target_id, eval_set.name, by)
                 if path.casefold() in seen or TABLE in path.casefold().split("/")[:-1]:
-                    raise each.entry.wrong(f"the table {path} would take the place of another. Rename the set.")
+                    raise eval_set.entry.wrong(f"the table {path} would take the place of another. Rename the set.")
                 seen.add(path.casefold())
 
 
 def _check_against_hub(target: DashboardTarget, hub: HubNames) -> None:
-    for entry in target.entries["disaggregate_by"].items() if target.disaggregate_by else ():
-        hub.column(entry.text, entry)
-    kinds = hub.output_types(target.target_id)
-    for entry in target.entries["metrics"].items() if kinds else ():
-        if (kind := output_type_of(entry.text)) not in kinds:
-            cause = f"{entry.text} scores {kind} forecasts, and {target.target_id} has only {some(kinds, 8)}"
+    if target.disaggregate_by:
+        for entry in target.entries["disaggregate_by"].items():
+            hub.column(entry.text, entry)
+    output_types = hub.output_types(target.target_id)
+    if not output_types:
+        return
+    for entry in target.entries["metrics"].items():
+        needed = output_type_of(entry.text)
+        if needed not in output_types:
+            cause = f"{entry.text} scores {needed} forecasts, and {target.target_id} has only {some(output_types, 8)}"
             raise entry.wrong(f"{cause}. Remove the metric.")
         if entry.text == "rps" and "pmf" not in hub.store.about.target(hub.target_type(target.target_id)).categories:
             raise entry.wrong(f"rps needs ordered categories, and {target.target_id} has none. Use log_score.")
 
 
 def _warn_of_missing_texts(tables: Mapping[str, Tables], texts: Mapping[str, Mapping[str, str]]) -> None:
-    for name, known in texts.items():
-        columns = (table[by] for own in tables.values() for (_, by), table in own.items() if by == name)
-        if lacking := sorted({str(value) for column in columns for value in column.drop_nulls()} - set(known)):
-            warn(f"task_id_text has no text for the {name} {some(lacking)}, which the dashboard needs. Add it.")
+    for task_id, known in texts.items():
+        values: set[str] = set()
+        for target_tables in tables.values():
+            for (_, by), table in target_tables.items():
+                if by == task_id:
+                    values.update(map(str, table[by].drop_nulls()))
+        if lacking := sorted(values - set(known)):
+            say(findings.task_id_text_missing(task_id, lacking))
 
 
 def _tell_of_absent(config: Predevals, tables: Mapping[str, Tables]) -> None:
     """A config lists seasons and targets that a store need not hold."""
-    written = {name for own in tables.values() for name, _ in own}
-    targets = [name for name, own in tables.items() if not own]
-    sets = [each.name for each in config.sets if each.name not in written]
-    pairs = [
-        f"{target} in {name}"
-        for target, own in tables.items()
-        for name in sorted(written)
-        if own and (name, "") not in own
-    ]
-    absent = [
-        f"{count(len(names), noun)} ({some(map(repr, names), 3)})"
-        for noun, names in (("target", targets), ("evaluation set", sets), ("further combination", pairs))
-        if names
-    ]
-    if absent:
-        (note if written else warn)(f"No scores, and so no tables, for {' and '.join(absent)}.")
+    sets_written = {eval_set for target_tables in tables.values() for eval_set, _ in target_tables}
+    empty_targets = [target_id for target_id in tables if not tables[target_id]]
+    empty_sets = [eval_set.name for eval_set in config.sets if eval_set.name not in sets_written]
+    if not sets_written:
+        say(findings.dashboard_is_empty(empty_targets, empty_sets))
+        return
+    if empty_targets:
+        say(findings.dashboard_targets_without_scores(empty_targets))
+    if empty_sets:
+        say(findings.dashboard_sets_without_scores(empty_sets))
+    for target_id, target_tables in tables.items():
+        lacking = [eval_set for eval_set in sorted(sets_written) if (eval_set, "") not in target_tables]
+        if target_tables and lacking:
+            say(findings.dashboard_target_not_in_sets(target_id, lacking))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hubeval.errors import UsageError, some
 from hubeval.files.atomic import write_atomically
-from hubeval.notices import note
+from hubeval.notices import say
 from hubeval.options.data import DemoOptions, RunOptions
 from hubeval.options.shared import StoreOptions
 from hubeval.output.guard import protecting, refuse_inputs
@@ -12,25 +12,25 @@ from hubeval.output.result import Result
 from hubeval.steps.bundled import bundled
 from hubeval.steps.run import run
 from hubeval.store.store import MANIFEST
+from hubeval.wording.findings import outputs as findings
 
 _MARKER = ".hubeval-demo"
-_MADE = ("hub", "store", "results", "report.html", "demo.yaml")
+_WRITTEN = ("hub", "store", "results", "report.html", "demo.yaml")
 
 
 def demo(options: DemoOptions) -> Result:
     folder = options.folder
-    if not (folder / _MARKER).exists() and (taken := [name for name in _MADE if (folder / name).exists()]):
+    taken = [name for name in _WRITTEN if (folder / name).exists()]
+    if taken and not (folder / _MARKER).exists():
         raise UsageError(f"{folder} already holds {some(taken)}, which the demo would overwrite. Name another folder.")
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _MARKER).touch()
     _copy_hub(folder)
     config = bundled("configs/example.yaml").read_text()
     write_atomically(folder / "demo.yaml", config.replace("../data/example-hub", "hub").replace("../work/example/", ""))
-    note(f"The hub in {folder / 'hub'} is synthetic: its places, models and numbers are made up.")
+    say(findings.demo_hub_is_synthetic(str(folder / "hub")))
     result = run(RunOptions(config=folder / "demo.yaml"))
-    note(
-        f"Done. Open {folder / 'report.html'}, or try: hubeval summarise --store {folder / 'store'} --by model,horizon"
-    )
+    say(findings.demo_finished(str(folder / "report.html"), str(folder / "store")))
     return result
 
 

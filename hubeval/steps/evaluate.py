@@ -1,8 +1,9 @@
 """`evaluate`: write a config for a hub or a table, if there is none yet, and run it."""
 
+import logging
 import os
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,13 @@ from typing import Any
 from hubeval.errors import DataError, UsageError, some
 from hubeval.files.atomic import write_atomically
 from hubeval.files.inputs import DATA_SUFFIX
-from hubeval.notices import each_notice_once, note
+from hubeval.notices import each_notice_once, logger, say
 from hubeval.options.base import plain
 from hubeval.options.data import FetchOptions, IngestOptions, is_url
 from hubeval.options.ranking import EvaluateOptions
 from hubeval.options.shared import JobsOptions
 from hubeval.output.result import Result
+from hubeval.schema.findings import Severity
 from hubeval.sources.git.remote import Remote, folder_name, hide_credentials
 from hubeval.sources.layouts.registry import is_hub
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
@@ -24,35 +26,52 @@ from hubeval.steps.config_text import CHECKOUT, Draft, with_options
 from hubeval.steps.leaderboard import Leaderboards
 from hubeval.steps.run import run_planned
 from hubeval.store.store import reading
+from hubeval.wording.findings import outputs as findings
 
 CONFIG = "hubeval.yaml"
 
 
 def evaluate(options: EvaluateOptions) -> Result:
     remote = _remote(options.source)
-    name = options.source if remote and options.source in KNOWN_HUBS else _name(options.source, remote)
-    folder = options.into or Path(f"hubeval-{name}")
+    folder = options.into or Path(f"hubeval-{_name(options.source, remote)}")
     config = folder / CONFIG
-    with each_notice_once():
-        result = (_later_run if config.exists() else _first_run)(config, options, remote)
-    boards = [each for each in result.children if isinstance(each, Leaderboards)]
-    planned = read_config(config, {})
-    written = [str(path) for each in planned if (path := getattr(each.options, "output", None))]
+    is_new = not config.exists()
+    with each_notice_once(), _outputs_as_details():
+        result = _first_run(config, options, remote) if is_new else _later_run(config, options, remote)
     if not result.exit_code:
-        note(f"Done. The results are {some(written)}." if written else "Done.")
-        note(f"{config} says what was chosen. Edit it as you like, and run this again or `hubeval run {config}`.")
-    others = [each for each in result.children if not isinstance(each, Leaderboards)]
-    children = [*others, *(replace(each, show=True) for each in boards)]
-    table = boards[0].table if boards else result.table
-    return replace(result, table=table, children=children)
+        outputs = [getattr(planned.options, "output", None) for planned in read_config(config, {})]
+        if written := [str(path) for path in outputs if path]:
+            say(findings.evaluation_written(written))
+        say(findings.evaluation_config(str(config), is_new))
+    leaderboards = [replace(child, show=True) for child in result.children if isinstance(child, Leaderboards)]
+    others = [child for child in result.children if not isinstance(child, Leaderboards)]
+    table = leaderboards[0].table if leaderboards else result.table
+    return replace(result, table=table, children=[*others, *leaderboards])
+
+
+@contextmanager
+def _outputs_as_details() -> Iterator[None]:
+    """Each step says what it wrote. `evaluate` says that of all of them in one line, at its end."""
+
+    def demote(record: logging.LogRecord) -> bool:
+        finding = getattr(record, "finding", None)
+        if finding and finding.code in ("table_written", "report_written"):
+            record.finding = replace(finding, severity=Severity.DETAIL)
+        return True
+
+    logger.addFilter(demote)
+    try:
+        yield
+    finally:
+        logger.removeFilter(demote)
 
 
 def _remote(source: str) -> str | None:
     """The repository to fetch; None for a hub's folder or a table, which is read where it is."""
     path = Path(source).expanduser()
     if source in KNOWN_HUBS and not path.is_file() and not is_hub(path):
-        fetches = (each.options for each in read_config(shipped_config(source), {}))
-        return next(each.source for each in fetches if isinstance(each, FetchOptions))
+        plan = read_config(shipped_config(source), {})
+        return next(planned.options.source for planned in plan if isinstance(planned.options, FetchOptions))
     if path.exists():
         is_bare = (path / "HEAD").is_file() and (path / "objects").is_dir()
         return str(path.resolve()) if is_bare else None
@@ -63,35 +82,40 @@ def _remote(source: str) -> str | None:
 
 
 def _name(source: str, remote: str | None) -> str:
-    return folder_name(remote) if remote else DATA_SUFFIX.sub("", Path(source).expanduser().resolve().name)
+    if not remote:
+        return DATA_SUFFIX.sub("", Path(source).expanduser().resolve().name)
+    return source if source in KNOWN_HUBS else folder_name(remote)
 
 
 def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Result:
     """A config that has never worked is not kept, so that the next try may have other options."""
     folder = config.parent
-    made = [name for name in ("leaderboard.csv", "report.html") if (folder / name).exists()]
-    if made:
-        raise UsageError(f"{folder} holds {some(made)}, but no {CONFIG}. Move that away, or choose another --into.")
+    taken = [name for name in ("leaderboard.csv", "report.html") if (folder / name).exists()]
+    if taken:
+        raise UsageError(f"{folder} holds {some(taken)}, but no {CONFIG}. Move that away, or choose another --into.")
     folder.mkdir(parents=True, exist_ok=True)
     given = _given(options, folder)
     source = CHECKOUT if remote else _relative(Path(options.source).expanduser(), folder)
-    url = remote and (Remote.parse(remote).url if is_url(remote) else remote)
-    draft = Draft(url, given.pop("store", "store"), given.pop("scheduler", None), {"paths": [source], **given})
+    url = Remote.parse(remote).url if remote and is_url(remote) else remote
+    store_path = given.pop("store", "store")
+    scheduler = given.pop("scheduler", None)
+    draft = Draft(url, store_path, scheduler, ingest={"paths": [source], **given})
     write_atomically(config, draft.text())
     try:
-        reading_steps = [each for each in _planned(config, options, remote) if each.step.name in ("fetch", "ingest")]
-        run_planned(reading_steps, config, 0, len(read_config(config, {})))
+        plan = _plan(config, options, remote)
+        reading_steps = [planned for planned in plan if planned.step.name in ("fetch", "ingest")]
+        run_planned(reading_steps, config, total=len(plan))
         with reading(folder / draft.store) as store:
             draft = draft.knowing(store)
         write_atomically(config, draft.text())
-        rest = _planned(config, options, remote)
-        result = run_planned(rest[len(reading_steps) :], config, len(reading_steps), len(rest))
+        plan = _plan(config, options, remote)
+        result = run_planned(plan[len(reading_steps) :], config, done=len(reading_steps), total=len(plan))
     except BaseException:
         for name in (CONFIG, "leaderboard.csv"):
             (folder / name).unlink(missing_ok=True)
         raise
-    board = next(each for each in result.children if isinstance(each, Leaderboards))
-    write_atomically(config, draft.text(board))
+    leaderboards = next(child for child in result.children if isinstance(child, Leaderboards))
+    write_atomically(config, draft.text(leaderboards))
     return result
 
 
@@ -99,9 +123,8 @@ def _later_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
     """Options that the config lacked stay in it only if the run succeeds."""
     before = config.read_bytes()
     added = _add_options(config, options, remote)
-    note(f"Running {config}, with any edits.")
     try:
-        result = run_planned(_planned(config, options, remote), config)
+        result = run_planned(_plan(config, options, remote), config)
     except BaseException:
         if added:
             # On a full disk the options stay, and the error that stopped the run is the one to show.
@@ -109,29 +132,29 @@ def _later_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
                 write_atomically(config, before)
         raise
     if added:
-        note(f"Added {some(added)} to the step ingest in {config}.")
+        say(findings.options_added_to_config(str(config), added))
     return result
 
 
-def _planned(config: Path, options: EvaluateOptions, remote: str | None) -> list[Planned]:
-    """With what serves this run alone, and is in no file: credentials in the URL, --replace and --jobs."""
-    planned = read_config(config, {"store": options.store and options.store.absolute(), "scheduler": options.scheduler})
-    history = any(isinstance(each.options, IngestOptions) and each.options.truth_history for each in planned)
-    for number, each in enumerate(planned):
-        if remote and (fetch := _fetch_of(each, remote)):
+def _plan(config: Path, options: EvaluateOptions, remote: str | None) -> list[Planned]:
+    """The config's steps, with what serves this run alone: credentials in the URL, --replace and --jobs."""
+    plan = read_config(config, {"store": options.store and options.store.absolute(), "scheduler": options.scheduler})
+    history = any(isinstance(planned.options, IngestOptions) and planned.options.truth_history for planned in plan)
+    for number, planned in enumerate(plan):
+        if remote and (fetch := _fetch_of(planned, remote)):
             # Only this step has the credentials, which the history may need.
-            planned[number] = replace(
-                each, options=replace(fetch, source=remote, truth_history=fetch.truth_history or history)
-            )
-        elif options.jobs and isinstance(each.options, JobsOptions):
-            planned[number] = replace(each, options=replace(each.options, jobs=options.jobs))
-    for number, each in enumerate(planned):
-        if isinstance(first := each.options, IngestOptions):
+            fetch = replace(fetch, source=remote, truth_history=fetch.truth_history or history)
+            plan[number] = replace(planned, options=fetch)
+        elif options.jobs and isinstance(planned.options, JobsOptions):
+            plan[number] = replace(planned, options=replace(planned.options, jobs=options.jobs))
+    for number, planned in enumerate(plan):
+        ingest = planned.options
+        if isinstance(ingest, IngestOptions):
             # A baseline that was taken out of the config must not live on in the store.
-            first = replace(first, baseline=first.baseline or "auto", replace=first.replace or options.replace)
-            planned[number] = replace(each, options=first)
+            ingest = replace(ingest, baseline=ingest.baseline or "auto", replace=ingest.replace or options.replace)
+            plan[number] = replace(planned, options=ingest)
             break
-    return planned
+    return plan
 
 
 def _fetch_of(planned: Planned, remote: str) -> FetchOptions | None:
@@ -145,8 +168,11 @@ def _fetch_of(planned: Planned, remote: str) -> FetchOptions | None:
 def _given(options: EvaluateOptions, folder: Path) -> dict[str, Any]:
     """The options of ingest, as the config writes them."""
     given = plain(options, ("source", "into", "replace", "jobs"))
-    given |= {"truth": [_relative(path, folder) for path in options.truth]} if options.truth else {}
-    return given | ({"store": _relative(options.store, folder)} if options.store else {})
+    if options.truth:
+        given["truth"] = [_relative(path, folder) for path in options.truth]
+    if options.store:
+        given["store"] = _relative(options.store, folder)
+    return given
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -157,32 +183,40 @@ def _relative(path: Path, folder: Path) -> str:
 def _add_options(config: Path, options: EvaluateOptions, remote: str | None) -> list[str]:
     """Add the options that the config lacks. One that contradicts it stops the run: either may be stale."""
     ingest = _ingest_of(read_config(config, {}), config, options.source, remote)
-    wanted, have = plain(options, ("source", "into", "replace", "jobs", "store", "scheduler")), plain(ingest.options)
-    for key in wanted.keys() & have.keys():
-        same = [[*map(os.path.realpath, each[key])] if key == "truth" else each[key] for each in (wanted, have)]
-        if same[0] != same[1]:
+    wanted = plain(options, ("source", "into", "replace", "jobs", "store", "scheduler"))
+    configured = plain(ingest.options)
+    for key in wanted:
+        if key in configured and not _is_same(key, wanted[key], configured[key]):
             raise UsageError(
                 f"--{key} differs from what the step ingest says in {config}, line {ingest.line}. Change it there, and "
                 "leave the option out."
             )
     given = _given(options, config.parent)
-    if new := {key: given[key] for key in wanted if key not in have}:
-        if (text := with_options(config.read_bytes().decode(errors="surrogateescape"), ingest.line, new)) is None:
+    new = {key: given[key] for key in wanted if key not in configured}
+    if new:
+        text = with_options(config.read_bytes().decode(errors="surrogateescape"), ingest.line, new)
+        if text is None:
             raise UsageError(f"--{min(new)}: add it to the step ingest in {config}, line {ingest.line}.")
         write_atomically(config, text)
     return list(new)
 
 
-def _ingest_of(planned: Sequence[Planned], config: Path, source: str, remote: str | None) -> Planned:
+def _is_same(key: str, wanted: Any, configured: Any) -> bool:
+    if key == "truth":
+        return list(map(os.path.realpath, wanted)) == list(map(os.path.realpath, configured))
+    return bool(wanted == configured)
+
+
+def _ingest_of(plan: Sequence[Planned], config: Path, source: str, remote: str | None) -> Planned:
     """The step that reads the source."""
     if remote:
-        places = [own.into for each in planned if (own := _fetch_of(each, remote))]
+        fetches = [_fetch_of(planned, remote) for planned in plan]
+        places = {fetch.into.resolve() for fetch in fetches if fetch and fetch.into}
     else:
-        places = [Path(source).expanduser()]
-    wanted = {place.resolve() for place in places if place}
-    for each in planned:
-        if isinstance(each.options, IngestOptions) and wanted & {path.resolve() for path in each.options.paths}:
-            return each
+        places = {Path(source).expanduser().resolve()}
+    for planned in plan:
+        if isinstance(planned.options, IngestOptions) and places & {path.resolve() for path in planned.options.paths}:
+            return planned
     raise UsageError(
         f"{config} does not read {hide_credentials(source)}. Choose another folder with --into, or run that config "
         f"as it is with `hubeval run {config}`."

@@ -1,10 +1,11 @@
 """`export`: forecasts, observations or scores as a table, or the files of a dashboard."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import polars as pl
 
-from hubeval.notices import count, note, warn
+from hubeval.notices import say
 from hubeval.options.data import ExportOptions
 from hubeval.options.shared import ScoreQuery
 from hubeval.output.long_form import LABELLED, RANKED, long_form
@@ -19,6 +20,7 @@ from hubeval.query.spool import VALUES, Spool, in_pieces
 from hubeval.scoring.convert import to_intervals
 from hubeval.steps.dashboard import export_dashboard
 from hubeval.store.store import Store, reading
+from hubeval.wording.findings import outputs as findings
 
 # A forecast's columns are repeated for each of its values, so only about this many rows are made at a time.
 ROWS_AT_ONCE = 250_000
@@ -37,11 +39,7 @@ def export(options: ExportOptions) -> Result:
         selection = select(store, options, by=["scenario_id"])
         columns = [name for name in selection.columns if name != "n_levels"]
         if options.as_ == "hubverse":
-            assert options.output
-            rounds = _chosen(selection, ["model", "forecast_date"])
-            named = hubverse_columns(selection.forecasts(), selection.unit)
-            submissions = selection.forecasts().select("model", "forecast_date").unique().sort(pl.all()).collect()
-            write_model_output((_sorted(selection, piece) for piece in rounds), submissions, named, options.output)
+            _export_model_output(selection, options.output)
             return Result()
         if options.as_:
             kind = "point" if options.as_ == "point" else "quantile"
@@ -52,6 +50,14 @@ def export(options: ExportOptions) -> Result:
             forecasts = _chosen(selection, selection.leading)
     form = _intervals if options.as_ == "interval" else _long_table
     return Result(pieces=form(selection, forecasts, columns))
+
+
+def _export_model_output(selection: Selection, folder: Path | None) -> None:
+    assert folder
+    pieces = _chosen(selection, ["model", "forecast_date"])
+    columns = hubverse_columns(selection.forecasts(), selection.unit)
+    submissions = selection.forecasts().select("model", "forecast_date").unique().sort(pl.all()).collect()
+    write_model_output((_sorted(selection, piece) for piece in pieces), submissions, columns, folder)
 
 
 def _chosen(selection: Selection, together: Sequence[str]) -> Spool:
@@ -66,45 +72,51 @@ def _sorted(selection: Selection, rows: pl.DataFrame, *also: str) -> pl.DataFram
 
 
 def _slices(selection: Selection, forecasts: Spool) -> Iterator[pl.DataFrame]:
-    """In order, and few enough to be given a row for each value."""
+    """The forecasts in order, in slices that are small enough to be given a row for each value."""
     for piece in forecasts:
-        yield from _sorted(selection, piece).iter_slices(1 + piece.height * ROWS_AT_ONCE // piece.select(VALUES).item())
+        n_forecasts = 1 + piece.height * ROWS_AT_ONCE // piece.select(VALUES).item()
+        yield from _sorted(selection, piece).iter_slices(n_forecasts)
 
 
 def _long_table(selection: Selection, forecasts: Spool, columns: Sequence[str]) -> Pieces:
-    found = pl.concat(piece.select(height=VALUES, labelled=LABELLED, ranked=RANKED) for piece in forecasts)
-    labelled, ranked = found["labelled"].any(), found["ranked"].any()
+    facts = pl.concat(piece.select(height=VALUES, labelled=LABELLED, ranked=RANKED) for piece in forecasts)
+    labelled = facts["labelled"].any()
+    ranked = facts["ranked"].any()
     return Pieces(
-        int(found["height"].sum()),
-        lambda: (long_form(each, columns, labelled, ranked) for each in _slices(selection, forecasts)),
+        int(facts["height"].sum()),
+        lambda: (long_form(rows, columns, labelled, ranked) for rows in _slices(selection, forecasts)),
     )
 
 
 def _intervals(selection: Selection, forecasts: Spool, columns: Sequence[str]) -> Pieces:
     shown = [*(name for name in columns if name != "output_type"), "interval_range", "lower", "upper"]
-    table, unpaired = Spool(), 0
+    table = Spool()
+    unpaired = 0
     for number, quantiles in enumerate(_slices(selection, forecasts)):
         intervals, lost = to_intervals(quantiles)
         table.add(number, intervals.select(shown))
         unpaired += lost
     if unpaired:
-        warn(f"left out {count(unpaired, 'quantile')} with no matching level to form an interval.")
+        say(findings.unpaired_quantiles_not_exported(unpaired))
     return Pieces(table.height, table.__iter__) if table.height else Pieces.of(intervals.select(shown))
 
 
 def score_table(store: Store, options: ExportOptions, also: Sequence[str] = ()) -> Pieces:
-    by_where = any(each.column == "scale" for each in options.conditions())
-    declared = store.manifest.scoring.get("scale", [])
+    scales = options.scale
+    if not scales and not any(condition.column == "scale" for condition in options.conditions()):
+        scales = tuple(store.manifest.scoring.get("scale", []))
     query = ScoreQuery(
         **options.selecting(),
-        scale=options.scale or (() if by_where else tuple(declared)),
+        scale=scales,
         as_=options.as_ if options.as_ in ("point", "quantile") else None,
     )
     scored = select_scores(store, query, metrics=options.metric, every_type=not options.metric, also=also)
     if others := sorted({scale for part in store.parts for scale in part.scores} - set(scored.scales)):
-        note(f"The store holds other scales too. For all of them, add --scale {','.join([*scored.scales, *others])}.")
+        say(findings.scales_not_exported(list(scored.scales), others))
     selection = scored.selection
-    columns = [*selection.columns, *(["n_members"] if "n_members" in scored.rows.collect_schema() else [])]
+    columns = list(selection.columns)
+    if "n_members" in scored.rows.collect_schema():
+        columns.append("n_members")
     columns += ["scale", *scored.metrics]
     scores = in_pieces(scored.rows.select(columns), selection.leading, pl.len().cast(pl.Int64) * len(columns))
     if not scores.height:

@@ -1,12 +1,13 @@
 """`run`: the steps of a YAML config, in order, until one fails."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from hubeval.errors import HubevalError, UsageError, suggest
 from hubeval.files.atomic import write_atomically
-from hubeval.notices import note
+from hubeval.notices import say
 from hubeval.options.base import plain
 from hubeval.options.data import IngestOptions, RemoveOptions, RunOptions
 from hubeval.options.shared import StoreOptions
@@ -15,68 +16,94 @@ from hubeval.output.result import Result
 from hubeval.sources.git.remote import hide_credentials
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
 from hubeval.steps.config import Planned, read_config
-from hubeval.steps.config_sources import unnamed_sources
 from hubeval.steps.registry import ALIASES, STEPS
+from hubeval.store.store import writing
+from hubeval.wording.findings import outputs as findings
 
 
 def run(options: RunOptions) -> Result:
     overrides = {"store": options.store and options.store.absolute(), "scheduler": options.scheduler}
-    config = _found(options.config)
-    planned = read_config(config, overrides)
-    names = [each.step.name for each in planned]
+    config = _config_path(options.config)
+    plan = read_config(config, overrides)
+    names = [planned.step.name for planned in plan]
     only = [ALIASES[name].name if name in ALIASES else name.replace("_", "-") for name in options.only]
     for name in only:
         if name not in names:
             raise UsageError(f"--only {name}: {config} has no such step. {suggest(name, names)}")
-    planned = [each for each in planned if not only or each.step.name in only]
+    if only:
+        plan = [planned for planned in plan if planned.step.name in only]
     if options.dry_run:
-        return Result(text="\n".join(f"{number}. {_described(each)}" for number, each in enumerate(planned, 1)))
-    return run_planned(planned, config)
+        return Result(text="\n".join(f"{number}. {_described(planned)}" for number, planned in enumerate(plan, 1)))
+    return run_planned(plan, config)
 
 
-def _found(config: Path) -> Path:
+def _config_path(config: Path) -> Path:
     """A known hub's config is copied here, because its paths are relative to it and the user may want to edit it."""
     if config.is_file() or str(config) not in KNOWN_HUBS:
         return config
-    if not (copy := Path(f"{config}.yaml")).exists():
+    copy = Path(f"{config}.yaml")
+    if not copy.exists():
         write_atomically(copy, shipped_config(str(config)).read_text().replace("../work/", "work/"))
-        note(f"Wrote {copy}, the config of {config} that comes with hubeval.")
+        say(findings.shipped_config_copied(str(copy), str(config)))
     return copy
 
 
-def run_planned(planned: Sequence[Planned], config: Path, done: int = 0, total: int = 0) -> Result:
-    """These may be only some of a config's `total` steps, after so many that are `done`."""
+def run_planned(plan: Sequence[Planned], config: Path, done: int = 0, total: int = 0) -> Result:
+    """Run some or all of a config's steps. `done` of its `total` steps have run before these."""
     results = []
-    ingests = [each.options for each in planned if isinstance(each.options, IngestOptions)]
-    for number, each in enumerate(planned, 1):
-        note(f"[{done + number}/{total or len(planned)}] {each.step.name}")
+    for number, planned in enumerate(plan, done + 1):
+        name = planned.step.name
+        say(findings.step_started(name, number, total or len(plan)))
         try:
-            with protecting(files=_inputs_of_run(each, planned, config)):
-                result = each.step.execute(each.options)
-            if isinstance(each.options, IngestOptions):
-                into_store = [other for other in ingests if other.store == each.options.store]
-                if each.options is into_store[-1] and (names := unnamed_sources(config, into_store)):
-                    note(f"{config} no longer names some of the store's sources.")
-                    STEPS["remove"].execute(RemoveOptions(store=each.options.store, source=tuple(names)))
+            with protecting(files=_inputs_of_run(planned, plan, config)):
+                result = planned.step.execute(planned.options)
+            if isinstance(planned.options, IngestOptions):
+                _remove_unnamed_sources(planned.options, plan, config)
         except HubevalError as error:
-            error.args = (f"{error}\nThat was the step {each.step.name} at {config}, line {each.line}.",)
+            error.args = (f"{error}\nThat was the step {name} at {config}, line {planned.line}.",)
             raise
         results.append(replace(result, load=None))
         if result.exit_code:
-            note(f"Stopped after {each.step.name}.")
+            say(findings.run_stopped(name, str(config), planned.line))
             break
     last = next((result for result in reversed(results) if result.rows is not None), Result())
     code = results[-1].exit_code
     return Result(last.table, pieces=last.pieces, show=False, account=True, children=results, exit_code=code)
 
 
-def _inputs_of_run(current: Planned, planned: Sequence[Planned], config: Path) -> list[Path]:
+def _remove_unnamed_sources(ingest: IngestOptions, plan: Sequence[Planned], config: Path) -> None:
+    """After a config's last ingest into a store, remove the sources that it ingested once and no longer names.
+
+    So an edited config gives what a fresh start would. Sources added by hand, or by another config, stay.
+    """
+    ingests = [
+        planned.options
+        for planned in plan
+        if isinstance(planned.options, IngestOptions) and planned.options.store == ingest.store
+    ]
+    if ingest is not ingests[-1] or not all(options.paths or options.truth for options in ingests):
+        return
+    owner = os.path.realpath(config)
+    named = {os.path.abspath(path) for options in ingests for path in options.paths or options.truth}
+    unnamed = []
+    with writing(ingest.store) as store:
+        for source in store.ingested:
+            if named & set(source.options.get("paths") or source.options.get("truth", ())):
+                source.origin.config = owner
+            elif source.origin.config == owner:
+                unnamed.append(source.name)
+    if unnamed:
+        say(findings.sources_left_config(str(config), unnamed))
+        STEPS["remove"].execute(RemoveOptions(store=ingest.store, source=tuple(unnamed)))
+
+
+def _inputs_of_run(current: Planned, plan: Sequence[Planned], config: Path) -> list[Path]:
     """What a step must not replace, beside its own inputs and those of its store.
 
     A step with a store may write what a later step ingests into another. A step without one has no such reason.
     """
     files = [config]
-    for other in planned:
+    for other in plan:
         files += [path for name in ("eval_config", "anomalies") if (path := getattr(other.options, name, None))]
         if isinstance(other.options, IngestOptions) and not isinstance(current.options, StoreOptions):
             files += [*other.options.paths, *other.options.truth]
@@ -84,8 +111,8 @@ def _inputs_of_run(current: Planned, planned: Sequence[Planned], config: Path) -
 
 
 def _described(planned: Planned) -> str:
-    values = (
-        f"{key}={','.join(map(str, value)) if isinstance(value, list) else value}"
-        for key, value in plain(planned.options).items()
-    )
-    return " ".join([planned.step.name, *map(hide_credentials, values)])
+    words = [planned.step.name]
+    for key, value in plain(planned.options).items():
+        text = ",".join(map(str, value)) if isinstance(value, list) else value
+        words.append(hide_credentials(f"{key}={text}"))
+    return " ".join(words)

@@ -121,14 +121,14 @@ def test_a_table_is_written_as_r_writes_it_under_the_hubs_names(hub, export):
         '"team-a",2023-01-14,NA,5.66666666666667,1\n'
     )
     assert table("flu/all/location")["location"].to_list() == ["US", "US"]
-    assert "5 rows with a score but no relative skill" in outcome.err
+    assert outcome.findings.one("dashboard_skills_missing") == {"target": "flu", "baseline": "hub-base", "n_rows": 5}
 
 
 def test_a_mean_score_of_zero_is_warned_of(hub, export):
     submit_rows("team-b", around(10, **at(1)))
     hubeval.ingest("hub")
     outcome = export("{target_id: flu, metrics: ae_median, relative_metrics: ae_median, baseline: hub-base}")
-    assert "a mean score of 0 or infinity makes relative skills 0, infinite or NA, in: all." in outcome.err
+    assert outcome.findings.one("dashboard_means_degenerate")["eval_sets"] == ["all"]
 
 
 def test_output_types_with_the_same_counts_have_one_n(hub, export):
@@ -202,7 +202,8 @@ def test_a_target_can_decline_the_default_transform():
 def test_forecasts_that_have_no_logarithm_are_counted(hub, export):
     submit_rows("team-a", around(1, **at(3)))
     hubeval.ingest("hub")
-    assert "wis__log leaves out 1 forecast" in export(more="transform_defaults: {fun: log}").err
+    undefined = export(more="transform_defaults: {fun: log}").findings.one("dashboard_scores_undefined")
+    assert undefined == {"target": "flu", "column": "wis__log", "scale": "log", "n_forecasts": 1}
 
 
 def test_the_last_rounds_are_the_hubs_and_end_with_the_latest_forecast(hub):
@@ -258,9 +259,17 @@ def test_what_has_no_scores_is_counted_and_stays_in_the_menus(hub, export):
     sets = "{eval_set_name: all}, {eval_set_name: b, task_filters: {location: [02], horizon: [0, 1]}}"
     outcome = export(f"{FLU}, {{target_id: rsv, metrics: wis}}", sets)
     assert outcome.code == 0
-    assert "No scores, and so no tables, for 1 target ('rsv') and 1 evaluation set ('b')." in outcome.err
+    assert outcome.findings.one("dashboard_targets_without_scores")["targets"] == ["rsv"]
+    assert outcome.findings.one("dashboard_sets_without_scores")["eval_sets"] == ["b"]
     assert list(snapshot("out/scores")) == ["flu/all/scores.csv"]
     assert menus()["eval_sets"][1] == {"eval_set_name": "b", "task_filters": {"location": "02", "horizon": [0, 1]}}
+
+
+def test_a_target_without_scores_in_one_set_is_named_and_an_empty_dashboard_is_a_warning(hub, export):
+    targets = f"{FLU}, {{target_id: flu trend, metrics: rps}}"
+    outcome = export(targets, "{eval_set_name: all}, {eval_set_name: us, task_filters: {location: US}}")
+    assert outcome.findings.one("dashboard_target_not_in_sets") == {"target": "flu trend", "eval_sets": ["us"]}
+    assert export(FLU, "{eval_set_name: b, task_filters: {location: 02}}").findings.warnings == ["dashboard_is_empty"]
 
 
 def test_the_target_is_a_task_column_under_the_hubs_value(hub, export):
@@ -288,7 +297,8 @@ def test_targets_of_two_keys_and_horizons_in_words_keep_the_hubs_spelling(export
 
 def test_a_value_without_its_text_is_warned_of(hub, export):
     target = "{target_id: flu, metrics: wis, disaggregate_by: location}"
-    assert "no text for the location US" in export(target, more="task_id_text: {location: {01: Alabama}}").err
+    outcome = export(target, more="task_id_text: {location: {01: Alabama}}")
+    assert outcome.findings.one("task_id_text_missing") == {"task_id": "location", "values": ["US"]}
     assert menus()["task_id_text"] == {"location": {"01": "Alabama"}}
 
 
@@ -329,7 +339,8 @@ def test_a_second_export_removes_its_own_stale_files_and_no_others(hub, export):
     outcome = export()
     assert not Path("out/scores/flu/2022").exists()
     assert [path.read_text() for path in theirs] == ["mine"] * 3
-    assert "1 table that hubeval did not write, or that changed since: scores/flu/edited/scores.csv" in outcome.err
+    assert outcome.findings.one("foreign_dashboard_tables")["files"] == ["scores/flu/edited/scores.csv"]
+    assert outcome.findings.one("old_dashboard_tables_removed")["n_files"] == 1
 
 
 def test_a_record_cannot_have_a_file_outside_deleted(hub, export):

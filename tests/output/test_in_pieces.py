@@ -70,7 +70,7 @@ def test_every_format_is_the_same_in_pieces(cli, monkeypatch, what):
 def test_hubverse_folder_is_the_same_in_pieces(cli, monkeypatch):
     cli("export forecasts --as hubverse -o whole")
     make_tiny(monkeypatch)
-    assert "Wrote 6 files" in cli("export forecasts --as hubverse -o pieces").err
+    assert cli("export forecasts --as hubverse -o pieces").findings.one("submissions_written")["n_files"] == 6
     assert snapshot("pieces") == snapshot("whole")
 
 

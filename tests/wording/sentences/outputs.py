@@ -1,0 +1,108 @@
+from hubeval.wording.findings import outputs as findings
+
+SENTENCES = [
+    (findings.table_written("out.csv", 1200), "Wrote 1,200 rows to out.csv."),
+    (findings.submissions_written("exported", 1), "Wrote 1 file to exported."),
+    (
+        findings.output_types_not_in_hubverse(["binary", "point"], 3),
+        "3 forecasts are of type binary, point, which hubeval can read but the hubverse does not have. "
+        "To leave them out: --where 'output_type!=binary,point'.",
+    ),
+    (
+        findings.category_order_not_exported(),
+        "These files do not hold the order of the categories, which belongs in a hub's tasks.json. "
+        "Without that file, ingest the folder with --categories.",
+    ),
+    (findings.unpaired_quantiles_not_exported(2), "Left out 2 quantiles with no matching level to form an interval."),
+    (
+        findings.scales_not_exported(["natural"], ["log"]),
+        "The store also has scores on 1 other scale: log. To export all: --scale natural,log.",
+    ),
+    (findings.dashboard_written("evals", 12), "Wrote 12 tables and predevals-options.json to evals."),
+    (findings.old_dashboard_tables_removed(2), "Removed 2 tables of the last export."),
+    (
+        findings.foreign_dashboard_tables("evals", ["scores/flu/old/scores.csv"]),
+        "evals also holds 1 table that hubeval did not write, or that changed since: scores/flu/old/scores.csv. "
+        "The dashboard may show them as current. Delete them if they are old.",
+    ),
+    (
+        findings.task_id_text_missing("location", ["01", "US"]),
+        "The config's task_id_text has no text for the location 01, US. The dashboard needs it.",
+    ),
+    (
+        findings.dashboard_is_empty(["flu"], ["2024", "2025"]),
+        "The dashboard has no tables: there are no scores for its 1 target ('flu') in its 2 evaluation sets "
+        "('2024', '2025').",
+    ),
+    (findings.dashboard_targets_without_scores(["flu"]), "No scores, and so no tables, for 1 target ('flu')."),
+    (findings.dashboard_sets_without_scores(["2024"]), "No scores, and so no tables, for 1 evaluation set ('2024')."),
+    (
+        findings.dashboard_target_not_in_sets("flu", ["2024"]),
+        "flu has no scores, and so no tables, in 1 evaluation set ('2024').",
+    ),
+    (
+        findings.dashboard_columns_without_scores("flu", ["mean", "median"], ["se_point", "ae_point"]),
+        "flu: no mean or median forecast has an observation, so these are NA: se_point, ae_point.",
+    ),
+    (
+        findings.dashboard_scores_undefined("flu", "interval_coverage_95", "natural", 4),
+        "flu: interval_coverage_95 leaves out 4 forecasts, for which the score is not defined.",
+    ),
+    (
+        findings.dashboard_scores_undefined("flu", "wis__log", "log", 1),
+        "flu: wis__log leaves out 1 forecast, for which a value is outside the transform's range, or the score is "
+        "not defined.",
+    ),
+    (
+        findings.dashboard_scores_infinite("flu trend", "log_score", 2),
+        "flu trend: log_score is infinite for 2 forecasts, and so is their mean.",
+    ),
+    (
+        findings.dashboard_levels_differ("flu", [7, 23]),
+        "flu: forecasts differ in their number of quantiles (7, 23), and a WIS depends on it.",
+    ),
+    (
+        findings.dashboard_skills_missing("flu", "hub-baseline", 3),
+        "flu: 3 rows have a score but no relative skill. There the baseline hub-baseline has no score, or the model "
+        "cannot be compared with it.",
+    ),
+    (
+        findings.dashboard_models_disconnected("flu", ["2024"]),
+        "flu: models form groups that share no forecast, so their relative skills are not comparable, in: 2024.",
+    ),
+    (
+        findings.dashboard_means_degenerate("flu", ["2024"]),
+        "flu: a mean score of 0 or infinity makes relative skills 0, infinite or NA, in: 2024.",
+    ),
+    (
+        findings.shipped_config_copied("flusight.yaml", "flusight"),
+        "Wrote flusight.yaml, the config of flusight that comes with hubeval.",
+    ),
+    (findings.step_started("score", 2, 4), "Step 2 of 4: score."),
+    (findings.run_stopped("validate", "hub.yaml", 3), "Stopped after the step validate at hub.yaml, line 3."),
+    (findings.sources_left_config("hub.yaml", ["old.csv"]), "hub.yaml no longer names 1 source of the store: old.csv."),
+    (
+        findings.options_added_to_config("out/hubeval.yaml", ["truth"]),
+        "Added truth to the step ingest in out/hubeval.yaml.",
+    ),
+    (
+        findings.evaluation_written(["out/leaderboard.csv", "out/report.html"]),
+        "Wrote out/leaderboard.csv, out/report.html.",
+    ),
+    (
+        findings.evaluation_config("out/hubeval.yaml", is_new=True),
+        "The choices are in out/hubeval.yaml. Edit it as you like, and run this again.",
+    ),
+    (
+        findings.evaluation_config("out/hubeval.yaml", is_new=False),
+        "The choices came from out/hubeval.yaml, with any edits.",
+    ),
+    (
+        findings.demo_hub_is_synthetic("demo/hub"),
+        "The hub in demo/hub is synthetic: its places, models and numbers are made up.",
+    ),
+    (
+        findings.demo_finished("demo/report.html", "demo/store"),
+        "Done. Open demo/report.html. Or try: hubeval summarise --store demo/store --by model,horizon",
+    ),
+]
