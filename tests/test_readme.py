@@ -46,7 +46,7 @@ def test_the_readmes_commands_lead_from_a_url_to_a_ranking_and_a_report(cli, tmp
     results = {}
     for program, name, *words in commands(git_hub(tmp_path / "origin")):
         results[name] = result = cli(name, *words)
-        assert (program, result.code, "warning" in result.err) == ("hubeval", 0, False), result.err
+        assert (program, result.code, result.findings.warnings) == ("hubeval", 0, []), result.err
     ranking = results["evaluate"].table
     assert ranking["model"].to_list() == list(ERRORS)
     assert ranking["wis_scaled_relative_skill"].to_list() == pytest.approx([8 / 26, 14 / 26, 20 / 26, 1])

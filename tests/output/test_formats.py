@@ -187,5 +187,5 @@ def test_exported_forecasts_are_read_back(name):
 @pytest.mark.parametrize("ending", ["tsv", "xlsx", "md", "TEX"])
 def test_commands_write_each_format_even_with_no_rows(cli, ending):
     hubeval.ingest(classic_hub())
-    for command, rows in (("summarise", "2 rows"), ("pairwise", "4 rows"), ("status --problems", "0 rows")):
-        assert f"Wrote {rows}" in cli(f"{command} -o t.{ending}").err
+    for command, n_rows in (("summarise", 2), ("pairwise", 4), ("status --problems", 0)):
+        assert cli(f"{command} -o t.{ending}").findings.one("table_written")["n_rows"] == n_rows

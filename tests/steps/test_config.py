@@ -41,6 +41,12 @@ def test_quiet_prints_nothing_on_success_and_everything_on_failure(cli):
     assert (failed.code, "2021-05-03-bad.csv" in failed.err, "line 5" in failed.err) == (2, True, True)
 
 
+def test_an_error_names_the_step_that_failed_and_its_line(cli):
+    result = cli("run", write("job/c.yaml", CONFIG.replace("=NO", "=NOO")))
+    assert result.err.endswith("That was the step summarise at job/c.yaml, line 5.\n")
+    assert [values["step"] for values in result.findings.of("step_started")] == ["ingest", "score", "summarise"]
+
+
 def test_only_and_dry_run(cli):
     path = write("job/c.yaml", CONFIG)
     assert cli("run --dry-run --only score,status", path).out.startswith("1. score scale=natural,log")
@@ -99,6 +105,7 @@ def test_validate_stops_a_run(cli):
     write("job/hub/data-processed/bad/2021-05-03-bad.csv", "")
     result = cli("run -q", write("job/c.yaml", "store: s\nsteps:\n- validate: {paths: hub}\n- ingest: {paths: hub}"))
     assert (result.code, "bad.csv" in result.out, Path("job/s").exists()) == (1, True, False)
+    assert result.findings.one("run_stopped") == {"step": "validate", "config": "job/c.yaml", "line": 3}
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("configs/*.yaml")), ids=lambda path: path.name)

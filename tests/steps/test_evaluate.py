@@ -48,6 +48,16 @@ def test_it_fetches_ranks_and_reports_and_a_second_run_refreshes_and_keeps_edits
     assert second.filter(model="a-model").select("n", "wis_scaled_relative_skill").row(0) == (7, 1)
 
 
+def test_it_ends_by_saying_once_what_it_wrote(cli):
+    classic_hub()
+    for is_new in (True, False):
+        said = cli("evaluate hub --into out").findings
+        shown = [finding.code for finding in said if finding.severity != "detail"]
+        assert [code for code in shown if code.endswith(("_written", "_started"))] == ["evaluation_written"]
+        assert said.one("evaluation_written")["paths"] == ["out/leaderboard.csv", "out/report.html"]
+        assert said.one("evaluation_config") == {"config": str(CONFIG), "is_new": is_new}
+
+
 def test_the_config_gives_the_same_results_from_anywhere_also_with_its_sets_fixed(cli):
     rows = [forecast("a", week + 1, week, h) for week in range(12) for h in (-1, 1, 2)]
     rows += [forecast("a", week + 1, week, h, target="Nowcast") for week in range(12) for h in (-1, 1)]
