@@ -61,11 +61,11 @@ def test_baseline_adds_relative_skill(hub):
 def test_a_thinned_mean_is_noted(hub, cli):
     submit(hub, "a-model", classic_rows(values=(1, 3), levels=(0.25, 0.75)))
     cli("ingest hub")
-    assert "ae_median 1" in cli("summarise").err
+    assert cli("summarise").findings.one("means_skip_undefined_scores")["n_skipped"]["ae_median"] == 1
 
 
 def test_missing_scores_are_computed_and_said_so_once(hub, cli):
-    assert ["Computed" in cli("summarise").err for _ in range(2)] == [True, False]
+    assert ["scores_computed_and_stored" in cli("summarise").findings for _ in range(2)] == [True, False]
     assert "natural: up to date" in cli("status").out
     cli("score --scale log --offset 3 --coverage 60")
     assert "natural: missing or stale for 24" in cli("status").out
@@ -258,7 +258,9 @@ def test_further_columns_are_compared_as_what_they_hold(cli):
 
 
 def test_leaving_out_a_model_that_is_gone_only_warns_unless_it_looks_misspelt(hub, cli):
-    assert [cli(f"summarise --where model!={name}").code for name in ("zzz", "a-modle")] == [0, 2]
+    gone = cli("summarise --where model!=zzz")
+    assert (gone.code, gone.findings.one("excluded_value_absent")["value"]) == (0, "zzz")
+    assert cli("summarise --where model!=a-modle").code == 2
 
 
 def test_other_scenarios_stay_apart_after_export_and_ingest(hub):

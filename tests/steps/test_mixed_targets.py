@@ -22,9 +22,8 @@ def _store(_own_folder):
     "more", ["horizon", "model", "quantile_level", "interval_range", "model --correlations", "model --metric bias,wis"]
 )
 def test_mixed_targets_get_a_warning(cli, more):
-    said = cli(f"summarise --by {more}").err
-    assert said.count("mix targets (admissions, visits)") == 1
-    assert "Add target_type to --by" in said
+    mixed = cli(f"summarise --by {more}").findings.one("summary_mixes_targets")
+    assert mixed["targets"] == ["admissions", "visits"]
 
 
 def test_the_result_is_still_the_mean_over_both(cli):
@@ -49,4 +48,4 @@ def test_the_result_is_still_the_mean_over_both(cli):
 )
 def test_harmless_groups_get_none(cli, command):
     result = cli(command)
-    assert (result.code, "mix" in result.err) == (0, False)
+    assert (result.code, "summary_mixes_targets" in result.findings) == (0, False)
