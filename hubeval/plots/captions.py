@@ -1,6 +1,7 @@
 """What a picture says of its data, in words that need no knowledge of the command."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 
 import polars as pl
 
@@ -10,6 +11,7 @@ from hubeval.options.shared import SelectOptions
 from hubeval.options.where import Condition
 from hubeval.schema.targets import Description, words_of
 from hubeval.wording import labels
+from hubeval.wording.findings.plots import forecasts_of_type
 
 BY_SKILL = "Models are in order of relative skill."
 _SIGNS = {"=": "", "!=": "not ", "<=": "≤ ", ">=": "≥ ", "<": "< ", ">": "> "}
@@ -18,7 +20,7 @@ _SIGNS = {"=": "", "!=": "not ", "<=": "≤ ", ">=": "≥ ", "<": "< ", ">": "> 
 def target_name(about: Description, name: str) -> str:
     """Targets that share a display name keep their own as well."""
     shown = about.target(name).display_name
-    if sum(each.display_name == shown for each in about.targets) > 1 and shown:
+    if sum(target.display_name == shown for target in about.targets) > 1 and shown:
         shown = f"{shown}, {name}"
     return capitalised(shown) or name
 
@@ -31,34 +33,43 @@ def capitalised(name: str) -> str:
 def units(about: Description, name: str) -> str:
     """Of its observations: "count per week". Categories have none."""
     target = about.target(name)
-    per = f" per {target.step}" if target.step and (target.kind, target.units) == ("count", "count") else ""
-    return "" if target.kind == "category" else target.units + per
+    if target.kind == "category":
+        return ""
+    if target.step and target.kind == "count" and target.units == "count":
+        return f"count per {target.step}"
+    return target.units
 
 
 def target_title(about: Description, name: str) -> str:
     """With its units, unless the name says them."""
-    shown, unit = target_name(about, name), units(about, name)
-    said = {word.rstrip("s") for word in words_of(unit)} <= {word.rstrip("s") for word in words_of(shown)}
-    return shown if said else f"{shown} ({unit})"
+    shown = target_name(about, name)
+    unit = units(about, name)
+    name_has_units = {word.rstrip("s") for word in words_of(unit)} <= {word.rstrip("s") for word in words_of(shown)}
+    return shown if name_has_units else f"{shown} ({unit})"
 
 
 def in_words(conditions: Iterable[Condition], locations: Mapping[str, str]) -> list[str]:
     """Such as "horizon ≤ 4", or "without Germany, France"."""
+    return [_condition_in_words(condition, locations) for condition in conditions]
 
-    def text(each: Condition) -> str:
-        if each.column == "location" and each.operator in ("=", "!="):
-            return "without " * (each.operator == "!=") + some((locations.get(code, code) for code in each.items), 4)
-        name = "number of quantiles" if each.column == "n_levels" else labels.phrase(each.column)
-        return f"{name} {_SIGNS[each.operator]}{some(each.items, 4).replace('last:', 'the last ')}"
 
-    return [text(each) for each in conditions]
+def _condition_in_words(condition: Condition, locations: Mapping[str, str]) -> str:
+    if condition.column == "location" and condition.operator in ("=", "!="):
+        names = some((locations.get(code, code) for code in condition.items), 4)
+        return names if condition.operator == "=" else f"without {names}"
+    name = "number of quantiles" if condition.column == "n_levels" else labels.phrase(condition.column)
+    values = some(condition.items, 4).replace("last:", "the last ")
+    return f"{name} {_SIGNS[condition.operator]}{values}"
+
+
+def _is_plain_to_see(condition: Condition) -> bool:
+    names_models = condition.column == "model" and condition.operator == "="
+    return names_models or condition.column in ("target_type", "output_type", "scale")
 
 
 def choices(options: SelectOptions, locations: Mapping[str, str]) -> Iterator[str]:
-    """What the selecting options chose, unless the panels show it."""
-    shown = [each for each in options.conditions() if each.column in ("target_type", "output_type", "scale")]
-    shown += [each for each in options.conditions() if (each.column, each.operator) == ("model", "=")]
-    yield from in_words((each for each in options.conditions() if each not in shown), locations)
+    """What the selecting options chose, unless the picture shows it anyway."""
+    yield from in_words((condition for condition in options.conditions() if not _is_plain_to_see(condition)), locations)
     if options.set:
         yield f"the set {options.set}"
     if options.lists_anomalies:
@@ -71,19 +82,27 @@ def choices(options: SelectOptions, locations: Mapping[str, str]) -> Iterator[st
         yield f"without observations younger than {count(options.settled, 'day')}"
 
 
-def source(output_types: Iterable[str], hub: str | None = None) -> str:
-    kinds = " and ".join({"pmf": "categorical", "cdf": "threshold"}.get(kind, kind) for kind in output_types)
-    return f"{kinds} forecasts" + f", {hub}" * bool(hub)
+def source(output_types: Sequence[str], hub: str | None) -> str:
+    forecasts = forecasts_of_type(output_types)
+    return f"{forecasts}, {hub}" if hub else forecasts
 
 
 def rounds(rows: pl.DataFrame, single: str = "1 round,") -> list[str]:
     """Such as "28 rounds, 23 Nov 2024 to 31 May 2025", if the rows have dates. `single` stands before an only date."""
-    days = rows["forecast_date"].drop_nulls().unique().sort().to_list() if "forecast_date" in rows.columns else []
-    span = " to ".join(f"{day.day} {day:%b %Y}" for day in dict.fromkeys(days[:1] + days[-1:]))
-    start = single if len(days) == 1 else f"{count(len(days), 'round')},"
-    return [f"{start} {span}"] if days else []
+    if "forecast_date" not in rows.columns:
+        return []
+    days = rows["forecast_date"].drop_nulls().unique().sort().to_list()
+    if not days:
+        return []
+    if len(days) == 1:
+        return [f"{single} {_day_in_words(days[0])}"]
+    return [f"{count(len(days), 'round')}, {_day_in_words(days[0])} to {_day_in_words(days[-1])}"]
+
+
+def _day_in_words(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
 
 
 def sentence(phrases: Iterable[str]) -> str:
     text = "; ".join(phrases)
-    return text and f"{text[0].upper()}{text[1:]}."
+    return f"{text[0].upper()}{text[1:]}." if text else ""

@@ -25,7 +25,9 @@ def series_columns(unit: Sequence[str]) -> list[str]:
 def why_no_curves(output_type: str, forecasts: pl.DataFrame) -> str:
     if output_type not in CURVED_TYPES:
         return f"{output_type} forecasts are probabilities, and have no median or interval to draw over time."
-    return "" if forecasts["target_end_date"].count() else "These forecasts have no target_end_date to draw them at."
+    if not forecasts["target_end_date"].count():
+        return "These forecasts have no target_end_date to draw them at."
+    return ""
 
 
 def with_bands(forecasts: pl.DataFrame, bands: Mapping[str, float] = BANDS) -> pl.DataFrame:
@@ -33,10 +35,10 @@ def with_bands(forecasts: pl.DataFrame, bands: Mapping[str, float] = BANDS) -> p
     plain = forecasts.drop("levels", "labels", "values", strict=False)
     if forecasts["output_type"][0] in POINT_TYPES:
         return plain.with_columns(predicted=forecasts["values"].list.first())
-    found = np.empty((len(bands), forecasts.height))
+    bounds = np.empty((len(bands), forecasts.height))
     for rows, levels, values in level_groups(to_quantiles(forecasts, sorted(bands.values()))):
-        found[:, rows] = [at_level(values, levels, level) for level in bands.values()]
-    return plain.with_columns(pl.Series(name, row, nan_to_null=True) for name, row in zip(bands, found, strict=True))
+        bounds[:, rows] = [at_level(values, levels, level) for level in bands.values()]
+    return plain.with_columns(pl.Series(name, row, nan_to_null=True) for name, row in zip(bands, bounds, strict=True))
 
 
 def observed_curves(truth: pl.DataFrame, forecasts: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame:
@@ -44,13 +46,14 @@ def observed_curves(truth: pl.DataFrame, forecasts: pl.DataFrame, series: Sequen
 
     What a forecast was scored against comes first. The store's other observations fill in the dates between.
     """
-    keys, target = [*series, "target_end_date"], pl.col("target_type")
+    keys = [*series, "target_end_date"]
+    target = pl.col("target_type")
     truth = truth.filter((target == forecasts["target_type"][0]) | target.is_null())
     shared = [name for name in series if name in truth.columns and truth[name].count()]
     wanted = forecasts.select("target_type", *series).unique()
     others = truth.select(*shared, "target_end_date", "observed")
     others = wanted.join(others, on=shared, nulls_equal=True) if shared else wanted.join(others, how="cross")
-    layers = [each.select(*keys, "observed", _layer=pl.lit(i)).unique() for i, each in enumerate((forecasts, others))]
+    layers = [rows.select(*keys, "observed", _layer=pl.lit(i)).unique() for i, rows in enumerate((forecasts, others))]
     rows = pl.concat(layers).drop_nulls(["target_end_date", "observed"]).sort(*keys, "_layer", "observed")
     return rows.unique(keys, keep="first", maintain_order=True).drop("_layer")
 
@@ -63,16 +66,20 @@ def mean_curve(observed: pl.DataFrame) -> pl.DataFrame:
 
 def name_values(values: dict[str, Any], locations: dict[str, str]) -> str:
     """The values of some columns as a title: "Deaths, Germany, horizon 2"."""
+    return ", ".join(_name_value(column, value, locations) for column, value in values.items())
 
-    def text(column: str, value: Any) -> str:
-        if value is None:
-            return f"no {column}"
-        if column == "location":
-            return locations.get(value) or (f"location {value}" if value.isdigit() else str(value))
-        if column in ("scale", "output_type"):
-            return f"{value} {'scale' if column == 'scale' else 'forecasts'}"
-        return (
-            str(value) if column in ("target_type", "model", "location_name") else f"{column.replace('_', ' ')} {value}"
-        )
 
-    return ", ".join(text(column, value) for column, value in values.items())
+def _name_value(column: str, value: Any, locations: dict[str, str]) -> str:
+    if value is None:
+        return f"no {column}"
+    if column == "location":
+        if locations.get(value):
+            return locations[value]
+        return f"location {value}" if value.isdigit() else str(value)
+    if column == "scale":
+        return f"{value} scale"
+    if column == "output_type":
+        return f"{value} forecasts"
+    if column in ("target_type", "model", "location_name"):
+        return str(value)
+    return f"{column.replace('_', ' ')} {value}"

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from hubeval.errors import UsageError, some, suggest
-from hubeval.notices import note
+from hubeval.errors import UsageError, suggest
+from hubeval.notices import say
 from hubeval.options.where import parse_condition
 from hubeval.plots.rules import TargetTerms
 from hubeval.query.selection import Selection
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
+from hubeval.wording.findings import plots as findings
 
 # As `--eval-set`: the first set of each target.
 MAIN = "main"
@@ -31,9 +32,9 @@ def sets_to_draw(terms: Mapping[str, TargetTerms], asked: str | None, split_by: 
         return {target: sets[0] for target, sets in found.items() if sets}
     main = {target: next(iter(own.sets), EVERYTHING) for target, own in terms.items()}
     if shown := list(dict.fromkeys(each.name for each in main.values())):
-        others = "; ".join(name for name in names if name not in shown)
-        hint = f" Others: {others}. To choose: --eval-set NAME." * bool(others)
-        note(f"Models are ranked in the evaluation set {some(shown)}.{hint}")
+        say(findings.eval_set_drawn(shown))
+        if others := [name for name in names if name not in shown]:
+            say(findings.eval_sets_not_drawn(others))
     return {target: lifted(each, split_by) for target, each in main.items()}
 
 

@@ -1,4 +1,4 @@
-"""A panel's models as a leaderboard has them, and which of them a picture has room for."""
+"""A facet's models as a leaderboard has them, and which of them a picture has room for."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field

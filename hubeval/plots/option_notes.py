@@ -8,8 +8,8 @@ from hubeval.options.base import Options, describe, plain
 
 def public(given: dict[str, Any]) -> dict[str, Any]:
     """Options without this machine's folders and cores, because pictures and pages get published."""
-    kept = {key: value for key, value in given.items() if key not in ("store", "output", "jobs")}
-    return kept | {key: PurePath(kept[key]).name for key in ("anomalies", "eval-config") if key in kept}
+    shown = {key: value for key, value in given.items() if key not in ("store", "output", "jobs")}
+    return shown | {key: PurePath(shown[key]).name for key in ("anomalies", "eval-config") if key in shown}
 
 
 def given_of(options: Options, kind: type[Options]) -> dict[str, Any]:
@@ -20,8 +20,11 @@ def given_of(options: Options, kind: type[Options]) -> dict[str, Any]:
 
 def flags(given: dict[str, Any]) -> list[str]:
     """Options as the words of a command."""
-    found: list[str] = []
+    words: list[str] = []
     for key, value in given.items():
-        for item in value if isinstance(value, list) else [value]:
-            found += [f"--{key}"] if item is True else [f"--{key}", str(item)]
-    return found
+        items = value if isinstance(value, list) else [value]
+        for item in items:
+            words.append(f"--{key}")
+            if item is not True:
+                words.append(str(item))
+    return words

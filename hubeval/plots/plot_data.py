@@ -6,8 +6,8 @@ from functools import cached_property
 
 import polars as pl
 
-from hubeval.errors import UsageError, some
-from hubeval.notices import count, note
+from hubeval.errors import UsageError
+from hubeval.notices import say
 from hubeval.options.drawing import PlotOptions
 from hubeval.plots import captions
 from hubeval.plots.charts.figure import Chart
@@ -16,16 +16,17 @@ from hubeval.plots.eval_sets import MAIN, lifted, sets_to_draw, within
 from hubeval.plots.rules import PlotRules, TargetTerms
 from hubeval.query.converted import converted_forecasts
 from hubeval.query.location_names import display_names
-from hubeval.query.on_request import threshold_note
+from hubeval.query.on_request import threshold_finding
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.schema.columns import DESCRIPTIVE, LISTS, UNIT
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
+from hubeval.schema.findings import Finding
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.store import Store
-from hubeval.wording import labels
+from hubeval.wording.findings import plots as findings
 
 
 @dataclass(frozen=True)
@@ -47,30 +48,32 @@ class PlotData:
     def __init__(self, selection: Selection, options: PlotOptions, rules: PlotRules) -> None:
         self.store, self.selection, self.options, self.rules = selection.store, selection, options, rules
         self.width = (options.width or PAGE_WIDTH) - 2 * PADDING
-        self.facets = list(dict.fromkeys(["target_type", *options.facet]))
-        self.selection.require_columns(self.facets, "--facet", also=["scale"])
+        self.facet_columns = list(dict.fromkeys(["target_type", *options.facet]))
+        self.selection.require_columns(self.facet_columns, "--facet", also=["scale"])
         # These are known once there are scores or forecasts. Models are ranked by `ranked_by`, within `sets`.
         self.ranked_by: Scored | None = None
         self.terms: dict[str, TargetTerms] = {}
         self.sets: dict[str, EvalSet] = {}
         self._forecasts = pl.LazyFrame()
         self._source = ""
-        self._remarks: list[str] = []
-        self._left_out: list[str] = []
+        self._findings: list[Finding] = []
+        self._left_out: list[Finding] = []
 
-    def say(self, text: str, hint: str = "") -> None:
-        """In the caption, and with the hint on standard error."""
-        self._remarks += [text] * (text not in self._remarks)
-        note(f"{text} {hint}".strip())
+    def say(self, finding: Finding) -> None:
+        """In the caption, and on the terminal."""
+        if finding not in self._findings:
+            self._findings.append(finding)
+            say(finding)
 
-    def leave_out(self, forecasts: int, why: str, hint: str = "") -> None:
-        if forecasts:
-            self._left_out.append(f"{count(forecasts, 'forecast')} {why}")
-            note(f"Left out: {self._left_out[-1]}. {hint}".strip())
+    def leave_out(self, finding: Finding) -> None:
+        """As `say`, for a count of what is not drawn. The caption ends with those."""
+        self._left_out.append(finding)
+        say(finding)
 
     def caption(self, guide: str) -> str:
-        left_out = f"Left out: {'; '.join(self._left_out)}." * bool(self._left_out)
-        return " ".join(filter(None, [guide, *self._remarks, self._source, left_out]))
+        sentences = [guide, *(finding.sentence for finding in self._findings), self._source]
+        sentences += [finding.sentence for finding in self._left_out]
+        return " ".join(filter(None, sentences))
 
     @cached_property
     def locations(self) -> dict[str, str]:
@@ -85,28 +88,29 @@ class PlotData:
         """Every score of the forecasts that have any of the `needed` ones."""
         scored = self.scored()
         have = scored.rows.collect_schema()
-        self.facets = list(dict.fromkeys([*self.facets, *scored.strata]))
+        self.facet_columns = list(dict.fromkeys([*self.facet_columns, *scored.strata]))
         inside = replace(scored, rows=self._inside(scored.rows, self.sets, len(scored.scales)))
-        keys = ["model", "output_type", "scale", *self.facets, *self.selection.unit, *also]
+        keys = ["model", "output_type", "scale", *self.facet_columns, *self.selection.unit, *also]
         rows = inside.collect([*(name for name in keys if name in have), *filter(is_metric, have)], needed)
         self._describe(rows)
-        if text := threshold_note(self.store, self.options, needed):
-            self.say(text)
+        if threshold := threshold_finding(self.store, self.options, needed):
+            self.say(threshold)
         if set(rows["target_type"].unique()) & set(self.rules.composed) and scored.metrics[0] not in metric_names(
             SHARES
         ):
-            self.say("Each share is scored by itself.", "The leaderboard scores them together: --metric brier_score.")
+            self.say(findings.single_shares_drawn())
         lost = inside.rows.select(pl.len()).collect().item() - rows.height
-        self._left_out += [f"{count(lost, 'forecast')} with no {labels.phrase(needed[0])}"] * bool(lost)
+        if lost:
+            self.leave_out(findings.unscored_forecasts_not_drawn(lost, needed[0]))
         return rows
 
-    def forecasts(self, metrics: Sequence[str] = (), beyond: Collection[str] = ()) -> pl.DataFrame:
+    def forecasts(self, metrics: Sequence[str] = (), unrestricted: Collection[str] = ()) -> pl.DataFrame:
         """The chosen forecasts, of one output type: the main one that has these metrics. See also `with_values`.
 
-        A main evaluation set does not restrict the columns in `beyond`.
+        A main evaluation set does not restrict the columns in `unrestricted`.
         """
         options, selection = self.options, self.selection
-        if options.scale or "scale" in self.facets:
+        if options.scale or "scale" in self.facet_columns:
             raise UsageError(f"plot {options.kind} is made from forecasts, not scores, so it takes no scale.")
         selection = selection if options.as_ else selection.main_type(metrics)
         if not options.as_ and len(selection.output_types) > 1:
@@ -122,11 +126,11 @@ class PlotData:
         elif options.eval_set not in (None, MAIN, EVERYTHING.name):
             raise selection.nothing_scored()
         sets = {
-            target: lifted(each, beyond if options.eval_set in (None, MAIN) else ())
+            target: lifted(each, unrestricted if options.eval_set in (None, MAIN) else ())
             for target, each in self.sets.items()
         }
         self._forecasts = self._inside(lazy, sets)
-        unused = {*LISTS, *DESCRIPTIVE, "truth_source"} - {*self.facets, *self.selection.unit}
+        unused = {*LISTS, *DESCRIPTIVE, "truth_source"} - {*self.facet_columns, *self.selection.unit}
         rows = self._forecasts.drop(unused, strict=False).collect()
         self._describe(rows)
         return rows
@@ -141,7 +145,7 @@ class PlotData:
         """The score of shares that are ranked together, if all are."""
         targets = {part.target_type for part in self.selection.parts}
         members = {column for name in targets for column in self.store.about.target(name).members}
-        together = targets <= set(self.rules.composed) and not {"output_type", *members} & set(self.facets)
+        together = targets <= set(self.rules.composed) and not {"output_type", *members} & set(self.facet_columns)
         return metric_names(SHARES)[:1] if together else []
 
     def _score(self, options: PlotOptions, metrics: Sequence[str]) -> Scored:
@@ -153,22 +157,21 @@ class PlotData:
             together = shares and target in self.rules.composed
             kind = SHARES if together else next(kind for kind in scored.output_types if kind in own)
             self.terms[target] = self.rules.terms(scored, target, kind) or TargetTerms((), self.rules.baseline)
-        split_by = [*self.facets, *([options.by] if options.by and options.by not in UNIT else [])]
+        split_by = [*self.facet_columns, *([options.by] if options.by and options.by not in UNIT else [])]
         split_by += ["forecast_date"] * bool(options.dates) + ["horizon"] * (options.horizon is not None)
         asked = options.eval_set if options.follows_leaderboard else EVERYTHING.name
         self.sets = sets_to_draw(self.terms, asked, split_by)
         if not options.follows_leaderboard and any(each.where for own in self.terms.values() for each in own.sets[:1]):
-            self.say(
-                "Over all the forecasts, not only those that the leaderboard ranks.", "For those: --eval-set main."
-            )
+            self.say(findings.all_forecasts_drawn())
         return scored
 
     def _inside(self, rows: pl.LazyFrame, sets: dict[str, EvalSet], scales: int = 1) -> pl.LazyFrame:
         inside = within(self.selection, sets, otherwise=self.options.eval_set in (None, MAIN, EVERYTHING.name))
         outside = rows.filter(inside.ne_missing(True)).select(pl.len()).collect().item() // scales
-        self.leave_out(outside, "outside the evaluation set", "--eval-set everything keeps them.")
+        if outside:
+            self.leave_out(findings.forecasts_outside_drawn_set(outside))
         if lacking := sorted(self.terms.keys() - sets.keys()):
-            note(f"{some(lacking)} has no scores in {self.options.eval_set}.")
+            say(findings.targets_outside_drawn_set(lacking, self.options.eval_set or MAIN))
         return rows.filter(inside)
 
     def _describe(self, rows: pl.DataFrame) -> None:
@@ -176,6 +179,6 @@ class PlotData:
         having = {model for part in parts if part.output_type in kinds for model in part.models}
         absent = {model for part in parts for model in part.models} - having
         if absent and not self.options.as_ and not any(each.column == "model" for each in self.selection.conditions):
-            self._left_out.append(f"{count(len(absent), 'model')} with no {captions.source(kinds)}")
+            self.leave_out(findings.other_output_types_not_drawn(sorted(absent), kinds))
         source = captions.source(kinds, self.store.about.title)
         self._source = captions.sentence([source, *captions.choices(self.options, self.locations)])

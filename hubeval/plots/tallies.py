@@ -12,7 +12,10 @@ from hubeval.scoring.convert import to_quantiles
 
 
 def availability(forecasts: pl.DataFrame, column: str, across: str) -> pl.DataFrame:
-    """For each location the number of models; for each model that of locations, or without any, of forecasts."""
+    """How many models forecast each location, or how many locations each model forecast.
+
+    Where there are no locations, a model's forecasts are counted.
+    """
     if column == "location" or forecasts["location"].count():
         forecasts = forecasts.select({"model", "location", column, across}).unique()
     return forecasts.group_by(column, across).len("n").sort(column, across)
@@ -22,6 +25,7 @@ def availability(forecasts: pl.DataFrame, column: str, across: str) -> pl.DataFr
 class Calibration:
     """The calibration of each model, from batches of its quantile or sample forecasts."""
 
+    # Whether the observations are whole numbers.
     whole: bool
     # Columns of the forecasts that `only` can choose by.
     flags: Sequence[str] = ()
@@ -29,14 +33,16 @@ class Calibration:
     _pit: list[pl.DataFrame] = field(default_factory=list)
 
     def add(self, forecasts: pl.DataFrame) -> None:
-        if (judged := forecasts.filter(has_truth())).height:
+        observed = forecasts.filter(has_truth())
+        if observed.height:
             by = ["model", *self.flags]
-            self._coverage.extend(coverage_counts(to_quantiles(judged), by))
-            self._pit.append(pit_counts(pit_ranges(judged, by, self.whole)))
+            self._coverage.extend(coverage_counts(to_quantiles(observed), by))
+            self._pit.append(pit_counts(pit_ranges(observed, by, self.whole)))
 
     def only(self, flag: str) -> "Calibration":
-        coverage, pit = ([pl.concat(counts).filter(flag).drop(self.flags)] for counts in (self._coverage, self._pit))
-        return Calibration(self.whole, (), coverage, pit)
+        coverage = pl.concat(self._coverage).filter(flag).drop(self.flags)
+        pit = pl.concat(self._pit).filter(flag).drop(self.flags)
+        return Calibration(self.whole, (), [coverage], [pit])
 
     def coverage(self) -> pl.DataFrame:
         """The table of `calibration coverage --by model`."""
@@ -44,7 +50,8 @@ class Calibration:
 
     def pit(self, bins: int) -> pl.DataFrame:
         """The table of `calibration pit --by model --bins N`."""
-        counts, breaks = pl.concat(self._pit).partition_by("model", as_dict=True), np.linspace(0, 1, bins + 1)
+        counts = pl.concat(self._pit).partition_by("model", as_dict=True)
+        breaks = np.linspace(0, 1, bins + 1)
         return pl.concat(
             pit_histogram(counts[key], breaks).select(pl.lit(key[0]).alias("model"), pl.all()) for key in sorted(counts)
         )

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.evaluation.contests import Judging
-from hubeval.notices import each_notice_once, note
+from hubeval.notices import each_notice_once, say
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.ranking import RankingOptions
@@ -21,6 +21,7 @@ from hubeval.query.scores import Scored
 from hubeval.query.selection import Selection
 from hubeval.scoring.registry import is_metric
 from hubeval.store.store import reading
+from hubeval.wording.findings import plots as findings
 
 
 def plot(options: PlotOptions) -> Result:
@@ -35,7 +36,7 @@ def plot(options: PlotOptions) -> Result:
     picture = render(Figure(title, caption, drawing.rows, options.width, options.height), path.suffix.lower())
     with output_file(path) as file:
         file.write(picture)
-    note(f"Wrote the plot to {path}.")
+    say(findings.plot_written(str(path)))
     return Result(pl.concat(drawing.tables, how="diagonal_relaxed"), show=False)
 
 

@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 
 import hubeval
+from tests.findings import Findings, listening
 from tests.plots import stores
 
 
@@ -27,12 +28,13 @@ def awkward_store(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def odd_store(tmp_path_factory):
-    tables, made = stores.odd_tables(), {}
+    tables = stores.odd_tables()
+    folders = {}
 
     def make(name):
-        if name not in made:
-            made[name] = stores.ingest(tmp_path_factory.mktemp("odd"), tables[name])
-        return made[name]
+        if name not in folders:
+            folders[name] = stores.ingest(tmp_path_factory.mktemp("odd"), tables[name])
+        return folders[name]
 
     return make
 
@@ -41,18 +43,24 @@ def odd_store(tmp_path_factory):
 class Drawn:
     table: pl.DataFrame
     spec: dict
+    # All that the plot said.
+    findings: Findings
 
     @property
-    def notes(self):
+    def caption(self):
         return " ".join(self.spec["vconcat"][0]["title"]["text"])
 
     @property
+    def captioned(self):
+        """The findings that also stand in the caption."""
+        return Findings(finding for finding in self.findings if finding.sentence in self.caption)
+
+    @property
     def headings(self):
-        """Each panel's title and subtitle."""
-        panels = (
-            each["title"] for row in self.spec["vconcat"][0]["vconcat"] for each in row["hconcat"] if "title" in each
-        )
-        return [(" ".join(title["text"]), " ".join(title.get("subtitle", ()))) for title in panels]
+        """Each facet's title and subtitle."""
+        rows = self.spec["vconcat"][0]["vconcat"]
+        titles = (chart["title"] for row in rows for chart in row["hconcat"] if "title" in chart)
+        return [(" ".join(title["text"]), " ".join(title.get("subtitle", ()))) for title in titles]
 
     def find(self, key):
         """Every value of this key in the chart, in the order of drawing."""
@@ -66,11 +74,11 @@ class Drawn:
         return list(walk(self.spec))
 
     def encodings(self, channel):
-        return [each[channel] for each in self.find("encoding") if "scale" in each.get(channel, ())]
+        return [encoding[channel] for encoding in self.find("encoding") if "scale" in encoding.get(channel, ())]
 
     @property
     def rows(self):
-        return [row for each in self.find("data") for row in each["values"] if "tip" in row]
+        return [row for data in self.find("data") for row in data["values"] if "tip" in row]
 
 
 @pytest.fixture
@@ -78,7 +86,8 @@ def draw(store):
     """The numbers and the Vega-Lite chart of a plot."""
 
     def plot(kind, **options):
-        table = hubeval.plot(kind, **{"store": store, "output": "chart.json", **options})
-        return Drawn(table, json.loads(Path("chart.json").read_text()))
+        with listening() as findings:
+            table = hubeval.plot(kind, **{"store": store, "output": "chart.json", **options})
+        return Drawn(table, json.loads(Path("chart.json").read_text()), findings)
 
     return plot

@@ -37,12 +37,12 @@ def test_a_picture_fits_a_page_unshrunk_and_holds_no_flags(cli, crowded, kind):
     assert (outcome.code, svg().get("width")) == (0, "800")
     assert float(svg().get("viewBox").split()[2]) < 816
     assert "--" not in " ".join(svg().itertext())
-    assert "--eval-set" in outcome.err
+    assert any("--eval-set" in finding.hint for finding in outcome.findings)
 
 
 def test_the_caption_says_the_selection_in_words(draw):
     drawn = draw("scores", where=["horizon<=1", "location!=MT", "target_type=Cases"], settled=3)
-    assert "Quantile forecasts; horizon ≤ 1; without MT; without observations younger than 3 days." in drawn.notes
+    assert "Quantile forecasts; horizon ≤ 1; without MT; without observations younger than 3 days." in drawn.caption
 
 
 def test_a_title_and_a_caption_stay_text(store):
@@ -68,13 +68,15 @@ def test_charts_are_fitted_to_the_size_and_text_is_not_shrunk(store, kind, width
 
 def test_too_small_a_size_shrinks_the_picture_with_a_warning(cli, crowded):
     outcome = cli("plot scores --height 200 -o picture.svg --store", crowded)
-    assert (svg().get("height"), "the picture is shrunk" in outcome.err) == ("200", True)
+    assert svg().get("height") == "200"
+    drawn_height = float(svg().get("viewBox").split()[3])
+    assert outcome.findings.one("picture_shrunk")["factor"] == pytest.approx(200 / drawn_height, rel=1e-3)
 
 
 @pytest.mark.parametrize(
     ("kind", "options"), [("pairwise", {}), ("heatmap", {}), ("heatmap", {"metric": "wis"}), ("availability", {})]
 )
-def test_panels_share_their_colour_range_and_one_key(draw, kind, options):
+def test_facets_share_their_colour_range_and_one_key(draw, kind, options):
     fills = draw(kind, **options).encodings("fill")[:3]
     assert len({json.dumps(fill["scale"]) for fill in fills}) == 1
     assert sum(fill["legend"] is not None for fill in fills) == 1

@@ -67,7 +67,9 @@ def test_a_model_with_few_forecasts_is_left_out_or_comes_last(draw, crowded, lea
     assert usual.encodings("y")[0]["scale"]["domain"] == leaders
     assert usual.headings[0][1].startswith("12 of 13 models")
     assert everyone.encodings("y")[0]["scale"]["domain"] == [*leaders, "lucky*"]
-    assert "*Provisional: too few forecasts to be ranked fairly." in everyone.notes
+    assert everyone.captioned.one("provisional_models_starred") == {"any_infinite": False}
+    assert usual.findings.one("models_not_drawn")["models"] == ["lucky"]
+    assert "provisional_models_starred" not in usual.findings
 
 
 @pytest.mark.parametrize("kind", ["horizon", "time", "interval-coverage"])
@@ -104,7 +106,7 @@ def test_named_dates_may_lie_in_an_earlier_season(draw, crowded):
     assert set(draw("forecasts", store=crowded, dates=day).table["forecast_date"]) == {day}
 
 
-def test_each_seasons_panel_is_its_own_leaderboard(draw, crowded):
+def test_each_seasons_facet_is_its_own_leaderboard(draw, crowded):
     ours = draw("ranking", store=crowded, facet="season", top=13, eval_set="main").table
     theirs = hubeval.leaderboard(store=crowded, eval_set="all", test="none")
     theirs = theirs.filter(pl.col("eval_set").str.contains(r"^\d.* regions"))
@@ -115,7 +117,7 @@ def test_what_lies_outside_the_set_is_counted(draw, crowded):
     # Of 20 rounds at 4 locations, 12 at 3 are in the set. Each has 2 horizons.
     drawn = draw("scores", store=crowded, where=[CASES, "model=team-00"], eval_set="main")
     assert drawn.table["n"].item() == 72
-    assert "Left out: 88 forecasts outside the evaluation set." in drawn.notes
+    assert drawn.captioned.one("forecasts_outside_drawn_set")["n_forecasts"] == 88
     assert drawn.headings == [("Cases", "12 rounds, 3 May 2021 to 19 Jul 2021; without EU.")]
 
 

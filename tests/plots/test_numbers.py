@@ -22,7 +22,7 @@ def test_scores_are_those_of_summarise(draw, store):
     assert_agrees(drawn.table, theirs, KEYS, ["n", "wis", "bias", "interval_coverage_90", SKILL])
     cell = next(row for row in drawn.rows if (row["y"], row["x"]) == ("wild", "WIS"))
     assert float(cell["text"]) == approx(theirs.filter(model="wild", target_type="Cases")["wis"].item(), rel=5e-3)
-    assert "Left out: 12 forecasts with no WIS." in drawn.notes
+    assert drawn.captioned.one("unscored_forecasts_not_drawn") == {"n_forecasts": 12, "metric": "wis"}
 
 
 @pytest.mark.parametrize(

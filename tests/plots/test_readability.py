@@ -83,19 +83,19 @@ def test_forecasts_that_would_overlap_are_skipped_and_counted(draw):
     drawn = draw("forecasts", where=["model=sharp", "target_type=Cases"], panels=1)
     assert set(drawn.table["location"]) == {"DE"}
     assert drawn.table["target_end_date"].is_unique().all()
-    assert "Showing 14 of 84 forecasts." in drawn.notes
+    assert drawn.captioned.one("forecasts_limited") == {"n_shown": 14, "n_forecasts": 84}
 
 
-def test_facets_make_panels_and_too_many_are_counted(draw, store):
+def test_each_value_gets_a_facet_and_too_many_are_counted(draw, store):
     drawn = draw("horizon", facet="location", panels=4)
     assert [title for title, _ in drawn.headings] == ["Cases, DE", "Cases, FR", "Deaths, DE", "Deaths, FR"]
-    assert "the 4 of 6 panels" in drawn.notes
+    assert drawn.captioned.one("facets_limited") == {"n_shown": 4, "n_facets": 6}
     theirs = hubeval.summarise(store=store, where=["location=FR", "horizon=2", "model=wild", "target_type=Deaths"])
     ours = drawn.table.filter(location="FR", horizon=2, model="wild", target_type="Deaths")
     assert ours["wis"].item() == theirs["wis"].item()
 
 
-def test_scales_are_never_mixed_in_a_panel(draw):
+def test_scales_are_never_mixed_in_a_facet(draw):
     assert draw("scores", scale="natural,log").table.group_by("target_type", "scale").len()["len"].to_list() == [4] * 4
 
 

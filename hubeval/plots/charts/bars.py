@@ -1,5 +1,6 @@
 """Charts with one row a model, and histograms."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -15,19 +16,21 @@ _COLOUR: Chart = {"field": "colour", "type": "nominal", "scale": None}
 
 def _frame(rows: pl.DataFrame, down: NamedRows, layers: list[Chart], x: Axis, texts: Mapping[str, str]) -> Chart:
     """The layers, with each model's name on the left. On the right are `texts`: columns, under their headings."""
-    shift, headings = 0, []
+    texts_width = 0
+    headings = []
     for column, heading in texts.items():
-        mark = {"type": "text", "align": "left", "dx": 12 + shift, "fontSize": 11, "color": SOFT}
+        mark = {"type": "text", "align": "left", "dx": 12 + texts_width, "fontSize": 11, "color": SOFT}
         edge = {"x": {"value": "width"}}
         layers = [*layers, {"mark": mark, "encoding": edge | {"text": {"field": column}}}]
         above = edge | {"y": {"value": -7}, "text": {"field": "text"}}
         headings.append({"data": {"values": [{"text": heading}]}, "mark": mark | {"color": INK}, "encoding": above})
-        shift += 12 + -(-widest([heading, *rows[column]]) // 10) * 10
+        texts_width += 12 + 10 * math.ceil(widest([heading, *rows[column]]) / 10)
     drawn = {"data": data(rows), "encoding": {"tooltip": TIP}, "layer": layers}
+    guides = [] if x.ideal is None else [guide("x", x.ideal)]
     return {
         "encoding": {"y": row_axis("model", down, grid=True, gridColor="#f3f5f7")},
-        "layer": [drawn, *headings] + ([] if x.ideal is None else [guide("x", x.ideal)]),
-        "width": replace(down, width=down.width - shift).room,
+        "layer": [drawn, *headings, *guides],
+        "width": replace(down, width=down.width - texts_width).room,
         "height": down.height,
     }
 
@@ -39,13 +42,16 @@ def _coloured(rows: pl.DataFrame, looks: Mapping[str, Look]) -> pl.DataFrame:
 def _dot(field: str, x: Axis, filled: bool = True, where: str = "true") -> Chart:
     """A value beyond the axis, which `_at_edge` marks, is an arrow."""
     mark = {"type": "point", "filled": filled, "size": 55, "opacity": 1}
-    mark |= {} if filled else {"fill": "white", "strokeWidth": 1.3}
+    if not filled:
+        mark |= {"fill": "white", "strokeWidth": 1.3}
     shape = {"field": f"{field}_shape", "type": "nominal", "scale": None}
     encoding = {"x": x.encoding(field), "color": _COLOUR, "shape": shape}
     return {"mark": mark, "encoding": encoding, "transform": [{"filter": where}]}
 
 
 def _at_edge(rows: pl.DataFrame, fields: Sequence[str], x: Axis) -> pl.DataFrame:
+    """Move the values that lie beyond the axis to its edge, and give each of the fields a `FIELD_shape`."""
+
     def shape(value: pl.Expr) -> pl.Expr:
         left = pl.when(value < x.low).then(pl.lit("triangle-left"))
         return left.when(value > x.high).then(pl.lit("triangle-right")).otherwise(pl.lit("circle"))
@@ -90,8 +96,9 @@ def parts(rows: pl.DataFrame, down: NamedRows, colours: Mapping[str, str], x: Ax
     shrink = (x.high / pl.sum_horizontal(names)).clip(upper_bound=1)
     layers: list[Chart] = []
     for i, name in enumerate(names):
-        rows = rows.with_columns(**{f"from_{i}": pl.sum_horizontal(0, *names[:i]) * shrink})
-        rows = rows.with_columns(**{f"to_{i}": pl.sum_horizontal(names[: i + 1]) * shrink})
+        start = pl.sum_horizontal(0, *names[:i]) * shrink
+        end = pl.sum_horizontal(names[: i + 1]) * shrink
+        rows = rows.with_columns(start.alias(f"from_{i}"), end.alias(f"to_{i}"))
         span = {"x": x.encoding(f"from_{i}"), "x2": {"field": f"to_{i}"}}
         layers.append({"mark": {"type": "bar", "height": {"band": 0.78}, "color": colours[name]}, "encoding": span})
     rows = rows.with_columns(cut=shrink < 1 - 1e-9)

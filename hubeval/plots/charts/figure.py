@@ -1,4 +1,4 @@
-"""A figure: panels in rows, between a title and a caption.
+"""A figure: facets in rows, between a title and a caption.
 
 Charts are plain Vega-Lite. Their fields have fixed names, and text from the hub appears only as data, in a scale's
 domain or in a title: never in an expression.
@@ -25,12 +25,26 @@ _CONFIG = {
     "aria": False,
     "view": {"stroke": None},
     "axis": {
-        **{"labelLimit": 0, "labelColor": INK, "labelFontSize": 11, "titleColor": SOFT, "titleFontWeight": "normal"},
-        **{"titleFontSize": 11, "gridColor": "#e9edf1", "domainColor": "#9aa6b2", "tickColor": "#9aa6b2"},
+        "labelLimit": 0,
+        "labelColor": INK,
+        "labelFontSize": 11,
+        "titleColor": SOFT,
+        "titleFontWeight": "normal",
+        "titleFontSize": 11,
+        "gridColor": "#e9edf1",
+        "domainColor": "#9aa6b2",
+        "tickColor": "#9aa6b2",
     },
     "legend": {
-        **{"labelLimit": 0, "titleLimit": 0, "labelColor": INK, "labelFontSize": 11, "titleColor": SOFT},
-        **{"titleFontWeight": "normal", "titleFontSize": 11, "symbolLimit": 0, "gradientThickness": 12},
+        "labelLimit": 0,
+        "titleLimit": 0,
+        "labelColor": INK,
+        "labelFontSize": 11,
+        "titleColor": SOFT,
+        "titleFontWeight": "normal",
+        "titleFontSize": 11,
+        "symbolLimit": 0,
+        "gradientThickness": 12,
     },
     "title": {"anchor": "start", "color": INK, "fontSize": 13, "subtitleColor": SOFT, "subtitleFontSize": 11},
 }
@@ -48,35 +62,38 @@ class Figure:
     height: int | None = None
 
     def spec(self, taller: float = 0) -> Chart:
-        """With the charts stretched to make it so much taller, as far as their rows stay legible."""
+        """The Vega-Lite chart, stretched by `taller` pixels. If that is negative, rows stay high enough to read."""
         room = (self.width or PAGE_WIDTH) - 2 * PADDING
         body = stacked([beside(row) for row in self.rows], spacing=20)
-        body = _stretched(body, 1 + taller / _height(body)) if taller else body
+        if taller:
+            body = _stretched(body, 1 + taller / _height(body))
         if self.caption:
             look = {"fontSize": 11, "fontWeight": "normal", "color": SOFT, "lineHeight": 15, "offset": 18}
             body["title"] = {"text": wrapped(self.caption, room), "orient": "bottom", **look}
-        title = {"text": wrapped(self.title, room, 18.5), "fontSize": 17, "offset": 14}
-        return {
-            "$schema": "https://vega.github.io/schema/vega-lite/v6.json",
-            **({"title": title} if self.title else {}),
-            **stacked([body]),
-            "config": _CONFIG,
-        }
+        spec: Chart = {"$schema": "https://vega.github.io/schema/vega-lite/v6.json"}
+        if self.title:
+            spec["title"] = {"text": wrapped(self.title, room, 18.5), "fontSize": 17, "offset": 14}
+        return spec | stacked([body]) | {"config": _CONFIG}
 
 
 def _height(chart: Chart) -> float:
     """Of its plotting areas alone."""
     if "vconcat" in chart:
         return sum(map(_height, chart["vconcat"]))
-    return max(map(_height, chart["hconcat"])) if "hconcat" in chart else chart["height"]
+    if "hconcat" in chart:
+        return max(map(_height, chart["hconcat"]))
+    return chart["height"]
 
 
 def _stretched(chart: Chart, factor: float) -> Chart:
-    for key in chart.keys() & {"vconcat", "hconcat"}:
-        return chart | {key: [_stretched(each, factor) for each in chart[key]]}
-    names = chart.get("encoding", {}).get("y", {}).get("scale", {}).get("domain")
-    least = LOWEST_ROW * len(names) if names else _LOWEST_CHART
-    return chart | {"height": chart["height"] and max(least, math.floor(chart["height"] * factor))}
+    for direction in ("vconcat", "hconcat"):
+        if direction in chart:
+            return chart | {direction: [_stretched(child, factor) for child in chart[direction]]}
+    if not chart["height"]:
+        return chart
+    row_names = chart.get("encoding", {}).get("y", {}).get("scale", {}).get("domain")
+    lowest = LOWEST_ROW * len(row_names) if row_names else _LOWEST_CHART
+    return chart | {"height": max(lowest, math.floor(chart["height"] * factor))}
 
 
 def beside(charts: Sequence[Chart], spacing: int = GAP) -> Chart:
@@ -88,15 +105,21 @@ def stacked(charts: Sequence[Chart], spacing: int = 10) -> Chart:
 
 
 def titled(chart: Chart, title: str, *notes: str, width: int = PAGE_WIDTH - 2 * PADDING) -> Chart:
-    lines = wrapped(" ".join(notes), width)
-    return {**chart, "title": {"text": wrapped(title, width, 14), "offset": 8} | ({"subtitle": lines} if lines else {})}
+    """A facet under its title, with the notes as a subtitle."""
+    heading = {"text": wrapped(title, width, 14), "offset": 8}
+    if lines := wrapped(" ".join(notes), width):
+        heading["subtitle"] = lines
+    return chart | {"title": heading}
 
 
-def captioned(chart: Chart, name: str, remark: str = "", spare_line: bool = False) -> Chart:
-    """One of the small charts within a panel. A `spare_line` keeps its name level with those that have a remark."""
+def captioned(chart: Chart, name: str, subtitle: str = "", spare_line: bool = False) -> Chart:
+    """One of the small charts within a facet. A `spare_line` keeps its name level with those that have a subtitle."""
     title = {"text": name, "fontSize": 11, "fontWeight": "normal", "frame": "group", "subtitleFontSize": 10}
-    lines = wrapped(remark, chart["width"], 10) or [" "] * spare_line
-    return {**chart, "title": title | ({"subtitle": lines} if lines else {})}
+    if lines := wrapped(subtitle, chart["width"], 10):
+        title["subtitle"] = lines
+    elif spare_line:
+        title["subtitle"] = [" "]
+    return chart | {"title": title}
 
 
 def grid(charts: Sequence[Chart], across: int) -> Chart:
@@ -104,7 +127,7 @@ def grid(charts: Sequence[Chart], across: int) -> Chart:
 
 
 def key(fill: Chart) -> Chart:
-    """The legend of this encoding by itself, for panels that share it."""
+    """The legend of this encoding by itself, for facets that share it."""
     return {"data": {"values": []}, "mark": "rect", "encoding": {"fill": fill}, "width": 0, "height": 0}
 
 

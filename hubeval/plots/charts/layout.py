@@ -1,25 +1,36 @@
 """Sizes, in the pixels of a screen. Text is measured as Helvetica, so that a chart can be laid out with no renderer."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 # At the width of a printed page, 18 cm, a label is then 7 points high.
 PAGE_WIDTH = 800
-PADDING, GAP, LABEL = 16, 24, 11
+PADDING = 16
+GAP = 24
+LABEL = 11
 # The room for the numbers of a vertical axis, and for these with its title.
-NUMBERS, AXIS = 36, 54
+NUMBERS = 36
+AXIS = 54
 LOWEST_ROW = 12
-_NARROWEST_PANEL = 230
-_LETTERS = {"ijl.,:;'|! /()[]ftrI-": 0.3, "mwMW%@": 0.88, "ABCDEFGHKNOPQRSTUVXYZ&": 0.71}
+_NARROWEST_FACET = 230
+# As shares of the font's size.
+_LETTER_WIDTHS = (
+    dict.fromkeys("ijl.,:;'|! /()[]ftrI-", 0.3)
+    | dict.fromkeys("mwMW%@", 0.88)
+    | dict.fromkeys("ABCDEFGHKNOPQRSTUVXYZ&", 0.71)
+)
+# From here on, Unicode has the square characters of East Asian scripts.
+_FIRST_SQUARE = 0x2E80
 
 
 def text_width(text: str, size: float = LABEL) -> float:
     """It errs on the wide side."""
-    others = (0.56 if ord(letter) < 0x2E80 else 1 for letter in text)
-    return size * sum(
-        next((width for group, width in _LETTERS.items() if letter in group), other)
-        for letter, other in zip(text, others, strict=True)
-    )
+    return size * sum(map(_letter_width, text))
+
+
+def _letter_width(letter: str) -> float:
+    return 1 if ord(letter) >= _FIRST_SQUARE else _LETTER_WIDTHS.get(letter, 0.56)
 
 
 def widest(texts: Iterable[str], size: float = LABEL) -> int:
@@ -38,17 +49,21 @@ def wrapped(text: str, width: float, size: float = LABEL) -> list[str]:
     return lines
 
 
-def columns(panels: int, width: int, most: int = 3, narrowest: int = _NARROWEST_PANEL) -> tuple[int, int]:
-    """How many panels stand side by side, in rows that are about equally full; and the width of each."""
+def columns(n_facets: int, width: int, most: int = 3, narrowest: int = _NARROWEST_FACET) -> tuple[int, int]:
+    """How many facets stand side by side, in rows that are about equally full; and the width of each."""
     fitting = max(1, min(most, (width + GAP) // (narrowest + GAP)))
-    across = -(-panels // -(-panels // fitting))
+    n_rows = math.ceil(n_facets / fitting)
+    across = math.ceil(n_facets / n_rows)
     return across, (width + GAP) // across - GAP
 
 
 def small_charts(names: Sequence[str], width: int) -> tuple[int, int]:
     """How many charts under these names stand side by side, and the width of each without its axis."""
-    across = max(1, (width - AXIS + NUMBERS + GAP) // (max(125, widest(names) - GAP) + NUMBERS + GAP))
-    return across, (width - AXIS + NUMBERS + GAP) // across - NUMBERS - GAP - 4
+    # Only the first chart of a row has a title on its axis.
+    room = width - AXIS + NUMBERS + GAP
+    narrowest = max(125, widest(names) - GAP)
+    across = max(1, room // (narrowest + NUMBERS + GAP))
+    return across, room // across - NUMBERS - GAP - 4
 
 
 @dataclass(frozen=True)
@@ -69,4 +84,9 @@ class NamedRows:
 
     @property
     def height(self) -> int:
-        return len(self.names) * (20 if len(self.names) <= 20 else 16 if len(self.names) <= 45 else 13)
+        n_rows = len(self.names)
+        if n_rows <= 20:
+            return 20 * n_rows
+        if n_rows <= 45:
+            return 16 * n_rows
+        return 13 * n_rows

@@ -17,16 +17,17 @@ _MOST_DOTS = 30
 def with_runs(rows: pl.DataFrame, over: Sequence[str]) -> pl.DataFrame:
     """Number the stretches of dates `x` that no gap breaks, so that no line is drawn where there was no forecast."""
     rows = rows.sort(*over, "x")
-    usual: Any = rows["x"].unique().sort().to_physical().diff().median()
+    usual_step: Any = rows["x"].unique().sort().to_physical().diff().median()
     starts = [pl.col(name).ne_missing(pl.col(name).shift()) for name in over]
-    gap = pl.col("x").to_physical().diff() > 1.5 * (usual or 1)
+    gap = pl.col("x").to_physical().diff() > 1.5 * (usual_step or 1)
     return rows.with_columns(run=pl.any_horizontal(gap.fill_null(True), *starts).cum_sum())
 
 
 def model_lines(rows: pl.DataFrame, looks: Mapping[str, Look], x: Chart, y: Axis, legend_at: str) -> Chart:
     """`rows` has `model`, `x`, `y` and `tip`. The legend has the order of `looks`."""
     rows = rows.filter(pl.col("y").is_not_null())
-    rows = with_runs(rows, ["model"]) if rows["x"].dtype == pl.Date else rows.with_columns(run="model").sort("run", "x")
+    is_dated = rows["x"].dtype == pl.Date
+    rows = with_runs(rows, ["model"]) if is_dated else rows.with_columns(run="model").sort("run", "x")
     # What lies beyond the axis runs along its edge.
     rows = rows.with_columns(pl.col("y").clip(y.low, y.high))
 
@@ -54,17 +55,18 @@ def model_lines(rows: pl.DataFrame, looks: Mapping[str, Look], x: Chart, y: Axis
             "encoding": place | {"fill": by_model(colours, None), "tooltip": TIP},
         },
     ]
-    return {"layer": [{"data": data(rows), "layer": lines}] + ([] if y.ideal is None else [guide("y", y.ideal)])}
+    guides = [] if y.ideal is None else [guide("y", y.ideal)]
+    return {"layer": [{"data": data(rows), "layer": lines}, *guides]}
 
 
 def legend_place(width: int) -> str:
     return "right" if width > 550 else "bottom"
 
 
-def sized(chart: Chart, width: int, height: int, names: Iterable[str]) -> Chart:
-    """`width` includes the vertical axis, and the legend of these names."""
+def plotting_width(width: int, names: Iterable[str]) -> int:
+    """What is left of `width` beside the vertical axis and the legend of these names."""
     legend = widest(names) + 40 if legend_place(width) == "right" else 6
-    return chart | {"width": max(120, width - AXIS - legend), "height": height}
+    return max(120, width - AXIS - legend)
 
 
 def with_diagonal(chart: Chart) -> Chart:
@@ -77,9 +79,11 @@ def reliability_curve(rows: pl.DataFrame, look: Look, x: Axis, y: Axis) -> Chart
     """`rows` has each bin's `start`, `end` and `share` of the probabilities, its `x`, `y` and `tip`, and whether it
     holds too `few` to be on the line."""
     ticks = {"values": [0, 0.5, 1]}
-    across, up = x.encoding("x", **ticks), y.upright("y", **ticks)
+    across = x.encoding("x", **ticks)
+    up = y.upright("y", **ticks)
     spans = {"x": across | {"field": "start"}, "x2": {"field": "end"}, "y": up | {"field": "share"}, "y2": {"datum": 0}}
-    place, enough = {"x": across, "y": up, "tooltip": TIP}, [{"filter": "!datum.few"}]
+    place = {"x": across, "y": up, "tooltip": TIP}
+    enough = [{"filter": "!datum.few"}]
     dot = {"type": "point", "color": look.colour, "size": 26, "opacity": 1, "strokeWidth": 1}
     layers = [
         {"mark": {"type": "rect", "color": PALE, "stroke": "white", "strokeWidth": 0.5}, "encoding": spans},
@@ -98,8 +102,10 @@ def observed_line(rows: pl.DataFrame, x: Chart, y: Axis, joined: bool = True) ->
         "opacity": 1,
         "size": 3 if joined and rows.height > _MOST_DOTS * 2 else 9,
     }
-    line: Chart = {"mark": {"type": "line", "color": "#111", "strokeWidth": 1.1}}
-    layers = [line] * joined + [{"mark": dots, "encoding": {"tooltip": TIP}}]
+    layers: list[Chart] = []
+    if joined:
+        layers.append({"mark": {"type": "line", "color": "#111", "strokeWidth": 1.1}})
+    layers.append({"mark": dots, "encoding": {"tooltip": TIP}})
     place = {"x": x, "y": y.upright("y", tickCount=4), "detail": {"field": "run"}}
     return {"data": data(with_runs(rows, [])), "encoding": place, "layer": layers}
 
@@ -108,9 +114,8 @@ def forecast_bands(rows: pl.DataFrame, look: Look, x: Chart, y: Axis) -> Chart:
     """`rows` has `x`, `predicted`, `tip`, a `run` for each band, and any of `lower_50`, `upper_50` and those of 90."""
     numbers = [name for name in rows.columns if name.startswith(("lower", "upper", "predicted"))]
     far = 1000 * (y.high - y.low)
-    rows = rows.with_columns(pl.col(numbers).clip(y.low - far, y.high + far), alone=pl.len().over("run") == 1).sort(
-        "run", "x"
-    )
+    rows = rows.with_columns(pl.col(numbers).clip(y.low - far, y.high + far), alone=pl.len().over("run") == 1)
+    rows = rows.sort("run", "x")
     layers: list[Chart] = []
     for size, opacity in ((90, 0.25), (50, 0.45)):
         if f"lower_{size}" in rows.columns:

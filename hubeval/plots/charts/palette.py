@@ -9,13 +9,17 @@ import numpy as np
 
 from hubeval.schema.columns import PARTS
 
-INK, SOFT, PALE = "#1c2733", "#566370", "#d9dee4"
+INK = "#1c2733"
+SOFT = "#566370"
+PALE = "#d9dee4"
 # From better or lower, through neither, to worse or higher.
 DIVERGING = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 SEQUENTIAL = ("#ffffd9", "#c7e9b4", "#41b6c4", "#225ea8", "#081d58")
 # It starts darker, so that a count of 1 stands out from none.
 COUNTS = ("#c7e9b4", "#7fcdbb", "#41b6c4", "#225ea8", "#081d58")
 PART_COLOURS = dict(zip(PARTS, ("#d6604d", "#4393c3", "#bbbbbb"), strict=True))
+# How much red, green and blue add to a colour's lightness.
+LUMA = (0.3, 0.59, 0.11)
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255")
 _GREYS = ("#777777", "#aaaaaa", "#4d4d4d")
@@ -30,20 +34,29 @@ class Look:
     is_baseline: bool = False
 
 
+def rgb(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour.removeprefix("#")))
+
+
 def looks_for(models: Sequence[str], baseline: str | None, raw_of: Mapping[str, str]) -> dict[str, Look]:
     """Few colours are safe, so they repeat with another dash: 64 models differ. The baseline is grey.
 
     A recalibrated model, a key of `raw_of`, has its raw model's colour, and dots among its dashes.
     """
     others = [model for model in models if model != baseline and raw_of.get(model) not in models]
-    size = len(_COLOURS)
-    looks = {model: Look(_COLOURS[i % size], _DASHES[i // size % len(_DASHES)]) for i, model in enumerate(others)}
-    looks |= {baseline: Look(_GREYS[0], is_baseline=True)} if baseline else {}
+    looks = {}
+    for i, model in enumerate(others):
+        lap, place = divmod(i, len(_COLOURS))
+        looks[model] = Look(_COLOURS[place], _DASHES[lap % len(_DASHES)])
+    if baseline:
+        looks[baseline] = Look(_GREYS[0], is_baseline=True)
     copies: Counter[str] = Counter()
     for model in sorted(set(models) - set(looks), key=lambda name: (len(name), name)):
         raw = raw_of[model]
         copies[raw] += 1
-        looks[model] = Look(looks[raw].colour, (looks[raw].dash or (12, 2)) + (1, 2) * (1 + copies[raw]))
+        dashes = looks[raw].dash or (12, 2)
+        dots = (1, 2) * (1 + copies[raw])
+        looks[model] = Look(looks[raw].colour, dashes + dots)
     return looks
 
 
@@ -60,15 +73,19 @@ def distinct_looks(models: Sequence[str], baselines: Collection[str], usual: Map
             looks[model] = Look(usual[model].colour)
             free.remove(usual[model].colour)
     further = _further_looks()
-    return looks | {model: Look(free.pop(0)) if free else next(further) for model in models if model not in looks}
+    for model in models:
+        if model not in looks:
+            looks[model] = Look(free.pop(0)) if free else next(further)
+    return looks
 
 
 def _further_looks() -> Iterator[Look]:
     """Each has the colour that is furthest from all before it, of those that are neither pale, grey nor garish."""
     cube = np.array(list(product(range(0, 256, 15), repeat=3)))
-    light, chroma = cube @ [0.3, 0.59, 0.11], np.ptp(cube, axis=1)
+    light = cube @ LUMA
+    chroma = np.ptp(cube, axis=1)
     cube = cube[(light > 55) & (light < 160) & (chroma >= 60) & (chroma <= 135)]
-    taken = [list(bytes.fromhex(colour[1:])) for colour in (*_COLOURS, _GREYS[0])]
+    taken = [rgb(colour) for colour in (*_COLOURS, _GREYS[0])]
     weights = np.array([3, 4, 2])
     distance = ((cube[:, None] - np.array(taken)) ** 2 @ weights).min(axis=1)
     while True:

@@ -11,13 +11,15 @@ import sys
 from typing import Any
 
 from hubeval.errors import DataError
-from hubeval.notices import warn
+from hubeval.notices import say
 from hubeval.plots.charts.figure import Chart, Figure
 from hubeval.plots.charts.layout import PAGE_WIDTH
 from hubeval.plots.charts.svg import flattened, renumbered
+from hubeval.wording.findings import plots as findings
 
 # A picture is drawn at twice its size, unless that makes more pixels than this.
 _MOST_PIXELS = 30_000_000
+# A picture that is shrunk to no less than this looks the same.
 _UNNOTICED = 0.93
 # Of the drawing, and of its background.
 _SIZE = re.compile(r'width="([\d.]+)" height="([\d.]+)" viewBox="[^"]*"><rect width="[\d.]+" height="[\d.]+"')
@@ -49,10 +51,10 @@ resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 import vl_convert
 name, arguments, options = pickle.load(sys.stdin.buffer)
 try:
-    made = getattr(vl_convert, name)(*arguments, **options)
+    result = getattr(vl_convert, name)(*arguments, **options)
 except ValueError as error:
-    made = error
-pickle.dump(made, sys.stdout.buffer)
+    result = error
+pickle.dump(result, sys.stdout.buffer)
 """
 
 
@@ -60,11 +62,13 @@ def render(figure: Figure, suffix: str) -> bytes:
     """`suffix` is that of the file's name."""
     spec = _text(figure.spec())
     if figure.height:
-        spec = _text(figure.spec(taller=figure.height - _size(_drawn(spec))[1]))
+        _, natural_height = _size(_drawn(spec))
+        spec = _text(figure.spec(taller=figure.height - natural_height))
     if suffix == ".json":
         return f"{spec}\n".encode()
     if suffix == ".html":
-        bundle, title = _convert("javascript_bundle"), html.escape(_printable(figure.title))
+        bundle = _convert("javascript_bundle")
+        title = html.escape(_printable(figure.title))
         return _PAGE.format(title=title, spec=spec.replace("<", "\\u003c"), vega=bundle).encode()
     drawing = _on_page(_drawn(spec), figure)
     if suffix == ".svg":
@@ -90,12 +94,17 @@ def _size(drawing: str) -> tuple[float, float]:
 
 def _on_page(drawing: str, figure: Figure) -> str:
     """Exactly as large as was asked. What cannot fit is shrunk; if no width was asked for, it widens the page."""
-    wide, high = _size(drawing)
-    width = figure.width or (PAGE_WIDTH if wide <= PAGE_WIDTH / _UNNOTICED else math.ceil(wide))
-    scale = min(1, width / wide, (figure.height or high) / high)
-    height = figure.height or math.ceil(high * scale)
+    drawn_width, drawn_height = _size(drawing)
+    if figure.width:
+        width = figure.width
+    elif drawn_width <= PAGE_WIDTH / _UNNOTICED:
+        width = PAGE_WIDTH
+    else:
+        width = math.ceil(drawn_width)
+    scale = min(1, width / drawn_width, (figure.height or drawn_height) / drawn_height)
+    height = figure.height or math.ceil(drawn_height * scale)
     if scale < _UNNOTICED:
-        warn(f"the picture is shrunk to {scale:.0%} to fit that size. For larger text, draw less: see --top, --panels.")
+        say(findings.picture_shrunk(scale))
     inner = f'width="{width / scale:.2f}" height="{height / scale:.2f}"'
     page = f'width="{width}" height="{height}" viewBox="0 0 {width / scale:.2f} {height / scale:.2f}"><rect {inner}'
     return _SIZE.sub(page, drawing, count=1)
@@ -115,15 +124,16 @@ def _convert(name: str, *arguments: Any, **options: Any) -> Any:
     call = pickle.dumps((name, arguments, options))
     done = subprocess.run([sys.executable, "-P", "-c", _CONVERT_APART], input=call, capture_output=True, check=False)
     if done.returncode:
-        said = " and ".join(f"`ulimit {flag} {size // 1024}`" for flag, size in limits.items())
+        commands = " and ".join(f"`ulimit {flag} {size // 1024}`" for flag, size in limits.items())
         raise DataError(
-            f"the plot cannot be drawn under {said}: the renderer reserves about 65 GiB of address space and 1 GiB of "
-            "data, though it uses little. Lift the limit, or write the chart with -o FILE.json, or use "
+            f"the plot cannot be drawn under {commands}: the renderer reserves about 65 GiB of address space and "
+            "1 GiB of data, though it uses little. Lift the limit, or write the chart with -o FILE.json, or use "
             "`hubeval report`; those two need no renderer."
         )
-    if isinstance(made := pickle.loads(done.stdout), ValueError):
-        raise made
-    return made
+    result = pickle.loads(done.stdout)
+    if isinstance(result, ValueError):
+        raise result
+    return result
 
 
 def _printable(value: Any) -> Any:
@@ -133,5 +143,5 @@ def _printable(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_printable(item) for item in value]
     if isinstance(value, str):
-        return _NOT_IN_XML.sub(lambda found: chr(min(0x2400 + ord(found[0]), 0xFFFD)), value)
+        return _NOT_IN_XML.sub(lambda match: chr(min(0x2400 + ord(match[0]), 0xFFFD)), value)
     return value

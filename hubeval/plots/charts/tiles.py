@@ -12,7 +12,10 @@ from hubeval.plots.charts.figure import TIP, Chart, data, name_axis, row_axis
 from hubeval.plots.charts.layout import PADDING, PAGE_WIDTH, NamedRows, widest
 from hubeval.plots.charts.scales import Colours
 
-_WIDEST_CELL, _DAY_AND_MONTH, _SMALL = 80, 38, 10
+_WIDEST_CELL = 80
+# The width of a label such as "28 Nov".
+_DAY_AND_MONTH = 38
+_SMALL_FONT = 10
 
 
 def tiles(
@@ -34,17 +37,19 @@ def tiles(
     cells = cells.drop_nulls("value").sort("y", "x")
     shade = cells["value"].cast(pl.Float64).clip(colours.stops[0], colours.stops[-1])
     cells = cells.with_columns(value=shade, dark=pl.Series(colours.is_dark(shade.to_numpy())))
-    needed = max(20, widest(cells["text"].unique(), _SMALL) + 3) if "text" in cells.columns else math.inf
-    step = max(needed if table else 0, min(_WIDEST_CELL, rows.room / len(across)))
+    text_width = max(20, widest(cells["text"].unique(), _SMALL_FONT) + 3) if "text" in cells.columns else math.inf
+    step = min(_WIDEST_CELL, rows.room / len(across))
+    if table:
+        step = max(text_width, step)
     labels = _date_labels(across, step) if dated else _labels(across, step)
     place = {"x": name_axis("x", across, orient="top", **labels), "y": row_axis("y", rows), "tooltip": TIP}
     edge = {"stroke": "white", "strokeWidth": 1} if step > 8 else {"height": {"band": 0.92}, "width": step + 0.5}
     fill = colours.encoding("value")
     fill["legend"] = fill["legend"] | {"orient": "bottom", "offset": 10} if legend else None
     layers: list[Chart] = [{"mark": {"type": "rect", **edge}, "encoding": {"fill": fill}}]
-    if step >= needed:
+    if step >= text_width:
         ink = {"condition": {"test": "datum.dark", "value": "white"}, "value": "#111"}
-        mark = {"type": "text", "fontSize": _SMALL if step < 45 else 11}
+        mark = {"type": "text", "fontSize": _SMALL_FONT if step < 45 else 11}
         layers.append({"mark": mark, "encoding": {"text": {"field": "text"}, "color": ink}})
     size = {"width": step * len(across), "height": rows.height}
     return {"data": data(cells), "encoding": place, "layer": layers, **size, "view": {"fill": "#e9ecef"}}
@@ -56,12 +61,12 @@ def _labels(names: Sequence[str], step: float) -> Chart:
     Overprediction and underprediction, the longest names of scores, are hyphenated.
     """
     lines = [name.replace("rprediction", "r- prediction", 1).split(" ") for name in names]
-    most = max(map(len, lines))
-    if most <= 4 and widest((word for line in lines for word in line), _SMALL) + 1 <= step:
+    n_lines = max(map(len, lines))
+    if n_lines <= 4 and widest((word for line in lines for word in line), _SMALL_FONT) + 1 <= step:
         words = "split(replace(datum.value, 'rprediction', 'r- prediction'), ' ')"
-        level = {"labelAngle": 0, "labelExpr": words, "labelFontSize": _SMALL}
-        return level | {"labelPadding": 5 + 12 * (most - 1)}
-    upright = {"labelAngle": -90, "labelAlign": "left", "labelBaseline": "middle", "labelFontSize": _SMALL}
+        level = {"labelAngle": 0, "labelExpr": words, "labelFontSize": _SMALL_FONT}
+        return level | {"labelPadding": 5 + 12 * (n_lines - 1)}
+    upright = {"labelAngle": -90, "labelAlign": "left", "labelBaseline": "middle", "labelFontSize": _SMALL_FONT}
     return upright | {"values": list(names[:: math.ceil(9.5 / step)])}
 
 
@@ -69,9 +74,9 @@ def _date_labels(names: Sequence[str], step: float) -> Chart:
     """Every date if they fit. Else each tick is at the first column on or after its date."""
     if step >= _DAY_AND_MONTH:
         both = "[utcFormat(toDate(datum.value), '%-d %b'), utcFormat(toDate(datum.value), '%Y')]"
-        return {"labelAngle": 0, "labelFontSize": _SMALL, "labelPadding": 17, "labelExpr": both}
+        return {"labelAngle": 0, "labelFontSize": _SMALL_FONT, "labelPadding": 17, "labelExpr": both}
     days = [date.fromisoformat(name) for name in names]
-    ticks, form = date_ticks(days[0], days[-1], step * len(days))
+    ticks, date_format = date_ticks(days[0], days[-1], step * len(days))
     values = sorted({str(next(day for day in days if day >= tick)) for tick in ticks})
-    look = {"labelAngle": 0, "labelFontSize": _SMALL, "ticks": True, "labelPadding": 2, "labelFlush": 20}
-    return look | {"values": values, "labelExpr": f"utcFormat(toDate(datum.value), {json.dumps(form)})"}
+    look = {"labelAngle": 0, "labelFontSize": _SMALL_FONT, "ticks": True, "labelPadding": 2, "labelFlush": 20}
+    return look | {"values": values, "labelExpr": f"utcFormat(toDate(datum.value), {json.dumps(date_format)})"}

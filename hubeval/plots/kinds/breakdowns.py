@@ -1,129 +1,149 @@
-"""Plots of one metric against another column: `heatmap`, `horizon` and `time`."""
+"""One metric of each model against another column: `plot heatmap`, and the tables of `horizon` and `time`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import polars as pl
 
 from hubeval.compare.pairwise import skill_names
 from hubeval.compare.summary import summary_table
 from hubeval.errors import DataError, UsageError
-from hubeval.notices import count, note
+from hubeval.notices import count, say
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts.figure import Chart, in_rows, key, titled
-from hubeval.plots.charts.scales import metric_colours
+from hubeval.plots.charts.scales import Colours, metric_colours
 from hubeval.plots.charts.tiles import tiles
 from hubeval.plots.comparisons import skill_column
+from hubeval.plots.facet_models import model_facets, model_rows
+from hubeval.plots.facets import Facet
 from hubeval.plots.kinds.heatmap_axes import axis_labels, is_dated, placed
-from hubeval.plots.kinds.scores import mention_means
-from hubeval.plots.model_panels import model_rows, panels
-from hubeval.plots.panels import Panel
+from hubeval.plots.kinds.scores import say_limits_of_means
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.standings import skill_breakdown
 from hubeval.plots.tooltips import texts, tips
 from hubeval.query.tournaments import require_ratios
 from hubeval.wording import labels
+from hubeval.wording.findings import plots as findings
 
 
 @dataclass(frozen=True)
-class Measured:
-    """A panel's table of models against a column, of which `value` is drawn."""
+class Breakdown:
+    """A facet's table, with a row for each model and value of `column`."""
 
-    panel: Panel
+    facet: Facet
     table: pl.DataFrame
+    column: str
+    # The column that is drawn, and what the picture calls it.
     value: str
     label: str
 
-    def tips(self, column: str, plot: PlotData) -> pl.Series:
-        names = plot.locations if column == "location" else {}
-        return tips(
-            self.table,
-            lambda row: [
+    def tips(self, plot: PlotData) -> pl.Series:
+        names = plot.locations if self.column == "location" else {}
+
+        def describe(row: dict[str, Any]) -> list[str]:
+            place = row[self.column]
+            return [
                 row["model"],
-                f"{labels.label(column)}: {names.get(row[column], row[column])}",
+                f"{labels.label(self.column)}: {names.get(place, place)}",
                 f"{self.label}: {labels.written(self.value, row[self.value])}",
                 count(row["n"], "forecast"),
-            ],
-        )
+            ]
+
+        return tips(self.table, describe)
 
 
-def measure(plot: PlotData, column: str, most: int | None, also: tuple[str, ...] = ()) -> list[Measured]:
-    options = plot.options
-    if column not in plot.selection.columns and column != options.by:
-        raise DataError(f"plot {options.kind} needs a {column}, and these forecasts have none. See `plot scores`.")
-    plot.selection.require_columns([column], "--by")
-    inferred = plot.selection.inferred_columns([column])
-    if column == "model" or (options.relative and column not in plot.selection.unit and not inferred):
-        unit = ", ".join(plot.selection.unit)
-        raise UsageError(f"--by {column}: models cannot be compared by this column. Choose from: {unit}.")
+def break_down(plot: PlotData, column: str, most_models: int | None, also: Sequence[str] = ()) -> list[Breakdown]:
+    """One for each facet, whose rows `also` have these columns."""
+    _check_column(plot, column)
     metric = plot.scored().metrics[0]
-    found = panels(plot, plot.scores([metric], [column, *also]), most)
-    if options.relative:
-        return [_skills(plot, panel, column, metric) for panel in found]
+    facets = model_facets(plot, plot.scores([metric], [column, *also]), most_models)
+    if plot.options.relative:
+        return [_skills(plot, facet, column, metric) for facet in facets]
     if column == "location":
-        note("Mean scores mostly show the size of each location. To compare the models in each: --relative.")
-    return [_means(plot, panel, column, metric) for panel in found]
+        say(findings.drawn_means_follow_location_size())
+    return [_means(plot, facet, column, metric) for facet in facets]
 
 
-def _means(plot: PlotData, panel: Panel, column: str, metric: str) -> Measured:
-    mention_means(plot, panel, [metric])
-    table = summary_table(panel.shown, ["model", column], [metric], ["mean"])
-    return Measured(panel, table, metric, labels.mean_label(metric))
+def _check_column(plot: PlotData, column: str) -> None:
+    options = plot.options
+    selection = plot.selection
+    if column not in selection.columns and column != options.by:
+        raise DataError(f"plot {options.kind} needs a {column}, and these forecasts have none. See `plot scores`.")
+    selection.require_columns([column], "--by")
+    splits_tasks = column in selection.unit or selection.inferred_columns([column])
+    if column == "model" or (options.relative and not splits_tasks):
+        unit = ", ".join(selection.unit)
+        raise UsageError(f"--by {column}: models cannot be compared by this column. Choose from: {unit}.")
 
 
-def _skills(plot: PlotData, panel: Panel, column: str, metric: str) -> Measured:
-    require_ratios(panel.rows[metric])
-    tournament, baseline = panel.tournament, panel.lineup.baseline
+def _means(plot: PlotData, facet: Facet, column: str, metric: str) -> Breakdown:
+    say_limits_of_means(plot, facet, [metric])
+    table = summary_table(facet.shown, ["model", column], [metric], ["mean"])
+    return Breakdown(facet, table, column, metric, labels.mean_label(metric))
+
+
+def _skills(plot: PlotData, facet: Facet, column: str, metric: str) -> Breakdown:
+    require_ratios(facet.rows[metric])
+    tournament, baseline = facet.tournament, facet.leaderboard.baseline
     targets = tournament.targets.with_columns(plot.selection.inferred_columns([column]))
-    table = skill_breakdown(panel.shown, replace(tournament, targets=targets), column, [metric], baseline)
+    table = skill_breakdown(facet.shown, replace(tournament, targets=targets), column, [metric], baseline)
     value = skill_column(tournament, metric, baseline)
-    return Measured(
-        panel, table, value, "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"
-    )
+    label = "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"
+    return Breakdown(facet, table, column, value, label)
 
 
-def drawing_of(
-    plot: PlotData, measured: list[Measured], column: str, rows: list[Sequence[Chart]], guide: str
-) -> Drawing:
-    metric, tables = plot.scored().metrics[0], [each.panel.labelled(each.table) for each in measured]
-    if measured[0].value == metric:
-        return Drawing(f"{measured[0].label} by {labels.phrase(column)}", rows, tables, guide)
-    skill = f"Skill is worked out for each {labels.phrase(column)} apart. Lower is better."
-    if blank := sum(each.table[each.value].null_count() for each in measured):
-        plot.say(f"Left blank: {count(blank, 'skill')} with no other model, no baseline or no mean above 0.")
-    return Drawing(
-        f"Relative skill in {labels.phrase(metric)} by {labels.phrase(column)}", rows, tables, f"{skill} {guide}"
-    )
+def drawing_of(plot: PlotData, breakdowns: Sequence[Breakdown], rows: list[Sequence[Chart]], guide: str) -> Drawing:
+    tables = [breakdown.facet.labelled(breakdown.table) for breakdown in breakdowns]
+    column = labels.phrase(breakdowns[0].column)
+    if not plot.options.relative:
+        return Drawing(f"{breakdowns[0].label} by {column}", rows, tables, guide)
+    if n_blank := sum(breakdown.table[breakdown.value].null_count() for breakdown in breakdowns):
+        plot.say(findings.skills_left_blank(n_blank))
+    title = f"Relative skill in {labels.phrase(plot.scored().metrics[0])} by {column}"
+    return Drawing(title, rows, tables, f"Skill is worked out for each {column} apart. Lower is better. {guide}")
 
 
 def plot_heatmap(plot: PlotData) -> Drawing:
-    usual = (name for name in ("location", "horizon", "forecast_date") if name in plot.selection.columns)
-    column = plot.options.by or next(usual, "location")
-    measured, charts = measure(plot, column, None), []
-    ranges = [_range(plot, each) for each in measured]
-    shared = len(set(ranges)) == 1
-    for each, own in zip(measured, ranges, strict=True):
-        alike = [other for other, its in zip(measured, ranges, strict=True) if its == own]
-        label = each.label if all(other.label == each.label for other in alike) else "Relative skill"
-        colours = metric_colours(each.value, pl.concat(other.table[other.value] for other in alike), label)
-        filled = each.table.drop_nulls(each.value)[column]
-        chosen = each.panel.shown[column]
-        ticks = axis_labels(plot, chosen.filter(chosen.is_in(filled.implode(), nulls_equal=True) | filled.is_empty()))
-        written = texts(each.table[each.value], partial(labels.written, each.value))
-        cells = placed(each.panel.named(each.table).with_columns(written, each.tips(column, plot)), column, ticks, "x")
-        cells = cells.select("x", "text", "tip", y="model", value=each.value)
-        down = model_rows(plot, each.panel, (other.panel for other in measured))
-        dated = is_dated(each.table[column])
-        chart = tiles(cells, down, list(ticks.values()), colours, legend=not shared, dated=dated)
-        charts.append(titled(chart, *each.panel.heading, width=plot.width))
-    rows = in_rows(charts + [key(colours.encoding("value"))] * shared, 1)
-    return drawing_of(plot, measured, column, rows, f"{BY_SKILL} Grey: no value.")
+    usual_columns = (name for name in ("location", "horizon", "forecast_date") if name in plot.selection.columns)
+    breakdowns = break_down(plot, plot.options.by or next(usual_columns, "location"), None)
+    facets = [breakdown.facet for breakdown in breakdowns]
+    shared_key = len({_units(plot, breakdown) for breakdown in breakdowns}) == 1
+    charts = []
+    for breakdown in breakdowns:
+        colours = _colours([other for other in breakdowns if _units(plot, other) == _units(plot, breakdown)], breakdown)
+        ticks = axis_labels(plot, _values_across(breakdown))
+        written = texts(breakdown.table[breakdown.value], partial(labels.written, breakdown.value))
+        cells = breakdown.facet.named(breakdown.table).with_columns(written, breakdown.tips(plot))
+        cells = placed(cells, breakdown.column, ticks, "x").select("x", "text", "tip", y="model", value=breakdown.value)
+        down = model_rows(plot, breakdown.facet, facets)
+        dated = is_dated(breakdown.table[breakdown.column])
+        chart = tiles(cells, down, list(ticks.values()), colours, legend=not shared_key, dated=dated)
+        charts.append(titled(chart, *breakdown.facet.heading, width=plot.width))
+    if shared_key:
+        charts.append(key(colours.encoding("value")))
+    return drawing_of(plot, breakdowns, in_rows(charts, 1), f"{BY_SKILL} Grey: no value.")
 
 
-def _range(plot: PlotData, each: Measured) -> tuple[str, ...]:
-    """Panels share their colour range, unless their values are in different units."""
-    if each.value.endswith("_skill") or each.value == "bias" or labels.nominal(each.value):
+def _units(plot: PlotData, breakdown: Breakdown) -> tuple[str, ...]:
+    """Facets whose values are in the same units share their colour range. Empty for a value that has no units."""
+    value = breakdown.value
+    if value.endswith("_skill") or value == "bias" or labels.nominal(value):
         return ()
-    rows = each.panel.rows
-    return each.value, rows["scale"][0], plot.store.about.target(rows["target_type"][0]).units
+    rows = breakdown.facet.rows
+    return value, rows["scale"][0], plot.store.about.target(rows["target_type"][0]).units
+
+
+def _colours(alike: Sequence[Breakdown], breakdown: Breakdown) -> Colours:
+    label = breakdown.label if all(other.label == breakdown.label for other in alike) else "Relative skill"
+    return metric_colours(breakdown.value, pl.concat(other.table[other.value] for other in alike), label)
+
+
+def _values_across(breakdown: Breakdown) -> pl.Series:
+    """The column of the drawn forecasts, without the values for which every cell is blank, unless all are."""
+    values = breakdown.facet.shown[breakdown.column]
+    filled = breakdown.table.drop_nulls(breakdown.value)[breakdown.column]
+    if filled.is_empty():
+        return values
+    return values.filter(values.is_in(filled.implode(), nulls_equal=True))

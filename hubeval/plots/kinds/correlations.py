@@ -11,35 +11,45 @@ from hubeval.plots.charts.layout import NamedRows, columns
 from hubeval.plots.charts.palette import DIVERGING
 from hubeval.plots.charts.scales import Colours
 from hubeval.plots.charts.tiles import tiles
-from hubeval.plots.panels import MOST_PANELS, cut_into_panels
+from hubeval.plots.facets import MOST_FACETS, cut_into_facets
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tallies import present
 from hubeval.plots.tooltips import texts, tips
 from hubeval.wording import labels
 
+_COLOURS = Colours([-1, -0.5, 0, 0.5, 1], DIVERGING, "Correlation", labels.number)
+_CELL_WIDTH = 27
+
 
 def plot_correlations(plot: PlotData) -> Drawing:
-    metrics = plot.scored().metrics
-    rows = plot.scores(metrics)
-    if len(present(rows, metrics)) < 2:
-        raise UsageError(f"plot correlations needs two metrics or more, and has only {some(present(rows, metrics))}.")
-    colours = Colours([-1, -0.5, 0, 0.5, 1], DIVERGING, False, "Correlation", labels.number, False)
-    found, charts, tables = cut_into_panels(plot, rows, plot.facets, MOST_PANELS), [], []
-    every = NamedRows.of([labels.label(name) for name in present(rows, metrics)], plot.width)
-    across, width = columns(len(found), plot.width, narrowest=every.margin + 27 * len(every.names))
-    for panel in found:
-        own = present(panel.rows, metrics)
-        table = correlation_table(panel.rows.select(pl.col(own).cast(pl.Float64)).sort(own), own)
-        pairs = table.unpivot(index="metric")
-        names = texts(pairs["metric"], labels.label, "y"), texts(pairs["variable"], labels.label, "x")
-        cells = pairs.select(*names, "value", texts(pairs["value"], lambda r: "" if r is None else f"{r:z.2f}"))
-        cells = cells.with_columns(tips(cells, lambda row: [f"{row['y']} and {row['x']}: {row['text']}"]))
-        headings = [labels.label(name) for name in own]
-        chart = tiles(cells, NamedRows(headings, every.margin, width), headings, colours, legend=False)
-        scope = captions.sentence([count(panel.rows.height, "forecast"), *panel.scope])
-        charts.append(titled(chart, panel.title, scope, width=width))
-        tables.append(panel.labelled(table))
+    rows = plot.scores(plot.scored().metrics)
+    metrics = present(rows, plot.scored().metrics)
+    if len(metrics) < 2:
+        raise UsageError(f"plot correlations needs two metrics or more, and has only {some(metrics)}.")
+    facets = cut_into_facets(plot, rows, plot.facet_columns, MOST_FACETS)
+    margin = NamedRows.of([labels.label(name) for name in metrics], plot.width).margin
+    across, width = columns(len(facets), plot.width, narrowest=margin + _CELL_WIDTH * len(metrics))
+    charts = []
+    tables = []
+    for facet in facets:
+        names = present(facet.rows, metrics)
+        table = correlation_table(facet.rows.select(pl.col(names).cast(pl.Float64)).sort(names), names)
+        headings = [labels.label(name) for name in names]
+        chart = tiles(_cells(table), NamedRows(headings, margin, width), headings, _COLOURS, legend=False)
+        scope = captions.sentence([count(facet.rows.height, "forecast"), *facet.scope])
+        charts.append(titled(chart, facet.title, scope, width=width))
+        tables.append(facet.labelled(table))
+    chart_rows = [*in_rows(charts, across), [key(_COLOURS.encoding("value"))]]
     guide = "Pearson's correlation over the single forecasts of all models. Grey: none, because a score does not vary."
-    return Drawing(
-        "Correlations between scores", [*in_rows(charts, across), [key(colours.encoding("value"))]], tables, guide
+    return Drawing("Correlations between scores", chart_rows, tables, guide)
+
+
+def _cells(table: pl.DataFrame) -> pl.DataFrame:
+    pairs = table.unpivot(index="metric")
+    cells = pairs.select(
+        texts(pairs["metric"], labels.label, "y"),
+        texts(pairs["variable"], labels.label, "x"),
+        "value",
+        texts(pairs["value"], lambda value: "" if value is None else f"{value:z.2f}"),
     )
+    return cells.with_columns(tips(cells, lambda row: [f"{row['y']} and {row['x']}: {row['text']}"]))

@@ -15,73 +15,107 @@ from hubeval.plots.charts.layout import NUMBERS, columns
 from hubeval.plots.charts.lines import forecast_bands, observed_line, with_runs
 from hubeval.plots.charts.scales import Axis
 from hubeval.plots.curves import BANDS, WHEN
+from hubeval.plots.facet_models import with_models
+from hubeval.plots.facets import Facet, cut_into_facets, facet_title, having
 from hubeval.plots.kinds.forecast_choice import drawable, is_ribbon, largest_series, spaced
-from hubeval.plots.model_panels import with_models
-from hubeval.plots.panels import Panel, cut_into_panels, panel_title
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tooltips import tips
 from hubeval.truth.stored import observations
 from hubeval.wording import labels
+from hubeval.wording.findings import plots as findings
 
-MOST_MODELS, MOST_TARGETS = 3, 6
+MOST_MODELS = 3
+MOST_TARGETS = 6
 # As many series as fit on a page, and as are drawn where --where names them.
-MOST_SERIES, MOST_NAMED = 4, 24
+MOST_SERIES = 4
+MOST_NAMED = 24
 # With more rounds than this, each chart takes the whole width, and half as many series are drawn.
 LONG = 60
 
 
 def plot_forecasts(plot: PlotData) -> Drawing:
-    forecasts, series = drawable(plot), curves.series_columns(plot.selection.unit)
-    facets = [name for name in plot.facets if name not in (*series, "model")]
-    found = with_models(plot, cut_into_panels(plot, forecasts, facets, MOST_TARGETS), MOST_MODELS, baseline=False)
-    long = max(panel.shown["forecast_date"].n_unique() for panel in found) > LONG
-    most = plot.options.panels or (MOST_NAMED if any(map(plot.options.named, series)) else MOST_SERIES // (1 + long))
-    truth, keys, rows, tables = observations(plot.store), [*facets, *series], [], []
-    for panel in found:
-        observed = curves.observed_curves(truth, panel.rows, series)
-        telling = [*facets, *(name for name in series if name == "location" or panel.rows[name].n_unique() > 1)]
-        shown = plot.with_values(panel.shown).collect()
-        for i, piece in enumerate(largest_series(shown, keys, max(1, most // len(found)))):
-            piece = curves.with_bands(spaced(plot, piece)).sort("model", *WHEN)
-            seen = observed.filter(True, *(pl.col(name).eq_missing(piece[name][0]) for name in series))
-            title = panel_title(plot, {name: piece[name][0] for name in telling})
-            notes = captions.sentence(panel.cut * (i == 0) + ["no observations"] * seen.is_empty())
-            rows.append([titled(_charts(plot, panel, piece, seen, long), title, notes, width=plot.width)])
-            kept = dict.fromkeys([*keys, "model", *WHEN, *BANDS, "observed"])
-            tables.append(piece.select(name for name in kept if name in piece.columns))
-    if len(rows) < (every := forecasts.select(keys).n_unique()):
-        plot.say(f"Showing the {len(rows)} largest of {every:,} series.", "See --panels and --where.")
-    if (drawn := sum(table.height for table in tables)) < forecasts.height:
-        plot.say(f"Showing {drawn:,} of {count(forecasts.height, 'forecast')}.")
-    key = "the median, with the 50% and 90% intervals" if "lower_50" in tables[0].columns else "the forecast"
-    horizon = plot.options.horizon
-    title = "Forecasts and observations" + ("" if horizon is None else f", at horizon {horizon}")
-    return Drawing(title, rows, tables, f"Black: observed. Colour: {key}. {BY_SKILL}")
+    forecasts = drawable(plot)
+    series_columns = curves.series_columns(plot.selection.unit)
+    facet_columns = [name for name in plot.facet_columns if name not in (*series_columns, "model")]
+    keys = [*facet_columns, *series_columns]
+    facets = cut_into_facets(plot, forecasts, facet_columns, MOST_TARGETS)
+    facets = with_models(plot, facets, MOST_MODELS, pin_baseline=False)
+    long = max(facet.shown["forecast_date"].n_unique() for facet in facets) > LONG
+    series_per_facet = max(1, _most_series(plot, series_columns, long) // len(facets))
+    truth = observations(plot.store)
+    rows = []
+    tables = []
+    for facet in facets:
+        observed = curves.observed_curves(truth, facet.rows, series_columns)
+        varying = [name for name in series_columns if name == "location" or facet.rows[name].n_unique() > 1]
+        shown = plot.with_values(facet.shown).collect()
+        for i, series in enumerate(largest_series(shown, keys, series_per_facet)):
+            series = curves.with_bands(spaced(plot, series)).sort("model", *WHEN)
+            series_observed = observed.filter(having({name: series[name][0] for name in series_columns}))
+            title = facet_title(plot, {name: series[name][0] for name in (*facet_columns, *varying)})
+            notes = facet.models_shown if i == 0 else []
+            if series_observed.is_empty():
+                notes = [*notes, "no observations"]
+            charts = _charts(plot, facet, series, series_observed, long)
+            rows.append([titled(charts, title, captions.sentence(notes), width=plot.width)])
+            table_columns = dict.fromkeys([*keys, "model", *WHEN, *BANDS, "observed"])
+            tables.append(series.select(name for name in table_columns if name in series.columns))
+    _say_how_much_is_shown(plot, forecasts, keys, tables)
+    title = "Forecasts and observations"
+    if plot.options.horizon is not None:
+        title += f", at horizon {plot.options.horizon}"
+    coloured = "the median, with the 50% and 90% intervals" if "lower_50" in tables[0].columns else "the forecast"
+    return Drawing(title, rows, tables, f"Black: observed. Colour: {coloured}. {BY_SKILL}")
 
 
-def _charts(plot: PlotData, panel: Panel, forecasts: pl.DataFrame, observed: pl.DataFrame, long: bool) -> Chart:
-    across, width = columns(len(panel.models), plot.width, most=1 if long else 3)
+def _most_series(plot: PlotData, series_columns: list[str], long: bool) -> int:
+    if plot.options.panels:
+        return plot.options.panels
+    if any(map(plot.options.named, series_columns)):
+        return MOST_NAMED
+    return MOST_SERIES // 2 if long else MOST_SERIES
+
+
+def _say_how_much_is_shown(
+    plot: PlotData, forecasts: pl.DataFrame, keys: list[str], drawn_series: list[pl.DataFrame]
+) -> None:
+    n_series = forecasts.select(keys).n_unique()
+    if len(drawn_series) < n_series:
+        plot.say(findings.series_limited(len(drawn_series), n_series))
+    n_drawn = sum(series.height for series in drawn_series)
+    if n_drawn < forecasts.height:
+        plot.say(findings.forecasts_limited(n_drawn, forecasts.height))
+
+
+def _charts(plot: PlotData, facet: Facet, forecasts: pl.DataFrame, observed: pl.DataFrame, long: bool) -> Chart:
+    """Of one series."""
+    across, width = columns(len(facet.models), plot.width, most=1 if long else 3)
     size = {"width": width - NUMBERS - 4, "height": 80 if long else max(130, width // 3)}
     ends = forecasts["target_end_date"].sort()
-    seen = observed.filter(pl.col("target_end_date").is_between(ends[0] - timedelta(weeks=4), ends[-1]))
-    seen = seen.select(x="target_end_date", y="observed").sort("x")
-    seen = seen.with_columns(tips(seen, lambda row: [str(row["x"]), f"Observed: {row['y']:,.10g}"]))
+    observed = observed.filter(pl.col("target_end_date").is_between(ends[0] - timedelta(weeks=4), ends[-1]))
+    points = observed.select(x="target_end_date", y="observed").sort("x")
+    points = points.with_columns(tips(points, lambda row: [str(row["x"]), f"Observed: {row['y']:,.10g}"]))
     bands = [name for name in BANDS if name in forecasts.columns]
-    x = date_axis("x", min([ends[0], *seen["x"][:1]]), ends[-1], size["width"])
-    y = _axis(forecasts.select(bands), seen["y"])
+    x = date_axis("x", min([ends[0], *points["x"][:1]]), ends[-1], size["width"])
+    y = _axis(forecasts.select(bands), points["y"])
     # The shares of a composition come from a few counts a day, and a line through them would hide the forecast.
-    truth = observed_line(seen, x, y, joined=not plot.store.about.target(panel.labels["target_type"]).members)
-    remarks = {model: "; ".join(_remarks(forecasts.filter(model=model).select(bands), y)) for model in panel.models}
+    is_composition = bool(plot.store.about.target(facet.labels["target_type"]).members)
+    truth = observed_line(points, x, y, joined=not is_composition)
+    gaps = {model: "; ".join(_gaps(forecasts.filter(model=model).select(bands), y)) for model in facet.models}
     charts = []
-    for model, name in panel.names.items():
-        own = forecasts.filter(model=model)
-        own = own.with_columns(tips(own, _describe), x="target_end_date", run=pl.col("forecast_date").rank("dense"))
-        own = (with_runs(own, []) if is_ribbon(forecasts) else own).select("x", *bands, "run", "tip")
-        chart = {"layer": [forecast_bands(own, panel.looks[name], x, y), truth], **size}
-        if across == 1:
-            charts.append(captioned(chart, name + f" ({remarks[model]})" * bool(remarks[model])))
+    for model, name in facet.names.items():
+        rows = forecasts.filter(model=model)
+        rows = rows.with_columns(tips(rows, _describe), x="target_end_date", run=pl.col("forecast_date").rank("dense"))
+        if is_ribbon(forecasts):
+            rows = with_runs(rows, [])
+        coloured = forecast_bands(rows.select("x", *bands, "run", "tip"), facet.looks[name], x, y)
+        chart = {"layer": [coloured, truth], **size}
+        if across > 1:
+            charts.append(captioned(chart, name, gaps[model], spare_line=any(gaps.values())))
+        elif gaps[model]:
+            charts.append(captioned(chart, f"{name} ({gaps[model]})"))
         else:
-            charts.append(captioned(chart, name, remarks[model], spare_line=any(remarks.values())))
+            charts.append(captioned(chart, name))
     return grid(charts, across)
 
 
@@ -90,23 +124,37 @@ def _axis(bands: pl.DataFrame, observed: pl.Series) -> Axis:
     drawn = pl.concat([observed, *bands, pl.Series([0.0])]).drop_nulls().sort()
     typical: Any = bands["predicted"].abs().quantile(0.5 if len(observed) else 0.95)
     limit = 2 * max([*observed.abs(), typical or 0]) or float("inf")
-    low, high = max(drawn[0], -limit), min(drawn[-1], limit)
+    low = max(drawn[0], -limit)
+    high = min(drawn[-1], limit)
     return Axis(low, (high + 0.02 * (high - low)) or 1, None)
 
 
-def _remarks(bands: pl.DataFrame, y: Axis) -> Iterator[str]:
-    """A missing band must not pass for a narrow one."""
+def _gaps(bands: pl.DataFrame, y: Axis) -> Iterator[str]:
+    """What one model's chart does not show. A missing band must not pass for a narrow one."""
     if bands.is_empty():
         yield "no forecast"
-    for size in (size for size in (50, 90) if f"lower_{size}" in bands.columns):
-        if lacking := bands.select((pl.col(f"lower_{size}") + pl.col(f"upper_{size}")).null_count()).item():
-            yield f"no {size}% interval given" + f" in {count(lacking, 'forecast')}" * (lacking < bands.height)
-    if y.beyond(reach := pl.concat(bands.iter_columns()).drop_nulls()):
-        yield f"cut off: it reaches {labels.number(max(reach, key=abs))}"
+        return
+    for size in (50, 90):
+        if f"lower_{size}" not in bands.columns:
+            continue
+        n_missing = (bands[f"lower_{size}"] + bands[f"upper_{size}"]).null_count()
+        if n_missing == bands.height:
+            yield f"no {size}% interval given"
+        elif n_missing:
+            yield f"no {size}% interval given in {count(n_missing, 'forecast')}"
+    values = pl.concat(bands.iter_columns()).drop_nulls()
+    if y.beyond(values):
+        yield f"cut off: it reaches {labels.number(max(values, key=abs))}"
 
 
 def _describe(row: dict[str, Any]) -> list[str]:
-    made = f", made {row['forecast_date']}" if row["forecast_date"] else ""
-    lines = [row["model"], f"For {row['target_end_date']}{made}", f"Forecast: {labels.number(row['predicted'])}"]
-    bounds = ((size, row.get(f"lower_{size}"), row.get(f"upper_{size}")) for size in (50, 90))
-    return lines + [f"{size}%: {labels.number(a)} to {labels.number(b)}" for size, a, b in bounds if None not in (a, b)]
+    dates = f"For {row['target_end_date']}"
+    if row["forecast_date"]:
+        dates += f", made {row['forecast_date']}"
+    lines = [row["model"], dates, f"Forecast: {labels.number(row['predicted'])}"]
+    for size in (50, 90):
+        lower = row.get(f"lower_{size}")
+        upper = row.get(f"upper_{size}")
+        if lower is not None and upper is not None:
+            lines.append(f"{size}%: {labels.number(lower)} to {labels.number(upper)}")
+    return lines

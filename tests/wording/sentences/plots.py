@@ -1,0 +1,108 @@
+from hubeval.wording.findings import plots as findings
+
+SENTENCES = [
+    (findings.plot_written("ranking.png"), "Wrote the plot to ranking.png."),
+    (
+        findings.picture_shrunk(0.62),
+        "The picture is shrunk to 62% to fit that size. For larger text, draw less: see --top and --panels.",
+    ),
+    (
+        findings.eval_set_drawn(["2024/25 regions"]),
+        "Models are ranked in the evaluation set 2024/25 regions. To choose: --eval-set NAME.",
+    ),
+    (findings.eval_sets_not_drawn(["total", "recent regions"]), "Other evaluation sets: total; recent regions."),
+    (
+        findings.targets_outside_drawn_set(["Deaths"], "recent"),
+        "Left out Deaths, with no scores in the evaluation set recent.",
+    ),
+    (
+        findings.all_forecasts_drawn(),
+        "Over all the forecasts, not only those that the leaderboard ranks. For those: --eval-set main.",
+    ),
+    (
+        findings.forecasts_outside_drawn_set(4717),
+        "Left out 4,717 forecasts outside the evaluation set. --eval-set everything keeps them.",
+    ),
+    (findings.unscored_forecasts_not_drawn(12, "wis"), "Left out 12 forecasts with no WIS."),
+    (findings.unobserved_forecasts_not_drawn(1), "Left out 1 forecast with no observation."),
+    (findings.undated_forecasts_not_drawn(53), "Left out 53 forecasts with no end date."),
+    (
+        findings.other_output_types_not_drawn(["a", "b"], ["quantile", "pmf"]),
+        "Left out 2 models with no quantile and categorical forecasts.",
+    ),
+    (findings.probabilities_not_drawn(5), "Left out 5 probabilities whose observation fits no category."),
+    (findings.facets_limited(12, 106), "Showing the 12 of 106 facets with the most forecasts. --panels N draws more."),
+    (findings.series_limited(4, 105), "Showing the 4 largest of 105 series. See --panels and --where."),
+    (findings.forecasts_limited(112, 39014), "Showing 112 of 39,014 forecasts."),
+    (
+        findings.overlapping_rounds_skipped(),
+        "Rounds are skipped so that no bands overlap. --dates names the rounds to draw; see also --horizon.",
+    ),
+    (findings.models_limited(64, 80), "Showing 64 of 80 models. --top N draws more."),
+    (findings.dates_limited(400, 1096), "Showing the latest 400 of 1,096 dates. Choose others with --where."),
+    (
+        findings.axis_values_limited("location", 60, 3142),
+        "Showing the 60 of 3,142 values of location with the most forecasts. See --where and --width.",
+    ),
+    (
+        findings.models_not_drawn(["a", "b", "c"], 1, None),
+        "Left 3 models out of the picture: a, b and 1 more. --top N draws more.",
+    ),
+    (
+        findings.models_not_drawn(["a"], 2, 0.8),
+        "Left 1 model out of one facet or more: a. See --top and --min-coverage.",
+    ),
+    (
+        findings.models_not_drawn_in_facet("Cases", ["a", "b", "c"], 2, 0.5),
+        "Cases: left out 3 models (a, b and 1 more). Provisional, with less than 50% of the forecasts: 2.",
+    ),
+    (findings.models_not_drawn_in_facet("Cases", ["a"], 0, 0.5), "Cases: left out 1 model (a)."),
+    (
+        findings.facet_below_min_coverage("Cases, Malta", 0.9),
+        "Left out Cases, Malta, where every model has less than 90% of the forecasts.",
+    ),
+    (findings.facet_not_recalibrated("Deaths"), "Left out Deaths, which has no recalibrated forecasts."),
+    (findings.derived_models_drawn_last(), "Models that hubeval derived follow the regular ones."),
+    (findings.provisional_models_starred(False), "*Provisional: too few forecasts to be ranked fairly."),
+    (
+        findings.provisional_models_starred(True),
+        "*Provisional: too few forecasts, or an infinite score, to be ranked fairly.",
+    ),
+    (
+        findings.single_shares_drawn(),
+        "Each share is scored by itself. The leaderboard scores them together: --metric brier_score.",
+    ),
+    (
+        findings.shares_look_too_narrow(),
+        "Forecasts of shares do not allow for the noise in small counts, so they look too narrow.",
+    ),
+    (
+        findings.drawn_means_not_comparable(),
+        "Models made different forecasts, so their means are not directly comparable. See --set.",
+    ),
+    (findings.drawn_means_skip_undefined(), "Each mean skips the forecasts for which that score is not defined."),
+    (
+        findings.drawn_means_follow_location_size(),
+        "Mean scores mostly show the size of each location. To compare the models in each: --relative.",
+    ),
+    (findings.skills_left_blank(3), "Left blank: 3 skills with no other model, no baseline or no mean above 0."),
+    (findings.bar_shrunk(), "A bar with an arrow is too long, and is shrunk to fit."),
+    (
+        findings.drawn_ratios_inverted("multibin_score"),
+        "A higher multibin_score is better, so its ratios are inverted: below 1 still means better.",
+    ),
+    (
+        findings.drawn_levels_differ(),
+        "Forecasts differ in their number of quantiles, on which a WIS depends. See --where n_levels=N.",
+    ),
+    (
+        findings.drawn_pvalues_too_small(),
+        "These p-values assume independent forecasts, so they are too small. See --test block.",
+    ),
+    (findings.drawn_pairs_untested("Cases", 1), "Cases: no p-value for 1 pair. The test needs scores that differ."),
+    (
+        findings.drawn_pairs_untested_by_blocks("Cases", 3, 6, 2.5),
+        "Cases: no p-value for 3 pairs. The test needs scores that differ, at least 6 rounds, and at least 2.5 "
+        "times as many as the forecasts look ahead.",
+    ),
+]
