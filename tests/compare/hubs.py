@@ -1,4 +1,4 @@
-"""Stores whose scores are given outright: a forecast of `score` for an observation of 0 has that absolute error."""
+"""Tournaments and stores with given scores: a forecast of `score` for an observation of 0 has that absolute error."""
 
 from datetime import timedelta
 
@@ -20,8 +20,8 @@ def weekly(scores, **keys):
     """`scores` maps each model to its score in each week, None where it made no forecast."""
     return [
         forecast(model, score, week, **keys)
-        for model, own in scores.items()
-        for week, score in enumerate(own)
+        for model, series in scores.items()
+        for week, score in enumerate(series)
         if score is not None
     ]
 
@@ -31,8 +31,12 @@ def ingest(rows, **options):
 
 
 def tournament(scores, derived=(), **keys):
+    return tournament_of(weekly(scores, **keys), derived)
+
+
+def tournament_of(rows, derived=()):
     unit = ["location", "forecast_date", "target_end_date", "horizon"]
-    return Tournament.of(pl.DataFrame(weekly(scores, **keys), infer_schema_length=None), unit, "predicted", derived)
+    return Tournament.of(pl.DataFrame(rows, infer_schema_length=None), unit, "predicted", derived)
 
 
 def noisy(factors, weeks=40, seed=0):

@@ -7,11 +7,19 @@ import pytest
 from scipy import stats
 
 import hubeval
+from hubeval.compare.block_test import block_test
+from hubeval.compare.pairs import pvalues, wilcoxon_test
+from hubeval.compare.pairwise import pair_table, ranking_table
 from tests.builders import classic_hub, classic_rows, classic_truth, saturday, submit
-from tests.compare.hubs import column, forecast, ingest, noisy, pair, weekly
+from tests.compare.hubs import column, forecast, ingest, noisy, pair, tournament, tournament_of, weekly
 
 SKILL, SCALED = "ae_point_relative_skill", "ae_point_scaled_relative_skill"
 GAPPY = {"a": [1, 2, None, None], "b": [2, 4, 9, 5], "the-baseline": [4, 6, 3, None]}
+
+
+def wilcoxon_pairs(scores):
+    group = tournament(scores)
+    return pair_table(group, "ae_point", None, pvalues(group, wilcoxon_test))
 
 
 def test_two_against_a_baseline_of_eight(cli):
@@ -34,9 +42,8 @@ def test_a_group_with_one_model_or_no_baseline_harms_no_other(cli):
 
 
 def test_a_pair_without_overlap_has_no_ratio_and_is_left_out_of_skill():
-    ingest(weekly({"a": [2, None], "b": [None, 3], "c": [8, 27]}))
-    found = pair(hubeval.pairwise(), "a", "b")
-    assert [found[name] for name in ("n_overlap", "mean_scores_ratio", "pval", SKILL)] == [0, None, None, 0.5]
+    row = pair(wilcoxon_pairs({"a": [2, None], "b": [None, 3], "c": [8, 27]}), "a", "b")
+    assert [row[name] for name in ("n_overlap", "mean_scores_ratio", "pval", SKILL)] == [0, None, None, 0.5]
 
 
 def test_models_that_never_meet_are_not_silently_ranked_together(cli):
@@ -46,8 +53,8 @@ def test_models_that_never_meet_are_not_silently_ranked_together(cli):
 
 def test_holm_counts_each_pair_once():
     ingest(weekly({"a": [1] * 6, "b": [2, 3, 4, 5, 6, 7], "c": [3, 5, 7, 9, 11, 13]}))
-    found = pair(hubeval.pairwise(), "b", "a")
-    assert (found["pval"], found["adj_pval"]) == (2 / 64, 6 / 64)
+    row = pair(hubeval.pairwise(), "b", "a")
+    assert (row["pval"], row["adj_pval"]) == (2 / 64, 6 / 64)
 
 
 def test_different_level_sets_are_warned_of_and_can_be_chosen(cli):
@@ -97,9 +104,12 @@ def test_wrong_calls_say_why(cli, words, cause):
     assert cause in outcome.err
 
 
-def test_share_is_of_the_targets_that_any_model_forecast():
-    ingest(weekly(GAPPY))
-    assert hubeval.pairwise(ranking=True).select("n", "share").rows() == [(2, 0.5), (4, 1), (3, 0.75)]
+def test_share_is_of_the_tasks_that_any_model_forecast():
+    assert ranking_table(tournament(GAPPY), "ae_point", None).select("n", "share").rows() == [
+        (2, 0.5),
+        (4, 1),
+        (3, 0.75),
+    ]
 
 
 def test_min_coverage_takes_models_out_of_everyones_skill(cli):
@@ -133,16 +143,15 @@ def test_averaging_is_over_what_both_models_forecast():
         for (m, week, h, at), score in np.ndenumerate(scores)
     ]
     ingest([*rows, forecast("a", 50_000, 2, 4)])
-    found = pair(hubeval.pairwise(average_over="horizon,location"), "a", "b")
-    assert found["pval"] == pytest.approx(stats.wilcoxon(*scores.mean(axis=(2, 3))).pvalue)
-    assert (found["n_overlap"], found["mean_scores_ratio"]) == pytest.approx((42, scores[0].sum() / scores[1].sum()))
+    row = pair(hubeval.pairwise(average_over="horizon,location"), "a", "b")
+    assert row["pval"] == pytest.approx(stats.wilcoxon(*scores.mean(axis=(2, 3))).pvalue)
+    assert (row["n_overlap"], row["mean_scores_ratio"]) == pytest.approx((42, scores[0].sum() / scores[1].sum()))
 
 
 def test_copies_of_a_location_do_not_move_the_block_test():
     scores = noisy({"a": 1, "b": 1.1})
-    ingest([row for at in ("DE", "FR", "IT") for row in weekly(scores, location=at)])
-    one, three = (pair(hubeval.pairwise(test="block", where=where), "a", "b") for where in (["location=DE"], []))
-    assert three["pval"] == pytest.approx(one["pval"])
+    copies = tournament_of([row for at in ("DE", "FR", "IT") for row in weekly(scores, location=at)])
+    assert pvalues(copies, block_test).raw[0, 1] == pytest.approx(pvalues(tournament(scores), block_test).raw[0, 1])
 
 
 def test_too_few_dates_give_no_pvalue_or_interval_and_say_so(cli):
@@ -158,8 +167,8 @@ def test_ranking_with_intervals():
     ingest(weekly(noisy({"a": 1, "b": 1, "the-baseline": 3})))
     table = hubeval.pairwise(ranking=True, ci=0.9)
     bounds = [f"{name}_{side}" for name in (SKILL, SCALED, "rank") for side in ("lower", "upper")]
-    own = ["model", "rank", "n", "share", "ae_point", SKILL, SCALED]
-    assert table.columns == ["target_type", *own, *bounds, "in_confidence_set"]
+    figures = ["model", "rank", "n", "share", "ae_point", SKILL, SCALED]
+    assert table.columns == ["target_type", *figures, *bounds, "in_confidence_set"]
     assert table["in_confidence_set"].to_list() == [True, True, False]
     assert not table.equals(hubeval.pairwise(ranking=True, ci=0.9, seed=1))
 
@@ -174,16 +183,16 @@ def test_results_do_not_depend_on_the_order_of_rows(cli):
     rows = [row for h in (1, 2) for row in weekly(noisy({"a": 1, "b": 1.1, "c": 1.2}, 15, seed=h), horizon=h)]
     calls = ["pairwise", "pairwise --test permutation", "pairwise --test block", "pairwise --ranking --ci 0.8"]
     calls += ["stability", "stability persistence", "importance"]
-    found = []
+    outputs = []
     for store in ("first", "second"):
         ingest(rows, store=store)
-        found.append([cli(call, "--store", store).out for call in calls])
+        outputs.append([cli(call, "--store", store).out for call in calls])
         random.Random(0).shuffle(rows)
-    assert all(found[0])
-    assert found[0] == found[1]
+    assert all(outputs[0])
+    assert outputs[0] == outputs[1]
 
 
-def test_groups_are_compared_by_their_members_mean_for_each_target(cli):
+def test_groups_are_compared_by_their_members_mean_for_each_task(cli):
     experts = weekly({"a": [1, 2], "b": [3, None]}, expert="yes")
     ingest(experts + weekly({"c": [7, 9]}, expert="no") + weekly({"d": [5]}, expert=None))
     outcome = cli("pairwise --compare expert --ranking --baseline no")
@@ -195,8 +204,8 @@ def test_comparing_a_task_column_pairs_each_model_with_itself():
     ingest(weekly({"a": [1], "b": [2], "c": [50]}) + weekly({"a": [4], "b": [8]}, horizon=2))
     table = hubeval.pairwise(compare="horizon").filter(horizon="1", compare_against="2")
     assert table.select("n_overlap", "mean_scores_ratio").row(0) == (2, 0.25)
-    each = hubeval.pairwise(compare="horizon", by="model", ranking=True).filter(horizon="1")
-    assert column(each, SKILL) == {"a": 0.5, "b": 0.5, "c": None}
+    by_model = hubeval.pairwise(compare="horizon", by="model", ranking=True).filter(horizon="1")
+    assert column(by_model, SKILL) == {"a": 0.5, "b": 0.5, "c": None}
 
 
 @pytest.mark.parametrize(("test", "cautioned"), [("wilcoxon", True), ("block", False)])

@@ -18,7 +18,7 @@ from hubeval.plots import comparisons
 from tests.compare.hubs import ingest, noisy, tournament, weekly
 
 INF = float("inf")
-# In each of seven weeks, a less b over the median of the field is -2 / 4 or -1 / 4. A test adds the eighth week.
+# In each of seven weeks, a less b over the median of all models is -2 / 4 or -1 / 4. A test adds the eighth week.
 USUAL = {"a": [2, 3] * 3 + [2], "b": [4] * 7, "c": [4] * 7, "d": [4] * 7}
 
 
@@ -34,13 +34,13 @@ def with_last_week(places, derived=()):
 
 
 def block_pvalue(series):
-    return pvalues(tournament({"a": [20.0 + each for each in series], "b": [20.0] * 8}), block_test).raw[0, 1]
+    return pvalues(tournament({"a": [20.0 + gap for gap in series], "b": [20.0] * 8}), block_test).raw[0, 1]
 
 
 @pytest.mark.parametrize(
     ("places", "derived", "relative"),
     [
-        pytest.param({"DE": [10, 30, 50, 900]}, "", -20 / 40, id="the median of the field"),
+        pytest.param({"DE": [10, 30, 50, 900]}, "", -20 / 40, id="the median of all models"),
         pytest.param({"DE": [1, 3, 5, 9], "FR": [20, 10, 7, 40]}, "", 8 / 19, id="summed over the targets"),
         pytest.param({"DE": [1, 3, 5, 9], "FR": [None, 10, 7, 40]}, "", -2 / 4, id="of the shared targets only"),
         pytest.param({"DE": [1, 3, None, None]}, "", -2 / 2, id="two models"),
@@ -49,7 +49,7 @@ def block_pvalue(series):
         pytest.param({"DE": [6, 0, 0, 0]}, "", 6 / 3, id="medians of 0 give way to the pair's mean"),
         pytest.param({"DE": [6, 0, 0, 0], "FR": [1, 3, 5, 9]}, "", 4 / 4, id="one median of 0 among others"),
         pytest.param({"DE": [0, 0, 0, 0]}, "", 0, id="all perfect"),
-        pytest.param({"DE": [1, 3, 5, 900]}, "d", -2 / 3, id="a third model outside the field does not count"),
+        pytest.param({"DE": [1, 3, 5, 900]}, "d", -2 / 3, id="a derived third model does not count"),
         pytest.param({"DE": [1, 3, 5, 9]}, "a", -2 / 7, id="the first is outside, so the second is left out too"),
         pytest.param({"DE": [5, 3, 5, 9]}, "b", 2 / 7, id="the second is outside, and the first ties"),
         pytest.param({"DE": [1, 3, 5, 9]}, "ab", -2 / 7, id="both are outside"),
@@ -57,16 +57,16 @@ def block_pvalue(series):
     ],
 )
 def test_a_dates_difference_is_divided_by_its_size(places, derived, relative):
-    found = pvalues(with_last_week(places, list(derived)), scaled_block_test).raw[0, 1]
-    assert found == pytest.approx(block_pvalue([-0.5, -0.25] * 3 + [-0.5, relative]))
+    pvalue = pvalues(with_last_week(places, list(derived)), scaled_block_test).raw[0, 1]
+    assert pvalue == pytest.approx(block_pvalue([-0.5, -0.25] * 3 + [-0.5, relative]))
 
 
 def test_sizes_are_averaged_as_the_scores_are():
     # In the last week DE has two horizons, with differences -2 and -6 and medians 4 and 12. FR has 10 and 15.
-    found = with_last_week({"DE": [1, 3, 5, 9], "XX": [5, 11, 13, 20], "FR": [20, 10, 7, 40]})
+    group = with_last_week({"DE": [1, 3, 5, 9], "XX": [5, 11, 13, 20], "FR": [20, 10, 7, 40]})
     further = pl.col("location") == "XX"
-    targets = found.targets.with_columns(pl.col("location").replace("XX", "DE"), horizon=pl.col("horizon") + further)
-    averaged = pvalues(replace(found, targets=targets), scaled_block_test, ["horizon"]).raw[0, 1]
+    targets = group.targets.with_columns(pl.col("location").replace("XX", "DE"), horizon=pl.col("horizon") + further)
+    averaged = pvalues(replace(group, targets=targets), scaled_block_test, ["horizon"]).raw[0, 1]
     assert averaged == pytest.approx(block_pvalue([-0.5, -0.25] * 3 + [-0.5, (-4 + 10) / (8 + 15)]))
 
 
@@ -76,13 +76,13 @@ def test_an_infinite_difference_has_no_pvalue():
 
 @given(st.lists(st.floats(1e-3, 1e6), min_size=12, max_size=12), st.integers(0, 100), st.sets(st.sampled_from("abc")))
 def test_the_size_of_each_date_changes_nothing(sizes, seed, derived):
-    found = tournament(noisy({"a": 1, "b": 1.1, "c": 1.3}, 12, seed), derived)
-    resized = replace(found, scores=found.scores * sizes)
-    assert pvalues(resized, scaled_block_test).raw == pytest.approx(pvalues(found, scaled_block_test).raw)
+    group = tournament(noisy({"a": 1, "b": 1.1, "c": 1.3}, 12, seed), derived)
+    resized = replace(group, scores=group.scores * sizes)
+    assert pvalues(resized, scaled_block_test).raw == pytest.approx(pvalues(group, scaled_block_test).raw)
 
 
 @given(st.lists(st.none() | st.floats(0, 1e6), min_size=14, max_size=14).filter(any), st.integers(0, 100))
-def test_a_model_outside_the_field_moves_no_pvalue_of_the_field(outside, seed):
+def test_a_derived_model_moves_no_pvalue_of_the_models_compared(outside, seed):
     scores = noisy({"a": 1, "b": 1.1, "c": 1.3}, 12, seed)
     alone = pvalues(tournament(scores), scaled_block_test)
     beside = pvalues(tournament(scores | {"z": outside}, ["z"]), scaled_block_test)

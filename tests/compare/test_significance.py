@@ -43,13 +43,13 @@ def test_block_pvalue_agrees_with_scipys_cosine_transform():
 @pytest.mark.parametrize(("horizon", "needed"), [(1, 8), (4, 10), (10, 25)])
 def test_longer_horizons_need_more_dates(horizon, needed):
     for weeks in (needed - 1, needed):
-        found = tournament(noisy({"a": 1, "b": 2}, weeks), horizon=horizon)
-        assert np.isnan(pvalues(found, block_test)[0][0, 1]) == (weeks < needed)
-        assert np.isnan(intervals(found, None, 0.9, 100, 0).skill).all() == (weeks < needed)
+        group = tournament(noisy({"a": 1, "b": 2}, weeks), horizon=horizon)
+        assert np.isnan(pvalues(group, block_test)[0][0, 1]) == (weeks < needed)
+        assert np.isnan(intervals(group, None, 0.9, 100, 0).skill).all() == (weeks < needed)
 
 
 def permuted(*series, rounds=1000, seed=0):
-    pairs = [Pair(100 + np.array(each, float), np.full(len(each), 100.0), None, None, None) for each in series]
+    pairs = [Pair(100 + np.array(gaps, float), np.full(len(gaps), 100.0), None, None, None) for gaps in series]
     return permutation_test(None, pairs, rounds, seed)[0]
 
 
@@ -87,10 +87,10 @@ def test_dates_are_drawn_in_runs_and_equally_often():
 
 
 def test_a_clear_order_is_certain_and_a_close_one_is_not():
-    found = intervals(tournament(noisy({"a": 1, "b": 1, "c": 3, "d": 9})), "c", 0.9, 500, 0)
-    assert found.rank.T.tolist() == [[1, 2], [1, 2], [3, 3], [4, 4]]
-    assert found.scaled_skill[:, 2].tolist() == [1, 1]
-    assert found.scaled_skill[0, 3] < 3 < found.scaled_skill[1, 3]
+    bounds = intervals(tournament(noisy({"a": 1, "b": 1, "c": 3, "d": 9})), "c", 0.9, 500, 0)
+    assert bounds.rank.T.tolist() == [[1, 2], [1, 2], [3, 3], [4, 4]]
+    assert bounds.scaled_skill[:, 2].tolist() == [1, 1]
+    assert bounds.scaled_skill[0, 3] < 3 < bounds.scaled_skill[1, 3]
 
 
 def test_copies_of_a_model_cannot_be_told_apart():
@@ -103,9 +103,9 @@ def test_copies_of_a_model_cannot_be_told_apart():
 
 
 def test_a_higher_level_gives_wider_intervals():
-    found = tournament(noisy({"a": 1, "b": 1.2}))
-    narrow, wide = (intervals(found, None, level, 200, 0).skill for level in (0.5, 0.9))
-    assert (np.diff([wide[0], narrow[0], found.skill, narrow[1], wide[1]], axis=0) > 0).all()
+    group = tournament(noisy({"a": 1, "b": 1.2}))
+    narrow, wide = (intervals(group, None, level, 200, 0).skill for level in (0.5, 0.9))
+    assert (np.diff([wide[0], narrow[0], group.skill, narrow[1], wide[1]], axis=0) > 0).all()
 
 
 @pytest.mark.parametrize("dates", [30, 100])

@@ -24,11 +24,11 @@ def test_skill_is_the_geometric_mean_of_ratios_on_shared_forecasts(scores):
     assert tournament(scores).skill == pytest.approx(expected, nan_ok=True)
 
 
-def test_sums_run_across_blocks_of_targets(monkeypatch):
+def test_sums_run_across_blocks_of_tasks(monkeypatch):
     monkeypatch.setattr(module, "BLOCK", 2)
-    found = tournament({"a": [1, 2, 3, None, 5], "b": [None, 4, 9, 7, 2], "c": [6, None, None, None, None]})
-    assert found.overlap.tolist() == [[4, 3, 1], [3, 4, 0], [1, 0, 1]]
-    assert found.ratios[0] == pytest.approx([1, 10 / 15, 1 / 6])
+    group = tournament({"a": [1, 2, 3, None, 5], "b": [None, 4, 9, 7, 2], "c": [6, None, None, None, None]})
+    assert group.overlap.tolist() == [[4, 3, 1], [3, 4, 0], [1, 0, 1]]
+    assert group.ratios[0] == pytest.approx([1, 10 / 15, 1 / 6])
 
 
 def test_an_infinite_score_counts_only_where_it_is_shared():
@@ -52,10 +52,10 @@ def test_rows_are_numbered_in_sorted_order(rows):
 
 def test_a_derived_model_changes_no_digit_of_the_others():
     scores = noisy({"a": 1, "b": 1.1, "c": 1.3, "d": 2})
-    scores = {model: [None] * (3 + i) + own[3 + i :] for i, (model, own) in enumerate(scores.items())}
+    scores = {model: [None] * (3 + i) + series[3 + i :] for i, (model, series) in enumerate(scores.items())}
     alone, beside = tournament(scores), tournament(scores | noisy({"b+": 0.5}, 45, seed=1), derived=["b+"])
-    before, after = (ranking_table(each, "wis", "c", intervals(each, "c", 0.9, 200, 0)) for each in (alone, beside))
+    before, after = (ranking_table(group, "wis", "c", intervals(group, "c", 0.9, 200, 0)) for group in (alone, beside))
     assert after.filter(pl.col("model") != "b+").equals(before)
     assert after.filter(model="b+").select("rank", "rank_upper", "n", "share").row(0) == (1, 1, 45, 1)
-    for own, all_ in zip(pvalues(alone, wilcoxon_test), pvalues(beside, wilcoxon_test), strict=True):
-        assert (all_[np.ix_(beside.field, beside.field)] == own).all()
+    for expected, table in zip(pvalues(alone, wilcoxon_test), pvalues(beside, wilcoxon_test), strict=True):
+        assert (table[np.ix_(beside.field, beside.field)] == expected).all()

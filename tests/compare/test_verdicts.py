@@ -18,10 +18,10 @@ STEPS = {"a": [9, 8, 7, 6, 5, 4], "b": [11, 12, 13, 14, 15, 16], "c": [21, 22, 2
 @pytest.mark.parametrize("name", ["block", "scaled-block", "permutation", "wilcoxon"])
 @pytest.mark.parametrize("higher_is_better", [False, True])
 def test_models_on_either_side_of_the_reference(name, higher_is_better):
-    found = tournament(noisy({"a": 1, "b": 4, "ref": 2, "same": 2, "y": 1, "z": 4}))
-    found = replace(found, higher_is_better=higher_is_better)
+    group = tournament(noisy({"a": 1, "b": 4, "ref": 2, "same": 2, "y": 1, "z": 4}))
+    group = replace(group, higher_is_better=higher_is_better)
     low, high = ("worse", "better") if higher_is_better else ("better", "worse")
-    table = verdicts(found, "ref", significance_test(name, 1000, 0), "holm", 0.05)
+    table = verdicts(group, "ref", significance_test(name, 1000, 0), "holm", 0.05)
     assert table["verdict"].to_list() == [low, high, None, "unclear", low, high]
 
 
@@ -36,14 +36,14 @@ def test_no_verdict_without_a_test():
 @pytest.mark.parametrize(
     ("outside", "families"), [([], [3, 3, 3]), (["c"], [2, 2, 1]), (["ref"], [3, 3, 3]), (["a", "ref"], [1, 2, 2])]
 )
-def test_the_field_is_one_family_and_the_others_another(outside, families):
+def test_the_models_compared_are_one_family_and_the_others_another(outside, families):
     table = verdicts(tournament(STEPS, outside), "ref", wilcoxon_test, "holm", 0.05)
     assert table["adj_pval"].to_list() == [*(size * 2 / 64 for size in families), None]
 
 
 def test_a_pvalue_equal_to_alpha_decides():
-    found = [verdicts(tournament(STEPS), "ref", wilcoxon_test, "holm", alpha) for alpha in (6 / 64, 5 / 64)]
-    assert [column(table, "verdict")["a"] for table in found] == ["better", "unclear"]
+    tables = [verdicts(tournament(STEPS), "ref", wilcoxon_test, "holm", alpha) for alpha in (6 / 64, 5 / 64)]
+    assert [column(table, "verdict")["a"] for table in tables] == ["better", "unclear"]
 
 
 @pytest.mark.parametrize("test", [SCALED_BLOCK, wilcoxon_test])

@@ -17,7 +17,7 @@ CELLS = list(product("abc", ["Cases"], "XYZ", (1, 2), (1, 2)))
 
 def at(places, **keys):
     """`places` maps each model to its locations, one letter each."""
-    return [forecast(model, 1, location=place, **keys) for model, own in places.items() for place in own]
+    return [forecast(model, 1, location=place, **keys) for model, letters in places.items() for place in letters]
 
 
 def kept(**options):
@@ -38,7 +38,9 @@ def test_each_step_drops_its_own_and_counts_them(cli):
         if (model, week) != ("few-dates", 1):
             submit("hub", model, [x for p, h in cells for x in classic_rows(week, horizon=h, location=p, **shape)])
     hubeval.ingest("hub")
-    steps = cli("complete-set --min-locations 2").table
+    outcome = cli("complete-set --min-locations 2")
+    assert outcome.findings.one("set_saved") == {"name": "complete", "output_type": "quantile", "n_forecasts": 16}
+    steps = outcome.table
     assert steps["forecasts"].to_list() == [48, 36, 30, 24, 20, 16]
     assert steps["models_dropped"].to_list() == [0, 1, 1, 1, 1, 0]
     assert steps["locations_dropped"].to_list() == [0, 0, 0, 0, 0, 1]
@@ -58,8 +60,14 @@ def test_models_with_equally_many_but_other_dates_are_not_mixed():
 
 def test_a_target_that_is_lost_is_named(cli):
     ingest(at({"a": "X"}) + at({"a": "X", "b": "X"}, target="Deaths"))
-    assert "holds no forecast" not in cli("complete-set").err
-    assert "holds no forecast of Cases" in cli("complete-set --across-targets").err
+    assert "set_lacks_targets" not in cli("complete-set").findings
+    assert cli("complete-set --across-targets").findings.one("set_lacks_targets")["targets"] == ["Cases"]
+
+
+def test_a_saved_set_reports_its_size(cli):
+    ingest([row for week in range(4) for row in at({"a": "XYZ", "b": "XYZ"}, week=week)])
+    sizes = {"n_models": 2, "n_locations": 3, "n_dates": 4, "n_horizons": 1}
+    assert cli("complete-set").findings.one("set_size") == {"target": "Cases", **sizes}
 
 
 def test_an_empty_set_names_the_step(cli):
@@ -89,7 +97,7 @@ def test_a_set_is_chosen_again_when_the_data_changes(cli):
     ingest(at({"a": "XYZ", "b": "X"}))
     outcome = cli("summarise --set complete")
     assert column(outcome.table, "n") == {"a": 3}
-    assert "was stale" in outcome.err
+    assert outcome.findings.one("set_chosen_again") == {"name": "complete", "n_forecasts": 3, "n_before": 2}
 
 
 @pytest.mark.parametrize(
@@ -108,7 +116,7 @@ def test_the_result_is_a_rectangle_whatever_the_order_of_rows(choose, gaps, rand
 
 @given(st.lists(st.sets(st.integers(0, 7), max_size=5), min_size=1, max_size=9), st.booleans(), st.integers(1, 3))
 def test_the_largest_block_is_that_of_trying_every_set_of_models(sets, dense, least):
-    places = {f"m{i}": set(range(8)) - own if dense else own for i, own in enumerate(sets)}
+    places = {f"m{i}": set(range(8)) - drawn if dense else drawn for i, drawn in enumerate(sets)}
     location = {place: place // 2 for place in range(8)}
     sizes = [(0, 0)]
     for chosen in (c for k in range(1, len(places) + 1) for c in combinations(places.values(), k)):

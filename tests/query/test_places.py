@@ -33,9 +33,9 @@ def regions(seed, n):
 def test_totals_are_found_at_every_level_and_regions_never_are(seed, n):
     series = regions(seed, n)
     assert by_sums(series) == {}
-    found = by_sums(series | {"some": series["r0"] + series["r1"] + series["r2"], "every": sum(series.values())})
-    assert set(found) == {"some", "every"}
-    assert found["some"] == {"r0", "r1", "r2"}
+    totals = by_sums(series | {"some": series["r0"] + series["r1"] + series["r2"], "every": sum(series.values())})
+    assert set(totals) == {"some", "every"}
+    assert totals["some"] == {"r0", "r1", "r2"}
 
 
 def test_a_population_that_is_the_sum_of_many_others_is_a_total():

@@ -16,19 +16,21 @@ def rounds(first, last, models=10, step=7):
     return {start + timedelta(days): models for days in range(0, (end - start).days + 1, step)}
 
 
-def spans(found):
+def spans(inferred):
     """Each season's first and last round."""
-    days = {name: [str(day) for day in found.labels if found.labels[day] == name] for name in found.labels.values()}
-    return {name: (own[0], own[-1]) for name, own in days.items()}
+    days = {
+        name: [str(day) for day in inferred.labels if inferred.labels[day] == name] for name in inferred.labels.values()
+    }
+    return {name: (dates[0], dates[-1]) for name, dates in days.items()}
 
 
 WINTERS = rounds("2023-10-14", "2024-05-04") | rounds("2024-11-23", "2025-05-31")
 
 
 def test_winters_with_summers_between_are_seasons_apart():
-    found = seasons_of(rounds("2022-01-08", "2022-06-18") | rounds("2022-10-15", "2023-05-13") | WINTERS)
-    assert found.apart
-    assert spans(found) == {
+    inferred = seasons_of(rounds("2022-01-08", "2022-06-18") | rounds("2022-10-15", "2023-05-13") | WINTERS)
+    assert inferred.apart
+    assert spans(inferred) == {
         "2021/22": ("2022-01-08", "2022-06-18"),
         "2022/23": ("2022-10-15", "2023-05-13"),
         "2023/24": ("2023-10-14", "2024-05-04"),
@@ -43,16 +45,16 @@ def test_a_season_has_its_name_from_its_first_round():
 
 @pytest.mark.parametrize(("first", "last"), [("05-06", "10-14"), ("01-07", "06-24")], ids=["southern", "dengue"])
 def test_seasons_within_a_calendar_year_are_named_for_it(first, last):
-    found = seasons_of(rounds(f"2023-{first}", f"2023-{last}") | rounds(f"2024-{first}", f"2024-{last}"))
-    assert found.apart
-    assert list(spans(found)) == ["2023", "2024"]
+    inferred = seasons_of(rounds(f"2023-{first}", f"2023-{last}") | rounds(f"2024-{first}", f"2024-{last}"))
+    assert inferred.apart
+    assert list(spans(inferred)) == ["2023", "2024"]
 
 
 @pytest.mark.parametrize("models", [1, 3])
 def test_a_few_models_in_the_summer_do_not_join_the_seasons(models):
-    found = seasons_of(rounds("2024-05-11", "2024-11-16", models) | WINTERS)
-    assert found.apart
-    assert spans(found) == {"2023/24": ("2023-10-14", "2024-08-10"), "2024/25": ("2024-08-17", "2025-05-31")}
+    inferred = seasons_of(rounds("2024-05-11", "2024-11-16", models) | WINTERS)
+    assert inferred.apart
+    assert spans(inferred) == {"2023/24": ("2023-10-14", "2024-08-10"), "2024/25": ("2024-08-17", "2025-05-31")}
 
 
 @pytest.mark.parametrize(
@@ -70,8 +72,8 @@ def test_a_few_models_in_the_summer_do_not_join_the_seasons(models):
     ids=["holidays", "shutdown", "monthly", "quarterly", "samples", "outage", "dwindling", "two rounds"],
 )
 def test_other_gaps_are_no_off_season(models, names):
-    found = seasons_of(models)
-    assert (found.apart, list(spans(found))) == (False, names)
+    inferred = seasons_of(models)
+    assert (inferred.apart, list(spans(inferred))) == (False, names)
 
 
 def test_a_short_break_is_an_off_season_once_it_comes_again():
@@ -85,16 +87,16 @@ def test_monthly_rounds_can_run_in_seasons():
 
 
 def test_a_long_gap_in_one_winter_does_not_split_it():
-    found = seasons_of(WINTERS | rounds("2025-10-04", "2025-11-29") | rounds("2026-03-07", "2026-05-02"))
-    assert spans(found)["2025/26"] == ("2025-10-04", "2026-05-02")
+    inferred = seasons_of(WINTERS | rounds("2025-10-04", "2025-11-29") | rounds("2026-03-07", "2026-05-02"))
+    assert spans(inferred)["2025/26"] == ("2025-10-04", "2026-05-02")
 
 
 @pytest.mark.parametrize(("peak", "names"), [((7, 8), ["2022", "2023"]), ((12, 1), ["2021/22", "2022/23", "2023/24"])])
 def test_a_hub_that_runs_all_year_is_not_cut_at_its_peak(peak, names):
+    series = {day: 90 if day.month in peak else 10 for day in rounds("2022-01-08", "2023-12-30")}
     rows = [
         {"model": "m", "forecast_date": day, "target_end_date": day, "predicted": 5, "observed": observed}
-        for day in rounds("2022-01-08", "2023-12-30")
-        for observed in [90 if day.month in peak else 10]
+        for day, observed in series.items()
     ]
     hubeval.ingest(write_rows("table.csv", rows))
     with reading(None) as store:

@@ -1,6 +1,5 @@
 """Inferred columns, other names for columns and locations, and `--settled`, in every command."""
 
-import logging
 import shutil
 from datetime import date, timedelta
 from pathlib import Path
@@ -25,7 +24,7 @@ def observed(location, day):
 
 
 @pytest.fixture(scope="module")
-def made(tmp_path_factory):
+def scored_store(tmp_path_factory):
     """Three models, two winters of 8 rounds, two regions and their total. The truth ends on 2024-01-27."""
     hub = tmp_path_factory.mktemp("selecting") / "hub"
     ends = sorted({day + timedelta(weeks=h) for day in ROUNDS for h in (0, 1)})
@@ -53,8 +52,8 @@ def made(tmp_path_factory):
 
 
 @pytest.fixture
-def store(made):
-    return Path(shutil.copytree(made, "hubeval-store"))
+def store(scored_store):
+    return Path(shutil.copytree(scored_store, "hubeval-store"))
 
 
 @pytest.fixture
@@ -64,8 +63,8 @@ def _no_pictures(monkeypatch):
 
 def run(command, **options):
     name, *arguments = command.split()
-    fixed = dict(each.split("=") for each in arguments if "=" in each)
-    table = getattr(hubeval, name)(*(each for each in arguments if "=" not in each), **fixed, **options)
+    fixed = dict(word.split("=") for word in arguments if "=" in word)
+    table = getattr(hubeval, name)(*(word for word in arguments if "=" not in word), **fixed, **options)
     return hubeval.export("forecasts") if name in ("ensemble", "backtest") or command == "postprocess" else table
 
 
@@ -125,7 +124,7 @@ def test_a_group_of_inferred_columns_is_what_where_chooses(command):
 @pytest.mark.parametrize(
     "kind", ["scores", "ranking", "pairwise", "heatmap", "horizon", "time", "pit", "availability", "forecasts"]
 )
-def test_a_panel_for_each_season(kind):
+def test_a_facet_for_each_season(kind):
     assert set(hubeval.plot(kind, facet="season,target")["season"]) == {"2022/23", "2023/24"}
 
 
@@ -158,16 +157,19 @@ def test_joint_scores_have_a_season_but_no_kind_of_location(cli):
 
 @pytest.mark.usefixtures("store")
 def test_what_was_inferred_is_said_once_and_only_when_it_is_used(cli):
-    said = cli("summarise --by season --where season>=2022/23 --where location_kind=total").err
-    assert said.count("2022/23 (2022-12-03 to 2023-01-21), 2023/24 (2023-12-02 to 2024-01-20)") == 1
-    assert said.count("total of other locations: ZZ") == 1
-    assert "eason" not in cli("summarise").err
+    outcome = cli("summarise --by season --where season>=2022/23 --where location_kind=total")
+    assert outcome.findings.one("seasons_inferred")["seasons"] == ["2022/23", "2023/24"]
+    spans = [("2022/23", ROUNDS[0], ROUNDS[7]), ("2023/24", ROUNDS[8], ROUNDS[15])]
+    assert outcome.findings.one("season_dates") == {"spans": spans, "has_off_seasons": True}
+    assert outcome.findings.one("total_locations_inferred")["locations"] == ["ZZ"]
+    assert {outcome.err.count(finding.sentence) for finding in outcome.findings if finding.severity == "choice"} == {1}
+    assert "seasons_inferred" not in cli("summarise").findings
     assert not {"season", "location_kind"} & set(cli("export scores --where season=last:1").table.columns)
 
 
-def test_satisfying_is_silent_and_needs_only_the_unit(store, caplog):
+def test_satisfying_is_silent_and_needs_only_the_unit(store, findings):
     rows = pl.DataFrame({"model": "t-a", "forecast_date": [ROUNDS[0], *ROUNDS[-2:]], "location": ["01", "01", "ZZ"]})
-    with reading(store) as opened, caplog.at_level(logging.INFO, "hubeval"):
+    with reading(store) as opened:
         where = [
             "season=2023/24",
             "location_kind=region",
@@ -176,7 +178,7 @@ def test_satisfying_is_silent_and_needs_only_the_unit(store, caplog):
             "reference_date!=2001-01-01",
         ]
         assert rows.select(select(opened, SelectOptions()).satisfying(where)).to_series().to_list() == [0, 1, 0]
-    assert not caplog.records
+    assert findings == []
 
 
 def table(**columns):
@@ -235,15 +237,30 @@ def test_a_condition_with_no_meaning_is_refused(cli, condition):
 
 @pytest.mark.usefixtures("store")
 def test_leaving_out_a_date_that_is_no_round_warns(cli):
-    assert "no such forecast_date to leave out" in cli("summarise --where forecast_date!=2023-12-03").err
-    assert "warning" not in cli("summarise --where forecast_date!=2023-12-02 --where wis<inf").err
+    warning = cli("summarise --where forecast_date!=2023-12-03").findings.one("condition_excludes_nothing")
+    assert warning == {"condition": "forecast_date!=2023-12-03", "column": "forecast_date"}
+    assert cli("summarise --where forecast_date!=2023-12-02 --where wis<inf").findings.warnings == []
+
+
+@pytest.mark.usefixtures("store")
+def test_leaving_out_an_unknown_model_warns_unless_it_looks_misspelt(cli):
+    outcome = cli("summarise --where model!=t-a,retired")
+    assert outcome.table["model"].to_list() == ["t-b", "t-baseline"]
+    assert outcome.findings.one("excluded_value_absent")["value"] == "retired"
+    assert "Did you mean 't-baseline'" in cli("summarise --where model!=t-basline").err
+
+
+@pytest.mark.usefixtures("store")
+def test_the_main_output_type_is_reported_unless_it_was_chosen(cli):
+    assert cli("summarise").findings.one("main_output_type_used") == {"output_type": "quantile", "others": ["sample"]}
+    assert "main_output_type_used" not in cli("summarise --where output_type=sample").findings
 
 
 def versioned(**latest):
     """For each target, forecasts of three weeks up to 2021-05-22, and truth whose last version has the given date."""
     keys = [{"target_type": name, "target_end_date": saturday(week)} for name in latest for week in range(3)]
-    truth = [each | {"as_of": day, "value": 5} for each in keys for day in ("2021-05-23", latest[each["target_type"]])]
-    rows = [each | {"model": "m", "predicted": 3} for each in keys]
+    truth = [key | {"as_of": day, "value": 5} for key in keys for day in ("2021-05-23", latest[key["target_type"]])]
+    rows = [key | {"model": "m", "predicted": 3} for key in keys]
     hubeval.ingest(write_rows("table.csv", rows), truth=write_rows("truth.csv", truth))
 
 
@@ -252,8 +269,10 @@ def test_age_is_measured_from_each_targets_latest_version(cli, days, kept):
     versioned(a="2021-05-26", b="2021-06-02")
     outcome = cli(f"summarise --settled {days}")
     assert outcome.table["n"].to_list() == kept
-    assert f"leaves out {6 - sum(kept)} of 6 forecasts" in outcome.err
-    assert "2021-05-26, the latest version of a; 2021-06-02, the latest version of b" in outcome.err
+    excluded = outcome.findings.one("unsettled_forecasts_excluded")
+    assert (excluded["n_excluded"], excluded["n_forecasts"]) == (6 - sum(kept), 6)
+    versions = {date(2021, 5, 26): ["a"], date(2021, 6, 2): ["b"]}
+    assert outcome.findings.one("age_measured_from") == {"versions": versions, "observations": {}}
 
 
 def test_versions_do_not_date_truth_that_came_from_elsewhere(cli):
@@ -261,7 +280,7 @@ def test_versions_do_not_date_truth_that_came_from_elsewhere(cli):
     hubeval.ingest(truth=write_rows("new.csv", [{"target_type": "a", "date": saturday(3), "value": 5}]))
     outcome = cli("summarise --settled 8")
     assert outcome.table["n"].to_list() == [2]
-    assert "2021-05-29, the latest observation" in outcome.err
+    assert outcome.findings.one("age_measured_from") == {"versions": {}, "observations": {date(2021, 5, 29): ["a"]}}
 
 
 def test_settled_that_leaves_nothing_is_an_error(cli):

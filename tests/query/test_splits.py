@@ -65,9 +65,9 @@ def means(*pieces):
 @given(st.lists(st.floats(0, 1e300) | SIZES, min_size=2, max_size=60), st.randoms())
 def test_a_mean_is_the_true_one_in_any_order(scores, random):
     shuffled, cut = random.sample(scores, len(scores)), random.randrange(1, len(scores))
-    found = {*means(scores), *means(shuffled[:cut], shuffled[cut:])}
-    assert len(found) == 1
-    assert found.pop() == pytest.approx(float(sum(map(Fraction, scores)) / len(scores)), rel=1e-15, abs=1e-300)
+    distinct = {*means(scores), *means(shuffled[:cut], shuffled[cut:])}
+    assert len(distinct) == 1
+    assert distinct.pop() == pytest.approx(float(sum(map(Fraction, scores)) / len(scores)), rel=1e-15, abs=1e-300)
 
 
 @pytest.mark.parametrize(
