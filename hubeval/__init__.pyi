@@ -100,7 +100,7 @@ def validate(
     jobs: int | None = None,
     output: PathLike | None = None,
 ) -> pl.DataFrame:
-    """Check a hub, or submissions before they are sent, without a store."""
+    """Check a hub, or submissions before they are sent."""
 
 def ingest(
     paths: PathLike | Frame | Iterable[PathLike | Frame] | None = (),
@@ -132,7 +132,7 @@ def ingest(
     scheduler: str | None = None,
     store: PathLike | None = None,
 ) -> pl.DataFrame:
-    """Read a hub or tables of forecasts into the store, and merge them with truth."""
+    """Read a hub or tables of forecasts into the store, and match them to observations."""
 
 def status(
     frame: Frame | Iterable[Frame] | None = None,
@@ -224,7 +224,7 @@ def score(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame:
-    """Score every forecast that has an observation, and keep the scores in the store."""
+    """Score every forecast that has an observation, and store the scores."""
 
 def leaderboard(
     frame: Frame | Iterable[Frame] | None = None,
@@ -277,7 +277,7 @@ def leaderboard(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame:
-    """Rank the regular models of each target, and say what the ranking shows and what it cannot."""
+    """Rank each target's models, and test them against the baseline and the ensemble."""
 
 def summarise(
     frame: Frame | Iterable[Frame] | None = None,
@@ -322,7 +322,7 @@ def summarise(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame:
-    """Summarise scores by any columns. On a terminal the result is a leaderboard."""
+    """Summarise scores by any columns. On a terminal, the best models come first."""
 
 def pairwise(
     frame: Frame | Iterable[Frame] | None = None,
@@ -376,7 +376,7 @@ def pairwise(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame:
-    """Compare every two models on the forecasts that both made, and rank them by relative skill."""
+    """Compare each pair of models on their shared forecasts, and rank by relative skill."""
 
 def complete_set(
     frame: Frame | Iterable[Frame] | None = None,
@@ -459,7 +459,7 @@ def calibration(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame:
-    """Show how well forecasts are calibrated: coverage at each level, or a histogram of PIT values."""
+    """Check calibration: coverage at each level, or a PIT histogram."""
 
 def stability(
     kind: Literal['rolling', 'persistence'] = 'rolling',
@@ -506,7 +506,7 @@ def stability(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame:
-    """Show how a ranking changes over time, and how well it predicts the ranking of the weeks that follow."""
+    """Show how a ranking changes over time, and how well it predicts later ones."""
 
 def importance(
     frame: Frame | Iterable[Frame] | None = None,
@@ -706,7 +706,7 @@ def backtest(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame:
-    """Forecast the store's weekly observations with simple models, from each date in turn, and store the forecasts."""
+    """Run simple time-series models from each past date, and store their forecasts."""
 
 def plot(
     kind: Literal['availability', 'forecasts', 'scores', 'heatmap', 'components', 'horizon', 'time', 'interval-coverage', 'quantile-coverage', 'pit', 'reliability', 'correlations', 'pairwise', 'ranking', 'standardised-rank', 'postprocess'],
@@ -867,6 +867,6 @@ def export(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame | None:
-    """Write forecasts, observations or scores as a table, or the files of a hubverse dashboard."""
+    """Write forecasts, observations, scores or a hubverse dashboard's files."""
 
 summarize = summarise

@@ -7,21 +7,23 @@ from typing import Annotated, Any
 
 import typer
 
+from hubeval.cli.help import GroupedCommands, GroupedOptions
 from hubeval.cli.parameters import parameter, value_of
 from hubeval.cli.terminal import Terminal
 from hubeval.errors import HubevalError
-from hubeval.options.base import build, describe
-from hubeval.steps.registry import ALIASES, STEPS, Step
+from hubeval.options.base import Options, build, describe
+from hubeval.steps.registry import ALIASES, STEP_GROUPS, STEPS, Step
 from hubeval.version import __version__
 
 HELP = """Evaluate Forecast Hub data: from a hub's URL to a ranking of its models.
 
-evaluate does it all. Step by step, the order is fetch, ingest, score, then leaderboard, summarise or pairwise."""
+evaluate does it all. Step by step, the order is fetch, ingest, score, then leaderboard, summarise or pairwise.
+`hubeval COMMAND --help` lists a command's options."""
 EXAMPLE = "hubeval demo\nhubeval evaluate flusight"
 
 Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print no notes or warnings unless the command fails.")]
-Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Also print the details of the work and its choices.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Also print the details of what was done, and why.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show a traceback when the command fails.")]
 
 
@@ -50,36 +52,52 @@ def _command(step: Step, arguments: list[str]) -> Callable[..., None]:
         top = context.find_root().params
         raise typer.Exit(_execute(step, given, arguments, quiet or top["quiet"], debug or top["debug"]))
 
+    # typer reads the signature, in which the step's options take the place of `**given`.
     context, *switches, _ = inspect.signature(command).parameters.values()
-    own = [parameter(spec) for spec in describe(step.options)]
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (context, *own, *switches)]
+    options = [parameter(spec) for spec in describe(step.options)]
+    parameters = [item.replace(kind=item.KEYWORD_ONLY) for item in (context, *options, *switches)]
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {p.name: p.annotation for p in parameters}
+    command.__annotations__ = {item.name: item.annotation for item in parameters}
     return command
 
 
 def _execute(step: Step, given: dict[str, Any], arguments: list[str], quiet: bool, debug: bool) -> int:
     with Terminal(quiet) as terminal:
         try:
-            # A switch that was not given must not override its default.
-            specs = (spec for spec in describe(step.options) if given[spec.name] not in (None, [], ()))
-            options = build(step.options, {spec.name: value_of(spec, given[spec.name], arguments) for spec in specs})
-            result = step.execute(options)
+            result = step.execute(_options(step, given, arguments))
             terminal.show(result)
             return result.exit_code
         except (KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # A panic in polars is no Exception.
-            known = isinstance(error, HubevalError)
-            terminal.fail(str(error) if known else f"{type(error).__name__}: {error}\nRun with --debug to see where.")
+            if isinstance(error, HubevalError):
+                terminal.fail(str(error))
+            else:
+                terminal.fail(f"{type(error).__name__}: {error}\nRun with --debug to see where.")
             if debug:
                 traceback.print_exc()
             return error.exit_code if isinstance(error, HubevalError) else 1
 
 
+def _options(step: Step, given: dict[str, Any], arguments: list[str]) -> Options:
+    """An option that was not given keeps its default."""
+    values = {
+        spec.name: value_of(spec, given[spec.name], arguments)
+        for spec in describe(step.options)
+        if given[spec.name] not in (None, [], ())
+    }
+    return build(step.options, values)
+
+
+def _first_sentence(text: str) -> str:
+    paragraph = text.split("\n\n")[0].replace("\n", " ")
+    return paragraph.split(". ")[0].rstrip(".") + "."
+
+
 def application(arguments: list[str]) -> typer.Typer:
     """The typer app for one call. Where a command is named, only that one is built, which keeps start-up short."""
     app = typer.Typer(
+        cls=GroupedCommands,
         invoke_without_command=True,
         help=HELP,
         epilog=_epilog(EXAMPLE),
@@ -90,14 +108,21 @@ def application(arguments: list[str]) -> typer.Typer:
     )
     app.callback()(_top)
     steps = STEPS | ALIASES
-    for name in [name for name in arguments[:1] if name in steps] or steps:
+    headings = {step.name: heading for heading, members in STEP_GROUPS.items() for step in members}
+    names = [arguments[0]] if arguments and arguments[0] in steps else list(steps)
+    for name in names:
         step = steps[name]
         text = inspect.getdoc(step.options) or ""
-        short = text.split("\n\n")[0].replace("\n", " ").split(". ")[0].rstrip(".") + "."
-        add = app.command(
-            name, help=text, short_help=short, epilog=_epilog(step.options.example), hidden=name in ALIASES
+        register = app.command(
+            name,
+            cls=GroupedOptions,
+            help=text,
+            short_help=_first_sentence(text),
+            epilog=_epilog(step.options.example),
+            hidden=name in ALIASES,
+            rich_help_panel=headings.get(name),
         )
-        add(_command(step, arguments))
+        register(_command(step, arguments))
     return app
 
 

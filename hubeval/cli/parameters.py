@@ -1,4 +1,4 @@
-"""An option's declaration as a typer parameter. Values stay text: `options.base.build` converts them for every door."""
+"""An option's declaration as a typer parameter. Values stay text, for `options.base.build` to convert."""
 
 import inspect
 from collections.abc import Sequence
@@ -14,6 +14,8 @@ from hubeval.options.base import Option
 
 
 def metavar(spec: Option) -> str:
+    if spec.positional:
+        return f"{spec.metavar}..." if spec.many else spec.metavar
     name = spec.metavar or {int: "N", float: "NUMBER", date: "DATE"}.get(spec.kind, spec.key.upper())
     return f"{name},..." if spec.many and spec.split and name not in ("FILE", "PATH") else name
 
@@ -27,23 +29,29 @@ def help_text(spec: Option) -> str:
         text += " Can be repeated."
     if not spec.required and spec.kind is not bool and spec.default not in (None, ()):
         defaults = spec.default if spec.many else [spec.default]
-        text += f" Default: {','.join(f'{d:g}' if isinstance(d, float) else str(d) for d in defaults)}."
+        text += f" Default: {','.join(map(_as_typed, defaults))}."
     return text
+
+
+def _as_typed(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def parameter(spec: Option) -> inspect.Parameter:
     """An option with a value collects all that it is given, so that `value_of` can refuse values that disagree."""
     kind: Any = str | None if spec.positional and not spec.many else list[str] | None
-    shown: dict[str, Any] = {"help": help_text(spec), "show_default": False}
+    shown: dict[str, Any] = {"help": help_text(spec), "show_default": False, "rich_help_panel": spec.group}
     if spec.choices:
         shown["autocompletion"] = lambda: list(spec.choices)
     if spec.positional:
-        info = typer.Argument(metavar=spec.metavar + "..." * spec.many, **shown)
+        info = typer.Argument(metavar=metavar(spec), **shown)
     elif spec.kind is bool:
         kind = bool | None
-        info = typer.Option(f"{spec.flag}/--no-{spec.key}" if spec.default is not False else spec.flag, **shown)
+        flags = spec.flag if spec.default is False else f"{spec.flag}/--no-{spec.key}"
+        info = typer.Option(flags, **shown)
     else:
-        info = typer.Option(spec.flag, *filter(None, [spec.short]), metavar=metavar(spec), **shown)
+        names = [spec.flag, spec.short] if spec.short else [spec.flag]
+        info = typer.Option(*names, metavar=metavar(spec), **shown)
     default = inspect.Parameter.empty if spec.required else None
     return inspect.Parameter(
         spec.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, info]
@@ -51,7 +59,7 @@ def parameter(spec: Option) -> inspect.Parameter:
 
 
 def value_of(spec: Option, given: Any, arguments: Sequence[str]) -> Any:
-    """The option's value, from what its parameter collected. Of a switch, typer tells only the last form."""
+    """The option's value, from what its parameter collected. For a switch, typer reports only the last form given."""
     if spec.kind is bool and {spec.flag, f"--no-{spec.key}"} <= set(arguments):
         raise UsageError(f"{spec.flag} and --no-{spec.key} are both given. Keep one.")
     if spec.many or spec.positional or spec.kind is bool:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import MISSING, dataclass
 from datetime import date, datetime
+from enum import StrEnum
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, ClassVar, TypeVar, Union, dataclass_transform, get_args, get_origin
@@ -13,6 +14,29 @@ from typing import Any, ClassVar, TypeVar, Union, dataclass_transform, get_args,
 from hubeval.errors import UsageError, suggest
 from hubeval.schema.columns import column_name
 from hubeval.schema.dates import readings
+
+
+class OptionGroup(StrEnum):
+    """The headings that a command's options are listed under, in this order."""
+
+    ARGUMENTS = "Arguments"
+    COMMON = "Common options"
+    APPEARANCE = "Appearance"
+    PLOT_KINDS = "For some kinds of plot"
+    COMPLETENESS = "Rules for completeness"
+    TRUTH = "Truth"
+    READING = "Reading files"
+    TRAINING = "Training"
+    BOUNDS = "Bounds"
+    COMPARING_METHODS = "Comparing methods"
+    COHERENCE = "For --method coherent"
+    MODELS = "Models compared"
+    EVAL_SETS = "Evaluation sets"
+    TESTS = "Tests and intervals"
+    SCORING = "Scoring"
+    FILTERS = "More filters"
+    PARALLEL = "Parallel work"
+    MESSAGES = "Messages"
 
 
 def option(default: Any = MISSING, **details: Any) -> Any:
@@ -35,20 +59,21 @@ class Options:
 
 @dataclass(frozen=True)
 class Option:
-    """What the three doors need to know of one option."""
+    """One option, as the command line, configs and Python functions all take it."""
 
     name: str
     kind: Any
     many: bool
     default: Any
     help: str
+    group: OptionGroup = OptionGroup.COMMON
     # Values of an option whose metavar is COLUMN are spelled as column names are: in lower case, with underscores.
     metavar: str = ""
     short: str = ""
     positional: bool = False
-    # An option that is a tuple can be repeated. Unless this is off, it takes `a,b` too.
+    # An option that is a tuple can be repeated. With `split`, it also takes `a,b`.
     split: bool = True
-    # Whether a value may come again, because its place matters.
+    # Whether equal values are all kept, because their positions matter.
     repeats: bool = False
     minimum: float | None = None
     maximum: float | None = None
@@ -89,9 +114,19 @@ def describe(cls: type[Options]) -> tuple[Option, ...]:
         many = get_origin(kind) is tuple
         kind = get_args(kind)[0] if many else kind
         spec = Option(field.name, kind, many, field.default, **field.metadata)
-        specs.append(dataclasses.replace(spec, choices=get_args(kind) or tuple(spec.choices)))
+        choices = get_args(kind) or tuple(spec.choices)
+        group = OptionGroup.ARGUMENTS if spec.positional else spec.group
+        specs.append(dataclasses.replace(spec, choices=choices, group=group))
     depth = {name: i for i, base in enumerate(cls.__mro__) for name in vars(base).get("__annotations__", ())}
     return tuple(sorted(specs, key=lambda spec: (not spec.positional, depth.get(spec.name, 0))))
+
+
+def by_group(specs: Iterable[Option]) -> dict[OptionGroup, list[Option]]:
+    """The groups that have any of these options, in the order of their headings."""
+    groups: dict[OptionGroup, list[Option]] = {group: [] for group in OptionGroup}
+    for spec in specs:
+        groups[spec.group].append(spec)
+    return {group: members for group, members in groups.items() if members}
 
 
 OptionsT = TypeVar("OptionsT", bound=Options)
@@ -141,20 +176,29 @@ def plain(options: Options, leave_out: tuple[str, ...] = ()) -> dict[str, Any]:
 def _convert(spec: Option, value: Any, base: Path | None) -> Any:
     items = as_list(value)
     if not spec.many:
-        return _scalar(spec, items[0] if spec.metavar == "METRIC" and len(items) == 1 else value, base)
+        is_one_metric = spec.metavar == "METRIC" and len(items) == 1
+        return _scalar(spec, items[0] if is_one_metric else value, base)
     if isinstance(value, Mapping) and "=" in spec.metavar:
         items = [f"{new}={old}" for new, old in value.items()]
     elif isinstance(value, Mapping) and spec.name == "where":
         items = [f"{column}={','.join(map(_as_text, as_list(wanted)))}" for column, wanted in value.items()]
     if spec.split and spec.kind is not Path:
-        pieces = (item.split(",") if isinstance(item, str) else [item] for item in items)
-        items = [p.strip() if isinstance(p, str) else p for piece in pieces for p in piece if p != ""]
+        items = _split_at_commas(items)
     values = [_scalar(spec, item, base) for item in items]
-    if len({value for value, item in zip(values, items, strict=True) if callable(item)}) < len(
-        set(filter(callable, items))
-    ):
+    function_names = {item: name for item, name in zip(items, values, strict=True) if callable(item)}
+    if len(set(function_names.values())) < len(function_names):
         raise ValueError("two functions have one name. Name each with hubeval.metric(function, name=...).")
     return tuple(values if spec.repeats else dict.fromkeys(values))
+
+
+def _split_at_commas(items: list[Any]) -> list[Any]:
+    pieces = []
+    for item in items:
+        if isinstance(item, str):
+            pieces += [piece.strip() for piece in item.split(",") if piece]
+        else:
+            pieces.append(item)
+    return pieces
 
 
 def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
@@ -165,29 +209,43 @@ def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
 
         return requested_metric(value if callable(value) else str(value).strip())
     if spec.kind is Path:
-        if not isinstance(value, str | os.PathLike):
-            raise ValueError(f"expected a path, not a {type(value).__name__}.")
-        if not os.fspath(value):
-            raise ValueError("the path is empty.")
-        return (base or Path()) / os.path.expanduser(value)
-    if spec.kind is date and isinstance(value, date):
-        return value.date() if isinstance(value, datetime) else value
+        return _path(value, base)
+    if spec.kind is date:
+        return _date(value)
     text = _as_text(value)
     if spec.kind is bool:
-        if text.lower() not in ("true", "false", "yes", "no", "on", "off"):
-            raise ValueError(f"{text!r} is neither true nor false.")
-        return text.lower() in ("true", "yes", "on")
-    if spec.kind is date:
-        days = sorted(set(readings(text).values()))
-        if len(days) != 1:
-            cause = f"is ambiguous: it may be {' or '.join(map(str, days))}" if days else "is not a date"
-            raise ValueError(f"{text!r} {cause}. Write it as YYYY-MM-DD.")
-        return days[0]
+        return _boolean(text)
     if spec.kind in (int, float):
         return _number(spec, text)
     if spec.choices and text not in spec.choices:
         raise ValueError(f"{text!r} is not one of the choices. {suggest(text, spec.choices)}")
     return column_name(text) if spec.metavar == "COLUMN" else text
+
+
+def _path(value: Any, base: Path | None) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise ValueError(f"expected a path, not a {type(value).__name__}.")
+    if not os.fspath(value):
+        raise ValueError("the path is empty.")
+    return (base or Path()) / os.path.expanduser(value)
+
+
+def _date(value: Any) -> date:
+    if isinstance(value, date):
+        return value.date() if isinstance(value, datetime) else value
+    text = _as_text(value)
+    days = sorted(set(readings(text).values()))
+    if not days:
+        raise ValueError(f"{text!r} is not a date. Write it as YYYY-MM-DD.")
+    if len(days) > 1:
+        raise ValueError(f"{text!r} is ambiguous: it may be {' or '.join(map(str, days))}. Write it as YYYY-MM-DD.")
+    return days[0]
+
+
+def _boolean(text: str) -> bool:
+    if text.lower() not in ("true", "false", "yes", "no", "on", "off"):
+        raise ValueError(f"{text!r} is neither true nor false.")
+    return text.lower() in ("true", "yes", "on")
 
 
 def _is_several(value: Any) -> bool:

@@ -10,13 +10,14 @@ from dataclasses import dataclass
 class PlotKind:
     # A function from `PlotData` to a `Drawing`.
     function: str
-    # The options that it takes, of those that only some kinds do.
+    # Which it takes of the options that are for some kinds only.
     takes: tuple[str, ...] = ()
     several_metrics: bool = False
-    # Whether it draws ratios of its metric, and whether it can give each model a panel.
+    # Whether it draws ratios of its metric.
     ratios: bool = False
+    # Whether it can give each model a facet.
     model_panels: bool = False
-    # Whether it follows the leaderboard without `--eval-set`. The others draw the numbers of `summarise` and its kin.
+    # Whether it follows the leaderboard without `--eval-set`. Other kinds take the forecasts just as selected.
     leaders: bool = False
 
 

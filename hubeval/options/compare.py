@@ -5,7 +5,7 @@ from functools import partial
 from typing import Literal
 
 from hubeval.errors import UsageError
-from hubeval.options.base import Options, option
+from hubeval.options.base import OptionGroup, Options, option
 from hubeval.options.shared import ScoreQuery, SelectOptions, TableOptions, check_grouping
 from hubeval.schema.columns import DATES
 
@@ -40,13 +40,26 @@ class CompleteSetOptions(SelectOptions, TableOptions):
 
     from_: date | None = option(None, help="The first forecast date.")
     to: date | None = option(None, help="The last forecast date.")
-    min_locations: int = option(1, minimum=1, help="Keep models that forecast at least this many locations.")
-    per_location: bool = option(False, help="Keep each model at the locations where it is complete.")
-    across_targets: bool = option(False, help="Keep the locations with the most forecasts over all targets at once.")
-    min_coverage: float | None = _share(
-        help="A looser rule: keep models with at least this share of the possible forecasts."
+    min_locations: int = option(
+        1, minimum=1, group=OptionGroup.COMPLETENESS, help="Keep models that forecast at least this many locations."
     )
-    largest: bool = option(False, help="Find the complete block of models and locations with the most forecasts.")
+    per_location: bool = option(
+        False, group=OptionGroup.COMPLETENESS, help="Keep each model at the locations where it is complete."
+    )
+    across_targets: bool = option(
+        False,
+        group=OptionGroup.COMPLETENESS,
+        help="Keep the locations with the most forecasts over all targets at once.",
+    )
+    min_coverage: float | None = _share(
+        group=OptionGroup.COMPLETENESS,
+        help="A looser rule: keep models with at least this share of the possible forecasts.",
+    )
+    largest: bool = option(
+        False,
+        group=OptionGroup.COMPLETENESS,
+        help="Find the complete block of models and locations with the most forecasts.",
+    )
     name: str = option("complete", metavar="NAME", help="The name to save the set under.")
 
     def check(self) -> None:
@@ -66,10 +79,12 @@ class CompleteSetOptions(SelectOptions, TableOptions):
 
 
 class MetricQuery(ScoreQuery):
-    """Of a step that compares models by one score."""
+    """Options of a step that compares models by one score."""
 
     by: tuple[str, ...] = option(("target_type",), metavar="COLUMN", help="Compare within each group of these columns.")
-    metric: str | None = option(None, metavar="METRIC", help="The score. Default: the output type's main score.")
+    metric: str | None = option(
+        None, metavar="METRIC", help="The score to compare by. Default: the output type's main score, such as wis."
+    )
 
     def check(self) -> None:
         super().check()
@@ -78,25 +93,33 @@ class MetricQuery(ScoreQuery):
 
 
 class SkillOptions(Options):
-    """Of a step that ranks models by relative skill."""
+    """Options of a step that ranks models by relative skill."""
 
     baseline: str | None = option(
-        None, metavar="MODEL", help="The model whose scaled skill is 1, or none. Default: the hub's baseline."
+        None, metavar="MODEL", help="The model whose scaled relative skill is 1, or none. Default: the hub's baseline."
     )
     min_coverage: float | None = _share(
-        help="Leave out models with less than this share of a group's possible forecasts."
+        group=OptionGroup.MODELS, help="Exclude models that made less than this share of a group's possible forecasts."
     )
 
 
 class ResamplingOptions(Options):
-    """Of a step that draws random numbers."""
+    """Options of a step that draws random numbers."""
 
-    rounds: int = option(1000, minimum=100, maximum=1_000_000, help="Rounds of the bootstrap or permutation test.")
-    seed: int = option(0, minimum=0, help="The random seed of the bootstrap or permutation test.")
+    rounds: int = option(
+        1000,
+        minimum=100,
+        maximum=1_000_000,
+        group=OptionGroup.TESTS,
+        help="The number of resamples in the bootstrap or permutation test.",
+    )
+    seed: int = option(
+        0, minimum=0, group=OptionGroup.TESTS, help="The random seed of the bootstrap or permutation test."
+    )
 
 
 class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions):
-    """Compare every two models on the forecasts that both made, and rank them by relative skill."""
+    """Compare each pair of models on their shared forecasts, and rank by relative skill."""
 
     example = (
         "hubeval pairwise --ranking --ci 0.9 --where target_type=Deaths\n"
@@ -107,11 +130,13 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
     ci: float | None = option(
         None,
         metavar="LEVEL",
+        group=OptionGroup.TESTS,
         help="With --ranking: add intervals for skill and rank at this level, such as 0.9, "
         "and mark the models that may be the best.",
     )
     test: TestName = option(
         "wilcoxon",
+        group=OptionGroup.TESTS,
         help="The test behind the p-values. Only block and scaled-block allow for errors that are correlated over "
         "time. block asks which model is better in the mean. scaled-block asks which is better in a typical week, "
         "relative to the size of that week's scores.",
@@ -119,20 +144,32 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
     against: str | None = option(
         None,
         metavar="MODEL",
-        help="Write and test only each model's pair with this one. Use baseline for the baseline.",
+        group=OptionGroup.MODELS,
+        help="Compare each model with this one only. Write baseline for the baseline.",
     )
     adjust: Adjustment = option(
         "holm",
-        help="How adj_pval allows for the number of tests. holm limits the chance of any false difference. bh "
-        "(Benjamini-Hochberg) limits the share of false ones among those found.",
+        group=OptionGroup.TESTS,
+        help="How adj_pval is adjusted for multiple tests. holm limits the chance of any false difference. bh "
+        "(Benjamini-Hochberg) limits the false discovery rate.",
     )
     average_over: tuple[str, ...] = option(
-        (), metavar="COLUMN", help="Average each pair's scores over these columns before testing: horizon,location."
+        (),
+        metavar="COLUMN",
+        group=OptionGroup.TESTS,
+        help="Average each pair's scores over these columns before testing, such as horizon,location.",
     )
     missing: Literal["drop", "worst", "mean", "baseline"] = option(
-        "drop", help="For a forecast that a model did not make: drop it, or use the worst, mean or baseline score."
+        "drop",
+        group=OptionGroup.MODELS,
+        help="For a forecast that a model did not make: drop it, or impute the worst, mean or baseline score.",
     )
-    compare: str = option("model", metavar="COLUMN", help="Compare the groups of this column, instead of models.")
+    compare: str = option(
+        "model",
+        metavar="COLUMN",
+        group=OptionGroup.MODELS,
+        help="Compare the groups of this column, instead of models.",
+    )
 
     def check(self) -> None:
         super().check()
@@ -148,14 +185,15 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
             raise UsageError("--adjust changes only p-values, which --ranking and --test none leave out.")
         if self.against is not None and self.ranking:
             raise UsageError("--against chooses pairs. Leave out --ranking, or scale the ranking with --baseline.")
-        if shared := [name for name in self.average_over if name in (*self.by, self.compare)]:
-            raise UsageError(f"--average-over {shared[0]}: it is also in --by or --compare. Leave out one of the two.")
+        for name in self.average_over:
+            if name in (*self.by, self.compare):
+                raise UsageError(f"--average-over {name}: it is also in --by or --compare. Leave out one of the two.")
         if self.missing == "baseline" and self.baseline == "none":
             raise UsageError("--missing baseline needs a baseline. Name one with --baseline MODEL.")
 
 
 class StabilityOptions(SkillOptions, MetricQuery, TableOptions):
-    """Show how a ranking changes over time, and how well it predicts the ranking of the weeks that follow.
+    """Show how a ranking changes over time, and how well it predicts later ones.
 
     rolling gives relative skill in a moving window. persistence compares past and future rankings.
     """
@@ -178,8 +216,9 @@ class StabilityOptions(SkillOptions, MetricQuery, TableOptions):
             raise UsageError("--ahead goes with `stability persistence`.")
         if self.baseline and self.kind == "persistence":
             raise UsageError("--baseline goes with `stability rolling`: ranks do not depend on it.")
-        if wrong := [name for name in self.by if name in ("model", *DATES)]:
-            raise UsageError(f"--by {wrong[0]}: stability follows models over the dates, so leave it out of --by.")
+        for name in self.by:
+            if name in ("model", *DATES):
+                raise UsageError(f"--by {name}: stability follows models over the dates, so leave it out of --by.")
 
 
 class ImportanceOptions(MetricQuery, TableOptions):
@@ -194,5 +233,8 @@ class ImportanceOptions(MetricQuery, TableOptions):
         None, help="How members are combined. Default: median, but linear-pool for samples and probabilities."
     )
     include: tuple[str, ...] = option(
-        (), metavar="MODEL", help="More members. Use derived for all derived models, hub for the hub's own models."
+        (),
+        metavar="MODEL",
+        help="More members: a model's name, derived for all derived models, or hub for the hub's ensembles and "
+        "baseline.",
     )

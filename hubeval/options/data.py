@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from hubeval.errors import UsageError
-from hubeval.options.base import Options, option
+from hubeval.options.base import OptionGroup, Options, option
 from hubeval.options.shared import ClusterOptions, JobsOptions, SelectOptions, StoreOptions, TableOptions
 from hubeval.schema.columns import OutputType, Scale, column_name
 
@@ -29,7 +29,7 @@ class FetchOptions(Options):
     ref: str | None = option(None, metavar="REF", help="A branch, tag or commit. Default: the main branch.")
     model: tuple[str, ...] = option((), metavar="MODEL", help="Fetch only these models' forecasts.")
     full: bool = option(False, help="Clone everything: every file, and the history.")
-    truth_history: bool = option(False, help="Also fetch the earlier versions of the truth, and of no other file.")
+    truth_history: bool = option(False, help="Also fetch the git history of the truth files.")
 
     def check(self) -> None:
         if self.ref is not None and not re.fullmatch(r"[^-+^\s:*?~\[\\][^\s:*?~^\[\\]*", self.ref):
@@ -39,38 +39,65 @@ class FetchOptions(Options):
 
 
 class ReadOptions(Options):
-    """Of a step that reads forecast files."""
+    """Options of a step that reads forecast files."""
 
     column: tuple[str, ...] = option(
-        (), metavar="NEW=OLD", split=False, help="Read the column OLD as NEW, in whichever file has it."
+        (),
+        metavar="NEW=OLD",
+        split=False,
+        group=OptionGroup.READING,
+        help="Read the column OLD as NEW, in whichever file has it.",
     )
     unit: tuple[str, ...] = option(
-        (), metavar="COLUMN", help="The columns that identify a forecast. The others then only describe it."
+        (),
+        metavar="COLUMN",
+        group=OptionGroup.READING,
+        help="The forecast unit: the columns that identify a forecast. Other columns then only describe it.",
     )
-    output_type: OutputType | None = option(None, help="The kind of forecast, if a table's columns do not show it.")
+    output_type: OutputType | None = option(
+        None, metavar="TYPE", group=OptionGroup.READING, help="The output type, if a table's columns do not show it."
+    )
     interval: float | None = option(
         None,
         metavar="PERCENT",
         minimum=0.01,
         maximum=99.99,
-        help="The width of a table's interval, if its columns do not say, as Prophet's yhat_lower does not.",
+        group=OptionGroup.READING,
+        help="The level of a table's interval, if its column names do not give it, as with Prophet's yhat_lower.",
     )
-    categories: tuple[str, ...] = option((), metavar="LABEL", help="Make categories ordinal: list them, low to high.")
-    sort_quantiles: bool = option(False, help="Sort quantiles that cross, instead of leaving the forecast out.")
+    categories: tuple[str, ...] = option(
+        (), metavar="LABEL", group=OptionGroup.READING, help="Make categories ordinal: list them, low to high."
+    )
+    sort_quantiles: bool = option(
+        False, group=OptionGroup.READING, help="Sort quantiles that cross, instead of excluding the forecast."
+    )
     end_offset: int | None = option(
         None,
         metavar="DAYS",
         minimum=-366,
         maximum=366,
-        help="In a hubverse hub, a target ends this many days after its horizon. Default: as its files and truth show.",
+        group=OptionGroup.READING,
+        help="In a hubverse hub, the days from the round's date plus the horizon to the target end date. Default: "
+        "inferred from its files and truth.",
     )
     round_dates: Literal["monday", "daily"] | None = option(
-        None, help="Whether a classic hub's daily targets are dated to a Monday. Default: as its files show."
+        None,
+        metavar="WHEN",
+        group=OptionGroup.READING,
+        help="Whether a classic hub's daily targets have their rounds on Mondays or every day. Default: inferred from "
+        "its files.",
     )
-    date_order: Literal["dmy", "mdy", "ymd"] | None = option(None, help="How to read dates such as 03/04/2021.")
-    decimal: Literal["point", "comma"] | None = option(None, help="The decimal mark, for numbers such as 1,234.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = option(
+        None, metavar="ORDER", group=OptionGroup.READING, help="How to read dates such as 03/04/2021."
+    )
+    decimal: Literal["point", "comma"] | None = option(
+        None, metavar="MARK", group=OptionGroup.READING, help="The decimal mark, for numbers such as 1,234."
+    )
     encoding: str | None = option(
-        None, metavar="NAME", help="The encoding of text that is neither UTF-8 nor UTF-16. Default: Windows-1252."
+        None,
+        metavar="NAME",
+        group=OptionGroup.READING,
+        help="The encoding of text that is neither UTF-8 nor UTF-16. Default: Windows-1252.",
     )
 
     def check(self) -> None:
@@ -85,7 +112,8 @@ class ReadOptions(Options):
     def renames(self) -> dict[str, str]:
         """`--column`, from old names to new ones."""
         renames: dict[str, str] = {}
-        for pair in (pair for text in self.column for pair in re.split(r",(?=[^,=]+=)", text)):
+        pairs = [pair for text in self.column for pair in re.split(r",(?=[^,=]+=)", text)]
+        for pair in pairs:
             new, _, old = pair.partition("=")
             if not new.strip() or not old.strip():
                 raise UsageError(f"--column {pair!r}: write NEW=OLD, such as --column location=geography.")
@@ -97,46 +125,60 @@ class ReadOptions(Options):
 
 
 class SourceOptions(ReadOptions, JobsOptions, ClusterOptions, StoreOptions):
-    """Of a step that reads sources into a store."""
+    """Options of a step that reads sources into a store."""
 
-    truth: tuple[Path, ...] = option((), metavar="FILE", help="Observations, in place of the hub's own.")
+    truth: tuple[Path, ...] = option((), metavar="FILE", help="A file of observations, in place of the hub's own.")
     truth_target: tuple[str, ...] = option(
         (),
         metavar="TARGET",
         split=False,
         repeats=True,
+        group=OptionGroup.TRUTH,
         help="The target type of a --truth file that has no target column: one for all files, or one for each.",
     )
     truth_aggregate: tuple[str, ...] = option(
         (),
         metavar="[TARGET=]HOW",
         split=False,
-        help="How daily truth becomes that of a week or a month: sum, mean or last. Default: by the kind of target.",
+        group=OptionGroup.TRUTH,
+        help="How daily truth is aggregated to weeks or months: sum, mean or last. Default: by the kind of target.",
     )
     shares_across: str | None = option(
-        None, metavar="COLUMN", help="The column over which the shares of a compositional target add up to 1."
+        None,
+        metavar="COLUMN",
+        group=OptionGroup.TRUTH,
+        help="The column over which the shares of a compositional target add up to 1.",
     )
     truth_source: tuple[str, ...] = option(
-        (), metavar="SOURCE", help="A classic hub's truth sources, by priority. Default: JHU,OWID,ECDC."
+        (),
+        metavar="SOURCE",
+        group=OptionGroup.TRUTH,
+        help="A classic hub's truth sources, by priority. Default: JHU,OWID,ECDC.",
     )
-    as_of: date | None = option(None, help="Use the truth as it was known on this date.")
-    truth_history: bool = option(False, help="Read the truth's git history as its versions, and fetch it if need be.")
+    as_of: date | None = option(None, group=OptionGroup.TRUTH, help="Use the truth as it was known on this date.")
+    truth_history: bool = option(
+        False,
+        group=OptionGroup.TRUTH,
+        help="Read earlier versions of the truth from its git history, and fetch that if needed.",
+    )
     copy_lag: int | None = option(
         None,
         metavar="DAYS",
         minimum=0,
         maximum=366,
-        help="A dated copy of the truth was published this many days after the date in its name. Default: as it shows.",
+        group=OptionGroup.TRUTH,
+        help="The days from the date in a truth snapshot's name to its publication. Default: inferred from the "
+        "snapshots.",
     )
     model: tuple[str, ...] = option(
         (), metavar="MODEL", help="Read only these models; or name the model of a table with no model column."
     )
-    strict: bool = option(False, help="Fail, and change nothing, if a file or a forecast would be left out.")
+    strict: bool = option(False, help="Fail, and change nothing, if a file or a forecast would be excluded.")
     replace: bool = option(False, help="Drop every other source from the store.")
     baseline: str | None = option(
         None,
         metavar="MODEL",
-        help="Record the baseline of all later rankings; none for no baseline; auto to forget it.",
+        help="The baseline of all later rankings. none means no baseline, and auto forgets an earlier choice.",
     )
 
     def check(self) -> None:
@@ -145,20 +187,20 @@ class SourceOptions(ReadOptions, JobsOptions, ClusterOptions, StoreOptions):
 
     def aggregates(self) -> dict[str, str]:
         """`--truth-aggregate` by target, and under "" for all."""
-        found: dict[str, str] = {}
+        by_target: dict[str, str] = {}
         for text in self.truth_aggregate:
             target, _, how = map(str.strip, text.rpartition("="))
             if how not in ("sum", "mean", "last"):
                 raise UsageError(f"--truth-aggregate {text}: write sum, mean or last, or TARGET=sum for one target.")
-            if found.setdefault(target, how) != how:
+            if by_target.setdefault(target, how) != how:
                 raise UsageError(
-                    f"--truth-aggregate is both {found[target]} and {how} for {target or 'all'}. Keep one."
+                    f"--truth-aggregate is both {by_target[target]} and {how} for {target or 'all'}. Keep one."
                 )
-        return found
+        return by_target
 
 
 class IngestOptions(SourceOptions):
-    """Read a hub or tables of forecasts into the store, and merge them with truth.
+    """Read a hub or tables of forecasts into the store, and match them to observations.
 
     A second run reads only what changed. A new PATH is added beside the sources that the store already
     holds. With no PATH and no --truth, everything in the store is refreshed, each source with its own options.
@@ -172,9 +214,10 @@ class IngestOptions(SourceOptions):
 
 
 class ValidateOptions(ReadOptions, JobsOptions, TableOptions):
-    """Check a hub, or submissions before they are sent, without a store.
+    """Check a hub, or submissions before they are sent.
 
-    Lists every problem with its file and line, and exits with 1 if there is any. Notes alone do not fail.
+    It needs no store. It lists every problem with its file and line, and exits with 1 if there is any. Notes alone
+    do not fail.
     """
 
     example = "hubeval validate hub/model-output/team-model/2025-12-13-team-model.csv"
@@ -189,8 +232,8 @@ class StatusOptions(SelectOptions, TableOptions):
 
     example = "hubeval status\nhubeval status --availability --by model,location"
 
-    problems: bool = option(False, help="List what ingest left out or warned about, by file and line.")
-    models: bool = option(False, help="List the models, with what their teams say of them.")
+    problems: bool = option(False, help="List what ingest excluded or warned about, by file and line.")
+    models: bool = option(False, help="List the models, with their metadata.")
     availability: bool = option(False, help="Count the forecasts for each combination of --by, zeros included.")
     by: tuple[str, ...] = option((), metavar="COLUMN", help="What to count by. Default: model,target_type.")
 
@@ -203,14 +246,14 @@ class StatusOptions(SelectOptions, TableOptions):
 
 
 class ExportOptions(SelectOptions, TableOptions):
-    """Write forecasts, observations or scores as a table, or the files of a hubverse dashboard.
+    """Write forecasts, observations, scores or a hubverse dashboard's files.
 
     Forecasts have one row per quantile, sample or category, in a form that ingest reads back.
     A dashboard is a folder, with the scores that its config asks for and predevals-options.json.
     """
 
     example = (
-        "hubeval export scores -o scores.parquet\nhubeval export forecasts --as hubverse -o model-output\n"
+        "hubeval export scores -o scores.parquet\nhubeval export forecasts --as hubverse -o exported\n"
         "hubeval export dashboard --eval-config predevals-config.yml -o evals"
     )
 
@@ -219,11 +262,12 @@ class ExportOptions(SelectOptions, TableOptions):
     )
     as_: Literal["quantile", "interval", "point", "hubverse"] | None = option(
         None,
-        help="Convert: samples to quantiles; quantiles to central intervals; anything to its median; "
-        "or write a hubverse model-output folder at --output.",
+        metavar="FORM",
+        help="quantile turns samples into quantiles, interval turns quantiles into central intervals, and point takes "
+        "the median. hubverse writes a new folder of submissions at --output.",
     )
     levels: tuple[float, ...] = option(
-        (), minimum=0, maximum=1, help="The levels that samples are converted to. Default: the hubs' usual 23."
+        (), minimum=0, maximum=1, help="The quantile levels that samples are converted to. Default: the hubs' usual 23."
     )
     scale: tuple[Scale, ...] = option((), help="The scales of the scores. Default: those of the last score command.")
     metric: tuple[str, ...] = option((), metavar="METRIC", help="The scores to write. Default: all.")
@@ -243,7 +287,7 @@ class ExportOptions(SelectOptions, TableOptions):
         if self.levels and (self.table != "forecasts" or self.as_ not in ("quantile", "interval")):
             raise UsageError("--levels goes with `export forecasts --as quantile` or `--as interval`.")
         if self.as_ == "hubverse" and not self.output:
-            raise UsageError("--as hubverse writes a folder. Name it, as in --output model-output.")
+            raise UsageError("--as hubverse writes a folder. Name it, as in --output exported.")
 
     def _check_dashboard(self) -> None:
         if not self.eval_config:
@@ -252,7 +296,8 @@ class ExportOptions(SelectOptions, TableOptions):
             raise UsageError("`export dashboard` writes a folder. Name it, as in --output evals.")
         from hubeval.scoring.registry import is_metric
 
-        if self.scale or self.metric or any(c.column == "scale" or is_metric(c.column) for c in self.conditions()):
+        filtered = {condition.column for condition in self.conditions()}
+        if self.scale or self.metric or "scale" in filtered or any(map(is_metric, filtered)):
             raise UsageError(
                 "a dashboard's config chooses its scales and scores. Leave them out of --scale, --metric and --where."
             )
@@ -269,9 +314,11 @@ class RemoveOptions(StoreOptions):
 
     example = "hubeval remove --model median-ensemble"
 
-    model: tuple[str, ...] = option((), metavar="MODEL", help="A derived model.")
+    model: tuple[str, ...] = option(
+        (), metavar="MODEL", help="A derived model: one made by ensemble, postprocess or backtest."
+    )
     derived: bool = option(False, help="Every derived model.")
-    set: tuple[str, ...] = option((), metavar="NAME", help="A saved set.")
+    set: tuple[str, ...] = option((), metavar="NAME", help="A set that complete-set saved.")
     source: tuple[str, ...] = option((), metavar="NAME", split=False, help="A source, as status names it.")
 
     def check(self) -> None:

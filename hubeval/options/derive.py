@@ -7,35 +7,45 @@ from pkgutil import resolve_name
 from typing import Literal
 
 from hubeval.errors import UsageError
-from hubeval.options.base import option
+from hubeval.options.base import OptionGroup, option
 from hubeval.options.choices import BASELINES, ENSEMBLES, RECALIBRATIONS
 from hubeval.options.shared import ClusterOptions, JobsOptions, SelectOptions, TableOptions, check_grouping
 
 _ANY_SCALE = {"linear-pool": "a linear pool is the same on every scale", "auto": "auto has a scale of its own"}
-_WINDOW = "Learn from the last N weeks. Default: 0, which means all earlier weeks."
+_WINDOW = "Train on the last N weeks. Default: 0, which means all earlier weeks."
 _TREND = "Whether auto may blend in the trend of the last observations."
-_ENSEMBLE = "With --compare, the hub's ensemble, or none. Default: the one that the hub's config or the names show."
+_ENSEMBLE = "With --compare, the hub's ensemble, or none. Default: as the hub's config or the models' names show."
 
 
 class DeriveOptions(SelectOptions, TableOptions, ClusterOptions):
-    """Of a step that learns from the past to make forecasts."""
+    """Options of a step that learns from the past to make forecasts."""
 
     as_known: bool | None = option(
         None,
-        help="Learn from the truth as it stood at each deadline, not as revised. Default for auto, if it has versions.",
+        group=OptionGroup.TRAINING,
+        help="Train on the truth as it was known at each deadline, not as later revised. Default: on for --method "
+        "auto, if the truth has versions.",
     )
     lag: int | None = option(
         None,
         minimum=-366,
         maximum=3660,
         metavar="DAYS",
-        help="A forecast knows only what was known this long before its date. Default: the hub's deadline, else 0.",
+        group=OptionGroup.TRAINING,
+        help="Use only data that was known this many days before the forecast date. Default: the hub's deadline, else "
+        "0.",
     )
-    offset: float | None = option(None, help="The log scale is log(x + offset). Default: as last scored, else 1.")
+    offset: float | None = option(
+        None, group=OptionGroup.TRAINING, help="The log scale is log(x + offset). Default: as last scored, else 1."
+    )
     minimum: float | None = option(
-        None, help="The lowest value to forecast. Default: the hub's bound, else 0 if no input is negative."
+        None,
+        group=OptionGroup.BOUNDS,
+        help="The lowest value to forecast. Default: the hub's bound, else 0 if no input is negative.",
     )
-    maximum: float | None = option(None, help="The highest value to forecast. Default: the hub's bound, if it has one.")
+    maximum: float | None = option(
+        None, group=OptionGroup.BOUNDS, help="The highest value to forecast. Default: the hub's bound, if it has one."
+    )
 
     def check(self) -> None:
         super().check()
@@ -48,8 +58,8 @@ class DeriveOptions(SelectOptions, TableOptions, ClusterOptions):
 class EnsembleOptions(DeriveOptions):
     """Combine the models' forecasts into an ensemble, and store it as a new model.
 
-    The hub's own ensembles and baseline, models that are made of the hub's, and derived models are members only if
-    --include or --where model= names them.
+    Some models are members only if --include or --where model= names them: the hub's own ensembles and baseline,
+    other ensembles of the hub's models, and derived models.
     """
 
     example = (
@@ -59,25 +69,41 @@ class EnsembleOptions(DeriveOptions):
     )
 
     method: tuple[str, ...] = option(
-        (), choices=ENSEMBLES, help="How to combine; auto has done best. Default: median; with --compare, all."
+        (),
+        choices=ENSEMBLES,
+        help="How to combine the members; auto has done best. Default: median; with --compare, all.",
     )
     name: str | None = option(None, metavar="MODEL", help="The new model's name. Default: ensemble-METHOD.")
     min_members: int = option(2, minimum=1, help="The fewest members needed to make a forecast.")
     include: tuple[str, ...] = option(
-        (), metavar="MODEL", help="More members. Use derived for all derived models, hub for the hub's own models."
+        (),
+        metavar="MODEL",
+        help="More members: a model's name, derived for all derived models, or hub for the hub's ensembles and "
+        "baseline.",
     )
     scale: Literal["natural", "log"] = option("natural", help="The scale for combining and for past scores.")
-    window: int | None = option(None, minimum=0, help=_WINDOW)
-    min_history: int = option(5, minimum=1, help="How many past forecasts a member needs to get its own weight.")
-    by: tuple[str, ...] = option((), metavar="COLUMN", help="Learn separate weights by these, such as horizon.")
-    trend: bool = option(True, help=_TREND)
-    compare: bool = option(False, help="Store nothing, and tabulate how each method would do.")
-    ensemble: str | None = option(None, metavar="MODEL", help=_ENSEMBLE)
+    window: int | None = option(None, minimum=0, group=OptionGroup.TRAINING, help=_WINDOW)
+    min_history: int = option(
+        5, minimum=1, group=OptionGroup.TRAINING, help="How many past forecasts a member needs to get its own weight."
+    )
+    by: tuple[str, ...] = option(
+        (),
+        metavar="COLUMN",
+        group=OptionGroup.TRAINING,
+        help="Fit separate weights for each group of these columns, such as horizon.",
+    )
+    trend: bool = option(True, group=OptionGroup.TRAINING, help=_TREND)
+    compare: bool = option(
+        False, group=OptionGroup.COMPARING_METHODS, help="Store nothing, and tabulate how each method would do."
+    )
+    ensemble: str | None = option(None, metavar="MODEL", group=OptionGroup.COMPARING_METHODS, help=_ENSEMBLE)
 
     @property
     def methods(self) -> list[str]:
-        if self.method or not self.compare:
-            return list(self.method) or ["median"]
+        if self.method:
+            return list(self.method)
+        if not self.compare:
+            return ["median"]
         return [name for name in ENSEMBLES if self.scale == "natural" or name not in _ANY_SCALE]
 
     @property
@@ -103,7 +129,7 @@ class EnsembleOptions(DeriveOptions):
 class PostprocessOptions(DeriveOptions):
     """Recalibrate quantile forecasts from their past errors, and store them as new models.
 
-    --where and --set choose the forecasts to correct. Each correction learns from all of its past in the store.
+    --where and --set choose the forecasts to correct. Training still uses all earlier forecasts in the store.
     """
 
     example = (
@@ -115,36 +141,54 @@ class PostprocessOptions(DeriveOptions):
     method: tuple[str, ...] = option(
         (),
         choices=["auto", "blend", *RECALIBRATIONS, "coherent"],
-        help="Default: auto; with --compare, all except coherent.",
+        help="How to recalibrate. Default: auto; with --compare, all except coherent.",
     )
     scale: tuple[Literal["natural", "log"], ...] = option(
         (), help="The scale to correct on. Default: natural; auto, blend and --compare use both."
     )
-    window: tuple[int, ...] = option((), minimum=0, help=f"{_WINDOW} --compare tries 8, 26 and 0.")
+    window: tuple[int, ...] = option(
+        (), minimum=0, group=OptionGroup.TRAINING, help=f"{_WINDOW} --compare tries 8, 26 and 0."
+    )
     pool: tuple[str, ...] = option(
-        (), metavar="COLUMN", help="Learn one correction across these: location, horizon, model or another task column."
+        (),
+        metavar="COLUMN",
+        group=OptionGroup.TRAINING,
+        help="Fit one correction across these columns: location, horizon, model or another task column.",
     )
     suffix: str = option("+post", help="Added to each model's name.")
     include: tuple[str, ...] = option((), metavar="MODEL", help="Derived models to correct too, or derived for all.")
-    min_history: int = option(5, minimum=1, help="With fewer past forecasts than this, a forecast stays as it is.")
+    min_history: int = option(
+        5, minimum=1, group=OptionGroup.TRAINING, help="With fewer past forecasts than this, a forecast stays as it is."
+    )
     cap: float | None = option(
         None,
         minimum=0,
         maximum=math.inf,
-        help="Raise no quantile by more than this many times the recent level, or inf. "
-        "Default: 2 for auto, blend and the log scale. With inf, auto cuts no wild quantile either.",
+        group=OptionGroup.BOUNDS,
+        help="Raise no quantile by more than this many times the recent level. inf removes the cap, and also stops "
+        "auto from lowering extreme quantiles. Default: 2 for auto, blend and the log scale.",
     )
-    trend: bool = option(True, help=_TREND)
-    compare: bool = option(False, help="Store nothing, and tabulate how each method, scale and window would do.")
-    by: tuple[str, ...] = option((), metavar="COLUMN", help="With --compare, the columns to group by.")
-    ensemble: str | None = option(None, metavar="MODEL", help=_ENSEMBLE)
+    trend: bool = option(True, group=OptionGroup.TRAINING, help=_TREND)
+    compare: bool = option(
+        False,
+        group=OptionGroup.COMPARING_METHODS,
+        help="Store nothing, and tabulate how each method, scale and window would do.",
+    )
+    by: tuple[str, ...] = option(
+        (), metavar="COLUMN", group=OptionGroup.COMPARING_METHODS, help="With --compare, the columns to group by."
+    )
+    ensemble: str | None = option(None, metavar="MODEL", group=OptionGroup.COMPARING_METHODS, help=_ENSEMBLE)
     hierarchy: tuple[str, ...] = option(
         (),
         metavar="TOTAL[=REGIONS]",
         split=False,
-        help="For coherent: UK=ENG,SCT,WLS,NIR, or one name: the total of all other locations. Default: US.",
+        group=OptionGroup.COHERENCE,
+        help="A total and its regions, such as UK=ENG,SCT,WLS,NIR. A name alone is the total of all other locations. "
+        "Default: US.",
     )
-    keep: Literal["total", "regions"] = option("total", help="For coherent: what stays as it is.")
+    keep: Literal["total", "regions"] = option(
+        "total", group=OptionGroup.COHERENCE, help="Which forecasts stay as they are."
+    )
 
     def check(self) -> None:
         super().check()
@@ -156,18 +200,14 @@ class PostprocessOptions(DeriveOptions):
         if self.by and not self.compare:
             raise UsageError("--by groups the table of --compare. Add --compare, or see --pool.")
         _check_auto(self, self.method or ["auto"])
-        if "coherent" not in self.method:
-            if self.hierarchy or self.keep != "total":
-                raise UsageError("--hierarchy and --keep go with --method coherent.")
-        elif (
-            self.compare
-            or self.window
-            or self.pool
-            or self.as_known
-            or self.lag
-            or self.cap is not None
-            or "log" in self.scale
-        ):
+        if "coherent" in self.method:
+            self._check_coherent()
+        elif self.hierarchy or self.keep != "total":
+            raise UsageError("--hierarchy and --keep go with --method coherent.")
+
+    def _check_coherent(self) -> None:
+        trains = self.window or self.pool or self.as_known or self.lag
+        if trains or self.compare or self.cap is not None or "log" in self.scale:
             raise UsageError(
                 "coherent learns nothing, and sums hold on the natural scale only. "
                 "Leave out --compare, --window, --pool, --as-known, --lag, --cap and --scale."
@@ -175,22 +215,25 @@ class PostprocessOptions(DeriveOptions):
 
 
 class BacktestOptions(DeriveOptions, JobsOptions):
-    """Forecast the store's weekly observations with simple models, from each date in turn, and store the forecasts.
+    """Run simple time-series models from each past date, and store their forecasts.
 
-    If the store holds a hub, the models use the hub's dates, locations, horizons and levels.
+    They forecast the store's weekly observations. If the store holds a hub, they use its dates, locations, horizons
+    and levels.
     """
 
     example = "hubeval backtest --model ar2,fourier_ar2 --from 2017-08-27 --step 4 --transform fourth-root"
 
     model: tuple[str, ...] = option(tuple(BASELINES), choices=BASELINES, help="The models to fit.")
-    from_: date | None = option(None, help="The earliest date of a window's last observation.")
-    to: date | None = option(None, help="The latest date of a window's last observation.")
+    from_: date | None = option(None, help="The earliest date on which the training data may end.")
+    to: date | None = option(None, help="The latest date on which the training data may end.")
     step: int = option(1, minimum=1, maximum=10_000, help="The weeks between forecasts.")
     horizons: int | None = option(
         None, minimum=1, maximum=520, help="The last horizon, in weeks. Default: the hub's, else 4."
     )
-    transform: Literal["none", "fourth-root", "log"] = option("none", help="The scale to fit on.")
-    window: int | None = option(None, minimum=0, help=_WINDOW)
+    transform: Literal["none", "fourth-root", "log"] = option(
+        "none", group=OptionGroup.TRAINING, help="The scale to fit on."
+    )
+    window: int | None = option(None, minimum=0, group=OptionGroup.TRAINING, help=_WINDOW)
     suffix: str | None = option(None, help="Added to each model's name, to keep several backtests side by side.")
 
     def check(self) -> None:

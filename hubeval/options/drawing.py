@@ -4,7 +4,7 @@ from datetime import date
 from pathlib import Path
 
 from hubeval.errors import UsageError, some
-from hubeval.options.base import describe, option
+from hubeval.options.base import OptionGroup, describe, option
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.compare import ResamplingOptions, SkillOptions, TestName, check_ci_level, check_ratio_metric
 from hubeval.options.shared import ScoreQuery, check_grouping
@@ -13,9 +13,11 @@ PLOT_FORMATS = (".png", ".svg", ".pdf", ".html", ".json")
 
 
 class DrawingOptions(ResamplingOptions, SkillOptions, ScoreQuery):
-    """Of a step that draws relative skill and its intervals."""
+    """Options of a step that draws relative skill and its intervals."""
 
-    ci: float = option(0.9, metavar="LEVEL", help="The level of the intervals for relative skill.")
+    ci: float = option(
+        0.9, metavar="LEVEL", group=OptionGroup.TESTS, help="The level of the intervals for relative skill."
+    )
 
     def check(self) -> None:
         super().check()
@@ -25,7 +27,7 @@ class DrawingOptions(ResamplingOptions, SkillOptions, ScoreQuery):
 class PlotOptions(DrawingOptions):
     """Draw forecasts, scores, calibration or comparisons, as PNG, SVG, PDF or interactive HTML.
 
-    Each target has its own panel, with the models that forecast regularly. The caption says what was left out.
+    Each target has its own facet, with the models that forecast regularly. The caption says what was excluded.
     """
 
     example = (
@@ -41,49 +43,95 @@ class PlotOptions(DrawingOptions):
         short="-o",
         help="A .png, .svg, .pdf or .html file, or .json for the Vega-Lite chart. Default: KIND.png.",
     )
-    title: str | None = option(None, metavar="TEXT", help="The title, or '' for none. Default: what is drawn.")
+    title: str | None = option(
+        None, metavar="TEXT", group=OptionGroup.APPEARANCE, help="The title, or '' for none. Default: what is drawn."
+    )
     caption: str | None = option(
-        None, metavar="TEXT", help="The caption, or '' for none. Default: how to read it, and what was left out."
+        None,
+        metavar="TEXT",
+        group=OptionGroup.APPEARANCE,
+        help="The caption, or '' for none. Default: how to read the plot, and what was excluded.",
     )
     width: int | None = option(
-        None, metavar="PIXELS", minimum=300, maximum=5000, help="The width. A PNG has twice as many. Default: 800."
+        None,
+        metavar="PIXELS",
+        minimum=300,
+        maximum=5000,
+        group=OptionGroup.APPEARANCE,
+        help="The width. A PNG has twice as many pixels. Default: 800.",
     )
     height: int | None = option(
-        None, metavar="PIXELS", minimum=200, maximum=20_000, help="The height. Default: what the panels need."
+        None,
+        metavar="PIXELS",
+        minimum=200,
+        maximum=20_000,
+        group=OptionGroup.APPEARANCE,
+        help="The height. Default: what the facets need.",
     )
     eval_set: str | None = option(
         None,
         metavar="NAME",
-        help="Draw the leaderboard's numbers for this evaluation set; main is each target's first.",
+        help="Draw the leaderboard's numbers for this evaluation set. main is each target's main set.",
     )
     eval_config: Path | None = option(
-        None, metavar="FILE", help="The file that declares the evaluation sets, as for leaderboard."
+        None,
+        metavar="FILE",
+        group=OptionGroup.EVAL_SETS,
+        help="The file that declares the evaluation sets, as for leaderboard.",
     )
     ensemble: str | None = option(
-        None, metavar="MODEL", help="The ensemble that is always drawn, or none. Default: the hub's own."
+        None,
+        metavar="MODEL",
+        group=OptionGroup.MODELS,
+        help="The ensemble that is always drawn, or none. Default: the hub's own.",
     )
-    facet: tuple[str, ...] = option((), metavar="COLUMN", help="Also draw a panel for each value of these columns.")
+    facet: tuple[str, ...] = option((), metavar="COLUMN", help="Also draw a facet for each value of these columns.")
     metric: tuple[str, ...] = option(
-        (), metavar="METRIC", help="The score; several for scores and correlations. Default: the main ones."
+        (),
+        metavar="METRIC",
+        help="The score to draw. The kinds scores and correlations take several. Default: the main scores.",
     )
     top: int | None = option(
-        None, minimum=1, help="The most models to draw in a panel. Default: the regular ones, as many as fit."
+        None,
+        minimum=1,
+        group=OptionGroup.MODELS,
+        help="The most models to draw in a facet. Default: those that forecast regularly, as many as fit.",
     )
     panels: int | None = option(
-        None, minimum=1, help="The most panels to draw. Default: 12, or 6 where each has several charts."
+        None,
+        minimum=1,
+        group=OptionGroup.APPEARANCE,
+        help="The most facets to draw. Default: 12, or 6 where each has several charts.",
     )
     by: str | None = option(
-        None, metavar="COLUMN", help="heatmap: the column to draw models against. Default: location."
+        None,
+        metavar="COLUMN",
+        group=OptionGroup.PLOT_KINDS,
+        help="heatmap: the column to draw models against. Default: location.",
     )
-    relative: bool = option(False, help="heatmap, horizon, time: draw relative skill instead of the mean score.")
-    shares: bool = option(False, help="components: draw each part's share of the score.")
+    relative: bool = option(
+        False,
+        group=OptionGroup.PLOT_KINDS,
+        help="heatmap, horizon, time: draw relative skill instead of the mean score.",
+    )
+    shares: bool = option(
+        False, group=OptionGroup.PLOT_KINDS, help="components: draw each component's share of the score."
+    )
     dates: tuple[date, ...] = option(
-        (), help="forecasts: the forecast dates to draw. Default: as many as do not overlap."
+        (),
+        group=OptionGroup.PLOT_KINDS,
+        help="forecasts: the forecast dates to draw. Default: as many as do not overlap.",
     )
-    horizon: int | None = option(None, help="forecasts: draw this horizon of every round, as one band.")
-    bins: int = option(10, minimum=2, maximum=1000, help="pit, reliability: the number of equal bins.")
-    pvalues: bool = option(False, help="pairwise: draw adjusted p-values instead of ratios.")
-    test: TestName = option("wilcoxon", help="pairwise: the test behind the p-values.")
+    horizon: int | None = option(
+        None, group=OptionGroup.PLOT_KINDS, help="forecasts: draw this horizon of every round, as one band."
+    )
+    bins: int = option(
+        10, minimum=2, maximum=1000, group=OptionGroup.PLOT_KINDS, help="pit, reliability: the number of equal bins."
+    )
+    pvalues: bool = option(
+        False, group=OptionGroup.PLOT_KINDS, help="pairwise: draw adjusted p-values instead of ratios."
+    )
+    test: TestName = option("wilcoxon", group=OptionGroup.PLOT_KINDS, help="pairwise: the test behind the p-values.")
 
     @property
     def follows_leaderboard(self) -> bool:

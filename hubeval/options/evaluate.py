@@ -13,7 +13,7 @@ AS_DECLARED = "auto"
 
 
 class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
-    """Score every forecast that has an observation, and keep the scores in the store.
+    """Score every forecast that has an observation, and store the scores.
 
     Scores that are up to date are not computed again, and later ingests keep them up to date.
     """
@@ -26,7 +26,7 @@ class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
         (), metavar="PERCENT", minimum=1, maximum=99.99, help="Intervals to give coverage for, besides 50, 90 and 95."
     )
     threshold: float | None = option(
-        None, help="Also give the threshold-weighted WIS or CRPS, which judge only values above this."
+        None, help="Also give the threshold-weighted WIS or CRPS, which score only values above this."
     )
     metric: tuple[str, ...] = option(
         (), metavar="METRIC", help="Further scores for the table of --output, such as those of another package."
@@ -51,7 +51,7 @@ class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
 
 
 class SummariseOptions(ScoreQuery, TableOptions):
-    """Summarise scores by any columns. On a terminal the result is a leaderboard."""
+    """Summarise scores by any columns. On a terminal, the best models come first."""
 
     example = "hubeval summarise --by model,horizon --where target_type=Deaths --stat mean,median"
 
@@ -63,7 +63,9 @@ class SummariseOptions(ScoreQuery, TableOptions):
     )
     metric: tuple[str, ...] = option((), metavar="METRIC", help="The scores to summarise. Default: all.")
     stat: tuple[str, ...] = option(
-        ("mean",), metavar="STAT", help="mean, median, sd, min, max, or a quantile in per cent such as q05 or q97.5."
+        ("mean",),
+        metavar="STAT",
+        help="The summary statistics: mean, median, sd, min, max, or a percentile such as q05 or q97.5.",
     )
     baseline: str | None = option(
         None, metavar="MODEL", help="Add relative skill, scaled so that this model has 1; auto uses the hub's baseline."
@@ -84,7 +86,7 @@ class SummariseOptions(ScoreQuery, TableOptions):
 
 
 class CalibrationOptions(SelectOptions, TableOptions):
-    """Show how well forecasts are calibrated: coverage at each level, or a histogram of PIT values."""
+    """Check calibration: coverage at each level, or a PIT histogram."""
 
     example = "hubeval calibration coverage --by model\nhubeval calibration pit --bins 10"
 
@@ -94,7 +96,7 @@ class CalibrationOptions(SelectOptions, TableOptions):
         None,
         minimum=2,
         maximum=1000,
-        help="The number of equal PIT bins. Default: 10 for samples; for quantiles, one bin between each two levels.",
+        help="The number of equal PIT bins. Default: 10 for samples; for quantiles, one between neighbouring levels.",
     )
     randomise: bool = option(False, help="Draw a random PIT value for whole-number samples.")
     seed: int = option(1, minimum=0, help="The seed of --randomise.")

@@ -1,9 +1,9 @@
-"""Options of the steps that give a verdict."""
+"""Options of the steps that make leaderboards."""
 
 from pathlib import Path
 
 from hubeval.errors import UsageError
-from hubeval.options.base import option
+from hubeval.options.base import OptionGroup, option
 from hubeval.options.compare import Adjustment, TestName, check_ratio_metric
 from hubeval.options.data import SourceOptions
 from hubeval.options.drawing import DrawingOptions
@@ -11,30 +11,47 @@ from hubeval.options.shared import JobsOptions, TableOptions
 
 
 class RankingOptions(DrawingOptions):
-    """Of a step that makes leaderboards."""
+    """Options of a step that makes leaderboards."""
 
     eval_config: Path | None = option(
         None,
         metavar="FILE",
-        help="Evaluation sets: a hubverse predevals-config.yml, or a config with eval-sets. Default: derived sets.",
+        group=OptionGroup.EVAL_SETS,
+        help="A file that declares evaluation sets: a hubverse predevals-config.yml, or a config with eval-sets. "
+        "Default: sets derived from the data.",
     )
     metric: str | None = option(
-        None, metavar="METRIC", help="The score to rank by, for the output types that have it. Default: the main one."
+        None,
+        metavar="METRIC",
+        help="The score to rank by, for the output types that have it. Default: the main score, such as wis.",
     )
     min_coverage: float | None = option(
         None,
         metavar="SHARE",
         minimum=0,
         maximum=1,
-        help="A regular model has this share of a set's forecasts. Default: 0.5, or less if that leaves no field.",
+        group=OptionGroup.MODELS,
+        help="Rank only models that made at least this share of a set's forecasts. Default: 0.5, lowered if too few "
+        "models qualify.",
     )
     ensemble: str | None = option(
-        None, metavar="MODEL", help="The ensemble that models are tested against, or none. Default: the hub's own."
+        None,
+        metavar="MODEL",
+        group=OptionGroup.MODELS,
+        help="The ensemble that models are tested against, or none. Default: the hub's own.",
     )
-    against: str | None = option(None, metavar="MODEL", help="Also test every model against this one.")
-    test: TestName = option("scaled-block", help="The test behind the verdicts.")
-    adjust: Adjustment = option("holm", help="How p-values allow for testing many models against one.")
-    recent: int = option(10, minimum=1, help="How many rounds the recent set has.")
+    against: str | None = option(
+        None, metavar="MODEL", group=OptionGroup.MODELS, help="Also test every model against this one."
+    )
+    test: TestName = option(
+        "scaled-block",
+        group=OptionGroup.TESTS,
+        help="The test of whether two models differ; see `hubeval pairwise --help`.",
+    )
+    adjust: Adjustment = option(
+        "holm", group=OptionGroup.TESTS, help="How p-values are adjusted for testing many models against one."
+    )
+    recent: int = option(10, minimum=1, group=OptionGroup.EVAL_SETS, help="The number of rounds in the recent set.")
 
     def check(self) -> None:
         super().check()
@@ -45,15 +62,16 @@ class RankingOptions(DrawingOptions):
 
 
 class LeaderboardOptions(RankingOptions, TableOptions):
-    """Rank the regular models of each target, and say what the ranking shows and what it cannot.
+    """Rank each target's models, and test them against the baseline and the ensemble.
 
-    Seasons are ranked apart, and so are regions and their total. Models with few forecasts are listed as provisional.
+    Seasons are ranked separately, and so are regions and their total. Models with few forecasts are listed as
+    provisional.
     """
 
     example = "hubeval leaderboard\nhubeval leaderboard --eval-set all --scale log -o leaderboards.csv"
 
     eval_set: tuple[str, ...] = option(
-        (), metavar="NAME", split=False, help="The evaluation set, or all. Default: each target's main one."
+        (), metavar="NAME", split=False, help="The evaluation set to rank on, or all. Default: each target's main set."
     )
 
 
@@ -78,8 +96,8 @@ class ReportOptions(RankingOptions, JobsOptions):
 class EvaluateOptions(SourceOptions):
     """Go from a hub to its leaderboard and report: fetch, ingest, score and rank.
 
-    It leaves DIR/hubeval.yaml, which says every choice that was made. Edit that as you like: a second run refreshes
-    the results, and keeps your edits.
+    It writes DIR/hubeval.yaml, which records every choice. You can edit it: a second run refreshes the results, and
+    keeps your edits. The store is DIR/store, unless you give --store.
     """
 
     example = "hubeval evaluate flusight\nhubeval evaluate my-forecasts.csv --truth truth.csv --into results"

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hubeval.errors import UsageError
-from hubeval.options.base import Options, describe, option
+from hubeval.options.base import OptionGroup, Options, as_list, describe, option
 from hubeval.options.where import Condition, parse_condition
 from hubeval.schema.columns import Scale
 
@@ -14,47 +14,63 @@ BOOKKEEPING = "Replaced data source"
 
 
 class StoreOptions(Options):
-    store: Path | None = option(None, metavar="DIR", help="The store. Default: $HUBEVAL_STORE, else ./hubeval-store.")
+    store: Path | None = option(
+        None,
+        metavar="DIR",
+        help="The folder where hubeval keeps forecasts and scores. Default: $HUBEVAL_STORE, else ./hubeval-store.",
+    )
 
 
 class SelectOptions(StoreOptions):
-    """Of a step that reads some of the store's forecasts."""
+    """Options of a step that reads some of the store's forecasts."""
 
     where: tuple[str, ...] = option(
         (),
         metavar="EXPR",
         split=False,
-        help="Keep what matches: target_type=Cases,Deaths; 'horizon<=4'; 'model!=X'; forecast_date=last:10; "
-        "season=2024/25; location_kind=region.",
+        help="Keep the forecasts that match, such as target_type=Cases,Deaths; 'horizon<=4'; 'model!=X'; "
+        "forecast_date=last:10; season=2024/25; location_kind=region.",
     )
-    set: str | None = option(None, metavar="NAME", help="Keep the forecasts of a set that complete-set saved.")
+    set: str | None = option(
+        None, metavar="NAME", group=OptionGroup.FILTERS, help="Keep the forecasts of a set that complete-set saved."
+    )
     exclude_anomalies: bool = option(
-        False, help="Leave out the weeks with a reporting anomaly, and the forecasts made in the week after one."
+        False,
+        group=OptionGroup.FILTERS,
+        help="Exclude the weeks with a reporting anomaly, and the forecasts made in the week after one.",
     )
     anomalies: Path | None = option(
-        None, metavar="FILE", help="Exclude the anomalies of this file, instead of those that the hub lists."
+        None,
+        metavar="FILE",
+        group=OptionGroup.FILTERS,
+        help="Exclude the anomalies listed in this file, instead of the hub's.",
     )
     anomaly_kind: tuple[str, ...] = option(
         (),
         metavar="KIND",
         split=False,
+        group=OptionGroup.FILTERS,
         help=f"Exclude anomalies of this kind, or all. Default: all but '{BOOKKEEPING}'.",
     )
     exclude_unscored: bool = option(
-        False, help="Leave out the locations and dates that the hub lists as unscored, because they were partly known."
+        False,
+        group=OptionGroup.FILTERS,
+        help="Exclude the locations and dates that the hub lists as unscored, because they were partly known.",
     )
     max_revision: float | None = option(
         None,
         metavar="SHARE",
         minimum=0,
-        help="Leave out observations that were revised by more than this share of their first value, such as 0.2.",
+        group=OptionGroup.FILTERS,
+        help="Exclude observations that were revised by more than this share of their first value, such as 0.2.",
     )
     settled: int | None = option(
         None,
         metavar="DAYS",
         minimum=0,
         maximum=100_000,
-        help="Leave out observations that were younger than this on the date of the truth, and may still be revised.",
+        group=OptionGroup.FILTERS,
+        help="Exclude observations less than this many days old on the date of the truth, which may still be revised.",
     )
 
     def check(self) -> None:
@@ -66,8 +82,11 @@ class SelectOptions(StoreOptions):
 
     def named(self, column: str) -> list[str]:
         """The values that `--where COLUMN=...` asks for."""
-        asked = (each for each in self.conditions() if (each.column, each.operator) == (column, "="))
-        return [value for each in asked for value in (each.text, *each.items)]
+        values = []
+        for condition in self.conditions():
+            if condition.column == column and condition.operator == "=":
+                values += [condition.text, *condition.items]
+        return values
 
     @property
     def lists_anomalies(self) -> bool:
@@ -90,7 +109,7 @@ class SelectOptions(StoreOptions):
 
 
 class TableOptions(Options):
-    """Of a step whose result is a table."""
+    """Options of a step whose result is a table."""
 
     output: Path | None = option(
         None, metavar="FILE", short="-o", help=f"Write the table to a file: {', '.join(TABLE_FORMATS)}."
@@ -102,43 +121,54 @@ class TableOptions(Options):
             raise UsageError(f"--output {self.output}: the name must end in one of {', '.join(TABLE_FORMATS)}.")
 
     def writes_own_output(self) -> bool:
-        """Whether `output` is something else than a file for the result's table."""
+        """Whether `output` is anything but a file for the result's table."""
         return False
 
 
 class ClusterOptions(Options):
-    """Of a step whose partitions can be worked on by a Dask cluster."""
+    """Options of a step whose partitions can be worked on by a Dask cluster."""
 
     scheduler: str | None = option(
-        None, metavar="ADDRESS", help="Run on the Dask cluster at this address. Needs the dask extra."
+        None,
+        metavar="ADDRESS",
+        group=OptionGroup.PARALLEL,
+        help="Run on the Dask cluster at this address. Needs the dask extra.",
     )
 
 
 class JobsOptions(Options):
-    """Of a step that does a large job in worker processes."""
+    """Options of a step that does a large job in worker processes."""
 
     jobs: int | None = option(
         None,
         minimum=1,
         maximum=256,
-        help="How many workers share a large job. Default: as many as the cores and the free memory allow.",
+        group=OptionGroup.PARALLEL,
+        help="The number of workers for a large job. Default: as many as the cores and the free memory allow.",
     )
 
 
 class ScoreQuery(SelectOptions):
-    """Of a step that reads scores."""
+    """Options of a step that reads scores."""
 
     scale: tuple[Scale, ...] = option((), help="The scale of the scores. Default: natural.")
     offset: float | None = option(
-        None, minimum=0, help="The log scale is log(x + offset). Default: as last scored, else 1."
+        None,
+        minimum=0,
+        group=OptionGroup.SCORING,
+        help="The log scale is log(x + offset). Default: as last scored, else 1.",
     )
     threshold: float | None = option(
-        None, help="Judge only values above this, by the threshold-weighted WIS or CRPS (tw_wis, tw_crps)."
+        None,
+        group=OptionGroup.SCORING,
+        help="Score only values above this, by the threshold-weighted WIS or CRPS (tw_wis, tw_crps).",
     )
     as_: Literal["point", "quantile"] | None = option(
         None,
-        help="Score every forecast as this type, to compare models of different output types. "
-        "point: its median where it has one. quantile: samples become quantiles.",
+        metavar="TYPE",
+        group=OptionGroup.SCORING,
+        help="Convert every forecast before scoring, to compare models of different output types. point takes the "
+        "median, where there is one. quantile turns samples into quantiles.",
     )
 
     def check(self) -> None:
@@ -147,15 +177,20 @@ class ScoreQuery(SelectOptions):
             raise UsageError("--offset belongs to the log scale. Add --scale log.")
         from hubeval.scoring.registry import ON_REQUEST
 
-        if self.threshold is not None and (named := self.named_metrics()) and not set(named) & set(ON_REQUEST):
+        named = self.named_metrics()
+        if self.threshold is not None and named and not set(named) & set(ON_REQUEST):
             raise UsageError(f"--threshold does not change {named[0]}. Leave out --metric, or name tw_wis or tw_crps.")
 
     def named_metrics(self) -> list[str]:
-        values = (getattr(self, spec.name) for spec in describe(type(self)) if spec.metavar == "METRIC")
-        return [name for value in values if value for name in ([value] if isinstance(value, str) else value)]
+        names = []
+        for spec in describe(type(self)):
+            value = getattr(self, spec.name)
+            if spec.metavar == "METRIC" and value:
+                names += as_list(value)
+        return names
 
     def may_use_log(self) -> bool:
-        return "log" in self.scale or any(each.column == "scale" for each in self.conditions())
+        return "log" in self.scale or any(condition.column == "scale" for condition in self.conditions())
 
 
 def check_grouping(by: tuple[str, ...], flag: str = "--by") -> None:

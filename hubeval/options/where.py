@@ -20,7 +20,8 @@ class Condition:
     @property
     def items(self) -> list[str]:
         """The comma-separated values; quotes keep a comma inside one."""
-        return [item for groups in _ITEM.findall(self.text) if (item := "".join(groups))]
+        items = ("".join(groups) for groups in _ITEM.findall(self.text))
+        return [item for item in items if item]
 
     def __str__(self) -> str:
         return f"{self.column}{self.operator}{self.text}"
@@ -41,6 +42,13 @@ def parse_condition(expression: str) -> Condition:
 
 def listed(values: Iterable[object]) -> str:
     """Values as a condition lists them."""
-    texts = [str(value) for value in values]
-    marks = ("'" if '"' in text else '"' * bool(re.search(r"^[\s'=]|,|\s$", text)) for text in texts)
-    return ",".join(f"{mark}{text}{mark}" for text, mark in zip(texts, marks, strict=True))
+    return ",".join(_quoted(str(value)) for value in values)
+
+
+def _quoted(text: str) -> str:
+    """In quotes only if a condition would read it otherwise without them."""
+    if '"' in text:
+        return f"'{text}'"
+    if re.search(r"^[\s'=]|,|\s$", text):
+        return f'"{text}"'
+    return text

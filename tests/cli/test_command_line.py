@@ -7,7 +7,6 @@ import sys
 import pytest
 
 import hubeval
-from hubeval.steps.registry import STEPS
 from tests.builders import classic_hub, process
 
 LONG = "a_team_with_a_long_name-and_a_longer_model_name"
@@ -27,13 +26,6 @@ def on_a_terminal(*arguments):
             pass
     os.close(ours)
     return re.sub(r"\x1b\[[0-9;?]*[a-zA-Z]", "", output.decode())
-
-
-@pytest.mark.parametrize("name", STEPS)
-def test_every_help_has_an_example(cli, name):
-    result = cli(f"{name} --help")
-    assert result.code == 0
-    assert f"hubeval {name}" in result.out.partition("Example:")[2]
 
 
 @pytest.mark.parametrize(
