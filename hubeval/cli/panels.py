@@ -1,4 +1,4 @@
-"""Drawing a result's panels on a terminal."""
+"""Drawing leaderboards on a terminal: each a title, a small table and its sentences."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ def draw_panels(panels: Sequence[TextPanel], caption: str) -> None:
     for panel in panels:
         prose(panel.title, "bold")
         widths = _widths(panel, console.width)
-        for line in zip(*(("\n" + text).split("\n")[-2:] for text in panel.headings), strict=True):
+        for line in zip(*map(_two_lines, panel.headings), strict=True):
             console.print(_line(line, widths))
         console.print("─" * (sum(widths) + len(GAP) * (len(widths) - 1)))
         for introduction, rows in panel.groups:
@@ -39,8 +39,13 @@ def draw_panels(panels: Sequence[TextPanel], caption: str) -> None:
         prose(text, "dim")
 
 
+def _two_lines(heading: str) -> list[str]:
+    """A heading of one line stands on the lower one."""
+    return ["", *heading.split("\n")][-2:]
+
+
 def _widths(panel: TextPanel, room: int) -> list[int]:
-    """Of the columns that fit."""
+    """The widths of the columns that fit. The second holds the models' names, which are cut to make room."""
     rows = [row for _, rows in panel.groups for row in rows]
     widths = [
         max(cell_len(_flat(text)) for text in (*heading.split("\n"), *(row[i] for row in rows)))
@@ -51,16 +56,25 @@ def _widths(panel: TextPanel, room: int) -> list[int]:
         return sum(widths[:columns]) + len(GAP) * (columns - 1)
 
     widths[1] = min(widths[1], max(SHORTEST_NAME, widths[1] + room - taken(panel.needed)))
-    return widths[: max(n for n in range(panel.needed, len(widths) + 1) if n == panel.needed or taken(n) <= room)]
+    n_columns = panel.needed
+    while n_columns < len(widths) and taken(n_columns + 1) <= room:
+        n_columns += 1
+    return widths[:n_columns]
 
 
 def _line(cells: Sequence[str], widths: Sequence[int]) -> str:
     shown = [_flat(cell).rjust(width) for cell, width in zip(cells, widths, strict=False)]
-    name, width = _flat(cells[1]), widths[1]
-    # Models of one team differ at the end of their names.
-    name = name if cell_len(name) <= width else f"{name[: width // 3]}…{name[width // 3 + 1 - width :]}"
-    shown[1] = set_cell_size(name, width)
+    shown[1] = set_cell_size(_shortened(_flat(cells[1]), widths[1]), widths[1])
     return GAP.join(shown).rstrip()
+
+
+def _shortened(name: str, width: int) -> str:
+    """Cut in the middle, because the models of one team differ at the end of their names."""
+    if cell_len(name) <= width:
+        return name
+    n_before = width // 3
+    n_after = width - n_before - 1
+    return f"{name[:n_before]}…{name[-n_after:]}"
 
 
 def _flat(text: str) -> str:

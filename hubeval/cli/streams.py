@@ -1,4 +1,4 @@
-"""Standard output and error, whose reader may leave, as `head` does. That changes neither work nor exit code."""
+"""Standard output and error, whose reader may leave, as `head` does. The work goes on, with its exit code."""
 
 import io
 import sys
@@ -23,7 +23,10 @@ class _Outlet(io.FileIO):
 
 def outlive_readers() -> None:
     """From now on, what this process prints into a closed pipe is dropped, whichever library prints it."""
-    sys.stdout, sys.stderr = (stream and _tolerant(stream) for stream in (sys.stdout, sys.stderr))
+    if sys.stdout:
+        sys.stdout = _tolerant(sys.stdout)
+    if sys.stderr:
+        sys.stderr = _tolerant(sys.stderr)
 
 
 def reader_has_left(stream: TextIO) -> bool:

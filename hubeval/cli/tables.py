@@ -4,7 +4,9 @@ import io
 import math
 import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
 
 import polars as pl
 from rich import box
@@ -13,7 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from hubeval.cli.streams import reader_has_left
-from hubeval.notices import printable
+from hubeval.notices import count, printable
 from hubeval.output.result import Display, Pieces
 from hubeval.schema.columns import coverage_percent
 from hubeval.schema.spreadsheet import protect
@@ -30,6 +32,7 @@ HEADINGS = {
 }
 # Text in these columns may wrap. Names never do.
 PROSE = ("problem", "file")
+NARROWEST_PROSE = 24
 
 
 def print_table(table: pl.DataFrame | Pieces, display: Display) -> None:
@@ -37,13 +40,21 @@ def print_table(table: pl.DataFrame | Pieces, display: Display) -> None:
         draw(_start(table) if isinstance(table, Pieces) else table, table.height, display)
         return
     sys.stdout.flush()
-    slices = (each for piece in Pieces.of(table).read() for each in list(piece.iter_slices(100_000)) or [piece])
-    for number, rows in enumerate(slices):
+    for number, rows in enumerate(_slices(table)):
         if reader_has_left(sys.stdout):
             break
-        protect(rows).write_csv(text := io.BytesIO(), include_header=not number)
-        sys.stdout.buffer.write(text.getbuffer())
+        csv = io.BytesIO()
+        protect(rows).write_csv(csv, include_header=number == 0)
+        sys.stdout.buffer.write(csv.getbuffer())
     sys.stdout.buffer.flush()
+
+
+def _slices(table: pl.DataFrame | Pieces) -> Iterator[pl.DataFrame]:
+    for piece in Pieces.of(table).read():
+        if piece.is_empty():
+            yield piece  # It still has the header.
+        else:
+            yield from piece.iter_slices(100_000)
 
 
 def _start(table: Pieces) -> pl.DataFrame:
@@ -58,20 +69,15 @@ def _start(table: Pieces) -> pl.DataFrame:
 def draw(table: pl.DataFrame, height: int, display: Display) -> None:
     """`height` is that of the whole table, of which this may be the start."""
     console = Console(highlight=False, markup=False, emoji=False)
-    order = [*display.sections, *display.order]
-    if order:
-        table = table.sort(
-            order, descending=[n in display.descending for n in order], nulls_last=True, maintain_order=True
-        )
-    shown = table.head(MOST_ROWS)
+    shown = _sorted(table, display).head(MOST_ROWS)
     wanted = [
         name for name in display.columns or table.columns if name in table.columns and name not in display.sections
     ]
+    headings = {name: printable(display.headings.get(name) or _heading(name)) for name in wanted}
     sections = shown.partition_by(display.sections, maintain_order=True) if display.sections else [shown]
     hidden = set(table.columns) - set(wanted) - set(display.sections) if table.height else set()
     for section in sections:
         cells = {name: _cells(section[name]) for name in wanted}
-        headings = {name: printable(display.headings.get(name) or _heading(name)) for name in wanted}
         fitting = _fitting(wanted, cells, headings, console.width)
         hidden.update(wanted[len(fitting) :])
         if display.sections:
@@ -87,26 +93,45 @@ def draw(table: pl.DataFrame, height: int, display: Display) -> None:
             grid.add_row(*map(Text, row))
         console.print(grid)
         console.print()
-    left = [f"{height - MOST_ROWS:,} more rows"] if height > MOST_ROWS else []
-    left += [f"{len(hidden)} more column{'s' * (len(hidden) > 1)}"] if hidden else []
-    footer = [display.caption, f"Use -o FILE or a pipe to get {' and '.join(left)}." if left else ""]
-    for line in filter(None, footer):
-        console.print(Text(printable(line), style="dim"))
+    for line in (display.caption, _how_to_get_the_rest(height - MOST_ROWS, len(hidden))):
+        if line:
+            console.print(Text(printable(line), style="dim"))
 
 
-def _fitting(wanted: Sequence[str], cells: dict[str, list[str]], headings: dict[str, str], width: int) -> list[str]:
+def _sorted(table: pl.DataFrame, display: Display) -> pl.DataFrame:
+    order = [*display.sections, *display.order]
+    if not order:
+        return table
+    descending = [name in display.descending for name in order]
+    return table.sort(order, descending=descending, nulls_last=True, maintain_order=True)
+
+
+def _how_to_get_the_rest(n_rows: int, n_columns: int) -> str:
+    rest = []
+    if n_rows > 0:
+        rest.append(count(n_rows, "more row"))
+    if n_columns:
+        rest.append(count(n_columns, "more column"))
+    return f"Use -o FILE or a pipe to get {' and '.join(rest)}." if rest else ""
+
+
+def _fitting(wanted: Sequence[str], cells: dict[str, list[str]], headings: dict[str, str], room: int) -> list[str]:
+    """The first columns, as many as there is room for, and at least one."""
     fitting: list[str] = []
     for name in wanted:
-        needed = max(map(len, [*headings[name].split("\n"), *cells[name]]))
-        width -= (min(needed, 24) if name in PROSE else needed) + GAP * bool(fitting)
-        if width < 0 and fitting:
+        width = max(map(len, [*headings[name].split("\n"), *cells[name]]))
+        if name in PROSE:
+            width = min(width, NARROWEST_PROSE)
+        if fitting and width > room:
             break
         fitting.append(name)
+        room -= width + GAP
     return fitting
 
 
 def _heading(name: str) -> str:
-    if (percent := coverage_percent(name)) is not None:
+    percent = coverage_percent(name)
+    if percent is not None:
         return f"cov{percent:g}"
     if name.endswith("_relative_skill"):
         return "scaled\nskill" if name.endswith("_scaled_relative_skill") else "rel.\nskill"
@@ -114,23 +139,33 @@ def _heading(name: str) -> str:
 
 
 def _cells(column: pl.Series) -> list[str]:
-    if column.dtype.is_float():
-        return _numbers(column)
-    if column.dtype.is_integer() and column.name != "line":
-        return ["-" if value is None else f"{value:,}" for value in column]
-    return ["-" if value is None else printable(str(value)) for value in column]
+    if column.dtype.is_float() and "pval" in column.name:
+        as_text: Callable[[Any], str] = _p_value
+    elif column.dtype.is_float():
+        as_text = partial(_number, decimals=_decimals(column))
+    elif column.dtype.is_integer() and column.name != "line":
+        as_text = "{:,}".format
+    else:
+        as_text = str
+    return ["-" if value is None else printable(as_text(value)) for value in column]
 
 
-def _numbers(column: pl.Series) -> list[str]:
+def _p_value(value: float) -> str:
+    return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def _number(value: float, decimals: int) -> str:
+    return f"{value:.1e}" if abs(value) >= 1e9 else f"{value:z,.{decimals}f}"
+
+
+def _decimals(column: pl.Series) -> int:
     """One number of decimals for a column, enough for three digits of its typical value."""
-    if "pval" in column.name:
-        return ["-" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}" for p in column]
-    sizes = sorted(abs(value) for value in column if value and math.isfinite(value))
-    decimals = min(8, max(0, 2 - math.floor(math.log10(sizes[len(sizes) // 2])))) if sizes else 0
     if column.name in ("bias", "share") or "coverage" in column.name or "skill" in column.name:
-        decimals = 2
-    elif column.name == "quantile_level":
-        decimals = 3
-    elif all(size.is_integer() for size in sizes):
-        decimals = 0
-    return ["-" if v is None else f"{v:.1e}" if abs(v) >= 1e9 else f"{v:z,.{decimals}f}" for v in column]
+        return 2
+    if column.name == "quantile_level":
+        return 3
+    sizes = sorted(abs(value) for value in column if value and math.isfinite(value))
+    if all(size.is_integer() for size in sizes):
+        return 0
+    typical = sizes[len(sizes) // 2]
+    return min(8, max(0, 2 - math.floor(math.log10(typical))))

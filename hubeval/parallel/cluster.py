@@ -27,6 +27,7 @@ def on_cluster(function: Callable[[Item], Outcome], items: Sequence[Item], sched
         ) from None
 
     # The task is a local function and bytes, which any Dask process can unpack, with hubeval or without it.
+    # It returns what the worker has in place of this version of hubeval, if anything, and the pickled outcome.
     def partition(call: bytes, version: str) -> tuple[str, bytes]:
         try:
             import hubeval
@@ -40,13 +41,13 @@ def on_cluster(function: Callable[[Item], Outcome], items: Sequence[Item], sched
     with client:
         try:
             futures = [
-                client.submit(partition, pickle.dumps((function, each)), __version__, pure=False) for each in items
+                client.submit(partition, pickle.dumps((function, item)), __version__, pure=False) for item in items
             ]
             for future in futures:
-                other, outcome = _awaited(client, future, scheduler)
-                if other:
+                mismatch, outcome = _awaited(client, future, scheduler)
+                if mismatch:
                     raise DataError(
-                        f"a worker has {other}, and this is {__version__}. Install the same on every worker."
+                        f"a worker has {mismatch}, and this is {__version__}. Install the same on every worker."
                     )
                 yield pickle.loads(outcome)
         except KilledWorker as error:

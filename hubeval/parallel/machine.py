@@ -8,7 +8,7 @@ import sys
 
 from hubeval.parallel import container
 
-# About the most that one worker holds, with a shard or a part of the store in its hands.
+# Roughly the peak memory of one worker, while it holds a shard or a part of the store.
 WORKER_BYTES = 600_000_000
 # The settings of polars' allocator, and three of the C library's.
 JEMALLOC = "_RJEM_MALLOC_CONF"
@@ -17,8 +17,8 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 def cores() -> int:
     """How many this process may keep busy."""
-    own = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(own, container.core_limit() or own)
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(available, container.core_limit() or available)
 
 
 def most_workers() -> int:
@@ -52,7 +52,8 @@ def _keep_memory() -> None:
     """By default, polars' allocator and the C library's give each large block back to the system, and pay to get the
     next. In paired runs on all of FluSight, keeping them saves 10% of `ingest` and of `report`."""
     os.environ.setdefault(JEMALLOC, jemalloc_settings(cores()))
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+    mallopt = getattr(ctypes.CDLL(None), "mallopt", None) if sys.platform == "linux" else None
+    if mallopt:
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)
         mallopt(_M_TRIM_THRESHOLD, 64 << 20)
         mallopt(_M_ARENA_MAX, 1)  # Or each thread keeps its own, which adds 90 MB to that `report`.

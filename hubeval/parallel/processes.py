@@ -4,6 +4,7 @@ They are loky's. polars does not survive a fork, and the standard library starts
 user's script again.
 """
 
+import math
 import os
 import signal
 import threading
@@ -25,13 +26,14 @@ _SAFE_PATH = "PYTHONSAFEPATH"
 
 
 class Processes:
-    """None until `start`. They import `module` at once, and end when the `with` block does.
+    """A pool that is empty until `start`. Its processes import `module` at once, and end when the `with` block does.
 
     `jobs` is how many partitions the user wants to be worked on at once, if they have said.
     """
 
     def __init__(self, module: str, jobs: int | None = None) -> None:
-        self.module, self.jobs = module, jobs
+        self.module = module
+        self.jobs = jobs
         self.pool: Any = None
         self.number = 0
         self._started: Any = None
@@ -45,8 +47,11 @@ class Processes:
 
     def start_for(self, partitions: int) -> None:
         """Start as many as can work beside this process, which takes its share."""
-        if not self.pool and (number := min(partitions, self.jobs or most_workers())) > 1:
-            self.start(number - 1)
+        if self.pool:
+            return
+        n_workers = min(partitions, self.jobs or most_workers())
+        if n_workers > 1:
+            self.start(n_workers - 1)
 
     def start(self, number: int) -> None:
         from loky import ProcessPoolExecutor
@@ -54,7 +59,7 @@ class Processes:
         self.number = number
         before = os.environ.get(_SAFE_PATH, "")
         os.environ[_SAFE_PATH] = "1"  # loky also starts helper processes, which `env` does not reach.
-        threads = -(-cores() // (number + 1))
+        threads = math.ceil(cores() / (number + 1))
         env = {
             JEMALLOC: jemalloc_settings(threads),
             "ARROW_DEFAULT_MEMORY_POOL": "system",  # Or pyarrow keeps a third heap.
@@ -68,7 +73,7 @@ class Processes:
         os.environ[_SAFE_PATH] = before
 
     def call(self, function: Callable[[Item], Outcome], item: Item) -> Outcome:
-        """Embedded in another program, Python may be unable to start. This process then does the work."""
+        """In a worker. If none could start, as where Python is embedded in another program, this process does it."""
         if self._started is None or self._started.exception():
             return function(item)
         try:

@@ -35,14 +35,14 @@ def map_partitions(
     if not items:
         return []
     if scheduler:
-        coming = on_cluster(function, items, scheduler)
+        results = on_cluster(function, items, scheduler)
     elif processes and processes.number:
-        coming = _shared(function, items, processes)
+        results = _shared(function, items, processes)
     else:
-        coming = _in_threads(function, items, at_once(processes.jobs if processes else None))
+        results = _in_threads(function, items, at_once(processes.jobs if processes else None))
     outcomes = []
     with progress(label, len(items)) as advance:
-        for outcome in coming:
+        for outcome in results:
             outcomes.append(outcome)
             advance(1)
     return outcomes

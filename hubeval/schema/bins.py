@@ -26,11 +26,13 @@ def into_bins(forecasts: pl.DataFrame) -> pl.DataFrame:
     binned = forecasts.with_row_index("_row").filter(has_bins()).select("_row", "labels", "observed_label")
     if binned.is_empty():
         return forecasts
-    label, text = pl.col("labels"), pl.col("observed_label")
+    label = pl.col("labels")
+    text = pl.col("observed_label")
     items = binned.with_columns(text.str.split(TIE)).explode("observed_label").explode("labels")
-    number, (lower, upper) = text.cast(pl.Float64, strict=False).round(LEVEL_DECIMALS), edges(label)
+    number = text.cast(pl.Float64, strict=False).round(LEVEL_DECIMALS)
+    lower, upper = edges(label)
     above = (number > lower) | ((number == lower) & label.str.starts_with("["))
     below = (number < upper) | ((number == upper) & label.str.ends_with("]"))
-    found = items.filter(above, below).group_by("_row").agg(label.unique(maintain_order=True).str.join(TIE))
-    found = found.sort("_row")
-    return forecasts.with_columns(forecasts["observed_label"].clone().scatter(found["_row"], found["labels"]))
+    matches = items.filter(above, below).group_by("_row").agg(label.unique(maintain_order=True).str.join(TIE))
+    matches = matches.sort("_row")
+    return forecasts.with_columns(forecasts["observed_label"].clone().scatter(matches["_row"], matches["labels"]))

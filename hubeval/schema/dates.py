@@ -3,8 +3,20 @@
 import re
 from datetime import date, time, timedelta
 
-MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october"]
-MONTHS += ["november", "december"]
+MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 _TIME = re.compile(r"[T ,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?\s*(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$", re.I)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]*\s+")
 _SERIAL_ZERO = date(1899, 12, 30)
@@ -13,7 +25,7 @@ ORDERS = ("dmy", "mdy", "ymd")
 
 
 def readings(text: str) -> dict[str, date]:
-    """The date that the text is under each order of day, month and year that makes it one."""
+    """For each order of day, month and year in which the text is a valid date, that date."""
     text = _WEEKDAY.sub("", _TIME.sub("", text.strip()).lower())
     if re.fullmatch(r"[3-5]\d{4}(\.0+)?", text):  # A spreadsheet's count of days, from 1982 to 2064.
         return dict.fromkeys(ORDERS, _SERIAL_ZERO + timedelta(int(text[:5])))
@@ -22,25 +34,38 @@ def readings(text: str) -> dict[str, date]:
     parts = re.split(r"[-/., ]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text).rstrip("."))
     if len(parts) != 3:
         return {}
-    named = {
-        i: n for i, part in enumerate(parts) for n, m in enumerate(MONTHS, 1) if len(part) > 2 and m.startswith(part)
-    }
-    if len(parts[0]) == 4 and 0 not in named:
+    months = {place: number for place, part in enumerate(parts) if (number := month_number(part))}
+    if 0 in months:
+        certain = "mdy"
+    elif len(parts[0]) == 4:
         certain = "ymd"
-    elif named:
-        certain = "mdy" if 0 in named else "dmy"
+    elif months:
+        certain = "dmy"
     else:
-        found = {order: _date(parts, order) for order in ORDERS}
-        return {order: day for order, day in found.items() if day}
-    day = _date([str(named.get(i, part)) for i, part in enumerate(parts)], certain)
+        days = {order: _date(parts, order) for order in ORDERS}
+        return {order: day for order, day in days.items() if day}
+    day = _date([str(months.get(place, part)) for place, part in enumerate(parts)], certain)
     return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def month_number(word: str) -> int:
+    """9 for `september`, `sept` or `sep`. 0 for a word that names no month."""
+    if len(word) < 3:
+        return 0
+    return next((number for number, name in enumerate(MONTHS, 1) if name.startswith(word)), 0)
 
 
 def time_of_day(text: str) -> time:
     """Midnight, where a date comes with none."""
-    if not (match := _TIME.search(text.strip())):
+    match = _TIME.search(text.strip())
+    if not match:
         return time()
-    hour = int(match[1]) % 12 + 12 * (match[4].lower() == "pm") if match[4] else int(match[1])
+    hour = int(match[1])
+    half_of_day = (match[4] or "").lower()
+    if half_of_day == "am":
+        hour = hour % 12
+    elif half_of_day == "pm":
+        hour = hour % 12 + 12
     return time(hour % 24, int(match[2]) % 60, int(match[3] or 0) % 60)
 
 
@@ -48,7 +73,9 @@ def _date(parts: list[str], order: str) -> date | None:
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     if len(year) not in (2, 4) or not all(part.isascii() and part.isdigit() and len(part) < 5 for part in parts):
         return None
-    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    century = 0
+    if len(year) == 2:
+        century = 2000 if int(year) < 69 else 1900
     try:
         return date(century + int(year), int(month), int(day))
     except ValueError:

@@ -36,26 +36,26 @@ FORECAST_TYPES: dict[str, pl.DataType] = {
 
 def conform(frame: pl.DataFrame, types: dict[str, pl.DataType] = FORECAST_TYPES) -> pl.DataFrame:
     """The frame with every standard column, null where it had none, and then its further columns."""
-    have = frame.schema
+    schema = frame.schema
     changed = [
-        (pl.col(name).cast(dtype) if name in have else pl.lit(None, dtype)).alias(name)
+        (pl.col(name).cast(dtype) if name in schema else pl.lit(None, dtype)).alias(name)
         for name, dtype in types.items()
-        if have.get(name) != dtype
+        if schema.get(name) != dtype
     ]
-    return (frame.with_columns(changed) if changed else frame)[[*types, *sorted(set(have) - set(types))]]
+    return (frame.with_columns(changed) if changed else frame)[[*types, *sorted(set(schema) - set(types))]]
 
 
 def has_truth() -> pl.Expr:
     """Whether a forecast has the kind of observation that its output type is scored against."""
     by_label = pl.col("output_type") == "pmf"
-    labelled, numeric = pl.col("observed_label").is_not_null(), pl.col("observed").is_not_null()
+    labelled = pl.col("observed_label").is_not_null()
+    numeric = pl.col("observed").is_not_null()
     return pl.when(by_label).then(labelled).otherwise(numeric | (labelled & (pl.col("output_type") == "cdf")))
 
 
 def centre() -> pl.Expr:
     """The middle of a forecast's values, which shows their size. Probabilities have none."""
-    values, kind = pl.col("values"), pl.col("output_type")
-    return pl.when(~kind.is_in(PROBABILITY_TYPES)).then(values.list.median())
+    return pl.when(~pl.col("output_type").is_in(PROBABILITY_TYPES)).then(pl.col("values").list.median())
 
 
 def name_forecast(row: dict[str, object], columns: Sequence[str]) -> str:

@@ -39,9 +39,12 @@ def size_groups(forecasts: pl.DataFrame) -> Iterator[tuple[Indices, Floats]]:
 def _by_length(lists: pl.Series) -> Iterator[tuple[Indices, Floats]]:
     if lists.has_nulls():
         raise ValueError(f"a forecast has no {lists.name}")
-    items, lengths = lists.explode(empty_as_null=False).to_numpy(), lists.list.len().to_numpy().astype(np.intp)
+    items = lists.explode(empty_as_null=False).to_numpy()
+    lengths = lists.list.len().to_numpy().astype(np.intp)
     starts = lengths.cumsum() - lengths
     for length in np.flatnonzero(np.bincount(lengths)).tolist():
         rows = np.flatnonzero(lengths == length)
-        whole = len(rows) == len(lists)
-        yield rows, items.reshape(len(rows), length) if whole else sliding_window_view(items, length)[starts[rows]]
+        if len(rows) == len(lists):
+            yield rows, items.reshape(len(rows), length)
+        else:
+            yield rows, sliding_window_view(items, length)[starts[rows]]

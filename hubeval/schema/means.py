@@ -14,7 +14,9 @@ def exact_mean(values: pl.Expr, unit: pl.Expr | None = None) -> pl.Expr:
 
     `unit` is a column that holds each group's `unit_of`, where that was found beforehand.
     """
-    values, unit = values.cast(pl.Float64), unit_of(values) if unit is None else unit
+    if unit is None:
+        unit = unit_of(values)
+    values = values.cast(pl.Float64)
     total = (values / unit).cast(pl.Int128, strict=False).sum().cast(pl.Float64)
     return pl.when(unit.first().is_finite()).then(total / values.count() * unit.first()).otherwise(values.mean())
 

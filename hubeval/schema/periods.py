@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
 from datetime import date, timedelta
 
-from hubeval.schema.dates import MONTHS
+from hubeval.schema.dates import month_number
 from hubeval.schema.targets import Calendar
 
 MMWR, ISO, MONTH = "MMWR weeks", "ISO weeks", "months"
@@ -31,49 +30,65 @@ def period_end(text: str, calendar: str = "", usual: str = "") -> tuple[date, st
     `2024-03` is of the `usual` calendar, unless one is given.
     """
     text = text.strip().lower()
-    if (match := _NAMED.fullmatch(text)) and bool(match[1]) != bool(match[3]):
-        number = next((n for n, name in enumerate(MONTHS, 1) if name.startswith(match[2])), 0)
-        year, calendar = int(match[1] or match[3]), MONTH
-    elif (match := _NUMBERED.fullmatch(text) or _WEEK_FIRST.fullmatch(text)) and (match["mark"] or len(text) == 6):
-        year, number, shown = int(match["year"]), int(match["number"]), _MARKS.get(match["mark"].strip("-_/. "))
-        if shown and (shown != ISO or calendar != MMWR):
-            calendar = shown
-        calendar = calendar or (usual if match["mark"] in ("-", "/") else "")
-    else:
+    named = _NAMED.fullmatch(text)
+    if named and bool(named[1]) != bool(named[3]):  # The year stands either before the month or after it.
+        return _end_of(int(named[1] or named[3]), month_number(named[2]), MONTH)
+    numbered = _NUMBERED.fullmatch(text) or _WEEK_FIRST.fullmatch(text)
+    if not numbered or (not numbered["mark"] and len(text) != 6):
         return None
-    with suppress(ValueError):
+    marked = _MARKS.get(numbered["mark"].strip("-_/. "))
+    # A plain W also marks MMWR weeks, where these are asked for.
+    if marked and (marked, calendar) != (ISO, MMWR):
+        calendar = marked
+    if not calendar and numbered["mark"] in ("-", "/"):
+        calendar = usual
+    return _end_of(int(numbered["year"]), int(numbered["number"]), calendar) if calendar else None
+
+
+def _end_of(year: int, number: int, calendar: str) -> tuple[date, str] | None:
+    """None if the year has no such week or month."""
+    try:
         if calendar == MONTH:
-            return (date(year, number, 1) + timedelta(31)).replace(day=1) - timedelta(1), calendar
-        if calendar:
-            return mmwr_week_end(year, number) if calendar == MMWR else date.fromisocalendar(year, number, 7), calendar
-    return None
+            next_month = (date(year, number, 1) + timedelta(31)).replace(day=1)
+            return next_month - timedelta(1), calendar
+        if calendar == MMWR:
+            return mmwr_week_end(year, number), calendar
+        return date.fromisocalendar(year, number, 7), calendar
+    except ValueError:
+        return None
 
 
-def _place(day: date) -> tuple[int, bool, bool]:
-    return day.weekday(), day.day == 1, (day + timedelta(1)).day == 1
+def _is_last_of_month(day: date) -> bool:
+    return (day + timedelta(1)).day == 1
 
 
 def telling_dates(days: Iterable[date]) -> list[str]:
     """A few of these end dates, as text, from which `step_of_ends` learns as much as from all."""
     alike: dict[tuple[int, bool, bool], list[str]] = {}
     for day in sorted(set(days)):
-        alike.setdefault(_place(day), []).append(day.isoformat())
-    return sorted(day for own in alike.values() for day in own[:2])
+        place = (day.weekday(), day.day == 1, _is_last_of_month(day))
+        alike.setdefault(place, []).append(day.isoformat())
+    return sorted(day for group in alike.values() for day in group[:2])
 
 
 def step_of_ends(days: Collection[str]) -> str:
     """Month if they all start or all end one, week if they are all on one weekday, and else day."""
     if len(set(days)) < 2:
         return "day"
-    weekdays, firsts, lasts = zip(*(_place(date.fromisoformat(day)) for day in days), strict=True)
-    return "month" if all(firsts) or all(lasts) else "week" if len(set(weekdays)) == 1 else "day"
+    ends = [date.fromisoformat(day) for day in days]
+    if all(end.day == 1 for end in ends) or all(map(_is_last_of_month, ends)):
+        return "month"
+    if len({end.weekday() for end in ends}) == 1:
+        return "week"
+    return "day"
 
 
-def shared_steps(own: Calendar, others: Sequence[Calendar]) -> dict[str, str]:
+def shared_steps(table: Calendar, others: Sequence[Calendar]) -> dict[str, str]:
     """The step of each of a table's targets. All the tables that forecast a target count its horizons alike."""
-    every = [own, *others]
-    shown = {target: step for each in reversed(every) for target, step in each.steps.items()}
-    return {
-        target: shown.get(target) or step_of_ends([day for each in every for day in each.ends.get(target, ())])
-        for target in own.ends
-    }
+    calendars = [table, *others]
+    known = {target: step for calendar in reversed(calendars) for target, step in calendar.steps.items()}
+    steps = {}
+    for target in table.ends:
+        ends = [day for calendar in calendars for day in calendar.ends.get(target, ())]
+        steps[target] = known.get(target) or step_of_ends(ends)
+    return steps

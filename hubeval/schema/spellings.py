@@ -1,4 +1,4 @@
-"""Names that are one, though they differ in letter case or in leading zeros."""
+"""Names that mean the same, but differ in letter case or in leading zeros."""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,18 +11,23 @@ def plain_name(name: str) -> str:
     return name.lstrip("0") if name.isdigit() else name.casefold()
 
 
-def respellings(own: Sequence[str], known: Iterable[str] = ()) -> dict[str, str]:
-    """From each name that is spelled otherwise elsewhere to that spelling.
+def respellings(names: Sequence[str], known: Iterable[str] = ()) -> dict[str, str]:
+    """Maps each of the names that has a preferred spelling to that spelling.
 
     A `known` spelling wins, then the one with its zeros, then the earlier. Two known spellings are two names.
     """
     settled: dict[str, list[str]] = {}
     for name in dict.fromkeys(known):
         settled.setdefault(plain_name(name), []).append(name)
-    for name in sorted(own, key=lambda name: -len(name) * name.isdigit()):
+    longest_codes_first = sorted(names, key=lambda name: -len(name) if name.isdigit() else 0)
+    for name in longest_codes_first:
         settled.setdefault(plain_name(name), [name])
-    usual = {name: alike[0] for name in own if len(alike := settled[plain_name(name)]) == 1 and alike[0] != name}
-    return {old: new for old, new in usual.items() if not _may_be_two(old, new)}
+    preferred = {}
+    for name in names:
+        spelling, *rivals = settled[plain_name(name)]
+        if not rivals and spelling != name and not _may_be_two(name, spelling):
+            preferred[name] = spelling
+    return preferred
 
 
 def _may_be_two(name: str, other: str) -> bool:

@@ -16,8 +16,8 @@ def protect(table: pl.DataFrame) -> pl.DataFrame:
     def cell(text: pl.Expr) -> pl.Expr:
         return pl.when(text.str.contains(_RISKY) & ~text.str.contains(_NUMBER)).then("'" + text).otherwise(text)
 
-    texts = [series for series in table if series.dtype == pl.String and series.str.contains(_RISKY).any()]
-    table = table.with_columns(cell(pl.nth(table.get_column_index(s.name))).alias(s.name) for s in texts)
+    risky = [series.name for series in table if series.dtype == pl.String and series.str.contains(_RISKY).any()]
+    table = table.with_columns(cell(pl.nth(table.get_column_index(name))).alias(name) for name in risky)
     return table.rename({name: f"'{name}" for name in table.columns if re.match(_RISKY, name)})
 
 

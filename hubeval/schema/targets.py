@@ -56,7 +56,7 @@ _COUNTED |= {"deaths", "hospitalizations", "hospitalisations", "visits", "consul
 
 
 def is_level(name: str) -> bool:
-    """Whether the name is that of something that stands on a day, and does not happen in a period."""
+    """Whether the name is that of a stock, such as prevalence, and not of events in a period."""
     words = set(words_of(name))
     return is_cumulative(name) or bool(words & _LEVELS and not words & _EVENTS)
 
@@ -130,7 +130,7 @@ class Description:
     # The hub's own models, where its config names them.
     baseline: str | None = None
     ensemble: str | None = None
-    # Those that it declares, each as one over all rounds.
+    # The targets that it declares, each merged over all rounds.
     targets: list[Target] = field(default_factory=list)
     # From the hub's task columns to what hubeval calls them.
     task_names: dict[str, str] = field(default_factory=dict)
@@ -154,4 +154,8 @@ class Description:
     @property
     def categories(self) -> dict[tuple[str, str], list[str]]:
         """By output type and target type."""
-        return {(kind, each.name): labels for each in self.targets for kind, labels in each.categories.items()}
+        return {
+            (output_type, target.name): labels
+            for target in self.targets
+            for output_type, labels in target.categories.items()
+        }
