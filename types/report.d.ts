@@ -27,7 +27,7 @@ interface PageData {
   test: string;
   account: Table;
   left_out: string[];
-  cautions: { text: string; targets: string[] }[];
+  warnings: { text: string; targets: string[] }[];
   problems: ProblemKind[];
   provenance: [fact: string, value: string][];
   metrics: Metric[];

@@ -130,7 +130,7 @@ class Judging:
 
     def contest(self, scored: Scored, target: str, output_type: str) -> Contest | None:
         """None if there is no score to rank by."""
-        have, choices = scored.rows.collect_schema(), self.declared.choices(target)
+        have, choices = scored.rows.collect_schema(), self.declared.for_target(target)
         keys = ["model", "target_type", "forecast_date", *self.selection.unit, "n_levels"]
         keys += [name for each in choices.sets or () for name in self.holds(each).meta.root_names()]
         stored = list(filter(is_metric, have))
@@ -164,7 +164,7 @@ class Judging:
         """A hub may have a second baseline for a target that its main one does not forecast."""
         if self.options.baseline not in (None, "auto"):
             return self.baseline
-        if (declared := self.declared.choices(target).baseline) in models:
+        if (declared := self.declared.for_target(target).baseline) in models:
             return declared
         if self.baseline and self.baseline not in models:
             team = self.baseline.rpartition("-")[0]
@@ -192,7 +192,7 @@ def _offsets(selection: Selection, options: RankingOptions, declared: Declared) 
     """log(x + 1) of a proportion is nearly x itself. What 1 is to a count of 100 is taken for a share instead."""
     store = selection.store
     for target in sorted({part.target_type for part in selection.parts}):
-        if (given := declared.choices(target).offset if options.offset is None else options.offset) is not None:
+        if (given := declared.for_target(target).offset if options.offset is None else options.offset) is not None:
             yield target, given
         elif store.log_offset == 1 and (median := _typical_share(store, target)):
             offset = 10.0 ** round(math.log10(median / 100))

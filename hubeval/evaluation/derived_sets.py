@@ -2,22 +2,22 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
 import polars as pl
 
-from hubeval.errors import some
-from hubeval.notices import count
 from hubeval.options.where import listed
 from hubeval.query.location_names import display_names
 from hubeval.query.places import total_locations
 from hubeval.query.seasons import Seasons, seasons
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import UNIT
-from hubeval.schema.eval_sets import EvalSet
+from hubeval.schema.eval_sets import EVERYTHING, EvalSet
+from hubeval.schema.findings import Finding
 from hubeval.store.store import Store
+from hubeval.wording.findings import plans
 
 WHOLE = "all rounds"
 RECENT = "recent"
@@ -48,16 +48,21 @@ class HubShape:
 
 def derived_sets(selection: Selection, hub: HubShape, rows: pl.DataFrame, recent: int) -> list[EvalSet]:
     """From the scores of one target. The first is its main set."""
-    own = rows.filter(~pl.col("model").is_in(selection.derived_models)) if selection.derived_models else rows
-    rows = own if own.height else rows
-    common = _joined([*_future_only(selection, rows), *_whole_population(selection, rows)])
-    periods, places = _seasons(hub, rows), _places(hub, rows)
+    if selection.derived_models:
+        submitted = rows.filter(~pl.col("model").is_in(selection.derived_models))
+        rows = submitted if submitted.height else rows
+    common = _joined([*_without_hindcasts(selection, rows), *_whole_population(selection, rows)])
+    periods = _seasons(hub, rows)
+    places = _places(hub, rows)
     sets = [_joined([period, place, common]) for period, place in product(periods, places)]
-    main = _joined([periods[0], places[0], common])
-    rounds = _distinct(rows.lazy().filter(selection.satisfying(main.where)), "model", "forecast_date")
-    if last := _last_rounds(rounds, recent):
-        sets.append(_joined([last, places[0], common]))
-    return [each if each.name else EvalSet(WHOLE, each.where, each.reasons) for each in sets]
+    rounds = _distinct(rows.lazy().filter(selection.satisfying(sets[0].where)), "model", "forecast_date")
+    if last_rounds := _last_rounds(rounds, recent):
+        sets.append(_joined([last_rounds, places[0], common]))
+    return [replace(eval_set, name=eval_set.name or WHOLE) for eval_set in sets]
+
+
+def reasons_for(eval_set: EvalSet) -> list[Finding]:
+    return [plans.pooled_set()] if eval_set == EVERYTHING else list(eval_set.reasons)
 
 
 def _distinct(rows: pl.DataFrame | pl.LazyFrame, *columns: str) -> pl.DataFrame:
@@ -73,46 +78,54 @@ def _joined(parts: Sequence[EvalSet]) -> EvalSet:
     )
 
 
-def _future_only(selection: Selection, rows: pl.DataFrame) -> Iterator[EvalSet]:
-    """Where at least half of a target's horizons are past, nowcasting is its purpose."""
+def _without_hindcasts(selection: Selection, rows: pl.DataFrame) -> Iterator[EvalSet]:
+    """They stay where they are at least half of a target's forecasts, since nowcasting is then its purpose."""
     if "horizon" not in selection.unit or selection.options.named("horizon"):
         return
-    ended = (
-        (pl.col("target_end_date") < _DAY).all() if {"target_end_date", "forecast_date"} <= set(rows.columns) else False
-    )
+    ended: pl.Expr | bool = False
+    if {"target_end_date", "forecast_date"} <= set(rows.columns):
+        ended = (pl.col("target_end_date") < _DAY).all()
     horizons = rows.drop_nulls("horizon").group_by("horizon").agg(pl.len(), ended=ended)
     past = horizons.filter((pl.col("horizon") < 0) | ((pl.col("horizon") == 0) & pl.col("ended")))
-    if past.height and 2 * past["len"].sum() < horizons["len"].sum():
-        values = past["horizon"].sort().to_list()
-        reason = (
-            f"Left out as already past: {count(int(past['len'].sum()), 'forecast')} of {rows['target_type'][0]} with "
-            f"horizon {some(values)}. To keep them, list every horizon that you want: --where horizon=LIST."
-        )
-        condition = f"horizon!={listed(values)}" if rows["horizon"].has_nulls() else f"horizon>={max(values) + 1}"
-        yield EvalSet("", (condition,), (reason,))
+    n_hindcasts = int(past["len"].sum())
+    if not n_hindcasts or 2 * n_hindcasts >= horizons["len"].sum():
+        return
+    values = past["horizon"].sort().to_list()
+    condition = f"horizon!={listed(values)}" if rows["horizon"].has_nulls() else f"horizon>={max(values) + 1}"
+    yield EvalSet("", (condition,), (plans.hindcasts_excluded(rows["target_type"][0], n_hindcasts, values),))
 
 
 def _whole_population(selection: Selection, rows: pl.DataFrame) -> Iterator[EvalSet]:
     """Truth that is not split by a column, such as age, is that of the group which holds all the others."""
-    for name in (name for name in selection.unit if name not in (*UNIT, "scenario_id", "round_id")):
-        if "observed" not in rows.columns or len(groups := rows[name].drop_nulls().unique().sort()) < 2:
+    if "observed" not in rows.columns:
+        return
+    for column in selection.unit:
+        if column in (*UNIT, "scenario_id", "round_id"):
             continue
-        rest = [other for other in selection.unit if other != name]
-        alike = rows.group_by(rest).agg(pl.col("observed", name).n_unique()).filter(pl.col(name) > 1)
-        if alike.height and alike["observed"].max() == 1 and (whole := _widest(groups.to_list())):
-            reason = f"The truth is not split by {name}, so only {whole} is ranked. To choose: --where {name}=VALUE."
-            yield EvalSet("", (f"{name}={listed([whole])}",), (reason,))
+        groups = rows[column].drop_nulls().unique().sort().to_list()
+        if len(groups) < 2:
+            continue
+        others = [name for name in selection.unit if name != column]
+        tasks = rows.group_by(others).agg(pl.col("observed", column).n_unique()).filter(pl.col(column) > 1)
+        if tasks.is_empty() or tasks["observed"].max() != 1:
+            continue
+        if whole := _widest(groups):
+            yield EvalSet("", (f"{column}={listed([whole])}",), (plans.only_whole_population(column, whole),))
 
 
 def _widest(groups: list[str]) -> str | None:
+    """The group that is called a total, or whose range of ages holds all the others."""
     if named := [group for group in groups if re.match(r"(all|total|overall)\b", group, re.IGNORECASE)]:
         return named[0] if len(named) == 1 else None
-    matches = {group: _RANGE.fullmatch(group) for group in groups}
-    spans = {group: (int(m[1]), float(m[2] or "inf")) for group, m in matches.items() if m}
-    if len(spans) < len(groups):
-        return None
-    low, high = min(span[0] for span in spans.values()), max(span[1] for span in spans.values())
-    return next((group for group, span in spans.items() if span[0] == low and span[1] >= min(high, 100)), None)
+    ages = {}
+    for group in groups:
+        match = _RANGE.fullmatch(group)
+        if not match:
+            return None
+        ages[group] = (int(match[1]), float(match[2] or "inf"))
+    youngest = min(first for first, _ in ages.values())
+    oldest = min(max(last for _, last in ages.values()), 100)
+    return next((group for group, (first, last) in ages.items() if first == youngest and last >= oldest), None)
 
 
 def _seasons(hub: HubShape, rows: pl.DataFrame) -> list[EvalSet]:
@@ -125,13 +138,15 @@ def _seasons(hub: HubShape, rows: pl.DataFrame) -> list[EvalSet]:
     if rows["season"].has_nulls():
         return [EvalSet("")]
     rounds = rows.group_by("season", _DAY).agg(shared=pl.col("model").n_unique() >= min(2, rows["model"].n_unique()))
-    found = rounds.group_by("season").agg(_DAY.max(), begun=pl.col("shared").sum() >= FEWEST_ROUNDS)
-    names, begun = found.sort(_DAY, "season", descending=True).select("season", "begun")
-    main, reason = names[begun.arg_max() or 0], "The hub runs in seasons, so each is ranked apart."
+    by_season = rounds.group_by("season").agg(_DAY.max(), begun=pl.col("shared").sum() >= FEWEST_ROUNDS)
+    latest_first = by_season.sort(_DAY, "season", descending=True)
+    names = latest_first["season"].to_list()
+    main = names[latest_first["begun"].arg_max() or 0]
+    reasons = [plans.seasons_ranked_apart()]
     if main != names[0]:
-        reason += f" {names[0]} becomes the main one when several models have scores in {FEWEST_ROUNDS} rounds."
-    order = sorted(names, key=lambda name: name != main)
-    return [EvalSet(name, (f"season={listed([name])}",), (reason,)) for name in order]
+        reasons.append(plans.season_too_young(names[0], FEWEST_ROUNDS))
+    main_first = sorted(names, key=lambda name: name != main)
+    return [EvalSet(name, (f"season={listed([name])}",), tuple(reasons)) for name in main_first]
 
 
 def _places(hub: HubShape, rows: pl.DataFrame) -> list[EvalSet]:
@@ -139,21 +154,19 @@ def _places(hub: HubShape, rows: pl.DataFrame) -> list[EvalSet]:
     totals = sorted(places.intersection(hub.totals)) if len(places) > 1 else []
     if not 0 < len(totals) < len(places):
         return [EvalSet("")]
-    verb = "is a total" if len(totals) == 1 else "are totals"
-    reason = f"{some(totals)} {verb} of other locations, which are ranked apart as regions."
+    reasons = (plans.totals_ranked_apart(totals),)
     return [
-        EvalSet("regions", (f"location!={listed(totals)}",), (reason,)),
-        EvalSet("total", (f"location={listed(totals)}",), (reason,)),
+        EvalSet("regions", (f"location!={listed(totals)}",), reasons),
+        EvalSet("total", (f"location={listed(totals)}",), reasons),
     ]
 
 
-def _last_rounds(rows: pl.DataFrame, many: int) -> EvalSet | None:
+def _last_rounds(rows: pl.DataFrame, n_rounds: int) -> EvalSet | None:
     """Up to the last that has half as many models as the typical round, so that no few stragglers make the set."""
     if "forecast_date" not in rows.columns:
         return None
     rounds = rows.drop_nulls("forecast_date").group_by(_DAY).agg(n=pl.col("model").n_unique()).sort(_DAY)
-    if rounds.height <= many:
+    if rounds.height <= n_rounds:
         return None
-    days = rounds.filter(2 * pl.col("n") >= pl.col("n").median())["forecast_date"].tail(many)
-    reason = f"The recent set is the last {count(len(days), 'round')} with at least half the usual number of models."
-    return EvalSet(RECENT, (f"forecast_date>={days[0]}", f"forecast_date<={days[-1]}"), (reason,))
+    days = rounds.filter(2 * pl.col("n") >= pl.col("n").median())["forecast_date"].tail(n_rounds)
+    return EvalSet(RECENT, (f"forecast_date>={days[0]}", f"forecast_date<={days[-1]}"), (plans.recent_set(len(days)),))

@@ -1,6 +1,7 @@
 """The evaluation sets that a hubeval config declares."""
 
 from pathlib import Path
+from typing import Any
 
 from hubeval.errors import UsageError
 from hubeval.files.yaml_file import Node
@@ -19,9 +20,7 @@ def own_sets(path: Path, node: Node) -> list[EvalSet]:
         raise UsageError(f"{path}, line {node.line}: this is no list of named sets. {SETS_SHAPE}")
     sets = []
     for name, entry in node.value.items():
-        given = entry.plain()
-        given = given["where"] if isinstance(given, dict) and list(given) == ["where"] else given
-        where = [given] if isinstance(given, str) else [] if given is None else given
+        where = _conditions(entry.plain())
         try:
             if name == EVERY_SET:
                 raise UsageError(f"`--eval-set {EVERY_SET}` means every set, so give this one another name.")
@@ -31,3 +30,12 @@ def own_sets(path: Path, node: Node) -> list[EvalSet]:
         except UsageError as error:
             raise UsageError(f"{path}, line {entry.line}: {error}") from None
     return sets
+
+
+def _conditions(given: Any) -> Any:
+    """A set's entry as a list, where it is nothing, one condition, or stands under `where`."""
+    if isinstance(given, dict) and list(given) == ["where"]:
+        given = given["where"]
+    if given is None:
+        return []
+    return [given] if isinstance(given, str) else given

@@ -1,44 +1,85 @@
 """A leaderboard in parts: one for each location, horizon or round."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from hubeval.compare.breakdown import breakdown, skills
 from hubeval.compare.pairwise import skill_names
-from hubeval.compare.regulars import among
 from hubeval.compare.standardised_rank import mean_standardised_rank
-from hubeval.compare.tournament import Tournament
-from hubeval.evaluation.contests import Judging
-from hubeval.evaluation.standing import Standing, ranked, regulars_of, statuses
+from hubeval.compare.summary import summary_table
+from hubeval.compare.tournament import Tournament, number_rows
+from hubeval.evaluation import doubts
+from hubeval.evaluation.eligibility import eligibility_in_part
+from hubeval.evaluation.plan import EvalPlan
+from hubeval.schema.findings import Finding
+
+# Gives columns, with a value for each model of a part.
+Figures = Callable[[Tournament], dict[str, Any]]
 
 
-def leaderboards_by(judging: Judging, standing: Standing, column: str, means: Sequence[str]) -> pl.DataFrame:
-    """For each value of the column, what `standing` gives for those forecasts alone, without intervals and tests.
+def skills_by(
+    tournament: Tournament, plan: EvalPlan, columns: Sequence[str], inferred: Sequence[pl.Expr] = ()
+) -> pl.DataFrame:
+    if inferred:
+        tournament = replace(tournament, targets=tournament.targets.with_columns(inferred))
+    return _in_parts(tournament, columns, lambda part: _skills(part, plan))
 
-    Each has its own regular models. Where `--min-coverage` leaves none, no model has a skill.
-    """
-    contest, derived = standing.contest, judging.selection.derived_models
+
+def skills_and_doubts_by(
+    tournament: Tournament, plan: EvalPlan, columns: Sequence[str]
+) -> tuple[pl.DataFrame, list[Finding]]:
+    findings: list[Finding] = []
 
     def figures(part: Tournament) -> dict[str, Any]:
-        submitted = np.array([model not in derived for model in part.models])
-        everyone = among(part, submitted if submitted.any() else ~submitted)
-        regulars = regulars_of(judging, contest, everyone)
-        found = {"status": statuses(everyone, regulars), "share": regulars.shares}
-        names = (*skill_names(contest.metric), "rank", "standardised_rank")
-        if not regulars.chosen.any():
-            return found | dict.fromkeys(names, np.full(len(part.models), np.nan))
-        own = among(everyone, regulars.chosen)
-        values = (own.skill, own.scaled_skill(contest.baseline), own.rank, mean_standardised_rank(own))
-        return found | dict(zip(names, values, strict=True))
+        findings.extend(doubts.about_ratios({"": part}))
+        return _skills(part, plan)
 
-    table = breakdown(standing.rows, standing.tournament, column, means, figures)
-    return ranked(table.with_columns(pl.col("rank").cast(pl.UInt32)), contest.metric, [column])
+    table = _in_parts(tournament, columns, figures)
+    return table, list(dict.fromkeys(findings))
 
 
-def skills_by(standing: Standing, column: str, means: Sequence[str]) -> pl.DataFrame:
-    """For each value of the column, the skills against the regular models of the whole leaderboard."""
-    figures = skills(standing.contest.metric, standing.contest.baseline)
-    return breakdown(standing.rows, standing.tournament, column, means, figures)
+def rankings_by(tournament: Tournament, plan: EvalPlan, column: str) -> pl.DataFrame:
+    """Who is eligible is decided afresh in each part."""
+
+    def figures(part: Tournament) -> dict[str, Any]:
+        decided = eligibility_in_part(part, plan)
+        columns: dict[str, Any] = {"status": decided.statuses, "share": decided.shares}
+        if decided.tournament is None:
+            names = (*skill_names(plan.metric), "rank", "standardised_rank")
+            return columns | dict.fromkeys(names, np.full(len(part.models), np.nan))
+        columns |= _skills(decided.tournament, plan)
+        columns["rank"] = decided.tournament.rank
+        columns["standardised_rank"] = mean_standardised_rank(decided.tournament)
+        return columns
+
+    return _in_parts(tournament, [column], figures).with_columns(pl.col("rank").cast(pl.UInt32))
+
+
+def with_means(rows: pl.DataFrame, column: str, means: Sequence[str], figures: pl.DataFrame) -> pl.DataFrame:
+    """For each model of the rows and value of the column: n, the mean scores, and any figures that it has there."""
+    summary = summary_table(rows, ["model", column], means, ["mean"])
+    return summary.join(figures, on=["model", column], how="left", nulls_equal=True, maintain_order="left")
+
+
+def _skills(part: Tournament, plan: EvalPlan) -> dict[str, Any]:
+    relative, scaled = skill_names(plan.metric)
+    return {relative: part.skill, scaled: part.scaled_skill(plan.baseline)}
+
+
+def _in_parts(tournament: Tournament, columns: Sequence[str], figures: Figures) -> pl.DataFrame:
+    """A row for each combination of the columns, and each model that has a score there."""
+    part_numbers, example_tasks = number_rows(tournament.targets, columns)
+    unlabelled = replace(tournament, targets=pl.DataFrame())
+    by_part = []
+    for number in range(len(example_tasks)):
+        part = unlabelled.on(part_numbers == number)
+        part = part.only(part.made.sum(axis=1) > 0)
+        by_part.append({"model": np.array(part.models, str), **figures(part)})
+    # The parts are joined as arrays, because a frame for each would be slow.
+    arrays = {name: np.concatenate([part[name] for part in by_part]) for name in by_part[0]}
+    task_of_row = np.repeat(example_tasks, [len(part["model"]) for part in by_part])
+    labels = [tournament.targets[column][task_of_row] for column in columns]
+    return pl.DataFrame(arrays, nan_to_null=True).with_columns(labels)

@@ -1,41 +1,51 @@
-"""`--compare COLUMN`: the groups of a column take the place of models."""
+"""`--compare COLUMN`: the values of a column take the place of models."""
+
+from dataclasses import dataclass
 
 import polars as pl
 
 from hubeval.compare.pairs import without
 from hubeval.compare.summary import aggregated
-from hubeval.errors import DataError, UsageError, suggest
-from hubeval.notices import count, note, warn
+from hubeval.errors import DataError, UsageError
+from hubeval.notices import say
+from hubeval.query.comparable import comparable_scores
 from hubeval.query.scores import Scored
-from hubeval.query.tournaments import Group, comparable_scores, split
 from hubeval.schema.means import exact_mean
+from hubeval.wording.findings import rankings
+
+# Where the real model is kept meanwhile.
+REAL_MODEL = "_model"
 
 
-def column_groups(
-    scored: Scored, column: str, by: list[str], metric: str, given: str | None
-) -> tuple[list[Group], str | None]:
-    """As `model_groups`, with each value of the column as a `model`. `_model` is then the real one.
+@dataclass(frozen=True)
+class ColumnScores:
+    # Their `model` is a value of the column.
+    rows: pl.DataFrame
+    by: list[str]
+    unit: list[str]
 
-    A column that describes forecasts, such as `expert`, gives each group its members' mean score for each target.
-    One that tells targets apart, such as `scenario_id`, pairs each model's forecasts with its own.
+
+def column_scores(scored: Scored, column: str, by: list[str], metric: str) -> ColumnScores:
+    """A column that describes forecasts, such as `expert`, gives each value its models' mean score for each task.
+
+    One that tells tasks apart, such as `scenario_id`, pairs each model's forecasts with its own.
     """
-    if scored.selection.infers(column):
-        raise UsageError(f"--compare {column}: its groups share no target to be compared on. Use --by {column}.")
-    selection, rows = scored.selection, comparable_scores(scored, [*by, column], metric)
-    own = rows.filter(~pl.col("model").is_in(selection.derived_models))
-    if own.height < rows.height:
-        note(f"--compare {column} leaves out {count(rows.height - own.height, 'forecast')} of derived models.")
-    if lacking := own[column].null_count():
-        warn(f"left out {count(lacking, 'forecast')} with no {column}.")
-    if lacking == own.height:
+    selection = scored.selection
+    if selection.infers(column):
+        raise UsageError(f"--compare {column}: its groups share no task to be compared on. Use --by {column}.")
+    every_row = comparable_scores(scored, [*by, column], metric)
+    rows = every_row.filter(~pl.col("model").is_in(selection.derived_models))
+    if rows.height < every_row.height:
+        say(rankings.derived_not_compared(column, every_row.height - rows.height))
+    n_without_value = rows[column].null_count()
+    if n_without_value:
+        say(rankings.no_value_to_compare(column, n_without_value))
+    if n_without_value == rows.height:
         raise DataError(f"--compare {column}: none of the chosen forecasts has a value there. Use another column.")
-    own = own.drop_nulls(column).with_columns(_model="model", model=pl.col(column).cast(pl.String))
-    by = ["_model" if name == "model" else name for name in by]
-    unit = [*without(selection.unit, [column]), "_model"] if column in selection.unit else selection.unit
-    means = aggregated(own, list(dict.fromkeys([*by, "model", *unit])), [exact_mean(pl.col(metric))])
-    if means.height < own.height:
-        note(f"Scores are averaged for each {column} and target: {own.height:,} scores become {means.height:,}.")
-    names = means["model"].unique().sort().to_list()
-    if given and given not in (*names, "none", "auto"):
-        raise UsageError(f"--baseline {given}: there is no such {column}. {suggest(given, names)}")
-    return split(means, by, unit, metric), given if given in names else None
+    rows = rows.drop_nulls(column).with_columns(pl.col("model").alias(REAL_MODEL), model=pl.col(column).cast(pl.String))
+    by = [REAL_MODEL if name == "model" else name for name in by]
+    unit = [*without(selection.unit, [column]), REAL_MODEL] if column in selection.unit else selection.unit
+    means = aggregated(rows, list(dict.fromkeys([*by, "model", *unit])), [exact_mean(pl.col(metric))])
+    if means.height < rows.height:
+        say(rankings.scores_averaged(column, rows.height, means.height))
+    return ColumnScores(means, by, unit)

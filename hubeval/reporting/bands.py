@@ -38,8 +38,8 @@ def room_for(output_type: str, forecasts: Mapping[str, int]) -> float:
     """
     points = sum(n for kind, n in forecasts.items() if kind in POINT_TYPES)
     others = sum(forecasts.values()) - points
-    each_point = min(1, MOST_NUMBERS / max(points + 3 * others, 1))
-    return each_point if output_type in POINT_TYPES else (MOST_NUMBERS - each_point * points) / max(others, 1)
+    per_point = min(1, MOST_NUMBERS / max(points + 3 * others, 1))
+    return per_point if output_type in POINT_TYPES else (MOST_NUMBERS - per_point * points) / max(others, 1)
 
 
 def is_usual(with_95: int, with_90: int) -> bool:
@@ -70,14 +70,16 @@ def fitted(bands: Bands, room: float, provisional: Collection[str]) -> Bands:
     bands = replace(bands, rows=every.select("model", *DATES).with_row_index())
     if bands.numbers > room and provisional:
         rows = bands.rows.filter(~pl.col("model").is_in(list(provisional)))
-        bands = Bands(rows, bands.sizes, (f"{count(len(provisional), 'provisional model')}",))
+        bands = Bands(rows, bands.sizes, (count(len(provisional), "provisional model"),))
     for size in reversed(bands.sizes[:-1]):
         if bands.numbers > room:
             sizes = [other for other in bands.sizes if other != size]
             bands = replace(bands, sizes=sizes, cuts=(*bands.cuts, f"the {size}% interval"))
     if bands.numbers > room:
-        day, many = pl.coalesce("forecast_date", "target_end_date"), max(1, int(room / len(bands.columns)))
-        first = bands.rows.select(day.top_k(many).min()).item()
-        if (rows := bands.rows.filter(day >= first)).height < bands.rows.height:
+        day = pl.coalesce("forecast_date", "target_end_date")
+        n_forecasts = max(1, int(room / len(bands.columns)))
+        first = bands.rows.select(day.top_k(n_forecasts).min()).item()
+        rows = bands.rows.filter(day >= first)
+        if rows.height < bands.rows.height:
             bands = replace(bands, rows=rows, cuts=(*bands.cuts, f"the rounds before {first}"))
     return replace(bands, rows=every[bands.rows["index"]])

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from hubeval.evaluation.contests import Judging
+from hubeval.evaluation.evaluation import Evaluation
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import CURVED_TYPES, mean_curve, observed_curves, series_columns, why_no_curves
 from hubeval.plots.tallies import Calibration, availability, present
@@ -19,45 +19,53 @@ PIT_BINS = 10
 
 
 def fill_forecasts(
-    judging: Judging, board: Board, sets: list[EvalSet], chosen: list[pl.LazyFrame], truth: SharedTruth, room: float
+    evaluation: Evaluation,
+    board: Board,
+    sets: list[EvalSet],
+    chosen: list[pl.LazyFrame],
+    truth: SharedTruth,
+    room: float,
 ) -> None:
     """`room` is how many of the viewer's numbers each forecast may take."""
-    forecasts, calibration = _condensed(judging, board, sets, chosen)
+    forecasts, calibration = _condensed(evaluation, board, sets, chosen)
     curve = {}
     if board.output_type == SHARES:
         board.viewer_note = "A composition has no single curve to draw."
     elif why := why_no_curves(board.output_type, forecasts):
         board.viewer_note = why
     else:
-        observed = observed_curves(truth.observations, forecasts, series_columns(judging.selection.unit))
+        observed = observed_curves(truth.observations, forecasts, series_columns(evaluation.selection.unit))
         curve["observed"] = rounded(mean_curve(observed))
-        fill_viewer(judging, board, forecasts, observed, truth, room)
-    for each in sets:
-        board.sets[each.name] = packed(curve | (_tables(calibration[each]) if calibration else {}))
+        fill_viewer(evaluation, board, forecasts, observed, truth, room)  # type: ignore[arg-type]
+    for eval_set in sets:
+        tables = _tables(calibration[eval_set]) if calibration else {}
+        board.sets[eval_set.name] = packed(curve | tables)
     dated = forecasts.select("model", "location", "forecast_date").drop_nulls("forecast_date")
     columns = present(dated, ["model", "location"])
     board.availability = packed({name: availability(dated.drop_nulls(name), name, "forecast_date") for name in columns})
 
 
 def _condensed(
-    judging: Judging, board: Board, sets: list[EvalSet], chosen: list[pl.LazyFrame]
+    evaluation: Evaluation, board: Board, sets: list[EvalSet], chosen: list[pl.LazyFrame]
 ) -> tuple[pl.DataFrame, dict[EvalSet, Calibration]]:
     """The forecasts with their bands in place of their values, which are read once, a part at a time."""
-    kind, selection = board.output_type, judging.selection
+    kind = board.output_type
+    selection = evaluation.selection
     keys = dict.fromkeys(["model", "output_type", *UNIT, *selection.unit, "observed"])
     if kind not in CURVED_TYPES:
         return pl.concat(part.select(*keys) for part in chosen).collect(), {}
-    flags = {each: f"_set {number}" for number, each in enumerate(sets) if kind in DISTRIBUTION_TYPES}
+    flags = {eval_set: f"_set {number}" for number, eval_set in enumerate(sets) if kind in DISTRIBUTION_TYPES}
     calibration = Calibration(selection.store.is_whole(kind, board.target), list(flags.values()))
 
     def condense(part: pl.LazyFrame) -> pl.DataFrame | None:
         batch = part.collect()
         if flags:  # It only counts, so the order of the parts does not matter.
-            calibration.add(batch.with_columns(judging.holds(each).alias(flag) for each, flag in flags.items()))
+            in_sets = [evaluation.condition(eval_set).alias(flag) for eval_set, flag in flags.items()]
+            calibration.add(batch.with_columns(in_sets))
         return with_every_band(batch.select(*keys, *LISTS)) if batch.height else None
 
-    condensed = [each for each in map_partitions(condense, chosen, "Reporting") if each is not None]
-    return pl.concat(condensed), {each: calibration.only(flag) for each, flag in flags.items()}
+    condensed = [rows for rows in map_partitions(condense, chosen, "Reporting") if rows is not None]
+    return pl.concat(condensed), {eval_set: calibration.only(flag) for eval_set, flag in flags.items()}
 
 
 def _tables(calibration: Calibration) -> dict[str, pl.DataFrame]:

@@ -3,42 +3,44 @@
 import shlex
 from typing import Any
 
-from hubeval.evaluation.contests import Judging
-from hubeval.evaluation.standing import Standing
+from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.options.ranking import RankingOptions
 from hubeval.options.shared import ScoreQuery
 from hubeval.plots.option_notes import flags, given_of
 from hubeval.schema.eval_sets import EVERYTHING
 from hubeval.scoring.metric import SHARES
+from hubeval.store.store import Store
 
 
-def commands(judging: Judging, standing: Standing) -> list[str]:
-    contest, chosen = standing.contest, _chosen(judging, standing)
-    joint = contest.output_type == "sample" and judging.selection.store.manifest.scoring.get("joint_across")
-    summary = given_of(judging.options, ScoreQuery) | chosen | {"where": [*chosen["where"], *standing.eval_set.where]}
-    summary["metric"] = ",".join(contest.metrics) if joint or contest.output_type == SHARES else None
-    return [_line("leaderboard", _ranking(judging, standing)), _line("summarise", summary)]
+def commands(store: Store, options: RankingOptions, leaderboard: Leaderboard) -> list[str]:
+    plan = leaderboard.plan
+    summarise = given_of(options, ScoreQuery) | _selecting(options, leaderboard)
+    summarise["where"] = [*summarise["where"], *leaderboard.eval_set.where]
+    scored_jointly = plan.output_type == "sample" and store.manifest.scoring.get("joint_across")
+    summarise["metric"] = ",".join(plan.metrics) if scored_jointly or plan.output_type == SHARES else None
+    return [_line("leaderboard", _ranking(options, leaderboard)), _line("summarise", summarise)]
 
 
-def part_command(judging: Judging, standing: Standing) -> str:
+def part_command(options: RankingOptions, leaderboard: Leaderboard) -> str:
     """The set is spelled out, because with one more condition other sets would be derived."""
-    given = _ranking(judging, standing)
-    where = [*given["where"], *standing.eval_set.where]
+    given = _ranking(options, leaderboard)
+    where = [*given["where"], *leaderboard.eval_set.where]
     return _line("leaderboard", given | {"eval-set": EVERYTHING.name, "where": where})
 
 
-def _chosen(judging: Judging, standing: Standing) -> dict[str, Any]:
-    options, contest = judging.options, standing.contest
-    where = [*options.where, f"target_type={contest.target}"]
-    where += [f"output_type={contest.output_type}"] * (not options.as_ and contest.output_type != SHARES)
-    offset = f"{contest.offset:g}" if standing.scale == "log" and contest.offset != 1 else None
-    return {"where": where, "scale": standing.scale, "offset": offset}
+def _selecting(options: RankingOptions, leaderboard: Leaderboard) -> dict[str, Any]:
+    plan = leaderboard.plan
+    where = [*options.where, f"target_type={plan.target}"]
+    if not options.as_ and plan.output_type != SHARES:
+        where.append(f"output_type={plan.output_type}")
+    offset = f"{plan.offset:g}" if leaderboard.scale == "log" and plan.offset != 1 else None
+    return {"where": where, "scale": leaderboard.scale, "offset": offset}
 
 
-def _ranking(judging: Judging, standing: Standing) -> dict[str, Any]:
-    contest = standing.contest
-    own = {"eval-set": standing.eval_set.name, "metric": contest.metric, "baseline": contest.baseline or "none"}
-    return given_of(judging.options, RankingOptions) | own | _chosen(judging, standing)
+def _ranking(options: RankingOptions, leaderboard: Leaderboard) -> dict[str, Any]:
+    plan = leaderboard.plan
+    planned = {"eval-set": leaderboard.eval_set.name, "metric": plan.metric, "baseline": plan.baseline or "none"}
+    return given_of(options, RankingOptions) | planned | _selecting(options, leaderboard)
 
 
 def _line(step: str, given: dict[str, Any]) -> str:

@@ -5,7 +5,6 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.schema.findings import Finding
 from hubeval.schema.targets import ModelCard
 
 
@@ -92,6 +91,13 @@ class ProblemKind:
 
 
 @dataclass(frozen=True)
+class PageWarning:
+    text: str
+    # The targets above whose leaderboards it stands. Empty for all.
+    targets: list[str]
+
+
+@dataclass(frozen=True)
 class Report:
     title: str
     summary: str
@@ -113,6 +119,6 @@ class Report:
     account: pl.DataFrame
     left_out: list[str]
     # Why the scores may not mean what they seem to.
-    cautions: list[Finding]
+    warnings: list[PageWarning]
     problems: list[ProblemKind]
     provenance: list[tuple[str, str]]

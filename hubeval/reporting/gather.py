@@ -1,14 +1,14 @@
-"""From a store to the content of its report."""
+"""From a store's evaluation to the content of its report."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import polars as pl
 
 from hubeval.errors import some
-from hubeval.evaluation.contests import Judging
-from hubeval.evaluation.sentences import how_tested
+from hubeval.evaluation.evaluation import Evaluation
+from hubeval.evaluation.pair_tests import ALPHA
 from hubeval.options.ranking import ReportOptions
 from hubeval.parallel.processes import Processes
 from hubeval.plots.curves import CURVED_TYPES
@@ -20,124 +20,165 @@ from hubeval.query.selection import Selection
 from hubeval.reporting import provenance
 from hubeval.reporting.bands import room_for
 from hubeval.reporting.boards import fill_forecasts
-from hubeval.reporting.content import Board, Report
+from hubeval.reporting.content import Board, PageWarning, Report
 from hubeval.reporting.problems import problems_by_kind
-from hubeval.reporting.rankings import Ranking, fill_views
+from hubeval.reporting.rankings import BoardPlan, fill_views
 from hubeval.reporting.shared_truth import SharedTruth
-from hubeval.reporting.wording import for_readers, summary, target_titles, unscored
+from hubeval.reporting.titles import summary, target_titles, unscored
+from hubeval.reporting.views import sentences
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES
+from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
-from hubeval.store.store import Store
 from hubeval.version import __version__
+from hubeval.wording.findings import verdicts
 
 # With fewer to rank, starting a worker process takes longer than it saves.
 MANY_FORECASTS = 50_000
 
 
 @dataclass(frozen=True)
-class Chosen:
-    """The forecasts of one target and output type."""
+class TargetForecasts:
+    """The selected forecasts of one target and output type."""
 
     target: str
     output_type: str
     # In parts, each of which is small enough to be read whole.
-    forecasts: list[pl.LazyFrame]
-    # Their number, for each model, location, date, and source of the truth.
+    parts: list[pl.LazyFrame]
+    # Their number `n`, by model, location, date, source of the truth, and whether they have truth.
     counts: pl.DataFrame
 
+    @property
+    def n_forecasts(self) -> int:
+        return int(self.counts["n"].sum())
 
-def gather(store: Store, options: ReportOptions) -> tuple[Report, list[pl.DataFrame]]:
+    @property
+    def n_observed(self) -> int:
+        return int(self.counts.filter("has_truth")["n"].sum())
+
+
+@dataclass(frozen=True)
+class BoardDraft:
+    board: Board
+    forecasts: TargetForecasts
+    # The evaluation sets that the page offers for it.
+    sets: list[EvalSet]
+
+
+def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list[pl.DataFrame]]:
     """The content of the page, and every leaderboard."""
-    judging = Judging.of(store, options)
-    selection = judging.selection
-    chosen = [each for each in _chosen(selection, options) if judging.covers(each.target)]
-    if not chosen:
+    selection = evaluation.selection
+    store = selection.store
+    selected = [forecasts for forecasts in _by_target(selection, options) if evaluation.covers(forecasts.target)]
+    if not selected:
         raise selection.empty()
-    counts = pl.concat(each.counts for each in chosen)
-    boards, leaderboards = _boards(judging, chosen, options.jobs)
-    sizes = {(e.target, e.output_type): (_total(e.counts), _total(e.counts.filter("judged"))) for e in chosen}
-    sources = counts.filter("judged").group_by(pl.col("truth_source").fill_null("the forecasts' own table"))
-    models, places = set(counts["model"].unique()), set(counts["location"].unique())
-    looks = model_looks(store).items()
+    boards, leaderboards = _boards(evaluation, selected, options)
+    counts = pl.concat(forecasts.counts for forecasts in selected)
+    sizes = {(group.target, group.output_type): (group.n_forecasts, group.n_observed) for group in selected}
+    observed = {(group.target, group.output_type) for group in selected if group.n_observed}
+    models = set(counts["model"].unique())
+    locations = set(counts["location"].unique())
+    sources = some(source.name for source in store.ingested if source.parts)
     report = Report(
-        title=options.title or store.about.title or some(s.name for s in store.ingested if s.parts) or "Forecasts",
+        title=options.title or store.about.title or sources or "Forecasts",
         summary=summary(counts, boards, selection.derived_models),
         version=__version__,
-        boards=[each for each in boards if each.views] or boards,
-        unscored=unscored(boards, {key for key, (_, judged) in sizes.items() if judged}),
-        colours=[(model, look.colour) for model, look in looks if model in models],
+        boards=[board for board in boards if board.views] or boards,
+        unscored=sentences(unscored(boards, observed)),
+        colours=[(model, look.colour) for model, look in model_looks(store).items() if model in models],
         cards=[(model, card) for model, card in sorted(store.cards.items()) if model in models],
-        ensemble=judging.ensemble,
+        ensemble=evaluation.ensemble,
         derived=selection.derived_models,
-        locations=sorted(each for each in judging.hub.place_names.items() if each[0] in places),
+        locations=sorted((code, name) for code, name in evaluation.hub.place_names.items() if code in locations),
         ci=options.ci,
-        test=how_tested(options) * (options.test != "none"),
+        test="" if options.test == "none" else verdicts.how_tested(options.test, options.adjust, ALPHA).sentence,
         account=provenance.account(store, boards, sizes),
-        cautions=[replace(each, sentence=for_readers([each.sentence])[0]) for each in cautions_for(selection)],
-        left_out=list(provenance.left_out(judging)),
+        warnings=[PageWarning(finding.sentence, finding.targets) for finding in cautions_for(selection)],
+        left_out=sentences(provenance.left_out(selection, options)),
         problems=list(problems_by_kind(store)),
-        provenance=list(provenance.provenance(judging, Counter(dict(sources.agg(pl.col("n").sum()).rows())))),
+        provenance=list(provenance.provenance(evaluation, options, _truth_sources(counts))),
     )
     return report, leaderboards
 
 
-def _boards(judging: Judging, chosen: Sequence[Chosen], jobs: int | None) -> tuple[list[Board], list[pl.DataFrame]]:
-    """Where any has scores, those without are left empty."""
-    about = judging.selection.store.about
-    titles = target_titles(about, {each.target for each in chosen})
-    with Processes(fill_views.__module__, jobs) as processes:
-        if sum(_total(each.counts.filter("judged")) for each in chosen) > MANY_FORECASTS:
-            processes.start_for(3 * len(chosen))
-        scored, composed = _scores(judging), [_composed(judging, t) for t in judging.composed if judging.covers(t)]
-        together = judging.composition_scores() if composed else None
-        made, rankings = [], []
-        for each in (*composed, *chosen):
-            board = Board(each.target, each.output_type, titles[each.target], about.target(each.target).units)
-            own = together if each.output_type == SHARES else scored
-            if contest := own and judging.contest(own, each.target, each.output_type):
-                rankings.append(Ranking.of(judging, board, contest))
-            made.append((each, board, rankings[-1].shown if contest else []))
-        tables = fill_views(judging, rankings, processes)
-    offered, truth = [each for each in made if each[1].views] or made, SharedTruth(judging.selection.store)
-    curved = {kind: sum(_total(e.counts) for e, _, _ in offered if e.output_type == kind) for kind in CURVED_TYPES}
-    for each, board, sets in offered:
-        fill_forecasts(judging, board, sets, each.forecasts, truth, room_for(each.output_type, curved))
-    return [board for _, board, _ in made], tables
+def _boards(
+    evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions
+) -> tuple[list[Board], list[pl.DataFrame]]:
+    with Processes(fill_views.__module__, options.jobs) as processes:
+        if sum(forecasts.n_observed for forecasts in selected) > MANY_FORECASTS:
+            processes.start_for(3 * len(selected))
+        drafts, board_plans = _plan_boards(evaluation, selected, options)
+        tables = fill_views(evaluation, board_plans, processes)
+    # Where any board has scores, those without are left empty.
+    offered = [draft for draft in drafts if draft.board.views] or drafts
+    n_curves = {
+        output_type: sum(draft.forecasts.n_forecasts for draft in offered if draft.board.output_type == output_type)
+        for output_type in CURVED_TYPES
+    }
+    truth = SharedTruth(evaluation.selection.store)
+    for draft in offered:
+        room = room_for(draft.board.output_type, n_curves)
+        fill_forecasts(evaluation, draft.board, draft.sets, draft.forecasts.parts, truth, room)
+    return [draft.board for draft in drafts], tables
 
 
-def _scores(judging: Judging) -> Scored | None:
+def _plan_boards(
+    evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions
+) -> tuple[list[BoardDraft], list[BoardPlan]]:
+    """A draft of every board, and a plan for each that has scores."""
+    about = evaluation.selection.store.about
+    titles = target_titles(about, {forecasts.target for forecasts in selected})
+    single_scores = _scores(evaluation, options)
+    composed = [_composed(evaluation.selection, name) for name in evaluation.composed if evaluation.covers(name)]
+    composition_scores = evaluation.composition_scores() if composed else None
+    drafts = []
+    board_plans = []
+    for forecasts in (*composed, *selected):
+        name = forecasts.target
+        board = Board(name, forecasts.output_type, titles[name], about.target(name).units)
+        scored = composition_scores if forecasts.output_type == SHARES else single_scores
+        target = evaluation.scored_target(scored, name, forecasts.output_type) if scored else None
+        if target:
+            board_plans.append(BoardPlan.of(evaluation, board, target))
+        drafts.append(BoardDraft(board, forecasts, board_plans[-1].shown if target else []))
+    return drafts, board_plans
+
+
+def _scores(evaluation: Evaluation, options: ReportOptions) -> Scored | None:
     """Of every output type and scale. A hub that waits for its first observation has none, and still gets a report."""
-    selection = judging.selection
+    selection = evaluation.selection
     if not any(part.scoreable for part in selection.parts):
         return None
     usual = {"natural", "log", *selection.store.manifest.scoring.get("scale", [])}
-    scales = judging.options.scale or [scale for scale in SCALES if scale in usual or selection.score_conditions]
-    return judging.scores(scales, selection.output_types)
+    scales = options.scale or [scale for scale in SCALES if scale in usual or selection.score_conditions]
+    return evaluation.scores(scales, selection.output_types)
 
 
-def _composed(judging: Judging, target: str) -> Chosen:
+def _composed(selection: Selection, target: str) -> TargetForecasts:
     """Its forecasts are counted on the boards of their own output types."""
-    parts = [part for part in compositions(judging.selection) if part.target_type == target]
-    return Chosen(target, SHARES, [judging.selection.forecasts_in([part]) for part in parts], pl.DataFrame())
+    parts = [part for part in compositions(selection) if part.target_type == target]
+    return TargetForecasts(target, SHARES, [selection.forecasts_in([part]) for part in parts], pl.DataFrame())
 
 
-def _chosen(selection: Selection, options: ReportOptions) -> Iterator[Chosen]:
+def _by_target(selection: Selection, options: ReportOptions) -> Iterator[TargetForecasts]:
     frames: dict[tuple[str, str], list[pl.LazyFrame]] = defaultdict(list)
     if options.as_:
         for piece in converted_pieces(selection, options.as_):
             for rows in piece.partition_by("target_type"):
-                frames[rows["target_type"][0], options.as_].append(rows.lazy())
+                frames[options.as_, rows["target_type"][0]].append(rows.lazy())
     else:
         for part in selection.parts:
-            frames[part.target_type, part.output_type].append(selection.forecasts_in([part]))
+            frames[part.output_type, part.target_type].append(selection.forecasts_in([part]))
     keys = ("model", "location", "forecast_date", "truth_source")
-    for target, kind in sorted(frames, key=lambda key: (OUTPUT_TYPES.index(key[1]), key[0])):
-        every = pl.concat(frames[target, kind], how="diagonal")
-        counts = every.group_by(*keys, judged=has_truth()).agg(n=pl.len()).collect()
-        if counts.height:
-            yield Chosen(target, kind, frames[target, kind], counts)
+    for output_type in OUTPUT_TYPES:
+        for target in sorted(target for kind, target in frames if kind == output_type):
+            parts = frames[output_type, target]
+            counts = pl.concat(parts, how="diagonal").group_by(*keys, has_truth=has_truth()).agg(n=pl.len()).collect()
+            if counts.height:
+                yield TargetForecasts(target, output_type, parts, counts)
 
 
-def _total(counts: pl.DataFrame) -> int:
-    return int(counts["n"].sum())
+def _truth_sources(counts: pl.DataFrame) -> Counter[str]:
+    """How many forecasts have their observation from each."""
+    source = pl.col("truth_source").fill_null("the forecasts' own table")
+    return Counter(dict(counts.filter("has_truth").group_by(source).agg(pl.col("n").sum()).rows()))

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -45,7 +46,8 @@ def _table(table: pl.DataFrame) -> str:
     """
 
     def column(name: str, dtype: pl.DataType) -> pl.Expr:
-        cells, texts = pl.col(name), []
+        cells = pl.col(name)
+        texts = []
         if dtype in _TEXTS:
             distinct = cells.unique().drop_nulls().sort()
             texts = [distinct.cast(pl.String).implode().alias("texts")]
@@ -55,13 +57,14 @@ def _table(table: pl.DataFrame) -> str:
             cells = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
         return pl.struct(cells.cast(pl.String).fill_null("null").str.join(",").alias("cells"), *texts).alias(name)
 
-    columns = (
-        f'{{"texts":{_plain([None, *each["texts"]])},"steps":[{each["cells"]}]}}'
-        if "texts" in each
-        else f"[{each['cells'].replace('inf', '1e999')}]"
-        for each in table.select(column(name, dtype) for name, dtype in table.schema.items()).row(0)
-    )
-    return f'{{"columns":{_plain(table.columns)},"values":[{",".join(columns)}]}}'
+    encoded = table.select(column(name, dtype) for name, dtype in table.schema.items()).row(0)
+    return f'{{"columns":{_plain(table.columns)},"values":[{",".join(map(_column_json, encoded))}]}}'
+
+
+def _column_json(column: dict[str, Any]) -> str:
+    if "texts" in column:
+        return f'{{"texts":{_plain([None, *column["texts"]])},"steps":[{column["cells"]}]}}'
+    return f"[{column['cells'].replace('inf', '1e999')}]"
 
 
 def _plain(value: object) -> str:

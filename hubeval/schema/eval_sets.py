@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 
+from hubeval.schema.findings import Finding
+
 
 @dataclass(frozen=True)
 class EvalSet:
     name: str
     # What its forecasts satisfy, written as for `--where`.
     where: tuple[str, ...] = ()
-    # Why it was derived so, in sentences for the user.
-    reasons: tuple[str, ...] = ()
+    # Why it was derived so.
+    reasons: tuple[Finding, ...] = ()
 
 
-# No rule applies to it. It is for a look at all the data, and is ranked only where it is asked for by name.
-EVERYTHING = EvalSet("everything", reasons=("This set pools all forecasts, whatever their season, place and horizon.",))
+# No rule applies to it. A hub's plan ranks it only where it is asked for by name.
+EVERYTHING = EvalSet("everything")

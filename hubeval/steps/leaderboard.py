@@ -1,48 +1,92 @@
 """`leaderboard`: the regular models of each target in rank order, and what that shows."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
 
 from hubeval.errors import DataError, UsageError, some
-from hubeval.evaluation.contests import Judging
-from hubeval.evaluation.leaderboards import chosen_sets, leaderboard_table, main_contests, ranked_scales
-from hubeval.evaluation.panel import LEGEND, panel
-from hubeval.evaluation.sentences import how_tested, sentences, who_is_regular
-from hubeval.evaluation.standing import Standing, standing
-from hubeval.notices import each_notice_once, note
+from hubeval.evaluation.chosen import chosen_sets, joint_table, main_targets
+from hubeval.evaluation.derived_sets import reasons_for
+from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
+from hubeval.evaluation.leaderboard import Leaderboard
+from hubeval.evaluation.robustness import checks
+from hubeval.evaluation.verdict import verdict, who_is_regular
+from hubeval.notices import each_notice_once, say
 from hubeval.options.ranking import LeaderboardOptions
+from hubeval.output.leaderboard_text import caption, text_table
 from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
+from hubeval.query.scores import chosen_scales
+from hubeval.schema.eval_sets import EvalSet
+from hubeval.schema.findings import Finding
+from hubeval.steps.planning import evaluation_of
 from hubeval.store.store import reading
+from hubeval.wording.findings import plans
 
 
 @dataclass(frozen=True)
 class Leaderboards(Result):
-    """With how they were made, which `evaluate` writes down."""
+    """With the leaderboards themselves, whose plans `evaluate` writes down, and what stands under each."""
 
-    judging: Judging | None = None
-    standings: tuple[Standing, ...] = ()
+    leaderboards: tuple[Leaderboard, ...] = ()
+    verdicts: tuple[list[Finding], ...] = ()
+
+    @property
+    def standings(self) -> list[Any]:
+        """Until steps/config_text.py reads `leaderboards`."""
+        return [
+            SimpleNamespace(
+                contest=SimpleNamespace(**vars(board.plan), scores=board.plan.scales),
+                least_share=board.eligibility.min_share,
+                eval_set=SimpleNamespace(reasons=[reason.sentence for reason in board.eval_set.reasons]),
+            )
+            for board in self.leaderboards
+        ]
 
 
 def leaderboard(options: LeaderboardOptions) -> Leaderboards:
     with each_notice_once(), reading(options.store) as store:
-        judging = Judging.of(store, options)
-        scales = ranked_scales(judging)
-        contests = [each.held(scales) for each in main_contests(judging, scales)]
-        chosen = list(chosen_sets(judging, contests, options.eval_set))
-        wanted = [(contest, each, scale) for contest, each in chosen for scale in scales if scale in contest.scores]
-        found = tuple(filter(None, map_partitions(lambda each: standing(judging, *each), wanted, "Ranking")))
-        if not found:
-            raise DataError(f"no forecast has a score on the {some(scales)} scale. Choose another with --scale.")
-        if options.against and not any("against" in each.references for each in found):
+        evaluation = evaluation_of(store, options)
+        try:
+            ranked = _ranked(evaluation, options)
+        finally:
+            say(*evaluation.findings)
+        leaderboards = tuple(board for _, board in ranked)
+        if options.against and not any("against" in board.references for board in leaderboards):
             raise UsageError(f"--against {options.against}: that model has no scores in what is ranked. Name another.")
-        for reason in (reason for each in found for reason in each.eval_set.reasons):
-            note(reason)
+        for board in leaderboards:
+            say(*reasons_for(board.eval_set))
         if not options.exclude_unscored and any("unscored" in source.tables for source in store.ingested):
-            note("The hub lists dates that it does not score. To leave them out: --exclude-unscored.")
-        said = [[*sentences(judging, each), *who_is_regular(judging, each)] for each in found]
-    panels = [panel(each, options.ci, text) for each, text in zip(found, said, strict=True)]
-    tested = any(each.tested for each in found)
-    caption = "\n".join([LEGEND, how_tested(options)] * tested + ["A pipe or -o FILE gives every column."])
+            say(plans.unscored_dates_kept())
+        verdicts = tuple(
+            [*verdict(board), *checks(evaluation, target, board), *who_is_regular(board)] for target, board in ranked
+        )
     return Leaderboards(
-        leaderboard_table(found), Display(caption=caption), panels=panels, judging=judging, standings=found
+        joint_table(leaderboards),
+        Display(caption=caption(leaderboards)),
+        panels=[text_table(board, findings) for board, findings in zip(leaderboards, verdicts, strict=True)],
+        leaderboards=leaderboards,
+        verdicts=verdicts,
     )
+
+
+def _ranked(evaluation: Evaluation, options: LeaderboardOptions) -> list[tuple[ScoredTarget, Leaderboard]]:
+    scales = chosen_scales(evaluation.selection, options.scale)
+    targets = [target.load_scores(scales) for target in main_targets(evaluation, scales)]
+    wanted = [
+        (target, eval_set, scale)
+        for target, eval_set in chosen_sets(evaluation, targets, options.eval_set)
+        for scale in scales
+        if scale in target.scores
+    ]
+    leaderboards = map_partitions(lambda arguments: _with_table(*arguments), wanted, "Ranking")
+    ranked = [(target, board) for (target, _, _), board in zip(wanted, leaderboards, strict=True) if board]
+    if not ranked:
+        raise DataError(f"no forecast has a score on the {some(scales)} scale. Choose another with --scale.")
+    return ranked
+
+
+def _with_table(target: ScoredTarget, eval_set: EvalSet, scale: str) -> Leaderboard | None:
+    """The table is most of the work, so it is made here, in the worker's thread."""
+    board = target.leaderboard(eval_set, scale)
+    return board if board and board.table.height else None

@@ -5,61 +5,89 @@ from dataclasses import replace
 
 import polars as pl
 
-from hubeval.compare.bootstrap import intervals
-from hubeval.compare.missing import filled
-from hubeval.compare.pairs import pvalues, without
-from hubeval.compare.pairwise import pair_table, ranking_table, skill_names
-from hubeval.compare.scaled_block import contrary_caution
-from hubeval.compare.significance import BLOCK_TESTS, significance_test
-from hubeval.compare.timeline import DATES_NEEDED, date_column
-from hubeval.compare.tournament import Tournament
+from hubeval.compare.pairs import without
+from hubeval.compare.pairwise import skill_names
+from hubeval.compare.significance import BLOCK_TESTS
+from hubeval.compare.timeline import date_column
 from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.notices import count, note, warn
+from hubeval.evaluation import doubts
+from hubeval.evaluation.groups import Group, doubts_of, rank_groups, tabulate
+from hubeval.evaluation.pair_tests import ALPHA, each_pair_once
+from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
+from hubeval.notices import say
 from hubeval.options.compare import PairwiseOptions
 from hubeval.output.result import Display, Result
-from hubeval.query.compare_groups import column_groups
-from hubeval.query.scores import select_scores
-from hubeval.query.tournaments import Group, covering, model_groups, tabulate, warn_of_groups
+from hubeval.parallel.workers import map_partitions
+from hubeval.query.compare_groups import REAL_MODEL, column_scores
+from hubeval.query.scores import Scored, select_scores
+from hubeval.steps.planning import groups_as_selected, with_min_share
 from hubeval.store.store import reading
-
-CAUTION = "These p-values assume independent forecasts and are too small. See --test block"
+from hubeval.wording import labels
+from hubeval.wording.findings import rankings
 
 
 def pairwise(options: PairwiseOptions) -> Result:
-    rival = options.compare
-    by = [name for name in options.by if name != rival or options.by != PairwiseOptions.by]
-    if rival in by:
-        raise UsageError(f"--by {rival}: {rival}s are compared within each group, so leave {rival} out of --by.")
+    compared = options.compare
+    by = list(options.by)
+    if compared in by:
+        if options.by != PairwiseOptions.by:
+            raise UsageError(
+                f"--by {compared}: {compared}s are compared within each group, so leave {compared} out of --by."
+            )
+        by.remove(compared)
     with reading(options.store) as store:
-        grouping = [*by, *([rival] if rival in store.unit else [])]
-        scored = select_scores(store, options, grouping, [options.metric] if options.metric else [])
-        selection, metric = scored.selection, scored.metrics[0]
-        selection.require_columns([rival], "--compare")
-        _check_averaging(options, selection.unit)
+        columns = [*by, compared] if compared in store.unit else by
+        scored = select_scores(store, options, columns, [options.metric] if options.metric else [])
+        scored.selection.require_columns([compared], "--compare")
+        _check_averaging(options, scored.selection.unit)
         by = list(dict.fromkeys([*by, *scored.strata]))
-        if rival == "model":
-            groups, baseline = model_groups(scored, by, metric, options.baseline)
-        else:
-            groups, baseline = column_groups(scored, rival, by, metric, options.baseline)
-    reference = _reference(groups, options, baseline)
-    groups = covering(groups, options.min_coverage)
+        groups = _groups(scored, by, options)
+    plan = groups[0].leaderboard.plan
+    reference = _reference(groups, options, plan.baseline)
+    groups = with_min_share(groups)
     if reference is not None:
-        groups = _holding(groups, reference)
-    if options.missing != "drop":
-        groups = _filled(groups, options.missing, baseline)
-    warn_of_groups(groups, baseline, rival)
+        groups = _with_reference(groups, reference)
+    if plan.missing != "drop":
+        _account_for_filling(groups, plan)
+    say(*doubts_of(groups, compared))
     if options.ranking:
-        table, display = _ranking(groups, options, metric, baseline)
+        table, display = _ranking(groups, options, plan.metric)
     else:
-        table, display = _pairs(groups, options, metric, baseline, reference)
-    if rival != "model":
-        table = table.rename({"model": rival, "_model": "model"}, strict=False)
+        table, display = _pairs(groups, options, plan.metric, reference)
+    if compared != "model":
+        table = table.rename({"model": compared, REAL_MODEL: "model"}, strict=False)
     return Result(table, replace(display, sections=by))
+
+
+def _groups(scored: Scored, by: list[str], options: PairwiseOptions) -> list[Group]:
+    metric = scored.metrics[0]
+    uncertainty = Uncertainty(options.ci, options.rounds, options.seed, options.test, options.adjust)
+    if options.compare == "model":
+        return groups_as_selected(
+            scored, by, metric, options.baseline, options.min_coverage, options.missing, uncertainty
+        )
+    scores = column_scores(scored, options.compare, by, metric)
+    say(*doubts.about_metric(metric))
+    names = scores.rows["model"].unique().sort().to_list()
+    given = options.baseline
+    if given and given not in (*names, "none", "auto"):
+        raise UsageError(f"--baseline {given}: there is no such {options.compare}. {suggest(given, names)}")
+    plan = EvalPlan(
+        Preset.AS_SELECTED,
+        metric,
+        scores.unit,
+        baseline=given if given in names else None,
+        min_share=options.min_coverage,
+        missing=options.missing,
+        uncertainty=uncertainty,
+    )
+    return rank_groups(scores.rows, scores.by, plan)
 
 
 def _reference(groups: Sequence[Group], options: PairwiseOptions, baseline: str | None) -> str | None:
     """What --against names. The word "baseline" means the baseline, unless a model has that very name."""
-    given, names = options.against, sorted({model for group in groups for model in group.tournament.models})
+    given = options.against
+    names = sorted({model for group in groups for model in group.leaderboard.eligibility.everyone.models})
     if given is None or given in names:
         return given
     if given != "baseline":
@@ -71,104 +99,91 @@ def _reference(groups: Sequence[Group], options: PairwiseOptions, baseline: str 
     return baseline
 
 
-def _holding(groups: Sequence[Group], reference: str) -> list[Group]:
-    """The groups that have the reference."""
-    kept = [group for group in groups if reference in group.tournament.models]
-    if not kept:
+def _with_reference(groups: Sequence[Group], reference: str) -> list[Group]:
+    with_reference = [group for group in groups if reference in group.leaderboard.tournament.models]
+    if not with_reference:
         raise DataError(f"--min-coverage leaves out {reference}, which --against needs. Lower it.")
-    if lacking := [group.name for group in groups if reference not in group.tournament.models]:
-        warn(f"no rows where {reference} has no scores, or too few for --min-coverage: {some(lacking, 3)}.")
-    return kept
+    if lacking := [group.name for group in groups if reference not in group.leaderboard.tournament.models]:
+        say(rankings.reference_absent(reference, lacking))
+    return with_reference
 
 
-def _filled(groups: Sequence[Group], rule: str, baseline: str | None) -> list[Group]:
-    if rule == "baseline" and not baseline:
+def _account_for_filling(groups: Sequence[Group], plan: EvalPlan) -> None:
+    if plan.missing == "baseline" and not plan.baseline:
         raise UsageError("--missing baseline needs a baseline. Name one with --baseline.")
-    groups = [replace(group, tournament=filled(group.tournament, rule, baseline)) for group in groups]
-    tournaments = [group.tournament for group in groups]
-    added = sum(int(each.made.sum() - each.submitted.sum()) for each in tournaments)
-    note(f"--missing {rule} filled in {count(added, 'score')}.")
-    if rule == "baseline" and (gaps := sum(int((~each.made & each.possible).sum()) for each in tournaments)):
-        warn(f"{count(gaps, 'gap')} could not be filled, because {baseline} has no score there either.")
-    return groups
+    tournaments = [group.leaderboard.tournament for group in groups]
+    n_filled = sum(int(tournament.made.sum() - tournament.submitted.sum()) for tournament in tournaments)
+    say(rankings.scores_filled_in(plan.missing, n_filled))
+    n_gaps = sum(int((~tournament.made & tournament.possible).sum()) for tournament in tournaments)
+    if plan.missing == "baseline" and plan.baseline and n_gaps:
+        say(rankings.gaps_not_filled(n_gaps, plan.baseline))
 
 
-def _ranking(
-    groups: Sequence[Group], options: PairwiseOptions, metric: str, baseline: str | None
-) -> tuple[pl.DataFrame, Display]:
-    def ranking(tournament: Tournament) -> pl.DataFrame:
-        if options.ci is None:
-            return ranking_table(tournament, metric, baseline)
-        found = intervals(tournament, baseline, options.ci, options.rounds, options.seed)
-        return ranking_table(tournament, metric, baseline, found)
-
-    table = tabulate(groups, ranking)
+def _ranking(groups: Sequence[Group], options: PairwiseOptions, metric: str) -> tuple[pl.DataFrame, Display]:
+    table = tabulate(groups, lambda leaderboard: leaderboard.ranking)
     skill, scaled = skill_names(metric)
     if options.test in ("permutation", *BLOCK_TESTS):
-        note(f"A ranking has no p-values, so --test {options.test} changes nothing. --ci 0.9 shows its uncertainty.")
-    derived = any(not group.tournament.field.all() for group in groups)
-    captions = ["A derived model's rank is the place it would take among the hub's models."] * derived
+        say(rankings.ranking_has_no_pvalues(options.test))
+    captions = []
     if options.ci is None:
+        headings = {}
         columns = ["rank", options.compare, skill, scaled, "n", "share", metric]
-        return table, Display(order=[skill], columns=columns, caption="\n".join(captions))
-    if lacking := table.filter(pl.col(skill).is_finite() & (pl.col(skill) > 0) & pl.col("rank_lower").is_null()).height:
-        warn(
-            f"no intervals for {lacking:,} of {table.height:,} rows: too few forecast dates. They need {DATES_NEEDED}."
-        )
-    headings = {f"{skill}_lower": "skill\nfrom", f"{skill}_upper": "\nto", "rank_lower": "rank\nfrom"}
-    headings |= {"rank_upper": "\nto", "in_confidence_set": "may be\nbest"}
-    columns = ["rank", options.compare, skill, *headings, "share", scaled, "n", metric]
-    captions.insert(0, f"{100 * options.ci:g}% intervals, from a block bootstrap of the forecast dates.")
+    else:
+        say(*doubts.about_intervals([table], metric))
+        headings = {
+            f"{skill}_lower": "skill\nfrom",
+            f"{skill}_upper": "\nto",
+            "rank_lower": "rank\nfrom",
+            "rank_upper": "\nto",
+            "in_confidence_set": "may be\nbest",
+        }
+        columns = ["rank", options.compare, skill, *headings, "share", scaled, "n", metric]
+        captions.append(f"{labels.level(options.ci)} intervals, from a block bootstrap of the forecast dates.")
+    if any(not group.leaderboard.tournament.field.all() for group in groups):
+        captions.append("A derived model's rank is the place it would take among the hub's models.")
     return table, Display(order=[skill], columns=columns, headings=headings, caption="\n".join(captions))
 
 
 def _pairs(
-    groups: Sequence[Group], options: PairwiseOptions, metric: str, baseline: str | None, reference: str | None
+    groups: Sequence[Group], options: PairwiseOptions, metric: str, reference: str | None
 ) -> tuple[pl.DataFrame, Display]:
-    test = significance_test(options.test, options.rounds, options.seed)
-
-    def pairs(tournament: Tournament) -> pl.DataFrame:
-        found = test and pvalues(tournament, test, options.average_over, options.adjust, reference)
-        table = pair_table(tournament, metric, baseline, found)
-        table = table.with_columns(_contrary=found.contrary().ravel() if found else False)
-        return table if reference is None else table.filter(compare_against=reference)
-
-    table = tabulate(groups, pairs)
-    model, other = pl.col("model"), pl.col("compare_against")
-    each_once = table.filter(model < other if reference is None else model != other, pl.col("n_overlap") > 0)
+    by_group = map_partitions(
+        lambda group: group.leaderboard.pairs(reference, options.average_over), groups, "Comparing"
+    )
+    table = pl.concat(group.labelled(pairs.table) for group, pairs in zip(groups, by_group, strict=True))
     if options.test in ("permutation", *BLOCK_TESTS):
-        _warn_of_pvalues(each_once, options)
-    if options.test == "scaled-block" and (contrary := each_once.filter("_contrary")).height:
-        warn(contrary_caution(contrary))
-    table = table.drop("_contrary")
+        _account_for_pvalues(each_pair_once(table, reference), options)
+    if contrary := [pair for pairs in by_group for pair in pairs.contrary]:
+        say(rankings.pvalues_against_ratio(contrary))
     skill, _ = skill_names(metric)
     columns = [options.compare, "compare_against", "mean_scores_ratio", "adj_pval", "n_overlap", "pval", skill]
-    caption = CAUTION if options.test in ("wilcoxon", "permutation") else ""
+    caption = str(rankings.pvalues_too_small()) if options.test in ("wilcoxon", "permutation") else ""
     return table, Display(order=[skill, options.compare, "mean_scores_ratio"], columns=columns, caption=caption)
 
 
 def _check_averaging(options: PairwiseOptions, unit: Sequence[str]) -> None:
     known = [name for name in unit if name not in options.by]
     if wrong := [name for name in options.average_over if name not in known]:
-        raise UsageError(f"--average-over {wrong[0]}: no such column identifies targets. {suggest(wrong[0], known)}")
-    dated = date_column(unit)
-    if options.test in BLOCK_TESTS and dated and dated not in without(unit, options.average_over):
+        raise UsageError(f"--average-over {wrong[0]}: no such column identifies tasks. {suggest(wrong[0], known)}")
+    dates = date_column(unit)
+    if options.test in BLOCK_TESTS and dates and dates not in without(unit, options.average_over):
         raise UsageError(
             f"--average-over {some(options.average_over)} leaves no dates for --test {options.test} to work on."
         )
 
 
-def _warn_of_pvalues(pairs: pl.DataFrame, options: PairwiseOptions) -> None:
+def _account_for_pvalues(pairs: pl.DataFrame, options: PairwiseOptions) -> None:
+    """Say which pairs have no p-value, or one that cannot be small enough."""
     untested = pairs.filter(pl.col("pval").is_null())
-    ratio = pl.col("mean_scores_ratio")
-    few = untested.filter(ratio.is_finite() & (ratio != 0) & (ratio != 1)).height
-    if options.test in BLOCK_TESTS and few:
-        warn(f"no p-value for {few:,} of {count(pairs.height, 'pair')}: too few shared dates. Needed: {DATES_NEEDED}.")
-    if other := untested.height - few * (options.test in BLOCK_TESTS):
-        warn(f"no p-value for {count(other, 'pair')} whose scores are the same, or infinite.")
-    at_floor = pairs.filter(pl.col("pval") == 1 / (options.rounds + 1), pl.col("adj_pval") > 0.05).height
-    if options.test == "permutation" and at_floor:
-        warn(
-            f"{count(at_floor, 'pair')} have the lowest p-value that {options.rounds:,} rounds can give, but adj_pval "
-            "is still above 0.05. Raise --rounds to 20 times the number of pairs tested in a group."
-        )
+    n_short = 0
+    if options.test in BLOCK_TESTS:
+        ratio = pl.col("mean_scores_ratio")
+        n_short = untested.filter(ratio.is_finite(), ratio != 0, ratio != 1).height
+    if n_short:
+        say(rankings.too_few_rounds_to_test(n_short, pairs.height))
+    if untested.height > n_short:
+        say(rankings.pairs_untestable(untested.height - n_short))
+    if options.test == "permutation":
+        at_floor = pairs.filter(pl.col("pval") == 1 / (options.rounds + 1), pl.col("adj_pval") > ALPHA)
+        if at_floor.height:
+            say(rankings.pvalues_at_floor(at_floor.height, options.rounds))

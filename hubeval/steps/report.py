@@ -2,21 +2,27 @@
 
 import polars as pl
 
-from hubeval.notices import each_notice_once, note
+from hubeval.notices import each_notice_once, say
 from hubeval.options.ranking import ReportOptions
 from hubeval.output.guard import output_file
 from hubeval.output.result import Result
 from hubeval.reporting.gather import gather
 from hubeval.reporting.page import render_page
+from hubeval.steps.planning import evaluation_of
 from hubeval.store.store import reading
+from hubeval.wording.findings.report import report_written
 
 
 def report(options: ReportOptions) -> Result:
     """The result's table holds the page's leaderboards."""
     with each_notice_once(), reading(options.store) as store:
-        content, tables = gather(store, options)
+        evaluation = evaluation_of(store, options)
+        try:
+            content, tables = gather(evaluation, options)
+        finally:
+            say(*evaluation.findings)
     page = render_page(content)
     with output_file(options.output) as file:
         file.write(page)
-    note(f"Wrote the report to {options.output} ({len(page) / 1e6:.1f} MB).")
+    say(report_written(str(options.output), len(page)))
     return Result(pl.concat(tables, how="diagonal") if tables else pl.DataFrame(), show=False)

@@ -64,6 +64,11 @@ def percent(value: float | None) -> str:
     return "<1%" if 0 < value < 0.005 else ">99%" if 0.995 <= value < 1 else f"{value:.0%}"
 
 
+def level(value: float | None) -> str:
+    """The level of an interval, with all its digits: 90%, 97.5%."""
+    return "" if value is None else f"{100 * value:g}%"
+
+
 def written(metric: str, value: float | None) -> str:
     if nominal(metric):
         return percent(value)

@@ -31,7 +31,10 @@ def test_the_main_set_is_the_last_season_without_the_total_and_past_horizons(cli
         ("2022/23 regions", "new", 48, 3),
         ("2022/23 regions", "old", 48, 4),
     ]
-    assert all(text in result.err for text in ("runs in seasons", "US is a total", "already past", "2021/22 total"))
+    assert "seasons_ranked_apart" in result.findings
+    assert result.findings.one("totals_ranked_apart")["locations"] == ["US"]
+    assert result.findings.one("hindcasts_excluded") == {"target": "Cases", "n_forecasts": 144, "horizons": [-1]}
+    assert "2021/22 total" in result.findings.one("other_sets")["names"]
     assert leaders(eval_set="all") == [
         ("2022/23 regions", "new", 48),
         ("2022/23 total", "old", 24),
@@ -58,7 +61,8 @@ def test_a_declared_set_may_use_any_column_and_an_empty_one_is_named(cli):
     ingest(weekly({"a": [1]}, location_name="Germany"))
     write("c.yaml", "eval-sets:\n  later: horizon>5\n  ours: [output_type=point, location_name=Germany]")
     result = cli("leaderboard --eval-config c.yaml")
-    assert (result.table["eval_set"].to_list(), "no scores, and are left out: later" in result.err) == (["ours"], True)
+    assert result.table["eval_set"].to_list() == ["ours"]
+    assert result.findings.one("sets_without_scores")["names"] == ["later"]
 
 
 def test_sets_are_derived_within_the_users_choice():

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from hubeval.reporting.wording import for_readers, target_titles
 
 import hubeval
 from hubeval.parallel.processes import Processes
 from hubeval.reporting import bands, gather
 from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS, STYLES
-from hubeval.reporting.wording import for_readers, target_titles
 from hubeval.schema.targets import Description, Target
 from tests.builders import MONDAY, classic_hub, git, process, repository, saturday, write, write_rows
 from tests.plots import stores

@@ -25,7 +25,8 @@ class HubNames:
 
     @classmethod
     def of(cls, store: Store, rounds_idx: ConfigEntry | None) -> "HubNames":
-        roots = (each.origin.root for each in store.ingested if each.kind == HubverseLayout.name and each.origin.root)
+        hubs = [source for source in store.ingested if source.kind == HubverseLayout.name]
+        roots = [source.origin.root for source in hubs if source.origin.root]
         try:
             content = next(filter(None, (read_json(Confined(Path(root)), TASKS) for root in roots)), None)
             if not content:
@@ -33,7 +34,8 @@ class HubNames:
             whole = HubverseConfig.parse(content, {})
         except (DataError, OSError):
             return cls(store)
-        index, rounds = rounds_idx.whole_number(0) if rounds_idx else 0, content["rounds"]
+        index = rounds_idx.whole_number(0) if rounds_idx else 0
+        rounds = content["rounds"]
         if rounds_idx and index >= len(rounds):
             raise rounds_idx.wrong(f"rounds_idx is {index}, but the last in {TASKS} is {len(rounds) - 1}. Lower it.")
         return cls(store, whole, HubverseConfig.parse(content | {"rounds": rounds[index : index + 1]}, {}))
@@ -41,10 +43,11 @@ class HubNames:
     @cached_property
     def _columns(self) -> dict[str, str]:
         aliases = {old: new for new, olds in KEY_ALIASES.items() for old in olds if new in self.store.unit}
-        own = {old: new for each in reversed(self.store.ingested) for old, new in each.about.task_names.items()}
+        renamed = {old: new for source in reversed(self.store.ingested) for old, new in source.about.task_names.items()}
         # The store keeps a hub's `target` as the `target_type` that it names.
-        own |= {"target": "target_type"} if "target" in own and own["target"] not in self.store.unit else {}
-        return (own or aliases) | {name: name for name in self.store.unit if name not in own}
+        if "target" in renamed and renamed["target"] not in self.store.unit:
+            renamed["target"] = "target_type"
+        return (renamed or aliases) | {name: name for name in self.store.unit if name not in renamed}
 
     def column(self, name: str, entry: ConfigEntry) -> str:
         """What the store calls a task column, which the config names in this entry."""
@@ -55,7 +58,8 @@ class HubNames:
     def spellings(self, column: str) -> list[tuple[str, str]]:
         """The hub's values that the store writes otherwise, each with what it writes."""
         if column == "target_type":
-            return [(each.keys["target"], each.name) for each in self.store.about.targets if "target" in each.keys]
+            targets = self.store.about.targets
+            return [(target.keys["target"], target.name) for target in targets if "target" in target.keys]
         return list((self.whole.horizons or {}).items()) if self.whole and column == "horizon" else []
 
     def target_type(self, target_id: str) -> str:
@@ -70,14 +74,14 @@ class HubNames:
         """Its `target_metadata`; or, without the hub's folder, as much of that as the store has."""
         tasks = [task for config in filter(None, (self.chosen, self.whole)) for task in config.tasks]
         target = self.store.about.target(target_id)
-        kept = {"target_name": target.display_name, "target_units": target.units}
-        return next((entry for task in tasks for entry in task.metadata if entry.get("target_id") == target_id), kept)
+        stored = {"target_name": target.display_name, "target_units": target.units}
+        return next((entry for task in tasks for entry in task.metadata if entry.get("target_id") == target_id), stored)
 
     def output_types(self, target_id: str) -> list[str]:
         """Those that the hub asks for, if that is known."""
         tasks = self.whole.tasks if self.whole else []
-        own = [task for task in tasks if any(entry.get("target_id") == target_id for entry in task.metadata)]
-        return list(dict.fromkeys(kind for task in own for kind in task.outputs))
+        of_target = [task for task in tasks if any(entry.get("target_id") == target_id for entry in task.metadata)]
+        return list(dict.fromkeys(kind for task in of_target for kind in task.outputs))
 
     @property
     def round_column(self) -> str:

@@ -87,17 +87,17 @@ class DashboardTarget:
     @property
     def columns(self) -> list[ScoreColumn]:
         """In the order of the dashboard's menu: a skill before its metric, and natural before transformed."""
-        found = []
+        columns = []
         for metric in self.metrics:
             change = None if is_scale_free(metric) or output_type_of(metric) == "pmf" else self.transform
             for relative in (True, False) if metric in self.relative_metrics else (False,):
                 name = f"{metric}_scaled_relative_skill" if relative else metric
                 if not change or change.append:
-                    found.append(ScoreColumn(name, metric, relative))
+                    columns.append(ScoreColumn(name, metric, relative))
                 if change:
                     name = f"{name}__{change.label}"
-                    found.append(ScoreColumn(name, metric, relative, change.scale, change.factor(metric)))
-        return found
+                    columns.append(ScoreColumn(name, metric, relative, change.scale, change.factor(metric)))
+        return columns
 
     def target_type(self, store: Store) -> str:
         """What the store calls it. The store need not hold any forecast of it."""
@@ -108,33 +108,35 @@ def read_target(
     entry: ConfigEntry, default: DashboardTransform | None, rounds_idx: ConfigEntry | None
 ) -> DashboardTarget:
     keys = ("target_id", "metrics", "relative_metrics", "baseline", "disaggregate_by", "transform")
-    own = entry.mapping(keys, required=keys[:2])
-    metrics = list(dict.fromkeys(map(_metric, own["metrics"].items())))
-    relative, by = (own[key].items(may_be_empty=True) if key in own else [] for key in keys[2::2])
+    entries = entry.mapping(keys, required=["target_id", "metrics"])
+    metrics = list(dict.fromkeys(map(_metric, entries["metrics"].items())))
+    relative = entries["relative_metrics"].items(may_be_empty=True) if "relative_metrics" in entries else []
+    by = entries["disaggregate_by"].items(may_be_empty=True) if "disaggregate_by" in entries else []
     for item in relative:
         if item.text not in metrics:
             raise item.wrong(f"the relative metric {item.text!r} is not among the target's metrics. Add it there.")
         if is_scale_free(item.text):
             raise item.wrong(f"{item.text} has no relative skill, because lower is not better. Remove it here.")
-        if "baseline" not in own:
+        if "baseline" not in entries:
             raise item.wrong("relative metrics need a baseline. Add `baseline: MODEL` to the target.")
-    transform = read_transform(own["transform"]) if "transform" in own else default
+    transform = read_transform(entries["transform"]) if "transform" in entries else default
     if all(output_type_of(name) == "pmf" for name in metrics):
         transform = None
     return DashboardTarget(
-        target_id=own["target_id"].folder_name(),
+        target_id=entries["target_id"].folder_name(),
         metrics=metrics,
         relative_metrics=list(dict.fromkeys(item.text for item in relative)),
-        baseline=own["baseline"].text if "baseline" in own else None,
+        baseline=entries["baseline"].text if "baseline" in entries else None,
         disaggregate_by=list(dict.fromkeys(item.folder_name() for item in by)),
         transform=transform,
-        entries=own,
+        entries=entries,
         rounds_idx=rounds_idx,
     )
 
 
 def _metric(entry: ConfigEntry) -> str:
-    name, percent = entry.text, coverage_percent(entry.text)
+    name = entry.text
+    percent = coverage_percent(name)
     if name in _OUTPUT_TYPES or (percent and percent < 100 and name == coverage_name(percent)):
         return name
     raise entry.wrong(f"the dashboard has no metric {name!r}. {suggest(name, _OUTPUT_TYPES)}")
@@ -145,21 +147,26 @@ def read_transform(entry: ConfigEntry) -> DashboardTransform | None:
         if entry.text.lower() in ("false", "no", "off"):
             return None
         raise entry.wrong(f"{entry.key} is {entry.text!r}. Write false, or a function such as {{fun: log1p}}.")
-    own = entry.mapping(("fun", "args", "append", "label"), required=["fun"])
-    function = own["fun"].text
-    if function not in (functions := [*_LOGARITHMS, "sqrt"]):
-        raise own["fun"].wrong(f"there is no transform {function!r}. {suggest(function, functions)}")
+    entries = entry.mapping(("fun", "args", "append", "label"), required=["fun"])
+    function = entries["fun"].text
+    functions = [*_LOGARITHMS, "sqrt"]
+    if function not in functions:
+        raise entries["fun"].wrong(f"there is no transform {function!r}. {suggest(function, functions)}")
     offset, base, allowed = _LOGARITHMS.get(function, (0.0, math.e, ()))
-    args = own["args"].mapping() if "args" in own else {}
+    args = entries["args"].mapping() if "args" in entries else {}
     for name, given in args.items():
         if name not in allowed:
             raise given.wrong(f"{function} has no argument {name!r}. {suggest(name, allowed)}")
-    if "offset" in args and (offset := args["offset"].number()) < 0:
+    if "offset" in args:
+        offset = args["offset"].number()
+    if offset < 0:
         raise args["offset"].wrong("the offset is negative. Give 0 or more.")
-    if "base" in args and (base := args["base"].number()) <= 1:
+    if "base" in args:
+        base = args["base"].number()
+    if base <= 1:
         raise args["base"].wrong("the base is too small. Give a number above 1.")
-    label = own["label"].text if "label" in own else function
-    append = own["append"].truth() if "append" in own else True
+    label = entries["label"].text if "label" in entries else function
+    append = entries["append"].truth() if "append" in entries else True
     if function == "sqrt":
         return DashboardTransform(function, label, append, "sqrt")
     return DashboardTransform(function, label, append, "log", offset, base)

@@ -91,10 +91,10 @@ function readingAid(/** @type {Current} */ { board, view, ranking }, /** @type {
 
 function leaderboard(/** @type {Current} */ current) {
   const { board, view, ranking, file } = current;
-  const cautions = REPORT.cautions
+  const warnings = REPORT.warnings
     .filter(({ targets }) => !targets.length || targets.includes(board.target))
     .map(({ text }) => notice(el("b", {}, "Caution: "), text));
-  if (!view) return [heading("Leaderboard"), cautions, REPORT.unscored.map((text) => notice(text))];
+  if (!view) return [heading("Leaderboard"), warnings, REPORT.unscored.map((text) => notice(text))];
   const part = partOf(current);
   const [lead, ...verdict] = part ? partVerdict(part) : view.verdict;
   const commands = part
@@ -109,7 +109,7 @@ function leaderboard(/** @type {Current} */ current) {
   const beside = window.innerWidth > 700 && checks;
   return [
     el("h2", { class: "unseen" }, "Leaderboard"),
-    cautions,
+    warnings,
     card(
       { id: "leaderboard", title, about: scopeOf(current, part), rows, file: part ? `${file} ${part.name}` : file },
       el("div", { class: "verdict" }, el("p", {}, lead), (shown || beside) && el("div", {}, shown, beside)),

@@ -1,0 +1,81 @@
+"""Why some skills are missing, or cannot be compared. Tables, plots, the report and the dashboard share these.
+
+Each check takes tournaments by the names of their groups, and gives one finding for all the groups where it holds.
+A lone tournament has the name "".
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import polars as pl
+
+from hubeval.compare.pairwise import skill_names
+from hubeval.compare.tournament import Tournament
+from hubeval.schema.findings import Finding
+from hubeval.scoring.registry import best_value
+from hubeval.wording.findings import rankings
+
+Tournaments = Mapping[str, Tournament]
+
+
+def about_skills(tournaments: Tournaments, baseline: str | None, compared: str = "model") -> list[Finding]:
+    """`compared` is the column whose values take the place of models."""
+    findings = []
+    if single := _where(tournaments, lambda tournament: len(tournament.models) == 1):
+        findings.append(rankings.single_model(_named(single), compared))
+    several = {name: tournament for name, tournament in tournaments.items() if name not in single}
+    unscaled = _where(several, lambda tournament: not can_scale(tournament, baseline))
+    if baseline and unscaled:
+        findings.append(rankings.skill_not_scaled(baseline, _named(unscaled)))
+    isolated = [(model, name) for name, tournament in several.items() for model in _isolated(tournament)]
+    if isolated:
+        findings.append(rankings.no_shared_forecast(isolated, compared))
+    return [*findings, *about_ratios(several, compared)]
+
+
+def about_ratios(tournaments: Tournaments, compared: str = "model") -> list[Finding]:
+    findings = []
+    if apart := _where(tournaments, lambda tournament: not tournament.own.connected):
+        findings.append(rankings.groups_not_comparable(_named(apart), compared))
+    n_infinite = {name: int(np.isinf(tournament.own.scores).sum()) for name, tournament in tournaments.items()}
+    if infinite := [name for name, n in n_infinite.items() if n]:
+        findings.append(rankings.infinite_scores(sum(n_infinite.values()), _named(infinite)))
+    finite = {name: tournament for name, tournament in tournaments.items() if name not in infinite}
+    if zero := _where(finite, lambda tournament: (tournament.own.ratios == 0).any()):
+        findings.append(rankings.zero_mean_score(_named(zero)))
+    return findings
+
+
+def about_intervals(rankings_with_intervals: Sequence[pl.DataFrame], metric: str) -> list[Finding]:
+    """Of tables such as `Leaderboard.ranking`."""
+    relative_skill, _ = skill_names(metric)
+    skill = pl.col(relative_skill)
+    lacks_interval = skill.is_finite() & (skill > 0) & pl.col(f"{relative_skill}_lower").is_null()
+    n_lacking = sum(table.filter(lacks_interval).height for table in rankings_with_intervals)
+    n_skills = sum(table.height for table in rankings_with_intervals)
+    return [rankings.no_intervals(n_lacking, n_skills)] if n_lacking else []
+
+
+def about_metric(metric: str) -> list[Finding]:
+    return [rankings.ratios_inverted(metric)] if best_value(metric) == "higher" else []
+
+
+def can_scale(tournament: Tournament, baseline: str | None) -> bool:
+    """Whether the baseline has a skill to scale by."""
+    if baseline not in tournament.models:
+        return False
+    return bool(0 < tournament.skill[tournament.models.index(baseline)] < np.inf)
+
+
+def _isolated(tournament: Tournament) -> list[str]:
+    """The models that share a forecast with none of the models compared, but for themselves."""
+    n_met = (tournament.overlap[:, tournament.field] > 0).sum(axis=1) - tournament.field
+    return [tournament.models[i] for i in np.flatnonzero(np.isnan(tournament.skill) & (n_met <= 0))]
+
+
+def _where(tournaments: Tournaments, holds: Callable[[Tournament], object]) -> list[str]:
+    return [name for name, tournament in tournaments.items() if holds(tournament)]
+
+
+def _named(groups: list[str]) -> list[str]:
+    return [name for name in groups if name]

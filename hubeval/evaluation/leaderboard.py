@@ -1,0 +1,223 @@
+"""What `rank` gives. Each of its tables is worked out when it is first asked for."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from hubeval.compare.bootstrap import intervals
+from hubeval.compare.pairwise import ranking_table, skill_names, skill_table
+from hubeval.compare.standardised_rank import mean_standardised_rank
+from hubeval.compare.summary import summary_table
+from hubeval.compare.tournament import Tournament
+from hubeval.errors import DataError
+from hubeval.evaluation import doubts, pair_tests, parts
+from hubeval.evaluation.eligibility import REGULAR, STATUSES, Eligibility, below_given_share, marking, too_sparse
+from hubeval.evaluation.plan import EvalPlan, Preset
+from hubeval.schema.eval_sets import EvalSet
+from hubeval.schema.findings import Finding
+
+
+@dataclass(frozen=True)
+class ModelOrder:
+    """All the models that have scores, for a picture that has room for only some."""
+
+    # The regular models, then the derived ones, then the provisional ones. Each group has its best first.
+    models: list[str]
+    # The same models, best first whatever their group.
+    by_skill: list[str]
+    provisional: Collection[str]
+    # Each model's share of the tasks, and the share under which it is provisional.
+    shares: dict[str, float]
+    min_share: float
+
+
+@dataclass(frozen=True)
+class Leaderboard:
+    plan: EvalPlan
+    eval_set: EvalSet
+    scale: str
+    # The set's scores, and how many more of its forecasts have an observation but no such score.
+    rows: pl.DataFrame
+    unscored: int
+    eligibility: Eligibility
+    _tournament: Tournament | None
+    # Not `cached_property`, which in Python 3.11 lets only one thread at a time work on any leaderboard.
+    _tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+
+    @property
+    def is_ranked(self) -> bool:
+        """False if no model has the minimum share. Then only `order` and `eligibility` can be asked for."""
+        return self._tournament is not None
+
+    @property
+    def tournament(self) -> Tournament:
+        if self._tournament is None:
+            raise no_model_qualifies([self])
+        return self._tournament
+
+    @property
+    def scaled(self) -> bool:
+        """Whether the baseline has a skill to scale by."""
+        return doubts.can_scale(self.tournament, self.plan.baseline)
+
+    @property
+    def skill_column(self) -> str:
+        """The column to show as skill."""
+        relative, scaled = skill_names(self.plan.metric)
+        return scaled if self.scaled else relative
+
+    @property
+    def references(self) -> dict[str, str]:
+        """Those of the plan's references that have scores here."""
+        models = self.tournament.models
+        return {role: model for role, model in self.plan.references.items() if model and model in models}
+
+    @property
+    def findings(self) -> list[Finding]:
+        """Why some of its skills are missing, or cannot be compared."""
+        return doubts.about_skills({"": self.tournament}, self.plan.baseline)
+
+    @property
+    def left_out(self) -> list[str]:
+        """The models that a minimum share given by the user leaves out."""
+        return below_given_share(self.eligibility, self.plan)
+
+    @property
+    def skills(self) -> pl.DataFrame:
+        """`model` and its two skills, in the order of the models' names."""
+        return skill_table(self.tournament, self.plan.metric, self.plan.baseline)
+
+    @property
+    def ranking(self) -> pl.DataFrame:
+        """Rank, n, share, mean score and skills, with any intervals that the plan asks for, by the models' names.
+
+        Here a model that is not regular has the rank that it would take.
+        """
+        if "ranking" not in self._tables:
+            self._tables["ranking"] = self._ranking()
+        return self._tables["ranking"]
+
+    @property
+    def table(self) -> pl.DataFrame:
+        """`ranking` in rank order, with each model's status, standardised rank, verdicts and other mean scores.
+
+        Only regular models have a `rank` here. The others have `would_rank`.
+        """
+        if "table" not in self._tables:
+            self._tables["table"] = self._table()
+        return self._tables["table"]
+
+    @property
+    def regular(self) -> pl.DataFrame:
+        return self.table.filter(status=REGULAR)
+
+    @property
+    def tested(self) -> bool:
+        return any(self.table[f"verdict_{role}"].count() for role in self.references)
+
+    def order(self) -> ModelOrder:
+        everyone = self.eligibility.everyone
+        by_skill = _best_first(self._tournament or everyone)
+        if len(by_skill) < len(everyone.models):
+            by_skill += [model for model in _best_first(everyone) if model not in by_skill]
+        marked = marking(self.eligibility, self.plan)
+        provisional = set(too_sparse(marked))
+        derived = set(marked.models_where(~everyone.field))
+        if self.plan.preset is Preset.HUB:
+            derived -= provisional
+        models = sorted(by_skill, key=lambda model: (model in provisional, model in derived))
+        shares = dict(zip(everyone.models, self.eligibility.shares.tolist(), strict=True))
+        return ModelOrder(models, by_skill, provisional, shares, marked.min_share)
+
+    def by(self, column: str, means: Sequence[str], inferred: Sequence[pl.Expr] = ()) -> pl.DataFrame:
+        """For each model and value of the column: n, the mean scores, and its skills against the regular models.
+
+        The column is one of the unit, or `inferred` works it out from those.
+        """
+        skills = parts.skills_by(self.tournament, self.plan, [column], inferred)
+        return parts.with_means(self.rows, column, means, skills)
+
+    def skills_by(self, columns: Sequence[str]) -> tuple[pl.DataFrame, list[Finding]]:
+        """Only the skills of `by`, for any number of columns of the unit; and what is doubtful in any of the parts."""
+        return parts.skills_and_doubts_by(self.tournament, self.plan, columns)
+
+    def reranked_by(self, column: str, means: Sequence[str]) -> pl.DataFrame:
+        """For each value of the column, the `table` that those forecasts alone would get, without intervals and tests.
+
+        Each value has its own regular models. Where none has the minimum share, no model has a skill.
+        """
+        table = parts.with_means(self.rows, column, means, parts.rankings_by(self.tournament, self.plan, column))
+        return _in_rank_order(table, self.plan.metric, [column])
+
+    def pairs(
+        self, against: str | None = None, average_over: Sequence[str] = (), also: Collection[str] | None = None
+    ) -> pair_tests.PairTable:
+        """Each model with each other, or with the one `against`: the ratio of mean scores, and the plan's test.
+
+        With `also`, only the regular models and these are paired.
+        """
+        tournament = self.tournament
+        if also is not None:
+            tournament = tournament.only(tournament.field | np.isin(tournament.models, list(also)))
+        return pair_tests.pairs(tournament, self.plan, against, average_over)
+
+    def pair_verdicts(self) -> pl.DataFrame:
+        """The ratios of all that share a forecast, and for two regular models the verdict that `--against` gives."""
+        return pair_tests.pair_verdicts(self.tournament, self.plan)
+
+    def _ranking(self) -> pl.DataFrame:
+        plan = self.plan
+        uncertainty = plan.uncertainty
+        bounds = None
+        if uncertainty.level is not None:
+            bounds = intervals(
+                self.tournament, plan.baseline, uncertainty.level, uncertainty.resamples, uncertainty.seed
+            )
+        table = ranking_table(self.tournament, plan.metric, plan.baseline, bounds)
+        if plan.preset is Preset.HUB:
+            # A hub counts only the usual tasks.
+            table = table.with_columns(pl.Series("share", self.eligibility.shares))
+        return table
+
+    def _table(self) -> pl.DataFrame:
+        plan = self.plan
+        statuses = dict(zip(self.eligibility.everyone.models, self.eligibility.statuses, strict=True))
+        table = self.ranking.with_columns(
+            pl.Series("status", [statuses[model] for model in self.tournament.models]),
+            pl.Series("standardised_rank", mean_standardised_rank(self.tournament), nan_to_null=True),
+        )
+        references = self.references
+        for role in plan.references:
+            verdicts = pair_tests.verdicts_against(self.tournament, references.get(role), plan.uncertainty)
+            table = table.hstack(verdicts.drop("model").select(pl.all().name.suffix(f"_{role}")))
+        means = summary_table(self.rows, ["model"], plan.metrics or [plan.metric], ["mean"]).drop("n")
+        table = _in_rank_order(table.drop(plan.metric).join(means, on="model"), plan.metric)
+        rank_interval = pl.selectors.by_name("rank_lower", "rank_upper", "in_confidence_set", require_all=False)
+        return table.with_columns(pl.when(pl.col("status") == REGULAR).then(rank_interval))
+
+
+def no_model_qualifies(leaderboards: Sequence[Leaderboard]) -> DataError:
+    """The error for leaderboards of which none `is_ranked`."""
+    plan = leaderboards[0].plan
+    largest = max(leaderboard.eligibility.shares.max() for leaderboard in leaderboards)
+    where = f" for {plan.target}" if plan.target else ""
+    return DataError(
+        f"--min-coverage {plan.min_share:g} leaves no model{where}: the largest share is {largest:.3g}. Lower it."
+    )
+
+
+def _best_first(tournament: Tournament) -> list[str]:
+    """Those with no skill come last, by name."""
+    return [tournament.models[i] for i in np.argsort(tournament.skill, kind="stable")]
+
+
+def _in_rank_order(table: pl.DataFrame, metric: str, by: Sequence[str] = ()) -> pl.DataFrame:
+    """Only regular models keep their rank. `by` tells the leaderboards apart, if the table holds several."""
+    regular = pl.col("status") == REGULAR
+    n_regular = regular.sum().over(by) if by else regular.sum()
+    rank = pl.when(n_regular == 1).then(pl.lit(1, pl.UInt32)).otherwise("rank")
+    table = table.with_columns(rank=pl.when(regular).then(rank), would_rank=pl.when(~regular).then("rank"))
+    relative_skill, _ = skill_names(metric)
+    return table.sort(*by, pl.col("status").cast(pl.Enum(STATUSES)), relative_skill, "model", nulls_last=True)

@@ -1,0 +1,94 @@
+"""A leaderboard's models two at a time: ratios, p-values and verdicts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from hubeval.compare.adjustment import ADJUSTMENTS
+from hubeval.compare.pairs import Test, pvalues
+from hubeval.compare.pairwise import pair_table, skill_names
+from hubeval.compare.significance import significance_test
+from hubeval.compare.tournament import Tournament
+from hubeval.compare.verdicts import against_each, verdicts
+from hubeval.evaluation.plan import EvalPlan, Uncertainty
+from hubeval.schema.findings import Finding
+from hubeval.wording.findings import rankings
+
+# "Beyond doubt" is an adjusted p-value of at most this.
+ALPHA = 0.05
+
+
+@dataclass(frozen=True)
+class PairTable:
+    # The table of `pairwise`: a row for each `model` and `compare_against`, also where they share no forecast.
+    table: pl.DataFrame
+    # The pairs whose p-value favours the model with the worse mean score, each once.
+    contrary: list[tuple[str, str]]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [rankings.pvalues_against_ratio(self.contrary)] if self.contrary else []
+
+
+def pairs(tournament: Tournament, plan: EvalPlan, against: str | None, average_over: Sequence[str]) -> PairTable:
+    test = _test(plan.uncertainty)
+    tested = pvalues(tournament, test, average_over, plan.uncertainty.adjust, against) if test else None
+    table = pair_table(tournament, plan.metric, plan.baseline, tested)
+    contrary = []
+    if tested and plan.uncertainty.test == "scaled-block":
+        rows = each_pair_once(table.filter(tested.contrary().ravel()), against)
+        contrary = rows.select("model", "compare_against").rows()
+    if against is not None:
+        table = table.filter(compare_against=against)
+    return PairTable(table, contrary)
+
+
+def each_pair_once(table: pl.DataFrame, against: str | None) -> pl.DataFrame:
+    """Of a table of pairs, the rows of two different models that share a forecast, one way round."""
+    model, other = pl.col("model"), pl.col("compare_against")
+    one_way = model < other if against is None else (other == against) & (model != other)
+    return table.filter(one_way, pl.col("n_overlap") > 0)
+
+
+def pair_verdicts(tournament: Tournament, plan: EvalPlan) -> pl.DataFrame:
+    """Each model's column is corrected by itself.
+
+    One correction over all pairs would find next to nothing among many models, and would contradict the leaderboard.
+    """
+    table = pair_table(tournament, plan.metric, None).drop("pval", "adj_pval", *skill_names(plan.metric))
+    table = table.filter(pl.col("n_overlap") > 0, pl.col("model") != pl.col("compare_against"))
+    test = _test(plan.uncertainty)
+    if not test:
+        return table
+    regular = tournament.own
+    tested = against_each(regular, test, plan.uncertainty.adjust)
+    results = pair_table(regular, plan.metric, None, tested).select(
+        "model",
+        "compare_against",
+        "pval",
+        "adj_pval",
+        beyond_doubt=tested.decided(ALPHA).ravel(),
+        without_correction=tested._replace(adjusted=tested.raw).decided(ALPHA).ravel(),
+    )
+    return table.join(results.drop_nulls("pval"), on=["model", "compare_against"], how="left", maintain_order="left")
+
+
+def verdicts_against(tournament: Tournament, reference: str | None, uncertainty: Uncertainty) -> pl.DataFrame:
+    """`model`, `verdict`, `pval` and `adj_pval`. They are null for every model where there is no reference or test."""
+    test = _test(uncertainty)
+    if not reference or not test:
+        no_number = pl.lit(None, pl.Float64)
+        models = pl.DataFrame({"model": tournament.models})
+        return models.with_columns(verdict=pl.lit(None, pl.String), pval=no_number, adj_pval=no_number)
+    table = verdicts(tournament, reference, test, uncertainty.adjust, ALPHA)
+    # The few models that are not regular must not have an easier test for being few.
+    among_all = pl.Series(ADJUSTMENTS[uncertainty.adjust](table["pval"].to_numpy()), nan_to_null=True)
+    is_regular = pl.Series(tournament.field)
+    adjusted = pl.when(is_regular).then("adj_pval").otherwise(pl.max_horizontal("adj_pval", among_all))
+    verdict = pl.when(adjusted > ALPHA).then(pl.lit("unclear")).otherwise("verdict")
+    return table.with_columns(verdict=verdict, adj_pval=adjusted)
+
+
+def _test(uncertainty: Uncertainty) -> Test | None:
+    return significance_test(uncertainty.test, uncertainty.resamples, uncertainty.seed)

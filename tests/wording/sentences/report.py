@@ -1,0 +1,59 @@
+from hubeval.wording.findings import report as findings
+
+SENTENCES = [
+    (findings.report_written("report.html", 1_234_567), "Wrote the report to report.html (1.2 MB)."),
+    (findings.share_too_small(["a"]), "Left out, because the model's share is too small: a."),
+    (
+        findings.means_skip_undefined({"interval_coverage_95": 1200}),
+        "Each mean skips the forecasts for which that score is not defined: 1,200 for 95% coverage.",
+    ),
+    (
+        findings.infinite_log_scores(2),
+        "The log score is infinite for 2 forecasts that gave the observation no probability.",
+    ),
+    (
+        findings.compare_by_skill(),
+        "Models made different forecasts, so compare them by skill, not by mean score. Skill allows for the gaps.",
+    ),
+    (
+        findings.not_observed_yet(["Peak week", "Peak size"]),
+        "Not scored, because no forecast has an observation yet: Peak week; Peak size.",
+    ),
+    (findings.in_no_set(["Deaths"]), "Not scored, because no forecast is in an evaluation set: Deaths."),
+    (findings.no_score_applies(["Rate change"]), "Not scored, because no score applies on these scales: Rate change."),
+    (
+        findings.problems_of_kind("level spelling", "nothing", 12, 2),
+        "Level spelling: 12 cases in 2 files, and the data was kept",
+    ),
+    (findings.problems_of_kind("unreadable", "file", 1, 1), "Unreadable: 1 file left out"),
+    (
+        findings.problems_of_kind("crossing quantiles", "forecast", 66, 3),
+        "Crossing quantiles: 66 forecasts left out, in 3 files",
+    ),
+    (
+        findings.digits_kept(7, 4),
+        "The leaderboard of a whole evaluation set keeps every digit. Other scores keep 7 digits, and a single "
+        "round's skill, coverage and bias keep 4.",
+    ),
+    (findings.chosen_with(["--where", "horizon<=4"]), "Forecasts were chosen with --where 'horizon<=4'."),
+    (findings.young_observations_left_out(28), "Observations that are less than 28 days old are left out."),
+    (
+        findings.scenarios_not_reported(["lockdown"]),
+        "Projections for scenarios other than 'forecast' are left out: lockdown.",
+    ),
+    (
+        findings.counted_under_both_types("quantile"),
+        "Forecasts of other types were turned into quantile forecasts, and are counted under both types.",
+    ),
+    (findings.min_share_applies(0.5), "Models with less than 50% of a leaderboard's forecasts are left out of it."),
+    (findings.sets_apply(), "Each leaderboard takes those of the scored forecasts that are in its evaluation set."),
+    (
+        findings.stale_models_not_reported(["ensemble-mean"]),
+        "These derived models are out of date, and left out: ensemble-mean.",
+    ),
+    (
+        findings.scales_have_gaps(),
+        "A forecast has no score on a log or square-root scale if it or its observation is negative. It has no "
+        "score per 100,000 if the population is not known.",
+    ),
+]
