@@ -10,16 +10,14 @@ from hubeval.errors import DataError
 from hubeval.ingestion.plausibility import lasting_warnings, unit_of_parts
 from hubeval.notices import count, say
 from hubeval.schema.columns import UNIT
-from hubeval.schema.findings import Severity
 from hubeval.schema.frames import name_forecast
 from hubeval.schema.key_hashes import KeyHashes
 from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
 from hubeval.store.truth_priority import served_by
-from hubeval.truth.stored import mismatch, observations
+from hubeval.truth.stored import observations, why_unobserved
 from hubeval.wording.findings import ingestion as findings
-from hubeval.wording.recorded import uncoded
 
 SEASON_DAYS = 300
 
@@ -112,7 +110,7 @@ def _warn_of_truth(store: Store, source: Source) -> None:
     nothing_scoreable = not any(other.scoreable for other in store.ingested)
     # A hub with no truth at all gets a warning of its own.
     if nothing_scoreable and (has_truth_files or not source.is_hub):
-        say(uncoded(str(mismatch(store, scan_forecasts(store, parts))), severity=Severity.WARNING))
+        say(why_unobserved(store, scan_forecasts(store, parts)))
     if has_truth_files:
         truth = observations(store)
         _warn_of_unknown_locations(store, source, parts, truth)

@@ -21,8 +21,8 @@ from hubeval.sources.columns import KEY_ALIASES, forecast_unit
 from hubeval.sources.dialects import called
 from hubeval.sources.tables.headings import CENTRES, levels_of
 from hubeval.sources.tables.key_names import restated
-from hubeval.store.folder import partition
-from hubeval.store.manifest import Scores, Source
+from hubeval.store.folder import Folder, partition
+from hubeval.store.manifest import Part, Scores, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import PARTITION, stage_part, stage_table
 from hubeval.wording.findings import ingestion as findings
@@ -50,55 +50,79 @@ def holds_scores(frame: pl.DataFrame) -> bool:
 def store_scores(store: Store, frame: pl.DataFrame, declared: Sequence[str]) -> list[str]:
     """`declared` is `--unit`. Returns their scales. The forecasts are stored without values."""
     metrics = [name for name in frame.columns if is_metric(name)]
-    rows = _keys(frame.drop(metrics), metrics).hstack(frame.select(pl.col(metrics).cast(pl.Float64).fill_nan(None)))
-    describing = [*metrics, "scale", "n_members", *(c.name for c in rows if c.null_count() == rows.height)]
-    describing += restated(rows)
-    keys = ["model", "output_type", *(unit := forecast_unit(rows.columns, declared, describing))]
-    if (twice := rows.filter(pl.struct(*keys, "scale").is_duplicated())).height:
-        raise DataError(
-            f"the frame has {count(twice.height, 'row')} that repeat a forecast, such as the one for "
-            f"{name_forecast(twice.row(0, named=True), keys)}. Keep the columns that tell forecasts apart."
-        )
+    scores = frame.select(pl.col(metrics).cast(pl.Float64).fill_nan(None))
+    rows = _keys(frame.drop(metrics), metrics).hstack(scores)
+    empty = [column.name for column in rows if column.null_count() == rows.height]
+    unit = forecast_unit(rows.columns, declared, [*metrics, "scale", "n_members", *empty, *restated(rows)])
+    keys = ["model", "output_type", *unit]
+    _refuse_repeats(rows, keys)
     warn_of_splitting_columns(rows.lazy().unique(keys), unit, [name for name in unit if name not in (*UNIT, *declared)])
-    source = Source("the scores", "table", unit=unit)
-    for (kind, target), own in rows.sort(keys).group_by(PARTITION, maintain_order=True):
-        forecasts = own.unique(keys, maintain_order=True).drop(*metrics, "scale")
-        part = replace(stage_part(store.folder, forecasts, 0), scoreable=forecasts.height)
-        for (scale,), scores in own.drop(*PARTITION, "levels", "labels", "values").group_by("scale"):
-            place = partition("scores", output_type=kind, target_type=target, scale=scale)
-            part.scores[scale] = Scores(stage_table(store.folder, scores.drop("scale"), place), "", {})
-        source.parts.append(part)
-    store.manifest.sources.append(source)
+    partitions = rows.sort(keys).partition_by(PARTITION)
+    parts = [_stage_scored_part(store.folder, of_partition, keys, metrics) for of_partition in partitions]
+    store.manifest.sources.append(Source("the scores", "table", parts=parts, unit=unit))
     scales = rows["scale"].unique(maintain_order=True).to_list()
     store.manifest.scoring = {"scale": scales, "given": metrics}
     return scales
 
 
+def _refuse_repeats(rows: pl.DataFrame, keys: list[str]) -> None:
+    repeats = rows.filter(pl.struct(*keys, "scale").is_duplicated())
+    if repeats.height:
+        raise DataError(
+            f"the frame has {count(repeats.height, 'row')} that repeat a forecast, such as the one for "
+            f"{name_forecast(repeats.row(0, named=True), keys)}. Keep the columns that tell forecasts apart."
+        )
+
+
+def _stage_scored_part(folder: Folder, rows: pl.DataFrame, keys: list[str], metrics: list[str]) -> Part:
+    forecasts = rows.unique(keys, maintain_order=True).drop(*metrics, "scale")
+    part = replace(stage_part(folder, forecasts, 0), scoreable=forecasts.height)
+    for (scale,), scores in rows.drop(*PARTITION, "levels", "labels", "values").group_by("scale"):
+        place = partition("scores", output_type=part.output_type, target_type=part.target_type, scale=scale)
+        part.scores[scale] = Scores(stage_table(folder, scores.drop("scale"), place), key="", gaps={})
+    return part
+
+
 def _keys(frame: pl.DataFrame, metrics: Collection[str]) -> pl.DataFrame:
+    """The columns that are no metric, with the names and types that the store's forecasts have."""
     if frame.is_empty():
         raise DataError("the frame holds no scores.")
     if "n" in frame.columns:
         raise UsageError("the frame has the column n, as a summary has. Give the scores of single forecasts.")
-    floats = (c for c in frame if c.dtype.is_float() and c.name not in FORECAST_TYPES)
-    if unknown := [column.name for column in floats if (column != column.floor()).any()]:
+    floats = (column for column in frame if column.dtype.is_float() and column.name not in FORECAST_TYPES)
+    unknown = [column.name for column in floats if (column != column.floor()).any()]
+    if unknown:
         say(findings.unknown_score_columns(unknown))
-    reading = Reading([InputFile("", "the frame")], ReadOptions())
-    try:
-        rows = plain_rows(frame.drop(unknown), 1).with_columns(_file=pl.lit(0, pl.UInt32))
-    except BadFileError as error:
-        raise DataError(str(error.problem("the frame"))) from None
-    for new, olds in _ALIASES.items():
-        rows = rows.rename(
-            dict.fromkeys([old for old in olds if old in rows.columns][:1], new) if new not in rows else {}
-        )
-    rows = parse_horizon(reading, parse_dates(reading, tidy_text(rows), DATES)).drop("_file", "_line")
-    if reading.problems:
-        raise DataError(str(reading.problems[0]))
-    kind = max(
-        OUTPUT_TYPES, key=lambda kind: (metric_names(kind)[0] in metrics, len({*metrics} & {*metric_names(kind)}))
-    )
-    defaults = {"target_type": UNNAMED_TARGET, "output_type": kind, "scale": "natural", "n_levels": 1}
+    rows = _parsed(frame.drop(unknown))
+    defaults = {"target_type": UNNAMED_TARGET, "output_type": _output_type(metrics), "scale": "natural", "n_levels": 1}
     rows = rows.with_columns(pl.lit(value).alias(name) for name, value in defaults.items() if name not in rows.columns)
     if rows["model"].has_nulls() or not rows["output_type"].is_in(OUTPUT_TYPES).all():
         raise UsageError("each row of scores needs its model and its output type, as `hubeval.score` gives them.")
     return conform(rows)
+
+
+def _parsed(frame: pl.DataFrame) -> pl.DataFrame:
+    reading = Reading([InputFile("", "the frame")], ReadOptions())
+    try:
+        rows = plain_rows(frame, 1).with_columns(_file=pl.lit(0, pl.UInt32))
+    except BadFileError as error:
+        raise DataError(str(error.problem("the frame"))) from None
+    for name, aliases in _ALIASES.items():
+        present = [alias for alias in aliases if alias in rows.columns]
+        if present and name not in rows.columns:
+            rows = rows.rename({present[0]: name})
+    rows = parse_dates(reading, tidy_text(rows), DATES)
+    rows = parse_horizon(reading, rows)
+    if reading.problems:
+        raise DataError(str(reading.problems[0]))
+    return rows.drop("_file", "_line")
+
+
+def _output_type(metrics: Collection[str]) -> str:
+    """The one whose main metric is among these, and then the one that has most of them."""
+
+    def fit(output_type: str) -> tuple[bool, int]:
+        names = metric_names(output_type)
+        return names[0] in metrics, len(set(metrics) & set(names))
+
+    return max(OUTPUT_TYPES, key=fit)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, cached_property
+from functools import cached_property
 
 import polars as pl
 
@@ -30,9 +30,10 @@ class Merger:
     def __call__(self, forecasts: pl.DataFrame) -> pl.DataFrame:
         return merge(forecasts, *self._tables, self.priority.before_own)
 
-    @staticmethod
-    def gained(before: pl.DataFrame, after: pl.DataFrame) -> int:
-        return int((after.select(has_truth()).to_series() & ~before.select(has_truth()).to_series()).sum())
+
+def count_gaining_truth(before: pl.DataFrame, after: pl.DataFrame) -> int:
+    """Both frames hold the same forecasts, in the same order."""
+    return int((after.select(has_truth()).to_series() & ~before.select(has_truth()).to_series()).sum())
 
 
 def merge_part(merger: Merger, part: Part) -> tuple[Part, int]:
@@ -42,32 +43,42 @@ def merge_part(merger: Merger, part: Part) -> tuple[Part, int]:
     merged = pl.selectors.by_name(*TRUTH, *DESCRIPTIVE, TOTAL, require_all=False)
     if after.select(merged).equals(before.select(merged)):
         return part, 0
-    return stage_part(merger.folder, after, part.shard), merger.gained(before, after)
+    return stage_part(merger.folder, after, part.shard), count_gaining_truth(before, after)
 
 
 def touched_parts(
     folder: Folder, parts: Sequence[Part], merged_with: Mapping[str, TruthPriority], now: TruthPriority
 ) -> list[Part]:
     """The parts that may hold a forecast whose observation is not what it was."""
+    changed_days = {
+        before: _changed_days(folder, before, now) for before in {merged_with[part.file.path] for part in parts}
+    }
 
-    @cache
-    def changed(before: TruthPriority) -> dict[str, list[date | None]] | None:
-        if replace(before, observations=now.observations) != now or len(before.observations) != len(now.observations):
-            return None
-        days: dict[str, list[date | None]] = {}
-        for old, new in zip(before.observations, now.observations, strict=True):
-            if old != new:
-                rows = pl.concat([read_stored(folder, old), read_stored(folder, new)], how="diagonal")
-                differing = rows.filter(rows.is_unique()).select("target_type", "target_end_date").unique()
-                for target, day in differing.iter_rows():
-                    days.setdefault(target, []).append(day)
-        return days
-
-    def touched(part: Part) -> bool:
-        days = changed(merged_with[part.file.path])
-        if days is None:
+    def is_touched(part: Part) -> bool:
+        days_by_target = changed_days[merged_with[part.file.path]]
+        if days_by_target is None:
             return True
-        span = part.target_end_dates
-        return any(not day or not span or span[0] <= str(day) <= span[1] for day in days.get(part.target_type, []))
+        return any(_may_hold(part, day) for day in days_by_target.get(part.target_type, []))
 
-    return [part for part in parts if touched(part)]
+    return [part for part in parts if is_touched(part)]
+
+
+def _changed_days(folder: Folder, before: TruthPriority, now: TruthPriority) -> dict[str, list[date | None]] | None:
+    """By target, the dates whose observations differ. None if more has changed than the content of some tables."""
+    if replace(before, observations=now.observations) != now or len(before.observations) != len(now.observations):
+        return None
+    days: dict[str, list[date | None]] = {}
+    for old, new in zip(before.observations, now.observations, strict=True):
+        if old != new:
+            rows = pl.concat([read_stored(folder, old), read_stored(folder, new)], how="diagonal")
+            differing = rows.filter(rows.is_unique()).select("target_type", "target_end_date").unique()
+            for target, day in differing.iter_rows():
+                days.setdefault(target, []).append(day)
+    return days
+
+
+def _may_hold(part: Part, day: date | None) -> bool:
+    if day is None or not part.target_end_dates:
+        return True
+    first, last = part.target_end_dates
+    return first <= str(day) <= last

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubeval.schema.columns import OUTPUT_TYPES, PROBABILITY_TYPES, UNIT
-from hubeval.schema.findings import Finding, Severity
+from hubeval.schema.findings import Finding
 from hubeval.schema.frames import has_truth
 from hubeval.store.manifest import FAR_OFF, Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
-from hubeval.truth.stored import mismatch, observations
+from hubeval.truth.stored import observations, why_unobserved
 from hubeval.wording.findings import ingestion as findings
-from hubeval.wording.recorded import uncoded
 
 # By the least number of observations: the factor between truth and forecasts that bad forecasting cannot explain.
 _SUSPECT_FACTORS = {1: 50, 2: 6, 10: 3}
@@ -56,7 +55,9 @@ def _is_often_far_off(parts: list[Part]) -> bool:
     counts = [part.misses for part in parts if part.misses is not None]
     if len(counts) < len(parts):
         return True
-    total, above, below = map(sum, zip(*counts, strict=True))
+    total = sum(misses.total for misses in counts)
+    above = sum(misses.above for misses in counts)
+    below = sum(misses.below for misses in counts)
     return total > 0 and max(above, below) >= _LEAST_SHARE / 2 * total
 
 
@@ -168,11 +169,7 @@ def _targets_without_observations(store: Store, parts: list[Part]) -> Iterator[F
     scoreable_targets = {part.target_type for part in parts if part.scoreable}
     unscoreable = [part for part in parts if part.target_type not in scoreable_targets]
     if unscoreable:
-        yield uncoded(
-            str(mismatch(store, scan_forecasts(store, unscoreable))),
-            sorted({part.target_type for part in unscoreable}),
-            Severity.WARNING,
-        )
+        yield why_unobserved(store, scan_forecasts(store, unscoreable))
 
 
 def _models_without_observations(store: Store, parts: list[Part]) -> Iterator[Finding]:
@@ -203,6 +200,6 @@ def _scoreable_models(store: Store, parts: list[Part]) -> dict[str, set[str]]:
 
 def _models_wholly_left_out(store: Store) -> Iterator[Finding]:
     for source in store.ingested:
-        lost = sorted(set(source.origin.senders) - set(source.models))
+        lost = sorted(set(source.origin.submitters) - set(source.models))
         if lost:
             yield findings.models_wholly_left_out(lost)

@@ -9,13 +9,10 @@ from hubeval.errors import DataError, UsageError, suggest
 from hubeval.ingestion.changes import Changes
 from hubeval.ingestion.dependencies import context, spacing_of_truth_alone, truth_rules
 from hubeval.ingestion.requests import (
-    ANOMALIES,
-    LOCATIONS,
     METADATA,
     READER_VERSION,
     TABLE,
     TRUTH,
-    UNSCORED,
     Request,
     reading_order,
     remembered_request,
@@ -31,6 +28,9 @@ from hubeval.wording.findings import ingestion as findings
 if TYPE_CHECKING:
     from hubeval.ingestion.load import Loader
 
+# How many problems an error lists.
+MOST_PROBLEMS_SHOWN = 10
+
 
 class Refresh:
     def __init__(self, store: Store, scheduler: str | None) -> None:
@@ -40,9 +40,8 @@ class Refresh:
         # By part's path: the truth that its forecasts were merged with.
         self.merged_with: dict[str, TruthPriority] = {}
         for source in store.ingested:
-            self.merged_with |= dict.fromkeys(
-                (p.file.path for p in source.parts), truth_priority(source, store.ingested)
-            )
+            priority = truth_priority(source, store.ingested)
+            self.merged_with |= {part.file.path: priority for part in source.parts}
 
     @cached_property
     def loader(self) -> "Loader":
@@ -51,122 +50,63 @@ class Refresh:
         return Loader(self.store, self.scheduler, self.changes, self.merged_with)
 
     def update(self, request: Request) -> None:
-        source, hub = request.source, request.hub
-        had_truth, tables = "truth_files" in source.tables, dict(source.tables)
-        if hub:
-            self._hub(request, hub)
+        source = request.source
+        tables_before = dict(source.tables)
+        had_truth = "truth_files" in tables_before
+        if source.origin.must_reread:
+            request.index.expire()
+        if request.hub:
+            self._hub(request, request.hub)
         elif request.groups:
-            files = request.groups[TABLE]
-            given = (
-                request.options.model,
-                request.options.truth_aggregate,
-                [(file.constants, file.sheet) for file in files],
-            )
-            rules = request.rules(given, context(source, self.store.ingested))
-            same_truth = request.index.is_current(TRUTH, request.truth_files, truth_rules(request, self.store.ingested))
-            if source.origin.guessed and not same_truth:
-                request.index.forget([TABLE])  # Its output type was judged by that truth.
-            if request.index.claim(TABLE, files, rules):
-                self.loader.table(request)
-                # Only now is it known what it has in common with the other tables.
-                request.index.groups[TABLE][1] = request.rules(given, context(source, self.store.ingested))
-                source.origin.content = request.index.digest([TABLE])
+            self._table(request)
         if request.groups and not source.rows:
-            raise DataError(_nothing_read(request))
+            raise _nothing_read(request)
         self._truth(request)
-        counted = "truth_files" if request.truth or had_truth else "merged"
-        if tables.get(counted) != source.tables.get(counted):
-            self.loader.count_revisions(tables.get(counted), source.tables.get(counted))
-        needs_truth = request.gives_truth or (had_truth and (hub or not observation_files(self.store.ingested)))
-        if needs_truth and "truth_files" not in source.tables:
-            said = "".join(f"\n{remark!s}" for remark in source.remarks.get("truth", ()))
-            raise DataError(
-                f"{source.name} has no observations{' any more' * had_truth}, so nothing was changed. Check its truth "
-                f"files and --truth. To go on without truth, first run `hubeval remove --source {source.name}`.{said}"
-            )
-        seen = source.origin.columns_seen
-        for name in sorted(set(request.options.renames()) - set(seen))[:1]:
-            raise UsageError(f"--column: no file has a column {name!r}. {suggest(name, seen)}")
-        source.origin.context, source.origin.reader = context(source, self.store.ingested), READER_VERSION
-        request.index.listing = hub.folder.problems if hub else []
+        observations = "truth_files" if request.truth or had_truth else "merged"
+        if tables_before.get(observations) != source.tables.get(observations):
+            self.loader.count_revisions(tables_before.get(observations), source.tables.get(observations))
+        self._require_truth(request, had_truth)
+        _require_renamed_columns(request)
+        source.origin.context = context(source, self.store.ingested)
+        source.origin.reader = READER_VERSION
+        source.origin.must_reread = False
+        request.index.listing = request.hub.folder.problems if request.hub else []
         request.index.save(self.store.folder, source)
 
-    def _hub(self, request: Request, hub: Layout) -> None:
-        index, origin = request.index, request.source.origin
-        origin.root, origin.commit = hub.folder.root, hub.commit()
-        origin.senders = sorted({file.model for file in request.files})
-        with Processes("hubeval.ingestion.rebuild", request.options.jobs) as processes:
-            # They start up while the truth is read.
-            self._start(processes, request, [name for name in request.groups if name not in index.groups])
-            self._learn(request, hub)
-            self._beside_submissions(request, hub)
-            if not request.gives_truth:
-                self._truth(request)  # First, so that new forecasts are written once, with their truth.
-            self._learn(request, hub)
-            self._submissions(request, hub, processes)
-            self._truth(request)
-            if self._learn(request, hub):  # Only now is it known on which days a user's truth is.
-                self._submissions(request, hub, processes)
+    def reread_after_migration(self) -> None:
+        """Read again the sources of an earlier format that the call did not name, so that their findings get codes.
 
-    def _beside_submissions(self, request: Request, hub: Layout) -> None:
-        index, origin = request.index, request.source.origin
-        lists = {LOCATIONS: hub.location_files(), ANOMALIES: hub.anomaly_files(), UNSCORED: hub.unscored_files()}
-        for name, files in lists.items():
-            if index.claim(name, files, request.rules()):
-                self.loader.hub_list(request, name, files)
-        if index.claim(METADATA, files := hub.metadata_files(), request.rules()):
-            self.loader.cards(request, files)
-        sample = hub.dated_sample(request.files)
-        sampled = request.rules([(file.name, file_digest(file.path)) for file in sample], hub.offset_rules())
-        if origin.sampled != sampled:
-            origin.calendar = replace(origin.calendar, offsets=self.loader.end_offsets(request, hub, sample))
-            origin.sampled = sampled
-
-    def _learn(self, request: Request, hub: Layout) -> bool:
-        """Describe the hub by its calendar as now known. Returns whether that changes how a round is read."""
-        source, rounds = request.source, sorted({file.round for file in request.files})
-        before, calendar = list(map(hub.round_rules, rounds)), source.origin.calendar
-        calendar = replace(calendar, truth=calendar.truth | spacing_of_truth_alone(self.store.ingested))
-        source.remarks["forecasts"] = hub.learn(request.files, calendar, request.options)
-        source.about = replace(hub.about, locations=hub.about.locations or source.origin.padded)
-        return before != list(map(hub.round_rules, rounds))
-
-    def _submissions(self, request: Request, hub: Layout, processes: Processes) -> None:
-        index, common = request.index, request.rules(request.source.origin.padded)
-        rules = {name: common + hub.round_rules(files[0].round) for name, files in request.groups.items()}
-        stale = [name for name, files in request.groups.items() if not index.is_current(name, files, rules[name])]
-        gone = [name for name in index.groups if "/" in name and name not in request.groups]
-        if stale or gone:
-            self._start(processes, request, stale)
-            self.loader.submissions(request, hub, plan(request, stale, gone, rules), processes)
-            request.source.origin.content = index.digest(request.groups)
-
-    def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
-        files = (file for name in submissions for file in request.groups[name])
-        if not self.scheduler and not processes.pool:
-            processes.start_for(likely_shards(files))
+        Nobody asked to refresh them, so one whose files have changed, or are gone, stays as it is.
+        """
+        for source in sorted(self.store.ingested, key=reading_order):
+            will_follow = source.origin.context != context(source, self.store.ingested)
+            if will_follow or not source.origin.must_reread:
+                continue
+            try:
+                request = remembered_request(self.store, source)
+            except (DataError, UsageError):
+                continue
+            if request.has_same_files():
+                self.update(request)
+                say(findings.source_reread_after_upgrade(source.name))
 
     def follow_up(self) -> list[Request]:
-        """Read again what is read in the light of sources that have changed."""
-        followed = []
+        """Read again the sources whose reading depends on others that have changed."""
+        requests = []
         for source in sorted(self.store.ingested, key=reading_order):
-            if source.origin.context != context(source, self.store.ingested):
-                try:
-                    followed.append(remembered_request(self.store, source))
-                except DataError as error:
-                    if source.kind == "truth":
-                        raise
-                    say(findings.source_not_refreshed(source.name, str(error)))
-                    source.origin.context = context(source, self.store.ingested)
-                    continue
-                self.update(followed[-1])
-        return followed
-
-    def _truth(self, request: Request) -> None:
-        if request.index.claim(TRUTH, request.truth_files, truth_rules(request, self.store.ingested)):
-            self.loader.truth(request)
-            # Reading it shows whether it is daily, and so which rules it was read by.
-            request.index.groups[TRUTH][1] = truth_rules(request, self.store.ingested)
+            if source.origin.context == context(source, self.store.ingested):
+                continue
+            try:
+                request = remembered_request(self.store, source)
+            except DataError as error:
+                if source.kind == "truth":
+                    raise
+                say(findings.source_not_refreshed(source.name, str(error)))
+                source.origin.context = context(source, self.store.ingested)
+                continue
+            self.update(request)
+            requests.append(request)
+        return requests
 
     def finish(self) -> None:
         """Merge every source with the truth as it is now."""
@@ -175,11 +115,123 @@ class Refresh:
             if any(self.merged_with.get(part.file.path) != priority for part in source.parts):
                 self.loader.merge_again(source, priority)
 
+    def _table(self, request: Request) -> None:
+        source = request.source
+        index = request.index
+        rules = self._table_rules(request)
+        same_truth = index.is_current(TRUTH, request.truth_files, truth_rules(request, self.store.ingested))
+        if source.origin.type_from_truth and not same_truth:
+            index.forget([TABLE])
+        if index.claim(TABLE, request.groups[TABLE], rules):
+            self.loader.table(request)
+            # Only now is it known what it has in common with the other tables.
+            index.set_rules(TABLE, self._table_rules(request))
+            source.origin.content = index.digest([TABLE])
 
-def _nothing_read(request: Request) -> str:
+    def _table_rules(self, request: Request) -> str:
+        per_file = [(file.constants, file.sheet) for file in request.groups[TABLE]]
+        given = (request.options.model, request.options.truth_aggregate, per_file)
+        return request.rules(given, context(request.source, self.store.ingested))
+
+    def _hub(self, request: Request, hub: Layout) -> None:
+        origin = request.source.origin
+        origin.root = hub.folder.root
+        origin.commit = hub.commit()
+        origin.submitters = sorted({file.model for file in request.files})
+        with Processes("hubeval.ingestion.rebuild", request.options.jobs) as processes:
+            # They start up while the truth is read.
+            self._start(processes, request, [name for name in request.groups if name not in request.index.groups])
+            self._learn(request, hub)
+            self._hub_lists(request)
+            self._end_offsets(request, hub)
+            if not request.gives_truth:
+                self._truth(request)  # First, so that new forecasts are written once, with their truth.
+            self._learn(request, hub)
+            self._submissions(request, hub, processes)
+            self._truth(request)
+            if self._learn(request, hub):  # Only now is it known on which days a user's truth is.
+                self._submissions(request, hub, processes)
+
+    def _hub_lists(self, request: Request) -> None:
+        for name, files in request.hub_lists().items():
+            if not request.index.claim(name, files, request.rules()):
+                continue
+            if name == METADATA:
+                self.loader.cards(request, files)
+            else:
+                self.loader.hub_list(request, name, files)
+
+    def _end_offsets(self, request: Request, hub: Layout) -> None:
+        origin = request.source.origin
+        sample = hub.dated_sample(request.files)
+        digest = request.rules([(file.name, file_digest(file.path)) for file in sample], hub.offset_rules())
+        if origin.offset_sample != digest:
+            origin.calendar = replace(origin.calendar, offsets=self.loader.end_offsets(request, hub, sample))
+            origin.offset_sample = digest
+
+    def _learn(self, request: Request, hub: Layout) -> bool:
+        """Describe the hub by its calendar as now known. Returns whether that changes how a round is read."""
+        source = request.source
+        rounds = sorted({file.round for file in request.files})
+        rules_before = list(map(hub.round_rules, rounds))
+        spacing = source.origin.calendar.truth | spacing_of_truth_alone(self.store.ingested)
+        calendar = replace(source.origin.calendar, truth=spacing)
+        source.remarks["forecasts"] = hub.learn(request.files, calendar, request.options)
+        source.about = replace(hub.about, locations=hub.about.locations or source.origin.padded)
+        return rules_before != list(map(hub.round_rules, rounds))
+
+    def _submissions(self, request: Request, hub: Layout, processes: Processes) -> None:
+        index = request.index
+        common_rules = request.rules(request.source.origin.padded)
+        rules = {name: common_rules + hub.round_rules(files[0].round) for name, files in request.groups.items()}
+        stale = [name for name, files in request.groups.items() if not index.is_current(name, files, rules[name])]
+        removed = request.removed_submissions()
+        if stale or removed:
+            self._start(processes, request, stale)
+            self.loader.submissions(request, hub, plan(request, stale, removed, rules), processes)
+            request.source.origin.content = index.digest(request.groups)
+
+    def _start(self, processes: Processes, request: Request, submissions: list[str]) -> None:
+        files = (file for name in submissions for file in request.groups[name])
+        if not self.scheduler and not processes.pool:
+            processes.start_for(likely_shards(files))
+
+    def _truth(self, request: Request) -> None:
+        if request.index.claim(TRUTH, request.truth_files, truth_rules(request, self.store.ingested)):
+            self.loader.truth(request)
+            # Reading it shows whether it is daily, and so which rules it was read by.
+            request.index.set_rules(TRUTH, truth_rules(request, self.store.ingested))
+
+    def _require_truth(self, request: Request, had_truth: bool) -> None:
+        """Truth that was given must hold observations, and a source must not lose the truth that it relies on."""
+        source = request.source
+        if "truth_files" in source.tables:
+            return
+        relied_on_truth = had_truth and (request.hub or not observation_files(self.store.ingested))
+        if not request.gives_truth and not relied_on_truth:
+            return
+        lack = "no observations any more" if had_truth else "no observations"
+        message = (
+            f"{source.name} has {lack}, so nothing was changed. Check its truth files and --truth. "
+            f"To go on without truth, first run `hubeval remove --source {source.name}`."
+        )
+        raise DataError("\n".join([message, *map(str, source.remarks.get("truth", ()))]))
+
+
+def _require_renamed_columns(request: Request) -> None:
+    columns = request.source.origin.columns_seen
+    unknown = sorted(set(request.options.renames()) - set(columns))
+    if unknown:
+        raise UsageError(f"--column: no file has a column {unknown[0]!r}. {suggest(unknown[0], columns)}")
+
+
+def _nothing_read(request: Request) -> DataError:
     faults = [problem for problem in request.index.problems if problem.is_fault]
     faults.sort(key=lambda problem: (problem.file, problem.line or 0))
-    lines = [str(problem) for problem in faults[:10]]
-    lines += [f"and {count(len(faults) - 10, 'more problem')}."] if len(faults) > 10 else []
-    remedy = "" if faults else " If it holds observations, give it with --truth."
-    return "\n".join([*lines, f"No forecast could be read from {request.source.name}, so nothing was changed.{remedy}"])
+    lines = [str(problem) for problem in faults[:MOST_PROBLEMS_SHOWN]]
+    if len(faults) > MOST_PROBLEMS_SHOWN:
+        lines.append(f"and {count(len(faults) - MOST_PROBLEMS_SHOWN, 'more problem')}.")
+    ending = f"No forecast could be read from {request.source.name}, so nothing was changed."
+    if not faults:
+        ending += " If it holds observations, give it with --truth."
+    return DataError("\n".join([*lines, ending]))

@@ -3,6 +3,7 @@
 A shard bounds the memory that ingest needs, and a change rewrites only the shard that holds it.
 """
 
+import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -34,47 +35,63 @@ class Job:
     unit: list[str] = field(default_factory=list)
 
 
-def plan(request: Request, stale: list[str], gone: list[str], rules: dict[str, str]) -> list[Job]:
+def plan(request: Request, stale: list[str], removed: list[str], rules: dict[str, str]) -> list[Job]:
     """The shards to write. The index is changed to say where each submission will be, and by which `rules`."""
-    index, jobs = request.index, dict[int, Job]()
-    shard_of = {name: entry[2] for name, entry in index.groups.items() if "/" in name}
+    index = request.index
+    shard_of = {name: index.groups[name].shard for name in index.submissions}
     new = [name for name in stale if name not in shard_of]
-    rows = dict.fromkeys(shard_of.values(), 0)
-    for name, shard in shard_of.items() if new else ():
-        rows[shard] += _rows(request.groups.get(name, ()))
-    small = sorted(shard for shard in rows if rows[shard] < SHARD_ROWS / 2)
-    moved = dict.fromkeys(small, small[0]) if new and len(small) >= MOST_SMALL_SHARDS else {}
+    joined_into = _shards_to_join(request, shard_of) if new else {}
+    jobs: dict[int, Job] = {}
 
-    def job(shard: int) -> Job:
-        shard = moved.get(shard, shard)
+    def job_for(shard: int) -> Job:
+        shard = joined_into.get(shard, shard)
         if shard not in jobs:
-            parts = [part for part in request.source.parts if moved.get(part.shard, part.shard) == shard]
+            parts = [part for part in request.source.parts if joined_into.get(part.shard, part.shard) == shard]
             jobs[shard] = Job(shard, parts, unit=request.source.unit)
         return jobs[shard]
 
     for name, shard in shard_of.items():
-        if shard in moved:
-            index.groups[name][2] = job(shard).shard
-    for name in (*gone, *stale):
+        if shard in joined_into:
+            index.set_shard(name, job_for(shard).shard)
+    for name in (*removed, *stale):
         if name in shard_of:
-            job(shard_of[name]).drop.append(name)
-    shard_of |= _new_shards(request, new, first=max(rows, default=0) + 1)
-    index.forget([*gone, *stale])
+            job_for(shard_of[name]).drop.append(name)
+    shard_of |= _new_shards(request, new, first=max(shard_of.values(), default=0) + 1)
+    index.forget([*removed, *stale])
     for name in stale:
-        target, files = job(shard_of[name]), request.groups[name]
-        target.files += files
-        target.submissions += [name] * len(files)
-        index.expect(name, files, rules[name], target.shard)
+        job = job_for(shard_of[name])
+        files = request.groups[name]
+        job.files += files
+        job.submissions += [name for _ in files]
+        index.expect(name, files, rules[name], job.shard)
     return list(jobs.values())
+
+
+def _shards_to_join(request: Request, shard_of: dict[str, int]) -> dict[int, int]:
+    """From each small shard to the first of them, once they are too many."""
+    rows = dict.fromkeys(shard_of.values(), 0)
+    for name, shard in shard_of.items():
+        rows[shard] += _rows(request.groups.get(name, ()))
+    small = sorted(shard for shard in rows if rows[shard] < SHARD_ROWS / 2)
+    if len(small) < MOST_SMALL_SHARDS:
+        return {}
+    return dict.fromkeys(small, small[0])
 
 
 def _new_shards(request: Request, new: list[str], first: int) -> dict[str, int]:
     """Shards of about equal size. The latest rounds of a large hub get their own, as their truth is yet to come."""
     sizes = {name: _rows(request.groups[name]) for name in new}
-    rounds = sorted({name.partition("/")[0] for name in new})
-    recent = rounds[-RECENT_ROUNDS:] if sum(sizes.values()) > SHARD_ROWS and len(rounds) > RECENT_ROUNDS else []
-    earlier, later = ({n: sizes[n] for n in new if (n.partition("/")[0] in recent) == late} for late in (False, True))
-    return {name: shard for shard, names in enumerate([*_cut(earlier), *_cut(later)], first) for name in names}
+    rounds = sorted({_round_of(name) for name in new})
+    is_large = sum(sizes.values()) > SHARD_ROWS and len(rounds) > RECENT_ROUNDS
+    recent_rounds = rounds[-RECENT_ROUNDS:] if is_large else []
+    earlier = {name: size for name, size in sizes.items() if _round_of(name) not in recent_rounds}
+    recent = {name: size for name, size in sizes.items() if _round_of(name) in recent_rounds}
+    runs = _cut(earlier) + _cut(recent)
+    return {name: shard for shard, names in enumerate(runs, first) for name in names}
+
+
+def _round_of(submission: str) -> str:
+    return submission.partition("/")[0]
 
 
 def in_batches(submissions: Mapping[str, Sequence[InputFile]]) -> list[list[InputFile]]:
@@ -86,10 +103,12 @@ def in_batches(submissions: Mapping[str, Sequence[InputFile]]) -> list[list[Inpu
 def _cut(sizes: dict[str, int]) -> list[list[str]]:
     """The names in runs of about equal size. A run ends with the submission that takes it past its share."""
     runs: dict[int, list[str]] = {}
-    total, done = sum(sizes.values()) + 1, 0
+    total = sum(sizes.values()) + 1
+    n_runs = math.ceil(total / SHARD_ROWS)
+    rows_before = 0
     for name, size in sizes.items():
-        runs.setdefault(done * -(-total // SHARD_ROWS) // total, []).append(name)
-        done += size
+        runs.setdefault(rows_before * n_runs // total, []).append(name)
+        rows_before += size
     return list(runs.values())
 
 
@@ -100,4 +119,4 @@ def _rows(files: Iterable[InputFile]) -> int:
 def likely_shards(files: Iterable[InputFile]) -> int:
     """How many worker processes these files can keep busy. It goes by their sizes, so that they can start at once."""
     rows = sum(rows_by_size(file.name, os.path.getsize(file.path)) for file in files)
-    return -(-rows // SHARD_ROWS) if rows > MANY_ROWS else 0
+    return math.ceil(rows / SHARD_ROWS) if rows > MANY_ROWS else 0

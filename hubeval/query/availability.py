@@ -12,8 +12,6 @@ from hubeval.schema.columns import DATES, DESCRIPTIVE
 from hubeval.schema.frames import has_truth
 
 MOST_COMBINATIONS = 20_000_000
-# Columns that fix one another, so that only the combinations that occur are possible.
-_LINKED = (("location", "location_kind", *DESCRIPTIVE), (*DATES, "season"))
 
 
 def availability(selection: Selection, by: list[str]) -> pl.DataFrame:
@@ -22,18 +20,25 @@ def availability(selection: Selection, by: list[str]) -> pl.DataFrame:
     counts = forecasts.group_by(by).agg(n=pl.len(), n_with_truth=has_truth().sum()).collect()
     if counts.is_empty():
         raise selection.empty()
-    linked = [[name for name in by if name in names] for names in _LINKED]
-    if set(DATES) <= set(by) and "horizon" in by:
-        linked[1].append("horizon")
-    groups = [*filter(None, linked), *([name] for name in by if not any(name in names for names in linked))]
-    axes = [_models(selection) if names == ["model"] else counts.select(names).unique() for names in groups]
-    if (size := prod(axis.height for axis in axes)) > MOST_COMBINATIONS:
+    axes = [_models(selection) if names == ["model"] else counts.select(names).unique() for names in _axis_columns(by)]
+    size = prod(axis.height for axis in axes)
+    if size > MOST_COMBINATIONS:
         raise UsageError(f"--by {','.join(by)} makes {size:,} combinations. Count by fewer columns, or add --where.")
     grid = axes[0]
     for axis in axes[1:]:
         grid = grid.join(axis, how="cross")
     table = grid.select(by).join(counts, on=by, how="left", nulls_equal=True)
     return table.with_columns(pl.col("n", "n_with_truth").fill_null(0)).sort(by, nulls_last=True)
+
+
+def _axis_columns(by: list[str]) -> list[list[str]]:
+    """Columns that fix one another share an axis, so that the grid has only those of their combinations that occur."""
+    of_location = [name for name in by if name in ("location", "location_kind", *DESCRIPTIVE)]
+    of_time = [name for name in by if name in (*DATES, "season")]
+    if {*DATES, "horizon"} <= set(by):
+        of_time.append("horizon")
+    independent = [[name] for name in by if name not in of_location + of_time]
+    return [names for names in (of_location, of_time, *independent) if names]
 
 
 def _models(selection: Selection) -> pl.DataFrame:

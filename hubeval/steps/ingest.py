@@ -1,13 +1,16 @@
 """`ingest`: bring sources up to date in one transaction."""
 
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.ingestion.account import account_of
 from hubeval.ingestion.changes import Changes
-from hubeval.ingestion.frames import Frames, drop_outdated
-from hubeval.ingestion.refresh import Refresh
-from hubeval.ingestion.requests import Request, reading_order, requests
+from hubeval.ingestion.frames import Frames, drop_covered_frames
+from hubeval.ingestion.matching import matched_requests
+from hubeval.ingestion.refresh import MOST_PROBLEMS_SHOWN, Refresh
+from hubeval.ingestion.requests import Request, reading_order
 from hubeval.ingestion.upgrade import Upgrade
 from hubeval.notices import count, say
 from hubeval.options.data import IngestOptions
@@ -21,48 +24,68 @@ from hubeval.wording.findings import ingestion as findings
 if TYPE_CHECKING:
     import polars as pl
 
-MOST_SHOWN = 10
-
 
 def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
     with writing(options.store, create=True) as store:
         is_first_run = not store.ingested
-        refresh, upgrade = Refresh(store, options.scheduler), Upgrade(store)
-        found = requests(store, options, frames or Frames())
-        for request in sorted(found, key=reading_order):
-            refresh.update(request)
-            drop_outdated(store, request.source, [each.source for each in found])
-        found += [request for request in refresh.follow_up() if all(request.source is not r.source for r in found)]
+        refresh = Refresh(store, options.scheduler)
+        upgrade = Upgrade(store)
+        requests = _read_sources(refresh, matched_requests(store, options, frames or Frames()))
         if options.strict:
-            _refuse_faults(found)
+            _refuse_faults(requests)
         refresh.finish()
         upgrade.finish(refresh.changes)
         _record_baseline(store, options.baseline)
-        content = fingerprint([store.inputs(), store.about.targets, [each.origin.senders for each in store.ingested]])
-        if store.manifest.checked != content:
-            from hubeval.ingestion.checks import check_store
-
-            check_store(store, [request.source for request in found])
-            store.manifest.checked = content
+        _check_if_changed(store, requests)
         update_declared_scores(store, options.scheduler)
-        stale = [model for source in store.stale for model in source.models]
-    alone = [source.name for source in reversed(store.ingested) if source.kind == "truth"]
-    if alone and sum("truth_files" in source.tables for source in store.ingested) > 1:
-        say(findings.truth_sources_ordered(alone))
-    for request in found:
+        stale_models = [model for source in store.stale for model in source.models]
+    for request in requests:
         say(*account_of(request))
     say(_what_changed(store, refresh.changes, is_first_run))
+    _say_truth_priority(store)
     say(*store.manifest.cautions)
-    if stale:
-        say(findings.derived_models_now_stale(stale))
+    if stale_models:
+        say(findings.derived_models_now_stale(stale_models))
+    return Result(load=partial(_holdings, options.store))
 
-    def holdings() -> "pl.DataFrame":
-        from hubeval.steps.status import holdings
 
-        with reading(options.store) as now:
-            return holdings(now)
+def _read_sources(refresh: Refresh, named: list[Request]) -> list[Request]:
+    """Returns the `named` requests, and those of the other sources that had to follow."""
+    named_sources = [request.source for request in named]
+    for request in sorted(named, key=reading_order):
+        refresh.update(request)
+        drop_covered_frames(refresh.store, request.source, keep=named_sources)
+    refresh.reread_after_migration()
+    followers = refresh.follow_up()
+    names = {source.name for source in named_sources}
+    return named + [request for request in followers if request.source.name not in names]
 
-    return Result(load=holdings)
+
+def _refuse_faults(requests: list[Request]) -> None:
+    faults = [problem for request in requests for problem in request.index.all_problems if problem.is_fault]
+    if faults:
+        total = count(sum(problem.count for problem in faults), "problem")
+        ending = f"--strict found {total}, so nothing was changed. `hubeval validate PATH` lists every one."
+        raise DataError("\n".join([*map(str, faults[:MOST_PROBLEMS_SHOWN]), ending]))
+
+
+def _record_baseline(store: Store, baseline: str | None) -> None:
+    if baseline is None:
+        return
+    models = [model for source in store.manifest.sources for model in source.models]
+    if baseline not in ("auto", "none", *models):
+        raise UsageError(f"--baseline {baseline}: there is no such model. {suggest(baseline, models)}")
+    store.manifest.baseline = None if baseline == "auto" else baseline
+
+
+def _check_if_changed(store: Store, requests: list[Request]) -> None:
+    submitters = [source.origin.submitters for source in store.ingested]
+    content = fingerprint([store.inputs(), store.about.targets, submitters])
+    if store.manifest.checked_content != content:
+        from hubeval.ingestion.checks import check_store
+
+        check_store(store, [request.source for request in requests])
+        store.manifest.checked_content = content
 
 
 def _what_changed(store: Store, changes: Changes, is_first_run: bool) -> Finding:
@@ -73,17 +96,15 @@ def _what_changed(store: Store, changes: Changes, is_first_run: bool) -> Finding
     return findings.store_changed(**vars(changes), scored=bool(store.manifest.scoring))
 
 
-def _record_baseline(store: Store, given: str | None) -> None:
-    models = [model for source in store.manifest.sources for model in source.models]
-    if given not in (None, "auto", "none", *models):
-        raise UsageError(f"--baseline {given}: there is no such model. {suggest(str(given), models)}")
-    if given:
-        store.manifest.baseline = None if given == "auto" else given
+def _say_truth_priority(store: Store) -> None:
+    truth_sources = [source.name for source in reversed(store.ingested) if source.kind == "truth"]
+    with_truth = [source for source in store.ingested if "truth_files" in source.tables]
+    if truth_sources and len(with_truth) > 1:
+        say(findings.truth_sources_ordered(truth_sources))
 
 
-def _refuse_faults(found: list[Request]) -> None:
-    faults = [problem for request in found for problem in request.index.all_problems if problem.is_fault]
-    if faults:
-        total = count(sum(problem.count for problem in faults), "problem")
-        ending = f"--strict found {total}, so nothing was changed. `hubeval validate PATH` lists every one."
-        raise DataError("\n".join([*map(str, faults[:MOST_SHOWN]), ending]))
+def _holdings(path: Path | None) -> "pl.DataFrame":
+    from hubeval.steps.status import holdings
+
+    with reading(path) as store:
+        return holdings(store)

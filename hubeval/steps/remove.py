@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from hubeval.derive.saving import remove_derived
 from hubeval.errors import UsageError, suggest
+from hubeval.ingestion.plausibility import lasting_warnings
 from hubeval.ingestion.refresh import Refresh
 from hubeval.notices import say
 from hubeval.options.data import RemoveOptions
@@ -27,16 +28,19 @@ def remove(options: RemoveOptions) -> Result:
         remove_derived(store, models)
         store.manifest.sets = {name: saved for name, saved in store.manifest.sets.items() if name not in options.set}
         store.manifest.sources = [
-            s for s in store.manifest.sources if s.kind == "derived" or s.name not in options.source
+            source for source in store.manifest.sources if source.kind == "derived" or source.name not in options.source
         ]
         refresh.follow_up()
         refresh.finish()
+        if options.source:
+            store.manifest.cautions = lasting_warnings(store)
+            store.manifest.checked_content = ""
         update_declared_scores(store)
     say(findings.removed_from_store(models, list(options.set), list(options.source)))
     return Result()
 
 
-def _require(names: Sequence[str], real: Collection[str], flag: str, noun: str) -> None:
+def _require(names: Sequence[str], existing: Collection[str], flag: str, noun: str) -> None:
     for name in names:
-        if name not in real:
-            raise UsageError(f"{flag} {name}: the store has no such {noun}. {suggest(name, real)}")
+        if name not in existing:
+            raise UsageError(f"{flag} {name}: the store has no such {noun}. {suggest(name, existing)}")

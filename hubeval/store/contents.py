@@ -26,11 +26,16 @@ class Contents:
         """The derived sources whose inputs have changed since they were made."""
         stale: list[Source] = []
         for source in self.derived:
-            uses, inputs, facts = source.derivation.uses, self.inputs_of(source), self.facts(source)
-            changed = any(facts.get(name, then) != then for name, then in source.derivation.facts.items())
-            if changed or source.derivation.inputs != inputs or any(other.name in uses for other in stale):
+            uses_stale = any(other.name in source.derivation.uses for other in stale)
+            if uses_stale or self._has_changed_inputs(source):
                 stale.append(source)
         return stale
+
+    def _has_changed_inputs(self, derived: Source) -> bool:
+        if derived.derivation.inputs != self.inputs_of(derived):
+            return True
+        now = self.facts(derived)
+        return any(name in now and now[name] != recorded for name, recorded in derived.derivation.facts.items())
 
     def facts(self, derived: Source) -> dict[str, Any]:
         """What a derived source would now take from the hub's config and metadata, as JSON values."""
@@ -38,17 +43,23 @@ class Contents:
         targets = [about.target(name) for name in sorted({part.target_type for part in derived.parts})]
         unit = sorted({name for source in self.ingested if source.parts for name in source.unit})
         facts: dict[str, Any] = {"unit": unit, "lags": about.lags}
-        for each in targets:
-            facts |= {f"bounds of {each.name}": [each.minimum, each.maximum], f"kind of {each.name}": each.kind}
+        for target in targets:
+            facts[f"bounds of {target.name}"] = [target.minimum, target.maximum]
+            facts[f"kind of {target.name}"] = target.kind
         if derived.derivation.step == "ensemble":
             facts |= {"own models": self.named_models, "made of others": self.made_of_others}
         return facts
 
     def record_missing_facts(self) -> None:
-        """A source from an earlier format has none. It took the unit, the bounds and the names that stand beside it."""
-        for source in (source for source in self.derived if not source.derivation.facts):
-            facts = self.facts(source).items()
-            source.derivation.facts = {name: is_ for name, is_ in facts if name.startswith(("unit", "bounds", "own"))}
+        """A derived source of an earlier format has none. It was made with the unit, the bounds and the hub's
+        own models that its manifest holds."""
+        for source in self.derived:
+            if not source.derivation.facts:
+                source.derivation.facts = {
+                    name: fact
+                    for name, fact in self.facts(source).items()
+                    if name.startswith(("unit", "bounds", "own"))
+                }
 
     @property
     def named_models(self) -> list[str]:
@@ -98,27 +109,27 @@ class Contents:
         while saved_set in self.manifest.sets and len(recipes) <= len(self.manifest.sets):
             recipes.append(self.manifest.sets[saved_set].options)
             saved_set = recipes[-1].get("set")
-        lists = [path for path in (anomalies, *(recipe.get("anomalies") for recipe in recipes)) if path]
-        return fingerprint([sorted(file.path for file in files), recipes, *map(file_digest, lists)])
+        anomaly_files = [path for path in (anomalies, *(recipe.get("anomalies") for recipe in recipes)) if path]
+        return fingerprint([sorted(file.path for file in files), recipes, *map(file_digest, anomaly_files)])
 
     def has_current_set(self, name: str) -> bool:
         """Whether the saved set was chosen from the data as it is now."""
         return self.manifest.sets[name].inputs == self.inputs(saved_set=name)
 
     def inputs_of(self, derived: Source) -> str:
-        return self.inputs(derived.derivation.uses, *map(derived.options.get, ("set", "anomalies")))
+        return self.inputs(derived.derivation.uses, derived.options.get("set"), derived.options.get("anomalies"))
 
     @property
     def about(self) -> Description:
         """The ingested sources as one. The first that names a title, a baseline or a target has the say."""
-        each = [source.about for source in self.ingested]
+        descriptions = [source.about for source in self.ingested]
         return Description(
-            title=next(filter(None, (own.title for own in each)), None),
-            baseline=next(filter(None, (own.baseline for own in each)), None),
-            ensemble=next(filter(None, (own.ensemble for own in each)), None),
-            lags=next(filter(None, (own.lags for own in each)), {}),
-            targets=[target for own in each for target in own.targets],
-            weekly=any(own.weekly for own in each),
+            title=next((about.title for about in descriptions if about.title), None),
+            baseline=next((about.baseline for about in descriptions if about.baseline), None),
+            ensemble=next((about.ensemble for about in descriptions if about.ensemble), None),
+            lags=next((about.lags for about in descriptions if about.lags), {}),
+            targets=[target for about in descriptions for target in about.targets],
+            weekly=any(about.weekly for about in descriptions),
         )
 
     @property

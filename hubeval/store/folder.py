@@ -38,7 +38,8 @@ class Folder:
         file = StoredFile(f"{folder}/part-{digest}.{suffix}", len(data), digest)
         if self.holds(file):
             return file
-        path, staged = self.root / file.path, self.staged(file)
+        path = self.root / file.path
+        staged = self.staged(file)
         temporary = staged.with_suffix(f".{os.urandom(6).hex()}")
         write_durably(temporary, data)
         if path.exists():
@@ -57,7 +58,9 @@ class Folder:
 
     def locate(self, file: StoredFile) -> Path:
         path = self.root / file.path
-        return path if path.exists() or not self.staged(file).exists() else self.staged(file)
+        if not path.exists() and self.staged(file).exists():
+            return self.staged(file)
+        return path
 
     def check(self, file: StoredFile) -> None:
         """As `read`, without holding the content."""

@@ -3,24 +3,30 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import xxhash
 
-from hubeval.schema.findings import Finding, Severity
+from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description, ModelCard, Target
 from hubeval.wording.recorded import from_record, to_record
 
-FORMAT = 3
+Record = dict[str, Any]
+
+FORMAT = 4
 # A source's tables of observations, by priority: from truth files, from a table's rows that hold only an
 # observation, and from the forecasts of a merged table.
 OBSERVATIONS = ("truth_files", "truth_rows", "merged")
 # A source's table of the names that its truth files give locations.
 LOCATION_NAMES = "location_names"
-# A source's table of the versions of its truth; and where these are too many, its record of the files that hold them.
-VERSIONS, UNREAD_VERSIONS = "versions", "unread_versions"
+# A source's table of the versions of its truth.
+VERSIONS = "versions"
+# Where the versions are too many for the store, the source's record of the files that hold them.
+UNREAD_VERSIONS = "unread_versions"
 # An observation is far off if it is more than so many times larger or smaller than its forecast.
 FAR_OFF = 2
+# The attributes that are written under another key.
+_KEYS_ON_DISK = {"remarks": "findings", "cautions": "warnings"}
 
 
 def fingerprint(value: Any) -> str:
@@ -47,6 +53,15 @@ class Scores:
     gaps: dict[str, int]
 
 
+class Misses(NamedTuple):
+    """Counts of the forecasts that have an observation, and a middle value above 0."""
+
+    total: int
+    # Those whose observation is `FAR_OFF` above that value, and below it.
+    above: int
+    below: int
+
+
 @dataclass
 class Part:
     """A file of forecasts: one output type and target type of one shard of a source."""
@@ -67,9 +82,8 @@ class Part:
     forecast_dates: list[str]
     target_end_dates: list[str]
     scores: dict[str, Scores] = field(default_factory=dict)
-    # How many forecasts have a middle value above 0, and an observation; and for how many of those the observation is
-    # `FAR_OFF` above that value, and below it. None in a part of an earlier release.
-    misses: list[int] | None = None
+    # None in a part of an earlier release.
+    misses: Misses | None = None
 
 
 @dataclass
@@ -80,22 +94,25 @@ class Origin:
     commit: str | None = None
     # The version of the readers that read it.
     reader: int = 0
+    # Set by a migration: the next ingest reads all its files, changed or not.
+    must_reread: bool = False
     # The YAML config that ingested it, if any.
     config: str | None = None
     columns_seen: list[str] = field(default_factory=list)
     # Those codes in the hub's list of locations that start with a zero, which a spreadsheet may drop.
     padded: list[str] = field(default_factory=list)
     # Whether a table's output type was judged from its truth.
-    guessed: bool = False
+    type_from_truth: bool = False
     # A digest of what its reading took from the store's other sources.
     context: str = ""
     # A digest of the files from which its forecasts were read, and of the rules for that.
     content: str = ""
-    # What its files showed of its dates, and a digest of the submissions from which the offsets were learned.
+    # What its files showed of its dates.
     calendar: Calendar = field(default_factory=Calendar)
-    sampled: str = ""
+    # A digest of the submissions from which the calendar's offsets were learned.
+    offset_sample: str = ""
     # The models that sent files to a hub, whether or not any could be read.
-    senders: list[str] = field(default_factory=list)
+    submitters: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -103,9 +120,11 @@ class Derivation:
     """How a derived source was made."""
 
     step: str = ""
-    # The derived sources that went in; a digest of all the data that did; and what else decided the result.
+    # The derived sources that went in.
     uses: list[str] = field(default_factory=list)
+    # A digest of all the data that went in.
     inputs: str = ""
+    # What else decided the result.
     setting: list[Any] = field(default_factory=list)
     # What it took from the hub's config and metadata. It is stale once one of these is no longer so.
     facts: dict[str, Any] = field(default_factory=dict)
@@ -149,11 +168,10 @@ class Source:
 
     @property
     def inferred(self) -> list[Finding]:
-        """Those remarks that bear on its forecasts, or all if it has none."""
+        """The findings that bear on its forecasts, or all if it has none."""
         targets = {part.target_type for part in self.parts}
-        return [
-            each for _, own in sorted(self.remarks.items()) for each in own if not targets or each.concerns(targets)
-        ]
+        recorded = [finding for subject in sorted(self.remarks) for finding in self.remarks[subject]]
+        return [finding for finding in recorded if not targets or finding.concerns(targets)]
 
     @property
     def rows(self) -> int:
@@ -183,9 +201,10 @@ class Manifest:
     scoring: dict[str, Any] = field(default_factory=dict)
     # As `ingest --baseline` recorded it: a model, or `none`.
     baseline: str | None = None
-    # What every ranking warns of, and a digest of the content that was checked.
+    # What every ranking warns of.
     cautions: list[Finding] = field(default_factory=list)
-    checked: str = ""
+    # A digest of the content that was checked to find them.
+    checked_content: str = ""
 
     def files(self) -> Iterator[StoredFile]:
         for source in self.sources:
@@ -200,34 +219,52 @@ class Manifest:
         return json.dumps({"format": FORMAT, "checksum": fingerprint(body), **body}, separators=(",", ":")) + "\n"
 
     @classmethod
-    def from_dict(cls, body: dict[str, Any]) -> "Manifest":
-        def part(raw: dict[str, Any]) -> Part:
-            scores = {scale: Scores(**s | {"file": StoredFile(**s["file"])}) for scale, s in raw["scores"].items()}
-            return replace(Part(**raw), file=StoredFile(**raw["file"]), scores=scores)
-
-        def derivation(raw: dict[str, Any]) -> Derivation:
-            notes = [from_record(record) for record in raw.get("notes", [])]
-            warnings = [from_record(record, Severity.WARNING) for record in raw.get("warnings", [])]
-            return replace(Derivation(**raw), notes=notes, warnings=warnings)
-
-        def source(raw: dict[str, Any]) -> Source:
-            tables = {name: StoredFile(**file) for name, file in raw["tables"].items()}
-            about = Description(**raw["about"] | {"targets": [Target(**each) for each in raw["about"]["targets"]]})
-            return replace(
-                Source(**raw),
-                parts=[part(each) for each in raw["parts"]],
-                tables=tables,
-                about=about,
-                origin=Origin(**raw["origin"] | {"calendar": Calendar(**raw["origin"].get("calendar", {}))}),
-                derivation=derivation(raw["derivation"]),
-                cards={model: ModelCard(**card) for model, card in raw.get("cards", {}).items()},
-                remarks={of: [from_record(record) for record in own] for of, own in raw.get("remarks", {}).items()},
-            )
-
-        sets = {name: SavedSet(**s | {"file": StoredFile(**s["file"])}) for name, s in body["sets"].items()}
-        cautions = [from_record(record, Severity.WARNING) for record in body.get("cautions", [])]
-        return replace(cls(**body), sources=[source(raw) for raw in body["sources"]], sets=sets, cautions=cautions)
+    def from_dict(cls, record: Record) -> "Manifest":
+        """`record` must be of the current format."""
+        return cls(
+            sources=[_source(source) for source in record["sources"]],
+            sets={name: SavedSet(**_with_file(saved)) for name, saved in record["sets"].items()},
+            scoring=record["scoring"],
+            baseline=record.get("baseline"),
+            cautions=_findings(record["warnings"]),
+            checked_content=record.get("checked_content", ""),
+        )
 
 
-def _to_record(value: object) -> dict[str, Any]:
-    return to_record(value) if isinstance(value, Finding) else vars(value)
+def _to_record(value: object) -> Record:
+    if isinstance(value, Finding):
+        return to_record(value)
+    return {_KEYS_ON_DISK.get(name, name): item for name, item in vars(value).items()}
+
+
+def _source(record: Record) -> Source:
+    about = record["about"]
+    origin = record["origin"]
+    derivation = record["derivation"]
+    return Source(
+        name=record["name"],
+        kind=record["kind"],
+        options=record["options"],
+        parts=[_part(part) for part in record["parts"]],
+        tables={name: StoredFile(**file) for name, file in record["tables"].items()},
+        unit=record["unit"],
+        about=Description(**about | {"targets": [Target(**target) for target in about["targets"]]}),
+        origin=Origin(**origin | {"calendar": Calendar(**origin.get("calendar", {}))}),
+        derivation=Derivation(**derivation | {key: _findings(derivation[key]) for key in ("notes", "warnings")}),
+        cards={model: ModelCard(**card) for model, card in record.get("cards", {}).items()},
+        remarks={subject: _findings(records) for subject, records in record["findings"].items()},
+    )
+
+
+def _part(record: Record) -> Part:
+    scores = {scale: Scores(**_with_file(scores)) for scale, scores in record["scores"].items()}
+    misses = Misses(*record["misses"]) if record.get("misses") else None
+    return replace(Part(**_with_file(record)), scores=scores, misses=misses)
+
+
+def _with_file(record: Record) -> Record:
+    return record | {"file": StoredFile(**record["file"])}
+
+
+def _findings(records: list[Record]) -> list[Finding]:
+    return [from_record(record) for record in records]

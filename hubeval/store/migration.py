@@ -1,20 +1,36 @@
 """Reading the manifests of earlier formats. Only the manifest has changed, and the next commit writes it anew.
 
-Format 3 only added entries, each of which has a default.
+| format | what changed |
+|---|---|
+| 2 | A source's `facts` became its description, its origin and its derivation. |
+| 3 | Only new entries, each of which has a default. |
+| 4 | Findings, with a code and values, took the place of sentences. Some keys have new names. |
 """
 
+from collections.abc import Sequence
 from typing import Any
 
+from hubeval.schema.findings import Severity
 
-def upgraded(body: dict[str, Any], version: int) -> dict[str, Any]:
-    return body | {"sources": list(map(_source_of_format_1, body["sources"]))} if version == 1 else body
+Json = dict[str, Any]
+
+# The code of a sentence from before format 4. It has no template, so it is shown as it was worded then.
+UNCODED = "uncoded"
+_ORIGIN_KEYS_OF_FORMAT_4 = {"guessed": "type_from_truth", "sampled": "offset_sample", "senders": "submitters"}
 
 
-def _source_of_format_1(source: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 kept in one dictionary of `facts` what is now a source's description, origin and derivation."""
+def upgraded(manifest: Json, version: int) -> Json:
+    if version < 2:
+        manifest = manifest | {"sources": [_source_to_format_2(source) for source in manifest["sources"]]}
+    if version < 4:
+        manifest = _to_format_4(manifest)
+    return manifest
+
+
+def _source_to_format_2(source: Json) -> Json:
     facts = source.pop("facts")
 
-    def taken(*names: str) -> dict[str, Any]:
+    def taken(*names: str) -> Json:
         return {name: facts[name] for name in names if name in facts}
 
     about = taken("title", "baseline", "ensemble", "task_names", "weekly")
@@ -25,14 +41,46 @@ def _source_of_format_1(source: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _targets_of_format_1(facts: dict[str, Any]) -> list[dict[str, Any]]:
-    targets: dict[str, dict[str, Any]] = {}
+def _targets_of_format_1(facts: Json) -> list[Json]:
+    targets: dict[str, Json] = {}
+
+    def target(name: str) -> Json:
+        return targets.setdefault(name, {"name": name, "keys": {"target": name}})
+
     for name, step in facts.get("steps", {}).items():
-        targets.setdefault(name, {})["step"] = step
-    for name, (least, most) in facts.get("bounds", {}).items():
-        targets.setdefault(name, {}).update(minimum=least, maximum=most)
+        target(name)["step"] = step
+    for name, (minimum, maximum) in facts.get("bounds", {}).items():
+        target(name).update(minimum=minimum, maximum=maximum)
     for key, labels in facts.get("categories", {}).items():
-        kind, _, name = key.partition("/")
-        targets.setdefault(name, {}).setdefault("categories", {})[kind] = labels
-    keys = dict(facts.get("target_keys", []))
-    return [{"name": n, "keys": keys.get(n, {"target": n}), **targets.get(n, {})} for n in targets | keys]
+        output_type, _, name = key.partition("/")
+        target(name).setdefault("categories", {})[output_type] = labels
+    for name, keys in facts.get("target_keys", []):
+        target(name)["keys"] = keys
+    return list(targets.values())
+
+
+def _to_format_4(manifest: Json) -> Json:
+    """The old sentences stand until the next ingest, which reads the sources and checks the store again."""
+    manifest.pop("checked", None)
+    old_warnings = manifest.pop("cautions", [])
+    return manifest | {
+        "sources": [_source_to_format_4(source) for source in manifest["sources"]],
+        "warnings": [_uncoded(old["text"], Severity.WARNING, old["targets"]) for old in old_warnings],
+    }
+
+
+def _source_to_format_4(source: Json) -> Json:
+    findings = {
+        subject: [_uncoded(old["text"], Severity.NOTE, old["targets"]) for old in old_findings]
+        for subject, old_findings in source.pop("remarks", {}).items()
+    }
+    origin = {_ORIGIN_KEYS_OF_FORMAT_4.get(key, key): value for key, value in source["origin"].items()}
+    origin["must_reread"] = source["kind"] != "derived"
+    derivation = source["derivation"]
+    derivation["notes"] = [_uncoded(text, Severity.NOTE) for text in derivation.get("notes", [])]
+    derivation["warnings"] = [_uncoded(text, Severity.WARNING) for text in derivation.get("warnings", [])]
+    return source | {"findings": findings, "origin": origin, "derivation": derivation}
+
+
+def _uncoded(sentence: str, severity: Severity, targets: Sequence[str] = ()) -> Json:
+    return {"code": UNCODED, "severity": severity, "sentence": sentence, "hint": "", "values": {"targets": [*targets]}}

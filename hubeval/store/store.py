@@ -81,19 +81,26 @@ class Store(Contents):
         if self._writing:
             yield True
             return
+        lock = self._lock_if_free()
+        if lock is None:
+            yield False
+            return
         try:
-            lock = lock_for_writing(self.root, patience=0) if self.root.stat().st_mode & 0o222 else None
-        except (OSError, DataError):
-            lock = None
-        try:
-            if lock is None or _read_manifest(self.root)[1] != self._text:
+            _, text_now = _read_manifest(self.root)
+            if text_now != self._text:
                 yield False
             else:
                 with self._transaction():
                     yield True
         finally:
-            if lock is not None:
-                os.close(lock)
+            os.close(lock)
+
+    def _lock_if_free(self) -> int | None:
+        try:
+            is_writable = self.root.stat().st_mode & 0o222
+            return lock_for_writing(self.root, patience=0) if is_writable else None
+        except (OSError, DataError):
+            return None
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
@@ -137,10 +144,10 @@ class Store(Contents):
         (self.root / _NEXT_MANIFEST).unlink(missing_ok=True)
         live = {str(self.root / file.path) for file in self.manifest.files()}
         walked = [entry for table in TABLES for entry in os.walk(self.root / table, topdown=False)]
-        found = (
+        on_disk = [
             os.path.join(folder, name) for folder, _, names in walked for name in names if FILE_NAME.fullmatch(name)
-        )
-        dead = [path for path in found if path not in live]
+        ]
+        dead = [path for path in on_disk if path not in live]
         if not dead:
             return
         if hold_alone(self._descriptor, seconds=1):
@@ -212,7 +219,9 @@ def _require_store(root: Path, may_be_new: bool) -> None:
     names = set(os.listdir(root)) if root.exists() else set()
     if MANIFEST in names:
         return  # Another run has just made the store.
-    others = names - {"lost+found", LOCK} - ({STAGING, _NEXT_MANIFEST} if LOCK in names else set())
+    others = names - {"lost+found", LOCK}
+    if LOCK in names:
+        others -= {STAGING, _NEXT_MANIFEST}  # A first run that was killed leaves these.
     if LOCK in names and others & set(TABLES):
         raise damaged(root / MANIFEST, "is missing")
     if others:
@@ -237,7 +246,8 @@ def _read_manifest(root: Path) -> tuple[Manifest, str]:
         raise damaged(path, "is not valid JSON") from None
     if not isinstance(body, dict) or not isinstance(body.get("format"), int):
         raise DataError(f"{path} is not the manifest of a hubeval store. Nothing was touched. Name another --store.")
-    if (version := body.pop("format")) > FORMAT:
+    version = body.pop("format")
+    if version > FORMAT:
         raise DataError(
             f"the store {root} has format {version}, and this hubeval reads formats up to {FORMAT}. "
             "Nothing was touched. Upgrade hubeval, or name another --store."
@@ -246,6 +256,7 @@ def _read_manifest(root: Path) -> tuple[Manifest, str]:
         raise damaged(path, "is not what was written")
     manifest = Manifest.from_dict(upgraded(body, version))
     for file in manifest.files():
-        if file.path.split("/")[0] not in TABLES or ".." in file.path.split("/"):
+        segments = file.path.split("/")
+        if segments[0] not in TABLES or ".." in segments:
             raise damaged(path, f"names {file.path}, which is outside the store")
     return manifest, text

@@ -1,6 +1,7 @@
 """Frames into and out of the store's Parquet files. The partition columns live in the folder names alone."""
 
 import io
+import math
 from collections.abc import Iterable, Sequence
 
 import polars as pl
@@ -8,7 +9,7 @@ import polars as pl
 from hubeval.schema.columns import DEFAULT_SCENARIO, PROBABILITY_TYPES
 from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth
 from hubeval.store.folder import Folder, partition
-from hubeval.store.manifest import FAR_OFF, Part, StoredFile
+from hubeval.store.manifest import FAR_OFF, Misses, Part, StoredFile
 from hubeval.store.store import Store
 
 PARTITION = ("output_type", "target_type")
@@ -34,8 +35,9 @@ def stage_forecasts(folder: Folder, forecasts: pl.DataFrame, shard: int = 0) -> 
 
 def stage_partition(folder: Folder, frame: pl.DataFrame, shard: int = 0) -> list[Part]:
     """Write conformed forecasts of one output type and target type, in as many parts as their size needs."""
-    pieces = -(-int(frame["n_levels"].cast(pl.Int64).sum()) // MOST_VALUES)
-    return [stage_part(folder, piece, shard) for piece in frame.iter_slices(-(-frame.height // pieces))]
+    n_values = int(frame["n_levels"].cast(pl.Int64).sum())
+    n_parts = math.ceil(n_values / MOST_VALUES)
+    return [stage_part(folder, rows, shard) for rows in frame.iter_slices(math.ceil(frame.height / n_parts))]
 
 
 def stage_part(folder: Folder, frame: pl.DataFrame, shard: int) -> Part:
@@ -46,10 +48,10 @@ def stage_part(folder: Folder, frame: pl.DataFrame, shard: int) -> Part:
         return [str(day) for day in (frame[column].min(), frame[column].max()) if day]
 
     values = frame["values"].explode()
+    place = partition("forecasts", output_type=output_type, target_type=target_type)
+    filled = [column.name for column in frame if column.null_count() < frame.height]
     return Part(
-        file=stage_table(
-            folder, frame.drop(PARTITION), partition("forecasts", output_type=output_type, target_type=target_type)
-        ),
+        file=stage_table(folder, frame.drop(PARTITION), place),
         shard=shard,
         output_type=output_type,
         target_type=target_type,
@@ -58,17 +60,18 @@ def stage_part(folder: Folder, frame: pl.DataFrame, shard: int) -> Part:
         whole=(values == values.floor()).all(),
         models=frame["model"].unique().sort().to_list(),
         scenarios=frame["scenario_id"].unique().drop_nulls().sort().to_list() if "scenario_id" in frame else [],
-        columns=[s.name for s in frame if s.null_count() < frame.height and not s.name.startswith("_")],
+        columns=[name for name in filled if not name.startswith("_")],
         forecast_dates=span("forecast_date"),
         target_end_dates=span("target_end_date"),
-        misses=[0, 0, 0] if output_type in PROBABILITY_TYPES else _misses(frame),
+        misses=Misses(0, 0, 0) if output_type in PROBABILITY_TYPES else _misses(frame),
     )
 
 
-def _misses(forecasts: pl.DataFrame) -> list[int]:
-    middle, observed = pl.col("values").list.get(pl.col("n_levels") // 2), pl.col("observed")
+def _misses(forecasts: pl.DataFrame) -> Misses:
+    middle = pl.col("values").list.get(pl.col("n_levels") // 2)
+    observed = pl.col("observed")
     ratio = forecasts.select(pl.when(middle > 0, observed >= 0).then(observed / middle)).to_series()
-    return [ratio.count(), int((ratio > FAR_OFF).sum()), int((ratio < 1 / FAR_OFF).sum())]
+    return Misses(ratio.count(), int((ratio > FAR_OFF).sum()), int((ratio < 1 / FAR_OFF).sum()))
 
 
 def read_part(folder: Folder, part: Part) -> pl.DataFrame:

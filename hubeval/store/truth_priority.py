@@ -18,7 +18,7 @@ def observation_files(sources: Sequence[Source]) -> list[StoredFile]:
     """By priority: truth that was ingested by itself, newest first, then the other sources' in their order."""
     alone = [source for source in reversed(sources) if source.kind == "truth"]
     ordered = [*alone, *(source for source in sources if source.kind != "truth")]
-    return [source.tables[name] for name in OBSERVATIONS for source in ordered if name in source.tables]
+    return [file for name in OBSERVATIONS for file in _tables(ordered, name)]
 
 
 def truth_priority(source: Source, sources: Sequence[Source]) -> TruthPriority:
@@ -27,17 +27,26 @@ def truth_priority(source: Source, sources: Sequence[Source]) -> TruthPriority:
     A merged table's forecasts never lend each other observations, which may differ from model to model.
     """
     others = [other for other in sources if other.name != source.name]
-    own = [source.tables[name] for name in OBSERVATIONS[:2] if name in source.tables]
-    files = observation_files([other for other in others if other.kind == "truth"]) + own
-    before_own = len(files) - ("truth_rows" in source.tables) if source.kind == "table" else 0
-    if source.kind == "table" or not own:
-        files += observation_files([other for other in others if other.kind != "truth"])
-    locations = (each.tables["locations"] for each in (source, *others) if "locations" in each.tables)
-    return TruthPriority(tuple(files), tuple(locations), before_own)
+    truth_alone = observation_files([other for other in others if other.kind == "truth"])
+    truth_files = _tables([source], "truth_files")
+    truth_rows = _tables([source], "truth_rows")
+    observations = truth_alone + truth_files + truth_rows
+    is_table = source.kind == "table"
+    if is_table or not (truth_files or truth_rows):
+        observations += observation_files([other for other in others if other.kind != "truth"])
+    before_own = len(truth_alone + truth_files) if is_table else 0
+    return TruthPriority(tuple(observations), tuple(_tables([source, *others], "locations")), before_own)
+
+
+def _tables(sources: Sequence[Source], name: str) -> list[StoredFile]:
+    return [source.tables[name] for source in sources if name in source.tables]
 
 
 def hub_targets(hubs: list[Source]) -> list[str]:
-    return sorted({part.target_type for hub in hubs[:1] for part in hub.parts})
+    """Those of the first hub, if there is any."""
+    if not hubs:
+        return []
+    return sorted({part.target_type for part in hubs[0].parts})
 
 
 def served_by(source: Source, sources: Sequence[Source]) -> list[Source]:

@@ -25,24 +25,50 @@ def data_files():
     return {name for name in snapshot("hubeval-store") if name.endswith(".parquet")}
 
 
+def changes(result):
+    """Those that are not 0."""
+    return {name: n for name, n in result.findings.one("store_changed").items() if n}
+
+
+def test_a_first_ingest_has_one_note_and_no_account_of_changes(cli):
+    result = cli("ingest", classic_hub())
+    assert [finding.code for finding in result.findings if finding.severity != "detail"] == ["source_read"]
+    assert result.findings.one("source_read") == {
+        "source": "hub",
+        "commit": None,
+        "n_files": 6,
+        "n_unchanged": 0,
+        "n_models": 2,
+        "n_by_output_type": [("quantile", 24)],
+        "n_without_truth": 0,
+    }
+    assert result.findings.one("store_filled") == {"new_forecasts": 24, "newly_scoreable": 24, "new_observations": 8}
+
+
 def test_a_new_week_reads_only_its_files_and_says_what_changed(hub, cli):
     before = data_files()
     submit(hub, "a-model", classic_rows(week=3))
-    account = cli("ingest hub").err
-    assert "7 files (6 unchanged)" in account
-    assert "1 new, 0 changed, 0 removed, 1 newly scored" in account
+    result = cli("ingest hub")
+    read = result.findings.one("source_read")
+    assert (read["n_files"], read["n_unchanged"]) == (7, 6)
+    assert changes(result) == {"new_forecasts": 1, "newly_scoreable": 1, "scored": True}
     assert len(data_files() - before) == 2
     assert data_files() > before
-    assert "Scored 0 forecasts" in cli("score").err
+    assert "natural: up to date" in cli("status").out
 
 
 def test_edits_deletions_and_revisions_are_counted(hub, cli):
     submit(hub, "a-model", classic_rows(values=(2, 3, 4)) + classic_rows(horizon=2))
     (hub / "data-processed/b-baseline/2021-05-10-b-baseline.csv").unlink()
     classic_truth(hub, {("DE", saturday(0)): 99, ("DE", saturday(1)): 11, ("DE", saturday(9)): 1})
-    account = cli("ingest hub").err
-    assert "0 new, 1 changed, 6 removed" in account
-    assert "Observations: 1 new, 1 revised, 6 removed" in account
+    assert changes(cli("ingest hub")) == {
+        "changed_forecasts": 1,
+        "removed_forecasts": 6,
+        "new_observations": 1,
+        "revised_observations": 1,
+        "removed_observations": 6,
+        "scored": True,
+    }
 
 
 def test_revised_truth_rescores_only_the_parts_that_it_touches(hub, cli):
@@ -51,7 +77,7 @@ def test_revised_truth_rescores_only_the_parts_that_it_touches(hub, cli):
     before = data_files()
     with (hub / "data-truth/ECDC/truth_ECDC-Incident Cases.csv").open("a") as file:
         file.write(f"DE,{saturday(9)},5\n")
-    assert "1 newly scored" in cli("ingest hub").err
+    assert changes(cli("ingest hub"))["newly_scoreable"] == 1
     assert sorted(name.split("/")[0] for name in before - data_files()) == ["forecasts", "observations"]
 
 
@@ -59,8 +85,10 @@ def test_a_fresh_clone_elsewhere_counts_as_unchanged(hub, cli):
     before = data_files()
     shutil.copytree(hub, "clone", copy_function=shutil.copyfile)
     shutil.rmtree(hub)
-    account = cli("ingest clone").err
-    assert ("(6 unchanged)" in account, "No forecast or observation changed" in account) == (True, True)
+    findings = cli("ingest clone").findings
+    assert findings.one("source_moved") == {"source": "hub", "paths": ["clone"]}
+    assert findings.one("source_read")["n_unchanged"] == 6
+    assert "store_unchanged" in findings
     assert data_files() == before
 
 
@@ -70,7 +98,7 @@ def test_an_edit_that_keeps_size_and_time_is_seen(hub, cli):
     status = path.stat()
     path.write_text(path.read_text().replace("0.75,3", "0.75,9"))
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
-    assert "4 changed" in cli("ingest hub").err
+    assert changes(cli("ingest hub"))["changed_forecasts"] == 4
 
 
 def test_a_run_with_no_change_loads_neither_polars_nor_numpy(hub):

@@ -55,9 +55,9 @@ def test_the_truth_given_last_comes_first_and_that_is_said(cli):
     submit("hub", "m", classic_rows())
     hubeval.ingest("hub")
     for name, value in (("a.csv", 10), ("b.csv", 2), ("a.csv", 10)):
-        account = cli("ingest --truth", truth(name, value)).err
+        findings = cli("ingest --truth", truth(name, value)).findings
         assert observed() == [value]
-    assert "priority goes to a.csv, then b.csv" in account
+    assert findings.one("truth_sources_ordered")["sources"] == ["a.csv", "b.csv"]
 
 
 def test_models_scored_against_different_observations_get_a_warning(cli):
@@ -66,7 +66,9 @@ def test_models_scored_against_different_observations_get_a_warning(cli):
         "t.csv",
         f"location,target,forecast_date,date,quantile,value,observed\nDE,Cases,{MONDAY},{saturday(0)},0.5,2,2\n",
     )
-    assert "different observations, such as 2 and 10" in cli("ingest t.csv").err
+    differing = cli("ingest t.csv").findings.one("observations_differ_by_model")
+    assert (differing["n_tasks"], differing["lowest"], differing["highest"]) == (1, 2, 10)
+    assert dict(differing["task"])["target_end_date"] == str(saturday(0))
 
 
 def test_a_source_that_leaves_the_config_leaves_the_store_and_one_added_by_hand_stays():
@@ -114,6 +116,6 @@ def test_a_misspelt_column_is_an_error(cli, arguments):
 def test_truth_by_name_and_target_variable_and_a_location_that_it_lacks(cli):
     write("hub/data-locations/locations.csv", "location,location_name\nDE,Germany\n")
     write("t.csv", f"place,target_variable,day,value\nGermany,inc case,{saturday(0)},7\n")
-    account = cli("ingest --truth t.csv --column location_name=place,date=day", classic_hub()).err
-    assert "the truth has no location FR" in account
+    findings = cli("ingest --truth t.csv --column location_name=place,date=day", classic_hub()).findings
+    assert findings.one("locations_not_in_truth") == {"source": "hub", "locations": ["FR"], "truth_examples": ["DE"]}
     assert observed() == [7, 7]

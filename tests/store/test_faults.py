@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -15,24 +14,12 @@ import hubeval
 from hubeval.query.score_cache import due_among, tasks_for, update_declared_scores
 from hubeval.store.store import reading, writing
 from hubeval.store.tables import scan_forecasts
-from tests.builders import classic_hub, classic_rows, classic_truth, process, saturday, snapshot, submit, write
+from hubeval.wording.findings.ingestion import waiting_for_lock
+from tests.builders import classic_hub, classic_rows, classic_truth, saturday, snapshot, submit, write
+from tests.store.forking import forking_server
 
 STORE = Path("hubeval-store")
 
-# Runs hubeval, and kills it with SIGKILL just before its n-th change to the file system.
-KILLED = """
-import os, signal, sys
-from hubeval.cli.app import run
-left = int(sys.argv[1])
-def hook(event, arguments):
-    global left
-    if event in ("os.rename", "os.remove", "os.rmdir", "os.mkdir") and "__pycache__" not in str(arguments[0]):
-        left -= 1
-        if not left:
-            os.kill(os.getpid(), signal.SIGKILL)
-sys.addaudithook(hook)
-sys.exit(run(sys.argv[2:]))
-"""
 HOLDER = """
 import sys
 from hubeval.store.store import writing
@@ -40,6 +27,12 @@ with writing(None):
     print("locked", flush=True)
     sys.stdin.read()
 """
+
+
+@pytest.fixture(scope="module")
+def process():
+    with forking_server() as run:
+        yield run
 
 
 @pytest.fixture
@@ -67,22 +60,21 @@ def assert_tidy():
         assert set(snapshot(STORE)) == {"manifest.json", ".lock", *(file.path for file in store.manifest.files())}
 
 
-def kill_at(moment, *arguments):
-    done = subprocess.run([sys.executable, "-c", KILLED, str(moment), *arguments], capture_output=True, check=False)
-    assert done.returncode in (0, -signal.SIGKILL), done.stderr
-    return done.returncode != 0
+def was_killed(ended):
+    assert ended.code in (0, -signal.SIGKILL), ended.err
+    return ended.code != 0
 
 
-def test_a_kill_at_any_moment_leaves_a_whole_store_and_the_next_run_recovers(hub):
+def test_a_kill_at_any_moment_leaves_a_whole_store_and_the_next_run_recovers(hub, process):
     old, files = hubeval.export("scores"), snapshot(STORE)
     change(hub)
     hubeval.ingest(hub, store="fresh")
     new, seen = hubeval.export("scores", store="fresh"), set()
     for moment in range(2, 100, 2):
-        killed = kill_at(moment, "ingest", "hub")
-        found = hubeval.export("scores")
-        assert found.equals(old) or found.equals(new)
-        seen.add((killed, found.equals(new)))
+        killed = was_killed(process("ingest", "hub", kill_at=moment))
+        scores = hubeval.export("scores")
+        assert scores.equals(old) or scores.equals(new)
+        seen.add((killed, scores.equals(new)))
         hubeval.ingest(hub)
         assert hubeval.export("scores").equals(new)
         assert_tidy()
@@ -94,31 +86,28 @@ def test_a_kill_at_any_moment_leaves_a_whole_store_and_the_next_run_recovers(hub
 
 
 @pytest.mark.parametrize("moment", [2, 4, 7, 10])
-def test_a_kill_while_the_store_is_first_made(moment):
-    assert kill_at(moment, "ingest", classic_hub())
+def test_a_kill_while_the_store_is_first_made(moment, process):
+    assert was_killed(process("ingest", classic_hub(), kill_at=moment))
     hubeval.ingest("hub")
     assert hubeval.export("scores").height == 24
     assert_tidy()
 
 
-def test_a_kill_while_writing_output_keeps_the_old_file(hub):
+def test_a_kill_while_writing_output_keeps_the_old_file(hub, process):
     write("out/old.csv", "old")
-    assert kill_at(2, "summarise", "-o", "out/old.csv")
+    assert was_killed(process("summarise", "-o", "out/old.csv", kill_at=2))
     assert Path("out/old.csv").read_text() == "old"
     hubeval.summarise(output="out/old.csv")
     assert os.listdir("out") == ["old.csv"]
 
 
-def test_a_full_disk_changes_nothing_and_still_gives_answers(hub):
-    def little_space():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
-
+def test_a_full_disk_changes_nothing_and_still_gives_answers(hub, process):
     before = snapshot(STORE)
     change(hub)
-    failed = process("ingest", hub, preexec_fn=little_space)
-    assert (failed.returncode, "left as it was" in failed.stderr, "Traceback" in failed.stderr) == (1, True, False)
-    answered = process("summarise", "--scale", "log", preexec_fn=little_space)
-    assert (answered.returncode, "in memory only" in answered.stderr) == (0, True)
+    failed = process("ingest", hub, most_bytes=1000)
+    assert (failed.code, "left as it was" in failed.err, "Traceback" in failed.err) == (1, True, False)
+    answered = process("summarise", "--scale", "log", most_bytes=1000)
+    assert (answered.code, "scores_could_not_be_stored" in answered.codes) == (0, True)
     assert snapshot(STORE) == before
 
 
@@ -127,21 +116,21 @@ def test_a_second_writer_exits_with_a_message_and_a_reader_computes_in_memory(ho
     second = cli("ingest hub")
     assert (second.code, "another hubeval run is writing" in second.err) == (1, True)
     read = cli("summarise --scale log")
-    assert (read.table.height, "in memory only" in read.err) == (2, True)
+    assert (read.table.height, "scores_could_not_be_stored" in read.findings) == (2, True)
 
 
 def test_a_second_writer_waits_and_a_dead_one_leaves_no_lock(holder):
     with subprocess.Popen([sys.executable, "-m", "hubeval", "ingest", "hub"], stderr=subprocess.PIPE) as second:
-        assert b"Waiting" in second.stderr.readline()
+        assert second.stderr.readline().decode().strip() == str(waiting_for_lock("hubeval-store", 30))
         holder.kill()
         second.communicate()
     assert second.returncode == 0
 
 
-def test_a_reader_keeps_its_whole_answer_while_a_writer_commits(hub):
+def test_a_reader_keeps_its_whole_answer_while_a_writer_commits(hub, process):
     with reading(None) as store:
         change(hub)
-        assert process("ingest", hub).returncode == 0
+        assert process("ingest", hub).code == 0
         assert scan_forecasts(store, store.parts).collect()["observed"].count() == 24
     assert hubeval.export("scores")["observed"].to_list() == [50, 50]
     hubeval.ingest(hub)
@@ -153,7 +142,7 @@ def test_a_read_only_store_can_be_read(hub, cli):
     subprocess.run(["chmod", "-R", "a-w", STORE], check=True)
     result = cli("summarise --scale log")
     subprocess.run(["chmod", "-R", "u+w", STORE], check=True)
-    assert (result.table.height, "in memory only" in result.err, snapshot(STORE)) == (2, True, before)
+    assert (result.table.height, "scores_could_not_be_stored" in result.findings, snapshot(STORE)) == (2, True, before)
 
 
 def newer(store):
@@ -207,7 +196,7 @@ def test_damaged_scores_are_computed_again_with_one_warning(hub, cli, command, h
     answer, before = cli(command).out, snapshot(STORE)
     harm(STORE)
     result = cli(command)
-    assert (result.code, result.out, result.err.count("damaged or missing")) == (0, answer, 1)
+    assert (result.code, result.out, len(result.findings.of("scores_damaged"))) == (0, answer, 1)
     assert snapshot(STORE) | {"manifest.json": ""} == before | {"manifest.json": ""}
     assert_tidy()
 
@@ -220,9 +209,9 @@ def test_damaged_scores_block_no_command_that_does_not_need_them(hub, cli, comma
     answer = cli("summarise").out
     harm(STORE)
     result = cli(command)
-    assert (result.code, result.err.count("damaged or missing")) == (0, 1)
+    assert (result.code, len(result.findings.of("scores_damaged"))) == (0, 1)
     assert cli("summarise --where model=a-model,b-baseline").out == answer
-    assert "damaged" not in cli("status").err
+    assert "scores_damaged" not in cli("status").findings
 
 
 def test_status_counts_damaged_scores_as_missing(hub, cli):
@@ -233,7 +222,7 @@ def test_status_counts_damaged_scores_as_missing(hub, cli):
 def test_scores_that_are_damaged_on_two_scales_give_one_warning(hub, cli):
     hubeval.score(scale=["natural", "log"])
     shutil.rmtree(STORE / "scores")
-    assert cli("summarise").err.count("damaged or missing") == 1
+    assert cli("summarise").findings.one("scores_damaged")["n_files"] == 2
     assert cli("summarise --scale log").table.height == 2
 
 
@@ -248,15 +237,15 @@ def test_damaged_scores_are_computed_in_memory_where_they_cannot_be_replaced(hub
     harm(STORE)
     before, result = snapshot(STORE), cli("summarise")
     STORE.chmod(0o755)
-    assert (result.out, "in memory only" in result.err, snapshot(STORE)) == (answer, True, before)
+    assert (result.out, "scores_could_not_be_stored" in result.findings, snapshot(STORE)) == (answer, True, before)
 
 
-def test_damaged_scores_are_replaced_in_one_step_while_another_run_reads(hub):
+def test_damaged_scores_are_replaced_in_one_step_while_another_run_reads(hub, process):
     before = snapshot(STORE)
     flipped(STORE)
     (name,) = (name for name, content in snapshot(STORE).items() if content != before[name])
     with reading(None), (STORE / name).open("rb") as opened:
-        assert process("score").returncode == 0
+        assert process("score").code == 0
         assert (opened.read() != before[name], snapshot(STORE)) == (True, before)
 
 

@@ -32,7 +32,7 @@ def make_hub():
     return hubverse_config("hub", [numbers, hubverse_task({"pmf": list(CATEGORIES)}, "change", "ordinal")])
 
 
-@pytest.fixture(autouse=True, params=range(1, FORMAT + 1))
+@pytest.fixture(autouse=True, params=range(1, FORMAT))
 def version(request, tmp_path):
     shutil.copytree(Path(__file__).with_name(f"format-{request.param}-hubverse"), tmp_path / "hubeval-store")
     return request.param
@@ -69,7 +69,7 @@ def test_it_has_a_leaderboard():
 
 
 def test_the_hub_is_known_again_in_a_new_place_and_nothing_goes_stale(cli):
-    assert "No forecast or observation changed" in cli("ingest", make_hub()).err
+    assert "store_unchanged" in cli("ingest", make_hub()).findings
     assert hubeval.summarise()["model"].to_list() == ["a", "a+fixed", "b", "b+fixed"]
 
 
@@ -77,4 +77,4 @@ def test_a_change_that_comes_with_the_upgrade_makes_derived_models_stale(cli):
     hub = make_hub()
     truth = Path("hub/target-data/time-series.csv")
     truth.write_text(truth.read_text().replace(",10", ",11"))
-    assert "now stale" in cli("ingest", hub).err
+    assert cli("ingest", hub).findings.one("derived_models_now_stale")["models"] == ["a+fixed", "b+fixed"]

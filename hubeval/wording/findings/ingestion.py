@@ -118,6 +118,11 @@ def frame_replaced(source: str) -> str:
     return f"This replaces the store's earlier {source}."
 
 
+@detail
+def source_reread_after_upgrade(source: str) -> str:
+    return f"Read {source} again, because an earlier version of hubeval stored it."
+
+
 @warning
 def source_not_refreshed(source: str, error: str) -> str:
     return f"The forecasts of {source} stay as they were read: {error}"

@@ -48,6 +48,10 @@ SENTENCES = [
     (findings.source_dropped("t.csv"), "Dropped the source t.csv."),
     (findings.frame_replaced("frame"), "This replaces the store's earlier frame."),
     (
+        findings.source_reread_after_upgrade("t.csv"),
+        "Read t.csv again, because an earlier version of hubeval stored it.",
+    ),
+    (
         findings.source_not_refreshed("t.csv", "t.csv is gone."),
         "The forecasts of t.csv stay as they were read: t.csv is gone.",
     ),
