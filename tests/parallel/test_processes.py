@@ -39,24 +39,25 @@ def workers(monkeypatch):
     monkeypatch.setattr(shards, "SHARD_ROWS", 32)
     monkeypatch.setattr(shards, "MANY_ROWS", 0)
     monkeypatch.setattr(processes, "most_workers", lambda: 2)
-    found, work = set(), Processes.call
+    used = set()
+    work = Processes.call
 
     def noted(*call):
         outcome = work(*call)
-        found.update(workers_of())
+        used.update(workers_of())
         return outcome
 
     monkeypatch.setattr(Processes, "call", noted)
-    return found
+    return used
 
 
 def workers_of(pid=None):
-    found = []
+    workers = []
     for child in psutil.Process(pid).children():
         with suppress(psutil.NoSuchProcess):  # Once a worker is killed, the pool ends the others.
             if child.status() != psutil.STATUS_ZOMBIE and "LokyProcess" in " ".join(child.cmdline()):
-                found.append(child)
-    return found
+                workers.append(child)
+    return workers
 
 
 def run_script(python=sys.executable):
@@ -69,8 +70,8 @@ def test_workers_give_the_tables_and_warnings_of_threads_and_then_end(cli, worke
     apart = cli("ingest hub --store apart")
     assert [worker.is_running() for worker in workers] == [False]
     monkeypatch.setattr(shards, "MANY_ROWS", 10**9)
-    assert cli("ingest hub --store within").err == apart.err
-    assert "fall as the level rises" in apart.err
+    assert cli("ingest hub --store within").findings == apart.findings
+    assert apart.findings.one("input_problem")["kind"] == "crossing quantiles"
     assert hubeval.export("forecasts", store="apart").equals(hubeval.export("forecasts", store="within"))
 
 
@@ -185,20 +186,20 @@ def test_evaluate_gives_its_jobs_to_each_step_and_keeps_them_in_no_file(monkeypa
 
 def test_workers_find_the_problems_that_one_thread_finds(workers):
     submit(classic_hub(weeks=8), "c-crossing", classic_rows(values=(3, 2, 1)))
-    found = hubeval.validate("hub")
-    assert (len(workers), found["kind"].to_list()) == (1, ["crossing quantiles"])
-    assert found.equals(hubeval.validate("hub", jobs=1))
+    problems = hubeval.validate("hub")
+    assert (len(workers), problems["kind"].to_list()) == (1, ["crossing quantiles"])
+    assert problems.equals(hubeval.validate("hub", jobs=1))
 
 
 def test_workers_backtest_as_one_thread_does(workers, monkeypatch):
     hubeval.ingest(classic_hub(weeks=8), jobs=1)
     monkeypatch.setattr(backtest, "PARTITION_FORECASTS", 1)
     monkeypatch.setattr(backtest, "MANY_FORECASTS", 0)
-    made = []
+    forecasts = []
     for jobs in (1, 2):
         hubeval.backtest(jobs=jobs)
-        made.append(hubeval.export("forecasts", where="model=rw,flat"))
+        forecasts.append(hubeval.export("forecasts", where="model=rw,flat"))
         hubeval.remove(derived=True)
     assert len(workers) == 1
-    assert made[0].height > 0
-    assert made[0].equals(made[1])
+    assert forecasts[0].height > 0
+    assert forecasts[0].equals(forecasts[1])

@@ -61,7 +61,7 @@ def test_plots_and_the_report_put_the_highest_first():
 def test_turning_the_direction_round_inverts_skills_and_their_intervals(seed):
     lower = tournament(noisy({"a": 1, "b": 1.2, "c": 3}, weeks=20, seed=seed))
     higher = replace(lower, higher_is_better=True)
-    down, up = (intervals(each, "b", 0.9, 100, 0) for each in (lower, higher))
+    down, up = (intervals(ranking, "b", 0.9, 100, 0) for ranking in (lower, higher))
     assert higher.skill == approx(1 / lower.skill)
     assert np.allclose([up.skill, up.scaled_skill], [1 / down.skill[::-1], 1 / down.scaled_skill[::-1]])
     assert np.array_equal(up.rank, 4 - down.rank[::-1])

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import hubeval
 from hubeval.scoring import registry
 from hubeval.scoring.weighted import tw_crps
+from hubeval.wording.findings.query import score_threshold
 from tests.builders import classic_hub, score_one, write
 
 FRAME = pl.DataFrame(
@@ -100,13 +101,16 @@ def test_a_threshold_ranks_by_the_weighted_score_and_score_remembers_one(cli):
     assert right != cli("summarise").table["wis"].to_list()
     for command in ("pairwise --ranking", "leaderboard"):
         assert cli(f"{command} --threshold 9").table.sort("model")["tw_wis"].to_list() == pytest.approx(right)
+    # It is one of a leaderboard's sentences, and part of a plot's caption.
     for command in ("leaderboard", "plot ranking -o ranking.json"):
-        assert "The score's threshold is 9." in cli(f"{command} --threshold 9").err
+        assert score_threshold(9).sentence in cli(f"{command} --threshold 9 -v").err
     assert "tw_wis" in cli("importance --threshold 9").table.columns
     assert cli("pairwise --threshold 9 --metric wis").code == cli("summarise --metric tw_wis").code == 2
     cli("score --threshold 9")
     outcome = cli("summarise --metric tw_wis")
-    assert (outcome.table["tw_wis"].to_list(), "Computed" in outcome.err) == (right, False)
+    assert outcome.table["tw_wis"].to_list() == right
+    assert "scores_computed_and_stored" not in outcome.findings
+    assert "scores_computed_in_memory" not in outcome.findings
     assert cli("summarise --threshold 11").table["tw_wis"].to_list() != right
 
 

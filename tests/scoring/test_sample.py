@@ -9,8 +9,11 @@ from pytest import approx  # noqa: PT013
 from scipy.stats import norm
 
 import hubeval
+from hubeval.schema.frames import conform
 from hubeval.scoring.metric import ForecastArrays
 from hubeval.scoring.quantile import wis
+from hubeval.scoring.score import score_forecasts
+from hubeval.scoring.settings import Settings
 from tests.builders import score_one
 
 
@@ -40,7 +43,8 @@ def test_whole_numbers_are_judged_for_the_target_not_for_one_forecast():
 @given(st.lists(st.floats(-1e3, 1e3), min_size=1, max_size=30), st.floats(-1e3, 1e3))
 def test_crps_is_its_definition_and_the_sum_of_its_parts(samples, observed):
     x = np.array(samples)
-    scores = score_one(samples, observed)
+    forecast = pl.DataFrame({"output_type": ["sample"], "values": [samples], "observed": [observed]})
+    scores = score_forecasts(conform(forecast), Settings())[0].row(0, named=True)
     assert scores["crps"] == approx(np.abs(x - observed).mean() - np.abs(x[:, None] - x).mean() / 2, abs=1e-9)
     assert scores["dispersion"] == approx(np.abs(x - np.median(x)).mean() - np.abs(x[:, None] - x).mean() / 2, abs=1e-9)
 

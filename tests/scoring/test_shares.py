@@ -123,7 +123,8 @@ def test_the_hubs_unscored_dates_are_left_out_on_request(cli, known, left):
     write("hub/auxiliary-data/unscored-location-dates/2023-01-14.csv", "target_date,location,count\n2023-01-14,01,1")
     hubeval.ingest("hub")
     assert hubeval.summarise(where="model=t-mean")["n"].to_list() == [3]
-    assert f"exclude {3 - left} of 3 forecasts" in cli("summarise --where model=t-mean --exclude-unscored").err
+    excluded = cli("summarise --where model=t-mean --exclude-unscored").findings.one("anomalies_excluded")
+    assert (excluded["n_excluded"], excluded["n_forecasts"]) == (3 - left, 3)
 
 
 def test_joint_scores_follow_the_compound_set_on_request():
@@ -161,16 +162,17 @@ def test_sparse_daily_counts_are_summed_to_the_week_before_they_are_divided():
 def test_a_row_of_totals_is_no_member(cli):
     hub()
     counts_by_day([(14, "red", 3), (14, "blue", 1), (14, "Total", 4)])
-    assert "1 row of totals" in cli("ingest hub").err
+    assert cli("ingest hub").findings.one("total_rows_excluded")["n_rows"] == 1
     assert shares() == {"red": 0.75, "blue": 0.25, "grey": 0}
 
 
-def test_a_member_that_nobody_forecasts_is_a_caution(cli):
+def test_a_member_that_nobody_forecasts_is_a_warning(cli):
     hub()
-    assert "warning" not in cli("ingest hub").err
+    assert cli("ingest hub").findings.warnings == []
     counts_by_day([(14, "red", 3), (14, "blue", 1), (14, "green", 4)])
     hubeval.ingest("hub")
-    assert "a strain that no model forecasts, in 1 of 1" in cli("pairwise").err
+    unforecast = cli("pairwise").findings.one("share_not_forecast")
+    assert (unforecast["column"], unforecast["n_incomplete"], unforecast["n_compositions"]) == ("strain", 1, 1)
 
 
 def test_the_count_of_one_member_alone_makes_no_shares(cli):
@@ -178,7 +180,7 @@ def test_the_count_of_one_member_alone_makes_no_shares(cli):
     hubeval.ingest("hub")
     write("fix.csv", "location,date,strain,value\n01,2023-01-14,blue,2\n")
     result = cli("ingest --truth fix.csv")
-    assert (result.code, "counts only the strain blue" in result.err) == (1, True)
+    assert (result.code, "only the strain blue" in result.err) == (1, True)
     assert shares() == {"red": 0.75, "blue": 0.25, "grey": 0}
 
 
@@ -189,7 +191,7 @@ def test_shares_in_per_cent_stay_in_per_cent(cli, units, counts):
     submit_rows("t-mean", [row for s in STRAINS[:2] for row in hubverse_rows({"NA": 50}, "mean", strain=s)])
     write("hub/target-data/oracle-output.csv", "")
     counts_by_day([(14, strain, n) for strain, n in zip(STRAINS, counts, strict=False)])
-    assert "warning" not in cli("ingest hub").err
+    assert cli("ingest hub").findings.warnings == []
     assert shares() == approx({"red": 75, "blue": 25}, abs=1e-3)
     assert hubeval.summarise(metric="brier_score")["brier_score"].to_list() == approx([0.25])
 
