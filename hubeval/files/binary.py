@@ -8,7 +8,7 @@ import polars as pl
 
 from hubeval.files.header import tidy_names
 from hubeval.files.limits import HUB_FILE_BYTES, HUB_FILE_ROWS
-from hubeval.files.problems import BadFileError
+from hubeval.files.problems import BadFileError, first_line_of
 
 BATCH_ROWS = 400_000
 # Coded rows are about so many times smaller.
@@ -29,46 +29,58 @@ def columnar_rows(
     The columns are as `plain_rows` makes them, but whole numbers are not yet text. If `coded`, text may be an `Enum`.
     """
     import pyarrow as pa
-    import pyarrow.parquet as pq
 
     most_rows = HUB_FILE_ROWS * (most_bytes // HUB_FILE_BYTES)
-    too_many = BadFileError("too large", f"it has more than the limit of {most_rows:,} rows. Split it.")
-    done = 0
+    batch_rows = BATCH_ROWS * CODED_SAVING if coded else BATCH_ROWS
+    n_read = 0
     try:
-        if kind == "parquet":
-            parquet = pq.ParquetFile(file)
-            if parquet.metadata.num_rows > most_rows:
-                raise too_many
-            # Parquet keeps each text once. Spelling them all out would take most of the time.
-            texts = [each.name for each in parquet.schema_arrow if each.type in (pa.string(), pa.large_string())]
-            parquet = pq.ParquetFile(file, metadata=parquet.metadata, read_dictionary=texts)
-            batches = parquet.iter_batches(BATCH_ROWS, use_threads=False)
-        elif kind == "arrow":
-            arrow = pa.ipc.open_file(file)
-            batches = (arrow.get_batch(i) for i in range(arrow.num_record_batches))
-        else:
-            batches = pa.ipc.open_stream(file)
-        for group in _grouped(batches, BATCH_ROWS * (CODED_SAVING if coded else 1)):
+        for group in _grouped(_record_batches(file, kind, most_rows), batch_rows):
             table = pa.Table.from_batches(group)
-            if done + table.num_rows > most_rows:
-                raise too_many
+            if n_read + table.num_rows > most_rows:
+                raise _too_many_rows(most_rows)
             names = tidy_names(table.column_names)
             headings.update(zip(names, table.column_names, strict=True))
-            yield _numbered([_from_arrow(*each, coded) for each in zip(names, table.columns, strict=True)], done + 1)
-            done += table.num_rows
+            columns = [_from_arrow(name, chunks, coded) for name, chunks in zip(names, table.columns, strict=True)]
+            yield _numbered(columns, n_read + 1)
+            n_read += table.num_rows
     except (pa.ArrowException, pl.exceptions.PolarsError, OSError) as error:
-        cause = f"it cannot be read as {kind.title()} ({str(error).splitlines()[0]}). Get a complete copy."
+        cause = f"it cannot be read as {kind.title()} ({first_line_of(error)}). Get a complete copy."
         raise BadFileError("unreadable", cause) from None
 
 
-def _grouped(batches: Iterable[Any], rows: int) -> Iterator[list[Any]]:
+def _record_batches(file: IO[bytes], kind: str, most_rows: int) -> Iterable[Any]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    if kind == "parquet":
+        parquet = pq.ParquetFile(file)
+        if parquet.metadata.num_rows > most_rows:
+            raise _too_many_rows(most_rows)
+        # Parquet keeps each text once. Spelling them all out would take most of the time.
+        texts = [field.name for field in parquet.schema_arrow if field.type in (pa.string(), pa.large_string())]
+        parquet = pq.ParquetFile(file, metadata=parquet.metadata, read_dictionary=texts)
+        return parquet.iter_batches(BATCH_ROWS, use_threads=False)
+    if kind == "arrow":
+        arrow = pa.ipc.open_file(file)
+        return (arrow.get_batch(i) for i in range(arrow.num_record_batches))
+    return pa.ipc.open_stream(file)
+
+
+def _too_many_rows(most_rows: int) -> BadFileError:
+    return BadFileError("too large", f"it has more than the limit of {most_rows:,} rows. Split it.")
+
+
+def _grouped(batches: Iterable[Any], least_rows: int) -> Iterator[list[Any]]:
     """A file's own batches may be tiny, and a forecast that is cut in two must be joined again."""
-    group, size = [], 0
+    group = []
+    n_rows = 0
     for batch in batches:
         group.append(batch)
-        if (size := size + batch.num_rows) >= rows:
+        n_rows += batch.num_rows
+        if n_rows >= least_rows:
             yield group
-            group, size = [], 0
+            group = []
+            n_rows = 0
     if group:
         yield group
 
@@ -89,9 +101,12 @@ def _from_arrow(name: str, chunks: Any, coded: bool) -> pl.Series:
         # Each chunk has its distinct values, and for each row the number of one.
         values = [_plain(pl.Series(name, chunk.dictionary)) for chunk in chunks.chunks]
         if coded and values[0].dtype == pl.String:
-            every = pl.Enum(pl.concat(values).drop_nulls().unique(maintain_order=True))
-            values = [own.cast(every) for own in values]
-        pieces = (own.gather(pl.Series(chunk.indices)) for own, chunk in zip(values, chunks.chunks, strict=True))
+            enum = pl.Enum(pl.concat(values).drop_nulls().unique(maintain_order=True))
+            values = [chunk_values.cast(enum) for chunk_values in values]
+        pieces = (
+            chunk_values.gather(pl.Series(chunk.indices))
+            for chunk_values, chunk in zip(values, chunks.chunks, strict=True)
+        )
         return pl.concat(pieces, rechunk=True)
     column = pl.Series(name, chunks).rechunk()
     return column if column.dtype.is_integer() and not name.startswith("index_level_") else _plain(column)
@@ -102,7 +117,8 @@ def _plain(column: pl.Series) -> pl.Series:
     if column.name.startswith("index_level_"):
         return column.alias(f"_unnamed_{column.name}")
     if column.dtype.is_nested():
-        raise BadFileError("columns", f"the column {column.name!r} holds lists. Give each value a row of its own.")
+        which = "a column without a name" if column.name.startswith("_") else f"the column {column.name!r}"
+        raise BadFileError("columns", f"{which} holds lists. Give each value a row of its own.")
     if column.dtype == pl.Float32 or column.dtype.is_decimal():
         return column.cast(pl.String).cast(pl.Float64)  # By way of text, a 32-bit 0.025 stays 0.025.
     if column.dtype == pl.Duration:

@@ -26,8 +26,9 @@ class Body:
 
 
 def occurrences(text: bytes | memoryview, character: str) -> int:
-    codes, code = np.frombuffer(text, np.uint8), ord(character)
-    return sum(int(np.count_nonzero(codes[at : at + MIB] == code)) for at in range(0, len(codes), MIB))
+    codes = np.frombuffer(text, np.uint8)
+    wanted = ord(character)
+    return sum(int(np.count_nonzero(codes[start : start + MIB] == wanted)) for start in range(0, len(codes), MIB))
 
 
 def parse_quickly(header: Header, bodies: Sequence[Body]) -> pl.DataFrame | None:
@@ -50,8 +51,8 @@ def parse_quickly(header: Header, bodies: Sequence[Body]) -> pl.DataFrame | None
     if all(rows[name].has_nulls() for name in header.names):
         rows = rows.filter(pl.any_horizontal(pl.nth(range(len(header.names))).is_not_null()))
     # polars fills a short record up with nulls, so where there may be one the separators are counted.
-    doubtful = rows.height < len(files) or rows[header.names[-1]].has_nulls()
-    if doubtful and occurrences(text, header.separator) != rows.height * (len(header.names) - 1):
+    may_be_short = rows.height < len(files) or rows[header.names[-1]].has_nulls()
+    if may_be_short and occurrences(text, header.separator) != rows.height * (len(header.names) - 1):
         return None
     spaced = any(f'{header.separator} "'.encode() in body.text[:300].tobytes() for body in bodies)
     return None if spaced else rows
@@ -62,13 +63,17 @@ def parse_carefully(header: Header, body: Body) -> tuple[pl.DataFrame, list[BadF
     csv.field_size_limit(max(csv.field_size_limit(), LINE_BYTES))
     text = io.StringIO(body.text.tobytes().decode(), newline="")
     records = csv.reader(text, delimiter=header.separator, skipinitialspace=True)
-    width, rows, lines, errors = len(header.names), [], [], []
-    least = max(i for i, name in enumerate(header.names, 1) if i == 1 or not name.startswith("_unnamed"))
+    width = len(header.names)
+    # A record may lack the cells of unnamed columns at the end.
+    least_cells = max(i for i, name in enumerate(header.names, 1) if i == 1 or not name.startswith("_unnamed"))
+    rows = []
+    lines = []
+    errors = []
     line = body.first_line
     try:
         for cells in records:
-            filled = [cell for cell in cells if cell.strip()]
-            if len(cells) >= least and filled and not any(cell.strip() for cell in cells[width:]):
+            filled = any(cell.strip() for cell in cells)
+            if filled and len(cells) >= least_cells and not any(cell.strip() for cell in cells[width:]):
                 rows.append([cell or None for cell in cells[:width]] + [None] * (width - len(cells)))
                 lines.append(line)
             elif filled and not cells[0].startswith("#"):

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.errors import DataError, UsageError
+from hubeval.files.problems import first_line_of
 from hubeval.schema.columns import UNNAMED_DATES
 
 
@@ -17,7 +18,7 @@ def as_polars(frame: Any) -> pl.DataFrame:
             return _from_pandas(pandas, frame.to_frame() if frame.ndim == 1 else frame)
         return frame.collect() if isinstance(frame, pl.LazyFrame) else pl.DataFrame(frame)
     except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
-        cause = str(error).splitlines()[0]
+        cause = first_line_of(error)
         raise UsageError(
             f"this {type(frame).__name__} cannot be read as a table ({cause}). Give a pandas, polars or Arrow frame."
         ) from None
@@ -26,7 +27,8 @@ def as_polars(frame: Any) -> pl.DataFrame:
 def parquet_bytes(frame: pl.DataFrame) -> bytes:
     if objects := [column.name for column in frame if column.dtype == pl.Object]:
         raise DataError(f"the frame's column {objects[0]!r} holds Python objects. Make them numbers, dates or text.")
-    frame.write_parquet(buffer := io.BytesIO(), compression="lz4", statistics=False)
+    buffer = io.BytesIO()
+    frame.write_parquet(buffer, compression="lz4", statistics=False)
     return buffer.getvalue()
 
 

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from hubeval.files.limits import COLUMNS
 from hubeval.files.problems import BadFileError
@@ -35,38 +36,49 @@ def tidy_names(cells: list[str]) -> tuple[str, ...]:
     return tuple(names)
 
 
+class _Candidate(NamedTuple):
+    """A line that may be the header, though it names no two known columns."""
+
+    n_filled: int
+    cells: list[str]
+    separator: str
+    number: int
+    end: int
+
+
 def find_header(text: bytes, known: frozenset[str]) -> tuple[Header, int, int]:
     """The header, its line number, and where the rows start.
 
     It is the first line that names two known columns; failing that, the first of the lines with the most cells.
     """
-    best: tuple[int, list[str], str, int, int] | None = None
+    best: _Candidate | None = None
     start = 0
     for number in range(1, MOST_TITLE_LINES + 1):
         end = text.find(b"\n", start) + 1
         if not end:
             break
-        line, start = text[start:end], end
-        cells, separator, header = _split(line, known)
+        cells, separator, header = _split(text[start:end], known)
         if header:
             return _with_row_names(header, text, end), number, end
-        filled = sum(bool(cell.strip()) for cell in cells)
-        if filled and (best is None or filled > best[0]):
-            best = filled, cells, separator, number, end
+        n_filled = sum(bool(cell.strip()) for cell in cells)
+        if n_filled and (best is None or n_filled > best.n_filled):
+            best = _Candidate(n_filled, cells, separator, number, end)
+        start = end
     if best is None:
         raise BadFileError("empty", "the file is empty. Fill it or remove it.")
-    return _header(best[1], best[2]), best[3], best[4]
+    return _header(best.cells, best.separator), best.number, best.end
 
 
 @lru_cache(maxsize=256)
 def _split(line: bytes, known: frozenset[str]) -> tuple[list[str], str, Header | None]:
+    """A line's cells, its likeliest separator, and the line as a header if it names two known columns."""
     text = line.decode().rstrip("\r\n").replace("\r", " ")[:100_000]
-    splits = [(next(csv.reader([text], delimiter=s, skipinitialspace=True), []), s) for s in SEPARATORS]
-    hits, _, cells, separator = max(
-        ((sum(column_name(cell) in known for cell in cells), len(cells), cells, s) for cells, s in splits),
-        key=lambda split: split[:2],
-    )
-    return cells, separator, _header(cells, separator) if hits >= 2 else None
+    splits = {mark: next(csv.reader([text], delimiter=mark, skipinitialspace=True), []) for mark in SEPARATORS}
+    n_known = {mark: sum(column_name(cell) in known for cell in cells) for mark, cells in splits.items()}
+    separator = max(SEPARATORS, key=lambda mark: (n_known[mark], len(splits[mark])))
+    cells = splits[separator]
+    header = _header(cells, separator) if n_known[separator] >= 2 else None
+    return cells, separator, header
 
 
 def _header(cells: list[str], separator: str) -> Header:

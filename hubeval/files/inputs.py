@@ -79,7 +79,8 @@ class Confined:
             cause = "is neither a file nor a folder. Remove it."
         else:
             return path
-        if (problem := Problem(shown(name), None, "unsafe path", cause, "file")) not in self.problems:
+        problem = Problem(shown(name), None, "unsafe path", cause, "file")
+        if problem not in self.problems:
             self.problems.append(problem)
         return None
 
@@ -88,10 +89,10 @@ class Confined:
         if not path or not os.path.isdir(path):
             return []
         with os.scandir(path) as entries:
-            found = sorted((entry for entry in entries if not is_ignored(entry.name)), key=lambda entry: entry.name)
+            visible = sorted((entry for entry in entries if not is_ignored(entry.name)), key=lambda entry: entry.name)
         return [
             entry
-            for entry in found
+            for entry in visible
             if entry.is_file(follow_symlinks=False)
             or entry.is_dir(follow_symlinks=False)
             or self.find(os.path.join(folder, entry.name))
@@ -113,23 +114,29 @@ def users_files(paths: tuple[Path, ...] | list[Path]) -> list[InputFile]:
     """The files that a user named, and the data files in the folders that they named."""
     files: dict[str, InputFile] = {}
     for path in paths:
-        if path.is_dir():
-            folder = Confined(path)
-            found = [(path / file.name, file.path, file.constants) for file in folder.data_files("")]
-            if folder.problems:
-                raise DataError(f"{path}/{folder.problems[0]}")
-            if not found:
-                raise DataError(
-                    f"{path} is not a hub in a known layout, and it holds no CSV, Parquet, Arrow or xlsx files. "
-                    "Name a hub's top folder, or files of forecasts."
-                )
-        elif path.is_file():
-            found = [(path, str(path), {})]
-        else:
-            cause = "is not a regular file. Save it as one" if path.exists() else "does not exist. Check the path"
-            raise DataError(f"{path} {cause}; a hub's URL needs `hubeval fetch` first.")
-        for name, real, constants in found:
-            day, model = split_name(shown(name.name))
-            file = InputFile(os.path.abspath(real), shown(str(name)), model, day, constants, TABLE_FILE_BYTES)
+        for file in _files_at(path):
             files.setdefault(file.path, file)
     return list(files.values())
+
+
+def _files_at(path: Path) -> list[InputFile]:
+    if path.is_file():
+        return [_users_file(path, str(path), {})]
+    if not path.is_dir():
+        cause = "is not a regular file. Save it as one" if path.exists() else "does not exist. Check the path"
+        raise DataError(f"{path} {cause}; a hub's URL needs `hubeval fetch` first.")
+    folder = Confined(path)
+    files = [_users_file(path / file.name, file.path, file.constants) for file in folder.data_files("")]
+    if folder.problems:
+        raise DataError(f"{path}/{folder.problems[0]}")
+    if not files:
+        raise DataError(
+            f"{path} is not a hub in a known layout, and it holds no CSV, Parquet, Arrow or xlsx files. "
+            "Name a hub's top folder, or files of forecasts."
+        )
+    return files
+
+
+def _users_file(name: Path, path: str, constants: dict[str, str]) -> InputFile:
+    day, model = split_name(shown(name.name))
+    return InputFile(os.path.abspath(path), shown(str(name)), model, day, constants, TABLE_FILE_BYTES)

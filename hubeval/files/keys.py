@@ -44,10 +44,12 @@ def tidy_text(rows: pl.DataFrame, names: Collection[str] = NAMES, unprotect: boo
         column = as_text(rows[name])
         values = distinct(column)
         if len(values) < 1000 and all(_TIDY.fullmatch(value) for value in values.to_list() if value is not None):
-            rows = rows if dtype == pl.String else rows.with_columns(column)
+            if dtype != pl.String:
+                rows = rows.with_columns(column)
             continue
         text = pl.col("old").str.strip_chars().str.normalize("NFC")
-        text = restore(text) if unprotect else text
+        if unprotect:
+            text = restore(text)
         missing = text == "" if name in names else text.is_in(["", "NA"])
         changes = values.to_frame("old").with_columns(new=pl.when(~missing).then(text))
         changes = changes.filter(pl.col("old").ne_missing(pl.col("new")))
@@ -79,32 +81,38 @@ def parse_dates(reading: Reading, rows: pl.DataFrame, columns: Sequence[str]) ->
     if not columns:
         return rows
     iso = rows.select(pl.col(columns).str.to_date("%Y-%m-%d", strict=False))
-    odd = {
+    not_iso = {
         name: rows[name].is_not_null() & (iso[name].is_null() | (rows[name].str.len_bytes() != 10)) for name in columns
     }
-    if not any(mask.any() for mask in odd.values()):
+    if not any(mask.any() for mask in not_iso.values()):
         return rows.with_columns(iso)
-    cells = pl.concat([rows.filter(mask).select("_file", "_line", text=name) for name, mask in odd.items()])
+    cells = pl.concat([rows.filter(mask).select("_file", "_line", text=name) for name, mask in not_iso.items()])
     cells = cells.filter(~is_missing(pl.col("text"))).group_by("_file", "text").agg(pl.col("_line").min())
-    found: list[tuple[object, ...]] = []
-    for (file,), own in cells.group_by("_file"):
-        good, bad = settle(own["text"], reading.options.date_order, reading.files[file].round)
-        found += [(file, text, good.get(text), bad.get(text)) for text in own["text"]]
-    schema = {"_file": pl.UInt32, "text": pl.String, "_date": pl.Date, "_cause": pl.String}
-    table = pl.DataFrame(found, schema=schema, orient="row").join(cells, on=["_file", "text"])
+    table = _settled_dates(reading, cells)
     reading.report(table.drop_nulls("_cause"), "date", "{_cause}", "file")
     unreadable = pl.repeat(False, rows.height, eager=True)
     for name in columns:
         read = rows.select("_file", text=name).join(table, on=["_file", "text"], how="left", maintain_order="left")
-        rows = rows.with_columns(read["_date"].zip_with(odd[name], iso[name]).alias(name))
+        rows = rows.with_columns(read["_date"].zip_with(not_iso[name], iso[name]).alias(name))
         unreadable |= read["_cause"].is_not_null()
     return rows.filter(~unreadable)
+
+
+def _settled_dates(reading: Reading, cells: pl.DataFrame) -> pl.DataFrame:
+    """Each `text` of each file, with its `_date` or else the `_cause` why it has none."""
+    settled: list[tuple[object, ...]] = []
+    for (file,), in_file in cells.group_by("_file"):
+        dates, causes = settle(in_file["text"], reading.options.date_order, reading.files[file].round)
+        settled += [(file, text, dates.get(text), causes.get(text)) for text in in_file["text"]]
+    schema = {"_file": pl.UInt32, "text": pl.String, "_date": pl.Date, "_cause": pl.String}
+    return pl.DataFrame(settled, schema=schema, orient="row").join(cells, on=["_file", "text"])
 
 
 def parse_horizon(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     if rows.schema.get("horizon") != pl.String:
         return rows
-    if (plain := rows["horizon"].cast(pl.Int32, strict=False)).null_count() == rows["horizon"].null_count():
+    plain = rows["horizon"].cast(pl.Int32, strict=False)
+    if plain.null_count() == rows["horizon"].null_count():
         return rows.drop("horizon").with_columns(plain)
     number = pl.col("horizon").str.replace("\u2212", "-").str.replace(r",0*$", "").cast(pl.Float64, strict=False)
     whole = pl.when(number == number.floor()).then(number).cast(pl.Int32, strict=False)

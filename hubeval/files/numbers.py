@@ -22,14 +22,19 @@ def needs_respelling(rows: pl.DataFrame, column: str, numbers: pl.Series) -> lis
     if numbers.null_count() == rows[column].null_count():
         return []
     texts = rows[column].filter(numbers.is_null())
-    if (texts := texts.filter(texts != "NA")).is_empty():
+    texts = texts.filter(texts != "NA")
+    if texts.is_empty():
         return []
-    texts, plain = texts.unique(), _unspaced(pl.col(column))
+    texts = texts.unique()
     # Most are names of categories or samples, which the slower patterns need not see.
-    if (texts := texts.filter(~texts.str.contains("[a-df-zA-DF-Z]"))).is_empty():
+    texts = texts.filter(~texts.str.contains("[a-df-zA-DF-Z]"))
+    if texts.is_empty():
         return []
-    odd = texts.to_frame().filter(plain.str.contains(_POINT) | plain.str.contains(_COMMA)).to_series()
-    return rows["_file"].filter(rows[column].is_in(odd.implode())).unique().to_list() if len(odd) else []
+    plain = _unspaced(pl.col(column))
+    numeric = texts.to_frame().filter(plain.str.contains(_POINT) | plain.str.contains(_COMMA)).to_series()
+    if numeric.is_empty():
+        return []
+    return rows["_file"].filter(rows[column].is_in(numeric.implode())).unique().to_list()
 
 
 def respell(rows: pl.DataFrame, columns: Sequence[str], separator: str, decimal: str | None) -> pl.DataFrame:
@@ -38,19 +43,22 @@ def respell(rows: pl.DataFrame, columns: Sequence[str], separator: str, decimal:
     Each column has its own decimal mark: beside decimal commas, R writes levels that are text with a point.
     """
     cells = {name: _marked_cells(rows, name) for name in columns}
-    shown = {name: _shown_mark(own, separator) for name, own in cells.items()}
-    others = {mark for mark in shown.values() if mark}
+    shown = {name: _shown_mark(cells[name], separator) for name in columns}
+    marks_in_file = {mark for mark in shown.values() if mark}
+    marks = {name: shown[name] or decimal or _implied_mark(cells[name], marks_in_file, separator) for name in columns}
+    return rows.with_columns(_plainly(name, mark) for name, mark in marks.items())
 
-    def plainly(name: str) -> pl.Expr:
-        mark = shown[name] or decimal or _implied_mark(cells[name], others, separator)
-        pattern, other, thousands = (_COMMA, _POINT, ".") if mark == "comma" else (_POINT, _COMMA, ",")
-        text = _unspaced(pl.col(name))
-        number = text.str.replace_all(thousands, "", literal=True).str.replace(",", ".", literal=True)
-        # A number with the other decimal mark gets a remark, so that it is refused and not misread.
-        foreign = pl.when(text.str.contains(other)).then(text + f" (among decimal {mark}s)")
-        return pl.when(text.str.contains(pattern)).then(number).otherwise(foreign.otherwise(pl.col(name))).alias(name)
 
-    return rows.with_columns(plainly(name) for name in columns)
+def _plainly(column: str, mark: str) -> pl.Expr:
+    """A column that has this decimal mark, with decimal points and no thousands separators."""
+    text = _unspaced(pl.col(column))
+    thousands = "." if mark == "comma" else ","
+    number = text.str.replace_all(thousands, "", literal=True).str.replace(",", ".", literal=True)
+    has_this_mark = text.str.contains(_COMMA if mark == "comma" else _POINT)
+    has_other_mark = text.str.contains(_POINT if mark == "comma" else _COMMA)
+    # A number with the other decimal mark gets a suffix, so that it is refused and not misread.
+    refused = text + f" (among decimal {mark}s)"
+    return pl.when(has_this_mark).then(number).when(has_other_mark).then(refused).otherwise(column).alias(column)
 
 
 def _unspaced(text: pl.Expr) -> pl.Expr:
@@ -66,7 +74,8 @@ def _marked_cells(rows: pl.DataFrame, column: str) -> pl.DataFrame:
 
 
 def _shown_mark(cells: pl.DataFrame, separator: str) -> str | None:
-    points, commas = (cells.filter(pl.col(a) & ~pl.col(b)).height for a, b in (("point", "comma"), ("comma", "point")))
+    points = cells.filter(pl.col("point") & ~pl.col("comma")).height
+    commas = cells.filter(pl.col("comma") & ~pl.col("point")).height
     if not points and not commas:
         return None
     # With commas between the cells too, decimal commas among decimal points are more likely typing errors.
@@ -77,12 +86,14 @@ def _implied_mark(cells: pl.DataFrame, others: set[str], separator: str) -> str:
     """The mark of a column whose numbers are all like 1,234: from the marks of the other columns, or the separator."""
     if "comma" in others:
         return "comma"
-    doubtful = cells.filter(pl.col("point") & pl.col("comma"))
+    if separator == "," or (others and separator != ";"):
+        return "point"
+    ambiguous = cells.filter(pl.col("point") & pl.col("comma"))
+    # Only between semicolons, with nothing else to go by, may the point in 1.234 separate thousands.
     if separator != ";" or others:
-        settled = separator == "," or (others and separator != ";")
-        doubtful = doubtful.filter(pl.col("text").str.contains(",") & (not settled))
-    if doubtful.height:
-        line, value = doubtful.select("_line", "text").row(0)
+        ambiguous = ambiguous.filter(pl.col("text").str.contains(","))
+    if ambiguous.height:
+        line, value = ambiguous.select("_line", "text").row(0)
         cause = (
             f"{quoted(value)} may have a decimal mark or a thousands separator, and no other number in the file "
             "shows which. Give the decimal mark with --decimal point or --decimal comma."

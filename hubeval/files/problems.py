@@ -5,7 +5,8 @@ from typing import Literal
 
 LeftOut = Literal["file", "forecast", "observation", "row", "nothing"]
 # Kinds that `validate` lists as notes: the first always, the second in a whole hub.
-LEVEL_SPELLING, PAST_CATEGORIES = "level spelling", "past categories"
+LEVEL_SPELLING = "level spelling"
+PAST_CATEGORIES = "past categories"
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class Problem:
         return self.left_out not in ("nothing", "row") and self.kind != "superseded"
 
     def __str__(self) -> str:
-        return f"{self.file}{f', line {self.line}' if self.line else ''}: {self.message}"
+        place = f"{self.file}, line {self.line}" if self.line else self.file
+        return f"{place}: {self.message}"
 
 
 class BadFileError(Exception):
@@ -32,7 +34,9 @@ class BadFileError(Exception):
 
     def __init__(self, kind: str, message: str, line: int | None = None) -> None:
         super().__init__(message)
-        self.kind, self.message, self.line = kind, message, line
+        self.kind = kind
+        self.message = message
+        self.line = line
 
     def __reduce__(self) -> tuple[type["BadFileError"], tuple[str, str, int | None]]:
         return type(self), (self.kind, self.message, self.line)
@@ -45,3 +49,8 @@ def quoted(value: object) -> str:
     """A value from a file, short enough for a message."""
     text = str(value)
     return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def first_line_of(error: Exception) -> str:
+    """A library's error, short enough to quote in a message."""
+    return str(error).partition("\n")[0]

@@ -26,8 +26,12 @@ class _Template(Formatter):
 
 
 def fill(template: str, row: dict[str, Any]) -> str:
-    """As `str.format`, with the formats `quoted` and `list`. `{_named}` is the row's values in the columns `_keys`."""
-    return _Template().vformat(template, (), row | {"_named": name_forecast(row, row.get("_keys", ()))})
+    """As `str.format`, with the formats `quoted` and `list`.
+
+    `{_named}` is the row's values in the columns `_keys`, without hubeval's internal columns.
+    """
+    keys = [name for name in row.get("_keys", ()) if not name.startswith("_")]
+    return _Template().vformat(template, (), row | {"_named": name_forecast(row, keys)})
 
 
 @dataclass
@@ -75,11 +79,17 @@ class Reading:
         """
         if rows.is_empty():
             return
-        most = rows.height if self.thorough else 1 if left_out == "file" else MOST_LISTED
+        if self.thorough:
+            most = rows.height
+        elif left_out == "file":
+            most = 1
+        else:
+            most = MOST_LISTED
         for (file,), group in rows.sort("_file", "_line").group_by("_file", maintain_order=True):
             if file in self.bad and not self.thorough:
                 continue
-            name, rest = self.files[file].name, group.height - most
+            name = self.files[file].name
+            rest = group.height - most
             for row in group.head(most).iter_rows(named=True):
                 self.problems.append(Problem(name, row["_line"], kind, fill(message, row | values), left_out))
             if left_out == "file":

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
-from typing import IO
+from typing import IO, NamedTuple
 
 import polars as pl
 
@@ -23,57 +23,71 @@ from hubeval.files.workbook import sheet_texts
 from hubeval.schema.columns import column_name
 
 
+class _Text(NamedTuple):
+    """Lines of a text file that are yet to be parsed."""
+
+    header: Header
+    body: Body
+
+
 def read_rows(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
     """Batches of a bounded size. A file may turn out to be bad after some of its rows have been yielded."""
-    known = shape.known | set(reading.options.renames())
-    waiting: dict[Header, list[Body]] = {}
-    size, filled, accepted = 0, set[int](), set[Header]()
-
-    def flush() -> Iterator[pl.DataFrame]:
-        alike: dict[tuple[str, frozenset[str]], list[pl.DataFrame]] = {}
-        for header in list(waiting):
-            for rows in _parse(reading, shape, header, waiting.pop(header)):
-                alike.setdefault((header.separator, frozenset(rows.columns)), []).append(rows)
-        for separator, columns in list(alike):
-            yield parse_numbers(reading, shape, pl.concat(alike.pop((separator, columns)), how="diagonal"), separator)
-
-    def batches() -> Iterator[pl.DataFrame]:
-        nonlocal size
-        for index in range(len(reading.files)):
-            try:
-                for piece in _pieces(reading, shape, known, index, accepted):
-                    if isinstance(piece, pl.DataFrame):
-                        typed = parse_numbers(reading, shape, piece, ",")
-                        yield typed if shape.coded else _whole_as_text(typed)
-                        continue
-                    waiting.setdefault(piece[0], []).append(piece[1])
-                    size += len(piece[1].text)
-                    if _is_full(size):
-                        size = 0
-                        yield from flush()
-            except BadFileError as error:
-                reading.refuse(index, error)
-            except OSError as error:
-                reading.refuse(index, BadFileError("unreadable", f"{error.strerror}. Make the file readable."))
-        yield from flush()
-
-    for rows in batches():
+    with_rows: set[int] = set()
+    for rows in _batches(reading, shape):
         if rows.height:
             files = rows["_file"].to_numpy()
-            filled.update([int(files[0]), *files[1:][files[1:] != files[:-1]].tolist()])
+            with_rows.add(int(files[0]))
+            with_rows.update(files[1:][files[1:] != files[:-1]].tolist())
             yield rows
-    for index in sorted(set(range(len(reading.files))) - filled - reading.bad):
+    for index in sorted(set(range(len(reading.files))) - with_rows - reading.bad):
         reading.refuse(index, BadFileError("empty", "the file has no rows. Fill it or remove it."))
+
+
+def _batches(reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
+    """Text waits until there is a block of it, so that many small files are parsed as one."""
+    known = shape.known | set(reading.options.renames())
+    accepted: set[Header] = set()
+    waiting: dict[Header, list[Body]] = {}
+    waiting_bytes = 0
+    for index in range(len(reading.files)):
+        try:
+            for piece in _pieces(reading, shape, known, index, accepted):
+                if isinstance(piece, pl.DataFrame):
+                    typed = parse_numbers(reading, shape, piece, ",")
+                    yield typed if shape.coded else _whole_as_text(typed)
+                    continue
+                waiting.setdefault(piece.header, []).append(piece.body)
+                waiting_bytes += len(piece.body.text)
+                if _is_full(waiting_bytes):
+                    waiting_bytes = 0
+                    yield from _flush(reading, shape, waiting)
+        except BadFileError as error:
+            reading.refuse(index, error)
+        except OSError as error:
+            reading.refuse(index, BadFileError("unreadable", f"{error.strerror}. Make the file readable."))
+    yield from _flush(reading, shape, waiting)
+
+
+def _flush(reading: Reading, shape: Shape, waiting: dict[Header, list[Body]]) -> Iterator[pl.DataFrame]:
+    """Parse the text that is waiting. Each piece is popped, which frees its memory as soon as it is parsed."""
+    alike: dict[tuple[str, frozenset[str]], list[pl.DataFrame]] = {}
+    for header in list(waiting):
+        for rows in _parse(reading, shape, header, waiting.pop(header)):
+            alike.setdefault((header.separator, frozenset(rows.columns)), []).append(rows)
+    for separator, columns in list(alike):
+        yield parse_numbers(reading, shape, pl.concat(alike.pop((separator, columns)), how="diagonal"), separator)
 
 
 def _pieces(
     reading: Reading, shape: Shape, known: frozenset[str], index: int, accepted: set[Header]
-) -> Iterator[pl.DataFrame | tuple[Header, Body]]:
+) -> Iterator[pl.DataFrame | _Text]:
+    """One file, as rows if it is typed and else as text. `accepted` are the headers that are known to fit."""
     source = reading.files[index]
 
-    def guessed() -> None:
+    def report_encoding() -> None:
         cause = "the text is not UTF-8, so it was read as Windows-1252. If that is wrong, use --encoding."
-        if (problem := Problem(source.name, None, "encoding", cause, "nothing")) not in reading.problems:
+        problem = Problem(source.name, None, "encoding", cause, "nothing")
+        if problem not in reading.problems:
             reading.problems.append(problem)
 
     with _opened(reading, source) as file:
@@ -86,7 +100,7 @@ def _pieces(
         if kind:
             blocks = iter([_the_sheet(reading, shape, known, source, sheet_texts(file))])
         else:
-            blocks = text.blocks(file, source.most_bytes, reading.options.encoding, guessed)
+            blocks = text.blocks(file, source.most_bytes, reading.options.encoding, report_encoding)
         first = next(blocks)
         header, line, start = find_header(first, known)
         reading.headings.update(zip(header.names, header.written, strict=True))
@@ -99,10 +113,10 @@ def _pieces(
             raise BadFileError(error.kind, error.message, line) from None
         rest = memoryview(first)[start:]
         if header.separator != ",":
-            # The decimal mark is then in doubt, and is settled for the whole file at once.
+            # The decimal mark is then uncertain, and is settled for the whole file at once.
             rest = memoryview(b"".join([first[start:], *blocks]))
         bodies = _bodies(index, line + 1, chain([rest], map(memoryview, blocks)))
-        yield from ((header, body) for body in _parsed_ahead(header, bodies))
+        yield from (_Text(header, body) for body in _parsed_ahead(header, bodies))
 
 
 def _whole_as_text(rows: pl.DataFrame) -> pl.DataFrame:
@@ -111,10 +125,10 @@ def _whole_as_text(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.cast(dict.fromkeys(whole, pl.String)) if whole else rows
 
 
-def _bodies(file: int, line: int, texts: Iterator[memoryview]) -> Iterator[Body]:
-    for each in texts:
-        if lines := occurrences(each, "\n"):
-            yield Body(file, each, line, lines)
+def _bodies(file: int, line: int, blocks: Iterator[memoryview]) -> Iterator[Body]:
+    for block in blocks:
+        if lines := occurrences(block, "\n"):
+            yield Body(file, block, line, lines)
         line += lines
 
 
@@ -149,7 +163,8 @@ def _opened(reading: Reading, source: InputFile) -> Iterator[IO[bytes]]:
         if size > source.most_bytes:
             raise text.too_large(source.most_bytes)
         if size < text.BLOCK_BYTES:
-            reading.digests[source.name] = content_digest(data := file.read())
+            data = file.read()
+            reading.digests[source.name] = content_digest(data)
             yield io.BytesIO(data)
         else:
             reading.digests[source.name] = stream_digest(file)
@@ -175,7 +190,8 @@ def _the_sheet(
         raise BadFileError(
             "columns", f"{len(fitting)} of its sheets hold such a table. Save each as a file of its own."
         )
-    return [*fitting, *sheets.values(), b""][0]
+    # If none fits, reading the first says what it lacks.
+    return fitting[0] if fitting else next(iter(sheets.values()), b"")
 
 
 def _mapping(reading: Reading, shape: Shape, columns: Sequence[str]) -> dict[str, str]:
@@ -183,8 +199,10 @@ def _mapping(reading: Reading, shape: Shape, columns: Sequence[str]) -> dict[str
     columns = [name for name in dict.fromkeys(columns) if not name.startswith("_")]
     reading.columns.update(columns)
     renames = {old: new for old, new in reading.options.renames().items() if old in columns}
-    renamed = {renames.get(c, f"replaced_{c}" if c in renames.values() else c): c for c in columns}
-    return {renamed[old]: new for old, new in shape.columns(list(renamed)).items()}
+    # A column gives way to one that is renamed to its name.
+    renames = {name: f"replaced_{name}" for name in renames.values()} | renames
+    in_file = {renames.get(name, name): name for name in columns}
+    return {in_file[old]: new for old, new in shape.columns(list(in_file)).items()}
 
 
 def _named(reading: Reading, shape: Shape, rows: pl.DataFrame, files: Sequence[int]) -> pl.DataFrame:
@@ -199,7 +217,8 @@ def _named(reading: Reading, shape: Shape, rows: pl.DataFrame, files: Sequence[i
 
 def _parse(reading: Reading, shape: Shape, header: Header, bodies: Sequence[Body]) -> Iterator[pl.DataFrame]:
     rows = bodies[0].rows if len(bodies) == 1 else None
-    rows = parse_quickly(header, bodies) if rows is None else rows
+    if rows is None:
+        rows = parse_quickly(header, bodies)
     if rows is None and len(bodies) > 1:
         yield from _parse(reading, shape, header, bodies[: len(bodies) // 2])
         yield from _parse(reading, shape, header, bodies[len(bodies) // 2 :])

@@ -11,6 +11,9 @@ from hubeval.files.numbers import is_missing, needs_respelling, respell
 from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
 
+# What messages call the columns of numbers that the layouts have renamed.
+_LABELS = {"predicted": "value", "observed": "value", "_oracle": "oracle_value"}
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -36,27 +39,38 @@ def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator:
     present = [name for name in rows.columns if name in shape.numbers or name.startswith(shape.number_prefix)] + mixed
     if any(_must_be_text(reading, rows[name], name in mixed) for name in present):
         spelled = [rows[name].cast(pl.String) for name in present if rows[name].dtype in (pl.Date, pl.Enum)]
-        rows = rows.with_columns(spelled) if spelled else rows
+        if spelled:
+            rows = rows.with_columns(spelled)
     texts = [name for name in present if rows[name].dtype == pl.String]
     numbers = {name: _floats(rows[name], padded=name not in mixed) for name in present}
-    if separator != "," or reading.options.decimal == "comma":
-        odd = set(rows["_file"].unique()) if texts else set()
+    if texts and (separator != "," or reading.options.decimal == "comma"):
+        to_respell = set(rows["_file"].unique())
     else:
-        odd = {file for name in texts for file in needs_respelling(rows, name, numbers[name])}
-    if odd:
-        pieces = [rows.filter(~pl.col("_file").is_in(odd))]
-        for (file,), own in rows.filter(pl.col("_file").is_in(odd)).group_by("_file", maintain_order=True):
-            try:
-                pieces.append(respell(own, texts, separator, reading.options.decimal))
-            except BadFileError as error:
-                reading.refuse(file, error)
-        rows = pl.concat(pieces)
+        to_respell = {file for name in texts for file in needs_respelling(rows, name, numbers[name])}
+    if to_respell:
+        rows = _respelled(reading, rows, to_respell, texts, separator)
         numbers = {name: _floats(rows[name], padded=name not in mixed) for name in present}
-    parsed = [
-        _without_nan(numbers[name]).alias(f"_{name}") if name in mixed else _checked(reading, rows, numbers[name])
-        for name in present
-    ]
-    return pl.DataFrame(list({column.name: column for column in (*rows, *parsed)}.values()))
+    columns = {column.name: column for column in rows}
+    for name in present:
+        if name in mixed:
+            columns[f"_{name}"] = _without_nan(numbers[name]).alias(f"_{name}")
+        else:
+            columns[name] = _checked(reading, rows, numbers[name])
+    return pl.DataFrame(list(columns.values()))
+
+
+def _respelled(
+    reading: Reading, rows: pl.DataFrame, files: set[int], columns: Sequence[str], separator: str
+) -> pl.DataFrame:
+    """The rows, with the numbers of these files written plainly. A file whose numbers are ambiguous is refused."""
+    chosen = pl.col("_file").is_in(files)
+    pieces = [rows.filter(~chosen)]
+    for (file,), in_file in rows.filter(chosen).group_by("_file", maintain_order=True):
+        try:
+            pieces.append(respell(in_file, columns, separator, reading.options.decimal))
+        except BadFileError as error:
+            reading.refuse(file, error)
+    return pl.concat(pieces)
 
 
 def _must_be_text(reading: Reading, column: pl.Series, mixed: bool) -> bool:
@@ -64,8 +78,8 @@ def _must_be_text(reading: Reading, column: pl.Series, mixed: bool) -> bool:
     if not isinstance(column.dtype, pl.Enum):
         return column.dtype in (pl.Date, pl.String)
     texts = column.dtype.categories.to_frame("text").with_columns(_file=0)
-    odd = needs_respelling(texts, "text", _floats(texts["text"], padded=False))
-    return bool(odd) or not mixed or reading.options.decimal == "comma"
+    to_respell = needs_respelling(texts, "text", _floats(texts["text"], padded=False))
+    return bool(to_respell) or not mixed or reading.options.decimal == "comma"
 
 
 def _floats(column: pl.Series, padded: bool) -> pl.Series:
@@ -88,8 +102,8 @@ def _checked(reading: Reading, rows: pl.DataFrame, numbers: pl.Series) -> pl.Ser
     name = numbers.name
     if math.isfinite(numbers.sum()) and numbers.null_count() == rows[name].null_count():
         return numbers
-    doubtful = rows.select("_file", "_line", text=pl.col(name).cast(pl.String)).with_row_index()
-    wrong = doubtful.filter(~numbers.is_finite().fill_null(False)).filter(~is_missing(pl.col("text")))
-    label = "value" if name in ("predicted", "observed") else re.sub("^_[a-z]+_", "", name)
+    cells = rows.select("_file", "_line", text=pl.col(name).cast(pl.String)).with_row_index()
+    wrong = cells.filter(~numbers.is_finite().fill_null(False)).filter(~is_missing(pl.col("text")))
+    label = _LABELS.get(name) or re.sub("^_[a-z]+_", "", name)
     reading.report(wrong, "not a number", "{label} {text:quoted} is not a number. Correct it.", "file", label=label)
     return numbers.fill_nan(None).scatter(wrong["index"], float("nan"))

@@ -14,12 +14,14 @@ _EXPANSION = 20
 
 def rows_by_size(name: str, size: int, row_bytes: int = ROW_BYTES) -> int:
     """A first guess, for which the file need not be there."""
-    return 1 + size * (1 if name.lower().endswith((".csv", ".tsv")) else _EXPANSION) // row_bytes
+    as_csv = size if name.lower().endswith((".csv", ".tsv")) else size * _EXPANSION
+    return 1 + as_csv // row_bytes
 
 
 def rows_in(file: InputFile, row_bytes: int = ROW_BYTES) -> int:
     """Parquet and Arrow files say how many rows they have, and gzip how many bytes. A damaged file gets the guess."""
-    name, size = file.name.lower(), os.path.getsize(file.path)
+    name = file.name.lower()
+    size = os.path.getsize(file.path)
     if name.endswith(".gz"):
         with suppress(OSError, struct.error), open(file.path, "rb") as data:
             data.seek(-4, os.SEEK_END)

@@ -49,13 +49,17 @@ def blocks(file: IO[bytes], most_bytes: int, encoding: str | None, guessed: Call
     file.seek(0)
     stream: Any = gzip.GzipFile(fileobj=file) if zipped else file
     step = BLOCK_BYTES if zipped else min(BLOCK_BYTES, size + 1)
-    rest, total, decoder, old_mac = b"", 0, None, False
+    rest = b""
+    total = 0
+    decoder = None
+    old_mac = False
     while True:
         try:
             raw = stream.read(step)
             if not total:
                 _refuse_non_text(raw)
-                decoder = codecs.getincrementaldecoder(wide)() if (wide := wide_encoding(raw)) else None
+                if wide := wide_encoding(raw):
+                    decoder = codecs.getincrementaldecoder(wide)()
             last = len(raw) < step
             data = decoder.decode(raw, last).encode() if decoder else raw
         except (EOFError, zlib.error, gzip.BadGzipFile, UnicodeError) as error:
@@ -63,12 +67,16 @@ def blocks(file: IO[bytes], most_bytes: int, encoding: str | None, guessed: Call
         if not total:
             data = data.removeprefix(codecs.BOM_UTF8)
             old_mac = b"\n" not in data[:4096] and b"\r" in data[:4095]
-        if (total := total + len(raw)) > most_bytes:
+        total += len(raw)
+        if total > most_bytes:
             raise too_large(most_bytes)
-        data = rest + (data.replace(b"\r", b"\n") if old_mac else data)
+        if old_mac:
+            data = data.replace(b"\r", b"\n")
+        data = rest + data
         _check_line_length(data)
         if last:
-            data = data.rstrip(b"\r\n\x1a") + b"\n" if data[-1:] != b"\n" or data[-2:-1] == b"\n" else data
+            if not data.endswith(b"\n") or data.endswith(b"\n\n"):
+                data = data.rstrip(b"\r\n\x1a") + b"\n"
             yield _utf8(data, encoding, guessed)
             return
         end = _last_record_end(data)

@@ -22,7 +22,8 @@ def sheet_texts(file: IO[bytes], most_rows: int | None = None) -> dict[str, byte
             if sum(member.file_size for member in archive.infolist()) > WORKBOOK_BYTES:
                 raise too_large(WORKBOOK_BYTES)
         file.seek(0)
-        workbook, texts = CalamineWorkbook.from_filelike(file), {}
+        workbook = CalamineWorkbook.from_filelike(file)
+        texts = {}
         for name in workbook.sheet_names:
             sheet = workbook.get_sheet_by_name(name)
             if rows := sheet.to_python(skip_empty_area=False, nrows=most_rows):

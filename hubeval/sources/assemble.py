@@ -12,7 +12,7 @@ from hubeval.files.keys import report_spellings
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import LISTS, SINGLE_TYPES, UNIT
 from hubeval.schema.key_hashes import KeyHashes
-from hubeval.sources.item_order import FINDINGS, Categories, with_ordered_items
+from hubeval.sources.item_order import FAULT_COLUMNS, Categories, with_ordered_items
 from hubeval.wording.findings import sources as findings
 
 # How far a forecast's probabilities may be from adding up to 1: enough for rounding, too little for a lost category.
@@ -31,7 +31,7 @@ class _Checker:
     def drop(self, forecasts: pl.DataFrame, wrong: pl.Expr, kind: str, cause: str) -> pl.DataFrame:
         return self.reading.drop(forecasts, wrong, kind, "the forecast for {_named} " + cause, _keys=self.keys)
 
-    def warn(self, forecasts: pl.DataFrame, kind: str, cause: str) -> None:
+    def report_kept(self, forecasts: pl.DataFrame, kind: str, cause: str) -> None:
         self.reading.report(forecasts, kind, "the forecast for {_named} " + cause, "nothing", _keys=self.keys)
 
 
@@ -47,7 +47,8 @@ def assemble(
     keys = ["model", "output_type", *unit]
     check = _Checker(reading, keys)
     runs = reading.without_bad_files(runs)
-    report_spellings(reading, runs, [name for name in keys if name not in ("output_type", *["model"] * whole_files)])
+    # In a hub, a model's name is its folder's.
+    report_spellings(reading, runs, unit if whole_files else ["model", *unit])
     if "labels" not in runs.columns:
         runs = runs.with_columns(labels=pl.lit(None, pl.List(pl.String)))
     forecasts = _join_runs(check, runs, keys)
@@ -78,15 +79,17 @@ def _any_step(
     forecasts: pl.DataFrame, kind: str, column: str, compare: Callable[[Any, Any], NDArray[np.bool_]]
 ) -> pl.Series:
     """For each forecast of this output type, whether `compare(item, the item before it)` holds anywhere in a list."""
-    lists, own = forecasts[column], forecasts["output_type"] == kind
-    if not own.any():
-        return own
-    items, ends = lists.explode().to_numpy(), lists.list.len().to_numpy().cumsum()
+    of_kind = forecasts["output_type"] == kind
+    if not of_kind.any():
+        return of_kind
+    lists = forecasts[column]
+    items = lists.explode().to_numpy()
+    ends = lists.list.len().to_numpy().cumsum()
     steps = compare(items[1:], items[:-1])
     steps[ends[:-1] - 1] = False
-    found = np.zeros(len(lists), bool)
-    found[np.searchsorted(ends, np.flatnonzero(steps), side="right")] = True
-    return own & pl.Series(found)
+    holds = np.zeros(len(lists), bool)
+    holds[np.searchsorted(ends, np.flatnonzero(steps), side="right")] = True
+    return of_kind & pl.Series(holds)
 
 
 def _join_runs(check: _Checker, runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
@@ -118,7 +121,8 @@ def _without_gaps(check: _Checker, forecasts: pl.DataFrame, padded: bool) -> pl.
     if not values.has_nulls() and not values.is_nan().any():
         return forecasts
     forecasts = forecasts.filter(~pl.col("values").list.eval(pl.element().is_nan()).list.any())
-    forecasts = _without_padding(check.reading, forecasts) if padded else forecasts
+    if padded:
+        forecasts = _without_padding(check.reading, forecasts)
     gaps = pl.col("values").list.eval(pl.element().is_null()).list.any()
     return check.drop(forecasts, gaps, "missing value", "has a missing value. Fill it in or remove the rows.")
 
@@ -152,21 +156,21 @@ def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categori
     forecasts = with_ordered_items(forecasts, categories)
     cause = "appears twice, with different values. Keep one; if a column tells them apart, add it to --unit."
     forecasts = check.drop(forecasts, pl.col("_conflicting"), "conflicting duplicate", cause)
-    check.warn(forecasts.filter("_repeated"), "repeated", "has repeated rows. One copy of each was kept.")
-    kept = (_KIND == "pmf") & pl.col("_stray").is_not_null() & accepted & ~pl.col("_nameless")
+    check.report_kept(forecasts.filter("_repeated"), "repeated", "has repeated rows. One copy of each was kept.")
+    unlisted = (_KIND == "pmf") & pl.col("_stray").is_not_null() & accepted & ~pl.col("_nameless")
     if not check.reading.thorough:
         cause = "has the category {_stray:quoted}, which the config does not list. With no order, it gets no RPS."
-        check.warn(forecasts.filter(kept), "unlisted category", cause)
+        check.report_kept(forecasts.filter(unlisted), "unlisted category", cause)
     cause = "has the category {_stray:quoted}, which is not a declared category. Correct it."
     unplaced = pl.col("_stray").is_not_null() | pl.col("_nameless")
-    return check.drop(forecasts, unplaced & ~kept, "category", cause).drop(FINDINGS)
+    return check.drop(forecasts, unplaced & ~unlisted, "category", cause).drop(FAULT_COLUMNS)
 
 
 def _check_values(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:
     values = pl.col("values")
     crossing = _any_step(forecasts, "quantile", "values", np.less)
     if check.reading.options.sort_quantiles:
-        check.warn(forecasts.filter(crossing), "sorted", "had crossing quantiles, now sorted.")
+        check.report_kept(forecasts.filter(crossing), "sorted", "had crossing quantiles, now sorted.")
         forecasts = forecasts.with_columns(values=pl.when(crossing).then(values.list.sort()).otherwise(values))
     else:
         cause = "has values that fall as the level rises. Correct them, or ingest with --sort-quantiles."
@@ -194,7 +198,9 @@ def _report_pieces(reading: Reading, forecasts: pl.DataFrame, keys: list[str], c
     cause = "the column {column} splits the forecast for {_named} into pieces, each scored by itself. "
     remedy = "If it does not tell forecasts apart, list the columns that do with --unit."
     hashes = KeyHashes(pieces.lazy(), keys)
-    for column in (name for name in columns if hashes.distinct(name) < hashes.rows):
+    for column in columns:
+        if hashes.distinct(column) >= hashes.rows:
+            continue
         rest = [name for name in keys if name != column]
         split = pieces.group_by(rest).agg(pl.col("_file", "_line").first(), _split=(pl.len() > 1) & apart)
         reading.report(split.filter("_split"), "split", cause + remedy, "nothing", column=column, _keys=rest)

@@ -59,16 +59,20 @@ def standard_names(columns: Sequence[str], *aliases: Aliases) -> dict[str, str]:
     """From each column to its standard name, or else to its own."""
     mapping = {name: f"input_{name}" if _is_reserved(name) else name for name in columns}
     mapping = {old: new.replace("*", "_").replace("^", "_") for old, new in mapping.items()}  # Patterns, to polars.
-    for standard, others in (pair for each in aliases for pair in each.items()):
-        if standard not in mapping.values() and (found := next((name for name in others if name in columns), None)):
-            mapping[found] = standard
+    for table in aliases:
+        for standard, other_names in table.items():
+            present = [name for name in other_names if name in columns]
+            if present and standard not in mapping.values():
+                mapping[present[0]] = standard
     return mapping
 
 
 def require(needed: Iterable[str], columns: Sequence[str], remedy: str = "") -> None:
-    if lacking := [name for name in needed if name not in columns]:
+    lacking = [name for name in needed if name not in columns]
+    if lacking:
+        shown = [name for name in columns if not name.startswith("_")]
         remedy = remedy or f"Add it, or name the column that holds it with --column {lacking[0]}=NAME."
-        raise BadFileError("columns", f"there is no column {some(lacking)} among {some(columns, 15)}. {remedy}", 1)
+        raise BadFileError("columns", f"there is no column {some(lacking)} among {some(shown, 15)}. {remedy}", 1)
 
 
 def forecast_unit(columns: Iterable[str], declared: Sequence[str] = (), describing: Iterable[str] = ()) -> list[str]:

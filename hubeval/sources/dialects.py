@@ -29,8 +29,17 @@ class Dialect:
 
     def leaves_out(self, name: str, columns: Collection[str]) -> bool:
         """A column whose bounds are not read is not read either."""
-        names = [name, *filter(columns.__contains__, [f"{name}_lower"])]
-        return bool(self.unread) and any(re.fullmatch(self.unread, each) for each in names)
+        if not self.unread:
+            return False
+        if re.fullmatch(self.unread, name):
+            return True
+        bound = f"{name}_lower"
+        return bound in columns and bool(re.fullmatch(self.unread, bound))
+
+    @property
+    def key_names(self) -> list[str]:
+        """What the tool calls its keys."""
+        return [name for names in self.keys.values() for name in names]
 
 
 _SERIES: Names = {"target_end_date": ("ds",), "forecast_date": ("cutoff",), "location": ("unique_id",)}
@@ -111,10 +120,17 @@ def dialect_of(columns: Collection[str]) -> Dialect:
 
 def observed_beside(columns: Collection[str]) -> list[str]:
     """What an observation is called by the tools whose keys are among these columns."""
-    tools = (each for each in DIALECTS if any(name in columns for names in each.keys.values() for name in names))
-    return [name for each in tools for name in (*each.values.get("observed", ()), *each.truth)]
+    names: list[str] = []
+    for dialect in DIALECTS:
+        if any(name in columns for name in dialect.key_names):
+            names += dialect.values.get("observed", ())
+            names += dialect.truth
+    return names
 
 
 def called(standard: str) -> list[str]:
-    """All that tools call a standard column."""
-    return list(dict.fromkeys(name for each in DIALECTS for name in {**each.keys, **each.values}.get(standard, ())))
+    """The names that tools give a standard column."""
+    names: list[str] = []
+    for dialect in DIALECTS:
+        names += dialect.values.get(standard) or dialect.keys.get(standard, ())
+    return list(dict.fromkeys(names))

@@ -19,9 +19,11 @@ _DISAGREES = (
 
 def with_end_dates(reading: Reading, runs: pl.DataFrame, targets: Sequence[Target]) -> pl.DataFrame:
     """Fill in `target_end_date` for step-ahead targets, and report where the one given is another."""
-    if (offset := reading.options.end_offset) is not None:
+    offset = reading.options.end_offset
+    if offset is not None:
         targets = [replace(target, end_offset=offset, ends_on="") for target in targets]
-    if not (ends := expected_ends(runs, targets)):
+    ends = expected_ends(runs, targets)
+    if not ends:
         return runs
     runs = runs.with_columns(_expected=pl.coalesce(ends))
     if "target_end_date" not in runs.columns:
@@ -33,14 +35,17 @@ def with_end_dates(reading: Reading, runs: pl.DataFrame, targets: Sequence[Targe
 
 def expected_ends(runs: pl.DataFrame, targets: Sequence[Target]) -> list[pl.Expr]:
     """For each step-ahead target, the end dates of its rows."""
-    first = {target.name: target for target in reversed(targets)}.values()
-    ahead = (each for each in first if each.step in _STEPS and {"horizon", each.origin} <= set(runs.columns))
-    return [pl.when(pl.col("target_type") == each.name).then(_end(runs, each)) for each in ahead]
+    first_of_name = {target.name: target for target in reversed(targets)}.values()
+    ahead = (
+        target for target in first_of_name if target.step in _STEPS and {"horizon", target.origin} <= set(runs.columns)
+    )
+    return [pl.when(pl.col("target_type") == target.name).then(_end(runs, target)) for target in ahead]
 
 
 def _end(runs: pl.DataFrame, target: Target) -> pl.Expr:
     start = pl.col(target.origin)
-    start = start.str.to_date("%Y-%m-%d", strict=False) if runs.schema[target.origin] == pl.String else start
+    if runs.schema[target.origin] == pl.String:
+        start = start.str.to_date("%Y-%m-%d", strict=False)
     steps = pl.when(pl.col("horizon").abs() < 10_000).then("horizon")
     if target.step == "month":
         end = start.dt.offset_by(steps.cast(pl.String) + "mo")
@@ -55,11 +60,14 @@ def _end(runs: pl.DataFrame, target: Target) -> pl.Expr:
 
 
 def usual_gaps(runs: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
-    """For each group, the `_gap` in days from the expected to the given end date that most `_models` mostly have."""
+    """For each group, the usual `_gap` in days from the expected end date to the given one.
+
+    Each model votes for its commonest gap, and `_models` counts the winner's votes. A tie goes to the smaller gap.
+    """
     gaps = runs.select(*by, "model", _gap=(_END - pl.col("_expected")).dt.total_days()).drop_nulls("_gap")
     nearest = pl.col("_gap").abs(), "_gap"
-    own = gaps.group_by(*by, "model", "_gap").len().sort(-pl.col("len").cast(pl.Int64), *nearest)
-    votes = own.unique([*by, "model"], keep="first").group_by(*by, "_gap").agg(_models=pl.len().cast(pl.Int64))
+    by_model = gaps.group_by(*by, "model", "_gap").len().sort(-pl.col("len").cast(pl.Int64), *nearest)
+    votes = by_model.unique([*by, "model"], keep="first").group_by(*by, "_gap").agg(_models=pl.len().cast(pl.Int64))
     return votes.sort(-pl.col("_models"), *nearest).unique(by, keep="first")
 
 
@@ -69,9 +77,8 @@ def _report_disagreeing(reading: Reading, runs: pl.DataFrame, targets: Sequence[
     known = pl.col("target_type").is_in([target.name for target in targets if target.end_offset is not None])
     monthly = pl.col("target_type").is_in([target.name for target in targets if target.step == "month"])
     gap = pl.when(~known | (pl.col("_models") > 1)).then("_gap").otherwise(0)
-    rows = runs.select(*by, "_file", "_line", "horizon", "target_end_date", "_expected").join(
-        usual_gaps(runs, by), on=by
-    )
+    rows = runs.select(*by, "_file", "_line", "horizon", "target_end_date", "_expected")
+    rows = rows.join(usual_gaps(runs, by), on=by)
     rows = rows.with_columns(_usual=pl.col("_expected") + pl.duration(days=gap))
     fits = (pl.col("_usual") == _END) | (known & (pl.col("_expected") == _END))
     reading.report(rows.filter(~fits, ~monthly), "dates disagree", _DISAGREES, "nothing")

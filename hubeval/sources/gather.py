@@ -36,14 +36,18 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     changes = {name: rows[name].slice(1).ne_missing(rows[name].head(-1)) for name in keys}
     starts = pl.Series([True]).append(reduce(or_, changes.values())).head(rows.height).rechunk()
     kinds = rows["output_type"]
-    if not set(written := as_text(distinct(kinds.filter(starts)))) <= set(OUTPUT_TYPES):
+    written = as_text(distinct(kinds.filter(starts)))
+    if not set(written) <= set(OUTPUT_TYPES):
         return gather(reading, _with_known_types(reading, rows))
     levels = rows["_output_type_id"].alias("levels")
-    levels = levels.round(LEVEL_DECIMALS) if levels.count() else levels
-    items = [levels, rows["predicted"].alias("values")]
+    if levels.count():
+        levels = levels.round(LEVEL_DECIMALS)
+    values = rows["predicted"].alias("values")
     if "quantile" in written:
-        items[1] = _checked_levels(reading, rows, levels, items[1])
-    if TYPE_AS_WRITTEN in keys or written.is_in(LABELLED).any():
+        values = _checked_levels(reading, rows, levels, values)
+    items = [levels, values]
+    has_labels = written.is_in(LABELLED).any()
+    if TYPE_AS_WRITTEN in keys or has_labels:
         ids = rows["output_type_id"].alias("_ids")
         items.append(ids if _is_coded(ids) else as_text(ids))
     columns = [rows[name] for name in (*keys, "_line")]
@@ -57,7 +61,8 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         runs = pl.concat([runs, _hashed(columns, items, alone, varying or keys)])
     if coded := [name for name in keys if name != "_file" and _is_coded(rows[name])]:
         runs = runs.cast(dict.fromkeys(coded, pl.String))
-    runs = _with_labels(runs) if written.is_in(LABELLED).any() else runs
+    if has_labels:
+        runs = _with_labels(runs)
     return runs.cast({"_ids": _TEXTS}) if TYPE_AS_WRITTEN in keys else runs.drop("_ids", strict=False)
 
 
@@ -66,7 +71,7 @@ def _is_coded(column: pl.Series) -> bool:
 
 
 def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
-    """Batches of runs that have the same columns as one, because each step on a frame has a fixed cost."""
+    """Concatenate the batches that have the same columns, because each step on a frame has a fixed cost."""
     alike: dict[frozenset[tuple[str, pl.DataType]], list[pl.DataFrame]] = {}
     for runs in batches:
         alike.setdefault(frozenset(runs.schema.items()), []).append(runs)
@@ -84,8 +89,8 @@ def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
 def _in_runs(columns: list[pl.Series], items: list[pl.Series], starts: pl.Series, chosen: pl.Series) -> pl.DataFrame:
     """Of the chosen rows, the columns where a run starts, and the run's items as lists."""
     run = starts.filter(chosen).cum_sum().alias("_run").set_sorted()
-    own = pl.DataFrame([item.filter(chosen).rechunk() for item in items])
-    lists = own.group_by(run, maintain_order=True).agg(own.columns)
+    chosen_items = pl.DataFrame([item.filter(chosen).rechunk() for item in items])
+    lists = chosen_items.group_by(run, maintain_order=True).agg(chosen_items.columns)
     return pl.DataFrame([*(column.filter(starts & chosen).rechunk() for column in columns), *lists.get_columns()[1:]])
 
 
@@ -116,11 +121,15 @@ def _without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _checked_levels(reading: Reading, rows: pl.DataFrame, levels: pl.Series, values: pl.Series) -> pl.Series:
     """Report quantiles without a proper level. Their values become NaN, which marks a forecast as reported."""
-    doubtful = ~((levels >= 0) & (levels <= 1)).fill_null(False)
-    if not doubtful.any() or (wrong := (doubtful & (rows["output_type"] == "quantile")).arg_true()).is_empty():
+    improper = ~((levels >= 0) & (levels <= 1)).fill_null(False)
+    if not improper.any():
         return values
-    found = rows[wrong].with_columns(text=pl.col("output_type_id").cast(pl.String))
-    missing, cause = is_missing(pl.col("text")), "level {text:quoted} is not a number from 0 to 1. Correct it."
-    reading.report(found.filter(missing), "level", "a quantile has no level. Give it one from 0 to 1.", "file")
-    reading.report(found.filter(~missing), "level", cause, "file")
-    return values.clone().scatter(wrong, float("nan"))
+    positions = (improper & (rows["output_type"] == "quantile")).arg_true()
+    if positions.is_empty():
+        return values
+    wrong = rows[positions].with_columns(text=pl.col("output_type_id").cast(pl.String))
+    missing = is_missing(pl.col("text"))
+    reading.report(wrong.filter(missing), "level", "a quantile has no level. Give it one from 0 to 1.", "file")
+    cause = "level {text:quoted} is not a number from 0 to 1. Correct it."
+    reading.report(wrong.filter(~missing), "level", cause, "file")
+    return values.clone().scatter(positions, float("nan"))

@@ -38,7 +38,8 @@ def in_one_spelling(
     reading: Reading, rows: pl.DataFrame, keys: Sequence[str], targets: Iterable[str], locations: Iterable[str]
 ) -> pl.DataFrame:
     """With targets and locations as they are known, or else as they are mostly written."""
-    return _respelled(reading, _respelled(reading, rows, "target_type", targets, keys), "location", locations, keys)
+    rows = _respelled(reading, rows, "target_type", targets, keys)
+    return _respelled(reading, rows, "location", locations, keys)
 
 
 def _respelled(
@@ -99,7 +100,9 @@ def _with_years(rows: pl.DataFrame, periods: pl.Series) -> pl.Series:
 
 def with_times(rows: pl.DataFrame) -> pl.DataFrame:
     """With `_time_of_COLUMN` for each column of dates that has a time other than midnight."""
-    for name in (name for name in DATES if rows.schema.get(name) == pl.String):
+    for name in DATES:
+        if rows.schema.get(name) != pl.String:
+            continue
         times = {text: time_of_day(text) for text in rows[name].unique().drop_nulls() if ":" in text}
         if clocks := {text: clock.isoformat() for text, clock in times.items() if clock != time()}:
             rows = rows.with_columns(pl.col(name).replace_strict(clocks, default=None).alias(f"_time_of_{name}"))
@@ -113,5 +116,7 @@ def refuse_hours(reading: Reading, rows: pl.DataFrame, keys: Sequence[str]) -> t
         cause = f"rows differ only in the time of day of {name}, such as {{_time_of_{name}}}. {NO_HOURS}"
         apart = told_apart(rows, f"_time_of_{name}", keys).drop_nulls(f"_time_of_{name}")
         reading.report(apart, "time of day", cause, "file")
-    times = rows["_time_of_target_end_date"].unique().drop_nulls().sort().to_list() if DATES[1] in timed else []
+    times = []
+    if "target_end_date" in timed:
+        times = rows["_time_of_target_end_date"].unique().drop_nulls().sort().to_list()
     return rows.drop(f"_time_of_{name}" for name in timed), times

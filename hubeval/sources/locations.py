@@ -19,9 +19,9 @@ ANOMALY_TYPES["anomaly"] = pl.String()
 
 
 def read_locations(reading: Reading) -> pl.DataFrame | None:
-    def columns(found: Sequence[str]) -> dict[str, str]:
-        require(["location"], found)
-        return {name: name for name in found if name in LOCATION_TYPES}
+    def columns(header: Sequence[str]) -> dict[str, str]:
+        require(["location"], header)
+        return {name: name for name in header if name in LOCATION_TYPES}
 
     rows = _read(reading, Shape(KNOWN, columns, numbers=("population",)), LOCATION_TYPES, "location")
     return None if rows is None else rows.unique("location", keep="first").sort("location")
@@ -30,8 +30,8 @@ def read_locations(reading: Reading) -> pl.DataFrame | None:
 def read_anomalies(reading: Reading) -> pl.DataFrame | None:
     """Rows of `target_type`, `location`, `target_end_date` (any day of the week concerned) and `anomaly`, its kind."""
 
-    def columns(found: Sequence[str]) -> dict[str, str]:
-        mapping = standard_names(found, {"target_type": ("target_variable", "target"), "target_end_date": ("date",)})
+    def columns(header: Sequence[str]) -> dict[str, str]:
+        mapping = standard_names(header, {"target_type": ("target_variable", "target"), "target_end_date": ("date",)})
         require(["target_end_date"], list(mapping.values()))
         return {old: new for old, new in mapping.items() if new in ANOMALY_TYPES}
 
@@ -46,8 +46,8 @@ def read_unscored(reading: Reading) -> pl.DataFrame | None:
     """Rows of `forecast_date`, `location` and `target_end_date`. With a `count`, only those with some data by then."""
     types = {name: FORECAST_TYPES[name] for name in ("forecast_date", "location", "target_end_date")}
 
-    def columns(found: Sequence[str]) -> dict[str, str]:
-        mapping = standard_names(found, {"target_end_date": ("target_date", "date")})
+    def columns(header: Sequence[str]) -> dict[str, str]:
+        mapping = standard_names(header, {"target_end_date": ("target_date", "date")})
         require(["location", "target_end_date"], list(mapping.values()))
         return {old: new for old, new in mapping.items() if new in ("location", "target_end_date", "count")}
 

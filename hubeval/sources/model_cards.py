@@ -17,7 +17,8 @@ _DESIGNATIONS = {"primary": True, "secondary": True, "proposed": False, "other":
 
 
 def read_cards(files: Iterable[InputFile]) -> tuple[dict[str, ModelCard], list[Problem]]:
-    cards, problems = {}, []
+    cards = {}
+    problems = []
     for file in files:
         try:
             cards[file.model] = _card(_top_values(file.path))
@@ -28,17 +29,17 @@ def read_cards(files: Iterable[InputFile]) -> tuple[dict[str, ModelCard], list[P
     return cards, problems
 
 
-def _card(said: dict[str, str]) -> ModelCard:
+def _card(entries: dict[str, str]) -> ModelCard:
     def switch(key: str) -> bool | None:
-        return _TRUTH_VALUES.get(said.get(key, "").lower())
+        return _TRUTH_VALUES.get(entries.get(key, "").lower())
 
-    links = (said.get(key, "") for key in ("website_url", "repo_url"))
+    links = (entries.get(key, "") for key in ("website_url", "repo_url"))
     return ModelCard(
-        team=said.get("team_name", ""),
-        name=said.get("model_name", ""),
-        method=said.get("methods", ""),
+        team=entries.get("team_name", ""),
+        name=entries.get("model_name", ""),
+        method=entries.get("methods", ""),
         link=next((link for link in links if link.startswith(("https://", "http://"))), ""),
-        designated=_DESIGNATIONS.get(said.get("team_model_designation", "").lower(), switch("designated_model")),
+        designated=_DESIGNATIONS.get(entries.get("team_model_designation", "").lower(), switch("designated_model")),
         ensemble_of_hub_models=switch("ensemble_of_hub_models"),
     )
 
@@ -49,11 +50,15 @@ def _top_values(path: str) -> dict[str, str]:
         raise ValueError("too large")
     with open(path, "rb") as file:
         text = decode_config(file.read())
-    items, depth = [], 0
+    items = []
+    depth = 0
     for event in yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
         if depth == 1 and isinstance(event, yaml.NodeEvent):
             items.append(" ".join(getattr(event, "value", "").split())[:1000])
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
         if depth > YAML_DEPTH:
             raise ValueError("too deep")
     return dict(zip(items[::2], items[1::2], strict=False))

@@ -25,7 +25,7 @@ from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.forecasts import monday
 from hubeval.sources.layouts.registry import is_hub, no_markers, open_hub
 from hubeval.sources.locations import read_anomalies, read_locations
-from hubeval.sources.tables.reader import read_table
+from hubeval.sources.tables.reader import Table, read_table
 from hubeval.sources.tables.sheets import two_sheets
 from hubeval.sources.tables.surroundings import Surroundings
 from hubeval.sources.truth.archive import Archive
@@ -39,7 +39,7 @@ def validate(options: ValidateOptions) -> Result:
         raise UsageError(f"--hub {options.hub} is not a hub: {no_markers()}.")
     problems: list[Problem] = []
     notes: list[Problem] = []
-    checked = 0
+    n_files = 0
     by_hub: dict[Path | None, list[InputFile]] = {}
     for path in options.paths:
         if is_hub(path):
@@ -47,25 +47,30 @@ def validate(options: ValidateOptions) -> Result:
             groups = hub.submissions()
             for problem in (*_submissions(hub, groups, options, whole=True), *hub.folder.problems):
                 # A config describes the hub's present, so it cannot make the hub's past wrong.
-                (notes if problem.kind == PAST_CATEGORIES else problems).append(problem)
+                if problem.kind == PAST_CATEGORIES:
+                    notes.append(problem)
+                else:
+                    problems.append(problem)
             if not groups:
                 problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
-            checked += sum(map(len, groups.values()))
+            n_files += sum(map(len, groups.values()))
         else:
             for file in users_files([path]):
                 by_hub.setdefault(options.hub or _hub_around(Path(file.path)), []).append(file)
     for root, files in by_hub.items():
         problems += _single_files(open_hub(root), files, options) if root else _table(files, options)
-        checked += len(files)
+        n_files += len(files)
     notes += [problem for problem in problems if problem.kind == LEVEL_SPELLING]
-    table = verdict_table(
-        [p for p in problems if p.kind not in (LEVEL_SPELLING, "superseded") and p.left_out != "row"], notes
-    )
-    wrong = table.filter(severity="problem").height
-    say(findings.files_validated(checked, wrong, table.height - wrong))
+    table = verdict_table([problem for problem in problems if _fails_validation(problem)], notes)
+    n_problems = table.filter(severity="problem").height
+    say(findings.files_validated(n_files, n_problems, table.height - n_problems))
     text = json_text(table).rstrip() if options.json else ""
     display = NOTE_DISPLAY if notes else PROBLEM_DISPLAY
-    return Result(table, display, show=bool(table.height or text), text=text, exit_code=int(wrong > 0))
+    return Result(table, display, show=bool(table.height or text), text=text, exit_code=int(n_problems > 0))
+
+
+def _fails_validation(problem: Problem) -> bool:
+    return problem.kind not in (LEVEL_SPELLING, "superseded") and problem.left_out != "row"
 
 
 def _hub_around(file: Path) -> Path | None:
@@ -95,21 +100,23 @@ def _submissions(
     files = [file for group in groups.values() for file in group]
     with Processes(__name__, options.jobs) as processes:
         processes.start_for(likely_shards(files))
-        _learn(hub, files if whole else _all_submissions(hub) or files, options)
+        in_hub = files if whole else _all_submissions(hub)
+        _learn(hub, in_hub or files, options)
         problems = list(_rest_of_hub(hub, options)) if whole else []
-        places = read_locations(Reading(hub.location_files(), options))
-        work = partial(_batch, hub, [] if places is None else places["location"].to_list(), options)
-        found = map_partitions(work, in_batches(groups), "Checking", processes=processes)
-    return [*problems, *chain.from_iterable(found)]
+        locations = read_locations(Reading(hub.location_files(), options))
+        codes = [] if locations is None else locations["location"].to_list()
+        work = partial(_batch, hub, codes, options)
+        by_batch = map_partitions(work, in_batches(groups), "Checking", processes=processes)
+    return [*problems, *chain.from_iterable(by_batch)]
 
 
 def _all_submissions(hub: Layout) -> list[InputFile]:
-    """What is wrong with those is not asked here."""
+    """Listed from a fresh copy of the hub, so that the problems of files that were not named are not reported."""
     return [file for group in open_hub(Path(hub.folder.root)).submissions().values() for file in group]
 
 
 def _learn(hub: Layout, files: list[InputFile], options: ValidateOptions) -> None:
-    """The hub's ways with dates."""
+    """Learn the hub's rules for rounds and end dates, as ingest does."""
     offsets = hub.end_offsets(Reading(hub.dated_sample(files), options))
     hub.learn(files, Calendar(offsets), _for_ingest(options))
 
@@ -143,16 +150,28 @@ def _rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
 
 
 def _table(files: list[InputFile], options: ValidateOptions) -> list[Problem]:
-    files = [(two_sheets(file, options) or [file])[0] for file in files]
-    reading = Reading(files, options, thorough=True)
+    reading = Reading([_forecast_sheet(file, options) for file in files], options, thorough=True)
     table = read_table(reading, Surroundings())
     if table is not None and "forecast_date" in table.forecasts.columns:
-        named = reading.per_file([file.round or None for file in files]).str.to_date("%Y-%m-%d", strict=False)
-        # A submission is one model's, and mostly of the day that it is named for. Other tables may be named anything.
-        expected = monday(named) if table.classic else named
-        day = pl.col("forecast_date")
-        submission = (pl.col("model").n_unique() == 1) & ((day.n_unique() == 1) | ((day == expected).mean() > 0.4))
-        wrong = table.forecasts.with_columns(_day=named).filter(day != expected, submission.over("_file"))
-        cause = "the forecast date is {forecast_date}, but the file's name says {_day}."
-        reading.report(wrong, "file name", cause, "nothing")
+        _report_misdated(reading, table)
     return reading.problems
+
+
+def _forecast_sheet(file: InputFile, options: ValidateOptions) -> InputFile:
+    """The file itself, unless it is a workbook that also has a sheet of truth."""
+    sheets = two_sheets(file, options)
+    if not sheets:
+        return file
+    forecasts, _ = sheets
+    return forecasts
+
+
+def _report_misdated(reading: Reading, table: Table) -> None:
+    named = reading.per_file([file.round or None for file in reading.files]).str.to_date("%Y-%m-%d", strict=False)
+    expected = monday(named) if table.classic else named
+    day = pl.col("forecast_date")
+    # A submission is one model's, and mostly of the day that it is named for. Other tables may be named anything.
+    submission = (pl.col("model").n_unique() == 1) & ((day.n_unique() == 1) | ((day == expected).mean() > 0.4))
+    wrong = table.forecasts.with_columns(_day=named).filter(day != expected, submission.over("_file"))
+    cause = "the forecast date is {forecast_date}, but the file's name says {_day}."
+    reading.report(wrong, "file name", cause, "nothing")

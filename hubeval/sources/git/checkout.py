@@ -13,9 +13,11 @@ from pathlib import Path
 from hubeval.errors import DataError, some
 from hubeval.sources.git.local_work import changed_paths, is_half_updated, turn_off_conversions
 from hubeval.sources.git.remote import Remote
-from hubeval.sources.git.repository import Repository
+from hubeval.sources.git.repository import GitError, Repository
 from hubeval.sources.git.sparse import EVERYTHING, Tree
 from hubeval.sources.layouts.registry import UPDATING
+
+_ALL_REFS = ("--prune", "--force", "--tags", "origin", "+refs/heads/*:refs/remotes/origin/*")
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,8 @@ class _Checkout(Repository):
         new = self._fetch(wanted, bool(old))
         tree = Tree(self, new)
         sparse = EVERYTHING if wanted.full else tree.patterns(wanted.models)
-        interrupted = (marker := self.dot_git / UPDATING).exists()
+        marker = self.dot_git / UPDATING
+        interrupted = marker.exists()
         with marker.open("a") as file:
             file.write(f"{new}\n")
         try:
@@ -124,9 +127,10 @@ class _Checkout(Repository):
 
     def _require_clean(self, head: str) -> None:
         marker = self.dot_git / UPDATING
-        ours = [self.ask("config", "hubeval.commit") or "", *(marker.read_text().split() if marker.exists() else [])]
+        ours = [self.ask("config", "hubeval.commit") or ""]
         changed = changed_paths(self)
         if marker.exists():
+            ours += marker.read_text().split()
             changed = {name for name in changed if not is_half_updated(self, name, ours)}
         if changed or head not in ours:
             what = f"local changes ({some(sorted(changed), 3)})" if changed else "a commit that fetch did not check out"
@@ -141,33 +145,42 @@ class _Checkout(Repository):
         return {name: details.split()[2] for details, name in entries if details[0] != "S"}
 
     def _fetch(self, wanted: Wanted, again: bool) -> str:
+        """Fetch the wanted commit, and return its name. `again` says that the checkout already has one."""
         shallow = (self.dot_git / "shallow").exists()
-        whole_history = ["--unshallow"] * shallow
-        everything = ["--prune", "--force", "--tags", "origin", "+refs/heads/*:refs/remotes/origin/*"]
-        was_full = self.ask("config", "hubeval.full")
+        full = wanted.full or self.ask("config", "hubeval.full")
         if wanted.full:
-            partial = self.ask("config", "--unset", "remote.origin.partialclonefilter") is not None
-            refetch = ["--refetch"] if partial and self._git.version_info >= (2, 36) else []
-            self.git("fetch", "--quiet", *whole_history, *refetch, *everything)
-            self.git("config", "hubeval.full", "true")
-        light = [] if wanted.full or was_full else ["--filter=blob:none"]
+            self._fetch_everything(shallow)
+        no_blobs = [] if full else ["--filter=blob:none"]
+        if again and not shallow:  # A history that has been fetched is kept, and only added to.
+            depth = ["--negotiation-tip=HEAD"]
+        elif full:
+            depth = []
+        else:
+            depth = ["--depth=1"]
         ref = wanted.ref or "HEAD"
-        # A history that has been fetched is kept, and only added to.
-        depth = ["--negotiation-tip=HEAD"] if again and not shallow else ["--depth=1"] * bool(light)
         try:
-            self.git("fetch", "--quiet", "--no-tags", *light, *depth, "origin", ref)
-        except DataError as error:
-            if "dumb http" in str(error):
+            self.git("fetch", "--quiet", "--no-tags", *no_blobs, *depth, "origin", ref)
+        except GitError as error:
+            if "dumb http" in error.output:
                 self.git("fetch", "--quiet", "--no-tags", "origin", ref)
             elif re.fullmatch("[0-9a-fA-F]{4,64}", ref):
                 # A server gives out a commit only by its whole name, and some not even then.
-                self.git("fetch", "--quiet", *light, *whole_history * (not wanted.full), *everything)
+                unshallow = ["--unshallow"] if shallow and not wanted.full else []
+                self.git("fetch", "--quiet", *no_blobs, *unshallow, *_ALL_REFS)
                 if commit := self.ask("rev-parse", "--verify", "--quiet", f"{ref}^{{commit}}"):
                     return commit
                 raise
             else:
                 raise
         return self.git("rev-parse", "--verify", "FETCH_HEAD^{commit}")
+
+    def _fetch_everything(self, shallow: bool) -> None:
+        options = ["--unshallow"] if shallow else []
+        was_partial = self.ask("config", "--unset", "remote.origin.partialclonefilter") is not None
+        if was_partial and self._git.version_info >= (2, 36):
+            options.append("--refetch")
+        self.git("fetch", "--quiet", *options, *_ALL_REFS)
+        self.git("config", "hubeval.full", "true")
 
     def _switch(self, commit: str, sparse: Sequence[str], interrupted: bool) -> None:
         (self.dot_git / "info").mkdir(exist_ok=True)
@@ -177,6 +190,6 @@ class _Checkout(Repository):
         self.git("checkout", "--quiet", "--force", "--detach", commit)
         if sparse == EVERYTHING:
             self.git("config", "core.sparseCheckout", "false")
-        # Only files that an interrupted update wrote can be left over by now.
-        for name in changed_paths(self) - set(self._files()) if interrupted else ():
-            (self.folder / name).unlink(missing_ok=True)
+        if interrupted:  # Only files that the interrupted update wrote can be left over by now.
+            for name in changed_paths(self) - set(self._files()):
+                (self.folder / name).unlink(missing_ok=True)

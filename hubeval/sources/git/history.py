@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hubeval.errors import DataError
 from hubeval.sources.git.remote import Remote, hide_credentials
-from hubeval.sources.git.repository import Repository
+from hubeval.sources.git.repository import GitError, Repository
 
 # As many names of blobs as a command line holds on any system.
 BATCH = 4000
@@ -56,24 +56,37 @@ class GitHistory(Repository):
         self.deepen()
         days: dict[date, Revision] = {}
         day = date.min
-        for each in reversed(list(self._changes(self._spec(path), "HEAD"))):
-            day = max(day, each.day)  # A commit is not older than its parent, whatever its maker's clock said.
-            days[day] = Revision(each.commit, day, each.blob)
+        for change in reversed(list(self._changes(self._spec(path), "HEAD"))):
+            day = max(day, change.day)  # A commit is not older than its parent, whatever its maker's clock said.
+            days[day] = Revision(change.commit, day, change.blob)
         return list(days.values())
 
     def _changes(self, spec: str, start: str) -> Iterator[Revision]:
         """Newest first, and on through a move that left the content as it was."""
-        lines = (self.ask(*_LOG, *_RAW, "--format=%H %cs", start, "--", spec) or "").splitlines()
-        commit, day, blob = "", "", ""
-        for line in filter(None, lines):
+        log = self.ask(*_LOG, *_RAW, "--format=%H %cs", start, "--", spec) or ""
+        commit = day = blob = ""
+        for line in filter(None, log.splitlines()):
             if not line.startswith(":"):
                 commit, day = line.split()
-            elif (fields := line.split())[1] in ("100644", "100755"):
-                yield Revision(commit, date.fromisoformat(day), blob := fields[3])
-        gone = blob and self.ask("diff-tree", "-r", "-z", *_RAW, "--diff-filter=D", f"{commit}^", commit)
-        fields = (gone or "").split("\0")[:-1]
-        if before := [name for old, name in zip(fields[::2], fields[1::2], strict=True) if old.split()[2] == blob]:
-            yield from self._changes(f":(top,literal){before[0]}", f"{commit}^")
+                continue
+            _, mode, _, new_blob, *_ = line.split()
+            if mode in ("100644", "100755"):
+                blob = new_blob
+                yield Revision(commit, date.fromisoformat(day), blob)
+        if not blob:
+            return
+        if old_path := self._moved_from(commit, blob):
+            yield from self._changes(f":(top,literal){old_path}", f"{commit}^")
+
+    def _moved_from(self, commit: str, blob: str) -> str | None:
+        """The path of a file with this content that the commit deleted."""
+        deleted = self.ask("diff-tree", "-r", "-z", *_RAW, "--diff-filter=D", f"{commit}^", commit) or ""
+        fields = deleted.split("\0")[:-1]
+        for details, path in zip(fields[::2], fields[1::2], strict=True):
+            _, _, old_blob, *_ = details.split()
+            if old_blob == blob:
+                return path
+        return None
 
     def fetch(self, blobs: Sequence[str]) -> None:
         """All that are missing at once. By itself, git would ask the server for each in turn."""
@@ -85,7 +98,8 @@ class GitHistory(Repository):
             self._download("origin", *missing[start : start + BATCH])
 
     def content(self, blob: str) -> bytes:
-        if (data := self.ask_bytes("cat-file", "blob", blob)) is None:
+        data = self.ask_bytes("cat-file", "blob", blob)
+        if data is None:
             raise DataError(f"git cannot read the object {blob} in {self.folder}. Clone or fetch the hub anew.")
         return data
 
@@ -93,10 +107,9 @@ class GitHistory(Repository):
         try:
             # If it named the commits that it has, the server would take it to have their files too.
             self.git("-c", "fetch.negotiationAlgorithm=noop", *_FETCH, *arguments)
-        except DataError as error:
-            cause = str(error).partition("\n")[0]
+        except GitError as error:
             raise DataError(
-                f"{self.folder} lacks the history of the truth, and git {cause}\n"
+                f"{self.folder} lacks the history of the truth, and git could not fetch {error.url}: {error.output}\n"
                 "Get it with `hubeval fetch SOURCE --truth-history`."
             ) from None
 

@@ -62,11 +62,13 @@ def _is_blob(content: bytes, blob: str) -> bool:
 
 def _forms(repository: Repository, file: str) -> Iterator[bytes]:
     """What git may have written for a file, given as COMMIT:PATH or :0:PATH."""
-    if (committed := repository.ask_bytes("cat-file", "blob", file)) is None:
+    committed = repository.ask_bytes("cat-file", "blob", file)
+    if committed is None:
         return
     yield committed
     if not (repository.dot_git / _ATTRIBUTES).exists():
         # The checkout of an older hubeval converts, and the rule that gave a file CRLF may since have gone.
         yield re.sub(b"\r?\n", b"\r\n", committed)
-    if (converted := repository.ask_bytes("cat-file", "--filters", file)) is not None:
+    converted = repository.ask_bytes("cat-file", "--filters", file)
+    if converted is not None:
         yield converted

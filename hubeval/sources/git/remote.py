@@ -27,7 +27,8 @@ class Remote:
             path = Path(source).expanduser()
             if not path.exists():
                 raise DataError(f"{hide_credentials(source)} is not a URL, and no such folder exists. Check it.")
-            return cls(url := path.resolve().as_uri(), url)
+            url = path.resolve().as_uri()
+            return cls(url, url)
         scheme, separator, rest = source.partition("://")
         host = (rest if separator else source).rpartition("@")[2]
         known = scheme.lower() in PROTOCOLS if separator else "::" not in source
@@ -39,10 +40,10 @@ class Remote:
         user, _, place = rest.rpartition("@")
         name, _, password = user.partition(":")
         # An ssh user name is no secret, and is needed. Over HTTP a token often stands where the name would.
-        kept = f"{name}@" if name and scheme.lower() == "ssh" else ""
-        secrets = [password or ("" if kept else name), *(pair.rpartition("=")[2] for pair in query.split("&"))]
+        ssh_user = f"{name}@" if name and scheme.lower() == "ssh" else ""
+        secrets = [password or ("" if ssh_user else name), *(pair.rpartition("=")[2] for pair in query.split("&"))]
         secrets = [form for secret in secrets if secret for form in (secret, unquote(secret))]
-        return cls(f"{scheme}://{kept}{place}".rstrip("/"), source.rstrip("/"), tuple(secrets))
+        return cls(f"{scheme}://{ssh_user}{place}".rstrip("/"), source.rstrip("/"), tuple(secrets))
 
     def is_at(self, url: str) -> bool:
         return url.removesuffix(".git") == self.url.removesuffix(".git")
@@ -71,7 +72,8 @@ class Remote:
 
 def hide_credentials(text: str) -> str:
     """The text without what stands before an @, or after a ?, in its URLs."""
-    return re.sub(r"(://\S*?)\?\S+", r"\1", re.sub(r"(?<=://)\S*@|[^\s/:@=]+:[^\s/@]+@", "", text))
+    without_users = re.sub(r"(?<=://)\S*@|[^\s/:@=]+:[^\s/@]+@", "", text)
+    return re.sub(r"(://\S*?)\?\S+", r"\1", without_users)
 
 
 def folder_name(source: str) -> str:

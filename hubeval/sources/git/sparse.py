@@ -23,7 +23,8 @@ class Tree:
     """The paths of one commit."""
 
     def __init__(self, repository: Repository, commit: str) -> None:
-        self.repository, self.commit = repository, commit
+        self.repository = repository
+        self.commit = commit
         entries = repository.git("ls-tree", "-r", "-d", "-z", commit).split("\0")
         self.submodules = [entry.split("\t", 1)[1] for entry in entries if entry.startswith("160000 ")]
 
@@ -41,24 +42,40 @@ class Tree:
 
     def patterns(self, models: Sequence[str]) -> list[str]:
         """For these models, or else for all."""
-        if not (found := recognise(self.exists)):
-            hiding = self.submodules_in([f"/{marker}" for layout in LAYOUTS for marker in layout.markers])
-            remedy = "Check the address and --ref, or get all of it with --full."
-            cause = submodule_advice(hiding) if hiding else f"{no_markers()}. {remedy}"
-            raise DataError(f"{self.repository.remote.url} is not a hub at {self.commit[:10]}: {cause}")
-        folder = found[0].find_forecast_folder(found[1], self.config)
-        real = self.names(folder)
-        if models and not real and (hiding := self.submodules_in([f"/{_literal(folder)}/"])):
-            raise DataError(f"--model {models[0]} cannot be found: {submodule_advice(hiding)}")
+        recognised = recognise(self.exists)
+        if not recognised:
+            raise self._not_a_hub()
+        layout, marker = recognised
+        folder = layout.find_forecast_folder(marker, self.config)
+        self._require_models(folder, models)
+        model_patterns = [_literal(model) for model in models] or ["*"]
+        return [
+            *layout.fetched,
+            *(f"/{_literal(path)}" for path in self.dated_copies(layout.fetched)),
+            f"/{METADATA}/",
+            *(f"/{path}" for path in ANOMALIES),
+            *(f"/{_literal(folder)}/{pattern}/" for pattern in model_patterns),
+        ]
+
+    def _not_a_hub(self) -> DataError:
+        submodules = self.submodules_in([f"/{marker}" for layout in LAYOUTS for marker in layout.markers])
+        if submodules:
+            cause = _submodule_advice(submodules)
+        else:
+            cause = f"{no_markers()}. Check the address and --ref, or get all of it with --full."
+        return DataError(f"{self.repository.remote.url} is not a hub at {self.commit[:10]}: {cause}")
+
+    def _require_models(self, folder: str, models: Sequence[str]) -> None:
+        present = self.names(folder)
+        submodules = self.submodules_in([f"/{_literal(folder)}/"])
+        if models and submodules and not present:
+            raise DataError(f"--model {models[0]} cannot be found: {_submodule_advice(submodules)}")
         for model in models:
-            if model not in real:
-                raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, real)}")
-        forecasts = (f"/{_literal(folder)}/{model}/" for model in [*map(_literal, models)] or ["*"])
-        copies = (f"/{_literal(path)}" for path in self.dated_copies(found[0].fetched))
-        return [*found[0].fetched, *copies, f"/{METADATA}/", *(f"/{path}" for path in ANOMALIES), *forecasts]
+            if model not in present:
+                raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, present)}")
 
     def dated_copies(self, fetched: Sequence[str]) -> list[str]:
-        """Those of the files that a layout's patterns select."""
+        """The snapshots of the files that a layout's patterns select."""
         listed = self.repository.git("ls-tree", "-r", "-z", "--name-only", self.commit, "--", *COPY_FOLDERS)
         paths = [path for path in listed.split("\0") if DATA_SUFFIX.search(path) and may_be_copy(path)]
         wanted = [pattern for pattern in fetched if not pattern.startswith("!")]
@@ -71,13 +88,15 @@ class Tree:
 
     def needed_submodules(self, models: Sequence[str]) -> list[str]:
         """Those in which ingest would look. Where the layout is not known, that may be any."""
+        if not self.submodules:
+            return []
         try:
-            return self.submodules and self.submodules_in(self.patterns(models))
+            return self.submodules_in(self.patterns(models))
         except DataError:
             return self.submodules
 
 
-def submodule_advice(paths: Sequence[str]) -> str:
+def _submodule_advice(paths: Sequence[str]) -> str:
     return (
         f"fetch does not download git submodules, so ingest will find nothing in {some(paths, 20)}. "
         "Clone the hub with `git clone --recurse-submodules`, and ingest that folder."

@@ -74,8 +74,10 @@ class Layout(ABC):
 
     def truth_reader(self, usual: "TruthReader", own: bool) -> "TruthReader":
         """How to read the hub's `own` truth, or a user's in its place."""
-        usual, declared = replace(usual, about=self.about), {target.name for target in self.about.targets}
-        return replace(usual, targets=declared) if own and not self.about.weekly else usual
+        reader = replace(usual, about=self.about)
+        if own and not self.about.weekly:
+            return replace(reader, targets={target.name for target in self.about.targets})
+        return reader
 
     def dated_sample(self, files: Sequence[InputFile]) -> list[InputFile]:
         """Those of its submissions from which `end_offsets` learns."""
@@ -86,15 +88,16 @@ class Layout(ABC):
         return {}
 
     def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Finding]:
-        """Complete `about` with what only the submissions' names, the calendar and the options show; and say what."""
+        """Complete `about` from the submissions' names, the calendar and the options. Returns what was inferred."""
         return []
 
     def metadata_files(self) -> list[InputFile]:
-        entries = (entry for entry in self.folder.entries(METADATA) if entry.is_file())
-        named = ((entry.path, *os.path.splitext(shown(entry.name))) for entry in entries)
-        return [
-            InputFile(path, f"{METADATA}/{model}{end}", model) for path, model, end in named if end in (".yml", ".yaml")
-        ]
+        files = []
+        for entry in self.folder.entries(METADATA):
+            model, ending = os.path.splitext(shown(entry.name))
+            if entry.is_file() and ending in (".yml", ".yaml"):
+                files.append(InputFile(entry.path, f"{METADATA}/{model}{ending}", model))
+        return files
 
     def unscored_files(self) -> list[InputFile]:
         """For each round, the locations and dates that the hub does not score."""
@@ -188,7 +191,9 @@ class Layout(ABC):
         return [file.name for folder in folders for file in self.folder.data_files(folder, depth=1)]
 
     def first_file(self, names: Sequence[str]) -> list[InputFile]:
-        return [InputFile(path, name) for name in names if (path := self.folder.find(name))][:1]
+        """The first of these files that exists, if any. All are looked for, so that an unsafe one is reported."""
+        files = [InputFile(path, name) for name in names if (path := self.folder.find(name))]
+        return files[:1]
 
     def commit(self) -> str | None:
         """The commit that is checked out, if the hub is the top of a git checkout."""
@@ -197,7 +202,7 @@ class Layout(ABC):
             return None
         try:
             command = ["git", f"--git-dir={git_dir}", "rev-parse", "--verify", "--quiet", "HEAD"]
-            done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=30)
+            process = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=30)
         except (OSError, subprocess.TimeoutExpired):
             return None
-        return done.stdout.strip() or None
+        return process.stdout.strip() or None

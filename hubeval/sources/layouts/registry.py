@@ -21,7 +21,11 @@ UPDATING = "hubeval-updating"
 
 def recognise(exists: Callable[[str], bool]) -> tuple[type[Layout], str] | None:
     """The layout of a hub, and the path that shows it."""
-    return next(((layout, marker) for layout in LAYOUTS for marker in layout.markers if exists(marker)), None)
+    for layout in LAYOUTS:
+        for marker in layout.markers:
+            if exists(marker):
+                return layout, marker
+    return None
 
 
 def no_markers() -> str:
@@ -36,6 +40,8 @@ def is_hub(path: Path) -> bool:
 def open_hub(path: Path) -> Layout:
     if (path / ".git" / UPDATING).exists():
         raise DataError(f"a fetch into {path} has not finished, so it mixes files from two commits. Fetch it again.")
-    if not (found := recognise(lambda name: os.path.lexists(path / name))):
+    recognised = recognise(lambda name: os.path.lexists(path / name))
+    if not recognised:
         raise DataError(f"{path} is not a hub: {no_markers()}. Name a hub's top folder.")
-    return found[0](Confined(path))
+    layout, _ = recognised
+    return layout(Confined(path))

@@ -1,5 +1,7 @@
 """Dating a table's forecasts as a classic hub does, where it has such a hub's targets or is added to one."""
 
+from typing import NamedTuple
+
 import polars as pl
 
 from hubeval.files.reading import Reading
@@ -9,8 +11,16 @@ from hubeval.sources.tables.surroundings import Surroundings
 from hubeval.wording.findings import sources as findings
 
 
-def in_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> tuple[pl.DataFrame, bool, bool]:
-    """The runs dated as a classic hub would, if that is called for; whether they are weekly sums, and classic."""
+class InRounds(NamedTuple):
+    runs: pl.DataFrame
+    # Whether the targets are weekly sums.
+    weekly: bool
+    # Whether the table has the targets and dates of a classic hub.
+    classic: bool
+
+
+def in_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> InRounds:
+    """The runs, dated as a classic hub would date them if that applies."""
     is_classic = _has_classic_targets(runs, around)
     weekly = is_classic or ("target" in runs.columns and _names_classic_targets(runs["target"]))
     daily = _has_daily_rounds(reading, runs, around, is_classic)
@@ -27,7 +37,7 @@ def in_rounds(reading: Reading, runs: pl.DataFrame, around: Surroundings) -> tup
         runs = runs.with_columns(_day="forecast_date", forecast_date=classic.monday(pl.col("forecast_date")))
     if "_day" in runs.columns:
         runs = classic.latest_only(reading, runs, "_day", daily).drop("_day")
-    return runs, weekly, is_classic
+    return InRounds(runs, weekly, is_classic)
 
 
 def _has_classic_targets(runs: pl.DataFrame, around: Surroundings) -> bool:

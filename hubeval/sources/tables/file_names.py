@@ -62,7 +62,11 @@ def _folders(files: Sequence[InputFile]) -> list[str]:
         for file in files
     ]
     common = set.intersection(*map(set, paths))
-    return ["-".join([name for name in path if name not in common] or path[-1:]) or "model" for path in paths]
+    models = []
+    for path in paths:
+        telling = [name for name in path if name not in common] or path[-1:]
+        models.append("-".join(telling) or "model")
+    return models
 
 
 def _with_rounds(reading: Reading, runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

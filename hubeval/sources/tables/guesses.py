@@ -1,4 +1,4 @@
-"""What a single table leaves in doubt: the type of bare values, and whether its forecasts are whole."""
+"""What must be guessed of a single table: the type of bare values, and whether its forecasts are whole."""
 
 from collections.abc import Collection
 
@@ -26,7 +26,8 @@ def settle_binary(forecasts: pl.DataFrame) -> pl.DataFrame:
     """Bare values are probabilities of an event if they lie in 0 to 1 and every observation is 0 or 1."""
     if "_guessed" not in forecasts.columns or "observed" not in forecasts.columns:
         return forecasts
-    value, observed = pl.col("values").list.first(), pl.col("observed")
+    value = pl.col("values").list.first()
+    observed = pl.col("observed")
     binary = value.is_between(0, 1).all() & observed.is_in([0.0, 1.0]).all() & observed.is_not_null().any()
     forecasts = forecasts.with_columns(_binary=pl.col("_guessed") & binary.over("target_type", "_guessed"))
     if forecasts.filter("_binary").select(value.is_in([0.0, 1.0]).all() & (pl.len() > 0)).item():
@@ -42,8 +43,10 @@ def whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
     """A table may be split at any row, so a file that was left out may have held the rest of a forecast."""
     if not reading.bad or reading.thorough:
         return forecasts
-    keys, alike = ["model", "output_type", *unit], ["output_type", "target_type"]
-    size, line = pl.col("n_levels"), pl.col("_line")
+    keys = ["model", "output_type", *unit]
+    alike = ["output_type", "target_type"]
+    size = pl.col("n_levels")
+    line = pl.col("_line")
     at_an_end = (line == line.min().over("_file")) | (line == line.max().over("_file"))
     short = (size < size.max().over(*alike, "model")) | (at_an_end & (size < size.max().over(alike)))
     cause = "the forecast for {_named} has fewer rows than others. The rest may be in a left-out file. Correct that."
@@ -90,7 +93,8 @@ def _report_undated(reading: Reading, forecasts: pl.DataFrame) -> None:
 
 def _report_blank_levels(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> None:
     """A row without a level is a point forecast. Beside levels that lack a partner, it has more likely lost its own."""
-    keys, levels = ["model", *unit], pl.col("levels")
+    keys = ["model", *unit]
+    levels = pl.col("levels")
     partners = levels.list.eval((1 - pl.element()).round(LEVEL_DECIMALS).reverse())
     lopsided = forecasts.filter(pl.col("output_type") == "quantile").filter(levels != partners)
     cause = (

@@ -41,20 +41,28 @@ def split_model(name: str) -> tuple[str, str]:
 
 
 def levels_of(names: Collection[str]) -> dict[str, float]:
-    """Of those names that give one. They are read together: q5 is in per cent, and so then is q0.5."""
-    bounds = {name: match for name in names if (match := _first(_BOUNDS, name))}
-    others = {name: match for name in names if name not in bounds and (match := _first(_LEVELS, name))}
-    percents = {name: _number(match) / 100 for name, match in others.items() if match.groupdict().get("percent")}
-    numbered = {name: match for name, match in others.items() if name not in percents}
+    """The level of each name that gives one. They are read together: q5 is in per cent, and so then is q0.5."""
+    bounds: Matches = {}
+    numbered: Matches = {}
+    percents: dict[str, float] = {}
+    for name in names:
+        if match := _first(_BOUNDS, name):
+            bounds[name] = match
+        elif match := _first(_LEVELS, name):
+            if match.groupdict().get("percent"):
+                percents[name] = _number(match) / 100
+            else:
+                numbered[name] = match
     levels = _of_bounds(bounds) | percents | _of_numbers(numbered)
-    return {name: levels[name] for name in names if 0 <= levels.get(name, -1) <= 1}
+    return {name: levels[name] for name in names if name in levels and 0 <= levels[name] <= 1}
 
 
 def _of_bounds(matches: Matches) -> dict[str, float]:
     """`lower_90` and `upper_90` name their interval's width, and `lower_5` and `upper_95` their own levels."""
     shares = {name: _number(match) / (1 if _number(match) < 1 else 100) for name, match in matches.items()}
     signs = {name: 1 if match["side"][0] in "uh" else -1 for name, match in matches.items()}
-    lower, upper = ({round(shares[name], 9) for name in matches if signs[name] == sign} for sign in (-1, 1))
+    lower = {round(shares[name], 9) for name in matches if signs[name] < 0}
+    upper = {round(shares[name], 9) for name in matches if signs[name] > 0}
     if lower and max(lower) < 0.5 and {round(1 - share, 9) for share in lower} == upper:
         return shares
     return {name: 0.5 + signs[name] * shares[name] / 2 for name in matches}
@@ -63,10 +71,8 @@ def _of_bounds(matches: Matches) -> dict[str, float]:
 def _of_numbers(matches: Matches) -> dict[str, float]:
     """Beside q025 or q975, digits are those after the point. Numbers that stop short of the median, as in q1 to q4,
     count something else."""
-    texts, top = (
-        {name: match["number"] for name, match in matches.items()},
-        max(map(_number, matches.values()), default=0),
-    )
+    texts = {name: match["number"] for name, match in matches.items()}
+    top = max(map(_number, matches.values()), default=0)
     if any(re.fullmatch(r"(?!100)\d{3}", text) for text in texts.values()):
         return {
             name: float(f"0.{text}") if text.isdigit() else _number(matches[name]) / 100 for name, text in texts.items()
@@ -78,20 +84,28 @@ def _of_numbers(matches: Matches) -> dict[str, float]:
 
 def read_headings(names: Collection[str], side_by_side: bool, bounded: bool = False) -> dict[str, Heading]:
     """Of columns that all hold forecasts. `bounded` says that further columns hold the bounds of an interval."""
-    parts = {name: split_model(name) if side_by_side else ("", name) for name in names}
-    found = {}
-    for model in dict.fromkeys(model for model, _ in parts.values()):
-        own = {name: rest for name, (of, rest) in parts.items() if of == model}
-        levels = levels_of(own.values())
-        levels |= {rest: 0.5 for rest in own.values() if CENTRES.get(rest) == "median" and (levels or bounded)}
-        for name, rest in own.items():
+    # For each model, from its columns to their names without the model's.
+    by_model: dict[str, dict[str, str]] = {}
+    for name in names:
+        model, rest = split_model(name) if side_by_side else ("", name)
+        by_model.setdefault(model, {})[name] = rest
+    headings = {}
+    for model, columns in by_model.items():
+        levels = levels_of(columns.values())
+        has_quantiles = bool(levels) or bounded
+        if has_quantiles:
+            levels |= {rest: 0.5 for rest in columns.values() if CENTRES.get(rest) == "median"}
+        for name, rest in columns.items():
+            centre = CENTRES.get(rest)
             if rest in levels:
-                found[name] = Heading("quantile", levels[rest], model)
-            elif CENTRES.get(rest) == "centre" and (levels or bounded) and 0.5 not in levels.values():
-                found[name] = Heading("quantile", 0.5, model, assumed=True)
+                headings[name] = Heading("quantile", levels[rest], model)
+            elif centre == "centre" and has_quantiles and 0.5 not in levels.values():
+                headings[name] = Heading("quantile", 0.5, model, assumed=True)
+            elif centre in ("median", "mean"):
+                headings[name] = Heading(centre, None, model)
             else:
-                found[name] = Heading(CENTRES.get(rest, "centre").replace("centre", "point"), None, model)
-    return found
+                headings[name] = Heading("point", None, model)
+    return headings
 
 
 def _first(patterns: tuple[str, ...], name: str) -> re.Match[str] | None:

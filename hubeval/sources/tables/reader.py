@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import polars as pl
 
@@ -60,72 +61,85 @@ class Table:
         rows = one_for_each_target(reading, rows.select(*OBSERVATION_TYPES, *keys))
         if rows.is_empty():
             return in_order(rows)
-        forecasts, about = (
-            conform(self.forecasts),
-            replace(hub, weekly=self.about.weekly, targets=hub.targets + self.about.targets),
-        )
+        forecasts = conform(self.forecasts)
+        about = replace(hub, weekly=self.about.weekly, targets=hub.targets + self.about.targets)
         merged = pl.col("target_type").is_in(forecasts.filter(has_truth())["target_type"].unique().implode())
         merged |= pl.col("target_type").is_null()
         reader = TruthReader(set(forecasts["target_type"]), about=about, forecasts=forecasts.lazy())
-        periods, remarks = to_periods(mark_days(rows.filter(~merged), about), reader, Aggregates(asked))
-        reading.remarks += remarks
+        periods, inferred = to_periods(mark_days(rows.filter(~merged), about), reader, Aggregates(asked))
+        reading.remarks += inferred
         return first_available([rows.filter(merged), periods])
+
+
+class _Parts(NamedTuple):
+    """A table's rows, by what they hold."""
+
+    runs: pl.DataFrame
+    # The rows that hold only an observation.
+    truth: pl.DataFrame
+    # The rows that give a category's rank.
+    ranks: list[pl.DataFrame]
 
 
 def read_table(reading: Reading, around: Surroundings) -> Table | None:
     """The table in the reading's files."""
     roles = ColumnRoles(reading.options)
-    named = KeyNames(roles)
-    runs, truth, ranks = _read_runs(reading, around, named)
+    key_names = KeyNames(roles)
+    runs, truth, ranks = _read_runs(reading, around, key_names)
     if runs.is_empty():
         return None
-    runs = with_models(reading, runs, around.models, _identifying(reading, runs, named))
-    keys = ["model", *_identifying(reading, runs, named)]
+    runs = with_models(reading, runs, around.models, ["output_type", *_unit(reading, runs, key_names)])
+    keys = ["model", "output_type", *_unit(reading, runs, key_names)]
     runs, times = refuse_hours(reading, runs, keys)
-    if (runs := reading.without_bad_files(runs)).is_empty():
+    runs = reading.without_bad_files(runs)
+    if runs.is_empty():
         return None
     runs = in_one_spelling(reading, runs, keys, [*around.targets, *around.other_targets], around.codes)
-    runs, weekly, is_classic = in_rounds(
-        reading, _natural_scale_only(reading, _with_observations(reading, runs)), around
-    )
+    runs = _with_observations(reading, runs)
+    runs = _natural_scale_only(reading, runs)
+    runs, weekly, is_classic = in_rounds(reading, runs, around)
     runs = _with_targets(reading, runs, around)
-    declared = named.targets(runs["target_type"].unique().sort().to_list(), around.targets)
-    calendar = calendar_of(runs, {each.name: each.step for each in declared if each.step})
+    declared = key_names.targets(runs["target_type"].unique().sort().to_list(), around.targets)
+    calendar = calendar_of(runs, {target.name: target.step for target in declared if target.step})
     if calendar.derived and (not around.unit or "horizon" in around.unit):
         in_hub = {name: around.hub.target(name).step or "day" for name in around.targets}
         runs = with_horizons(runs, shared_steps(calendar, around.calendars) | in_hub)
+
     check_declared_unit(reading.options.unit, runs.columns)
-    unit = forecast_unit(runs.columns, reading.options.unit, [*_restating(runs), *restated(runs), *named.copied])
+    unit = forecast_unit(runs.columns, reading.options.unit, [*_restating(runs), *restated(runs), *key_names.copied])
     forecasts = assemble(reading, runs, unit, _categories(reading, runs, ranks, around), whole_files=False)
-    forecasts = whole_forecasts(reading, settle_binary(checked_events(reading, forecasts)), unit)
+    forecasts = settle_binary(checked_events(reading, forecasts))
+    forecasts = whole_forecasts(reading, forecasts, unit)
     warn_of_guesses(reading, forecasts, unit, [*around.unit, "season"], roles.unread)
-    about = Description(weekly=weekly, targets=declared, task_names=named.copied)
-    about.locations = sorted(forecasts["location"].unique().drop_nulls()) if "location" in forecasts.columns else []
-    truth = reading.without_bad_files(refuse_hours(reading, truth, _identifying(reading, truth, named)[1:])[0])
-    truth = _observed_rows(truth)
-    truth = in_one_spelling(
-        reading, truth, [k for k in unit if k in truth.columns], forecasts["target_type"].unique(), about.locations
-    )
+    about = Description(weekly=weekly, targets=declared, task_names=key_names.copied)
+    if "location" in forecasts.columns:
+        about.locations = sorted(forecasts["location"].unique().drop_nulls())
+
+    truth, _ = refuse_hours(reading, truth, _unit(reading, truth, key_names))
+    truth = _observed_rows(reading.without_bad_files(truth))
+    truth_keys = [name for name in unit if name in truth.columns]
+    truth = in_one_spelling(reading, truth, truth_keys, forecasts["target_type"].unique(), about.locations)
     return Table(forecasts.drop(NO_LEVEL, strict=False), truth, unit, is_classic, about, replace(calendar, times=times))
 
 
-def _read_runs(
-    reading: Reading, around: Surroundings, named: KeyNames
-) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame]]:
-    """The runs, the rows that hold only an observation, and those that give a category's rank."""
-    pieces, truths, ranks = [], [], []
-    for rows in read_rows(reading, named.roles.shape):
-        rows = classic.without_observed(reading, standard_rows(reading, named.without_unread(rows)))
+def _read_runs(reading: Reading, around: Surroundings, key_names: KeyNames) -> _Parts:
+    pieces = []
+    truths = []
+    ranks = []
+    for rows in read_rows(reading, key_names.roles.shape):
+        rows = standard_rows(reading, key_names.without_unread(rows))
+        rows = classic.without_observed(reading, rows)
         if "category_rank" in rows.columns:
-            ranks.append(rows.drop_nulls("category_rank").unique([c for c in _RANKED if c in rows.columns]))
+            ranks.append(rows.drop_nulls("category_rank").unique([name for name in _RANKED if name in rows.columns]))
             rows = rows.drop("category_rank")
         if rows["predicted"].has_nulls():
             bare = rows.select(_holds_no_forecast(rows)).to_series()
-            truths.append(_keys(reading, rows.filter(bare).drop(_ITEM_COLUMNS), around, named))
+            truths.append(_keys(reading, rows.filter(bare).drop(_ITEM_COLUMNS), around, key_names))
             rows = rows.filter(~bare)
-        pieces.append(_keys(reading, gather(reading, rows), around, named))
+        pieces.append(_keys(reading, gather(reading, rows), around, key_names))
     runs = reading.without_bad_files(pl.concat(pieces, how="diagonal")) if pieces else pl.DataFrame()
-    return runs, pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False), ranks
+    truth = pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False)
+    return _Parts(runs, truth, ranks)
 
 
 _RANKED = ("output_type", "target_type", "output_type_id", "category_rank")
@@ -133,18 +147,17 @@ _ITEM_COLUMNS = ("predicted", "output_type", "output_type_id", "_output_type_id"
 
 
 def _holds_no_forecast(rows: pl.DataFrame) -> pl.Expr:
-    unnamed = pl.col("output_type_id").is_null()
     if "model" in rows.columns:
-        nobody = pl.col("model").cast(pl.String).str.strip_chars().is_in(["", "NA"]).fill_null(True)
-        unnamed = nobody
+        unnamed = pl.col("model").cast(pl.String).str.strip_chars().is_in(["", "NA"]).fill_null(True)
+    else:
+        unnamed = pl.col("output_type_id").is_null()
     return pl.col("predicted").is_null() & unnamed
 
 
-def _keys(reading: Reading, runs: pl.DataFrame, around: Surroundings, named: KeyNames) -> pl.DataFrame:
+def _keys(reading: Reading, runs: pl.DataFrame, around: Surroundings, key_names: KeyNames) -> pl.DataFrame:
     runs = as_in_hub(tidy_text(runs, unprotect=True), around)
-    runs = named.standard(
-        reading, runs, dated=bool(around.targets) and {"forecast_date", "horizon"} <= set(runs.columns)
-    )
+    dated = bool(around.targets) and {"forecast_date", "horizon"} <= set(runs.columns)
+    runs = key_names.standard(reading, runs, dated)
     runs = parse_horizon(reading, parse_dates(reading, with_times(runs), DATES))
     if "labels" in runs.columns:
         runs = runs.with_columns(pl.col("labels").list.eval(restore(pl.element())))
@@ -153,22 +166,23 @@ def _keys(reading: Reading, runs: pl.DataFrame, around: Surroundings, named: Key
     return runs
 
 
-def _identifying(reading: Reading, runs: pl.DataFrame, named: KeyNames) -> list[str]:
-    return ["output_type", *forecast_unit(runs.columns, reading.options.unit, named.copied)]
+def _unit(reading: Reading, rows: pl.DataFrame, key_names: KeyNames) -> list[str]:
+    return forecast_unit(rows.columns, reading.options.unit, key_names.copied)
 
 
 def _with_observations(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
     if "_observed_text" not in runs.columns:
         return runs
-    labelled, text = pl.col("output_type").is_in(["pmf", "cdf"]), pl.col("_observed_text")
+    labelled = pl.col("output_type").is_in(["pmf", "cdf"])
+    text = pl.col("_observed_text")
     wrong = runs.filter(~labelled, text.is_not_null(), ~pl.col("observed").is_finite().fill_null(False))
     reading.report(
         wrong, "not a number", "the observation {_observed_text:quoted} is not a number. Correct it.", "file"
     )
     is_label = (pl.col("output_type") == "pmf") | pl.col("observed").is_null()
-    own = [pl.col("observed_label")] if "observed_label" in runs.columns else []
+    given_labels = [pl.col("observed_label")] if "observed_label" in runs.columns else []
     return runs.with_columns(
-        observed_label=pl.coalesce(*own, pl.when(labelled & is_label).then(restore(text))),
+        observed_label=pl.coalesce(*given_labels, pl.when(labelled & is_label).then(restore(text))),
         observed=pl.when(pl.col("output_type") != "pmf").then("observed"),
     ).drop("_observed_text")
 
@@ -212,11 +226,13 @@ def _categories(reading: Reading, runs: pl.DataFrame, ranks: list[pl.DataFrame],
         ranked = pl.concat(ranks, how="diagonal_relaxed").sort("category_rank")
         target = restore(pl.col("target_type")) if "target_type" in ranked.columns else pl.lit(UNNAMED_TARGET)
         labels = restore(pl.col("output_type_id")).unique(maintain_order=True)
-        categories |= {row[:2]: row[2] for row in ranked.group_by("output_type", target_type=target).agg(labels).rows()}
+        orders = ranked.group_by("output_type", target_type=target).agg(labels)
+        categories |= {(kind, name): order for kind, name, order in orders.rows()}
     if reading.options.categories:
         given = list(reading.options.categories)
         named = pl.col("labels").list.set_intersection(given).list.len() > 0 if "labels" in runs.columns else False
-        if not (targets := runs.filter(named)["target_type"].unique().to_list()):
+        targets = runs.filter(named)["target_type"].unique().to_list()
+        if not targets:
             raise UsageError(f"--categories {','.join(given)}: no forecast has any of these. Check their spelling.")
         categories |= {(kind, target): given for kind in ("pmf", "cdf") for target in targets}
     return categories

@@ -13,8 +13,13 @@ from hubeval.sources.tables.headings import CENTRES, levels_of, split_model
 
 # The column that says which item of a forecast a row holds, and the output type that it implies.
 ITEMS = {"quantile_level": "quantile", "sample_id": "sample", "predicted_label": "pmf"}
-# Before the name of a column that holds one level or middle; of one that holds a model's; and of one that may.
-_PREFIXES = WIDE, OF_MODEL, PERHAPS_MODEL = "_wide_", "_model_", "_perhaps_"
+# Prefixes for the columns of a wide table. A column holds one level, or a median, mean or point:
+WIDE = "_wide_"
+# It holds that of one of several models:
+OF_MODEL = "_model_"
+# It is a model's if it turns out to hold numbers:
+PERHAPS_MODEL = "_perhaps_"
+_PREFIXES = (WIDE, OF_MODEL, PERHAPS_MODEL)
 
 
 @dataclass
@@ -30,18 +35,19 @@ class ColumnRoles:
         mixed = ("observed", "output_type_id", "_bin_start", "_bin_end", *ITEMS)
         return Shape(KNOWN, self.columns, numbers, mixed, (WIDE, OF_MODEL), (PERHAPS_MODEL,))
 
-    def columns(self, found: Sequence[str]) -> dict[str, str]:
-        dialect = dialect_of(found)
-        for name in found:
-            for remedy in (text for pattern, text in dialect.refused.items() if re.fullmatch(pattern, name)):
-                raise BadFileError("columns", f"the column {name!r} {remedy}", 1)
-        read = [name for name in found if name != "n_levels" and not dialect.leaves_out(name, found)]
+    def columns(self, header: Sequence[str]) -> dict[str, str]:
+        dialect = dialect_of(header)
+        for name in header:
+            for pattern, remedy in dialect.refused.items():
+                if re.fullmatch(pattern, name):
+                    raise BadFileError("columns", f"the column {name!r} {remedy}", 1)
+        read = [name for name in header if name != "n_levels" and not dialect.leaves_out(name, header)]
         mapping = standard_names(read, FORECAST_ALIASES, dialect.values)
         if mapping.get("oracle_value") == "observed":
             mapping["oracle_value"] = "_oracle"
         if dialect.unread_cells and set(read) & set(CENTRES) and mapping.get("value") == "predicted":
             mapping["value"] = "value"  # What is forecast may be called so, and the column then holds no numbers.
-        meant_for_truth = self.options.renames().get("value") == "observed" and "observed" in found
+        meant_for_truth = self.options.renames().get("value") == "observed" and "observed" in header
         if meant_for_truth and "predicted" not in mapping.values():
             mapping["observed"] = "predicted"
         elif {*ITEMS, "output_type_id"} & set(mapping.values()):
@@ -50,15 +56,17 @@ class ColumnRoles:
             mapping = self._wide(mapping, dialect)
         if not any(new in ("predicted", "lower") or new.startswith(_PREFIXES) for new in mapping.values()):
             remedy = "Name the column of forecast values with --column predicted=NAME. Observations go after --truth."
-            require(["predicted"], found, remedy)
-        self.dialects += [dialect] * (dialect not in self.dialects)
-        self.unread |= set(found) - set(mapping) - {"n_levels"}
+            require(["predicted"], header, remedy)
+        if dialect not in self.dialects:
+            self.dialects.append(dialect)
+        self.unread |= set(header) - set(mapping) - {"n_levels"}
         return mapping
 
     def _wide(self, mapping: dict[str, str], dialect: Dialect) -> dict[str, str]:
         names = set(mapping.values())
         free = [old for old, new in mapping.items() if old not in self.options.unit and new in (old, f"input_{old}")]
-        levels, bounded = levels_of(free), bool({"lower", "upper"} & names)
+        levels = levels_of(free)
+        bounded = bool({"lower", "upper"} & names)
         if "predicted" in names and not _are_surely_levels(levels):
             levels = {}
         if bounded and (not levels or "interval_range" in names):
@@ -69,19 +77,25 @@ class ColumnRoles:
         elif bounded and self.options.interval is None:
             mapping = {old: new for old, new in mapping.items() if new not in ("lower", "upper")}
         centres = [name for name in free if name in CENTRES]
-        keys = {*KNOWN, *DESCRIBING, *ROW_NUMBERS, *(name for own in dialect.keys.values() for name in own)}
+        keys = {*KNOWN, *DESCRIBING, *ROW_NUMBERS, *dialect.key_names}
         several = dialect.side_by_side and not names & {"predicted", "model"} and set(free) - keys - set(centres)
         if levels or bounded or (centres and "predicted" not in names and not several):
             return mapping | {name: WIDE + name for name in (*levels, *centres)}
         if not several:
             return mapping
-        models = {split_model(name)[0] for name in free if split_model(name)[0] != name}
-        of_models = {name: OF_MODEL + name for name in free if split_model(name)[0] in models}
-        rest = [name for name in free if name not in (*keys, *of_models)]
-        # Such as the parameters of a model's distribution.
-        further = [name for name in rest if name.startswith(tuple(f"{model}-" for model in models))]
-        mapping |= of_models | {name: PERHAPS_MODEL + name for name in rest}
-        return {old: new for old, new in mapping.items() if old not in further}
+        return _side_by_side(mapping, free, keys)
+
+
+def _side_by_side(mapping: dict[str, str], free: Sequence[str], keys: set[str]) -> dict[str, str]:
+    """Mark those of the `free` columns that are, or may be, the forecasts of a model."""
+    model_of = {name: split_model(name)[0] for name in free}
+    models = {model for name, model in model_of.items() if model != name}
+    of_models = {name: OF_MODEL + name for name in free if model_of[name] in models}
+    rest = [name for name in free if name not in keys and name not in of_models]
+    # Such as the parameters of a model's distribution.
+    unread = [name for name in rest if name.startswith(tuple(f"{model}-" for model in models))]
+    mapping = mapping | of_models | {name: PERHAPS_MODEL + name for name in rest}
+    return {old: new for old, new in mapping.items() if old not in unread}
 
 
 def _are_surely_levels(levels: dict[str, float]) -> bool:
@@ -91,7 +105,7 @@ def _are_surely_levels(levels: dict[str, float]) -> bool:
 
 
 def _long(mapping: dict[str, str]) -> dict[str, str]:
-    """Beside a row for each level, a tool's own middle is the value if there is no other, and else is not read."""
+    """In a table with a row for each level, a column such as `yhat` is read only if no other holds the values."""
     middles = [old for old, new in mapping.items() if CENTRES.get(new) == "centre"]
     if "predicted" not in mapping.values() and middles:
         return mapping | {middles[0]: "predicted"}

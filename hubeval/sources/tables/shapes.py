@@ -38,17 +38,15 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     # Only where the number is missing can the text be.
     rows = rows.with_columns(_blanked(rows, name) for name in items if rows[f"_{name}"].has_nulls())
     given = reading.options.output_type
-    kind = pl.lit(given if given in ("point", "mean", "median", "binary") else "point")
-    for name in items:
-        implied = given if given in ("quantile", "sample", "pmf", "cdf") else ITEMS.get(name)
-        kind = pl.when(pl.col(name).is_not_null()).then(pl.lit(implied, pl.String)).otherwise(kind)
     if "output_type" in rows.columns:
         kind = pl.col("output_type")
     elif not items:
         rows = rows.with_columns(_guessed=given is None)
         kind = pl.lit(given or "point")
-    elif "quantile_level" in items and rows["quantile_level"].has_nulls():
-        rows = rows.with_columns(pl.all_horizontal(pl.col(items).is_null()).alias(NO_LEVEL))
+    else:
+        kind = _implied_type(items, given)
+        if "quantile_level" in items and rows["quantile_level"].has_nulls():
+            rows = rows.with_columns(pl.all_horizontal(pl.col(items).is_null()).alias(NO_LEVEL))
     rows = rows.with_columns(
         output_type=kind,
         output_type_id=pl.coalesce(*(pl.lit(as_text(rows[name])) for name in items), pl.lit(None, pl.String)),
@@ -62,28 +60,38 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     return _observations(rows.drop(*ITEMS, *(f"_{name}" for name in ITEMS), *INTERVAL, strict=False))
 
 
+def _implied_type(items: list[str], given: str | None) -> pl.Expr:
+    """A row's output type, by which of the columns `items` it fills. `given` is that of `--output-type`."""
+    kind = pl.lit(given if given in ("point", "mean", "median", "binary") else "point")
+    for name in items:
+        implied = given if given in ("quantile", "sample", "pmf", "cdf") else ITEMS.get(name)
+        kind = pl.when(pl.col(name).is_not_null()).then(pl.lit(implied, pl.String)).otherwise(kind)
+    return kind
+
+
 def _levels_in_percent(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-    """Those that are written as 25%, and all those of a model and a file of which most are above 1."""
-    level, text = pl.col("_output_type_id"), pl.col("output_type_id")
+    """Divide by 100 the levels that are written as 25%, and all of a model in a file if most of them are above 1."""
+    level = pl.col("_output_type_id")
+    text = pl.col("output_type_id")
     quantile = pl.col("output_type").cast(pl.String).str.strip_chars().str.to_lowercase() == "quantile"
-    doubtful = rows.filter((level > 1) | (level.is_null() & text.is_not_null()))
-    if doubtful.filter(quantile).is_empty():
+    improper = rows.filter((level > 1) | (level.is_null() & text.is_not_null()))
+    if improper.filter(quantile).is_empty():
         return rows
     marked = text.str.extract(r"^\s*([\d.,]+)\s*%\s*$").str.replace(",", ".").cast(pl.Float64, strict=False)
     levels = level.filter(quantile).unique().drop_nulls()
-    mostly = (((levels > 1).mean() > 0.5) & (levels.max() <= 100)).over("_file", *{"model"} & set(rows.columns))
+    within = ["_file", "model"] if "model" in rows.columns else ["_file"]
+    mostly = (((levels > 1).mean() > 0.5) & (levels.max() <= 100)).over(within)
     in_percent = rows.select(mostly.fill_null(False)).to_series()
     if in_percent.any():
         reading.tell(findings.levels_in_percent())
-    percent = pl.when(in_percent).then(level)
-    return rows.with_columns(
-        pl.coalesce(pl.when(quantile).then(pl.coalesce(marked, percent) / 100), level).alias("_output_type_id")
-    )
+    percent = pl.coalesce(marked, pl.when(in_percent).then(level))
+    return rows.with_columns(_output_type_id=pl.coalesce(pl.when(quantile).then(percent / 100), level))
 
 
 def _from_oracle(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Model output that was joined with oracle output, whose value for a category is 1 if that was observed."""
-    kind, oracle = pl.col("output_type"), pl.col("_oracle")
+    kind = pl.col("output_type")
+    oracle = pl.col("_oracle")
     cause = "a cdf's oracle_value is not read from a forecast table. Leave the column out, and give it with --truth."
     reading.report(rows.filter(kind == "cdf", oracle.is_not_null()), "columns", cause, "file")
     number = pl.when(~kind.is_in(["pmf", "cdf"])).then(oracle)
@@ -103,10 +111,8 @@ def _observations(rows: pl.DataFrame) -> pl.DataFrame:
     if "observed" not in rows.columns:
         return rows
     others = distinct(as_text(rows["observed"].filter(~rows["_observed"].is_finite().fill_null(False))))
-    if (
-        others.to_frame("text").select(is_missing(pl.col("text")).all()).item()
-        and not (rows["output_type"] == "pmf").any()
-    ):
+    only_numbers = others.to_frame("text").select(is_missing(pl.col("text")).all()).item()
+    if only_numbers and not (rows["output_type"] == "pmf").any():
         return rows.drop("observed").rename({"_observed": "observed"})
     text = plain_label(pl.lit(_blanked(rows, "observed")).str.strip_chars())
     event = text.str.to_lowercase().replace_strict({"true": 1.0, "false": 0.0}, default=None, return_dtype=pl.Float64)

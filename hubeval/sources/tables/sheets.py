@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from enum import Enum, auto
 
 from hubeval.files.header import MOST_TITLE_LINES, find_header
 from hubeval.files.inputs import InputFile
@@ -18,6 +19,19 @@ _OBSERVED = {"truth", "obs", "observed", "observations", "actual", "actuals", "r
 _ONLY_IN_FORECASTS = {"model", "forecast_date", "horizon", "output_type_id", "interval_range", "lower", *ITEMS}
 
 
+class _Role(Enum):
+    """What a sheet holds, going by its name and its header."""
+
+    TRUTH = auto()
+    # It can only be forecasts, and they lack their observations.
+    UNOBSERVED = auto()
+    # A bare `value` by date, which may be forecasts or truth.
+    SERIES = auto()
+    # Any other forecasts.
+    FORECASTS = auto()
+    NEITHER = auto()
+
+
 def two_sheets(file: InputFile, options: ReadOptions) -> tuple[InputFile, InputFile] | None:
     """The forecasts and the truth of a workbook that has one sheet of each."""
     try:
@@ -27,29 +41,32 @@ def two_sheets(file: InputFile, options: ReadOptions) -> tuple[InputFile, InputF
     except (BadFileError, OSError):
         return None  # Reading it will say what is wrong.
     roles = {name: _role(name, columns, options) for name, columns in headers.items()}
-    if "truth" in roles.values():
-        roles = {name: "truth" if role == "truth" else role and "forecasts" for name, role in roles.items()}
-    elif "unobserved" in roles.values():
-        roles = {name: {"series": "truth", "unobserved": "forecasts"}.get(role, role) for name, role in roles.items()}
-    forecasts, truth = ([name for name in roles if roles[name] == role] for role in ("forecasts", "truth"))
+    if _Role.TRUTH in roles.values():
+        truth_role = _Role.TRUTH
+    elif _Role.UNOBSERVED in roles.values():
+        truth_role = _Role.SERIES
+    else:
+        return None
+    truth = [name for name, role in roles.items() if role is truth_role]
+    forecasts = [name for name, role in roles.items() if role not in (truth_role, _Role.NEITHER)]
     if len(forecasts) != 1 or len(truth) != 1:
         return None
     return replace(file, sheet=forecasts[0]), replace(file, name=f"{file.name}, sheet {truth[0]}", sheet=truth[0])
 
 
-def _role(sheet: str, columns: Sequence[str], options: ReadOptions) -> str:
-    """`truth`; `unobserved`, for what can only be forecasts that lack their observations; `series`, for a bare
-    `value` by date, which may be either; `forecasts`, for any other; or nothing."""
+def _role(sheet: str, columns: Sequence[str], options: ReadOptions) -> _Role:
     columns = [options.renames().get(name, name) for name in columns if not name.startswith("_")]
     as_truth = set(standard_names(columns, TRUTH_ALIASES).values())
     observes = "observed" in as_truth or set(called("observed")) & as_truth
     try:
         names = set(ColumnRoles(options).columns(columns).values())
     except BadFileError:
-        return "truth" if observes else ""
+        return _Role.TRUTH if observes else _Role.NEITHER
     if names & _ONLY_IN_FORECASTS or any(name.startswith("_") for name in names):
-        return "forecasts" if "observed" in names else "unobserved"
+        return _Role.FORECASTS if "observed" in names else _Role.UNOBSERVED
     if observes and _OBSERVED.intersection(words_of(sheet)):
-        return "truth"
+        return _Role.TRUTH
     dated = as_truth & {"target_end_date", *called("target_end_date"), *PERIOD_COLUMNS}
-    return "series" if dated and "value" in columns and "observed" not in names else "forecasts"
+    if dated and "value" in columns and "observed" not in names:
+        return _Role.SERIES
+    return _Role.FORECASTS

@@ -40,12 +40,12 @@ def as_in_hub(runs: pl.DataFrame, around: Surroundings) -> pl.DataFrame:
     """A table in the format of the hubverse hub that it is added to gets the names that the hub's forecasts got."""
     names = around.hub.task_names
     runs = runs.rename({old: new for old, new in names.items() if old in runs.columns and new not in runs.columns})
-    keyed = [(each.name, each.keys) for each in around.hub.targets if list(each.keys) != ["target"]]
+    keyed = [target for target in around.hub.targets if list(target.keys) != ["target"]]
     if "target_type" in runs.columns or not keyed:
         return runs
-    target = pl.lit(None, pl.String)
-    for name, keys in keyed:
-        if all(names.get(key) in runs.columns for key in keys):
-            matches = pl.all_horizontal(True, *(pl.col(names[key]) == value for key, value in keys.items()))
-            target = pl.when(matches).then(pl.lit(name)).otherwise(target)
-    return runs.with_columns(target_type=target.fill_null(UNNAMED_TARGET))
+    target_type = pl.lit(None, pl.String)
+    for target in keyed:
+        if all(names.get(key) in runs.columns for key in target.keys):
+            matches = pl.all_horizontal(True, *(pl.col(names[key]) == value for key, value in target.keys.items()))
+            target_type = pl.when(matches).then(pl.lit(target.name)).otherwise(target_type)
+    return runs.with_columns(target_type=target_type.fill_null(UNNAMED_TARGET))

@@ -14,8 +14,10 @@ INTERVAL = ("interval_range", "boundary", "lower", "upper")
 
 def with_models_found(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Of the columns that may be a model's, those with numbers are. The others are keys."""
-    for column in (name for name in rows.columns if name.startswith(PERHAPS_MODEL)):
-        name, numbers = column.removeprefix(PERHAPS_MODEL), rows[f"_{column}"]
+    candidates = [name for name in rows.columns if name.startswith(PERHAPS_MODEL)]
+    for column in candidates:
+        name = column.removeprefix(PERHAPS_MODEL)
+        numbers = rows[f"_{column}"]
         text = rows.select("_file", "_line", text=pl.col(column).cast(pl.String)).filter(numbers.is_null())
         text = text.filter(~is_missing(pl.col("text")))
         if text.height > numbers.count():
@@ -35,19 +37,22 @@ def wide_columns(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """One row for each filled cell of the columns that each hold one level, or a median, mean or point."""
     prefix = OF_MODEL if any(name.startswith(OF_MODEL) for name in rows.columns) else WIDE
     names = [name.removeprefix(prefix) for name in rows.columns if name.startswith(prefix)]
-    found = read_headings(names, prefix == OF_MODEL, "interval_range" in rows.columns)
-    _tell(reading, found)
-    headings = {prefix + name: heading for name, heading in found.items()}
+    by_name = read_headings(names, prefix == OF_MODEL, "interval_range" in rows.columns)
+    _tell(reading, by_name)
+    headings = {prefix + name: heading for name, heading in by_name.items()}
     _count_blanks(reading, rows, headings)
-    headings |= {"predicted": Heading("point")} if "predicted" in rows.columns else {}
-    rest, pieces = rows.drop(*headings, *INTERVAL, "output_type", strict=False), []
+    if "predicted" in rows.columns:
+        headings["predicted"] = Heading("point")
+    rest = rows.drop(*headings, *INTERVAL, "output_type", strict=False)
+    pieces = []
     for name, heading in headings.items():
         piece = rest.with_columns(
             predicted=rows[name],
             output_type=pl.lit(heading.output_type),
             quantile_level=pl.lit(heading.level, pl.Float64),
-            **({"model": pl.lit(_as_written(reading, heading.model))} if heading.model else {}),
         )
+        if heading.model:
+            piece = piece.with_columns(model=pl.lit(_as_written(reading, heading.model)))
         pieces.append(piece.drop_nulls("predicted"))
     if "interval_range" in rows.columns:
         bounds = interval_bounds(reading, rows.drop(*headings)).drop(INTERVAL, strict=False).drop("_quantile_level")
@@ -58,8 +63,8 @@ def wide_columns(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _count_blanks(reading: Reading, rows: pl.DataFrame, headings: dict[str, Heading]) -> None:
-    for model in dict.fromkeys(each.model for each in headings.values()):
-        levels = [name for name, each in headings.items() if each.model == model and each.level is not None]
+    for model in dict.fromkeys(heading.model for heading in headings.values()):
+        levels = [name for name, heading in headings.items() if heading.model == model and heading.level is not None]
         if any(rows[name].has_nulls() for name in levels):
             given = rows.filter(pl.any_horizontal(pl.col(levels).is_not_null()))
             count_blank_levels(reading, given, pl.sum_horizontal(pl.col(levels).is_null()))

@@ -37,8 +37,8 @@ def monday(day: pl.Expr) -> pl.Expr:
 
 def _columns(columns: Sequence[str]) -> dict[str, str]:
     require(COLUMNS, columns)
-    own = {"type": "output_type", "quantile": "output_type_id", "value": "predicted"}
-    return standard_names([name for name in columns if name not in _IGNORED], {}) | own
+    renames = {"type": "output_type", "quantile": "output_type_id", "value": "predicted"}
+    return standard_names([name for name in columns if name not in _IGNORED], {}) | renames
 
 
 SHAPE = Shape(KNOWN, _columns, numbers=("predicted",), mixed=("output_type_id",))
@@ -52,21 +52,24 @@ def read_classic(reading: Reading, locations: Collection[str], daily_rounds: boo
     runs = restore_zeros(pl.concat(batches, how="diagonal"), "location", locations)
     days = pl.Series([date.fromisoformat(file.round) for file in reading.files])
     mondays = pl.select(monday(pl.lit(days))).to_series()
-    file_day, file_monday = (pl.lit(each).gather(pl.col("_file")) for each in (days, mondays))
+    file_day = pl.lit(days).gather(pl.col("_file"))
+    file_monday = pl.lit(mondays).gather(pl.col("_file"))
     runs = runs.with_columns(model=reading.per_file([file.model for file in reading.files]), _file_day=file_day)
-    own_round = pl.when(is_daily() & daily_rounds).then(file_day).otherwise(file_monday)
+    file_round = pl.when(is_daily() & daily_rounds).then(file_day).otherwise(file_monday)
     if reading.thorough:
-        differs = runs.filter(pl.col("_day") != pl.col("_file_day"), pl.col("forecast_date") == own_round)
+        differs = runs.filter(pl.col("_day") != pl.col("_file_day"), pl.col("forecast_date") == file_round)
         reading.report(differs, "file name", _OTHER_DATE, "nothing")
-    runs = reading.drop(runs, pl.col("forecast_date") != own_round, "file name", _OTHER_DATE)
+    runs = reading.drop(runs, pl.col("forecast_date") != file_round, "file name", _OTHER_DATE)
     unit = forecast_unit(runs.columns, reading.options.unit)
     if reading.thorough:  # Files for one Monday are each checked by themselves.
         forecasts = assemble(reading, runs, [*unit, "_file_day"], {})
-        unknown = forecasts.filter(~pl.col("location").is_in(list(locations)) & bool(locations))
-        cause = "location {location:quoted} is not in the hub's list of locations. Correct it."
-        reading.report(unknown, "not allowed", cause, "nothing")
+        if locations:
+            unknown = forecasts.filter(~pl.col("location").is_in(list(locations)))
+            cause = "location {location:quoted} is not in the hub's list of locations. Correct it."
+            reading.report(unknown, "not allowed", cause, "nothing")
         return forecasts
-    if len({(file.model, day) for file, day in zip(reading.files, mondays, strict=True)}) < len(mondays):
+    submissions = {(file.model, day) for file, day in zip(reading.files, mondays, strict=True)}
+    if len(submissions) < len(reading.files):
         runs = latest_only(reading, reading.without_bad_files(runs), "_file_day", daily_rounds)
     return assemble(reading, runs.drop("_day", "_file_day"), unit, {})
 
@@ -96,37 +99,42 @@ def _keys(reading: Reading, runs: pl.DataFrame, daily_rounds: bool) -> pl.DataFr
 
 def split_targets(reading: Reading, runs: pl.DataFrame, daily_rounds: bool) -> pl.DataFrame:
     """Turn `target` into a target type and a horizon, and move `forecast_date`, kept as `_day`, to its round."""
-    matches = {text: TARGET.fullmatch(text) for text in distinct(runs["target"]).drop_nulls()}
-    parsed = [
-        (text, target_type(m[4], m[3].lower() == "cum", m[2].lower() == "day"), int(m[1]), m[2].lower() == "day")
-        for text, m in matches.items()
-        if m
-    ]
-    schema = {"target": pl.String, "target_type": pl.String, "_ahead": pl.Int32, "_daily": pl.Boolean}
-    targets = pl.DataFrame(parsed, schema=schema, orient="row")
-    runs = runs.hstack(
-        runs.select("target").join(targets, on="target", how="left", maintain_order="left").drop("target")
-    )
+    targets = _parsed_targets(distinct(runs["target"]).drop_nulls())
+    parsed = runs.select("target").join(targets, on="target", how="left", maintain_order="left")
+    runs = runs.hstack(parsed.drop("target"))
     if runs["target_type"].has_nulls():
         cause = 'target {target:quoted} is not of the form "2 wk ahead inc death". Correct it.'
         reading.report(runs.filter(pl.col("target_type").is_null()), "target", cause, "file")
         runs = runs.drop_nulls("target_type")
-    day, start, ahead = pl.col("forecast_date"), monday(pl.col("forecast_date")), pl.col("_ahead")
-    in_weeks = start.cast(pl.Int32) + 7 * ahead + CLASSIC_END_OFFSET
+    day = pl.col("forecast_date")
+    ahead = pl.col("_ahead")
+    in_weeks = monday(day).cast(pl.Int32) + 7 * ahead + CLASSIC_END_OFFSET
     expected = pl.when("_daily").then(day.cast(pl.Int32) + ahead).otherwise(in_weeks).cast(pl.Date)
     if "target_end_date" not in runs.columns:
         runs = runs.with_columns(target_end_date=expected)
     disagreeing = runs.filter(pl.col("target_end_date") != expected).with_columns(_expected=expected)
     reading.report(disagreeing, "dates disagree", _OTHER_END, "nothing")
-    start = pl.when(pl.col("_daily") & daily_rounds).then(day).otherwise(start)
-    days = pl.col("target_end_date").cast(pl.Int32) - start.cast(pl.Int32)
+    round_date = pl.when(pl.col("_daily") & daily_rounds).then(day).otherwise(monday(day))
+    days = pl.col("target_end_date").cast(pl.Int32) - round_date.cast(pl.Int32)
     scenario = pl.col("scenario_id") if "scenario_id" in runs.columns else pl.lit(None, pl.String)
     return runs.with_columns(
         _day=day,
-        forecast_date=start,
+        forecast_date=round_date,
         horizon=pl.when("_daily").then(days).otherwise(ahead),
         scenario_id=scenario.fill_null(DEFAULT_SCENARIO),
     ).drop("target", "_ahead", "_daily")
+
+
+def _parsed_targets(texts: pl.Series) -> pl.DataFrame:
+    """A row for each target that is written like `2 wk ahead inc death`."""
+    rows = []
+    for text in texts:
+        if match := TARGET.fullmatch(text):
+            ahead, step, kind, outcome = match.groups()
+            daily = step.lower() == "day"
+            rows.append((text, target_type(outcome, kind.lower() == "cum", daily), int(ahead), daily))
+    schema = {"target": pl.String, "target_type": pl.String, "_ahead": pl.Int32, "_daily": pl.Boolean}
+    return pl.DataFrame(rows, schema=schema, orient="row")
 
 
 def latest_only(reading: Reading, runs: pl.DataFrame, day: str, daily_rounds: bool) -> pl.DataFrame:
@@ -136,7 +144,8 @@ def latest_only(reading: Reading, runs: pl.DataFrame, day: str, daily_rounds: bo
     """
     stems = (split_name(file.name.rpartition("/")[2]) for file in reading.files)
     name = reading.per_file([rest if dated else "" for dated, rest in stems])
-    week, series = ["model", "forecast_date"], [key for key in ("target_type", "location") if key in runs.columns]
+    week = ["model", "forecast_date"]
+    series = [key for key in ("target_type", "location") if key in runs.columns]
     sent = runs.filter(~is_daily()) if daily_rounds else runs
     sent = sent.select(*week, *series, day, "_file").filter(pl.col(day).n_unique().over(week) > 1)
     latest = pl.max_horizontal(pl.col(day).max().over(*week, name), pl.col(day).max().over(*week, *series))

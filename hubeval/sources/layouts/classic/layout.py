@@ -70,32 +70,32 @@ class ClassicLayout(Layout):
         return self.about.daily_rounds
 
     def _truth_by_source(self) -> dict[str, list[InputFile]]:
-        found: dict[str, list[InputFile]] = {}
+        by_source: dict[str, list[InputFile]] = {}
         files = {file.name: file for file in self.folder.data_files("data-truth", depth=1)}
-        kept = (path for path in files if not is_outdated(path.rpartition("/")[0]))
-        for path in newest(kept):
+        current = (path for path in files if not is_outdated(path.rpartition("/")[0]))
+        for path in newest(current):
             steps = path.split("/")
             if name := truth_name(DATA_SUFFIX.sub("", steps[-1])):
                 folder = without_dates(steps[1]) if len(steps) > 2 else ""
-                found.setdefault(name.source or folder or "hub", []).append(files[path])
-        return found
+                by_source.setdefault(name.source or folder or "hub", []).append(files[path])
+        return by_source
 
     def files_with_history(self) -> list[InputFile]:
         """Of every source, since it is ingest that chooses among them."""
         return [file for files in self._truth_by_source().values() for file in files]
 
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
-        found = self._truth_by_source()
-        folded = {name.casefold(): name for name in found}
+        by_source = self._truth_by_source()
+        folded = {name.casefold(): name for name in by_source}
         for source in sources:
             if source.casefold() not in folded:
-                raise UsageError(f"--truth-source {source}: the hub has no such truth. {suggest(source, found)}")
+                raise UsageError(f"--truth-source {source}: the hub has no such truth. {suggest(source, by_source)}")
         # The US hub's own truth stands at the top of data-truth/, above folders of alternatives to it.
-        usual = ["hub"] if "hub" in found else [name for name in TRUTH_SOURCES if name.casefold() in folded]
+        usual = ["hub"] if "hub" in by_source else [name for name in TRUTH_SOURCES if name.casefold() in folded]
         chosen = [folded[name.casefold()] for name in sources or usual]
-        if not chosen and len(found) > 1:
-            raise UsageError(f"the hub has truth from {some(found)}. Give their order with --truth-source.")
-        return {name: found[name] for name in chosen or found}
+        if not chosen and len(by_source) > 1:
+            raise UsageError(f"the hub has truth from {some(by_source)}. Give their order with --truth-source.")
+        return {name: by_source[name] for name in chosen or by_source}
 
     def location_files(self) -> list[InputFile]:
         files = self.folder.data_files("data-locations", depth=0)

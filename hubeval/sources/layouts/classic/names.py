@@ -17,7 +17,12 @@ _OUTCOMES = {"case": "Cases", "death": "Deaths", "hosp": "Hospitalizations", "fl
 
 def target_type(outcome: str, cumulative: bool, daily: bool) -> str:
     """`Deaths` for weekly incident deaths; else `Cumulative Deaths`, `Daily Deaths` or `Daily Cumulative Deaths`."""
-    return "Daily " * daily + "Cumulative " * cumulative + _OUTCOMES.get(outcome.lower(), outcome.title())
+    name = _OUTCOMES.get(outcome.lower(), outcome.title())
+    if cumulative:
+        name = f"Cumulative {name}"
+    if daily:
+        name = f"Daily {name}"
+    return name
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,10 @@ def truth_name(stem: str) -> TruthName | None:
     # A date ends the outcome, whatever follows it. So does a year, or any longer number.
     end = re.sub(r"[-. ]+(?=\d{4})", "_", without_dates(rest[0], "_")) if rest else ""
     match = _TRUTH.fullmatch(f"{without_dates(start)}-{end}")
-    if not match or not (outcome := _OUTCOME.match(match["what"])):
+    if not match:
+        return None
+    outcome = _OUTCOME.match(match["what"])
+    if not outcome:
         return None
     target = target_type(outcome[outcome.lastindex or 0], match["kind"].lower() == "cumulative", daily=False)
     return TruthName(match["source"], target)
@@ -44,14 +52,15 @@ def next_monday(day: date) -> date:
 
 
 def has_daily_rounds(sent: Iterable[tuple[str, date]]) -> bool:
-    """From each model's days of submission: whether most are in weeks in which it came back on several days.
+    """Whether most submissions, given by model and day, are in weeks in which the model submitted on several days.
 
     A weekly hub's teams may send on Sunday and again on Monday, or once more a day late.
     """
     days = set(sent)
     weeks = Counter((model, next_monday(day)) for model, day in days)
     midweek = Counter((model, next_monday(day)) for model, day in days if 0 < day.weekday() < 6)
-    return 2 * sum(n for week, n in weeks.items() if n > 2 or midweek[week] > 1) > len(days)
+    in_busy_weeks = sum(n_days for week, n_days in weeks.items() if n_days > 2 or midweek[week] > 1)
+    return 2 * in_busy_weeks > len(days)
 
 
 def variable_names(variables: Iterable[str | None]) -> dict[str, str]:

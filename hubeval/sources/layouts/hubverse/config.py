@@ -28,7 +28,8 @@ class HubverseConfig:
     @classmethod
     def parse(cls, content: dict[str, Any], target_data: dict[str, Any]) -> "HubverseConfig":
         try:
-            rounds, derived = content["rounds"], content.get("derived_task_ids")
+            rounds = content["rounds"]
+            derived = content.get("derived_task_ids")
             tasks = [model_task(round_, task, derived) for round_ in rounds for task in round_["model_tasks"]]
             config = cls(tasks, target_data)
             _ = config.about  # Its targets may be malformed too.
@@ -46,33 +47,45 @@ class HubverseConfig:
 
     @cached_property
     def _values(self) -> dict[str, dict[str, None]]:
-        return {n: dict.fromkeys(v for task in self.tasks for v in task.values.get(n, [])) for n in self.columns}
+        """By column, the values that any model task allows, in order."""
+        values: dict[str, dict[str, None]] = {}
+        for task in self.tasks:
+            for name, allowed in task.values.items():
+                values.setdefault(name, {}).update(dict.fromkeys(allowed))
+        return values
 
     @cached_property
     def rounds(self) -> dict[str, tuple[int, ...]]:
         """By round id, the positions of its model tasks."""
-        found: dict[str, tuple[int, ...]] = {}
+        positions: dict[str, tuple[int, ...]] = {}
         for number, task in enumerate(self.tasks):
             for name in dict.fromkeys(task.values.get(task.round_column or "", [task.round_id or ""])):
-                found[name] = (*found.get(name, ()), number)
-        return found
+                positions[name] = (*positions.get(name, ()), number)
+        return positions
 
     @cached_property
     def date_columns(self) -> list[str]:
         """The columns that hold a round's date, most telling first."""
-        own = [task.round_column for task in self.tasks if task.round_column]
-        names = [name for name in dict.fromkeys([*own, *_ROUND_DATES]) if name in self.columns]
-        return [name for name in names if all(re.fullmatch(r"\d{4}-\d\d-\d\d|NA", v) for v in self.allowed(name))]
+        round_columns = [task.round_column for task in self.tasks if task.round_column]
+        names = [name for name in dict.fromkeys([*round_columns, *_ROUND_DATES]) if name in self.columns]
+        return [
+            name for name in names if all(re.fullmatch(r"\d{4}-\d\d-\d\d|NA", value) for value in self.allowed(name))
+        ]
 
     @cached_property
     def horizons(self) -> dict[str, str] | None:
         """The number of steps in each horizon that is written as text, such as `1 wk`. None if they are no numbers."""
-        units = {str(entry.get("time_unit"))[0] for task in self.tasks for entry in task.metadata}
-        matches = {text: _HORIZON.fullmatch(text) for text in self.allowed("horizon") if text != "NA"}
-        found = {text: m[1] for text, m in matches.items() if m and (not m[2] or m[2].lower() in units)}
-        if len({int(number) for number in found.values()}) < len(matches):
+        initials = {str(entry.get("time_unit"))[0] for task in self.tasks for entry in task.metadata}
+        written = [text for text in self.allowed("horizon") if text != "NA"]
+        steps = {}
+        for text in written:
+            if match := _HORIZON.fullmatch(text):
+                number, initial = match.groups()
+                if not initial or initial.lower() in initials:
+                    steps[text] = number
+        if len({int(number) for number in steps.values()}) < len(written):
             return None
-        return {text: number for text, number in found.items() if text != number}
+        return {text: number for text, number in steps.items() if text != number}
 
     @property
     def date_column(self) -> str:
@@ -81,31 +94,48 @@ class HubverseConfig:
 
     def observable_unit(self, dataset: str = "") -> list[str]:
         """The columns that the hub says an observation is of, in one of its two sets of truth or in general."""
-        own = self.target_data.get(dataset)
-        unit = (own.get("observable_unit") if isinstance(own, dict) else None) or self.target_data.get(
-            "observable_unit"
-        )
+        unit = self.target_data.get("observable_unit")
+        section = self.target_data.get(dataset)
+        if isinstance(section, dict):
+            unit = section.get("observable_unit") or unit
         return [self.names.get(name, name) for name in map(column_name, texts(unit))]
 
     @cached_property
     def names(self) -> dict[str, str]:
         """From the hub's task columns to what hubeval calls them."""
-        own = [self.date_column] if self.date_column not in (*self.date_columns, *_ROUND_DATES) else []
-        names = standard_names(self.columns, {"target_end_date": (*own, "target_date")})
-        taken = (*IGNORED, "forecast_date", *(["horizon"] if self.horizons is None else []))
-        names = {old: f"input_{new}" if new in taken else new for old, new in names.items()}
-        return names | dict.fromkeys(self.date_columns[:1], "forecast_date")
+        end_dates: tuple[str, ...] = ("target_date",)
+        if self.date_column not in (*self.date_columns, *_ROUND_DATES):
+            end_dates = (self.date_column, *end_dates)
+        reserved = {*IGNORED, "forecast_date"}
+        if self.horizons is None:
+            reserved.add("horizon")
+        names = standard_names(self.columns, {"target_end_date": end_dates})
+        names = {old: f"input_{new}" if new in reserved else new for old, new in names.items()}
+        if self.date_columns:
+            names[self.date_columns[0]] = "forecast_date"
+        return names
 
     @cached_property
     def declared(self) -> list[list[Target]]:
         """The targets of each model task."""
         return [declared_targets(task, self.names) for task in self.tasks]
 
+    @property
+    def declarations(self) -> list[Target]:
+        """The targets of all model tasks. A target comes once for each task that declares it."""
+        return [target for targets in self.declared for target in targets]
+
     @cached_property
     def about(self) -> Description:
-        every = [target for targets in self.declared for target in targets]
-        whole = {name: over_all_rounds([t for t in every if t.name == name]) for name in {t.name for t in every}}
-        targets = {(t.name, repr(t.keys)): replace(whole[t.name], keys=t.keys) for t in every}
+        by_name: dict[str, list[Target]] = {}
+        for target in self.declarations:
+            by_name.setdefault(target.name, []).append(target)
+        merged = {name: over_all_rounds(declarations) for name, declarations in by_name.items()}
+        # A target that is selected by different keys in different model tasks is listed with each.
+        targets = {
+            (target.name, repr(target.keys)): replace(merged[target.name], keys=target.keys)
+            for target in self.declarations
+        }
         return Description(
             targets=list(targets.values()),
             task_names=self.names,
@@ -116,7 +146,7 @@ class HubverseConfig:
     @cached_property
     def several_steps(self) -> bool:
         """Whether a target has one time unit in one model task, and another in another."""
-        steps = {(target.name, target.step) for targets in self.declared for target in targets}
+        steps = {(target.name, target.step) for target in self.declarations}
         return len(steps) > len(dict(steps))
 
     def unit(self, columns: Sequence[str], declared: Sequence[str]) -> list[str]:
@@ -127,6 +157,9 @@ class HubverseConfig:
     def reading_rules(self) -> list[Any]:
         """What decides how a file of any round is read. The dates that a hub adds each week are not among it."""
         rounds = sorted({task.round_column or "" for task in self.tasks})
-        codes = {name: [v for v in self.allowed(name) if v == "NA" or v.startswith("0")] for name in self.columns}
+        codes = {
+            name: [value for value in self.allowed(name) if value == "NA" or value.startswith("0")]
+            for name in self.columns
+        }
         keys = [(target.name, target.keys) for target in self.about.targets]
         return [rounds, self.date_columns, self.names, self.horizons, self.several_steps, codes, keys]

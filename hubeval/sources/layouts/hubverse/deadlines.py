@@ -14,21 +14,24 @@ MOST_DAYS_AFTER = 6
 
 def lags(tasks: Sequence[ModelTask], date_column: str) -> dict[str, int]:
     """The days from the deadline to the round's date: the usual number, and by date those of the other rounds."""
-    found: dict[str, int] = {}
+    by_date: dict[str, int] = {}
     for task in tasks:
         dates = task.values.get(date_column, [])
-        own = {day: _lag(task, date_column, day, alone=len(dates) == 1) for day in dates if day != "NA"}
-        found |= {day: lag for day, lag in own.items() if lag is not None}
-    if not found:
+        for day in dates:
+            lag = _lag(task, date_column, day, alone=len(dates) == 1)
+            if day != "NA" and lag is not None:
+                by_date[day] = lag
+    if not by_date:
         return {}
-    usual = Counter(found.values()).most_common(1)[0][0]
-    return {USUAL_ROUND: usual} | {day: lag for day, lag in sorted(found.items()) if lag != usual}
+    [(usual, _)] = Counter(by_date.values()).most_common(1)
+    return {USUAL_ROUND: usual} | {day: lag for day, lag in sorted(by_date.items()) if lag != usual}
 
 
 def _lag(task: ModelTask, date_column: str, day: str, alone: bool) -> int | None:
     """None where the window says nothing of this date. A fixed window can be the deadline of one date only."""
     try:
-        end, anchor = task.due["end"], column_name(task.due.get("relative_to") or "")
+        end = task.due["end"]
+        anchor = column_name(task.due.get("relative_to") or "")
         if anchor == date_column:
             lag = -int(end)
         elif not alone:

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from hubeval.files.reading import Reading
     from hubeval.sources.truth.reader import TruthReader
 
-TASKS, ADMIN, TARGET_DATA = "hub-config/tasks.json", "hub-config/admin.json", "hub-config/target-data.json"
+TASKS = "hub-config/tasks.json"
+ADMIN = "hub-config/admin.json"
+TARGET_DATA = "hub-config/target-data.json"
 LOCATIONS = ("auxiliary-data/locations.csv", "target-data/locations.csv")
 UNSCORED = "auxiliary-data/unscored-location-dates"
 
@@ -33,15 +35,19 @@ class HubverseLayout(Layout):
     fetched = ("/hub-config/*.json", *truth_files.PATTERNS, f"/{UNSCORED}/", *(f"/{path}" for path in LOCATIONS))
 
     def __init__(self, folder: Confined) -> None:
-        if not (tasks := read_json(folder, TASKS)):
-            raise DataError(f"{folder.root}/{folder.problems[0] if folder.problems else f'{TASKS} is empty.'}")
+        tasks = read_json(folder, TASKS)
+        if not tasks and folder.problems:
+            raise DataError(f"{folder.root}/{folder.problems[0]}")
+        if not tasks:
+            raise DataError(f"{folder.root}/{TASKS} is empty.")
         super().__init__(folder)
         self.config = HubverseConfig.parse(tasks, read_json(folder, TARGET_DATA))
         self.rounds = Rounds(self.config)
         admin = read_json(folder, ADMIN)
         repository = admin.get("repository") or admin.get("repository_url")
-        names = admin.get("maintainer"), repository.get("name") if isinstance(repository, dict) else repository
-        aliases = [name for name in names if isinstance(name, str)]
+        if isinstance(repository, dict):
+            repository = repository.get("name")
+        aliases = [name for name in (admin.get("maintainer"), repository) if isinstance(name, str)]
         self.about = replace(self.config.about, title=admin.get("name"), aliases=aliases)
 
     @classmethod
@@ -69,9 +75,11 @@ class HubverseLayout(Layout):
         rounds = sorted({file.round for file in files})
         # A table beside the hub is dated as the hub's latest round is.
         latest = {target.name: target for name in rounds for _, target in self.rounds.block(name).targets}
-        targets = [_across(each, options.shares_across) for each in self.config.about.targets]
-        dated = [(each, latest.get(each.name, each)) for each in targets]
-        targets = [replace(each, end_offset=rule.end_offset, ends_on=rule.ends_on) for each, rule in dated]
+        targets = []
+        for declared in self.config.about.targets:
+            target = _across(declared, options.shares_across)
+            rule = latest.get(target.name, target)
+            targets.append(replace(target, end_offset=rule.end_offset, ends_on=rule.ends_on))
         self.about = replace(self.about, targets=targets)
         return self.rounds.end_date_findings(rounds) if options.end_offset is None else []
 
@@ -109,20 +117,22 @@ class HubverseLayout(Layout):
         return self.rounds.block(round_id).reading_rules
 
     def truth_rules(self) -> object:
-        orders = [target.categories.get("cdf") for own in self.config.declared for target in own]
+        orders = [target.categories.get("cdf") for target in self.config.declarations]
         return [self.config.target_data, list(filter(None, orders))]
 
     def daily_targets(self) -> set[str]:
-        declared = [target for own in self.config.declared for target in own]
+        declared = self.config.declarations
         return {target.name for target in declared} - {target.name for target in declared if target.step != "day"}
 
     def offset_rules(self) -> object:
         blocks = {numbers: name for name, numbers in sorted(self.config.rounds.items(), reverse=True)}
-        return [list(blocks.items()), [[(t.name, t.step, t.origin) for t in own] for own in self.config.declared]]
+        steps = [[(target.name, target.step, target.origin) for target in targets] for targets in self.config.declared]
+        return [list(blocks.items()), steps]
 
     def round_in_name(self, stem: str, model: str) -> str:
         """A round need not be called by a date."""
-        day, named = split_name(stem)[0], stem.removesuffix(f"-{model}")
+        day, _ = split_name(stem)
+        named = stem.removesuffix(f"-{model}")
         return named if named != stem and (not day or named in self.config.rounds) else day
 
 

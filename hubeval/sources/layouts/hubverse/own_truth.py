@@ -109,11 +109,14 @@ def _claims(whole: Reading, file: InputFile, read: Read, about: Description) -> 
     reading, rows = attempt()
     whole.columns |= reading.columns
     targets = {_folded(target.name): target for target in about.targets}
-    for column in sorted(reading.columns) if rows.is_empty() else []:
+    # A file without the usual column of values may have one that is named for a target.
+    value_columns = sorted(reading.columns) if rows.is_empty() else []
+    for column in value_columns:
         if target := targets.get(_folded(column)):
-            own, values = attempt(column)
-            yield from [Claim(own, values, [target.name], _BY_COLUMN)] * _is_for(values, about)
-    ahead = [each for each in targets.values() if each.step and each.kind != "category"]
+            column_reading, values = attempt(column)
+            if _is_for(values, about):
+                yield Claim(column_reading, values, [target.name], _BY_COLUMN)
+    ahead = [target for target in targets.values() if target.step and target.kind != "category"]
     if not _is_for(rows, about):
         faults = {problem.kind for problem in reading.problems if problem.left_out == "file"}
         named, likeness = named_in(stem_of(file), ahead)
@@ -155,7 +158,8 @@ def _accepted(whole: Reading, claim: Claim) -> pl.DataFrame:
     """The claim's rows as a part of the whole reading, which now answers for the file's problems."""
     number = whole.files.index(claim.file)
     whole.problems += [problem for problem in claim.reading.problems if problem not in whole.problems]
-    whole.bad |= {number} if claim.reading.bad else set()
+    if claim.reading.bad:
+        whole.bad.add(number)
     refuse_bad_files(whole)
     source = pl.col("truth_source").fill_null(claim.file.name.partition("/")[2])
     return claim.rows.with_columns(source, _file=pl.lit(number, pl.UInt32))

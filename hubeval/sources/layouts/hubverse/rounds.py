@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from itertools import combinations
 
 from hubeval.digests import content_digest
 from hubeval.files.inputs import InputFile
@@ -30,9 +31,11 @@ class Block:
     def reading_rules(self) -> str:
         """A task's values count only where they tell two declarations of a target apart."""
         rules = [as_read(target) for _, target in self.targets]
-        several = {a.name for a in rules for b in rules if a.name == b.name and a != b}
-        tasks = [task for task, each in self.targets if each.name in several]
-        values = [[(name, own) for name, own in task.values.items() if "date" not in name] for task in tasks]
+        several = {
+            first.name for first, second in combinations(rules, 2) if first.name == second.name and first != second
+        }
+        tasks = [task for task, target in self.targets if target.name in several]
+        values = [[(name, allowed) for name, allowed in task.values.items() if "date" not in name] for task in tasks]
         return content_digest(repr([rules, values, [list(task.outputs) for task in tasks]]).encode())
 
 
@@ -54,7 +57,7 @@ class Rounds:
         config = self.config
         numbers = config.rounds.get(round_id) or tuple(reversed(range(len(config.tasks))))
         if numbers not in self._blocks:
-            name = min((name for name, own in config.rounds.items() if set(own) == set(numbers)), default="")
+            name = min((name for name, others in config.rounds.items() if set(others) == set(numbers)), default="")
             tasks = [(config.tasks[number], target) for number in numbers for target in config.declared[number]]
             self._blocks[numbers] = Block(name, [(task, self._dated(name, task, target)) for task, target in tasks])
         return self._blocks[numbers]
@@ -64,24 +67,30 @@ class Rounds:
 
     def dated_sample(self, files: Sequence[InputFile]) -> list[InputFile]:
         """For each block of rounds, the latest submissions of a few models that give end dates beside horizons."""
-        latest = {(self.block(file.round).name, file.model): file for file in sorted(files, key=lambda f: f.round)}
+        oldest_first = sorted(files, key=lambda file: file.round)
+        latest = {(self.block(file.round).name, file.model): file for file in oldest_first}
         sample: dict[str, list[InputFile]] = {}
-        for (name, _), file in sorted(latest.items(), key=lambda item: (item[1].round, item[0]), reverse=True):
-            tasks = [task for task, each in self.block(file.round).targets if each.step and task.values.get("horizon")]
-            wanted = tasks and len(sample.setdefault(name, [])) < SAMPLED_MODELS
-            if wanted and (any(map(self.has_end_dates, tasks)) or _mentions_end_dates(file)):
-                sample[name].append(file)
-        return [file for own in sample.values() for file in own]
+        for file in sorted(latest.values(), key=lambda file: (file.round, file.model), reverse=True):
+            block = self.block(file.round)
+            tasks = [task for task, target in block.targets if target.step and task.values.get("horizon")]
+            if not tasks:
+                continue
+            chosen = sample.setdefault(block.name, [])
+            if len(chosen) < SAMPLED_MODELS and (any(map(self.has_end_dates, tasks)) or _mentions_end_dates(file)):
+                chosen.append(file)
+        return [file for chosen in sample.values() for file in chosen]
 
     def _dated(self, block: str, task: ModelTask, target: Target) -> Target:
         """End dates follow those that the hub's submissions give; where none does, the days of the truth."""
-        if (offset := self.calendar.offsets.get(offset_key(block, target))) is not None:
+        offset = self.calendar.offsets.get(offset_key(block, target))
+        if offset is not None:
             return replace(target, end_offset=offset)
         if self.has_end_dates(task) or not task.values.get("horizon"):
             return target
-        spacing, own = self.calendar.truth.get(target.name, {}), set(task.values.get("location", ()))
+        spacing = self.calendar.truth.get(target.name, {})
+        locations = set(task.values.get("location", ()))
         sizes = {
-            mark: (len(own.intersection(spacing[mark])), len(spacing[mark]))
+            mark: (len(locations.intersection(spacing[mark])), len(spacing[mark]))
             for mark in _MARKS.get(target.step or "", ())
             if mark in spacing
         }

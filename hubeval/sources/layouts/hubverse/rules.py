@@ -24,14 +24,14 @@ def check_against_config(reading: Reading, written: list[pl.DataFrame], config: 
     batches = [_as_text(runs, names) for runs in written if runs.height]
     if not batches:
         return
-    every = _joined(pl.concat(batches), ["_file", "output_type", *names.values()])
+    forecasts = _joined(pl.concat(batches), ["_file", "output_type", *names.values()])
     files: dict[tuple[int, ...], list[int]] = {}
     for index, file in enumerate(reading.files):
         files.setdefault(config.rounds.get(file.round, ()), []).append(index)
     for numbers, indices in files.items():
-        own = every.filter(pl.col("_file").is_in(indices)) if len(files) > 1 else every
-        if numbers and own.height:
-            _check_round([Scope(reading, config.tasks[number], names) for number in numbers], own)
+        in_rounds = forecasts.filter(pl.col("_file").is_in(indices)) if len(files) > 1 else forecasts
+        if numbers and in_rounds.height:
+            _check_round([Scope(reading, config.tasks[number], names) for number in numbers], in_rounds)
 
 
 def _as_text(runs: pl.DataFrame, names: Mapping[str, str]) -> pl.DataFrame:
@@ -57,13 +57,15 @@ def _check_round(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> None:
     reading = scopes[0].reading
     forecasts = with_model_tasks(scopes, forecasts)
     # Where rows are unreadable or misnamed, what seems to be lacking is most likely among them.
-    doubtful = {*reading.bad, *forecasts["_file"].filter(~forecasts["_fits"]).unique()}
-    is_sound = ~pl.col("_file").is_in(doubtful)
+    unsound = {*reading.bad, *forecasts["_file"].filter(~forecasts["_fits"]).unique()}
+    is_sound = ~pl.col("_file").is_in(unsound)
     sound = forecasts.drop("_ids", "values").filter(is_sound)
     by_type = forecasts.partition_by("_task", "output_type", as_dict=True)
+    samples = []
     for number, scope in enumerate(scopes):
         for kind, output in scope.task.outputs.items():
-            if (typed := by_type.get((number, kind))) is None:
+            typed = by_type.get((number, kind))
+            if typed is None:
                 continue
             check_range(reading, typed, output)
             if kind == "pmf":
@@ -71,9 +73,9 @@ def _check_round(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> None:
             if kind == "sample" and not output.ids:
                 check_sample_ids(reading, typed, output)
                 check_samples(scope, typed.filter(is_sound), output)
+                samples.append(typed)
             else:
                 check_ids(reading, typed, kind, output)
         check_required(scope, sound, sound.filter(counts_for(number)))
-    drawn = [number for number, scope in enumerate(scopes) if (o := scope.task.outputs.get("sample")) and not o.ids]
-    if len(samples := [by_type[number, "sample"] for number in drawn if (number, "sample") in by_type]) > 1:
+    if len(samples) > 1:
         check_shared_ids(reading, pl.concat(samples).filter(is_sound))

@@ -25,49 +25,67 @@ def declared_targets(task: ModelTask, names: Mapping[str, str]) -> list[Target]:
 def _target(entry: dict[str, Any], task: ModelTask, names: Mapping[str, str]) -> Target:
     keys = {column_name(key): texts(value)[0] for key, value in (entry.get("target_keys") or {}).items()}
     name = str(entry["target_id"] if len(keys) > 1 else keys.get("target") or entry.get("target_id") or UNNAMED_TARGET)
-    declared, title, units = (str(entry.get(key) or "") for key in ("target_type", "target_name", "target_units"))
+    declared_type = str(entry.get("target_type") or "")
+    title = str(entry.get("target_name") or "")
+    units = str(entry.get("target_units") or "")
     # The bounds of probabilities say nothing of the target's.
     numbers = [output for kind, output in task.outputs.items() if kind not in ("pmf", "cdf")]
-    ordered = ("cdf", "pmf") if declared in ("ordinal", "discrete", "date") else ("cdf",)
+    ordered = ("cdf", "pmf") if declared_type in ("ordinal", "discrete", "date") else ("cdf",)
     free = [old for old, values in task.values.items() if values and old not in (task.round_column, "target", *keys)]
     compound = task.outputs["sample"].compound if "sample" in task.outputs else None
     across = [old for old in free if old not in (compound or free) and names[old] != "forecast_date"]
-    origins = (old for old in _ORIGINS if task.values.get(old) and old != task.round_column)
+    members = {}
+    if declared_type == "compositional":
+        members = _members({names[old]: task.values[old] for old in free}, compound)
     return Target(
         name=name,
         display_name=title,
-        kind=_KINDS.get(declared) or kind_by_name(f"{name} {title}", units),
+        kind=_KINDS.get(declared_type) or kind_by_name(f"{name} {title}", units),
         units=units,
         keys=keys,
         step=entry.get("time_unit") if entry.get("is_step_ahead") else None,
-        origin="forecast_date" if task.round_column == _ORIGINS[0] else names.get(next(origins, ""), "forecast_date"),
+        origin=_origin(task, names),
         minimum=min((output.minimum for output in numbers if output.minimum is not None), default=None),
         maximum=max((output.maximum for output in numbers if output.maximum is not None), default=None),
         categories={kind: output.ids for kind, output in task.outputs.items() if kind in ordered},
-        members=_members({names[old]: task.values[old] for old in free}, compound)
-        if declared == "compositional"
-        else {},
+        members=members,
         joint_across=[names[old] for old in across],
     )
+
+
+def _origin(task: ModelTask, names: Mapping[str, str]) -> str:
+    """The column that a horizon counts from."""
+    for column in _ORIGINS:
+        if column == task.round_column:
+            break
+        if task.values.get(column):
+            return names[column]
+    return "forecast_date"
 
 
 def _members(columns: dict[str, list[str]], compound: list[str] | None) -> dict[str, list[str]]:
     """The standard does not say which column a composition is over. One draw must hold all its members."""
     possible = [name for name in columns if name not in _NO_MEMBERS and not name.endswith("_date")]
     possible = [name for name in possible if name not in (compound or ())] or possible
-    return {name: columns[name] for name in list(filter(_MEMBER_NAMES.search, possible)) or possible}
+    likely = [name for name in possible if _MEMBER_NAMES.search(name)] or possible
+    return {name: columns[name] for name in likely}
 
 
 def over_all_rounds(targets: Sequence[Target]) -> Target:
-    """A target of several model tasks as one: the widest bounds, the members of all, and else what the last says."""
-    bounded = [each for each in targets if not each.categories or (each.minimum, each.maximum) != (None, None)]
-    lows, highs = [each.minimum for each in bounded], [each.maximum for each in bounded]
-    members = {name: [v for each in targets for v in each.members.get(name, ())] for name in targets[-1].members}
+    """A target of several model tasks as one: the widest bounds, all members, and otherwise the last one's."""
+    bounded = [
+        target for target in targets if not target.categories or (target.minimum, target.maximum) != (None, None)
+    ]
+    lows = [target.minimum for target in bounded]
+    highs = [target.maximum for target in bounded]
+    members = {
+        name: [member for target in targets for member in target.members.get(name, ())] for name in targets[-1].members
+    }
     return replace(
-        next((each for each in reversed(targets) if each.step), targets[-1]),
+        next((target for target in reversed(targets) if target.step), targets[-1]),
         minimum=None if None in lows else min((low for low in lows if low is not None), default=None),
         maximum=None if None in highs else max((high for high in highs if high is not None), default=None),
-        categories={kind: labels for each in targets for kind, labels in each.categories.items()},
+        categories={kind: labels for target in targets for kind, labels in target.categories.items()},
         members={name: sorted(set(values)) for name, values in members.items()},
-        joint_across=next((each.joint_across for each in reversed(targets) if each.joint_across), []),
+        joint_across=next((target.joint_across for target in reversed(targets) if target.joint_across), []),
     )

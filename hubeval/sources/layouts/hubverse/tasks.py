@@ -14,7 +14,8 @@ class Output:
     minimum: float | None
     maximum: float | None
     integer: bool
-    samples: tuple[int | None, int | None]
+    least_samples: int | None
+    most_samples: int | None
     # `compound_taskid_set`: the task columns that are the same throughout one draw. None where it is not declared.
     compound: list[str] | None
     is_required: bool = False
@@ -52,18 +53,22 @@ class ModelTask:
 
 
 def texts(values: Any) -> list[str]:
-    listed = values if isinstance(values, list) else [] if values is None else [values]
-    return [str(int(v)) if isinstance(v, float) and v.is_integer() else str(v) for v in listed if v is not None]
+    """A config's value, or list of values, as text. Nulls are left out, and 2.0 is 2."""
+    listed = values if isinstance(values, list) else [values]
+    return [_text(value) for value in listed if value is not None]
+
+
+def _text(value: object) -> str:
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
 def model_task(round_: dict[str, Any], task: dict[str, Any], derived: Any = None) -> ModelTask:
     """`derived` is the `derived_task_ids` of the whole config. A round's own take their place."""
-    values = {
-        column_name(name): texts((entry or {}).get("required")) + texts((entry or {}).get("optional"))
-        for name, entry in task["task_ids"].items()
-    }
-    required = {column_name(name): texts((entry or {}).get("required")) for name, entry in task["task_ids"].items()}
-    outputs, from_column = task.get("output_type") or task["output_types"], round_.get("round_id_from_variable")
+    columns = {column_name(name): entry or {} for name, entry in task["task_ids"].items()}
+    required = {name: texts(entry.get("required")) for name, entry in columns.items()}
+    values = {name: required[name] + texts(entry.get("optional")) for name, entry in columns.items()}
+    outputs = task.get("output_type") or task["output_types"]
+    from_column = round_.get("round_id_from_variable")
     return ModelTask(
         round_column=column_name(round_["round_id"]) if from_column else None,
         round_id=None if from_column else str(round_.get("round_id")),
@@ -81,7 +86,8 @@ def model_task(round_: dict[str, Any], task: dict[str, Any], derived: Any = None
 
 def _output(entry: dict[str, Any]) -> Output:
     ids = entry.get("output_type_id") or entry.get("type_id") or {}
-    value, samples = entry.get("value") or {}, entry.get("output_type_id_params") or {}
+    value = entry.get("value") or {}
+    samples = entry.get("output_type_id_params") or {}
     required = [text for text in texts(ids.get("required")) if text != "NA"]
     return Output(
         ids=required + [text for text in texts(ids.get("optional")) if text != "NA"],
@@ -89,7 +95,8 @@ def _output(entry: dict[str, Any]) -> Output:
         minimum=None if value.get("minimum") is None else float(value["minimum"]),
         maximum=None if value.get("maximum") is None else float(value["maximum"]),
         integer=value.get("type") == "integer",
-        samples=(samples.get("min_samples_per_task"), samples.get("max_samples_per_task")),
+        least_samples=samples.get("min_samples_per_task"),
+        most_samples=samples.get("max_samples_per_task"),
         compound=list(map(column_name, texts(samples.get("compound_taskid_set")))) or None,
         # Before v4, an output type is required through its ids, which for a point forecast are ["NA"].
         is_required=bool(entry.get("is_required", samples.get("is_required", ids.get("required")))),

@@ -34,7 +34,7 @@ class HubverseTruth(TruthReader):
     def rows(self, reading: Reading, options: IngestOptions, source: str, observed: set[str]) -> pl.DataFrame | None:
         if source not in (OWN, OF_SOURCES):
             return super().rows(reading, options, source, observed)
-        lacking = [each for each in self.about.targets if each.step and each.name not in observed]
+        lacking = [target for target in self.about.targets if target.step and target.name not in observed]
         if observed and (not lacking or source == OF_SOURCES):
             return None
         return own_truth(reading, self.copy_rows, self.about, observed, bool(observed))
@@ -53,33 +53,39 @@ class HubverseTruth(TruthReader):
     def taken(self, rows: pl.DataFrame) -> set[str]:
         return set(rows["target_type"].unique())
 
-    def columns(self, found: Sequence[str], wanted: set[str]) -> dict[str, str]:
+    def columns(self, header: Sequence[str], wanted: set[str]) -> dict[str, str]:
         tasks = self.config.names
-        usual = super().columns(found, {*wanted, "output_type", "output_type_id", *tasks.values()})
+        usual = super().columns(header, {*wanted, "output_type", "output_type_id", *tasks.values()})
         renamed = {old: "target" if new == "target_type" else new for old, new in usual.items()}
-        renamed |= {old: new for old, new in tasks.items() if old in found}
+        renamed |= {old: new for old, new in tasks.items() if old in header}
         dated = self.config.date_column
         # A date column that is also a round's dates an observation only where no horizon leads on from it.
-        if dated in found and (dated not in tasks or not {"horizon", "target_end_date"} & set(renamed.values())):
-            renamed = {old: new for old, new in renamed.items() if new != "target_end_date"} | {
-                dated: "target_end_date"
-            }
-        return renamed | ({self.value_column: "observed"} if self.value_column else {})
+        if dated in header and (dated not in tasks or not {"horizon", "target_end_date"} & set(renamed.values())):
+            renamed = {old: new for old, new in renamed.items() if new != "target_end_date"}
+            renamed[dated] = "target_end_date"
+        if self.value_column:
+            renamed[self.value_column] = "observed"
+        return renamed
 
     def keys(self, reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         return tidy_tasks(reading, rows, self.config).drop("target", strict=False)
 
     def decode(self, rows: pl.DataFrame) -> pl.DataFrame:
-        tasks = zip(self.config.tasks, self.config.declared, strict=True)
-        cdfs = [each.name for task, own in tasks if "cdf" in task.outputs and "pmf" not in task.outputs for each in own]
-        return decode_oracle(rows, [each for own in self.config.declared for each in own], cdfs)
+        cdf_targets = []
+        for task, targets in zip(self.config.tasks, self.config.declared, strict=True):
+            if "cdf" in task.outputs and "pmf" not in task.outputs:
+                cdf_targets += [target.name for target in targets]
+        return decode_oracle(rows, self.config.declarations, cdf_targets)
 
     def observed_by(self, rows: pl.DataFrame) -> list[str]:
         """Oracle output may need a column for its categories alone. Its numbers then come again for each value."""
-        numbers, general = rows.drop_nulls("observed"), self.config.observable_unit()
-        own = [name for name in self.config.observable_unit("oracle-output") if name in key_columns(rows)]
-        others = {name: [key for key in key_columns(rows) if key != name] for name in own}
-        return [*general, *(name for name in own if not numbers.select(others[name]).is_duplicated().any())]
+        numbers = rows.drop_nulls("observed")
+        keys = key_columns(rows)
+        unit = self.config.observable_unit()
+        for name in self.config.observable_unit("oracle-output"):
+            if name in keys and not numbers.select(key for key in keys if key != name).is_duplicated().any():
+                unit.append(name)
+        return unit
 
     def besides(self, rows: pl.DataFrame, observed: set[str]) -> pl.DataFrame:
         """A later source serves only the targets that the earlier ones lack."""

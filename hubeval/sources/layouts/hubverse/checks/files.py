@@ -5,7 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -20,40 +20,55 @@ from hubeval.sources.layouts.hubverse.tasks import ModelTask, texts
 
 FORMATS = ("csv", "parquet", "arrow")
 _MODEL_ID = re.compile(r"\w+-\w+", re.ASCII)
-# A line, a kind of problem and its message.
-Fault = tuple[int | None, str, str]
+
+
+class Fault(NamedTuple):
+    line: int | None
+    kind: str
+    message: str
 
 
 def check_files(reading: Reading, tasks: Sequence[ModelTask], admin: dict[str, Any], folder: str) -> None:
     """`folder` is the hub's folder of forecasts."""
     misnamed = {problem.file for problem in reading.problems if (problem.kind, problem.line) == ("file name", None)}
-    in_round = {name: [t for t in tasks if t.is_in_round(name)] for name in {file.round for file in reading.files}}
+    round_ids = {file.round for file in reading.files}
+    by_round = {round_id: [task for task in tasks if task.is_in_round(round_id)] for round_id in round_ids}
     together: dict[tuple[str, str], list[str]] = {}
     for file in reading.files:
         together.setdefault((file.model, file.round), []).append(file.path)
     for index, file in enumerate(reading.files):
-        own = in_round[file.round]
-        formats = (own[0].formats if own else ()) or texts(admin.get("file_format")) or FORMATS
+        round_tasks = by_round[file.round]
         faults = [] if file.name in misnamed else list(_name(file))
         faults += _rivals(file, together[file.model, file.round], folder)
-        if not own:
+        if not round_tasks:
             cause = f"the hub's config has no round {quoted(file.round)}. Name the file for one of its rounds."
-            faults.append((None, NOT_ALLOWED, cause))
-        if (ending := file.name.rpartition(".")[2]) not in formats:
-            cause = f"the hub takes no .{ending} files. Save it as {' or '.join(f'.{name}' for name in formats)}."
-            faults.append((None, "file format", cause))
-        elif own and index not in reading.bad:
-            faults += _content(file, ending, own)
-        reading.problems += [Problem(file.name, *fault, "nothing") for fault in faults]
+            faults.append(Fault(None, NOT_ALLOWED, cause))
+        formats = _formats(round_tasks, admin)
+        ending = file.name.rpartition(".")[2]
+        if ending not in formats:
+            endings = " or ".join(f".{name}" for name in formats)
+            faults.append(Fault(None, "file format", f"the hub takes no .{ending} files. Save it as {endings}."))
+        elif round_tasks and index not in reading.bad:
+            faults += _content(file, ending, round_tasks)
+        reading.problems += [Problem(file.name, fault.line, fault.kind, fault.message, "nothing") for fault in faults]
+
+
+def _formats(round_tasks: Sequence[ModelTask], admin: dict[str, Any]) -> Sequence[str]:
+    if round_tasks and round_tasks[0].formats:
+        return round_tasks[0].formats
+    return texts(admin.get("file_format")) or FORMATS
 
 
 def _name(file: InputFile) -> Iterator[Fault]:
     if not _MODEL_ID.fullmatch(file.model):
-        cause = f"the model's name {quoted(file.model)} is not of the form team-model. "
-        yield None, "file name", cause + "Use one hyphen, and otherwise only letters, digits and underscores."
+        cause = (
+            f"the model's name {quoted(file.model)} is not of the form team-model. "
+            "Use one hyphen, and otherwise only letters, digits and underscores."
+        )
+        yield Fault(None, "file name", cause)
     elif data_stem(os.path.basename(file.name)) != f"{file.round}-{file.model}":
         name = f"{file.round}-{file.model}{os.path.splitext(file.name)[1]}"
-        yield None, "file name", f"its name is not of the form round-team-model. Name it {name}."
+        yield Fault(None, "file name", f"its name is not of the form round-team-model. Name it {name}.")
 
 
 def _rivals(file: InputFile, paths: Sequence[str], folder: str) -> Iterator[Fault]:
@@ -61,25 +76,27 @@ def _rivals(file: InputFile, paths: Sequence[str], folder: str) -> Iterator[Faul
     usual = (os.path.join(folder, file.model, f"{file.round}-{file.model}.{ending}") for ending in FORMATS)
     names = {os.path.basename(path) for path in (*paths, *filter(os.path.lexists, usual))}
     if others := sorted(names - {os.path.basename(file.path)}):
-        yield None, "two files", f"the model also has {some(others)} for this round. Keep one file."
+        yield Fault(None, "two files", f"the model also has {some(others)} for this round. Keep one file.")
 
 
 def _content(file: InputFile, ending: str, tasks: Sequence[ModelTask]) -> Iterator[Fault]:
     """The reader forgives much in a header that a hub does not: other separators, titles, capitals, row numbers."""
-    found = _header(file.path, ending)
-    if found is None:
-        yield None, "file format", f"its name ends in .{ending}, but it holds another format. Save it as .{ending}."
+    header = _header(file.path, ending)
+    if header is None:
+        cause = f"its name ends in .{ending}, but it holds another format. Save it as .{ending}."
+        yield Fault(None, "file format", cause)
         return
-    old = any(task.says_type_id for task in tasks)
-    standard = [old_name if old and old_name in found else f"output_{old_name}" for old_name in ("type", "type_id")]
+    old_schema = any(task.says_type_id for task in tasks)
+    standard = [name if old_schema and name in header else f"output_{name}" for name in ("type", "type_id")]
     wanted = list(dict.fromkeys([*(name for task in tasks for name in task.header), *standard, "value"]))
-    if not set(found) & set(wanted):
-        yield 1, "columns", f"the first line is not the header that the hub expects. Make it {','.join(wanted)}."
+    if not set(header) & set(wanted):
+        cause = f"the first line is not the header that the hub expects. Make it {','.join(wanted)}."
+        yield Fault(1, "columns", cause)
         return
-    if extra := [name for name in found if name not in wanted]:
-        yield 1, "columns", f"the hub's config has no column {some(map(quoted, extra))} in this round. Remove it."
-    if lacking := [name for name in wanted if name not in found]:
-        yield 1, "columns", f"there is no column {some(map(quoted, lacking))}, which this round has. Add it."
+    if extra := [quoted(name) for name in header if name not in wanted]:
+        yield Fault(1, "columns", f"the hub's config has no column {some(extra)} in this round. Remove it.")
+    if lacking := [quoted(name) for name in wanted if name not in header]:
+        yield Fault(1, "columns", f"there is no column {some(lacking)}, which this round has. Add it.")
 
 
 def _header(path: str, ending: str) -> list[str] | None:

@@ -32,12 +32,15 @@ def check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, output: Outp
         given = pl.col("_ids").list.filter(~pl.element().is_in(["", EMPTY])).list.first()
         cause = "a {output_type} has the output_type_id {_id:quoted}. Leave it empty, or write NA."
         report_once(reading, forecasts.with_columns(_id=given).drop_nulls("_id"), NOT_ALLOWED, cause)
-    elif output.ids and (found := _with_faults(forecasts, kind, output)).height:
+        return
+    if not output.ids:
+        return
+    faulty = _with_faults(forecasts, kind, output)
+    if faulty.height:
         rounds = reading.per_file([file.round for file in reading.files])
-        is_past = (pl.col("_early").is_not_null() & (rounds < min(output.ids))).alias("_past")
-        found = found.with_columns(is_past)
-        _report_past(reading, found.filter("_past"), output)
-        _report(reading, found.filter(~pl.col("_past")))
+        faulty = faulty.with_columns(_past=pl.col("_early").is_not_null() & (rounds < min(output.ids)))
+        _report_past(reading, faulty.filter("_past"), output)
+        _report(reading, faulty.filter(~pl.col("_past")))
 
 
 def _with_faults(forecasts: pl.DataFrame, kind: str, output: Output) -> pl.DataFrame:
@@ -46,7 +49,8 @@ def _with_faults(forecasts: pl.DataFrame, kind: str, output: Output) -> pl.DataF
     known = {_meaning(text, kind): text for text in output.ids}
     rows = []
     for key, ids in forecasts.unique("_key").select("_key", "_ids").iter_rows():
-        if any(faults := astuple(_faults([text or EMPTY for text in ids], kind, known, output.required))):
+        faults = astuple(_faults([text or EMPTY for text in ids], kind, known, output.required))
+        if any(faults):
             rows.append((key, *faults))
     schema = {"_key": pl.UInt64} | {f"_{field.name}": pl.String for field in fields(_IdFaults)}
     return forecasts.drop("_ids").join(pl.DataFrame(rows, schema=schema, orient="row"), on="_key")
@@ -64,8 +68,11 @@ def _meaning(text: str, kind: str) -> str | float:
 
 def _faults(ids: Sequence[str], kind: str, known: dict[str | float, str], required: Sequence[str]) -> _IdFaults:
     listed = {text: known.get(_meaning(text, kind)) for text in ids}
-    extra, given = sorted(text for text, own in listed.items() if not own), set(listed.values())
-    respelled = (f"{quoted(text)} for {own}" for text, own in listed.items() if own and own != text)
+    extra = sorted(text for text, in_config in listed.items() if not in_config)
+    given = set(listed.values())
+    respelled = (
+        f"{quoted(text)} for {in_config}" for text, in_config in listed.items() if in_config and in_config != text
+    )
     dated = extra and all(map(_DATE.fullmatch, (*ids, *known.values())))
     return _IdFaults(
         extra=some(map(quoted, extra)) or None,
@@ -75,18 +82,19 @@ def _faults(ids: Sequence[str], kind: str, known: dict[str | float, str], requir
     )
 
 
-def _report(reading: Reading, found: pl.DataFrame) -> None:
+def _report(reading: Reading, faulty: pl.DataFrame) -> None:
     # The reader has reported each level that is no number from 0 to 1.
-    unread = {p.file for p in reading.problems if p.kind == "level"}
-    extra = found.drop_nulls("_extra").filter(~reading.per_file([f.name in unread for f in reading.files], pl.Boolean))
+    reported = {problem.file for problem in reading.problems if problem.kind == "level"}
+    is_reported = reading.per_file([file.name in reported for file in reading.files], pl.Boolean)
+    extra = faulty.drop_nulls("_extra").filter(~is_reported)
     left_out = _take_over(reading, extra)
     kind = NOT_ALLOWED if left_out == "nothing" else "category"
     cause = "the forecast has {output_type} {_extra}, which is not in the hub's config. Correct or remove it."
     report_once(reading, extra, kind, cause, ["_extra"], left_out)
     cause = "the forecast lacks {output_type} {_lacking}, which the hub requires. Add it."
-    report_once(reading, found.drop_nulls("_lacking"), "required id", cause, ["_lacking"])
+    report_once(reading, faulty.drop_nulls("_lacking"), "required id", cause, ["_lacking"])
     cause = "the file writes {output_type} {_respelled}. hubeval reads them as one, but the hub's own check may not."
-    report_once(reading, found.drop_nulls("_respelled"), LEVEL_SPELLING, cause)
+    report_once(reading, faulty.drop_nulls("_respelled"), LEVEL_SPELLING, cause)
 
 
 def _report_past(reading: Reading, past: pl.DataFrame, output: Output) -> None:
@@ -101,5 +109,9 @@ def _take_over(reading: Reading, forecasts: pl.DataFrame) -> LeftOut:
     """Remove the reader's own reports of these forecasts' categories. Returns what the reader leaves out for them."""
     places = {(reading.files[file].name, line) for file, line in forecasts.select("_file", "_line").iter_rows()}
     before = len(reading.problems)
-    reading.problems[:] = [p for p in reading.problems if p.kind != "category" or (p.file, p.line) not in places]
+    reading.problems[:] = [
+        problem
+        for problem in reading.problems
+        if problem.kind != "category" or (problem.file, problem.line) not in places
+    ]
     return "forecast" if len(reading.problems) < before else "nothing"

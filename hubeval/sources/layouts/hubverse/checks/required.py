@@ -8,35 +8,36 @@ from hubeval.sources.layouts.hubverse.checks.scope import Scope
 MOST_LACKING = 200_000
 
 
-def check_required(scope: Scope, forecasts: pl.DataFrame, own: pl.DataFrame) -> None:
-    """`forecasts` are all those of some files, and each fits some model task. Those that fit this one are its `own`."""
+def check_required(scope: Scope, forecasts: pl.DataFrame, fitting: pl.DataFrame) -> None:
+    """`forecasts` are all those of some files, and each fits some model task. `fitting` are those of this one."""
     # A file may stay out of a model task, unless each of its columns has required values.
     is_due = all(scope.task.required[name] for name in scope.free)
-    _check_types(scope, own, forecasts if is_due else own)
-    _check_combinations(scope, own)
+    _check_types(scope, fitting, forecasts if is_due else fitting)
+    _check_combinations(scope, fitting)
 
 
-def _check_types(scope: Scope, own: pl.DataFrame, bound: pl.DataFrame) -> None:
+def _check_types(scope: Scope, fitting: pl.DataFrame, bound: pl.DataFrame) -> None:
     """`bound` has the files that must give the model task's required output types."""
     files = bound.group_by("_file").agg(pl.col("_line").min())
     targets = ", ".join(str(entry["target_id"]) for entry in scope.task.metadata if entry.get("target_id"))
-    cause = "the file has no {wanted} forecasts{of}, which the hub requires. Add them."
+    if targets:
+        cause = "the file has no {wanted} forecasts of {targets}, which the hub requires. Add them."
+    else:
+        cause = "the file has no {wanted} forecasts, which the hub requires. Add them."
     for kind, output in scope.task.outputs.items():
         if output.is_required:
-            lacking = files.join(own.filter(output_type=kind).select("_file"), on="_file", how="anti")
-            scope.reading.report(
-                lacking, "required type", cause, "nothing", wanted=kind, of=targets and f" of {targets}"
-            )
+            lacking = files.join(fitting.filter(output_type=kind).select("_file"), on="_file", how="anti")
+            scope.reading.report(lacking, "required type", cause, "nothing", wanted=kind, targets=targets)
 
 
-def _check_combinations(scope: Scope, own: pl.DataFrame) -> None:
+def _check_combinations(scope: Scope, fitting: pl.DataFrame) -> None:
     """A forecast calls for the same forecast with each required value in place of its own, column by column."""
     keys = ["_file", "output_type", *scope.columns(scope.free)]
     required = {scope.names[name]: values for name in scope.free if (values := scope.task.required[name])}
     together = [kind for kind, output in scope.task.outputs.items() if output.is_required and not output.stands_alone]
-    if own.is_empty() or (not required and len(together) < 2):
+    if fitting.is_empty() or (not required and len(together) < 2):
         return
-    given = own.group_by(keys).agg(pl.col("_line").min())
+    given = fitting.group_by(keys).agg(pl.col("_line").min())
     # An output type that a file lacks altogether has been reported.
     of_together = given.filter(pl.col("output_type").is_in(together))
     types = _lacking(of_together, keys, "output_type", together).join(given, on=["_file", "output_type"], how="semi")
@@ -44,15 +45,15 @@ def _check_combinations(scope: Scope, own: pl.DataFrame) -> None:
     for column, values in required.items():
         wanted = pl.concat([wanted, _lacking(wanted, keys, column, values)], how="diagonal")
     lacking = wanted.slice(given.height).sort("_line", *keys).with_columns(_example=scope.named(scope.free))
-    found = lacking.group_by("_file").agg(pl.col("_line", "output_type", "_example").first(), _n=pl.len())
+    by_file = lacking.group_by("_file").agg(pl.col("_line", "output_type", "_example").first(), _n=pl.len())
     cause = "the file lacks the {output_type} forecast for {_example}, which the hub requires. Add it."
-    scope.reading.report(found.filter(_n=1), "required value", cause, "nothing")
+    scope.reading.report(by_file.filter(_n=1), "required value", cause, "nothing")
     cause = (
         "the file lacks {least}{_n:,} forecasts that the hub requires, such as the {output_type} forecast for "
         "{_example}. Add them."
     )
     least = "at least " if lacking.height >= MOST_LACKING / 2 else ""
-    scope.reading.report(found.filter(pl.col("_n") > 1), "required value", cause, "nothing", least=least)
+    scope.reading.report(by_file.filter(pl.col("_n") > 1), "required value", cause, "nothing", least=least)
 
 
 def _lacking(given: pl.DataFrame, keys: list[str], column: str, required: list[str]) -> pl.DataFrame:
@@ -62,7 +63,6 @@ def _lacking(given: pl.DataFrame, keys: list[str], column: str, required: list[s
     groups = given.group_by(others).agg(pl.col("_line").min(), _n=pl.col(column).is_in(required).sum())
     short = groups.filter(pl.col("_n") < values.height)
     # The first of each file is always kept, so that no file passes because of the limit.
-    short = short.sort("_line", *others).filter(
-        ((values.height - pl.col("_n").cast(pl.Int64)).cum_sum() <= MOST_LACKING) | pl.col("_file").is_first_distinct()
-    )
+    within_limit = (values.height - pl.col("_n").cast(pl.Int64)).cum_sum() <= MOST_LACKING
+    short = short.sort("_line", *others).filter(within_limit | pl.col("_file").is_first_distinct())
     return short.drop("_n").join(values, how="cross").join(given, on=keys, how="anti")

@@ -16,26 +16,36 @@ _BLOCK = ("_file", "_block")
 
 
 def check_sample_ids(reading: Reading, forecasts: pl.DataFrame, output: Output) -> None:
-    least, most = output.samples
     forecasts = forecasts.with_columns(_n=pl.col("_ids").list.len(), _list=pl.col("_ids").hash())
-    wrong = forecasts.filter(~pl.col("_n").is_between(least or 1, most or 2**31 - 1))
-    wanted = f"at least {least}" if most is None else most if least == most else f"{least or 1} to {most}"
-    wrong = wrong.with_columns(_s=pl.when(pl.col("_n") == 1).then(pl.lit("")).otherwise(pl.lit("s")))
-    cause = "the forecast has {_n} sample{_s}. The hub's config asks for {wanted}."
-    report_once(reading, wrong, NOT_ALLOWED, cause, wanted=wanted)
+    noun = pl.when(pl.col("_n") == 1).then(pl.lit("sample")).otherwise(pl.lit("samples"))
+    wrong = forecasts.filter(~_number_is_allowed(output)).with_columns(_noun=noun)
+    cause = "the forecast has {_n} {_noun}. The hub's config asks for {wanted}."
+    report_once(reading, wrong, NOT_ALLOWED, cause, wanted=_allowed_number(output))
     text = pl.col("_id")
     named = ~text.is_in(["", EMPTY])
-    rules = {"a sample has no output_type_id. Give each draw an id.": ~named}
+    rules = [(~named, "a sample has no output_type_id. Give each draw an id.")]
     if output.integer_ids:
         cause = "the sample id {_id:quoted} is not a whole number, but the hub requires one. Number the samples."
-        rules[cause] = named & ~text.str.contains(r"^-?[0-9]+(\.0*)?$")
+        rules.append((named & ~text.str.contains(r"^-?[0-9]+(\.0*)?$"), cause))
     if output.longest_id is not None:
         cause = "the sample id {_id:quoted} is longer than the hub's limit of {longest} characters. Shorten it."
-        rules[cause] = named & (text.str.len_chars() > output.longest_id)
+        rules.append((named & (text.str.len_chars() > output.longest_id), cause))
     ids = forecasts.unique("_list").select("_list", _id="_ids").explode("_id").fill_null(EMPTY)
-    for cause, broken in rules.items():
-        found = forecasts.join(ids.filter(broken).unique("_list", keep="first"), on="_list")
-        report_once(reading, found, NOT_ALLOWED, cause, longest=output.longest_id)
+    for broken, cause in rules:
+        wrong = forecasts.join(ids.filter(broken).unique("_list", keep="first"), on="_list")
+        report_once(reading, wrong, NOT_ALLOWED, cause, longest=output.longest_id)
+
+
+def _number_is_allowed(output: Output) -> pl.Expr:
+    return pl.col("_n").is_between(output.least_samples or 1, output.most_samples or 2**31 - 1)
+
+
+def _allowed_number(output: Output) -> str:
+    if output.most_samples is None:
+        return f"at least {output.least_samples}"
+    if output.least_samples == output.most_samples:
+        return str(output.most_samples)
+    return f"{output.least_samples or 1} to {output.most_samples}"
 
 
 def check_samples(scope: Scope, forecasts: pl.DataFrame, output: Output) -> None:
@@ -70,7 +80,7 @@ def _with_blocks(forecasts: pl.DataFrame) -> pl.DataFrame:
 
 
 def _repeated_ids(forecasts: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
-    """Each use of an id by a block but its first, beside the `_first_line` and the first `keys` that have it."""
+    """The ids that an earlier block of the file has too, with that block's line and `keys` as `_first_line` etc."""
     blocks = forecasts.sort("_line").unique([*_BLOCK, "_task"], keep="first", maintain_order=True)
     ids = blocks.select("_file", "_line", *keys, _id="_ids").explode("_id")
     ids = ids.filter(pl.struct("_file", "_id").is_duplicated())
@@ -93,12 +103,12 @@ def _too_fine(scope: Scope, forecasts: pl.DataFrame, output: Output) -> tuple[pl
         pl.when(_varies(scope, name, "_file") & ~_varies(scope, name, *_BLOCK).any().over("_file")).then(pl.lit(name))
         for name in joint
     ]
-    found = forecasts.with_columns(_column=pl.coalesce(*split, pl.lit(None, pl.String)))
+    marked = forecasts.with_columns(_column=pl.coalesce(*split, pl.lit(None, pl.String)))
     cause = (
         "each sample id has only one {_column}, but the hub's compound_taskid_set ({_set}) asks for draws that cover "
         "every {_column}. Give the rows of one draw the same id."
     )
-    return found.drop_nulls("_column").with_columns(_set=pl.lit(some(output.compound or (), 20))), cause
+    return marked.drop_nulls("_column").with_columns(_set=pl.lit(some(output.compound or (), 20))), cause
 
 
 def _uneven_blocks(scope: Scope, forecasts: pl.DataFrame, output: Output) -> tuple[pl.DataFrame, str]:
@@ -119,11 +129,10 @@ def _uneven_blocks(scope: Scope, forecasts: pl.DataFrame, output: Output) -> tup
 
 
 def _uneven_numbers(scope: Scope, forecasts: pl.DataFrame, output: Output) -> tuple[pl.DataFrame, str]:
-    least, most = output.samples  # A number outside these has been reported.
-    allowed = forecasts.filter(pl.col("_n").is_between(least or 1, most or 2**31 - 1))
-    found = allowed.with_columns(pl.col("_n", "_line").first().over("_file").name.prefix("_first"))
+    allowed = forecasts.filter(_number_is_allowed(output))  # The others have been reported.
+    beside_first = allowed.with_columns(pl.col("_n", "_line").first().over("_file").name.prefix("_first"))
     cause = "the forecast has {_n} samples, and that in line {_first_line} has {_first_n}. Give all the same number."
-    return found.filter(pl.col("_n") != pl.col("_first_n")), cause
+    return beside_first.filter(pl.col("_n") != pl.col("_first_n")), cause
 
 
 def _varies(scope: Scope, name: str, *within: str) -> pl.Expr:

@@ -21,19 +21,22 @@ def with_model_tasks(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> pl.Dat
     rules = [_allowed(scope, scopes) for scope in scopes]
     columns = {**scopes[0].names, "output_type": "output_type"}
     # Most models forecast the same things, so each combination of values is looked at once.
-    kinds = forecasts.with_row_index("_row").group_by(set(columns.values())).agg("_row")
-    kind = group_numbers(kinds["_row"], forecasts.height)
-    misfits = [kinds.select(**{n: ~pl.col(columns[n]).is_in(v) for n, v in rule.items()}) for rule in rules]
+    combinations = forecasts.with_row_index("_row").group_by(set(columns.values())).agg("_row")
+    combination_of = group_numbers(combinations["_row"], forecasts.height)
+    misfits = [
+        combinations.select(**{name: ~pl.col(columns[name]).is_in(allowed) for name, allowed in rule.items()})
+        for rule in rules
+    ]
     distances = pl.DataFrame({str(i): _distance(scopes[i], wrong) for i, wrong in enumerate(misfits)})
     nearest = distances.select(pl.concat_list(pl.all()).list.arg_min()).to_series()
-    found = {"_task": nearest, "_fits": distances.min_horizontal() == 0}
-    found |= {counts_for(i): _counts(scopes[i], wrong) for i, wrong in enumerate(misfits)}
-    forecasts = forecasts.hstack(pl.DataFrame(found)[kind])
+    added = {"_task": nearest, "_fits": distances.min_horizontal() == 0}
+    added |= {counts_for(i): _counts(scopes[i], wrong) for i, wrong in enumerate(misfits)}
+    forecasts = forecasts.hstack(pl.DataFrame(added)[combination_of])
     if not forecasts["_fits"].all():
         for number, wrong in enumerate(misfits):
             for name, allowed in rules[number].items():
-                own = forecasts.filter(((nearest == number) & wrong[name]).gather(kind))
-                _report(scopes[number], own.with_columns(_value=columns[name]), name, allowed)
+                refused = forecasts.filter(((nearest == number) & wrong[name]).gather(combination_of))
+                _report(scopes[number], refused.with_columns(_value=columns[name]), name, allowed)
     return forecasts
 
 
@@ -42,8 +45,8 @@ def counts_for(position: int) -> str:
 
 
 def _counts(scope: Scope, misfits: pl.DataFrame) -> pl.Series:
-    own = [name for name in scope.task.values if name not in scope.task.derived]
-    return misfits.select(~pl.any_horizontal("output_type", *own)).to_series()
+    underived = [name for name in scope.task.values if name not in scope.task.derived]
+    return misfits.select(~pl.any_horizontal("output_type", *underived)).to_series()
 
 
 def _allowed(scope: Scope, round_: Sequence[Scope]) -> dict[str, list[str]]:

@@ -12,7 +12,8 @@ HUB_SUM_TOLERANCE = 1.5e-8
 
 
 def check_range(reading: Reading, forecasts: pl.DataFrame, output: Output) -> None:
-    value, rules = pl.element(), {}
+    value = pl.element()
+    rules = {}
     if output.minimum is not None:
         rules[f"is below the hub's minimum of {output.minimum:g}"] = value < output.minimum
     if output.maximum is not None:
@@ -24,8 +25,8 @@ def check_range(reading: Reading, forecasts: pl.DataFrame, output: Output) -> No
         if not values.implode().list.eval(broken.any()).explode().item():
             continue
         first = pl.col("values").list.filter(broken & value.is_not_nan()).list.first()
-        found = forecasts.with_columns(_value=first).drop_nulls("_value")
-        report_once(reading, found, NOT_ALLOWED, "the forecast's value {_value} {rule}. Correct it.", rule=cause)
+        wrong = forecasts.with_columns(_value=first).drop_nulls("_value")
+        report_once(reading, wrong, NOT_ALLOWED, "the forecast's value {_value} {rule}. Correct it.", rule=cause)
 
 
 def check_sums(reading: Reading, forecasts: pl.DataFrame) -> None:
