@@ -13,7 +13,6 @@ from hubeval.files.problems import BadFileError, LeftOut, Problem, quoted
 from hubeval.options.data import ReadOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import name_forecast
-from hubeval.wording.recorded import uncoded
 
 MOST_LISTED = 20
 
@@ -57,10 +56,6 @@ class Reading:
         """Record a finding, once however many files give rise to it."""
         if finding not in self.remarks:
             self.remarks.append(finding)
-
-    def remark(self, text: str) -> None:
-        if uncoded(text) not in self.remarks:
-            self.remarks.append(uncoded(text))
 
     def count_rows(self, rows: pl.DataFrame, kind: str, message: str) -> None:
         """Record rows that are not read, through no fault of theirs: one problem for each file."""

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hubeval.errors import DataError, some
+from hubeval.files.atomic import write_atomically
 from hubeval.sources.git.local_work import changed_paths, is_half_updated, turn_off_conversions
 from hubeval.sources.git.remote import Remote
 from hubeval.sources.git.repository import GitError, Repository
@@ -110,8 +111,9 @@ class _Checkout(Repository):
         sparse = EVERYTHING if wanted.full else tree.patterns(wanted.models)
         marker = self.dot_git / UPDATING
         interrupted = marker.exists()
-        with marker.open("a") as file:
-            file.write(f"{new}\n")
+        # It lists every commit that an unfinished update may have written files of.
+        unfinished = marker.read_text() if interrupted else ""
+        write_atomically(marker, f"{unfinished}{new}\n")
         try:
             self._switch(new, sparse, interrupted)
         except DataError:
@@ -183,8 +185,7 @@ class _Checkout(Repository):
         self.git("config", "hubeval.full", "true")
 
     def _switch(self, commit: str, sparse: Sequence[str], interrupted: bool) -> None:
-        (self.dot_git / "info").mkdir(exist_ok=True)
-        (self.dot_git / "info/sparse-checkout").write_text("\n".join(sparse) + "\n", errors="surrogateescape")
+        write_atomically(self.dot_git / "info/sparse-checkout", "\n".join(sparse) + "\n")
         self.git("config", "core.sparseCheckout", "true")
         self.git("config", "core.sparseCheckoutCone", "false")
         self.git("checkout", "--quiet", "--force", "--detach", commit)

@@ -8,6 +8,7 @@ import hashlib
 import re
 from collections.abc import Iterator, Sequence
 
+from hubeval.files.atomic import write_atomically
 from hubeval.sources.git.repository import Repository
 
 _ATTRIBUTES = "info/attributes"
@@ -17,9 +18,7 @@ _AS_COMMITTED = "* -text -ident !eol !working-tree-encoding\n"
 
 def turn_off_conversions(repository: Repository) -> None:
     """Have git write files as they were committed, whatever the hub's attributes and the user's settings."""
-    path = repository.dot_git / _ATTRIBUTES
-    path.parent.mkdir(exist_ok=True)
-    path.write_text(_AS_COMMITTED)
+    write_atomically(repository.dot_git / _ATTRIBUTES, _AS_COMMITTED)
 
 
 def changed_paths(repository: Repository) -> set[str]:
