@@ -7,16 +7,16 @@ from pathlib import Path
 
 import pytest
 
+import hubeval
+
 HERE = Path(__file__).parent
 CASES = {name: case for path in HERE.glob("*.toml") for name, case in tomllib.loads(path.read_text()).items()}
 
 
-def matches(found, right):
+def matches(row, right):
     """Whether a row has the right values. The row's are text."""
     return all(
-        found[name] == value
-        if isinstance(value, str)
-        else float(found[name] or "nan") == pytest.approx(value, rel=1e-4)
+        row[name] == value if isinstance(value, str) else float(row[name] or "nan") == pytest.approx(value, rel=1e-4)
         for name, value in right.items()
     )
 
@@ -24,25 +24,28 @@ def matches(found, right):
 @pytest.mark.parametrize("name", sorted(CASES))
 def test_case_gives_the_right_result(cli, name):
     case = CASES[name]
-    assert case.keys() <= {"right", "run", "exit", "rows", "never", "says"}
+    assert case.keys() <= {"right", "run", "exit", "rows", "warnings", "error"}
     shutil.copytree(HERE / name, ".", dirs_exist_ok=True)
 
     outcomes = [cli("", *shlex.split(line)) for line in case["run"]]
 
-    said = "".join(outcome.err for outcome in outcomes)
-    assert [outcome.code for outcome in outcomes] == [0] * (len(outcomes) - 1) + [case.get("exit", 0)], said
-    assert not re.search("Panic|Traceback|--debug", said)
-    assert "never" not in case or not re.search(case["never"], said, re.IGNORECASE)
-    assert re.search(case.get("says", ""), said, re.IGNORECASE)
+    printed = "".join(outcome.err for outcome in outcomes)
+    assert [outcome.code for outcome in outcomes] == [0] * (len(outcomes) - 1) + [case.get("exit", 0)], printed
+    assert not re.search("Panic|Traceback|--debug", printed)
+    if "warnings" in case:
+        warnings = [finding for outcome in outcomes for finding in outcome.findings if finding.severity == "warning"]
+        assert [finding.values.get("kind", finding.code) for finding in warnings] == case["warnings"]
+    if "error" in case:
+        assert re.search(case["error"], outcomes[-1].err)
     if "rows" in case:
         table = list(csv.DictReader(outcomes[-1].out.splitlines()))
         assert len(table) == len(case["rows"]), case["right"]
         for right in case["rows"]:
-            assert any(matches(found, right) for found in table), f"{case['right']} No row {right} in {table}"
+            assert any(matches(row, right) for row in table), f"{case['right']} No row {right} in {table}"
 
 
-def test_files_named_for_a_country_and_an_outcome_are_validly_named(cli):
-    assert "does not match its folder" not in cli("validate", str(HERE / "german-polish-hub/hub")).out
+def test_files_named_for_a_country_and_an_outcome_are_validly_named():
+    assert "file name" not in hubeval.validate(HERE / "german-polish-hub/hub")["kind"]
 
 
 def test_an_ensemble_is_made_again_within_the_hubs_new_bounds(cli):

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import hubeval
 from hubeval.files.dates import settle
 from tests.builders import CLASSIC_HEADER, classic_rows, classic_truth, saturday, submit, write
+from tests.sources.problems import problem_of
 
 HEADER = ["model", "location", "target_end_date", "quantile", "predicted", "observed"]
 ROWS = [
@@ -67,18 +68,24 @@ def result(path, **options):
     return hubeval.export("scores", store=f"{path}-store")
 
 
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    """The scores of the table when it is saved plainly."""
+    return result(write(tmp_path_factory.mktemp("clean") / "clean.csv", table()))
+
+
 @pytest.mark.parametrize("name", VARIANTS)
-def test_table(name):
-    assert result(write("odd.csv", VARIANTS[name])).equals(result(write("clean.csv", table())))
+def test_table(clean, name):
+    assert result(write("odd.csv", VARIANTS[name])).equals(clean)
 
 
-def test_workbook_with_a_cover_sheet_and_a_title():
+def test_workbook_with_a_cover_sheet_and_a_title(clean):
     with xlsxwriter.Workbook("odd.xlsx", {"default_date_format": "dd/mm/yyyy"}) as workbook:
         workbook.add_worksheet("About").write(0, 0, "Our forecasts")
         sheet = workbook.add_worksheet("Data")
         for number, row in enumerate([["Week 18"], [], HEADER, *ROWS]):
             sheet.write_row(number, 1, row)
-    assert result("odd.xlsx").equals(result(write("clean.csv", table())))
+    assert result("odd.xlsx").equals(clean)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +110,8 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(cli, cells, option, 
 @pytest.mark.parametrize("values", [("0,5", "0,75", "1.5"), ("0.5", "0.75", "1,5")])
 def test_a_file_that_mixes_decimal_marks_is_refused(cli, values):
     write("t.csv", "location;predicted\n" + "".join(f"{i};{value}\n" for i, value in enumerate(values)))
-    assert "line 4" in cli("ingest t.csv").err
+    refused = cli("ingest t.csv")
+    assert (refused.code, "line 4" in refused.err) == (1, True)
 
 
 def test_a_submissions_name_settles_its_dates_and_truth_is_read_like_any_file():
@@ -131,12 +139,13 @@ def test_a_date_is_read_rightly_or_refused_but_never_misread(first, weeks, spell
     assert len(good) + len(bad) == weeks
 
 
-def test_accents_in_either_unicode_form_or_in_two_encodings_are_one_name():
+def test_accents_in_either_unicode_form_or_in_two_encodings_are_one_name(clean):
     odd = table().replace("ü", "u\u0308", 1).encode()[::-1].replace("ü".encode()[::-1], b"\xfc", 1)[::-1]
-    assert result(write("odd.csv", odd)).equals(result(write("clean.csv", table())))
+    assert result(write("odd.csv", odd)).equals(clean)
 
 
 @pytest.mark.parametrize("spelling", ["Zürich.", "\uff3aürich"])
 def test_a_name_in_two_spellings_does_not_split_a_forecast_in_silence(cli, spelling):
     write("t.csv", table().replace("Zürich", spelling, 1))
-    assert f'line 2: location "{spelling}" and "Zürich" are read as two' in cli("ingest t.csv").err
+    problem = problem_of(cli("ingest t.csv"), "spelling")
+    assert (problem["line"], f'location "{spelling}" and "Zürich"' in problem["message"]) == (2, True)

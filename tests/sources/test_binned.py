@@ -6,6 +6,7 @@ import pytest
 
 import hubeval
 from tests.builders import write
+from tests.sources.problems import left_out
 
 HEADER = "Location,Target,Type,Unit,Bin_start_incl,Bin_end_notincl,Value"
 # Twenty bins of 0.1, from 0 to 2. The i-th has the probability (i + 1) / 210.
@@ -40,7 +41,9 @@ def test_a_series_of_observations_scores_the_bin_of_the_week_ahead(name):
 )
 def test_weeks_run_over_the_new_year_and_no_onset_has_no_neighbour(cli, observed, single, multi):
     truth = write("t.csv", f"location,target,value\nUS,Season onset,{observed}\n")
-    assert "1 row (point forecast of a week)" in cli("ingest", submit("EW45-2018-lab.csv", WEEKS), "--truth", truth).err
+    result = cli("ingest", submit("EW45-2018-lab.csv", WEEKS), "--truth", truth)
+    assert left_out(result) == [("row", "point forecast of a week", 1)]
+    assert "bins_read_as_categories" in result.findings
     hubeval.export("forecasts", output="out.csv")
     hubeval.ingest("out.csv", store="again")
     for row in (scored(), scored("again")):
@@ -55,8 +58,9 @@ def test_the_multibin_score_stops_at_10_and_wide_bins_have_one_neighbour_on_each
     assert scores["multibin_log_score"].to_list() == pytest.approx([-log(0.3), 10])
 
 
-def test_a_number_in_no_bin_is_told(caplog):
+def test_a_number_in_no_bin_is_told(findings):
     frame = pl.DataFrame({"predicted_label": ["(0,1]", "(1,2]"], "predicted": [0.25, 0.75]})
     assert hubeval.score(frame.with_columns(observed=1))["log_score"].to_list() == pytest.approx([-log(0.25)])
+    assert "observed_category_unlisted" not in findings
     hubeval.score(frame.with_columns(observed=0))
-    assert "the observation is not one of the categories" in caplog.text
+    assert findings.one("observed_category_unlisted") == {"n_forecasts": 1}

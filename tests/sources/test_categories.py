@@ -5,6 +5,7 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from tests.builders import hubverse_config, hubverse_rows, hubverse_task, submit_rows, write_rows
+from tests.sources.problems import problem_of
 
 
 def oracle(hits, location="01", **keys):
@@ -31,14 +32,14 @@ def test_past_dates_and_numbers_order_themselves(cli, labels):
     hubverse_config("hub", [hubverse_task({"pmf": ["2024-01-06", "2024-01-13"]}, kind="date")])
     submit_rows("t-a", hubverse_rows(dict(zip(labels[::-1], (0.5, 0.3, 0.2), strict=True)), "pmf"))
     assert scores(oracle({labels[2]: 1}), "rps", "n_levels") == [(approx(0.04 + 0.25), 3)]
-    assert "warning" not in cli("ingest hub").err
+    assert cli("ingest hub").findings.warnings == []
 
 
 def test_past_words_are_kept_without_an_order(cli):
     hubverse_config("hub", [hubverse_task({"pmf": ["calm", "swarm"]}, kind="ordinal")])
     submit_rows("t-a", hubverse_rows({"calm": 0.5, "busy": 0.5}, "pmf"))
     assert scores(oracle({"busy": 1}), "rps", "log_score") == [(None, approx(0.693147))]
-    assert 'the category "busy", which the config does not list' in cli("ingest hub").err
+    assert '"busy"' in problem_of(cli("ingest hub"), "unlisted category")["message"]
 
 
 def test_weeks_that_tie_for_the_peak_share_the_outcome_and_other_seasons_peaks_do_not_count():
@@ -53,7 +54,7 @@ def test_two_true_categories_of_one_week_are_a_fault(cli):
     hubverse_config("hub", [hubverse_task({"pmf": ["calm", "swarm"]}, kind="ordinal")])
     submit_rows("t-a", hubverse_rows({"calm": 0.5, "swarm": 0.5}, "pmf"))
     write_rows("hub/target-data/oracle-output.csv", oracle({"calm": 1, "swarm": 1}) + oracle({"calm": 1}, "US"))
-    assert "different observations" in cli("ingest hub").err
+    assert problem_of(cli("ingest hub"), "two observations")["left_out"] == "observation"
 
 
 def test_as_of_in_oracle_output_is_no_version(cli):

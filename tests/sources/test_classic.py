@@ -17,6 +17,7 @@ from tests.builders import (
     submit,
     write,
 )
+from tests.sources.problems import left_out, problem_of
 
 SUNDAY = MONDAY - timedelta(1)
 
@@ -104,7 +105,7 @@ def test_other_scenarios_are_scored_only_when_asked_for(hub, cli):
     hubeval.ingest(hub)
     result = cli("summarise")
     assert result.table["ae_median"].to_list() == [8, 8]
-    assert "lockdown" in result.err
+    assert result.findings.one("default_scenario_used")["others"] == ["lockdown"]
     assert cli("summarise --where scenario_id=lockdown").table["ae_median"].to_list() == [2]
 
 
@@ -130,7 +131,8 @@ def test_a_bad_file_is_named_with_its_line_and_the_others_load(hub, cli, kind):
     write(hub / (name := "data-processed/bad/2021-05-03-bad.csv"), content)
     result = cli("ingest hub")
     assert result.code == 0
-    assert f"{name}{f', line {line}' if line else ''}: " in result.err
+    problem = problem_of(result, kind)
+    assert (problem["file"], problem["line"]) == (name, line)
     assert problems() == [(name, line, kind, "file")]
     assert hubeval.export("scores")["model"].to_list() == ["good"]
 
@@ -164,7 +166,8 @@ def test_strict_fails_and_changes_nothing(hub, cli):
 )
 def test_a_bad_forecast_is_reported_by_name_and_the_rest_are_scored(hub, cli, lines, kind):
     submit(hub, "good", classic_rows(horizon=2) + lines)
-    assert "model good, output_type quantile, target_type Cases, location DE" in cli("ingest hub").err
+    message = problem_of(cli("ingest hub"), kind)["message"]
+    assert "model good, output_type quantile, target_type Cases, location DE" in message
     assert [problem[1:] for problem in problems()] == [(5, kind, "forecast")]
     assert hubeval.export("scores")["horizon"].to_list() == [2]
 
@@ -176,7 +179,7 @@ def test_crossing_quantiles_are_sorted_on_request(hub):
 
 def test_a_repeated_forecast_is_kept_once_and_counted(hub, cli):
     submit(hub, "good", classic_rows() * 2)
-    assert "1 warning (repeated)" in cli("ingest hub").err
+    assert cli("ingest hub").findings.one("input_kept_despite_problems")["counts"] == [("repeated", 1)]
     assert hubeval.export("scores").select("n_levels", "wis").rows() == [(3, approx(23 / 3))]
 
 
@@ -190,7 +193,8 @@ def test_two_observations_for_one_target_are_reported_and_never_averaged(hub, cl
     submit(hub, "good", classic_rows() + classic_rows(horizon=2))
     with (hub / "data-truth/ECDC/truth_ECDC-Incident Cases.csv").open("a") as file:
         file.write(f"DE,{saturday(0)},12\nDE,{saturday(1)},20\n")
-    assert "location DE, target_end_date 2021-05-08 (10 and 12)" in cli("ingest hub").err
+    message = problem_of(cli("ingest hub"), "two observations")["message"]
+    assert "location DE, target_end_date 2021-05-08 (10 and 12)" in message
     assert hubeval.export("scores")["observed"].to_list() == [20]
 
 
@@ -244,7 +248,7 @@ def test_a_round_every_day_keeps_its_date_unless_the_user_says_otherwise(cli, as
     for day in sent:
         submit("hub", "m", daily_rows(day, -1))
     path = "hub/data-processed/m" if as_table else "hub"
-    assert "There is a round every day" in cli("ingest", path).err
+    assert "daily_rounds_inferred" in cli("ingest", path).findings
     assert hubeval.export("forecasts").select("forecast_date", "horizon")[::3].rows() == [(day, -1) for day in sent]
     assert hubeval.ingest(path, round_dates="monday")["forecasts"].to_list() == [3]
 
@@ -265,7 +269,8 @@ def test_a_file_for_each_country_replaces_no_other_and_observed_rows_are_counted
     write(f"hub/data-processed/m/{MONDAY}-Germany-m.csv", "\n".join([header, *classic_rows()]))
     for code, ending, value in (("PL", "Poland", 4), ("DE", "Germany", 5), ("DE", "Germany_2021-05-09", 6)):
         classic_truth("hub", {(code, saturday(0)): value}, what=f"Incident Cases_{ending}")
-    said = cli("ingest hub --strict").err
-    assert ("1 row (observed values)" in said, "warning" in said) == (True, False)
+    result = cli("ingest hub --strict")
+    assert left_out(result) == [("row", "observed values", 1)]
+    assert result.findings.warnings == []
     assert hubeval.export("scores").select("location", "observed").rows() == [("DE", 5), ("PL", 4)]
     assert cli("validate hub").code == 0

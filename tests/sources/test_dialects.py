@@ -11,6 +11,7 @@ from pytest import approx  # noqa: PT013
 import hubeval
 from hubeval.sources.tables.headings import levels_of
 from tests.builders import write
+from tests.sources.problems import left_out, problem_of
 
 WIS = 23 / 3
 TRUTH = "location,date,value\nnorth,2024-01-13,10\n"
@@ -19,7 +20,7 @@ TRUTH = "location,date,value\nnorth,2024-01-13,10\n"
 def scores(cli, text, *options, truth=TRUTH):
     outcome = cli("ingest", write("f.csv", text), *(["--truth", write("t.csv", truth)] if truth else []), *options)
     assert outcome.code == 0, outcome.err
-    return hubeval.export("scores"), outcome.err
+    return hubeval.export("scores"), outcome
 
 
 @pytest.mark.parametrize(
@@ -80,9 +81,9 @@ def test_quarters_and_years_are_no_levels():
     ],
 )
 def test_a_tools_table_is_read_as_it_is(cli, text, options):
-    table, said = scores(cli, text + "\n", *options)
+    table, outcome = scores(cli, text + "\n", *options)
     assert table.filter(output_type="quantile")["wis"].to_list() == approx([WIS])
-    assert "taken for keys" not in said
+    assert "numbers_read_as_keys" not in outcome.findings
 
 
 def test_prophets_interval_is_asked_for(cli):
@@ -103,12 +104,13 @@ def test_fables_models_pair_up_and_its_response_names_the_truth(cli, response):
 
 def test_models_side_by_side_keep_their_names_and_a_text_column_stays_a_key(cli):
     text = "unique_id,ds,y,age,AutoETS,AutoETS-lo-50,AutoETS-hi-50,Naive 2\nn,2024-01-13,10,old,2,1,3,6\n"
-    table, said = scores(cli, text, truth=None)
+    table, outcome = scores(cli, text, truth=None)
     assert table.select("model", "output_type", "age").rows() == [
         ("AutoETS", "quantile", "old"),
         ("Naive 2", "point", "old"),
     ]
-    assert "--column autoets-mean=autoets" in said
+    assert outcome.findings.one("models_from_columns")["models"] == ["AutoETS", "Naive 2"]
+    assert outcome.findings.one("median_assumed") == {"headings": ["AutoETS"], "column": "autoets", "model": "autoets"}
     table, _ = scores(cli, text, "--column", "autoets-mean=autoets", truth=None)
     assert table.filter(model="AutoETS")["output_type"].to_list() == ["mean", "quantile"]
 
@@ -125,31 +127,36 @@ def test_a_tools_names_for_keys_still_work_and_survive_an_export(cli):
 
 
 def test_numbers_that_are_keys_or_are_not_read_get_a_warning(cli):
-    _, said = scores(cli, "location,date,q0.25,q0.75,sd,lower\nnorth,2024-01-13,1,3,0.7,0\n".replace(",lower", ",fit"))
-    assert "warning: the numbers in fit, sd are taken for keys" in said
-    _, said = scores(cli, "location,date,quantile,value,yhat\nnorth,2024-01-13,0.5,2,7\n")
-    assert "warning: these columns are not read: yhat" in said
+    _, outcome = scores(
+        cli, "location,date,q0.25,q0.75,sd,lower\nnorth,2024-01-13,1,3,0.7,0\n".replace(",lower", ",fit")
+    )
+    assert outcome.findings.one("numbers_read_as_keys") == {"columns": ["fit", "sd"], "likely_role": "observed"}
+    _, outcome = scores(cli, "location,date,quantile,value,yhat\nnorth,2024-01-13,0.5,2,7\n")
+    assert outcome.findings.one("columns_not_read")["columns"] == ["yhat"]
 
 
 def test_levels_without_a_value_are_counted_and_a_forecast_without_any_is_left_out(cli):
     rows = ["a,0.1,", "a,0.25,1", "a,0.5,2", "a,0.75,3", "a,0.9,NA", "b,0.5,"]
-    table, said = scores(
+    table, outcome = scores(
         cli, "\n".join(["model,quantile,value,observed", *(f"{row},10" for row in rows), ""]), truth=None
     )
     assert table.select("model", "n_levels").rows() == [("a", 3)]
-    assert "1 forecast (missing value), 2 rows (level without a value)" in said
+    assert left_out(outcome) == [("forecast", "missing value", 1), ("row", "level without a value", 2)]
+    assert outcome.findings.one("levels_without_values")["n_forecasts"] == 1
 
 
 def test_a_blank_cell_of_a_wide_table_is_counted_and_a_row_of_totals_is_told(cli):
-    _, said = scores(cli, "location,date,p25,p75\nnorth,2024-01-13,,3\nnorth,2024-01-20,1,3\nTotal,,1,6\n")
-    assert "1 row (level without a value)" in said
-    assert "warning: f.csv, line 4: the forecast has no target_end_date" in said
+    _, outcome = scores(cli, "location,date,p25,p75\nnorth,2024-01-13,,3\nnorth,2024-01-20,1,3\nTotal,,1,6\n")
+    assert left_out(outcome) == [("row", "level without a value", 1)]
+    problem = problem_of(outcome, "no date")
+    assert (problem["file"], problem["line"]) == ("f.csv", 4)
 
 
-@pytest.mark.parametrize("levels", [(25, 50, 75), ("25 %", "50%", "75.0%")])
-def test_levels_may_be_in_per_cent(levels):
+@pytest.mark.parametrize(("levels", "inferred"), [((25, 50, 75), True), (("25 %", "50%", "75.0%"), False)])
+def test_levels_may_be_in_per_cent(findings, levels, inferred):
     frame = {"quantile": list(levels), "value": [1, 2, 3], "observed": 10}
     assert hubeval.score(pl.DataFrame(frame))["wis"].to_list() == approx([WIS])
+    assert ("levels_in_percent" in findings) == inferred
 
 
 def test_one_level_above_1_is_a_slip():
@@ -185,12 +192,14 @@ def test_a_model_is_named_for_its_folder_where_its_files_do_not_name_it(paths, m
         (("2024-01-06", "2024-01-13"), "forecast_date", [date(2024, 1, 6), date(2024, 1, 13)]),
     ],
 )
-def test_a_file_for_each_week_is_a_round_of_its_own(names, column, values):
+def test_a_file_for_each_week_is_a_round_of_its_own(findings, names, column, values):
     for model in "ab":
         for value, name in enumerate(names):
             write(f"runs/{model}/{name}.csv", ONE.format(value + 2))
     hubeval.ingest("runs")
     assert hubeval.summarise(by=column, metric="ae_point").rows() == [(values[0], 2, 8), (values[1], 2, 7)]
+    assert findings.one(f"{column}_from_file_names")["example"] == str(values[0])
+    assert findings.one("models_from_folders")["models"] == ["a", "b"]
 
 
 def test_each_model_has_its_own_way_with_levels():
@@ -219,3 +228,8 @@ def test_y_is_an_observation_only_beside_a_tools_keys(cli):
 def test_one_state_finds_its_truth_under_another_name(cli):
     truth = "date,uf,casos\n2024-01-13,RJ,5\n2024-01-13,SP,10\n"
     assert scores(cli, "date,adm_1,pred\n2024-01-13,SP,2\n", truth=truth)[0]["ae_point"].to_list() == [8]
+
+
+def test_truth_that_is_given_as_forecasts_gets_a_warning(cli):
+    result = cli("ingest", write("truth.csv", TRUTH))
+    assert result.findings.one("truth_read_as_forecasts")["file"] == "truth.csv"

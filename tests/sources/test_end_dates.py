@@ -8,6 +8,7 @@ import pytest
 
 import hubeval
 from tests.builders import LEVELS, around, described, hubverse_config, hubverse_task, submit_rows, time_series, write
+from tests.sources.problems import n_unchanged, problem_of
 
 SUNDAY, WEDNESDAY = "2023-01-08", "2023-01-11"
 SATURDAYS = {"2023-01-07": 40, "2023-01-14": 50, "2023-01-21": 60}
@@ -29,7 +30,7 @@ def test_any_offset_that_the_submissions_share_is_the_hubs_rule(cli, offset):
     submit_rows("t-dated", around(5, reference_date=WEDNESDAY, target_end_date=end))
     submit_rows("t-undated", around(5, reference_date=WEDNESDAY, target_end_date="NA"))
     time_series({end: 5})
-    assert "warning" not in cli("ingest hub").err
+    assert cli("ingest hub").findings.warnings == []
     assert (ends(), cli("validate hub").code) == ([end, end], 0)
 
 
@@ -39,7 +40,9 @@ def test_a_submission_that_is_a_week_off_is_reported_also_when_it_comes_alone(cl
         submit_rows(model, around(5))
     hubeval.ingest("hub")
     late = submit_rows("t-late", around(5, target_end_date="2023-01-21"))
-    assert "t-late.csv, line 2: target_end_date 2023-01-21 does not fit horizon 1" in cli("ingest hub").err
+    problem = problem_of(cli("ingest hub"), "dates disagree")
+    assert (problem["file"], problem["line"]) == ("model-output/t-late/2023-01-07-t-late.csv", 2)
+    assert "target_end_date 2023-01-21 does not fit horizon 1" in problem["message"]
     assert cli("validate", late).code == 1
 
 
@@ -48,7 +51,7 @@ def test_a_hub_that_changed_its_rule_gets_no_warning(cli):
     for model in ("t-a", "t-b"):
         submit_rows(model, around(5, target_end_date="2023-01-07"))
         submit_rows(model, around(5, reference_date="2023-01-14", target_end_date="2023-01-21"))
-    assert "does not fit" not in cli("ingest hub").err
+    assert "input_problem" not in cli("ingest hub").findings
 
 
 @pytest.mark.parametrize("how", ["own", "given", "later"])
@@ -56,38 +59,39 @@ def test_rounds_are_aligned_with_the_weeks_of_any_truth(cli, how):
     hub(SUNDAY)
     submit_rows("t-a", around(50, reference_date=SUNDAY, target_end_date=None))
     time_series(SATURDAYS, "hub/target-data/time-series.csv" if how == "own" else "truth.csv")
-    said = cli("ingest hub" + " --truth truth.csv" * (how == "given")).err
-    said = cli("ingest --truth truth.csv").err if how == "later" else said
-    assert "end on the Saturday before their horizon" in said
-    assert "--end-offset" in said
+    result = cli("ingest hub --truth truth.csv" if how == "given" else "ingest hub")
+    if how == "later":
+        result = cli("ingest --truth truth.csv")
+    assert result.findings.one("end_dates_on_weekday") == {"targets": ["flu"], "weekday": "Saturday"}
     assert hubeval.export("scores").select("target_end_date", "observed").rows() == [(date(2023, 1, 14), 50)]
-    assert "(1 unchanged)" in cli("ingest").err
+    assert n_unchanged(cli("ingest")) == [1]
 
 
 def test_an_offset_that_is_given_wins(cli):
     hub(SUNDAY)
     submit_rows("t-a", around(50, reference_date=SUNDAY, target_end_date=None))
     time_series(SATURDAYS)
-    assert "taken to end" not in cli("ingest hub --end-offset 6").err
+    assert "end_dates_on_weekday" not in cli("ingest hub --end-offset 6").findings
     assert hubeval.export("scores")["observed"].to_list() == [60]
 
 
 @pytest.mark.parametrize(
-    ("day", "truth", "end"),
+    ("day", "truth", "end", "moved_to"),
     [
-        ("2023-02-28", [], "2023-03-31"),
-        ("2023-01-15", [], "2023-02-15"),
-        ("2023-01-15", ["2023-01-31", "2023-02-28"], "2023-02-28"),
-        ("2023-01-15", ["2023-01-01", "2023-02-01"], "2023-02-01"),
+        ("2023-02-28", [], "2023-03-31", []),
+        ("2023-01-15", [], "2023-02-15", []),
+        ("2023-01-15", ["2023-01-31", "2023-02-28"], "2023-02-28", ["last"]),
+        ("2023-01-15", ["2023-01-01", "2023-02-01"], "2023-02-01", ["first"]),
     ],
 )
-def test_months_end_as_the_round_or_the_truth_does(day, truth, end):
+def test_months_end_as_the_round_or_the_truth_does(findings, day, truth, end, moved_to):
     hub(day, "month")
     submit_rows("t-a", around(50, reference_date=day, target_end_date=None))
     if truth:
         time_series(dict.fromkeys(truth, 50))
     hubeval.ingest("hub")
     assert ends() == [end]
+    assert [values["day"] for values in findings.of("end_dates_on_day_of_month")] == moved_to
 
 
 def test_each_round_has_its_own_time_unit_and_its_own_truth(cli):
@@ -107,7 +111,7 @@ def test_each_round_has_its_own_time_unit_and_its_own_truth(cli):
         (date(2023, 1, 14), 14),
     ]
     Path("hub/hub-config/tasks.json").write_text(json.dumps({"rounds": [*blocks, block("2023-01-21", "week")]}))
-    assert "(2 unchanged)" in cli("ingest hub").err
+    assert n_unchanged(cli("ingest hub")) == [2]
 
 
 @pytest.mark.parametrize(
@@ -119,3 +123,11 @@ def test_a_horizon_may_be_text(written, column):
     time_series(SATURDAYS)
     hubeval.ingest("hub")
     assert hubeval.export("scores").select(column, "observed").row(0) == (2 if column == "horizon" else "far", 60)
+
+
+def test_a_model_task_without_end_dates_takes_the_offset_of_the_submissions_that_give_them(cli):
+    hub("2023-01-07")
+    submit_rows("t-dated", around(5, target_end_date="2023-01-20"))
+    submit_rows("t-undated", around(5, target_end_date=None))
+    assert cli("ingest hub").findings.one("end_dates_shifted") == {"targets": ["flu"], "days": 6}
+    assert ends() == ["2023-01-20"] * 2

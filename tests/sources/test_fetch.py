@@ -1,6 +1,7 @@
 """Real git, on repositories that these tests make."""
 
 import base64
+import errno
 import os
 import shutil
 import subprocess
@@ -20,6 +21,12 @@ def commit(folder="origin", *more):
     git(folder, "add", "--all")
     git(folder, "commit", "--quiet", "--message", "change", *more)
     return git(folder, "rev-parse", "HEAD")
+
+
+def changes(result):
+    """How many files a fetch added, changed and removed."""
+    update = result.findings.one("checkout_updated")
+    return update["n_added"], update["n_changed"], update["n_removed"]
 
 
 def files(folder="hub"):
@@ -92,7 +99,7 @@ def test_checkout_is_shallow_blobless_and_sparse_and_ingest_records_its_commit(o
 def test_model_narrows_and_leaving_it_out_widens(origin, cli):
     cli("fetch origin --into hub --model", "b [1]*")
     assert os.listdir("hub/data-processed") == ["b [1]*"]
-    assert "4 added" in cli("fetch origin --into hub").err
+    assert changes(cli("fetch origin --into hub")) == (4, 0, 0)
     assert "Did you mean 'a-model'" in cli("fetch origin --into hub --model a-modl").err
 
 
@@ -117,12 +124,12 @@ def test_ref_pins(origin, kind):
 
 def test_update_after_a_force_push_says_what_changed(origin, cli):
     cli("fetch --into hub", origin)
-    assert "up to date" in cli("fetch --into hub", origin).err
+    assert "checkout_up_to_date" in cli("fetch --into hub", origin).findings
     submit("origin", "a-model", classic_rows(week=4))
     submit("origin", "a-model", classic_rows(week=0, values=(4, 5, 6)))
     Path("origin/data-processed/a-model/2021-05-24-a-model.csv").unlink()
     new = commit("origin", "--amend")
-    assert "1 added, 1 changed, 1 removed" in cli("fetch --into hub", origin).err
+    assert changes(cli("fetch --into hub", origin)) == (1, 1, 1)
     assert git("hub", "rev-parse", "HEAD") == new
 
 
@@ -167,6 +174,19 @@ def test_a_failed_fetch_leaves_nothing_new_and_the_old_checkout_whole(origin, cl
     cli("fetch --into hub", origin)
     shutil.rmtree("origin")
     assert (cli("fetch --into hub", origin).code, cli("ingest hub").code) == (1, 0)
+
+
+def test_a_full_disk_leaves_the_checkout_and_its_patterns_whole(origin, cli, monkeypatch):
+    def no_space(descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    cli("fetch origin --into hub --model a-model")
+    before = snapshot("hub/.git/info"), files()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", no_space)
+        assert cli("fetch origin --into hub").code == 1
+    assert (snapshot("hub/.git/info"), files()) == before
+    assert changes(cli("fetch origin --into hub")) == (3, 0, 0)
 
 
 def test_an_update_that_was_killed_is_not_ingested_and_is_finished_by_the_next(origin, cli):
@@ -268,9 +288,11 @@ def test_a_file_older_than_its_attributes_is_no_local_change_but_an_edit_of_it_i
     commit_one(".gitattributes", f"{OLD_FILE} {rule}\n")
     first_fetch(full=full)
     commit_one("data-processed/a-model/new.csv", "new\n")
-    for told in ("1 added", "up to date"):
-        touch_all()
-        assert told in cli("fetch --into hub" + " --full" * full, origin).err
+    fetch = "fetch --into hub --full" if full else "fetch --into hub"
+    touch_all()
+    assert changes(cli(fetch, origin)) == (1, 0, 0)
+    touch_all()
+    assert "checkout_up_to_date" in cli(fetch, origin).findings
     edited = Path("hub", OLD_FILE).read_bytes().replace(b"2", b"3")
     write(f"hub/{OLD_FILE}", edited)
     assert f"local changes ({OLD_FILE})" in cli("fetch --into hub", origin).err
@@ -342,16 +364,15 @@ def test_submodules_that_ingest_would_read_are_named_and_not_fetched(
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", str(write("gitconfig", "[submodule]\nrecurse\nactive = .").absolute()))
     for _ in range(2):
         result = cli(f"fetch --into hub {flags}", origin)
-        (warning,) = (line for line in result.err.splitlines() if line.startswith("warning"))
-        assert (result.code, f" in {', '.join(needed)}. " in warning) == (0, True)
-        assert "git clone --recurse-submodules" in warning
+        assert (result.code, result.findings.warnings) == (0, ["submodules_not_fetched"])
+        assert result.findings.one("submodules_not_fetched")["paths"] == needed
     assert list(Path("hub").rglob("inside.csv")) == []
 
 
 def test_the_submodule_of_a_model_that_is_not_wanted_gives_no_warning(origin, cli):
     commit_submodules("data-processed/c model")
-    assert "git submodules" not in cli("fetch origin --into hub --model a-model").err
-    assert "git submodules" in cli("fetch origin --into hub --model", "c model").err
+    assert "submodules_not_fetched" not in cli("fetch origin --into hub --model a-model").findings
+    assert "submodules_not_fetched" in cli("fetch origin --into hub --model", "c model").findings
 
 
 @pytest.mark.parametrize(("path", "flags"), [("hub-config", ""), ("model-output", "--model a-model")])

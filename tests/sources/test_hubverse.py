@@ -150,8 +150,7 @@ def test_truth_of_its_own_shape(cli):
     hubverse_config("hub", [QUANTILES])
     write_rows(f"{FILE}.csv", hubverse_rows(Q))
     write("hub/target-data/admissions.csv", "week,fips,count\n2023-01-14,1,10\n")
-    message = cli("ingest hub").err
-    assert all(text in message for text in ("target-data/admissions.csv", "--truth", "--column"))
+    assert cli("ingest hub").findings.one("hub_has_no_truth")["likely_files"] == ["target-data/admissions.csv"]
     columns = ["observed=count", "target_end_date=week", "location=fips"]
     assert scores(truth="hub/target-data/admissions.csv", column=columns)["observed"].to_list() == [10]
 

@@ -59,7 +59,7 @@ def test_valid_hub_is_understood_without_options(cli, seed):
     with tempfile.TemporaryDirectory(dir=".") as folder, chdir(folder):
         ingested = cli("ingest", write_hub(hub, "hub"))
         assert ingested.code == 0, ingested.err
-        assert "warning" not in ingested.err
+        assert ingested.findings.warnings == []
 
         exported = cli("export scores --output scores.parquet")
         assert exported.code == 0, exported.err
@@ -68,6 +68,6 @@ def test_valid_hub_is_understood_without_options(cli, seed):
 
         validated = cli("validate hub")
         assert validated.code == 0, validated.out + validated.err
-        assert "warning" not in validated.err
+        assert validated.findings.warnings == []
         # Beside levels, a listed sample id is written 1.0, which gets a note.
         assert all("the file writes sample" in line for line in validated.out.splitlines()[1:])

@@ -15,6 +15,7 @@ import hubeval
 from hubeval.files.problems import BadFileError
 from hubeval.files.text import blocks
 from tests.builders import classic_hub, classic_rows, hubverse_config, hubverse_task, submit, write, write_rows
+from tests.sources.problems import problem_of
 
 NAMES = ["a b", "a/b", "../..", "x=1", "*", "[a]", "100%25", "=cmd()", "+1+1", "-a", "@b", "'=x", "é" * 200, "[bold]x"]
 
@@ -26,7 +27,8 @@ NAMES = ["a b", "a/b", "../..", "x=1", "*", "[a]", "100%25", "=cmd()", "+1+1", "
 def test_no_link_leads_out_of_the_hub(cli, link):
     hub, outside = classic_hub(), submit("outside", "spy", classic_rows(week=5)).absolute()
     (hub / link).symlink_to(outside if "." in link else outside.parent)
-    assert f"{link}: leads outside the hub" in cli("ingest hub").err
+    problem = problem_of(cli("ingest hub"), "unsafe path")
+    assert (problem["file"], "leads outside the hub" in problem["message"]) == (link, True)
     assert hubeval.export("forecasts").height == 72
 
 
@@ -34,7 +36,7 @@ def test_a_link_within_the_hub_is_followed_and_a_pipe_is_not_opened(cli):
     hub = classic_hub()
     (hub / "data-processed/twin").symlink_to("a-model")
     os.mkfifo(hub / "data-processed/b-baseline/2021-06-07-b-baseline.csv")
-    assert "neither a file nor a folder" in cli("ingest hub").err
+    assert "neither a file nor a folder" in problem_of(cli("ingest hub"), "unsafe path")["message"]
     assert "twin" in hubeval.summarise()["model"]
 
 
@@ -85,13 +87,14 @@ def test_a_model_output_folder_keeps_odd_names_inside_it(odd_store):
 
 def test_control_characters_do_not_reach_the_terminal(cli):
     write_rows("t.csv", [{"model": "m", "predicted": "\x1b[2J"}])
-    assert "\x1b" not in cli("ingest t.csv").err
+    printed = cli("ingest t.csv").err
+    assert ("\x1b" in printed, r"\x1b[2J" in printed) == (False, True)
 
 
 def test_a_huge_file_is_refused_unread(cli):
     hub = classic_hub()
     os.truncate(write(hub / "data-processed/a-model/2021-06-07-a-model.csv", ""), 2**31)
-    assert "larger than the limit of 1,024 MiB" in cli("ingest hub").err
+    assert "larger than the limit of 1,024 MiB" in problem_of(cli("ingest hub"), "too large")["message"]
 
 
 def test_the_size_limit_counts_after_decompression():

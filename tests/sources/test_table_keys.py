@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import hubeval
 from hubeval.schema.periods import ISO, MMWR, period_end, step_of_ends, telling_dates
 from tests.builders import days, write, write_rows
+from tests.sources.problems import n_unchanged
 
 
 def point(**keys):
@@ -55,14 +56,22 @@ def test_a_few_dates_show_the_step_as_all_do(some, step):
     assert step_of_ends(telling_dates(moved[step])) == step_of_ends(list(map(str, moved[step])))
 
 
+def test_a_calendar_is_a_choice_only_where_the_columns_name_does_not_give_it(findings):
+    hubeval.score(point(epiweek=202403, observed=10))
+    assert findings.one("periods_read_as_dates") == {"column": "epiweek", "calendar": MMWR, "into": "target_end_date"}
+    assert "period_calendar_inferred" not in findings
+    hubeval.score(point(week="2024-W03", observed=10))
+    assert findings.one("period_calendar_inferred") == {"column": "week", "calendar": ISO}
+
+
 def test_a_week_that_its_year_lacks_is_refused():
     with pytest.raises(hubeval.DataError, match='line 2: epiweek "202353" is none of the MMWR weeks'):
         hubeval.score(point(epiweek=[202352, 202353], observed=1))
 
 
-def test_six_digits_in_a_column_of_unknown_weeks_are_not_guessed(caplog):
+def test_six_digits_in_a_column_of_unknown_weeks_are_not_guessed(findings):
     assert "target_end_date" not in hubeval.score(point(week=202403, observed=10)).columns
-    assert "the numbers in week are taken for keys" in caplog.text
+    assert findings.one("numbers_read_as_keys") == {"columns": ["week"], "likely_role": "epiweek"}
     named = hubeval.score(point(week=202403, observed=10), column={"isoweek": "week"})
     assert named["target_end_date"].to_list() == [date(2024, 1, 21)]
 
@@ -95,7 +104,7 @@ def test_tables_of_one_target_count_horizons_alike_in_any_order(cli, order, ends
     for path in (a, b)[::order]:
         hubeval.ingest(path.absolute())
     assert hubeval.export("scores", where="target_end_date=2024-01-13")["horizon"].to_list() == [horizon] * 2
-    assert cli("ingest").err.count("(1 unchanged)") == 2
+    assert n_unchanged(cli("ingest")) == [1, 1]
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -110,11 +119,13 @@ def test_spellings_agree_across_sources(order):
     assert table.rows() == [(names[0], "01", 2, 7), (*names, 2, 7)]
 
 
-def test_one_row_in_another_case_stays_in_its_forecast():
+def test_one_row_in_another_case_stays_in_its_forecast(findings):
     frame = pl.DataFrame(
         {"location": ["ZÜRICH", "Zürich", "Zürich"], "quantile": [0.25, 0.5, 0.75], "value": [1, 2, 3]}
     )
     assert hubeval.score(frame.with_columns(observed=10))["n_levels"].to_list() == [3]
+    respelled = findings.one("keys_respelled")
+    assert (respelled["column"], {*respelled["written"], *respelled["read_as"]}) == ("location", {"ZÜRICH", "Zürich"})
 
 
 def test_names_that_stand_side_by_side_stay_two():
@@ -161,7 +172,7 @@ def test_a_workbook_holds_truth_and_forecasts_with_merged_cells(cli, options, na
         forecasts.write_column(2, 3, [1, 2, 3])
     assert cli("validate book.xlsx").code == cli("ingest book.xlsx", *options).code == 0
     assert cli("summarise --metric wis").table["wis"].to_list() == pytest.approx([23 / 3])
-    assert "(1 unchanged)" in cli("ingest book.xlsx", *options).err
+    assert n_unchanged(cli("ingest book.xlsx", *options)) == [1]
 
 
 def workbook(**sheets):

@@ -13,7 +13,13 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from hubeval.files import text
+from hubeval.files.inputs import users_files
+from hubeval.files.reading import Reading
+from hubeval.options.data import ReadOptions
+from hubeval.sources.tables.reader import read_table
+from hubeval.sources.tables.surroundings import Surroundings
 from tests.builders import CLASSIC_HEADER, classic_hub, classic_rows, classic_truth, saturday, write
+from tests.sources.problems import left_out, problem_of
 
 MERGED = (
     "location_name,target_end_date,target_type,true_value,population,forecast_date,quantile,prediction,model,"
@@ -42,8 +48,8 @@ def test_row_order_and_file_splits_do_not_matter(rows, cuts):
     with tempfile.TemporaryDirectory() as folder:
         edges = [0, *sorted(cuts), len(rows)]
         paths = [write(f"{folder}/{a}.csv", "\n".join([MERGED, *rows[a:b]])) for a, b in pairwise(edges)]
-        found = scores(*paths, store=f"{folder}/store")
-        assert found["wis"].to_list() == approx([23 / 3] * 2 + [11 / 3] * 2)
+        exported = scores(*paths, store=f"{folder}/store")
+        assert exported["wis"].to_list() == approx([23 / 3] * 2 + [11 / 3] * 2)
         assert hubeval.export("observations", store=f"{folder}/store").height == 3
 
 
@@ -65,8 +71,8 @@ def test_describing_columns_do_not_keep_models_apart(cli):
 
 def test_an_unknown_column_that_keeps_models_apart_is_named_and_unit_settles_it(cli):
     write("t.csv", "\n".join([MERGED.replace("expert", "team"), *merged_rows()]))
-    assert "the column team keeps models apart" in cli("ingest t.csv").err
-    assert "warning" not in cli("ingest t.csv --unit location,forecast_date,horizon").err
+    assert cli("ingest t.csv").findings.one("column_keeps_models_apart")["column"] == "team"
+    assert cli("ingest t.csv --unit location,forecast_date,horizon").findings.warnings == []
     assert cli("pairwise").table["n_overlap"].to_list() == [2] * 4
     assert cli("ingest t.csv --unit locaton").code == 2
 
@@ -75,13 +81,14 @@ def test_a_bad_file_does_not_leave_half_a_forecast_behind(cli):
     rows = merged_rows()
     write("1.csv", "\n".join([MERGED, *rows[:5]]))
     write("2.csv", "\n".join([MERGED, *rows[5:]]).replace(",7,", ",x,"))
-    assert "perhaps split" in cli("ingest 1.csv 2.csv").err
+    assert ("forecast", "perhaps split", 1) in left_out(cli("ingest 1.csv 2.csv"))
     assert hubeval.export("scores")["n_levels"].to_list() == [3]
 
 
 def test_two_observations_within_a_forecast_are_reported(cli):
     write("t.csv", "model,quantile,predicted,observed\na,0.25,1,10\na,0.75,3,11\nb,0.5,2,10\n")
-    assert "line 2: the forecast for model a" in cli("ingest t.csv").err
+    problem = problem_of(cli("ingest t.csv"), "two observations")
+    assert (problem["line"], "model a" in problem["message"]) == (2, True)
     assert hubeval.export("scores")["model"].to_list() == ["b"]
 
 
@@ -110,8 +117,8 @@ def test_daily_forecasts_with_truth_in_a_second_file():
         "forecast_date": "creation_date",
         "target_end_date": "value_date",
     }
-    found = scores("t.csv", truth="truth.csv", column=columns)
-    assert found.select("horizon", "wis").rows() == [(2, approx(23 / 3)), (3, approx(1 / 3))]
+    exported = scores("t.csv", truth="truth.csv", column=columns)
+    assert exported.select("horizon", "wis").rows() == [(2, approx(23 / 3)), (3, approx(1 / 3))]
 
 
 def test_weekly_targets_get_horizons_in_weeks():
@@ -139,7 +146,7 @@ def test_central_intervals(table):
 
 def test_probabilities_that_do_not_add_up_are_left_out(cli):
     write("t.csv", "model,predicted_label,predicted,observed\na,x,0.5,x\na,y,0.3,x\nb,x,0.5,x\nb,y,0.5,x\n")
-    assert "add up to 0.8" in cli("ingest t.csv").err
+    assert "add up to 0.8" in problem_of(cli("ingest t.csv"), "probability")["message"]
     assert hubeval.export("scores")["model"].to_list() == ["b"]
 
 
@@ -193,7 +200,7 @@ class TestSecondSource:
 
     def test_forecasts_that_meet_none_of_the_hubs_get_a_warning(self, cli):
         write("t.csv", "model,location,target,target_end_date,predicted\nm,DE,cases,2021-05-08,4\n")
-        assert "cannot be compared" in cli("ingest t.csv").err
+        assert cli("ingest t.csv").findings.one("source_shares_no_task")["source"] == "t.csv"
 
     def test_truth_by_itself_takes_priority_and_ingest_alone_refreshes_everything(self):
         hubeval.ingest(truth=write("own.csv", f"location,date,value\nDE,{saturday(0)},77\n"))
@@ -205,7 +212,7 @@ class TestSecondSource:
 
 def test_a_column_that_splits_a_forecast_is_named(cli):
     write("t.csv", "model,flag,quantile,predicted,observed\na,,0.25,1,10\na,checked,0.5,2,10\na,,0.75,3,10\n")
-    assert "the column flag splits the forecast" in cli("ingest t.csv").err
+    assert "the column flag" in problem_of(cli("ingest t.csv"), "split")["message"]
     assert scores("t.csv", unit="model")["wis"].to_list() == approx([23 / 3])
     assert scores(write("t.csv", Path("t.csv").read_text().replace("flag", "Notes")))["n_levels"].to_list() == [3]
 
@@ -217,7 +224,8 @@ def quantile_table(header, *keys, name="t.csv"):
 
 
 def test_transformed_copies_of_forecasts_are_not_averaged_with_them(cli):
-    assert "1 forecast (other scale)" in cli("ingest", quantile_table("scale,observed", "natural,10", "log,2.4")).err
+    result = cli("ingest", quantile_table("scale,observed", "natural,10", "log,2.4"))
+    assert left_out(result) == [("forecast", "other scale", 1)]
     assert hubeval.summarise()["wis"].to_list() == approx([23 / 3])
 
 
@@ -235,7 +243,7 @@ def test_leaving_out_the_only_truth_fails_and_keeps_it(cli):
 
 def test_dated_truth_is_never_given_to_forecasts_without_that_date(cli):
     write("truth.csv", "date,value\n2021-05-08,10")
-    assert "no target_end_date" in cli("ingest --truth truth.csv", quantile_table("day", "2021-05-15")).err
+    assert "no_end_dates_to_match" in cli("ingest --truth truth.csv", quantile_table("day", "2021-05-15")).findings
     assert [cli(command).code for command in ("summarise", "summarise --by interval_range --as quantile")] == [1, 1]
 
 
@@ -248,9 +256,10 @@ def test_dated_truth_is_never_given_to_forecasts_without_that_date(cli):
 )
 def test_truth_with_a_key_under_an_unknown_name_gets_a_warning(cli, truth, flags, key):
     write("t.csv", "location,date,quantile,value\nDE,2021-05-08,0.5,3")
-    assert f"add --column {key}=NAME" in cli(f"ingest t.csv {flags} --truth", write("x.csv", truth)).err
+    result = cli(f"ingest t.csv {flags} --truth", write("x.csv", truth))
+    assert f"add --column {key}=NAME" in problem_of(result, "columns")["message"]
     plain = write("x.csv", "date,value\n2021-05-08,10")
-    assert "warning" not in cli(f"ingest t.csv {flags} --store plain --truth", plain).err
+    assert cli(f"ingest t.csv {flags} --store plain --truth", plain).findings.warnings == []
 
 
 @given(st.permutations(range(12)), st.integers(70, 400))
@@ -260,17 +269,16 @@ def test_no_order_of_rows_or_size_of_batches_changes_a_forecast(order, block):
     header = "model,horizon,output_type,output_type_id,value,observed"
     with tempfile.TemporaryDirectory() as folder, patch.object(text, "BLOCK_BYTES", block):
         table = write(f"{folder}/t.csv", "\n".join([header, *(rows[i] for i in order)]))
-        hubeval.ingest(table, store=f"{folder}/store")
-        found = hubeval.export("forecasts", store=f"{folder}/store").sort("horizon", "output_type", "output_type_id")
-    assert found["predicted"].to_list() == [value + at for at in range(3) for value in (2, 1, 2, 3)]
+        forecasts = read_table(Reading(users_files([table]), ReadOptions()), Surroundings()).forecasts
+    assert forecasts.sort("horizon", "output_type").select("levels", "values").rows() == [
+        forecast for at in range(3) for forecast in ((None, [2 + at]), ([0.25, 0.5, 0.75], [1 + at, 2 + at, 3 + at]))
+    ]
 
 
 def test_truth_that_lacks_a_task_column_gets_a_warning(cli):
     quantile_table("date,age", "2021-05-08,young", "2021-05-08,old")
-    assert (
-        "the truth of target has no column age"
-        in cli("ingest t.csv --truth", write("x.csv", "date,value\n2021-05-08,10")).err
-    )
+    result = cli("ingest t.csv --truth", write("x.csv", "date,value\n2021-05-08,10"))
+    assert result.findings.one("truth_lacks_task_column") == {"targets": ["target"], "column": "age"}
 
 
 @pytest.mark.parametrize(
@@ -302,7 +310,7 @@ def test_the_hubs_daily_truth_is_summed_for_a_table_of_its_weekly_targets():
 def test_an_observation_that_is_none_of_the_ordered_categories_is_not_scored(cli):
     write("t.csv", "model,predicted_label,predicted,observed\na,low,0.5,High\na,high,0.5,High\n")
     assert scores("t.csv", categories="low,high")["log_score"].to_list() == [None]
-    assert "not one of the categories of 1 forecast" in cli("score").err
+    assert cli("score").findings.one("observed_category_unlisted")["n_forecasts"] == 1
 
 
 @pytest.mark.parametrize(
@@ -337,4 +345,4 @@ def test_the_observed_category_as_an_oracle_value_or_a_float(table):
 
 def test_levels_under_an_unknown_name_get_a_warning(cli):
     write("t.csv", "prob,value,observed\n0.25,1,10\n0.75,3,10\n")
-    assert "--column quantile_level=prob" in cli("ingest t.csv").err
+    assert cli("ingest t.csv").findings.one("several_points_per_task")["column"] == "prob"

@@ -1,13 +1,27 @@
 import json
 import os
+import re
+
+import polars as pl
+import pytest
 
 import hubeval
-from tests.builders import classic_hub, classic_rows, hubverse_config, hubverse_rows, hubverse_task, submit, write_rows
+from tests.builders import (
+    classic_hub,
+    classic_rows,
+    hubverse_config,
+    hubverse_rows,
+    hubverse_task,
+    submit,
+    write,
+    write_rows,
+)
 
 Q = {0.25: 1, 0.5: 2, 0.75: 3}
+INTERNAL_NAME = re.compile(r"\b_[a-z]")
 
 
-def found(*paths, **options):
+def problems(*paths, **options):
     return hubeval.validate(*paths, **options).select("line", "kind").rows()
 
 
@@ -24,8 +38,8 @@ def test_every_problem_of_a_classic_submission_is_listed(cli):
     path = submit(classic_hub(), "new", lines)
     expected = [(2, "not a number"), (4, "not a number"), (5, "crossing quantiles"), (8, "repeated")]
     expected += [(14, "dates disagree"), (17, "file name")]
-    assert found("hub") == found(path) == expected
-    assert found(path.rename(path.name)) == expected
+    assert problems("hub") == problems(path) == expected
+    assert problems(path.rename(path.name)) == expected
     result = cli("validate --json", path.name)
     assert (result.code, [problem["line"] for problem in json.loads(result.out)]) == (1, [2, 4, 5, 8, 14, 17])
 
@@ -37,7 +51,7 @@ def test_a_hubverse_submission_is_held_against_the_config():
     rows += hubverse_rows({"low": 0.5, "high": 0.7}, "pmf", target="level") + hubverse_rows({"NA": 4}, "mean")
     rows += hubverse_rows(Q, horizon=0)
     path = write_rows("2023-01-07-team-m.csv", rows)
-    assert found(path, hub="hub") == [
+    assert problems(path, hub="hub") == [
         (5, "not allowed"),
         *[(8, "not allowed")] * 2,
         (8, "required id"),
@@ -50,12 +64,39 @@ def test_a_hubverse_submission_is_held_against_the_config():
 def test_a_file_named_for_another_model_is_a_problem():
     path = submit(classic_hub(), "new", classic_rows())
     path.rename(path.with_name("2021-05-03-other.csv"))
-    assert found("hub") == [(None, "file name")]
+    assert problems("hub") == [(None, "file name")]
 
 
 def test_required_values_and_unknown_columns():
     task = hubverse_task({"quantile": list(Q)})
     task["task_ids"]["location"] = {"required": ["01", "US"], "optional": None}
     hubverse_config("hub", [task])
-    assert found(write_rows("2023-01-07-team-m.csv", hubverse_rows(Q)), hub="hub") == [(2, "required value")]
-    assert found(write_rows("2023-01-07-team-m.csv", hubverse_rows(Q, age="5")), hub="hub") == [(1, "columns")]
+    assert problems(write_rows("2023-01-07-team-m.csv", hubverse_rows(Q)), hub="hub") == [(2, "required value")]
+    assert problems(write_rows("2023-01-07-team-m.csv", hubverse_rows(Q, age="5")), hub="hub") == [(1, "columns")]
+
+
+def test_a_classic_forecast_is_named_by_its_own_columns_alone():
+    submit(classic_hub(), "new", classic_rows(values=(3, 2, 1)))
+    (message,) = hubeval.validate("hub")["problem"]
+    assert "scenario_id forecast has values that fall" in message
+    assert not INTERNAL_NAME.search(message)
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("output_type,output_type_id,value,oracle_value\nmean,NA,2,many\n", 'oracle_value "many"'),
+        ("lower,value,oracle_value\n1,2,3\n", "no column upper"),
+        ("p25,p75,observed\nmany,3,10\n", 'p25 "many"'),
+    ],
+)
+def test_a_problem_of_a_table_shows_no_internal_name(text, named):
+    (message,) = hubeval.validate(write("t.csv", text))["problem"]
+    assert named in message
+    assert not INTERNAL_NAME.search(message)
+
+
+def test_a_column_of_lists_without_a_name_gets_no_internal_one():
+    pl.DataFrame({"value": [2], "Unnamed: 0": [[1, 2]]}).write_parquet("t.parquet")
+    (message,) = hubeval.validate("t.parquet")["problem"]
+    assert message.startswith("a column without a name holds lists")
