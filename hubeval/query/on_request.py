@@ -46,7 +46,3 @@ def threshold_finding(store: Store, options: ScoreQuery, metrics: Sequence[str])
         return None
     _, threshold = on_request(store, options)
     return None if threshold is None else findings.score_threshold(threshold)
-
-
-def threshold_note(store: Store, options: ScoreQuery, metrics: Sequence[str]) -> str:
-    return str(threshold_finding(store, options, metrics) or "")

@@ -93,10 +93,6 @@ class Selection:
         columns = [self.inferred(name) for name in names if self.infers(name)]
         return [finding for column in columns for finding in (column.finding, *column.details)]
 
-    @property
-    def remarks(self) -> list[str]:
-        return [str(finding) for finding in self.findings]
-
     def satisfying(self, where: Sequence[str]) -> pl.Expr:
         """Further conditions, as a filter for chosen forecasts or scores that have their models and unit columns."""
         conditions = [standard_condition(text, aliases(self.store)) for text in where]

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from hubeval.compare.pairwise import skill_table
 from hubeval.compare.summary import Rows, correlation_table, summary_table, thinned
 from hubeval.errors import UsageError, suggest
+from hubeval.evaluation.groups import doubts_of, tabulate
 from hubeval.notices import say
 from hubeval.options.evaluate import SummariseOptions
 from hubeval.output.result import Display, Result
@@ -17,9 +17,9 @@ from hubeval.query.scores import Scored, select_scores
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.query.spool import Spool
-from hubeval.query.tournaments import model_groups, tabulate, warn_of_groups
 from hubeval.schema.columns import PARTS
 from hubeval.scoring.registry import best_value, can_rank
+from hubeval.steps.planning import groups_as_selected
 from hubeval.store.store import Store, reading
 from hubeval.wording.findings import query as findings
 
@@ -94,11 +94,11 @@ def _warn_of_mixed_targets(targets: set[str], metrics: list[str]) -> None:
         say(findings.summary_mixes_targets(sorted(targets), _with_units(metrics)[0]))
 
 
-def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], given: str) -> pl.DataFrame:
+def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], baseline: str) -> pl.DataFrame:
     metric = next(filter(can_rank, scored.metrics), scored.metrics[0])
-    groups, baseline = model_groups(scored, [name for name in by if name != "model"], metric, given)
-    warn_of_groups(groups, baseline)
-    skill = tabulate(groups, lambda each: skill_table(each, metric, baseline))
+    groups = groups_as_selected(scored, [name for name in by if name != "model"], metric, baseline)
+    say(*doubts_of(groups))
+    skill = tabulate(groups, lambda leaderboard: leaderboard.skills)
     return table.join(skill, on=by, how="left", nulls_equal=True, maintain_order="left")
 
 

@@ -62,13 +62,13 @@ def test_a_group_without_the_reference_is_named(cli):
     ingest(weekly({"a": [1], "b": [2]}) + weekly({"a": [1], "c": [2]}, target="Deaths"))
     outcome = cli("pairwise --against b")
     assert outcome.table["target_type"].to_list() == ["Cases", "Cases"]
-    assert "no rows where b has no scores" in outcome.err
-    assert "target_type Deaths" in outcome.err
+    assert outcome.findings.one("reference_absent") == {"model": "b", "groups": ["target_type Deaths"]}
 
 
 def test_untested_pairs_are_counted_on_both_sides_of_the_reference(cli):
     ingest(weekly(noisy({"a": 1, "b": 2, "c": 3}, weeks=5)))
-    assert "no p-value for 2 of 2 pairs" in cli("pairwise --against b --test scaled-block").err
+    outcome = cli("pairwise --against b --test scaled-block")
+    assert outcome.findings.one("too_few_rounds_to_test") == {"n_untested": 2, "n_pairs": 2}
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import hubeval
 from hubeval.compare.block_test import block_test
 from hubeval.compare.pairs import pvalues, wilcoxon_test
 from hubeval.compare.pairwise import pair_table, ranking_table
+from hubeval.wording.findings import rankings
 from tests.builders import classic_hub, classic_rows, classic_truth, saturday, submit
 from tests.compare.hubs import column, forecast, ingest, noisy, pair, tournament, tournament_of, weekly
 
@@ -37,8 +38,19 @@ def test_a_group_with_one_model_or_no_baseline_harms_no_other(cli):
     outcome = cli("pairwise --ranking")
     assert outcome.table[SKILL].to_list() == pytest.approx([0.5, 2, None, 1 / 3, 3])
     assert outcome.table[SCALED].to_list() == [0.25, 1, None, None, None]
-    assert "single model: target_type Deaths" in outcome.err
-    assert "the-baseline has no scores: target_type Flu" in outcome.err
+    assert outcome.findings.one("single_model")["groups"] == ["target_type Deaths"]
+    assert outcome.findings.one("skill_not_scaled") == {"model": "the-baseline", "groups": ["target_type Flu"]}
+
+
+def test_summarise_has_the_same_skills_and_warnings(cli):
+    ingest(weekly({"A": [2], "the-baseline": [8]}) + weekly({"A": [3]}, target="Deaths"))
+    outcome = cli("summarise --baseline auto")
+    assert outcome.table.select("model", SKILL, SCALED).rows() == [
+        ("A", 0.5, 0.25),
+        ("A", None, None),
+        ("the-baseline", 2, 1),
+    ]
+    assert outcome.findings.one("single_model")["groups"] == ["target_type Deaths"]
 
 
 def test_a_pair_without_overlap_has_no_ratio_and_is_left_out_of_skill():
@@ -48,7 +60,7 @@ def test_a_pair_without_overlap_has_no_ratio_and_is_left_out_of_skill():
 
 def test_models_that_never_meet_are_not_silently_ranked_together(cli):
     ingest(weekly({"a": [1, None], "b": [2, None], "c": [None, 3], "d": [None, 4]}))
-    assert "groups that share no forecast" in cli("pairwise --ranking").err
+    assert "groups_not_comparable" in cli("pairwise --ranking").findings
 
 
 def test_holm_counts_each_pair_once():
@@ -64,7 +76,7 @@ def test_different_level_sets_are_warned_of_and_can_be_chosen(cli):
     hubeval.ingest("hub")
     outcome = cli("pairwise --ranking")
     assert outcome.table["wis"].to_list() == pytest.approx([23 / 3, 7.16])
-    assert "level sets differ" in outcome.err
+    assert outcome.findings.one("level_counts_differ")["n_levels"] == [3, 5]
     assert cli("pairwise --ranking --where n_levels=5").table["model"].to_list() == ["b"]
 
 
@@ -78,7 +90,7 @@ def test_several_possible_baselines_are_listed(cli):
     ingest(weekly({"a-baseline": [1], "b-baseline": [2]}))
     outcome = cli("pairwise")
     assert outcome.code == 0
-    assert "a-baseline, b-baseline" in outcome.err
+    assert outcome.findings.one("baseline_ambiguous")["models"] == ["a-baseline", "b-baseline"]
 
 
 @pytest.mark.parametrize(
@@ -116,23 +128,24 @@ def test_min_coverage_takes_models_out_of_everyones_skill(cli):
     ingest(weekly(GAPPY))
     outcome = cli("pairwise --ranking --min-coverage 0.75")
     assert column(outcome.table, SKILL) == pytest.approx({"b": (15 / 13) ** 0.5, "the-baseline": (13 / 15) ** 0.5})
-    assert "left out 2 forecasts" in outcome.err
+    assert outcome.findings.one("left_out_by_min_share")["n_forecasts"] == 2
 
 
 @pytest.mark.parametrize(
-    ("rule", "ratio", "said"),
+    ("rule", "ratio", "n_filled", "n_gaps"),
     [
-        ("drop", 3 / 6, ""),
-        ("worst", (3 + 9 + 5) / 20, "filled in 3 scores"),
-        ("mean", (3 + 6 + 5) / 20, "filled in 3 scores"),
-        ("baseline", (3 + 3) / 15, "2 gaps could not be filled"),
+        ("drop", 3 / 6, [], []),
+        ("worst", (3 + 9 + 5) / 20, [3], []),
+        ("mean", (3 + 6 + 5) / 20, [3], []),
+        ("baseline", (3 + 3) / 15, [1], [2]),
     ],
 )
-def test_missing_forecasts(cli, rule, ratio, said):
+def test_missing_forecasts(cli, rule, ratio, n_filled, n_gaps):
     ingest(weekly(GAPPY))
     outcome = cli(f"pairwise --missing {rule}")
     assert pair(outcome.table, "a", "b")["mean_scores_ratio"] == pytest.approx(ratio)
-    assert said in outcome.err
+    assert [values["n_scores"] for values in outcome.findings.of("scores_filled_in")] == n_filled
+    assert [values["n_gaps"] for values in outcome.findings.of("gaps_not_filled")] == n_gaps
     assert cli(f"pairwise --ranking --missing {rule}").table["share"].to_list() == [0.5, 1, 0.75]
 
 
@@ -158,9 +171,9 @@ def test_too_few_dates_give_no_pvalue_or_interval_and_say_so(cli):
     ingest(weekly(noisy({"a": 1, "b": 2}, weeks=5)))
     tested, ranked = cli("pairwise --test block"), cli("pairwise --ranking --ci 0.9")
     assert pair(tested.table, "a", "b")["pval"] is None
-    assert "too few shared dates" in tested.err
+    assert tested.findings.one("too_few_rounds_to_test") == {"n_untested": 1, "n_pairs": 1}
     assert ranked.table.select("rank", "rank_lower", "in_confidence_set").rows() == [(1, None, None), (2, None, None)]
-    assert "too few forecast dates" in ranked.err
+    assert ranked.findings.one("no_intervals") == {"n_lacking": 2, "n_skills": 2}
 
 
 def test_ranking_with_intervals():
@@ -197,7 +210,7 @@ def test_groups_are_compared_by_their_members_mean_for_each_task(cli):
     ingest(experts + weekly({"c": [7, 9]}, expert="no") + weekly({"d": [5]}, expert=None))
     outcome = cli("pairwise --compare expert --ranking --baseline no")
     assert column(outcome.table, SCALED, "expert") == pytest.approx({"yes": (2 + 2) / (7 + 9), "no": 1})
-    assert "left out 1 forecast with no expert" in outcome.err
+    assert outcome.findings.one("no_value_to_compare") == {"column": "expert", "n_forecasts": 1}
 
 
 def test_comparing_a_task_column_pairs_each_model_with_itself():
@@ -211,11 +224,12 @@ def test_comparing_a_task_column_pairs_each_model_with_itself():
 @pytest.mark.parametrize(("test", "cautioned"), [("wilcoxon", True), ("block", False)])
 def test_wilcoxons_table_carries_a_caution_on_a_terminal(cli, monkeypatch, test, cautioned):
     hubeval.ingest(classic_hub())
-    assert "--test block" not in cli(f"pairwise --test {test}").out
+    caution = rankings.pvalues_too_small().sentence
+    assert caution not in cli(f"pairwise --test {test}").out
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
-    lines = cli(f"pairwise --test {test}").out.splitlines()
-    assert any("independent" in line and "--test block" in line for line in lines) == cautioned
+    unwrapped = " ".join(cli(f"pairwise --test {test}").out.split())
+    assert (caution in unwrapped) == cautioned
 
 
 def test_a_stored_ensemble_is_ranked_and_changes_no_other_row():

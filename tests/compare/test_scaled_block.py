@@ -13,8 +13,6 @@ from hubeval.compare.block_test import block_test
 from hubeval.compare.pairs import pvalues
 from hubeval.compare.scaled_block import scaled_block_test
 from hubeval.compare.tournament import Tournament
-from hubeval.options.drawing import PlotOptions
-from hubeval.plots import comparisons
 from tests.compare.hubs import ingest, noisy, tournament, weekly
 
 INF = float("inf")
@@ -89,16 +87,17 @@ def test_a_derived_model_moves_no_pvalue_of_the_models_compared(outside, seed):
     assert [table[:3, :3].tolist() for table in beside] == [table.tolist() for table in alone]
 
 
-def test_a_pvalue_that_goes_against_the_ratio_is_pointed_out(cli):
+def test_a_pvalue_that_goes_against_the_ratio_is_pointed_out(cli, monkeypatch):
     scores = noisy({"a": 1, "b": 2, "c": 400})
     scores["a"][20], scores["b"][20], scores["c"][20] = 2000, 1000, 4000
     ingest(weekly(scores))
     for words in ("", "--against a", "--against b"):
-        assert "does not have the better mean score" in cli(f"pairwise --test scaled-block {words}").err
-    assert "better mean score" not in cli("pairwise --test scaled-block --against c").err
-    said = []
-    comparisons.pairs(tournament(scores), "wis", "scaled-block", PlotOptions(kind="pairwise"), said.append)
-    assert "better mean score: a and b." in said[0]
+        contrary = cli(f"pairwise --test scaled-block {words}").findings.one("pvalues_against_ratio")["pairs"]
+        assert [sorted(pair) for pair in contrary] == [["a", "b"]]
+    assert "pvalues_against_ratio" not in cli("pairwise --test scaled-block --against c").findings
+    monkeypatch.setattr("hubeval.steps.plot.render", lambda figure, suffix: b"")
+    plotted = cli("plot pairwise --test scaled-block -o pairs.svg")
+    assert plotted.findings.one("pvalues_against_ratio")["pairs"] == [("a", "b")]
 
 
 def test_a_wave_swamps_the_block_test_and_not_the_scaled_one():

@@ -12,6 +12,7 @@ import hubeval
 from hubeval.options.shared import SelectOptions
 from hubeval.query.sets import select
 from hubeval.store.store import reading
+from hubeval.wording.findings import query, report, unreliable_truth
 from tests.builders import around, hubverse_config, hubverse_rows, hubverse_task, saturday, write_rows
 
 ROUNDS = [first + timedelta(weeks=w) for first in (date(2022, 12, 3), date(2023, 12, 2)) for w in range(8)]
@@ -304,5 +305,10 @@ def test_the_report_says_what_was_inferred_and_left_out(monkeypatch):
     pages = []
     monkeypatch.setattr("hubeval.steps.report.render_page", lambda content: pages.append(content) or b"")
     hubeval.report(where="location_kind=region", settled=14, rounds=100)
-    said = " ".join(pages[0].left_out)
-    assert all(text in said for text in ("--settled 14", "locations: ZZ", "2024-01-27, the latest observation"))
+    expected = [
+        report.young_observations_left_out(14),
+        query.total_locations_inferred(["ZZ"]),
+        unreliable_truth.age_measured_from({}, {date(2024, 1, 27): ["flu"]}),
+    ]
+    assert {finding.sentence for finding in expected} <= set(pages[0].left_out)
+    assert any("--settled 14" in sentence for sentence in pages[0].left_out)
