@@ -1,89 +1,121 @@
 """`ensemble --compare`: how each method would have done, out of sample, beside the hub's ensemble and the members."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import polars as pl
 
-from hubeval.derive.partitions import Partition
+from hubeval.derive.ensembling import EnsembleJob
 from hubeval.derive.ratios import BOUNDS, HEADINGS, SHARES, round_sums, totals, with_intervals
 from hubeval.errors import DataError
-from hubeval.models.ensembles.ensembler import Ensembler, Plan
+from hubeval.models.ensembles.ensembler import Ensembler
 from hubeval.models.judging import judged
-from hubeval.notices import count, note
+from hubeval.notices import say
 from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
 from hubeval.schema.matrices import level_groups
+from hubeval.store.store import Store
+from hubeval.store.tables import scan_forecasts, with_defaults
+from hubeval.wording.findings import derived as findings
 
-# What the methods are set against where the hub has no ensemble. The command makes it in any case.
-FALLBACK = "median"
-_OWN, _MEMBER = "hub's ensemble", "member"
+# The method that the others are set against where the hub has no ensemble. It is always among those compared.
+REFERENCE_METHOD = "median"
+# In the column `method`, for the forecasts that were not made here.
+_HUB_ENSEMBLE = "hub's ensemble"
+_MEMBER = "member"
 _GROUPS = ["target_type", "method", "model"]
-# A partition of members, each method's plan for it, and the forecasts of the hub's ensemble.
-Task = tuple[Partition, Mapping[str, Plan], pl.LazyFrame | None]
+_SHOWN = ["target_type", "method", "wis_ratio", *BOUNDS[:2], "wis_log_ratio", SHARES[-1], "n", "model", SHARES[0]]
 
 
-def comparison(tasks: Sequence[Task], ensemble: str | None, offset: float, scheduler: str | None) -> Result:
-    found = map_partitions(partial(_judge, ensemble, offset), tasks, "Comparing", scheduler)
-    if not (frames := [sums for _, sums in found if sums.height]):
-        lacking = f" and a forecast of {ensemble} (to do without it, give --ensemble none)" if ensemble else ""
-        raise DataError(
-            f"there is nothing to compare: no chosen target has enough members, an observation{lacking}. "
-            "See `hubeval status`."
-        )
-    if left_out := sum(n for n, _ in found):
-        lacking = f" or no forecast of {ensemble}" if ensemble else ""
-        note(f"Left out {count(left_out, 'target')} with no observation{lacking}.")
-    sums = pl.concat(frames)
-    rows = totals(sums, _GROUPS)
-    members = rows.filter(method=_MEMBER).drop_nulls("wis_ratio").sort("wis_ratio", "model")
-    place, last = pl.int_range(pl.len()).over("target_type"), pl.len().over("target_type") - 1
-    shown = [
-        rows.filter(pl.col("method") != _MEMBER),
-        members.filter(place == last // 2),
-        members.filter(place == last),
-    ]
-    sums = sums.join(pl.concat(shown), on=_GROUPS, how="semi", nulls_equal=True)
-    shown = [with_intervals(each, sums, _GROUPS) for each in shown]
-    order = {name: i for i, name in enumerate([_OWN, *tasks[0][1]])}
-    named = (
-        each.with_columns(method=pl.lit(f"{name} model"))
-        for name, each in zip(("median", "worst"), shown[1:], strict=True)
-    )
-    table = pl.concat([shown[0].sort(pl.col("method").replace_strict(order)), *named]).sort(
-        "target_type", maintain_order=True
-    )
+class _MethodSums(NamedTuple):
+    # The tasks that have an ensemble, but no observation or no forecast to set it against.
+    n_tasks_left_out: int
+    # The `round_sums` of each method and member.
+    sums: pl.DataFrame
+
+
+def compare_ensembles(
+    store: Store, jobs: Sequence[EnsembleJob], hub_ensemble: str | None, offset: float, scheduler: str | None
+) -> Result:
+    work = [(job, _quantile_forecasts(store, hub_ensemble, job.partition.target)) for job in jobs]
+    outcomes = map_partitions(partial(_score_partition, hub_ensemble, offset), work, "Comparing", scheduler)
+    frames = [outcome.sums for outcome in outcomes if outcome.sums.height]
+    if not frames:
+        needs = "enough members and an observation"
+        if hub_ensemble:
+            needs = (
+                f"enough members, an observation and a forecast of {hub_ensemble} (to do without it, give "
+                "--ensemble none)"
+            )
+        raise DataError(f"there is nothing to compare: no chosen task has {needs}. See `hubeval status`.")
+    if n_left_out := sum(outcome.n_tasks_left_out for outcome in outcomes):
+        say(findings.ensemble_comparison_skipped_tasks(n_left_out, hub_ensemble))
+    table = _table(pl.concat(frames), methods=list(jobs[0].plans))
     caption = (
-        f"Mean WIS as a ratio to that of {ensemble or 'the median of the members'} on the same targets, on the natural "
-        "scale (with its 90% interval) and the log scale. Nothing was stored."
+        f"Mean WIS as a ratio to that of {hub_ensemble or 'the median of the members'} on the same tasks, on the "
+        "natural scale (with its 90% interval) and the log scale. Nothing was stored."
     )
-    columns = ["target_type", "method", "wis_ratio", *BOUNDS[:2], "wis_log_ratio", SHARES[-1], "n", "model", SHARES[0]]
-    return Result(table, Display(["target_type"], columns=columns, headings=HEADINGS, caption=caption))
+    return Result(table, Display(["target_type"], columns=_SHOWN, headings=HEADINGS, caption=caption))
 
 
-def _judge(ensemble: str | None, offset: float, task: Task) -> tuple[int, pl.DataFrame]:
-    """How many of the ensemble's targets could not be judged, and the sums of each method and member."""
-    partition, plans, own = task
-    ensemblers, unit = {method: Ensembler(plan) for method, plan in plans.items()}, partition.keys[1:]
+def _quantile_forecasts(store: Store, model: str | None, target: str) -> pl.LazyFrame | None:
+    of_target = [part for part in store.parts if (part.output_type, part.target_type) == ("quantile", target)]
+    parts = [part for part in of_target if model in part.models]
+    if not parts:
+        return None
+    return with_defaults(store, scan_forecasts(store, parts)).filter(pl.col("model") == model)
 
-    def scored(rows: pl.DataFrame, method: str, model: pl.Expr | str | None) -> list[pl.DataFrame]:
-        labels = rows.select(*unit, method=pl.lit(method), model=pl.lit(None, pl.String) if model is None else model)
-        groups = level_groups(rows) if rows.height else ()
-        return [
-            labels[at].hstack(judged(rows["observed"][at].to_numpy(), values, levels, offset))
-            for at, levels, values in groups
-        ]
 
-    scores = []
-    for forecasts in partition.in_rounds():
-        scores += scored(forecasts.filter("_wanted"), _MEMBER, "model")
+def _table(sums: pl.DataFrame, methods: Sequence[str]) -> pl.DataFrame:
+    """For each target: the hub's ensemble, the methods, the median member and the worst member."""
+    rows = totals(sums, _GROUPS)
+    ensembles = rows.filter(pl.col("method") != _MEMBER)
+    members = rows.filter(method=_MEMBER).drop_nulls("wis_ratio").sort("wis_ratio", "model")
+    place = pl.int_range(pl.len()).over("target_type")
+    last_place = pl.len().over("target_type") - 1
+    median_members = members.filter(place == last_place // 2)
+    worst_members = members.filter(place == last_place)
+
+    sums = sums.join(pl.concat([ensembles, median_members, worst_members]), on=_GROUPS, how="semi", nulls_equal=True)
+    order = {method: number for number, method in enumerate([_HUB_ENSEMBLE, *methods])}
+    sections = [
+        with_intervals(ensembles, sums, _GROUPS).sort(pl.col("method").replace_strict(order)),
+        with_intervals(median_members, sums, _GROUPS).with_columns(method=pl.lit("median model")),
+        with_intervals(worst_members, sums, _GROUPS).with_columns(method=pl.lit("worst model")),
+    ]
+    return pl.concat(sections).sort("target_type", maintain_order=True)
+
+
+def _score_partition(
+    hub_ensemble: str | None, offset: float, work: tuple[EnsembleJob, pl.LazyFrame | None]
+) -> _MethodSums:
+    job, hub_forecasts = work
+    unit = job.partition.unit
+    ensemblers = {method: Ensembler(plan) for method, plan in job.plans.items()}
+    frames = []
+
+    def add_scores(forecasts: pl.DataFrame, method: str, model: pl.Expr) -> None:
+        if forecasts.is_empty():
+            return
+        labels = forecasts.select(*unit, method=pl.lit(method), model=model)
+        for rows, levels, values in level_groups(forecasts):
+            frames.append(labels[rows].hstack(judged(forecasts["observed"][rows].to_numpy(), values, levels, offset)))
+
+    for forecasts in job.partition.in_rounds():
+        add_scores(forecasts.filter("_wanted"), _MEMBER, pl.col("model"))
         for ensembler in ensemblers.values():
             ensembler.add(forecasts)
-    made = {method: ensembler.finish()[0] for method, ensembler in ensemblers.items()}
-    scores += [each for method, rows in made.items() if rows.height for each in scored(rows, method, None)]
-    scores += [] if own is None else scored(own.collect(), _OWN, "model")
-    every, targets = pl.concat(scores).drop_nulls("wis"), made[FALLBACK].height
-    raw = every.filter(method=_OWN if ensemble else FALLBACK).select(*unit, raw="wis", raw_log="wis_log")
-    # All are judged on the targets for which there is an ensemble to make.
-    raw = raw.join(every.filter(method=FALLBACK), on=unit, how="semi", nulls_equal=True)
-    return targets - raw.height, round_sums(every.join(raw, on=unit, nulls_equal=True), _GROUPS)
+    ensembles = {method: ensembler.finish().forecasts for method, ensembler in ensemblers.items()}
+    for method, forecasts in ensembles.items():
+        add_scores(forecasts, method, pl.lit(None, pl.String))
+    if hub_forecasts is not None:
+        add_scores(hub_forecasts.collect(), _HUB_ENSEMBLE, pl.col("model"))
+
+    scores = pl.concat(frames).drop_nulls("wis")
+    reference = scores.filter(method=_HUB_ENSEMBLE if hub_ensemble else REFERENCE_METHOD)
+    reference = reference.select(*unit, raw="wis", raw_log="wis_log")
+    # All are compared on the tasks that have enough members for an ensemble.
+    reference = reference.join(scores.filter(method=REFERENCE_METHOD), on=unit, how="semi", nulls_equal=True)
+    sums = round_sums(scores.join(reference, on=unit, nulls_equal=True), _GROUPS)
+    return _MethodSums(ensembles[REFERENCE_METHOD].height - reference.height, sums)

@@ -2,67 +2,123 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
+from typing import NamedTuple
 
-from hubeval.derive.inputs import hub_models
+import polars as pl
+
+from hubeval.derive.inputs import excluded_hub_models
+from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.recipes import series_of
 from hubeval.derive.training import TrainingData
-from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.errors import DataError, UsageError, suggest
 from hubeval.models.ensembles.combine import Combination
-from hubeval.models.ensembles.ensembler import Plan
+from hubeval.models.ensembles.ensembler import EnsemblePlan
 from hubeval.models.ensembles.learning import Training
 from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.models.recalibration.level_group import USUAL_CAP, Recipe, TargetData
-from hubeval.notices import note
+from hubeval.notices import say
 from hubeval.options.derive import EnsembleOptions
+from hubeval.query.baseline import ingested_models
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
+from hubeval.store.store import Store
+from hubeval.wording.findings import derived as findings
 
 
-def plan(
+class EnsembleJob(NamedTuple):
+    """A partition of the members' forecasts, and each method's plan for it."""
+
+    partition: Partition
+    plans: dict[str, EnsemblePlan]
+
+
+def ensemble_members(store: Store, options: EnsembleOptions, uses: Sequence[str]) -> set[str]:
+    """The models that may be members, before --where chooses among them. `uses` are the derived ones."""
+    excluded = excluded_hub_models(store, options, options.include)
+    if excluded and not options.named("model"):
+        say(findings.hub_models_not_members(sorted(excluded)))
+    members = (ingested_models(store) - excluded) | set(uses)
+    if not members:
+        raise DataError("no model is left to be a member. Add --include hub, or --include derived.")
+    return members
+
+
+def ensemble_jobs(
     selection: Selection,
     options: EnsembleOptions,
     truth: TrainingData,
-    method: str,
+    output_types: Sequence[str],
+    members: set[str],
+    methods: Sequence[str],
+) -> list[EnsembleJob]:
+    independent = ["forecast_date", "location"]
+    if options.trained:
+        independent = _weight_columns(selection, options)
+        # The medians and ensembles of the past must be of the same models as the chosen ones.
+        members = _satisfying_where(selection, members)
+    if any(ensemble_method(method).recalibrated for method in methods):
+        # Recalibration learns across all locations and horizons.
+        independent = [name for name in independent if name not in ("location", "horizon")]
+    plan = cache(partial(_plan, selection, options, truth))
+    local = not options.scheduler
+    jobs = []
+    for partition in partitions(selection, output_types, members, independent, learning=options.trained, local=local):
+        plans = {method: plan(method, partition.target, partition.columns) for method in methods}
+        if options.trained:
+            partition = replace(partition, deadline=[truth.deadline(partition.target)])
+        jobs.append(EnsembleJob(partition, plans))
+    if not jobs:
+        raise selection.empty()
+    return jobs
+
+
+def _satisfying_where(selection: Selection, models: set[str]) -> set[str]:
+    conditions = [str(condition) for condition in selection.conditions if condition.column == "model"]
+    return set(pl.DataFrame({"model": sorted(models)}).filter(selection.satisfying(conditions))["model"])
+
+
+def _plan(
+    selection: Selection,
+    options: EnsembleOptions,
+    truth: TrainingData,
+    method_name: str,
     target: str,
     columns: frozenset[str],
-) -> Plan:
+) -> EnsemblePlan:
     """`columns` are those that the target's forecasts have."""
-    kind = ensemble_method(method)
-    by = learnt_by(selection, options)
-    training = Training(selection.unit, by, options.window, options.min_history, None, options.scale, truth.offset)
-    how = Combination(method, selection.unit, truth.bounds(target), options.min_members, training)
-    if not kind.learner:
-        return Plan(how)
-    known = truth.of(target, columns, known=kind.recalibrated)
-    training = replace(training, versions=known if "as_of" in known.columns else None)
-    if not kind.recalibrated:
-        return Plan(replace(how, training=training))
-    data = TargetData(series_of(selection), known, how.bounds, truth.offset, options.min_history)
-    recipe = Recipe("auto", None, window=options.window or None, cap=USUAL_CAP, trend=options.trend)
-    in_hubs = frozenset(model for source in selection.store.ingested if source.is_hub for model in source.models)
-    return Plan(replace(how, training=replace(training, week=data.week, named_by_team=in_hubs)), (recipe, data))
+    method = ensemble_method(method_name)
+    training = Training(
+        unit=selection.unit,
+        by=_weight_columns(selection, options),
+        window=options.window,
+        min_history=options.min_history,
+        scale=options.scale,
+        offset=truth.offset,
+    )
+    bounds = truth.bounds(target)
+    recalibration = None
+    if method.learner:
+        observations = truth.of(target, columns, known=method.recalibrated)
+        if "as_of" in observations.columns:
+            training = replace(training, versions=observations)
+        if method.recalibrated:
+            target_data = TargetData(series_of(selection), observations, bounds, truth.offset, options.min_history)
+            recipe = Recipe("auto", scale=None, window=options.window or None, cap=USUAL_CAP, trend=options.trend)
+            recalibration = (recipe, target_data)
+            hubs = [source for source in selection.store.ingested if source.is_hub]
+            named_by_team = frozenset(model for hub in hubs for model in hub.models)
+            training = replace(training, week=target_data.week, named_by_team=named_by_team)
+    return EnsemblePlan(Combination(method_name, selection.unit, bounds, options.min_members, training), recalibration)
 
 
-def members_of(selection: Selection, options: EnsembleOptions, uses: Sequence[str]) -> set[str]:
-    store = selection.store
-    ingested = {model for source in store.ingested for model in source.models}
-    own = hub_models(store, options, options.include)
-    if own and not options.named("model"):
-        note(
-            f"The hub's own models, and those made of others, are not members: {some(sorted(own), 10)}. Add one with "
-            "--include MODEL."
-        )
-    if not (ingested - own) and not uses:
-        raise DataError("no model is left to be a member. Add --include hub, or --include derived.")
-    return (ingested - own) | set(uses)
-
-
-def learnt_by(selection: Selection, options: EnsembleOptions) -> list[str]:
-    """Weights are never learnt across scenarios."""
-    tasks = [name for name in selection.unit if name not in DATES]
+def _weight_columns(selection: Selection, options: EnsembleOptions) -> list[str]:
+    """The columns whose values each get weights of their own. Weights are never learnt across scenarios."""
+    columns = [name for name in selection.unit if name not in DATES]
     for name in options.by:
-        if name not in tasks:
-            raise UsageError(f"--by {name}: weights cannot be learnt by this column. {suggest(name, tasks)}")
-    if options.trained and (missing := [name for name in DATES if name not in selection.unit]):
+        if name not in columns:
+            raise UsageError(f"--by {name}: weights cannot be learnt by this column. {suggest(name, columns)}")
+    missing = [name for name in DATES if name not in selection.unit]
+    if missing and options.trained:
         raise DataError(f"the forecasts have no {missing[0]}, so there is no past to learn from. Use --method median.")
-    return [name for name in tasks if name != "target_type" and (name in options.by or name == "scenario_id")]
+    return [name for name in columns if name != "target_type" and (name in options.by or name == "scenario_id")]

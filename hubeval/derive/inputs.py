@@ -3,39 +3,51 @@
 from collections.abc import Collection, Sequence
 
 from hubeval.errors import DataError, UsageError, suggest
-from hubeval.models.ensembles.members import hubs_own
 from hubeval.options.derive import DeriveOptions
 from hubeval.options.shared import SelectOptions
+from hubeval.query.baseline import hub_models, ingested_models
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.store.store import Store
 
 
 def derived_inputs(
-    store: Store, options: SelectOptions, include: Sequence[str], own: Collection[str], words: Sequence[str] = ()
+    store: Store,
+    options: SelectOptions,
+    include: Sequence[str],
+    outputs: Collection[str] = (),
+    keywords: Sequence[str] = (),
 ) -> list[str]:
-    """The derived models that were asked for. `--include derived` takes all but `own`, which the step makes."""
-    everyone = [model for source in store.manifest.sources for model in source.models]
+    """The derived models that --include or --where asks for.
+
+    `--include derived` takes all but `outputs`, which the step itself makes. `keywords` are the other words that the
+    step's --include takes.
+    """
+    models = [model for source in store.manifest.sources for model in source.models]
+    allowed = [*models, "derived", *keywords]
     for name in include:
-        if name not in (*everyone, "derived", *words):
-            raise UsageError(
-                f"--include {name}: there is no such model. {suggest(name, [*everyone, 'derived', *words])}"
-            )
+        if name not in allowed:
+            raise UsageError(f"--include {name}: there is no such model. {suggest(name, allowed)}")
     asked = {*include, *options.named("model")}
-    for model in (model for source in store.stale for model in source.models if model in asked):
-        raise DataError(f"{model} is stale, because the data has changed. Make it again: `hubeval status` shows how.")
-    return sorted(m for m in store.derived_models if m in asked or ("derived" in include and m not in own))
+    stale = [model for source in store.stale for model in source.models if model in asked]
+    if stale:
+        raise DataError(
+            f"{stale[0]} is stale, because the data has changed. Make it again: `hubeval status` shows how."
+        )
+    derived = set(store.derived_models)
+    if "derived" in include:
+        asked |= derived - set(outputs)
+    return sorted(derived & asked)
 
 
-def hub_models(store: Store, options: SelectOptions, include: Sequence[str]) -> set[str]:
-    """The hub's own ensembles and baselines, and the models that are made of others. They are no members of an
-    ensemble unless they are asked for."""
-    ingested = {model for source in store.ingested for model in source.models}
-    own = hubs_own(ingested, store.named_models) | set(store.made_of_others)
-    return set() if "hub" in include else own - {*include, *options.named("model")}
+def excluded_hub_models(store: Store, options: SelectOptions, include: Sequence[str]) -> set[str]:
+    """The hub's own models that neither --include nor --where asks for. They are not members of an ensemble."""
+    if "hub" in include:
+        return set()
+    return hub_models(store) - {*include, *options.named("model")}
 
 
 def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str], by: Sequence[str] = ()) -> Selection:
-    if not uses and store.derived_models and not any(source.parts for source in store.ingested):
+    if not uses and store.derived_models and not ingested_models(store):
         raise UsageError("the store holds only derived models. To use them, add --include derived.")
     return select(store, options, by=by, derived=bool(uses))

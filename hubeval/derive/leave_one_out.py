@@ -20,8 +20,12 @@ MOST_SAMPLES = 500_000
 
 
 @dataclass(frozen=True)
-class Trial:
-    how: Combination
+class LeaveOneOut:
+    """Of one target. The column `_ensemble` numbers the ensembles: the whole one by its `_task`, and one that lacks a
+    member by that member's `_row`."""
+
+    combination: Combination
+    # One for each scale.
     settings: Sequence[Settings]
     metric: str
     by: Sequence[str]
@@ -29,61 +33,81 @@ class Trial:
     def scores(self, forecasts: pl.DataFrame) -> pl.DataFrame:
         """For each member's forecast and scale: the ensemble's score, and its score `_without` that forecast.
 
-        The forecasts are lined up, and each target has at least two.
+        The forecasts are lined up, and each task has at least two.
         """
-        rows = forecasts.with_row_index("_row").with_columns(_own="_target")
-        others = self._mixtures(rows) if rows["output_type"][0] == "sample" else self._combinations(rows)
-        whole, without = self._scored(self._ensemble(rows)), pl.concat(map(self._scored, others))
+        rows = forecasts.with_row_index("_row").with_columns(_ensemble="_task")
+        is_sample = rows["output_type"][0] == "sample"
+        reduced = self._mixtures_of_others(rows) if is_sample else self._combinations_of_others(rows)
+        with_all = self._score(self._combine(rows)).rename({"_ensemble": "_task"})
+        without = pl.concat(map(self._score, reduced)).select("scale", _row="_ensemble", _without=self.metric)
         labels = [name for name in self.by if name != "scale"]
-        both = rows.select("_row", "_target", "model", *labels).join(whole.rename({"_own": "_target"}), on="_target")
-        without = without.select("scale", _row="_own", _without=self.metric)
-        return both.join(without, on=["_row", "scale"]).drop("_row", "_target")
+        scores = rows.select("_row", "_task", "model", *labels).join(with_all, on="_task")
+        return scores.join(without, on=["_row", "scale"]).drop("_row", "_task")
 
-    def _ensemble(self, members: pl.DataFrame) -> pl.DataFrame:
-        return combine(members, replace(self.how, unit=["_own"]))[0]
+    def _combine(self, members: pl.DataFrame) -> pl.DataFrame:
+        return combine(members, replace(self.combination, unit=["_ensemble"])).forecasts
 
-    def _mixtures(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
-        """Each forecast stands for a target of its own, whose members are the other forecasts for the same target."""
-        batch = pl.col("n_levels").cast(pl.Int64).sum().over("_target").cum_sum() // MOST_SAMPLES
-        for own in rows.select("_target", _own="_row", _batch=batch).partition_by("_batch", include_key=False):
-            yield self._ensemble(own.join(rows.drop("_own"), on="_target").filter(pl.col("_own") != pl.col("_row")))
+    def _mixtures_of_others(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
+        """For each forecast, the mixture of the other forecasts for its task. A batch at a time."""
+        batch_number = pl.col("n_levels").cast(pl.Int64).sum().over("_task").cum_sum() // MOST_SAMPLES
+        left_out = rows.select("_task", _ensemble="_row", _batch=batch_number)
+        for batch in left_out.partition_by("_batch", include_key=False):
+            members = batch.join(rows.drop("_ensemble"), on="_task")
+            yield self._combine(members.filter(pl.col("_ensemble") != pl.col("_row")))
 
-    def _combinations(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
-        """Each forecast with the values that `combine` would make of the other forecasts for the same target."""
-        kind, method = rows["output_type"][0], ensemble_method(self.how.method)
-        described = pl.col(*DESCRIPTIVE, *TRUTH).drop_nulls().first().over("_target")
-        for own in rows.with_columns(described, _own="_row").partition_by("_shape"):
-            values = np.sort(matrix(own["values"]), axis=1) if kind == "quantile" else matrix(own["values"])
-            levels = own["levels"][0].to_numpy() if kind == "quantile" else None
-            result, least = np.empty(values.shape), np.empty(own.height)
-            for _, places in by_member_count(own):
-                members = Members(kind, values[places], np.full(places.shape, np.nan), levels)
-                result[places], least[places] = without_each(method, members), _order_statistic(values[places, 0], 0)
-            result = np.clip(result, 0, 1) if kind in PROBABILITY_TYPES else self.how.bounds.hold(result, least)
-            yield own.with_columns(as_lists("values", result))
+    def _combinations_of_others(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
+        """Each forecast, with the values that `combine` would make of the other forecasts for its task."""
+        output_type = rows["output_type"][0]
+        method = ensemble_method(self.combination.method)
+        described = pl.col(*DESCRIPTIVE, *TRUTH).drop_nulls().first().over("_task")
+        for forecasts in rows.with_columns(described, _ensemble="_row").partition_by("_shape"):
+            values = matrix(forecasts["values"])
+            levels = None
+            if output_type == "quantile":
+                values = np.sort(values, axis=1)
+                levels = forecasts["levels"][0].to_numpy()
+            combined = np.empty(values.shape)
+            lowest = np.empty(forecasts.height)
+            for _, member_rows in by_member_count(forecasts):
+                no_weights = np.full(member_rows.shape, np.nan)
+                combined[member_rows] = without_each(
+                    method, Members(output_type, values[member_rows], no_weights, levels)
+                )
+                lowest[member_rows] = _order_statistic_of_others(values[member_rows, 0], 0)
+            if output_type in PROBABILITY_TYPES:
+                combined = np.clip(combined, 0, 1)
+            else:
+                combined = self.combination.bounds.hold(combined, lowest)
+            yield forecasts.with_columns(as_lists("values", combined))
 
-    def _scored(self, ensemble: pl.DataFrame) -> pl.DataFrame:
+    def _score(self, ensembles: pl.DataFrame) -> pl.DataFrame:
         # Scoring drops the columns that start with an underscore.
-        named = ensemble.drop("own", strict=False).rename({"_own": "own"})
-        keyed = (score_forecasts(named, each)[0] for each in self.settings)
-        return pl.concat(scores.select("scale", self.metric, _own="own") for scores in keyed)
+        numbered = ensembles.drop("ensemble number", strict=False).rename({"_ensemble": "ensemble number"})
+        frames = []
+        for settings in self.settings:
+            scores, _ = score_forecasts(numbered, settings)
+            frames.append(scores.select("scale", self.metric, _ensemble="ensemble number"))
+        return pl.concat(frames)
 
 
 def without_each(method: EnsembleMethod, members: Members) -> Floats:
-    """By target, member and level: the ensemble of the other members."""
-    size = members.values.shape[1]
+    """By task, member and level: the ensemble of the other members."""
+    n_members = members.values.shape[1]
     if method is MEDIAN and members.output_type != "pmf":
-        lower, upper = (_order_statistic(members.values, place) for place in ((size - 2) // 2, (size - 1) // 2))
+        lower = _order_statistic_of_others(members.values, (n_members - 2) // 2)
+        upper = _order_statistic_of_others(members.values, (n_members - 1) // 2)
         return (lower + upper) / 2
-    others = (
-        replace(members, values=np.delete(members.values, i, axis=1), weights=np.delete(members.weights, i, axis=1))
-        for i in range(size)
-    )
-    return np.stack([method.combine(each) for each in others], axis=1)
+    ensembles = []
+    for member in range(n_members):
+        values = np.delete(members.values, member, axis=1)
+        weights = np.delete(members.weights, member, axis=1)
+        ensembles.append(method.combine(replace(members, values=values, weights=weights)))
+    return np.stack(ensembles, axis=1)
 
 
-def _order_statistic(values: Floats, place: int) -> Floats:
+def _order_statistic_of_others(values: Floats, place: int) -> Floats:
     """For each member, the others' value in that place, from the least. Leaving one out moves it by one at most."""
     ordered = np.sort(values, axis=1)
-    here, following = ordered[:, place, None], ordered[:, place + 1, None]
-    return np.where(values <= here, following, here)
+    at_place = ordered[:, place, None]
+    following = ordered[:, place + 1, None]
+    return np.where(values <= at_place, following, at_place)

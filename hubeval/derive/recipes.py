@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,26 +19,38 @@ from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
 
 COMPARED_WINDOWS = (8, 26, 0)
-TREND_REMARK = (
-    "auto also blends in the trend of the last observations, which is more than recalibration. To leave it out: "
-    "--no-trend."
-)
+
+
+class RecalibrationJob(NamedTuple):
+    partition: Partition
+    # For each recipe, what it may know of the partition's target.
+    target_data: Sequence[TargetData]
 
 
 def recipes_of(options: PostprocessOptions) -> list[Recipe]:
     """One, or with `--compare` one for each method, scale and window."""
-    several = options.compare
-
-    def cap(scale: str | None, method: str) -> float:
-        usual = USUAL_CAP if scale == "log" or method in COMPOUND else np.inf
-        return usual if options.cap is None else options.cap
-
+    default_methods = [*COMPOUND, *RECALIBRATIONS] if options.compare else ["auto"]
+    default_windows = COMPARED_WINDOWS if options.compare else [0]
     return [
-        Recipe(method, scale, frozenset(options.pool), window or None, cap(scale, method), options.trend)
-        for method in options.method or ([*COMPOUND, *RECALIBRATIONS] if several else ["auto"])
-        for scale in options.scale or ([None] if method in COMPOUND else ["natural", "log"][: 1 + several])
-        for window in options.window or (COMPARED_WINDOWS if several else [0])
+        Recipe(method, scale, frozenset(options.pool), window or None, _cap(options, method, scale), options.trend)
+        for method in options.method or default_methods
+        for scale in _scales(options, method)
+        for window in options.window or default_windows
     ]
+
+
+def _scales(options: PostprocessOptions, method: str) -> Sequence[str | None]:
+    if options.scale:
+        return options.scale
+    if method in COMPOUND:
+        return [None]
+    return ["natural", "log"] if options.compare else ["natural"]
+
+
+def _cap(options: PostprocessOptions, method: str, scale: str | None) -> float:
+    if options.cap is not None:
+        return options.cap
+    return USUAL_CAP if scale == "log" or method in COMPOUND else np.inf
 
 
 def series_of(selection: Selection) -> list[str]:
@@ -51,28 +64,35 @@ def series_of(selection: Selection) -> list[str]:
 
 
 def learning_tasks(
-    selection: Selection, truth: TrainingData, recipes: Sequence[Recipe], models: Collection[str], least: int
-) -> list[tuple[Partition, Sequence[TargetData]]]:
-    """Each partition, with what each recipe may know of its target."""
-    series, pool = series_of(selection), set(recipes[0].pool)
-    for name in sorted(pool - {*series, "location", "horizon"}):
-        raise UsageError(f"--pool {name}: forecasts cannot be pooled across this column. {suggest(name, series)}")
-    if any(each.method in COMPOUND for each in recipes):
-        pool |= {"location", "horizon"}
+    selection: Selection, truth: TrainingData, recipes: Sequence[Recipe], models: Collection[str], min_history: int
+) -> list[RecalibrationJob]:
+    """The chosen quantile forecasts of `models`, in partitions that each hold all that they learn from."""
+    series = series_of(selection)
+    pooled = set(recipes[0].pool)
+    unknown = sorted(pooled - {*series, "location", "horizon"})
+    if unknown:
+        raise UsageError(
+            f"--pool {unknown[0]}: forecasts cannot be pooled across this column. {suggest(unknown[0], series)}"
+        )
+    if any(recipe.method in COMPOUND for recipe in recipes):
+        pooled |= {"location", "horizon"}
+    independent = [name for name in series if name not in pooled]
+    divided = partitions(selection, ["quantile"], models, independent, learning=True, local=not truth.options.scheduler)
 
-    @cache
-    def data(target: str, columns: frozenset[str], known: bool) -> TargetData:
-        return TargetData(series, truth.of(target, columns, known), truth.bounds(target), truth.offset, least)
-
-    tasks: list[tuple[Partition, Sequence[TargetData]]] = []
-    apart, local = [name for name in series if name not in pool], not truth.options.scheduler
-    with ThreadPoolExecutor(1) as aside:  # On a long hub, both take seconds.
-        found = aside.submit(list, partitions(selection, ["quantile"], models, apart, learning=True, local=local))
+    # On a long hub, dividing the forecasts and reading the truth's versions both take seconds.
+    with ThreadPoolExecutor(1) as executor:
+        dividing = executor.submit(list, divided)
         for _, target in targets_of(selection, ["quantile"], models):
             truth.versions(target)
-    for each in found.result():
-        known = [data(each.target, each.columns, recipe.method == "auto") for recipe in recipes]
-        tasks.append((replace(each, deadline=[truth.deadline(each.target)]), known))
-    if not tasks:
+
+    @cache
+    def target_data(target: str, columns: frozenset[str], as_known: bool) -> TargetData:
+        return TargetData(series, truth.of(target, columns, as_known), truth.bounds(target), truth.offset, min_history)
+
+    jobs = []
+    for partition in dividing.result():
+        data = [target_data(partition.target, partition.columns, recipe.method == "auto") for recipe in recipes]
+        jobs.append(RecalibrationJob(replace(partition, deadline=[truth.deadline(partition.target)]), data))
+    if not jobs:
         raise selection.empty()
-    return tasks
+    return jobs

@@ -1,7 +1,8 @@
 """Saving the models that are made in the store, with a record of how, and telling the user of them."""
 
+import itertools
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,11 +10,13 @@ import polars as pl
 
 from hubeval.errors import DataError, UsageError, some
 from hubeval.ingestion.merging import Merger
-from hubeval.notices import count, note, say
+from hubeval.notices import say
 from hubeval.options.base import Options, plain
 from hubeval.output.result import Result
+from hubeval.query.baseline import ingested_models
 from hubeval.query.score_cache import update_declared_scores
 from hubeval.schema.columns import UNIT
+from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
 from hubeval.sources.truth.merge import mark_own
 from hubeval.store.folder import Folder
@@ -22,8 +25,10 @@ from hubeval.store.store import Store
 from hubeval.store.tables import read_part, stage_forecasts
 from hubeval.store.truth_priority import TruthPriority, truth_priority
 from hubeval.version import __version__
+from hubeval.wording.findings import derived as findings
 
-_NOT_RECIPE = ("store", "scheduler", "jobs", "output")
+# The options that have no bearing on the forecasts that are made.
+_NOT_RECORDED = ("store", "scheduler", "jobs", "output")
 # Raise it when a method gives other numbers for the same options. Such a call then makes its models again.
 METHODS_VERSION = 3
 
@@ -43,77 +48,98 @@ class Stager:
         """Forecasts that have no observation are merged with the store's."""
         if forecasts.is_empty():
             return []
-        further = sorted(name for name in forecasts.columns if name not in FORECAST_TYPES and name[0] != "_")
-        forecasts = forecasts.select(*(name for name in FORECAST_TYPES if name in forecasts.columns), *further)
-        marked = mark_own(forecasts.with_columns(n_levels=pl.col("values").list.len()))
-        merged = Merger(self.folder, self.priority)(
-            marked.sort("forecast_date", "model", *UNIT[:2], *UNIT[3:], *further)
-        )
-        return stage_forecasts(self.folder, merged)
+        standard = [name for name in FORECAST_TYPES if name in forecasts.columns]
+        further = sorted(name for name in forecasts.columns if name not in standard and not name.startswith("_"))
+        forecasts = forecasts.select(*standard, *further).with_columns(n_levels=pl.col("values").list.len())
+        order = dict.fromkeys(["forecast_date", "model", *UNIT, *further])
+        merge = Merger(self.folder, self.priority)
+        return stage_forecasts(self.folder, merge(mark_own(forecasts).sort(list(order))))
 
 
-def up_to_date(store: Store, step: str, options: Options, uses: Sequence[str] = ()) -> Source | None:
-    """The source that this very call made before, if nothing that it depends on has changed."""
-    recipe = plain(options, _NOT_RECIPE)
-    if "today" in str(recipe.get("where")):
+def up_to_date(
+    store: Store, step: str, options: Options, uses: Sequence[str] = (), excluded: Collection[str] = ()
+) -> Source | None:
+    """The source that this very call made before, if nothing that it depends on has changed.
+
+    `uses` and `excluded` are as for `save_derived`.
+    """
+    recorded_options = plain(options, _NOT_RECORDED)
+    if "today" in str(recorded_options.get("where")):
         return None
-    made = (s for s in store.current if s.derivation.step == step and s.options == recipe)
-    return next((s for s in made if s.derivation.whole and s.derivation.setting == _setting(store, uses)), None)
+    setting = _setting(store, uses, excluded)
+    for source in store.current:
+        derivation = source.derivation
+        same_call = derivation.step == step and source.options == recorded_options
+        if same_call and derivation.whole and derivation.setting == setting:
+            return source
+    return None
 
 
-def _setting(store: Store, uses: Sequence[str]) -> list[Any]:
-    """What decides the result, besides the options, the data and the hub's config."""
-    return [__version__, METHODS_VERSION, store.log_offset, sorted(uses)]
+def _setting(store: Store, uses: Sequence[str], excluded: Collection[str]) -> list[Any]:
+    """What decides the result, besides the options, the data and `Derivation.facts`."""
+    return [__version__, METHODS_VERSION, store.log_offset, sorted(uses), *sorted(excluded)]
 
 
 def check_names(store: Store, names: Sequence[str], uses: Sequence[str] = ()) -> None:
-    if taken := sorted({model for other in store.ingested for model in other.models} & set(names)):
+    if taken := sorted(ingested_models(store) & set(names)):
         raise UsageError(f"the hub has a model called {some(taken)}. Give the derived model another name.")
     if circular := sorted(set(uses) & set(names)):
         raise UsageError(f"{some(circular)} would be made from itself. Give the new model another name.")
 
 
 def save_derived(
-    store: Store, options: Options, parts: Sequence[Part], how: Derivation, uses: Sequence[str] = ()
+    store: Store,
+    options: Options,
+    parts: Sequence[Part],
+    derivation: Derivation,
+    uses: Sequence[str] = (),
+    excluded: Collection[str] = (),
 ) -> Source:
     """Store staged parts as derived models, in place of earlier derived models of the same names.
 
     `uses` names the derived models that went in, if any. The source is stale, and no longer served, once these or
-    the ingested data or the hub's config change.
+    the ingested data or the hub's config change. `excluded` names the models that were kept out for a reason that
+    neither the options nor `Derivation.facts` show.
     """
     if not parts:
-        raise DataError(f"{how.step} made no forecasts, so nothing was changed.")
-    source = Source("", "derived", plain(options, _NOT_RECIPE), list(parts))
+        raise DataError(f"{derivation.step} made no forecasts, so nothing was changed.")
+    source = Source("", "derived", plain(options, _NOT_RECORDED), list(parts))
     columns = {name for part in parts for name in part.columns}
     source.unit = [name for name in UNIT if name in columns] + sorted(columns - set(FORECAST_TYPES))
     check_names(store, source.models, uses)
     if replaced := sorted(set(store.derived_models) & set(source.models)):
-        note(f"Replacing derived models: {some(replaced, 3)}.")
+        say(findings.derived_replaced(replaced))
     remove_derived(store, source.models)
     if lost := sorted(set(uses) - set(store.derived_models)):
         raise UsageError(f"{some(lost)} would go stale, because this replaces its input. Choose another name.")
-    names = {other.name for other in store.manifest.sources}
-    free = (f"{how.step}-{n}" for n in range(1, len(names) + 2))
-    source.name = next(name for name in free if name not in names)
-    used = [other.name for other in store.derived if set(other.models) & set(uses)]
-    source.derivation = replace(how, uses=used, setting=_setting(store, uses))
-    source.derivation.inputs, source.derivation.facts = store.inputs_of(source), store.facts(source)
+    source.name = _free_name(store, derivation.step)
+    used_sources = [other.name for other in store.derived if set(other.models) & set(uses)]
+    source.derivation = replace(derivation, uses=used_sources, setting=_setting(store, uses, excluded))
+    source.derivation.inputs = store.inputs_of(source)
+    source.derivation.facts = store.facts(source)
     store.manifest.sources.append(source)
     update_declared_scores(store, getattr(options, "scheduler", None))
     return source
 
 
+def _free_name(store: Store, step: str) -> str:
+    taken = {source.name for source in store.manifest.sources}
+    names = (f"{step}-{number}" for number in itertools.count(1))
+    return next(name for name in names if name not in taken)
+
+
 def remove_derived(store: Store, models: Sequence[str]) -> None:
+    removed = set(models)
     for source in store.derived:
-        if not set(source.models) & set(models):
+        if not removed & set(source.models):
             continue
         parts = []
         for part in source.parts:
-            if not set(part.models) & set(models):
+            if not removed & set(part.models):
                 parts.append(part)
-            elif set(part.models) - set(models):
-                kept = read_part(store.folder, part).filter(~pl.col("model").is_in(models))
-                parts += stage_forecasts(store.folder, kept)
+            elif set(part.models) - removed:
+                remaining = read_part(store.folder, part).filter(~pl.col("model").is_in(models))
+                parts += stage_forecasts(store.folder, remaining)
         source.parts = parts
         source.derivation.whole = False
         if not parts:
@@ -126,19 +152,20 @@ def command_of(source: Source) -> str:
     for key, value in source.options.items():
         if isinstance(value, bool):
             words.append(f"--{key}" if value else f"--no-{key}")
+        elif isinstance(value, list):
+            words += [f"--{key}={item}" for item in value]
         else:
-            words += [f"--{key}={item}" for item in (value if isinstance(value, list) else [value])]
+            words.append(f"--{key}={value}")
     return shlex.join(words)
 
 
-def counted(counts: Mapping[str, int], texts: Mapping[str, str], noun: str = "forecast") -> list[str]:
-    """For each reason that occurred, its text with the count in place of {}."""
-    return [text.format(count(counts[reason], noun)) for reason, text in texts.items() if counts.get(reason)]
+def findings_of_counts(counts: Mapping[str, int], templates: Mapping[str, Callable[[int], Finding]]) -> list[Finding]:
+    """A finding for each reason whose count is above 0, in the order of the templates."""
+    return [template(counts[reason]) for reason, template in templates.items() if counts.get(reason)]
 
 
-def tell(source: Source, *, fresh: bool) -> Result:
-    kept = source.derivation
-    made = f"{count(source.rows, 'forecast')} of {some(source.models, 3)}"
-    note(f"Stored {made}." if fresh else f"Up to date: {made}.")
-    say(*kept.notes, *kept.warnings)
-    return Result(pl.DataFrame(kept.table), account=True)
+def account_of(source: Source, *, fresh: bool) -> Result:
+    """Say what was stored, or is up to date, with the findings from when it was made; and give its table."""
+    summary = findings.derived_stored if fresh else findings.derived_up_to_date
+    say(summary(source.rows, source.models), *source.derivation.notes, *source.derivation.warnings)
+    return Result(pl.DataFrame(source.derivation.table), account=True)

@@ -12,17 +12,20 @@ LARGEST_LOG = 230.0
 
 @dataclass(frozen=True)
 class Bounds:
-    # None where the hub does not say. Then what is made from numbers that are not negative is not negative either.
+    # None where the hub does not say. Then a result may be negative only if one of its inputs is.
     lower: float | None = None
     upper: float = np.inf
 
-    def floor(self, least: Floats) -> Floats:
-        """The lower bound of each result, given the least of the numbers that it is made from."""
-        return np.where(least >= 0, 0, -np.inf) if self.lower is None else np.full(least.shape, self.lower)
+    def floor(self, lowest_input: Floats) -> Floats:
+        """The lower bound of each result, given the lowest of the numbers that it is made from."""
+        if self.lower is None:
+            return np.where(lowest_input >= 0, 0, -np.inf)
+        return np.full(lowest_input.shape, self.lower)
 
-    def hold(self, values: Floats, least: Floats) -> Floats:
+    def hold(self, values: Floats, lowest_input: Floats) -> Floats:
         """Quantiles, one row a forecast, in rising order and within the bounds."""
-        return np.clip(np.sort(values, axis=1), self.floor(least)[:, None], self.upper) + 0.0  # No negative zero.
+        clipped = np.clip(np.sort(values, axis=1), self.floor(lowest_input)[:, None], self.upper)
+        return clipped + 0.0  # No negative zero.
 
 
 def to_log(values: Floats, offset: float) -> Floats:

@@ -1,4 +1,4 @@
-"""The scores by which `--compare` judges quantile forecasts."""
+"""The scores of quantile forecasts that `--compare` reports."""
 
 import numpy as np
 import polars as pl
@@ -20,6 +20,7 @@ def judged(observed: Floats, values: Floats, levels: Floats, offset: float) -> p
         "wis_log": np.where(observed < 0, np.nan, on_log),
     }
     for percent in COVERAGES:
-        ends = (at_level(values, levels, 0.5 + sign * percent / 200) for sign in (-1, 1))
-        scores[coverage_name(percent)] = covered(observed, *ends)
+        lower = at_level(values, levels, 0.5 - percent / 200)
+        upper = at_level(values, levels, 0.5 + percent / 200)
+        scores[coverage_name(percent)] = covered(observed, lower, upper)
     return pl.DataFrame(scores, nan_to_null=True)

@@ -123,7 +123,7 @@ def evident_hub_models(store: Store) -> set[str]:
     They are the named models, every model of a team such as COVIDhub, and the other baselines and ensembles of their
     teams. If no model is named, TEAM-baseline counts as named.
     """
-    models = _ingested_models(store)
+    models = ingested_models(store)
     named = set(store.named_models)
 
     def first_word(model: str) -> str:
@@ -142,7 +142,7 @@ def evident_hub_models(store: Store) -> set[str]:
 
 def _inferred_hub_models(store: Store) -> set[str]:
     """The likeliest baselines and ensembles. If they are of the hub's team, also its other baselines and ensembles."""
-    ingested = _ingested_models(store)
+    ingested = ingested_models(store)
     scoreable_by_target: dict[str, set[str]] = defaultdict(set)
     for source in store.ingested:
         for part in source.parts:
@@ -223,5 +223,5 @@ def _stored_models(store: Store) -> set[str]:
     return {model for part in store.parts for model in part.models}
 
 
-def _ingested_models(store: Store) -> set[str]:
+def ingested_models(store: Store) -> set[str]:
     return {model for source in store.ingested for model in source.models}

@@ -1,169 +1,202 @@
 """`postprocess`: recalibrated copies of the models' quantile forecasts."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from hubeval.derive.comparison import comparison
-from hubeval.derive.hierarchy import for_target, parse_hierarchy
+from hubeval.derive.hierarchy import parse_hierarchy, resolve_hierarchy
 from hubeval.derive.inputs import derived_inputs, input_selection
 from hubeval.derive.partitions import Partition, partitions
-from hubeval.derive.recipes import TREND_REMARK, learning_tasks, recipes_of
-from hubeval.derive.saving import Stager, counted, save_derived, tell, up_to_date
+from hubeval.derive.recalibration_comparison import compare_recalibrations
+from hubeval.derive.recipes import RecalibrationJob, learning_tasks, recipes_of
+from hubeval.derive.saving import Stager, account_of, findings_of_counts, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some
 from hubeval.models.bounds import Bounds
 from hubeval.models.recalibration.coherent import Hierarchy, reconcile
-from hubeval.models.recalibration.level_group import Recipe, TargetData
+from hubeval.models.recalibration.level_group import Recipe
 from hubeval.models.recalibration.recalibrate import recalibrate
 from hubeval.models.truth_versions import NEVER
-from hubeval.notices import note
+from hubeval.notices import say
 from hubeval.options.derive import PostprocessOptions
 from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
-from hubeval.query.baseline import choose_ensemble
+from hubeval.query.baseline import choose_ensemble, ingested_models
 from hubeval.query.inferred import INFERRED
 from hubeval.query.selection import Selection
-from hubeval.schema.findings import Severity
-from hubeval.schema.targets import Description
+from hubeval.schema.findings import Finding
 from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import Store, reading, writing
 from hubeval.store.tables import scan_forecasts
-from hubeval.wording.recorded import uncoded
+from hubeval.wording.findings import derived as findings
 
+# By a forecast's `_outcome`.
 _UNCHANGED = {
-    "short_history": "{} passed through unchanged: too little history. --pool gives more to learn from.",
-    "better_alone": "{} passed through unchanged, because nothing up to that date showed that a correction would help.",
-    "negative": "{} with a negative quantile passed through unchanged, because a negative value has no log.",
-    "no_dates": "{} passed through unchanged, because forecast_date or target_end_date is missing.",
-    "incomplete": "{} passed through unchanged: the model lacks the total or a region, or their levels differ.",
-    "outside": "{} passed through unchanged, because the location is outside the hierarchy.",
-    "no_sum": "{} passed through unchanged, because a share, or a target with an upper bound, does not add up.",
+    "short_history": findings.unchanged_short_history,
+    "better_alone": findings.unchanged_no_gain,
+    "negative": findings.unchanged_negative_quantile,
+    "no_dates": findings.unchanged_no_dates,
+    "incomplete": findings.unchanged_incomplete_hierarchy,
+    "outside": findings.unchanged_outside_hierarchy,
+    "no_sum": findings.unchanged_not_additive,
 }
-_CAPPED = {
-    "wild": "{} had quantiles far above the recent level, which were cut. To keep them: --cap inf.",
-    "capped": "{} would have risen further but for the cap. To lift it: --cap inf.",
-}
-_DOUBTS = {
-    "exploded": "{} grew more than 100 times, which can ruin a mean score. A lower --cap limits that.",
-    "far": "for {}, the regions added up to over twice the total, or under half. Check --hierarchy, and note that "
-    "rates do not add up.",
-}
+# By a forecast's flag.
+_LIMITED = {"wild": findings.wild_quantiles_cut, "capped": findings.correction_capped}
+_SUSPECT = {"exploded": findings.correction_exploded, "far": findings.regions_far_from_total}
 
 
 @dataclass(frozen=True)
-class Corrected:
+class _StagedCorrections:
     parts: list[Part]
-    # By model and outcome.
-    counts: Counter[tuple[str, str]]
-    doubts: Counter[str]
+    # Counts of forecasts, by model and outcome, and by flag.
+    outcomes: Counter[tuple[str, str]]
+    flags: Counter[str]
+
+
+class _ReconciliationJob(NamedTuple):
+    partition: Partition
+    hierarchy: Hierarchy
+    bounds: Bounds
+    # False for a share, and for a target with an upper bound.
+    adds_up: bool
 
 
 def postprocess(options: PostprocessOptions) -> Result:
     with (reading if options.compare else writing)(options.store) as store:
-        own = [model for model in store.derived_models if model.endswith(options.suffix)]
-        uses = derived_inputs(store, options, options.include, own)
-        if not options.compare and (source := up_to_date(store, "postprocess", options, uses)):
-            return tell(source, fresh=False)
-        selection = _selection(store, options, uses)
-        models = {model for source in store.ingested for model in source.models} | set(uses)
-        truth, recipes = TrainingData(store, options), recipes_of(options)
-        finish, remarks = partial(_finish, Stager.of(store), options.suffix), list[str]()
-        if "coherent" in options.method:
-            sums = _summing(selection, options, models)
-            done = map_partitions(
-                partial(_reconcile, finish, options.keep, store.about), sums, "Reconciling", options.scheduler
-            )
-        else:
-            tasks = learning_tasks(selection, truth, recipes, models, options.min_history)
-            remarks = truth.remarks() + [TREND_REMARK] * any(each.method == "auto" and each.trend for each in recipes)
-            if options.compare:
-                selection.require_columns(options.by, "--by")
-                for remark in remarks:
-                    note(remark)
-                inferred, ensemble = (
-                    selection.inferred_columns(options.by),
-                    choose_ensemble(store, options.ensemble, models),
-                )
-                return comparison(recipes, tasks, options.by, inferred, ensemble, options.scheduler)
-            done = map_partitions(partial(_recalibrate, finish, recipes[0]), tasks, "Recalibrating", options.scheduler)
-        parts = [part for each in done for part in each.parts]
-        source = save_derived(store, options, parts, _account(done, options.suffix, remarks), uses)
-    return tell(source, fresh=True)
+        outputs = [model for model in store.derived_models if model.endswith(options.suffix)]
+        uses = derived_inputs(store, options, options.include, outputs)
+        if options.compare:
+            return _compare(store, options, uses)
+        if source := up_to_date(store, "postprocess", options, uses):
+            return account_of(source, fresh=False)
+        parts, derivation = _make(store, options, uses)
+        source = save_derived(store, options, parts, derivation, uses)
+    return account_of(source, fresh=True)
 
 
-def _selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> Selection:
-    selection = input_selection(store, options, uses, [name for name in options.by if name in INFERRED]).main_type(
-        ["wis"]
-    )
-    kinds = selection.output_types
-    if "quantile" not in kinds:
-        raise DataError(f"postprocess corrects quantile forecasts, and the chosen ones are {some(kinds)} forecasts.")
-    if len(kinds) > 1:
+def _make(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> tuple[list[Part], Derivation]:
+    selection = _quantile_selection(store, options, uses)
+    models = ingested_models(store) | set(uses)
+    truth = TrainingData(store, options)
+    stage = Stager.of(store)
+    if "coherent" in options.method:
+        reconciliations = _reconciliation_jobs(selection, options, truth, models)
+        assumptions = []
+        reconcile_partition = partial(_reconcile, stage, options.suffix, options.keep)
+        staged = map_partitions(reconcile_partition, reconciliations, "Reconciling", options.scheduler)
+    else:
+        recipes = recipes_of(options)
+        jobs = learning_tasks(selection, truth, recipes, models, options.min_history)
+        assumptions = _assumptions(truth, recipes)
+        recalibrate_partition = partial(_recalibrate, stage, options.suffix, recipes[0])
+        staged = map_partitions(recalibrate_partition, jobs, "Recalibrating", options.scheduler)
+    parts = [part for corrections in staged for part in corrections.parts]
+    return parts, _derivation(staged, options.suffix, assumptions)
+
+
+def _compare(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> Result:
+    selection = _quantile_selection(store, options, uses)
+    models = ingested_models(store) | set(uses)
+    truth = TrainingData(store, options)
+    recipes = recipes_of(options)
+    jobs = learning_tasks(selection, truth, recipes, models, options.min_history)
+    assumptions = _assumptions(truth, recipes)
+    selection.require_columns(options.by, "--by")
+    say(*assumptions)
+    inferred = selection.inferred_columns(options.by)
+    hub_ensemble = choose_ensemble(store, options.ensemble, models)
+    return compare_recalibrations(recipes, jobs, options.by, inferred, hub_ensemble, options.scheduler)
+
+
+def _quantile_selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> Selection:
+    inferred = [name for name in options.by if name in INFERRED]
+    selection = input_selection(store, options, uses, inferred).main_type(["wis"])
+    output_types = selection.output_types
+    if "quantile" not in output_types:
+        raise DataError(
+            f"postprocess corrects quantile forecasts, and the chosen ones are {some(output_types)} forecasts."
+        )
+    if len(output_types) > 1:
         raise UsageError("postprocess corrects only quantile forecasts. Leave the other types out of --where.")
     return selection
 
 
-def _summing(
-    selection: Selection, options: PostprocessOptions, models: set[str]
-) -> list[tuple[Partition, Hierarchy, Bounds]]:
+def _assumptions(truth: TrainingData, recipes: Sequence[Recipe]) -> list[Finding]:
+    """What the recipes were allowed to learn from."""
+    assumptions = truth.findings()
+    if any(recipe.method == "auto" and recipe.trend for recipe in recipes):
+        assumptions.append(findings.auto_uses_trend())
+    return assumptions
+
+
+def _reconciliation_jobs(
+    selection: Selection, options: PostprocessOptions, truth: TrainingData, models: set[str]
+) -> list[_ReconciliationJob]:
     store = selection.store
     if "location" not in selection.unit:
         raise DataError("the forecasts have no location, so there is nothing to add up. Choose another --method.")
-    day = pl.col("forecast_date").cast(pl.Int64).fill_null(-NEVER).min()
-    every = scan_forecasts(store, [part for part in store.parts if set(part.models) & models])
-    first = every.drop_nulls("location").group_by("target_type", "location").agg(day).collect()
-    totals = parse_hierarchy(options.hierarchy, first["location"].unique().sort().to_list())
-    tasks = []
-    for each in partitions(selection, ["quantile"], models, ["model"], learning=True, local=not options.scheduler):
-        own = dict(first.filter(pl.col("target_type") == each.target).drop("target_type").iter_rows())
-        tasks.append((each, for_target(totals, own), TrainingData(store, options).bounds(each.target)))
-    if not tasks:
+    forecasts = scan_forecasts(store, [part for part in store.parts if set(part.models) & models])
+    first_day = pl.col("forecast_date").cast(pl.Int64).fill_null(-NEVER).min()
+    first_days = forecasts.drop_nulls("location").group_by("target_type", "location").agg(first_day).collect()
+    totals = parse_hierarchy(options.hierarchy, first_days["location"].unique().sort().to_list())
+    jobs = []
+    for partition in partitions(selection, ["quantile"], models, ["model"], learning=True, local=not options.scheduler):
+        by_location = dict(first_days.filter(target_type=partition.target).drop("target_type").iter_rows())
+        hierarchy = resolve_hierarchy(totals, by_location)
+        bounds = truth.bounds(partition.target)
+        adds_up = not np.isfinite(bounds.upper) and store.about.target(partition.target).kind != "share"
+        jobs.append(_ReconciliationJob(partition, hierarchy, bounds, adds_up))
+    if not jobs:
         raise selection.empty()
-    return tasks
+    return jobs
 
 
-def _recalibrate(
-    finish: "partial[Corrected]", recipe: Recipe, task: tuple[Partition, Sequence[TargetData]]
-) -> Corrected:
-    made = recalibrate(task[0].read(), recipe, task[1][0])
-    return finish(made, **{name: int(made[f"_{name}"].sum()) for name in ("wild", "capped", "exploded")})
+def _recalibrate(stage: Stager, suffix: str, recipe: Recipe, job: RecalibrationJob) -> _StagedCorrections:
+    (target_data,) = job.target_data
+    corrected = recalibrate(job.partition.read(), recipe, target_data)
+    flags = {flag: int(corrected[f"_{flag}"].sum()) for flag in ("wild", "capped", "exploded")}
+    return _staged(stage, suffix, corrected, flags)
 
 
-def _reconcile(
-    finish: "partial[Corrected]", keep: str, about: Description, task: tuple[Partition, Hierarchy, Bounds]
-) -> Corrected:
-    partition, hierarchy, bounds = task
-    if np.isfinite(bounds.upper) or about.target(partition.target).kind == "share":
-        return finish(partition.read().filter("_wanted").with_columns(_outcome=pl.lit("no_sum")))
-    made = reconcile(partition.read(), partition.keys[1:], hierarchy, keep, bounds)
-    return finish(made, far=int((~made["_ratio"].is_between(0.5, 2)).sum()))
+def _reconcile(stage: Stager, suffix: str, keep: str, job: _ReconciliationJob) -> _StagedCorrections:
+    forecasts = job.partition.read()
+    if not job.adds_up:
+        return _staged(stage, suffix, forecasts.filter("_wanted").with_columns(_outcome=pl.lit("no_sum")), {})
+    corrected = reconcile(forecasts, job.partition.unit, job.hierarchy, keep, job.bounds)
+    is_far = ~corrected["_ratio"].is_between(0.5, 2)
+    return _staged(stage, suffix, corrected, {"far": int(is_far.sum())})
 
 
-def _finish(stager: Stager, suffix: str, made: pl.DataFrame, **doubts: int) -> Corrected:
-    made = made.with_columns(pl.col("model") + suffix)
-    counts = {(model, outcome): n for model, outcome, n in made.group_by("model", "_outcome").len().iter_rows()}
-    return Corrected(stager(made), Counter(counts), Counter(doubts))
+def _staged(stage: Stager, suffix: str, corrected: pl.DataFrame, flags: Mapping[str, int]) -> _StagedCorrections:
+    corrected = corrected.with_columns(pl.col("model") + suffix)
+    counts = corrected.group_by("model", "_outcome").len()
+    outcomes = {(model, outcome): n for model, outcome, n in counts.iter_rows()}
+    return _StagedCorrections(stage(corrected), Counter(outcomes), Counter(flags))
 
 
-def _account(done: Sequence[Corrected], suffix: str, remarks: list[str]) -> Derivation:
-    made, adjusted, outcomes = Counter[str](), Counter[str](), Counter[str]()
-    for (model, outcome), n in (item for each in done for item in each.counts.items()):
-        made[model] += n
-        adjusted[model] += n * (outcome == "adjusted")
-        outcomes[outcome] += n
-    rows = [(model, n, adjusted[model], n - adjusted[model]) for model, n in sorted(made.items())]
-    doubts = sum((each.doubts for each in done), Counter[str]())
-    notes = [*remarks, *counted(outcomes, _UNCHANGED), *counted(doubts, _CAPPED)]
-    table = pl.DataFrame(rows, ["model", "forecasts", "adjusted", "unchanged"], orient="row").to_dict(as_series=False)
+def _derivation(staged: Sequence[_StagedCorrections], suffix: str, assumptions: Sequence[Finding]) -> Derivation:
+    by_model = Counter[str]()
+    adjusted_by_model = Counter[str]()
+    by_outcome = Counter[str]()
+    by_flag = Counter[str]()
+    for corrections in staged:
+        by_flag.update(corrections.flags)
+        for (model, outcome), n in corrections.outcomes.items():
+            by_model[model] += n
+            by_outcome[outcome] += n
+            if outcome == "adjusted":
+                adjusted_by_model[model] += n
+    rows = [(model, n, adjusted_by_model[model], n - adjusted_by_model[model]) for model, n in sorted(by_model.items())]
+    table = pl.DataFrame(rows, ["model", "forecasts", "adjusted", "unchanged"], orient="row")
     return Derivation(
         "postprocess",
         suffix=suffix,
-        table=table,
-        notes=list(map(uncoded, notes)),
-        warnings=[uncoded(text, severity=Severity.WARNING) for text in counted(doubts, _DOUBTS)],
+        table=table.to_dict(as_series=False),
+        notes=[*assumptions, *findings_of_counts(by_outcome, _UNCHANGED), *findings_of_counts(by_flag, _LIMITED)],
+        warnings=findings_of_counts(by_flag, _SUSPECT),
     )

@@ -32,7 +32,7 @@ def test_a_member_is_judged_where_it_forecast_beside_another(cli):
         (2, 6.5, 6.25),
         (1, 10, 5),
     ]
-    assert "1 forecast with no other member" in outcome.err
+    assert outcome.findings.one("importance_lone_member")["n_forecasts"] == 1
 
 
 def test_a_forecast_with_fewer_levels_is_no_member(cli):
@@ -41,7 +41,7 @@ def test_a_forecast_with_fewer_levels_is_no_member(cli):
     hubeval.ingest("hub")
     outcome = cli("importance")
     assert outcome.table["model"].to_list() == ["a", "b"]
-    assert "1 forecast whose levels" in outcome.err
+    assert outcome.findings.one("importance_levels_differ")["n_forecasts"] == 1
 
 
 @pytest.mark.parametrize("scale", ["natural", "log"])

@@ -52,7 +52,7 @@ def test_derived_models_are_in_every_table_change_no_skill_and_can_be_removed(st
 def test_a_second_run_changes_nothing_and_gives_the_same_account(store, cli, words):
     first, files = cli(words), snapshot(store)
     second = cli(words)
-    assert "Up to date" in second.err
+    assert second.findings.one("derived_up_to_date") == first.findings.one("derived_stored")
     assert second.out == first.out
     assert snapshot(store) == files
 
@@ -60,7 +60,7 @@ def test_a_second_run_changes_nothing_and_gives_the_same_account(store, cli, wor
 def test_a_new_offset_or_a_new_member_is_not_up_to_date(store, cli):
     cli("postprocess")
     hubeval.score(scale="log", offset=50)
-    assert "Stored" in cli("postprocess").err
+    assert "derived_stored" in cli("postprocess").findings
     assert cli("ensemble --include derived").table["max_members"].item() == 6
     cli("backtest --model flat")
     assert cli("ensemble --include derived").table["max_members"].item() == 7

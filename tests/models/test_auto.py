@@ -145,8 +145,8 @@ def test_wild_quantiles_are_counted_and_cut_for_a_proportion_too_unless_the_cap_
     keys = {"forecast_date": START + timedelta(71), "location": "L0", "horizon": 1}
     wild = pl.when(**keys).then(500).otherwise(1) * pl.col("predicted")
     store = stored(forecasts.with_columns(predicted=wild), truth)
-    assert "1 forecast had quantiles far above" in cli("postprocess --store", store).err
-    assert "far above" not in cli("postprocess --cap inf --suffix=+free --store", store).err
+    assert cli("postprocess --store", store).findings.one("wild_quantiles_cut")["n_forecasts"] == 1
+    assert "wild_quantiles_cut" not in cli("postprocess --cap inf --suffix=+free --store", store).findings
     cut, free = (forecasts_of(store, name).filter(**keys)["predicted"].item()[2] for name in ("m+post", "m+free"))
     assert cut < 50 * level < free
 

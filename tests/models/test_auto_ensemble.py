@@ -66,7 +66,7 @@ def test_a_model_made_of_the_hubs_models_is_no_member_unless_asked_for(cli):
         submit_rows(model, around(median))
     write("hub/model-metadata/c-x.yml", "ensemble_of_hub_models: true\n")
     hubeval.ingest("hub")
-    assert "not members: c-x" in cli("ensemble").err
+    assert cli("ensemble").findings.one("hub_models_not_members")["models"] == ["c-x"]
     assert forecasts_of("hubeval-store", "ensemble-median")["predicted"].item().to_list() == [14, 15, 16]
     hubeval.ensemble(include="c-x")
     assert forecasts_of("hubeval-store", "ensemble-median")["predicted"].item().to_list() == [19, 20, 21]

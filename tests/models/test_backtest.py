@@ -44,7 +44,8 @@ def test_step_window_and_short_series(cli):
     store = stored(truth=truth_of([900, 1, 50, 53, 50, 53, 50, 53, 50]))
     done = cli(f"backtest --model rw,ar2 --from {week(2)} --step 3 --window 4 --horizons 1 --store", store)
     assert done.table.rows() == [("ar2", 0, 3), ("rw", 2, 1)]
-    assert "Skipped 4 forecasts" in done.err
+    skipped = done.findings.one("backtest_short_history")
+    assert (skipped["n_forecasts"], skipped["methods"], skipped["weeks_needed"]) == (4, ["rw", "ar2"], [4, 10])
     assert forecasts_of(store, "rw")["predicted"][0].to_list() == approx(norm.ppf(HUB_LEVELS, 53, 3))
     assert "are needed" in cli("backtest --model fourier --store", store).err
 

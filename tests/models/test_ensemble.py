@@ -9,7 +9,6 @@ from scipy.stats import norm
 
 import hubeval
 from hubeval.models.ensembles import programme
-from hubeval.models.ensembles.members import hubs_own
 from hubeval.models.ensembles.pools import pool_quantiles
 from hubeval.scoring.convert import HUB_LEVELS
 from tests.builders import classic_hub
@@ -35,17 +34,17 @@ def test_mean_and_median_go_level_by_level():
 
 def test_too_few_members_are_counted(cli):
     store = stored(pl.concat([quartiles(a=(1, 2, 3), b=(3, 4, 7)), quartiles({"location": "FR"}, a=(5, 6, 7))]))
-    assert "Left out 1 forecast that had fewer members" in cli("ensemble --store", store).err
+    assert cli("ensemble --store", store).findings.one("ensemble_too_few_members") == {"n_tasks": 1, "min_members": 2}
     assert combined(store, "median", min_members=1) == [[2, 3, 5], [5, 6, 7]]
     done = cli("ensemble --min-members 3 --store", store)
     assert done.code == 1
-    assert "2 forecasts that had fewer members" in done.err
+    assert "2 tasks with fewer than 3 members" in done.err
 
 
 def test_members_with_more_levels_are_cut_down_and_with_fewer_left_out(cli):
     odd = table({"more": {0.1: 0, 0.25: 8, 0.5: 9, 0.75: 11}, "fewer": {0.25: 90, 0.75: 99}})
     store = stored(pl.concat([quartiles(a=(1, 2, 3), b=(3, 4, 7)), odd]))
-    assert "1 forecast of members that lack some of the levels" in cli("ensemble --store", store).err
+    assert cli("ensemble --store", store).findings.one("ensemble_levels_differ")["n_forecasts"] == 1
     assert combined(store, "mean") == [[4, 5, 7]]
 
 
@@ -94,7 +93,7 @@ def rounds(*each):
 def test_weights_are_inverse_to_past_relative_skill(cli):
     # a was off by 1 and b by 4: their skills are 1/2 and 2. The newcomer counts as average.
     store = stored(rounds(*[{"a": 11, "b": 14}] * 5, {"a": 7, "b": 70, "new": 21}))
-    assert "5 forecasts gave all members the same weight" in cli("ensemble --method weighted --store", store).err
+    assert cli("ensemble --method weighted --store", store).findings.one("ensemble_equal_weights")["n_forecasts"] == 5
     found = combined(store, "weighted")
     assert found[4] == [12.5] * 3
     assert found[5] == approx([(2 * 7 + 70 / 2 + 21) / 3.5] * 3)
@@ -137,14 +136,6 @@ def test_weights_are_those_of_the_whole_linear_programme(seed, rows):
     assert np.maximum(levels * error, (levels - 1) * error).sum() == approx(least)
     assert weights.min() >= 0
     assert weights.sum() == approx(1)
-
-
-def test_the_hubs_own_models_are_told_from_the_teams():
-    teams = ["UVA-Ensemble", "CMU-climate_baseline", "Google_SAI-Ensemble", "Schubert-model"]
-    for own in (["CovidHub-ensemble", "CovidHub-baseline"], ["FluSight-baseline", "FluSight-ensemble"]):
-        assert hubs_own([*teams, *own]) == set(own)
-    own = ["COVIDhub-baseline", "COVIDhub-4_week_ensemble", "COVIDhub_CDC-ensemble"]
-    assert hubs_own([*teams, "KIT-baseline", *own], ["COVIDhub-baseline", None]) == set(own)
 
 
 def test_baseline_and_derived_models_are_members_only_on_request():

@@ -31,7 +31,7 @@ def test_short_history_passes_through_and_is_counted(cli):
     store = stored(steady([3, 9, 13, 15, 21, 11]))
     done = cli("postprocess --method cqr --store", store)
     assert done.table.rows() == [("m+post", 6, 1, 5)]
-    assert "5 forecasts passed through unchanged: too little history" in done.err
+    assert done.findings.one("unchanged_short_history")["n_forecasts"] == 5
     assert forecasts_of(store, "m+post")["predicted"].to_list() == [[8, 10, 12]] * 5 + [[5, 10, 15]]
 
 
@@ -53,16 +53,15 @@ def test_log_scale_corrects_by_a_ratio_and_cap_limits_it():
 
 def test_the_log_scale_is_capped_by_default_and_an_explosion_without_the_cap_is_warned_of(cli):
     store = stored(pl.concat([steady([900] * 5, values=(0, 0, 0)), steady([900], (800, 900, 990), first=5)]))
-    assert "1 forecast would have risen further" in (
-        said := cli("postprocess --method cqr --scale log --store", store).err
-    )
-    assert "100 times" not in said
+    capped = cli("postprocess --method cqr --scale log --store", store).findings
+    assert capped.one("correction_capped")["n_forecasts"] == 1
+    assert "correction_exploded" not in capped
     assert last(store)[-1] == 990 + 2 * 901
-    assert (
-        "1 forecast grew more than 100 times"
-        in cli("postprocess --method cqr --scale log --cap inf --store", store).err
-    )
-    assert "Up to date" in cli("postprocess --method cqr --scale log --cap inf --store", store).err
+    for summary in ("derived_stored", "derived_up_to_date"):
+        uncapped = cli("postprocess --method cqr --scale log --cap inf --store", store).findings
+        assert summary in uncapped
+        assert uncapped.warnings == ["correction_exploded"]
+        assert uncapped.one("correction_exploded")["n_forecasts"] == 1
 
 
 def test_bounds_hold():
@@ -114,7 +113,7 @@ def test_a_bad_model_is_repaired_and_a_perfect_one_left_alone(cli, method):
     miss = pl.when(pl.col("forecast_date") == week(0)).then(1.5).otherwise(1.0)
     exact = exact.with_columns(model=pl.lit("exact"), predicted=pl.col("observed") * miss).drop("observed")
     store = stored(pl.concat([forecasts, exact]), truth)
-    assert "a correction would help" in cli(f"postprocess --method {method} --store", store).err
+    assert "unchanged_no_gain" in cli(f"postprocess --method {method} --store", store).findings
     late = pl.col("forecast_date") > week(8)
     assert (
         forecasts_of(store, "exact+post")
@@ -158,7 +157,7 @@ def test_coherent_makes_regions_add_up_and_counts_incomplete_models(cli):
     store = stored(pl.concat([whole, regions("part", A=(1, 2, 3), US=(7, 8, 9))]))
     done = cli("postprocess --method coherent --store", store)
     assert done.table.rows() == [("m+post", 3, 3, 0), ("part+post", 2, 0, 2)]
-    assert "lacks the total or a region" in done.err
+    assert done.findings.one("unchanged_incomplete_hierarchy")["n_forecasts"] == 2
     assert forecasts_of(store, "m+post")["predicted"].to_list() == [[0.5, 2.5, 6], [5, 30, 80], [5.5, 32.5, 86]]
     hubeval.postprocess(store=store, method="coherent", keep="regions")
     assert last(store) == [11, 22, 43]
@@ -167,7 +166,7 @@ def test_coherent_makes_regions_add_up_and_counts_incomplete_models(cli):
 def test_coherent_goes_down_a_deeper_hierarchy(cli):
     store = stored(regions(A=(1, 2, 3), B=(2, 3, 9), N=(5, 6, 7), S=(1, 5, 8), T=(40, 50, 90)))
     done = cli("postprocess --method coherent --hierarchy N=A,B --hierarchy T --store", store)
-    assert "over twice the total, or under half" in done.err
+    assert done.findings.warnings == ["regions_far_from_total"]
     a, b, north, south, total = map(np.array, forecasts_of(store, "m+post")["predicted"].to_list())
     assert a + b == approx(north)
     assert north + south == approx(total)
@@ -214,7 +213,7 @@ def test_results_are_monotone_finite_and_within_bounds(rows, levels, scale, uppe
             "values": [sorted(map(float, values))[: len(levels)] for _, values in rows],
         }
     ).with_columns(levels=pl.lit(levels, pl.List(pl.Float64)), model=pl.lit("m"), _wanted=True)
-    context = TargetData(["model"], forecasts.select("target_end_date", "observed"), Bounds(0, upper), least=2)
+    context = TargetData(["model"], forecasts.select("target_end_date", "observed"), Bounds(0, upper), min_history=2)
     for method in ("auto", "blend", *RECALIBRATIONS):
         values = np.array(recalibrate(forecasts, Recipe(method, scale), context)["values"].to_list())
         assert values.shape == (len(rows), len(levels))

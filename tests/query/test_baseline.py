@@ -48,7 +48,8 @@ def test_in_doubt_the_ranking_is_unscaled_and_says_so(cli):
     hubeval.ingest("hub")
     for command in ("pairwise --ranking", "summarise --baseline auto", "report -o r.html"):
         result = cli(command)
-        assert (result.code, "not scaled, because several models could be the baseline" in result.err) == (0, True)
+        assert result.code == 0
+        assert result.findings.one("baseline_ambiguous")["models"] == ["ash-baseline", "elm-baseline"]
     assert baseline() == []
 
 

@@ -1,10 +1,11 @@
 """Time-series cross-validation: which forecasts to make, and making each from what was known on its date."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pkgutil import resolve_name
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -30,25 +31,27 @@ class Schedule:
     step: int = 1
     horizons: int | None = None
 
-    def own_targets(self, truth: pl.DataFrame) -> pl.DataFrame:
+    def tasks_from(self, truth: pl.DataFrame) -> pl.DataFrame:
         """Where there is no hub to follow: a forecast on the day after each window's last observation."""
-        day = pl.col("target_end_date")
-        origins = self._every_step(truth.select(*series_columns(truth), "target_end_date", _last=day).unique())
-        ahead = pl.DataFrame({"horizon": range(1, (self.horizons or 4) + 1)}, {"horizon": pl.Int32})
-        return origins.join(ahead, how="cross").with_columns(
-            forecast_date=day + pl.duration(days=1), target_end_date=day + pl.duration(weeks="horizon")
+        end = pl.col("target_end_date")
+        origins = self._every_step(truth.select(*series_columns(truth), "target_end_date", _last=end).unique())
+        horizons = pl.DataFrame({"horizon": range(1, (self.horizons or 4) + 1)}, {"horizon": pl.Int32})
+        return origins.join(horizons, how="cross").with_columns(
+            forecast_date=end + pl.duration(days=1), target_end_date=end + pl.duration(weeks="horizon")
         )
 
-    def hub_targets(self, asked: pl.DataFrame) -> pl.DataFrame:
-        """Those of the hub's targets that are due. A round's window ends with the last week before its date."""
-        made, ends = (pl.col(name).cast(pl.Int64) for name in ("forecast_date", "target_end_date"))
-        last = made - 1 - (made - 1 - ends) % 7
-        asked = asked.with_columns(_last=last.cast(pl.Date))
+    def due_among(self, hub_tasks: pl.DataFrame) -> pl.DataFrame:
+        """Those of the hub's tasks that are due. A round's window ends with the last week before its date."""
+        forecast_day = pl.col("forecast_date").cast(pl.Int64)
+        end_day = pl.col("target_end_date").cast(pl.Int64)
+        last_day = forecast_day - 1 - (forecast_day - 1 - end_day) % 7
+        tasks = hub_tasks.with_columns(_last=last_day.cast(pl.Date))
         if self.horizons:
-            weeks = (ends - last) // 7
-            horizon = pl.col("horizon").fill_null(weeks) if "horizon" in asked.columns else weeks
-            asked = asked.filter(horizon <= self.horizons)
-        return self._every_step(asked)
+            horizon = (end_day - last_day) // 7
+            if "horizon" in tasks.columns:
+                horizon = pl.col("horizon").fill_null(horizon)
+            tasks = tasks.filter(horizon <= self.horizons)
+        return self._every_step(tasks)
 
     def _every_step(self, rows: pl.DataFrame) -> pl.DataFrame:
         last = pl.col("_last")
@@ -58,7 +61,7 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Fitting:
-    # Each model, and the name that its forecasts get.
+    # For each method, the name that its forecasts get.
     names: Mapping[str, str]
     levels: Sequence[float]
     transform: str
@@ -67,46 +70,72 @@ class Fitting:
     window: int | None = None
 
 
+class _Origin(NamedTuple):
+    """One series as it was known on one date, and the tasks to forecast from it."""
+
+    # Transformed, with NaN in its gaps.
+    series: Floats
+    transform: Transform
+    rows: Indices
+    weeks_ahead: Indices
+
+
+def series_model(name: str) -> SeriesModel:
+    return resolve_name(BASELINES[name])
+
+
 def weekly_series(truth: pl.DataFrame) -> pl.Expr:
     """Whether an observation is of a series whose dates are all whole weeks apart."""
     return pl.col("target_end_date").dt.weekday().n_unique().over(series_columns(truth) or pl.lit(0)) == 1
 
 
-def forecast(targets: pl.DataFrame, truth: pl.DataFrame, how: Fitting) -> tuple[pl.DataFrame, Counter[str]]:
-    """Each model's quantiles and mean for the targets, and by name the number of targets that it could not do."""
-    ends, levels = days(targets["target_end_date"]), tuple(how.levels)
-    limit = cutoff(deadlines(targets), ends)
-    models: list[SeriesModel] = [resolve_name(BASELINES[name]) for name in how.names]
-    quantiles = np.full((len(how.names), targets.height, len(levels)), np.nan)
-    means = np.full((len(how.names), targets.height, 1), np.nan)
+def forecast(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> tuple[pl.DataFrame, Counter[str]]:
+    """Each model's quantiles and mean for the tasks; and by the model's name, the number of tasks that it skipped."""
+    levels = tuple(fitting.levels)
+    models = [series_model(method) for method in fitting.names]
+    quantiles = np.full((len(models), tasks.height, len(levels)), np.nan)
+    means = np.full((len(models), tasks.height, 1), np.nan)
     # Normal distributions are quicker to summarise all at once: by transform and model, their rows and moments.
-    normals: dict[tuple[Transform, int], list[tuple[Indices, Floats, Floats]]] = {}
-    for batch, dates, observations in known_observations(targets, truth, how.window):
-        for fit, (when, observed) in enumerate(zip(dates, observations, strict=True)):
-            rows = batch.rows[batch.fit == fit]
-            rows = rows[(ends[rows] - when[-1]) % 7 == 0]
-            if not len(rows) or limit[rows[0]] - when[-1] > 7 * (MOST_SILENT_WEEKS + 1):
-                continue
-            lower = float(how.bounds.floor(observed.min(keepdims=True))[0])
-            transform = Transform(how.transform, how.offset, lower, how.bounds.upper)
-            series = np.full((when[-1] - when[0]) // 7 + 1, np.nan)
-            series[(when - when[0]) // 7] = transform.forward(observed)
-            ahead = (ends[rows] - when[-1]) // 7
-            for i, model in enumerate(models):
-                found = model.forecast(series, int(ahead.max()), model.least)
-                if isinstance(found, Normal):
-                    normals.setdefault((transform, i), []).append((rows, found.centre[ahead - 1], found.sd[ahead - 1]))
-                elif found:
-                    summary = found.summary(levels, transform)
-                    quantiles[i, rows], means[i, rows, 0] = (each[ahead - 1] for each in summary)
+    normals: dict[tuple[Transform, int], list[tuple[Indices, Floats, Floats]]] = defaultdict(list)
+    for series, transform, rows, weeks_ahead in _origins(tasks, truth, fitting):
+        steps = weeks_ahead - 1
+        for i, model in enumerate(models):
+            distribution = model.forecast(series, int(weeks_ahead.max()), model.least)
+            if isinstance(distribution, Normal):
+                normals[transform, i].append((rows, distribution.centre[steps], distribution.sd[steps]))
+            elif distribution:
+                weekly_quantiles, weekly_means = distribution.summary(levels, transform)
+                quantiles[i, rows] = weekly_quantiles[steps]
+                means[i, rows, 0] = weekly_means[steps]
     for (transform, i), fits in normals.items():
         rows, centre, sd = map(np.concatenate, zip(*fits, strict=True))
         quantiles[i, rows], means[i, rows, 0] = Normal(centre, sd).summary(levels, transform)
-    frames, lacking = [], Counter[str]()
-    for name, values, mean in zip(how.names.values(), quantiles, means, strict=True):
-        made, own = ~np.isnan(mean[:, 0]), targets.with_columns(model=pl.lit(name))
-        lacking[name] = int((~made).sum())
-        spread = own.with_columns(as_lists("values", np.sort(values, axis=1)), levels=pl.lit(list(levels)))
-        frames.append(spread.with_columns(output_type=pl.lit("quantile")).filter(made))
-        frames.append(own.with_columns(as_lists("values", mean), output_type=pl.lit("mean")).filter(made))
-    return pl.concat(frames, how="diagonal"), lacking
+
+    frames = []
+    skipped = Counter[str]()
+    for i, name in enumerate(fitting.names.values()):
+        has_forecast = ~np.isnan(means[i, :, 0])
+        skipped[name] = int((~has_forecast).sum())
+        named = tasks.with_columns(model=pl.lit(name))
+        values = as_lists("values", np.sort(quantiles[i], axis=1))
+        as_quantiles = named.with_columns(values, levels=pl.lit(list(levels)), output_type=pl.lit("quantile"))
+        as_means = named.with_columns(as_lists("values", means[i]), output_type=pl.lit("mean"))
+        frames += [as_quantiles.filter(has_forecast), as_means.filter(has_forecast)]
+    return pl.concat(frames, how="diagonal"), skipped
+
+
+def _origins(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> Iterator[_Origin]:
+    ends = days(tasks["target_end_date"])
+    cutoffs = cutoff(deadlines(tasks), ends)
+    for batch, dates_by_fit, observed_by_fit in known_observations(tasks, truth, fitting.window):
+        for fit, (dates, observed) in enumerate(zip(dates_by_fit, observed_by_fit, strict=True)):
+            first_day, last_day = dates[0], dates[-1]
+            rows = batch.rows[batch.fit == fit]
+            rows = rows[(ends[rows] - last_day) % 7 == 0]
+            if not len(rows) or cutoffs[rows[0]] - last_day > 7 * (MOST_SILENT_WEEKS + 1):
+                continue
+            lower = float(fitting.bounds.floor(observed.min(keepdims=True))[0])
+            transform = Transform(fitting.transform, fitting.offset, lower, fitting.bounds.upper)
+            series = np.full((last_day - first_day) // 7 + 1, np.nan)
+            series[(dates - first_day) // 7] = transform.forward(observed)
+            yield _Origin(series, transform, rows, (ends[rows] - last_day) // 7)

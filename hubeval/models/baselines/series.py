@@ -12,8 +12,10 @@ from hubeval.schema.arrays import Floats
 
 WEEKS_A_YEAR = 365.25 / 7
 _PATHS = 5000
-# The levels at which each week's changes are drawn, and those of the sorted paths with their mirror images.
-_STRATA, _RANKS = (np.arange(_PATHS) + 0.5) / _PATHS, np.linspace(0, 1, 2 * _PATHS)
+# The levels at which each week's changes are drawn.
+_STRATA = (np.arange(_PATHS) + 0.5) / _PATHS
+# The levels of the sorted paths with their mirror images.
+_RANKS = np.linspace(0, 1, 2 * _PATHS)
 # An explosive autoregression is cut here, so that even its fourth power is finite.
 _LARGEST = 1e30
 
@@ -33,7 +35,7 @@ class Normal:
 
 @dataclass(frozen=True)
 class Paths:
-    """The last value, and the changes that each week draws one of."""
+    """A walk from the last value, to which each week adds one of the changes."""
 
     last: float
     changes: Floats
@@ -45,16 +47,17 @@ class Paths:
         draws = np.interp(_STRATA, grid, self.changes)
         moves = np.sort(np.abs(np.cumsum([draws[_shuffle(step)] for step in range(self.steps)], axis=0)), axis=1)
         paths = np.hstack([-moves[:, ::-1], moves])
-        quantiles = np.array(
-            [np.interp(levels, grid, self.changes), *(np.interp(levels, _RANKS, p) for p in paths[1:])]
-        )
+        first_week = np.interp(levels, grid, self.changes)
+        later_weeks = [np.interp(levels, _RANKS, week) for week in paths[1:]]
+        quantiles = np.array([first_week, *later_weeks])
         quantiles[:, np.equal(levels, 0.5)] = 0
         return transform.back(self.last + quantiles), transform.back(self.last + paths).mean(axis=1)
 
 
 @dataclass(frozen=True)
 class SeriesModel:
-    # Takes a series (NaN in its gaps, and not at its end), the weeks to look ahead, and `least`. None if it has fewer.
+    # Takes a series (NaN in its gaps, and not at its end), the weeks to look ahead, and `least`. Gives None if the
+    # series is too short.
     forecast: Callable[[Floats, int, int], Normal | Paths | None]
     # The weeks that it needs, with no gap among those that it takes together.
     least: int
@@ -77,15 +80,15 @@ def flat(series: Floats, steps: int, least: int) -> Paths | None:
 
 def regression(series: Floats, steps: int, least: int, *, harmonics: int, lags: int) -> Normal | None:
     """Least squares on a constant, yearly harmonics and the last weeks. The variance takes the fit as known."""
-    if (n := len(series)) < least:
+    n = len(series)
+    if n < least:
         return None
     season = _season(n + steps, harmonics)
-    # About its mean, so that a constant series, which has no one solution, stays where it is.
+    # A constant series has many solutions. Once centred, it is forecast to stay where it is.
     level = np.nanmean(series)
     series = series - level
-    table = np.column_stack(
-        [season[lags:n], *(series[lags - lag : n - lag] for lag in range(1, lags + 1)), series[lags:]]
-    )
+    lagged = [series[lags - lag : n - lag] for lag in range(1, lags + 1)]
+    table = np.column_stack([season[lags:n], *lagged, series[lags:]])
     complete = np.flatnonzero(~np.isnan(table).any(axis=1))
     if len(complete) + lags < least:
         return None
@@ -93,16 +96,22 @@ def regression(series: Floats, steps: int, least: int, *, harmonics: int, lags: 
     sizes = np.maximum(np.abs(x).max(axis=0), 1e-100)
     coefficients = np.linalg.lstsq(x / sizes, y, rcond=1e-10)[0] / sizes
     variance = np.sum((y - x @ coefficients) ** 2) / (len(y) - x.shape[1])
-    drift, memory = season @ coefficients[: season.shape[1]], coefficients[season.shape[1] :]
+    seasonal = season @ coefficients[: season.shape[1]]
+    ar_coefficients = coefficients[season.shape[1] :]
 
-    path, shock = np.append(series, np.full(steps, np.nan)), np.zeros(lags + steps)
+    # The weeks ahead, and any gap among the last weeks, are filled in from the weeks before.
+    path = np.append(series, np.full(steps, np.nan))
     for week in range(complete[-1] + lags + 1, n + steps):
         if np.isnan(path[week]):
-            path[week] = min(max(drift[week] + memory @ path[week - lags : week][::-1], -_LARGEST), _LARGEST)
-    shock[lags] = 1
+            expected = seasonal[week] + ar_coefficients @ path[week - lags : week][::-1]
+            path[week] = min(max(expected, -_LARGEST), _LARGEST)
+
+    # The response of each later week to an error of 1.
+    response = np.zeros(lags + steps)
+    response[lags] = 1
     for week in range(lags + 1, lags + steps):
-        shock[week] = min(max(memory @ shock[week - lags : week][::-1], -_LARGEST), _LARGEST)
-    return Normal(level + path[n:], np.sqrt(variance * np.cumsum(shock[lags:] ** 2)))
+        response[week] = min(max(ar_coefficients @ response[week - lags : week][::-1], -_LARGEST), _LARGEST)
+    return Normal(level + path[n:], np.sqrt(variance * np.cumsum(response[lags:] ** 2)))
 
 
 RANDOM_WALK = SeriesModel(random_walk, 4)

@@ -1,8 +1,9 @@
-"""One forecast for each target, from its members' forecasts of one output type and target type."""
+"""One forecast for each task, from its members' forecasts of one output type and target."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -26,81 +27,92 @@ class Combination:
     training: Training = field(default_factory=Training)
 
 
-def combine(
-    forecasts: pl.DataFrame, how: Combination, learn: Learner | None = None
-) -> tuple[pl.DataFrame, Counter[str]]:
-    """The ensemble of the forecasts marked `_wanted`, without a `model`; and counts of what was left out, by reason.
+class Combined(NamedTuple):
+    # Without a `model`. Each has its number of `_members`, and says whether it is `_untrained` for lack of history.
+    forecasts: pl.DataFrame
+    # Counts, by reason.
+    left_out: Counter[str]
 
-    Each has its number of `_members`, and says whether it is `_untrained` because it has too little history.
-    `learn` gives the weights, of a method that has any.
-    """
-    kind, negative = forecasts["output_type"][0], 0
-    on_log = how.training.scale == "log" and kind in ("quantile", *POINT_TYPES)
+
+def combine(forecasts: pl.DataFrame, combination: Combination, learn: Learner | None = None) -> Combined:
+    """The ensemble of the forecasts marked `_wanted`. `learn` gives the weights, of a method that has any."""
+    output_type = forecasts["output_type"][0]
+    on_log = combination.training.scale == "log" and output_type in ("quantile", *POINT_TYPES)
+    n_negative = 0
     if on_log:
-        usable = pl.col("values").list.min() >= 0
-        negative, forecasts = forecasts.filter("_wanted", ~usable).height, forecasts.filter(usable)
-    forecasts, left_out = line_up(forecasts, how.unit)
-    enough = pl.col("_wanted").sum().over("_target") >= how.min_members
-    left_out.update(negative=negative, members=forecasts.filter("_wanted", ~enough)["_target"].n_unique())
-    forecasts = forecasts.with_columns(_wanted=pl.col("_wanted") & enough, _weight=np.nan)
-    dated = forecasts.select(pl.all_horizontal(pl.col(DATES).is_not_null())).to_series().to_numpy()
-    if learn and dated.any():
+        has_log = pl.col("values").list.min() >= 0
+        n_negative = forecasts.filter("_wanted", ~has_log).height
+        forecasts = forecasts.filter(has_log)
+    forecasts, left_out = line_up(forecasts, combination.unit)
+    enough_members = pl.col("_wanted").sum().over("_task") >= combination.min_members
+    left_out.update(negative=n_negative, members=forecasts.filter("_wanted", ~enough_members)["_task"].n_unique())
+    forecasts = forecasts.with_columns(_wanted=pl.col("_wanted") & enough_members, _weight=np.nan)
+
+    has_dates = forecasts.select(pl.all_horizontal(pl.col(DATES).is_not_null())).to_series().to_numpy()
+    if learn and has_dates.any():
         weights = np.full(forecasts.height, np.nan)
-        weights[dated] = learn(forecasts.filter(dated))
+        weights[has_dates] = learn(forecasts.filter(has_dates))
         forecasts = forecasts.with_columns(_weight=weights)
-    if not forecasts["_wanted"].any():
-        return pl.DataFrame(), left_out
-    if kind == "sample":
-        return _mix_samples(forecasts.filter("_wanted"), how), left_out
-    shapes = forecasts.filter("_wanted").partition_by("_shape")
-    return pl.concat(_combine_shape(own, how, on_log) for own in shapes), left_out
+
+    wanted = forecasts.filter("_wanted")
+    if wanted.is_empty():
+        return Combined(pl.DataFrame(), left_out)
+    if output_type == "sample":
+        return Combined(_mix_samples(wanted, combination), left_out)
+    by_shape = [_combine_shape(members, combination, on_log) for members in wanted.partition_by("_shape")]
+    return Combined(pl.concat(by_shape), left_out)
 
 
-def _combine_shape(forecasts: pl.DataFrame, how: Combination, on_log: bool) -> pl.DataFrame:
-    kind, offset = forecasts["output_type"][0], how.training.offset
-    raw, weights = matrix(forecasts["values"]), forecasts["_weight"].to_numpy()
-    raw = np.sort(raw, axis=1) if kind == "quantile" else raw
+def _combine_shape(forecasts: pl.DataFrame, combination: Combination, on_log: bool) -> pl.DataFrame:
+    """The forecasts all have the same levels or categories."""
+    output_type = forecasts["output_type"][0]
+    offset = combination.training.offset
+    method = ensemble_method(combination.method)
+    raw = matrix(forecasts["values"])
+    levels = None
+    if output_type == "quantile":
+        raw = np.sort(raw, axis=1)
+        levels = forecasts["levels"][0].to_numpy()
     values = to_log(raw, offset) if on_log else raw
-    targets = _targets(forecasts, how)
-    result, least = np.empty((targets.height, values.shape[1])), np.empty(targets.height)
-    levels = forecasts["levels"][0].to_numpy() if kind == "quantile" else None
-    for places, rows in by_member_count(forecasts):
-        result[places] = ensemble_method(how.method).combine(Members(kind, values[rows], weights[rows], levels))
-        least[places] = raw[rows, 0].min(axis=1)
-    if kind in PROBABILITY_TYPES:
-        result = np.clip(result, 0, 1)
-    else:
-        result = how.bounds.hold(from_log(result, offset) if on_log else result, least)
-    return targets.with_columns(
-        as_lists("values", result),
-        *(forecasts[name].new_from_index(0, targets.height) for name in ("levels", "labels")),
-    )
+    weights = forecasts["_weight"].to_numpy()
+
+    tasks = _tasks(forecasts, combination)
+    combined = np.empty((tasks.height, values.shape[1]))
+    lowest = np.empty(tasks.height)
+    for places, member_rows in by_member_count(forecasts):
+        combined[places] = method.combine(Members(output_type, values[member_rows], weights[member_rows], levels))
+        lowest[places] = raw[member_rows, 0].min(axis=1)
+    if on_log:
+        combined = from_log(combined, offset)
+    is_probability = output_type in PROBABILITY_TYPES
+    combined = np.clip(combined, 0, 1) if is_probability else combination.bounds.hold(combined, lowest)
+    shape = [forecasts[name].new_from_index(0, tasks.height) for name in ("levels", "labels")]
+    return tasks.with_columns(as_lists("values", combined), *shape)
 
 
-def _mix_samples(forecasts: pl.DataFrame, how: Combination) -> pl.DataFrame:
-    """A sample is called MODEL:ID, so that trajectories stay joint across targets."""
-    sizes, weights = (
-        forecasts["n_levels"].cast(pl.Int64).to_numpy(),
-        np.nan_to_num(forecasts["_weight"].to_numpy(), nan=1),
-    )
-    starts, taken = np.cumsum(sizes) - sizes, []
-    for _, block in by_member_count(forecasts):
-        for rows in block:
-            taken += [
-                start + own for start, own in zip(starts[rows], pool_samples(sizes[rows], weights[rows]), strict=True)
-            ]
+def _mix_samples(forecasts: pl.DataFrame, combination: Combination) -> pl.DataFrame:
+    """A sample is called MODEL:ID, so that trajectories stay joint across tasks."""
+    sizes = forecasts["n_levels"].cast(pl.Int64).to_numpy()
+    weights = np.nan_to_num(forecasts["_weight"].to_numpy(), nan=1)
+    starts = np.cumsum(sizes) - sizes
+    taken = []
+    for _, rows_by_task in by_member_count(forecasts):
+        for rows in rows_by_task:
+            by_member = pool_samples(sizes[rows], weights[rows])
+            taken += [start + positions for start, positions in zip(starts[rows], by_member, strict=True)]
     ids = pl.col("labels").fill_null(pl.int_ranges(1, pl.col("n_levels") + 1).cast(pl.List(pl.String)))
-    samples = forecasts.select("_target", "model", "values", labels=ids).explode("values", "labels")
+    samples = forecasts.select("_task", "model", "values", labels=ids).explode("values", "labels")
     samples = samples[np.concatenate(taken)].with_columns(labels=pl.concat_str("model", "labels", separator=":"))
-    lists = samples.sort("_target", "labels").group_by("_target", maintain_order=True).agg("values", "labels")
-    return _targets(forecasts, how).with_columns(lists["values"], lists["labels"])
+    lists = samples.sort("_task", "labels").group_by("_task", maintain_order=True).agg("values", "labels")
+    return _tasks(forecasts, combination).with_columns(lists["values"], lists["labels"])
 
 
-def _targets(forecasts: pl.DataFrame, how: Combination) -> pl.DataFrame:
+def _tasks(forecasts: pl.DataFrame, combination: Combination) -> pl.DataFrame:
+    """One row a task, with all of its ensemble's columns but the values."""
+    key_names = dict.fromkeys(["output_type", "target_type", *combination.unit, DEADLINE])
+    keys = pl.col([name for name in key_names if name in forecasts.columns]).first()
     described = pl.col(*DESCRIPTIVE, *TRUTH).drop_nulls().first()
-    names = dict.fromkeys(["output_type", "target_type", *how.unit, DEADLINE])
-    named = pl.col([name for name in names if name in forecasts.columns]).first()
-    untrained = pl.col("_weight").is_nan().all() & bool(ensemble_method(how.method).learner)
-    return forecasts.group_by("_target", maintain_order=True).agg(
-        named, described, _members=pl.len(), _untrained=untrained
-    )
+    learns = ensemble_method(combination.method).learner is not None
+    untrained = pl.col("_weight").is_nan().all() & learns
+    by_task = forecasts.group_by("_task", maintain_order=True)
+    return by_task.agg(keys, described, _members=pl.len(), _untrained=untrained)

@@ -5,48 +5,59 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from hubeval.models.ensembles.combine import Combination, combine
+from hubeval.models.ensembles.combine import Combination, Combined, combine
 from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.models.recalibration.level_group import Recipe, TargetData
 from hubeval.models.recalibration.recalibrate import recalibrate
 
 
 @dataclass(frozen=True)
-class Plan:
+class EnsemblePlan:
     """How one method makes its forecasts of one target."""
 
-    how: Combination
+    combination: Combination
     # For an ensemble that is recalibrated from its own past, which must first be made as it would have been then.
     recalibration: tuple[Recipe, TargetData] | None = None
 
 
 class Ensembler:
-    def __init__(self, plan: Plan) -> None:
-        learner = ensemble_method(plan.how.method).learner
-        self.plan, self._learn = plan, learner(plan.how.training) if learner else None
-        self._made: list[pl.DataFrame] = []
+    def __init__(self, plan: EnsemblePlan) -> None:
+        self.plan = plan
+        learner = ensemble_method(plan.combination.method).learner
+        self._learn = learner(plan.combination.training) if learner else None
+        self._ensembles: list[pl.DataFrame] = []
         self._left_out = Counter[str]()
 
     def add(self, forecasts: pl.DataFrame) -> None:
-        """Whole rounds, which were due no earlier than those before."""
-        unit, rows = self.plan.how.unit, forecasts
-        if self.plan.recalibration:  # Every target is made. Where some members are wanted, it is made of those alone.
-            rows = forecasts.with_columns(_wanted=pl.col("_wanted") | ~pl.col("_wanted").any().over(unit))
-        made, left_out = combine(rows, self.plan.how, self._learn)
+        """The members' forecasts for whole rounds, which were due no earlier than those added before."""
+        if self.plan.recalibration:
+            ensemble, left_out = self._combine_with_past(forecasts)
+        else:
+            ensemble, left_out = combine(forecasts, self.plan.combination, self._learn)
         self._left_out.update(left_out)
-        if made.height and self.plan.recalibration:
-            wanted = forecasts.filter("_wanted").select(*unit, "_wanted").unique()
-            made = made.join(wanted, on=unit, how="left", nulls_equal=True, maintain_order="left")
-            made = made.with_columns(pl.col("_wanted").fill_null(False), model=pl.lit(""))
-        self._made += [made] if made.height else []
+        if ensemble.height:
+            self._ensembles.append(ensemble)
 
-    def finish(self) -> tuple[pl.DataFrame, Counter[str]]:
-        """As `combine`. Of a recalibrated ensemble, the counts of what was left out include the past."""
-        made = pl.concat(self._made, how="diagonal_relaxed") if self._made else pl.DataFrame()
-        if made.is_empty() or not self.plan.recalibration:
-            return made, self._left_out
-        if not made["_wanted"].any():
-            return pl.DataFrame(), self._left_out
-        made = recalibrate(made, *self.plan.recalibration)
-        short = made.filter(pl.col("_outcome").is_in(["short_history", "no_dates"])).height
-        return made, self._left_out + Counter(short_history=short)
+    def finish(self) -> Combined:
+        """Of a recalibrated ensemble, the counts of what was left out include the past."""
+        if not self._ensembles:
+            return Combined(pl.DataFrame(), self._left_out)
+        ensemble = pl.concat(self._ensembles, how="diagonal_relaxed")
+        if not self.plan.recalibration:
+            return Combined(ensemble, self._left_out)
+        if not ensemble["_wanted"].any():
+            return Combined(pl.DataFrame(), self._left_out)
+        ensemble = recalibrate(ensemble, *self.plan.recalibration)
+        n_uncorrected = ensemble.filter(pl.col("_outcome").is_in(["short_history", "no_dates"])).height
+        return Combined(ensemble, self._left_out + Counter(short_history=n_uncorrected))
+
+    def _combine_with_past(self, forecasts: pl.DataFrame) -> Combined:
+        """The ensemble of every task, marked `_wanted` where some members are. There it is made of those alone."""
+        unit = self.plan.combination.unit
+        is_member = pl.col("_wanted") | ~pl.col("_wanted").any().over(unit)
+        ensemble, left_out = combine(forecasts.with_columns(_wanted=is_member), self.plan.combination, self._learn)
+        if ensemble.height:
+            wanted_tasks = forecasts.filter("_wanted").select(*unit, "_wanted").unique()
+            ensemble = ensemble.join(wanted_tasks, on=unit, how="left", nulls_equal=True, maintain_order="left")
+            ensemble = ensemble.with_columns(pl.col("_wanted").fill_null(False), model=pl.lit(""))
+        return Combined(ensemble, left_out)

@@ -19,12 +19,12 @@ from hubeval.schema.columns import POINT_TYPES, PROBABILITY_TYPES
 
 @dataclass(frozen=True)
 class Members:
-    """The forecasts for some targets that have equally many."""
+    """The forecasts for some tasks that have equally many members."""
 
     output_type: str
-    # By target, member and level.
+    # By task, member and level.
     values: Floats
-    # By target and member. NaN where none was learnt.
+    # By task and member. NaN where none was learnt.
     weights: Floats
     # Of quantiles.
     levels: Floats | None
@@ -33,7 +33,7 @@ class Members:
 @dataclass(frozen=True)
 class EnsembleMethod:
     output_types: tuple[str, ...]
-    # Gives one row a target.
+    # Gives one row a task.
     combine: Callable[[Members], Floats]
     learner: Callable[[Training], Learner] | None = None
     # Whether the result is then recalibrated from its own past.
@@ -60,21 +60,26 @@ def median(members: Members) -> Floats:
 
 def weighted_median(members: Members) -> Floats:
     """At each level, the value with half of the weight on either side. Equal weights give the median."""
-    values, upto = _in_order(members.values, members.weights)
-    sides = ((upto < 0.5 + slack).sum(axis=1, keepdims=True) for slack in (-1e-12, 1e-12))
-    below, above = (np.take_along_axis(values, side, axis=1)[:, 0] for side in sides)
-    return (below + above) / 2
+    values, cumulative = _in_order(members.values, members.weights)
+
+    def first_to_reach(share: float) -> Floats:
+        place = (cumulative < share).sum(axis=1, keepdims=True)
+        return np.take_along_axis(values, place, axis=1)[:, 0]
+
+    return (first_to_reach(0.5 - 1e-12) + first_to_reach(0.5 + 1e-12)) / 2
 
 
 def middle_half(members: Members) -> Floats:
     """At each level, the mean fourth root of the middle half of the weight. Outliers count as little as in a median."""
-    roots, upto = _in_order(to_root(members.values), members.weights)
-    return from_root(2 * (np.diff(np.clip(upto, 0.25, 0.75), axis=1, prepend=0.25) * roots).sum(axis=1))
+    roots, cumulative = _in_order(to_root(members.values), members.weights)
+    weight_inside = np.diff(np.clip(cumulative, 0.25, 0.75), axis=1, prepend=0.25)
+    return from_root(2 * (weight_inside * roots).sum(axis=1))
 
 
 def _in_order(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """The members' values in rising order, and the share of the weight up to each."""
-    weights, order = np.nan_to_num(weights, nan=1), np.argsort(values, axis=1, kind="stable")
+    weights = np.nan_to_num(weights, nan=1)
+    order = np.argsort(values, axis=1, kind="stable")
     shares = (weights / weights.sum(axis=1, keepdims=True))[:, :, None]
     return np.take_along_axis(values, order, axis=1), np.take_along_axis(shares, order, axis=1).cumsum(axis=1)
 
@@ -88,7 +93,7 @@ def about_median(members: Members) -> Floats:
 def linear_pool(members: Members) -> Floats:
     if members.levels is None:
         return mean(members)
-    return np.array([pool_quantiles(own, members.levels) for own in members.values])
+    return np.array([pool_quantiles(task, members.levels) for task in members.values])
 
 
 MEAN = EnsembleMethod(("quantile", *POINT_TYPES, *PROBABILITY_TYPES), mean)

@@ -15,11 +15,13 @@ def pool_quantiles(members: Floats, levels: Floats) -> Floats:
     if len(levels) > 1:
         first = first - (members[:, 1:2] - first) * levels[0] / (levels[1] - levels[0])
         last = last + (last - members[:, -2:-1]) * (1 - levels[-1]) / (levels[-1] - levels[-2])
-    knots, reached = np.hstack([first, members, last]), np.concatenate([[0], levels, [1]])
+    knots = np.hstack([first, members, last])
+    knot_levels = np.concatenate([[0], levels, [1]])
     corners = np.unique(knots)
     # Just below a corner as well as on it, because the function jumps at a point mass.
     at = np.column_stack([np.nextafter(corners, -np.inf), corners]).ravel()
-    mixture = np.maximum.accumulate(sum(np.interp(at, own, reached) for own in knots) / np.float64(len(knots)))
+    summed = sum(np.interp(at, member_knots, knot_levels) for member_knots in knots)
+    mixture = np.maximum.accumulate(summed / np.float64(len(knots)))
     right = np.clip(np.searchsorted(mixture, levels - 1e-12), 1, len(at) - 1)
     rise = np.maximum(mixture[right] - mixture[right - 1], 1e-300)
     share = np.clip((levels - mixture[right - 1]) / rise, 0, 1)
@@ -30,7 +32,7 @@ def pool_quantiles(members: Floats, levels: Floats) -> Floats:
 def pool_samples(sizes: Indices, weights: Floats) -> list[Indices]:
     """Which samples of each member to take: as many as the weights allow without taking one twice.
 
-    They are evenly spaced, not drawn, so a trajectory that is taken for one target is taken for the others.
+    They are evenly spaced, not drawn, so a trajectory that is taken for one task is taken for the others.
     """
     counts = np.rint(weights * (sizes / weights).min()).astype(int)
     return [(2 * np.arange(count) + 1) * size // max(2 * count, 1) for size, count in zip(sizes, counts, strict=True)]

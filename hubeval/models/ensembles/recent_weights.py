@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from hubeval.models.bounds import to_root
-from hubeval.models.ensembles.learning import Training, after, placed
-from hubeval.models.ensembles.members import by_member_count
+from hubeval.models.ensembles.learning import Training, joint_history, learning_keys
+from hubeval.models.ensembles.members import task_medians
 from hubeval.models.history import History, codes
 from hubeval.models.recent import recent_sums, share_of_round
 from hubeval.schema.arrays import Floats
@@ -14,8 +14,9 @@ from hubeval.scoring.quantile import pinball
 
 HALF_LIFE_WEEKS = 8
 # No record counts as better than 1 / e, or worse than e, times the median's: one wild week would decide for months.
-_EXTREME = 1.0
-_TERMS = ("_lessons", "_rounds", "_loss", "_loss_of_median")
+_LARGEST_LOG_RATIO = 1.0
+# About how many training examples are scored at a time.
+_AT_ONCE = 20_000
 
 
 class RecentWeights:
@@ -26,48 +27,60 @@ class RecentWeights:
         self._tallies: list[pl.DataFrame] = []
 
     def __call__(self, forecasts: pl.DataFrame) -> Floats:
-        """r to the power of -`sharpness`, over the number of the team's models that forecast the target.
+        """r to the power of -`sharpness`, over the number of the team's models that forecast the task.
 
-        r is the member's recent fourth-root WIS over that of the members' median on the same targets. It is drawn
+        r is the member's recent fourth-root WIS over that of the members' median on the same tasks. It is drawn
         toward 1 while it rests on few rounds. A team's models tend to err together, so three are not three opinions.
         """
-        training, asking = self.training, placed(forecasts, ["model", *self.training.by])
-        self._tallies.append(_tally(forecasts, asking, training))
+        training = self.training
+        keys = learning_keys(forecasts, ["model", *training.by])
+        self._tallies.append(_tally(forecasts, keys, training))
         past = pl.concat(self._tallies)
-        sizes, *terms = past.select(_TERMS).to_numpy().T
-        count, (rounds, own, median) = recent_sums(
-            *after(past, asking, training.window), terms, HALF_LIFE_WEEKS * training.week, past.height, sizes
-        )
-        record = np.clip(np.log((own + 1e-100) / (median + 1e-100)), -_EXTREME, _EXTREME) * rounds / (rounds + 1)
-        model = pl.col("model")
-        prefix = model.str.split("-").list.first().str.to_lowercase()
-        team = pl.when(model.is_in(sorted(training.named_by_team))).then(prefix).otherwise(model)
-        siblings = forecasts.select(pl.len().over("_target", team)).to_series().to_numpy()
-        return np.exp(-training.sharpness * record * (count >= training.least)) / siblings
+        history, pools = joint_history(past, keys, training.window)
+        terms = [past[name].to_numpy() for name in ("_rounds", "_loss", "_loss_of_median")]
+        half_life = HALF_LIFE_WEEKS * training.week
+        n_examples, sums = recent_sums(history, pools, terms, half_life, past.height, past["_examples"].to_numpy())
+        rounds, loss, loss_of_median = sums
+        log_ratio = np.log((loss + 1e-100) / (loss_of_median + 1e-100))
+        record = np.clip(log_ratio, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO) * rounds / (rounds + 1)
+        record = np.where(n_examples >= training.min_history, record, 0)
+        return np.exp(-training.sharpness * record) / _team_sizes(forecasts, training)
+
+
+def _team_sizes(forecasts: pl.DataFrame, training: Training) -> Floats:
+    """For each forecast, how many of its team's models forecast its task."""
+    model = pl.col("model")
+    prefix = model.str.split("-").list.first().str.to_lowercase()
+    team = pl.when(model.is_in(sorted(training.named_by_team))).then(prefix).otherwise(model)
+    return forecasts.select(pl.len().over("_task", team)).to_series().to_numpy()
 
 
 def _tally(forecasts: pl.DataFrame, keys: pl.DataFrame, training: Training) -> pl.DataFrame:
-    """The sums of `_TERMS` over the lessons that have the same `keys`, and are known on the same days."""
+    """Counts and losses, summed over the training examples that have the same `keys` and are known on the same days."""
     history = History.of(forecasts, training.settled_versions)
     share = share_of_round(history, codes(forecasts, ["model", *training.by]))[history.row]
-    terms = np.ones(len(share)), share, *_losses(forecasts, history)
-    lessons = keys[history.row].with_columns(_since=history.since, _until=history.until)
-    cell = codes(lessons, lessons.columns)
-    sums = {name: np.bincount(cell, term).astype(float) for name, term in zip(_TERMS, terms, strict=True)}
-    return lessons[np.unique(cell, return_index=True)[1]].hstack(pl.DataFrame(sums))
+    loss, loss_of_median = _losses(forecasts, history)
+    terms = {"_examples": np.ones(len(share)), "_rounds": share, "_loss": loss, "_loss_of_median": loss_of_median}
+    examples = keys[history.row].with_columns(_since=history.since, _until=history.until)
+    cell = codes(examples, examples.columns)
+    sums = {name: np.bincount(cell, term).astype(float) for name, term in terms.items()}
+    _, first_of_cell = np.unique(cell, return_index=True)
+    return examples[first_of_cell].hstack(pl.DataFrame(sums))
 
 
-def _losses(forecasts: pl.DataFrame, history: History) -> Floats:
-    """For each lesson, the loss of its forecast and that of the members' median."""
-    losses, observed = np.zeros((2, len(history.row))), to_root(history.observed)
+def _losses(forecasts: pl.DataFrame, history: History) -> tuple[Floats, Floats]:
+    """For each training example, the loss of its forecast and that of the members' median."""
+    observed = to_root(history.observed)
+    loss = np.zeros(len(history.row))
+    loss_of_median = np.zeros(len(history.row))
     for rows, levels, values in level_groups(forecasts):
-        roots, place = to_root(np.sort(values, axis=1)), np.full(forecasts.height, -1)
-        medians = np.empty(roots.shape)
-        for _, members in by_member_count(forecasts[rows]):
-            medians[members] = np.median(roots[members], axis=1, keepdims=True)
-        place[rows] = np.arange(len(rows))
-        own = np.flatnonzero(place[history.row] >= 0)
-        for lessons in np.array_split(own, len(own) // 20_000 + 1):
-            for i, side in enumerate((roots, medians)):
-                losses[i, lessons] = pinball(observed[lessons], side[place[history.row[lessons]]], levels).mean(axis=1)
-    return losses
+        roots = to_root(np.sort(values, axis=1))
+        medians = task_medians(forecasts[rows], roots)
+        place_in_group = np.full(forecasts.height, -1)
+        place_in_group[rows] = np.arange(len(rows))
+        group_examples = np.flatnonzero(place_in_group[history.row] >= 0)
+        for examples in np.array_split(group_examples, len(group_examples) // _AT_ONCE + 1):
+            places = place_in_group[history.row[examples]]
+            loss[examples] = pinball(observed[examples], roots[places], levels).mean(axis=1)
+            loss_of_median[examples] = pinball(observed[examples], medians[places], levels).mean(axis=1)
+    return loss, loss_of_median

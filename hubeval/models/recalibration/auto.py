@@ -7,13 +7,14 @@ out of sample.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from hubeval.models.bounds import from_root, to_root
 from hubeval.models.history import History, codes
 from hubeval.models.recalibration.level_group import Correction, LevelGroup, Recipe
-from hubeval.models.recalibration.mixtures import ANCHOR, RAW, losses, mixtures
+from hubeval.models.recalibration.mixtures import ANCHOR, DRESSED, RAW, losses, mixtures
 from hubeval.models.recalibration.past import median_of
 from hubeval.models.recalibration.trend import Trend
 from hubeval.models.recent import ratio, recent_sums, share_of_round
@@ -21,8 +22,9 @@ from hubeval.schema.arrays import Floats, Indices, Mask
 
 # Errors grow with this power of the weeks ahead.
 GROWTH = 0.7
-# Half-lives, in weeks: of an error in the spread, and of a score in a mixture's record.
-ERROR_WEEKS, RECORD_WEEKS = 2, 8
+# The half-life of an error in the spread, and of a score in a mixture's record.
+ERROR_WEEKS = 2
+RECORD_WEEKS = 8
 # A location's or a horizon's mean error counts as if it also had this many errors of the model's overall mean size.
 SHRINKAGE = {"location": 8.0, "horizon": 10.0}
 # A quantile is wild above this many times the recent level, doubled for each week ahead.
@@ -33,7 +35,7 @@ BREAK = 1.0
 NEGLIGIBLE = 0.01
 # The spread, as a multiple of the mean past error. That mean is uncertain itself.
 WIDTH = 1.1
-# With this many recent lessons, a correction is applied by half.
+# With this many recent training examples, a correction is applied by half.
 HALF_TRUST = 5.0
 
 
@@ -41,12 +43,14 @@ HALF_TRUST = 5.0
 class Tuning:
     """What decides a mixture's weight, as `Record.weights` shows. The `tuning` benchmark chooses these."""
 
+    # How much a mixture's past WIS counts.
     sharpness: float = 40.0
-    raw: float = 3.0
-    doubt: float = 6.0
-    anchor: float = 5.0
-    # With this many recent lessons, a record counts by half.
-    caution: float = 50.0
+    # The preference for the raw forecast, and how fast it falls where the raw intervals missed too often.
+    raw_bonus: float = 3.0
+    miss_penalty: float = 6.0
+    anchor_penalty: float = 5.0
+    # With this many recent training examples, a record counts by half.
+    half_evidence: float = 50.0
 
 
 @dataclass(frozen=True)
@@ -54,21 +58,31 @@ class Record:
     """For each forecast, what the recent past of its model says."""
 
     # By mixture and forecast: log(WIS / the raw forecasts'), as a mean over the scales.
-    relative: Floats
+    log_wis_ratio: Floats
     # How much more often than it should the raw 90% interval missed, or the nearest one to it.
     shortfall: Floats
-    # What these rest on, each weighted by its age; and whether that is enough for a correction.
+    # The rounds and the training examples that these rest on, each weighted by its age.
     rounds: Floats
-    lessons: Floats
+    examples: Floats
+    # Whether that is enough for a correction.
     enough: Mask
 
     def weights(self, shares: Floats, tuning: Tuning) -> Floats:
         """By mixture and forecast. Whatever they lack of 1 stays with the raw forecast."""
-        evidence = self.rounds / (self.rounds + 1) * self.lessons / (self.lessons + tuning.caution)
-        liking = shares[:, [RAW]] * (tuning.raw - tuning.doubt * self.shortfall) - tuning.anchor * shares[:, [ANCHOR]]
-        liking -= tuning.sharpness * evidence * self.relative
-        weights = np.exp(liking - liking.max(axis=0))
-        return weights * (self.lessons / (self.lessons + HALF_TRUST) / sum(weights))
+        evidence = self.rounds / (self.rounds + 1) * self.examples / (self.examples + tuning.half_evidence)
+        raw_bonus = tuning.raw_bonus - tuning.miss_penalty * self.shortfall
+        log_weights = shares[:, [RAW]] * raw_bonus - tuning.anchor_penalty * shares[:, [ANCHOR]]
+        log_weights -= tuning.sharpness * evidence * self.log_wis_ratio
+        weights = np.exp(log_weights - log_weights.max(axis=0))
+        trust = self.examples / (self.examples + HALF_TRUST)
+        return weights * (trust / sum(weights))
+
+
+class _MixtureParts(NamedTuple):
+    # The raw, dressed and anchor quantiles, each by level and forecast.
+    quantiles: list[Floats]
+    # Which forecasts have a past. For the others, all three parts are the raw quantiles.
+    has_past: Mask
 
 
 @dataclass(frozen=True)
@@ -77,26 +91,31 @@ class Auto:
     recipe: Recipe
 
     def corrected(self, tuning: Tuning) -> Correction:
-        group, shares = self.group, mixtures(self.recipe.trend)
-        weights, done = self._record.weights(shares, tuning), self._record.enough
-        raw, *others = self._parts[0]
-        mixed, given = raw.copy(), np.zeros(len(done))
-        for part, own in zip(others, shares.T[1:], strict=True):
-            weight = sum(share * each for share, each in zip(own, weights, strict=True))
-            mixed += weight * (part - raw)
-            given += weight
-        alone = done & (given < NEGLIGIBLE) & ~self._wild
+        group = self.group
+        shares = mixtures(self.recipe.trend)
+        weights = self._record.weights(shares, tuning)
+        has_history = self._record.enough
+        raw = self._parts.quantiles[RAW]
+        mixed = raw.copy()
+        weight_of_others = np.zeros(len(has_history))
+        for part in (DRESSED, ANCHOR):
+            part_weight = sum(share * weight for share, weight in zip(shares[:, part], weights, strict=True))
+            mixed += part_weight * (self._parts.quantiles[part] - raw)
+            weight_of_others += part_weight
+        negligible = (weight_of_others < NEGLIGIBLE) & ~self._wild
         # After a run of zeros, the past says nothing of a forecast that breaks with it.
-        alone |= done & (group.recent[0] == 0) & (median_of(group.values.T, group.levels) > BREAK * group.size)
-        values = group.held(np.where((done & ~alone)[:, None], from_root(mixed.T), group.values), self.recipe)
-        return Correction(values, done, alone, self._wild & done & ~alone)
+        breaks_with_zeros = (group.recent.level == 0) & (group.medians > BREAK * group.size)
+        left_alone = has_history & (negligible | breaks_with_zeros)
+        changed = has_history & ~left_alone
+        values = group.held(np.where(changed[:, None], from_root(mixed.T), group.values), self.recipe)
+        return Correction(values, has_history, left_alone, self._wild & changed)
 
     @cached_property
     def _history(self) -> History:
         """A wild median says nothing of the usual errors. An observation beyond a bound is taken as the bound."""
         group = self.group
-        history = History.of(group.forecasts, group.target.lessons, self.recipe.window)
-        history = history.only((median_of(group.values.T, group.levels) <= self._ceiling)[history.row])
+        history = History.of(group.forecasts, group.target.settled_versions, self.recipe.window)
+        history = history.only((group.medians <= self._ceiling)[history.row])
         return replace(history, observed=np.clip(history.observed, self._floor[history.row], group.target.bounds.upper))
 
     @cached_property
@@ -109,8 +128,9 @@ class Auto:
 
     @cached_property
     def _ceiling(self) -> Floats:
-        limited = (self.group.recent[0] > 0) & np.isfinite(self.recipe.cap)
-        return np.where(limited, WILD * 2 ** np.minimum(self._trend.weeks, 100) * self.group.own_size, np.inf)
+        """The value above which a forecast's quantile is wild."""
+        limited = (self.group.recent.level > 0) & np.isfinite(self.recipe.cap)
+        return np.where(limited, WILD * 2 ** np.minimum(self._trend.weeks, 100) * self.group.tight_size, np.inf)
 
     @property
     def _wild(self) -> Mask:
@@ -122,47 +142,70 @@ class Auto:
         return codes(self.group.forecasts, [name for name in self.group.target.series if name not in across])
 
     @cached_property
-    def _parts(self) -> tuple[list[Floats], Mask]:
-        """The raw, dressed and anchor quantiles, each by level and forecast; and which forecasts have a past."""
-        group, history = self.group, self._history
+    def _parts(self) -> _MixtureParts:
+        group = self.group
+        history = self._history
         raw = to_root(np.minimum(np.ascontiguousarray(group.values.T), self._ceiling))
         median = median_of(raw, group.levels)
-        centres = np.stack([median, np.where(np.isnan(self._trend.anchor), median, self._trend.anchor)])
-        centres = np.clip(centres, to_root(self._floor), to_root(np.array(group.target.bounds.upper)))
+        anchor = np.where(np.isnan(self._trend.anchor), median, self._trend.anchor)
+        upper = to_root(np.array(group.target.bounds.upper))
+        centres = np.clip(np.stack([median, anchor]), to_root(self._floor), upper)
+
         growth = self._trend.weeks**GROWTH
         errors = np.abs(to_root(history.observed) - centres[:, history.row]) / growth[history.row]
-        terms, half_life = np.vstack([np.ones(len(history.row)), errors]), ERROR_WEEKS * group.target.week
-        count, sums = recent_sums(history, self._pools(), terms, half_life)
-        overall = ratio(sums[1:], sums[0], otherwise=0)
-        spreads = WIDTH * growth * overall
-        for name, shrinkage in SHRINKAGE.items():
-            own = recent_sums(history, self._pools(name), terms, half_life)[1]
-            spreads *= ratio((own[1:] + shrinkage * overall) / (own[0] + shrinkage), overall)
-        shape, has_past = _laplace(group.levels)[:, None], count > 0
-        dressed = (
-            np.where(has_past, centre + spread * shape, raw) for centre, spread in zip(centres, spreads, strict=True)
-        )
-        return [raw, *dressed], has_past
+        # The first sum is of the weights, and the others are of each centre's errors.
+        terms = np.vstack([np.ones(len(history.row)), errors])
+        half_life = ERROR_WEEKS * group.target.week
+        n_examples, sums = recent_sums(history, self._pools(), terms, half_life)
+        mean_errors = ratio(sums[1:], sums[0], otherwise=0)
+        spreads = WIDTH * growth * mean_errors
+        for column, shrinkage in SHRINKAGE.items():
+            _, local_sums = recent_sums(history, self._pools(column), terms, half_life)
+            local_errors = (local_sums[1:] + shrinkage * mean_errors) / (local_sums[0] + shrinkage)
+            spreads *= ratio(local_errors, mean_errors)
+
+        shape = _laplace(group.levels)[:, None]
+        has_past = n_examples > 0
+        quantiles = [raw]
+        for centre, spread in zip(centres, spreads, strict=True):
+            quantiles.append(np.where(has_past, centre + spread * shape, raw))
+        return _MixtureParts(quantiles, has_past)
 
     @cached_property
     def _record(self) -> Record:
-        group, history, pools = self.group, self._history, self._pools()
+        group = self.group
+        target = group.target
+        history = self._history
+        pools = self._pools()
         parts, has_past = self._parts
-        scales = [self.recipe.scale] if self.recipe.scale else ["natural", "log"]
-        edges = self._floor, group.target.bounds.upper
-        scores = losses(parts, mixtures(self.recipe.trend), group.levels, history, edges, scales, group.target.offset)
+        scales = self.recipe.scored_scales
+        shares = mixtures(self.recipe.trend)
+        scores = losses(parts, shares, group.levels, history, self._floor, target.bounds.upper, scales, target.offset)
         # Only where there was a past did the mixtures differ.
-        rounds = (has_past * share_of_round(history, pools))[history.row]
-        low, high = (int(np.abs(group.levels - level).argmin()) for level in (0.05, 0.95))
-        inside = (group.values[history.row, low] <= history.observed) & (
-            history.observed <= group.values[history.row, high]
+        round_shares = (has_past * share_of_round(history, pools))[history.row]
+
+        terms = [np.ones(len(round_shares)), round_shares, self._excess_misses(), *np.concatenate(scores)]
+        n_examples, sums = recent_sums(history, pools, terms, RECORD_WEEKS * target.week)
+        examples, rounds, excess_misses = sums[:3]
+        log_wis = np.log(sums[3:] + 1e-100).reshape(len(scales), -1, len(pools))  # Two perfect records are equal.
+        return Record(
+            log_wis_ratio=(log_wis - log_wis[:, :1]).mean(axis=0),
+            shortfall=np.maximum(excess_misses, 0) / (examples + HALF_TRUST),
+            rounds=rounds,
+            examples=examples,
+            enough=has_past & (n_examples >= target.min_history),
         )
-        terms = [np.ones(len(rounds)), rounds, group.levels[high] - group.levels[low] - inside, *np.concatenate(scores)]
-        count, sums = recent_sums(history, pools, terms, RECORD_WEEKS * group.target.week)
-        logs = np.log(sums[3:] + 1e-100).reshape(len(scales), -1, len(pools))  # Two perfect records are equal.
-        shortfall = np.maximum(sums[2], 0) / (sums[0] + HALF_TRUST)
-        enough = has_past & (count >= group.target.least)
-        return Record((logs - logs[:, :1]).mean(axis=0), shortfall, sums[1], sums[0], enough)
+
+    def _excess_misses(self) -> Floats:
+        """For each training example: the nominal coverage of the interval nearest to 90%, less 1 if it covered."""
+        levels = self.group.levels
+        history = self._history
+        low = int(np.abs(levels - 0.05).argmin())
+        high = int(np.abs(levels - 0.95).argmin())
+        lower = self.group.values[history.row, low]
+        upper = self.group.values[history.row, high]
+        covered = (lower <= history.observed) & (history.observed <= upper)
+        return levels[high] - levels[low] - covered
 
 
 def auto(group: LevelGroup, recipe: Recipe) -> Correction:

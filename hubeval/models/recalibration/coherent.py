@@ -25,14 +25,15 @@ def share_out(regions: Floats, total: Floats) -> Floats:
     All regions slide along their own quantile functions together, so each stays monotone. Beyond their outermost
     quantiles they take up the difference in proportion to their size.
     """
-    sums, count = regions.sum(axis=0), len(regions)
-    inside = np.clip(total, sums[0], sums[-1])
-    position = interpolate(inside[None], sums[None], np.arange(len(sums), dtype=float)[None])[0]
-    below, above = regions[:, position.astype(int)], regions[:, np.ceil(position).astype(int)]
-    found = below + position % 1 * (above - below)
-    sizes = np.abs(found).sum(axis=0)
-    shares = np.divide(np.abs(found), sizes, out=np.full(found.shape, 1 / count), where=sizes > 0)
-    return found + shares * (total - inside)
+    sums = regions.sum(axis=0)
+    reachable = np.clip(total, sums[0], sums[-1])
+    position = interpolate(reachable[None], sums[None], np.arange(len(sums), dtype=float)[None])[0]
+    below = regions[:, position.astype(int)]
+    above = regions[:, np.ceil(position).astype(int)]
+    moved = below + position % 1 * (above - below)
+    sizes = np.abs(moved).sum(axis=0)
+    shares = np.divide(np.abs(moved), sizes, out=np.full(moved.shape, 1 / len(regions)), where=sizes > 0)
+    return moved + shares * (total - reachable)
 
 
 def reconcile(
@@ -44,28 +45,43 @@ def reconcile(
     """
     keys = ["model", *(name for name in unit if name != "location")]
     forecasts = forecasts.sort(*keys, "location")
-    known = {*hierarchy, *(region for regions in hierarchy.values() for region in regions)}
-    made = []
-    for rows, _, raw in level_groups(forecasts):
-        own, values = forecasts[rows], np.sort(raw, axis=1)
-        locations, dates = own["location"].to_list(), days(own["forecast_date"].cast(pl.Int64).fill_null(NEVER))
-        outcome = ["incomplete" if location in known else "outside" for location in locations]
-        ratio = np.full(own.height, np.nan)
-        for family in np.split(np.arange(own.height), np.flatnonzero(np.diff(codes(own, keys))) + 1):
-            row_of = {locations[row]: row for row in family}
-            for total in hierarchy if keep == "total" else reversed(list(hierarchy)):
-                regions = [region for region, since in hierarchy[total].items() if since <= dates[family[0]]]
-                if not regions or not {total, *regions} <= row_of.keys():
-                    continue
-                top, parts = row_of[total], [row_of[region] for region in regions]
-                if (middle := np.median(values[top])) > 0:
-                    ratio[top] = np.median(values[parts].sum(axis=0)) / middle
-                if keep == "total":
-                    values[parts] = share_out(values[parts], values[top])
-                else:
-                    values[top] = values[parts].sum(axis=0)
-                for row in (top, *parts):
-                    outcome[row] = "adjusted"
-        held = as_lists("values", bounds.hold(values, np.minimum(raw.min(axis=1), values[:, 0] + 1e-9)))
-        made.append(own.with_columns(held, _outcome=pl.Series(outcome), _ratio=pl.Series(ratio, nan_to_null=True)))
-    return pl.concat(made).filter("_wanted")
+    frames = [
+        _reconcile_group(forecasts[rows], values, keys, hierarchy, keep, bounds)
+        for rows, _, values in level_groups(forecasts)
+    ]
+    return pl.concat(frames).filter("_wanted")
+
+
+def _reconcile_group(
+    forecasts: pl.DataFrame, raw: Floats, keys: Sequence[str], hierarchy: Hierarchy, keep: str, bounds: Bounds
+) -> pl.DataFrame:
+    """The forecasts have the same levels, and are sorted by `keys`. A family is those that differ in location only."""
+    values = np.sort(raw, axis=1)
+    locations = forecasts["location"].to_list()
+    dates = days(forecasts["forecast_date"].cast(pl.Int64).fill_null(NEVER))
+    in_hierarchy = {*hierarchy, *(region for regions in hierarchy.values() for region in regions)}
+    outcomes = ["incomplete" if location in in_hierarchy else "outside" for location in locations]
+    ratios = np.full(forecasts.height, np.nan)
+    totals = list(hierarchy) if keep == "total" else list(hierarchy)[::-1]
+    family_starts = np.flatnonzero(np.diff(codes(forecasts, keys))) + 1
+    for family in np.split(np.arange(forecasts.height), family_starts):
+        row_of = {locations[row]: row for row in family}
+        for total in totals:
+            regions = [region for region, since in hierarchy[total].items() if since <= dates[family[0]]]
+            if not regions or not {total, *regions} <= row_of.keys():
+                continue
+            total_row = row_of[total]
+            region_rows = [row_of[region] for region in regions]
+            median_of_total = np.median(values[total_row])
+            if median_of_total > 0:
+                ratios[total_row] = np.median(values[region_rows].sum(axis=0)) / median_of_total
+            if keep == "total":
+                values[region_rows] = share_out(values[region_rows], values[total_row])
+            else:
+                values[total_row] = values[region_rows].sum(axis=0)
+            for row in (total_row, *region_rows):
+                outcomes[row] = "adjusted"
+    held = bounds.hold(values, np.minimum(raw.min(axis=1), values[:, 0] + 1e-9))
+    return forecasts.with_columns(
+        as_lists("values", held), _outcome=pl.Series(outcomes), _ratio=pl.Series(ratios, nan_to_null=True)
+    )

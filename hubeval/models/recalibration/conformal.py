@@ -13,14 +13,17 @@ def cqr(past: Past, values: Floats, fit: Indices) -> Floats:
     The median stays, and a level that has no partner is moved by itself.
     """
     levels = np.round(past.levels, LEVEL_DECIMALS)
-    lower, upper = np.nonzero((levels[:, None] == np.round(1 - levels, LEVEL_DECIMALS)) & (levels[:, None] < 0.5))
+    are_partners = levels[:, None] == np.round(1 - levels, LEVEL_DECIMALS)
+    lower, upper = np.nonzero(are_partners & (levels[:, None] < 0.5))
     outside = np.maximum(past.values[lower] - past.observed, past.observed - past.values[upper])
     margin = conformal_quantile(outside, 1 - 2 * levels[lower])
     shift = np.zeros((len(past.observed), len(levels)))
-    shift[:, lower], shift[:, upper] = -margin, margin
-    alone = levels != 0.5
-    alone[lower] = alone[upper] = False
-    shift[:, alone] = _one_sided(past.values[alone], past.observed, levels[alone])
+    shift[:, lower] = -margin
+    shift[:, upper] = margin
+    unpaired = levels != 0.5
+    unpaired[lower] = False
+    unpaired[upper] = False
+    shift[:, unpaired] = _one_sided(past.values[unpaired], past.observed, levels[unpaired])
     return values + shift[fit]
 
 

@@ -1,5 +1,6 @@
 """Forecasts that share their levels, and the correction of them by one method."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,14 +19,14 @@ from hubeval.options.choices import RECALIBRATIONS
 from hubeval.schema.arrays import Floats, Mask
 
 RECENT_WEEKS = 3
-# Of every method that works on a log or root scale, where a small step can be a huge one on the way back.
+# The cap of every method that works on a log or root scale, where a small step can be a huge one on the way back.
 USUAL_CAP = 2.0
 
 
 @dataclass(frozen=True)
 class Recipe:
     method: str
-    # None stands for both, in a method that judges by both.
+    # None stands for both, in a method that scores on both.
     scale: str | None = "natural"
     pool: frozenset[str] = frozenset()
     window: int | None = None
@@ -34,13 +35,26 @@ class Recipe:
     # Whether `auto` may blend in the observed trend.
     trend: bool = True
 
+    @property
+    def scored_scales(self) -> list[str]:
+        return [self.scale] if self.scale else ["natural", "log"]
+
 
 class Correction(NamedTuple):
     values: Floats
-    # Which forecasts had the history to be corrected, which of those were better left alone, and which were cut.
-    done: Mask
-    alone: Mask | bool = False
+    # Which forecasts had the history to be corrected.
+    has_history: Mask
+    # Which of those were better left as they were, and which had wild quantiles cut.
+    left_alone: Mask | bool = False
     wild: Mask | bool = False
+
+
+class RecentLevel(NamedTuple):
+    """For each forecast, from the last observations of its series that were known at its deadline."""
+
+    # Their mean size. With no such observation, the size of the forecast's median.
+    level: Floats
+    has_fractions: Mask
 
 
 @dataclass(frozen=True)
@@ -49,11 +63,12 @@ class TargetData:
 
     # The columns that name a series of forecasts: `model`, `location`, `horizon` and any further task column.
     series: Sequence[str]
-    # As `known_observations` takes it. With `as_of`, it is also where the lessons' observations come from.
+    # As `known_observations` takes it. With `as_of`, the training examples take their observations from it too.
     truth: pl.DataFrame
     bounds: Bounds
     offset: float = 1.0
-    least: int = 5
+    # The training examples that a correction needs.
+    min_history: int = 5
 
     @cached_property
     def step(self) -> int:
@@ -68,10 +83,15 @@ class TargetData:
     def trends(self) -> Trends:
         return Trends(self.truth, self.step)
 
+    @property
+    def versions(self) -> pl.DataFrame | None:
+        """None where the truth has no versions, so that the forecasts' own observations will do."""
+        return self.truth if "as_of" in self.truth.columns else None
+
     @cached_property
-    def lessons(self) -> pl.DataFrame | None:
-        """The few versions that `auto` scores against. None where the forecasts' own observations will do."""
-        return first_and_settled(self.truth) if "as_of" in self.truth.columns else None
+    def settled_versions(self) -> pl.DataFrame | None:
+        """The few versions that `auto` scores against."""
+        return None if self.versions is None else first_and_settled(self.versions)
 
 
 @dataclass(frozen=True)
@@ -85,58 +105,75 @@ class LevelGroup:
 
     @cached_property
     def history(self) -> History:
-        truth = self.target.truth
-        return History.of(self.forecasts, truth if "as_of" in truth.columns else None)
+        return History.of(self.forecasts, self.target.versions)
 
     @cached_property
-    def recent(self) -> tuple[Floats, Mask]:
-        """The recent level of each forecast's series as known then, else its median; and whether it has fractions."""
-        level, fractions = np.abs(median_of(self.values.T, self.levels)), np.zeros(len(self.values), bool)
-        weeks = -(-RECENT_WEEKS * self.target.week // WEEK)
+    def medians(self) -> Floats:
+        return median_of(self.values.T, self.levels)
+
+    @cached_property
+    def recent(self) -> RecentLevel:
+        level = np.abs(self.medians)
+        has_fractions = np.zeros(len(self.values), bool)
+        weeks = math.ceil(RECENT_WEEKS * self.target.week / WEEK)
         for batch, _, observed in known_observations(self.forecasts, self.target.truth, weeks):
             level[batch.rows] = np.abs(observed).mean(axis=1)[batch.fit]
-            fractions[batch.rows] = np.count_nonzero(observed % 1, axis=1)[batch.fit]
-        return level, fractions
+            has_fractions[batch.rows] = np.count_nonzero(observed % 1, axis=1)[batch.fit]
+        return RecentLevel(level, has_fractions)
 
     @cached_property
     def size(self) -> Floats:
-        return self.recent[0] + self.target.offset
+        """The recent level plus the offset, so that it is never 0."""
+        return self.recent.level + self.target.offset
 
     @cached_property
-    def own_size(self) -> Floats:
+    def tight_size(self) -> Floats:
         """As `size`, but an offset that suits counts does not swamp a proportion."""
-        level, fractions = self.recent
-        return np.where(fractions, np.minimum(self.size, 2 * level), self.size)
+        return np.where(self.recent.has_fractions, np.minimum(self.size, 2 * self.recent.level), self.size)
 
     def batches(self, history: History, pool: frozenset[str], window: int | None, wanted: Mask) -> Iterator[Batch]:
         pools = codes(self.forecasts, [name for name in self.target.series if name not in pool])
-        return replace(history, window=window).batches(pools, wanted, self.target.least)
+        return replace(history, window=window).batches(pools, wanted, self.target.min_history)
 
-    def corrected(self, recipe: Recipe, wanted: Mask) -> tuple[Floats, Mask]:
-        """Every forecast's quantiles, and which of the wanted ones had the history to be corrected."""
-        history, offset, size = self.history, self.target.offset, np.ones(len(self.values))
-        if recipe.scale == "log":
-            usable = self.values[:, 0] >= 0
-            history, wanted = history.only(usable[history.row]), wanted & usable
-            values, observed = to_log(self.values, offset), to_log(history.observed, offset)
+    def corrected(self, recipe: Recipe, wanted: Mask) -> Correction:
+        """Every forecast's quantiles. Only the wanted ones are corrected."""
+        history = self.history
+        offset = self.target.offset
+        on_log = recipe.scale == "log"
+        size = np.ones(len(self.values))
+        if on_log:
+            has_log = self.values[:, 0] >= 0
+            history = history.only(has_log[history.row])
+            wanted = wanted & has_log
+            values = to_log(self.values, offset)
+            observed = to_log(history.observed, offset)
         else:
             # Errors in a large country say nothing of a small one, until both are in units of their own level.
-            size = self.size if "location" in recipe.pool else size
-            values, observed = self.values / size[:, None], history.observed / size[history.row]
+            if "location" in recipe.pool:
+                size = self.size
+            values = self.values / size[:, None]
+            observed = history.observed / size[history.row]
+
         method: Method = resolve_name(RECALIBRATIONS[recipe.method])
         by_level = np.ascontiguousarray(values.T)
-        result, done = self.values.copy(), np.zeros(len(values), bool)
+        corrected = self.values.copy()
+        has_history = np.zeros(len(values), bool)
         for batch in self.batches(history, recipe.pool, recipe.window, wanted):
             past = Past(self.levels, by_level.take(history.row[batch.lessons], axis=1), observed[batch.lessons])
             old = values[batch.rows]
             new = method(past, old, batch.fit)
-            back = from_log(new, offset) if recipe.scale == "log" else new * size[batch.rows, None]
-            result[batch.rows], done[batch.rows] = np.where(new == old, self.values[batch.rows], back), True
-        return self.held(result, recipe), done
+            natural = from_log(new, offset) if on_log else new * size[batch.rows, None]
+            # A quantile that the method did not move keeps its every digit.
+            corrected[batch.rows] = np.where(new == old, self.values[batch.rows], natural)
+            has_history[batch.rows] = True
+        return Correction(self.held(corrected, recipe), has_history)
 
     def held(self, corrected: Floats, recipe: Recipe) -> Floats:
         """Sorted, under the cap and within the bounds."""
-        return self.target.bounds.hold(np.minimum(np.sort(corrected, axis=1), self.highest(recipe)), self.values[:, 0])
+        capped = np.minimum(np.sort(corrected, axis=1), self.highest(recipe))
+        return self.target.bounds.hold(capped, self.values[:, 0])
 
     def highest(self, recipe: Recipe) -> Floats:
-        return self.values + recipe.cap * (self.own_size if recipe.method == "auto" else self.size)[:, None]
+        """The value to which the cap lets each quantile rise."""
+        size = self.tight_size if recipe.method == "auto" else self.size
+        return self.values + recipe.cap * size[:, None]

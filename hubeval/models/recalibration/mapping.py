@@ -17,33 +17,39 @@ def quantile_mapping(past: Past, values: Floats, fit: Indices) -> Floats:
     Of n observations the least stands for the rank 1 / (n + 1), so only ranks from that to n / (n + 1) are mapped.
     Beyond them, a value moves as far as the last one that is mapped.
     """
-    _, fits, n = past.values.shape
+    _, n_fits, n = past.values.shape
     ranks = (1 + _KNOTS * (n - 1)) / (n + 1)
     # Each level stands for the probability that is nearer to it than to any other.
-    mass = np.repeat(np.diff(np.concatenate([[0], (past.levels[1:] + past.levels[:-1]) / 2, [1]])), n) / n
-    pooled = past.values.transpose(1, 0, 2).reshape(fits, -1)
+    edges = np.concatenate([[0], (past.levels[1:] + past.levels[:-1]) / 2, [1]])
+    mass = np.repeat(np.diff(edges), n) / n
+    pooled = past.values.transpose(1, 0, 2).reshape(n_fits, -1)
     order = np.argsort(pooled, axis=1, kind="stable")
-    reached = mass[order].cumsum(axis=1) - mass[order] / 2
-    forecast = interpolate(np.tile(ranks, (fits, 1)), reached, np.take_along_axis(pooled, order, axis=1))[fit]
-    observed = np.quantile(past.observed, _KNOTS, axis=1).T[fit]
-    inside = np.clip(values, forecast[:, :1], forecast[:, -1:])
-    return interpolate(inside, forecast, observed) + values - inside
+    pooled_ranks = mass[order].cumsum(axis=1) - mass[order] / 2
+    sorted_values = np.take_along_axis(pooled, order, axis=1)
+    forecast_knots = interpolate(np.tile(ranks, (n_fits, 1)), pooled_ranks, sorted_values)[fit]
+    observed_knots = np.quantile(past.observed, _KNOTS, axis=1).T[fit]
+    inside = np.clip(values, forecast_knots[:, :1], forecast_knots[:, -1:])
+    return interpolate(inside, forecast_knots, observed_knots) + values - inside
 
 
 def relabel(past: Past, values: Floats, fit: Indices) -> Floats:
     """Label each quantile with the share of past observations below it, and read the nominal levels off again.
 
-    A tie counts for half, and one more lesson of perfect coverage keeps the shares rising. Interpolation is linear
-    in normal scores; beyond the outermost shares it goes on with the forecast's own slope over that half.
+    A tie counts for half, and one more training example of perfect coverage keeps the shares rising. Interpolation is
+    linear in normal scores; beyond the outermost shares it goes on with the forecast's own slope over that half.
     """
-    size, _, n = past.values.shape
-    below = ((past.observed < past.values).sum(axis=2) + (past.observed <= past.values).sum(axis=2)) / 2
-    shares, place = np.unique(np.clip((below.T + past.levels) / (n + 1), 1e-9, 1 - 1e-9), return_inverse=True)
-    actual = _probit(shares)[place.reshape(-1, size)][fit]
+    n_levels, _, n = past.values.shape
+    n_below = ((past.observed < past.values).sum(axis=2) + (past.observed <= past.values).sum(axis=2)) / 2
+    shares = np.clip((n_below.T + past.levels) / (n + 1), 1e-9, 1 - 1e-9)
+    distinct_shares, place = np.unique(shares, return_inverse=True)
+    actual = _probit(distinct_shares)[place.reshape(-1, n_levels)][fit]
     nominal = _probit(np.clip(past.levels, 1e-9, 1 - 1e-9))
-    result = interpolate(np.tile(nominal, (len(values), 1)), actual, values)
-    for end, middle, beyond in ((0, size // 2, np.minimum), (-1, (size - 1) // 2, np.maximum)):
-        if size > 1:
-            slope = (values[:, end] - values[:, middle]) / (nominal[end] - nominal[middle] or 1)
-            result += slope[:, None] * beyond(nominal - actual[:, end, None], 0)
-    return result
+    relabelled = interpolate(np.tile(nominal, (len(values), 1)), actual, values)
+
+    def slope(end: int, middle: int) -> Floats:
+        return (values[:, end, None] - values[:, middle, None]) / (nominal[end] - nominal[middle] or 1)
+
+    if n_levels > 1:
+        relabelled += slope(0, n_levels // 2) * np.minimum(nominal - actual[:, :1], 0)
+        relabelled += slope(-1, (n_levels - 1) // 2) * np.maximum(nominal - actual[:, -1:], 0)
+    return relabelled

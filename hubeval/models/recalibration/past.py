@@ -1,4 +1,4 @@
-"""What a method is given. A method corrects many forecasts at once, each from the lessons of its own fit."""
+"""What a method is given. A method corrects many forecasts at once, each from its fit's training examples."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,9 +11,9 @@ from hubeval.schema.arrays import Floats, Indices
 @dataclass(frozen=True)
 class Past:
     levels: Floats
-    # By level, fit and lesson.
+    # By level, fit and training example.
     values: Floats
-    # By fit and lesson.
+    # By fit and training example.
     observed: Floats
 
 
@@ -33,10 +33,13 @@ def interpolate(at: Floats, knots: Floats, values: Floats) -> Floats:
 
     Where several knots equal a point, it takes the middle of their values.
     """
-    found = np.zeros(at.shape)
-    for passed in (np.less, np.less_equal):
-        count = passed(knots[:, None, :], at[:, :, None]).sum(axis=2)
-        left, right = np.maximum(count - 1, 0), np.minimum(count, knots.shape[1] - 1)
-        x0, x1, y0, y1 = (np.take_along_axis(side, i, axis=1) for side in (knots, values) for i in (left, right))
-        found += (y0 + np.divide(at - x0, x1 - x0, out=np.zeros(at.shape), where=x1 > x0) * (y1 - y0)) / 2
-    return found
+    result = np.zeros(at.shape)
+    for is_passed in (np.less, np.less_equal):
+        n_passed = is_passed(knots[:, None, :], at[:, :, None]).sum(axis=2)
+        left = np.maximum(n_passed - 1, 0)
+        right = np.minimum(n_passed, knots.shape[1] - 1)
+        x0, x1 = (np.take_along_axis(knots, side, axis=1) for side in (left, right))
+        y0, y1 = (np.take_along_axis(values, side, axis=1) for side in (left, right))
+        fraction = np.divide(at - x0, x1 - x0, out=np.zeros(at.shape), where=x1 > x0)
+        result += (y0 + fraction * (y1 - y0)) / 2
+    return result

@@ -1,4 +1,4 @@
-"""Recalibrating a frame of one target's quantile forecasts, and judging the result."""
+"""Recalibrating a frame of one target's quantile forecasts, and scoring the result."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,8 +14,12 @@ from hubeval.schema.arrays import Mask
 from hubeval.schema.columns import DATES
 from hubeval.schema.matrices import as_lists, level_groups
 
-# The methods that are made of others. They judge by both scales, and pool locations and horizons by themselves.
+# The methods that are made of others. They score on both scales, and pool locations and horizons by themselves.
 COMPOUND = {"auto": auto, "blend": blend}
+# The number that `score_recipes` gives the raw forecasts.
+UNCORRECTED = -1
+# A correction has exploded if the top quantile is more than this many times what it was.
+_EXPLOSION = 100
 
 
 def recalibrate(forecasts: pl.DataFrame, recipe: Recipe, target: TargetData) -> pl.DataFrame:
@@ -23,65 +27,78 @@ def recalibrate(forecasts: pl.DataFrame, recipe: Recipe, target: TargetData) -> 
 
     The others are only learnt from.
     """
-    made = []
+    frames = []
     for group, wanted in level_sets(forecasts, target):
-        found = _correct(group, wanted, recipe)
-        values, outcome = found.values, _outcome(group, found, recipe)
-        flags = {
-            "_wild": found.done & found.wild,
-            "_capped": (values >= group.highest(recipe)).any(axis=1) & (values != group.values).any(axis=1),
-            "_exploded": values[:, -1] > 100 * (np.abs(group.values[:, -1]) + group.size),
-        }
-        made.append(
-            group.forecasts.with_columns(as_lists("values", values), _outcome=outcome, **flags).filter("_wanted")
+        correction = _correct(group, wanted, recipe)
+        values = correction.values
+        corrected = group.forecasts.with_columns(
+            as_lists("values", values),
+            _outcome=_outcomes(group, correction, recipe),
+            _wild=correction.has_history & correction.wild,
+            _capped=(values >= group.highest(recipe)).any(axis=1) & (values != group.values).any(axis=1),
+            _exploded=values[:, -1] > _EXPLOSION * (np.abs(group.values[:, -1]) + group.size),
         )
+        frames.append(corrected.filter("_wanted"))
     undated = forecasts.filter("_wanted", ~_has_dates())
-    return pl.concat(
-        [*made, undated.with_columns(_outcome=pl.lit("no_dates"), _wild=False, _capped=False, _exploded=False)]
-    )
+    frames.append(undated.with_columns(_outcome=pl.lit("no_dates"), _wild=False, _capped=False, _exploded=False))
+    return pl.concat(frames)
 
 
-def judge(forecasts: pl.DataFrame, trials: Sequence[tuple[Recipe, TargetData]]) -> Iterator[tuple[int, pl.DataFrame]]:
-    """For each trial's number and set of levels: the wanted forecasts that have an observation, with their scores.
+def score_recipes(
+    forecasts: pl.DataFrame, trials: Sequence[tuple[Recipe, TargetData]]
+) -> Iterator[tuple[int, pl.DataFrame]]:
+    """For each set of levels and each trial: its number, and the scores of the wanted forecasts that are observed.
 
-    The raw forecasts' scores stand beside them, as `raw` and `raw_log`. Trial -1 is the raw forecasts themselves.
+    The raw forecasts' scores stand beside them, as `raw` and `raw_log`, and also come first, as `UNCORRECTED`.
     """
-    for group, wanted in level_sets(forecasts, trials[0][1]):
-        observed, offset = group.forecasts["observed"].to_numpy(), group.target.offset
-        if not (wanted := wanted & np.isfinite(observed)).any():
+    _, first_target = trials[0]
+    for group, wanted in level_sets(forecasts, first_target):
+        observed = group.forecasts["observed"].to_numpy()
+        scored = wanted & np.isfinite(observed)
+        if not scored.any():
             continue
-        raw = group.values[wanted]
-        before = judged(observed[wanted], raw, group.levels, offset)
-        rows = group.forecasts.drop("values", "levels").filter(wanted)
-        rows = rows.with_columns(raw=before["wis"], raw_log=pl.when(pl.Series(raw[:, 0] >= 0)).then(before["wis_log"]))
-        yield -1, rows.with_columns(*before, unchanged=1.0)
+        offset = group.target.offset
+        raw = group.values[scored]
+        raw_scores = judged(observed[scored], raw, group.levels, offset)
+        raw_log = pl.when(pl.Series(raw[:, 0] >= 0)).then(raw_scores["wis_log"])
+        rows = group.forecasts.drop("values", "levels").filter(scored)
+        rows = rows.with_columns(raw=raw_scores["wis"], raw_log=raw_log)
+        yield UNCORRECTED, rows.with_columns(*raw_scores, unchanged=1.0)
         for number, (recipe, target) in enumerate(trials):
-            group = group if target is group.target else replace(group, target=target)
-            values = _correct(group, wanted, recipe)[0][wanted]
-            scores = judged(observed[wanted], values, group.levels, offset)
+            if target is not group.target:  # Otherwise the group keeps what it has cached.
+                group = replace(group, target=target)
+            values = _correct(group, scored, recipe).values[scored]
+            scores = judged(observed[scored], values, group.levels, offset)
             yield number, rows.with_columns(*scores, unchanged=(values == raw).all(axis=1).astype(float))
+
+
+def level_sets(forecasts: pl.DataFrame, target: TargetData) -> Iterator[tuple[LevelGroup, Mask]]:
+    """The dated forecasts by their set of levels, and which are wanted. A forecast learns only within its group."""
+    dated = forecasts.filter(_has_dates()).sort(*target.series, *DATES)
+    for rows, levels, values in level_groups(dated):
+        group = dated[rows]
+        if group["_wanted"].any():
+            yield LevelGroup(group, levels, np.sort(values, axis=1), target), group["_wanted"].to_numpy()
 
 
 def _has_dates() -> pl.Expr:
     return pl.all_horizontal(pl.col(DATES).is_not_null())
 
 
-def level_sets(forecasts: pl.DataFrame, target: TargetData) -> Iterator[tuple[LevelGroup, Mask]]:
-    """A forecast learns only from forecasts that have the same levels."""
-    dated = forecasts.filter(_has_dates()).sort(*target.series, *DATES)
-    for rows, levels, values in level_groups(dated):
-        own = dated[rows]
-        if own["_wanted"].any():
-            yield LevelGroup(own, levels, np.sort(values, axis=1), target), own["_wanted"].to_numpy()
-
-
 def _correct(group: LevelGroup, wanted: Mask, recipe: Recipe) -> Correction:
     if recipe.method in COMPOUND:
         return COMPOUND[recipe.method](group, recipe)
-    return Correction(*group.corrected(recipe, wanted))
+    return group.corrected(recipe, wanted)
 
 
-def _outcome(group: LevelGroup, made: Correction, recipe: Recipe) -> pl.Series:
-    negative = (group.values[:, 0] < 0) & (recipe.scale == "log") & (recipe.method != "auto")
-    outcome = np.select([made.done & made.alone, made.done, negative], [0, 1, 2], 3)
-    return pl.Series(["better_alone", "adjusted", "negative", "short_history"]).gather(outcome)
+def _outcomes(group: LevelGroup, correction: Correction, recipe: Recipe) -> pl.Series:
+    """For each forecast, the first outcome that applies."""
+    takes_logs = recipe.scale == "log" and recipe.method != "auto"
+    conditions = {
+        "better_alone": correction.has_history & correction.left_alone,
+        "adjusted": correction.has_history,
+        "negative": (group.values[:, 0] < 0) & takes_logs,
+        "short_history": np.ones(len(group.values), bool),
+    }
+    first_true = np.argmax(list(conditions.values()), axis=0)
+    return pl.Series(list(conditions)).gather(first_true)

@@ -9,26 +9,32 @@ from hubeval.schema.arrays import Floats, Indices
 
 def qra(past: Past, values: Floats, fit: Indices) -> Floats:
     """Given a factor, the best shift is a quantile of the residuals, which leaves the factor alone to search for."""
-    size, fits, n = past.values.shape
+    n_levels, n_fits, n = past.values.shape
     # One problem for each level and fit.
-    x, y, level = past.values.reshape(-1, n), np.tile(past.observed, (size, 1)), np.repeat(past.levels, fits)
+    x = past.values.reshape(-1, n)
+    y = np.tile(past.observed, (n_levels, 1))
+    level = np.repeat(past.levels, n_fits)
     rank = np.maximum(np.ceil(np.round(level * n, 8)).astype(int), 1)
     centred = x - x[:, :1]  # A quantile that never varied then has no slope at all, and keeps the factor 1.
-    totals, noise = centred.sum(axis=1), 1e-12 * np.abs(centred).sum(axis=1)
+    totals = centred.sum(axis=1)
+    rounding_error = 1e-12 * np.abs(centred).sum(axis=1)
 
-    def loss(which: Indices, factor: Floats) -> tuple[Floats, Floats]:
-        own, tau = centred[which], level[which]
-        error = y[which] - factor[:, None] * own
-        error -= np.sort(error, axis=1)[np.arange(len(which)), rank[which] - 1, None]
-        below, tied = (error < 0).astype(float), (error == 0).astype(float)
+    def loss_and_slope(problems: Indices, factor: Floats) -> tuple[Floats, Floats]:
+        predictor = centred[problems]
+        tau = level[problems]
+        error = y[problems] - factor[:, None] * predictor
+        error -= np.sort(error, axis=1)[np.arange(len(problems)), rank[problems] - 1, None]
+        below = (error < 0).astype(float)
+        tied = (error == 0).astype(float)
         # The points on the line take up what the others leave over, because the shift is at its best.
         share = (tau * n - below.sum(axis=1)) / tied.sum(axis=1)
-        slope = _dot(below, own) + share * _dot(tied, own) - tau * totals[which]
-        return tau * error.sum(axis=1) - _dot(below, error), slope * (np.abs(slope) > noise[which])
+        slope = _dot(below, predictor) + share * _dot(tied, predictor) - tau * totals[problems]
+        loss = tau * error.sum(axis=1) - _dot(below, error)
+        return loss, np.where(np.abs(slope) <= rounding_error[problems], 0, slope)
 
-    factor = best_factor(loss, np.ones(len(x)))
+    factor = best_factor(loss_and_slope, np.ones(len(x)))
     shift = np.sort(y - factor[:, None] * x, axis=1)[np.arange(len(x)), rank - 1]
-    return shift.reshape(size, fits).T[fit] + factor.reshape(size, fits).T[fit] * values
+    return shift.reshape(n_levels, n_fits).T[fit] + factor.reshape(n_levels, n_fits).T[fit] * values
 
 
 def _dot(a: Floats, b: Floats) -> Floats:

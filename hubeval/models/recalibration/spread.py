@@ -12,9 +12,11 @@ _SWEEPS = 2
 
 def spread(past: Past, values: Floats, fit: Indices) -> Floats:
     """One factor for every gap: the one that minimises the past WIS."""
-    middle, centre = median_of(past.values, past.levels), median_of(values.T, past.levels)[:, None]
-    factor = _stretch(_by_fit(past.observed - past.values), _by_fit(past.values - middle), past.levels)
-    return centre + factor[fit, None] * (values - centre)
+    errors = _by_fit(past.observed - past.values)
+    from_median = _by_fit(past.values - median_of(past.values, past.levels))
+    factor = _best_stretch(errors, from_median, past.levels)
+    median = median_of(values.T, past.levels)[:, None]
+    return median + factor[fit, None] * (values - median)
 
 
 def spread_intervals(past: Past, values: Floats, fit: Indices) -> Floats:
@@ -24,45 +26,60 @@ def spread_intervals(past: Past, values: Floats, fit: Indices) -> Floats:
     It then improves one factor at a time against the whole WIS, so it ends near the minimum and not always on it.
     """
     levels = past.levels
-    distance = np.round(np.abs(levels - 0.5), LEVEL_DECIMALS)
-    rings = np.unique(distance[distance > 0])
-    before = _by_fit(past.values - median_of(past.values, levels))
-    raw = _by_fit(past.observed - past.values)
+    # An interval is known by the distance of its levels from 0.5.
+    distance = np.abs(levels - 0.5).round(LEVEL_DECIMALS)
+    intervals = np.unique(distance[distance > 0])
+    factors = _interval_factors(past, distance, intervals)
+    stretched = values.copy()
+    from_median = (values - median_of(values.T, levels)[:, None])[:, :, None]
+    for interval, factor in zip(intervals, factors, strict=True):
+        moved, gaps = _gaps(from_median, levels, interval)
+        stretched[:, moved] += (factor[fit, None] - 1) * gaps[:, :, 0]
+    return stretched
 
-    single = _stretch(raw, before, levels)
-    errors, factors = raw.copy(), np.ones((len(rings), len(raw)))
-    for sweep in range(1 + _SWEEPS):
-        for i, ring in enumerate(rings):
-            moved, gaps = _gaps(before, levels, ring)
-            judged = distance[moved] <= (np.inf if sweep else ring)
-            rows = moved[judged]
-            factor = _stretch(errors[:, rows], gaps[:, judged], levels[rows], factors[i])
+
+def _interval_factors(past: Past, distance: Floats, intervals: Floats) -> Floats:
+    """By interval and fit."""
+    levels = past.levels
+    from_median = _by_fit(past.values - median_of(past.values, levels))
+    raw_errors = _by_fit(past.observed - past.values)
+    errors = raw_errors.copy()
+    factors = np.ones((len(intervals), len(errors)))
+
+    def sweep(*, whole_wis: bool) -> None:
+        """Refit each factor in turn: to all the levels that it moves, or to those of its interval alone."""
+        for i, interval in enumerate(intervals):
+            moved, gaps = _gaps(from_median, levels, interval)
+            scored = distance[moved] <= (np.inf if whole_wis else interval)
+            scored_levels = moved[scored]
+            factor = _best_stretch(errors[:, scored_levels], gaps[:, scored], levels[scored_levels], factors[i])
             errors[:, moved] -= (factor - factors[i])[:, None, None] * gaps
             factors[i] = factor
-        if not sweep:
-            other = raw - (single - 1)[:, None, None] * before
-            better = _loss(other, levels) <= _loss(errors, levels)
-            errors[better], factors[:, better] = other[better], single[better]
 
-    result, around = values.copy(), (values - median_of(values.T, levels)[:, None])[:, :, None]
-    for ring, factor in zip(rings, factors, strict=True):
-        moved, gaps = _gaps(around, levels, ring)
-        result[:, moved] += (factor[fit, None] - 1) * gaps[:, :, 0]
-    return result
+    sweep(whole_wis=False)
+    single_factor = _best_stretch(raw_errors, from_median, levels)
+    single_errors = raw_errors - (single_factor - 1)[:, None, None] * from_median
+    single_is_better = _loss(single_errors, levels) <= _loss(errors, levels)
+    errors[single_is_better] = single_errors[single_is_better]
+    factors[:, single_is_better] = single_factor[single_is_better]
+    for _ in range(_SWEEPS):
+        sweep(whole_wis=True)
+    return factors
 
 
-def _gaps(around: Floats, levels: Floats, ring: float) -> tuple[Indices, Floats]:
-    """The levels that move when the gaps that end `ring` from the level 0.5 are stretched, and each one's gap."""
+def _gaps(from_median: Floats, levels: Floats, interval: float) -> tuple[Indices, Floats]:
+    """The levels that move when the two gaps just inside the interval's ends are stretched, and the gap of each."""
     offsets = np.round(levels - 0.5, LEVEL_DECIMALS)
-    moved, gaps = [], []
-    for end in np.flatnonzero(np.abs(offsets) == ring):
+    moved = []
+    gaps = []
+    for end in np.flatnonzero(np.abs(offsets) == interval):
         side = np.sign(offsets[end])
         inner = end - int(side)
         has_inner = 0 <= inner < len(levels) and side * offsets[inner] > 0
-        gap = around[:, end] - (around[:, inner] if has_inner else 0)
-        outer = np.flatnonzero(side * offsets >= ring)
-        moved += list(outer)
-        gaps += [gap] * len(outer)
+        gap = from_median[:, end] - (from_median[:, inner] if has_inner else 0)
+        for outer in np.flatnonzero(side * offsets >= interval):
+            moved.append(outer)
+            gaps.append(gap)
     return np.array(moved), np.stack(gaps, axis=1)
 
 
@@ -74,20 +91,28 @@ def _loss(errors: Floats, levels: Floats) -> Floats:
     return ((levels[:, None] - (errors < 0)) * errors).reshape(len(errors), -1).sum(axis=1)
 
 
-def _stretch(errors: Floats, gaps: Floats, levels: Floats, now: Floats | None = None) -> Floats:
-    """The best factor of `gaps`, where the factor `now` leaves `errors`. Both are by fit, level and lesson.
+def _best_stretch(errors: Floats, gaps: Floats, levels: Floats, current: Floats | None = None) -> Floats:
+    """The best factor of `gaps`, where the `current` one leaves `errors`. Both are by fit, level and training example.
 
     The loss bends at each factor that puts a quantile on its observation, so its minimum is a weighted quantile
-    of those. Where it is flat there, the factor nearest to `now` is taken.
+    of those. Where it is flat there, the factor nearest to the current one is taken.
     """
-    start = np.ones(len(errors)) if now is None else now
-    falling = (gaps * (levels[:, None] - (gaps < 0))).reshape(len(gaps), -1).sum(axis=1, keepdims=True)
-    errors, gaps = errors.reshape(len(errors), -1), gaps.reshape(len(errors), -1)
+    n_fits = len(errors)
+    if current is None:
+        current = np.ones(n_fits)
+    # How fast the loss falls before the first bend.
+    falling = (gaps * (levels[:, None] - (gaps < 0))).reshape(n_fits, -1).sum(axis=1, keepdims=True)
+    errors = errors.reshape(n_fits, -1)
+    gaps = gaps.reshape(n_fits, -1)
     with np.errstate(over="ignore"):
         bends = np.divide(errors, gaps, out=np.zeros(gaps.shape), where=gaps != 0)
-    order, fits = np.argsort(bends, axis=1), np.arange(len(bends))
-    rising = np.abs(gaps.take(order + fits[:, None] * order.shape[1])).cumsum(axis=1)
-    slack = 1e-12 * rising[:, -1:]
-    first, last = (rising < falling - slack).sum(axis=1), (rising <= falling + slack).sum(axis=1)
-    low, high = (bends[fits, order[fits, np.minimum(end, order.shape[1] - 1)]] for end in (first, last))
-    return np.clip(start + np.clip(0, low, high), 0, LARGEST_FACTOR)
+    n_bends = bends.shape[1]
+    order = np.argsort(bends, axis=1)
+    fits = np.arange(n_fits)
+    # How much its slope has risen after each bend.
+    risen = np.abs(gaps.take(order + fits[:, None] * n_bends)).cumsum(axis=1)
+    slack = 1e-12 * risen[:, -1:]
+    first = np.minimum((risen < falling - slack).sum(axis=1), n_bends - 1)
+    last = np.minimum((risen <= falling + slack).sum(axis=1), n_bends - 1)
+    change = np.clip(0, bends[fits, order[fits, first]], bends[fits, order[fits, last]])
+    return np.clip(current + change, 0, LARGEST_FACTOR)

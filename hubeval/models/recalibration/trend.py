@@ -15,10 +15,12 @@ from hubeval.schema.arrays import Floats
 
 # Each further week adds this share of the change that the week before added.
 DAMPING = 0.7
-# The shares that go on of a series' own weekly change, and of the growth of all locations together.
-OWN, COMMON = 0.15, 0.5
+# The share that goes on of a series' own weekly change, and of the growth of all locations together.
+LOCAL_SHARE = 0.15
+COMMON_SHARE = 0.5
 # A series that has been silent for longer has no trend.
 MOST_SILENT_WEEKS = 6
+# A view of the truth: the day on which it is seen, and the day before which its periods ended.
 _VIEW = ["_deadline", "_cutoff"]
 
 
@@ -34,59 +36,72 @@ class Trends:
     """Of one target. Daily observations are averaged over weeks. Where a `step` is longer, read steps for weeks."""
 
     def __init__(self, truth: pl.DataFrame, step: int) -> None:
-        self._truth, self._step = truth, step
+        self._truth = truth
+        self._step = step
         self._views: list[pl.DataFrame] = []
-        self._courses: list[pl.DataFrame] = []
+        self._states: list[pl.DataFrame] = []
         self._lock = threading.Lock()
 
     def of(self, forecasts: pl.DataFrame) -> Trend:
-        keys, week = series_columns(self._truth), max(self._step, WEEK)
-        due, ends = deadlines(forecasts), days(forecasts["target_end_date"])
-        asked = forecasts.select(*keys, _deadline=due, _cutoff=cutoff(due, ends))
-        courses = self._courses_in(asked.select(_VIEW).unique())
-        found = asked.join(courses, on=[*_VIEW, *keys], how="left", nulls_equal=True, maintain_order="left")
-        last, level, change = (found[name].to_numpy() for name in ("_last", "_level", "_change"))
-        weeks = (ends - np.where(np.isnan(last), cutoff(due, ends) - week, last)) / week
+        keys = series_columns(self._truth)
+        week = max(self._step, WEEK)
+        due = deadlines(forecasts)
+        ends = days(forecasts["target_end_date"])
+        cutoffs = cutoff(due, ends)
+        views = forecasts.select(*keys, _deadline=due, _cutoff=cutoffs)
+        states = self._states_in(views.select(_VIEW).unique())
+        states = views.join(states, on=[*_VIEW, *keys], how="left", nulls_equal=True, maintain_order="left")
+        last_day, level, change = (states[name].to_numpy() for name in ("_last", "_level", "_change"))
+        weeks = (ends - np.where(np.isnan(last_day), cutoffs - week, last_day)) / week
         return Trend(weeks, level + (1 - DAMPING**weeks) / (1 - DAMPING) * change)
 
-    def _courses_in(self, views: pl.DataFrame) -> pl.DataFrame:
+    def _states_in(self, views: pl.DataFrame) -> pl.DataFrame:
         """Every model has the same view of the truth at a deadline, so each view is worked out once."""
         with self._lock:
-            for done in self._views:
-                views = views.join(done, on=_VIEW, how="anti")
+            for earlier_views in self._views:
+                views = views.join(earlier_views, on=_VIEW, how="anti")
             if views.height:
                 seen = _last_weeks(views, self._truth, self._step)
                 if "as_of" in self._truth.columns:
                     seen = seen.with_columns(pl.col("observed") * backfill_factors(seen, self._truth, self._step))
-                self._courses.append(_courses(seen, series_columns(self._truth)))
+                self._states.append(_states(seen, series_columns(self._truth)))
                 self._views.append(views)
-            return pl.concat(self._courses)
+            return pl.concat(self._states)
 
 
 def _last_weeks(views: pl.DataFrame, truth: pl.DataFrame, step: int) -> pl.DataFrame:
-    """The last three weeks of each series, as known in each view. `_back` is 0 for the last of them."""
-    week, keys = max(step, WEEK), [*_VIEW, *series_columns(truth)]
-    end, deadline = pl.col("_end"), pl.col("_deadline")
-    span = views.with_columns(_end=pl.int_ranges(pl.col("_cutoff") - MOST_SILENT_WEEKS * week, "_cutoff"))
-    known = dated(truth).with_columns(_end=pl.col("target_end_date").cast(pl.Int64))
-    seen = span.explode("_end").join(known, on="_end").filter(pl.col("_since") <= deadline, deadline < pl.col("_until"))
-    seen = seen.with_columns(_back=(end.max().over(keys) - end + step // 2) // week)
-    return seen.filter(pl.col("_back") < 3).sort(*keys, "_end")
+    """The last three weeks of each series, as known in each view. `_weeks_back` is 0 for the last of them."""
+    week = max(step, WEEK)
+    keys = [*_VIEW, *series_columns(truth)]
+    end = pl.col("_end")
+    deadline = pl.col("_deadline")
+    recent_days = views.with_columns(_end=pl.int_ranges(pl.col("_cutoff") - MOST_SILENT_WEEKS * week, "_cutoff"))
+    versions = dated(truth).with_columns(_end=pl.col("target_end_date").cast(pl.Int64))
+    seen = recent_days.explode("_end").join(versions, on="_end")
+    seen = seen.filter(pl.col("_since") <= deadline, deadline < pl.col("_until"))
+    seen = seen.with_columns(_weeks_back=(end.max().over(keys) - end + step // 2) // week)
+    return seen.filter(pl.col("_weeks_back") < 3).sort(*keys, "_end")
 
 
-def _courses(seen: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+def _states(seen: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     """By view and series: the middle day of its `_last` week, its `_level` then, and the next week's `_change`."""
-    series, back = codes(seen, [*_VIEW, *keys]), seen["_back"].to_numpy()
-    courses = seen.select(*_VIEW, *keys)[np.unique(series, return_index=True)[1]]
+    series = codes(seen, [*_VIEW, *keys])
+    _, first_of_series = np.unique(series, return_index=True)
+    states = seen.select(*_VIEW, *keys)[first_of_series]
 
-    def mean(values: Floats, weeks_back: int) -> Floats:
-        inside = back == weeks_back
-        return ratio(np.bincount(series, values * inside), np.bincount(series, inside), otherwise=np.nan)
+    def weekly_mean(values: Floats, weeks_back: int) -> Floats:
+        in_week = seen["_weeks_back"].to_numpy() == weeks_back
+        return ratio(np.bincount(series, values * in_week), np.bincount(series, in_week), otherwise=np.nan)
 
     roots = to_root(seen["observed"].to_numpy())
-    level, before, earlier = (mean(roots, weeks_back) for weeks_back in range(3))
-    own = np.nan_to_num(np.where(np.isnan(earlier), level - before, (level - earlier) / 2))
-    together = codes(courses, [*_VIEW, *(name for name in keys if name != "location")])
-    growth = ratio(np.bincount(together, own), np.bincount(together, np.abs(level)), otherwise=0)[together]
-    change = OWN * own + COMMON * growth * np.abs(level)
-    return courses.with_columns(_last=mean(seen["_end"].to_numpy(), 0), _level=level, _change=change)
+    level = weekly_mean(roots, 0)
+    week_before = weekly_mean(roots, 1)
+    two_weeks_before = weekly_mean(roots, 2)
+    local_change = np.where(np.isnan(two_weeks_before), level - week_before, (level - two_weeks_before) / 2)
+    local_change = np.nan_to_num(local_change)
+    across_locations = codes(states, [*_VIEW, *(name for name in keys if name != "location")])
+    total_change = np.bincount(across_locations, local_change)
+    total_level = np.bincount(across_locations, np.abs(level))
+    common_growth = ratio(total_change, total_level, otherwise=0)[across_locations]
+    change = LOCAL_SHARE * local_change + COMMON_SHARE * common_growth * np.abs(level)
+    return states.with_columns(_last=weekly_mean(seen["_end"].to_numpy(), 0), _level=level, _change=change)
