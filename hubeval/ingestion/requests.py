@@ -27,6 +27,7 @@ LOCATIONS = "locations"
 ANOMALIES = "anomalies"
 UNSCORED = "unscored"
 METADATA = "metadata"
+_READ_OPTIONS = [option.name for option in describe(ReadOptions)]
 _NOT_REMEMBERED = ("store", "scheduler", "jobs", "strict", "replace", "baseline")
 
 
@@ -96,7 +97,7 @@ class Request:
 
     def rules(self, *more: Any) -> str:
         """A digest of all that decides how this source's files are read."""
-        reading = {option.name: getattr(self.options, option.name) for option in describe(ReadOptions)}
+        reading = {name: getattr(self.options, name) for name in _READ_OPTIONS}
         return fingerprint([READER_VERSION, reading, self.hub and self.hub.reading_rules(), more])
 
 

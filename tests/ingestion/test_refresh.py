@@ -2,11 +2,12 @@ import os
 import shutil
 import tempfile
 from pathlib import Path
+from typing import ClassVar
 
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 import hubeval
 from hubeval.ingestion import shards
@@ -138,8 +139,18 @@ def test_outputs_are_the_same_bytes_and_untouched_when_nothing_changed(hub, cli)
 WEEKS, MODELS, PLACES = st.integers(0, 4), st.sampled_from("abc"), st.sampled_from(["DE", "FR"])
 
 
+def results(path):
+    tables = {name: hubeval.export(name, store=path) for name in ("forecasts", "observations", "scores")}
+    tables["summary"] = hubeval.summarise(store=path, set="complete")
+    tables["problems"] = hubeval.status(store=path, problems=True)
+    with reading(path) as store:
+        return tables, [source.inferred for source in store.ingested] + [store.manifest.cautions]
+
+
 class Refreshing(RuleBasedStateMachine):
     """However a hub and the options change, the store gives the tables of one that is built from nothing."""
+
+    fresh_by_inputs: ClassVar[dict] = {}
 
     @initialize()
     def start(self):
@@ -148,7 +159,9 @@ class Refreshing(RuleBasedStateMachine):
         self.truth = {"ECDC": {("DE", saturday(week)): 10 + week for week in range(3)}, "JHU": {("FR", saturday(0)): 4}}
         for source, values in self.truth.items():
             classic_truth(self.hub, values, source)
-        self.reading, self.scoring, self.own = {}, {}, None
+        self.reading = {}
+        self.scoring = {}
+        self.own = None
         self.bring_up_to_date(self.store)
         hubeval.complete_set(store=self.store, min_coverage=0.5)
 
@@ -159,17 +172,24 @@ class Refreshing(RuleBasedStateMachine):
         hubeval.score(store=store, **self.scoring)
 
     def compare(self):
-        fresh = self.folder / "fresh"
-        shutil.rmtree(fresh, ignore_errors=True)
         self.bring_up_to_date(self.store)
-        self.bring_up_to_date(fresh)
-        hubeval.complete_set(store=fresh, min_coverage=0.5)
-        for table in ("forecasts", "observations", "scores"):
-            assert hubeval.export(table, store=self.store).equals(hubeval.export(table, store=fresh))
-        assert hubeval.summarise(store=self.store, set="complete").equals(
-            hubeval.summarise(store=fresh, set="complete")
+        tables, findings = results(self.store)
+        fresh_tables, fresh_findings = self.fresh_results()
+        assert [name for name, table in tables.items() if not table.equals(fresh_tables[name])] == []
+        assert findings == fresh_findings
+
+    def fresh_results(self):
+        """Short sequences often come to the same files and options, for which one fresh store is enough."""
+        inputs = repr(
+            [sorted(snapshot(self.hub).items()), self.own and self.own.read_text(), self.reading, self.scoring]
         )
-        assert hubeval.status(store=self.store, problems=True).equals(hubeval.status(store=fresh, problems=True))
+        if inputs not in self.fresh_by_inputs:
+            fresh = self.folder / "fresh"
+            shutil.rmtree(fresh, ignore_errors=True)
+            self.bring_up_to_date(fresh)
+            hubeval.complete_set(store=fresh, min_coverage=0.5)
+            self.fresh_by_inputs[inputs] = results(fresh)
+        return self.fresh_by_inputs[inputs]
 
     @rule(
         files=st.lists(
@@ -231,8 +251,7 @@ class Refreshing(RuleBasedStateMachine):
 
 
 def test_any_sequence_of_changes_gives_the_store_that_a_fresh_start_does(monkeypatch):
-    from hypothesis.stateful import run_state_machine_as_test
-
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)  # No machine crashes here.
     monkeypatch.setattr(shards, "SHARD_ROWS", 24)
     monkeypatch.setattr(shards, "MOST_SMALL_SHARDS", 2)
     run_state_machine_as_test(Refreshing, settings=settings(max_examples=6, stateful_step_count=8))

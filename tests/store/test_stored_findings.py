@@ -12,7 +12,7 @@ from hubeval.store.manifest import FORMAT, Manifest
 from hubeval.store.migration import UNCODED, upgraded
 from hubeval.store.store import reading, writing
 from hubeval.wording.templates import TEMPLATES
-from tests.builders import around, classic_hub, saturday, submit_rows, write
+from tests.builders import around, classic_hub, classic_rows, saturday, submit, submit_rows, write
 from tests.store.eventful_hub import fill_store, make_hub
 
 DAILY_TRUTH = "The truth of flu is daily, and is summed over each whole week to Saturday."
@@ -33,6 +33,12 @@ def of_ingest(path="hubeval-store"):
 
 def codes(by_source):
     return {name: [finding.code for finding in findings] for name, findings in by_source.items()}
+
+
+def mark_as_migrated():
+    with writing(None) as store:
+        for source in store.ingested:
+            source.origin.must_reread = True
 
 
 def current(path="hubeval-store"):
@@ -100,13 +106,39 @@ def test_a_change_that_comes_with_the_upgrade_makes_derived_models_and_sets_stal
     assert current() == ([], [])
 
 
+def weekly_store():
+    """An edited submission stands last in its file of forecasts. Reading all again puts it first."""
+    hubeval.ingest(classic_hub())
+    submit("hub", "a-model", classic_rows(values=(2, 3, 4)))
+    hubeval.ingest("hub")
+    hubeval.complete_set()
+    hubeval.ensemble(method="mean")
+    mark_as_migrated()
+    with reading(None) as store:
+        return store.inputs()
+
+
+def test_other_bytes_for_the_same_data_make_nothing_stale():
+    inputs = weekly_store()
+    hubeval.ingest("hub")
+    with reading(None) as store:
+        assert store.inputs() != inputs
+    assert current() == (["ensemble-mean"], ["complete"])
+
+
+def test_what_was_stale_before_the_upgrade_stays_so():
+    weekly_store()
+    with writing(None) as store:
+        store.derived[0].derivation.inputs = "those of last week"
+    hubeval.ingest("hub")
+    assert current() == ([], ["complete"])
+
+
 @pytest.mark.parametrize("fate", ["edited", "deleted"])
 def test_a_source_that_the_call_does_not_name_is_not_refreshed_by_the_upgrade(cli, fate):
     table = write("t.csv", f"location,target,date,predicted\nDE,Cases,{saturday(0)},4\n")
     hubeval.ingest([classic_hub(), table])
-    with writing(None) as store:
-        for source in store.ingested:
-            source.origin.must_reread = True
+    mark_as_migrated()
     if fate == "edited":
         table.write_text(table.read_text().replace(",4", ",5"))
     else:
