@@ -112,7 +112,7 @@ def weekly_store():
     submit("hub", "a-model", classic_rows(values=(2, 3, 4)))
     hubeval.ingest("hub")
     hubeval.complete_set()
-    hubeval.ensemble(method="mean")
+    hubeval.ensemble(method="mean", include="b-baseline")
     mark_as_migrated()
     with reading(None) as store:
         return store.inputs()
