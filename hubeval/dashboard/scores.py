@@ -1,21 +1,27 @@
 """The tables of a hubverse dashboard for one target: each model's mean scores and scaled relative skill."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import polars as pl
 
+from hubeval.compare.pairwise import skill_names
 from hubeval.compare.summary import aggregated
-from hubeval.compare.tournament import Tournament, number_rows
+from hubeval.evaluation.leaderboard import Leaderboard
+from hubeval.evaluation.plan import EvalPlan, Preset
 from hubeval.evaluation.predevals.targets import DashboardTarget, ScoreColumn
+from hubeval.evaluation.ranking import rank
 from hubeval.notices import say
 from hubeval.options.shared import ScoreQuery
 from hubeval.query.scores import select_scores
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import Scale
+from hubeval.schema.findings import Finding
 from hubeval.schema.means import exact_mean
 from hubeval.wording.findings import outputs as findings
+from hubeval.wording.findings import rankings
 
 
 @dataclass(frozen=True)
@@ -62,9 +68,8 @@ class TargetScores:
     target: DashboardTarget
     selection: Selection
     blocks: list[_Block]
-    # The sets in whose tables so far some models share no forecast, or have a mean score of 0 or infinity.
-    disconnected: list[str] = field(default_factory=list)
-    degenerate: list[str] = field(default_factory=list)
+    # What is doubtful about the relative skills of the tables so far, by the name of the set.
+    skill_findings: dict[str, list[Finding]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, target: DashboardTarget, target_type: str, selection: Selection, sets: pl.Expr) -> "TargetScores":
@@ -101,33 +106,33 @@ class TargetScores:
             for pieces, by in zip(pieces_by_split, splits, strict=True):
                 pieces.append(block.means(rows, by))
             for column in block.columns:
-                if column.relative and (scored := rows.drop_nulls(column.metric)).height:
-                    unit = [*self.selection.unit, *absent]
-                    whole = Tournament.of(scored, unit, column.metric, self.selection.derived_models)
+                leaderboard = self._rank(rows, column.metric, absent) if column.relative else None
+                if leaderboard:
                     for pieces, by in zip(pieces_by_split, splits, strict=True):
-                        pieces.append(self._skills(name, whole, by).rename({"_skill": column.name}))
+                        pieces.append(self._skills(name, leaderboard, by).rename({"_skill": column.name}))
         return [
             self._joined(pieces, ["model", *by]) for pieces, by in zip(pieces_by_split, splits, strict=True) if pieces
         ]
 
-    def _skills(self, name: str, whole: Tournament, by: Sequence[str]) -> pl.DataFrame:
-        """Each value of `by` has a tournament of its own, among the models that forecast it."""
-        numbers, examples = number_rows(whole.targets, by)
-        places, models = [], []
-        skills: list[float] = []
-        for number, example in enumerate(examples):
-            part = whole.on(numbers == number)
-            part = part.only(part.made.sum(axis=1) > 0)
-            places += [example] * len(part.models)
-            models += part.models
-            alone = part.models == [self.target.baseline]
-            skills += [1.0] if alone else part.scaled_skill(self.target.baseline).tolist()
-            if not part.connected:
-                self.disconnected.append(name)
-            if (part.ratios == 0).any():
-                self.degenerate.append(name)
-        labels = [whole.targets[column].gather(places) for column in by]
-        return pl.DataFrame([pl.Series("model", models), *labels, pl.Series("_skill", skills).fill_nan(None)])
+    def _rank(self, rows: pl.DataFrame, metric: str, further_unit: Sequence[str]) -> Leaderboard | None:
+        plan = EvalPlan(
+            Preset.AS_SELECTED,
+            metric,
+            unit=[*self.selection.unit, *further_unit],
+            baseline=self.target.baseline,
+            derived_models=self.selection.derived_models,
+        )
+        return rank(rows, plan)
+
+    def _skills(self, name: str, leaderboard: Leaderboard, by: Sequence[str]) -> pl.DataFrame:
+        """Each value of `by` is ranked by itself, among the models that forecast it."""
+        skills, skill_findings = leaderboard.skills_by(by)
+        self.skill_findings.setdefault(name, []).extend(skill_findings)
+        _, scaled_skill = skill_names(leaderboard.plan.metric)
+        n_models = pl.len().over(by) if by else pl.len()
+        # A dashboard gives the baseline a skill of 1 even where it meets no other model.
+        baseline_alone = (n_models == 1) & (pl.col("model") == self.target.baseline)
+        return skills.select("model", *by, _skill=pl.when(baseline_alone).then(1.0).otherwise(scaled_skill))
 
     def _joined(self, pieces: Sequence[pl.DataFrame], keys: Sequence[str]) -> pl.DataFrame:
         table = reduce(lambda a, b: a.join(b, on=keys, how="full", coalesce=True, nulls_equal=True), pieces)
@@ -172,7 +177,20 @@ class TargetScores:
         ]
         if n_rows := sum(table.filter(pl.any_horizontal(False, *lacks_skill)).height for table in tables):
             say(findings.dashboard_skills_missing(name, self.target.baseline, n_rows))
-        if self.disconnected:
-            say(findings.dashboard_models_disconnected(name, list(dict.fromkeys(self.disconnected))))
-        if self.degenerate:
-            say(findings.dashboard_means_degenerate(name, list(dict.fromkeys(self.degenerate))))
+        # Their hints name options that a dashboard does not take.
+        say(*(replace(finding, hint="") for finding in self._merged_skill_findings()))
+
+    def _merged_skill_findings(self) -> Iterator[Finding]:
+        """One of each kind, which names the target and the sets that it holds for."""
+        groups: dict[str, dict[str, list[Finding]]] = defaultdict(lambda: defaultdict(list))
+        for eval_set, skill_findings in self.skill_findings.items():
+            for finding in skill_findings:
+                groups[finding.code][f"{self.target.target_id} / {eval_set}"].append(finding)
+        if apart := groups["groups_not_comparable"]:
+            yield rankings.groups_not_comparable(list(apart))
+        if infinite := groups["infinite_scores"]:
+            # A set's tables split the same scores in several ways, so its whole table has the count.
+            n_scores = sum(max(finding.values["n_scores"] for finding in group) for group in infinite.values())
+            yield rankings.infinite_scores(n_scores, list(infinite))
+        if zero := groups["zero_mean_score"]:
+            yield rankings.zero_mean_score(list(zero))

@@ -114,7 +114,7 @@ def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
         for name in (CONFIG, "leaderboard.csv"):
             (folder / name).unlink(missing_ok=True)
         raise
-    leaderboards = next(child for child in result.children if isinstance(child, Leaderboards))
+    leaderboards = next(child.leaderboards for child in result.children if isinstance(child, Leaderboards))
     write_atomically(config, draft.text(leaderboards))
     return result
 

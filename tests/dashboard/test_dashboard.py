@@ -128,7 +128,23 @@ def test_a_mean_score_of_zero_is_warned_of(hub, export):
     submit_rows("team-b", around(10, **at(1)))
     hubeval.ingest("hub")
     outcome = export("{target_id: flu, metrics: ae_median, relative_metrics: ae_median, baseline: hub-base}")
-    assert outcome.findings.one("dashboard_means_degenerate")["eval_sets"] == ["all"]
+    assert outcome.findings.one("zero_mean_score")["groups"] == ["flu / all"]
+
+
+def test_models_that_share_no_forecast_with_the_others_are_warned_of(hub, export):
+    for model, median in (("team-b", 12), ("team-c", 13)):
+        submit_rows(model, around(median, **at(4)))
+    hubeval.ingest("hub")
+    outcome = export(f"{{{RELATIVE}, disaggregate_by: horizon}}")
+    assert outcome.findings.one("groups_not_comparable")["groups"] == ["flu / all"]
+
+
+def test_an_infinite_score_is_counted_once_however_the_tables_are_split(hub, export):
+    submit_rows("team-b", trend([0.5, 0.5, 0], **at(0)))
+    hubeval.ingest("hub")
+    relative = "metrics: log_score, relative_metrics: log_score, baseline: hub-base"
+    outcome = export(f"{{target_id: flu trend, {relative}, disaggregate_by: [horizon, location]}}")
+    assert outcome.findings.one("infinite_scores") == {"n_scores": 1, "groups": ["flu trend / all"]}
 
 
 def test_output_types_with_the_same_counts_have_one_n(hub, export):

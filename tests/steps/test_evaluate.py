@@ -120,7 +120,7 @@ def test_a_baseline_that_is_taken_out_of_the_config_is_forgotten(cli):
     classic_hub()
     hubeval.evaluate("hub", into="out", baseline="a-model")
     edit("baseline: a-model", "")
-    assert cli("evaluate hub --into out").findings.one("baseline_inferred")["model"] == "b-baseline"
+    assert cli("evaluate hub --into out").findings.one("baseline_known")["model"] == "b-baseline"
 
 
 def test_results_that_are_not_its_own_are_not_overwritten(cli):

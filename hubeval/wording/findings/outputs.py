@@ -133,19 +133,6 @@ def dashboard_skills_missing(target: str, baseline: str | None, n_rows: int) -> 
     )
 
 
-@warning
-def dashboard_models_disconnected(target: str, eval_sets: Sequence[str]) -> str:
-    return (
-        f"{target}: models form groups that share no forecast, so their relative skills are not comparable, in: "
-        f"{some(eval_sets, 3)}."
-    )
-
-
-@warning
-def dashboard_means_degenerate(target: str, eval_sets: Sequence[str]) -> str:
-    return f"{target}: a mean score of 0 or infinity makes relative skills 0, infinite or NA, in: {some(eval_sets, 3)}."
-
-
 # run, evaluate and demo
 
 

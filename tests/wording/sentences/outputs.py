@@ -67,14 +67,6 @@ SENTENCES = [
         "cannot be compared with it.",
     ),
     (
-        findings.dashboard_models_disconnected("flu", ["2024"]),
-        "flu: models form groups that share no forecast, so their relative skills are not comparable, in: 2024.",
-    ),
-    (
-        findings.dashboard_means_degenerate("flu", ["2024"]),
-        "flu: a mean score of 0 or infinity makes relative skills 0, infinite or NA, in: 2024.",
-    ),
-    (
         findings.shipped_config_copied("flusight.yaml", "flusight"),
         "Wrote flusight.yaml, the config of flusight that comes with hubeval.",
     ),
