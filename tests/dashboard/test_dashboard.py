@@ -97,10 +97,11 @@ def menus():
 
 def sets_of(*arguments):
     with reading(None) as store:
-        found = [each for own in read_predevals(config(*arguments)).eval_sets_by_target(store).values() for each in own]
-        for each in found:
-            select(store, SelectOptions()).satisfying(each.where)
-    return found
+        by_target = read_predevals(config(*arguments)).eval_sets_by_target(store)
+        eval_sets = [eval_set for sets in by_target.values() for eval_set in sets]
+        for eval_set in eval_sets:
+            select(store, SelectOptions()).satisfying(eval_set.where)
+    return eval_sets
 
 
 def test_skill_is_of_the_shared_forecasts_and_means_are_of_all(hub, export):
@@ -248,14 +249,12 @@ def test_each_target_has_its_own_last_round(hub, export):
 
 def test_without_the_hubs_folder_the_stores_rounds_count_and_that_is_said(hub, export):
     shutil.rmtree("hub")
-    assert (
-        "n_last counts the rounds that the store holds"
-        in export(FLU, "{eval_set_name: all, round_filters: {n_last: 2}}").err
-    )
+    outcome = export(FLU, "{eval_set_name: all, round_filters: {n_last: 2}}")
+    assert "n_last_counts_stored_rounds" in outcome.findings
     assert table()["n"].to_list() == [2, 2]
 
 
-def test_sets_drop_what_the_store_lacks(hub, caplog):
+def test_sets_drop_what_the_store_lacks(hub, findings):
     sets = (
         "{eval_set_name: states, task_filters: {location: [01, 02], horizon: [0, 1]},"
         " round_filters: {min: 2023-01-14}},"
@@ -263,12 +262,13 @@ def test_sets_drop_what_the_store_lacks(hub, caplog):
         "{eval_set_name: later, round_filters: {min: 2023-02-04}}"
     )
     assert sets_of(FLU, sets) == [EvalSet("states", ("location=01", "horizon=0", "forecast_date>=2023-01-14"))]
-    assert not caplog.messages
+    assert findings == []
 
 
 def test_a_value_that_the_hub_does_not_know_is_warned_of(hub, export):
     outcome = export(FLU, "{eval_set_name: all, task_filters: {location: [1, US]}}")
-    assert "evals.yml, line 3: the hub has no location '1'" in outcome.err
+    unknown = outcome.findings.one("unknown_filter_values")
+    assert unknown == {"file": "evals.yml", "line": 3, "key": "location", "values": ["1"]}
 
 
 def test_what_has_no_scores_is_counted_and_stays_in_the_menus(hub, export):

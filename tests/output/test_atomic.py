@@ -22,9 +22,6 @@ WRITE_IN_PLACE = {
     "store/locks.py": "the lock, which has no content",
     "sources/git/checkout.py": "the marker of an unfinished fetch, which is only added to",
     "sources/truth/archive.py": "snapshots from git, in a temporary folder",
-    "sources/git/local_work.py": "git's attributes, which every fetch writes again",
-    "cli/reference.py": "a generated page that git holds",
-    "api/signatures.py": "a generated stub that git holds",
 }
 
 
@@ -122,5 +119,5 @@ def test_no_other_module_writes_a_file_in_place():
         path.relative_to(PACKAGE).as_posix(): calls_that_write_in_place(path.read_text())
         for path in PACKAGE.rglob("*.py")
     }
-    offenders = {module: lines[module] for module in lines if lines[module] and module not in WRITE_IN_PLACE}
-    assert offenders == {}, "use hubeval.files.atomic"
+    writers = {module for module in lines if lines[module]}
+    assert writers == set(WRITE_IN_PLACE), "use hubeval.files.atomic, or take an exception that is gone off the list"
