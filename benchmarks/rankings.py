@@ -11,7 +11,7 @@ from hubeval.compare.pairs import pvalues
 from hubeval.compare.significance import BLOCK_TESTS
 from hubeval.options.compare import PairwiseOptions
 from hubeval.query.scores import select_scores
-from hubeval.query.tournaments import model_groups
+from hubeval.steps.planning import groups_as_selected
 from hubeval.store.store import reading
 
 OTHERS = (
@@ -47,8 +47,9 @@ def told_apart(name: str, path: Path, target: str) -> Iterator[Figure]:
     """For each block test, the share of the tested pairs whose WIS differs at the 5% level."""
     options = PairwiseOptions(store=path, where=(f"target_type={target}",))
     with reading(path) as store:
-        (group,), baseline = model_groups(select_scores(store, options, [], ["wis"]), [], "wis", None)
-    tournament = group.tournament
+        (group,) = groups_as_selected(select_scores(store, options, [], ["wis"]), [], "wis", None)
+    tournament = group.leaderboard.tournament
+    baseline = group.leaderboard.plan.baseline
     for test_name, test in BLOCK_TESTS.items():
         found = pvalues(tournament, test, adjust="none")
         tested, apart, contrary, holm = (

@@ -73,6 +73,11 @@ pairwise --ranking --missing mean --metric ae_median {period}
 pairwise --ranking --missing baseline {period}
 pairwise --compare horizon --baseline none --set largest
 
+leaderboard --eval-set all --scale natural,log
+leaderboard --eval-set everything --min-coverage 0.8 --against {model} --test block --adjust bh {period}
+leaderboard --as point --baseline {model} --ensemble none --rounds 200 {period}
+leaderboard --where output_type={type} {period}
+
 calibration coverage
 calibration pit --by model
 calibration pit --bins 5 --randomise --where output_type=sample
@@ -96,6 +101,11 @@ plot pit {period}
 plot correlations {period}
 plot pairwise --pvalues {period}
 plot ranking {period}
+plot ranking --scale log --min-coverage 0.7 {period}
+plot ranking --eval-set main --scale log
+plot standardised-rank {period}
+plot heatmap --relative --eval-set main {period}
+plot pairwise --eval-set main {period}
 
 ensemble --method median {period}
 ensemble --method mean --scale log --include hub {period} {places}
@@ -129,6 +139,8 @@ export scores {period} --scale natural,log
 summarise --scale natural,log
 summarise --set complete
 pairwise --ranking {period}
+leaderboard {period}
+plot ranking --eval-set main {period}
 report {period} --recent 3 --rounds 200
 """
 
@@ -146,6 +158,7 @@ fetch ../repository.git --into checkout --model {model}
 run config.yaml
 ingest checkout --as-of {last} --store earlier
 export observations --store earlier
+evaluate {hub} --into evaluated --store evaluated/store
 """
 
 CONFIG = """
@@ -159,8 +172,8 @@ steps:
 """
 
 # The file that a command writes, where it is not table.parquet. Later calls show what those without one have done.
-# A report or a chart only has to be made: the form of the data in it is no promise.
-OUTPUTS = {"plot": None, "report": None, "ingest": None, "fetch": None, "remove": None, "run": None}
+# A report or a chart is compared by the table that its Python function returns: the data in its file is no promise.
+OUTPUTS = dict.fromkeys(["plot", "report", "ingest", "fetch", "remove", "run", "evaluate"])
 # The commands that are never called, as they give no table of a hub.
 NO_TABLE = {"demo"}
 # A later version may find versions of the truth in more places. What it made of them would change every later table.
@@ -168,7 +181,7 @@ NEED_VERSIONS = {"--as-known", "--as-of", "--max-revision"}
 PERIOD_ROUNDS = 12
 # Versions draw different models by default.
 ALL_MODELS = ("--top", "100")
-PLOT_NUMBERS = Path(__file__).with_name("plot_numbers.py")
+DRAWN_NUMBERS = Path(__file__).with_name("drawn_numbers.py")
 GIT_SETTINGS = {
     "user.name": "hub",
     "user.email": "hub@example.org",
@@ -230,7 +243,9 @@ class Version:
             words += ["-o", f"out/{output}"]
         (self.folder / "out").mkdir()
         start = time.perf_counter()
-        done = self._plot(words) if words[0] == "plot" else self._run(self.program, *words)
+        done = self._draw(words) if words[0] in ("plot", "report") else self._run(self.program, *words)
+        if words[0] == "evaluate" and not done.returncode:
+            shutil.copy(self.folder / "evaluated/leaderboard.csv", self.folder / "out")
         messages = (done.stdout + done.stderr).replace(str(self.folder), ".")
         outcome = Outcome(done.returncode, messages, time.perf_counter() - start)
         result = self.result(number)
@@ -243,12 +258,13 @@ class Version:
     def result(self, number: int) -> Path:
         return self.folder / "calls" / f"{number:03}"
 
-    def _plot(self, words: list[str]) -> subprocess.CompletedProcess[str]:
-        done = self._run(self.program, *words, "-o", "chart.json")
+    def _draw(self, words: list[str]) -> subprocess.CompletedProcess[str]:
+        is_plot = words[0] == "plot"
+        done = self._run(self.program, *words, "-o", "chart.json" if is_plot else "report.html")
         if done.returncode:
             return done
-        more = () if words[1] in ("availability", "correlations") else ALL_MODELS
-        numbers = self._run(_python(self.program), "-P", PLOT_NUMBERS, "out/table.parquet", *words[1:], *more)
+        more = ALL_MODELS if is_plot and words[1] not in ("availability", "correlations") else ()
+        numbers = self._run(_python(self.program), "-P", DRAWN_NUMBERS, "out/table.parquet", *words, *more)
         if numbers.returncode:
             sys.exit(f"error: {self.program} drew `{shlex.join(words)}`, but gave no numbers:\n{numbers.stderr}")
         return done
@@ -348,7 +364,7 @@ def plan(facts: dict[str, str], types: Sequence[str], only: Sequence[str] = ()) 
         for line in filter(None, text.splitlines()):
             if only and line.split()[0] not in only and line != "ingest {hub}":
                 continue
-            for name in dict.fromkeys(line.replace("{type}", each) for each in types):
+            for name in dict.fromkeys(line.replace("{type}", output_type) for output_type in types):
                 last_output = f"calls/{sum(map(len, stages)) - 1:03}/out"
                 stages[-1].append(Call(name, name.format(**facts, last_output=last_output)))
     return stages
@@ -396,10 +412,15 @@ def record_old(old: Version, hub: Path, only: Sequence[str]) -> list[list[Call]]
     return stages
 
 
-def without_versions(old: Version, stages: list[list[Call]]) -> set[int]:
-    """The numbers of the calls that need versions of the truth, and that OLD refused."""
-    calls = enumerate(call for stage in stages for call in stage)
-    return {n for n, call in calls if NEED_VERSIONS & set(call.line.split()) and outcome_of(old.result(n)).code}
+def beyond_old(old: Version, stages: list[list[Call]]) -> set[int]:
+    """The numbers of the calls that OLD refused because they are newer than it, or need versions of the truth."""
+    numbers = set()
+    for number, call in enumerate(call for stage in stages for call in stage):
+        outcome = outcome_of(old.result(number))
+        is_newer = re.search(r"No such (command|option)", outcome.messages)
+        if outcome.code and (is_newer or NEED_VERSIONS & set(call.line.split())):
+            numbers.add(number)
+    return numbers
 
 
 def compare_hub(
@@ -408,10 +429,10 @@ def compare_hub(
     """Yields the verdict on each call, after the place of NEW's result."""
     old, new = Version(old_program, folder / "old"), Version(new_program, folder / "new")
     stages = record_old(old, hub, only)
-    skipped = without_versions(old, stages)
+    skipped = beyond_old(old, stages)
     for number, call in make_calls(new, stages, skipped):
         if number in skipped:
-            yield f"new/{number:03}", Verdict(call.name, "skipped", "OLD found no versions of the truth")
+            yield f"new/{number:03}", Verdict(call.name, "skipped", "OLD lacks the command or the option, or found no versions of the truth")
         else:
             yield f"new/{number:03}", judge(call.name, old.result(number), new.result(number))
 
@@ -424,12 +445,13 @@ def compare_hub(
             word, detail = ("differs", _error(outcome)) if outcome.code else ("same", "")
             yield f"{name}/000", Verdict("ingest", word, detail)
         for number, call in enumerate(stages[1], len(stages[0])):
-            yield f"{name}/{number:03}", judge(call.name, old.result(number), heir.call(call.line, number))
+            if number not in skipped:
+                yield f"{name}/{number:03}", judge(call.name, old.result(number), heir.call(call.line, number))
 
 
 def gaps(help_text: str, verdicts: Sequence[Verdict], only: Sequence[str] = ()) -> list[str]:
     """What keeps a run without differences from being proof."""
-    listed = set(only or re.findall(r"^  ([a-z][\w-]*)  ", help_text.partition("Commands:")[2], re.MULTILINE))
+    listed = set(only or re.findall(r"^  ([a-z][\w-]*)  ", help_text, re.MULTILINE))
     called = {verdict.call.split()[0] for verdict in verdicts}
     tested = {verdict.call.split()[0] for verdict in verdicts if verdict.answered}
     return [
@@ -522,7 +544,7 @@ def main() -> int:
     print(
         f"{len(verdicts):,} calls: {counts['same']:,} same, {counts['differs']:,} differ, "
         f"{counts['both refuse']:,} refused by both, {counts['skipped']:,} skipped; "
-        f"{sum(bool(each.reworded) for each in verdicts):,} reworded."
+        f"{sum(bool(verdict.reworded) for verdict in verdicts):,} reworded."
     )
     return int(bool(counts["differs"] or missing))
 

@@ -6,8 +6,8 @@ from math import inf, nan
 import polars as pl
 import pytest
 
-from benchmarks.plot_numbers import keywords
-from benchmarks.same_tables import Call, Verdict, Version, gaps, judge, plan, without_versions
+from benchmarks.drawn_numbers import keywords
+from benchmarks.same_tables import Call, Verdict, Version, gaps, judge, plan, beyond_old
 from benchmarks.table_differences import Comparison, compare_plots, compare_tables, difference
 
 TABLE = pl.DataFrame({"model": ["a", "b", "c", "d"], "n": [3, 5, 7, 9], "wis": [2.0, 4.0, None, inf]})
@@ -144,8 +144,15 @@ def test_only_a_call_that_needs_versions_and_was_refused_is_skipped(tmp_path):
     codes = {"summarise --set none": 2, "summarise --max-revision 0.1": 0, "postprocess --as-known": 2}
     for number, code in enumerate(codes.values()):
         result(old.result(number), code)
-    assert without_versions(old, [[Call(line, line) for line in codes]]) == {2}
+    assert beyond_old(old, [[Call(line, line) for line in codes]]) == {2}
     assert gaps(HELP, [Verdict("score", "skipped", "")]) == ["score never succeeded on any hub"]
+
+
+def test_a_call_that_is_newer_than_the_earlier_version_is_skipped(tmp_path):
+    old = Version("hubeval", tmp_path)
+    result(old.result(0), 2, messages="Error: No such command 'leaderboard'.")
+    result(old.result(1), 2, messages="error: --set none: there is no such set.")
+    assert beyond_old(old, [[Call(line, line) for line in ("leaderboard", "summarise --set none")]]) == {0}
 
 
 def test_a_command_must_succeed_at_least_once():

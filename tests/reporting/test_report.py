@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from hubeval.reporting.wording import for_readers, target_titles
+from hubeval.reporting.titles import target_titles
 
 import hubeval
 from hubeval.parallel.processes import Processes
@@ -17,10 +17,12 @@ from hubeval.reporting import bands, gather
 from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS, STYLES
 from hubeval.schema.targets import Description, Target
-from tests.builders import MONDAY, classic_hub, git, process, repository, saturday, write, write_rows
+from hubeval.wording.findings import verdicts
+from hubeval.wording.findings.report import share_too_small
+from tests.builders import MONDAY, classic_hub, classic_rows, submit, git, process, repository, saturday, write, write_rows
 from tests.plots import stores
 from tests.plots.agreement import assert_agrees
-from tests.reporting.page_data import data_of, frame, unpacked
+from tests.reporting.page_data import data_of, frame, text_of, unpacked
 
 
 def test_the_same_data_gives_the_same_bytes_wherever_the_store_is(store, tmp_path):
@@ -82,7 +84,7 @@ def test_forecasts_that_a_scale_cannot_score_are_counted(store):
         ("Cases", "log", 300, 0, 0, 6, 294),
         ("Deaths", "", 300, 300, 0, 0, 0),
     ]
-    assert "Left out: 6 forecasts with no WIS on this scale." in data["boards"][0]["views"][2]["checks"]
+    assert verdicts.unscored_on_scale(6, "wis").sentence in data["boards"][0]["views"][2]["checks"]
 
 
 def test_the_commands_under_a_leaderboard_give_its_numbers(cli, store):
@@ -135,7 +137,7 @@ def test_min_coverage_leaves_a_model_out_except_where_it_has_enough(hub_store):
     view = data_of()["boards"][0]["views"][0]
     tables = unpacked(view["tables"]) | {"page": frame(view["leaderboard"]), "returned": table}
     assert [name for name, each in tables.items() if "local-model" in each["model"]] == ["location"]
-    assert "Left out, because the model's share is too small: local-model." in view["notes"]
+    assert share_too_small(["local-model"]).sentence in view["notes"]
 
 
 def test_a_location_in_which_no_model_has_the_least_share_has_no_ranks(tmp_path):
@@ -158,20 +160,14 @@ def test_the_set_of_all_forecasts_is_always_returned_but_offered_only_if_it_adds
     assert table.filter(period="all", model="sharp")["n"].item() == 48 + 3 * weeks
 
 
-def test_sentences_lose_their_flags_and_nothing_else():
-    assert for_readers(
-        [
-            "2 forecasts of a--b lack the usual 23. To leave them out: --where n_levels=23.",
-            "x-1.5 cannot be ranked. `hubeval status --where model=x-1.5` shows their dates.",
-            "They favour others, so check --scale log and the column standardised_rank.",
-            "The log scale agrees.",
-        ]
-    ) == [
-        "2 forecasts of a--b lack the usual 23.",
-        "x-1.5 cannot be ranked.",
-        "They favour others, so check the log scale and the standardised rank.",
-        "The log scale agrees.",
-    ]
+def test_the_page_has_a_findings_sentence_without_its_hint():
+    classic_hub(weeks=4)
+    submit("hub", "c-late", classic_rows(3))
+    hubeval.ingest("hub")
+    hubeval.report()
+    finding = verdicts.regular_share(0.5, lowered=False)
+    assert finding.sentence in data_of()["boards"][0]["views"][0]["notes"]
+    assert finding.hint not in text_of("report.html")
 
 
 def test_targets_that_share_a_display_name_are_told_apart():
