@@ -432,7 +432,10 @@ def compare_hub(
     skipped = beyond_old(old, stages)
     for number, call in make_calls(new, stages, skipped):
         if number in skipped:
-            yield f"new/{number:03}", Verdict(call.name, "skipped", "OLD lacks the command or the option, or found no versions of the truth")
+            yield (
+                f"new/{number:03}",
+                Verdict(call.name, "skipped", "too new for OLD, or OLD found no versions"),
+            )
         else:
             yield f"new/{number:03}", judge(call.name, old.result(number), new.result(number))
 

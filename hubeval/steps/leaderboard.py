@@ -1,8 +1,6 @@
 """`leaderboard`: the regular models of each target in rank order, and what that shows."""
 
 from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import Any
 
 from hubeval.errors import DataError, UsageError, some
 from hubeval.evaluation.chosen import chosen_sets, joint_table, main_targets
@@ -11,7 +9,7 @@ from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
 from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.robustness import checks
 from hubeval.evaluation.verdict import verdict, who_is_regular
-from hubeval.notices import each_notice_once, say
+from hubeval.notices import say
 from hubeval.options.ranking import LeaderboardOptions
 from hubeval.output.leaderboard_text import caption, text_table
 from hubeval.output.result import Display, Result
@@ -31,21 +29,9 @@ class Leaderboards(Result):
     leaderboards: tuple[Leaderboard, ...] = ()
     verdicts: tuple[list[Finding], ...] = ()
 
-    @property
-    def standings(self) -> list[Any]:
-        """Until steps/config_text.py reads `leaderboards`."""
-        return [
-            SimpleNamespace(
-                contest=SimpleNamespace(**vars(board.plan), scores=board.plan.scales),
-                least_share=board.eligibility.min_share,
-                eval_set=SimpleNamespace(reasons=[reason.sentence for reason in board.eval_set.reasons]),
-            )
-            for board in self.leaderboards
-        ]
-
 
 def leaderboard(options: LeaderboardOptions) -> Leaderboards:
-    with each_notice_once(), reading(options.store) as store:
+    with reading(options.store) as store:
         evaluation = evaluation_of(store, options)
         try:
             ranked = _ranked(evaluation, options)

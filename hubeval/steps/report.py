@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from hubeval.notices import each_notice_once, say
+from hubeval.notices import say
 from hubeval.options.ranking import ReportOptions
 from hubeval.output.guard import output_file
 from hubeval.output.result import Result
@@ -15,7 +15,7 @@ from hubeval.wording.findings.report import report_written
 
 def report(options: ReportOptions) -> Result:
     """The result's table holds the page's leaderboards."""
-    with each_notice_once(), reading(options.store) as store:
+    with reading(options.store) as store:
         evaluation = evaluation_of(store, options)
         try:
             content, tables = gather(evaluation, options)

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from benchmarks.drawn_numbers import keywords
-from benchmarks.same_tables import Call, Verdict, Version, gaps, judge, plan, beyond_old
+from benchmarks.same_tables import Call, Verdict, Version, beyond_old, gaps, judge, plan
 from benchmarks.table_differences import Comparison, compare_plots, compare_tables, difference
 
 TABLE = pl.DataFrame({"model": ["a", "b", "c", "d"], "n": [3, 5, 7, 9], "wis": [2.0, 4.0, None, inf]})

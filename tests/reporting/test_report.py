@@ -9,17 +9,28 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from hubeval.reporting.titles import target_titles
 
 import hubeval
 from hubeval.parallel.processes import Processes
 from hubeval.reporting import bands, gather
 from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS, STYLES
+from hubeval.reporting.titles import target_titles
 from hubeval.schema.targets import Description, Target
 from hubeval.wording.findings import verdicts
 from hubeval.wording.findings.report import share_too_small
-from tests.builders import MONDAY, classic_hub, classic_rows, submit, git, process, repository, saturday, write, write_rows
+from tests.builders import (
+    MONDAY,
+    classic_hub,
+    classic_rows,
+    git,
+    process,
+    repository,
+    saturday,
+    submit,
+    write,
+    write_rows,
+)
 from tests.plots import stores
 from tests.plots.agreement import assert_agrees
 from tests.reporting.page_data import data_of, frame, text_of, unpacked
