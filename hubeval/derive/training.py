@@ -1,7 +1,9 @@
 """What a step that makes forecasts may learn from: the truth, and each forecast's deadline."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +13,6 @@ from hubeval.errors import UsageError
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import DEADLINE
 from hubeval.models.truth_versions import (
-    distinct_versions,
     from_first_publication,
     known_where_possible,
     of_ended_months,
@@ -20,6 +21,7 @@ from hubeval.options.derive import DeriveOptions
 from hubeval.query.offsets import training_offset
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.findings import Finding
+from hubeval.schema.observations import Observations
 from hubeval.schema.targets import USUAL_ROUND
 from hubeval.store.store import Store
 from hubeval.truth.stored import observations
@@ -27,14 +29,30 @@ from hubeval.truth.versions import truth_versions
 from hubeval.wording.findings import truth as findings
 
 
+class _Learnt(Enum):
+    """Which truth a target's methods were given, where the user did not choose or could not have the choice."""
+
+    # The versions, as they stood at each deadline.
+    AS_KNOWN = auto()
+    # The same, with revised values before the first version and after the last.
+    AS_KNOWN_IN_PART = auto()
+    # Revised values, each from the day of its first version.
+    REVISED_ONCE_PUBLISHED = auto()
+    # Revised values, because there are no versions.
+    REVISED = auto()
+    # None, because `--as-known` found no versions.
+    NOTHING = auto()
+
+
 class TrainingData:
     """The observations, the deadlines, the bounds and the log scale of each target."""
 
     def __init__(self, store: Store, options: DeriveOptions) -> None:
-        self.store, self.options = store, options
+        self.store = store
+        self.options = options
         self.offset: float = training_offset(store, options.offset)
-        self._versions: dict[str, pl.DataFrame | None] = {}
-        self._uses: dict[str, set[str]] = {}
+        self._versions: dict[str, Observations | None] = {}
+        self._learnt: defaultdict[_Learnt, set[str]] = defaultdict(set)
         self._lags: set[int] = set()
 
     @cached_property
@@ -55,43 +73,47 @@ class TrainingData:
 
         `known` is what holds where `--as-known` is neither given nor switched off.
         """
-        found = self._as_usable(target, columns, known)
-        return of_ended_months(found) if "as_of" in found.columns and self._has_months_by_start(target) else found
+        rows = self._as_usable(target, columns, known)
+        if "as_of" in rows.columns and self._has_months_by_start(target):
+            return of_ended_months(rows)
+        return rows
 
     def _as_usable(self, target: str, columns: Collection[str] | None, known: bool) -> pl.DataFrame:
-        latest, versions = self.latest(target, columns), self.versions(target)
-        if versions is None and self.options.as_known:
-            self._uses.setdefault("none", set()).add(target)
-            return latest.clear().with_columns(as_of=pl.lit(None, pl.Date))
-        if versions is not None:
-            versions = _keyed(versions, columns)
-            if self.options.as_known:
+        latest = self.latest(target, columns)
+        observations = self.versions(target)
+        versions = None if observations is None else _keyed(observations.rows, columns)
+        if self.options.as_known:
+            if versions is not None:
                 return versions
+            self._learnt[_Learnt.NOTHING].add(target)
+            return latest.clear().with_columns(as_of=pl.lit(None, pl.Date))
         if versions is None or versions.is_empty():
             if self.options.as_known is None:
-                self._uses.setdefault("revised", set()).add(target)
+                self._learnt[_Learnt.REVISED].add(target)
             return latest
-        use = "published" if not known else "known" if self._spans_rounds(target, versions) else "known in part"
-        self._uses.setdefault(use, set()).add(target)
-        return (known_where_possible if known else from_first_publication)(latest, versions)
+        if not known:
+            self._learnt[_Learnt.REVISED_ONCE_PUBLISHED].add(target)
+            return from_first_publication(latest, versions)
+        self._learnt[_Learnt.AS_KNOWN if self._spans_rounds(target, versions) else _Learnt.AS_KNOWN_IN_PART].add(target)
+        return known_where_possible(latest, versions)
 
     def _spans_rounds(self, target: str, versions: pl.DataFrame) -> bool:
         """Whether they start by the first round, and hold every observed period that ended before the last."""
         rounds = [day for part in self.store.parts if part.target_type == target for day in part.forecast_dates]
+        if not rounds:
+            return True
         ends = self.latest(target)["target_end_date"]
-        missing = ends.filter(ends > versions["target_end_date"].max()).min()
-        return not rounds or (str(versions["as_of"].min()) <= min(rounds) and str(missing or date.max) >= max(rounds))
+        first_unversioned = ends.filter(ends > versions["target_end_date"].max()).min() or date.max
+        return str(versions["as_of"].min()) <= min(rounds) and str(first_unversioned) >= max(rounds)
 
     def _has_months_by_start(self, target: str) -> bool:
         ends = self._dated.filter(target_type=target)["target_end_date"].unique()
         return len(ends) > 1 and bool((ends.dt.day() == 1).all())
 
-    def versions(self, target: str) -> pl.DataFrame | None:
+    def versions(self, target: str) -> Observations | None:
+        """None if the target's truth has no versions, or `--no-as-known` ignores them."""
         if target not in self._versions:
-            found = None if self.options.as_known is False else truth_versions(self.store, target)
-            if found is not None:
-                found = distinct_versions(found.drop_nulls("target_end_date")) if "target_end_date" in found else None
-            self._versions[target] = found
+            self._versions[target] = None if self.options.as_known is False else truth_versions(self.store, target)
         return self._versions[target]
 
     def deadline(self, target: str) -> pl.Expr:
@@ -112,7 +134,7 @@ class TrainingData:
 
     def findings(self) -> list[Finding]:
         """What was assumed in all that has been asked for. It stops a call with --as-known that found no versions."""
-        if self.options.as_known and all(each is None for each in self._versions.values()):
+        if self.options.as_known and all(versions is None for versions in self._versions.values()):
             raise UsageError(
                 "--as-known needs truth with versions (as_of). The store has none for these targets: leave out "
                 "--as-known. If the truth is in git, run `hubeval ingest --truth-history`."
@@ -127,21 +149,22 @@ class TrainingData:
         return [findings.deadline_from_hub(sorted(self._lags))]
 
     def _truth_findings(self) -> Iterator[Finding]:
-        uses = {use: sorted(targets) for use, targets in self._uses.items()}
-        if "known" in uses:
-            yield findings.learnt_as_known(uses["known"])
-        if "known in part" in uses:
-            yield findings.learnt_as_known_in_part(uses["known in part"])
-            yield findings.revised_values_stand_in(uses["known in part"])
-        if "none" in uses:
-            yield findings.nothing_learnt_without_versions(uses["none"])
-        if "published" in uses:
-            yield findings.learnt_from_revised_values(uses["published"], "known" in uses or "known in part" in uses)
-            yield findings.versions_date_revised_values(uses["published"])
-        if "revised" in uses:
+        learnt = {how: sorted(targets) for how, targets in self._learnt.items()}
+        if _Learnt.AS_KNOWN in learnt:
+            yield findings.learnt_as_known(learnt[_Learnt.AS_KNOWN])
+        if _Learnt.AS_KNOWN_IN_PART in learnt:
+            yield findings.learnt_as_known_in_part(learnt[_Learnt.AS_KNOWN_IN_PART])
+            yield findings.revised_values_stand_in(learnt[_Learnt.AS_KNOWN_IN_PART])
+        if _Learnt.NOTHING in learnt:
+            yield findings.nothing_learnt_without_versions(learnt[_Learnt.NOTHING])
+        if _Learnt.REVISED_ONCE_PUBLISHED in learnt:
+            beside_auto = _Learnt.AS_KNOWN in learnt or _Learnt.AS_KNOWN_IN_PART in learnt
+            yield findings.learnt_from_revised_values(learnt[_Learnt.REVISED_ONCE_PUBLISHED], beside_auto)
+            yield findings.versions_date_revised_values(learnt[_Learnt.REVISED_ONCE_PUBLISHED])
+        if _Learnt.REVISED in learnt:
             sources = self.store.ingested
             in_git = any(source.origin.commit and not source.options.get("truth-history") for source in sources)
-            yield findings.learnt_without_versions(uses["revised"], in_git)
+            yield findings.learnt_without_versions(learnt[_Learnt.REVISED], in_git)
 
     def bounds(self, target: str) -> Bounds:
         declared = self.store.about.target(target)
@@ -154,7 +177,7 @@ class TrainingData:
 
 def _keyed(rows: pl.DataFrame, columns: Collection[str] | None) -> pl.DataFrame:
     always = ("target_type", "target_end_date", "as_of", "observed")
-    keys = [s.name for s in rows if s.null_count() < rows.height and (columns is None or s.name in columns)]
+    keys = [name for name in rows.columns if rows[name].count() and (columns is None or name in columns)]
     rows = rows.select(name for name in rows.columns if name in (*always, *keys))
     # Where the truth is split more finely than the forecasts, no observation is theirs.
     return rows.filter(rows.drop("observed").is_unique())

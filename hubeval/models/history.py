@@ -1,25 +1,29 @@
-"""The one rule of what a forecast may learn from. Every method gets its past from here.
+"""What a forecast may learn from. Every method gets its past from here.
 
 A forecast learns from forecasts that were due before it, and whose target periods ended before its deadline and before
-its own target period. Where the truth has versions, they must have been published by the deadline. Dates are whole
-numbers of days.
+its own target period. It sees their observations as they stood on the day of its deadline, by the rule of
+`schema/observations.py`. Dates are whole numbers of days.
 """
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from hubeval.compare.tournament import number_rows
-from hubeval.models.truth_versions import NEVER, dated, series_columns
 from hubeval.schema.arrays import Floats, Indices, Mask
+from hubeval.schema.observations import NEVER, Observations, holds_on, series_columns
 
 # The column that says when a forecast was due. Without it, that is the forecast's date.
 DEADLINE = "_deadline"
-# The lessons that are gathered at a time, which bounds the memory that fitting takes.
+# The training examples in a batch, which bounds the memory that fitting takes.
 BATCH = 8192
-_LOOKED_AT = 500_000
+# The training examples that are checked at a time for whether they were known.
+_CANDIDATES_AT_ONCE = 500_000
+# A pool times this, plus a day, sorts by pool and then by day.
+_POOL_STRIDE = 4 * NEVER
 
 
 def days(dates: pl.Series) -> Indices:
@@ -42,22 +46,23 @@ def cutoff(made: Indices, ends: Indices) -> Indices:
 
 @dataclass(frozen=True)
 class Batch:
-    """Fits that have equally many lessons, and the forecasts that they are for."""
+    """Fits that have equally many training examples, and the forecasts that they are for."""
 
-    # One row a fit.
+    # The training examples, one row a fit.
     lessons: Indices
     rows: Indices
-    # For each of `rows`, its row of `lessons`.
+    # For each of `rows`, the number of its fit.
     fit: Indices
 
 
 @dataclass(frozen=True)
 class History:
-    """Forecasts' deadlines and ends, and their lessons: each a forecast with one version of its observation."""
+    """Forecasts, and the training examples that they give: each a forecast with one version of its observation."""
 
+    # For each forecast: its deadline, and the end of its target period.
     made: Indices
     ends: Indices
-    # For each lesson: the forecast, the observation, the first day on which it may be used, and the first on which not.
+    # For each example: the forecast, the observation, the first day on which it may be used, and the first when not.
     row: Indices
     observed: Floats
     since: Indices
@@ -67,53 +72,69 @@ class History:
 
     @classmethod
     def of(cls, forecasts: pl.DataFrame, versions: pl.DataFrame | None = None, window: int | None = None) -> "History":
-        """Lessons from the forecasts' own `observed`, or from `versions` of the truth, which have an `as_of`."""
+        """From the forecasts' column `observed`, or from `versions` of the truth, which have an `as_of`."""
         rows = forecasts.with_row_index("_row")
         if versions is None:
-            lessons = dated(rows.select("_row", "observed"))
+            examples = Observations(rows.select("_row", "observed"), ["_row"]).spans
         else:
             keys = [name for name in versions.columns if name not in ("as_of", "observed")]
             versions = versions.filter(pl.col("target_end_date").is_in(rows["target_end_date"].unique().implode()))
-            lessons = rows.select("_row", *keys).join(dated(versions), on=keys, nulls_equal=True)
-            lessons = lessons.sort("_row", "_since")
-        made, row = deadlines(forecasts), days(lessons["_row"])
-        since = np.maximum(days(lessons["_since"]), made[row] + 1)
-        ends = days(forecasts["target_end_date"])
-        return cls(made, ends, row, lessons["observed"].to_numpy(), since, days(lessons["_until"]), window)
+            examples = rows.select("_row", *keys).join(Observations(versions).spans, on=keys, nulls_equal=True)
+            examples = examples.sort("_row", "_since")
+        made = deadlines(forecasts)
+        row = days(examples["_row"])
+        return cls(
+            made=made,
+            ends=days(forecasts["target_end_date"]),
+            row=row,
+            observed=examples["observed"].to_numpy(),
+            # A forecast is an example only for those that are due later.
+            since=np.maximum(days(examples["_since"]), made[row] + 1),
+            until=days(examples["_until"]),
+            window=window,
+        )
 
     def only(self, keep: Mask) -> "History":
-        """With only some of the lessons."""
-        lessons = (self.row[keep], self.observed[keep], self.since[keep], self.until[keep])
-        return History(self.made, self.ends, *lessons, self.window)
+        """With only some of the training examples."""
+        return replace(
+            self, row=self.row[keep], observed=self.observed[keep], since=self.since[keep], until=self.until[keep]
+        )
 
     def batches(self, pools: Indices, wanted: Mask, least: int = 1) -> Iterator[Batch]:
-        """The lessons of each wanted forecast, from those of its pool. One that has under `least` is in no batch."""
+        """Each wanted forecast's training examples, from its pool. A forecast with under `least` is in no batch."""
         rows = np.flatnonzero(wanted)
         if not len(rows) or not len(self.row):
             return
-        limit = cutoff(self.made, self.ends)
-        rows = rows[np.lexsort((limit[rows], self.made[rows], pools[rows]))]
-        asked = np.stack([pools[rows], self.made[rows], limit[rows]])
-        starts = np.flatnonzero(np.append(True, (np.diff(asked) != 0).any(axis=0)))
-        sizes = np.diff(starts, append=len(rows))
-        pool, day, before = asked[:, starts]
 
-        place = pools[self.row] * (4 * NEVER) + self.ends[self.row]
-        order = np.argsort(place, kind="stable")
+        # Forecasts that agree in pool, deadline and cutoff share a fit.
+        cutoffs = cutoff(self.made, self.ends)
+        rows = rows[np.lexsort((cutoffs[rows], self.made[rows], pools[rows]))]
+        fit_keys = np.stack([pools[rows], self.made[rows], cutoffs[rows]])
+        fit_starts = np.flatnonzero(np.append(True, (np.diff(fit_keys) != 0).any(axis=0)))
+        fit_sizes = np.diff(fit_starts, append=len(rows))
+        pool, deadline, before = fit_keys[:, fit_starts]
+
+        # Sorted by pool and end, the examples within a fit's window are one range.
+        sort_key = pools[self.row] * _POOL_STRIDE + self.ends[self.row]
+        order = np.argsort(sort_key, kind="stable")
+        sort_key = sort_key[order]
         earliest = np.maximum(before - 7 * min(self.window or NEVER, NEVER), -NEVER)
-        first, last = (np.searchsorted(place[order], pool * (4 * NEVER) + edge) for edge in (earliest, before))
+        first = np.searchsorted(sort_key, pool * _POOL_STRIDE + earliest)
+        n_candidates = np.searchsorted(sort_key, pool * _POOL_STRIDE + before) - first
 
-        for fits in runs(last - first, _LOOKED_AT):
-            owner, positions = ranges(first[fits], (last - first)[fits])
-            lessons = order[positions]
-            known = (self.since[lessons] <= day[fits][owner]) & (day[fits][owner] < self.until[lessons])
-            lessons, counts = lessons[known], np.bincount(owner[known], minlength=len(fits))
+        for fits in runs(n_candidates, _CANDIDATES_AT_ONCE):
+            owner, positions = ranges(first[fits], n_candidates[fits])
+            examples = order[positions]
+            known = holds_on(self.since[examples], self.until[examples], deadline[fits][owner])
+            examples = examples[known]
+            counts = np.bincount(owner[known], minlength=len(fits))
             offsets = np.cumsum(counts) - counts
             for count in np.unique(counts[counts >= max(least, 1)]):
-                alike = np.flatnonzero(counts == count)
-                for chosen in np.array_split(alike, -(-len(alike) // max(BATCH // count, 1))):
-                    fit, members = ranges(starts[fits[chosen]], sizes[fits[chosen]])
-                    yield Batch(lessons[offsets[chosen, None] + np.arange(count)], rows[members], fit)
+                same_count = np.flatnonzero(counts == count)
+                n_batches = math.ceil(len(same_count) / max(BATCH // count, 1))
+                for chosen in np.array_split(same_count, n_batches):
+                    fit, members = ranges(fit_starts[fits[chosen]], fit_sizes[fits[chosen]])
+                    yield Batch(examples[offsets[chosen, None] + np.arange(count)], rows[members], fit)
 
 
 def known_observations(
@@ -124,15 +145,16 @@ def known_observations(
     `truth` has `target_end_date`, `observed`, the columns that name a series, and for versions `as_of`.
     """
     keys = series_columns(truth)
-    truth = dated(truth)
+    truth = Observations(truth).spans
+    # Each observation is appended as a forecast of itself, so that it is a training example.
     both = pl.concat([side.select(*keys, "target_end_date") for side in (forecasts, truth)])
-    ends, row = days(both["target_end_date"]), np.arange(forecasts.height, both.height)
+    ends = days(both["target_end_date"])
+    row = np.arange(forecasts.height, both.height)
     made = np.append(deadlines(forecasts), ends[row])
-    history = History(
-        made, ends, row, truth["observed"].to_numpy(), days(truth["_since"]), days(truth["_until"]), window
-    )
+    observed = truth["observed"].to_numpy()
+    history = History(made, ends, row, observed, days(truth["_since"]), days(truth["_until"]), window)
     for batch in history.batches(codes(both, keys), np.arange(both.height) < forecasts.height):
-        yield batch, ends[row[batch.lessons]], history.observed[batch.lessons]
+        yield batch, ends[row[batch.lessons]], observed[batch.lessons]
 
 
 def runs(sizes: Indices, most: int) -> list[Indices]:

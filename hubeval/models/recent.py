@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hubeval.models.history import History, cutoff, ranges, runs
-from hubeval.models.truth_versions import NEVER
 from hubeval.schema.arrays import Floats, Indices
+from hubeval.schema.observations import NEVER, holds_on
 
-# Older lessons would weigh next to nothing.
+# Older training examples would weigh next to nothing.
 MOST_HALF_LIVES = 8
 # The terms that are gathered at a time.
 _AT_ONCE = 1_000_000
@@ -23,27 +23,29 @@ def recent_sums(
     start: int = 0,
     sizes: Floats | None = None,
 ) -> tuple[Floats, Floats]:
-    """For each forecast, over the lessons of its pool that it may learn from: their number, and weighted sums.
+    """For each forecast from `start` on: the number of its pool's training examples that it knows, and their sums.
 
-    `values` has a row for each thing to add up, and a column for each lesson. So have the sums, for each forecast from
-    `start` on. A lesson's weight halves with every `half_life` days since its period ended. The order of adding is
-    fixed, so no other pool and no later lesson changes even the last digit. A lesson may stand for `sizes` of them.
+    `values` has a row for each thing to add up, and a column for each example. An example's weight halves with every
+    `half_life` days since its period ended. The order of adding is fixed, so no other pool and no later example
+    changes even the last digit. With `sizes`, an example is counted as that many.
     """
-    # Lessons that are alike in all of these are always learnt together, and so are the forecasts that learn them.
-    cell, (pool, end, since, until) = _alike(
-        pools[history.row], history.ends[history.row], history.since, history.until
-    )
-    fit, (asker, day, before) = _alike(
-        *(each[start:] for each in (pools, history.made, cutoff(history.made, history.ends)))
-    )
-    totals = np.stack([np.bincount(cell, row, len(pool)) for row in (sizes, *values)], dtype=float)
+    # Examples that agree in all of these are always learnt together: they are a cell.
+    cell, cell_keys = _alike(pools[history.row], history.ends[history.row], history.since, history.until)
+    cell_pool, end, since, until = cell_keys
+    # Forecasts that agree in all of these learn the same: they share a fit.
+    fit, fit_keys = _alike(pools[start:], history.made[start:], cutoff(history.made, history.ends)[start:])
+    fit_pool, deadline, before = fit_keys
+    totals = np.stack([np.bincount(cell, row, len(cell_pool)) for row in (sizes, *values)], dtype=float)
     reach = min(7 * (history.window or NEVER), MOST_HALF_LIVES * half_life)
-    first, last = (np.searchsorted(pool * NEVER + end, asker * NEVER + edge) for edge in (before - reach, before))
-    sums = np.zeros((len(totals), len(asker)))
-    for fits in runs(last - first, _AT_ONCE // len(totals)):
-        owner, cells = ranges(first[fits], (last - first)[fits])
-        known = (since[cells] <= day[fits][owner]) & (day[fits][owner] < until[cells])
-        owner, cells = fits[owner[known]], cells[known]
+    sort_key = cell_pool * NEVER + end
+    first = np.searchsorted(sort_key, fit_pool * NEVER + before - reach)
+    n_candidates = np.searchsorted(sort_key, fit_pool * NEVER + before) - first
+    sums = np.zeros((len(totals), len(fit_pool)))
+    for fits in runs(n_candidates, _AT_ONCE // len(totals)):
+        owner, cells = ranges(first[fits], n_candidates[fits])
+        known = holds_on(since[cells], until[cells], deadline[fits][owner])
+        owner = fits[owner[known]]
+        cells = cells[known]
         terms = totals.take(cells, axis=1)
         terms[1:] *= np.exp2((end[cells] - before[owner]) / half_life)
         starts = np.flatnonzero(np.diff(owner, prepend=-1))
@@ -63,7 +65,7 @@ def _alike(*columns: Indices) -> tuple[Indices, Indices]:
 
 
 def share_of_round(history: History, pools: Indices) -> Floats:
-    """Each forecast's share of its pool's round. Summed over lessons, it counts rounds however large they are."""
+    """Each forecast's share of its pool's round. Summed over examples, it counts rounds however large they are."""
     rounds, _ = _alike(pools, history.made)
     return 1 / np.bincount(rounds)[rounds]
 

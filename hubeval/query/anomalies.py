@@ -1,4 +1,4 @@
-"""`--exclude-anomalies`, `--exclude-unscored` and `--max-revision`: which targets they leave out."""
+"""`--exclude-anomalies`, `--exclude-unscored` and `--max-revision`: which tasks they leave out."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,15 +7,12 @@ import polars as pl
 
 from hubeval.compare.anomalies import first_and_last, revised, touched
 from hubeval.errors import DataError, UsageError, suggest
-from hubeval.files.inputs import users_files
-from hubeval.files.reading import Reading
 from hubeval.notices import say
-from hubeval.options.data import ReadOptions
 from hubeval.options.shared import BOOKKEEPING, SelectOptions
 from hubeval.schema.columns import DATES, UNIT
-from hubeval.sources.locations import ANOMALY_TYPES, read_anomalies
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, source_table
+from hubeval.truth.anomaly_files import read_anomaly_file
 from hubeval.truth.versions import version_parts
 from hubeval.wording.findings import unreliable_truth as findings
 
@@ -23,8 +20,8 @@ UNNAMED = "unnamed"
 
 
 def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFrame) -> pl.DataFrame:
-    """The unit of each target to leave out. Says how many of the forecasts that is."""
-    targets = forecasts.group_by(list(dict.fromkeys([*UNIT, *store.unit]))).agg(_n=pl.len()).collect()
+    """The unit of each task to leave out. Says how many of the forecasts that is."""
+    tasks = forecasts.group_by(list(dict.fromkeys([*UNIT, *store.unit]))).agg(_n=pl.len()).collect()
     excluded = []
     by_kind: dict[str, int] = {}
     n_revised = None
@@ -33,23 +30,23 @@ def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFr
         if "target_end_date" not in store.unit:
             raise DataError("anomalies are matched by date, but these forecasts have no dates. Leave out the option.")
         anomalies = _of_kinds(_listed(store, options.anomalies), options.anomaly_kind)
-        anomalous = touched(targets, anomalies)
+        anomalous = touched(tasks, anomalies)
         by_kind = dict.fromkeys(anomalies["anomaly"].unique().sort(), 0)
         by_kind.update(anomalous.group_by("anomaly").agg(pl.sum("_n")).iter_rows())
         excluded.append(anomalous.drop("anomaly"))
     if options.max_revision is not None:
-        much_revised = revised(targets, _first_and_last(store, targets), options.max_revision, "revised")
+        much_revised = revised(tasks, _first_and_last(store, tasks), options.max_revision, "revised")
         n_revised = _n_forecasts(much_revised)
         excluded.append(much_revised.drop("anomaly"))
     if options.exclude_unscored:
-        unscored = _unscored(store, targets)
+        unscored = _unscored(store, tasks)
         n_unscored = _n_forecasts(unscored)
         excluded.append(unscored)
     left_out = pl.concat(excluded, how="diagonal").unique()
     n_excluded = _n_forecasts(left_out)
     say(
         findings.anomalies_excluded(
-            n_excluded, _n_forecasts(targets), by_kind, options.max_revision, n_revised, n_unscored
+            n_excluded, _n_forecasts(tasks), by_kind, options.max_revision, n_revised, n_unscored
         )
     )
     return left_out.select(store.unit)
@@ -59,32 +56,36 @@ def _n_forecasts(tasks: pl.DataFrame) -> int:
     return int(tasks["_n"].sum())
 
 
-def _first_and_last(store: Store, targets: pl.DataFrame) -> list[pl.DataFrame]:
-    """Of the observations on the targets' dates."""
-    parts, versioned = [], set[str]()
+def _first_and_last(store: Store, tasks: pl.DataFrame) -> list[pl.DataFrame]:
+    """Of the observations on the tasks' dates."""
+    parts = []
+    versioned: set[str] = set()
     for _, part in version_parts(store):
         versioned |= set(part["target_type"].unique())
-        if dates := [name for name in DATES if name in part.columns and not part[name].has_nulls()]:
-            part = part.join(targets.select(dates).unique(), on=dates, how="semi")
+        dates = [name for name in DATES if name in part.columns and not part[name].has_nulls()]
+        if dates:
+            part = part.join(tasks.select(dates).unique(), on=dates, how="semi")
         parts.append(first_and_last(part))
     if not parts:
         raise DataError(
             "--max-revision needs truth with several versions (a column as_of, or snapshots), and the store has "
             "none. If the truth is in git, run `hubeval ingest --truth-history`."
         )
-    if others := sorted(set(targets["target_type"]) - versioned):
-        say(findings.revisions_unknown(others))
+    unversioned = sorted(set(tasks["target_type"]) - versioned)
+    if unversioned:
+        say(findings.revisions_unknown(unversioned))
     return parts
 
 
-def _unscored(store: Store, targets: pl.DataFrame) -> pl.DataFrame:
+def _unscored(store: Store, tasks: pl.DataFrame) -> pl.DataFrame:
     listed = source_table(store, "unscored")
     if listed is None:
         raise DataError("the hub lists no unscored locations and dates. Leave out --exclude-unscored.")
     known = pl.Series([code for source in store.ingested for code in source.about.locations], dtype=pl.String)
-    if len(known) and (strangers := listed.filter(~pl.col("location").is_in(known.implode()))).height:
-        say(findings.unscored_locations_unknown(strangers.height, strangers["location"].unique().sort().to_list()))
-    return targets.join(listed, on=listed.columns, how="semi")
+    unknown = listed.filter(~pl.col("location").is_in(known.implode()))
+    if len(known) and unknown.height:
+        say(findings.unscored_locations_unknown(unknown.height, unknown["location"].unique().sort().to_list()))
+    return tasks.join(listed, on=listed.columns, how="semi")
 
 
 def _listed(store: Store, path: Path | None) -> pl.DataFrame:
@@ -100,20 +101,18 @@ def _listed(store: Store, path: Path | None) -> pl.DataFrame:
 def _from_file(store: Store, path: Path) -> pl.DataFrame:
     if not path.is_file():
         raise DataError(f"--anomalies {path}: there is no such file. Check the path.")
-    reading = Reading(users_files([path]), ReadOptions())
-    anomalies = read_anomalies(reading)
-    if faults := [str(problem) for problem in reading.problems if problem.kind != "empty"]:
-        raise DataError("\n".join(faults))
-    if anomalies is None or anomalies.is_empty():
+    anomalies = read_anomaly_file(path)
+    if anomalies.is_empty():
         say(findings.anomaly_file_empty(str(path)))
-        return pl.DataFrame(schema=ANOMALY_TYPES)
+        return anomalies
     known = scan_forecasts(store, store.parts).select("target_type", "location").unique().collect()
     for name in known.columns:
         real = set(known[name].drop_nulls())
-        strangers = anomalies[name].drop_nulls().filter(~anomalies[name].drop_nulls().is_in(real))
-        if len(strangers):
-            unknown = strangers.unique().sort().to_list()
-            say(findings.anomalies_match_no_forecast(str(path), name, len(strangers), unknown, sorted(real)))
+        listed = anomalies[name].drop_nulls()
+        unmatched = listed.filter(~listed.is_in(real))
+        if len(unmatched):
+            unknown = unmatched.unique().sort().to_list()
+            say(findings.anomalies_match_no_forecast(str(path), name, len(unmatched), unknown, sorted(real)))
     return anomalies
 
 
@@ -121,12 +120,15 @@ def _of_kinds(anomalies: pl.DataFrame, asked: Sequence[str]) -> pl.DataFrame:
     """Kinds are matched whatever their case. One that holds a comma is taken whole, if it is listed so."""
     kind = pl.col("anomaly").str.to_lowercase()
     if not asked:
-        kept = anomalies.filter(kind != BOOKKEEPING.lower())
-        if skipped := anomalies.height - kept.height:
-            say(findings.bookkeeping_anomalies_ignored(BOOKKEEPING, skipped))
-        return kept
+        counted = anomalies.filter(kind != BOOKKEEPING.lower())
+        if counted.height < anomalies.height:
+            say(findings.bookkeeping_anomalies_ignored(BOOKKEEPING, anomalies.height - counted.height))
+        return counted
     real = {name.lower(): name for name in anomalies["anomaly"].unique().sort()}
-    wanted = [name.strip() for text in asked for name in ([text] if text.lower() in real else text.split(","))]
+    wanted: list[str] = []
+    for text in asked:
+        names = [text] if text.lower() in real else text.split(",")
+        wanted += [name.strip() for name in names]
     for name in wanted:
         if name.lower() not in (*real, "all"):
             raise UsageError(f"--anomaly-kind {name}: no anomaly is of that kind. {suggest(name, real.values())}")

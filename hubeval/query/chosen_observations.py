@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from hubeval.errors import DataError, UsageError, suggest
-from hubeval.notices import note, say
+from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
 from hubeval.options.where import Condition
 from hubeval.query.conditions import condition_expr, inferred_expr
@@ -23,9 +23,10 @@ def chosen_observations(store: Store, options: SelectOptions) -> pl.DataFrame:
     table = observations(store)
     if table.is_empty():
         raise DataError("the store holds no observations. Give them with `hubeval ingest --truth FILE`.")
-    chosen = table = table.drop(s.name for s in table if s.null_count() == table.height)
+    table = table.drop(column.name for column in table if not column.count())
+    chosen = table
     known = observation_columns(store, table.columns)
-    others = [each for each in options.conditions() if each.column not in known]
+    others = [condition for condition in options.conditions() if condition.column not in known]
     if others and not store.parts:
         raise UsageError(f"--where {others[0].column}: there is no such column. {suggest(others[0].column, known)}")
     of_forecasts = replace(options, where=tuple(map(str, others)), settled=None)
@@ -33,8 +34,8 @@ def chosen_observations(store: Store, options: SelectOptions) -> pl.DataFrame:
         keys = [name for name in ("target_type", "location", "target_end_date") if name in table.columns]
         wanted = select(store, of_forecasts).forecasts().select(keys).unique().collect()
         chosen = table.join(wanted, on=keys, how="semi", nulls_equal=True, maintain_order="left")
-    own = (observation_filter(store, table, each) for each in options.conditions() if each.column in known)
-    chosen = chosen.filter(True, *own)
+    of_observations = [condition for condition in options.conditions() if condition.column in known]
+    chosen = chosen.filter(True, *(observation_filter(store, table, condition) for condition in of_observations))
     if options.settled is not None:
         chosen = _settled(store, chosen, options.settled)
     if chosen.is_empty():
@@ -44,14 +45,16 @@ def chosen_observations(store: Store, options: SelectOptions) -> pl.DataFrame:
 
 def observation_columns(store: Store, columns: list[str]) -> list[str]:
     """Those that `observation_filter` takes: these, and the kind of location unless forecasts have such a column."""
-    inferred = "location" in columns and not any("location_kind" in part.columns for part in store.parts)
-    return list(dict.fromkeys([*columns, *["location_kind"] * inferred]))
+    names = list(columns)
+    if "location" in columns and not any("location_kind" in part.columns for part in store.parts):
+        names.append("location_kind")
+    return list(dict.fromkeys(names))
 
 
 def observation_filter(store: Store, table: pl.DataFrame, condition: Condition) -> pl.Expr:
     if condition.column not in table.columns:
         inferred = INFERRED[condition.column](store)
-        note(inferred.remark)
+        say(inferred.finding, *inferred.details)
         return inferred_expr(condition, inferred.among, inferred.values)
     column = table[condition.column]
     real = column.drop_nulls().unique().sort().to_list()
@@ -64,7 +67,7 @@ def _settled(store: Store, table: pl.DataFrame, days: int) -> pl.DataFrame:
     if "target_end_date" not in table.columns:
         raise DataError("--settled needs the dates of observations, and these have none. Leave it out.")
     dates = truth_dates(store)
-    kept = table.filter(~is_young(dates, days).fill_null(False))
-    say(findings.unsettled_observations_excluded(table.height - kept.height, table.height, days))
+    settled = table.filter(~is_young(dates, days).fill_null(False))
+    say(findings.unsettled_observations_excluded(table.height - settled.height, table.height, days))
     say(measured_from(dates, set(table["target_type"])))
-    return kept
+    return settled

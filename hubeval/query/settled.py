@@ -9,7 +9,7 @@ from hubeval.errors import DataError
 from hubeval.notices import say
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import has_truth
-from hubeval.sources.truth.frames import UNDATED
+from hubeval.schema.observations import UNDATED
 from hubeval.store.store import Store
 from hubeval.truth.stored import observations
 from hubeval.truth.versions import version_parts
@@ -25,30 +25,28 @@ class TruthDate:
 
 def truth_dates(store: Store) -> dict[str, TruthDate]:
     """By target. Versions date the truth only if they end with the same observation: else it came from elsewhere."""
-    last = pl.col("target_end_date").max()
-    observed = observations(store).drop_nulls(["target_type", "target_end_date"]).group_by("target_type").agg(last)
-    found = {target: TruthDate(day, "observation") for target, day in observed.sort("target_type").rows()}
-    ends = dict(observed.rows())
-    parts = [
-        part.drop_nulls(["observed", "as_of"])
-        .filter(pl.col("as_of") != UNDATED)
-        .group_by("target_type", source=pl.lit(name))
-        .agg(last, pl.max("as_of"))
-        for name, part in version_parts(store)
-        if "target_end_date" in part
-    ]
+    last_end = pl.max("target_end_date")
+    observed = observations(store).drop_nulls(["target_type", "target_end_date"])
+    last_ends = dict(observed.group_by("target_type").agg(last_end).sort("target_type").rows())
+    dates = {target: TruthDate(day, "observation") for target, day in last_ends.items()}
+    parts = []
+    for source, part in version_parts(store):
+        if "target_end_date" in part.columns:
+            dated = part.drop_nulls(["observed", "as_of"]).filter(pl.col("as_of") != UNDATED)
+            parts.append(dated.group_by("target_type", source=pl.lit(source)).agg(last_end, pl.max("as_of")))
     if parts:
-        latest = pl.concat(parts).group_by("source", "target_type", maintain_order=True).agg(last, pl.max("as_of"))
+        latest = pl.concat(parts).group_by("source", "target_type", maintain_order=True).agg(last_end, pl.max("as_of"))
+        # In reverse, so that the first source wins.
         for _, target, end, day in reversed(latest.rows()):
-            if end and end == ends.get(target):
-                found[target] = TruthDate(day, "version")
-    return found
+            if end and end == last_ends.get(target):
+                dates[target] = TruthDate(day, "version")
+    return dates
 
 
 def is_young(dates: dict[str, TruthDate], days: int) -> pl.Expr:
     """Null where the observation has no date."""
-    known = {target: each.day for target, each in dates.items()}
-    today = pl.col("target_type").replace_strict(known, default=None, return_dtype=pl.Date)
+    day_by_target = {target: truth_date.day for target, truth_date in dates.items()}
+    today = pl.col("target_type").replace_strict(day_by_target, default=None, return_dtype=pl.Date)
     return (today - pl.col("target_end_date")).dt.total_days() < days
 
 
@@ -63,16 +61,16 @@ def measured_from(dates: dict[str, TruthDate], targets: set[str]) -> Finding:
 
 
 def unsettled_targets(store: Store, days: int, forecasts: pl.LazyFrame) -> pl.DataFrame:
-    """The unit of each target to leave out. Says how many of the forecasts that is."""
+    """The unit of each task to leave out. Says how many of the forecasts that is."""
     if "target_end_date" not in store.unit:
         raise DataError("--settled needs the dates of observations, and these forecasts have none. Leave it out.")
     dates = truth_dates(store)
-    targets = forecasts.filter(has_truth()).group_by(store.unit).agg(_n=pl.len()).collect()
-    targets = targets.with_columns(_young=is_young(dates, days))
-    young = targets.filter("_young")
-    say(findings.unsettled_forecasts_excluded(int(young["_n"].sum()), int(targets["_n"].sum()), days))
-    say(measured_from(dates, set(targets["target_type"])))
-    undated = targets.filter(pl.col("_young").is_null())
+    tasks = forecasts.filter(has_truth()).group_by(store.unit).agg(_n=pl.len()).collect()
+    tasks = tasks.with_columns(_young=is_young(dates, days))
+    young = tasks.filter("_young")
+    say(findings.unsettled_forecasts_excluded(int(young["_n"].sum()), int(tasks["_n"].sum()), days))
+    say(measured_from(dates, set(tasks["target_type"])))
+    undated = tasks.filter(pl.col("_young").is_null())
     if undated.height:
         names = undated["target_type"].unique().sort().to_list()
         say(findings.undated_observations_kept(names, int(undated["_n"].sum())))

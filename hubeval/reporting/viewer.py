@@ -6,7 +6,6 @@ from typing import Any
 import polars as pl
 
 from hubeval.evaluation.contests import Judging
-from hubeval.models.truth_versions import distinct_versions
 from hubeval.notices import say
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import WHEN, name_values, series_columns
@@ -14,6 +13,7 @@ from hubeval.reporting.bands import bands_of, fitted
 from hubeval.reporting.content import Board, Series
 from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.shared_truth import SharedTruth
+from hubeval.schema.observations import UNDATED, Observations
 from hubeval.truth.unread_versions import HubChangedError
 from hubeval.truth.versions import are_many
 from hubeval.wording.findings import unreliable_truth as findings
@@ -30,16 +30,18 @@ def fill_viewer(
     bands = bands_of(forecasts)
     bands = replace(bands, rows=bands.rows.drop_nulls("target_end_date"))
     bands = fitted(bands, round(room * forecasts.height), _provisional(judging, board))
-    board.bands, board.viewer_note = bands.sizes, f"Forecasts are shown on the natural scale, to {DIGITS} digits."
+    board.bands = bands.sizes
+    board.viewer_note = f"Forecasts are shown on the natural scale, to {DIGITS} digits."
     if bands.cuts:
         board.viewer_note += f" To keep the page small, the viewer leaves out {', and '.join(bands.cuts)}."
-    if lost := forecasts.height - bands.rows.height:
-        board.viewer_note += f" Not shown: {lost:,} of {forecasts.height:,} forecasts."
+    n_hidden = forecasts.height - bands.rows.height
+    if n_hidden:
+        board.viewer_note += f" Not shown: {n_hidden:,} of {forecasts.height:,} forecasts."
     series = series_columns(judging.selection.unit)
     rows = bands.rows.select(*series, "model", *WHEN, "observed", *bands.columns)
-    versions, store = None, judging.selection.store
+    versions = None
     try:
-        if are_many(store, MOST_VERSION_ROWS):
+        if are_many(judging.selection.store, MOST_VERSION_ROWS):
             board.viewer_note += " The truth has too many earlier versions to show."
         else:
             versions = _versions(truth.versions(board.target), series, observed)
@@ -51,26 +53,35 @@ def fill_viewer(
 
 
 def _provisional(judging: Judging, board: Board) -> set[str]:
-    """The models that are so in every evaluation set. The hub's own always stay."""
+    """The models that are provisional in every evaluation set. The hub's own always stay."""
     statuses = [row for view in board.views for row in view.leaderboard.select("model", "status").rows()]
-    kept = {model for model, status in statuses if status != "provisional"} | {board.baseline, judging.ensemble}
-    return {model for model, _ in statuses if model not in kept}
+    shown = {model for model, status in statuses if status != "provisional"} | {board.baseline, judging.ensemble}
+    return {model for model, _ in statuses if model not in shown}
 
 
-def _versions(rows: pl.DataFrame | None, series: list[str], observed: pl.DataFrame) -> pl.DataFrame | None:
+def version_spans(observations: Observations) -> pl.DataFrame:
+    """Each value with the dates, from `as_of` and before `until`, on which it was known. The page looks them up."""
+    until = pl.min_horizontal("_until", pl.lit(UNDATED).cast(pl.Int64)).cast(pl.Date)
+    return observations.spans.select(*observations.keys, "as_of", until=until, observed="observed")
+
+
+def _versions(observations: Observations | None, series: list[str], observed: pl.DataFrame) -> pl.DataFrame | None:
     """For each series, every observation as first published and as revised. A round may have its own."""
-    if rows is None:
+    if observations is None:
         return None
-    rows = rows.select(each.name for each in rows.drop("target_type") if each.count())
+    rows = observations.rows
+    rows = rows.select(column.name for column in rows.drop("target_type") if column.count())
     keys = set(rows.columns) - {"target_end_date", "forecast_date", "as_of", "observed"}
     # Where the truth is split more finely than the forecasts, no version is theirs.
     if not {"target_end_date", "as_of", "observed"} <= set(rows.columns) or not keys <= set(series):
         return None
-    rows, wanted = distinct_versions(rows), observed.select(series).unique()
+    spans = version_spans(Observations(rows))
     if not series:
-        return rows
-    how: Any = "inner" if keys else "cross"
-    return rows.join(wanted, on=sorted(keys) or None, how=how, maintain_order="left")
+        return spans
+    wanted = observed.select(series).unique()
+    if not keys:
+        return spans.join(wanted, how="cross", maintain_order="left")
+    return spans.join(wanted, on=sorted(keys), maintain_order="left")
 
 
 def _pieces(
@@ -80,17 +91,19 @@ def _pieces(
         return table.partition_by(series, as_dict=True) if series else {(): table}
 
     varying = [name for name in series if name == "location" or rows[name].n_unique() > 1]
-    truths, revisions = split(observed), {} if versions is None else split(versions)
+    truths = split(observed)
+    revisions = {} if versions is None else split(versions)
     unobserved = observed.clear()
 
     def piece(item: tuple[Any, pl.DataFrame]) -> Series:
-        key, own = item
+        key, forecasts = item
         truth = truths.get(key, unobserved).select("target_end_date", "observed")
-        tables = {"forecasts": rounded(own.drop(*series, "observed").sort("model", *WHEN), DIGITS), "observed": truth}
+        curves = rounded(forecasts.drop(*series, "observed").sort("model", *WHEN), DIGITS)
+        tables = {"forecasts": curves, "observed": truth}
         if key in revisions:
             tables["versions"] = revisions[key].drop(series)
         values = dict(zip(series, key, strict=True))
-        last: Any = own.drop_nulls("observed")["forecast_date"].max()
+        last: Any = forecasts.drop_nulls("observed")["forecast_date"].max()
         label = name_values({name: values[name] for name in varying}, names)
         return Series(label, values.get("location"), float(truth["observed"].sum()), last, packed(tables))
 

@@ -12,20 +12,31 @@ from hubeval.store.truth_priority import served_by
 
 
 def truth_reader(
-    store: Store, source: Source, hub: Layout | None, own: bool, codes_by_name: Mapping[str, str]
+    store: Store, source: Source, hub: Layout | None, of_hub: bool, codes_by_name: Mapping[str, str]
 ) -> TruthReader:
-    """`own` is whether the truth is the hub's, and not a user's."""
+    """`of_hub` is whether the truth is the hub's, and not a user's."""
     served = served_by(source, store.ingested)
-    parts = [part for each in served for part in each.parts]
+    parts = [part for forecasts in served for part in forecasts.parts]
+    unit: list[str] = []
+    locations: set[str] = set()
+    key_names: dict[str, str] = {}
+    for forecasts in served:
+        if of_hub:
+            locations.update(forecasts.origin.padded)
+        else:
+            locations.update(forecasts.about.locations)
+            unit += forecasts.unit
+        if not forecasts.is_hub:
+            key_names.update(forecasts.about.task_names)
     reader = TruthReader(
         targets={part.target_type for part in parts},
-        unit=[] if own else [name for each in served for name in each.unit],
-        locations={code for s in served for code in (s.origin.padded if own else s.about.locations)},
-        about=replace(store.about, weekly=any(each.about.weekly for each in served)),
+        unit=unit,
+        locations=locations,
+        about=replace(store.about, weekly=any(forecasts.about.weekly for forecasts in served)),
         forecasts=scan_forecasts(store, parts) if parts else None,
-        labelled=not own and any(part.output_type in ("pmf", "cdf") for part in parts),
+        labelled=not of_hub and any(part.output_type in ("pmf", "cdf") for part in parts),
         codes_by_name=codes_by_name,
-        key_names={old: new for s in served if not s.is_hub for old, new in s.about.task_names.items()},
-        times=sorted({time for each in served for time in each.origin.calendar.times}),
+        key_names=key_names,
+        times=sorted({time for forecasts in served for time in forecasts.origin.calendar.times}),
     )
-    return hub.truth_reader(reader, own) if hub else reader
+    return hub.truth_reader(reader, of_hub) if hub else reader

@@ -4,8 +4,7 @@ import polars as pl
 
 from hubeval.schema.columns import TOTAL
 from hubeval.schema.findings import Finding
-from hubeval.sources.truth.combined import first_available
-from hubeval.sources.truth.frames import OBSERVATION_TYPES
+from hubeval.sources.truth.frames import OBSERVATION_TYPES, first_available
 from hubeval.store.store import Store
 from hubeval.store.tables import read_stored
 from hubeval.store.truth_priority import observation_files
@@ -13,7 +12,7 @@ from hubeval.wording.findings import truth as findings
 
 
 def observations(store: Store) -> pl.DataFrame:
-    """One row a target: `target_type`, `location`, `target_end_date`, any further keys, and what was observed."""
+    """One row a task: `target_type`, `location`, `target_end_date`, any further keys, and what was observed."""
     layers = [read_stored(store.folder, file).drop(TOTAL, strict=False) for file in observation_files(store.ingested)]
     return first_available(layers, ("forecast_date", "horizon")) if layers else pl.DataFrame(schema=OBSERVATION_TYPES)
 

@@ -15,13 +15,14 @@ from hubeval.options.data import IngestOptions
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.registry import is_hub, open_hub
 from hubeval.sources.truth.archive import Archive
-from hubeval.sources.truth.column_versions import SERIES, series_versions
-from hubeval.sources.truth.copy_versions import CopyVersions
+from hubeval.sources.truth.column_versions import series_versions
+from hubeval.sources.truth.reader import SERIES
 from hubeval.store.folder import Folder
 from hubeval.store.manifest import UNREAD_VERSIONS, Source, StoredFile, fingerprint
 from hubeval.store.store import Store
 from hubeval.store.tables import read_stored
 from hubeval.truth.readers import truth_reader
+from hubeval.truth.snapshot_versions import SnapshotVersions
 
 
 class HubChangedError(DataError):
@@ -30,13 +31,13 @@ class HubChangedError(DataError):
 
 @dataclass(frozen=True)
 class Unread:
-    # Whether they are in the time series, or else in dated copies.
+    # Whether they are in the time series, or else in snapshots.
     in_series: bool
-    # About how many the dated copies have.
+    # About how many rows the snapshots have.
     rows: int
     # The targets for which they are not used.
     without: list[str]
-    # The digests of the hub's truth files and their copies, by name, and of what its config says of reading them.
+    # The digests of the hub's truth files and their snapshots, by name, and of what its config says of reading them.
     digests: dict[str, str]
     rules: str
     # A digest of the options that decide them. What was derived from them is stale once any field changes.
@@ -57,30 +58,34 @@ def rules_of(hub: Layout) -> str:
 def unread_versions(store: Store, source: Source, target: str | None = None) -> Iterator[pl.DataFrame]:
     """A part at a time. The files that say nothing of the `target`, if one is given, may be left unread."""
     unread = Unread.of(store, source)
-    root, options = source.origin.root, build(IngestOptions, source.options)
+    root = source.origin.root
+    options = build(IngestOptions, source.options)
     start = f"the versions of the truth of {source.name} are too many for the store, so they are read from {root}"
     if not is_hub(Path(root)):
         raise HubChangedError(f"{start}, which is gone. Put it back, or run `hubeval ingest` on its new place.")
     hub = open_hub(Path(root))
     hub.about = source.about
     sources = hub.truth_files(options.truth_source)
-    archive = Archive.of_hub(root, files := [file for own in sources.values() for file in own])
+    files = [file for source_files in sources.values() for file in source_files]
+    archive = Archive.of_hub(root, files)
 
     def require_unchanged() -> None:
-        now = {file.name: file_digest(file.path) for file in (*files, *archive.files)}
-        changed = sorted(name for name, _ in now.items() ^ unread.digests.items())
-        for what in [*changed, *["its config"] * (rules_of(hub) != unread.rules)][:1]:
+        digests = {file.name: file_digest(file.path) for file in (*files, *archive.files)}
+        changed = sorted(name for name, _ in digests.items() ^ unread.digests.items())
+        if rules_of(hub) != unread.rules:
+            changed.append("its config")
+        if changed:
             raise HubChangedError(
-                f"{start}. There, {what} is not as the last ingest found it. Run `hubeval ingest` again."
+                f"{start}. There, {changed[0]} is not as the last ingest found it. Run `hubeval ingest` again."
             )
 
     require_unchanged()
-    reader = truth_reader(store, source, hub, own=True, codes_by_name={})
+    reader = truth_reader(store, source, hub, of_hub=True, codes_by_name={})
     if unread.in_series:
         yield from series_versions(sources[SERIES], reader, options, unread.without)
     else:
         observations = read_stored(store.folder, source.tables["truth_files"])
-        copies = CopyVersions(sources, archive, options, reader, observations)
-        yield from copies.read(unread.without, target)
-        say(*copies.remarks)
+        snapshots = SnapshotVersions(sources, archive, options, reader, observations)
+        yield from snapshots.read(unread.without, target)
+        say(*snapshots.findings)
     require_unchanged()  # A fetch may have run meanwhile.

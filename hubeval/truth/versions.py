@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubeval.models.truth_versions import distinct_versions
-from hubeval.sources.truth.frames import UNDATED
+from hubeval.schema.observations import UNDATED, Observations
 from hubeval.store.manifest import UNREAD_VERSIONS, VERSIONS
 from hubeval.store.store import Store
 from hubeval.store.tables import scan
@@ -14,25 +13,29 @@ from hubeval.truth.unread_versions import Unread, unread_versions
 _DATED = pl.col("as_of").ne_missing(UNDATED)
 
 
-def truth_versions(store: Store, target: str) -> pl.DataFrame | None:
-    """One target's `observed` values, each with its keys and the day `as_of` which it could be known.
-
-    A version that repeats the one before it may be left out.
-    """
+def truth_versions(store: Store, target: str) -> Observations | None:
+    """A target's observations, with every revision that has a date. None if it has no versions with end dates."""
+    parts = []
     tables = [scan(store, source.tables[VERSIONS]) for source in store.ingested if VERSIONS in source.tables]
-    found = [pl.concat(tables, how="diagonal_relaxed").filter(_DATED, target_type=target).collect()] if tables else []
-    for source in (each for each in store.ingested if UNREAD_VERSIONS in each.tables):
-        found += [
-            distinct_versions(part.filter(_DATED, target_type=target))
-            for part in unread_versions(store, source, target)
-        ]
-    return pl.concat(found, how="diagonal_relaxed") if any(rows.height for rows in found) else None
+    if tables:
+        parts.append(pl.concat(tables, how="diagonal_relaxed").filter(_DATED, target_type=target).collect())
+    for source in store.ingested:
+        if UNREAD_VERSIONS in source.tables:
+            for part in unread_versions(store, source, target):
+                # Each part is reduced to its changes at once, because all of them might not fit in memory.
+                parts.append(Observations.from_versions(part.filter(_DATED, target_type=target)).rows)
+    if not any(part.height for part in parts):
+        return None
+    rows = pl.concat(parts, how="diagonal_relaxed")
+    if "target_end_date" not in rows.columns:
+        return None
+    return Observations.from_versions(rows.drop_nulls("target_end_date"))
 
 
 def are_many(store: Store, rows: int) -> bool:
-    """Whether the versions are in a large time series, or in copies of more than so many rows."""
-    unread = (Unread.of(store, source) for source in store.ingested if UNREAD_VERSIONS in source.tables)
-    return any(each.in_series or each.rows > rows for each in unread)
+    """Whether the versions are in a large time series, or in snapshots of more than so many rows."""
+    in_hubs = (Unread.of(store, source) for source in store.ingested if UNREAD_VERSIONS in source.tables)
+    return any(unread.in_series or unread.rows > rows for unread in in_hubs)
 
 
 def version_parts(store: Store) -> Iterator[tuple[str, pl.DataFrame]]:
@@ -41,4 +44,5 @@ def version_parts(store: Store) -> Iterator[tuple[str, pl.DataFrame]]:
         if VERSIONS in source.tables:
             yield source.name, scan(store, source.tables[VERSIONS]).collect()
         if UNREAD_VERSIONS in source.tables:
-            yield from ((source.name, part) for part in unread_versions(store, source))
+            for part in unread_versions(store, source):
+                yield source.name, part

@@ -30,16 +30,16 @@ def tripled(truth, where):
 
 def today(store, step, options, model, **more):
     getattr(hubeval, step)(store=store, **options, **more)
-    made = forecasts_of(store, model).filter(forecast_date=TODAY)
-    assert made.height
-    return made
+    forecasts = forecasts_of(store, model).filter(forecast_date=TODAY)
+    assert forecasts.height
+    return forecasts
 
 
 def hub_of(name, forecasts, truth, due):
     """A hubverse hub whose rounds are dated on the day that a week ends."""
     dates = {
-        column: sorted(map(str, set(forecasts[own])))
-        for column, own in (("reference_date", "forecast_date"), ("target_end_date", "target_end_date"))
+        column: sorted(map(str, set(forecasts[ours])))
+        for column, ours in (("reference_date", "forecast_date"), ("target_end_date", "target_end_date"))
     }
     task = hubverse_task({"quantile": list(LEVELS)}, location=["DE", "IS"], horizon=[1], **dates)
     round_ = {
@@ -107,15 +107,15 @@ def test_values_that_stand_in_for_versions_come_out_as_late_as_those_do(weeks, s
     for name, rows in (("a", truth), ("b", tripled(truth, week(8) == END))):
         named = rows.rename({"observed": "observation"}).with_columns(target=pl.lit("flu"))
         for n in weeks:
-            copy = named.filter(week(n) >= END).write_csv()
-            write(f"{name}/target-data/archive/time-series_{week(n) + timedelta(5)}.csv", copy)
+            snapshot = named.filter(week(n) >= END).write_csv()
+            write(f"{name}/target-data/archive/time-series_{week(n) + timedelta(5)}.csv", snapshot)
         stores.append(hub_of(name, forecasts, rows, window(-3)))
     real, other = (today(store, step, options, model) for store in stores)
     assert real.equals(other)
     assert not today(stores[0], step, options, model, lag=2).equals(today(stores[1], step, options, model, lag=2))
 
 
-def test_one_late_copy_says_nothing_of_the_delay():
+def test_one_late_snapshot_says_nothing_of_the_delay():
     versions = pl.DataFrame({"target_end_date": [week(0), week(1)], "observed": 1.0})
     assert [usual_delay(versions.with_columns(as_of=week(1) + timedelta(days))) for days in (5, 300)] == [5, 0]
 
@@ -167,31 +167,33 @@ def test_a_category_counts_once_its_number_is_published(known):
 def test_what_was_assumed_is_said_with_its_option(cli):
     forecasts, truth = simulate(weeks=3, horizons=(1,))
     store = hub_of("hub", forecasts, truth.with_columns(as_of=END + timedelta(4)), window(-3))
-    said = cli("postprocess --store", store).err
-    assert "deadline, 3 days before its date. To change: --lag DAYS" in said
-    assert "as it stood at each deadline. To use revised values: --no-as-known" in said
-    assert "--no-trend" in said
-    assert "this truth has no versions" in cli("postprocess --store", stored(forecasts, truth)).err
-    assert "as later revised" in cli("postprocess --method cqr --store", store).err
-    assert "--" not in cli("postprocess --lag 1 --no-trend --no-as-known --min-history 1 --store", store).err.replace(
-        "--pool", ""
-    ).replace("--cap", "")
+    findings = cli("postprocess --store", store).findings
+    assert findings.one("deadline_from_hub") == {"lags": [3]}
+    assert findings.one("learnt_as_known") == {"targets": ["flu"]}
+    assert "--no-trend" in [finding.hint for finding in findings]
+    findings = cli("postprocess --store", stored(forecasts, truth)).findings
+    assert "learnt_without_versions" in findings
+    assert "deadline_is_forecast_date" in findings
+    assert "learnt_from_revised_values" in cli("postprocess --method cqr --store", store).findings
+    findings = cli("postprocess --lag 1 --no-trend --no-as-known --min-history 1 --store", store).findings
+    assert [finding.code for finding in findings if finding.severity == "choice"] == []
+    assert "learnt_without_versions" not in findings
 
 
 def test_versions_that_begin_after_the_forecasts_do_not_stop_auto_from_learning(cli):
     forecasts, truth = simulate(weeks=10, horizons=(1,))
     again = tripled(truth.filter(END.max() == END), True).with_columns(as_of=week(41))
     store = stored(forecasts, pl.concat([truth.with_columns(as_of=week(40)), again]))
-    assert "revised values stand in" in cli("postprocess --store", store).err
+    assert "learnt_as_known_in_part" in cli("postprocess --store", store).findings
     assert today(store, *CALLS[0]).equals(today(stored(forecasts, truth), *CALLS[0]))
     assert hubeval.postprocess(store=store, as_known=True)["adjusted"].sum() == 0
 
 
-def rounds(*each):
+def rounds(*windows):
     listed = [
         {"round_id_from_variable": True, "round_id": "reference_date", "submissions_due": due}
         | {"model_tasks": [hubverse_task({"mean": None}, reference_date=dates)]}
-        for dates, due in each
+        for dates, due in windows
     ]
     return HubverseConfig.parse({"rounds": listed}, {}).about.lags
 
@@ -222,7 +224,8 @@ def test_a_comparison_says_which_methods_learnt_from_revised_values(cli):
     forecasts, truth = simulate(weeks=4, horizons=(1,))
     again = tripled(truth.filter(END.max() == END), True).with_columns(as_of=week(41))
     store = stored(forecasts, pl.concat([truth.with_columns(as_of=week(40)), again]))
-    said = cli("ensemble --compare --method auto,weighted --store", store).err
-    assert "revised values stand in" in said
-    assert "the other methods learnt from what had been published" in said
-    assert "the other methods" not in cli("ensemble --compare --method weighted --store", store).err
+    findings = cli("ensemble --compare --method auto,weighted --store", store).findings
+    assert "learnt_as_known_in_part" in findings
+    assert findings.one("learnt_from_revised_values")["beside_auto"]
+    findings = cli("ensemble --compare --method weighted --store", store).findings
+    assert not findings.one("learnt_from_revised_values")["beside_auto"]

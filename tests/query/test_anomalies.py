@@ -1,3 +1,5 @@
+import shutil
+from contextlib import chdir
 from datetime import date, timedelta
 
 import polars as pl
@@ -15,12 +17,21 @@ EVERY = {(at, week, h) for at in ("DE", "FR") for week in range(4) for h in (1, 
 TOUCHED = {("DE", 0, 2), ("DE", 1, 1), ("DE", 2, 1), ("DE", 2, 2)}
 
 
-@pytest.fixture
-def hub():
+@pytest.fixture(scope="module")
+def scored_hub(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("anomalies")
     rows = [f'{WEDNESDAY},inc case,DE,"Gap, then spike"', f"{saturday(0)},inc case,FR,Replaced data source"]
     rows.append(f"{saturday(0)},inc death,DE,Negative")
-    write(classic_hub(weeks=4) / "data-truth/anomalies/anomalies.csv", HEADER + "\n".join(rows) + "\n")
-    hubeval.ingest("hub")
+    with chdir(folder):
+        write(classic_hub(weeks=4) / "data-truth/anomalies/anomalies.csv", HEADER + "\n".join(rows) + "\n")
+        hubeval.ingest("hub", store="hubeval-store")
+        hubeval.score(store="hubeval-store")
+    return folder
+
+
+@pytest.fixture
+def hub(scored_hub):
+    shutil.copytree(scored_hub, ".", dirs_exist_ok=True)
 
 
 def left_out(**options):
@@ -31,14 +42,11 @@ def left_out(**options):
 def test_the_week_and_the_forecasts_of_the_week_after_are_left_out(hub, cli):
     assert left_out() == set()
     assert left_out(exclude_anomalies=True) == TOUCHED
-    said = cli("summarise --exclude-anomalies").err
-    for words in (
-        "exclude 8 of 32 forecasts",
-        "Gap, then spike: 8",
-        "Negative: 0",
-        "1 row of 'Replaced data source'",
-    ):
-        assert words in said
+    findings = cli("summarise --exclude-anomalies").findings
+    excluded = findings.one("anomalies_excluded")
+    assert (excluded["n_excluded"], excluded["n_forecasts"]) == (8, 32)
+    assert excluded["by_kind"] == {"Gap, then spike": 8, "Negative": 0}
+    assert findings.one("bookkeeping_anomalies_ignored") == {"kind": "Replaced data source", "n_rows": 1}
 
 
 def test_kinds_can_be_chosen(hub, cli):
@@ -70,7 +78,14 @@ def test_a_users_file_replaces_the_hubs_and_may_name_dates_alone(hub):
 
 def test_a_location_that_no_forecast_has_is_named(hub, cli):
     write("mine.csv", f"date,location\n{WEDNESDAY},de\n")
-    assert "Did you mean 'DE'" in cli("summarise --anomalies mine.csv").err
+    unmatched = cli("summarise --anomalies mine.csv").findings.one("anomalies_match_no_forecast")
+    assert (unmatched["column"], unmatched["unknown"], unmatched["known"]) == ("location", ["de"], ["DE", "FR"])
+
+
+def test_a_file_without_anomalies_leaves_out_nothing_and_warns(hub, cli):
+    findings = cli("summarise --anomalies", write("mine.csv", "date,location\n")).findings
+    assert findings.one("anomaly_file_empty") == {"file": "mine.csv"}
+    assert findings.one("anomalies_excluded")["n_excluded"] == 0
 
 
 @pytest.mark.parametrize(("text", "cause"), [("date\n2021-05-08\nsoon\n", "line 3"), ("day\n1\n", "target_end_date")])
@@ -129,4 +144,5 @@ def test_revisions_are_measured_from_the_first_version_to_the_last(cli):
     hubeval.ingest(write_rows("forecasts.csv", rows), truth=write_rows("truth.csv", truth), output_type="point")
     outcome = cli("summarise --by location --max-revision 0.2")
     assert outcome.table["location"].to_list() == ["A", "C"]
-    assert "revised by more than 20%: 3" in outcome.err
+    excluded = outcome.findings.one("anomalies_excluded")
+    assert (excluded["max_revision"], excluded["n_revised"]) == (0.2, 3)

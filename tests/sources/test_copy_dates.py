@@ -1,4 +1,4 @@
-"""However a copy's date is written, it is read rightly or not at all."""
+"""However a snapshot's date is written, it is read rightly or not at all."""
 
 import shutil
 from datetime import date
@@ -39,11 +39,11 @@ UNSURE = [
 
 
 @pytest.mark.parametrize("written", SURE + UNSURE)
-def test_a_name_gives_its_day_or_a_doubt_and_never_a_target(written):
+def test_a_name_gives_its_day_or_a_problem_and_never_a_target(written):
     stem = f"truth_JHU-Incident Cases-{written}"
     original, path = "data-truth/truth_JHU-Incident Cases.csv", f"data-truth/{stem}.csv"
     stamp = dated_copies([original], [original, path])[original][path]
-    assert (None if stamp.doubt else stamp.day) == (date(2024, 1, 17) if written in SURE else None)
+    assert (None if stamp.problem else stamp.day) == (date(2024, 1, 17) if written in SURE else None)
     assert truth_name(stem).target == "Cases"
 
 
@@ -58,7 +58,7 @@ def test_neither_a_long_number_nor_what_follows_a_date_makes_a_target(end):
 )
 def test_other_names_show_whether_the_day_or_the_month_comes_first(others, day):
     stamp = stamps(["01-02-2024", *others])["01-02-2024"]
-    assert (None if stamp.doubt else stamp.day) == day
+    assert (None if stamp.problem else stamp.day) == day
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_other_names_show_whether_the_day_or_the_month_comes_first(others, day):
         "flu-admissions_%m-%d-%Y.csv",
     ],
 )
-def test_copies_in_these_places_are_versions(name):
+def test_snapshots_in_these_places_are_versions(name):
     hub()
     weekly(TRUTH, 11, 30)
     for day, value in ((date(2023, 1, 19), 20), (date(2023, 2, 2), 24)):
@@ -91,22 +91,24 @@ def test_the_last_issue_of_a_day_counts():
 
 
 @pytest.mark.parametrize(
-    ("name", "said"),
+    ("name", "code", "date_problem"),
     [
-        ("archive/flu-admissions_01-02-2023.csv", "its date can be read in two ways"),
-        ("archive/flu-admissions_2023-W03.csv", "its date names no single day"),
-        ("flu-admissions_2023-01-19_final.csv", "is not the day of its revision"),
-        ("north/flu-admissions_2023-01-19.csv", "No versions come from 1 dated file"),
-        ("archive/2023-01-19.csv", "No versions come from 1 dated file"),
+        ("archive/flu-admissions_01-02-2023.csv", "snapshot_dates_unclear", "ambiguous"),
+        ("archive/flu-admissions_2023-W03.csv", "snapshot_dates_unclear", "period"),
+        ("flu-admissions_2023-01-19_final.csv", "older_files_give_no_version", "revision"),
+        ("north/flu-admissions_2023-01-19.csv", "dated_files_unmatched", None),
+        ("archive/2023-01-19.csv", "dated_files_unmatched", None),
     ],
 )
-def test_a_file_that_is_not_surely_a_version_is_counted(cli, name, said):
+def test_a_file_that_is_not_surely_a_version_is_counted(cli, name, code, date_problem):
     hub("flu", "rsv")
     weekly(TRUTH, 11, 30)
     weekly("hub/target-data/rsv.csv", 5, 6)
     hubeval.ingest("hub")
     weekly(f"hub/target-data/{name}", 10, 20)
-    assert said in cli("ingest hub").err
+    skipped = cli("ingest hub").findings.one(code)
+    assert (skipped["first"], skipped.get("date_problem")) == (f"target-data/{name}", date_problem)
+    assert (skipped.get("n_skipped") or skipped["n_files"]) == 1
     assert (observed(), versions()) == ([11, 30, 5, 6], None)
 
 
@@ -123,7 +125,7 @@ def classic(**values):
     ("end", "known"),
     [("-17-05-2021", {"2021-05-17": 8}), ("_17May2021", {"2021-05-17": 8}), ("_2021-W20", None), ("-10-05-2021", None)],
 )
-def test_a_classic_hubs_copy_leaves_its_truth_alone(end, known):
+def test_a_classic_hubs_snapshot_leaves_its_truth_alone(end, known):
     classic(**{"": 9, end: 8})
     hubeval.ingest("hub")
     assert hubeval.export("observations")["target_type", "observed"].rows() == [("Cases", 9)]

@@ -1,4 +1,4 @@
-"""Dated files may be copies of the truth, or parts of it."""
+"""Dated files may be snapshots of the truth, or parts of it."""
 
 import pytest
 
@@ -21,11 +21,13 @@ def test_the_newest_file_that_has_an_observation_gives_it(cli, place):
     dated(place, "2023-01-19", {0: 10, 1: 20})
     dated(place, "2023-01-26", {1: 24, 2: 40})
     dated(place, "2023-02-02", {2: 41, 3: 50})
-    said = cli("ingest hub --strict").err
-    assert (said.count("has 3 versions"), said.count("with 2 rows that it lacks from 2 older files")) == (1, 1)
+    findings = cli("ingest hub --strict").findings
+    assert findings.one("versions_from_snapshots")["n_versions"] == 3
+    filled = findings.one("truth_filled_from_older_files")
+    assert (filled["n_rows"], filled["n_older"]) == (2, 2)
     assert (observed(), versions()) == ([10, 24, 41, 50], {"2023-01-19": 20, "2023-01-26": 24})
     assert observed(as_of="2023-01-26") == [10, 24, 40]
-    assert "different observations" not in (result := cli("validate hub")).out + result.err
+    assert "two observations" not in hubeval.validate("hub")["kind"]
 
 
 @pytest.mark.parametrize("place", PLACES)
@@ -64,11 +66,11 @@ def test_parts_keep_the_versions_in_their_column():
     assert (observed(), versions()) == ([24, 40], {"2023-01-19": 20, "2023-01-26": 24})
 
 
-def test_what_only_the_copies_of_an_undated_file_have_is_counted(cli):
+def test_what_only_the_snapshots_of_an_undated_file_have_is_counted(cli):
     hub()
     weekly(TRUTH, 11)
     weekly("hub/target-data/flu-admissions_2023-01-26.csv", 10, 20, 40)
-    assert "leaves out 2 observations that only the copies" in cli("ingest hub").err
+    assert cli("ingest hub").findings.one("observations_only_in_snapshots")["n_observations"] == 2
     assert observed() == [11]
 
 
@@ -77,5 +79,5 @@ def test_an_older_file_in_other_units_fills_no_gap(cli, place):
     hub()
     dated(place, "2023-04-06", dict.fromkeys(range(12), 3))
     dated(place, "2023-04-13", dict.fromkeys(range(1, 12), 300))
-    assert "adds nothing to the truth" in cli("ingest hub").err
+    assert "0.01 times the truth of flu" in cli("ingest hub").findings.one("older_file_skipped")["error"]
     assert observed() == [300] * 11

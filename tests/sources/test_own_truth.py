@@ -28,12 +28,12 @@ HOSPITAL, VISITS, _ = TARGETS
 
 def hub(targets=TARGETS):
     hubverse_config(
-        "hub", [described(hubverse_task({"quantile": LEVELS}, name), **said) for name, said in targets.items()]
+        "hub", [described(hubverse_task({"quantile": LEVELS}, name), **metadata) for name, metadata in targets.items()]
     )
     submit_rows("t-a", [row for name in targets if "peak" not in name for row in around(3, target=name)])
 
 
-def own(name, value, location="01", columns="location,truth_date,value"):
+def hub_file(name, value, location="01", columns="location,truth_date,value"):
     return write(f"hub/target-data/{name}", f"{columns}\n{location},2023-01-14,{value}\n")
 
 
@@ -44,54 +44,55 @@ def observed(path="hub", **options):
 
 def test_files_are_matched_by_their_names_and_the_choice_is_said(cli):
     hub()
-    own("target-hospital-admissions.csv", 4)
-    own("target-ed-visits-prop.csv", 2.5)
-    own("population.csv", 9, columns="location,year,people")
+    hub_file("target-hospital-admissions.csv", 4)
+    hub_file("target-ed-visits-prop.csv", 2.5)
+    hub_file("population.csv", 9, columns="location,year,people")
     assert observed() == {HOSPITAL: 4, VISITS: 2.5}
-    said = cli("ingest hub").err
-    assert f"The truth of {HOSPITAL} is taken from target-data/target-hospital-admissions.csv" in said
-    assert "warning" not in said
+    findings = cli("ingest hub").findings
+    chosen = {values["target"]: values["files"] for values in findings.of("truth_file_inferred")}
+    assert chosen[HOSPITAL] == ["target-data/target-hospital-admissions.csv"]
+    assert findings.warnings == []
 
 
 def test_files_are_matched_by_their_values_or_their_columns():
     hub()
-    files = own("a.csv", 4), own("b.csv", 2.5)
+    files = hub_file("a.csv", 4), hub_file("b.csv", 2.5)
     assert observed() == {HOSPITAL: 4, VISITS: 2.5}
     files[0].unlink()
-    own("b.csv", "5,1.5", columns="location,date,wk inc flu hosp,wk_inc_flu_prop_ed_visits")
+    hub_file("b.csv", "5,1.5", columns="location,date,wk inc flu hosp,wk_inc_flu_prop_ed_visits")
     assert observed() == {HOSPITAL: 5, VISITS: 1.5}
-    own("b.csv", f"6,{HOSPITAL}", columns="location,date,value,target")
+    hub_file("b.csv", f"6,{HOSPITAL}", columns="location,date,value,target")
     assert observed() == {HOSPITAL: 6}
 
 
 def test_snapshots_and_the_folders_of_sources_are_not_the_truth():
     hub({"ILI incidence": {}, "ARI incidence": {}})
-    own("latest-ILI_incidence.csv", 4)
-    own("latest-ARI_incidence.csv", 5)
+    hub_file("latest-ILI_incidence.csv", 4)
+    hub_file("latest-ARI_incidence.csv", 5)
     for name in (
         "2023-02-01-ILI_incidence.csv",
         "ERVISS/latest-ILI_incidence.csv",
         "snapshots/latest-ILI_incidence.csv",
     ):
-        own(name, 9)
-    own("latest-SARI_incidence.csv", 9)
+        hub_file(name, 9)
+    hub_file("latest-SARI_incidence.csv", 9)
     assert observed() == {"ILI incidence": 4, "ARI incidence": 5}
 
 
-def test_of_dated_copies_alone_the_newest_is_the_truth():
+def test_of_snapshots_alone_the_newest_is_the_truth():
     hub({"inc hosp": {}})
-    own("2023-01-20_admissions.csv", 3)
-    own("2023-01-27_admissions.csv", 4)
+    hub_file("2023-01-20_admissions.csv", 3)
+    hub_file("2023-01-27_admissions.csv", 4)
     assert observed() == {"inc hosp": 4}
 
 
 def test_sources_that_complete_each_other_are_used_together_and_those_that_disagree_are_refused(cli):
     hub({"ILI": {}})
-    own("north/latest-ILI.csv", 4)
-    own("south/latest-ILI.csv", 5, "US")
+    hub_file("north/latest-ILI.csv", 4)
+    hub_file("south/latest-ILI.csv", 5, "US")
     hubeval.ingest("hub")
     assert hubeval.export("observations")["observed"].to_list() == [4, 5]
-    own("south/latest-ILI.csv", 5)
+    hub_file("south/latest-ILI.csv", 5)
     result = cli("ingest hub")
     assert result.code == 2
     assert all(text in result.err for text in ("north/latest-ILI.csv", "south/latest-ILI.csv", "disagree", "--truth"))
@@ -99,25 +100,25 @@ def test_sources_that_complete_each_other_are_used_together_and_those_that_disag
 
 def test_a_file_that_could_be_of_two_targets_is_refused(cli):
     hub({"cases": {"target_units": "count"}, "deaths": {"target_units": "count"}})
-    own("counts.csv", 4)
+    hub_file("counts.csv", 4)
     result = cli("ingest hub")
     assert (result.code, "nothing tells cases, deaths apart" in result.err) == (2, True)
 
 
 def test_a_cumulative_file_is_no_truth_of_an_incident_target():
     hub({"inc death": {}, "cum death": {}})
-    own("deaths.csv", 4)
-    own("cumulative-deaths.csv", 44)
+    hub_file("deaths.csv", 4)
+    hub_file("cumulative-deaths.csv", 44)
     assert observed() == {"inc death": 4, "cum death": 44}
 
 
 def test_standard_truth_comes_first_and_only_a_named_file_completes_it():
     hub()
     time_series({"2023-01-14": 4}, target=HOSPITAL)
-    own("target-hospital-admissions.csv", 9)
-    own("other-signal.csv", 1.5)
+    hub_file("target-hospital-admissions.csv", 9)
+    hub_file("other-signal.csv", 1.5)
     assert observed() == {HOSPITAL: 4}
-    own("ed-visits.csv", 2.5)
+    hub_file("ed-visits.csv", 2.5)
     assert observed() == {HOSPITAL: 4, VISITS: 2.5}
 
 
@@ -131,7 +132,7 @@ def test_a_bad_cell_in_the_chosen_file_stops_the_run(cli):
 def test_the_date_column_may_be_declared():
     hub({"flu": {}})
     write("hub/hub-config/target-data.json", json.dumps({"date_col": "Wk"}))
-    own("time-series.csv", "4,2020-01-01", columns="location,wk,observation,date")
+    hub_file("time-series.csv", "4,2020-01-01", columns="location,wk,observation,date")
     hubeval.ingest("hub")
     assert hubeval.export("scores")["observed"].to_list() == [4]
 
@@ -139,9 +140,9 @@ def test_the_date_column_may_be_declared():
 @pytest.mark.parametrize("folder", ["", "ERVISS/"])
 def test_fetch_brings_what_ingest_uses(folder):
     hub({"ILI": {}})
-    own(f"{folder}latest-ILI.csv", 4)
-    own(f"{folder}snapshots/2023-01-20-ILI.csv", 9)
-    own("snapshots/2023-01-20-SARI.csv", 9)
+    hub_file(f"{folder}latest-ILI.csv", 4)
+    hub_file(f"{folder}snapshots/2023-01-20-ILI.csv", 9)
+    hub_file("snapshots/2023-01-20-SARI.csv", 9)
     write("hub/model-metadata/t-a.yml", "team_name: The Team\n")
     write("hub/auxiliary-data/unscored-location-dates/2023-01-07.csv", "location,target_date\nUS,2023-01-07\n")
     repository("hub")
@@ -171,15 +172,15 @@ def test_one_column_is_not_read_as_two(cli):
 @pytest.mark.parametrize("name", ["covid-hospital-admissions", "latest-flu-deaths", "flu-hospital-occupancy"])
 def test_a_file_of_another_disease_or_quantity_is_not_the_truth(cli, name):
     hub({HOSPITAL: TARGETS[HOSPITAL]})
-    own(f"{name}.csv", 9)
-    assert "no truth was found" in cli("ingest hub").err
-    own("admissions.csv", 4)
+    hub_file(f"{name}.csv", 9)
+    assert "hub_has_no_truth" in cli("ingest hub").findings
+    hub_file("admissions.csv", 4)
     assert observed() == {HOSPITAL: 4}
 
 
-@pytest.mark.parametrize(("values", "found"), [((5, 9, 3), 0), ((3, 5, 9), 1)])
-def test_a_series_that_falls_is_no_truth_of_a_cumulative_target(values, found):
+@pytest.mark.parametrize(("values", "with_truth"), [((5, 9, 3), 0), ((3, 5, 9), 1)])
+def test_a_series_that_falls_is_no_truth_of_a_cumulative_target(values, with_truth):
     hub({"cum death": {}})
     weeks = dict(zip(("2022-12-31", "2023-01-07", "2023-01-14"), values, strict=True))
     time_series(weeks, "hub/target-data/deaths.csv", target=None)
-    assert hubeval.ingest("hub")["with_truth"].to_list() == [found]
+    assert hubeval.ingest("hub")["with_truth"].to_list() == [with_truth]

@@ -33,7 +33,8 @@ def series(by_version):
 def test_a_week_is_known_from_the_first_version_that_has_all_its_days(cli, monkeypatch, by_version, rows_at_once):
     monkeypatch.setattr(parts, "ROWS_AT_ONCE", rows_at_once)
     series(by_version)
-    assert "2 versions, in which a week is the sum of its days" in cli("ingest hub").err
+    account = cli("ingest hub").findings.one("versions_from_days")
+    assert account == {"target": "flu", "n_versions": 2, "step": "week", "how": "sum"}
     assert (observed(), versions()) == ([17], {"2023-01-16": 10, "2023-01-19": 17})
 
 
@@ -60,11 +61,11 @@ def test_days_give_versions_to_the_weeks_of_oracle_output():
 def test_a_series_too_large_to_sum_each_version_says_so(cli, monkeypatch):
     monkeypatch.setattr(parts, "LARGE_SERIES", 1)
     series(WHOLE)
-    assert "too large to sum each" in cli("ingest hub").err
+    assert cli("ingest hub").findings.one("series_too_large_to_sum") == {"targets": ["flu"]}
     assert (observed(), versions()) == ([17], None)
 
 
-def test_daily_copies_give_versions_to_the_weeks_of_oracle_output():
+def test_daily_snapshots_give_versions_to_the_weeks_of_oracle_output():
     series(WHOLE)
     oracle = {"target": "flu", "location": "01", "target_end_date": WEEKS[1], "oracle_value": 18}
     write_rows("hub/target-data/oracle-output.csv", [oracle])
@@ -78,7 +79,7 @@ def test_sums_that_are_not_what_oracle_output_observes_are_no_versions(cli):
     series({"2023-04-03": days("2023-01-01", [3] * 84), "2023-04-10": days("2023-01-01", [4] * 91)})
     oracle = [{"target": "flu", "location": "01", "target_end_date": day, "oracle_value": 4} for day in WEEKS]
     write_rows("hub/target-data/oracle-output.csv", oracle)
-    assert "no versions from the sum of its days: its values are 7 times" in cli("ingest hub").err
+    assert cli("ingest hub").findings.one("versions_from_days_differ") == {"target": "flu", "how": "sum", "ratio": 7}
     assert versions() is None
     hubeval.ingest("hub", truth_aggregate="last")
     assert versions() == {"2023-04-03": 3, "2023-04-10": 4}
@@ -87,5 +88,5 @@ def test_sums_that_are_not_what_oracle_output_observes_are_no_versions(cli):
 def test_versions_without_a_whole_week_give_none(cli):
     series({"2023-01-13": days("2023-01-08", [1] * 5), "2023-01-14": days("2023-01-08", [1] * 6)})
     result = cli("ingest hub")
-    assert "has no whole week" in result.err
+    assert result.findings.one("no_whole_period")["step"] == "week"
     assert (result.code, hubeval.export("forecasts")["observed"].count()) == (0, 0)

@@ -37,30 +37,34 @@ def observed(*paths, **options):
 
 
 @pytest.mark.parametrize(
-    ("target", "units", "value", "said"),
+    ("target", "units", "value", "how"),
     [
-        ("inc hosp", "count", 98, "summed over each whole week to Saturday"),
-        ("ILI incidence", "cases per 100,000", 98, "summed"),
-        ("cum hosp", "count", 17, "taken on the last day"),
-        ("ICU occupancy", "count", 17, "taken on the last day"),
-        ("positives", "percent", 14, "averaged"),
-        ("prevalence", "percent", 17, "taken on the last day"),
-        ("flu", "deaths", 98, "summed"),
-        ("beds in use", "patients", 17, "taken on the last day"),
+        ("inc hosp", "count", 98, "sum"),
+        ("ILI incidence", "cases per 100,000", 98, "sum"),
+        ("cum hosp", "count", 17, "last"),
+        ("ICU occupancy", "count", 17, "last"),
+        ("positives", "percent", 14, "mean"),
+        ("prevalence", "percent", 17, "last"),
+        ("flu", "deaths", 98, "sum"),
+        ("beds in use", "patients", 17, "last"),
     ],
 )
-def test_the_kind_of_target_decides_how_days_become_a_week(cli, target, units, value, said):
+def test_the_kind_of_target_decides_how_days_become_a_week(cli, target, units, value, how):
     hub(target, median=40, target_units=units)
-    assert said in cli("ingest hub").err
+    aggregated = cli("ingest hub").findings.one("daily_truth_aggregated")
+    assert aggregated == {"targets": [target], "how": how, "step": "week", "weekday": 6}
     assert observed() == [value]
     assert "--truth-aggregate" in cli("status").out
 
 
 @pytest.mark.parametrize(("how", "value"), [("sum", 98), ("mean", 14), ("last", 17), ("flu=mean", 14)])
-def test_the_user_can_choose(how, value):
+def test_the_user_can_choose(cli, how, value):
     hub(target_units="count")
     assert observed("hub") == [98]
-    assert observed("hub", truth_aggregate=how) == [value]
+    findings = cli(f"ingest hub --truth-aggregate {how}").findings
+    assert "daily_truth_aggregated" not in findings
+    assert "daily_truth_aggregated_as_asked" in findings
+    assert observed() == [value]
 
 
 @pytest.mark.parametrize("wrong", ["total", "flew=sum", "sum --truth-aggregate last"])
@@ -88,7 +92,9 @@ def test_oracle_output_is_the_target_itself():
 def test_weeks_with_a_slip_in_a_date_are_no_days(cli):
     hub(target_units="count")
     time_series({date(2022, 11, 5) + timedelta(weeks=week): 50 for week in range(12)} | {"2023-01-15": 3})
-    assert "daily" not in cli("ingest hub").err
+    findings = cli("ingest hub").findings
+    assert "daily_truth_aggregated" not in findings
+    assert "no_whole_period" not in findings
     assert observed() == [50]
 
 
@@ -132,8 +138,8 @@ def test_weeks_are_not_taken_for_months(cli):
     hub(target_units="count", time_unit="month")
     time_series({"2023-01-07": 1, "2023-01-14": 2, "2023-01-21": 3, "2023-01-28": 4})
     result = cli("ingest hub")
-    assert "weeks do not add up to months" in result.err
-    assert "1 with no truth" in result.err
+    assert result.findings.one("weekly_truth_for_months") == {"targets": ["flu"]}
+    assert result.findings.one("source_read")["n_without_truth"] == 1
 
 
 @settings(max_examples=12)
@@ -148,8 +154,8 @@ def test_the_periods_of_a_series_add_up_to_its_days(tmp_path_factory, values, da
         last = ends[1]
     truth = time_series(series, folder / "t.csv", target=None, location=None)
     hubeval.ingest(table(ends, 1), truth=truth, truth_aggregate="sum", store=folder / "store")
-    found = hubeval.export("scores", store=folder / "store")["observed"]
-    assert (len(found), found.sum()) == (2, sum(value for each, value in series.items() if start < each <= last))
+    periods = hubeval.export("scores", store=folder / "store")["observed"]
+    assert (len(periods), periods.sum()) == (2, sum(value for end, value in series.items() if start < end <= last))
 
 
 def test_one_wild_model_does_not_decide_the_size():
@@ -173,9 +179,9 @@ def test_a_refresh_chooses_as_a_fresh_store_would(alone):
 def test_truth_without_a_whole_week_is_not_said_to_be_absent(cli):
     hub(target_units="count")
     time_series({day: value for day, value in JANUARY.items() if day.weekday() < 5})
-    said = cli("ingest hub").err
-    assert "has no whole week to Saturday" in said
-    assert "no truth was found" not in said
+    findings = cli("ingest hub").findings
+    assert findings.one("no_whole_period") == {"targets": ["flu"], "step": "week", "weekday": 6}
+    assert "hub_has_no_truth" not in findings
 
 
 @pytest.mark.parametrize(("how", "values"), [((), [49, 98]), ("last", [10, 17])])

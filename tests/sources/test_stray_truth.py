@@ -27,13 +27,13 @@ def shares():
 @pytest.mark.parametrize("keys", ["us,other", "US.,other", "\uff35\uff33,other", "US,Other"])
 def test_a_count_under_another_spelling_is_not_taken_for_0(cli, keys):
     counts(keys.replace(",", ",2023-01-14,") + ",4")
-    assert "is read as the hub spells it" in cli("ingest hub").err
+    assert cli("ingest hub").findings.one("truth_respelled")["declared"] in (["US"], ["other"])
     assert shares() == SHARES
 
 
 def test_a_count_with_two_values_leaves_its_composition_unobserved(cli):
     counts("US,2023-01-14,other,4", "US,2023-01-14,other,5", "US,2023-01-07,red,2")
-    assert "different observations" in cli("ingest hub").err
+    assert cli("ingest hub").findings.one("input_problem")["kind"] == "two observations"
     assert {str(day) for day in hubeval.export("observations")["target_end_date"]} == {"2023-01-07"}
 
 
@@ -85,19 +85,21 @@ def test_no_other_file_takes_the_place_of_one_that_cannot_be_read(cli, ili, reme
 @pytest.mark.parametrize("name", ["notes.csv", "ILI_incidence-2022-12-01.csv"])
 def test_a_file_that_would_not_be_used_need_not_be_readable(cli, ili, name):
     write(ili.with_name(name), UNREADABLE["git lfs pull"])
-    assert "warning" not in cli("ingest hub").err
+    assert cli("ingest hub").findings.warnings == []
     assert hubeval.export("scores")["observed"].to_list() == [4, 5]
 
 
 def test_an_empty_file_of_a_target_is_named(cli, ili):
     write(ili, "location,date,value\n")
     result = cli("ingest hub")
-    assert (result.code, f"{ili.name}: the file has no rows" in result.err) == (0, True)
+    problem = result.findings.one("input_problem")
+    assert (result.code, problem["file"], problem["kind"]) == (0, f"target-data/{ili.name}", "empty")
 
 
 def test_merged_cells_in_a_users_truth_get_a_warning(cli, ili):
     write("truth.csv", "target,location,date,value\nILI incidence,01,2023-01-14,2\nILI incidence,,2023-01-21,3\n")
-    assert "truth.csv, line 3: location is empty" in cli("ingest hub --truth truth.csv").err
+    problem = cli("ingest hub --truth truth.csv").findings.one("input_problem")
+    assert (problem["file"], problem["line"], problem["kind"]) == ("truth.csv", 3, "missing key")
     assert hubeval.export("scores")["observed"].to_list() == [2]
 
 
@@ -105,5 +107,7 @@ def test_an_unscored_date_without_a_location_is_reported(cli):
     counts()
     listed = "target_date,location,count\n2023-01-14,,2\n2023-01-14,US,2\n"
     write("hub/auxiliary-data/unscored-location-dates/2023-01-07.csv", listed)
-    assert "line 2: location is empty" in cli("ingest hub").err
-    assert "exclude 3 of 3" in cli("summarise --exclude-unscored").err
+    problem = cli("ingest hub").findings.one("input_problem")
+    assert (problem["line"], problem["kind"]) == (2, "missing key")
+    excluded = cli("summarise --exclude-unscored").findings.one("anomalies_excluded")
+    assert (excluded["n_unscored"], excluded["n_forecasts"]) == (3, 3)

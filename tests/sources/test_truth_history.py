@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -49,7 +50,8 @@ def missing(folder="checkout"):
 def test_history_is_read_only_when_asked_for(origin, cli):
     assert (observed(), versions()) == ([10, 30], None)
     assert "--truth-history" in cli("summarise --max-revision 0.1").err
-    assert "3 versions from 2023-01-18 on, in the git history" in cli("ingest --truth-history").err
+    account = cli("ingest --truth-history").findings.one("versions_from_git")
+    assert (account["n_versions"], account["first_day"]) == (3, date(2023, 1, 18))
     assert versions() == KNOWN
 
 
@@ -59,7 +61,7 @@ def test_as_of_turns_to_history_by_itself(origin, cli):
     assert "start on 2023-01-18" in cli("ingest hub --as-of 2023-01-17").err
 
 
-def test_oracle_output_has_versions_in_history_unless_the_data_has_dated_copies(origin, commit):
+def test_oracle_output_has_versions_in_history_unless_the_data_has_snapshots(origin, commit):
     Path(TRUTH).unlink()
     for day, value in (("2023-02-08", 33), ("2023-02-15", 35)):
         row = {"target": "flu", "location": "01", "target_end_date": WEEKS[1], "oracle_value": value}
@@ -108,7 +110,9 @@ def test_a_broken_commit_is_named_and_counted(origin, commit, cli):
     broken = git("hub", "rev-parse", "HEAD")[:10]
     weekly(TRUTH, 10, 33)
     commit("2023-02-09")
-    assert f"1 of 5 are not used. The first is {broken}:target-data/" in cli("ingest hub --truth-history").err
+    skipped = cli("ingest hub --truth-history").findings.one("snapshots_skipped")
+    assert (skipped["n_skipped"], skipped["n_snapshots"]) == (1, 5)
+    assert skipped["first_error"].startswith(f"{broken}:target-data/")
     assert versions() == KNOWN | {"2023-02-09": 33}
 
 
@@ -130,7 +134,7 @@ def test_a_users_file_in_git_has_versions_too(origin):
 def test_a_hub_without_history_says_so(cli):
     hub()
     weekly(TRUTH, 10, 30)
-    assert "--truth-history finds no versions" in cli("ingest hub --truth-history").err
+    assert "no_git_history" in cli("ingest hub --truth-history").findings
 
 
 @pytest.mark.parametrize("step", ["fetch", "ingest"])

@@ -34,10 +34,8 @@ def observed(*paths, **options):
 def versions(target="flu", week=WEEKS[1], location="01"):
     """The values that one observation has had, by the day from which each was known."""
     with reading(None) as store:
-        rows = truth_versions(store, target)
-    if rows is None:
+        observations = truth_versions(store, target)
+    if observations is None:
         return None
-    found = {}
-    for day, value in rows.filter(target_end_date=week, location=location).sort("as_of")["as_of", "observed"].rows():
-        found |= {} if [value] == list(found.values())[-1:] else {str(day): value}
-    return found
+    rows = observations.rows.filter(target_end_date=week, location=location).sort("as_of")
+    return {str(day): value for day, value in rows["as_of", "observed"].rows()}

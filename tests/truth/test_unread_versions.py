@@ -1,6 +1,7 @@
 """Versions that are too many for the store give the same results, or an error."""
 
 import shutil
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -29,7 +30,7 @@ def rows(day):
     ]
 
 
-@pytest.fixture(params=["series", "series and oracle", "copies"])
+@pytest.fixture(params=["series", "series and oracle", "snapshots"])
 def first_file(request):
     hub()
     series = "series" in request.param
@@ -41,11 +42,12 @@ def first_file(request):
 
 
 def test_they_serve_every_use(first_file, cli):
-    assert "too large for the store" in cli("ingest hub").err
+    code = "series_left_in_hub" if "time-series" in first_file.parts else "snapshots_left_in_hub"
+    assert code in cli("ingest hub").findings
     assert not list(Path("hubeval-store/versions").glob("*.parquet"))
     assert (observed(), versions()) == ([30, 110], KNOWN)
     assert hubeval.summarise(by="location", max_revision=0.2)["location"].to_list() == ["US"]
-    assert "2023-02-01, the latest version" in cli("summarise --settled 7").err
+    assert cli("summarise --settled 7").findings.one("age_measured_from")["versions"] == {date(2023, 2, 1): ["flu"]}
 
 
 def test_as_of_holds_for_them(first_file, cli):
@@ -82,7 +84,11 @@ def test_without_the_hub_all_else_works_and_a_moved_hub_serves_again(first_file,
     hubeval.ingest("hub")
     Path("hub").rename("moved")
     assert "which is gone" in cli("summarise --max-revision 0.2").err
-    assert (cli("summarise").code, cli("report -o page.html").code) == (0, 0)
+    assert cli("summarise").code == 0
+    report = cli("report -o page.html")
+    assert report.code == 0
+    # A large time series is never read for the report.
+    assert ("versions_not_shown" in report.findings) == ("time-series" not in first_file.parts)
     hubeval.ingest("moved")
     assert versions() == KNOWN
 

@@ -5,21 +5,22 @@ const isoDay = (time) => new Date(time).toISOString().slice(0, 10);
 /** The latest round of the evaluation set in which the most of these forecasts have an observation. */
 function openingRound(/** @type {Row[]} */ rows, /** @type {Row[]} */ observed, /** @type {View} */ view) {
   const days = new Set(observed.map((row) => row.target_end_date));
-  const rounds = [...groupBy(rows, "forecast_date")].map(([round, own]) => {
-    const met = own.filter((row) => days.has(row.target_end_date));
+  const rounds = [...groupBy(rows, "forecast_date")].map(([round, forecasts]) => {
+    const met = forecasts.filter((row) => days.has(row.target_end_date));
     const within = met.length > 0 && round >= view?.first && round <= view?.last;
-    return { round, within: Number(within), models: valuesOf(met, "model").length, share: met.length / own.length };
+    const share = met.length / forecasts.length;
+    return { round, within: Number(within), models: valuesOf(met, "model").length, share };
   });
   rounds.sort((a, b) => b.within - a.within || b.models - a.models || b.share - a.share || ascending(b.round, a.round));
   return rounds[0]?.round;
 }
 
-/** The latest version of each observation that had been published by the day of the round. */
+/** The observations as they stood on the day of the round. Each version comes with the days for which it holds. */
 function knownOn(round, /** @type {Row[]} */ versions) {
-  const published = versions.filter((row) => row.as_of <= round && (row.forecast_date ?? round) === round);
-  return [...groupBy(published, "target_end_date").values()]
-    .map((own) => own.at(-1))
-    .filter((row) => known(row.observed));
+  const holding = versions.filter((row) => row.as_of <= round && round < row.until);
+  const ofRound = holding.filter((row) => (row.forecast_date ?? round) === round);
+  // An observation of this round alone comes later, and replaces one of all rounds.
+  return [...new Map(ofRound.map((row) => [row.target_end_date, row])).values()];
 }
 
 /** The reader's zoom, if any. */

@@ -1,4 +1,4 @@
-"""Where the earlier states of truth files are kept: in dated copies, or in git."""
+"""Where the snapshots of truth files are kept: in dated files, or in git."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,130 +18,142 @@ from hubeval.wording.findings import truth as findings
 
 
 @dataclass(frozen=True)
-class Copy:
+class Snapshot:
     """A truth file as it once was."""
 
     file: InputFile
     # The date in its name, or that of its commit.
     day: date
-    # Of one in git. Its `file` then has the path of today's file.
+    # For a snapshot in git. Its `file` then has the path of today's file.
     history: GitHistory | None = None
     blob: str = ""
     # Why its name does not tell the day, so that it gives no version.
-    doubt: str = ""
+    date_problem: str = ""
 
 
 @dataclass(frozen=True)
 class Archive:
-    # By the name of a truth file, oldest first.
-    dated: Mapping[str, list[Copy]] = field(default_factory=dict)
-    # Whether the user gave the copies as truth.
+    # The dated snapshots of each truth file, by its name, oldest first.
+    dated: Mapping[str, list[Snapshot]] = field(default_factory=dict)
+    # Whether the user gave the snapshots as truth.
     given: bool = False
     # The hub, if it is the top of a git checkout.
     checkout: str = ""
-    # The names of the truth's own files, of which some may be copies.
+    # The names of the files that were listed as truth, of which some may be snapshots.
     listed: frozenset[str] = frozenset()
-    # The names of dated files that look like copies, but not surely of any one truth file.
+    # The names of dated files that look like snapshots, but not clearly of one truth file.
     strays: Sequence[str] = ()
 
     @classmethod
     def of_hub(cls, root: str, truth: Sequence[InputFile]) -> "Archive":
-        # A folder of its own, because what is wrong with files that are not read is no problem of the hub's.
+        # A separate `Confined`, because what is wrong with files that are not read is no problem of the hub's.
         folder = Confined(Path(root))
         listed = frozenset(file.name for file in truth)
         originals = [file.name for file in truth if not file.constants]
         files = {file.name: file for name in COPY_FOLDERS for file in _unpartitioned(folder, name)}
         files = {name: file for name, file in files.items() if not (file.constants and name in listed)}
-        found = dated_copies(originals, files)
+        stamps_by_original = dated_copies(originals, files)
         return cls(
-            {name: _copies(paths, files) for name, paths in found.items()},
+            {name: _snapshots(stamps, files) for name, stamps in stamps_by_original.items()},
             checkout=root if os.path.exists(os.path.join(root, ".git")) else "",
             listed=listed,
-            strays=strays(originals, set(files).difference(listed, *found.values())),
+            strays=strays(originals, set(files).difference(listed, *stamps_by_original.values())),
         )
 
     @classmethod
     def of_given(cls, truth: Sequence[InputFile]) -> "Archive":
-        """Among the files that a user gave. The folder that holds them all says nothing, even if it has a date."""
+        """Among the files that a user gave. A date in the name of the folder that holds them all is ignored."""
         top = os.path.commonpath([os.path.dirname(file.path) for file in truth]) if truth else ""
         files = {os.path.relpath(file.path, top): file for file in truth}
-        found = dated_copies(newest(files), files)
-        dated = {files[name].name: _copies(paths, files) for name, paths in found.items()}
+        stamps_by_original = dated_copies(newest(files), files)
+        dated = {files[name].name: _snapshots(stamps, files) for name, stamps in stamps_by_original.items()}
         return cls(dated, given=True, listed=frozenset(file.name for file in truth))
 
     @property
     def files(self) -> list[InputFile]:
-        return [copy.file for copies in self.dated.values() for copy in copies]
+        return [snapshot.file for snapshots in self.dated.values() for snapshot in snapshots]
 
     @property
     def superseded(self) -> set[str]:
-        """The names of the copies, less those that stand for a file that is not there."""
+        """The names of the snapshots, except those that stand in for a truth file that is not there."""
         return {file.name for file in self.files} - set(self.dated)
 
-    def copies(self, file: InputFile, from_git: bool) -> list[Copy]:
-        """Commits come first if the file has several, because their dates are certain."""
+    def snapshots(self, file: InputFile, from_git: bool) -> list[Snapshot]:
+        """Commits are preferred if the file has several, because their dates are certain."""
         committed = in_git(file) if from_git else []
-        dated = [copy for copy in self.dated.get(file.name, []) if not copy.doubt]
-        return committed if len(committed) > 1 else dated or committed
+        if len(committed) > 1:
+            return committed
+        return [snapshot for snapshot in self.dated.get(file.name, []) if not snapshot.date_problem] or committed
 
-    def is_copy(self, file: InputFile) -> bool:
-        """Whether a truth file has a date itself, and so stands for a file that is not there."""
-        return any(copy.file.name == file.name for copy in self.dated.get(file.name, []))
+    def is_snapshot(self, file: InputFile) -> bool:
+        """Whether a truth file has a date itself, and so stands in for a file that is not there."""
+        return any(snapshot.file.name == file.name for snapshot in self.dated.get(file.name, []))
 
-    def filling(self, file: InputFile) -> list[Copy]:
-        """The older files that may each hold a part of the truth, oldest first."""
-        copies = self.dated.get(file.name, [])
-        if not self.is_copy(file):
-            return [copy for copy in copies if copy.file.name in self.listed]
-        older = takewhile(lambda copy: copy.file.name != file.name, copies)
-        return [copy for copy in older if copy.file.name in self.listed or not copy.doubt]
+    def filling(self, file: InputFile) -> list[Snapshot]:
+        """The older files that may fill the gaps of this one, oldest first."""
+        snapshots = self.dated.get(file.name, [])
+        if not self.is_snapshot(file):
+            return [snapshot for snapshot in snapshots if snapshot.file.name in self.listed]
+        older = takewhile(lambda snapshot: snapshot.file.name != file.name, snapshots)
+        return [snapshot for snapshot in older if snapshot.file.name in self.listed or not snapshot.date_problem]
 
     def findings(self) -> Iterator[Finding]:
-        """Of the dated files that are not read."""
-        for name, copies in self.dated.items():
-            skipped = [copy for copy in copies if copy.doubt and copy.file.name not in self.listed]
+        """About the dated files that are not read."""
+        for name, snapshots in self.dated.items():
+            unlisted = (snapshot for snapshot in snapshots if snapshot.file.name not in self.listed)
+            skipped = [snapshot for snapshot in unlisted if snapshot.date_problem]
             if skipped:
                 first = skipped[0]
-                yield findings.snapshot_dates_unclear(name, len(skipped), len(copies), first.file.name, first.doubt)
+                yield findings.snapshot_dates_unclear(
+                    name, len(skipped), len(snapshots), first.file.name, first.date_problem
+                )
         if self.strays:
             yield findings.dated_files_unmatched(len(self.strays), self.strays[0])
 
 
-def _copies(stamps: Mapping[str, Stamp], files: Mapping[str, InputFile]) -> list[Copy]:
-    return [Copy(files[path], stamp.day, doubt=stamp.doubt) for path, stamp in stamps.items()]
+def _snapshots(stamps: Mapping[str, Stamp], files: Mapping[str, InputFile]) -> list[Snapshot]:
+    return [Snapshot(files[path], stamp.day, date_problem=stamp.problem) for path, stamp in stamps.items()]
 
 
 def _unpartitioned(folder: Confined, name: str, depth: int = 8) -> Iterator[InputFile]:
-    """The data files in a folder and below it, but for hive partitions, of which there may be thousands."""
+    """The data files in a folder and below it, except in hive partitions, of which there may be thousands."""
     yield from folder.data_files(name, 0)
-    for entry in folder.entries(name) if depth else ():
+    if not depth:
+        return
+    for entry in folder.entries(name):
         if may_be_copy(f"/{entry.name}") and entry.is_dir(follow_symlinks=False):
             yield from _unpartitioned(folder, f"{name}/{entry.name}", depth - 1)
 
 
-def in_git(file: InputFile, history: GitHistory | None = None) -> list[Copy]:
-    """Each is named as git names it, COMMIT:PATH."""
-    if "as_of" in file.constants or not (history := history or GitHistory.around(file.path)):
+def in_git(file: InputFile, history: GitHistory | None = None) -> list[Snapshot]:
+    """The file's commits. Each is named as git names it, COMMIT:PATH."""
+    if "as_of" in file.constants:
+        return []
+    history = history or GitHistory.around(file.path)
+    if not history:
         return []
     return [
-        Copy(replace(file, name=f"{each.commit[:10]}:{file.name}"), each.day, history, each.blob)
-        for each in history.revisions(file.path)
+        Snapshot(replace(file, name=f"{revision.commit[:10]}:{file.name}"), revision.day, history, revision.blob)
+        for revision in history.revisions(file.path)
     ]
 
 
-def fetch_copies(copies: Sequence[Copy]) -> None:
-    """Of one checkout, those that it lacks."""
-    if copies and (history := copies[0].history):
-        history.fetch([copy.blob for copy in copies])
+def fetch_copies(snapshots: Sequence[Snapshot]) -> None:
+    """Download those that their checkout lacks. They must all be of one checkout."""
+    if snapshots and snapshots[0].history:
+        snapshots[0].history.fetch([snapshot.blob for snapshot in snapshots])
 
 
 @contextmanager
-def as_files(copies: Sequence[Copy]) -> Iterator[list[InputFile]]:
-    """Those in git are files only for so long."""
+def as_files(snapshots: Sequence[Snapshot]) -> Iterator[list[InputFile]]:
+    """Those in git are written to temporary files, which last until the block ends."""
     with TemporaryDirectory(prefix="hubeval-") as folder:
         files = []
-        for copy in copies:
-            if copy.history:
-                (path := Path(folder, copy.blob)).write_bytes(copy.history.content(copy.blob))
-            files.append(replace(copy.file, path=str(path)) if copy.history else copy.file)
+        for snapshot in snapshots:
+            if snapshot.history:
+                path = Path(folder, snapshot.blob)
+                path.write_bytes(snapshot.history.content(snapshot.blob))
+                files.append(replace(snapshot.file, path=str(path)))
+            else:
+                files.append(snapshot.file)
         yield files

@@ -1,94 +1,124 @@
-"""The rows of the truth that were known on the day of `--as-of`."""
+"""The rows of the truth's files that had been published by the day of `--as-of`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
 
-from hubeval.errors import DataError, HubevalError, UsageError
+from hubeval.errors import DataError, UsageError
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
-from hubeval.sources.truth.archive import Archive, Copy, as_files, fetch_copies
-from hubeval.sources.truth.copies import Original, copy_rows, dating, days_known, originals
-from hubeval.sources.truth.dated_files import as_part_of, read_older, with_older
+from hubeval.schema.observations import is_published, published_by
+from hubeval.sources.truth.archive import Archive, Snapshot, as_files, fetch_copies
+from hubeval.sources.truth.dated_files import Older, as_part_of, read_older, with_older
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.snapshots import Original, lag_findings, originals, publication_days, snapshot_rows
 from hubeval.wording.findings import truth as findings
+
+
+@dataclass(frozen=True)
+class Unavailable:
+    """A truth file that gives nothing as of the day."""
+
+    name: str
+    # The day of its first version. None if it has no versions.
+    first_day: date | None = None
+    in_snapshots: bool = False
+    # Whether its git history was searched.
+    in_git: bool = False
 
 
 def as_known_on(
     day: date, reading: Reading, rows: pl.DataFrame, archive: Archive, reader: TruthReader, options: IngestOptions
-) -> tuple[pl.DataFrame, list[HubevalError]]:
-    """The versions up to that day, by `as_of` or else from a file's copies; and why any file gives none."""
-    dated = pl.col("as_of").is_not_null().any().over("_file") if "as_of" in rows.columns else pl.lit(False)
-    versioned, others = rows.filter(dated), rows.filter(~dated)
-    pieces = [versioned.filter(pl.col("as_of") <= day) if versioned.height else versioned]
-    lacks: list[HubevalError] = []
-    if versioned.height and pieces[0].is_empty():
-        lacks.append(
-            _TooEarlyError(day, reading.files[versioned["_file"][0]].name, versioned.select(pl.min("as_of")).item())
-        )
-    for original in originals(reading, others, archive):
-        name, copies = original.file.name, archive.copies(original.file, options.truth_history)
-        copies = copies or archive.copies(original.file, from_git=bool(archive.checkout))
-        if not copies:
-            lacks.append(NoVersionsError(name, bool(archive.checkout)))
+) -> tuple[pl.DataFrame, list[Unavailable]]:
+    """The versions up to that day, by the column `as_of` or else from snapshots; and the files that give none."""
+    has_as_of = pl.col("as_of").is_not_null().any().over("_file") if "as_of" in rows.columns else pl.lit(False)
+    versioned = rows.filter(has_as_of)
+    published = published_by(versioned, day) if versioned.height else versioned
+    pieces = [published]
+    unavailable = []
+    if versioned.height and published.is_empty():
+        name = reading.files[versioned["_file"][0]].name
+        unavailable.append(Unavailable(name, versioned.select(pl.min("as_of")).item()))
+    for original in originals(reading, rows.filter(~has_as_of), archive):
+        snapshots = archive.snapshots(original.file, options.truth_history)
+        if not snapshots:
+            snapshots = archive.snapshots(original.file, from_git=bool(archive.checkout))
+        if not snapshots:
+            unavailable.append(Unavailable(original.file.name, in_git=bool(archive.checkout)))
             continue
-        try:
-            pieces.append(_from_copies(day, reading, original, copies, archive, reader, options.copy_lag))
-        except _TooEarlyError as error:
-            lacks.append(error)
-    return pl.concat(pieces, how="diagonal"), lacks
+        known = _from_snapshots(day, reading, original, snapshots, archive, reader, options.copy_lag)
+        if isinstance(known, Unavailable):
+            unavailable.append(known)
+        else:
+            pieces.append(known)
+    return pl.concat(pieces, how="diagonal"), unavailable
 
 
-class NoVersionsError(UsageError):
-    def __init__(self, name: str, in_git: bool) -> None:
-        remedy = "Leave --as-of out" + ", or if the file is in git, add --truth-history" * (not in_git)
-        super().__init__(f"--as-of needs truth with versions, and {name} has none. {remedy}.")
-        self.name = name
+def nothing_known(day: date, unavailable: Sequence[Unavailable]) -> DataError | UsageError:
+    """The error for when no file gives any truth. Versions that start too late are the likelier cause."""
+    too_late = [file for file in unavailable if file.first_day]
+    if too_late:
+        file = too_late[0]
+        place = f"the snapshots of {file.name}" if file.in_snapshots else file.name
+        return DataError(f"--as-of {day}: the versions in {place} start on {file.first_day}. Give a later date.")
+    file = unavailable[0]
+    cause = f"--as-of needs truth with versions, and {file.name} has none."
+    if file.in_git:
+        return UsageError(f"{cause} Leave --as-of out.")
+    return UsageError(f"{cause} Leave --as-of out, or if the file is in git, add --truth-history.")
 
 
-def left_out(day: date, errors: Sequence[HubevalError]) -> list[Finding]:
-    """For when other files did have versions."""
-    unversioned = [error.name for error in errors if isinstance(error, NoVersionsError)]
-    excluded = [findings.unversioned_truth_excluded(day, unversioned)] if unversioned else []
-    for error in errors:
-        if isinstance(error, _TooEarlyError):
-            excluded.append(findings.later_truth_excluded(day, error.name, error.first_day))
-    return excluded
+def left_out(day: date, unavailable: Sequence[Unavailable]) -> Iterator[Finding]:
+    """The findings for when other files do give truth."""
+    unversioned = [file.name for file in unavailable if not file.first_day]
+    if unversioned:
+        yield findings.unversioned_truth_excluded(day, unversioned)
+    for file in unavailable:
+        if file.first_day:
+            yield findings.later_truth_excluded(day, file.name, file.first_day)
 
 
-class _TooEarlyError(DataError):
-    def __init__(self, day: date, name: str, first_day: date, in_snapshots: bool = False) -> None:
-        place = f"the snapshots of {name}" if in_snapshots else name
-        super().__init__(f"--as-of {day}: the versions in {place} start on {first_day}. Give a later date.")
-        self.name = name
-        self.first_day = first_day
-
-
-def _from_copies(
+def _from_snapshots(
     day: date,
     whole: Reading,
     original: Original,
-    copies: Sequence[Copy],
+    snapshots: Sequence[Snapshot],
     archive: Archive,
     reader: TruthReader,
     lag: int | None,
-) -> pl.DataFrame:
-    """The last copy that was known, as if it were the original. Earlier ones fill its gaps, as they do today's."""
-    first = copies[0].day
-    # If none is so old, the first still shows when they start.
-    left = [copy for copy in copies if copy.day <= day] or [copy for copy in copies[:1] if not copy.history]
-    while left:
-        fetch_copies([copy := left.pop()])
-        with as_files([copy]) as files:
-            rows = copy_rows(reading := Reading(files, whole.options), original, reader)
-        if (first := days_known([copy], rows, lag)[0]) > day:
+) -> pl.DataFrame | Unavailable:
+    """The last snapshot published by that day, as if it were the original. Older ones fill its gaps, as for today's."""
+    candidates = [snapshot for snapshot in snapshots if is_published(snapshot.day, day)]
+    if not candidates and not snapshots[0].history:
+        # Only its rows show on which day the versions start.
+        candidates = [snapshots[0]]
+    published = snapshots[0].day
+    while candidates:
+        snapshot = candidates.pop()
+        fetch_copies([snapshot])
+        with as_files([snapshot]) as files:
+            reading = Reading(files, whole.options)
+            rows = snapshot_rows(reading, original, reader)
+        (published,) = publication_days([snapshot], rows, lag)
+        if not is_published(published, day):
             continue
-        whole.tell(findings.truth_from_snapshot(original.targets, day, copy.file.name, first))
-        whole.remarks += dating(original.targets, [copy], [first], lag)
+        whole.tell(findings.truth_from_snapshot(original.targets, day, snapshot.file.name, published))
+        for finding in lag_findings(original.targets, [snapshot], [published], lag):
+            whole.tell(finding)
         filling = archive.filling(original.file)
-        older = (found for each in left[::-1] if each in filling for found in read_older(whole, original, each, reader))
-        known = (each for each in older if days_known([each.copy], each.rows, lag)[0] <= day)
-        return with_older(whole, original, as_part_of(whole, reading, copy, rows), known, reader.about, dated=True)
-    raise _TooEarlyError(day, original.file.name, first, in_snapshots=True)
+        newest_first = [candidate for candidate in reversed(candidates) if candidate in filling]
+        older = _published_older(day, whole, original, newest_first, reader, lag)
+        return with_older(whole, original, as_part_of(whole, reading, snapshot, rows), older, reader.about, dated=True)
+    return Unavailable(original.file.name, published, in_snapshots=True)
+
+
+def _published_older(
+    day: date, whole: Reading, original: Original, snapshots: Sequence[Snapshot], reader: TruthReader, lag: int | None
+) -> Iterator[Older]:
+    for snapshot in snapshots:
+        older = read_older(whole, original, snapshot, reader)
+        if older and is_published(publication_days([snapshot], older.rows, lag)[0], day):
+            yield older

@@ -5,30 +5,23 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from hubeval.errors import HubevalError, UsageError, suggest
+from hubeval.errors import UsageError, suggest
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Spacing
 from hubeval.sources.truth.archive import Archive
-from hubeval.sources.truth.as_of import as_known_on, left_out
-from hubeval.sources.truth.column_versions import (
-    SERIES,
-    column_versions,
-    daily_targets,
-    in_periods,
-    newest_rows,
-    numbers_of,
-)
+from hubeval.sources.truth.as_forecast import as_forecast, is_oracle
+from hubeval.sources.truth.as_of import Unavailable, as_known_on, left_out, nothing_known
+from hubeval.sources.truth.column_versions import column_versions, daily_targets, in_periods, newest_rows, numbers_of
 from hubeval.sources.truth.dated_files import as_one
-from hubeval.sources.truth.frames import in_order, key_columns
-from hubeval.sources.truth.observations import as_forecast, is_oracle
+from hubeval.sources.truth.frames import first_available as first_available
 from hubeval.sources.truth.oracle import without_provenance
 from hubeval.sources.truth.parts import is_large
-from hubeval.sources.truth.period_versions import checked, period_versions
+from hubeval.sources.truth.period_versions import matching_observations, period_versions
 from hubeval.sources.truth.periods import Aggregates
-from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.reader import SERIES, TruthReader
 from hubeval.sources.truth.stray_rows import as_declared
 from hubeval.wording.findings import truth as findings
 
@@ -45,8 +38,9 @@ class Truth:
     # Each `location` that the files give a `location_name`.
     names: pl.DataFrame | None = None
     readings: list[Reading] = field(default_factory=list)
-    # How the observations were dated in their files, and what was inferred in reading them.
+    # How the observations were dated in their files.
     spacing: Spacing = field(default_factory=dict)
+    # What was inferred in reading them.
     remarks: list[Finding] = field(default_factory=list)
     # Whether some versions are of single days, though the observations need not be.
     daily_versions: bool = False
@@ -59,92 +53,126 @@ def read_truth(
     thorough: bool = False,
     archive: Archive | None = None,
 ) -> Truth:
-    """For each target, the value of the first of `sources` that has one."""
-    truth, layers, observed, lacks = Truth(), list[pl.DataFrame](), set[str](), list[HubevalError]()
-    archive = archive or Archive()
-    superseded = archive.superseded
-    for name in reader.sources(sources, options.as_of):
-        reading = Reading(sources[name], options, thorough)
-        large = name == SERIES and is_large([file for file in reading.files if file.name not in superseded])
+    """For each task, the observation of the first of `sources` that has one."""
+    combiner = _Combiner(options, reader, archive or Archive())
+    for source in reader.sources(sources, options.as_of):
+        combiner.add(source, Reading(sources[source], options, thorough))
+    return combiner.finish()
+
+
+@dataclass
+class _Combiner:
+    """Takes the truth's sources in order of priority."""
+
+    options: IngestOptions
+    reader: TruthReader
+    archive: Archive
+    truth: Truth = field(default_factory=Truth)
+    by_priority: list[pl.DataFrame] = field(default_factory=list)
+    targets_seen: set[str] = field(default_factory=set)
+    unavailable: list[Unavailable] = field(default_factory=list)
+
+    def add(self, source: str, reading: Reading) -> None:
+        truth = self.truth
+        superseded = self.archive.superseded
+        large = source == SERIES and is_large([file for file in reading.files if file.name not in superseded])
         truth.large |= large
-        if large and observed >= set(reader.targets) and not thorough:
-            continue
-        rows = newest_rows(reading, reader, options) if large else reader.rows(reading, options, name, observed)
+        if large and self.targets_seen >= set(self.reader.targets) and not reading.thorough:
+            return
+        rows = self._read(source, reading, large)
         truth.readings.append(reading)
-        if rows is not None:
-            truth.names = _with_names(truth.names, rows)
-            oracle = is_oracle(name, reading)
-            rows = without_provenance(rows, options.as_of) if oracle else rows
-            said = len(reading.remarks)
-            rows = as_one(reading, rows, archive, reader)
-            if options.as_of:
-                if "as_of" not in rows.columns:  # What was said of today's files is not so of that day's.
-                    del reading.remarks[said:]
-                # Oracle output is often made long after the data, so dated copies of that come before its history.
-                kept = replace(archive, checkout="") if oracle and archive.dated else archive
-                rows, lacking = as_known_on(options.as_of, reading, rows, kept, reader, options)
-                lacks += lacking
         truth.remarks += reading.remarks
-        if rows is None or (options.as_of and rows.is_empty()):
-            continue
-        rows = rows.with_columns(pl.col("truth_source").fill_null(name)).drop("_column", strict=False)
-        rows, respelled = as_declared(rows, reader.about)
-        wanted = reader.besides(reader.decode(rows), observed)
-        observed |= set(wanted["target_type"].unique())
-        found = as_forecast(reading, wanted, reader, aggregates := Aggregates(options.aggregates()), oracle)
-        layers.append(found.rows)
-        truth.spacing = found.spacing | truth.spacing
-        truth.remarks += [*respelled, *found.remarks]
-        truth.summed += found.summed
-        if "as_of" in rows.columns and large and found.summed:
-            truth.remarks.append(findings.series_too_large_to_sum(sorted(found.summed)))
-        elif "as_of" in rows.columns and rows["as_of"].n_unique() > 1 and not large:
-            _add_versions(truth, reading, rows, reader, aggregates, oracle, found.summed, layers)
-    if lacks and not layers:
-        raise max(lacks, key=lambda error: not isinstance(error, UsageError))
-    if options.as_of:
-        truth.remarks += left_out(options.as_of, lacks)
-    truth.remarks += archive.findings()
-    for name in sorted(set(options.aggregates()) - {"", *observed})[:1]:
-        raise UsageError(f"--truth-aggregate {name}=...: the truth has no such target. {suggest(name, observed)}")
-    truth.observations = first_available(layers, reader.observed_by(layers[0])) if layers else None
-    truth.remarks = [remark for i, remark in enumerate(truth.remarks) if remark not in truth.remarks[:i]]
-    return truth
+        if rows is None or (self.options.as_of and rows.is_empty()):
+            return
 
+        rows = rows.with_columns(pl.col("truth_source").fill_null(source)).drop("_column", strict=False)
+        rows, respelled = as_declared(rows, self.reader.about)
+        wanted = self.reader.besides(self.reader.decode(rows), self.targets_seen)
+        self.targets_seen |= set(wanted["target_type"].unique())
+        oracle = is_oracle(source, reading)
+        aggregates = Aggregates(self.options.aggregates())
+        observed = as_forecast(reading, wanted, self.reader, aggregates, oracle)
+        self.by_priority.append(observed.rows)
+        truth.spacing = observed.spacing | truth.spacing
+        truth.remarks += [*respelled, *observed.findings]
+        truth.summed += observed.summed
 
-def _add_versions(
-    truth: Truth,
-    reading: Reading,
-    rows: pl.DataFrame,
-    reader: TruthReader,
-    aggregates: Aggregates,
-    oracle: bool,
-    summed: Collection[str],
-    layers: Sequence[pl.DataFrame],
-) -> None:
-    """From a column `as_of`. Days may give the versions of periods whose observations come from another source."""
-    daily = daily_targets(rows)
-    truth.daily_versions |= bool(daily)
-    summed = {*summed, *in_periods(daily, reader)}
-    versions = column_versions(rows, reader, summed)
-    if (days := numbers_of(rows).filter(pl.col("target_type").is_in(summed)))["as_of"].n_unique() > 1:
-        periods = period_versions(reading, days, reader, aggregates, oracle)
-        periods, remarks = checked(periods, first_available(layers), aggregates)
-        truth.remarks += remarks
-        versions = pl.concat([versions, periods], how="diagonal") if versions.height else periods
-        versions = versions.select(pl.exclude("as_of", "observed"), "as_of", "observed")
-    truth.versions = versions.sort(pl.all()) if versions["as_of"].n_unique() > 1 else truth.versions
+        if "as_of" not in rows.columns:
+            return
+        if large:
+            if observed.summed:
+                truth.remarks.append(findings.series_too_large_to_sum(sorted(observed.summed)))
+        elif rows["as_of"].n_unique() > 1:
+            self._add_versions(reading, rows, aggregates, oracle, observed.summed)
 
+    def finish(self) -> Truth:
+        truth = self.truth
+        if self.options.as_of and self.unavailable:
+            if not self.by_priority:
+                raise nothing_known(self.options.as_of, self.unavailable)
+            truth.remarks += left_out(self.options.as_of, self.unavailable)
+        truth.remarks += self.archive.findings()
+        unknown = set(self.options.aggregates()) - {"", *self.targets_seen}
+        if unknown:
+            name = min(unknown)
+            raise UsageError(
+                f"--truth-aggregate {name}=...: the truth has no such target. {suggest(name, self.targets_seen)}"
+            )
+        if self.by_priority:
+            truth.observations = first_available(self.by_priority, self.reader.observed_by(self.by_priority[0]))
+        truth.remarks = list(dict.fromkeys(truth.remarks))
+        return truth
 
-def _with_names(names: pl.DataFrame | None, rows: pl.DataFrame) -> pl.DataFrame | None:
-    if "location_name" not in rows.columns:
-        return names
-    named = rows.select("location", "location_name").unique().drop_nulls()
-    return (named if names is None else names.vstack(named)).unique().sort(pl.all())
+    def _read(self, source: str, reading: Reading, large: bool) -> pl.DataFrame | None:
+        """The rows of one source, as of today or of `--as-of`."""
+        if large:
+            rows: pl.DataFrame | None = newest_rows(reading, self.reader, self.options)
+        else:
+            rows = self.reader.rows(reading, self.options, source, self.targets_seen)
+        if rows is None:
+            return None
+        self._add_location_names(rows)
+        day = self.options.as_of
+        oracle = is_oracle(source, reading)
+        if oracle:
+            rows = without_provenance(rows, day)
+        n_findings = len(reading.remarks)
+        rows = as_one(reading, rows, self.archive, self.reader)
+        if not day:
+            return rows
+        if "as_of" not in rows.columns:
+            # What was said of today's files is not true of that day's.
+            del reading.remarks[n_findings:]
+        archive = self.archive
+        if oracle and archive.dated:
+            # Oracle output is often made long after the data, so dated snapshots are preferred to its git history.
+            archive = replace(archive, checkout="")
+        rows, unavailable = as_known_on(day, reading, rows, archive, self.reader, self.options)
+        self.unavailable += unavailable
+        return rows
 
+    def _add_location_names(self, rows: pl.DataFrame) -> None:
+        if "location_name" not in rows.columns:
+            return
+        names = rows.select("location", "location_name").unique().drop_nulls()
+        if self.truth.names is not None:
+            names = self.truth.names.vstack(names)
+        self.truth.names = names.unique().sort(pl.all())
 
-def first_available(layers: Sequence[pl.DataFrame], observed_by: Sequence[str] = ()) -> pl.DataFrame:
-    """One table from several, each target's observation taken from the first that has one."""
-    rows = pl.concat(layers, how="diagonal")
-    rows = rows.unique(key_columns(rows), keep="first", maintain_order=True) if len(layers) > 1 else rows
-    return in_order(rows, observed_by)
+    def _add_versions(
+        self, reading: Reading, rows: pl.DataFrame, aggregates: Aggregates, oracle: bool, summed: Collection[str]
+    ) -> None:
+        """From a column `as_of`. Days may give the versions of periods whose observations come from another source."""
+        daily = daily_targets(rows)
+        self.truth.daily_versions |= bool(daily)
+        summed = {*summed, *in_periods(daily, self.reader)}
+        versions = column_versions(rows, self.reader, summed)
+        days = numbers_of(rows).filter(pl.col("target_type").is_in(summed))
+        if days["as_of"].n_unique() > 1:
+            periods = period_versions(reading, days, self.reader, aggregates, oracle)
+            periods, account = matching_observations(periods, first_available(self.by_priority), aggregates)
+            self.truth.remarks += account
+            versions = pl.concat([versions, periods], how="diagonal") if versions.height else periods
+            versions = versions.select(pl.exclude("as_of", "observed"), "as_of", "observed")
+        if versions["as_of"].n_unique() > 1:
+            self.truth.versions = versions.sort(pl.all())

@@ -1,13 +1,15 @@
 """The dates in the names of files and folders, however they are written."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 _MONTHS = "jan(?:uary)? feb(?:ruary)? mar(?:ch)? apr(?:il)? may june? july? aug(?:ust)? sep(?:t|tember)? oct(?:ober)?"
 _MONTHS += " nov(?:ember)? dec(?:ember)?"
-_Y, _M, _D = r"(?P<y>(?:19|20)\d\d)", r"(?P<m>0?[1-9]|1[0-2])", r"(?P<d>[0-3]?\d)"
+_Y = r"(?P<y>(?:19|20)\d\d)"
+_M = r"(?P<m>0?[1-9]|1[0-2])"
+_D = r"(?P<d>[0-3]?\d)"
 _NAMED = rf"(?<![a-z])(?P<m>{_MONTHS.replace(' ', '|')})(?![a-z])"
 _TIME = r"T\d\d(?:[-_:]?\d\d){1,2}Z?|[-_ ][0-2]\d(?:[0-5]\d[0-5]\d|[-:][0-5]\d[-:][0-5]\d)|[0-2]\d(?:[0-5]\d){1,2}"
 # After a date, these say which issue of that day a file is.
@@ -50,11 +52,11 @@ REVISED = "revision"
 class Stamp:
     day: date
     # Why the name does not tell the day. Its `day` then serves only to put it in order.
-    doubt: str = ""
+    problem: str = ""
 
 
 def without_dates(text: str, mark: str = "") -> str:
-    """A number that may be a date is one only in a name that has no surer date. Folders stay folders."""
+    """The text with `mark` for each date. Only its clearest form of date counts, and slashes are kept."""
     for forms in (_DAYS, _EITHER_WAY, _PERIODS, _WITHOUT_CENTURY):
         if any(form.search(text) for form in forms):
             for form in forms:
@@ -64,36 +66,51 @@ def without_dates(text: str, mark: str = "") -> str:
 
 
 def day_in(path: str) -> date | None:
-    """The last date in the file's name, or else in its folders', of those whose form can be read in one way alone."""
+    """The last date in the file's name, or else in its folders', of those whose form can be read in only one way."""
     days = (_day(match["y"], match["m"], match["d"]) for match in _matches(_DAYS, path))
     return next(filter(None, days), None)
 
 
 def stamps(paths: Iterable[str]) -> dict[str, Stamp]:
-    """Of those files of one series that have a date. One name such as 15-01-2024 shows how all are to be read."""
-    found, readings = dict[str, Stamp](), dict[str, list[date | None]]()
+    """Of those files of one series that have a date."""
+    by_path: dict[str, Stamp] = {}
+    either_way: dict[str, re.Match[str]] = {}
     for path in paths:
         if day := day_in(path):
-            found[path] = Stamp(day)
+            by_path[path] = Stamp(day)
         elif _matches(_DAYS, path):
-            continue
+            continue  # No such day exists.
         elif matches := _matches(_EITHER_WAY, path):
-            year, first, second = matches[0].group("y", "a", "b")
-            readings[path] = [_day(year, second, first), _day(year, first, second)]
+            either_way[path] = matches[0]
         elif matches := _matches(_PERIODS, path):
-            parts = matches[0].groupdict()
-            start = _day(parts["y"], parts.get("m", "1"), "1") or UNORDERED
-            found[path] = Stamp(start + timedelta(weeks=int(parts.get("week", 0))), NO_DAY)
+            by_path[path] = Stamp(_start_of_period(matches[0]), NO_DAY)
         elif _matches(_WITHOUT_CENTURY, path):
-            found[path] = Stamp(UNORDERED, TWO_WAYS)
-    ways = [way for way in (0, 1) if all(days[way] for days in readings.values() if any(days))] or [0, 1]
-    for path, days in readings.items():
-        possible = {day for way in ways if (day := days[way])}
-        found[path] = Stamp(possible.pop()) if len(possible) == 1 else Stamp(UNORDERED, TWO_WAYS)
-    for path, stamp in found.items():
-        if not stamp.doubt and any(match["later"] for match in _matches([*_DAYS, *_EITHER_WAY], path)):
-            found[path] = Stamp(stamp.day, REVISED)
-    return found
+            by_path[path] = Stamp(UNORDERED, TWO_WAYS)
+    by_path |= _read_alike(either_way)
+    for path, stamp in by_path.items():
+        if not stamp.problem and any(match["later"] for match in _matches([*_DAYS, *_EITHER_WAY], path)):
+            by_path[path] = Stamp(stamp.day, REVISED)
+    return by_path
+
+
+def _start_of_period(match: re.Match[str]) -> date:
+    """Near enough to put weeks or months in order."""
+    parts = match.groupdict()
+    start = _day(parts["y"], parts.get("m", "1"), "1") or UNORDERED
+    return start + timedelta(weeks=int(parts.get("week", 0)))
+
+
+def _read_alike(matches: Mapping[str, re.Match[str]]) -> dict[str, Stamp]:
+    """Dates whose day may come before or after the month. One such as 15-01-2024 shows how all are to be read."""
+    day_first = {path: _day(match["y"], match["b"], match["a"]) for path, match in matches.items()}
+    month_first = {path: _day(match["y"], match["a"], match["b"]) for path, match in matches.items()}
+    readable = [path for path in matches if day_first[path] or month_first[path]]
+    orders = [days for days in (day_first, month_first) if all(days[path] for path in readable)]
+    by_path = {}
+    for path in matches:
+        possible = set(filter(None, (days[path] for days in orders or (day_first, month_first))))
+        by_path[path] = Stamp(possible.pop()) if len(possible) == 1 else Stamp(UNORDERED, TWO_WAYS)
+    return by_path
 
 
 def _matches(forms: Iterable[re.Pattern[str]], path: str) -> list[re.Match[str]]:

@@ -1,6 +1,6 @@
 """The columns of a user's truth under other names: those of forecasting tools, and those of weeks and months."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import polars as pl
 
@@ -24,28 +24,43 @@ def as_tools_call_them(
     Columns of weeks, months and years are set aside under an underscore, for `with_period_ends`.
     """
     free = [name for name in names if name not in unit and name not in YEAR_COLUMNS]
-    own = {
+    as_in_forecasts = {
         old: new for old, new in key_names.items() if old in free and new in (*KEYS, "observed") and new not in names
     }
-    changes = {old: f"replaced_{old}" for old, new in names.items() if new in own.values()} | own
-    others = {"observed": observed_beside(names)} if "observed_label" not in names else {}
-    others |= {END: [*called(END), *(() if "day" in names else PERIOD_COLUMNS)]} if END in unit else {}
-    others |= {"location": called("location")} if several_locations or "location" in key_names.values() else {}
-    for new, olds in others.items():
-        if new not in (*names.values(), *own.values()) and (old := next(filter(free.__contains__, olds), None)):
-            changes[old] = new
-    if periods := [old for old, new in changes.items() if old in PERIOD_COLUMNS and new == END]:
+    changes = {old: f"replaced_{old}" for old, new in names.items() if new in as_in_forecasts.values()}
+    changes |= as_in_forecasts
+
+    aliases: dict[str, Iterable[str]] = {}
+    if "observed_label" not in names:
+        aliases["observed"] = observed_beside(names)
+    if END in unit:
+        aliases[END] = called(END) if "day" in names else [*called(END), *PERIOD_COLUMNS]
+    if several_locations or "location" in key_names.values():
+        aliases["location"] = called("location")
+    taken = {*names.values(), *as_in_forecasts.values()}
+    for new, candidates in aliases.items():
+        present = [old for old in candidates if old in free]
+        if present and new not in taken:
+            changes[present[0]] = new
+
+    periods = [old for old, new in changes.items() if old in PERIOD_COLUMNS and new == END]
+    if periods:
         years = [name for name in YEAR_COLUMNS if name in names and name not in unit]
         changes |= {name: f"_{name}" for name in (periods[0], *years)}
     return changes
 
 
 def with_period_ends(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    """Weeks and months, such as 2024-W03, as the dates on which they end."""
     aside = {f"_{name}": name for name in (*PERIOD_COLUMNS, *YEAR_COLUMNS) if f"_{name}" in rows.columns}
     rows = rows.rename(aside)
-    for name in (name for name in (*aside.values(), *DATES) if name in rows.columns and name not in YEAR_COLUMNS):
+    for name in (*aside.values(), *DATES):
+        if name not in rows.columns or name in YEAR_COLUMNS:
+            continue
         into = name if name in DATES else END
         rows, calendar = from_periods(reading, rows, name, into)
-        rows = rows.with_columns(pl.lit(STEPS[calendar]).alias(STEP)) if calendar and into == END else rows
-        rows = rows if into in rows.columns else rows.with_columns(rows[name].alias(into))
+        if calendar and into == END:
+            rows = rows.with_columns(pl.lit(STEPS[calendar]).alias(STEP))
+        if into not in rows.columns:
+            rows = rows.with_columns(rows[name].alias(into))
     return rows.drop(aside.values())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubeval.schema.targets import Target, is_cumulative, words_of
-from hubeval.sources.truth.spacing import series_columns
+from hubeval.sources.truth.spacing import series_keys
 
 # These say nothing of which target is meant.
 _PLAIN = {"latest", "current", "final", "target", "targets", "truth", "data", "time", "series", "timeseries"}
@@ -35,27 +35,37 @@ NO_LIKENESS = (False, 0)
 def likeliest(stem: str, rows: pl.DataFrame, targets: Sequence[Target]) -> tuple[list[str], Likeness]:
     """The targets that fit a file's name best, of those that its name and its values allow."""
     observed = rows["observed"]
-    cumulative = {True} if is_cumulative(stem) else {False} if _falls_often(rows) else {True, False}
-    targets = [t for t in targets if is_cumulative(_description(t)) in cumulative and not _contradicts(stem, t)]
-    found = {target.name: _likeness(stem, target) for target in targets}
-    found = {t.name: found[t.name] for t in targets if found[t.name][0] or _allows(t, observed)}
-    best = max(found.values(), default=NO_LIKENESS)
-    names = [name for name, likeness in found.items() if likeness == best]
+    candidates = [target for target in targets if not _contradicts(stem, target)]
+    if is_cumulative(stem):
+        candidates = [target for target in candidates if _is_cumulative(target)]
+    elif _falls_often(rows):
+        candidates = [target for target in candidates if not _is_cumulative(target)]
+    likenesses = {}
+    for target in candidates:
+        whole_name, n_words = _likeness(stem, target)
+        if whole_name or _allows(target, observed):
+            likenesses[target.name] = whole_name, n_words
+    best = max(likenesses.values(), default=NO_LIKENESS)
+    names = [name for name, likeness in likenesses.items() if likeness == best]
     # Whole numbers are counts, and a series is cumulative only if it says so.
-    for preferred in (
-        {t.name for t in targets if t.units == "count" and _are_counts(observed)},
-        {t.name for t in targets if not is_cumulative(_description(t))},
-    ):
+    counts = {target.name for target in candidates if target.units == "count" and _are_counts(observed)}
+    incident = {target.name for target in candidates if not _is_cumulative(target)}
+    for preferred in (counts, incident):
         names = [name for name in names if name in preferred] or names
     return names, best
 
 
 def named_in(stem: str, targets: Sequence[Target]) -> tuple[list[str], Likeness]:
-    """Going by a file's name alone, the targets whose whole name is in it and that fit it best."""
-    fitting = (t for t in targets if is_cumulative(_description(t)) == is_cumulative(stem))
-    found = {target.name: _likeness(stem, target) for target in fitting if not _contradicts(stem, target)}
-    best = max(found.values(), default=NO_LIKENESS)
-    return [name for name, likeness in found.items() if likeness == best and likeness[0]], best
+    """Going only by a file's name, the targets whose whole name is in it and that fit it best."""
+    fitting = (target for target in targets if _is_cumulative(target) == is_cumulative(stem))
+    likenesses = {target.name: _likeness(stem, target) for target in fitting if not _contradicts(stem, target)}
+    best = max(likenesses.values(), default=NO_LIKENESS)
+    whole_name, _ = best
+    return [name for name, likeness in likenesses.items() if whole_name and likeness == best], best
+
+
+def _is_cumulative(target: Target) -> bool:
+    return is_cumulative(_description(target))
 
 
 def _description(target: Target) -> str:
@@ -64,24 +74,31 @@ def _description(target: Target) -> str:
 
 def _contradicts(stem: str, target: Target) -> bool:
     """Whether the name is that of another disease, outcome or quantity."""
-    names = set(words_of(stem)), set(words_of(_description(target)))
+    file_words = set(words_of(stem))
+    target_words = set(words_of(_description(target)))
     for family in _RIVALS:
-        own, other = ({group for group in family if words.intersection(group.split())} for words in names)
-        if own and other and not own & other:
+        of_file = {group for group in family if file_words.intersection(group.split())}
+        of_target = {group for group in family if target_words.intersection(group.split())}
+        if of_file and of_target and of_file.isdisjoint(of_target):
             return True
     return False
 
 
 def _falls_often(rows: pl.DataFrame) -> bool:
     """A cumulative series falls only where it is corrected."""
-    series = [*series_columns(rows), *(["as_of"] if "as_of" in rows.columns else [])]
+    series = series_keys(rows)
+    if "as_of" in rows.columns:
+        series.append("as_of")
     falls = rows.sort("target_end_date").select((pl.col("observed").diff().over(series) < 0).mean()).item()
     return bool(falls and falls > 0.15)
 
 
 def _likeness(stem: str, target: Target) -> Likeness:
-    own, name, described = (set(words_of(text)) - _PLAIN for text in (stem, target.name, _description(target)))
-    return bool(name) and all(_among(word, own) for word in name), sum(_among(word, described) for word in own)
+    file_words = set(words_of(stem)) - _PLAIN
+    name_words = set(words_of(target.name)) - _PLAIN
+    description_words = set(words_of(_description(target))) - _PLAIN
+    whole_name = bool(name_words) and all(_among(word, file_words) for word in name_words)
+    return whole_name, sum(_among(word, description_words) for word in file_words)
 
 
 def _among(word: str, words: set[str]) -> bool:

@@ -29,29 +29,30 @@ def merge(
     forecast comes first, because the forecast may define the event.
     """
     forecasts = conform(forecasts)
-    own = [f"_own_{name}" if f"_own_{name}" in forecasts.columns else pl.lit(None) for name in _MERGED]
-    brought = forecasts.with_columns(**dict(zip(_MERGED, own, strict=True))).select("output_type", *_MERGED)
+    aside = {name: f"_own_{name}" if f"_own_{name}" in forecasts.columns else pl.lit(None) for name in _MERGED}
+    brought = forecasts.with_columns(**aside).select("output_type", *_MERGED)
     brought = brought.cast({name: FORECAST_TYPES[name] for name in _MERGED})
     forecasts = conform(forecasts.drop(*TRUTH, TOTAL, strict=False)).with_columns(brought.select(DESCRIPTIVE))
     if locations is not None:
         known = forecasts.select("location").join(locations, on="location", how="left", maintain_order="left")
         forecasts = forecasts.with_columns(pl.col(name).fill_null(known[name]) for name in DESCRIPTIVE)
-    found = [_as_observed(forecasts, _look_up(forecasts, layer)) for layer in layers]
+    by_priority = [_as_observed(forecasts, _look_up(forecasts, layer)) for layer in layers]
     if "_own_observed" in forecasts.columns:
-        found.insert(before_own, brought)
-        found.insert(0, brought.with_columns(pl.when(_KIND == "binary").then(pl.col(TRUTH))))
-    for new in found:
-        take = new.select(has_truth()).to_series() & ~forecasts.select(has_truth()).to_series()
-        forecasts = forecasts.with_columns(new[name].zip_with(take, forecasts[name]) for name in TRUTH)
-        if TOTAL in new.columns and new[TOTAL].count():
+        by_priority.insert(before_own, brought)
+        by_priority.insert(0, brought.with_columns(pl.when(_KIND == "binary").then(pl.col(TRUTH))))
+    for truth in by_priority:
+        fills_gap = truth.select(has_truth()).to_series() & ~forecasts.select(has_truth()).to_series()
+        forecasts = forecasts.with_columns(truth[name].zip_with(fills_gap, forecasts[name]) for name in TRUTH)
+        if TOTAL in truth.columns and truth[TOTAL].count():
             earlier = forecasts[TOTAL] if TOTAL in forecasts.columns else None
-            forecasts = forecasts.with_columns(pl.when(take).then(new[TOTAL]).otherwise(earlier).alias(TOTAL))
+            forecasts = forecasts.with_columns(pl.when(fills_gap).then(truth[TOTAL]).otherwise(earlier).alias(TOTAL))
     return into_bins(forecasts) if (forecasts["output_type"] == "pmf").any() else forecasts
 
 
-def _as_observed(forecasts: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
-    """What was found, as far as each forecast's output type can be scored against it."""
-    number, label = pl.lit(found["observed"]), pl.lit(found["observed_label"])
+def _as_observed(forecasts: pl.DataFrame, truth: pl.DataFrame) -> pl.DataFrame:
+    """Each forecast's row of `truth`, as far as its output type can be scored against it."""
+    number = pl.lit(truth["observed"])
+    label = pl.lit(truth["observed_label"])
     number = pl.when((_KIND != "binary") | number.is_in([0.0, 1.0])).then(number)
     if (forecasts["output_type"] == "pmf").any():
         # A category may be named by a number.
@@ -59,10 +60,10 @@ def _as_observed(forecasts: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
         label = label.fill_null(pl.when(pl.col("labels").list.contains(spelled) | has_bins()).then(spelled))
     return forecasts.select(
         "output_type",
-        *(column for column in found if column.name == TOTAL),
+        *(column for column in truth if column.name == TOTAL),
         observed=pl.when(_KIND != "pmf").then(number),
         observed_label=pl.when(_KIND.is_in(["pmf", "cdf"])).then(label),
-        truth_source=found["truth_source"],
+        truth_source=truth["truth_source"],
     )
 
 
@@ -71,22 +72,22 @@ def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFram
     shared = [name for name in key_columns(observations) if name in forecasts.columns]
     wanted = forecasts.select(shared).with_row_index("_row")
     values = [name for name in (*TRUTH, TOTAL) if name in observations.columns]
-    found = [observations.clear().select(values).with_row_index("_row")]
-    for (target,), own in wanted.partition_by("target_type", as_dict=True).items():
+    pieces = [observations.clear().select(values).with_row_index("_row")]
+    for (target,), tasks in wanted.partition_by("target_type", as_dict=True).items():
         truth = observations.filter(pl.col("target_type") == target)
-        keys = [name for name in shared if truth[name].null_count() < truth.height]
+        keys = [name for name in shared if truth[name].count()]
         # Where the forecasts have no location, say, truth for a single location is still theirs.
-        keys = [name for name in keys if name == "target_end_date" or own[name].null_count() < own.height]
+        keys = [name for name in keys if name == "target_end_date" or tasks[name].count()]
         if "target_end_date" in keys:  # A shard needs a small part of a long hub's truth.
             truth = truth.filter(
-                pl.col("target_end_date").is_in(own["target_end_date"].unique().implode(), nulls_equal=True)
+                pl.col("target_end_date").is_in(tasks["target_end_date"].unique().implode(), nulls_equal=True)
             )
         if keys:
-            matched = own.select("_row", *keys).join(truth, on=keys, nulls_equal=True)
+            matched = tasks.select("_row", *keys).join(truth, on=keys, nulls_equal=True)
             if matched["_row"].is_duplicated().any():
                 raise _ambiguous(matched.filter(pl.col("_row").is_duplicated()), truth, keys)
-            found.append(matched.select("_row", *values))
-    return wanted.select("_row").join(pl.concat(found), on="_row", how="left", maintain_order="left")
+            pieces.append(matched.select("_row", *values))
+    return wanted.select("_row").join(pl.concat(pieces), on="_row", how="left", maintain_order="left")
 
 
 def _ambiguous(matched: pl.DataFrame, truth: pl.DataFrame, keys: list[str]) -> DataError:

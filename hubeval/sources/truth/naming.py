@@ -29,17 +29,21 @@ def with_target(
         if known and name not in known:
             raise UsageError(f"--truth-target {name}: the forecasts have no such target. {suggest(name, known)}")
     unnamed = rows.group_by("_file").agg(pl.col("target_type").is_null().all()).filter("target_type")["_file"]
-    if (ahead := list(filter(is_weeks_ahead, known))) and len(unnamed) and not options.truth_target:
-        series = rows.filter(pl.col("_file").is_in(unnamed.implode()))
-        reading.tell(findings.truth_shared_by_horizons(ahead))
-        named = rows.filter(~pl.col("_file").is_in(unnamed.implode()))
-        return pl.concat([named, *(series.with_columns(target_type=pl.lit(name)) for name in ahead)])
-    given = _given_targets([reading.files[index] for index in unnamed], options)
+    weeks_ahead = list(filter(is_weeks_ahead, known))
+    if weeks_ahead and len(unnamed) and not options.truth_target:
+        reading.tell(findings.truth_shared_by_horizons(weeks_ahead))
+        is_unnamed = pl.col("_file").is_in(unnamed.implode())
+        series = rows.filter(is_unnamed)
+        by_target = (series.with_columns(target_type=pl.lit(name)) for name in weeks_ahead)
+        return pl.concat([rows.filter(~is_unnamed), *by_target])
+    given = _given_targets([reading.files[number] for number in unnamed], options)
+    if unnamed.is_empty():
+        return rows
     names: list[str | None] = [None] * len(reading.files)
-    for index in unnamed.sort():
-        file = reading.files[index]
-        names[index] = given.get(file.path) or _target_of(reading, file, rows.filter(_file=index), targets)
-    return rows.with_columns(pl.col("target_type").fill_null(reading.per_file(names))) if len(unnamed) else rows
+    for number in unnamed.sort():
+        file = reading.files[number]
+        names[number] = given.get(file.path) or _target_of(reading, file, rows.filter(_file=number), targets)
+    return rows.with_columns(pl.col("target_type").fill_null(reading.per_file(names)))
 
 
 def _given_targets(unnamed: Sequence[InputFile], options: IngestOptions) -> dict[str, str]:
@@ -47,10 +51,11 @@ def _given_targets(unnamed: Sequence[InputFile], options: IngestOptions) -> dict
     targets = options.truth_target
     if len(targets) < 2:
         return {file.path: target for file in unnamed for target in targets}
-    files = [
-        [f.path for f in unnamed if Path(f.path).resolve().is_relative_to(each.resolve())] for each in options.truth
-    ]
-    files = files if len(files) == len(targets) else list(filter(None, files))
+    files = []
+    for given in options.truth:
+        files.append([file.path for file in unnamed if Path(file.path).resolve().is_relative_to(given.resolve())])
+    if len(files) != len(targets):
+        files = [paths for paths in files if paths]
     if len(files) != len(targets):
         raise UsageError(
             f"--truth-target is given {len(targets)} times, for {count(len(files), '--truth file')} without a target "
@@ -62,16 +67,18 @@ def _given_targets(unnamed: Sequence[InputFile], options: IngestOptions) -> dict
 def _target_of(reading: Reading, file: InputFile, rows: pl.DataFrame, targets: Sequence[Target]) -> str:
     known = [target.name for target in targets]
     stem = DATA_SUFFIX.sub("", file.name.rpartition("/")[2])
-    if (classic := truth_name(stem)) is not None:
+    classic = truth_name(stem)
+    if classic is not None:
         return classic.target
     if len(known) < 2:
         return next(iter(known), UNNAMED_TARGET)
-    found, likeness = likeliest(stem, rows, targets)
-    if len(found) != 1:
+    likely, likeness = likeliest(stem, rows, targets)
+    if len(likely) != 1:
         raise UsageError(
             f"{file.name} has no target column, and the forecasts are for {some(known)}. Name the "
             "file's target with --truth-target, or name its target column with --column target=NAME."
         )
-    if not day_in(file.name) or file.name in newest(each.name for each in reading.files):
-        reading.tell(findings.truth_target_guessed(found[0], Path(file.name).name, likeness != NO_LIKENESS))
-    return found[0]
+    # The snapshots of a file would only repeat it.
+    if not day_in(file.name) or file.name in newest(other.name for other in reading.files):
+        reading.tell(findings.truth_target_guessed(likely[0], Path(file.name).name, likeness != NO_LIKENESS))
+    return likely[0]

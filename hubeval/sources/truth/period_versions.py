@@ -6,12 +6,13 @@ import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
+from hubeval.schema.observations import UNDATED, Observations
 from hubeval.sources.truth import parts
-from hubeval.sources.truth.copies import other_units, ratios_to
-from hubeval.sources.truth.frames import UNDATED, key_columns, latest, only_changes
-from hubeval.sources.truth.observations import as_forecast
+from hubeval.sources.truth.as_forecast import as_forecast
+from hubeval.sources.truth.frames import key_columns, only_changes
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.snapshots import other_units, ratios_to
 from hubeval.wording.findings import truth as findings
 
 # While several versions are worked on together, this key keeps their days apart. No file has such a column.
@@ -27,49 +28,59 @@ def period_versions(
     # What is wrong in the rows has been reported with the observations.
     reading = Reading(reading.files, reading.options)
     days = days.drop("output_type", "output_type_id", strict=False)
+    keys = key_columns(days)
     # Where it is a guess how days become periods, the whole truth decides, and not its first version.
     whole = as_forecast(reading, days, reader, aggregates, oracle)
-    found, keys = [whole.rows.clear().with_columns(as_of=UNDATED)], key_columns(days)
+    pieces = [whole.rows.clear().with_columns(as_of=UNDATED)]
     # Whether a composition's last week is whole is judged from all the rows, so its versions are taken one by one.
-    for rows in _states(days, 0 if reader.about.compositions else parts.ROWS_AT_ONCE):
-        own = as_forecast(reading, rows, reader, aggregates, oracle)
+    batch_size = 0 if reader.about.compositions else parts.ROWS_AT_ONCE
+    for rows in _days_by_version(days, batch_size):
+        observed = as_forecast(reading, rows, reader, aggregates, oracle)
         # In an early version, a day that stands alone may look like a whole period.
-        alone = own.marked.filter(~pl.col("_daily"))
-        alone = alone.join(whole.marked.filter("_daily"), on=keys, how="semi", nulls_equal=True)
-        periods = own.rows.join(alone, on=[*keys, _VERSION], how="anti", nulls_equal=True)
-        found.append(periods.rename({_VERSION: "as_of"}))
-    rows = pl.concat(found, how="diagonal").drop_nulls("observed")
+        lone_days = observed.marked.filter(~pl.col("_daily"))
+        lone_days = lone_days.join(whole.marked.filter("_daily"), on=keys, how="semi", nulls_equal=True)
+        periods = observed.rows.join(lone_days, on=[*keys, _VERSION], how="anti", nulls_equal=True)
+        pieces.append(periods.rename({_VERSION: "as_of"}))
+    rows = pl.concat(pieces, how="diagonal").drop_nulls("observed")
     return only_changes(rows.select(*(name for name in key_columns(rows) if rows[name].count()), "as_of", "observed"))
 
 
-def checked(
+def matching_observations(
     periods: pl.DataFrame, observations: pl.DataFrame, aggregates: Aggregates
 ) -> tuple[pl.DataFrame, list[Finding]]:
-    """Less the targets whose periods are not what is observed, as where oracle output is no sum of the days."""
-    remarks = []
-    for (target, step), how in aggregates.chosen.items() if periods.height and observations.height else ():
-        own, truth = periods.filter(target_type=target), observations.filter(target_type=target)
-        keys = [name for name in key_columns(own) if name in truth.columns and observations[name].count()]
-        if far_off := other_units(ratios_to(truth, latest(own, key_columns(own)), keys)):
+    """The versions of the targets whose periods are what is observed. Oracle output need not be a sum of the days."""
+    if periods.is_empty() or observations.is_empty():
+        return periods, []
+    account = []
+    keys = [name for name in key_columns(periods) if name in observations.columns and observations[name].count()]
+    for (target, step), how in aggregates.chosen.items():
+        versions = periods.filter(target_type=target)
+        last = Observations(versions, key_columns(versions)).latest
+        units = other_units(ratios_to(observations.filter(target_type=target), last, keys))
+        if units:
             periods = periods.filter(pl.col("target_type") != target)
-            remarks.append(findings.versions_from_days_differ(target, how, far_off[1]))
+            account.append(findings.versions_from_days_differ(target, how, units.ratio))
         else:
-            remarks.append(findings.versions_from_days(target, own["as_of"].n_unique(), step, how))
-    return periods, remarks
+            account.append(findings.versions_from_days(target, versions["as_of"].n_unique(), step, how))
+    return periods, account
 
 
-def _states(days: pl.DataFrame, size: int) -> Iterator[pl.DataFrame]:
-    """The days as they stood at each version, from shortly before its first change. About `size` rows at a time."""
-    keys, as_of, day, value = key_columns(days), pl.col("as_of"), pl.col("target_end_date"), pl.col("observed")
+def _days_by_version(days: pl.DataFrame, batch_size: int) -> Iterator[pl.DataFrame]:
+    """The days as they stood at each version, from shortly before its first change. About `batch_size` at a time."""
+    keys = key_columns(days)
+    day = pl.col("target_end_date")
+    value = pl.col("observed")
+    agreed_value = pl.when(value.min() == value.max()).then(value.min())
     versions = days.drop_nulls("as_of").group_by(*keys, "as_of")
-    single = pl.when(value.min() == value.max()).then(value.min())
-    changes = only_changes(versions.agg(pl.first("_file", "_line", "truth_source", "observed_label"), observed=single))
-    changes = changes.with_columns(_until=as_of.shift(-1).over(keys).fill_null(UNDATED))
+    carried = pl.first("_file", "_line", "truth_source", "observed_label")
+    # A day without a value must stay, because it leaves its period unobserved.
+    changes = Observations(only_changes(versions.agg(carried, observed=agreed_value)), keys, keep_missing=True)
+    starts = changes.rows.group_by("as_of").agg(day.min() - pl.duration(days=_REACH)).sort("as_of")
     batch: list[pl.DataFrame] = []
-    for version, start in changes.group_by("as_of").agg(day.min() - pl.duration(days=_REACH)).sort("as_of").rows():
-        rows = changes.filter(as_of <= version, pl.col("_until") > version, day >= pl.lit(start, pl.Date))
-        batch.append(rows.drop("as_of", "_until").with_columns(pl.lit(version).alias(_VERSION)))
-        if sum(map(len, batch)) > size:
+    for version, start in starts.rows():
+        rows = changes.as_of(version, day >= pl.lit(start, pl.Date))
+        batch.append(rows.with_columns(pl.lit(version).alias(_VERSION)))
+        if sum(map(len, batch)) > batch_size:
             yield pl.concat(batch)
             batch = []
     if batch:

@@ -11,7 +11,7 @@ from hubeval.schema.frames import centre
 from hubeval.schema.targets import Target, is_cumulative, is_level, kind_by_name
 from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.reader import TruthReader
-from hubeval.sources.truth.spacing import series_columns
+from hubeval.sources.truth.spacing import series_keys
 from hubeval.wording.findings import truth as findings
 from hubeval.wording.templates import TEMPLATES
 
@@ -28,8 +28,8 @@ class Period:
     ends: tuple[int, ...]
     # Where a target has several steps, the rounds and end dates that have this one.
     only: pl.DataFrame | None = None
-    # Whether only the spacing of the end dates shows it, while the horizons count days.
-    doubtful: bool = False
+    # Whether the horizons count days, so that only the spacing of the end dates shows the period.
+    horizons_in_days: bool = False
 
     @property
     def weekday(self) -> int | None:
@@ -78,17 +78,19 @@ def _fitted(
 ) -> Iterator[tuple[pl.DataFrame, Finding | None]]:
     """One target's observations in pieces, each with what the user should know of it."""
     asked = aggregates.asked.get(target.name) or aggregates.asked.get("")
-    days, others = (rows.filter(pl.col("_daily") == daily).drop("_daily") for daily in (True, False))
+    days = rows.filter(pl.col("_daily")).drop("_daily")
+    others = rows.filter(~pl.col("_daily")).drop("_daily")
     if target.step == "month" and (asked or _how(target)) != "last" and _are_weeks(others):
         others = others.clear()
         yield others, findings.weekly_truth_for_months([target.name])
     if reader.weekly and f"Daily {target.name}" in reader.targets:
         yield days.with_columns(target_type=pl.lit(f"Daily {target.name}")), None
-    periods = list(_periods(target, reader)) if days.height else []
+    periods = _periods(target, reader) if days.height else []
     for period in periods:
         if period.step in _DAYS:
             key = target.name, period.step
-            how = aggregates.chosen[key] = asked or aggregates.chosen.get(key) or _chosen(target, period, days, reader)
+            how = asked or aggregates.chosen.get(key) or _chosen(target, period, days, reader)
+            aggregates.chosen[key] = how
             aggregated = _aggregated(days, period, how, bool(target.members))
             if aggregated.is_empty():
                 finding = findings.no_whole_period([target.name], period.step, period.weekday)
@@ -99,7 +101,8 @@ def _fitted(
             yield _for_rounds(aggregated, [period]), finding
         else:
             yield _for_rounds(days, [period]), None
-    if (moved := _months_as_forecast(others, target, reader)) is not None:
+    moved = _months_as_forecast(others, target, reader)
+    if moved is not None:
         yield moved, findings.months_dated_as_forecasts([target.name])
     else:
         yield _for_rounds(others, [period for period in periods if period.step in _DAYS]), None
@@ -107,64 +110,74 @@ def _fitted(
 
 def _months_as_forecast(rows: pl.DataFrame, target: Target, reader: TruthReader) -> pl.DataFrame | None:
     """A month may go by its first day on one side, and by its last on the other."""
-    first, last = _DAY.dt.month_start(), _DAY.dt.month_end()
-    for own, other, ends in ((first, last, (31,)), (last, first, (1,))):
-        monthly = reader.unit and rows.height and rows.select((own == _DAY).fill_null(False).all()).item()
+    if not reader.unit or rows.is_empty():
+        return None
+    first = _DAY.dt.month_start()
+    last = _DAY.dt.month_end()
+    for in_truth, in_forecasts, ends in ((first, last, (31,)), (last, first, (1,))):
+        monthly = rows.select((in_truth == _DAY).fill_null(False).all()).item()
         if monthly and [(period.step, period.ends) for period in _periods(target, reader)] == [("month", ends)]:
-            return rows.with_columns(target_end_date=other)
+            return rows.with_columns(target_end_date=in_forecasts)
     return None
 
 
 def _are_weeks(rows: pl.DataFrame) -> bool:
-    return rows.select(_DAY.diff().over(series_columns(rows)).dt.total_days().median()).item() == 7
+    return rows.select(_DAY.diff().over(series_keys(rows)).dt.total_days().median()).item() == 7
 
 
 def _dates(forecasts: pl.LazyFrame, name: str) -> pl.DataFrame:
     steps = pl.col("_step") if "_step" in forecasts.collect_schema() else pl.lit(None, pl.String)
-    own = forecasts.filter(pl.col("target_type") == name, _DAY.is_not_null())
-    return own.select("forecast_date", _DAY, "horizon", _step=steps).unique().collect()
+    dated = forecasts.filter(pl.col("target_type") == name, _DAY.is_not_null())
+    return dated.select("forecast_date", _DAY, "horizon", _step=steps).unique().collect()
 
 
 def _for_rounds(rows: pl.DataFrame, periods: Sequence[Period]) -> pl.DataFrame:
     """Where a target has several steps, an observation belongs to the rounds that forecast its period."""
     keys = ["forecast_date", "target_end_date"]
-    if not (dates := [period.only.select(keys) for period in periods if period.only is not None]):
+    dates = [period.only.select(keys) for period in periods if period.only is not None]
+    if not dates:
         return rows
     return rows.join(pl.concat(dates).unique(), on=[name for name in keys if name in rows.columns])
 
 
-def _periods(target: Target, reader: TruthReader) -> Iterator[Period]:
+def _periods(target: Target, reader: TruthReader) -> list[Period]:
     """Those that the target is forecast for. Until a hub's forecasts are read, its weeks and months are not known."""
     if reader.weekly:
-        yield Period(target.step or "week", (_SATURDAY,))
-    elif reader.forecasts is None:
-        yield from [] if target.step in _DAYS else [Period("day", ())]
-    elif (dates := _dates(reader.forecasts, target.name)).is_empty():
-        yield Period("day", ())
-    else:
-        steps = dates.with_columns(pl.col("_step").fill_null(target.step or _step_of(dates))).partition_by("_step")
-        for own in steps:
-            step = own["_step"][0]
-            in_month = pl.when(_DAY.dt.month_end() == _DAY).then(31).otherwise(_DAY.dt.day())
-            ends = own.select(in_month if step == "month" else _DAY.dt.weekday()).to_series().unique().sort()
-            in_days = own.select((pl.col("horizon") == _REACH).all() & (pl.col("horizon") != 0).any()).item()
-            doubtful = in_days and step == "week" and not target.step
-            yield Period(step, tuple(ends), own if len(steps) > 1 else None, doubtful)
+        return [Period(target.step or "week", (_SATURDAY,))]
+    if reader.forecasts is None:
+        return [] if target.step in _DAYS else [Period("day", ())]
+    dates = _dates(reader.forecasts, target.name)
+    if dates.is_empty():
+        return [Period("day", ())]
+    by_step = dates.with_columns(pl.col("_step").fill_null(target.step or _step_of(dates))).partition_by("_step")
+    day_of_month = pl.when(_DAY.dt.month_end() == _DAY).then(31).otherwise(_DAY.dt.day())
+    counts_days = (pl.col("horizon") == _REACH).all() & (pl.col("horizon") != 0).any()
+    periods = []
+    for step_dates in by_step:
+        step = step_dates["_step"][0]
+        ends = step_dates.select(day_of_month if step == "month" else _DAY.dt.weekday()).to_series().unique().sort()
+        horizons_in_days = step_dates.select(counts_days).item() and step == "week" and not target.step
+        periods.append(Period(step, tuple(ends), step_dates if len(by_step) > 1 else None, horizons_in_days))
+    return periods
 
 
 def _step_of(dates: pl.DataFrame) -> str:
     """Of a target that declares none: by how far its horizons reach, or else by how far apart its end dates are."""
-    days, horizon = _REACH, pl.col("horizon")
+    horizon = pl.col("horizon")
     ends = _DAY.unique().sort()
-    apart = ends.diff().dt.total_days().min()
-    counted = (days - horizon).abs().max() > 1
-    clues = {
-        "month": (apart >= 28) & ((ends.dt.day().n_unique() == 1) | (ends.dt.month_end() == ends).all()),
-        "week": (counted & ((days - 7 * horizon).abs() < 7).all())
-        | ((apart > 0) & (ends.dt.weekday().n_unique() == 1)),
-        "one month": counted & ((days - 30.4 * horizon).abs() < 16).all(),
-    }
-    return next((step.split()[-1] for step, holds in dates.select(**clues).row(0, named=True).items() if holds), "day")
+    gap = ends.diff().dt.total_days().min()
+    not_days = (_REACH - horizon).abs().max() > 1
+    clues = dates.select(
+        monthly_ends=(gap >= 28) & ((ends.dt.day().n_unique() == 1) | (ends.dt.month_end() == ends).all()),
+        weekly_ends=(gap > 0) & (ends.dt.weekday().n_unique() == 1),
+        weekly_horizons=not_days & ((_REACH - 7 * horizon).abs() < 7).all(),
+        monthly_horizons=not_days & ((_REACH - 30.4 * horizon).abs() < 16).all(),
+    ).row(0, named=True)
+    if clues["monthly_ends"]:
+        return "month"
+    if clues["weekly_horizons"] or clues["weekly_ends"]:
+        return "week"
+    return "month" if clues["monthly_horizons"] else "day"
 
 
 def _how(target: Target) -> str:
@@ -176,13 +189,13 @@ def _how(target: Target) -> str:
 
 def _chosen(target: Target, period: Period, days: pl.DataFrame, reader: TruthReader) -> str:
     """By the target's kind. Where that is a guess, it is overruled if more models forecast the other size."""
-    how = "last" if period.doubtful and not target.members else _how(target)
+    how = "last" if period.horizons_in_days and not target.members else _how(target)
     share = (target.kind or kind_by_name(target.name)) == "share"
     sure = (target.units == "count" and how == "sum") or share or is_cumulative(target.name)
     if sure or reader.forecasts is None:
         return how
-    have = reader.forecasts.collect_schema()
-    keys = [name for name in key_columns(days) if name in have and days[name].null_count() < days.height]
+    columns = reader.forecasts.collect_schema()
+    keys = [name for name in key_columns(days) if name in columns and days[name].count()]
     both = reader.forecasts.select("model", *keys, _centre=centre()).join(days.lazy(), on=keys).drop_nulls("_centre")
     ratios = both.group_by("model").agg(ratio=pl.col("_centre").sum() / pl.col("observed").sum()).collect()["ratio"]
     sizes = {"last": 1, "sum": _DAYS[period.step]}
@@ -192,9 +205,13 @@ def _chosen(target: Target, period: Period, days: pl.DataFrame, reader: TruthRea
 
 def _aggregated(days: pl.DataFrame, period: Period, how: str, sparse: bool) -> pl.DataFrame:
     """In `sparse` counts a day without a row is 0, so a period is whole if the data begins and ends around it."""
-    series, pieces, dates = series_columns(days), [], days["target_end_date"]
-    last, length, observed = pl.col("_last").first(), pl.col("_days").first(), pl.col("observed")
+    series = series_keys(days)
+    dates = days["target_end_date"]
+    last = pl.col("_last").first()
+    length = pl.col("_days").first()
+    observed = pl.col("observed")
     spanned = (last <= dates.max()) & (last - pl.duration(days=length - 1) >= dates.min())
+    pieces = []
     for end in period.ends:
         spans = _spans(dates, period.step, end)
         if how == "last":

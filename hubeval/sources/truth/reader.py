@@ -34,6 +34,9 @@ from hubeval.sources.truth.naming import with_target
 from hubeval.sources.truth.oracle import decode_oracle
 from hubeval.wording.findings import truth as findings
 
+# The one source that may be too large to hold: the hubverse's, which repeats the whole series for each version.
+SERIES = "time-series"
+
 
 class BadTruthFileError(DataError):
     def __init__(self, problem: Problem) -> None:
@@ -74,8 +77,8 @@ class TruthReader:
         targets = [self.about.target(name) for name in sorted(self.targets)]
         return with_target(reading, read_truth_rows(reading, self), targets, options)
 
-    def sources_of_versions(self, names: Sequence[str], copied: Sequence[str]) -> list[str]:
-        """Those of the truth's sources that decide its versions, by priority. Some are `copied`."""
+    def sources_of_versions(self, names: Sequence[str], archived: Sequence[str]) -> list[str]:
+        """The sources that decide the versions, by priority. Those that are `archived` have snapshots."""
         return list(names)
 
     def original_rows(
@@ -85,16 +88,16 @@ class TruthReader:
         return self.rows(reading, options, source, set())
 
     def copy_rows(self, reading: Reading, column: str) -> pl.DataFrame:
-        """Those of copies of a file, which need not have their target. `column` is the original's `_column`."""
+        """The rows of a file's snapshots, which need not have their target. `column` is the original's `_column`."""
         return read_truth_rows(reading, self)
 
     def taken(self, rows: pl.DataFrame) -> set[str]:
         """The targets to which no later source may add, once one has given these rows."""
         return set()
 
-    def columns(self, found: Sequence[str], wanted: set[str]) -> dict[str, str]:
+    def columns(self, header: Sequence[str], wanted: set[str]) -> dict[str, str]:
         """From those of a file's columns that are read to their standard names."""
-        names = standard_names(found, TRUTH_ALIASES)
+        names = standard_names(header, TRUTH_ALIASES)
         if self.unit:
             names |= as_tools_call_them(names, self.unit, self.key_names, len(self.locations) > 1)
         return {old: new for old, new in names.items() if new in wanted or new.startswith("_")}
@@ -102,19 +105,25 @@ class TruthReader:
     def keys(self, reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows with their dates, locations and targets written as the forecasts' are."""
         rows = tidy_text(rows, unprotect=True)
-        rows = with_times(with_period_ends(reading, rows)) if self.unit else rows
+        if self.unit:
+            rows = with_times(with_period_ends(reading, rows))
         rows = parse_horizon(reading, parse_dates(reading, rows, [*DATES, "as_of"]))
-        known = list(self.locations)
-        # The forecasts may know their locations by name alone.
-        if "location_name" in rows.columns and (
-            "location" not in rows.columns
-            or (rows["location_name"].is_in(known).any() and not rows["location"].is_in(known).any())
-        ):
+        if self._locations_go_by_name(rows):
             rows = rows.with_columns(location=pl.col("location_name").replace(dict(self.codes_by_name)))
         if "target_type" in rows.columns:
-            names = variable_names(rows["target_type"].unique()).items()
-            rows = rows.with_columns(pl.col("target_type").replace({a: b for a, b in names if b in self.targets}))
+            names = variable_names(rows["target_type"].unique())
+            renames = {written: target for written, target in names.items() if target in self.targets}
+            rows = rows.with_columns(pl.col("target_type").replace(renames))
         return rows if self.unit else restore_zeros(rows, "location", self.locations)
+
+    def _locations_go_by_name(self, rows: pl.DataFrame) -> bool:
+        """Whether the truth has only names of locations, or the forecasts have."""
+        if "location_name" not in rows.columns:
+            return False
+        if "location" not in rows.columns:
+            return True
+        known = list(self.locations)
+        return rows["location_name"].is_in(known).any() and not rows["location"].is_in(known).any()
 
     def decode(self, rows: pl.DataFrame) -> pl.DataFrame:
         return decode_oracle(rows)
@@ -141,36 +150,38 @@ class TruthReader:
 
 def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
     """The rows of truth files with their keys parsed."""
-    keep = {*KEYS, *TRUTH, *reader.unit, *reading.options.unit, "as_of", "location_name", "target"}
-    keep |= {"output_type", "output_type_id"} if reader.labelled else set()
+    wanted = {*KEYS, *TRUTH, *reader.unit, *reading.options.unit, "as_of", "location_name", "target"}
+    if reader.labelled:
+        wanted |= {"output_type", "output_type_id"}
     unread: set[str] = set()
 
-    def columns(found: Sequence[str]) -> dict[str, str]:
-        kept = reader.columns(found, keep)
-        names = [kept.get(name, name) for name in found]
-        if "observed_label" not in found:
+    def columns(header: Sequence[str]) -> dict[str, str]:
+        renames = reader.columns(header, wanted)
+        names = [renames.get(name, name) for name in header]
+        if "observed_label" not in header:
             require(["observed"], [name.lstrip("_") for name in names])
         if "target_end_date" in reader.unit and not _is_dated(reader, set(names)):
             require(["target_end_date"], names)
-        unread.update(set(found) - {*kept, *DESCRIPTIVE, *ROW_NUMBERS})
-        return kept
+        unread.update(set(header) - {*renames, *DESCRIPTIVE, *ROW_NUMBERS})
+        return renames
 
     shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",))
     batches = [_tidy(reading, rows, reader) for rows in read_rows(reading, shape)]
     refuse_bad_files(reading)
-    for file in (file for file in reading.files if file.sheet):
-        reading.tell(findings.truth_sheet_chosen(file.sheet))
-    rows = (
-        pl.concat(batches, how="diagonal") if batches else pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
-    )
+    for file in reading.files:
+        if file.sheet:
+            reading.tell(findings.truth_sheet_chosen(file.sheet))
+    if batches:
+        rows = pl.concat(batches, how="diagonal")
+    else:
+        rows = pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
     reader.report_lacking_keys(reading, rows, unread)
     rows = conform(rows, OBSERVATION_TYPES)
     if reader.unit and rows.height:
         _refuse_other_periods(reading, rows, reader)
-        keys = [*key_columns(rows), *{"as_of", "output_type_id"} & set(rows.columns)]
-        rows = in_one_spelling(
-            reading, _without_hours(reading, rows, keys, reader), keys, reader.targets, reader.locations
-        )
+        keys = [*key_columns(rows), *(name for name in ("as_of", "output_type_id") if name in rows.columns)]
+        rows = _without_hours(reading, rows, keys, reader)
+        rows = in_one_spelling(reading, rows, keys, reader.targets, reader.locations)
     return rows.drop(STEP, strict=False)
 
 
@@ -193,11 +204,11 @@ def _refuse_other_periods(reading: Reading, rows: pl.DataFrame, reader: TruthRea
         for name, days in ends.sort("target_type").collect().rows()
     }
     for target, step in rows.select("target_type", STEP).unique(maintain_order=True).drop_nulls(STEP).rows():
-        theirs = list(steps.values()) if target is None else [steps.get(target)]
-        if not {step, None} & set(theirs):
+        forecast_steps = list(steps.values()) if target is None else [steps.get(target)]
+        if not {step, None} & set(forecast_steps):
             raise DataError(
-                f"the observations in {reading.files[0].name} are of {step}s, and the forecasts are of {theirs[0]}s. "
-                f"Give observations of {theirs[0]}s, or of days."
+                f"the observations in {reading.files[0].name} are of {step}s, and the forecasts are of "
+                f"{forecast_steps[0]}s. Give observations of {forecast_steps[0]}s, or of days."
             )
 
 
@@ -220,32 +231,41 @@ def refuse_bad_files(reading: Reading) -> None:
 
 
 def _has_category(reader: TruthReader, name: str) -> bool:
-    found = pl.col("labels").list.contains(name).any()
-    return reader.forecasts is not None and reader.forecasts.select(found).collect().item()
+    if reader.forecasts is None:
+        return False
+    return reader.forecasts.select(pl.col("labels").list.contains(name).any()).collect().item()
+
+
+def _with_values(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataFrame:
+    """`observed` as a number, and text that is no number as `observed_label`. `_observed` is what parsed as one."""
+    number = pl.col("_observed")
+    no_text = pl.lit(None, pl.String)
+    label = no_text
+    if rows["_observed"].has_nulls():
+        text = pl.lit(as_text(rows["observed"])).str.strip_chars()
+        lower = text.str.to_lowercase()
+        events = {"true": 1.0, "false": 0.0}
+        number = number.fill_null(lower.replace_strict(events, default=None, return_dtype=pl.Float64))
+        written: pl.Expr = pl.when(number.is_null() & ~is_missing(text)).then(text)
+        # "none" means a missing value, unless the forecasts have such a category.
+        if reader.labelled and rows.select((lower == "none").any()).item() and _has_category(reader, "none"):
+            written = written.fill_null(pl.when(lower == "none").then(pl.lit("none")))
+        rows = rows.with_columns(_label=written)
+        label = pl.col("_label")
+    rows = rows.with_columns(observed=number).drop("_observed")
+    observed = pl.col("observed")
+    stray_text = no_text if reader.labelled else label
+    wrong = pl.when(observed.is_infinite()).then(observed.cast(pl.String)).otherwise(stray_text)
+    cause = "value {_wrong:quoted} is not a number. Correct it, or write NA."
+    reading.report(rows.with_columns(_wrong=wrong).drop_nulls("_wrong"), "not a number", cause, "file")
+    if "observed_label" not in rows.columns:
+        rows = rows.with_columns(observed_label=label)
+    return rows
 
 
 def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataFrame:
     if "observed" in rows.columns:
-        text = pl.lit(as_text(rows["observed"])).str.strip_chars() if rows["_observed"].has_nulls() else None
-        number = pl.col("_observed")
-        if text is not None:
-            event = {"true": 1.0, "false": 0.0}
-            number = number.fill_null(
-                text.str.to_lowercase().replace_strict(event, default=None, return_dtype=pl.Float64)
-            )
-            label: pl.Expr = pl.when(number.is_null() & ~is_missing(text)).then(text)
-            none = text.str.to_lowercase() == "none"
-            if reader.labelled and rows.select(none.any()).item() and _has_category(reader, "none"):
-                label = label.fill_null(pl.when(none).then(pl.lit("none")))
-            rows = rows.with_columns(_label=label)
-        rows = rows.with_columns(observed=number).drop("_observed")
-        label = pl.col("_label") if "_label" in rows.columns else pl.lit(None, pl.String)
-        wrong = label if not reader.labelled else pl.lit(None, pl.String)
-        wrong = pl.when(pl.col("observed").is_infinite()).then(pl.col("observed").cast(pl.String)).otherwise(wrong)
-        cause = "value {_wrong:quoted} is not a number. Correct it, or write NA."
-        reading.report(rows.with_columns(_wrong=wrong).drop_nulls("_wrong"), "not a number", cause, "file")
-        if "observed_label" not in rows.columns:
-            rows = rows.with_columns(observed_label=label)
+        rows = _with_values(reading, rows, reader)
     rows = reader.keys(reading, rows)
     if "location" in reader.unit and "location" not in rows.columns and len(reader.locations) > 1:
         raise UsageError(

@@ -9,7 +9,7 @@ from hubeval.sources.truth.frames import key_columns
 _DAY = pl.col("target_end_date")
 
 
-def series_columns(observations: pl.DataFrame) -> list[str]:
+def series_keys(observations: pl.DataFrame) -> list[str]:
     return [name for name in key_columns(observations) if name != "target_end_date"]
 
 
@@ -27,7 +27,8 @@ def mark_days(observations: pl.DataFrame, about: Description) -> pl.DataFrame:
 
 def _by_series(rows: pl.DataFrame, about: Description) -> pl.DataFrame:
     """As `mark_days`, from the gaps in each series. The rows are in order of date."""
-    series, apart = series_columns(rows), _DAY.cast(pl.Int32).diff()
+    series = series_keys(rows)
+    apart = _DAY.cast(pl.Int32).diff()
     rows = rows.with_columns(_gap=pl.min_horizontal(apart, apart.shift(-1)).over(series))
     # In a file of daily values, one or two dates by themselves are days too.
     alone = (pl.col("_gap") >= 6).fill_null(True)
@@ -41,14 +42,15 @@ def _by_series(rows: pl.DataFrame, about: Description) -> pl.DataFrame:
 
 
 def spacing_of(marked: pl.DataFrame) -> Spacing:
-    weekday, size = _DAY.dt.weekday(), pl.col("_rows")
+    weekday = _DAY.dt.weekday()
+    size = pl.col("_rows")
     marks = {name: size.filter(weekday == number).sum() / size.sum() > 0.9 for number, name in enumerate(WEEKDAYS, 1)}
     marks |= {"first": (_DAY.dt.day() == 1).all(), "last": (_DAY.dt.month_end() == _DAY).all()}
     daily = pl.col("_daily").any()
     days = marked.group_by("target_type", "location", _DAY).agg(daily, _rows=pl.len())
     places = days.drop_nulls("target_end_date").group_by("target_type", pl.col("location").fill_null(""))
-    found = places.agg(day=daily, **{name: holds & ~daily for name, holds in marks.items()})
-    rows = found.unpivot(index=["target_type", "location"]).filter("value").drop("value").sort(pl.all())
+    marked_places = places.agg(day=daily, **{name: holds & ~daily for name, holds in marks.items()})
+    rows = marked_places.unpivot(index=["target_type", "location"]).filter("value").drop("value").sort(pl.all())
     spacing: Spacing = {}
     for target, location, mark in rows.iter_rows():
         spacing.setdefault(target, {}).setdefault(mark, []).append(location)

@@ -1,13 +1,14 @@
 """From the rows of truth files to observations of what is forecast."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
+from hubeval.schema.observations import latest
 from hubeval.schema.targets import Description, Spacing
-from hubeval.sources.truth.frames import key_columns, latest, one_for_each_target
+from hubeval.sources.truth.frames import key_columns, one_for_each_target
 from hubeval.sources.truth.periods import Aggregates, to_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.shares import to_shares
@@ -20,9 +21,9 @@ class Observed:
     rows: pl.DataFrame
     # How they were dated in their files, with `_daily` for single days.
     marked: pl.DataFrame
-    # The targets whose days were made into periods.
+    # The targets whose periods are not the rows of their files, as where days are summed.
     summed: list[str]
-    remarks: list[Finding] = field(default_factory=list)
+    findings: list[Finding]
 
     @property
     def spacing(self) -> Spacing:
@@ -37,16 +38,16 @@ def as_forecast(
     reading: Reading, rows: pl.DataFrame, reader: TruthReader, aggregates: Aggregates, oracle: bool
 ) -> Observed:
     rows = latest(rows, key_columns(rows))
-    known = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
+    has_value = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
     report_empty_keys(reading, rows, reader.about)
     given = one_for_each_target(reading, rows)
     marked = mark_days(_with_missing_counts(given, rows, reader.about), reader.about)
     # Oracle output holds the targets themselves.
     days = marked.with_columns(_daily=False) if oracle and not aggregates.asked else marked
-    observations, summed = to_periods(days, reader, aggregates)
-    observations, divided = to_shares(observations, reader.about)
-    changed = [name for remark in summed for name in remark.targets]
-    return Observed(observations.filter(known), marked, changed, [*summed, *divided])
+    observations, period_findings = to_periods(days, reader, aggregates)
+    observations, share_findings = to_shares(observations, reader.about)
+    summed = [target for finding in period_findings for target in finding.targets]
+    return Observed(observations.filter(has_value), marked, summed, [*period_findings, *share_findings])
 
 
 def _with_missing_counts(given: pl.DataFrame, rows: pl.DataFrame, about: Description) -> pl.DataFrame:
