@@ -26,10 +26,6 @@ class Inferred:
     finding: Finding
     details: tuple[Finding, ...] = ()
 
-    @property
-    def remark(self) -> str:
-        return str(self.finding)
-
 
 def _season(store: Store) -> Inferred:
     inferred = seasons(store)

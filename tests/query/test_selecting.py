@@ -293,7 +293,7 @@ def test_a_set_and_a_derived_model_follow_the_truths_date(cli):
     versioned(a="2021-05-26")
     cli("complete-set --settled 7")
     assert cli("ensemble --settled 7 --min-members 1").code == 0
-    assert "Up to date: 2 forecasts" in cli("ensemble --settled 7 --min-members 1").err
+    assert cli("ensemble --settled 7 --min-members 1").findings.one("derived_up_to_date")["n_forecasts"] == 2
     assert cli("summarise --set complete --where model=m").table["n"].to_list() == [2]
     versioned(a="2021-06-02")
     assert "ensemble-median: 2 forecasts, stale" in cli("status").out
