@@ -129,9 +129,6 @@ class TrainingData:
             due = due.cast(pl.Date).dt.month_start().cast(pl.Int64)  # The months before that day have ended.
         return due.alias(DEADLINE)
 
-    def remarks(self) -> list[str]:
-        return [str(finding) for finding in self.findings()]
-
     def findings(self) -> list[Finding]:
         """What was assumed in all that has been asked for. It stops a call with --as-known that found no versions."""
         if self.options.as_known and all(versions is None for versions in self._versions.values()):

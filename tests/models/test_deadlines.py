@@ -1,6 +1,7 @@
 """No forecast learns what came out after it was due."""
 
 import json
+import shutil
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -67,14 +68,26 @@ def window(end):
     return {"relative_to": "reference_date", "start": -6, "end": end}
 
 
-@pytest.mark.parametrize(("step", "options", "model"), CALLS, ids=str)
-def test_a_count_published_between_the_deadline_and_the_rounds_date_is_not_used(step, options, model):
+def copies_of(stores):
+    """The module's stores are shared, and every step writes."""
+    return [shutil.copytree(store, Path(store.name)) for store in stores]
+
+
+@pytest.fixture(scope="module")
+def published_late(tmp_path_factory):
+    """Two stores that differ only in week 8, whose count comes out after the next round's deadline."""
+    folder = tmp_path_factory.mktemp("late")
     forecasts, truth = simulate(weeks=10, horizons=(1,))
     truth = truth.with_columns(as_of=END + timedelta(5))
-    real, other = (
-        hub_of(name, forecasts, rows, window(-3))
+    return [
+        hub_of(folder / name, forecasts, rows, window(-3))
         for name, rows in (("a", truth), ("b", tripled(truth, week(8) == END)))
-    )
+    ]
+
+
+@pytest.mark.parametrize(("step", "options", "model"), CALLS, ids=str)
+def test_a_count_published_between_the_deadline_and_the_rounds_date_is_not_used(published_late, step, options, model):
+    real, other = copies_of(published_late)
     call = step, options, model
     for known in ({}, {"as_known": True}):
         assert today(real, *call, **known).equals(today(other, *call, **known))
@@ -99,17 +112,24 @@ def test_auto_uses_no_later_revision_unless_told_to(step, options, model):
     assert not today(real, step, options, model).equals(today(other, step, options, model, as_known=False))
 
 
-@pytest.mark.parametrize(("step", "options", "model"), CALLS, ids=str)
-@pytest.mark.parametrize("weeks", [range(1, 6), range(10, 13)], ids=["after the last", "before the first"])
-def test_values_that_stand_in_for_versions_come_out_as_late_as_those_do(weeks, step, options, model):
+@pytest.fixture(scope="module", params=[range(1, 6), range(10, 13)], ids=["after the last", "before the first"])
+def with_some_snapshots(request, tmp_path_factory):
+    """Two stores that differ only in week 8, which is outside the weeks that have snapshots."""
+    folder = tmp_path_factory.mktemp("snapshots")
     forecasts, truth = simulate(weeks=10, horizons=(1,))
     stores = []
     for name, rows in (("a", truth), ("b", tripled(truth, week(8) == END))):
         named = rows.rename({"observed": "observation"}).with_columns(target=pl.lit("flu"))
-        for n in weeks:
+        for n in request.param:
             snapshot = named.filter(week(n) >= END).write_csv()
-            write(f"{name}/target-data/archive/time-series_{week(n) + timedelta(5)}.csv", snapshot)
-        stores.append(hub_of(name, forecasts, rows, window(-3)))
+            write(folder / name / f"target-data/archive/time-series_{week(n) + timedelta(5)}.csv", snapshot)
+        stores.append(hub_of(folder / name, forecasts, rows, window(-3)))
+    return stores
+
+
+@pytest.mark.parametrize(("step", "options", "model"), CALLS, ids=str)
+def test_values_that_stand_in_for_versions_come_out_as_late_as_those_do(with_some_snapshots, step, options, model):
+    stores = copies_of(with_some_snapshots)
     real, other = (today(store, step, options, model) for store in stores)
     assert real.equals(other)
     assert not today(stores[0], step, options, model, lag=2).equals(today(stores[1], step, options, model, lag=2))
