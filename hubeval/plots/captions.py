@@ -5,16 +5,13 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.options.shared import SelectOptions
 from hubeval.options.where import Condition
 from hubeval.schema.targets import Description, words_of
-from hubeval.wording import labels
-from hubeval.wording.findings.plots import forecasts_of_type
+from hubeval.wording.findings.plots import PlainCondition, condition_in_words, forecasts_of_type
 
 BY_SKILL = "Models are in order of relative skill."
-_SIGNS = {"=": "", "!=": "not ", "<=": "≤ ", ">=": "≥ ", "<": "< ", ">": "> "}
 
 
 def target_name(about: Description, name: str) -> str:
@@ -50,16 +47,13 @@ def target_title(about: Description, name: str) -> str:
 
 def in_words(conditions: Iterable[Condition], locations: Mapping[str, str]) -> list[str]:
     """Such as "horizon ≤ 4", or "without Germany, France"."""
-    return [_condition_in_words(condition, locations) for condition in conditions]
+    return [condition_in_words(*plain_condition(condition, locations)) for condition in conditions]
 
 
-def _condition_in_words(condition: Condition, locations: Mapping[str, str]) -> str:
-    if condition.column == "location" and condition.operator in ("=", "!="):
-        names = some((locations.get(code, code) for code in condition.items), 4)
-        return names if condition.operator == "=" else f"without {names}"
-    name = "number of quantiles" if condition.column == "n_levels" else labels.phrase(condition.column)
-    values = some(condition.items, 4).replace("last:", "the last ")
-    return f"{name} {_SIGNS[condition.operator]}{values}"
+def plain_condition(condition: Condition, locations: Mapping[str, str]) -> PlainCondition:
+    """With the names of locations for their codes."""
+    names = locations if condition.column == "location" else {}
+    return condition.column, condition.operator, [names.get(item, item) for item in condition.items]
 
 
 def _is_plain_to_see(condition: Condition) -> bool:

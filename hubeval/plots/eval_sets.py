@@ -1,4 +1,4 @@
-"""Which evaluation set of each target a picture is made of."""
+"""Which of its plan's evaluation sets a picture draws of each target."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -6,48 +6,60 @@ from dataclasses import replace
 import polars as pl
 
 from hubeval.errors import UsageError, suggest
+from hubeval.evaluation.evaluation import Evaluation
+from hubeval.evaluation.plan import EvalPlan
 from hubeval.notices import say
 from hubeval.options.where import parse_condition
-from hubeval.plots.rules import TargetTerms
-from hubeval.query.selection import Selection
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
+from hubeval.wording.findings import plans as plan_findings
 from hubeval.wording.findings import plots as findings
 
 # As `--eval-set`: the first set of each target.
 MAIN = "main"
+# A picture that is split by one column of a pair is not restricted by the other either.
+_RELATED_COLUMNS = ({"location", "location_kind"}, {"season", "forecast_date"})
 
 
-def sets_to_draw(terms: Mapping[str, TargetTerms], asked: str | None, split_by: Collection[str]) -> dict[str, EvalSet]:
-    """By target: the set that was asked for, if it has that, or else its main one.
-
-    A main set that is split by a column, such as season, keeps all the values of that column.
-    """
-    names = list(dict.fromkeys([*(each.name for own in terms.values() for each in own.sets), EVERYTHING.name]))
-    if asked and (asked != MAIN or asked in names):
-        if asked not in names:
-            raise UsageError(f"--eval-set {asked}: no set of that name has scores. {suggest(asked, [MAIN, *names])}")
-        found = {
-            target: [each for each in (*own.sets, EVERYTHING) if each.name == asked] for target, own in terms.items()
-        }
-        return {target: sets[0] for target, sets in found.items() if sets}
-    main = {target: next(iter(own.sets), EVERYTHING) for target, own in terms.items()}
-    if shown := list(dict.fromkeys(each.name for each in main.values())):
+def sets_to_draw(plans: Mapping[str, EvalPlan], asked: str | None, split_by: Collection[str]) -> dict[str, EvalSet]:
+    """By target: the set that was asked for, if the target has it. If none was, its main set."""
+    every_set = [eval_set for plan in plans.values() for eval_set in plan.sets]
+    names = list(dict.fromkeys(eval_set.name for eval_set in (*every_set, EVERYTHING)))
+    if asked in names:
+        return _named(plans, asked)
+    if asked and asked != MAIN:
+        raise UsageError(f"--eval-set {asked}: no set of that name has scores. {suggest(asked, [MAIN, *names])}")
+    if shown := list(dict.fromkeys(main_set(plan).name for plan in plans.values())):
         say(findings.eval_set_drawn(shown))
         if others := [name for name in names if name not in shown]:
-            say(findings.eval_sets_not_drawn(others))
-    return {target: lifted(each, split_by) for target, each in main.items()}
+            say(plan_findings.other_sets(others))
+    return {target: main_set(plan, split_by) for target, plan in plans.items()}
+
+
+def _named(plans: Mapping[str, EvalPlan], name: str | None) -> dict[str, EvalSet]:
+    sets = {}
+    for target, plan in plans.items():
+        if matches := [eval_set for eval_set in (*plan.sets, EVERYTHING) if eval_set.name == name]:
+            sets[target] = matches[0]
+    return sets
+
+
+def main_set(plan: EvalPlan, split_by: Collection[str] = ()) -> EvalSet:
+    """For a picture that is split by a column, such as season, it keeps all the values of that column."""
+    return lifted(plan.sets[0], split_by) if plan.sets else EVERYTHING
 
 
 def lifted(eval_set: EvalSet, columns: Collection[str]) -> EvalSet:
     """Without its conditions on these columns. If it had any, it loses its name."""
-    for kin in ({"location", "location_kind"}, {"season", "forecast_date"}):
-        columns = {*columns, *kin} if kin & set(columns) else columns
-    kept = tuple(text for text in eval_set.where if parse_condition(text).column not in columns)
-    return eval_set if kept == eval_set.where else replace(eval_set, name="", where=kept)
+    free_columns = set(columns)
+    for related in _RELATED_COLUMNS:
+        if related & free_columns:
+            free_columns |= related
+    where = tuple(text for text in eval_set.where if parse_condition(text).column not in free_columns)
+    return eval_set if where == eval_set.where else replace(eval_set, name="", where=where)
 
 
-def within(selection: Selection, sets: Mapping[str, EvalSet], otherwise: bool) -> pl.Expr:
+def within(evaluation: Evaluation, sets: Mapping[str, EvalSet], otherwise: bool) -> pl.Expr:
     """Whether a forecast or a score is in its target's set. For a target that has none, it is `otherwise`."""
     target = pl.col("target_type")
-    inside = ((target == name) & selection.satisfying(each.where) for name, each in sets.items())
+    inside = ((target == name) & evaluation.condition(eval_set) for name, eval_set in sets.items())
     return pl.any_horizontal(~target.is_in(list(sets)) & otherwise, *inside)

@@ -1,29 +1,31 @@
 """Scores or forecasts cut into facets, each with its title and its models in order."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import polars as pl
 
-from hubeval.compare.tournament import Tournament
 from hubeval.errors import DataError
+from hubeval.evaluation.leaderboard import Leaderboard, ModelOrder
+from hubeval.evaluation.plan import EvalPlan
+from hubeval.evaluation.ranking import rank
 from hubeval.options.where import parse_condition
 from hubeval.plots import captions
 from hubeval.plots.charts.palette import Look
 from hubeval.plots.curves import name_values
 from hubeval.plots.eval_sets import within
-from hubeval.plots.lineups import Lineup
 from hubeval.plots.plot_data import PlotData
-from hubeval.plots.standings import in_order, rankable
+from hubeval.query.comparable import rankable
 from hubeval.schema.eval_sets import EVERYTHING
-from hubeval.scoring.registry import is_metric, metric_names
+from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import WEIGHTED
 from hubeval.wording.findings import plots as findings
 from hubeval.wording.labels import scale_label
 
 MOST_FACETS = 12
+_NO_ORDER = ModelOrder(models=[], by_skill=[], provisional=(), shares={}, min_share=0)
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,10 @@ class Facet:
     scope: Sequence[str]
     # Of all its models.
     rows: pl.DataFrame
-    leaderboard: Lineup
+    plan: EvalPlan
+    # None, with an empty order, if it has no score to rank by.
+    leaderboard: Leaderboard | None
+    order: ModelOrder
     # Those that it draws, in order; and their looks, by their `names`.
     models: Sequence[str] = ()
     looks: Mapping[str, Look] = field(default_factory=dict)
@@ -46,15 +51,24 @@ class Facet:
         return self.rows.filter(pl.col("model").is_in(self.models))
 
     @property
-    def names(self) -> dict[str, str]:
-        """As the picture writes them."""
-        return {model: model + "*" * self.leaderboard.is_provisional(model) for model in self.models}
+    def target(self) -> str:
+        return self.labels["target_type"]
 
     @property
-    def tournament(self) -> Tournament:
-        if not self.leaderboard.tournament:
+    def ranked(self) -> Leaderboard:
+        """Its leaderboard, for a picture that cannot do without."""
+        if not self.leaderboard or not self.leaderboard.is_ranked:
             raise DataError(f"{self.title}: no model can be ranked. See `plot availability`.")
-        return self.leaderboard.tournament
+        return self.leaderboard
+
+    def is_provisional(self, model: str) -> bool:
+        """A model with no scores is marked so too, where others have some."""
+        return model in self.order.provisional or (bool(self.order.models) and model not in self.order.shares)
+
+    @property
+    def names(self) -> dict[str, str]:
+        """As the picture writes them."""
+        return {model: f"{model}*" if self.is_provisional(model) else model for model in self.models}
 
     @property
     def models_shown(self) -> list[str]:
@@ -92,57 +106,53 @@ def having(values: Mapping[str, Any]) -> pl.Expr:
     return pl.all_horizontal(True, *(pl.col(name).eq_missing(value) for name, value in values.items()))
 
 
-def by_number_of_rows(rows: pl.DataFrame) -> list[str]:
-    """The models, from the one with the most rows."""
-    return rows["model"].value_counts().sort("count", "model", descending=[True, False])["model"].to_list()
+def in_order(first: Sequence[str], rows: pl.DataFrame) -> list[str]:
+    """The models of these rows: those among `first` in that order, then the others from the one with the most rows."""
+    by_size = rows["model"].value_counts().sort("count", "model", descending=[True, False])["model"].to_list()
+    return [model for model in dict.fromkeys([*first, *by_size]) if model in by_size]
 
 
 def _facet(plot: PlotData, labels: dict[str, Any], rows: pl.DataFrame) -> Facet:
     target = labels["target_type"]
     eval_set = plot.sets.get(target, EVERYTHING)
-    conditions = (
-        each for each in map(parse_condition, eval_set.where) if each.column not in ("forecast_date", "season")
-    )
+    # The span of the rounds stands for any conditions on dates.
+    conditions = [parse_condition(text) for text in eval_set.where]
+    conditions = [condition for condition in conditions if condition.column not in ("forecast_date", "season")]
     scope = [*captions.rounds(rows), *captions.in_words(conditions, plot.locations)]
-    scale = rows["scale"][0] if "scale" in rows.columns else "natural"
-    title = facet_title(plot, labels | ({} if scale == "natural" else {"scale": scale}))
-    lineup = _lineup(plot, target, rows if "scale" in rows.columns else _scores_of(plot, labels))
-    by_size = rows["model"].value_counts().sort("count", "model", descending=[True, False])["model"]
-    models = in_order(list(dict.fromkeys([*lineup.order, *by_size])), rows)
-    return Facet(labels, eval_set.name, title, scope, rows, lineup, models)
+    has_scores = "scale" in rows.columns
+    scale = rows["scale"][0] if has_scores else "natural"
+    title = facet_title(plot, labels if scale == "natural" else labels | {"scale": scale})
+    plan = plot.plan(target)
+    leaderboard = _rank(plot, rows if has_scores else _scores_of(plot, labels), plan, scale)
+    order = leaderboard.order() if leaderboard else _NO_ORDER
+    return Facet(labels, eval_set.name, title, scope, rows, plan, leaderboard, order, in_order(order.models, rows))
 
 
 def facet_title(plot: PlotData, labels: Mapping[str, Any], with_units: bool = True) -> str:
-    others, about = dict(labels), plot.store.about
-    target, scale = others.pop("target_type"), others.get("scale", "natural")
+    others = dict(labels)
+    target = others.pop("target_type")
+    scale = others.get("scale", "natural")
     if scale != "natural":
-        others["scale"] = scale_label(scale, plot.rules.offsets.get(target, plot.store.log_offset))
+        others["scale"] = scale_label(scale, plot.plan(target).offset)
     name_of = captions.target_title if with_units and scale == "natural" else captions.target_name
-    name = name_of(about, target)
-    return ", ".join(filter(None, [name, name_values(others, plot.locations)]))
+    return ", ".join(filter(None, [name_of(plot.store.about, target), name_values(others, plot.locations)]))
 
 
 def _scores_of(plot: PlotData, labels: Mapping[str, Any]) -> pl.DataFrame:
     """Those that rank a facet of forecasts."""
     if not plot.ranked_by:
         return pl.DataFrame()
-    rows, have = plot.ranked_by.rows, plot.ranked_by.rows.collect_schema()
-    own = (pl.col(name).eq_missing(value) for name, value in labels.items() if name in have)
-    columns = [name for name in have if is_metric(name) or name in ("model", "output_type", *plot.selection.unit)]
-    return rows.filter(*own, within(plot.selection, plot.sets, otherwise=False)).select(columns).collect()
+    columns = plot.ranking_columns()
+    in_facet = having({name: value for name, value in labels.items() if name in columns})
+    in_set = within(plot.evaluation, plot.sets, otherwise=False)
+    return plot.ranked_by.rows.filter(in_facet, in_set).select(columns).collect()
 
 
-def _lineup(plot: PlotData, target: str, scores: pl.DataFrame) -> Lineup:
-    """By the metric that was asked for, if it can rank; else by the main one."""
-    baseline = plot.terms[target].baseline if target in plot.terms else plot.rules.baseline
-    if scores.is_empty() or not (metric := ranking_metric(plot, scores)):
-        return Lineup(baseline, plot.rules.ensemble)
-    everyone = Tournament.of(scores.drop_nulls(metric), plot.selection.unit, metric, plot.selection.derived_models)
-    lined_up = Lineup.of if plot.options.follows_leaderboard else Lineup.of_all
-    return lined_up(everyone, baseline, plot.rules.ensemble, plot.options.min_coverage)
-
-
-def ranking_metric(plot: PlotData, scores: pl.DataFrame) -> str | None:
-    main = metric_names(scores["output_type"][0])
+def _rank(plot: PlotData, scores: pl.DataFrame, plan: EvalPlan, scale: str) -> Leaderboard | None:
+    """By the metric that was asked for, if it can rank; else by the main one. The scores are those of the set."""
+    if scores.is_empty():
+        return None
     weighted = WEIGHTED if plot.options.threshold is not None else ()
-    return rankable(scores, [*plot.options.metric[:1], *weighted, *main, *plot.scored().metrics])
+    usual = metric_names(scores["output_type"][0])
+    metric = rankable(scores, [*plot.options.metric[:1], *weighted, *usual, *plot.scored().metrics])
+    return rank(scores, replace(plan, metric=metric), scale=scale) if metric else None

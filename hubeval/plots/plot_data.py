@@ -7,15 +7,17 @@ from functools import cached_property
 import polars as pl
 
 from hubeval.errors import UsageError
+from hubeval.evaluation.evaluation import Evaluation
+from hubeval.evaluation.plan import EvalPlan
 from hubeval.notices import say
 from hubeval.options.drawing import PlotOptions
 from hubeval.plots import captions
 from hubeval.plots.charts.figure import Chart
 from hubeval.plots.charts.layout import PADDING, PAGE_WIDTH
-from hubeval.plots.eval_sets import MAIN, lifted, sets_to_draw, within
-from hubeval.plots.rules import PlotRules, TargetTerms
+from hubeval.plots.eval_sets import MAIN, lifted, main_set, sets_to_draw, within
 from hubeval.query.converted import converted_forecasts
 from hubeval.query.location_names import display_names
+from hubeval.query.offsets import scoring_offset
 from hubeval.query.on_request import threshold_finding
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.selection import Selection
@@ -40,24 +42,32 @@ class Drawing:
 
 
 def plot_selection(store: Store, options: PlotOptions) -> Selection:
-    by = dict.fromkeys(["target_type", *options.facet, *([options.by] if options.by else [])])
-    return select(store, options, by=list(by))
+    by = ["target_type", *options.facet]
+    if options.by:
+        by.append(options.by)
+    return select(store, options, by=list(dict.fromkeys(by)))
 
 
 class PlotData:
-    def __init__(self, selection: Selection, options: PlotOptions, rules: PlotRules) -> None:
-        self.store, self.selection, self.options, self.rules = selection.store, selection, options, rules
+    def __init__(self, selection: Selection, options: PlotOptions, evaluation: Evaluation) -> None:
+        self.store = selection.store
+        self.selection = selection
+        self.options = options
+        self.evaluation = evaluation
         self.width = (options.width or PAGE_WIDTH) - 2 * PADDING
         self.facet_columns = list(dict.fromkeys(["target_type", *options.facet]))
-        self.selection.require_columns(self.facet_columns, "--facet", also=["scale"])
-        # These are known once there are scores or forecasts. Models are ranked by `ranked_by`, within `sets`.
+        selection.require_columns(self.facet_columns, "--facet", also=["scale"])
+        # These are known once there are scores or forecasts: the scores that rank the models, and for each target that
+        # has any, the leaderboard's plan and the set that is drawn.
         self.ranked_by: Scored | None = None
-        self.terms: dict[str, TargetTerms] = {}
+        self._hub_plans: dict[str, EvalPlan] = {}
         self.sets: dict[str, EvalSet] = {}
         self._forecasts = pl.LazyFrame()
-        self._source = ""
+        # The parts of the caption.
         self._findings: list[Finding] = []
+        self._source = ""
         self._left_out: list[Finding] = []
+        self._differences: list[Finding] = []
 
     def say(self, finding: Finding) -> None:
         """In the caption, and on the terminal."""
@@ -66,42 +76,70 @@ class PlotData:
             say(finding)
 
     def leave_out(self, finding: Finding) -> None:
-        """As `say`, for a count of what is not drawn. The caption ends with those."""
+        """As `say`, for a count of what is not drawn. These follow the caption's other sentences."""
         self._left_out.append(finding)
+        say(finding)
+
+    def say_difference(self, finding: Finding) -> None:
+        """As `say`, for a difference from the leaderboard. These make the caption's last paragraph."""
+        self._differences.append(finding)
         say(finding)
 
     def caption(self, guide: str) -> str:
         sentences = [guide, *(finding.sentence for finding in self._findings), self._source]
         sentences += [finding.sentence for finding in self._left_out]
-        return " ".join(filter(None, sentences))
+        paragraphs = [" ".join(filter(None, sentences)), " ".join(finding.sentence for finding in self._differences)]
+        return "\n".join(paragraphs).strip()
 
     @cached_property
     def locations(self) -> dict[str, str]:
         return display_names(self.store)
+
+    def hub_plan(self, target: str) -> EvalPlan:
+        """How the leaderboard would rank the target's scores."""
+        if target in self._hub_plans:
+            return self._hub_plans[target]
+        return replace(self.evaluation.general_plan(target, metric=""), sets=())
+
+    def plan(self, target: str) -> EvalPlan:
+        """How this plot ranks them."""
+        if self.options.follows_leaderboard:
+            return self.hub_plan(target)
+        return self.hub_plan(target).as_selected(scoring_offset(self.store, self.options.offset))
+
+    def main_set(self, target: str) -> EvalSet:
+        """The set that `--eval-set main` draws."""
+        return main_set(self.hub_plan(target), self._split_by)
 
     def scored(self, metrics: Sequence[str] = ()) -> Scored:
         if self.ranked_by is None:
             self.ranked_by = self._score(self.options, self.options.metric or metrics)
         return self.ranked_by
 
+    def ranking_columns(self, also: Sequence[str] = ()) -> list[str]:
+        """The columns of `scored` that a ranking needs under either preset, and `also` these."""
+        available = self.scored().rows.collect_schema()
+        keys = ["model", "output_type", "scale", *self.facet_columns, *self.selection.unit, *also]
+        for target in self._hub_plans:
+            keys += self.evaluation.condition(self.main_set(target)).meta.root_names()
+        metrics = filter(is_metric, available)
+        return [name for name in dict.fromkeys([*keys, *metrics]) if name in available]
+
     def scores(self, needed: Sequence[str], also: Sequence[str] = ()) -> pl.DataFrame:
         """Every score of the forecasts that have any of the `needed` ones."""
         scored = self.scored()
-        have = scored.rows.collect_schema()
         self.facet_columns = list(dict.fromkeys([*self.facet_columns, *scored.strata]))
         inside = replace(scored, rows=self._inside(scored.rows, self.sets, len(scored.scales)))
-        keys = ["model", "output_type", "scale", *self.facet_columns, *self.selection.unit, *also]
-        rows = inside.collect([*(name for name in keys if name in have), *filter(is_metric, have)], needed)
+        rows = inside.collect(self.ranking_columns(also), needed)
         self._describe(rows)
         if threshold := threshold_finding(self.store, self.options, needed):
             self.say(threshold)
-        if set(rows["target_type"].unique()) & set(self.rules.composed) and scored.metrics[0] not in metric_names(
-            SHARES
-        ):
-            self.say(findings.single_shares_drawn())
-        lost = inside.rows.select(pl.len()).collect().item() - rows.height
-        if lost:
-            self.leave_out(findings.unscored_forecasts_not_drawn(lost, needed[0]))
+        has_composition = rows["target_type"].is_in(self.evaluation.composed).any()
+        if has_composition and scored.metrics[0] not in metric_names(SHARES):
+            self.say_difference(findings.leaderboard_scores_shares_together())
+        n_unscored = inside.rows.select(pl.len()).collect().item() - rows.height
+        if n_unscored:
+            self.leave_out(findings.unscored_forecasts_not_drawn(n_unscored, needed[0]))
         return rows
 
     def forecasts(self, metrics: Sequence[str] = (), unrestricted: Collection[str] = ()) -> pl.DataFrame:
@@ -109,27 +147,23 @@ class PlotData:
 
         A main evaluation set does not restrict the columns in `unrestricted`.
         """
-        options, selection = self.options, self.selection
+        options = self.options
         if options.scale or "scale" in self.facet_columns:
             raise UsageError(f"plot {options.kind} is made from forecasts, not scores, so it takes no scale.")
-        selection = selection if options.as_ else selection.main_type(metrics)
+        selection = self.selection if options.as_ else self.selection.main_type(metrics)
         if not options.as_ and len(selection.output_types) > 1:
             raise UsageError(f"plot {options.kind} draws one output type. Choose it with --where output_type=NAME.")
-        lazy = converted_forecasts(selection, options.as_).lazy() if options.as_ else selection.forecasts()
-        if lazy.head(1).collect().is_empty():
+        forecasts = converted_forecasts(selection, options.as_).lazy() if options.as_ else selection.forecasts()
+        if forecasts.head(1).collect().is_empty():
             raise selection.empty()
-        kind = options.as_ or selection.output_types[0]
         if any(part.scoreable for part in selection.parts):
-            together = self._composition_metric()
-            where = options.where if options.as_ or together else (*options.where, f"output_type={kind}")
-            self.ranked_by = self._score(replace(options, where=where), together or metric_names(kind)[:1])
-        elif options.eval_set not in (None, MAIN, EVERYTHING.name):
+            self.ranked_by = self._score_forecasts(options.as_ or selection.output_types[0])
+        elif self._names_a_set:
             raise selection.nothing_scored()
-        sets = {
-            target: lifted(each, unrestricted if options.eval_set in (None, MAIN) else ())
-            for target, each in self.sets.items()
-        }
-        self._forecasts = self._inside(lazy, sets)
+        sets = self.sets
+        if options.eval_set in (None, MAIN):
+            sets = {target: lifted(eval_set, unrestricted) for target, eval_set in sets.items()}
+        self._forecasts = self._inside(forecasts, sets)
         unused = {*LISTS, *DESCRIPTIVE, "truth_source"} - {*self.facet_columns, *self.selection.unit}
         rows = self._forecasts.drop(unused, strict=False).collect()
         self._describe(rows)
@@ -138,47 +172,78 @@ class PlotData:
     def with_values(self, rows: pl.DataFrame) -> pl.LazyFrame:
         """Some of the rows of `forecasts`, with their levels and values. Those are large, and few are drawn."""
         keys = ["model", *self.selection.unit]
-        own = self._forecasts.filter(pl.col("model").is_in(rows["model"].unique().implode()))
-        return own.join(rows.lazy().select(keys), on=keys, how="semi", nulls_equal=True)
+        of_models = self._forecasts.filter(pl.col("model").is_in(rows["model"].unique().implode()))
+        return of_models.join(rows.lazy().select(keys), on=keys, how="semi", nulls_equal=True)
 
-    def _composition_metric(self) -> list[str]:
-        """The score of shares that are ranked together, if all are."""
+    @property
+    def _names_a_set(self) -> bool:
+        """Whether `--eval-set` names a set that a target may not have."""
+        return self.options.eval_set not in (None, MAIN, EVERYTHING.name)
+
+    @property
+    def _split_by(self) -> list[str]:
+        """The columns whose values the user asked to see apart, or named."""
+        options = self.options
+        columns = list(self.facet_columns)
+        if options.by and options.by not in UNIT:
+            columns.append(options.by)
+        if options.dates:
+            columns.append("forecast_date")
+        if options.horizon is not None:
+            columns.append("horizon")
+        return columns
+
+    def _score_forecasts(self, output_type: str) -> Scored:
+        """The scores that put the models of a picture of forecasts in order."""
+        options = self.options
         targets = {part.target_type for part in self.selection.parts}
         members = {column for name in targets for column in self.store.about.target(name).members}
-        together = targets <= set(self.rules.composed) and not {"output_type", *members} & set(self.facet_columns)
-        return metric_names(SHARES)[:1] if together else []
+        splits_compositions = {"output_type", *members} & set(self.facet_columns)
+        if targets <= set(self.evaluation.composed) and not splits_compositions:
+            return self._score(options, metric_names(SHARES)[:1])
+        if not options.as_:
+            options = replace(options, where=(*options.where, f"output_type={output_type}"))
+        return self._score(options, metric_names(output_type)[:1])
 
     def _score(self, options: PlotOptions, metrics: Sequence[str]) -> Scored:
-        """This also settles each target's baseline and evaluation set."""
-        scored = select_scores(self.store, options, self.selection.by, metrics, offsets=self.rules.offsets or None)
-        shares = scored.metrics[0] in metric_names(SHARES)
-        kinds = scored.rows.group_by("target_type").agg(pl.col("output_type").unique()).sort("target_type").collect()
-        for target, own in kinds.rows():
-            together = shares and target in self.rules.composed
-            kind = SHARES if together else next(kind for kind in scored.output_types if kind in own)
-            self.terms[target] = self.rules.terms(scored, target, kind) or TargetTerms((), self.rules.baseline)
-        split_by = [*self.facet_columns, *([options.by] if options.by and options.by not in UNIT else [])]
-        split_by += ["forecast_date"] * bool(options.dates) + ["horizon"] * (options.horizon is not None)
-        asked = options.eval_set if options.follows_leaderboard else EVERYTHING.name
-        self.sets = sets_to_draw(self.terms, asked, split_by)
-        if not options.follows_leaderboard and any(each.where for own in self.terms.values() for each in own.sets[:1]):
-            self.say(findings.all_forecasts_drawn())
+        """This also settles each target's plan and evaluation set."""
+        as_a_hub = options.follows_leaderboard
+        offsets = self.evaluation.offsets if as_a_hub else None
+        scored = select_scores(self.store, options, self.selection.by, metrics, offsets=offsets or None)
+        for target, output_type in self._ranked_types(scored).items():
+            scored_target = self.evaluation.scored_target(scored, target, output_type)
+            self._hub_plans[target] = scored_target.plan if scored_target else self.hub_plan(target)
+        # An offset that the plot does not use is no choice of its own.
+        say(*(finding for finding in self.evaluation.findings if as_a_hub or finding.code != "offset_of_share"))
+        self.sets = sets_to_draw(self._hub_plans, options.eval_set if as_a_hub else EVERYTHING.name, self._split_by)
         return scored
 
-    def _inside(self, rows: pl.LazyFrame, sets: dict[str, EvalSet], scales: int = 1) -> pl.LazyFrame:
-        inside = within(self.selection, sets, otherwise=self.options.eval_set in (None, MAIN, EVERYTHING.name))
-        outside = rows.filter(inside.ne_missing(True)).select(pl.len()).collect().item() // scales
-        if outside:
-            self.leave_out(findings.forecasts_outside_drawn_set(outside))
-        if lacking := sorted(self.terms.keys() - sets.keys()):
-            say(findings.targets_outside_drawn_set(lacking, self.options.eval_set or MAIN))
+    def _ranked_types(self, scored: Scored) -> dict[str, str]:
+        """For each target that has scores, the output type that its plan is made for."""
+        composed = self.evaluation.composed if scored.metrics[0] in metric_names(SHARES) else []
+        by_target = scored.rows.group_by("target_type").agg(pl.col("output_type").unique()).sort("target_type")
+        return {
+            target: SHARES if target in composed else next(name for name in scored.output_types if name in present)
+            for target, present in by_target.collect().rows()
+        }
+
+    def _inside(self, rows: pl.LazyFrame, sets: dict[str, EvalSet], n_scales: int = 1) -> pl.LazyFrame:
+        inside = within(self.evaluation, sets, otherwise=not self._names_a_set)
+        n_outside = rows.filter(inside.ne_missing(True)).select(pl.len()).collect().item() // n_scales
+        if n_outside:
+            self.leave_out(findings.forecasts_outside_drawn_set(n_outside))
+        if without_set := sorted(self._hub_plans.keys() - sets.keys()):
+            say(findings.targets_outside_drawn_set(without_set, self.options.eval_set or MAIN))
         return rows.filter(inside)
 
     def _describe(self, rows: pl.DataFrame) -> None:
-        kinds, parts = rows["output_type"].unique().sort().to_list(), self.selection.parts
-        having = {model for part in parts if part.output_type in kinds for model in part.models}
-        absent = {model for part in parts for model in part.models} - having
-        if absent and not self.options.as_ and not any(each.column == "model" for each in self.selection.conditions):
-            self.leave_out(findings.other_output_types_not_drawn(sorted(absent), kinds))
-        source = captions.source(kinds, self.store.about.title)
+        """Note for the caption what these forecasts are."""
+        output_types = rows["output_type"].unique().sort().to_list()
+        parts = self.selection.parts
+        drawable = {model for part in parts if part.output_type in output_types for model in part.models}
+        absent = {model for part in parts for model in part.models} - drawable
+        names_models = any(condition.column == "model" for condition in self.selection.conditions)
+        if absent and not self.options.as_ and not names_models:
+            self.leave_out(findings.other_output_types_not_drawn(sorted(absent), output_types))
+        source = captions.source(output_types, self.store.about.title)
         self._source = captions.sentence([source, *captions.choices(self.options, self.locations)])

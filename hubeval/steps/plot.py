@@ -1,11 +1,12 @@
 """`plot`: one picture."""
 
+from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any
 
 import polars as pl
 
-from hubeval.evaluation.contests import Judging
+from hubeval.evaluation.evaluation import Evaluation
 from hubeval.notices import each_notice_once, say
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.drawing import PlotOptions
@@ -15,20 +16,22 @@ from hubeval.output.result import Result
 from hubeval.plots.charts.figure import Figure
 from hubeval.plots.charts.render import render
 from hubeval.plots.plot_data import Drawing, PlotData, plot_selection
-from hubeval.plots.rules import PlotRules, TargetTerms
 from hubeval.query.baseline import choose_baseline, choose_ensemble
-from hubeval.query.scores import Scored
 from hubeval.query.selection import Selection
 from hubeval.scoring.registry import is_metric
+from hubeval.steps.planning import evaluation_of
 from hubeval.store.store import reading
 from hubeval.wording.findings import plots as findings
+
+# Besides those that select forecasts, these mean the same to `leaderboard`.
+_RANKING_OPTIONS = ("offset", "as_", "baseline", "ensemble", "eval_config", "min_coverage", "ci", "rounds", "seed")
 
 
 def plot(options: PlotOptions) -> Result:
     """The result's table holds the numbers that were drawn."""
     with each_notice_once(), reading(options.store) as store:
         selection = plot_selection(store, options)
-        data = PlotData(selection, options, _rules(selection, options))
+        data = PlotData(selection, options, _evaluation(selection, options))
         drawing: Drawing = resolve_name(PLOT_KINDS[options.kind].function)(data)
     title = drawing.title if options.title is None else options.title
     caption = data.caption(drawing.guide) if options.caption is None else options.caption
@@ -40,24 +43,26 @@ def plot(options: PlotOptions) -> Result:
     return Result(pl.concat(drawing.tables, how="diagonal_relaxed"), show=False)
 
 
-def _rules(selection: Selection, options: PlotOptions) -> PlotRules:
-    """Those of the leaderboard with the same options, less any conditions on scores, which it does not take."""
-    store, parts = selection.store, selection.parts
-    if not any(part.scoreable for part in parts):
-        models = sorted({model for part in parts for model in part.models})
-        return PlotRules(
-            choose_baseline(store, options.baseline, models), choose_ensemble(store, options.ensemble, models)
-        )
-    where = [text for text, each in zip(options.where, options.conditions(), strict=True) if not is_metric(each.column)]
-    shared = {name: getattr(options, name) for name in ("offset", "as_", "baseline", "ensemble", "eval_config")}
-    given: dict[str, Any] = (
-        options.selecting() | shared | {"where": tuple(where), "scale": options.scale or ("natural",)}
+def _evaluation(selection: Selection, options: PlotOptions) -> Evaluation:
+    """That of `leaderboard` with the same options."""
+    store = selection.store
+    ranking = _ranking_options(options)
+    if any(part.scoreable for part in selection.parts):
+        return evaluation_of(store, ranking)
+    # Nothing can be ranked yet, but a picture of forecasts still shows the hub's baseline and ensemble.
+    models = sorted({model for part in selection.parts for model in part.models})
+    return replace(
+        evaluation_of(store, replace(ranking, baseline="none", ensemble="none", eval_config=None)),
+        baseline=choose_baseline(store, options.baseline, models),
+        ensemble=choose_ensemble(store, options.ensemble, models),
     )
-    judging = Judging.of(store, RankingOptions(**given))
 
-    def terms(scored: Scored, target: str, output_type: str) -> TargetTerms | None:
-        contest = judging.contest(scored, target, output_type)
-        return TargetTerms(contest.sets, contest.baseline) if contest else None
 
-    offsets = judging.offsets if options.follows_leaderboard else {}
-    return PlotRules(judging.baseline, judging.ensemble, offsets, judging.composed, terms)
+def _ranking_options(options: PlotOptions) -> RankingOptions:
+    """Without any conditions on scores, which a leaderboard does not take."""
+    given: dict[str, Any] = options.selecting() | {name: getattr(options, name) for name in _RANKING_OPTIONS}
+    conditions = zip(options.where, options.conditions(), strict=True)
+    given["where"] = tuple(text for text, condition in conditions if not is_metric(condition.column))
+    given["scale"] = options.scale or ("natural",)
+    given["test"] = options.test if options.pvalues else "none"
+    return RankingOptions(**given)

@@ -20,7 +20,7 @@ BINNED = ["mid", "n", "probability", "frequency"]
 def test_a_rank_on_a_line_counts_half_on_each_side(draw, tmp_path):
     # The errors make `a` first, first, first, second and last: ranks of 1, 1, 1, 0.5 and 0.
     errors = {"a": [1, 1, 1, 2, 3], "b": [2, 2, 2, 1, 2], "c": [3, 3, 3, 3, 1]}
-    rows = [(model, f"place {i}", 10 + error, 10) for model, own in errors.items() for i, error in enumerate(own)]
+    rows = [(model, f"place {i}", 10 + error, 10) for model in errors for i, error in enumerate(errors[model])]
     store = stores.ingest(tmp_path, pl.DataFrame(rows, ["model", "location", "predicted", "observed"], orient="row"))
     table = draw("standardised-rank", store=store).table.filter(model="a")
     assert table.select("n", "standardised_rank", *QUARTERS).row(0) == approx((5, 0.7, 0.6, 0.1, 0.1, 0.2))

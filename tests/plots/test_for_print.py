@@ -27,7 +27,7 @@ def svg(path="picture.svg"):
 
 
 def line_colours(drawn):
-    scales = (each["scale"] for each in drawn.encodings("color"))
+    scales = (encoding["scale"] for encoding in drawn.encodings("color"))
     return {pair for scale in scales for pair in zip(scale["domain"], scale["range"], strict=True)}
 
 

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import hubeval
+from hubeval.wording.findings import rankings
 from tests.builders import MONDAY
 from tests.plots import stores
 from tests.plots.agreement import assert_agrees
@@ -129,3 +130,37 @@ def test_recalibrated_and_raw_are_compared_on_the_same_forecasts(draw, store, tm
     pairs = hubeval.pairwise(store=copy).filter(pl.col("model") == pl.col("compare_against") + "_fixed")
     assert_agrees(table.rename({"n": "n_overlap"}), pairs, KEYS, ["n_overlap", "mean_scores_ratio"])
     assert (table["mean_scores_ratio"] != 1).any()
+
+
+def test_a_pvalue_that_goes_against_the_ratio_is_pointed_out(draw, tmp_path):
+    # `a` beats `b` in every round but one, which gives it the worse mean.
+    errors = {"a": [1 + week % 3 / 10 for week in range(40)], "b": [2] * 40, "c": [400] * 40}
+    errors["a"][20], errors["b"][20], errors["c"][20] = 2000, 1000, 4000
+    rows = [
+        {"model": model, "forecast_date": MONDAY + timedelta(7 * week), "predicted": 10.0 + error, "observed": 10}
+        for model, by_week in errors.items()
+        for week, error in enumerate(by_week)
+    ]
+    store = stores.ingest(tmp_path, pl.DataFrame(rows))
+    drawn = draw("pairwise", store=store, pvalues=True, test="scaled-block")
+    assert drawn.findings.one("pvalues_against_ratio")["pairs"] == [("a", "b")]
+    assert "pvalues_too_small" not in drawn.findings
+    assert "pvalues_too_small" in draw("pairwise", store=store, pvalues=True).captioned
+
+
+def test_a_ranking_has_the_findings_of_pairwise_about_its_skills(draw, tmp_path, findings):
+    places = {"a": "DE", "b": "DE", "c": "FR", "d": "FR", "alone": "MT"}
+    rows = [(model, place, 11 + i, 10) for i, (model, place) in enumerate(places.items())]
+    store = stores.ingest(tmp_path, pl.DataFrame(rows, ["model", "location", "predicted", "observed"], orient="row"))
+    hubeval.pairwise(store=store, ranking=True, ci=0.9)
+    of_pairwise = findings.warnings
+    drawn = draw("ranking", store=store)
+    assert drawn.findings.warnings == ["no_shared_forecast", "groups_not_comparable", "no_intervals"]
+    assert set(drawn.findings.warnings) <= set(of_pairwise)
+    assert [model for model, _ in drawn.findings.one("no_shared_forecast")["cases"]] == ["alone"]
+    assert drawn.headings[0][1] == rankings.groups_not_comparable([]).sentence
+
+
+def test_pairs_with_too_few_rounds_for_a_test_are_counted(draw, odd_store):
+    drawn = draw("pairwise", store=odd_store("one round"), pvalues=True, test="block")
+    assert drawn.findings.one("too_few_rounds_to_test") == {"n_untested": 6, "n_pairs": 6}

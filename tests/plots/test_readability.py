@@ -65,7 +65,7 @@ def test_an_outlier_does_not_set_the_axis_and_is_marked(draw, tmp_path):
     ranking = draw("ranking", store=store)
     assert [row["model"] for row in ranking.rows if row.get("value_shape") == "triangle-right"] == ["wild"]
     forecasts = draw("forecasts", store=store, where="location=DE", top=4)
-    assert max(each["scale"]["domain"][1] for each in forecasts.encodings("y")) < 6000
+    assert max(encoding["scale"]["domain"][1] for encoding in forecasts.encodings("y")) < 6000
     cut = {title["text"] for title in forecasts.find("title") if "cut off: it reaches" in str(title)}
     assert cut & {"sharp", "wild"} == {"wild"}
 

@@ -10,10 +10,9 @@ from hubeval.plots.charts.figure import Chart, in_rows, key, titled
 from hubeval.plots.charts.layout import NamedRows, columns
 from hubeval.plots.charts.scales import count_colours
 from hubeval.plots.charts.tiles import tiles
-from hubeval.plots.facets import Facet, by_number_of_rows, cut_into_facets, facet_title, having
+from hubeval.plots.facets import Facet, cut_into_facets, facet_title, having, in_order
 from hubeval.plots.kinds.heatmap_axes import axis_labels, is_dated, placed
 from hubeval.plots.plot_data import Drawing, PlotData, plot_selection
-from hubeval.plots.standings import in_order
 from hubeval.plots.tallies import availability, present
 from hubeval.plots.tooltips import texts, tips
 from hubeval.wording.findings import plots as findings
@@ -59,7 +58,7 @@ def _stages(plot: PlotData) -> list[Stage]:
         return [Stage(facet, "all", facet.rows) for facet in facets]
     where = options.where if options.as_ else (*options.where, f"output_type={chosen['output_type'][0]}")
     without_set = replace(options, set=None, where=where)
-    wider = PlotData(plot_selection(plot.store, without_set), without_set, plot.rules)
+    wider = PlotData(plot_selection(plot.store, without_set), without_set, plot.evaluation)
     stages = []
     for facet in cut_into_facets(plot, wider.forecasts(unrestricted=every_column), plot.facet_columns, MOST_FACETS):
         stages.append(Stage(facet, "before", facet.rows))
@@ -71,8 +70,8 @@ def _models(plot: PlotData, stages: Sequence[Stage], rows: pl.DataFrame) -> list
     """The regular models of each facet in their order, then the others by their number of forecasts."""
     regular = []
     for facet in sorted((stage.facet for stage in stages), key=lambda facet: -facet.rows.height):
-        regular += [model for model in facet.leaderboard.order if not facet.leaderboard.is_provisional(model)]
-    models = in_order(list(dict.fromkeys([*regular, *by_number_of_rows(rows)])), rows)
+        regular += [model for model in facet.order.models if not facet.is_provisional(model)]
+    models = in_order(regular, rows)
     most = plot.options.top or (len(models) if plot.options.named("model") else MOST_MODELS)
     if len(models) > most:
         plot.say(findings.models_limited(most, len(models)))

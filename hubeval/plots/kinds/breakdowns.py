@@ -1,7 +1,7 @@
 """One metric of each model against another column: `plot heatmap`, and the tables of `horizon` and `time`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -15,15 +15,13 @@ from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts.figure import Chart, in_rows, key, titled
 from hubeval.plots.charts.scales import Colours, metric_colours
 from hubeval.plots.charts.tiles import tiles
-from hubeval.plots.comparisons import skill_column
 from hubeval.plots.facet_models import model_facets, model_rows
 from hubeval.plots.facets import Facet
 from hubeval.plots.kinds.heatmap_axes import axis_labels, is_dated, placed
 from hubeval.plots.kinds.scores import say_limits_of_means
 from hubeval.plots.plot_data import Drawing, PlotData
-from hubeval.plots.standings import skill_breakdown
 from hubeval.plots.tooltips import texts, tips
-from hubeval.query.tournaments import require_ratios
+from hubeval.query.comparable import require_ratios
 from hubeval.wording import labels
 from hubeval.wording.findings import plots as findings
 
@@ -58,7 +56,7 @@ def break_down(plot: PlotData, column: str, most_models: int | None, also: Seque
     """One for each facet, whose rows `also` have these columns."""
     _check_column(plot, column)
     metric = plot.scored().metrics[0]
-    facets = model_facets(plot, plot.scores([metric], [column, *also]), most_models)
+    facets = model_facets(plot, plot.scores([metric], [column, *also]), most_models, draws_skill=plot.options.relative)
     if plot.options.relative:
         return [_skills(plot, facet, column, metric) for facet in facets]
     if column == "location":
@@ -85,13 +83,18 @@ def _means(plot: PlotData, facet: Facet, column: str, metric: str) -> Breakdown:
 
 
 def _skills(plot: PlotData, facet: Facet, column: str, metric: str) -> Breakdown:
+    """The figures of `pairwise --by COLUMN`, but a skill of 0 or infinity is left blank.
+
+    In a small place, one model's run of exact zeros gives such a skill to every model that met it.
+    """
     require_ratios(facet.rows[metric])
-    tournament, baseline = facet.tournament, facet.leaderboard.baseline
-    targets = tournament.targets.with_columns(plot.selection.inferred_columns([column]))
-    table = skill_breakdown(facet.shown, replace(tournament, targets=targets), column, [metric], baseline)
-    value = skill_column(tournament, metric, baseline)
-    label = "Skill against baseline" if value == skill_names(metric)[1] else "Relative skill"
-    return Breakdown(facet, table, column, value, label)
+    leaderboard = facet.ranked
+    table = leaderboard.by(column, [metric], plot.selection.inferred_columns([column]))
+    skills = pl.col(skill_names(metric))
+    table = table.filter(pl.col("model").is_in(facet.models))
+    table = table.with_columns(pl.when(skills.is_finite() & (skills > 0)).then(skills))
+    label = "Skill against baseline" if leaderboard.scaled else "Relative skill"
+    return Breakdown(facet, table, column, leaderboard.skill_column, label)
 
 
 def drawing_of(plot: PlotData, breakdowns: Sequence[Breakdown], rows: list[Sequence[Chart]], guide: str) -> Drawing:

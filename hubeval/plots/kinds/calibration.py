@@ -83,7 +83,7 @@ def _distributions(plot: PlotData) -> pl.DataFrame:
 
 
 def _calibration(plot: PlotData, facet: Facet) -> Calibration:
-    calibration = Calibration(plot.store.is_whole(facet.rows["output_type"][0], facet.labels["target_type"]))
+    calibration = Calibration(plot.store.is_whole(facet.rows["output_type"][0], facet.target))
     for batch in plot.with_values(facet.shown).collect_batches():
         calibration.add(batch)
     return calibration

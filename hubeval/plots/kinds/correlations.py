@@ -11,6 +11,7 @@ from hubeval.plots.charts.layout import NamedRows, columns
 from hubeval.plots.charts.palette import DIVERGING
 from hubeval.plots.charts.scales import Colours
 from hubeval.plots.charts.tiles import tiles
+from hubeval.plots.differences import say_differences
 from hubeval.plots.facets import MOST_FACETS, cut_into_facets
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tallies import present
@@ -27,6 +28,7 @@ def plot_correlations(plot: PlotData) -> Drawing:
     if len(metrics) < 2:
         raise UsageError(f"plot correlations needs two metrics or more, and has only {some(metrics)}.")
     facets = cut_into_facets(plot, rows, plot.facet_columns, MOST_FACETS)
+    say_differences(plot, facets, draws_skill=False)
     margin = NamedRows.of([labels.label(name) for name in metrics], plot.width).margin
     across, width = columns(len(facets), plot.width, narrowest=margin + _CELL_WIDTH * len(metrics))
     charts = []

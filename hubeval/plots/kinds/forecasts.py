@@ -99,7 +99,7 @@ def _charts(plot: PlotData, facet: Facet, forecasts: pl.DataFrame, observed: pl.
     x = date_axis("x", min([ends[0], *points["x"][:1]]), ends[-1], size["width"])
     y = _axis(forecasts.select(bands), points["y"])
     # The shares of a composition come from a few counts a day, and a line through them would hide the forecast.
-    is_composition = bool(plot.store.about.target(facet.labels["target_type"]).members)
+    is_composition = bool(plot.store.about.target(facet.target).members)
     truth = observed_line(points, x, y, joined=not is_composition)
     gaps = {model: "; ".join(_gaps(forecasts.filter(model=model).select(bands), y)) for model in facet.models}
     charts = []

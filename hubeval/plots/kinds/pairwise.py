@@ -6,13 +6,12 @@ from itertools import product
 from string import ascii_uppercase
 from typing import Any
 
-import numpy as np
 import polars as pl
 
+from hubeval.compare.pairwise import skill_names
 from hubeval.compare.significance import BLOCK_TESTS
-from hubeval.compare.timeline import FEWEST_DATES, FEWEST_REACHES
+from hubeval.evaluation.pair_tests import each_pair_once
 from hubeval.notices import count, say
-from hubeval.plots import comparisons
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts.figure import Chart, in_rows, key, titled
 from hubeval.plots.charts.layout import NamedRows
@@ -24,7 +23,7 @@ from hubeval.plots.kinds.ranks import compared
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tooltips import texts, tips
 from hubeval.wording import labels
-from hubeval.wording.findings import plots as findings
+from hubeval.wording.findings import rankings
 
 # The width of a cell whose number is legible, and the room that names usually take.
 CELL = 30
@@ -37,14 +36,15 @@ _OTHERS = pl.col("model") != pl.col("compare_against")
 
 def plot_pairwise(plot: PlotData) -> Drawing:
     options = plot.options
-    metric, facets = compared(plot, max(4, (plot.width - NAMES) // CELL))
-    tables = [_pairs(plot, facet, metric) for facet in facets]
+    metric, facets = compared(plot, max(4, (plot.width - NAMES) // CELL), draws_skill=options.pvalues)
+    tables = [_pairs(facet, metric) for facet in facets]
     guide = f"Blue: the row's model did better than the column's, on the forecasts that both made. {BY_SKILL}"
     if options.pvalues:
+        _say_untested(tables, options.test)
         colours = Colours([-3, -1.3, 0, 1.3, 3], _SIGNIFICANCE, "Adjusted p-value", _write_pvalue)
         guide += f" Grey: no p-value. Test: {options.test}, with Holm's correction."
         if options.test not in BLOCK_TESTS:
-            plot.say(findings.drawn_pvalues_too_small())
+            plot.say(rankings.pvalues_too_small())
         if options.test == "scaled-block":
             guide += " It asks which model is better in a typical round."
     else:
@@ -60,12 +60,12 @@ def plot_pairwise(plot: PlotData) -> Drawing:
     return Drawing(title, in_rows([*charts, key(colours.encoding("value"))], 1), labelled, guide)
 
 
-def _pairs(plot: PlotData, facet: Facet, metric: str) -> pl.DataFrame:
+def _pairs(facet: Facet, metric: str) -> pl.DataFrame:
     """P-values are corrected for the tests of all regular models, however few are drawn."""
-    options, everyone = plot.options, facet.tournament
-    tournament = everyone.only(everyone.field | np.isin(everyone.models, facet.models))
-    table = comparisons.pairs(tournament, metric, options.test if options.pvalues else "none", options)
-    return table.filter(pl.col("model").is_in(facet.models), pl.col("compare_against").is_in(facet.models))
+    pairs = facet.ranked.pairs(also=facet.models)
+    say(*pairs.findings)
+    both_drawn = pl.col("model").is_in(facet.models) & pl.col("compare_against").is_in(facet.models)
+    return pairs.table.drop(skill_names(metric)).filter(both_drawn, pl.col("n_overlap") > 0)
 
 
 def _matrix(plot: PlotData, facet: Facet, table: pl.DataFrame, colours: Colours, aligned_with: list[str]) -> Chart:
@@ -78,7 +78,6 @@ def _matrix(plot: PlotData, facet: Facet, table: pl.DataFrame, colours: Colours,
         text = texts(others["adj_pval"], _short_pvalue)
         if n_untested := others["adj_pval"].null_count() // 2:
             heading.append(f"No p-value for {count(n_untested, 'pair')}.")
-            _say_untested(plot, facet, n_untested)
     else:
         value = ratio
         text = texts(ratio, labels.short_ratio)
@@ -90,11 +89,17 @@ def _matrix(plot: PlotData, facet: Facet, table: pl.DataFrame, colours: Colours,
     return titled(tiles(cells, rows, list(letters.values()), colours, legend=False), *heading, width=plot.width)
 
 
-def _say_untested(plot: PlotData, facet: Facet, n_pairs: int) -> None:
-    if plot.options.test in BLOCK_TESTS:
-        say(findings.drawn_pairs_untested_by_blocks(facet.title, n_pairs, FEWEST_DATES, FEWEST_REACHES))
-    else:
-        say(findings.drawn_pairs_untested(facet.title, n_pairs))
+def _say_untested(tables: list[pl.DataFrame], test: str) -> None:
+    pairs = each_pair_once(pl.concat(tables), against=None)
+    untested = pairs.filter(pl.col("adj_pval").is_null())
+    n_short = 0
+    if test in BLOCK_TESTS:
+        ratio = pl.col("mean_scores_ratio")
+        n_short = untested.filter(ratio.is_finite(), ratio != 0, ratio != 1).height
+    if n_short:
+        say(rankings.too_few_rounds_to_test(n_short, pairs.height))
+    if untested.height > n_short:
+        say(rankings.pairs_untestable(untested.height - n_short))
 
 
 def _letters() -> Iterator[str]:

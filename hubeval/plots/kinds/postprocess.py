@@ -18,7 +18,7 @@ from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.standings import recalibrated
 from hubeval.plots.tallies import present
 from hubeval.plots.tooltips import texts, tips
-from hubeval.query.tournaments import require_ratios
+from hubeval.query.comparable import require_ratios
 from hubeval.wording import labels
 from hubeval.wording.findings import plots as findings
 

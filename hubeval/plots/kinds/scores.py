@@ -5,7 +5,6 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.compare.pairwise import skill_table
 from hubeval.compare.summary import summary_table, thinned
 from hubeval.errors import DataError, some
 from hubeval.plots.captions import BY_SKILL
@@ -14,9 +13,8 @@ from hubeval.plots.charts.figure import in_rows, key, titled
 from hubeval.plots.charts.palette import DIVERGING, PART_COLOURS
 from hubeval.plots.charts.scales import Axis, Colours, fences
 from hubeval.plots.charts.tiles import tiles
-from hubeval.plots.comparisons import skill_column
 from hubeval.plots.facet_models import model_facets, model_rows
-from hubeval.plots.facets import Facet, ranking_metric
+from hubeval.plots.facets import Facet
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tallies import present, without_interval
 from hubeval.plots.tooltips import texts, tips
@@ -39,7 +37,7 @@ def say_limits_of_means(plot: PlotData, facet: Facet, metrics: list[str]) -> Non
 
 def plot_scores(plot: PlotData) -> Drawing:
     metrics = plot.scored().metrics
-    facets = model_facets(plot, plot.scores(metrics))
+    facets = model_facets(plot, plot.scores(metrics), draws_skill=True)
     charts = []
     tables = []
     for facet in facets:
@@ -58,12 +56,12 @@ def _mean_scores(plot: PlotData, facet: Facet, metrics: list[str]) -> tuple[pl.D
     say_limits_of_means(plot, facet, metrics)
     table = summary_table(facet.shown, ["model"], metrics, ["mean"])
     headings = {name: labels.label(name) for name in metrics}
-    if lead := ranking_metric(plot, facet.rows):
-        tournament, baseline = facet.tournament, facet.leaderboard.baseline
-        skill = skill_column(tournament, lead, baseline)
-        table = table.join(skill_table(tournament, lead, baseline), on="model", how="left", maintain_order="left")
-        if table[skill].count():
-            headings = {skill: "Skill against baseline" if "scaled" in skill else "Relative skill", **headings}
+    if facet.leaderboard:
+        leaderboard = facet.ranked
+        table = table.join(leaderboard.skills, on="model", how="left", maintain_order="left")
+        if table[leaderboard.skill_column].count():
+            heading = "Skill against baseline" if leaderboard.scaled else "Relative skill"
+            headings = {leaderboard.skill_column: heading, **headings}
     return table, headings
 
 
@@ -80,7 +78,7 @@ def _what_is_best(metrics: list[str]) -> str:
 
 
 def _cells(facet: Facet, table: pl.DataFrame, headings: dict[str, str]) -> pl.DataFrame:
-    named = facet.named(table.with_columns(ranked=~pl.col("model").is_in(list(facet.leaderboard.provisional))))
+    named = facet.named(table.with_columns(ranked=~pl.col("model").is_in(list(facet.order.provisional))))
     scores = [_column(named, name, heading) for name, heading in headings.items()]
     counts = named.select(texts(table["n"], "{:,}".format), y="model", x=pl.lit("Forecasts"), value=0.5)
     cells = pl.concat([*scores, counts])

@@ -45,7 +45,7 @@ def plot_horizon(plot: PlotData) -> Drawing:
     for breakdown in breakdowns:
         horizons = breakdown.table["horizon"].drop_nulls().unique().sort().to_list() or [0]
         ticks = {"values": horizons} if len(horizons) <= width // 30 else {"tickMinStep": 1}
-        step = plot.store.about.target(breakdown.facet.labels["target_type"]).step
+        step = plot.store.about.target(breakdown.facet.target).step
         x = Axis(horizons[0] - 0.3, horizons[-1] + 0.3, f"Horizon ({step}s)" if step else "Horizon")
         chart, heading = _lines(plot, breakdown, x.encoding("x", grid=False, **ticks), legend_place(width))
         size = {"width": plotting_width(width, breakdown.facet.looks), "height": 240}
@@ -81,7 +81,7 @@ def plot_time(plot: PlotData) -> Drawing:
 
 def _mean_observations(plot: PlotData, facet: Facet, truth: pl.DataFrame, first: date, last: date) -> pl.DataFrame:
     """Empty for the shares of a composition, whose mean says nothing, and where no observation has a date."""
-    is_composition = facet.labels["target_type"] in plot.store.about.compositions
+    is_composition = facet.target in plot.store.about.compositions
     if is_composition or len(present(facet.rows, ["observed", "target_end_date"])) < 2:
         return pl.DataFrame()
     curve = mean_curve(observed_curves(truth, facet.rows, series_columns(plot.selection.unit)))

@@ -8,11 +8,27 @@ from hubeval.wording import labels
 from hubeval.wording.templates import choice, detail, note, warning
 
 _OUTPUT_TYPE_WORDS = {"pmf": "categorical", "cdf": "threshold"}
+_SIGNS = {"=": "", "!=": "not ", "<=": "≤ ", ">=": "≥ ", "<": "< ", ">": "> "}
+_MAIN_SET = "For the leaderboard's numbers: --eval-set main."
+
+# A column, an operator and the values.
+PlainCondition = tuple[str, str, Sequence[str]]
 
 
 def forecasts_of_type(output_types: Sequence[str]) -> str:
     """Such as "quantile and categorical forecasts"."""
     return " and ".join(_OUTPUT_TYPE_WORDS.get(name, name) for name in output_types) + " forecasts"
+
+
+def condition_in_words(column: str, operator: str, values: Sequence[str]) -> str:
+    """Such as "horizon ≤ 4", or "without Germany, France"."""
+    listed = some(values, 4)
+    if column == "location" and operator == "=":
+        return listed
+    if column == "location" and operator == "!=":
+        return f"without {listed}"
+    name = "number of quantiles" if column == "n_levels" else labels.phrase(column)
+    return f"{name} {_SIGNS[operator]}{listed.replace('last:', 'the last ')}"
 
 
 # The file.
@@ -39,19 +55,9 @@ def eval_set_drawn(eval_sets: Sequence[str]) -> tuple[str, str]:
     return f"Models are ranked in the evaluation set {some(eval_sets)}.", "--eval-set NAME"
 
 
-@detail
-def eval_sets_not_drawn(eval_sets: Sequence[str]) -> str:
-    return f"Other evaluation sets: {'; '.join(eval_sets)}."
-
-
 @note
 def targets_outside_drawn_set(targets: Sequence[str], eval_set: str) -> str:
     return f"Left out {some(targets)}, with no scores in the evaluation set {eval_set}."
-
-
-@note
-def all_forecasts_drawn() -> tuple[str, str]:
-    return "Over all the forecasts, not only those that the leaderboard ranks.", "For those: --eval-set main."
 
 
 @note
@@ -131,9 +137,9 @@ def axis_values_limited(column: str, n_shown: int, n_values: int) -> tuple[str, 
 @note
 def models_not_drawn(models: Sequence[str], n_facets: int, min_coverage: float | None) -> tuple[str, str]:
     """`n_facets` are all those of the picture."""
-    where = "the picture" if n_facets == 1 else "one facet or more"
+    heading = "Not drawn" if n_facets == 1 else "Not drawn in one facet or more"
     hint = "--top N draws more." if min_coverage is None else "See --top and --min-coverage."
-    return f"Left {count(len(models), 'model')} out of {where}: {some(models, 2)}.", hint
+    return f"{heading}: {count(len(models), 'model')} ({some(models, 2)}).", hint
 
 
 @detail
@@ -170,11 +176,6 @@ def provisional_models_starred(any_infinite: bool) -> str:
 
 
 @note
-def single_shares_drawn() -> tuple[str, str]:
-    return "Each share is scored by itself.", "The leaderboard scores them together: --metric brier_score."
-
-
-@note
 def shares_look_too_narrow() -> str:
     return "Forecasts of shares do not allow for the noise in small counts, so they look too narrow."
 
@@ -204,29 +205,68 @@ def bar_shrunk() -> str:
     return "A bar with an arrow is too long, and is shrunk to fit."
 
 
-@note
-def drawn_ratios_inverted(metric: str) -> str:
-    return f"A higher {metric} is better, so its ratios are inverted: below 1 still means better."
+# How the picture differs from the leaderboard. `titles` name the `targets`, and are empty if it draws no others.
 
 
-@warning
-def drawn_levels_differ() -> tuple[str, str]:
-    return "Forecasts differ in their number of quantiles, on which a WIS depends.", "See --where n_levels=N."
-
-
-@warning
-def drawn_pvalues_too_small() -> tuple[str, str]:
-    return "These p-values assume independent forecasts, so they are too small.", "See --test block."
+def _the_leaderboard(titles: Sequence[str]) -> str:
+    return f"For {some(titles, 3)}, the leaderboard" if titles else "The leaderboard"
 
 
 @note
-def drawn_pairs_untested(facet: str, n_pairs: int) -> str:
-    return f"{facet}: no p-value for {count(n_pairs, 'pair')}. The test needs scores that differ."
-
-
-@note
-def drawn_pairs_untested_by_blocks(facet: str, n_pairs: int, fewest_rounds: int, fewest_reaches: float) -> str:
+def leaderboard_has_fewer_forecasts(
+    targets: Sequence[str], titles: Sequence[str], conditions: Sequence[PlainCondition]
+) -> tuple[str, str]:
+    main_set = "; ".join(condition_in_words(*condition) for condition in conditions)
     return (
-        f"{facet}: no p-value for {count(n_pairs, 'pair')}. The test needs scores that differ, at least "
-        f"{fewest_rounds} rounds, and at least {fewest_reaches:g} times as many as the forecasts look ahead."
+        f"{_the_leaderboard(titles)} uses only its main evaluation set ({main_set}), but this plot uses all forecasts.",
+        _MAIN_SET,
+    )
+
+
+@note
+def leaderboard_compares_other_models(
+    targets: Sequence[str], titles: Sequence[str], models: Sequence[str], min_coverage: float | None
+) -> tuple[str, str]:
+    """`models` are compared in one of the two, but not in the other."""
+    compared = f"those with {min_coverage:.0%} of all forecasts" if min_coverage else "all"
+    return f"{_the_leaderboard(titles)} compares only its regular models, but this plot compares {compared}.", _MAIN_SET
+
+
+@note
+def leaderboard_has_other_offset(
+    targets: Sequence[str], titles: Sequence[str], offset: float, leaderboard_offset: float
+) -> tuple[str, str]:
+    return (
+        f"{_the_leaderboard(titles)} scores {labels.scale_label('log', leaderboard_offset)}, but this plot scores "
+        f"{labels.scale_label('log', offset)}.",
+        _MAIN_SET,
+    )
+
+
+@note
+def leaderboard_has_other_output_type(
+    targets: Sequence[str], titles: Sequence[str], output_type: str
+) -> tuple[str, str]:
+    return (
+        f"{_the_leaderboard(titles)} ranks {forecasts_of_type([output_type])}, which this plot does not show.",
+        f"For those: --where output_type={output_type}.",
+    )
+
+
+@note
+def leaderboard_has_other_metric(
+    targets: Sequence[str], titles: Sequence[str], metric: str, leaderboard_metric: str
+) -> tuple[str, str]:
+    return (
+        f"{_the_leaderboard(titles)} ranks by {labels.phrase(leaderboard_metric)}, but this plot ranks by "
+        f"{labels.phrase(metric)}.",
+        f"For the leaderboard's numbers: --metric {leaderboard_metric}.",
+    )
+
+
+@note
+def leaderboard_scores_shares_together() -> tuple[str, str]:
+    return (
+        "The leaderboard scores a composition's shares together, but this plot scores each by itself.",
+        "For the leaderboard's numbers: --metric brier_score.",
     )

@@ -10,14 +10,9 @@ SENTENCES = [
         findings.eval_set_drawn(["2024/25 regions"]),
         "Models are ranked in the evaluation set 2024/25 regions. To choose: --eval-set NAME.",
     ),
-    (findings.eval_sets_not_drawn(["total", "recent regions"]), "Other evaluation sets: total; recent regions."),
     (
         findings.targets_outside_drawn_set(["Deaths"], "recent"),
         "Left out Deaths, with no scores in the evaluation set recent.",
-    ),
-    (
-        findings.all_forecasts_drawn(),
-        "Over all the forecasts, not only those that the leaderboard ranks. For those: --eval-set main.",
     ),
     (
         findings.forecasts_outside_drawn_set(4717),
@@ -44,13 +39,10 @@ SENTENCES = [
         findings.axis_values_limited("location", 60, 3142),
         "Showing the 60 of 3,142 values of location with the most forecasts. See --where and --width.",
     ),
-    (
-        findings.models_not_drawn(["a", "b", "c"], 1, None),
-        "Left 3 models out of the picture: a, b and 1 more. --top N draws more.",
-    ),
+    (findings.models_not_drawn(["a", "b", "c"], 1, None), "Not drawn: 3 models (a, b and 1 more). --top N draws more."),
     (
         findings.models_not_drawn(["a"], 2, 0.8),
-        "Left 1 model out of one facet or more: a. See --top and --min-coverage.",
+        "Not drawn in one facet or more: 1 model (a). See --top and --min-coverage.",
     ),
     (
         findings.models_not_drawn_in_facet("Cases", ["a", "b", "c"], 2, 0.5),
@@ -69,10 +61,6 @@ SENTENCES = [
         "*Provisional: too few forecasts, or an infinite score, to be ranked fairly.",
     ),
     (
-        findings.single_shares_drawn(),
-        "Each share is scored by itself. The leaderboard scores them together: --metric brier_score.",
-    ),
-    (
         findings.shares_look_too_narrow(),
         "Forecasts of shares do not allow for the noise in small counts, so they look too narrow.",
     ),
@@ -88,21 +76,45 @@ SENTENCES = [
     (findings.skills_left_blank(3), "Left blank: 3 skills with no other model, no baseline or no mean above 0."),
     (findings.bar_shrunk(), "A bar with an arrow is too long, and is shrunk to fit."),
     (
-        findings.drawn_ratios_inverted("multibin_score"),
-        "A higher multibin_score is better, so its ratios are inverted: below 1 still means better.",
+        findings.leaderboard_has_fewer_forecasts(["flu"], [], [("location", "!=", ["US"]), ("horizon", ">=", ["0"])]),
+        "The leaderboard uses only its main evaluation set (without US; horizon ≥ 0), but this plot uses all "
+        "forecasts. For the leaderboard's numbers: --eval-set main.",
     ),
     (
-        findings.drawn_levels_differ(),
-        "Forecasts differ in their number of quantiles, on which a WIS depends. See --where n_levels=N.",
+        findings.leaderboard_has_fewer_forecasts(
+            ["flu"], ["Flu admissions"], [("location", "=", ["Malta"]), ("n_levels", "=", ["23"])]
+        ),
+        "For Flu admissions, the leaderboard uses only its main evaluation set (Malta; number of quantiles 23), but"
+        " this plot uses all forecasts. For the leaderboard's numbers: --eval-set main.",
     ),
     (
-        findings.drawn_pvalues_too_small(),
-        "These p-values assume independent forecasts, so they are too small. See --test block.",
+        findings.leaderboard_compares_other_models(["flu"], [], ["a"], None),
+        "The leaderboard compares only its regular models, but this plot compares all. For the leaderboard's "
+        "numbers: --eval-set main.",
     ),
-    (findings.drawn_pairs_untested("Cases", 1), "Cases: no p-value for 1 pair. The test needs scores that differ."),
     (
-        findings.drawn_pairs_untested_by_blocks("Cases", 3, 6, 2.5),
-        "Cases: no p-value for 3 pairs. The test needs scores that differ, at least 6 rounds, and at least 2.5 "
-        "times as many as the forecasts look ahead.",
+        findings.leaderboard_compares_other_models(["flu"], [], ["a"], 0.75),
+        "The leaderboard compares only its regular models, but this plot compares those with 75% of all forecasts. "
+        "For the leaderboard's numbers: --eval-set main.",
+    ),
+    (
+        findings.leaderboard_has_other_offset(["prop ed visits"], ["Proportion of ED visits"], 1, 0.0001),
+        "For Proportion of ED visits, the leaderboard scores log(x + 0.0001), but this plot scores log(x + 1). For "
+        "the leaderboard's numbers: --eval-set main.",
+    ),
+    (
+        findings.leaderboard_has_other_output_type(["flu"], [], "pmf"),
+        "The leaderboard ranks categorical forecasts, which this plot does not show. For those: --where "
+        "output_type=pmf.",
+    ),
+    (
+        findings.leaderboard_has_other_metric(["flu"], [], "wis", "ae_median"),
+        "The leaderboard ranks by error of median, but this plot ranks by WIS. For the leaderboard's numbers: "
+        "--metric ae_median.",
+    ),
+    (
+        findings.leaderboard_scores_shares_together(),
+        "The leaderboard scores a composition's shares together, but this plot scores each by itself. For the "
+        "leaderboard's numbers: --metric brier_score.",
     ),
 ]
