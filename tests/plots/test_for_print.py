@@ -37,7 +37,8 @@ def test_a_picture_fits_a_page_unshrunk_and_holds_no_flags(cli, crowded, kind):
     assert (outcome.code, svg().get("width")) == (0, "800")
     assert float(svg().get("viewBox").split()[2]) < 816
     assert "--" not in " ".join(svg().itertext())
-    assert any("--eval-set" in finding.hint for finding in outcome.findings)
+    # `availability` counts all forecasts under either preset.
+    assert any("--eval-set" in finding.hint for finding in outcome.findings) == (kind != "availability")
 
 
 def test_the_caption_says_the_selection_in_words(draw):
