@@ -10,9 +10,6 @@ from hubeval.schema.arrays import Indices
 FEWEST_DATES = 8
 # The dates must also span this many forecasts laid end to end.
 FEWEST_REACHES = 2.5
-DATES_NEEDED = (
-    f"at least {FEWEST_DATES} rounds, and at least {FEWEST_REACHES:g} times as many as the forecasts look ahead"
-)
 
 
 def date_column(columns: Sequence[str]) -> str | None:

@@ -96,7 +96,8 @@ def test_a_pvalue_that_goes_against_the_ratio_is_pointed_out(cli, monkeypatch):
         assert [sorted(pair) for pair in contrary] == [["a", "b"]]
     assert "pvalues_against_ratio" not in cli("pairwise --test scaled-block --against c").findings
     monkeypatch.setattr("hubeval.steps.plot.render", lambda figure, suffix: b"")
-    plotted = cli("plot pairwise --test scaled-block -o pairs.svg")
+    plotted = cli("plot pairwise --pvalues --test scaled-block -o pairs.svg")
+    assert plotted.code == 0, plotted.err
     assert plotted.findings.one("pvalues_against_ratio")["pairs"] == [("a", "b")]
 
 
