@@ -24,7 +24,7 @@ def test_importance_is_the_score_without_less_the_score_with(method, expected):
     assert table["rank"].to_list() == [1, 2, 3]
 
 
-def test_a_member_is_judged_where_it_forecast_beside_another(cli):
+def test_a_member_is_scored_where_it_forecast_beside_another(cli):
     ingest(weekly({"a": [1, 3, 8], "b": [5, 7, None], "c": [None, 20, None]}))
     outcome = cli("importance --method mean")
     assert outcome.table.select("n", "ae_point", "ae_point_without").rows() == [
@@ -47,11 +47,11 @@ def test_a_forecast_with_fewer_levels_is_no_member(cli):
 @pytest.mark.parametrize("scale", ["natural", "log"])
 def test_the_scores_are_those_of_the_ensemble_command(scale):
     hubeval.ingest(classic_hub(models=("a", "b", "c", "d")))
-    found = hubeval.importance(scale=scale).filter(model="b").row(0, named=True)
+    row = hubeval.importance(scale=scale).filter(model="b").row(0, named=True)
     hubeval.ensemble(method="median", name="all")
     hubeval.ensemble(method="median", name="less-b", where="model!=b")
     scores = column(hubeval.summarise(scale=scale), "wis")
-    assert (found["wis"], found["wis_without"]) == pytest.approx((scores["all"], scores["less-b"]))
+    assert (row["wis"], row["wis_without"]) == pytest.approx((scores["all"], scores["less-b"]))
     assert hubeval.importance()["model"].to_list() == ["a", "b", "c", "d"]
 
 
@@ -71,9 +71,9 @@ def test_leaving_each_out_at_once_equals_combining_the_others(kind, name, values
         return Members(kind, some, np.full(some.shape[:2], np.nan), None)
 
     method = ensemble_method(name)
-    found = leave_one_out.without_each(method, members(values))
+    left_out = leave_one_out.without_each(method, members(values))
     for i in range(values.shape[1]):
-        assert found[:, i].tolist() == method.combine(members(np.delete(values, i, axis=1))).tolist()
+        assert left_out[:, i].tolist() == method.combine(members(np.delete(values, i, axis=1))).tolist()
 
 
 @pytest.mark.parametrize("options", [{}, {"as_": "point"}, {"as_": "quantile", "method": "linear-pool"}])

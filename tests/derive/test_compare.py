@@ -1,23 +1,30 @@
 """`--compare` gives what storing the models and summarising them would."""
 
+import shutil
+
 import polars as pl
 import pytest
 from pytest import approx  # noqa: PT013
 
 import hubeval
+from hubeval.options.choices import ENSEMBLES
 from tests.builders import snapshot
 from tests.models.simulated import simulate, stored
 
 NAMES = {"good": "a-good", "high": "b-high", "noisy": "c-noisy"}
 
 
-@pytest.fixture
-def store():
+@pytest.fixture(scope="module")
+def ingested(tmp_path_factory):
     forecasts, truth = simulate(weeks=20)
-    own = forecasts.filter(model="good").with_columns(pl.col("predicted") * 1.1, model=pl.lit("hub-ensemble"))
-    return stored(
-        pl.concat([forecasts.with_columns(pl.col("model").replace(NAMES)), own]), truth, store="hubeval-store"
-    )
+    of_hub = forecasts.filter(model="good").with_columns(pl.col("predicted") * 1.1, model=pl.lit("hub-ensemble"))
+    of_teams = forecasts.with_columns(pl.col("model").replace(NAMES))
+    return stored(pl.concat([of_teams, of_hub]), truth, inside=tmp_path_factory.mktemp("ingested"))
+
+
+@pytest.fixture
+def store(ingested):
+    return shutil.copytree(ingested, "hubeval-store")
 
 
 def means(scale="natural"):
@@ -53,23 +60,21 @@ def test_the_interval_is_that_of_pairwise_and_needs_enough_rounds(store):
 @pytest.mark.parametrize(("given", "reference"), [("hub-ensemble", "hub-ensemble"), ("none", "ensemble-median")])
 def test_ensembles_are_set_against_the_hubs_own_or_else_the_median(store, given, reference):
     before, methods = snapshot(store), ["auto", "weighted-median", "median"]
-    found = hubeval.ensemble(compare=True, method=methods, ensemble=given)
+    table = hubeval.ensemble(compare=True, method=methods, ensemble=given)
     assert snapshot(store) == before
-    assert found["method"].to_list() == ["hub's ensemble"] * (given != "none") + [
-        *methods,
-        "median model",
-        "worst model",
-    ]
+    first_rows = [] if given == "none" else ["hub's ensemble"]
+    assert table["method"].to_list() == [*first_rows, *methods, "median model", "worst model"]
     for method in methods:
         hubeval.ensemble(method=method)
     wis, on_log = means(), means("log")
-    for row in found.to_dicts():
+    for row in table.to_dicts():
         model = row["model"] or f"ensemble-{row['method']}"
         assert (row["wis_ratio"], row["wis_log_ratio"]) == approx(
             (wis[model] / wis[reference], on_log[model] / on_log[reference])
         )
-    assert found["model"][-2:].to_list() == sorted(NAMES.values(), key=wis.get)[1:]
+    assert table["model"][-2:].to_list() == sorted(NAMES.values(), key=wis.get)[1:]
 
 
-def test_by_default_every_method_is_compared(store):
-    assert {"auto", "mean", "qra", "linear-pool"} <= set(hubeval.ensemble(compare=True)["method"])
+def test_by_default_every_method_is_compared():
+    store = stored(*simulate(weeks=8, horizons=(1,)))
+    assert set(ENSEMBLES) <= set(hubeval.ensemble(store=store, compare=True)["method"])

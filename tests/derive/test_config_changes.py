@@ -24,6 +24,8 @@ CHANGES = {
     "baseline": st.sampled_from(["none", "a-x"]),
     "ages": st.booleans(),
 }
+# What a new store gives, by config.
+FRESH_FORECASTS = {}
 
 
 class Configuring(RuleBasedStateMachine):
@@ -33,7 +35,14 @@ class Configuring(RuleBasedStateMachine):
     def start(self):
         self.folder = Path(tempfile.mkdtemp())
         self.hub, self.store = self.folder / "hub", self.folder / "store"
-        self.said = {"maximum": None, "minimum": 0, "due": 0, "made of others": None, "baseline": "none", "ages": False}
+        self.config = {
+            "maximum": None,
+            "minimum": 0,
+            "due": 0,
+            "made of others": None,
+            "baseline": "none",
+            "ages": False,
+        }
         for number, model in enumerate(MODELS):
             for n, day in enumerate(DATES[:-1]):
                 keys = {"reference_date": day, "target_end_date": DATES[n + 1], "age": "old" if number else "all"}
@@ -43,19 +52,19 @@ class Configuring(RuleBasedStateMachine):
         self.derive(self.store)
 
     def ingest(self, store):
-        said = self.said
+        config = self.config
         task = hubverse_task(
             {"quantile": list(LEVELS)},
             reference_date=DATES,
             target_end_date=DATES,
-            age=["old", "all"] if said["ages"] else None,
+            age=["old", "all"] if config["ages"] else None,
         )
-        task["output_type"]["quantile"]["value"] |= {name: said[name] for name in ("minimum", "maximum")}
-        due = {"relative_to": "reference_date", "start": -9, "end": said["due"]}
+        task["output_type"]["quantile"]["value"] |= {name: config[name] for name in ("minimum", "maximum")}
+        due = {"relative_to": "reference_date", "start": -9, "end": config["due"]}
         round_ = {"round_id_from_variable": True, "round_id": "reference_date", "submissions_due": due}
         write(self.hub / "hub-config/tasks.json", json.dumps({"rounds": [round_ | {"model_tasks": [task]}]}))
-        write(self.hub / "model-metadata/c-x.yml", f"ensemble_of_hub_models: {said['made of others'] == 'c-x'}")
-        hubeval.ingest(self.hub, store=store, baseline=said["baseline"])
+        write(self.hub / "model-metadata/c-x.yml", f"ensemble_of_hub_models: {config['made of others'] == 'c-x'}")
+        hubeval.ingest(self.hub, store=store, baseline=config["baseline"])
 
     def derive(self, store):
         hubeval.ensemble(store=store)
@@ -64,20 +73,26 @@ class Configuring(RuleBasedStateMachine):
     def forecasts(self, store):
         return hubeval.export("forecasts", store=store).partition_by("model", as_dict=True)
 
+    def fresh_forecasts(self):
+        key = tuple(self.config.values())
+        if key not in FRESH_FORECASTS:
+            fresh = self.folder / "fresh"
+            shutil.rmtree(fresh, ignore_errors=True)
+            self.ingest(fresh)
+            self.derive(fresh)
+            FRESH_FORECASTS[key] = self.forecasts(fresh)
+        return FRESH_FORECASTS[key]
+
     @rule(change=st.one_of(st.tuples(st.just(name), values) for name, values in CHANGES.items()))
     def change_the_config(self, change):
-        self.said.update([change])
-        fresh = self.folder / "fresh"
-        shutil.rmtree(fresh, ignore_errors=True)
-        for store in (fresh, self.store):
-            self.ingest(store)
-        self.derive(fresh)
-        right = self.forecasts(fresh)
+        self.config.update([change])
+        self.ingest(self.store)
+        right = self.fresh_forecasts()
         assert all(rows.equals(right[model]) for model, rows in self.forecasts(self.store).items())
         self.derive(self.store)
-        found = self.forecasts(self.store)
-        assert found.keys() == right.keys()
-        assert all(rows.equals(right[model]) for model, rows in found.items())
+        remade = self.forecasts(self.store)
+        assert remade.keys() == right.keys()
+        assert all(rows.equals(right[model]) for model, rows in remade.items())
 
     def teardown(self):
         shutil.rmtree(self.folder)
@@ -92,12 +107,12 @@ def test_each_change_makes_the_ensemble_stale_and_a_new_round_does_not():
     machine.start()
     changes = {"maximum": 25, "minimum": 18, "due": -8, "made of others": "c-x", "baseline": "a-x", "ages": True}
     for change in changes.items():
-        machine.said.update([change])
+        machine.config.update([change])
         machine.ingest(machine.store)
         assert ("ensemble-median",) not in machine.forecasts(machine.store), change
         machine.change_the_config(change)
-    config = machine.hub / "hub-config/tasks.json"
-    write(config, config.read_text().replace(f'"{DATES[-1]}"', f'"{DATES[-1]}", "{week(5) + timedelta(7)}"'))
+    tasks = machine.hub / "hub-config/tasks.json"
+    write(tasks, tasks.read_text().replace(f'"{DATES[-1]}"', f'"{DATES[-1]}", "{week(5) + timedelta(7)}"'))
     hubeval.ingest(machine.hub, store=machine.store, baseline="a-x")
     assert ("ensemble-median",) in machine.forecasts(machine.store)
     machine.teardown()

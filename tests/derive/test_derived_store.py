@@ -29,9 +29,14 @@ def models(store):
     return hubeval.summarise(store=store)["model"].to_list()
 
 
+@pytest.fixture(scope="module")
+def ingested(tmp_path_factory):
+    return stored(*simulate(weeks=9), inside=tmp_path_factory.mktemp("ingested"))
+
+
 @pytest.fixture
-def store():
-    return stored(*simulate(weeks=9), store="hubeval-store")
+def store(ingested):
+    return shutil.copytree(ingested, "hubeval-store")
 
 
 def test_derived_models_are_in_every_table_change_no_skill_and_can_be_removed(store):
@@ -110,7 +115,8 @@ def test_files_are_the_same_whatever_the_order_of_the_rows():
     forecasts, truth = simulate(weeks=9)
     digests = []
     for seed in (1, 2):
-        make_all(store := stored(*(rows.sample(fraction=1, shuffle=True, seed=seed) for rows in (forecasts, truth))))
+        store = stored(*(rows.sample(fraction=1, shuffle=True, seed=seed) for rows in (forecasts, truth)))
+        make_all(store)
         with reading(store) as opened:
             digests.append([part.file.digest for source in opened.derived for part in source.parts])
     assert digests[0] == digests[1]

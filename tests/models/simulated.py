@@ -45,17 +45,17 @@ def simulate(weeks=14, sizes=(("DE", 5000), ("IS", 60)), horizons=(-1, 0, 1, 2),
     )
 
 
-def stored(forecasts=None, truth=None, store=None, **options):
-    """A new store of these tables, in the test's folder."""
-    folder = Path(tempfile.mkdtemp(dir="."))
+def stored(forecasts=None, truth=None, store=None, *, inside=".", **options):
+    """A new store of these tables, by default in the test's folder."""
+    folder = Path(tempfile.mkdtemp(dir=inside))
     paths = {}
     for name, table in (("forecasts", forecasts), ("truth", truth)):
         if table is not None:
-            table.write_parquet(paths.setdefault(name, folder / f"{name}.parquet"))
+            paths[name] = folder / f"{name}.parquet"
+            table.write_parquet(paths[name])
     store = store or folder / "store"
-    hubeval.ingest(
-        *([paths["forecasts"]] if "forecasts" in paths else []), truth=paths.get("truth"), store=store, **options
-    )
+    sources = [paths["forecasts"]] if "forecasts" in paths else []
+    hubeval.ingest(*sources, truth=paths.get("truth"), store=store, **options)
     return store
 
 
@@ -67,9 +67,11 @@ def forecasts_of(store, *models, output_type="quantile"):
 
 
 def table(forecasts, ids="quantile_level", **keys):
-    """One target's forecasts: for each model, its levels or categories and their values."""
+    """One task's forecasts: for each model, its levels or categories and their values."""
     usual = {"location": "DE", "forecast_date": week(0), "target_end_date": week(1)} | keys
     rows = [
-        {"model": m, **usual, ids: id_, "predicted": float(v)} for m, own in forecasts.items() for id_, v in own.items()
+        {"model": model, **usual, ids: id_, "predicted": float(value)}
+        for model, values in forecasts.items()
+        for id_, value in values.items()
     ]
     return pl.DataFrame(rows)

@@ -20,7 +20,9 @@ from tests.models.simulated import LEVELS, START, forecasts_of, simulate, stored
 
 def series(**roots):
     """Each location's weekly observations up to week 0, given as fourth roots."""
-    rows = [(at, week(n + 1 - len(own)), float(r) ** 4) for at, own in roots.items() for n, r in enumerate(own)]
+    rows = [
+        (at, week(n + 1 - len(history)), float(r) ** 4) for at, history in roots.items() for n, r in enumerate(history)
+    ]
     return pl.DataFrame(rows, ["location", "target_end_date", "observed"], orient="row")
 
 
@@ -33,15 +35,15 @@ def asked(*weeks, made=1):
 
 
 def test_anchor_goes_on_with_a_damped_share_of_its_own_and_the_common_growth():
-    found = trend(asked(1, 2), series(A=(9, 4, 5, 6), B=(3, 3, 4)), 7)
+    fitted = trend(asked(1, 2), series(A=(9, 4, 5, 6), B=(3, 3, 4)), 7)
     change = 0.15 * 1 + 0.5 * (1 + 0.5) / (6 + 4) * 6
-    assert found.weeks.tolist() == [1, 2]
-    assert found.anchor == approx([6 + change, 6 + 1.7 * change])
+    assert fitted.weeks.tolist() == [1, 2]
+    assert fitted.anchor == approx([6 + change, 6 + 1.7 * change])
 
 
 def test_a_forecast_of_a_past_week_is_anchored_on_the_week_before_that():
-    found = trend(asked(0), series(A=(5, 5, 5, 9)), 7)
-    assert (found.weeks.item(), found.anchor.item()) == approx((1, 5))
+    fitted = trend(asked(0), series(A=(5, 5, 5, 9)), 7)
+    assert (fitted.weeks.item(), fitted.anchor.item()) == approx((1, 5))
 
 
 def test_a_silent_series_has_no_anchor():
@@ -51,8 +53,8 @@ def test_a_silent_series_has_no_anchor():
 def test_daily_observations_are_averaged_over_weeks():
     days = [START - timedelta(n) for n in range(21)]
     truth = pl.DataFrame({"location": "A", "target_end_date": days, "observed": [2.0**4, *[9.0**4] * 6] * 3})
-    found = trend(asked(4 / 7, made=1 / 7), truth, 1)
-    assert (found.weeks.item(), found.anchor.item()) == approx((1, 8))
+    fitted = trend(asked(4 / 7, made=1 / 7), truth, 1)
+    assert (fitted.weeks.item(), fitted.anchor.item()) == approx((1, 8))
 
 
 def test_a_young_count_is_raised_by_the_revisions_seen_so_far():
@@ -63,7 +65,7 @@ def test_a_young_count_is_raised_by_the_revisions_seen_so_far():
     assert trend(asked(1), first, 7).anchor.item() == approx(10 * 0.8**0.25)
 
 
-def test_lessons_are_scored_when_first_published_and_as_they_stood_two_weeks_later():
+def test_training_examples_are_scored_when_first_published_and_as_they_stood_two_weeks_later():
     versions = pl.DataFrame(
         {"target_end_date": START, "as_of": [week(n) for n in (1, 2, 2 + 3 / 7, 5)], "observed": [1.0, 2, 3, 4]}
     )
@@ -77,7 +79,7 @@ DAYS = st.integers(0, 40)
     rows=st.lists(st.tuples(st.sampled_from("ab"), DAYS, DAYS, st.floats(1, 9)), min_size=1, max_size=25),
     window=st.sampled_from([None, 2]),
 )
-def test_recent_sums_are_over_the_lessons_that_the_rule_allows(rows, window):
+def test_recent_sums_are_over_the_training_examples_that_the_rule_allows(rows, window):
     forecasts = pl.DataFrame(rows, ["pool", "forecast_date", "target_end_date", "observed"], orient="row")
     history = History.of(forecasts, window=window)
     counts, (sums,) = recent_sums(history, codes(forecasts, ["pool"]), [history.observed], 7)
@@ -116,7 +118,7 @@ def walks(step=7, level=300.0, spread=0.1, claimed=0.1, rounds=30, additive=Fals
     )
 
 
-def judged(store, **options):
+def compared(store, **options):
     return hubeval.postprocess(store=store, compare=True, method="auto", window=0, **options).row(1, named=True)
 
 
@@ -125,7 +127,7 @@ KINDS = [{}, {"step": 1}, {"step": 30}, {"level": 0.002}, {"additive": True}]
 
 @pytest.mark.parametrize("kind", KINDS, ids=str)
 def test_an_overconfident_model_is_repaired_and_an_ideal_one_hardly_harmed(kind):
-    narrow, ideal = (judged(stored(*walks(claimed=claimed, **kind))) for claimed in (0.02, 0.1))
+    narrow, ideal = (compared(stored(*walks(claimed=claimed, **kind))) for claimed in (0.02, 0.1))
     assert narrow["wis_ratio"] < 0.9
     assert narrow["interval_coverage_90"] > 0.7
     assert ideal["wis_ratio"] < 1.02
@@ -135,8 +137,8 @@ def test_one_wild_forecast_is_tamed_and_does_not_spoil_later_ones():
     forecasts, truth = walks()
     wild = (pl.col("forecast_date") == START + timedelta(71)) & (pl.col("location") == "L0")
     store = stored(forecasts.with_columns(predicted=pl.col("predicted") * pl.when(wild).then(1e80).otherwise(1)), truth)
-    assert judged(store, where="location=L0")["wis_ratio"] < 1e-70
-    assert judged(store, where="forecast_date>2021-03-15")["wis_ratio"] < 1.02
+    assert compared(store, where="location=L0")["wis_ratio"] < 1e-70
+    assert compared(store, where="forecast_date>2021-03-15")["wis_ratio"] < 1.02
 
 
 @pytest.mark.parametrize("level", [300.0, 0.003])

@@ -68,9 +68,9 @@ def test_autoregression_recovers_its_process_despite_gaps(model):
     for n in range(2, len(series)):
         series[n] += 4 + 1.2 * series[n - 1] - 0.4 * series[n - 2]
     series[[100, 2000]] = np.nan
-    found = fit(model, series, 3)
-    assert found.centre[0] == approx(4 + 1.2 * series[-1] - 0.4 * series[-2], abs=0.2)
-    assert found.sd == approx(2 * np.sqrt(np.cumsum(np.square([1, 1.2, 1.2**2 - 0.4]))), rel=0.03)
+    fitted = fit(model, series, 3)
+    assert fitted.centre[0] == approx(4 + 1.2 * series[-1] - 0.4 * series[-2], abs=0.2)
+    assert fitted.sd == approx(2 * np.sqrt(np.cumsum(np.square([1, 1.2, 1.2**2 - 0.4]))), rel=0.03)
 
 
 @given(
@@ -96,8 +96,8 @@ def test_mean_is_that_of_the_bounded_distribution(name, centre, sd, lower, upper
 def test_forecasts_are_monotone_finite_and_within_bounds(values, name):
     transform = Transform(name, 1, 0)
     for model in BASELINES:
-        if found := fit(model, transform.forward(np.array([*values, 2])), 30):
-            quantiles, means = found.summary(HUB_LEVELS, transform)
+        if fitted := fit(model, transform.forward(np.array([*values, 2])), 30):
+            quantiles, means = fitted.summary(HUB_LEVELS, transform)
             assert np.isfinite(quantiles).all()
             assert np.isfinite(means).all()
             assert (np.diff(quantiles) >= 0).all()

@@ -21,8 +21,8 @@ FIVE = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 
 def correct(method, past, observed, forecasts, levels=QUARTILES):
     past, forecasts = np.broadcast_to(past, (len(observed), len(levels))), np.atleast_2d(forecasts).astype(float)
-    lessons = Past(np.array(levels), past.T[:, None].astype(float), np.array([observed], float))
-    return resolve_name(RECALIBRATIONS[method])(lessons, forecasts, np.zeros(len(forecasts), int))
+    examples = Past(np.array(levels), past.T[:, None].astype(float), np.array([observed], float))
+    return resolve_name(RECALIBRATIONS[method])(examples, forecasts, np.zeros(len(forecasts), int))
 
 
 def least_loss(columns, errors, levels, bounds):
@@ -56,8 +56,8 @@ def test_asymmetric_cqr_gives_each_quantile_its_own_margin():
 
 
 def test_cqr_moves_a_level_without_a_partner_by_itself():
-    found = correct("cqr", [8, 12, 14], [3, 9, 13, 15, 21], [20, 40, 50], [0.25, 0.75, 0.8])
-    assert found == approx(np.array([[17, 43, 57]]))
+    corrected = correct("cqr", [8, 12, 14], [3, 9, 13, 15, 21], [20, 40, 50], [0.25, 0.75, 0.8])
+    assert corrected == approx(np.array([[17, 43, 57]]))
 
 
 def test_qra_recovers_an_exact_line():
@@ -89,34 +89,34 @@ def test_spread_reaches_the_least_wis(seed, whole):
 @given(st.integers(0, 999))
 def test_a_factor_for_each_interval_beats_one_and_is_near_the_least_wis(seed):
     past, observed = history(seed)
-    one, each = (
+    single, by_interval = (
         pinball(observed, correct(m, past, observed, past, FIVE), FIVE).sum() for m in list(RECALIBRATIONS)[3:5]
     )
     inner = past[:, [1, 1, 2, 3, 3]] - past[:, 2:3]
     columns = np.column_stack([inner.ravel(), (past - past[:, 2:3] - inner).ravel()])
     least = least_loss(columns, np.repeat(observed - past[:, 2], 5), np.tile(FIVE, 30), [(0, 100)] * 2)
-    assert least - 1e-7 <= each <= min(one + 1e-7, 1.01 * least)
+    assert least - 1e-7 <= by_interval <= min(single + 1e-7, 1.01 * least)
 
 
 def test_spread_intervals_stretches_each_gap_by_its_own_factor():
     # The observations' quantiles at the five levels are 80, 94, 100, 106 and 120.
     observed = [80] * 3 + [94] * 5 + [100] * 5 + [106] * 5 + [120] * 3
-    found = correct("spread-intervals", [96, 98, 100, 102, 104], observed, [7, 9, 10, 12, 13], FIVE)
-    assert found == approx(np.array([[10 - 3 - 14, 10 - 3, 10, 10 + 6, 10 + 6 + 7]]))
+    corrected = correct("spread-intervals", [96, 98, 100, 102, 104], observed, [7, 9, 10, 12, 13], FIVE)
+    assert corrected == approx(np.array([[10 - 3 - 14, 10 - 3, 10, 10 + 6, 10 + 6 + 7]]))
 
 
 def test_quantile_mapping_undoes_a_distortion_and_shifts_beyond_its_range():
     observed = np.linspace(10, 110, 400)
-    found = correct("quantile-mapping", np.repeat(2 * observed[:, None], 3, axis=1), observed, [60, 150, 300])
-    assert found == approx(np.array([[30, 75, 190]]), rel=0.01)
+    corrected = correct("quantile-mapping", np.repeat(2 * observed[:, None], 3, axis=1), observed, [60, 150, 300])
+    assert corrected == approx(np.array([[30, 75, 190]]), rel=0.01)
 
 
 def test_levels_reads_the_nominal_level_off_at_its_past_coverage():
-    # With the added lesson, the quantiles had 25, 37.5, 50, 62.5 and 75% of 2,000 observations below them.
+    # With the added training example, the quantiles had 25, 37.5, 50, 62.5 and 75% of 2,000 observations below them.
     observed = np.repeat([0.5, 1.5, 2.5, 3.5, 4.5, 5.5], [500, 250, 250, 250, 250, 500])
-    found = correct("levels", [1, 2, 3, 4, 5], observed, [10, 20, 30, 50, 70], FIVE)[0]
+    corrected = correct("levels", [1, 2, 3, 4, 5], observed, [10, 20, 30, 50, 70], FIVE)[0]
     beyond = 1 - norm.ppf(0.75) / norm.ppf(0.95)
-    assert found == approx([10 - 20 * beyond, 10, 30, 70, 70 + 40 * beyond], rel=0.01, abs=0.05)
+    assert corrected == approx([10 - 20 * beyond, 10, 30, 70, 70 + 40 * beyond], rel=0.01, abs=0.05)
 
 
 @pytest.mark.parametrize("method", RECALIBRATIONS)
@@ -130,14 +130,14 @@ def test_every_method_repairs_overconfidence(method):
 
 def test_regions_slide_together_to_their_total():
     # The regions add up to 11, 22, 43. Below that they shrink in proportion, and above they grow so.
-    found = share_out(np.array([[1.0, 2, 3], [10, 20, 40]]), np.array([5.5, 32.5, 86]))
-    assert found == approx(np.array([[0.5, 2.5, 6], [5, 30, 80]]))
+    corrected = share_out(np.array([[1.0, 2, 3], [10, 20, 40]]), np.array([5.5, 32.5, 86]))
+    assert corrected == approx(np.array([[0.5, 2.5, 6], [5, 30, 80]]))
 
 
 @given(st.lists(st.lists(st.integers(0, 9), min_size=4, max_size=4), min_size=2, max_size=6))
 def test_shared_out_regions_add_up_and_stay_monotone(rows):
     total, *regions = np.sort(np.array(rows, float), axis=1)
-    found = share_out(np.array(regions), total)
-    assert found.sum(axis=0) == approx(total)
-    assert (np.diff(found) >= -1e-12).all()
-    assert (found >= -1e-12).all()
+    corrected = share_out(np.array(regions), total)
+    assert corrected.sum(axis=0) == approx(total)
+    assert (np.diff(corrected) >= -1e-12).all()
+    assert (corrected >= -1e-12).all()

@@ -16,7 +16,7 @@ from tests.models.simulated import forecasts_of, simulate, stored, table, week
 
 
 def quartiles(keys=None, **models):
-    return table({m: dict(zip((0.25, 0.5, 0.75), own, strict=True)) for m, own in models.items()}, **keys or {})
+    return table({m: dict(zip((0.25, 0.5, 0.75), row, strict=True)) for m, row in models.items()}, **keys or {})
 
 
 def combined(store, method, output_type="quantile", **options):
@@ -73,20 +73,20 @@ def test_samples_are_pooled_in_equal_shares_under_their_own_ids(cli):
 
 def test_categories_are_averaged_and_their_medians_add_up_to_one():
     rows = {"a": (0.1, 0.2, 0.7), "b": (0.6, 0.3, 0.1), "c": (0.2, 0.7, 0.1)}
-    store = stored(table({m: dict(zip("xyz", own, strict=True)) for m, own in rows.items()}, "predicted_label"))
+    store = stored(table({m: dict(zip("xyz", row, strict=True)) for m, row in rows.items()}, "predicted_label"))
     assert combined(store, "mean", "pmf")[0] == approx([0.3, 0.4, 0.3])
     assert combined(store, "linear-pool", "pmf")[0] == approx([0.3, 0.4, 0.3])
     assert combined(store, "median", "pmf")[0] == approx([2 / 6, 3 / 6, 1 / 6])
 
 
-def rounds(*each):
+def rounds(*by_round):
     """Weekly rounds, two days after a week's end, of point masses. Every observation is 10."""
     return pl.concat(
         quartiles(
             {"forecast_date": week(n + 2 / 7), "target_end_date": week(n + 1), "observed": 10.0},
             **{model: (value,) * 3 for model, value in values.items()},
         )
-        for n, values in enumerate(each)
+        for n, values in enumerate(by_round)
     )
 
 
@@ -94,9 +94,9 @@ def test_weights_are_inverse_to_past_relative_skill(cli):
     # a was off by 1 and b by 4: their skills are 1/2 and 2. The newcomer counts as average.
     store = stored(rounds(*[{"a": 11, "b": 14}] * 5, {"a": 7, "b": 70, "new": 21}))
     assert cli("ensemble --method weighted --store", store).findings.one("ensemble_equal_weights")["n_forecasts"] == 5
-    found = combined(store, "weighted")
-    assert found[4] == [12.5] * 3
-    assert found[5] == approx([(2 * 7 + 70 / 2 + 21) / 3.5] * 3)
+    ensembles = combined(store, "weighted")
+    assert ensembles[4] == [12.5] * 3
+    assert ensembles[5] == approx([(2 * 7 + 70 / 2 + 21) / 3.5] * 3)
 
 
 def test_qra_finds_the_weights_that_were_exact():

@@ -13,13 +13,13 @@ from hubeval.models.ensembles import skill_weights
 from hubeval.models.history import DEADLINE
 from tests.models.simulated import forecasts_of, simulate, stored, week
 
-TARGET = ["location", "forecast_date", "target_end_date"]
+TASK = ["location", "forecast_date", "target_end_date"]
 
 
 def with_gaps(seed):
     """Six rounds, of which a fifth of the forecasts are missing; and the truth as first published and as revised."""
     forecasts, truth = simulate(weeks=6, seed=seed)
-    keys = forecasts.select("model", *TARGET).unique(maintain_order=True).sample(fraction=0.8, seed=seed)
+    keys = forecasts.select("model", *TASK).unique(maintain_order=True).sample(fraction=0.8, seed=seed)
     first = truth.with_columns(pl.col("observed") * 0.8, as_of=pl.col("target_end_date") + pl.duration(days=4))
     revised = truth.with_columns(as_of=pl.col("target_end_date") + pl.duration(days=11))
     return forecasts.join(keys, on=keys.columns, how="semi"), pl.concat([first, revised])
@@ -32,12 +32,12 @@ def slow_weights(forecasts, versions, day, end, window):
     past = forecasts.filter(pl.col("forecast_date") < day, age.is_between(1, 7 * (window or 99)))
     miss, level = pl.col("observed") - pl.col("predicted"), pl.col("quantile_level")
     loss = pl.max_horizontal(level * miss, (level - 1) * miss).sum()
-    past = past.join(known, on=["location", "target_end_date"]).group_by("model", *TARGET).agg(loss=loss)
+    past = past.join(known, on=["location", "target_end_date"]).group_by("model", *TASK).agg(loss=loss)
     asking = forecasts.filter(
         pl.col("forecast_date") == day, pl.col("target_end_date").clip(None, day) == min(day, end)
     )
     past = past.filter(pl.len().over("model") >= 5, pl.col("model").is_in(set(asking["model"])))
-    pairs = past.join(past, on=TARGET).group_by("model", "model_right").agg(r=pl.sum("loss") / pl.sum("loss_right"))
+    pairs = past.join(past, on=TASK).group_by("model", "model_right").agg(r=pl.sum("loss") / pl.sum("loss_right"))
     return dict(pairs.group_by("model").agg((-pl.col("r").log().mean()).exp()).rows())
 
 
@@ -51,10 +51,10 @@ def test_weights_follow_their_definition(seed, window, size):
         patch.setattr(skill_weights, "_STRETCH", 4)
         hubeval.ensemble(store=store, method="weighted", name="e", as_known=True, window=window, min_members=1)
     made = forecasts_of(store, "e")
-    assert made.height == forecasts.select(TARGET).n_unique()
+    assert made.height == forecasts.select(TASK).n_unique()
     for row in made.iter_rows(named=True):
         weights = slow_weights(forecasts, versions, row["forecast_date"], row["target_end_date"], window)
-        members = forecasts.filter(quantile_level=0.5, **{name: row[name] for name in TARGET})
+        members = forecasts.filter(quantile_level=0.5, **{name: row[name] for name in TASK})
         expected = np.average(members["predicted"], weights=[weights.get(model, 1) for model in members["model"]])
         assert row["predicted"][2] == pytest.approx(expected, rel=1e-12)
 

@@ -45,11 +45,9 @@ def worlds(tmp_path_factory):
     later = scaled(forecasts, "predicted", pl.col("forecast_date") > TODAY).filter(
         (pl.col("forecast_date") <= TODAY) | (pl.col("model") != "high")
     )
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(tmp_path_factory.mktemp("worlds"))
-        pairs = [(forecasts, truth), (later, scaled(truth, "observed", end >= TODAY))]
-        pairs += [(forecasts, scaled(truth, "observed", end == week(number))) for number in (8, 7)]
-        return [stored(*pair).absolute() for pair in pairs]
+    pairs = [(forecasts, truth), (later, scaled(truth, "observed", end >= TODAY))]
+    pairs += [(forecasts, scaled(truth, "observed", end == week(number))) for number in (8, 7)]
+    return [stored(*pair, inside=tmp_path_factory.mktemp("world")) for pair in pairs]
 
 
 def check_rule(made):
@@ -99,8 +97,9 @@ def test_correction_ignores_other_models_current_forecasts(options):
     forecasts, truth = simulate(weeks=10)
     others = scaled(forecasts, "predicted", (pl.col("forecast_date") == TODAY) & (pl.col("model") != "noisy"))
     made = []
-    for each in (forecasts, others):
-        hubeval.postprocess(store=(store := stored(each, truth)), **options)
+    for rows in (forecasts, others):
+        store = stored(rows, truth)
+        hubeval.postprocess(store=store, **options)
         made.append(forecasts_of(store, "noisy+post"))
     assert made[0].equals(made[1])
 
@@ -123,7 +122,8 @@ def test_as_known_uses_the_version_of_the_day(step, options, model):
     )
 
     def run(observations, **more):
-        getattr(hubeval, step)(store=(store := stored(forecasts, observations)), **options, **more)
+        store = stored(forecasts, observations)
+        getattr(hubeval, step)(store=store, **options, **more)
         made = forecasts_of(store, model)
         return made.filter(pl.col("forecast_date") <= TODAY), made.filter(pl.col("forecast_date") > TODAY)
 
@@ -142,14 +142,15 @@ DAYS = st.integers(0, 40)
     versions=st.dictionaries(st.tuples(DAYS, DAYS), st.sampled_from([None, 1.0, 2.0]), min_size=20, max_size=120),
     window=st.sampled_from([None, 1, 3]),
 )
-def test_lessons_are_exactly_those_that_the_rule_allows(rows, versions, window):
+def test_training_examples_are_exactly_those_that_the_rule_allows(rows, versions, window):
     forecasts = pl.DataFrame(rows, ["pool", "forecast_date", "target_end_date"], orient="row")
     schema = {"target_end_date": pl.Int64, "as_of": pl.Int64, "observed": pl.Float64}
     truth = pl.DataFrame([(*key, value) for key, value in versions.items()], schema, orient="row")
-    history, found = History.of(forecasts, distinct_versions(truth), window), {}
+    history = History.of(forecasts, distinct_versions(truth), window)
+    learnt = {}
     for batch in history.batches(codes(forecasts, ["pool"]), np.ones(len(rows), bool)):
-        for row, lessons in zip(batch.rows, batch.lessons[batch.fit], strict=True):
-            found[row] = sorted(zip(history.row[lessons], history.observed[lessons], strict=True))
+        for row, examples in zip(batch.rows, batch.lessons[batch.fit], strict=True):
+            learnt[row] = sorted(zip(history.row[examples], history.observed[examples], strict=True))
     for row, (pool, made, end) in enumerate(rows):
         expected = []
         for other, (its_pool, its_made, its_end) in enumerate(rows):
@@ -157,4 +158,4 @@ def test_lessons_are_exactly_those_that_the_rule_allows(rows, versions, window):
             in_window = min(made, end) - 7 * (window or 99) <= its_end < min(made, end)
             if its_pool == pool and its_made < made and in_window and known and known[-1] is not None:
                 expected.append((other, known[-1]))
-        assert found.get(row, []) == expected
+        assert learnt.get(row, []) == expected

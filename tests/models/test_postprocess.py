@@ -127,14 +127,14 @@ def test_a_bad_model_is_repaired_and_a_perfect_one_left_alone(cli, method):
 
 def test_compare_agrees_with_storing_and_summarising():
     store = stored(*simulate())
-    found = hubeval.postprocess(store=store, compare=True, method="auto,spread", window="6,0", pool="location")
-    assert found["method"].to_list() == ["raw"] + ["auto"] * 2 + ["spread"] * 4
+    compared = hubeval.postprocess(store=store, compare=True, method="auto,spread", window="6,0", pool="location")
+    assert compared["method"].to_list() == ["raw"] + ["auto"] * 2 + ["spread"] * 4
     assert "+post" not in str(hubeval.summarise(store=store)["model"].to_list())
     hubeval.postprocess(store=store, method="spread", scale="log", window=6, pool="location")
-    row = found.filter(method="spread", scale="log", window="6").row(0, named=True)
+    row = compared.filter(method="spread", scale="log", window="6").row(0, named=True)
     for scale, column in (("natural", "wis_ratio"), ("log", "wis_log_ratio")):
         means = hubeval.summarise(store=store, scale=scale)
-        after, before = (means.filter(pl.col("model").str.ends_with("+post") == each) for each in (True, False))
+        after, before = (means.filter(pl.col("model").str.ends_with("+post") == is_post) for is_post in (True, False))
         assert row[column] == approx(after["wis"].sum() / before["wis"].sum())
     assert row["interval_coverage_90"] == approx(after["interval_coverage_90"].mean())
     assert row["n"] == after["n"].sum()
@@ -149,7 +149,7 @@ def test_compare_by_model_sets_each_against_its_own_raw_forecasts():
 
 def regions(model="m", **values):
     levels = (0.25, 0.5, 0.75)
-    return pl.concat(table({model: dict(zip(levels, own, strict=True))}, location=at) for at, own in values.items())
+    return pl.concat(table({model: dict(zip(levels, row, strict=True))}, location=at) for at, row in values.items())
 
 
 def test_coherent_makes_regions_add_up_and_counts_incomplete_models(cli):
@@ -173,6 +173,11 @@ def test_coherent_goes_down_a_deeper_hierarchy(cli):
     assert list(total) == [40, 50, 90]
 
 
+@pytest.fixture(scope="module")
+def two_rounds(tmp_path_factory):
+    return stored(steady([3, 9]), inside=tmp_path_factory.mktemp("two_rounds"))
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -188,8 +193,8 @@ def test_coherent_goes_down_a_deeper_hierarchy(cli):
         ("--include n", "no such model"),
     ],
 )
-def test_wrong_calls_say_what_to_do(cli, words, message):
-    done = cli(f"postprocess {words} --store", stored(steady([3, 9])))
+def test_wrong_calls_say_what_to_do(cli, two_rounds, words, message):
+    done = cli(f"postprocess {words} --store", two_rounds)
     assert done.code == 2
     assert message in " ".join(done.err.split())
 
