@@ -10,14 +10,11 @@ and equal models would seem to differ.
 from collections.abc import Iterable
 
 import numpy as np
-import polars as pl
 
 from hubeval.compare.block_test import by_date
 from hubeval.compare.pairs import Pair
 from hubeval.compare.tournament import Tournament
 from hubeval.compare.wilcoxon import differences
-from hubeval.errors import some
-from hubeval.notices import count
 from hubeval.schema.arrays import Floats, Indices
 
 
@@ -37,16 +34,6 @@ def scaled_block_test(tournament: Tournament, pairs: Iterable[Pair]) -> tuple[li
         return np.bincount(date, differences(pair.first, pair.second)) / size
 
     return by_date(tournament, pairs, relative_differences)
-
-
-def contrary_caution(pairs: pl.DataFrame) -> str:
-    """For the rows of a table of pairs in which this test goes against the ratio of mean scores."""
-    names = [f"{model} and {other}" for model, other in pairs.select("model", "compare_against").iter_rows()]
-    return (
-        f"{count(len(names), 'pair')} with an adjusted p-value of at most 0.05, where the model that is better in a "
-        f"typical week does not have the better mean score: {some(names, 3)}. There the p-value does not support the "
-        "ratio. To test the mean, use --test block."
-    )
 
 
 class FieldMedians:

@@ -1,12 +1,7 @@
 """How each of a store's models looks, in any picture."""
 
-from collections.abc import Sequence
-
-import polars as pl
-
 from hubeval.plots.charts.palette import Look, looks_for
 from hubeval.query.baseline import likeliest_baselines
-from hubeval.scoring.registry import can_rank
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 
@@ -26,9 +21,3 @@ def recalibrated(store: Store) -> dict[str, str]:
     """The raw model of each that `postprocess` made."""
     sources = (source for source in store.current if source.derivation.suffix)
     return {model: model.removesuffix(source.derivation.suffix) for source in sources for model in source.models}
-
-
-def rankable(rows: pl.DataFrame, metrics: Sequence[str]) -> str | None:
-    """The first of the metrics that these rows have, and that ratios can be taken of."""
-    usable = (name for name in metrics if name in rows.columns and can_rank(name))
-    return next((name for name in usable if rows[name].count() and not (rows[name] < 0).any()), None)

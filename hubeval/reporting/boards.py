@@ -36,7 +36,7 @@ def fill_forecasts(
     else:
         observed = observed_curves(truth.observations, forecasts, series_columns(evaluation.selection.unit))
         curve["observed"] = rounded(mean_curve(observed))
-        fill_viewer(evaluation, board, forecasts, observed, truth, room)  # type: ignore[arg-type]
+        fill_viewer(evaluation, board, forecasts, observed, truth, room)
     for eval_set in sets:
         tables = _tables(calibration[eval_set]) if calibration else {}
         board.sets[eval_set.name] = packed(curve | tables)

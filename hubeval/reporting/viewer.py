@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.evaluation.contests import Judging
+from hubeval.evaluation.evaluation import Evaluation
 from hubeval.notices import say
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import WHEN, name_values, series_columns
@@ -24,12 +24,17 @@ MOST_VERSION_ROWS = 5_000_000
 
 
 def fill_viewer(
-    judging: Judging, board: Board, forecasts: pl.DataFrame, observed: pl.DataFrame, truth: SharedTruth, room: float
+    evaluation: Evaluation,
+    board: Board,
+    forecasts: pl.DataFrame,
+    observed: pl.DataFrame,
+    truth: SharedTruth,
+    room: float,
 ) -> None:
     """`room` is how many numbers each forecast may take."""
     bands = bands_of(forecasts)
     bands = replace(bands, rows=bands.rows.drop_nulls("target_end_date"))
-    bands = fitted(bands, round(room * forecasts.height), _provisional(judging, board))
+    bands = fitted(bands, round(room * forecasts.height), _provisional(evaluation, board))
     board.bands = bands.sizes
     board.viewer_note = f"Forecasts are shown on the natural scale, to {DIGITS} digits."
     if bands.cuts:
@@ -37,25 +42,25 @@ def fill_viewer(
     n_hidden = forecasts.height - bands.rows.height
     if n_hidden:
         board.viewer_note += f" Not shown: {n_hidden:,} of {forecasts.height:,} forecasts."
-    series = series_columns(judging.selection.unit)
+    series = series_columns(evaluation.selection.unit)
     rows = bands.rows.select(*series, "model", *WHEN, "observed", *bands.columns)
     versions = None
     try:
-        if are_many(judging.selection.store, MOST_VERSION_ROWS):
+        if are_many(evaluation.selection.store, MOST_VERSION_ROWS):
             board.viewer_note += " The truth has too many earlier versions to show."
         else:
             versions = _versions(truth.versions(board.target), series, observed)
     except HubChangedError as error:
         board.viewer_note += " The truth's earlier versions are not shown, because they could not be read."
         say(findings.versions_not_shown(board.target, str(error)))
-    pieces = _pieces(rows, observed, versions, series, judging.hub.place_names)
+    pieces = _pieces(rows, observed, versions, series, evaluation.hub.place_names)
     board.series = sorted(pieces, key=lambda piece: piece.label)
 
 
-def _provisional(judging: Judging, board: Board) -> set[str]:
+def _provisional(evaluation: Evaluation, board: Board) -> set[str]:
     """The models that are provisional in every evaluation set. The hub's own always stay."""
     statuses = [row for view in board.views for row in view.leaderboard.select("model", "status").rows()]
-    shown = {model for model, status in statuses if status != "provisional"} | {board.baseline, judging.ensemble}
+    shown = {model for model, status in statuses if status != "provisional"} | {board.baseline, evaluation.ensemble}
     return {model for model, _ in statuses if model not in shown}
 
 
