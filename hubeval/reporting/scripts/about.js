@@ -1,6 +1,6 @@
 // What the numbers mean, what was left out, and where the data came from.
 
-const textColumn = (key, label, more = "") => ({ key, label, class: `text ${more}` });
+const textColumn = (key, label, extraClass = "") => ({ key, label, class: `text ${extraClass}` });
 const countColumn = (key, label) => ({ key, label, format: whole });
 
 function problemsCard() {
@@ -10,18 +10,18 @@ function problemsCard() {
     textColumn("problem", "Problem", "wrap"),
     countColumn("count", "Count"),
   ];
-  const kind = (/** @type {ProblemKind} */ { summary, count, listed }, i) =>
+  const foldOfKind = (/** @type {ProblemKind} */ { summary, count, listed }, i) =>
     fold(`problems-${i}`, summary, () => {
       const rows = rowsOf(listed);
-      const more = `The first ${whole(rows.length)} of ${whole(count)} are listed. "hubeval status --problems" has all.`;
+      const truncation = `The first ${whole(rows.length)} of ${whole(count)} are listed. "hubeval status --problems" has all.`;
       return [
         sortable(`problems-${i}`, rows, columns, { most: 10, noun: "problems" }),
-        rows.length < count && small(more),
+        rows.length < count && small(truncation),
       ];
     });
-  const rows = REPORT.problems.flatMap((each) => rowsOf(each.listed));
+  const rows = REPORT.problems.flatMap((kind) => rowsOf(kind.listed));
   const about = "By kind. What is left out here is in none of the counts above.";
-  return card({ id: "problems", title: "Problems in the hub's files", about, rows }, REPORT.problems.map(kind));
+  return card({ id: "problems", title: "Problems in the hub's files", about, rows }, REPORT.problems.map(foldOfKind));
 }
 
 function about() {

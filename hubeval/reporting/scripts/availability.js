@@ -1,8 +1,9 @@
 // Who forecast what, and when.
 
 /** One line for each of `names`, and a cell for each round, coloured by `n`. */
-function calendar(/** @type {Row[]} */ rows, column, names, nameOf, noun) {
-  const [pitch, top] = [15, 22];
+function calendar(/** @type {Row[]} */ rows, column, { names, nameOf, noun }) {
+  const lineHeight = 15;
+  const top = 22;
   const times = valuesOf(rows, "forecast_date").map(Date.parse);
   const step = stepOf(times, 7 * DAY);
   const most = extent(rows.map((row) => row.n))[1];
@@ -12,14 +13,14 @@ function calendar(/** @type {Row[]} */ rows, column, names, nameOf, noun) {
     format: whole,
     meaning: `The number of ${noun}s.`,
   };
-  const lines = new Map(names.map((name, i) => [name, top + i * pitch]));
-  const height = top + names.length * pitch;
+  const lineTops = new Map(names.map((name, i) => [name, top + i * lineHeight]));
+  const height = top + names.length * lineHeight;
   const draw = (width) => {
-    const size = width < 500 ? 9.5 : 11.5;
-    const pen = Object.assign(document.createElement("canvas").getContext("2d"), {
-      font: `${size}px ${getComputedStyle(document.body).fontFamily}`,
-    });
-    const left = Math.min(0.65 * width, 10 + extent(names.map((name) => pen.measureText(nameOf(name)).width))[1]);
+    const fontSize = width < 500 ? 9.5 : 11.5;
+    const canvas = document.createElement("canvas").getContext("2d");
+    canvas.font = `${fontSize}px ${getComputedStyle(document.body).fontFamily}`;
+    const nameWidth = extent(names.map((name) => canvas.measureText(nameOf(name)).width))[1];
+    const left = Math.min(0.65 * width, 10 + nameWidth);
     const right = Math.min(width - 4, left + 70 * times.length);
     const { at, ticks } = axisOf(
       { dates: true, domain: [times[0] - step / 2, times.at(-1) + step / 2] },
@@ -27,19 +28,19 @@ function calendar(/** @type {Row[]} */ rows, column, names, nameOf, noun) {
       right,
       Math.max(times.length > 100 ? 4 : 2, Math.floor((right - left) / 85)),
     );
-    const wide = at(times[0] + step) - at(times[0]);
-    const behind = new WeakMap();
+    const cellWidth = at(times[0] + step) - at(times[0]);
+    const rowOfCell = new WeakMap();
     const cell = (/** @type {Row} */ row) => {
       const x = at(Date.parse(row.forecast_date) - step / 2);
       const node = svg("rect", {
         x,
-        y: lines.get(row[column]),
-        width: wide > 8 ? wide - 1 : wide,
-        height: pitch - 1,
+        y: lineTops.get(row[column]),
+        width: cellWidth > 8 ? cellWidth - 1 : cellWidth,
+        height: lineHeight - 1,
         fill: colours.of(row.n).colour,
         "shape-rendering": "crispEdges",
       });
-      behind.set(node, row);
+      rowOfCell.set(node, row);
       return node;
     };
     const describe = (row) => row && `${nameOf(row[column])}\n${longDate(row.forecast_date)}\n${counted(row.n, noun)}`;
@@ -54,16 +55,16 @@ function calendar(/** @type {Row[]} */ rows, column, names, nameOf, noun) {
         height,
         role: "img",
         "aria-label": `The number of ${noun}s in each round`,
-        ...tips((event) => describe(behind.get(event.target))),
+        ...tips((event) => describe(rowOfCell.get(event.target))),
       },
       marks.map(([t, words]) =>
         svg("text", { x: Math.min(at(t), width - 3.2 * words.length), y: 13, "text-anchor": "middle" }, words),
       ),
-      [...lines].map(([name, y]) => [
-        svg("rect", { x: left, y, width: right - left, height: pitch - 1, fill: "#f4f6f9" }),
-        svg("text", { x: left - 6, y: y + 11, "text-anchor": "end", style: `font-size:${size}px` }, nameOf(name)),
+      [...lineTops].map(([name, y]) => [
+        svg("rect", { x: left, y, width: right - left, height: lineHeight - 1, fill: "#f4f6f9" }),
+        svg("text", { x: left - 6, y: y + 11, "text-anchor": "end", style: `font-size:${fontSize}px` }, nameOf(name)),
       ]),
-      rows.filter((row) => lines.has(row[column])).map(cell),
+      rows.filter((row) => lineTops.has(row[column])).map(cell),
     );
   };
   return [colourKey(colours), responsive(height, draw)];
@@ -75,29 +76,26 @@ function availability(/** @type {Current} */ { board, view, models, boardTables,
       heading("Availability"),
       notice("These forecasts have no dates. The leaderboard gives each model's share of them."),
     ];
-  const choices = [["model", "Each model"], ...(boardTables.location ? [["location", "Each location"]] : [])];
+  const choices = [["model", "Each model"]];
+  if (boardTables.location) choices.push(["location", "Each location"]);
   const column = state.rows === "location" && boardTables.location ? "location" : "model";
   const rows = boardTables[column].filter((row) => !view?.recent || row.forecast_date >= view.first);
-  const present = valuesOf(rows, column);
-  const [places, cut] = placesOf(rows);
-  const [names, nameOf, noun] =
-    column === "model"
-      ? [
-          distinct([...models.filter((model) => present.includes(model)), ...present]),
-          String,
-          boardTables.location ? "location" : "forecast",
-        ]
-      : [places, placeName, "model"];
+  const { locations, truncation } = locationsToDraw(rows);
+  let lines = { names: locations, nameOf: locationName, noun: "model" };
+  if (column === "model") {
+    const noun = boardTables.location ? "location" : "forecast";
+    lines = { names: modelsIn(rows, models), nameOf: String, noun };
+  }
   return [
     heading(
       "Availability",
       "Which models made forecasts in each round. Forecasts with no observation yet are included.",
     ),
     card(
-      { id: "availability", title: `${board.title}: ${noun}s in each round`, rows, file },
+      { id: "availability", title: `${board.title}: ${lines.noun}s in each round`, rows, file },
       controlRow(menu("rows", "Rows", choices, column, (value) => update({ rows: value }, ["availability"]))),
-      calendar(rows, column, names, nameOf, noun),
-      cut,
+      calendar(rows, column, lines),
+      truncation,
     ),
   ];
 }

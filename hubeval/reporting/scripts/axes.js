@@ -5,9 +5,8 @@ function linearTicks([low, high], most) {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].map((k) => k * power).find((k) => k >= rough);
   const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) =>
-    Number(((first + i) * step).toPrecision(12)),
-  );
+  const last = Math.floor(high / step + 1e-9);
+  return Array.from({ length: last - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(12)));
 }
 
 function logTicks([low, high], most) {
@@ -16,15 +15,8 @@ function logTicks([low, high], most) {
   for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power++) powers.push(power);
   const ticks = (steps) =>
     powers.flatMap((p) => steps.map((k) => Number(`${k}e${p}`))).filter((v) => v >= low && v <= high);
-  return (
-    [
-      [1, 1.5, 2, 3, 5, 7],
-      [1, 2, 5],
-      [1, 3],
-    ]
-      .map(ticks)
-      .find((found) => found.length <= most + 1) ?? thinned(ticks([1]), most + 1)
-  );
+  const densestFirst = [ticks([1, 1.5, 2, 3, 5, 7]), ticks([1, 2, 5]), ticks([1, 3])];
+  return densestFirst.find((values) => values.length <= most + 1) ?? thinned(ticks([1]), most + 1);
 }
 
 const thinned = (values, most) => values.filter((_, i) => i % Math.ceil(values.length / most) === 0);
@@ -46,17 +38,26 @@ function dateTicks([low, high], most) {
   return times.filter((t) => t >= low && t <= high).map((t) => [t, text(t)]);
 }
 
-function axisOf(/** @type {Axis} */ { domain: [low, high], log, dates, ticks, format = brief }, from, to, most) {
-  if (!(high > low))
-    [low, high] = dates ? [low - 7 * DAY, low + 7 * DAY] : log ? [low / 2, low * 2] : [low - 1, low + 1];
+/** The ends of the axis. A domain of a single value is widened. */
+function endsOf(/** @type {Axis} */ { domain: [low, high], log, dates }) {
+  if (high > low) return [low, high];
+  if (dates) return [low - 7 * DAY, low + 7 * DAY];
+  if (log) return [low / 2, low * 2];
+  return [low - 1, low + 1];
+}
+
+function axisOf(/** @type {Axis} */ axis, from, to, most) {
+  const { log, dates, ticks, format = brief } = axis;
+  const [low, high] = endsOf(axis);
   const scaled = log ? (v) => Math.log(Math.max(v, low / 10)) : (v) => v;
   const at = (v) => clamp(from + ((to - from) * (scaled(v) - scaled(low))) / (scaled(high) - scaled(low)), -1e5, 1e5);
   if (dates)
     return {
       at,
-      timeAt: (place) => low + ((high - low) * (place - from)) / (to - from),
+      timeAt: (pixel) => low + ((high - low) * (pixel - from)) / (to - from),
       ticks: ticks?.map(dayTick) ?? dateTicks([low, high], most),
     };
-  const values = ticks ? thinned(ticks, 3 * most) : (log ? logTicks : linearTicks)([low, high], most);
+  const defaultTicks = log ? logTicks : linearTicks;
+  const values = ticks ? thinned(ticks, 3 * most) : defaultTicks([low, high], most);
   return { at, ticks: values.map((v) => [v, format(v)]) };
 }

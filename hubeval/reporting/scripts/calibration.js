@@ -6,12 +6,8 @@
  */
 function coverageChart(rows, { drawn, looks, ranking }, nominal, column, label) {
   const shown = [...drawn, ...ranking.filter((row) => row.status === "regular").map((row) => row.model)];
-  const series = [
-    ...groupBy(
-      rows.filter((row) => known(row[column]) && shown.includes(row.model)),
-      "model",
-    ),
-  ].map(([model, own]) => {
+  const shownRows = rows.filter((row) => known(row[column]) && shown.includes(row.model));
+  const series = [...groupBy(shownRows, "model")].map(([model, modelRows]) => {
     const point = (/** @type {Row} */ row) => ({
       x: nominal(row),
       y: row[column],
@@ -19,7 +15,7 @@ function coverageChart(rows, { drawn, looks, ranking }, nominal, column, label) 
         `${model}\n${label} ${exact(100 * nominal(row))}%: ${percent(row[column])}\n${counted(row.n, "forecast")}`,
     });
     const look = drawn.includes(model) ? looks.get(model) : { colour: "#d9dee4", width: 1 };
-    return { ...look, front: drawn.includes(model), points: own.map(point).sort((a, b) => a.x - b.x) };
+    return { ...look, front: drawn.includes(model), points: modelRows.map(point).sort((a, b) => a.x - b.x) };
   });
   const axis = { domain: [0, 1], format: percent };
   return chart({
@@ -31,7 +27,10 @@ function coverageChart(rows, { drawn, looks, ranking }, nominal, column, label) 
   });
 }
 
-function pitChart(/** @type {Row[]} */ rows, most, /** @type {Map<string, Look>} */ looks) {
+/** The top of the axis of these PIT histograms. */
+const densityLimit = (/** @type {Row[]} */ rows) => extent([2, ...rows.map((row) => row.density)])[1];
+
+function pitChart(/** @type {Row[]} */ rows, maxDensity, /** @type {Map<string, Look>} */ looks) {
   const points = rows.map((row) => ({
     x: row.mid,
     y: row.density,
@@ -41,7 +40,7 @@ function pitChart(/** @type {Row[]} */ rows, most, /** @type {Map<string, Look>}
   return chart({
     name: `PIT histogram of ${rows[0].model}`,
     x: { domain: [0, 1], ticks: [0, 0.5, 1] },
-    y: { domain: [0, most], narrow: true },
+    y: { domain: [0, maxDensity], narrow: true },
     guide: 1,
     series,
     height: 130,
@@ -52,14 +51,8 @@ const PIT_ABOUT =
   "Where the observations fell within the forecasts. Flat is ideal. A U shape means that the forecasts are too narrow, and a peak in the middle that they are too wide. High bars on the right mean that they are too low.";
 
 function calibration(/** @type {Current} */ current) {
-  const {
-    board,
-    view,
-    drawn,
-    looks,
-    setFile: file,
-    setTables: { coverage, pit },
-  } = current;
+  const { board, view, drawn, looks, setFile: file } = current;
+  const { coverage, pit } = current.setTables;
   if (!view) return [];
   if (!coverage)
     return [
@@ -67,11 +60,9 @@ function calibration(/** @type {Current} */ current) {
       notice(`Coverage and PIT histograms need quantiles or samples, and these are ${nounOf(board)}s.`),
     ];
   const intervals = coverage.filter((row) => row.quantile_level < 0.5);
-  const histograms = groupBy(
-    pit.filter((row) => drawn.includes(row.model)),
-    "model",
-  );
-  const most = extent([2, ...[...histograms.values()].flat().map((row) => row.density)])[1];
+  const drawnPit = pit.filter((row) => drawn.includes(row.model));
+  const histograms = groupBy(drawnPit, "model");
+  const maxDensity = densityLimit(drawnPit);
   return [
     heading(
       "Calibration",
@@ -111,7 +102,7 @@ function calibration(/** @type {Current} */ current) {
         { class: "multiples" },
         drawn
           .filter((model) => histograms.has(model))
-          .map((model) => el("div", {}, small(model), pitChart(histograms.get(model), most, looks))),
+          .map((model) => el("div", {}, small(model), pitChart(histograms.get(model), maxDensity, looks))),
       ),
     ),
   ];

@@ -3,7 +3,10 @@
 /** The points in runs that no gap wider than `gap` breaks. */
 function runsOf(/** @type {Point[]} */ points, gap = Infinity) {
   const runs = [];
-  points.forEach((point, i) => (i && point.x - points[i - 1].x <= gap ? runs.at(-1).push(point) : runs.push([point])));
+  for (const [i, point] of points.entries()) {
+    if (i > 0 && point.x - points[i - 1].x <= gap) runs.at(-1).push(point);
+    else runs.push([point]);
+  }
   return runs;
 }
 
@@ -70,58 +73,65 @@ customElements.define("chart-box", ChartBox);
 const responsive = (height, draw) =>
   Object.assign(el("chart-box", { class: "chart", style: `height:${height}px` }), { draw });
 
-/** A shade that follows a drag of the mouse across the chart, and the listeners that tell `done` where it began and ended. */
+/** A shade that follows a drag across the chart, and the listeners that tell `done` where the drag began and ended. */
 function brush(top, bottom, done) {
   const band = svg("rect", { y: top, height: bottom - top, width: 0, fill: "#14324f", opacity: 0.12 });
-  const place = (event) => event.clientX - event.currentTarget.getBoundingClientRect().left;
+  const pixelOf = (event) => event.clientX - event.currentTarget.getBoundingClientRect().left;
   let start = null;
+  function mousedown(event) {
+    start = pixelOf(event);
+  }
   function mousemove(event) {
     if (!event.buttons) start = null;
-    const [from, to] = extent([start ?? place(event), place(event)]);
+    const [from, to] = extent([start ?? pixelOf(event), pixelOf(event)]);
     fill(band, { x: from, width: to - from }, []);
   }
   function mouseup(event) {
-    if (known(start) && Math.abs(place(event) - start) > 8) done(extent([start, place(event)]));
+    if (known(start) && Math.abs(pixelOf(event) - start) > 8) done(extent([start, pixelOf(event)]));
     start = null;
   }
-  return { band, listeners: { mousedown: (event) => (start = place(event)), mousemove, mouseup } };
+  return { band, listeners: { mousedown, mousemove, mouseup } };
 }
 
 /** `guide` is the level, or the "diagonal", to compare with. `marker` is a time to mark. */
 function chart(/** @type {Chart} */ { name, x, y, series, guide, marker, zoom, height = 290 }) {
   return responsive(height, (width) => {
-    const [left, top, right, bottom] = [y.narrow ? 24 : 46, y.label ? 26 : 8, width - 16, height - (x.label ? 40 : 22)];
+    const left = y.narrow ? 24 : 46;
+    const top = y.label ? 26 : 8;
+    const right = width - 16;
+    const bottom = height - (x.label ? 40 : 22);
     const across = axisOf(x, left + 5, right - 5, Math.max(x.dates ? 4 : 5, Math.floor(width / 80)));
     const up = axisOf(y, bottom, top, Math.max(3, Math.floor(height / 50)));
     const line = (x1, y1, x2, y2, stroke, dash) => svg("line", { x1, y1, x2, y2, stroke, "stroke-dasharray": dash });
     const text = (words, at, level, anchor) => words && svg("text", { x: at, y: level, "text-anchor": anchor }, words);
     const [from, to] = guide === "diagonal" ? [0, 1] : [guide, guide];
-    const [edge, depth] = [top - 4, bottom - top + 8];
+    const clipTop = top - 4;
+    const clipHeight = bottom - top + 8;
     // A nested drawing clips what lies beyond the axes.
     const clipped = {
       x: left,
-      y: edge,
+      y: clipTop,
       width: right - left,
-      height: depth,
-      viewBox: `${left} ${edge} ${right - left} ${depth}`,
+      height: clipHeight,
+      viewBox: `${left} ${clipTop} ${right - left} ${clipHeight}`,
     };
-    const described = series.flatMap((each) => each.points.filter((point) => point.tip));
-    const nearest = (event) => {
+    const described = series.flatMap((trace) => trace.points.filter((point) => point.tip));
+    const nearestTip = (event) => {
       const frame = event.currentTarget.getBoundingClientRect();
-      const away = (p) =>
+      const distance = (p) =>
         Math.hypot(
           frame.left + across.at(p.x) - event.clientX,
           frame.top + clamp(up.at(p.y), top, bottom) - event.clientY,
         );
-      const best = described.reduce((a, b) => (away(b) < away(a) ? b : a), described[0]);
-      return best && away(best) < 60 && best.tip();
+      const nearest = described.reduce((a, b) => (distance(b) < distance(a) ? b : a), described[0]);
+      return nearest && distance(nearest) < 60 && nearest.tip();
     };
-    const drag = zoom && brush(top, bottom, (places) => zoom(places.map(across.timeAt)));
-    const marked = marker && across.at(marker.at);
+    const drag = zoom && brush(top, bottom, (pixels) => zoom(pixels.map(across.timeAt)));
+    const markerX = marker && across.at(marker.at);
     const label = name ?? `${y.label} by ${x.label ?? "date"}`;
     return svg(
       "svg",
-      { width, height, role: "img", "aria-label": label, ...tips(nearest), ...drag?.listeners },
+      { width, height, role: "img", "aria-label": label, ...tips(nearestTip), ...drag?.listeners },
       up.ticks.map(([v, words]) => [
         line(left, up.at(v), right, up.at(v), "#e9edf1"),
         text(words, left - 6, up.at(v) + 4, "end"),
@@ -136,9 +146,12 @@ function chart(/** @type {Chart} */ { name, x, y, series, guide, marker, zoom, h
       svg(
         "svg",
         clipped,
-        series.flatMap((each) => marksOf(each, across.at, up.at)),
+        series.flatMap((trace) => marksOf(trace, across.at, up.at)),
         known(guide) && line(left + 5, up.at(from), right - 5, up.at(to), "#1c2733", "2 3"),
-        marker && [line(marked, top, marked, bottom, "#566370", "2 3"), text(marker.text, marked - 5, top + 10, "end")],
+        marker && [
+          line(markerX, top, markerX, bottom, "#566370", "2 3"),
+          text(marker.text, markerX - 5, top + 10, "end"),
+        ],
         drag?.band,
       ),
     );

@@ -6,15 +6,15 @@ const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at 
 function shade(colours, position) {
   const at = clamp(position, 0, 1) * (colours.length - 1);
   const index = Math.min(Math.floor(at), colours.length - 2);
-  const [from, to] = [channels(colours[index]), channels(colours[index + 1])];
+  const from = channels(colours[index]);
+  const to = channels(colours[index + 1]);
   const mixed = from.map((value, i) => Math.round(value + (to[i] - value) * (at - index)));
-  // At a relative luminance of 0.179, black and white have the same contrast (WCAG 2).
-  const [r, g, b] = mixed.map((value) => ((value / 255 + 0.055) / 1.055) ** 2.4);
   const colour = `rgb(${mixed.join(",")})`;
-  return {
-    colour,
-    css: `background:${colour};color:${0.2126 * r + 0.7152 * g + 0.0722 * b < 0.179 ? "#fff" : "#000"}`,
-  };
+  const [r, g, b] = mixed.map((value) => ((value / 255 + 0.055) / 1.055) ** 2.4);
+  const luminance = 0.2126 * r + 0.7152 * g + 0.0722 * b;
+  // At a relative luminance of 0.179, black and white have the same contrast (WCAG 2).
+  const textColour = luminance < 0.179 ? "#fff" : "#000";
+  return { colour, css: `background:${colour};color:${textColour}` };
 }
 
 const RATIO_COLOURS = {
@@ -50,7 +50,8 @@ function coloursOf(metric, values) {
   const positive = values.filter((v) => v > 0);
   const [low, high] = [0.02, 0.98].map((share) => Math.log(percentile(positive, share) ?? 1));
   const stops = distinct([0, 0.25, 0.5, 0.75, 1].map((at) => Math.exp(low + at * (high - low))));
-  const of = (v) => shade(ramp, v > 0 ? (Math.log(v) - low) / (high - low || 1) : 0);
+  const position = (v) => (v > 0 ? (Math.log(v) - low) / (high - low || 1) : 0);
+  const of = (v) => shade(ramp, position(v));
   return { of, stops, format: brief, meaning: `Darker is ${best === "higher" ? "lower" : "higher"}; log scale.` };
 }
 
@@ -78,5 +79,5 @@ const lineKey = (series) =>
   el(
     "div",
     { class: "key" },
-    series.map((each) => el("span", {}, lineSample(each), each.name)),
+    series.map((trace) => el("span", {}, lineSample(trace), trace.name)),
   );

@@ -11,8 +11,12 @@ const BOARDS = REPORT.boards;
 function rowsOf(table) {
   if (!table) return [];
   const columns = table.values.map((column) => {
+    if (Array.isArray(column)) return column;
     let index = 0;
-    return Array.isArray(column) ? column : column.steps.map((step) => column.texts[(index += step)]);
+    return column.steps.map((step) => {
+      index += step;
+      return column.texts[index];
+    });
   });
   return columns[0].map((_, row) => Object.fromEntries(table.columns.map((name, i) => [name, columns[i][row]])));
 }
@@ -25,8 +29,8 @@ function unpack(text) {
   if (!unpacked.has(text)) {
     const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
     const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-    const tables = (found) => Object.fromEntries(Object.entries(found).map(([name, table]) => [name, rowsOf(table)]));
-    unpacked.set(text, new Response(stream).json().then(tables));
+    const asRows = (tables) => Object.fromEntries(Object.entries(tables).map(([name, table]) => [name, rowsOf(table)]));
+    unpacked.set(text, new Response(stream).json().then(asRows));
   }
   return unpacked.get(text);
 }
@@ -34,13 +38,19 @@ function unpack(text) {
 const known = (value) => value !== null && value !== undefined;
 /** @type {<T>(values: T[]) => T[]} */
 const distinct = (values) => [...new Set(values)];
-const ascending = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
+
+function ascending(a, b) {
+  if (a < b) return -1;
+  return a > b ? 1 : 0;
+}
+
 const knownFirst = (a, b) => Number(known(b)) - Number(known(a));
 /** @type {(rows: Row[], column: string) => any[]} */
 const valuesOf = (rows, column) =>
   distinct(rows.map((row) => row[column]))
     .filter(known)
     .sort(ascending);
+const totalCount = (/** @type {Row[]} */ rows) => rows.reduce((sum, row) => sum + row.n, 0);
 const extent = (values) => values.reduce(([a, b], v) => [Math.min(a, v), Math.max(b, v)], [Infinity, -Infinity]);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const DAY = 864e5;
@@ -62,18 +72,18 @@ function percentile(values, share) {
 }
 
 /** The usual distance between neighbours among sorted numbers. */
-const stepOf = (values, otherwise) =>
-  percentile(
-    values.slice(1).map((v, i) => v - values[i]),
-    0.5,
-  ) ?? otherwise;
+function stepOf(values, fallback) {
+  const gaps = values.slice(1).map((value, i) => value - values[i]);
+  return percentile(gaps, 0.5) ?? fallback;
+}
 
 /** Text that a spreadsheet would run as a formula gets an apostrophe, as in every CSV file that hubeval writes. */
 function csvCell(value) {
   if (!known(value)) return "";
   if (typeof value !== "string") return String(value).replace("Infinity", "inf");
-  const risky = /^'*[=+\-@\t\r]/.test(value) && !/^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/.test(value);
-  const text = risky ? `'${value}` : value;
+  const startsAsFormula = /^'*[=+\-@\t\r]/.test(value);
+  const isNumber = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/.test(value);
+  const text = startsAsFormula && !isNumber ? `'${value}` : value;
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

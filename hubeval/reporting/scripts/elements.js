@@ -36,8 +36,8 @@ const definitions = (pairs) =>
 /** A titled box. `rows` are the numbers behind it, or give them. The reader can save them under the name `file`. */
 function card(/** @type {Card} */ { id, title, about, rows, file }, ...body) {
   const click = () => saveCsv(file ? `${id} ${file}` : id, typeof rows === "function" ? rows() : rows);
-  const some = typeof rows === "function" || rows?.length > 0;
-  const save = some && el("button", { class: "save", "aria-label": `Save CSV: ${title}`, click }, "Save CSV");
+  const hasRows = typeof rows === "function" || rows?.length > 0;
+  const save = hasRows && el("button", { class: "save", "aria-label": `Save CSV: ${title}`, click }, "Save CSV");
   return el(
     "div",
     { class: "card", id: `card-${id}` },

@@ -7,10 +7,11 @@ function leaders(/** @type {Current} */ current) {
   const tiles = distinct(BOARDS.map((board) => board.target)).map((target) => {
     const board = boardOf(target, current.board.output_type);
     const view = viewOf(board);
-    const best = leaderOf(view);
-    const tied = rowsOf(view.leaderboard).filter((row) => row.rank === 1).length - 1;
-    const name = best ? best.model + (tied ? `, tied with ${counted(tied, "other")}` : "") : "No ranking";
-    const skill = best && `${skillLabel(view)} ${ratio(best[view.skill])}`;
+    const leader = leaderOf(view);
+    const nTied = rowsOf(view.leaderboard).filter((row) => row.rank === 1).length - 1;
+    let name = leader ? leader.model : "No ranking";
+    if (leader && nTied) name += `, tied with ${counted(nTied, "other")}`;
+    const skill = leader && `${skillLabel(view)} ${ratio(leader[view.skill])}`;
     const detail = [skill, view.eval_set, `${view.scale} scale`].filter(Boolean).join(" \u00b7 ");
     const click = () => update({ target, ...OF_BOARD, section: null });
     const attributes = { class: "tile", "aria-pressed": String(board === current.board), click };
@@ -20,7 +21,7 @@ function leaders(/** @type {Current} */ current) {
   return tiles.length > 1 && [title, el("div", { class: "tiles leaders" }, tiles)];
 }
 
-const PARTS = { location: placeName, horizon: String };
+const PARTS = { location: locationName, horizon: String };
 
 /** The leaderboard of the one location or horizon that the reader chose, if any. @returns {Part | undefined} */
 function partOf(/** @type {Current} */ { board, detail }) {
@@ -28,7 +29,7 @@ function partOf(/** @type {Current} */ { board, detail }) {
     const rows = (detail[column] ?? []).filter((row) => known(row[column]) && String(row[column]) === state[column]);
     if (!rows.length) continue;
     const scaled = rows.some((row) => row[`${board.metric}_scaled_relative_skill`] === 1);
-    const name = column === "location" ? placeName(state.location) : `horizon ${state.horizon}`;
+    const name = column === "location" ? locationName(state.location) : `horizon ${state.horizon}`;
     return { column, name, rows, scaled, skill: `${board.metric}_${scaled ? "scaled_" : ""}relative_skill` };
   }
   return undefined;
@@ -39,23 +40,24 @@ function partMenus(/** @type {Current} */ { detail }, /** @type {Part} */ part) 
     const choices = valuesOf(detail[column] ?? [], column).map((value) => [String(value), nameOf(value)]);
     if (column === "location") choices.sort((a, b) => ascending(a[1], b[1]));
     const choose = (value) => update({ location: null, horizon: null, [column]: value }, ["leaderboard", "viewer"]);
-    const [label, chosen] = [column === "location" ? "Location" : "Horizon", part?.column === column];
-    return (
-      choices.length > 1 && menu(column, label, [[null, "All"], ...choices], chosen ? state[column] : null, choose)
-    );
+    const label = column === "location" ? "Location" : "Horizon";
+    const chosen = part?.column === column ? state[column] : null;
+    return choices.length > 1 && menu(column, label, [[null, "All"], ...choices], chosen, choose);
   });
   return menus.some(Boolean) && controlRow(menus);
 }
 
 function partVerdict(/** @type {Part} */ { column, name, rows, skill, scaled }) {
   const regular = rows.filter((row) => row.status === "regular");
-  const first = regular.filter((row) => row.rank === 1 && known(row[skill]));
-  const who = `${first.map((row) => row.model).join(" and ")} ${first.length > 1 ? "share the lead" : "leads"}`;
-  const unit = scaled ? "the baseline" : "the average regular model";
-  const lead =
-    regular.length > 1 && first.length
-      ? `For ${name}, ${who}, with a ${skillLabel({ scaled }).toLowerCase()} of ${ratio(first[0][skill])}. Lower is better, and ${unit} has 1.`
-      : `For ${name} there is no ranking, because no two regular models can be compared.`;
+  const winners = regular.filter((row) => row.rank === 1 && known(row[skill]));
+  let lead = `For ${name} there is no ranking, because no two regular models can be compared.`;
+  if (regular.length > 1 && winners.length > 0) {
+    const names = winners.map((row) => row.model).join(" and ");
+    const verb = winners.length > 1 ? "share the lead" : "leads";
+    const score = `${skillLabel({ scaled }).toLowerCase()} of ${ratio(winners[0][skill])}`;
+    const reference = scaled ? "the baseline" : "the average regular model";
+    lead = `For ${name}, ${names} ${verb}, with a ${score}. Lower is better, and ${reference} has 1.`;
+  }
   return [
     lead,
     `Only the forecasts for this ${column} count, also in deciding which models are regular.`,
@@ -69,13 +71,14 @@ const shellQuoted = (text) => (/^[\w=.-]+$/.test(text) ? text : `'${text.replace
 
 /** What is ranked: the forecasts, their units, the score and the dates. */
 function scopeOf(/** @type {Current} */ { board, view }, /** @type {Part} */ part) {
-  const forecasts = part ? part.rows.reduce((sum, row) => sum + row.n, 0) : view.forecasts;
-  const span =
-    !part && view.first && `${counted(view.rounds, "round")}, ${longDate(view.first)} to ${longDate(view.last)}`;
-  const score = `ranked by ${METRICS.get(board.metric).phrase}, ${view.scale_label} scale`;
-  const named = board.title !== board.target && `target \u201c${board.target}\u201d`;
-  const facts = [counted(forecasts, nounOf(board)), span, score, named, board.units && `units: ${board.units}`];
-  return facts.filter(Boolean).join(" \u00b7 ");
+  const nForecasts = part ? totalCount(part.rows) : view.forecasts;
+  const facts = [counted(nForecasts, nounOf(board))];
+  if (!part && view.first)
+    facts.push(`${counted(view.rounds, "round")}, ${longDate(view.first)} to ${longDate(view.last)}`);
+  facts.push(`ranked by ${METRICS.get(board.metric).phrase}, ${view.scale_label} scale`);
+  if (board.title !== board.target) facts.push(`target \u201c${board.target}\u201d`);
+  if (board.units) facts.push(`units: ${board.units}`);
+  return facts.join(" \u00b7 ");
 }
 
 function readingAid(/** @type {Current} */ { board, view, ranking }, /** @type {Part} */ part) {
@@ -103,24 +106,28 @@ function leaderboard(/** @type {Current} */ current) {
   const title = [board.title, view.eval_set, part?.name].filter(Boolean).join(", ");
   const rows = part?.rows ?? ranking;
   const listed = (label, texts) => texts.length > 0 && el("div", {}, el("h4", {}, label), bullets(texts));
-  const shown = listed(part ? "How to read this" : "What the data show", verdict);
+  const findings = listed(part ? "How to read this" : "What the data show", verdict);
   const checks = listed("How firm is this?", part ? [] : view.checks);
   // On a phone, the table would be pushed far down.
-  const beside = window.innerWidth > 700 && checks;
+  const checksBeside = window.innerWidth > 700 && checks;
+  const commandsTitle = part ? "The command that gives these numbers" : "The commands that give these numbers";
   return [
     el("h2", { class: "unseen" }, "Leaderboard"),
     warnings,
     card(
       { id: "leaderboard", title, about: scopeOf(current, part), rows, file: part ? `${file} ${part.name}` : file },
-      el("div", { class: "verdict" }, el("p", {}, lead), (shown || beside) && el("div", {}, shown, beside)),
+      el(
+        "div",
+        { class: "verdict" },
+        el("p", {}, lead),
+        (findings || checksBeside) && el("div", {}, findings, checksBeside),
+      ),
       partMenus(current, part),
       rankingTables(board, rows, part ?? view),
-      !beside && checks,
+      !checksBeside && checks,
       el("p", { class: "small part" }, readingAid(current, part).join(" ")),
       !part && small(view.notes.join(" ")),
-      fold("commands", `The command${part ? " that gives" : "s that give"} these numbers`, () =>
-        commands.map((line) => small(el("code", {}, line))),
-      ),
+      fold("commands", commandsTitle, () => commands.map((line) => small(el("code", {}, line)))),
     ),
     leaders(current),
     REPORT.unscored.map((text) => small(text)),

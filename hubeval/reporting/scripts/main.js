@@ -13,9 +13,9 @@ const SECTIONS = {
 };
 
 function boardOf(target, outputType) {
-  const own = BOARDS.filter((board) => board.target === target);
-  const boards = own.length ? own : BOARDS.filter((board) => board.target === BOARDS[0].target);
-  return boards.find((board) => board.output_type === outputType) ?? boards[0];
+  const shownTarget = BOARDS.some((board) => board.target === target) ? target : BOARDS[0].target;
+  const ofTarget = BOARDS.filter((board) => board.target === shownTarget);
+  return ofTarget.find((board) => board.output_type === outputType) ?? ofTarget[0];
 }
 
 function viewOf(/** @type {Board} */ board) {
@@ -45,24 +45,22 @@ const OF_SET = { round: null, from: null, to: null };
 const OF_BOARD = { ...OF_SET, lines: null, models: null };
 
 function controls(/** @type {Current} */ { board, view }) {
-  const choices = (items, value, text) => [...new Map(items.map((each) => [each[value], each[text]]))];
-  const types = BOARDS.filter((each) => each.target === board.target);
-  const sets = board.views.filter((each) => each.scale === view.scale);
-  return [
-    menu("target", "Target", choices(BOARDS, "target", "title"), board.target, (target) =>
-      update({ target, ...OF_BOARD }),
-    ),
-    view &&
-      menu("set", "Evaluation set", choices(sets, "eval_set", "eval_set"), view.eval_set, (set) =>
-        update({ set, ...OF_SET }),
-      ),
-    view &&
-      menu("scale", "Scale", choices(board.views, "scale", "scale_label"), view.scale, (scale) => update({ scale })),
-    types.length > 1 &&
-      menu("type", "Type", choices(types, "output_type", "output_type"), board.output_type, (type) =>
-        update({ type, ...OF_BOARD }),
-      ),
-  ];
+  const choices = (items, value, text) => [...new Map(items.map((item) => [item[value], item[text]]))];
+  const chooseTarget = (target) => update({ target, ...OF_BOARD });
+  const menus = [menu("target", "Target", choices(BOARDS, "target", "title"), board.target, chooseTarget)];
+  if (view) {
+    const onScale = board.views.filter((other) => other.scale === view.scale);
+    const sets = choices(onScale, "eval_set", "eval_set");
+    menus.push(menu("set", "Evaluation set", sets, view.eval_set, (set) => update({ set, ...OF_SET })));
+    const scales = choices(board.views, "scale", "scale_label");
+    menus.push(menu("scale", "Scale", scales, view.scale, (scale) => update({ scale })));
+  }
+  const ofTarget = BOARDS.filter((other) => other.target === board.target);
+  if (ofTarget.length > 1) {
+    const types = choices(ofTarget, "output_type", "output_type");
+    menus.push(menu("type", "Type", types, board.output_type, (type) => update({ type, ...OF_BOARD })));
+  }
+  return menus;
 }
 
 async function draw(names) {
@@ -83,7 +81,7 @@ let drawing = Promise.resolve();
 /** Drawings wait their turn, so the last choice wins. Then the page goes to `section`, unless that is undefined. */
 function redraw(names, section) {
   document.body.setAttribute("aria-busy", "true");
-  const mine = drawing
+  const thisDrawing = drawing
     .then(() => draw(names))
     .then(() => (section === undefined ? markSection() : showSection(section)))
     .catch((error) => {
@@ -92,8 +90,10 @@ function redraw(names, section) {
       for (const name of names) refill(document.getElementById(name), [notice(text)]);
       console.error(error);
     });
-  drawing = mine;
-  return mine.then(() => drawing === mine && document.body.setAttribute("aria-busy", "false"));
+  drawing = thisDrawing;
+  return thisDrawing.then(() => {
+    if (drawing === thisDrawing) document.body.setAttribute("aria-busy", "false");
+  });
 }
 
 /** Make a choice, and draw the sections that depend on it. */

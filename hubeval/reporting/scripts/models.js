@@ -12,8 +12,8 @@ const SPARE_COLOURS = HEX_STEPS.flatMap((r) => HEX_STEPS.flatMap((g) => HEX_STEP
 // Two colours that are closer than this look alike in a thin line.
 const APART = 115;
 
-function colourDistance(one, other) {
-  const [r, g, b] = channels(one).map((value, i) => value - channels(other)[i]);
+function colourDistance(colour, other) {
+  const [r, g, b] = channels(colour).map((value, i) => value - channels(other)[i]);
   return Math.sqrt(2.5 * r * r + 4 * g * g + 2.5 * b * b);
 }
 
@@ -25,26 +25,38 @@ function colourDistance(one, other) {
 function looksOf(models, board, view) {
   const looks = new Map([[board.baseline, { colour: GREY, dash: "" }]]);
   const taken = [GREY, BLACK];
-  const room = (colour) => Math.min(...taken.map((other) => colourDistance(colour, other)));
-  const roomiest = () =>
-    SPARE_COLOURS.map((colour) => ({ colour, room: room(colour) })).sort((a, b) => b.room - a.room);
-  for (const model of distinct([...(view?.featured ?? []), ...models]).filter((each) => each !== board.baseline)) {
-    const safe = [USUAL_COLOURS.get(model), ...SAFE_COLOURS].find((colour) => colour && room(colour) > APART);
-    taken.push(safe ?? roomiest()[0].colour);
-    looks.set(model, { colour: taken.at(-1), dash: safe ? "" : "7 3" });
+  const distanceToTaken = (colour) => Math.min(...taken.map((other) => colourDistance(colour, other)));
+  function mostDistinctSpare() {
+    const distances = SPARE_COLOURS.map(distanceToTaken);
+    return SPARE_COLOURS[distances.indexOf(Math.max(...distances))];
+  }
+  for (const model of distinct([...(view?.featured ?? []), ...models])) {
+    if (model === board.baseline) continue;
+    const preferred = [USUAL_COLOURS.get(model), ...SAFE_COLOURS];
+    const safe = preferred.find((colour) => colour && distanceToTaken(colour) > APART);
+    const colour = safe ?? mostDistinctSpare();
+    taken.push(colour);
+    looks.set(model, { colour, dash: safe ? "" : "7 3" });
   }
   return looks;
 }
 
+/** The models that have some of these rows: those of `ranked` in its order, and then the others by name. */
+function modelsIn(/** @type {Row[]} */ rows, ranked) {
+  const present = valuesOf(rows, "model");
+  return distinct([...ranked.filter((model) => present.includes(model)), ...present]);
+}
+
 /** The reader's models, in the order of choosing. If none of them is on offer here, the usual ones. */
 function chosenAmong(offered, wanted, usual) {
-  const found = distinct(wanted ?? []).filter((model) => offered.includes(model));
-  return found.length || wanted?.length === 0 ? found : usual;
+  if (wanted?.length === 0) return [];
+  const chosen = distinct(wanted ?? []).filter((model) => offered.includes(model));
+  return chosen.length ? chosen : usual;
 }
 
 /** The models that a chart draws, as a key that the reader can add to and take from. */
 function modelChips(id, offered, chosen, /** @type {Map<string, Look>} */ looks, choose) {
-  const remove = (model) => choose(chosen.filter((each) => each !== model)).then(() => focusOn(id));
+  const remove = (model) => choose(chosen.filter((other) => other !== model)).then(() => focusOn(id));
   const chip = (model) =>
     el(
       "button",
@@ -72,10 +84,10 @@ const lineChips = (id, /** @type {Current} */ { models, drawn, looks }) =>
 function tableModels(id, section, /** @type {Current} */ { board, ranking, models }) {
   const main = ranking.filter((row) => row.status !== "provisional" || row.model === board.baseline);
   const name = `${id}-provisional`;
-  if (main.length < 2 || main.length === models.length) return { shown: models, box: null };
+  if (main.length < 2 || main.length === models.length) return { shown: models, toggle: null };
   const label = `Include ${counted(models.length - main.length, "provisional model")}`;
   return {
     shown: isOpen(name) ? models : main.map((row) => row.model),
-    box: controlRow(checkbox(name, label, isOpen(name), () => update(toggled(name), [section]))),
+    toggle: controlRow(checkbox(name, label, isOpen(name), () => update(toggled(name), [section]))),
   };
 }

@@ -11,18 +11,19 @@ const sectionInView = () =>
 function markSection() {
   const id = sectionInView()?.id;
   for (const link of LINKS) {
-    const [was, is] = [link.hasAttribute("aria-current"), sectionOf(link).id === id];
+    const wasCurrent = link.hasAttribute("aria-current");
+    const isCurrent = sectionOf(link).id === id;
     link.hidden = !sectionOf(link).hasChildNodes();
-    if (is) link.setAttribute("aria-current", "location");
+    if (isCurrent) link.setAttribute("aria-current", "location");
     else link.removeAttribute("aria-current");
-    if (is && !was) link.parentElement.scrollLeft = link.offsetLeft - 60;
+    if (isCurrent && !wasCurrent) link.parentElement.scrollLeft = link.offsetLeft - 60;
   }
   const section = id === sectionOf(LINKS[0]).id ? null : (id ?? null);
   if (section !== (state.section ?? null)) remember({ section });
 }
 
 function showSection(id) {
-  const section = LINKS.map(sectionOf).find((each) => each.id === id);
+  const section = LINKS.map(sectionOf).find((candidate) => candidate.id === id);
   if (section) section.scrollIntoView();
   else window.scrollTo(0, 0);
   section?.focus({ preventScroll: true });

@@ -1,12 +1,17 @@
 // Every model against every other.
 
+function pairClass(/** @type {Row} */ row) {
+  if (row.beyond_doubt) return "firm";
+  return row.without_correction ? "likely" : null;
+}
+
 function pairwise(/** @type {Current} */ current) {
   const { board, view, detail, models, file } = current;
   if (!view) return [];
   if (models.length < 2)
     return [heading("Pairwise"), notice("There is a single model, so there is no pair to compare.")];
   const rows = detail.pairs;
-  const { shown, box } = tableModels("pairwise", "pairwise", current);
+  const { shown, toggle } = tableModels("pairwise", "pairwise", current);
   const describe = (/** @type {Row} */ row) =>
     [
       `${row.model}\nagainst ${row.compare_against}`,
@@ -31,7 +36,7 @@ function pairwise(/** @type {Current} */ current) {
     ),
     card(
       { id: "pairwise", title, about: about.filter(Boolean).join(" "), rows, file },
-      box,
+      toggle,
       heatTable(rows, {
         title,
         models: shown,
@@ -40,7 +45,7 @@ function pairwise(/** @type {Current} */ current) {
         value: "mean_scores_ratio",
         colours: RATIO_COLOURS,
         describe,
-        cellClass: (row) => (row.beyond_doubt ? "firm" : row.without_correction ? "likely" : null),
+        cellClass: pairClass,
       }),
     ),
   ];

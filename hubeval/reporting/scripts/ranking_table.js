@@ -5,8 +5,10 @@ const intervalLabel = `${exact(100 * REPORT.ci)}% interval`;
 
 /** The baseline's scaled skill is 1 by definition, and so has no interval. */
 function intervalText(/** @type {Row} */ row, skill) {
-  const [lower, upper] = [row[`${skill}_lower`], row[`${skill}_upper`]];
-  return known(lower) && known(upper) && !(lower === 1 && upper === 1) ? `${ratio(lower)} to ${ratio(upper)}` : NONE;
+  const lower = row[`${skill}_lower`];
+  const upper = row[`${skill}_upper`];
+  if (!known(lower) || !known(upper) || (lower === 1 && upper === 1)) return NONE;
+  return `${ratio(lower)} to ${ratio(upper)}`;
 }
 
 /** How many doublings the axis of the intervals spans on each side of 1. */
@@ -31,29 +33,34 @@ function intervalMark(/** @type {Row} */ row, column, reach, colour) {
   const [skill, lower, upper] = ["", "_lower", "_upper"].map((end) => row[column + end]);
   if (!known(skill)) return "";
   const at = (v) => 60 + 53 * clamp(Math.log2(v) / reach, -1, 1);
-  const spans = known(lower) && known(upper);
+  const bounded = known(lower) && known(upper);
+  const line = bounded
+    ? svg("path", { d: `M${at(lower)} 9H${at(upper)}`, stroke: colour, "stroke-width": 2 })
+    : svg("path", { d: "M7 9H113", stroke: "#9aa6b2", "stroke-dasharray": "2 3" });
+  const arrow = () => svg("path", { d: `M${at(skill)} 4v10l${skill > 1 ? 7 : -7} -5z`, fill: colour });
+  const dot = () => svg("circle", { cx: at(skill), cy: 9, r: 3.5, fill: bounded ? colour : "white", stroke: colour });
   return svg(
     "svg",
     { width: 120, height: 18, "aria-hidden": true },
     svg("path", { d: "M60 0V18", stroke: "#9aa6b2" }),
-    spans
-      ? svg("path", { d: `M${at(lower)} 9H${at(upper)}`, stroke: colour, "stroke-width": 2 })
-      : svg("path", { d: "M7 9H113", stroke: "#9aa6b2", "stroke-dasharray": "2 3" }),
-    Math.abs(Math.log2(skill)) > reach
-      ? svg("path", { d: `M${at(skill)} 4v10l${skill > 1 ? 7 : -7} -5z`, fill: colour })
-      : svg("circle", { cx: at(skill), cy: 9, r: 3.5, fill: spans ? colour : "white", stroke: colour }),
+    line,
+    Math.abs(Math.log2(skill)) > reach ? arrow() : dot(),
   );
 }
 
-// A derived model has no rank of its own, only the place that it would take.
-/** @param {Row} row */
-const rankText = (row) =>
-  known(row.rank) ? String(row.rank) : row.status === "derived" && known(row.would_rank) ? `(${row.would_rank})` : NONE;
-/** @param {Row[]} ranking */
-const rankedIn = (ranking) => ranking.filter((row) => known(row.rank)).length;
-/** @param {Row} row */
-const rankAmong = (row, models) =>
-  row.status === "provisional" ? "provisional" : rankText(row) === NONE ? NONE : `${rankText(row)} of ${models}`;
+/** A derived model has no rank, only the place that it would take. */
+function rankText(/** @type {Row} */ row) {
+  if (known(row.rank)) return String(row.rank);
+  return row.status === "derived" && known(row.would_rank) ? `(${row.would_rank})` : NONE;
+}
+
+const countRanked = (/** @type {Row[]} */ ranking) => ranking.filter((row) => known(row.rank)).length;
+
+function rankAmong(/** @type {Row} */ row, nRanked) {
+  if (row.status === "provisional") return "provisional";
+  const rank = rankText(row);
+  return rank === NONE ? NONE : `${rank} of ${nRanked}`;
+}
 
 function skillPill(skill) {
   return known(skill) ? el("span", { class: "pill", style: RATIO_COLOURS.of(skill).css }, ratio(skill)) : NONE;
@@ -67,7 +74,7 @@ function modelName(model, /** @type {Board} */ board) {
   return [el("button", { click, title: "Open the scorecard" }, model), tag && el("span", { class: "tag wide" }, tag)];
 }
 
-/** Those in which some of the rows have a value. @type {(board: Board, rows: Row[], of: Skill) => Column[]} */
+/** The columns in which some row has a value. @type {(board: Board, rows: Row[], skill: Skill) => Column[]} */
 function rankingColumns(board, rows, { skill, scaled }) {
   const metric = (key, label = labelOf(key)) => ({
     key,
@@ -102,11 +109,11 @@ function rankingColumns(board, rows, { skill, scaled }) {
 }
 
 /** The regular models, then any derived ones, and the provisional ones folded away beneath. */
-function rankingTables(/** @type {Board} */ board, /** @type {Row[]} */ ranking, /** @type {Skill} */ of) {
+function rankingTables(/** @type {Board} */ board, /** @type {Row[]} */ ranking, /** @type {Skill} */ skill) {
   const rowClass = (/** @type {Row} */ row) => (row.model === board.baseline ? "baseline" : null);
   const byStatus = groupBy(ranking, "status");
   const table = (status) =>
-    sortable(status, byStatus.get(status), rankingColumns(board, byStatus.get(status), of), { rowClass });
+    sortable(status, byStatus.get(status), rankingColumns(board, byStatus.get(status), skill), { rowClass });
   const derived = "Derived by hubeval. The rank in brackets is the place that the model would take.";
   const provisional =
     "They are measured against the regular models, on the forecasts that they made, and have no rank.";

@@ -2,27 +2,33 @@
 
 const CARDS = new Map(REPORT.cards);
 
+const rowsOfModel = (/** @type {Row[] | undefined} */ rows, model) => (rows ?? []).filter((row) => row.model === model);
+
 /** What the team says of its model. Only an address on the web becomes a link. */
 function teamCard(model) {
   const { team, name, method, link = "" } = CARDS.get(model) ?? {};
   const anchor =
     /^https?:\/\//i.test(link) && el("a", { href: link, target: "_blank", rel: "noopener noreferrer" }, link);
-  const facts = Object.entries({ Team: team, Name: name, Method: method, Link: anchor }).filter(([, said]) => said);
+  const facts = Object.entries({ Team: team, Name: name, Method: method, Link: anchor }).filter(([, value]) => value);
   return facts.length > 0 && card({ id: "scorecard-team", title: model }, definitions(facts));
 }
 
+function biasText(bias) {
+  if (Math.abs(bias) < 0.05) return "Almost no bias";
+  return bias > 0 ? "Tends to be too high" : "Tends to be too low";
+}
+
 function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { board, view, ranking }) {
-  const ranked = rankedIn(ranking);
-  const ranks = known(row.rank_lower) ? `${intervalLabel}: ${row.rank_lower} to ${row.rank_upper}` : "";
+  const rankInterval = known(row.rank_lower) ? `${intervalLabel}: ${row.rank_lower} to ${row.rank_upper}` : "";
   const metric = (name, detail) => known(row[name]) && tile(labelOf(name), formatOf(name)(row[name]), detail);
   const interval = intervalText(row, view.skill);
+  const skillInterval = interval === NONE ? "" : `${intervalLabel}: ${interval}`;
   return [
-    tile("Rank", rankAmong(row, ranked), ranks),
-    known(row[view.skill]) &&
-      tile(skillLabel(view), ratio(row[view.skill]), interval === NONE ? "" : `${intervalLabel}: ${interval}`),
+    tile("Rank", rankAmong(row, countRanked(ranking)), rankInterval),
+    known(row[view.skill]) && tile(skillLabel(view), ratio(row[view.skill]), skillInterval),
     !known(row.bias) && metric(board.metric, `The mean; ${bestOf(board.metric)} is better`),
     ...board.headline.filter(nominalOf).map((name) => metric(name, `Ideal: ${percent(nominalOf(name))}`)),
-    metric("bias", Math.abs(row.bias) < 0.05 ? "Almost no bias" : `Tends to be too ${row.bias > 0 ? "high" : "low"}`),
+    metric("bias", biasText(row.bias)),
     tile("Share of forecasts", percent(row.share), `${whole(row.n)} scored`),
   ]
     .filter(Boolean)
@@ -59,11 +65,9 @@ function acrossTargets(model) {
   const rows = BOARDS.flatMap((board) => {
     const view = viewOf(board);
     const ranking = rowsOf(view?.leaderboard);
-    const row = ranking.find((each) => each.model === model);
+    const [row] = rowsOfModel(ranking, model);
     if (!row) return [];
-    const [relative, scaled] = ["relative", "scaled_relative"].map((kind) => row[`${board.metric}_${kind}_skill`]);
     const { target, title, output_type, metric } = board;
-    const models = rankedIn(ranking);
     return [
       {
         model,
@@ -76,9 +80,9 @@ function acrossTargets(model) {
         rank: row.rank,
         status: row.status,
         would_rank: row.would_rank,
-        models,
-        relative_skill: relative,
-        scaled_relative_skill: scaled,
+        models: countRanked(ranking),
+        relative_skill: row[`${metric}_relative_skill`],
+        scaled_relative_skill: row[`${metric}_scaled_relative_skill`],
         mean: row[metric],
         share: row.share,
         n: row.n,
@@ -110,30 +114,29 @@ function acrossTargets(model) {
 function scorecard(/** @type {Current} */ current) {
   const { board, view, ranking, models, detail, setTables, file } = current;
   if (!view) return [];
-  const everyone = distinct([
-    ...models,
-    ...BOARDS.flatMap((each) => each.views.flatMap((one) => valuesOf(rowsOf(one.leaderboard), "model"))),
-  ]);
-  const model = everyone.includes(state.model) ? state.model : models[0];
+  const allViews = BOARDS.flatMap((other) => other.views);
+  const allModels = distinct([...models, ...allViews.flatMap((other) => valuesOf(rowsOf(other.leaderboard), "model"))]);
+  const model = allModels.includes(state.model) ? state.model : models[0];
   const alone = { drawn: [model], looks: looksOf([model], board, view) };
-  const row = ranking.find((each) => each.model === model);
-  const own = (/** @type {Row[]} */ rows = []) => rows.filter((each) => each.model === model);
-  const [metric, label] = known(row?.[view.skill])
-    ? [view.skill, skillLabel(view)]
-    : [board.metric, meanLabel(board.metric)];
+  const [row] = rowsOfModel(ranking, model);
+  const hasSkill = known(row?.[view.skill]);
+  const metric = hasSkill ? view.skill : board.metric;
+  const label = hasSkill ? skillLabel(view) : meanLabel(board.metric);
   /** @type {(id: string, title: string, rows: Row[], body: (rows: Row[]) => unknown, about?: string) => unknown} */
-  const box = (id, title, rows, body, about) =>
+  const modelCard = (id, title, rows, body, about) =>
     rows.length > 0 && card({ id: `scorecard-${id}`, title, about, rows, file: `${model} ${file}` }, body(rows));
   const downFirst = higherIsBetter(metric);
-  const places = own(detail.location).sort(
-    (a, b) => knownFirst(a[metric], b[metric]) || (downFirst ? -1 : 1) * ascending(a[metric], b[metric]),
-  );
-  const placeColumns = [
-    { key: "location", label: "Location", class: "text", header: true, format: placeName },
-    { key: metric, label, downFirst, cell: (each) => (metric === view.skill ? skillPill : number)(each[metric]) },
+  const direction = downFirst ? -1 : 1;
+  const byLocation = rowsOfModel(detail.location, model);
+  byLocation.sort((a, b) => knownFirst(a[metric], b[metric]) || direction * ascending(a[metric], b[metric]));
+  const showScore = hasSkill ? skillPill : number;
+  const locationColumns = [
+    { key: "location", label: "Location", class: "text", header: true, format: locationName },
+    { key: metric, label, downFirst, cell: (scores) => showScore(scores[metric]) },
     { key: "n", label: "Scored", format: whole },
   ];
-  const choices = everyone.sort((a, b) => ascending(a.toLowerCase(), b.toLowerCase())).map((name) => [name, name]);
+  allModels.sort((a, b) => ascending(a.toLowerCase(), b.toLowerCase()));
+  const choices = allModels.map((name) => [name, name]);
   return [
     heading("Scorecards", "A summary of one model. Choose it here, or click its name in the leaderboard."),
     controlRow(menu("model", "Model", choices, model, (name) => update({ model: name }, ["scorecard"]))),
@@ -144,22 +147,24 @@ function scorecard(/** @type {Current} */ current) {
     el(
       "div",
       { class: "columns" },
-      box("horizon", "By horizon", own(detail.horizon), (rows) => metricChart(rows, "horizon", metric, label, alone)),
-      box("time", "Over time", own(detail.forecast_date), (rows) =>
+      modelCard("horizon", "By horizon", rowsOfModel(detail.horizon, model), (rows) =>
+        metricChart(rows, "horizon", metric, label, alone),
+      ),
+      modelCard("time", "Over time", rowsOfModel(detail.forecast_date, model), (rows) =>
         metricChart(rows, "forecast_date", metric, label, alone),
       ),
-      box("location", "By location, best first", places, (rows) =>
-        sortable("places", rows, placeColumns, { most: 7, noun: "locations" }),
+      modelCard("location", "By location, best first", byLocation, (rows) =>
+        sortable("places", rows, locationColumns, { most: 7, noun: "locations" }),
       ),
     ),
     el(
       "div",
       { class: "columns uneven" },
-      box(
+      modelCard(
         "pit",
         "PIT histogram",
-        own(setTables.pit),
-        (rows) => pitChart(rows, extent([2, ...rows.map((each) => each.density)])[1], alone.looks),
+        rowsOfModel(setTables.pit, model),
+        (rows) => pitChart(rows, densityLimit(rows), alone.looks),
         PIT_ABOUT,
       ),
       acrossTargets(model),

@@ -5,23 +5,28 @@ const LISTS = ["lines", "models", "bands", "open"];
 
 /** A name without a value, as in #viewer, is that of a section. @returns {State} */
 function stateOf(hash) {
-  const given = new URLSearchParams(hash.slice(1));
-  const found = Object.create(null);
-  for (const [key, value] of given) {
-    if (LISTS.includes(key)) found[key] = given.getAll(key).filter(Boolean);
-    else if (value) found[key] = value;
-    else found.section = key;
+  const parameters = new URLSearchParams(hash.slice(1));
+  const choices = Object.create(null);
+  for (const [key, value] of parameters) {
+    if (LISTS.includes(key)) choices[key] = parameters.getAll(key).filter(Boolean);
+    else if (value) choices[key] = value;
+    else choices.section = key;
   }
-  return found;
+  return choices;
 }
 
 let state = stateOf(location.hash);
 
 function address() {
-  const pairs = Object.entries(state)
-    .filter(([, value]) => known(value))
-    .flatMap(([key, value]) => (Array.isArray(value) && !value.length ? [""] : [value].flat()).map((v) => [key, v]));
-  return `#${new URLSearchParams(pairs)}`;
+  const parameters = new URLSearchParams();
+  for (const [key, value] of Object.entries(state)) {
+    if (!known(value)) continue;
+    const values = Array.isArray(value) ? value : [value];
+    // An empty list is a choice too, and differs from the default.
+    if (values.length === 0) parameters.append(key, "");
+    for (const item of values) parameters.append(key, item);
+  }
+  return `#${parameters}`;
 }
 
 /** Make a choice whose effect the caller draws. Null stands for the default. */
@@ -40,6 +45,6 @@ const isOpen = (name) => state.open?.includes(name) ?? false;
 
 /** The change that opens it, or closes it again. */
 function toggled(name) {
-  const open = isOpen(name) ? state.open.filter((each) => each !== name) : [...(state.open ?? []), name];
+  const open = isOpen(name) ? state.open.filter((other) => other !== name) : [...(state.open ?? []), name];
   return { open: open.length ? open : null };
 }

@@ -1,23 +1,27 @@
 // The forecast viewer: any number of models against the observations of one location.
 
 /** The reader's choice; else the largest of the leaderboard's locations that still has observations. */
-function seriesOf(/** @type {Series[]} */ series, /** @type {Current} */ { view, detail }) {
-  const places = valuesOf(detail.location ?? [], "location");
-  const wishes = [
-    (/** @type {Series} */ each) => each.label === state.place,
-    (/** @type {Series} */ each) => each.location === state.location,
-    (/** @type {Series} */ each) => places.includes(each.location),
-    (/** @type {Series} */ each) => each.last >= view?.first,
+function seriesOf(/** @type {Series[]} */ allSeries, /** @type {Current} */ { view, detail }) {
+  const locations = valuesOf(detail.location ?? [], "location");
+  /** @type {((series: Series) => boolean)[]} */
+  const preferences = [
+    (series) => series.label === state.place,
+    (series) => series.location === state.location,
+    (series) => locations.includes(series.location),
+    (series) => series.last >= view?.first,
   ];
-  const left = wishes.reduce((found, wish) => (found.some(wish) ? found.filter(wish) : found), series);
-  return left.reduce((a, b) => (b.size > a.size ? b : a));
+  let candidates = allSeries;
+  for (const isPreferred of preferences) {
+    if (candidates.some(isPreferred)) candidates = candidates.filter(isPreferred);
+  }
+  return candidates.reduce((a, b) => (b.size > a.size ? b : a));
 }
 
 /** The hub's ensemble, and the best of the other models. */
 function usualModels(offered, /** @type {Board} */ board) {
-  const other = offered.find((model) => model !== REPORT.ensemble && model !== board.baseline);
-  const found = [REPORT.ensemble, other].filter((model) => offered.includes(model));
-  return found.length ? found : offered.slice(0, 1);
+  const bestOther = offered.find((model) => model !== REPORT.ensemble && model !== board.baseline);
+  const usual = [REPORT.ensemble, bestOther].filter((model) => offered.includes(model));
+  return usual.length ? usual : offered.slice(0, 1);
 }
 
 /** The chart, with the controls that move it through time. `rows` gives the forecasts that it shows. */
@@ -45,23 +49,30 @@ function forecastPicture(/** @type {Row[]} */ chosen, /** @type {Picture} */ { t
 
   /** A zoom follows a round that leaves it. */
   function showRound(day) {
-    const [span, time] = [zoomed(), Date.parse(day)];
-    const shift = span && (time < span[0] || time > span[1]) && time - (span[0] + span[1]) / 2;
-    show({ round: day, ...(shift && zoomTo([span[0] + shift, span[1] + shift], all)) });
+    const span = zoomed();
+    const time = Date.parse(day);
+    if (span && (time < span[0] || time > span[1])) {
+      const shift = time - (span[0] + span[1]) / 2;
+      show({ round: day, ...zoomTo([span[0] + shift, span[1] + shift], all) });
+    } else {
+      show({ round: day });
+    }
   }
 
   show(null);
-  const moving = controlRow(
+  const timeControls = controlRow(
     opening && roundControls(rounds, round(), showRound),
     zoomControls(() => ({ domain: domain(), centre: Date.parse(round()) }), all, show),
   );
-  return { content: [moving, picture], rows, round };
+  return { content: [timeControls, picture], rows, round };
 }
 
 function viewerOptions(/** @type {Board} */ board, bands, hasVersions) {
   const set = (change) => update(change, ["viewer"]);
-  const toggle = (size) => (on) =>
-    set({ bands: board.bands.filter((each) => (each === size ? on : bands.includes(each))).map(String) });
+  const toggle = (size) => (on) => {
+    const sizes = board.bands.filter((other) => (other === size ? on : bands.includes(other)));
+    return set({ bands: sizes.map(String) });
+  };
   return [
     board.bands.length > 0 &&
       el(
@@ -79,16 +90,16 @@ function viewerOptions(/** @type {Board} */ board, bands, hasVersions) {
 async function viewer(/** @type {Current} */ current) {
   const { view, models } = current;
   // A composition is drawn by its single shares.
-  const board = [current.board, ...BOARDS].find((each) => each.target === current.board.target && each.series.length);
+  const ofTarget = BOARDS.filter((other) => other.target === current.board.target);
+  const board = [current.board, ...ofTarget].find((candidate) => candidate.series.length > 0);
   if (!board) return [heading("Forecasts"), notice(current.board.viewer_note)];
-  const place = seriesOf(board.series, current);
-  const tables = await unpack(place.tables);
-  const present = valuesOf(tables.forecasts, "model");
-  const offered = distinct([...models.filter((model) => present.includes(model)), ...present]);
+  const series = seriesOf(board.series, current);
+  const tables = await unpack(series.tables);
+  const offered = modelsIn(tables.forecasts, models);
   const drawn = chosenAmong(offered, state.models, usualModels(offered, board));
   const dated = tables.forecasts.every((row) => row.forecast_date);
   const horizons = valuesOf(tables.forecasts, "horizon").map((h) => [String(h), `Horizon ${h} of every round`]);
-  const modes = [...(dated ? [[null, "One round"]] : []), ...horizons];
+  const modes = dated ? [[null, "One round"], ...horizons] : horizons;
   const [ahead] = modes.find(([value]) => value === state.ahead) ?? modes[0] ?? [null];
   const chosen = drawn
     .flatMap((model) => tables.forecasts.filter((row) => row.model === model))
@@ -100,17 +111,17 @@ async function viewer(/** @type {Current} */ current) {
   const how = { models: drawn, looks, bands, units: board.units, log: state.axis === "log" };
   const { content, rows, round } = forecastPicture(chosen, { tables, rounds, view, ...how });
   const set = (change) => update(change, ["viewer"]);
-  const places = board.series.map((each) => [each.label, each.label]);
-  const kind = board !== current.board && `${board.output_type} forecasts`;
-  const title = [board.title, place.label, kind].filter(Boolean).join(", ");
+  const locations = board.series.map(({ label }) => [label, label]);
+  const otherType = board !== current.board && `${board.output_type} forecasts`;
+  const title = [board.title, series.label, otherType].filter(Boolean).join(", ");
   const keys = rounds.length > 1 ? " The left and right arrow keys step through the rounds." : "";
   const hints = el("span", { class: "wide" }, `${keys} Drag across the chart to zoom.`);
   return [
     heading("Forecasts", ["What the models said, and what was later observed.", hints]),
     card(
-      { id: "forecasts", title, about: board.viewer_note, rows, file: `${board.target} ${place.label}` },
+      { id: "forecasts", title, about: board.viewer_note, rows, file: `${board.target} ${series.label}` },
       controlRow(
-        places.length > 1 && menu("place", "Location", places, place.label, (label) => set({ place: label })),
+        locations.length > 1 && menu("place", "Location", locations, series.label, (label) => set({ place: label })),
         modes.length > 1 && menu("ahead", "Show", modes, ahead, (value) => set({ ahead: value })),
         viewerOptions(board, bands, rounds.length > 0 && Boolean(tables.versions)),
       ),
