@@ -9,14 +9,29 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.harness import Bench
+from benchmarks.harness import Bench, Figure
 
 HERE = Path(__file__).parent
 
 
+def _benchmarks() -> list[str]:
+    modules = (module.name for module in pkgutil.iter_modules([str(HERE)]) if not module.name.startswith("_"))
+    return [name for name in modules if "def measure(" in (HERE / f"{name}.py").read_text()]
+
+
+def _table_row(figure: Figure) -> str:
+    value = f"{figure.value:,.0f}" if figure.value >= 100 else f"{figure.value:.3g}"
+    target = ""
+    if figure.target is not None:
+        sign = "≥" if figure.at_least else "≤"
+        target = f"{sign} {figure.target:g}"
+    if not figure.met:
+        target += ", missed"
+    return f"| {figure.what} | {value} | {target} | {figure.detail} |"
+
+
 def main() -> int:
-    modules = (module.name for module in pkgutil.iter_modules([str(HERE)]))
-    known = [name for name in modules if "def measure(" in (HERE / f"{name}.py").read_text() and name[0] != "_"]
+    known = _benchmarks()
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"which to run, of {', '.join(known)}; default: all")
     parser.add_argument("--runs", type=int, default=5, help="how many runs each median is of")
@@ -26,18 +41,16 @@ def main() -> int:
         parser.error(f"no benchmark {', '.join(unknown)}")
     shared = Path(os.environ.get("HUBEVAL_SHARED") or HERE.parents[1] / "shared")
     compileall.compile_dir(HERE.parent / "hubeval", quiet=1)  # As pip does when it installs a wheel.
-    missed = 0
+    all_met = True
     print("| what | measured | target | detail |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory(prefix="hubeval-bench-") as scratch:
         bench = Bench(Path(scratch), arguments.runs, shared, arguments.hub)
         for name in arguments.names or known:
             for figure in importlib.import_module(f"benchmarks.{name}").measure(bench):
-                target = "" if figure.target is None else f"{'≥' if figure.at_least else '≤'} {figure.target:g}"
-                value = f"{figure.value:,.0f}" if figure.value >= 100 else f"{figure.value:.3g}"
-                print(f"| {figure.what} | {value} | {target}{'' if figure.met else ', missed'} | {figure.detail} |")
-                sys.stdout.flush()
-                missed += not figure.met
-    return int(missed > 0)
+                print(_table_row(figure), flush=True)
+                if not figure.met:
+                    all_met = False
+    return 0 if all_met else 1
 
 
 if __name__ == "__main__":

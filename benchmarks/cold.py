@@ -32,9 +32,10 @@ def measure(bench: Bench) -> Iterator[Figure]:
     yield from bench.ratio(what, bench.cold, reading_of(bench.hub() / "data-processed"), 1.5, megabytes=1000)
     if bench.given_hub is None:
         # The reference leaves out forecasts with unpaired levels, so only models without any can be compared.
-        theirs = pl.read_csv(bench.shared / "reference/europe/summary.csv")
-        both = pl.read_csv(bench.scratch / "summarise.csv").join(theirs, on=["model", "target_type", "n"])
-        check(both.height > 0.9 * theirs.height, "the counts of forecasts differ from the reference")
+        reference = pl.read_csv(bench.shared / "reference/europe/summary.csv")
+        both = pl.read_csv(bench.scratch / "summarise.csv").join(reference, on=["model", "target_type", "n"])
+        check(both.height > 0.9 * reference.height, "the counts of forecasts differ from the reference")
         check(((both["wis"] / both["wis_right"] - 1).abs() < 1e-9).all(), "the mean WIS differs from the reference")
     pairs = pl.read_csv(bench.scratch / "pairwise.csv")
-    check(pairs.filter(pl.col("n_overlap") > 100)["pval"].null_count() == 0 < pairs.height, "p-values are missing")
+    n_untested = pairs.filter(pl.col("n_overlap") > 100)["pval"].null_count()
+    check(pairs.height > 0 and n_untested == 0, "p-values are missing")

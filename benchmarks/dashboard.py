@@ -2,19 +2,21 @@
 
 import shutil
 import sys
+from collections.abc import Iterator
 
 import polars as pl
 from polars.testing import assert_frame_equal
 
-from benchmarks.harness import Bench, Command, Timing, check, hubeval, timed
+from benchmarks.harness import Bench, Command, Figure, Timing, check, hubeval, timed
 
 
-def measure(bench: Bench):
+def measure(bench: Bench) -> Iterator[Figure]:
     published = bench.shared / "reference/flusight"
     if not published.is_dir():
         print(f"dashboard is left out, because there is no {published}.", file=sys.stderr)
         return
-    store, folder = bench.scratch / "flusight-store", bench.scratch / "dashboard"
+    store = bench.scratch / "flusight-store"
+    folder = bench.scratch / "dashboard"
     truth = "--truth", published / "dashboard-truth.csv.gz", "--truth-target", "wk inc flu hosp"
     config = published / "predevals-config.yml"
 
@@ -46,7 +48,7 @@ def measure(bench: Bench):
 
     tables = list((published / "dashboard").rglob("scores.csv"))
     check(bool(tables), "the published tables are missing")
-    for path in tables:
-        ours = folder / path.relative_to(published / "dashboard")
-        frames = (pl.read_csv(each, infer_schema_length=None, null_values="NA") for each in (ours, path))
+    for expected in tables:
+        exported = folder / expected.relative_to(published / "dashboard")
+        frames = (pl.read_csv(path, infer_schema_length=None, null_values="NA") for path in (exported, expected))
         assert_frame_equal(*frames, rel_tol=1e-9, abs_tol=0)

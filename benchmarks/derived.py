@@ -5,6 +5,7 @@ The models are stored, and their scores summarised, as a user would. It also pri
 
 import shutil
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -18,29 +19,44 @@ FIRST_YEAR = "first year"
 FIRST_YEAR_FILTERS = ("target_type=Cases,Deaths", "horizon=1,2,3,4", "n_levels=23", "forecast_date<=2022-03-07")
 GOALS = {("europe", FIRST_YEAR): 0.85, ("flusight", "wk inc flu hosp"): 0.93}
 # The hubs whose own ensemble `ensemble --method auto` must match.
-CONTESTED = ("europe", "flusight", "us-covid")
-_TARGET = ["target_type", "location", "forecast_date", "target_end_date", "scale"]
+MUST_MATCH_ENSEMBLE = ("europe", "flusight", "us-covid")
+_TASK_AND_SCALE = ["target_type", "location", "forecast_date", "target_end_date", "scale"]
 _COLUMNS = ["all models", "median model", "worst model", "hub's ensemble", "90% coverage", "`ensemble` auto", "time"]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell of the table, with the figures that it shows."""
+
+    text: str
+    figures: list[Figure]
+
+    @property
+    def markdown(self) -> str:
+        return self.text if all(figure.met for figure in self.figures) else f"**{self.text}, missed**"
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
     lines = [f"| data | target | rounds | {' | '.join(_COLUMNS)} |", "|---|---|--:|" + "--:|" * len(_COLUMNS)]
     for name in sets.NAMES:
-        store, cold = sets.store_of(bench, name), partial(_cold, bench, name)
+        store = sets.store_of(bench, name)
+        cold = partial(_cold, bench, name)
         times = []
         for step in ("postprocess", "ensemble"):
             times += bench.ratio(f"{name}: {step} --method auto / cold", partial(_derive, bench, store, step), cold, 1)
         # The copy now holds the ensemble.
-        timed(hubeval("postprocess", "--store", store := bench.scratch / "copy"))
-        parts = _scores(bench, store).sort("target_type").partition_by("target_type", as_dict=True)
+        copy = bench.scratch / "copy"
+        timed(hubeval("postprocess", "--store", copy))
+        by_target = _scores(bench, copy).sort("target_type").partition_by("target_type", as_dict=True)
         if name == "europe":
-            parts[(FIRST_YEAR,)] = _scores(bench, store, *FIRST_YEAR_FILTERS)
-        for (target,), scores in parts.items():
-            cells = [*_cells(name, target, scores), (" / ".join(f"{each.value:.1f}" for each in times), times)]
-            times, rounds = [], str(scores["forecast_date"].n_unique())
-            yield from (figure for _, figures in cells for figure in figures if figure.target is not None)
-            texts = (text if all(each.met for each in figures) else f"**{text}, missed**" for text, figures in cells)
-            lines.append(f"| {' | '.join([name, target, rounds, *texts])} |")
+            by_target[(FIRST_YEAR,)] = _scores(bench, copy, *FIRST_YEAR_FILTERS)
+        for (target,), scores in by_target.items():
+            cells = _cells(name, target, scores)
+            cells.append(Cell(" / ".join(f"{figure.value:.1f}" for figure in times), times))
+            times = []  # They stand in a data set's first row alone.
+            yield from (figure for cell in cells for figure in cell.figures if figure.target is not None)
+            n_rounds = scores["forecast_date"].n_unique()
+            lines.append(f"| {name} | {target} | {n_rounds} | {' | '.join(cell.markdown for cell in cells)} |")
     print("", *lines, "", sep="\n")
 
 
@@ -49,42 +65,48 @@ def _derive(bench: Bench, store: Path, step: str) -> Timing:
 
 
 def _cold(bench: Bench, name: str) -> Timing:
-    shutil.rmtree(store := bench.scratch / "cold", ignore_errors=True)
+    store = bench.scratch / "cold"
+    shutil.rmtree(store, ignore_errors=True)
     steps = ["ingest", *sets.source(bench, name)], ["score"], ["summarise"], ["pairwise"]
     return timed(*(hubeval(*words, "--store", store) for words in steps))
 
 
 def _scores(bench: Bench, store: Path, *filters: str) -> pl.DataFrame:
-    path, where = bench.scratch / "scores.parquet", (f"--where={each}" for each in (*filters, "output_type=quantile"))
+    path = bench.scratch / "scores.parquet"
+    where = [f"--where={condition}" for condition in (*filters, "output_type=quantile")]
     timed(hubeval("export", "scores", "--scale", ",".join(SCALES), *where, "--store", store, "-o", path))
-    return pl.read_parquet(path, columns=["model", *_TARGET, "wis", "interval_coverage_90"]).drop_nulls("wis")
+    return pl.read_parquet(path, columns=["model", *_TASK_AND_SCALE, "wis", "interval_coverage_90"]).drop_nulls("wis")
 
 
-def _cells(name: str, target: str, scores: pl.DataFrame) -> list[tuple[str, list[Figure]]]:
-    """Each cell of a row of the table, with the figures that it shows."""
-    model, own = pl.col("model"), sets.ENSEMBLES.get(name, "")
+def _cells(name: str, target: str, scores: pl.DataFrame) -> list[Cell]:
+    """A row of the table, but for its time."""
+    model = pl.col("model")
+    hub_ensemble = sets.ENSEMBLES.get(name, "")
     raw = scores.filter(~model.str.ends_with("+post"), model != "ensemble-auto")
     post = scores.filter(model.str.ends_with("+post")).with_columns(model.str.strip_suffix("+post"))
-    pairs = post.join(raw, on=["model", *_TARGET], suffix="_raw")
+    pairs = post.join(raw, on=["model", *_TASK_AND_SCALE], suffix="_raw")
     check(pairs.filter(scale="natural").height == raw.filter(scale="natural").height, "every forecast is corrected")
-    made = scores.filter(model="ensemble-auto").join(raw.filter(model=own), on=_TARGET, suffix="_raw")
+    auto_ensemble = scores.filter(model="ensemble-auto")
+    ensemble_pairs = auto_ensemble.join(raw.filter(model=hub_ensemble), on=_TASK_AND_SCALE, suffix="_raw")
     ratio = pl.sum("wis") / pl.sum("wis_raw")
     models = pairs.group_by("model", "scale").agg(ratio, n=pl.len())
 
-    def cell(what: str, rows: pl.DataFrame, value: pl.Expr, limit: float | None) -> tuple[str, list[Figure]]:
-        values = {scale: rows.filter(scale=scale).select(value).item() for scale in SCALES if rows.height}
-        figures = [Figure(f"{name}, {target}: {what}, {scale}", each, limit) for scale, each in values.items()]
-        return " / ".join(f"{each:.3f}" for each in values.values()), figures
+    def cell(what: str, rows: pl.DataFrame, statistic: pl.Expr, limit: float | None) -> Cell:
+        if rows.is_empty():
+            return Cell("", [])
+        values = {scale: rows.filter(scale=scale).select(statistic).item() for scale in SCALES}
+        figures = [Figure(f"{name}, {target}: {what}, {scale}", value, limit) for scale, value in values.items()]
+        return Cell(" / ".join(f"{value:.3f}" for value in values.values()), figures)
 
     natural = pairs.filter(scale="natural")
-    before, after = (natural[column].mean() for column in ("interval_coverage_90_raw", "interval_coverage_90"))
-    low, high = sets.COVERAGE if natural["forecast_date"].n_unique() >= sets.ENOUGH_ROUNDS else (None, None)
+    before, after = natural.select(pl.mean("interval_coverage_90_raw", "interval_coverage_90")).row(0)
+    low, high = sets.COVERAGE_LIMITS if natural["forecast_date"].n_unique() >= sets.ENOUGH_ROUNDS else (None, None)
     label = f"{name}, {target}: 90% coverage"
     return [
-        cell("WIS ratio", pairs, ratio, GOALS.get((name, target), sets.TARGET)),
+        cell("WIS ratio", pairs, ratio, GOALS.get((name, target), sets.TARGET_LIMIT)),
         cell("median model", models, pl.median("wis"), None),
-        cell("worst model", models.filter(pl.col("n") >= sets.ENOUGH_FORECASTS), pl.max("wis"), sets.MODEL),
-        cell("hub's ensemble", pairs.filter(model=own), ratio, sets.ENSEMBLE),
-        (f"{before:.0%} to {after:.0%}", [Figure(label, after, low, at_least=True), Figure(label, after, high)]),
-        cell("ensemble auto / hub's", made, ratio, 1 if name in CONTESTED else None),
+        cell("worst model", models.filter(pl.col("n") >= sets.ENOUGH_FORECASTS), pl.max("wis"), sets.MODEL_LIMIT),
+        cell("hub's ensemble", pairs.filter(model=hub_ensemble), ratio, sets.ENSEMBLE_LIMIT),
+        Cell(f"{before:.0%} to {after:.0%}", [Figure(label, after, low, at_least=True), Figure(label, after, high)]),
+        cell("ensemble auto / hub's", ensemble_pairs, ratio, 1 if name in MUST_MATCH_ENSEMBLE else None),
     ]

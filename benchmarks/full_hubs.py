@@ -48,19 +48,21 @@ RECIPES = {
 
 def generate(recipe: Recipe, source: Path, hub: Path) -> None:
     """The folder `hub` appears only when it is complete."""
-    shutil.rmtree(partial := hub.with_name(f"{hub.name}.partial"), ignore_errors=True)
+    partial = hub.with_name(f"{hub.name}.partial")
+    shutil.rmtree(partial, ignore_errors=True)
     submissions = sorted(source.glob("model-output/*/*"), key=lambda path: path.name)
     rounds = sorted({path.name[:10] for path in submissions})
     copies = [(path, shift) for shift in recipe.shifts for path in submissions][: recipe.files]
     for path in submissions:
-        _copy(path, source, partial, [shift for each, shift in copies if each == path])
+        _copy(path, source, partial, [shift for original, shift in copies if original == path])
     for path in sorted({*source.rglob("*")} - {*submissions}):
         name = path.relative_to(source)
         if path.is_dir() or name.parts[0].startswith("."):
             continue
         (partial / name).parent.mkdir(parents=True, exist_ok=True)
         if name.name == "tasks.json":
-            (partial / name).write_text(json.dumps(_config(json.loads(path.read_text()), rounds, recipe), indent=2))
+            config = _config(json.loads(path.read_text()), rounds, recipe)
+            (partial / name).write_text(json.dumps(config, indent=2))
         elif _DATE.search(str(name)):
             _copy(path, source, partial, recipe.shifts, recipe.longer if "time-series" in name.parts else 0)
         elif name.parts[0] == "target-data":
@@ -79,28 +81,31 @@ def _earlier(text: str, days: Sequence[str], shift: timedelta) -> str:
 def _copy(path: Path, source: Path, hub: Path, shifts: Sequence[timedelta], longer: int = 0) -> None:
     """Write a file once for each shift, with the dates in it and in its name moved."""
     name = str(path.relative_to(source))
-    targets = {shift: hub / _earlier(name, _DATE.findall(name), shift) for shift in shifts}
-    for target in targets.values():
-        target.parent.mkdir(parents=True, exist_ok=True)
+    copies = {shift: hub / _earlier(name, _DATE.findall(name), shift) for shift in shifts}
+    for copy in copies.values():
+        copy.parent.mkdir(parents=True, exist_ok=True)
     if path.suffix == ".parquet":
         rows = pl.read_parquet(path, hive_partitioning=False)
         if longer:
-            day, more = pl.col("target_date"), timedelta(longer)
-            rows = pl.concat([rows.filter(day < day.min() + more).with_columns(day - more), rows])
-        for shift, target in targets.items():
-            rows.with_columns(pl.col(pl.Date) - shift).write_parquet(target, compression="snappy")
+            day = pl.col("target_date")
+            extension = timedelta(longer)
+            earlier_rows = rows.filter(day < day.min() + extension).with_columns(day - extension)
+            rows = pl.concat([earlier_rows, rows])
+        for shift, copy in copies.items():
+            rows.with_columns(pl.col(pl.Date) - shift).write_parquet(copy, compression="snappy")
     else:
         text = path.read_bytes().decode()
         days = list(set(_DATE.findall(text)))
-        for shift, target in targets.items():
-            target.write_bytes(_earlier(text, days, shift).encode())
+        for shift, copy in copies.items():
+            copy.write_bytes(_earlier(text, days, shift).encode())
 
 
 def _repeated_truth(path: Path, rounds: Sequence[str], recipe: Recipe) -> pl.DataFrame:
     """A table's rows of the period around the rounds, once for each copy."""
     rows = pl.read_csv(path, infer_schema=False)
     dates = [name for name in ("target_end_date", "date", "as_of") if name in rows.columns]
-    first, last = date.fromisoformat(rounds[0]), date.fromisoformat(rounds[-1])
+    first = date.fromisoformat(rounds[0])
+    last = date.fromisoformat(rounds[-1])
     start = first - (timedelta(recipe.days) - (last - first)) / 2
     rows = rows.with_columns(pl.col(dates).str.to_date())
     rows = rows.filter(pl.col(dates[0]).is_between(start, start + timedelta(recipe.days), closed="left"))
@@ -116,10 +121,11 @@ def _config(config: dict[str, Any], rounds: Sequence[str], recipe: Recipe) -> di
             shifts = recipe.shifts if required[0] in rounds else []
             blocks += [_earlier(text, _DATE.findall(text), shift) for shift in shifts]
             continue
-        for entry in (entry for task in block["model_tasks"] for entry in task["task_ids"].values()):
-            if entry["optional"] and _DATE.fullmatch(str(entry["optional"][0])):
-                days = [date.fromisoformat(day) for day in entry["optional"]]
-                entry["optional"] = sorted({str(day - shift) for day in days for shift in recipe.shifts})
+        for task in block["model_tasks"]:
+            for task_id in task["task_ids"].values():
+                if task_id["optional"] and _DATE.fullmatch(str(task_id["optional"][0])):
+                    days = [date.fromisoformat(day) for day in task_id["optional"]]
+                    task_id["optional"] = sorted({str(day - shift) for day in days for shift in recipe.shifts})
         blocks.append(json.dumps(block))
     return config | {"rounds": [json.loads(text) for text in sorted(blocks)]}
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from benchmarks.harness import Bench, Figure, check, hubeval, python, timed
+from benchmarks.harness import Bench, Figure, bare_imports, check, hubeval, timed
 
 LEVELS = np.array([0.01, 0.025, *np.round(0.05 * np.arange(1, 20), 2), 0.975, 0.99])
 ROUNDS = 20
@@ -17,12 +18,12 @@ def crowd(models: int, seed: int = 0) -> pl.DataFrame:
     """Quantile forecasts for one place and `ROUNDS` weeks. The later a model's number, the further it is off."""
     random = np.random.default_rng(seed)
     observed = random.uniform(500, 1500, ROUNDS).round()
-    model, week, level = (each.ravel() for each in np.indices((models, ROUNDS, len(LEVELS))))
+    model, week, level = (indices.ravel() for indices in np.indices((models, ROUNDS, len(LEVELS))))
     errors = random.normal(size=(models, ROUNDS)) * np.linspace(0.02, 0.5, models)[:, None]
-    days = pl.Series([date(2024, 1, 6) + timedelta(weeks=each) for each in range(ROUNDS + 1)])
+    days = pl.Series([date(2024, 1, 6) + timedelta(weeks=weeks) for weeks in range(ROUNDS + 1)])
     return pl.DataFrame(
         {
-            "model": [f"model-{each:04}" for each in model],
+            "model": [f"model-{number:04}" for number in model],
             "location": "A",
             "forecast_date": days[week],
             "target_end_date": days[week + 1],
@@ -34,7 +35,8 @@ def crowd(models: int, seed: int = 0) -> pl.DataFrame:
 
 
 def _store(bench: Bench, models: int) -> Path:
-    table, store = bench.scratch / f"crowd-{models}.parquet", bench.scratch / f"crowd-{models}"
+    table = bench.scratch / f"crowd-{models}.parquet"
+    store = bench.scratch / f"crowd-{models}"
     crowd(models).write_parquet(table)
     timed(hubeval("ingest", table, "--store", store), hubeval("score", "--store", store))
     return store
@@ -42,16 +44,18 @@ def _store(bench: Bench, models: int) -> Path:
 
 def measure(bench: Bench) -> Iterator[Figure]:
     few, many, most = (_store(bench, models) for models in (10, 250, 2000))
-    table, page = bench.scratch / "growth.csv", bench.scratch / "growth.html"
+    table = bench.scratch / "growth.csv"
+    page = bench.scratch / "growth.html"
 
     def figures(what: str, store: Path, words: str, output: Path, megabytes: float) -> list[Figure]:
         command = hubeval(*words.split(), "--store", store, "-o", output)
-        start = python("import polars, typer, rich")
-        return bench.ratio(f"{what} / bare imports", lambda: timed(command), lambda: timed(start), None, megabytes, 1)
+        work = partial(timed, command)
+        return bench.ratio(f"{what} / bare imports", work, bare_imports, None, megabytes=megabytes, runs=1)
 
     yield from figures("`importance` of 250 models", many, "importance", table, 300)
-    found = pl.read_csv(table)
-    check(found["n"].to_list() == [ROUNDS] * 250 and found["wis"].n_unique() == 1, "the ensemble differs by member")
+    importance = pl.read_csv(table)
+    has_every_round = importance["n"].to_list() == [ROUNDS] * 250
+    check(has_every_round and importance["wis"].n_unique() == 1, "the ensemble differs by member")
 
     ranking = "pairwise --ranking --ci 0.9"
     yield from figures("a million bootstrap rounds", few, f"{ranking} --rounds 1000000", table, 400)

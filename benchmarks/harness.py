@@ -24,6 +24,8 @@ import psutil
 from benchmarks.full_hubs import RECIPES, generate
 
 Command = Sequence[object]
+# The unit of `ru_maxrss`.
+_MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,9 @@ class Figure:
 
     @property
     def met(self) -> bool:
-        return self.target is None or (self.value >= self.target if self.at_least else self.value <= self.target)
+        if self.target is None:
+            return True
+        return self.value >= self.target if self.at_least else self.value <= self.target
 
 
 def hubeval(*arguments: object) -> Command:
@@ -62,18 +66,22 @@ def _most_bytes(pid: int, ended: threading.Event) -> int:
     while not ended.wait(0.1):
         with suppress(psutil.Error):
             parent = psutil.Process(pid)
-            most = max(most, sum(each.memory_info().rss for each in (parent, *parent.children(recursive=True))))
+            processes = [parent, *parent.children(recursive=True)]
+            most = max(most, sum(process.memory_info().rss for process in processes))
     return most
 
 
 def timed(*commands: Command, codes: Collection[int] = (0,)) -> Timing:
     """Run the commands one after another. One that exits with none of the `codes` ends the benchmark."""
-    seconds, cpu_seconds, peak = 0.0, 0.0, 0
+    seconds = 0.0
+    cpu_seconds = 0.0
+    peak_bytes = 0
     for command in commands:
         with tempfile.TemporaryFile() as errors, ThreadPoolExecutor(1) as watcher:
-            start, ended = time.perf_counter(), threading.Event()
+            ended = threading.Event()
+            start = time.perf_counter()
             process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors)
-            together = watcher.submit(_most_bytes, process.pid, ended)
+            sampled_peak = watcher.submit(_most_bytes, process.pid, ended)
             try:
                 _, status, usage = os.wait4(process.pid, 0)
             finally:
@@ -84,10 +92,16 @@ def timed(*commands: Command, codes: Collection[int] = (0,)) -> Timing:
                 errors.seek(0)
                 sys.exit(f"{command} failed:\n{errors.read().decode()}")
         cpu_seconds += usage.ru_utime + usage.ru_stime
+        peak_bytes = max(peak_bytes, sampled_peak.result())
         # The system misses no brief peak, but its figure for a child starts at this process's own.
-        exact = usage.ru_maxrss if usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss else 0
-        peak = max(peak, together.result(), exact * (1 if sys.platform == "darwin" else 1024))
-    return Timing(seconds, peak / 1e6, cpu_seconds)
+        if usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+            peak_bytes = max(peak_bytes, usage.ru_maxrss * _MAXRSS_BYTES)
+    return Timing(seconds, peak_bytes / 1e6, cpu_seconds)
+
+
+def bare_imports() -> Timing:
+    """Importing the libraries that hubeval is built on, which no command can avoid."""
+    return timed(python("import polars, typer, rich"))
 
 
 def check(condition: bool, what: str) -> None:
@@ -144,6 +158,12 @@ class Bench:
             hubeval("ingest", hub or self.hub(), "--store", store), hubeval("score", "--store", store), *tables
         )
 
+    def summary(self, store: str) -> bytes:
+        """What `summarise` writes for the store of this name in the scratch folder."""
+        table = self.scratch / "summary.csv"
+        timed(hubeval("summarise", "--store", self.scratch / store, "-o", table))
+        return table.read_bytes()
+
     def ratio(
         self,
         what: str,
@@ -155,9 +175,10 @@ class Bench:
     ) -> list[Figure]:
         """The median ratio of the two's times, run in turn; and the work's peak memory, if it has a limit."""
         pairs = [(work(), baseline()) for _ in range(runs or self.runs)]
-        ours, theirs = (statistics.median(timing.seconds for timing in side) for side in zip(*pairs, strict=True))
-        ratio = statistics.median(a.seconds / b.seconds for a, b in pairs)
-        figures = [Figure(what, ratio, target, f"{ours:.3g} s beside {theirs:.3g} s")]
+        work_seconds = statistics.median(timing.seconds for timing, _ in pairs)
+        baseline_seconds = statistics.median(timing.seconds for _, timing in pairs)
+        ratio = statistics.median(of_work.seconds / of_baseline.seconds for of_work, of_baseline in pairs)
+        figures = [Figure(what, ratio, target, f"{work_seconds:.3g} s beside {baseline_seconds:.3g} s")]
         if megabytes:
-            figures.append(Figure(f"{what}: peak MB", max(a.megabytes for a, _ in pairs), megabytes))
+            figures.append(Figure(f"{what}: peak MB", max(timing.megabytes for timing, _ in pairs), megabytes))
         return figures

@@ -1,12 +1,13 @@
 """Ten times the European hub, made both ways, and the hub as one merged table. Needs about 7 GB of disk."""
 
 import shutil
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from benchmarks.harness import Bench, check, hubeval, python, timed
+from benchmarks.harness import Bench, Figure, Timing, check, hubeval, python, timed
 
 TIMES = 10
 RUNS = 3
@@ -32,7 +33,8 @@ def more_locations(hub: Path, large: Path) -> None:
 
 
 def merged_table(bench: Bench, path: Path) -> None:
-    timed(hubeval("export", "forecasts", "--store", bench.store, "-o", long := bench.scratch / "long.parquet"))
+    long = bench.scratch / "long.parquet"
+    timed(hubeval("export", "forecasts", "--store", bench.store, "-o", long))
     outcome = pl.col("target_type").replace({"Cases": "case", "Deaths": "death", "Hospitalizations": "hosp"})
     pl.scan_parquet(long).with_columns(
         true_value="observed",
@@ -46,36 +48,39 @@ def merged_table(bench: Bench, path: Path) -> None:
 def _agrees(bench: Bench, times: int) -> bool:
     """Whether the last cold summary is the hub's own, that many times over."""
     large = pl.read_csv(bench.scratch / "summarise.csv")
-    timed(hubeval("summarise", "--store", bench.store, "-o", bench.scratch / "own.csv"))
-    own = pl.read_csv(bench.scratch / "own.csv")
-    both = own.join(large, on=["model", "target_type"])
-    same = both.height == own.height and ((both["wis"] / both["wis_right"] - 1).abs() < 1e-9).all()
-    return same and large["n"].sum() == times * own["n"].sum()
+    timed(hubeval("summarise", "--store", bench.store, "-o", bench.scratch / "original.csv"))
+    original = pl.read_csv(bench.scratch / "original.csv")
+    both = original.join(large, on=["model", "target_type"])
+    same_means = both.height == original.height and ((both["wis"] / both["wis_right"] - 1).abs() < 1e-9).all()
+    return same_means and large["n"].sum() == times * original["n"].sum()
 
 
-def measure(bench: Bench):
-    runs, large = min(RUNS, bench.runs), bench.scratch / "large"
-    for make, way in ((more_models, "models"), (more_locations, "locations")):
-        make(bench.hub(), large)
-        work, baseline = (partial(bench.cold, hub, steps=["summarise"]) for hub in (large, bench.hub()))
+def measure(bench: Bench) -> Iterator[Figure]:
+    runs = min(RUNS, bench.runs)
+    large = bench.scratch / "large"
 
-        def checked(work=work):
-            timing = work()
-            check(_agrees(bench, TIMES), "ten times the hub does not give ten times its scores")
-            return timing
+    def cold_of_large() -> Timing:
+        timing = bench.cold(large, steps=["summarise"])
+        check(_agrees(bench, TIMES), "ten times the hub does not give ten times its scores")
+        return timing
 
-        what = f"ingest + score + summarise of ten times the {way}, beside the hub"
-        yield from bench.ratio(what, checked, baseline, 11, megabytes=2000, runs=runs)
+    cold_of_hub = partial(bench.cold, bench.hub(), steps=["summarise"])
+    for multiply, multiplied in ((more_models, "models"), (more_locations, "locations")):
+        multiply(bench.hub(), large)
+        what = f"ingest + score + summarise of ten times the {multiplied}, beside the hub"
+        yield from bench.ratio(what, cold_of_large, cold_of_hub, 11, megabytes=2000, runs=runs)
         shutil.rmtree(large)
-    merged_table(bench, table := bench.scratch / "merged.csv")
+    table = bench.scratch / "merged.csv"
+    merged_table(bench, table)
     store = bench.scratch / "cold"
 
-    def ingest():
+    def ingest() -> Timing:
         shutil.rmtree(store, ignore_errors=True)
         return timed(hubeval("ingest", table, "--store", store))
 
     reading = partial(timed, python("import sys, polars; polars.read_csv(sys.argv[1], infer_schema=False)", table))
-    yield from bench.ratio("ingest of one merged CSV of 9 M rows, beside `read_csv`", ingest, reading, 3, 2000, runs)
+    what = "ingest of one merged CSV of 9 M rows, beside `read_csv`"
+    yield from bench.ratio(what, ingest, reading, 3, megabytes=2000, runs=runs)
     timed(hubeval("summarise", "--store", store, "-o", bench.scratch / "summarise.csv"))
     check(_agrees(bench, 1), "the merged table does not give the hub's scores")
     table.unlink()

@@ -25,8 +25,10 @@ def measure(bench: Bench) -> Iterator[Figure]:
 
 
 def _flusight(bench: Bench, hub: Path, recipe: Recipe) -> Iterator[Figure]:
-    ratio, store = partial(bench.ratio, runs=min(RUNS, bench.runs)), bench.scratch / "cold"
-    reading, cold = reading_of(hub / "model-output"), partial(bench.cold, hub)
+    ratio = partial(bench.ratio, runs=min(RUNS, bench.runs))
+    store = bench.scratch / "cold"
+    reading = reading_of(hub / "model-output")
+    cold = partial(bench.cold, hub)
     what = "all of FluSight: cold ingest + score + summarise + pairwise, beside reading each file"
     yield from ratio(what, cold, reading, 2, megabytes=1000)
     check(_stored_values(store) == _submitted_values(hub), "the store lacks submitted values")
@@ -46,19 +48,26 @@ def _flusight(bench: Bench, hub: Path, recipe: Recipe) -> Iterator[Figure]:
         return timed(hubeval("report", "--store", bench.fresh_store(store), "-o", bench.scratch / "report.html"))
 
     yield from ratio("its `report`, beside cold", report, cold, 1, megabytes=1000)
-    page, models = (bench.scratch / "report.html").read_text(), pl.read_csv(bench.scratch / "summarise.csv")["model"]
+    page = (bench.scratch / "report.html").read_text()
+    models = pl.read_csv(bench.scratch / "summarise.csv")["model"]
     check(all(model in page for model in models), "the report lacks a model")
 
-    validate = partial(_validate, hub, found := bench.scratch / "problems.parquet")
-    yield from ratio("its `validate`, beside ingest", validate, partial(_ingest, hub, store), 1)
-    _validate(bench.hub(recipe.source), own := bench.scratch / "own-problems.parquet")
-    ours, theirs = (pl.read_parquet(each).select("file", "line", "kind") for each in (found, own))
-    check(theirs.join(ours, on=theirs.columns, how="anti", nulls_equal=True).is_empty(), "validate misses problems")
+    full_table = bench.scratch / "problems.parquet"
+    yield from ratio(
+        "its `validate`, beside ingest", partial(_validate, hub, full_table), partial(_ingest, hub, store), 1
+    )
+    original_table = bench.scratch / "original-problems.parquet"
+    _validate(bench.hub(recipe.source), original_table)
+    keys = ["file", "line", "kind"]
+    missed = pl.read_parquet(original_table).join(pl.read_parquet(full_table), on=keys, how="anti", nulls_equal=True)
+    check(missed.is_empty(), "validate misses problems")
 
 
 def _variant(bench: Bench, hub: Path, recipe: Recipe) -> Iterator[Figure]:
-    store, what = bench.scratch / "cold", "the whole variant hub: ingest, beside reading its forecasts"
-    ingest, reading = partial(_ingest, hub, store), reading_of(hub / "model-output")
+    store = bench.scratch / "cold"
+    what = "the whole variant hub: ingest, beside reading its forecasts"
+    ingest = partial(_ingest, hub, store)
+    reading = reading_of(hub / "model-output")
     yield from bench.ratio(what, ingest, reading, 15, megabytes=2000, runs=min(RUNS, bench.runs))
     # One model's means contradict themselves, and are left out.
     check(_stored_values(store, "sample") == _submitted_values(hub, output_type="sample"), "the store lacks samples")
@@ -102,9 +111,11 @@ def _rows(table: pl.LazyFrame) -> int:
 
 
 def _submitted_values(hub: Path, **only: str) -> int:
-    files = hub.glob("model-output/*/*")
-    tables = (pl.scan_parquet(f) if f.suffix == ".parquet" else pl.scan_csv(f, infer_schema=False) for f in files)
-    return sum(_rows(table.filter(**only) if only else table) for table in tables)
+    n_values = 0
+    for file in hub.glob("model-output/*/*"):
+        table = pl.scan_parquet(file) if file.suffix == ".parquet" else pl.scan_csv(file, infer_schema=False)
+        n_values += _rows(table.filter(**only) if only else table)
+    return n_values
 
 
 def _stored_values(store: Path, output_type: str = "*") -> int:
@@ -119,11 +130,13 @@ def _check_scores(bench: Bench, store: Path, recipe: Recipe, *selection: str) ->
         timed(hubeval("export", "scores", "--store", store, *selection, "-o", bench.scratch / "scores.parquet"))
         return pl.read_parquet(bench.scratch / "scores.parquet")
 
-    _ingest(bench.hub(recipe.source), real := bench.scratch / "real")
-    originals, copies = scores(real), scores(store, *selection)
-    early = (originals["forecast_date"].max() - pl.col("forecast_date")).dt.total_days()
-    moved = copies.with_columns(pl.col(pl.Date) + early // recipe.days * pl.lit(timedelta(recipe.days)))
-    strangers = moved.join(originals, on=moved.columns, how="anti", nulls_equal=True)
-    check(strangers.is_empty(), f"{strangers.height} copies of forecasts do not have their originals' scores")
-    rounds = originals.join(moved, on="forecast_date", how="semi")
-    check(0 < rounds.height == moved.n_unique(), "some forecasts have no scores")
+    real = bench.scratch / "real"
+    _ingest(bench.hub(recipe.source), real)
+    originals = scores(real)
+    copies = scores(store, *selection)
+    days_early = (originals["forecast_date"].max() - pl.col("forecast_date")).dt.total_days()
+    moved = copies.with_columns(pl.col(pl.Date) + days_early // recipe.days * pl.lit(timedelta(recipe.days)))
+    unmatched = moved.join(originals, on=moved.columns, how="anti", nulls_equal=True)
+    check(unmatched.is_empty(), f"{unmatched.height} copies of forecasts do not have their originals' scores")
+    n_expected = originals.join(moved, on="forecast_date", how="semi").height
+    check(n_expected > 0 and moved.n_unique() == n_expected, "some forecasts have no scores")

@@ -1,12 +1,14 @@
 """The bootstrap, and the other ways to compare models, on the whole European hub; and what the block tests find."""
 
+import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from benchmarks.harness import Bench, Figure, check, hubeval, python, timed
+from benchmarks.harness import Bench, Figure, bare_imports, check, hubeval, timed
 from hubeval.compare.pairs import pvalues
 from hubeval.compare.significance import BLOCK_TESTS
 from hubeval.options.compare import PairwiseOptions
@@ -25,18 +27,16 @@ OTHERS = (
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
-    store, file = bench.store, bench.scratch / "ranking.csv"
+    store = bench.store
+    file = bench.scratch / "ranking.csv"
     bootstrap = hubeval("pairwise", "--ranking", "--ci", 0.9, "--rounds", 1000, "--store", store, "-o", file)
     yield from bench.ratio("1,000 bootstrap rounds / the cold pipeline", lambda: timed(bootstrap), bench.cold, 1)
     lower, skill, upper = (pl.col(f"wis_relative_skill{end}") for end in ("_lower", "", "_upper"))
     ranking = pl.read_csv(file)
     check(ranking.filter(lower < skill, skill < upper).height > ranking.height / 2, "most models have no interval")
-    start = python("import polars, typer, rich")
     for words in OTHERS:
         command = hubeval(*words.split(), "--store", store)
-        yield from bench.ratio(
-            f"{words} / bare imports", lambda c=command: timed(c), lambda: timed(start), None, runs=1
-        )
+        yield from bench.ratio(f"{words} / bare imports", partial(timed, command), bare_imports, None, runs=1)
     yield from told_apart("European deaths", store, "Deaths")
     flusight = bench.scratch / "flusight-store"
     timed(hubeval("ingest", bench.hub("flusight"), "--store", flusight), hubeval("score", "--store", flusight))
@@ -50,21 +50,27 @@ def told_apart(name: str, path: Path, target: str) -> Iterator[Figure]:
         (group,) = groups_as_selected(select_scores(store, options, [], ["wis"]), [], "wis", None)
     tournament = group.leaderboard.tournament
     baseline = group.leaderboard.plan.baseline
+    if baseline is None:
+        sys.exit(f"{name} have no baseline to test the models against.")
+    baseline_index = tournament.models.index(baseline)
     for test_name, test in BLOCK_TESTS.items():
-        found = pvalues(tournament, test, adjust="none")
-        tested, apart, contrary, holm = (
-            int(np.triu(pairs, 1).sum())
-            for pairs in (
-                ~np.isnan(found.raw),
-                found.raw <= 0.05,
-                found.contrary(),
-                pvalues(tournament, test).adjusted <= 0.05,
-            )
+        unadjusted = pvalues(tournament, test, adjust="none")
+        n_tested = _count_pairs(~np.isnan(unadjusted.raw))
+        n_apart = _count_pairs(unadjusted.raw <= 0.05)
+        n_contrary = _count_pairs(unadjusted.contrary())
+        n_after_holm = _count_pairs(pvalues(tournament, test).adjusted <= 0.05)
+        detail = (
+            f"{n_apart} of {n_tested} pairs; {n_contrary} against the sign of the mean difference; "
+            f"{n_after_holm} after Holm"
         )
-        detail = f"{apart} of {tested} pairs; {contrary} against the sign of the mean difference; {holm} after Holm"
-        yield Figure(f"{name}: pairs told apart by {test_name}, %", 100 * apart / tested, None, detail)
+        yield Figure(f"{name}: pairs told apart by {test_name}, %", 100 * n_apart / n_tested, None, detail)
         for adjust in ("holm", "bh"):
             adjusted = pvalues(tournament, test, adjust=adjust, against=baseline).adjusted
-            row = np.delete(adjusted[at := tournament.models.index(baseline)], at)
+            against_baseline = np.delete(adjusted[baseline_index], baseline_index)
             what = f"{name}: models told from the baseline by {test_name}, with {adjust}"
-            yield Figure(what, (row <= 0.05).sum(), None, f"of {(~np.isnan(row)).sum()}")
+            yield Figure(what, (against_baseline <= 0.05).sum(), None, f"of {(~np.isnan(against_baseline)).sum()}")
+
+
+def _count_pairs(holds: np.ndarray) -> int:
+    """Each pair of models counts once."""
+    return int(np.triu(holds, 1).sum())

@@ -2,10 +2,12 @@
 
 import re
 import shutil
+from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import Bench, Timing, check, hubeval, timed
+from benchmarks.harness import Bench, Figure, Timing, check, hubeval, timed
 
 # A round of the hub's busiest summer, while both JHU's daily truth and ECDC's weekly truth were growing.
 BUSY_MONDAY = date(2021, 7, 12)
@@ -13,11 +15,6 @@ BUSY_MONDAY = date(2021, 7, 12)
 
 def _update(hub: Path, store: Path) -> Timing:
     return timed(hubeval("ingest", hub, "--store", store), hubeval("score", "--store", store))
-
-
-def _summary(bench: Bench, store: Path) -> bytes:
-    timed(hubeval("summarise", "--store", store, "-o", bench.scratch / "refreshed.csv"))
-    return (bench.scratch / "refreshed.csv").read_bytes()
 
 
 def _round(hub: Path, monday: date) -> list[Path]:
@@ -29,7 +26,8 @@ def _truth(path: Path, monday: date) -> tuple[str, str]:
     days = {str(monday - timedelta(back)) for back in range(2, 9)}
     lines = path.read_text().splitlines(keepends=True)
     column = lines[0].split(",").index("date")
-    rest, week = ("".join(line for line in lines if (line.split(",")[column] in days) == side) for side in (0, 1))
+    rest = "".join(line for line in lines if line.split(",")[column] not in days)
+    week = "".join(line for line in lines if line.split(",")[column] in days)
     return rest, week
 
 
@@ -45,33 +43,37 @@ def week_to_come(whole: Path, hub: Path, monday: date, like: date) -> dict[Path,
     for path in _round(hub, monday):
         path.unlink()
     for path in hub.glob("data-truth/*/truth_*.csv"):
-        rest = _truth(path, monday)[0]
-        files[path] = rest + moved(_truth(path, like)[1])
+        rest, _ = _truth(path, monday)
+        _, week = _truth(path, like)
+        files[path] = rest + moved(week)
         path.write_text(rest)
     return files
 
 
-def _week(bench: Bench, monday: date, like: date, what: str, target: float | None):
-    hub, before = bench.scratch / "weekly", bench.scratch / "before"
+def _week(bench: Bench, monday: date, like: date, what: str, target: float | None) -> Iterator[Figure]:
+    hub = bench.scratch / "weekly"
+    before = bench.scratch / "before"
     for folder in (hub, before):
         shutil.rmtree(folder, ignore_errors=True)
     files = week_to_come(bench.hub(), hub, monday, like)
     _update(hub, before)
     for path, text in files.items():
         path.write_text(text)
-    cold = lambda: bench.cold(hub, steps=())  # noqa: E731
+    cold = partial(bench.cold, hub, steps=())
     what = f"{what} ({len(_round(hub, monday))} files and their truth)"
     yield from bench.ratio(what, lambda: _update(hub, bench.fresh_store(before)), cold, target)
-    check(_summary(bench, bench.scratch / "copy") == _summary(bench, bench.scratch / "cold"), "refreshed is not cold")
-    check(_summary(bench, bench.scratch / "copy") != _summary(bench, before), "the week changed nothing")
+    refreshed = bench.summary("copy")
+    check(refreshed == bench.summary("cold"), "refreshed is not cold")
+    check(refreshed != bench.summary("before"), "the week changed nothing")
 
 
-def measure(bench: Bench):
+def measure(bench: Bench) -> Iterator[Figure]:
     last = max(date.fromisoformat(path.name[:10]) for path in bench.hub().glob("data-processed/*/*.csv"))
     last += timedelta(-last.weekday() % 7)
     yield from _week(bench, last, last, "ingest + score after the hub's last week, beside cold", 0.2)
     yield from _week(bench, last + timedelta(7), BUSY_MONDAY, "after a new week as busy as in 2021", 0.2)
     yield from _week(bench, BUSY_MONDAY, BUSY_MONDAY, "after that week is filled in years late", None)
-    hub, store = bench.hub(), bench.fresh_store()
+    hub = bench.hub()
+    store = bench.fresh_store()
     what = "ingest + score with no change, beside cold"
     yield from bench.ratio(what, lambda: _update(hub, store), lambda: bench.cold(steps=()), 0.125)

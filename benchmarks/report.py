@@ -2,22 +2,22 @@
 
 import base64
 import json
-import re
 import zlib
+from collections.abc import Iterator
 from itertools import accumulate, product
 
 import polars as pl
 
-from benchmarks.harness import Bench, Figure, check, hubeval, timed
+from benchmarks.harness import Bench, Figure, Timing, check, hubeval, timed
 
 FIGURES = ["model", "rank", "n", "wis", "wis_scaled_relative_skill", "standardised_rank"]
 VERDICTS = ["wis_scaled_relative_skill_upper", "verdict_baseline", "verdict_ensemble"]
 
 
-def measure(bench: Bench):
+def measure(bench: Bench) -> Iterator[Figure]:
     page = bench.scratch / "report.html"
 
-    def report():
+    def report() -> Timing:
         # A fresh copy has natural scores alone, so every run pays for the log scale as well.
         return timed(hubeval("report", "--store", bench.fresh_store(), "-o", page))
 
@@ -25,20 +25,21 @@ def measure(bench: Bench):
     yield from bench.ratio(what, report, bench.cold, 3, megabytes=1200, runs=min(bench.runs, 3))
     yield Figure("European report: MB", page.stat().st_size / 1e6, 10)
 
-    boards = json.loads(re.search(r'id="data">(.*?)</script>', page.read_text(), re.DOTALL)[1])["boards"]
+    data = page.read_text().partition('id="data">')[2].partition("</script>")[0]
+    boards = json.loads(data)["boards"]
     check(not any("Not shown" in board["viewer_note"] for board in boards), "the viewer lacks forecasts")
     boards = [board for board in boards if board["output_type"] == "quantile"]
     check(all(board["bands"] == [50, 80, 95] for board in boards), "the viewer lacks an interval")
     views = {(board["target"], view["eval_set"], view["scale"]): view for board in boards for view in board["views"]}
     wanted = _leaderboards(bench, "--eval-set", "all", "--scale", "natural,log")
     check({key for key in views if key[1] != "everything"} == set(wanted), "the page's leaderboards are not all there")
-    for (key, theirs), name in product(wanted.items(), [*FIGURES, *VERDICTS]):
-        check(_column(views[key]["leaderboard"], name) == theirs[name].to_list(), f"{name} of {key} differs")
-    for key, theirs in _leaderboards(bench, "--where", "horizon=2").items():
+    for (key, expected), name in product(wanted.items(), [*FIGURES, *VERDICTS]):
+        check(_column(views[key]["leaderboard"], name) == expected[name].to_list(), f"{name} of {key} differs")
+    for key, leaderboard in _leaderboards(bench, "--where", "horizon=2").items():
         table = json.loads(zlib.decompress(base64.b64decode(views[key]["tables"])))["horizon"]
-        ours = pl.DataFrame({name: _column(table, name) for name in ("horizon", *FIGURES)}, strict=False)
-        theirs = theirs.select(FIGURES).with_columns(pl.selectors.float().round_sig_figs(7))
-        check(ours.filter(horizon=2).select(FIGURES).rows() == theirs.rows(), f"horizon 2 of {key} differs")
+        on_page = pl.DataFrame({name: _column(table, name) for name in ("horizon", *FIGURES)}, strict=False)
+        expected = leaderboard.select(FIGURES).with_columns(pl.selectors.float().round_sig_figs(7))
+        check(on_page.filter(horizon=2).select(FIGURES).rows() == expected.rows(), f"horizon 2 of {key} differs")
 
 
 def _leaderboards(bench: Bench, *options: str) -> dict[tuple, pl.DataFrame]:

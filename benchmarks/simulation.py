@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache, partial
+from itertools import repeat
 from statistics import NormalDist
 
 import numpy as np
@@ -24,12 +25,15 @@ from hubeval.compare.permutation import permutation_test
 from hubeval.compare.scaled_block import scaled_block_test
 from hubeval.compare.tournament import Tournament
 
-HORIZONS, LOCATIONS = 4, 10
+HORIZONS = 4
+LOCATIONS = 10
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 QUANTILES = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
-EQUAL, ONE_WORSE = (1, 1), (1, 1.2)
+EQUAL = (1, 1)
+ONE_WORSE = (1, 1.2)
 # Close enough that their order is in doubt, which is where intervals for rank fail if they do.
 SPREAD_OUT = (1, 1.02, 1.04, 1.1, 1.2, 1.5)
+# Each test, and the columns over which scores are averaged first.
 TESTS = {
     "block": (block_test, ()),
     "scaled block": (scaled_block_test, ()),
@@ -39,7 +43,8 @@ TESTS = {
 }
 BLOCK_TESTS = ("block", "scaled block")
 # With 10,000 hubs a rate of false alarms has a standard error of 0.3 points. With 1,000, 7% and 9% look alike.
-ALARM_HUBS, POWER_HUBS = 10_000, 2000
+ALARM_HUBS = 10_000
+POWER_HUBS = 2000
 
 
 @dataclass(frozen=True)
@@ -51,14 +56,14 @@ class World:
     wave: float = 1
     # The share of the dates that each model but the first skips, in one run.
     skipped: float = 0
-    # Further models, as good as the first. They move the field's medians.
+    # Further models, as good as the first. They move the medians of the models compared.
     bystanders: int = 0
-    # Whether the second model is outside the field, as a derived model is.
+    # Whether the second model is only measured against the others, as a derived model is.
     outsider: bool = False
 
     def hub(self, factors: Sequence[float], random: np.random.Generator) -> Tournament:
         """One model for each factor, whose expected score is in proportion to it."""
-        factors = [*factors, *[factors[0]] * self.bystanders]
+        factors = [*factors, *repeat(factors[0], self.bystanders)]
         shocks = self._shocks(len(factors) + 1, random)
         weekly = (shocks[1:] + shocks[0]) / math.sqrt(2)
         errors = np.stack([weekly[:, h : h + self.dates] for h in range(HORIZONS)], axis=-1).cumsum(axis=-1)
@@ -69,12 +74,15 @@ class World:
         wave = 1 + (self.wave - 1) * np.exp(-0.5 * ((np.arange(self.dates) / self.dates - 0.4) / 0.1) ** 2)
         scores *= np.multiply.outer(factors, wave)[..., None, None]
         gap = round(self.skipped * self.dates)
-        for own in scores[1:]:
-            own[(random.integers(self.dates) + np.arange(gap)) % self.dates] = np.nan
+        for model_scores in scores[1:]:
+            model_scores[(random.integers(self.dates) + np.arange(gap)) % self.dates] = np.nan
         scores = scores.reshape(len(factors), -1)
-        made, names = ~np.isnan(scores), [f"model-{i}" for i in range(len(factors))]
-        field = (np.arange(len(factors)) != 1) | (not self.outsider)
-        return Tournament(names, scores, field, _targets(self.dates), made, made[field].any(axis=0))
+        has_score = ~np.isnan(scores)
+        names = [f"model-{i}" for i in range(len(factors))]
+        is_compared = np.ones(len(factors), bool)
+        if self.outsider:
+            is_compared[1] = False
+        return Tournament(names, scores, is_compared, _tasks(self.dates), has_score, has_score[is_compared].any(axis=0))
 
     def _shocks(self, series: int, random: np.random.Generator) -> np.ndarray:
         fresh = random.standard_normal((series, self.dates + HORIZONS, LOCATIONS + 1))
@@ -85,12 +93,12 @@ class World:
 
 
 @cache
-def _targets(dates: int) -> pl.DataFrame:
+def _tasks(dates: int) -> pl.DataFrame:
     days = (date(2021, 1, 4) + timedelta(7 * week) for week in range(dates))
     rows = [
-        (day, place, h, day + timedelta(7 * h - 2))
+        (day, location, h, day + timedelta(7 * h - 2))
         for day in days
-        for place in range(LOCATIONS)
+        for location in range(LOCATIONS)
         for h in range(1, HORIZONS + 1)
     ]
     return pl.DataFrame(rows, schema=["forecast_date", "location", "horizon", "target_end_date"], orient="row")
@@ -99,27 +107,40 @@ def _targets(dates: int) -> pl.DataFrame:
 def rejections(world: World, factors: Sequence[float], hubs: int, tests: Sequence[str] = (*TESTS,)) -> dict[str, float]:
     """For each test, the share of hubs in which it tells two models apart at the 5% level."""
     random = np.random.default_rng(1)
-    found = []
+    rejected = []
     for _ in range(hubs):
         hub = world.hub(factors, random)
-        found.append([pvalues(hub, *TESTS[name], against="model-1").raw[0, 1] < 0.05 for name in tests])
-    return dict(zip(tests, np.mean(found, axis=0), strict=True))
+        rejected.append([pvalues(hub, *TESTS[name], against="model-1").raw[0, 1] < 0.05 for name in tests])
+    return dict(zip(tests, np.mean(rejected, axis=0), strict=True))
+
+
+def _covers(bounds: np.ndarray, true_values: np.ndarray) -> np.ndarray:
+    lower, upper = bounds
+    return (lower <= true_values) & (true_values <= upper)
 
 
 def coverage(world: World, factors: Sequence[float], hubs: int, rounds: int = 1000) -> dict[str, float]:
     """How often the 90% intervals hold the true values. The factors must rise, and the first is the baseline's."""
     random = np.random.default_rng(2)
-    true = np.array(factors, float)
-    skill, scaled, rank = true / np.exp(np.log(true).mean()), true / true[0], np.arange(len(true)) + 1
-    found = []
+    true_scores = np.array(factors, float)
+    skill = true_scores / np.exp(np.log(true_scores).mean())
+    scaled_skill = true_scores / true_scores[0]
+    rank = np.arange(len(factors)) + 1
+    by_hub = []
     for seed in range(hubs):
         bounds = intervals(world.hub(factors, random), "model-0", 0.9, rounds, seed)
-        held = [
-            (lower <= value) & (value <= upper)
-            for (lower, upper), value in ((bounds.skill, skill), (bounds.scaled_skill, scaled), (bounds.rank, rank))
-        ]
-        found.append([held[0].mean(), held[1][1:].mean(), held[2].mean(), *(bounds.rank[0, [0, -1]] == 1)])
-    return dict(zip(("skill", "scaled skill", "rank", "best", "worst"), np.mean(found, axis=0), strict=True))
+        may_be_best = bounds.rank[0] == 1
+        by_hub.append(
+            {
+                "skill": _covers(bounds.skill, skill).mean(),
+                # The baseline's is 1 by definition.
+                "scaled skill": _covers(bounds.scaled_skill, scaled_skill)[1:].mean(),
+                "rank": _covers(bounds.rank, rank).mean(),
+                "best": may_be_best[0],
+                "worst": may_be_best[-1],
+            }
+        )
+    return {what: float(np.mean([shares[what] for shares in by_hub])) for what in by_hub[0]}
 
 
 WORLDS = {
@@ -131,10 +152,10 @@ WORLDS = {
     "100 dates, memory 0.8": World(100, memory=0.8),
     "100 dates, wave and gaps": World(100, wave=10, skipped=0.25),
 }
-# The scaled test depends on who is in the field.
-FIELDS = {
+# The scaled test depends on which models are compared.
+MORE_MODELS = {
     "30 dates, wave and gaps, seven models": replace(WORLDS["30 dates, wave and gaps"], bystanders=5),
-    "30 dates, wave and gaps, one of three outside the field": replace(
+    "30 dates, wave and gaps, one of three derived": replace(
         WORLDS["30 dates, wave and gaps"], bystanders=1, outsider=True
     ),
 }
@@ -143,11 +164,11 @@ WAVE_POWER = {30: 15, 100: 40}
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
-    for name, world in (WORLDS | FIELDS).items():
+    for name, world in (WORLDS | MORE_MODELS).items():
         yield from block_figures(name, world)
     for name, world in WORLDS.items():
-        judged = world in (World(30), World(100))
-        yield from _other_figures(name, world, 2000 if judged else 1000, judged)
+        has_targets = world in (World(30), World(100))
+        yield from _other_figures(name, world, 2000 if has_targets else 1000, has_targets)
 
 
 def block_figures(name: str, world: World) -> Iterator[Figure]:
@@ -159,20 +180,21 @@ def block_figures(name: str, world: World) -> Iterator[Figure]:
         yield Figure(f"{name}: {test} test's power, %", 100 * power[test], least, at_least=True)
 
 
-def _other_figures(name: str, world: World, hubs: int, judged: bool) -> Iterator[Figure]:
+def _other_figures(name: str, world: World, hubs: int, has_targets: bool) -> Iterator[Figure]:
     tests = [test for test in TESTS if test not in BLOCK_TESTS]
-    alarms, power = rejections(world, EQUAL, hubs, tests), rejections(world, ONE_WORSE, hubs, tests)
+    alarms = rejections(world, EQUAL, hubs, tests)
+    power = rejections(world, ONE_WORSE, hubs, tests)
     for test in tests:
         yield Figure(f"{name}: {test}: false alarms, %", 100 * alarms[test], None, f"power {100 * power[test]:.1f}")
-    least = 85 if judged else None
+    least = 85 if has_targets else None
     equal = coverage(world, EQUAL, hubs)["skill"]
     detail = f"an interval by Wilcoxon's test {100 * wilcoxon_coverage(world, hubs):.1f}"
     yield Figure(f"{name}: 90% intervals cover equal models' skill, %", 100 * equal, least, detail, at_least=True)
-    held = coverage(world, SPREAD_OUT, hubs // 2)
+    covered = coverage(world, SPREAD_OUT, hubs // 2)
     for what in ("skill", "scaled skill", "rank"):
-        yield Figure(f"{name}: 90% intervals cover six models' {what}, %", 100 * held[what], least, at_least=True)
-    detail = f"and the one 50% worse {100 * held['worst']:.1f}"
-    yield Figure(f"{name}: confidence set holds the best, %", 100 * held["best"], least, detail, at_least=True)
+        yield Figure(f"{name}: 90% intervals cover six models' {what}, %", 100 * covered[what], least, at_least=True)
+    detail = f"and the one 50% worse {100 * covered['worst']:.1f}"
+    yield Figure(f"{name}: confidence set holds the best, %", 100 * covered["best"], least, detail, at_least=True)
 
 
 def wilcoxon_coverage(world: World, hubs: int) -> float:

@@ -33,27 +33,32 @@ def read_tables(folder: Path) -> dict[str, pl.DataFrame]:
 
 
 def compare_tables(old: Mapping[str, pl.DataFrame], new: Mapping[str, pl.DataFrame]) -> Comparison:
-    if lone := sorted(old.keys() ^ new.keys()):
-        return Comparison(f"only {'OLD' if lone[0] in old else 'NEW'} has {lone[0]}")
+    if unpaired := old.keys() ^ new.keys():
+        name = min(unpaired)
+        return Comparison(f"only {'OLD' if name in old else 'NEW'} has {name}")
     tipped = []
     for name in old:
-        if found := difference(old[name], new[name]):
-            if not _only_ties_tipped(old[name], new[name]):
-                return Comparison(f"{name}: {found}" if len(old) > 1 else found)
-            tipped.append(name)
-    prose = ((old[name][column], new[name][column]) for name in old for column in PROSE if column in old[name])
-    reworded = {before.name for before, after in prose if not before.equals(after)}
+        change = difference(old[name], new[name])
+        if not change:
+            continue
+        if not _only_ties_tipped(old[name], new[name]):
+            return Comparison(f"{name}: {change}" if len(old) > 1 else change)
+        tipped.append(name)
+    reworded = set()
+    for name, table in old.items():
+        reworded |= {column for column in PROSE if column in table and not table[column].equals(new[name][column])}
     return Comparison(None, tuple(sorted(reworded)), tuple(tipped))
 
 
 def compare_plots(old: pl.DataFrame, new: pl.DataFrame) -> tuple[str | None, int]:
     """How the numbers of two plots differ, and how many rows both have. Versions may choose other rows to draw."""
     keys = old.select(cs.string() | cs.date() | cs.by_name(NUMERIC_KEYS, require_all=False)).columns
-    if found := difference(old.clear(), new.clear()):
-        return found, 0
+    if change := difference(old.clear(), new.clear()):
+        return change, 0
     if any(table.select(keys).is_duplicated().any() for table in (old, new)):
         return f"the columns {','.join(keys)} do not tell the rows apart", 0
-    old, new = (one.join(other, keys, "semi", nulls_equal=True).sort(keys) for one, other in ((old, new), (new, old)))
+    old = old.join(new, keys, "semi", nulls_equal=True).sort(keys)
+    new = new.join(old, keys, "semi", nulls_equal=True).sort(keys)
     # A plot of forecasts also has rows of observations, which prove nothing about the forecasts.
     if old.is_empty() or ("model" in keys and old["model"].is_null().all()):
         return "the plots have no model's row in common", 0
@@ -67,37 +72,44 @@ def difference(old: pl.DataFrame, new: pl.DataFrame) -> str | None:
     if old.height != new.height:
         return f"{old.height:,} rows became {new.height:,}"
     for before, after in zip(old, new, strict=False):
-        if found := _column_difference(before, after):
-            return f"column {before.name}: {found}"
+        if change := _column_difference(before, after):
+            return f"column {before.name}: {change}"
     return None
 
 
 def _only_ties_tipped(old: pl.DataFrame, new: pl.DataFrame) -> bool:
     """Whether two rankings have the same skill in each place and the same row for each model, but for rounding."""
-    skill, names = old.select(cs.ends_with("_relative_skill")).columns, old.select(cs.string()).columns
+    skill = old.select(cs.ends_with("_relative_skill")).columns
+    names = old.select(cs.string()).columns
     if not (skill and names and "rank" in old.columns and old.schema == new.schema):
         return False
     if difference(old.select(skill), new.select(skill)):
         return False
-    old, new = old.sort(names, maintain_order=True), new.sort(names, maintain_order=True)
+    old = old.sort(names, maintain_order=True)
+    new = new.sort(names, maintain_order=True)
     return not difference(old, new) and not old.select(skill).equals(new.select(skill))
 
 
 def _column_difference(old: pl.Series, new: pl.Series) -> str | None:
     if old.dtype != new.dtype:
         return f"type {old.dtype} became {new.dtype}"
-    if (moved := old.is_null() != new.is_null()).any():
-        return _rows(moved, old, new)
+    null_differs = old.is_null() != new.is_null()
+    if null_differs.any():
+        return _rows(null_differs, old, new)
     if old.name in PROSE or old.equals(new):
         return None
     if not old.dtype.is_numeric():
         return _rows(old.ne_missing(new), old, new)
-    before, after = (each.cast(pl.Float64).fill_null(0).to_numpy() for each in (old, new))
+    before = old.cast(pl.Float64).fill_null(0).to_numpy()
+    after = new.cast(pl.Float64).fill_null(0).to_numpy()
     finite = np.isfinite(before) & np.isfinite(after)
-    if (moved := pl.Series(~finite) & old.ne_missing(new)).any():
-        return _rows(moved, old, new)
-    before, after = np.where(finite, before, 0), np.where(finite, after, 0)
-    gap, size = np.abs(after - before), np.maximum(np.abs(before), np.abs(after))
+    non_finite_differs = pl.Series(~finite) & old.ne_missing(new)
+    if non_finite_differs.any():
+        return _rows(non_finite_differs, old, new)
+    before = np.where(finite, before, 0)
+    after = np.where(finite, after, 0)
+    gap = np.abs(after - before)
+    size = np.maximum(np.abs(before), np.abs(after))
     typical = np.median(np.abs(before[before != 0])) if before.any() else 0
     wrong = gap > RELATIVE * size + FLOOR * typical if old.dtype.is_float() else old.ne_missing(new).to_numpy()
     if not wrong.any():

@@ -17,7 +17,9 @@ from benchmarks.harness import Bench, Figure, Timing, check, hubeval, timed
 from hubeval.options.choices import PLOT_KINDS
 
 TIMES = 10
-MOST_TIMES, MOST_MEGABYTES = 11, 2000
+MOST_TIMES = 11
+MOST_MEGABYTES = 2000
+TABLE = "table.parquet"
 DASHBOARD = """\
 schema_version: https://raw.githubusercontent.com/hubverse-org/hubPredEvalsData/main/inst/schema/v1.0.1/config_schema.json
 rounds_idx: 0
@@ -43,9 +45,9 @@ def _table(path: Path) -> pl.LazyFrame:
 
 
 def _alike(counts: Sequence[str], differing: Sequence[str], season: Path, copies: Path) -> None:
-    one, ten = (_table(path).drop(differing).collect() for path in (season, copies))
-    check(one.height > 0, f"{season} is empty")
-    assert_frame_equal(one.with_columns(cs.by_name(counts) * TIMES), ten, rel_tol=1e-9, abs_tol=1e-12)
+    of_season, of_copies = (_table(path).drop(differing).collect() for path in (season, copies))
+    check(of_season.height > 0, f"{season} is empty")
+    assert_frame_equal(of_season.with_columns(cs.by_name(counts) * TIMES), of_copies, rel_tol=1e-9, abs_tol=1e-12)
 
 
 def alike(*counts: str, but: Sequence[str] = ()) -> Check:
@@ -56,21 +58,23 @@ def alike(*counts: str, but: Sequence[str] = ()) -> Check:
 def repeated(season: Path, copies: Path) -> None:
     """The copies' table has ten times the rows, and its numbers have ten times the sum."""
     sums = pl.len(), cs.float().fill_nan(None).clip(-1e9, 1e9).sum()
-    one, ten = (_table(path).select(sums).collect() for path in (season, copies))
-    assert_frame_equal(one * TIMES, ten, check_dtypes=False, rel_tol=1e-9)
+    of_season, of_copies = (_table(path).select(sums).collect() for path in (season, copies))
+    assert_frame_equal(of_season * TIMES, of_copies, check_dtypes=False, rel_tol=1e-9)
 
 
 def latest_alike(season: Path, copies: Path) -> None:
     """The latest season is ranked by itself, and it is the original."""
-    one, ten = (_table(path).select("model", "status", "rank", "n", "^wis.*$").collect() for path in (season, copies))
-    assert_frame_equal(one, ten, rel_tol=1e-9)
+    columns = ["model", "status", "rank", "n", "^wis.*$"]
+    of_season, of_copies = (_table(path).select(columns).collect() for path in (season, copies))
+    assert_frame_equal(of_season, of_copies, rel_tol=1e-9)
 
 
 def begins_alike(season: Path, copies: Path) -> None:
     """Every window of the season is one of the copies' windows too."""
-    one, ten = (_table(path).collect() for path in (season, copies))
+    of_season, of_copies = (_table(path).collect() for path in (season, copies))
     keys = ["target_type", "last_date", "model"]
-    assert_frame_equal(one.sort(keys), ten.join(one, on=keys, how="semi").sort(keys), rel_tol=1e-9)
+    same_windows = of_copies.join(of_season, on=keys, how="semi")
+    assert_frame_equal(of_season.sort(keys), same_windows.sort(keys), rel_tol=1e-9)
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ class Call:
     words: str
     check: Check | None = None
     # The name of what it writes with `-o`, if anything.
-    output: str | None = "table.parquet"
+    output: str | None = TABLE
     # Commands that are not timed: one to run first, and one whose table is checked in place of the command's own.
     before: str = ""
     shown_by: str = ""
@@ -111,7 +115,7 @@ CALLS = [
     Call("export dashboard --eval-config {config}", alike("n"), output="dashboard"),
     Call("report", output="report.html"),
     *(
-        Call(f"plot {kind}", output="plot.png", before="postprocess --method cqr" * (kind == "postprocess"))
+        Call(f"plot {kind}", output="plot.png", before="postprocess --method cqr" if kind == "postprocess" else "")
         for kind in PLOT_KINDS
     ),
     Call("ensemble --name combined", alike("n"), output=None, shown_by="summarise --where model=combined"),
@@ -130,8 +134,11 @@ def measure(bench: Bench) -> Iterator[Figure]:
     # The hub has files with faults, for which `validate` exits with 1.
     yield from _figures("validate", [timed(hubeval("validate", hub), codes=(0, 1)) for hub in hubs])
     for what in ("ingest", "score", "ingest, with no change"):
-        words = (["score"] if what == "score" else ["ingest", hub] for hub in hubs)
-        yield from _figures(what, [timed(hubeval(*w, "--store", s)) for w, s in zip(words, stores, strict=True)])
+        timings = []
+        for hub, store in zip(hubs, stores, strict=True):
+            words = ["score"] if what == "score" else ["ingest", hub]
+            timings.append(timed(hubeval(*words, "--store", store)))
+        yield from _figures(what, timings)
     for call in CALLS:
         yield from compared(bench, call, stores)
 
@@ -142,7 +149,7 @@ def compared(bench: Bench, call: Call, stores: Sequence[Path]) -> list[Figure]:
     timings = [_run(bench, call, store, folder) for store, folder in zip(stores, folders, strict=True)]
     if call.check:
         try:
-            call.check(*(folder / (call.output or Call.output) for folder in folders))
+            call.check(*(folder / (call.output or TABLE) for folder in folders))
         except AssertionError as error:
             check(False, f"`{call.words}` of the copies does not follow from that of the season: {error}")
     for folder in folders:
@@ -151,28 +158,31 @@ def compared(bench: Bench, call: Call, stores: Sequence[Path]) -> list[Figure]:
 
 
 def _run(bench: Bench, call: Call, source: Path, folder: Path) -> Timing:
-    store, config = bench.fresh_store(source), folder / "predevals-config.yml"
+    store = bench.fresh_store(source)
+    config = folder / "predevals-config.yml"
     folder.mkdir()
     config.write_text(DASHBOARD)
 
     def run(words: str, output: str | None = None) -> Timing:
         arguments = [word.format(config=config) for word in words.split()]
-        return timed(hubeval(*arguments, "--store", store, *(["-o", folder / output] if output else [])))
+        destination = ["-o", folder / output] if output else []
+        return timed(hubeval(*arguments, "--store", store, *destination))
 
     if call.before:
         run(call.before)
     timing = run(call.words, call.output)
     if call.shown_by:
-        run(call.shown_by, Call.output)
+        run(call.shown_by, TABLE)
     return timing
 
 
 def _figures(what: str, timings: Sequence[Timing]) -> list[Figure]:
-    one, ten = timings
+    season, copies = timings
     detail = (
-        f"{ten.seconds:.3g} s beside {one.seconds:.3g} s; CPU {ten.cpu_seconds:.3g} s beside {one.cpu_seconds:.3g} s"
+        f"{copies.seconds:.3g} s beside {season.seconds:.3g} s; "
+        f"CPU {copies.cpu_seconds:.3g} s beside {season.cpu_seconds:.3g} s"
     )
     return [
-        Figure(f"`{what}` of ten times FluSight's season", ten.seconds / one.seconds, MOST_TIMES, detail),
-        Figure(f"`{what}`: peak MB", ten.megabytes, MOST_MEGABYTES, f"beside {one.megabytes:,.0f}"),
+        Figure(f"`{what}` of ten times FluSight's season", copies.seconds / season.seconds, MOST_TIMES, detail),
+        Figure(f"`{what}`: peak MB", copies.megabytes, MOST_MEGABYTES, f"beside {season.megabytes:,.0f}"),
     ]

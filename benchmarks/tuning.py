@@ -22,7 +22,7 @@ from hubeval.models.recalibration.recalibrate import level_sets
 from hubeval.options.derive import PostprocessOptions
 from hubeval.store.store import reading
 
-CANDIDATES = [Tuning(*each) for each in itertools.product((20, 30, 40), (3, 4), (3, 6), (3, 5), (50, 100))]
+CANDIDATES = [Tuning(*constants) for constants in itertools.product((20, 30, 40), (3, 4), (3, 6), (3, 5), (50, 100))]
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
@@ -32,8 +32,8 @@ def measure(bench: Bench) -> Iterator[Figure]:
         held_out = results.filter(data=name, candidate=chosen).row(0, named=True)
         yield Figure(f"{name}, left out: mean WIS ratio", np.exp(held_out["log_ratio"]), 1, str(CANDIDATES[chosen]))
         yield Figure(f"{name}, left out: beyond the limits by", held_out["excess"], None, held_out["broken"])
-    chosen = CANDIDATES[best(results, sets.NAMES)]
-    yield Figure("the best on all six is not the default", float(chosen != Tuning()), 0, str(chosen))
+    overall = CANDIDATES[best(results, sets.NAMES)]
+    yield Figure("the best on all six is not the default", float(overall != Tuning()), 0, str(overall))
 
 
 def best(results: pl.DataFrame, names: Sequence[str]) -> int:
@@ -43,19 +43,24 @@ def best(results: pl.DataFrame, names: Sequence[str]) -> int:
 
 def scores(path: Path) -> pl.DataFrame:
     """Sums of scores by candidate, target, model and round. Candidate -1 is the raw forecasts."""
-    options, sums = PostprocessOptions(), []
+    options = PostprocessOptions()
+    sums = []
     (recipe,) = recipes_of(options)
     with reading(path) as store:
         models = {model for source in store.ingested for model in source.models}
-        selection, truth = input_selection(store, options, ()), TrainingData(store, options)
+        selection = input_selection(store, options, ())
+        truth = TrainingData(store, options)
         for partition, (target,) in learning_tasks(selection, truth, [recipe], models, options.min_history):
             for group, _ in level_sets(partition.read(), target):
-                seen = group.forecasts["observed"].is_not_null()
+                is_observed = group.forecasts["observed"].is_not_null()
+                if not is_observed.any():
+                    continue
                 labels = group.forecasts.select("target_type", "model", "forecast_date")
-                observed, auto = group.forecasts["observed"].to_numpy(), Auto(group, recipe)
-                for number, each in enumerate([None, *CANDIDATES] if seen.any() else [], -1):
-                    values = auto.corrected(each)[0] if each else group.values
-                    rows = labels.hstack(judged(observed, values, group.levels, target.offset)).filter(seen)
+                observed = group.forecasts["observed"].to_numpy()
+                auto = Auto(group, recipe)
+                for number, tuning in enumerate([None, *CANDIDATES], -1):
+                    values = auto.corrected(tuning)[0] if tuning else group.values
+                    rows = labels.hstack(judged(observed, values, group.levels, target.offset)).filter(is_observed)
                     counts = {"n": pl.len(), "n_90": pl.count("interval_coverage_90"), "candidate": pl.lit(number)}
                     sums.append(rows.group_by(labels.columns).agg(pl.all().sum(), **counts))
     return pl.concat(sums)
@@ -71,22 +76,28 @@ def outcomes(name: str, sums: pl.DataFrame) -> pl.DataFrame:
         ]
         rows = sums.group_by("candidate", *by).agg(totals)
         rows = rows.filter(pl.col("candidate") >= 0).join(rows.filter(candidate=-1), on=by, suffix="_raw")
-        both = [pl.col(score) / pl.col(f"{score}_raw") for score in ("wis", "wis_log")]
-        return rows.with_columns(worse=pl.max_horizontal(both), log_ratio=(both[0] * both[1]).log() / 2)
+        natural = pl.col("wis") / pl.col("wis_raw")
+        log = pl.col("wis_log") / pl.col("wis_log_raw")
+        return rows.with_columns(worse=pl.max_horizontal(natural, log), log_ratio=(natural * log).log() / 2)
 
-    targets, models = ratios("target_type"), ratios("target_type", "model")
-    coverage, worse = pl.col("interval_coverage_90") / pl.col("n_90"), pl.col("worse")
+    targets = ratios("target_type")
+    models = ratios("target_type", "model")
+    coverage = pl.col("interval_coverage_90") / pl.col("n_90")
+    lowest_coverage, highest_coverage = sets.COVERAGE_LIMITS
+    worse = pl.col("worse")
     limits = {
-        "target": (targets, worse - sets.TARGET),
-        "ensemble": (models.filter(model=sets.ENSEMBLES.get(name, "")), worse - sets.ENSEMBLE),
-        "model": (models.filter(pl.col("n") >= sets.ENOUGH_FORECASTS), worse - sets.MODEL),
+        "target": (targets, worse - sets.TARGET_LIMIT),
+        "ensemble": (models.filter(model=sets.ENSEMBLES.get(name, "")), worse - sets.ENSEMBLE_LIMIT),
+        "model": (models.filter(pl.col("n") >= sets.ENOUGH_FORECASTS), worse - sets.MODEL_LIMIT),
         "coverage": (
             targets.filter(pl.col("rounds") >= sets.ENOUGH_ROUNDS),
-            pl.max_horizontal(sets.COVERAGE[0] - coverage, coverage - sets.COVERAGE[1]),
+            pl.max_horizontal(lowest_coverage - coverage, coverage - highest_coverage),
         ),
     }
     beyond = pl.concat(rows.select("candidate", limit=pl.lit(key), by=by) for key, (rows, by) in limits.items())
-    broken = beyond.filter(pl.col("by") > 0).group_by("candidate")
-    broken = broken.agg(excess=pl.sum("by"), broken=pl.col("limit").unique().sort().str.join(", "))
-    found = targets.group_by("candidate").agg(pl.mean("log_ratio")).join(broken, on="candidate", how="left")
-    return found.with_columns(pl.col("excess").fill_null(0), pl.col("broken").fill_null(""), data=pl.lit(name))
+    breaches = beyond.filter(pl.col("by") > 0)
+    broken = breaches.group_by("candidate").agg(
+        excess=pl.sum("by"), broken=pl.col("limit").unique().sort().str.join(", ")
+    )
+    candidates = targets.group_by("candidate").agg(pl.mean("log_ratio")).join(broken, on="candidate", how="left")
+    return candidates.with_columns(pl.col("excess").fill_null(0), pl.col("broken").fill_null(""), data=pl.lit(name))
