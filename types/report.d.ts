@@ -137,6 +137,7 @@ interface Row {
   observed?: number;
   predicted?: number;
   as_of?: Day;
+  until?: Day;
 }
 
 type Tables<Name extends string> = { [name in Name]?: Row[] };
