@@ -48,7 +48,19 @@ class Contents:
             facts[f"kind of {target.name}"] = target.kind
         if derived.derivation.step == "ensemble":
             facts |= {"own models": self.named_models, "made of others": self.made_of_others}
+            facts["names"] = self._digest_of_names()
         return facts
+
+    def _digest_of_names(self) -> str:
+        """Of all else from which the hub's own models are inferred: what the hub and its teams call themselves."""
+        hub_names = [[source.about.title, *source.about.aliases] for source in self.ingested]
+        present = {model for source in self.ingested for model in source.models}
+        cards = {
+            model: [card.team, card.name, card.ensemble_of_hub_models]
+            for model, card in self.cards.items()
+            if model in present
+        }
+        return fingerprint([hub_names, cards, self.manifest.baseline == "none"])
 
     def record_missing_facts(self) -> None:
         """A derived source of an earlier format has none. It was made with the unit, the bounds and the hub's

@@ -62,6 +62,7 @@ def test_the_members_follow_the_recorded_baseline(cli):
     hub("oak-model", "elm-flatBaseline")
     for recorded, median in (("auto", 12.5), ("none", 13), ("team-model", 13.5), ("auto", 12.5)):
         hubeval.ingest("hub", baseline=recorded)
+        assert "ensemble-mean" not in hubeval.summarise()["model"]
         assert "derived_stored" in cli("ensemble --method mean").findings
         assert median_of_ensemble() == median
     assert "derived_up_to_date" in cli("ensemble --method mean").findings
