@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from hubeval.errors import UsageError, suggest
 from hubeval.models.recalibration.coherent import Hierarchy
-from hubeval.models.truth_versions import NEVER
+from hubeval.schema.observations import NEVER
 
 
 def parse_hierarchy(given: Sequence[str], locations: Sequence[str]) -> dict[str, list[str]]:

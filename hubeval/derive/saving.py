@@ -18,12 +18,12 @@ from hubeval.query.score_cache import update_declared_scores
 from hubeval.schema.columns import UNIT
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
-from hubeval.sources.truth.merge import mark_own
 from hubeval.store.folder import Folder
 from hubeval.store.manifest import Derivation, Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import read_part, stage_forecasts
 from hubeval.store.truth_priority import TruthPriority, truth_priority
+from hubeval.truth.merge import mark_own
 from hubeval.version import __version__
 from hubeval.wording.findings import derived as findings
 

@@ -29,15 +29,15 @@ from hubeval.sources.model_cards import read_cards
 from hubeval.sources.tables.guesses import settle_binary
 from hubeval.sources.tables.reader import read_table
 from hubeval.sources.tables.surroundings import Surroundings
-from hubeval.sources.truth.combined import read_truth
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, key_columns
-from hubeval.sources.truth.merge import mark_own, merge
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.store.folder import partition
 from hubeval.store.manifest import LOCATION_NAMES, OBSERVATIONS, UNREAD_VERSIONS, VERSIONS, Part, Source, StoredFile
 from hubeval.store.store import Store
 from hubeval.store.tables import PARTITION, read_part, read_stored, stage_partition, stage_table
 from hubeval.store.truth_priority import TruthPriority, hub_targets, truth_priority
+from hubeval.truth.combined import read_truth
+from hubeval.truth.merge import mark_own, merge
 from hubeval.truth.readers import truth_reader
 
 _OBSERVED = ("observed", "observed_label")

@@ -9,11 +9,11 @@ import polars as pl
 
 from hubeval.schema.columns import DESCRIPTIVE, TOTAL, TRUTH
 from hubeval.schema.frames import has_truth
-from hubeval.sources.truth.merge import merge
 from hubeval.store.folder import Folder
 from hubeval.store.manifest import Part
 from hubeval.store.tables import read_part, read_stored, stage_part
 from hubeval.store.truth_priority import TruthPriority
+from hubeval.truth.merge import merge
 
 
 @dataclass(frozen=True)

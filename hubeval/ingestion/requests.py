@@ -14,9 +14,9 @@ from hubeval.options.base import build, describe, plain
 from hubeval.options.data import IngestOptions, ReadOptions
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.registry import LAYOUTS, is_hub, open_hub
-from hubeval.sources.truth.archive import Archive
 from hubeval.store.manifest import Source, StoredFile, fingerprint
 from hubeval.store.store import Store
+from hubeval.truth.archive import Archive
 
 # Raise this when a change in the readers makes them give other forecasts for the same files.
 READER_VERSION = 3

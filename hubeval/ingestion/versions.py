@@ -3,9 +3,9 @@
 import polars as pl
 
 from hubeval.ingestion.requests import Request
-from hubeval.sources.truth import parts
-from hubeval.sources.truth.combined import Truth
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.truth import parts
+from hubeval.truth.combined import Truth
 from hubeval.truth.snapshot_versions import SnapshotVersions
 from hubeval.truth.unread_versions import Unread, rules_of
 from hubeval.wording.findings import truth as findings

@@ -49,7 +49,7 @@ class Batch:
     """Fits that have equally many training examples, and the forecasts that they are for."""
 
     # The training examples, one row a fit.
-    lessons: Indices
+    examples: Indices
     rows: Indices
     # For each of `rows`, the number of its fit.
     fit: Indices
@@ -154,7 +154,7 @@ def known_observations(
     observed = truth["observed"].to_numpy()
     history = History(made, ends, row, observed, days(truth["_since"]), days(truth["_until"]), window)
     for batch in history.batches(codes(both, keys), np.arange(both.height) < forecasts.height):
-        yield batch, ends[row[batch.lessons]], observed[batch.lessons]
+        yield batch, ends[row[batch.examples]], observed[batch.examples]
 
 
 def runs(sizes: Indices, most: int) -> list[Indices]:

@@ -6,20 +6,10 @@ A table of truth has `target_end_date`, `observed`, the columns that name a seri
 import numpy as np
 import polars as pl
 
-from hubeval.schema.observations import NEVER as NEVER
-from hubeval.schema.observations import Observations, is_published
-from hubeval.schema.observations import series_columns as series_columns
+from hubeval.schema.observations import Observations, is_published, series_columns
 
 WEEK = 7
 _END = pl.col("target_end_date")
-
-
-def dated(truth: pl.DataFrame) -> pl.DataFrame:
-    return Observations(truth).spans
-
-
-def distinct_versions(versions: pl.DataFrame) -> pl.DataFrame:
-    return Observations.from_versions(versions).rows
 
 
 def usual_delay(versions: pl.DataFrame) -> int:

@@ -24,10 +24,10 @@ from hubeval.options.data import ValidateOptions
 from hubeval.options.ranking import EvaluateOptions
 from hubeval.options.shared import StoreOptions
 from hubeval.sources.layouts.registry import is_hub, open_hub
-from hubeval.sources.truth.archive import Archive
 from hubeval.store.locks import LOCK
 from hubeval.store.manifest import Source
 from hubeval.store.store import MANIFEST, Store, reading
+from hubeval.truth.archive import Archive
 
 # A hub is opened by these files, so the index of the files that were read does not list them.
 HUB_CONFIGS = ("hub-config/tasks.json", "hub-config/admin.json", "hub-config/target-data.json", "project-config.json")

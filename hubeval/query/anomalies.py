@@ -19,7 +19,7 @@ from hubeval.wording.findings import unreliable_truth as findings
 UNNAMED = "unnamed"
 
 
-def anomalous_targets(store: Store, options: SelectOptions, forecasts: pl.LazyFrame) -> pl.DataFrame:
+def anomalous_tasks(store: Store, options: SelectOptions, forecasts: pl.LazyFrame) -> pl.DataFrame:
     """The unit of each task to leave out. Says how many of the forecasts that is."""
     tasks = forecasts.group_by(list(dict.fromkeys([*UNIT, *store.unit]))).agg(_n=pl.len()).collect()
     excluded = []

@@ -12,12 +12,12 @@ from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
 from hubeval.options.where import Condition
 from hubeval.query.aliases import aliases, standard_condition
-from hubeval.query.anomalies import anomalous_targets
+from hubeval.query.anomalies import anomalous_tasks
 from hubeval.query.conditions import condition_expr, inferred_expr, is_misspelt, warn_if_idle
 from hubeval.query.inferred import INFERRED, Inferred
 from hubeval.query.location_names import with_codes
 from hubeval.query.output_types import main_output_type, models_without, output_types_in
-from hubeval.query.settled import unsettled_targets
+from hubeval.query.settled import unsettled_tasks
 from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
@@ -25,7 +25,7 @@ from hubeval.scoring.registry import is_metric
 from hubeval.store.manifest import Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
-from hubeval.truth.stored import mismatch
+from hubeval.truth.stored import why_unobserved
 from hubeval.wording.findings import query as findings
 
 
@@ -177,11 +177,11 @@ class Selection:
         forecasts = self._matching(scan_forecasts(self.store, self.parts))
         excluded = []
         if self.options.excludes_anomalies:
-            anomalous = anomalous_targets(self.store, self.options, forecasts)
+            anomalous = anomalous_tasks(self.store, self.options, forecasts)
             excluded.append(anomalous)
             forecasts = self._without(forecasts, anomalous)
         if self.options.settled is not None:
-            excluded.append(unsettled_targets(self.store, self.options.settled, forecasts))
+            excluded.append(unsettled_tasks(self.store, self.options.settled, forecasts))
         return pl.concat(excluded)
 
     def _matching(self, rows: pl.LazyFrame) -> pl.LazyFrame:
@@ -210,7 +210,7 @@ class Selection:
             return self.empty()
         if self.options.settled is not None and self._excluded_tasks.height:
             return DataError(f"--settled {self.options.settled} leaves no forecast with an observation. Lower it.")
-        return DataError(mismatch(self.store, forecasts))
+        return DataError(str(why_unobserved(self.store, forecasts)))
 
     def _values(self, column: str) -> list[Any]:
         if column == "model":

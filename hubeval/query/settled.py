@@ -60,7 +60,7 @@ def measured_from(dates: dict[str, TruthDate], targets: set[str]) -> Finding:
     return findings.age_measured_from(versions, observed)
 
 
-def unsettled_targets(store: Store, days: int, forecasts: pl.LazyFrame) -> pl.DataFrame:
+def unsettled_tasks(store: Store, days: int, forecasts: pl.LazyFrame) -> pl.DataFrame:
     """The unit of each task to leave out. Says how many of the forecasts that is."""
     if "target_end_date" not in store.unit:
         raise DataError("--settled needs the dates of observations, and these forecasts have none. Leave it out.")

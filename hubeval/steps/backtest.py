@@ -20,7 +20,6 @@ from hubeval.models.baselines.backtest import (
     weekly_series,
 )
 from hubeval.models.history import codes
-from hubeval.models.truth_versions import series_columns
 from hubeval.options.derive import BacktestOptions
 from hubeval.output.result import Result
 from hubeval.parallel.processes import Processes
@@ -30,6 +29,7 @@ from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.schema.columns import DATES, POINT_TYPES
 from hubeval.schema.findings import Finding
+from hubeval.schema.observations import series_columns
 from hubeval.scoring.convert import HUB_LEVELS
 from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import Store, writing

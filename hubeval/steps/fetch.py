@@ -10,7 +10,7 @@ from hubeval.sources.git.checkout import Update, Wanted, check_out
 from hubeval.sources.git.history import GitHistory
 from hubeval.sources.git.remote import Remote, folder_name
 from hubeval.sources.layouts.registry import open_hub
-from hubeval.sources.truth.archive import fetch_copies, in_git
+from hubeval.truth.archive import fetch_snapshots, in_git
 from hubeval.wording.findings import sources as findings
 
 
@@ -40,5 +40,5 @@ def _fetch_truth_history(remote: Remote, folder: Path) -> None:
     history = GitHistory(remote, folder.resolve())
     with progress("Fetching the history of the truth", 0):
         copies = [copy for file in open_hub(folder).files_with_history() for copy in in_git(file, history)]
-        fetch_copies(copies)
+        fetch_snapshots(copies)
     say(findings.truth_history_fetched(str(folder), len(copies)))

@@ -21,7 +21,6 @@ from hubeval.models.bounds import Bounds
 from hubeval.models.recalibration.coherent import Hierarchy, reconcile
 from hubeval.models.recalibration.level_group import Recipe
 from hubeval.models.recalibration.recalibrate import recalibrate
-from hubeval.models.truth_versions import NEVER
 from hubeval.notices import say
 from hubeval.options.derive import PostprocessOptions
 from hubeval.output.result import Result
@@ -30,6 +29,7 @@ from hubeval.query.baseline import choose_ensemble, ingested_models
 from hubeval.query.inferred import INFERRED
 from hubeval.query.selection import Selection
 from hubeval.schema.findings import Finding
+from hubeval.schema.observations import NEVER
 from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import Store, reading, writing
 from hubeval.store.tables import scan_forecasts

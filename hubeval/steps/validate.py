@@ -28,9 +28,9 @@ from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.tables.reader import Table, read_table
 from hubeval.sources.tables.sheets import two_sheets
 from hubeval.sources.tables.surroundings import Surroundings
-from hubeval.sources.truth.archive import Archive
-from hubeval.sources.truth.combined import read_truth
 from hubeval.sources.truth.reader import TruthReader
+from hubeval.truth.archive import Archive
+from hubeval.truth.combined import read_truth
 from hubeval.wording.findings import sources as findings
 
 

@@ -13,13 +13,14 @@ from hubeval.notices import progress
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import UNDATED, is_published
-from hubeval.sources.truth import parts
-from hubeval.sources.truth.archive import Archive, Snapshot, as_files, fetch_copies
 from hubeval.sources.truth.as_forecast import as_forecast, is_oracle
 from hubeval.sources.truth.frames import WHICH_FILE, in_order, key_columns, only_changes
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
-from hubeval.sources.truth.snapshots import (
+from hubeval.sources.truth.stray_rows import as_declared
+from hubeval.truth import parts
+from hubeval.truth.archive import Archive, Snapshot, as_files, fetch_snapshots
+from hubeval.truth.snapshots import (
     ENOUGH_VALUES,
     Original,
     cause_of,
@@ -30,7 +31,6 @@ from hubeval.sources.truth.snapshots import (
     require_same_units,
     snapshot_rows,
 )
-from hubeval.sources.truth.stray_rows import as_declared
 from hubeval.wording.findings import truth as findings
 
 # Two files of today hold the same series if most values differ by no more than this share.
@@ -220,7 +220,7 @@ class SnapshotVersions:
     def _dated_batches(self, family: Family) -> Iterator[pl.DataFrame]:
         """The observations of some snapshots at a time, oldest first, each with its `as_of`."""
         snapshots = family.snapshots
-        fetch_copies(snapshots)
+        fetch_snapshots(snapshots)
         if self.reader.about.compositions:
             # Whether its last week is whole is judged from all the rows, so snapshots are read one by one.
             size = 1

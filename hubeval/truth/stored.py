@@ -17,11 +17,6 @@ def observations(store: Store) -> pl.DataFrame:
     return first_available(layers, ("forecast_date", "horizon")) if layers else pl.DataFrame(schema=OBSERVATION_TYPES)
 
 
-def mismatch(store: Store, forecasts: pl.LazyFrame) -> str:
-    """`why_unobserved`, as the message of an error."""
-    return str(why_unobserved(store, forecasts))
-
-
 def why_unobserved(store: Store, forecasts: pl.LazyFrame) -> Finding:
     """For forecasts that have no observation: the first key in which they differ from the truth."""
     tasks = forecasts.select("target_type", "location", "target_end_date").unique().collect()

@@ -14,13 +14,13 @@ from hubeval.options.base import build
 from hubeval.options.data import IngestOptions
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.registry import is_hub, open_hub
-from hubeval.sources.truth.archive import Archive
-from hubeval.sources.truth.column_versions import series_versions
 from hubeval.sources.truth.reader import SERIES
 from hubeval.store.folder import Folder
 from hubeval.store.manifest import UNREAD_VERSIONS, Source, StoredFile, fingerprint
 from hubeval.store.store import Store
 from hubeval.store.tables import read_stored
+from hubeval.truth.archive import Archive
+from hubeval.truth.column_versions import series_versions
 from hubeval.truth.readers import truth_reader
 from hubeval.truth.snapshot_versions import SnapshotVersions
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import hubeval
 from hubeval.models.history import History, codes
-from hubeval.models.truth_versions import distinct_versions
 from hubeval.options.choices import RECALIBRATIONS
+from hubeval.schema.observations import Observations
 from tests.models.simulated import MODELS, forecasts_of, simulate, stored, week
 
 TODAY = week(9)
@@ -146,10 +146,10 @@ def test_training_examples_are_exactly_those_that_the_rule_allows(rows, versions
     forecasts = pl.DataFrame(rows, ["pool", "forecast_date", "target_end_date"], orient="row")
     schema = {"target_end_date": pl.Int64, "as_of": pl.Int64, "observed": pl.Float64}
     truth = pl.DataFrame([(*key, value) for key, value in versions.items()], schema, orient="row")
-    history = History.of(forecasts, distinct_versions(truth), window)
+    history = History.of(forecasts, Observations.from_versions(truth).rows, window)
     learnt = {}
     for batch in history.batches(codes(forecasts, ["pool"]), np.ones(len(rows), bool)):
-        for row, examples in zip(batch.rows, batch.lessons[batch.fit], strict=True):
+        for row, examples in zip(batch.rows, batch.examples[batch.fit], strict=True):
             learnt[row] = sorted(zip(history.row[examples], history.observed[examples], strict=True))
     for row, (pool, made, end) in enumerate(rows):
         expected = []

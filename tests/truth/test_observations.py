@@ -18,7 +18,7 @@ from hubeval.schema.observations import Observations
 from hubeval.store.store import reading
 from hubeval.truth.versions import truth_versions
 from tests.builders import write_rows
-from tests.sources.versioned_hubs import WEEKS, hub
+from tests.truth.versioned_hubs import WEEKS, hub
 
 TYPES = {"location": pl.String, "target_end_date": pl.Date, "as_of": pl.Date, "observed": pl.Float64}
 # After every period's end.

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 import hubeval
-from hubeval.sources.truth import parts
 from hubeval.store.store import reading
+from hubeval.truth import parts
 from tests.builders import described, hubverse_config, hubverse_rows, hubverse_task, submit_rows, write, write_rows
-from tests.sources.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
+from tests.truth.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
 
 # Of the second week, in two locations. The first is revised by a half, and the second by a tenth.
 VALUES = {"2023-01-18": (20, 100), "2023-01-25": (24, 300), "2023-02-01": (30, 110)}

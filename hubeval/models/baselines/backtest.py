@@ -14,10 +14,10 @@ from hubeval.models.baselines.series import Normal, SeriesModel
 from hubeval.models.baselines.transforms import Transform
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import cutoff, days, deadlines, known_observations
-from hubeval.models.truth_versions import series_columns
 from hubeval.options.choices import BASELINES
 from hubeval.schema.arrays import Floats, Indices
 from hubeval.schema.matrices import as_lists
+from hubeval.schema.observations import series_columns
 
 # A series that has been silent for longer than this gets no forecast.
 MOST_SILENT_WEEKS = 8

@@ -79,7 +79,7 @@ def _fitted_weights(forecasts: pl.DataFrame, levels: Floats, values: Floats, tra
 def _fits(forecasts: pl.DataFrame, model: Indices, history: History, training: Training) -> Iterator[_QraFit]:
     pools = codes(forecasts, training.by)
     for batch in history.batches(pools, forecasts["_wanted"].to_numpy(), training.min_history):
-        for fit, examples in enumerate(batch.lessons):
+        for fit, examples in enumerate(batch.examples):
             example_models = model[history.row[examples]]
             n_examples_by_model = np.bincount(example_models, minlength=model.max() + 1)
             rows = batch.rows[batch.fit == fit]

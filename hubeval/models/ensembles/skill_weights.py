@@ -9,9 +9,9 @@ import polars as pl
 from hubeval.compare.tournament import number_rows, ratios_of, skill_of, totals_of
 from hubeval.models.ensembles.learning import Training, joint_history, learning_keys
 from hubeval.models.history import History, days, deadlines
-from hubeval.models.truth_versions import series_columns
 from hubeval.schema.arrays import Floats, Indices
 from hubeval.schema.columns import PROBABILITY_TYPES
+from hubeval.schema.observations import series_columns
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.score import score_forecasts
 from hubeval.scoring.settings import Settings
@@ -48,7 +48,7 @@ class SkillWeights:
             return totals_of(self._scores.take(np.frombuffer(stretch, np.intp), axis=1))
 
         for batch in history.batches(pools, wanted, training.min_history):
-            for fit, examples in enumerate(batch.lessons):
+            for fit, examples in enumerate(batch.examples):
                 stretches = np.split(examples, range(_STRETCH, len(examples), _STRETCH))
                 totals = np.sum([totals_of_stretch(stretch.tobytes()) for stretch in stretches], axis=0)
                 n_examples_by_model = totals[0].diagonal()

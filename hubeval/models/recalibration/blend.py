@@ -75,6 +75,6 @@ def _relative_wis(group: LevelGroup, recipe: Recipe, variants: Sequence[Floats])
             losses[i, j] = pinball(observed, predicted, group.levels).sum(axis=1)
     relative = np.ones((len(variants), len(group.values)))
     for batch in group.batches(history, _LOCATIONS | _HORIZONS, recipe.window, np.ones(len(group.values), bool)):
-        sums = losses.take(batch.lessons, axis=2).sum(axis=3) + 1e-100  # Two perfect records are equal.
+        sums = losses.take(batch.examples, axis=2).sum(axis=3) + 1e-100  # Two perfect records are equal.
         relative[:, batch.rows] = (sums[1:] / sums[0]).mean(axis=1)[:, batch.fit]
     return relative

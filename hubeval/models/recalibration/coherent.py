@@ -11,9 +11,9 @@ import polars as pl
 from hubeval.models.bounds import Bounds
 from hubeval.models.history import codes, days
 from hubeval.models.recalibration.past import interpolate
-from hubeval.models.truth_versions import NEVER
 from hubeval.schema.arrays import Floats
 from hubeval.schema.matrices import as_lists, level_groups
+from hubeval.schema.observations import NEVER
 
 # For each total, from the top down: its regions, each with the first forecast date on which it counts.
 Hierarchy = Mapping[str, Mapping[str, int]]

@@ -159,7 +159,7 @@ class LevelGroup:
         corrected = self.values.copy()
         has_history = np.zeros(len(values), bool)
         for batch in self.batches(history, recipe.pool, recipe.window, wanted):
-            past = Past(self.levels, by_level.take(history.row[batch.lessons], axis=1), observed[batch.lessons])
+            past = Past(self.levels, by_level.take(history.row[batch.examples], axis=1), observed[batch.examples])
             old = values[batch.rows]
             new = method(past, old, batch.fit)
             natural = from_log(new, offset) if on_log else new * size[batch.rows, None]

@@ -10,8 +10,9 @@ from hubeval.models.bounds import to_root
 from hubeval.models.history import codes, cutoff, days, deadlines
 from hubeval.models.recalibration.backfill import backfill_factors
 from hubeval.models.recent import ratio
-from hubeval.models.truth_versions import WEEK, dated, series_columns
+from hubeval.models.truth_versions import WEEK
 from hubeval.schema.arrays import Floats
+from hubeval.schema.observations import Observations, holds_on, series_columns
 
 # Each further week adds this share of the change that the week before added.
 DAMPING = 0.7
@@ -76,9 +77,9 @@ def _last_weeks(views: pl.DataFrame, truth: pl.DataFrame, step: int) -> pl.DataF
     end = pl.col("_end")
     deadline = pl.col("_deadline")
     recent_days = views.with_columns(_end=pl.int_ranges(pl.col("_cutoff") - MOST_SILENT_WEEKS * week, "_cutoff"))
-    versions = dated(truth).with_columns(_end=pl.col("target_end_date").cast(pl.Int64))
+    versions = Observations(truth).spans.with_columns(_end=pl.col("target_end_date").cast(pl.Int64))
     seen = recent_days.explode("_end").join(versions, on="_end")
-    seen = seen.filter(pl.col("_since") <= deadline, deadline < pl.col("_until"))
+    seen = seen.filter(holds_on(pl.col("_since"), pl.col("_until"), deadline))
     seen = seen.with_columns(_weeks_back=(end.max().over(keys) - end + step // 2) // week)
     return seen.filter(pl.col("_weeks_back") < 3).sort(*keys, "_end")
 

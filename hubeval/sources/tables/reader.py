@@ -30,8 +30,7 @@ from hubeval.sources.tables.key_names import KeyNames, restated
 from hubeval.sources.tables.roles import ColumnRoles
 from hubeval.sources.tables.shapes import NO_LEVEL, standard_rows
 from hubeval.sources.tables.surroundings import Surroundings, as_in_hub
-from hubeval.sources.truth.combined import first_available
-from hubeval.sources.truth.frames import OBSERVATION_TYPES, in_order, one_for_each_target
+from hubeval.sources.truth.frames import OBSERVATION_TYPES, first_available, in_order, one_for_each_task
 from hubeval.sources.truth.periods import Aggregates, to_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.spacing import mark_days
@@ -58,7 +57,7 @@ class Table:
         truth, unless the target's forecasts came with observations and so show what is meant."""
         rows = conform(self.truth, OBSERVATION_TYPES).with_columns(pl.col("truth_source").fill_null("table"))
         keys = [name for name in ("_file", "_line", *self.further, "forecast_date", "horizon") if name in rows.columns]
-        rows = one_for_each_target(reading, rows.select(*OBSERVATION_TYPES, *keys))
+        rows = one_for_each_task(reading, rows.select(*OBSERVATION_TYPES, *keys))
         if rows.is_empty():
             return in_order(rows)
         forecasts = conform(self.forecasts)

@@ -8,7 +8,7 @@ from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import latest
 from hubeval.schema.targets import Description, Spacing
-from hubeval.sources.truth.frames import key_columns, one_for_each_target
+from hubeval.sources.truth.frames import key_columns, one_for_each_task
 from hubeval.sources.truth.periods import Aggregates, to_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.shares import to_shares
@@ -40,7 +40,7 @@ def as_forecast(
     rows = latest(rows, key_columns(rows))
     has_value = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
     report_empty_keys(reading, rows, reader.about)
-    given = one_for_each_target(reading, rows)
+    given = one_for_each_task(reading, rows)
     marked = mark_days(_with_missing_counts(given, rows, reader.about), reader.about)
     # Oracle output holds the targets themselves.
     days = marked.with_columns(_daily=False) if oracle and not aggregates.asked else marked

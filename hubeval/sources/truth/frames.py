@@ -8,8 +8,7 @@ from hubeval.files.keys import report_spellings
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.frames import FORECAST_TYPES, conform
-from hubeval.schema.observations import UNDATED
-from hubeval.schema.observations import latest as latest
+from hubeval.schema.observations import UNDATED, latest
 
 KEYS = ("target_type", "location", "target_end_date")
 OBSERVATION_TYPES = {name: FORECAST_TYPES[name] for name in (*KEYS, *TRUTH)}
@@ -44,7 +43,7 @@ def only_changes(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(changed | (as_of == as_of.filter(as_of < UNDATED).max()))
 
 
-def one_for_each_target(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+def one_for_each_task(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Each task's latest version, once. Tasks with two different observations are reported and left out."""
     keys = key_columns(rows)
     report_spellings(reading, rows, keys)

@@ -14,9 +14,9 @@ from hubeval.schema.columns import UNNAMED_TARGET
 from hubeval.schema.targets import Target
 from hubeval.sources.layouts.classic.names import truth_name
 from hubeval.sources.tables.binned import is_weeks_ahead
-from hubeval.sources.truth.copy_dates import day_in
-from hubeval.sources.truth.copy_names import newest
 from hubeval.sources.truth.matching import NO_LIKENESS, likeliest
+from hubeval.sources.truth.snapshot_dates import day_in
+from hubeval.sources.truth.snapshot_names import newest
 from hubeval.wording.findings import truth as findings
 
 

@@ -87,7 +87,7 @@ class TruthReader:
         """As `rows`, even for targets whose observations come from another of the sources with these `names`."""
         return self.rows(reading, options, source, set())
 
-    def copy_rows(self, reading: Reading, column: str) -> pl.DataFrame:
+    def read_snapshots(self, reading: Reading, column: str) -> pl.DataFrame:
         """The rows of a file's snapshots, which need not have their target. `column` is the original's `_column`."""
         return read_truth_rows(reading, self)
 

@@ -13,8 +13,8 @@ from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.names import has_daily_rounds, next_monday, truth_name
-from hubeval.sources.truth.copy_dates import without_dates
-from hubeval.sources.truth.copy_names import is_outdated, newest
+from hubeval.sources.truth.snapshot_dates import without_dates
+from hubeval.sources.truth.snapshot_names import is_outdated, newest
 from hubeval.wording.findings import sources as findings
 
 if TYPE_CHECKING:

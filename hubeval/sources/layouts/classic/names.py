@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from hubeval.sources.truth.copy_dates import without_dates
+from hubeval.sources.truth.snapshot_dates import without_dates
 
 TARGET = re.compile(r"([+-]?\d{1,4})\s+(wk|day)\s+ahead\s+(inc|cum)\s+(.+)", re.IGNORECASE)
 _TRUTH = re.compile(r"truth(?:_(?P<source>.+?))?-(?P<kind>Incident|Cumulative)(?P<what>[ _].+)", re.IGNORECASE)

@@ -10,12 +10,13 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import column_name
 from hubeval.schema.findings import Finding
+from hubeval.schema.observations import latest
 from hubeval.schema.targets import Description
 from hubeval.sources.layouts.hubverse.truth_files import stem_of
-from hubeval.sources.truth.copy_dates import day_in
-from hubeval.sources.truth.frames import key_columns, latest
+from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, likeliest, named_in
 from hubeval.sources.truth.reader import refuse_bad_files
+from hubeval.sources.truth.snapshot_dates import day_in
 from hubeval.wording.findings import sources as findings
 
 # A file's rows, with its values taken from a column, or from the usual one.

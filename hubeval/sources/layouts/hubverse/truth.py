@@ -12,10 +12,9 @@ from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.forecasts import tidy_tasks
 from hubeval.sources.layouts.hubverse.own_truth import own_truth
 from hubeval.sources.layouts.hubverse.truth_files import OF_SOURCES, ORACLE, OWN, STANDARD
-from hubeval.sources.truth.column_versions import SERIES
 from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.oracle import decode_oracle
-from hubeval.sources.truth.reader import TruthReader, read_truth_rows
+from hubeval.sources.truth.reader import SERIES, TruthReader, read_truth_rows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,16 +36,16 @@ class HubverseTruth(TruthReader):
         lacking = [target for target in self.about.targets if target.step and target.name not in observed]
         if observed and (not lacking or source == OF_SOURCES):
             return None
-        return own_truth(reading, self.copy_rows, self.about, observed, bool(observed))
+        return own_truth(reading, self.read_snapshots, self.about, observed, bool(observed))
 
     def original_rows(
         self, reading: Reading, options: IngestOptions, source: str, names: Collection[str]
     ) -> pl.DataFrame | None:
         if source not in (OWN, OF_SOURCES):
             return self.rows(reading, options, source, set())
-        return own_truth(reading, self.copy_rows, self.about, (), any(name in names for name in STANDARD))
+        return own_truth(reading, self.read_snapshots, self.about, (), any(name in names for name in STANDARD))
 
-    def copy_rows(self, reading: Reading, column: str) -> pl.DataFrame:
+    def read_snapshots(self, reading: Reading, column: str) -> pl.DataFrame:
         rows = read_truth_rows(reading, replace(self, value_column=column))
         return rows.with_columns(_column=pl.lit(column))
 

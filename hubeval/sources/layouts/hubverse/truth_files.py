@@ -1,8 +1,8 @@
 """Listing the files in which a hubverse hub keeps its truth, under the standard's names or its own."""
 
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem
-from hubeval.sources.truth.copy_dates import without_dates
-from hubeval.sources.truth.copy_names import is_outdated, newest
+from hubeval.sources.truth.snapshot_dates import without_dates
+from hubeval.sources.truth.snapshot_names import is_outdated, newest
 
 FOLDER = "target-data"
 ORACLE = "oracle-output"

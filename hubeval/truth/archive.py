@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 from hubeval.files.inputs import Confined, InputFile
 from hubeval.schema.findings import Finding
 from hubeval.sources.git.history import GitHistory
-from hubeval.sources.truth.copy_dates import Stamp
-from hubeval.sources.truth.copy_names import COPY_FOLDERS, dated_copies, may_be_copy, newest, strays
+from hubeval.sources.truth.snapshot_dates import Stamp
+from hubeval.sources.truth.snapshot_names import SNAPSHOT_FOLDERS, may_be_snapshot, newest, snapshots_among, strays
 from hubeval.wording.findings import truth as findings
 
 
@@ -50,9 +50,9 @@ class Archive:
         folder = Confined(Path(root))
         listed = frozenset(file.name for file in truth)
         originals = [file.name for file in truth if not file.constants]
-        files = {file.name: file for name in COPY_FOLDERS for file in _unpartitioned(folder, name)}
+        files = {file.name: file for name in SNAPSHOT_FOLDERS for file in _unpartitioned(folder, name)}
         files = {name: file for name, file in files.items() if not (file.constants and name in listed)}
-        stamps_by_original = dated_copies(originals, files)
+        stamps_by_original = snapshots_among(originals, files)
         return cls(
             {name: _snapshots(stamps, files) for name, stamps in stamps_by_original.items()},
             checkout=root if os.path.exists(os.path.join(root, ".git")) else "",
@@ -65,7 +65,7 @@ class Archive:
         """Among the files that a user gave. A date in the name of the folder that holds them all is ignored."""
         top = os.path.commonpath([os.path.dirname(file.path) for file in truth]) if truth else ""
         files = {os.path.relpath(file.path, top): file for file in truth}
-        stamps_by_original = dated_copies(newest(files), files)
+        stamps_by_original = snapshots_among(newest(files), files)
         dated = {files[name].name: _snapshots(stamps, files) for name, stamps in stamps_by_original.items()}
         return cls(dated, given=True, listed=frozenset(file.name for file in truth))
 
@@ -121,7 +121,7 @@ def _unpartitioned(folder: Confined, name: str, depth: int = 8) -> Iterator[Inpu
     if not depth:
         return
     for entry in folder.entries(name):
-        if may_be_copy(f"/{entry.name}") and entry.is_dir(follow_symlinks=False):
+        if may_be_snapshot(f"/{entry.name}") and entry.is_dir(follow_symlinks=False):
             yield from _unpartitioned(folder, f"{name}/{entry.name}", depth - 1)
 
 
@@ -138,7 +138,7 @@ def in_git(file: InputFile, history: GitHistory | None = None) -> list[Snapshot]
     ]
 
 
-def fetch_copies(snapshots: Sequence[Snapshot]) -> None:
+def fetch_snapshots(snapshots: Sequence[Snapshot]) -> None:
     """Download those that their checkout lacks. They must all be of one checkout."""
     if snapshots and snapshots[0].history:
         snapshots[0].history.fetch([snapshot.blob for snapshot in snapshots])

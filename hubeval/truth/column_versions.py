@@ -11,12 +11,11 @@ from hubeval.notices import say
 from hubeval.options.data import IngestOptions
 from hubeval.schema.observations import published_by
 from hubeval.sources.truth.frames import item_columns, key_columns
-from hubeval.sources.truth.parts import in_parts
 from hubeval.sources.truth.periods import is_in_periods
-from hubeval.sources.truth.reader import SERIES as SERIES
-from hubeval.sources.truth.reader import TruthReader
+from hubeval.sources.truth.reader import SERIES, TruthReader
 from hubeval.sources.truth.shares import to_shares
 from hubeval.sources.truth.stray_rows import as_declared
+from hubeval.truth.parts import in_parts
 from hubeval.wording.findings import truth as findings
 
 

@@ -7,10 +7,10 @@ import pytest
 
 import hubeval
 from hubeval.sources.layouts.classic.names import truth_name
-from hubeval.sources.truth.copy_dates import stamps
-from hubeval.sources.truth.copy_names import dated_copies
+from hubeval.sources.truth.snapshot_dates import stamps
+from hubeval.sources.truth.snapshot_names import snapshots_among
 from tests.builders import classic_hub, saturday, write
-from tests.sources.versioned_hubs import TRUTH, hub, observed, versions, weekly
+from tests.truth.versioned_hubs import TRUTH, hub, observed, versions, weekly
 
 SURE = [
     "2024-01-17",
@@ -42,7 +42,7 @@ UNSURE = [
 def test_a_name_gives_its_day_or_a_problem_and_never_a_target(written):
     stem = f"truth_JHU-Incident Cases-{written}"
     original, path = "data-truth/truth_JHU-Incident Cases.csv", f"data-truth/{stem}.csv"
-    stamp = dated_copies([original], [original, path])[original][path]
+    stamp = snapshots_among([original], [original, path])[original][path]
     assert (None if stamp.problem else stamp.day) == (date(2024, 1, 17) if written in SURE else None)
     assert truth_name(stem).target == "Cases"
 

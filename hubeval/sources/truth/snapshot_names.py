@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from hubeval.files.inputs import DATA_SUFFIX
-from hubeval.sources.truth.copy_dates import Stamp, stamps, without_dates
+from hubeval.sources.truth.snapshot_dates import Stamp, stamps, without_dates
 
 _OUTDATED = re.compile("snapshot|archive|history|backup|deprecated|(?<![a-z])old(?![a-z])", re.IGNORECASE)
 # These words say that a file is a snapshot, or that it is none, and not what it is of.
@@ -17,7 +17,7 @@ _OF_FOLDERS = re.compile(r"target|truth|data|auxiliary|season|\d+")
 # Of a folder that has no truth file of its own, these say how often a snapshot is made.
 _HOW_OFTEN = frozenset({"daily", "nightly", "weekly", "monthly"})
 # Where a hub may keep snapshots.
-COPY_FOLDERS = ("target-data", "data-truth", "auxiliary-data")
+SNAPSHOT_FOLDERS = ("target-data", "data-truth", "auxiliary-data")
 AS_OF = "as_of="
 
 
@@ -35,12 +35,12 @@ def is_outdated(name: str) -> bool:
     return bool(_OUTDATED.search(name))
 
 
-def may_be_copy(path: str) -> bool:
+def may_be_snapshot(path: str) -> bool:
     """Hive partitions are no snapshots, unless `as_of` is their only column."""
     return "=" not in path.replace(f"/{AS_OF}", "/")
 
 
-def dated_copies(originals: Iterable[str], paths: Iterable[str]) -> dict[str, dict[str, Stamp]]:
+def snapshots_among(originals: Iterable[str], paths: Iterable[str]) -> dict[str, dict[str, Stamp]]:
     """For each original that has any, its snapshots among the paths, oldest first. It may itself be one of them.
 
     An original with a date is only a snapshot, if there is a newer one or one without a date.

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hubeval
-from hubeval.sources.truth import parts
-from hubeval.sources.truth.copy_names import dated_copies
+from hubeval.sources.truth.snapshot_names import snapshots_among
+from hubeval.truth import parts
 from tests.builders import classic_hub, classic_truth, days, saturday, write, write_rows
-from tests.sources.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
+from tests.truth.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
 
 SNAPSHOT = "hub/target-data/archive/flu-admissions_{}.csv"
 
@@ -48,7 +48,7 @@ def archived():
 )
 def test_a_snapshot_is_told_by_its_name_and_its_folders(path, is_snapshot):
     original = "target-data/latest-ILI.csv"
-    assert dated_copies([original], [original, path]).get(original, {}).keys() == ({path} if is_snapshot else set())
+    assert snapshots_among([original], [original, path]).get(original, {}).keys() == ({path} if is_snapshot else set())
 
 
 def test_snapshots_are_versions_and_leave_the_observations_alone(cli):

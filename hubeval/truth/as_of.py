@@ -11,10 +11,10 @@ from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import is_published, published_by
-from hubeval.sources.truth.archive import Archive, Snapshot, as_files, fetch_copies
-from hubeval.sources.truth.dated_files import Older, as_part_of, read_older, with_older
 from hubeval.sources.truth.reader import TruthReader
-from hubeval.sources.truth.snapshots import Original, lag_findings, originals, publication_days, snapshot_rows
+from hubeval.truth.archive import Archive, Snapshot, as_files, fetch_snapshots
+from hubeval.truth.dated_files import Older, as_part_of, read_older, with_older
+from hubeval.truth.snapshots import Original, lag_findings, originals, publication_days, snapshot_rows
 from hubeval.wording.findings import truth as findings
 
 
@@ -98,7 +98,7 @@ def _from_snapshots(
     published = snapshots[0].day
     while candidates:
         snapshot = candidates.pop()
-        fetch_copies([snapshot])
+        fetch_snapshots([snapshot])
         with as_files([snapshot]) as files:
             reading = Reading(files, whole.options)
             rows = snapshot_rows(reading, original, reader)

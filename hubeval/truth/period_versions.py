@@ -7,12 +7,12 @@ import polars as pl
 from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import UNDATED, Observations
-from hubeval.sources.truth import parts
 from hubeval.sources.truth.as_forecast import as_forecast
 from hubeval.sources.truth.frames import key_columns, only_changes
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import TruthReader
-from hubeval.sources.truth.snapshots import other_units, ratios_to
+from hubeval.truth import parts
+from hubeval.truth.snapshots import other_units, ratios_to
 from hubeval.wording.findings import truth as findings
 
 # While several versions are worked on together, this key keeps their days apart. No file has such a column.

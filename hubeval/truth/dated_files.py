@@ -10,11 +10,11 @@ from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import latest
 from hubeval.schema.targets import Description
-from hubeval.sources.truth.archive import Archive, Snapshot
-from hubeval.sources.truth.copy_dates import UNORDERED
 from hubeval.sources.truth.frames import item_columns, key_columns
 from hubeval.sources.truth.reader import TruthReader
-from hubeval.sources.truth.snapshots import (
+from hubeval.sources.truth.snapshot_dates import UNORDERED
+from hubeval.truth.archive import Archive, Snapshot
+from hubeval.truth.snapshots import (
     UNKNOWN_TARGET,
     Original,
     cause_of,

@@ -3,9 +3,9 @@
 import pytest
 
 import hubeval
-from hubeval.sources.truth import parts
+from hubeval.truth import parts
 from tests.builders import LEVELS, around, days, described, hubverse_config, hubverse_task, submit_rows, write_rows
-from tests.sources.versioned_hubs import WEEKS, observed, versions
+from tests.truth.versioned_hubs import WEEKS, observed, versions
 
 # The second week runs from 8 to 14 January.
 WHOLE = {

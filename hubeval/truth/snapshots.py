@@ -13,10 +13,10 @@ from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import latest
 from hubeval.sources.tables.binned import is_weeks_ahead
-from hubeval.sources.truth.archive import Archive, Snapshot
 from hubeval.sources.truth.frames import item_columns, key_columns
 from hubeval.sources.truth.reader import BadTruthFileError, TruthReader
 from hubeval.sources.truth.stray_rows import declared_spellings
+from hubeval.truth.archive import Archive, Snapshot
 from hubeval.wording.findings import truth as findings
 
 WEEK = 7
@@ -85,7 +85,7 @@ def snapshot_rows(
 
     A column `as_of` is kept only if `versioned`. It is an error if a snapshot is not of the original's shape.
     """
-    rows = reader.copy_rows(reading, original.column)
+    rows = reader.read_snapshots(reading, original.column)
     for (number,), file_rows in rows.partition_by("_file", as_dict=True).items():
         _require_same_shape(reading.files[number].name, file_rows, original)
     target = pl.col("target_type")

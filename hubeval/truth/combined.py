@@ -11,18 +11,18 @@ from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Spacing
-from hubeval.sources.truth.archive import Archive
 from hubeval.sources.truth.as_forecast import as_forecast, is_oracle
-from hubeval.sources.truth.as_of import Unavailable, as_known_on, left_out, nothing_known
-from hubeval.sources.truth.column_versions import column_versions, daily_targets, in_periods, newest_rows, numbers_of
-from hubeval.sources.truth.dated_files import as_one
-from hubeval.sources.truth.frames import first_available as first_available
+from hubeval.sources.truth.frames import first_available
 from hubeval.sources.truth.oracle import without_provenance
-from hubeval.sources.truth.parts import is_large
-from hubeval.sources.truth.period_versions import matching_observations, period_versions
 from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.reader import SERIES, TruthReader
 from hubeval.sources.truth.stray_rows import as_declared
+from hubeval.truth.archive import Archive
+from hubeval.truth.as_of import Unavailable, as_known_on, left_out, nothing_known
+from hubeval.truth.column_versions import column_versions, daily_targets, in_periods, newest_rows, numbers_of
+from hubeval.truth.dated_files import as_one
+from hubeval.truth.parts import is_large
+from hubeval.truth.period_versions import matching_observations, period_versions
 from hubeval.wording.findings import truth as findings
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import hubeval
 from tests.builders import write_rows
-from tests.sources.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
+from tests.truth.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
 
 PLACES = ["flu_{}.csv", "time-series/{}.csv", "oracle-output/oracle-output_{}.csv"]
 

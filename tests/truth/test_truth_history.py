@@ -10,7 +10,7 @@ import pytest
 import hubeval
 from hubeval.sources.git.history import GitHistory
 from tests.builders import git, write, write_rows
-from tests.sources.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
+from tests.truth.versioned_hubs import TRUTH, WEEKS, hub, observed, versions, weekly
 
 KNOWN = {"2023-01-18": 20, "2023-01-25": 24, "2023-02-01": 30}
 
