@@ -14,9 +14,9 @@ import polars as pl
 from benchmarks import data_sets as sets
 from benchmarks.harness import Bench, Figure
 from hubeval.derive.inputs import input_selection
-from hubeval.derive.recipes import learning_tasks, recipes_of
+from hubeval.derive.recipes import recalibration_jobs, recipes_of
 from hubeval.derive.training import TrainingData
-from hubeval.models.judging import judged
+from hubeval.models.quantile_scores import quantile_scores
 from hubeval.models.recalibration.auto import Auto, Tuning
 from hubeval.models.recalibration.recalibrate import level_sets
 from hubeval.options.derive import PostprocessOptions
@@ -50,7 +50,7 @@ def scores(path: Path) -> pl.DataFrame:
         models = {model for source in store.ingested for model in source.models}
         selection = input_selection(store, options, ())
         truth = TrainingData(store, options)
-        for partition, (target,) in learning_tasks(selection, truth, [recipe], models, options.min_history):
+        for partition, (target,) in recalibration_jobs(selection, truth, [recipe], models, options.min_history):
             for group, _ in level_sets(partition.read(), target):
                 is_observed = group.forecasts["observed"].is_not_null()
                 if not is_observed.any():
@@ -60,7 +60,9 @@ def scores(path: Path) -> pl.DataFrame:
                 auto = Auto(group, recipe)
                 for number, tuning in enumerate([None, *CANDIDATES], -1):
                     values = auto.corrected(tuning)[0] if tuning else group.values
-                    rows = labels.hstack(judged(observed, values, group.levels, target.offset)).filter(is_observed)
+                    rows = labels.hstack(quantile_scores(observed, values, group.levels, target.offset)).filter(
+                        is_observed
+                    )
                     counts = {"n": pl.len(), "n_90": pl.count("interval_coverage_90"), "candidate": pl.lit(number)}
                     sums.append(rows.group_by(labels.columns).agg(pl.all().sum(), **counts))
     return pl.concat(sums)

@@ -22,12 +22,22 @@ class UsageError(HubevalError):
 
 def suggest(wrong: str, real: Iterable[str]) -> str:
     """A sentence that offers the real name nearest to a wrong one, or else lists the real ones."""
-    folded = {name.casefold(): name for name in sorted(real)}
+    by_folded = {name.casefold(): name for name in sorted(real)}
+    if nearest := _nearest(wrong, list(by_folded)):
+        return f"Did you mean {by_folded[nearest]!r}?"
+    return f"Choose from: {some(by_folded.values(), 20)}." if by_folded else "There are none."
+
+
+def is_misspelt(given: str, real: Iterable[str]) -> bool:
+    """Whether `suggest` has a name to offer."""
+    return _nearest(given, [name.casefold() for name in real]) is not None
+
+
+def _nearest(wrong: str, folded_names: list[str]) -> str | None:
+    """A name that it is like, or else one that it is part of."""
     wanted = wrong.casefold()
-    close = get_close_matches(wanted, folded, n=1) or [name for name in folded if wanted and wanted in name]
-    if close:
-        return f"Did you mean {folded[close[0]]!r}?"
-    return f"Choose from: {some(folded.values(), 20)}." if folded else "There are none."
+    close = get_close_matches(wanted, folded_names, n=1) or [name for name in folded_names if wanted and wanted in name]
+    return next(iter(close), None)
 
 
 def some(names: Iterable[object], most: int = 5) -> str:

@@ -21,10 +21,10 @@ from hubeval.options.data import ExportOptions, IngestOptions, ReadOptions
 from hubeval.options.derive import DeriveOptions
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.shared import ScoreQuery
-from hubeval.options.where import listed
 from hubeval.output.guard import protecting
 from hubeval.output.result import Result
 from hubeval.output.writing import write_table
+from hubeval.schema.conditions import listed
 from hubeval.schema.findings import Severity
 from hubeval.scoring.registry import is_metric
 from hubeval.steps.registry import STEPS, Step

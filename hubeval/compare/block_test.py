@@ -32,7 +32,7 @@ def by_date(
     tournament: Tournament, pairs: Iterable[Pair], series: Callable[[Pair, Indices], Floats]
 ) -> tuple[list[float], list[float]]:
     """Test each pair's `series`, which has a number for each date. It is given the place of each score's date."""
-    all_days, leads = days_and_leads(tournament.targets)
+    all_days, leads = days_and_leads(tournament.tasks)
     days, day_of_task = np.unique(all_days, return_inverse=True)
 
     def test_batch(batch: Iterable[Pair]) -> tuple[Floats, Floats]:

@@ -38,9 +38,9 @@ class Intervals:
 
 def intervals(tournament: Tournament, baseline: str | None, level: float, rounds: int, seed: int) -> Intervals:
     """From `rounds` resamples. The models compared get the intervals that they would have without the others."""
-    of_compared = tournament.own
-    compared = tournament.field
-    all_days, _ = days_and_leads(of_compared.targets)
+    of_compared = tournament.of_compared
+    compared = tournament.compared
+    all_days, _ = days_and_leads(of_compared.tasks)
     days = np.unique(all_days[of_compared.possible])
     weights = block_weights(len(days), rounds, seed)
     compared_shifts = _shifts(of_compared, days, weights)
@@ -59,7 +59,7 @@ def intervals(tournament: Tournament, baseline: str | None, level: float, rounds
 
 def _measured(tournament: Tournament) -> Mask:
     """The models whose figures come from this tournament, and not from that of the models compared alone."""
-    return tournament.field if tournament.own is tournament else ~tournament.field
+    return tournament.compared if tournament.of_compared is tournament else ~tournament.compared
 
 
 def _intervals(
@@ -90,14 +90,14 @@ def _intervals(
 
 def _calibrations(tournament: Tournament, has_skill: Mask, days: Indices, weights: Counts) -> tuple[Floats, Floats]:
     """Each model's `_calibration`, for the dates on which it meets another of the models compared."""
-    all_days, leads = days_and_leads(tournament.targets)
+    all_days, leads = days_and_leads(tournament.tasks)
 
     @cache
     def calibration(on_day: tuple[bool, ...], lead: int) -> tuple[float, float]:
         return _calibration(weights[:, on_day], days[on_day,], lead)
 
-    has_score = tournament.made
-    has_rival = has_score & (has_score[tournament.field].sum(axis=0) > tournament.field[:, None])
+    has_score = tournament.has_score
+    has_rival = has_score & (has_score[tournament.compared].sum(axis=0) > tournament.compared[:, None])
     bias, freedom = np.full((2, len(tournament.models)), np.nan)
     for model in np.flatnonzero(has_skill & has_rival.any(axis=1)):
         on_day = np.isin(days, all_days[has_rival[model]])
@@ -138,7 +138,7 @@ def _shifts(tournament: Tournament, days: Indices, weights: Counts) -> Floats:
 
     What a pair's log ratio adds to one model it takes from the other, so each pair is worked out once.
     """
-    compared = tournament.field
+    compared = tournament.compared
     ratios = tournament.ratios
     counted = _measured(tournament)[:, None] & compared
     movable = np.triu((ratios > 0) & (ratios < np.inf) & (counted | counted.T), 1)
@@ -162,10 +162,10 @@ def _shifts(tournament: Tournament, days: Indices, weights: Counts) -> Floats:
 
 def _sums_by_day(tournament: Tournament, days: Indices) -> Iterator[tuple[int, Floats, Floats]]:
     """Each model, and the numerators and denominators of its ratios: a row for each model, a column for each day."""
-    all_days, _ = days_and_leads(tournament.targets)
+    all_days, _ = days_and_leads(tournament.tasks)
     tasks_by_day = [np.flatnonzero(all_days == day) for day in days]
     scores = [np.nan_to_num(tournament.scores.take(tasks, axis=1), posinf=0, neginf=0) for tasks in tasks_by_day]
-    has_score = [tournament.made.take(tasks, axis=1).astype(float) for tasks in tasks_by_day]
+    has_score = [tournament.has_score.take(tasks, axis=1).astype(float) for tasks in tasks_by_day]
     first, second = (has_score, scores) if tournament.higher_is_better else (scores, has_score)
     for batch in _slices(len(tournament.models), MODELS_AT_ONCE):
         numerators = np.stack([a[batch] @ b.T for a, b in zip(first, second, strict=True)], axis=2)
@@ -208,7 +208,7 @@ def _ranks(tournament: Tournament, shifts: Floats, squares: Floats, pvalues: Flo
     skill = tournament.skill
     ranks = np.full((2, len(skill)), np.nan)
     for model in np.flatnonzero(~np.isnan(pvalues.diagonal())).tolist():
-        others = tournament.field & ~np.isnan(skill) & (np.arange(len(skill)) != model)
+        others = tournament.compared & ~np.isnan(skill) & (np.arange(len(skill)) != model)
         tested = np.flatnonzero(others & ~np.isnan(pvalues[model]))
         critical = np.quantile(_largest_moves(shifts, model, tested, np.sqrt(squares[model])), level)
         # No laxer than for one comparison, and no stricter than Bonferroni.

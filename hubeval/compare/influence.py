@@ -30,7 +30,7 @@ def leaders(tournament: Tournament) -> list[str]:
 
 
 def _ranked_first(tournament: Tournament, rank: Floats) -> list[str]:
-    first = tournament.field & (rank == 1)
+    first = tournament.compared & (rank == 1)
     return [model for model, leads in zip(tournament.models, first, strict=True) if leads]
 
 
@@ -60,9 +60,9 @@ def without_heaviest(tournament: Tournament, column: str, many: int) -> Influenc
 
 def _weights_by(tournament: Tournament, column: str) -> tuple[Indices, pl.Series, Floats]:
     """The number of each task's value of the column; the distinct values; and the share of all scores of each."""
-    numbers, examples = number_rows(tournament.targets, [column])
+    numbers, examples = number_rows(tournament.tasks, [column])
     sums = np.bincount(numbers, np.where(np.isfinite(tournament.scores), tournament.scores, 0).sum(axis=0))
-    return numbers, tournament.targets[column][examples], sums / (sums.sum() or 1)
+    return numbers, tournament.tasks[column][examples], sums / (sums.sum() or 1)
 
 
 def _all_but_one(totals_of_value: Callable[[int], Floats], chosen: Indices, rest: Floats) -> Iterator[Floats]:
@@ -80,9 +80,9 @@ def _all_but_one(totals_of_value: Callable[[int], Floats], chosen: Indices, rest
 
 
 def _totals(tournament: Tournament, tasks: Mask) -> Floats:
-    return replace(tournament, targets=pl.DataFrame()).on(tasks).totals
+    return replace(tournament, tasks=pl.DataFrame()).on(tasks).totals
 
 
 def _leaders_by(tournament: Tournament, totals: Floats) -> list[str]:
-    skill = skill_of(ratios_of(totals, tournament.higher_is_better), tournament.field)
-    return _ranked_first(tournament, rank_of(skill, tournament.field))
+    skill = skill_of(ratios_of(totals, tournament.higher_is_better), tournament.compared)
+    return _ranked_first(tournament, rank_of(skill, tournament.compared))

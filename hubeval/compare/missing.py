@@ -9,7 +9,7 @@ from hubeval.compare.tournament import Tournament
 
 def filled(tournament: Tournament, rule: str, baseline: str | None) -> Tournament:
     """Each gap gets the field's `worst` or `mean` score for that target, or the `baseline`'s, where there is one."""
-    field = tournament.scores[tournament.field]
+    field = tournament.scores[tournament.compared]
     if rule == "worst":
         stand_in = (np.fmin if tournament.higher_is_better else np.fmax).reduce(field, axis=0)
     elif rule == "mean":

@@ -68,11 +68,11 @@ def pvalues(
     """Test every pair, or each model `against` one. Tests among the models compared are adjusted separately."""
     size = len(tournament.models)
     chosen = np.triu(tournament.overlap, 1) > 0
-    among_compared = np.outer(tournament.field, tournament.field)
+    among_compared = np.outer(tournament.compared, tournament.compared)
     if against is not None:
         reference = np.array([model == against for model in tournament.models])
         chosen &= reference | reference[:, None]
-        among_compared = np.outer(tournament.field | reference, tournament.field | reference)
+        among_compared = np.outer(tournament.compared | reference, tournament.compared | reference)
     raw, adjusted, leans = np.full((3, size, size), np.nan)
     raw[chosen], leans[chosen] = test(tournament, _pairs(tournament, chosen, average_over))
     for family in (among_compared, ~among_compared):
@@ -97,9 +97,9 @@ def without(unit: Sequence[str], names: Sequence[str]) -> list[str]:
 
 def _pairs(tournament: Tournament, chosen: Mask, average_over: Sequence[str]) -> Iterator[Pair]:
     scores = tournament.scores
-    has_score = tournament.made
+    has_score = tournament.has_score
     columns_of = [np.flatnonzero(row) for row in has_score]
-    tasks = tournament.targets
+    tasks = tournament.tasks
     groups = None
     if average_over:
         groups, _ = number_rows(tasks, without(tasks.columns, average_over))

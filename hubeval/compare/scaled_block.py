@@ -42,12 +42,12 @@ class FieldMedians:
     def __init__(self, tournament: Tournament) -> None:
         self._tournament = tournament
         # Infinite scores sort after the finite ones, and NaN last.
-        self._sorted = np.sort(tournament.scores[tournament.field], axis=0)
+        self._sorted = np.sort(tournament.scores[tournament.compared], axis=0)
         self._medians: dict[int | None, Floats] = {}
 
     def for_pair(self, pair: Pair) -> Floats:
         """For its shared targets. If only one of the two is in the field, that one is left out as well."""
-        members = [model for model in pair.models if self._tournament.field[model]]
+        members = [model for model in pair.models if self._tournament.compared[model]]
         left_out = members[0] if len(members) == 1 else None
         if left_out not in self._medians:
             self._medians[left_out] = self._without(left_out)

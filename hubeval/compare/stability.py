@@ -28,7 +28,7 @@ class _Agreement(NamedTuple):
 
 
 def forecast_days(tournament: Tournament) -> Indices:
-    day_of_task, _ = days_and_leads(tournament.targets)
+    day_of_task, _ = days_and_leads(tournament.tasks)
     return np.unique(day_of_task[tournament.possible])
 
 
@@ -39,7 +39,7 @@ def weeks_spanned(tournament: Tournament) -> int:
 
 def rolling_table(tournament: Tournament, metric: str, baseline: str | None, windows: Sequence[int]) -> pl.DataFrame:
     """A ranking for each forecast date, from the forecasts made in the whole window that ends with it."""
-    day_of_task, _ = days_and_leads(tournament.targets)
+    day_of_task, _ = days_and_leads(tournament.tasks)
     days = forecast_days(tournament)
     tables = [_dated(ranking_table(tournament, metric, baseline), 0, 0, 0).clear()]
     for weeks in windows:
@@ -52,7 +52,7 @@ def rolling_table(tournament: Tournament, metric: str, baseline: str | None, win
 
 def persistence_table(tournament: Tournament, windows: Sequence[int], ahead: int) -> pl.DataFrame:
     """One row a window, with means over the same dates: those at which every window ranks two models that go on."""
-    agreements = list(_agreements(tournament.own, windows, ahead))
+    agreements = list(_agreements(tournament.of_compared, windows, ahead))
     by_date = np.reshape(agreements, (-1, len(windows), len(_Agreement._fields)))
     with np.errstate(invalid="ignore"):
         n_models, rank_correlation, leader_stays, leader_log_skill = (by_date.sum(axis=0) / len(by_date)).T
@@ -74,7 +74,7 @@ def _agreements(tournament: Tournament, windows: Sequence[int], ahead: int) -> I
     The past is what was known on the day: the tasks that had ended by then. So that no observation counts on both
     sides, the future is the forecasts made from that day on, for tasks that had not ended.
     """
-    made_on, leads = days_and_leads(tournament.targets)
+    made_on, leads = days_and_leads(tournament.tasks)
     known_on = made_on + np.maximum(leads, 0)
     days = forecast_days(tournament)
     has_past = days > known_on.min() + 7 * (max(windows) - 1)

@@ -5,6 +5,8 @@ import numpy as np
 from hubeval.compare.tournament import BLOCK, Tournament
 from hubeval.schema.arrays import Floats, Mask
 
+QUARTERS = ("best_quarter", "second_quarter", "third_quarter", "worst_quarter")
+
 
 def standardised_ranks(tournament: Tournament) -> Floats:
     """For each model and task, 1 - (rank - 1) / (models - 1), as in Cramer et al. (2022).
@@ -15,9 +17,9 @@ def standardised_ranks(tournament: Tournament) -> Floats:
     ranks = np.full(scores.shape, np.nan)
     for start in range(0, scores.shape[1], BLOCK):
         # Few of a hub's models forecast any one stretch of tasks.
-        active = np.flatnonzero(tournament.made[:, start : start + BLOCK].any(axis=1))
+        active = np.flatnonzero(tournament.has_score[:, start : start + BLOCK].any(axis=1))
         place = (active, slice(start, start + BLOCK))
-        ranks[place] = _shares_beaten(np.ascontiguousarray(scores[place].T), tournament.field[active]).T
+        ranks[place] = _shares_beaten(np.ascontiguousarray(scores[place].T), tournament.compared[active]).T
     return ranks
 
 
@@ -43,3 +45,14 @@ def _shares_beaten(scores: Floats, compared: Mask) -> Floats:
 def mean_standardised_rank(tournament: Tournament) -> Floats:
     known = (row[~np.isnan(row)] for row in standardised_ranks(tournament))
     return np.array([row.sum() / len(row) if len(row) else np.nan for row in known])
+
+
+def quarter_shares(ranks: Floats) -> Floats:
+    """For each row of ranks, the share in each quarter from 1 down to 0. NaN is no rank.
+
+    A rank on the line between two quarters counts half in each, so that neither end is favoured.
+    """
+    known = (~np.isnan(ranks)).sum(axis=1)
+    above = [(ranks > line).sum(axis=1) + (ranks == line).sum(axis=1) / 2 for line in (0.75, 0.5, 0.25)]
+    with np.errstate(invalid="ignore"):
+        return (np.diff([0 * known, *above, known], axis=0) / known).T

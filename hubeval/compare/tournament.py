@@ -22,9 +22,9 @@ class Tournament:
     # One row a model and one column a task; NaN where the model has no score.
     scores: Floats
     # The models compared: skill and rank are measured against these. Derived models are not, so they change no other's.
-    field: Mask
-    # The tasks: what identifies each column of `scores`, in sorted order.
-    targets: pl.DataFrame
+    compared: Mask
+    # What identifies each column of `scores`, in sorted order.
+    tasks: pl.DataFrame
     # Where a score is the model's own, and not filled in.
     submitted: Mask
     # The tasks that any of the models compared forecast.
@@ -45,8 +45,8 @@ class Tournament:
         return cls(
             models=models.to_list(),
             scores=scores,
-            field=compared,
-            targets=rows.select(unit)[examples] if unit else pl.DataFrame(),
+            compared=compared,
+            tasks=rows.select(unit)[examples] if unit else pl.DataFrame(),
             submitted=submitted,
             possible=submitted[compared].any(axis=0),
             higher_is_better=best_value(metric) == "higher",
@@ -55,10 +55,12 @@ class Tournament:
     def only(self, models: Mask) -> "Tournament":
         """The tournament of some of the models, whose shares stay as they are."""
         names = [name for name, chosen in zip(self.models, models, strict=True) if chosen]
-        compared = self.field[models]
+        compared = self.compared[models]
         if not compared.any():
             compared = ~compared
-        return replace(self, models=names, scores=self.scores[models], field=compared, submitted=self.submitted[models])
+        return replace(
+            self, models=names, scores=self.scores[models], compared=compared, submitted=self.submitted[models]
+        )
 
     def on(self, tasks: Mask) -> "Tournament":
         """The tournament over some of the tasks."""
@@ -66,23 +68,23 @@ class Tournament:
         return replace(
             self,
             scores=self.scores.take(columns, axis=1),
-            targets=self.targets[columns] if self.targets.width else self.targets,
+            tasks=self.tasks[columns] if self.tasks.width else self.tasks,
             submitted=self.submitted.take(columns, axis=1),
             possible=self.possible[tasks],
         )
 
     @property
-    def own(self) -> "Tournament":
+    def of_compared(self) -> "Tournament":
         """The tournament of the models compared alone. Their figures are taken from it, to keep every last digit."""
         # Not cached: a tournament that held itself would keep its arrays until the next search for garbage.
-        return self if self.field.all() else self._of_compared
+        return self if self.compared.all() else self._compared_alone
 
     @cached_property
-    def _of_compared(self) -> "Tournament":
-        return self.only(self.field).on(self.possible)
+    def _compared_alone(self) -> "Tournament":
+        return self.only(self.compared).on(self.possible)
 
     @cached_property
-    def made(self) -> Mask:
+    def has_score(self) -> Mask:
         """Where a model has a score, submitted or filled in."""
         return ~np.isnan(self.scores)
 
@@ -123,13 +125,13 @@ class Tournament:
         Where higher is better it is the other's over its own, so a ratio or a skill below 1 is always the better.
         """
         ratios = ratios_of(self.totals, self.higher_is_better)
-        if self.own is not self:
-            ratios[np.ix_(self.field, self.field)] = self.own.ratios
+        if self.of_compared is not self:
+            ratios[np.ix_(self.compared, self.compared)] = self.of_compared.ratios
         return ratios
 
     @cached_property
     def skill(self) -> Floats:
-        return skill_of(self.ratios, self.field)
+        return skill_of(self.ratios, self.compared)
 
     def scaled_skill(self, baseline: str | None) -> Floats:
         baseline_skill = self.skill[self.models.index(baseline)] if baseline in self.models else np.nan
@@ -139,7 +141,7 @@ class Tournament:
     @cached_property
     def rank(self) -> Floats:
         """One more than the number of better models among those compared. For a derived model, its would-be place."""
-        return rank_of(self.skill, self.field)
+        return rank_of(self.skill, self.compared)
 
 
 def totals_of(scores: Floats) -> Floats:

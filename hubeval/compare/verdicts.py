@@ -41,6 +41,6 @@ def _adjusted(tournament: Tournament, tests: PValues, adjust: str, references: I
     np.fill_diagonal(tests.raw, np.nan)
     adjusted = np.full(tests.raw.shape, np.nan)
     for at in references:
-        for family in (tournament.field, ~tournament.field):
+        for family in (tournament.compared, ~tournament.compared):
             adjusted[family, at] = ADJUSTMENTS[adjust](tests.raw[family, at])
     return tests._replace(adjusted=adjusted)

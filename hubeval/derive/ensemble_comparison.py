@@ -7,12 +7,11 @@ from typing import NamedTuple
 import polars as pl
 
 from hubeval.derive.ensembling import EnsembleJob
-from hubeval.derive.ratios import BOUNDS, HEADINGS, SHARES, round_sums, totals, with_intervals
+from hubeval.derive.ratios import round_sums, totals, with_intervals
 from hubeval.errors import DataError
 from hubeval.models.ensembles.ensembler import Ensembler
-from hubeval.models.judging import judged
+from hubeval.models.quantile_scores import quantile_scores
 from hubeval.notices import say
-from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
 from hubeval.schema.matrices import level_groups
 from hubeval.store.store import Store
@@ -25,7 +24,6 @@ REFERENCE_METHOD = "median"
 _HUB_ENSEMBLE = "hub's ensemble"
 _MEMBER = "member"
 _GROUPS = ["target_type", "method", "model"]
-_SHOWN = ["target_type", "method", "wis_ratio", *BOUNDS[:2], "wis_log_ratio", SHARES[-1], "n", "model", SHARES[0]]
 
 
 class _MethodSums(NamedTuple):
@@ -37,7 +35,7 @@ class _MethodSums(NamedTuple):
 
 def compare_ensembles(
     store: Store, jobs: Sequence[EnsembleJob], hub_ensemble: str | None, offset: float, scheduler: str | None
-) -> Result:
+) -> pl.DataFrame:
     work = [(job, _quantile_forecasts(store, hub_ensemble, job.partition.target)) for job in jobs]
     outcomes = map_partitions(partial(_score_partition, hub_ensemble, offset), work, "Comparing", scheduler)
     frames = [outcome.sums for outcome in outcomes if outcome.sums.height]
@@ -51,12 +49,7 @@ def compare_ensembles(
         raise DataError(f"there is nothing to compare: no chosen task has {needs}. See `hubeval status`.")
     if n_left_out := sum(outcome.n_tasks_left_out for outcome in outcomes):
         say(findings.ensemble_comparison_skipped_tasks(n_left_out, hub_ensemble))
-    table = _table(pl.concat(frames), methods=list(jobs[0].plans))
-    caption = (
-        f"Mean WIS as a ratio to that of {hub_ensemble or 'the median of the members'} on the same tasks, on the "
-        "natural scale (with its 90% interval) and the log scale. Nothing was stored."
-    )
-    return Result(table, Display(["target_type"], columns=_SHOWN, headings=HEADINGS, caption=caption))
+    return _table(pl.concat(frames), methods=list(jobs[0].plans))
 
 
 def _quantile_forecasts(store: Store, model: str | None, target: str) -> pl.LazyFrame | None:
@@ -100,7 +93,9 @@ def _score_partition(
             return
         labels = forecasts.select(*unit, method=pl.lit(method), model=model)
         for rows, levels, values in level_groups(forecasts):
-            frames.append(labels[rows].hstack(judged(forecasts["observed"][rows].to_numpy(), values, levels, offset)))
+            frames.append(
+                labels[rows].hstack(quantile_scores(forecasts["observed"][rows].to_numpy(), values, levels, offset))
+            )
 
     for forecasts in job.partition.in_rounds():
         add_scores(forecasts.filter("_wanted"), _MEMBER, pl.col("model"))

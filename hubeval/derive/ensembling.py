@@ -19,7 +19,7 @@ from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.models.recalibration.level_group import USUAL_CAP, Recipe, TargetData
 from hubeval.notices import say
 from hubeval.options.derive import EnsembleOptions
-from hubeval.query.baseline import ingested_models
+from hubeval.query.hub_models import ingested_models
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
 from hubeval.store.store import Store

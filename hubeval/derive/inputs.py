@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.options.derive import DeriveOptions
 from hubeval.options.shared import SelectOptions
-from hubeval.query.baseline import hub_models, ingested_models
+from hubeval.query.hub_models import hub_models, ingested_models
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.store.store import Store

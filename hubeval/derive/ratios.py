@@ -8,7 +8,7 @@ import polars as pl
 from hubeval.compare.bootstrap import intervals
 from hubeval.compare.tournament import Tournament
 from hubeval.models.history import codes
-from hubeval.models.judging import COVERAGES
+from hubeval.models.quantile_scores import COVERAGES
 from hubeval.schema.columns import coverage_name
 
 CONFIDENCE = 0.9
@@ -17,12 +17,6 @@ RESAMPLES = 1000
 RATIOS = {"wis_ratio": ("wis", "raw"), "wis_log_ratio": ("wis_log", "raw_log")}
 BOUNDS = [f"{ratio}_{side}" for ratio in RATIOS for side in ("lower", "upper")]
 SHARES = [coverage_name(percent) for percent in COVERAGES]
-HEADINGS = {
-    "wis_ratio": "WIS\nratio",
-    "wis_log_ratio": "log\nratio",
-    "wis_ratio_lower": "ratio\nlower",
-    "wis_ratio_upper": "ratio\nupper",
-}
 
 
 def round_sums(scores: pl.DataFrame, by: Sequence[str], shares: Sequence[str] = SHARES) -> pl.DataFrame:

@@ -6,30 +6,18 @@ from typing import NamedTuple
 
 import polars as pl
 
-from hubeval.derive.ratios import BOUNDS, HEADINGS, RATIOS, SHARES, round_sums, totals, with_intervals
+from hubeval.derive.ratios import RATIOS, SHARES, round_sums, totals, with_intervals
 from hubeval.derive.recipes import RecalibrationJob
 from hubeval.errors import DataError
 from hubeval.models.recalibration.level_group import Recipe
 from hubeval.models.recalibration.recalibrate import UNCORRECTED, score_recipes
 from hubeval.notices import say
-from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
 from hubeval.wording.findings import derived as findings
 
 _SHARES = [*SHARES, "unchanged"]
-_RECIPE_COLUMNS = ("method", "scale", "window")
-_MODEL_RATIOS = ("median_model_wis_ratio", "worst_model_wis_ratio", "ensemble_wis_ratio")
-_SHOWN = [*_RECIPE_COLUMNS, *RATIOS, *_MODEL_RATIOS, SHARES[-1], *BOUNDS[:2], SHARES[0], "unchanged", "n"]
-_HEADINGS = HEADINGS | {
-    "unchanged": "as\nwas",
-    "ensemble_wis_ratio": "hub's\nensemble",
-    "median_model_wis_ratio": "median\nmodel",
-    "worst_model_wis_ratio": "worst\nmodel",
-}
-_CAPTION = (
-    "Mean WIS as a ratio to that of the raw forecasts, on the natural scale (with its 90% interval) and the log scale. "
-    "A few wild forecasts can decide a ratio, so see the median model too. Nothing was stored."
-)
+RECIPE_COLUMNS = ("method", "scale", "window")
+MODEL_RATIOS = ("median_model_wis_ratio", "worst_model_wis_ratio", "ensemble_wis_ratio")
 
 
 class _RecipeSums(NamedTuple):
@@ -45,7 +33,7 @@ def compare_recalibrations(
     inferred: Sequence[pl.Expr],
     ensemble: str | None,
     scheduler: str | None,
-) -> Result:
+) -> pl.DataFrame:
     """`inferred` gives those columns of `by` that the forecasts do not hold."""
     outcomes = map_partitions(partial(_score_partition, recipes, by, inferred), jobs, "Comparing", scheduler)
     frames = [frame for outcome in outcomes for frame in outcome.sums]
@@ -58,9 +46,9 @@ def compare_recalibrations(
     table = with_intervals(totals(sums, groups, _SHARES), sums, groups)
     table = table.join(_recipe_labels(recipes), on="_recipe", maintain_order="left")
     table = table.join(_model_ratios(sums, groups, ensemble), on=groups, nulls_equal=True, maintain_order="left")
-    table = table.select(*by, *_RECIPE_COLUMNS, pl.exclude(*groups, *_RECIPE_COLUMNS))
+    table = table.select(*by, *RECIPE_COLUMNS, pl.exclude(*groups, *RECIPE_COLUMNS))
     _say_left_out(sum(outcome.n_chosen for outcome in outcomes), sums)
-    return Result(table, Display(by, columns=[*by, *_SHOWN], headings=_HEADINGS, caption=_CAPTION))
+    return table
 
 
 def _score_partition(

@@ -63,7 +63,7 @@ def series_of(selection: Selection) -> list[str]:
     return ["model", *(name for name in selection.unit if name not in (*DATES, "target_type"))]
 
 
-def learning_tasks(
+def recalibration_jobs(
     selection: Selection, truth: TrainingData, recipes: Sequence[Recipe], models: Collection[str], min_history: int
 ) -> list[RecalibrationJob]:
     """The chosen quantile forecasts of `models`, in partitions that each hold all that they learn from."""

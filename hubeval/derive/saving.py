@@ -12,8 +12,7 @@ from hubeval.errors import DataError, UsageError, some
 from hubeval.ingestion.merging import Merger
 from hubeval.notices import say
 from hubeval.options.base import Options, plain
-from hubeval.output.result import Result
-from hubeval.query.baseline import ingested_models
+from hubeval.query.hub_models import ingested_models
 from hubeval.query.score_cache import update_declared_scores
 from hubeval.schema.columns import UNIT
 from hubeval.schema.findings import Finding
@@ -162,10 +161,3 @@ def command_of(source: Source) -> str:
 def findings_of_counts(counts: Mapping[str, int], templates: Mapping[str, Callable[[int], Finding]]) -> list[Finding]:
     """A finding for each reason whose count is above 0, in the order of the templates."""
     return [template(counts[reason]) for reason, template in templates.items() if counts.get(reason)]
-
-
-def account_of(source: Source, *, fresh: bool) -> Result:
-    """Say what was stored, or is up to date, with the findings from when it was made; and give its table."""
-    summary = findings.derived_stored if fresh else findings.derived_up_to_date
-    say(summary(source.rows, source.models), *source.derivation.notes, *source.derivation.warnings)
-    return Result(pl.DataFrame(source.derivation.table), account=True)

@@ -8,12 +8,12 @@ from itertools import product
 
 import polars as pl
 
-from hubeval.options.where import listed
 from hubeval.query.location_names import display_names
 from hubeval.query.places import total_locations
 from hubeval.query.seasons import Seasons, seasons
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import UNIT
+from hubeval.schema.conditions import listed
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.schema.findings import Finding
 from hubeval.store.store import Store

@@ -35,13 +35,13 @@ def about_skills(tournaments: Tournaments, baseline: str | None, compared: str =
 
 def about_ratios(tournaments: Tournaments, compared: str = "model") -> list[Finding]:
     findings = []
-    if apart := _where(tournaments, lambda tournament: not tournament.own.connected):
+    if apart := _where(tournaments, lambda tournament: not tournament.of_compared.connected):
         findings.append(rankings.groups_not_comparable(_named(apart), compared))
-    n_infinite = {name: int(np.isinf(tournament.own.scores).sum()) for name, tournament in tournaments.items()}
+    n_infinite = {name: int(np.isinf(tournament.of_compared.scores).sum()) for name, tournament in tournaments.items()}
     if infinite := [name for name, n in n_infinite.items() if n]:
         findings.append(rankings.infinite_scores(sum(n_infinite.values()), _named(infinite)))
     finite = {name: tournament for name, tournament in tournaments.items() if name not in infinite}
-    if zero := _where(finite, lambda tournament: (tournament.own.ratios == 0).any()):
+    if zero := _where(finite, lambda tournament: (tournament.of_compared.ratios == 0).any()):
         findings.append(rankings.zero_mean_score(_named(zero)))
     return findings
 
@@ -69,7 +69,7 @@ def can_scale(tournament: Tournament, baseline: str | None) -> bool:
 
 def _isolated(tournament: Tournament) -> list[str]:
     """The models that share a forecast with none of the models compared, but for themselves."""
-    n_met = (tournament.overlap[:, tournament.field] > 0).sum(axis=1) - tournament.field
+    n_met = (tournament.overlap[:, tournament.compared] > 0).sum(axis=1) - tournament.compared
     return [tournament.models[i] for i in np.flatnonzero(np.isnan(tournament.skill) & (n_met <= 0))]
 
 

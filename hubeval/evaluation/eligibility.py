@@ -36,7 +36,7 @@ class Eligibility:
 
     @property
     def statuses(self) -> list[str]:
-        return np.select([self.regular, self.everyone.field], [REGULAR, PROVISIONAL], DERIVED).tolist()
+        return np.select([self.regular, self.everyone.compared], [REGULAR, PROVISIONAL], DERIVED).tolist()
 
     @property
     def has_share(self) -> Mask:
@@ -68,7 +68,7 @@ def marking(decided: Eligibility, plan: EvalPlan) -> Eligibility:
 
 def too_sparse(decided: Eligibility) -> list[str]:
     """The provisional models, and the derived ones that would be."""
-    derived_with_share = ~decided.everyone.field & decided.has_share
+    derived_with_share = ~decided.everyone.compared & decided.has_share
     return decided.models_where(~decided.regular & ~derived_with_share)
 
 
@@ -84,22 +84,22 @@ def below_given_share(decided: Eligibility, plan: EvalPlan) -> list[str]:
 
 def among(tournament: Tournament, compared: Mask) -> Tournament:
     """With these as the models compared, and only their tasks as the possible ones."""
-    return replace(tournament, field=compared, possible=tournament.submitted[compared].sum(axis=0) > 0)
+    return replace(tournament, compared=compared, possible=tournament.submitted[compared].sum(axis=0) > 0)
 
 
 def _as_selected(everyone: Tournament, min_share: float | None) -> Eligibility:
     if not min_share:
-        return Eligibility(everyone, everyone, everyone.field, everyone.share, 0)
+        return Eligibility(everyone, everyone, everyone.compared, everyone.share, 0)
     enough = _reaches(everyone.share, min_share)
     tournament = everyone.only(enough) if enough.any() else None
-    return Eligibility(everyone, tournament, everyone.field & enough, everyone.share, min_share)
+    return Eligibility(everyone, tournament, everyone.compared & enough, everyone.share, min_share)
 
 
 def _as_a_hub_would(everyone: Tournament, hub_models: Collection[str | None], given_share: float | None) -> Eligibility:
     """The regular models decide which tasks count, and those decide who is regular. So this repeats until the two
     agree, and the result is then the same without the other models."""
-    teams = everyone.field & np.array([model not in hub_models for model in everyone.models])
-    regular = everyone.field
+    teams = everyone.compared & np.array([model not in hub_models for model in everyone.models])
+    regular = everyone.compared
     for _ in range(_MOST_PASSES):
         counted = _usual_tasks(everyone.submitted[regular])
         shares = everyone.submitted[:, counted].mean(axis=1)
@@ -132,12 +132,12 @@ def _default_share(everyone: Tournament, shares: Floats, teams: Mask) -> float:
 
     best = max((USUAL_SHARE, *_LOWER_SHARES), key=qualifiers)
     n_models, _ = qualifiers(best)
-    return best if n_models else float(shares[everyone.field].max())
+    return best if n_models else float(shares[everyone.compared].max())
 
 
 def _regular_at(everyone: Tournament, shares: Floats, min_share: float) -> Mask:
     """One infinite score would make the skill of every other model 0, so a model that has one is not regular."""
-    enough = everyone.field & _reaches(shares, min_share)
+    enough = everyone.compared & _reaches(shares, min_share)
     finite = enough & everyone.finite
     return finite if finite.any() else enough
 

@@ -13,8 +13,8 @@ from hubeval.evaluation.derived_sets import HubShape, derived_sets
 from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
 from hubeval.evaluation.ranking import rank
-from hubeval.query.baseline import choose_baseline, choose_ensemble, named_baselines
 from hubeval.query.comparable import rankable, require_ratios
+from hubeval.query.hub_models import choose_baseline, choose_ensemble, named_baselines
 from hubeval.query.offsets import share_offset
 from hubeval.query.ranked_scores import RankedScores
 from hubeval.query.scores import Scored

@@ -124,7 +124,7 @@ class Leaderboard:
             by_skill += [model for model in _best_first(everyone) if model not in by_skill]
         marked = marking(self.eligibility, self.plan)
         provisional = set(too_sparse(marked))
-        derived = set(marked.models_where(~everyone.field))
+        derived = set(marked.models_where(~everyone.compared))
         if self.plan.preset is Preset.HUB:
             derived -= provisional
         models = sorted(by_skill, key=lambda model: (model in provisional, model in derived))
@@ -160,7 +160,7 @@ class Leaderboard:
         """
         tournament = self.tournament
         if also is not None:
-            tournament = tournament.only(tournament.field | np.isin(tournament.models, list(also)))
+            tournament = tournament.only(tournament.compared | np.isin(tournament.models, list(also)))
         return pair_tests.pairs(tournament, self.plan, against, average_over)
 
     def pair_verdicts(self) -> pl.DataFrame:

@@ -5,7 +5,7 @@ from typing import Any
 
 from hubeval.errors import UsageError
 from hubeval.files.yaml_file import Node
-from hubeval.options.where import parse_condition
+from hubeval.schema.conditions import parse_condition
 from hubeval.schema.eval_sets import EvalSet
 
 EVERY_SET = "all"

@@ -8,7 +8,7 @@ import polars as pl
 from hubeval.compare.adjustment import ADJUSTMENTS
 from hubeval.compare.pairs import Test, pvalues
 from hubeval.compare.pairwise import pair_table, skill_names
-from hubeval.compare.significance import significance_test
+from hubeval.compare.significance import BLOCK_TESTS, significance_test
 from hubeval.compare.tournament import Tournament
 from hubeval.compare.verdicts import against_each, verdicts
 from hubeval.evaluation.plan import EvalPlan, Uncertainty
@@ -51,6 +51,21 @@ def each_pair_once(table: pl.DataFrame, against: str | None) -> pl.DataFrame:
     return table.filter(one_way, pl.col("n_overlap") > 0)
 
 
+def about_untested(pairs: pl.DataFrame, test: str) -> list[Finding]:
+    """Why some of these pairs have no p-value. Each pair stands once."""
+    untested = pairs.filter(pl.col("pval").is_null())
+    n_short = 0
+    if test in BLOCK_TESTS:
+        ratio = pl.col("mean_scores_ratio")
+        n_short = untested.filter(ratio.is_finite(), ratio != 0, ratio != 1).height
+    findings = []
+    if n_short:
+        findings.append(rankings.too_few_rounds_to_test(n_short, pairs.height))
+    if untested.height > n_short:
+        findings.append(rankings.pairs_untestable(untested.height - n_short))
+    return findings
+
+
 def pair_verdicts(tournament: Tournament, plan: EvalPlan) -> pl.DataFrame:
     """Each model's column is corrected by itself.
 
@@ -61,7 +76,7 @@ def pair_verdicts(tournament: Tournament, plan: EvalPlan) -> pl.DataFrame:
     test = _test(plan.uncertainty)
     if not test:
         return table
-    regular = tournament.own
+    regular = tournament.of_compared
     tested = against_each(regular, test, plan.uncertainty.adjust)
     results = pair_table(regular, plan.metric, None, tested).select(
         "model",
@@ -84,7 +99,7 @@ def verdicts_against(tournament: Tournament, reference: str | None, uncertainty:
     table = verdicts(tournament, reference, test, uncertainty.adjust, ALPHA)
     # The few models that are not regular must not have an easier test for being few.
     among_all = pl.Series(ADJUSTMENTS[uncertainty.adjust](table["pval"].to_numpy()), nan_to_null=True)
-    is_regular = pl.Series(tournament.field)
+    is_regular = pl.Series(tournament.compared)
     adjusted = pl.when(is_regular).then("adj_pval").otherwise(pl.max_horizontal("adj_pval", among_all))
     verdict = pl.when(adjusted > ALPHA).then(pl.lit("unclear")).otherwise("verdict")
     return table.with_columns(verdict=verdict, adj_pval=adjusted)

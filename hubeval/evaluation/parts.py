@@ -24,7 +24,7 @@ def skills_by(
     tournament: Tournament, plan: EvalPlan, columns: Sequence[str], inferred: Sequence[pl.Expr] = ()
 ) -> pl.DataFrame:
     if inferred:
-        tournament = replace(tournament, targets=tournament.targets.with_columns(inferred))
+        tournament = replace(tournament, tasks=tournament.tasks.with_columns(inferred))
     return _in_parts(tournament, columns, lambda part: _skills(part, plan))
 
 
@@ -71,15 +71,15 @@ def _skills(part: Tournament, plan: EvalPlan) -> dict[str, Any]:
 
 def _in_parts(tournament: Tournament, columns: Sequence[str], figures: Figures) -> pl.DataFrame:
     """A row for each combination of the columns, and each model that has a score there."""
-    part_numbers, example_tasks = number_rows(tournament.targets, columns)
-    unlabelled = replace(tournament, targets=pl.DataFrame())
+    part_numbers, example_tasks = number_rows(tournament.tasks, columns)
+    unlabelled = replace(tournament, tasks=pl.DataFrame())
     by_part = []
     for number in range(len(example_tasks)):
         part = unlabelled.on(part_numbers == number)
-        part = part.only(part.made.sum(axis=1) > 0)
+        part = part.only(part.has_score.sum(axis=1) > 0)
         by_part.append({"model": np.array(part.models, str), **figures(part)})
     # The parts are joined as arrays, because a frame for each would be slow.
     arrays = {name: np.concatenate([part[name] for part in by_part]) for name in by_part[0]}
     task_of_row = np.repeat(example_tasks, [len(part["model"]) for part in by_part])
-    labels = [tournament.targets[column][task_of_row] for column in columns]
+    labels = [tournament.tasks[column][task_of_row] for column in columns]
     return pl.DataFrame(arrays, nan_to_null=True).with_columns(labels)

@@ -43,7 +43,7 @@ def _other_scale(target: ScoredTarget, leaderboard: Leaderboard, leading: list[s
         yield verdicts.scales_not_comparable(scale)
         return
     everyone = Tournament.of(rows, plan.unit, plan.metric, plan.derived_models)
-    other = among(everyone, np.isin(everyone.models, regular)).own
+    other = among(everyone, np.isin(everyone.models, regular)).of_compared
     ranks = pl.DataFrame({"model": other.models, "other": other.rank}, nan_to_null=True)
     ranks = ranks.join(leaderboard.regular, "model")
     correlation = None
@@ -59,7 +59,7 @@ def _other_scale(target: ScoredTarget, leaderboard: Leaderboard, leading: list[s
 
 def _influences(leaderboard: Leaderboard, leading: list[str], place_names: Mapping[str, str]) -> Iterator[Finding]:
     """Whether the lead holds without any one location, and without the few heaviest rounds."""
-    regular = leaderboard.tournament.own
+    regular = leaderboard.tournament.of_compared
     metric = leaderboard.plan.metric
 
     def changes_lead(influence: Influence) -> bool:
@@ -102,7 +102,7 @@ def _influences(leaderboard: Leaderboard, leading: list[str], place_names: Mappi
 
 
 def _n_values(tournament: Tournament, column: str) -> int:
-    return tournament.targets[column].n_unique() if column in tournament.targets.columns else 0
+    return tournament.tasks[column].n_unique() if column in tournament.tasks.columns else 0
 
 
 def _limits(leaderboard: Leaderboard) -> Iterator[Finding]:
@@ -117,7 +117,7 @@ def _limits(leaderboard: Leaderboard) -> Iterator[Finding]:
         yield verdicts.unscored_on_scale(leaderboard.unscored, plan.metric)
     if infinite := provisional.filter(pl.col(plan.metric).is_infinite())["model"].to_list():
         yield verdicts.provisional_for_infinite_score(infinite)
-    erratic = [] if has_extreme_skills(leaderboard) else _decided_by_outliers(leaderboard.tournament.own)
+    erratic = [] if has_extreme_skills(leaderboard) else _decided_by_outliers(leaderboard.tournament.of_compared)
     if erratic:
         yield verdicts.huge_scores_decide(erratic, leaderboard.scale)
     if plan.metric == "wis":
@@ -130,7 +130,7 @@ def _decided_by_outliers(regular: Tournament) -> list[str]:
         return []
     models = []
     for i in np.flatnonzero(regular.skill > FAR_WORSE * np.nanmedian(regular.skill)):
-        scores = np.sort(regular.scores[i][regular.made[i]])
+        scores = np.sort(regular.scores[i][regular.has_score[i]])
         largest = scores[-1 - len(scores) // 100 :]
         if 2 * largest.sum() > scores.sum():
             models.append(regular.models[i])
@@ -138,7 +138,7 @@ def _decided_by_outliers(regular: Tournament) -> list[str]:
 
 
 def _unusual_levels(leaderboard: Leaderboard) -> Iterator[Finding]:
-    is_regular = pl.col("model").is_in(leaderboard.tournament.own.models)
+    is_regular = pl.col("model").is_in(leaderboard.tournament.of_compared.models)
     rows = leaderboard.rows.select("model", "n_levels").filter(is_regular)
     usual = rows.select(pl.col("n_levels").mode().max()).item()
     unusual = rows.filter(pl.col("n_levels") != usual)

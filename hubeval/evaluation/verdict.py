@@ -35,7 +35,7 @@ def who_is_regular(leaderboard: Leaderboard) -> list[Finding]:
 
 
 def has_extreme_skills(leaderboard: Leaderboard) -> bool:
-    skill = leaderboard.tournament.own.skill
+    skill = leaderboard.tournament.of_compared.skill
     return bool(((skill == 0) | np.isinf(skill)).any())
 
 

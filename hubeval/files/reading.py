@@ -50,12 +50,12 @@ class Reading:
     # From those names to how they were written.
     headings: dict[str, str] = field(default_factory=dict)
     # What was inferred, and the user should know.
-    remarks: list[Finding] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     def tell(self, finding: Finding) -> None:
         """Record a finding, once however many files give rise to it."""
-        if finding not in self.remarks:
-            self.remarks.append(finding)
+        if finding not in self.findings:
+            self.findings.append(finding)
 
     def count_rows(self, rows: pl.DataFrame, kind: str, message: str) -> None:
         """Record rows that are not read, through no fault of theirs: one problem for each file."""

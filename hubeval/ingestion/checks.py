@@ -36,7 +36,7 @@ def check_store(store: Store, changed: list[Source]) -> None:
         _warn_of_differing_observations(store, sources)
     for source in changed:
         _warn_of_truth(store, source)
-    store.manifest.cautions = lasting_warnings(store)
+    store.manifest.warnings = lasting_warnings(store)
 
 
 def _forecasts_with_source(store: Store, sources: list[Source]) -> pl.LazyFrame:

@@ -77,7 +77,7 @@ class Loader:
         request.index.record({file.name: file_digest(file.path) for file in request.truth_files}, [])
         truth = read_truth(request.truth, request.options, reader, archive=request.archive)
         versions, unread = versions_to_keep(request, truth, reader)
-        source.remarks["truth"] = truth.remarks
+        source.findings["truth"] = truth.findings
         source.origin.calendar = replace(
             source.origin.calendar, truth=truth.spacing, daily_versions=truth.daily_versions
         )
@@ -131,7 +131,7 @@ class Loader:
         self._set_table(
             request, "truth_rows", table.observations(reading, surroundings.hub, request.options.aggregates())
         )
-        source.remarks["forecasts"] = reading.remarks
+        source.findings["forecasts"] = reading.findings
         self._set_table(request, "merged", _agreed(forecasts, table.further), reading)
         priority = truth_priority(source, self.store.ingested)
         forecasts = Merger(folder, priority)(forecasts)

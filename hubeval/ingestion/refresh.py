@@ -176,7 +176,7 @@ class Refresh:
         rules_before = list(map(hub.round_rules, rounds))
         spacing = source.origin.calendar.truth | spacing_of_truth_alone(self.store.ingested)
         calendar = replace(source.origin.calendar, truth=spacing)
-        source.remarks["forecasts"] = hub.learn(request.files, calendar, request.options)
+        source.findings["forecasts"] = hub.learn(request.files, calendar, request.options)
         source.about = replace(hub.about, locations=hub.about.locations or source.origin.padded)
         return rules_before != list(map(hub.round_rules, rounds))
 
@@ -215,7 +215,7 @@ class Refresh:
             f"{source.name} has {lack}, so nothing was changed. Check its truth files and --truth. "
             f"To go on without truth, first run `hubeval remove --source {source.name}`."
         )
-        raise DataError("\n".join([message, *map(str, source.remarks.get("truth", ()))]))
+        raise DataError("\n".join([message, *map(str, source.findings.get("truth", ()))]))
 
 
 def _require_renamed_columns(request: Request) -> None:

@@ -12,7 +12,7 @@ from hubeval.wording.findings import truth as findings
 
 
 def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tuple[pl.DataFrame | None, Unread | None]:
-    """What is inferred is added to the truth's remarks. A column `as_of` is preferred to any snapshots."""
+    """What is inferred is added to the truth's findings. A column `as_of` is preferred to any snapshots."""
     if truth.observations is None:
         return None, None
     options = request.options
@@ -23,9 +23,9 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
     n_rows = 0 if must_read else sum(map(parts.rows_in, archive.files))
     if request.hub and (truth.large or n_rows > parts.ROWS_AT_ONCE):
         if truth.large:
-            truth.remarks.append(findings.series_left_in_hub())
+            truth.findings.append(findings.series_left_in_hub())
         else:
-            truth.remarks.append(findings.snapshots_left_in_hub(len(archive.files)))
+            truth.findings.append(findings.snapshots_left_in_hub(len(archive.files)))
         return truth.versions, Unread(
             in_series=truth.large,
             rows=n_rows,
@@ -37,12 +37,12 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
     snapshots = SnapshotVersions(request.truth, archive, options, reader, truth.observations)
     tables = list(snapshots.read(versioned))
     truth.daily_versions |= snapshots.daily
-    truth.remarks += snapshots.findings
+    truth.findings += snapshots.findings
     origin = request.source.origin
     origin.columns_seen = sorted(snapshots.columns.union(origin.columns_seen))
     if not tables:
         if options.truth_history and truth.versions is None:
-            truth.remarks.append(findings.no_git_history())
+            truth.findings.append(findings.no_git_history())
         return truth.versions, None
     if truth.versions is not None:
         tables.insert(0, truth.versions)

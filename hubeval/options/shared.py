@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from hubeval.errors import UsageError
 from hubeval.options.base import OptionGroup, Options, as_list, describe, option
-from hubeval.options.where import Condition, parse_condition
 from hubeval.schema.columns import Scale
+from hubeval.schema.conditions import Condition, parse_condition
 
 TABLE_FORMATS = (".csv", ".tsv", ".parquet", ".json", ".md", ".tex", ".xlsx")
 # In the European hub, this kind of anomaly records a change of source, and no fault in the data.

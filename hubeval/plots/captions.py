@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.notices import count
 from hubeval.options.shared import SelectOptions
-from hubeval.options.where import Condition
+from hubeval.schema.conditions import Condition
 from hubeval.schema.targets import Description, words_of
 from hubeval.wording.findings.plots import PlainCondition, condition_in_words, forecasts_of_type
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.plan import Preset
 from hubeval.evaluation.ranking import rank
-from hubeval.options.where import parse_condition
 from hubeval.plots import captions
 from hubeval.plots.facets import Facet
 from hubeval.plots.plot_data import PlotData
 from hubeval.query.output_types import ranked_output_type
+from hubeval.schema.conditions import parse_condition
 from hubeval.wording.findings import plots as findings
 
 

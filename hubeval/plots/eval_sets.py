@@ -9,7 +9,7 @@ from hubeval.errors import UsageError, suggest
 from hubeval.evaluation.evaluation import Evaluation
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.notices import say
-from hubeval.options.where import parse_condition
+from hubeval.schema.conditions import parse_condition
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.wording.findings import plans as plan_findings
 from hubeval.wording.findings import plots as findings

@@ -11,8 +11,8 @@ from hubeval.plots.charts.layout import NamedRows
 from hubeval.plots.charts.palette import distinct_looks
 from hubeval.plots.differences import say_differences
 from hubeval.plots.facets import MOST_FACETS, Facet, cut_into_facets, in_order
+from hubeval.plots.looks import model_looks, recalibrated
 from hubeval.plots.plot_data import PlotData
-from hubeval.plots.standings import model_looks, recalibrated
 from hubeval.wording.findings import plots as findings
 
 MOST_LINES = 6

@@ -11,13 +11,13 @@ from hubeval.errors import DataError
 from hubeval.evaluation.leaderboard import Leaderboard, ModelOrder
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.evaluation.ranking import rank
-from hubeval.options.where import parse_condition
 from hubeval.plots import captions
 from hubeval.plots.charts.palette import Look
 from hubeval.plots.curves import name_values
 from hubeval.plots.eval_sets import within
 from hubeval.plots.plot_data import PlotData
 from hubeval.query.comparable import rankable
+from hubeval.schema.conditions import parse_condition
 from hubeval.schema.eval_sets import EVERYTHING
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import WEIGHTED

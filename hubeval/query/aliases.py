@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from hubeval.options.base import describe
 from hubeval.options.shared import SelectOptions
-from hubeval.options.where import Condition, parse_condition
 from hubeval.schema.columns import UNIT
+from hubeval.schema.conditions import Condition, parse_condition
 from hubeval.store.contents import Contents
 from hubeval.store.store import reading
 

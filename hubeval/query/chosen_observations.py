@@ -7,12 +7,12 @@ import polars as pl
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
-from hubeval.options.where import Condition
 from hubeval.query.conditions import condition_expr, inferred_expr
 from hubeval.query.inferred import INFERRED
 from hubeval.query.location_names import with_codes
 from hubeval.query.sets import select
 from hubeval.query.settled import is_young, measured_from, truth_dates
+from hubeval.schema.conditions import Condition
 from hubeval.store.store import Store
 from hubeval.truth.stored import observations
 from hubeval.wording.findings import unreliable_truth as findings

@@ -3,17 +3,16 @@
 import math
 import operator
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
-from difflib import get_close_matches
 from typing import Any
 
 import polars as pl
 
-from hubeval.errors import UsageError, some, suggest
+from hubeval.errors import UsageError, is_misspelt, some, suggest
 from hubeval.notices import say
-from hubeval.options.where import Condition
 from hubeval.schema.columns import DATES
+from hubeval.schema.conditions import Condition
 from hubeval.scoring.registry import is_metric
 from hubeval.wording.findings import query as findings
 
@@ -65,13 +64,6 @@ def warn_if_idle(condition: Condition, dtype: pl.DataType, distinct: Callable[[]
     values = pl.Series(condition.column, distinct(), dtype)
     if values.to_frame().select(condition_expr(condition, dtype, values.to_list).all()).item():
         say(findings.condition_excludes_nothing(str(condition), condition.column))
-
-
-def is_misspelt(given: str, names: Iterable[str]) -> bool:
-    """Whether it is like one of the names, or part of one, so that `suggest` has a name to offer."""
-    folded = [name.casefold() for name in names]
-    wanted = given.casefold()
-    return bool(get_close_matches(wanted, folded, n=1)) or any(wanted and wanted in name for name in folded)
 
 
 def _compare(condition: Condition, column: pl.Expr, value: float | date) -> pl.Expr:

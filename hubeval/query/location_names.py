@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from hubeval.errors import UsageError, some, suggest
-from hubeval.options.where import Condition
-from hubeval.query.conditions import is_misspelt
+from hubeval.errors import UsageError, is_misspelt, some, suggest
 from hubeval.query.places import known_locations
+from hubeval.schema.conditions import Condition
 from hubeval.schema.us_states import STATES, is_state
 from hubeval.store.store import Store
 

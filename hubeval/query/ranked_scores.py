@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from hubeval.errors import UsageError, some
 from hubeval.options.ranking import RankingOptions
-from hubeval.query.group_scores import compositions
+from hubeval.query.composition_scores import compositions
 from hubeval.query.on_request import threshold_finding
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.selection import Selection

@@ -7,10 +7,10 @@ import polars as pl
 from hubeval.errors import UsageError
 from hubeval.notices import say
 from hubeval.options.shared import ScoreQuery
+from hubeval.query.composition_scores import asks_for_compositions, composition_scores, compositions
 from hubeval.query.conditions import condition_expr
 from hubeval.query.converted import converted_scores
 from hubeval.query.given_scores import given_scores
-from hubeval.query.group_scores import asks_for_compositions, composition_scores, compositions
 from hubeval.query.joint_scores import joint_columns, joint_scores
 from hubeval.query.score_request import ScoreRequest
 from hubeval.query.scored import Scored
@@ -22,7 +22,7 @@ from hubeval.schema.findings import Finding
 from hubeval.store.store import Store
 from hubeval.wording.findings import query as findings
 
-__all__ = ["Scored", "cautions_for", "chosen_scales", "select_scores"]
+__all__ = ["Scored", "chosen_scales", "select_scores", "warnings_for"]
 
 
 def select_scores(
@@ -42,7 +42,7 @@ def select_scores(
     """
     selection = select(store, options, by=by)
     selection.require_columns(by, "--by", also=["scale"])
-    say(*cautions_for(selection))
+    say(*warnings_for(selection))
     scales = chosen_scales(selection, options.scale)
 
     if store.manifest.scoring.get("given"):
@@ -78,9 +78,9 @@ def chosen_scales(selection: Selection, asked: Sequence[str]) -> list[str]:
     return scales["scale"].to_list()
 
 
-def cautions_for(selection: Selection) -> list[Finding]:
+def warnings_for(selection: Selection) -> list[Finding]:
     """The warnings of `ingest` about the selected targets. None if nothing can be scored: an error will say why."""
     if not any(part.scoreable for part in selection.parts):
         return []
     targets = {part.target_type for part in selection.parts}
-    return [finding for finding in selection.store.manifest.cautions if finding.concerns(targets)]
+    return [finding for finding in selection.store.manifest.warnings if finding.concerns(targets)]

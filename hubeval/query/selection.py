@@ -7,18 +7,18 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.errors import DataError, UsageError, suggest
+from hubeval.errors import DataError, UsageError, is_misspelt, suggest
 from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
-from hubeval.options.where import Condition
 from hubeval.query.aliases import aliases, standard_condition
 from hubeval.query.anomalies import anomalous_tasks
-from hubeval.query.conditions import condition_expr, inferred_expr, is_misspelt, warn_if_idle
+from hubeval.query.conditions import condition_expr, inferred_expr, warn_if_idle
 from hubeval.query.inferred import INFERRED, Inferred
 from hubeval.query.location_names import with_codes
 from hubeval.query.output_types import main_output_type, models_without, output_types_in
 from hubeval.query.settled import unsettled_tasks
 from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS
+from hubeval.schema.conditions import Condition
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
 from hubeval.scoring.registry import is_metric

@@ -12,10 +12,10 @@ from hubeval.evaluation.pair_tests import ALPHA
 from hubeval.options.ranking import ReportOptions
 from hubeval.parallel.processes import Processes
 from hubeval.plots.curves import CURVED_TYPES
-from hubeval.plots.standings import model_looks
+from hubeval.plots.looks import model_looks
+from hubeval.query.composition_scores import compositions
 from hubeval.query.converted import converted_pieces
-from hubeval.query.group_scores import compositions
-from hubeval.query.scores import Scored, cautions_for
+from hubeval.query.scores import Scored, warnings_for
 from hubeval.query.selection import Selection
 from hubeval.reporting import provenance
 from hubeval.reporting.bands import room_for
@@ -93,7 +93,7 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
         ci=options.ci,
         test="" if options.test == "none" else verdicts.how_tested(options.test, options.adjust, ALPHA).sentence,
         account=provenance.account(store, boards, sizes),
-        warnings=[PageWarning(finding.sentence, finding.targets) for finding in cautions_for(selection)],
+        warnings=[PageWarning(finding.sentence, finding.targets) for finding in warnings_for(selection)],
         left_out=sentences(provenance.left_out(selection, options)),
         problems=list(problems_by_kind(store)),
         provenance=list(provenance.provenance(evaluation, options, _truth_sources(counts))),

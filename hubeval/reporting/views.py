@@ -63,7 +63,7 @@ def sentences(findings: Iterable[Finding]) -> list[str]:
 
 
 def _tables(leaderboard: Leaderboard, means: list[str], is_shown: pl.Expr) -> dict[str, pl.DataFrame]:
-    tasks = leaderboard.tournament.targets
+    tasks = leaderboard.tournament.tasks
     pairs = leaderboard.pair_verdicts()
     tables = {"pairs": pairs.filter(is_shown, ~pl.col("compare_against").is_in(leaderboard.left_out))}
     for column in present(tasks, ["horizon", "location"]):

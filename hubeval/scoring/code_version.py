@@ -1,10 +1,14 @@
 """Digests of this package, which holds every metric that is stored. Stored scores last only as long as its code."""
 
 import ast
+import threading
 from functools import cache
 from pathlib import Path
 
 from hubeval.digests import content_digest
+
+# In Python 3.11, two threads that parse at once can raise SystemError (CPython issue 106905).
+_PARSING = threading.Lock()
 
 
 @cache
@@ -26,7 +30,9 @@ def _sources() -> list[bytes]:
 
 def canonical_code(source: bytes) -> str:
     """The syntax tree as text, without docstrings. Unlike `ast.dump`, it is the same under every Python."""
-    return _canonical(ast.parse(source))
+    with _PARSING:
+        tree = ast.parse(source)
+    return _canonical(tree)
 
 
 def _canonical(node: object) -> str:

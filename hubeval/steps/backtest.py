@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from hubeval.derive.saving import Stager, account_of, check_names, save_derived, up_to_date
+from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.models.baselines.backtest import (
@@ -21,6 +21,7 @@ from hubeval.models.baselines.backtest import (
 )
 from hubeval.models.history import codes
 from hubeval.options.derive import BacktestOptions
+from hubeval.output.derived import derived_account
 from hubeval.output.result import Result
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
@@ -65,10 +66,10 @@ class _StagedBacktest(NamedTuple):
 def backtest(options: BacktestOptions) -> Result:
     with writing(options.store) as store:
         if source := up_to_date(store, "backtest", options):
-            return account_of(source, fresh=False)
+            return derived_account(source, fresh=False)
         parts, derivation = _make(store, options)
         source = save_derived(store, options, parts, derivation)
-    return account_of(source, fresh=True)
+    return derived_account(source, fresh=True)
 
 
 def _make(store: Store, options: BacktestOptions) -> tuple[list[Part], Derivation]:

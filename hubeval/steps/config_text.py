@@ -11,8 +11,8 @@ import yaml
 from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.notices import printable
 from hubeval.options.ranking import RankingOptions
-from hubeval.options.where import listed
-from hubeval.query.baseline import likeliest_baselines, likeliest_ensembles
+from hubeval.query.hub_models import likeliest_baselines, likeliest_ensembles
+from hubeval.schema.conditions import listed
 from hubeval.store.store import Store
 from hubeval.wording import labels
 

@@ -12,7 +12,7 @@ from hubeval.errors import some, suggest
 from hubeval.evaluation.predevals.config import Predevals, read_predevals
 from hubeval.evaluation.predevals.hub import HubNames
 from hubeval.evaluation.predevals.targets import DashboardTarget, output_type_of
-from hubeval.notices import each_notice_once, say
+from hubeval.notices import say
 from hubeval.options.data import ExportOptions
 from hubeval.output.result import Result
 from hubeval.query.selection import Selection
@@ -30,7 +30,7 @@ def export_dashboard(options: ExportOptions) -> Result:
     assert options.output
     config = read_predevals(options.eval_config)
     _require_distinct_paths(config)
-    with reading(options.store) as store, each_notice_once():
+    with reading(options.store) as store:
         selection = select(store, options)
         if not selection.parts:
             raise selection.empty()
@@ -38,7 +38,8 @@ def export_dashboard(options: ExportOptions) -> Result:
         menus = dashboard_options(config, hub)
         for target in config.targets:
             _check_against_hub(target, hub)
-        sets = config.eval_sets_by_target(store)
+        sets, doubts = config.eval_sets(store)
+        say(*doubts)
         tables = {
             target.target_id: _tables(target, hub, selection, sets.get(hub.target_type(target.target_id), []))
             for target in config.targets

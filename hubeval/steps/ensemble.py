@@ -10,7 +10,7 @@ import polars as pl
 from hubeval.derive.ensemble_comparison import REFERENCE_METHOD, compare_ensembles
 from hubeval.derive.ensembling import EnsembleJob, ensemble_jobs, ensemble_members
 from hubeval.derive.inputs import derived_inputs, excluded_hub_models, input_selection
-from hubeval.derive.saving import Stager, account_of, check_names, findings_of_counts, save_derived, up_to_date
+from hubeval.derive.saving import Stager, check_names, findings_of_counts, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some
 from hubeval.models.ensembles.ensembler import Ensembler
@@ -18,9 +18,10 @@ from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.notices import say
 from hubeval.options.choices import ENSEMBLES
 from hubeval.options.derive import EnsembleOptions
+from hubeval.output.derived import derived_account, ensemble_comparison
 from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
-from hubeval.query.baseline import choose_ensemble, evident_hub_models, ingested_models
+from hubeval.query.hub_models import choose_ensemble, evident_hub_models, ingested_models
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
 from hubeval.schema.findings import Finding
@@ -47,10 +48,10 @@ def ensemble(options: EnsembleOptions) -> Result:
         # A derivation's facts vouch for the evident hub models only, so the others are recorded beside them.
         excluded = excluded_hub_models(store, options, options.include) - evident_hub_models(store)
         if source := up_to_date(store, "ensemble", options, uses, excluded):
-            return account_of(source, fresh=False)
+            return derived_account(source, fresh=False)
         parts, derivation = _make(store, options, name, uses)
         source = save_derived(store, options, parts, derivation, uses, excluded)
-    return account_of(source, fresh=True)
+    return derived_account(source, fresh=True)
 
 
 def _make(store: Store, options: EnsembleOptions, name: str, uses: Sequence[str]) -> tuple[list[Part], Derivation]:
@@ -89,7 +90,8 @@ def _compare(store: Store, options: EnsembleOptions, uses: Sequence[str]) -> Res
     hub_ensemble = choose_ensemble(store, options.ensemble, ingested_models(store))
     jobs = ensemble_jobs(selection, options, truth, ["quantile"], members, [*options.methods, REFERENCE_METHOD])
     say(*_assumptions(options, truth))
-    return compare_ensembles(store, jobs, hub_ensemble, truth.offset, options.scheduler)
+    table = compare_ensembles(store, jobs, hub_ensemble, truth.offset, options.scheduler)
+    return ensemble_comparison(table, hub_ensemble)
 
 
 def _output_types(selection: Selection, method: str) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Any
 from hubeval.errors import DataError, UsageError, some
 from hubeval.files.atomic import write_atomically
 from hubeval.files.inputs import DATA_SUFFIX
-from hubeval.notices import each_notice_once, logger, say
+from hubeval.notices import logger, say
 from hubeval.options.base import plain
 from hubeval.options.data import FetchOptions, IngestOptions, is_url
 from hubeval.options.ranking import EvaluateOptions
@@ -36,7 +36,7 @@ def evaluate(options: EvaluateOptions) -> Result:
     folder = options.into or Path(f"hubeval-{_name(options.source, remote)}")
     config = folder / CONFIG
     is_new = not config.exists()
-    with each_notice_once(), _outputs_as_details():
+    with _outputs_as_details():
         result = _first_run(config, options, remote) if is_new else _later_run(config, options, remote)
     if not result.exit_code:
         outputs = [getattr(planned.options, "output", None) for planned in read_config(config, {})]

@@ -43,7 +43,7 @@ def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
         say(*account_of(request))
     say(_what_changed(store, refresh.changes, is_first_run))
     _say_truth_priority(store)
-    say(*store.manifest.cautions)
+    say(*store.manifest.warnings)
     if stale_models:
         say(findings.derived_models_now_stale(stale_models))
     return Result(load=partial(_holdings, options.store))

@@ -12,7 +12,7 @@ from hubeval.compare.timeline import date_column
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.evaluation import doubts
 from hubeval.evaluation.groups import Group, doubts_of, rank_groups, tabulate
-from hubeval.evaluation.pair_tests import ALPHA, each_pair_once
+from hubeval.evaluation.pair_tests import ALPHA, about_untested, each_pair_once
 from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
 from hubeval.notices import say
 from hubeval.options.compare import PairwiseOptions
@@ -112,9 +112,9 @@ def _account_for_filling(groups: Sequence[Group], plan: EvalPlan) -> None:
     if plan.missing == "baseline" and not plan.baseline:
         raise UsageError("--missing baseline needs a baseline. Name one with --baseline.")
     tournaments = [group.leaderboard.tournament for group in groups]
-    n_filled = sum(int(tournament.made.sum() - tournament.submitted.sum()) for tournament in tournaments)
+    n_filled = sum(int(tournament.has_score.sum() - tournament.submitted.sum()) for tournament in tournaments)
     say(rankings.scores_filled_in(plan.missing, n_filled))
-    n_gaps = sum(int((~tournament.made & tournament.possible).sum()) for tournament in tournaments)
+    n_gaps = sum(int((~tournament.has_score & tournament.possible).sum()) for tournament in tournaments)
     if plan.missing == "baseline" and plan.baseline and n_gaps:
         say(rankings.gaps_not_filled(n_gaps, plan.baseline))
 
@@ -139,7 +139,7 @@ def _ranking(groups: Sequence[Group], options: PairwiseOptions, metric: str) -> 
         }
         columns = ["rank", options.compare, skill, *headings, "share", scaled, "n", metric]
         captions.append(f"{labels.level(options.ci)} intervals, from a block bootstrap of the forecast dates.")
-    if any(not group.leaderboard.tournament.field.all() for group in groups):
+    if any(not group.leaderboard.tournament.compared.all() for group in groups):
         captions.append("A derived model's rank is the place it would take among the hub's models.")
     return table, Display(order=[skill], columns=columns, headings=headings, caption="\n".join(captions))
 
@@ -174,15 +174,7 @@ def _check_averaging(options: PairwiseOptions, unit: Sequence[str]) -> None:
 
 def _account_for_pvalues(pairs: pl.DataFrame, options: PairwiseOptions) -> None:
     """Say which pairs have no p-value, or one that cannot be small enough."""
-    untested = pairs.filter(pl.col("pval").is_null())
-    n_short = 0
-    if options.test in BLOCK_TESTS:
-        ratio = pl.col("mean_scores_ratio")
-        n_short = untested.filter(ratio.is_finite(), ratio != 0, ratio != 1).height
-    if n_short:
-        say(rankings.too_few_rounds_to_test(n_short, pairs.height))
-    if untested.height > n_short:
-        say(rankings.pairs_untestable(untested.height - n_short))
+    say(*about_untested(pairs, options.test))
     if options.test == "permutation":
         at_floor = pairs.filter(pl.col("pval") == 1 / (options.rounds + 1), pl.col("adj_pval") > ALPHA)
         if at_floor.height:

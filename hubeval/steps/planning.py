@@ -8,8 +8,8 @@ from hubeval.evaluation.groups import Group, only_ranked, rank_groups
 from hubeval.evaluation.plan import NO_UNCERTAINTY, EvalPlan, Preset, Uncertainty
 from hubeval.notices import say
 from hubeval.options.ranking import RankingOptions
-from hubeval.query.baseline import choose_baseline
 from hubeval.query.comparable import comparable_scores
+from hubeval.query.hub_models import choose_baseline
 from hubeval.query.ranked_scores import RankedScores
 from hubeval.query.scores import Scored
 from hubeval.query.sets import select

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.evaluation.evaluation import Evaluation
-from hubeval.notices import each_notice_once, say
+from hubeval.notices import say
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.drawing import PlotOptions
 from hubeval.options.ranking import RankingOptions
@@ -16,7 +16,7 @@ from hubeval.output.result import Result
 from hubeval.plots.charts.figure import Figure
 from hubeval.plots.charts.render import render
 from hubeval.plots.plot_data import Drawing, PlotData, plot_selection
-from hubeval.query.baseline import choose_baseline, choose_ensemble
+from hubeval.query.hub_models import choose_baseline, choose_ensemble
 from hubeval.query.selection import Selection
 from hubeval.scoring.registry import is_metric
 from hubeval.steps.planning import evaluation_of
@@ -29,7 +29,7 @@ _RANKING_OPTIONS = ("offset", "as_", "baseline", "ensemble", "eval_config", "min
 
 def plot(options: PlotOptions) -> Result:
     """The result's table holds the numbers that were drawn."""
-    with each_notice_once(), reading(options.store) as store:
+    with reading(options.store) as store:
         selection = plot_selection(store, options)
         data = PlotData(selection, options, _evaluation(selection, options))
         drawing: Drawing = resolve_name(PLOT_KINDS[options.kind].function)(data)

@@ -13,8 +13,8 @@ from hubeval.derive.hierarchy import parse_hierarchy, resolve_hierarchy
 from hubeval.derive.inputs import derived_inputs, input_selection
 from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.recalibration_comparison import compare_recalibrations
-from hubeval.derive.recipes import RecalibrationJob, learning_tasks, recipes_of
-from hubeval.derive.saving import Stager, account_of, findings_of_counts, save_derived, up_to_date
+from hubeval.derive.recipes import RecalibrationJob, recalibration_jobs, recipes_of
+from hubeval.derive.saving import Stager, findings_of_counts, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some
 from hubeval.models.bounds import Bounds
@@ -23,9 +23,10 @@ from hubeval.models.recalibration.level_group import Recipe
 from hubeval.models.recalibration.recalibrate import recalibrate
 from hubeval.notices import say
 from hubeval.options.derive import PostprocessOptions
+from hubeval.output.derived import derived_account, recalibration_comparison
 from hubeval.output.result import Result
 from hubeval.parallel.workers import map_partitions
-from hubeval.query.baseline import choose_ensemble, ingested_models
+from hubeval.query.hub_models import choose_ensemble, ingested_models
 from hubeval.query.inferred import INFERRED
 from hubeval.query.selection import Selection
 from hubeval.schema.findings import Finding
@@ -73,10 +74,10 @@ def postprocess(options: PostprocessOptions) -> Result:
         if options.compare:
             return _compare(store, options, uses)
         if source := up_to_date(store, "postprocess", options, uses):
-            return account_of(source, fresh=False)
+            return derived_account(source, fresh=False)
         parts, derivation = _make(store, options, uses)
         source = save_derived(store, options, parts, derivation, uses)
-    return account_of(source, fresh=True)
+    return derived_account(source, fresh=True)
 
 
 def _make(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> tuple[list[Part], Derivation]:
@@ -91,7 +92,7 @@ def _make(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> tup
         staged = map_partitions(reconcile_partition, reconciliations, "Reconciling", options.scheduler)
     else:
         recipes = recipes_of(options)
-        jobs = learning_tasks(selection, truth, recipes, models, options.min_history)
+        jobs = recalibration_jobs(selection, truth, recipes, models, options.min_history)
         assumptions = _assumptions(truth, recipes)
         recalibrate_partition = partial(_recalibrate, stage, options.suffix, recipes[0])
         staged = map_partitions(recalibrate_partition, jobs, "Recalibrating", options.scheduler)
@@ -104,13 +105,14 @@ def _compare(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> 
     models = ingested_models(store) | set(uses)
     truth = TrainingData(store, options)
     recipes = recipes_of(options)
-    jobs = learning_tasks(selection, truth, recipes, models, options.min_history)
+    jobs = recalibration_jobs(selection, truth, recipes, models, options.min_history)
     assumptions = _assumptions(truth, recipes)
     selection.require_columns(options.by, "--by")
     say(*assumptions)
     inferred = selection.inferred_columns(options.by)
     hub_ensemble = choose_ensemble(store, options.ensemble, models)
-    return compare_recalibrations(recipes, jobs, options.by, inferred, hub_ensemble, options.scheduler)
+    table = compare_recalibrations(recipes, jobs, options.by, inferred, hub_ensemble, options.scheduler)
+    return recalibration_comparison(table, options.by)
 
 
 def _quantile_selection(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> Selection:

@@ -33,7 +33,7 @@ def remove(options: RemoveOptions) -> Result:
         refresh.follow_up()
         refresh.finish()
         if options.source:
-            store.manifest.cautions = lasting_warnings(store)
+            store.manifest.warnings = lasting_warnings(store)
             store.manifest.checked_content = ""
         update_declared_scores(store)
     say(findings.removed_from_store(models, list(options.set), list(options.source)))

@@ -58,7 +58,7 @@ def _rolling(groups: Sequence[Group], by: list[str], windows: list[int]) -> Resu
 
 
 def _persistence(groups: Sequence[Group], by: list[str], windows: list[int], ahead: int) -> Result:
-    if any(not group.leaderboard.tournament.field.all() for group in groups):
+    if any(not group.leaderboard.tournament.compared.all() for group in groups):
         say(rankings.derived_not_in_persistence())
     table = tabulate(groups, lambda leaderboard: persistence_table(leaderboard.tournament, windows, ahead))
     if not table["n_dates"].sum():

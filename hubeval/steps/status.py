@@ -15,7 +15,7 @@ from hubeval.output.problems import PROBLEM_DISPLAY, problem_table
 from hubeval.output.result import Result
 from hubeval.query import sets
 from hubeval.query.availability import availability
-from hubeval.query.baseline import likeliest_baselines
+from hubeval.query.hub_models import likeliest_baselines
 from hubeval.query.score_cache import is_stored, tasks_for
 from hubeval.query.sets import select
 from hubeval.schema.findings import Finding, Severity
@@ -81,7 +81,7 @@ def _lines(store: Store, table: pl.DataFrame) -> Iterator[str]:
         sizes = f"{count(source.rows, 'forecast')}, {count(len(source.models), 'model')}"
         yield from _section(f"Source {source.name} ({source.kind}): {sizes}", _source_lines(store, source), always=True)
     yield from _baseline_lines(store)
-    yield from _section("Warnings", map(str, store.manifest.cautions))
+    yield from _section("Warnings", map(str, store.manifest.warnings))
     targets = map(store.about.target, table["target_type"].unique().sort())
     yield from _section("Targets", (_target_line(target) for target in targets if target.kind))
     yield from _section("Forecasts", _forecast_lines(table), always=True)

@@ -142,7 +142,7 @@ def _rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
         reading = Reading(files, options, thorough=True)
         read(reading)
         yield from reading.problems
-    reader = hub.truth_reader(TruthReader(), own=True)
+    reader = hub.truth_reader(TruthReader(), from_hub=True)
     sources = hub.truth_files()
     archive = Archive.of_hub(hub.folder.root, [file for files in sources.values() for file in files])
     for reading in read_truth(sources, _for_ingest(options), reader, thorough=True, archive=archive).readings:

@@ -25,8 +25,6 @@ VERSIONS = "versions"
 UNREAD_VERSIONS = "unread_versions"
 # An observation is far off if it is more than so many times larger or smaller than its forecast.
 FAR_OFF = 2
-# The attributes that are written under another key.
-_KEYS_ON_DISK = {"remarks": "findings", "cautions": "warnings"}
 
 
 def fingerprint(value: Any) -> str:
@@ -156,7 +154,7 @@ class Source:
     derivation: Derivation = field(default_factory=Derivation)
     cards: dict[str, ModelCard] = field(default_factory=dict)
     # What was inferred in reading its `forecasts` and its `truth`.
-    remarks: dict[str, list[Finding]] = field(default_factory=dict)
+    findings: dict[str, list[Finding]] = field(default_factory=dict)
 
     @property
     def is_hub(self) -> bool:
@@ -170,7 +168,7 @@ class Source:
     def inferred(self) -> list[Finding]:
         """The findings that bear on its forecasts, or all if it has none."""
         targets = {part.target_type for part in self.parts}
-        recorded = [finding for subject in sorted(self.remarks) for finding in self.remarks[subject]]
+        recorded = [finding for subject in sorted(self.findings) for finding in self.findings[subject]]
         return [finding for finding in recorded if not targets or finding.concerns(targets)]
 
     @property
@@ -202,7 +200,7 @@ class Manifest:
     # As `ingest --baseline` recorded it: a model, or `none`.
     baseline: str | None = None
     # What every ranking warns of.
-    cautions: list[Finding] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
     # A digest of the content that was checked to find them.
     checked_content: str = ""
 
@@ -226,7 +224,7 @@ class Manifest:
             sets={name: SavedSet(**_with_file(saved)) for name, saved in record["sets"].items()},
             scoring=record["scoring"],
             baseline=record.get("baseline"),
-            cautions=_findings(record["warnings"]),
+            warnings=_findings(record["warnings"]),
             checked_content=record.get("checked_content", ""),
         )
 
@@ -234,7 +232,7 @@ class Manifest:
 def _to_record(value: object) -> Record:
     if isinstance(value, Finding):
         return to_record(value)
-    return {_KEYS_ON_DISK.get(name, name): item for name, item in vars(value).items()}
+    return vars(value)
 
 
 def _source(record: Record) -> Source:
@@ -252,7 +250,7 @@ def _source(record: Record) -> Source:
         origin=Origin(**origin | {"calendar": Calendar(**origin.get("calendar", {}))}),
         derivation=Derivation(**derivation | {key: _findings(derivation[key]) for key in ("notes", "warnings")}),
         cards={model: ModelCard(**card) for model, card in record.get("cards", {}).items()},
-        remarks={subject: _findings(records) for subject, records in record["findings"].items()},
+        findings={subject: _findings(records) for subject, records in record["findings"].items()},
     )
 
 

@@ -41,7 +41,7 @@ class Truth:
     # How the observations were dated in their files.
     spacing: Spacing = field(default_factory=dict)
     # What was inferred in reading them.
-    remarks: list[Finding] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     # Whether some versions are of single days, though the observations need not be.
     daily_versions: bool = False
 
@@ -81,7 +81,7 @@ class _Combiner:
             return
         rows = self._read(source, reading, large)
         truth.readings.append(reading)
-        truth.remarks += reading.remarks
+        truth.findings += reading.findings
         if rows is None or (self.options.as_of and rows.is_empty()):
             return
 
@@ -94,14 +94,14 @@ class _Combiner:
         observed = as_forecast(reading, wanted, self.reader, aggregates, oracle)
         self.by_priority.append(observed.rows)
         truth.spacing = observed.spacing | truth.spacing
-        truth.remarks += [*respelled, *observed.findings]
+        truth.findings += [*respelled, *observed.findings]
         truth.summed += observed.summed
 
         if "as_of" not in rows.columns:
             return
         if large:
             if observed.summed:
-                truth.remarks.append(findings.series_too_large_to_sum(sorted(observed.summed)))
+                truth.findings.append(findings.series_too_large_to_sum(sorted(observed.summed)))
         elif rows["as_of"].n_unique() > 1:
             self._add_versions(reading, rows, aggregates, oracle, observed.summed)
 
@@ -110,8 +110,8 @@ class _Combiner:
         if self.options.as_of and self.unavailable:
             if not self.by_priority:
                 raise nothing_known(self.options.as_of, self.unavailable)
-            truth.remarks += left_out(self.options.as_of, self.unavailable)
-        truth.remarks += self.archive.findings()
+            truth.findings += left_out(self.options.as_of, self.unavailable)
+        truth.findings += self.archive.findings()
         unknown = set(self.options.aggregates()) - {"", *self.targets_seen}
         if unknown:
             name = min(unknown)
@@ -120,7 +120,7 @@ class _Combiner:
             )
         if self.by_priority:
             truth.observations = first_available(self.by_priority, self.reader.observed_by(self.by_priority[0]))
-        truth.remarks = list(dict.fromkeys(truth.remarks))
+        truth.findings = list(dict.fromkeys(truth.findings))
         return truth
 
     def _read(self, source: str, reading: Reading, large: bool) -> pl.DataFrame | None:
@@ -136,13 +136,13 @@ class _Combiner:
         oracle = is_oracle(source, reading)
         if oracle:
             rows = without_provenance(rows, day)
-        n_findings = len(reading.remarks)
+        n_findings = len(reading.findings)
         rows = as_one(reading, rows, self.archive, self.reader)
         if not day:
             return rows
         if "as_of" not in rows.columns:
             # What was said of today's files is not true of that day's.
-            del reading.remarks[n_findings:]
+            del reading.findings[n_findings:]
         archive = self.archive
         if oracle and archive.dated:
             # Oracle output is often made long after the data, so dated snapshots are preferred to its git history.
@@ -171,7 +171,7 @@ class _Combiner:
         if days["as_of"].n_unique() > 1:
             periods = period_versions(reading, days, self.reader, aggregates, oracle)
             periods, account = matching_observations(periods, first_available(self.by_priority), aggregates)
-            self.truth.remarks += account
+            self.truth.findings += account
             versions = pl.concat([versions, periods], how="diagonal") if versions.height else periods
             versions = versions.select(pl.exclude("as_of", "observed"), "as_of", "observed")
         if versions["as_of"].n_unique() > 1:

@@ -54,14 +54,18 @@ def ratio(value: float | None) -> str:
 
 def short_ratio(value: float | None) -> str:
     """Four characters at most."""
-    return ratio(value) if value is None or 0.005 <= value < 999.5 else "<.01" if value < 1 else ">999"
+    if value is None or 0.005 <= value < 999.5:
+        return ratio(value)
+    return "<.01" if value < 1 else ">999"
 
 
 def percent(value: float | None) -> str:
     """Neither a few nor nearly all may look like none or all."""
     if value is None:
         return ""
-    return "<1%" if 0 < value < 0.005 else ">99%" if 0.995 <= value < 1 else f"{value:.0%}"
+    if 0 < value < 0.005:
+        return "<1%"
+    return ">99%" if 0.995 <= value < 1 else f"{value:.0%}"
 
 
 def level(value: float | None) -> str:

@@ -1,6 +1,6 @@
 """Findings as a store's manifest records them. They are worded afresh when they are read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -10,13 +10,6 @@ from hubeval.schema.findings import Finding, Severity
 from hubeval.wording.findings import derived, ingestion, sources, truth  # noqa: F401
 from hubeval.wording.templates import TEMPLATES
 
-# The code of a sentence that an older hubeval recorded without one.
-UNCODED = "uncoded"
-
-
-def uncoded(sentence: str, targets: Sequence[str] = (), severity: Severity = Severity.NOTE) -> Finding:
-    return Finding(UNCODED, severity, sentence, values={"targets": list(targets)})
-
 
 def to_record(finding: Finding) -> dict[str, Any]:
     """Its values must be numbers, text, dates, None, or lists of these."""
@@ -24,17 +17,12 @@ def to_record(finding: Finding) -> dict[str, Any]:
     return vars(finding) | {"values": values}
 
 
-def from_record(record: Mapping[str, Any] | str, severity: Severity = Severity.NOTE) -> Finding:
-    """`severity` is for the records of older formats, which have only a sentence, with or without its targets."""
-    if isinstance(record, str):
-        return uncoded(record, severity=severity)
-    if "code" not in record:
-        return uncoded(record["text"], record["targets"], severity)
+def from_record(record: Mapping[str, Any]) -> Finding:
     values = {name: _from_json(value) for name, value in record["values"].items()}
     try:
         return TEMPLATES[record["code"]](**values)
     except (KeyError, TypeError):
-        # Its template is gone or takes other values, so the recorded words must do.
+        # It has no template, or one that now takes other values, so the recorded words must do.
         return Finding(record["code"], Severity(record["severity"]), record["sentence"], record["hint"], values)
 
 

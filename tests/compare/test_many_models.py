@@ -27,12 +27,14 @@ def tournaments(draw):
     scores[2:][random.random((3, WEEKS)) < 0.2] = np.nan
     group = tournament({f"m{i}": [1] * WEEKS for i in range(5)})
     field = np.array([True] * 4 + [draw(st.booleans())])
-    return replace(group, scores=scores, submitted=~np.isnan(scores), field=field, higher_is_better=draw(st.booleans()))
+    return replace(
+        group, scores=scores, submitted=~np.isnan(scores), compared=field, higher_is_better=draw(st.booleans())
+    )
 
 
 @given(tournaments())
 def test_a_resamples_shift_is_that_of_the_skill_on_the_dates_drawn(group):
-    days, weights = days_and_leads(group.targets)[0], bootstrap.block_weights(WEEKS, 5, 0)
+    days, weights = days_and_leads(group.tasks)[0], bootstrap.block_weights(WEEKS, 5, 0)
     for shift, drawn in zip(bootstrap._shifts(group, days, weights).T, weights, strict=True):
         again = replace(group, scores=group.scores * drawn)
         if (again.totals[1] > 0).all():
@@ -69,11 +71,11 @@ def test_pairs_tested_together_have_the_pvalues_that_they_have_alone(test, group
 
 @given(tournaments())
 def test_leaders_without_each_date_are_those_of_the_other_dates(group):
-    compared = group.own
+    compared = group.of_compared
     influences = without_each(compared, "forecast_date")
     assert len(influences) == WEEKS
     for influence in influences:
-        other_dates = (compared.targets["forecast_date"] != influence.values[0]).to_numpy()
+        other_dates = (compared.tasks["forecast_date"] != influence.values[0]).to_numpy()
         assert influence.leaders == leaders(compared.on(other_dates))
 
 
@@ -82,9 +84,9 @@ def test_standardised_rank_is_the_share_of_rivals_beaten(group):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(standardised_rank, "BLOCK", 3)
         ranks = standardised_rank.standardised_ranks(group)
-    assert (np.isnan(ranks) == ~group.made).all()
-    for model, week in np.argwhere(group.made):
-        rivals = group.scores[group.field & group.made[:, week] & (np.arange(5) != model), week]
+    assert (np.isnan(ranks) == ~group.has_score).all()
+    for model, week in np.argwhere(group.has_score):
+        rivals = group.scores[group.compared & group.has_score[:, week] & (np.arange(5) != model), week]
         signs = np.sign(rivals - group.scores[model, week]) * (-1 if group.higher_is_better else 1)
         assert ranks[model, week] == pytest.approx((signs.mean() + 1) / 2)
 

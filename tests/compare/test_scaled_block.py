@@ -63,8 +63,8 @@ def test_sizes_are_averaged_as_the_scores_are():
     # In the last week DE has two horizons, with differences -2 and -6 and medians 4 and 12. FR has 10 and 15.
     group = with_last_week({"DE": [1, 3, 5, 9], "XX": [5, 11, 13, 20], "FR": [20, 10, 7, 40]})
     further = pl.col("location") == "XX"
-    targets = group.targets.with_columns(pl.col("location").replace("XX", "DE"), horizon=pl.col("horizon") + further)
-    averaged = pvalues(replace(group, targets=targets), scaled_block_test, ["horizon"]).raw[0, 1]
+    targets = group.tasks.with_columns(pl.col("location").replace("XX", "DE"), horizon=pl.col("horizon") + further)
+    averaged = pvalues(replace(group, tasks=targets), scaled_block_test, ["horizon"]).raw[0, 1]
     assert averaged == pytest.approx(block_pvalue([-0.5, -0.25] * 3 + [-0.5, (-4 + 10) / (8 + 15)]))
 
 

@@ -58,4 +58,4 @@ def test_a_derived_model_changes_no_digit_of_the_others():
     assert after.filter(pl.col("model") != "b+").equals(before)
     assert after.filter(model="b+").select("rank", "rank_upper", "n", "share").row(0) == (1, 1, 45, 1)
     for expected, table in zip(pvalues(alone, wilcoxon_test), pvalues(beside, wilcoxon_test), strict=True):
-        assert (table[np.ix_(beside.field, beside.field)] == expected).all()
+        assert (table[np.ix_(beside.compared, beside.compared)] == expected).all()

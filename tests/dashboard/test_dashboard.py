@@ -97,7 +97,7 @@ def menus():
 
 def sets_of(*arguments):
     with reading(None) as store:
-        by_target = read_predevals(config(*arguments)).eval_sets_by_target(store)
+        by_target = read_predevals(config(*arguments)).eval_sets(store)[0]
         eval_sets = [eval_set for sets in by_target.values() for eval_set in sets]
         for eval_set in eval_sets:
             select(store, SelectOptions()).satisfying(eval_set.where)

@@ -144,7 +144,7 @@ def results(path):
     tables["summary"] = hubeval.summarise(store=path, set="complete")
     tables["problems"] = hubeval.status(store=path, problems=True)
     with reading(path) as store:
-        return tables, [source.inferred for source in store.ingested] + [store.manifest.cautions]
+        return tables, [source.inferred for source in store.ingested] + [store.manifest.warnings]
 
 
 class Refreshing(RuleBasedStateMachine):

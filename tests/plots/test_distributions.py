@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 
 import hubeval
-from hubeval.compare.rank_quarters import QUARTERS, quarter_shares
+from hubeval.compare.standardised_rank import QUARTERS, quarter_shares
 from hubeval.schema.columns import TIE
 from hubeval.schema.frames import conform
 from hubeval.scoring.reliability import events, reliability_table

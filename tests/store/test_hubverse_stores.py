@@ -11,7 +11,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import hubeval
-from hubeval.plots.standings import recalibrated
+from hubeval.plots.looks import recalibrated
 from hubeval.store.manifest import FORMAT
 from hubeval.store.store import reading
 from tests.builders import hubverse_config, hubverse_rows, hubverse_task, snapshot, write_rows

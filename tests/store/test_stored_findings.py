@@ -28,7 +28,7 @@ def copy_store(version):
 def of_ingest(path="hubeval-store"):
     """The findings of each source, and the store's warnings."""
     with reading(Path(path)) as store:
-        return {source.name: source.inferred for source in store.ingested} | {"warnings": store.manifest.cautions}
+        return {source.name: source.inferred for source in store.ingested} | {"warnings": store.manifest.warnings}
 
 
 def codes(by_source):

@@ -9,7 +9,6 @@ from hubeval.evaluation.predevals.hub import HubNames
 from hubeval.evaluation.predevals.sets import DashboardSet, conditions_of, read_set, read_window
 from hubeval.evaluation.predevals.targets import DashboardTarget, read_target, read_transform
 from hubeval.files.yaml_file import Node, load_yaml
-from hubeval.notices import say
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.findings import Finding
 from hubeval.store.store import Store
@@ -38,11 +37,6 @@ class Predevals:
             for target_type, where in by_target.items():
                 sets.setdefault(target_type, []).append(EvalSet(declared.name, where))
         return sets, findings
-
-    def eval_sets_by_target(self, store: Store) -> dict[str, list[EvalSet]]:
-        sets, findings = self.eval_sets(store)
-        say(*findings)
-        return sets
 
 
 def is_predevals(root: Node) -> bool:

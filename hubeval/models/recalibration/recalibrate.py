@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hubeval.models.judging import judged
+from hubeval.models.quantile_scores import quantile_scores
 from hubeval.models.recalibration.auto import auto
 from hubeval.models.recalibration.blend import blend
 from hubeval.models.recalibration.level_group import Correction, LevelGroup, Recipe, TargetData
@@ -59,7 +59,7 @@ def score_recipes(
             continue
         offset = group.target.offset
         raw = group.values[scored]
-        raw_scores = judged(observed[scored], raw, group.levels, offset)
+        raw_scores = quantile_scores(observed[scored], raw, group.levels, offset)
         raw_log = pl.when(pl.Series(raw[:, 0] >= 0)).then(raw_scores["wis_log"])
         rows = group.forecasts.drop("values", "levels").filter(scored)
         rows = rows.with_columns(raw=raw_scores["wis"], raw_log=raw_log)
@@ -68,7 +68,7 @@ def score_recipes(
             if target is not group.target:  # Otherwise the group keeps what it has cached.
                 group = replace(group, target=target)
             values = _correct(group, scored, recipe).values[scored]
-            scores = judged(observed[scored], values, group.levels, offset)
+            scores = quantile_scores(observed[scored], values, group.levels, offset)
             yield number, rows.with_columns(*scores, unchanged=(values == raw).all(axis=1).astype(float))
 
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from hubeval.compare.pairwise import skill_names
 from hubeval.compare.significance import BLOCK_TESTS
-from hubeval.evaluation.pair_tests import each_pair_once
+from hubeval.evaluation.pair_tests import about_untested, each_pair_once
 from hubeval.notices import count, say
 from hubeval.plots.captions import BY_SKILL
 from hubeval.plots.charts.figure import Chart, in_rows, key, titled
@@ -40,7 +40,7 @@ def plot_pairwise(plot: PlotData) -> Drawing:
     tables = [_pairs(facet, metric) for facet in facets]
     guide = f"Blue: the row's model did better than the column's, on the forecasts that both made. {BY_SKILL}"
     if options.pvalues:
-        _say_untested(tables, options.test)
+        say(*about_untested(each_pair_once(pl.concat(tables), against=None), options.test))
         colours = Colours([-3, -1.3, 0, 1.3, 3], _SIGNIFICANCE, "Adjusted p-value", _write_pvalue)
         guide += f" Grey: no p-value. Test: {options.test}, with Holm's correction."
         if options.test not in BLOCK_TESTS:
@@ -87,19 +87,6 @@ def _matrix(plot: PlotData, facet: Facet, table: pl.DataFrame, colours: Colours,
     cells = others.select(text, tips(others, _describe_pair), **place, value=value)
     rows = NamedRows.of(list(down.values()), plot.width, aligned_with)
     return titled(tiles(cells, rows, list(letters.values()), colours, legend=False), *heading, width=plot.width)
-
-
-def _say_untested(tables: list[pl.DataFrame], test: str) -> None:
-    pairs = each_pair_once(pl.concat(tables), against=None)
-    untested = pairs.filter(pl.col("adj_pval").is_null())
-    n_short = 0
-    if test in BLOCK_TESTS:
-        ratio = pl.col("mean_scores_ratio")
-        n_short = untested.filter(ratio.is_finite(), ratio != 0, ratio != 1).height
-    if n_short:
-        say(rankings.too_few_rounds_to_test(n_short, pairs.height))
-    if untested.height > n_short:
-        say(rankings.pairs_untestable(untested.height - n_short))
 
 
 def _letters() -> Iterator[str]:

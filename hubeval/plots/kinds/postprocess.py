@@ -14,8 +14,8 @@ from hubeval.plots.charts.layout import NamedRows
 from hubeval.plots.charts.scales import metric_axis
 from hubeval.plots.facet_models import PAGE_ROWS, model_rows, with_models
 from hubeval.plots.facets import MOST_FACETS, Facet, cut_into_facets
+from hubeval.plots.looks import recalibrated
 from hubeval.plots.plot_data import Drawing, PlotData
-from hubeval.plots.standings import recalibrated
 from hubeval.plots.tallies import present
 from hubeval.plots.tooltips import texts, tips
 from hubeval.query.comparable import require_ratios

@@ -6,8 +6,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.compare.pairwise import skill_names
-from hubeval.compare.rank_quarters import QUARTERS, quarter_shares
-from hubeval.compare.standardised_rank import mean_standardised_rank, standardised_ranks
+from hubeval.compare.standardised_rank import QUARTERS, mean_standardised_rank, quarter_shares, standardised_ranks
 from hubeval.errors import DataError
 from hubeval.evaluation import doubts
 from hubeval.evaluation.groups import shared_doubts

@@ -72,10 +72,10 @@ class Layout(ABC):
         """For `validate`, after `read`: report files that can be read, but whose name or format the hub refuses."""
         return
 
-    def truth_reader(self, usual: "TruthReader", own: bool) -> "TruthReader":
-        """How to read the hub's `own` truth, or a user's in its place."""
+    def truth_reader(self, usual: "TruthReader", from_hub: bool) -> "TruthReader":
+        """How to read the truth that comes `from_hub`, or a user's in its place."""
         reader = replace(usual, about=self.about)
-        if own and not self.about.weekly:
+        if from_hub and not self.about.weekly:
             return replace(reader, targets={target.name for target in self.about.targets})
         return reader
 

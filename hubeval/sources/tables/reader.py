@@ -66,7 +66,7 @@ class Table:
         merged |= pl.col("target_type").is_null()
         reader = TruthReader(set(forecasts["target_type"]), about=about, forecasts=forecasts.lazy())
         periods, inferred = to_periods(mark_days(rows.filter(~merged), about), reader, Aggregates(asked))
-        reading.remarks += inferred
+        reading.findings += inferred
         return first_available([rows.filter(merged), periods])
 
 

@@ -92,10 +92,10 @@ class HubverseLayout(Layout):
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         return truth_files.truth_files(self.folder)
 
-    def truth_reader(self, usual: "TruthReader", own: bool) -> "TruthReader":
+    def truth_reader(self, usual: "TruthReader", from_hub: bool) -> "TruthReader":
         from hubeval.sources.layouts.hubverse.truth import HubverseTruth
 
-        return HubverseTruth(**vars(super().truth_reader(usual, own)), config=self.config)
+        return HubverseTruth(**vars(super().truth_reader(usual, from_hub)), config=self.config)
 
     def location_files(self) -> list[InputFile]:
         return self.first_file(LOCATIONS)

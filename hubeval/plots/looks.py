@@ -1,7 +1,7 @@
 """How each of a store's models looks, in any picture."""
 
 from hubeval.plots.charts.palette import Look, looks_for
-from hubeval.query.baseline import likeliest_baselines
+from hubeval.query.hub_models import likeliest_baselines
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 

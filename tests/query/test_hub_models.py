@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hubeval
-from hubeval.query.baseline import choose_baseline, choose_ensemble, hub_models
+from hubeval.query.hub_models import choose_baseline, choose_ensemble, hub_models
 from hubeval.schema.targets import Description, ModelCard
 from hubeval.store.contents import Contents
 from hubeval.store.manifest import Manifest, Part, Source, StoredFile

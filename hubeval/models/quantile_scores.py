@@ -12,7 +12,7 @@ from hubeval.scoring.quantile import covered, pinball
 COVERAGES = (50, 90)
 
 
-def judged(observed: Floats, values: Floats, levels: Floats, offset: float) -> pl.DataFrame:
+def quantile_scores(observed: Floats, values: Floats, levels: Floats, offset: float) -> pl.DataFrame:
     """Each forecast's `wis`, `wis_log` and coverage. The log of a negative observation is null."""
     on_log = 2 * pinball(to_log(observed, offset), to_log(values, offset), levels).mean(axis=1)
     scores = {
