@@ -15,16 +15,43 @@ def numbers(texts):
 
 
 class Reader:
-    def __init__(self, browser, path, width=1280, address="", ready="body[aria-busy=false]", **context):
+    """A tab, which shows one page after another."""
+
+    def __init__(self, browser, javascript):
+        self.javascript = javascript
+        self.complaints = []
+        self.downloads = 0
+        self.url = None
+        self.ready = None
         # West of Greenwich, a date that is read in local time falls on the day before.
-        context |= {"viewport": {"width": width, "height": 800}, "timezone_id": "America/Los_Angeles"}
-        self.page = browser.new_context(offline=True, **context).new_page()
-        self.complaints, self.ready, self.downloads = [], ready, 0
-        self.page.on("console", lambda line: line.type in ("error", "warning") and self.complaints.append(line.text))
+        context = browser.new_context(offline=True, timezone_id="America/Los_Angeles", java_script_enabled=javascript)
+        self.page = context.new_page()
+        self.page.on("console", self._on_console)
+        self.page.on("request", self._on_request)
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
-        self.page.on("request", lambda request: request.url != path.as_uri() and self.complaints.append(request.url))
-        self.page.goto(f"{path.as_uri()}#{address}")
+
+    def _on_console(self, line):
+        if line.type in ("error", "warning"):
+            self.complaints.append(line.text)
+
+    def _on_request(self, request):
+        if request.url != self.url:
+            self.complaints.append(request.url)
+
+    def open(self, path, width=1280, address="", ready="body[aria-busy=false]"):
+        self.url = path.as_uri()
+        self.ready = ready
+        self.page.set_viewport_size({"width": width, "height": 800})
+        self.page.goto(f"{self.url}#{address}")
         self.settle()
+
+    def leave(self):
+        """Drop the page with all its state. Returns its errors and its requests for anything but itself."""
+        self.page.goto("about:blank")
+        self.page.mouse.move(0, 0)
+        complaints = self.complaints
+        self.complaints = []
+        return complaints
 
     def settle(self):
         self.page.wait_for_selector(self.ready)
@@ -60,7 +87,8 @@ class Reader:
 
     def column(self, name):
         """A column of the leaderboard, as it is shown."""
-        return self.texts(f'#card-leaderboard tbody [data-column="{name}"]{" button" * (name == "model")}')
+        cells = f'#card-leaderboard tbody [data-column="{name}"]'
+        return self.texts(f"{cells} button" if name == "model" else cells)
 
     def saved(self, card):
         """What the card's button saves. Chromium drops a page's eleventh download within one second."""

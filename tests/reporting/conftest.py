@@ -1,4 +1,5 @@
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -15,9 +16,26 @@ def hub_store(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def hub_page(hub_store):
-    hubeval.report(store=hub_store, output=hub_store.parent / "report.html")
-    return hub_store.parent / "report.html"
+def page_of(tmp_path_factory):
+    """The report of a store with the default options, made once. Tests must not change it."""
+
+    @cache
+    def report(folder):
+        path = tmp_path_factory.mktemp("page") / "report.html"
+        hubeval.report(store=folder, output=path)
+        return path
+
+    return report
+
+
+@pytest.fixture(scope="session")
+def hub_page(page_of, hub_store):
+    return page_of(hub_store)
+
+
+@pytest.fixture(scope="session")
+def awkward_page(page_of, awkward_store):  # noqa: F811
+    return page_of(awkward_store)
 
 
 @pytest.fixture(scope="module")
@@ -31,16 +49,28 @@ def browser():
         yield playwright.chromium.launch(executable_path=program, args=FLAGS)
 
 
+@pytest.fixture(scope="module")
+def idle_readers():
+    """Tabs are used again, because a page takes twice as long to open in a new one."""
+    return []
+
+
 @pytest.fixture
-def read(browser):
+def read(browser, idle_readers):
     """Open a page. The test fails if the page logs an error or asks for anything but itself."""
     readers = []
 
-    def open_page(path, **options):
-        readers.append(Reader(browser, Path(path).absolute(), **options))
-        return readers[-1]
+    def open_page(path, javascript=True, **options):
+        reader = next((idle for idle in idle_readers if idle.javascript == javascript), None)
+        if reader:
+            idle_readers.remove(reader)
+        else:
+            reader = Reader(browser, javascript)
+        readers.append(reader)
+        reader.open(Path(path).absolute(), **options)
+        return reader
 
     yield open_page
-    for reader in readers:
-        reader.page.context.close()
-    assert [reader.complaints for reader in readers] == [[] for _ in readers]
+    complaints = [complaint for reader in readers for complaint in reader.leave()]
+    idle_readers.extend(readers)
+    assert complaints == []

@@ -12,7 +12,8 @@ from tests.builders import described, hubverse_config, hubverse_rows, hubverse_t
 LEVELS = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
 DAYS = [date(2023, 1, 7) + timedelta(weeks=week) for week in range(20)]
 # The last two rounds have no observation, and the one before has it for one horizon.
-ROUNDS, OBSERVED = DAYS[:18], DAYS[:17]
+ROUNDS = DAYS[:18]
+OBSERVED = DAYS[:17]
 SIZES = {"06": 900, "48": 400, "50": 60}
 # The ensemble is too poor to be among the best six, and `local-model` forecasts only Vermont.
 ERRORS = {f"team{i}-model": 0.03 * 1.35**i for i in range(9)}
@@ -31,7 +32,8 @@ def first_report(location, day):
 
 def _forecasts(model, random):
     for day, location, horizon in product(ROUNDS, ["50"] if model == "local-model" else SIZES, (1, 2)):
-        end, error = day + timedelta(weeks=horizon), ERRORS[model]
+        end = day + timedelta(weeks=horizon)
+        error = ERRORS[model]
         middle = truth(location, end) * np.exp(error * random.normal())
         values = {level: round(middle * np.exp(error * NormalDist().inv_cdf(level)), 2) for level in LEVELS}
         yield from hubverse_rows(values, reference_date=day, location=location, horizon=horizon, target_end_date=end)
@@ -48,8 +50,8 @@ def ingest(folder):
         rows = list(_forecasts(model, random))
         rows += [row | {"target": "rsv"} for row in rows if model == "team0-model"]
         for day in ROUNDS:
-            own = [row for row in rows if row["reference_date"] == day]
-            write_rows(hub / f"model-output/{model}/{day}-{model}.csv", own)
+            submission = [row for row in rows if row["reference_date"] == day]
+            write_rows(hub / f"model-output/{model}/{day}-{model}.csv", submission)
     for model in ("team1-model", "team2-model"):
         write(hub / f"model-output/{model}/{DAYS[18]}-{model}.csv", "not,a\nforecast,file\n")
     versions = [

@@ -16,8 +16,8 @@ def violations():
     def find(reader):
         reader.page.wait_for_selector(".chart:empty", state="detached")
         reader.page.evaluate(AXE.read_text())
-        found = reader.page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
-        return {each["id"]: each["nodes"][0]["html"] for each in found}
+        results = reader.page.evaluate("axe.run({resultTypes: ['violations']})")
+        return {violation["id"]: violation["nodes"][0]["html"] for violation in results["violations"]}
 
     return find
 

@@ -2,9 +2,7 @@
 
 import pytest
 
-import hubeval
-
-CONTROLS = "all => all.map((each) => [each.id, each.value, each.checked])"
+CONTROLS = "all => all.map((control) => [control.id, control.value, control.checked])"
 
 
 def everything(reader):
@@ -30,17 +28,16 @@ def test_every_choice_survives_a_reload_and_a_link(read, hub_page):
     other = read(hub_page, address=reader.page.url.partition("#")[2])
     reader.page.reload()
     reader.settle()
-    for each in (reader, other):
-        assert everything(each) == chosen
-        assert each.text("nav [aria-current]") == "Forecasts"
+    for tab in (reader, other):
+        assert everything(tab) == chosen
+        assert tab.text("nav [aria-current]") == "Forecasts"
     other.page.evaluate("location.hash = ''")
     other.page.wait_for_selector("#card-leaderboard h3:text-is('Weekly flu admissions, all rounds')")
     assert everything(other) == usual
 
 
-def test_a_target_with_an_awkward_name_and_an_empty_list_survive_a_reload(read, awkward_store):
-    hubeval.report(store=awkward_store)
-    reader = read("report.html")
+def test_a_target_with_an_awkward_name_and_an_empty_list_survive_a_reload(read, awkward_page):
+    reader = read(awkward_page)
     reader.choose(target=reader.choices("target")[1])
     reader.click("#viewer .chip")
     chosen = everything(reader)

@@ -19,10 +19,8 @@ SECTIONS = ["Leaderboard", "Performance", "Calibration", "Pairwise", "Availabili
 
 
 @pytest.fixture(scope="module")
-def report(store, tmp_path_factory):
-    path = tmp_path_factory.mktemp("page") / "report.html"
-    hubeval.report(store=store, output=path)
-    return path
+def report(page_of, store):
+    return page_of(store)
 
 
 def with_best(path, **best):
@@ -38,9 +36,19 @@ def colours(reader, card):
     """The red, green and blue of each cell of a coloured table, from the lowest value to the highest."""
     cells = reader.page.locator(f"#card-{card} td[style]")
     styles = cells.evaluate_all("cells => cells.map((cell) => cell.style.backgroundColor)")
-    found = ([int(part) for part in re.findall(r"\d+", style)] for style in styles)
+    channels = ([int(part) for part in re.findall(r"\d+", style)] for style in styles)
     values = numbers(text.replace("K", "e3") for text in cells.all_text_contents())
-    return [colour for _, colour in sorted(zip(values, found, strict=True))]
+    return [colour for _, colour in sorted(zip(values, channels, strict=True))]
+
+
+def test_a_reader_hears_of_errors_and_leaves_nothing_for_the_next_page(read, report):
+    reader = read(report)
+    reader.choose(target="Deaths")
+    reader.page.evaluate("window.leftBehind = true; console.error('broken')")
+    assert reader.leave() == ["broken"]
+    reader.open(report)
+    assert reader.page.evaluate("window.leftBehind") is None
+    assert reader.text("#card-leaderboard h3") == "Cases, all rounds"
 
 
 def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
@@ -93,7 +101,8 @@ def test_the_other_tables_save_the_numbers_of_their_commands(read, report, store
     assert_agrees(reader.saved("pairwise"), pairs, ["model", "compare_against"], ["mean_scores_ratio", "pval"], 1e-6)
     ratio = pairs.filter(model="sharp", compare_against="wild")["mean_scores_ratio"].item()
     assert reader.texts("#card-pairwise tbody tr:first-child td")[-1] == f"{ratio:.2f}"
-    coverage, columns = hubeval.calibration("coverage", **chosen), ["n", "interval_coverage", "quantile_coverage"]
+    coverage = hubeval.calibration("coverage", **chosen)
+    columns = ["n", "interval_coverage", "quantile_coverage"]
     assert_agrees(reader.saved("quantile-coverage"), coverage, ["model", "quantile_level"], columns, 1e-6)
     assert_agrees(
         reader.saved("pit"), hubeval.calibration("pit", **chosen, bins=10), ["model", "mid"], ["density"], 1e-6
@@ -121,9 +130,9 @@ def test_columns_sort_both_ways(read, report):
         ("higher", "0.80 means that the scores of hub-baseline are 20% below the", "lower"),
     ],
 )
-def test_texts_order_and_colours_follow_the_direction_of_the_metric(read, odd_store, best, meaning, darker):
-    hubeval.report(store=odd_store("points"))
-    reader, higher = read(with_best("report.html", ae_point=best)), best == "higher"
+def test_texts_order_and_colours_follow_the_direction_of_the_metric(read, page_of, odd_store, best, meaning, darker):
+    reader = read(with_best(page_of(odd_store("points")), ae_point=best))
+    higher = best == "higher"
     assert meaning in reader.text("#card-leaderboard")
     assert f"The mean; {best} is better" in reader.text("#scorecard")
     assert ("the column's mean divided by the row's" in reader.text("#card-pairwise")) == higher
@@ -138,14 +147,13 @@ def test_texts_order_and_colours_follow_the_direction_of_the_metric(read, odd_st
 
 
 @pytest.mark.parametrize(("best", "places"), [("lower", ["MT", "FR", "DE"]), ("higher", ["DE", "FR", "MT"])])
-def test_without_a_skill_the_location_with_the_best_mean_comes_first(read, odd_store, best, places):
-    hubeval.report(store=odd_store("one model"))
-    assert read(with_best("report.html", wis=best)).texts("#card-scorecard-location tbody th") == places
+def test_without_a_skill_the_location_with_the_best_mean_comes_first(read, page_of, odd_store, best, places):
+    reader = read(with_best(page_of(odd_store("one model")), wis=best))
+    assert reader.texts("#card-scorecard-location tbody th") == places
 
 
-def test_a_metric_with_an_ideal_value_is_blue_below_it_and_red_above_it(read, odd_store):
-    hubeval.report(store=odd_store("points"))
-    reader = read(with_best("report.html", ae_point=300))
+def test_a_metric_with_an_ideal_value_is_blue_below_it_and_red_above_it(read, page_of, odd_store):
+    reader = read(with_best(page_of(odd_store("points")), ae_point=300))
     reader.choose(measure="Mean absolute error")
     assert "The ideal is 300." in reader.text("#card-location")
     lowest, *_, highest = colours(reader, "location")
@@ -176,9 +184,8 @@ def test_a_name_leads_to_its_scorecard(read, report, store):
     assert reader.page.locator("#scorecard").bounding_box()["y"] == approx(100, abs=2)
 
 
-def test_it_fits_a_phone(read, awkward_store):
-    hubeval.report(store=awkward_store)
-    page = read("report.html", width=360).page
+def test_it_fits_a_phone(read, awkward_page):
+    page = read(awkward_page, width=360).page
     page.wait_for_selector("#card-forecasts svg circle")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
@@ -200,14 +207,13 @@ def test_names_from_the_hub_stay_text_on_the_page_and_in_saved_files(read, awkwa
     assert "'@home" in saved["location"]
 
 
-def test_without_javascript_the_leaderboards_are_still_there(read, awkward_store):
-    hubeval.report(store=awkward_store)
-    reader = read("report.html", java_script_enabled=False, ready="noscript table")
+def test_without_javascript_the_leaderboards_are_still_there(read, awkward_page):
+    reader = read(awkward_page, javascript=False, ready="noscript table")
     assert sorted(reader.texts("noscript td.text")) == sorted(2 * stores.AWKWARD)
 
 
 @pytest.mark.parametrize(
-    ("name", "said"),
+    ("name", "expected"),
     [
         ("samples", "Mean CRPS"),
         ("points", "need quantiles or samples, and these are point forecasts"),
@@ -226,12 +232,11 @@ def test_without_javascript_the_leaderboards_are_still_there(read, awkward_store
         ("age groups", "DE, age group old"),
     ],
 )
-def test_it_suits_an_odd_store(read, odd_store, name, said):
-    hubeval.report(store=odd_store(name))
-    reader = read("report.html")
+def test_it_suits_an_odd_store(read, page_of, odd_store, name, expected):
+    reader = read(page_of(odd_store(name)))
     reader.page.wait_for_selector(".chart:empty", state="detached")
     text = reader.text("main")
-    assert said in text
+    assert expected in text
     assert not [word for word in ("NaN", "undefined", "null", "[object") if word in text]
 
 

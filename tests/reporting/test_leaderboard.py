@@ -29,7 +29,8 @@ def assert_shows(reader, theirs):
 
 
 def test_it_opens_with_the_sentences_and_the_regular_models_of_leaderboard(read, cli, hub_page, hub_store):
-    reader, theirs = read(hub_page), cli("leaderboard --store", hub_store)
+    reader = read(hub_page)
+    theirs = cli("leaderboard --store", hub_store)
     sentences = reader.texts(".verdict p, .verdict li")
     assert sentences[0].startswith("team0-model leads")
     assert [text for text in sentences if text not in " ".join(theirs.err.split())] == []
@@ -50,7 +51,7 @@ def test_every_number_and_verdict_is_that_of_leaderboard(read, hub_page, hub_sto
     assert bold == theirs.filter(pl.col("verdict_baseline") != "unclear")["model"].to_list() != []
     columns = [name for name in theirs.columns[3:-3] if theirs[name].count()]
     assert_agrees(reader.saved("leaderboard"), theirs, ["model"], columns)
-    where = ["forecast_date>=2023-02-18"] * (eval_set == "recent")
+    where = ["forecast_date>=2023-02-18"] if eval_set == "recent" else []
     errors = theirs.select("model").join(hubeval.summarise(store=hub_store, scale=scale, where=where), "model", "left")
     shown = dict(zip(reader.column("model"), numbers(reader.column("ae_median")), strict=True))
     assert shown == approx(dict(errors.select("model", "ae_median").rows()), rel=5.1e-3)
@@ -78,7 +79,8 @@ def test_the_command_under_a_location_gives_its_numbers(read, cli, awkward_store
 
 def test_a_pair_is_bold_where_leaderboard_against_its_column_has_no_doubt(read, hub_page, hub_store):
     reader = read(hub_page)
-    pairs, models = reader.saved("pairwise"), reader.texts("#card-pairwise tbody th")
+    pairs = reader.saved("pairwise")
+    models = reader.texts("#card-pairwise tbody th")
     assert "local-model" not in models
     for against in ("hub-baseline", "team4-model"):
         theirs = hubeval.leaderboard(store=hub_store, against=against).filter(status="regular")

@@ -36,11 +36,11 @@ from tests.plots.agreement import assert_agrees
 from tests.reporting.page_data import data_of, frame, text_of, unpacked
 
 
-def test_the_same_data_gives_the_same_bytes_wherever_the_store_is(store, tmp_path):
-    hubeval.report(store=store)
+def test_the_same_data_gives_the_same_bytes_wherever_the_store_is(page_of, store, tmp_path):
+    page = page_of(store)
     copy = shutil.copytree(store, tmp_path / "elsewhere")
     assert process("report", "--store", copy, "-o", "again.html").returncode == 0
-    assert Path("report.html").read_bytes() == Path("again.html").read_bytes()
+    assert page.read_bytes() == Path("again.html").read_bytes()
 
 
 @pytest.mark.parametrize("options", [{}, {"threshold": 30, "where": "horizon<=2"}, {"as_": "point"}])
@@ -131,7 +131,7 @@ def test_a_full_viewer_gives_up_provisional_models_and_levels_before_rounds(
     hubeval.report(store=hub_store, scale="natural", rounds=100)
     [board] = data_of()["boards"]
     assert board["bands"] == sizes
-    assert sum(unpacked(each["tables"])["forecasts"].height for each in board["series"]) == forecasts
+    assert sum(unpacked(series["tables"])["forecasts"].height for series in board["series"]) == forecasts
     assert cuts in board["viewer_note"]
     assert ("Not shown" in board["viewer_note"]) == bool(cuts)
 
@@ -147,7 +147,7 @@ def test_min_coverage_leaves_a_model_out_except_where_it_has_enough(hub_store):
     table = hubeval.report(store=hub_store, scale="natural", min_coverage=0.5)
     view = data_of()["boards"][0]["views"][0]
     tables = unpacked(view["tables"]) | {"page": frame(view["leaderboard"]), "returned": table}
-    assert [name for name, each in tables.items() if "local-model" in each["model"]] == ["location"]
+    assert [name for name, rows in tables.items() if "local-model" in rows["model"]] == ["location"]
     assert share_too_small(["local-model"]).sentence in view["notes"]
 
 

@@ -6,7 +6,6 @@ import polars as pl
 import pytest
 from pytest import approx  # noqa: PT013
 
-import hubeval
 from tests.plots.agreement import assert_agrees
 from tests.reporting import hub
 from tests.reporting.browser import numbers
@@ -49,9 +48,8 @@ def test_any_number_of_models_is_drawn_with_the_bands_that_they_gave(reader, hub
     assert marks(reader, "path[fill-opacity]").count() == 4 * 2
 
 
-def test_forecasts_without_the_levels_of_80_and_95_percent_show_50_and_90(read, store):
-    hubeval.report(store=store, scale="natural")
-    reader = read("report.html")
+def test_forecasts_without_the_levels_of_80_and_95_percent_show_50_and_90(read, page_of, store):
+    reader = read(page_of(store))
     assert reader.texts("#viewer [aria-label=Intervals] label") == ["50%", "90%"]
     assert len(reader.column("interval_coverage_90")) == 4
 
@@ -71,7 +69,8 @@ def test_the_arrow_keys_step_through_the_rounds_but_only_in_sight_of_the_viewer(
 
 def test_it_shows_the_observations_as_they_were_known_in_the_round(reader):
     reader.page.fill("#round", "5")
-    rings, day = marks(reader, "circle[fill='#fff']"), hub.ROUNDS[5]
+    rings = marks(reader, "circle[fill='#fff']")
+    day = hub.ROUNDS[5]
     assert rings.count() == 6
     rings.last.hover(force=True)
     assert reader.text("#tip") == f"11 Feb 2023\nAs known on 11 Feb 2023: {hub.first_report('06', day):,}"
@@ -85,7 +84,7 @@ def test_on_the_log_axis_heights_follow_the_logarithm(reader):
     reader.click("#log")
     ticks = marks(reader, "> svg > text[text-anchor=end]")
     values = pl.Series(numbers(text.replace("K", "e3") for text in ticks.all_text_contents()))
-    heights = pl.Series(numbers(ticks.evaluate_all("all => all.map((each) => each.getAttribute('y'))")))
+    heights = pl.Series(numbers(ticks.evaluate_all("all => all.map((tick) => tick.getAttribute('y'))")))
     slopes = (heights.diff() / values.log().diff()).drop_nulls()
     assert len(slopes) > 1
     assert slopes.min() == approx(slopes.max())
@@ -99,7 +98,8 @@ def test_buttons_and_a_drag_zoom_in_time(reader):
     reader.click("#zoom-all")
     assert usual < dots() == len(hub.OBSERVED)
     assert reader.address() == {"section": ["viewer"], "from": ["2022-12-31"], "to": ["2023-05-27"]}
-    box, mouse = marks(reader, "> svg > line").first.bounding_box(), reader.page.mouse
+    box = marks(reader, "> svg > line").first.bounding_box()
+    mouse = reader.page.mouse
     mouse.move(box["x"] + box["width"] / 3, box["y"] - 50)
     mouse.down()
     mouse.move(box["x"] + box["width"] * 2 / 3, box["y"] - 50)
