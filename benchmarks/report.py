@@ -26,11 +26,20 @@ def measure(bench: Bench) -> Iterator[Figure]:
     yield Figure("European report: MB", page.stat().st_size / 1e6, 10)
 
     data = page.read_text().partition('id="data">')[2].partition("</script>")[0]
-    boards = json.loads(data)["boards"]
-    check(not any("Not shown" in board["viewer_note"] for board in boards), "the viewer lacks forecasts")
-    boards = [board for board in boards if board["output_type"] == "quantile"]
-    check(all(board["bands"] == [50, 80, 95] for board in boards), "the viewer lacks an interval")
-    views = {(board["target"], view["eval_set"], view["scale"]): view for board in boards for view in board["views"]}
+    target_outputs = json.loads(data)["boards"]
+    check(
+        not any("Not shown" in target_output["viewer_note"] for target_output in target_outputs),
+        "the viewer lacks forecasts",
+    )
+    target_outputs = [target_output for target_output in target_outputs if target_output["output_type"] == "quantile"]
+    check(
+        all(target_output["bands"] == [50, 80, 95] for target_output in target_outputs), "the viewer lacks an interval"
+    )
+    views = {
+        (target_output["target"], view["eval_set"], view["scale"]): view
+        for target_output in target_outputs
+        for view in target_output["views"]
+    }
     wanted = _leaderboards(bench, "--eval-set", "all", "--scale", "natural,log")
     check({key for key in views if key[1] != "everything"} == set(wanted), "the page's leaderboards are not all there")
     for (key, expected), name in product(wanted.items(), [*FIGURES, *VERDICTS]):

@@ -1,5 +1,6 @@
-// The types of the report's scripts. `PageData`, `Board`, `View`, `Series` and `Metric` are the page's JSON, which
-// content.py and page.py in hubeval/reporting describe. `PageData` is their `Report`, a name that browsers have taken.
+// The types of the report's scripts. `PageData`, `TargetOutput`, `View`, `Series` and `Metric` are the page's JSON,
+// which content.py and page.py in hubeval/reporting describe. `PageData` is their `Report`, a name that browsers have
+// taken.
 
 /** A date, as YYYY-MM-DD. */
 type Day = string;
@@ -16,7 +17,7 @@ interface PageData {
   title: string;
   summary: string;
   version: string;
-  boards: Board[];
+  boards: TargetOutput[];
   unscored: string[];
   colours: [model: string, colour: string][];
   cards: [model: string, card: { team: string; name: string; method: string; link: string }][];
@@ -37,7 +38,8 @@ interface PageData {
   sequential: string[];
 }
 
-interface Board {
+/** All that the page shows of one target and output type. */
+interface TargetOutput {
   target: string;
   output_type: string;
   title: string;
@@ -144,11 +146,11 @@ type Tables<Name extends string> = { [name in Name]?: Row[] };
 
 /** What `gather` hands to every section. */
 interface Current {
-  board: Board;
+  targetOutput: TargetOutput;
   view: View | undefined;
   detail: Tables<"pairs" | "horizon" | "location" | "forecast_date">;
   setTables: Tables<"coverage" | "pit" | "observed">;
-  boardTables: Tables<"model" | "location">;
+  availabilityTables: Tables<"model" | "location">;
   ranking: Row[];
   models: string[];
   drawn: string[];

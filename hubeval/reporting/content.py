@@ -10,7 +10,7 @@ from hubeval.schema.targets import ModelCard
 
 @dataclass(frozen=True)
 class View:
-    """A board's scores on one scale, in one evaluation set."""
+    """The scores of one target and output type on one scale, in one evaluation set."""
 
     scale: str
     scale_label: str
@@ -53,8 +53,8 @@ class Series:
 
 
 @dataclass
-class Board:
-    """One target and output type."""
+class TargetOutput:
+    """All that the page shows of one target and output type."""
 
     target: str
     output_type: str
@@ -103,7 +103,7 @@ class Report:
     summary: str
     version: str
     # Those that have scores, or all if none has; and which forecasts have none, and why.
-    boards: list[Board]
+    boards: list[TargetOutput]
     unscored: list[str]
     # The colour that each model has in plots, and keeps here unless another in the same chart has one like it.
     colours: list[tuple[str, str]]

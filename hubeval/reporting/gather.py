@@ -19,10 +19,10 @@ from hubeval.query.scores import Scored, warnings_for
 from hubeval.query.selection import Selection
 from hubeval.reporting import provenance
 from hubeval.reporting.bands import room_for
-from hubeval.reporting.boards import fill_forecasts
-from hubeval.reporting.content import Board, PageWarning, Report
+from hubeval.reporting.content import PageWarning, Report, TargetOutput
+from hubeval.reporting.forecasts import fill_forecasts
 from hubeval.reporting.problems import problems_by_kind
-from hubeval.reporting.rankings import BoardPlan, fill_views
+from hubeval.reporting.rankings import RankingPlan, fill_views
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.titles import summary, target_titles, unscored
 from hubeval.reporting.views import sentences
@@ -58,8 +58,8 @@ class TargetForecasts:
 
 
 @dataclass(frozen=True)
-class BoardDraft:
-    board: Board
+class Draft:
+    target_output: TargetOutput
     forecasts: TargetForecasts
     # The evaluation sets that the page offers for it.
     sets: list[EvalSet]
@@ -72,7 +72,7 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
     selected = [forecasts for forecasts in _by_target(selection, options) if evaluation.covers(forecasts.target)]
     if not selected:
         raise selection.empty()
-    boards, leaderboards = _boards(evaluation, selected, options)
+    target_outputs, leaderboards = _target_outputs(evaluation, selected, options)
     counts = pl.concat(forecasts.counts for forecasts in selected)
     sizes = {(group.target, group.output_type): (group.n_forecasts, group.n_observed) for group in selected}
     observed = {(group.target, group.output_type) for group in selected if group.n_observed}
@@ -81,10 +81,10 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
     sources = some(source.name for source in store.ingested if source.parts)
     report = Report(
         title=options.title or store.about.title or sources or "Forecasts",
-        summary=summary(counts, boards, selection.derived_models),
+        summary=summary(counts, target_outputs, selection.derived_models),
         version=__version__,
-        boards=[board for board in boards if board.views] or boards,
-        unscored=sentences(unscored(boards, observed)),
+        boards=[target_output for target_output in target_outputs if target_output.views] or target_outputs,
+        unscored=sentences(unscored(target_outputs, observed)),
         colours=[(model, look.colour) for model, look in model_looks(store).items() if model in models],
         cards=[(model, card) for model, card in sorted(store.cards.items()) if model in models],
         ensemble=evaluation.ensemble,
@@ -92,7 +92,7 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
         locations=sorted((code, name) for code, name in evaluation.hub.place_names.items() if code in locations),
         ci=options.ci,
         test="" if options.test == "none" else verdicts.how_tested(options.test, options.adjust, ALPHA).sentence,
-        account=provenance.account(store, boards, sizes),
+        account=provenance.account(store, target_outputs, sizes),
         warnings=[PageWarning(finding.sentence, finding.targets) for finding in warnings_for(selection)],
         left_out=sentences(provenance.left_out(selection, options)),
         problems=list(problems_by_kind(store)),
@@ -101,47 +101,50 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
     return report, leaderboards
 
 
-def _boards(
+def _target_outputs(
     evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions
-) -> tuple[list[Board], list[pl.DataFrame]]:
+) -> tuple[list[TargetOutput], list[pl.DataFrame]]:
     with Processes(fill_views.__module__, options.jobs) as processes:
         if sum(forecasts.n_observed for forecasts in selected) > MANY_FORECASTS:
             processes.start_for(3 * len(selected))
-        drafts, board_plans = _plan_boards(evaluation, selected, options)
-        tables = fill_views(evaluation, board_plans, processes)
-    # Where any board has scores, those without are left empty.
-    offered = [draft for draft in drafts if draft.board.views] or drafts
+        drafts, plans = _plan_rankings(evaluation, selected, options)
+        tables = fill_views(evaluation, plans, processes)
+    # Where any has scores, those without are left empty.
+    offered = [draft for draft in drafts if draft.target_output.views] or drafts
     n_curves = {
-        output_type: sum(draft.forecasts.n_forecasts for draft in offered if draft.board.output_type == output_type)
+        output_type: sum(draft.forecasts.n_forecasts for draft in offered if draft.forecasts.output_type == output_type)
         for output_type in CURVED_TYPES
     }
     truth = SharedTruth(evaluation.selection.store)
     for draft in offered:
-        room = room_for(draft.board.output_type, n_curves)
-        fill_forecasts(evaluation, draft.board, draft.sets, draft.forecasts.parts, truth, room)
-    return [draft.board for draft in drafts], tables
+        room = room_for(draft.target_output.output_type, n_curves)
+        fill_forecasts(evaluation, draft.target_output, draft.sets, draft.forecasts.parts, truth, room)
+    return [draft.target_output for draft in drafts], tables
 
 
-def _plan_boards(
+def _plan_rankings(
     evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions
-) -> tuple[list[BoardDraft], list[BoardPlan]]:
-    """A draft of every board, and a plan for each that has scores."""
+) -> tuple[list[Draft], list[RankingPlan]]:
+    """A draft for every target and output type, and a plan for each that has scores."""
     about = evaluation.selection.store.about
     titles = target_titles(about, {forecasts.target for forecasts in selected})
     single_scores = _scores(evaluation, options)
     composed = [_composed(evaluation.selection, name) for name in evaluation.composed if evaluation.covers(name)]
     composition_scores = evaluation.composition_scores() if composed else None
     drafts = []
-    board_plans = []
+    plans = []
     for forecasts in (*composed, *selected):
         name = forecasts.target
-        board = Board(name, forecasts.output_type, titles[name], about.target(name).units)
+        target_output = TargetOutput(name, forecasts.output_type, titles[name], about.target(name).units)
         scored = composition_scores if forecasts.output_type == SHARES else single_scores
         target = evaluation.scored_target(scored, name, forecasts.output_type) if scored else None
+        sets = []
         if target:
-            board_plans.append(BoardPlan.of(evaluation, board, target))
-        drafts.append(BoardDraft(board, forecasts, board_plans[-1].shown if target else []))
-    return drafts, board_plans
+            plan = RankingPlan.of(evaluation, target_output, target)
+            plans.append(plan)
+            sets = plan.shown
+        drafts.append(Draft(target_output, forecasts, sets))
+    return drafts, plans
 
 
 def _scores(evaluation: Evaluation, options: ReportOptions) -> Scored | None:
@@ -155,7 +158,7 @@ def _scores(evaluation: Evaluation, options: ReportOptions) -> Scored | None:
 
 
 def _composed(selection: Selection, target: str) -> TargetForecasts:
-    """Its forecasts are counted on the boards of their own output types."""
+    """Its forecasts are counted under their own output types."""
     parts = [part for part in compositions(selection) if part.target_type == target]
     return TargetForecasts(target, SHARES, [selection.forecasts_in([part]) for part in parts], pl.DataFrame())
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 from string import Template
 
 from hubeval.plots.charts.palette import DIVERGING, PART_COLOURS, SEQUENTIAL
-from hubeval.reporting.content import Board, PageWarning, Report
+from hubeval.reporting.content import PageWarning, Report, TargetOutput
 from hubeval.reporting.packing import to_json
 from hubeval.scoring.registry import best_value
 from hubeval.wording import glossary, labels
@@ -25,7 +25,7 @@ def render_page(report: Report) -> bytes:
     folder = files("hubeval.reporting")
     parts = (folder.joinpath(f"scripts/{name}.js").read_text("utf-8") for name in SCRIPTS)
     script = '"use strict";\n{\n' + "\n".join(parts) + "}\n"
-    metrics = dict.fromkeys(name for board in report.boards for name in board.metrics)
+    metrics = dict.fromkeys(name for target_output in report.boards for name in target_output.metrics)
     data = vars(report) | {
         "metrics": [_about(name) for name in metrics],
         "terms": _terms(report),
@@ -39,7 +39,9 @@ def render_page(report: Report) -> bytes:
         warnings="".join(_plain_warning(warning) for warning in report.warnings),
         version=escape(report.version),
         style="".join(folder.joinpath(f"styles/{name}.css").read_text("utf-8") for name in STYLES),
-        leaderboards="\n".join(_plain_leaderboard(board) for board in report.boards if board.views),
+        leaderboards="\n".join(
+            _plain_leaderboard(target_output) for target_output in report.boards if target_output.views
+        ),
         data=to_json(data),
         script=script,
         script_digest=f"sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}",
@@ -55,9 +57,9 @@ def _about(metric: str) -> dict[str, object]:
 def _terms(report: Report) -> list[tuple[str, str]]:
     """The glossary, without what this page does not use."""
     unused = set()
-    if not any(view.scaled for board in report.boards for view in board.views):
+    if not any(view.scaled for target_output in report.boards for view in target_output.views):
         unused.add("Scaled skill")
-    if not any(board.output_type in ("quantile", "sample") for board in report.boards):
+    if not any(target_output.output_type in ("quantile", "sample") for target_output in report.boards):
         unused.add("PIT")
     if not report.derived:
         unused.add("Derived model")
@@ -69,17 +71,17 @@ def _plain_warning(warning: PageWarning) -> str:
     return f'<p class="notice"><b>Caution:</b> {escape(warning.text)}</p>'
 
 
-def _plain_leaderboard(board: Board) -> str:
+def _plain_leaderboard(target_output: TargetOutput) -> str:
     """For readers without JavaScript."""
-    view = board.views[0]
+    view = target_output.views[0]
     headings = {view.skill: "Scaled skill" if view.scaled else "Relative skill"}
-    headings |= {name: labels.mean_label(name) for name in (board.metric, *board.headline)}
+    headings |= {name: labels.mean_label(name) for name in (target_output.metric, *target_output.headline)}
     header = "".join(f"<th>{text}" for text in headings.values())
     lines = [f"<tr><th>Rank<th class=text>Model{header}<th>Share of forecasts"]
     for row in view.leaderboard.iter_rows(named=True):
         figures = [*(labels.written(name, row[name]) for name in headings), labels.percent(row["share"])]
         cells = "".join(f"<td>{escape(figure)}" for figure in figures)
         lines.append(f"<tr><td>{row['rank'] or row['status']}<td class=text>{escape(row['model'])}{cells}")
-    title = escape(f"{board.title}: {board.output_type} forecasts, {view.eval_set}, {view.scale} scale")
+    title = escape(f"{target_output.title}: {target_output.output_type} forecasts, {view.eval_set}, {view.scale} scale")
     verdict = escape(" ".join([*view.verdict, *view.checks]))
     return f'<div class="card scroll"><h3>{title}</h3><p>{verdict}</p><table>{"".join(lines)}</table></div>'

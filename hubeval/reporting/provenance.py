@@ -18,7 +18,7 @@ from hubeval.options.shared import SelectOptions
 from hubeval.plots.option_notes import flags, given_of, public
 from hubeval.query.selection import Selection
 from hubeval.query.settled import measured_from, truth_dates
-from hubeval.reporting.content import Board
+from hubeval.reporting.content import TargetOutput
 from hubeval.reporting.packing import DIGITS
 from hubeval.reporting.problems import short_path
 from hubeval.reporting.views import ROUND_DIGITS
@@ -73,12 +73,16 @@ def _of_source(source: Source) -> Iterator[tuple[str, str]]:
         yield "Inferred", finding.sentence
 
 
-def account(store: Store, boards: Sequence[Board], chosen: dict[tuple[str, str], tuple[int, int]]) -> pl.DataFrame:
+def account(
+    store: Store, target_outputs: Sequence[TargetOutput], chosen: dict[tuple[str, str], tuple[int, int]]
+) -> pl.DataFrame:
     """`chosen` gives, for each target and output type, how many forecasts were chosen and how many have truth."""
     n_stored: Counter[tuple[str, str]] = Counter()
     for part in store.parts:
         n_stored[part.target_type, part.output_type] += part.rows
-    by_scale = {(board.target, board.output_type): board.scored for board in boards}
+    by_scale = {
+        (target_output.target, target_output.output_type): target_output.scored for target_output in target_outputs
+    }
     rows = []
     for key in sorted({*n_stored, *chosen}, key=lambda key: (key[0], OUTPUT_TYPES.index(key[1]))):
         taken, observed = chosen.get(key, (0, 0))

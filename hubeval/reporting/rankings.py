@@ -1,4 +1,4 @@
-"""The leaderboards of all the report's boards. Threads would wait for each other here, so large hubs use processes."""
+"""All the report's leaderboards. Threads would wait for each other here, so large hubs use processes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.reporting.bands import is_usual
-from hubeval.reporting.content import Board, View
+from hubeval.reporting.content import TargetOutput, View
 from hubeval.reporting.views import view
 from hubeval.schema.columns import DISTRIBUTION_TYPES, coverage_name
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
@@ -24,10 +24,10 @@ POOLED_GAIN = 1.1
 
 
 @dataclass(frozen=True)
-class BoardPlan:
-    """Which leaderboards one board has."""
+class RankingPlan:
+    """Which leaderboards one target and output type has."""
 
-    board: Board
+    target_output: TargetOutput
     target: ScoredTarget
     # The evaluation sets that the page offers.
     shown: list[EvalSet]
@@ -35,27 +35,27 @@ class BoardPlan:
     pooled: bool
 
     @classmethod
-    def of(cls, evaluation: Evaluation, board: Board, target: ScoredTarget) -> "BoardPlan":
-        """It fills in what the board says of its scores."""
+    def of(cls, evaluation: Evaluation, target_output: TargetOutput, target: ScoredTarget) -> "RankingPlan":
+        """It fills in what `target_output` says of its scores."""
         plan = target.plan
-        board.metric = plan.metric
-        board.metrics = list(plan.metrics)
-        board.headline = _headline(target)
-        board.baseline = plan.baseline
-        board.scored = {scale: counts[plan.metric] for scale, counts in target.counts.items()}
+        target_output.metric = plan.metric
+        target_output.metrics = list(plan.metrics)
+        target_output.headline = _headline(target)
+        target_output.baseline = plan.baseline
+        target_output.scored = {scale: counts[plan.metric] for scale, counts in target.counts.items()}
         pooled = evaluation.choices.eval_config is None and all(eval_set.where for eval_set in plan.sets)
         total, *sizes = evaluation.sizes([EVERYTHING, *plan.sets], target.scores[plan.scales[0]])
         shown = list(plan.sets)
         if pooled and total >= POOLED_GAIN * max(sizes, default=0):
             shown.append(EVERYTHING)
-        return cls(board, target, shown, pooled)
+        return cls(target_output, target, shown, pooled)
 
 
 @dataclass(frozen=True)
 class RankingJob:
     """Leaderboards that one worker makes, with the scores of one scale in memory at a time."""
 
-    of: BoardPlan
+    ranking_plan: RankingPlan
     scales: Sequence[str]
     sets: Sequence[EvalSet]
 
@@ -68,29 +68,32 @@ class Ranked(NamedTuple):
     table: pl.DataFrame
 
 
-def fill_views(evaluation: Evaluation, board_plans: Sequence[BoardPlan], processes: Processes) -> list[pl.DataFrame]:
+def fill_views(
+    evaluation: Evaluation, ranking_plans: Sequence[RankingPlan], processes: Processes
+) -> list[pl.DataFrame]:
     """Gives the leaderboards as `report` returns them."""
-    jobs = [job for board_plan in board_plans for job in _jobs(board_plan)]
+    jobs = [job for ranking_plan in ranking_plans for job in _jobs(ranking_plan)]
     results = map_partitions(partial(_rank, evaluation), jobs, "Ranking", processes=processes)
     tables = []
-    for board_plan in board_plans:
-        of_board = [
-            ranked for job, result in zip(jobs, results, strict=True) if job.of is board_plan for ranked in result
-        ]
-        by_scale = [ranked for scale in board_plan.target.plan.scales for ranked in of_board if ranked.scale == scale]
-        board_plan.board.views = [ranked.view for ranked in by_scale if ranked.view]
+    for ranking_plan in ranking_plans:
+        rankings = []
+        for job, result in zip(jobs, results, strict=True):
+            if job.ranking_plan is ranking_plan:
+                rankings += result
+        by_scale = [ranked for scale in ranking_plan.target.plan.scales for ranked in rankings if ranked.scale == scale]
+        ranking_plan.target_output.views = [ranked.view for ranked in by_scale if ranked.view]
         tables += [ranked.table for ranked in by_scale]
     return tables
 
 
-def _jobs(board_plan: BoardPlan) -> Iterator[RankingJob]:
+def _jobs(ranking_plan: RankingPlan) -> Iterator[RankingJob]:
     """The leaderboards of all forecasts take the most memory, so they are made one after another."""
-    plan = board_plan.target.plan
+    plan = ranking_plan.target.plan
     if plan.sets:
         for scale in plan.scales:
-            yield RankingJob(board_plan, [scale], plan.sets)
-    if board_plan.pooled:
-        yield RankingJob(board_plan, plan.scales, [EVERYTHING])
+            yield RankingJob(ranking_plan, [scale], plan.sets)
+    if ranking_plan.pooled:
+        yield RankingJob(ranking_plan, plan.scales, [EVERYTHING])
 
 
 def _rank(evaluation: Evaluation, job: RankingJob) -> list[Ranked]:
@@ -98,12 +101,14 @@ def _rank(evaluation: Evaluation, job: RankingJob) -> list[Ranked]:
 
 
 def _on_scale(evaluation: Evaluation, job: RankingJob, scale: str) -> Iterator[Ranked]:
-    target = job.of.target.load_scores([scale])
+    ranking_plan = job.ranking_plan
+    target = ranking_plan.target.load_scores([scale])
+    headline = ranking_plan.target_output.headline
     for eval_set in job.sets:
         leaderboard = target.leaderboard(eval_set, scale)
         if leaderboard:
-            shown = view(evaluation, target, leaderboard, job.of.board.headline) if eval_set in job.of.shown else None
-            yield Ranked(scale, shown, _labelled(leaderboard, job.of.pooled))
+            shown = view(evaluation, target, leaderboard, headline) if eval_set in ranking_plan.shown else None
+            yield Ranked(scale, shown, _labelled(leaderboard, ranking_plan.pooled))
 
 
 def _labelled(leaderboard: Leaderboard, pooled: bool) -> pl.DataFrame:

@@ -1,4 +1,4 @@
-"""The truth that the boards of a report share."""
+"""The truth that all targets and output types of a report share."""
 
 from functools import cache, partial
 

@@ -10,7 +10,7 @@ from hubeval.notices import say
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import WHEN, name_values, series_columns
 from hubeval.reporting.bands import bands_of, fitted
-from hubeval.reporting.content import Board, Series
+from hubeval.reporting.content import Series, TargetOutput
 from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.schema.observations import UNDATED, Observations
@@ -25,7 +25,7 @@ MOST_VERSION_ROWS = 5_000_000
 
 def fill_viewer(
     evaluation: Evaluation,
-    board: Board,
+    target_output: TargetOutput,
     forecasts: pl.DataFrame,
     observed: pl.DataFrame,
     truth: SharedTruth,
@@ -34,33 +34,36 @@ def fill_viewer(
     """`room` is how many numbers each forecast may take."""
     bands = bands_of(forecasts)
     bands = replace(bands, rows=bands.rows.drop_nulls("target_end_date"))
-    bands = fitted(bands, round(room * forecasts.height), _provisional(evaluation, board))
-    board.bands = bands.sizes
-    board.viewer_note = f"Forecasts are shown on the natural scale, to {DIGITS} digits."
+    bands = fitted(bands, round(room * forecasts.height), _provisional(evaluation, target_output))
+    target_output.bands = bands.sizes
+    target_output.viewer_note = f"Forecasts are shown on the natural scale, to {DIGITS} digits."
     if bands.cuts:
-        board.viewer_note += f" To keep the page small, the viewer leaves out {', and '.join(bands.cuts)}."
+        target_output.viewer_note += f" To keep the page small, the viewer leaves out {', and '.join(bands.cuts)}."
     n_hidden = forecasts.height - bands.rows.height
     if n_hidden:
-        board.viewer_note += f" Not shown: {n_hidden:,} of {forecasts.height:,} forecasts."
+        target_output.viewer_note += f" Not shown: {n_hidden:,} of {forecasts.height:,} forecasts."
     series = series_columns(evaluation.selection.unit)
     rows = bands.rows.select(*series, "model", *WHEN, "observed", *bands.columns)
     versions = None
     try:
         if are_many(evaluation.selection.store, MOST_VERSION_ROWS):
-            board.viewer_note += " The truth has too many earlier versions to show."
+            target_output.viewer_note += " The truth has too many earlier versions to show."
         else:
-            versions = _versions(truth.versions(board.target), series, observed)
+            versions = _versions(truth.versions(target_output.target), series, observed)
     except HubChangedError as error:
-        board.viewer_note += " The truth's earlier versions are not shown, because they could not be read."
-        say(findings.versions_not_shown(board.target, str(error)))
+        target_output.viewer_note += " The truth's earlier versions are not shown, because they could not be read."
+        say(findings.versions_not_shown(target_output.target, str(error)))
     pieces = _pieces(rows, observed, versions, series, evaluation.hub.place_names)
-    board.series = sorted(pieces, key=lambda piece: piece.label)
+    target_output.series = sorted(pieces, key=lambda piece: piece.label)
 
 
-def _provisional(evaluation: Evaluation, board: Board) -> set[str]:
+def _provisional(evaluation: Evaluation, target_output: TargetOutput) -> set[str]:
     """The models that are provisional in every evaluation set. The hub's own always stay."""
-    statuses = [row for view in board.views for row in view.leaderboard.select("model", "status").rows()]
-    shown = {model for model, status in statuses if status != "provisional"} | {board.baseline, evaluation.ensemble}
+    statuses = [row for view in target_output.views for row in view.leaderboard.select("model", "status").rows()]
+    shown = {model for model, status in statuses if status != "provisional"} | {
+        target_output.baseline,
+        evaluation.ensemble,
+    }
     return {model for model, _ in statuses if model not in shown}
 
 

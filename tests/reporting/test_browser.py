@@ -54,9 +54,9 @@ def test_a_reader_hears_of_errors_and_leaves_nothing_for_the_next_page(read, rep
 def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
     types = (Path(__file__).parents[2] / "types/report.d.ts").read_text()
     data = data_of(report)
-    board = data["boards"][0]
-    parts = {"PageData": data, "Metric": data["metrics"][0], "Board": board}
-    for name, part in (parts | {"View": board["views"][0], "Series": board["series"][0]}).items():
+    target_output = data["boards"][0]
+    parts = {"PageData": data, "Metric": data["metrics"][0], "TargetOutput": target_output}
+    for name, part in (parts | {"View": target_output["views"][0], "Series": target_output["series"][0]}).items():
         body = re.search(rf"^interface {name} {{(.*?)^}}", types, re.DOTALL | re.MULTILINE)[1]
         assert set(re.findall(r"^  (\w+):", body, re.MULTILINE)) == set(part), name
 

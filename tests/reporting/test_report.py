@@ -129,11 +129,11 @@ def test_a_full_viewer_gives_up_provisional_models_and_levels_before_rounds(
     """Eleven models have 108 forecasts each, in 18 rounds, and the provisional one has 36."""
     monkeypatch.setattr(bands, "MOST_NUMBERS", room)
     hubeval.report(store=hub_store, scale="natural", rounds=100)
-    [board] = data_of()["boards"]
-    assert board["bands"] == sizes
-    assert sum(unpacked(series["tables"])["forecasts"].height for series in board["series"]) == forecasts
-    assert cuts in board["viewer_note"]
-    assert ("Not shown" in board["viewer_note"]) == bool(cuts)
+    [target_output] = data_of()["boards"]
+    assert target_output["bands"] == sizes
+    assert sum(unpacked(series["tables"])["forecasts"].height for series in target_output["series"]) == forecasts
+    assert cuts in target_output["viewer_note"]
+    assert ("Not shown" in target_output["viewer_note"]) == bool(cuts)
 
 
 def test_points_keep_their_rounds_while_other_forecasts_have_intervals_to_give_up(monkeypatch):

@@ -70,20 +70,20 @@ function calendar(/** @type {Row[]} */ rows, column, { names, nameOf, noun }) {
   return [colourKey(colours), responsive(height, draw)];
 }
 
-function availability(/** @type {Current} */ { board, view, models, boardTables, setFile: file }) {
-  if (!boardTables.model)
+function availability(/** @type {Current} */ { targetOutput, view, models, availabilityTables, setFile: file }) {
+  if (!availabilityTables.model)
     return [
       heading("Availability"),
       notice("These forecasts have no dates. The leaderboard gives each model's share of them."),
     ];
   const choices = [["model", "Each model"]];
-  if (boardTables.location) choices.push(["location", "Each location"]);
-  const column = state.rows === "location" && boardTables.location ? "location" : "model";
-  const rows = boardTables[column].filter((row) => !view?.recent || row.forecast_date >= view.first);
+  if (availabilityTables.location) choices.push(["location", "Each location"]);
+  const column = state.rows === "location" && availabilityTables.location ? "location" : "model";
+  const rows = availabilityTables[column].filter((row) => !view?.recent || row.forecast_date >= view.first);
   const { locations, truncation } = locationsToDraw(rows);
   let lines = { names: locations, nameOf: locationName, noun: "model" };
   if (column === "model") {
-    const noun = boardTables.location ? "location" : "forecast";
+    const noun = availabilityTables.location ? "location" : "forecast";
     lines = { names: modelsIn(rows, models), nameOf: String, noun };
   }
   return [
@@ -92,7 +92,7 @@ function availability(/** @type {Current} */ { board, view, models, boardTables,
       "Which models made forecasts in each round. Forecasts with no observation yet are included.",
     ),
     card(
-      { id: "availability", title: `${board.title}: ${lines.noun}s in each round`, rows, file },
+      { id: "availability", title: `${targetOutput.title}: ${lines.noun}s in each round`, rows, file },
       controlRow(menu("rows", "Rows", choices, column, (value) => update({ rows: value }, ["availability"]))),
       calendar(rows, column, lines),
       truncation,

@@ -51,13 +51,13 @@ const PIT_ABOUT =
   "Where the observations fell within the forecasts. Flat is ideal. A U shape means that the forecasts are too narrow, and a peak in the middle that they are too wide. High bars on the right mean that they are too low.";
 
 function calibration(/** @type {Current} */ current) {
-  const { board, view, drawn, looks, setFile: file } = current;
+  const { targetOutput, view, drawn, looks, setFile: file } = current;
   const { coverage, pit } = current.setTables;
   if (!view) return [];
   if (!coverage)
     return [
       heading("Calibration"),
-      notice(`Coverage and PIT histograms need quantiles or samples, and these are ${nounOf(board)}s.`),
+      notice(`Coverage and PIT histograms need quantiles or samples, and these are ${nounOf(targetOutput)}s.`),
     ];
   const intervals = coverage.filter((row) => row.quantile_level < 0.5);
   const drawnPit = pit.filter((row) => drawn.includes(row.model));

@@ -3,7 +3,10 @@
 const endOf = (/** @type {Row} */ row) => Date.parse(row.target_end_date);
 const hasInterval = (row, size) => known(row[`lower_${size}`]) && known(row[`upper_${size}`]);
 
-/** One model's bands, the widest first, and its line. @type {(rows: Row[], how: ForecastChart, gap: number) => Trace[]} */
+/**
+ * One model's bands, the widest first, and its line.
+ * @type {(rows: Row[], how: ForecastChart, gap: number) => Trace[]}
+ */
 function forecastTraces(rows, { models, bands, looks }, gap) {
   const look = looks.get(rows[0].model);
   const band = (size) => ({

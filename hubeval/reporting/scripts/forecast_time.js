@@ -6,10 +6,10 @@ const isoDay = (time) => new Date(time).toISOString().slice(0, 10);
 function openingRound(/** @type {Row[]} */ rows, /** @type {Row[]} */ observed, /** @type {View} */ view) {
   const days = new Set(observed.map((row) => row.target_end_date));
   const rounds = [...groupBy(rows, "forecast_date")].map(([round, forecasts]) => {
-    const met = forecasts.filter((row) => days.has(row.target_end_date));
-    const within = met.length > 0 && round >= view?.first && round <= view?.last;
-    const share = met.length / forecasts.length;
-    return { round, within: Number(within), models: valuesOf(met, "model").length, share };
+    const withTruth = forecasts.filter((row) => days.has(row.target_end_date));
+    const within = withTruth.length > 0 && round >= view?.first && round <= view?.last;
+    const share = withTruth.length / forecasts.length;
+    return { round, within: Number(within), models: valuesOf(withTruth, "model").length, share };
   });
   rounds.sort((a, b) => b.within - a.within || b.models - a.models || b.share - a.share || ascending(b.round, a.round));
   return rounds[0]?.round;

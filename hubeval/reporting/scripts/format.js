@@ -49,7 +49,8 @@ function formatOf(metric) {
   return metric === "bias" ? signed : number;
 }
 
-const nounOf = (/** @type {Board} */ { output_type: type }) => (type === "shares" ? "composition" : `${type} forecast`);
+const nounOf = (/** @type {TargetOutput} */ { output_type: type }) =>
+  type === "shares" ? "composition" : `${type} forecast`;
 
 const LOCATION_NAMES = new Map(REPORT.locations);
 const locationName = (location) => LOCATION_NAMES.get(location) ?? String(location);

@@ -4,18 +4,18 @@ const leaderOf = (/** @type {View} */ view) =>
   rowsOf(view?.leaderboard).find((row) => row.rank === 1 && known(row[view.skill]));
 
 function leaders(/** @type {Current} */ current) {
-  const tiles = distinct(BOARDS.map((board) => board.target)).map((target) => {
-    const board = boardOf(target, current.board.output_type);
-    const view = viewOf(board);
+  const tiles = distinct(TARGET_OUTPUTS.map((targetOutput) => targetOutput.target)).map((target) => {
+    const targetOutput = targetOutputOf(target, current.targetOutput.output_type);
+    const view = viewOf(targetOutput);
     const leader = leaderOf(view);
     const nTied = rowsOf(view.leaderboard).filter((row) => row.rank === 1).length - 1;
     let name = leader ? leader.model : "No ranking";
     if (leader && nTied) name += `, tied with ${counted(nTied, "other")}`;
     const skill = leader && `${skillLabel(view)} ${ratio(leader[view.skill])}`;
     const detail = [skill, view.eval_set, `${view.scale} scale`].filter(Boolean).join(" \u00b7 ");
-    const click = () => update({ target, ...OF_BOARD, section: null });
-    const attributes = { class: "tile", "aria-pressed": String(board === current.board), click };
-    return el("button", attributes, tile(board.title, name, detail));
+    const click = () => update({ target, ...OF_TARGET, section: null });
+    const attributes = { class: "tile", "aria-pressed": String(targetOutput === current.targetOutput), click };
+    return el("button", attributes, tile(targetOutput.title, name, detail));
   });
   const title = el("h3", { class: "part" }, "The leader of each target");
   return tiles.length > 1 && [title, el("div", { class: "tiles leaders" }, tiles)];
@@ -24,13 +24,13 @@ function leaders(/** @type {Current} */ current) {
 const PARTS = { location: locationName, horizon: String };
 
 /** The leaderboard of the one location or horizon that the reader chose, if any. @returns {Part | undefined} */
-function partOf(/** @type {Current} */ { board, detail }) {
+function partOf(/** @type {Current} */ { targetOutput, detail }) {
   for (const column of Object.keys(PARTS)) {
     const rows = (detail[column] ?? []).filter((row) => known(row[column]) && String(row[column]) === state[column]);
     if (!rows.length) continue;
-    const scaled = rows.some((row) => row[`${board.metric}_scaled_relative_skill`] === 1);
+    const scaled = rows.some((row) => row[`${targetOutput.metric}_scaled_relative_skill`] === 1);
     const name = column === "location" ? locationName(state.location) : `horizon ${state.horizon}`;
-    return { column, name, rows, scaled, skill: `${board.metric}_${scaled ? "scaled_" : ""}relative_skill` };
+    return { column, name, rows, scaled, skill: `${targetOutput.metric}_${scaled ? "scaled_" : ""}relative_skill` };
   }
   return undefined;
 }
@@ -70,21 +70,21 @@ function partVerdict(/** @type {Part} */ { column, name, rows, skill, scaled }) 
 const shellQuoted = (text) => (/^[\w=.-]+$/.test(text) ? text : `'${text.replaceAll("'", `'"'"'`)}'`);
 
 /** What is ranked: the forecasts, their units, the score and the dates. */
-function scopeOf(/** @type {Current} */ { board, view }, /** @type {Part} */ part) {
+function scopeOf(/** @type {Current} */ { targetOutput, view }, /** @type {Part} */ part) {
   const nForecasts = part ? totalCount(part.rows) : view.forecasts;
-  const facts = [counted(nForecasts, nounOf(board))];
+  const facts = [counted(nForecasts, nounOf(targetOutput))];
   if (!part && view.first)
     facts.push(`${counted(view.rounds, "round")}, ${longDate(view.first)} to ${longDate(view.last)}`);
-  facts.push(`ranked by ${METRICS.get(board.metric).phrase}, ${view.scale_label} scale`);
-  if (board.title !== board.target) facts.push(`target \u201c${board.target}\u201d`);
-  if (board.units) facts.push(`units: ${board.units}`);
+  facts.push(`ranked by ${METRICS.get(targetOutput.metric).phrase}, ${view.scale_label} scale`);
+  if (targetOutput.title !== targetOutput.target) facts.push(`target \u201c${targetOutput.target}\u201d`);
+  if (targetOutput.units) facts.push(`units: ${targetOutput.units}`);
   return facts.join(" \u00b7 ");
 }
 
-function readingAid(/** @type {Current} */ { board, view, ranking }, /** @type {Part} */ part) {
-  const example = higherIsBetter(board.metric)
-    ? `that the scores of ${board.baseline} are 20% below the model's`
-    : `scores 20% below those of ${board.baseline}`;
+function readingAid(/** @type {Current} */ { targetOutput, view, ranking }, /** @type {Part} */ part) {
+  const example = higherIsBetter(targetOutput.metric)
+    ? `that the scores of ${targetOutput.baseline} are 20% below the model's`
+    : `scores 20% below those of ${targetOutput.baseline}`;
   const tested = !part && ranking.some((row) => row.verdict_baseline || row.verdict_ensemble || row.verdict_against);
   return [
     (part ?? view).scaled && `A scaled skill of 0.80 means ${example}.`,
@@ -93,9 +93,9 @@ function readingAid(/** @type {Current} */ { board, view, ranking }, /** @type {
 }
 
 function leaderboard(/** @type {Current} */ current) {
-  const { board, view, ranking, file } = current;
+  const { targetOutput, view, ranking, file } = current;
   const warnings = REPORT.warnings
-    .filter(({ targets }) => !targets.length || targets.includes(board.target))
+    .filter(({ targets }) => !targets.length || targets.includes(targetOutput.target))
     .map(({ text }) => notice(el("b", {}, "Caution: "), text));
   if (!view) return [heading("Leaderboard"), warnings, REPORT.unscored.map((text) => notice(text))];
   const part = partOf(current);
@@ -103,7 +103,7 @@ function leaderboard(/** @type {Current} */ current) {
   const commands = part
     ? [`${view.part_command} --where ${shellQuoted(`${part.column}=${state[part.column]}`)}`]
     : view.commands;
-  const title = [board.title, view.eval_set, part?.name].filter(Boolean).join(", ");
+  const title = [targetOutput.title, view.eval_set, part?.name].filter(Boolean).join(", ");
   const rows = part?.rows ?? ranking;
   const listed = (label, texts) => texts.length > 0 && el("div", {}, el("h4", {}, label), bullets(texts));
   const findings = listed(part ? "How to read this" : "What the data show", verdict);
@@ -123,7 +123,7 @@ function leaderboard(/** @type {Current} */ current) {
         (findings || checksBeside) && el("div", {}, findings, checksBeside),
       ),
       partMenus(current, part),
-      rankingTables(board, rows, part ?? view),
+      rankingTables(targetOutput, rows, part ?? view),
       !checksBeside && checks,
       el("p", { class: "small part" }, readingAid(current, part).join(" ")),
       !part && small(view.notes.join(" ")),

@@ -1,5 +1,5 @@
-// Drawing the page for the reader's choices. A board is one target and output type; a view is its scores on one scale
-// in one evaluation set.
+// Drawing the page for the reader's choices. A `TargetOutput` is one target and output type. A `View` is its scores on
+// one scale, in one evaluation set.
 
 const SECTIONS = {
   leaderboard,
@@ -12,53 +12,59 @@ const SECTIONS = {
   about,
 };
 
-function boardOf(target, outputType) {
-  const shownTarget = BOARDS.some((board) => board.target === target) ? target : BOARDS[0].target;
-  const ofTarget = BOARDS.filter((board) => board.target === shownTarget);
-  return ofTarget.find((board) => board.output_type === outputType) ?? ofTarget[0];
+function targetOutputOf(target, outputType) {
+  const shownTarget = TARGET_OUTPUTS.some((targetOutput) => targetOutput.target === target)
+    ? target
+    : TARGET_OUTPUTS[0].target;
+  const ofTarget = TARGET_OUTPUTS.filter((targetOutput) => targetOutput.target === shownTarget);
+  return ofTarget.find((targetOutput) => targetOutput.output_type === outputType) ?? ofTarget[0];
 }
 
-function viewOf(/** @type {Board} */ board) {
-  const scale = board.views.some((view) => view.scale === state.scale) ? state.scale : board.views[0]?.scale;
-  const views = board.views.filter((view) => view.scale === scale);
+function viewOf(/** @type {TargetOutput} */ targetOutput) {
+  const scale = targetOutput.views.some((view) => view.scale === state.scale)
+    ? state.scale
+    : targetOutput.views[0]?.scale;
+  const views = targetOutput.views.filter((view) => view.scale === scale);
   return views.find((view) => view.eval_set === state.set) ?? views[0];
 }
 
 /** @returns {Promise<Current>} */
 async function gather() {
-  const board = boardOf(state.target, state.type);
-  const view = viewOf(board);
-  const [detail, setTables, boardTables] = await Promise.all(
-    [view?.tables, board.sets[view?.eval_set], board.availability].map(unpack),
+  const targetOutput = targetOutputOf(state.target, state.type);
+  const view = viewOf(targetOutput);
+  const [detail, setTables, availabilityTables] = await Promise.all(
+    [view?.tables, targetOutput.sets[view?.eval_set], targetOutput.availability].map(unpack),
   );
   const ranking = rowsOf(view?.leaderboard);
   const models = ranking.map((row) => row.model);
   const drawn = chosenAmong(models, state.lines, view?.featured ?? []);
-  const setFile = `${board.target} ${board.output_type} ${view?.eval_set ?? "all"}`;
+  const setFile = `${targetOutput.target} ${targetOutput.output_type} ${view?.eval_set ?? "all"}`;
   const file = `${setFile} ${view?.scale}`;
-  const looks = looksOf(drawn, board, view);
-  return { board, view, detail, setTables, boardTables, ranking, models, drawn, looks, setFile, file };
+  const looks = looksOf(drawn, targetOutput, view);
+  return { targetOutput, view, detail, setTables, availabilityTables, ranking, models, drawn, looks, setFile, file };
 }
 
 // The choices that make no sense in another evaluation set, and those that make none for another target.
 const OF_SET = { round: null, from: null, to: null };
-const OF_BOARD = { ...OF_SET, lines: null, models: null };
+const OF_TARGET = { ...OF_SET, lines: null, models: null };
 
-function controls(/** @type {Current} */ { board, view }) {
+function controls(/** @type {Current} */ { targetOutput, view }) {
   const choices = (items, value, text) => [...new Map(items.map((item) => [item[value], item[text]]))];
-  const chooseTarget = (target) => update({ target, ...OF_BOARD });
-  const menus = [menu("target", "Target", choices(BOARDS, "target", "title"), board.target, chooseTarget)];
+  const chooseTarget = (target) => update({ target, ...OF_TARGET });
+  const menus = [
+    menu("target", "Target", choices(TARGET_OUTPUTS, "target", "title"), targetOutput.target, chooseTarget),
+  ];
   if (view) {
-    const onScale = board.views.filter((other) => other.scale === view.scale);
+    const onScale = targetOutput.views.filter((other) => other.scale === view.scale);
     const sets = choices(onScale, "eval_set", "eval_set");
     menus.push(menu("set", "Evaluation set", sets, view.eval_set, (set) => update({ set, ...OF_SET })));
-    const scales = choices(board.views, "scale", "scale_label");
+    const scales = choices(targetOutput.views, "scale", "scale_label");
     menus.push(menu("scale", "Scale", scales, view.scale, (scale) => update({ scale })));
   }
-  const ofTarget = BOARDS.filter((other) => other.target === board.target);
+  const ofTarget = TARGET_OUTPUTS.filter((other) => other.target === targetOutput.target);
   if (ofTarget.length > 1) {
     const types = choices(ofTarget, "output_type", "output_type");
-    menus.push(menu("type", "Type", types, board.output_type, (type) => update({ type, ...OF_BOARD })));
+    menus.push(menu("type", "Type", types, targetOutput.output_type, (type) => update({ type, ...OF_TARGET })));
   }
   return menus;
 }

@@ -20,10 +20,10 @@ function colourDistance(colour, other) {
 /**
  * No two of the models share a colour, and only the baseline is grey. Each keeps its usual colour if that is free. The
  * view's featured models choose first, so that they look the same in every section.
- * @type {(models: string[], board: Board, view: View) => Map<string, Look>}
+ * @type {(models: string[], targetOutput: TargetOutput, view: View) => Map<string, Look>}
  */
-function looksOf(models, board, view) {
-  const looks = new Map([[board.baseline, { colour: GREY, dash: "" }]]);
+function looksOf(models, targetOutput, view) {
+  const looks = new Map([[targetOutput.baseline, { colour: GREY, dash: "" }]]);
   const taken = [GREY, BLACK];
   const distanceToTaken = (colour) => Math.min(...taken.map((other) => colourDistance(colour, other)));
   function mostDistinctSpare() {
@@ -31,7 +31,7 @@ function looksOf(models, board, view) {
     return SPARE_COLOURS[distances.indexOf(Math.max(...distances))];
   }
   for (const model of distinct([...(view?.featured ?? []), ...models])) {
-    if (model === board.baseline) continue;
+    if (model === targetOutput.baseline) continue;
     const preferred = [USUAL_COLOURS.get(model), ...SAFE_COLOURS];
     const safe = preferred.find((colour) => colour && distanceToTaken(colour) > APART);
     const colour = safe ?? mostDistinctSpare();
@@ -81,8 +81,8 @@ const lineChips = (id, /** @type {Current} */ { models, drawn, looks }) =>
   modelChips(id, models, drawn, looks, (lines) => update({ lines }, ["performance", "calibration"]));
 
 /** The models of a large table, and a box to tick for the provisional ones as well. */
-function tableModels(id, section, /** @type {Current} */ { board, ranking, models }) {
-  const main = ranking.filter((row) => row.status !== "provisional" || row.model === board.baseline);
+function tableModels(id, section, /** @type {Current} */ { targetOutput, ranking, models }) {
+  const main = ranking.filter((row) => row.status !== "provisional" || row.model === targetOutput.baseline);
   const name = `${id}-provisional`;
   if (main.length < 2 || main.length === models.length) return { shown: models, toggle: null };
   const label = `Include ${counted(models.length - main.length, "provisional model")}`;

@@ -6,7 +6,7 @@ function pairClass(/** @type {Row} */ row) {
 }
 
 function pairwise(/** @type {Current} */ current) {
-  const { board, view, detail, models, file } = current;
+  const { targetOutput, view, detail, models, file } = current;
   if (!view) return [];
   if (models.length < 2)
     return [heading("Pairwise"), notice("There is a single model, so there is no pair to compare.")];
@@ -21,14 +21,14 @@ function pairwise(/** @type {Current} */ current) {
     ].join("\n");
   const about = [
     "Below 1, the model in the row did better than the model in the column.",
-    higherIsBetter(board.metric) &&
+    higherIsBetter(targetOutput.metric) &&
       "A higher score is better, so each ratio is the column's mean divided by the row's.",
     "Blank: no forecast in common.",
     rows.some((row) => known(row.adj_pval))
       ? "Bold, in a box: beyond doubt, by the leaderboard's test. Each column is corrected for its own tests, so a pair may be bold one way round only. Underlined: a difference only without that correction, so it may be chance. Only regular models are tested."
       : REPORT.test && "No two regular models could be tested: they share too few rounds, or have equal scores.",
   ];
-  const title = `Ratio of mean ${METRICS.get(board.metric).phrase}`;
+  const title = `Ratio of mean ${METRICS.get(targetOutput.metric).phrase}`;
   return [
     heading(
       "Pairwise",

@@ -83,17 +83,20 @@ function locationCard(/** @type {Current} */ current, metric, label) {
 }
 
 function performanceSection(/** @type {Current} */ current) {
-  const { board, view, detail, ranking, file } = current;
+  const { targetOutput, view, detail, ranking, file } = current;
   if (!view) return [];
   if (!detail.horizon && !detail.location && !detail.forecast_date)
     return [
       heading("Performance"),
       notice("These forecasts have no horizon, location or date, so their scores cannot be split."),
     ];
-  const choices = [["score", meanLabel(board.metric)], ...board.headline.map((name) => [name, labelOf(name)])];
+  const choices = [
+    ["score", meanLabel(targetOutput.metric)],
+    ...targetOutput.headline.map((name) => [name, labelOf(name)]),
+  ];
   if (ranking.some((row) => known(row[view.skill]))) choices.unshift(["skill", skillLabel(view)]);
   const [choice, label] = choices.find(([value]) => value === state.measure) ?? choices[0];
-  const metric = { skill: view.skill, score: board.metric }[choice] ?? choice;
+  const metric = { skill: view.skill, score: targetOutput.metric }[choice] ?? choice;
   const noSkill = view.scaled ? "the baseline made no forecast" : "no other model made a forecast";
   const lead =
     choice === "skill"

@@ -68,14 +68,17 @@ function skillPill(skill) {
 
 const verdictText = (verdict) => el(verdict === "better" || verdict === "worse" ? "b" : "span", {}, verdict ?? NONE);
 
-function modelName(model, /** @type {Board} */ board) {
+function modelName(model, /** @type {TargetOutput} */ targetOutput) {
   const click = () => update({ model, section: "scorecard" }, ["scorecard"]);
-  const tag = model === board.baseline ? "baseline" : model === REPORT.ensemble && "hub";
+  const tag = model === targetOutput.baseline ? "baseline" : model === REPORT.ensemble && "hub";
   return [el("button", { click, title: "Open the scorecard" }, model), tag && el("span", { class: "tag wide" }, tag)];
 }
 
-/** The columns in which some row has a value. @type {(board: Board, rows: Row[], skill: Skill) => Column[]} */
-function rankingColumns(board, rows, { skill, scaled }) {
+/**
+ * The columns in which some row has a value.
+ * @type {(targetOutput: TargetOutput, rows: Row[], skill: Skill) => Column[]}
+ */
+function rankingColumns(targetOutput, rows, { skill, scaled }) {
   const metric = (key, label = labelOf(key)) => ({
     key,
     label,
@@ -85,7 +88,7 @@ function rankingColumns(board, rows, { skill, scaled }) {
   });
   const verdict = (key, label) => ({ key, label, class: "faint", cell: (row) => verdictText(row[key]) });
   const reach = reachOf(rows, skill);
-  const mark = (row) => intervalMark(row, skill, reach, row.model === board.baseline ? GREY : "#14324f");
+  const mark = (row) => intervalMark(row, skill, reach, row.model === targetOutput.baseline ? GREY : "#14324f");
   const has = (key) => rows.some((row) => known(row[key]));
   return [
     rows.some((row) => rankText(row) !== NONE) && {
@@ -93,15 +96,15 @@ function rankingColumns(board, rows, { skill, scaled }) {
       label: "Rank",
       cell: rankText,
     },
-    { key: "model", label: "Model", class: "text", header: true, cell: (row) => modelName(row.model, board) },
+    { key: "model", label: "Model", class: "text", header: true, cell: (row) => modelName(row.model, targetOutput) },
     { key: skill, label: skillLabel({ scaled }), cell: (row) => skillPill(row[skill]), about: "Lower is better." },
     { key: `${skill}_upper`, label: intervalLabel, class: "faint", cell: (row) => intervalText(row, skill) },
     has(skill) && { label: intervalAxis(reach), class: "wide", cell: mark },
     verdict("verdict_against", "Against reference"),
     verdict("verdict_baseline", "Against baseline"),
     verdict("verdict_ensemble", "Against ensemble"),
-    metric(board.metric, meanLabel(board.metric)),
-    ...board.headline.map((name) => metric(name)),
+    metric(targetOutput.metric, meanLabel(targetOutput.metric)),
+    ...targetOutput.headline.map((name) => metric(name)),
     { key: "standardised_rank", label: "Standardised rank", format: ratio, downFirst: true },
     { key: "share", label: "Share of forecasts", format: percent, downFirst: true },
     { key: "n", label: "Scored", format: whole, downFirst: true },
@@ -109,11 +112,15 @@ function rankingColumns(board, rows, { skill, scaled }) {
 }
 
 /** The regular models, then any derived ones, and the provisional ones folded away beneath. */
-function rankingTables(/** @type {Board} */ board, /** @type {Row[]} */ ranking, /** @type {Skill} */ skill) {
-  const rowClass = (/** @type {Row} */ row) => (row.model === board.baseline ? "baseline" : null);
+function rankingTables(
+  /** @type {TargetOutput} */ targetOutput,
+  /** @type {Row[]} */ ranking,
+  /** @type {Skill} */ skill,
+) {
+  const rowClass = (/** @type {Row} */ row) => (row.model === targetOutput.baseline ? "baseline" : null);
   const byStatus = groupBy(ranking, "status");
   const table = (status) =>
-    sortable(status, byStatus.get(status), rankingColumns(board, byStatus.get(status), skill), { rowClass });
+    sortable(status, byStatus.get(status), rankingColumns(targetOutput, byStatus.get(status), skill), { rowClass });
   const derived = "Derived by hubeval. The rank in brackets is the place that the model would take.";
   const provisional =
     "They are measured against the regular models, on the forecasts that they made, and have no rank.";

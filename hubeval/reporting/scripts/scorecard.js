@@ -18,7 +18,7 @@ function biasText(bias) {
   return bias > 0 ? "Tends to be too high" : "Tends to be too low";
 }
 
-function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { board, view, ranking }) {
+function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { targetOutput, view, ranking }) {
   const rankInterval = known(row.rank_lower) ? `${intervalLabel}: ${row.rank_lower} to ${row.rank_upper}` : "";
   const metric = (name, detail) => known(row[name]) && tile(labelOf(name), formatOf(name)(row[name]), detail);
   const interval = intervalText(row, view.skill);
@@ -26,8 +26,8 @@ function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { board, view
   return [
     tile("Rank", rankAmong(row, countRanked(ranking)), rankInterval),
     known(row[view.skill]) && tile(skillLabel(view), ratio(row[view.skill]), skillInterval),
-    !known(row.bias) && metric(board.metric, `The mean; ${bestOf(board.metric)} is better`),
-    ...board.headline.filter(nominalOf).map((name) => metric(name, `Ideal: ${percent(nominalOf(name))}`)),
+    !known(row.bias) && metric(targetOutput.metric, `The mean; ${bestOf(targetOutput.metric)} is better`),
+    ...targetOutput.headline.filter(nominalOf).map((name) => metric(name, `Ideal: ${percent(nominalOf(name))}`)),
     metric("bias", biasText(row.bias)),
     tile("Share of forecasts", percent(row.share), `${whole(row.n)} scored`),
   ]
@@ -62,12 +62,12 @@ function partsBar(row, metric) {
 
 /** The model's line in every leaderboard, on the chosen scale and evaluation set where the target has them. */
 function acrossTargets(model) {
-  const rows = BOARDS.flatMap((board) => {
-    const view = viewOf(board);
+  const rows = TARGET_OUTPUTS.flatMap((targetOutput) => {
+    const view = viewOf(targetOutput);
     const ranking = rowsOf(view?.leaderboard);
     const [row] = rowsOfModel(ranking, model);
     if (!row) return [];
-    const { target, title, output_type, metric } = board;
+    const { target, title, output_type, metric } = targetOutput;
     return [
       {
         model,
@@ -112,16 +112,16 @@ function acrossTargets(model) {
 }
 
 function scorecard(/** @type {Current} */ current) {
-  const { board, view, ranking, models, detail, setTables, file } = current;
+  const { targetOutput, view, ranking, models, detail, setTables, file } = current;
   if (!view) return [];
-  const allViews = BOARDS.flatMap((other) => other.views);
+  const allViews = TARGET_OUTPUTS.flatMap((other) => other.views);
   const allModels = distinct([...models, ...allViews.flatMap((other) => valuesOf(rowsOf(other.leaderboard), "model"))]);
   const model = allModels.includes(state.model) ? state.model : models[0];
-  const alone = { drawn: [model], looks: looksOf([model], board, view) };
+  const alone = { drawn: [model], looks: looksOf([model], targetOutput, view) };
   const [row] = rowsOfModel(ranking, model);
   const hasSkill = known(row?.[view.skill]);
-  const metric = hasSkill ? view.skill : board.metric;
-  const label = hasSkill ? skillLabel(view) : meanLabel(board.metric);
+  const metric = hasSkill ? view.skill : targetOutput.metric;
+  const label = hasSkill ? skillLabel(view) : meanLabel(targetOutput.metric);
   /** @type {(id: string, title: string, rows: Row[], body: (rows: Row[]) => unknown, about?: string) => unknown} */
   const modelCard = (id, title, rows, body, about) =>
     rows.length > 0 && card({ id: `scorecard-${id}`, title, about, rows, file: `${model} ${file}` }, body(rows));
@@ -142,8 +142,8 @@ function scorecard(/** @type {Current} */ current) {
     controlRow(menu("model", "Model", choices, model, (name) => update({ model: name }, ["scorecard"]))),
     teamCard(model),
     row
-      ? [el("div", { class: "tiles" }, scoreTiles(row, current)), partsBar(row, board.metric)]
-      : notice(`${model} has no scores for ${board.title} in this evaluation set.`),
+      ? [el("div", { class: "tiles" }, scoreTiles(row, current)), partsBar(row, targetOutput.metric)]
+      : notice(`${model} has no scores for ${targetOutput.title} in this evaluation set.`),
     el(
       "div",
       { class: "columns" },

@@ -18,8 +18,8 @@ function seriesOf(/** @type {Series[]} */ allSeries, /** @type {Current} */ { vi
 }
 
 /** The hub's ensemble, and the best of the other models. */
-function usualModels(offered, /** @type {Board} */ board) {
-  const bestOther = offered.find((model) => model !== REPORT.ensemble && model !== board.baseline);
+function usualModels(offered, /** @type {TargetOutput} */ targetOutput) {
+  const bestOther = offered.find((model) => model !== REPORT.ensemble && model !== targetOutput.baseline);
   const usual = [REPORT.ensemble, bestOther].filter((model) => offered.includes(model));
   return usual.length ? usual : offered.slice(0, 1);
 }
@@ -67,19 +67,19 @@ function forecastPicture(/** @type {Row[]} */ chosen, /** @type {Picture} */ { t
   return { content: [timeControls, picture], rows, round };
 }
 
-function viewerOptions(/** @type {Board} */ board, bands, hasVersions) {
+function viewerOptions(/** @type {TargetOutput} */ targetOutput, bands, hasVersions) {
   const set = (change) => update(change, ["viewer"]);
   const toggle = (size) => (on) => {
-    const sizes = board.bands.filter((other) => (other === size ? on : bands.includes(other)));
+    const sizes = targetOutput.bands.filter((other) => (other === size ? on : bands.includes(other)));
     return set({ bands: sizes.map(String) });
   };
   return [
-    board.bands.length > 0 &&
+    targetOutput.bands.length > 0 &&
       el(
         "div",
         { class: "field", role: "group", "aria-label": "Intervals" },
         el("span", {}, "Intervals"),
-        board.bands.map((size) => checkbox(`band-${size}`, `${size}%`, bands.includes(size), toggle(size))),
+        targetOutput.bands.map((size) => checkbox(`band-${size}`, `${size}%`, bands.includes(size), toggle(size))),
       ),
     checkbox("log", "Log axis", state.axis === "log", (on) => set({ axis: on ? "log" : null })),
     hasVersions &&
@@ -90,13 +90,13 @@ function viewerOptions(/** @type {Board} */ board, bands, hasVersions) {
 async function viewer(/** @type {Current} */ current) {
   const { view, models } = current;
   // A composition is drawn by its single shares.
-  const ofTarget = BOARDS.filter((other) => other.target === current.board.target);
-  const board = [current.board, ...ofTarget].find((candidate) => candidate.series.length > 0);
-  if (!board) return [heading("Forecasts"), notice(current.board.viewer_note)];
-  const series = seriesOf(board.series, current);
+  const ofTarget = TARGET_OUTPUTS.filter((other) => other.target === current.targetOutput.target);
+  const targetOutput = [current.targetOutput, ...ofTarget].find((candidate) => candidate.series.length > 0);
+  if (!targetOutput) return [heading("Forecasts"), notice(current.targetOutput.viewer_note)];
+  const series = seriesOf(targetOutput.series, current);
   const tables = await unpack(series.tables);
   const offered = modelsIn(tables.forecasts, models);
-  const drawn = chosenAmong(offered, state.models, usualModels(offered, board));
+  const drawn = chosenAmong(offered, state.models, usualModels(offered, targetOutput));
   const dated = tables.forecasts.every((row) => row.forecast_date);
   const horizons = valuesOf(tables.forecasts, "horizon").map((h) => [String(h), `Horizon ${h} of every round`]);
   const modes = dated ? [[null, "One round"], ...horizons] : horizons;
@@ -106,24 +106,24 @@ async function viewer(/** @type {Current} */ current) {
     .filter((row) => !known(ahead) || String(row.horizon) === ahead)
     .sort((a, b) => drawn.indexOf(a.model) - drawn.indexOf(b.model) || endOf(a) - endOf(b));
   const rounds = dated && !known(ahead) ? valuesOf(tables.forecasts, "forecast_date") : [];
-  const bands = board.bands.filter((size) => state.bands?.includes(String(size)) ?? true);
-  const looks = looksOf(drawn, current.board, view);
-  const how = { models: drawn, looks, bands, units: board.units, log: state.axis === "log" };
+  const bands = targetOutput.bands.filter((size) => state.bands?.includes(String(size)) ?? true);
+  const looks = looksOf(drawn, current.targetOutput, view);
+  const how = { models: drawn, looks, bands, units: targetOutput.units, log: state.axis === "log" };
   const { content, rows, round } = forecastPicture(chosen, { tables, rounds, view, ...how });
   const set = (change) => update(change, ["viewer"]);
-  const locations = board.series.map(({ label }) => [label, label]);
-  const otherType = board !== current.board && `${board.output_type} forecasts`;
-  const title = [board.title, series.label, otherType].filter(Boolean).join(", ");
+  const locations = targetOutput.series.map(({ label }) => [label, label]);
+  const otherType = targetOutput !== current.targetOutput && `${targetOutput.output_type} forecasts`;
+  const title = [targetOutput.title, series.label, otherType].filter(Boolean).join(", ");
   const keys = rounds.length > 1 ? " The left and right arrow keys step through the rounds." : "";
   const hints = el("span", { class: "wide" }, `${keys} Drag across the chart to zoom.`);
   return [
     heading("Forecasts", ["What the models said, and what was later observed.", hints]),
     card(
-      { id: "forecasts", title, about: board.viewer_note, rows, file: `${board.target} ${series.label}` },
+      { id: "forecasts", title, about: targetOutput.viewer_note, rows, file: `${targetOutput.target} ${series.label}` },
       controlRow(
         locations.length > 1 && menu("place", "Location", locations, series.label, (label) => set({ place: label })),
         modes.length > 1 && menu("ahead", "Show", modes, ahead, (value) => set({ ahead: value })),
-        viewerOptions(board, bands, rounds.length > 0 && Boolean(tables.versions)),
+        viewerOptions(targetOutput, bands, rounds.length > 0 && Boolean(tables.versions)),
       ),
       modelChips("add-forecasts", offered, drawn, looks, (list) =>
         set({ models: list, round: round() ?? state.round }),
