@@ -29,6 +29,8 @@ from hubeval.store.store import reading
 from hubeval.wording.findings import outputs as findings
 
 CONFIG = "hubeval.yaml"
+# These repeat what another line of `evaluate` says: its first counts the forecasts, and its last names the outputs.
+_REPEATS = ("forecasts_scored", "not_scored_yet", "table_written", "report_written")
 
 
 def evaluate(options: EvaluateOptions) -> Result:
@@ -36,7 +38,7 @@ def evaluate(options: EvaluateOptions) -> Result:
     folder = options.into or Path(f"hubeval-{_name(options.source, remote)}")
     config = folder / CONFIG
     is_new = not config.exists()
-    with _outputs_as_details():
+    with _repeats_as_details():
         result = _first_run(config, options, remote) if is_new else _later_run(config, options, remote)
     if not result.exit_code:
         outputs = [getattr(planned.options, "output", None) for planned in read_config(config, {})]
@@ -50,12 +52,10 @@ def evaluate(options: EvaluateOptions) -> Result:
 
 
 @contextmanager
-def _outputs_as_details() -> Iterator[None]:
-    """Each step says what it wrote. `evaluate` says that of all of them in one line, at its end."""
-
+def _repeats_as_details() -> Iterator[None]:
     def demote(record: logging.LogRecord) -> bool:
         finding = getattr(record, "finding", None)
-        if finding and finding.code in ("table_written", "report_written"):
+        if finding and finding.code in _REPEATS:
             record.finding = replace(finding, severity=Severity.DETAIL)
         return True
 

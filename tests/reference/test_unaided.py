@@ -1,6 +1,5 @@
 """Real hubs, from their files to a report, with no option that explains the hub."""
 
-import re
 from pathlib import Path
 
 import polars as pl
@@ -12,24 +11,41 @@ from tests.reference.agreement import assert_agrees, read_reference
 
 KEYS = ["target_type", "model"]
 ROUND = ["model", "nowcast_date"]
-FEW_DATES = r"no intervals for \d+ of \d+ rows: too few forecast dates"
-# The only warnings that a hub may give. Each is true of its files.
+# The only warnings that a hub may give, each with some of its values. Each is true of its files.
+FEW_DATES = ("no_intervals", {})
 WARNINGS = {
-    "china": [r"left out 6 forecasts .*\(crossing quantiles\)", r"level sets differ \(5, 23 quantiles\)", FEW_DATES],
+    "china": [
+        ("input_problem", {"kind": "crossing quantiles", "n_cases": 6}),
+        ("level_counts_differ", {"n_levels": [5, 23]}),
+        FEW_DATES,
+    ],
     "example": [FEW_DATES],
-    "flusight": ["no forecast of peak inc flu hosp, peak week inc flu hosp has an observation", FEW_DATES],
-    "scenario": ["the truth of inc case, inc death has no column age_group", FEW_DATES],
+    "flusight": [
+        ("truth_is_of_other_targets", {"targets": ["peak inc flu hosp", "peak week inc flu hosp"]}),
+        FEW_DATES,
+    ],
+    "scenario": [("truth_lacks_task_column", {"targets": ["inc case", "inc death"], "column": "age_group"}), FEW_DATES],
     "us-covid": [FEW_DATES],
-    "variant": [r"left out 126 forecasts .*\(conflicting duplicate\)", "no score for .* that lack a member", FEW_DATES],
-    "europe": ["epiMOX-SUIHTER cannot be ranked on Hospitalizations", "level sets differ", FEW_DATES],
+    "variant": [
+        ("input_problem", {"kind": "conflicting duplicate", "n_cases": 126}),
+        ("no_score_for_partial_composition", {}),
+        FEW_DATES,
+    ],
+    "europe": [
+        ("models_without_observations", {"models": ["epiMOX-SUIHTER"], "targets": ["Hospitalizations"]}),
+        ("level_counts_differ", {}),
+        FEW_DATES,
+    ],
 }
 
 
 def assert_only_true_warnings(name, *outcomes):
     for outcome in outcomes:
         assert outcome.code == 0, outcome.err
-        for warning in re.findall("^warning: (.*)", outcome.err, re.MULTILINE):
-            assert any(re.match(known, warning) for known in WARNINGS[name]), warning
+        for finding in outcome.findings:
+            if finding.severity == "warning":
+                known = [values for code, values in WARNINGS[name] if code == finding.code]
+                assert any(values.items() <= finding.values.items() for values in known), finding
 
 
 def means(scores, metric, by):

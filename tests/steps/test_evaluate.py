@@ -55,6 +55,8 @@ def test_it_ends_by_saying_once_what_it_wrote(cli):
         said = cli("evaluate hub --into out").findings
         shown = [finding.code for finding in said if finding.severity != "detail"]
         assert [code for code in shown if code.endswith(("_written", "_started"))] == ["evaluation_written"]
+        assert "forecasts_scored" in said
+        assert "forecasts_scored" not in shown
         assert said.one("evaluation_written")["paths"] == ["out/leaderboard.csv", "out/report.html"]
         assert said.one("evaluation_config") == {"config": str(CONFIG), "is_new": is_new}
 
