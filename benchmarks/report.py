@@ -26,7 +26,7 @@ def measure(bench: Bench) -> Iterator[Figure]:
     yield Figure("European report: MB", page.stat().st_size / 1e6, 10)
 
     data = page.read_text().partition('id="data">')[2].partition("</script>")[0]
-    target_outputs = json.loads(data)["boards"]
+    target_outputs = json.loads(data)["target_outputs"]
     check(
         not any("Not shown" in target_output["viewer_note"] for target_output in target_outputs),
         "the viewer lacks forecasts",

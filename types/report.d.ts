@@ -17,7 +17,7 @@ interface PageData {
   title: string;
   summary: string;
   version: string;
-  boards: TargetOutput[];
+  target_outputs: TargetOutput[];
   unscored: string[];
   colours: [model: string, colour: string][];
   cards: [model: string, card: { team: string; name: string; method: string; link: string }][];

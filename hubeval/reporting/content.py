@@ -103,7 +103,7 @@ class Report:
     summary: str
     version: str
     # Those that have scores, or all if none has; and which forecasts have none, and why.
-    boards: list[TargetOutput]
+    target_outputs: list[TargetOutput]
     unscored: list[str]
     # The colour that each model has in plots, and keeps here unless another in the same chart has one like it.
     colours: list[tuple[str, str]]

@@ -83,7 +83,7 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
         title=options.title or store.about.title or sources or "Forecasts",
         summary=summary(counts, target_outputs, selection.derived_models),
         version=__version__,
-        boards=[target_output for target_output in target_outputs if target_output.views] or target_outputs,
+        target_outputs=[target_output for target_output in target_outputs if target_output.views] or target_outputs,
         unscored=sentences(unscored(target_outputs, observed)),
         colours=[(model, look.colour) for model, look in model_looks(store).items() if model in models],
         cards=[(model, card) for model, card in sorted(store.cards.items()) if model in models],

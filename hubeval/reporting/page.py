@@ -25,7 +25,7 @@ def render_page(report: Report) -> bytes:
     folder = files("hubeval.reporting")
     parts = (folder.joinpath(f"scripts/{name}.js").read_text("utf-8") for name in SCRIPTS)
     script = '"use strict";\n{\n' + "\n".join(parts) + "}\n"
-    metrics = dict.fromkeys(name for target_output in report.boards for name in target_output.metrics)
+    metrics = dict.fromkeys(name for target_output in report.target_outputs for name in target_output.metrics)
     data = vars(report) | {
         "metrics": [_about(name) for name in metrics],
         "terms": _terms(report),
@@ -40,7 +40,7 @@ def render_page(report: Report) -> bytes:
         version=escape(report.version),
         style="".join(folder.joinpath(f"styles/{name}.css").read_text("utf-8") for name in STYLES),
         leaderboards="\n".join(
-            _plain_leaderboard(target_output) for target_output in report.boards if target_output.views
+            _plain_leaderboard(target_output) for target_output in report.target_outputs if target_output.views
         ),
         data=to_json(data),
         script=script,
@@ -57,9 +57,9 @@ def _about(metric: str) -> dict[str, object]:
 def _terms(report: Report) -> list[tuple[str, str]]:
     """The glossary, without what this page does not use."""
     unused = set()
-    if not any(view.scaled for target_output in report.boards for view in target_output.views):
+    if not any(view.scaled for target_output in report.target_outputs for view in target_output.views):
         unused.add("Scaled skill")
-    if not any(target_output.output_type in ("quantile", "sample") for target_output in report.boards):
+    if not any(target_output.output_type in ("quantile", "sample") for target_output in report.target_outputs):
         unused.add("PIT")
     if not report.derived:
         unused.add("Derived model")

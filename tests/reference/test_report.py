@@ -14,7 +14,7 @@ COLUMNS = ["rank", "would_rank", "status", "n", "share", "wis", "wis_scaled_rela
 def test_parts_of_the_us_report_are_what_their_commands_give(cli, real_store):
     store = real_store("us-covid")
     hubeval.report(store=store, scale="log", rounds=100)
-    for board in data_of()["boards"]:
+    for board in data_of()["target_outputs"]:
         view = board["views"][0]
         tables = unpacked(view["tables"])
         for column, value in (("location", "06"), ("location", "50"), ("horizon", 3)):

@@ -54,7 +54,7 @@ def test_a_reader_hears_of_errors_and_leaves_nothing_for_the_next_page(read, rep
 def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
     types = (Path(__file__).parents[2] / "types/report.d.ts").read_text()
     data = data_of(report)
-    target_output = data["boards"][0]
+    target_output = data["target_outputs"][0]
     parts = {"PageData": data, "Metric": data["metrics"][0], "TargetOutput": target_output}
     for name, part in (parts | {"View": target_output["views"][0], "Series": target_output["series"][0]}).items():
         body = re.search(rf"^interface {name} {{(.*?)^}}", types, re.DOTALL | re.MULTILINE)[1]

@@ -95,13 +95,13 @@ def test_forecasts_that_a_scale_cannot_score_are_counted(store):
         ("Cases", "log", 300, 0, 0, 6, 294),
         ("Deaths", "", 300, 300, 0, 0, 0),
     ]
-    assert verdicts.unscored_on_scale(6, "wis").sentence in data["boards"][0]["views"][2]["checks"]
+    assert verdicts.unscored_on_scale(6, "wis").sentence in data["target_outputs"][0]["views"][2]["checks"]
 
 
 def test_the_commands_under_a_leaderboard_give_its_numbers(cli, store):
     options = {"where": "location!=FR", "metric": "ae_median", "recent": 9, "min_coverage": 0.9, "seed": 5, "offset": 2}
     hubeval.report(store=store, **options)
-    view = data_of()["boards"][1]["views"][-1]
+    view = data_of()["target_outputs"][1]["views"][-1]
     assert (view["scale"], view["eval_set"], view["rounds"]) == ("log", "recent", 9)
     ranking = cli("", *shlex.split(view["commands"][0])[1:], "--store", store).table.filter(status="regular")
     skill = "ae_median_scaled_relative_skill"
@@ -129,7 +129,7 @@ def test_a_full_viewer_gives_up_provisional_models_and_levels_before_rounds(
     """Eleven models have 108 forecasts each, in 18 rounds, and the provisional one has 36."""
     monkeypatch.setattr(bands, "MOST_NUMBERS", room)
     hubeval.report(store=hub_store, scale="natural", rounds=100)
-    [target_output] = data_of()["boards"]
+    [target_output] = data_of()["target_outputs"]
     assert target_output["bands"] == sizes
     assert sum(unpacked(series["tables"])["forecasts"].height for series in target_output["series"]) == forecasts
     assert cuts in target_output["viewer_note"]
@@ -145,7 +145,7 @@ def test_points_keep_their_rounds_while_other_forecasts_have_intervals_to_give_u
 
 def test_min_coverage_leaves_a_model_out_except_where_it_has_enough(hub_store):
     table = hubeval.report(store=hub_store, scale="natural", min_coverage=0.5)
-    view = data_of()["boards"][0]["views"][0]
+    view = data_of()["target_outputs"][0]["views"][0]
     tables = unpacked(view["tables"]) | {"page": frame(view["leaderboard"]), "returned": table}
     assert [name for name, rows in tables.items() if "local-model" in rows["model"]] == ["location"]
     assert share_too_small(["local-model"]).sentence in view["notes"]
@@ -156,7 +156,7 @@ def test_a_location_in_which_no_model_has_the_least_share_has_no_ranks(tmp_path)
     own_half = (pl.col("model") == "a") == (pl.col("horizon") == 1)
     rows = rows.filter(pl.col("model") != "c", (pl.col("location") != "MT") | own_half)
     hubeval.report(store=stores.ingest(tmp_path, rows), scale="natural", min_coverage=0.7)
-    places = unpacked(data_of()["boards"][0]["views"][0]["tables"])["location"]
+    places = unpacked(data_of()["target_outputs"][0]["views"][0]["tables"])["location"]
     assert places.filter(location="MT").select("model", "rank", "share").rows() == [("a", None, 0.5), ("b", None, 0.5)]
     assert places.filter(location="DE")["rank"].to_list() == [1, 2]
 
@@ -167,7 +167,7 @@ def test_the_set_of_all_forecasts_is_always_returned_but_offered_only_if_it_adds
     past = rows.filter(pl.col("forecast_date") < MONDAY + timedelta(7 * weeks), horizon=1)
     past = past.with_columns(pl.col("target_end_date") - timedelta(14), pl.col("horizon") - 2)
     table = hubeval.report(store=stores.ingest(tmp_path, pl.concat([rows, past])), scale="natural")
-    assert [view["eval_set"] for view in data_of()["boards"][0]["views"]] == sets
+    assert [view["eval_set"] for view in data_of()["target_outputs"][0]["views"]] == sets
     assert table.filter(period="all", model="sharp")["n"].item() == 48 + 3 * weeks
 
 
@@ -177,7 +177,7 @@ def test_the_page_has_a_findings_sentence_without_its_hint():
     hubeval.ingest("hub")
     hubeval.report()
     finding = verdicts.regular_share(0.5, lowered=False)
-    assert finding.sentence in data_of()["boards"][0]["views"][0]["notes"]
+    assert finding.sentence in data_of()["target_outputs"][0]["views"][0]["notes"]
     assert finding.hint not in text_of("report.html")
 
 

@@ -2,7 +2,7 @@
 
 /** @type {PageData} */
 const REPORT = JSON.parse(document.getElementById("data").textContent);
-const TARGET_OUTPUTS = REPORT.boards;
+const TARGET_OUTPUTS = REPORT.target_outputs;
 
 /**
  * A table as a list of objects. A column of text comes as its distinct values, and each row's step in their index.
