@@ -288,8 +288,10 @@ def judge(call: str, old: Path, new: Path) -> Verdict:
     tables = read_tables(old / "out")
     if call.startswith("plot") and not before.code:
         drawn = tables["table.parquet"]
-        found, shared = compare_plots(drawn, read_tables(new / "out")["table.parquet"])
-        return Verdict(call, "differs" if found else "same", found or f"{shared:,} of OLD's {drawn.height:,} rows")
+        difference, shared = compare_plots(drawn, read_tables(new / "out")["table.parquet"])
+        return Verdict(
+            call, "differs" if difference else "same", difference or f"{shared:,} of OLD's {drawn.height:,} rows"
+        )
     comparison = compare_tables(tables, read_tables(new / "out"))
     if comparison.difference:
         return Verdict(call, "differs", comparison.difference)
@@ -484,9 +486,9 @@ def _package(program: str) -> str:
 
 
 def _program(text: str) -> str:
-    if not (found := shutil.which(text)):
+    if not (path := shutil.which(text)):
         raise argparse.ArgumentTypeError(f"{text} is not a program")
-    return os.path.abspath(found)
+    return os.path.abspath(path)
 
 
 def _hub(text: str) -> Path:

@@ -13,6 +13,7 @@ from hypothesis import HealthCheck, settings
 import hubeval
 from hubeval.cli import app
 from tests.findings import Findings, listening
+from tests.plots import stores
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -102,3 +103,27 @@ def real_store(real_hub, tmp_path_factory):
         return stores[name]
 
     return ingest
+
+
+@pytest.fixture(scope="session")
+def store(tmp_path_factory):
+    """Four models, two targets, three locations and fourteen rounds. Tests must not add to it."""
+    return stores.ingest(tmp_path_factory.mktemp("hub"), stores.forecasts())
+
+
+@pytest.fixture(scope="session")
+def awkward_store(tmp_path_factory):
+    return stores.ingest(tmp_path_factory.mktemp("awkward"), stores.awkward())
+
+
+@pytest.fixture(scope="session")
+def odd_store(tmp_path_factory):
+    tables = stores.odd_tables()
+    folders = {}
+
+    def make(name):
+        if name not in folders:
+            folders[name] = stores.ingest(tmp_path_factory.mktemp("odd"), tables[name])
+        return folders[name]
+
+    return make

@@ -8,13 +8,13 @@ from hubeval.compare.tournament import Tournament
 
 
 def filled(tournament: Tournament, rule: str, baseline: str | None) -> Tournament:
-    """Each gap gets the field's `worst` or `mean` score for that target, or the `baseline`'s, where there is one."""
-    field = tournament.scores[tournament.compared]
+    """A gap gets its task's `worst` or `mean` score among the models compared, or any that the `baseline` has."""
+    compared = tournament.scores[tournament.compared]
     if rule == "worst":
-        stand_in = (np.fmin if tournament.higher_is_better else np.fmax).reduce(field, axis=0)
+        stand_in = (np.fmin if tournament.higher_is_better else np.fmax).reduce(compared, axis=0)
     elif rule == "mean":
         with np.errstate(invalid="ignore"):
-            stand_in = np.nansum(np.ascontiguousarray(field), axis=0) / (~np.isnan(field)).sum(axis=0)
+            stand_in = np.nansum(np.ascontiguousarray(compared), axis=0) / (~np.isnan(compared)).sum(axis=0)
     elif baseline in tournament.models:
         stand_in = np.where(tournament.possible, tournament.scores[tournament.models.index(baseline)], np.nan)
     else:

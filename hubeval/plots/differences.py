@@ -34,15 +34,17 @@ class _Drawn:
         self.plot = plot
         self.targets = {facet.target for facet in facets}
         self.leaderboards = [facet.leaderboard for facet in facets if facet.leaderboard]
-        self.as_selected = [board for board in self.leaderboards if board.plan.preset is Preset.AS_SELECTED]
+        self.as_selected = [
+            leaderboard for leaderboard in self.leaderboards if leaderboard.plan.preset is Preset.AS_SELECTED
+        ]
 
     def say_forecasts(self) -> None:
         plot = self.plot
         targets_by_conditions = defaultdict(set)
-        for board in self.as_selected:
-            main_set = plot.main_set(board.plan.target)
-            if plot.evaluation.sizes([main_set], board.rows.lazy()) != [board.rows.height]:
-                targets_by_conditions[main_set.where].add(board.plan.target)
+        for leaderboard in self.as_selected:
+            main_set = plot.main_set(leaderboard.plan.target)
+            if plot.evaluation.sizes([main_set], leaderboard.rows.lazy()) != [leaderboard.rows.height]:
+                targets_by_conditions[main_set.where].add(leaderboard.plan.target)
         for where, targets in targets_by_conditions.items():
             conditions = [captions.plain_condition(parse_condition(text), plot.locations) for text in where]
             plot.say_difference(findings.leaderboard_has_fewer_forecasts(*self._named(targets), conditions))
@@ -50,9 +52,9 @@ class _Drawn:
     def say_models(self) -> None:
         targets = set()
         models = set()
-        for board in self.as_selected:
-            if differing := _compared(board) ^ _compared(self._as_a_hub_would(board)):
-                targets.add(board.plan.target)
+        for leaderboard in self.as_selected:
+            if differing := _compared(leaderboard) ^ _compared(self._as_a_hub_would(leaderboard)):
+                targets.add(leaderboard.plan.target)
                 models |= differing
         if targets:
             min_coverage = self.plot.options.min_coverage
@@ -61,10 +63,10 @@ class _Drawn:
 
     def say_offsets(self) -> None:
         targets_by_offsets = defaultdict(set)
-        for board in self.as_selected:
-            hub_offset = self.plot.hub_plan(board.plan.target).offset
-            if board.scale == "log" and board.plan.offset != hub_offset:
-                targets_by_offsets[board.plan.offset, hub_offset].add(board.plan.target)
+        for leaderboard in self.as_selected:
+            hub_offset = self.plot.hub_plan(leaderboard.plan.target).offset
+            if leaderboard.scale == "log" and leaderboard.plan.offset != hub_offset:
+                targets_by_offsets[leaderboard.plan.offset, hub_offset].add(leaderboard.plan.target)
         for (offset, hub_offset), targets in targets_by_offsets.items():
             self.plot.say_difference(findings.leaderboard_has_other_offset(*self._named(targets), offset, hub_offset))
 
@@ -74,8 +76,8 @@ class _Drawn:
         if evaluation.source.chooses_output_type:
             return
         drawn_types = defaultdict(set)
-        for board in self.leaderboards:
-            drawn_types[board.plan.target].add(board.rows["output_type"][0])
+        for leaderboard in self.leaderboards:
+            drawn_types[leaderboard.plan.target].add(leaderboard.rows["output_type"][0])
         targets_by_type = defaultdict(set)
         for target, output_types in drawn_types.items():
             parts = [part for part in evaluation.selection.parts if part.scoreable and part.target_type == target]
@@ -92,18 +94,23 @@ class _Drawn:
         if options.metric or options.threshold is not None:
             return
         targets_by_metrics = defaultdict(set)
-        for board in self.leaderboards:
-            hub_plan = self.plot.hub_plan(board.plan.target)
-            if board.rows["output_type"][0] == hub_plan.output_type and board.plan.metric != hub_plan.metric:
-                targets_by_metrics[board.plan.metric, hub_plan.metric].add(board.plan.target)
+        for leaderboard in self.leaderboards:
+            hub_plan = self.plot.hub_plan(leaderboard.plan.target)
+            if (
+                leaderboard.rows["output_type"][0] == hub_plan.output_type
+                and leaderboard.plan.metric != hub_plan.metric
+            ):
+                targets_by_metrics[leaderboard.plan.metric, hub_plan.metric].add(leaderboard.plan.target)
         for (metric, hub_metric), targets in targets_by_metrics.items():
             self.plot.say_difference(findings.leaderboard_has_other_metric(*self._named(targets), metric, hub_metric))
 
-    def _as_a_hub_would(self, board: Leaderboard) -> Leaderboard | None:
+    def _as_a_hub_would(self, leaderboard: Leaderboard) -> Leaderboard | None:
         """What `--eval-set main` makes of the same scores."""
-        in_main_set = self.plot.evaluation.condition(self.plot.main_set(board.plan.target))
-        rows = board.rows.lazy().filter(in_main_set).select("model", *board.plan.unit, board.plan.metric)
-        return rank(rows, replace(board.plan, preset=Preset.HUB), scale=board.scale)
+        in_main_set = self.plot.evaluation.condition(self.plot.main_set(leaderboard.plan.target))
+        rows = (
+            leaderboard.rows.lazy().filter(in_main_set).select("model", *leaderboard.plan.unit, leaderboard.plan.metric)
+        )
+        return rank(rows, replace(leaderboard.plan, preset=Preset.HUB), scale=leaderboard.scale)
 
     def _named(self, targets: set[str]) -> tuple[list[str], list[str]]:
         """The targets, and what the picture calls them. A difference that holds for all of its targets names none."""
@@ -113,6 +120,6 @@ class _Drawn:
         return names, [captions.target_name(self.plot.store.about, name) for name in names]
 
 
-def _compared(board: Leaderboard | None) -> set[str]:
+def _compared(leaderboard: Leaderboard | None) -> set[str]:
     """The models that skill is measured against."""
-    return set(board.eligibility.models_where(board.eligibility.regular)) if board else set()
+    return set(leaderboard.eligibility.models_where(leaderboard.eligibility.regular)) if leaderboard else set()

@@ -1,1 +1,1 @@
-"""Asking the store: which forecasts the options choose, their scores, and the tournaments between their models."""
+"""Asking the store: which forecasts the options choose, and their scores."""

@@ -34,23 +34,24 @@ def leaderboard(options: LeaderboardOptions) -> Leaderboards:
     with reading(options.store) as store:
         evaluation = evaluation_of(store, options)
         try:
-            ranked = _ranked(evaluation, options)
+            by_target = _ranked(evaluation, options)
         finally:
             say(*evaluation.findings)
-        leaderboards = tuple(board for _, board in ranked)
-        if options.against and not any("against" in board.references for board in leaderboards):
+        leaderboards = tuple(ranked for _, ranked in by_target)
+        if options.against and not any("against" in ranked.references for ranked in leaderboards):
             raise UsageError(f"--against {options.against}: that model has no scores in what is ranked. Name another.")
-        for board in leaderboards:
-            say(*reasons_for(board.eval_set))
+        for ranked in leaderboards:
+            say(*reasons_for(ranked.eval_set))
         if not options.exclude_unscored and any("unscored" in source.tables for source in store.ingested):
             say(plans.unscored_dates_kept())
         verdicts = tuple(
-            [*verdict(board), *checks(evaluation, target, board), *who_is_regular(board)] for target, board in ranked
+            [*verdict(ranked), *checks(evaluation, target, ranked), *who_is_regular(ranked)]
+            for target, ranked in by_target
         )
     return Leaderboards(
         joint_table(leaderboards),
         Display(caption=caption(leaderboards)),
-        panels=[text_table(board, findings) for board, findings in zip(leaderboards, verdicts, strict=True)],
+        panels=[text_table(ranked, findings) for ranked, findings in zip(leaderboards, verdicts, strict=True)],
         leaderboards=leaderboards,
         verdicts=verdicts,
     )
@@ -66,13 +67,13 @@ def _ranked(evaluation: Evaluation, options: LeaderboardOptions) -> list[tuple[S
         if scale in target.scores
     ]
     leaderboards = map_partitions(lambda arguments: _with_table(*arguments), wanted, "Ranking")
-    ranked = [(target, board) for (target, _, _), board in zip(wanted, leaderboards, strict=True) if board]
-    if not ranked:
+    by_target = [(target, ranked) for (target, _, _), ranked in zip(wanted, leaderboards, strict=True) if ranked]
+    if not by_target:
         raise DataError(f"no forecast has a score on the {some(scales)} scale. Choose another with --scale.")
-    return ranked
+    return by_target
 
 
 def _with_table(target: ScoredTarget, eval_set: EvalSet, scale: str) -> Leaderboard | None:
     """The table is most of the work, so it is made here, in the worker's thread."""
-    board = target.leaderboard(eval_set, scale)
-    return board if board and board.table.height else None
+    ranked = target.leaderboard(eval_set, scale)
+    return ranked if ranked and ranked.table.height else None

@@ -50,7 +50,9 @@ def _rolling(groups: Sequence[Group], by: list[str], windows: list[int]) -> Resu
         raise DataError(f"--window {windows[0]}: the forecasts span {count(longest, 'week')}. Use a shorter window.")
     if short := [name for name, weeks in spans.items() if weeks < windows[-1]]:
         say(rankings.window_too_long(windows[-1], short))
-    table = tabulate(groups, lambda board: rolling_table(board.tournament, plan.metric, plan.baseline, windows))
+    table = tabulate(
+        groups, lambda leaderboard: rolling_table(leaderboard.tournament, plan.metric, plan.baseline, windows)
+    )
     skill, scaled = skill_names(plan.metric)
     columns = ["last_date", "rank", "model", skill, scaled, "n", "share", plan.metric]
     caption = "--where forecast_date=last:12 keeps recent dates. See stability persistence too."

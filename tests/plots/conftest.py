@@ -11,32 +11,8 @@ from tests.plots import stores
 
 
 @pytest.fixture(scope="session")
-def store(tmp_path_factory):
-    """Four models, two targets, three locations and fourteen rounds. Tests must not add to it."""
-    return stores.ingest(tmp_path_factory.mktemp("hub"), stores.forecasts())
-
-
-@pytest.fixture(scope="session")
 def crowded(tmp_path_factory):
     return stores.ingest(tmp_path_factory.mktemp("crowded"), stores.crowded())
-
-
-@pytest.fixture(scope="session")
-def awkward_store(tmp_path_factory):
-    return stores.ingest(tmp_path_factory.mktemp("awkward"), stores.awkward())
-
-
-@pytest.fixture(scope="session")
-def odd_store(tmp_path_factory):
-    tables = stores.odd_tables()
-    folders = {}
-
-    def make(name):
-        if name not in folders:
-            folders[name] = stores.ingest(tmp_path_factory.mktemp("odd"), tables[name])
-        return folders[name]
-
-    return make
 
 
 @dataclass

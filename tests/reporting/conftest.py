@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import hubeval
-from tests.plots.conftest import awkward_store, odd_store, store  # noqa: F401
 from tests.reporting import hub
 from tests.reporting.browser import FLAGS, Reader
 
@@ -34,7 +33,7 @@ def hub_page(page_of, hub_store):
 
 
 @pytest.fixture(scope="session")
-def awkward_page(page_of, awkward_store):  # noqa: F811
+def awkward_page(page_of, awkward_store):
     return page_of(awkward_store)
 
 

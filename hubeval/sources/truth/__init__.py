@@ -1,1 +1,1 @@
-"""Observations: reading them, and merging them with forecasts."""
+"""Reading one file of observations."""
