@@ -20,6 +20,8 @@ HELP = """Evaluate Forecast Hub data: from a hub's URL to a ranking of its model
 evaluate does it all. Step by step, the order is fetch, ingest, score, then leaderboard, summarise or pairwise.
 `hubeval COMMAND --help` lists a command's options."""
 EXAMPLE = "hubeval demo\nhubeval evaluate flusight"
+# The steps of these commands take their options from a config.
+_RUN_CONFIGS = ("demo", "evaluate", "run")
 
 Version = Annotated[bool, typer.Option("--version", help="Show the version and exit.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print no notes or warnings unless the command fails.")]
@@ -50,7 +52,10 @@ def _command(step: Step, arguments: list[str]) -> Callable[..., None]:
         context: typer.Context, quiet: Quiet = False, verbose: Verbose = False, debug: Debug = False, **given: Any
     ) -> None:
         top = context.find_root().params
-        raise typer.Exit(_execute(step, given, arguments, quiet or top["quiet"], debug or top["debug"]))
+        terminal = Terminal(
+            quiet=quiet or top["quiet"], verbose=verbose or top["verbose"], from_config=step.name in _RUN_CONFIGS
+        )
+        raise typer.Exit(_execute(step, given, arguments, terminal, debug or top["debug"]))
 
     # typer reads the signature, in which the step's options take the place of `**given`.
     context, *switches, _ = inspect.signature(command).parameters.values()
@@ -61,8 +66,8 @@ def _command(step: Step, arguments: list[str]) -> Callable[..., None]:
     return command
 
 
-def _execute(step: Step, given: dict[str, Any], arguments: list[str], quiet: bool, debug: bool) -> int:
-    with Terminal(quiet) as terminal:
+def _execute(step: Step, given: dict[str, Any], arguments: list[str], terminal: Terminal, debug: bool) -> int:
+    with terminal:
         try:
             result = step.execute(_options(step, given, arguments))
             terminal.show(result)

@@ -1,4 +1,4 @@
-"""Where things are printed: results on standard output; notes, warnings and progress on standard error."""
+"""Where things are printed: results on standard output; findings and progress on standard error."""
 
 import logging
 import os
@@ -8,19 +8,24 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Self
 
-from hubeval.notices import Advance, logger, note, printable, progress_bar
+from hubeval.cli.messages import labelled, lines_of
+from hubeval.notices import Advance, logger, printable, progress_bar
 from hubeval.output.result import Result
-
-_COLOURS = {"warning": 33, "error": 31}
+from hubeval.schema.findings import Finding, Severity
 
 
 class Terminal(logging.Handler):
-    """Prints for one command. When quiet, it holds messages back, and prints them only if the command fails."""
+    """Prints for one command. It holds findings until the command ends, so that they can be put in order.
 
-    def __init__(self, quiet: bool) -> None:
+    When `quiet`, it prints them only if the command fails. Details are printed only when `verbose`.
+    """
+
+    def __init__(self, quiet: bool, verbose: bool, from_config: bool) -> None:
         super().__init__()
         self.quiet = quiet
-        self.held: list[str] = []
+        self.verbose = verbose
+        self.from_config = from_config
+        self._held: list[Finding] = []
 
     def __enter__(self) -> Self:
         self._level = logger.level
@@ -30,51 +35,88 @@ class Terminal(logging.Handler):
         self._token = progress_bar.set(_bar if watched else progress_bar.get())
         return self
 
-    def __exit__(self, *failure: object) -> None:
+    def __exit__(self, interruption: object, *_: object) -> None:
         logger.removeHandler(self)
         logger.setLevel(self._level)
         progress_bar.reset(self._token)
+        # Findings are left if the command was interrupted, or if they came up while its table was being printed.
+        self._print_held(failed=interruption is not None)
 
     def emit(self, record: logging.LogRecord) -> None:
-        line = _line(record.levelname.lower(), record.getMessage())
-        if self.quiet:
-            self.held.append(line)
-        else:
-            print(line, file=sys.stderr)
+        finding = _finding_of(record)
+        if finding.severity is not Severity.PROGRESS:
+            self._held.append(finding)
+        elif not self.quiet:
+            _to_stderr(printable(str(finding)))
 
     def fail(self, message: str) -> None:
-        print(*self.held, _line("error", message), sep="\n", file=sys.stderr)
+        self._print_held(failed=True)
+        _to_stderr(labelled("error", message))
 
     def show(self, result: Result) -> None:
-        if result.exit_code and self.held:
-            print(*self.held, sep="\n", file=sys.stderr)
-        if self.quiet and result.account and not result.exit_code:
+        failed = result.exit_code != 0
+        needs_gap = self._print_held(failed) and sys.stdout.isatty() and sys.stderr.isatty()
+        if self.quiet and result.account and not failed:
             return
-        drawn = sys.stdout.isatty()
-        for each in (result, *result.children):
-            for text in [] if drawn and each.show else replace(each, children=()).sentences():
-                note(text)
-        shown = [r for r in (result, *result.children) if r.show and (r.text or r.rows is not None)]
-        for number, each in enumerate(shown):
-            if number:
+        results = [replace(result, children=()), *result.children]
+        if not self.quiet:
+            _print_undrawn_sentences(results)
+        shown = [part for part in results if part.show and (part.text or part.rows is not None)]
+        for number, part in enumerate(shown):
+            if number or needs_gap:
                 print()
-            if each.panels and drawn:
-                from hubeval.cli.panels import draw_panels
+            _print_result(part)
 
-                draw_panels(each.panels, each.display.caption)
-            elif each.text:
-                print(printable(each.text), flush=True)
-            elif each.rows is not None:
-                from hubeval.cli.tables import print_table
+    def _print_held(self, failed: bool) -> bool:
+        """Returns whether anything was printed."""
+        findings = self._held
+        self._held = []
+        if self.quiet and not failed:
+            return False
+        lines = lines_of(findings, self.verbose, _width_of_stderr(), self.from_config)
+        for line in lines:
+            _to_stderr(line)
+        return bool(lines)
 
-                print_table(each.rows, each.display)
+
+def _finding_of(record: logging.LogRecord) -> Finding:
+    """Plain text that is logged counts as a warning or a note, by its level."""
+    severity = Severity.WARNING if record.levelno >= logging.WARNING else Severity.NOTE
+    return getattr(record, "finding", None) or Finding("", severity, record.getMessage())
 
 
-def _line(level: str, message: str) -> str:
-    if level not in _COLOURS:
-        return printable(message)
-    coloured = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
-    return (f"\x1b[1;{_COLOURS[level]}m{level}:\x1b[0m " if coloured else f"{level}: ") + printable(message)
+def _to_stderr(line: str) -> None:
+    print(line, file=sys.stderr)
+
+
+def _width_of_stderr() -> int | None:
+    """None for a file or a pipe, where a message stays on one line."""
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or None
+    except OSError:
+        return None
+
+
+def _print_undrawn_sentences(results: list[Result]) -> None:
+    """A leaderboard's sentences stand under its table on a terminal. CSV has no place for them."""
+    for result in results:
+        is_drawn = result.show and sys.stdout.isatty()
+        if not is_drawn:
+            for text in result.sentences():
+                _to_stderr(printable(text))
+
+
+def _print_result(result: Result) -> None:
+    if result.panels and sys.stdout.isatty():
+        from hubeval.cli.panels import draw_panels
+
+        draw_panels(result.panels, result.display.caption)
+    elif result.text:
+        print(printable(result.text), flush=True)
+    elif result.rows is not None:
+        from hubeval.cli.tables import print_table
+
+        print_table(result.rows, result.display)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import hubeval
+from hubeval.wording.findings.hub_models import no_baseline
 from tests.builders import classic_hub, process
 
 LONG = "a_team_with_a_long_name-and_a_longer_model_name"
@@ -60,6 +61,13 @@ def test_on_a_terminal_there_is_progress_and_a_leaderboard_that_fits():
         ["[bold]b", "12", "4.17"],
         ["a", "12", "8.17"],
     ]
+
+
+def test_on_a_terminal_findings_stand_above_the_leaderboard_and_its_sentences_only_below():
+    hubeval.ingest(classic_hub(models=("a", "b")))
+    above, _, result = on_a_terminal("leaderboard").replace("\r\n", "\n").partition("\n\n")
+    assert str(no_baseline()) in above
+    assert (result.startswith("Cases"), "leads" in above, result.count("b leads")) == (True, False, 1)
 
 
 def test_a_pipe_gets_plain_csv_and_may_close_early():
