@@ -169,7 +169,7 @@ def test_every_finding_that_a_new_store_keeps_has_a_code_and_a_template():
 def test_only_the_migration_makes_findings_without_a_code():
     package = Path(hubeval.__file__).parent
     mentions = {str(path.relative_to(package)) for path in package.rglob("*.py") if UNCODED in path.read_text()}
-    assert mentions - {"wording/recorded.py"} == {"store/migration.py"}
+    assert mentions == {"store/migration.py"}
     assert UNCODED not in TEMPLATES
 
 
