@@ -32,7 +32,7 @@ def make_hub():
     return hubverse_config("hub", [numbers, hubverse_task({"pmf": list(CATEGORIES)}, "change", "ordinal")])
 
 
-@pytest.fixture(autouse=True, params=range(1, FORMAT))
+@pytest.fixture(autouse=True, params=range(1, FORMAT + 1))
 def version(request, tmp_path):
     shutil.copytree(Path(__file__).with_name(f"format-{request.param}-hubverse"), tmp_path / "hubeval-store")
     return request.param

@@ -19,6 +19,11 @@ DAILY_TRUTH = "The truth of flu is daily, and is summed over each whole week to 
 NO_RSV = "no forecast of rsv has an observation: the truth is only of flu."
 NO_TEAM_C = "team-c cannot be ranked: all its forecasts were left out."
 DERIVED = ["ensemble-mean", "team-a+fixed"]
+CODES = {
+    "hub": ["daily_truth_aggregated"],
+    "frame": ["levels_in_percent"],
+    "warnings": ["truth_is_of_other_targets", "models_wholly_left_out"],
+}
 
 
 def copy_store(version):
@@ -149,6 +154,19 @@ def test_a_source_that_the_call_does_not_name_is_not_refreshed_by_the_upgrade(cl
     assert hubeval.export("forecasts", where="model=t")["predicted"].to_list() == [4]
 
 
+def test_a_store_of_format_4_opens_with_its_findings_and_can_be_refreshed(cli):
+    copy_store(4)
+    stored = of_ingest()
+    assert codes(stored) == CODES
+    assert stored["hub"][0].values == {"targets": ["flu"], "how": "sum", "step": "week", "weekday": 6}
+    assert [(warning.severity, warning.targets, warning.models) for warning in stored["warnings"]] == [
+        (Severity.WARNING, ["rsv"], []),
+        (Severity.WARNING, [], ["team-c"]),
+    ]
+    assert "store_unchanged" in cli("ingest", make_hub()).findings
+    assert current() == (DERIVED, ["complete"])
+
+
 def test_every_finding_that_a_new_store_keeps_has_a_code_and_a_template():
     make_hub()
     fill_store()
@@ -159,11 +177,7 @@ def test_every_finding_that_a_new_store_keeps_has_a_code_and_a_template():
         records += source["derivation"]["notes"] + source["derivation"]["warnings"]
     assert len(records) > 5
     assert [record for record in records if record["code"] not in TEMPLATES] == []
-    assert codes(of_ingest()) == {
-        "hub": ["daily_truth_aggregated"],
-        "frame": ["levels_in_percent"],
-        "warnings": ["truth_is_of_other_targets", "models_wholly_left_out"],
-    }
+    assert codes(of_ingest()) == CODES
 
 
 def test_only_the_migration_makes_findings_without_a_code():
