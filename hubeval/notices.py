@@ -1,4 +1,4 @@
-"""How steps speak to the user: notes and warnings through `logging`, progress through a hook that the CLI sets."""
+"""How steps speak to the user: findings through `logging`, progress through a hook that the CLI sets."""
 
 import logging
 import re
@@ -14,8 +14,8 @@ ProgressBar = Callable[[str, int], AbstractContextManager[Advance]]
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 logger = logging.getLogger("hubeval")
-note = logger.info
-warn = logger.warning
+# The messages that the present call has logged. Calls in other threads have their own.
+_logged: ContextVar[set[str] | None] = ContextVar("logged", default=None)
 
 
 def say(*findings: Finding) -> None:
@@ -49,17 +49,24 @@ def printable(text: str) -> str:
 
 
 @contextmanager
-def each_notice_once() -> Iterator[None]:
-    """For a step that asks the store several times, and would hear the same each time."""
-    said: set[str] = set()
-
-    def is_new(record: logging.LogRecord) -> bool:
-        new = record.getMessage() not in said
-        said.add(record.getMessage())
-        return new
-
-    logger.addFilter(is_new)
+def each_finding_once() -> Iterator[None]:
+    """For a call that asks the store several times, and would hear the same each time. Its steps share this."""
+    logged = _logged.get()
+    token = _logged.set(set() if logged is None else logged)
     try:
         yield
     finally:
-        logger.removeFilter(is_new)
+        _logged.reset(token)
+
+
+def _is_new(record: logging.LogRecord) -> bool:
+    logged = _logged.get()
+    if logged is None:
+        return True
+    message = record.getMessage()
+    is_new = message not in logged
+    logged.add(message)
+    return is_new
+
+
+logger.addFilter(_is_new)

@@ -14,7 +14,7 @@ from hubeval.errors import DataError, UsageError, suggest
 from hubeval.files.frames import as_polars, parquet_bytes
 from hubeval.ingestion.frames import Frames
 from hubeval.ingestion.given_scores import holds_scores, store_scores
-from hubeval.notices import each_notice_once, logger, say
+from hubeval.notices import each_finding_once, logger, say
 from hubeval.options.base import Options, build, describe
 from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.data import ExportOptions, IngestOptions, ReadOptions
@@ -36,7 +36,7 @@ from hubeval.wording.findings import scoring as findings
 _STEPS_ON_SCORES = ("summarise", "pairwise", "leaderboard", "stability", "plot")
 
 
-@each_notice_once()
+@each_finding_once()
 def run(
     step: Step,
     frames: Sequence[Any],

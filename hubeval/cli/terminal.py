@@ -43,7 +43,7 @@ class Terminal(logging.Handler):
         self._print_held(failed=interruption is not None)
 
     def emit(self, record: logging.LogRecord) -> None:
-        finding = _finding_of(record)
+        finding: Finding = vars(record)["finding"]
         if finding.severity is not Severity.PROGRESS:
             self._held.append(finding)
         elif not self.quiet:
@@ -69,7 +69,8 @@ class Terminal(logging.Handler):
 
     def _print_held(self, failed: bool) -> bool:
         """Returns whether anything was printed."""
-        findings = self._held
+        # A finding from a worker's thread may have come more than once.
+        findings = list(dict.fromkeys(self._held))
         self._held = []
         if self.quiet and not failed:
             return False
@@ -77,12 +78,6 @@ class Terminal(logging.Handler):
         for line in lines:
             _to_stderr(line)
         return bool(lines)
-
-
-def _finding_of(record: logging.LogRecord) -> Finding:
-    """Plain text that is logged counts as a warning or a note, by its level."""
-    severity = Severity.WARNING if record.levelno >= logging.WARNING else Severity.NOTE
-    return getattr(record, "finding", None) or Finding("", severity, record.getMessage())
 
 
 def _to_stderr(line: str) -> None:

@@ -12,7 +12,7 @@ from hubeval.evaluation.eligibility import PROVISIONAL, USUAL_SHARE
 from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.pair_tests import ALPHA, verdicts_against
 from hubeval.schema.findings import Finding
-from hubeval.wording.findings import verdicts
+from hubeval.wording.findings import plans, verdicts
 
 
 def verdict(leaderboard: Leaderboard) -> list[Finding]:
@@ -30,8 +30,9 @@ def who_is_regular(leaderboard: Leaderboard) -> list[Finding]:
     min_share = leaderboard.eligibility.min_share
     if PROVISIONAL not in leaderboard.table["status"] and min_share >= USUAL_SHARE:
         return []
-    lowered = leaderboard.plan.min_share is None and min_share < USUAL_SHARE
-    return [verdicts.regular_share(min_share, lowered)]
+    if leaderboard.plan.min_share is None and min_share < USUAL_SHARE:
+        return [plans.regular_share_lowered(leaderboard.plan.target, min_share)]
+    return [plans.regular_share(min_share)]
 
 
 def has_extreme_skills(leaderboard: Leaderboard) -> bool:

@@ -11,7 +11,7 @@ from hubeval.query.scored import Scored
 from hubeval.query.selection import Selection
 from hubeval.query.spool import VALUES, in_pieces
 from hubeval.schema.columns import POINT_TYPES
-from hubeval.scoring.convert import one_each, to_points, to_quantiles
+from hubeval.scoring.convert import one_per_task, to_points, to_quantiles
 from hubeval.scoring.score import score_forecasts
 from hubeval.scoring.settings import Settings
 from hubeval.wording.findings import query as findings
@@ -55,7 +55,7 @@ def converted_pieces(
         converted = pl.concat(
             to_points(rows) if output_type == "point" else to_quantiles(rows, levels) for rows in by_type
         )
-        usable = one_each(converted, selection.unit)
+        usable = one_per_task(converted, selection.unit)
         n_forecasts = converted.select(pl.struct("model", *selection.unit).n_unique()).item()
         n_without_median += n_forecasts - usable.height
         yield usable

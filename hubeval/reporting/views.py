@@ -20,6 +20,7 @@ from hubeval.reporting.packing import packed, rounded
 from hubeval.schema.findings import Finding
 from hubeval.wording import labels
 from hubeval.wording.findings import report
+from hubeval.wording.findings.scoring import infinite_log_score
 
 FEATURED = 6
 # Of the ratios and shares of single rounds, which are most of a view's numbers.
@@ -96,7 +97,7 @@ def _notes(leaderboard: Leaderboard, headline: list[str]) -> Iterator[Finding]:
         yield report.means_skip_undefined(undefined)
     n_infinite = int(rows["log_score"].is_infinite().sum()) if "log_score" in headline else 0
     if n_infinite:
-        yield report.infinite_log_scores(n_infinite)
+        yield infinite_log_score(n_infinite)
     if leaderboard.table["n"].n_unique() > 1:
         yield report.compare_by_skill()
     if leaderboard.left_out:

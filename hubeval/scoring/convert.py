@@ -50,7 +50,7 @@ def _recast(forecasts: pl.DataFrame, output_type: str, values: Floats) -> pl.Dat
     )
 
 
-def one_each(converted: pl.DataFrame, unit: Sequence[str]) -> pl.DataFrame:
+def one_per_task(converted: pl.DataFrame, unit: Sequence[str]) -> pl.DataFrame:
     """One converted forecast for each model and task."""
     usable = converted.filter(pl.col("values").list.first().is_not_nan())
     return usable.sort(pl.col("_from").cast(pl.Enum(_PREFERENCE))).unique(["model", *unit], keep="first").drop("_from")

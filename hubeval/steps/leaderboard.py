@@ -42,12 +42,11 @@ def leaderboard(options: LeaderboardOptions) -> Leaderboards:
             raise UsageError(f"--against {options.against}: that model has no scores in what is ranked. Name another.")
         for ranked in leaderboards:
             say(*reasons_for(ranked.eval_set))
+            if options.min_coverage is None:
+                say(*who_is_regular(ranked))
         if not options.exclude_unscored and any("unscored" in source.tables for source in store.ingested):
             say(plans.unscored_dates_kept())
-        verdicts = tuple(
-            [*verdict(ranked), *checks(evaluation, target, ranked), *who_is_regular(ranked)]
-            for target, ranked in by_target
-        )
+        verdicts = tuple([*verdict(ranked), *checks(evaluation, target, ranked)] for target, ranked in by_target)
     return Leaderboards(
         joint_table(leaderboards),
         Display(caption=caption(leaderboards)),

@@ -5,7 +5,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from hubeval.errors import DataError
-from hubeval.notices import each_notice_once
+from hubeval.notices import each_finding_once
 from hubeval.options import compare, data, derive, drawing, evaluate, ranking
 from hubeval.options.base import Options
 from hubeval.options.shared import SelectOptions, TableOptions
@@ -27,7 +27,7 @@ class Step:
         from hubeval.output.guard import protecting, refuse_inputs
 
         try:
-            with each_notice_once(), protecting(options):
+            with each_finding_once(), protecting(options):
                 refuse_inputs(_named_outputs(options))
                 return self._run(options, *inputs)
         except OSError as error:

@@ -22,6 +22,7 @@ from hubeval.scoring.registry import best_value, can_rank
 from hubeval.steps.planning import groups_as_selected
 from hubeval.store.store import Store, reading
 from hubeval.wording.findings import query as findings
+from hubeval.wording.findings.scoring import infinite_log_score
 
 GRAINS = {
     "quantile_level": ("pinball_loss", "quantile_score", "quantile_coverage", "interval_score", "interval_coverage"),
@@ -70,7 +71,7 @@ def _summary(pieces: Iterable[Rows], by: list[str], metrics: list[str], stats: S
     if "log_score" in metrics:
         n_infinite = int(table["log_score_n_infinite"].sum())
         if n_infinite:
-            say(findings.mean_log_score_infinite(n_infinite))
+            say(infinite_log_score(n_infinite))
     return table
 
 

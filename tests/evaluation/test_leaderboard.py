@@ -57,9 +57,9 @@ def test_models_that_could_not_be_tested_are_counted_as_such():
     assert (tested["better"], tested["n_untested"]) == (["t-a"], 1)
 
 
-def test_a_lower_share_is_said_and_can_be_chosen():
+def test_a_lower_share_is_said_and_can_be_chosen(cli):
     ingest(weekly({"Hub-baseline": [8] * 10, "t-a": [4] * 4, "t-b": [2]}))
-    assert verdict().one("regular_share") == {"share": 0.4, "lowered": True}
+    assert cli("leaderboard").findings.one("regular_share_lowered") == {"target": "Cases", "share": 0.4}
     assert column(hubeval.leaderboard(min_coverage=0.1), "rank") == {"t-b": 1, "t-a": 2, "Hub-baseline": 3}
 
 

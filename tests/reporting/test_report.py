@@ -17,7 +17,7 @@ from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS, STYLES
 from hubeval.reporting.titles import target_titles
 from hubeval.schema.targets import Description, Target
-from hubeval.wording.findings import verdicts
+from hubeval.wording.findings import plans, verdicts
 from hubeval.wording.findings.report import share_too_small
 from tests.builders import (
     MONDAY,
@@ -176,7 +176,7 @@ def test_the_page_has_a_findings_sentence_without_its_hint():
     submit("hub", "c-late", classic_rows(3))
     hubeval.ingest("hub")
     hubeval.report()
-    finding = verdicts.regular_share(0.5, lowered=False)
+    finding = plans.regular_share(0.5)
     assert finding.sentence in data_of()["target_outputs"][0]["views"][0]["notes"]
     assert finding.hint not in text_of("report.html")
 

@@ -59,7 +59,7 @@ def test_infinite_log_score_is_shown_and_counted(cli):
     cli("ingest t.csv")
     result = cli("summarise --stat mean,median")
     assert result.table.select("log_score", "log_score_n_infinite").row(0) == (math.inf, 1)
-    assert result.findings.one("mean_log_score_infinite") == {"n_forecasts": 1}
+    assert result.findings.one("infinite_log_score") == {"n_forecasts": 1}
     assert cli("score").findings.one("infinite_log_score") == {"n_forecasts": 1}
     cli("summarise -o s.json")
     with open("s.json") as file:

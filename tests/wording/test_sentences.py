@@ -24,6 +24,13 @@ def test_every_template_is_pinned():
     assert set(TEMPLATES) - {finding.code for finding, _ in EXAMPLES} == set()
 
 
+def test_no_two_findings_share_a_sentence():
+    codes_by_shape = {}
+    for finding, _ in EXAMPLES:
+        codes_by_shape.setdefault(re.sub(r"\d[\d,]*", "N", finding.sentence), set()).add(finding.code)
+    assert [codes for codes in codes_by_shape.values() if len(codes) > 1] == []
+
+
 def test_no_sentence_shows_an_internal_name():
     assert [text for _, text in EXAMPLES if re.search(r"(?<![\w*}])_[a-z]", text)] == []
 

@@ -169,7 +169,7 @@ def evaluation_written(paths: Sequence[str]) -> str:
 @note
 def evaluation_config(config: str, is_new: bool) -> str:
     if is_new:
-        return f"The choices are in {config}. Edit it as you like, and run this again."
+        return f"To change a choice, edit {config} and run this again."
     return f"The choices came from {config}, with any edits."
 
 

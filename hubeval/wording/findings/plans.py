@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from hubeval.errors import some
 from hubeval.notices import count
+from hubeval.wording import labels
 from hubeval.wording.templates import choice, detail, note, warning
 
 
@@ -29,6 +30,19 @@ def output_type_ranked(target: str, output_type: str, models: Sequence[str]) -> 
 @choice
 def hindcasts_excluded(target: str, n_forecasts: int, horizons: Sequence[int]) -> tuple[str, str]:
     return f"Excluded {count(n_forecasts, 'hindcast')} of {target} (horizon {some(horizons)}).", "--where horizon=LIST"
+
+
+@choice
+def regular_share(share: float) -> tuple[str, str]:
+    return f"Regular models have at least {labels.percent(share)} of a set's forecasts.", "--min-coverage SHARE"
+
+
+@choice
+def regular_share_lowered(target: str, share: float) -> tuple[str, str]:
+    return (
+        f"Regular models of {target} need only {labels.percent(share)} of the forecasts: half would leave too few.",
+        "--min-coverage SHARE",
+    )
 
 
 @choice

@@ -215,11 +215,6 @@ def means_skip_undefined_scores(n_skipped: Mapping[str, int]) -> str:
 
 
 @warning
-def mean_log_score_infinite(n_forecasts: int) -> str:
-    return f"The log score is infinite for {count(n_forecasts, 'forecast')} that gave the observation no probability."
-
-
-@warning
 def summary_mixes_targets(targets: Sequence[str], metric: str) -> tuple[str, str]:
     return (
         f"These groups mix targets ({some(targets, 3)}), whose scores may differ in units and size, "

@@ -26,11 +26,6 @@ def means_skip_undefined(n_by_metric: Mapping[str, int]) -> str:
 
 
 @note
-def infinite_log_scores(n_forecasts: int) -> str:
-    return f"The log score is infinite for {count(n_forecasts, 'forecast')} that gave the observation no probability."
-
-
-@note
 def compare_by_skill() -> str:
     return "Models made different forecasts, so compare them by skill, not by mean score. Skill allows for the gaps."
 

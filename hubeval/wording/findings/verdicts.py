@@ -132,14 +132,6 @@ def order_may_be_chance(n_rounds: int) -> str:
 
 
 @note
-def regular_share(share: float, lowered: bool) -> tuple[str, str]:
-    text = f"Regular models have at least {labels.percent(share)} of the set's forecasts"
-    if lowered:
-        text += ", because half would leave too few"
-    return f"{text}.", "To choose: --min-coverage."
-
-
-@note
 def scales_not_comparable(scale: str) -> str:
     return f"Not every regular model has scores on the {scale} scale, so the scales cannot be compared."
 

@@ -83,7 +83,7 @@ SENTENCES = [
     ),
     (
         findings.evaluation_config("out/hubeval.yaml", is_new=True),
-        "The choices are in out/hubeval.yaml. Edit it as you like, and run this again.",
+        "To change a choice, edit out/hubeval.yaml and run this again.",
     ),
     (
         findings.evaluation_config("out/hubeval.yaml", is_new=False),

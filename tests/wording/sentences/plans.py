@@ -2,6 +2,15 @@ from hubeval.wording.findings import plans as findings
 
 SENTENCES = [
     (
+        findings.regular_share(0.5),
+        "Regular models have at least 50% of a set's forecasts. To choose: --min-coverage SHARE.",
+    ),
+    (
+        findings.regular_share_lowered("flu", 0.4),
+        "Regular models of flu need only 40% of the forecasts: half would leave too few. To choose: --min-coverage "
+        "SHARE.",
+    ),
+    (
         findings.baseline_of_target("Deaths", "Hub-baseline_cat"),
         "The baseline of Deaths is Hub-baseline_cat. To choose: --baseline MODEL.",
     ),

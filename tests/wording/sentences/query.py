@@ -127,10 +127,6 @@ SENTENCES = [
         "Some means use fewer than n forecasts. Skipped, because the score is not defined: ape 1,200, bias 3.",
     ),
     (
-        findings.mean_log_score_infinite(2),
-        "The log score is infinite for 2 forecasts that gave the observation no probability.",
-    ),
-    (
         findings.summary_mixes_targets(["cases", "deaths"], "wis"),
         "These groups mix targets (cases, deaths), whose scores may differ in units and size, so one target can "
         "decide the wis. Add target_type to --by, or choose one with --where target_type=NAME.",

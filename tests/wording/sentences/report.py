@@ -8,10 +8,6 @@ SENTENCES = [
         "Each mean skips the forecasts for which that score is not defined: 1,200 for 95% coverage.",
     ),
     (
-        findings.infinite_log_scores(2),
-        "The log score is infinite for 2 forecasts that gave the observation no probability.",
-    ),
-    (
         findings.compare_by_skill(),
         "Models made different forecasts, so compare them by skill, not by mean score. Skill allows for the gaps.",
     ),

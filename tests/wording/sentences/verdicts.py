@@ -82,15 +82,6 @@ SENTENCES = [
         " as many as the forecasts look ahead.",
     ),
     (
-        findings.regular_share(0.5, False),
-        "Regular models have at least 50% of the set's forecasts. To choose: --min-coverage.",
-    ),
-    (
-        findings.regular_share(0.4, True),
-        "Regular models have at least 40% of the set's forecasts, because half would leave too few. To choose: "
-        "--min-coverage.",
-    ),
-    (
         findings.scales_not_comparable("log"),
         "Not every regular model has scores on the log scale, so the scales cannot be compared.",
     ),
