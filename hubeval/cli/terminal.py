@@ -12,6 +12,7 @@ from hubeval.cli.messages import labelled, lines_of
 from hubeval.notices import Advance, logger, printable, progress_bar
 from hubeval.output.result import Result
 from hubeval.schema.findings import Finding, Severity
+from hubeval.wording.findings.foreign import logged_note, logged_warning
 
 
 class Terminal(logging.Handler):
@@ -43,7 +44,8 @@ class Terminal(logging.Handler):
         self._print_held(failed=interruption is not None)
 
     def emit(self, record: logging.LogRecord) -> None:
-        finding: Finding = vars(record)["finding"]
+        # Other code, such as a user's metric, may log plain text here.
+        finding = getattr(record, "finding", None) or _plain_text(record)
         if finding.severity is not Severity.PROGRESS:
             self._held.append(finding)
         elif not self.quiet:
@@ -78,6 +80,11 @@ class Terminal(logging.Handler):
         for line in lines:
             _to_stderr(line)
         return bool(lines)
+
+
+def _plain_text(record: logging.LogRecord) -> Finding:
+    template = logged_warning if record.levelno >= logging.WARNING else logged_note
+    return template(record.getMessage())
 
 
 def _to_stderr(line: str) -> None:

@@ -156,7 +156,7 @@ class ScoreQuery(SelectOptions):
         None,
         minimum=0,
         group=OptionGroup.SCORING,
-        help="The log scale is log(x + offset). Default: as last scored, else 1.",
+        help="The log scale is log(x + offset). Default: as last scored, else 1. A leaderboard takes less for a share.",
     )
     threshold: float | None = option(
         None,

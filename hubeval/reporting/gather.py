@@ -58,7 +58,7 @@ class TargetForecasts:
 
 
 @dataclass(frozen=True)
-class Draft:
+class OutputDraft:
     target_output: TargetOutput
     forecasts: TargetForecasts
     # The evaluation sets that the page offers for it.
@@ -124,7 +124,7 @@ def _target_outputs(
 
 def _plan_rankings(
     evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions
-) -> tuple[list[Draft], list[RankingPlan]]:
+) -> tuple[list[OutputDraft], list[RankingPlan]]:
     """A draft for every target and output type, and a plan for each that has scores."""
     about = evaluation.selection.store.about
     titles = target_titles(about, {forecasts.target for forecasts in selected})
@@ -143,7 +143,7 @@ def _plan_rankings(
             plan = RankingPlan.of(evaluation, target_output, target)
             plans.append(plan)
             sets = plan.shown
-        drafts.append(Draft(target_output, forecasts, sets))
+        drafts.append(OutputDraft(target_output, forecasts, sets))
     return drafts, plans
 
 

@@ -33,7 +33,7 @@ def note(template: Callable[Values, Words]) -> Callable[Values, Finding]:
 
 
 def choice(template: Callable[Values, tuple[str, str]]) -> Callable[Values, Finding]:
-    """The template returns one short sentence, and the option that overrides the choice, such as `--offset X`."""
+    """The template returns one short sentence, and the option that overrides the choice, such as `--offset NUMBER`."""
     return _register(template, Severity.CHOICE)
 
 

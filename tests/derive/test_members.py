@@ -1,11 +1,11 @@
 """`ensemble` and `importance` keep out whatever `status` and `leaderboard` take for the hub's own models."""
 
 import pytest
-from tests.query.test_baseline import hub
 
 import hubeval
 from hubeval.store.store import writing
 from tests.models.simulated import forecasts_of
+from tests.query.test_hub_models import hub
 
 BASELINE, ENSEMBLE = "respicast-quantileBaseline", "respicast-hubEnsemble"
 

@@ -20,7 +20,7 @@ WRITE_IN_PLACE = {
     "files/atomic.py": "the temporary file that then replaces the real one",
     "store/folder.py": "staged files, which a commit moves into place",
     "store/locks.py": "the lock, which has no content",
-    "sources/truth/archive.py": "snapshots from git, in a temporary folder",
+    "truth/archive.py": "snapshots from git, in a temporary folder",
 }
 
 

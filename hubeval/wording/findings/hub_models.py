@@ -9,7 +9,7 @@ from hubeval.wording.templates import choice, detail, note, warning
 @choice
 def baseline_inferred(model: str) -> tuple[str, str]:
     """Another model is called a baseline too."""
-    return f"The baseline is {model}.", "--baseline MODEL"
+    return f"The likeliest baseline is {model}.", "--baseline MODEL"
 
 
 @detail
@@ -42,7 +42,7 @@ def recorded_baseline_missing(model: str) -> tuple[str, str]:
 @choice
 def hub_ensemble_inferred(model: str) -> tuple[str, str]:
     """Another model is an ensemble too."""
-    return f"The hub's ensemble is {model}.", "--ensemble MODEL"
+    return f"The likeliest to be the hub's ensemble is {model}.", "--ensemble MODEL"
 
 
 @detail

@@ -15,7 +15,7 @@ def baseline_of_target(target: str, model: str) -> tuple[str, str]:
 
 @choice
 def offset_of_share(target: str, offset: float) -> tuple[str, str]:
-    return f"{target} is a share, so its log scale is log(x + {offset:g}).", "--offset X"
+    return f"{target} is a share, so its log scale is log(x + {offset:g}).", "--offset NUMBER"
 
 
 @choice

@@ -121,12 +121,12 @@ def derived_models_outside_set(models: Sequence[str]) -> str:
 
 @choice
 def stored_offset_used(offset: float) -> tuple[str, str]:
-    return f"The log scale is log(x + {offset:g}), as last scored.", "--offset X"
+    return f"The log scale is log(x + {offset:g}), as last scored.", "--offset NUMBER"
 
 
 @choice
 def offset_large_for_shares(targets: Sequence[str]) -> tuple[str, str]:
-    return f"The log offset is 1, which may be too large for the shares of {some(targets)}.", "--offset X"
+    return f"The log offset is 1, which may be too large for the shares of {some(targets)}.", "--offset NUMBER"
 
 
 @choice

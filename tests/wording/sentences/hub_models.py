@@ -1,7 +1,10 @@
 from hubeval.wording.findings import hub_models as findings
 
 SENTENCES = [
-    (findings.baseline_inferred("Hub-baseline"), "The baseline is Hub-baseline. To choose: --baseline MODEL."),
+    (
+        findings.baseline_inferred("Hub-baseline"),
+        "The likeliest baseline is Hub-baseline. To choose: --baseline MODEL.",
+    ),
     (findings.baseline_known("Hub-baseline"), "The baseline is Hub-baseline."),
     (findings.no_baseline(), "There is no baseline. Name one with --baseline MODEL."),
     (
@@ -16,7 +19,7 @@ SENTENCES = [
     ),
     (
         findings.hub_ensemble_inferred("Hub-ensemble"),
-        "The hub's ensemble is Hub-ensemble. To choose: --ensemble MODEL.",
+        "The likeliest to be the hub's ensemble is Hub-ensemble. To choose: --ensemble MODEL.",
     ),
     (findings.hub_ensemble_known("Hub-ensemble"), "The hub's ensemble is Hub-ensemble."),
     (

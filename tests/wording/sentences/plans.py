@@ -16,7 +16,7 @@ SENTENCES = [
     ),
     (
         findings.offset_of_share("visits", 0.0001),
-        "visits is a share, so its log scale is log(x + 0.0001). To choose: --offset X.",
+        "visits is a share, so its log scale is log(x + 0.0001). To choose: --offset NUMBER.",
     ),
     (
         findings.output_type_ranked("flu", "quantile", ["a"]),

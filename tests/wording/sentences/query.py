@@ -72,10 +72,10 @@ SENTENCES = [
         findings.derived_models_outside_set(["mean"]),
         "Excluded derived models that lack some of the set's forecasts: mean.",
     ),
-    (findings.stored_offset_used(0.01), "The log scale is log(x + 0.01), as last scored. To choose: --offset X."),
+    (findings.stored_offset_used(0.01), "The log scale is log(x + 0.01), as last scored. To choose: --offset NUMBER."),
     (
         findings.offset_large_for_shares(["ed visits"]),
-        "The log offset is 1, which may be too large for the shares of ed visits. To choose: --offset X.",
+        "The log offset is 1, which may be too large for the shares of ed visits. To choose: --offset NUMBER.",
     ),
     (
         findings.stored_threshold_used("tw_wis", 50.0),
