@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 CONFIG ?= configs/example.yaml
-ALL_CORES := --numprocesses auto --dist loadfile
+ALL_CORES := --numprocesses auto --dist worksteal
 
 .PHONY: demo run quick test slow-list lint lint-js bench docs
 

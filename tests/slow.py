@@ -10,7 +10,7 @@ import pytest
 
 LIST = Path(__file__).with_name("slow.txt")
 # A test function is slow if all its cases together, with the fixtures that they set up, take longer than this.
-LIMIT_SECONDS = 0.5
+LIMIT_SECONDS = 0.2
 # These need the real hubs, which take long to unpack and read, whichever test comes first.
 SLOW_FIXTURES = {"shared"}
 

@@ -104,10 +104,19 @@ class OptionError(UsageError):
         return type(self), (self.key, str(self))
 
 
+_DESCRIBED: dict[type, tuple[Option, ...]] = {}
+
+
 def describe(cls: type[Options]) -> tuple[Option, ...]:
     """A step's options: its own first, then those that it shares with other steps."""
+    if cls not in _DESCRIBED:
+        _DESCRIBED[cls] = _describe(cls)
+    return _DESCRIBED[cls]
+
+
+def _describe(cls: type) -> tuple[Option, ...]:
     specs = []
-    for field in dataclasses.fields(cls):  # type: ignore[arg-type]
+    for field in dataclasses.fields(cls):
         kind: Any = field.type
         if get_origin(kind) in (Union, UnionType):
             (kind,) = (member for member in get_args(kind) if member is not NoneType)
