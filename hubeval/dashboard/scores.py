@@ -68,7 +68,7 @@ class TargetScores:
     target: DashboardTarget
     selection: Selection
     blocks: list[_Block]
-    # What is doubtful about the relative skills of the tables so far, by the name of the set.
+    # The findings about the relative skills of the tables so far, by the name of the set.
     skill_findings: dict[str, list[Finding]] = field(default_factory=dict)
 
     @classmethod

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from hubeval.evaluation import doubts
+from hubeval.evaluation import skill_findings
 from hubeval.evaluation.leaderboard import Leaderboard, no_model_qualifies
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.evaluation.ranking import rank
@@ -57,21 +57,23 @@ def only_ranked(groups: Sequence[Group]) -> tuple[list[Group], list[Finding]]:
     return ranked, [rankings.left_out_by_min_share(min_share, int(n_forecasts), left_out)]
 
 
-def shared_doubts(leaderboards: Mapping[str, Leaderboard], compared: str = "model") -> list[Finding]:
+def shared_findings(leaderboards: Mapping[str, Leaderboard], compared: str = "model") -> list[Finding]:
     """The `findings` of several leaderboards, which are given by name. Each is said once for all that it holds for."""
+    # Targets may have different baselines. Nothing else that these findings depend on differs between their plans.
+    plans = {leaderboard.plan.baseline: leaderboard.plan for leaderboard in leaderboards.values()}
     findings = []
-    for baseline in dict.fromkeys(leaderboard.plan.baseline for leaderboard in leaderboards.values()):
+    for baseline, plan in plans.items():
         tournaments = {
             name: leaderboard.tournament
             for name, leaderboard in leaderboards.items()
             if leaderboard.plan.baseline == baseline
         }
-        findings += doubts.about_skills(tournaments, baseline, compared)
+        findings += skill_findings.about_skills(tournaments, plan, compared)
     return findings
 
 
-def doubts_of(groups: Sequence[Group], compared: str = "model") -> list[Finding]:
-    return shared_doubts({group.name: group.leaderboard for group in groups}, compared)
+def findings_of_groups(groups: Sequence[Group], compared: str = "model") -> list[Finding]:
+    return shared_findings({group.name: group.leaderboard for group in groups}, compared)
 
 
 def tabulate(groups: Sequence[Group], table_of: Callable[[Leaderboard], pl.DataFrame]) -> pl.DataFrame:

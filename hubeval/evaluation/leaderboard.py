@@ -12,7 +12,7 @@ from hubeval.compare.standardised_rank import mean_standardised_rank
 from hubeval.compare.summary import summary_table
 from hubeval.compare.tournament import Tournament
 from hubeval.errors import DataError
-from hubeval.evaluation import doubts, pair_tests, parts
+from hubeval.evaluation import pair_tests, parts, skill_findings
 from hubeval.evaluation.eligibility import REGULAR, STATUSES, Eligibility, below_given_share, marking, too_sparse
 from hubeval.evaluation.plan import EvalPlan, Preset
 from hubeval.schema.eval_sets import EvalSet
@@ -60,7 +60,7 @@ class Leaderboard:
     @property
     def scaled(self) -> bool:
         """Whether the baseline has a skill to scale by."""
-        return doubts.can_scale(self.tournament, self.plan.baseline)
+        return skill_findings.can_scale(self.tournament, self.plan.baseline)
 
     @property
     def skill_column(self) -> str:
@@ -77,7 +77,7 @@ class Leaderboard:
     @property
     def findings(self) -> list[Finding]:
         """Why some of its skills are missing, or cannot be compared."""
-        return doubts.about_skills({"": self.tournament}, self.plan.baseline)
+        return skill_findings.about_skills({"": self.tournament}, self.plan)
 
     @property
     def left_out(self) -> list[str]:
@@ -140,8 +140,8 @@ class Leaderboard:
         return parts.with_means(self.rows, column, means, skills)
 
     def skills_by(self, columns: Sequence[str]) -> tuple[pl.DataFrame, list[Finding]]:
-        """Only the skills of `by`, for any number of columns of the unit; and what is doubtful in any of the parts."""
-        return parts.skills_and_doubts_by(self.tournament, self.plan, columns)
+        """Only the skills of `by`, for any number of columns of the unit; and the findings of any of the parts."""
+        return parts.skills_and_findings_by(self.tournament, self.plan, columns)
 
     def reranked_by(self, column: str, means: Sequence[str]) -> pl.DataFrame:
         """For each value of the column, the `table` that those forecasts alone would get, without intervals and tests.

@@ -11,7 +11,7 @@ from hubeval.compare.pairwise import skill_names
 from hubeval.compare.standardised_rank import mean_standardised_rank
 from hubeval.compare.summary import summary_table
 from hubeval.compare.tournament import Tournament, number_rows
-from hubeval.evaluation import doubts
+from hubeval.evaluation import skill_findings
 from hubeval.evaluation.eligibility import eligibility_in_part
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.schema.findings import Finding
@@ -28,13 +28,13 @@ def skills_by(
     return _in_parts(tournament, columns, lambda part: _skills(part, plan))
 
 
-def skills_and_doubts_by(
+def skills_and_findings_by(
     tournament: Tournament, plan: EvalPlan, columns: Sequence[str]
 ) -> tuple[pl.DataFrame, list[Finding]]:
     findings: list[Finding] = []
 
     def figures(part: Tournament) -> dict[str, Any]:
-        findings.extend(doubts.about_ratios({"": part}))
+        findings.extend(skill_findings.about_ratios({"": part}))
         return _skills(part, plan)
 
     table = _in_parts(tournament, columns, figures)

@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.compare.influence import MOST_TRIED, Influence, leaders, without_each, without_heaviest
 from hubeval.compare.tournament import Tournament
-from hubeval.evaluation import doubts
+from hubeval.evaluation import skill_findings
 from hubeval.evaluation.eligibility import PROVISIONAL, among
 from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
 from hubeval.evaluation.leaderboard import Leaderboard
@@ -108,7 +108,7 @@ def _n_values(tournament: Tournament, column: str) -> int:
 def _limits(leaderboard: Leaderboard) -> Iterator[Finding]:
     plan = leaderboard.plan
     provisional = leaderboard.table.filter(status=PROVISIONAL)
-    yield from doubts.about_metric(plan.metric)
+    yield from skill_findings.about_metric(plan.metric)
     if leaderboard.table.height > 1:
         yield from leaderboard.findings
     if leaderboard.scaled and plan.baseline in provisional["model"]:

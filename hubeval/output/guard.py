@@ -16,6 +16,7 @@ from hubeval.errors import UsageError
 from hubeval.files.atomic import atomic_file
 from hubeval.notices import count
 from hubeval.options.base import Options
+from hubeval.options.data import IngestOptions
 
 if TYPE_CHECKING:
     from hubeval.output.inputs import Inputs
@@ -25,21 +26,27 @@ if TYPE_CHECKING:
 class _Scope:
     options: Options | None
     files: Sequence[Path]
+    ingests: Sequence[IngestOptions]
 
     @cached_property
     def inputs(self) -> "Inputs":
         from hubeval.output.inputs import inputs_of
 
-        return inputs_of(self.options, self.files)
+        return inputs_of(self.options, self.files, self.ingests)
 
 
 _scopes: ContextVar[tuple[_Scope, ...]] = ContextVar("protected_inputs", default=())
 
 
 @contextmanager
-def protecting(options: Options | None = None, files: Sequence[Path] = ()) -> Iterator[None]:
-    """No output may replace these `files`, one that the `options` name, or one of their store or of its sources."""
-    token = _scopes.set((*_scopes.get(), _Scope(options, files)))
+def protecting(
+    options: Options | None = None, files: Sequence[Path] = (), ingests: Sequence[IngestOptions] = ()
+) -> Iterator[None]:
+    """No output may replace these `files`, one that the `options` name, or one of their store or of its sources.
+
+    `ingests` are other steps of the same run, whose inputs are protected too.
+    """
+    token = _scopes.set((*_scopes.get(), _Scope(options, files, ingests)))
     try:
         yield
     finally:

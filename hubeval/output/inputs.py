@@ -14,7 +14,7 @@ from hubeval.errors import HubevalError
 from hubeval.files.inputs import Confined, shown
 from hubeval.ingestion.index import Index
 from hubeval.options.base import Options, as_list, describe
-from hubeval.options.data import ValidateOptions
+from hubeval.options.data import IngestOptions, ValidateOptions
 from hubeval.options.ranking import EvaluateOptions
 from hubeval.options.shared import StoreOptions
 from hubeval.sources.layouts.registry import is_hub, open_hub
@@ -57,12 +57,14 @@ class Inputs:
         return by_digest.get(file_digest(real_path)) if by_digest else None
 
 
-def inputs_of(options: Options | None, files: Sequence[Path]) -> Inputs:
+def inputs_of(options: Options | None, files: Sequence[Path], ingests: Sequence[IngestOptions]) -> Inputs:
     inputs = Inputs()
     for path in files:
         _add_named(inputs, path)
     if options:
         _add_step(inputs, options)
+    for ingest in ingests:
+        _add_ingest(inputs, ingest)
     return inputs
 
 
@@ -92,6 +94,16 @@ def _add_step(inputs: Inputs, options: Options) -> None:
     if isinstance(options, StoreOptions) and not isinstance(options, EvaluateOptions):
         with reading(options.store) as store:
             _add_store(inputs, store)
+
+
+def _add_ingest(inputs: Inputs, ingest: IngestOptions) -> None:
+    """A folder of tables may hold last week's results too. So once there is a store, it says which were read."""
+    paths = [*ingest.paths, *ingest.truth]
+    with suppress(HubevalError, OSError), reading(ingest.store) as store:
+        _add_store(inputs, store)
+        paths = [path for path in paths if not path.is_dir() or is_hub(path)]
+    for path in paths:
+        _add_named(inputs, path)
 
 
 def _add_named(inputs: Inputs, path: Path) -> None:

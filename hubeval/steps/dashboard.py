@@ -38,8 +38,8 @@ def export_dashboard(options: ExportOptions) -> Result:
         menus = dashboard_options(config, hub)
         for target in config.targets:
             _check_against_hub(target, hub)
-        sets, doubts = config.eval_sets(store)
-        say(*doubts)
+        sets, set_findings = config.eval_sets(store)
+        say(*set_findings)
         tables = {
             target.target_id: _tables(target, hub, selection, sets.get(hub.target_type(target.target_id), []))
             for target in config.targets

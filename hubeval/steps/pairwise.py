@@ -10,8 +10,8 @@ from hubeval.compare.pairwise import skill_names
 from hubeval.compare.significance import BLOCK_TESTS
 from hubeval.compare.timeline import date_column
 from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.evaluation import doubts
-from hubeval.evaluation.groups import Group, doubts_of, rank_groups, tabulate
+from hubeval.evaluation import skill_findings
+from hubeval.evaluation.groups import Group, findings_of_groups, rank_groups, tabulate
 from hubeval.evaluation.pair_tests import ALPHA, about_untested, each_pair_once
 from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
 from hubeval.notices import say
@@ -49,7 +49,7 @@ def pairwise(options: PairwiseOptions) -> Result:
         groups = _with_reference(groups, reference)
     if plan.missing != "drop":
         _account_for_filling(groups, plan)
-    say(*doubts_of(groups, compared))
+    say(*findings_of_groups(groups, compared))
     if options.ranking:
         table, display = _ranking(groups, options, plan.metric)
     else:
@@ -67,7 +67,7 @@ def _groups(scored: Scored, by: list[str], options: PairwiseOptions) -> list[Gro
             scored, by, metric, options.baseline, options.min_coverage, options.missing, uncertainty
         )
     scores = column_scores(scored, options.compare, by, metric)
-    say(*doubts.about_metric(metric))
+    say(*skill_findings.about_metric(metric))
     names = scores.rows["model"].unique().sort().to_list()
     given = options.baseline
     if given and given not in (*names, "none", "auto"):
@@ -129,7 +129,7 @@ def _ranking(groups: Sequence[Group], options: PairwiseOptions, metric: str) -> 
         headings = {}
         columns = ["rank", options.compare, skill, scaled, "n", "share", metric]
     else:
-        say(*doubts.about_intervals([table], metric))
+        say(*skill_findings.about_intervals([table], metric))
         headings = {
             f"{skill}_lower": "skill\nfrom",
             f"{skill}_upper": "\nto",

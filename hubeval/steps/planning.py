@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hubeval.evaluation import doubts
+from hubeval.evaluation import skill_findings
 from hubeval.evaluation.evaluation import Choices, Evaluation
 from hubeval.evaluation.groups import Group, only_ranked, rank_groups
 from hubeval.evaluation.plan import NO_UNCERTAINTY, EvalPlan, Preset, Uncertainty
@@ -44,7 +44,7 @@ def groups_as_selected(
     """Just as selected: a leaderboard of all the models, for each combination of the `by` columns."""
     selection = scored.selection
     rows = comparable_scores(scored, by, metric)
-    say(*doubts.about_metric(metric))
+    say(*skill_findings.about_metric(metric))
     plan = EvalPlan(
         Preset.AS_SELECTED,
         metric,

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 from hubeval.errors import HubevalError, UsageError, suggest
@@ -55,7 +57,7 @@ def run_planned(plan: Sequence[Planned], config: Path, done: int = 0, total: int
         name = planned.step.name
         say(findings.step_started(name, number, total or len(plan)))
         try:
-            with protecting(files=_inputs_of_run(planned, plan, config)):
+            with _protecting_run(planned, plan, config):
                 result = planned.step.execute(planned.options)
             if isinstance(planned.options, IngestOptions):
                 _remove_unnamed_sources(planned.options, plan, config)
@@ -97,7 +99,7 @@ def _remove_unnamed_sources(ingest: IngestOptions, plan: Sequence[Planned], conf
         STEPS["remove"].execute(RemoveOptions(store=ingest.store, source=tuple(unnamed)))
 
 
-def _inputs_of_run(current: Planned, plan: Sequence[Planned], config: Path) -> list[Path]:
+def _protecting_run(current: Planned, plan: Sequence[Planned], config: Path) -> AbstractContextManager[None]:
     """What a step must not replace, beside its own inputs and those of its store.
 
     A step with a store may write what a later step ingests into another. A step without one has no such reason.
@@ -105,9 +107,11 @@ def _inputs_of_run(current: Planned, plan: Sequence[Planned], config: Path) -> l
     files = [config]
     for other in plan:
         files += [path for name in ("eval_config", "anomalies") if (path := getattr(other.options, name, None))]
-        if isinstance(other.options, IngestOptions) and not isinstance(current.options, StoreOptions):
-            files += [*other.options.paths, *other.options.truth]
-    return files
+    ingests = [other.options for other in plan if isinstance(other.options, IngestOptions)]
+    if isinstance(current.options, StoreOptions):
+        earlier = [other.options for other in takewhile(lambda other: other is not current, plan)]
+        ingests = [ingest for ingest in ingests if ingest in earlier and ingest.store != current.options.store]
+    return protecting(files=files, ingests=ingests)
 
 
 def _described(planned: Planned) -> str:

@@ -8,7 +8,7 @@ from hubeval.compare.pairwise import skill_names
 from hubeval.compare.stability import persistence_table, rolling_table, weeks_spanned
 from hubeval.compare.timeline import date_column
 from hubeval.errors import DataError
-from hubeval.evaluation.groups import Group, doubts_of, tabulate
+from hubeval.evaluation.groups import Group, findings_of_groups, tabulate
 from hubeval.notices import count, say
 from hubeval.options.compare import StabilityOptions
 from hubeval.output.result import Display, Result
@@ -32,7 +32,7 @@ def stability(options: StabilityOptions) -> Result:
         baseline = options.baseline if options.kind == "rolling" else "none"
         groups = groups_as_selected(scored, by, scored.metrics[0], baseline, options.min_coverage)
     groups = with_min_share(groups)
-    say(*doubts_of(groups))
+    say(*findings_of_groups(groups))
     weeks = max(weeks_spanned(group.leaderboard.tournament) for group in groups)
     if options.kind == "rolling":
         default_window = max(1, min(ROLLING_WINDOW, weeks // 2))

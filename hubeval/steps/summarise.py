@@ -8,7 +8,7 @@ import polars as pl
 
 from hubeval.compare.summary import Rows, correlation_table, summary_table, thinned
 from hubeval.errors import UsageError, suggest
-from hubeval.evaluation.groups import doubts_of, tabulate
+from hubeval.evaluation.groups import findings_of_groups, tabulate
 from hubeval.notices import say
 from hubeval.options.evaluate import SummariseOptions
 from hubeval.output.result import Display, Result
@@ -98,7 +98,7 @@ def _warn_of_mixed_targets(targets: set[str], metrics: list[str]) -> None:
 def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], baseline: str) -> pl.DataFrame:
     metric = next(filter(can_rank, scored.metrics), scored.metrics[0])
     groups = groups_as_selected(scored, [name for name in by if name != "model"], metric, baseline)
-    say(*doubts_of(groups))
+    say(*findings_of_groups(groups))
     skill = tabulate(groups, lambda leaderboard: leaderboard.skills)
     return table.join(skill, on=by, how="left", nulls_equal=True, maintain_order="left")
 

@@ -12,7 +12,7 @@ from polars.testing import assert_frame_equal
 from pytest import approx  # noqa: PT013
 
 from hubeval.errors import DataError
-from hubeval.evaluation.groups import doubts_of, only_ranked, rank_groups
+from hubeval.evaluation.groups import findings_of_groups, only_ranked, rank_groups
 from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
 from hubeval.evaluation.ranking import rank
 from hubeval.schema.eval_sets import EvalSet
@@ -216,9 +216,15 @@ def test_what_makes_a_skill_doubtful_is_found(by_model, code):
     assert rank(scores(LUCKY), AS_SELECTED).findings == []
 
 
+@pytest.mark.parametrize(("score", "code"), [(0, "zero_mean_score"), (np.inf, "infinite_scores")])
+def test_as_selected_the_extreme_skill_of_a_derived_model_is_pointed_out(score, code):
+    rows = scores({"baseline": [1], "a": [2], "mean": [score]})
+    assert code in Findings(rank(rows, replace(AS_SELECTED, derived_models=["mean"])).findings)
+
+
 def test_groups_share_one_finding_and_count_what_a_minimum_share_leaves_out():
     rows = pl.concat([scores(LUCKY), scores({"a": [1]}, "AT"), scores({"b": [1]}, "FR")])
     groups, findings = only_ranked(rank_groups(rows, ["location"], replace(AS_SELECTED, min_share=0.5)))
     left_out = Findings(findings).one("left_out_by_min_share")
     assert (left_out["n_forecasts"], left_out["cases"]) == (1, [("lucky", "location DE")])
-    assert Findings(doubts_of(groups)).one("single_model")["groups"] == ["location AT", "location FR"]
+    assert Findings(findings_of_groups(groups)).one("single_model")["groups"] == ["location AT", "location FR"]

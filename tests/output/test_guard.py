@@ -221,3 +221,24 @@ def test_the_demo_does_not_put_back_a_submission_that_the_user_edited(cli):
     submission.write_text(submission.read_text() + "\n")
     hubeval.ingest("demo/hub", store="demo/store", model="demo-good")
     assert submission.name in refused(cli, "demo demo")
+
+
+TABLE = "model,location,predicted,observed\na,DE,3,5\n"
+
+
+def test_a_run_spares_what_an_earlier_step_ingested_into_another_store(cli):
+    write("one.csv", TABLE)
+    other = write("tables/other.csv", TABLE)
+    for path in (other, other.parent):
+        steps = ["ingest: {paths: [one.csv], store: s1}", f"ingest: {{paths: [{path}], store: {path.stem}-store}}"]
+        steps.append(f"summarise: {{store: s1, output: {other}}}")
+        result = cli("run", write("c.yaml", "steps:\n" + "".join(f"- {step}\n" for step in steps)))
+        assert (result.code, other.read_text()) == (2, TABLE)
+        assert "would be replaced" in result.err
+
+
+def test_a_run_rewrites_its_list_of_problems_in_an_ingested_folder(cli):
+    write("tables/f.csv", TABLE)
+    steps = "- ingest: {paths: [tables]}\n- validate: {paths: [tables/f.csv], output: tables/problems.csv}\n"
+    config = write("c.yaml", f"store: s\nsteps:\n{steps}")
+    assert [cli("run", config).code for _ in range(2)] == [0, 0]

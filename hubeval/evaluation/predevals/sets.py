@@ -49,7 +49,7 @@ def read_window(entry: ConfigEntry) -> DashboardSet:
 def conditions_of(
     sets: Sequence[DashboardSet], hub: HubNames, target_types: Collection[str]
 ) -> tuple[list[ByTarget], list[Finding]]:
-    """For each set, in order; and what is doubtful in them."""
+    """For each set, in order; and any findings about them."""
     if not hub.store.parts:
         return [{} for _ in sets], []
     filtered = [hub.column(name, entry) for eval_set in sets for name, entry in eval_set.task_filters.items()]

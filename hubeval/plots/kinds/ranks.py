@@ -8,8 +8,8 @@ import polars as pl
 from hubeval.compare.pairwise import skill_names
 from hubeval.compare.standardised_rank import QUARTERS, mean_standardised_rank, quarter_shares, standardised_ranks
 from hubeval.errors import DataError
-from hubeval.evaluation import doubts
-from hubeval.evaluation.groups import shared_doubts
+from hubeval.evaluation import skill_findings
+from hubeval.evaluation.groups import shared_findings
 from hubeval.evaluation.plan import Preset
 from hubeval.notices import count, say
 from hubeval.plots.captions import BY_SKILL
@@ -39,7 +39,7 @@ def compared(plot: PlotData, most_models: int | None = None, draws_skill: bool =
     facets = model_facets(plot, rows, most_models, draws_skill=draws_skill)
     if all(len(facet.order.models) < 2 for facet in facets):
         raise DataError(f"plot {plot.options.kind} compares models, and no facet has more than one. See `plot scores`.")
-    for finding in doubts.about_metric(metric):
+    for finding in skill_findings.about_metric(metric):
         plot.say(finding)
     if metric == "wis":
         _say_if_levels_differ(plot, facets)
@@ -56,7 +56,10 @@ def _say_if_levels_differ(plot: PlotData, facets: list[Facet]) -> None:
 def plot_ranking(plot: PlotData) -> Drawing:
     metric, facets = compared(plot)
     tables = [_ranking(facet) for facet in facets]
-    say(*shared_doubts({facet.title: facet.ranked for facet in facets}), *doubts.about_intervals(tables, metric))
+    say(
+        *shared_findings({facet.title: facet.ranked for facet in facets}),
+        *skill_findings.about_intervals(tables, metric),
+    )
     cells_by_facet = [_skill_cells(facet, table) for facet, table in zip(facets, tables, strict=True)]
     ends = pl.concat(cells[name] for cells in cells_by_facet for name in ("value", "lower", "upper"))
     level = f"{100 * plot.options.ci:g}%"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.schema.periods import ISO, MMWR, MONTH
-from hubeval.wording.templates import choice, detail, note, warning
+from hubeval.wording.templates import choice, note, warning
 
 _PERIOD_ENDS = {MMWR: "their Saturday", ISO: "their Sunday", MONTH: "their last day"}
 _WEEK_COLUMNS = {"epiweek": MMWR, "isoweek": ISO}
@@ -86,7 +86,7 @@ def end_dates_on_day_of_month(targets: Sequence[str], day: str) -> tuple[str, st
     return f"Forecasts of {some(targets)} are dated by the {day} day of the month, like the truth.", _END_OFFSET
 
 
-@detail
+@note
 def periods_read_as_dates(column: str, calendar: str, into: str) -> str:
     return f"The column {column} is read as {calendar}, dated by {_PERIOD_ENDS[calendar]}, for the {into}."
 

@@ -106,7 +106,7 @@ def weekly_truth_for_months(targets: Sequence[str]) -> tuple[str, str]:
     )
 
 
-@detail
+@note
 def months_dated_as_forecasts(targets: Sequence[str]) -> str:
     return f"The monthly truth of {some(targets)} is dated by the same day of the month as the forecasts."
 
@@ -117,7 +117,7 @@ def truth_divided_into_shares(target: str, column: str, counts: bool) -> tuple[s
     return f"The {values} of {target} are divided by their total over {column}.", "--shares-across COLUMN"
 
 
-@detail
+@note
 def absent_members_are_zero(target: str, column: str) -> str:
     return f"In the truth of {target}, a {column} without a row counts as 0, and a total of 0 as not observed."
 
@@ -272,9 +272,9 @@ def snapshot_lag_given(targets: Sequence[str], days: int) -> str:
     return f"Snapshots of {some(targets)} count as published {count(days, 'day')} after their date."
 
 
-@detail
+@choice
 def snapshots_published_as_dated(targets: Sequence[str]) -> tuple[str, str]:
-    return f"Snapshots of {some(targets)} count as published on their date.", "If it was later, give --copy-lag DAYS."
+    return f"Snapshots of {some(targets)} count as published on their date.", "--copy-lag DAYS"
 
 
 @note

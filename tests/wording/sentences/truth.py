@@ -174,7 +174,7 @@ SENTENCES = [
     (findings.snapshot_lag_given(FLU, 1), "Snapshots of flu count as published 1 day after their date."),
     (
         findings.snapshots_published_as_dated(FLU),
-        "Snapshots of flu count as published on their date. If it was later, give --copy-lag DAYS.",
+        "Snapshots of flu count as published on their date. To choose: --copy-lag DAYS.",
     ),
     (
         findings.snapshot_dates_unclear("flu.csv", 1, 3, "flu-01-02-2024.csv", "ambiguous"),

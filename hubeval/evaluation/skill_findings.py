@@ -11,6 +11,7 @@ import polars as pl
 
 from hubeval.compare.pairwise import skill_names
 from hubeval.compare.tournament import Tournament
+from hubeval.evaluation.plan import EvalPlan, Preset
 from hubeval.schema.findings import Finding
 from hubeval.scoring.registry import best_value
 from hubeval.wording.findings import rankings
@@ -18,8 +19,9 @@ from hubeval.wording.findings import rankings
 Tournaments = Mapping[str, Tournament]
 
 
-def about_skills(tournaments: Tournaments, baseline: str | None, compared: str = "model") -> list[Finding]:
+def about_skills(tournaments: Tournaments, plan: EvalPlan, compared: str = "model") -> list[Finding]:
     """`compared` is the column whose values take the place of models."""
+    baseline = plan.baseline
     findings = []
     if single := _where(tournaments, lambda tournament: len(tournament.models) == 1):
         findings.append(rankings.single_model(_named(single), compared))
@@ -30,6 +32,9 @@ def about_skills(tournaments: Tournaments, baseline: str | None, compared: str =
     isolated = [(model, name) for name, tournament in several.items() for model in _isolated(tournament)]
     if isolated:
         findings.append(rankings.no_shared_forecast(isolated, compared))
+    if plan.preset is Preset.HUB:
+        # A provisional model often has few forecasts and an extreme skill, and that moves nobody else's.
+        several = {name: tournament.of_compared for name, tournament in several.items()}
     return [*findings, *about_ratios(several, compared)]
 
 
@@ -37,11 +42,11 @@ def about_ratios(tournaments: Tournaments, compared: str = "model") -> list[Find
     findings = []
     if apart := _where(tournaments, lambda tournament: not tournament.of_compared.connected):
         findings.append(rankings.groups_not_comparable(_named(apart), compared))
-    n_infinite = {name: int(np.isinf(tournament.of_compared.scores).sum()) for name, tournament in tournaments.items()}
+    n_infinite = {name: int(np.isinf(tournament.scores).sum()) for name, tournament in tournaments.items()}
     if infinite := [name for name, n in n_infinite.items() if n]:
         findings.append(rankings.infinite_scores(sum(n_infinite.values()), _named(infinite)))
     finite = {name: tournament for name, tournament in tournaments.items() if name not in infinite}
-    if zero := _where(finite, lambda tournament: (tournament.of_compared.ratios == 0).any()):
+    if zero := _where(finite, lambda tournament: (tournament.ratios == 0).any()):
         findings.append(rankings.zero_mean_score(_named(zero)))
     return findings
 
