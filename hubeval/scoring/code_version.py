@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hubeval.digests import content_digest
 
-# In Python 3.11, two threads that parse at once can raise SystemError (CPython issue 106905).
+# In Python 3.11, two threads that parse at once can raise SystemError.
 _PARSING = threading.Lock()
 
 
