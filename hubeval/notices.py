@@ -48,6 +48,11 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
+def one_line(text: str) -> str:
+    """As `printable`, with each run of white space as one space."""
+    return printable(" ".join(text.split()))
+
+
 @contextmanager
 def each_finding_once() -> Iterator[None]:
     """For a call that asks the store several times, and would hear the same each time. Its steps share this."""

@@ -6,7 +6,7 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from hubeval.notices import printable
+from hubeval.notices import one_line
 from hubeval.output.result import TextPanel
 
 GAP = "  "
@@ -18,7 +18,7 @@ def draw_panels(panels: Sequence[TextPanel], caption: str) -> None:
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
 
     def prose(text: str, style: str = "", mark: str = "") -> None:
-        lines = Text(_flat(text)).wrap(console, min(console.width, WIDEST_PROSE) - len(mark))
+        lines = Text(one_line(text)).wrap(console, min(console.width, WIDEST_PROSE) - len(mark))
         console.print(mark + f"\n{' ' * len(mark)}".join(line.plain.rstrip() for line in lines), style=style)
 
     for panel in panels:
@@ -48,7 +48,7 @@ def _widths(panel: TextPanel, room: int) -> list[int]:
     """The widths of the columns that fit. The second holds the models' names, which are cut to make room."""
     rows = [row for _, rows in panel.groups for row in rows]
     widths = [
-        max(cell_len(_flat(text)) for text in (*heading.split("\n"), *(row[i] for row in rows)))
+        max(cell_len(one_line(text)) for text in (*heading.split("\n"), *(row[i] for row in rows)))
         for i, heading in enumerate(panel.headings)
     ]
 
@@ -63,8 +63,8 @@ def _widths(panel: TextPanel, room: int) -> list[int]:
 
 
 def _line(cells: Sequence[str], widths: Sequence[int]) -> str:
-    shown = [_flat(cell).rjust(width) for cell, width in zip(cells, widths, strict=False)]
-    shown[1] = set_cell_size(_shortened(_flat(cells[1]), widths[1]), widths[1])
+    shown = [one_line(cell).rjust(width) for cell, width in zip(cells, widths, strict=False)]
+    shown[1] = set_cell_size(_shortened(one_line(cells[1]), widths[1]), widths[1])
     return GAP.join(shown).rstrip()
 
 
@@ -75,7 +75,3 @@ def _shortened(name: str, width: int) -> str:
     n_before = width // 3
     n_after = width - n_before - 1
     return f"{name[:n_before]}…{name[-n_after:]}"
-
-
-def _flat(text: str) -> str:
-    return printable(" ".join(text.split()))

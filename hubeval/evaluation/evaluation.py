@@ -24,6 +24,7 @@ from hubeval.schema.findings import Finding
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.scoring.settings import WEIGHTED
+from hubeval.store.manifest import models_in
 from hubeval.wording.findings import plans
 
 
@@ -88,7 +89,7 @@ class Evaluation:
         selection = source.selection
         source.check(choices.metric)
         declared = read_declared(choices.eval_config, selection)
-        models = sorted({model for part in selection.parts if part.scoreable for model in part.models})
+        models = sorted(models_in(part for part in selection.parts if part.scoreable))
         if choices.against and choices.against not in models:
             raise UsageError(
                 f"--against {choices.against}: no such model has scores. {suggest(choices.against, models)}"

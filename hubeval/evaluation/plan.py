@@ -73,10 +73,6 @@ class EvalPlan:
         """The same plan under the other preset. `offset` is the one that is given, or else the store's."""
         return replace(self, preset=Preset.AS_SELECTED, sets=(EVERYTHING,), offset=offset)
 
-    def condition(self, eval_set: EvalSet) -> pl.Expr:
-        """Whether a forecast or a score is in the set."""
-        return self.filters[eval_set] if eval_set.where else pl.lit(True)
-
     def within(self, eval_set: EvalSet, rows: pl.LazyFrame) -> pl.LazyFrame:
         return rows.filter(self.filters[eval_set]) if eval_set.where else rows
 

@@ -7,7 +7,7 @@ import polars as pl
 from hubeval.schema.columns import OUTPUT_TYPES, PROBABILITY_TYPES, UNIT
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import has_truth
-from hubeval.store.manifest import FAR_OFF, Part
+from hubeval.store.manifest import FAR_OFF, Part, models_in
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 from hubeval.truth.stored import observations, why_unobserved
@@ -176,7 +176,7 @@ def _models_without_observations(store: Store, parts: list[Part]) -> Iterator[Fi
     scoreable = _scoreable_models(store, parts)
     targets_by_models: dict[tuple[str, ...], list[str]] = {}
     for target in sorted(scoreable):
-        models = {model for part in parts if part.target_type == target for model in part.models}
+        models = models_in(part for part in parts if part.target_type == target)
         unscoreable = tuple(sorted(models - scoreable[target]))
         if unscoreable:
             targets_by_models.setdefault(unscoreable, []).append(target)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from hubeval.notices import printable
+from hubeval.notices import one_line
 
 DIGITS = 3
 # These numbers name a row, so they are not rounded.
@@ -77,16 +77,12 @@ def _cells(column: pl.Series) -> list[str | None]:
     return [None if value is None else rounded(value) for value in column]
 
 
-def _one_line(text: str) -> str:
-    return printable(" ".join(text.split()))
-
-
 def _markdown(text: str) -> str:
-    return _ADDRESS.sub("&#8288;", _MARKDOWN.sub(r"\\\g<0>", _one_line(text)))
+    return _ADDRESS.sub("&#8288;", _MARKDOWN.sub(r"\\\g<0>", one_line(text)))
 
 
 def _latex(text: str) -> str:
-    return _LIGATURE.sub(r"\1{}", _one_line(text).translate(_LATEX))
+    return _LIGATURE.sub(r"\1{}", one_line(text).translate(_LATEX))
 
 
 def _latex_number(text: str) -> str:

@@ -27,6 +27,7 @@ from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.schema.findings import Finding
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import is_metric, metric_names
+from hubeval.store.manifest import models_in
 from hubeval.store.store import Store
 from hubeval.wording.findings import plots as findings
 
@@ -240,8 +241,8 @@ class PlotData:
         """Note for the caption what these forecasts are."""
         output_types = rows["output_type"].unique().sort().to_list()
         parts = self.selection.parts
-        drawable = {model for part in parts if part.output_type in output_types for model in part.models}
-        absent = {model for part in parts for model in part.models} - drawable
+        drawable = models_in(part for part in parts if part.output_type in output_types)
+        absent = models_in(parts) - drawable
         names_models = any(condition.column == "model" for condition in self.selection.conditions)
         if absent and not self.options.as_ and not names_models:
             self.leave_out(findings.other_output_types_not_drawn(sorted(absent), output_types))

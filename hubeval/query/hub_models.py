@@ -7,13 +7,14 @@ from collections.abc import Collection, Mapping
 from hubeval.errors import UsageError, suggest
 from hubeval.notices import say
 from hubeval.schema.targets import ModelCard, words_of
+from hubeval.store.manifest import models_in
 from hubeval.store.store import Store
 from hubeval.wording.findings import hub_models as findings
 
 
 def choose_baseline(store: Store, given: str | None, models: Collection[str]) -> str | None:
     """The model given, else the likeliest of `models`. None if there is none, or if several are equally likely."""
-    stored = _stored_models(store)
+    stored = models_in(store.parts)
     if given in stored:
         return given
     if given == "none":
@@ -43,7 +44,7 @@ def choose_baseline(store: Store, given: str | None, models: Collection[str]) ->
 
 def likeliest_baselines(store: Store, models: Collection[str]) -> list[str]:
     """The baseline that is recorded, else the one that the hub's config names, else `named_baselines`."""
-    stored = _stored_models(store)
+    stored = models_in(store.parts)
     if store.manifest.baseline:
         return sorted({store.manifest.baseline} & stored)
     if store.about.baseline and store.about.baseline in stored:
@@ -71,7 +72,7 @@ def named_baselines(store: Store, models: Collection[str]) -> list[str]:
 
 def choose_ensemble(store: Store, given: str | None, models: Collection[str]) -> str | None:
     """The model given, else the likeliest of `models`. None if there is none, or if several are equally likely."""
-    stored = _stored_models(store)
+    stored = models_in(store.parts)
     if given and given not in (*stored, "none", "auto"):
         raise UsageError(f"--ensemble {given}: there is no such model. {suggest(given, stored)}")
     if given and given != "auto":
@@ -217,10 +218,6 @@ def _team(model: str) -> str:
 
 def _short_name(model: str) -> str:
     return model.lower().rpartition("-")[2]
-
-
-def _stored_models(store: Store) -> set[str]:
-    return {model for part in store.parts for model in part.models}
 
 
 def ingested_models(store: Store) -> set[str]:

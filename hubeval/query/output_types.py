@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from hubeval.schema.columns import OUTPUT_TYPES, coverage_percent
 from hubeval.scoring.registry import metric_names
-from hubeval.store.manifest import Part
+from hubeval.store.manifest import Part, models_in
 
 
 def main_output_type(parts: Sequence[Part], metrics: Sequence[str] = ()) -> str:
@@ -43,9 +43,9 @@ def output_types_in(parts: Sequence[Part]) -> list[str]:
 
 def models_without(parts: Sequence[Part], output_type: str) -> list[str]:
     """The models that drop out if only this output type is used, sorted."""
-    every_model = {model for part in parts for model in part.models}
+    every_model = models_in(parts)
     return sorted(every_model - _models(parts, output_type))
 
 
 def _models(parts: Sequence[Part], output_type: str) -> set[str]:
-    return {model for part in parts if part.output_type == output_type for model in part.models}
+    return models_in(part for part in parts if part.output_type == output_type)

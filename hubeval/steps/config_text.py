@@ -9,10 +9,11 @@ from typing import Any
 import yaml
 
 from hubeval.evaluation.leaderboard import Leaderboard
-from hubeval.notices import printable
+from hubeval.notices import one_line
 from hubeval.options.ranking import RankingOptions
 from hubeval.query.hub_models import likeliest_baselines, likeliest_ensembles
 from hubeval.schema.conditions import listed
+from hubeval.store.manifest import models_in
 from hubeval.store.store import Store
 from hubeval.wording import labels
 
@@ -34,7 +35,7 @@ class Draft:
     exclude_unscored: bool = False
 
     def knowing(self, store: Store) -> "Draft":
-        models = sorted({model for part in store.parts if part.scoreable for model in part.models})
+        models = sorted(models_in(part for part in store.parts if part.scoreable))
         baselines = likeliest_baselines(store, models)
         ensembles = likeliest_ensembles(store, models)
         ingest = dict(self.ingest)
@@ -133,7 +134,7 @@ def _flow(value: Any) -> str:
 
 
 def _comment(text: str, indent: str = "") -> list[str]:
-    lines = textwrap.wrap(printable(" ".join(text.split())), WIDTH - len(indent), break_on_hyphens=False)
+    lines = textwrap.wrap(one_line(text), WIDTH - len(indent), break_on_hyphens=False)
     return [f"{indent}# {line}" for line in lines]
 
 

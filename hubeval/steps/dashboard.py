@@ -18,6 +18,7 @@ from hubeval.output.result import Result
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.schema.eval_sets import EvalSet
+from hubeval.store.manifest import models_in
 from hubeval.store.store import reading
 from hubeval.wording.findings import outputs as findings
 
@@ -66,7 +67,7 @@ def _tables(target: DashboardTarget, hub: HubNames, selection: Selection, sets: 
         return {}
     filters = {eval_set.name: selection.satisfying(eval_set.where) for eval_set in sets}
     scores = TargetScores.of(target, hub.target_type(target.target_id), selection, pl.any_horizontal(filters.values()))
-    models = {model for part in hub.store.parts for model in part.models}
+    models = models_in(hub.store.parts)
     if scores.blocks and target.relative_metrics and target.baseline and target.baseline not in models:
         hint = suggest(target.baseline, models)
         raise target.entries["baseline"].wrong(f"the store has no forecast of the baseline {target.baseline!r}. {hint}")

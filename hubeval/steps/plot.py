@@ -20,6 +20,7 @@ from hubeval.query.hub_models import choose_baseline, choose_ensemble
 from hubeval.query.selection import Selection
 from hubeval.scoring.registry import is_metric
 from hubeval.steps.planning import evaluation_of
+from hubeval.store.manifest import models_in
 from hubeval.store.store import reading
 from hubeval.wording.findings import plots as findings
 
@@ -50,7 +51,7 @@ def _evaluation(selection: Selection, options: PlotOptions) -> Evaluation:
     if any(part.scoreable for part in selection.parts):
         return evaluation_of(store, ranking)
     # Nothing can be ranked yet, but a picture of forecasts still shows the hub's baseline and ensemble.
-    models = sorted({model for part in selection.parts for model in part.models})
+    models = sorted(models_in(selection.parts))
     return replace(
         evaluation_of(store, replace(ranking, baseline="none", ensemble="none", eval_config=None)),
         baseline=choose_baseline(store, options.baseline, models),

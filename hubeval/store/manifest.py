@@ -1,7 +1,7 @@
 """The manifest: the store's format version, its live files, and what is known of each without opening it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -162,7 +162,7 @@ class Source:
 
     @property
     def models(self) -> list[str]:
-        return sorted({model for part in self.parts for model in part.models})
+        return sorted(models_in(self.parts))
 
     @property
     def inferred(self) -> list[Finding]:
@@ -227,6 +227,10 @@ class Manifest:
             warnings=_findings(record["warnings"]),
             checked_content=record.get("checked_content", ""),
         )
+
+
+def models_in(parts: Iterable[Part]) -> set[str]:
+    return {model for part in parts for model in part.models}
 
 
 def _to_record(value: object) -> Record:

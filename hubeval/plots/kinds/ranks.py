@@ -62,7 +62,7 @@ def plot_ranking(plot: PlotData) -> Drawing:
     )
     cells_by_facet = [_skill_cells(facet, table) for facet, table in zip(facets, tables, strict=True)]
     ends = pl.concat(cells[name] for cells in cells_by_facet for name in ("value", "lower", "upper"))
-    level = f"{100 * plot.options.ci:g}%"
+    level = labels.level(plot.options.ci)
     headings = {"text": f"Skill ({level} interval)", "share": "Share"}
     charts = []
     for facet, cells in zip(facets, cells_by_facet, strict=True):
