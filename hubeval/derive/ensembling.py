@@ -74,7 +74,7 @@ def ensemble_jobs(
 
 
 def _satisfying_where(selection: Selection, models: set[str]) -> set[str]:
-    conditions = [str(condition) for condition in selection.conditions if condition.column == "model"]
+    conditions = [str(condition) for condition in selection.model_conditions]
     return set(pl.DataFrame({"model": sorted(models)}).filter(selection.satisfying(conditions))["model"])
 
 

@@ -7,7 +7,7 @@ from hubeval.options.derive import DeriveOptions
 from hubeval.options.shared import SelectOptions
 from hubeval.query.hub_models import hub_models, ingested_models
 from hubeval.query.selection import Selection
-from hubeval.query.sets import select
+from hubeval.query.sets import select, set_conditions
 from hubeval.store.store import Store
 
 
@@ -51,3 +51,19 @@ def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str], b
     if not uses and store.derived_models and not ingested_models(store):
         raise UsageError("the store holds only derived models. To use them, add --include derived.")
     return select(store, options, by=by, derived=bool(uses))
+
+
+def refuse_hindsight(store: Store, options: SelectOptions) -> None:
+    """For a step that saves a model. One that forecasts only at peaks, say, could not have been run at the time."""
+    if any("phase" in part.columns for part in store.parts):
+        return
+    if any(condition.column == "phase" for condition in options.conditions()):
+        given = "--where phase"
+    elif any(condition.column == "phase" for condition in set_conditions(store, options.set)):
+        given = f"--set {options.set} is chosen by phase"
+    else:
+        return
+    raise UsageError(
+        f"{given}: a phase is known only in hindsight, so a model that is made for some phases would use the future. "
+        "Choose by trend, or make all the forecasts and then summarise them by phase."
+    )

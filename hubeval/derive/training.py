@@ -11,9 +11,10 @@ import polars as pl
 
 from hubeval.errors import UsageError
 from hubeval.models.bounds import Bounds
-from hubeval.models.history import DEADLINE
+from hubeval.models.history import DEADLINE, due_day, usable_lags
 from hubeval.models.truth_versions import (
     from_first_publication,
+    keyed,
     known_where_possible,
     of_ended_months,
 )
@@ -66,7 +67,7 @@ class TrainingData:
 
     def latest(self, target: str, columns: Collection[str] | None = None) -> pl.DataFrame:
         """A target's observations, keyed by those of `columns` that they have. By default, by all their keys."""
-        return _keyed(self.table.filter(pl.col("target_type") == target), columns)
+        return keyed(self.table.filter(pl.col("target_type") == target), columns)
 
     def of(self, target: str, columns: Collection[str] | None = None, known: bool = False) -> pl.DataFrame:
         """As `latest`, and where there are versions, with the day `as_of` which each value may be used.
@@ -81,7 +82,7 @@ class TrainingData:
     def _as_usable(self, target: str, columns: Collection[str] | None, known: bool) -> pl.DataFrame:
         latest = self.latest(target, columns)
         observations = self.versions(target)
-        versions = None if observations is None else _keyed(observations.rows, columns)
+        versions = None if observations is None else keyed(observations.rows, columns)
         if self.options.as_known:
             if versions is not None:
                 return versions
@@ -117,14 +118,13 @@ class TrainingData:
         return self._versions[target]
 
     def deadline(self, target: str) -> pl.Expr:
-        """The day on which a forecast was due. A later one than its date counts only if versions show what came out."""
-        lags = {USUAL_ROUND: self.options.lag} if self.options.lag is not None else self.store.about.lags
-        if self.options.lag is None and min(lags.values(), default=0) < 0 and self.versions(target) is None:
-            lags = {name: max(lag, 0) for name, lag in lags.items()}
+        """The day on which a forecast was due."""
+        if self.options.lag is None:
+            lags = usable_lags(self.store.about.lags, has_versions=self.versions(target) is not None)
+        else:
+            lags = {USUAL_ROUND: self.options.lag}
         self._lags |= set(lags.values())
-        day = pl.col("forecast_date")
-        lag = day.cast(pl.String).replace_strict(lags, default=lags[USUAL_ROUND], return_dtype=pl.Int64) if lags else 0
-        due = day.cast(pl.Int64) - lag
+        due = due_day(lags)
         if self.versions(target) is None and self._has_months_by_start(target):
             due = due.cast(pl.Date).dt.month_start().cast(pl.Int64)  # The months before that day have ended.
         return due.alias(DEADLINE)
@@ -170,11 +170,3 @@ class TrainingData:
         if upper is not None and upper <= (lower or 0) and (lower is not None or upper < 0):
             raise UsageError(f"{target} would run from {lower or 0:g} to {upper:g}. Correct --minimum or --maximum.")
         return Bounds(lower, np.inf if upper is None else upper)
-
-
-def _keyed(rows: pl.DataFrame, columns: Collection[str] | None) -> pl.DataFrame:
-    always = ("target_type", "target_end_date", "as_of", "observed")
-    keys = [name for name in rows.columns if rows[name].count() and (columns is None or name in columns)]
-    rows = rows.select(name for name in rows.columns if name in (*always, *keys))
-    # Where the truth is split more finely than the forecasts, no observation is theirs.
-    return rows.filter(rows.drop("observed").is_unique())

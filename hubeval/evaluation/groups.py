@@ -39,9 +39,16 @@ def rank_groups(scores: pl.DataFrame, by: Sequence[str], plan: EvalPlan) -> list
         leaderboard = rank(rows, plan)
         return Group(rows.head(1).select(by), leaderboard) if leaderboard else None
 
-    pieces = scores.partition_by(by) if by else [scores]
-    pieces.sort(key=lambda rows: [(rows[name][0] is None, rows[name][0]) for name in by])
+    pieces = _in_order(scores.partition_by(by), by) if by else [scores]
     return [group for group in map_partitions(group, pieces, "Pairing") if group]
+
+
+def _in_order(pieces: Sequence[pl.DataFrame], by: Sequence[str]) -> list[pl.DataFrame]:
+    """By their values in these columns, nulls last."""
+    if not pieces:
+        return []
+    labels = pl.concat(rows.head(1).select(by) for rows in pieces)
+    return [pieces[place] for place in labels.select(pl.arg_sort_by(by, nulls_last=True)).to_series()]
 
 
 def only_ranked(groups: Sequence[Group]) -> tuple[list[Group], list[Finding]]:

@@ -6,7 +6,7 @@ its own target period. It sees their observations as they stood on the day of it
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +15,7 @@ import polars as pl
 from hubeval.compare.tournament import number_rows
 from hubeval.schema.arrays import Floats, Indices, Mask
 from hubeval.schema.observations import NEVER, Observations, holds_on, series_columns
+from hubeval.schema.targets import USUAL_ROUND
 
 # The column that says when a forecast was due. Without it, that is the forecast's date.
 DEADLINE = "_deadline"
@@ -28,6 +29,22 @@ _POOL_STRIDE = 4 * NEVER
 
 def days(dates: pl.Series) -> Indices:
     return dates.cast(pl.Int64).to_numpy()
+
+
+def usable_lags(lags: Mapping[str, int], *, has_versions: bool) -> Mapping[str, int]:
+    """Of a hub's lags. A deadline after a round's date counts only if versions show what came out."""
+    if has_versions:
+        return lags
+    return {name: max(lag, 0) for name, lag in lags.items()}
+
+
+def due_day(lags: Mapping[str, int]) -> pl.Expr:
+    """The day on which a forecast was due. `lags` are as in `Description`."""
+    day = pl.col("forecast_date")
+    if not lags:
+        return day.cast(pl.Int64)
+    lag = day.cast(pl.String).replace_strict(lags, default=lags[USUAL_ROUND], return_dtype=pl.Int64)
+    return day.cast(pl.Int64) - lag
 
 
 def deadlines(forecasts: pl.DataFrame) -> Indices:

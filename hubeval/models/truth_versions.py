@@ -3,6 +3,8 @@
 A table of truth has `target_end_date`, `observed`, the columns that name a series, and perhaps `as_of`.
 """
 
+from collections.abc import Collection
+
 import numpy as np
 import polars as pl
 
@@ -10,6 +12,15 @@ from hubeval.schema.observations import Observations, is_published, series_colum
 
 WEEK = 7
 _END = pl.col("target_end_date")
+
+
+def keyed(rows: pl.DataFrame, columns: Collection[str] | None) -> pl.DataFrame:
+    """A target's truth, keyed by those of the forecasts' `columns` that it has. With None, by all its keys."""
+    always = ("target_type", "target_end_date", "as_of", "observed")
+    keys = [name for name in rows.columns if rows[name].count() and (columns is None or name in columns)]
+    rows = rows.select(name for name in rows.columns if name in (*always, *keys))
+    # Where the truth is split more finely than the forecasts, no observation is theirs.
+    return rows.filter(rows.drop("observed").is_unique())
 
 
 def usual_delay(versions: pl.DataFrame) -> int:

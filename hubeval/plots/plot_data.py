@@ -10,11 +10,13 @@ from hubeval.errors import UsageError
 from hubeval.evaluation.evaluation import Evaluation
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.notices import say
+from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.drawing import PlotOptions
 from hubeval.plots import captions
 from hubeval.plots.charts.figure import Chart
 from hubeval.plots.charts.layout import PADDING, PAGE_WIDTH
 from hubeval.plots.eval_sets import MAIN, lifted, main_set, sets_to_draw, within
+from hubeval.query.comparable import refuse_groups_of_models
 from hubeval.query.converted import converted_forecasts
 from hubeval.query.location_names import display_names
 from hubeval.query.offsets import scoring_offset
@@ -22,7 +24,7 @@ from hubeval.query.on_request import threshold_finding
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.schema.columns import DESCRIPTIVE, LISTS, UNIT
+from hubeval.schema.columns import COURSE_COLUMNS, DESCRIPTIVE, LISTS, UNIT
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.schema.findings import Finding
 from hubeval.scoring.metric import SHARES
@@ -30,6 +32,8 @@ from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.manifest import models_in
 from hubeval.store.store import Store
 from hubeval.wording.findings import plots as findings
+
+_ABOUT_COURSE = ("phase_in_hindsight", "trend_from_revised_truth", "trend_partly_from_revised_truth")
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,8 @@ class PlotData:
         self.width = (options.width or PAGE_WIDTH) - 2 * PADDING
         self.facet_columns = list(dict.fromkeys(["target_type", *options.facet]))
         selection.require_columns(self.facet_columns, "--facet", also=["scale"])
+        if options.relative or PLOT_KINDS[options.kind].ratios:
+            refuse_groups_of_models(selection, self.facet_columns, "--facet")
         # These are known once there are scores or forecasts: the scores that rank the models, and for each target that
         # has any, the leaderboard's plan and the set that is drawn.
         self.ranked_by: Scored | None = None
@@ -87,10 +93,15 @@ class PlotData:
         say(finding)
 
     def caption(self, guide: str) -> str:
-        sentences = [guide, *(finding.sentence for finding in self._findings), self._source]
+        sentences = [guide, *(finding.sentence for finding in [*self._findings, *self._about_course()]), self._source]
         sentences += [finding.sentence for finding in self._left_out]
         paragraphs = [" ".join(filter(None, sentences)), " ".join(finding.sentence for finding in self._differences)]
         return "\n".join(paragraphs).strip()
+
+    def _about_course(self) -> list[Finding]:
+        """What a reader must know of any trend or phase that the picture is chosen or split by."""
+        said = self.selection.findings_about(COURSE_COLUMNS) + self.evaluation.selection.findings_about(COURSE_COLUMNS)
+        return [finding for finding in dict.fromkeys(said) if finding.code in _ABOUT_COURSE]
 
     @cached_property
     def locations(self) -> dict[str, str]:
@@ -243,8 +254,7 @@ class PlotData:
         parts = self.selection.parts
         drawable = models_in(part for part in parts if part.output_type in output_types)
         absent = models_in(parts) - drawable
-        names_models = any(condition.column == "model" for condition in self.selection.conditions)
-        if absent and not self.options.as_ and not names_models:
+        if absent and not self.options.as_ and not self.selection.model_conditions:
             self.leave_out(findings.other_output_types_not_drawn(sorted(absent), output_types))
         source = captions.source(output_types, self.store.about.title)
         self._source = captions.sentence([source, *captions.choices(self.options, self.locations)])

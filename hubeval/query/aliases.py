@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from hubeval.options.base import describe
 from hubeval.options.shared import SelectOptions
-from hubeval.schema.columns import UNIT
+from hubeval.schema.columns import METADATA_NAMES, UNIT
 from hubeval.schema.conditions import Condition, parse_condition
 from hubeval.store.contents import Contents
 from hubeval.store.store import reading
@@ -17,6 +17,7 @@ HUBVERSE = {
     "reference_date": "forecast_date",
     "origin_date": "forecast_date",
     "target_date": "target_end_date",
+    **METADATA_NAMES,
 }
 
 Selecting = TypeVar("Selecting", bound=SelectOptions)

@@ -20,7 +20,10 @@ def availability(selection: Selection, by: list[str]) -> pl.DataFrame:
     counts = forecasts.group_by(by).agg(n=pl.len(), n_with_truth=has_truth().sum()).collect()
     if counts.is_empty():
         raise selection.empty()
-    axes = [_models(selection) if names == ["model"] else counts.select(names).unique() for names in _axis_columns(by)]
+    of_model = [name for name in by if name == "model" or selection.model_columns([name])]
+    axes = [counts.select(names).unique() for names in _axis_columns([name for name in by if name not in of_model])]
+    if of_model:
+        axes.append(_models(selection).with_columns(selection.grouping_columns(of_model)).select(of_model).unique())
     size = prod(axis.height for axis in axes)
     if size > MOST_COMBINATIONS:
         raise UsageError(f"--by {','.join(by)} makes {size:,} combinations. Count by fewer columns, or add --where.")
@@ -43,6 +46,6 @@ def _axis_columns(by: list[str]) -> list[list[str]]:
 
 def _models(selection: Selection) -> pl.DataFrame:
     """Every model that no condition rules out by name: one with nothing in the selection is what a zero is for."""
-    named = tuple(str(condition) for condition in selection.conditions if condition.column == "model")
+    named = tuple(str(condition) for condition in selection.model_conditions)
     everything = select(selection.store, SelectOptions(where=named), by=["scenario_id"])
     return everything.forecasts().select("model").unique().collect()

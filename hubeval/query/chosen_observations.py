@@ -8,7 +8,7 @@ from hubeval.errors import DataError, UsageError, suggest
 from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
 from hubeval.query.conditions import condition_expr, inferred_expr
-from hubeval.query.inferred import INFERRED
+from hubeval.query.inferred import infer
 from hubeval.query.location_names import with_codes
 from hubeval.query.sets import select
 from hubeval.query.settled import is_young, measured_from, truth_dates
@@ -53,8 +53,8 @@ def observation_columns(store: Store, columns: list[str]) -> list[str]:
 
 def observation_filter(store: Store, table: pl.DataFrame, condition: Condition) -> pl.Expr:
     if condition.column not in table.columns:
-        inferred = INFERRED[condition.column](store)
-        say(inferred.finding, *inferred.details)
+        inferred = infer(store, condition.column)
+        say(*inferred.findings)
         return inferred_expr(condition, inferred.among, inferred.values)
     column = table[condition.column]
     real = column.drop_nulls().unique().sort().to_list()

@@ -9,6 +9,7 @@ from hubeval.errors import UsageError
 from hubeval.notices import say
 from hubeval.options.compare import check_ratio_metric
 from hubeval.query.scores import Scored
+from hubeval.query.selection import Selection
 from hubeval.scoring.registry import can_rank
 from hubeval.wording.findings import rankings
 
@@ -18,6 +19,17 @@ def require_ratios(scores: pl.Series) -> None:
     if (scores < 0).any():
         raise UsageError(
             f"--metric {scores.name} has negative values, so its ratios mean nothing. Use another, such as crps."
+        )
+
+
+def refuse_groups_of_models(selection: Selection, by: Sequence[str], flag: str) -> None:
+    """A skill within a team would look like one among all the models."""
+    if columns := selection.model_columns(by):
+        name = columns[0]
+        raise UsageError(
+            f"{flag} {name} would compare each model only with those that have the same {name}. To compare the groups, "
+            f"use `pairwise --compare {name}`; to label each model's skill, `summarise --by model,{name} --baseline "
+            f"auto`; and for one group, --where {name}=VALUE."
         )
 
 

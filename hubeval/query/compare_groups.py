@@ -1,6 +1,6 @@
 """`--compare COLUMN`: the values of a column take the place of models."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -31,7 +31,10 @@ def column_scores(scored: Scored, column: str, by: list[str], metric: str) -> Co
     One that tells tasks apart, such as `scenario_id`, pairs each model's forecasts with its own.
     """
     selection = scored.selection
-    if selection.infers(column):
+    if selection.model_columns([column]):
+        say(*selection.inferred(column).findings)
+        scored = replace(scored, rows=scored.rows.with_columns(selection.inferred_columns([column])))
+    elif selection.infers(column):
         raise UsageError(f"--compare {column}: its groups share no task to be compared on. Use --by {column}.")
     every_row = comparable_scores(scored, [*by, column], metric)
     rows = every_row.filter(~pl.col("model").is_in(selection.derived_models))

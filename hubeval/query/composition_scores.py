@@ -65,7 +65,7 @@ def _score_each_round(selection: Selection, metrics: Sequence[str]) -> list[pl.L
         score = partial(score_shares, unit=selection.unit, column=column, metrics=metrics)
         outcomes += map_partitions(score, pieces, "Scoring")
     warn_of_gaps(("natural", gaps) for _, gaps in outcomes)
-    return [scores.lazy().with_columns(selection.inferred_columns(selection.by)) for scores, _ in outcomes]
+    return [scores.lazy().with_columns(selection.grouping_columns(selection.by)) for scores, _ in outcomes]
 
 
 def _members_by_round(store: Store, target: str, column: str) -> pl.LazyFrame:

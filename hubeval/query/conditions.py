@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -11,7 +12,7 @@ import polars as pl
 
 from hubeval.errors import UsageError, is_misspelt, some, suggest
 from hubeval.notices import say
-from hubeval.schema.columns import DATES
+from hubeval.schema.columns import DATES, MODEL_COLUMNS, MODEL_FLAGS
 from hubeval.schema.conditions import Condition
 from hubeval.scoring.registry import is_metric
 from hubeval.wording.findings import query as findings
@@ -51,6 +52,11 @@ def inferred_expr(condition: Condition, one_of: Callable[[list[str]], pl.Expr], 
         values = [season for season in distinct if _ORDERINGS[condition.operator](season, condition.text)]
     elif is_season and last:
         values = list(distinct[-int(last[1]) :])
+    elif condition.column in MODEL_FLAGS:
+        in_lower_case = replace(condition, text=re.sub("(?i)true|false", lambda word: word[0].lower(), condition.text))
+        values = _texts(in_lower_case, [*distinct, "NA"], closed=True)
+    elif condition.column in MODEL_COLUMNS:
+        values = _texts(condition, [*distinct, "NA"])
     else:
         values = _texts(condition, distinct, closed=True)
     among = one_of(values)

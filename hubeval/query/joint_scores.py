@@ -13,6 +13,7 @@ from hubeval.query.score_request import ScoreRequest
 from hubeval.query.scored import Scored
 from hubeval.query.selection import Selection
 from hubeval.query.stored_scores import part_scores
+from hubeval.schema.columns import COURSE_COLUMNS
 from hubeval.scoring.metric import JOINT
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.score_joint import score_joint
@@ -43,6 +44,11 @@ def joint_scores(request: ScoreRequest, across: Sequence[str]) -> Scored:
 
 def _sample_scores(request: ScoreRequest, across: Sequence[str]) -> list[pl.LazyFrame]:
     selection = request.selection
+    for name in COURSE_COLUMNS:
+        if name in selection.by and selection.infers(name):
+            raise UsageError(
+                f"--by {name}: samples are scored jointly across tasks, whose {name}s may differ. Use --metric crps."
+            )
     frames = []
     gaps = []
     for columns, parts in _parts_by_joint_columns(selection, across).items():
@@ -64,7 +70,7 @@ def _sample_scores(request: ScoreRequest, across: Sequence[str]) -> list[pl.Lazy
             f"no samples are joint across {some(across)}: that needs the same sample ids, and an observation, in every "
             "member of a group. Try other columns, or run `hubeval score` without --joint-across."
         )
-    return [scores.lazy().with_columns(selection.inferred_columns(selection.by)) for scores in frames]
+    return [scores.lazy().with_columns(selection.grouping_columns(selection.by)) for scores in frames]
 
 
 def _parts_by_joint_columns(selection: Selection, across: Sequence[str]) -> dict[tuple[str, ...], list[Part]]:

@@ -6,10 +6,12 @@ a share (`share_offset`). Every other table uses the store's, which is 1 unless 
 
 import math
 from collections.abc import Iterable
+from datetime import date
 
 import numpy as np
 import polars as pl
 
+from hubeval.schema.observations import Observations
 from hubeval.schema.targets import kind_by_name
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
@@ -31,14 +33,26 @@ def share_offset(store: Store, target: str) -> float | None:
     """The offset that a leaderboard infers for a share. None if the target is no share, or the store's offset is not 1.
 
     log(x + 1) of a proportion is nearly x itself. So the offset is to a typical share what 1 is to a count of 100:
-    a hundredth of the median, rounded to a power of ten.
+    a hundredth of the median of its positive observations, whatever is selected, rounded to a power of ten.
     """
-    if store.log_offset != DEFAULT_OFFSET:
+    parts = [part for source in store.ingested for part in source.parts if part.target_type == target]
+    parts = [part for part in parts if part.scoreable and part.output_type not in ("pmf", "cdf", "binary")]
+    if not parts or not _may_be_share(store, target):
         return None
-    median = _median_share(store, target)
-    if median is None:
-        return None
-    return 10.0 ** round(math.log10(median / 100))
+    observed = scan_forecasts(store, parts).select("location", "target_end_date", "observed").unique().collect()
+    return _offset_from(store, target, observed["observed"])
+
+
+def leaderboard_offset(store: Store, target: str) -> float:
+    """That of a leaderboard which is given none."""
+    return share_offset(store, target) or store.log_offset
+
+
+def offset_as_known(store: Store, target: str, versions: Observations, day: date) -> float:
+    """As `leaderboard_offset`, but from the observations that were known on a day, so that no later one moves it."""
+    if not _may_be_share(store, target):
+        return store.log_offset
+    return _offset_from(store, target, versions.as_of(day)["observed"]) or store.log_offset
 
 
 def declared_shares(store: Store, targets: Iterable[str]) -> list[str]:
@@ -46,17 +60,17 @@ def declared_shares(store: Store, targets: Iterable[str]) -> list[str]:
     return [target for target in sorted(set(targets)) if store.about.target(target).kind == "share"]
 
 
-def _median_share(store: Store, target: str) -> float | None:
-    """The median of the target's positive observations, whatever is selected. None if it is no share."""
-    parts = [part for source in store.ingested for part in source.parts if part.target_type == target]
-    parts = [part for part in parts if part.scoreable and part.output_type not in ("pmf", "cdf", "binary")]
-    kind = store.about.target(target).kind
-    if not parts or kind not in (None, "share"):
-        return None
-    observed = scan_forecasts(store, parts).select("location", "target_end_date", "observed").unique().collect()
-    values = observed.filter(pl.col("observed") > 0)["observed"].to_numpy()
+def _may_be_share(store: Store, target: str) -> bool:
+    return store.log_offset == DEFAULT_OFFSET and store.about.target(target).kind in (None, "share")
+
+
+def _offset_from(store: Store, target: str, observed: pl.Series) -> float | None:
+    """None if these observations are not those of a share."""
+    values = observed.filter(observed > 0).to_numpy()
     if not len(values):
         return None
-    named_as_share = (kind or kind_by_name(target)) == "share"
+    named_as_share = (store.about.target(target).kind or kind_by_name(target)) == "share"
     looks_like_share = values.max() <= 1 and (values < 1).any()
-    return float(np.median(values)) if named_as_share or looks_like_share else None
+    if not named_as_share and not looks_like_share:
+        return None
+    return 10.0 ** round(math.log10(np.median(values) / 100))

@@ -7,17 +7,18 @@ from typing import Any
 
 import polars as pl
 
+from hubeval.compare.weeks import UNKNOWN
 from hubeval.errors import DataError, UsageError, is_misspelt, suggest
 from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
 from hubeval.query.aliases import aliases, standard_condition
 from hubeval.query.anomalies import anomalous_tasks
 from hubeval.query.conditions import condition_expr, inferred_expr, warn_if_idle
-from hubeval.query.inferred import INFERRED, Inferred
+from hubeval.query.inferred import INFERRED, Inferred, infer, require_labels
 from hubeval.query.location_names import with_codes
 from hubeval.query.output_types import main_output_type, models_without, output_types_in
 from hubeval.query.settled import unsettled_tasks
-from hubeval.schema.columns import DEFAULT_SCENARIO, LISTS
+from hubeval.schema.columns import COURSE_COLUMNS, DEFAULT_SCENARIO, LISTS, MODEL_COLUMNS
 from hubeval.schema.conditions import Condition
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
@@ -47,6 +48,8 @@ class Selection:
     # The inferred columns that have been worked out so far, and the distinct values that have been read.
     _inferred: dict[str, Inferred] = field(default_factory=dict)
     _distinct: dict[Hashable, list[Any]] = field(default_factory=dict)
+    # What must be said of the columns that a saved set, or further conditions, choose by.
+    _of_sets: list[Finding] = field(default_factory=list)
 
     @classmethod
     def of(cls, store: Store, options: SelectOptions, by: Sequence[str], derived: bool) -> "Selection":
@@ -58,7 +61,8 @@ class Selection:
         for condition in whole.conditions:
             expr = whole._filter(condition, aloud=True)
             filters.append(expr)
-            parts = [part for part in parts if _may_match(part, condition, expr)]
+            parts = [part for part in parts if whole._may_hold(part, condition, expr)]
+        whole._require_groups(parts)
         say(*whole.findings)
         return replace(whole, parts=parts, filters=filters)
 
@@ -88,29 +92,81 @@ class Selection:
 
     @property
     def findings(self) -> list[Finding]:
-        """What was inferred for the columns that `--where` and `--by` use."""
-        names = dict.fromkeys([*(condition.column for condition in self.conditions), *self.by])
-        columns = [self.inferred(name) for name in names if self.infers(name)]
-        return [finding for column in columns for finding in (column.finding, *column.details)]
+        """What was inferred for the columns that `--where` and `--by` use, and for any trend or phase of a set."""
+        return self.findings_about(INFERRED)
+
+    def findings_about(self, columns: Sequence[str]) -> list[Finding]:
+        """As `findings`, for only some of the columns that `--where` and `--by` may use."""
+        used = [*(condition.column for condition in self.conditions), *self.by]
+        inferred = [self.inferred(name) for name in used if name in columns and self.infers(name)]
+        return list(dict.fromkeys([*(finding for column in inferred for finding in column.findings), *self._of_sets]))
+
+    def note_set(self, conditions: Iterable[Condition]) -> None:
+        """Say what must be said of any trend or phase that a saved set, or an evaluation set, chooses by."""
+        for condition in conditions:
+            if condition.column in COURSE_COLUMNS and self.infers(condition.column):
+                self._of_sets.extend(self.inferred(condition.column).findings)
+                say(*self.inferred(condition.column).findings)
 
     def satisfying(self, where: Sequence[str]) -> pl.Expr:
         """Further conditions, as a filter for chosen forecasts or scores that have their models and unit columns."""
         conditions = [standard_condition(text, aliases(self.store)) for text in where]
         self.require_columns((condition.column for condition in conditions), "--where")
+        self.note_set(conditions)
         return pl.all_horizontal(True, *map(self._filter, conditions))
 
     def infers(self, name: str) -> bool:
         """Whether the column is an inferred one. A real column of the same name wins."""
         return name in INFERRED and name not in self.columns
 
+    def model_columns(self, names: Iterable[str]) -> list[str]:
+        """Those of the names that are inferred from the model, such as `team`. They never tell tasks apart."""
+        return [name for name in names if name in MODEL_COLUMNS and self.infers(name)]
+
+    @property
+    def model_conditions(self) -> list[Condition]:
+        """Those that need only the column `model`."""
+        columns = ["model", *self.model_columns(MODEL_COLUMNS)]
+        return [condition for condition in self.conditions if condition.column in columns]
+
     def inferred(self, name: str) -> Inferred:
         if name not in self._inferred:
-            self._inferred[name] = INFERRED[name](self.store)
+            targets = self._named_targets() if name in COURSE_COLUMNS else []
+            self._inferred[name] = infer(self.store, name, targets)
         return self._inferred[name]
 
     def inferred_columns(self, names: Iterable[str]) -> list[pl.Expr]:
         """For those of the names that are inferred."""
         return [self.inferred(name).expr.alias(name) for name in dict.fromkeys(names) if self.infers(name)]
+
+    def grouping_columns(self, names: Iterable[str]) -> list[pl.Expr]:
+        """As `inferred_columns`, in types that sort in each column's natural order."""
+        return [self.inferred(name).grouping.alias(name) for name in dict.fromkeys(names) if self.infers(name)]
+
+    def _named_targets(self) -> list[str]:
+        """Those that no condition rules out by name. So all that one command selects has the same findings."""
+        names = sorted({part.target_type for part in self.store.parts})
+        targets = pl.DataFrame({"target_type": names}, {"target_type": pl.String})
+        for condition in self.conditions:
+            if condition.column == "target_type":
+                targets = targets.filter(condition_expr(condition, pl.String(), lambda: names))
+        return targets["target_type"].to_list()
+
+    def _may_hold(self, part: Part, condition: Condition, expr: pl.Expr) -> bool:
+        """Whether the part may hold a forecast that meets the condition."""
+        name = condition.column
+        if self.model_columns([name]):
+            return _may_match(part, replace(condition, column="model"), expr)
+        if self.infers(name) and self.inferred(name).is_unknown_for(part.target_type):
+            return (UNKNOWN in condition.items) == (condition.operator == "=")
+        return _may_match(part, condition, expr)
+
+    def _require_groups(self, parts: Sequence[Part]) -> None:
+        """It is an error to group by a trend or a phase that none of these parts can have."""
+        targets = sorted({part.target_type for part in parts})
+        for name in self.by:
+            if name in COURSE_COLUMNS and self.infers(name):
+                require_labels(name, {target: self.inferred(name).by_target[target] for target in targets})
 
     def _filter(self, condition: Condition, aloud: bool = False) -> pl.Expr:
         name = condition.column
@@ -148,7 +204,7 @@ class Selection:
         main = main_output_type(self.parts, metrics)
         say(findings.main_output_type_used(main, [output_type for output_type in present if output_type != main]))
         excluded_models = models_without(self.parts, main)
-        if excluded_models and not any(condition.column == "model" for condition in self.conditions):
+        if excluded_models and not self.model_conditions:
             say(findings.models_lack_output_type(main, excluded_models))
         return replace(self, parts=self.parts_of([main]))
 
@@ -166,7 +222,7 @@ class Selection:
         rows = self._matching(rows)
         if self.options.excludes:
             rows = self._without(rows, self._excluded_tasks)
-        return rows.with_columns(self.inferred_columns(self.by))
+        return rows.with_columns(self.grouping_columns(self.by))
 
     def _without(self, rows: pl.LazyFrame, tasks: pl.DataFrame) -> pl.LazyFrame:
         return rows.join(tasks.lazy(), on=self.unit, how="anti", nulls_equal=True, maintain_order="left")

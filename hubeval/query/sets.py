@@ -15,8 +15,9 @@ from hubeval.notices import say
 from hubeval.options.base import build, plain
 from hubeval.options.compare import CompleteSetOptions
 from hubeval.options.shared import SelectOptions
-from hubeval.query.aliases import with_standard_names
+from hubeval.query.aliases import aliases, standard_condition, with_standard_names
 from hubeval.query.selection import Selection
+from hubeval.schema.conditions import Condition
 from hubeval.schema.frames import has_truth
 from hubeval.store.manifest import SavedSet
 from hubeval.store.store import Store
@@ -33,7 +34,14 @@ def select(store: Store, options: SelectOptions, *, by: Sequence[str] = (), deri
     if not options.set:
         return selection
     output_type, members = _members(store, options.set, selection.derived_models)
+    selection.note_set(set_conditions(store, options.set))
     return replace(selection, parts=selection.parts_of([output_type]), members=members)
+
+
+def set_conditions(store: Store, name: str | None) -> list[Condition]:
+    """Those of a saved set, and of the sets that it was chosen from."""
+    names = aliases(store)
+    return [standard_condition(text, names) for recipe in store.set_recipes(name) for text in recipe.get("where", ())]
 
 
 def _report_stale_models(store: Store, options: SelectOptions) -> None:

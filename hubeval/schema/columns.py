@@ -22,6 +22,12 @@ DESCRIPTIVE = ("location_name", "population")
 DATES = ("forecast_date", "target_end_date")
 LISTS = ("levels", "labels", "values")
 TRUTH = ("observed", "observed_label", "truth_source")
+# No file holds these. They say where a task lies in the epidemic's course, and what a model's metadata declares.
+COURSE_COLUMNS = ("trend", "phase")
+MODEL_FLAGS = ("designated", "ensemble_of_hub_models")
+MODEL_COLUMNS = ("team", "team_abbr", *MODEL_FLAGS)
+# The hubverse's names for some of them.
+METADATA_NAMES = {"team_name": "team", "designated_model": "designated"}
 # Beside an observed share, the count that it is a share of.
 TOTAL = "_total"
 # Stands between the categories in `observed_label` where several tie, as two weeks may for the peak.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from hubeval.derive.inputs import refuse_hindsight
 from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some, suggest
@@ -65,6 +66,7 @@ class _StagedBacktest(NamedTuple):
 
 def backtest(options: BacktestOptions) -> Result:
     with writing(options.store) as store:
+        refuse_hindsight(store, options)
         if source := up_to_date(store, "backtest", options):
             return derived_account(source, fresh=False)
         parts, derivation = _make(store, options)

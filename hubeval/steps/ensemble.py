@@ -9,7 +9,7 @@ import polars as pl
 
 from hubeval.derive.ensemble_comparison import REFERENCE_METHOD, compare_ensembles
 from hubeval.derive.ensembling import EnsembleJob, ensemble_jobs, ensemble_members
-from hubeval.derive.inputs import derived_inputs, excluded_hub_models, input_selection
+from hubeval.derive.inputs import derived_inputs, excluded_hub_models, input_selection, refuse_hindsight
 from hubeval.derive.saving import Stager, check_names, findings_of_counts, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some
@@ -44,6 +44,7 @@ def ensemble(options: EnsembleOptions) -> Result:
         uses = derived_inputs(store, options, options.include, outputs=[name], keywords=["hub"])
         if options.compare:
             return _compare(store, options, uses)
+        refuse_hindsight(store, options)
         check_names(store, [name], uses)
         # A derivation's facts vouch for the evident hub models only, so the others are recorded beside them.
         excluded = excluded_hub_models(store, options, options.include) - evident_hub_models(store)

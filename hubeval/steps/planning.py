@@ -8,7 +8,7 @@ from hubeval.evaluation.groups import Group, only_ranked, rank_groups
 from hubeval.evaluation.plan import NO_UNCERTAINTY, EvalPlan, Preset, Uncertainty
 from hubeval.notices import say
 from hubeval.options.ranking import RankingOptions
-from hubeval.query.comparable import comparable_scores
+from hubeval.query.comparable import comparable_scores, refuse_groups_of_models
 from hubeval.query.hub_models import choose_baseline
 from hubeval.query.ranked_scores import RankedScores
 from hubeval.query.scores import Scored
@@ -43,6 +43,7 @@ def groups_as_selected(
 ) -> list[Group]:
     """Just as selected: a leaderboard of all the models, for each combination of the `by` columns."""
     selection = scored.selection
+    refuse_groups_of_models(selection, by, "--by")
     rows = comparable_scores(scored, by, metric)
     say(*skill_findings.about_metric(metric))
     plan = EvalPlan(

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.derive.hierarchy import parse_hierarchy, resolve_hierarchy
-from hubeval.derive.inputs import derived_inputs, input_selection
+from hubeval.derive.inputs import derived_inputs, input_selection, refuse_hindsight
 from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.recalibration_comparison import compare_recalibrations
 from hubeval.derive.recipes import RecalibrationJob, recalibration_jobs, recipes_of
@@ -73,6 +73,7 @@ def postprocess(options: PostprocessOptions) -> Result:
         uses = derived_inputs(store, options, options.include, outputs)
         if options.compare:
             return _compare(store, options, uses)
+        refuse_hindsight(store, options)
         if source := up_to_date(store, "postprocess", options, uses):
             return derived_account(source, fresh=False)
         parts, derivation = _make(store, options, uses)
@@ -109,7 +110,7 @@ def _compare(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> 
     assumptions = _assumptions(truth, recipes)
     selection.require_columns(options.by, "--by")
     say(*assumptions)
-    inferred = selection.inferred_columns(options.by)
+    inferred = selection.grouping_columns(options.by)
     hub_ensemble = choose_ensemble(store, options.ensemble, models)
     table = compare_recalibrations(recipes, jobs, options.by, inferred, hub_ensemble, options.scheduler)
     return recalibration_comparison(table, options.by)

@@ -46,7 +46,7 @@ def summarise(options: SummariseOptions) -> Result:
         table = _summary([rows], by, scored.metrics, options.stat)
         if options.baseline:
             table = _with_skill(table, scored, by, options.baseline)
-    return Result(table, _display(table, by, scored.metrics))
+    return Result(table, _display(table, by, scored.metrics, scored.selection.model_columns(by)))
 
 
 def _with_target(by: list[str], selection: Selection) -> list[str]:
@@ -97,10 +97,12 @@ def _warn_of_mixed_targets(targets: set[str], metrics: list[str]) -> None:
 
 def _with_skill(table: pl.DataFrame, scored: Scored, by: list[str], baseline: str) -> pl.DataFrame:
     metric = next(filter(can_rank, scored.metrics), scored.metrics[0])
-    groups = groups_as_selected(scored, [name for name in by if name != "model"], metric, baseline)
+    # A model's team only labels its row. Its skill is among the models of all teams.
+    keys = [name for name in by if not scored.selection.model_columns([name])]
+    groups = groups_as_selected(scored, [name for name in keys if name != "model"], metric, baseline)
     say(*findings_of_groups(groups))
     skill = tabulate(groups, lambda leaderboard: leaderboard.skills)
-    return table.join(skill, on=by, how="left", nulls_equal=True, maintain_order="left")
+    return table.join(skill, on=keys, how="left", nulls_equal=True, maintain_order="left")
 
 
 def _correlations(scored: Scored, by: list[str], grouped: bool) -> Result:
@@ -156,8 +158,11 @@ def _one_row_per_interval(bounds: pl.DataFrame) -> pl.DataFrame:
     return lower_bounds.with_columns(pinball_loss=half, quantile_score=2 * half)
 
 
-def _display(table: pl.DataFrame, by: list[str], metrics: list[str]) -> Display:
-    """Best first within each target, with the columns that matter most before the parts of the score."""
+def _display(table: pl.DataFrame, by: list[str], metrics: list[str], of_model: Sequence[str] = ()) -> Display:
+    """Best first within each target, with the columns that matter most before the parts of the score.
+
+    The columns `of_model`, such as its team, only label a model's row.
+    """
     sections = [name for name in by if name in ("target_type", "scale", "output_type") and len(by) > 1]
     labels = [name for name in by if name not in sections]
     # The relative skill, and then any skill that is scaled to the baseline.
@@ -174,6 +179,8 @@ def _display(table: pl.DataFrame, by: list[str], metrics: list[str]) -> Display:
     first_score = scores[0] if scores else ""
     first_metric = max((name for name in metrics if first_score.startswith(name)), key=len, default="")
     order = [name for name in labels if name != "model"]
+    if "model" in by:
+        order = [name for name in order if name not in of_model]
     caption = ""
     if "model" in by and skills:
         order.append(skills[0])

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from hubeval.digests import file_digest
-from hubeval.schema.columns import UNIT
+from hubeval.schema.columns import METADATA_NAMES, MODEL_COLUMNS, UNIT
+from hubeval.schema.conditions import parse_condition
 from hubeval.schema.targets import Description, ModelCard
 from hubeval.store.manifest import Manifest, Part, Source, fingerprint
 
@@ -49,6 +50,8 @@ class Contents:
         if derived.derivation.step == "ensemble":
             facts |= {"own models": self.named_models, "made of others": self.made_of_others}
             facts["names"] = self._digest_of_names()
+        if settings := self._chosen_by(derived.options):
+            facts["chosen by"] = fingerprint(settings)
         return facts
 
     def _digest_of_names(self) -> str:
@@ -117,12 +120,30 @@ class Contents:
         sources = [*self.ingested, *(source for source in self.derived if source.name in set(derived))]
         files = [part.file for source in sources for part in source.parts]
         files += [file for source in sources for name, file in source.tables.items() if name != "index"]
-        recipes: list[dict[str, Any]] = []
-        while saved_set in self.manifest.sets and len(recipes) <= len(self.manifest.sets):
-            recipes.append(self.manifest.sets[saved_set].options)
-            saved_set = recipes[-1].get("set")
+        recipes = self.set_recipes(saved_set)
         anomaly_files = [path for path in (anomalies, *(recipe.get("anomalies") for recipe in recipes)) if path]
-        return fingerprint([sorted(file.path for file in files), recipes, *map(file_digest, anomaly_files)])
+        settings = [setting for recipe in recipes for setting in self._chosen_by(recipe)]
+        return fingerprint([sorted(file.path for file in files), recipes, *map(file_digest, anomaly_files), *settings])
+
+    def set_recipes(self, name: str | None) -> list[dict[str, Any]]:
+        """The options of a saved set, and then those of the sets that it was chosen from."""
+        recipes: list[dict[str, Any]] = []
+        while name in self.manifest.sets and len(recipes) <= len(self.manifest.sets):
+            recipes.append(self.manifest.sets[name].options)
+            name = recipes[-1].get("set")
+        return recipes
+
+    def _chosen_by(self, options: dict[str, Any]) -> list[Any]:
+        """What the conditions among these options depend on, besides the store's files."""
+        named = {parse_condition(text).column for text in options.get("where", ())}
+        inferred = named - {name for source in self.ingested for part in source.parts for name in part.columns}
+        settings: list[Any] = []
+        if inferred & {*MODEL_COLUMNS, *METADATA_NAMES}:
+            cards = self.cards.items()
+            settings.append({model: [card.team, card.designated, card.ensemble_of_hub_models] for model, card in cards})
+        if "trend" in inferred:
+            settings.append([self.log_offset, self.about.lags])
+        return settings
 
     def has_current_set(self, name: str) -> bool:
         """Whether the saved set was chosen from the data as it is now."""

@@ -70,7 +70,7 @@ def _check_column(plot: PlotData, column: str) -> None:
     if column not in selection.columns and column != options.by:
         raise DataError(f"plot {options.kind} needs a {column}, and these forecasts have none. See `plot scores`.")
     selection.require_columns([column], "--by")
-    splits_tasks = column in selection.unit or selection.inferred_columns([column])
+    splits_tasks = column in selection.unit or (selection.infers(column) and not selection.model_columns([column]))
     if column == "model" or (options.relative and not splits_tasks):
         unit = ", ".join(selection.unit)
         raise UsageError(f"--by {column}: models cannot be compared by this column. Choose from: {unit}.")
@@ -89,7 +89,11 @@ def _skills(plot: PlotData, facet: Facet, column: str, metric: str) -> Breakdown
     """
     require_ratios(facet.rows[metric])
     leaderboard = facet.ranked
-    table = leaderboard.by(column, [metric], plot.selection.inferred_columns([column]))
+    inferred = []
+    if plot.selection.infers(column):
+        label_of_task = plot.selection.inferred(column).of_target(facet.target)
+        inferred.append(label_of_task.cast(facet.rows[column].dtype).alias(column))
+    table = leaderboard.by(column, [metric], inferred)
     skills = pl.col(skill_names(metric))
     table = table.filter(pl.col("model").is_in(facet.models))
     table = table.with_columns(pl.when(skills.is_finite() & (skills > 0)).then(skills))
