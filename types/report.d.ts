@@ -25,7 +25,7 @@ interface PageData {
   derived: string[];
   locations: [code: string, name: string][];
   ci: number;
-  test: string;
+  rule: string;
   account: Table;
   left_out: string[];
   warnings: { text: string; targets: string[] }[];
@@ -48,6 +48,7 @@ interface TargetOutput {
   headline: string[];
   metrics: string[];
   baseline: string | null;
+  label_notes: Record<string, string>;
   views: View[];
   scored: Record<string, number>;
   sets: Record<string, Packed>;
@@ -69,6 +70,7 @@ interface View {
   leaderboard: Table;
   verdict: string[];
   checks: string[];
+  beside: string | null;
   skill: string;
   scaled: boolean;
   featured: string[];
@@ -76,6 +78,8 @@ interface View {
   commands: string[];
   part_command: string;
   tables: Packed;
+  profiles: Packed;
+  profile_interval: number | null;
 }
 
 interface Series {
@@ -121,14 +125,23 @@ interface Row {
   verdict_baseline?: string;
   verdict_ensemble?: string;
   verdict_against?: string;
+  rounds_won?: number;
+  rounds_compared?: number;
+  // Pairs and profiles.
+  skill?: number;
+  skill_lower?: number;
+  skill_upper?: number;
+  verdict?: string;
+  // Profiles.
+  coverage?: number;
+  column?: string;
+  sentence?: string;
   // Pairs.
   compare_against?: string;
   mean_scores_ratio?: number;
   pval?: number;
   adj_pval?: number;
   n_overlap?: number;
-  beyond_doubt?: boolean;
-  without_correction?: boolean;
   // Calibration.
   quantile_level?: number;
   interval_range?: number;
@@ -149,6 +162,7 @@ interface Current {
   targetOutput: TargetOutput;
   view: View | undefined;
   detail: Tables<"pairs" | "horizon" | "location" | "forecast_date">;
+  profiles: Tables<"answers" | "horizon" | "location" | "season" | "trend" | "phase">;
   setTables: Tables<"coverage" | "pit" | "observed">;
   availabilityTables: Tables<"model" | "location">;
   ranking: Row[];
@@ -171,7 +185,7 @@ interface State {
   // The leaderboard.
   location?: string;
   horizon?: string;
-  // Performance, calibration, availability and the scorecard.
+  // Performance, calibration, availability, "When to trust" and the scorecard.
   lines?: string[];
   measure?: string;
   rows?: string;
@@ -192,6 +206,8 @@ interface State {
 interface Skill {
   skill: string;
   scaled: boolean;
+  /** The scale whose skill stands beside it. */
+  beside?: string | null;
 }
 
 /** The leaderboard of one location or horizon. */
@@ -281,6 +297,24 @@ interface Chart {
   marker?: { at: number; text: string };
   zoom?: (span: number[]) => void;
   height?: number;
+}
+
+interface Dot {
+  label: string;
+  value: number;
+  low?: number;
+  high?: number;
+  /** Hollow if false. */
+  isFirm?: boolean;
+  tip: string;
+}
+
+interface DotPlot {
+  /** For readers who cannot see it. */
+  name: string;
+  dots: Dot[];
+  axis: Axis;
+  guide: number;
 }
 
 interface Column {

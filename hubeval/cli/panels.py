@@ -12,6 +12,7 @@ from hubeval.output.result import TextPanel
 GAP = "  "
 SHORTEST_NAME = 12
 WIDEST_PROSE = 110
+USUAL_WIDTH = 80
 
 
 def draw_panels(panels: Sequence[TextPanel], caption: str) -> None:
@@ -34,6 +35,8 @@ def draw_panels(panels: Sequence[TextPanel], caption: str) -> None:
         console.print()
         for sentence in panel.sentences:
             prose(sentence, mark="- ")
+        for note in panel.notes:
+            prose(note, "dim", mark="  ")
         console.print()
     for text in caption.splitlines():
         prose(text, "dim")
@@ -48,22 +51,25 @@ def _widths(panel: TextPanel, room: int) -> list[int]:
     """The widths of the columns that fit. The second holds the models' names, which are cut to make room."""
     rows = [row for _, rows in panel.groups for row in rows]
     widths = [
-        max(cell_len(one_line(text)) for text in (*heading.split("\n"), *(row[i] for row in rows)))
+        max(cell_len(text) for text in (*heading.split("\n"), *(row[i] for row in rows)))
         for i, heading in enumerate(panel.headings)
     ]
+    widths[1] = max(cell_len(one_line(text)) for text in (panel.headings[1], *(row[1] for row in rows)))
 
     def taken(columns: int) -> int:
         return sum(widths[:columns]) + len(GAP) * (columns - 1)
 
     widths[1] = min(widths[1], max(SHORTEST_NAME, widths[1] + room - taken(panel.needed)))
     n_columns = panel.needed
-    while n_columns < len(widths) and taken(n_columns + 1) <= room:
+    most_columns = len(widths) if room > USUAL_WIDTH else len(widths) - panel.wide_only
+    while n_columns < most_columns and taken(n_columns + 1) <= room:
         n_columns += 1
     return widths[:n_columns]
 
 
 def _line(cells: Sequence[str], widths: Sequence[int]) -> str:
-    shown = [one_line(cell).rjust(width) for cell, width in zip(cells, widths, strict=False)]
+    """Only the names come from the hub. The spaces within other cells line up their figures."""
+    shown = [cell.rjust(width) for cell, width in zip(cells, widths, strict=False)]
     shown[1] = set_cell_size(_shortened(one_line(cells[1]), widths[1]), widths[1])
     return GAP.join(shown).rstrip()
 

@@ -23,20 +23,27 @@ MEMORY = 2
 # Every pair of models meets in every resample. So many of each are taken at a time, to fit the processor's cache.
 MODELS_AT_ONCE = 32
 RESAMPLES_AT_ONCE = 1024
+# Log skills that are closer than this differ only by rounding.
+EQUAL = 1e-11
+_SIGNS = np.array([[-1], [1]])
 
 Counts = NDArray[np.uint16]
 
 
 @dataclass(frozen=True)
 class Intervals:
-    """Each has a row of lower and a row of upper bounds, and one column a model: NaN where it has too few dates."""
+    """Bounds have a row of lower and a row of upper ones, and one column a model: NaN where it has too few dates."""
 
     skill: Floats
     scaled_skill: Floats
     rank: Floats
+    # For every two models, half the width of the interval for the difference of their log skills.
+    margins: Floats
 
 
-def intervals(tournament: Tournament, baseline: str | None, level: float, rounds: int, seed: int) -> Intervals:
+def intervals(
+    tournament: Tournament, baseline: str | None, level: float, rounds: int, seed: int, with_ranks: bool = True
+) -> Intervals:
     """From `rounds` resamples. The models compared get the intervals that they would have without the others."""
     of_compared = tournament.of_compared
     compared = tournament.compared
@@ -44,17 +51,29 @@ def intervals(tournament: Tournament, baseline: str | None, level: float, rounds
     days = np.unique(all_days[of_compared.possible])
     weights = block_weights(len(days), rounds, seed)
     compared_shifts = _shifts(of_compared, days, weights)
-    alone = _intervals(of_compared, baseline, level, days, weights, compared_shifts)
-    if of_compared is tournament:
-        return alone
-    shifts = _shifts(tournament, days, weights)
-    shifts[compared] = compared_shifts
-    together = _intervals(tournament, baseline, level, days, weights, shifts)
-    together.skill[:, compared] = alone.skill
-    together.rank[:, compared] = alone.rank
-    if baseline in of_compared.models:
-        together.scaled_skill[:, compared] = alone.scaled_skill
-    return together
+    skill, rank, margins = _intervals(of_compared, level, days, weights, compared_shifts, with_ranks)
+    if of_compared is not tournament:
+        skill_alone, rank_alone, margins_alone = skill, rank, margins
+        shifts = _shifts(tournament, days, weights)
+        shifts[compared] = compared_shifts
+        skill, rank, margins = _intervals(tournament, level, days, weights, shifts, with_ranks)
+        skill[:, compared] = skill_alone
+        rank[:, compared] = rank_alone
+        margins[np.ix_(compared, compared)] = margins_alone
+    return Intervals(skill, ratio_bounds(tournament, margins, baseline), rank, margins)
+
+
+def ratio_bounds(tournament: Tournament, margins: Floats, reference: str | None) -> Floats:
+    """The bounds of each model's skill divided by the reference's."""
+    if reference not in tournament.models:
+        return np.full((2, len(tournament.models)), np.nan)
+    at = tournament.models.index(reference)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        log_skill = np.log(tournament.skill)
+        gaps = log_skill - log_skill[at]
+    # Two models with the same scores may differ in a last digit, and would have an interval that misses 1.
+    gaps[np.abs(gaps) < EQUAL] = 0
+    return _around(np.exp(gaps + _SIGNS * margins[:, at]), tournament.scaled_skill(reference))
 
 
 def _measured(tournament: Tournament) -> Mask:
@@ -63,29 +82,27 @@ def _measured(tournament: Tournament) -> Mask:
 
 
 def _intervals(
-    tournament: Tournament, baseline: str | None, level: float, days: Indices, weights: Counts, shifts: Floats
-) -> Intervals:
+    tournament: Tournament, level: float, days: Indices, weights: Counts, shifts: Floats, with_ranks: bool
+) -> tuple[Floats, Floats, Floats]:
+    """The `skill`, `rank` and `margins` of `Intervals`."""
     n_models, n_resamples = shifts.shape
     with np.errstate(divide="ignore"):
         log_skill = np.log(tournament.skill)
     bias, freedom = _calibrations(tournament, np.isfinite(log_skill), days, weights)
     log_skill[np.isnan(bias)] = np.nan
 
-    signs = np.array([[-1], [1]])
     critical = critical_value(level, freedom)
-    bounds = np.exp(log_skill + signs * critical * np.sqrt(np.vecdot(shifts, shifts) / n_resamples / bias))
+    bounds = np.exp(log_skill + _SIGNS * critical * np.sqrt(np.vecdot(shifts, shifts) / n_resamples / bias))
 
     # The difference of two log skills is known no better than the less well known of the two.
     squares = mean_square_differences(shifts)
-    gaps = log_skill[:, None] - log_skill
     errors = np.sqrt(squares / np.minimum.outer(bias, bias))
-    scaled = np.full((2, n_models), np.nan)
-    if baseline in tournament.models:
-        base = tournament.models.index(baseline)
-        scaled = np.exp(gaps[:, base] + signs * np.maximum(critical, critical[base]) * errors[:, base])
-    ranks = _ranks(tournament, shifts, squares, _gap_pvalues(tournament, gaps, errors, freedom), level)
-    # exp(log(x)) may miss x by a last digit, and an interval must hold its estimate.
-    return Intervals(_around(bounds, tournament.skill), _around(scaled, tournament.scaled_skill(baseline)), ranks)
+    ranks = np.full((2, n_models), np.nan)
+    if with_ranks:
+        gaps = log_skill[:, None] - log_skill
+        ranks = _ranks(tournament, shifts, squares, _gap_pvalues(tournament, gaps, errors, freedom), level)
+    margins = np.maximum.outer(critical, critical) * errors
+    return _around(bounds, tournament.skill), ranks, margins
 
 
 def _calibrations(tournament: Tournament, has_skill: Mask, days: Indices, weights: Counts) -> tuple[Floats, Floats]:
@@ -108,7 +125,7 @@ def _calibrations(tournament: Tournament, has_skill: Mask, days: Indices, weight
 def _gap_pvalues(tournament: Tournament, gaps: Floats, errors: Floats, freedom: Floats) -> Floats:
     """Of the difference between each measured model's log skill and every other's. Other models' rows are NaN."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        statistics = np.where(np.abs(gaps) < 1e-11, 0, gaps / errors)
+        statistics = np.where(np.abs(gaps) < EQUAL, 0, gaps / errors)
     pair_freedom = np.minimum.outer(freedom, freedom)
     pvalues = np.full(gaps.shape, np.nan)
     measured = np.flatnonzero(_measured(tournament))
@@ -232,4 +249,5 @@ def _largest_moves(shifts: Floats, model: int, others: Indices, spreads: Floats)
 
 
 def _around(bounds: Floats, estimate: Floats) -> Floats:
+    """exp(log(x)) may miss x by a last digit, and an interval must hold its estimate."""
     return np.array([np.minimum(bounds[0], estimate), np.maximum(bounds[1], estimate)])

@@ -1,6 +1,7 @@
-"""Whether each model is better or worse than one reference, by a significance test."""
+"""Whether each model is better or worse than one reference: by an interval, or by a significance test."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -8,6 +9,33 @@ import polars as pl
 from hubeval.compare.adjustment import ADJUSTMENTS
 from hubeval.compare.pairs import PValues, Test, pvalues
 from hubeval.compare.tournament import Tournament
+
+BETTER, WORSE, UNCLEAR = "better", "worse", "unclear"
+
+
+class Comparison(NamedTuple):
+    """One model's skill divided by another's. Without an interval, it has no verdict either."""
+
+    skill: float
+    lower: float | None = None
+    upper: float | None = None
+    verdict: str | None = None
+
+    @property
+    def is_clear(self) -> bool:
+        return self.verdict in (BETTER, WORSE)
+
+
+def read_off(lower: pl.Expr, upper: pl.Expr) -> pl.Expr:
+    """The verdict of an interval for a ratio of skills. Null where there is no interval."""
+    return (
+        pl.when(upper < 1)
+        .then(pl.lit(BETTER))
+        .when(lower > 1)
+        .then(pl.lit(WORSE))
+        .when(lower.is_not_null() & upper.is_not_null())
+        .then(pl.lit(UNCLEAR))
+    )
 
 
 def verdicts(tournament: Tournament, reference: str, test: Test, adjust: str, alpha: float) -> pl.DataFrame:
@@ -26,7 +54,7 @@ def verdicts(tournament: Tournament, reference: str, test: Test, adjust: str, al
         adjusted = tests.adjusted[:, at]
         decided = tests.decided(alpha)[:, at]
         ratios = tournament.ratios[:, at]
-    words = np.where(decided, np.where(ratios < 1, "better", "worse"), "unclear")
+    words = np.where(decided, np.where(ratios < 1, BETTER, WORSE), UNCLEAR)
     table = pl.DataFrame({"model": tournament.models, "verdict": words, "pval": raw, "adj_pval": adjusted})
     return table.fill_nan(None).with_columns(verdict=pl.when(pl.col("pval").is_not_null()).then("verdict"))
 

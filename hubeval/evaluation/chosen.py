@@ -1,16 +1,12 @@
-"""Which of an evaluation's leaderboards the `leaderboard` step shows, and their one table."""
+"""Which of an evaluation's leaderboards the `leaderboard` step shows."""
 
 from collections.abc import Sequence
 
-import polars as pl
-
-from hubeval.compare.pairwise import skill_names
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
-from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.own_sets import EVERY_SET
 from hubeval.query.output_types import models_without, output_types_in, ranked_output_type
-from hubeval.schema.columns import OUTPUT_TYPES, coverage_percent
+from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.settings import Settings
@@ -105,27 +101,3 @@ def _asked_among(sets: Sequence[EvalSet], asked: Sequence[str]) -> list[EvalSet]
     if not asked:
         return list(sets[:1])
     return [eval_set for eval_set in sets if EVERY_SET in asked or eval_set.name in asked]
-
-
-def joint_table(leaderboards: Sequence[Leaderboard]) -> pl.DataFrame:
-    return pl.concat(map(_labelled_rows, leaderboards), how="diagonal_relaxed")
-
-
-def _labelled_rows(leaderboard: Leaderboard) -> pl.DataFrame:
-    plan = leaderboard.plan
-    relative, scaled = skill_names(plan.metric)
-    return leaderboard.table.select(
-        pl.lit(leaderboard.eval_set.name).alias("eval_set"),
-        pl.lit(plan.target).alias("target_type"),
-        *("model", "rank", "share", "n", plan.metric),
-        *(scaled, f"{scaled}_lower", f"{scaled}_upper"),
-        *(name for name in plan.metrics if coverage_percent(name)),
-        pl.selectors.starts_with("verdict_"),
-        pl.selectors.starts_with("pval_", "adj_pval_"),
-        "standardised_rank",
-        *(relative, f"{relative}_lower", f"{relative}_upper"),
-        *("rank_lower", "rank_upper", "in_confidence_set", "status", "would_rank"),
-        output_type=pl.lit(plan.output_type),
-        scale=pl.lit(leaderboard.scale),
-        log_offset=pl.lit(plan.offset if leaderboard.scale == "log" else None, pl.Float64),
-    )

@@ -8,6 +8,7 @@ from itertools import product
 
 import polars as pl
 
+from hubeval.compare.timeline import date_column
 from hubeval.query.location_names import display_names
 from hubeval.query.places import total_locations
 from hubeval.query.seasons import Seasons, seasons
@@ -36,6 +37,12 @@ class HubShape:
     @cached_property
     def seasons(self) -> Seasons:
         return seasons(self.store)
+
+    @property
+    def season_column(self) -> pl.Expr:
+        """Each round's season, where the forecasts have dates."""
+        dates = pl.col(str(date_column(self.store.unit)))
+        return dates.replace_strict(self.seasons.labels, default=None, return_dtype=pl.String)
 
     @cached_property
     def totals(self) -> list[str]:
@@ -134,7 +141,7 @@ def _seasons(hub: HubShape, rows: pl.DataFrame) -> list[EvalSet]:
         return [EvalSet("")]
     rows = _distinct(rows, "model", "forecast_date", "season")
     if "season" not in rows.columns:
-        rows = rows.with_columns(season=_DAY.replace_strict(hub.seasons.labels, default=None, return_dtype=pl.String))
+        rows = rows.with_columns(season=hub.season_column)
     if rows["season"].has_nulls():
         return [EvalSet("")]
     rounds = rows.group_by("season", _DAY).agg(shared=pl.col("model").n_unique() >= min(2, rows["model"].n_unique()))

@@ -64,8 +64,22 @@ class ScoredTarget:
             loaded[scale] = needed.drop("target_type").collect().with_columns(target).lazy()
         return replace(self, scores=loaded)
 
+    def only(self, scale: str) -> "ScoredTarget":
+        return replace(self, scores={scale: self.scores[scale]})
+
     def leaderboard(self, eval_set: EvalSet, scale: str) -> Leaderboard | None:
         return rank(self.scores[scale], self.plan, eval_set, scale)
+
+    def leaderboard_beside(self, eval_set: EvalSet, scale: str) -> Leaderboard | None:
+        """With only what is shown beside another scale: skills, ranks and verdicts. None if there are none."""
+        if scale not in self.scores:
+            return None
+        uncertainty = self.plan.uncertainty
+        if not uncertainty.test_decides:
+            uncertainty = replace(uncertainty, test="none")
+        plan = replace(self.plan, metrics=[self.plan.metric], uncertainty=uncertainty)
+        leaderboard = rank(self.scores[scale], plan, eval_set, scale)
+        return leaderboard if leaderboard and leaderboard.is_ranked else None
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,26 @@
 """What `rank` gives. Each of its tables is worked out when it is first asked for."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 import polars as pl
 
-from hubeval.compare.bootstrap import intervals
+from hubeval.compare.bootstrap import Intervals
 from hubeval.compare.pairwise import ranking_table, skill_names, skill_table
 from hubeval.compare.standardised_rank import mean_standardised_rank
 from hubeval.compare.summary import summary_table
 from hubeval.compare.tournament import Tournament
+from hubeval.compare.wins import win_table
 from hubeval.errors import DataError
-from hubeval.evaluation import pair_tests, parts, skill_findings
+from hubeval.evaluation import comparisons, pair_tests, parts, skill_findings
 from hubeval.evaluation.eligibility import REGULAR, STATUSES, Eligibility, below_given_share, marking, too_sparse
 from hubeval.evaluation.plan import EvalPlan, Preset
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.findings import Finding
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class Leaderboard:
     eligibility: Eligibility
     _tournament: Tournament | None
     # Not `cached_property`, which in Python 3.11 lets only one thread at a time work on any leaderboard.
-    _tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+    _worked_out: dict[str, Any] = field(default_factory=dict)
 
     @property
     def is_ranked(self) -> bool:
@@ -95,27 +99,23 @@ class Leaderboard:
 
         Here a model that is not regular has the rank that it would take.
         """
-        if "ranking" not in self._tables:
-            self._tables["ranking"] = self._ranking()
-        return self._tables["ranking"]
+        return self._once("ranking", self._ranking)
 
     @property
     def table(self) -> pl.DataFrame:
-        """`ranking` in rank order, with each model's status, standardised rank, verdicts and other mean scores.
+        """`ranking` in rank order, with each model's status, standardised rank, verdicts, wins and mean scores.
 
         Only regular models have a `rank` here. The others have `would_rank`.
         """
-        if "table" not in self._tables:
-            self._tables["table"] = self._table()
-        return self._tables["table"]
+        return self._once("table", self._table)
 
     @property
     def regular(self) -> pl.DataFrame:
         return self.table.filter(status=REGULAR)
 
-    @property
-    def tested(self) -> bool:
-        return any(self.table[f"verdict_{role}"].count() for role in self.references)
+    def against(self, reference: str | None) -> pl.DataFrame:
+        """Each `model`'s `skill` divided by the reference's, with its bounds and `verdict`, by the models' names."""
+        return comparisons.against(self.tournament, self.plan, self._intervals, reference)
 
     def order(self) -> ModelOrder:
         everyone = self.eligibility.everyone
@@ -137,18 +137,22 @@ class Leaderboard:
         The column is one of the unit, or `inferred` works it out from those.
         """
         skills = parts.skills_by(self.tournament, self.plan, [column], inferred)
-        return parts.with_means(self.rows, column, means, skills)
+        return parts.with_means(self.rows.with_columns(inferred), column, means, skills)
 
     def skills_by(self, columns: Sequence[str]) -> tuple[pl.DataFrame, list[Finding]]:
         """Only the skills of `by`, for any number of columns of the unit; and the findings of any of the parts."""
         return parts.skills_and_findings_by(self.tournament, self.plan, columns)
 
-    def reranked_by(self, column: str, means: Sequence[str]) -> pl.DataFrame:
-        """For each value of the column, the `table` that those forecasts alone would get, without intervals and tests.
+    def reranked_by(
+        self, column: str, means: Sequence[str], inferred: Sequence[pl.Expr] = (), judged: bool = False
+    ) -> pl.DataFrame:
+        """For each value of the column, the ranks and skills that those forecasts alone would get.
 
-        Each value has its own regular models. Where none has the minimum share, no model has a skill.
+        Each value has its own regular models. Where none has the minimum share, no model has a skill. If `judged`, it
+        also has the intervals of the scaled skill, and `verdict_baseline`.
         """
-        table = parts.with_means(self.rows, column, means, parts.rankings_by(self.tournament, self.plan, column))
+        rankings = parts.rankings_by(self.tournament, self.plan, column, inferred, judged)
+        table = parts.with_means(self.rows.with_columns(inferred), column, means, rankings)
         return _in_rank_order(table, self.plan.metric, [column])
 
     def pairs(
@@ -164,18 +168,22 @@ class Leaderboard:
         return pair_tests.pairs(tournament, self.plan, against, average_over)
 
     def pair_verdicts(self) -> pl.DataFrame:
-        """The ratios of all that share a forecast, and for two regular models the verdict that `--against` gives."""
-        return pair_tests.pair_verdicts(self.tournament, self.plan)
+        """The ratios of all that share a forecast, and for two regular models the verdict that `against` gives."""
+        return comparisons.all_pairs(self.tournament, self.plan, self._intervals)
+
+    def _once(self, name: str, work_out: Callable[[], Value]) -> Value:
+        if name not in self._worked_out:
+            self._worked_out[name] = work_out()
+        value: Value = self._worked_out[name]
+        return value
+
+    @property
+    def _intervals(self) -> Intervals | None:
+        return self._once("intervals", lambda: comparisons.intervals_of(self.tournament, self.plan))
 
     def _ranking(self) -> pl.DataFrame:
         plan = self.plan
-        uncertainty = plan.uncertainty
-        bounds = None
-        if uncertainty.level is not None:
-            bounds = intervals(
-                self.tournament, plan.baseline, uncertainty.level, uncertainty.resamples, uncertainty.seed
-            )
-        table = ranking_table(self.tournament, plan.metric, plan.baseline, bounds)
+        table = ranking_table(self.tournament, plan.metric, plan.baseline, self._intervals)
         if plan.preset is Preset.HUB:
             # A hub counts only the usual tasks.
             table = table.with_columns(pl.Series("share", self.eligibility.shares))
@@ -188,14 +196,24 @@ class Leaderboard:
             pl.Series("status", [statuses[model] for model in self.tournament.models]),
             pl.Series("standardised_rank", mean_standardised_rank(self.tournament), nan_to_null=True),
         )
-        references = self.references
         for role in plan.references:
-            verdicts = pair_tests.verdicts_against(self.tournament, references.get(role), plan.uncertainty)
-            table = table.hstack(verdicts.drop("model").select(pl.all().name.suffix(f"_{role}")))
+            table = table.hstack(self._columns_against(role))
+        table = table.hstack(win_table(self.tournament, plan.baseline))
         means = summary_table(self.rows, ["model"], plan.metrics or [plan.metric], ["mean"]).drop("n")
         table = _in_rank_order(table.drop(plan.metric).join(means, on="model"), plan.metric)
         rank_interval = pl.selectors.by_name("rank_lower", "rank_upper", "in_confidence_set", require_all=False)
         return table.with_columns(pl.when(pl.col("status") == REGULAR).then(rank_interval))
+
+    def _columns_against(self, role: str) -> pl.DataFrame:
+        reference = self.references.get(role)
+        compared = self.against(reference)
+        pvalues = pair_tests.verdicts_against(self.tournament, reference, self.plan.uncertainty)
+        columns = compared.select("verdict").hstack(pvalues.select("pval", "adj_pval"))
+        columns = columns.select(pl.all().name.suffix(f"_{role}"))
+        if role == "baseline":
+            # The skill against the baseline is the scaled skill, which `ranking` has.
+            return columns
+        return columns.hstack(compared.select(pl.col(comparisons.with_bounds("skill")).name.prefix(f"{role}_")))
 
 
 def no_model_qualifies(leaderboards: Sequence[Leaderboard]) -> DataError:

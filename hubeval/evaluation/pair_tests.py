@@ -1,4 +1,4 @@
-"""A leaderboard's models two at a time: ratios, p-values and verdicts."""
+"""A leaderboard's models two at a time: ratios, p-values, and the verdicts of a test."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,15 +7,15 @@ import polars as pl
 
 from hubeval.compare.adjustment import ADJUSTMENTS
 from hubeval.compare.pairs import Test, pvalues
-from hubeval.compare.pairwise import pair_table, skill_names
+from hubeval.compare.pairwise import pair_table
 from hubeval.compare.significance import BLOCK_TESTS, significance_test
 from hubeval.compare.tournament import Tournament
-from hubeval.compare.verdicts import against_each, verdicts
+from hubeval.compare.verdicts import BETTER, UNCLEAR, WORSE, against_each, verdicts
 from hubeval.evaluation.plan import EvalPlan, Uncertainty
 from hubeval.schema.findings import Finding
 from hubeval.wording.findings import rankings
 
-# "Beyond doubt" is an adjusted p-value of at most this.
+# Where a test decides, a difference is clear if its adjusted p-value is at most this.
 ALPHA = 0.05
 
 
@@ -66,27 +66,19 @@ def about_untested(pairs: pl.DataFrame, test: str) -> list[Finding]:
     return findings
 
 
-def pair_verdicts(tournament: Tournament, plan: EvalPlan) -> pl.DataFrame:
-    """Each model's column is corrected by itself.
+def tests_against_each(tournament: Tournament, plan: EvalPlan) -> pl.DataFrame:
+    """The `verdicts_against` each regular model in turn, which is `compare_against`. Untested pairs have no row.
 
     One correction over all pairs would find next to nothing among many models, and would contradict the leaderboard.
     """
-    table = pair_table(tournament, plan.metric, None).drop("pval", "adj_pval", *skill_names(plan.metric))
-    table = table.filter(pl.col("n_overlap") > 0, pl.col("model") != pl.col("compare_against"))
-    test = _test(plan.uncertainty)
-    if not test:
-        return table
     regular = tournament.of_compared
-    tested = against_each(regular, test, plan.uncertainty.adjust)
-    results = pair_table(regular, plan.metric, None, tested).select(
-        "model",
-        "compare_against",
-        "pval",
-        "adj_pval",
-        beyond_doubt=tested.decided(ALPHA).ravel(),
-        without_correction=tested._replace(adjusted=tested.raw).decided(ALPHA).ravel(),
-    )
-    return table.join(results.drop_nulls("pval"), on=["model", "compare_against"], how="left", maintain_order="left")
+    test = _test(plan.uncertainty)
+    tested = against_each(regular, test, plan.uncertainty.adjust) if test else None
+    decided = pl.lit(pl.Series(tested.decided(ALPHA).ravel()) if tested else False)
+    ahead = pl.col("mean_scores_ratio") < 1
+    verdict = pl.when(~decided).then(pl.lit(UNCLEAR)).when(ahead).then(pl.lit(BETTER)).otherwise(pl.lit(WORSE))
+    table = pair_table(regular, plan.metric, None, tested)
+    return table.select("model", "compare_against", "pval", "adj_pval", verdict=verdict).drop_nulls("pval")
 
 
 def verdicts_against(tournament: Tournament, reference: str | None, uncertainty: Uncertainty) -> pl.DataFrame:
@@ -101,7 +93,7 @@ def verdicts_against(tournament: Tournament, reference: str | None, uncertainty:
     among_all = pl.Series(ADJUSTMENTS[uncertainty.adjust](table["pval"].to_numpy()), nan_to_null=True)
     is_regular = pl.Series(tournament.compared)
     adjusted = pl.when(is_regular).then("adj_pval").otherwise(pl.max_horizontal("adj_pval", among_all))
-    verdict = pl.when(adjusted > ALPHA).then(pl.lit("unclear")).otherwise("verdict")
+    verdict = pl.when(adjusted > ALPHA).then(pl.lit(UNCLEAR)).otherwise("verdict")
     return table.with_columns(verdict=verdict, adj_pval=adjusted)
 
 

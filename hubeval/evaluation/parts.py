@@ -11,7 +11,7 @@ from hubeval.compare.pairwise import skill_names
 from hubeval.compare.standardised_rank import mean_standardised_rank
 from hubeval.compare.summary import summary_table
 from hubeval.compare.tournament import Tournament, number_rows
-from hubeval.evaluation import skill_findings
+from hubeval.evaluation import comparisons, skill_findings
 from hubeval.evaluation.eligibility import eligibility_in_part
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.schema.findings import Finding
@@ -41,21 +41,36 @@ def skills_and_findings_by(
     return table, list(dict.fromkeys(findings))
 
 
-def rankings_by(tournament: Tournament, plan: EvalPlan, column: str) -> pl.DataFrame:
-    """Who is eligible is decided afresh in each part."""
+def rankings_by(
+    tournament: Tournament, plan: EvalPlan, column: str, inferred: Sequence[pl.Expr] = (), judged: bool = False
+) -> pl.DataFrame:
+    """Who is eligible is decided afresh in each part. If `judged`, scaled skills get intervals and verdicts."""
+    if inferred:
+        tournament = replace(tournament, tasks=tournament.tasks.with_columns(inferred))
+    _, scaled = skill_names(plan.metric)
+    _, lower, upper = comparisons.with_bounds(scaled)
 
     def figures(part: Tournament) -> dict[str, Any]:
         decided = eligibility_in_part(part, plan)
         columns: dict[str, Any] = {"status": decided.statuses, "share": decided.shares}
+        missing = np.full(len(part.models), np.nan)
+        if judged:
+            columns |= {lower: missing, upper: missing, "verdict_baseline": [""] * len(part.models)}
         if decided.tournament is None:
-            names = (*skill_names(plan.metric), "rank", "standardised_rank")
-            return columns | dict.fromkeys(names, np.full(len(part.models), np.nan))
+            return columns | dict.fromkeys((*skill_names(plan.metric), "rank", "standardised_rank"), missing)
         columns |= _skills(decided.tournament, plan)
         columns["rank"] = decided.tournament.rank
         columns["standardised_rank"] = mean_standardised_rank(decided.tournament)
+        if judged and plan.baseline in part.models:
+            bounds = comparisons.intervals_of(decided.tournament, plan, with_ranks=False)
+            compared = comparisons.against(decided.tournament, plan, bounds, plan.baseline)
+            columns[lower] = compared["skill_lower"].to_numpy()
+            columns[upper] = compared["skill_upper"].to_numpy()
+            columns["verdict_baseline"] = compared["verdict"].fill_null("").to_list()
         return columns
 
-    return _in_parts(tournament, [column], figures).with_columns(pl.col("rank").cast(pl.UInt32))
+    table = _in_parts(tournament, [column], figures, with_tasks=judged).with_columns(pl.col("rank").cast(pl.UInt32))
+    return table.with_columns(pl.col("verdict_baseline").replace("", None)) if judged else table
 
 
 def with_means(rows: pl.DataFrame, column: str, means: Sequence[str], figures: pl.DataFrame) -> pl.DataFrame:
@@ -69,13 +84,18 @@ def _skills(part: Tournament, plan: EvalPlan) -> dict[str, Any]:
     return {relative: part.skill, scaled: part.scaled_skill(plan.baseline)}
 
 
-def _in_parts(tournament: Tournament, columns: Sequence[str], figures: Figures) -> pl.DataFrame:
-    """A row for each combination of the columns, and each model that has a score there."""
+def _in_parts(
+    tournament: Tournament, columns: Sequence[str], figures: Figures, with_tasks: bool = False
+) -> pl.DataFrame:
+    """A row for each combination of the columns, and each model that has a score there.
+
+    Parts are quicker to cut without their tasks' labels, which only intervals need.
+    """
     part_numbers, example_tasks = number_rows(tournament.tasks, columns)
-    unlabelled = replace(tournament, tasks=pl.DataFrame())
+    whole = tournament if with_tasks else replace(tournament, tasks=pl.DataFrame())
     by_part = []
     for number in range(len(example_tasks)):
-        part = unlabelled.on(part_numbers == number)
+        part = whole.on(part_numbers == number)
         part = part.only(part.has_score.sum(axis=1) > 0)
         by_part.append({"model": np.array(part.models, str), **figures(part)})
     # The parts are joined as arrays, because a frame for each would be slow.

@@ -20,7 +20,7 @@ class Preset(Enum):
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """How intervals and p-values are made."""
+    """How intervals, p-values and verdicts are made."""
 
     # The level of the intervals, or None for no intervals.
     level: float | None = None
@@ -29,6 +29,8 @@ class Uncertainty:
     seed: int = 0
     test: str = "none"
     adjust: str = "holm"
+    # Whether verdicts come from the test. Otherwise they are read off the intervals.
+    test_decides: bool = False
 
 
 # No intervals and no tests.
@@ -45,7 +47,7 @@ class EvalPlan:
     # The columns that identify a task. Two models are compared on the tasks that both forecast.
     unit: Sequence[str]
     baseline: str | None = None
-    # The hub's ensemble, and one more model that the others are tested against.
+    # The hub's ensemble, and one more model that the others are compared with.
     ensemble: str | None = None
     against: str | None = None
     # They are measured against the hub's models, and move none of those models' figures.
@@ -78,7 +80,7 @@ class EvalPlan:
 
     @property
     def references(self) -> dict[str, str | None]:
-        """The models that the others are tested against, by their role."""
+        """The models that the others are compared with, by their role."""
         references = {"baseline": self.baseline, "ensemble": self.ensemble}
         if self.against:
             references["against"] = self.against

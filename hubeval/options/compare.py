@@ -132,7 +132,7 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions
         metavar="LEVEL",
         group=OptionGroup.TESTS,
         help="With --ranking: add intervals for skill and rank at this level, such as 0.9, "
-        "and mark the models that may be the best.",
+        "and mark the models that no other clearly beats.",
     )
     test: TestName = option(
         "wilcoxon",

@@ -38,18 +38,21 @@ class RankingOptions(DrawingOptions):
         None,
         metavar="MODEL",
         group=OptionGroup.MODELS,
-        help="The ensemble that models are tested against, or none. Default: the hub's own.",
+        help="The ensemble that models are compared with, or none. Default: the hub's own.",
     )
     against: str | None = option(
-        None, metavar="MODEL", group=OptionGroup.MODELS, help="Also test every model against this one."
+        None, metavar="MODEL", group=OptionGroup.MODELS, help="Also compare every model with this one."
     )
-    test: TestName = option(
-        "scaled-block",
+    test: TestName | None = option(
+        None,
         group=OptionGroup.TESTS,
-        help="The test of whether two models differ; see `hubeval pairwise --help`.",
+        help="Take the verdicts from this test, and not from the intervals; see `hubeval pairwise --help`. The "
+        "p-values are by default those of scaled-block.",
     )
-    adjust: Adjustment = option(
-        "holm", group=OptionGroup.TESTS, help="How p-values are adjusted for testing many models against one."
+    adjust: Adjustment | None = option(
+        None,
+        group=OptionGroup.TESTS,
+        help="How p-values are adjusted for many models, by default holm. This too takes the verdicts from the test.",
     )
     recent: int = option(10, minimum=1, group=OptionGroup.EVAL_SETS, help="The number of rounds in the recent set.")
 
@@ -57,12 +60,17 @@ class RankingOptions(DrawingOptions):
         super().check()
         check_ratio_metric(self.metric)
 
+
+class VerdictOptions(RankingOptions):
+    """Options of a step that gives a leaderboard's verdict."""
+
     def may_use_log(self) -> bool:
-        return not self.scale or super().may_use_log()
+        """The log scale's figures stand beside those of any other."""
+        return True
 
 
-class LeaderboardOptions(RankingOptions, TableOptions):
-    """Rank each target's models, and test them against the baseline and the ensemble.
+class LeaderboardOptions(VerdictOptions, TableOptions):
+    """Rank each target's models, and say which clearly beat the baseline and the ensemble.
 
     Seasons are ranked separately, and so are regions and their total. Models with few forecasts are listed as
     provisional.
@@ -75,7 +83,7 @@ class LeaderboardOptions(RankingOptions, TableOptions):
     )
 
 
-class ReportOptions(RankingOptions, JobsOptions):
+class ReportOptions(VerdictOptions, JobsOptions):
     """Write the whole evaluation as one HTML page that works offline.
 
     It holds every target, output type and evaluation set that is chosen. Without --scale, the reader can switch between

@@ -37,6 +37,10 @@ class TextPanel:
     sentences: Sequence[str]
     # How many columns, from the left, are always drawn. To make room, the names in the second one are cut short.
     needed: int
+    # How many columns, from the right, are drawn only on a terminal that is wider than usual.
+    wide_only: int = 0
+    # In small print, below the sentences.
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ class Result:
     def sentences(self) -> list[str]:
         """For each of its panels and its children's: the title, and below it the sentences."""
         panels = (panel for result in (self, *self.children) for panel in result.panels)
-        return ["\n  ".join([f"{panel.title}:", *panel.sentences]) for panel in panels]
+        return ["\n  ".join([f"{panel.title}:", *panel.sentences, *panel.notes]) for panel in panels]
 
     @property
     def rows(self) -> pl.DataFrame | Pieces | None:

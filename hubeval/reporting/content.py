@@ -21,10 +21,12 @@ class View:
     last: date | None
     rounds: int
     forecasts: int
-    # The regular models by rank, then the others; what that shows; and how firm it is.
+    # The regular models by rank, then the others; what that shows; and any further caveats.
     leaderboard: pl.DataFrame
     verdict: list[str]
     checks: list[str]
+    # The scale of the leaderboard's columns `beside_skill`, `beside_verdict` and `beside_rank`, if it has them.
+    beside: str | None
     # The column to show as skill, and whether it is scaled by the baseline's.
     skill: str
     scaled: bool
@@ -36,6 +38,10 @@ class View:
     part_command: str
     # `pairs`, the leaderboards by `horizon` and by `location`, and the scores by `forecast_date`.
     tables: str
+    # Each model's results by `horizon`, `trend`, `phase`, `location` and `season`, and the `answers` that they give.
+    profiles: str
+    # The central interval whose coverage those have, in per cent.
+    profile_interval: int | None
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,8 @@ class TargetOutput:
     headline: list[str] = field(default_factory=list)
     metrics: list[str] = field(default_factory=list)
     baseline: str | None = None
+    # For `trend` and `phase`: how it was worked out, or why it could not be.
+    label_notes: dict[str, str] = field(default_factory=dict)
     views: list[View] = field(default_factory=list)
     # By scale, how many forecasts have a score, in any evaluation set or in none.
     scored: dict[str, int] = field(default_factory=dict)
@@ -113,8 +121,8 @@ class Report:
     # Each location's code and name.
     locations: list[tuple[str, str]]
     ci: float
-    # What "beyond doubt" means. Empty without a test.
-    test: str
+    # What makes a difference clear. Empty if there are no verdicts.
+    rule: str
     # What became of the store's forecasts, and why some were not chosen.
     account: pl.DataFrame
     left_out: list[str]

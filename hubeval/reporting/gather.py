@@ -8,7 +8,7 @@ import polars as pl
 
 from hubeval.errors import some
 from hubeval.evaluation.evaluation import Evaluation
-from hubeval.evaluation.pair_tests import ALPHA
+from hubeval.evaluation.verdict import scale_beside, verdict_rule
 from hubeval.options.ranking import ReportOptions
 from hubeval.parallel.processes import Processes
 from hubeval.plots.curves import CURVED_TYPES
@@ -31,7 +31,6 @@ from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.version import __version__
-from hubeval.wording.findings import verdicts
 
 # With fewer to rank, starting a worker process takes longer than it saves.
 MANY_FORECASTS = 50_000
@@ -91,7 +90,7 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
         derived=selection.derived_models,
         locations=sorted((code, name) for code, name in evaluation.hub.place_names.items() if code in locations),
         ci=options.ci,
-        test="" if options.test == "none" else verdicts.how_tested(options.test, options.adjust, ALPHA).sentence,
+        rule="" if options.test == "none" else verdict_rule(evaluation.choices.uncertainty).sentence,
         account=provenance.account(store, target_outputs, sizes),
         warnings=[PageWarning(finding.sentence, finding.targets) for finding in warnings_for(selection)],
         left_out=sentences(provenance.left_out(selection, options)),
@@ -107,7 +106,8 @@ def _target_outputs(
     with Processes(fill_views.__module__, options.jobs) as processes:
         if sum(forecasts.n_observed for forecasts in selected) > MANY_FORECASTS:
             processes.start_for(3 * len(selected))
-        drafts, plans = _plan_rankings(evaluation, selected, options)
+        truth = SharedTruth(evaluation.selection.store)
+        drafts, plans = _plan_rankings(evaluation, selected, options, truth)
         tables = fill_views(evaluation, plans, processes)
     # Where any has scores, those without are left empty.
     offered = [draft for draft in drafts if draft.target_output.views] or drafts
@@ -115,7 +115,6 @@ def _target_outputs(
         output_type: sum(draft.forecasts.n_forecasts for draft in offered if draft.forecasts.output_type == output_type)
         for output_type in CURVED_TYPES
     }
-    truth = SharedTruth(evaluation.selection.store)
     for draft in offered:
         room = room_for(draft.target_output.output_type, n_curves)
         fill_forecasts(evaluation, draft.target_output, draft.sets, draft.forecasts.parts, truth, room)
@@ -123,12 +122,13 @@ def _target_outputs(
 
 
 def _plan_rankings(
-    evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions
+    evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions, truth: SharedTruth
 ) -> tuple[list[OutputDraft], list[RankingPlan]]:
     """A draft for every target and output type, and a plan for each that has scores."""
     about = evaluation.selection.store.about
     titles = target_titles(about, {forecasts.target for forecasts in selected})
-    single_scores = _scores(evaluation, options)
+    offered = _offered_scales(evaluation.selection, options)
+    single_scores = _scores(evaluation, offered)
     composed = [_composed(evaluation.selection, name) for name in evaluation.composed if evaluation.covers(name)]
     composition_scores = evaluation.composition_scores() if composed else None
     drafts = []
@@ -139,21 +139,26 @@ def _plan_rankings(
         scored = composition_scores if forecasts.output_type == SHARES else single_scores
         target = evaluation.scored_target(scored, name, forecasts.output_type) if scored else None
         sets = []
-        if target:
-            plan = RankingPlan.of(evaluation, target_output, target)
+        scales = [scale for scale in target.plan.scales if scale in offered] if target else []
+        if target and scales:
+            plan = RankingPlan.of(evaluation, target_output, target, scales, truth)
             plans.append(plan)
             sets = plan.shown
         drafts.append(OutputDraft(target_output, forecasts, sets))
     return drafts, plans
 
 
-def _scores(evaluation: Evaluation, options: ReportOptions) -> Scored | None:
-    """Of every output type and scale. A hub that waits for its first observation has none, and still gets a report."""
+def _offered_scales(selection: Selection, options: ReportOptions) -> list[str]:
+    usual = {"natural", "log", *selection.store.manifest.scoring.get("scale", [])}
+    return list(options.scale) or [scale for scale in SCALES if scale in usual or selection.score_conditions]
+
+
+def _scores(evaluation: Evaluation, offered: list[str]) -> Scored | None:
+    """Of every output type. A hub that waits for its first observation has none, and still gets a report."""
     selection = evaluation.selection
     if not any(part.scoreable for part in selection.parts):
         return None
-    usual = {"natural", "log", *selection.store.manifest.scoring.get("scale", [])}
-    scales = options.scale or [scale for scale in SCALES if scale in usual or selection.score_conditions]
+    scales = list(dict.fromkeys([*offered, *map(scale_beside, offered)]))
     return evaluation.scores(scales, selection.output_types)
 
 

@@ -15,8 +15,8 @@ from hubeval.wording import glossary, labels
 # They share one scope, and each may use at once what the earlier ones define.
 SCRIPTS = (
     *("data", "state", "elements", "format", "colours", "tables", "axes", "chart", "models"),
-    *("ranking_table", "leaderboard", "metric_chart", "performance", "calibration", "pairwise", "availability"),
-    *("forecast_chart", "forecast_time", "viewer", "scorecard", "about", "navigation", "main"),
+    *("ranking_table", "leaderboard", "dot_plot", "trust", "metric_chart", "performance", "calibration", "pairwise"),
+    *("availability", "forecast_chart", "forecast_time", "viewer", "scorecard", "about", "navigation", "main"),
 )
 STYLES = ("page", "tables", "charts", "small_screens")
 
@@ -63,7 +63,7 @@ def _terms(report: Report) -> list[tuple[str, str]]:
         unused.add("PIT")
     if not report.derived:
         unused.add("Derived model")
-    terms = glossary.terms(report.ci, report.test)
+    terms = glossary.terms(report.ci, report.rule)
     return [(term, text) for term, text in terms.items() if text and term not in unused]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from hubeval.evaluation.leaderboard import Leaderboard
+from hubeval.evaluation.summary import LeaderboardSummary
 from hubeval.notices import one_line
 from hubeval.options.ranking import RankingOptions
 from hubeval.query.hub_models import likeliest_baselines, likeliest_ensembles
@@ -49,7 +49,7 @@ class Draft:
             exclude_unscored=any("unscored" in source.tables for source in store.ingested),
         )
 
-    def text(self, leaderboards: Sequence[Leaderboard] = ()) -> str:
+    def text(self, leaderboards: Sequence[LeaderboardSummary] = ()) -> str:
         lines = [
             "# Written by `hubeval evaluate`. Edit it as you like: it is never written anew. Paths are relative to it.",
             "# To refresh the results, from cron too: hubeval run -q hubeval.yaml",
@@ -82,27 +82,25 @@ class Draft:
     def _ranking(self) -> Iterator[str]:
         yield from ("# For both the leaderboard and the report.", "ranking:")
         ensemble = _entry("ensemble", self.ensemble) if self.ensemble else "# ensemble: MODEL"
-        yield f"  {ensemble}  # Models are tested against it, and against the baseline."
-        yield f"  test: {RankingOptions.test}"
-        yield f"  adjust: {RankingOptions.adjust}"
-        yield f"  ci: {RankingOptions.ci}  # The level of the intervals."
+        yield f"  {ensemble}  # Models are compared with it, and with the baseline."
+        yield f"  ci: {RankingOptions.ci}  # The level of the intervals, which decide the verdicts."
         yield f"  recent: {RankingOptions.recent}  # The rounds in the recent set."
         if self.exclude_unscored:
             yield "  exclude-unscored: true  # Leave out the dates that the hub lists as partly known."
         yield "  # settled: 28  # Leave out observations younger than this many days."
         yield "  # min-coverage: 0.5  # The share of the forecasts that makes a model regular."
-        yield "  # scale: log"
+        yield "  # scale: log  # Rank on the log scale, whose order changes less from one season to the next."
 
 
-def _how_ranked(leaderboard: Leaderboard) -> str:
+def _how_ranked(leaderboard: LeaderboardSummary) -> str:
     plan = leaderboard.plan
-    text = f"{plan.target}: ranked by {plan.metric}; regular from a share of {leaderboard.eligibility.min_share:.2g}."
+    text = f"{plan.target}: ranked by {plan.metric}; regular from a share of {leaderboard.min_share:.2g}."
     if "log" in plan.scales:
         text += f" Its log scale is {labels.scale_label('log', plan.offset)}."
     return text
 
 
-def _sets(leaderboards: Sequence[Leaderboard]) -> Iterator[str]:
+def _sets(leaderboards: Sequence[LeaderboardSummary]) -> Iterator[str]:
     """They are comments, so that each run derives them anew and they follow the hub into its next season."""
     reasons = dict.fromkeys(reason.sentence for leaderboard in leaderboards for reason in leaderboard.eval_set.reasons)
     yield from _comment(" ".join(["The evaluation sets are derived in each run.", *reasons]))

@@ -114,8 +114,8 @@ def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
         for name in (CONFIG, "leaderboard.csv"):
             (folder / name).unlink(missing_ok=True)
         raise
-    leaderboards = next(child.leaderboards for child in result.children if isinstance(child, Leaderboards))
-    write_atomically(config, draft.text(leaderboards))
+    verdicts = next(child.verdicts for child in result.children if isinstance(child, Leaderboards))
+    write_atomically(config, draft.text([verdict.ranked for verdict in verdicts]))
     return result
 
 

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 from hubeval.errors import DataError, UsageError, some
-from hubeval.evaluation.chosen import chosen_sets, joint_table, main_targets
+from hubeval.evaluation.chosen import chosen_sets, main_targets
 from hubeval.evaluation.derived_sets import reasons_for
 from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
-from hubeval.evaluation.leaderboard import Leaderboard
-from hubeval.evaluation.robustness import checks
-from hubeval.evaluation.verdict import verdict, who_is_regular
+from hubeval.evaluation.robustness import caveats_of
+from hubeval.evaluation.summary import LeaderboardSummary
+from hubeval.evaluation.tables import joined, leaderboard_rows
+from hubeval.evaluation.verdict import Verdict, scale_beside, who_is_regular
 from hubeval.notices import say
 from hubeval.options.ranking import LeaderboardOptions
 from hubeval.output.leaderboard_text import caption, text_table
@@ -16,7 +17,6 @@ from hubeval.output.result import Display, Result
 from hubeval.parallel.workers import map_partitions
 from hubeval.query.scores import chosen_scales
 from hubeval.schema.eval_sets import EvalSet
-from hubeval.schema.findings import Finding
 from hubeval.steps.planning import evaluation_of
 from hubeval.store.store import reading
 from hubeval.wording.findings import plans
@@ -24,55 +24,56 @@ from hubeval.wording.findings import plans
 
 @dataclass(frozen=True)
 class Leaderboards(Result):
-    """With the leaderboards themselves, whose plans `evaluate` writes down, and what stands under each."""
+    """With each leaderboard's verdict, which also has the plan that `evaluate` writes down."""
 
-    leaderboards: tuple[Leaderboard, ...] = ()
-    verdicts: tuple[list[Finding], ...] = ()
+    verdicts: tuple[Verdict, ...] = ()
 
 
 def leaderboard(options: LeaderboardOptions) -> Leaderboards:
     with reading(options.store) as store:
         evaluation = evaluation_of(store, options)
         try:
-            by_target = _ranked(evaluation, options)
+            verdicts = _verdicts(evaluation, options)
         finally:
             say(*evaluation.findings)
-        leaderboards = tuple(ranked for _, ranked in by_target)
-        if options.against and not any("against" in ranked.references for ranked in leaderboards):
+        summaries = [verdict.ranked for verdict in verdicts]
+        if options.against and not any("against" in summary.references for summary in summaries):
             raise UsageError(f"--against {options.against}: that model has no scores in what is ranked. Name another.")
-        for ranked in leaderboards:
-            say(*reasons_for(ranked.eval_set))
+        for summary in summaries:
+            say(*reasons_for(summary.eval_set))
             if options.min_coverage is None:
-                say(*who_is_regular(ranked))
+                say(*who_is_regular(summary))
         if not options.exclude_unscored and any("unscored" in source.tables for source in store.ingested):
             say(plans.unscored_dates_kept())
-        verdicts = tuple([*verdict(ranked), *checks(evaluation, target, ranked)] for target, ranked in by_target)
     return Leaderboards(
-        joint_table(leaderboards),
-        Display(caption=caption(leaderboards)),
-        panels=[text_table(ranked, findings) for ranked, findings in zip(leaderboards, verdicts, strict=True)],
-        leaderboards=leaderboards,
-        verdicts=verdicts,
+        joined(map(leaderboard_rows, verdicts)),
+        Display(caption=caption(verdicts)),
+        panels=[text_table(verdict) for verdict in verdicts],
+        verdicts=tuple(verdicts),
     )
 
 
-def _ranked(evaluation: Evaluation, options: LeaderboardOptions) -> list[tuple[ScoredTarget, Leaderboard]]:
+def _verdicts(evaluation: Evaluation, options: LeaderboardOptions) -> list[Verdict]:
     scales = chosen_scales(evaluation.selection, options.scale)
     targets = [target.load_scores(scales) for target in main_targets(evaluation, scales)]
-    wanted = [
-        (target, eval_set, scale)
-        for target, eval_set in chosen_sets(evaluation, targets, options.eval_set)
-        for scale in scales
-        if scale in target.scores
-    ]
-    leaderboards = map_partitions(lambda arguments: _with_table(*arguments), wanted, "Ranking")
-    by_target = [(target, ranked) for (target, _, _), ranked in zip(wanted, leaderboards, strict=True) if ranked]
-    if not by_target:
+    wanted = chosen_sets(evaluation, targets, options.eval_set)
+    by_set = map_partitions(lambda job: _of_set(evaluation, *job, scales), wanted, "Ranking")
+    verdicts = [verdict for of_set in by_set for verdict in of_set]
+    if not verdicts:
         raise DataError(f"no forecast has a score on the {some(scales)} scale. Choose another with --scale.")
-    return by_target
+    return verdicts
 
 
-def _with_table(target: ScoredTarget, eval_set: EvalSet, scale: str) -> Leaderboard | None:
-    """The table is most of the work, so it is made here, in the worker's thread."""
-    ranked = target.leaderboard(eval_set, scale)
-    return ranked if ranked and ranked.table.height else None
+def _of_set(evaluation: Evaluation, target: ScoredTarget, eval_set: EvalSet, scales: list[str]) -> list[Verdict]:
+    """One for each of the scales on which the set has scores."""
+    summaries = {}
+    caveats = {}
+    for scale in scales:
+        ranked = target.leaderboard(eval_set, scale) if scale in target.scores else None
+        if ranked:
+            summaries[scale] = LeaderboardSummary.of(ranked)
+            caveats[scale] = caveats_of(evaluation, ranked, summaries[scale])
+    for scale in {scale_beside(scale) for scale in summaries} - set(scales):
+        if beside := target.leaderboard_beside(eval_set, scale):
+            summaries[scale] = LeaderboardSummary.of(beside)
+    return [Verdict.of(summaries[scale], summaries.get(scale_beside(scale)), caveats[scale]) for scale in caveats]

@@ -7,13 +7,14 @@ from hubeval.evaluation.evaluation import Choices, Evaluation
 from hubeval.evaluation.groups import Group, only_ranked, rank_groups
 from hubeval.evaluation.plan import NO_UNCERTAINTY, EvalPlan, Preset, Uncertainty
 from hubeval.notices import say
-from hubeval.options.ranking import RankingOptions
+from hubeval.options.ranking import RankingOptions, VerdictOptions
 from hubeval.query.comparable import comparable_scores, refuse_groups_of_models
 from hubeval.query.hub_models import choose_baseline
 from hubeval.query.ranked_scores import RankedScores
 from hubeval.query.scores import Scored
 from hubeval.query.sets import select
 from hubeval.store.store import Store
+from hubeval.wording.findings import verdicts
 
 
 def evaluation_of(store: Store, options: RankingOptions) -> Evaluation:
@@ -27,9 +28,22 @@ def evaluation_of(store: Store, options: RankingOptions) -> Evaluation:
         offset=options.offset,
         min_share=options.min_coverage,
         recent=options.recent,
-        uncertainty=Uncertainty(options.ci, options.rounds, options.seed, options.test, options.adjust),
+        uncertainty=_uncertainty(options),
     )
+    if choices.uncertainty.test_decides and choices.uncertainty.test != "none" and isinstance(options, VerdictOptions):
+        say(verdicts.verdicts_from_test(choices.uncertainty.test))
     return Evaluation.of(RankedScores(select(store, options), options), choices)
+
+
+def _uncertainty(options: RankingOptions) -> Uncertainty:
+    return Uncertainty(
+        options.ci,
+        options.rounds,
+        options.seed,
+        test=options.test or "scaled-block",
+        adjust=options.adjust or "holm",
+        test_decides=bool(options.test or options.adjust),
+    )
 
 
 def groups_as_selected(

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from hubeval.evaluation.tables import joined
 from hubeval.notices import say
 from hubeval.options.ranking import ReportOptions
 from hubeval.output.guard import output_file
@@ -25,4 +26,4 @@ def report(options: ReportOptions) -> Result:
     with output_file(options.output) as file:
         file.write(page)
     say(report_written(str(options.output), len(page)))
-    return Result(pl.concat(tables, how="diagonal") if tables else pl.DataFrame(), show=False)
+    return Result(joined(tables) if tables else pl.DataFrame(), show=False)

@@ -3,7 +3,7 @@
 from hubeval.wording import labels
 
 
-def terms(level: float, how_tested: str) -> dict[str, str]:
+def terms(level: float, rule: str) -> dict[str, str]:
     return {
         "Relative skill": "The geometric mean of a model's ratios of mean scores against every regular model. Each "
         "ratio uses the forecasts that both models made, so skipping hard ones gains little. Lower is better.",
@@ -14,7 +14,11 @@ def terms(level: float, how_tested: str) -> dict[str, str]:
         "Scaled skill": "Relative skill divided by that of the baseline. Below 1 is better than the baseline.",
         f"{labels.level(level)} interval": "How far the skill might move with other rounds like these. It comes from "
         "resampling blocks of consecutive rounds.",
-        "Beyond doubt": how_tested,
+        "Clear": rule,
+        "Error": "The score that ranks the models, such as the WIS. A scaled skill of 0.80 is 20% less error than the "
+        "baseline's.",
+        "Won": "A model wins a round or a location if its scores there sum to less than the baseline's, on the "
+        "forecasts that both made. Ties are left out. Wins describe, and decide nothing.",
         "Share of forecasts": "How many of the evaluation set's forecasts the model made. Those that only a few of "
         "the regular models made do not count.",
         "Horizon": "How many steps, usually weeks, the forecast looks ahead.",

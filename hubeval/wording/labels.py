@@ -2,6 +2,7 @@
 
 import math
 
+from hubeval.compare.verdicts import Comparison
 from hubeval.schema.columns import coverage_percent
 from hubeval.scoring.registry import find_metric
 
@@ -50,6 +51,66 @@ def number(value: float | None) -> str:
 
 def ratio(value: float | None) -> str:
     return f"{value:.2f}" if value is not None and 0.005 <= value < 9.995 else number(value)
+
+
+def bound(value: float | None) -> str:
+    """A bound of a ratio. A verdict turns on which side of 1 it is, so it gets the digits that show this."""
+    if value is None or value == 1 or not 0.99 < value < 1.01:
+        return ratio(value)
+    decimals = 2
+    while round(value, decimals) == 1:
+        decimals += 1
+    return f"{value:.{decimals}f}"
+
+
+def change(value: float) -> str:
+    """A ratio in per cent: 0.69 is "31% lower"."""
+    if math.isclose(value, 1, rel_tol=1e-11):
+        return "the same"
+    return f"{_size_of_change(value)} {'lower' if value < 1 else 'higher'}"
+
+
+def error_against(value: float, reference: str = "") -> str:
+    """A ratio of scores: "31% less error than the baseline"."""
+    if math.isclose(value, 1, rel_tol=1e-11):
+        return f"the same error as {reference}" if reference else "the same error"
+    text = f"{_size_of_change(value)} {'less' if value < 1 else 'more'} error"
+    return f"{text} than {reference}" if reference else text
+
+
+def change_with_interval(comparison: Comparison, interval_level: float | None = None) -> str:
+    """The level is left out where an earlier figure has given it."""
+    if comparison.lower is None:
+        return change(comparison.skill)
+    return f"{change(comparison.skill)} ({change_interval(comparison, interval_level)})"
+
+
+def change_interval(comparison: Comparison, interval_level: float | None = None) -> str:
+    _, lower, upper, _ = comparison
+    if lower is None or upper is None:
+        return ""
+    if upper < 1:
+        text = f"{_size_of_change(upper)} to {_size_of_change(lower)}"
+    elif lower > 1:
+        text = f"{_size_of_change(lower)} to {_size_of_change(upper)}"
+    else:
+        text = f"{change(lower)} to {change(upper)}"
+    return f"{level(interval_level)} interval: {text}" if interval_level else text
+
+
+def _size_of_change(value: float) -> str:
+    """No change is written as 0%, and no positive ratio as 100% lower."""
+    size = abs(value - 1)
+    if math.isinf(size):
+        return "infinitely"
+    if size < 0.005:
+        return f"{100 * size:.1g}%"
+    return percent(size) if value < 1 else f"{100 * size:,.0f}%"
+
+
+def ordinal(number: int) -> str:
+    ending = "th" if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{ending}"
 
 
 def short_ratio(value: float | None) -> str:

@@ -50,6 +50,7 @@ const valuesOf = (rows, column) =>
   distinct(rows.map((row) => row[column]))
     .filter(known)
     .sort(ascending);
+const rowsOfModel = (/** @type {Row[] | undefined} */ rows, model) => (rows ?? []).filter((row) => row.model === model);
 const totalCount = (/** @type {Row[]} */ rows) => rows.reduce((sum, row) => sum + row.n, 0);
 const extent = (values) => values.reduce(([a, b], v) => [Math.min(a, v), Math.max(b, v)], [Infinity, -Infinity]);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));

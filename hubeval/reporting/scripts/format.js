@@ -22,6 +22,12 @@ const ratio = orNone((v) => {
   if (v >= 100) return brief(v);
   return v.toFixed(v >= 10 ? 1 : 2);
 });
+// A verdict turns on which side of 1 a bound is, so it gets the digits that show this.
+const bound = orNone((v) => {
+  let decimals = 2;
+  while (v !== 1 && Number(v.toFixed(decimals)) === 1) decimals++;
+  return decimals > 2 ? v.toFixed(decimals) : ratio(v);
+});
 const signed = orNone((v) => `${v <= -0.005 ? "\u2212" : "+"}${Math.abs(v).toFixed(2)}`);
 const pvalue = orNone((v) => (v < 0.001 ? "< 0.001" : v.toFixed(3)));
 // Neither a few nor nearly all may look like none or all.

@@ -61,7 +61,8 @@ function partVerdict(/** @type {Part} */ { column, name, rows, skill, scaled }) 
   return [
     lead,
     `Only the forecasts for this ${column} count, also in deciding which models are regular.`,
-    `The page has no intervals or tests for a single ${column}, so this order may be chance. The command below gives them.`,
+    !rows.some((row) => known(row[`${skill}_lower`])) &&
+      `The page has no intervals for this ${column}, so this order may be chance. The command below gives any that the rounds allow.`,
     rows.some((row) => row[skill] === 0 || row[skill] === Infinity) &&
       "Mean scores of 0 or infinity make some skills 0 or infinite, with equal ranks.",
   ].filter(Boolean);
@@ -85,10 +86,11 @@ function readingAid(/** @type {Current} */ { targetOutput, view, ranking }, /** 
   const example = higherIsBetter(targetOutput.metric)
     ? `that the scores of ${targetOutput.baseline} are 20% below the model's`
     : `scores 20% below those of ${targetOutput.baseline}`;
-  const tested = !part && ranking.some((row) => row.verdict_baseline || row.verdict_ensemble || row.verdict_against);
+  const rows = part?.rows ?? ranking;
+  const judged = rows.some((row) => row.verdict_baseline || row.verdict_ensemble || row.verdict_against);
   return [
     (part ?? view).scaled && `A scaled skill of 0.80 means ${example}.`,
-    tested && `A verdict in bold is beyond doubt. ${REPORT.test}`,
+    judged && `A verdict in bold is clear. ${REPORT.rule}`,
   ].filter(Boolean);
 }
 
@@ -105,26 +107,16 @@ function leaderboard(/** @type {Current} */ current) {
     : view.commands;
   const title = [targetOutput.title, view.eval_set, part?.name].filter(Boolean).join(", ");
   const rows = part?.rows ?? ranking;
-  const listed = (label, texts) => texts.length > 0 && el("div", {}, el("h4", {}, label), bullets(texts));
-  const findings = listed(part ? "How to read this" : "What the data show", verdict);
-  const checks = listed("How firm is this?", part ? [] : view.checks);
-  // On a phone, the table would be pushed far down.
-  const checksBeside = window.innerWidth > 700 && checks;
   const commandsTitle = part ? "The command that gives these numbers" : "The commands that give these numbers";
   return [
     el("h2", { class: "unseen" }, "Leaderboard"),
     warnings,
     card(
       { id: "leaderboard", title, about: scopeOf(current, part), rows, file: part ? `${file} ${part.name}` : file },
-      el(
-        "div",
-        { class: "verdict" },
-        el("p", {}, lead),
-        (findings || checksBeside) && el("div", {}, findings, checksBeside),
-      ),
+      el("div", { class: "verdict" }, el("p", {}, lead), verdict.length > 0 && bullets(verdict)),
       partMenus(current, part),
       rankingTables(targetOutput, rows, part ?? view),
-      !checksBeside && checks,
+      !part && view.checks.length > 0 && el("div", { class: "part" }, el("h4", {}, "Further caveats"), bullets(view.checks)),
       el("p", { class: "small part" }, readingAid(current, part).join(" ")),
       !part && small(view.notes.join(" ")),
       fold("commands", commandsTitle, () => commands.map((line) => small(el("code", {}, line)))),

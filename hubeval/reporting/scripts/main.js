@@ -3,6 +3,7 @@
 
 const SECTIONS = {
   leaderboard,
+  trust,
   performance: performanceSection,
   calibration,
   pairwise,
@@ -32,8 +33,8 @@ function viewOf(/** @type {TargetOutput} */ targetOutput) {
 async function gather() {
   const targetOutput = targetOutputOf(state.target, state.type);
   const view = viewOf(targetOutput);
-  const [detail, setTables, availabilityTables] = await Promise.all(
-    [view?.tables, targetOutput.sets[view?.eval_set], targetOutput.availability].map(unpack),
+  const [detail, profiles, setTables, availabilityTables] = await Promise.all(
+    [view?.tables, view?.profiles, targetOutput.sets[view?.eval_set], targetOutput.availability].map(unpack),
   );
   const ranking = rowsOf(view?.leaderboard);
   const models = ranking.map((row) => row.model);
@@ -41,7 +42,8 @@ async function gather() {
   const setFile = `${targetOutput.target} ${targetOutput.output_type} ${view?.eval_set ?? "all"}`;
   const file = `${setFile} ${view?.scale}`;
   const looks = looksOf(drawn, targetOutput, view);
-  return { targetOutput, view, detail, setTables, availabilityTables, ranking, models, drawn, looks, setFile, file };
+  const tables = { detail, profiles, setTables, availabilityTables };
+  return { targetOutput, view, ...tables, ranking, models, drawn, looks, setFile, file };
 }
 
 // The choices that make no sense in another evaluation set, and those that make none for another target.

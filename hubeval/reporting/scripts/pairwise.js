@@ -1,8 +1,15 @@
 // Every model against every other.
 
+/** The verdict is about the two skills. A cell whose own ratio leans the other way is not marked. */
 function pairClass(/** @type {Row} */ row) {
-  if (row.beyond_doubt) return "firm";
-  return row.without_correction ? "likely" : null;
+  const leaning = row.mean_scores_ratio < 1 ? "better" : "worse";
+  return row.verdict === leaning ? "firm" : null;
+}
+
+function pairVerdict(/** @type {Row} */ row) {
+  if (!row.verdict) return "No verdict";
+  if (known(row.adj_pval)) return `p-value: ${pvalue(row.pval)}, corrected: ${pvalue(row.adj_pval)}: ${row.verdict}`;
+  return `Ratio of skills: ${ratio(row.skill)} (${intervalText(row, "skill")}): ${row.verdict}`;
 }
 
 function pairwise(/** @type {Current} */ current) {
@@ -16,7 +23,7 @@ function pairwise(/** @type {Current} */ current) {
     [
       `${row.model}\nagainst ${row.compare_against}`,
       `Ratio: ${ratio(row.mean_scores_ratio)}`,
-      known(row.adj_pval) ? `p-value: ${pvalue(row.pval)}, corrected: ${pvalue(row.adj_pval)}` : "Not tested",
+      pairVerdict(row),
       counted(row.n_overlap, "shared forecast"),
     ].join("\n");
   const about = [
@@ -24,9 +31,9 @@ function pairwise(/** @type {Current} */ current) {
     higherIsBetter(targetOutput.metric) &&
       "A higher score is better, so each ratio is the column's mean divided by the row's.",
     "Blank: no forecast in common.",
-    rows.some((row) => known(row.adj_pval))
-      ? "Bold, in a box: beyond doubt, by the leaderboard's test. Each column is corrected for its own tests, so a pair may be bold one way round only. Underlined: a difference only without that correction, so it may be chance. Only regular models are tested."
-      : REPORT.test && "No two regular models could be tested: they share too few rounds, or have equal scores.",
+    rows.some((row) => row.verdict)
+      ? `Bold, in a box: two regular models that clearly differ. ${REPORT.rule} Among so many pairs, some do by chance.`
+      : REPORT.rule && "No two regular models have a verdict: they share too few rounds.",
   ];
   const title = `Ratio of mean ${METRICS.get(targetOutput.metric).phrase}`;
   return [

@@ -8,7 +8,7 @@ function intervalText(/** @type {Row} */ row, skill) {
   const lower = row[`${skill}_lower`];
   const upper = row[`${skill}_upper`];
   if (!known(lower) || !known(upper) || (lower === 1 && upper === 1)) return NONE;
-  return `${ratio(lower)} to ${ratio(upper)}`;
+  return `${bound(lower)} to ${bound(upper)}`;
 }
 
 /** How many doublings the axis of the intervals spans on each side of 1. */
@@ -68,8 +68,19 @@ function skillPill(skill) {
 
 const verdictText = (verdict) => el(verdict === "better" || verdict === "worse" ? "b" : "span", {}, verdict ?? NONE);
 
+/** A skill, with its interval and its verdict in one cell, so that neither is read without the other. */
+function comparisonCell(/** @type {Row} */ row, skill, verdict) {
+  if (!known(row[skill])) return NONE;
+  const interval = intervalText(row, skill);
+  const details = el("span", { class: "bounds" }, interval !== NONE && `(${interval})`);
+  return [ratio(row[skill]), " ", details, " ", el("span", { class: "outcome" }, row[verdict] && verdictText(row[verdict]))];
+}
+
+/** The model that the scorecard and "When to trust" are about. */
+const chooseModel = (model, section) => update({ model, ...(section && { section }) }, ["trust", "scorecard"]);
+
 function modelName(model, /** @type {TargetOutput} */ targetOutput) {
-  const click = () => update({ model, section: "scorecard" }, ["scorecard"]);
+  const click = () => chooseModel(model, "scorecard");
   const tag = model === targetOutput.baseline ? "baseline" : model === REPORT.ensemble && "hub";
   return [el("button", { click, title: "Open the scorecard" }, model), tag && el("span", { class: "tag wide" }, tag)];
 }
@@ -78,7 +89,7 @@ function modelName(model, /** @type {TargetOutput} */ targetOutput) {
  * The columns in which some row has a value.
  * @type {(targetOutput: TargetOutput, rows: Row[], skill: Skill) => Column[]}
  */
-function rankingColumns(targetOutput, rows, { skill, scaled }) {
+function rankingColumns(targetOutput, rows, { skill, scaled, beside }) {
   const metric = (key, label = labelOf(key)) => ({
     key,
     label,
@@ -86,7 +97,12 @@ function rankingColumns(targetOutput, rows, { skill, scaled }) {
     about: METRICS.get(key).about,
     downFirst: higherIsBetter(key),
   });
-  const verdict = (key, label) => ({ key, label, class: "faint", cell: (row) => verdictText(row[key]) });
+  const comparison = (key, verdict, label) => ({
+    key,
+    label,
+    class: "faint",
+    cell: (row) => comparisonCell(row, key, verdict),
+  });
   const reach = reachOf(rows, skill);
   const mark = (row) => intervalMark(row, skill, reach, row.model === targetOutput.baseline ? GREY : "#14324f");
   const has = (key) => rows.some((row) => known(row[key]));
@@ -100,9 +116,17 @@ function rankingColumns(targetOutput, rows, { skill, scaled }) {
     { key: skill, label: skillLabel({ scaled }), cell: (row) => skillPill(row[skill]), about: "Lower is better." },
     { key: `${skill}_upper`, label: intervalLabel, class: "faint", cell: (row) => intervalText(row, skill) },
     has(skill) && { label: intervalAxis(reach), class: "wide", cell: mark },
-    verdict("verdict_against", "Against reference"),
-    verdict("verdict_baseline", "Against baseline"),
-    verdict("verdict_ensemble", "Against ensemble"),
+    { key: "verdict_baseline", label: "Against baseline", class: "faint", cell: (row) => verdictText(row.verdict_baseline) },
+    comparison("beside_skill", "beside_verdict", `On the ${beside} scale`),
+    comparison("against_skill", "verdict_against", "Against reference"),
+    comparison("ensemble_skill", "verdict_ensemble", "Against ensemble"),
+    {
+      key: "rounds_won",
+      label: "Rounds won",
+      about: "Against the baseline, on the forecasts that both made.",
+      cell: (row) => (row.rounds_compared ? `${row.rounds_won} of ${row.rounds_compared}` : NONE),
+      downFirst: true,
+    },
     metric(targetOutput.metric, meanLabel(targetOutput.metric)),
     ...targetOutput.headline.map((name) => metric(name)),
     { key: "standardised_rank", label: "Standardised rank", format: ratio, downFirst: true },

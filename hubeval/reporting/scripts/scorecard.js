@@ -2,8 +2,6 @@
 
 const CARDS = new Map(REPORT.cards);
 
-const rowsOfModel = (/** @type {Row[] | undefined} */ rows, model) => (rows ?? []).filter((row) => row.model === model);
-
 /** What the team says of its model. Only an address on the web becomes a link. */
 function teamCard(model) {
   const { team, name, method, link = "" } = CARDS.get(model) ?? {};
@@ -139,7 +137,7 @@ function scorecard(/** @type {Current} */ current) {
   const choices = allModels.map((name) => [name, name]);
   return [
     heading("Scorecards", "A summary of one model. Choose it here, or click its name in the leaderboard."),
-    controlRow(menu("model", "Model", choices, model, (name) => update({ model: name }, ["scorecard"]))),
+    controlRow(menu("model", "Model", choices, model, (name) => chooseModel(name))),
     teamCard(model),
     row
       ? [el("div", { class: "tiles" }, scoreTiles(row, current)), partsBar(row, targetOutput.metric)]

@@ -1,8 +1,13 @@
-"""What a leaderboard shows, and how firm that is. These stand under its table, on a terminal and in the report."""
+"""The sentences that answer a leaderboard's questions, on a terminal, in the report and in Python.
 
-from collections.abc import Sequence
-from datetime import date
+They are made to be quoted. So a skill is given in per cent, and a score is called an error.
+"""
 
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+from hubeval.compare.verdicts import BETTER, WORSE, Comparison
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.wording import labels
@@ -11,8 +16,164 @@ from hubeval.wording.templates import note
 
 # So many models are named in a sentence.
 NAMED = 3
-_ROLES = {"baseline": "the baseline", "ensemble": "the hub's ensemble"}
+_ROLES = {"baseline": "the baseline", "ensemble": "the ensemble"}
 _CORRECTIONS = {"holm": " after Holm's correction", "bh": " after Benjamini and Hochberg's correction", "none": ""}
+_OUTCOMES: dict[str | None, str] = {BETTER: "beat", WORSE: "did worse than"}
+
+
+class Wins(NamedTuple):
+    rounds_won: int | None
+    rounds_compared: int | None
+    locations_won: int | None
+    locations_compared: int | None
+
+
+class Place(NamedTuple):
+    """A model's rank among the regular ones, or the rank that it would take."""
+
+    rank: int | None
+    n_regular: int
+    status: str
+    share: float
+
+
+class Beaten(NamedTuple):
+    """The other regular models' verdicts against one reference."""
+
+    role: str
+    reference: str
+    better: Sequence[str]
+    n_worse: int
+    # How many have a verdict, and how many have too few rounds for one.
+    n_judged: int
+    n_unjudged: int
+    # How many are better on the other scale.
+    n_better_beside: int | None
+
+
+class Width(StrEnum):
+    NARROW = "too narrow"
+    RIGHT = "about right"
+    WIDE = "too wide"
+
+
+class Coverage(NamedTuple):
+    # By central interval in per cent, the share of the observations in it. Of several models, their median.
+    held: Mapping[int, float]
+    width: Width | None
+    n_models: int
+
+
+@note
+def ensemble_against_baseline(
+    model: str, by_scale: Mapping[str, Comparison], level: float | None, test: str | None, wins: Wins, place: Place
+) -> str:
+    """The first of `by_scale` is the scale that ranks, and `wins` and `place` are on it. A clear result goes first."""
+    name = f"the hub's ensemble ({model})"
+    if test and test != "none":
+        name = f"by the {test} test, {name}"
+    name = _capitalised(name)
+    (scale, ranked), *others = by_scale.items()
+    record = _record(wins, place)
+    if not others:
+        return _joined(_outcome(name, ranked, level), record)
+    other_scale, other = others[0]
+    if ranked.verdict == other.verdict:
+        beside = f"On the {other_scale} scale its error was {labels.change_with_interval(other)}."
+        return _joined(_outcome(name, ranked, level), record, beside)
+    if ranked.is_clear or not other.is_clear:
+        return _joined(_outcome(name, ranked, level, scale), record, _on_other_scale(other_scale, other))
+    record = _record(wins, place, "There it")
+    return _joined(_outcome(name, other, level, other_scale), _on_other_scale(scale, ranked), record)
+
+
+def _outcome(name: str, comparison: Comparison, level: float | None, scale: str | None = None) -> str:
+    where = f" on the {scale} scale" if scale else ""
+    figures = labels.change_with_interval(comparison, level)
+    if comparison.is_clear:
+        return f"{name} {_OUTCOMES[comparison.verdict]} the baseline{where}: its error was {figures}."
+    if comparison.verdict:
+        return f"{name} was not clearly better or worse than the baseline{where}: its error was {figures}."
+    text = f"{name} had {labels.error_against(comparison.skill, 'the baseline')}{where}"
+    if comparison.lower is None:
+        return f"{text}, but has too few rounds for an interval."
+    return f"{text} ({labels.change_interval(comparison, level)})."
+
+
+def _on_other_scale(scale: str, comparison: Comparison) -> str:
+    figures = labels.change_with_interval(comparison)
+    if comparison.is_clear:
+        return f"On the {scale} scale it {_OUTCOMES[comparison.verdict]} the baseline: its error was {figures}."
+    return f"On the {scale} scale the difference is not clear: {figures}."
+
+
+def _record(wins: Wins, place: Place, subject: str = "It") -> str:
+    won = []
+    if wins.rounds_compared and wins.rounds_compared > 1:
+        won.append(_out_of(wins.rounds_won or 0, wins.rounds_compared, "rounds"))
+    if wins.locations_compared and wins.locations_compared > 1:
+        won.append(_out_of(wins.locations_won or 0, wins.locations_compared, "locations"))
+    clauses = [f"won {' and '.join(won)}"] if won else []
+    if rank := _rank(place):
+        clauses.append(rank)
+    return f"{subject} {', and '.join(clauses)}." if clauses else ""
+
+
+def _out_of(n_won: int, n_compared: int, noun: str) -> str:
+    if n_won == n_compared:
+        return f"both {noun}" if n_won == 2 else f"all {n_won:,} {noun}"
+    if not n_won:
+        return f"none of {n_compared:,} {noun}"
+    return f"{n_won:,} of {n_compared:,} {noun}"
+
+
+def _rank(place: Place) -> str:
+    if place.rank is None or place.n_regular < 2:
+        return ""
+    rank = labels.ordinal(place.rank)
+    if place.status == "regular":
+        return f"ranked {rank} of {place.n_regular:,} models"
+    if place.status == "derived":
+        return f"would rank {rank}"
+    return f"would rank {rank}, but is provisional, with {labels.percent(place.share)} of the forecasts"
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(sentence for sentence in sentences if sentence)
+
+
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+@note
+def no_hub_ensemble(ensemble: str | None, baseline: str) -> str:
+    """`ensemble` is the hub's, if it has one that cannot be compared here."""
+    text = f"Errors are compared with those of the baseline ({baseline})."
+    if ensemble and ensemble != baseline:
+        return f"The hub's ensemble ({ensemble}) has no skill here. {text}"
+    return f"There is no hub ensemble among these models. {text}"
+
+
+@note
+def no_baseline_or_ensemble(baseline: str | None, ensemble: str | None) -> str:
+    """They are given where the hub has them, but they cannot be compared here."""
+    text = "so errors are compared with the average model's."
+    if not baseline and not ensemble:
+        return f"There is no baseline and no hub ensemble among these models, {text}"
+    if not ensemble:
+        return f"There is no hub ensemble, and the baseline ({baseline}) has no skill here, {text}"
+    if not baseline:
+        return f"There is no baseline, and the hub's ensemble ({ensemble}) has no skill here, {text}"
+    return f"Neither the baseline ({baseline}) nor the hub's ensemble ({ensemble}) has a skill here, {text}"
+
+
+@note
+def ensemble_without_baseline(model: str, baseline: str | None, skill: float, place: Place) -> str:
+    missing = f"The baseline ({baseline}) has no skill here." if baseline else "There is no baseline."
+    text = f"{missing} The hub's ensemble ({model}) had {labels.error_against(skill, 'the average model')}"
+    rank = _rank(place)
+    return f"{text}, and {rank}." if rank else f"{text}."
 
 
 @note
@@ -28,101 +189,83 @@ def no_leader() -> str:
 
 
 @note
-def baseline_leads(models: Sequence[str]) -> str:
-    return f"{_who_leads(models)}: no regular model does better than the baseline."
-
-
-@note
 def leader(
-    models: Sequence[str], skill: float, scaled: bool, level: float | None, lower: float | None, upper: float | None
+    models: Sequence[str],
+    role: str | None,
+    skill: float,
+    scaled: bool,
+    is_clear: bool | None,
+    too_few_rounds: bool,
+    margin: float,
+    close: Sequence[str],
+    runner_up: tuple[str, float] | None,
 ) -> str:
-    figures = labels.ratio(skill)
-    if lower is not None:
-        figures += f" ({labels.level(level)} interval {labels.ratio(lower)} to {labels.ratio(upper)})"
-    if scaled:
-        return f"{_who_leads(models)}, with a scaled skill of {figures}. Lower is better, and the baseline has 1."
-    return (
-        f"{_who_leads(models)}, with a relative skill of {figures}. Lower is better, and the average regular model "
-        "has 1."
-    )
-
-
-def _who_leads(models: Sequence[str]) -> str:
-    return f"{models[0]} leads" if len(models) == 1 else f"{some(models, NAMED)} share the lead"
-
-
-@note
-def untested_against(role: str, reference: str) -> str:
-    name = _reference_name(role, reference)
-    return f"No regular model could be tested against {name}: too few shared rounds, or equal scores."
-
-
-@note
-def tested_against(
-    role: str,
-    reference: str,
-    test: str,
-    better: Sequence[str],
-    n_worse: int,
-    n_unclear: int,
-    n_untested: int,
-    n_better_uncorrected: int,
-) -> str:
-    name = _reference_name(role, reference)
-    n_tested = len(better) + n_worse + n_unclear
-    if better:
-        verb = "beats" if len(better) == 1 else "beat"
-        out_of = count(n_tested + n_untested, "regular model")
-        result = f"{len(better)} of {out_of} {verb} {name} beyond doubt: {some(better, NAMED)}."
-    elif n_better_uncorrected:
-        result = (
-            f"no regular model beats {name} beyond doubt; {n_better_uncorrected} would without the correction for "
-            f"{n_tested} tests."
-        )
+    """`close` are the others within `margin` of the lead. `runner_up` is the next, with its skill over the leader's."""
+    error = labels.error_against(skill, "the baseline" if scaled else "the average model")
+    if len(models) > 1:
+        lead = f"{some(models, NAMED)} share the lead, with {error}."
     else:
-        result = f"no regular model beats {name} beyond doubt."
-    # This test asks another question than the intervals do, so that the two may seem to disagree.
-    if test == "scaled-block":
-        result = f"with every round weighed alike, {result}"
-    result = result[0].upper() + result[1:]
-    others = []
-    if n_worse:
-        others.append("1 is worse" if n_worse == 1 else f"{n_worse} are worse")
-    if n_unclear:
-        others.append(f"{n_unclear} cannot be told from it")
-    if n_untested:
-        others.append(f"{n_untested} could not be tested")
-    return f"{result} {', '.join(others)}." if others else result
+        lead = _who_leads(models[0], role, error) + _how_clear(is_clear, too_few_rounds)
+    if close:
+        verb = "is" if len(close) == 1 else "are"
+        others = count(len(close), "other model")
+        return f"{lead} {others} {verb} within {labels.percent(margin)} of the lead: {some(close, NAMED)}."
+    if runner_up:
+        model, ratio = runner_up
+        behind = f"{model} is next, with {labels.error_against(ratio)}"
+        return f"{lead} No other model is within {labels.percent(margin)}: {behind}."
+    return lead
 
 
-def _reference_name(role: str, reference: str) -> str:
-    return f"{_ROLES[role]} ({reference})" if role in _ROLES else reference
+def _who_leads(model: str, role: str | None, error: str) -> str:
+    """The first sentence has the ensemble's figures."""
+    if role == "baseline":
+        return f"The baseline ({model}) leads"
+    return "The ensemble leads" if role == "ensemble" else f"{model} leads, with {error}"
 
 
-@note
-def how_tested(test: str, adjust: str, alpha: float) -> str:
-    text = f"Beyond doubt means p ≤ {alpha:g} in the {test} test{_CORRECTIONS[adjust]}."
-    if test == "scaled-block":
-        text += " It weighs every round alike, so its verdict can differ from what the interval of skill suggests."
-    elif test in ("wilcoxon", "permutation"):
-        text += " That test finds too many differences."
-    return f"{text} Models that cannot be told apart need not be equal."
+def _how_clear(is_clear: bool | None, too_few_rounds: bool) -> str:
+    """The end of a sentence."""
+    if is_clear is not None:
+        return ", and the lead is clear." if is_clear else ", but the lead is not clear."
+    return ", but there are too few rounds to tell whether the lead is clear." if too_few_rounds else "."
 
 
 @note
-def may_be_best(n_candidates: int, n_regular: int, level: float | None, without_interval: Sequence[str]) -> str:
-    if n_candidates == 1:
-        who = "no other regular model"
-    elif n_candidates < n_regular:
-        who = f"{n_candidates} of the {n_regular} regular models"
-    elif n_regular == 2:
-        who = "either of the 2 regular models"
+def models_that_beat(beaten: Sequence[Beaten], other_scale: str | None, level: float | None, test: str | None) -> str:
+    """Where a `test` decides, the number that chance would give is not known."""
+    first, *others = beaten
+    clauses = [f"{_how_many(first)} clearly beat {_reference(first)}{_aside(first, other_scale)}"]
+    for counts in others:
+        number = _how_many(counts) if counts.n_judged != first.n_judged else str(len(counts.better) or "none")
+        clauses.append(f"{number} clearly beat {_reference(counts)}{_aside(counts, other_scale)}")
+    text = ", ".join(clauses[:-1]) + f", and {clauses[-1]}" if others else clauses[0]
+    if test or level is None:
+        sentences = [f"By the {test} test, {text}."]
     else:
-        who = f"any of the {n_regular} regular models"
-    text = f"By the mean score, at the {labels.level(level)} level, {who} may be the best."
-    if without_interval:
-        text += f" Too few rounds for an interval: {some(without_interval, NAMED)}."
-    return text
+        by_chance = first.n_judged * (1 - level) / 2
+        number = f"{by_chance:.0f}" if by_chance >= 0.95 else f"{by_chance:.1g}"
+        sentences = [f"{_capitalised(text)}; chance alone would give about {number}."]
+    if first.n_worse:
+        sentences.append(f"{count(first.n_worse, 'model')} did clearly worse than {_reference(first)}.")
+    if first.n_unjudged:
+        verb = "has" if first.n_unjudged == 1 else "have"
+        sentences.append(f"{first.n_unjudged:,} more {verb} too few rounds to judge.")
+    return " ".join(sentences)
+
+
+def _how_many(counts: Beaten) -> str:
+    return f"{len(counts.better) or 'none'} of {count(counts.n_judged, 'model')}"
+
+
+def _reference(counts: Beaten) -> str:
+    return _ROLES.get(counts.role, counts.reference)
+
+
+def _aside(counts: Beaten, other_scale: str | None) -> str:
+    if counts.n_better_beside in (None, len(counts.better)):
+        return ""
+    return f" ({counts.n_better_beside or 'none'} on the {other_scale} scale)"
 
 
 @note
@@ -132,101 +275,52 @@ def order_may_be_chance(n_rounds: int) -> str:
 
 
 @note
-def scales_not_comparable(scale: str) -> str:
-    return f"Not every regular model has scores on the {scale} scale, so the scales cannot be compared."
+def interval_coverage(ensemble: Coverage | None, others: Coverage | None) -> str:
+    """`others` are the regular models but the baseline and the ensemble."""
+    sentences = []
+    if ensemble:
+        sentences.append(_coverage("The ensemble's", ensemble, in_full=True))
+    if others:
+        whose = "The other model's"
+        if others.n_models > 1:
+            whose = "The typical other model's" if ensemble else "The typical model's"
+        elif not ensemble:
+            whose = "The model's"
+        in_full = not ensemble or ensemble.held.keys() != others.held.keys()
+        sentences.append(_coverage(whose, others, in_full))
+    return " ".join(sentences)
+
+
+def _coverage(whose: str, coverage: Coverage, in_full: bool) -> str:
+    ranges = " and ".join(f"{percent}%" for percent in coverage.held)
+    shares = " and ".join(labels.percent(share) for share in coverage.held.values())
+    if not coverage.width:
+        return f"{whose} {ranges} intervals held {shares} of the observations."
+    if not in_full:
+        return f"{whose} were {coverage.width} ({shares})."
+    held = f"its {ranges} intervals held {shares} of the observations"
+    return f"{whose} prediction intervals were {coverage.width}: {held}."
 
 
 @note
-def scale_agrees(scale: str, correlation: float | None) -> str:
-    text = f"The {scale} scale agrees on the leader"
-    if correlation is not None and correlation < 0.5:
-        text += ", but not on the order"
-    return _with_correlation(f"{text}.", correlation)
-
-
-@note
-def scale_disagrees(scale: str, other_leader: str, model: str, rank: float, correlation: float | None) -> str:
-    text = f"The {scale} scale disagrees: {other_leader} leads there, and {model} has rank {rank:.0f}."
-    return _with_correlation(text, correlation)
-
-
-def _with_correlation(text: str, correlation: float | None) -> str:
-    if correlation is None:
-        return text
-    return f"{text} The two rankings have a correlation of {correlation:z.2f}."
-
-
-@note
-def location_decides(metric: str, location: str, weight: float, model: str, n_others: int) -> str:
-    text = f"One location decides the lead: without {location} ({_weight(metric, weight)}), {model} would lead."
-    if n_others == 1:
-        text += " Leaving out 1 other location changes the lead too."
-    elif n_others:
-        text += f" Leaving out {n_others:,} other locations, one at a time, changes the lead too."
-    return text
-
-
-@note
-def rounds_decide(metric: str, rounds: Sequence[date], weight: float, model: str) -> str:
-    return f"Without {_heaviest(len(rounds))} ({some(rounds)}; {_weight(metric, weight)}), {model} would lead."
-
-
-@note
-def lead_holds(
-    metric: str,
-    location: str | None,
-    location_weight: float | None,
-    only_heaviest: int | None,
-    n_rounds: int,
-    rounds_weight: float | None,
-) -> str:
-    """`location` is the heaviest. `only_heaviest` is how many locations were tried, if not all were."""
-    tried = []
-    if location is not None:
-        which = f"any one of the {only_heaviest} heaviest locations" if only_heaviest else "any one location"
-        tried.append(f"{which} ({location} has the most, {_weight(metric, location_weight)})")
-    if n_rounds:
-        tried.append(f"{_heaviest(n_rounds)} ({_weight(metric, rounds_weight)})")
-    return f"The lead holds without {', and without '.join(tried)}."
-
-
-def _heaviest(n_rounds: int) -> str:
-    return "the heaviest round" if n_rounds == 1 else f"the {n_rounds} heaviest rounds"
-
-
-def _weight(metric: str, weight: float | None) -> str:
-    return f"{labels.percent(weight)} of the total {labels.phrase(metric)}"
-
-
-@note
-def baseline_provisional(share: float) -> str:
-    return f"The baseline is provisional, with {labels.percent(share)} of the forecasts."
-
-
-@note
-def unscored_on_scale(n_forecasts: int, metric: str) -> str:
-    return f"Left out: {count(n_forecasts, 'forecast')} with no {labels.phrase(metric)} on this scale."
-
-
-@note
-def provisional_for_infinite_score(models: Sequence[str]) -> str:
-    return f"A model with an infinite score is provisional: {some(models, NAMED)}."
-
-
-@note
-def huge_scores_decide(models: Sequence[str], scale: str) -> str:
-    where = "the standardised rank" if scale == "log" else "the log scale and the standardised rank"
+def how_judged(level: float | None) -> str:
     return (
-        f"A few huge scores decide the skill of {some(models, NAMED)}. They also favour the models that forecast the "
-        f"same tasks, so check {where}."
+        f"A difference is clear if the {labels.level(level)} interval of the ratio of two skills excludes 1. Models "
+        "that cannot be told apart need not be equal."
     )
 
 
 @note
-def unusual_levels(n_forecasts: int, models: Sequence[str], usual: int) -> tuple[str, str]:
-    verb = "lacks" if n_forecasts == 1 else "lack"
-    which = f"{count(n_forecasts, 'forecast')} of {some(models, NAMED)}"
+def how_tested(test: str, adjust: str, alpha: float) -> str:
+    text = f"A difference is clear if p ≤ {alpha:g} in the {test} test{_CORRECTIONS[adjust]}"
+    if test in ("wilcoxon", "permutation"):
+        text += ", which finds too many differences"
+    return f"{text}. So a verdict can differ from the interval beside it."
+
+
+@note
+def verdicts_from_test(test: str) -> tuple[str, str]:
     return (
-        f"A WIS depends on its levels, and {which} {verb} the usual {usual}.",
-        f"To leave them out: --where n_levels={usual}.",
+        f"The verdicts come from the {test} test, and may contradict the intervals.",
+        "To read them off the intervals, leave out --test and --adjust, or those two lines of the config.",
     )

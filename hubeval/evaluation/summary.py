@@ -1,0 +1,71 @@
+"""What a leaderboard comes to, without its scores. It is small, so those of two scales can be set side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from hubeval.compare.influence import leaders
+from hubeval.compare.verdicts import WORSE
+from hubeval.evaluation.eligibility import REGULAR
+from hubeval.evaluation.leaderboard import Leaderboard
+from hubeval.evaluation.plan import EvalPlan
+from hubeval.schema.eval_sets import EvalSet
+
+
+@dataclass(frozen=True)
+class LeaderboardSummary:
+    """Most of its fields are the `Leaderboard`'s of the same name."""
+
+    plan: EvalPlan
+    eval_set: EvalSet
+    scale: str
+    table: pl.DataFrame
+    skill_column: str
+    scaled: bool
+    references: dict[str, str]
+    left_out: list[str]
+    # The share of the forecasts that makes a model regular.
+    min_share: float
+    # The forecast dates, in order.
+    rounds: Sequence[date]
+    # The regular models that rank first.
+    leaders: list[str]
+    # Whether every other regular model is clearly worse than the leader. None if too few rounds leave that open.
+    lead_is_clear: bool | None
+
+    @classmethod
+    def of(cls, leaderboard: Leaderboard) -> "LeaderboardSummary":
+        leading = leaders(leaderboard.tournament)
+        return cls(
+            leaderboard.plan,
+            leaderboard.eval_set,
+            leaderboard.scale,
+            leaderboard.table,
+            leaderboard.skill_column,
+            leaderboard.scaled,
+            leaderboard.references,
+            leaderboard.left_out,
+            min_share=leaderboard.eligibility.min_share,
+            rounds=leaderboard.rows["forecast_date"].drop_nulls().unique().sort().to_list(),
+            leaders=leading,
+            lead_is_clear=_lead_is_clear(leaderboard, leading[0]) if leading else None,
+        )
+
+    @property
+    def regular(self) -> pl.DataFrame:
+        return self.table.filter(status=REGULAR)
+
+    def row(self, model: str) -> dict[str, Any]:
+        """Empty for a model that has no scores here."""
+        return next(self.table.filter(model=model).iter_rows(named=True), {})
+
+
+def _lead_is_clear(leaderboard: Leaderboard, leader: str) -> bool | None:
+    rivals = set(leaderboard.regular["model"]) - {leader}
+    verdicts = leaderboard.against(leader).filter(pl.col("model").is_in(rivals))["verdict"]
+    if (verdicts != WORSE).any():
+        return False
+    return None if verdicts.has_nulls() else True

@@ -1,0 +1,98 @@
+"""The report's answers to "when can a model be trusted?", with the tables that its pictures draw."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from hubeval.evaluation.evaluation import Evaluation
+from hubeval.evaluation.leaderboard import Leaderboard
+from hubeval.evaluation.profiles import Profiles, answers, outer_interval, profile_table, worst_locations
+from hubeval.evaluation.summary import LeaderboardSummary
+from hubeval.query.inferred import course_column
+from hubeval.reporting.content import TargetOutput
+from hubeval.reporting.packing import packed, rounded
+from hubeval.reporting.shared_truth import SharedTruth
+from hubeval.schema.columns import COURSE_COLUMNS, coverage_name
+from hubeval.schema.conditions import parse_condition
+from hubeval.wording.findings import inferred
+
+
+def label_columns(evaluation: Evaluation, target_output: TargetOutput, truth: SharedTruth) -> dict[str, pl.Expr]:
+    """`trend`, `phase` and `season`, where the target's tasks have them. It fills in the target's `label_notes`."""
+    selection = evaluation.selection
+    target = target_output.target
+    columns = {}
+    for name in filter(selection.infers, COURSE_COLUMNS):
+        labels = truth.labels(name, target)
+        if labels.why_unknown:
+            finding = inferred.targets_without_labels(name, {target: labels.why_unknown})
+        else:
+            finding = course_column(name, {target: labels}).finding
+            columns[name] = labels.expr
+        target_output.label_notes[name] = finding.sentence
+    if "season" in selection.unit:
+        columns["season"] = pl.col("season")
+    elif evaluation.hub.seasons.labels and selection.infers("season"):
+        columns["season"] = evaluation.hub.season_column
+    return columns
+
+
+def profiles_of(
+    leaderboard: Leaderboard,
+    summary: LeaderboardSummary,
+    parts: Mapping[str, pl.DataFrame],
+    labels: Mapping[str, pl.Expr],
+) -> Profiles:
+    """`parts` are the leaderboards of each horizon or location, and `labels` the target's `label_columns`."""
+    percent = outer_interval(summary)
+    means = [coverage_name(percent)] if percent else [summary.plan.metric]
+    tables = dict(parts)
+    for name, label in labels.items():
+        column = label.alias(name)
+        if name != "season":
+            tables[name] = leaderboard.by(name, means, [column])
+            continue
+        seasons = leaderboard.tournament.tasks.select(column.unique()).to_series()
+        if len(seasons) == 1:
+            tables[name] = summary.table.with_columns(season=pl.lit(seasons[0], pl.String))
+        else:
+            tables[name] = leaderboard.reranked_by(name, means, [column], judged=True)
+    is_shown = ~pl.col("model").is_in(summary.left_out)
+    return Profiles(
+        summary, {name: profile_table(rows.filter(is_shown), name, summary) for name, rows in tables.items()}
+    )
+
+
+def with_earlier_seasons(profiles: Profiles, others: Sequence[Profiles]) -> Profiles:
+    """Where seasons are ranked apart, the earlier ones are in the sets that differ only in their season."""
+    table = profiles.tables.get("season")
+    if table is None or table.is_empty():
+        return profiles
+    summary = profiles.summary
+    earlier = [
+        other.tables["season"].filter(pl.col("season") < table["season"].min())
+        for other in others
+        if other.summary.scale == summary.scale
+        and other.summary.scaled == summary.scaled
+        and _besides_season(other.summary) == _besides_season(summary)
+    ]
+    seasons = pl.concat([*earlier, table]).filter(pl.col("model").is_in(table["model"].implode()))
+    seasons = seasons.unique(["model", "season"], keep="first").sort("model", "season")
+    return replace(profiles, tables={**profiles.tables, "season": seasons})
+
+
+def _besides_season(summary: LeaderboardSummary) -> set[str]:
+    return {text for text in summary.eval_set.where if parse_condition(text).column != "season"}
+
+
+def packed_profiles(evaluation: Evaluation, ranked: Profiles, beside: Profiles | None) -> str:
+    step = evaluation.selection.store.about.target(ranked.summary.plan.target).step
+    said = answers(ranked, beside, step, evaluation.hub.place_names)
+    rows = [(model, column, finding.sentence) for model, column, finding in said]
+    tables = dict(ranked.tables)
+    if "location" in tables:
+        tables["location"] = worst_locations(tables["location"])
+    tables = {name: rounded(table) for name, table in tables.items()}
+    tables["answers"] = pl.DataFrame(rows, dict.fromkeys(["model", "column", "sentence"], pl.String), orient="row")
+    return packed(tables)

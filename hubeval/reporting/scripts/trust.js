@@ -1,0 +1,80 @@
+// When one model can be trusted: a sentence and a picture for each question.
+
+/** By the column that each question splits the scores by. */
+const QUESTIONS = {
+  horizon: { title: "How far ahead?", nameOf: (horizon) => `Horizon ${horizon}` },
+  location: { title: "Which places are served worst?", nameOf: locationName },
+  season: { title: "Better than last season?", nameOf: String },
+  trend: { title: "While rising or falling?", nameOf: String },
+  phase: { title: "In which phase of the wave?", nameOf: String },
+};
+
+function skillDots(/** @type {Row[]} */ rows, column, /** @type {View} */ view) {
+  const drawn = rows.filter((row) => row.skill > 0 && Number.isFinite(row.skill));
+  if (!drawn.length) return null;
+  const dots = drawn.map((row) => {
+    const label = QUESTIONS[column].nameOf(row[column]);
+    const interval = intervalText(row, "skill");
+    const lines = [label, `${skillLabel(view)}: ${ratio(row.skill)}`];
+    if (interval !== NONE) lines.push(`${intervalLabel}: ${interval}`);
+    lines.push(counted(row.n, "forecast"));
+    const isFirm = row.verdict !== "unclear";
+    return { label, value: row.skill, low: row.skill_lower, high: row.skill_upper, isFirm, tip: lines.join("\n") };
+  });
+  const [low, high] = extent([1, ...dots.flatMap((dot) => [dot.value, dot.low, dot.high]).filter(known)]);
+  const label = `${skillLabel(view)}: lower is better`;
+  const axis = { domain: [low / 1.05, high * 1.05], log: true, label, format: ratio };
+  return dotPlot({ name: `${skillLabel(view)} by ${column}`, dots, axis, guide: 1 });
+}
+
+function coverageDots(/** @type {Row[]} */ rows, column, /** @type {View} */ view) {
+  const drawn = rows.filter((row) => known(row.coverage));
+  if (!drawn.length) return null;
+  const label = `Observations in the ${view.profile_interval}% interval`;
+  const dots = drawn.map((row) => ({
+    label: row[column],
+    value: row.coverage,
+    tip: [row[column], `${label}: ${percent(row.coverage)}`, counted(row.n, "forecast")].join("\n"),
+  }));
+  const axis = { domain: [0, 1], label, format: percent };
+  return dotPlot({ name: `${label}, by ${column}`, dots, axis, guide: view.profile_interval / 100 });
+}
+
+function questionCard(/** @type {Current} */ { targetOutput, view, profiles, file }, model, column) {
+  const [answer] = (profiles.answers ?? []).filter((row) => row.model === model && row.column === column);
+  if (!answer) return null;
+  const rows = rowsOfModel(profiles[column], model);
+  const isSituation = column in targetOutput.label_notes;
+  const hasSkill = !(view.scaled && model === targetOutput.baseline);
+  const hasIntervals = rows.some((row) => row.verdict && known(row.skill_lower));
+  return card(
+    { id: `trust-${column}`, title: QUESTIONS[column].title, rows, file: `${model} ${file}` },
+    el("p", { class: "answer" }, answer.sentence),
+    el(
+      "div",
+      { class: isSituation ? "pair" : null },
+      isSituation && coverageDots(rows, column, view),
+      hasSkill && skillDots(rows, column, view),
+    ),
+    hasIntervals && small(`Lines are ${intervalLabel}s. A hollow dot does not clearly differ from the baseline.`),
+    isSituation && small(targetOutput.label_notes[column]),
+  );
+}
+
+function trust(/** @type {Current} */ current) {
+  const { targetOutput, view, models, profiles } = current;
+  if (!view || !profiles.answers?.length) return [];
+  const usual = models.includes(REPORT.ensemble) ? REPORT.ensemble : models[0];
+  const model = models.includes(state.model) ? state.model : usual;
+  const choices = models.map((name) => [name, name]).sort((a, b) => ascending(a[0].toLowerCase(), b[0].toLowerCase()));
+  const cards = (...columns) => columns.map((column) => questionCard(current, model, column));
+  const unlabelled = Object.entries(targetOutput.label_notes).filter(([column]) => !profiles[column]);
+  const scope = `${targetOutput.title}, ${view.eval_set}, ${view.scale_label} scale.`;
+  return [
+    heading("When can it be trusted?", scope),
+    controlRow(menu("trust-model", "Model", choices, model, (name) => chooseModel(name))),
+    el("div", { class: "columns" }, cards("horizon", "location", "season")),
+    el("div", { class: "columns" }, cards("trend", "phase")),
+    unlabelled.map(([, note]) => small(note)),
+  ];
+}
