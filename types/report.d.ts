@@ -125,6 +125,8 @@ interface Row {
   verdict_baseline?: string;
   verdict_ensemble?: string;
   verdict_against?: string;
+  beside_skill_lower?: number;
+  ensemble_skill_lower?: number;
   rounds_won?: number;
   rounds_compared?: number;
   // Pairs and profiles.
@@ -304,8 +306,7 @@ interface Dot {
   value: number;
   low?: number;
   high?: number;
-  /** Hollow if false. */
-  isFirm?: boolean;
+  verdict?: string;
   tip: string;
 }
 
@@ -328,6 +329,8 @@ interface Column {
   header?: boolean;
   /** The first click puts the highest value first. */
   downFirst?: boolean;
+  /** Left out of a wide leaderboard, unless the reader asks for all columns. */
+  secondary?: boolean;
 }
 
 interface SortOptions {

@@ -102,14 +102,14 @@ def _width_of_stderr() -> int | None:
 def _print_undrawn_sentences(results: list[Result]) -> None:
     """A leaderboard's sentences stand under its table on a terminal. CSV has no place for them."""
     for result in results:
-        is_drawn = result.show and sys.stdout.isatty()
+        is_drawn = result.show and result.draws_panels and sys.stdout.isatty()
         if not is_drawn:
             for text in result.sentences():
                 _to_stderr(printable(text))
 
 
 def _print_result(result: Result) -> None:
-    if result.panels and sys.stdout.isatty():
+    if result.panels and result.draws_panels and sys.stdout.isatty():
         from hubeval.cli.panels import draw_panels
 
         draw_panels(result.panels, result.display.caption)

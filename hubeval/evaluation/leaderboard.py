@@ -15,7 +15,7 @@ from hubeval.compare.tournament import Tournament
 from hubeval.compare.wins import win_table
 from hubeval.errors import DataError
 from hubeval.evaluation import comparisons, pair_tests, parts, skill_findings
-from hubeval.evaluation.eligibility import REGULAR, STATUSES, Eligibility, below_given_share, marking, too_sparse
+from hubeval.evaluation.eligibility import REGULAR, STATUSES, Eligibility, among, below_given_share, marking, too_sparse
 from hubeval.evaluation.plan import EvalPlan, Preset
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.findings import Finding
@@ -116,6 +116,13 @@ class Leaderboard:
     def against(self, reference: str | None) -> pl.DataFrame:
         """Each `model`'s `skill` divided by the reference's, with its bounds and `verdict`, by the models' names."""
         return comparisons.against(self.tournament, self.plan, self._intervals, reference)
+
+    def skills_in(self, metric: str) -> pl.DataFrame:
+        """As `skills`, by another score, and against the same regular models."""
+        rows = self.rows.drop_nulls(metric)
+        everyone = Tournament.of(rows, self.plan.unit, metric)
+        regular = np.isin(everyone.models, self.tournament.of_compared.models)
+        return skill_table(among(everyone, regular), metric, self.plan.baseline)
 
     def order(self) -> ModelOrder:
         everyone = self.eligibility.everyone

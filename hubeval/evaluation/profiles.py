@@ -22,7 +22,7 @@ from hubeval.wording.findings.profiles import Situation
 
 # So many locations are named as served worst, and so many are kept for a picture.
 WORST_NAMED = 3
-WORST_KEPT = 10
+WORST_KEPT = 6
 _ORDERS = {"trend": TRENDS, "phase": PHASES}
 
 Row = dict[str, Any]

@@ -37,13 +37,18 @@ class LeaderboardSummary:
     lead_is_clear: bool | None
 
     @classmethod
-    def of(cls, leaderboard: Leaderboard) -> "LeaderboardSummary":
+    def of(cls, leaderboard: Leaderboard, other_metrics: Sequence[str] = ()) -> "LeaderboardSummary":
+        """Its table also gets the skills by any `other_metrics`."""
+        table = leaderboard.table
+        for metric in other_metrics:
+            if leaderboard.rows[metric].count():
+                table = table.join(leaderboard.skills_in(metric), on="model", how="left", maintain_order="left")
         leading = leaders(leaderboard.tournament)
         return cls(
             leaderboard.plan,
             leaderboard.eval_set,
             leaderboard.scale,
-            leaderboard.table,
+            table,
             leaderboard.skill_column,
             leaderboard.scaled,
             leaderboard.references,

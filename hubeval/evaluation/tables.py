@@ -1,6 +1,6 @@
 """Leaderboards as the rows that a step returns. Scripts rely on these columns, so a new one goes at the end."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import polars as pl
 
@@ -57,12 +57,12 @@ def joined(tables: Iterable[pl.DataFrame]) -> pl.DataFrame:
     return table.select(pl.exclude(last), *last)
 
 
-def leaderboard_rows(verdict: Verdict) -> pl.DataFrame:
-    """Those of the step `leaderboard`."""
+def leaderboard_rows(verdict: Verdict, also: Collection[str] = ()) -> pl.DataFrame:
+    """Those of the step `leaderboard`. `also` may name more of its table's columns, such as other mean scores."""
     ranked = verdict.ranked
     plan = ranked.plan
     relative, scaled = skill_names(plan.metric)
-    return with_log_scale(ranked, verdict.beside).select(
+    rows = with_log_scale(ranked, verdict.beside).select(
         pl.lit(ranked.eval_set.name).alias("eval_set"),
         pl.lit(plan.target).alias("target_type"),
         *("model", "rank", "share", "n", plan.metric),
@@ -78,3 +78,4 @@ def leaderboard_rows(verdict: Verdict) -> pl.DataFrame:
         pl.lit(plan.offset if ranked.scale == "log" else None, pl.Float64).alias("log_offset"),
         pl.selectors.by_name(LAST_COLUMNS, require_all=False),
     )
+    return rows.with_columns(column for column in ranked.table if column.name in also and column.name not in rows)

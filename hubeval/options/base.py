@@ -22,6 +22,7 @@ class OptionGroup(StrEnum):
     ARGUMENTS = "Arguments"
     COMMON = "Common options"
     APPEARANCE = "Appearance"
+    PAPER = "Tables for a paper"
     PLOT_KINDS = "For some kinds of plot"
     COMPLETENESS = "Rules for completeness"
     TRUTH = "Truth"

@@ -6,7 +6,7 @@ from typing import Literal
 
 from hubeval.errors import UsageError
 from hubeval.options.base import OptionGroup, Options, option
-from hubeval.options.shared import ScoreQuery, SelectOptions, TableOptions, check_grouping
+from hubeval.options.shared import PaperOptions, ScoreQuery, SelectOptions, TableOptions, check_grouping
 from hubeval.schema.columns import DATES
 
 TestName = Literal["wilcoxon", "permutation", "block", "scaled-block", "none"]
@@ -118,7 +118,7 @@ class ResamplingOptions(Options):
     )
 
 
-class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, TableOptions):
+class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, PaperOptions):
     """Compare each pair of models on their shared forecasts, and rank by relative skill."""
 
     example = (

@@ -5,7 +5,7 @@ from typing import Literal
 
 from hubeval.errors import UsageError, suggest
 from hubeval.options.base import option
-from hubeval.options.shared import ClusterOptions, ScoreQuery, SelectOptions, TableOptions, check_grouping
+from hubeval.options.shared import ClusterOptions, PaperOptions, ScoreQuery, SelectOptions, TableOptions, check_grouping
 from hubeval.schema.columns import Scale
 
 # As `--joint-across`: the columns that follow from the hub's `compound_taskid_set`.
@@ -50,7 +50,7 @@ class ScoreOptions(SelectOptions, TableOptions, ClusterOptions):
             raise UsageError("--offset belongs to the log scale. Add --scale log.")
 
 
-class SummariseOptions(ScoreQuery, TableOptions):
+class SummariseOptions(ScoreQuery, PaperOptions):
     """Summarise scores by any columns. On a terminal, the best models come first."""
 
     example = "hubeval summarise --by model,horizon --where target_type=Deaths --stat mean,median"

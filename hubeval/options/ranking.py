@@ -7,7 +7,7 @@ from hubeval.options.base import OptionGroup, option
 from hubeval.options.compare import Adjustment, TestName, check_ratio_metric
 from hubeval.options.data import SourceOptions
 from hubeval.options.drawing import DrawingOptions
-from hubeval.options.shared import JobsOptions, TableOptions
+from hubeval.options.shared import JobsOptions, PaperOptions
 
 
 class RankingOptions(DrawingOptions):
@@ -69,14 +69,18 @@ class VerdictOptions(RankingOptions):
         return True
 
 
-class LeaderboardOptions(VerdictOptions, TableOptions):
+class LeaderboardOptions(VerdictOptions, PaperOptions):
     """Rank each target's models, and say which clearly beat the baseline and the ensemble.
 
     Seasons are ranked separately, and so are regions and their total. Models with few forecasts are listed as
     provisional.
     """
 
-    example = "hubeval leaderboard\nhubeval leaderboard --eval-set all --scale log -o leaderboards.csv"
+    example = (
+        "hubeval leaderboard\n"
+        "hubeval leaderboard --eval-set all --scale log -o leaderboards.csv\n"
+        "hubeval leaderboard --columns published --caption auto -o table.tex"
+    )
 
     eval_set: tuple[str, ...] = option(
         (), metavar="NAME", split=False, help="The evaluation set to rank on, or all. Default: each target's main set."

@@ -9,6 +9,8 @@ from hubeval.schema.columns import Scale
 from hubeval.schema.conditions import Condition, parse_condition
 
 TABLE_FORMATS = (".csv", ".tsv", ".parquet", ".json", ".md", ".tex", ".xlsx")
+# These can have a caption, and headings for people.
+DOCUMENT_FORMATS = (".md", ".tex", ".xlsx")
 # In the European hub, this kind of anomaly records a change of source, and no fault in the data.
 BOOKKEEPING = "Replaced data source"
 
@@ -123,6 +125,45 @@ class TableOptions(Options):
     def writes_own_output(self) -> bool:
         """Whether `output` is anything but a file for the result's table."""
         return False
+
+
+class PaperOptions(TableOptions):
+    """Options of a step whose table may go into a paper."""
+
+    columns: tuple[str, ...] = option(
+        (),
+        metavar="NAME",
+        group=OptionGroup.PAPER,
+        help="The columns to give, in this order. For a leaderboard, published is the table that hubs publish.",
+    )
+    caption: str | None = option(
+        None,
+        metavar="TEXT",
+        group=OptionGroup.PAPER,
+        help="The caption of a .md, .tex or .xlsx file. auto says what the table shows.",
+    )
+    headings: Literal["readable", "names"] | None = option(
+        None,
+        metavar="KIND",
+        group=OptionGroup.PAPER,
+        help="The headings of such a file. Default: readable with --columns or --caption, else the columns' names.",
+    )
+
+    def check(self) -> None:
+        super().check()
+        if not self.writes_document and (self.caption or self.headings == "readable"):
+            flag = "--caption" if self.caption else "--headings readable"
+            raise UsageError(f"{flag} is for a document. Add -o FILE, ending in one of {', '.join(DOCUMENT_FORMATS)}.")
+
+    @property
+    def writes_document(self) -> bool:
+        return self.output is not None and self.output.suffix.lower() in DOCUMENT_FORMATS
+
+    @property
+    def has_readable_headings(self) -> bool:
+        if self.headings:
+            return self.headings == "readable"
+        return self.writes_document and bool(self.columns or self.caption)
 
 
 class ClusterOptions(Options):

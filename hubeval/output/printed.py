@@ -7,6 +7,8 @@ from collections.abc import Callable
 import polars as pl
 
 from hubeval.notices import one_line
+from hubeval.output.result import PLAIN, Document
+from hubeval.wording import labels
 
 DIGITS = 3
 # These numbers name a row, so they are not rounded.
@@ -26,21 +28,24 @@ _LATEX = str.maketrans(
 _LIGATURE = re.compile(r"([-',])(?=\1)")
 
 
-def markdown_text(table: pl.DataFrame) -> str:
-    """A pipe table, as GitHub, Quarto and pandoc read it."""
-    heading, *rows = _aligned(table, _markdown, str)
+def markdown_text(table: pl.DataFrame, document: Document = PLAIN) -> str:
+    """A pipe table, as GitHub, Quarto and pandoc read it. The last two take the line below it for its caption."""
+    heading, *rows = _aligned(table, document, _markdown, str)
     rule = [
         "-" * (len(cell) - 1) + (":" if column.dtype.is_numeric() else "-")
         for cell, column in zip(heading, table, strict=True)
     ]
-    return "".join(f"| {' | '.join(row)} |\n" for row in (heading, rule, *rows))
+    text = "".join(f"| {' | '.join(row)} |\n" for row in (heading, rule, *rows))
+    return f"{text}\nTable: {_markdown(document.caption)}\n" if document.caption else text
 
 
-def latex_text(table: pl.DataFrame) -> str:
-    r"""A `tabular` to `\input`. It needs no package."""
-    heading, *rows = (" & ".join(row) + r" \\" for row in _aligned(table, _latex, _latex_number))
+def latex_text(table: pl.DataFrame, document: Document = PLAIN) -> str:
+    r"""A `tabular` to `\input`, within a `table` if it has a caption. It needs no package."""
+    heading, *rows = (" & ".join(row) + r" \\" for row in _aligned(table, document, _latex, _latex_number))
     sides = "".join("r" if column.dtype.is_numeric() else "l" for column in table)
     lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", heading, r"\hline", *rows, r"\hline", r"\end{tabular}"]
+    if document.caption:
+        lines = [r"\begin{table}", r"\centering", rf"\caption{{{_latex(document.caption)}}}", *lines, r"\end{table}"]
     return "\n".join(lines) + "\n"
 
 
@@ -55,13 +60,15 @@ def rounded(value: float) -> str:
     return f"{value:.{max(0, DIGITS - 1 - exponent)}f}" if -4 <= exponent < 12 else scientific
 
 
-def _aligned(table: pl.DataFrame, text: Callable[[str], str], number: Callable[[str], str]) -> list[tuple[str, ...]]:
+def _aligned(
+    table: pl.DataFrame, document: Document, text: Callable[[str], str], number: Callable[[str], str]
+) -> list[tuple[str, ...]]:
     """The heading and the rows, each column padded to one width."""
     columns = []
     for column in table:
         spell = number if column.dtype.is_numeric() else text
         pad = str.rjust if column.dtype.is_numeric() else str.ljust
-        cells = [text(column.name), *("" if cell is None else spell(cell) for cell in _cells(column))]
+        cells = [text(document.heading(column.name)), *("" if cell is None else spell(cell) for cell in _cells(column))]
         width = max(3, *map(len, cells))
         columns.append([pad(cell, width) for cell in cells])
     return list(zip(*columns, strict=True))
@@ -74,7 +81,14 @@ def _cells(column: pl.Series) -> list[str | None]:
     all_whole = ((finite == finite.floor()) & (finite.abs() < 1e12)).all()
     if column.name in _LABELS or all_whole:
         return column.cast(pl.String).str.strip_suffix(".0").replace("-0", "0").to_list()
-    return [None if value is None else rounded(value) for value in column]
+    write = _bound if column.name.endswith(("_skill_lower", "_skill_upper")) else rounded
+    return [None if value is None else write(value) for value in column]
+
+
+def _bound(value: float) -> str:
+    """It keeps the digits that show on which side of 1 it is."""
+    text = rounded(value)
+    return labels.bound(value) if float(text) == 1 else text
 
 
 def _markdown(text: str) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -44,6 +44,21 @@ class TextPanel:
 
 
 @dataclass(frozen=True)
+class Document:
+    """What a table has besides its cells, in a file for people."""
+
+    # By column. Any other is headed by its name.
+    headings: Mapping[str, str] = field(default_factory=dict)
+    caption: str = ""
+
+    def heading(self, column: str) -> str:
+        return self.headings.get(column, column)
+
+
+PLAIN = Document()
+
+
+@dataclass(frozen=True)
 class Pieces:
     """A table that may be too large for memory. Files and pipes take it a piece at a time."""
 
@@ -75,6 +90,10 @@ class Result:
     pieces: Pieces | None = None
     # Drawn on a terminal in place of the table. Elsewhere their sentences are notes.
     panels: Sequence[TextPanel] = ()
+    draws_panels: bool = True
+    # For `--columns`, the names that stand for several; and for `--caption auto`, what the table shows.
+    column_sets: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    description: str = ""
     # Printed in place of the table.
     text: str = ""
     # The results of the steps that this step ran.

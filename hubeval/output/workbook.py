@@ -11,6 +11,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.errors import DataError
+from hubeval.output.result import PLAIN, Document
 
 # Excel's limits. The heading takes one row.
 MOST_ROWS = 1_048_575
@@ -28,7 +29,7 @@ class _Exact(float):
         return repr(self).upper().removesuffix(".0")
 
 
-def workbook_bytes(table: pl.DataFrame, path: Path) -> bytes:
+def workbook_bytes(table: pl.DataFrame, path: Path, document: Document = PLAIN) -> bytes:
     """Equal tables give equal bytes. The table has passed `check_height`. `path` is for messages."""
     import xlsxwriter
 
@@ -38,7 +39,7 @@ def workbook_bytes(table: pl.DataFrame, path: Path) -> bytes:
         options = {"constant_memory": True, "tmpdir": scratch, "remove_timezone": True, "use_zip64": True}
         book = xlsxwriter.Workbook(content, options)
         book.set_properties({"created": datetime(2000, 1, 1)})
-        _fill(book, table)
+        _fill(book, table, document)
         try:
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
@@ -63,16 +64,18 @@ def _check_texts(table: pl.DataFrame, path: Path) -> None:
             )
 
 
-def _fill(book: Any, table: pl.DataFrame) -> None:
+def _fill(book: Any, table: pl.DataFrame, document: Document) -> None:
+    """A caption stands below the table, after an empty row, so that the headings stay in the first."""
     sheet = book.add_worksheet()
     styles = {kind: book.add_format({"num_format": code}) for kind, code in _NUMBER_FORMATS.items()}
     bold = book.add_format({"num_format": "@", "bold": True})
     sheet.freeze_panes(1, 0)
     for place, column in enumerate(table):
         texts = column.head(1000).drop_nulls() if column.dtype == pl.String else ()
-        longest = max(10, len(column.name), *map(len, texts))
+        heading = document.heading(column.name)
+        longest = max(10, len(heading), *map(len, texts))
         sheet.set_column(place, place, min(50, longest) + 2)
-        _write_text(sheet, 0, place, column.name, bold)
+        _write_text(sheet, 0, place, heading, bold)
     for line, row in enumerate(table.iter_rows(), 1):
         for place, value in enumerate(row):
             match value:
@@ -89,6 +92,8 @@ def _fill(book: Any, table: pl.DataFrame) -> None:
                     _write_text(sheet, line, place, "NaN", styles[str])
                 case _:
                     _write_text(sheet, line, place, str(value), styles[str])
+    if document.caption:
+        _write_text(sheet, table.height + 2, 0, document.caption, styles[str])
 
 
 def _write_text(sheet: Any, line: int, place: int, text: str, style: Any) -> None:

@@ -12,13 +12,13 @@ import polars as pl
 from hubeval.notices import say
 from hubeval.output.guard import output_file
 from hubeval.output.printed import latex_text, markdown_text
-from hubeval.output.result import Pieces
+from hubeval.output.result import PLAIN, Document, Pieces
 from hubeval.output.workbook import check_height, workbook_bytes
 from hubeval.schema.spreadsheet import protect
 from hubeval.wording.findings import outputs as findings
 
 
-def write_table(table: pl.DataFrame | Pieces, path: Path) -> None:
+def write_table(table: pl.DataFrame | Pieces, path: Path, document: Document = PLAIN) -> None:
     """A table for a document or for Excel is held whole, because its columns are as wide as what they hold."""
     pieces = Pieces.of(table)
     with output_file(path) as file:
@@ -30,12 +30,12 @@ def write_table(table: pl.DataFrame | Pieces, path: Path) -> None:
             case ".json":
                 file.writelines(text.encode() for text in _json(pieces))
             case ".md":
-                file.write(markdown_text(pieces.whole()).encode())
+                file.write(markdown_text(pieces.whole(), document).encode())
             case ".tex":
-                file.write(latex_text(pieces.whole()).encode())
+                file.write(latex_text(pieces.whole(), document).encode())
             case ".xlsx":
                 check_height(table.height, path)
-                file.write(workbook_bytes(pieces.whole(), path))
+                file.write(workbook_bytes(pieces.whole(), path, document))
             case _:
                 separator = "\t" if suffix == ".tsv" else ","
                 for number, piece in enumerate(pieces.read()):

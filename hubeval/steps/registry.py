@@ -8,7 +8,7 @@ from hubeval.errors import DataError
 from hubeval.notices import each_finding_once
 from hubeval.options import compare, data, derive, drawing, evaluate, ranking
 from hubeval.options.base import Options
-from hubeval.options.shared import SelectOptions, TableOptions
+from hubeval.options.shared import PaperOptions, SelectOptions, TableOptions
 from hubeval.output.result import Result
 
 
@@ -40,14 +40,27 @@ class Step:
 
             options = for_step(options)
         result: Result = resolve_name(self.function)(options, *inputs)
-        if isinstance(options, TableOptions) and options.output and not options.writes_own_output():
-            from hubeval.output.writing import write_table
+        if isinstance(options, PaperOptions):
+            from hubeval.output.paper import with_chosen_columns
 
-            result = result.loaded()
-            if result.rows is not None:
-                write_table(result.rows, options.output)
-                return replace(result, show=False)
+            result = with_chosen_columns(result, options)
+        if isinstance(options, TableOptions) and options.output and not options.writes_own_output():
+            return _written(result.loaded(), options, options.output)
         return result
+
+
+def _written(result: Result, options: TableOptions, path: Path) -> Result:
+    from hubeval.output.paper import as_document
+    from hubeval.output.writing import write_table
+
+    if result.rows is None:
+        return result
+    if isinstance(options, PaperOptions) and options.writes_document and result.table is not None:
+        table, document = as_document(result.table, result.description, options)
+        write_table(table, path, document)
+    else:
+        write_table(result.rows, path)
+    return replace(result, show=False)
 
 
 def _named_outputs(options: Options) -> list[Path]:

@@ -2,6 +2,12 @@
 
 const DOT_ROW = 26;
 
+/** A circle has a verdict, and is hollow if that is not clear. A square only describes. */
+function dotMark(x, y, verdict) {
+  if (!verdict) return svg("rect", { x: x - 4, y: y - 4, width: 8, height: 8, fill: "#566370" });
+  return svg("circle", { cx: x, cy: y, r: 4.5, fill: verdict === "unclear" ? "#fff" : "#14324f", stroke: "#14324f" });
+}
+
 /** `guide` is the value to compare with. */
 function dotPlot(/** @type {DotPlot} */ { name, dots, axis, guide }) {
   const bottom = DOT_ROW * dots.length + 4;
@@ -15,7 +21,7 @@ function dotPlot(/** @type {DotPlot} */ { name, dots, axis, guide }) {
     const text = (words, x, y, anchor) => svg("text", { x, y, "text-anchor": anchor }, words);
     const mostLetters = Math.floor((left - 8) / 6);
     const fitted = (label) => (label.length > mostLetters ? `${label.slice(0, mostLetters - 1)}\u2026` : label);
-    function row(/** @type {Dot} */ { label, value, low, high, isFirm = true, tip }, number) {
+    function row(/** @type {Dot} */ { label, value, low, high, verdict, tip }, number) {
       const y = DOT_ROW * (number + 0.5);
       const hasInterval = known(low) && known(high);
       return svg(
@@ -25,7 +31,7 @@ function dotPlot(/** @type {DotPlot} */ { name, dots, axis, guide }) {
         svg("path", { d: `M${left} ${y}H${right}`, stroke: "#e9edf1" }),
         text(fitted(label), left - 6, y + 4, "end"),
         hasInterval && svg("path", { d: `M${at(low)} ${y}H${at(high)}`, stroke: "#14324f", "stroke-width": 2 }),
-        svg("circle", { cx: at(value), cy: y, r: 4.5, fill: isFirm ? "#14324f" : "#fff", stroke: "#14324f" }),
+        dotMark(at(value), y, verdict),
         text(axis.format(value), width - 2, y + 4, "end"),
       );
     }

@@ -107,6 +107,7 @@ function leaderboard(/** @type {Current} */ current) {
     : view.commands;
   const title = [targetOutput.title, view.eval_set, part?.name].filter(Boolean).join(", ");
   const rows = part?.rows ?? ranking;
+  const checks = part ? [] : view.checks;
   const commandsTitle = part ? "The command that gives these numbers" : "The commands that give these numbers";
   return [
     el("h2", { class: "unseen" }, "Leaderboard"),
@@ -116,7 +117,7 @@ function leaderboard(/** @type {Current} */ current) {
       el("div", { class: "verdict" }, el("p", {}, lead), verdict.length > 0 && bullets(verdict)),
       partMenus(current, part),
       rankingTables(targetOutput, rows, part ?? view),
-      !part && view.checks.length > 0 && el("div", { class: "part" }, el("h4", {}, "Further caveats"), bullets(view.checks)),
+      checks.length > 0 && el("div", { class: "part" }, el("h4", {}, "Further caveats"), bullets(checks)),
       el("p", { class: "small part" }, readingAid(current, part).join(" ")),
       !part && small(view.notes.join(" ")),
       fold("commands", commandsTitle, () => commands.map((line) => small(el("code", {}, line)))),

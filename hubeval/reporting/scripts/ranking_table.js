@@ -72,8 +72,9 @@ const verdictText = (verdict) => el(verdict === "better" || verdict === "worse" 
 function comparisonCell(/** @type {Row} */ row, skill, verdict) {
   if (!known(row[skill])) return NONE;
   const interval = intervalText(row, skill);
-  const details = el("span", { class: "bounds" }, interval !== NONE && `(${interval})`);
-  return [ratio(row[skill]), " ", details, " ", el("span", { class: "outcome" }, row[verdict] && verdictText(row[verdict]))];
+  const details = el("span", { class: "bounds" }, interval !== NONE && interval);
+  const outcome = el("span", { class: "outcome" }, row[verdict] && verdictText(row[verdict]));
+  return [ratio(row[skill]), " ", details, " ", outcome];
 }
 
 /** The model that the scorecard and "When to trust" are about. */
@@ -96,6 +97,7 @@ function rankingColumns(targetOutput, rows, { skill, scaled, beside }) {
     format: formatOf(key),
     about: METRICS.get(key).about,
     downFirst: higherIsBetter(key),
+    secondary: !nominalOf(key),
   });
   const comparison = (key, verdict, label) => ({
     key,
@@ -116,7 +118,12 @@ function rankingColumns(targetOutput, rows, { skill, scaled, beside }) {
     { key: skill, label: skillLabel({ scaled }), cell: (row) => skillPill(row[skill]), about: "Lower is better." },
     { key: `${skill}_upper`, label: intervalLabel, class: "faint", cell: (row) => intervalText(row, skill) },
     has(skill) && { label: intervalAxis(reach), class: "wide", cell: mark },
-    { key: "verdict_baseline", label: "Against baseline", class: "faint", cell: (row) => verdictText(row.verdict_baseline) },
+    {
+      key: "verdict_baseline",
+      label: "Against baseline",
+      class: "faint",
+      cell: (row) => verdictText(row.verdict_baseline),
+    },
     comparison("beside_skill", "beside_verdict", `On the ${beside} scale`),
     comparison("against_skill", "verdict_against", "Against reference"),
     comparison("ensemble_skill", "verdict_ensemble", "Against ensemble"),
@@ -129,9 +136,9 @@ function rankingColumns(targetOutput, rows, { skill, scaled, beside }) {
     },
     metric(targetOutput.metric, meanLabel(targetOutput.metric)),
     ...targetOutput.headline.map((name) => metric(name)),
-    { key: "standardised_rank", label: "Standardised rank", format: ratio, downFirst: true },
+    { key: "standardised_rank", label: "Standardised rank", format: ratio, downFirst: true, secondary: true },
     { key: "share", label: "Share of forecasts", format: percent, downFirst: true },
-    { key: "n", label: "Scored", format: whole, downFirst: true },
+    { key: "n", label: "Scored", format: whole, downFirst: true, secondary: true },
   ].filter((/** @type {Column} */ column) => column && (!column.key || has(column.key)));
 }
 
@@ -143,14 +150,21 @@ function rankingTables(
 ) {
   const rowClass = (/** @type {Row} */ row) => (row.model === targetOutput.baseline ? "baseline" : null);
   const byStatus = groupBy(ranking, "status");
-  const table = (status) =>
-    sortable(status, byStatus.get(status), rankingColumns(targetOutput, byStatus.get(status), skill), { rowClass });
+  const isWide = ranking.some((row) => known(row.beside_skill_lower) || known(row.ensemble_skill_lower));
+  const showsAll = !isWide || isOpen("columns");
+  function table(status) {
+    const rows = byStatus.get(status);
+    const columns = rankingColumns(targetOutput, rows, skill).filter((column) => showsAll || !column.secondary);
+    return sortable(status, rows, columns, { rowClass });
+  }
+  const toggle = () => update(toggled("columns"), ["leaderboard"]);
   const derived = "Derived by hubeval. The rank in brackets is the place that the model would take.";
   const provisional =
     "They are measured against the regular models, on the forecasts that they made, and have no rank.";
   return [
     byStatus.has("regular") && table("regular"),
-    el("p", { class: "small narrow" }, "Scroll the table sideways for more columns."),
+    el("p", { class: isWide && showsAll ? "small" : "small narrow" }, "Scroll the table sideways for more columns."),
+    isWide && checkbox("all-columns", "Also show mean scores", showsAll, toggle),
     byStatus.has("derived") && [el("p", { class: "small part" }, derived), table("derived")],
     byStatus.has("provisional") &&
       fold("provisional", counted(byStatus.get("provisional").length, "provisional model"), () => [

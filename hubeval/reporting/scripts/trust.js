@@ -18,8 +18,8 @@ function skillDots(/** @type {Row[]} */ rows, column, /** @type {View} */ view) 
     const lines = [label, `${skillLabel(view)}: ${ratio(row.skill)}`];
     if (interval !== NONE) lines.push(`${intervalLabel}: ${interval}`);
     lines.push(counted(row.n, "forecast"));
-    const isFirm = row.verdict !== "unclear";
-    return { label, value: row.skill, low: row.skill_lower, high: row.skill_upper, isFirm, tip: lines.join("\n") };
+    const tip = lines.join("\n");
+    return { label, value: row.skill, low: row.skill_lower, high: row.skill_upper, verdict: row.verdict, tip };
   });
   const [low, high] = extent([1, ...dots.flatMap((dot) => [dot.value, dot.low, dot.high]).filter(known)]);
   const label = `${skillLabel(view)}: lower is better`;

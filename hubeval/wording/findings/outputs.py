@@ -181,3 +181,19 @@ def demo_hub_is_synthetic(hub: str) -> str:
 @note
 def demo_finished(report: str, store: str) -> tuple[str, str]:
     return f"Done. Open {report}.", f"Or try: hubeval summarise --store {store} --by model,horizon"
+
+
+@note
+def columns_for_a_paper(n_columns: int) -> tuple[str, str]:
+    return (
+        f"The table has all its {n_columns} columns.",
+        "For the few that hubs publish, under readable headings, add --columns published --caption auto.",
+    )
+
+
+@warning
+def leaderboards_not_told_apart(n_leaderboards: int, columns: Sequence[str]) -> tuple[str, str]:
+    return (
+        f"The table holds {n_leaderboards} leaderboards, and no column tells them apart.",
+        f"Add {','.join(columns)} to --columns, or choose one with --where.",
+    )
