@@ -1,9 +1,11 @@
 """Columns that describe a model: its team, and what its metadata declares."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hubeval.errors import UsageError
 from hubeval.query.hub_models import ingested_models
+from hubeval.schema.conditions import Condition
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import ModelCard
 from hubeval.store.store import Store
@@ -37,6 +39,17 @@ def model_values(store: Store, column: str) -> ModelValues:
     if lacking:
         return ModelValues(values.by_model, [*values.findings, findings.models_without_value(column, lacking)])
     return values
+
+
+def refuse_abbreviations(store: Store, condition: Condition, teams: Sequence[str]) -> None:
+    """For a condition on `team`, whose values are `teams`. Users know a team by its abbreviation."""
+    abbreviations = {_abbreviation(model) for model in ingested_models(store)}
+    mistaken = [item for item in condition.items if item in abbreviations and item not in teams]
+    if mistaken and condition.text not in teams:
+        raise UsageError(
+            f"--where {condition}: team holds full names, and {mistaken[0]} is an abbreviation. "
+            f"Use --where team_abbr{condition.operator}{condition.text}."
+        )
 
 
 def _abbreviation(model: str) -> str:

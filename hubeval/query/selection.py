@@ -16,6 +16,7 @@ from hubeval.query.anomalies import anomalous_tasks
 from hubeval.query.conditions import condition_expr, inferred_expr, warn_if_idle
 from hubeval.query.inferred import INFERRED, Inferred, infer, require_labels
 from hubeval.query.location_names import with_codes
+from hubeval.query.model_columns import refuse_abbreviations
 from hubeval.query.output_types import main_output_type, models_without, output_types_in
 from hubeval.query.settled import unsettled_tasks
 from hubeval.schema.columns import COURSE_COLUMNS, DEFAULT_SCENARIO, LISTS, MODEL_COLUMNS
@@ -171,6 +172,8 @@ class Selection:
     def _filter(self, condition: Condition, aloud: bool = False) -> pl.Expr:
         name = condition.column
         if self.infers(name):
+            if name == "team":
+                refuse_abbreviations(self.store, condition, self.inferred(name).values)
             return inferred_expr(condition, self.inferred(name).among, self.inferred(name).values)
         dtype = FORECAST_TYPES.get(name, pl.String())
         distinct = partial(self._values, name)

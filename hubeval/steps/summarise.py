@@ -164,7 +164,9 @@ def _display(table: pl.DataFrame, by: list[str], metrics: list[str], of_model: S
     The columns `of_model`, such as its team, only label a model's row.
     """
     sections = [name for name in by if name in ("target_type", "scale", "output_type") and len(by) > 1]
-    labels = [name for name in by if name not in sections]
+    # A team's name is long, and must not push a model's scores off the terminal.
+    trailing = list(of_model) if "model" in by else []
+    labels = [name for name in by if name not in (*sections, *trailing)]
     # The relative skill, and then any skill that is scaled to the baseline.
     skills = [name for name in table.columns if name.endswith("_relative_skill")]
     scores = [name for name in table.columns if name not in (*by, "n", *skills) and table[name].is_not_null().any()]
@@ -172,15 +174,14 @@ def _display(table: pl.DataFrame, by: list[str], metrics: list[str], of_model: S
     columns = [*labels, "n"]
     if skills:
         columns.append(skills[0] if table[skills[-1]].is_null().all() else skills[-1])
-    columns += sorted(scores, key=lambda name: name.startswith((*PARTS, "interval_coverage_95")))
+    by_importance = sorted(scores, key=lambda name: name.startswith((*PARTS, "interval_coverage_95")))
+    columns += [*by_importance[:1], *trailing, *by_importance[1:]]
     columns += skills[:1]
 
     # The name of a column of scores is its metric's, perhaps followed by a statistic.
     first_score = scores[0] if scores else ""
     first_metric = max((name for name in metrics if first_score.startswith(name)), key=len, default="")
     order = [name for name in labels if name != "model"]
-    if "model" in by:
-        order = [name for name in order if name not in of_model]
     caption = ""
     if "model" in by and skills:
         order.append(skills[0])
