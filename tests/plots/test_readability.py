@@ -8,6 +8,7 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from hubeval.plots.charts.palette import looks_for
+from hubeval.plots.charts.scales import metric_colours
 from hubeval.wording import labels
 from tests.plots import stores
 
@@ -126,3 +127,11 @@ def test_numbers_have_three_digits(value, text):
 
 def test_a_few_is_not_none_and_nearly_all_is_not_all():
     assert [labels.percent(share) for share in (0, 0.001, 0.5, 0.999, 1)] == ["0%", "<1%", "50%", ">99%", "100%"]
+
+
+def test_the_labels_of_a_colour_key_do_not_run_into_each_other():
+    def marks(metric):
+        return metric_colours(metric, pl.Series([0.3]), "Coverage").encoding("value")["legend"]["values"]
+
+    assert marks("interval_coverage_95") == [0, 0.475, 0.95]
+    assert marks("interval_coverage_50") == [0, 0.25, 0.5, 0.75, 1]

@@ -44,7 +44,7 @@ class Colours:
             marks = [stops[0] * (1 + 1e-9), *stops[1:-1], stops[-1] * (1 - 1e-9)]
         else:
             scale |= {"nice": False, "zero": False}
-            marks = stops
+            marks = _far_enough_apart(stops)
         legend = {"title": self.title, "orient": "top", "direction": "horizontal", "gradientLength": 260, "offset": 0}
         legend |= {"values": marks, "labelExpr": self._label_expression(), "labelOverlap": False}
         return {"field": field, "type": "quantitative", "scale": scale, "legend": legend}
@@ -59,6 +59,16 @@ class Colours:
         for (stop, next_stop), text in zip(pairwise(self.stops), texts[:-1], strict=True):
             expression += f"datum.value < {(stop + next_stop) / 2} ? {json.dumps(text)} : "
         return expression + json.dumps(texts[-1])
+
+
+def _far_enough_apart(stops: Sequence[float]) -> list[float]:
+    """Without those whose label would run into the one before, as 100% would into 95%."""
+    least_gap = (stops[-1] - stops[0]) / 8
+    marks = [stops[0]]
+    for stop in stops[1:]:
+        if stop - marks[-1] >= least_gap:
+            marks.append(stop)
+    return marks
 
 
 def _finite(values: pl.Series) -> Floats:
