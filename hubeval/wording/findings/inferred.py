@@ -13,8 +13,8 @@ WHY_UNKNOWN = {
     "no_end_dates": "no end dates",
     "no_forecast_dates": "no forecast dates",
     "no_truth": "no numbers with dates in the truth",
-    "no_recent_weeks": "no four weeks in a row were known at any round",
-    "no_weeks_around": "too few weeks in a row are observed around the forecast weeks",
+    "no_recent_weeks": "no round knew four weeks in a row with a value of 0 or more",
+    "no_weeks_around": "too few weeks in a row have a value of 0 or more",
 }
 
 
