@@ -4,6 +4,9 @@ Each model forecasts 4 horizons at 10 locations with a normal distribution, scor
 the sum of the h weekly shocks in between, so forecasts of neighbouring dates overlap. Half of a shock's variance is
 common to all models. Both halves are correlated between locations (0.5) and from week to week. A model that is 20%
 worse has errors and spread 1.2 times as large, which makes its expected WIS exactly 1.2 times as large.
+
+Correlated errors give scores that are much less correlated. So in some worlds the scores themselves are correlated:
+each model has good and bad spells, and its scores of a week are the average ones times its spell.
 """
 
 import math
@@ -45,6 +48,8 @@ BLOCK_TESTS = ("block", "scaled block")
 # With 10,000 hubs a rate of false alarms has a standard error of 0.3 points. With 1,000, 7% and 9% look alike.
 ALARM_HUBS = 10_000
 POWER_HUBS = 2000
+# The standard deviation of a spell, in log score.
+SPELL_SIZE = 0.5
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,8 @@ class World:
     bystanders: int = 0
     # Whether the second model is only measured against the others, as a derived model is.
     outsider: bool = False
+    # If models have good and bad spells: the correlation of one week's spell with the next week's.
+    spells: float | None = None
 
     def hub(self, factors: Sequence[float], random: np.random.Generator) -> Tournament:
         """One model for each factor, whose expected score is in proportion to it."""
@@ -71,6 +78,9 @@ class World:
         spreads = np.sqrt([(self.memory ** lags[:h, :h]).sum() for h in range(1, HORIZONS + 1)])
         misses = errors[..., None] - spreads[:, None] * QUANTILES
         scores = 2 * (misses * (LEVELS - (misses < 0))).mean(axis=-1)
+        if self.spells is not None:
+            spells = np.exp(SPELL_SIZE * self._spells(len(factors), self.spells, random))
+            scores = spells[..., None, None] * scores.mean(axis=(0, 1))
         wave = 1 + (self.wave - 1) * np.exp(-0.5 * ((np.arange(self.dates) / self.dates - 0.4) / 0.1) ** 2)
         scores *= np.multiply.outer(factors, wave)[..., None, None]
         gap = round(self.skipped * self.dates)
@@ -83,6 +93,12 @@ class World:
         if self.outsider:
             is_compared[1] = False
         return Tournament(names, scores, is_compared, _tasks(self.dates), has_score, has_score[is_compared].any(axis=0))
+
+    def _spells(self, models: int, memory: float, random: np.random.Generator) -> np.ndarray:
+        spells = random.standard_normal((models, self.dates))
+        for week in range(1, self.dates):
+            spells[:, week] = memory * spells[:, week - 1] + math.sqrt(1 - memory**2) * spells[:, week]
+        return spells
 
     def _shocks(self, series: int, random: np.random.Generator) -> np.ndarray:
         fresh = random.standard_normal((series, self.dates + HORIZONS, LOCATIONS + 1))
@@ -129,15 +145,15 @@ def coverage(world: World, factors: Sequence[float], hubs: int, rounds: int = 10
     by_hub = []
     for seed in range(hubs):
         bounds = intervals(world.hub(factors, random), "model-0", 0.9, rounds, seed)
-        may_be_best = bounds.rank[0] == 1
+        in_confidence_set = bounds.rank[0] == 1
         by_hub.append(
             {
                 "skill": _covers(bounds.skill, skill).mean(),
                 # The baseline's is 1 by definition.
                 "scaled skill": _covers(bounds.scaled_skill, scaled_skill)[1:].mean(),
                 "rank": _covers(bounds.rank, rank).mean(),
-                "best": may_be_best[0],
-                "worst": may_be_best[-1],
+                "best": in_confidence_set[0],
+                "worst": in_confidence_set[-1],
             }
         )
     return {what: float(np.mean([shares[what] for shares in by_hub])) for what in by_hub[0]}
@@ -159,6 +175,12 @@ MORE_MODELS = {
         WORLDS["30 dates, wave and gaps"], bystanders=1, outsider=True
     ),
 }
+# Without a wave the weeks weigh the same, as on the log scale. With one a few weeks dominate, as on the natural scale.
+SPELLS = {
+    f"30 dates, spells with memory {memory}, {name}": World(30, wave=wave, spells=memory)
+    for memory in (0.5, 0.8)
+    for name, wave in (("no wave", 1), ("a wave", 10))
+}
 # The least power of the scaled block test where there is a wave, in per cent, by the number of dates.
 WAVE_POWER = {30: 15, 100: 40}
 
@@ -169,6 +191,13 @@ def measure(bench: Bench) -> Iterator[Figure]:
     for name, world in WORLDS.items():
         has_targets = world in (World(30), World(100))
         yield from _other_figures(name, world, 2000 if has_targets else 1000, has_targets)
+    yield from spell_figures()
+
+
+def spell_figures() -> Iterator[Figure]:
+    for name, world in SPELLS.items():
+        covered = coverage(world, SPREAD_OUT, 1000)["scaled skill"]
+        yield Figure(f"{name}: 90% intervals cover six models' scaled skill, %", 100 * covered, None)
 
 
 def block_figures(name: str, world: World) -> Iterator[Figure]:

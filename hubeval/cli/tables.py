@@ -19,6 +19,7 @@ from hubeval.notices import count, printable
 from hubeval.output.result import Display, Pieces
 from hubeval.schema.columns import coverage_percent
 from hubeval.schema.spreadsheet import protect
+from hubeval.wording import labels
 
 MOST_ROWS = 400
 GAP = 2
@@ -31,7 +32,7 @@ HEADINGS = {
     "n_overlap": "n",
 }
 # Text in these columns may wrap. Names never do.
-PROSE = ("problem", "file")
+PROSE = ("problem", "file", "team")
 NARROWEST_PROSE = 24
 
 
@@ -74,6 +75,9 @@ def draw(table: pl.DataFrame, height: int, display: Display) -> None:
         name for name in display.columns or table.columns if name in table.columns and name not in display.sections
     ]
     headings = {name: printable(display.headings.get(name) or _heading(name)) for name in wanted}
+    # The skills of two scores would have one heading.
+    repeated = [name for name in wanted if list(headings.values()).count(headings[name]) > 1]
+    headings |= {name: _wrapped(name) for name in repeated if name not in display.headings}
     sections = shown.partition_by(display.sections, maintain_order=True) if display.sections else [shown]
     hidden = set(table.columns) - set(wanted) - set(display.sections) if table.height else set()
     for section in sections:
@@ -135,12 +139,18 @@ def _heading(name: str) -> str:
         return f"cov{percent:g}"
     if name.endswith("_relative_skill"):
         return "scaled\nskill" if name.endswith("_scaled_relative_skill") else "rel.\nskill"
-    return HEADINGS.get(name) or "\n".join(textwrap.wrap(name.replace("_", " "), 9, break_long_words=False))
+    return HEADINGS.get(name) or _wrapped(name)
+
+
+def _wrapped(name: str) -> str:
+    return "\n".join(textwrap.wrap(printable(name).replace("_", " "), 9, break_long_words=False))
 
 
 def _cells(column: pl.Series) -> list[str]:
     if column.dtype.is_float() and "pval" in column.name:
         as_text: Callable[[Any], str] = _p_value
+    elif column.name.endswith(("_skill_lower", "_skill_upper")):
+        as_text = _bound
     elif column.dtype.is_float():
         as_text = partial(_number, decimals=_decimals(column))
     elif column.dtype.is_integer() and column.name != "line":
@@ -152,6 +162,10 @@ def _cells(column: pl.Series) -> list[str]:
 
 def _p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def _bound(value: float) -> str:
+    return labels.bound(value) if round(value, 2) == 1 else _number(value, 2)
 
 
 def _number(value: float, decimals: int) -> str:

@@ -115,6 +115,9 @@ def _calibrations(tournament: Tournament, has_skill: Mask, days: Indices, weight
 
     has_score = tournament.has_score
     has_rival = has_score & (has_score[tournament.compared].sum(axis=0) > tournament.compared[:, None])
+    if tournament.compared.sum() == 1:
+        # A lone model's rivals are those that are measured against it.
+        has_rival[tournament.compared] = has_rival.any(axis=0)
     bias, freedom = np.full((2, len(tournament.models)), np.nan)
     for model in np.flatnonzero(has_skill & has_rival.any(axis=1)):
         on_day = np.isin(days, all_days[has_rival[model]])

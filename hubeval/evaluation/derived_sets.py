@@ -55,8 +55,8 @@ class HubShape:
 
 def derived_sets(selection: Selection, hub: HubShape, rows: pl.DataFrame, recent: int) -> list[EvalSet]:
     """From the scores of one target. The first is its main set."""
-    if selection.derived_models:
-        submitted = rows.filter(~pl.col("model").is_in(selection.derived_models))
+    if not_compared := [*selection.derived_models, *selection.unlisted]:
+        submitted = rows.filter(~pl.col("model").is_in(not_compared))
         rows = submitted if submitted.height else rows
     common = _joined([*_without_hindcasts(selection, rows), *_whole_population(selection, rows)])
     periods = _seasons(hub, rows)

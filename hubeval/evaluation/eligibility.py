@@ -54,7 +54,7 @@ def eligibility(everyone: Tournament, plan: EvalPlan) -> Eligibility:
 
 def eligibility_in_part(part: Tournament, plan: EvalPlan) -> Eligibility:
     """Decided afresh for some of a leaderboard's tasks, where a provisional model may be regular."""
-    submitted_by_hub = np.array([model not in plan.derived_models for model in part.models])
+    submitted_by_hub = np.array([model not in plan.not_compared for model in part.models])
     candidates = submitted_by_hub if submitted_by_hub.any() else ~submitted_by_hub
     return eligibility(among(part, candidates), plan)
 

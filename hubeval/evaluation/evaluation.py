@@ -143,6 +143,7 @@ class Evaluation:
             ensemble=self.ensemble,
             against=self.choices.against,
             derived_models=self.selection.derived_models,
+            unlisted=self.selection.unlisted,
             min_share=self.choices.min_share,
             uncertainty=self.choices.uncertainty,
             target=target,

@@ -91,7 +91,7 @@ class Leaderboard:
     @property
     def skills(self) -> pl.DataFrame:
         """`model` and its two skills, in the order of the models' names."""
-        return skill_table(self.tournament, self.plan.metric, self.plan.baseline)
+        return self.listed(skill_table(self.tournament, self.plan.metric, self.plan.baseline))
 
     @property
     def ranking(self) -> pl.DataFrame:
@@ -99,7 +99,7 @@ class Leaderboard:
 
         Here a model that is not regular has the rank that it would take.
         """
-        return self._once("ranking", self._ranking)
+        return self.listed(self._once("ranking", self._ranking))
 
     @property
     def table(self) -> pl.DataFrame:
@@ -112,6 +112,10 @@ class Leaderboard:
     @property
     def regular(self) -> pl.DataFrame:
         return self.table.filter(status=REGULAR)
+
+    def listed(self, table: pl.DataFrame) -> pl.DataFrame:
+        """Without the rows of a baseline that is there only to scale by."""
+        return table.filter(~pl.col("model").is_in(self.plan.unlisted)) if self.plan.unlisted else table
 
     def against(self, reference: str | None) -> pl.DataFrame:
         """Each `model`'s `skill` divided by the reference's, with its bounds and `verdict`, by the models' names."""
@@ -129,6 +133,7 @@ class Leaderboard:
         by_skill = _best_first(self._tournament or everyone)
         if len(by_skill) < len(everyone.models):
             by_skill += [model for model in _best_first(everyone) if model not in by_skill]
+        by_skill = [model for model in by_skill if model not in self.plan.unlisted]
         marked = marking(self.eligibility, self.plan)
         provisional = set(too_sparse(marked))
         derived = set(marked.models_where(~everyone.compared))
@@ -144,7 +149,7 @@ class Leaderboard:
         The column is one of the unit, or `inferred` works it out from those.
         """
         skills = parts.skills_by(self.tournament, self.plan, [column], inferred)
-        return parts.with_means(self.rows.with_columns(inferred), column, means, skills)
+        return parts.with_means(self.listed(self.rows).with_columns(inferred), column, means, skills)
 
     def skills_by(self, columns: Sequence[str]) -> tuple[pl.DataFrame, list[Finding]]:
         """Only the skills of `by`, for any number of columns of the unit; and the findings of any of the parts."""
@@ -159,7 +164,7 @@ class Leaderboard:
         also has the intervals of the scaled skill, and `verdict_baseline`.
         """
         rankings = parts.rankings_by(self.tournament, self.plan, column, inferred, judged)
-        table = parts.with_means(self.rows.with_columns(inferred), column, means, rankings)
+        table = parts.with_means(self.listed(self.rows).with_columns(inferred), column, means, rankings)
         return _in_rank_order(table, self.plan.metric, [column])
 
     def pairs(
@@ -176,7 +181,7 @@ class Leaderboard:
 
     def pair_verdicts(self) -> pl.DataFrame:
         """The ratios of all that share a forecast, and for two regular models the verdict that `against` gives."""
-        return comparisons.all_pairs(self.tournament, self.plan, self._intervals)
+        return self.listed(comparisons.all_pairs(self.tournament, self.plan, self._intervals))
 
     def _once(self, name: str, work_out: Callable[[], Value]) -> Value:
         if name not in self._worked_out:
@@ -199,7 +204,7 @@ class Leaderboard:
     def _table(self) -> pl.DataFrame:
         plan = self.plan
         statuses = dict(zip(self.eligibility.everyone.models, self.eligibility.statuses, strict=True))
-        table = self.ranking.with_columns(
+        table = self._once("ranking", self._ranking).with_columns(
             pl.Series("status", [statuses[model] for model in self.tournament.models]),
             pl.Series("standardised_rank", mean_standardised_rank(self.tournament), nan_to_null=True),
         )
@@ -209,7 +214,7 @@ class Leaderboard:
         means = summary_table(self.rows, ["model"], plan.metrics or [plan.metric], ["mean"]).drop("n")
         table = _in_rank_order(table.drop(plan.metric).join(means, on="model"), plan.metric)
         rank_interval = pl.selectors.by_name("rank_lower", "rank_upper", "in_confidence_set", require_all=False)
-        return table.with_columns(pl.when(pl.col("status") == REGULAR).then(rank_interval))
+        return self.listed(table.with_columns(pl.when(pl.col("status") == REGULAR).then(rank_interval)))
 
     def _columns_against(self, role: str) -> pl.DataFrame:
         reference = self.references.get(role)

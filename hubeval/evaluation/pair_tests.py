@@ -41,6 +41,8 @@ def pairs(tournament: Tournament, plan: EvalPlan, against: str | None, average_o
         contrary = rows.select("model", "compare_against").rows()
     if against is not None:
         table = table.filter(compare_against=against)
+    for model in plan.unlisted:
+        table = table.filter(pl.col("model") != model, (pl.col("compare_against") != model) | (against == model))
     return PairTable(table, contrary)
 
 

@@ -52,6 +52,8 @@ class EvalPlan:
     against: str | None = None
     # They are measured against the hub's models, and move none of those models' figures.
     derived_models: Sequence[str] = ()
+    # The baseline, if `--where` leaves it out. It is measured as those are, and has no row in any table.
+    unlisted: Sequence[str] = ()
     # The share of the tasks that a model needs. None leaves it to the preset: see `eligibility`.
     min_share: float | None = None
     # What stands in for a forecast that a model did not make: drop (nothing), worst, mean or baseline.
@@ -77,6 +79,11 @@ class EvalPlan:
 
     def within(self, eval_set: EvalSet, rows: pl.LazyFrame) -> pl.LazyFrame:
         return rows.filter(self.filters[eval_set]) if eval_set.where else rows
+
+    @property
+    def not_compared(self) -> list[str]:
+        """The models that move no other's figures."""
+        return [*self.derived_models, *self.unlisted]
 
     @property
     def references(self) -> dict[str, str | None]:

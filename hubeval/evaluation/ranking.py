@@ -18,10 +18,15 @@ def rank(
     `scores` are all on the scale `scale`. They have a row for each forecast: its `model`, the plan's unit and metrics.
     """
     in_set = scores_in(eval_set, scores, plan)
+    if plan.unlisted:
+        # Of a model that is there only to scale by, the tasks that no listed model forecast do not count.
+        is_listed = ~pl.col("model").is_in(plan.unlisted) & pl.col(plan.metric).is_not_null()
+        shared = is_listed.any().over(plan.unit) if plan.unit else is_listed.any()
+        in_set = in_set.filter(~pl.col("model").is_in(plan.unlisted) | shared)
     rows = in_set.drop_nulls(plan.metric)
     if rows.is_empty():
         return None
-    decided = eligibility(Tournament.of(rows, plan.unit, plan.metric, plan.derived_models), plan)
+    decided = eligibility(Tournament.of(rows, plan.unit, plan.metric, plan.not_compared), plan)
     tournament = decided.tournament
     if tournament and plan.missing != "drop":
         tournament = filled(tournament, plan.missing, plan.baseline)

@@ -53,9 +53,10 @@ def about_ratios(tournaments: Tournaments, compared: str = "model") -> list[Find
 
 def about_intervals(rankings_with_intervals: Sequence[pl.DataFrame], metric: str) -> list[Finding]:
     """Of tables such as `Leaderboard.ranking`."""
-    relative_skill, _ = skill_names(metric)
+    relative_skill, scaled_skill = skill_names(metric)
     skill = pl.col(relative_skill)
-    lacks_interval = skill.is_finite() & (skill > 0) & pl.col(f"{relative_skill}_lower").is_null()
+    lower_bounds = pl.col(f"{relative_skill}_lower", f"{scaled_skill}_lower")
+    lacks_interval = skill.is_finite() & (skill > 0) & pl.all_horizontal(lower_bounds.is_null())
     n_lacking = sum(table.filter(lacks_interval).height for table in rankings_with_intervals)
     n_skills = sum(table.height for table in rankings_with_intervals)
     return [rankings.no_intervals(n_lacking, n_skills)] if n_lacking else []

@@ -1,8 +1,9 @@
 """What a leaderboard shows, in a few sentences. Each is read off the table, so none can contradict it."""
 
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -66,10 +67,13 @@ def who_is_regular(summary: LeaderboardSummary) -> list[Finding]:
 
 
 def _answers(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> Iterator[Finding]:
-    if ranked.table.height > 1:
+    if ranked.table.height > 1 or (ranked.scaled and ranked.plan.ensemble in ranked.table["model"]):
         yield _ensemble(ranked, beside)
+    elif ranked.scaled:
+        yield _lone_model(ranked, beside)
     if ranked.regular.height == 1:
-        yield verdicts.one_regular_model(ranked.regular["model"][0], ranked.table.height)
+        if ranked.table.height > 1 or not ranked.scaled:
+            yield verdicts.one_regular_model(ranked.regular["model"][0], ranked.table.height)
     elif not ranked.leaders:
         yield verdicts.no_leader()
     else:
@@ -91,17 +95,27 @@ def _ensemble(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> 
     place = Place(row["rank"] or row["would_rank"], ranked.regular.height, row["status"], row["share"])
     if not ranked.scaled:
         return verdicts.ensemble_without_baseline(ensemble, plan.baseline, comparison.skill, place)
-    by_scale = {ranked.scale: comparison}
-    if beside and beside.scaled and (other := _skill_of(beside, ensemble)):
-        by_scale[beside.scale] = other
-    return verdicts.ensemble_against_baseline(
-        ensemble,
-        by_scale,
-        level=plan.uncertainty.level,
-        test=_deciding_test(ranked),
-        wins=Wins(row["rounds_won"], row["rounds_compared"], row["locations_won"], row["locations_compared"]),
-        place=place,
-    )
+    by_scale = _on_both_scales(ranked, beside, ensemble)
+    level = plan.uncertainty.level
+    return verdicts.ensemble_against_baseline(ensemble, by_scale, level, _deciding_test(ranked), _wins(row), place)
+
+
+def _lone_model(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> Finding:
+    """For one model that was chosen with `--where`, and a baseline that was named."""
+    row = ranked.table.row(0, named=True)
+    by_scale = _on_both_scales(ranked, beside, row["model"])
+    level = ranked.plan.uncertainty.level
+    return verdicts.lone_model_against_baseline(row["model"], by_scale, level, _deciding_test(ranked), _wins(row))
+
+
+def _on_both_scales(ranked: LeaderboardSummary, beside: LeaderboardSummary | None, model: str) -> dict[str, Comparison]:
+    """Against the baseline."""
+    summaries = [summary for summary in (ranked, beside) if summary and summary.scaled]
+    return {summary.scale: comparison for summary in summaries if (comparison := _skill_of(summary, model))}
+
+
+def _wins(row: Mapping[str, Any]) -> Wins:
+    return Wins(*(row[name] for name in Wins._fields))
 
 
 def _skill_of(summary: LeaderboardSummary, model: str | None) -> Comparison | None:

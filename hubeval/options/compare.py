@@ -171,6 +171,9 @@ class PairwiseOptions(ResamplingOptions, SkillOptions, MetricQuery, PaperOptions
         help="Compare the groups of this column, instead of models.",
     )
 
+    def needed_baseline(self) -> str | None:
+        return self.baseline if self.compare == "model" else None
+
     def check(self) -> None:
         super().check()
         check_grouping((self.compare,), "--compare")
@@ -209,6 +212,9 @@ class StabilityOptions(SkillOptions, MetricQuery, TableOptions):
         "or less if there are too few weeks.",
     )
     ahead: int | None = _weeks(None, help="For persistence: the number of weeks ahead to predict. Default: 4.")
+
+    def needed_baseline(self) -> str | None:
+        return self.baseline
 
     def check(self) -> None:
         super().check()

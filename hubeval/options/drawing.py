@@ -137,6 +137,9 @@ class PlotOptions(DrawingOptions):
     def follows_leaderboard(self) -> bool:
         return bool(self.eval_set or self.eval_config or PLOT_KINDS[self.kind].leaders)
 
+    def needed_baseline(self) -> str | None:
+        return self.baseline if self.relative or PLOT_KINDS[self.kind].ratios else None
+
     @property
     def path(self) -> Path:
         return self.output or Path(f"{self.kind}.png")

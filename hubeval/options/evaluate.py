@@ -72,6 +72,9 @@ class SummariseOptions(ScoreQuery, PaperOptions):
     )
     correlations: bool = option(False, help="Give the correlations between the metrics' means over the --by groups.")
 
+    def needed_baseline(self) -> str | None:
+        return self.baseline
+
     def check(self) -> None:
         super().check()
         check_grouping(self.by)

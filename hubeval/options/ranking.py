@@ -56,6 +56,9 @@ class RankingOptions(DrawingOptions):
     )
     recent: int = option(10, minimum=1, group=OptionGroup.EVAL_SETS, help="The number of rounds in the recent set.")
 
+    def needed_baseline(self) -> str | None:
+        return self.baseline
+
     def check(self) -> None:
         super().check()
         check_ratio_metric(self.metric)

@@ -31,7 +31,7 @@ class SelectOptions(StoreOptions):
         metavar="EXPR",
         split=False,
         help="Keep the forecasts that match, such as target_type=Cases,Deaths; 'horizon<=4'; 'model!=X'; "
-        "forecast_date=last:10; season=2024/25; location_kind=region.",
+        "forecast_date=last:10; season=2024/25; location_kind=region; trend=rising; phase=peak; team_abbr=CU.",
     )
     set: str | None = option(
         None, metavar="NAME", group=OptionGroup.FILTERS, help="Keep the forecasts of a set that complete-set saved."
@@ -104,6 +104,10 @@ class SelectOptions(StoreOptions):
     def excludes(self) -> bool:
         """Whether anything is left out besides what `--where` and `--set` leave out."""
         return self.excludes_anomalies or self.settled is not None
+
+    def needed_baseline(self) -> str | None:
+        """The `--baseline` of a step that scales skill. Its scores are read even if `--where` leaves it out."""
+        return None
 
     def selecting(self) -> dict[str, Any]:
         """The options that choose forecasts, for a step that hands its choice on to another."""

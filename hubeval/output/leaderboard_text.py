@@ -52,9 +52,7 @@ def text_table(verdict: Verdict) -> TextPanel:
 def caption(verdicts: Sequence[Verdict]) -> str:
     summaries = [verdict.ranked for verdict in verdicts]
     uncertainty = summaries[0].plan.uncertainty
-    references = ["the baseline" if summary.scaled else "the average model" for summary in summaries]
-    whose = " or else ".join(sorted(set(references), reverse=True))
-    lines = [f"Skill is a model's error over that of {whose}, so lower is better."]
+    lines = ["Skill is a ratio of errors: 0.80 is 20% less."]
     if any(summary.table[f"{summary.skill_column}_lower"].count() for summary in summaries):
         lines[0] += f" Its {labels.level(uncertainty.level)} interval follows it."
     if any(summary.table[f"verdict_{role}"].count() for summary in summaries for role in summary.references):

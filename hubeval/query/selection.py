@@ -1,6 +1,6 @@
 """The forecasts that `--where`, `--set` and the anomaly options choose."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -14,6 +14,7 @@ from hubeval.options.shared import SelectOptions
 from hubeval.query.aliases import aliases, standard_condition
 from hubeval.query.anomalies import anomalous_tasks
 from hubeval.query.conditions import condition_expr, inferred_expr, warn_if_idle
+from hubeval.query.hub_models import likeliest_baselines
 from hubeval.query.inferred import INFERRED, Inferred, infer, require_labels
 from hubeval.query.location_names import with_codes
 from hubeval.query.model_columns import refuse_abbreviations
@@ -24,7 +25,7 @@ from hubeval.schema.conditions import Condition
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
 from hubeval.scoring.registry import is_metric
-from hubeval.store.manifest import Part
+from hubeval.store.manifest import Part, models_in
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
 from hubeval.truth.stored import why_unobserved
@@ -46,6 +47,8 @@ class Selection:
     parts: list[Part]
     filters: Sequence[pl.Expr] = ()
     members: pl.DataFrame | None = None
+    # The baseline, if it is among the forecasts only to scale skill by, since `--where` leaves it out.
+    unlisted: Sequence[str] = ()
     # The inferred columns that have been worked out so far, and the distinct values that have been read.
     _inferred: dict[str, Inferred] = field(default_factory=dict)
     _distinct: dict[Hashable, list[Any]] = field(default_factory=dict)
@@ -58,14 +61,40 @@ class Selection:
         parts = store.parts if derived else [part for source in store.ingested for part in source.parts]
         whole = cls(store, options, by, _columns(parts), store.derived_models if derived else [], parts)
         whole.require_columns((condition.column for condition in whole.conditions), "--where")
-        filters = _default_scenario(store, options, by)
-        for condition in whole.conditions:
-            expr = whole._filter(condition, aloud=True)
-            filters.append(expr)
-            parts = [part for part in parts if whole._may_hold(part, condition, expr)]
+        exprs = {condition: whole._filter(condition, aloud=True) for condition in whole.conditions}
+        parts = whole._parts_that_may_match(exprs)
         whole._require_groups(parts)
+        selection = replace(whole, parts=parts, filters=list(exprs.values()))
+        if baseline := whole._excluded_baseline(exprs):
+            selection = whole._with_baseline(baseline, exprs, parts)
+        filters = [*_default_scenario(store, options, by), *selection.filters]
         say(*whole.findings)
-        return replace(whole, parts=parts, filters=filters)
+        return replace(selection, filters=filters)
+
+    def _parts_that_may_match(self, exprs: Mapping[Condition, pl.Expr]) -> list[Part]:
+        return [part for part in self.parts if all(self._may_hold(part, *pair) for pair in exprs.items())]
+
+    def _excluded_baseline(self, exprs: Mapping[Condition, pl.Expr]) -> str | None:
+        """The baseline that the step needs, if a condition on the models leaves it out."""
+        given = self.options.needed_baseline()
+        of_models = [exprs[condition] for condition in self.model_conditions]
+        if not given or not of_models:
+            return None
+        models = models_in(self.parts)
+        candidates = likeliest_baselines(self.store, models) if given == "auto" else [given]
+        if len(candidates) != 1 or candidates[0] not in models:
+            return None
+        is_excluded = pl.DataFrame({"model": candidates}).filter(of_models).is_empty()
+        return candidates[0] if is_excluded else None
+
+    def _with_baseline(self, baseline: str, exprs: Mapping[Condition, pl.Expr], chosen: Sequence[Part]) -> "Selection":
+        """It brings no target or output type that the `chosen` parts lack."""
+        widened = dict(exprs)
+        for condition in self.model_conditions:
+            widened[condition] = exprs[condition] | (pl.col("model") == baseline)
+        kinds = {(part.target_type, part.output_type) for part in chosen}
+        parts = [part for part in self._parts_that_may_match(widened) if (part.target_type, part.output_type) in kinds]
+        return replace(self, parts=parts, filters=list(widened.values()), unlisted=[baseline])
 
     @property
     def unit(self) -> list[str]:

@@ -22,7 +22,7 @@ from hubeval.query.compare_groups import REAL_MODEL, column_scores
 from hubeval.query.scores import Scored, select_scores
 from hubeval.steps.planning import groups_as_selected, with_min_share
 from hubeval.store.store import reading
-from hubeval.wording import labels
+from hubeval.wording import captions, labels
 from hubeval.wording.findings import rankings
 
 
@@ -56,7 +56,8 @@ def pairwise(options: PairwiseOptions) -> Result:
         table, display = _pairs(groups, options, plan.metric, reference)
     if compared != "model":
         table = table.rename({"model": compared, REAL_MODEL: "model"}, strict=False)
-    return Result(table, replace(display, sections=by))
+    description = captions.of_pairwise(plan.metric, compared, plan.baseline, options.ci)
+    return Result(table, replace(display, sections=by), description=description)
 
 
 def _groups(scored: Scored, by: list[str], options: PairwiseOptions) -> list[Group]:
@@ -124,7 +125,7 @@ def _ranking(groups: Sequence[Group], options: PairwiseOptions, metric: str) -> 
     skill, scaled = skill_names(metric)
     if options.test in ("permutation", *BLOCK_TESTS):
         say(rankings.ranking_has_no_pvalues(options.test))
-    captions = []
+    notes = []
     if options.ci is None:
         headings = {}
         columns = ["rank", options.compare, skill, scaled, "n", "share", metric]
@@ -135,13 +136,13 @@ def _ranking(groups: Sequence[Group], options: PairwiseOptions, metric: str) -> 
             f"{skill}_upper": "\nto",
             "rank_lower": "rank\nfrom",
             "rank_upper": "\nto",
-            "in_confidence_set": "may be\nbest",
+            "in_confidence_set": "not\nbeaten",
         }
         columns = ["rank", options.compare, skill, *headings, "share", scaled, "n", metric]
-        captions.append(f"{labels.level(options.ci)} intervals, from a block bootstrap of the forecast dates.")
-    if any(not group.leaderboard.tournament.compared.all() for group in groups):
-        captions.append("A derived model's rank is the place it would take among the hub's models.")
-    return table, Display(order=[skill], columns=columns, headings=headings, caption="\n".join(captions))
+        notes.append(f"{labels.level(options.ci)} intervals, from a block bootstrap of the forecast dates.")
+    if table["model"].is_in(groups[0].leaderboard.plan.derived_models).any():
+        notes.append("A derived model's rank is the place it would take among the hub's models.")
+    return table, Display(order=[skill], columns=columns, headings=headings, caption="\n".join(notes))
 
 
 def _pairs(

@@ -66,6 +66,7 @@ def groups_as_selected(
         selection.unit,
         baseline=choose_baseline(selection.store, given_baseline, rows["model"].unique().sort().to_list()),
         derived_models=selection.derived_models,
+        unlisted=selection.unlisted,
         min_share=min_share,
         missing=missing,
         uncertainty=uncertainty,

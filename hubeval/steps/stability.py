@@ -53,6 +53,7 @@ def _rolling(groups: Sequence[Group], by: list[str], windows: list[int]) -> Resu
     table = tabulate(
         groups, lambda leaderboard: rolling_table(leaderboard.tournament, plan.metric, plan.baseline, windows)
     )
+    table = groups[0].leaderboard.listed(table)
     skill, scaled = skill_names(plan.metric)
     columns = ["last_date", "rank", "model", skill, scaled, "n", "share", plan.metric]
     caption = "--where forecast_date=last:12 keeps recent dates. See stability persistence too."

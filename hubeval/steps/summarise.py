@@ -21,6 +21,7 @@ from hubeval.schema.columns import PARTS
 from hubeval.scoring.registry import best_value, can_rank
 from hubeval.steps.planning import groups_as_selected
 from hubeval.store.store import Store, reading
+from hubeval.wording import captions
 from hubeval.wording.findings import query as findings
 from hubeval.wording.findings.scoring import infinite_log_score
 
@@ -42,11 +43,13 @@ def summarise(options: SummariseOptions) -> Result:
         by = list(dict.fromkeys([*by, *scored.strata]))
         if options.correlations:
             return _correlations(scored, by, bool(options.by))
-        rows = scored.stream().select(*_with_target(by, scored.selection), *scored.metrics)
+        listed = scored.stream().filter(~pl.col("model").is_in(scored.selection.unlisted))
+        rows = listed.select(*_with_target(by, scored.selection), *scored.metrics)
         table = _summary([rows], by, scored.metrics, options.stat)
         if options.baseline:
             table = _with_skill(table, scored, by, options.baseline)
-    return Result(table, _display(table, by, scored.metrics, scored.selection.model_columns(by)))
+    display = _display(table, by, scored.metrics, scored.selection.model_columns(by))
+    return Result(table, display, description=captions.of_summary(by, options.stat))
 
 
 def _with_target(by: list[str], selection: Selection) -> list[str]:
@@ -118,7 +121,7 @@ def _correlations(scored: Scored, by: list[str], grouped: bool) -> Result:
     for stratum in strata:
         labels = (pl.lit(stratum[name][0]).alias(name) for name in scored.strata)
         tables.append(correlation_table(stratum, scored.metrics).select(*labels, pl.all()))
-    return Result(pl.concat(tables), Display(sections=scored.strata))
+    return Result(pl.concat(tables), Display(sections=scored.strata), description=captions.CORRELATIONS)
 
 
 def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
@@ -148,7 +151,9 @@ def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:
             levels.add(key, rows)
     table = _summary(levels if levels.height else [frame.clear()], by, metrics, options.stat)
     order = [name for name in by if name != "target_type"]
-    return Result(table, replace(_display(table, by, metrics), order=order))
+    return Result(
+        table, replace(_display(table, by, metrics), order=order), description=captions.of_summary(by, options.stat)
+    )
 
 
 def _one_row_per_interval(bounds: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,7 @@
 """What metrics, scales and columns are called, and how numbers are written."""
 
 import math
+from collections.abc import Sequence
 
 from hubeval.compare.verdicts import Comparison
 from hubeval.schema.columns import coverage_percent
@@ -106,6 +107,12 @@ def _size_of_change(value: float) -> str:
     if size < 0.005:
         return f"{100 * size:.1g}%"
     return percent(size) if value < 1 else f"{100 * size:,.0f}%"
+
+
+def listed(items: Sequence[object]) -> str:
+    """One or more, within a sentence: a, b and c."""
+    *first, last = map(str, items)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def ordinal(number: int) -> str:

@@ -23,11 +23,6 @@ def _reference(scaled: bool) -> str:
     return "the baseline" if scaled else "the average model"
 
 
-def _listed(items: Sequence[object]) -> str:
-    *first, last = map(str, items)
-    return f"{', '.join(first)} and {last}" if first else last
-
-
 @note
 def is_the_baseline(model: str) -> str:
     return f"{model} is the baseline, so its skill is always 1."
@@ -83,7 +78,7 @@ def _horizons(horizons: Sequence[int]) -> str:
         return f"horizon {horizons[0]}"
     if len(horizons) > 2 and horizons[-1] - horizons[0] == len(horizons) - 1:
         return f"horizons {horizons[0]} to {horizons[-1]}"
-    return f"horizons {_listed(horizons)}"
+    return f"horizons {labels.listed(horizons)}"
 
 
 @note
@@ -114,7 +109,7 @@ def _when(column: str, situations: Sequence[str], figures: Sequence[str]) -> str
     else:
         first, *others = situations
         whens = [f"when the trend was {first}", *(f"when it was {label}" for label in others)]
-    return _listed([f"{figure} {when}" for figure, when in zip(figures, whens, strict=True)])
+    return labels.listed([f"{figure} {when}" for figure, when in zip(figures, whens, strict=True)])
 
 
 @note
@@ -123,7 +118,7 @@ def places_served_worst(model: str, worst: Sequence[tuple[str, float]], median: 
     (name, skill), *others = worst
     text = f"{model} served {name} worst, with {labels.error_against(skill, _reference(scaled))}"
     if others:
-        text += f", then {_listed([f'{name} ({labels.error_against(skill)})' for name, skill in others])}"
+        text += f", then {labels.listed([f'{name} ({labels.error_against(skill)})' for name, skill in others])}"
     return f"{text}. In the median location it had {labels.error_against(median)}."
 
 

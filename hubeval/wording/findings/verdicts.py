@@ -68,8 +68,25 @@ class Coverage(NamedTuple):
 def ensemble_against_baseline(
     model: str, by_scale: Mapping[str, Comparison], level: float | None, test: str | None, wins: Wins, place: Place
 ) -> str:
+    return _against_baseline(f"the hub's ensemble ({model})", by_scale, level, test, wins, place)
+
+
+@note
+def lone_model_against_baseline(
+    model: str, by_scale: Mapping[str, Comparison], level: float | None, test: str | None, wins: Wins
+) -> str:
+    return _against_baseline(f"the model {model}", by_scale, level, test, wins, place=None)
+
+
+def _against_baseline(
+    name: str,
+    by_scale: Mapping[str, Comparison],
+    level: float | None,
+    test: str | None,
+    wins: Wins,
+    place: Place | None,
+) -> str:
     """The first of `by_scale` is the scale that ranks, and `wins` and `place` are on it. A clear result goes first."""
-    name = f"the hub's ensemble ({model})"
     if test and test != "none":
         name = f"by the {test} test, {name}"
     name = _capitalised(name)
@@ -107,14 +124,14 @@ def _on_other_scale(scale: str, comparison: Comparison) -> str:
     return f"On the {scale} scale the difference is not clear: {figures}."
 
 
-def _record(wins: Wins, place: Place, subject: str = "It") -> str:
+def _record(wins: Wins, place: Place | None, subject: str = "It") -> str:
     won = []
     if wins.rounds_compared and wins.rounds_compared > 1:
         won.append(_out_of(wins.rounds_won or 0, wins.rounds_compared, "rounds"))
     if wins.locations_compared and wins.locations_compared > 1:
         won.append(_out_of(wins.locations_won or 0, wins.locations_compared, "locations"))
     clauses = [f"won {' and '.join(won)}"] if won else []
-    if rank := _rank(place):
+    if place and (rank := _rank(place)):
         clauses.append(rank)
     return f"{subject} {', and '.join(clauses)}." if clauses else ""
 
