@@ -17,7 +17,7 @@ from hubeval.evaluation.summary import LeaderboardSummary
 from hubeval.schema.columns import coverage_name
 from hubeval.schema.findings import Finding
 from hubeval.wording.findings import caveats, plans, verdicts
-from hubeval.wording.findings.verdicts import Beaten, Coverage, Place, Wins
+from hubeval.wording.findings.verdicts import Beaten, IntervalCoverage, Place, Wins
 
 MOST_SENTENCES = 5
 # A model is close to the leader if its skill is at most so much higher.
@@ -199,13 +199,13 @@ def _coverage(ranked: LeaderboardSummary) -> Iterator[Finding]:
     columns = [coverage_name(percent) for percent in ranges]
     ensemble = ranked.references.get("ensemble")
 
-    def coverage_of(rows: pl.DataFrame) -> Coverage | None:
+    def coverage_of(rows: pl.DataFrame) -> IntervalCoverage | None:
         rows = rows.drop_nulls(columns[-1])
         if rows.is_empty():
             return None
         held = {percent: rows[column].drop_nulls().to_list() for percent, column in zip(ranges, columns, strict=True)}
         medians = {percent: statistics.median(shares) for percent, shares in held.items() if shares}
-        return Coverage(medians, width_of(medians, int(rows["n"].to_numpy().max())), rows.height)
+        return IntervalCoverage(medians, width_of(medians, int(rows["n"].to_numpy().max())), rows.height)
 
     others = ranked.regular.filter(~pl.col("model").is_in([ensemble or "", ranked.plan.baseline or ""]))
     of_ensemble = coverage_of(ranked.table.filter(model=ensemble or ""))

@@ -57,7 +57,7 @@ class Width(StrEnum):
     WIDE = "too wide"
 
 
-class Coverage(NamedTuple):
+class IntervalCoverage(NamedTuple):
     # By central interval in per cent, the share of the observations in it. Of several models, their median.
     held: Mapping[int, float]
     width: Width | None
@@ -292,7 +292,7 @@ def order_may_be_chance(n_rounds: int) -> str:
 
 
 @note
-def interval_coverage(ensemble: Coverage | None, others: Coverage | None) -> str:
+def interval_coverage(ensemble: IntervalCoverage | None, others: IntervalCoverage | None) -> str:
     """`others` are the regular models but the baseline and the ensemble."""
     sentences = []
     if ensemble:
@@ -308,7 +308,7 @@ def interval_coverage(ensemble: Coverage | None, others: Coverage | None) -> str
     return " ".join(sentences)
 
 
-def _coverage(whose: str, coverage: Coverage, in_full: bool) -> str:
+def _coverage(whose: str, coverage: IntervalCoverage, in_full: bool) -> str:
     ranges = " and ".join(f"{percent}%" for percent in coverage.held)
     shares = " and ".join(labels.percent(share) for share in coverage.held.values())
     if not coverage.width:
