@@ -24,7 +24,7 @@ from pathlib import Path
 
 import polars as pl
 
-from benchmarks.table_differences import compare_plots, compare_tables, read_tables
+from benchmarks.table_differences import VERDICTS, compare_plots, compare_tables, read_tables
 
 # `survey` fills in the {names} for each hub. A line with {type} is called once for each of the hub's output types.
 # What follows a | gives a version with `postprocess --lag` the defaults of the versions before it.
@@ -75,7 +75,7 @@ pairwise --compare horizon --baseline none --set largest
 
 leaderboard --eval-set all --scale natural,log
 leaderboard --eval-set everything --min-coverage 0.8 --against {model} --test block --adjust bh {period}
-leaderboard --as point --baseline {model} --ensemble none --rounds 200 {period}
+leaderboard --adjust holm --as point --baseline {model} --ensemble none --rounds 200 {period}
 leaderboard --where output_type={type} {period}
 
 calibration coverage
@@ -292,7 +292,11 @@ def judge(call: str, old: Path, new: Path) -> Verdict:
         return Verdict(
             call, "differs" if difference else "same", difference or f"{shared:,} of OLD's {drawn.height:,} rows"
         )
-    comparison = compare_tables(tables, read_tables(new / "out"))
+    new_tables = read_tables(new / "out")
+    if not {"--test", "--adjust"} & set(call.split()):
+        tables = {name: table.drop(VERDICTS) for name, table in tables.items()}
+        new_tables = {name: table.drop(VERDICTS) for name, table in new_tables.items()}
+    comparison = compare_tables(tables, new_tables)
     if comparison.difference:
         return Verdict(call, "differs", comparison.difference)
     reworded = comparison.reworded + (("messages",) if before.messages != after.messages else ())

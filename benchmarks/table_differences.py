@@ -13,6 +13,8 @@ RELATIVE = 1e-9
 FLOOR = 1e-12
 # Sentences, which may be reworded: what ingest says of a file.
 PROSE = ("problem",)
+# Verdicts are read off the intervals. They are compared only in calls that name a test or an adjustment.
+VERDICTS = cs.starts_with("verdict_")
 # The columns of numbers that say what a plot's row is of, as its texts and dates do.
 NUMERIC_KEYS = ("horizon", "quantile_level", "interval_range")
 

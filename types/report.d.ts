@@ -26,6 +26,7 @@ interface PageData {
   locations: [code: string, name: string][];
   ci: number;
   rule: string;
+  test_decides: boolean;
   account: Table;
   left_out: string[];
   warnings: { text: string; targets: string[] }[];

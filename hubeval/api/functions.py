@@ -42,9 +42,14 @@ def function_for(name: str) -> Callable[..., Any]:
 
 
 def _answer(options: Options, result: Result) -> Any:
-    """What the function returns. A frame cannot hold a leaderboard's sentences, so these are logged."""
-    for text in result.sentences():
+    """What the function returns. A leaderboard's sentences are logged, and stay with its frame as `verdict`."""
+    sentences = result.sentences()
+    for text in sentences:
         logger.info(text)
+    if sentences and result.table is not None:
+        from hubeval.api.notebook import with_verdict
+
+        return with_verdict(result.table, sentences)
     if isinstance(options, PlotOptions):
         from hubeval.api.notebook import with_picture
 

@@ -1,4 +1,4 @@
-"""The numbers of a plot, which a notebook shows as the picture."""
+"""Tables that a notebook shows with more than their numbers: a plot's picture, or a leaderboard's verdict."""
 
 import base64
 import html
@@ -17,6 +17,23 @@ class Plotted(pl.DataFrame):
 
     def _repr_html_(self, **keywords: Any) -> Any:
         return None if self.picture else super()._repr_html_(**keywords)
+
+
+class WithVerdict(pl.DataFrame):
+    # Each leaderboard's title, with its sentences below it. A frame that is made from this one has none.
+    verdict: str = ""
+
+    def _repr_html_(self, **keywords: Any) -> Any:
+        table = super()._repr_html_(**keywords)
+        if not self.verdict:
+            return table
+        return f'<p style="white-space: pre-line">{html.escape(self.verdict)}</p>{table}'
+
+
+def with_verdict(table: pl.DataFrame | None, sentences: list[str]) -> WithVerdict:
+    frame = WithVerdict(table)
+    frame.verdict = "\n".join(sentences)
+    return frame
 
 
 def with_picture(table: pl.DataFrame | None, path: Path) -> Plotted:

@@ -48,16 +48,20 @@ def against(tournament: Tournament, plan: EvalPlan, bounds: Intervals | None, re
 def all_pairs(tournament: Tournament, plan: EvalPlan, bounds: Intervals | None) -> pl.DataFrame:
     """A row for each two models that share a forecast: their ratio of mean scores, and what `against` gives.
 
-    Only two regular models have a verdict.
+    Only two regular models have a verdict, and p-values.
     """
     pair = ["model", "compare_against"]
     table = pair_table(tournament, plan.metric, None).select(*pair, "n_overlap", "mean_scores_ratio")
     table = table.filter(pl.col("n_overlap") > 0, pl.col("model") != pl.col("compare_against"))
+    by_interval = _against_each(tournament, bounds)
+    by_test = pair_tests.tests_against_each(tournament, plan)
     if plan.uncertainty.test_decides:
-        judged = pair_tests.tests_against_each(tournament, plan)
+        by_interval = by_interval.drop("verdict")
     else:
-        judged = _against_each(tournament, bounds)
-    return table.join(judged, on=pair, how="left", maintain_order="left")
+        by_test = by_test.drop("verdict")
+    for figures in (by_test, by_interval):
+        table = table.join(figures, on=pair, how="left", maintain_order="left")
+    return table
 
 
 def _against_each(tournament: Tournament, bounds: Intervals | None) -> pl.DataFrame:

@@ -123,6 +123,7 @@ class Report:
     ci: float
     # What makes a difference clear. Empty if there are no verdicts.
     rule: str
+    test_decides: bool
     # What became of the store's forecasts, and why some were not chosen.
     account: pl.DataFrame
     left_out: list[str]

@@ -91,6 +91,7 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
         locations=sorted((code, name) for code, name in evaluation.hub.place_names.items() if code in locations),
         ci=options.ci,
         rule="" if options.test == "none" else verdict_rule(evaluation.choices.uncertainty).sentence,
+        test_decides=evaluation.choices.uncertainty.test_decides,
         account=provenance.account(store, target_outputs, sizes),
         warnings=[PageWarning(finding.sentence, finding.targets) for finding in warnings_for(selection)],
         left_out=sentences(provenance.left_out(selection, options)),

@@ -50,7 +50,7 @@ BACKTEST = DERIVING | {
     "transform": "none", "window": None, "suffix": None, "jobs": None,
 }  # fmt: skip
 RANKING = SELECTING | {
-    "eval-config": None, "metric": None, "ensemble": None, "against": None, "test": "scaled-block", "adjust": "holm",
+    "eval-config": None, "metric": None, "ensemble": None, "against": None, "test": None, "adjust": None,
     "recent": 10, "ci": 0.9, "rounds": 1000, "seed": 0, "baseline": None, "min-coverage": None, "scale": (),
     "offset": None, "threshold": None, "as": None,
 }  # fmt: skip

@@ -24,7 +24,8 @@ MODELS = {"Hub-baseline": 10, "Hub-ensemble": 6, "t-good": 3, "t-same": 10, "t-b
 
 def verdict(**options):
     """What stands under the first leaderboard."""
-    return Findings(leaderboard(LeaderboardOptions(**options)).verdicts[0])
+    first = leaderboard(LeaderboardOptions(**options)).verdicts[0]
+    return Findings([*first.sentences, *first.further])
 
 
 def test_a_lucky_model_with_few_forecasts_is_provisional_and_measured_against_the_regulars(cli):
@@ -50,11 +51,11 @@ def test_the_regulars_have_the_figures_of_pairwise_on_them_alone():
     assert_frame_equal(hubeval.leaderboard().filter(status="regular").select(theirs.columns), theirs)
 
 
-def test_models_that_could_not_be_tested_are_counted_as_such():
+def test_models_that_could_not_be_judged_are_counted_as_such():
     scores = noisy({"Hub-baseline": 10, "t-a": 2}, weeks=14) | {"t-short": [6] * 7}
     ingest([*weekly(scores), forecast("t-new", 1)])
-    tested = verdict().one("tested_against")
-    assert (tested["better"], tested["n_untested"]) == (["t-a"], 1)
+    (beaten,) = verdict().one("models_that_beat")["beaten"]
+    assert (beaten.better, beaten.n_judged, beaten.n_unjudged) == (["t-a"], 1, 1)
 
 
 def test_a_lower_share_is_said_and_can_be_chosen(cli):
@@ -63,7 +64,7 @@ def test_a_lower_share_is_said_and_can_be_chosen(cli):
     assert column(hubeval.leaderboard(min_coverage=0.1), "rank") == {"t-b": 1, "t-a": 2, "Hub-baseline": 3}
 
 
-def test_models_are_tested_against_the_baseline_the_hubs_ensemble_and_any_other(cli):
+def test_models_are_compared_with_the_baseline_the_hubs_ensemble_and_any_other(cli):
     ingest(weekly(noisy(MODELS | {"t-ensemble": 6})))
     result = cli("leaderboard --against t-bad")
     models = ["t-good", "t-same", "t-bad", "Hub-ensemble"]
@@ -75,10 +76,13 @@ def test_models_are_tested_against_the_baseline_the_hubs_ensemble_and_any_other(
         ("better", None, "better"),
     ]
     findings = verdict(against="t-bad")
-    tested = {values["role"]: values for values in findings.of("tested_against")}
-    assert (tested["baseline"]["reference"], len(tested["baseline"]["better"])) == ("Hub-baseline", 3)
-    assert (tested["ensemble"]["reference"], tested["ensemble"]["better"]) == ("Hub-ensemble", ["t-good"])
-    assert findings.one("may_be_best")["n_candidates"] == 1
+    beaten = findings.one("models_that_beat")["beaten"]
+    assert [(counts.reference, len(counts.better)) for counts in beaten] == [
+        ("Hub-baseline", 3),
+        ("Hub-ensemble", 1),
+        ("t-bad", 5),
+    ]
+    assert findings.one("leader")["is_clear"]
     theirs = hubeval.pairwise(against="Hub-baseline", test="scaled-block").filter(model="t-good")
     assert result.table["adj_pval_baseline"][0] == approx(theirs["adj_pval"][0])
 
@@ -103,23 +107,30 @@ def test_it_says_when_one_location_decides_and_the_log_scale_disagrees():
     findings = verdict()
     decides = findings.one("location_decides")
     assert (decides["location"], decides["weight"], decides["model"]) == ("DE", approx(240 / 250), "b")
-    other = findings.one("scale_disagrees")
+    other = findings.one("scales_disagree_on_leader")
     assert (other["scale"], other["other_leader"], other["model"], other["rank"]) == ("log", "b", "a", 2)
-    assert verdict(scale=("log",)).one("scale_disagrees")["scale"] == "natural"
+    assert verdict(scale=("log",)).one("scales_disagree_on_leader")["scale"] == "natural"
 
 
 def test_it_says_when_a_few_rounds_decide():
     ingest(weekly({"a": [3, 5, 3, 3], "b": [2, 50, 2, 2]}))
     findings = verdict()
     assert findings.one("rounds_decide")["rounds"] == [date(2021, 5, 10)]
-    assert "lead_holds" not in findings
 
 
-def test_it_says_when_the_lead_holds():
+def test_a_lead_that_holds_has_no_caveat():
     ingest(weekly({"a": [1, 1, 1, 1], "b": [2, 2, 2, 2]}))
+    assert [finding.code for finding in verdict()] == ["no_baseline_or_ensemble", "leader", "order_may_be_chance"]
+
+
+def test_a_lead_that_is_not_clear_needs_no_caveat_that_a_light_location_decides_it():
+    scores = noisy({"a": 1, "b": 1}, weeks=20, seed=3)
+    mirrored = {"a": scores["b"], "b": [1.001 * score for score in scores["a"]]}
+    ties = [row for place in ("AT", "BE") for row in weekly({"a": [1] * 20, "b": [1] * 20}, location=place)]
+    ingest(weekly(scores) + weekly(mirrored, location="FR") + ties + weekly(noisy({"a": 1, "b": 1}, 20), location="IT"))
     findings = verdict()
-    assert findings.one("lead_holds")["n_rounds"] == 1
-    assert "rounds_decide" not in findings
+    assert findings.one("leader")["is_clear"] is False
+    assert "location_decides" not in findings
 
 
 def test_a_model_whose_few_wild_forecasts_shift_the_others_is_named():
@@ -173,11 +184,24 @@ def test_at_80_columns_the_main_figures_fit_beside_long_names(cli, monkeypatch):
     assert max(map(len, lines)) <= 80
     rank, name, *figures = next(line for line in lines if line.startswith("   1")).split()
     assert (rank, name[-2:]) == ("1", "x1")
-    assert figures == [*(f"{best[SKILL + end]:.2f}" for end in ("", "_lower", "_upper")), "100%"]
+    expected = []
+    for skill in (SKILL, "log_skill"):
+        interval = f"{best[skill + '_lower']:.2f}\N{EN DASH}{best[skill + '_upper']:.2f}"
+        expected += [f"{best[skill]:.2f}", interval, "+"]
+    assert figures == [*expected, "100%"]
     assert "Provisional, with less than 50% of the forecasts:" in lines
     lead = " ".join(str(verdict()[0]).split()[1:6])
     assert lead in " ".join(result.out.split())
     assert lead not in result.err
+
+
+@pytest.mark.parametrize(("width", "has_mean"), [(80, False), (81, True)])
+def test_the_mean_score_is_drawn_only_beyond_80_columns(cli, monkeypatch, width, has_mean):
+    ingest(weekly({"a": [123, 123], "b": [246, 246]}))
+    monkeypatch.setenv("COLUMNS", str(width))
+    monkeypatch.setattr("hubeval.cli.terminal.sys.stdout.isatty", lambda: True, raising=False)
+    monkeypatch.setenv("TTY_COMPATIBLE", "0")
+    assert ("123" in cli("leaderboard").out) == has_mean
 
 
 def test_the_report_has_the_same_figures():

@@ -15,7 +15,16 @@ from tests.reporting.browser import numbers
 from tests.reporting.page_data import data_of, text_of
 
 SKILL = "wis_scaled_relative_skill"
-SECTIONS = ["Leaderboard", "Performance", "Calibration", "Pairwise", "Availability", "Forecasts", "Scorecards"]
+SECTIONS = [
+    "Leaderboard",
+    "When can it be trusted?",
+    "Performance",
+    "Calibration",
+    "Pairwise",
+    "Availability",
+    "Forecasts",
+    "Scorecards",
+]
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +71,7 @@ def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
 
 
 def test_the_leaderboard_shows_the_numbers_of_summarise_for_every_target_scale_and_set(read, report, store):
-    reader = read(report)
+    reader = read(report, address="open=columns")
     assert reader.texts("h2") == [*SECTIONS, "Methods and data"]
     for target, scale, period in [
         ("Cases", "natural", "all rounds"),
@@ -115,6 +124,7 @@ def test_the_other_tables_save_the_numbers_of_their_commands(read, report, store
 
 def test_columns_sort_both_ways(read, report):
     reader = read(report)
+    reader.click("#all-columns")
     reader.click("#card-leaderboard thead [data-column=model] button")
     assert reader.column("model") == sorted(stores.ERRORS)
     reader.click("#card-leaderboard thead [data-column=wis] button")
@@ -224,7 +234,7 @@ def test_without_javascript_the_leaderboards_are_still_there(read, awkward_page)
         ("nothing but models", "no horizon, location or date"),
         ("one model", "There is a single model"),
         ("one round", "this order may be chance"),
-        ("no baseline", "the average regular model has 1"),
+        ("no baseline", "errors are compared with the average model's"),
         ("no truth", "has an observation yet"),
         ("no usual levels", "Mean WIS"),
         ("all zero", "Mean WIS"),

@@ -28,12 +28,22 @@ def assert_shows(reader, theirs):
         assert numbers(reader.column(name)) == approx((factor * theirs[name]).to_list(), abs=0.0051 * factor)
 
 
+def assert_compares(cells, theirs, skill, verdict):
+    """Each cell has a skill, its interval and its verdict."""
+    for cell, row in zip(cells, theirs.iter_rows(named=True), strict=True):
+        words = cell.replace(" to ", " ").split()
+        if row[verdict]:
+            assert words.pop() == row[verdict]
+        figures = [row[skill + end] for end in ("", "_lower", "_upper")]
+        assert numbers(words) == approx(figures[: 3 if row[verdict] else 1], abs=0.051, rel=0.01)
+
+
 def test_it_opens_with_the_sentences_and_the_regular_models_of_leaderboard(read, cli, hub_page, hub_store):
     reader = read(hub_page)
     theirs = cli("leaderboard --store", hub_store)
     sentences = reader.texts(".verdict p, .verdict li")
-    assert sentences[0].startswith("team0-model leads")
-    assert [text for text in sentences if text not in " ".join(theirs.err.split())] == []
+    assert sentences[0].startswith("The hub's ensemble (hub-ensemble) ")
+    assert "\n  ".join(sentences) in theirs.err
     assert reader.column("model") == theirs.table.filter(status="regular")["model"].to_list()
     assert "local-model" not in reader.text("#leaderboard")
     assert reader.page.locator("#card-leaderboard tbody tr").first.bounding_box()["y"] < 800
@@ -44,12 +54,18 @@ def test_every_number_and_verdict_is_that_of_leaderboard(read, hub_page, hub_sto
     reader = read(hub_page)
     reader.choose(scale=scale.replace("log", "log(x + 1)"), set=eval_set)
     reader.click("summary:text-is('1 provisional model')")
+    reader.click("#all-columns")
     theirs = hubeval.leaderboard(store=hub_store, scale=scale, eval_set=eval_set)
     assert_shows(reader, theirs)
     assert reader.column("verdict_baseline") == theirs["verdict_baseline"].fill_null("\u2013").to_list()
     bold = reader.texts("#card-leaderboard tbody tr:has([data-column=verdict_baseline] b) button")
     assert bold == theirs.filter(pl.col("verdict_baseline") != "unclear")["model"].to_list() != []
-    columns = [name for name in theirs.columns[3:-3] if theirs[name].count()]
+    other = hubeval.leaderboard(store=hub_store, scale="natural" if scale == "log" else "log", eval_set=eval_set)
+    beside = theirs.select("model").join(other, "model", maintain_order="left")
+    assert_compares(reader.column("beside_skill"), beside, SKILL, "verdict_baseline")
+    assert_compares(reader.column("ensemble_skill"), theirs, "ensemble_skill", "verdict_ensemble")
+    labels = ("eval_set", "target_type", "model", "output_type", "scale", "log_offset")
+    columns = [name for name in theirs.columns if theirs[name].count() and name not in labels]
     assert_agrees(reader.saved("leaderboard"), theirs, ["model"], columns)
     where = ["forecast_date>=2023-02-18"] if eval_set == "recent" else []
     errors = theirs.select("model").join(hubeval.summarise(store=hub_store, scale=scale, where=where), "model", "left")
@@ -77,16 +93,20 @@ def test_the_command_under_a_location_gives_its_numbers(read, cli, awkward_store
         assert_agrees(reader.saved("leaderboard"), theirs, ["model"], ["rank", "status", "n", "wis", "share"], 1e-6)
 
 
-def test_a_pair_is_bold_where_leaderboard_against_its_column_has_no_doubt(read, hub_page, hub_store):
-    reader = read(hub_page)
+@pytest.mark.parametrize("rule", [{}, {"adjust": "holm"}])
+def test_a_pair_is_bold_where_leaderboard_against_its_column_is_clear(read, hub_store, rule):
+    hubeval.report(store=hub_store, scale="natural", **rule)
+    reader = read("report.html")
     pairs = reader.saved("pairwise")
     models = reader.texts("#card-pairwise tbody th")
     assert "local-model" not in models
     for against in ("hub-baseline", "team4-model"):
-        theirs = hubeval.leaderboard(store=hub_store, against=against).filter(status="regular")
-        theirs = theirs.filter(pl.col("model") != against).rename({"adj_pval_against": "adj_pval"})
+        theirs = hubeval.leaderboard(store=hub_store, against=against, **rule).filter(status="regular")
+        theirs = theirs.filter(pl.col("model") != against).with_columns(
+            adj_pval="adj_pval_against", skill_upper="against_skill_upper"
+        )
         ours = pairs.filter(pl.col("model") != "local-model", compare_against=against)
-        assert_agrees(ours, theirs, ["model"], ["adj_pval"], 1e-6)
+        assert_agrees(ours, theirs, ["model"], ["adj_pval", "skill_upper"], 1e-6)
         bold = reader.texts(f"#card-pairwise tr:has(td.firm:nth-of-type({models.index(against) + 1})) th")
         assert bold == theirs.filter(pl.col("verdict_against") != "unclear")["model"].to_list() != []
     reader.click("#pairwise-provisional")

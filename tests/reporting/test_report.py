@@ -17,7 +17,7 @@ from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS, STYLES
 from hubeval.reporting.titles import target_titles
 from hubeval.schema.targets import Description, Target
-from hubeval.wording.findings import plans, verdicts
+from hubeval.wording.findings import caveats, plans
 from hubeval.wording.findings.report import share_too_small
 from tests.builders import (
     MONDAY,
@@ -95,7 +95,8 @@ def test_forecasts_that_a_scale_cannot_score_are_counted(store):
         ("Cases", "log", 300, 0, 0, 6, 294),
         ("Deaths", "", 300, 300, 0, 0, 0),
     ]
-    assert verdicts.unscored_on_scale(6, "wis").sentence in data["target_outputs"][0]["views"][2]["checks"]
+    view = data["target_outputs"][0]["views"][2]
+    assert caveats.unscored_on_scale(6, "wis").sentence in [*view["verdict"], *view["checks"]]
 
 
 def test_the_commands_under_a_leaderboard_give_its_numbers(cli, store):

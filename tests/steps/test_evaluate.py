@@ -9,7 +9,7 @@ import pytest
 
 import hubeval
 from hubeval.steps import bundled, evaluate
-from hubeval.wording.findings.verdicts import baseline_leads
+from hubeval.wording.findings.verdicts import no_hub_ensemble
 from tests.builders import (
     classic_hub,
     classic_rows,
@@ -37,7 +37,7 @@ def test_it_fetches_ranks_and_reports_and_a_second_run_refreshes_and_keeps_edits
     assert first.table.select("model", "rank", "n").rows() == [("b-baseline", 1, 12), ("a-model", 2, 12)]
     assert Path("out/leaderboard.csv").read_text() == first.out
     assert "b-baseline" in Path("out/report.html").read_text()
-    assert baseline_leads(["b-baseline"]).sentence in first.err
+    assert no_hub_ensemble(None, "b-baseline").sentence in first.err
 
     edit("baseline: b-baseline", "baseline: a-model  # mine")
     edit("ranking:\n", "ranking:\n  where: [location=DE]\n")

@@ -8,7 +8,7 @@ function pairClass(/** @type {Row} */ row) {
 
 function pairVerdict(/** @type {Row} */ row) {
   if (!row.verdict) return "No verdict";
-  if (known(row.adj_pval)) return `p-value: ${pvalue(row.pval)}, corrected: ${pvalue(row.adj_pval)}: ${row.verdict}`;
+  if (REPORT.test_decides) return `p-value: ${pvalue(row.pval)}, corrected: ${pvalue(row.adj_pval)}: ${row.verdict}`;
   return `Ratio of skills: ${ratio(row.skill)} (${intervalText(row, "skill")}): ${row.verdict}`;
 }
 

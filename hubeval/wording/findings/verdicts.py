@@ -159,6 +159,10 @@ def _joined(*sentences: str) -> str:
     return " ".join(sentence for sentence in sentences if sentence)
 
 
+def _named(models: Sequence[str]) -> str:
+    return labels.listed(models) if len(models) <= NAMED else some(models, NAMED)
+
+
 def _capitalised(text: str) -> str:
     return text[0].upper() + text[1:]
 
@@ -168,7 +172,7 @@ def no_hub_ensemble(ensemble: str | None, baseline: str) -> str:
     """`ensemble` is the hub's, if it has one that cannot be compared here."""
     text = f"Errors are compared with those of the baseline ({baseline})."
     if ensemble and ensemble != baseline:
-        return f"The hub's ensemble ({ensemble}) has no skill here. {text}"
+        return f"The hub's ensemble ({ensemble}) cannot be compared here. {text}"
     return f"There is no hub ensemble among these models. {text}"
 
 
@@ -179,15 +183,15 @@ def no_baseline_or_ensemble(baseline: str | None, ensemble: str | None) -> str:
     if not baseline and not ensemble:
         return f"There is no baseline and no hub ensemble among these models, {text}"
     if not ensemble:
-        return f"There is no hub ensemble, and the baseline ({baseline}) has no skill here, {text}"
+        return f"There is no hub ensemble, and the baseline ({baseline}) cannot be compared here, {text}"
     if not baseline:
-        return f"There is no baseline, and the hub's ensemble ({ensemble}) has no skill here, {text}"
-    return f"Neither the baseline ({baseline}) nor the hub's ensemble ({ensemble}) has a skill here, {text}"
+        return f"There is no baseline, and the hub's ensemble ({ensemble}) cannot be compared here, {text}"
+    return f"Neither the baseline ({baseline}) nor the hub's ensemble ({ensemble}) can be compared here, {text}"
 
 
 @note
 def ensemble_without_baseline(model: str, baseline: str | None, skill: float, place: Place) -> str:
-    missing = f"The baseline ({baseline}) has no skill here." if baseline else "There is no baseline."
+    missing = f"The baseline ({baseline}) cannot be compared here." if baseline else "There is no baseline."
     text = f"{missing} The hub's ensemble ({model}) had {labels.error_against(skill, 'the average model')}"
     rank = _rank(place)
     return f"{text}, and {rank}." if rank else f"{text}."
@@ -220,16 +224,18 @@ def leader(
     """`close` are the others within `margin` of the lead. `runner_up` is the next, with its skill over the leader's."""
     error = labels.error_against(skill, "the baseline" if scaled else "the average model")
     if len(models) > 1:
-        lead = f"{some(models, NAMED)} share the lead, with {error}."
+        lead = f"{_named(models)} share the lead, with {error}."
     else:
         lead = _who_leads(models[0], role, error) + _how_clear(is_clear, too_few_rounds)
     if close:
         verb = "is" if len(close) == 1 else "are"
         others = count(len(close), "other model")
-        return f"{lead} {others} {verb} within {labels.percent(margin)} of the lead: {some(close, NAMED)}."
+        return f"{lead} {others} {verb} within {labels.percent(margin)} of the lead: {_named(close)}."
     if runner_up:
         model, ratio = runner_up
         behind = f"{model} is next, with {labels.error_against(ratio)}"
+        if labels.percent(ratio - 1) == labels.percent(margin):
+            behind = f"{model} is next, and just outside"
         return f"{lead} No other model is within {labels.percent(margin)}: {behind}."
     return lead
 
@@ -261,7 +267,7 @@ def models_that_beat(beaten: Sequence[Beaten], other_scale: str | None, level: f
         sentences = [f"By the {test} test, {text}."]
     else:
         by_chance = first.n_judged * (1 - level) / 2
-        number = f"{by_chance:.0f}" if by_chance >= 0.95 else f"{by_chance:.1g}"
+        number = f"{by_chance:.0f}" if by_chance >= 0.95 else f"{by_chance:.2g}"
         sentences = [f"{_capitalised(text)}; chance alone would give about {number}."]
     if first.n_worse:
         sentences.append(f"{count(first.n_worse, 'model')} did clearly worse than {_reference(first)}.")

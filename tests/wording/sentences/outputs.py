@@ -97,4 +97,14 @@ SENTENCES = [
         findings.demo_finished("demo/report.html", "demo/store"),
         "Done. Open demo/report.html. Or try: hubeval summarise --store demo/store --by model,horizon",
     ),
+    (
+        findings.columns_for_a_paper(47),
+        "The table has all its 47 columns. For the few that hubs publish, under readable headings, add --columns "
+        "published --caption auto.",
+    ),
+    (
+        findings.leaderboards_not_told_apart(2, ["target_type"]),
+        "The table holds 2 leaderboards, and no column tells them apart. Add target_type to --columns, or choose "
+        "one with --where.",
+    ),
 ]
