@@ -157,7 +157,8 @@ class Evaluation:
             labels["output_type"] = output_type
         scores = {scale: scored.only(**labels, scale=scale) for scale in scored.scales}
         columns = scored.rows.collect_schema().names()
-        counts, lowest = _counts_and_lowest(scores, [name for name in columns if is_metric(name)])
+        listed = {scale: self.selection.listed(rows) for scale, rows in scores.items()}
+        counts, lowest = _counts_and_lowest(listed, [name for name in columns if is_metric(name)])
         in_order = dict.fromkeys([*metric_names(output_type), *lowest.columns])
         metrics = [name for name in in_order if name in lowest.columns and lowest[name].count()]
         metric = self._metric_of(target, metrics, lowest)

@@ -56,7 +56,7 @@ def outer_interval(summary: LeaderboardSummary) -> int | None:
 def profile_table(parts: pl.DataFrame, column: str, summary: LeaderboardSummary) -> pl.DataFrame:
     """From a leaderboard in parts: `model`, the column, `n`, `skill` with its bounds, `verdict` and `coverage`.
 
-    The rows are in the column's order. Locations have the worst first.
+    The rows are in the column's order. Locations have the worst first. Seasons keep their `start`, and go by that.
     """
     percent = outer_interval(summary)
     sources = dict(zip(with_bounds("skill"), with_bounds(summary.skill_column), strict=True))
@@ -66,12 +66,13 @@ def profile_table(parts: pl.DataFrame, column: str, summary: LeaderboardSummary)
         for name, source in sources.items()
     }
     verdict = pl.col("verdict_baseline") if "verdict_baseline" in parts.columns else pl.lit(None, pl.String)
-    table = parts.drop_nulls(column).select("model", column, "n", **figures, verdict=verdict)
+    start = pl.selectors.by_name("start", require_all=False)
+    table = parts.drop_nulls(column).select("model", column, start, "n", **figures, verdict=verdict)
     if column in _ORDERS:
         return table.filter(pl.col(column) != UNKNOWN).sort("model", pl.col(column).cast(pl.Enum(_ORDERS[column])))
     if column == "location":
         return table.drop_nulls("skill").sort("model", "skill", column, descending=[False, True, False])
-    return table.sort("model", column)
+    return table.sort("model", "start" if column == "season" else column)
 
 
 def worst_locations(table: pl.DataFrame) -> pl.DataFrame:

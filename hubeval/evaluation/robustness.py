@@ -65,7 +65,8 @@ def _n_values(tournament: Tournament, column: str) -> int:
 
 def _about_skills(leaderboard: Leaderboard) -> Iterator[Finding]:
     plan = leaderboard.plan
-    yield from skill_findings.about_metric(plan.metric)
+    if leaderboard.tournament.higher_is_better:
+        yield caveats.error_is_reciprocal(plan.metric)
     if leaderboard.table.height > 1:
         # The verdict's first sentence says where the baseline is missing.
         yield from skill_findings.about_skills({"": leaderboard.tournament}, replace(plan, baseline=None))

@@ -163,7 +163,11 @@ def _how_many_beat(ranked: LeaderboardSummary, beside: LeaderboardSummary | None
         if (skills.is_finite() & (skills > 0)).all():
             yield verdicts.order_may_be_chance(len(ranked.rounds))
         return
-    beaten = [counts for role in ranked.references if (counts := _beaten(ranked, beside, role))]
+    # A model that has two roles is counted under the first.
+    roles: dict[str, str] = {}
+    for role, model in ranked.references.items():
+        roles.setdefault(model, role)
+    beaten = [counts for role in roles.values() if (counts := _beaten(ranked, beside, role))]
     if beaten:
         other_scale = beside.scale if beside else None
         yield verdicts.models_that_beat(beaten, other_scale, uncertainty.level, _deciding_test(ranked))

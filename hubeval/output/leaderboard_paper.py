@@ -7,6 +7,7 @@ import polars as pl
 from hubeval.compare.pairwise import skill_names
 from hubeval.evaluation.calibration import inner_and_outer
 from hubeval.evaluation.eligibility import DERIVED, PROVISIONAL
+from hubeval.evaluation.skill_findings import about_metric
 from hubeval.evaluation.summary import LeaderboardSummary
 from hubeval.evaluation.verdict import verdict_rule
 from hubeval.output.leaderboard_text import title_of
@@ -45,11 +46,13 @@ def telling_apart(table: pl.DataFrame) -> list[str]:
     return names
 
 
-def description(summaries: Sequence[LeaderboardSummary], columns: Collection[str]) -> str:
-    """It explains only these columns."""
+def description(summaries: Sequence[LeaderboardSummary], columns: Collection[str], of_some_models: bool) -> str:
+    """It explains only these columns. `of_some_models` says that `--where` chose among the hub's models."""
     sentences = [f"{'; '.join(map(title_of, summaries))}."]
     for summary in summaries:
         sentences += _about(summary, columns)
+    if of_some_models:
+        sentences.append("Only these models are compared, so ranks and shares are among them, and not the whole hub.")
     if any(coverage_percent(name) for name in columns):
         sentences.append("Coverage is the share of the observations within the central prediction interval.")
     uncertainty = summaries[0].plan.uncertainty
@@ -68,6 +71,7 @@ def _about(summary: LeaderboardSummary, columns: Collection[str]) -> list[str]:
             f"{relative_name(summary.plan.metric)} compares each two models on the forecasts that both made: lower is "
             f"better, and {reference}."
         )
+        sentences += [finding.sentence for finding in about_metric(summary.plan.metric)]
     statuses = summary.table["status"]
     if "rank" in columns and PROVISIONAL in statuses:
         sentences.append(f"A model needs {labels.percent(summary.min_share)} of the forecasts for a rank.")

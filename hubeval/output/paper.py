@@ -7,7 +7,7 @@ import polars as pl
 from hubeval.errors import UsageError, suggest
 from hubeval.options.shared import PaperOptions
 from hubeval.output.result import Display, Document, Result
-from hubeval.wording.headings import headings_of, is_in_percent
+from hubeval.wording.headings import headings_of, is_share
 
 AUTO = "auto"
 
@@ -36,11 +36,13 @@ def with_chosen_columns(result: Result, options: PaperOptions) -> Result:
     return replace(result, table=pl.DataFrame([table[name] for name in names]), display=display, draws_panels=False)
 
 
-def as_document(table: pl.DataFrame, description: str, options: PaperOptions) -> tuple[pl.DataFrame, Document]:
+def as_document(table: pl.DataFrame, result: Result, options: PaperOptions) -> tuple[pl.DataFrame, Document]:
     """Under readable headings, a share or a coverage is in per cent."""
-    caption = description if options.caption == AUTO else options.caption or ""
+    caption = result.description if options.caption == AUTO else options.caption or ""
     if not options.has_readable_headings:
         return table, Document(caption=caption)
-    shares = [column for column in table if is_in_percent(column.name) and column.dtype.is_float()]
-    in_percent = table.with_columns((100 * column).round_sig_figs(15) for column in shares)
-    return in_percent, Document(headings_of(table.columns), caption)
+    shares = [
+        column.name for column in table if result.has_shares and is_share(column.name) and column.dtype.is_float()
+    ]
+    in_percent = table.with_columns((100 * table[name]).round_sig_figs(15) for name in shares)
+    return in_percent, Document(headings_of(table.columns, shares), caption)

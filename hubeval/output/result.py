@@ -94,6 +94,8 @@ class Result:
     # For `--columns`, the names that stand for several; and for `--caption auto`, what the table shows.
     column_sets: Mapping[str, Sequence[str]] = field(default_factory=dict)
     description: str = ""
+    # False if a column that is named for a coverage holds something else, such as its correlations.
+    has_shares: bool = True
     # Printed in place of the table.
     text: str = ""
     # The results of the steps that this step ran.

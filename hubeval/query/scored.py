@@ -53,7 +53,7 @@ class Scored:
     def _with_any_score(self, rows: Frame, metrics: Sequence[str]) -> Frame:
         """The rows that have a score in any of the metrics. A warning counts the others."""
         n_chosen, n_scored = rows.lazy().select(pl.len(), pl.col(metrics[0]).count()).collect().row(0)
-        if not n_chosen:
+        if not n_chosen or self._has_only_unlisted(metrics[0]):
             raise self.selection.nothing_scored()
         if n_scored < n_chosen:
             rows = rows.filter(pl.any_horizontal(pl.col(metrics).is_not_null()))
@@ -67,6 +67,12 @@ class Scored:
             raise DataError(f"none of the {count(n_chosen, 'forecast')} chosen has any {metric or 'score'}: {cause}.")
         say(findings.unscored_forecasts_excluded(n_chosen - n_scored, metric, self.scales, is_main))
         return rows
+
+    def _has_only_unlisted(self, metric: str) -> bool:
+        """Whether only a baseline that `--where` leaves out has scores."""
+        if not self.selection.unlisted:
+            return False
+        return self.selection.listed(self.rows).drop_nulls(metric).head(1).collect().is_empty()
 
 
 def meeting_score_conditions(selection: Selection, rows: pl.LazyFrame) -> pl.LazyFrame:

@@ -246,6 +246,10 @@ class Selection:
             raise UsageError(f"--where {self.score_conditions[0]}: this command reads forecasts, which have no scores.")
         return self.forecasts_in(self.parts)
 
+    def listed(self, rows: pl.LazyFrame) -> pl.LazyFrame:
+        """Without those of a baseline that is there only to scale by."""
+        return rows.filter(~pl.col("model").is_in(self.unlisted)) if self.unlisted else rows
+
     def forecasts_in(self, parts: Sequence[Part]) -> pl.LazyFrame:
         return self.restrict(scan_forecasts(self.store, parts))
 
@@ -293,7 +297,7 @@ class Selection:
         return DataError(f"no forecast matches {' '.join(chosen)}. `hubeval status` shows what the store holds.")
 
     def nothing_scored(self) -> DataError:
-        forecasts = self.forecasts_in(self.parts)
+        forecasts = self.listed(self.forecasts_in(self.parts))
         if self.score_conditions or forecasts.head(1).collect().is_empty():
             return self.empty()
         if self.options.settled is not None and self._excluded_tasks.height:

@@ -166,7 +166,9 @@ def _scores(evaluation: Evaluation, offered: list[str]) -> Scored | None:
 def _composed(selection: Selection, target: str) -> TargetForecasts:
     """Its forecasts are counted under their own output types."""
     parts = [part for part in compositions(selection) if part.target_type == target]
-    return TargetForecasts(target, SHARES, [selection.forecasts_in([part]) for part in parts], pl.DataFrame())
+    return TargetForecasts(
+        target, SHARES, [selection.listed(selection.forecasts_in([part])) for part in parts], pl.DataFrame()
+    )
 
 
 def _by_target(selection: Selection, options: ReportOptions) -> Iterator[TargetForecasts]:
@@ -181,7 +183,7 @@ def _by_target(selection: Selection, options: ReportOptions) -> Iterator[TargetF
     keys = ("model", "location", "forecast_date", "truth_source")
     for output_type in OUTPUT_TYPES:
         for target in sorted(target for kind, target in frames if kind == output_type):
-            parts = frames[output_type, target]
+            parts = [selection.listed(part) for part in frames[output_type, target]]
             counts = pl.concat(parts, how="diagonal").group_by(*keys, has_truth=has_truth()).agg(n=pl.len()).collect()
             if counts.height:
                 yield TargetForecasts(target, output_type, parts, counts)

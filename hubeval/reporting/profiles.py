@@ -5,17 +5,16 @@ from dataclasses import replace
 
 import polars as pl
 
+from hubeval.compare.timeline import date_column
 from hubeval.evaluation.evaluation import Evaluation
 from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.profiles import Profiles, answers, outer_interval, profile_table, worst_locations
 from hubeval.evaluation.summary import LeaderboardSummary
-from hubeval.query.inferred import course_column
 from hubeval.reporting.content import TargetOutput
 from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.schema.columns import COURSE_COLUMNS, coverage_name
 from hubeval.schema.conditions import parse_condition
-from hubeval.wording.findings import inferred
 
 
 def label_columns(evaluation: Evaluation, target_output: TargetOutput, truth: SharedTruth) -> dict[str, pl.Expr]:
@@ -24,14 +23,12 @@ def label_columns(evaluation: Evaluation, target_output: TargetOutput, truth: Sh
     target = target_output.target
     columns = {}
     for name in filter(selection.infers, COURSE_COLUMNS):
-        labels = truth.labels(name, target)
-        if labels.why_unknown:
-            finding = inferred.targets_without_labels(name, {target: labels.why_unknown})
-        else:
-            finding = course_column(name, {target: labels}).finding
+        labels, finding = truth.labels(name, target)
+        if not labels.why_unknown:
             columns[name] = labels.expr
         target_output.label_notes[name] = finding.sentence
-    if "season" in selection.unit:
+    # Without dates, nothing tells which season was the last.
+    if date_column(selection.unit) and "season" in selection.unit:
         columns["season"] = pl.col("season")
     elif evaluation.hub.seasons.labels and selection.infers("season"):
         columns["season"] = evaluation.hub.season_column
@@ -49,19 +46,25 @@ def profiles_of(
     means = [coverage_name(percent)] if percent else [summary.plan.metric]
     tables = dict(parts)
     for name, label in labels.items():
-        column = label.alias(name)
-        if name != "season":
-            tables[name] = leaderboard.by(name, means, [column])
-            continue
-        seasons = leaderboard.tournament.tasks.select(column.unique()).to_series()
-        if len(seasons) == 1:
-            tables[name] = summary.table.with_columns(season=pl.lit(seasons[0], pl.String))
+        if name == "season":
+            tables[name] = _by_season(leaderboard, summary, label.alias(name), means)
         else:
-            tables[name] = leaderboard.reranked_by(name, means, [column], judged=True)
+            tables[name] = leaderboard.by(name, means, [label.alias(name)])
     is_shown = ~pl.col("model").is_in(summary.left_out)
     return Profiles(
         summary, {name: profile_table(rows.filter(is_shown), name, summary) for name, rows in tables.items()}
     )
+
+
+def _by_season(
+    leaderboard: Leaderboard, summary: LeaderboardSummary, season: pl.Expr, means: list[str]
+) -> pl.DataFrame:
+    """Each season's leaderboard, with its first date as `start`."""
+    tasks = leaderboard.tournament.tasks
+    starts = tasks.group_by(season).agg(start=pl.min(str(date_column(tasks.columns))))
+    if starts.height == 1:
+        return summary.table.join(starts, how="cross")
+    return leaderboard.reranked_by("season", means, [season], judged=True).join(starts, on="season")
 
 
 def with_earlier_seasons(profiles: Profiles, others: Sequence[Profiles]) -> Profiles:
@@ -71,14 +74,14 @@ def with_earlier_seasons(profiles: Profiles, others: Sequence[Profiles]) -> Prof
         return profiles
     summary = profiles.summary
     earlier = [
-        other.tables["season"].filter(pl.col("season") < table["season"].min())
+        other.tables["season"].filter(pl.col("start") < table["start"].min())
         for other in others
         if other.summary.scale == summary.scale
         and other.summary.scaled == summary.scaled
         and _besides_season(other.summary) == _besides_season(summary)
     ]
     seasons = pl.concat([*earlier, table]).filter(pl.col("model").is_in(table["model"].implode()))
-    seasons = seasons.unique(["model", "season"], keep="first").sort("model", "season")
+    seasons = seasons.unique(["model", "season"], keep="first").sort("model", "start")
     return replace(profiles, tables={**profiles.tables, "season": seasons})
 
 

@@ -15,12 +15,9 @@ from hubeval.reporting.packing import packed, rounded
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.schema.observations import UNDATED, Observations
 from hubeval.truth.unread_versions import HubChangedError
-from hubeval.truth.versions import are_many
 from hubeval.wording.findings import unreliable_truth as findings
 
 DIGITS = 4
-# The page is not kept waiting for more rows of the truth's versions than these.
-MOST_VERSION_ROWS = 5_000_000
 
 
 def fill_viewer(
@@ -46,7 +43,7 @@ def fill_viewer(
     rows = bands.rows.select(*series, "model", *WHEN, "observed", *bands.columns)
     versions = None
     try:
-        if are_many(evaluation.selection.store, MOST_VERSION_ROWS):
+        if truth.has_too_many_versions:
             target_output.viewer_note += " The truth has too many earlier versions to show."
         else:
             versions = _versions(truth.versions(target_output.target), series, observed)

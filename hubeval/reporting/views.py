@@ -55,7 +55,7 @@ def draft_view(
     """`parts` are its `leaderboards_of_parts`. `headline` are the metrics with a column beside the one that ranks."""
     options = evaluation.source.options
     is_shown = ~pl.col("model").is_in(leaderboard.left_out)
-    days = leaderboard.rows.select(pl.col("forecast_date").filter(is_shown)).to_series()
+    days = leaderboard.listed(leaderboard.rows).select(pl.col("forecast_date").filter(is_shown)).to_series()
     pairs = leaderboard.pair_verdicts()
     tables = {"pairs": pairs.filter(is_shown, ~pl.col("compare_against").is_in(leaderboard.left_out))}
     for column, table in parts.items():

@@ -65,7 +65,7 @@ def leaderboard(options: LeaderboardOptions) -> Leaderboards:
         Display(caption=caption(verdicts)),
         panels=[text_table(verdict) for verdict in verdicts],
         column_sets={PUBLISHED: published},
-        description=description(summaries, shown),
+        description=description(summaries, shown, bool(evaluation.selection.model_conditions)),
         verdicts=tuple(verdicts),
     )
 

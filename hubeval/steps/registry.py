@@ -56,7 +56,7 @@ def _written(result: Result, options: TableOptions, path: Path) -> Result:
     if result.rows is None:
         return result
     if isinstance(options, PaperOptions) and options.writes_document and result.table is not None:
-        table, document = as_document(result.table, result.description, options)
+        table, document = as_document(result.table, result, options)
         write_table(table, path, document)
     else:
         write_table(result.rows, path)

@@ -43,8 +43,7 @@ def summarise(options: SummariseOptions) -> Result:
         by = list(dict.fromkeys([*by, *scored.strata]))
         if options.correlations:
             return _correlations(scored, by, bool(options.by))
-        listed = scored.stream().filter(~pl.col("model").is_in(scored.selection.unlisted))
-        rows = listed.select(*_with_target(by, scored.selection), *scored.metrics)
+        rows = scored.selection.listed(scored.stream()).select(*_with_target(by, scored.selection), *scored.metrics)
         table = _summary([rows], by, scored.metrics, options.stat)
         if options.baseline:
             table = _with_skill(table, scored, by, options.baseline)
@@ -121,7 +120,9 @@ def _correlations(scored: Scored, by: list[str], grouped: bool) -> Result:
     for stratum in strata:
         labels = (pl.lit(stratum[name][0]).alias(name) for name in scored.strata)
         tables.append(correlation_table(stratum, scored.metrics).select(*labels, pl.all()))
-    return Result(pl.concat(tables), Display(sections=scored.strata), description=captions.CORRELATIONS)
+    return Result(
+        pl.concat(tables), Display(sections=scored.strata), description=captions.CORRELATIONS, has_shares=False
+    )
 
 
 def _by_level(store: Store, options: SummariseOptions, by: list[str]) -> Result:

@@ -17,7 +17,7 @@ def of_summary(by: Sequence[str], statistics: Sequence[str]) -> str:
 def of_pairwise(metric: str, compared: str, baseline: str | None, level: float | None) -> str:
     sentences = [
         f"Each two {compared}s are compared by their mean {labels.phrase(metric)} on the forecasts that both made.",
-        "Relative skill is the geometric mean of those ratios, and lower is better.",
+        "Relative skill is the geometric mean of those ratios, and lower is better, whichever way the score runs.",
     ]
     if baseline:
         sentences.append(f"Unless it is unscaled, {baseline} has 1.")

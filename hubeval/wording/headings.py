@@ -1,9 +1,8 @@
 """What the columns of a table are called in a paper."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from hubeval.schema.columns import coverage_percent
 from hubeval.scoring.registry import is_metric
 from hubeval.wording import labels
 
@@ -32,15 +31,16 @@ _STATISTICS = {"median": "median", "sd": "SD", "min": "minimum", "max": "maximum
 _BOUNDS = {"lower": "lower bound", "upper": "upper bound"}
 
 
-def headings_of(columns: Sequence[str]) -> dict[str, str]:
+def headings_of(columns: Sequence[str], in_percent: Collection[str] = ()) -> dict[str, str]:
     """Columns that would have the same heading keep their names beside it."""
-    headings = {name: _heading(name) + (" (%)" if is_in_percent(name) else "") for name in columns}
+    headings = {name: f"{_heading(name)} (%)" if name in in_percent else _heading(name) for name in columns}
     uses = Counter(headings.values())
     return {name: text if uses[text] == 1 else f"{text} ({name})" for name, text in headings.items()}
 
 
-def is_in_percent(column: str) -> bool:
-    return column in ("share", "interval_coverage", "quantile_coverage") or coverage_percent(column) is not None
+def is_share(column: str) -> bool:
+    """Whether it is the share submitted, a coverage, or a statistic of a coverage."""
+    return column == "share" or column.startswith(("interval_coverage", "quantile_coverage"))
 
 
 def relative_name(metric: str) -> str:

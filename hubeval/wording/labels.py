@@ -81,14 +81,14 @@ def error_against(value: float, reference: str = "") -> str:
 
 def change_with_interval(comparison: Comparison, interval_level: float | None = None) -> str:
     """The level is left out where an earlier figure has given it."""
-    if comparison.lower is None:
-        return change(comparison.skill)
-    return f"{change(comparison.skill)} ({change_interval(comparison, interval_level)})"
+    interval = change_interval(comparison, interval_level)
+    return f"{change(comparison.skill)} ({interval})" if interval else change(comparison.skill)
 
 
 def change_interval(comparison: Comparison, interval_level: float | None = None) -> str:
+    """Empty if there is no interval, or if two models are the same in every round."""
     _, lower, upper, _ = comparison
-    if lower is None or upper is None:
+    if lower is None or upper is None or change(lower) == change(upper) == change(1):
         return ""
     if upper < 1:
         text = f"{_size_of_change(upper)} to {_size_of_change(lower)}"

@@ -76,7 +76,7 @@ def test_untested_pairs_are_counted_on_both_sides_of_the_reference(cli):
     [
         ("--against alpah", "Did you mean 'alpha'"),
         ("--against baseline", "needs a baseline"),
-        ("--against baseline --baseline beta --where model=alpha", "beta has no scores here"),
+        ("--against beta --where model=alpha", "no such model has scores here"),
         ("--against beta --min-coverage 0.9", "--min-coverage leaves out beta"),
         ("--against beta --ranking", "Leave out --ranking"),
         ("--adjust bh --ranking", "only p-values"),

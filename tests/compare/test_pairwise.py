@@ -106,7 +106,7 @@ def test_several_possible_baselines_are_listed(cli):
         ("--average-over forecast_date --test block", "leaves no dates"),
         ("--average-over horizon --ranking", "only p-values"),
         ("--missing baseline", "needs a baseline"),
-        ("--compare team", "no such column"),
+        ("--compare expert", "no such column"),
     ],
 )
 def test_wrong_calls_say_why(cli, words, cause):

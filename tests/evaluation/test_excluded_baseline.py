@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from tests.compare.hubs import column, ingest, noisy, weekly
-from tests.reporting.page_data import data_of
+from tests.reporting.page_data import data_of, frame
 
 SKILL = "ae_point_scaled_relative_skill"
 SCORES = {"Hub-baseline": [8, 8, 100], "t-a": [2, 4, None], "t-b": [1, 1, 1], "u-c": [5, 7, 3]}
@@ -59,3 +59,20 @@ def test_it_brings_no_group_or_target_of_its_own(cli):
 def test_a_baseline_that_is_not_named_stays_out():
     ingest(weekly(SCORES))
     assert hubeval.leaderboard(where="model=t-a,t-b").select(pl.col(SKILL).count()).item() == 0
+
+
+@pytest.mark.parametrize(
+    "words", ["summarise", "pairwise", "leaderboard", "report", "stability", "plot heatmap --relative -o p.json"]
+)
+def test_it_is_no_match_for_a_filter_that_the_chosen_models_do_not_meet(cli, words):
+    ingest(weekly(SCORES) + weekly({"Hub-baseline": [3, 4], "t-b": [1, 2]}, location="FR"))
+    result = cli(f"{words} --where model=t-a --where location=FR --baseline auto")
+    assert (result.code, "no forecast matches" in result.err) == (1, True)
+
+
+def test_the_report_does_not_count_its_forecasts():
+    ingest(weekly(SCORES))
+    hubeval.report(where="model=t-a", baseline="auto", scale="natural")
+    data = data_of()
+    assert data["target_outputs"][0]["views"][0]["forecasts"] == 2
+    assert frame(data["account"]).select("not_chosen", "no_score", "scored").row(0) == (9, 0, 2)

@@ -81,4 +81,13 @@ def test_seasons_that_are_ranked_apart_are_compared_with_the_earlier_ones():
     latest = profiles_in_report()
     assert latest["season"].filter(model="t-a")["skill"].to_list() == approx(theirs[SKILL].to_list(), rel=1e-6)
     assert answer(latest, "t-a", "season").startswith("t-a did clearly better in 2022 than in 2021.")
-    assert "no season before 2021" in answer(profiles_in_report(1), "t-a", "season")
+    assert "no earlier season" in answer(profiles_in_report(1), "t-a", "season")
+
+
+def test_seasons_that_the_data_names_go_by_their_dates_and_not_by_their_names():
+    rows = []
+    for number, (season, factor) in enumerate({"winter": 8, "summer": 3}.items()):
+        scores = noisy({"Hub-baseline": 10, "t-a": factor}, weeks=12, seed=number)
+        rows += weekly({model: [None] * 12 * number + series for model, series in scores.items()}, season=season)
+    ingest(rows)
+    assert answer(profiles_in_report(), "t-a", "season").startswith("t-a did clearly better in summer than in winter.")

@@ -164,6 +164,12 @@ def test_it_says_first_that_a_baseline_or_an_ensemble_is_missing(models, code):
     assert sentences(dict(zip(models, ([1, 2], [3, 4]), strict=True)))[0].code == code
 
 
+def test_an_ensemble_that_is_the_baseline_is_counted_once():
+    findings = sentences(noisy({"ensemble": 2, "a": 1}), plan=replace(PLAN, baseline="ensemble"))
+    assert findings.one("no_hub_ensemble") == {"ensemble": "ensemble", "baseline": "ensemble"}
+    assert [counts.role for counts in findings.one("models_that_beat")["beaten"]] == ["baseline"]
+
+
 def test_the_lead_is_clear_only_if_every_other_regular_model_is_clearly_worse():
     weekly = noisy({"a": 1, "far": 3})
     lead = sentences(weekly | {"near": 1.09 * weekly["a"][::-1], "behind": 1.11 * weekly["a"]}).one("leader")

@@ -82,6 +82,23 @@ def test_columns_are_given_in_the_order_asked_and_files_for_programs_keep_their_
     assert Path("t.md").read_text().splitlines()[-1].startswith("Table: ")
 
 
+def test_every_statistic_of_a_coverage_is_in_per_cent_but_no_correlation_is():
+    ingest()
+    hubeval.summarise(where="model=t-a", metric="interval_coverage_50", stat="mean,sd", caption="auto", output="t.md")
+    heading, (row,) = cells("t.md")
+    assert (heading[-1], row[-2:]) == ("50% coverage, SD (%)", ["25", "50"])
+    hubeval.summarise(metric="wis,interval_coverage_95", correlations=True, caption="auto", output="t.md")
+    heading, (first, second) = cells("t.md")
+    assert (heading[-1], first[2]) == ("95% coverage", second[1])
+
+
+def test_a_caption_says_if_ranks_and_shares_are_among_some_models_only():
+    ingest()
+    for where, is_said in (("horizon=1", False), ("model=t-a", True)):
+        hubeval.leaderboard(where=where, baseline="auto", columns="published", caption="auto", output="t.md")
+        assert ("not the whole hub" in Path("t.md").read_text()) == is_said
+
+
 def test_no_two_columns_share_a_heading():
     assert headings_of(["ae_median", "ae_point", "wis_sd", "pval_against"]) == {
         "ae_median": "MAE (ae_median)",

@@ -4,7 +4,10 @@ import polars as pl
 import pytest
 
 import hubeval
+from hubeval.wording.findings.inferred import trend_as_known
+from hubeval.wording.findings.report import trend_without_versions
 from tests.plots.agreement import assert_agrees
+from tests.reporting.page_data import data_of
 
 QUESTIONS = ["horizon", "location", "season", "trend", "phase"]
 
@@ -35,3 +38,13 @@ def test_it_shares_its_model_with_the_scorecard(read, hub_page):
     reader.choose(trust_model="team0-model")
     assert reader.text("#card-scorecard-team h3") == "team0-model"
     assert reader.address()["model"] == ["team0-model"]
+
+
+def test_a_trend_that_is_not_from_the_versions_says_so(hub_page, hub_store, monkeypatch):
+    def note(page):
+        return data_of(page)["target_outputs"][0]["label_notes"]["trend"]
+
+    assert note(hub_page) == trend_as_known().sentence
+    monkeypatch.setattr("hubeval.reporting.shared_truth.are_many", lambda *_: True)
+    hubeval.report(store=hub_store, scale="natural")
+    assert note("report.html") == trend_without_versions().sentence

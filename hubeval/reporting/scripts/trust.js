@@ -70,8 +70,9 @@ function trust(/** @type {Current} */ current) {
   const cards = (...columns) => columns.map((column) => questionCard(current, model, column));
   const unlabelled = Object.entries(targetOutput.label_notes).filter(([column]) => !profiles[column]);
   const scope = `${targetOutput.title}, ${view.eval_set}, ${view.scale_label} scale.`;
+  const reciprocal = `Error is 1 divided by the mean ${METRICS.get(targetOutput.metric).phrase}.`;
   return [
-    heading("When can it be trusted?", scope),
+    heading("When can it be trusted?", higherIsBetter(targetOutput.metric) ? `${scope} ${reciprocal}` : scope),
     controlRow(menu("trust-model", "Model", choices, model, (name) => chooseModel(name))),
     el("div", { class: "columns" }, cards("horizon", "location", "season")),
     el("div", { class: "columns" }, cards("trend", "phase")),

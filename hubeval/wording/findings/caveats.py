@@ -16,6 +16,12 @@ _WEIGHING = {
 
 
 @note
+def error_is_reciprocal(metric: str) -> str:
+    name = labels.phrase(metric)
+    return f"A higher {name} is better, so a model's error is taken to be 1 divided by its mean {name}."
+
+
+@note
 def scales_not_comparable(scale: str) -> str:
     return f"Not every model here is ranked on the {scale} scale too, so the two rankings cannot be compared."
 

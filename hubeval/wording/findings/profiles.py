@@ -49,6 +49,8 @@ def skill_by_horizon(
     sentences = [f"{model} {_how_far(verdicts, step)}."]
     if worse := _horizons_with(verdicts, WORSE):
         sentences.append(f"It did clearly worse at {_horizons(worse)}.")
+    if unjudged := _horizons_with(verdicts, None):
+        sentences.append(f"There are too few rounds to judge {_horizons(unjudged)}.")
     sentences.append(f"It had {errors}.")
     if any(verdicts_beside.values()) and _horizons_with(verdicts_beside, BETTER) != _horizons_with(verdicts, BETTER):
         sentences.append(f"On the {other_scale} scale it {_how_far(verdicts_beside, step)}.")
@@ -56,10 +58,16 @@ def skill_by_horizon(
 
 
 def _how_far(verdicts: Mapping[int, str | None], step: str | None) -> str:
+    """It says nothing of a horizon that has no verdict."""
     better = _horizons_with(verdicts, BETTER)
+    horizons = list(verdicts)
+    if not all(verdicts.values()):
+        if better:
+            return f"clearly beat the baseline at {_horizons(better)}"
+        judged = [horizon for horizon in horizons if verdicts[horizon]]
+        return f"did not clearly beat the baseline at {_horizons(judged)}"
     if not better:
         return "did not clearly beat the baseline at any horizon"
-    horizons = list(verdicts)
     reach = f"up to {count(better[-1], step)} ahead" if step and better[-1] > 0 else f"up to horizon {better[-1]}"
     if len(better) > 1 and better == horizons:
         return f"clearly beat the baseline at every horizon, {reach}"
@@ -69,7 +77,7 @@ def _how_far(verdicts: Mapping[int, str | None], step: str | None) -> str:
     return f"clearly beat the baseline {only}at {_horizons(better)}"
 
 
-def _horizons_with(verdicts: Mapping[int, str | None], outcome: str) -> list[int]:
+def _horizons_with(verdicts: Mapping[int, str | None], outcome: str | None) -> list[int]:
     return [horizon for horizon, verdict in verdicts.items() if verdict == outcome]
 
 
@@ -124,7 +132,7 @@ def places_served_worst(model: str, worst: Sequence[tuple[str, float]], median: 
 
 @note
 def no_earlier_season(model: str, season: str) -> str:
-    return f"{model} has no season before {season} to compare with."
+    return f"These forecasts of {model} are all of {season}, so there is no earlier season to compare with."
 
 
 @note

@@ -31,6 +31,14 @@ def compare_by_skill() -> str:
 
 
 @note
+def trend_without_versions() -> str:
+    return (
+        "This trend is from today's revised truth, because the report did not read the truth's earlier versions. "
+        "Forecasters may have seen another trend, which hubeval summarise --by trend gives."
+    )
+
+
+@note
 def not_observed_yet(titles: Sequence[str]) -> str:
     return f"Not scored, because no forecast has an observation yet: {'; '.join(titles)}."
 

@@ -3,6 +3,7 @@
 They are made to be quoted. So a skill is given in per cent, and a score is called an error.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple
@@ -93,18 +94,18 @@ def _against_baseline(
     (scale, ranked), *others = by_scale.items()
     record = _record(wins, place)
     if not others:
-        return _joined(_outcome(name, ranked, level), record)
+        return _joined(_outcome(name, ranked, level, wins), record)
     other_scale, other = others[0]
     if ranked.verdict == other.verdict:
         beside = f"On the {other_scale} scale its error was {labels.change_with_interval(other)}."
-        return _joined(_outcome(name, ranked, level), record, beside)
+        return _joined(_outcome(name, ranked, level, wins), record, beside)
     if ranked.is_clear or not other.is_clear:
-        return _joined(_outcome(name, ranked, level, scale), record, _on_other_scale(other_scale, other))
+        return _joined(_outcome(name, ranked, level, wins, scale), record, _on_other_scale(other_scale, other))
     record = _record(wins, place, "There it")
-    return _joined(_outcome(name, other, level, other_scale), _on_other_scale(scale, ranked), record)
+    return _joined(_outcome(name, other, level, wins, other_scale), _on_other_scale(scale, ranked), record)
 
 
-def _outcome(name: str, comparison: Comparison, level: float | None, scale: str | None = None) -> str:
+def _outcome(name: str, comparison: Comparison, level: float | None, wins: Wins, scale: str | None = None) -> str:
     where = f" on the {scale} scale" if scale else ""
     figures = labels.change_with_interval(comparison, level)
     if comparison.is_clear:
@@ -113,8 +114,10 @@ def _outcome(name: str, comparison: Comparison, level: float | None, scale: str 
         return f"{name} was not clearly better or worse than the baseline{where}: its error was {figures}."
     text = f"{name} had {labels.error_against(comparison.skill, 'the baseline')}{where}"
     if comparison.lower is None:
-        return f"{text}, but has too few rounds for an interval."
-    return f"{text} ({labels.change_interval(comparison, level)})."
+        lacks_rounds = wins.rounds_compared is not None and 0 < comparison.skill < math.inf
+        return f"{text}, but has too few rounds for an interval." if lacks_rounds else f"{text}."
+    interval = labels.change_interval(comparison, level)
+    return f"{text} ({interval})." if interval else f"{text}."
 
 
 def _on_other_scale(scale: str, comparison: Comparison) -> str:
@@ -171,7 +174,9 @@ def _capitalised(text: str) -> str:
 def no_hub_ensemble(ensemble: str | None, baseline: str) -> str:
     """`ensemble` is the hub's, if it has one that cannot be compared here."""
     text = f"Errors are compared with those of the baseline ({baseline})."
-    if ensemble and ensemble != baseline:
+    if ensemble == baseline:
+        return f"The hub's ensemble ({ensemble}) is the baseline here, so errors are compared with its errors."
+    if ensemble:
         return f"The hub's ensemble ({ensemble}) cannot be compared here. {text}"
     return f"There is no hub ensemble among these models. {text}"
 
@@ -278,6 +283,8 @@ def models_that_beat(beaten: Sequence[Beaten], other_scale: str | None, level: f
 
 
 def _how_many(counts: Beaten) -> str:
+    if counts.n_judged == 1:
+        return "1 model" if counts.better else "no model"
     return f"{len(counts.better) or 'none'} of {count(counts.n_judged, 'model')}"
 
 

@@ -4,6 +4,10 @@ from hubeval.wording.findings import caveats as findings
 
 SENTENCES = [
     (
+        findings.error_is_reciprocal("closeness"),
+        "A higher closeness is better, so a model's error is taken to be 1 divided by its mean closeness.",
+    ),
+    (
         findings.scales_not_comparable("log"),
         "Not every model here is ranked on the log scale too, so the two rankings cannot be compared.",
     ),

@@ -52,8 +52,16 @@ SENTENCES = [
         "less error). In the median location it had 19% less error.",
     ),
     (
+        findings.skill_by_horizon(
+            "a", {1: BETTER, 2: BETTER, 8: Comparison(0.5)}, True, "week", "log", {1: "unclear", 2: "unclear", 8: None}
+        ),
+        "a clearly beat the baseline at horizons 1 and 2. There are too few rounds to judge horizon 8. It had 40% "
+        "less error than the baseline at horizon 1, and 50% less error at horizon 8. On the log scale it did not "
+        "clearly beat the baseline at horizons 1 and 2.",
+    ),
+    (
         findings.no_earlier_season("a", "2024/25"),
-        "a has no season before 2024/25 to compare with.",
+        "These forecasts of a are all of 2024/25, so there is no earlier season to compare with.",
     ),
     (
         findings.season_against_last("a", "2025/26", 0.5, "2024/25", 0.8, "better", True),

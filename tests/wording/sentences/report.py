@@ -52,4 +52,9 @@ SENTENCES = [
         "A forecast has no score on a log or square-root scale if it or its observation is negative. It has no "
         "score per 100,000 if the population is not known.",
     ),
+    (
+        findings.trend_without_versions(),
+        "This trend is from today's revised truth, because the report did not read the truth's earlier versions. "
+        "Forecasters may have seen another trend, which hubeval summarise --by trend gives.",
+    ),
 ]

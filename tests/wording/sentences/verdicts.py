@@ -71,6 +71,24 @@ SENTENCES = [
         "There is no hub ensemble among these models. Errors are compared with those of the baseline (B).",
     ),
     (
+        findings.no_hub_ensemble("E", "E"),
+        "The hub's ensemble (E) is the baseline here, so errors are compared with its errors.",
+    ),
+    (
+        findings.lone_model_against_baseline(
+            "a", {"natural": Comparison(1, 1, 1, "unclear")}, 0.9, None, Wins(0, 0, 0, 0)
+        ),
+        "The model a was not clearly better or worse than the baseline: its error was the same.",
+    ),
+    (
+        findings.lone_model_against_baseline("a", {"natural": Comparison(0.5)}, 0.9, None, Wins(None, None, 3, 4)),
+        "The model a had 50% less error than the baseline. It won 3 of 4 locations.",
+    ),
+    (
+        findings.models_that_beat([Beaten("baseline", "B", ["a"], 0, 1, 0, None)], None, 0.9, None),
+        "1 model clearly beat the baseline; chance alone would give about 0.05.",
+    ),
+    (
         findings.no_hub_ensemble("E", "B"),
         "The hub's ensemble (E) cannot be compared here. Errors are compared with those of the baseline (B).",
     ),
