@@ -44,33 +44,48 @@ def skills_and_findings_by(
 def rankings_by(
     tournament: Tournament, plan: EvalPlan, column: str, inferred: Sequence[pl.Expr] = (), judged: bool = False
 ) -> pl.DataFrame:
-    """Who is eligible is decided afresh in each part. If `judged`, scaled skills get intervals and verdicts."""
+    """Who is eligible is decided afresh in each part. If `judged`, scaled skills get intervals and verdicts.
+
+    A hub may have ten provisional models for each regular one. To save time, such a model is judged only in a
+    part where it is regular.
+    """
     if inferred:
         tournament = replace(tournament, tasks=tournament.tasks.with_columns(inferred))
-    _, scaled = skill_names(plan.metric)
-    _, lower, upper = comparisons.with_bounds(scaled)
+    always_judged = [*tournament.of_compared.models, *plan.derived_models, *filter(None, plan.references.values())]
 
     def figures(part: Tournament) -> dict[str, Any]:
         decided = eligibility_in_part(part, plan)
         columns: dict[str, Any] = {"status": decided.statuses, "share": decided.shares}
-        missing = np.full(len(part.models), np.nan)
         if judged:
-            columns |= {lower: missing, upper: missing, "verdict_baseline": [""] * len(part.models)}
+            columns |= _judgements(part, decided.tournament, plan, always_judged)
         if decided.tournament is None:
-            return columns | dict.fromkeys((*skill_names(plan.metric), "rank", "standardised_rank"), missing)
+            names = (*skill_names(plan.metric), "rank", "standardised_rank")
+            return columns | dict.fromkeys(names, np.full(len(part.models), np.nan))
         columns |= _skills(decided.tournament, plan)
         columns["rank"] = decided.tournament.rank
         columns["standardised_rank"] = mean_standardised_rank(decided.tournament)
-        if judged and plan.baseline in part.models:
-            bounds = comparisons.intervals_of(decided.tournament, plan, with_ranks=False)
-            compared = comparisons.against(decided.tournament, plan, bounds, plan.baseline)
-            columns[lower] = compared["skill_lower"].to_numpy()
-            columns[upper] = compared["skill_upper"].to_numpy()
-            columns["verdict_baseline"] = compared["verdict"].fill_null("").to_list()
         return columns
 
     table = _in_parts(tournament, [column], figures, with_tasks=judged).with_columns(pl.col("rank").cast(pl.UInt32))
     return table.with_columns(pl.col("verdict_baseline").replace("", None)) if judged else table
+
+
+def _judgements(part: Tournament, ranked: Tournament | None, plan: EvalPlan, also: Sequence[str]) -> dict[str, Any]:
+    """The scaled skill's bounds and the verdict, for the part's regular models and `also` these. Else NaN and ""."""
+    bounds = np.full((2, len(part.models)), np.nan)
+    verdicts = np.full(len(part.models), "", object)
+    if ranked and plan.baseline in part.models:
+        chosen = ranked.compared | np.isin(ranked.models, also)
+        # A test's correction depends on how many models are tested.
+        if plan.uncertainty.test_decides:
+            chosen[:] = True
+        judged = ranked.only(chosen)
+        intervals = comparisons.intervals_of(judged, plan, with_ranks=False)
+        compared = comparisons.against(judged, plan, intervals, plan.baseline)
+        bounds[:, chosen] = compared.select("skill_lower", "skill_upper").to_numpy().T
+        verdicts[chosen] = compared["verdict"].fill_null("").to_list()
+    _, scaled = skill_names(plan.metric)
+    return {f"{scaled}_lower": bounds[0], f"{scaled}_upper": bounds[1], "verdict_baseline": verdicts.tolist()}
 
 
 def with_means(rows: pl.DataFrame, column: str, means: Sequence[str], figures: pl.DataFrame) -> pl.DataFrame:

@@ -50,7 +50,7 @@ def skill_by_horizon(
     if worse := _horizons_with(verdicts, WORSE):
         sentences.append(f"It did clearly worse at {_horizons(worse)}.")
     if unjudged := _horizons_with(verdicts, None):
-        sentences.append(f"There are too few rounds to judge {_horizons(unjudged)}.")
+        sentences.append(f"There are too few forecasts to judge {_horizons(unjudged)}.")
     sentences.append(f"It had {errors}.")
     if any(verdicts_beside.values()) and _horizons_with(verdicts_beside, BETTER) != _horizons_with(verdicts, BETTER):
         sentences.append(f"On the {other_scale} scale it {_how_far(verdicts_beside, step)}.")

@@ -55,9 +55,9 @@ SENTENCES = [
         findings.skill_by_horizon(
             "a", {1: BETTER, 2: BETTER, 8: Comparison(0.5)}, True, "week", "log", {1: "unclear", 2: "unclear", 8: None}
         ),
-        "a clearly beat the baseline at horizons 1 and 2. There are too few rounds to judge horizon 8. It had 40% "
-        "less error than the baseline at horizon 1, and 50% less error at horizon 8. On the log scale it did not "
-        "clearly beat the baseline at horizons 1 and 2.",
+        "a clearly beat the baseline at horizons 1 and 2. There are too few forecasts to judge horizon 8. It had "
+        "40% less error than the baseline at horizon 1, and 50% less error at horizon 8. On the log scale it did "
+        "not clearly beat the baseline at horizons 1 and 2.",
     ),
     (
         findings.no_earlier_season("a", "2024/25"),
