@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Callable
 
 import polars as pl
@@ -11,6 +12,7 @@ from hubeval.output.result import PLAIN, Document
 from hubeval.wording import labels
 
 DIGITS = 3
+WIDEST_HEADING = 12
 # These numbers name a row, so they are not rounded.
 _LABELS = ("quantile_level", "interval_range", "output_type_id")
 
@@ -41,11 +43,16 @@ def markdown_text(table: pl.DataFrame, document: Document = PLAIN) -> str:
 
 def latex_text(table: pl.DataFrame, document: Document = PLAIN) -> str:
     r"""A `tabular` to `\input`, within a `table` if it has a caption. It needs no package."""
-    heading, *rows = (" & ".join(row) + r" \\" for row in _aligned(table, document, _latex, _latex_number))
+    headings, *cells = _aligned(table, document, _latex, _latex_number)
+    if document.headings:
+        headings = tuple(_stacked(document.heading(column.name), column.dtype.is_numeric()) for column in table)
+    heading, *rows = (" & ".join(row) + r" \\" for row in (headings, *cells))
     sides = "".join("r" if column.dtype.is_numeric() else "l" for column in table)
     lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", heading, r"\hline", *rows, r"\hline", r"\end{tabular}"]
     if document.caption:
-        lines = [r"\begin{table}", r"\centering", rf"\caption{{{_latex(document.caption)}}}", *lines, r"\end{table}"]
+        caption = rf"\caption{{{_latex(document.caption)}}}"
+        compact = r"\smallskip\small\setlength{\tabcolsep}{3pt}"
+        lines = [r"\begin{table}", r"\centering", caption, compact, *lines, r"\end{table}"]
     return "\n".join(lines) + "\n"
 
 
@@ -97,6 +104,16 @@ def _markdown(text: str) -> str:
 
 def _latex(text: str) -> str:
     return _LIGATURE.sub(r"\1{}", one_line(text).translate(_LATEX))
+
+
+def _stacked(heading: str, is_numeric: bool) -> str:
+    """A long heading in several lines, so that the table fits a page."""
+    lines = [_latex(line) for line in textwrap.wrap(heading, WIDEST_HEADING, break_long_words=False)]
+    if len(lines) <= 1:
+        return _latex(heading)
+    side = "r" if is_numeric else "l"
+    stack = r"\\".join(lines)
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{stack}\end{{tabular}}"
 
 
 def _latex_number(text: str) -> str:

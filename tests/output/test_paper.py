@@ -114,7 +114,7 @@ def test_a_caption_is_text_in_every_format():
         hubeval.leaderboard(columns="published", caption="=50% of *all* {x} & y", output=name)
     lines = Path("t.tex").read_text().splitlines()
     assert lines[:3] == [r"\begin{table}", r"\centering", r"\caption{=50\% of {*}all{*} \{x\} \& y}"]
-    assert r"50\% coverage (\%)" in lines[5]
+    assert r"Relative WIS & Relative MAE & \begin{tabular}[b]{@{}r@{}}50\% coverage\\(\%)\end{tabular}" in lines[6]
     assert lines[-1] == r"\end{table}"
     assert Path("t.md").read_text().endswith("|\n\nTable: =50% of \\*all\\* \\{x\\} \\& y\n")
     heading, first, *_, gap, caption = CalamineWorkbook.from_path("t.xlsx").get_sheet_by_index(0).to_python()

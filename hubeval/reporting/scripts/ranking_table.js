@@ -102,7 +102,7 @@ function rankingColumns(targetOutput, rows, { skill, scaled, beside }) {
   const comparison = (key, verdict, label) => ({
     key,
     label,
-    class: "faint",
+    class: "faint comparison",
     cell: (row) => comparisonCell(row, key, verdict),
   });
   const reach = reachOf(rows, skill);
