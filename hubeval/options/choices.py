@@ -19,6 +19,8 @@ class PlotKind:
     model_panels: bool = False
     # Whether it follows the leaderboard without `--eval-set`. Other kinds take the forecasts just as selected.
     leaders: bool = False
+    # Whether it draws the best models' forecasts even before they are observed. Other forecasts may then rank them.
+    before_truth: bool = False
 
 
 _KINDS = "hubeval.plots.kinds"
@@ -27,7 +29,11 @@ _SCORED = ("metric", *_REGULAR)
 PLOT_KINDS = {
     "availability": PlotKind(f"{_KINDS}.availability:plot_availability"),
     "forecasts": PlotKind(
-        f"{_KINDS}.forecasts:plot_forecasts", (*_REGULAR, "dates", "horizon"), model_panels=True, leaders=True
+        f"{_KINDS}.forecasts:plot_forecasts",
+        (*_REGULAR, "dates", "horizon"),
+        model_panels=True,
+        leaders=True,
+        before_truth=True,
     ),
     "scores": PlotKind(f"{_KINDS}.scores:plot_scores", _SCORED, several_metrics=True),
     "heatmap": PlotKind(f"{_KINDS}.breakdowns:plot_heatmap", (*_SCORED, "by", "relative")),

@@ -61,19 +61,28 @@ def with_models(
 
 
 def _models_to_draw(plot: PlotData, facet: Facet, most: int, pin_baseline: bool, copies: Collection[str]) -> list[str]:
-    """Provisional models are drawn only where there are few models, or --top or --where asks for them."""
+    """Provisional models are drawn only where there are few models or no regular team, or --top or --where asks."""
     options = plot.options
     pinned = [facet.plan.ensemble, facet.plan.baseline if pin_baseline else None]
     models = list(facet.models)
     if options.min_coverage is not None:
         models = [model for model in models if not facet.is_provisional(model)]
     elif not options.top and not options.named("model") and len(models) > min(FEW, most):
-        models = [model for model in models if model in pinned or not facet.is_provisional(model)] or models
+        models = _without_provisional(facet, models, pinned, plot.selection.derived_models)
     if options.top:
         most = options.top
     elif options.named("model"):
         most = len(facet.models)
     return _preferred(facet, models, most, pinned, copies)
+
+
+def _without_provisional(
+    facet: Facet, models: list[str], pinned: Sequence[str | None], derived: Collection[str]
+) -> list[str]:
+    """They stay if no team would be left, as in a late round that none of the regular teams forecast."""
+    regular = [model for model in models if model in pinned or not facet.is_provisional(model)]
+    regular_teams = set(regular) - {facet.plan.ensemble, facet.plan.baseline, *derived}
+    return regular if regular_teams else models
 
 
 def _preferred(

@@ -11,14 +11,16 @@ from hubeval.errors import DataError
 from hubeval.evaluation.leaderboard import Leaderboard, ModelOrder
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.evaluation.ranking import rank
+from hubeval.options.choices import PLOT_KINDS
 from hubeval.plots import captions
 from hubeval.plots.charts.palette import Look
 from hubeval.plots.curves import name_values
 from hubeval.plots.eval_sets import within
 from hubeval.plots.plot_data import PlotData
+from hubeval.plots.ranked_forecasts import is_fresh
 from hubeval.query.comparable import rankable
 from hubeval.schema.conditions import parse_condition
-from hubeval.schema.eval_sets import EVERYTHING
+from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import WEIGHTED
 from hubeval.wording.findings import plots as findings
@@ -45,6 +47,8 @@ class Facet:
     # Those that it draws, in order; and their looks, by their `names`.
     models: Sequence[str] = ()
     looks: Mapping[str, Look] = field(default_factory=dict)
+    # What the forecasts of its leaderboard are, if its own have too few scores to rank by.
+    ranked_on: Sequence[str] = ()
 
     @cached_property
     def shown(self) -> pl.DataFrame:
@@ -115,17 +119,31 @@ def in_order(first: Sequence[str], rows: pl.DataFrame) -> list[str]:
 def _facet(plot: PlotData, labels: dict[str, Any], rows: pl.DataFrame) -> Facet:
     target = labels["target_type"]
     eval_set = plot.sets.get(target, EVERYTHING)
-    # The span of the rounds stands for any conditions on dates.
-    conditions = [parse_condition(text) for text in eval_set.where]
-    conditions = [condition for condition in conditions if condition.column not in ("forecast_date", "season")]
-    scope = [*captions.rounds(rows), *captions.in_words(conditions, plot.locations)]
     has_scores = "scale" in rows.columns
     scale = rows["scale"][0] if has_scores else "natural"
     title = facet_title(plot, labels if scale == "natural" else labels | {"scale": scale})
     plan = plot.plan(target)
-    leaderboard = _rank(plot, rows if has_scores else _scores_of(plot, labels), plan, scale)
+    fresh = PLOT_KINDS[plot.options.kind].before_truth and is_fresh(rows)
+    ranked_labels = {"target_type": target} if fresh else labels
+    leaderboard = _rank(plot, rows if has_scores else _scores_of(plot, ranked_labels), plan, scale)
     order = leaderboard.order() if leaderboard else _NO_ORDER
-    return Facet(labels, eval_set.name, title, scope, rows, plan, leaderboard, order, in_order(order.models, rows))
+    scope = _scope(plot, rows, eval_set)
+    facet = Facet(labels, eval_set.name, title, scope, rows, plan, leaderboard, order, in_order(order.models, rows))
+    if leaderboard and (fresh or plot.ranks_other_forecasts) and _has_other_tasks(leaderboard, rows):
+        return replace(facet, ranked_on=_scope(plot, leaderboard.rows, eval_set) or ["all forecasts"])
+    return facet
+
+
+def _has_other_tasks(leaderboard: Leaderboard, rows: pl.DataFrame) -> bool:
+    unit = ["target_type", *leaderboard.plan.unit]
+    return not leaderboard.rows.join(rows, on=unit, how="anti", nulls_equal=True).is_empty()
+
+
+def _scope(plot: PlotData, rows: pl.DataFrame, eval_set: EvalSet) -> list[str]:
+    """The span of the rounds stands for any conditions on dates."""
+    conditions = [parse_condition(text) for text in eval_set.where]
+    conditions = [condition for condition in conditions if condition.column not in ("forecast_date", "season")]
+    return [*captions.rounds(rows), *captions.in_words(conditions, plot.locations)]
 
 
 def facet_title(plot: PlotData, labels: Mapping[str, Any], with_units: bool = True) -> str:

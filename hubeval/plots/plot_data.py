@@ -54,11 +54,15 @@ def plot_selection(store: Store, options: PlotOptions) -> Selection:
 
 
 class PlotData:
-    def __init__(self, selection: Selection, options: PlotOptions, evaluation: Evaluation) -> None:
+    def __init__(
+        self, selection: Selection, options: PlotOptions, evaluation: Evaluation, to_rank_by: PlotOptions | None = None
+    ) -> None:
+        """`to_rank_by` selects the forecasts of the evaluation, where those are more than the picture's own."""
         self.store = selection.store
         self.selection = selection
         self.options = options
         self.evaluation = evaluation
+        self._to_rank_by = to_rank_by or options
         self.width = (options.width or PAGE_WIDTH) - 2 * PADDING
         self.facet_columns = list(dict.fromkeys(["target_type", *options.facet]))
         selection.require_columns(self.facet_columns, "--facet", also=["scale"])
@@ -106,6 +110,11 @@ class PlotData:
     @cached_property
     def locations(self) -> dict[str, str]:
         return display_names(self.store)
+
+    @property
+    def ranks_other_forecasts(self) -> bool:
+        """Whether the models are ranked on more forecasts than were selected."""
+        return self._to_rank_by != self.options
 
     def hub_plan(self, target: str) -> EvalPlan:
         """How the leaderboard would rank the target's scores."""
@@ -168,14 +177,15 @@ class PlotData:
         forecasts = converted_forecasts(selection, options.as_).lazy() if options.as_ else selection.forecasts()
         if forecasts.head(1).collect().is_empty():
             raise selection.empty()
-        if any(part.scoreable for part in selection.parts):
+        if self.ranks_other_forecasts or any(part.scoreable for part in selection.parts):
             self.ranked_by = self._score_forecasts(options.as_ or selection.output_types[0])
         elif self._names_a_set:
             raise selection.nothing_scored()
         sets = self.sets
         if options.eval_set in (None, MAIN):
             sets = {target: lifted(eval_set, unrestricted) for target, eval_set in sets.items()}
-        self._forecasts = self._inside(forecasts, sets)
+        # A set of other forecasts only chooses the models. A fresh round may lie outside it, as in a new season.
+        self._forecasts = forecasts if self.ranks_other_forecasts else self._inside(forecasts, sets)
         unused = {*LISTS, *DESCRIPTIVE, "truth_source"} - {*self.facet_columns, *self.selection.unit}
         rows = self._forecasts.drop(unused, strict=False).collect()
         self._describe(rows)
@@ -207,7 +217,7 @@ class PlotData:
 
     def _score_forecasts(self, output_type: str) -> Scored:
         """The scores that put the models of a picture of forecasts in order."""
-        options = self.options
+        options = self._to_rank_by
         targets = {part.target_type for part in self.selection.parts}
         members = {column for name in targets for column in self.store.about.target(name).members}
         splits_compositions = {"output_type", *members} & set(self.facet_columns)

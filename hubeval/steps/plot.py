@@ -16,6 +16,7 @@ from hubeval.output.result import Result
 from hubeval.plots.charts.figure import Figure
 from hubeval.plots.charts.render import render
 from hubeval.plots.plot_data import Drawing, PlotData, plot_selection
+from hubeval.plots.ranked_forecasts import options_to_rank_by
 from hubeval.query.hub_models import choose_baseline, choose_ensemble
 from hubeval.query.selection import Selection
 from hubeval.scoring.registry import is_metric
@@ -32,7 +33,9 @@ def plot(options: PlotOptions) -> Result:
     """The result's table holds the numbers that were drawn."""
     with reading(options.store) as store:
         selection = plot_selection(store, options)
-        data = PlotData(selection, options, _evaluation(selection, options))
+        to_rank_by = options_to_rank_by(selection, options)
+        ranked = selection if to_rank_by == options else plot_selection(store, to_rank_by)
+        data = PlotData(selection, options, _evaluation(ranked, to_rank_by), to_rank_by)
         drawing: Drawing = resolve_name(PLOT_KINDS[options.kind].function)(data)
     title = drawing.title if options.title is None else options.title
     caption = data.caption(drawing.guide) if options.caption is None else options.caption

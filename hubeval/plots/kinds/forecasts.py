@@ -1,6 +1,6 @@
 """`plot forecasts`: a group of charts for each series, with one chart for each model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -40,6 +40,7 @@ def plot_forecasts(plot: PlotData) -> Drawing:
     keys = [*facet_columns, *series_columns]
     facets = cut_into_facets(plot, forecasts, facet_columns, MOST_TARGETS)
     facets = with_models(plot, facets, MOST_MODELS, pin_baseline=False)
+    _say_how_models_are_chosen(plot, facets)
     long = max(facet.shown["forecast_date"].n_unique() for facet in facets) > LONG
     series_per_facet = max(1, _most_series(plot, series_columns, long) // len(facets))
     truth = observations(plot.store)
@@ -53,7 +54,7 @@ def plot_forecasts(plot: PlotData) -> Drawing:
             series = curves.with_bands(spaced(plot, series)).sort("model", *WHEN)
             series_observed = observed.filter(having({name: series[name][0] for name in series_columns}))
             title = facet_title(plot, {name: series[name][0] for name in (*facet_columns, *varying)})
-            notes = facet.models_shown if i == 0 else []
+            notes = _about_models(facet) if i == 0 else []
             if series_observed.is_empty():
                 notes = [*notes, "no observations"]
             charts = _charts(plot, facet, series, series_observed, long)
@@ -65,7 +66,30 @@ def plot_forecasts(plot: PlotData) -> Drawing:
     if plot.options.horizon is not None:
         title += f", at horizon {plot.options.horizon}"
     coloured = "the median, with the 50% and 90% intervals" if "lower_50" in tables[0].columns else "the forecast"
-    return Drawing(title, rows, tables, f"Black: observed. Colour: {coloured}. {BY_SKILL}")
+    guide = f"Black: observed. Colour: {coloured}."
+    if any(facet.leaderboard for facet in facets):
+        guide += f" {BY_SKILL}"
+    return Drawing(title, rows, tables, guide)
+
+
+def _say_how_models_are_chosen(plot: PlotData, facets: Sequence[Facet]) -> None:
+    if any(facet.ranked_on for facet in facets):
+        plot.say(findings.models_ranked_on_other_forecasts())
+    unranked = [facet.title for facet in facets if not facet.leaderboard]
+    if unranked:
+        plot.say(findings.models_not_ranked(unranked if len(unranked) < len(facets) else []))
+    if any(facet.models_shown and facet.plan.ensemble in facet.models for facet in facets):
+        plot.say(findings.ensemble_always_drawn())
+
+
+def _about_models(facet: Facet) -> list[str]:
+    if not facet.ranked_on:
+        return facet.models_shown
+    rounds, *conditions = facet.ranked_on
+    ranked_on = f"ranked on {rounds}"
+    if conditions:
+        ranked_on += f" ({'; '.join(conditions)})"
+    return [*facet.models_shown, ranked_on]
 
 
 def _most_series(plot: PlotData, series_columns: list[str], long: bool) -> int:

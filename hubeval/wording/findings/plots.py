@@ -160,6 +160,23 @@ def facet_not_recalibrated(facet: str) -> str:
     return f"Left out {facet}, which has no recalibrated forecasts."
 
 
+@note
+def models_ranked_on_other_forecasts() -> str:
+    return "Too few of these forecasts have an observation, so other forecasts of the target also count in the ranking."
+
+
+@note
+def models_not_ranked(facets: Sequence[str]) -> str:
+    """`facets` is empty if this holds for all of the picture."""
+    where = f" for {some(facets, 3)}" if facets else ""
+    return f"There are no scores to rank by{where}, so models are taken by their number of forecasts, then by name."
+
+
+@detail
+def ensemble_always_drawn() -> str:
+    return "The hub's ensemble is drawn whatever its place."
+
+
 @detail
 def derived_models_drawn_last() -> str:
     return "Models that hubeval derived follow the regular ones."

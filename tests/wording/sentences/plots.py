@@ -54,6 +54,19 @@ SENTENCES = [
         "Left out Cases, Malta, where every model has less than 90% of the forecasts.",
     ),
     (findings.facet_not_recalibrated("Deaths"), "Left out Deaths, which has no recalibrated forecasts."),
+    (
+        findings.models_ranked_on_other_forecasts(),
+        "Too few of these forecasts have an observation, so other forecasts of the target also count in the ranking.",
+    ),
+    (
+        findings.models_not_ranked([]),
+        "There are no scores to rank by, so models are taken by their number of forecasts, then by name.",
+    ),
+    (
+        findings.models_not_ranked(["Deaths"]),
+        "There are no scores to rank by for Deaths, so models are taken by their number of forecasts, then by name.",
+    ),
+    (findings.ensemble_always_drawn(), "The hub's ensemble is drawn whatever its place."),
     (findings.derived_models_drawn_last(), "Models that hubeval derived follow the regular ones."),
     (findings.provisional_models_starred(False), "*Provisional: too few forecasts to be ranked fairly."),
     (
