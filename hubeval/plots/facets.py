@@ -128,14 +128,18 @@ def _facet(plot: PlotData, labels: dict[str, Any], rows: pl.DataFrame) -> Facet:
     leaderboard = _rank(plot, rows if has_scores else _scores_of(plot, ranked_labels), plan, scale)
     order = leaderboard.order() if leaderboard else _NO_ORDER
     scope = _scope(plot, rows, eval_set)
+    # A baseline that is there only to scale by is in the leaderboard, and not in the picture.
+    rows = plot.selection.listed(rows.lazy()).collect()
     facet = Facet(labels, eval_set.name, title, scope, rows, plan, leaderboard, order, in_order(order.models, rows))
-    if leaderboard and (fresh or plot.ranks_other_forecasts) and _has_other_tasks(leaderboard, rows):
+    if leaderboard and (fresh or plot.ranks_other_forecasts) and _has_other_tasks(plot, leaderboard, rows):
         return replace(facet, ranked_on=_scope(plot, leaderboard.rows, eval_set) or ["all forecasts"])
     return facet
 
 
-def _has_other_tasks(leaderboard: Leaderboard, rows: pl.DataFrame) -> bool:
-    unit = ["target_type", *leaderboard.plan.unit]
+def _has_other_tasks(plot: PlotData, leaderboard: Leaderboard, rows: pl.DataFrame) -> bool:
+    """A composition's members are scored together, so they tell no tasks apart."""
+    members = plot.store.about.target(leaderboard.plan.target).members
+    unit = [name for name in plot.selection.unit if name not in members]
     return not leaderboard.rows.join(rows, on=unit, how="anti", nulls_equal=True).is_empty()
 
 
