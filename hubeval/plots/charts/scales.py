@@ -143,12 +143,22 @@ class Axis:
         look: Chart = {"format": ".0%"} if self.as_percent else {"labelExpr": plain}
         if self.log and self.high / self.low > 2.5:
             look["values"] = self._log_ticks()
+        elif self.log:
+            look["values"] = self._even_ticks()
         look["tickCount"] = 20 if "values" in look or "values" in axis else self.ticks
         return {"field": field, "type": "quantitative", "scale": scale, "axis": {"title": self.title, **look, **axis}}
 
     def upright(self, field: str, **axis: object) -> Chart:
         """As a vertical axis, which is always equally wide."""
         return self.encoding(field, minExtent=NUMBERS, **axis)
+
+    def _even_ticks(self) -> list[float]:
+        """For a short log axis, on which Vega would mark nothing between 1 and 2."""
+        least_step = (self.high - self.low) / 7
+        power = 10.0 ** math.floor(math.log10(least_step))
+        step = next(size * power for size in (1, 2, 5, 10) if size * power >= least_step)
+        multiples = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
+        return [round(multiple * step, 12) for multiple in multiples]
 
     def _log_ticks(self) -> list[float]:
         powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
