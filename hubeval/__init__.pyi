@@ -718,7 +718,7 @@ def backtest(
     """Run simple time-series models from each past date, and store their forecasts."""
 
 def plot(
-    kind: Literal['availability', 'forecasts', 'scores', 'heatmap', 'components', 'horizon', 'time', 'interval-coverage', 'quantile-coverage', 'pit', 'reliability', 'correlations', 'pairwise', 'ranking', 'standardised-rank', 'postprocess'],
+    kind: Literal['availability', 'forecasts', 'scores', 'heatmap', 'components', 'horizon', 'time', 'interval-coverage', 'quantile-coverage', 'pit', 'reliability', 'correlations', 'pairwise', 'ranking', 'standardised-rank', 'boxplot', 'postprocess'],
     frame: Frame | Iterable[Frame] | None = None,
     *,
     output: PathLike | None = None,

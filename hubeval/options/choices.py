@@ -52,6 +52,7 @@ PLOT_KINDS = {
     "pairwise": PlotKind(f"{_KINDS}.pairwise:plot_pairwise", (*_SCORED, "pvalues", "test"), ratios=True),
     "ranking": PlotKind(f"{_KINDS}.ranks:plot_ranking", (*_SCORED, "ci"), ratios=True),
     "standardised-rank": PlotKind(f"{_KINDS}.ranks:plot_standardised_rank", _SCORED, ratios=True, leaders=True),
+    "boxplot": PlotKind(f"{_KINDS}.boxplot:plot_boxplot", (*_SCORED, "by"), ratios=True),
     "postprocess": PlotKind(f"{_KINDS}.postprocess:plot_postprocess", _SCORED, ratios=True),
 }
 # Each is a `models.recalibration.past.Method`.

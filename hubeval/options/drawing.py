@@ -107,7 +107,8 @@ class PlotOptions(DrawingOptions):
         None,
         metavar="COLUMN",
         group=OptionGroup.PLOT_KINDS,
-        help="heatmap: the column to draw models against. Default: location.",
+        help="heatmap: the column to draw models against (default: location). "
+        "boxplot: model or horizon, to have boxes for each (default: model).",
     )
     relative: bool = option(
         False,

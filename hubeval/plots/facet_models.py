@@ -43,11 +43,17 @@ def model_facets(
 
 
 def with_models(
-    plot: PlotData, facets: Sequence[Facet], most: int, *, pin_baseline: bool = True, draws_skill: bool = False
+    plot: PlotData,
+    facets: Sequence[Facet],
+    most: int | None,
+    *,
+    pin_baseline: bool = True,
+    draws_skill: bool = False,
 ) -> list[Facet]:
     """The facets with the models to draw, and their looks. A facet that is left with none is dropped.
 
-    This also says who is left out, and how the picture differs from the leaderboard.
+    This also says who is left out, and how the picture differs from the leaderboard. `most` is None for a picture
+    that pools its models: it has room for all, and marks none.
     """
     copies = recalibrated(plot.store)
     facets = [replace(facet, models=_models_to_draw(plot, facet, most, pin_baseline, copies)) for facet in facets]
@@ -55,23 +61,26 @@ def with_models(
     if not drawn:
         raise no_model_qualifies([facet.leaderboard for facet in facets if facet.leaderboard])
     _say_who_is_left_out(plot, facets)
-    _say_who_is_marked(plot, drawn)
+    if most is not None:
+        _say_who_is_marked(plot, drawn)
     say_differences(plot, drawn, draws_skill)
     return _with_looks(plot, drawn)
 
 
-def _models_to_draw(plot: PlotData, facet: Facet, most: int, pin_baseline: bool, copies: Collection[str]) -> list[str]:
+def _models_to_draw(
+    plot: PlotData, facet: Facet, most: int | None, pin_baseline: bool, copies: Collection[str]
+) -> list[str]:
     """Provisional models are drawn only where there are few models or no regular team, or --top or --where asks."""
     options = plot.options
     pinned = [facet.plan.ensemble, facet.plan.baseline if pin_baseline else None]
     models = list(facet.models)
     if options.min_coverage is not None:
         models = [model for model in models if not facet.is_provisional(model)]
-    elif not options.top and not options.named("model") and len(models) > min(FEW, most):
+    elif not options.top and not options.named("model") and most and len(models) > min(FEW, most):
         models = _without_provisional(facet, models, pinned, plot.selection.derived_models)
     if options.top:
         most = options.top
-    elif options.named("model"):
+    elif options.named("model") or most is None:
         most = len(facet.models)
     return _preferred(facet, models, most, pinned, copies)
 

@@ -207,7 +207,7 @@ class PlotData:
         """The columns whose values the user asked to see apart, or named."""
         options = self.options
         columns = list(self.facet_columns)
-        if options.by and options.by not in UNIT:
+        if options.by and options.by not in ("model", *UNIT):
             columns.append(options.by)
         if options.dates:
             columns.append("forecast_date")

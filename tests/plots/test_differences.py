@@ -100,6 +100,8 @@ def test_the_caption_says_why_the_leaderboards_best_model_is_last_in_the_plot(dr
         ("scores", {"scale": "natural,log"}, [FORECASTS, MODELS, OFFSET]),
         ("heatmap", {"scale": "log"}, [FORECASTS, OFFSET]),
         ("heatmap", {"relative": True}, [FORECASTS, MODELS]),
+        ("boxplot", {}, [FORECASTS, MODELS]),
+        ("boxplot", {"by": "horizon", "eval_set": "main"}, []),
         ("pairwise", {}, [FORECASTS]),
         ("pairwise", {"pvalues": True}, [FORECASTS, MODELS]),
         ("correlations", {"scale": "log"}, [FORECASTS, OFFSET]),

@@ -18,8 +18,8 @@ REFUSED = {
     "binary": {*CALIBRATION, "components", "forecasts"},
     "categories": {*CALIBRATION, "components", "forecasts", "correlations"},
     "no dates": DATED,
-    "nothing but models": {*DATED, "heatmap"},
-    "one model": {"pairwise", "ranking", "standardised-rank"},
+    "nothing but models": {*DATED, "heatmap", "boxplot"},
+    "one model": {"pairwise", "ranking", "standardised-rank", "boxplot"},
     "no truth": set(KINDS) - {"availability", "forecasts"},
     "no usual levels": {"components", "interval-coverage"},
 }
@@ -52,6 +52,16 @@ def test_every_kind_suits_an_odd_store_or_says_why_not(odd_store, name):
     assert refused == REFUSED.get(name, set()) | (set() if name in ("binary", "categories") else {"reliability"})
 
 
+@pytest.mark.parametrize("name", stores.odd_tables())
+def test_boxes_by_horizon_suit_an_odd_store_or_say_why_not(odd_store, name):
+    options = {"by": "horizon", "store": odd_store(name), "output": "chart.json"}
+    if REFUSED.get(name, set()) & {"boxplot", "horizon"}:
+        with pytest.raises(HubevalError):
+            hubeval.plot("boxplot", **options)
+    else:
+        assert hubeval.plot("boxplot", **options).height > 0
+
+
 @pytest.mark.parametrize(
     ("call", "code", "message"),
     [
@@ -62,6 +72,8 @@ def test_every_kind_suits_an_odd_store_or_says_why_not(odd_store, name):
         ("plot heatmap --by wis", 2, "--metric wis"),
         ("plot heatmap --by n_levels --relative", 2, "Choose from: target_type, location"),
         ("plot heatmap --metric wis,bias", 2, "draws one metric"),
+        ("plot boxplot --by location", 2, "by model or by horizon"),
+        ("plot boxplot --where location=DE --where forecast_date=last:1", 1, "no facet has more than one"),
         ("plot ranking --metric bias", 2, "never negative"),
         ("plot ranking --baseline nobody", 2, "no such model"),
         ("plot horizon --baseline nobody", 2, "no such model"),

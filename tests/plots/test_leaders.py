@@ -40,6 +40,13 @@ def test_without_a_set_the_numbers_are_those_of_pairwise_and_a_rare_model_is_not
     assert_agrees(ours, theirs, KEYS, [name for name in theirs.columns if name not in (*KEYS, "in_confidence_set")])
 
 
+@pytest.mark.parametrize("kind", ["ranking", "boxplot"])
+def test_a_baseline_that_only_scales_has_no_row(draw, kind):
+    drawn = draw(kind, where=[CASES, "model=sharp,wild"], baseline="hub-baseline")
+    assert drawn.encodings("y")[0]["scale"]["domain"] == ["sharp", "wild"]
+    assert "provisional_models_starred" not in drawn.findings
+
+
 def test_declared_sets_are_drawn(draw, crowded):
     Path("sets.yaml").write_text("eval-sets:\n  near: [horizon=1, location=FR]\n")
     drawn = draw("ranking", store=crowded, eval_config="sets.yaml")
@@ -61,7 +68,7 @@ def test_a_configs_sets_reach_the_plots_that_follow_the_leaderboard(crowded, plo
     assert drawn.join(theirs, on=KEYS, how="anti").is_empty()
 
 
-@pytest.mark.parametrize("kind", ["scores", "heatmap", "components", "ranking", "standardised-rank"])
+@pytest.mark.parametrize("kind", ["scores", "heatmap", "components", "ranking", "standardised-rank", "boxplot"])
 def test_a_model_with_few_forecasts_is_left_out_or_comes_last(draw, crowded, leaders, kind):
     usual, everyone = (draw(kind, store=crowded, where=CASES, top=top, eval_set="main") for top in (None, 13))
     assert usual.encodings("y")[0]["scale"]["domain"] == leaders

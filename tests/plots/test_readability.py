@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 
 import hubeval
 from hubeval.plots.charts.palette import looks_for
-from hubeval.plots.charts.scales import metric_colours
+from hubeval.plots.charts.scales import Axis, metric_colours
 from hubeval.wording import labels
 from tests.plots import stores
 
@@ -17,7 +17,9 @@ def svg_texts(path):
     return {"".join(node.itertext()) for node in ElementTree.parse(path).iter() if node.tag.endswith(("text", "tspan"))}
 
 
-@pytest.mark.parametrize("kind", ["availability", "scores", "heatmap", "components", "ranking", "standardised-rank"])
+@pytest.mark.parametrize(
+    "kind", ["availability", "scores", "heatmap", "components", "ranking", "standardised-rank", "boxplot"]
+)
 def test_models_are_ordered_by_skill(draw, kind):
     assert draw(kind).encodings("y")[0]["scale"]["domain"] == stores.BY_SKILL
 
@@ -109,7 +111,7 @@ def test_a_long_name_is_drawn_whole(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "kind", ["availability", "forecasts", "scores", "heatmap", "time", "pit", "pairwise", "ranking"]
+    "kind", ["availability", "forecasts", "scores", "heatmap", "time", "pit", "pairwise", "ranking", "boxplot"]
 )
 def test_names_from_the_hub_stay_text(awkward_store, kind):
     hubeval.plot(kind, store=awkward_store, output="picture.svg", top=5, where="horizon=1")
@@ -123,6 +125,10 @@ def test_names_from_the_hub_stay_text(awkward_store, kind):
 )
 def test_numbers_have_three_digits(value, text):
     assert labels.number(value) == text
+
+
+def test_a_short_log_axis_has_numbers_on_both_sides_of_one():
+    assert Axis(0.75, 1.32, None, log=True).encoding("x")["axis"]["values"] == [0.8, 0.9, 1, 1.1, 1.2, 1.3]
 
 
 def test_a_few_is_not_none_and_nearly_all_is_not_all():

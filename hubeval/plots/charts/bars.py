@@ -11,10 +11,10 @@ from hubeval.plots.charts.layout import NamedRows, widest
 from hubeval.plots.charts.palette import INK, SOFT, Look
 from hubeval.plots.charts.scales import Axis
 
-_COLOUR: Chart = {"field": "colour", "type": "nominal", "scale": None}
+COLOUR: Chart = {"field": "colour", "type": "nominal", "scale": None}
 
 
-def _frame(rows: pl.DataFrame, down: NamedRows, layers: list[Chart], x: Axis, texts: Mapping[str, str]) -> Chart:
+def framed(rows: pl.DataFrame, down: NamedRows, layers: list[Chart], x: Axis, texts: Mapping[str, str]) -> Chart:
     """The layers, with each model's name on the left. On the right are `texts`: columns, under their headings."""
     texts_width = 0
     headings = []
@@ -45,7 +45,7 @@ def _dot(field: str, x: Axis, filled: bool = True, where: str = "true") -> Chart
     if not filled:
         mark |= {"fill": "white", "strokeWidth": 1.3}
     shape = {"field": f"{field}_shape", "type": "nominal", "scale": None}
-    encoding = {"x": x.encoding(field), "color": _COLOUR, "shape": shape}
+    encoding = {"x": x.encoding(field), "color": COLOUR, "shape": shape}
     return {"mark": mark, "encoding": encoding, "transform": [{"filter": where}]}
 
 
@@ -69,8 +69,8 @@ def intervals(
     across the whole axis.
     """
     rows = _at_edge(_coloured(rows, looks), ["value", "lower", "upper"], x)
-    span = {"x": x.encoding("lower"), "x2": {"field": "upper"}, "color": _COLOUR}
-    whole = {"x": {"value": 0}, "x2": {"value": "width"}, "color": _COLOUR}
+    span = {"x": x.encoding("lower"), "x2": {"field": "upper"}, "color": COLOUR}
+    whole = {"x": {"value": 0}, "x2": {"value": "width"}, "color": COLOUR}
     dashed = {"type": "rule", "strokeDash": [4, 4], "opacity": 0.5}
     layers: list[Chart] = [
         {"mark": {"type": "rule", "strokeWidth": 2}, "encoding": span},
@@ -79,15 +79,15 @@ def intervals(
         _dot("value", x, filled=False, where="datum.unknown"),
         *(_dot(end, x, where=f"datum.{end}_shape != 'circle'") for end in ("lower", "upper")),
     ]
-    return _frame(rows, down, layers, x, texts)
+    return framed(rows, down, layers, x, texts)
 
 
 def changes(rows: pl.DataFrame, down: NamedRows, looks: Mapping[str, Look], x: Axis) -> Chart:
     """From a hollow dot `before` to a filled one `after`. `rows` also has `model`, `text` and `tip`."""
     rows = _at_edge(_coloured(rows, looks), ["before", "after"], x)
-    span = {"x": x.encoding("before"), "x2": {"field": "after"}, "color": _COLOUR}
+    span = {"x": x.encoding("before"), "x2": {"field": "after"}, "color": COLOUR}
     link = {"mark": {"type": "rule", "strokeWidth": 1.5}, "encoding": span}
-    return _frame(rows, down, [link, _dot("before", x, filled=False), _dot("after", x)], x, {"text": ""})
+    return framed(rows, down, [link, _dot("before", x, filled=False), _dot("after", x)], x, {"text": ""})
 
 
 def parts(rows: pl.DataFrame, down: NamedRows, colours: Mapping[str, str], x: Axis, heading: str) -> Chart:
@@ -104,7 +104,7 @@ def parts(rows: pl.DataFrame, down: NamedRows, colours: Mapping[str, str], x: Ax
     rows = rows.with_columns(cut=shrink < 1 - 1e-9)
     arrow = {"type": "point", "shape": "triangle-right", "filled": True, "color": INK, "size": 70, "opacity": 1}
     layers.append({"transform": [{"filter": "datum.cut"}], "mark": arrow, "encoding": {"x": {"value": "width"}}})
-    return _frame(rows, down, layers, x, {"text": heading})
+    return framed(rows, down, layers, x, {"text": heading})
 
 
 def swatches(colours: Mapping[str, str]) -> Chart:

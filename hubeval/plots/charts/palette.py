@@ -18,6 +18,8 @@ SEQUENTIAL = ("#ffffd9", "#c7e9b4", "#41b6c4", "#225ea8", "#081d58")
 # It starts darker, so that a count of 1 stands out from none.
 COUNTS = ("#c7e9b4", "#7fcdbb", "#41b6c4", "#225ea8", "#081d58")
 PART_COLOURS = dict(zip(PARTS, ("#d6604d", "#4393c3", "#bbbbbb"), strict=True))
+# Of the boxes of many models, and of the hub's ensemble beside them.
+BOX_COLOURS = ("#0072b2", "#d55e00")
 # How much red, green and blue add to a colour's lightness.
 LUMA = (0.3, 0.59, 0.11)
 
@@ -36,6 +38,11 @@ class Look:
 
 def rgb(colour: str) -> list[int]:
     return list(bytes.fromhex(colour.removeprefix("#")))
+
+
+def tint(colour: str) -> str:
+    """Mixed with three parts of white."""
+    return "#" + bytes((part + 3 * 255) // 4 for part in rgb(colour)).hex()
 
 
 def looks_for(models: Sequence[str], baseline: str | None, raw_of: Mapping[str, str]) -> dict[str, Look]:

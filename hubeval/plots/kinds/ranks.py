@@ -33,17 +33,28 @@ _QUARTER_NAMES = dict(
 
 def compared(plot: PlotData, most_models: int | None = None, draws_skill: bool = True) -> tuple[str, list[Facet]]:
     """The metric, and the facets of a plot that compares models by it."""
+    metric, rows = comparable_rows(plot)
+    facets = model_facets(plot, rows, most_models, draws_skill=draws_skill)
+    say_limits_of_ratios(plot, facets, metric)
+    return metric, facets
+
+
+def comparable_rows(plot: PlotData) -> tuple[str, pl.DataFrame]:
+    """The metric, and the scores of the forecasts that have it."""
     metric = plot.scored().metrics[0]
     rows = plot.scores([metric], ["n_levels"])
     require_ratios(rows[metric])
-    facets = model_facets(plot, rows, most_models, draws_skill=draws_skill)
+    return metric, rows
+
+
+def say_limits_of_ratios(plot: PlotData, facets: list[Facet], metric: str) -> None:
+    """It is an error if there are no two models to take a ratio of."""
     if all(len(facet.order.models) < 2 for facet in facets):
         raise DataError(f"plot {plot.options.kind} compares models, and no facet has more than one. See `plot scores`.")
     for finding in skill_findings.about_metric(metric):
         plot.say(finding)
     if metric == "wis":
         _say_if_levels_differ(plot, facets)
-    return metric, facets
 
 
 def _say_if_levels_differ(plot: PlotData, facets: list[Facet]) -> None:

@@ -80,6 +80,11 @@ def undated_forecasts_not_drawn(n_forecasts: int) -> str:
     return f"Left out {count(n_forecasts, 'forecast')} with no end date."
 
 
+@note
+def forecasts_without_horizon_not_drawn(facet: str, n_forecasts: int) -> str:
+    return f"Left out {count(n_forecasts, 'forecast')} of {facet} with no horizon."
+
+
 @detail
 def other_output_types_not_drawn(models: Sequence[str], output_types: Sequence[str]) -> str:
     return f"Left out {count(len(models), 'model')} with no {forecasts_of_type(output_types)}."
@@ -156,6 +161,11 @@ def facet_below_min_coverage(facet: str, min_coverage: float) -> str:
 
 
 @note
+def facet_has_no_spread(facet: str) -> str:
+    return f"Left out {facet}, which has no skills in several locations or rounds."
+
+
+@note
 def facet_not_recalibrated(facet: str) -> str:
     return f"Left out {facet}, which has no recalibrated forecasts."
 
@@ -215,6 +225,23 @@ def drawn_means_follow_location_size() -> tuple[str, str]:
 @note
 def skills_left_blank(n_skills: int) -> str:
     return f"Left blank: {count(n_skills, 'skill')} with no other model, no baseline or no mean above 0."
+
+
+@note
+def skills_not_in_boxes(n_skills: int) -> str:
+    return f"Left out {count(n_skills, 'skill')} with no other model, no baseline or no finite mean above 0."
+
+
+@note
+def boxes_not_over_locations(noun: str, facets: Sequence[str]) -> str:
+    """`facets` is empty if this holds for all of the picture."""
+    where = f" for {some(facets, 3)}" if facets else ""
+    return f"With no more than one location{where}, the boxes spread over {noun}s."
+
+
+@note
+def pooled_skills_not_scaled() -> tuple[str, str]:
+    return "With no baseline, a skill is relative to the other models at the same horizon.", "See --baseline."
 
 
 @detail

@@ -87,6 +87,18 @@ SENTENCES = [
         "Mean scores mostly show the size of each location. To compare the models in each: --relative.",
     ),
     (findings.skills_left_blank(3), "Left blank: 3 skills with no other model, no baseline or no mean above 0."),
+    (findings.skills_not_in_boxes(3), "Left out 3 skills with no other model, no baseline or no finite mean above 0."),
+    (findings.boxes_not_over_locations("round", []), "With no more than one location, the boxes spread over rounds."),
+    (
+        findings.boxes_not_over_locations("age group", ["Deaths"]),
+        "With no more than one location for Deaths, the boxes spread over age groups.",
+    ),
+    (findings.facet_has_no_spread("Deaths"), "Left out Deaths, which has no skills in several locations or rounds."),
+    (findings.forecasts_without_horizon_not_drawn("Peak", 2), "Left out 2 forecasts of Peak with no horizon."),
+    (
+        findings.pooled_skills_not_scaled(),
+        "With no baseline, a skill is relative to the other models at the same horizon. See --baseline.",
+    ),
     (findings.bar_shrunk(), "A bar with an arrow is too long, and is shrunk to fit."),
     (
         findings.leaderboard_has_fewer_forecasts(["flu"], [], [("location", "!=", ["US"]), ("horizon", ">=", ["0"])]),
