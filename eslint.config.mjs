@@ -31,8 +31,9 @@ function sharedScope() {
 }
 
 // Only those in use. The full list has `name`, `top` and `event`, and would hide a missing variable of such a name.
-const BROWSER = `atob Blob console customElements DecompressionStream document DOMException getComputedStyle
-  history HTMLElement location ResizeObserver Response setTimeout URL URLSearchParams window`.split(/\s+/);
+const BROWSER = `atob Blob clearTimeout console CSS customElements DecompressionStream document DOMException
+  getComputedStyle history HTMLElement location ResizeObserver Response setTimeout SVGElement Text TextDecoder URL
+  URLSearchParams window XMLSerializer`.split(/\s+/);
 
 export default [
   {

@@ -8,9 +8,42 @@ type Day = string;
 type Packed = string;
 
 /** A table by column, for `rowsOf`. */
-interface Table {
+interface PlainTable {
   columns: string[];
-  values: ((number | boolean | null)[] | { texts: (string | null)[]; steps: number[] })[];
+  values: (string | number | null)[][];
+}
+
+/** One that was packed, for `rowsOf`. Each column gives its value in a row. */
+interface Table {
+  height: number;
+  columns: Map<string, (row: number) => string | number | null>;
+}
+
+/** How packing.py wrote a column. */
+interface PackedColumn {
+  name: string;
+  /** In bytes. */
+  width: number;
+  texts?: string[];
+  digits?: number;
+  decimals?: number;
+  steps?: boolean;
+  near?: string;
+}
+
+/** One location, one horizon, both or neither. */
+interface Scope {
+  location?: string;
+  horizon?: string;
+}
+
+type Values = { [column in keyof Scope]: string[] };
+
+interface Piece {
+  columns: (keyof Scope)[];
+  only: Scope;
+  names: string[];
+  tables: Packed;
 }
 
 interface PageData {
@@ -26,8 +59,7 @@ interface PageData {
   locations: [code: string, name: string][];
   ci: number;
   rule: string;
-  test_decides: boolean;
-  account: Table;
+  account: PlainTable;
   left_out: string[];
   warnings: { text: string; targets: string[] }[];
   problems: ProblemKind[];
@@ -52,39 +84,41 @@ interface TargetOutput {
   label_notes: Record<string, string>;
   views: View[];
   scored: Record<string, number>;
-  sets: Record<string, Packed>;
-  availability: Packed;
+  values: Values;
+  sets: Record<string, Piece[]>;
   series: Series[];
   bands: number[];
   viewer_note: string;
+  deadlines: PlainTable | null;
+  why_no_versions: string;
 }
 
 interface View {
   scale: string;
   scale_label: string;
   eval_set: string;
-  recent: boolean;
   first: Day | null;
   last: Day | null;
   rounds: number;
-  forecasts: number;
-  leaderboard: Table;
+  values: Values;
+  leaderboard: PlainTable;
   verdict: string[];
   checks: string[];
   beside: string | null;
   skill: string;
   scaled: boolean;
-  featured: string[];
+  set_notes: string[];
   notes: string[];
   commands: string[];
   part_command: string;
-  tables: Packed;
-  profiles: Packed;
+  pieces: Piece[];
   profile_interval: number | null;
+  profiles: Packed;
 }
 
 interface Series {
   label: string;
+  within: string;
   location: string | null;
   size: number;
   last: Day | null;
@@ -94,7 +128,7 @@ interface Series {
 interface ProblemKind {
   summary: string;
   count: number;
-  listed: Table;
+  listed: PlainTable;
 }
 
 interface Metric {
@@ -130,6 +164,15 @@ interface Row {
   ensemble_skill_lower?: number;
   rounds_won?: number;
   rounds_compared?: number;
+  width?: string;
+  // The facts and the sentences of a part.
+  first?: Day;
+  last?: Day;
+  rounds?: number;
+  scaled?: number;
+  kind?: string;
+  // Availability.
+  models?: number;
   // Pairs and profiles.
   skill?: number;
   skill_lower?: number;
@@ -156,48 +199,103 @@ interface Row {
   predicted?: number;
   as_of?: Day;
   until?: Day;
+  deadline?: Day;
+  published?: Day;
 }
 
 type Tables<Name extends string> = { [name in Name]?: Row[] };
 
-/** What `gather` hands to every section. */
-interface Current {
+/** What some numbers are of. They have each value of the column `across`. */
+interface Shown {
+  scope: Scope;
+  across?: string;
+}
+
+/** What `nearest` finds: rows, the condition that chose them, and the other tables of their piece. */
+interface Found extends Shown {
+  rows: Row[];
+  where: Scope;
+  tables: Record<string, Table>;
+}
+
+/** That of a whole evaluation set, or of a part of it. */
+interface Leaderboard
+  extends
+    Shown,
+    Pick<
+      View,
+      "first" | "last" | "rounds" | "skill" | "scaled" | "beside" | "verdict" | "checks" | "notes" | "commands"
+    > {
+  rows: Row[];
+  isPart: boolean;
+}
+
+/** The selection, as one target and output type can meet it. Without scores, it has no view and no leaderboard. */
+interface Ranked {
   targetOutput: TargetOutput;
   view: View | undefined;
-  detail: Tables<"pairs" | "horizon" | "location" | "forecast_date">;
+  wanted: Scope;
+  leaderboard: Leaderboard | undefined;
+}
+
+/** The viewer's data. */
+interface Curves {
+  targetOutput: TargetOutput;
+  series: Series;
+  forecasts: Row[];
+  observed: Row[];
+  versions: Row[] | undefined;
+}
+
+type FoundTable =
+  | "horizons"
+  | "locations"
+  | "rounds"
+  | "roundsEverywhere"
+  | "pairs"
+  | "coverage"
+  | "pit"
+  | "observed"
+  | "submitted"
+  | "models";
+
+/** What `gather` hands to every section. */
+interface Current extends Ranked {
+  everyTarget: Ranked[];
+  found: { [name in FoundTable]?: Found };
   profiles: Tables<"answers" | "horizon" | "location" | "season" | "trend" | "phase">;
-  setTables: Tables<"coverage" | "pit" | "observed">;
-  availabilityTables: Tables<"model" | "location">;
+  curves: Curves | undefined;
+  /** The leaderboard's rows, and their models. */
   ranking: Row[];
   models: string[];
+  model: string | undefined;
+  /** The models that line charts start with, and those that they draw. */
+  featured: string[];
   drawn: string[];
   looks: Map<string, Look>;
-  setFile: string;
-  file: string;
 }
 
 /** The reader's choices, by their names in the address. A sortable table adds `sort-` and its id. */
 interface State {
-  section?: string;
+  // The selection.
   target?: string;
   type?: string;
-  scale?: string;
   set?: string;
-  /** The names of what is unfolded. */
-  open?: string[];
-  // The leaderboard.
+  scale?: string;
   location?: string;
   horizon?: string;
-  // Performance, calibration, availability, "When to trust" and the scorecard.
+  model?: string;
+  round?: Day;
+  section?: string;
+  /** The names of what is unfolded. */
+  open?: string[];
+  // Performance, calibration and availability.
   lines?: string[];
   measure?: string;
   rows?: string;
-  model?: string;
-  // The viewer.
+  // The viewer. `place` is one of a location's series.
   place?: string;
   models?: string[];
-  ahead?: string;
-  round?: Day;
   from?: Day;
   to?: Day;
   bands?: string[];
@@ -205,19 +303,10 @@ interface State {
   truth?: string;
 }
 
-/** The column to show as skill, and whether it is scaled by the baseline's. */
-interface Skill {
-  skill: string;
-  scaled: boolean;
-  /** The scale whose skill stands beside it. */
-  beside?: string | null;
-}
-
-/** The leaderboard of one location or horizon. */
-interface Part extends Skill {
-  column: string;
-  name: string;
-  rows: Row[];
+/** A section, or a position in pixels from the top of the page. */
+interface Destination {
+  section?: string;
+  scrolled?: number;
 }
 
 interface Look {
@@ -226,39 +315,74 @@ interface Look {
   hollow?: boolean;
 }
 
-/** How the reader wants forecasts drawn. */
-interface ForecastLook {
+interface Timing {
+  isDated: boolean;
+  horizons: string[];
+  /** The one that is shown for every round. Without it, one `round` of the `rounds` is shown. */
+  horizon: string | undefined;
+  rounds: Day[];
+  round: Day | null;
+  rows: Row[];
+  /** The time from one observation to the next, and the span of all dates. */
+  step: number;
+  all: number[];
+}
+
+/** The observations as they were known at a round's deadline. */
+interface KnownThen {
+  rows: Row[];
+  deadline: Day;
+  published: Day | null;
+  name: string | null;
+}
+
+interface ForecastChart {
   models: string[];
   looks: Map<string, Look>;
   bands: number[];
+  isMedian: boolean;
   units: string;
   log: boolean;
-}
-
-interface Picture extends ForecastLook {
-  tables: Tables<"forecasts" | "observed" | "versions">;
-  /** Empty where the chart is not of one round. */
-  rounds: Day[];
-  view: View | undefined;
-}
-
-interface ForecastChart extends ForecastLook {
   observed: Row[];
-  /** The observations as they were known in the round. */
-  then: Row[] | null;
+  then: KnownThen | null;
   round: Day | null;
   domain: number[];
-  /** The time from one observation to the next. */
   step: number;
   zoom: (span: number[]) => void;
+}
+
+interface MetricChart {
+  column: string;
+  metric: string;
+  label: string;
+  drawn: string[];
+  looks: Map<string, Look>;
+  dateDomain?: number[];
+  chosenHorizon?: string;
+  height?: number;
+}
+
+/** What a card's numbers are of, and any `difference` from the selection. */
+interface Caption {
+  names: string[];
+  rounds?: string;
+  showsRounds?: boolean;
+  difference: string | null;
 }
 
 interface Card {
   id: string;
   title: string;
+  caption?: Caption;
   about?: string;
-  rows?: object[] | (() => object[]);
-  file?: string;
+  /** What it shows, for a CSV file. */
+  records?: () => object[];
+}
+
+interface CoverageCard extends Card {
+  nominal: (row: Row) => number;
+  column: string;
+  label: string;
 }
 
 interface Axis {
@@ -324,7 +448,12 @@ interface Column {
   key?: string;
   label: string | Node;
   format?(value: string | number): string;
-  cell?: (row: Row) => unknown;
+  cell?(row: Row): unknown;
+  sortValue?(row: Row): unknown;
+  /** Its values for a CSV file, by their headings. By default, the one under its label. */
+  saved?(row: Row): object;
+  /** The table is sorted by it until the reader chooses another. */
+  sortsFirst?: boolean;
   about?: string;
   class?: string;
   header?: boolean;
@@ -338,6 +467,7 @@ interface SortOptions {
   most?: number;
   noun?: string;
   rowClass?: (row: Row) => string | null;
+  pinned?: Row[];
 }
 
 interface HeatOptions {
@@ -350,4 +480,6 @@ interface HeatOptions {
   name?: (key: string) => string;
   describe: (row: Row) => string;
   cellClass?: (row: Row) => string | null;
+  chosenModel?: string;
+  chosenColumn?: string;
 }

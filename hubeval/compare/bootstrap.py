@@ -8,26 +8,20 @@ manner of Bell and McCaffrey (2002), and the interval is Student's.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hubeval.compare.resampling import RESAMPLES_AT_ONCE, Counts, Resampling, resampling_of, slices
 from hubeval.compare.t_distribution import critical_value, two_tails
-from hubeval.compare.timeline import days_and_leads, enough_dates, reach
+from hubeval.compare.timeline import days_and_leads
 from hubeval.compare.tournament import Tournament
 from hubeval.schema.arrays import Floats, Indices, Mask
 
-# A model that misses this week tends to miss the next. For so many dates beyond their overlap, that is allowed for.
-MEMORY = 2
-# Every pair of models meets in every resample. So many of each are taken at a time, to fit the processor's cache.
+# Every pair of models meets in every resample. So many are taken at a time, to fit the processor's cache.
 MODELS_AT_ONCE = 32
-RESAMPLES_AT_ONCE = 1024
 # Log skills that are closer than this differ only by rounding.
 EQUAL = 1e-11
 _SIGNS = np.array([[-1], [1]])
-
-Counts = NDArray[np.uint16]
 
 
 @dataclass(frozen=True)
@@ -49,14 +43,15 @@ def intervals(
     compared = tournament.compared
     all_days, _ = days_and_leads(of_compared.tasks)
     days = np.unique(all_days[of_compared.possible])
-    weights = block_weights(len(days), rounds, seed)
+    resampling = resampling_of(tuple(days.tolist()), rounds, seed)
+    weights = resampling.weights
     compared_shifts = _shifts(of_compared, days, weights)
-    skill, rank, margins = _intervals(of_compared, level, days, weights, compared_shifts, with_ranks)
+    skill, rank, margins = _intervals(of_compared, level, resampling, compared_shifts, with_ranks)
     if of_compared is not tournament:
         skill_alone, rank_alone, margins_alone = skill, rank, margins
         shifts = _shifts(tournament, days, weights)
         shifts[compared] = compared_shifts
-        skill, rank, margins = _intervals(tournament, level, days, weights, shifts, with_ranks)
+        skill, rank, margins = _intervals(tournament, level, resampling, shifts, with_ranks)
         skill[:, compared] = skill_alone
         rank[:, compared] = rank_alone
         margins[np.ix_(compared, compared)] = margins_alone
@@ -82,13 +77,13 @@ def _measured(tournament: Tournament) -> Mask:
 
 
 def _intervals(
-    tournament: Tournament, level: float, days: Indices, weights: Counts, shifts: Floats, with_ranks: bool
+    tournament: Tournament, level: float, resampling: Resampling, shifts: Floats, with_ranks: bool
 ) -> tuple[Floats, Floats, Floats]:
     """The `skill`, `rank` and `margins` of `Intervals`."""
     n_models, n_resamples = shifts.shape
     with np.errstate(divide="ignore"):
         log_skill = np.log(tournament.skill)
-    bias, freedom = _calibrations(tournament, np.isfinite(log_skill), days, weights)
+    bias, freedom = _calibrations(tournament, np.isfinite(log_skill), resampling)
     log_skill[np.isnan(bias)] = np.nan
 
     critical = critical_value(level, freedom)
@@ -105,14 +100,9 @@ def _intervals(
     return _around(bounds, tournament.skill), ranks, margins
 
 
-def _calibrations(tournament: Tournament, has_skill: Mask, days: Indices, weights: Counts) -> tuple[Floats, Floats]:
-    """Each model's `_calibration`, for the dates on which it meets another of the models compared."""
+def _calibrations(tournament: Tournament, has_skill: Mask, resampling: Resampling) -> tuple[Floats, Floats]:
+    """Each model's `calibration`, for the dates on which it meets another of the models compared."""
     all_days, leads = days_and_leads(tournament.tasks)
-
-    @cache
-    def calibration(on_day: tuple[bool, ...], lead: int) -> tuple[float, float]:
-        return _calibration(weights[:, on_day], days[on_day,], lead)
-
     has_score = tournament.has_score
     has_rival = has_score & (has_score[tournament.compared].sum(axis=0) > tournament.compared[:, None])
     if tournament.compared.sum() == 1:
@@ -120,8 +110,8 @@ def _calibrations(tournament: Tournament, has_skill: Mask, days: Indices, weight
         has_rival[tournament.compared] = has_rival.any(axis=0)
     bias, freedom = np.full((2, len(tournament.models)), np.nan)
     for model in np.flatnonzero(has_skill & has_rival.any(axis=1)):
-        on_day = np.isin(days, all_days[has_rival[model]])
-        bias[model], freedom[model] = calibration(tuple(on_day.tolist()), int(leads[has_rival[model]].max()))
+        on_day = np.isin(resampling.days, all_days[has_rival[model]])
+        bias[model], freedom[model] = resampling.calibration(on_day, int(leads[has_rival[model]].max()))
     return bias, freedom
 
 
@@ -135,22 +125,6 @@ def _gap_pvalues(tournament: Tournament, gaps: Floats, errors: Floats, freedom: 
     for models in np.array_split(measured, 1 + len(measured) // MODELS_AT_ONCE):
         pvalues[models] = two_tails(statistics[models], pair_freedom[models])
     return pvalues
-
-
-def block_weights(dates: int, resamples: int, seed: int) -> Counts:
-    """How often each resample draws each date, in runs of about sqrt(dates) that wrap round at the end."""
-    blocks = max(2, round(math.sqrt(dates)))
-    starts = np.random.default_rng(seed).integers(dates, size=(resamples, blocks))
-    weights = np.empty((resamples, dates), np.uint16)
-    for batch in _slices(resamples, RESAMPLES_AT_ONCE):
-        drawn = (starts[batch, np.arange(dates) * blocks // dates] + np.arange(dates)) % dates
-        cells = drawn + dates * np.arange(len(drawn))[:, None]
-        weights[batch] = np.bincount(cells.ravel(), minlength=drawn.size).reshape(drawn.shape)
-    return weights
-
-
-def _slices(size: int, step: int) -> list[slice]:
-    return [slice(start, start + step) for start in range(0, size, step)]
 
 
 def _shifts(tournament: Tournament, days: Indices, weights: Counts) -> Floats:
@@ -167,9 +141,9 @@ def _shifts(tournament: Tournament, days: Indices, weights: Counts) -> Floats:
         others = np.flatnonzero(movable[model])
         numerators = numerators[others] / ratios[model, others, None]
         denominators = denominators[others]
-        for resamples in _slices(len(weights), RESAMPLES_AT_ONCE):
+        for resamples in slices(len(weights), RESAMPLES_AT_ONCE):
             drawn = weights[resamples].T.astype(float)
-            for batch in _slices(len(others), MODELS_AT_ONCE):
+            for batch in slices(len(others), MODELS_AT_ONCE):
                 with np.errstate(divide="ignore", invalid="ignore"):
                     logs = np.log(numerators[batch] @ drawn / (denominators[batch] @ drawn))
                 logs[~np.isfinite(logs)] = 0
@@ -187,7 +161,7 @@ def _sums_by_day(tournament: Tournament, days: Indices) -> Iterator[tuple[int, F
     scores = [np.nan_to_num(tournament.scores.take(tasks, axis=1), posinf=0, neginf=0) for tasks in tasks_by_day]
     has_score = [tournament.has_score.take(tasks, axis=1).astype(float) for tasks in tasks_by_day]
     first, second = (has_score, scores) if tournament.higher_is_better else (scores, has_score)
-    for batch in _slices(len(tournament.models), MODELS_AT_ONCE):
+    for batch in slices(len(tournament.models), MODELS_AT_ONCE):
         numerators = np.stack([a[batch] @ b.T for a, b in zip(first, second, strict=True)], axis=2)
         denominators = np.stack([b[batch] @ a.T for a, b in zip(first, second, strict=True)], axis=2)
         yield from zip(range(batch.start, batch.stop), numerators, denominators, strict=False)
@@ -201,25 +175,6 @@ def mean_square_differences(rows: Floats) -> Floats:
     for i, close in enumerate(squares < 1e-4 * sizes):
         squares[i, close] = ((rows[close] - rows[i]) ** 2).sum(axis=1)
     return squares / rows.shape[1]
-
-
-def _calibration(weights: Counts, days: Indices, lead: int) -> tuple[float, float]:
-    """The bias of the bootstrap's variance of a mean, as a share of the true variance, and its degrees of freedom.
-
-    The errors of two dates are taken to be correlated as far as their forecasts overlap, and a little further.
-    """
-    span = reach(days, lead)
-    if not enough_dates(len(days), span):
-        return math.nan, math.nan
-    order = np.arange(len(days))
-    correlation = np.maximum(0, 1 - np.abs(order[:, None] - order) / (span + MEMORY))
-    products = np.zeros_like(correlation)
-    for resamples in _slices(len(weights), RESAMPLES_AT_ONCE):
-        totals = weights[resamples].sum(axis=1, keepdims=True)
-        contrasts = np.where(totals > 0, weights[resamples] / np.maximum(totals, 1) - 1 / len(days), 0)
-        products += contrasts.T @ contrasts
-    form = products @ correlation / len(weights)
-    return form.trace() / correlation.mean(), form.trace() ** 2 / (form * form.T).sum()
 
 
 def _ranks(tournament: Tournament, shifts: Floats, squares: Floats, pvalues: Floats, level: float) -> Floats:
@@ -244,8 +199,8 @@ def _largest_moves(shifts: Floats, model: int, others: Indices, spreads: Floats)
     """For each resample, the most that the model has moved against any of the others, in units of their `spreads`."""
     scales = 1 / np.maximum(spreads[:, None], 1e-12)
     largest = np.zeros(shifts.shape[1])
-    for resamples in _slices(len(largest), RESAMPLES_AT_ONCE):
-        for batch in _slices(len(others), MODELS_AT_ONCE):
+    for resamples in slices(len(largest), RESAMPLES_AT_ONCE):
+        for batch in slices(len(others), MODELS_AT_ONCE):
             moves = np.abs(shifts[others[batch], resamples] - shifts[model, resamples]) * scales[others[batch]]
             largest[resamples] = np.maximum(largest[resamples], moves.max(axis=0))
     return largest

@@ -1,6 +1,7 @@
 """Student's t distribution, for any positive degrees of freedom."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +38,15 @@ def two_tails(statistic: ArrayLike, freedom: ArrayLike) -> Floats:
 
 
 def critical_value(level: float, freedom: Floats) -> Floats:
-    """The t for which P(|T| <= t) is `level`, by Newton's method, which climbs to it from 0 without overshooting."""
+    """The t for which P(|T| <= t) is `level`."""
+    distinct, places = np.unique(freedom, return_inverse=True)
+    return _critical_values(level, distinct.astype(float).tobytes())[places]
+
+
+@lru_cache(maxsize=64)
+def _critical_values(level: float, packed_freedom: bytes) -> Floats:
+    """By Newton's method, which climbs to each from 0 without overshooting. Many locations ask for the same ones."""
+    freedom = np.frombuffer(packed_freedom)
     height = np.exp(_log_gamma((freedom + 1) / 2) - _log_gamma(freedom / 2)) / np.sqrt(freedom * np.pi)
     value = np.zeros_like(freedom)
     for _ in range(100):

@@ -1,9 +1,11 @@
 """When a tournament's forecasts were made, and how far their errors reach into later dates."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from hubeval.schema.arrays import Indices
 
@@ -21,9 +23,14 @@ def days_and_leads(tasks: pl.DataFrame) -> tuple[Indices, Indices]:
     name = date_column(tasks.columns)
     if name is None:
         return np.zeros(max(tasks.height, 1), np.intp), np.zeros(max(tasks.height, 1), np.intp)
-    day = tasks[name].cast(pl.Int64)
-    end = tasks["target_end_date"].cast(pl.Int64) if "target_end_date" in tasks.columns else day
-    return day.fill_null(0).to_numpy(), (end - day).fill_null(0).to_numpy()
+    day = tasks[name].to_numpy()
+    end = tasks["target_end_date"].to_numpy() if "target_end_date" in tasks.columns else day
+    return _whole_days(day), _whole_days(end - day)
+
+
+def _whole_days(times: NDArray[Any]) -> Indices:
+    """A missing one is 0."""
+    return np.where(np.isnat(times), 0, times.astype(np.intp))
 
 
 def reach(days: Indices, lead: int) -> int:

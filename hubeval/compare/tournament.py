@@ -81,7 +81,8 @@ class Tournament:
 
     @cached_property
     def _compared_alone(self) -> "Tournament":
-        return self.only(self.compared).on(self.possible)
+        compared = self.only(self.compared)
+        return compared if self.possible.all() else compared.on(self.possible)
 
     @cached_property
     def has_score(self) -> Mask:
@@ -164,22 +165,24 @@ def totals_of(scores: Floats) -> Floats:
 
 
 def ratios_of(totals: Floats, higher_is_better: bool) -> Floats:
+    """Here and in `skill_of` the models are the last two axes, so that many groups can be done at once."""
     overlap, sums = totals
     if higher_is_better:
-        sums = sums.T
+        sums = sums.mT
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.where((sums == 0) & (sums.T == 0), 1, sums / sums.T)
-    np.fill_diagonal(ratios, 1)
+        ratios = np.where((sums == 0) & (sums.mT == 0), 1, sums / sums.mT)
+    each = np.arange(ratios.shape[-1])
+    ratios[..., each, each] = 1
     return np.where(overlap > 0, ratios, np.nan)
 
 
 def skill_of(ratios: Floats, compared: Mask) -> Floats:
     """The geometric mean of a model's ratios, its own included. NaN for a model that meets no other."""
-    counted = np.ascontiguousarray(ratios[:, compared])
+    counted = np.ascontiguousarray(ratios[..., compared])
     known = ~np.isnan(counted)
     with np.errstate(divide="ignore", invalid="ignore"):
-        skill = np.exp(np.where(known, np.log(counted), 0).sum(axis=1) / known.sum(axis=1))
-    return np.where((~np.isnan(ratios)).sum(axis=1) > 1, skill, np.nan)
+        skill = np.exp(np.where(known, np.log(counted), 0).sum(axis=-1) / known.sum(axis=-1))
+    return np.where((~np.isnan(ratios)).sum(axis=-1) > 1, skill, np.nan)
 
 
 def rank_of(skill: Floats, compared: Mask) -> Floats:
@@ -190,7 +193,10 @@ def rank_of(skill: Floats, compared: Mask) -> Floats:
 def number_rows(rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Indices, Indices]:
     """Each row's place among the sorted combinations of these columns, and a row that has each combination."""
     numbers = np.zeros(max(rows.height, 1), np.intp)
-    if columns and rows.height:
+    if len(columns) == 1 and rows.height and rows[columns[0]].dtype == pl.Date:
+        # Asked of each of a thousand small tournaments, on which polars is slow. A missing date is the least number.
+        _, numbers = np.unique(rows[columns[0]].to_numpy().astype(np.int64), return_inverse=True)
+    elif columns and rows.height:
         grouped = rows.lazy().select(columns).with_row_index("_row").group_by(columns).agg("_row").sort(columns)
         groups = grouped.collect(engine="in-memory")["_row"]
         numbers[groups.explode().to_numpy()] = np.repeat(np.arange(len(groups)), groups.list.len().to_numpy())

@@ -9,6 +9,7 @@ import polars as pl
 from hubeval.compare.adjustment import ADJUSTMENTS
 from hubeval.compare.pairs import PValues, Test, pvalues
 from hubeval.compare.tournament import Tournament
+from hubeval.schema.arrays import Floats, Words
 
 BETTER, WORSE, UNCLEAR = "better", "worse", "unclear"
 
@@ -26,16 +27,13 @@ class Comparison(NamedTuple):
         return self.verdict in (BETTER, WORSE)
 
 
-def read_off(lower: pl.Expr, upper: pl.Expr) -> pl.Expr:
-    """The verdict of an interval for a ratio of skills. Null where there is no interval."""
-    return (
-        pl.when(upper < 1)
-        .then(pl.lit(BETTER))
-        .when(lower > 1)
-        .then(pl.lit(WORSE))
-        .when(lower.is_not_null() & upper.is_not_null())
-        .then(pl.lit(UNCLEAR))
-    )
+def read_off(lower: Floats, upper: Floats) -> Words:
+    """The verdicts of intervals for ratios of skills. None where there is no interval."""
+    words = np.full(lower.shape, None, object)
+    words[~np.isnan(lower) & ~np.isnan(upper)] = UNCLEAR
+    words[upper < 1] = BETTER
+    words[lower > 1] = WORSE
+    return words
 
 
 def verdicts(tournament: Tournament, reference: str, test: Test, adjust: str, alpha: float) -> pl.DataFrame:

@@ -5,30 +5,32 @@ import polars as pl
 
 from hubeval.compare.timeline import date_column
 from hubeval.compare.tournament import Tournament, number_rows
+from hubeval.schema.arrays import Floats
 
 WIN_COLUMNS = ("rounds_won", "rounds_compared", "locations_won", "locations_compared")
 
 
 def win_table(tournament: Tournament, reference: str | None) -> pl.DataFrame:
     """`WIN_COLUMNS`, with a row for each model."""
-    rounds = wins(tournament, reference, date_column(tournament.tasks.columns))
-    locations = wins(tournament, reference, "location")
-    columns = zip(WIN_COLUMNS, (*rounds, *locations), strict=True)
-    return pl.DataFrame([pl.Series(name, counts, pl.UInt32) for name, counts in columns])
+    columns = dict(zip(WIN_COLUMNS, win_counts(tournament, reference), strict=True))
+    return pl.DataFrame(columns, nan_to_null=True).cast(pl.UInt32)
 
 
-def wins(
-    tournament: Tournament, reference: str | None, column: str | None
-) -> tuple[list[int | None], list[int | None]]:
-    """For each model: the values of the column at which it won, and those at which it won or lost.
+def win_counts(tournament: Tournament, reference: str | None) -> Floats:
+    """A row for each of the `WIN_COLUMNS`, and a column for each model."""
+    rounds = _wins(tournament, reference, date_column(tournament.tasks.columns))
+    return np.vstack([rounds, _wins(tournament, reference, "location")])
+
+
+def _wins(tournament: Tournament, reference: str | None, column: str | None) -> Floats:
+    """For each model: at how many values of the column it won, and at how many it won or lost. Or else NaN.
 
     It wins where its scores sum to less than the reference's, on the forecasts that both made. Ties are left out.
     """
-    n_won: list[int | None] = [None] * len(tournament.models)
-    n_compared = n_won.copy()
+    counts = np.full((2, len(tournament.models)), np.nan)
     tasks = tournament.tasks
     if reference not in tournament.models or column not in tasks.columns or not tasks[column].count():
-        return n_won, n_compared
+        return counts
     at = tournament.models.index(reference)
     groups, _ = number_rows(tasks, [column])
     counted = tournament.has_score[at] & tasks[column].is_not_null().to_numpy()
@@ -39,6 +41,5 @@ def wins(
         totals = np.bincount(groups[shared], tournament.scores[model, shared])
         reference_totals = np.bincount(groups[shared], tournament.scores[at, shared])
         ahead = totals > reference_totals if tournament.higher_is_better else totals < reference_totals
-        n_won[model] = int(ahead.sum())
-        n_compared[model] = int((totals != reference_totals).sum())
-    return n_won, n_compared
+        counts[:, model] = np.count_nonzero(ahead), np.count_nonzero(totals != reference_totals)
+    return counts

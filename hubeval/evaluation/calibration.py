@@ -1,8 +1,7 @@
 """Whether a model's prediction intervals were too narrow or too wide."""
 
-from collections.abc import Mapping
-
-import polars as pl
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from hubeval.schema.columns import coverage_name
 from hubeval.wording.findings.verdicts import Width
@@ -17,12 +16,12 @@ INNER_TOLERANCE = 0.1
 FEWEST_FORECASTS = 30
 
 
-def inner_and_outer(table: pl.DataFrame) -> list[int]:
-    """The central intervals to speak of, in per cent, from a table of models' mean scores. The outer one is last."""
+def inner_and_outer(rows: Sequence[Mapping[str, Any]]) -> list[int]:
+    """The central intervals to speak of, in per cent, from models' mean scores. The outer one is last."""
 
     def is_usual(percent: int) -> bool:
         name = coverage_name(percent)
-        return name in table.columns and 2 * table[name].count() > table.height
+        return 2 * sum(row.get(name) is not None for row in rows) > len(rows)
 
     outer = [percent for percent in OUTER if is_usual(percent)]
     return [*filter(is_usual, [INNER]), *outer[:1]]

@@ -9,10 +9,10 @@ import polars as pl
 from hubeval.compare.bootstrap import Intervals, intervals, ratio_bounds
 from hubeval.compare.pairwise import pair_table
 from hubeval.compare.tournament import Tournament
-from hubeval.compare.verdicts import Comparison, read_off
+from hubeval.compare.verdicts import WORSE, Comparison, read_off
 from hubeval.evaluation import pair_tests
 from hubeval.evaluation.plan import EvalPlan
-from hubeval.schema.arrays import Floats
+from hubeval.schema.arrays import Floats, Words
 
 # The names of a skill's columns end in these.
 ENDS = ("", "_lower", "_upper")
@@ -39,42 +39,72 @@ def intervals_of(tournament: Tournament, plan: EvalPlan, with_ranks: bool = True
 
 def against(tournament: Tournament, plan: EvalPlan, bounds: Intervals | None, reference: str | None) -> pl.DataFrame:
     """`model`, `skill` with its bounds, and `verdict`. The reference itself has no verdict."""
-    table = _by_interval(tournament, bounds, reference)
+    return _table(tournament.models, *figures_against(tournament, plan, bounds, reference))
+
+
+def figures_against(
+    tournament: Tournament, plan: EvalPlan, bounds: Intervals | None, reference: str | None
+) -> tuple[Floats, Words]:
+    """What `against` holds: a row of skills and a row for each bound, and the verdicts."""
+    figures = _figures(tournament, bounds, reference)
     if plan.uncertainty.test_decides:
-        table = table.with_columns(pair_tests.verdicts_against(tournament, reference, plan.uncertainty)["verdict"])
-    return table
+        return figures, pair_tests.verdicts_against(tournament, reference, plan.uncertainty)["verdict"].to_numpy()
+    verdicts = read_off(*figures[1:])
+    if reference in tournament.models:
+        verdicts[tournament.models.index(reference)] = None
+    return figures, verdicts
+
+
+def lead_is_clear(tournament: Tournament, plan: EvalPlan, bounds: Intervals | None, leader: str) -> bool | None:
+    """Whether every other regular model is clearly worse than the leader. None if too few rounds leave that open."""
+    _, verdicts = figures_against(tournament, plan, bounds, leader)
+    is_rival = tournament.compared & (np.array(tournament.models) != leader)
+    outcomes = set(verdicts[is_rival])
+    if outcomes - {WORSE, None}:
+        return False
+    return None if None in outcomes else True
 
 
 def all_pairs(tournament: Tournament, plan: EvalPlan, bounds: Intervals | None) -> pl.DataFrame:
     """A row for each two models that share a forecast: their ratio of mean scores, and what `against` gives.
 
-    Only two regular models have a verdict, and p-values.
+    Only two regular models have a verdict. Where a test decides, they also have its p-values.
     """
     pair = ["model", "compare_against"]
     table = pair_table(tournament, plan.metric, None).select(*pair, "n_overlap", "mean_scores_ratio")
     table = table.filter(pl.col("n_overlap") > 0, pl.col("model") != pl.col("compare_against"))
-    by_interval = _against_each(tournament, bounds)
-    by_test = pair_tests.tests_against_each(tournament, plan)
+    figures = _against_each(tournament, bounds)
     if plan.uncertainty.test_decides:
-        by_interval = by_interval.drop("verdict")
-    else:
-        by_test = by_test.drop("verdict")
-    for figures in (by_test, by_interval):
-        table = table.join(figures, on=pair, how="left", maintain_order="left")
-    return table
+        by_test = pair_tests.tests_against_each(tournament, plan)
+        figures = figures.drop("verdict").join(by_test, on=pair, how="left")
+    return table.join(figures, on=pair, how="left", maintain_order="left")
+
+
+def regular_verdicts(tournament: Tournament, plan: EvalPlan, bounds: Intervals | None) -> Words:
+    """Only the verdicts of `all_pairs`: a row for each regular model, against the one of each column."""
+    regular = tournament.of_compared.models
+    if plan.uncertainty.test_decides:
+        verdicts = np.full((len(regular), len(regular)), None, object)
+        tested = pair_tests.tests_against_each(tournament, plan).select("model", "compare_against", "verdict")
+        for model, other, verdict in tested.rows():
+            verdicts[regular.index(model), regular.index(other)] = verdict
+        return verdicts
+    _, lower, upper = _figures_against_each(tournament, bounds)
+    return read_off(lower, upper).reshape(len(regular), len(regular)).T
 
 
 def _against_each(tournament: Tournament, bounds: Intervals | None) -> pl.DataFrame:
     regular = tournament.of_compared.models
-    figures = np.hstack([_figures(tournament, bounds, model)[:, tournament.compared] for model in regular])
-    return _table(regular * len(regular), figures).with_columns(
+    figures = _figures_against_each(tournament, bounds)
+    return _table(regular * len(regular), figures, read_off(*figures[1:])).with_columns(
         pl.Series("compare_against", np.repeat(regular, len(regular)), pl.String)
     )
 
 
-def _by_interval(tournament: Tournament, bounds: Intervals | None, reference: str | None) -> pl.DataFrame:
-    table = _table(tournament.models, _figures(tournament, bounds, reference))
-    return table.with_columns(pl.when(pl.col("model").ne_missing(pl.lit(reference))).then("verdict"))
+def _figures_against_each(tournament: Tournament, bounds: Intervals | None) -> Floats:
+    """Those of the regular models, against each of them in turn."""
+    regular = tournament.of_compared.models
+    return np.hstack([_figures(tournament, bounds, model)[:, tournament.compared] for model in regular])
 
 
 def _figures(tournament: Tournament, bounds: Intervals | None, reference: str | None) -> Floats:
@@ -86,7 +116,7 @@ def _figures(tournament: Tournament, bounds: Intervals | None, reference: str | 
     return figures
 
 
-def _table(models: list[str], figures: Floats) -> pl.DataFrame:
+def _table(models: list[str], figures: Floats, verdicts: Words) -> pl.DataFrame:
     columns = dict(zip(with_bounds("skill"), figures, strict=True))
-    table = pl.DataFrame({"model": models, **columns}, nan_to_null=True)
-    return table.with_columns(verdict=read_off(pl.col("skill_lower"), pl.col("skill_upper")))
+    verdict = pl.Series(verdicts.tolist(), dtype=pl.String)
+    return pl.DataFrame({"model": models, **columns, "verdict": verdict}, nan_to_null=True)

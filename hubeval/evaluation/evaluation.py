@@ -64,9 +64,6 @@ class ScoredTarget:
             loaded[scale] = needed.drop("target_type").collect().with_columns(target).lazy()
         return replace(self, scores=loaded)
 
-    def only(self, scale: str) -> "ScoredTarget":
-        return replace(self, scores={scale: self.scores[scale]})
-
     def leaderboard(self, eval_set: EvalSet, scale: str) -> Leaderboard | None:
         return rank(self.scores[scale], self.plan, eval_set, scale)
 

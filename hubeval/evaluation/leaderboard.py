@@ -121,6 +121,9 @@ class Leaderboard:
         """Each `model`'s `skill` divided by the reference's, with its bounds and `verdict`, by the models' names."""
         return comparisons.against(self.tournament, self.plan, self._intervals, reference)
 
+    def lead_is_clear(self, leader: str) -> bool | None:
+        return comparisons.lead_is_clear(self.tournament, self.plan, self._intervals, leader)
+
     def skills_in(self, metric: str) -> pl.DataFrame:
         """As `skills`, by another score, and against the same regular models."""
         rows = self.rows.drop_nulls(metric)
@@ -149,23 +152,11 @@ class Leaderboard:
         The column is one of the unit, or `inferred` works it out from those.
         """
         skills = parts.skills_by(self.tournament, self.plan, [column], inferred)
-        return parts.with_means(self.listed(self.rows).with_columns(inferred), column, means, skills)
+        return parts.with_means(self.listed(self.rows).with_columns(inferred), [column], means, skills)
 
     def skills_by(self, columns: Sequence[str]) -> tuple[pl.DataFrame, list[Finding]]:
         """Only the skills of `by`, for any number of columns of the unit; and the findings of any of the parts."""
         return parts.skills_and_findings_by(self.tournament, self.plan, columns)
-
-    def reranked_by(
-        self, column: str, means: Sequence[str], inferred: Sequence[pl.Expr] = (), judged: bool = False
-    ) -> pl.DataFrame:
-        """For each value of the column, the ranks and skills that those forecasts alone would get.
-
-        Each value has its own regular models. Where none has the minimum share, no model has a skill. If `judged`, it
-        also has the intervals of the scaled skill, and `verdict_baseline`.
-        """
-        rankings = parts.rankings_by(self.tournament, self.plan, column, inferred, judged)
-        table = parts.with_means(self.listed(self.rows).with_columns(inferred), column, means, rankings)
-        return _in_rank_order(table, self.plan.metric, [column])
 
     def pairs(
         self, against: str | None = None, average_over: Sequence[str] = (), also: Collection[str] | None = None
@@ -212,7 +203,7 @@ class Leaderboard:
             table = table.hstack(self._columns_against(role))
         table = table.hstack(win_table(self.tournament, plan.baseline))
         means = summary_table(self.rows, ["model"], plan.metrics or [plan.metric], ["mean"]).drop("n")
-        table = _in_rank_order(table.drop(plan.metric).join(means, on="model"), plan.metric)
+        table = in_rank_order(table.drop(plan.metric).join(means, on="model"), plan.metric)
         rank_interval = pl.selectors.by_name("rank_lower", "rank_upper", "in_confidence_set", require_all=False)
         return self.listed(table.with_columns(pl.when(pl.col("status") == REGULAR).then(rank_interval)))
 
@@ -243,7 +234,7 @@ def _best_first(tournament: Tournament) -> list[str]:
     return [tournament.models[i] for i in np.argsort(tournament.skill, kind="stable")]
 
 
-def _in_rank_order(table: pl.DataFrame, metric: str, by: Sequence[str] = ()) -> pl.DataFrame:
+def in_rank_order(table: pl.DataFrame, metric: str, by: Sequence[str] = ()) -> pl.DataFrame:
     """Only regular models keep their rank. `by` tells the leaderboards apart, if the table holds several."""
     regular = pl.col("status") == REGULAR
     n_regular = regular.sum().over(by) if by else regular.sum()

@@ -14,7 +14,7 @@ from hubeval.compare.verdicts import BETTER, UNCLEAR, WORSE, Comparison
 from hubeval.compare.weeks import UNKNOWN
 from hubeval.evaluation.calibration import inner_and_outer
 from hubeval.evaluation.comparisons import comparison_in, with_bounds
-from hubeval.evaluation.summary import LeaderboardSummary
+from hubeval.evaluation.summary import LeaderboardSummary, Row
 from hubeval.schema.columns import coverage_name
 from hubeval.schema.findings import Finding
 from hubeval.wording.findings import profiles
@@ -24,8 +24,6 @@ from hubeval.wording.findings.profiles import Situation
 WORST_NAMED = 3
 WORST_KEPT = 6
 _ORDERS = {"trend": TRENDS, "phase": PHASES}
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ class Profiles:
 
 def outer_interval(summary: LeaderboardSummary) -> int | None:
     """The central interval whose coverage is given, in per cent."""
-    return max(inner_and_outer(summary.regular), default=None)
+    return max(inner_and_outer(summary.regular_rows), default=None)
 
 
 def profile_table(parts: pl.DataFrame, column: str, summary: LeaderboardSummary) -> pl.DataFrame:

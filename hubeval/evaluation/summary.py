@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import polars as pl
 
 from hubeval.compare.influence import leaders
-from hubeval.compare.verdicts import WORSE
 from hubeval.evaluation.eligibility import REGULAR
 from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.schema.eval_sets import EvalSet
+
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -56,21 +58,19 @@ class LeaderboardSummary:
             min_share=leaderboard.eligibility.min_share,
             rounds=leaderboard.rows["forecast_date"].drop_nulls().unique().sort().to_list(),
             leaders=leading,
-            lead_is_clear=_lead_is_clear(leaderboard, leading[0]) if leading else None,
+            lead_is_clear=leaderboard.lead_is_clear(leading[0]) if leading else None,
         )
 
+    @cached_property
+    def rows(self) -> dict[str, Row]:
+        """The table by model. A report words a thousand verdicts, and polars is slow on tables that are so small."""
+        return {row["model"]: row for row in self.table.to_dicts()}
+
     @property
-    def regular(self) -> pl.DataFrame:
-        return self.table.filter(status=REGULAR)
+    def regular_rows(self) -> list[Row]:
+        """In rank order."""
+        return [row for row in self.rows.values() if row["status"] == REGULAR]
 
-    def row(self, model: str) -> dict[str, Any]:
+    def row(self, model: str) -> Row:
         """Empty for a model that has no scores here."""
-        return next(self.table.filter(model=model).iter_rows(named=True), {})
-
-
-def _lead_is_clear(leaderboard: Leaderboard, leader: str) -> bool | None:
-    rivals = set(leaderboard.regular["model"]) - {leader}
-    verdicts = leaderboard.against(leader).filter(pl.col("model").is_in(rivals))["verdict"]
-    if (verdicts != WORSE).any():
-        return False
-    return None if verdicts.has_nulls() else True
+        return self.rows.get(model, {})

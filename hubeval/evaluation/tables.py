@@ -1,6 +1,6 @@
 """Leaderboards as the rows that a step returns. Scripts rely on these columns, so a new one goes at the end."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 import polars as pl
 
@@ -46,9 +46,15 @@ def with_scale_beside(table: pl.DataFrame, verdict: Verdict) -> pl.DataFrame:
     beside = verdict.beside
     if beside is None or beside.skill_column != verdict.ranked.skill_column:
         return table
-    names = dict(zip(with_bounds(beside.skill_column), with_bounds("beside_skill"), strict=True))
+    figures = columns_beside(beside.table, beside.skill_column, ["model"])
+    return table.join(figures, on="model", how="left", maintain_order="left")
+
+
+def columns_beside(table: pl.DataFrame, skill: str, keys: Sequence[str]) -> pl.DataFrame:
+    """Of the other scale's leaderboard, under the names that `with_scale_beside` gives them."""
+    names = dict(zip(with_bounds(skill), with_bounds("beside_skill"), strict=True))
     names |= {"verdict_baseline": "beside_verdict", "rank": "beside_rank"}
-    return table.join(beside.table.select("model", *names).rename(names), on="model", how="left", maintain_order="left")
+    return table.select(*keys, *names).rename(names)
 
 
 def joined(tables: Iterable[pl.DataFrame]) -> pl.DataFrame:

@@ -1,7 +1,8 @@
 """What a leaderboard shows, in a few sentences. Each is read off the table, so none can contradict it."""
 
+import math
 import statistics
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,7 @@ from hubeval.evaluation.comparisons import comparison_in
 from hubeval.evaluation.eligibility import PROVISIONAL, USUAL_SHARE
 from hubeval.evaluation.pair_tests import ALPHA
 from hubeval.evaluation.plan import Uncertainty
-from hubeval.evaluation.summary import LeaderboardSummary
+from hubeval.evaluation.summary import LeaderboardSummary, Row
 from hubeval.schema.columns import coverage_name
 from hubeval.schema.findings import Finding
 from hubeval.wording.findings import caveats, plans, verdicts
@@ -48,6 +49,12 @@ class Verdict:
         findings = [*_answers(ranked, beside), *_scales(ranked, beside), *further_caveats]
         return cls(ranked, beside, findings[:MOST_SENTENCES], findings[MOST_SENTENCES:])
 
+    @classmethod
+    def without_intervals(cls, ranked: LeaderboardSummary, further_caveats: Sequence[Finding] = ()) -> "Verdict":
+        """Of a leaderboard whose intervals were not worked out, though its rounds may allow them."""
+        findings = [_first_place(ranked), *_coverage(ranked), verdicts.intervals_not_worked_out(), *further_caveats]
+        return cls(ranked, None, findings[:MOST_SENTENCES], findings[MOST_SENTENCES:])
+
 
 def verdict_rule(uncertainty: Uncertainty) -> Finding:
     """What "clear" means."""
@@ -59,7 +66,7 @@ def verdict_rule(uncertainty: Uncertainty) -> Finding:
 def who_is_regular(summary: LeaderboardSummary) -> list[Finding]:
     """Said where it matters: if a model is provisional, or the share is under the usual one."""
     min_share = summary.min_share
-    if PROVISIONAL not in summary.table["status"] and min_share >= USUAL_SHARE:
+    if PROVISIONAL not in _known(summary.rows.values(), "status") and min_share >= USUAL_SHARE:
         return []
     if summary.plan.min_share is None and min_share < USUAL_SHARE:
         return [plans.regular_share_lowered(summary.plan.target, min_share)]
@@ -67,19 +74,24 @@ def who_is_regular(summary: LeaderboardSummary) -> list[Finding]:
 
 
 def _answers(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> Iterator[Finding]:
-    if ranked.table.height > 1 or (ranked.scaled and ranked.plan.ensemble in ranked.table["model"]):
+    if ranked.table.height > 1 or (ranked.scaled and ranked.plan.ensemble in ranked.rows):
         yield _ensemble(ranked, beside)
     elif ranked.scaled:
         yield _lone_model(ranked, beside)
-    if ranked.regular.height == 1:
-        if ranked.table.height > 1 or not ranked.scaled:
-            yield verdicts.one_regular_model(ranked.regular["model"][0], ranked.table.height)
-    elif not ranked.leaders:
-        yield verdicts.no_leader()
-    else:
-        yield _lead(ranked)
+    if ranked.table.height > 1 or not ranked.scaled:
+        yield _first_place(ranked)
+    if len(ranked.regular_rows) > 1 and ranked.leaders:
         yield from _how_many_beat(ranked, beside)
     yield from _coverage(ranked)
+
+
+def _first_place(ranked: LeaderboardSummary) -> Finding:
+    regular = ranked.regular_rows
+    if not regular:
+        return verdicts.no_regular_model(ranked.min_share)
+    if len(regular) == 1:
+        return verdicts.one_regular_model(regular[0]["model"], ranked.table.height)
+    return _lead(ranked) if ranked.leaders else verdicts.no_leader()
 
 
 def _ensemble(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> Finding:
@@ -92,7 +104,7 @@ def _ensemble(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> 
         if ranked.scaled:
             return verdicts.no_hub_ensemble(plan.ensemble, str(plan.baseline))
         return verdicts.no_baseline_or_ensemble(plan.baseline, plan.ensemble)
-    place = Place(row["rank"] or row["would_rank"], ranked.regular.height, row["status"], row["share"])
+    place = Place(row["rank"] or row["would_rank"], len(ranked.regular_rows), row["status"], row["share"])
     if not ranked.scaled:
         return verdicts.ensemble_without_baseline(ensemble, plan.baseline, comparison.skill, place)
     by_scale = _on_both_scales(ranked, beside, ensemble)
@@ -145,22 +157,28 @@ def _lead(ranked: LeaderboardSummary) -> Finding:
 
 
 def _has_intervals(summary: LeaderboardSummary) -> bool:
-    return summary.regular[f"{summary.skill_column}_lower"].count() > 0
+    return bool(_known(summary.regular_rows, f"{summary.skill_column}_lower"))
+
+
+def _known(rows: Iterable[Row], column: str) -> list[Any]:
+    """The column's values, without the missing ones."""
+    return [row[column] for row in rows if row.get(column) is not None]
 
 
 def _behind_leader(summary: LeaderboardSummary) -> list[tuple[str, float]]:
     """The other regular models in rank order, each with its skill divided by the leader's."""
-    skill = pl.col(summary.skill_column)
-    ratios = summary.regular.select("model", "rank", ratio=skill / skill.min())
-    return ratios.filter(pl.col("rank") > 1, pl.col("ratio").is_not_nan()).select("model", "ratio").rows()
+    column = summary.skill_column
+    best = summary.row(summary.leaders[0])[column]
+    rivals = [row for row in summary.regular_rows if (row["rank"] or 0) > 1 and row[column] is not None]
+    return [(row["model"], row[column] / best if best else math.inf) for row in rivals]
 
 
 def _how_many_beat(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> Iterator[Finding]:
     uncertainty = ranked.plan.uncertainty
     if not _has_intervals(ranked):
-        skills = ranked.regular[ranked.skill_column]
+        skills = _known(ranked.regular_rows, ranked.skill_column)
         # Skills of 0 or infinity have no interval either, and a caveat says so.
-        if (skills.is_finite() & (skills > 0)).all():
+        if all(0 < skill < math.inf for skill in skills):
             yield verdicts.order_may_be_chance(len(ranked.rounds))
         return
     # A model that has two roles is counted under the first.
@@ -177,63 +195,71 @@ def _beaten(ranked: LeaderboardSummary, beside: LeaderboardSummary | None, role:
     """None if no regular model has a verdict against the reference of that role."""
     reference = ranked.references[role]
     column = f"verdict_{role}"
-    others = ranked.regular.filter(pl.col("model") != reference)
-    outcomes = others[column]
-    if not outcomes.count():
+    others = [row for row in ranked.regular_rows if row["model"] != reference]
+    outcomes = _known(others, column)
+    if not outcomes:
         return None
-    n_better_beside = None
-    if beside and beside.regular[column].count():
-        n_better_beside = beside.regular.filter(pl.col(column) == BETTER).height
+    outcomes_beside = _known(beside.regular_rows, column) if beside else []
     return Beaten(
         role,
         reference,
-        better=others.filter(outcomes == BETTER)["model"].to_list(),
-        n_worse=int((outcomes == WORSE).sum()),
-        n_judged=outcomes.count(),
-        n_unjudged=outcomes.null_count(),
-        n_better_beside=n_better_beside,
+        better=[row["model"] for row in others if row[column] == BETTER],
+        n_worse=outcomes.count(WORSE),
+        n_judged=len(outcomes),
+        n_unjudged=len(others) - len(outcomes),
+        n_better_beside=outcomes_beside.count(BETTER) if outcomes_beside else None,
     )
 
 
 def _coverage(ranked: LeaderboardSummary) -> Iterator[Finding]:
     """Of the hub's ensemble, and of the typical one of the other regular models."""
-    ranges = inner_and_outer(ranked.regular)
+    ranges = inner_and_outer(ranked.regular_rows)
     if not ranges:
         return
-    columns = [coverage_name(percent) for percent in ranges]
     ensemble = ranked.references.get("ensemble")
 
-    def coverage_of(rows: pl.DataFrame) -> IntervalCoverage | None:
-        rows = rows.drop_nulls(columns[-1])
-        if rows.is_empty():
+    def coverage_of(rows: list[Row]) -> IntervalCoverage | None:
+        rows = [row for row in rows if row[coverage_name(ranges[-1])] is not None]
+        if not rows:
             return None
-        held = {percent: rows[column].drop_nulls().to_list() for percent, column in zip(ranges, columns, strict=True)}
+        held = {percent: _known(rows, coverage_name(percent)) for percent in ranges}
         medians = {percent: statistics.median(shares) for percent, shares in held.items() if shares}
-        return IntervalCoverage(medians, width_of(medians, int(rows["n"].to_numpy().max())), rows.height)
+        return IntervalCoverage(medians, width_of(medians, max(_known(rows, "n"))), len(rows))
 
-    others = ranked.regular.filter(~pl.col("model").is_in([ensemble or "", ranked.plan.baseline or ""]))
-    of_ensemble = coverage_of(ranked.table.filter(model=ensemble or ""))
-    of_others = coverage_of(others)
+    of_ensemble = coverage_of([row for row in ranked.rows.values() if row["model"] == ensemble])
+    of_others = coverage_of(
+        [row for row in ranked.regular_rows if row["model"] not in (ensemble, ranked.plan.baseline)]
+    )
     if of_ensemble or of_others:
         yield verdicts.interval_coverage(of_ensemble, of_others)
 
 
 def _scales(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> Iterator[Finding]:
     """Only where they disagree on the leader or on the order."""
-    if not beside or not ranked.leaders or not beside.leaders or ranked.regular.height == 1:
+    if not beside or not ranked.leaders or not beside.leaders or len(ranked.regular_rows) == 1:
         return
-    ranks = ranked.regular.select("model", "rank").join(beside.regular.select("model", other="rank"), "model")
-    if ranks.height < ranked.regular.height:
+    ranks = {row["model"]: row["rank"] for row in ranked.regular_rows}
+    other_ranks = {row["model"]: row["rank"] for row in beside.regular_rows}
+    if not ranks.keys() <= other_ranks.keys():
         yield caveats.scales_not_comparable(beside.scale)
         return
     leader = ranked.leaders[0]
     if not set(ranked.leaders) & set(beside.leaders):
         n_close = sum(ratio <= 1 + CLOSE for _, ratio in _behind_leader(beside))
-        rank = beside.row(leader)["rank"]
+        rank = other_ranks[leader]
         yield caveats.scales_disagree_on_leader(beside.scale, beside.leaders[0], CLOSE, n_close, leader, rank)
         return
-    correlation = ranks.select(pl.corr("other", "rank", method="spearman")).item()
-    if ranks.height > FEW_MODELS and correlation < LEAST_CORRELATION:
-        moves = ranks.drop_nulls().with_columns(move=(pl.col("rank").cast(pl.Int64) - pl.col("other")).abs())
-        model, rank, other_rank, _ = moves.sort("move", "rank", descending=[True, False]).row(0)
-        yield caveats.scales_disagree_on_order(beside.scale, model, rank, other_rank)
+    models = [model for model in ranks if ranks[model] and other_ranks[model]]
+    correlation = _rank_correlation([ranks[model] for model in models], [other_ranks[model] for model in models])
+    if len(ranks) > FEW_MODELS and correlation < LEAST_CORRELATION:
+        model = max(models, key=lambda model: abs(ranks[model] - other_ranks[model]))
+        yield caveats.scales_disagree_on_order(beside.scale, model, ranks[model], other_ranks[model])
+
+
+def _rank_correlation(first: Sequence[int], second: Sequence[int]) -> float:
+    """Spearman's. It is NaN if all of either are equal."""
+    ranks = [pl.Series(values).rank().to_list() for values in (first, second)]
+    try:
+        return statistics.correlation(*ranks)
+    except statistics.StatisticsError:
+        return math.nan

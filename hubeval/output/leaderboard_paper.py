@@ -29,7 +29,7 @@ def published_columns(summaries: Sequence[LeaderboardSummary], table: pl.DataFra
     for summary in summaries:
         relative, scaled = skill_names(MEDIAN_ERROR)
         skills.append(scaled if summary.scaled else relative)
-        percents.update(inner_and_outer(summary.regular))
+        percents.update(inner_and_outer(summary.regular_rows))
     figures = [name for name in (*skills, *map(coverage_name, sorted(percents))) if name in table.columns]
     return [*telling_apart(table), "rank", "model", *figures, "share"]
 

@@ -86,7 +86,7 @@ def _columns(table: pl.DataFrame, verdict: Verdict) -> tuple[list[ShownColumn], 
     heading = f"{ranked.scale} scale\n{reference}" if beside else f"skill\n{reference}"
     coverages = [
         _plain(table, coverage_name(percent), f"cov\n{percent}%", labels.percent)
-        for percent in inner_and_outer(ranked.regular)
+        for percent in inner_and_outer(ranked.regular_rows)
     ]
     needed = [_plain(table, "model", "model", str), _skill(table, ranked.skill_column, "verdict_baseline", heading)]
     further = []

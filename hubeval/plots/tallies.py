@@ -27,34 +27,31 @@ class Calibration:
 
     # Whether the observations are whole numbers.
     whole: bool
-    # Columns of the forecasts that `only` can choose by.
-    flags: Sequence[str] = ()
+    # Further columns of the forecasts, which `only` can choose by and the tables can be split by.
+    keys: Sequence[str] = ()
     _coverage: list[pl.DataFrame] = field(default_factory=list)
     _pit: list[pl.DataFrame] = field(default_factory=list)
 
     def add(self, forecasts: pl.DataFrame) -> None:
         observed = forecasts.filter(has_truth())
         if observed.height:
-            by = ["model", *self.flags]
+            by = ["model", *self.keys]
             self._coverage.extend(coverage_counts(to_quantiles(observed), by))
             self._pit.append(pit_counts(pit_ranges(observed, by, self.whole)))
 
-    def only(self, flag: str) -> "Calibration":
-        coverage = pl.concat(self._coverage).filter(flag).drop(self.flags)
-        pit = pl.concat(self._pit).filter(flag).drop(self.flags)
-        return Calibration(self.whole, (), [coverage], [pit])
+    def only(self, condition: pl.Expr) -> "Calibration":
+        coverage = pl.concat(self._coverage).filter(condition)
+        pit = pl.concat(self._pit).filter(condition)
+        return Calibration(self.whole, self.keys, [coverage], [pit])
 
-    def coverage(self) -> pl.DataFrame:
-        """The table of `calibration coverage --by model`."""
-        return coverage_table(self._coverage, ["model"])
+    def coverage(self, by: Sequence[str] = ()) -> pl.DataFrame:
+        """The table of `calibration coverage --by model`, and by these keys too."""
+        unused = [key for key in self.keys if key not in by]
+        return coverage_table((counts.drop(unused) for counts in self._coverage), [*by, "model"])
 
-    def pit(self, bins: int) -> pl.DataFrame:
-        """The table of `calibration pit --by model --bins N`."""
-        counts = pl.concat(self._pit).partition_by("model", as_dict=True)
-        breaks = np.linspace(0, 1, bins + 1)
-        return pl.concat(
-            pit_histogram(counts[key], breaks).select(pl.lit(key[0]).alias("model"), pl.all()) for key in sorted(counts)
-        )
+    def pit(self, bins: int, by: Sequence[str] = ()) -> pl.DataFrame:
+        """The table of `calibration pit --by model --bins N`, and by these keys too."""
+        return pit_histogram(pl.concat(self._pit), np.linspace(0, 1, bins + 1), [*by, "model"])
 
 
 def present(rows: pl.DataFrame, columns: Sequence[str]) -> list[str]:

@@ -1,17 +1,18 @@
 """The medians and intervals that the viewer draws, and what it gives up when the page has too little room."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import polars as pl
 
-from hubeval.notices import count
 from hubeval.plots.curves import with_bands
-from hubeval.schema.columns import DATES, POINT_TYPES
+from hubeval.schema.columns import POINT_TYPES
 
-BANDS = (50, 80, 95)
-# The most numbers that the viewer holds in all. Each takes two or three bytes of the page.
-MOST_NUMBERS = 3_200_000
+MIDDLE_BAND = 80
+BANDS = (50, MIDDLE_BAND, 95)
+# The most numbers that the viewer holds in all. Each takes one to two bytes of the page.
+MOST_NUMBERS = 4_400_000
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,15 @@ class Bands:
         return ["predicted", *(f"{end}_{size}" for size in self.sizes for end in ("lower", "upper"))]
 
     @property
+    def neighbours(self) -> dict[str, str | None]:
+        """For each of the columns, the next one toward the median."""
+        inner: dict[str, str | None] = {"predicted": None}
+        for end in ("lower", "upper"):
+            outward = ["predicted", *(f"{end}_{size}" for size in self.sizes)]
+            inner |= {outer: nearer for nearer, outer in pairwise(outward)}
+        return inner
+
+    @property
     def numbers(self) -> int:
         return self.rows.height * len(self.columns)
 
@@ -34,11 +44,11 @@ class Bands:
 def room_for(output_type: str, forecasts: Mapping[str, int]) -> float:
     """How many numbers a forecast of this type may take, given how many forecasts each type has.
 
-    Points have no interval to give up, so they give way only when the others are down to a median and one interval.
+    Points have no interval to give up, so they give way only when the others are down to a median and two intervals.
     """
     points = sum(n for kind, n in forecasts.items() if kind in POINT_TYPES)
     others = sum(forecasts.values()) - points
-    per_point = min(1, MOST_NUMBERS / max(points + 3 * others, 1))
+    per_point = min(1, MOST_NUMBERS / max(points + 5 * others, 1))
     return per_point if output_type in POINT_TYPES else (MOST_NUMBERS - per_point * points) / max(others, 1)
 
 
@@ -63,18 +73,11 @@ def bands_of(table: pl.DataFrame) -> Bands:
     return Bands(table, [size for size in (*BANDS[:-1], widest) if table[f"upper_{size}"].count()])
 
 
-def fitted(bands: Bands, room: float, provisional: Collection[str]) -> Bands:
-    """With at most `room` numbers. First the provisional models go, then the inner intervals, and then early rounds."""
-    # The cuts are chosen on a few columns, so that the others are copied only for the forecasts that stay.
-    every = bands.rows
-    bands = replace(bands, rows=every.select("model", *DATES).with_row_index())
-    if bands.numbers > room and provisional:
-        rows = bands.rows.filter(~pl.col("model").is_in(list(provisional)))
-        bands = Bands(rows, bands.sizes, (count(len(provisional), "provisional model"),))
-    for size in reversed(bands.sizes[:-1]):
-        if bands.numbers > room:
-            sizes = [other for other in bands.sizes if other != size]
-            bands = replace(bands, sizes=sizes, cuts=(*bands.cuts, f"the {size}% interval"))
+def fitted(bands: Bands, room: float) -> Bands:
+    """With at most `room` numbers. First the middle interval goes, and then early rounds. Every model stays."""
+    if bands.numbers > room and MIDDLE_BAND in bands.sizes[:-1]:
+        sizes = [size for size in bands.sizes if size != MIDDLE_BAND]
+        bands = replace(bands, sizes=sizes, cuts=(f"the {MIDDLE_BAND}% interval",))
     if bands.numbers > room:
         day = pl.coalesce("forecast_date", "target_end_date")
         n_forecasts = max(1, int(room / len(bands.columns)))
@@ -82,4 +85,4 @@ def fitted(bands: Bands, room: float, provisional: Collection[str]) -> Bands:
         rows = bands.rows.filter(day >= first)
         if rows.height < bands.rows.height:
             bands = replace(bands, rows=rows, cuts=(*bands.cuts, f"the rounds before {first}"))
-    return replace(bands, rows=every[bands.rows["index"]])
+    return bands

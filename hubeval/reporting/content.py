@@ -9,46 +9,58 @@ from hubeval.schema.targets import ModelCard
 
 
 @dataclass(frozen=True)
+class Piece:
+    """Tables that are split by `location`, by `horizon`, by both or by neither."""
+
+    columns: list[str]
+    # The location or the horizon of all its rows, where the evaluation set has only one.
+    only: dict[str, str]
+    names: list[str]
+    tables: str
+
+
+@dataclass(frozen=True)
 class View:
     """The scores of one target and output type on one scale, in one evaluation set."""
 
     scale: str
     scale_label: str
     eval_set: str
-    # Whether the set is that of the last rounds.
-    recent: bool
     first: date | None
     last: date | None
     rounds: int
-    forecasts: int
+    # The locations and the horizons that have scores.
+    values: dict[str, list[str]]
     # The regular models by rank, then the others; what that shows; and any further caveats.
     leaderboard: pl.DataFrame
     verdict: list[str]
     checks: list[str]
-    # The scale of the leaderboard's columns `beside_skill`, `beside_verdict` and `beside_rank`, if it has them.
+    # The scale of a leaderboard's columns `beside_skill` and `beside_verdict`, if it has them.
     beside: str | None
     # The column to show as skill, and whether it is scaled by the baseline's.
     skill: str
     scaled: bool
-    # The models that line charts start with.
-    featured: list[str]
+    # What the set holds, and what else to know of its leaderboard.
+    set_notes: list[str]
     notes: list[str]
     commands: list[str]
-    # With a condition on the location or the horizon, this command gives that part's leaderboard.
+    # With conditions on the location and the horizon, this command gives that part's leaderboard.
     part_command: str
-    # `pairs`, the leaderboards by `horizon` and by `location`, and the scores by `forecast_date`.
-    tables: str
-    # Each model's results by `horizon`, `trend`, `phase`, `location` and `season`, and the `answers` that they give.
-    profiles: str
-    # The central interval whose coverage those have, in per cent.
+    # `pairs` and `rounds`; and of the parts also `leaderboard`, with its `facts` and its `sentences`.
+    pieces: list[Piece]
+    # The central interval whose coverage the profiles have, in per cent.
     profile_interval: int | None
+    # Each model's results by `horizon`, `trend`, `phase`, `location` and `season`, and the `answers` that they give.
+    profiles: str = ""
 
 
 @dataclass(frozen=True)
 class Series:
     """The forecasts and observations of one location."""
 
+    # Its name, and what tells it from the location's other series, such as an age group.
     label: str
+    within: str
     location: str | None
     # The sum of its observations. The viewer opens on the largest.
     size: float
@@ -77,15 +89,18 @@ class TargetOutput:
     views: list[View] = field(default_factory=list)
     # By scale, how many forecasts have a score, in any evaluation set or in none.
     scored: dict[str, int] = field(default_factory=dict)
-    # For each evaluation set, what no scale changes: `coverage`, `pit` and `observed`.
-    sets: dict[str, str] = field(default_factory=dict)
-    # The counts for each `model` and each `location`.
-    availability: str = ""
+    # The locations and the horizons that have forecasts.
+    values: dict[str, list[str]] = field(default_factory=dict)
+    # For each evaluation set, what no scale changes: `coverage`, `pit`, `observed`, `submitted` and `models`.
+    sets: dict[str, list[Piece]] = field(default_factory=dict)
     series: list[Series] = field(default_factory=list)
     # The central intervals that the series hold, in percent.
     bands: list[int] = field(default_factory=list)
     # What the viewer shows, or why it shows nothing.
     viewer_note: str = ""
+    # Each round's `deadline`, and the day on which the truth was last `published` by then. Or else why there is none.
+    deadlines: pl.DataFrame | None = None
+    why_no_versions: str = ""
 
 
 @dataclass(frozen=True)
@@ -123,7 +138,6 @@ class Report:
     ci: float
     # What makes a difference clear. Empty if there are no verdicts.
     rule: str
-    test_decides: bool
     # What became of the store's forecasts, and why some were not chosen.
     account: pl.DataFrame
     left_out: list[str]

@@ -23,6 +23,7 @@ from hubeval.reporting.content import PageWarning, Report, TargetOutput
 from hubeval.reporting.forecasts import fill_forecasts
 from hubeval.reporting.problems import problems_by_kind
 from hubeval.reporting.rankings import RankingPlan, fill_views
+from hubeval.reporting.room import MOST_BYTES, fit_page
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.titles import summary, target_titles, unscored
 from hubeval.reporting.views import sentences
@@ -31,6 +32,7 @@ from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.version import __version__
+from hubeval.wording.findings.report import tables_given_up
 
 # With fewer to rank, starting a worker process takes longer than it saves.
 MANY_FORECASTS = 50_000
@@ -72,6 +74,9 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
     if not selected:
         raise selection.empty()
     target_outputs, leaderboards = _target_outputs(evaluation, selected, options)
+    left_out = list(provenance.left_out(selection, options))
+    if n_given_up := fit_page(target_outputs):
+        left_out.append(tables_given_up(n_given_up, MOST_BYTES))
     counts = pl.concat(forecasts.counts for forecasts in selected)
     sizes = {(group.target, group.output_type): (group.n_forecasts, group.n_observed) for group in selected}
     observed = {(group.target, group.output_type) for group in selected if group.n_observed}
@@ -91,10 +96,9 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
         locations=sorted((code, name) for code, name in evaluation.hub.place_names.items() if code in locations),
         ci=options.ci,
         rule="" if options.test == "none" else verdict_rule(evaluation.choices.uncertainty).sentence,
-        test_decides=evaluation.choices.uncertainty.test_decides,
         account=provenance.account(store, target_outputs, sizes),
         warnings=[PageWarning(finding.sentence, finding.targets) for finding in warnings_for(selection)],
-        left_out=sentences(provenance.left_out(selection, options)),
+        left_out=sentences(left_out),
         problems=list(problems_by_kind(store)),
         provenance=list(provenance.provenance(evaluation, options, _truth_sources(counts))),
     )

@@ -1,71 +1,99 @@
-"""The page's data as JSON: tables by column, and the large ones compressed."""
+"""The page's data as JSON. Large tables are packed, and the page unpacks them only when it shows them.
+
+Packed tables are a line of JSON that describes their columns, and then a whole number for each cell, all compressed.
+scripts/data.js reads them.
+"""
 
 import base64
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import date
 from typing import Any
 
+import numpy as np
 import polars as pl
 
-# Outside the leaderboards, numbers keep this many digits. All seventeen would double the size of the page.
-DIGITS = 7
+from hubeval.reporting.precision import RATIO, Precision
+from hubeval.schema.arrays import Indices
+
 # Twice as quick as zlib's usual level, for a page that is 2% larger.
 _EFFORT = 5
-_TEXTS = (pl.String, pl.Date)
+
+
+@dataclass(frozen=True)
+class Packable:
+    rows: pl.DataFrame
+    # Of the fractional columns: the usual one, and any others by column.
+    precision: Precision = RATIO
+    precisions: Mapping[str, Precision] = field(default_factory=dict)
+    # The fractional columns that change little from row to row. Each may name an earlier column that it stays near.
+    smooth: Mapping[str, str | None] = field(default_factory=dict)
 
 
 def to_json(value: object) -> str:
     """JSON that is safe inside a script element. Infinity is 1e999, which JavaScript reads as such."""
     if isinstance(value, pl.DataFrame):
-        return _table(value)
+        return to_json({"columns": value.columns, "values": [column.to_list() for column in value]})
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):
         return "{" + ",".join(f"{to_json(key)}:{to_json(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ",".join(map(to_json, value)) + "]"
-    return _plain(value.isoformat() if isinstance(value, date) else value)
+    if isinstance(value, float):
+        return repr(value).replace("inf", "1e999").replace("nan", "null")
+    return json.dumps(value.isoformat() if isinstance(value, date) else value).replace("<", "\\u003c")
 
 
-def packed(tables: Mapping[str, pl.DataFrame]) -> str:
-    """Tables that the page unpacks only when it shows them."""
-    return base64.b64encode(zlib.compress(to_json(tables).encode(), _EFFORT)).decode() if tables else ""
+def packed(tables: Mapping[str, Packable]) -> str:
+    header = {}
+    body = []
+    for name, table in tables.items():
+        columns = _columns(table)
+        header[name] = {"height": table.rows.height, "columns": [description for description, _ in columns]}
+        body += [data for _, data in columns]
+    content = b"".join([json.dumps(header, separators=(",", ":")).encode(), b"\n", *body])
+    return base64.b64encode(zlib.compress(content, _EFFORT)).decode()
 
 
-def rounded(table: pl.DataFrame, digits: int = DIGITS) -> pl.DataFrame:
-    return table.with_columns(pl.selectors.float().round_sig_figs(digits))
+def _columns(table: Packable) -> list[tuple[dict[str, Any], bytes]]:
+    """Each column's description and bytes. Differences are small and they repeat, so they compress well."""
+    columns = []
+    all_codes = {}
+    for column in table.rows:
+        name = column.name
+        description, codes = _coded(column, table.precisions.get(name, table.precision))
+        all_codes[name] = codes
+        if near := table.smooth.get(name):
+            description["near"] = near
+            codes = codes - all_codes[near]
+        if name in table.smooth or "texts" in description:
+            description["steps"] = True
+            codes = np.diff(codes, prepend=0)
+        planes = _byte_planes(codes)
+        columns.append(({"name": name, "width": len(planes), **description}, b"".join(planes)))
+    return columns
 
 
-def _table(table: pl.DataFrame) -> str:
-    """A column of text is its distinct values, and for each row the step from the last row's index into them.
-
-    In a sorted table the steps repeat, and so compress to almost nothing.
-    """
-
-    def column(name: str, dtype: pl.DataType) -> pl.Expr:
-        cells = pl.col(name)
-        texts = []
-        if dtype in _TEXTS:
-            distinct = cells.unique().drop_nulls().sort()
-            texts = [distinct.cast(pl.String).implode().alias("texts")]
-            index = (distinct.search_sorted(cells).cast(pl.Int32) + 1) * cells.is_not_null()
-            cells = index - index.shift(fill_value=0)
-        elif dtype.is_float():
-            cells = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-        return pl.struct(cells.cast(pl.String).fill_null("null").str.join(",").alias("cells"), *texts).alias(name)
-
-    encoded = table.select(column(name, dtype) for name, dtype in table.schema.items()).row(0)
-    return f'{{"columns":{_plain(table.columns)},"values":[{",".join(map(_column_json, encoded))}]}}'
+def _coded(column: pl.Series, precision: Precision) -> tuple[dict[str, Any], Indices]:
+    """A missing value is 0, so the codes from 0 up are moved up by one."""
+    description: dict[str, Any] = {}
+    if not column.dtype.is_numeric() and column.dtype != pl.Boolean:
+        description = {"texts": column.drop_nulls().unique().sort().cast(pl.String).to_list()}
+        column = column.rank("dense") - 1
+    values = column.to_numpy().astype(float)
+    if column.dtype.is_float():
+        description = {"digits": precision.digits, "decimals": precision.decimals}
+        codes = precision.codes(values)
+    else:
+        codes = np.nan_to_num(values).astype(np.intp)
+    return description, np.where(np.isnan(values), 0, codes + (codes >= 0))
 
 
-def _column_json(column: dict[str, Any]) -> str:
-    if "texts" in column:
-        return f'{{"texts":{_plain([None, *column["texts"]])},"steps":[{column["cells"]}]}}'
-    return f"[{column['cells'].replace('inf', '1e999')}]"
-
-
-def _plain(value: object) -> str:
-    return json.dumps(value, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+def _byte_planes(codes: Indices) -> list[bytes]:
+    """The lowest byte of every code, then the next, as far as any is needed. 0, -1, 1, -2 are written as 0, 1, 2, 3."""
+    unsigned = np.where(codes < 0, -2 * codes - 1, 2 * codes)
+    n_bytes = (int(unsigned.max(initial=0)).bit_length() + 7) // 8
+    return [(unsigned >> 8 * plane).astype(np.uint8).tobytes() for plane in range(n_bytes)]

@@ -14,11 +14,13 @@ from hubeval.wording import glossary, labels
 
 # They share one scope, and each may use at once what the earlier ones define.
 SCRIPTS = (
-    *("data", "state", "elements", "format", "colours", "tables", "axes", "chart", "models"),
-    *("ranking_table", "leaderboard", "dot_plot", "trust", "metric_chart", "performance", "calibration", "pairwise"),
-    *("availability", "forecast_chart", "forecast_time", "viewer", "scorecard", "about", "navigation", "main"),
+    *("lists", "data", "state", "format", "selection", "scope"),
+    *("elements", "refill", "controls", "saving", "pictures", "cards", "paper", "bar", "navigation"),
+    *("colours", "models", "tables", "heat_table", "axes", "chart", "dot_plot", "metric_chart", "skills"),
+    *("ranking_table", "leaderboard", "trust", "performance", "calibration", "pairwise", "availability"),
+    *("forecast_chart", "forecast_time", "viewer", "scorecard", "about", "main"),
 )
-STYLES = ("page", "tables", "charts", "small_screens")
+STYLES = ("page", "tables", "charts", "small_screens", "paper")
 
 
 def render_page(report: Report) -> bytes:

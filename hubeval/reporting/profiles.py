@@ -9,10 +9,12 @@ from hubeval.compare.timeline import date_column
 from hubeval.evaluation.evaluation import Evaluation
 from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.profiles import Profiles, answers, outer_interval, profile_table, worst_locations
+from hubeval.evaluation.split import Split
 from hubeval.evaluation.summary import LeaderboardSummary
 from hubeval.reporting.content import TargetOutput
-from hubeval.reporting.packing import packed, rounded
+from hubeval.reporting.packing import Packable, packed
 from hubeval.reporting.shared_truth import SharedTruth
+from hubeval.reporting.views import SplitLeaderboard
 from hubeval.schema.columns import COURSE_COLUMNS, coverage_name
 from hubeval.schema.conditions import parse_condition
 
@@ -35,16 +37,15 @@ def label_columns(evaluation: Evaluation, target_output: TargetOutput, truth: Sh
     return columns
 
 
-def profiles_of(
-    leaderboard: Leaderboard,
-    summary: LeaderboardSummary,
-    parts: Mapping[str, pl.DataFrame],
-    labels: Mapping[str, pl.Expr],
-) -> Profiles:
-    """`parts` are the leaderboards of each horizon or location, and `labels` the target's `label_columns`."""
+def profiles_of(ranked: SplitLeaderboard, labels: Mapping[str, pl.Expr]) -> Profiles:
+    """`labels` are the target's `label_columns`."""
+    leaderboard = ranked.leaderboard
+    summary = ranked.summary
     percent = outer_interval(summary)
     means = [coverage_name(percent)] if percent else [summary.plan.metric]
-    tables = dict(parts)
+    tables = {column: ranked.splits[column,].table for column in ranked.extent.varying}
+    if "horizon" in ranked.extent.only:
+        tables["horizon"] = summary.table.with_columns(horizon=leaderboard.tournament.tasks["horizon"][0])
     for name, label in labels.items():
         if name == "season":
             tables[name] = _by_season(leaderboard, summary, label.alias(name), means)
@@ -64,7 +65,7 @@ def _by_season(
     starts = tasks.group_by(season).agg(start=pl.min(str(date_column(tasks.columns))))
     if starts.height == 1:
         return summary.table.join(starts, how="cross")
-    return leaderboard.reranked_by("season", means, [season], judged=True).join(starts, on="season")
+    return Split.of(leaderboard, ["season"], means, [season], judged=True).table.join(starts, on="season")
 
 
 def with_earlier_seasons(profiles: Profiles, others: Sequence[Profiles]) -> Profiles:
@@ -96,6 +97,5 @@ def packed_profiles(evaluation: Evaluation, ranked: Profiles, beside: Profiles |
     tables = dict(ranked.tables)
     if "location" in tables:
         tables["location"] = worst_locations(tables["location"])
-    tables = {name: rounded(table) for name, table in tables.items()}
     tables["answers"] = pl.DataFrame(rows, dict.fromkeys(["model", "column", "sentence"], pl.String), orient="row")
-    return packed(tables)
+    return packed({name: Packable(table) for name, table in tables.items()})

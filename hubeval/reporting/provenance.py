@@ -19,9 +19,8 @@ from hubeval.plots.option_notes import flags, given_of, public
 from hubeval.query.selection import Selection
 from hubeval.query.settled import measured_from, truth_dates
 from hubeval.reporting.content import TargetOutput
-from hubeval.reporting.packing import DIGITS
+from hubeval.reporting.precision import RATIO, ROUGH_SCORE, SCORE
 from hubeval.reporting.problems import short_path
-from hubeval.reporting.views import ROUND_DIGITS
 from hubeval.schema.columns import DEFAULT_SCENARIO, OUTPUT_TYPES
 from hubeval.schema.findings import Finding
 from hubeval.store.manifest import Source
@@ -55,7 +54,7 @@ def provenance(
     given = public(plain(options))
     command = shlex.join(["hubeval", "report", *flags(given)])
     yield "Options", command if given else f"{command}, with every default"
-    yield "Saved tables", report.digits_kept(DIGITS, ROUND_DIGITS).sentence
+    yield "Saved tables", report.digits_kept(SCORE.digits, RATIO.decimals, ROUGH_SCORE.digits).sentence
     yield "Version", f"hubeval {__version__}"
 
 

@@ -6,18 +6,22 @@ from typing import Any
 import polars as pl
 
 from hubeval.evaluation.evaluation import Evaluation
+from hubeval.models.history import due_day
 from hubeval.notices import say
 from hubeval.parallel.workers import map_partitions
 from hubeval.plots.curves import WHEN, name_values, series_columns
-from hubeval.reporting.bands import bands_of, fitted
+from hubeval.reporting.bands import Bands, bands_of, fitted
 from hubeval.reporting.content import Series, TargetOutput
-from hubeval.reporting.packing import packed, rounded
+from hubeval.reporting.packing import Packable, packed
+from hubeval.reporting.precision import OBSERVED, ROUGH_COUNT, ROUGH_SCORE
 from hubeval.reporting.shared_truth import SharedTruth
-from hubeval.schema.observations import UNDATED, Observations
+from hubeval.schema.observations import UNDATED, Observations, is_published
 from hubeval.truth.unread_versions import HubChangedError
-from hubeval.wording.findings import unreliable_truth as findings
+from hubeval.wording.findings import report
+from hubeval.wording.findings.unreliable_truth import versions_not_shown
 
-DIGITS = 4
+# Where whole observations reach this size, forecasts are kept as whole numbers too.
+LARGE_COUNT = 100
 
 
 def fill_viewer(
@@ -31,37 +35,39 @@ def fill_viewer(
     """`room` is how many numbers each forecast may take."""
     bands = bands_of(forecasts)
     bands = replace(bands, rows=bands.rows.drop_nulls("target_end_date"))
-    bands = fitted(bands, round(room * forecasts.height), _provisional(evaluation, target_output))
+    bands = fitted(bands, round(room * forecasts.height))
     target_output.bands = bands.sizes
-    target_output.viewer_note = f"Forecasts are shown on the natural scale, to {DIGITS} digits."
-    if bands.cuts:
-        target_output.viewer_note += f" To keep the page small, the viewer leaves out {', and '.join(bands.cuts)}."
     n_hidden = forecasts.height - bands.rows.height
-    if n_hidden:
-        target_output.viewer_note += f" Not shown: {n_hidden:,} of {forecasts.height:,} forecasts."
+    target_output.viewer_note = report.viewer_holds(ROUGH_SCORE.digits, bands.cuts, n_hidden, forecasts.height).sentence
     series = series_columns(evaluation.selection.unit)
-    rows = bands.rows.select(*series, "model", *WHEN, "observed", *bands.columns)
-    versions = None
+    versions = _read_versions(target_output, truth, series, observed)
+    if versions is not None:
+        target_output.deadlines = _deadlines(evaluation, bands.rows, versions)
+    target_output.series = _all_series(bands, observed, versions, series, evaluation.hub.place_names)
+
+
+def _read_versions(
+    target_output: TargetOutput, truth: SharedTruth, series: list[str], observed: pl.DataFrame
+) -> pl.DataFrame | None:
+    """It fills in the target's `why_no_versions`."""
     try:
         if truth.has_too_many_versions:
-            target_output.viewer_note += " The truth has too many earlier versions to show."
-        else:
-            versions = _versions(truth.versions(target_output.target), series, observed)
+            target_output.why_no_versions = report.versions_too_many().sentence
+            return None
+        target_output.why_no_versions = report.versions_not_kept().sentence
+        return _versions(truth.versions(target_output.target), series, observed)
     except HubChangedError as error:
-        target_output.viewer_note += " The truth's earlier versions are not shown, because they could not be read."
-        say(findings.versions_not_shown(target_output.target, str(error)))
-    pieces = _pieces(rows, observed, versions, series, evaluation.hub.place_names)
-    target_output.series = sorted(pieces, key=lambda piece: piece.label)
+        target_output.why_no_versions = report.versions_unreadable().sentence
+        say(versions_not_shown(target_output.target, str(error)))
+        return None
 
 
-def _provisional(evaluation: Evaluation, target_output: TargetOutput) -> set[str]:
-    """The models that are provisional in every evaluation set. The hub's own always stay."""
-    statuses = [row for view in target_output.views for row in view.leaderboard.select("model", "status").rows()]
-    shown = {model for model, status in statuses if status != "provisional"} | {
-        target_output.baseline,
-        evaluation.ensemble,
-    }
-    return {model for model, _ in statuses if model not in shown}
+def _deadlines(evaluation: Evaluation, forecasts: pl.DataFrame, versions: pl.DataFrame) -> pl.DataFrame:
+    rounds = forecasts.select(pl.col("forecast_date").drop_nulls().unique().sort())
+    rounds = rounds.with_columns(deadline=due_day(evaluation.selection.store.about.lags).cast(pl.Date))
+    days = versions["as_of"].unique()
+    published = [days.filter(is_published(days, deadline)).max() for deadline in rounds["deadline"]]
+    return rounds.with_columns(pl.Series("published", published, pl.Date))
 
 
 def version_spans(observations: Observations) -> pl.DataFrame:
@@ -89,27 +95,37 @@ def _versions(observations: Observations | None, series: list[str], observed: pl
     return spans.join(wanted, on=sorted(keys), maintain_order="left")
 
 
-def _pieces(
-    rows: pl.DataFrame, observed: pl.DataFrame, versions: pl.DataFrame | None, series: list[str], names: dict[str, str]
+def _all_series(
+    bands: Bands, observed: pl.DataFrame, versions: pl.DataFrame | None, series: list[str], names: dict[str, str]
 ) -> list[Series]:
     def split(table: pl.DataFrame) -> dict[Any, pl.DataFrame]:
         return table.partition_by(series, as_dict=True) if series else {(): table}
 
+    rows = bands.rows.select(*series, "model", *WHEN, "observed", *bands.columns)
     varying = [name for name in series if name == "location" or rows[name].n_unique() > 1]
     truths = split(observed)
     revisions = {} if versions is None else split(versions)
     unobserved = observed.clear()
 
-    def piece(item: tuple[Any, pl.DataFrame]) -> Series:
+    def one_series(item: tuple[Any, pl.DataFrame]) -> Series:
         key, forecasts = item
         truth = truths.get(key, unobserved).select("target_end_date", "observed")
-        curves = rounded(forecasts.drop(*series, "observed").sort("model", *WHEN), DIGITS)
-        tables = {"forecasts": curves, "observed": truth}
+        curves = forecasts.drop(*series, "observed").sort("model", *WHEN)
+        precision = ROUGH_COUNT if _is_large_count(truth["observed"]) else ROUGH_SCORE
+        tables = {
+            "forecasts": Packable(curves, precision, smooth=bands.neighbours),
+            "observed": Packable(truth, OBSERVED),
+        }
         if key in revisions:
-            tables["versions"] = revisions[key].drop(series)
-        values = dict(zip(series, key, strict=True))
+            tables["versions"] = Packable(revisions[key].drop(series), OBSERVED)
+        values = {name: value for name, value in zip(series, key, strict=True) if name in varying}
+        within = name_values({name: value for name, value in values.items() if name != "location"}, names)
         last: Any = forecasts.drop_nulls("observed")["forecast_date"].max()
-        label = name_values({name: values[name] for name in varying}, names)
-        return Series(label, values.get("location"), float(truth["observed"].sum()), last, packed(tables))
+        size = float(truth["observed"].sum())
+        return Series(name_values(values, names), within, values.get("location"), size, last, packed(tables))
 
-    return map_partitions(piece, list(split(rows).items()), "Packing")
+    return sorted(map_partitions(one_series, list(split(rows).items()), "Packing"), key=lambda one: one.label)
+
+
+def _is_large_count(observed: pl.Series) -> bool:
+    return (observed == observed.round()).all() and (observed >= LARGE_COUNT).any()

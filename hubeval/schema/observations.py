@@ -3,7 +3,7 @@
 A version of an observation is known from its day `as_of`, that day included, until the day of the next version. A
 version without a value withdraws the observation. Truth that has no versions is known on every day.
 
-Callers differ only in the day that they ask about: that of `--as-of`, a forecast's deadline, or a round's date.
+Callers differ only in the day that they ask about: that of `--as-of`, or a forecast's deadline.
 """
 
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ UNDATED = date.max
 NEVER = 2**31
 
 # Dates, or day numbers as polars counts them. The result of a comparison is a bool, an expression or an array.
-Days = date | pl.Expr | Indices
+Days = date | pl.Expr | pl.Series | Indices
 
 
 def is_published(as_of: Days, day: Days) -> Any:

@@ -83,25 +83,28 @@ def pit_counts(ranges: pl.DataFrame) -> pl.DataFrame:
     return ranges.group_by(pl.all()).len("_n")
 
 
-def pit_histogram(counts: pl.DataFrame, breaks: Floats) -> pl.DataFrame:
-    """The density in each bin, every forecast's weight spread evenly over its range.
+def pit_histogram(counts: pl.DataFrame, breaks: Floats, by: Sequence[str] = ()) -> pl.DataFrame:
+    """The density in each bin, every forecast's weight spread evenly over its range. `by` gives one for each group.
 
     A point that lies on a break is counted as scoringutils counts it: to the bin above for counts, and otherwise,
     as R's `hist` does, to the bin below. Points at 0 and at 1 always count, so the density integrates to 1.
     """
-    counted = counts.group_by("_low", "_high", "_count").agg(pl.col("_n").sum()).sort(pl.all())
+    counted = counts.group_by(*by, "_low", "_high", "_count").agg(pl.col("_n").sum()).sort(pl.all())
     low, high, weight = (counted[name].to_numpy()[:, None] for name in ("_low", "_high", "_n"))
     passed = np.where(counted["_count"].to_numpy()[:, None], low < breaks, low <= breaks + 1e-12)
     with np.errstate(divide="ignore", invalid="ignore"):
         share = np.where(high > low, np.clip((breaks - low) / (high - low), 0, 1), passed)
-    cumulative = (share * weight).sum(axis=0) / weight.sum()
-    cumulative[[0, -1]] = 0, 1
+    first_rows = counted.select(pl.struct(by).is_first_distinct().arg_true()).to_series().to_list() if by else [0]
+    sizes = np.add.reduceat(weight, first_rows)
+    cumulative = np.add.reduceat(share * weight, first_rows) / sizes
+    cumulative[:, [0, -1]] = 0, 1
     starts, ends = breaks[:-1], breaks[1:]
-    return pl.DataFrame(
+    histograms = pl.DataFrame(
         {
-            "bin": [f"[{start:.4g},{end:.4g})" for start, end in zip(starts, ends, strict=True)],
-            "mid": np.round((starts + ends) / 2, 12),
-            "n": int(weight.sum()),
-            "density": np.diff(cumulative) / (ends - starts),
+            "bin": [f"[{start:.4g},{end:.4g})" for start, end in zip(starts, ends, strict=True)] * len(sizes),
+            "mid": np.tile(np.round((starts + ends) / 2, 12), len(sizes)),
+            "n": pl.Series(np.repeat(sizes, len(starts)), dtype=pl.Int32),
+            "density": (np.diff(cumulative) / (ends - starts)).ravel(),
         }
     )
+    return pl.DataFrame([*(counted[name][np.repeat(first_rows, len(starts))] for name in by), *histograms])

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hubeval.compare import block_test, bootstrap, standardised_rank
+from hubeval.compare import block_test, bootstrap, resampling, standardised_rank
 from hubeval.compare.influence import leaders, without_each
 from hubeval.compare.pairs import pvalues, wilcoxon_test
 from hubeval.compare.scaled_block import scaled_block_test
@@ -34,7 +34,7 @@ def tournaments(draw):
 
 @given(tournaments())
 def test_a_resamples_shift_is_that_of_the_skill_on_the_dates_drawn(group):
-    days, weights = days_and_leads(group.tasks)[0], bootstrap.block_weights(WEEKS, 5, 0)
+    days, weights = days_and_leads(group.tasks)[0], resampling.block_weights(WEEKS, 5, 0)
     for shift, drawn in zip(bootstrap._shifts(group, days, weights).T, weights, strict=True):
         again = replace(group, scores=group.scores * drawn)
         if (again.totals[1] > 0).all():

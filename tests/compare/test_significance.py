@@ -10,9 +10,10 @@ from scipy import fft, stats
 
 from benchmarks.simulation import EQUAL, ONE_WORSE, SPREAD_OUT, World, coverage, rejections
 from hubeval.compare.block_test import block_test, diebold_mariano
-from hubeval.compare.bootstrap import block_weights, intervals
+from hubeval.compare.bootstrap import intervals
 from hubeval.compare.pairs import Pair, pvalues
 from hubeval.compare.permutation import permutation_test
+from hubeval.compare.resampling import block_weights
 from hubeval.compare.t_distribution import critical_value, two_tails
 from tests.compare.hubs import noisy, tournament
 

@@ -15,6 +15,7 @@ from hubeval.errors import DataError
 from hubeval.evaluation.groups import findings_of_groups, only_ranked, rank_groups
 from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
 from hubeval.evaluation.ranking import rank
+from hubeval.evaluation.split import Split
 from hubeval.schema.eval_sets import EvalSet
 from tests.findings import Findings, listening
 
@@ -183,7 +184,7 @@ def test_by_takes_a_column_that_is_worked_out_from_the_unit():
 def test_a_model_that_is_provisional_in_the_whole_may_lead_a_part():
     leaderboard = rank(two_places(), HUB)
     assert column(leaderboard.table, "status")["local"] == "provisional"
-    in_france = leaderboard.reranked_by("location", ["wis"]).filter(location="FR")
+    in_france = Split.of(leaderboard, ["location"], ["wis"]).table.filter(location="FR")
     assert in_france.select("model", "rank").rows() == [("local", 1), ("baseline", 2), ("good", 3)]
 
 

@@ -20,8 +20,12 @@ function problemsCard() {
       ];
     });
   const rows = REPORT.problems.flatMap((kind) => rowsOf(kind.listed));
+  const records = () => tableRecords("problems", rows, columns);
   const about = "By kind. What is left out here is in none of the counts above.";
-  return card({ id: "problems", title: "Problems in the hub's files", about, rows }, REPORT.problems.map(foldOfKind));
+  return card(
+    { id: "problems", title: "Problems in the hub's files", about, records },
+    REPORT.problems.map(foldOfKind),
+  );
 }
 
 function about() {
@@ -37,7 +41,7 @@ function about() {
     countColumn("scored", "Scored"),
   ];
   return [
-    heading("Methods and data"),
+    heading("Methods and data", "This section is about the whole report, whatever is selected."),
     card(
       { id: "metrics", title: "What the numbers mean" },
       definitions([...REPORT.terms, ...REPORT.metrics.map((metric) => [metric.label, metric.about])]),
@@ -47,7 +51,7 @@ function about() {
         id: "left-out",
         title: "What was left out",
         about: "How many of the store's forecasts were scored, and why the others were not.",
-        rows: account,
+        records: () => tableRecords("account", account, accountColumns),
       },
       sortable("account", account, accountColumns),
       REPORT.left_out.map((line) => small(line)),
@@ -57,7 +61,7 @@ function about() {
       {
         id: "provenance",
         title: "Where the numbers come from",
-        rows: REPORT.provenance.map(([fact, value]) => ({ fact, value })),
+        records: () => REPORT.provenance.map(([fact, value]) => ({ Fact: fact, Value: value })),
       },
       definitions(REPORT.provenance),
     ),

@@ -1,12 +1,13 @@
 // Who forecast what, and when.
 
-/** One line for each of `names`, and a cell for each round, coloured by `n`. */
-function calendar(/** @type {Row[]} */ rows, column, { names, nameOf, noun }) {
+/** One line for each of `names`, and a cell for each round, coloured by the number of `noun`s. */
+function calendar(/** @type {Row[]} */ rows, column, { names, nameOf, noun, chosen }) {
+  const countOf = (row) => row[`${noun}s`];
   const lineHeight = 15;
   const top = 22;
   const times = valuesOf(rows, "forecast_date").map(Date.parse);
   const step = stepOf(times, 7 * DAY);
-  const most = extent(rows.map((row) => row.n))[1];
+  const most = extent(rows.map(countOf))[1];
   const colours = {
     of: (n) => shade(REPORT.sequential, 0.2 + (0.8 * n) / most),
     stops: distinct([1, ...[0.25, 0.5, 0.75, 1].map((share) => Math.ceil(share * most))]),
@@ -18,7 +19,7 @@ function calendar(/** @type {Row[]} */ rows, column, { names, nameOf, noun }) {
   const draw = (width) => {
     const fontSize = width < 500 ? 9.5 : 11.5;
     const canvas = document.createElement("canvas").getContext("2d");
-    canvas.font = `${fontSize}px ${getComputedStyle(document.body).fontFamily}`;
+    canvas.font = `bold ${fontSize}px ${getComputedStyle(document.body).fontFamily}`;
     const nameWidth = extent(names.map((name) => canvas.measureText(nameOf(name)).width))[1];
     const left = Math.min(0.65 * width, 10 + nameWidth);
     const right = Math.min(width - 4, left + 70 * times.length);
@@ -37,13 +38,14 @@ function calendar(/** @type {Row[]} */ rows, column, { names, nameOf, noun }) {
         y: lineTops.get(row[column]),
         width: cellWidth > 8 ? cellWidth - 1 : cellWidth,
         height: lineHeight - 1,
-        fill: colours.of(row.n).colour,
+        fill: colours.of(countOf(row)).colour,
         "shape-rendering": "crispEdges",
       });
       rowOfCell.set(node, row);
       return node;
     };
-    const describe = (row) => row && `${nameOf(row[column])}\n${longDate(row.forecast_date)}\n${counted(row.n, noun)}`;
+    const describe = (row) =>
+      row && `${nameOf(row[column])}\n${longDate(row.forecast_date)}\n${counted(countOf(row), noun)}`;
     const marks =
       times.length <= 12
         ? thinned(times, (right - left) / 45).map((t) => [t, dateText({ day: "numeric", month: "short" })(t)])
@@ -62,7 +64,17 @@ function calendar(/** @type {Row[]} */ rows, column, { names, nameOf, noun }) {
       ),
       [...lineTops].map(([name, y]) => [
         svg("rect", { x: left, y, width: right - left, height: lineHeight - 1, fill: "#f4f6f9" }),
-        svg("text", { x: left - 6, y: y + 11, "text-anchor": "end", style: `font-size:${fontSize}px` }, nameOf(name)),
+        svg(
+          "text",
+          {
+            x: left - 6,
+            y: y + 11,
+            "text-anchor": "end",
+            "font-size": fontSize,
+            "font-weight": name === chosen && 700,
+          },
+          nameOf(name),
+        ),
       ]),
       rows.filter((row) => lineTops.has(row[column])).map(cell),
     );
@@ -70,32 +82,59 @@ function calendar(/** @type {Row[]} */ rows, column, { names, nameOf, noun }) {
   return [colourKey(colours), responsive(height, draw)];
 }
 
-function availability(/** @type {Current} */ { targetOutput, view, models, availabilityTables, setFile: file }) {
-  if (!availabilityTables.model)
+function modelCalendar(/** @type {Current} */ { found, models, model }) {
+  const { rows } = found.submitted;
+  const noun = "locations" in rows[0] ? "location" : "forecast";
+  const names = modelsIn(rows, models);
+  const record = (row) => ({ Model: row.model, Round: row.forecast_date, [`Number of ${noun}s`]: row[`${noun}s`] });
+  return {
+    shown: found.submitted,
+    title: `Each model's ${noun}s in each round`,
+    records: () => inOrderOf(names, rows, "model").map(record),
+    content: calendar(rows, "model", { names, nameOf: String, noun, chosen: model }),
+  };
+}
+
+function locationCalendar(/** @type {Current} */ { found, wanted }) {
+  const { rows } = found.models;
+  const sizeOf = (/** @type {Row[]} */ rounds) => rounds.reduce((sum, row) => sum + row.models, 0);
+  const { all, locations: names, truncation } = locationsToDraw(rows, sizeOf, wanted);
+  const record = (row) => ({
+    ...savedLocation(row.location),
+    Round: row.forecast_date,
+    "Number of models": row.models,
+  });
+  return {
+    shown: found.models,
+    title: "Each location's models in each round",
+    records: () => inOrderOf(all, rows, "location").map(record),
+    content: [
+      calendar(rows, "location", { names, nameOf: locationName, noun: "model", chosen: wanted.location }),
+      truncation,
+    ],
+  };
+}
+
+function availability(/** @type {Current} */ current) {
+  const { found } = current;
+  if (!found.submitted)
     return [
       heading("Availability"),
       notice("These forecasts have no dates. The leaderboard gives each model's share of them."),
     ];
   const choices = [["model", "Each model"]];
-  if (availabilityTables.location) choices.push(["location", "Each location"]);
-  const column = state.rows === "location" && availabilityTables.location ? "location" : "model";
-  const rows = availabilityTables[column].filter((row) => !view?.recent || row.forecast_date >= view.first);
-  const { locations, truncation } = locationsToDraw(rows);
-  let lines = { names: locations, nameOf: locationName, noun: "model" };
-  if (column === "model") {
-    const noun = availabilityTables.location ? "location" : "forecast";
-    lines = { names: modelsIn(rows, models), nameOf: String, noun };
-  }
+  if (found.models) choices.push(["location", "Each location"]);
+  const column = state.rows === "location" && found.models ? "location" : "model";
+  const { shown, title, records, content } = column === "model" ? modelCalendar(current) : locationCalendar(current);
   return [
     heading(
       "Availability",
       "Which models made forecasts in each round. Forecasts with no observation yet are included.",
     ),
     card(
-      { id: "availability", title: `${targetOutput.title}: ${lines.noun}s in each round`, rows, file },
-      controlRow(menu("rows", "Rows", choices, column, (value) => update({ rows: value }, ["availability"]))),
-      calendar(rows, column, lines),
-      truncation,
+      { id: "availability", title, caption: captionOf(current, shown, { hasScale: false, hasDates: false }), records },
+      controlRow(menu("rows", "Rows", choices, column, (value) => adjust({ rows: value }, ["availability"]))),
+      content,
     ),
   ];
 }

@@ -21,7 +21,8 @@ function logTicks([low, high], most) {
 
 const thinned = (values, most) => values.filter((_, i) => i % Math.ceil(values.length / most) === 0);
 
-const dayTick = (time) => [time, dateText({ day: "numeric", month: "short", year: "2-digit" })(time)];
+const shortDate = dateText({ day: "numeric", month: "short", year: "2-digit" });
+const dayTick = (time) => [time, shortDate(time)];
 
 /** [time, text] for the first of some months, or in a short span for some days. */
 function dateTicks([low, high], most) {

@@ -53,25 +53,42 @@ function marksOf(
 }
 
 const sizes = new ResizeObserver((entries) => {
-  for (const { target, contentRect } of entries)
-    if (target instanceof ChartBox && contentRect.width > 0) target.replaceChildren(target.draw(contentRect.width));
+  for (const { target } of entries) if (target instanceof ChartBox) target.redraw();
 });
 
 class ChartBox extends HTMLElement {
   /** @type {(width: number) => SVGElement} */
   draw;
+  drawnWidth = 0;
   connectedCallback() {
     sizes.observe(this);
   }
   disconnectedCallback() {
     sizes.unobserve(this);
   }
+  redraw(width = this.clientWidth) {
+    if (!width || width === this.drawnWidth) return;
+    this.drawnWidth = width;
+    const drawing = this.draw(width);
+    // With these it can be scaled to the paper, and needs no style sheet in a file of its own.
+    const viewBox = `0 0 ${width} ${drawing.getAttribute("height")}`;
+    this.replaceChildren(fill(drawing, { viewBox, fill: "#566370", "font-size": 11.5 }, []));
+  }
 }
 customElements.define("chart-box", ChartBox);
 
+const chartsIn = (root) => /** @type {ChartBox[]} */ ([...root.querySelectorAll("chart-box")]);
+
+/** All are measured first, so that the page is laid out only once. */
+function drawCharts(root) {
+  const boxes = chartsIn(root);
+  const widths = boxes.map((box) => box.clientWidth);
+  boxes.forEach((box, i) => box.redraw(widths[i]));
+}
+
 /** A box of a fixed height that `draw` fills, again whenever its width changes. */
 const responsive = (height, draw) =>
-  Object.assign(el("chart-box", { class: "chart", style: `height:${height}px` }), { draw });
+  Object.assign(el("chart-box", { class: "chart", style: `--height:${height}px` }), { draw });
 
 /** A shade that follows a drag across the chart, and the listeners that tell `done` where the drag began and ended. */
 function brush(top, bottom, done) {

@@ -75,9 +75,10 @@ function lineSample(/** @type {Look} */ { colour, dash, hollow }) {
   return svg("svg", { width: 28, height: 10, "aria-hidden": true }, line, ring);
 }
 
-const lineKey = (series) =>
+/** `extraClass` is "still" for a key that only paper and pictures need, because the screen has chips. */
+const lineKey = (/** @type {(Look & {name: string})[]} */ series, extraClass = "") =>
   el(
     "div",
-    { class: "key" },
+    { class: `key ${extraClass}` },
     series.map((trace) => el("span", {}, lineSample(trace), trace.name)),
   );

@@ -1,101 +1,114 @@
-// Reading the data that the page holds, and writing tables as CSV.
+// Reading the data that the page holds. packing.py and precision.py write it.
 
 /** @type {PageData} */
 const REPORT = JSON.parse(document.getElementById("data").textContent);
 const TARGET_OUTPUTS = REPORT.target_outputs;
 
+/** @type {(table: PlainTable) => Table} */
+const plainTable = ({ columns, values }) => ({
+  height: values[0].length,
+  columns: new Map(columns.map((name, i) => [name, (row) => values[i][row]])),
+});
+
+/** @type {WeakMap<Table | PlainTable, Map<string, Row[]>>} */
+const rowsFound = new WeakMap();
+
 /**
- * A table as a list of objects. A column of text comes as its distinct values, and each row's step in their index.
- * @type {(table: Table | undefined) => Row[]}
+ * The rows of a table that have the values in `where`. They are kept, so they must not be changed.
+ * @type {(table: Table | PlainTable | undefined, where?: object) => Row[]}
  */
-function rowsOf(table) {
+function rowsOf(table, where = {}) {
   if (!table) return [];
-  const columns = table.values.map((column) => {
-    if (Array.isArray(column)) return column;
-    let index = 0;
-    return column.steps.map((step) => {
-      index += step;
-      return column.texts[index];
-    });
-  });
-  return columns[0].map((_, row) => Object.fromEntries(table.columns.map((name, i) => [name, columns[i][row]])));
+  if (!rowsFound.has(table)) rowsFound.set(table, new Map());
+  const found = rowsFound.get(table);
+  const key = JSON.stringify(where);
+  if (!found.has(key)) found.set(key, matchingRows("values" in table ? plainTable(table) : table, where));
+  return found.get(key);
+}
+
+/** @type {(table: Table, where: object) => Row[]} */
+function matchingRows({ height, columns }, where) {
+  const conditions = Object.entries(where).map(([name, value]) => ({ valueAt: columns.get(name), value }));
+  const rows = [];
+  for (let number = 0; number < height; number++) {
+    if (!conditions.every(({ valueAt, value }) => String(valueAt(number)) === value)) continue;
+    const row = {};
+    columns.forEach((valueAt, name) => (row[name] = valueAt(number)));
+    rows.push(row);
+  }
+  return rows;
+}
+
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/** The number that has this place among all those with so many digits, and at most so many decimals. */
+function numberAt(place, digits, decimals) {
+  const least = POWERS_OF_TEN[digits - 1];
+  const decades = Math.max(0, Math.floor((Math.abs(place) - least) / (9 * least)));
+  const mantissa = Math.sign(place) * (Math.abs(place) - 9 * least * decades);
+  return decades < decimals ? mantissa / POWERS_OF_TEN[decimals - decades] : mantissa * 10 ** (decades - decimals);
+}
+
+function decoded(code, /** @type {PackedColumn} */ { texts, digits, decimals }) {
+  if (code === 0) return null;
+  const place = code > 0 ? code - 1 : code;
+  if (texts) return texts[place];
+  return digits ? numberAt(place, digits, decimals) : place;
+}
+
+/** `bytes` has the lowest byte of every code, then the next. `near` are the codes that these are counted from. */
+function codesOf(/** @type {Uint8Array} */ bytes, height, /** @type {PackedColumn} */ { width, steps }, near) {
+  const codes = new Float64Array(height);
+  let code = 0;
+  for (let row = 0; row < height; row++) {
+    let unsigned = 0;
+    for (let plane = width - 1; plane >= 0; plane--) unsigned = 256 * unsigned + bytes[plane * height + row];
+    const signed = unsigned % 2 ? -(unsigned + 1) / 2 : unsigned / 2;
+    code = steps ? code + signed : signed;
+    codes[row] = near ? code + near[row] : code;
+  }
+  return codes;
+}
+
+/** @type {(bytes: Uint8Array) => Record<string, Table>} */
+function tablesIn(bytes) {
+  let start = bytes.indexOf("\n".charCodeAt(0)) + 1;
+  /** @type {Record<string, {height: number, columns: PackedColumn[]}>} */
+  const header = JSON.parse(new TextDecoder().decode(bytes.subarray(0, start)));
+  /** @type {Record<string, Table>} */
+  const tables = {};
+  for (const [name, { height, columns }] of Object.entries(header)) {
+    const allCodes = new Map();
+    tables[name] = { height, columns: new Map() };
+    for (const column of columns) {
+      const codes = codesOf(bytes.subarray(start), height, column, allCodes.get(column.near));
+      start += column.width * height;
+      allCodes.set(column.name, codes);
+      tables[name].columns.set(column.name, (row) => decoded(codes[row], column));
+    }
+  }
+  return tables;
+}
+
+async function inflated(/** @type {Packed} */ text) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
 const unpacked = new Map();
 
-/** The tables in a compressed piece of the data, by name. @type {(text: Packed) => Promise<Tables<string>>} */
+/** The tables in a compressed piece of the data, by name. @type {(text: Packed) => Promise<Record<string, Table>>} */
 function unpack(text) {
   if (!text) return Promise.resolve({});
-  if (!unpacked.has(text)) {
-    const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-    const asRows = (tables) => Object.fromEntries(Object.entries(tables).map(([name, table]) => [name, rowsOf(table)]));
-    unpacked.set(text, new Response(stream).json().then(asRows));
-  }
+  if (!unpacked.has(text)) unpacked.set(text, inflated(text).then(tablesIn));
   return unpacked.get(text);
 }
 
-const known = (value) => value !== null && value !== undefined;
-/** @type {<T>(values: T[]) => T[]} */
-const distinct = (values) => [...new Set(values)];
-
-function ascending(a, b) {
-  if (a < b) return -1;
-  return a > b ? 1 : 0;
-}
-
-const knownFirst = (a, b) => Number(known(b)) - Number(known(a));
-/** @type {(rows: Row[], column: string) => any[]} */
-const valuesOf = (rows, column) =>
-  distinct(rows.map((row) => row[column]))
-    .filter(known)
-    .sort(ascending);
-const rowsOfModel = (/** @type {Row[] | undefined} */ rows, model) => (rows ?? []).filter((row) => row.model === model);
-const totalCount = (/** @type {Row[]} */ rows) => rows.reduce((sum, row) => sum + row.n, 0);
-const extent = (values) => values.reduce(([a, b], v) => [Math.min(a, v), Math.max(b, v)], [Infinity, -Infinity]);
-const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
-const DAY = 864e5;
-
-/** @type {(rows: Row[], column: keyof Row) => Map<string, Row[]>} */
-function groupBy(rows, column) {
-  const groups = new Map();
-  for (const row of rows) {
-    if (!groups.has(row[column])) groups.set(row[column], []);
-    groups.get(row[column]).push(row);
-  }
-  return groups;
-}
-
-/** The value below which this share of the finite values lies. */
-function percentile(values, share) {
-  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
-  return sorted[Math.round(share * (sorted.length - 1))];
-}
-
-/** The usual distance between neighbours among sorted numbers. */
-function stepOf(values, fallback) {
-  const gaps = values.slice(1).map((value, i) => value - values[i]);
-  return percentile(gaps, 0.5) ?? fallback;
-}
-
-/** Text that a spreadsheet would run as a formula gets an apostrophe, as in every CSV file that hubeval writes. */
-function csvCell(value) {
-  if (!known(value)) return "";
-  if (typeof value !== "string") return String(value).replace("Infinity", "inf");
-  const startsAsFormula = /^'*[=+\-@\t\r]/.test(value);
-  const isNumber = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/.test(value);
-  const text = startsAsFormula && !isNumber ? `'${value}` : value;
-  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
-function saveCsv(name, rows) {
-  const columns = distinct(rows.flatMap(Object.keys));
-  const lines = [columns, ...rows.map((row) => columns.map((column) => row[column]))];
-  const file = new Blob(
-    lines.map((line) => `${line.map(csvCell).join(",")}\n`),
-    { type: "text/csv" },
-  );
-  const address = URL.createObjectURL(file);
-  el("a", { href: address, download: `${name.replace(/[^\p{L}\p{N}]+/gu, "-")}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60000);
+/** The same, with all the rows of each. @type {(text: Packed) => Promise<Tables<string>>} */
+async function unpackRows(text) {
+  const tables = Object.entries(await unpack(text));
+  return Object.fromEntries(tables.map(([name, table]) => [name, rowsOf(table)]));
 }

@@ -1,13 +1,16 @@
 // Forecasts as medians and bands, over the observations.
 
 const endOf = (/** @type {Row} */ row) => Date.parse(row.target_end_date);
+/** The rows on the chart, and those just beyond it, to which its lines lead. */
+const nearChart = (/** @type {Row[]} */ rows, /** @type {ForecastChart} */ { domain: [from, to], step }) =>
+  rows.filter((row) => endOf(row) >= from - step && endOf(row) <= to + step);
 const hasInterval = (row, size) => known(row[`lower_${size}`]) && known(row[`upper_${size}`]);
 
 /**
  * One model's bands, the widest first, and its line.
  * @type {(rows: Row[], how: ForecastChart, gap: number) => Trace[]}
  */
-function forecastTraces(rows, { models, bands, looks }, gap) {
+function forecastTraces(rows, { models, bands, looks, isMedian }, gap) {
   const look = looks.get(rows[0].model);
   const band = (size) => ({
     ...look,
@@ -21,7 +24,6 @@ function forecastTraces(rows, { models, bands, looks }, gap) {
   function tip(/** @type {Row} */ row) {
     let when = `For ${longDate(row.target_end_date)}`;
     if (row.forecast_date) when += `, made ${longDate(row.forecast_date)}`;
-    const isMedian = Object.keys(row).some((name) => name.startsWith("lower_"));
     const intervals = bands
       .filter((size) => hasInterval(row, size))
       .map((size) => `${size}%: ${exact(row[`lower_${size}`])} to ${exact(row[`upper_${size}`])}`);
@@ -35,14 +37,13 @@ function forecastTraces(rows, { models, bands, looks }, gap) {
 }
 
 /** @type {(name: string, rows: Row[], how: ForecastChart) => Trace & {name: string}} */
-function observedTrace(name, rows, { domain: [from, to], step }) {
-  const points = rows
-    .filter((row) => endOf(row) >= from - step && endOf(row) <= to + step)
-    .map((row) => ({
-      x: endOf(row),
-      y: row.observed,
-      tip: () => `${longDate(row.target_end_date)}\n${name}: ${exact(row.observed)}`,
-    }));
+function observedTrace(name, rows, how) {
+  const { step } = how;
+  const points = nearChart(rows, how).map((row) => ({
+    x: endOf(row),
+    y: row.observed,
+    tip: () => `${longDate(row.target_end_date)}\n${name}: ${exact(row.observed)}`,
+  }));
   return { name, colour: BLACK, width: 1.3, gap: 1.5 * step, dots: points.length < 60, points };
 }
 
@@ -73,12 +74,12 @@ function forecastAxis(/** @type {Trace[]} */ forecasts, /** @type {Trace[]} */ t
 
 /** `rows` are in order of date. @type {(rows: Row[], how: ForecastChart) => unknown[]} */
 function forecastChart(rows, how) {
-  const { domain, step, log, units, round, then, zoom } = how;
-  const shown = rows.filter((row) => endOf(row) >= domain[0] - step && endOf(row) <= domain[1] + step);
+  const { domain, step, log, units, round, then, zoom, models, looks } = how;
+  const shown = nearChart(rows, how);
   const gap = 1.5 * Math.max(step, stepOf(valuesOf(rows, "target_end_date").map(Date.parse), step));
   const forecasts = [...groupBy(shown, "model").values()].flatMap((modelRows) => forecastTraces(modelRows, how, gap));
   const truths = [observedTrace("Observed", how.observed, how)];
-  const knownThen = then && observedTrace(`As known on ${longDate(round)}`, then, how);
+  const knownThen = then && observedTrace(then.name, then.rows, how);
   if (knownThen?.points.length) truths.unshift({ ...knownThen, dash: "3 3", hollow: true, width: 1.6 });
   const axis = forecastAxis(forecasts, truths, log);
   const bands = forecasts.filter((trace) => trace.band);
@@ -88,10 +89,50 @@ function forecastChart(rows, how) {
   const marker = round && { at: Date.parse(round), text: "Round" };
   const name = "Forecasts and observations over time";
   return [
+    lineKey(
+      models.map((model) => ({ ...looks.get(model), name: model })),
+      "still",
+    ),
     lineKey([...truths].reverse()),
-    chart({ name, x: { dates: true, domain }, y, series, marker, zoom, height: window.innerWidth > 700 ? 400 : 320 }),
-    knownThen?.points.length === 0 &&
-      small("The hub has no version of these observations from as early as this round."),
+    chart({
+      name,
+      x: { dates: true, domain },
+      y,
+      series,
+      marker,
+      zoom,
+      height: window.innerWidth > 700 && !isOnPaper() ? 400 : 320,
+    }),
+    then && small(deadlineNote(then)),
     axis.notes.map((text) => small(text)),
   ];
+}
+
+/** What the chart shows, for a CSV file: each forecast with its observation, and then the other dates' observations. */
+function forecastRecords(/** @type {Row[]} */ rows, /** @type {ForecastChart} */ how, /** @type {Series} */ series) {
+  const { domain, observed, then, bands } = how;
+  const onChart = (/** @type {Row[]} */ some) =>
+    some.filter((row) => endOf(row) >= domain[0] && endOf(row) <= domain[1]);
+  const byDate = (/** @type {Row[]} */ some) =>
+    new Map(onChart(some).map((row) => [row.target_end_date, row.observed]));
+  const latest = byDate(observed);
+  const earlier = byDate(then?.rows ?? []);
+  const forecasts = onChart(rows);
+  const forecastDays = valuesOf(forecasts, "target_end_date");
+  const otherDays = distinct([...latest.keys(), ...earlier.keys()]).filter((day) => !forecastDays.includes(day));
+  const bounds = (row) =>
+    bands.flatMap((size) => ["lower", "upper"].map((end) => [`${size}% interval, ${end}`, row[`${end}_${size}`]]));
+  const record = (/** @type {Row} */ row) => ({
+    Model: row.model,
+    ...(known(series.location) && savedLocation(series.location)),
+    ...(series.within && { Series: series.within }),
+    Round: row.forecast_date,
+    Horizon: row.horizon,
+    Date: row.target_end_date,
+    [how.isMedian ? "Median" : "Forecast"]: row.predicted,
+    ...Object.fromEntries(bounds(row)),
+    Observed: latest.get(row.target_end_date),
+    ...(earlier.size > 0 && { [then.name]: earlier.get(row.target_end_date) }),
+  });
+  return [...forecasts, ...otherDays.sort().map((day) => ({ target_end_date: day }))].map(record);
 }

@@ -15,12 +15,23 @@ function openingRound(/** @type {Row[]} */ rows, /** @type {Row[]} */ observed, 
   return rounds[0]?.round;
 }
 
-/** The observations as they stood on the day of the round. Each version comes with the days for which it holds. */
-function knownOn(round, /** @type {Row[]} */ versions) {
-  const holding = versions.filter((row) => row.as_of <= round && round < row.until);
+/**
+ * The observations as they stood at the round's deadline. Each version comes with the days for which it holds.
+ * @type {(round: Day, curves: Curves) => KnownThen}
+ */
+function knownAtDeadline(round, { targetOutput, versions }) {
+  const [{ deadline, published }] = rowsOf(targetOutput.deadlines, { forecast_date: round });
+  const holding = versions.filter((row) => row.as_of <= deadline && deadline < row.until);
   const ofRound = holding.filter((row) => (row.forecast_date ?? round) === round);
   // An observation of this round alone comes later, and replaces one of all rounds.
-  return [...new Map(ofRound.map((row) => [row.target_end_date, row])).values()];
+  const rows = [...new Map(ofRound.map((row) => [row.target_end_date, row])).values()];
+  return { rows, deadline, published, name: published && `As known on ${longDate(published)}` };
+}
+
+function deadlineNote(/** @type {KnownThen} */ { rows, deadline, published }) {
+  const due = `The round's deadline was ${longDate(deadline)}.`;
+  if (!rows.length) return `${due} The hub has no version of these observations from as early as that.`;
+  return `${due} The hollow dots are the last version of the observations by then, of ${longDate(published)}.`;
 }
 
 /** The reader's zoom, if any. */
@@ -30,7 +41,7 @@ function zoomed() {
 }
 
 /** The change that zooms to this span, moved if need be to lie within `all`. */
-function zoomTo([from, to], all) {
+function zoomTo(/** @type {number[]} */ [from, to], all) {
   const length = Math.min(Math.max(to - from, 7 * DAY), all[1] - all[0]);
   const start = clamp((from + to - length) / 2, all[0], all[1] - length);
   return { from: isoDay(start), to: isoDay(start + length) };
@@ -45,57 +56,55 @@ function usualSpan(/** @type {Row[]} */ rows, round, /** @type {View} */ view, {
   return [Math.max(all[0], first - history), last + step];
 }
 
-/** The steps back and forth through the rounds. They redraw the chart alone, so that the slider can be dragged. */
-function roundControls(rounds, current, choose) {
-  const label = el("output", { for: "round" });
-  const slider = el("input", { id: "round", type: "range", min: 0, max: rounds.length - 1, input: () => step(0) });
-  function show(index) {
-    slider.value = index;
-    label.textContent = longDate(rounds[slider.value]);
-    slider.setAttribute("aria-valuetext", label.textContent);
-  }
-  function step(by) {
-    show(Number(slider.value) + by);
-    choose(rounds[slider.value]);
-  }
-  show(rounds.indexOf(current));
+/** A zoom follows a round that leaves it. */
+function chooseRound(round, all) {
+  const span = zoomed();
+  const time = Date.parse(round);
+  const hasLeft = span && (time < span[0] || time > span[1]);
+  const half = span && (span[1] - span[0]) / 2;
+  return select({ round, ...(hasLeft && zoomTo([time - half, time + half], all)) }, ["viewer"]);
+}
+
+/** The steps back and forth through the rounds. */
+function roundControls(rounds, round, all) {
+  // A key may be pressed again before the page is drawn, so the step is from the latest choice.
+  const place = () => rounds.indexOf(rounds.includes(state.round) ? state.round : round);
+  const step = (by) => () => chooseRound(rounds[clamp(place() + by, 0, rounds.length - 1)], all);
+  const input = (event) => chooseRound(rounds[event.target.value], all);
+  const range = { min: 0, max: rounds.length - 1, value: place(), "aria-valuetext": longDate(round) };
   return el(
     "div",
     { class: "field rounds" },
     el("label", { for: "round" }, "Round"),
-    button("earlier", "\u2190", () => step(-1), "The round before"),
-    slider,
-    button("later", "\u2192", () => step(1), "The round after"),
-    label,
+    button("earlier", "\u2190", step(-1), "The round before"),
+    el("input", { id: "round", type: "range", ...range, input }),
+    button("later", "\u2192", step(1), "The round after"),
+    el("output", { for: "round" }, longDate(round)),
   );
 }
 
-/** `shown` gives the span on show, and the time in it to zoom toward. */
-function zoomControls(shown, all, choose) {
-  const by = (factor) => () => {
-    const { domain, centre } = shown();
-    const toward = centre >= domain[0] && centre <= domain[1] ? centre : (domain[0] + domain[1]) / 2;
-    const span = domain.map((time) => toward + factor * (time - toward));
-    choose(zoomTo(span, all));
-  };
+/** `centre` is the time to zoom toward, if it is on show. */
+function zoomControls(domain, centre, all) {
+  const toward = centre >= domain[0] && centre <= domain[1] ? centre : (domain[0] + domain[1]) / 2;
+  const by = (factor) => domain.map((time) => toward + factor * (time - toward));
   return el(
     "div",
     { class: "field", role: "group", "aria-label": "Zoom" },
     el("span", {}, "Zoom"),
-    button("zoom-in", "In", by(0.5)),
-    button("zoom-out", "Out", by(2)),
-    button("zoom-all", "All dates", () => choose(zoomTo(all, all))),
-    button("zoom-reset", "Reset", () => choose({ from: null, to: null })),
+    button("zoom-in", "In", () => adjustViewer(zoomTo(by(0.5), all))),
+    button("zoom-out", "Out", () => adjustViewer(zoomTo(by(2), all))),
+    button("zoom-all", "All dates", () => adjustViewer(zoomTo(all, all))),
+    button("zoom-reset", "Reset", () => adjustViewer({ from: null, to: null })),
   );
 }
 
-// The arrow keys step through the rounds while the viewer is in sight, unless what has the focus has a use for them.
+// The left and right keys step through the rounds while the viewer is in sight, unless they move a slider or a table.
+// A menu still has the up and down keys.
 document.addEventListener("keydown", (event) => {
   const step = document.getElementById({ ArrowLeft: "earlier", ArrowRight: "later" }[event.key]);
-  const { top, bottom } = document.getElementById("viewer").getBoundingClientRect();
-  const busy = document.activeElement?.matches("select, input[type=range], .scroll, .scroll *");
+  const busy = document.activeElement?.matches("input[type=range], .scroll, .scroll *");
   const modified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
-  if (!step || busy || modified || top > window.innerHeight || bottom < BAR.offsetHeight) return;
+  if (!step || busy || modified || !isInSight("viewer")) return;
   event.preventDefault();
   step.click();
 });

@@ -36,9 +36,11 @@ const percent = orNone((v) => {
   if (v >= 0.995 && v < 1) return ">99%";
   return `${(100 * v).toFixed(0)}%`;
 });
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const counted = (n, noun) => `${whole(n)} ${noun}${n === 1 ? "" : "s"}`;
 const dateText = (options) => new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", ...options }).format;
-const longDate = (iso) => dateText({ day: "numeric", month: "short", year: "numeric" })(Date.parse(iso));
+const fullDate = dateText({ day: "numeric", month: "short", year: "numeric" });
+const longDate = (iso) => fullDate(Date.parse(iso));
 
 const METRICS = new Map(REPORT.metrics.map((metric) => [metric.name, metric]));
 const labelOf = (metric) => METRICS.get(metric).label;
@@ -60,3 +62,5 @@ const nounOf = (/** @type {TargetOutput} */ { output_type: type }) =>
 
 const LOCATION_NAMES = new Map(REPORT.locations);
 const locationName = (location) => LOCATION_NAMES.get(location) ?? String(location);
+/** A location for a CSV file. */
+const savedLocation = (location) => ({ Location: locationName(location), "Location code": location });

@@ -1,126 +1,95 @@
-// The answer: the verdict and the leaderboard of the chosen target, and the leader of each.
+// The answer: the verdict and the leaderboard of the selection, and the leader of each target.
 
-const leaderOf = (/** @type {View} */ view) =>
-  rowsOf(view?.leaderboard).find((row) => row.rank === 1 && known(row[view.skill]));
+/** Who leads, and by what. */
+function leadOf(/** @type {Leaderboard} */ leaderboard) {
+  const [leader, ...tied] = leaderboard.rows.filter((row) => row.rank === 1);
+  if (!leader) return { name: "No ranking" };
+  if (countRanked(leaderboard.rows) === 1) return { name: leader.model, detail: "The only ranked model" };
+  const name = tied.length ? `${leader.model}, tied with ${counted(tied.length, "other")}` : leader.model;
+  return { name, detail: `${skillLabel(leaderboard)} ${ratio(leader[leaderboard.skill])}` };
+}
 
 function leaders(/** @type {Current} */ current) {
-  const tiles = distinct(TARGET_OUTPUTS.map((targetOutput) => targetOutput.target)).map((target) => {
+  const tiles = distinct(TARGET_OUTPUTS.map((targetOutput) => targetOutput.target)).map((target, number) => {
     const targetOutput = targetOutputOf(target, current.targetOutput.output_type);
-    const view = viewOf(targetOutput);
-    const leader = leaderOf(view);
-    const nTied = rowsOf(view.leaderboard).filter((row) => row.rank === 1).length - 1;
-    let name = leader ? leader.model : "No ranking";
-    if (leader && nTied) name += `, tied with ${counted(nTied, "other")}`;
-    const skill = leader && `${skillLabel(view)} ${ratio(leader[view.skill])}`;
-    const detail = [skill, view.eval_set, `${view.scale} scale`].filter(Boolean).join(" \u00b7 ");
-    const click = () => update({ target, ...OF_TARGET, section: null });
-    const attributes = { class: "tile", "aria-pressed": String(targetOutput === current.targetOutput), click };
-    return el("button", attributes, tile(targetOutput.title, name, detail));
+    const ranked = current.everyTarget.find((other) => other.targetOutput === targetOutput);
+    const { name, detail } = leadOf(ranked.leaderboard);
+    const [, ...scope] = captionOf(ranked, ranked.leaderboard).names;
+    const click = () => select({ target, ...OF_TARGET, section: "leaderboard" });
+    const isChosen = String(targetOutput === current.targetOutput);
+    const attributes = { id: `leader-${number}`, class: "tile", "aria-pressed": isChosen, click };
+    return el("button", attributes, tile(targetName(targetOutput), name, [detail, ...scope].filter(Boolean).join(DOT)));
   });
   const title = el("h3", { class: "part" }, "The leader of each target");
-  return tiles.length > 1 && [title, el("div", { class: "tiles leaders" }, tiles)];
+  return tiles.length > 1 && el("div", { class: "together" }, title, el("div", { class: "tiles leaders" }, tiles));
 }
 
-const PARTS = { location: locationName, horizon: String };
-
-/** The leaderboard of the one location or horizon that the reader chose, if any. @returns {Part | undefined} */
-function partOf(/** @type {Current} */ { targetOutput, detail }) {
-  for (const column of Object.keys(PARTS)) {
-    const rows = (detail[column] ?? []).filter((row) => known(row[column]) && String(row[column]) === state[column]);
-    if (!rows.length) continue;
-    const scaled = rows.some((row) => row[`${targetOutput.metric}_scaled_relative_skill`] === 1);
-    const name = column === "location" ? locationName(state.location) : `horizon ${state.horizon}`;
-    return { column, name, rows, scaled, skill: `${targetOutput.metric}_${scaled ? "scaled_" : ""}relative_skill` };
-  }
-  return undefined;
+/** The caption of the leaderboard, with its dates. */
+function leaderboardCaption(/** @type {Current} */ current) {
+  const { first, last, rounds } = current.leaderboard;
+  const caption = captionOf(current, current.leaderboard);
+  const dates = first && `${counted(rounds, "round")}, ${longDate(first)} to ${longDate(last)}`;
+  return { ...caption, rounds: dates, showsRounds: true };
 }
 
-function partMenus(/** @type {Current} */ { detail }, /** @type {Part} */ part) {
-  const menus = Object.entries(PARTS).map(([column, nameOf]) => {
-    const choices = valuesOf(detail[column] ?? [], column).map((value) => [String(value), nameOf(value)]);
-    if (column === "location") choices.sort((a, b) => ascending(a[1], b[1]));
-    const choose = (value) => update({ location: null, horizon: null, [column]: value }, ["leaderboard", "viewer"]);
-    const label = column === "location" ? "Location" : "Horizon";
-    const chosen = part?.column === column ? state[column] : null;
-    return choices.length > 1 && menu(column, label, [[null, "All"], ...choices], chosen, choose);
-  });
-  return menus.some(Boolean) && controlRow(menus);
-}
-
-function partVerdict(/** @type {Part} */ { column, name, rows, skill, scaled }) {
-  const regular = rows.filter((row) => row.status === "regular");
-  const winners = regular.filter((row) => row.rank === 1 && known(row[skill]));
-  let lead = `For ${name} there is no ranking, because no two regular models can be compared.`;
-  if (regular.length > 1 && winners.length > 0) {
-    const names = winners.map((row) => row.model).join(" and ");
-    const verb = winners.length > 1 ? "share the lead" : "leads";
-    const score = `${skillLabel({ scaled }).toLowerCase()} of ${ratio(winners[0][skill])}`;
-    const reference = scaled ? "the baseline" : "the average regular model";
-    lead = `For ${name}, ${names} ${verb}, with a ${score}. Lower is better, and ${reference} has 1.`;
-  }
-  return [
-    lead,
-    `Only the forecasts for this ${column} count, also in deciding which models are regular.`,
-    !rows.some((row) => known(row[`${skill}_lower`])) &&
-      `The page has no intervals for this ${column}, so this order may be chance. The command below gives any that the rounds allow.`,
-    rows.some((row) => row[skill] === 0 || row[skill] === Infinity) &&
-      "Mean scores of 0 or infinity make some skills 0 or infinite, with equal ranks.",
-  ].filter(Boolean);
-}
-
-const shellQuoted = (text) => (/^[\w=.-]+$/.test(text) ? text : `'${text.replaceAll("'", `'"'"'`)}'`);
-
-/** What is ranked: the forecasts, their units, the score and the dates. */
-function scopeOf(/** @type {Current} */ { targetOutput, view }, /** @type {Part} */ part) {
-  const nForecasts = part ? totalCount(part.rows) : view.forecasts;
-  const facts = [counted(nForecasts, nounOf(targetOutput))];
-  if (!part && view.first)
-    facts.push(`${counted(view.rounds, "round")}, ${longDate(view.first)} to ${longDate(view.last)}`);
-  facts.push(`ranked by ${METRICS.get(targetOutput.metric).phrase}, ${view.scale_label} scale`);
-  if (targetOutput.title !== targetOutput.target) facts.push(`target \u201c${targetOutput.target}\u201d`);
-  if (targetOutput.units) facts.push(`units: ${targetOutput.units}`);
-  return facts.join(" \u00b7 ");
-}
-
-function readingAid(/** @type {Current} */ { targetOutput, view, ranking }, /** @type {Part} */ part) {
+/** What the score and the skill are, for a reader who has met neither. */
+function primer(/** @type {Current} */ { targetOutput, leaderboard }) {
+  const { label, phrase, about } = METRICS.get(targetOutput.metric);
+  const reference = leaderboard.scaled ? "the baseline" : "the average model";
   const example = higherIsBetter(targetOutput.metric)
-    ? `that the scores of ${targetOutput.baseline} are 20% below the model's`
-    : `scores 20% below those of ${targetOutput.baseline}`;
-  const rows = part?.rows ?? ranking;
+    ? `that the score of ${reference} is 20% below the model's`
+    : "20% less error";
+  const [meaning] = about.split(/(?<=\.) (?=[A-Z])/);
+  return el(
+    "p",
+    { class: "small primer" },
+    [el("b", {}, `${label}: `), `${meaning} `],
+    [
+      el("b", {}, `${skillLabel(leaderboard)} `),
+      `compares a model's ${phrase} with ${reference}'s: 0.80 means ${example}.`,
+    ],
+  );
+}
+
+function footnotes(/** @type {Current} */ { targetOutput, view, leaderboard }) {
+  const { rows, notes } = leaderboard;
+  const facts = [`The leaderboard is of ${counted(totalCount(rows), nounOf(targetOutput))}`];
+  if (targetOutput.title !== targetOutput.target) facts.push(`of the target \u201c${targetOutput.target}\u201d`);
+  if (targetOutput.units) facts.push(`(units: ${targetOutput.units})`);
   const judged = rows.some((row) => row.verdict_baseline || row.verdict_ensemble || row.verdict_against);
   return [
-    (part ?? view).scaled && `A scaled skill of 0.80 means ${example}.`,
-    judged && `A verdict in bold is clear. ${REPORT.rule}`,
-  ].filter(Boolean);
+    judged && el("p", { class: "small part" }, `A verdict in bold is clear. ${REPORT.rule}`),
+    small([`${facts.join(" ")}.`, ...notes].join(" ")),
+    view.set_notes.length > 0 && small(`About the whole set \u201c${view.eval_set}\u201d: ${view.set_notes.join(" ")}`),
+  ];
 }
 
-function leaderboard(/** @type {Current} */ current) {
-  const { targetOutput, view, ranking, file } = current;
+function leaderboardSection(/** @type {Current} */ current) {
+  const { targetOutput, leaderboard } = current;
   const warnings = REPORT.warnings
     .filter(({ targets }) => !targets.length || targets.includes(targetOutput.target))
     .map(({ text }) => notice(el("b", {}, "Caution: "), text));
-  if (!view) return [heading("Leaderboard"), warnings, REPORT.unscored.map((text) => notice(text))];
-  const part = partOf(current);
-  const [lead, ...verdict] = part ? partVerdict(part) : view.verdict;
-  const commands = part
-    ? [`${view.part_command} --where ${shellQuoted(`${part.column}=${state[part.column]}`)}`]
-    : view.commands;
-  const title = [targetOutput.title, view.eval_set, part?.name].filter(Boolean).join(", ");
-  const rows = part?.rows ?? ranking;
-  const checks = part ? [] : view.checks;
-  const commandsTitle = part ? "The command that gives these numbers" : "The commands that give these numbers";
+  const unmet = unmetChoices(current).map((text) => notice(text));
+  if (!leaderboard) return [heading("Leaderboard"), unmet, warnings, REPORT.unscored.map((text) => notice(text))];
+  const { verdict, checks, commands } = leaderboard;
+  const [lead, ...others] = verdict;
+  const place = Object.entries(leaderboard.scope).filter(([column]) => column in current.wanted);
+  const title = [targetOutput.title, ...place.map(([column, value]) => valueName(column, value))].join(", ");
+  const commandsTitle = `The ${commands.length > 1 ? "commands that give" : "command that gives"} these numbers`;
+  const commandLines = () => commands.map((line) => small(el("code", {}, line)));
   return [
     el("h2", { class: "unseen" }, "Leaderboard"),
+    unmet,
     warnings,
     card(
-      { id: "leaderboard", title, about: scopeOf(current, part), rows, file: part ? `${file} ${part.name}` : file },
-      el("div", { class: "verdict" }, el("p", {}, lead), verdict.length > 0 && bullets(verdict)),
-      partMenus(current, part),
-      rankingTables(targetOutput, rows, part ?? view),
-      checks.length > 0 && el("div", { class: "part" }, el("h4", {}, "Further caveats"), bullets(checks)),
-      el("p", { class: "small part" }, readingAid(current, part).join(" ")),
-      !part && small(view.notes.join(" ")),
-      fold("commands", commandsTitle, () => commands.map((line) => small(el("code", {}, line)))),
+      { id: "leaderboard", title, caption: leaderboardCaption(current), records: () => rankingRecords(current) },
+      wayToOtherSet(current),
+      el("div", { class: "verdict" }, el("p", {}, lead), others.length > 0 && bullets(others)),
+      primer(current),
+      rankingTables(current),
+      checks.length > 0 && el("div", { class: "part together" }, el("h4", {}, "Further caveats"), bullets(checks)),
+      footnotes(current),
+      fold("commands", commandsTitle, commandLines, isOpen("commands") || isOnPaper()),
     ),
     leaders(current),
     REPORT.unscored.map((text) => small(text)),

@@ -1,8 +1,7 @@
-// Drawing the page for the reader's choices. A `TargetOutput` is one target and output type. A `View` is its scores on
-// one scale, in one evaluation set.
+// Drawing the page for the reader's choices.
 
 const SECTIONS = {
-  leaderboard,
+  leaderboard: leaderboardSection,
   trust,
   performance: performanceSection,
   calibration,
@@ -12,109 +11,104 @@ const SECTIONS = {
   scorecard,
   about,
 };
+const FOLLOWING = Object.keys(SECTIONS).filter((name) => name !== "about");
+// Milliseconds in which the browser can show what has been drawn.
+const FRAME = 16;
 
-function targetOutputOf(target, outputType) {
-  const shownTarget = TARGET_OUTPUTS.some((targetOutput) => targetOutput.target === target)
-    ? target
-    : TARGET_OUTPUTS[0].target;
-  const ofTarget = TARGET_OUTPUTS.filter((targetOutput) => targetOutput.target === shownTarget);
-  return ofTarget.find((targetOutput) => targetOutput.output_type === outputType) ?? ofTarget[0];
+/** What the sections were last drawn for. @type {Current} */
+let lastGathered;
+
+function fillSections(names) {
+  for (const name of names) refill(document.getElementById(name), SECTIONS[name](lastGathered));
 }
 
-function viewOf(/** @type {TargetOutput} */ targetOutput) {
-  const scale = targetOutput.views.some((view) => view.scale === state.scale)
-    ? state.scale
-    : targetOutput.views[0]?.scale;
-  const views = targetOutput.views.filter((view) => view.scale === scale);
-  return views.find((view) => view.eval_set === state.set) ?? views[0];
-}
+/** The sections that a choice has outdated. */
+const outdated = new Set();
 
-/** @returns {Promise<Current>} */
-async function gather() {
-  const targetOutput = targetOutputOf(state.target, state.type);
-  const view = viewOf(targetOutput);
-  const [detail, profiles, setTables, availabilityTables] = await Promise.all(
-    [view?.tables, view?.profiles, targetOutput.sets[view?.eval_set], targetOutput.availability].map(unpack),
-  );
-  const ranking = rowsOf(view?.leaderboard);
-  const models = ranking.map((row) => row.model);
-  const drawn = chosenAmong(models, state.lines, view?.featured ?? []);
-  const setFile = `${targetOutput.target} ${targetOutput.output_type} ${view?.eval_set ?? "all"}`;
-  const file = `${setFile} ${view?.scale}`;
-  const looks = looksOf(drawn, targetOutput, view);
-  const tables = { detail, profiles, setTables, availabilityTables };
-  return { targetOutput, view, ...tables, ranking, models, drawn, looks, setFile, file };
-}
-
-// The choices that make no sense in another evaluation set, and those that make none for another target.
-const OF_SET = { round: null, from: null, to: null };
-const OF_TARGET = { ...OF_SET, lines: null, models: null };
-
-function controls(/** @type {Current} */ { targetOutput, view }) {
-  const choices = (items, value, text) => [...new Map(items.map((item) => [item[value], item[text]]))];
-  const chooseTarget = (target) => update({ target, ...OF_TARGET });
-  const menus = [
-    menu("target", "Target", choices(TARGET_OUTPUTS, "target", "title"), targetOutput.target, chooseTarget),
-  ];
-  if (view) {
-    const onScale = targetOutput.views.filter((other) => other.scale === view.scale);
-    const sets = choices(onScale, "eval_set", "eval_set");
-    menus.push(menu("set", "Evaluation set", sets, view.eval_set, (set) => update({ set, ...OF_SET })));
-    const scales = choices(targetOutput.views, "scale", "scale_label");
-    menus.push(menu("scale", "Scale", scales, view.scale, (scale) => update({ scale })));
-  }
-  const ofTarget = TARGET_OUTPUTS.filter((other) => other.target === targetOutput.target);
-  if (ofTarget.length > 1) {
-    const types = choices(ofTarget, "output_type", "output_type");
-    menus.push(menu("type", "Type", types, targetOutput.output_type, (type) => update({ type, ...OF_TARGET })));
-  }
-  return menus;
-}
-
-async function draw(names) {
-  const current = await gather();
-  const contents = await Promise.all(names.map((name) => SECTIONS[name](current)));
-  const focused = document.activeElement?.id;
+function draw(names) {
   // What the reader is looking at stays where it is, however the sections above it grow or shrink.
   const anchor = window.scrollY > 0 && sectionInView();
   const before = anchor && anchor.getBoundingClientRect().top;
-  refill(document.getElementById("controls"), controls(current));
-  names.forEach((name, i) => refill(document.getElementById(name), contents[i]));
+  fillSections(names);
   if (anchor) window.scrollBy(0, anchor.getBoundingClientRect().top - before);
-  if (focused) focusOn(focused);
+  drawCharts(document);
+  for (const name of names) outdated.delete(name);
 }
 
-let drawing = Promise.resolve();
+function drawInSight() {
+  for (const name of Object.keys(SECTIONS)) if (outdated.has(name) && isInSight(name)) draw([name]);
+}
 
-/** Drawings wait their turn, so the last choice wins. Then the page goes to `section`, unless that is undefined. */
-function redraw(names, section) {
+/** Where the page is to go once it is drawn. @type {Destination | undefined} */
+let destination;
+
+function goTo(/** @type {Destination} */ { section, scrolled }) {
+  // A position means the same only once all that stands above it, and below it, has its height.
+  const isNew = !document.getElementById("about").hasChildNodes();
+  if (known(scrolled) || (section && isNew)) draw([...outdated]);
+  if (outdated.has(section)) draw([section]);
+  if (known(scrolled)) window.scrollTo(0, scrolled);
+  else showSection(section);
+}
+
+/** First what is in sight, and then a section at a time, so that the page answers while it is drawn. */
+async function drawOutdated(isOvertaken) {
+  const gathered = await gather();
+  if (isOvertaken()) return;
+  lastGathered = gathered;
+  refill(CONTROLS, selectionBar(lastGathered));
+  if (destination) goTo(destination);
+  destination = undefined;
+  drawInSight();
+  while (outdated.size) {
+    await new Promise((resolve) => setTimeout(resolve, FRAME));
+    if (isOvertaken()) return;
+    drawInSight();
+    draw([...outdated].slice(0, 1));
+  }
+  markSection();
+}
+
+function showFailure(error) {
+  // Numbers that belong to an earlier choice must not stay under the new one.
+  const text = `This browser could not draw the report (${error.message}). Try a newer one.`;
+  for (const name of Object.keys(SECTIONS)) refill(document.getElementById(name), notice(text));
+  console.error(error);
+}
+
+let nDrawings = 0;
+
+/** A later drawing takes over the work of one that it overtakes. */
+async function redraw(names) {
+  const number = ++nDrawings;
+  const isOvertaken = () => number < nDrawings;
   document.body.setAttribute("aria-busy", "true");
-  const thisDrawing = drawing
-    .then(() => draw(names))
-    .then(() => (section === undefined ? markSection() : showSection(section)))
-    .catch((error) => {
-      // Numbers that belong to an earlier choice must not stay under the new one.
-      const text = `This browser could not draw the report (${error.message}). Try a newer one.`;
-      for (const name of names) refill(document.getElementById(name), [notice(text)]);
-      console.error(error);
-    });
-  drawing = thisDrawing;
-  return thisDrawing.then(() => {
-    if (drawing === thisDrawing) document.body.setAttribute("aria-busy", "false");
-  });
+  for (const name of names) outdated.add(name);
+  await drawOutdated(isOvertaken).catch(showFailure);
+  if (!isOvertaken()) document.body.setAttribute("aria-busy", "false");
 }
 
-/** Make a choice, and draw the sections that depend on it. */
-function update(/** @type {State} */ change, names = Object.keys(SECTIONS)) {
+/** Change the selection, which these sections follow. If the change names a section, the page goes there. */
+function select(/** @type {State} */ change, names = FOLLOWING) {
+  takeStep(change);
+  if (change.section) destination = { section: change.section };
+  return redraw(names);
+}
+
+/** Change how some sections are drawn. */
+function adjust(/** @type {State} */ change, names) {
   remember(change);
-  return redraw(names, change.section);
+  return redraw(names);
 }
 
 function openAddress() {
-  state = stateOf(location.hash);
-  return redraw(Object.keys(SECTIONS), state.section ?? null);
+  readAddress();
+  destination = { section: state.section, scrolled: history.state?.scrolled };
+  return redraw(Object.keys(SECTIONS));
 }
 
 history.scrollRestoration = "manual";
-window.addEventListener("hashchange", openAddress);
-openAddress().then(followReader);
+window.addEventListener("popstate", openAddress);
+followReader();
+followPrinter();
+openAddress();

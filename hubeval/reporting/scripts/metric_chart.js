@@ -17,12 +17,34 @@ function valueAxis(metric, values, label) {
   return { y: { domain: [low, high], log, label: log ? `${label}, log scale` : label }, guide, truncation };
 }
 
-/** One line for each model: a metric against the horizon, or against the date. @param {Row[]} rows */
-function metricChart(rows, column, metric, label, { drawn, looks }, { dateDomain = null, height = 290 } = {}) {
+/** The rows that a `metricChart` draws, a model at a time. @type {(rows: Row[], chart: MetricChart) => Row[]} */
+function drawnRows(rows, { column, metric, drawn }) {
+  const hasValues = rows.filter((row) => known(row[metric]) && known(row[column]));
+  return inOrderOf(
+    drawn,
+    hasValues.sort((a, b) => ascending(a[column], b[column])),
+    "model",
+  );
+}
+
+/** Those rows for a CSV file. @type {(rows: Row[], chart: MetricChart) => object[]} */
+function metricRecords(rows, chart) {
+  const { column, metric, label } = chart;
+  const when = column === "horizon" ? "Horizon" : "Round";
+  return drawnRows(rows, chart).map((row) => ({
+    Model: row.model,
+    [when]: row[column],
+    [label]: row[metric],
+    Scored: row.n,
+  }));
+}
+
+/** One line for each model: a metric against the horizon, or against the date. @type {(rows: Row[], how: MetricChart) => unknown} */
+function metricChart(rows, how) {
+  const { column, metric, label, looks, dateDomain, height = 290, chosenHorizon } = how;
   const dates = column === "forecast_date";
   const xOf = (value) => (dates ? Date.parse(value) : Number(value));
-  const shown = rows.filter((row) => drawn.includes(row.model) && known(row[metric]) && known(row[column]));
-  shown.sort((a, b) => ascending(a[column], b[column]));
+  const shown = drawnRows(rows, how);
   if (!shown.length) return small("The chosen models have no values for this chart.");
   const xValues = valuesOf(shown, column).map(xOf);
   function tip(/** @type {Row} */ row) {
@@ -39,6 +61,7 @@ function metricChart(rows, column, metric, label, { drawn, looks }, { dateDomain
   const series = [...groupBy(shown, "model")].map(([model, modelRows]) => ({
     ...looks.get(model),
     ...look,
+    name: model,
     points: modelRows.filter(drawable).map(point),
   }));
   const yValues = shown.map((row) => row[metric]);
@@ -47,5 +70,6 @@ function metricChart(rows, column, metric, label, { drawn, looks }, { dateDomain
   const x = dates
     ? { dates, domain: dateDomain ?? extent(xValues), ticks: fewDates }
     : { domain: extent(xValues), ticks: xValues, label: "Horizon" };
-  return [chart({ x, y, guide, series, height }), truncation];
+  const marker = chosenHorizon && { at: xOf(chosenHorizon), text: "" };
+  return [lineKey(series, "still"), chart({ x, y, guide, series, marker, height }), truncation];
 }

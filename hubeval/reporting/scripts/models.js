@@ -11,39 +11,65 @@ const SPARE_COLOURS = HEX_STEPS.flatMap((r) => HEX_STEPS.flatMap((g) => HEX_STEP
 );
 // Two colours that are closer than this look alike in a thin line.
 const APART = 115;
+// Two whose hues are closer than this look alike in pale bands, as light and dark blue do.
+const HUES_APART = 30;
 
 function colourDistance(colour, other) {
   const [r, g, b] = channels(colour).map((value, i) => value - channels(other)[i]);
   return Math.sqrt(2.5 * r * r + 4 * g * g + 2.5 * b * b);
 }
 
+/** In degrees. */
+function hueOf(colour) {
+  const [r, g, b] = channels(colour);
+  return (Math.atan2(Math.sqrt(3) * (g - b), 2 * r - g - b) * 180) / Math.PI;
+}
+
+function isOfOtherHue(colour, other) {
+  const gap = Math.abs(hueOf(colour) - hueOf(other));
+  return Math.min(gap, 360 - gap) > HUES_APART;
+}
+
 /**
  * No two of the models share a colour, and only the baseline is grey. Each keeps its usual colour if that is free. The
- * view's featured models choose first, so that they look the same in every section.
- * @type {(models: string[], targetOutput: TargetOutput, view: View) => Map<string, Look>}
+ * featured models choose first, so that they look the same in every section.
+ * @type {(models: string[], current: {targetOutput: TargetOutput, featured: string[]}) => Map<string, Look>}
  */
-function looksOf(models, targetOutput, view) {
+function looksOf(models, { targetOutput, featured }) {
   const looks = new Map([[targetOutput.baseline, { colour: GREY, dash: "" }]]);
-  const taken = [GREY, BLACK];
-  const distanceToTaken = (colour) => Math.min(...taken.map((other) => colourDistance(colour, other)));
+  const taken = new Map();
+  const distanceToTaken = (colour) =>
+    Math.min(...[GREY, BLACK, ...taken.values()].map((other) => colourDistance(colour, other)));
   function mostDistinctSpare() {
     const distances = SPARE_COLOURS.map(distanceToTaken);
     return SPARE_COLOURS[distances.indexOf(Math.max(...distances))];
   }
-  for (const model of distinct([...(view?.featured ?? []), ...models])) {
+  for (const model of distinct([...featured.filter((name) => name === REPORT.ensemble), ...featured, ...models])) {
     if (model === targetOutput.baseline) continue;
-    const preferred = [USUAL_COLOURS.get(model), ...SAFE_COLOURS];
-    const safe = preferred.find((colour) => colour && distanceToTaken(colour) > APART);
-    const colour = safe ?? mostDistinctSpare();
-    taken.push(colour);
-    looks.set(model, { colour, dash: safe ? "" : "7 3" });
+    const free = [USUAL_COLOURS.get(model), ...SAFE_COLOURS].filter(
+      (colour) => colour && distanceToTaken(colour) > APART,
+    );
+    const beside = [...taken.keys()].filter((other) => featured.includes(model) || models.includes(other));
+    const safe = free.find((colour) => beside.every((other) => isOfOtherHue(colour, taken.get(other)))) ?? free[0];
+    taken.set(model, safe ?? mostDistinctSpare());
+    looks.set(model, { colour: taken.get(model), dash: safe ? "" : "7 3" });
   }
   return looks;
 }
 
+const MOST_FEATURED = 6;
+
+/** The models that line charts start with: these, and the best regular ones. They are in the leaderboard's order. */
+function featuredAmong(/** @type {Row[]} */ ranking, always) {
+  const models = ranking.map((row) => row.model);
+  const regular = ranking.filter((row) => row.status === "regular").map((row) => row.model);
+  const chosen = distinct([...always, ...regular]).filter((model) => models.includes(model));
+  return models.filter((model) => chosen.slice(0, MOST_FEATURED).includes(model));
+}
+
 /** The models that have some of these rows: those of `ranked` in its order, and then the others by name. */
 function modelsIn(/** @type {Row[]} */ rows, ranked) {
-  const present = valuesOf(rows, "model");
+  const present = valuesOf(rows, "model").sort(byName);
   return distinct([...ranked.filter((model) => present.includes(model)), ...present]);
 }
 
@@ -54,19 +80,28 @@ function chosenAmong(offered, wanted, usual) {
   return chosen.length ? chosen : usual;
 }
 
+let pendingModel;
+
 /** The models that a chart draws, as a key that the reader can add to and take from. */
 function modelChips(id, offered, chosen, /** @type {Map<string, Look>} */ looks, choose) {
   const remove = (model) => choose(chosen.filter((other) => other !== model)).then(() => focusOn(id));
-  const chip = (model) =>
+  const chip = (model, number) =>
     el(
       "button",
-      { class: "chip", "aria-label": `Remove ${model}`, click: () => remove(model) },
+      { id: `${id}-${number}`, class: "chip", "aria-label": `Remove ${model}`, click: () => remove(model) },
       lineSample(looks.get(model)),
       model,
       el("span", { "aria-hidden": "true" }, "\u00d7"),
     );
   const others = offered.filter((model) => !chosen.includes(model));
-  const change = (event) => choose([...chosen, others[event.target.selectedIndex - 1]]);
+  // The models that the menu passes while a name is typed must not be added.
+  function change(event) {
+    const model = others[event.target.selectedIndex - 1];
+    const add = () => model && choose([...chosen, model]);
+    clearTimeout(pendingModel);
+    if (usesKeys) pendingModel = setTimeout(add, PAUSE);
+    else add();
+  }
   const options = ["Add a model\u2026", ...others].map((text) => el("option", {}, text));
   return el(
     "div",
@@ -78,16 +113,23 @@ function modelChips(id, offered, chosen, /** @type {Map<string, Look>} */ looks,
 
 /** The chips of the lines that Performance and Calibration share. */
 const lineChips = (id, /** @type {Current} */ { models, drawn, looks }) =>
-  modelChips(id, models, drawn, looks, (lines) => update({ lines }, ["performance", "calibration"]));
+  modelChips(id, models, drawn, looks, (lines) => adjust({ lines }, ["performance", "calibration"]));
 
-/** The models of a large table, and a box to tick for the provisional ones as well. */
-function tableModels(id, section, /** @type {Current} */ { targetOutput, ranking, models }) {
-  const main = ranking.filter((row) => row.status !== "provisional" || row.model === targetOutput.baseline);
+/** The models of a large table's rows, and a box to tick for those that the leaderboard does not rank as well. */
+function tableModels(
+  id,
+  section,
+  /** @type {Current} */ { targetOutput, ranking, models, model },
+  /** @type {Row[]} */ rows,
+) {
+  const all = modelsIn(rows, models);
+  const ranked = ranking.filter((row) => row.status !== "provisional").map((row) => row.model);
+  const main = all.filter((name) => [...ranked, targetOutput.baseline, model].includes(name));
   const name = `${id}-provisional`;
-  if (main.length < 2 || main.length === models.length) return { shown: models, toggle: null };
-  const label = `Include ${counted(models.length - main.length, "provisional model")}`;
+  if (main.length < 2 || main.length === all.length) return { shown: all, toggle: null };
+  const label = `Include ${counted(all.length - main.length, "model")} without a rank`;
   return {
-    shown: isOpen(name) ? models : main.map((row) => row.model),
-    toggle: controlRow(checkbox(name, label, isOpen(name), () => update(toggled(name), [section]))),
+    shown: isOpen(name) ? all : main,
+    toggle: controlRow(checkbox(name, label, isOpen(name), () => adjust(toggled(name), [section]))),
   };
 }

@@ -8,12 +8,18 @@ const sectionOf = (link) => document.getElementById(link.hash.slice(1));
 const sectionInView = () =>
   LINKS.map(sectionOf).find((section) => section.getBoundingClientRect().bottom > BAR.offsetHeight + 120);
 
+function isInSight(id) {
+  const { top, bottom } = document.getElementById(id).getBoundingClientRect();
+  return top < window.innerHeight && bottom >= 0;
+}
+
 function markSection() {
+  if (isOnPaper() || destination) return;
   const id = sectionInView()?.id;
   for (const link of LINKS) {
     const wasCurrent = link.hasAttribute("aria-current");
     const isCurrent = sectionOf(link).id === id;
-    link.hidden = !sectionOf(link).hasChildNodes();
+    link.hidden = !sectionOf(link).hasChildNodes() && !outdated.has(sectionOf(link).id);
     if (isCurrent) link.setAttribute("aria-current", "location");
     else link.removeAttribute("aria-current");
     if (isCurrent && !wasCurrent) link.parentElement.scrollLeft = link.offsetLeft - 60;
@@ -24,17 +30,16 @@ function markSection() {
 
 function showSection(id) {
   const section = LINKS.map(sectionOf).find((candidate) => candidate.id === id);
-  if (section) section.scrollIntoView();
+  if (section && section !== sectionOf(LINKS[0])) section.scrollIntoView();
   else window.scrollTo(0, 0);
   section?.focus({ preventScroll: true });
-  markSection();
 }
 
 function followReader() {
   for (const link of LINKS)
     link.addEventListener("click", (event) => {
       event.preventDefault();
-      showSection(sectionOf(link).id);
+      select({ section: sectionOf(link).id }, []);
     });
   window.addEventListener("scroll", markSection, { passive: true });
   document.addEventListener("scroll", () => showTip(), { capture: true, passive: true });

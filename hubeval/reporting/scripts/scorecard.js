@@ -8,7 +8,7 @@ function teamCard(model) {
   const anchor =
     /^https?:\/\//i.test(link) && el("a", { href: link, target: "_blank", rel: "noopener noreferrer" }, link);
   const facts = Object.entries({ Team: team, Name: name, Method: method, Link: anchor }).filter(([, value]) => value);
-  return facts.length > 0 && card({ id: "scorecard-team", title: model }, definitions(facts));
+  return facts.length > 0 && card({ id: "scorecard-team", title: "About the model" }, definitions(facts));
 }
 
 function biasText(bias) {
@@ -16,16 +16,24 @@ function biasText(bias) {
   return bias > 0 ? "Tends to be too high" : "Tends to be too low";
 }
 
-function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { targetOutput, view, ranking }) {
+/** The words are by the rule of the verdict, which takes the inner and the outer interval together. */
+function coverageTile(/** @type {Row} */ row, /** @type {TargetOutput} */ { headline }) {
+  const names = headline.filter((name) => nominalOf(name) && known(row[name]));
+  const held = names.map((name) => `the ${percent(nominalOf(name))} interval held ${percent(row[name])}`);
+  const words = row.width ? capitalised(row.width) : "Too few to judge";
+  return names.length > 0 && tile("Prediction intervals", words, `Of the observations, ${held.join(", and ")}`);
+}
+
+function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { targetOutput, leaderboard, ranking }) {
   const rankInterval = known(row.rank_lower) ? `${intervalLabel}: ${row.rank_lower} to ${row.rank_upper}` : "";
   const metric = (name, detail) => known(row[name]) && tile(labelOf(name), formatOf(name)(row[name]), detail);
-  const interval = intervalText(row, view.skill);
+  const interval = intervalText(row, leaderboard.skill);
   const skillInterval = interval === NONE ? "" : `${intervalLabel}: ${interval}`;
   return [
     tile("Rank", rankAmong(row, countRanked(ranking)), rankInterval),
-    known(row[view.skill]) && tile(skillLabel(view), ratio(row[view.skill]), skillInterval),
+    known(row[leaderboard.skill]) && tile(skillLabel(leaderboard), ratio(row[leaderboard.skill]), skillInterval),
     !known(row.bias) && metric(targetOutput.metric, `The mean; ${bestOf(targetOutput.metric)} is better`),
-    ...targetOutput.headline.filter(nominalOf).map((name) => metric(name, `Ideal: ${percent(nominalOf(name))}`)),
+    coverageTile(row, targetOutput),
     metric("bias", biasText(row.bias)),
     tile("Share of forecasts", percent(row.share), `${whole(row.n)} scored`),
   ]
@@ -33,14 +41,14 @@ function scoreTiles(/** @type {Row} */ row, /** @type {Current} */ { targetOutpu
     .map((content) => el("div", { class: "tile" }, content));
 }
 
+/** A leaderboard has each part as its share of the score. */
 function partsBar(row, metric) {
-  const total = REPORT.parts.reduce((sum, [name]) => sum + row[name], 0);
-  if (!(total > 0)) return null;
+  if (!REPORT.parts.every(([name]) => known(row[name]))) return null;
   return [
     el(
       "div",
       { class: "parts" },
-      REPORT.parts.map(([name, colour]) => el("i", { style: `flex:${row[name] / total};background:${colour}` })),
+      REPORT.parts.map(([name, colour]) => el("i", { style: `flex:${row[name]};background:${colour}` })),
     ),
     el(
       "div",
@@ -51,121 +59,151 @@ function partsBar(row, metric) {
           "span",
           {},
           el("i", { class: "swatch", style: `background:${colour}` }),
-          `${labelOf(name)} ${percent(row[name] / total)}`,
+          `${labelOf(name)} ${percent(row[name])}`,
         ),
       ),
     ),
   ];
 }
 
-/** The model's line in every leaderboard, on the chosen scale and evaluation set where the target has them. */
-function acrossTargets(model) {
-  const rows = TARGET_OUTPUTS.flatMap((targetOutput) => {
-    const view = viewOf(targetOutput);
-    const ranking = rowsOf(view?.leaderboard);
-    const [row] = rowsOfModel(ranking, model);
-    if (!row) return [];
-    const { target, title, output_type, metric } = targetOutput;
-    return [
-      {
-        model,
-        target_type: target,
-        target_name: title,
-        output_type,
-        scale: view.scale,
-        eval_set: view.eval_set,
-        metric,
-        rank: row.rank,
-        status: row.status,
-        would_rank: row.would_rank,
-        models: countRanked(ranking),
-        relative_skill: row[`${metric}_relative_skill`],
-        scaled_relative_skill: row[`${metric}_scaled_relative_skill`],
-        mean: row[metric],
-        share: row.share,
-        n: row.n,
-      },
-    ];
+function summaryCard(/** @type {Current} */ current) {
+  const { targetOutput, leaderboard, ranking, model } = current;
+  const [row] = rowsOfModel(ranking, model);
+  return card(
+    { id: "scorecard", title: model, caption: leaderboardCaption(current) },
+    row
+      ? [el("div", { class: "tiles" }, scoreTiles(row, current)), partsBar(row, targetOutput.metric)]
+      : notice(`${model} has no scores here.`),
+    row?.status === "provisional" &&
+      leaderboard.isPart &&
+      small("The page may lack a provisional model's interval here."),
+  );
+}
+
+/** The model's line in each target's leaderboard for the selection. */
+function acrossTargets(/** @type {Current} */ { everyTarget, model }) {
+  const rows = everyTarget.flatMap((ranked) => {
+    const { targetOutput, leaderboard } = ranked;
+    const [target, ...scope] = captionOf(ranked, leaderboard).names;
+    return rowsOfModel(leaderboard.rows, model).map((row) => ({
+      ...row,
+      target,
+      scope: scope.join(DOT),
+      nRanked: countRanked(leaderboard.rows),
+      scaled_skill: leaderboard.scaled ? row[leaderboard.skill] : null,
+      relative_skill: leaderboard.scaled ? null : row[leaderboard.skill],
+      metric: targetOutput.metric,
+      mean: row[targetOutput.metric],
+    }));
   });
-  const downFirst = rows.every((row) => higherIsBetter(row.metric));
+  /** @type {Column[]} */
   const columns = [
-    { key: "target_name", label: "Target", class: "text wrap", header: true },
-    { key: "rank", label: "Rank", cell: (row) => rankAmong(row, row.models) },
+    { key: "target", label: "Target", class: "text wrap", header: true },
     {
-      key: "scaled_relative_skill",
-      label: "Scaled skill",
-      cell: (row) => skillPill(row.scaled_relative_skill),
+      key: "nRanked",
+      label: "Rank",
+      cell: (row) => rankAmong(row, row.nRanked),
+      sortValue: (row) => row.rank,
+      saved: (row) => ({ Rank: row.rank, "Models ranked": row.nRanked, Status: row.status }),
     },
-    { key: "output_type", label: "Type", class: "text" },
-    { key: "eval_set", label: "Evaluation set", class: "text" },
-    { key: "scale", label: "Scale", class: "text" },
+    { key: "scaled_skill", label: "Scaled skill", cell: (row) => skillPill(row.scaled_skill) },
     { key: "relative_skill", label: "Relative skill", format: ratio },
-    { key: "mean", label: "Mean score", downFirst, cell: (row) => `${labelOf(row.metric)} ${number(row.mean)}` },
+    {
+      key: "mean",
+      label: "Mean score",
+      downFirst: rows.every((row) => higherIsBetter(row.metric)),
+      cell: (row) => `${labelOf(row.metric)} ${number(row.mean)}`,
+      saved: (row) => ({ Score: labelOf(row.metric), "Mean score": row.mean }),
+    },
     { key: "share", label: "Share of forecasts", format: percent },
+    { key: "scope", label: "Of which forecasts", class: "text wrap faint" },
   ].filter((column) => rows.some((row) => known(row[column.key])));
+  const records = () => tableRecords("targets", rows, columns);
   return (
     rows.length > 0 &&
-    card({ id: "scorecard-targets", title: "On every target", rows, file: model }, sortable("targets", rows, columns))
+    card({ id: "scorecard-targets", title: `${model} on every target`, records }, sortable("targets", rows, columns))
+  );
+}
+
+function modelChartCard(
+  id,
+  title,
+  /** @type {Found} */ found,
+  /** @type {MetricChart} */ how,
+  /** @type {Current} */ current,
+) {
+  const records = () => metricRecords(found.rows, how);
+  return (
+    found &&
+    drawnRows(found.rows, how).length > 0 &&
+    card({ id: `scorecard-${id}`, title, caption: captionOf(current, found), records }, metricChart(found.rows, how))
+  );
+}
+
+function placesCard(/** @type {Current} */ current, metric, label) {
+  const { found, model, wanted } = current;
+  const rows = rowsOfModel(found.locations?.rows, model).filter((row) => known(row.location));
+  const showScore = isSkill(metric) ? skillPill : number;
+  /** @type {Column[]} */
+  const columns = [
+    {
+      key: "location",
+      label: "Location",
+      class: "text",
+      header: true,
+      format: locationName,
+      sortValue: (row) => locationName(row.location),
+      saved: (row) => savedLocation(row.location),
+    },
+    { key: metric, label, sortsFirst: true, downFirst: higherIsBetter(metric), cell: (row) => showScore(row[metric]) },
+    { key: "n", label: "Scored", format: whole },
+  ];
+  if (!rows.length) return null;
+  const caption = captionOf(current, found.locations);
+  const pinned = rows.filter((row) => row.location === wanted.location);
+  const rowClass = (row) => (pinned.includes(row) ? "chosen" : null);
+  return card(
+    {
+      id: "scorecard-location",
+      title: `${model} by location`,
+      caption,
+      records: () => tableRecords("places", rows, columns),
+    },
+    sortable("places", rows, columns, { most: 7, noun: "locations", pinned, rowClass }),
   );
 }
 
 function scorecard(/** @type {Current} */ current) {
-  const { targetOutput, view, ranking, models, detail, setTables, file } = current;
+  const { targetOutput, view, found, model, wanted } = current;
   if (!view) return [];
-  const allViews = TARGET_OUTPUTS.flatMap((other) => other.views);
-  const allModels = distinct([...models, ...allViews.flatMap((other) => valuesOf(rowsOf(other.leaderboard), "model"))]);
-  const model = allModels.includes(state.model) ? state.model : models[0];
-  const alone = { drawn: [model], looks: looksOf([model], targetOutput, view) };
-  const [row] = rowsOfModel(ranking, model);
-  const hasSkill = known(row?.[view.skill]);
+  const alone = { drawn: [model], looks: looksOf([model], current) };
+  const hasSkill = rowsOfModel(rowsOf(view.leaderboard), model).some((row) => known(row[view.skill]));
   const metric = hasSkill ? view.skill : targetOutput.metric;
   const label = hasSkill ? skillLabel(view) : meanLabel(targetOutput.metric);
-  /** @type {(id: string, title: string, rows: Row[], body: (rows: Row[]) => unknown, about?: string) => unknown} */
-  const modelCard = (id, title, rows, body, about) =>
-    rows.length > 0 && card({ id: `scorecard-${id}`, title, about, rows, file: `${model} ${file}` }, body(rows));
-  const downFirst = higherIsBetter(metric);
-  const direction = downFirst ? -1 : 1;
-  const byLocation = rowsOfModel(detail.location, model);
-  byLocation.sort((a, b) => knownFirst(a[metric], b[metric]) || direction * ascending(a[metric], b[metric]));
-  const showScore = hasSkill ? skillPill : number;
-  const locationColumns = [
-    { key: "location", label: "Location", class: "text", header: true, format: locationName },
-    { key: metric, label, downFirst, cell: (scores) => showScore(scores[metric]) },
-    { key: "n", label: "Scored", format: whole },
-  ];
-  allModels.sort((a, b) => ascending(a.toLowerCase(), b.toLowerCase()));
-  const choices = allModels.map((name) => [name, name]);
+  const how = { metric, label, ...alone, height: isOnPaper() ? 220 : 290 };
   return [
-    heading("Scorecards", "A summary of one model. Choose it here, or click its name in the leaderboard."),
-    controlRow(menu("model", "Model", choices, model, (name) => chooseModel(name))),
+    heading("Scorecards", ["A summary of one model. ", hint("Choose it here, or click its name in the leaderboard.")]),
+    controlRow(modelMenu("scorecard-model", current)),
+    summaryCard(current),
     teamCard(model),
-    row
-      ? [el("div", { class: "tiles" }, scoreTiles(row, current)), partsBar(row, targetOutput.metric)]
-      : notice(`${model} has no scores for ${targetOutput.title} in this evaluation set.`),
     el(
       "div",
       { class: "columns" },
-      modelCard("horizon", "By horizon", rowsOfModel(detail.horizon, model), (rows) =>
-        metricChart(rows, "horizon", metric, label, alone),
+      modelChartCard(
+        "horizon",
+        `${model} by horizon`,
+        found.horizons,
+        { ...how, column: "horizon", chosenHorizon: wanted.horizon },
+        current,
       ),
-      modelCard("time", "Over time", rowsOfModel(detail.forecast_date, model), (rows) =>
-        metricChart(rows, "forecast_date", metric, label, alone),
-      ),
-      modelCard("location", "By location, best first", byLocation, (rows) =>
-        sortable("places", rows, locationColumns, { most: 7, noun: "locations" }),
-      ),
+      modelChartCard("time", `${model} over time`, found.rounds, { ...how, column: "forecast_date" }, current),
+      placesCard(current, metric, label),
     ),
     el(
       "div",
       { class: "columns uneven" },
-      modelCard(
-        "pit",
-        "PIT histogram",
-        rowsOfModel(setTables.pit, model),
-        (rows) => pitChart(rows, densityLimit(rows), alone.looks),
-        PIT_ABOUT,
-      ),
-      acrossTargets(model),
+      found.pit && pitCard("scorecard-pit", "PIT histogram", { ...current, ...alone }),
+      acrossTargets(current),
     ),
   ];
 }

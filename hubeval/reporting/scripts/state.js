@@ -29,15 +29,45 @@ function address() {
   return `#${parameters}`;
 }
 
-/** Make a choice whose effect the caller draws. Null stands for the default. */
-function remember(/** @type {State} */ change) {
-  Object.assign(state, change);
+function changeHistory(change) {
   try {
-    history.replaceState(null, "", address());
+    change();
   } catch (error) {
     // Safari limits how often the address may change, and a mail program's preview may forbid it.
     if (!(error instanceof DOMException)) throw error;
   }
+}
+
+/** Make a choice that Back does not undo by itself. Null stands for the default. */
+function remember(/** @type {State} */ change) {
+  Object.assign(state, change);
+  changeHistory(() => history.replaceState(null, "", address()));
+}
+
+// A menu passes other choices while a name is typed in it, and so does a slider. Back skips those.
+const PAUSE = 1000;
+let usesKeys = false;
+let lastStep = { name: "", time: 0 };
+document.addEventListener("keydown", () => (usesKeys = true), { capture: true });
+document.addEventListener("pointerdown", () => (usesKeys = false), { capture: true });
+
+/** Make a choice that Back undoes. */
+function takeStep(/** @type {State} */ change) {
+  const [name] = Object.keys(change);
+  const isPassing = (usesKeys || name === "round") && name === lastStep.name && Date.now() - lastStep.time < PAUSE;
+  lastStep = { name, time: Date.now() };
+  if (!isPassing)
+    changeHistory(() => {
+      history.replaceState({ scrolled: window.scrollY }, "");
+      history.pushState(null, "");
+    });
+  remember(change);
+}
+
+/** After Back, Forward, or an address that was typed. */
+function readAddress() {
+  state = stateOf(location.hash);
+  lastStep = { name: "", time: 0 };
 }
 
 /** Whether the reader has opened what is folded away under this name. */

@@ -2,11 +2,11 @@
 
 /** By the column that each question splits the scores by. */
 const QUESTIONS = {
-  horizon: { title: "How far ahead?", nameOf: (horizon) => `Horizon ${horizon}` },
-  location: { title: "Which places are served worst?", nameOf: locationName },
-  season: { title: "Better than last season?", nameOf: String },
-  trend: { title: "While rising or falling?", nameOf: String },
-  phase: { title: "In which phase of the wave?", nameOf: String },
+  horizon: { heading: "Horizon", title: "How far ahead?", nameOf: (horizon) => `Horizon ${horizon}` },
+  location: { heading: "Location", title: "Which places are served worst?", nameOf: locationName },
+  season: { heading: "Season", title: "Better than last season?", nameOf: String },
+  trend: { heading: "Trend", title: "While rising or falling?", nameOf: String },
+  phase: { heading: "Phase", title: "In which phase of the wave?", nameOf: String },
 };
 
 function skillDots(/** @type {Row[]} */ rows, column, /** @type {View} */ view) {
@@ -40,15 +40,34 @@ function coverageDots(/** @type {Row[]} */ rows, column, /** @type {View} */ vie
   return dotPlot({ name: `${label}, by ${column}`, dots, axis, guide: view.profile_interval / 100 });
 }
 
-function questionCard(/** @type {Current} */ { targetOutput, view, profiles, file }, model, column) {
-  const [answer] = (profiles.answers ?? []).filter((row) => row.model === model && row.column === column);
+const WHOLE_SET = "these questions are asked of the whole evaluation set";
+
+function questionRecord(/** @type {Row} */ row, column, /** @type {View} */ view, isSituation) {
+  const { heading: name } = QUESTIONS[column];
+  return {
+    Model: row.model,
+    ...(column === "location" ? savedLocation(row.location) : { [name]: row[column] }),
+    ...(isSituation && view.profile_interval && { [`${view.profile_interval}% coverage`]: row.coverage }),
+    ...(isSituation ? { [skillLabel(view)]: row.skill } : savedSkill(row, "skill", skillLabel(view))),
+    ...(!isSituation && { "Against baseline": row.verdict }),
+    Scored: row.n,
+  };
+}
+
+function questionCard(/** @type {Current} */ current, column) {
+  const { targetOutput, view, profiles, model } = current;
+  const [answer] = profiles.answers.filter((row) => row.model === model && row.column === column);
   if (!answer) return null;
   const rows = rowsOfModel(profiles[column], model);
   const isSituation = column in targetOutput.label_notes;
   const hasSkill = !(view.scaled && model === targetOutput.baseline);
   const hasIntervals = rows.some((row) => row.verdict && known(row.skill_lower));
+  const caption = captionOf(current, { scope: view.pieces[0].only, across: column }, { why: WHOLE_SET });
+  // The answer about seasons also looks back to the sets of earlier ones.
+  if (column === "season") Object.assign(caption, { rounds: "each season so far", showsRounds: true });
+  const records = () => rows.map((row) => questionRecord(row, column, view, isSituation));
   return card(
-    { id: `trust-${column}`, title: QUESTIONS[column].title, rows, file: `${model} ${file}` },
+    { id: `trust-${column}`, title: QUESTIONS[column].title, caption, records },
     el("p", { class: "answer" }, answer.sentence),
     el(
       "div",
@@ -62,18 +81,16 @@ function questionCard(/** @type {Current} */ { targetOutput, view, profiles, fil
 }
 
 function trust(/** @type {Current} */ current) {
-  const { targetOutput, view, models, profiles } = current;
+  const { targetOutput, view, profiles, model } = current;
   if (!view || !profiles.answers?.length) return [];
-  const usual = models.includes(REPORT.ensemble) ? REPORT.ensemble : models[0];
-  const model = models.includes(state.model) ? state.model : usual;
-  const choices = models.map((name) => [name, name]).sort((a, b) => ascending(a[0].toLowerCase(), b[0].toLowerCase()));
-  const cards = (...columns) => columns.map((column) => questionCard(current, model, column));
+  const cards = (...columns) => columns.map((column) => questionCard(current, column));
   const unlabelled = Object.entries(targetOutput.label_notes).filter(([column]) => !profiles[column]);
-  const scope = `${targetOutput.title}, ${view.eval_set}, ${view.scale_label} scale.`;
-  const reciprocal = `Error is 1 divided by the mean ${METRICS.get(targetOutput.metric).phrase}.`;
+  const reciprocal = ` Error is 1 divided by the mean ${METRICS.get(targetOutput.metric).phrase}.`;
+  const lead = `Where and when ${model} did well.${higherIsBetter(targetOutput.metric) ? reciprocal : ""}`;
   return [
-    heading("When can it be trusted?", higherIsBetter(targetOutput.metric) ? `${scope} ${reciprocal}` : scope),
-    controlRow(menu("trust-model", "Model", choices, model, (name) => chooseModel(name))),
+    heading("When can it be trusted?", lead),
+    controlRow(modelMenu("trust-model", current)),
+    rowsOfModel(profiles.answers, model).length === 0 && notice(`${model} has no answers in this evaluation set.`),
     el("div", { class: "columns" }, cards("horizon", "location", "season")),
     el("div", { class: "columns" }, cards("trend", "phase")),
     unlabelled.map(([, note]) => small(note)),

@@ -1,13 +1,14 @@
 // The forecast viewer: any number of models against the observations of one location.
 
-/** The reader's choice; else the largest of the leaderboard's locations that still has observations. */
-function seriesOf(/** @type {Series[]} */ allSeries, /** @type {Current} */ { view, detail }) {
-  const locations = valuesOf(detail.location ?? [], "location");
+const adjustViewer = (/** @type {State} */ change) => adjust(change, ["viewer"]);
+
+/** The selection's location; else the largest of the set's locations that still has observations. */
+function seriesOf(/** @type {Series[]} */ allSeries, /** @type {Ranked} */ { view, wanted }) {
   /** @type {((series: Series) => boolean)[]} */
   const preferences = [
-    (series) => series.label === state.place,
-    (series) => series.location === state.location,
-    (series) => locations.includes(series.location),
+    (series) => series.location === wanted.location,
+    (series) => series.within === state.place,
+    (series) => view?.values.location?.includes(series.location),
     (series) => series.last >= view?.first,
   ];
   let candidates = allSeries;
@@ -17,61 +18,68 @@ function seriesOf(/** @type {Series[]} */ allSeries, /** @type {Current} */ { vi
   return candidates.reduce((a, b) => (b.size > a.size ? b : a));
 }
 
-/** The hub's ensemble, and the best of the other models. */
-function usualModels(offered, /** @type {TargetOutput} */ targetOutput) {
-  const bestOther = offered.find((model) => model !== REPORT.ensemble && model !== targetOutput.baseline);
-  const usual = [REPORT.ensemble, bestOther].filter((model) => offered.includes(model));
+/** Where the chosen output type has no curves, another of the target's does. @returns {Promise<Curves | undefined>} */
+async function curvesOf(/** @type {Ranked} */ ranked) {
+  const ofTarget = TARGET_OUTPUTS.filter((other) => other.target === ranked.targetOutput.target);
+  const targetOutput = [ranked.targetOutput, ...ofTarget].find((candidate) => candidate.series.length > 0);
+  if (!targetOutput) return undefined;
+  const series = seriesOf(targetOutput.series, ranked);
+  const { forecasts, observed, versions } = await unpackRows(series.tables);
+  return { targetOutput, series, forecasts, observed, versions };
+}
+
+/** The hub's ensemble, and the reader's model or else the best of the others. */
+function usualModels(offered, /** @type {Current} */ { targetOutput, model }) {
+  const bestOther = offered.find((other) => other !== REPORT.ensemble && other !== targetOutput.baseline);
+  const second = model === state.model && model !== REPORT.ensemble && offered.includes(model) ? model : bestOther;
+  const usual = [REPORT.ensemble, second].filter((other) => offered.includes(other));
   return usual.length ? usual : offered.slice(0, 1);
 }
 
-/** The chart, with the controls that move it through time. `rows` gives the forecasts that it shows. */
-function forecastPicture(/** @type {Row[]} */ chosen, /** @type {Picture} */ { tables, rounds, view, ...how }) {
-  const { forecasts, observed, versions } = tables;
-  const step = stepOf(valuesOf([...observed, ...forecasts], "target_end_date").map(Date.parse), 7 * DAY);
-  const [first, last] = extent([...observed, ...forecasts].map(endOf));
-  const all = [first - step, last + step];
-  const opening = rounds.length ? (openingRound(chosen, observed, view) ?? rounds.at(-1)) : null;
-  const round = () => (rounds.includes(state.round) ? state.round : opening);
-  const rows = () => chosen.filter((row) => !opening || row.forecast_date === round());
-  const domain = () => zoomed() ?? usualSpan(rows(), round(), view, { step, all });
-  const picture = el("div", { class: "picture" });
-  const zoom = (span) => show(zoomTo(span, all));
-
-  function show(/** @type {State} */ change) {
-    if (change) remember(change);
-    const then = opening && versions && state.truth !== "final" ? knownOn(round(), versions) : null;
-    const absent = how.models.filter((model) => !rows().some((row) => row.model === model));
-    refill(picture, [
-      forecastChart(rows(), { ...how, observed, then, step, zoom, round: round(), domain: domain() }),
-      absent.length > 0 && small(`No forecast ${opening ? "in this round" : "to show"}: ${absent.join(", ")}.`),
-    ]);
-  }
-
-  /** A zoom follows a round that leaves it. */
-  function showRound(day) {
-    const span = zoomed();
-    const time = Date.parse(day);
-    if (span && (time < span[0] || time > span[1])) {
-      const shift = time - (span[0] + span[1]) / 2;
-      show({ round: day, ...zoomTo([span[0] + shift, span[1] + shift], all) });
-    } else {
-      show({ round: day });
-    }
-  }
-
-  show(null);
-  const timeControls = controlRow(
-    opening && roundControls(rounds, round(), showRound),
-    zoomControls(() => ({ domain: domain(), centre: Date.parse(round()) }), all, show),
+/** One horizon of every round, or else all horizons of one round. @type {(current: Current, drawn: string[]) => Timing} */
+function timingOf({ curves: { forecasts, observed }, view, wanted }, drawn) {
+  const isDated = forecasts.every((row) => row.forecast_date);
+  const horizons = valuesOf(forecasts, "horizon").map(String);
+  const usualHorizon = isDated ? undefined : horizons[0];
+  const horizon = horizons.includes(wanted.horizon) ? wanted.horizon : usualHorizon;
+  const ofHorizon = forecasts.filter(
+    (row) => drawn.includes(row.model) && (!horizon || String(row.horizon) === horizon),
   );
-  return { content: [timeControls, picture], rows, round };
+  const inTime = ofHorizon.sort((a, b) => ascending(a.target_end_date, b.target_end_date));
+  const chosen = inOrderOf(drawn, inTime, "model");
+  const times = valuesOf([...observed, ...forecasts], "target_end_date").map(Date.parse);
+  const step = stepOf(times, 7 * DAY);
+  const all = [times[0] - step, times.at(-1) + step];
+  const timing = { isDated, horizons, horizon, step, all };
+  if (!isDated || horizon) return { ...timing, rounds: [], round: null, rows: chosen };
+  const rounds = valuesOf(forecasts, "forecast_date");
+  const round = rounds.includes(state.round) ? state.round : (openingRound(chosen, observed, view) ?? rounds.at(-1));
+  return { ...timing, rounds, round, rows: chosen.filter((row) => row.forecast_date === round) };
+}
+
+/** They change the page's selection. */
+function viewerMenus(/** @type {Current} */ { curves, wanted }, /** @type {Timing} */ { isDated, horizons, horizon }) {
+  const { targetOutput, series } = curves;
+  const places = locationChoices(targetOutput.values);
+  const largest = wanted.location ? "All, and here the largest" : `All, and here ${locationName(series.location)}`;
+  const siblings = targetOutput.series
+    .filter((other) => other.location === series.location)
+    .map(({ within }) => within);
+  const groups = siblings.sort(byName).map((within) => [within, within]);
+  const modes = horizons.map((value) => [value, `Horizon ${value} of every round`]);
+  if (isDated) modes.unshift([null, "One round"]);
+  return [
+    places.length > 1 &&
+      menu("viewer-location", "Location", [[null, largest], ...places], wanted.location ?? null, chooseLocation),
+    groups.length > 1 && menu("place", "Series", groups, series.within, (place) => select({ place })),
+    modes.length > 1 && menu("viewer-horizon", "Show", modes, horizon ?? null, chooseHorizon),
+  ];
 }
 
 function viewerOptions(/** @type {TargetOutput} */ targetOutput, bands, hasVersions) {
-  const set = (change) => update(change, ["viewer"]);
   const toggle = (size) => (on) => {
     const sizes = targetOutput.bands.filter((other) => (other === size ? on : bands.includes(other)));
-    return set({ bands: sizes.map(String) });
+    return adjustViewer({ bands: sizes.map(String) });
   };
   return [
     targetOutput.bands.length > 0 &&
@@ -81,54 +89,87 @@ function viewerOptions(/** @type {TargetOutput} */ targetOutput, bands, hasVersi
         el("span", {}, "Intervals"),
         targetOutput.bands.map((size) => checkbox(`band-${size}`, `${size}%`, bands.includes(size), toggle(size))),
       ),
-    checkbox("log", "Log axis", state.axis === "log", (on) => set({ axis: on ? "log" : null })),
+    checkbox("log", "Log axis", state.axis === "log", (on) => adjustViewer({ axis: on ? "log" : null })),
     hasVersions &&
-      checkbox("then", "As known then", state.truth !== "final", (on) => set({ truth: on ? null : "final" })),
+      checkbox("then", "As known then", state.truth !== "final", (on) => adjustViewer({ truth: on ? null : "final" })),
   ];
 }
 
-async function viewer(/** @type {Current} */ current) {
-  const { view, models } = current;
-  // A composition is drawn by its single shares.
-  const ofTarget = TARGET_OUTPUTS.filter((other) => other.target === current.targetOutput.target);
-  const targetOutput = [current.targetOutput, ...ofTarget].find((candidate) => candidate.series.length > 0);
-  if (!targetOutput) return [heading("Forecasts"), notice(current.targetOutput.viewer_note)];
-  const series = seriesOf(targetOutput.series, current);
-  const tables = await unpack(series.tables);
-  const offered = modelsIn(tables.forecasts, models);
-  const drawn = chosenAmong(offered, state.models, usualModels(offered, targetOutput));
-  const dated = tables.forecasts.every((row) => row.forecast_date);
-  const horizons = valuesOf(tables.forecasts, "horizon").map((h) => [String(h), `Horizon ${h} of every round`]);
-  const modes = dated ? [[null, "One round"], ...horizons] : horizons;
-  const [ahead] = modes.find(([value]) => value === state.ahead) ?? modes[0] ?? [null];
-  const chosen = drawn
-    .flatMap((model) => tables.forecasts.filter((row) => row.model === model))
-    .filter((row) => !known(ahead) || String(row.horizon) === ahead)
-    .sort((a, b) => drawn.indexOf(a.model) - drawn.indexOf(b.model) || endOf(a) - endOf(b));
-  const rounds = dated && !known(ahead) ? valuesOf(tables.forecasts, "forecast_date") : [];
-  const bands = targetOutput.bands.filter((size) => state.bands?.includes(String(size)) ?? true);
-  const looks = looksOf(drawn, current.targetOutput, view);
-  const how = { models: drawn, looks, bands, units: targetOutput.units, log: state.axis === "log" };
-  const { content, rows, round } = forecastPicture(chosen, { tables, rounds, view, ...how });
-  const set = (change) => update(change, ["viewer"]);
-  const locations = targetOutput.series.map(({ label }) => [label, label]);
-  const otherType = targetOutput !== current.targetOutput && `${targetOutput.output_type} forecasts`;
-  const title = [targetOutput.title, series.label, otherType].filter(Boolean).join(", ");
-  const keys = rounds.length > 1 ? " The left and right arrow keys step through the rounds." : "";
-  const hints = el("span", { class: "wide" }, `${keys} Drag across the chart to zoom.`);
+/** @type {(current: Current, timing: Timing) => Caption} */
+function viewerCaption({ curves: { targetOutput, series }, view, wanted }, { horizon, round }) {
+  const when = round ? `the round of ${longDate(round)}` : "every round";
+  const names = [targetName(targetOutput), series.label, horizon && valueName("horizon", horizon), when];
+  const missed = NARROWING.filter((column) => column in wanted && wanted[column] !== { ...series, horizon }[column]);
+  const differences = missed.map((column) => `There is no forecast to draw for ${valueName(column, wanted[column])}.`);
+  if (state.round && round && state.round !== round) differences.push(`There is no round of ${state.round} here.`);
+  if (state.round && horizon) differences.push("One horizon is shown for every round, and not for the chosen one.");
+  if (round && view?.first && (round < view.first || round > view.last))
+    differences.push(`This round is outside the scored rounds of the set \u201c${view.eval_set}\u201d.`);
+  return { names: names.filter(Boolean), difference: differences.join(" ") };
+}
+
+/** What the lines and the bands are. */
+function viewerAbout(/** @type {Current} */ { curves, wanted }, /** @type {ForecastChart} */ { bands, isMedian }) {
+  const isOneOfMany = !wanted.location && curves.targetOutput.values.location?.length > 1;
+  const sizes = bands.map((size) => `${size}%`).join(", ");
   return [
-    heading("Forecasts", ["What the models said, and what was later observed.", hints]),
+    isOneOfMany && "The viewer shows one location at a time, at first the largest.",
+    isMedian &&
+      (bands.length ? `Lines are medians, and bands are central intervals (${sizes}).` : "Lines are medians."),
+    curves.targetOutput.viewer_note,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+function viewer(/** @type {Current} */ current) {
+  const { curves, view, models } = current;
+  if (!curves) return [heading("Forecasts"), notice(current.targetOutput.viewer_note)];
+  const { targetOutput, series, forecasts, observed, versions } = curves;
+  const offered = modelsIn(forecasts, models);
+  const drawn = chosenAmong(offered, state.models, usualModels(offered, current));
+  const timing = timingOf(current, drawn);
+  const { rows, rounds, round, step, all } = timing;
+  /** @type {ForecastChart} */
+  const how = {
+    models: drawn,
+    looks: looksOf(drawn, current),
+    bands: targetOutput.bands.filter((size) => state.bands?.includes(String(size)) ?? true),
+    isMedian: ["quantile", "sample"].includes(targetOutput.output_type),
+    units: targetOutput.units,
+    log: state.axis === "log",
+    observed,
+    then: round && versions && state.truth !== "final" ? knownAtDeadline(round, curves) : null,
+    round,
+    step,
+    domain: zoomed() ?? usualSpan(rows, round, view, timing),
+    zoom: (span) => adjustViewer(zoomTo(span, all)),
+  };
+  const absent = drawn.filter((model) => !rowsOfModel(rows, model).length);
+  if (state.model === current.model && view && !offered.includes(state.model)) absent.push(state.model);
+  const keys = rounds.length > 1 ? "The left and right arrow keys step through the rounds. " : "";
+  const hints = el("span", { class: "hint wide" }, `${keys}Drag across the chart to zoom.`);
+  // The round that it opens on depends on the models, and must not move when they change.
+  const chooseModels = (list) => adjustViewer({ models: list, round: round ?? state.round });
+  return [
+    heading("Forecasts", [
+      "What the models said, and what was later observed. The round is chosen for this chart alone. ",
+      hints,
+    ]),
     card(
-      { id: "forecasts", title, about: targetOutput.viewer_note, rows, file: `${targetOutput.target} ${series.label}` },
-      controlRow(
-        locations.length > 1 && menu("place", "Location", locations, series.label, (label) => set({ place: label })),
-        modes.length > 1 && menu("ahead", "Show", modes, ahead, (value) => set({ ahead: value })),
-        viewerOptions(targetOutput, bands, rounds.length > 0 && Boolean(tables.versions)),
-      ),
-      modelChips("add-forecasts", offered, drawn, looks, (list) =>
-        set({ models: list, round: round() ?? state.round }),
-      ),
-      content,
+      {
+        id: "forecasts",
+        title: [targetOutput.title, series.label].filter(Boolean).join(", "),
+        caption: viewerCaption(current, timing),
+        about: viewerAbout(current, how),
+        records: () => forecastRecords(rows, how, series),
+      },
+      controlRow(viewerMenus(current, timing), viewerOptions(targetOutput, how.bands, round && Boolean(versions))),
+      modelChips("add-forecasts", offered, drawn, how.looks, chooseModels),
+      controlRow(round && roundControls(rounds, round, all), zoomControls(how.domain, Date.parse(round), all)),
+      el("div", { class: "picture" }, forecastChart(rows, how)),
+      absent.length > 0 && small(`No forecast ${round ? "in this round" : "to show"}: ${absent.join(", ")}.`),
+      !versions && small(targetOutput.why_no_versions),
     ),
   ];
 }

@@ -65,11 +65,45 @@ def problems_of_kind(kind: str, left_out: str, n_cases: int, n_files: int) -> st
 
 
 @detail
-def digits_kept(digits: int, round_digits: int) -> str:
+def digits_kept(digits: int, decimals: int, rough_digits: int) -> str:
     return (
-        f"The leaderboard of a whole evaluation set keeps every digit. Other scores keep {digits} digits, and a single "
-        f"round's skill, coverage and bias keep {round_digits}."
+        f"The leaderboard of a whole evaluation set keeps every digit. Elsewhere mean scores keep {digits} digits, and "
+        f"ratios and shares {decimals} decimals, of which the last may be off by one. The rounds and pairs of one "
+        f"location or horizon, and the calibration of one location, keep at most {rough_digits} digits."
     )
+
+
+@note
+def tables_given_up(n_tables: int, most_bytes: int) -> str:
+    return (
+        f"To keep the page under {most_bytes / 1e6:g} MB, it lacks {count(n_tables, 'table')} of the pairs, rounds or "
+        "horizons of single locations. A chart that would need one says what it shows instead."
+    )
+
+
+@note
+def viewer_holds(digits: int, cuts: Sequence[str], n_hidden: int, n_forecasts: int) -> str:
+    text = f"Forecasts are on the natural scale, and keep at most {digits} digits."
+    if cuts:
+        text += f" To keep the page small, the viewer leaves out {labels.listed(cuts)}."
+    if n_hidden:
+        text += f" Not shown: {n_hidden:,} of {n_forecasts:,} forecasts."
+    return text
+
+
+@note
+def versions_not_kept() -> str:
+    return "The hub has no earlier versions of these observations, so what was known at the time cannot be shown."
+
+
+@note
+def versions_too_many() -> str:
+    return "The truth has too many earlier versions for the page, so what was known at the time cannot be shown."
+
+
+@note
+def versions_unreadable() -> str:
+    return "The truth's earlier versions could not be read, so what was known at the time cannot be shown."
 
 
 @detail

@@ -205,8 +205,18 @@ def ensemble_without_baseline(model: str, baseline: str | None, skill: float, pl
 @note
 def one_regular_model(model: str, n_models: int) -> str:
     if n_models == 1:
-        return f"There is a single model, {model}, so there is no ranking."
-    return f"Only one model is regular, {model}, so there is no ranking."
+        return f"There is a single model, {model}, so it has nothing to be compared with."
+    return f"Only one model is regular, {model}, so it ranks first without a rival."
+
+
+@note
+def no_regular_model(min_share: float) -> str:
+    return f"No model made {labels.percent(min_share)} of these forecasts, so none is ranked."
+
+
+@note
+def intervals_not_worked_out() -> str:
+    return "The page has no intervals for this choice, so this order may be chance. The command below gives any."
 
 
 @note

@@ -123,11 +123,16 @@ SENTENCES = [
     ),
     (
         findings.one_regular_model("a", 1),
-        "There is a single model, a, so there is no ranking.",
+        "There is a single model, a, so it has nothing to be compared with.",
+    ),
+    (findings.no_regular_model(0.7), "No model made 70% of these forecasts, so none is ranked."),
+    (
+        findings.intervals_not_worked_out(),
+        "The page has no intervals for this choice, so this order may be chance. The command below gives any.",
     ),
     (
         findings.one_regular_model("a", 3),
-        "Only one model is regular, a, so there is no ranking.",
+        "Only one model is regular, a, so it ranks first without a rival.",
     ),
     (
         findings.no_leader(),
