@@ -55,7 +55,9 @@ def cut(
     """
     tasks = tournament.tasks.with_columns(inferred)
     part_numbers, example_tasks = number_rows(tasks, columns)
-    whole = replace(tournament, tasks=tasks.drop(columns) if with_tasks else pl.DataFrame())
+    # A frame without columns would have no rows.
+    other_labels = tasks.drop(columns) if tasks.width > len(columns) else tasks
+    whole = replace(tournament, tasks=other_labels if with_tasks else pl.DataFrame())
 
     def part_of(number: int) -> Tournament:
         part = whole.on(part_numbers == number)

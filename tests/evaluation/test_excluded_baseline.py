@@ -74,5 +74,5 @@ def test_the_report_does_not_count_its_forecasts():
     ingest(weekly(SCORES))
     hubeval.report(where="model=t-a", baseline="auto", scale="natural")
     data = data_of()
-    assert data["target_outputs"][0]["views"][0]["forecasts"] == 2
+    assert frame(data["target_outputs"][0]["views"][0]["leaderboard"])["n"].sum() == 2
     assert frame(data["account"]).select("not_chosen", "no_score", "scored").row(0) == (9, 0, 2)

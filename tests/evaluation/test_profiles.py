@@ -42,7 +42,7 @@ def test_each_horizon_has_the_interval_and_the_verdict_of_its_own_leaderboard(ru
     profiles = profiles_in_report(**rule)
     for horizon, *ours, verdict in profiles["horizon"].filter(model="t-a").select("horizon", *FIGURES).rows():
         theirs = hubeval.leaderboard(where=f"horizon={horizon}", **rule).filter(model="t-a")
-        assert ours == approx(list(theirs.select(f"^{SKILL}.*$").row(0)), rel=1e-6)
+        assert ours == approx(list(theirs.select(f"^{SKILL}.*$").row(0)), abs=1e-4)
         assert verdict == theirs["verdict_baseline"].item()
     assert answer(profiles, "t-a", "horizon").startswith("t-a clearly beat the baseline up to ")
 
@@ -79,7 +79,7 @@ def test_seasons_that_are_ranked_apart_are_compared_with_the_earlier_ones():
     ingest(rows)
     theirs = hubeval.leaderboard(eval_set=["2021", "2022"]).filter(model="t-a").sort("eval_set")
     latest = profiles_in_report()
-    assert latest["season"].filter(model="t-a")["skill"].to_list() == approx(theirs[SKILL].to_list(), rel=1e-6)
+    assert latest["season"].filter(model="t-a")["skill"].to_list() == approx(theirs[SKILL].to_list(), abs=1e-4)
     assert answer(latest, "t-a", "season").startswith("t-a did clearly better in 2022 than in 2021.")
     assert "no earlier season" in answer(profiles_in_report(1), "t-a", "season")
 

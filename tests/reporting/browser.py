@@ -9,9 +9,45 @@ FLAGS = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
 ]
 
+SKILL = "wis_scaled_relative_skill"
+NAMES = {
+    **{"Model": "model", "Location code": "location", "Horizon": "horizon", "Round": "forecast_date"},
+    **{"Date": "target_end_date", "Against": "compare_against", "Rank": "rank", "Status": "status"},
+    **{"Scored": "n", "Forecasts": "n", "Share of forecasts": "share", "Mean WIS": "wis", "Bias": "bias"},
+    **{
+        "Scaled skill": SKILL,
+        "Scaled skill, lower bound": f"{SKILL}_lower",
+        "Scaled skill, upper bound": f"{SKILL}_upper",
+    },
+    **{
+        "Ratio of mean WIS": "mean_scores_ratio",
+        "Shared forecasts": "n_overlap",
+        "Against baseline": "verdict_baseline",
+    },
+    **{"Quantile level": "quantile_level", "Density": "density", "PIT": "bin", "Observed": "observed"},
+}
+
 
 def numbers(texts):
     return [float(text.replace(",", "").replace("%", "").replace("\u2212", "-")) for text in texts]
+
+
+def assert_first_screen(reader, ensemble):
+    """The verdict, the word on the score and the skill, and the ensemble's name, tag and skill need no scrolling."""
+    size = reader.page.viewport_size
+    row = reader.page.locator("#card-leaderboard tbody tr").first
+    assert row.locator("button").inner_text() == ensemble
+    assert reader.texts(".primer b") == ["WIS: ", "Scaled skill "]
+    for part in (
+        reader.page.locator(".verdict"),
+        reader.page.locator(".primer"),
+        row.locator(".tag"),
+        row.locator(".pill"),
+    ):
+        box = part.bounding_box()
+        assert box["height"] > 0
+        assert box["y"] + box["height"] <= size["height"]
+        assert box["x"] + box["width"] <= size["width"]
 
 
 class Reader:
@@ -38,10 +74,10 @@ class Reader:
         if request.url != self.url:
             self.complaints.append(request.url)
 
-    def open(self, path, width=1280, address="", ready="body[aria-busy=false]"):
+    def open(self, path, width=1280, address="", ready="body[aria-busy=false]", height=800):
         self.url = path.as_uri()
         self.ready = ready
-        self.page.set_viewport_size({"width": width, "height": 800})
+        self.page.set_viewport_size({"width": width, "height": height})
         self.page.goto(f"{self.url}#{address}")
         self.settle()
 
@@ -86,15 +122,39 @@ class Reader:
         return dict(zip(names, self.attributes(f"#{section} .chip path", "stroke"), strict=True))
 
     def column(self, name):
-        """A column of the leaderboard, as it is shown."""
-        cells = f'#card-leaderboard tbody [data-column="{name}"]'
+        """A column of the leaderboard, as it is shown, without the rows that are pinned above it."""
+        cells = f'#card-leaderboard .rows [data-column="{name}"]'
         return self.texts(f"{cells} button" if name == "model" else cells)
 
-    def saved(self, card):
+    def caption(self, card):
+        """What the card says that its numbers are of."""
+        return self.page.text_content(f"#card-{card} .scope").split(" \u00b7 ")
+
+    def chosen(self, menu):
+        return self.page.text_content(f"select#{menu} option:checked")
+
+    def focused(self):
+        return self.page.evaluate("document.activeElement.id")
+
+    def back(self):
+        self.page.evaluate("new Promise((done) => { addEventListener('popstate', () => done()); history.back(); })")
+        self.settle()
+
+    def download(self, card, extension):
         """What the card's button saves. Chromium drops a page's eleventh download within one second."""
         self.downloads += 1
         if self.downloads > 1 and self.downloads % 10 == 1:
             self.page.wait_for_timeout(1100)
         with self.page.expect_download() as download:
-            self.page.click(f"#card-{card} .save")
-        return pl.read_csv(download.value.path(), try_parse_dates=True, infer_schema_length=None)
+            self.page.click(f"#save-{card}-{extension}")
+        return download.value.path()
+
+    def saved(self, card):
+        codes = {"Location code": pl.String}
+        return pl.read_csv(
+            self.download(card, "csv"), try_parse_dates=True, infer_schema_length=None, schema_overrides=codes
+        )
+
+    def saved_as_named(self, card):
+        """With the columns under the names that the commands give them."""
+        return self.saved(card).rename(NAMES, strict=False)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import hubeval
+from tests.plots import stores
 from tests.reporting import hub
 from tests.reporting.browser import FLAGS, Reader
 
@@ -35,6 +36,26 @@ def hub_page(page_of, hub_store):
 @pytest.fixture(scope="session")
 def awkward_page(page_of, awkward_store):
     return page_of(awkward_store)
+
+
+@pytest.fixture(scope="session")
+def seasons_store(tmp_path_factory):
+    return stores.ingest(tmp_path_factory.mktemp("seasons"), stores.crowded())
+
+
+@pytest.fixture(scope="session")
+def seasons_page(page_of, seasons_store):
+    return page_of(seasons_store)
+
+
+@pytest.fixture(scope="session")
+def wide_page(page_of, tmp_path_factory):
+    """More locations than fit across a sheet, and models with long names."""
+    errors = {f"Institute_of_Long_Names-model_{number}": 0.05 * number for number in range(1, 12)}
+    errors |= {"hub-ensemble": 0.3, "hub-baseline": 0.8}
+    sizes = {f"Region {number}": 1000 + 100 * number for number in range(1, 31)}
+    table = stores.forecasts(errors, targets=("Cases",), sizes=sizes, weeks=10)
+    return page_of(stores.ingest(tmp_path_factory.mktemp("wide"), table))
 
 
 @pytest.fixture(scope="module")

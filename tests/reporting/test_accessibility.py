@@ -22,9 +22,17 @@ def violations():
     return find
 
 
-@pytest.mark.parametrize(("width", "address"), [(1280, UNFOLDED), (390, "location=50&measure=score&ahead=1")])
+@pytest.mark.parametrize(
+    ("width", "address"), [(1280, UNFOLDED), (390, "location=50&measure=score&horizon=1&model=team2-model")]
+)
 def test_axe_finds_nothing(read, violations, hub_page, width, address):
     assert violations(read(hub_page, width=width, address=address)) == {}
+
+
+def test_axe_finds_nothing_with_a_phones_menus_open_and_a_location_that_the_set_lacks(read, violations, seasons_page):
+    reader = read(seasons_page, width=390, address="location=EU")
+    reader.click("#selection")
+    assert violations(reader) == {}
 
 
 def test_axe_does_find_a_control_without_a_name(read, violations, hub_page):

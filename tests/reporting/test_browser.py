@@ -11,10 +11,9 @@ from pytest import approx  # noqa: PT013
 import hubeval
 from tests.plots import stores
 from tests.plots.agreement import assert_agrees
-from tests.reporting.browser import numbers
+from tests.reporting.browser import SKILL, numbers
 from tests.reporting.page_data import data_of, text_of
 
-SKILL = "wis_scaled_relative_skill"
 SECTIONS = [
     "Leaderboard",
     "When can it be trusted?",
@@ -57,7 +56,7 @@ def test_a_reader_hears_of_errors_and_leaves_nothing_for_the_next_page(read, rep
     assert reader.leave() == ["broken"]
     reader.open(report)
     assert reader.page.evaluate("window.leftBehind") is None
-    assert reader.text("#card-leaderboard h3") == "Cases, all rounds"
+    assert reader.text("#card-leaderboard h3") == "Cases"
 
 
 def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
@@ -65,6 +64,7 @@ def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
     data = data_of(report)
     target_output = data["target_outputs"][0]
     parts = {"PageData": data, "Metric": data["metrics"][0], "TargetOutput": target_output}
+    parts["Piece"] = target_output["views"][0]["pieces"][0]
     for name, part in (parts | {"View": target_output["views"][0], "Series": target_output["series"][0]}).items():
         body = re.search(rf"^interface {name} {{(.*?)^}}", types, re.DOTALL | re.MULTILINE)[1]
         assert set(re.findall(r"^  (\w+):", body, re.MULTILINE)) == set(part), name
@@ -92,34 +92,7 @@ def test_the_leaderboard_shows_the_numbers_of_summarise_for_every_target_scale_a
         assert numbers(reader.column("share")) == approx((100 * ranking["share"]).to_list(), abs=0.51)
         best = ranking.row(0, named=True)
         assert reader.column(f"{SKILL}_upper")[0] == f"{best[f'{SKILL}_lower']:.2f} to {best[f'{SKILL}_upper']:.2f}"
-        saved = reader.saved("leaderboard")
-        assert_agrees(saved, summary, ["model"], [name for name in summary.columns[2:] if summary[name].count()])
-
-
-def test_the_other_tables_save_the_numbers_of_their_commands(read, report, store):
-    reader = read(report)
-    reader.choose(target="Deaths", scale="log(x + 1)", set="recent")
-    chosen = {"store": store, "where": ["target_type=Deaths", "forecast_date=last:10"]}
-    for card, column in (("horizon", "horizon"), ("location", "location"), ("time", "forecast_date")):
-        theirs = hubeval.summarise(**chosen, scale="log", by=["model", column], baseline="auto")
-        assert_agrees(reader.saved(card), theirs, ["model", column], ["n", "wis", "ae_median"], 1e-6)
-        digits = 5e-4 if card == "time" else 1e-6
-        assert_agrees(reader.saved(card), theirs, ["model", column], ["bias", SKILL], digits)
-    pairs = hubeval.pairwise(**chosen, scale="log", test="scaled-block")
-    pairs = pairs.filter(pl.col("model") != pl.col("compare_against"))
-    assert_agrees(reader.saved("pairwise"), pairs, ["model", "compare_against"], ["mean_scores_ratio", "pval"], 1e-6)
-    ratio = pairs.filter(model="sharp", compare_against="wild")["mean_scores_ratio"].item()
-    assert reader.texts("#card-pairwise tbody tr:first-child td")[-1] == f"{ratio:.2f}"
-    coverage = hubeval.calibration("coverage", **chosen)
-    columns = ["n", "interval_coverage", "quantile_coverage"]
-    assert_agrees(reader.saved("quantile-coverage"), coverage, ["model", "quantile_level"], columns, 1e-6)
-    assert_agrees(
-        reader.saved("pit"), hubeval.calibration("pit", **chosen, bins=10), ["model", "mid"], ["density"], 1e-6
-    )
-    assert reader.saved("availability").filter(model="a-fair")["n"].to_list() == [2] * 9
-    reader.choose(rows="Each location")
-    assert reader.saved("availability").filter(location="MT")["n"].to_list() == [3] * 10
-    assert reader.page.locator(".card:has(table, .chart):not(:has(.save))").count() == 0
+        assert_agrees(reader.saved_as_named("leaderboard"), summary, ["model"], ["n", "wis", "bias", SKILL])
 
 
 def test_columns_sort_both_ways(read, report):
@@ -136,8 +109,8 @@ def test_columns_sort_both_ways(read, report):
 @pytest.mark.parametrize(
     ("best", "meaning", "darker"),
     [
-        ("lower", "0.80 means scores 20% below those of hub-baseline.", "higher"),
-        ("higher", "0.80 means that the scores of hub-baseline are 20% below the", "lower"),
+        ("lower", "0.80 means 20% less error.", "higher"),
+        ("higher", "0.80 means that the score of the baseline is 20% below the", "lower"),
     ],
 )
 def test_texts_order_and_colours_follow_the_direction_of_the_metric(read, page_of, odd_store, best, meaning, darker):
@@ -187,11 +160,11 @@ def test_charts_are_drawn_and_follow_the_chosen_models_and_measure(read, report,
 
 def test_a_name_leads_to_its_scorecard(read, report, store):
     reader = read(report)
-    reader.click("#card-leaderboard tbody button:text-is('a-fair')")
-    assert reader.texts("#scorecard .tile b")[::5] == ["2 of 4", "57%"]
-    theirs = hubeval.summarise(store=store, where="model=a-fair").rename({"wis": "mean"})
-    assert_agrees(reader.saved("scorecard-targets"), theirs, ["target_type"], ["n", "mean"])
+    reader.click("#card-leaderboard .rows button:text-is('a-fair')")
     assert reader.page.locator("#scorecard").bounding_box()["y"] == approx(100, abs=2)
+    assert reader.texts("#scorecard .tile b")[::4] == ["2 of 4", "57%"]
+    theirs = hubeval.summarise(store=store, where="model=a-fair").rename({"wis": "Mean score", "target_type": "Target"})
+    assert_agrees(reader.saved("scorecard-targets"), theirs, ["Target"], ["Mean score"])
 
 
 def test_it_fits_a_phone(read, awkward_page):
@@ -202,7 +175,7 @@ def test_it_fits_a_phone(read, awkward_page):
 
 def test_names_from_the_hub_stay_text_on_the_page_and_in_saved_files(read, awkward_store):
     hubeval.report(store=awkward_store, title=stores.AWKWARD[0])
-    reader = read("report.html", address="open=provisional")
+    reader = read("report.html", address="open=provisional&open=location-provisional")
     assert sorted(reader.column("model")) == sorted(stores.AWKWARD)
     assert reader.texts("h1") == [stores.AWKWARD[0]]
     for name in stores.AWKWARD:
@@ -213,8 +186,8 @@ def test_names_from_the_hub_stay_text_on_the_page_and_in_saved_files(read, awkwa
     assert reader.page.locator("img").count() == 0
     assert reader.page.title() == f"{stores.AWKWARD[0]}: forecast evaluation"
     saved = reader.saved("location")
-    assert set(saved["model"]) == {name.replace("=1+1", "'=1+1") for name in stores.AWKWARD}
-    assert "'@home" in saved["location"]
+    assert set(saved["Model"]) == {name.replace("=1+1", "'=1+1") for name in stores.AWKWARD}
+    assert "'@home" in saved["Location"]
 
 
 def test_without_javascript_the_leaderboards_are_still_there(read, awkward_page):
@@ -231,7 +204,7 @@ def test_without_javascript_the_leaderboards_are_still_there(read, awkward_page)
         ("categories", "pmf forecasts are probabilities"),
         ("no dates", "These forecasts have no dates"),
         ("no locations", "forecasts in each round"),
-        ("nothing but models", "no horizon, location or date"),
+        ("nothing but models", "differ in no horizon, location or date"),
         ("one model", "There is a single model"),
         ("one round", "this order may be chance"),
         ("no baseline", "errors are compared with the average model's"),
@@ -257,8 +230,8 @@ def test_output_types_can_be_switched(read, tmp_path):
     hubeval.report(store=store)
     reader = read("report.html")
     reader.choose(type="median")
-    theirs = hubeval.summarise(store=store, where="output_type=median")
-    assert_agrees(reader.saved("leaderboard"), theirs, ["model"], ["n", "ae_point", "se_point"])
+    theirs = hubeval.summarise(store=store, where="output_type=median").rename({"ae_point": "Mean absolute error"})
+    assert_agrees(reader.saved_as_named("leaderboard"), theirs, ["model"], ["n", "Mean absolute error"])
 
 
 def test_an_interactive_plot_works_offline_and_keeps_names_as_text(read, awkward_store):

@@ -8,12 +8,12 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import hubeval
+from tests.plots import stores
 from tests.plots.agreement import assert_agrees
 from tests.reporting import hub
-from tests.reporting.browser import numbers
+from tests.reporting.browser import SKILL, assert_first_screen, numbers
 from tests.reporting.page_data import text_of
 
-SKILL = "wis_scaled_relative_skill"
 # Each column, and what its numbers are multiplied by on the page.
 SHOWN = {SKILL: 1, "standardised_rank": 1, "share": 100, "interval_coverage_50": 100, "interval_coverage_95": 100}
 
@@ -46,7 +46,6 @@ def test_it_opens_with_the_sentences_and_the_regular_models_of_leaderboard(read,
     assert "\n  ".join(sentences) in theirs.err
     assert reader.column("model") == theirs.table.filter(status="regular")["model"].to_list()
     assert "local-model" not in reader.text("#leaderboard")
-    assert reader.page.locator("#card-leaderboard tbody tr").first.bounding_box()["y"] < 800
 
 
 @pytest.mark.parametrize(("scale", "eval_set"), [("natural", "all rounds"), ("log", "recent")])
@@ -58,15 +57,15 @@ def test_every_number_and_verdict_is_that_of_leaderboard(read, hub_page, hub_sto
     theirs = hubeval.leaderboard(store=hub_store, scale=scale, eval_set=eval_set)
     assert_shows(reader, theirs)
     assert reader.column("verdict_baseline") == theirs["verdict_baseline"].fill_null("\u2013").to_list()
-    bold = reader.texts("#card-leaderboard tbody tr:has([data-column=verdict_baseline] b) button")
+    bold = reader.texts("#card-leaderboard .rows tr:has([data-column=verdict_baseline] b) button")
     assert bold == theirs.filter(pl.col("verdict_baseline") != "unclear")["model"].to_list() != []
     other = hubeval.leaderboard(store=hub_store, scale="natural" if scale == "log" else "log", eval_set=eval_set)
     beside = theirs.select("model").join(other, "model", maintain_order="left")
     assert_compares(reader.column("beside_skill"), beside, SKILL, "verdict_baseline")
     assert_compares(reader.column("ensemble_skill"), theirs, "ensemble_skill", "verdict_ensemble")
-    labels = ("eval_set", "target_type", "model", "output_type", "scale", "log_offset")
-    columns = [name for name in theirs.columns if theirs[name].count() and name not in labels]
-    assert_agrees(reader.saved("leaderboard"), theirs, ["model"], columns)
+    assert_agrees(
+        reader.saved_as_named("leaderboard"), theirs, ["model"], ["rank", "status", "n", "share", "wis", SKILL]
+    )
     where = ["forecast_date>=2023-02-18"] if eval_set == "recent" else []
     errors = theirs.select("model").join(hubeval.summarise(store=hub_store, scale=scale, where=where), "model", "left")
     shown = dict(zip(reader.column("model"), numbers(reader.column("ae_median")), strict=True))
@@ -77,36 +76,66 @@ def test_every_number_and_verdict_is_that_of_leaderboard(read, hub_page, hub_sto
     ("choice", "where", "leader"),
     [({"location": "Vermont"}, "location=50", "local-model"), ({"horizon": "2"}, "horizon=2", "team0-model")],
 )
-def test_one_location_or_horizon_has_the_leaderboard_of_where(read, hub_page, hub_store, choice, where, leader):
-    reader = read(hub_page, address="open=provisional&location=06")
+def test_one_location_or_horizon_has_the_leaderboard_and_the_verdict_of_where(
+    read, cli, hub_page, hub_store, choice, where, leader
+):
+    reader = read(hub_page, address="open=provisional&open=columns")
     reader.choose(**choice)
-    assert_shows(reader, hubeval.leaderboard(store=hub_store, where=where))
-    assert f", {leader} leads" in reader.text(".verdict")
+    theirs = cli("leaderboard --store", hub_store, "--where", where)
+    assert_shows(reader, theirs.table)
+    regular = theirs.table.filter(status="regular")
+    assert_compares(reader.column("ensemble_skill")[: regular.height], regular, "ensemble_skill", "verdict_ensemble")
+    assert_compares(reader.column("beside_skill")[: regular.height], regular, "log_skill", "log_verdict_baseline")
+    sentences = reader.texts(".verdict p, .verdict li")
+    assert "\n  ".join(sentences) in theirs.err
+    assert "90% interval" in sentences[0]
+    assert sentences[1].startswith(f"{leader} leads")
+
+
+@pytest.mark.parametrize(("width", "height"), [(1366, 650), (390, 740)])
+def test_the_first_screen_has_the_verdict_the_words_and_the_ensembles_row(read, hub_page, width, height):
+    assert_first_screen(read(hub_page, width=width, height=height), "hub-ensemble")
+
+
+def test_a_lone_regular_model_is_not_said_to_have_no_rank(read, tmp_path):
+    rows = stores.forecasts({"a": 0.1, "c": 0.2, "b": 0.3}, weeks=8)
+    rows = rows.filter(
+        (pl.col("model") == "a") | (pl.col("forecast_date") == pl.col("forecast_date").min()), pl.col("model") != "c"
+    )
+    hubeval.report(store=stores.ingest(tmp_path, rows.filter((pl.col("model") == "a") | (pl.col("horizon") == 1))))
+    reader = read("report.html")
+    assert reader.column("rank") == ["1"]
+    assert "no ranking" not in reader.text("#leaderboard").lower()
+    assert reader.texts(".leaders b") == ["a", "a"]
 
 
 def test_the_command_under_a_location_gives_its_numbers(read, cli, awkward_store):
     hubeval.report(store=awkward_store, recent=4)
-    reader = read("report.html", address="set=recent&scale=log&open=commands")
+    reader = read("report.html", address="set=recent&scale=log&open=commands&open=provisional")
     for place in reader.choices("location")[1:]:
         reader.choose(location=place)
         theirs = cli("", *shlex.split(reader.text("#fold-commands code"))[1:], "--store", awkward_store).table
-        assert_agrees(reader.saved("leaderboard"), theirs, ["model"], ["rank", "status", "n", "wis", "share"], 1e-6)
+        assert_agrees(
+            reader.saved_as_named("leaderboard"), theirs, ["model"], ["rank", "status", "n", "wis", "share"], 2e-4
+        )
 
 
 @pytest.mark.parametrize("rule", [{}, {"adjust": "holm"}])
 def test_a_pair_is_bold_where_leaderboard_against_its_column_is_clear(read, hub_store, rule):
     hubeval.report(store=hub_store, scale="natural", **rule)
     reader = read("report.html")
-    pairs = reader.saved("pairwise")
+    pairs = reader.saved_as_named("pairwise")
     models = reader.texts("#card-pairwise tbody th")
     assert "local-model" not in models
     for against in ("hub-baseline", "team4-model"):
         theirs = hubeval.leaderboard(store=hub_store, against=against, **rule).filter(status="regular")
-        theirs = theirs.filter(pl.col("model") != against).with_columns(
-            adj_pval="adj_pval_against", skill_upper="against_skill_upper"
+        theirs = theirs.filter(pl.col("model") != against)
+        ours = theirs.select("model").join(pairs.filter(compare_against=against), "model", maintain_order="left")
+        assert ours["Ratio of skills, upper bound"].to_list() == approx(
+            theirs["against_skill_upper"].to_list(), 1e-4, 1e-4
         )
-        ours = pairs.filter(pl.col("model") != "local-model", compare_against=against)
-        assert_agrees(ours, theirs, ["model"], ["adj_pval", "skill_upper"], 1e-6)
+        if rule:
+            assert ours["Corrected p-value"].to_list() == approx(theirs["adj_pval_against"].to_list(), abs=1e-4)
         bold = reader.texts(f"#card-pairwise tr:has(td.firm:nth-of-type({models.index(against) + 1})) th")
         assert bold == theirs.filter(pl.col("verdict_against") != "unclear")["model"].to_list() != []
     reader.click("#pairwise-provisional")
@@ -122,14 +151,14 @@ def test_a_target_has_its_name_and_units_and_one_without_scores_is_named_once(re
 
 
 def test_a_scorecard_shows_the_metadata_as_text_and_links_only_to_the_web(read, hub_page):
-    reader = read(hub_page)
+    reader = read(hub_page, address="model=team0-model")
     assert reader.texts("#card-scorecard-team dd") == ["Team Zero", hub.METHOD, "https://example.org/zero"]
     assert reader.page.get_attribute("main a", "href") == "https://example.org/zero"
     reader.choose(model="team1-model")
     assert reader.texts("#card-scorecard-team dd") == ["Team One"]
     data = text_of(hub_page)
     Path("edited.html").write_text(hub_page.read_text().replace(data, data.replace("https://example", "javascript:x")))
-    assert read("edited.html").page.locator("main a, img").count() == 0
+    assert read("edited.html", address="model=team0-model").page.locator("main a, img").count() == 0
 
 
 def test_problems_are_grouped_by_kind(read, hub_page):

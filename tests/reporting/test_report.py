@@ -12,15 +12,15 @@ import pytest
 
 import hubeval
 from hubeval.parallel.processes import Processes
-from hubeval.reporting import bands, gather
+from hubeval.reporting import bands, gather, pieces, room
 from hubeval.reporting.packing import to_json
 from hubeval.reporting.page import SCRIPTS, STYLES
 from hubeval.reporting.titles import target_titles
 from hubeval.schema.targets import Description, Target
 from hubeval.wording.findings import caveats, plans
 from hubeval.wording.findings.report import share_too_small
+from hubeval.wording.findings.verdicts import intervals_not_worked_out
 from tests.builders import (
-    MONDAY,
     classic_hub,
     classic_rows,
     git,
@@ -33,7 +33,7 @@ from tests.builders import (
 )
 from tests.plots import stores
 from tests.plots.agreement import assert_agrees
-from tests.reporting.page_data import data_of, frame, text_of, unpacked
+from tests.reporting.page_data import data_of, frame, table_in, text_of, unpacked
 
 
 def test_the_same_data_gives_the_same_bytes_wherever_the_store_is(page_of, store, tmp_path):
@@ -115,40 +115,70 @@ def test_forecasts_can_be_reported_as_another_type(odd_store):
 
 
 @pytest.mark.parametrize(
-    ("room", "sizes", "forecasts", "cuts"),
+    ("numbers", "sizes", "forecasts", "cuts"),
     [
         (1224 * 7, [50, 80, 95], 1224, ""),
-        (1200 * 7, [50, 80, 95], 1188, "1 provisional model."),
-        (1200 * 5, [50, 95], 1188, "1 provisional model, and the 80% interval."),
-        (1200 * 3, [95], 1188, "1 provisional model, and the 80% interval, and the 50% interval."),
-        (300 * 3, [95], 330, "and the 50% interval, and the rounds before 2023-04-08. Not shown: 894 of 1,224"),
+        (1224 * 5, [50, 95], 1224, "leaves out the 80% interval."),
+        (300 * 5, [50, 95], 340, "the 80% interval and the rounds before 2023-04-08. Not shown: 884 of 1,224"),
     ],
 )
-def test_a_full_viewer_gives_up_provisional_models_and_levels_before_rounds(
-    hub_store, monkeypatch, room, sizes, forecasts, cuts
+def test_a_full_viewer_gives_up_the_middle_interval_and_then_rounds_but_no_model(
+    hub_store, monkeypatch, numbers, sizes, forecasts, cuts
 ):
     """Eleven models have 108 forecasts each, in 18 rounds, and the provisional one has 36."""
-    monkeypatch.setattr(bands, "MOST_NUMBERS", room)
+    monkeypatch.setattr(bands, "MOST_NUMBERS", numbers)
     hubeval.report(store=hub_store, scale="natural", rounds=100)
     [target_output] = data_of()["target_outputs"]
     assert target_output["bands"] == sizes
     assert sum(unpacked(series["tables"])["forecasts"].height for series in target_output["series"]) == forecasts
     assert cuts in target_output["viewer_note"]
-    assert ("Not shown" in target_output["viewer_note"]) == bool(cuts)
+    assert ("Not shown" in target_output["viewer_note"]) == (forecasts < 1224)
 
 
 def test_points_keep_their_rounds_while_other_forecasts_have_intervals_to_give_up(monkeypatch):
     monkeypatch.setattr(bands, "MOST_NUMBERS", 600)
-    for forecasts, rooms in ((100, [1, 5]), (300, [0.5, 1.5])):
+    for forecasts, rooms in ((100, [1, 5]), (200, [0.5, 2.5])):
         counts = {"point": forecasts, "quantile": forecasts}
         assert [bands.room_for(kind, counts) for kind in counts] == rooms
+
+
+def pieces_of(target_output):
+    holders = [view["pieces"] for view in target_output["views"]] + list(target_output["sets"].values())
+    return [{(*piece["columns"], piece["names"][0]) for piece in pieces} for pieces in holders]
+
+
+def test_a_full_page_gives_up_pairs_and_earlier_seasons_details_and_keeps_every_leaderboard(seasons_store, monkeypatch):
+    options = {"store": seasons_store, "scale": "natural", "where": "target_type=Cases"}
+    hubeval.report(**options)
+    [whole] = data_of()["target_outputs"]
+    assert not [line for line in data_of()["left_out"] if "To keep the page" in line]
+    monkeypatch.setattr(room, "MOST_BYTES", len(to_json([whole])) + room.OTHER_BYTES - 12_000)
+    hubeval.report(**options)
+    [fitted] = data_of()["target_outputs"]
+    assert len(to_json([fitted])) + room.OTHER_BYTES <= room.MOST_BYTES
+    latest, _, earlier, *_ = (before - after for before, after in zip(pieces_of(whole), pieces_of(fitted), strict=True))
+    assert latest == {("location", "pairs")}
+    assert latest < earlier
+    assert not {("location", "leaderboard"), ("horizon", "leaderboard")} & earlier
+    assert [line for line in data_of()["left_out"] if "To keep the page" in line]
+
+
+def test_with_very_many_locations_each_has_a_leaderboard_that_says_it_has_no_intervals(hub_store, monkeypatch):
+    monkeypatch.setattr(pieces, "MOST_LOCATIONS", 2)
+    hubeval.report(store=hub_store, scale="natural")
+    held = data_of()["target_outputs"][0]["views"][0]["pieces"]
+    assert "wis_scaled_relative_skill_lower" not in table_in(held, "leaderboard", "location").columns
+    assert intervals_not_worked_out().sentence in table_in(held, "sentences", "location")["sentence"]
+    assert table_in(held, "pairs", "location") is None
 
 
 def test_min_coverage_leaves_a_model_out_except_where_it_has_enough(hub_store):
     table = hubeval.report(store=hub_store, scale="natural", min_coverage=0.5)
     view = data_of()["target_outputs"][0]["views"][0]
-    tables = unpacked(view["tables"]) | {"page": frame(view["leaderboard"]), "returned": table}
-    assert [name for name, rows in tables.items() if "local-model" in rows["model"]] == ["location"]
+    assert "local-model" not in [*frame(view["leaderboard"])["model"], *table["model"]]
+    for piece in view["pieces"]:
+        rows = unpacked(piece["tables"])[piece["names"][0]]
+        assert ("local-model" in rows["model"]) == ("location" in piece["columns"])
     assert share_too_small(["local-model"]).sentence in view["notes"]
 
 
@@ -157,19 +187,18 @@ def test_a_location_in_which_no_model_has_the_least_share_has_no_ranks(tmp_path)
     own_half = (pl.col("model") == "a") == (pl.col("horizon") == 1)
     rows = rows.filter(pl.col("model") != "c", (pl.col("location") != "MT") | own_half)
     hubeval.report(store=stores.ingest(tmp_path, rows), scale="natural", min_coverage=0.7)
-    places = unpacked(data_of()["target_outputs"][0]["views"][0]["tables"])["location"]
+    places = table_in(data_of()["target_outputs"][0]["views"][0]["pieces"], "leaderboard", "location")
     assert places.filter(location="MT").select("model", "rank", "share").rows() == [("a", None, 0.5), ("b", None, 0.5)]
     assert places.filter(location="DE")["rank"].to_list() == [1, 2]
 
 
-@pytest.mark.parametrize(("weeks", "sets"), [(1, ["all rounds"]), (8, ["all rounds", "everything"])])
-def test_the_set_of_all_forecasts_is_always_returned_but_offered_only_if_it_adds_a_tenth(tmp_path, weeks, sets):
+def test_the_set_of_all_forecasts_is_returned_but_is_not_on_the_page(tmp_path):
     rows = stores.forecasts(targets=("Cases",), weeks=8)
-    past = rows.filter(pl.col("forecast_date") < MONDAY + timedelta(7 * weeks), horizon=1)
+    past = rows.filter(horizon=1)
     past = past.with_columns(pl.col("target_end_date") - timedelta(14), pl.col("horizon") - 2)
     table = hubeval.report(store=stores.ingest(tmp_path, pl.concat([rows, past])), scale="natural")
-    assert [view["eval_set"] for view in data_of()["target_outputs"][0]["views"]] == sets
-    assert table.filter(period="all", model="sharp")["n"].item() == 48 + 3 * weeks
+    assert [view["eval_set"] for view in data_of()["target_outputs"][0]["views"]] == ["all rounds"]
+    assert table.filter(period="all", model="sharp")["n"].item() == 48 + 24
 
 
 def test_the_page_has_a_findings_sentence_without_its_hint():

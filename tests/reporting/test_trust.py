@@ -28,7 +28,10 @@ def test_coverage_by_trend_and_phase_is_that_of_summarise(read, hub_page, hub_st
     reader.choose(trust_model="team3-model")
     theirs = hubeval.summarise(store=hub_store, by=column, where=["model=team3-model", f"{column}!=unknown"])
     theirs = theirs.with_columns(pl.col(column).cast(pl.String), coverage="interval_coverage_95")
-    assert_agrees(reader.saved(f"trust-{column}"), theirs, [column], ["n", "coverage"], 1e-6)
+    ours = reader.saved(f"trust-{column}").rename(
+        {column.capitalize(): column, "Scored": "n", "95% coverage": "coverage"}
+    )
+    assert_agrees(ours, theirs, [column], ["n", "coverage"], 3e-4)
 
 
 def test_it_shares_its_model_with_the_scorecard(read, hub_page):
@@ -36,7 +39,7 @@ def test_it_shares_its_model_with_the_scorecard(read, hub_page):
     reader.choose(model="team2-model")
     assert reader.text("#card-trust-horizon .answer").startswith("team2-model ")
     reader.choose(trust_model="team0-model")
-    assert reader.text("#card-scorecard-team h3") == "team0-model"
+    assert reader.text("#card-scorecard h3") == "team0-model"
     assert reader.address()["model"] == ["team0-model"]
 
 

@@ -136,11 +136,11 @@ def test_ingest_as_of_a_day_exports_what_the_stores_versions_give_for_that_day()
 
 
 def in_the_page(cases):
-    """What the page's script gives for each pair of rows and a round."""
+    """What the page's script gives for each pair of rows and a round that was due on its own day."""
     script = Path(hubeval.__file__).with_name("reporting") / "scripts/forecast_time.js"
     program = f"""const document = {{ addEventListener() {{}} }};
         {script.read_text()}
-        console.log(JSON.stringify({json.dumps(cases, default=str)}.map(([rows, round]) => knownOn(round, rows))));"""
+        console.log(JSON.stringify({json.dumps(cases, default=str)}.map(([rows, day]) => knownOn(day, day, rows))));"""
     return json.loads(subprocess.run(["node"], input=program, capture_output=True, text=True, check=True).stdout)
 
 

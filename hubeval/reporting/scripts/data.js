@@ -28,14 +28,13 @@ function rowsOf(table, where = {}) {
 
 /** @type {(table: Table, where: object) => Row[]} */
 function matchingRows({ height, columns }, where) {
-  const conditions = Object.entries(where).map(([name, value]) => ({ valueAt: columns.get(name), value }));
-  const rows = [];
-  for (let number = 0; number < height; number++) {
-    if (!conditions.every(({ valueAt, value }) => String(valueAt(number)) === value)) continue;
-    const row = {};
-    columns.forEach((valueAt, name) => (row[name] = valueAt(number)));
-    rows.push(row);
+  let numbers = new Uint32Array(height).map((_, number) => number);
+  for (const [name, value] of Object.entries(where)) {
+    const valueAt = columns.get(name);
+    numbers = numbers.filter((number) => String(valueAt(number)) === value);
   }
+  const rows = Array.from(numbers, () => ({}));
+  for (const [name, valueAt] of columns) for (let i = 0; i < rows.length; i++) rows[i][name] = valueAt(numbers[i]);
   return rows;
 }
 
@@ -63,7 +62,7 @@ function codesOf(/** @type {Uint8Array} */ bytes, height, /** @type {PackedColum
   for (let row = 0; row < height; row++) {
     let unsigned = 0;
     for (let plane = width - 1; plane >= 0; plane--) unsigned = 256 * unsigned + bytes[plane * height + row];
-    const signed = unsigned % 2 ? -(unsigned + 1) / 2 : unsigned / 2;
+    const signed = width && bytes[row] & 1 ? -(unsigned + 1) / 2 : unsigned / 2;
     code = steps ? code + signed : signed;
     codes[row] = near ? code + near[row] : code;
   }

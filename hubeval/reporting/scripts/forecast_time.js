@@ -15,17 +15,19 @@ function openingRound(/** @type {Row[]} */ rows, /** @type {Row[]} */ observed, 
   return rounds[0]?.round;
 }
 
-/**
- * The observations as they stood at the round's deadline. Each version comes with the days for which it holds.
- * @type {(round: Day, curves: Curves) => KnownThen}
- */
-function knownAtDeadline(round, { targetOutput, versions }) {
-  const [{ deadline, published }] = rowsOf(targetOutput.deadlines, { forecast_date: round });
-  const holding = versions.filter((row) => row.as_of <= deadline && deadline < row.until);
+/** The observations of a round as they stood on a day. Each version comes with the days for which it holds. */
+function knownOn(day, round, /** @type {Row[]} */ versions) {
+  const holding = versions.filter((row) => row.as_of <= day && day < row.until);
   const ofRound = holding.filter((row) => (row.forecast_date ?? round) === round);
   // An observation of this round alone comes later, and replaces one of all rounds.
-  const rows = [...new Map(ofRound.map((row) => [row.target_end_date, row])).values()];
-  return { rows, deadline, published, name: published && `As known on ${longDate(published)}` };
+  return [...new Map(ofRound.map((row) => [row.target_end_date, row])).values()];
+}
+
+/** @type {(round: Day, curves: Curves) => KnownThen} */
+function knownAtDeadline(round, { targetOutput, versions }) {
+  const [{ deadline, published }] = rowsOf(targetOutput.deadlines, { forecast_date: round });
+  const name = published && `As known on ${longDate(published)}`;
+  return { rows: knownOn(deadline, round, versions), deadline, published, name };
 }
 
 function deadlineNote(/** @type {KnownThen} */ { rows, deadline, published }) {

@@ -14,9 +14,13 @@ function heatBlock(rows, options) {
   const { title, models, across, column, value, colours, name = String, describe, cellClass = () => null } = options;
   const byModel = groupBy(rows, "model");
   const rowOfCell = new WeakMap();
+  const blanks = new Map();
   function cell(row) {
     if (!known(row?.[value])) return el("td");
-    const node = el("td", { style: colours.of(row[value]).css, class: cellClass(row) }, colours.format(row[value]));
+    const style = colours.of(row[value]).css;
+    // A copy is quicker than a style that is read again.
+    if (!blanks.has(style)) blanks.set(style, el("td", { style }));
+    const node = fill(blanks.get(style).cloneNode(), { class: cellClass(row) }, [colours.format(row[value])]);
     rowOfCell.set(node, row);
     return node;
   }
@@ -43,7 +47,13 @@ function heatBlock(rows, options) {
   if (across.length <= 8) classes.push("level");
   const lines = models.filter((model) => byModel.has(model)).map(line);
   const table = el("table", { class: classes.join(" "), ...listeners }, el("thead", {}, head), el("tbody", {}, lines));
-  return el("div", { class: "scroll tall", tabindex: 0, role: "group", "aria-label": title }, table);
+  // A long table is slow to lay out, so that waits until it comes into sight.
+  const style = lines.length > 30 && `--rows:${lines.length}`;
+  return el(
+    "div",
+    { class: style ? "scroll tall long" : "scroll tall", style, tabindex: 0, role: "group", "aria-label": title },
+    table,
+  );
 }
 
 /**

@@ -85,7 +85,9 @@ async function redraw(names) {
   document.body.setAttribute("aria-busy", "true");
   for (const name of names) outdated.add(name);
   await drawOutdated(isOvertaken).catch(showFailure);
-  if (!isOvertaken()) document.body.setAttribute("aria-busy", "false");
+  if (isOvertaken()) return;
+  document.body.setAttribute("aria-busy", "false");
+  if (lastGathered) unpackAhead(lastGathered, isOvertaken);
 }
 
 /** Change the selection, which these sections follow. If the change names a section, the page goes there. */

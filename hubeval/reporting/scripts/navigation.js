@@ -10,7 +10,7 @@ const sectionInView = () =>
 
 function isInSight(id) {
   const { top, bottom } = document.getElementById(id).getBoundingClientRect();
-  return top < window.innerHeight && bottom >= 0;
+  return top < window.innerHeight && bottom >= BAR.getBoundingClientRect().bottom;
 }
 
 function markSection() {

@@ -139,6 +139,13 @@ async function gather() {
   return { ...ranked, everyTarget, found, profiles, curves, ranking, models, model, featured, drawn, looks };
 }
 
+/** While the reader reads, the tables that a choice of location would need are unpacked. */
+async function unpackAhead(/** @type {Ranked} */ { targetOutput, view }, isStopped) {
+  for (const piece of view ? [...view.pieces, ...targetOutput.sets[view.eval_set]] : []) {
+    if (!isStopped()) await unpack(piece.tables);
+  }
+}
+
 // The choices that make no sense in another evaluation set, and those that make none for another target.
 const OF_SET = { round: null, from: null, to: null };
 const OF_TARGET = { ...OF_SET, place: null, lines: null, models: null };

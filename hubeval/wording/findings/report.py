@@ -76,8 +76,8 @@ def digits_kept(digits: int, decimals: int, rough_digits: int) -> str:
 @note
 def tables_given_up(n_tables: int, most_bytes: int) -> str:
     return (
-        f"To keep the page under {most_bytes / 1e6:g} MB, it lacks {count(n_tables, 'table')} of the pairs, rounds or "
-        "horizons of single locations. A chart that would need one says what it shows instead."
+        f"To keep the page under {most_bytes / 1e6:g} MB, it lacks {count(n_tables, 'table')} of single "
+        "locations or horizons. A chart that would need one says what it shows instead."
     )
 
 

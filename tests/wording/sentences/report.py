@@ -27,9 +27,33 @@ SENTENCES = [
         "Crossing quantiles: 66 forecasts left out, in 3 files",
     ),
     (
-        findings.digits_kept(7, 4),
-        "The leaderboard of a whole evaluation set keeps every digit. Other scores keep 7 digits, and a single "
-        "round's skill, coverage and bias keep 4.",
+        findings.tables_given_up(3, 12_000_000),
+        "To keep the page under 12 MB, it lacks 3 tables of single locations or horizons. A chart that would need one "
+        "says what it shows instead.",
+    ),
+    (findings.viewer_holds(3, [], 0, 9), "Forecasts are on the natural scale, and keep at most 3 digits."),
+    (
+        findings.viewer_holds(3, ["the 80% interval", "the rounds before 2023-04-08"], 884, 1224),
+        "Forecasts are on the natural scale, and keep at most 3 digits. To keep the page small, the viewer leaves out "
+        "the 80% interval and the rounds before 2023-04-08. Not shown: 884 of 1,224 forecasts.",
+    ),
+    (
+        findings.versions_not_kept(),
+        "The hub has no earlier versions of these observations, so what was known at the time cannot be shown.",
+    ),
+    (
+        findings.versions_too_many(),
+        "The truth has too many earlier versions for the page, so what was known at the time cannot be shown.",
+    ),
+    (
+        findings.versions_unreadable(),
+        "The truth's earlier versions could not be read, so what was known at the time cannot be shown.",
+    ),
+    (
+        findings.digits_kept(7, 4, 3),
+        "The leaderboard of a whole evaluation set keeps every digit. Elsewhere mean scores keep 7 digits, and ratios "
+        "and shares 4 decimals, of which the last may be off by one. The rounds and pairs of one location or horizon, "
+        "and the calibration of one location, keep at most 3 digits.",
     ),
     (findings.chosen_with(["--where", "horizon<=4"]), "Forecasts were chosen with --where 'horizon<=4'."),
     (findings.young_observations_left_out(28), "Observations that are less than 28 days old are left out."),
