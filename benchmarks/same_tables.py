@@ -93,6 +93,7 @@ plot forecasts --horizon 1 {period} {places}
 plot scores {period}
 plot heatmap --by horizon --relative {period}
 plot components {period}
+plot boxplot {period}
 plot horizon {period}
 plot time {period}
 plot interval-coverage {period}

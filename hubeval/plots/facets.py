@@ -24,7 +24,7 @@ from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import WEIGHTED
 from hubeval.wording.findings import plots as findings
-from hubeval.wording.labels import scale_label
+from hubeval.wording.labels import reading_order, scale_label
 
 MOST_FACETS = 12
 _NO_ORDER = ModelOrder(models=[], by_skill=[], provisional=(), shares={}, min_share=0)
@@ -96,13 +96,21 @@ class Facet:
 
 def cut_into_facets(plot: PlotData, rows: pl.DataFrame, columns: Sequence[str], most: int) -> list[Facet]:
     """One for each combination of the columns. Of too many, those with the most forecasts, evenly over targets."""
-    sizes = rows.group_by(columns).len().sort(columns, nulls_last=True).with_row_index("_place")
+    sizes = rows.group_by(columns).len()
+    sizes = sizes.sort([_places(sizes[column]) for column in columns], nulls_last=True).with_row_index("_place")
     turn = pl.col("len").rank("ordinal", descending=True).over("target_type")
     fullest = sizes.sort(turn, "len", "_place", descending=[False, True, False])
     shown = fullest.head(plot.options.panels or most).sort("_place")
     if shown.height < sizes.height:
         plot.say(findings.facets_limited(shown.height, sizes.height))
     return [_facet(plot, labels, rows.filter(having(labels))) for labels in shown.select(columns).iter_rows(named=True)]
+
+
+def _places(values: pl.Series) -> pl.Expr:
+    """What to sort them by."""
+    if values.dtype != pl.String:
+        return pl.col(values.name)
+    return pl.col(values.name).cast(pl.Enum(sorted(values.drop_nulls().unique().sort(), key=reading_order)))
 
 
 def having(values: Mapping[str, Any]) -> pl.Expr:

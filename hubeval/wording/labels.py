@@ -1,6 +1,7 @@
 """What metrics, scales and columns are called, and how numbers are written."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from hubeval.compare.verdicts import Comparison
@@ -113,6 +114,12 @@ def listed(items: Sequence[object]) -> str:
     """One or more, within a sentence: a, b and c."""
     *first, last = map(str, items)
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def reading_order(name: str) -> list[str | int]:
+    """A key to sort names as a reader would: Region 2 comes before Region 10."""
+    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
 
 
 def ordinal(number: int) -> str:

@@ -141,3 +141,12 @@ def test_the_labels_of_a_colour_key_do_not_run_into_each_other():
 
     assert marks("interval_coverage_95") == [0, 0.475, 0.95]
     assert marks("interval_coverage_50") == [0, 0.25, 0.5, 0.75, 1]
+
+
+def test_names_with_numbers_are_in_the_order_of_their_numbers(draw, tmp_path):
+    regions = ["Region 1", "Region 2", "Region 10"]
+    table = stores.forecasts(targets=("Cases",), sizes=dict.fromkeys(regions, 100), weeks=3)
+    store = stores.ingest(tmp_path, table)
+    assert draw("heatmap", store=store).encodings("x")[0]["scale"]["domain"] == regions
+    titles = [title for title, _ in draw("scores", store=store, facet="location").headings]
+    assert [title.rpartition(", ")[2] for title in titles] == regions

@@ -6,6 +6,7 @@ import polars as pl
 
 from hubeval.plots.plot_data import PlotData
 from hubeval.wording.findings import plots as findings
+from hubeval.wording.labels import reading_order
 
 MOST_NAMES = 60
 MOST_DATES = 400
@@ -24,7 +25,9 @@ def axis_labels(plot: PlotData, values: pl.Series) -> dict[Any, str]:
     labels: dict[Any, str]
     if values.name == "location":
         names = {code: plot.locations.get(code, code) for code in distinct}
-        labels = {code: names[code] for code in sorted(names, key=names.__getitem__)}
+        labels = {code: names[code] for code in sorted(names, key=lambda code: reading_order(names[code]))}
+    elif values.dtype == pl.String:
+        labels = {value: value for value in sorted(distinct, key=reading_order)}
     else:
         labels = {value: str(value) for value in distinct}
     if values.has_nulls():

@@ -1,7 +1,10 @@
 // Performance by horizon, location and time.
 
 // As high as the two charts of the card beside it, where there is room for that.
-const tallChart = () => (window.innerWidth >= 1000 && !isOnPaper() ? 448 : 260);
+function tallChart() {
+  if (isOnPaper()) return 190;
+  return window.innerWidth >= 1000 ? 448 : 290;
+}
 
 /** One location has fewer measures for its rounds than the whole set has. */
 const roundsWith = (metric, /** @type {Current} */ { found }) =>

@@ -93,6 +93,8 @@ function rankingRecords(/** @type {Current} */ current) {
   });
 }
 
+const MOST_COLUMNS_ON_PAPER = 11;
+
 /** Paper is too narrow for all the columns, so the mean scores get a table of their own. */
 function printedTables(status, /** @type {Row[]} */ rows, /** @type {Column[]} */ columns, options) {
   const isScore = (/** @type {Column} */ column) => "secondary" in column || column.key === "share";
@@ -117,8 +119,9 @@ function rankingTables(/** @type {Current} */ current) {
   }
   function table(status) {
     const { rows, columns } = statusTable(current, status);
-    if (isOnPaper()) return printedTables(status, rows, columns, { rowClass });
-    return sortable(status, rows, columns, { rowClass, pinned: status === "regular" ? pinned : [] });
+    if (isOnPaper() && columns.length > MOST_COLUMNS_ON_PAPER)
+      return printedTables(status, rows, columns, { rowClass });
+    return sortable(status, rows, columns, { rowClass, pinned: status === "regular" && !isOnPaper() ? pinned : [] });
   }
   function provisionalFold() {
     const rows = byStatus.get("provisional");

@@ -58,10 +58,12 @@ function sortable(id, rows, columns, { most = Infinity, noun = "rows", rowClass 
       "aria-sort": isSorted && (order.down ? "descending" : "ascending"),
       "data-column": column.key,
     };
+    // Chromium repeats a table's head on each sheet, but without its buttons.
+    const isButton = column.key && !isOnPaper();
     return el(
       "th",
       attributes,
-      column.key ? el("button", { id: `sort-${id}-${column.key}`, click }, column.label) : column.label,
+      isButton ? el("button", { id: `sort-${id}-${column.key}`, click }, column.label) : column.label,
     );
   }
   const sorted = sortedRows(id, rows, columns);

@@ -61,7 +61,8 @@ function questionCard(/** @type {Current} */ current, column) {
   const rows = rowsOfModel(profiles[column], model);
   const isSituation = column in targetOutput.label_notes;
   const hasSkill = !(view.scaled && model === targetOutput.baseline);
-  const hasIntervals = rows.some((row) => row.verdict && known(row.skill_lower));
+  const hasIntervals = hasSkill && rows.some((row) => known(row.skill_lower));
+  const hollow = rows.some((row) => row.verdict) && " A hollow dot does not clearly differ from the baseline.";
   const caption = captionOf(current, { scope: view.pieces[0].only, across: column }, { why: WHOLE_SET });
   // The answer about seasons also looks back to the sets of earlier ones.
   if (column === "season") Object.assign(caption, { rounds: "each season so far", showsRounds: true });
@@ -75,7 +76,7 @@ function questionCard(/** @type {Current} */ current, column) {
       isSituation && coverageDots(rows, column, view),
       hasSkill && skillDots(rows, column, view),
     ),
-    hasIntervals && small(`Lines are ${intervalLabel}s. A hollow dot does not clearly differ from the baseline.`),
+    hasIntervals && small(`Lines are ${intervalLabel}s.`, hollow),
     isSituation && small(targetOutput.label_notes[column]),
   );
 }
