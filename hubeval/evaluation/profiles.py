@@ -63,7 +63,9 @@ def profile_table(parts: pl.DataFrame, column: str, summary: LeaderboardSummary)
         name: pl.col(source) if source in parts.columns else pl.lit(None, pl.Float64)
         for name, source in sources.items()
     }
-    verdict = pl.col("verdict_baseline") if "verdict_baseline" in parts.columns else pl.lit(None, pl.String)
+    # A verdict is against the baseline, so it goes only with a skill that is scaled by the baseline's.
+    has_verdicts = summary.scaled and "verdict_baseline" in parts.columns
+    verdict = pl.col("verdict_baseline") if has_verdicts else pl.lit(None, pl.String)
     start = pl.selectors.by_name("start", require_all=False)
     table = parts.drop_nulls(column).select("model", column, start, "n", **figures, verdict=verdict)
     if column in _ORDERS:

@@ -39,7 +39,9 @@ def _selecting(options: RankingOptions, leaderboard: Leaderboard) -> dict[str, A
 
 def _ranking(options: RankingOptions, leaderboard: Leaderboard) -> dict[str, Any]:
     plan = leaderboard.plan
-    planned = {"eval-set": leaderboard.eval_set.name, "metric": plan.metric, "baseline": plan.baseline or "none"}
+    # A baseline that is named would be brought back, if `--where` has left it out.
+    baseline = leaderboard.references.get("baseline", "none")
+    planned = {"eval-set": leaderboard.eval_set.name, "metric": plan.metric, "baseline": baseline}
     return given_of(options, RankingOptions) | planned | _selecting(options, leaderboard)
 
 

@@ -92,12 +92,13 @@ def _facts(part: PartSummary) -> dict[str, object]:
 
 
 def _table(split: Split, beside: Split | None, facts: pl.DataFrame, measures: Measures) -> pl.DataFrame:
-    """A part that has scaled skills needs no relative ones."""
+    """Where the whole and a part both have scaled skills, the part needs no relative ones."""
     columns = split.columns
     relative_skill, _ = skill_names(measures.metric)
     table = split.table.join(facts.select(*columns, "scaled"), on=columns, maintain_order="left")
     relative = pl.selectors.by_name(with_bounds(relative_skill), require_all=False)
-    table = table.with_columns(pl.when(~pl.col("scaled")).then(relative))
+    if split.whole.scaled:
+        table = table.with_columns(pl.when(~pl.col("scaled")).then(relative))
     if beside and beside.whole.skill_column == split.whole.skill_column:
         figures = columns_beside(beside.table, split.whole.skill_column, ["model", *columns])
         table = table.join(figures, on=["model", *columns], how="left", maintain_order="left")

@@ -14,12 +14,12 @@ def everything(reader):
 def test_every_choice_survives_a_reload_and_a_link(read, hub_page):
     reader = read(hub_page)
     usual = everything(reader)
+    reader.click("#fold-provisional summary")
     reader.choose(set="recent", scale="log(x + 1)", location="Vermont", measure="Bias", add_performance="team7-model")
     reader.choose(rows="Each location", model="team3-model", add_forecasts="hub-baseline")
     for control in (
         *(
             "#card-leaderboard thead [data-column=share] button",
-            "#fold-provisional summary",
             "#fold-problems-0 summary",
         ),
         *("#card-scorecard-location thead [data-column=location] button"),

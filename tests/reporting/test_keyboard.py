@@ -27,6 +27,15 @@ def test_typing_the_name_of_a_model_to_add_adds_only_that_one(read, hub_page):
     assert list(reader.chips("viewer")) == ["hub-ensemble", "team0-model", "team7-model"]
 
 
+def test_a_model_that_waits_to_be_added_does_not_undo_the_next_choice(read, hub_page):
+    reader = read(hub_page, address="viewer&round=2023-02-11")
+    reader.page.focus("#add-forecasts")
+    for key in ("ArrowDown", "ArrowLeft", "ArrowLeft"):
+        reader.page.keyboard.press(key)
+    reader.page.wait_for_timeout(1200)
+    assert (reader.text("#viewer output"), len(reader.chips("viewer"))) == ("28 Jan 2023", 3)
+
+
 def test_a_tile_takes_the_focus_to_its_leaderboard(read, seasons_page):
     reader = read(seasons_page)
     reader.page.press("#leader-1", "Enter")

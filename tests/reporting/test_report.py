@@ -109,6 +109,14 @@ def test_the_commands_under_a_leaderboard_give_its_numbers(cli, store):
     assert_agrees(frame(view["leaderboard"]), ranking, ["model"], ["rank", "n", "ae_median", skill, f"{skill}_upper"])
 
 
+def test_the_command_does_not_bring_back_a_baseline_that_where_left_out(cli, store):
+    hubeval.report(store=store, where="model!=hub-baseline", scale="natural")
+    view = data_of()["target_outputs"][0]["views"][0]
+    ranking = cli("", *shlex.split(view["commands"][0])[1:], "--store", store).table
+    assert not view["scaled"]
+    assert ranking["wis_scaled_relative_skill"].count() == 0
+
+
 def test_forecasts_can_be_reported_as_another_type(odd_store):
     table = hubeval.report(store=odd_store("samples"), as_="point", scale="natural")
     assert_agrees(table, hubeval.summarise(store=odd_store("samples"), as_="point"), ["model"], ["n", "ae_point"])

@@ -34,6 +34,12 @@ def test_the_leaderboards_file_has_the_rows_and_the_columns_of_the_screen_in_its
     assert "Mean WIS" in saved.columns
 
 
+def test_a_provisional_model_that_is_pinned_is_marked_and_saved(read, hub_page):
+    reader = read(hub_page, address="model=local-model")
+    assert reader.texts("#card-leaderboard .pinned .tag") == ["ensemble", "provisional"]
+    assert reader.saved("leaderboard").select("Model", "Status").row(-1) == ("local-model", "provisional")
+
+
 def test_places_are_saved_by_name_in_the_order_shown(read, hub_page):
     reader = read(hub_page, address="location=48")
     saved = reader.saved("location")

@@ -2,12 +2,15 @@
 
 import random
 import re
+from datetime import date, timedelta
+from itertools import product
 
 import polars as pl
 import pytest
 from pytest import approx  # noqa: PT013
 
 import hubeval
+from tests.plots import stores
 from tests.reporting.browser import SKILL, numbers
 
 # They say that they are about the whole report, or they have a caption in each row.
@@ -190,3 +193,31 @@ def test_names_with_numbers_are_in_the_order_of_their_numbers(read, wide_page):
     assert "best first" not in reader.text("#card-scorecard-location")
     reader.click("#sort-places-location")
     assert reader.texts("#card-scorecard-location .rows th") == regions
+
+
+def test_a_location_without_the_baseline_keeps_the_measure_and_its_scorecard_has_charts(read, tmp_path):
+    rows = stores.forecasts(targets=("Cases",)).filter(
+        (pl.col("model") != "hub-baseline") | (pl.col("location") != "FR")
+    )
+    hubeval.report(store=stores.ingest(tmp_path, rows), scale="natural")
+    reader = read("report.html", address="location=FR&model=sharp")
+    assert reader.chosen("measure") == "Scaled skill"
+    assert reader.texts("#card-scorecard .tile > :first-child")[1] == "Relative skill"
+    assert reader.saved("scorecard-time").columns == ["Model", "Round", "Mean WIS", "Scored"]
+
+
+def test_where_only_some_parts_can_be_scaled_all_have_relative_skills_and_no_answer_mixes_the_two(read, tmp_path):
+    """The baseline's one infinite score leaves the whole set, Malta and horizon 1 without a scaled skill."""
+    days = [date(2024, 1, 6) + timedelta(weeks=week) for week in range(14)]
+    rows = [
+        {"model": model, "location": location, "horizon": horizon, "forecast_date": day, "observed": 1}
+        | {"target_end_date": day + timedelta(weeks=horizon), "predicted": chance - day.day / 300}
+        for (model, chance), location, horizon, day in product(
+            {"hub-baseline": 0.5, "a": 0.9, "b": 0.7}.items(), ("MT", "DE"), (1, 2), days
+        )
+    ]
+    rows[0]["predicted"] = 0.0
+    hubeval.report(store=stores.ingest(tmp_path, pl.DataFrame(rows)), metric="log_score")
+    reader = read("report.html", address="model=a")
+    assert reader.saved("scorecard-location")["Relative skill"].null_count() == 0
+    assert "baseline" not in reader.text("#card-trust-horizon .answer")

@@ -2,9 +2,8 @@
 
 function card(/** @type {Card} */ { id, title, caption, about, records }, ...body) {
   const content = el("div", { class: "body" }, body);
-  const file = distinct([...title.split(", "), ...(caption?.names ?? [])])
-    .join(" ")
-    .slice(0, 180);
+  const scope = (caption?.names ?? []).join(" ");
+  const file = [...title.split(", ").filter((words) => !scope.includes(words)), scope].join(" ").slice(0, 180);
   function saveButton(format, save) {
     const click = (event) => save(file, event.target.closest(".card"));
     const attributes = { id: `save-${id}-${format.toLowerCase()}`, "aria-label": `Save ${format}: ${title}`, click };

@@ -33,7 +33,7 @@ function knownAtDeadline(round, { targetOutput, versions }) {
 function deadlineNote(/** @type {KnownThen} */ { rows, deadline, published }) {
   const due = `The round's deadline was ${longDate(deadline)}.`;
   if (!rows.length) return `${due} The hub has no version of these observations from as early as that.`;
-  return `${due} The hollow dots are the last version of the observations by then, of ${longDate(published)}.`;
+  return `${due} The last version of the observations by then is of ${longDate(published)}.`;
 }
 
 /** The reader's zoom, if any. */

@@ -80,8 +80,6 @@ function chosenAmong(offered, wanted, usual) {
   return chosen.length ? chosen : usual;
 }
 
-let pendingModel;
-
 /** The models that a chart draws, as a key that the reader can add to and take from. */
 function modelChips(id, offered, chosen, /** @type {Map<string, Look>} */ looks, choose) {
   const remove = (model) => choose(chosen.filter((other) => other !== model)).then(() => focusOn(id));
@@ -97,10 +95,7 @@ function modelChips(id, offered, chosen, /** @type {Map<string, Look>} */ looks,
   // The models that the menu passes while a name is typed must not be added.
   function change(event) {
     const model = others[event.target.selectedIndex - 1];
-    const add = () => model && choose([...chosen, model]);
-    clearTimeout(pendingModel);
-    if (usesKeys) pendingModel = setTimeout(add, PAUSE);
-    else add();
+    afterTyping(() => model && choose([...chosen, model]));
   }
   const options = ["Add a model\u2026", ...others].map((text) => el("option", {}, text));
   return el(

@@ -47,7 +47,8 @@ function pairwise(/** @type {Current} */ current) {
     "Blank: no forecast in common.",
     rows.some((row) => row.verdict)
       ? `Bold, in a box: two regular models that clearly differ. ${REPORT.rule} Among so many pairs, some do by chance.`
-      : REPORT.rule && "No two regular models have a verdict: they share too few rounds.",
+      : REPORT.rule && "No pair has a verdict, which needs two regular models that share enough rounds.",
+    Object.keys(found.pairs.where).length > 0 && "One location or horizon has only the pairs of its regular models.",
   ];
   const title = `Ratio of mean ${METRICS.get(targetOutput.metric).phrase}`;
   /** @type {HeatOptions} */

@@ -66,7 +66,7 @@ function horizonCard(/** @type {Current} */ current, metric, label) {
   );
 }
 
-const MOST_LOCATIONS = 100;
+const MOST_DRAWN_LOCATIONS = 100;
 
 /** All the locations by name, after the chosen one; those to draw; and, if there are too many, a sentence that says which are drawn. */
 function locationsToDraw(/** @type {Row[]} */ rows, sizeOf, /** @type {Scope} */ wanted) {
@@ -77,7 +77,7 @@ function locationsToDraw(/** @type {Row[]} */ rows, sizeOf, /** @type {Scope} */
   const inOrder = [...located.keys()].sort((a, b) => byName(locationName(a), locationName(b)));
   const all = located.has(wanted.location) ? distinct([wanted.location, ...inOrder]) : inOrder;
   const sizes = new Map(all.map((place) => [place, place === wanted.location ? Infinity : sizeOf(located.get(place))]));
-  const largest = [...all].sort((a, b) => ascending(sizes.get(b), sizes.get(a))).slice(0, MOST_LOCATIONS);
+  const largest = [...all].sort((a, b) => ascending(sizes.get(b), sizes.get(a))).slice(0, MOST_DRAWN_LOCATIONS);
   const locations = all.filter((place) => largest.includes(place));
   const text = `Showing the ${locations.length} locations with the most forecasts. The CSV file has all ${whole(all.length)}.`;
   return { all, locations, truncation: locations.length < all.length && small(text) };
@@ -122,7 +122,7 @@ function locationCard(/** @type {Current} */ current, metric, label) {
 }
 
 function performanceSection(/** @type {Current} */ current) {
-  const { targetOutput, view, found, ranking } = current;
+  const { targetOutput, view, found } = current;
   if (!view) return [];
   if (!found.horizons && !found.locations && !found.rounds)
     return [
@@ -133,13 +133,13 @@ function performanceSection(/** @type {Current} */ current) {
     ["score", meanLabel(targetOutput.metric)],
     ...targetOutput.headline.map((name) => [name, labelOf(name)]),
   ];
-  if (ranking.some((row) => known(row[view.skill]))) choices.unshift(["skill", skillLabel(view)]);
+  if (rowsOf(view.leaderboard).some((row) => known(row[view.skill]))) choices.unshift(["skill", skillLabel(view)]);
   const [choice, label] = choices.find(([value]) => value === state.measure) ?? choices[0];
   const metric = { skill: view.skill, score: targetOutput.metric }[choice] ?? choice;
   const noSkill = view.scaled ? "the baseline made no forecast" : "no other model made a forecast";
   const lead =
     choice === "skill"
-      ? `Lower is better. Each horizon and each location has the skill of its own leaderboard. A round is measured against the regular models of all rounds. Skill is missing where ${noSkill}.`
+      ? `Lower is better. Each horizon and each location has the skill of its own leaderboard. A round is measured against the regular models of all rounds. Some have no skill, such as those where ${noSkill}.`
       : "Each mean uses only the forecasts that the model made. If two models made different forecasts, their means are not directly comparable.";
   return [
     heading("Performance", lead),

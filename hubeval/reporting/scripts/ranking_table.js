@@ -1,9 +1,11 @@
 // The tables of a leaderboard.
 
-function modelName(model, /** @type {TargetOutput} */ targetOutput) {
+/** `usualStatus` is that of the table's models, which a pinned one may not have. */
+function modelName(/** @type {Row} */ { model, status }, /** @type {TargetOutput} */ targetOutput, usualStatus) {
   const click = () => chooseModel(model, "scorecard");
-  const tag = model === targetOutput.baseline ? "baseline" : model === REPORT.ensemble && "ensemble";
-  return [el("button", { click, title: "Open the scorecard" }, model), tag && el("span", { class: "tag" }, tag)];
+  const role = model === targetOutput.baseline ? "baseline" : model === REPORT.ensemble && "ensemble";
+  const tags = [role, status !== usualStatus && status].filter(Boolean).map((tag) => el("span", { class: "tag" }, tag));
+  return [el("button", { click, title: "Open the scorecard" }, model), tags];
 }
 
 /**
@@ -37,7 +39,13 @@ function rankingColumns(targetOutput, rows, { skill, scaled, beside }) {
       cell: rankText,
       saved: (row) => (has("rank") ? { Rank: row.rank } : { "Would rank": row.would_rank }),
     },
-    { key: "model", label: "Model", class: "text", header: true, cell: (row) => modelName(row.model, targetOutput) },
+    {
+      key: "model",
+      label: "Model",
+      class: "text",
+      header: true,
+      cell: (row) => modelName(row, targetOutput, rows[0].status),
+    },
     { key: skill, label, cell: (row) => skillPill(row[skill]), about: "Lower is better." },
     {
       key: `${skill}_upper`,
@@ -84,12 +92,17 @@ function statusTable(/** @type {Current} */ { targetOutput, leaderboard }, statu
   return { rows, columns };
 }
 
+/** The rows that also stand above the ranking. */
+const pinnedOf = (/** @type {Row[]} */ ranking) =>
+  inOrderOf(distinct([REPORT.ensemble, state.model]), ranking, "model");
+
 function rankingRecords(/** @type {Current} */ current) {
-  const hasOthers = current.ranking.some((row) => row.status !== "provisional");
-  const statuses = ["regular", "derived", ...(isOpen("provisional") || !hasOthers ? ["provisional"] : [])];
-  return statuses.flatMap((status) => {
+  const isUnfolded = isOpen("provisional") || current.ranking.every((row) => row.status === "provisional");
+  const pinned = pinnedOf(current.ranking);
+  return ["regular", "derived", "provisional"].flatMap((status) => {
     const { rows, columns } = statusTable(current, status);
-    return tableRecords(status, rows, columns).map((record) => ({ ...record, Status: status }));
+    const shown = rows.filter((row) => status !== "provisional" || isUnfolded || pinned.includes(row));
+    return tableRecords(status, shown, columns).map((record) => ({ ...record, Status: status }));
   });
 }
 
@@ -112,7 +125,6 @@ function printedTables(status, /** @type {Row[]} */ rows, /** @type {Column[]} *
 function rankingTables(/** @type {Current} */ current) {
   const { targetOutput, leaderboard, ranking, model } = current;
   const byStatus = groupBy(ranking, "status");
-  const pinned = inOrderOf(distinct([REPORT.ensemble, state.model]), ranking, "model");
   function rowClass(/** @type {Row} */ row) {
     if (row.model === model) return "chosen";
     return row.model === targetOutput.baseline ? "baseline" : null;
@@ -121,7 +133,10 @@ function rankingTables(/** @type {Current} */ current) {
     const { rows, columns } = statusTable(current, status);
     if (isOnPaper() && columns.length > MOST_COLUMNS_ON_PAPER)
       return printedTables(status, rows, columns, { rowClass });
-    return sortable(status, rows, columns, { rowClass, pinned: status === "regular" && !isOnPaper() ? pinned : [] });
+    return sortable(status, rows, columns, {
+      rowClass,
+      pinned: status === "regular" && !isOnPaper() ? pinnedOf(ranking) : [],
+    });
   }
   function provisionalFold() {
     const rows = byStatus.get("provisional");
@@ -132,7 +147,7 @@ function rankingTables(/** @type {Current} */ current) {
     return fold(
       "provisional",
       counted(rows.length, "provisional model"),
-      () => [small(about), table("provisional")],
+      () => [el("p", { class: "small before-table" }, about), table("provisional")],
       isShown,
     );
   }
@@ -143,7 +158,7 @@ function rankingTables(/** @type {Current} */ current) {
     byStatus.has("regular") && table("regular"),
     el("p", { class: scrolls ? "small hint" : "small hint narrow" }, "Scroll the table sideways for more columns."),
     isWide(ranking) && controlRow(checkbox("all-columns", "Also show mean scores", isOpen("columns"), toggle)),
-    byStatus.has("derived") && [el("p", { class: "small part" }, derived), table("derived")],
+    byStatus.has("derived") && [el("p", { class: "small part before-table" }, derived), table("derived")],
     byStatus.has("provisional") && provisionalFold(),
   ];
 }

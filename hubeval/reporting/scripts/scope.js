@@ -23,7 +23,7 @@ function narrowingNames({ targetOutput }, { scope, across }) {
 function captionOf(ranked, shown, { hasScale = true, hasDates = true, why } = {}) {
   const { targetOutput, view } = ranked;
   const scale = hasScale && view && `${view.scale_label} scale`;
-  const dates = view?.first && `rounds of ${longDate(view.first)} to ${longDate(view.last)}`;
+  const dates = view?.first && `rounds between ${longDate(view.first)} and ${longDate(view.last)}`;
   const names = [targetName(targetOutput), view?.eval_set, scale, ...narrowingNames(ranked, shown)];
   return { names: names.filter(Boolean), rounds: hasDates && dates, difference: differenceOf(ranked, shown, why) };
 }
@@ -36,7 +36,9 @@ function differenceOf(/** @type {Ranked} */ { view, wanted }, /** @type {Shown} 
   if (!missed.length) return null;
   const names = missed.map((column) => valueName(column, wanted[column])).join(" and ");
   const isOutside = view && missed.some((column) => !view.values[column]?.includes(wanted[column]));
-  const reason = isOutside ? "this evaluation set has no scores there" : "the page does not hold it for this choice";
+  const reason = isOutside
+    ? "this evaluation set has no scores there"
+    : "the page has nothing narrower for this choice";
   return `This is not narrowed to ${names}: ${why ?? reason}.`;
 }
 

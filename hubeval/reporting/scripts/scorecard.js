@@ -174,13 +174,18 @@ function placesCard(/** @type {Current} */ current, metric, label) {
 }
 
 function scorecard(/** @type {Current} */ current) {
-  const { targetOutput, view, found, model, wanted } = current;
+  const { targetOutput, view, leaderboard, found, model, wanted } = current;
   if (!view) return [];
   const alone = { drawn: [model], looks: looksOf([model], current) };
   const hasSkill = rowsOfModel(rowsOf(view.leaderboard), model).some((row) => known(row[view.skill]));
   const metric = hasSkill ? view.skill : targetOutput.metric;
   const label = hasSkill ? skillLabel(view) : meanLabel(targetOutput.metric);
-  const how = { metric, label, ...alone, height: isOnPaper() ? 220 : 290 };
+  // The chosen location may lack the baseline, and so the skill of the whole set.
+  const hasSkillHere = hasSkill && leaderboard.skill === view.skill;
+  const measure = hasSkillHere
+    ? { metric, label }
+    : { metric: targetOutput.metric, label: meanLabel(targetOutput.metric) };
+  const how = { ...measure, ...alone, height: isOnPaper() ? 220 : 290 };
   return [
     heading("Scorecards", ["A summary of one model. ", hint("Choose it here, or click its name in the leaderboard.")]),
     controlRow(modelMenu("scorecard-model", current)),

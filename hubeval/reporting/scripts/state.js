@@ -51,8 +51,30 @@ let lastStep = { name: "", time: 0 };
 document.addEventListener("keydown", () => (usesKeys = true), { capture: true });
 document.addEventListener("pointerdown", () => (usesKeys = false), { capture: true });
 
+/** @type {{timer: number, choose: () => void} | undefined} */
+let pending;
+
+function dropPending() {
+  clearTimeout(pending?.timer);
+  pending = undefined;
+}
+
+function finishPending() {
+  const choose = pending?.choose;
+  dropPending();
+  choose?.();
+}
+
+/** Make a choice once the reader has stopped typing, or goes on to another. */
+function afterTyping(choose) {
+  dropPending();
+  pending = { timer: setTimeout(finishPending, PAUSE), choose };
+  if (!usesKeys) finishPending();
+}
+
 /** Make a choice that Back undoes. */
 function takeStep(/** @type {State} */ change) {
+  finishPending();
   const [name] = Object.keys(change);
   const isPassing = (usesKeys || name === "round") && name === lastStep.name && Date.now() - lastStep.time < PAUSE;
   lastStep = { name, time: Date.now() };
@@ -66,6 +88,7 @@ function takeStep(/** @type {State} */ change) {
 
 /** After Back, Forward, or an address that was typed. */
 function readAddress() {
+  dropPending();
   state = stateOf(location.hash);
   lastStep = { name: "", time: 0 };
 }

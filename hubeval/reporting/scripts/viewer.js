@@ -102,7 +102,6 @@ function viewerCaption({ curves: { targetOutput, series }, view, wanted }, { hor
   const missed = NARROWING.filter((column) => column in wanted && wanted[column] !== { ...series, horizon }[column]);
   const differences = missed.map((column) => `There is no forecast to draw for ${valueName(column, wanted[column])}.`);
   if (state.round && round && state.round !== round) differences.push(`There is no round of ${state.round} here.`);
-  if (state.round && horizon) differences.push("One horizon is shown for every round, and not for the chosen one.");
   if (round && view?.first && (round < view.first || round > view.last))
     differences.push(`This round is outside the scored rounds of the set \u201c${view.eval_set}\u201d.`);
   return { names: names.filter(Boolean), difference: differences.join(" ") };
@@ -114,6 +113,9 @@ function viewerAbout(/** @type {Current} */ { curves, wanted }, /** @type {Forec
   const sizes = bands.map((size) => `${size}%`).join(", ");
   return [
     isOneOfMany && "The viewer shows one location at a time, at first the largest.",
+    known(curves.series.location) &&
+      curves.targetOutput.series.some((other) => !known(other.location)) &&
+      "It leaves out the forecasts that have no location.",
     isMedian &&
       (bands.length ? `Lines are medians, and bands are central intervals (${sizes}).` : "Lines are medians."),
     curves.targetOutput.viewer_note,
