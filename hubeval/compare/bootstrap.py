@@ -43,7 +43,7 @@ def intervals(
     compared = tournament.compared
     all_days, _ = days_and_leads(of_compared.tasks)
     days = np.unique(all_days[of_compared.possible])
-    resampling = resampling_of(tuple(days.tolist()), rounds, seed)
+    resampling = resampling_of(days, rounds, seed)
     weights = resampling.weights
     compared_shifts = _shifts(of_compared, days, weights)
     skill, rank, margins = _intervals(of_compared, level, resampling, compared_shifts, with_ranks)

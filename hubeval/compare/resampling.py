@@ -1,7 +1,7 @@
 """Resamples of the forecast dates, in circular blocks, and how well they estimate a variance."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -16,6 +16,8 @@ MEMORY = 2
 RESAMPLES_AT_ONCE = 1024
 
 Counts = NDArray[np.uint16]
+# By the arguments of `Resampling.calibration`.
+Calibrations = dict[tuple[bytes, int], tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Resampling:
     days: Indices
     # How often each resample draws each day.
     weights: Counts
-    _calibrations: dict[tuple[bytes, int], tuple[float, float]] = field(default_factory=dict)
+    _calibrations: Calibrations
 
     def calibration(self, on_day: Mask, lead: int) -> tuple[float, float]:
         """For a model that forecast on some of the days, and so many days ahead."""
@@ -33,10 +35,15 @@ class Resampling:
         return self._calibrations[key]
 
 
-@lru_cache(maxsize=2)
-def resampling_of(days: tuple[int, ...], resamples: int, seed: int) -> Resampling:
-    """It is kept, because the locations of a hub mostly have the same days, and are ranked one after another."""
-    return Resampling(np.array(days), block_weights(len(days), resamples, seed))
+def resampling_of(days: Indices, resamples: int, seed: int) -> Resampling:
+    known = _known_calibrations(tuple(days.tolist()), resamples, seed)
+    return Resampling(days, block_weights(len(days), resamples, seed), known)
+
+
+@lru_cache(maxsize=256)
+def _known_calibrations(days: tuple[int, ...], resamples: int, seed: int) -> Calibrations:
+    """They are kept, because a hub's locations, scales and output types mostly have the same days."""
+    return {}
 
 
 def block_weights(dates: int, resamples: int, seed: int) -> Counts:

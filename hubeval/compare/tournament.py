@@ -65,10 +65,12 @@ class Tournament:
     def on(self, tasks: Mask) -> "Tournament":
         """The tournament over some of the tasks."""
         columns = np.flatnonzero(tasks)
+        # The labels are filtered a column at a time, which spares a small frame the wait for polars' threads.
+        is_chosen = pl.Series(tasks)
         return replace(
             self,
             scores=self.scores.take(columns, axis=1),
-            tasks=self.tasks[columns] if self.tasks.width else self.tasks,
+            tasks=pl.DataFrame([labels.filter(is_chosen) for labels in self.tasks]),
             submitted=self.submitted.take(columns, axis=1),
             possible=self.possible[tasks],
         )

@@ -2,11 +2,10 @@
 
 import math
 import statistics
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
-
-import polars as pl
 
 from hubeval.compare.verdicts import BETTER, WORSE, Comparison
 from hubeval.evaluation.calibration import inner_and_outer, width_of
@@ -258,8 +257,14 @@ def _scales(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> It
 
 def _rank_correlation(first: Sequence[int], second: Sequence[int]) -> float:
     """Spearman's. It is NaN if all of either are equal."""
-    ranks = [pl.Series(values).rank().to_list() for values in (first, second)]
+    ranks = [_mean_places(values) for values in (first, second)]
     try:
         return statistics.correlation(*ranks)
     except statistics.StatisticsError:
         return math.nan
+
+
+def _mean_places(values: Sequence[int]) -> list[float]:
+    """In their order. Equal values share their places."""
+    ordered = sorted(values)
+    return [(bisect_left(ordered, value) + bisect_right(ordered, value)) / 2 for value in values]

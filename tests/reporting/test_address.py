@@ -18,11 +18,7 @@ def test_every_choice_survives_a_reload_and_a_link(read, hub_page):
     reader.choose(set="recent", scale="log(x + 1)", location="Vermont", measure="Bias", add_performance="team7-model")
     reader.choose(rows="Each location", model="team3-model", add_forecasts="hub-baseline")
     for control in (
-        *(
-            "#card-leaderboard thead [data-column=share] button",
-            "#fold-problems-0 summary",
-        ),
-        *("#card-scorecard-location thead [data-column=location] button"),
+        *("#sort-regular-share", "#fold-problems-0 summary", "#sort-places-location"),
         *("#band-50", "#log", "#then", "#earlier", "#zoom-in", "nav a:text-is('Forecasts')"),
     ):
         reader.click(control)
