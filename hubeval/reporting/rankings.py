@@ -97,12 +97,13 @@ def fill_views(
     evaluation: Evaluation, ranking_plans: Sequence[RankingPlan], processes: Processes
 ) -> list[pl.DataFrame]:
     """Gives the leaderboards as `report` returns them."""
-    jobs = [RankingJob(plan, eval_set) for plan in ranking_plans for eval_set in plan.ranked_sets]
+    # The set of all forecasts takes the most memory, so it goes first, before the workers hold any.
+    jobs = [RankingJob(plan, eval_set) for plan in ranking_plans for eval_set in reversed(plan.ranked_sets)]
     results = map_partitions(partial(_rank, evaluation), jobs, "Ranking", processes=processes)
     tables = []
     for ranking_plan in ranking_plans:
         sets = [result for job, result in zip(jobs, results, strict=True) if job.ranking_plan is ranking_plan]
-        tables += _completed(evaluation, ranking_plan, sets)
+        tables += _completed(evaluation, ranking_plan, sets[::-1])
     return tables
 
 
