@@ -28,7 +28,7 @@ function leaders(/** @type {Current} */ current) {
 function leaderboardCaption(/** @type {Current} */ current) {
   const { first, last, rounds } = current.leaderboard;
   const caption = captionOf(current, current.leaderboard);
-  const dates = first && `${counted(rounds, "round")}, ${longDate(first)} to ${longDate(last)}`;
+  const dates = first && `${counted(rounds, "round")}, ${distinct([first, last]).map(longDate).join(" to ")}`;
   return { ...caption, rounds: dates, showsRounds: true };
 }
 
