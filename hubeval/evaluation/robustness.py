@@ -1,7 +1,6 @@
 """What a leaderboard's lead depends on, and what else in it may mislead."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -68,8 +67,7 @@ def _about_skills(leaderboard: Leaderboard) -> Iterator[Finding]:
     if leaderboard.tournament.higher_is_better:
         yield caveats.error_is_reciprocal(plan.metric)
     if leaderboard.table.height > 1:
-        # The verdict's first sentence says where the baseline is missing.
-        yield from skill_findings.about_skills({"": leaderboard.tournament}, replace(plan, baseline=None))
+        yield from skill_findings.beside_verdict(leaderboard.tournament, plan)
     baseline = leaderboard.table.filter(status=PROVISIONAL, model=plan.baseline or "")
     if leaderboard.scaled and baseline.height:
         yield caveats.baseline_provisional(baseline["share"][0])

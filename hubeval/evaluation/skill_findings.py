@@ -5,6 +5,7 @@ A lone tournament has the name "".
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -36,6 +37,11 @@ def about_skills(tournaments: Tournaments, plan: EvalPlan, compared: str = "mode
         # A provisional model often has few forecasts and an extreme skill, and that moves nobody else's.
         several = {name: tournament.of_compared for name, tournament in several.items()}
     return [*findings, *about_ratios(several, compared)]
+
+
+def beside_verdict(tournament: Tournament, plan: EvalPlan) -> list[Finding]:
+    """Those of `about_skills` that a verdict leaves to say. Its first sentence says where the baseline is missing."""
+    return about_skills({"": tournament}, replace(plan, baseline=None))
 
 
 def about_ratios(tournaments: Tournaments, compared: str = "model") -> list[Finding]:

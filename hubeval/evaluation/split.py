@@ -1,7 +1,8 @@
 """A leaderboard split by location, horizon or season. Each part is ranked as if `--where` had chosen it alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ class Split:
     # A row for each part, with the columns that it is split by.
     labels: pl.DataFrame
     parts: list[RankedPart]
-    # Whether the parts have intervals, verdicts and wins.
+    # Whether the parts have intervals, verdicts, wins and standardised ranks.
     is_judged: bool
     # All the parts' leaderboards, each in rank order, with most of the columns of `Leaderboard.table`.
     table: pl.DataFrame
@@ -92,13 +93,16 @@ class Split:
     def columns(self) -> list[str]:
         return self.labels.columns
 
-    def summaries(self) -> Iterator[PartSummary]:
-        """Of the parts that have a model to list."""
+    @cached_property
+    def summaries(self) -> list[PartSummary]:
+        """Of the parts that have a model to list. They serve this scale's verdicts, and those of the scale beside."""
         tables = self.table.partition_by(self.columns, as_dict=True)
+        summaries = []
         for labels, part in zip(self.labels.to_dicts(), self.parts, strict=True):
             table = tables.get(tuple(labels.values()))
             if table is not None:
-                yield PartSummary(labels, self._summary(part, table), self._caveats(part))
+                summaries.append(PartSummary(labels, self._summary(part, table), self._caveats(part)))
+        return summaries
 
     def pairs(self) -> pl.DataFrame:
         """In each part, each two of its regular models that share a forecast: as in `Leaderboard.pair_verdicts`."""
@@ -139,8 +143,7 @@ class Split:
     def _caveats(self, part: RankedPart) -> list[Finding]:
         if not part.ranked or len(part.ranked.models) == 1:
             return []
-        # The verdict's first sentence says where the baseline is missing.
-        return skill_findings.about_skills({"": part.ranked}, replace(self.whole.plan, baseline=None))
+        return skill_findings.beside_verdict(part.ranked, self.whole.plan)
 
 
 def _skills_and_ranks(part: RankedPart, plan: EvalPlan) -> Columns:
@@ -150,11 +153,11 @@ def _skills_and_ranks(part: RankedPart, plan: EvalPlan) -> Columns:
         "status": np.array(part.eligibility.statuses),
         "share": part.eligibility.shares,
     }
-    names = (*skill_names(plan.metric), "rank", "standardised_rank")
+    names = (*skill_names(plan.metric), "rank")
     ranked = part.ranked
     if ranked is None:
         return columns | dict.fromkeys(names, np.full(len(models), np.nan))
-    figures = (ranked.skill, ranked.scaled_skill(plan.baseline), ranked.rank, mean_standardised_rank(ranked))
+    figures = (ranked.skill, ranked.scaled_skill(plan.baseline), ranked.rank)
     return columns | dict(zip(names, figures, strict=True))
 
 
@@ -171,11 +174,12 @@ def _with_intervals(part: RankedPart, plan: EvalPlan, also: Sequence[str]) -> Ra
 
 
 def _judgements(part: RankedPart, plan: EvalPlan) -> Columns:
-    """Bounds, verdicts and wins, and the skills against the other references."""
+    """Bounds, verdicts, wins and standardised ranks, and the skills against the other references."""
     models = part.everyone.models
     is_judged = np.isin(models, part.judged.models if part.judged else [])
     relative_skill, scaled_skill = skill_names(plan.metric)
     columns = dict(zip(WIN_COLUMNS, win_counts(part.everyone, plan.baseline), strict=True))
+    columns["standardised_rank"] = mean_standardised_rank(part.ranked) if part.ranked else np.full(len(models), np.nan)
 
     bounds = np.full((2, len(models)), np.nan)
     if part.intervals:

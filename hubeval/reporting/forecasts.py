@@ -35,8 +35,9 @@ def fill_forecasts(
     flags = {eval_set: f"_set {number}" for number, eval_set in enumerate(sets or [EVERYTHING])}
     in_sets = [evaluation.condition(eval_set).alias(flag) for eval_set, flag in flags.items()]
     flagged = [part.with_columns(in_sets) for part in chosen]
-    target_output.values = Extent.of(pl.concat(part.select(CHOOSABLE).unique() for part in chosen).collect()).values
-    calibrations = _empty_calibrations(evaluation, target_output, list(flags.values())) if sets else {}
+    of_target = Extent.of(pl.concat(part.select(CHOOSABLE).unique() for part in chosen).collect())
+    target_output.values = of_target.values
+    calibrations = _empty_calibrations(evaluation, target_output, of_target, list(flags.values())) if sets else {}
     forecasts = _condensed(evaluation, target_output.output_type, flagged, list(flags.values()), calibrations)
     observed = None
     if target_output.output_type == SHARES:
@@ -56,14 +57,14 @@ def fill_forecasts(
 
 
 def _empty_calibrations(
-    evaluation: Evaluation, target_output: TargetOutput, flags: list[str]
+    evaluation: Evaluation, target_output: TargetOutput, extent: Extent, flags: list[str]
 ) -> dict[str, Calibration]:
     """By the column that each can be split by. One for both would be nearly as large as the forecasts."""
     kind = target_output.output_type
     if kind not in DISTRIBUTION_TYPES:
         return {}
     whole = evaluation.selection.store.is_whole(kind, target_output.target)
-    columns = ["horizon"] if Extent(target_output.values, {}).has_many_locations else CHOOSABLE
+    columns = ["horizon"] if extent.has_many_locations else CHOOSABLE
     return {column: Calibration(whole, [*flags, column]) for column in columns}
 
 

@@ -9,11 +9,10 @@ from hubeval.compare.pairwise import skill_names
 from hubeval.evaluation.calibration import width_of
 from hubeval.evaluation.comparisons import with_bounds
 from hubeval.evaluation.evaluation import ScoredTarget
-from hubeval.plots.charts.palette import PART_COLOURS
 from hubeval.reporting.bands import is_usual
 from hubeval.reporting.packing import Packable
 from hubeval.reporting.precision import RATIO, SCORE, Precision
-from hubeval.schema.columns import DISTRIBUTION_TYPES, coverage_name, coverage_percent
+from hubeval.schema.columns import DISTRIBUTION_TYPES, PARTS, coverage_name, coverage_percent
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Measures:
     @classmethod
     def of(cls, target: ScoredTarget) -> "Measures":
         plan = target.plan
-        components = [name for name in PART_COLOURS if name in plan.metrics and name != plan.metric]
+        components = [name for name in PARTS if name in plan.metrics and name != plan.metric]
         if plan.output_type not in DISTRIBUTION_TYPES:
             return cls(plan.metric, [name for name in plan.metrics if name not in (plan.metric, "ape")], [])
         counts = target.counts[plan.scales[0]]

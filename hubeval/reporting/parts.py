@@ -59,12 +59,11 @@ def pieces_of(splits: Splits, splits_beside: Splits, extent: Extent, measures: M
 
 
 def _leaderboards(split: Split, beside: Split | None, measures: Measures) -> dict[str, Packable]:
-    parts = list(split.summaries())
-    parts_beside = list(beside.summaries()) if beside else []
+    parts_beside = beside.summaries if beside else []
     facts = []
     sentences = []
     summaries_beside = {tuple(part.labels.values()): part.summary for part in parts_beside}
-    for part in parts:
+    for part in split.summaries:
         summary = part.summary
         if split.is_judged:
             verdict = Verdict.of(summary, summaries_beside.get(tuple(part.labels.values())), part.caveats)
@@ -102,8 +101,6 @@ def _table(split: Split, beside: Split | None, facts: pl.DataFrame, measures: Me
     if beside and beside.whole.skill_column == split.whole.skill_column:
         figures = columns_beside(beside.table, split.whole.skill_column, ["model", *columns])
         table = table.join(figures, on=["model", *columns], how="left", maintain_order="left")
-    if not split.is_judged:
-        table = table.drop("standardised_rank")
     return measures.shown(_without_left_out(split, table), columns)
 
 

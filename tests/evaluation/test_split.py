@@ -40,7 +40,7 @@ def leaderboards(draw):
 
 def parts_of(whole, column):
     split = Split.of(whole, [column], ["wis"], judged=True)
-    for part in split.summaries():
+    for part in split.summaries:
         yield split, part, rank(whole.rows.filter(**part.labels), whole.plan)
 
 

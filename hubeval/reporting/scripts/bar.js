@@ -17,11 +17,7 @@ function selectionMenus(/** @type {Current} */ current) {
   const { targetOutput, view, wanted } = current;
   const choices = (items, value, text) => [...new Map(items.map((item) => [item[value], item[text]]))];
   const targets = choices(TARGET_OUTPUTS, "target", "title");
-  const types = choices(
-    TARGET_OUTPUTS.filter((other) => other.target === targetOutput.target),
-    "output_type",
-    "output_type",
-  );
+  const types = choices(outputsOf(targetOutput.target), "output_type", "output_type");
   const sets = choices(
     targetOutput.views.filter((other) => other.scale === view.scale),
     "eval_set",

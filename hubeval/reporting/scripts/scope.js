@@ -4,8 +4,7 @@ const valueName = (column, value) => (column === "location" ? locationName(value
 
 /** The target, with its output type if it has several. */
 function targetName(/** @type {TargetOutput} */ { target, title, output_type: type }) {
-  const nTypes = TARGET_OUTPUTS.filter((other) => other.target === target).length;
-  return nTypes > 1 ? `${title} (${type})` : title;
+  return outputsOf(target).length > 1 ? `${title} (${type})` : title;
 }
 
 /** @type {(ranked: Ranked, shown: Shown) => string[]} */

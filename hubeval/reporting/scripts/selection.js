@@ -6,11 +6,11 @@ const NARROWING = ["location", "horizon"];
 /** The ways in which a table may be split, from the narrowest. @type {(keyof Scope)[][]} */
 const SPLITS = [NARROWING, ["location"], ["horizon"], []];
 
+/** One for each output type that the target has. */
+const outputsOf = (target) => TARGET_OUTPUTS.filter((targetOutput) => targetOutput.target === target);
+
 function targetOutputOf(target, outputType) {
-  const shownTarget = TARGET_OUTPUTS.some((targetOutput) => targetOutput.target === target)
-    ? target
-    : TARGET_OUTPUTS[0].target;
-  const ofTarget = TARGET_OUTPUTS.filter((targetOutput) => targetOutput.target === shownTarget);
+  const ofTarget = outputsOf(outputsOf(target).length ? target : TARGET_OUTPUTS[0].target);
   return ofTarget.find((targetOutput) => targetOutput.output_type === outputType) ?? ofTarget[0];
 }
 

@@ -20,7 +20,7 @@ function seriesOf(/** @type {Series[]} */ allSeries, /** @type {Ranked} */ { vie
 
 /** Where the chosen output type has no curves, another of the target's does. @returns {Promise<Curves | undefined>} */
 async function curvesOf(/** @type {Ranked} */ ranked) {
-  const ofTarget = TARGET_OUTPUTS.filter((other) => other.target === ranked.targetOutput.target);
+  const ofTarget = outputsOf(ranked.targetOutput.target);
   const targetOutput = [ranked.targetOutput, ...ofTarget].find((candidate) => candidate.series.length > 0);
   if (!targetOutput) return undefined;
   const series = seriesOf(targetOutput.series, ranked);
