@@ -3,7 +3,7 @@
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
@@ -16,6 +16,9 @@ DATA_SUFFIX = re.compile(
     r"(\.(gz|gzip|snappy|zstd|brotli|lz4))?\.(csv|tsv|parquet|arrow|feather|xlsx)(\.gz)?$", re.IGNORECASE
 )
 _LONGEST_SUFFIX = len(".snappy.parquet.gz")
+# What `evaluate` leaves in its folder.
+EVALUATION_CONFIG = "hubeval.yaml"
+EVALUATION_TABLE = "leaderboard.csv"
 _DATED = re.compile(r"(\d{4}-\d\d-\d\d)[-_]?(.*)", re.DOTALL)
 
 
@@ -110,23 +113,27 @@ class Confined:
                 yield InputFile(entry.path, shown(name), constants={key: unquote(value) for key, value in pairs})
 
 
-def users_files(paths: tuple[Path, ...] | list[Path]) -> list[InputFile]:
-    """The files that a user named, and the data files in the folders that they named."""
+def users_files(paths: tuple[Path, ...] | list[Path], outputs: Collection[Path] = ()) -> list[InputFile]:
+    """The files that a user named, and the data files in the folders that they named.
+
+    In a folder, what hubeval itself wrote is passed over: stores, the table of `evaluate`, and these `outputs`.
+    """
     files: dict[str, InputFile] = {}
     for path in paths:
-        for file in _files_at(path):
+        for file in _files_at(path, outputs):
             files.setdefault(file.path, file)
     return list(files.values())
 
 
-def _files_at(path: Path) -> list[InputFile]:
+def _files_at(path: Path, outputs: Collection[Path]) -> list[InputFile]:
     if path.is_file():
         return [_users_file(path, str(path), {})]
     if not path.is_dir():
         cause = "is not a regular file. Save it as one" if path.exists() else "does not exist. Check the path"
         raise DataError(f"{path} {cause}; a hub's URL needs `hubeval fetch` first.")
     folder = Confined(path)
-    files = [_users_file(path / file.name, file.path, file.constants) for file in folder.data_files("")]
+    found = [file for file in folder.data_files("") if not _is_own(Path(file.path), Path(folder.root), outputs)]
+    files = [_users_file(path / file.name, file.path, file.constants) for file in found]
     if folder.problems:
         raise DataError(f"{path}/{folder.problems[0]}")
     if not files:
@@ -135,6 +142,17 @@ def _files_at(path: Path) -> list[InputFile]:
             "Name a hub's top folder, or files of forecasts."
         )
     return files
+
+
+def _is_own(file: Path, root: Path, outputs: Collection[Path]) -> bool:
+    if file.name == EVALUATION_TABLE and file.with_name(EVALUATION_CONFIG).exists():
+        return True
+    folders = [folder for folder in file.parents if root in folder.parents]
+    return any(path in outputs for path in (file, *folders)) or any(map(_is_store, folders))
+
+
+def _is_store(folder: Path) -> bool:
+    return (folder / "manifest.json").exists() and ((folder / ".lock").exists() or (folder / "index").is_dir())
 
 
 def _users_file(name: Path, path: str, constants: dict[str, str]) -> InputFile:

@@ -8,6 +8,7 @@ from typing import Any
 
 from hubeval.errors import DataError, UsageError
 from hubeval.files.inputs import InputFile, users_files
+from hubeval.ingestion.configs import recorded_outputs
 from hubeval.ingestion.frames import FRAME, TRUTH_FRAME, Frames, frame_files, stage_frames, stored_frames
 from hubeval.ingestion.index import Index
 from hubeval.options.base import build, describe, plain
@@ -165,8 +166,9 @@ def _options_by_source(options: IngestOptions, frames: Frames) -> list[IngestOpt
 
 
 def _request(store: Store, options: IngestOptions, frames: dict[str, StoredFile]) -> Request:
+    outputs = recorded_outputs(store)
     given_truth = []
-    for file in _by_path(users_files(options.truth)) + frame_files(store, frames, TRUTH_FRAME):
+    for file in _by_path(users_files(options.truth, outputs)) + frame_files(store, frames, TRUTH_FRAME):
         _, truth_sheet = _sheets(file, options)
         given_truth.append(truth_sheet or file)
     if given_truth and options.truth_source:
@@ -174,7 +176,7 @@ def _request(store: Store, options: IngestOptions, frames: dict[str, StoredFile]
     if options.paths and is_hub(options.paths[0]):
         request = _hub_request(options, given_truth)
     else:
-        request = _table_request(options, given_truth, frame_files(store, frames, FRAME))
+        request = _table_request(options, given_truth, frame_files(store, frames, FRAME), outputs)
     request.frames = frames
     return request
 
@@ -194,7 +196,9 @@ def _hub_request(options: IngestOptions, given_truth: list[InputFile]) -> Reques
     return Request(options, hub, submissions, truth)
 
 
-def _table_request(options: IngestOptions, given_truth: list[InputFile], frames: list[InputFile]) -> Request:
+def _table_request(
+    options: IngestOptions, given_truth: list[InputFile], frames: list[InputFile], outputs: set[Path]
+) -> Request:
     """With no files of forecasts, it is a source of truth alone."""
     if options.truth_source or (options.as_of and not given_truth):
         raise UsageError("--truth-source and --as-of apply to a hub's truth, but no PATH is a hub.")
@@ -203,7 +207,7 @@ def _table_request(options: IngestOptions, given_truth: list[InputFile], frames:
     forecast_files = list(frames)
     truth_sheets = []
     truth_paths = {file.path for file in given_truth}
-    for file in _by_path(users_files(options.paths)):
+    for file in _by_path(users_files(options.paths, outputs)):
         forecast_sheet, truth_sheet = _sheets(file, options)
         if forecast_sheet and truth_sheet:
             forecast_files.append(forecast_sheet)

@@ -111,7 +111,7 @@ class ReportOptions(VerdictOptions, JobsOptions):
 class EvaluateOptions(SourceOptions):
     """Go from a hub to its leaderboard and report: fetch, ingest, score and rank.
 
-    It writes DIR/hubeval.yaml, which records every choice. You can edit it: a second run refreshes the results, and
+    It writes DIR/hubeval.yaml, which records your choices. You can edit it: a second run refreshes the results, and
     keeps your edits. The store is DIR/store, unless you give --store.
     """
 

@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from hubeval.errors import UsageError, suggest
+from hubeval.errors import suggest
 from hubeval.notices import say
+from hubeval.options.base import OptionError
 from hubeval.schema.targets import ModelCard, words_of
 from hubeval.store.manifest import models_in
 from hubeval.store.store import Store
@@ -20,7 +21,7 @@ def choose_baseline(store: Store, given: str | None, models: Collection[str]) ->
     if given == "none":
         return None
     if given and given != "auto":
-        raise UsageError(f"--baseline {given}: there is no such model. {suggest(given, stored)}")
+        raise OptionError("baseline", f"--baseline {given}: there is no such model. {suggest(given, stored)}")
     recorded = store.manifest.baseline
     if recorded and recorded != "none" and recorded not in stored:
         say(findings.recorded_baseline_missing(recorded))
@@ -74,7 +75,7 @@ def choose_ensemble(store: Store, given: str | None, models: Collection[str]) ->
     """The model given, else the likeliest of `models`. None if there is none, or if several are equally likely."""
     stored = models_in(store.parts)
     if given and given not in (*stored, "none", "auto"):
-        raise UsageError(f"--ensemble {given}: there is no such model. {suggest(given, stored)}")
+        raise OptionError("ensemble", f"--ensemble {given}: there is no such model. {suggest(given, stored)}")
     if given and given != "auto":
         return given if given in stored else None
     candidates = likeliest_ensembles(store, models)

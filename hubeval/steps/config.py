@@ -1,7 +1,7 @@
 """A YAML config as a list of steps with checked options."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ SHARED = ("store", "scheduler")
 # Top-level keys for the steps that make leaderboards: the options that they share, and their evaluation sets.
 RANKING = "ranking"
 EVAL_SETS = "eval-sets"
+UNSCORED = "exclude-unscored"
 CONFIG_STEPS = [name for name in STEPS if name not in ("run", "demo", "evaluate")]
 _SHAPE = "Write steps as a list under `steps:`, each like `- score: {scale: [natural, log]}`."
 
@@ -29,6 +30,10 @@ class Planned:
     step: Step
     options: Options
     line: int
+    # The line of each option that the config gives, by key.
+    lines: Mapping[str, int] = field(default_factory=dict)
+    # For `exclude-unscored: auto`, which only the store can decide.
+    excludes_any_unscored: bool = False
 
 
 def read_config(path: Path, overrides: Mapping[str, Any]) -> list[Planned]:
@@ -117,10 +122,13 @@ def _plan_step(
     if issubclass(step.options, RankingOptions):
         nodes = {**ranking, **nodes}
     takes = {spec.key: spec for spec in describe(step.options)}
-    given = {key: spec.default for key, spec in takes.items() if isinstance(spec.default, Path)}
+    given: dict[str, Any] = {key: spec.default for key, spec in takes.items() if isinstance(spec.default, Path)}
     given |= {key: value for key, value in shared.items() if key in takes}
     given |= {key: value.plain() for key, value in nodes.items()}
     given |= {key: value for key, value in overrides.items() if key in takes and value is not None}
+    excludes_any_unscored = UNSCORED in takes and given.get(UNSCORED) == "auto"
+    if excludes_any_unscored:
+        del given[UNSCORED]
     if name == "fetch":
         given = _fetch_from(base, given)
 
@@ -131,7 +139,8 @@ def _plan_step(
         return options
 
     try:
-        return Planned(step, checked(given), node.line)
+        lines = {key: value.line for key, value in nodes.items()}
+        return Planned(step, checked(given), node.line, lines, excludes_any_unscored)
     except OptionError as error:
         raise _ConfigError((nodes.get(error.key) or node).line, f"{name}: {error}") from None
     except UsageError as error:

@@ -3,18 +3,17 @@
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 import yaml
 
+from hubeval.evaluation.plan import EvalPlan
 from hubeval.evaluation.summary import LeaderboardSummary
 from hubeval.notices import one_line
 from hubeval.options.ranking import RankingOptions
-from hubeval.query.hub_models import likeliest_baselines, likeliest_ensembles
 from hubeval.schema.conditions import listed
-from hubeval.store.manifest import models_in
-from hubeval.store.store import Store
+from hubeval.schema.findings import Finding
 from hubeval.wording import labels
 
 CHECKOUT = "hub"
@@ -23,70 +22,54 @@ WIDTH = 110
 
 @dataclass(frozen=True)
 class Draft:
-    """What the config will say. `evaluate` writes it before ingest, and again whenever it knows more."""
+    """What the config will say. Its keys are the user's choices, and never what hubeval inferred from the data."""
 
     url: str | None
     store: str
     scheduler: str | None
     ingest: dict[str, Any]
-    # What the store shows, once the source has been read.
-    inferred: list[str] = field(default_factory=list)
-    ensemble: str | None = None
-    exclude_unscored: bool = False
 
-    def knowing(self, store: Store) -> "Draft":
-        models = sorted(models_in(part for part in store.parts if part.scoreable))
-        baselines = likeliest_baselines(store, models)
-        ensembles = likeliest_ensembles(store, models)
-        ingest = dict(self.ingest)
-        if len(baselines) == 1:
-            ingest["baseline"] = baselines[0]
-        return replace(
-            self,
-            ingest=ingest,
-            inferred=[str(finding) for source in store.ingested for finding in source.inferred],
-            ensemble=ensembles[0] if len(ensembles) == 1 else None,
-            exclude_unscored=any("unscored" in source.tables for source in store.ingested),
-        )
-
-    def text(self, leaderboards: Sequence[LeaderboardSummary] = ()) -> str:
+    def text(self, leaderboards: Sequence[LeaderboardSummary] = (), inferred: Sequence[Finding] = ()) -> str:
+        """What the first run found adds only comments, so the config means the same without it."""
         lines = [
             "# Written by `hubeval evaluate`. Edit it as you like: it is never written anew. Paths are relative to it.",
             "# To refresh the results, from cron too: hubeval run -q hubeval.yaml",
             "# Each key is an option of its step, as `hubeval STEP --help` lists them.",
+            "# Each run infers afresh what no key sets. The comments show what the first run found.",
             _entry("store", self.store),
         ]
         if self.scheduler:
             lines.append(_entry("scheduler", self.scheduler))
-        lines += ["", *self._steps(), "", *self._ranking()]
+        plan = leaderboards[0].plan if leaderboards else None
+        lines += ["", *self._steps(plan, inferred), "", *self._ranking(plan)]
         for leaderboard in leaderboards:
             lines += _comment(_how_ranked(leaderboard), "  ")
         if leaderboards:
             lines += ["", *_sets(leaderboards)]
         return "\n".join(lines) + "\n"
 
-    def _steps(self) -> Iterator[str]:
+    def _steps(self, plan: EvalPlan | None, inferred: Sequence[Finding]) -> Iterator[str]:
         yield "steps:"
         if self.url:
             yield from ("  - fetch:", f"      {_entry('source', self.url)}", f"      into: {CHECKOUT}")
         yield "  - ingest:"
         yield from (f"      {_entry(key, value)}" for key, value in self.ingest.items())
         if "baseline" not in self.ingest:
-            yield "      # baseline: MODEL  # No one model is plainly the baseline, so skill is not scaled."
-        for text in self.inferred:
-            yield from _comment(text, "      ")
+            baseline = _entry("baseline", (plan and plan.baseline) or "MODEL")
+            yield f"      # {baseline}  # Skill is scaled by this model's."
+        for finding in inferred:
+            yield from _comment(str(finding), "      ")
         yield "  - score: {scale: [natural, log]}"
         yield "  - leaderboard: {output: leaderboard.csv}  # Each target's main set. For every set, add eval-set: all."
         yield "  - report: {output: report.html}"
 
-    def _ranking(self) -> Iterator[str]:
-        yield from ("# For both the leaderboard and the report.", "ranking:")
-        ensemble = _entry("ensemble", self.ensemble) if self.ensemble else "# ensemble: MODEL"
-        yield f"  {ensemble}  # Models are compared with it, and with the baseline."
+    def _ranking(self, plan: EvalPlan | None) -> Iterator[str]:
+        yield from ("# For every step that ranks.", "ranking:")
         yield f"  ci: {RankingOptions.ci}  # The level of the intervals, which decide the verdicts."
         yield f"  recent: {RankingOptions.recent}  # The rounds in the recent set."
-        if self.exclude_unscored:
-            yield "  exclude-unscored: true  # Leave out the dates that the hub lists as partly known."
+        yield "  exclude-unscored: auto  # Leave out any dates that the hub lists as partly known."
+        ensemble = _entry("ensemble", (plan and plan.ensemble) or "MODEL")
+        yield f"  # {ensemble}  # Models are compared with it, and with the baseline."
         yield "  # settled: 28  # Leave out observations younger than this many days."
         yield "  # min-coverage: 0.5  # The share of the forecasts that makes a model regular."
         yield "  # scale: log  # Rank on the log scale, whose order changes less from one season to the next."

@@ -3,14 +3,14 @@
 import logging
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hubeval.errors import DataError, UsageError, some
 from hubeval.files.atomic import write_atomically
-from hubeval.files.inputs import DATA_SUFFIX
+from hubeval.files.inputs import DATA_SUFFIX, EVALUATION_CONFIG, EVALUATION_TABLE
 from hubeval.notices import logger, say
 from hubeval.options.base import plain
 from hubeval.options.data import FetchOptions, IngestOptions, is_url
@@ -25,10 +25,13 @@ from hubeval.steps.config import Planned, read_config
 from hubeval.steps.config_text import CHECKOUT, Draft, with_options
 from hubeval.steps.leaderboard import Leaderboards
 from hubeval.steps.run import run_planned
+from hubeval.store.locks import lock_for_writing, patience_asked
 from hubeval.store.store import reading
 from hubeval.wording.findings import outputs as findings
 
-CONFIG = "hubeval.yaml"
+CONFIG = EVALUATION_CONFIG
+_RESULTS = (EVALUATION_TABLE, "report.html")
+_LOCK = f".{CONFIG}.lock"
 # These repeat what another line of `evaluate` says: its first counts the forecasts, and its last names the outputs.
 _REPEATS = ("forecasts_scored", "not_scored_yet", "table_written", "report_written")
 
@@ -37,9 +40,14 @@ def evaluate(options: EvaluateOptions) -> Result:
     remote = _remote(options.source)
     folder = options.into or Path(f"hubeval-{_name(options.source, remote)}")
     config = folder / CONFIG
-    is_new = not config.exists()
     with _repeats_as_details():
-        result = _first_run(config, options, remote) if is_new else _later_run(config, options, remote)
+        is_established = config.exists() and not (folder / _LOCK).exists()
+        with nullcontext() if is_established else _alone_in(folder):
+            is_new = not config.exists()
+            if is_new:
+                result = _first_run(config, options, remote)
+        if not is_new:
+            result = _later_run(config, options, remote)
     if not result.exit_code:
         outputs = [getattr(planned.options, "output", None) for planned in read_config(config, {})]
         if written := [str(path) for path in outputs if path]:
@@ -87,36 +95,48 @@ def _name(source: str, remote: str | None) -> str:
     return source if source in KNOWN_HUBS else folder_name(remote)
 
 
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """While a first run lasts, no other run may start from its config, which it may yet take back."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = lock_for_writing(folder, patience_asked(), _LOCK)
+    try:
+        yield
+    finally:
+        (folder / _LOCK).unlink(missing_ok=True)
+        os.close(lock)
+
+
 def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Result:
     """A config that has never worked is not kept, so that the next try may have other options."""
     folder = config.parent
-    taken = [name for name in ("leaderboard.csv", "report.html") if (folder / name).exists()]
+    taken = [name for name in _RESULTS if (folder / name).exists()]
     if taken:
         raise UsageError(f"{folder} holds {some(taken)}, but no {CONFIG}. Move that away, or choose another --into.")
-    folder.mkdir(parents=True, exist_ok=True)
+    draft = _draft(options, folder, remote)
+    write_atomically(config, draft.text())
+    written = config.read_bytes()
+    try:
+        result = run_planned(_plan(config, options, remote), config)
+    except BaseException:
+        for name in (*_RESULTS, CONFIG):
+            (folder / name).unlink(missing_ok=True)
+        raise
+    verdicts = next(child.verdicts for child in result.children if isinstance(child, Leaderboards))
+    with reading(folder / draft.store) as store:
+        inferred = [finding for source in store.ingested for finding in source.inferred]
+    if config.read_bytes() == written:
+        write_atomically(config, draft.text([verdict.ranked for verdict in verdicts], inferred))
+    return result
+
+
+def _draft(options: EvaluateOptions, folder: Path, remote: str | None) -> Draft:
     given = _given(options, folder)
     source = CHECKOUT if remote else _relative(Path(options.source).expanduser(), folder)
     url = Remote.parse(remote).url if remote and is_url(remote) else remote
     store_path = given.pop("store", "store")
     scheduler = given.pop("scheduler", None)
-    draft = Draft(url, store_path, scheduler, ingest={"paths": [source], **given})
-    write_atomically(config, draft.text())
-    try:
-        plan = _plan(config, options, remote)
-        reading_steps = [planned for planned in plan if planned.step.name in ("fetch", "ingest")]
-        run_planned(reading_steps, config, total=len(plan))
-        with reading(folder / draft.store) as store:
-            draft = draft.knowing(store)
-        write_atomically(config, draft.text())
-        plan = _plan(config, options, remote)
-        result = run_planned(plan[len(reading_steps) :], config, done=len(reading_steps), total=len(plan))
-    except BaseException:
-        for name in (CONFIG, "leaderboard.csv"):
-            (folder / name).unlink(missing_ok=True)
-        raise
-    verdicts = next(child.verdicts for child in result.children if isinstance(child, Leaderboards))
-    write_atomically(config, draft.text([verdict.ranked for verdict in verdicts]))
-    return result
+    return Draft(url, store_path, scheduler, ingest={"paths": [source], **given})
 
 
 def _later_run(config: Path, options: EvaluateOptions, remote: str | None) -> Result:
@@ -149,10 +169,8 @@ def _plan(config: Path, options: EvaluateOptions, remote: str | None) -> list[Pl
             plan[number] = replace(planned, options=replace(planned.options, jobs=options.jobs))
     for number, planned in enumerate(plan):
         ingest = planned.options
-        if isinstance(ingest, IngestOptions):
-            # A baseline that was taken out of the config must not live on in the store.
-            ingest = replace(ingest, baseline=ingest.baseline or "auto", replace=ingest.replace or options.replace)
-            plan[number] = replace(planned, options=ingest)
+        if isinstance(ingest, IngestOptions) and options.replace:
+            plan[number] = replace(planned, options=replace(ingest, replace=True))
             break
     return plan
 

@@ -4,15 +4,17 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hubeval.errors import DataError, UsageError, suggest
+from hubeval.errors import DataError, suggest
 from hubeval.ingestion.account import account_of
 from hubeval.ingestion.changes import Changes
+from hubeval.ingestion.configs import ConfigRun
 from hubeval.ingestion.frames import Frames, drop_covered_frames
 from hubeval.ingestion.matching import matched_requests
 from hubeval.ingestion.refresh import MOST_PROBLEMS_SHOWN, Refresh
 from hubeval.ingestion.requests import Request, reading_order
 from hubeval.ingestion.upgrade import Upgrade
 from hubeval.notices import count, say
+from hubeval.options.base import OptionError
 from hubeval.options.data import IngestOptions
 from hubeval.output.result import Result
 from hubeval.query.score_cache import update_declared_scores
@@ -25,9 +27,10 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
+def ingest(options: IngestOptions, frames: Frames | None = None, config: ConfigRun | None = None) -> Result:
     with writing(options.store, create=True) as store:
         is_first_run = not store.ingested
+        undone = config.take_over(store) if config else []
         refresh = Refresh(store, options.scheduler)
         upgrade = Upgrade(store)
         requests = _read_sources(refresh, matched_requests(store, options, frames or Frames()))
@@ -39,6 +42,7 @@ def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
         _check_if_changed(store, requests)
         update_declared_scores(store, options.scheduler)
         stale_models = [model for source in store.stale for model in source.models]
+    say(*undone)
     for request in requests:
         say(*account_of(request))
     say(_what_changed(store, refresh.changes, is_first_run))
@@ -74,7 +78,7 @@ def _record_baseline(store: Store, baseline: str | None) -> None:
         return
     models = [model for source in store.manifest.sources for model in source.models]
     if baseline not in ("auto", "none", *models):
-        raise UsageError(f"--baseline {baseline}: there is no such model. {suggest(baseline, models)}")
+        raise OptionError("baseline", f"--baseline {baseline}: there is no such model. {suggest(baseline, models)}")
     store.manifest.baseline = None if baseline == "auto" else baseline
 
 

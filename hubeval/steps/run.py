@@ -1,7 +1,7 @@
 """`run`: the steps of a YAML config, in order, until one fails."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from itertools import takewhile
@@ -9,18 +9,23 @@ from pathlib import Path
 
 from hubeval.errors import HubevalError, UsageError, suggest
 from hubeval.files.atomic import write_atomically
+from hubeval.ingestion.configs import ConfigRun
 from hubeval.notices import say
-from hubeval.options.base import plain
+from hubeval.options.base import OptionError, plain
 from hubeval.options.data import IngestOptions, RemoveOptions, RunOptions
-from hubeval.options.shared import StoreOptions
+from hubeval.options.shared import SelectOptions, StoreOptions
 from hubeval.output.guard import protecting
 from hubeval.output.result import Result
 from hubeval.sources.git.remote import hide_credentials
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
 from hubeval.steps.config import Planned, read_config
+from hubeval.steps.config_runs import real_store, runs_by_store
 from hubeval.steps.registry import ALIASES, STEPS
-from hubeval.store.store import writing
+from hubeval.store.store import reading, writing
 from hubeval.wording.findings import outputs as findings
+
+# The options that name a model which hubeval can also find by itself.
+_INFERRED_MODELS = ("baseline", "ensemble")
 
 
 def run(options: RunOptions) -> Result:
@@ -32,11 +37,10 @@ def run(options: RunOptions) -> Result:
     for name in only:
         if name not in names:
             raise UsageError(f"--only {name}: {config} has no such step. {suggest(name, names)}")
-    if only:
-        plan = [planned for planned in plan if planned.step.name in only]
+    chosen = [planned for planned in plan if not only or planned.step.name in only]
     if options.dry_run:
-        return Result(text="\n".join(f"{number}. {_described(planned)}" for number, planned in enumerate(plan, 1)))
-    return run_planned(plan, config)
+        return Result(text="\n".join(f"{number}. {_described(planned)}" for number, planned in enumerate(chosen, 1)))
+    return run_planned(chosen, config, plan)
 
 
 def _config_path(config: Path) -> Path:
@@ -50,19 +54,20 @@ def _config_path(config: Path) -> Path:
     return copy
 
 
-def run_planned(plan: Sequence[Planned], config: Path, done: int = 0, total: int = 0) -> Result:
-    """Run some or all of a config's steps. `done` of its `total` steps have run before these."""
+def run_planned(plan: Sequence[Planned], config: Path, whole: Sequence[Planned] = ()) -> Result:
+    """Run a config's steps. `whole` has all of them, where `plan` has only some."""
+    config_runs = runs_by_store(whole or plan, config)
     results = []
-    for number, planned in enumerate(plan, done + 1):
+    for number, planned in enumerate(plan, 1):
         name = planned.step.name
-        say(findings.step_started(name, number, total or len(plan)))
+        say(findings.step_started(name, number, len(plan)))
         try:
             with _protecting_run(planned, plan, config):
-                result = planned.step.execute(planned.options)
+                result = _execute(planned, config_runs)
             if isinstance(planned.options, IngestOptions):
                 _remove_unnamed_sources(planned.options, plan, config)
         except HubevalError as error:
-            error.args = (f"{error}\nThat was the step {name} at {config}, line {planned.line}.",)
+            error.args = (f"{error}\n{_where_it_failed(error, planned, config)}",)
             raise
         results.append(replace(result, load=None))
         if result.exit_code:
@@ -71,6 +76,26 @@ def run_planned(plan: Sequence[Planned], config: Path, done: int = 0, total: int
     last = next((result for result in reversed(results) if result.rows is not None), Result())
     code = results[-1].exit_code
     return Result(last.table, pieces=last.pieces, show=False, account=True, children=results, exit_code=code)
+
+
+def _execute(planned: Planned, config_runs: Mapping[Path, ConfigRun]) -> Result:
+    options = planned.options
+    if isinstance(options, IngestOptions):
+        return planned.step.execute(options, None, config_runs[real_store(options)])
+    if planned.excludes_any_unscored and isinstance(options, SelectOptions):
+        with reading(options.store) as store:
+            options = replace(options, exclude_unscored=any("unscored" in source.tables for source in store.ingested))
+    return planned.step.execute(options)
+
+
+def _where_it_failed(error: HubevalError, planned: Planned, config: Path) -> str:
+    place = f"That was the step {planned.step.name} at {config}, line {planned.line}."
+    if isinstance(error, OptionError) and error.key in _INFERRED_MODELS and error.key in planned.lines:
+        place += (
+            f" If that model has been renamed or has left the hub, delete `{error.key}:` on line "
+            f"{planned.lines[error.key]}. Each run then finds the hub's own {error.key}."
+        )
+    return place
 
 
 def _remove_unnamed_sources(ingest: IngestOptions, plan: Sequence[Planned], config: Path) -> None:

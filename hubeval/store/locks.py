@@ -25,9 +25,11 @@ def patience_asked() -> float:
         raise UsageError(f"HUBEVAL_LOCK_WAIT is {text!r}. Set it to a number of seconds.") from None
 
 
-def lock_for_writing(root: Path, patience: float) -> int:
+def lock_for_writing(root: Path, patience: float, name: str = LOCK) -> int:
+    """A folder that is no store has a lock file of another `name`."""
+    noun = "store" if name == LOCK else "folder"
     while True:
-        descriptor = os.open(root / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
+        descriptor = os.open(root / name, os.O_RDWR | os.O_CREAT, 0o666)
         held = hold_alone(descriptor, 0)
         if not held and patience:
             say(findings.waiting_for_lock(str(root), patience))
@@ -37,7 +39,7 @@ def lock_for_writing(root: Path, patience: float) -> int:
         os.close(descriptor)
         if not held:
             raise DataError(
-                f"the store {root} is locked: another hubeval run is writing to it. Try again when that has ended, "
+                f"the {noun} {root} is locked: another hubeval run is writing to it. Try again when that has ended, "
                 "or set HUBEVAL_LOCK_WAIT to the number of seconds to wait."
             )
         root.mkdir(parents=True, exist_ok=True)  # The run before failed to make the store, and took its lock file away.

@@ -192,6 +192,18 @@ class SavedSet:
 
 
 @dataclass
+class ConfigRecord:
+    """What a config asked of the store in its last run. The next run undoes what the config no longer asks."""
+
+    baseline: str | None = None
+    # Its steps that score, and those that make derived models. Each is a step's name and its options.
+    scoring: list[list[Any]] = field(default_factory=list)
+    derived: list[list[Any]] = field(default_factory=list)
+    # The files and folders that it writes, from the store's folder. They are not read as tables.
+    outputs: list[str] = field(default_factory=list)
+
+
+@dataclass
 class Manifest:
     sources: list[Source] = field(default_factory=list)
     sets: dict[str, SavedSet] = field(default_factory=dict)
@@ -203,6 +215,8 @@ class Manifest:
     warnings: list[Finding] = field(default_factory=list)
     # A digest of the content that was checked to find them.
     checked_content: str = ""
+    # By the config's path from the store's folder.
+    configs: dict[str, ConfigRecord] = field(default_factory=dict)
 
     def files(self) -> Iterator[StoredFile]:
         for source in self.sources:
@@ -226,6 +240,7 @@ class Manifest:
             baseline=record.get("baseline"),
             warnings=_findings(record["warnings"]),
             checked_content=record.get("checked_content", ""),
+            configs={path: ConfigRecord(**config) for path, config in record.get("configs", {}).items()},
         )
 
 

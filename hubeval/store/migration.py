@@ -4,7 +4,7 @@
 |---|---|
 | 2 | A source's `facts` became its description, its origin and its derivation. |
 | 3 | Only new entries, each of which has a default. |
-| 4 | Findings, with a code and values, took the place of sentences. Some keys have new names. |
+| 4 | Findings with a code took the place of sentences. Some keys have new names. Configs are recorded. |
 """
 
 from collections.abc import Sequence
@@ -64,9 +64,20 @@ def _to_format_4(manifest: Json) -> Json:
     manifest.pop("checked", None)
     old_warnings = manifest.pop("cautions", [])
     return manifest | {
+        "configs": _configs_of_evaluate(manifest),
         "sources": [_source_to_format_4(source) for source in manifest["sources"]],
         "warnings": [_uncoded(old["text"], Severity.WARNING, old["targets"]) for old in old_warnings],
     }
+
+
+def _configs_of_evaluate(manifest: Json) -> Json:
+    """`evaluate` set the baseline in each run, so a recorded one is its config's."""
+    paths = {source["origin"].get("config") or "" for source in manifest["sources"]}
+    configs = [path for path in sorted(paths) if path.endswith("/hubeval.yaml")]
+    if not configs or not manifest.get("baseline"):
+        return {}
+    # The config lies beside the store if the two have moved together.
+    return {path: {"baseline": manifest["baseline"]} for path in (*configs, "../hubeval.yaml")}
 
 
 def _source_to_format_4(source: Json) -> Json:

@@ -157,13 +157,23 @@ def sources_left_config(config: str, sources: Sequence[str]) -> str:
 
 
 @note
+def baseline_left_config(config: str, model: str) -> str:
+    return f"{config} no longer names the baseline {model}, so the store has forgotten it."
+
+
+@note
+def derived_left_config(config: str, models: Sequence[str]) -> str:
+    return f"Removed {count(len(models), 'derived model')} that {config} no longer makes: {some(models)}."
+
+
+@note
 def options_added_to_config(config: str, keys: Sequence[str]) -> str:
     return f"Added {some(keys)} to the step ingest in {config}."
 
 
 @note
 def evaluation_written(paths: Sequence[str]) -> str:
-    return f"Wrote {some(paths)}."
+    return f"The results are in {some(paths)}."
 
 
 @note
