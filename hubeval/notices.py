@@ -5,9 +5,11 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from hubeval.schema.findings import Finding, Severity
 
+Value = TypeVar("Value")
 Advance = Callable[[int], None]
 ProgressBar = Callable[[str, int], AbstractContextManager[Advance]]
 
@@ -16,21 +18,51 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 logger = logging.getLogger("hubeval")
 # The messages that the present call has logged. Calls in other threads have their own.
 _logged: ContextVar[set[str] | None] = ContextVar("logged", default=None)
+# Where `recording` collects findings, and whether they are kept from the log.
+_recorded: ContextVar[list[Finding] | None] = ContextVar("recorded", default=None)
+_silent: ContextVar[bool] = ContextVar("silent", default=False)
 
 
 def say(*findings: Finding) -> None:
     """Log each finding. A handler finds the value in the record's attribute `finding`."""
+    if _silent.get():
+        return
+    if (recorded := _recorded.get()) is not None:
+        recorded.extend(findings)
     for finding in findings:
         level = logging.WARNING if finding.severity is Severity.WARNING else logging.INFO
         logger.log(level, str(finding), extra={"finding": finding})
 
 
 @contextmanager
-def _no_bar(label: str, total: int) -> Iterator[Advance]:
+def setting(variable: ContextVar[Value], value: Value) -> Iterator[Value]:
+    """The variable has this value within the block."""
+    token = variable.set(value)
+    try:
+        yield value
+    finally:
+        variable.reset(token)
+
+
+@contextmanager
+def recording() -> Iterator[list[Finding]]:
+    """Gives all that is said in the block, also what was said before and so is not logged again."""
+    findings: list[Finding] = []
+    with setting(_recorded, findings):
+        yield findings
+
+
+def silence() -> AbstractContextManager[bool]:
+    """For work whose findings would only repeat others, or be of data that is no longer current."""
+    return setting(_silent, True)
+
+
+@contextmanager
+def no_bar(label: str, total: int) -> Iterator[Advance]:
     yield lambda done: None
 
 
-progress_bar: ContextVar[ProgressBar] = ContextVar("progress_bar", default=_no_bar)
+progress_bar: ContextVar[ProgressBar] = ContextVar("progress_bar", default=no_bar)
 
 
 def progress(label: str, total: int) -> AbstractContextManager[Advance]:
@@ -57,11 +89,8 @@ def one_line(text: str) -> str:
 def each_finding_once() -> Iterator[None]:
     """For a call that asks the store several times, and would hear the same each time. Its steps share this."""
     logged = _logged.get()
-    token = _logged.set(set() if logged is None else logged)
-    try:
+    with setting(_logged, set() if logged is None else logged):
         yield
-    finally:
-        _logged.reset(token)
 
 
 def _is_new(record: logging.LogRecord) -> bool:

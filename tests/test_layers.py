@@ -16,6 +16,7 @@ LAYERS = [
     {"cli", "api"},
     {"steps"},
     {"reporting", "dashboard"},
+    {"changes", "reuse"},
     {"plots"},
     {"output"},
     {"evaluation", "derive"},
@@ -32,7 +33,7 @@ LAYERS = [
     {"schema"},
     {"errors", "digests", "version"},
 ]
-RENDERERS = ("reporting", "dashboard", "plots", "output")
+RENDERERS = ("reporting", "dashboard", "changes", "plots", "output")
 PURE = ("scoring", "compare", "models")
 # What these packages may not import, although it is in a later row.
 FORBIDDEN = {

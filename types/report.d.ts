@@ -62,6 +62,7 @@ interface PageData {
   account: PlainTable;
   left_out: string[];
   warnings: { text: string; targets: string[] }[];
+  changes: [string, string][];
   problems: ProblemKind[];
   provenance: [fact: string, value: string][];
   metrics: Metric[];

@@ -11,7 +11,9 @@ from hubeval.cli.help import GroupedCommands, GroupedOptions
 from hubeval.cli.parameters import parameter, value_of
 from hubeval.cli.terminal import Terminal
 from hubeval.errors import HubevalError
+from hubeval.notices import setting
 from hubeval.options.base import Options, build, describe
+from hubeval.output.result import report_table_is_wanted
 from hubeval.steps.registry import ALIASES, STEP_GROUPS, STEPS, Step
 from hubeval.version import __version__
 
@@ -67,7 +69,7 @@ def _command(step: Step, arguments: list[str]) -> Callable[..., None]:
 
 
 def _execute(step: Step, given: dict[str, Any], arguments: list[str], terminal: Terminal, debug: bool) -> int:
-    with terminal:
+    with terminal, setting(report_table_is_wanted, False):
         try:
             result = step.execute(_options(step, given, arguments))
             terminal.show(result)

@@ -22,6 +22,8 @@ class ConfigRun:
     # What it asks of that store now, but for its `outputs`.
     asks: ConfigRecord
     outputs: Sequence[Path]
+    # Whether one of its ingests has changed any data. The account of changes then starts before that one.
+    has_changed: bool = False
 
     def take_over(self, store: Store) -> list[Finding]:
         """Undo what the config's last run asked and this one does not, and record what this one asks."""

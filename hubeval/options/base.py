@@ -166,6 +166,11 @@ def build(cls: type[OptionsT], given: Mapping[str, Any], base: Path | None = Non
     return options
 
 
+def values_of(options: Options, kind: type[Options]) -> dict[str, Any]:
+    """By name, those of the options that one of their base classes declares."""
+    return {spec.name: getattr(options, spec.name) for spec in describe(kind)}
+
+
 def plain(options: Options, leave_out: tuple[str, ...] = ()) -> dict[str, Any]:
     """The options that differ from their defaults, as JSON values that `build` reads back."""
 

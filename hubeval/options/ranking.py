@@ -7,7 +7,7 @@ from hubeval.options.base import OptionGroup, option
 from hubeval.options.compare import Adjustment, TestName, check_ratio_metric
 from hubeval.options.data import SourceOptions
 from hubeval.options.drawing import DrawingOptions
-from hubeval.options.shared import JobsOptions, PaperOptions
+from hubeval.options.shared import JobsOptions, PaperOptions, TableOptions
 
 
 class RankingOptions(DrawingOptions):
@@ -106,6 +106,26 @@ class ReportOptions(VerdictOptions, JobsOptions):
         super().check()
         if self.output.suffix.lower() not in (".html", ".htm"):
             raise UsageError(f"--output {self.output}: the report is a web page, so the name must end in .html.")
+
+
+class ChangesOptions(RankingOptions, TableOptions):
+    """Say what the last ingest changed: submissions, the truth, and the ranking.
+
+    It prints one screen of Markdown, for a chat or a job summary. An ingest that changes nothing leaves the last
+    account standing.
+    """
+
+    example = "hubeval changes\nhubeval changes -o changes.csv"
+
+    output: Path | None = option(
+        None,
+        metavar="FILE",
+        short="-o",
+        help="Write the account to a .md file, or the whole list as a table: .csv, .tsv, .parquet, .json, .tex, .xlsx.",
+    )
+
+    def writes_own_output(self) -> bool:
+        return self.output is not None and self.output.suffix.lower() == ".md"
 
 
 class EvaluateOptions(SourceOptions):

@@ -20,6 +20,9 @@ _LABELS = ("quantile_level", "interval_range", "output_type_id")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>&|~^${}#@:]|(?<![^\W_])_|_(?![^\W_])|\.(?=[^\W\d_])")
 # GitHub finds addresses even after escapes are undone. An invisible word joiner stops that.
 _ADDRESS = re.compile(r"(?=\\@)|(?=\\://)|(?<=www)(?=\\?\.)", re.IGNORECASE)
+# Within a line, fewer characters have a meaning.
+_MARKDOWN_IN_PROSE = re.compile(r"[\\`*\[\]<>&|~$#]|(?<![^\W_])_|_(?![^\W_])")
+_ADDRESS_IN_PROSE = re.compile(r"(?<=@)|(?=://)|(?<=www)(?=\.)", re.IGNORECASE)
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     # At the start of a row, these would be read as a part of the \\ before them.
@@ -39,6 +42,11 @@ def markdown_text(table: pl.DataFrame, document: Document = PLAIN) -> str:
     ]
     text = "".join(f"| {' | '.join(row)} |\n" for row in (heading, rule, *rows))
     return f"{text}\nTable: {_markdown(document.caption)}\n" if document.caption else text
+
+
+def markdown_prose(text: str) -> str:
+    """A sentence that stays plain text in Markdown, and is still easy to read where that is not rendered."""
+    return _ADDRESS_IN_PROSE.sub("\N{WORD JOINER}", _MARKDOWN_IN_PROSE.sub(r"\\\g<0>", one_line(text)))
 
 
 def latex_text(table: pl.DataFrame, document: Document = PLAIN) -> str:

@@ -1,6 +1,7 @@
 """Problems as a table."""
 
 from collections.abc import Iterable
+from pathlib import PurePath
 
 import polars as pl
 
@@ -35,3 +36,8 @@ def verdict_table(problems: Iterable[Problem], notes: Iterable[Problem]) -> pl.D
         problem_table(notes).with_columns(severity=pl.lit("note")),
     ]
     return pl.concat(tables).drop("count").sort(_ORDER)
+
+
+def short_path(path: str) -> str:
+    """No folder of this machine is named, because the page and the account of changes get published."""
+    return PurePath(path).name if PurePath(path).is_absolute() else path

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import polars as pl
+
+# False where nobody gets the table that `report` returns, as on the command line. Then it is not made.
+report_table_is_wanted: ContextVar[bool] = ContextVar("report_table_is_wanted", default=True)
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,12 @@ for its content, running it twice does no harm.
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from copy import deepcopy
 from functools import partial
 from queue import SimpleQueue
 
-from hubeval.notices import progress
+from hubeval.notices import no_bar, progress, progress_bar
 from hubeval.parallel.cluster import on_cluster
 from hubeval.parallel.machine import most_workers
 from hubeval.parallel.processes import Item, Outcome, Processes
@@ -68,8 +69,11 @@ def _shared(function: Callable[[Item], Outcome], items: Sequence[Item], processe
 
 
 def _in_threads(function: Callable[[Item], Outcome], items: Sequence[Item], number: int) -> Iterator[Outcome]:
+    """The threads say their findings as the caller would, and show no progress of their own."""
+    context = copy_context()
+    context.run(progress_bar.set, no_bar)
     pool = ThreadPoolExecutor(number)
     try:
-        yield from pool.map(function, items)
+        yield from pool.map(lambda item: context.copy().run(function, item), items)
     finally:
         pool.shutdown(cancel_futures=True)

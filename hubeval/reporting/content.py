@@ -143,5 +143,7 @@ class Report:
     left_out: list[str]
     # Why the scores may not mean what they seem to.
     warnings: list[PageWarning]
+    # What the last ingest changed: topics and their text. Empty if there was none before it.
+    changes: list[tuple[str, str]]
     problems: list[ProblemKind]
     provenance: list[tuple[str, str]]

@@ -22,11 +22,13 @@ from hubeval.reporting.bands import room_for
 from hubeval.reporting.content import PageWarning, Report, TargetOutput
 from hubeval.reporting.forecasts import fill_forecasts
 from hubeval.reporting.problems import problems_by_kind
-from hubeval.reporting.rankings import RankingPlan, fill_views
+from hubeval.reporting.ranking_jobs import RankingPlan
+from hubeval.reporting.rankings import fill_views
 from hubeval.reporting.room import MOST_BYTES, fit_page
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.titles import summary, target_titles, unscored
 from hubeval.reporting.views import sentences
+from hubeval.reuse.cache import Cache
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.frames import has_truth
@@ -66,14 +68,16 @@ class OutputDraft:
     sets: list[EvalSet]
 
 
-def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list[pl.DataFrame]]:
-    """The content of the page, and every leaderboard."""
+def gather(
+    evaluation: Evaluation, options: ReportOptions, changes: list[tuple[str, str]], cache: Cache | None
+) -> tuple[Report, list[pl.DataFrame]]:
+    """The content of the page, and every leaderboard. Those in the `cache` are not made again."""
     selection = evaluation.selection
     store = selection.store
     selected = [forecasts for forecasts in _by_target(selection, options) if evaluation.covers(forecasts.target)]
     if not selected:
         raise selection.empty()
-    target_outputs, leaderboards = _target_outputs(evaluation, selected, options)
+    target_outputs, leaderboards = _target_outputs(evaluation, selected, options, cache)
     left_out = list(provenance.left_out(selection, options))
     if n_given_up := fit_page(target_outputs):
         left_out.append(tables_given_up(n_given_up, MOST_BYTES))
@@ -99,6 +103,7 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
         account=provenance.account(store, target_outputs, sizes),
         warnings=[PageWarning(finding.sentence, finding.targets) for finding in warnings_for(selection)],
         left_out=sentences(left_out),
+        changes=changes,
         problems=list(problems_by_kind(store)),
         provenance=list(provenance.provenance(evaluation, options, _truth_sources(counts))),
     )
@@ -106,14 +111,14 @@ def gather(evaluation: Evaluation, options: ReportOptions) -> tuple[Report, list
 
 
 def _target_outputs(
-    evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions
+    evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions, cache: Cache | None
 ) -> tuple[list[TargetOutput], list[pl.DataFrame]]:
     with Processes(fill_views.__module__, options.jobs) as processes:
         if sum(forecasts.n_observed for forecasts in selected) > MANY_FORECASTS:
             processes.start_for(3 * len(selected))
         truth = SharedTruth(evaluation.selection.store)
         drafts, plans = _plan_rankings(evaluation, selected, options, truth)
-        tables = fill_views(evaluation, plans, processes)
+        tables = fill_views(evaluation, plans, processes, cache)
     # Where any has scores, those without are left empty.
     offered = [draft for draft in drafts if draft.target_output.views] or drafts
     n_curves = {

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import PurePath
 
 import polars as pl
 
 from hubeval.ingestion.index import Index
-from hubeval.output.problems import problem_table
+from hubeval.output.problems import problem_table, short_path
 from hubeval.reporting.content import ProblemKind
 from hubeval.store.store import Store
 from hubeval.wording.findings import report
@@ -24,8 +23,3 @@ def problems_by_kind(store: Store) -> Iterator[ProblemKind]:
     for (kind, left_out), rows in table.group_by("kind", "left_out", maintain_order=True):
         summary = report.problems_of_kind(kind, left_out, int(rows["count"].sum()), rows["file"].n_unique())
         yield ProblemKind(summary.sentence, rows.height, rows.head(MOST_LISTED))
-
-
-def short_path(path: str) -> str:
-    """No folder of this machine is named, because the page gets published."""
-    return PurePath(path).name if PurePath(path).is_absolute() else path

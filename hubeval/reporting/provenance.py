@@ -15,12 +15,12 @@ from hubeval.notices import count
 from hubeval.options.base import plain
 from hubeval.options.ranking import ReportOptions
 from hubeval.options.shared import SelectOptions
+from hubeval.output.problems import short_path
 from hubeval.plots.option_notes import flags, given_of, public
 from hubeval.query.selection import Selection
 from hubeval.query.settled import measured_from, truth_dates
 from hubeval.reporting.content import TargetOutput
 from hubeval.reporting.precision import RATIO, ROUGH_SCORE, SCORE
-from hubeval.reporting.problems import short_path
 from hubeval.schema.columns import DEFAULT_SCENARIO, OUTPUT_TYPES
 from hubeval.schema.findings import Finding
 from hubeval.store.manifest import Source

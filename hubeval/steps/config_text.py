@@ -17,6 +17,7 @@ from hubeval.schema.findings import Finding
 from hubeval.wording import labels
 
 CHECKOUT = "hub"
+CHANGES = "changes.md"
 WIDTH = 110
 
 
@@ -28,6 +29,7 @@ class Draft:
     store: str
     scheduler: str | None
     ingest: dict[str, Any]
+    writes_changes: bool
 
     def text(self, leaderboards: Sequence[LeaderboardSummary] = (), inferred: Sequence[Finding] = ()) -> str:
         """What the first run found adds only comments, so the config means the same without it."""
@@ -61,6 +63,8 @@ class Draft:
             yield from _comment(str(finding), "      ")
         yield "  - score: {scale: [natural, log]}"
         yield "  - leaderboard: {output: leaderboard.csv}  # Each target's main set. For every set, add eval-set: all."
+        if self.writes_changes:
+            yield f"  - changes: {{output: {CHANGES}}}  # For the whole list, name a .csv file."
         yield "  - report: {output: report.html}"
 
     def _ranking(self, plan: EvalPlan | None) -> Iterator[str]:

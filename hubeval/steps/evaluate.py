@@ -8,13 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hubeval.changes.account import HEADING
 from hubeval.errors import DataError, UsageError, some
 from hubeval.files.atomic import write_atomically
 from hubeval.files.inputs import DATA_SUFFIX, EVALUATION_CONFIG, EVALUATION_TABLE
 from hubeval.notices import logger, say
-from hubeval.options.base import plain
+from hubeval.options.base import plain, values_of
 from hubeval.options.data import FetchOptions, IngestOptions, is_url
-from hubeval.options.ranking import EvaluateOptions
+from hubeval.options.ranking import ChangesOptions, EvaluateOptions, LeaderboardOptions, RankingOptions
 from hubeval.options.shared import JobsOptions
 from hubeval.output.result import Result
 from hubeval.schema.findings import Severity
@@ -22,8 +23,9 @@ from hubeval.sources.git.remote import Remote, folder_name, hide_credentials
 from hubeval.sources.layouts.registry import is_hub
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
 from hubeval.steps.config import Planned, read_config
-from hubeval.steps.config_text import CHECKOUT, Draft, with_options
+from hubeval.steps.config_text import CHANGES, CHECKOUT, Draft, with_options
 from hubeval.steps.leaderboard import Leaderboards
+from hubeval.steps.registry import STEPS
 from hubeval.steps.run import run_planned
 from hubeval.store.locks import lock_for_writing, patience_asked
 from hubeval.store.store import reading
@@ -33,7 +35,7 @@ CONFIG = EVALUATION_CONFIG
 _RESULTS = (EVALUATION_TABLE, "report.html")
 _LOCK = f".{CONFIG}.lock"
 # These repeat what another line of `evaluate` says: its first counts the forecasts, and its last names the outputs.
-_REPEATS = ("forecasts_scored", "not_scored_yet", "table_written", "report_written")
+_REPEATS = ("forecasts_scored", "not_scored_yet", "table_written", "report_written", "account_written", "step_reused")
 
 
 def evaluate(options: EvaluateOptions) -> Result:
@@ -49,7 +51,7 @@ def evaluate(options: EvaluateOptions) -> Result:
         if not is_new:
             result = _later_run(config, options, remote)
     if not result.exit_code:
-        outputs = [getattr(planned.options, "output", None) for planned in read_config(config, {})]
+        outputs = [getattr(planned.options, "output", None) for planned in _plan(config, options, remote)]
         if written := [str(path) for path in outputs if path]:
             say(findings.evaluation_written(written))
         say(findings.evaluation_config(str(config), is_new))
@@ -119,7 +121,7 @@ def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
     try:
         result = run_planned(_plan(config, options, remote), config)
     except BaseException:
-        for name in (*_RESULTS, CONFIG):
+        for name in (*_RESULTS, CHANGES, CONFIG) if draft.writes_changes else (*_RESULTS, CONFIG):
             (folder / name).unlink(missing_ok=True)
         raise
     verdicts = next(child.verdicts for child in result.children if isinstance(child, Leaderboards))
@@ -136,7 +138,7 @@ def _draft(options: EvaluateOptions, folder: Path, remote: str | None) -> Draft:
     url = Remote.parse(remote).url if remote and is_url(remote) else remote
     store_path = given.pop("store", "store")
     scheduler = given.pop("scheduler", None)
-    return Draft(url, store_path, scheduler, ingest={"paths": [source], **given})
+    return Draft(url, store_path, scheduler, {"paths": [source], **given}, _may_replace(folder / CHANGES))
 
 
 def _later_run(config: Path, options: EvaluateOptions, remote: str | None) -> Result:
@@ -172,7 +174,26 @@ def _plan(config: Path, options: EvaluateOptions, remote: str | None) -> list[Pl
         if isinstance(ingest, IngestOptions) and options.replace:
             plan[number] = replace(planned, options=replace(ingest, replace=True))
             break
-    return plan
+    return _with_changes(plan, config.parent / CHANGES)
+
+
+def _with_changes(plan: list[Planned], path: Path) -> list[Planned]:
+    """A config without the step `changes`, as earlier releases wrote it, gets an account of its leaderboard too."""
+    leaderboards = [planned for planned in plan if isinstance(planned.options, LeaderboardOptions)]
+    if not leaderboards or any(isinstance(planned.options, ChangesOptions) for planned in plan):
+        return plan
+    if not _may_replace(path):
+        say(findings.account_not_written(str(path)))
+        return plan
+    first = leaderboards[0]
+    options = ChangesOptions(**values_of(first.options, RankingOptions), output=path)
+    position = plan.index(first) + 1
+    return [*plan[:position], replace(first, step=STEPS["changes"], options=options), *plan[position:]]
+
+
+def _may_replace(changes: Path) -> bool:
+    """The folder may be a project's, with a file of that name."""
+    return not changes.exists() or (changes.is_file() and changes.read_bytes().startswith(HEADING.encode()))
 
 
 def _fetch_of(planned: Planned, remote: str) -> FetchOptions | None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from hubeval.errors import DataError, suggest
 from hubeval.ingestion.account import account_of
-from hubeval.ingestion.changes import Changes
+from hubeval.ingestion.changes import Changes, has_same_faults
 from hubeval.ingestion.configs import ConfigRun
 from hubeval.ingestion.frames import Frames, drop_covered_frames
 from hubeval.ingestion.matching import matched_requests
@@ -19,7 +19,8 @@ from hubeval.options.data import IngestOptions
 from hubeval.output.result import Result
 from hubeval.query.score_cache import update_declared_scores
 from hubeval.schema.findings import Finding
-from hubeval.store.manifest import fingerprint
+from hubeval.store.manifest import Source, fingerprint
+from hubeval.store.previous import without_scores
 from hubeval.store.store import Store, reading, writing
 from hubeval.wording.findings import ingestion as findings
 
@@ -31,6 +32,7 @@ def ingest(options: IngestOptions, frames: Frames | None = None, config: ConfigR
     with writing(options.store, create=True) as store:
         is_first_run = not store.ingested
         undone = config.take_over(store) if config else []
+        before = without_scores(store.ingested)
         refresh = Refresh(store, options.scheduler)
         upgrade = Upgrade(store)
         requests = _read_sources(refresh, matched_requests(store, options, frames or Frames()))
@@ -38,6 +40,7 @@ def ingest(options: IngestOptions, frames: Frames | None = None, config: ConfigR
             _refuse_faults(requests)
         refresh.finish()
         upgrade.finish(refresh.changes)
+        _keep_previous(store, before, refresh.changes, config)
         _record_baseline(store, options.baseline)
         _check_if_changed(store, requests)
         update_declared_scores(store, options.scheduler)
@@ -71,6 +74,16 @@ def _refuse_faults(requests: list[Request]) -> None:
         total = count(sum(problem.count for problem in faults), "problem")
         ending = f"--strict found {total}, so nothing was changed. `hubeval validate PATH` lists every one."
         raise DataError("\n".join([*map(str, faults[:MOST_PROBLEMS_SHOWN]), ending]))
+
+
+def _keep_previous(store: Store, before: list[Source], changes: Changes, config: ConfigRun | None) -> None:
+    """For `changes`. An ingest that changes no data leaves the last account standing."""
+    if config and config.has_changed:
+        return
+    if changes != Changes() or not has_same_faults(store.folder, before, store.ingested):
+        store.manifest.previous = before
+        if config:
+            config.has_changed = True
 
 
 def _record_baseline(store: Store, baseline: str | None) -> None:

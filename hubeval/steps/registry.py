@@ -83,6 +83,7 @@ STEP_GROUPS = {
         Step("validate", data.ValidateOptions, "hubeval.steps.validate:validate"),
         Step("ingest", data.IngestOptions, "hubeval.steps.ingest:ingest"),
         Step("status", data.StatusOptions, "hubeval.steps.status:status"),
+        Step("changes", ranking.ChangesOptions, "hubeval.steps.changes:changes"),
         Step("remove", data.RemoveOptions, "hubeval.steps.remove:remove"),
     ],
     "Score and rank": [

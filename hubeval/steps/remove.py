@@ -30,6 +30,7 @@ def remove(options: RemoveOptions) -> Result:
         store.manifest.sources = [
             source for source in store.manifest.sources if source.kind == "derived" or source.name not in options.source
         ]
+        store.manifest.previous = [source for source in store.manifest.previous if source.name not in options.source]
         refresh.follow_up()
         refresh.finish()
         if options.source:

@@ -13,6 +13,7 @@ from hubeval.ingestion.configs import ConfigRun
 from hubeval.notices import say
 from hubeval.options.base import OptionError, plain
 from hubeval.options.data import IngestOptions, RemoveOptions, RunOptions
+from hubeval.options.ranking import ChangesOptions, LeaderboardOptions, ReportOptions
 from hubeval.options.shared import SelectOptions, StoreOptions
 from hubeval.output.guard import protecting
 from hubeval.output.result import Result
@@ -63,7 +64,7 @@ def run_planned(plan: Sequence[Planned], config: Path, whole: Sequence[Planned] 
         say(findings.step_started(name, number, len(plan)))
         try:
             with _protecting_run(planned, plan, config):
-                result = _execute(planned, config_runs)
+                result = _execute(planned, config, config_runs, whole or plan)
             if isinstance(planned.options, IngestOptions):
                 _remove_unnamed_sources(planned.options, plan, config)
         except HubevalError as error:
@@ -78,13 +79,18 @@ def run_planned(plan: Sequence[Planned], config: Path, whole: Sequence[Planned] 
     return Result(last.table, pieces=last.pieces, show=False, account=True, children=results, exit_code=code)
 
 
-def _execute(planned: Planned, config_runs: Mapping[Path, ConfigRun]) -> Result:
+def _execute(planned: Planned, config: Path, config_runs: Mapping[Path, ConfigRun], whole: Sequence[Planned]) -> Result:
     options = planned.options
     if isinstance(options, IngestOptions):
         return planned.step.execute(options, None, config_runs[real_store(options)])
     if planned.excludes_any_unscored and isinstance(options, SelectOptions):
         with reading(options.store) as store:
             options = replace(options, exclude_unscored=any("unscored" in source.tables for source in store.ingested))
+    if isinstance(options, LeaderboardOptions | ReportOptions | ChangesOptions):
+        from hubeval.steps.reused import reused_or_run
+
+        namesakes = [other for other in whole if other.step is planned.step]
+        return reused_or_run(planned.step, options, config, namesakes.index(planned) + 1)
     return planned.step.execute(options)
 
 

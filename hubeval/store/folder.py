@@ -11,6 +11,8 @@ from hubeval.errors import DataError
 from hubeval.store.manifest import StoredFile
 
 STAGING = "_staging"
+# Holds the files that only the manifest's `previous` needs, where no reader of the tables' folders meets them.
+PREVIOUS = "previous"
 TABLES = ("forecasts", "scores", "observations", "versions", "locations", "anomalies", "sets", "index", "frames")
 FILE_NAME = re.compile(r"part-[0-9a-f]{32}\.(parquet|json)")
 
@@ -56,11 +58,17 @@ class Folder:
     def staged(self, file: StoredFile) -> Path:
         return self.root / STAGING / content_digest(file.path.encode())
 
+    def retired(self, file: StoredFile) -> Path:
+        return self.root / PREVIOUS / content_digest(file.path.encode())
+
+    def retired_files(self) -> list[Path]:
+        return [path for path in self.root.glob(f"{PREVIOUS}/*") if re.fullmatch("[0-9a-f]{32}", path.name)]
+
     def locate(self, file: StoredFile) -> Path:
         path = self.root / file.path
-        if not path.exists() and self.staged(file).exists():
-            return self.staged(file)
-        return path
+        if path.exists():
+            return path
+        return next((other for other in (self.staged(file), self.retired(file)) if other.exists()), path)
 
     def check(self, file: StoredFile) -> None:
         """As `read`, without holding the content."""

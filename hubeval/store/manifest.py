@@ -217,6 +217,8 @@ class Manifest:
     checked_content: str = ""
     # By the config's path from the store's folder.
     configs: dict[str, ConfigRecord] = field(default_factory=dict)
+    # The ingested sources before the last ingest that changed any data, without their scores.
+    previous: list[Source] = field(default_factory=list)
 
     def files(self) -> Iterator[StoredFile]:
         for source in self.sources:
@@ -225,6 +227,9 @@ class Manifest:
                 yield part.file
                 yield from (scores.file for scores in part.scores.values())
         yield from (saved.file for saved in self.sets.values())
+
+    def previous_files(self) -> Iterator[StoredFile]:
+        return Manifest(self.previous).files()
 
     def to_json(self) -> str:
         body = json.loads(json.dumps(self, default=_to_record))
@@ -241,6 +246,7 @@ class Manifest:
             warnings=_findings(record["warnings"]),
             checked_content=record.get("checked_content", ""),
             configs={path: ConfigRecord(**config) for path, config in record.get("configs", {}).items()},
+            previous=[_source(source) for source in record.get("previous", [])],
         )
 
 

@@ -140,23 +140,41 @@ class Store(Contents):
         self._text = text
 
     def _sweep(self) -> None:
-        """Delete hubeval's files that are not live. While a reader stays, they are left for the next writer."""
+        """Delete hubeval's files that are not live, or retire those of the previous state.
+
+        While a reader stays, they are left for the next writer.
+        """
         (self.root / _NEXT_MANIFEST).unlink(missing_ok=True)
         live = {str(self.root / file.path) for file in self.manifest.files()}
+        previous = {str(self.root / file.path): self.folder.retired(file) for file in self.manifest.previous_files()}
+        retired = {path: place for path, place in previous.items() if path not in live}
         walked = [entry for table in TABLES for entry in os.walk(self.root / table, topdown=False)]
         on_disk = [
             os.path.join(folder, name) for folder, _, names in walked for name in names if FILE_NAME.fullmatch(name)
         ]
         dead = [path for path in on_disk if path not in live]
-        if not dead:
+        outdated = set(self.folder.retired_files()) - set(retired.values())
+        if not dead and not outdated:
             return
         if hold_alone(self._descriptor, seconds=1):
+            for place in outdated:
+                place.unlink()
             for path in dead:
-                os.unlink(path)
+                if path in retired:
+                    _retire(path, retired[path])
+                else:
+                    os.unlink(path)
             for folder, _, _ in walked:
                 with suppress(OSError):
                     os.rmdir(folder)
         fcntl.flock(self._descriptor, fcntl.LOCK_SH)
+
+
+def _retire(path: str, place: Path) -> None:
+    """The commit has been made, so a full disk is no error here. The file stays, and is found where it is."""
+    with suppress(OSError):
+        place.parent.mkdir(exist_ok=True)
+        os.replace(path, place)
 
 
 def store_path(given: Path | None) -> Path:
@@ -255,7 +273,7 @@ def _read_manifest(root: Path) -> tuple[Manifest, str]:
     if body.pop("checksum", None) != fingerprint(body):
         raise damaged(path, "is not what was written")
     manifest = Manifest.from_dict(upgraded(body, version))
-    for file in manifest.files():
+    for file in (*manifest.files(), *manifest.previous_files()):
         segments = file.path.split("/")
         if segments[0] not in TABLES or ".." in segments:
             raise damaged(path, f"names {file.path}, which is outside the store")

@@ -8,7 +8,8 @@ from pathlib import Path
 import polars as pl
 
 from hubeval.digests import file_digest
-from hubeval.errors import DataError
+from hubeval.errors import DataError, HubevalError
+from hubeval.files.inputs import InputFile
 from hubeval.notices import say
 from hubeval.options.base import build
 from hubeval.options.data import IngestOptions
@@ -55,6 +56,40 @@ def rules_of(hub: Layout) -> str:
     return fingerprint([hub.reading_rules(), hub.truth_rules()])
 
 
+@dataclass(frozen=True)
+class _HubTruth:
+    """A hub's truth files and their snapshots, as they are now."""
+
+    hub: Layout
+    sources: dict[str, list[InputFile]]
+    archive: Archive
+
+    @classmethod
+    def of(cls, source: Source) -> "_HubTruth":
+        hub = open_hub(Path(source.origin.root))
+        hub.about = source.about
+        sources = hub.truth_files(build(IngestOptions, source.options).truth_source)
+        files = [file for source_files in sources.values() for file in source_files]
+        return cls(hub, sources, Archive.of_hub(source.origin.root, files))
+
+    def changed(self, unread: Unread) -> list[str]:
+        """What is not as the last ingest found it."""
+        files = [file for source_files in self.sources.values() for file in source_files]
+        digests = {file.name: file_digest(file.path) for file in (*files, *self.archive.files)}
+        changed = sorted(name for name, _ in digests.items() ^ unread.digests.items())
+        if rules_of(self.hub) != unread.rules:
+            changed.append("its config")
+        return changed
+
+
+def can_read_versions(store: Store, source: Source) -> bool:
+    """Whether `unread_versions` would find the hub as the last ingest did."""
+    try:
+        return is_hub(Path(source.origin.root)) and not _HubTruth.of(source).changed(Unread.of(store, source))
+    except (HubevalError, OSError):
+        return False
+
+
 def unread_versions(store: Store, source: Source, target: str | None = None) -> Iterator[pl.DataFrame]:
     """A part at a time. The files that say nothing of the `target`, if one is given, may be left unread."""
     unread = Unread.of(store, source)
@@ -63,29 +98,21 @@ def unread_versions(store: Store, source: Source, target: str | None = None) -> 
     start = f"the versions of the truth of {source.name} are too many for the store, so they are read from {root}"
     if not is_hub(Path(root)):
         raise HubChangedError(f"{start}, which is gone. Put it back, or run `hubeval ingest` on its new place.")
-    hub = open_hub(Path(root))
-    hub.about = source.about
-    sources = hub.truth_files(options.truth_source)
-    files = [file for source_files in sources.values() for file in source_files]
-    archive = Archive.of_hub(root, files)
+    truth = _HubTruth.of(source)
 
     def require_unchanged() -> None:
-        digests = {file.name: file_digest(file.path) for file in (*files, *archive.files)}
-        changed = sorted(name for name, _ in digests.items() ^ unread.digests.items())
-        if rules_of(hub) != unread.rules:
-            changed.append("its config")
-        if changed:
+        if changed := truth.changed(unread):
             raise HubChangedError(
                 f"{start}. There, {changed[0]} is not as the last ingest found it. Run `hubeval ingest` again."
             )
 
     require_unchanged()
-    reader = truth_reader(store, source, hub, of_hub=True, codes_by_name={})
+    reader = truth_reader(store, source, truth.hub, of_hub=True, codes_by_name={})
     if unread.in_series:
-        yield from series_versions(sources[SERIES], reader, options, unread.without)
+        yield from series_versions(truth.sources[SERIES], reader, options, unread.without)
     else:
         observations = read_stored(store.folder, source.tables["truth_files"])
-        snapshots = SnapshotVersions(sources, archive, options, reader, observations)
+        snapshots = SnapshotVersions(truth.sources, truth.archive, options, reader, observations)
         yield from snapshots.read(unread.without, target)
         say(*snapshots.findings)
     require_unchanged()  # A fetch may have run meanwhile.

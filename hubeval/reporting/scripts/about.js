@@ -1,4 +1,4 @@
-// What the numbers mean, what was left out, and where the data came from.
+// What changed, what the numbers mean, what was left out, and where the data came from.
 
 const textColumn = (key, label, extraClass = "") => ({ key, label, class: `text ${extraClass}` });
 const countColumn = (key, label) => ({ key, label, format: whole });
@@ -26,6 +26,15 @@ function problemsCard() {
     { id: "problems", title: "Problems in the hub's files", about, records },
     REPORT.problems.map(foldOfKind),
   );
+}
+
+function changes() {
+  if (!REPORT.changes.length) return [];
+  const records = () => REPORT.changes.map(([topic, text]) => ({ Topic: topic, Change: text }));
+  return [
+    heading("What changed", "This section is about the whole report, whatever is selected."),
+    card({ id: "changes", title: "In the last update of the data", records }, definitions(REPORT.changes)),
+  ];
 }
 
 function about() {

@@ -9,9 +9,10 @@ const SECTIONS = {
   availability,
   viewer,
   scorecard,
+  changes,
   about,
 };
-const FOLLOWING = Object.keys(SECTIONS).filter((name) => name !== "about");
+const FOLLOWING = Object.keys(SECTIONS).filter((name) => name !== "changes" && name !== "about");
 // Milliseconds in which the browser can show what has been drawn.
 const FRAME = 16;
 

@@ -157,6 +157,21 @@ def sources_left_config(config: str, sources: Sequence[str]) -> str:
 
 
 @note
+def step_reused(step: str, path: str | None) -> str:
+    return f"Nothing that {step} reads has changed, so {path or 'its last result'} stands."
+
+
+@note
+def account_written(path: str) -> str:
+    return f"Wrote the account of changes to {path}."
+
+
+@note
+def account_not_written(path: str) -> tuple[str, str]:
+    return f"{path} is not hubeval's, so the account of changes was not written.", "`hubeval changes` prints it."
+
+
+@note
 def baseline_left_config(config: str, model: str) -> str:
     return f"{config} no longer names the baseline {model}, so the store has forgotten it."
 

@@ -9,6 +9,11 @@ from hubeval.wording import labels
 from hubeval.wording.templates import detail, note
 
 
+@detail
+def leaderboards_reused(n_reused: int, n_sets: int) -> str:
+    return f"The rankings of {n_reused:,} of {count(n_sets, 'evaluation set')} were kept from the last run."
+
+
 @note
 def report_written(path: str, n_bytes: int) -> str:
     return f"Wrote the report to {path} ({n_bytes / 1e6:.1f} MB)."

@@ -1,0 +1,121 @@
+"""Who moved in each target's main leaderboard, and why.
+
+The scores of the state before become today's in three steps: revised observations, then edited submissions, then new
+data. Each step is ranked, and a move is put down to the steps that moved the model that way.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import polars as pl
+
+from hubeval.changes.difference import Difference
+from hubeval.changes.topic import Topic, list_rows, stacked
+from hubeval.evaluation.evaluation import ScoredTarget
+from hubeval.evaluation.plan import NO_UNCERTAINTY, EvalPlan
+from hubeval.evaluation.ranking import rank, scores_in
+from hubeval.schema.findings import Finding
+from hubeval.wording.findings import changes as findings
+from hubeval.wording.findings.changes import CAUSES, Move
+
+Ranks = Mapping[str, int]
+_LIST_TYPES = {"model": pl.String, "before": pl.Int64, "after": pl.Int64, "detail": pl.String}
+
+
+def ranking_topic(
+    earlier: Sequence[ScoredTarget], targets: Sequence[ScoredTarget], difference: Difference, scale: str
+) -> Topic:
+    by_kind = {(target.plan.target, target.plan.output_type): target for target in earlier}
+    said: list[Finding] = []
+    by_target = []
+    tables = []
+    for now in targets:
+        plan = now.plan
+        before = by_kind.get((plan.target, plan.output_type))
+        name = plan.target if len(targets) > 1 else None
+        if not plan.sets or scale not in now.scores:
+            continue
+        if not before or not before.plan.sets or scale not in before.scores:
+            by_target.append(findings.first_ranking(name))
+            continue
+        said += _other_references(before.plan, plan)
+        if (before.plan.sets[0].name, before.plan.metric) != (plan.sets[0].name, plan.metric):
+            by_target.append(findings.other_ranking(name, plan.sets[0].name, plan.metric))
+            continue
+        moves = _moves(before, now, difference, scale)
+        by_target.append(findings.models_moved(name, moves))
+        rows = [(move.model, move.before, move.after, " and ".join(move.causes)) for move in moves]
+        table = pl.DataFrame(rows, _LIST_TYPES, orient="row")
+        tables.append(list_rows("moved", table.with_columns(target_type=pl.lit(plan.target))))
+    return Topic("Ranking", [*dict.fromkeys(said), *findings.of_first_targets(by_target)], stacked(tables))
+
+
+def _other_references(before: EvalPlan, now: EvalPlan) -> list[Finding]:
+    return [
+        findings.reference_changed(role, before.references[role], now.references[role])
+        for role in ("baseline", "ensemble")
+        if before.references[role] != now.references[role]
+    ]
+
+
+def _moves(before: ScoredTarget, now: ScoredTarget, difference: Difference, scale: str) -> list[Move]:
+    """A new leader comes first, then the largest moves for their place in the ranking."""
+    steps = _ranks_by_step(before, now, difference, scale)
+    first = steps[0]
+    last = steps[-1]
+    moves = [
+        Move(model, first.get(model), last.get(model), _causes(model, steps))
+        for model in sorted({*first, *last})
+        if first.get(model) != last.get(model)
+    ]
+    unranked = 1 + max(len(first), len(last))
+
+    def weight(move: Move) -> tuple[bool, float]:
+        higher, lower = sorted([move.before or unranked, move.after or unranked])
+        return move.after == 1, (lower - higher) / (1 + higher)
+
+    return sorted(moves, key=weight, reverse=True)
+
+
+def _ranks_by_step(before: ScoredTarget, now: ScoredTarget, difference: Difference, scale: str) -> list[Ranks]:
+    """Those of the state before, and those after each of the `CAUSES`."""
+    plan = before.plan
+    metric = plan.metric
+    old = _main_scores(before, scale)
+    new = _main_scores(now, scale)
+    keys = [name for name in ("model", *plan.unit) if name in new.columns]
+    edited = difference.edited.filter(target_type=plan.target)
+    if plan.output_type in edited["output_type"]:
+        edited = edited.filter(output_type=plan.output_type)
+    edited = edited.select(name for name in keys if name in edited.columns).unique().with_columns(_edited=True)
+    # A forecast may have left the set and still have a score, as where the set is the last few rounds.
+    todays = now.scores[scale].select(*keys, _now=metric).join(old.lazy(), on=keys, how="semi", nulls_equal=True)
+    both = old.join(todays.unique(keys).collect(), on=keys, how="left", nulls_equal=True)
+    both = both.join(edited, on=edited.drop("_edited").columns, how="left", nulls_equal=True)
+    after_revisions = both.with_columns(pl.when("_edited").then(metric).otherwise("_now").alias(metric))
+    after_edits = both.with_columns(pl.col("_now").alias(metric))
+    return [*(_ranks(rows, plan, scale) for rows in (old, after_revisions, after_edits)), _ranks(new, now.plan, scale)]
+
+
+def _main_scores(target: ScoredTarget, scale: str) -> pl.DataFrame:
+    plan = target.plan
+    unused = [name for name in plan.metrics if name != plan.metric]
+    return scores_in(plan.sets[0], target.scores[scale].drop(unused), plan)
+
+
+def _ranks(scores: pl.DataFrame, plan: EvalPlan, scale: str) -> Ranks:
+    """Of the regular models."""
+    leaderboard = rank(scores, replace(plan, metrics=[plan.metric], uncertainty=NO_UNCERTAINTY), scale=scale)
+    if not leaderboard or not leaderboard.is_ranked:
+        return {}
+    return dict(leaderboard.regular.select("model", "rank").drop_nulls().rows())
+
+
+def _causes(model: str, steps: Sequence[Ranks]) -> list[str]:
+    """The largest comes first."""
+    unranked = 1 + max(len(ranks) for ranks in steps)
+    places = [ranks.get(model, unranked) for ranks in steps]
+    direction = 1 if places[-1] > places[0] else -1
+    shifts = dict(zip(CAUSES, (direction * (later - earlier) for earlier, later in pairwise(places)), strict=True))
+    return sorted((cause for cause in CAUSES if shifts[cause] > 0), key=lambda cause: -shifts[cause])
