@@ -16,7 +16,7 @@ LAYERS = [
     {"cli", "api"},
     {"steps"},
     {"reporting", "dashboard"},
-    {"changes", "reuse"},
+    {"account", "reuse"},
     {"plots"},
     {"output"},
     {"evaluation", "derive"},
@@ -33,7 +33,7 @@ LAYERS = [
     {"schema"},
     {"errors", "digests", "version"},
 ]
-RENDERERS = ("reporting", "dashboard", "changes", "plots", "output")
+RENDERERS = ("reporting", "dashboard", "account", "plots", "output")
 PURE = ("scoring", "compare", "models")
 # What these packages may not import, although it is in a later row.
 FORBIDDEN = {

@@ -30,15 +30,25 @@ def fill_views(
     """Gives the leaderboards as `report` returns them."""
     for_table = report_table_is_wanted.get()
     # The set of all forecasts takes the most memory, so it goes first, before the workers hold any.
-    jobs = [RankingJob(plan, eval_set) for plan in ranking_plans for eval_set in reversed(plan.ranked_sets(for_table))]
+    # The main set follows, so that the workers do not end by waiting for a large one.
+    jobs = [
+        RankingJob(plan, eval_set)
+        for plan in ranking_plans
+        for eval_set in sorted(plan.ranked_sets(for_table), key=lambda eval_set: eval_set != EVERYTHING)
+    ]
     outcomes = map_partitions(partial(kept_or_ranked, evaluation, cache), jobs, "Ranking", processes=processes)
     if cache:
         cache.keep_only([outcome.key for outcome in outcomes])
         say(leaderboards_reused(sum(outcome.is_reused for outcome in outcomes), len(outcomes)))
     tables = []
     for ranking_plan in ranking_plans:
-        of_plan = [outcome for job, outcome in zip(jobs, outcomes, strict=True) if job.ranking_plan is ranking_plan]
-        tables += _completed(evaluation, ranking_plan, [outcome.by_scale for outcome in reversed(of_plan)])
+        by_set = {
+            job.eval_set: outcome.by_scale
+            for job, outcome in zip(jobs, outcomes, strict=True)
+            if job.ranking_plan is ranking_plan
+        }
+        in_order = [by_set[eval_set] for eval_set in ranking_plan.ranked_sets(for_table)]
+        tables += _completed(evaluation, ranking_plan, in_order)
     return tables
 
 

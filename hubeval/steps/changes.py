@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from hubeval.changes.account import Account, data_topic
-from hubeval.changes.difference import Difference
-from hubeval.changes.left_out import left_out_topic
-from hubeval.changes.misses import misses_topic
-from hubeval.changes.movers import ranking_topic
-from hubeval.changes.revisions import revision_topic
-from hubeval.changes.submissions import submission_topics
-from hubeval.changes.topic import Topic, stacked
+from hubeval.account.difference import Difference
+from hubeval.account.left_out import left_out_topic
+from hubeval.account.misses import misses_topic
+from hubeval.account.movers import ranking_topic
+from hubeval.account.revisions import revision_topic
+from hubeval.account.submissions import submission_topics
+from hubeval.account.topic import Topic, stacked
+from hubeval.account.whole import Account, data_topic
 from hubeval.errors import HubevalError
 from hubeval.evaluation.chosen import main_targets
 from hubeval.evaluation.evaluation import Evaluation, ScoredTarget

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hubeval.changes.account import HEADING
+from hubeval.account.whole import HEADING
 from hubeval.errors import DataError, UsageError, some
 from hubeval.files.atomic import write_atomically
 from hubeval.files.inputs import DATA_SUFFIX, EVALUATION_CONFIG, EVALUATION_TABLE

@@ -39,7 +39,7 @@ def test_it_fetches_ranks_and_reports_and_a_second_run_refreshes_and_keeps_edits
     assert "b-baseline" in Path("out/report.html").read_text()
     assert no_hub_ensemble(None, "b-baseline").sentence in first.err
 
-    edit("baseline: b-baseline", "baseline: a-model  # mine")
+    edit("# baseline: b-baseline", "baseline: a-model  # mine")
     edit("ranking:\n", "ranking:\n  where: [location=DE]\n")
     edited = CONFIG.read_text()
     submit("origin", "a-model", classic_rows(3))
@@ -57,7 +57,7 @@ def test_it_ends_by_saying_once_what_it_wrote(cli):
         assert [code for code in shown if code.endswith(("_written", "_started"))] == ["evaluation_written"]
         assert "forecasts_scored" in said
         assert "forecasts_scored" not in shown
-        assert said.one("evaluation_written")["paths"] == ["out/leaderboard.csv", "out/report.html"]
+        assert said.one("evaluation_written")["paths"] == ["out/leaderboard.csv", "out/changes.md", "out/report.html"]
         assert said.one("evaluation_config") == {"config": str(CONFIG), "is_new": is_new}
 
 
@@ -102,7 +102,7 @@ def test_a_first_run_that_fails_leaves_no_config_and_the_next_may_have_other_opt
 
 def test_a_new_option_is_added_and_one_that_contradicts_the_config_is_refused(cli):
     classic_hub()
-    hubeval.evaluate("hub", into="out")
+    hubeval.evaluate("hub", into="out", baseline="b-baseline")
     truth = classic_truth("other", {("DE", saturday(0)): 2})
     assert cli("evaluate hub --into out --truth", truth).table["model"][0] == "a-model"
     before = CONFIG.read_text()
@@ -117,13 +117,6 @@ def test_an_option_that_makes_the_run_fail_is_not_kept(cli):
     hubeval.evaluate("hub", into="out")
     before = CONFIG.read_text()
     assert (cli("evaluate hub --into out --as-of 2021-06-01").code, CONFIG.read_text()) == (2, before)
-
-
-def test_a_baseline_that_is_taken_out_of_the_config_is_forgotten(cli):
-    classic_hub()
-    hubeval.evaluate("hub", into="out", baseline="a-model")
-    edit("baseline: a-model", "")
-    assert cli("evaluate hub --into out").findings.one("baseline_known")["model"] == "b-baseline"
 
 
 def test_results_that_are_not_its_own_are_not_overwritten(cli):

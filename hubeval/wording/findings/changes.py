@@ -12,12 +12,12 @@ from hubeval.wording.templates import note
 
 MOST_NAMED = 3
 MOST_MODELS = 6
-MOST_TARGETS = 2
+MOST_TARGETS = 3
 # Why a model moved, in the order in which they are applied.
 CAUSES = ("revised truth", "edited submissions", "new data")
 
 
-class Revision(NamedTuple):
+class RevisedValue(NamedTuple):
     # Its series, in words. Empty where there is only one.
     series: str
     day: date | None
@@ -31,6 +31,17 @@ class Move(NamedTuple):
     before: int | None
     after: int | None
     causes: Sequence[str]
+
+
+class NewestIntervals(NamedTuple):
+    """A model's central intervals for one day."""
+
+    model: str
+    percent: int
+    day: date
+    # Their round, if they have one in common.
+    made_on: date | None
+    number: int
 
 
 class Miss(NamedTuple):
@@ -127,11 +138,14 @@ def rows_left_out(what: str, n: int, files: Sequence[str]) -> str:
 
 @note
 def files_still_left_out(n_files: int) -> str:
-    return f"{count(n_files, 'file')} that could not be read before still cannot."
+    return f"Still left out from before: {count(n_files, 'file')}."
 
 
 @note
-def observations_revised(n_revised: int, n_notable: int, notable: float, largest: Sequence[Revision]) -> str:
+def observations_revised(
+    n_revised: int, n_notable: int, notable: float, largest: Sequence[RevisedValue], target: str | None
+) -> str:
+    """The `target` is that of all the `largest`, if their series do not name it."""
     start = f"Revised {count(n_revised, 'scored observation')}"
     if not largest:
         return f"{start}, by less than {labels.percent(notable)}."
@@ -139,7 +153,9 @@ def observations_revised(n_revised: int, n_notable: int, notable: float, largest
     for series, day, before, after in largest:
         place = " on ".join(str(word) for word in (series, day) if word)
         cases.append(f"{place} from {_value(before, after)} to {_value(after, before)}".lstrip())
-    return f"{start}, {n_notable:,} by {labels.percent(notable)} or more. The largest: {'; '.join(cases)}."
+    how_many = f", {n_notable:,}" if n_notable < n_revised else ""
+    which = f"The largest are of {target}" if target else "The largest"
+    return f"{start}{how_many} by {labels.percent(notable)} or more. {which}: {'; '.join(cases)}."
 
 
 @note
@@ -175,17 +191,18 @@ def ranking_not_compared() -> str:
 
 
 @note
-def models_moved(target: str | None, moves: Sequence[Move]) -> str:
+def models_moved(target: str | None, moves: Sequence[Move], n_named: int) -> str:
     if not moves:
         return _of(target, "no model moved.")
-    return _of(target, f"{count(len(moves), 'model')} moved: {_cases([_move(move) for move in moves])}.")
+    return _of(target, f"{count(len(moves), 'model')} moved: {_cases([_move(move) for move in moves], n_named)}.")
 
 
 @note
-def ensemble_missed(
-    target: str | None, model: str, day: date, percent: int, n_forecasts: int, misses: Sequence[Miss]
-) -> str:
+def ensemble_missed(target: str | None, intervals: NewestIntervals, misses: Sequence[Miss], n_named: int) -> str:
+    model, percent, day, made_on, n_forecasts = intervals
     interval = f"the {percent}% interval of {model} for {day}"
+    if made_on:
+        interval += f", from the round of {made_on},"
     if not misses:
         held = "the observation" if n_forecasts == 1 else f"all {n_forecasts:,} observations"
         return _of(target, f"{interval} held {held}.")
@@ -197,8 +214,9 @@ def ensemble_missed(
         return _of(target, f"{interval} missed the observation: {cases[0]}.")
     n_above = sum(miss.observed > miss.upper for miss in misses)
     sides = {"too low": n_above, "too high": len(misses) - n_above}
+    named = _cases(cases, n_named)
     how = ", ".join(f"{n:,} {side}" for side, n in sides.items() if n)
-    return _of(target, f"{interval} missed {len(misses):,} of {n_forecasts:,} observations ({how}): {_cases(cases)}.")
+    return _of(target, f"{interval} missed {len(misses):,} of {n_forecasts:,} observations ({how}): {named}.")
 
 
 def miss_detail(miss: Miss, percent: int) -> str:
@@ -208,7 +226,12 @@ def miss_detail(miss: Miss, percent: int) -> str:
 
 @note
 def targets_not_named(n_targets: int) -> str:
-    return f"The whole list has {count(n_targets, 'more target')}."
+    return f"For {count(n_targets, 'more target')}, see the whole list."
+
+
+def cases_per_target(n_targets: int) -> int:
+    """The more targets share the screen, the fewer cases of each are named."""
+    return max(1, MOST_NAMED + 1 - n_targets)
 
 
 def of_first_targets(findings: Sequence[Finding]) -> list[Finding]:
@@ -227,9 +250,9 @@ def _models(models: Sequence[str]) -> str:
     return f"{count(len(models), 'model')}: {some(models, MOST_MODELS)}"
 
 
-def _cases(cases: Sequence[str]) -> str:
-    rest = [f"and {len(cases) - MOST_NAMED:,} more"] if len(cases) > MOST_NAMED else []
-    return "; ".join([*cases[:MOST_NAMED], *rest])
+def _cases(cases: Sequence[str], n_named: int = MOST_NAMED) -> str:
+    rest = [f"and {len(cases) - n_named:,} more"] if len(cases) > n_named else []
+    return "; ".join([*cases[:n_named], *rest])
 
 
 def _submission(model: str, day: date | None) -> str:

@@ -5,11 +5,11 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.changes.difference import Difference
-from hubeval.changes.topic import Topic, list_rows
+from hubeval.account.difference import Difference
+from hubeval.account.topic import Topic, list_rows
 from hubeval.plots.curves import name_values, series_columns
 from hubeval.wording.findings import changes as findings
-from hubeval.wording.findings.changes import Revision
+from hubeval.wording.findings.changes import RevisedValue
 
 # A smaller revision, as a share of the earlier value, is counted and listed but not named.
 NOTABLE = 0.05
@@ -26,16 +26,20 @@ def revision_topic(difference: Difference, place_names: dict[str, str], names_ta
     rows = list_rows("revised", revised.with_columns(detail=pl.Series(details, dtype=pl.String)))
     numbers = revised.drop_nulls(["before", "after"]).filter(_CHANGE > 0)
     notable = numbers.filter(NOTABLE * _BEFORE.abs() <= _CHANGE)
-    named = ["target_type", "location", *further] if names_targets else ["location", *further]
-    largest = [
-        Revision(_name(row, named, place_names), row["target_end_date"], row["before"], row["after"])
-        for row in notable.head(findings.MOST_NAMED).iter_rows(named=True)
+    # One for each series, or a national total would take all the places.
+    largest = notable.unique(["target_type", *series], keep="first", maintain_order=True).head(findings.MOST_NAMED)
+    targets = largest["target_type"].unique().to_list()
+    named = ["target_type", "location", *further] if len(targets) > 1 else ["location", *further]
+    revisions = [
+        RevisedValue(_name(row, named, place_names), row["target_end_date"], row["before"], row["after"])
+        for row in largest.iter_rows(named=True)
     ]
+    target = targets[0] if names_targets and len(targets) == 1 else None
     n_removed = revised.filter(_AFTER.is_null(), pl.col("observed_label").is_null()).height
     n_categories = revised.height - numbers.height - n_removed
     said = []
     if numbers.height:
-        said.append(findings.observations_revised(numbers.height, notable.height, NOTABLE, largest))
+        said.append(findings.observations_revised(numbers.height, notable.height, NOTABLE, revisions, target))
     if n_categories:
         said.append(findings.categories_revised(n_categories))
     if n_removed:

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from hubeval.changes.topic import Topic, list_rows, stacked
+from hubeval.account.topic import Topic, list_rows, stacked
 from hubeval.evaluation.calibration import OUTER
 from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
 from hubeval.evaluation.plan import EvalPlan
+from hubeval.evaluation.summary import Row
 from hubeval.plots.curves import name_values, series_columns, with_bands
 from hubeval.schema.columns import DISTRIBUTION_TYPES
 from hubeval.wording.findings import changes as findings
-from hubeval.wording.findings.changes import Miss
+from hubeval.wording.findings.changes import Miss, NewestIntervals
 
 _END = pl.col("target_end_date")
 _ROUND = pl.col("forecast_date")
@@ -21,31 +22,28 @@ _EXCESS = pl.max_horizontal(_OBSERVED - pl.col("upper"), pl.col("lower") - _OBSE
 
 
 def misses_topic(evaluation: Evaluation, targets: Sequence[ScoredTarget]) -> Topic:
+    newest = [(target.plan, _intervals(_newest_forecasts(evaluation, target.plan))) for target in targets]
+    with_intervals = [(plan, *intervals) for plan, intervals in newest if intervals]
+    n_named = findings.cases_per_target(len(with_intervals))
     said = []
     tables = []
-    for target in targets:
-        plan = target.plan
-        intervals = _intervals(_newest_forecasts(evaluation, plan))
-        if intervals is None:
-            continue
-        percent, forecasts = intervals
+    for plan, percent, forecasts in with_intervals:
         series = [name for name in series_columns(plan.unit) if forecasts[name].n_unique() > 1]
         missed = forecasts.filter(_EXCESS > 0).sort(-_EXCESS, *series)
-        misses = [
-            Miss(
-                name_values({name: row[name] for name in series}, evaluation.hub.place_names),
-                row["observed"],
-                row["lower"],
-                row["upper"],
-            )
-            for row in missed.iter_rows(named=True)
-        ]
-        name = plan.target if len(targets) > 1 else None
-        day = forecasts["target_end_date"][0]
-        said.append(findings.ensemble_missed(name, str(plan.ensemble), day, percent, forecasts.height, misses))
+        misses = [_miss(row, series, evaluation.hub.place_names) for row in missed.iter_rows(named=True)]
+        made_on = forecasts["forecast_date"][0] if forecasts["forecast_date"].n_unique() == 1 else None
+        intervals = NewestIntervals(
+            str(plan.ensemble), percent, forecasts["target_end_date"][0], made_on, forecasts.height
+        )
+        said.append(findings.ensemble_missed(plan.target if len(targets) > 1 else None, intervals, misses, n_named))
         details = pl.Series([findings.miss_detail(miss, percent) for miss in misses], dtype=pl.String)
         tables.append(list_rows("missed", missed.with_columns(after="observed", detail=details)))
     return Topic("Ensemble", findings.of_first_targets(said), stacked(tables))
+
+
+def _miss(row: Row, series: list[str], place_names: dict[str, str]) -> Miss:
+    name = name_values({column: row[column] for column in series}, place_names)
+    return Miss(name, row["observed"], row["lower"], row["upper"])
 
 
 def _newest_forecasts(evaluation: Evaluation, plan: EvalPlan) -> pl.DataFrame:

@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import polars as pl
 
-from hubeval.changes.difference import Difference
-from hubeval.changes.topic import Topic, list_rows, stacked
+from hubeval.account.difference import Difference
+from hubeval.account.topic import Topic, list_rows, stacked
 from hubeval.evaluation.evaluation import ScoredTarget
 from hubeval.evaluation.plan import NO_UNCERTAINTY, EvalPlan
 from hubeval.evaluation.ranking import rank, scores_in
@@ -44,7 +44,7 @@ def ranking_topic(
             by_target.append(findings.other_ranking(name, plan.sets[0].name, plan.metric))
             continue
         moves = _moves(before, now, difference, scale)
-        by_target.append(findings.models_moved(name, moves))
+        by_target.append(findings.models_moved(name, moves, findings.cases_per_target(len(targets))))
         rows = [(move.model, move.before, move.after, " and ".join(move.causes)) for move in moves]
         table = pl.DataFrame(rows, _LIST_TYPES, orient="row")
         tables.append(list_rows("moved", table.with_columns(target_type=pl.lit(plan.target))))

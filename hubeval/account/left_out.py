@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from hubeval.changes.topic import Topic, list_rows, stacked
+from hubeval.account.topic import Topic, list_rows, stacked
 from hubeval.files.problems import Problem
 from hubeval.ingestion.changes import fault_key, faults_of
 from hubeval.output.problems import short_path

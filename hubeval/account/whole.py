@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from hubeval.changes.difference import Difference
-from hubeval.changes.topic import Topic, stacked
+from hubeval.account.difference import Difference
+from hubeval.account.topic import Topic, stacked
 from hubeval.output.printed import markdown_prose
 from hubeval.store.store import Store
 from hubeval.wording.findings import changes as findings

@@ -5,8 +5,8 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.changes.difference import Difference, ingested_parts
-from hubeval.changes.topic import Topic, list_rows, stacked
+from hubeval.account.difference import Difference, ingested_parts
+from hubeval.account.topic import Topic, list_rows, stacked
 from hubeval.query.hub_models import ingested_models
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
