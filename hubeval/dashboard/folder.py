@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -53,11 +53,7 @@ def write_dashboard(folder: Path, files: Mapping[str, bytes]) -> None:
     for name in (*files, RECORD):
         if not _is_plainly_in(folder, name):
             raise UsageError(f"{folder / name} is reached through a link, so nothing was written. Remove the link.")
-    stale = [
-        name
-        for name, digest in _recorded(folder).items()
-        if name not in files and _is_unchanged_table(folder, name, digest)
-    ]
+    stale = tables_to_delete(folder, files)
     refuse_inputs(folder / name for name in (*files, RECORD, *stale))
     for name in stale:
         (folder / name).unlink()
@@ -74,6 +70,14 @@ def write_dashboard(folder: Path, files: Mapping[str, bytes]) -> None:
     tables = (path.relative_to(folder).as_posix() for path in (folder / SCORES).rglob(TABLE))
     if others := sorted(name for name in tables if name not in files):
         say(findings.foreign_dashboard_tables(str(folder), others))
+
+
+def tables_to_delete(folder: Path, files: Collection[str]) -> list[str]:
+    """The last export's tables that are not among the new `files`, and that nobody has changed."""
+    if not folder.is_dir():
+        return []
+    recorded = _recorded(folder).items()
+    return [name for name, digest in recorded if name not in files and _is_unchanged_table(folder, name, digest)]
 
 
 def _is_plainly_in(folder: Path, name: str) -> bool:

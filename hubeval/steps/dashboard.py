@@ -1,16 +1,18 @@
 """`export dashboard`: the files that a hubverse dashboard loads, from its `predevals-config.yml`."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
 
 import polars as pl
 
-from hubeval.dashboard.folder import OPTIONS, SCORES, TABLE, csv_bytes, write_dashboard
+from hubeval.dashboard.folder import OPTIONS, SCORES, TABLE, csv_bytes, tables_to_delete, write_dashboard
 from hubeval.dashboard.menus import dashboard_options
 from hubeval.dashboard.scores import TargetScores
-from hubeval.errors import some, suggest
+from hubeval.errors import DataError, some, suggest
 from hubeval.evaluation.predevals.config import Predevals, read_predevals
 from hubeval.evaluation.predevals.hub import HubNames
+from hubeval.evaluation.predevals.sets import require_known_values
 from hubeval.evaluation.predevals.targets import DashboardTarget, output_type_of
 from hubeval.notices import say
 from hubeval.options.data import ExportOptions
@@ -39,6 +41,7 @@ def export_dashboard(options: ExportOptions) -> Result:
         menus = dashboard_options(config, hub)
         for target in config.targets:
             _check_against_hub(target, hub)
+        require_known_values(config.sets, hub)
         sets, set_findings = config.eval_sets(store)
         say(*set_findings)
         tables = {
@@ -46,11 +49,13 @@ def export_dashboard(options: ExportOptions) -> Result:
             for target in config.targets
         }
         _warn_of_missing_texts(tables, menus.get("task_id_text", {}))
+        may_await_truth = _may_await_truth(config, hub, selection, sets)
     files = {
         _path(target_id, eval_set, by): csv_bytes(table)
         for target_id, target_tables in tables.items()
         for (eval_set, by), table in target_tables.items()
     }
+    _refuse_losses(config, options.output, files, may_await_truth)
     text = json.dumps(menus, separators=(",", ":")) + "\n"
     write_dashboard(options.output, files | {OPTIONS: text.encode()})
     _tell_of_absent(config, tables)
@@ -80,6 +85,40 @@ def _tables(target: DashboardTarget, hub: HubNames, selection: Selection, sets: 
     if scores.blocks:
         scores.warn_of_gaps(list(tables.values()))
     return tables
+
+
+def _may_await_truth(
+    config: Predevals, hub: HubNames, selection: Selection, sets: Mapping[str, Sequence[EvalSet]]
+) -> set[str]:
+    """The tables of sets of the last few rounds, which may move on to rounds that are yet to be observed."""
+    moving = {eval_set.name for eval_set in config.sets if eval_set.n_last}
+    observed = {part.target_type for part in selection.parts if part.scoreable}
+    paths: set[str] = set()
+    for target in config.targets:
+        target_type = hub.target_type(target.target_id)
+        if target_type in observed:
+            with_forecasts = {eval_set.name for eval_set in sets.get(target_type, [])}
+            paths.update(_path(target.target_id, name, "") for name in moving & with_forecasts)
+    return paths
+
+
+def _refuse_losses(config: Predevals, folder: Path, files: Collection[str], may_await_truth: set[str]) -> None:
+    """Scores do not go away by themselves, so a table that has none any more points to a slip."""
+    to_delete = set(tables_to_delete(folder, files))
+    remedy = "Nothing was written or deleted. Check the sets' filters, --where and --store."
+    for target in config.targets:
+        for eval_set in config.sets:
+            name = _path(target.target_id, eval_set.name, "")
+            if name in to_delete - may_await_truth:
+                raise DataError(
+                    f"{eval_set.entry.place}: this set had scores in {folder / name}, and now has none. "
+                    f"{remedy} If that is right, delete the folder {(folder / name).parent}."
+                )
+    if to_delete and not files and to_delete.isdisjoint(may_await_truth):
+        raise DataError(
+            f"the config gives no table, and would leave the dashboard in {folder} empty. "
+            f"{remedy} If that is right, delete the folder {folder / SCORES}."
+        )
 
 
 def _as_the_hub_writes(table: pl.DataFrame, hub: HubNames, name: str, column: str | None) -> pl.DataFrame:

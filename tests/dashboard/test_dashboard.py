@@ -75,6 +75,14 @@ def hub():
     hubeval.ingest("hub")
 
 
+def declare_rsv():
+    tasks = Path("hub/hub-config/tasks.json")
+    content = json.loads(tasks.read_text())
+    content["rounds"][0]["model_tasks"].append(hubverse_task({"quantile": list(LEVELS)}, "rsv"))
+    tasks.write_text(json.dumps(content))
+    hubeval.ingest("hub")
+
+
 def config(targets=FLU, sets="{eval_set_name: all}", more=""):
     return write("evals.yml", f"rounds_idx: 0\ntargets: [{targets}]\neval_sets: [{sets}]\n{more}")
 
@@ -265,13 +273,14 @@ def test_sets_drop_what_the_store_lacks(hub, findings):
     assert findings == []
 
 
-def test_a_value_that_the_hub_does_not_know_is_warned_of(hub, export):
-    outcome = export(FLU, "{eval_set_name: all, task_filters: {location: [1, US]}}")
+def test_a_date_that_the_hub_does_not_know_is_warned_of(hub, export):
+    outcome = export(FLU, "{eval_set_name: all, task_filters: {reference_date: [2023-01-07, 2024-01-06]}}")
     unknown = outcome.findings.one("unknown_filter_values")
-    assert unknown == {"file": "evals.yml", "line": 3, "key": "location", "values": ["1"]}
+    assert unknown == {"file": "evals.yml", "line": 3, "key": "reference_date", "values": ["2024-01-06"]}
 
 
 def test_what_has_no_scores_is_counted_and_stays_in_the_menus(hub, export):
+    declare_rsv()
     sets = "{eval_set_name: all}, {eval_set_name: b, task_filters: {location: [02], horizon: [0, 1]}}"
     outcome = export(f"{FLU}, {{target_id: rsv, metrics: wis}}", sets)
     assert outcome.code == 0
@@ -285,7 +294,62 @@ def test_a_target_without_scores_in_one_set_is_named_and_an_empty_dashboard_is_a
     targets = f"{FLU}, {{target_id: flu trend, metrics: rps}}"
     outcome = export(targets, "{eval_set_name: all}, {eval_set_name: us, task_filters: {location: US}}")
     assert outcome.findings.one("dashboard_target_not_in_sets") == {"target": "flu trend", "eval_sets": ["us"]}
+    shutil.rmtree("out")
     assert export(FLU, "{eval_set_name: b, task_filters: {location: 02}}").findings.warnings == ["dashboard_is_empty"]
+
+
+BOTH = f"{FLU}, {{target_id: flu trend, metrics: rps}}"
+
+
+@pytest.mark.parametrize(
+    ("slip", "code", "message"),
+    [
+        ({"targets": BOTH.replace("flu,", "fluu,")}, 2, "line 2: the hub has no target 'fluu'. Did you mean 'flu'?"),
+        ({"targets": BOTH.replace("flu t", "Flu t")}, 2, "no target 'Flu trend'. Did you mean 'flu trend'?"),
+        (
+            {"sets": "{eval_set_name: all, task_filters: {location: [01, USA]}}"},
+            2,
+            "line 3: the hub has no location 'USA'. Did you mean 'US'?",
+        ),
+        (
+            {"sets": "{eval_set_name: all, round_filters: {min: 2032-01-07}}"},
+            1,
+            "line 3: this set had scores in out/scores/flu/all/scores.csv, and now has none.",
+        ),
+        ({"flags": "--where target_type=flu"}, 1, "had scores in out/scores/flu trend/all/scores.csv"),
+        ({"sets": "{eval_set_name: new, task_filters: {location: 02}}"}, 1, "would leave the dashboard in out empty"),
+    ],
+)
+def test_a_slip_stops_the_export_and_the_last_one_stays_whole(hub, export, slip, code, message):
+    export(BOTH)
+    before = snapshot("out")
+    outcome = export(**{"targets": BOTH} | slip)
+    assert outcome.code == code
+    assert message in outcome.err
+    assert snapshot("out") == before
+
+
+def test_a_target_id_that_only_the_lost_hub_knows_stops_the_export(hub, export):
+    shutil.rmtree("hub")
+    outcome = export(BOTH)
+    assert outcome.code == 2
+    assert "If the hub has moved, ingest it in its new place." in outcome.err
+
+
+def test_a_leaderboard_refuses_a_misspelt_target_too(hub, cli):
+    outcome = cli("leaderboard --eval-config", config(f"{FLU}, {{target_id: flu trnd, metrics: rps}}"))
+    assert outcome.code == 2
+    assert "line 2: the hub has no target 'flu trnd'" in outcome.err
+
+
+def test_the_last_round_may_move_on_to_one_that_is_not_yet_observed(hub, export):
+    sets = "{eval_set_name: last, round_filters: {n_last: 1}}"
+    export(FLU, sets)
+    assert table("flu/last").height == 1
+    submit_rows("team-a", around(12, **at(4, location="02")))
+    hubeval.ingest("hub")
+    assert export(FLU, sets).code == 0
+    assert not Path("out/scores/flu").exists()
 
 
 def test_the_target_is_a_task_column_under_the_hubs_value(hub, export):

@@ -30,6 +30,8 @@ class Predevals:
     def eval_sets(self, store: Store) -> tuple[dict[str, list[EvalSet]], list[Finding]]:
         """For each `target_type`, the sets that hold forecasts of it. `n_last` counts back from its own last round."""
         hub = self.hub(store)
+        for target in self.targets:
+            hub.require_target(target.entries["target_id"])
         target_types = [hub.target_type(target.target_id) for target in self.targets]
         conditions, findings = conditions_of(self.sets, hub, target_types)
         sets: dict[str, list[EvalSet]] = {}

@@ -70,6 +70,19 @@ class HubNames:
                         return target.name
         return target_id
 
+    def require_target(self, entry: ConfigEntry) -> None:
+        """The hub must declare the target of this entry, or the store hold it. It need have no forecasts."""
+        tasks = self.whole.tasks if self.whole else []
+        declared = {target["target_id"] for task in tasks for target in task.metadata if target.get("target_id")}
+        stored = {target.name for target in self.store.about.targets}
+        stored |= {part.target_type for part in self.store.parts}
+        if entry.text in declared | stored:
+            return
+        cause = f"the hub has no target {entry.text!r}. {suggest(entry.text, map(str, declared or stored))}"
+        if not self.whole and any(source.kind == HubverseLayout.name for source in self.store.ingested):
+            cause += f" The hub's {TASKS} could not be read. If the hub has moved, ingest it in its new place."
+        raise entry.wrong(cause)
+
     def metadata(self, target_id: str) -> dict[str, Any]:
         """Its `target_metadata`; or, without the hub's folder, as much of that as the store has."""
         tasks = [task for config in filter(None, (self.chosen, self.whole)) for task in config.tasks]

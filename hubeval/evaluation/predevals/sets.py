@@ -7,6 +7,7 @@ from datetime import date
 
 import polars as pl
 
+from hubeval.errors import suggest
 from hubeval.evaluation.predevals.entries import ConfigEntry
 from hubeval.evaluation.predevals.hub import HubNames
 from hubeval.schema.columns import DATES, column_name
@@ -64,6 +65,23 @@ def conditions_of(
         by_target = _by_target(eval_set, hub, tasks, rounds, findings)
         conditions.append({name: by_target[name] for name in target_types if name in by_target})
     return conditions, findings
+
+
+def require_known_values(sets: Sequence[DashboardSet], hub: HubNames) -> None:
+    """For an export. A slip in a filter would publish the scores of fewer tasks under the set's name."""
+    filters = [(hub.column(name, entry), entry) for eval_set in sets for name, entry in eval_set.task_filters.items()]
+    if not filters or not hub.whole:
+        return
+    tasks = _tasks(hub, list(dict.fromkeys(column for column, _ in filters)))
+    for column, entry in filters:
+        # A set may list the dates of a season that the hub has yet to declare.
+        if column in DATES:
+            continue
+        _, unknown = _stored_values(entry, column, hub, set(tasks[column].drop_nulls()))
+        for item in entry.items():
+            if item.text in unknown:
+                hint = suggest(item.text, hub.whole.allowed(column_name(entry.key)))
+                raise item.wrong(f"the hub has no {entry.key} {item.text!r}. {hint}")
 
 
 def _tasks(hub: HubNames, columns: Sequence[str]) -> pl.DataFrame:
