@@ -6,23 +6,19 @@ from typing import IO, Any
 
 import polars as pl
 
+from hubeval.files.capacity import Capacity
 from hubeval.files.header import tidy_names
-from hubeval.files.limits import HUB_FILE_BYTES, HUB_FILE_ROWS
 from hubeval.files.problems import BadFileError, first_line_of
+from hubeval.files.sizes import columnar_shape
 
 BATCH_ROWS = 400_000
 # Coded rows are about so many times smaller.
 CODED_SAVING = 5
-
-
-def binary_format(start: bytes) -> str | None:
-    """The format that a file's first bytes show. Its name is not trusted."""
-    marks = {b"PAR1": "parquet", b"ARROW1": "arrow", b"\xff\xff\xff\xff": "arrow stream", b"PK\x03\x04": "xlsx"}
-    return next((name for mark, name in marks.items() if start.startswith(mark)), None)
+_SHORT_TEXT_BYTES = 32
 
 
 def columnar_rows(
-    file: IO[bytes], kind: str, most_bytes: int, headings: dict[str, str], coded: bool = False
+    file: IO[bytes], kind: str, capacity: Capacity, headings: dict[str, str], coded: bool = False
 ) -> Iterator[pl.DataFrame]:
     """The rows in batches, with `_line` counting them from 1. `headings` gets the columns' names as written.
 
@@ -30,14 +26,13 @@ def columnar_rows(
     """
     import pyarrow as pa
 
-    most_rows = HUB_FILE_ROWS * (most_bytes // HUB_FILE_BYTES)
     batch_rows = BATCH_ROWS * CODED_SAVING if coded else BATCH_ROWS
     n_read = 0
     try:
-        for group in _grouped(_record_batches(file, kind, most_rows), batch_rows):
+        capacity.check(*columnar_shape(file, kind))
+        file.seek(0)
+        for group in _grouped(_within(capacity, _record_batches(file, kind)), batch_rows):
             table = pa.Table.from_batches(group)
-            if n_read + table.num_rows > most_rows:
-                raise _too_many_rows(most_rows)
             names = tidy_names(table.column_names)
             headings.update(zip(names, table.column_names, strict=True))
             columns = [_from_arrow(name, chunks, coded) for name, chunks in zip(names, table.columns, strict=True)]
@@ -48,14 +43,12 @@ def columnar_rows(
         raise BadFileError("unreadable", cause) from None
 
 
-def _record_batches(file: IO[bytes], kind: str, most_rows: int) -> Iterable[Any]:
+def _record_batches(file: IO[bytes], kind: str) -> Iterable[Any]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     if kind == "parquet":
         parquet = pq.ParquetFile(file)
-        if parquet.metadata.num_rows > most_rows:
-            raise _too_many_rows(most_rows)
         # Parquet keeps each text once. Spelling them all out would take most of the time.
         texts = [field.name for field in parquet.schema_arrow if field.type in (pa.string(), pa.large_string())]
         parquet = pq.ParquetFile(file, metadata=parquet.metadata, read_dictionary=texts)
@@ -66,8 +59,27 @@ def _record_batches(file: IO[bytes], kind: str, most_rows: int) -> Iterable[Any]
     return pa.ipc.open_stream(file)
 
 
-def _too_many_rows(most_rows: int) -> BadFileError:
-    return BadFileError("too large", f"it has more than the limit of {most_rows:,} rows. Split it.")
+def _within(capacity: Capacity, batches: Iterable[Any]) -> Iterator[Any]:
+    """The batches, as long as their text fits. Only reading it shows how long it is."""
+    text_bytes = 0
+    for batch in batches:
+        text_bytes += sum(map(_text_bytes, batch.columns))
+        capacity.check(text_bytes=text_bytes)
+        yield batch
+
+
+def _text_bytes(column: Any) -> int:
+    """With every text spelled out. A column of short codes counts as none, because the limit on cells bounds it."""
+    is_coded = hasattr(column.type, "index_type")
+    texts = pl.Series(column.dictionary if is_coded else column)
+    if texts.dtype != pl.String:
+        return 0
+    lengths = texts.str.len_bytes().cast(pl.Int64)
+    if not (lengths > _SHORT_TEXT_BYTES).any():
+        return 0
+    if is_coded:
+        lengths = lengths.gather(pl.Series(column.indices))
+    return int(lengths.sum())
 
 
 def _grouped(batches: Iterable[Any], least_rows: int) -> Iterator[list[Any]]:

@@ -6,7 +6,16 @@ MIB = 1 << 20
 HUB_FILE_BYTES = 1024 * MIB
 TABLE_FILE_BYTES = 64 * 1024 * MIB
 WORKBOOK_BYTES = 512 * MIB
-HUB_FILE_ROWS = 50_000_000
+# Of all sheets, each from A1 to its last row and column with a value.
+WORKBOOK_CELLS = 16_000_000
+HUB_FILE_ROWS = 3_000_000
+HUB_TRUTH_ROWS = 10_000_000
+# A hub's Parquet file may have more: one row for each of its bytes, up to so many.
+HUB_PARQUET_ROWS = 50_000_000
+TABLE_FILE_ROWS = 3_200_000_000
+# For each row that a file may have, it may have so many cells and bytes of text in all.
+CELLS_PER_ROW = 12
+BYTES_PER_ROW = 100
 LINE_BYTES = MIB
 COLUMNS = 1000
 CONFIG_BYTES = 16 * MIB

@@ -2,23 +2,26 @@
 
 import io
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain
+from functools import partial
+from itertools import chain, islice
 from typing import IO, NamedTuple
 
 import polars as pl
 
 from hubeval.digests import content_digest, stream_digest
 from hubeval.files import binary, text
+from hubeval.files.capacity import Capacity, capacity_of, is_of_hub
 from hubeval.files.delimited import Body, occurrences, parse_carefully, parse_quickly
 from hubeval.files.header import Header, find_header
 from hubeval.files.inputs import InputFile
 from hubeval.files.problems import BadFileError, Problem
 from hubeval.files.reading import Reading
 from hubeval.files.shape import Shape, parse_numbers
+from hubeval.files.sizes import binary_format
 from hubeval.files.workbook import sheet_texts
 from hubeval.schema.columns import column_name
 
@@ -91,18 +94,24 @@ def _pieces(
             reading.problems.append(problem)
 
     with _opened(reading, source) as file:
-        kind = binary.binary_format(file.read(8))
+        kind = binary_format(file.read(8))
+        size = file.seek(0, os.SEEK_END)
         file.seek(0)
+        capacity = capacity_of(source, shape.is_truth, size if kind == "parquet" else 0)
         if kind and kind != "xlsx":
-            for rows in binary.columnar_rows(file, kind, source.most_bytes, reading.headings, shape.coded):
+            for rows in binary.columnar_rows(file, kind, capacity, reading.headings, shape.coded):
                 yield _named(reading, shape, rows.with_columns(_file=pl.lit(index, pl.UInt32)), [index])
             return
         if kind:
-            blocks = iter([_the_sheet(reading, shape, known, source, sheet_texts(file))])
+            sheet = _the_sheet(reading, shape, known, source, sheet_texts(file))
+            text_blocks: Callable[[], Iterator[bytes]] = partial(iter, [sheet])
         else:
-            blocks = text.blocks(file, source.most_bytes, reading.options.encoding, report_encoding)
+            text_blocks = partial(text.blocks, file, source.most_bytes, reading.options.encoding, report_encoding)
+        blocks = text_blocks()
         first = next(blocks)
         header, line, start = find_header(first, known)
+        if is_of_hub(source) and _check_capacity(capacity, header, line, chain([first], blocks)) > 1:
+            blocks = islice(text_blocks(), 1, None)
         reading.headings.update(zip(header.names, header.written, strict=True))
         try:
             if source.constants or header not in accepted:
@@ -117,6 +126,22 @@ def _pieces(
             rest = memoryview(b"".join([first[start:], *blocks]))
         bodies = _bodies(index, line + 1, chain([rest], map(memoryview, blocks)))
         yield from (_Text(header, body) for body in _parsed_ahead(header, bodies))
+
+
+def _check_capacity(capacity: Capacity, header: Header, header_line: int, blocks: Iterator[bytes]) -> int:
+    """Go through the text before any of it is parsed, so that a file that is too large takes no memory.
+
+    Returns the number of blocks.
+    """
+    n_blocks = 0
+    n_lines = 0
+    n_bytes = 0
+    for block in blocks:
+        n_blocks += 1
+        n_lines += occurrences(block, "\n")
+        n_bytes += len(block)
+        capacity.check(n_lines - header_line, len(header.names), n_bytes)
+    return n_blocks
 
 
 def _whole_as_text(rows: pl.DataFrame) -> pl.DataFrame:

@@ -32,6 +32,8 @@ class Shape:
     mixed_prefix: tuple[str, ...] = ()
     # Whether a typed file's text may stay an `Enum`, and its codes integers. `gather` spells out each run's once.
     coded: bool = False
+    # A hub's truth may have more rows than its other files.
+    is_truth: bool = False
 
 
 def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator: str) -> pl.DataFrame:

@@ -44,6 +44,7 @@ def too_large(most_bytes: int) -> BadFileError:
 
 def blocks(file: IO[bytes], most_bytes: int, encoding: str | None, guessed: Callable[[], None]) -> Iterator[bytes]:
     """The text in blocks of whole records that end in a line feed. Calls `guessed` if it takes Windows-1252 unasked."""
+    file.seek(0)
     zipped = file.read(2) == b"\x1f\x8b"
     size = file.seek(0, os.SEEK_END)
     file.seek(0)

@@ -5,6 +5,7 @@ A shard bounds the memory that ingest needs, and a change rewrites only the shar
 
 import math
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -15,6 +16,8 @@ from hubeval.store.manifest import Part
 
 # Rows of the submitted files, which have one for each value.
 SHARD_ROWS = 1_000_000
+# Edited files stay in their shard until it has so many rows to read.
+FULL_SHARD_ROWS = 2_000_000
 # Each week's files make a small shard, so that the week is quick. Once there are this many, they are joined.
 MOST_SMALL_SHARDS = 4
 RECENT_ROUNDS = 6
@@ -56,6 +59,7 @@ def plan(request: Request, stale: list[str], removed: list[str], rules: dict[str
     for name in (*removed, *stale):
         if name in shard_of:
             job_for(shard_of[name]).drop.append(name)
+    new += _outgrown(request, stale, shard_of)
     shard_of |= _new_shards(request, new, first=max(shard_of.values(), default=0) + 1)
     index.forget([*removed, *stale])
     for name in stale:
@@ -76,6 +80,21 @@ def _shards_to_join(request: Request, shard_of: dict[str, int]) -> dict[int, int
     if len(small) < MOST_SMALL_SHARDS:
         return {}
     return dict.fromkeys(small, small[0])
+
+
+def _outgrown(request: Request, stale: list[str], shard_of: dict[str, int]) -> list[str]:
+    """The changed submissions that must leave their shard, because others in it have grown and filled it."""
+    rows_to_read: Counter[int] = Counter()
+    leaving = []
+    for name in stale:
+        if name not in shard_of:
+            continue
+        shard = shard_of[name]
+        if rows_to_read[shard] > FULL_SHARD_ROWS:
+            leaving.append(name)
+        else:
+            rows_to_read[shard] += _rows(request.groups[name])
+    return leaving
 
 
 def _new_shards(request: Request, new: list[str], first: int) -> dict[str, int]:

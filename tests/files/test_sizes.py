@@ -1,4 +1,5 @@
 import gzip
+import os
 
 import polars as pl
 import pytest
@@ -36,3 +37,15 @@ def test_batches_of_parquet_files_go_by_rows(monkeypatch):
         WRITERS["f.parquet"](name, rows)
     batches = shards.in_batches({name: [InputFile(name, name)] for name in files})
     assert [[file.name[0] for file in batch] for batch in batches] == [["a"], ["b", "c", "d"]]
+
+
+@pytest.mark.parametrize("name", ["f.parquet", "f.csv.gz"])
+def test_rows_are_counted_by_a_files_content_and_not_its_name(name):
+    WRITERS[name](name, 50_000)
+    os.rename(name, "f.csv")
+    assert rows_in(InputFile("f.csv", "f.csv")) == pytest.approx(50_000, abs=1)
+
+
+def test_a_gzip_file_that_is_joined_from_several_counts_whole():
+    write("f.csv.gz", gzip.compress(LINE * 1000) * 50)
+    assert rows_in(InputFile("f.csv.gz", "f.csv.gz")) == pytest.approx(50_000, abs=1)

@@ -165,7 +165,7 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
         unread.update(set(header) - {*renames, *DESCRIPTIVE, *ROW_NUMBERS})
         return renames
 
-    shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",))
+    shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",), is_truth=True)
     batches = [_tidy(reading, rows, reader) for rows in read_rows(reading, shape)]
     refuse_bad_files(reading)
     for file in reading.files:

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from hubeval.errors import some
-from hubeval.files.binary import binary_format
 from hubeval.files.inputs import InputFile, data_stem
 from hubeval.files.limits import LINE_BYTES
 from hubeval.files.problems import Problem, quoted
 from hubeval.files.reading import Reading
+from hubeval.files.sizes import binary_format
 from hubeval.sources.layouts.hubverse.checks.scope import NOT_ALLOWED
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, texts
 
