@@ -5,10 +5,11 @@ from collections.abc import Collection, Sequence
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.options.derive import DeriveOptions
 from hubeval.options.shared import SelectOptions
-from hubeval.query.hub_models import hub_models, ingested_models
+from hubeval.query.hub_models import hub_models, ingested_models, not_asked_for
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select, set_conditions
 from hubeval.store.store import Store
+from hubeval.wording.staleness import BECAUSE
 
 
 def derived_inputs(
@@ -29,11 +30,11 @@ def derived_inputs(
         if name not in allowed:
             raise UsageError(f"--include {name}: there is no such model. {suggest(name, allowed)}")
     asked = {*include, *options.named("model")}
-    stale = [model for source in store.stale for model in source.models if model in asked]
-    if stale:
-        raise DataError(
-            f"{stale[0]} is stale, because the data has changed. Make it again: `hubeval status` shows how."
-        )
+    for cause, stale_models in store.stale_models.items():
+        if stale := [model for model in stale_models if model in asked]:
+            raise DataError(
+                f"{stale[0]} is stale, because {BECAUSE[cause]}. Make it again: `hubeval status` shows how."
+            )
     derived = set(store.derived_models)
     if "derived" in include:
         asked |= derived - set(outputs)
@@ -42,9 +43,7 @@ def derived_inputs(
 
 def excluded_hub_models(store: Store, options: SelectOptions, include: Sequence[str]) -> set[str]:
     """The hub's own models that neither --include nor --where asks for. They are not members of an ensemble."""
-    if "hub" in include:
-        return set()
-    return hub_models(store) - {*include, *options.named("model")}
+    return not_asked_for(hub_models(store), include, options.named("model"))
 
 
 def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str], by: Sequence[str] = ()) -> Selection:

@@ -118,6 +118,13 @@ def hub_models(store: Store) -> set[str]:
     return evident_hub_models(store) | _inferred_hub_models(store)
 
 
+def not_asked_for(models: set[str], include: Collection[str], named: Collection[str]) -> set[str]:
+    """Those of the hub's own `models` that neither --include nor --where names."""
+    if "hub" in include:
+        return set()
+    return models - {*include, *named}
+
+
 def evident_hub_models(store: Store) -> set[str]:
     """Those of `hub_models` that follow from the models' names, `store.named_models` and `store.made_of_others`.
 

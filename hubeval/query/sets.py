@@ -23,6 +23,7 @@ from hubeval.store.manifest import SavedSet
 from hubeval.store.store import Store
 from hubeval.store.tables import read_stored, scan_forecasts, stage_table, with_defaults
 from hubeval.wording.findings import query as findings
+from hubeval.wording.staleness import BECAUSE
 
 
 def select(store: Store, options: SelectOptions, *, by: Sequence[str] = (), derived: bool = True) -> Selection:
@@ -46,16 +47,16 @@ def set_conditions(store: Store, name: str | None) -> list[Condition]:
 
 def _report_stale_models(store: Store, options: SelectOptions) -> None:
     """It is an error to ask for one by name. The others are left out with a warning."""
-    stale = [model for source in store.stale for model in source.models]
-    if not stale:
-        return
-    asked = sorted({*options.named("model"), getattr(options, "baseline", "")} & set(stale))
-    if asked:
-        raise DataError(
-            f"these derived models are stale, because the data has changed: {some(asked)}. "
-            "Make them again (`hubeval status` shows the commands), or remove them with `hubeval remove`."
-        )
-    say(findings.stale_models_excluded(stale))
+    named = {*options.named("model"), getattr(options, "baseline", "")}
+    by_cause = store.stale_models
+    for cause, stale in by_cause.items():
+        if asked := sorted(named & set(stale)):
+            raise DataError(
+                f"these derived models are stale, because {BECAUSE[cause]}: {some(asked)}. "
+                "Make them again (`hubeval status` shows the commands), or remove them with `hubeval remove`."
+            )
+    for cause, stale in by_cause.items():
+        say(findings.stale_models_excluded(stale, cause))
 
 
 def choose(store: Store, options: CompleteSetOptions) -> tuple[str, Choice]:

@@ -11,10 +11,11 @@ from hubeval.ingestion.frames import Frames, drop_covered_frames
 from hubeval.ingestion.matching import matched_requests
 from hubeval.ingestion.refresh import MOST_PROBLEMS_SHOWN, Refresh
 from hubeval.ingestion.requests import Request, reading_order
-from hubeval.ingestion.upgrade import Upgrade
+from hubeval.ingestion.same_data import SameData
 from hubeval.notices import count, say
 from hubeval.options.data import IngestOptions
 from hubeval.output.result import Result
+from hubeval.query.same_members import SameMembers
 from hubeval.query.score_cache import update_declared_scores
 from hubeval.schema.findings import Finding
 from hubeval.store.manifest import fingerprint
@@ -29,23 +30,25 @@ def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
     with writing(options.store, create=True) as store:
         is_first_run = not store.ingested
         refresh = Refresh(store, options.scheduler)
-        upgrade = Upgrade(store)
+        same_data = SameData(store)
+        same_members = SameMembers(store)
         requests = _read_sources(refresh, matched_requests(store, options, frames or Frames()))
         if options.strict:
             _refuse_faults(requests)
         refresh.finish()
-        upgrade.finish(refresh.changes)
+        same_data.finish()
         _record_baseline(store, options.baseline)
+        same_members.finish()
         _check_if_changed(store, requests)
         update_declared_scores(store, options.scheduler)
-        stale_models = [model for source in store.stale for model in source.models]
+        stale_models = store.stale_models
     for request in requests:
         say(*account_of(request))
     say(_what_changed(store, refresh.changes, is_first_run))
     _say_truth_priority(store)
     say(*store.manifest.warnings)
-    if stale_models:
-        say(findings.derived_models_now_stale(stale_models))
+    for cause, models in stale_models.items():
+        say(findings.derived_models_now_stale(models, cause))
     return Result(load=partial(_holdings, options.store))
 
 

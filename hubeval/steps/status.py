@@ -24,6 +24,7 @@ from hubeval.schema.targets import Target
 from hubeval.store.manifest import Source
 from hubeval.store.store import Store, reading
 from hubeval.wording.findings import ingestion as findings
+from hubeval.wording.staleness import BECAUSE
 
 
 def status(options: StatusOptions) -> Result:
@@ -165,8 +166,8 @@ def _set_lines(store: Store) -> Iterator[str]:
 
 
 def _derived_lines(store: Store) -> Iterator[str]:
-    stale = {source.name for source in store.stale}
+    causes = store.causes_of_staleness
     for source in store.derived:
-        state = "stale" if source.name in stale else "up to date"
+        state = f"stale, because {BECAUSE[causes[source.name]]}" if source.name in causes else "up to date"
         yield f"{some(source.models, 3)}: {count(source.rows, 'forecast')}, {state}"
         yield f"  {command_of(source)}"

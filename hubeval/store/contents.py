@@ -4,10 +4,17 @@ from collections.abc import Iterable
 from typing import Any
 
 from hubeval.digests import file_digest
-from hubeval.schema.columns import METADATA_NAMES, MODEL_COLUMNS, UNIT
+from hubeval.schema.columns import METADATA_NAMES, MODEL_FLAGS, UNIT
 from hubeval.schema.conditions import parse_condition
 from hubeval.schema.targets import Description, ModelCard
 from hubeval.store.manifest import Manifest, Part, Source, fingerprint
+
+# The facts from which the hub's own models are inferred.
+MEMBER_FACTS = ("own models", "made of others", "names")
+# The facts that are also in the digest of a derived source's inputs, beside the ingested data.
+_INPUT_FACTS = ("uses", "set", "anomalies")
+# The field of a model's metadata behind each column. `team_abbr` comes from the model's name.
+_CARD_FIELDS = ("team", *MODEL_FLAGS)
 
 
 class Contents:
@@ -25,18 +32,44 @@ class Contents:
     @property
     def stale(self) -> list[Source]:
         """The derived sources whose inputs have changed since they were made."""
-        stale: list[Source] = []
-        for source in self.derived:
-            uses_stale = any(other.name in source.derivation.uses for other in stale)
-            if uses_stale or self._has_changed_inputs(source):
-                stale.append(source)
-        return stale
+        causes = self.causes_of_staleness
+        return [source for source in self.derived if source.name in causes]
 
-    def _has_changed_inputs(self, derived: Source) -> bool:
-        if derived.derivation.inputs != self.inputs_of(derived):
-            return True
+    @property
+    def causes_of_staleness(self) -> dict[str, str]:
+        """By the name of each stale source. `wording/staleness.py` lists the causes."""
+        causes: dict[str, str] = {}
+        for source in self.derived:
+            if cause := self.why_changed(source):
+                causes[source.name] = cause
+            elif any(name in causes for name in source.derivation.uses):
+                causes[source.name] = "uses"
+        return causes
+
+    @property
+    def stale_models(self) -> dict[str, list[str]]:
+        """By cause."""
+        causes = self.causes_of_staleness
+        models: dict[str, list[str]] = {}
+        for source in self.derived:
+            if source.name in causes:
+                models.setdefault(causes[source.name], []).extend(source.models)
+        return models
+
+    def why_changed(self, derived: Source) -> str | None:
+        """The first of its own inputs and facts that is not as it was, if any."""
+        recorded = derived.derivation.facts
         now = self.facts(derived)
-        return any(name in now and now[name] != recorded for name, recorded in derived.derivation.facts.items())
+        changed = [name for name in now if name in recorded and now[name] != recorded[name]]
+        for name in changed:
+            if name in _INPUT_FACTS:
+                return name
+        if derived.derivation.inputs != self.inputs_of(derived):
+            return "data"
+        if not changed:
+            return None
+        # The name of any other fact starts with its cause.
+        return "members" if changed[0] in MEMBER_FACTS else changed[0].split()[0]
 
     def facts(self, derived: Source) -> dict[str, Any]:
         """What a derived source would now take from the hub's config and metadata, as JSON values."""
@@ -50,8 +83,20 @@ class Contents:
         if derived.derivation.step == "ensemble":
             facts |= {"own models": self.named_models, "made of others": self.made_of_others}
             facts["names"] = self._digest_of_names()
-        if settings := self._chosen_by(derived.options):
+        if settings := self.chosen_by(derived.options):
             facts["chosen by"] = fingerprint(settings)
+        return facts | self._input_facts(derived)
+
+    def _input_facts(self, derived: Source) -> dict[str, str]:
+        """Digests of those of its inputs that are not ingested data."""
+        facts = {}
+        if uses := derived.derivation.uses:
+            facts["uses"] = fingerprint(_paths(source for source in self.derived if source.name in uses))
+        recipes = self.set_recipes(derived.options.get("set"))
+        if derived.options.get("set"):
+            facts["set"] = fingerprint([recipes, *map(self.chosen_by, recipes)])
+        if paths := [options["anomalies"] for options in (derived.options, *recipes) if options.get("anomalies")]:
+            facts["anomalies"] = fingerprint(list(map(file_digest, paths)))
         return facts
 
     def _digest_of_names(self) -> str:
@@ -75,6 +120,9 @@ class Contents:
                     for name, fact in self.facts(source).items()
                     if name.startswith(("unit", "bounds", "own"))
                 }
+            lacking = self._input_facts(source).keys() - source.derivation.facts.keys()
+            if lacking and source.derivation.inputs == self.inputs_of(source):
+                source.derivation.facts |= self._input_facts(source)
 
     @property
     def named_models(self) -> list[str]:
@@ -118,12 +166,10 @@ class Contents:
         """A digest of everything that was ingested, of the named derived sources, of how a set is chosen, and of
         the user's files of anomalies that went into either."""
         sources = [*self.ingested, *(source for source in self.derived if source.name in set(derived))]
-        files = [part.file for source in sources for part in source.parts]
-        files += [file for source in sources for name, file in source.tables.items() if name != "index"]
         recipes = self.set_recipes(saved_set)
         anomaly_files = [path for path in (anomalies, *(recipe.get("anomalies") for recipe in recipes)) if path]
-        settings = [setting for recipe in recipes for setting in self._chosen_by(recipe)]
-        return fingerprint([sorted(file.path for file in files), recipes, *map(file_digest, anomaly_files), *settings])
+        settings = [setting for recipe in recipes for setting in self.chosen_by(recipe)]
+        return fingerprint([_paths(sources), recipes, *map(file_digest, anomaly_files), *settings])
 
     def set_recipes(self, name: str | None) -> list[dict[str, Any]]:
         """The options of a saved set, and then those of the sets that it was chosen from."""
@@ -133,14 +179,17 @@ class Contents:
             name = recipes[-1].get("set")
         return recipes
 
-    def _chosen_by(self, options: dict[str, Any]) -> list[Any]:
+    def chosen_by(self, options: dict[str, Any]) -> list[Any]:
         """What the conditions among these options depend on, besides the store's files."""
         named = {parse_condition(text).column for text in options.get("where", ())}
         inferred = named - {name for source in self.ingested for part in source.parts for name in part.columns}
         settings: list[Any] = []
-        if inferred & {*MODEL_COLUMNS, *METADATA_NAMES}:
-            cards = self.cards.items()
-            settings.append({model: [card.team, card.designated, card.ensemble_of_hub_models] for model, card in cards})
+        columns = {METADATA_NAMES.get(name, name) for name in inferred}
+        cards = self.cards
+        models = sorted({model for source in self.ingested for model in source.models})
+        for name in _CARD_FIELDS:
+            if name in columns:
+                settings.append({model: getattr(cards.get(model, ModelCard()), name) for model in models})
         if "trend" in inferred:
             settings.append([self.log_offset, self.about.lags])
         return settings
@@ -174,3 +223,12 @@ class Contents:
         parts = (part for source in self.ingested for part in source.parts)
         flags = [part.whole for part in parts if (part.output_type, part.target_type) == (output_type, target_type)]
         return bool(flags) and all(flags)
+
+
+def _paths(sources: Iterable[Source]) -> list[str]:
+    """Of the files that hold the sources' data."""
+    paths = []
+    for source in sources:
+        paths += [part.file.path for part in source.parts]
+        paths += [file.path for name, file in source.tables.items() if name != "index"]
+    return sorted(paths)

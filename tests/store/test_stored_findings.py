@@ -111,6 +111,12 @@ def test_a_change_that_comes_with_the_upgrade_makes_derived_models_and_sets_stal
     assert current() == ([], [])
 
 
+def test_an_option_that_comes_with_the_upgrade_and_changes_no_data_makes_nothing_stale():
+    copy_store(3)
+    hubeval.ingest(make_hub(), encoding="utf-8")
+    assert current() == (DERIVED, ["complete"])
+
+
 def weekly_store():
     """An edited submission stands last in its file of forecasts. Reading all again puts it first."""
     hubeval.ingest(classic_hub())

@@ -5,6 +5,7 @@ from datetime import date
 
 from hubeval.errors import some
 from hubeval.notices import count
+from hubeval.wording.staleness import BECAUSE
 from hubeval.wording.templates import detail, note, progress, warning
 
 # A forecast or a task, as pairs of a column and its value.
@@ -134,9 +135,10 @@ def truth_sources_ordered(sources: Sequence[str]) -> str:
 
 
 @warning
-def derived_models_now_stale(models: Sequence[str]) -> tuple[str, str]:
+def derived_models_now_stale(models: Sequence[str], cause: str) -> tuple[str, str]:
     return (
-        f"These derived models are now stale, and left out of results until they are made again: {some(models)}.",
+        f"These derived models are now stale, because {BECAUSE[cause]}: {some(models)}. "
+        "They are left out of results until they are made again.",
         "`hubeval status` shows the commands that make them.",
     )
 

@@ -5,6 +5,7 @@ from datetime import date
 
 from hubeval.errors import some
 from hubeval.notices import count
+from hubeval.wording.staleness import BECAUSE
 from hubeval.wording.templates import choice, detail, note, warning
 
 # Choosing forecasts
@@ -43,9 +44,9 @@ def excluded_value_absent(condition: str, column: str, value: str) -> str:
 
 
 @warning
-def stale_models_excluded(models: Sequence[str]) -> tuple[str, str]:
+def stale_models_excluded(models: Sequence[str], cause: str) -> tuple[str, str]:
     return (
-        f"These derived models are excluded, because the data has changed since they were made: {some(models)}.",
+        f"These derived models are stale and excluded, because {BECAUSE[cause]}: {some(models)}.",
         "Make them again (`hubeval status` shows the commands), or remove them with `hubeval remove`.",
     )
 

@@ -60,8 +60,9 @@ SENTENCES = [
         "Where sources of truth overlap, priority goes to a.csv, then b.csv.",
     ),
     (
-        findings.derived_models_now_stale(["ensemble-mean"]),
-        "These derived models are now stale, and left out of results until they are made again: ensemble-mean. "
+        findings.derived_models_now_stale(["ensemble-mean"], "bounds"),
+        "These derived models are now stale, because a target's bounds have changed: ensemble-mean. "
+        "They are left out of results until they are made again. "
         "`hubeval status` shows the commands that make them.",
     ),
     (findings.input_problem("repeated", "nothing", "a.csv", 4, "it repeats."), "a.csv, line 4: it repeats."),

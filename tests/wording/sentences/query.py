@@ -28,8 +28,8 @@ SENTENCES = [
         "The condition model!=a,gone names 'gone', but there is no such model to exclude.",
     ),
     (
-        findings.stale_models_excluded(["mean"]),
-        "These derived models are excluded, because the data has changed since they were made: mean. "
+        findings.stale_models_excluded(["mean"], "data"),
+        "These derived models are stale and excluded, because the data has changed: mean. "
         "Make them again (`hubeval status` shows the commands), or remove them with `hubeval remove`.",
     ),
     (
