@@ -41,14 +41,13 @@ def capacity_of(file: InputFile, is_truth: bool, parquet_bytes: int = 0) -> Capa
     """`parquet_bytes` is the file's size, if it is Parquet."""
     if not is_of_hub(file):
         return Capacity(limits.TABLE_FILE_ROWS, "Split it.")
+    rows = limits.HUB_TRUTH_ROWS if is_truth else limits.HUB_FILE_ROWS
+    rows_by_size = min(parquet_bytes * limits.PARQUET_ROWS_PER_BYTE, limits.HUB_PARQUET_ROWS)
     if is_truth:
-        rows = limits.HUB_TRUTH_ROWS
-        remedy = "Remove any repeated rows. If it is right, give it with --truth."
+        otherwise = "give it with --truth"
+    elif parquet_bytes:
+        otherwise = "ingest it by itself, as a table"
     else:
-        rows = limits.HUB_FILE_ROWS
-        remedy = "Remove any repeated rows and needless columns. If it is right, save it as Parquet."
-    # Real values take more than a byte a row, and repeated rows far less.
-    earned_rows = min(parquet_bytes, limits.HUB_PARQUET_ROWS)
-    if parquet_bytes and not is_truth:
-        remedy = "Remove any repeated rows and needless columns. If it is right, ingest it by itself, as a table."
-    return Capacity(max(rows, earned_rows), remedy)
+        otherwise = "save it as Parquet"
+    remedy = f"Remove any repeated rows and needless columns. If it is right, {otherwise}."
+    return Capacity(max(rows, rows_by_size), remedy)

@@ -8,9 +8,11 @@ TABLE_FILE_BYTES = 64 * 1024 * MIB
 WORKBOOK_BYTES = 512 * MIB
 # Of all sheets, each from A1 to its last row and column with a value.
 WORKBOOK_CELLS = 16_000_000
-HUB_FILE_ROWS = 3_000_000
+HUB_FILE_ROWS = 2_000_000
 HUB_TRUTH_ROWS = 10_000_000
-# A hub's Parquet file may have more: one row for each of its bytes, up to so many.
+# A hub's Parquet file may have more: so many rows for each of its bytes, up to a second limit.
+# Real values take over a byte a row, and repeated rows far less.
+PARQUET_ROWS_PER_BYTE = 2
 HUB_PARQUET_ROWS = 50_000_000
 TABLE_FILE_ROWS = 3_200_000_000
 # For each row that a file may have, it may have so many cells and bytes of text in all.

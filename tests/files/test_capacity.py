@@ -96,7 +96,7 @@ def test_a_file_of_many_blocks_is_counted_before_it_is_parsed(monkeypatch):
     assert hubeval.export("forecasts", where="model=long-model").height == 99
 
 
-def test_a_parquet_file_may_have_a_row_for_each_of_its_bytes(monkeypatch):
+def test_a_parquet_file_may_have_two_rows_for_each_of_its_bytes(monkeypatch):
     monkeypatch.setattr(limits, "HUB_PARQUET_ROWS", 10**6)
     lines = [line for n in range(400) for line in classic_rows(location=f"L{n}", values=(n / 7, n / 3 + 1, n + 2.1))]
     varied = pl.read_csv("\n".join([CLASSIC_HEADER, *lines]).encode())
@@ -104,7 +104,7 @@ def test_a_parquet_file_may_have_a_row_for_each_of_its_bytes(monkeypatch):
     size = os.path.getsize(write(f"hub/{BIG}.parquet", saved(repeated(60_000), "parquet")))
     hubeval.ingest("hub")
     assert models() == ["a-model", "b-baseline", "real-model"]
-    assert f"limit of {size:,} rows" in too_large()[0][2]
+    assert f"limit of {2 * size:,} rows" in too_large()[0][2]
 
 
 def test_validate_lists_it_and_strict_fails(cli):
