@@ -4,21 +4,24 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hubeval.errors import DataError, UsageError, suggest
+from hubeval.errors import DataError, suggest
 from hubeval.ingestion.account import account_of
-from hubeval.ingestion.changes import Changes
+from hubeval.ingestion.changes import Changes, has_same_faults
+from hubeval.ingestion.configs import ConfigRun
 from hubeval.ingestion.frames import Frames, drop_covered_frames
 from hubeval.ingestion.matching import matched_requests
 from hubeval.ingestion.refresh import MOST_PROBLEMS_SHOWN, Refresh
 from hubeval.ingestion.requests import Request, reading_order
 from hubeval.ingestion.same_data import SameData
 from hubeval.notices import count, say
+from hubeval.options.base import OptionError
 from hubeval.options.data import IngestOptions
 from hubeval.output.result import Result
 from hubeval.query.same_members import SameMembers
 from hubeval.query.score_cache import update_declared_scores
 from hubeval.schema.findings import Finding
-from hubeval.store.manifest import fingerprint
+from hubeval.store.manifest import Source, fingerprint
+from hubeval.store.previous import without_scores
 from hubeval.store.store import Store, reading, writing
 from hubeval.wording.findings import ingestion as findings
 
@@ -26,22 +29,26 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-def ingest(options: IngestOptions, frames: Frames | None = None) -> Result:
+def ingest(options: IngestOptions, frames: Frames | None = None, config: ConfigRun | None = None) -> Result:
     with writing(options.store, create=True) as store:
         is_first_run = not store.ingested
+        same_members = SameMembers(store)
+        undone = config.take_over(store) if config else []
+        before = without_scores(store.ingested)
         refresh = Refresh(store, options.scheduler)
         same_data = SameData(store)
-        same_members = SameMembers(store)
         requests = _read_sources(refresh, matched_requests(store, options, frames or Frames()))
         if options.strict:
             _refuse_faults(requests)
         refresh.finish()
         same_data.finish()
+        _keep_previous(store, before, refresh.changes, config)
         _record_baseline(store, options.baseline)
         same_members.finish()
         _check_if_changed(store, requests)
         update_declared_scores(store, options.scheduler)
         stale_models = store.stale_models
+    say(*undone)
     for request in requests:
         say(*account_of(request))
     say(_what_changed(store, refresh.changes, is_first_run))
@@ -72,12 +79,22 @@ def _refuse_faults(requests: list[Request]) -> None:
         raise DataError("\n".join([*map(str, faults[:MOST_PROBLEMS_SHOWN]), ending]))
 
 
+def _keep_previous(store: Store, before: list[Source], changes: Changes, config: ConfigRun | None) -> None:
+    """For `changes`. An ingest that changes no data leaves the last account standing."""
+    if config and config.has_changed:
+        return
+    if changes != Changes() or not has_same_faults(store.folder, before, store.ingested):
+        store.manifest.previous = before
+        if config:
+            config.has_changed = True
+
+
 def _record_baseline(store: Store, baseline: str | None) -> None:
     if baseline is None:
         return
     models = [model for source in store.manifest.sources for model in source.models]
     if baseline not in ("auto", "none", *models):
-        raise UsageError(f"--baseline {baseline}: there is no such model. {suggest(baseline, models)}")
+        raise OptionError("baseline", f"--baseline {baseline}: there is no such model. {suggest(baseline, models)}")
     store.manifest.baseline = None if baseline == "auto" else baseline
 
 
