@@ -193,3 +193,12 @@ def test_what_is_kept_is_what_a_fresh_store_gives():
     kept = hubeval.export("forecasts")
     assert kept.filter(pl.col("model") == "mix").height == 24
     assert kept.equals(hubeval.export("forecasts", store="fresh"))
+
+
+def test_taking_the_inferred_baseline_out_of_a_config_changes_nothing(cli):
+    config = write("hub.yaml", "store: hubeval-store\nsteps:\n  - ingest: {paths: [hub], baseline: yew-baseline}\n")
+    assert cli("run", config).code == 0
+    hubeval.ensemble(name="later", method="mean")
+    edit(config, ", baseline: yew-baseline", "")
+    assert "baseline_left_config" in cli("run", config).findings
+    assert stale() == {}
