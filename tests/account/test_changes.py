@@ -113,7 +113,7 @@ def test_revisions_are_listed_from_and_to_and_only_large_ones_are_named(hub, cli
         ("01", day_of(4), 120, None, 4),
     ]
     assert topics(cli)["Truth"] == (
-        "Revised 2 scored observations, 1 by 5% or more. The largest: location 02 on 2023-01-28 from 165 to 200. "
+        "Revised 2 scored observations, 1 by 5% or more. The largest: Alaska on 2023-01-28 from 165 to 200. "
         "Removed 1 scored observation."
     )
 
@@ -168,11 +168,11 @@ def test_the_ensembles_misses_are_of_its_last_forecast_for_the_newest_week(cli):
     hub.revise(3, "02", 999)
     hub.revise(4, "01", 140)
     assert after_ingest("missed", "location", "forecast_date", "target_end_date", "after", "detail") == [
-        ("01", day_of(3), day_of(4), 140, "location 01: 95% interval from 116 to 136")
+        ("01", day_of(3), day_of(4), 140, "Alabama: 95% interval from 116 to 136")
     ]
     assert topics(cli)["Ensemble"] == (
         "The 95% interval of Hub-ensemble for 2023-02-04, from the round of 2023-01-28, missed 1 of 2 observations "
-        "(1 too low): location 01 (140, above 136)."
+        "(1 above it): Alabama (140, above 136)."
     )
 
 

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hubeval
-from hubeval.ingestion import versions
 from hubeval.reuse import keys
 from hubeval.reuse.codec import Codec
 from hubeval.schema.eval_sets import EvalSet
+from hubeval.truth import parts
 from hubeval.wording.findings.outputs import table_written
 from tests.builders import snapshot, write, write_rows
 from tests.weeks import WeeklyHub, day_of, edit, page_data
@@ -68,7 +68,8 @@ def test_a_run_with_no_change_prints_and_warns_the_same_also_from_a_fresh_clone(
 
 def test_python_gets_the_whole_table_of_the_report_whatever_ran_before(hub, reused):
     hub.next_week(skip=45)
-    hub.next_week()
+    for _ in range(4):
+        hub.next_week()
     reused()
     table = hubeval.report(store="store", rounds=100)
     assert "everything" in table["eval_set"]
@@ -139,7 +140,7 @@ def test_a_snapshot_that_is_read_from_the_hub_is_watched_also_without_an_ingest(
         rows = [{"target": "flu", "location": "01", "date": day_of(week), "value": value} for week in range(2)]
         write_rows(f"hub/target-data/archive/time-series_{day_of(2)}.csv", rows)
 
-    monkeypatch.setattr(versions, "MOST_SNAPSHOT_ROWS", 0)
+    monkeypatch.setattr(parts, "ROWS_AT_ONCE", 1)
     take_snapshot(101)
     reused()
     assert reused("run c.yaml --only report") == ["report"]

@@ -133,7 +133,9 @@ def files_left_out(kind_by_file: Sequence[tuple[str, str]]) -> str:
 
 @note
 def rows_left_out(what: str, n: int, files: Sequence[str]) -> str:
-    return f"{count(n, what)} of {some(map(_file_name, files), 1)}."
+    if len(files) == 1:
+        return f"{count(n, what)} in {_file_name(files[0])}."
+    return f"{count(n, what)} in {len(files):,} files, such as {_file_name(files[0])}."
 
 
 @note
@@ -213,7 +215,7 @@ def ensemble_missed(target: str | None, intervals: NewestIntervals, misses: Sequ
     if n_forecasts == 1:
         return _of(target, f"{interval} missed the observation: {cases[0]}.")
     n_above = sum(miss.observed > miss.upper for miss in misses)
-    sides = {"too low": n_above, "too high": len(misses) - n_above}
+    sides = {"above it": n_above, "below it": len(misses) - n_above}
     named = _cases(cases, n_named)
     how = ", ".join(f"{n:,} {side}" for side, n in sides.items() if n)
     return _of(target, f"{interval} missed {len(misses):,} of {n_forecasts:,} observations ({how}): {named}.")

@@ -158,7 +158,7 @@ def sources_left_config(config: str, sources: Sequence[str]) -> str:
 
 @note
 def step_reused(step: str, path: str | None) -> str:
-    return f"Nothing that {step} reads has changed, so {path or 'its last result'} stands."
+    return f"The inputs of the step {step} are the same, so {path or 'its last result'} stands."
 
 
 @note

@@ -1,6 +1,18 @@
 from hubeval.wording.findings import outputs as findings
 
 SENTENCES = [
+    (findings.step_reused("report", "r.html"), "The inputs of the step report are the same, so r.html stands."),
+    (findings.step_reused("changes", None), "The inputs of the step changes are the same, so its last result stands."),
+    (findings.account_written("changes.md"), "Wrote the account of changes to changes.md."),
+    (
+        findings.account_not_written("changes.md"),
+        "changes.md is not hubeval's, so the account of changes was not written. `hubeval changes` prints it.",
+    ),
+    (
+        findings.baseline_left_config("c.yaml", "a"),
+        "c.yaml no longer names the baseline a, so the store has forgotten it.",
+    ),
+    (findings.derived_left_config("c.yaml", ["a"]), "Removed 1 derived model that c.yaml no longer makes: a."),
     (findings.table_written("out.csv", 1200), "Wrote 1,200 rows to out.csv."),
     (findings.submissions_written("exported", 1), "Wrote 1 file to exported."),
     (
@@ -79,7 +91,7 @@ SENTENCES = [
     ),
     (
         findings.evaluation_written(["out/leaderboard.csv", "out/report.html"]),
-        "Wrote out/leaderboard.csv, out/report.html.",
+        "The results are in out/leaderboard.csv, out/report.html.",
     ),
     (
         findings.evaluation_config("out/hubeval.yaml", is_new=True),

@@ -1,6 +1,7 @@
 from hubeval.wording.findings import report as findings
 
 SENTENCES = [
+    (findings.leaderboards_reused(18, 27), "The rankings of 18 of 27 evaluation sets were kept from the last run."),
     (findings.report_written("report.html", 1_234_567), "Wrote the report to report.html (1.2 MB)."),
     (findings.share_too_small(["a"]), "Left out, because the model's share is too small: a."),
     (
