@@ -10,4 +10,5 @@ steps:
   - pairwise: {baseline: EuroCOVIDhub-baseline, output: ../work/europe/results/pairwise.csv}
   - pairwise: {baseline: EuroCOVIDhub-baseline, ranking: true}
   - leaderboard: {output: ../work/europe/results/leaderboard.csv}
+  - changes: {baseline: EuroCOVIDhub-baseline, output: ../work/europe/changes.md}
   - report: {baseline: EuroCOVIDhub-baseline, output: ../work/europe/report.html}

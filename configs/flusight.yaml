@@ -11,4 +11,5 @@ steps:
   - pairwise: {ranking: true, where: ["forecast_date=last:10"], output: ../work/flusight/results/recent.csv}
   - pairwise: {ranking: true}
   - leaderboard: {output: ../work/flusight/results/leaderboard.csv}
+  - changes: {output: ../work/flusight/changes.md}
   - report: {output: ../work/flusight/report.html}

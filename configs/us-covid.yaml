@@ -11,4 +11,5 @@ steps:
   - pairwise: {ranking: true, where: ["forecast_date=last:10"], output: ../work/us-covid/results/recent.csv}
   - pairwise: {ranking: true}
   - leaderboard: {output: ../work/us-covid/results/leaderboard.csv}
+  - changes: {output: ../work/us-covid/changes.md}
   - report: {output: ../work/us-covid/report.html}

@@ -174,7 +174,6 @@ def status(
     """Show what the store holds, where it came from, and what is stale."""
 
 def changes(
-    frame: Frame | Iterable[Frame] | None = None,
     *,
     eval_config: PathLike | None = None,
     metric: MetricLike | None = None,
@@ -203,25 +202,6 @@ def changes(
     settled: int | None = None,
     store: PathLike | None = None,
     output: PathLike | None = None,
-    truth: PathLike | Frame | Iterable[PathLike | Frame] | None = (),
-    truth_target: str | Iterable[str] | None = (),
-    truth_aggregate: str | Iterable[str] | Mapping[str, Any] | None = (),
-    as_of: date | str | None = None,
-    truth_history: bool = False,
-    copy_lag: int | None = None,
-    model: str | Iterable[str] | None = (),
-    strict: bool = False,
-    column: str | Iterable[str] | Mapping[str, Any] | None = (),
-    unit: str | Iterable[str] | None = (),
-    output_type: Literal['quantile', 'sample', 'point', 'median', 'mean', 'pmf', 'binary', 'cdf'] | None = None,
-    interval: float | None = None,
-    categories: str | Iterable[str] | None = (),
-    sort_quantiles: bool = False,
-    end_offset: int | None = None,
-    round_dates: Literal['monday', 'daily'] | None = None,
-    date_order: Literal['dmy', 'mdy', 'ymd'] | None = None,
-    decimal: Literal['point', 'comma'] | None = None,
-    encoding: str | None = None,
 ) -> pl.DataFrame:
     """Say what the last ingest changed: submissions, the truth, and the ranking."""
 

@@ -1,8 +1,6 @@
 """A made-up hubverse hub that goes on from week to week."""
 
-import json
 import random
-import re
 import shutil
 import subprocess
 import sys
@@ -114,11 +112,6 @@ def killed(n_renames, *arguments):
     code = subprocess.run(command, capture_output=True, check=False).returncode
     assert code in (0, -9)
     return code == -9
-
-
-def page_data(path):
-    (data,) = re.findall(r'<script type="application/json" id="data">(.*?)</script>', Path(path).read_text(), re.DOTALL)
-    return json.loads(data)
 
 
 def edit(path, old, new):

@@ -86,7 +86,8 @@ def _ranks_by_step(before: ScoredTarget, now: ScoredTarget, difference: Differen
     new = _main_scores(now, scale)
     keys = [name for name in ("model", *plan.unit) if name in new.columns]
     edited = difference.edited.filter(target_type=plan.target)
-    if plan.output_type in edited["output_type"]:
+    # Converted forecasts and compositions are ranked under another output type than their own.
+    if plan.output_type in difference.forecasts.filter(target_type=plan.target)["output_type"]:
         edited = edited.filter(output_type=plan.output_type)
     edited = edited.select(name for name in keys if name in edited.columns).unique().with_columns(_edited=True)
     # A forecast may have left the set and still have a score, as where the set is the last few rounds.

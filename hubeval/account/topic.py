@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.schema.findings import Finding
 
-# The columns of the whole list. docs/operation.md says what they hold for each `change`.
+# The columns of the whole list. docs/changes.md says what they hold for each `change`.
 LIST_TYPES: dict[str, pl.DataType] = {
     "change": pl.String(),
     "target_type": pl.String(),

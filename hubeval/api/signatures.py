@@ -48,8 +48,8 @@ class _Source(str):
 
 
 def takes_frames(step: Step) -> bool:
-    """Whether a frame can stand in for the store."""
-    return issubclass(step.options, SelectOptions)
+    """Whether a frame can stand in for the store. It has no earlier state, as `changes` needs."""
+    return issubclass(step.options, SelectOptions) and step.name != "changes"
 
 
 def reading_options(step: Step) -> list[Option]:

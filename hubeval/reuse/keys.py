@@ -66,7 +66,7 @@ def _content_of(store: Store) -> list[Any]:
     sources = [_without_stamps(source) for source in without_scores(manifest.sources)]
     content = Manifest(sources, {}, manifest.scoring, manifest.baseline, manifest.warnings, previous=manifest.previous)
     problems = [Index.of(store.folder, source).all_problems for source in store.ingested]
-    return [content.to_json(), problems, [source.name for source in store.stale]]
+    return [content.to_json(), problems, store.causes_of_staleness]
 
 
 def _without_stamps(source: Source) -> Source:

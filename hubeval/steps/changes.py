@@ -11,7 +11,7 @@ from hubeval.account.revisions import revision_topic
 from hubeval.account.submissions import submission_topics
 from hubeval.account.topic import Topic, stacked
 from hubeval.account.whole import Account, data_topic
-from hubeval.errors import HubevalError
+from hubeval.errors import DataError, HubevalError
 from hubeval.evaluation.chosen import main_targets
 from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
 from hubeval.notices import say, silence
@@ -65,21 +65,26 @@ def account_of(store: Store, options: RankingOptions, cache: Cache | None) -> Ac
 def _topics(store: Store, options: RankingOptions) -> Iterator[Topic]:
     evaluation = evaluation_of(store, options)
     scale = chosen_scales(evaluation.selection, options.scale)[0]
-    targets = _ranked_targets(evaluation, scale)
     before = PreviousStore.of(store)
     difference = Difference.of(before, store) if before else None
     yield data_topic(before, store, difference)
     yield from submission_topics(before, store, difference)
     yield left_out_topic(before, store)
-    if before and difference:
+    if difference:
         n_targets = len({part.target_type for part in store.parts if part.scoreable})
         yield revision_topic(difference, evaluation.hub.place_names, names_targets=n_targets > 1)
+    try:
+        targets = _ranked_targets(evaluation, scale)
+    except DataError:
+        yield Topic("Ranking", [findings.nothing_ranked()], stacked([]))
+        return
+    if before and difference and targets:
         yield _ranking(before, options, targets, difference, scale)
     yield misses_topic(evaluation, targets)
 
 
 def _ranked_targets(evaluation: Evaluation, scale: str) -> list[ScoredTarget]:
-    """A hub that waits for its first observation has none, and still gets an account."""
+    """A hub that waits for its first observation has none."""
     if not any(part.scoreable for part in evaluation.selection.parts):
         return []
     return main_targets(evaluation, [scale])

@@ -10,7 +10,8 @@ import pytest
 import hubeval
 from hubeval.output.printed import markdown_prose
 from tests.builders import classic_hub, classic_rows, git, repository, snapshot, submit, write, write_rows
-from tests.weeks import WeeklyHub, day_of, edit, page_data
+from tests.reporting.page_data import data_of
+from tests.weeks import WeeklyHub, day_of, edit
 
 ERRORS = {"ash-a": 1, "elm-b": 4, "Hub-ensemble": 6, "Hub-baseline": 20}
 
@@ -241,6 +242,17 @@ def test_a_hub_without_any_observation_yet_and_a_table_without_dates_get_an_acco
     assert topics(cli, "changes --store s")["Earlier submissions"] == "1 edited: a (1 forecast changed)."
 
 
+def test_options_that_leave_nothing_to_rank_stop_neither_the_account_nor_the_report(hub, cli):
+    last_round = f"--where forecast_date={day_of(4)}"
+    hub.revise(2, "01", 111)
+    hubeval.ingest("hub")
+    assert topics(cli, f"changes {last_round}")["Ranking"].startswith("Nothing can be ranked")
+    assert cli(f"report {last_round}").code == 0
+    hub.next_week()
+    hubeval.ingest("hub")
+    assert topics(cli, f"changes {last_round}")["Ranking"].startswith("The earlier data cannot be ranked")
+
+
 def test_a_classic_hub_names_its_commits(cli):
     repository(classic_hub())
     hubeval.ingest("hub")
@@ -270,13 +282,13 @@ def test_a_busy_week_fits_on_one_screen(cli):
 
 def test_the_files_and_the_report_hold_the_same_account(hub, cli):
     assert cli("report").code == 0
-    assert page_data("report.html")["changes"] == []
+    assert data_of("report.html")["changes"] == []
     hub.next_week(absent=["elm-b"])
     hubeval.ingest("hub")
     assert [cli(words).out for words in ("changes -o c.md", "changes -o c.csv", "report")] == ["", "", ""]
     assert Path("c.md").read_text() == cli("changes").out
     assert pl.read_csv("c.csv")["change"].to_list() == hubeval.changes()["change"].to_list()
-    assert dict(page_data("report.html")["changes"]) == topics(cli)
+    assert dict(data_of("report.html")["changes"]) == topics(cli)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from tests.plots import stores
 from tests.plots.agreement import assert_agrees
 from tests.reporting.browser import SKILL, numbers
 from tests.reporting.page_data import data_of, text_of
+from tests.weeks import WeeklyHub
 
 SECTIONS = [
     "Leaderboard",
@@ -68,6 +69,21 @@ def test_the_types_of_the_scripts_have_the_fields_of_the_data(report):
     for name, part in (parts | {"View": target_output["views"][0], "Series": target_output["series"][0]}).items():
         body = re.search(rf"^interface {name} {{(.*?)^}}", types, re.DOTALL | re.MULTILINE)[1]
         assert set(re.findall(r"^  (\w+):", body, re.MULTILINE)) == set(part), name
+
+
+def test_the_account_of_changes_is_a_section_once_there_is_an_earlier_state(read, report):
+    assert read(report).page.locator("nav a[href='#changes']").is_hidden()
+    hub = WeeklyHub({"ash-a": 1, "Hub-baseline": 9}, weeks=3)
+    hubeval.ingest("hub")
+    hub.errors["<i>elm"] = 2
+    hub.next_week()
+    hubeval.ingest("hub")
+    hubeval.report()
+    reader = read("report.html")
+    assert reader.texts("h2")[-2:] == ["What changed", "Methods and data"]
+    assert reader.page.locator("nav a[href='#changes']").is_visible()
+    shown = dict(zip(reader.texts("#card-changes dt"), reader.texts("#card-changes dd"), strict=True))
+    assert shown["Models"] == "New: <i>elm."
 
 
 def test_the_leaderboard_shows_the_numbers_of_summarise_for_every_target_scale_and_set(read, report, store):

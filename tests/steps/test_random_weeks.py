@@ -11,7 +11,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 
 from hubeval.cli import app
 from tests.builders import write
-from tests.weeks import LOCATIONS, WeeklyHub, killed, page_data
+from tests.reporting.page_data import data_of
+from tests.weeks import LOCATIONS, WeeklyHub, killed
 
 CONFIG = Path("weekly/hubeval.yaml")
 EVALUATE = ("evaluate", "hub", "--into", "weekly", "-q")
@@ -19,6 +20,7 @@ NAMES = ("Hub-baseline", "Hub-baseline_flat", "Hub-ensemble", "oak-c", "yew-d")
 # Each is a line that the user may add to the config after another, or delete again. The model ash-a always stays.
 LINES = {
     "      baseline: ash-a\n": "      paths: [../hub]\n",
+    "      model: [ash-a, elm-b, Hub-baseline]\n": "      paths: [../hub]\n",
     "  ensemble: ash-a\n": "ranking:\n",
     "  min-coverage: 0.8\n": "ranking:\n",
     "  scale: log\n": "ranking:\n",
@@ -134,7 +136,7 @@ class Weeks(RuleBasedStateMachine):
         assert app.run(list(command)) == 0
         assert app.run(["run", "fresh/hubeval.yaml", "-q"]) == 0
         assert Path("weekly/leaderboard.csv").read_text() == Path("fresh/leaderboard.csv").read_text()
-        assert page_data("weekly/report.html") | {"changes": []} == page_data("fresh/report.html")
+        assert data_of("weekly/report.html") | {"changes": []} == data_of("fresh/report.html")
         self.is_checked = True
 
     def teardown(self):

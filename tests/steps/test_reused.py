@@ -16,7 +16,8 @@ from hubeval.schema.eval_sets import EvalSet
 from hubeval.truth import parts
 from hubeval.wording.findings.outputs import table_written
 from tests.builders import snapshot, write, write_rows
-from tests.weeks import WeeklyHub, day_of, edit, page_data
+from tests.reporting.page_data import data_of
+from tests.weeks import WeeklyHub, day_of, edit
 
 STEPS = ["leaderboard", "changes", "report"]
 CONFIG = """\
@@ -144,11 +145,11 @@ def test_a_snapshot_that_is_read_from_the_hub_is_watched_also_without_an_ingest(
     take_snapshot(101)
     reused()
     assert reused("run c.yaml --only report") == ["report"]
-    page = page_data("out/report.html")
+    page = data_of("out/report.html")
     take_snapshot(103)
     assert reused("run c.yaml --only report") == []
     assert reused() == []
-    assert page_data("out/report.html") != page
+    assert data_of("out/report.html") != page
 
 
 def test_a_damaged_or_deleted_cache_only_costs_time(hub, reused):

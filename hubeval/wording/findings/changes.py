@@ -188,6 +188,11 @@ def other_ranking(target: str | None, eval_set: str, metric: str) -> str:
 
 
 @note
+def nothing_ranked() -> str:
+    return "Nothing can be ranked with these options. The command leaderboard says why."
+
+
+@note
 def ranking_not_compared() -> str:
     return "The earlier data cannot be ranked with these options, so ranks are not compared."
 

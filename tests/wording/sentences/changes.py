@@ -7,6 +7,7 @@ ROUND = date(2025, 1, 4)
 DAY = date(2025, 1, 11)
 
 SENTENCES = [
+    (findings.nothing_ranked(), "Nothing can be ranked with these options. The command leaderboard says why."),
     (findings.nothing_to_compare(), "No earlier state is known, so this is the hub as it stands."),
     (findings.data_added(1200, 1), "1,200 new forecasts, and 1 that can be scored for the first time."),
     (findings.between_commits("0123456789", "abcdef0123"), "The hub went from commit 0123456 to abcdef0."),
