@@ -201,6 +201,8 @@ def ranking_not_compared() -> str:
 def models_moved(target: str | None, moves: Sequence[Move], n_named: int) -> str:
     if not moves:
         return _of(target, "no model moved.")
+    if len(moves) == 2:
+        n_named = 2  # Two models have swapped places, or one has taken the other's.
     return _of(target, f"{count(len(moves), 'model')} moved: {_cases([_move(move) for move in moves], n_named)}.")
 
 
@@ -254,7 +256,9 @@ def _of(target: str | None, sentence: str) -> str:
 
 
 def _models(models: Sequence[str]) -> str:
-    return f"{count(len(models), 'model')}: {some(models, MOST_MODELS)}"
+    """A small hub has room for all."""
+    n_named = len(models) if len(models) <= 2 * MOST_MODELS else MOST_MODELS
+    return f"{count(len(models), 'model')}: {some(models, n_named)}"
 
 
 def _cases(cases: Sequence[str], n_named: int = MOST_NAMED) -> str:

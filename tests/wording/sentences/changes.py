@@ -12,7 +12,10 @@ SENTENCES = [
     (findings.data_added(1200, 1), "1,200 new forecasts, and 1 that can be scored for the first time."),
     (findings.between_commits("0123456789", "abcdef0123"), "The hub went from commit 0123456 to abcdef0."),
     (findings.latest_round(ROUND, ["a", "b"]), "The latest is 2025-01-04, with 2 models: a, b."),
-    (findings.new_round(ROUND, 1, list("abcdefgh")), "2025-01-04 is new, with 8 models: a, b, c, d, e, f and 2 more."),
+    (
+        findings.new_round(ROUND, 1, list("abcdefghijklm")),
+        "2025-01-04 is new, with 13 models: a, b, c, d, e, f and 7 more.",
+    ),
     (findings.new_round(ROUND, 2, ["a"]), "2 rounds are new. The latest is 2025-01-04, with 1 model: a."),
     (findings.no_new_round(ROUND, 3, []), "None is new. The latest, 2025-01-04, has 3 models."),
     (findings.no_new_round(ROUND, 3, ["c"]), "None is new. The latest, 2025-01-04, has 3 models, now also c."),
@@ -66,8 +69,12 @@ SENTENCES = [
         "2 models moved: a from 3rd to 1st (new data and revised truth); b entered as 4th (new data).",
     ),
     (
-        findings.models_moved(None, [Move("a", 3, None, ["edited submissions"]), Move("b", 4, 3, ["new data"])], 1),
-        "2 models moved: a, which was 3rd, is no longer ranked (edited submissions); and 1 more.",
+        findings.models_moved(
+            None,
+            [Move("a", 3, None, ["edited submissions"]), Move("b", 4, 3, ["new data"]), Move("c", 5, 4, ["new data"])],
+            1,
+        ),
+        "3 models moved: a, which was 3rd, is no longer ranked (edited submissions); and 2 more.",
     ),
     (
         findings.ensemble_missed("flu", NewestIntervals("e", 95, DAY, ROUND, 53), [], 3),
