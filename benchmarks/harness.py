@@ -175,10 +175,22 @@ class Bench:
     ) -> list[Figure]:
         """The median ratio of the two's times, run in turn; and the work's peak memory, if it has a limit."""
         pairs = [(work(), baseline()) for _ in range(runs or self.runs)]
-        work_seconds = statistics.median(timing.seconds for timing, _ in pairs)
-        baseline_seconds = statistics.median(timing.seconds for _, timing in pairs)
-        ratio = statistics.median(of_work.seconds / of_baseline.seconds for of_work, of_baseline in pairs)
-        figures = [Figure(what, ratio, target, f"{work_seconds:.3g} s beside {baseline_seconds:.3g} s")]
-        if megabytes:
-            figures.append(Figure(f"{what}: peak MB", max(timing.megabytes for timing, _ in pairs), megabytes))
-        return figures
+        works, baselines = zip(*pairs, strict=True)
+        return ratio_figures(what, works, baselines, target, megabytes)
+
+
+def ratio_figures(
+    what: str,
+    works: Sequence[Timing],
+    baselines: Sequence[Timing],
+    target: float | None,
+    megabytes: float | None = None,
+) -> list[Figure]:
+    """As `Bench.ratio`, of pairs that have been timed."""
+    work_seconds = statistics.median(timing.seconds for timing in works)
+    baseline_seconds = statistics.median(timing.seconds for timing in baselines)
+    ratio = statistics.median(work.seconds / baseline.seconds for work, baseline in zip(works, baselines, strict=True))
+    figures = [Figure(what, ratio, target, f"{work_seconds:.3g} s beside {baseline_seconds:.3g} s")]
+    if megabytes:
+        figures.append(Figure(f"{what}: peak MB", max(timing.megabytes for timing in works), megabytes))
+    return figures

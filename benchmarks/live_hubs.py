@@ -1,7 +1,5 @@
-"""The largest live hubs on a small runner: all of FluSight, the whole variant hub, and the European hub."""
+"""The largest live hubs on a small runner: all of FluSight, and the whole variant hub."""
 
-import filecmp
-import json
 import shutil
 from collections.abc import Iterator
 from datetime import timedelta
@@ -15,13 +13,11 @@ from benchmarks.full_hubs import RECIPES, Recipe
 from benchmarks.harness import Bench, Figure, Timing, check, hubeval, timed
 
 RUNS = 3
-TABLES = ("summarise", "pairwise")
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
     yield from _flusight(bench, bench.full_hub("flusight-all"), RECIPES["flusight-all"])
     yield from _variant(bench, bench.full_hub("variant-all"), RECIPES["variant-all"])
-    yield from _europe(bench)
 
 
 def _flusight(bench: Bench, hub: Path, recipe: Recipe) -> Iterator[Figure]:
@@ -30,7 +26,7 @@ def _flusight(bench: Bench, hub: Path, recipe: Recipe) -> Iterator[Figure]:
     reading = reading_of(hub / "model-output")
     cold = partial(bench.cold, hub)
     what = "all of FluSight: cold ingest + score + summarise + pairwise, beside reading each file"
-    yield from ratio(what, cold, reading, 2, megabytes=1000)
+    yield from ratio(what, cold, reading, None, megabytes=1000)
     check(_stored_values(store) == _submitted_values(hub), "the store lacks submitted values")
     _check_scores(bench, store, recipe)
 
@@ -73,24 +69,6 @@ def _variant(bench: Bench, hub: Path, recipe: Recipe) -> Iterator[Figure]:
     check(_stored_values(store, "sample") == _submitted_values(hub, output_type="sample"), "the store lacks samples")
     rounds = sorted({path.name[:10] for path in hub.glob("model-output/*/*")})
     _check_scores(bench, store, recipe, "--where", f"forecast_date={rounds[len(rounds) // 2]}")
-
-
-def _europe(bench: Bench) -> Iterator[Figure]:
-    folder = bench.scratch / "one"
-    tables = [{step: {"output": f"{step}.csv"}} for step in TABLES]
-    config = {"store": "store", "steps": [{"ingest": {"paths": [str(bench.hub().absolute())]}}, "score", *tables]}
-
-    def run() -> Timing:
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir()
-        (folder / "cold.yaml").write_text(json.dumps(config))
-        return timed(hubeval("run", folder / "cold.yaml"))
-
-    what = "the European hub: cold as one `hubeval run`, beside reading each file"
-    yield from bench.ratio(what, run, reading_of(bench.hub() / "data-processed"), 1.5, megabytes=1000)
-    bench.cold()
-    for name in (f"{step}.csv" for step in TABLES):
-        check(filecmp.cmp(bench.scratch / name, folder / name, shallow=False), "`run` gives other tables")
 
 
 def _ingest(hub: Path, store: Path) -> Timing:

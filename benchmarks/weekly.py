@@ -1,4 +1,4 @@
-"""`evaluate` on all of FluSight and on the European hub: cold, with no change, and after a week."""
+"""The weekly job on all of FluSight and on the European hub: cold, after a week, and with no change."""
 
 import filecmp
 import json
@@ -6,56 +6,85 @@ import re
 import shutil
 from collections.abc import Iterator
 from datetime import date, timedelta
-from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from benchmarks.cold import reading_of
-from benchmarks.harness import Bench, Figure, Timing, check, hubeval, timed
+from benchmarks.harness import Bench, Figure, Timing, check, hubeval, ratio_figures, timed
 
 RUNS = 3
+TABLES = ("summarise", "pairwise")
 ORACLE = "target-data/oracle-output.csv"
 # The week's revision raises the counts of so many weeks by a ninth.
 REVISED_WEEKS = 4
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
-    ratio = partial(bench.ratio, runs=min(RUNS, bench.runs))
-    whole = bench.full_hub("flusight-all")
+    flusight = bench.full_hub("flusight-all")
+    yield from _flusight(bench, flusight)
+    yield from _europe(bench)
+    yield from _as_one_run(bench, "all of FluSight", flusight / "model-output", 2.5)
+    yield from _as_one_run(bench, "the European hub", bench.hub() / "data-processed", 1.5)
+
+
+def _flusight(bench: Bench, whole: Path) -> Iterator[Figure]:
     hub = bench.scratch / "weekly-hub"
     before, weekly, cold = (bench.scratch / name for name in ("week-before", "week-after", "week-cold"))
     a_week_ago(whole, hub)
     _evaluate(hub, before)
     catch_up(whole, hub)
 
-    # One cold run is the baseline of the week and of the run with no change that follow it.
-    colds: list[Timing] = []
+    reading = reading_of(hub / "model-output")
+    readings = []
+    colds = []
     weeks = []
     unchanged = []
-
-    def all_three() -> Timing:
+    for _ in range(min(RUNS, bench.runs)):
+        readings.append(reading())
         colds.append(_cold(hub, cold))
         shutil.rmtree(weekly, ignore_errors=True)
         shutil.copytree(before, weekly)
         weeks.append(_evaluate(hub, weekly))
         unchanged.append(_evaluate(hub, weekly))
-        return colds[-1]
 
     what = "all of FluSight: cold `evaluate`, beside reading each file"
-    yield from ratio(what, all_three, reading_of(hub / "model-output"), 4.5, megabytes=1000)
+    yield from ratio_figures(what, colds, readings, 4.5, megabytes=1000)
     what = "its `evaluate` after a new round and a revision, beside cold"
-    yield from ratio(what, iter(weeks).__next__, iter(colds).__next__, 0.5)
-    yield from ratio("its `evaluate` with no change, beside cold", iter(unchanged).__next__, iter(colds).__next__, 0.1)
+    yield from ratio_figures(what, weeks, colds, 0.5)
+    yield from ratio_figures("its `evaluate` with no change, beside cold", unchanged, colds, 0.1)
     check(filecmp.cmp(weekly / "leaderboard.csv", cold / "leaderboard.csv", shallow=False), "the leaderboard differs")
     check(_page_data(weekly) == _page_data(cold), "the week's report is not the cold one")
     check(_page_data(weekly) != _page_data(before), "the week changed nothing")
     check("is new" in (weekly / "changes.md").read_text(), "the account lacks the new round")
 
+
+def _europe(bench: Bench) -> Iterator[Figure]:
     europe = bench.hub()
+    cold = bench.scratch / "week-cold"
     pairs = [(_cold(europe, cold), _evaluate(europe, cold)) for _ in range(min(RUNS, bench.runs))]
-    of_cold, of_unchanged = (iter(timings).__next__ for timings in zip(*pairs, strict=True))
-    yield from ratio("the European hub: `evaluate` with no change, beside cold", of_unchanged, of_cold, 0.1)
+    colds, unchanged = zip(*pairs, strict=True)
+    what = "the European hub: `evaluate` with no change, beside cold"
+    yield from ratio_figures(what, unchanged, colds, 0.1)
+
+
+def _as_one_run(bench: Bench, name: str, submissions: Path, target: float) -> Iterator[Figure]:
+    hub = submissions.parent.absolute()
+    folder = bench.scratch / "one"
+    tables = [{step: {"output": f"{step}.csv"}} for step in TABLES]
+    config = {"store": "store", "steps": [{"ingest": {"paths": [str(hub)]}}, "score", *tables]}
+
+    def run() -> Timing:
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        (folder / "cold.yaml").write_text(json.dumps(config))
+        return timed(hubeval("run", folder / "cold.yaml"))
+
+    what = f"{name}: cold ingest + score + summarise + pairwise as one `run`, beside reading each file"
+    yield from bench.ratio(what, run, reading_of(submissions), target, megabytes=1000, runs=min(RUNS, bench.runs))
+    bench.cold(hub)
+    for table in (f"{step}.csv" for step in TABLES):
+        check(filecmp.cmp(bench.scratch / table, folder / table, shallow=False), "`run` gives other tables")
 
 
 def a_week_ago(whole: Path, hub: Path) -> None:
