@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
@@ -147,4 +147,6 @@ class Weeks(RuleBasedStateMachine):
 def test_the_leaderboard_and_the_report_always_equal_a_fresh_builds(tmp_path):
     Weeks.folder = tmp_path
     n_histories = int(os.environ.get("HUBEVAL_HISTORIES", "4"))
-    run_state_machine_as_test(Weeks, settings=settings(max_examples=n_histories, stateful_step_count=8))
+    # A history is short enough to read as it is, and shrinking it would take minutes.
+    chosen = settings(max_examples=n_histories, stateful_step_count=8, phases=[Phase.generate])
+    run_state_machine_as_test(Weeks, settings=chosen)
