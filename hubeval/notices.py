@@ -25,10 +25,10 @@ _silent: ContextVar[bool] = ContextVar("silent", default=False)
 
 def say(*findings: Finding) -> None:
     """Log each finding. A handler finds the value in the record's attribute `finding`."""
-    if _silent.get():
-        return
     if (recorded := _recorded.get()) is not None:
         recorded.extend(findings)
+    if _silent.get():
+        return
     for finding in findings:
         level = logging.WARNING if finding.severity is Severity.WARNING else logging.INFO
         logger.log(level, str(finding), extra={"finding": finding})
@@ -52,9 +52,11 @@ def recording() -> Iterator[list[Finding]]:
         yield findings
 
 
-def silence() -> AbstractContextManager[bool]:
-    """For work whose findings would only repeat others, or be of data that is no longer current."""
-    return setting(_silent, True)
+@contextmanager
+def silence() -> Iterator[list[Finding]]:
+    """As `recording`, but nothing is logged. For work whose findings would repeat others, or be of earlier data."""
+    with recording() as findings, setting(_silent, True):
+        yield findings
 
 
 @contextmanager

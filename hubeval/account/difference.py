@@ -11,8 +11,8 @@ from hubeval.store.manifest import Part
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 
-_IS_NEW = pl.col("content_before").is_null()
-_IS_GONE = pl.col("content").is_null()
+_IS_NEW = pl.col("_content_before").is_null()
+_IS_GONE = pl.col("_content").is_null()
 _OBSERVED = ("observed", "observed_label")
 
 
@@ -22,7 +22,7 @@ class Difference:
 
     # The columns that identify a forecast.
     keys: list[str]
-    # With `content`, `has_truth` and the observation, each also as `…_before`. Those of a state that lacks it are null.
+    # With `_content`, `_has_truth` and the observation, each also as `…_before`: null in a state that lacks it.
     forecasts: pl.DataFrame
 
     @classmethod
@@ -41,22 +41,24 @@ class Difference:
 
     @property
     def n_newly_observed(self) -> int:
-        return self.forecasts.select((pl.col("has_truth") & ~pl.col("has_truth_before").fill_null(False)).sum()).item()
+        return self.forecasts.select(
+            (pl.col("_has_truth") & ~pl.col("_has_truth_before").fill_null(False)).sum()
+        ).item()
 
     @property
     def edited(self) -> pl.DataFrame:
-        """The keys of the forecasts that have other values now, or are gone."""
-        return self.forecasts.filter(~_IS_NEW, pl.col("content").ne_missing(pl.col("content_before"))).select(self.keys)
+        """The forecasts that have other values now, or are gone."""
+        return self.forecasts.filter(~_IS_NEW, pl.col("_content").ne_missing(pl.col("_content_before")))
 
     @property
     def revised(self) -> pl.DataFrame:
         """The forecasts that had an observation, and now have another or none."""
         differs = pl.any_horizontal(pl.col(name).ne_missing(pl.col(f"{name}_before")) for name in _OBSERVED)
-        return self.forecasts.filter(~_IS_GONE, "has_truth_before", differs)
+        return self.forecasts.filter(~_IS_GONE, "_has_truth_before", differs)
 
     def by_submission(self) -> pl.DataFrame:
         """For each `model` and `forecast_date`: how many forecasts were `added`, `changed` and `removed`."""
-        is_changed = pl.col("content") != pl.col("content_before")
+        is_changed = pl.col("_content") != pl.col("_content_before")
         counts = self.forecasts.group_by("model", "forecast_date").agg(
             added=_IS_NEW.sum(), changed=is_changed.sum(), removed=_IS_GONE.sum()
         )
@@ -73,6 +75,6 @@ def _condensed(store: Store, parts: Sequence[Part], keys: list[str]) -> pl.DataF
 
     def condense(rows: pl.LazyFrame) -> pl.DataFrame:
         rows = pl.concat([all_columns, rows], how="diagonal")
-        return rows.select(*keys, *_OBSERVED, content=pl.struct(LISTS).hash(), has_truth=has_truth()).collect()
+        return rows.select(*keys, *_OBSERVED, _content=pl.struct(LISTS).hash(), _has_truth=has_truth()).collect()
 
     return pl.concat([condense(all_columns), *(condense(scan_forecasts(store, [part])) for part in parts)])

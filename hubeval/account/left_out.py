@@ -4,24 +4,24 @@ import polars as pl
 
 from hubeval.account.topic import Topic, list_rows, stacked
 from hubeval.files.problems import Problem
-from hubeval.ingestion.changes import fault_key, faults_of
+from hubeval.ingestion.changes import fault_counts, fault_key, faults_of
 from hubeval.output.problems import short_path
 from hubeval.store.store import Store
 from hubeval.wording.findings import changes as findings
 
 
 def left_out_topic(before: Store | None, now: Store) -> Topic:
-    known = {fault_key(problem) for problem in faults_of(before.folder, before.ingested)} if before else set()
     faults = faults_of(now.folder, now.ingested)
-    new = [problem for problem in faults if fault_key(problem) not in known]
-    standing = [problem for problem in faults if fault_key(problem) in known]
+    more = fault_counts(faults) - fault_counts(faults_of(before.folder, before.ingested) if before else [])
+    new = [problem for problem in faults if fault_key(problem) in more]
+    standing = [problem for problem in faults if fault_key(problem) not in more]
     said = []
     if files := [problem for problem in new if problem.left_out == "file"]:
         said.append(findings.files_left_out([(short_path(problem.file), problem.kind) for problem in files]))
     for what in ("forecast", "observation"):
         if problems := [problem for problem in new if problem.left_out == what]:
             names = list(dict.fromkeys(short_path(problem.file) for problem in problems))
-            said.append(findings.rows_left_out(what, sum(problem.count for problem in problems), names))
+            said.append(findings.rows_left_out(what, sum(more[key] for key in set(map(fault_key, problems))), names))
     if n_files := len({problem.file for problem in standing if problem.left_out == "file"}):
         said.append(findings.files_still_left_out(n_files))
     rows = [list_rows("left out", _table(new)), list_rows("still left out", _table(standing))]

@@ -10,7 +10,7 @@ from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.evaluation.summary import Row
 from hubeval.plots.curves import name_values, series_columns, with_bands
-from hubeval.schema.columns import DISTRIBUTION_TYPES
+from hubeval.schema.columns import DATES, DISTRIBUTION_TYPES
 from hubeval.wording.findings import changes as findings
 from hubeval.wording.findings.changes import Miss, NewestIntervals
 
@@ -18,7 +18,7 @@ _END = pl.col("target_end_date")
 _ROUND = pl.col("forecast_date")
 _OBSERVED = pl.col("observed")
 # How far outside the interval the observation lies. It is negative within it.
-_EXCESS = pl.max_horizontal(_OBSERVED - pl.col("upper"), pl.col("lower") - _OBSERVED)
+_EXCESS = pl.max_horizontal(_OBSERVED - pl.col("_upper"), pl.col("_lower") - _OBSERVED)
 
 
 def misses_topic(evaluation: Evaluation, targets: Sequence[ScoredTarget]) -> Topic:
@@ -37,13 +37,20 @@ def misses_topic(evaluation: Evaluation, targets: Sequence[ScoredTarget]) -> Top
         )
         said.append(findings.ensemble_missed(plan.target if len(targets) > 1 else None, intervals, misses, n_named))
         details = pl.Series([findings.miss_detail(miss, percent) for miss in misses], dtype=pl.String)
-        tables.append(list_rows("missed", missed.with_columns(after="observed", detail=details)))
+        tables.append(
+            list_rows(
+                "missed",
+                missed.select("target_type", "model", "location", *DATES, after="observed").with_columns(
+                    detail=details
+                ),
+            )
+        )
     return Topic("Ensemble", findings.of_first_targets(said), stacked(tables))
 
 
 def _miss(row: Row, series: list[str], place_names: dict[str, str]) -> Miss:
     name = name_values({column: row[column] for column in series}, place_names)
-    return Miss(name, row["observed"], row["lower"], row["upper"])
+    return Miss(name, row["observed"], row["_lower"], row["_upper"])
 
 
 def _newest_forecasts(evaluation: Evaluation, plan: EvalPlan) -> pl.DataFrame:
@@ -65,11 +72,11 @@ def _newest_forecasts(evaluation: Evaluation, plan: EvalPlan) -> pl.DataFrame:
 
 
 def _intervals(forecasts: pl.DataFrame) -> tuple[int, pl.DataFrame] | None:
-    """The widest usual interval that any of the forecasts has, and those with its `lower` and `upper` bounds."""
+    """The widest usual interval that any of the forecasts has, and those with its `_lower` and `_upper` bounds."""
     if forecasts.is_empty():
         return None
     for percent in OUTER:
-        levels = {"lower": (100 - percent) / 200, "upper": (100 + percent) / 200}
+        levels = {"_lower": (100 - percent) / 200, "_upper": (100 + percent) / 200}
         bounded = with_bands(forecasts, levels).drop_nulls(list(levels))
         if bounded.height:
             return percent, bounded

@@ -1,7 +1,7 @@
 """Who moved in each target's main leaderboard, and why.
 
-The scores of the state before become today's in three steps: revised observations, then edited submissions, then new
-data. Each step is ranked, and a move is put down to the steps that moved the model that way.
+The scores of the state before become today's in four steps: revised observations, edited submissions, forecasts that
+are no longer selected, and new data. Each step is ranked, and a move is put down to those that moved the model so.
 """
 
 from collections.abc import Mapping, Sequence
@@ -52,10 +52,11 @@ def ranking_topic(
 
 
 def _other_references(before: EvalPlan, now: EvalPlan) -> list[Finding]:
+    """The state before has no derived model, so nothing is known of a role that one has."""
     return [
         findings.reference_changed(role, before.references[role], now.references[role])
         for role in ("baseline", "ensemble")
-        if before.references[role] != now.references[role]
+        if now.references[role] not in (before.references[role], *now.derived_models)
     ]
 
 
@@ -85,18 +86,35 @@ def _ranks_by_step(before: ScoredTarget, now: ScoredTarget, difference: Differen
     old = _main_scores(before, scale)
     new = _main_scores(now, scale)
     keys = [name for name in ("model", *plan.unit) if name in new.columns]
-    edited = difference.edited.filter(target_type=plan.target)
+    scores = old.join(new.select(*keys, _now=metric).unique(keys), on=keys, how="left", nulls_equal=True)
+    scores = _marked(scores, difference.revised, plan, difference, "_revised")
+    scores = _marked(scores, difference.edited, plan, difference, "_edited")
+    is_edited = pl.col("_edited").is_not_null()
+
+    def updated(mark: str) -> pl.Expr:
+        """A forecast that can still be scored, but is no longer selected, keeps its score for now."""
+        return pl.when(mark).then(pl.coalesce("_now", metric)).when(pl.col(mark).is_null()).then(metric)
+
+    after_revisions = scores.with_columns(pl.when(is_edited).then(metric).otherwise(updated("_revised")).alias(metric))
+    after_edits = after_revisions.with_columns(updated("_edited").alias(metric))
+    after_selection = scores.with_columns(pl.col("_now").alias(metric))
+    ranks = [_ranks(old, plan, scale)]
+    for earlier, later in pairwise([scores, after_revisions, after_edits, after_selection]):
+        ranks.append(ranks[-1] if later[metric].equals(earlier[metric]) else _ranks(later, plan, scale))
+    return [*ranks, _ranks(new, now.plan, scale)]
+
+
+def _marked(
+    scores: pl.DataFrame, changed: pl.DataFrame, plan: EvalPlan, difference: Difference, mark: str
+) -> pl.DataFrame:
+    """The column `mark` says whether a `changed` forecast can still be scored. It is null for the others."""
+    changed = changed.filter(target_type=plan.target)
     # Converted forecasts and compositions are ranked under another output type than their own.
     if plan.output_type in difference.forecasts.filter(target_type=plan.target)["output_type"]:
-        edited = edited.filter(output_type=plan.output_type)
-    edited = edited.select(name for name in keys if name in edited.columns).unique().with_columns(_edited=True)
-    # A forecast may have left the set and still have a score, as where the set is the last few rounds.
-    todays = now.scores[scale].select(*keys, _now=metric).join(old.lazy(), on=keys, how="semi", nulls_equal=True)
-    both = old.join(todays.unique(keys).collect(), on=keys, how="left", nulls_equal=True)
-    both = both.join(edited, on=edited.drop("_edited").columns, how="left", nulls_equal=True)
-    after_revisions = both.with_columns(pl.when("_edited").then(metric).otherwise("_now").alias(metric))
-    after_edits = both.with_columns(pl.col("_now").alias(metric))
-    return [*(_ranks(rows, plan, scale) for rows in (old, after_revisions, after_edits)), _ranks(new, now.plan, scale)]
+        changed = changed.filter(output_type=plan.output_type)
+    keys = [name for name in ("model", *plan.unit) if name in changed.columns]
+    marks = changed.group_by(keys).agg(pl.col("_has_truth").fill_null(False).any().alias(mark))
+    return scores.join(marks, on=keys, how="left", nulls_equal=True)
 
 
 def _main_scores(target: ScoredTarget, scale: str) -> pl.DataFrame:

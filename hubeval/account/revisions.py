@@ -13,8 +13,8 @@ from hubeval.wording.findings.changes import RevisedValue
 
 # A smaller revision, as a share of the earlier value, is counted and listed but not named.
 NOTABLE = 0.05
-_BEFORE = pl.col("before")
-_AFTER = pl.col("after")
+_BEFORE = pl.col("observed_before")
+_AFTER = pl.col("observed")
 _CHANGE = (_AFTER - _BEFORE).abs()
 
 
@@ -23,15 +23,16 @@ def revision_topic(difference: Difference, place_names: dict[str, str], names_ta
     revised = _revised_observations(difference, series)
     further = [name for name in series if name != "location" and revised[name].n_unique() > 1]
     details = [_detail(row, further) for row in revised.iter_rows(named=True)]
-    rows = list_rows("revised", revised.with_columns(detail=pl.Series(details, dtype=pl.String)))
-    numbers = revised.drop_nulls(["before", "after"]).filter(_CHANGE > 0)
+    rows = revised.select("target_type", "location", "target_end_date", before=_BEFORE, after=_AFTER, n_forecasts="_n")
+    rows = list_rows("revised", rows.with_columns(detail=pl.Series(details, dtype=pl.String)))
+    numbers = revised.drop_nulls(["observed_before", "observed"]).filter(_CHANGE > 0)
     notable = numbers.filter(NOTABLE * _BEFORE.abs() <= _CHANGE)
     # One for each series, or a national total would take all the places.
     largest = notable.unique(["target_type", *series], keep="first", maintain_order=True).head(findings.MOST_NAMED)
     targets = largest["target_type"].unique().to_list()
     named = ["target_type", "location", *further] if len(targets) > 1 else ["location", *further]
     revisions = [
-        RevisedValue(_name(row, named, place_names), row["target_end_date"], row["before"], row["after"])
+        RevisedValue(_name(row, named, place_names), row["target_end_date"], row["observed_before"], row["observed"])
         for row in largest.iter_rows(named=True)
     ]
     target = targets[0] if names_targets and len(targets) == 1 else None
@@ -51,9 +52,9 @@ def _revised_observations(difference: Difference, series: list[str]) -> pl.DataF
     """The largest come first. Targets differ in their units, so size is measured by the target's mean observation."""
     values = ["observed_before", "observed", "observed_label_before", "observed_label"]
     keys = ["target_type", *series, "target_end_date", *values]
-    revised = difference.revised.group_by(keys).agg(n_forecasts=pl.len())
+    revised = difference.revised.group_by(keys).agg(_n=pl.len())
     typical = difference.forecasts.group_by("target_type").agg(_typical=pl.col("observed").abs().mean())
-    revised = revised.join(typical, on="target_type").with_columns(before="observed_before", after="observed")
+    revised = revised.join(typical, on="target_type")
     return revised.sort(-_CHANGE / pl.col("_typical"), *keys, nulls_last=True)
 
 

@@ -22,7 +22,9 @@ def submission_topics(before: Store | None, now: Store, difference: Difference |
     """Without a state `before`, they are of the latest round alone."""
     submissions = _submissions(now)
     earlier = _submissions(before) if before else None
-    yield from _latest_round(submissions, earlier)
+    if _rounds(submissions):
+        yield _latest_round(submissions, earlier)
+        yield _missing(submissions)
     if before and earlier is not None and difference:
         yield _models(before, now, submissions, earlier)
         yield _earlier_submissions(submissions, earlier, difference)
@@ -37,36 +39,58 @@ def _rounds(submissions: pl.DataFrame) -> list[date]:
     return submissions["forecast_date"].drop_nulls().unique().sort().to_list()
 
 
-def _latest_round(submissions: pl.DataFrame, earlier: pl.DataFrame | None) -> Iterator[Topic]:
+def _latest_round(submissions: pl.DataFrame, earlier: pl.DataFrame | None) -> Topic:
     rounds = _rounds(submissions)
-    if not rounds:
-        return
     latest = rounds[-1]
-    models = submissions.filter(latest == _ROUND)["model"].to_list()
+    models = _models_of(submissions, latest)
     if earlier is None:
         listed = submissions.filter(latest == _ROUND)
-        finding = findings.latest_round(latest, models)
-    elif latest in _rounds(earlier):
-        listed = submissions.filter(latest == _ROUND).join(earlier, on=_KEYS, how="anti", maintain_order="left")
-        finding = findings.no_new_round(latest, len(models), listed["model"].to_list())
+        return Topic("Round", [findings.latest_round(latest, models)], list_rows("submitted", listed))
+    last_known = max(_rounds(earlier), default=date.min)
+    added = submissions.filter(min(last_known, latest) <= _ROUND).join(
+        earlier, on=_KEYS, how="anti", maintain_order="left"
+    )
+    if latest <= last_known:
+        said = [findings.no_new_round(latest, len(models), _models_of(added, latest))]
     else:
-        new_rounds = _new_rounds(submissions, earlier)
-        listed = submissions.filter(_ROUND.is_in(new_rounds))
-        finding = findings.new_round(latest, len(new_rounds), models)
-    yield Topic("Round", [finding], list_rows("submitted", listed))
+        said = [findings.new_round(latest, sum(day > last_known for day in rounds), models)]
+        if joined := _models_of(added, last_known):
+            said.append(findings.earlier_round_joined(last_known, joined))
+    return Topic("Round", said, list_rows("submitted", added))
 
+
+def _models_of(submissions: pl.DataFrame, day: date) -> list[str]:
+    return submissions.filter(day == _ROUND)["model"].to_list()
+
+
+def _missing(submissions: pl.DataFrame) -> Topic:
+    """Of the latest round. If that lacks most of the usual models, their deadline may not have come."""
+    rounds = _rounds(submissions)
+    said = []
+    usual, absent = _usual_and_absent(submissions, rounds)
+    rows = [_not_submitted(absent, rounds[-1])]
+    if 2 * len(absent) > len(usual):
+        said.append(findings.round_may_be_open(rounds.pop(), len(usual) - len(absent), len(usual)))
+        _, absent = _usual_and_absent(submissions, rounds)
+        rows.append(_not_submitted(absent, rounds[-1]))
+    if absent:
+        said.append(findings.usual_models_missing(rounds[-1], absent))
+    return Topic("Missing", said, stacked(rows))
+
+
+def _usual_and_absent(submissions: pl.DataFrame, rounds: list[date]) -> tuple[list[str], list[str]]:
+    """In the last of these rounds."""
     rounds_before = rounds[-1 - USUAL_ROUNDS : -1]
     counts = submissions.filter(_ROUND.is_in(rounds_before)).group_by("model").len().sort("model")
-    absent = counts.filter(2 * pl.col("len") > len(rounds_before), ~pl.col("model").is_in(models))
-    if absent.height:
-        rows = list_rows("not submitted", absent.with_columns(forecast_date=latest))
-        yield Topic("Missing", [findings.usual_models_missing(absent["model"].to_list())], rows)
+    usual = counts.filter(2 * pl.col("len") > len(rounds_before))["model"].to_list()
+    present = _models_of(submissions, rounds[-1])
+    return usual, [model for model in usual if model not in present]
 
 
-def _new_rounds(submissions: pl.DataFrame, earlier: pl.DataFrame) -> list[date]:
-    """Those after the last that there was. A submission for any other is late."""
-    last = max(_rounds(earlier), default=date.min)
-    return [day for day in _rounds(submissions) if day > last]
+def _not_submitted(models: list[str], day: date) -> pl.DataFrame:
+    return list_rows(
+        "not submitted", pl.DataFrame({"model": models}, {"model": pl.String}).with_columns(forecast_date=day)
+    )
 
 
 def _models(before: Store, now: Store, submissions: pl.DataFrame, earlier: pl.DataFrame) -> Topic:
@@ -99,8 +123,9 @@ def _earlier_submissions(submissions: pl.DataFrame, earlier: pl.DataFrame, diffe
     existed = among(counts, earlier, is_in=True)
     edited = among(existed, submissions, is_in=True)
     withdrawn = among(existed, submissions, is_in=False)
-    current_rounds = [*_rounds(submissions)[-1:], *_new_rounds(submissions, earlier)]
-    late = among(counts, earlier, is_in=False).filter(~_ROUND.is_in(current_rounds))
+    # The last round of the state before may still have been open.
+    still_open = min(max(_rounds(state), default=date.min) for state in (earlier, submissions))
+    late = among(counts, earlier, is_in=False).filter(still_open > _ROUND)
     said = []
     if edited.height:
         said.append(findings.submissions_edited(edited.select(*_KEYS, "changed", "added", "removed").rows()))

@@ -144,6 +144,11 @@ def _files_at(path: Path, outputs: Collection[Path]) -> list[InputFile]:
     return files
 
 
+def is_read_from(folder: Path, file: Path) -> bool:
+    """Whether `users_files` finds the file in that folder."""
+    return folder in file.parents and bool(data_stem(file.name)) and not _is_own(file, folder, outputs=())
+
+
 def _is_own(file: Path, root: Path, outputs: Collection[Path]) -> bool:
     if file.name == EVALUATION_TABLE and file.with_name(EVALUATION_CONFIG).exists():
         return True

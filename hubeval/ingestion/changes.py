@@ -39,7 +39,15 @@ def fault_key(problem: Problem) -> tuple[str, str, str]:
     return basename(problem.file), problem.kind, problem.left_out
 
 
+def fault_counts(faults: Sequence[Problem]) -> Counter[tuple[str, str, str]]:
+    """By `fault_key`."""
+    counts: Counter[tuple[str, str, str]] = Counter()
+    for problem in faults:
+        counts[fault_key(problem)] += problem.count
+    return counts
+
+
 def has_same_faults(folder: Folder, before: Sequence[Source], now: Sequence[Source]) -> bool:
     if [source.tables.get("index") for source in before] == [source.tables.get("index") for source in now]:
         return True
-    return Counter(map(fault_key, faults_of(folder, before))) == Counter(map(fault_key, faults_of(folder, now)))
+    return fault_counts(faults_of(folder, before)) == fault_counts(faults_of(folder, now))

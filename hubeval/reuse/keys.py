@@ -63,7 +63,8 @@ def _may_depend_on_today(options: Any, eval_config: Path | None) -> bool:
 def _content_of(store: Store) -> list[Any]:
     """All of the manifest but the stored scores and sets, which follow from the rest, and the records of configs."""
     manifest = store.manifest
-    sources = [_without_stamps(source) for source in without_scores(manifest.sources)]
+    seen = [source for source in manifest.sources if source.name not in store.withheld]
+    sources = [_without_stamps(source) for source in without_scores(seen)]
     content = Manifest(sources, {}, manifest.scoring, manifest.baseline, manifest.warnings, previous=manifest.previous)
     problems = [Index.of(store.folder, source).all_problems for source in store.ingested]
     return [content.to_json(), problems, store.causes_of_staleness]

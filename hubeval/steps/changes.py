@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from polars.exceptions import PolarsError
+
 from hubeval.account.difference import Difference
 from hubeval.account.left_out import left_out_topic
 from hubeval.account.misses import misses_topic
@@ -14,6 +16,7 @@ from hubeval.account.whole import Account, data_topic
 from hubeval.errors import DataError, HubevalError
 from hubeval.evaluation.chosen import main_targets
 from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
+from hubeval.files.problems import first_line_of
 from hubeval.notices import say, silence
 from hubeval.options.base import values_of
 from hubeval.options.ranking import ChangesOptions, RankingOptions
@@ -54,8 +57,16 @@ def account_of(store: Store, options: RankingOptions, cache: Cache | None) -> Ac
     if shared and key and (content := shared.read(key)):
         account: Account = _CODEC.decode(content)
         return account
-    with silence():
-        account = Account.of(store, _topics(store, options))
+    try:
+        with silence() as unsaid:
+            account = Account.of(store, _topics(store, options))
+    except PolarsError as error:
+        # The week's ranking and its report must not be lost for the sake of this.
+        failure = findings.account_failed(first_line_of(error))
+        say(failure)
+        return Account.of(store, [Topic("Data", [failure], stacked([]))])
+    # Only the first to come upon damage tells of it.
+    say(*(finding for finding in unsaid if finding.code == "scores_damaged"))
     if shared and key:
         shared.write(key, _CODEC.encode(account))
         shared.keep_only([key])
@@ -93,11 +104,12 @@ def _ranked_targets(evaluation: Evaluation, scale: str) -> list[ScoredTarget]:
 def _ranking(
     before: Store, options: RankingOptions, targets: Sequence[ScoredTarget], difference: Difference, scale: str
 ) -> Topic:
-    """The state before is ranked with today's options, but for those that name a model which it lacks."""
+    """The state before is ranked with today's options, but for those that need a model or a list that it lacks."""
     known = {*ingested_models(before), "auto", "none"}
     baseline = options.baseline if options.baseline in known else "auto"
     ensemble = options.ensemble if options.ensemble in known else None
-    options = replace(options, baseline=baseline, ensemble=ensemble, against=None)
+    unscored = options.exclude_unscored and before.lists_unscored
+    options = replace(options, baseline=baseline, ensemble=ensemble, against=None, exclude_unscored=unscored)
     try:
         earlier = _ranked_targets(evaluation_of(before, options), scale)
     except HubevalError:

@@ -1,16 +1,20 @@
-"""What a config's steps ask of each store that it ingests into."""
+"""What a config's steps ask of the stores that they use."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 from hubeval.ingestion.configs import ConfigRun
-from hubeval.options.base import plain
+from hubeval.notices import setting
+from hubeval.options.base import build, plain
 from hubeval.options.data import IngestOptions
-from hubeval.options.shared import NOT_RECORDED, StoreOptions
+from hubeval.options.shared import NOT_RECORDED, SelectOptions, StoreOptions
+from hubeval.query.aliases import with_standard_names
 from hubeval.steps.config import Planned
-from hubeval.store.manifest import ConfigRecord
-from hubeval.store.store import store_path
+from hubeval.steps.registry import STEPS
+from hubeval.store.manifest import ConfigRecord, Source
+from hubeval.store.store import Store, store_path, withholding
 
 _DERIVING_STEPS = ("ensemble", "postprocess", "backtest")
 
@@ -20,8 +24,25 @@ def real_store(options: StoreOptions) -> Path:
 
 
 def runs_by_store(plan: Sequence[Planned], config: Path) -> dict[Path, ConfigRun]:
-    stores = {real_store(planned.options) for planned in plan if isinstance(planned.options, IngestOptions)}
-    return {store: ConfigRun(config, _asks(plan, store), _final_outputs(plan)) for store in stores}
+    """For each store that the config ingests into."""
+    ingests: dict[Path, list[IngestOptions]] = {}
+    for planned in plan:
+        if isinstance(planned.options, IngestOptions):
+            ingests.setdefault(real_store(planned.options), []).append(planned.options)
+    outputs = _final_outputs(plan)
+    return {store: ConfigRun(config, ingests[store], _asks(plan, store), outputs, _made_by) for store in ingests}
+
+
+def without_later_models(plan: Sequence[Planned], n_steps_begun: int) -> AbstractContextManager[object]:
+    """A step does not see the derived models that later steps made in the last run, as it did not in the first."""
+
+    def withheld(store: Store) -> list[str]:
+        root = store.root.resolve()
+        so_far = _made_by(store, _asks(plan[:n_steps_begun], root).derived)
+        later = _made_by(store, _asks(plan[n_steps_begun:], root).derived)
+        return [source.name for source in later if source not in so_far]
+
+    return setting(withholding, withheld)
 
 
 def _asks(plan: Sequence[Planned], store: Path) -> ConfigRecord:
@@ -38,6 +59,17 @@ def _asks(plan: Sequence[Planned], store: Path) -> ConfigRecord:
         elif planned.step.name in _DERIVING_STEPS:
             asks.derived.append(call)
     return asks
+
+
+def _made_by(store: Store, calls: Sequence[list[Any]]) -> list[Source]:
+    """A derived source records its step's options with hubeval's names for columns, which the calls may not use."""
+    recorded = []
+    for step, given in calls if store.derived else ():
+        options = build(STEPS[step].options, given)
+        if isinstance(options, SelectOptions):
+            options = with_standard_names(store, options)
+        recorded.append([step, plain(options)])
+    return [source for source in store.derived if [source.derivation.step, source.options] in recorded]
 
 
 def _final_outputs(plan: Sequence[Planned]) -> list[Path]:

@@ -37,7 +37,11 @@ def ingest(options: IngestOptions, frames: Frames | None = None, config: ConfigR
         before = without_scores(store.ingested)
         refresh = Refresh(store, options.scheduler)
         same_data = SameData(store)
-        requests = _read_sources(refresh, matched_requests(store, options, frames or Frames()))
+        named = matched_requests(store, options, frames or Frames())
+        if config:
+            new = [request.source for request in named if not request.source.tables]
+            undone += config.settle_sources(store, options, new)
+        requests = _read_sources(refresh, named)
         if options.strict:
             _refuse_faults(requests)
         refresh.finish()
@@ -83,7 +87,8 @@ def _keep_previous(store: Store, before: list[Source], changes: Changes, config:
     """For `changes`. An ingest that changes no data leaves the last account standing."""
     if config and config.has_changed:
         return
-    if changes != Changes() or not has_same_faults(store.folder, before, store.ingested):
+    lost_source = not {source.name for source in before} <= {source.name for source in store.ingested}
+    if changes != Changes() or lost_source or not has_same_faults(store.folder, before, store.ingested):
         store.manifest.previous = before
         if config:
             config.has_changed = True

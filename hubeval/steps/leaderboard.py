@@ -50,7 +50,7 @@ def leaderboard(options: LeaderboardOptions) -> Leaderboards:
             say(*reasons_for(summary.eval_set))
             if options.min_coverage is None:
                 say(*who_is_regular(summary))
-        if not options.exclude_unscored and any("unscored" in source.tables for source in store.ingested):
+        if not options.exclude_unscored and store.lists_unscored:
             say(plans.unscored_dates_kept())
         table = _table(evaluation, verdicts, options.columns)
     if options.output and options.output.suffix.lower() in (".md", ".tex") and not options.columns:

@@ -1,6 +1,5 @@
 """`run`: the steps of a YAML config, in order, until one fails."""
 
-import os
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -12,7 +11,7 @@ from hubeval.files.atomic import write_atomically
 from hubeval.ingestion.configs import ConfigRun
 from hubeval.notices import say
 from hubeval.options.base import OptionError, plain
-from hubeval.options.data import IngestOptions, RemoveOptions, RunOptions
+from hubeval.options.data import IngestOptions, RunOptions
 from hubeval.options.ranking import ChangesOptions, LeaderboardOptions, ReportOptions
 from hubeval.options.shared import SelectOptions, StoreOptions
 from hubeval.output.guard import protecting
@@ -20,9 +19,9 @@ from hubeval.output.result import Result
 from hubeval.sources.git.remote import hide_credentials
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
 from hubeval.steps.config import Planned, read_config
-from hubeval.steps.config_runs import real_store, runs_by_store
-from hubeval.steps.registry import ALIASES, STEPS
-from hubeval.store.store import reading, writing
+from hubeval.steps.config_runs import real_store, runs_by_store, without_later_models
+from hubeval.steps.registry import ALIASES
+from hubeval.store.store import reading
 from hubeval.wording.findings import outputs as findings
 
 # The options that name a model which hubeval can also find by itself.
@@ -63,10 +62,8 @@ def run_planned(plan: Sequence[Planned], config: Path, whole: Sequence[Planned] 
         name = planned.step.name
         say(findings.step_started(name, number, len(plan)))
         try:
-            with _protecting_run(planned, plan, config):
+            with _protecting_run(planned, plan, config), without_later_models(plan, number):
                 result = _execute(planned, config, config_runs, whole or plan)
-            if isinstance(planned.options, IngestOptions):
-                _remove_unnamed_sources(planned.options, plan, config)
         except HubevalError as error:
             error.args = (f"{error}\n{_where_it_failed(error, planned, config)}",)
             raise
@@ -85,7 +82,7 @@ def _execute(planned: Planned, config: Path, config_runs: Mapping[Path, ConfigRu
         return planned.step.execute(options, None, config_runs[real_store(options)])
     if planned.excludes_any_unscored and isinstance(options, SelectOptions):
         with reading(options.store) as store:
-            options = replace(options, exclude_unscored=any("unscored" in source.tables for source in store.ingested))
+            options = replace(options, exclude_unscored=store.lists_unscored)
     if isinstance(options, LeaderboardOptions | ReportOptions | ChangesOptions):
         from hubeval.steps.reused import reused_or_run
 
@@ -98,36 +95,10 @@ def _where_it_failed(error: HubevalError, planned: Planned, config: Path) -> str
     place = f"That was the step {planned.step.name} at {config}, line {planned.line}."
     if isinstance(error, OptionError) and error.key in _INFERRED_MODELS and error.key in planned.lines:
         place += (
-            f" If that model has been renamed or has left the hub, delete `{error.key}:` on line "
+            f" If that model has been renamed or has left the hub, write `{error.key}: auto` on line "
             f"{planned.lines[error.key]}. Each run then finds the hub's own {error.key}."
         )
     return place
-
-
-def _remove_unnamed_sources(ingest: IngestOptions, plan: Sequence[Planned], config: Path) -> None:
-    """After a config's last ingest into a store, remove the sources that it ingested once and no longer names.
-
-    So an edited config gives what a fresh start would. Sources added by hand, or by another config, stay.
-    """
-    ingests = [
-        planned.options
-        for planned in plan
-        if isinstance(planned.options, IngestOptions) and planned.options.store == ingest.store
-    ]
-    if ingest is not ingests[-1] or not all(options.paths or options.truth for options in ingests):
-        return
-    owner = os.path.realpath(config)
-    named = {os.path.abspath(path) for options in ingests for path in options.paths or options.truth}
-    unnamed = []
-    with writing(ingest.store) as store:
-        for source in store.ingested:
-            if named & set(source.options.get("paths") or source.options.get("truth", ())):
-                source.origin.config = owner
-            elif source.origin.config == owner:
-                unnamed.append(source.name)
-    if unnamed:
-        say(findings.sources_left_config(str(config), unnamed))
-        STEPS["remove"].execute(RemoveOptions(store=ingest.store, source=tuple(unnamed)))
 
 
 def _protecting_run(current: Planned, plan: Sequence[Planned], config: Path) -> AbstractContextManager[None]:

@@ -1,6 +1,6 @@
 """What a store holds, as far as its manifest alone can say."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from hubeval.digests import file_digest
@@ -19,6 +19,8 @@ _CARD_FIELDS = ("team", *MODEL_FLAGS)
 
 class Contents:
     manifest: Manifest
+    # The names of derived sources that count neither as current nor as stale, because a later step will make them.
+    withheld: Collection[str] = ()
 
     @property
     def ingested(self) -> list[Source]:
@@ -44,7 +46,7 @@ class Contents:
                 causes[source.name] = cause
             elif any(name in causes for name in source.derivation.uses):
                 causes[source.name] = "uses"
-        return causes
+        return {name: cause for name, cause in causes.items() if name not in self.withheld}
 
     @property
     def stale_models(self) -> dict[str, list[str]]:
@@ -139,8 +141,8 @@ class Contents:
     @property
     def current(self) -> list[Source]:
         """The sources whose forecasts may be served."""
-        stale = {source.name for source in self.stale}
-        return [source for source in self.manifest.sources if source.name not in stale]
+        left_out = {*self.causes_of_staleness, *self.withheld}
+        return [source for source in self.manifest.sources if source.name not in left_out]
 
     @property
     def derived_models(self) -> list[str]:
@@ -156,6 +158,11 @@ class Contents:
         sources = [source for source in self.ingested if source.parts] or self.current
         names = {name for source in sources for name in source.unit}
         return [name for name in UNIT if name in names] + sorted(names - set(UNIT))
+
+    @property
+    def lists_unscored(self) -> bool:
+        """Whether a hub lists locations and dates that it does not score."""
+        return any("unscored" in source.tables for source in self.ingested)
 
     @property
     def log_offset(self) -> float:

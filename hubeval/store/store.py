@@ -5,8 +5,9 @@ import fcntl
 import json
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from hubeval.errors import DataError, UsageError, some
@@ -20,6 +21,8 @@ from hubeval.wording.findings import ingestion as findings
 
 MANIFEST = "manifest.json"
 _NEXT_MANIFEST = ".manifest.next"
+# While a config runs, this gives the `withheld` of each store that is opened.
+withholding: ContextVar["Callable[[Store], Collection[str]] | None"] = ContextVar("withholding", default=None)
 
 
 class Store(Contents):
@@ -33,6 +36,8 @@ class Store(Contents):
         self._writing = False
         self.manifest, self._text = _read_manifest(root)
         self.record_missing_facts()
+        if withheld := withholding.get():
+            self.withheld = withheld(self)
 
     @property
     def format(self) -> int:

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 import hubeval
+from hubeval.account.difference import Difference
 from hubeval.output.printed import markdown_prose
 from tests.builders import classic_hub, classic_rows, git, repository, snapshot, submit, write, write_rows
 from tests.reporting.page_data import data_of
@@ -53,7 +54,7 @@ def test_a_new_round_says_who_submitted_and_who_usually_does(hub, cli):
     said = topics(cli)
     assert said["Data"] == "6 new forecasts, and 10 that can be scored for the first time."
     assert said["Round"].startswith("2023-02-11 is new, with 3 models")
-    assert said["Missing"] == "elm-b usually submits, and is not in that round."
+    assert said["Missing"] == "elm-b usually submits, and is not in the round of 2023-02-11."
     assert "Earlier submissions" not in said
 
 
@@ -65,6 +66,27 @@ def test_a_model_that_joins_the_open_round_is_not_late(hub, cli):
     said = topics(cli)
     assert said["Round"] == "None is new. The latest, 2023-02-11, has 4 models, now also elm-b."
     assert not {"Missing", "Earlier submissions"} & set(said)
+
+
+def test_a_team_that_is_early_makes_nobody_else_missing_or_late(hub, cli):
+    hub.submit("ash-a", 5, 1)
+    hubeval.ingest("hub")
+    assert topics(cli)["Missing"] == "The round of 2023-02-11 may still be open: it has 1 of the 4 usual models."
+    hub.next_week(absent=["elm-b"])
+    hub.submit("ash-a", 6, 1)
+    hubeval.ingest("hub")
+    said = topics(cli)
+    assert said["Round"].endswith("The round of 2023-02-11 now also has Hub-baseline, Hub-ensemble.")
+    assert said["Missing"].endswith("elm-b usually submits, and is not in the round of 2023-02-11.")
+    assert "Earlier submissions" not in said
+
+
+def test_more_forecasts_that_are_left_out_of_the_same_file_are_news(hub, cli):
+    edit(hub.file_of("elm-b", 1), "0.975,124", "0.975,1")
+    hubeval.ingest("hub")
+    edit(hub.file_of("elm-b", 1), "0.975,174", "0.975,1")
+    hubeval.ingest("hub")
+    assert topics(cli)["Left out"] == "1 forecast in 2023-01-14-elm-b.csv."
 
 
 def test_edited_withdrawn_and_late_submissions_are_told_apart(hub, cli):
@@ -143,6 +165,51 @@ def test_a_move_by_an_edit_says_so(hub):
         hub.submit("elm-b", week, 0)
     hub.revise(2, "01", 109)
     assert moves() == [("ash-a", 1, 2, "edited submissions"), ("elm-b", 2, 1, "edited submissions")]
+
+
+@pytest.mark.parametrize("option", [{"where": "forecast_date=last:5"}, {"exclude_unscored": True}])
+def test_a_move_by_forecasts_that_are_no_longer_selected_is_no_revision(hub, option):
+    hub.submit("ash-a", 0, 60)
+    hubeval.ingest("hub")
+    hub.next_week()
+    if "exclude_unscored" in option:
+        listed = [{"location": location, "target_date": day_of(1)} for location in ("01", "02")]
+        write_rows(f"hub/auxiliary-data/unscored-location-dates/{day_of(0)}.csv", listed)
+    hubeval.ingest("hub")
+    moved = hubeval.changes(**option).filter(change="moved", model="ash-a")
+    assert moved.select("before", "after", "detail").rows() == [(3, 1, "forecasts no longer selected")]
+
+
+def test_a_derived_model_as_the_ensemble_is_no_news(hub, cli):
+    hub.next_week()
+    hubeval.ingest("hub")
+    hubeval.ensemble(name="mine")
+    assert topics(cli, "changes --ensemble mine")["Ranking"] == "No model moved."
+
+
+def test_a_further_key_may_be_called_as_a_column_of_the_account(cli):
+    keys = ["content", "before", "after", "detail", "n_forecasts", "change"]
+    for observed in (10, 20):
+        rows = [
+            {"model": model, "target_end_date": day_of(1), "predicted": 3, "observed": observed if value == "x" else 5}
+            | dict.fromkeys(keys, value)
+            for model in "ab"
+            for value in "xy"
+        ]
+        hubeval.ingest(write_rows("t.csv", rows), output_type="point", unit=[*keys, "target_end_date"])
+    assert hubeval.changes().filter(change="revised").select("before", "after", "n_forecasts").rows() == [(10, 20, 2)]
+
+
+def test_a_report_is_written_and_warns_when_the_account_fails_or_meets_damage(hub, cli, monkeypatch):
+    hubeval.score(scale=["natural", "log"])
+    hub.next_week()
+    hubeval.ingest("hub")
+    for path in Path("hubeval-store/scores").rglob("*.parquet"):
+        path.write_text("damaged")
+    assert cli("report").findings.warnings == ["scores_damaged"]
+    monkeypatch.setattr(Difference, "of", lambda *_: pl.DataFrame().select("absent"))
+    outcome = cli("report -o second.html")
+    assert (outcome.findings.warnings, Path("second.html").exists()) == (["account_failed"], True)
 
 
 def test_the_ranks_are_those_of_the_leaderboard_with_the_same_options(hub):

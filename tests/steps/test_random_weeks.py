@@ -28,7 +28,10 @@ LINES = {
     "  settled: 8\n": "ranking:\n",
     "  - score: {scale: [log], offset: 30}\n": "  - score: {scale: [natural, log]}\n",
 }
-DERIVING = ("  - ensemble: {name: pooled}\n", "  - postprocess: {method: cqr, where: [model=ash-a]}\n")
+DERIVING = (
+    "  - ensemble: {name: pooled, where: [target=flu]}\n",
+    "  - postprocess: {method: cqr, where: [model=ash-a]}\n",
+)
 any_index = st.integers(0, 30)
 
 
@@ -111,12 +114,10 @@ class Weeks(RuleBasedStateMachine):
         CONFIG.write_text(text.replace(line, "") if line in text else text.replace(after, after + line))
         self.then(run)
 
-    @rule(step=st.sampled_from(DERIVING), run=runs)
-    def a_derived_model_comes_or_goes(self, step, run):
+    @rule(step=st.sampled_from(DERIVING), before=st.sampled_from(["  - leaderboard", "  - report"]), run=runs)
+    def a_derived_model_comes_or_goes(self, step, before, run):
         text = CONFIG.read_text()
-        CONFIG.write_text(
-            text.replace(step, "") if step in text else text.replace("  - leaderboard", step + "  - leaderboard")
-        )
+        CONFIG.write_text(text.replace(step, "") if step in text else text.replace(before, step + before))
         self.then(run)
 
     @rule(n_renames=st.integers(0, 25), run=runs)

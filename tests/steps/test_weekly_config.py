@@ -93,7 +93,7 @@ def test_a_baseline_that_is_taken_out_of_the_config_is_forgotten_also_after_a_mo
 def test_a_baseline_that_was_recorded_by_hand_or_by_another_config_stays(hub, cli):
     hubeval.ingest("hub", baseline="elm-b", store="s")
     for _ in range(2):
-        assert cli(f"{EVALUATE} --store s").code == 0
+        assert cli(f"{EVALUATE} --store s").findings.one("baseline_not_from_config")["model"] == "elm-b"
         assert with_skill_of_one() == ["elm-b"]
     hubeval.run(write("other.yaml", "store: s\nsteps:\n- ingest: {paths: [hub], baseline: ash-a}"))
     assert cli(EVALUATE).code == 0
@@ -103,12 +103,34 @@ def test_a_baseline_that_was_recorded_by_hand_or_by_another_config_stays(hub, cl
 def test_a_derived_model_lasts_while_the_config_makes_it_and_one_made_by_hand_stays(hub, cli):
     assert cli(EVALUATE).code == 0
     hubeval.ensemble(name="by-hand", store="out/store")
-    edit(CONFIG, "  - leaderboard", "  - ensemble: {name: by-config}\n  - leaderboard")
+    edit(CONFIG, "  - leaderboard", "  - ensemble: {name: by-config, where: [target=flu]}\n  - leaderboard")
     assert {"by-hand", "by-config"} <= set(hubeval.evaluate("hub", into="out")["model"])
-    edit(CONFIG, "  - ensemble: {name: by-config}\n", "")
+    edit(CONFIG, "  - ensemble: {name: by-config, where: [target=flu]}\n", "")
     outcome = cli(EVALUATE)
     assert outcome.findings.one("derived_left_config")["models"] == ["by-config"]
     assert [model for model in outcome.table["model"] if model.startswith("by-")] == ["by-hand"]
+
+
+def test_a_step_never_sees_the_models_that_a_later_step_made_in_the_last_run(hub, cli):
+    steps = ["ingest: {paths: [hub]}", "leaderboard: {output: a.csv}", "ensemble", "leaderboard: {output: b.csv}"]
+    write("c.yaml", "steps:\n" + "".join(f"- {step}\n" for step in steps))
+    for has_new_week in (False, False, True):
+        if has_new_week:
+            hub.next_week()
+        assert cli("run c.yaml").findings.warnings == []
+        assert [pl.read_csv(name).height for name in ("a.csv", "b.csv")] == [4, 5]
+
+
+@pytest.mark.parametrize("later_step", ["", "- ingest: {truth: [truth.csv]}\n"])
+def test_a_table_may_take_the_place_of_one_with_the_same_forecasts(cli, later_step):
+    write_rows("truth.csv", [{"target_end_date": day_of(week), "observed": 1} for week in range(3)])
+    for n_weeks in (2, 3):
+        rows = [{"model": "a", "target_end_date": day_of(week), "predicted": 2} for week in range(n_weeks)]
+        table = write_rows(f"up-to-{n_weeks}.csv", rows)
+        write("c.yaml", f"steps:\n- ingest: {{paths: [{table}], output-type: point}}\n{later_step}")
+        outcome = cli("run c.yaml")
+    assert outcome.findings.one("sources_left_config")["sources"] == ["up-to-2.csv"]
+    assert hubeval.status()["forecasts"].to_list() == [3]
 
 
 def test_an_offset_lasts_while_the_config_gives_it(hub, cli):
@@ -128,8 +150,8 @@ def test_an_old_config_keeps_its_models_and_says_what_to_do_when_one_is_gone(hub
     hub.rename(f"Hub-{role}", f"Hub-{role}_v2")
     outcome = cli(EVALUATE)
     assert outcome.code == 2
-    assert f"delete `{role}:` on line {line}." in outcome.err
-    edit(CONFIG, f"{role}: Hub-{role}", "")
+    assert f"write `{role}: auto` on line {line}." in outcome.err
+    edit(CONFIG, f"{role}: Hub-{role}", f"{role}: auto")
     assert cli(f"run {CONFIG}").code == 0
     assert with_skill_of_one("ensemble_skill" if role == "ensemble" else "wis_scaled_relative_skill") == [
         f"Hub-{role}_v2"
@@ -192,5 +214,7 @@ def test_a_table_that_a_config_names_as_its_output_is_still_read_and_protected(t
     steps = "- ingest: {paths: [tables], output-type: point}\n- summarise: {output: tables/forecasts.csv}"
     write("c.yaml", f"steps:\n{steps}")
     for _ in range(2):
-        assert "would be replaced" in cli("run c.yaml").err
+        outcome = cli("run c.yaml")
+        assert "would be replaced" in outcome.err
+        assert "output_is_read" in outcome.findings
     assert tables.read_text() == before

@@ -8,13 +8,13 @@ from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.schema.findings import Finding
 from hubeval.wording import labels
-from hubeval.wording.templates import note
+from hubeval.wording.templates import note, warning
 
 MOST_NAMED = 3
 MOST_MODELS = 6
 MOST_TARGETS = 3
 # Why a model moved, in the order in which they are applied.
-CAUSES = ("revised truth", "edited submissions", "new data")
+CAUSES = ("revised truth", "edited submissions", "forecasts no longer selected", "new data")
 
 
 class RevisedValue(NamedTuple):
@@ -51,6 +51,11 @@ class Miss(NamedTuple):
     upper: float
 
 
+@warning
+def account_failed(cause: str) -> tuple[str, str]:
+    return f"The account of changes could not be worked out: {cause}.", "No other result is affected."
+
+
 @note
 def nothing_to_compare() -> str:
     return "No earlier state is known, so this is the hub as it stands."
@@ -85,10 +90,20 @@ def no_new_round(day: date, n_models: int, models: Sequence[str]) -> str:
 
 
 @note
-def usual_models_missing(models: Sequence[str]) -> str:
+def earlier_round_joined(day: date, models: Sequence[str]) -> str:
+    return f"The round of {day} now also has {some(models, MOST_MODELS)}."
+
+
+@note
+def round_may_be_open(day: date, n_present: int, n_usual: int) -> str:
+    return f"The round of {day} may still be open: it has {n_present:,} of the {count(n_usual, 'usual model')}."
+
+
+@note
+def usual_models_missing(day: date, models: Sequence[str]) -> str:
     if len(models) == 1:
-        return f"{models[0]} usually submits, and is not in that round."
-    return f"{len(models):,} models that usually submit are not in that round: {some(models, MOST_MODELS)}."
+        return f"{models[0]} usually submits, and is not in the round of {day}."
+    return f"{len(models):,} models that usually submit are not in the round of {day}: {some(models, MOST_MODELS)}."
 
 
 @note

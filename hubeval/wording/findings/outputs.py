@@ -153,7 +153,7 @@ def run_stopped(step: str, config: str, line: int) -> str:
 
 @note
 def sources_left_config(config: str, sources: Sequence[str]) -> str:
-    return f"{config} no longer names {count(len(sources), 'source')} of the store: {some(sources)}."
+    return f"Removed {count(len(sources), 'source')} that {config} no longer names: {some(sources)}."
 
 
 @note
@@ -174,6 +174,18 @@ def account_not_written(path: str) -> tuple[str, str]:
 @note
 def baseline_left_config(config: str, model: str) -> str:
     return f"{config} no longer names the baseline {model}, so the store has forgotten it."
+
+
+@note
+def baseline_not_from_config(config: str, model: str) -> tuple[str, str]:
+    sentence = f"The store records the baseline {model}, which {config} does not name."
+    return sentence, "To have it inferred, give its step ingest `baseline: auto`."
+
+
+@warning
+def output_is_read(config: str, path: str) -> tuple[str, str]:
+    sentence = f"{path} is read as a table, although {config} writes it."
+    return sentence, "If an earlier run wrote it, delete it once."
 
 
 @note

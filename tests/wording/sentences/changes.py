@@ -7,6 +7,15 @@ ROUND = date(2025, 1, 4)
 DAY = date(2025, 1, 11)
 
 SENTENCES = [
+    (
+        findings.account_failed("no room"),
+        "The account of changes could not be worked out: no room. No other result is affected.",
+    ),
+    (findings.earlier_round_joined(ROUND, ["a"]), "The round of 2025-01-04 now also has a."),
+    (
+        findings.round_may_be_open(ROUND, 1, 4),
+        "The round of 2025-01-04 may still be open: it has 1 of the 4 usual models.",
+    ),
     (findings.nothing_ranked(), "Nothing can be ranked with these options. The command leaderboard says why."),
     (findings.nothing_to_compare(), "No earlier state is known, so this is the hub as it stands."),
     (findings.data_added(1200, 1), "1,200 new forecasts, and 1 that can be scored for the first time."),
@@ -19,8 +28,11 @@ SENTENCES = [
     (findings.new_round(ROUND, 2, ["a"]), "2 rounds are new. The latest is 2025-01-04, with 1 model: a."),
     (findings.no_new_round(ROUND, 3, []), "None is new. The latest, 2025-01-04, has 3 models."),
     (findings.no_new_round(ROUND, 3, ["c"]), "None is new. The latest, 2025-01-04, has 3 models, now also c."),
-    (findings.usual_models_missing(["a"]), "a usually submits, and is not in that round."),
-    (findings.usual_models_missing(["a", "b"]), "2 models that usually submit are not in that round: a, b."),
+    (findings.usual_models_missing(ROUND, ["a"]), "a usually submits, and is not in the round of 2025-01-04."),
+    (
+        findings.usual_models_missing(ROUND, ["a", "b"]),
+        "2 models that usually submit are not in the round of 2025-01-04: a, b.",
+    ),
     (findings.models_new([("a", 1), ("b", 12)]), "New: a, b (with 12 rounds)."),
     (findings.models_gone(["a"]), "Gone: a."),
     (

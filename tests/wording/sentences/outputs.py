@@ -1,6 +1,15 @@
 from hubeval.wording.findings import outputs as findings
 
 SENTENCES = [
+    (
+        findings.baseline_not_from_config("c.yaml", "a"),
+        "The store records the baseline a, which c.yaml does not name. "
+        "To have it inferred, give its step ingest `baseline: auto`.",
+    ),
+    (
+        findings.output_is_read("c.yaml", "t.csv"),
+        "t.csv is read as a table, although c.yaml writes it. If an earlier run wrote it, delete it once.",
+    ),
     (findings.step_reused("report", "r.html"), "The inputs of the step report are the same, so r.html stands."),
     (findings.step_reused("changes", None), "The inputs of the step changes are the same, so its last result stands."),
     (findings.account_written("changes.md"), "Wrote the account of changes to changes.md."),
@@ -84,7 +93,7 @@ SENTENCES = [
     ),
     (findings.step_started("score", 2, 4), "Step 2 of 4: score."),
     (findings.run_stopped("validate", "hub.yaml", 3), "Stopped after the step validate at hub.yaml, line 3."),
-    (findings.sources_left_config("hub.yaml", ["old.csv"]), "hub.yaml no longer names 1 source of the store: old.csv."),
+    (findings.sources_left_config("hub.yaml", ["old.csv"]), "Removed 1 source that hub.yaml no longer names: old.csv."),
     (
         findings.options_added_to_config("out/hubeval.yaml", ["truth"]),
         "Added truth to the step ingest in out/hubeval.yaml.",
