@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from hubeval.derive.inputs import excluded_hub_models
+from hubeval.derive.inputs import NothingToMakeError, excluded_hub_models, nothing_chosen
 from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.recipes import series_of
 from hubeval.derive.training import TrainingData
@@ -40,7 +40,7 @@ def ensemble_members(store: Store, options: EnsembleOptions, uses: Sequence[str]
         say(findings.hub_models_not_members(sorted(excluded)))
     members = (ingested_models(store) - excluded) | set(uses)
     if not members:
-        raise DataError("no model is left to be a member. Add --include hub, or --include derived.")
+        raise NothingToMakeError("no model is left to be a member. Add --include hub, or --include derived.")
     return members
 
 
@@ -69,7 +69,7 @@ def ensemble_jobs(
             partition = replace(partition, deadline=[truth.deadline(partition.target)])
         jobs.append(EnsembleJob(partition, plans))
     if not jobs:
-        raise selection.empty()
+        raise nothing_chosen(selection)
     return jobs
 
 

@@ -11,6 +11,24 @@ from hubeval.query.sets import select, set_conditions
 from hubeval.store.store import Store
 
 
+class NothingToMakeError(DataError):
+    """The store lacks the forecasts or observations from which the call would make anything."""
+
+
+def nothing_chosen(selection: Selection) -> NothingToMakeError:
+    return NothingToMakeError(str(selection.empty()))
+
+
+def names_absent_model(store: Store, options: SelectOptions) -> bool:
+    """Whether --include or --where asks for a model that the store does not hold."""
+    present = {model for source in store.manifest.sources for model in source.models}
+    asked = set(getattr(options, "include", ())) - {"derived", "hub"}
+    for condition in options.conditions():
+        if condition.column == "model" and condition.operator == "=" and condition.text not in present:
+            asked.update(condition.items)
+    return not asked <= present
+
+
 def derived_inputs(
     store: Store,
     options: SelectOptions,
@@ -50,7 +68,10 @@ def excluded_hub_models(store: Store, options: SelectOptions, include: Sequence[
 def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str], by: Sequence[str] = ()) -> Selection:
     if not uses and store.derived_models and not ingested_models(store):
         raise UsageError("the store holds only derived models. To use them, add --include derived.")
-    return select(store, options, by=by, derived=bool(uses))
+    selection = select(store, options, by=by, derived=bool(uses))
+    if not selection.parts:
+        raise nothing_chosen(selection)
+    return selection
 
 
 def refuse_hindsight(store: Store, options: SelectOptions) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubeval.derive.inputs import nothing_chosen
 from hubeval.derive.partitions import Partition, partitions, targets_of
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, suggest
@@ -94,5 +95,5 @@ def recalibration_jobs(
         data = [target_data(partition.target, partition.columns, recipe.method == "auto") for recipe in recipes]
         jobs.append(RecalibrationJob(replace(partition, deadline=[truth.deadline(partition.target)]), data))
     if not jobs:
-        raise selection.empty()
+        raise nothing_chosen(selection)
     return jobs

@@ -8,7 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from hubeval.errors import DataError, UsageError, some
+from hubeval.derive.inputs import NothingToMakeError
+from hubeval.errors import UsageError, some
 from hubeval.ingestion.merging import Merger
 from hubeval.notices import say
 from hubeval.options.base import Options, plain
@@ -62,16 +63,19 @@ def up_to_date(
 
     `uses` and `excluded` are as for `save_derived`.
     """
-    recorded_options = plain(options, _NOT_RECORDED)
-    if "today" in str(recorded_options.get("where")):
+    if "today" in str(plain(options).get("where")):
         return None
     setting = _setting(store, uses, excluded)
     for source in store.current:
         derivation = source.derivation
-        same_call = derivation.step == step and source.options == recorded_options
-        if same_call and derivation.whole and derivation.setting == setting:
+        if is_made_by(source, step, options) and derivation.whole and derivation.setting == setting:
             return source
     return None
+
+
+def is_made_by(source: Source, step: str, options: Options) -> bool:
+    """Whether this very call made the source."""
+    return source.derivation.step == step and source.options == plain(options, _NOT_RECORDED)
 
 
 def _setting(store: Store, uses: Sequence[str], excluded: Collection[str]) -> list[Any]:
@@ -101,7 +105,7 @@ def save_derived(
     neither the options nor `Derivation.facts` show.
     """
     if not parts:
-        raise DataError(f"{derivation.step} made no forecasts, so nothing was changed.")
+        raise NothingToMakeError(f"{derivation.step} made no forecasts.")
     source = Source("", "derived", plain(options, _NOT_RECORDED), list(parts))
     columns = {name for part in parts for name in part.columns}
     source.unit = [name for name in UNIT if name in columns] + sorted(columns - set(FORECAST_TYPES))

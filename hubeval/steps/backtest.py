@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import polars as pl
 
-from hubeval.derive.inputs import refuse_hindsight
+from hubeval.derive.inputs import NothingToMakeError, nothing_chosen, refuse_hindsight
+from hubeval.derive.orphans import deriving
 from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
-from hubeval.errors import DataError, UsageError, some, suggest
+from hubeval.errors import UsageError, some, suggest
 from hubeval.models.baselines.backtest import (
     MOST_SILENT_WEEKS,
     Fitting,
@@ -34,7 +35,7 @@ from hubeval.schema.findings import Finding
 from hubeval.schema.observations import series_columns
 from hubeval.scoring.convert import HUB_LEVELS
 from hubeval.store.manifest import Derivation, Part
-from hubeval.store.store import Store, writing
+from hubeval.store.store import Store
 from hubeval.wording.findings import derived as findings
 
 # About how many forecasts a partition makes. A series is never split.
@@ -65,7 +66,7 @@ class _StagedBacktest(NamedTuple):
 
 
 def backtest(options: BacktestOptions) -> Result:
-    with writing(options.store) as store:
+    with deriving("backtest", options) as store:
         refuse_hindsight(store, options)
         if source := up_to_date(store, "backtest", options):
             return derived_account(source, fresh=False)
@@ -78,7 +79,7 @@ def _make(store: Store, options: BacktestOptions) -> tuple[list[Part], Derivatio
     truth = TrainingData(store, options)
     names = _model_names(store, options)
     if truth.table.is_empty():
-        raise DataError("the store holds no dated observations. Add some with `hubeval ingest --truth FILE`.")
+        raise NothingToMakeError("the store holds no dated observations. Add some with `hubeval ingest --truth FILE`.")
     has_hub = any(set(DATES) <= set(part.columns) for source in store.ingested for part in source.parts)
     jobs, notes = _jobs(truth, options, names, has_hub)
     assumptions = truth.findings() if has_hub or options.as_known else []
@@ -96,7 +97,7 @@ def _make(store: Store, options: BacktestOptions) -> tuple[list[Part], Derivatio
     weeks_needed = {method: series_model(method).least for method, name in names.items() if skipped[name]}
     if not parts:
         needs = ", ".join(f"{method} {weeks}" for method, weeks in weeks_needed.items())
-        raise DataError(
+        raise NothingToMakeError(
             f"no forecast could be made: there are too few weeks of observations ({needs} are needed), or none in the "
             f"last {MOST_SILENT_WEEKS} weeks. Try a later --from, or a longer --window."
         )
@@ -144,7 +145,7 @@ def _tasks_of_hub(truth: TrainingData, schedule: Schedule, notes: list[Finding])
     numeric = replace(selection, parts=selection.parts_of(numeric_types))
     hub_tasks = numeric.forecasts().select(selection.unit).drop_nulls(DATES).unique().collect()
     if hub_tasks.is_empty():
-        raise selection.empty()
+        raise nothing_chosen(selection)
     by_target = schedule.due_among(hub_tasks).partition_by("target_type", as_dict=True)
     for (target,), tasks in sorted(by_target.items()):
         columns = [column.name for column in tasks if not column.is_null().all()]
@@ -224,15 +225,15 @@ def _forecast(stage: Stager, job: _BacktestJob) -> _StagedBacktest:
     return _StagedBacktest(stage(forecasts), skipped)
 
 
-def _nothing_due(store: Store, truth: TrainingData, has_hub: bool, notes: Sequence[Finding]) -> DataError:
+def _nothing_due(store: Store, truth: TrainingData, has_hub: bool, notes: Sequence[Finding]) -> NothingToMakeError:
     if notes:
-        return DataError(f"there is no weekly series to forecast. {some(notes, 3)}")
+        return NothingToMakeError(f"there is no weekly series to forecast. {some(notes, 3)}")
     if has_hub:
         dates = [day for source in store.ingested for part in source.parts for day in part.forecast_dates]
         span = f"the hub's forecast dates run from {min(dates)} to {max(dates)}"
     else:
         dates = truth.table["target_end_date"].cast(pl.String).to_list()
         span = f"the observations run from {min(dates)} to {max(dates)}"
-    return DataError(
+    return NothingToMakeError(
         f"no window ends between --from and --to: {span}. Choose other dates, or loosen --where or --horizons."
     )

@@ -9,7 +9,14 @@ import polars as pl
 
 from hubeval.derive.ensemble_comparison import REFERENCE_METHOD, compare_ensembles
 from hubeval.derive.ensembling import EnsembleJob, ensemble_jobs, ensemble_members
-from hubeval.derive.inputs import derived_inputs, excluded_hub_models, input_selection, refuse_hindsight
+from hubeval.derive.inputs import (
+    NothingToMakeError,
+    derived_inputs,
+    excluded_hub_models,
+    input_selection,
+    refuse_hindsight,
+)
+from hubeval.derive.orphans import deriving
 from hubeval.derive.saving import Stager, check_names, findings_of_counts, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some
@@ -26,7 +33,7 @@ from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
 from hubeval.schema.findings import Finding
 from hubeval.store.manifest import Derivation, Part
-from hubeval.store.store import Store, reading, writing
+from hubeval.store.store import Store, reading
 from hubeval.wording.findings import derived as findings
 
 
@@ -40,7 +47,7 @@ class _StagedEnsemble(NamedTuple):
 
 def ensemble(options: EnsembleOptions) -> Result:
     name = options.name or f"ensemble-{options.methods[0]}"
-    with (reading if options.compare else writing)(options.store) as store:
+    with reading(options.store) if options.compare else deriving("ensemble", options) as store:
         uses = derived_inputs(store, options, options.include, outputs=[name], keywords=["hub"])
         if options.compare:
             return _compare(store, options, uses)
@@ -70,7 +77,7 @@ def _make(store: Store, options: EnsembleOptions, name: str, uses: Sequence[str]
     shortfalls = _shortfalls(counts, options.min_members)
     if not parts:
         reasons = " ".join(map(str, shortfalls))
-        raise DataError(f"the ensemble has no forecast. {reasons} Its members: {some(sorted(members))}.")
+        raise NothingToMakeError(f"the ensemble has no forecast. {reasons} Its members: {some(sorted(members))}.")
     table = _table([outcome.sizes for outcome in outcomes if outcome.parts])
     return parts, Derivation("ensemble", table=table.to_dict(as_series=False), notes=assumptions + shortfalls)
 

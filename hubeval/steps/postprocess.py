@@ -10,7 +10,8 @@ import numpy as np
 import polars as pl
 
 from hubeval.derive.hierarchy import parse_hierarchy, resolve_hierarchy
-from hubeval.derive.inputs import derived_inputs, input_selection, refuse_hindsight
+from hubeval.derive.inputs import NothingToMakeError, derived_inputs, input_selection, nothing_chosen, refuse_hindsight
+from hubeval.derive.orphans import deriving
 from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.recalibration_comparison import compare_recalibrations
 from hubeval.derive.recipes import RecalibrationJob, recalibration_jobs, recipes_of
@@ -32,7 +33,7 @@ from hubeval.query.selection import Selection
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import NEVER
 from hubeval.store.manifest import Derivation, Part
-from hubeval.store.store import Store, reading, writing
+from hubeval.store.store import Store, reading
 from hubeval.store.tables import scan_forecasts
 from hubeval.wording.findings import derived as findings
 
@@ -68,7 +69,7 @@ class _ReconciliationJob(NamedTuple):
 
 
 def postprocess(options: PostprocessOptions) -> Result:
-    with (reading if options.compare else writing)(options.store) as store:
+    with reading(options.store) if options.compare else deriving("postprocess", options) as store:
         outputs = [model for model in store.derived_models if model.endswith(options.suffix)]
         uses = derived_inputs(store, options, options.include, outputs)
         if options.compare:
@@ -121,7 +122,7 @@ def _quantile_selection(store: Store, options: PostprocessOptions, uses: Sequenc
     selection = input_selection(store, options, uses, inferred).main_type(["wis"])
     output_types = selection.output_types
     if "quantile" not in output_types:
-        raise DataError(
+        raise NothingToMakeError(
             f"postprocess corrects quantile forecasts, and the chosen ones are {some(output_types)} forecasts."
         )
     if len(output_types) > 1:
@@ -155,7 +156,7 @@ def _reconciliation_jobs(
         adds_up = not np.isfinite(bounds.upper) and store.about.target(partition.target).kind != "share"
         jobs.append(_ReconciliationJob(partition, hierarchy, bounds, adds_up))
     if not jobs:
-        raise selection.empty()
+        raise nothing_chosen(selection)
     return jobs
 
 

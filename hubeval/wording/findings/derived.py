@@ -24,6 +24,11 @@ def derived_replaced(models: Sequence[str]) -> str:
     return f"Replacing derived models: {some(models, 3)}."
 
 
+@warning
+def orphans_removed(models: Sequence[str]) -> str:
+    return f"Removed these stale derived models, which can no longer be made: {some(models, len(models))}."
+
+
 @choice
 def auto_uses_trend() -> tuple[str, str]:
     return "The auto method blends in the observed trend, which is more than recalibration.", "--no-trend"

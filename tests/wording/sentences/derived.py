@@ -8,6 +8,10 @@ SENTENCES = [
         "Replacing derived models: ar2, flat, fourier and 1 more.",
     ),
     (
+        findings.orphans_removed(["elm+post", "oak+post"]),
+        "Removed these stale derived models, which can no longer be made: elm+post, oak+post.",
+    ),
+    (
         findings.auto_uses_trend(),
         "The auto method blends in the observed trend, which is more than recalibration. To choose: --no-trend.",
     ),
