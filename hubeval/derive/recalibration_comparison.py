@@ -12,6 +12,7 @@ from hubeval.errors import DataError
 from hubeval.models.recalibration.level_group import Recipe
 from hubeval.models.recalibration.recalibrate import UNCORRECTED, score_recipes
 from hubeval.notices import say
+from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.wording.findings import derived as findings
 
@@ -33,9 +34,11 @@ def compare_recalibrations(
     inferred: Sequence[pl.Expr],
     ensemble: str | None,
     scheduler: str | None,
+    processes: Processes,
 ) -> pl.DataFrame:
     """`inferred` gives those columns of `by` that the forecasts do not hold."""
-    outcomes = map_partitions(partial(_score_partition, recipes, by, inferred), jobs, "Comparing", scheduler)
+    score = partial(_score_partition, recipes, by, inferred)
+    outcomes = map_partitions(score, jobs, "Comparing", scheduler, processes)
     frames = [frame for outcome in outcomes for frame in outcome.sums]
     if not frames:
         raise DataError(

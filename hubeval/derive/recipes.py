@@ -20,6 +20,9 @@ from hubeval.query.selection import Selection
 from hubeval.schema.columns import DATES
 
 COMPARED_WINDOWS = (8, 26, 0)
+# Worker processes take time to start, and each reads its own partitions. Less work does not repay that.
+MANY_RECIPES = 6
+MANY_CORRECTIONS = 1_000_000
 
 
 class RecalibrationJob(NamedTuple):
@@ -54,6 +57,12 @@ def _cap(options: PostprocessOptions, method: str, scale: str | None) -> float:
     return USUAL_CAP if scale == "log" or method in COMPOUND else np.inf
 
 
+def repays_processes(selection: Selection, recipes: Sequence[Recipe]) -> bool:
+    """Whether there is so much to fit that worker processes beat threads, which wait for Python's lock."""
+    n_forecasts = sum(part.rows for part in selection.parts_of(["quantile"]))
+    return len(recipes) >= MANY_RECIPES and n_forecasts * len(recipes) >= MANY_CORRECTIONS
+
+
 def series_of(selection: Selection) -> list[str]:
     """The columns that name a series of forecasts."""
     if missing := [name for name in DATES if name not in selection.unit]:
@@ -65,7 +74,11 @@ def series_of(selection: Selection) -> list[str]:
 
 
 def recalibration_jobs(
-    selection: Selection, truth: TrainingData, recipes: Sequence[Recipe], models: Collection[str], min_history: int
+    selection: Selection,
+    truth: TrainingData,
+    recipes: Sequence[Recipe],
+    models: Collection[str],
+    min_history: int,
 ) -> list[RecalibrationJob]:
     """The chosen quantile forecasts of `models`, in partitions that each hold all that they learn from."""
     series = series_of(selection)
@@ -78,7 +91,8 @@ def recalibration_jobs(
     if any(recipe.method in COMPOUND for recipe in recipes):
         pooled |= {"location", "horizon"}
     independent = [name for name in series if name not in pooled]
-    divided = partitions(selection, ["quantile"], models, independent, learning=True, local=not truth.options.scheduler)
+    local = not truth.options.scheduler and not repays_processes(selection, recipes)
+    divided = partitions(selection, ["quantile"], models, independent, learning=True, local=local)
 
     # On a long hub, dividing the forecasts and reading the truth's versions both take seconds.
     with ThreadPoolExecutor(1) as executor:

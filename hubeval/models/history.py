@@ -71,6 +71,11 @@ class Batch:
     # For each of `rows`, the number of its fit.
     fit: Indices
 
+    def only(self, keep: Mask) -> "Batch":
+        """With only some of the rows, and the fits that they need."""
+        fits, fit = np.unique(self.fit[keep], return_inverse=True)
+        return Batch(self.examples[fits], self.rows[keep], fit)
+
 
 @dataclass(frozen=True)
 class History:

@@ -14,7 +14,7 @@ from hubeval.derive.inputs import NothingToMakeError, derived_inputs, input_sele
 from hubeval.derive.orphans import deriving
 from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.recalibration_comparison import compare_recalibrations
-from hubeval.derive.recipes import RecalibrationJob, recalibration_jobs, recipes_of
+from hubeval.derive.recipes import RecalibrationJob, recalibration_jobs, recipes_of, repays_processes
 from hubeval.derive.saving import Stager, findings_of_counts, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some
@@ -26,6 +26,7 @@ from hubeval.notices import say
 from hubeval.options.derive import PostprocessOptions
 from hubeval.output.derived import derived_account, recalibration_comparison
 from hubeval.output.result import Result
+from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.query.hub_models import choose_ensemble, ingested_models
 from hubeval.query.inferred import INFERRED
@@ -113,7 +114,10 @@ def _compare(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> 
     say(*assumptions)
     inferred = selection.grouping_columns(options.by)
     hub_ensemble = choose_ensemble(store, options.ensemble, models)
-    table = compare_recalibrations(recipes, jobs, options.by, inferred, hub_ensemble, options.scheduler)
+    with Processes(__name__) as processes:
+        if repays_processes(selection, recipes) and not options.scheduler:
+            processes.start_for(len(jobs))
+        table = compare_recalibrations(recipes, jobs, options.by, inferred, hub_ensemble, options.scheduler, processes)
     return recalibration_comparison(table, options.by)
 
 

@@ -7,9 +7,11 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import hubeval
+from hubeval.derive import partitions, recipes
 from hubeval.options.choices import ENSEMBLES
+from hubeval.parallel.processes import Processes
 from tests.builders import snapshot
-from tests.models.simulated import simulate, stored
+from tests.models.simulated import simulate, stored, week
 
 NAMES = {"good": "a-good", "high": "b-high", "noisy": "c-noisy"}
 
@@ -78,3 +80,27 @@ def test_ensembles_are_set_against_the_hubs_own_or_else_the_median(store, given,
 def test_by_default_every_method_is_compared():
     store = stored(*simulate(weeks=8, horizons=(1,)))
     assert set(ENSEMBLES) <= set(hubeval.ensemble(store=store, compare=True)["method"])
+
+
+@pytest.mark.parametrize("windows", [(6, 12, 0), (0, 6)])
+def test_windows_that_share_their_fits_give_what_each_gives_alone(windows):
+    forecasts, truth = simulate(weeks=16, horizons=(0, 2))
+    # With weeks missing, a window cuts the past of some forecasts and not of others that have as many examples.
+    is_missing = (pl.col("location") == "IS") & pl.col("forecast_date").is_in([week(2), week(3), week(9)])
+    options = {"store": stored(forecasts.filter(~is_missing), truth), "compare": True, "method": "blend,cqr,spread"}
+    together = hubeval.postprocess(window=windows, **options)
+    for window in windows:
+        alone = hubeval.postprocess(window=window, **options).filter(pl.col("method") != "raw")
+        assert together.filter(window=str(window or "all")).equals(alone)
+
+
+def test_worker_processes_give_the_same_table(store, monkeypatch):
+    options = {"compare": True, "method": "auto,cqr", "window": "8,0"}
+    in_threads = hubeval.postprocess(**options)
+    started = []
+    monkeypatch.setattr(partitions, "PARTITION_VALUES", 1)
+    monkeypatch.setattr(partitions, "MOST_READINGS", 0)
+    monkeypatch.setattr(recipes, "MANY_CORRECTIONS", 1)
+    monkeypatch.setattr(Processes, "start_for", lambda self, n_jobs: (started.append(n_jobs), self.start(1)))
+    assert hubeval.postprocess(**options).equals(in_threads)
+    assert started == [4]

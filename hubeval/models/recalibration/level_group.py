@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pkgutil import resolve_name
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -16,7 +16,7 @@ from hubeval.models.recalibration.past import Method, Past, median_of
 from hubeval.models.recalibration.trend import Trends
 from hubeval.models.truth_versions import WEEK, first_and_settled, usual_step
 from hubeval.options.choices import RECALIBRATIONS
-from hubeval.schema.arrays import Floats, Mask
+from hubeval.schema.arrays import Floats, Indices, Mask
 
 RECENT_WEEKS = 3
 # The cap of every method that works on a log or root scale, where a small step can be a huge one on the way back.
@@ -49,6 +49,13 @@ class Correction(NamedTuple):
     wild: Mask | bool = False
 
 
+class Fitted(NamedTuple):
+    """For each forecast: a method's quantiles before they are held, and its training examples; 0 without a fit."""
+
+    values: Floats
+    n_examples: Indices
+
+
 class RecentLevel(NamedTuple):
     """For each forecast, from the last observations of its series that were known at its deadline."""
 
@@ -57,7 +64,7 @@ class RecentLevel(NamedTuple):
     has_fractions: Mask
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TargetData:
     """What holds for every forecast of a target."""
 
@@ -69,6 +76,10 @@ class TargetData:
     offset: float = 1.0
     # The training examples that a correction needs.
     min_history: int = 5
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker process gets no caches, which another thread may be filling."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def step(self) -> int:
@@ -102,6 +113,8 @@ class LevelGroup:
     levels: Floats
     values: Floats
     target: TargetData
+    # Where several windows are tried: the last fits of each recipe, whatever its window was.
+    earlier_fits: dict[Recipe, Fitted] | None = None
 
     @cached_property
     def history(self) -> History:
@@ -137,6 +150,16 @@ class LevelGroup:
 
     def corrected(self, recipe: Recipe, wanted: Mask) -> Correction:
         """Every forecast's quantiles. Only the wanted ones are corrected."""
+        if self.earlier_fits is None:
+            fitted = self._fitted(recipe, wanted, None)
+        else:
+            any_window = replace(recipe, window=None)
+            fitted = self._fitted(recipe, wanted, self.earlier_fits.get(any_window))
+            self.earlier_fits[any_window] = fitted
+        return Correction(self.held(fitted.values, recipe), fitted.n_examples > 0)
+
+    def _fitted(self, recipe: Recipe, wanted: Mask, earlier: Fitted | None) -> Fitted:
+        """Windows lie within each other. So where `earlier` had as many training examples, it had the same ones."""
         history = self.history
         offset = self.target.offset
         on_log = recipe.scale == "log"
@@ -157,16 +180,22 @@ class LevelGroup:
         method: Method = resolve_name(RECALIBRATIONS[recipe.method])
         by_level = np.ascontiguousarray(values.T)
         corrected = self.values.copy()
-        has_history = np.zeros(len(values), bool)
+        n_examples = np.zeros(len(values), np.intp)
         for batch in self.batches(history, recipe.pool, recipe.window, wanted):
+            n_examples[batch.rows] = batch.examples.shape[1]
+            if earlier is not None:
+                is_same = earlier.n_examples[batch.rows] == n_examples[batch.rows]
+                corrected[batch.rows[is_same]] = earlier.values[batch.rows[is_same]]
+                if is_same.all():
+                    continue
+                batch = batch.only(~is_same)
             past = Past(self.levels, by_level.take(history.row[batch.examples], axis=1), observed[batch.examples])
             old = values[batch.rows]
             new = method(past, old, batch.fit)
             natural = from_log(new, offset) if on_log else new * size[batch.rows, None]
             # A quantile that the method did not move keeps its every digit.
             corrected[batch.rows] = np.where(new == old, self.values[batch.rows], natural)
-            has_history[batch.rows] = True
-        return Correction(self.held(corrected, recipe), has_history)
+        return Fitted(corrected, n_examples)
 
     def held(self, corrected: Floats, recipe: Recipe) -> Floats:
         """Sorted, under the cap and within the bounds."""

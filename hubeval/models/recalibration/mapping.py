@@ -22,9 +22,11 @@ def quantile_mapping(past: Past, values: Floats, fit: Indices) -> Floats:
     # Each level stands for the probability that is nearer to it than to any other.
     edges = np.concatenate([[0], (past.levels[1:] + past.levels[:-1]) / 2, [1]])
     mass = np.repeat(np.diff(edges), n) / n
-    pooled = past.values.transpose(1, 0, 2).reshape(n_fits, -1)
+    # Within a level, the order has no bearing on the result. Sorting there first shortens the slow, stable sort.
+    pooled = np.sort(past.values, axis=2).transpose(1, 0, 2).reshape(n_fits, -1)
     order = np.argsort(pooled, axis=1, kind="stable")
-    pooled_ranks = mass[order].cumsum(axis=1) - mass[order] / 2
+    sorted_mass = mass[order]
+    pooled_ranks = sorted_mass.cumsum(axis=1) - sorted_mass / 2
     sorted_values = np.take_along_axis(pooled, order, axis=1)
     forecast_knots = interpolate(np.tile(ranks, (n_fits, 1)), pooled_ranks, sorted_values)[fit]
     observed_knots = np.quantile(past.observed, _KNOTS, axis=1).T[fit]

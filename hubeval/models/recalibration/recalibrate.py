@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import polars as pl
@@ -9,8 +10,8 @@ import polars as pl
 from hubeval.models.quantile_scores import quantile_scores
 from hubeval.models.recalibration.auto import auto
 from hubeval.models.recalibration.blend import blend
-from hubeval.models.recalibration.level_group import Correction, LevelGroup, Recipe, TargetData
-from hubeval.schema.arrays import Mask
+from hubeval.models.recalibration.level_group import Correction, Fitted, LevelGroup, Recipe, TargetData
+from hubeval.schema.arrays import Floats, Mask
 from hubeval.schema.columns import DATES
 from hubeval.schema.matrices import as_lists, level_groups
 
@@ -64,12 +65,27 @@ def score_recipes(
         rows = group.forecasts.drop("values", "levels").filter(scored)
         rows = rows.with_columns(raw=raw_scores["wis"], raw_log=raw_log)
         yield UNCORRECTED, rows.with_columns(*raw_scores, unchanged=1.0)
-        for number, (recipe, target) in enumerate(trials):
-            if target is not group.target:  # Otherwise the group keeps what it has cached.
-                group = replace(group, target=target)
-            values = _correct(group, scored, recipe).values[scored]
+        for number, corrected in enumerate(_tried(group, scored, trials)):
+            values = corrected[scored]
             scores = quantile_scores(observed[scored], values, group.levels, offset)
             yield number, rows.with_columns(*scores, unchanged=(values == raw).all(axis=1).astype(float))
+
+
+def _tried(group: LevelGroup, wanted: Mask, trials: Sequence[tuple[Recipe, TargetData]]) -> Iterator[Floats]:
+    """Each trial's quantiles. Trials in a row that differ only in their window share the fits that they can."""
+    earlier_fits: dict[Recipe, Fitted] = {}
+    group = replace(group, earlier_fits=earlier_fits)
+    for (_, target), windows in groupby(trials, _without_window):
+        earlier_fits.clear()
+        if target is not group.target:  # Otherwise the group keeps what it has cached.
+            group = replace(group, target=target)
+        for recipe, _ in windows:
+            yield _correct(group, wanted, recipe).values
+
+
+def _without_window(trial: tuple[Recipe, TargetData]) -> tuple[Recipe, TargetData]:
+    recipe, target = trial
+    return replace(recipe, window=None), target
 
 
 def level_sets(forecasts: pl.DataFrame, target: TargetData) -> Iterator[tuple[LevelGroup, Mask]]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubeval.models.recalibration.factor import best_factor
-from hubeval.models.recalibration.past import Past
+from hubeval.models.recalibration.past import Past, row_dots, row_sums
 from hubeval.schema.arrays import Floats, Indices
 
 
@@ -20,22 +20,18 @@ def qra(past: Past, values: Floats, fit: Indices) -> Floats:
     rounding_error = 1e-12 * np.abs(centred).sum(axis=1)
 
     def loss_and_slope(problems: Indices, factor: Floats) -> tuple[Floats, Floats]:
-        predictor = centred[problems]
+        predictor = centred.take(problems, axis=0)
         tau = level[problems]
-        error = y[problems] - factor[:, None] * predictor
+        error = y.take(problems, axis=0) - factor[:, None] * predictor
         error -= np.sort(error, axis=1)[np.arange(len(problems)), rank[problems] - 1, None]
         below = (error < 0).astype(float)
         tied = (error == 0).astype(float)
         # The points on the line take up what the others leave over, because the shift is at its best.
-        share = (tau * n - below.sum(axis=1)) / tied.sum(axis=1)
-        slope = _dot(below, predictor) + share * _dot(tied, predictor) - tau * totals[problems]
-        loss = tau * error.sum(axis=1) - _dot(below, error)
+        share = (tau * n - row_sums(below)) / row_sums(tied)
+        slope = row_dots(below, predictor) + share * row_dots(tied, predictor) - tau * totals[problems]
+        loss = tau * error.sum(axis=1) - row_dots(below, error)
         return loss, np.where(np.abs(slope) <= rounding_error[problems], 0, slope)
 
     factor = best_factor(loss_and_slope, np.ones(len(x)))
     shift = np.sort(y - factor[:, None] * x, axis=1)[np.arange(len(x)), rank - 1]
     return shift.reshape(n_levels, n_fits).T[fit] + factor.reshape(n_levels, n_fits).T[fit] * values
-
-
-def _dot(a: Floats, b: Floats) -> Floats:
-    return np.einsum("ij,ij->i", a, b)
