@@ -159,6 +159,29 @@ class History:
                     yield Batch(examples[offsets[chosen, None] + np.arange(count)], rows[members], fit)
 
 
+def learning_keys(forecasts: pl.DataFrame, pool: Sequence[str]) -> pl.DataFrame:
+    """All that decides what each forecast may learn from: its pool, the day it was `_due` and its period's `_end`."""
+    return forecasts.select(*pool, _due=deadlines(forecasts), _end=days(forecasts["target_end_date"]))
+
+
+def joint_history(examples: pl.DataFrame, current: pl.DataFrame, window: int | None) -> tuple[History, Indices]:
+    """A history of the training examples followed by the current forecasts, and the pool of each of its rows.
+
+    Both frames hold `learning_keys`. An example also has the days `_since` and `_until` which it may be used.
+    """
+    rows = pl.concat([examples.select(current.columns), current])
+    history = History(
+        days(rows["_due"]),
+        days(rows["_end"]),
+        np.arange(examples.height),
+        np.zeros(examples.height),
+        days(examples["_since"]),
+        days(examples["_until"]),
+        window,
+    )
+    return history, codes(rows, rows.drop("_due", "_end").columns)
+
+
 def known_observations(
     forecasts: pl.DataFrame, truth: pl.DataFrame, window: int | None
 ) -> Iterator[tuple[Batch, Indices, Floats]]:

@@ -4,12 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import polars as pl
 
-from hubeval.models.history import History, codes, days, deadlines
 from hubeval.models.truth_versions import first_and_settled
-from hubeval.schema.arrays import Floats, Indices
+from hubeval.schema.arrays import Floats
 
 # A learner is called with a few whole rounds at a time, in the order in which they were due, and keeps what it needs
 # of them. The forecasts are lined up, and all have dates. It gives each `_wanted` forecast its weight, or NaN.
@@ -38,26 +36,3 @@ class Training:
     @cached_property
     def settled_versions(self) -> pl.DataFrame | None:
         return None if self.versions is None else first_and_settled(self.versions)
-
-
-def learning_keys(forecasts: pl.DataFrame, pool: Sequence[str]) -> pl.DataFrame:
-    """All that decides what each forecast may learn from: its pool, the day it was `_due` and its period's `_end`."""
-    return forecasts.select(*pool, _due=deadlines(forecasts), _end=days(forecasts["target_end_date"]))
-
-
-def joint_history(examples: pl.DataFrame, current: pl.DataFrame, window: int | None) -> tuple[History, Indices]:
-    """A history of the training examples followed by the current forecasts, and the pool of each of its rows.
-
-    Both frames hold `learning_keys`. An example also has the days `_since` and `_until` which it may be used.
-    """
-    rows = pl.concat([examples.select(current.columns), current])
-    history = History(
-        days(rows["_due"]),
-        days(rows["_end"]),
-        np.arange(examples.height),
-        np.zeros(examples.height),
-        days(examples["_since"]),
-        days(examples["_until"]),
-        window,
-    )
-    return history, codes(rows, rows.drop("_due", "_end").columns)

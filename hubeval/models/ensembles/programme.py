@@ -3,55 +3,67 @@
 import numpy as np
 
 from hubeval.errors import DataError
-from hubeval.schema.arrays import Floats
+from hubeval.models.ensembles.design import Design
+from hubeval.schema.arrays import Floats, Indices
 
 # The rows that the programme starts with.
 _ROWS = 1500
 
 
-def best_weights(members: Floats, observed: Floats, levels: Floats) -> Floats:
-    """The weights, not negative and adding up to 1, that minimise the loss of `members @ weights` (a row a quantile).
+def best_weights(design: Design, observed: Floats, levels: Floats) -> Floats:
+    """The weights, not negative and adding up to 1, that minimise the loss of `design @ weights`.
+
+    Like the design, `observed` is measured from the median.
 
     Most rows are plainly above or below their observation, so their loss is linear. Only the uncertain rows enter
     the programme, and those that turn out on the other side join them until none does (Portnoy and Koenker 1997).
     """
-    # As differences from the first member, in units of how much the members usually differ.
-    x = members - members[:, :1]
-    y = observed - members[:, 0]
-    width = np.abs(x).max(axis=1)
+    width = design.widths()
     if not width.any():
-        return np.eye(x.shape[1])[0]
+        return np.eye(design.n_columns)[0]
+    # The programme is in units of how much the members usually differ.
     unit = width.mean()
     differing = width > 0
-    x = x[differing] / unit
-    y = y[differing] / unit
+    design = design.only(differing)
+    y = observed[differing] / unit
     levels = levels[differing]
     width = width[differing]
-    nothing_settled = np.zeros(x.shape[1])
+    nothing_settled = np.zeros(design.n_columns)
     if len(y) <= _ROWS:
-        return _solve(x, y, levels, nothing_settled)
+        return _solve(design.rows(np.arange(len(y))) / unit, y, levels, nothing_settled)
 
     # A first guess, from a sample of the rows in proportion to how much the members differ in them.
     cumulative_width = np.cumsum(width)
     sample = np.searchsorted(cumulative_width, (np.arange(_ROWS) + 0.5) * cumulative_width[-1] / _ROWS)
     scale = unit / width[sample]
-    weights = _solve(x[sample] * scale[:, None], y[sample] * scale, levels[sample], nothing_settled)
+    weights = _solve(design.rows(sample) / unit * scale[:, None], y[sample] * scale, levels[sample], nothing_settled)
 
-    error = y - x @ weights
+    error = y - design.times(weights) / unit
     below = error < 0
-    nearest_first = np.argsort(np.abs(error) / width, kind="stable")
-    uncertain = np.zeros(len(y), bool)
-    uncertain[nearest_first[:_ROWS]] = True
+    distance = np.abs(error) / width
+    uncertain = _nearest(distance, _ROWS)
+    slopes = levels - below
     while True:
-        settled = np.where(uncertain, 0, levels - below) @ x
-        weights = _solve(x[uncertain], y[uncertain], levels[uncertain], settled)
-        error = y - x @ weights
-        wrong_side = ~uncertain & np.where(below, error > 1e-9, error < -1e-9)
+        slopes[uncertain] = 0
+        settled = design.column_sums(slopes) / unit
+        weights = _solve(design.rows(uncertain) / unit, y[uncertain], levels[uncertain], settled)
+        error = y - design.times(weights) / unit
+        wrong_side = (below & (error > 1e-9)) | (~below & (error < -1e-9))
+        wrong_side[uncertain] = False
         if not wrong_side.any():
             return weights
         # The programme at most doubles.
-        wrong_rows = nearest_first[wrong_side[nearest_first]]
-        uncertain[wrong_rows[: uncertain.sum()]] = True
+        wrong_rows = np.flatnonzero(wrong_side)
+        uncertain = np.union1d(uncertain, wrong_rows[_nearest(distance[wrong_rows], len(uncertain))])
+
+
+def _nearest(distances: Floats, number: int) -> Indices:
+    """The places of so many of the least distances, in order of place. In a tie, the earlier ones are taken."""
+    if len(distances) <= number:
+        return np.arange(len(distances))
+    limit = np.partition(distances, number - 1)[number - 1]
+    near = np.flatnonzero(distances <= limit)
+    return np.sort(near[np.argsort(distances[near], kind="stable")[:number]])
 
 
 def _solve(x: Floats, y: Floats, levels: Floats, settled: Floats) -> Floats:

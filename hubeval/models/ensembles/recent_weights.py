@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from hubeval.models.bounds import to_root
-from hubeval.models.ensembles.learning import Training, joint_history, learning_keys
+from hubeval.models.ensembles.learning import Training
 from hubeval.models.ensembles.members import task_medians
-from hubeval.models.history import History, codes
+from hubeval.models.history import History, codes, joint_history, learning_keys
 from hubeval.models.recent import recent_sums, share_of_round
 from hubeval.schema.arrays import Floats
 from hubeval.schema.matrices import level_groups

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from hubeval.compare.tournament import number_rows, ratios_of, skill_of, totals_of
-from hubeval.models.ensembles.learning import Training, joint_history, learning_keys
-from hubeval.models.history import History, days, deadlines
+from hubeval.models.ensembles.learning import Training
+from hubeval.models.history import History, days, deadlines, joint_history, learning_keys
 from hubeval.schema.arrays import Floats, Indices
 from hubeval.schema.columns import PROBABILITY_TYPES
 from hubeval.schema.observations import series_columns
