@@ -151,11 +151,13 @@ def _among(column: str, values: Sequence[Any]) -> pl.Expr:
 
 
 def _value_groups(rows: pl.LazyFrame, column: str, first_by: Sequence[pl.Expr] = ()) -> Iterator[list[Any]]:
-    """The column's values in order, as many at a time as fill a partition."""
+    """The column's values in order, as many at a time as fill a partition. Ties in `first_by` stay together."""
     group: list[Any] = []
     group_size = 0
-    for value, size in rows.group_by(column).agg(VALUES).sort(*first_by, column).collect().iter_rows():
-        if group and group_size + size > PARTITION_VALUES:
+    sizes = rows.group_by(column).agg(VALUES).sort(*first_by, column)
+    may_start = pl.struct(first_by or column).is_first_distinct()
+    for value, size, may_start_group in sizes.with_columns(_may_start=may_start).collect().iter_rows():
+        if group and may_start_group and group_size + size > PARTITION_VALUES:
             yield group
             group = []
             group_size = 0

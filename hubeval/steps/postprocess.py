@@ -1,7 +1,7 @@
 """`postprocess`: recalibrated copies of the models' quantile forecasts."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from hubeval.errors import DataError, UsageError, some
 from hubeval.models.bounds import Bounds
 from hubeval.models.recalibration.coherent import Hierarchy, reconcile
 from hubeval.models.recalibration.level_group import Recipe
-from hubeval.models.recalibration.recalibrate import recalibrate
+from hubeval.models.recalibration.recalibrate import recalibrate, recalibrate_in_rounds
 from hubeval.notices import say
 from hubeval.options.derive import PostprocessOptions
 from hubeval.output.derived import derived_account, recalibration_comparison
@@ -98,7 +98,8 @@ def _make(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> tup
         jobs = recalibration_jobs(selection, truth, recipes, models, options.min_history)
         assumptions = _assumptions(truth, recipes)
         recalibrate_partition = partial(_recalibrate, stage, options.suffix, recipes[0])
-        staged = map_partitions(recalibrate_partition, jobs, "Recalibrating", options.scheduler)
+        by_job = map_partitions(recalibrate_partition, jobs, "Recalibrating", options.scheduler)
+        staged = [corrections for pieces in by_job for corrections in pieces]
     parts = [part for corrections in staged for part in corrections.parts]
     return parts, _derivation(staged, options.suffix, assumptions)
 
@@ -164,11 +165,18 @@ def _reconciliation_jobs(
     return jobs
 
 
-def _recalibrate(stage: Stager, suffix: str, recipe: Recipe, job: RecalibrationJob) -> _StagedCorrections:
+def _recalibrate(stage: Stager, suffix: str, recipe: Recipe, job: RecalibrationJob) -> list[_StagedCorrections]:
     (target_data,) = job.target_data
-    corrected = recalibrate(job.partition.read(), recipe, target_data)
-    flags = {flag: int(corrected[f"_{flag}"].sum()) for flag in ("wild", "capped", "exploded")}
-    return _staged(stage, suffix, corrected, flags)
+    pieces: Iterable[pl.DataFrame]
+    if recipe.method == "auto" and "model" in recipe.pool:  # Such a partition holds a whole target.
+        pieces = recalibrate_in_rounds(job.partition.in_rounds(), recipe, target_data)
+    else:
+        pieces = [recalibrate(job.partition.read(), recipe, target_data)]
+    staged = []
+    for corrected in pieces:
+        flags = {flag: int(corrected[f"_{flag}"].sum()) for flag in ("wild", "capped", "exploded")}
+        staged.append(_staged(stage, suffix, corrected, flags))
+    return staged
 
 
 def _reconcile(stage: Stager, suffix: str, keep: str, job: _ReconciliationJob) -> _StagedCorrections:

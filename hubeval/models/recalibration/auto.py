@@ -5,6 +5,8 @@ and the observed trend, dressed in the same way. Every past mixture was made fro
 out of sample.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -16,9 +18,10 @@ from hubeval.models.history import History, codes
 from hubeval.models.recalibration.level_group import Correction, LevelGroup, Recipe
 from hubeval.models.recalibration.mixtures import ANCHOR, DRESSED, RAW, losses, mixtures
 from hubeval.models.recalibration.past import median_of
+from hubeval.models.recalibration.tallies import Tally
 from hubeval.models.recalibration.trend import Trend
 from hubeval.models.recent import ratio, recent_sums, share_of_round
-from hubeval.schema.arrays import Floats, Indices, Mask
+from hubeval.schema.arrays import Floats, Mask
 
 # Errors grow with this power of the weeks ahead.
 GROWTH = 0.7
@@ -89,6 +92,8 @@ class _MixtureParts(NamedTuple):
 class Auto:
     group: LevelGroup
     recipe: Recipe
+    # Where the group holds only the latest rounds: a tally of the earlier ones for each sum, by its name.
+    tallies: defaultdict[str, Tally] | None = None
 
     def corrected(self, tuning: Tuning) -> Correction:
         group = self.group
@@ -136,10 +141,18 @@ class Auto:
     def _wild(self) -> Mask:
         return self.group.values[:, -1] > self._ceiling
 
-    def _pools(self, *apart: str) -> Indices:
+    def _pool_columns(self, *apart: str) -> list[str]:
         """A model learns across its locations and horizons, but for those named."""
         across = self.recipe.pool | (SHRINKAGE.keys() - set(apart))
-        return codes(self.group.forecasts, [name for name in self.group.target.series if name not in across])
+        return [name for name in self.group.target.series if name not in across]
+
+    def _sums(
+        self, name: str, pool: Sequence[str], terms: Sequence[Floats] | Floats, half_life: int
+    ) -> tuple[Floats, Floats]:
+        forecasts = self.group.forecasts
+        if self.tallies is None:
+            return recent_sums(self._history, codes(forecasts, pool), terms, half_life)
+        return self.tallies[name].recent_sums(forecasts, self._history, pool, terms, half_life)
 
     @cached_property
     def _parts(self) -> _MixtureParts:
@@ -156,11 +169,11 @@ class Auto:
         # The first sum is of the weights, and the others are of each centre's errors.
         terms = np.vstack([np.ones(len(history.row)), errors])
         half_life = ERROR_WEEKS * group.target.week
-        n_examples, sums = recent_sums(history, self._pools(), terms, half_life)
+        n_examples, sums = self._sums("errors", self._pool_columns(), terms, half_life)
         mean_errors = ratio(sums[1:], sums[0], otherwise=0)
         spreads = WIDTH * growth * mean_errors
         for column, shrinkage in SHRINKAGE.items():
-            _, local_sums = recent_sums(history, self._pools(column), terms, half_life)
+            _, local_sums = self._sums(f"errors by {column}", self._pool_columns(column), terms, half_life)
             local_errors = (local_sums[1:] + shrinkage * mean_errors) / (local_sums[0] + shrinkage)
             spreads *= ratio(local_errors, mean_errors)
 
@@ -176,18 +189,18 @@ class Auto:
         group = self.group
         target = group.target
         history = self._history
-        pools = self._pools()
+        pool = self._pool_columns()
         parts, has_past = self._parts
         scales = self.recipe.scored_scales
         shares = mixtures(self.recipe.trend)
         scores = losses(parts, shares, group.levels, history, self._floor, target.bounds.upper, scales, target.offset)
         # Only where there was a past did the mixtures differ.
-        round_shares = (has_past * share_of_round(history, pools))[history.row]
+        round_shares = (has_past * share_of_round(history, codes(group.forecasts, pool)))[history.row]
 
         terms = [np.ones(len(round_shares)), round_shares, self._excess_misses(), *np.concatenate(scores)]
-        n_examples, sums = recent_sums(history, pools, terms, RECORD_WEEKS * target.week)
+        n_examples, sums = self._sums("record", pool, terms, RECORD_WEEKS * target.week)
         examples, rounds, excess_misses = sums[:3]
-        log_wis = np.log(sums[3:] + 1e-100).reshape(len(scales), -1, len(pools))  # Two perfect records are equal.
+        log_wis = np.log(sums[3:] + 1e-100).reshape(len(scales), -1, len(examples))  # Two perfect records are equal.
         return Record(
             log_wis_ratio=(log_wis - log_wis[:, :1]).mean(axis=0),
             shortfall=np.maximum(excess_misses, 0) / (examples + HALF_TRUST),

@@ -1,6 +1,7 @@
 """Recalibrating a frame of one target's quantile forecasts, and scoring the result."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -8,9 +9,10 @@ import numpy as np
 import polars as pl
 
 from hubeval.models.quantile_scores import quantile_scores
-from hubeval.models.recalibration.auto import auto
+from hubeval.models.recalibration.auto import Auto, Tuning, auto
 from hubeval.models.recalibration.blend import blend
 from hubeval.models.recalibration.level_group import Correction, Fitted, LevelGroup, Recipe, TargetData
+from hubeval.models.recalibration.tallies import Tally
 from hubeval.schema.arrays import Floats, Mask
 from hubeval.schema.columns import DATES
 from hubeval.schema.matrices import as_lists, level_groups
@@ -28,21 +30,39 @@ def recalibrate(forecasts: pl.DataFrame, recipe: Recipe, target: TargetData) -> 
 
     The others are only learnt from.
     """
-    frames = []
-    for group, wanted in level_sets(forecasts, target):
-        correction = _correct(group, wanted, recipe)
-        values = correction.values
-        corrected = group.forecasts.with_columns(
-            as_lists("values", values),
-            _outcome=_outcomes(group, correction, recipe),
-            _wild=correction.has_history & correction.wild,
-            _capped=(values >= group.highest(recipe)).any(axis=1) & (values != group.values).any(axis=1),
-            _exploded=values[:, -1] > _EXPLOSION * (np.abs(group.values[:, -1]) + group.size),
-        )
-        frames.append(corrected.filter("_wanted"))
+    frames = [
+        _corrected(group, _correct(group, wanted, recipe), recipe) for group, wanted in level_sets(forecasts, target)
+    ]
+    return pl.concat([*frames, _undated(forecasts)])
+
+
+def recalibrate_in_rounds(pieces: Iterable[pl.DataFrame], recipe: Recipe, target: TargetData) -> Iterator[pl.DataFrame]:
+    """As `recalibrate`, for `auto` alone. Each piece holds whole rounds, which were due after those before it."""
+    tallies_by_levels: dict[tuple[float, ...], defaultdict[str, Tally]] = {}
+    for forecasts in pieces:
+        frames = []
+        for group in _level_groups(forecasts, target):
+            tallies = tallies_by_levels.setdefault(tuple(group.levels), defaultdict(Tally))
+            correction = Auto(group, recipe, tallies).corrected(Tuning())
+            frames.append(_corrected(group, correction, recipe))
+        yield pl.concat([*frames, _undated(forecasts)])
+
+
+def _corrected(group: LevelGroup, correction: Correction, recipe: Recipe) -> pl.DataFrame:
+    values = correction.values
+    corrected = group.forecasts.with_columns(
+        as_lists("values", values),
+        _outcome=_outcomes(group, correction, recipe),
+        _wild=correction.has_history & correction.wild,
+        _capped=(values >= group.highest(recipe)).any(axis=1) & (values != group.values).any(axis=1),
+        _exploded=values[:, -1] > _EXPLOSION * (np.abs(group.values[:, -1]) + group.size),
+    )
+    return corrected.filter("_wanted")
+
+
+def _undated(forecasts: pl.DataFrame) -> pl.DataFrame:
     undated = forecasts.filter("_wanted", ~_has_dates())
-    frames.append(undated.with_columns(_outcome=pl.lit("no_dates"), _wild=False, _capped=False, _exploded=False))
-    return pl.concat(frames)
+    return undated.with_columns(_outcome=pl.lit("no_dates"), _wild=False, _capped=False, _exploded=False)
 
 
 def score_recipes(
@@ -90,11 +110,16 @@ def _without_window(trial: tuple[Recipe, TargetData]) -> tuple[Recipe, TargetDat
 
 def level_sets(forecasts: pl.DataFrame, target: TargetData) -> Iterator[tuple[LevelGroup, Mask]]:
     """The dated forecasts by their set of levels, and which are wanted. A forecast learns only within its group."""
+    for group in _level_groups(forecasts, target):
+        wanted = group.forecasts["_wanted"].to_numpy()
+        if wanted.any():
+            yield group, wanted
+
+
+def _level_groups(forecasts: pl.DataFrame, target: TargetData) -> Iterator[LevelGroup]:
     dated = forecasts.filter(_has_dates()).sort(*target.series, *DATES)
     for rows, levels, values in level_groups(dated):
-        group = dated[rows]
-        if group["_wanted"].any():
-            yield LevelGroup(group, levels, np.sort(values, axis=1), target), group["_wanted"].to_numpy()
+        yield LevelGroup(dated[rows], levels, np.sort(values, axis=1), target)
 
 
 def _has_dates() -> pl.Expr:
