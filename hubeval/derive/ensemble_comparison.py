@@ -85,32 +85,49 @@ def _score_partition(
 ) -> _MethodSums:
     job, hub_forecasts = work
     unit = job.partition.unit
-    ensemblers = {method: Ensembler(plan) for method, plan in job.plans.items()}
-    frames = []
-
-    def add_scores(forecasts: pl.DataFrame, method: str, model: pl.Expr) -> None:
-        if forecasts.is_empty():
-            return
-        labels = forecasts.select(*unit, method=pl.lit(method), model=model)
-        for rows, levels, values in level_groups(forecasts):
-            frames.append(
-                labels[rows].hstack(quantile_scores(forecasts["observed"][rows].to_numpy(), values, levels, offset))
-            )
-
-    for forecasts in job.partition.in_rounds():
-        add_scores(forecasts.filter("_wanted"), _MEMBER, pl.col("model"))
-        for ensembler in ensemblers.values():
-            ensembler.add(forecasts)
-    ensembles = {method: ensembler.finish().forecasts for method, ensembler in ensemblers.items()}
-    for method, forecasts in ensembles.items():
-        add_scores(forecasts, method, pl.lit(None, pl.String))
+    member_scores, ensembles = _combine(job, offset)
+    no_model = pl.lit(None, pl.String)
+    by_method = {method: _scores(forecasts, unit, offset, method, no_model) for method, forecasts in ensembles.items()}
     if hub_forecasts is not None:
-        add_scores(hub_forecasts.collect(), _HUB_ENSEMBLE, pl.col("model"))
+        by_method[_HUB_ENSEMBLE] = _scores(hub_forecasts.collect(), unit, offset, _HUB_ENSEMBLE, pl.col("model"))
 
-    scores = pl.concat(frames).drop_nulls("wis")
-    reference = scores.filter(method=_HUB_ENSEMBLE if hub_ensemble else REFERENCE_METHOD)
+    n_tasks = ensembles[REFERENCE_METHOD].height
+    of_median = by_method[REFERENCE_METHOD]
+    reference = by_method.get(_HUB_ENSEMBLE if hub_ensemble else REFERENCE_METHOD)
+    if reference is None or of_median is None:
+        return _MethodSums(n_tasks, pl.DataFrame())
     reference = reference.select(*unit, raw="wis", raw_log="wis_log")
     # All are compared on the tasks that have enough members for an ensemble.
-    reference = reference.join(scores.filter(method=REFERENCE_METHOD), on=unit, how="semi", nulls_equal=True)
-    sums = round_sums(scores.join(reference, on=unit, nulls_equal=True), _GROUPS)
-    return _MethodSums(ensembles[REFERENCE_METHOD].height - reference.height, sums)
+    reference = reference.join(of_median, on=unit, how="semi", nulls_equal=True)
+    sums = [
+        round_sums(scores.join(reference, on=unit, nulls_equal=True), _GROUPS)
+        for scores in (*member_scores, *by_method.values())
+        if scores is not None
+    ]
+    return _MethodSums(n_tasks - reference.height, pl.concat(sums))
+
+
+def _combine(job: EnsembleJob, offset: float) -> tuple[list[pl.DataFrame | None], dict[str, pl.DataFrame]]:
+    """The members' scores, a few whole rounds at a time, and each method's ensemble."""
+    ensemblers = {method: Ensembler(plan) for method, plan in job.plans.items()}
+    member_scores = []
+    for forecasts in job.partition.in_rounds():
+        chosen = forecasts.filter("_wanted")
+        member_scores.append(_scores(chosen, job.partition.unit, offset, _MEMBER, pl.col("model")))
+        for ensembler in ensemblers.values():
+            ensembler.add(forecasts)
+    return member_scores, {method: ensembler.finish().forecasts for method, ensembler in ensemblers.items()}
+
+
+def _scores(
+    forecasts: pl.DataFrame, unit: Sequence[str], offset: float, method: str, model: pl.Expr
+) -> pl.DataFrame | None:
+    """Of the forecasts that have an observation. None if there are no forecasts."""
+    if forecasts.is_empty():
+        return None
+    labels = forecasts.select(*unit, method=pl.lit(method), model=model)
+    frames = [
+        labels[rows].hstack(quantile_scores(forecasts["observed"][rows].to_numpy(), values, levels, offset))
+        for rows, levels, values in level_groups(forecasts)
+    ]
+    return pl.concat(frames).drop_nulls("wis")

@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 import hubeval
 from hubeval.models.ensembles import programme
-from hubeval.models.ensembles.design import Design, Round
+from hubeval.models.ensembles.design import Design
 from hubeval.models.ensembles.pools import pool_quantiles
 from hubeval.scoring.convert import HUB_LEVELS
 from tests.builders import classic_hub
@@ -122,25 +122,17 @@ def test_qra_copes_with_members_that_come_and_go():
     assert scores["wis"][1] < 0.7 * scores["wis"][0]
 
 
-def design_of(members):
-    """In three rounds of tasks that have one level. The first member stands for the median."""
-    models = np.arange(members.shape[1] - 1)
-    rounds = [
-        Round(models, np.ones((len(models), len(rows)), bool), (rows[:, 1:] - rows[:, :1]).T, rows[:, :1])
-        for rows in np.array_split(members, 3)
-    ]
-    return Design(rounds, np.arange(len(members)), models + 1)
-
-
 @settings(max_examples=10)
-@given(st.integers(0, 999), st.sampled_from([20, 1500]))
-def test_weights_are_those_of_the_whole_linear_programme(seed, rows):
+@given(st.integers(0, 999), st.sampled_from([20, 1500]), st.sampled_from([60, 200_000]))
+def test_weights_are_those_of_the_whole_linear_programme(seed, rows, many_rows):
     random, n = np.random.default_rng(seed), 200
     observed = np.exp(random.normal(5, 2, n))
     members, levels = observed[:, None] * np.exp(random.normal([0, 0.2, -0.1, 0.5], 0.3, (n, 4))), random.random(n)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(programme, "_ROWS", rows)
-        weights = programme.best_weights(design_of(members), observed - members[:, 0], levels)
+        patch.setattr(programme, "_MANY_ROWS", many_rows)
+        patch.setattr(programme, "_ROWS_A_DRAW", 2)
+        weights = programme.best_weights(Design.of(members - members[:, :1]), observed - members[:, 0], levels)
     equations = np.vstack([np.hstack([members, np.eye(n), -np.eye(n)]), [1] * 4 + [0] * (2 * n)])
     least = linprog(np.concatenate([np.zeros(4), levels, 1 - levels]), A_eq=equations, b_eq=[*observed, 1]).fun
     error = observed - members @ weights

@@ -33,6 +33,14 @@ class Design:
     # For each model's number, its column; 0 if it is no member.
     columns: Indices
 
+    @classmethod
+    def of(cls, matrix: Floats) -> "Design":
+        """Of a matrix that is small enough to hold. Each row counts as a task."""
+        deviations = np.ascontiguousarray(matrix[:, 1:].T)
+        models = np.arange(len(deviations))
+        only_round = Round(models, np.ones(deviations.shape, bool), deviations, matrix[:, :1])
+        return cls([only_round], np.arange(len(matrix)), models + 1)
+
     @property
     def n_columns(self) -> int:
         return int(self.columns.max()) + 1

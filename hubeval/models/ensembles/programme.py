@@ -8,6 +8,9 @@ from hubeval.schema.arrays import Floats, Indices
 
 # The rows that the programme starts with.
 _ROWS = 1500
+# With more rows than this, so small a sample leaves too many uncertain. The first guess is then from one row in 32.
+_MANY_ROWS = 200_000
+_ROWS_A_DRAW = 32
 
 
 def best_weights(design: Design, observed: Floats, levels: Floats) -> Floats:
@@ -33,10 +36,15 @@ def best_weights(design: Design, observed: Floats, levels: Floats) -> Floats:
         return _solve(design.rows(np.arange(len(y))) / unit, y, levels, nothing_settled)
 
     # A first guess, from a sample of the rows in proportion to how much the members differ in them.
+    n_draws = _ROWS if len(y) <= _MANY_ROWS else len(y) // _ROWS_A_DRAW
     cumulative_width = np.cumsum(width)
-    sample = np.searchsorted(cumulative_width, (np.arange(_ROWS) + 0.5) * cumulative_width[-1] / _ROWS)
+    sample = np.searchsorted(cumulative_width, (np.arange(n_draws) + 0.5) * cumulative_width[-1] / n_draws)
     scale = unit / width[sample]
-    weights = _solve(design.rows(sample) / unit * scale[:, None], y[sample] * scale, levels[sample], nothing_settled)
+    sampled = design.rows(sample) / unit * scale[:, None]
+    if n_draws <= _ROWS:
+        weights = _solve(sampled, y[sample] * scale, levels[sample], nothing_settled)
+    else:
+        weights = best_weights(Design.of(sampled), y[sample] * scale, levels[sample])
 
     error = y - design.times(weights) / unit
     below = error < 0
