@@ -122,7 +122,10 @@ CALLS = [
     Call("ensemble --method auto", output=None),
     Call("ensemble --method weighted", output=None),
     Call("ensemble --method linear-pool", output=None),
+    Call("ensemble --method qra", output=None),
+    Call("ensemble --compare"),
     Call("postprocess", output=None),
+    Call("postprocess --pool model", output=None),
     Call("backtest", output=None),
     Call("remove --derived", output=None, before="ensemble"),
 ]
