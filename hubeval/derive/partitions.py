@@ -9,6 +9,7 @@ import polars as pl
 
 from hubeval.query.selection import Selection
 from hubeval.query.spool import VALUES, cut_up
+from hubeval.schema.columns import DATES
 from hubeval.schema.frames import conform
 from hubeval.store.manifest import Part
 from hubeval.store.tables import scan_forecasts, with_defaults
@@ -59,6 +60,12 @@ class Partition:
         for dates in _value_groups(forecasts, "forecast_date", self.deadline):
             in_rounds = _among("forecast_date", dates)
             yield self._marked(forecasts.filter(in_rounds), chosen_keys.filter(in_rounds))
+
+    def dates(self) -> pl.DataFrame:
+        """For a method that learns: each pair of dates that its forecasts or their past have, with the deadline."""
+        assert self.past is not None
+        forecasts = _up_to_last_chosen(self.past, self.chosen.select("forecast_date").unique().collect())
+        return forecasts.select(DATES).drop_nulls().unique().collect().with_columns(self.deadline)
 
     def _marked(self, forecasts: pl.LazyFrame, chosen_keys: pl.DataFrame) -> pl.DataFrame:
         rows = conform(forecasts.select(_PUBLIC_COLUMNS).collect())

@@ -169,6 +169,7 @@ def _recalibrate(stage: Stager, suffix: str, recipe: Recipe, job: RecalibrationJ
     (target_data,) = job.target_data
     pieces: Iterable[pl.DataFrame]
     if recipe.method == "auto" and "model" in recipe.pool:  # Such a partition holds a whole target.
+        target_data.trends.prepare(job.partition.dates())
         pieces = recalibrate_in_rounds(job.partition.in_rounds(), recipe, target_data)
     else:
         pieces = [recalibrate(job.partition.read(), recipe, target_data)]

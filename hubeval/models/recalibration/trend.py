@@ -56,6 +56,13 @@ class Trends:
         weeks = (ends - np.where(np.isnan(last_day), cutoffs - week, last_day)) / week
         return Trend(weeks, level + (1 - DAMPING**weeks) / (1 - DAMPING) * change)
 
+    def prepare(self, dates: pl.DataFrame) -> None:
+        """For forecasts with these dates. Views are far quicker to work out together than a few rounds at a time."""
+        if dates.height:
+            due = deadlines(dates)
+            views = pl.DataFrame({"_deadline": due, "_cutoff": cutoff(due, days(dates["target_end_date"]))})
+            self._states_in(views.unique())
+
     def _states_in(self, views: pl.DataFrame) -> pl.DataFrame:
         """Every model has the same view of the truth at a deadline, so each view is worked out once."""
         with self._lock:
