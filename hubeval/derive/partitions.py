@@ -9,6 +9,7 @@ import polars as pl
 
 from hubeval.query.selection import Selection
 from hubeval.query.spool import VALUES, cut_up
+from hubeval.schema.columns import DATES
 from hubeval.schema.frames import conform
 from hubeval.store.manifest import Part
 from hubeval.store.tables import scan_forecasts, with_defaults
@@ -59,6 +60,12 @@ class Partition:
         for dates in _value_groups(forecasts, "forecast_date", self.deadline):
             in_rounds = _among("forecast_date", dates)
             yield self._marked(forecasts.filter(in_rounds), chosen_keys.filter(in_rounds))
+
+    def dates(self) -> pl.DataFrame:
+        """For a method that learns: each pair of dates that its forecasts or their past have, with the deadline."""
+        assert self.past is not None
+        forecasts = _up_to_last_chosen(self.past, self.chosen.select("forecast_date").unique().collect())
+        return forecasts.select(DATES).drop_nulls().unique().collect().with_columns(self.deadline)
 
     def _marked(self, forecasts: pl.LazyFrame, chosen_keys: pl.DataFrame) -> pl.DataFrame:
         rows = conform(forecasts.select(_PUBLIC_COLUMNS).collect())
@@ -151,11 +158,13 @@ def _among(column: str, values: Sequence[Any]) -> pl.Expr:
 
 
 def _value_groups(rows: pl.LazyFrame, column: str, first_by: Sequence[pl.Expr] = ()) -> Iterator[list[Any]]:
-    """The column's values in order, as many at a time as fill a partition."""
+    """The column's values in order, as many at a time as fill a partition. Ties in `first_by` stay together."""
     group: list[Any] = []
     group_size = 0
-    for value, size in rows.group_by(column).agg(VALUES).sort(*first_by, column).collect().iter_rows():
-        if group and group_size + size > PARTITION_VALUES:
+    sizes = rows.group_by(column).agg(VALUES).sort(*first_by, column)
+    may_start = pl.struct(first_by or column).is_first_distinct()
+    for value, size, may_start_group in sizes.with_columns(_may_start=may_start).collect().iter_rows():
+        if group and may_start_group and group_size + size > PARTITION_VALUES:
             yield group
             group = []
             group_size = 0

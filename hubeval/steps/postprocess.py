@@ -1,7 +1,7 @@
 """`postprocess`: recalibrated copies of the models' quantile forecasts."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -10,21 +10,23 @@ import numpy as np
 import polars as pl
 
 from hubeval.derive.hierarchy import parse_hierarchy, resolve_hierarchy
-from hubeval.derive.inputs import derived_inputs, input_selection, refuse_hindsight
+from hubeval.derive.inputs import NothingToMakeError, derived_inputs, input_selection, nothing_chosen, refuse_hindsight
+from hubeval.derive.orphans import deriving
 from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.recalibration_comparison import compare_recalibrations
-from hubeval.derive.recipes import RecalibrationJob, recalibration_jobs, recipes_of
+from hubeval.derive.recipes import RecalibrationJob, recalibration_jobs, recipes_of, repays_processes
 from hubeval.derive.saving import Stager, findings_of_counts, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some
 from hubeval.models.bounds import Bounds
 from hubeval.models.recalibration.coherent import Hierarchy, reconcile
 from hubeval.models.recalibration.level_group import Recipe
-from hubeval.models.recalibration.recalibrate import recalibrate
+from hubeval.models.recalibration.recalibrate import recalibrate, recalibrate_in_rounds
 from hubeval.notices import say
 from hubeval.options.derive import PostprocessOptions
 from hubeval.output.derived import derived_account, recalibration_comparison
 from hubeval.output.result import Result
+from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
 from hubeval.query.hub_models import choose_ensemble, ingested_models
 from hubeval.query.inferred import INFERRED
@@ -32,7 +34,7 @@ from hubeval.query.selection import Selection
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import NEVER
 from hubeval.store.manifest import Derivation, Part
-from hubeval.store.store import Store, reading, writing
+from hubeval.store.store import Store, reading
 from hubeval.store.tables import scan_forecasts
 from hubeval.wording.findings import derived as findings
 
@@ -68,7 +70,7 @@ class _ReconciliationJob(NamedTuple):
 
 
 def postprocess(options: PostprocessOptions) -> Result:
-    with (reading if options.compare else writing)(options.store) as store:
+    with reading(options.store) if options.compare else deriving("postprocess", options) as store:
         outputs = [model for model in store.derived_models if model.endswith(options.suffix)]
         uses = derived_inputs(store, options, options.include, outputs)
         if options.compare:
@@ -96,7 +98,8 @@ def _make(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> tup
         jobs = recalibration_jobs(selection, truth, recipes, models, options.min_history)
         assumptions = _assumptions(truth, recipes)
         recalibrate_partition = partial(_recalibrate, stage, options.suffix, recipes[0])
-        staged = map_partitions(recalibrate_partition, jobs, "Recalibrating", options.scheduler)
+        by_job = map_partitions(recalibrate_partition, jobs, "Recalibrating", options.scheduler)
+        staged = [corrections for pieces in by_job for corrections in pieces]
     parts = [part for corrections in staged for part in corrections.parts]
     return parts, _derivation(staged, options.suffix, assumptions)
 
@@ -112,7 +115,10 @@ def _compare(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> 
     say(*assumptions)
     inferred = selection.grouping_columns(options.by)
     hub_ensemble = choose_ensemble(store, options.ensemble, models)
-    table = compare_recalibrations(recipes, jobs, options.by, inferred, hub_ensemble, options.scheduler)
+    with Processes(__name__) as processes:
+        if repays_processes(selection, recipes) and not options.scheduler:
+            processes.start_for(len(jobs))
+        table = compare_recalibrations(recipes, jobs, options.by, inferred, hub_ensemble, options.scheduler, processes)
     return recalibration_comparison(table, options.by)
 
 
@@ -121,7 +127,7 @@ def _quantile_selection(store: Store, options: PostprocessOptions, uses: Sequenc
     selection = input_selection(store, options, uses, inferred).main_type(["wis"])
     output_types = selection.output_types
     if "quantile" not in output_types:
-        raise DataError(
+        raise NothingToMakeError(
             f"postprocess corrects quantile forecasts, and the chosen ones are {some(output_types)} forecasts."
         )
     if len(output_types) > 1:
@@ -155,15 +161,23 @@ def _reconciliation_jobs(
         adds_up = not np.isfinite(bounds.upper) and store.about.target(partition.target).kind != "share"
         jobs.append(_ReconciliationJob(partition, hierarchy, bounds, adds_up))
     if not jobs:
-        raise selection.empty()
+        raise nothing_chosen(selection)
     return jobs
 
 
-def _recalibrate(stage: Stager, suffix: str, recipe: Recipe, job: RecalibrationJob) -> _StagedCorrections:
+def _recalibrate(stage: Stager, suffix: str, recipe: Recipe, job: RecalibrationJob) -> list[_StagedCorrections]:
     (target_data,) = job.target_data
-    corrected = recalibrate(job.partition.read(), recipe, target_data)
-    flags = {flag: int(corrected[f"_{flag}"].sum()) for flag in ("wild", "capped", "exploded")}
-    return _staged(stage, suffix, corrected, flags)
+    pieces: Iterable[pl.DataFrame]
+    if recipe.method == "auto" and "model" in recipe.pool:  # Such a partition holds a whole target.
+        target_data.trends.prepare(job.partition.dates())
+        pieces = recalibrate_in_rounds(job.partition.in_rounds(), recipe, target_data)
+    else:
+        pieces = [recalibrate(job.partition.read(), recipe, target_data)]
+    staged = []
+    for corrected in pieces:
+        flags = {flag: int(corrected[f"_{flag}"].sum()) for flag in ("wild", "capped", "exploded")}
+        staged.append(_staged(stage, suffix, corrected, flags))
+    return staged
 
 
 def _reconcile(stage: Stager, suffix: str, keep: str, job: _ReconciliationJob) -> _StagedCorrections:

@@ -9,6 +9,7 @@ from scipy.stats import norm
 
 import hubeval
 from hubeval.models.ensembles import programme
+from hubeval.models.ensembles.design import Design
 from hubeval.models.ensembles.pools import pool_quantiles
 from hubeval.scoring.convert import HUB_LEVELS
 from tests.builders import classic_hub
@@ -122,14 +123,16 @@ def test_qra_copes_with_members_that_come_and_go():
 
 
 @settings(max_examples=10)
-@given(st.integers(0, 999), st.sampled_from([20, 1500]))
-def test_weights_are_those_of_the_whole_linear_programme(seed, rows):
+@given(st.integers(0, 999), st.sampled_from([20, 1500]), st.sampled_from([60, 200_000]))
+def test_weights_are_those_of_the_whole_linear_programme(seed, rows, many_rows):
     random, n = np.random.default_rng(seed), 200
     observed = np.exp(random.normal(5, 2, n))
     members, levels = observed[:, None] * np.exp(random.normal([0, 0.2, -0.1, 0.5], 0.3, (n, 4))), random.random(n)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(programme, "_ROWS", rows)
-        weights = programme.best_weights(members, observed, levels)
+        patch.setattr(programme, "_MANY_ROWS", many_rows)
+        patch.setattr(programme, "_ROWS_A_DRAW", 2)
+        weights = programme.best_weights(Design.of(members - members[:, :1]), observed - members[:, 0], levels)
     equations = np.vstack([np.hstack([members, np.eye(n), -np.eye(n)]), [1] * 4 + [0] * (2 * n)])
     least = linprog(np.concatenate([np.zeros(4), levels, 1 - levels]), A_eq=equations, b_eq=[*observed, 1]).fun
     error = observed - members @ weights
