@@ -678,6 +678,7 @@ def postprocess(
     store: PathLike | None = None,
     output: PathLike | None = None,
     scheduler: str | None = None,
+    jobs: int | None = None,
     truth: PathLike | Frame | Iterable[PathLike | Frame] | None = (),
     truth_target: str | Iterable[str] | None = (),
     truth_aggregate: str | Iterable[str] | Mapping[str, Any] | None = (),

@@ -13,6 +13,7 @@ from hubeval.errors import UsageError, some
 from hubeval.ingestion.merging import Merger
 from hubeval.notices import say
 from hubeval.options.base import Options, plain
+from hubeval.options.shared import NOT_RECORDED
 from hubeval.query.hub_models import ingested_models
 from hubeval.query.score_cache import update_declared_scores
 from hubeval.schema.columns import UNIT
@@ -27,8 +28,6 @@ from hubeval.truth.merge import mark_own
 from hubeval.version import __version__
 from hubeval.wording.findings import derived as findings
 
-# The options that have no bearing on the forecasts that are made.
-_NOT_RECORDED = ("store", "scheduler", "jobs", "output")
 # Raise it when a method gives other numbers for the same options. Such a call then makes its models again.
 METHODS_VERSION = 3
 
@@ -75,7 +74,7 @@ def up_to_date(
 
 def is_made_by(source: Source, step: str, options: Options) -> bool:
     """Whether this very call made the source."""
-    return source.derivation.step == step and source.options == plain(options, _NOT_RECORDED)
+    return source.derivation.step == step and source.options == plain(options, NOT_RECORDED)
 
 
 def _setting(store: Store, uses: Sequence[str], excluded: Collection[str]) -> list[Any]:
@@ -106,7 +105,7 @@ def save_derived(
     """
     if not parts:
         raise NothingToMakeError(f"{derivation.step} made no forecasts.")
-    source = Source("", "derived", plain(options, _NOT_RECORDED), list(parts))
+    source = Source("", "derived", plain(options, NOT_RECORDED), list(parts))
     columns = {name for part in parts for name in part.columns}
     source.unit = [name for name in UNIT if name in columns] + sorted(columns - set(FORECAST_TYPES))
     check_names(store, source.models, uses)

@@ -126,7 +126,7 @@ class EnsembleOptions(DeriveOptions):
         _check_auto(self, self.methods)
 
 
-class PostprocessOptions(DeriveOptions):
+class PostprocessOptions(DeriveOptions, JobsOptions):
     """Recalibrate quantile forecasts from their past errors, and store them as new models.
 
     --where and --set choose the forecasts to correct. Training still uses all earlier forecasts in the store.

@@ -11,7 +11,7 @@ from hubeval.schema.conditions import Condition, parse_condition
 TABLE_FORMATS = (".csv", ".tsv", ".parquet", ".json", ".md", ".tex", ".xlsx")
 # These can have a caption, and headings for people.
 DOCUMENT_FORMATS = (".md", ".tex", ".xlsx")
-# The options that have no bearing on what a step leaves in the store.
+# The options that have no bearing on what a step works out.
 NOT_RECORDED = ("store", "scheduler", "jobs", "output")
 # In the European hub, this kind of anomaly records a change of source, and no fault in the data.
 BOOKKEEPING = "Replaced data source"

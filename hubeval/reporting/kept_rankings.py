@@ -8,6 +8,7 @@ from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
 from hubeval.evaluation.profiles import Profiles
 from hubeval.evaluation.summary import LeaderboardSummary
 from hubeval.options.base import plain
+from hubeval.options.shared import NOT_RECORDED
 from hubeval.reporting.content import Piece, View
 from hubeval.reporting.ranking_jobs import Ranked, RankingJob, ranked_by_scale
 from hubeval.reporting.views import sentences
@@ -57,7 +58,7 @@ def _key(evaluation: Evaluation, job: RankingJob) -> str:
             scores,
             [_without_sets(plan), eval_set.name, eval_set.where, eval_set in ranking_plan.shown],
             [ranking_plan.scales, ranking_plan.measures],
-            [plain(source.options, ("store", "output", "jobs")), source.about_threshold(plan.metric)],
+            [plain(source.options, NOT_RECORDED), source.about_threshold(plan.metric)],
             [evaluation.hub.place_names, evaluation.selection.store.manifest.scoring],
         ]
     )

@@ -15,6 +15,7 @@ from hubeval.digests import content_digest, file_digest
 from hubeval.ingestion.index import Index
 from hubeval.options.base import plain
 from hubeval.options.ranking import RankingOptions
+from hubeval.options.shared import NOT_RECORDED
 from hubeval.output.inputs import HUB_CONFIGS
 from hubeval.scoring.registry import ON_REQUEST
 from hubeval.store.manifest import UNREAD_VERSIONS, Manifest, Source, fingerprint
@@ -45,7 +46,7 @@ def inputs_key(store: Store, options: RankingOptions) -> str | None:
     in_hubs = [source for source in store.ingested if UNREAD_VERSIONS in source.tables]
     if options.metric in ON_REQUEST or not all(can_read_versions(store, source) for source in in_hubs):
         return None
-    given = plain(options, ("store", "scheduler", "jobs", "output"))
+    given = plain(options, NOT_RECORDED)
     recipes = store.set_recipes(options.set)
     named = [recipe[key] for recipe in (given, *recipes) for key in ("eval-config", "anomalies") if key in recipe]
     hub_configs = [os.path.join(hub.origin.root, name) for hub in store.ingested if hub.is_hub for name in HUB_CONFIGS]

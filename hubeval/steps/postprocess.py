@@ -115,7 +115,7 @@ def _compare(store: Store, options: PostprocessOptions, uses: Sequence[str]) -> 
     say(*assumptions)
     inferred = selection.grouping_columns(options.by)
     hub_ensemble = choose_ensemble(store, options.ensemble, models)
-    with Processes(__name__) as processes:
+    with Processes(__name__, options.jobs) as processes:
         if repays_processes(selection, recipes) and not options.scheduler:
             processes.start_for(len(jobs))
         table = compare_recalibrations(recipes, jobs, options.by, inferred, hub_ensemble, options.scheduler, processes)
