@@ -48,6 +48,13 @@ def jemalloc_settings(threads: int) -> str:
     return f"dirty_decay_ms:5000,oversize_threshold:0,narenas:{threads}"
 
 
+def release_memory() -> None:
+    """Give back what the C library has kept. One step's blocks are of little use to the next."""
+    malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+    if malloc_trim:
+        malloc_trim(0)
+
+
 def _keep_memory() -> None:
     """By default, polars' allocator and the C library's give each large block back to the system, and pay to get the
     next. In paired runs on all of FluSight, keeping them saves 10% of `ingest` and of `report`."""

@@ -12,7 +12,7 @@ from hubeval.schema.targets import words_of
 from hubeval.schema.us_states import is_state
 from hubeval.store.manifest import LOCATION_NAMES
 from hubeval.store.store import Store
-from hubeval.store.tables import scan_forecasts, source_table
+from hubeval.store.tables import distinct_rows, source_table
 from hubeval.truth.stored import observations
 
 # A total, and the locations that are part of it.
@@ -59,7 +59,7 @@ def known_locations(store: Store) -> pl.DataFrame:
     """One row a location, with its name and population if they are known, and whether it is `forecast`."""
     columns = ["location", "location_name", "population"]
     parts = [part for source in store.ingested for part in source.parts]
-    frames = [scan_forecasts(store, parts).select(columns).unique().collect().with_columns(forecast=True)]
+    frames = [distinct_rows(store, parts, columns).with_columns(forecast=True)]
     listed = source_table(store, "locations")
     if listed is not None:
         frames.append(listed.select(*columns, forecast=False))

@@ -11,7 +11,7 @@ import polars as pl
 
 from hubeval.compare.timeline import date_column
 from hubeval.store.store import Store
-from hubeval.store.tables import scan_forecasts
+from hubeval.store.tables import distinct_rows
 from hubeval.truth.stored import observations
 
 YEAR = timedelta(365)
@@ -45,8 +45,8 @@ def seasons(store: Store) -> Seasons:
         return Seasons({}, apart=False)
     parts = [part for source in store.ingested for part in source.parts] or store.parts
     week = pl.col(dated).dt.truncate("1w")
-    submitted = scan_forecasts(store, parts).select(dated, "model").drop_nulls().unique()
-    models = dict(submitted.select(dated, pl.col("model").n_unique().over(week)).unique().collect().iter_rows())
+    submitted = distinct_rows(store, parts, [dated, "model"]).drop_nulls()
+    models = dict(submitted.select(dated, pl.col("model").n_unique().over(week)).unique().iter_rows())
     return seasons_of(models, lambda: JANUARY if _peaks_in_midyear(observations(store)) else AUGUST)
 
 

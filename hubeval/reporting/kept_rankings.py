@@ -1,7 +1,11 @@
 """The rankings of an evaluation set, kept from a config's last run. Those of a closed season serve every week."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
+import polars as pl
+
+from hubeval.digests import content_digest
 from hubeval.evaluation.derived_sets import reasons_for
 from hubeval.evaluation.evaluation import Evaluation
 from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
@@ -10,58 +14,62 @@ from hubeval.evaluation.summary import LeaderboardSummary
 from hubeval.options.base import plain
 from hubeval.options.shared import NOT_RECORDED
 from hubeval.reporting.content import Piece, View
-from hubeval.reporting.ranking_jobs import Ranked, RankingJob, ranked_by_scale
+from hubeval.reporting.ranking_jobs import ByScale, Ranked, RankingPlan
 from hubeval.reporting.views import sentences
 from hubeval.reuse.cache import Cache
 from hubeval.reuse.codec import Codec
-from hubeval.reuse.keys import program_digest, rows_digest
+from hubeval.reuse.keys import program_digest
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.store.manifest import fingerprint
 
 _CODEC = Codec(Ranked, LeaderboardSummary, EvalPlan, Preset, Uncertainty, EvalSet, Profiles, View, Piece)
 
 
-@dataclass(frozen=True)
-class Outcome:
-    by_scale: dict[str, Ranked]
-    # Under which it is kept, if it is.
-    key: str = ""
-    is_reused: bool = False
-
-
-def kept_or_ranked(evaluation: Evaluation, cache: Cache | None, job: RankingJob) -> Outcome:
-    if cache is None:
-        return Outcome(ranked_by_scale(evaluation, job))
-    key = _key(evaluation, job)
-    if content := cache.read(key):
-        kept: dict[str, Ranked] = _CODEC.decode(content)
-        return Outcome({scale: _in_set(ranked, job.eval_set) for scale, ranked in kept.items()}, key, is_reused=True)
-    by_scale = ranked_by_scale(evaluation, job)
-    bare_set = replace(job.eval_set, reasons=())
-    cache.write(key, _CODEC.encode({scale: _in_set(ranked, bare_set) for scale, ranked in by_scale.items()}))
-    return Outcome(by_scale, key)
-
-
-def _key(evaluation: Evaluation, job: RankingJob) -> str:
-    """Of all that `ranked_by_scale` reads: the set's scores, their tasks' labels, the plan, and what words it."""
-    ranking_plan, eval_set = job
+def keys_of(evaluation: Evaluation, ranking_plan: RankingPlan, sets: Sequence[EvalSet]) -> list[str]:
+    """Of all that `ranked_by_scale` reads for each set: its scores, their labels, the plan, and what words it."""
     plan = ranking_plan.target.plan
-    labels = [label.alias(f"_{name}") for name, label in ranking_plan.labels.items()]
-    scores = {}
-    for scale in ranking_plan.ranked_scales:
-        rows = plan.within(eval_set, ranking_plan.target.scores[scale]).collect(engine="in-memory")
-        scores[scale] = rows_digest(rows.with_columns(labels))
     source = evaluation.source
-    return fingerprint(
-        [
-            program_digest(),
-            scores,
-            [_without_sets(plan), eval_set.name, eval_set.where, eval_set in ranking_plan.shown],
-            [ranking_plan.scales, ranking_plan.measures],
-            [plain(source.options, NOT_RECORDED), source.about_threshold(plan.metric)],
-            [evaluation.hub.place_names, evaluation.selection.store.manifest.scoring],
-        ]
+    common = [
+        program_digest(),
+        [_without_sets(plan), ranking_plan.scales, ranking_plan.measures],
+        [plain(source.options, NOT_RECORDED), source.about_threshold(plan.metric)],
+        [evaluation.hub.place_names, evaluation.selection.store.manifest.scoring],
+    ]
+    scores = {scale: _score_digests(ranking_plan, sets, scale) for scale in ranking_plan.ranked_scales}
+    keys = []
+    for eval_set in sets:
+        of_set = {scale: digests[eval_set] for scale, digests in scores.items()}
+        keys.append(fingerprint([common, of_set, eval_set.name, eval_set.where, eval_set in ranking_plan.shown]))
+    return keys
+
+
+def _score_digests(ranking_plan: RankingPlan, sets: Sequence[EvalSet], scale: str) -> dict[EvalSet, str]:
+    """The scores are read once for all the sets. The order of their rows does not count."""
+    scores = ranking_plan.target.scores[scale]
+    filters = ranking_plan.target.plan.filters
+    labels = [label.alias(f"_{name}") for name, label in ranking_plan.labels.items()]
+    flags = {eval_set: f"_set {number}" for number, eval_set in enumerate(sets)}
+    in_sets = [(filters[eval_set] if eval_set.where else pl.lit(True)).alias(flags[eval_set]) for eval_set in sets]
+    hashed = (
+        scores.select(*in_sets, _hash=pl.struct(pl.all(), *labels).hash()).collect(engine="streaming").sort("_hash")
     )
+    columns = str([scores.collect_schema(), list(ranking_plan.labels)]).encode()
+    return {
+        eval_set: content_digest(columns + hashed["_hash"].filter(hashed[flag]).to_numpy().tobytes())
+        for eval_set, flag in flags.items()
+    }
+
+
+def kept_ranking(cache: Cache, key: str, eval_set: EvalSet) -> ByScale | None:
+    content = cache.read(key)
+    if content is None:
+        return None
+    return {scale: _in_set(ranked, eval_set) for scale, ranked in _CODEC.decode(content).items()}
+
+
+def keep_ranking(cache: Cache, key: str, eval_set: EvalSet, by_scale: ByScale) -> None:
+    bare_set = replace(eval_set, reasons=())
+    cache.write(key, _CODEC.encode({scale: _in_set(ranked, bare_set) for scale, ranked in by_scale.items()}))
 
 
 def _without_sets(plan: EvalPlan) -> EvalPlan:

@@ -87,7 +87,10 @@ class Ranked:
     view: View | None = None
 
 
-def ranked_by_scale(evaluation: Evaluation, job: RankingJob) -> dict[str, Ranked]:
+ByScale = dict[str, Ranked]
+
+
+def ranked_by_scale(evaluation: Evaluation, job: RankingJob) -> ByScale:
     ranking_plan, eval_set = job
     measures = ranking_plan.measures
     results = {}

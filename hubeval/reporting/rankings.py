@@ -16,9 +16,9 @@ from hubeval.notices import say
 from hubeval.output.result import report_table_is_wanted
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
-from hubeval.reporting.kept_rankings import kept_or_ranked
+from hubeval.reporting.kept_rankings import keep_ranking, kept_ranking, keys_of
 from hubeval.reporting.profiles import packed_profiles, with_earlier_seasons
-from hubeval.reporting.ranking_jobs import Ranked, RankingJob, RankingPlan
+from hubeval.reporting.ranking_jobs import ByScale, RankingJob, RankingPlan, ranked_by_scale
 from hubeval.reuse.cache import Cache
 from hubeval.schema.eval_sets import EVERYTHING
 from hubeval.wording.findings.report import leaderboards_reused
@@ -29,30 +29,47 @@ def fill_views(
 ) -> list[pl.DataFrame]:
     """Gives the leaderboards as `report` returns them."""
     for_table = report_table_is_wanted.get()
-    # The set of all forecasts takes the most memory, so it goes first, before the workers hold any.
-    # The main set follows, so that the workers do not end by waiting for a large one.
-    jobs = [
-        RankingJob(plan, eval_set)
-        for plan in ranking_plans
-        for eval_set in sorted(plan.ranked_sets(for_table), key=lambda eval_set: eval_set != EVERYTHING)
-    ]
-    outcomes = map_partitions(partial(kept_or_ranked, evaluation, cache), jobs, "Ranking", processes=processes)
+    jobs = [RankingJob(plan, eval_set) for plan in ranking_plans for eval_set in plan.ranked_sets(for_table)]
     if cache:
-        cache.keep_only([outcome.key for outcome in outcomes])
-        say(leaderboards_reused(sum(outcome.is_reused for outcome in outcomes), len(outcomes)))
+        keys = [key for plan in ranking_plans for key in keys_of(evaluation, plan, plan.ranked_sets(for_table))]
+        results = _kept_or_ranked(evaluation, jobs, processes, cache, keys)
+    else:
+        results = _ranked(evaluation, jobs, processes)
     tables = []
     for ranking_plan in ranking_plans:
-        by_set = {
-            job.eval_set: outcome.by_scale
-            for job, outcome in zip(jobs, outcomes, strict=True)
-            if job.ranking_plan is ranking_plan
-        }
-        in_order = [by_set[eval_set] for eval_set in ranking_plan.ranked_sets(for_table)]
-        tables += _completed(evaluation, ranking_plan, in_order)
+        sets = [result for job, result in zip(jobs, results, strict=True) if job.ranking_plan is ranking_plan]
+        tables += _completed(evaluation, ranking_plan, sets)
     return tables
 
 
-def _completed(evaluation: Evaluation, ranking_plan: RankingPlan, sets: list[dict[str, Ranked]]) -> list[pl.DataFrame]:
+def _ranked(evaluation: Evaluation, jobs: Sequence[RankingJob], processes: Processes) -> list[ByScale]:
+    # A set of all forecasts takes the most memory, so it goes first, before the workers hold any.
+    order = sorted(range(len(jobs)), key=lambda number: jobs[number].eval_set != EVERYTHING)
+    ordered_jobs = [jobs[number] for number in order]
+    results = map_partitions(partial(ranked_by_scale, evaluation), ordered_jobs, "Ranking", processes=processes)
+    by_number = dict(zip(order, results, strict=True))
+    return [by_number[number] for number in range(len(jobs))]
+
+
+def _kept_or_ranked(
+    evaluation: Evaluation, jobs: Sequence[RankingJob], processes: Processes, cache: Cache, keys: Sequence[str]
+) -> list[ByScale]:
+    results = {}
+    due = {}
+    for key, job in zip(keys, jobs, strict=True):
+        if (kept := kept_ranking(cache, key, job.eval_set)) is not None:
+            results[key] = kept
+        else:
+            due[key] = job
+    say(leaderboards_reused(len(results), len(jobs)))
+    for key, by_scale in zip(due, _ranked(evaluation, list(due.values()), processes), strict=True):
+        keep_ranking(cache, key, due[key].eval_set, by_scale)
+        results[key] = by_scale
+    cache.keep_only(keys)
+    return [results[key] for key in keys]
+
+
+def _completed(evaluation: Evaluation, ranking_plan: RankingPlan, sets: list[ByScale]) -> list[pl.DataFrame]:
     """Gives each view its profiles, which look back to the earlier seasons' sets, and adds it to the page."""
     all_profiles = [ranked.profiles for by_scale in sets for ranked in by_scale.values() if ranked.profiles]
     tables = []

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from hubeval.digests import content_digest, file_digest
+from hubeval.digests import file_digest
 from hubeval.ingestion.index import Index
 from hubeval.options.base import plain
 from hubeval.options.ranking import RankingOptions
@@ -33,12 +33,6 @@ def program_digest() -> str:
     files = sorted(path for path in package.rglob("*") if path.suffix in _PROGRAM_SUFFIXES)
     digests = [(str(path.relative_to(package)), file_digest(str(path))) for path in files]
     return fingerprint([digests, sys.version, pl.__version__, np.__version__])
-
-
-def rows_digest(rows: pl.DataFrame) -> str:
-    """Of the columns and the rows, in whatever order those are."""
-    hashes = np.sort(rows.hash_rows().to_numpy())
-    return content_digest(str(rows.schema).encode() + hashes.tobytes())
 
 
 def inputs_key(store: Store, options: RankingOptions) -> str | None:

@@ -16,6 +16,7 @@ from hubeval.options.ranking import ChangesOptions, LeaderboardOptions, ReportOp
 from hubeval.options.shared import SelectOptions, StoreOptions
 from hubeval.output.guard import protecting
 from hubeval.output.result import Result
+from hubeval.parallel.machine import release_memory
 from hubeval.sources.git.remote import hide_credentials
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
 from hubeval.steps.config import Planned, read_config
@@ -68,6 +69,7 @@ def run_planned(plan: Sequence[Planned], config: Path, whole: Sequence[Planned] 
             error.args = (f"{error}\n{_where_it_failed(error, planned, config)}",)
             raise
         results.append(replace(result, load=None))
+        release_memory()
         if result.exit_code:
             say(findings.run_stopped(name, str(config), planned.line))
             break

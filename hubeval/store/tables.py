@@ -3,6 +3,8 @@
 import io
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from pathlib import Path
 
 import polars as pl
 
@@ -89,6 +91,22 @@ def scan(store: Store, file: StoredFile) -> pl.LazyFrame:
 def scan_forecasts(store: Store, parts: Iterable[Part]) -> pl.LazyFrame:
     frames = [scan(store, part.file).with_columns(**partition_columns(part)) for part in parts]
     return pl.concat(frames or [pl.LazyFrame(schema=FORECAST_TYPES)], how="diagonal")
+
+
+def distinct_rows(store: Store, parts: Sequence[Part], columns: Sequence[str]) -> pl.DataFrame:
+    """The combinations of a few columns that every file has, in no particular order.
+
+    Each step of a run asks for the same ones, and a file never changes, so the last answers are remembered.
+    """
+    if not parts:
+        return scan_forecasts(store, parts).select(columns).collect()
+    return _distinct_rows(tuple(store.verified(part.file) for part in parts), tuple(columns))
+
+
+@lru_cache(maxsize=8)
+def _distinct_rows(paths: tuple[Path, ...], columns: tuple[str, ...]) -> pl.DataFrame:
+    frames = [pl.scan_parquet(path, glob=False, hive_partitioning=False).select(columns) for path in paths]
+    return pl.concat(frames).unique().collect()
 
 
 def with_defaults(store: Store, rows: pl.LazyFrame) -> pl.LazyFrame:
