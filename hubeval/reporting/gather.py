@@ -33,6 +33,7 @@ from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
+from hubeval.store.manifest import fingerprint
 from hubeval.version import __version__
 from hubeval.wording.findings.report import tables_given_up
 
@@ -127,7 +128,9 @@ def _target_outputs(
     }
     for draft in offered:
         room = room_for(draft.target_output.output_type, n_curves)
-        fill_forecasts(evaluation, draft.target_output, draft.sets, draft.forecasts.parts, truth, room)
+        name = fingerprint([draft.target_output.target, draft.target_output.output_type])
+        of_output = cache and cache.within(name)
+        fill_forecasts(evaluation, draft.target_output, draft.sets, draft.forecasts.parts, truth, room, of_output)
     return [draft.target_output for draft in drafts], tables
 
 

@@ -180,6 +180,8 @@ def test_a_closed_season_is_ranked_again_only_when_its_own_data_changes(hub, cli
     hub.revise(2, "01", 70)
     assert n_reused() == (1, 2)
     assert len(snapshot("store/cache")) == n_files
+    hub.submit("ash-a", 1, 40)
+    assert n_reused() == (1, 2)
 
 
 plain_values = st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False) | st.text() | st.dates()
