@@ -44,6 +44,7 @@ ENSEMBLE = DERIVING | {
 POSTPROCESS = DERIVING | {
     "method": (), "scale": (), "window": (), "pool": (), "suffix": "+post", "include": (), "min-history": 5,
     "cap": None, "trend": True, "compare": False, "by": (), "ensemble": None, "hierarchy": (), "keep": "total",
+    "jobs": None,
 }  # fmt: skip
 BACKTEST = DERIVING | {
     "model": ("rw", "ar2", "fourier", "fourier_ar2", "flat"), "from": None, "to": None, "step": 1, "horizons": None,

@@ -57,7 +57,10 @@ def change(hub):
 
 def assert_tidy():
     with reading(None) as store:
-        assert set(snapshot(STORE)) == {"manifest.json", ".lock", *(file.path for file in store.manifest.files())}
+        live = set(store.manifest.files())
+        retired = [store.folder.retired(file) for file in store.manifest.previous_files() if file not in live]
+        data = {*(file.path for file in live), *(str(path.relative_to(store.folder.root)) for path in retired)}
+        assert set(snapshot(STORE)) == {"manifest.json", ".lock", *data}
 
 
 def was_killed(ended):
