@@ -17,10 +17,10 @@ from tests.weeks import LOCATIONS, WeeklyHub, killed
 CONFIG = Path("weekly/hubeval.yaml")
 EVALUATE = ("evaluate", "hub", "--into", "weekly", "-q")
 NAMES = ("Hub-baseline", "Hub-baseline_flat", "Hub-ensemble", "oak-c", "yew-d")
-# Each is a line that the user may add to the config after another, or delete again. The model ash-a always stays.
+# Each is a line that the user may add to the config after another, or delete again. Those models always stay.
 LINES = {
     "      baseline: ash-a\n": "      paths: [../hub]\n",
-    "      model: [ash-a, elm-b, Hub-baseline]\n": "      paths: [../hub]\n",
+    "      model: [ash-a, elm-b]\n": "      paths: [../hub]\n",
     "  ensemble: ash-a\n": "ranking:\n",
     "  min-coverage: 0.8\n": "ranking:\n",
     "  scale: log\n": "ranking:\n",
