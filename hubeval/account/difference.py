@@ -20,6 +20,7 @@ _OBSERVED = ("observed", "observed_label")
 class Difference:
     """Only the files that differ are read."""
 
+    before: Store
     # The columns that identify a forecast.
     keys: list[str]
     # With `_content`, `_has_truth` and the observation, each also as `…_before`: null in a state that lacks it.
@@ -28,12 +29,13 @@ class Difference:
     @classmethod
     def of(cls, before: Store, now: Store) -> "Difference":
         keys = list(dict.fromkeys(["model", "output_type", *UNIT, *now.unit, *before.unit]))
-        shared = {part.file for part in ingested_parts(before)} & {part.file for part in ingested_parts(now)}
+        shared = {part.file for part in before.ingested_parts} & {part.file for part in now.ingested_parts}
         of_before, of_now = (
-            _condensed(store, [part for part in ingested_parts(store) if part.file not in shared], keys)
+            _condensed(store, [part for part in store.ingested_parts if part.file not in shared], keys)
             for store in (before, now)
         )
-        return cls(keys, of_now.join(of_before, on=keys, how="full", coalesce=True, nulls_equal=True, suffix="_before"))
+        forecasts = of_now.join(of_before, on=keys, how="full", coalesce=True, nulls_equal=True, suffix="_before")
+        return cls(before, keys, forecasts)
 
     @property
     def n_new(self) -> int:
@@ -41,9 +43,8 @@ class Difference:
 
     @property
     def n_newly_observed(self) -> int:
-        return self.forecasts.select(
-            (pl.col("_has_truth") & ~pl.col("_has_truth_before").fill_null(False)).sum()
-        ).item()
+        had_truth = pl.col("_has_truth_before").fill_null(False)
+        return self.forecasts.select((pl.col("_has_truth") & ~had_truth).sum()).item()
 
     @property
     def edited(self) -> pl.DataFrame:
@@ -63,10 +64,6 @@ class Difference:
             added=_IS_NEW.sum(), changed=is_changed.sum(), removed=_IS_GONE.sum()
         )
         return counts.filter(pl.sum_horizontal("added", "changed", "removed") > 0)
-
-
-def ingested_parts(store: Store) -> list[Part]:
-    return [part for source in store.ingested for part in source.parts]
 
 
 def _condensed(store: Store, parts: Sequence[Part], keys: list[str]) -> pl.DataFrame:

@@ -37,14 +37,8 @@ def misses_topic(evaluation: Evaluation, targets: Sequence[ScoredTarget]) -> Top
         )
         said.append(findings.ensemble_missed(plan.target if len(targets) > 1 else None, intervals, misses, n_named))
         details = pl.Series([findings.miss_detail(miss, percent) for miss in misses], dtype=pl.String)
-        tables.append(
-            list_rows(
-                "missed",
-                missed.select("target_type", "model", "location", *DATES, after="observed").with_columns(
-                    detail=details
-                ),
-            )
-        )
+        rows = missed.select("target_type", "model", "location", *DATES, after="observed")
+        tables.append(list_rows("missed", rows.with_columns(detail=details)))
     return Topic("Ensemble", findings.of_first_targets(said), stacked(tables))
 
 

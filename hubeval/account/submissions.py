@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from hubeval.account.difference import Difference, ingested_parts
+from hubeval.account.difference import Difference
 from hubeval.account.topic import Topic, list_rows, stacked
 from hubeval.query.hub_models import ingested_models
 from hubeval.store.store import Store
@@ -18,20 +18,20 @@ _KEYS = ["model", "forecast_date"]
 _ROUND = pl.col("forecast_date")
 
 
-def submission_topics(before: Store | None, now: Store, difference: Difference | None) -> Iterator[Topic]:
-    """Without a state `before`, they are of the latest round alone."""
+def submission_topics(now: Store, difference: Difference | None) -> Iterator[Topic]:
+    """Without a `difference`, they are of the latest round alone."""
     submissions = _submissions(now)
-    earlier = _submissions(before) if before else None
+    earlier = _submissions(difference.before) if difference else None
     if _rounds(submissions):
         yield _latest_round(submissions, earlier)
         yield _missing(submissions)
-    if before and earlier is not None and difference:
-        yield _models(before, now, submissions, earlier)
+    if difference and earlier is not None:
+        yield _models(difference.before, now, submissions, earlier)
         yield _earlier_submissions(submissions, earlier, difference)
 
 
 def _submissions(store: Store) -> pl.DataFrame:
-    counts = scan_forecasts(store, ingested_parts(store)).group_by(_KEYS).agg(n_forecasts=pl.len())
+    counts = scan_forecasts(store, store.ingested_parts).group_by(_KEYS).agg(n_forecasts=pl.len())
     return counts.sort("forecast_date", "model").collect(engine="streaming")
 
 
@@ -47,9 +47,8 @@ def _latest_round(submissions: pl.DataFrame, earlier: pl.DataFrame | None) -> To
         listed = submissions.filter(latest == _ROUND)
         return Topic("Round", [findings.latest_round(latest, models)], list_rows("submitted", listed))
     last_known = max(_rounds(earlier), default=date.min)
-    added = submissions.filter(min(last_known, latest) <= _ROUND).join(
-        earlier, on=_KEYS, how="anti", maintain_order="left"
-    )
+    recent = submissions.filter(min(last_known, latest) <= _ROUND)
+    added = _among(recent, earlier, is_in=False)
     if latest <= last_known:
         said = [findings.no_new_round(latest, len(models), _models_of(added, latest))]
     else:
@@ -57,6 +56,10 @@ def _latest_round(submissions: pl.DataFrame, earlier: pl.DataFrame | None) -> To
         if joined := _models_of(added, last_known):
             said.append(findings.earlier_round_joined(last_known, joined))
     return Topic("Round", said, list_rows("submitted", added))
+
+
+def _among(rows: pl.DataFrame, others: pl.DataFrame, is_in: bool) -> pl.DataFrame:
+    return rows.join(others, on=_KEYS, how="semi" if is_in else "anti", nulls_equal=True, maintain_order="left")
 
 
 def _models_of(submissions: pl.DataFrame, day: date) -> list[str]:
@@ -88,9 +91,8 @@ def _usual_and_absent(submissions: pl.DataFrame, rounds: list[date]) -> tuple[li
 
 
 def _not_submitted(models: list[str], day: date) -> pl.DataFrame:
-    return list_rows(
-        "not submitted", pl.DataFrame({"model": models}, {"model": pl.String}).with_columns(forecast_date=day)
-    )
+    rows = pl.DataFrame({"model": models}, {"model": pl.String})
+    return list_rows("not submitted", rows.with_columns(forecast_date=day))
 
 
 def _models(before: Store, now: Store, submissions: pl.DataFrame, earlier: pl.DataFrame) -> Topic:
@@ -116,16 +118,12 @@ def _earlier_submissions(submissions: pl.DataFrame, earlier: pl.DataFrame, diffe
     counts = difference.by_submission().join(earlier, on="model", how="semi").join(submissions, on="model", how="semi")
     counts = counts.with_columns(n_forecasts=pl.sum_horizontal("added", "changed", "removed"))
     counts = counts.sort("forecast_date", "model")
-
-    def among(rows: pl.DataFrame, others: pl.DataFrame, is_in: bool) -> pl.DataFrame:
-        return rows.join(others, on=_KEYS, how="semi" if is_in else "anti", nulls_equal=True, maintain_order="left")
-
-    existed = among(counts, earlier, is_in=True)
-    edited = among(existed, submissions, is_in=True)
-    withdrawn = among(existed, submissions, is_in=False)
+    existed = _among(counts, earlier, is_in=True)
+    edited = _among(existed, submissions, is_in=True)
+    withdrawn = _among(existed, submissions, is_in=False)
     # The last round of the state before may still have been open.
     still_open = min(max(_rounds(state), default=date.min) for state in (earlier, submissions))
-    late = among(counts, earlier, is_in=False).filter(still_open > _ROUND)
+    late = _among(counts, earlier, is_in=False).filter(still_open > _ROUND)
     said = []
     if edited.height:
         said.append(findings.submissions_edited(edited.select(*_KEYS, "changed", "added", "removed").rows()))

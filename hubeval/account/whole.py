@@ -38,11 +38,11 @@ class Account:
         return "\n".join([HEADING + markdown_prose(self.hub), "", *items])
 
 
-def data_topic(before: Store | None, now: Store, difference: Difference | None) -> Topic:
-    if not before or not difference:
+def data_topic(now: Store, difference: Difference | None) -> Topic:
+    if not difference:
         return Topic("Data", [findings.nothing_to_compare()], stacked([]))
     said = [findings.data_added(difference.n_new, difference.n_newly_observed)]
-    commits_before = {source.name: source.origin.commit for source in before.ingested}
+    commits_before = {source.name: source.origin.commit for source in difference.before.ingested}
     for source in now.ingested:
         commit_before = commits_before.get(source.name)
         if commit_before and source.origin.commit and commit_before != source.origin.commit:

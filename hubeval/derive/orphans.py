@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from hubeval.derive.inputs import NothingToMakeError, names_absent_model
-from hubeval.derive.saving import is_made_by, remove_derived
+from hubeval.derive.saving import remove_derived
 from hubeval.errors import HubevalError
 from hubeval.notices import say
 from hubeval.options.derive import DeriveOptions
@@ -45,7 +45,7 @@ def deriving(step: str, options: DeriveOptions) -> Iterator[Store]:
 
 def _stale_models(store: Store, step: str, options: DeriveOptions) -> list[str]:
     """Those that this very call made."""
-    return [model for source in store.stale if is_made_by(source, step, options) for model in source.models]
+    return [model for source in store.stale if source.is_made_by(step, options) for model in source.models]
 
 
 def _remove_stale_models(step: str, options: DeriveOptions) -> None:
@@ -72,7 +72,7 @@ def _orphans(store: Store, step: str, options: DeriveOptions) -> list[str]:
             original = _original(source, model)
             has_lost_original = original is not None and original not in present
             is_waiting = original in stale_models
-            is_left_over = is_made_by(source, step, options) and not is_waiting
+            is_left_over = source.is_made_by(step, options) and not is_waiting
             if has_lost_original or is_left_over:
                 orphans.append(model)
                 present.discard(model)

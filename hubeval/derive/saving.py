@@ -67,14 +67,9 @@ def up_to_date(
     setting = _setting(store, uses, excluded)
     for source in store.current:
         derivation = source.derivation
-        if is_made_by(source, step, options) and derivation.whole and derivation.setting == setting:
+        if source.is_made_by(step, options) and derivation.whole and derivation.setting == setting:
             return source
     return None
-
-
-def is_made_by(source: Source, step: str, options: Options) -> bool:
-    """Whether this very call made the source."""
-    return source.derivation.step == step and source.options == plain(options, NOT_RECORDED)
 
 
 def _setting(store: Store, uses: Sequence[str], excluded: Collection[str]) -> list[Any]:

@@ -23,7 +23,7 @@ _PLACE = ("location", "target_end_date")
 
 
 def lasting_warnings(store: Store) -> list[Finding]:
-    parts = [part for source in store.ingested for part in source.parts]
+    parts = store.ingested_parts
     scoreable = [part for part in parts if part.scoreable]
     if not scoreable:
         return []

@@ -3,7 +3,6 @@
 Derived models and saved sets know their inputs by those bytes, and would go stale for no reason.
 """
 
-from copy import deepcopy
 from dataclasses import asdict, dataclass
 from functools import cached_property
 
@@ -60,10 +59,11 @@ class IngestedData:
 class SameData:
     """Made before an ingest. Afterwards, what was made from the same data as the store then holds is not stale."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, ingested: list[Source]) -> None:
+        """`ingested` are copies of the store's sources, which the ingest leaves as they are."""
         self.store = store
         # The files of this state stay on the disk until the ingest is committed.
-        self.before = IngestedData(store.folder, deepcopy(store.ingested))
+        self.before = IngestedData(store.folder, ingested)
         self.derived = [source for source in store.derived if source.derivation.inputs == store.inputs_of(source)]
         self.sets = list(filter(store.has_current_set, store.manifest.sets))
         self.files = store.inputs()

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from hubeval.errors import UsageError
 from hubeval.files.atomic import atomic_file
-from hubeval.notices import count
+from hubeval.notices import count, setting
 from hubeval.options.base import Options
 from hubeval.options.data import IngestOptions
 
@@ -46,11 +46,8 @@ def protecting(
 
     `ingests` are other steps of the same run, whose inputs are protected too.
     """
-    token = _scopes.set((*_scopes.get(), _Scope(options, files, ingests)))
-    try:
+    with setting(_scopes, (*_scopes.get(), _Scope(options, files, ingests))):
         yield
-    finally:
-        _scopes.reset(token)
 
 
 def refuse_inputs(outputs: Iterable[Path]) -> None:

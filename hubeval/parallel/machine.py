@@ -5,6 +5,7 @@ import ctypes
 import gc
 import os
 import sys
+from collections.abc import Callable
 
 from hubeval.parallel import container
 
@@ -48,9 +49,14 @@ def jemalloc_settings(threads: int) -> str:
     return f"dirty_decay_ms:5000,oversize_threshold:0,narenas:{threads}"
 
 
+def _c_function(name: str) -> Callable[..., int] | None:
+    """Of Linux's C library, if it has one of that name."""
+    return getattr(ctypes.CDLL(None), name, None) if sys.platform == "linux" else None
+
+
 def release_memory() -> None:
     """Give back what the C library has kept. One step's blocks are of little use to the next."""
-    malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+    malloc_trim = _c_function("malloc_trim")
     if malloc_trim:
         malloc_trim(0)
 
@@ -59,7 +65,7 @@ def _keep_memory() -> None:
     """By default, polars' allocator and the C library's give each large block back to the system, and pay to get the
     next. In paired runs on all of FluSight, keeping them saves 10% of `ingest` and of `report`."""
     os.environ.setdefault(JEMALLOC, jemalloc_settings(cores()))
-    mallopt = getattr(ctypes.CDLL(None), "mallopt", None) if sys.platform == "linux" else None
+    mallopt = _c_function("mallopt")
     if mallopt:
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)
         mallopt(_M_TRIM_THRESHOLD, 64 << 20)

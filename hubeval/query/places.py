@@ -58,7 +58,7 @@ def total_locations(store: Store) -> list[str]:
 def known_locations(store: Store) -> pl.DataFrame:
     """One row a location, with its name and population if they are known, and whether it is `forecast`."""
     columns = ["location", "location_name", "population"]
-    parts = [part for source in store.ingested for part in source.parts]
+    parts = store.ingested_parts
     frames = [distinct_rows(store, parts, columns).with_columns(forecast=True)]
     listed = source_table(store, "locations")
     if listed is not None:

@@ -43,7 +43,7 @@ def seasons(store: Store) -> Seasons:
     dated = date_column(store.unit)
     if not dated:
         return Seasons({}, apart=False)
-    parts = [part for source in store.ingested for part in source.parts] or store.parts
+    parts = store.ingested_parts or store.parts
     week = pl.col(dated).dt.truncate("1w")
     submitted = distinct_rows(store, parts, [dated, "model"]).drop_nulls()
     models = dict(submitted.select(dated, pl.col("model").n_unique().over(week)).unique().iter_rows())

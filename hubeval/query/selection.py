@@ -58,7 +58,7 @@ class Selection:
     @classmethod
     def of(cls, store: Store, options: SelectOptions, by: Sequence[str], derived: bool) -> "Selection":
         """By `--where` alone."""
-        parts = store.parts if derived else [part for source in store.ingested for part in source.parts]
+        parts = store.parts if derived else store.ingested_parts
         whole = cls(store, options, by, _columns(parts), store.derived_models if derived else [], parts)
         whole.require_columns((condition.column for condition in whole.conditions), "--where")
         exprs = {condition: whole._filter(condition, aloud=True) for condition in whole.conditions}

@@ -46,9 +46,7 @@ def fill_forecasts(
         target_output.viewer_note = why
     else:
         observed = observed_curves(truth.observations, forecasts, series_columns(evaluation.selection.unit))
-        fill_viewer(
-            evaluation, target_output, forecasts.drop(*flags.values(), HASH, strict=False), observed, truth, room
-        )
+        fill_viewer(evaluation, target_output, forecasts, observed, truth, room)
     for eval_set, flag in flags.items():
         if observed is not None:
             extent = Extent.of(forecasts.select(*CHOOSABLE, flag).filter(flag))

@@ -78,8 +78,8 @@ def _topics(store: Store, options: RankingOptions) -> Iterator[Topic]:
     scale = chosen_scales(evaluation.selection, options.scale)[0]
     before = PreviousStore.of(store)
     difference = Difference.of(before, store) if before else None
-    yield data_topic(before, store, difference)
-    yield from submission_topics(before, store, difference)
+    yield data_topic(store, difference)
+    yield from submission_topics(store, difference)
     yield left_out_topic(before, store)
     if difference:
         n_targets = len({part.target_type for part in store.parts if part.scoreable})
@@ -89,8 +89,8 @@ def _topics(store: Store, options: RankingOptions) -> Iterator[Topic]:
     except DataError:
         yield Topic("Ranking", [findings.nothing_ranked()], stacked([]))
         return
-    if before and difference and targets:
-        yield _ranking(before, options, targets, difference, scale)
+    if difference and targets:
+        yield _ranking(options, targets, difference, scale)
     yield misses_topic(evaluation, targets)
 
 
@@ -101,10 +101,9 @@ def _ranked_targets(evaluation: Evaluation, scale: str) -> list[ScoredTarget]:
     return main_targets(evaluation, [scale])
 
 
-def _ranking(
-    before: Store, options: RankingOptions, targets: Sequence[ScoredTarget], difference: Difference, scale: str
-) -> Topic:
+def _ranking(options: RankingOptions, targets: Sequence[ScoredTarget], difference: Difference, scale: str) -> Topic:
     """The state before is ranked with today's options, but for those that need a model or a list that it lacks."""
+    before = difference.before
     known = {*ingested_models(before), "auto", "none"}
     baseline = options.baseline if options.baseline in known else "auto"
     ensemble = options.ensemble if options.ensemble in known else None

@@ -63,13 +63,15 @@ def _asks(plan: Sequence[Planned], store: Path) -> ConfigRecord:
 
 def _made_by(store: Store, calls: Sequence[list[Any]]) -> list[Source]:
     """A derived source records its step's options with hubeval's names for columns, which the calls may not use."""
-    recorded = []
-    for step, given in calls if store.derived else ():
+    if not store.derived:
+        return []
+    standard_calls = []
+    for step, given in calls:
         options = build(STEPS[step].options, given)
         if isinstance(options, SelectOptions):
             options = with_standard_names(store, options)
-        recorded.append([step, plain(options)])
-    return [source for source in store.derived if [source.derivation.step, source.options] in recorded]
+        standard_calls.append((step, options))
+    return [source for source in store.derived if any(source.is_made_by(*call) for call in standard_calls)]
 
 
 def _final_outputs(plan: Sequence[Planned]) -> list[Path]:

@@ -36,7 +36,7 @@ def ingest(options: IngestOptions, frames: Frames | None = None, config: ConfigR
         undone = config.take_over(store) if config else []
         before = without_scores(store.ingested)
         refresh = Refresh(store, options.scheduler)
-        same_data = SameData(store)
+        same_data = SameData(store, before)
         named = matched_requests(store, options, frames or Frames())
         if config:
             new = [request.source for request in named if not request.source.tables]

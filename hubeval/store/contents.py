@@ -27,6 +27,10 @@ class Contents:
         return [source for source in self.manifest.sources if source.kind != "derived"]
 
     @property
+    def ingested_parts(self) -> list[Part]:
+        return [part for source in self.ingested for part in source.parts]
+
+    @property
     def derived(self) -> list[Source]:
         """Every derived source, stale or not, oldest first."""
         return [source for source in self.manifest.sources if source.kind == "derived"]

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import xxhash
 
+from hubeval.options.base import Options, plain
+from hubeval.options.shared import NOT_RECORDED
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description, ModelCard, Target
 from hubeval.wording.recorded import from_record, to_record
@@ -159,6 +161,10 @@ class Source:
     @property
     def is_hub(self) -> bool:
         return self.kind not in ("table", "truth", "derived")
+
+    def is_made_by(self, step: str, options: Options) -> bool:
+        """Whether this very call made it."""
+        return self.derivation.step == step and self.options == plain(options, NOT_RECORDED)
 
     @property
     def models(self) -> list[str]:

@@ -24,7 +24,7 @@ class PreviousStore(Store):
     def __init__(self, store: Store) -> None:
         self.root = store.root
         self.folder = store.folder
-        self._verified = set(store._verified)
+        self._verified = store._verified
         self._writing = False
         scores = {part.file: part.scores for source in store.ingested for part in source.parts}
         sources = [
