@@ -119,6 +119,18 @@ class ModelCard:
     ensemble_of_hub_models: bool | None = None
 
 
+@dataclass(frozen=True)
+class Peak:
+    """Targets whose truth follows from a weekly series."""
+
+    # The series, and the targets that are the size and the week of its highest value. Either may be left out.
+    of: str
+    size: str | None = None
+    week: str | None = None
+    # Each season's first and last week, as ISO dates.
+    windows: list[list[str]] = field(default_factory=list)
+
+
 USUAL_ROUND = "usual"
 
 
@@ -142,6 +154,12 @@ class Description:
     daily_rounds: bool = False
     # How many days before its date a round is due: under `USUAL_ROUND`, and by date where a round differs.
     lags: dict[str, int] = field(default_factory=dict)
+    # The rest come only from a layout file. They are not in the repr, whose digest decides if a table is read again.
+    # By column, such as `location`: the value that is the sum of the others.
+    totals: dict[str, str] = field(default_factory=dict, repr=False)
+    # The first round that was made in real time, as an ISO date.
+    first_round: str | None = field(default=None, repr=False)
+    peaks: list[Peak] = field(default_factory=list, repr=False)
 
     def target(self, name: str) -> Target:
         undeclared = classic_target(name) if self.weekly else Target(name)

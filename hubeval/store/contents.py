@@ -223,6 +223,9 @@ class Contents:
             lags=next((about.lags for about in descriptions if about.lags), {}),
             targets=[target for about in descriptions for target in about.targets],
             weekly=any(about.weekly for about in descriptions),
+            totals={column: total for about in reversed(descriptions) for column, total in about.totals.items()},
+            first_round=next((about.first_round for about in descriptions if about.first_round), None),
+            peaks=[peak for about in descriptions for peak in about.peaks],
         )
 
     @property

@@ -10,7 +10,7 @@ import xxhash
 from hubeval.options.base import Options, plain
 from hubeval.options.shared import NOT_RECORDED
 from hubeval.schema.findings import Finding
-from hubeval.schema.targets import Calendar, Description, ModelCard, Target
+from hubeval.schema.targets import Calendar, Description, ModelCard, Peak, Target
 from hubeval.wording.recorded import from_record, to_record
 
 Record = dict[str, Any]
@@ -268,6 +268,8 @@ def _to_record(value: object) -> Record:
 
 def _source(record: Record) -> Source:
     about = record["about"]
+    targets = [Target(**target) for target in about["targets"]]
+    peaks = [Peak(**peak) for peak in about.get("peaks", [])]
     origin = record["origin"]
     derivation = record["derivation"]
     return Source(
@@ -277,7 +279,7 @@ def _source(record: Record) -> Source:
         parts=[_part(part) for part in record["parts"]],
         tables={name: StoredFile(**file) for name, file in record["tables"].items()},
         unit=record["unit"],
-        about=Description(**about | {"targets": [Target(**target) for target in about["targets"]]}),
+        about=Description(**about | {"targets": targets, "peaks": peaks}),
         origin=Origin(**origin | {"calendar": Calendar(**origin.get("calendar", {}))}),
         derivation=Derivation(**derivation | {key: _findings(derivation[key]) for key in ("notes", "warnings")}),
         cards={model: ModelCard(**card) for model, card in record.get("cards", {}).items()},
