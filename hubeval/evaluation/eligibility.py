@@ -101,7 +101,7 @@ def _as_a_hub_would(everyone: Tournament, hub_models: Collection[str | None], gi
     teams = everyone.compared & np.array([model not in hub_models for model in everyone.models])
     regular = everyone.compared
     for _ in range(_MOST_PASSES):
-        counted = _usual_tasks(everyone.submitted[regular])
+        counted = usual_tasks(everyone.submitted[regular])
         shares = everyone.submitted[:, counted].mean(axis=1)
         min_share = _default_share(everyone, shares, teams) if given_share is None else given_share
         previous = regular
@@ -112,7 +112,7 @@ def _as_a_hub_would(everyone: Tournament, hub_models: Collection[str | None], gi
     return Eligibility(everyone, tournament, regular, shares, min_share)
 
 
-def _usual_tasks(submitted: Mask) -> Mask:
+def usual_tasks(submitted: Mask) -> Mask:
     """Those that have at least a third as many models as the task of a typical forecast has.
 
     A few models that go on through the summer, or look further ahead, must not make all the others provisional.

@@ -8,8 +8,10 @@ from pathlib import Path
 import polars as pl
 
 from hubeval.errors import UsageError, suggest
+from hubeval.evaluation.absent_models import naming_absent_models
 from hubeval.evaluation.declared import Declared, read_declared
-from hubeval.evaluation.derived_sets import HubShape, derived_sets
+from hubeval.evaluation.derived_sets import derived_sets
+from hubeval.evaluation.hub_shape import HubShape
 from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
 from hubeval.evaluation.ranking import rank
@@ -93,7 +95,7 @@ class Evaluation:
     hub: HubShape
     # What it has chosen or left out so far, for the step to say.
     findings: list[Finding]
-    _filters: dict[EvalSet, pl.Expr] = field(default_factory=dict)
+    _filters: dict[tuple[str, ...], pl.Expr] = field(default_factory=dict)
 
     @classmethod
     def of(cls, source: RankedScores, choices: Choices) -> "Evaluation":
@@ -166,7 +168,7 @@ class Evaluation:
         forecasts = scores[fullest_scale].drop_nulls(metric)
         forecasts = forecasts.select(pl.selectors.by_name(*keys, "observed", require_all=False))
         ranked = forecasts.collect()
-        sets = self._sets_of(target, ranked)
+        sets = naming_absent_models(self._sets_of(target, ranked), self.selection.listed(ranked.lazy()), self.condition)
         plan = replace(
             self.general_plan(target, metric),
             baseline=self._baseline_of(target, ranked["model"].unique().sort().to_list()),
@@ -180,9 +182,9 @@ class Evaluation:
 
     def condition(self, eval_set: EvalSet) -> pl.Expr:
         """Whether a forecast or a score is in the set."""
-        if eval_set not in self._filters:
-            self._filters[eval_set] = self.selection.satisfying(eval_set.where)
-        return self._filters[eval_set]
+        if eval_set.where not in self._filters:
+            self._filters[eval_set.where] = self.selection.satisfying(eval_set.where)
+        return self._filters[eval_set.where]
 
     def sizes(self, sets: Sequence[EvalSet], rows: pl.LazyFrame) -> list[int]:
         """How many of the rows each set has."""

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from hubeval.ingestion.other_units import models_in_other_units
 from hubeval.schema.columns import OUTPUT_TYPES, PROBABILITY_TYPES, UNIT
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import has_truth
 from hubeval.store.manifest import FAR_OFF, Part, models_in
 from hubeval.store.store import Store
-from hubeval.store.tables import scan_forecasts
+from hubeval.store.tables import distinct_rows, scan_forecasts
 from hubeval.truth.stored import observations, why_unobserved
 from hubeval.wording.findings import ingestion as findings
 
@@ -34,6 +35,7 @@ def lasting_warnings(store: Store) -> list[Finding]:
         *_truth_far_from_forecasts(store, by_target),
         *_truth_out_of_bounds(store, by_target),
         *_task_columns_not_in_truth(store, scoreable),
+        *_declared_totals_not_found(store),
         *_shares_not_forecast(store, by_target),
         *_targets_without_observations(store, parts),
         *_models_without_observations(store, parts),
@@ -43,8 +45,11 @@ def lasting_warnings(store: Store) -> list[Finding]:
 
 def _truth_far_from_forecasts(store: Store, by_target: dict[str, list[Part]]) -> Iterator[Finding]:
     for target, parts in by_target.items():
+        of_target = []
         if _is_often_far_off(parts):
-            yield from _constant_factor(target, _typical_forecasts(store, parts))
+            of_target = list(_constant_factor(target, _typical_forecasts(store, parts)))
+        yield from of_target
+        yield from models_in_other_units(store, target, parts, truth_is_suspect=bool(of_target))
 
 
 def _is_often_far_off(parts: list[Part]) -> bool:
@@ -141,6 +146,17 @@ def _task_columns_not_in_truth(store: Store, parts: list[Part]) -> Iterator[Find
         targets = sorted(sharing.select(pl.col("target_type").unique()).collect().to_series())
         if targets:
             yield findings.truth_lacks_task_column(targets, column)
+
+
+def _declared_totals_not_found(store: Store) -> Iterator[Finding]:
+    """A declared total stops all inference for its column, so a misspelt one would be pooled with its parts."""
+    for column, total in sorted(store.about.totals.items()):
+        if not total:
+            continue
+        parts = [part for part in store.ingested_parts if column in part.columns]
+        values = distinct_rows(store, parts, [column])[column].drop_nulls().cast(pl.String) if parts else []
+        if total not in values:
+            yield findings.declared_total_not_found(column, total, sorted(values))
 
 
 def unit_of_parts(store: Store, parts: list[Part]) -> list[str]:

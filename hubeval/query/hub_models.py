@@ -65,7 +65,7 @@ def named_baselines(store: Store, models: Collection[str]) -> list[str]:
     for model in models:
         by_name = "baseline" in model.lower()
         by_metadata = "baseline" in cards.get(model, ModelCard()).name.lower()
-        of_hub_team = _team(model) in hub_teams
+        of_hub_team = team_of(model) in hub_teams
         if by_name or (by_metadata and of_hub_team):
             likelihood[model] = (by_name, model not in derived, of_hub_team, _short_name(model) == "baseline")
     return _likeliest(likelihood)
@@ -101,11 +101,11 @@ def likeliest_ensembles(store: Store, models: Collection[str]) -> list[str]:
         return [str(store.about.ensemble)]
     cards = store.cards
     derived = store.derived_models
-    baseline_teams = {_team(model) for model in likeliest_baselines(store, models)}
+    baseline_teams = {team_of(model) for model in likeliest_baselines(store, models)}
     teams = _hub_teams(store) | baseline_teams | {""}
     likelihood = {}
     for model in models:
-        if _is_ensemble(model, cards) and _team(model) in teams and model not in derived:
+        if _is_ensemble(model, cards) and team_of(model) in teams and model not in derived:
             name = _short_name(model)
             likelihood[model] = (name == "ensemble", "ensemble" in name)
     return _likeliest(likelihood)
@@ -117,6 +117,12 @@ def hub_models(store: Store) -> set[str]:
     They include whichever models `status` and `leaderboard` take for the baseline and for the hub's ensemble.
     """
     return evident_hub_models(store) | _inferred_hub_models(store)
+
+
+def organisers_models(store: Store) -> set[str]:
+    """`hub_models`, and any other model of the hub's own team."""
+    teams = _hub_teams(store)
+    return hub_models(store) | {model for model in ingested_models(store) if team_of(model) in teams}
 
 
 def not_asked_for(models: set[str], include: Collection[str], named: Collection[str]) -> set[str]:
@@ -165,15 +171,15 @@ def _inferred_hub_models(store: Store) -> set[str]:
     inferred = baselines | ensembles
 
     # A target that the baseline does not forecast has another of the same team.
-    baseline_teams = {_team(model) for model in baselines}
+    baseline_teams = {team_of(model) for model in baselines}
     for models in scoreable_by_target.values():
         if not models & baselines:
-            inferred.update(named_baselines(store, [model for model in models if _team(model) in baseline_teams]))
+            inferred.update(named_baselines(store, [model for model in models if team_of(model) in baseline_teams]))
 
     cards = store.cards
-    teams = _hub_teams(store) & {_team(model) for model in inferred}
+    teams = _hub_teams(store) & {team_of(model) for model in inferred}
     for model in ingested:
-        if _team(model) in teams and ("baseline" in model.lower() or _is_ensemble(model, cards)):
+        if team_of(model) in teams and ("baseline" in model.lower() or _is_ensemble(model, cards)):
             inferred.add(model)
     return inferred & ingested
 
@@ -186,7 +192,7 @@ def _hub_teams(store: Store) -> set[str]:
     cards = store.cards
     teams = set()
     for model in {model for source in store.ingested if source.is_hub for model in source.models}:
-        team = _team(model)
+        team = team_of(model)
         abbreviation = "".join(words_of(team))
         full_name = words_of(cards.get(model, ModelCard()).team)
         if (
@@ -219,7 +225,7 @@ def _likeliest(likelihood: Mapping[str, tuple[bool, ...]]) -> list[str]:
     return sorted(model for model in likelihood if likelihood[model] == highest)
 
 
-def _team(model: str) -> str:
+def team_of(model: str) -> str:
     """In lower case. Empty if the model is not called TEAM-NAME."""
     return model.lower().rpartition("-")[0]
 

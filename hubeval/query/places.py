@@ -38,15 +38,19 @@ _SUBDIVISION = re.compile(r"([A-Z]{2,3})(?:[-_.]\w+|\d+)|(\d\d)\d{3}")
 
 
 def total_locations(store: Store) -> list[str]:
-    """A location that is forecast is no total if none of its parts is forecast beside it."""
+    """The one that is declared, if any. Else a location is no total if it is forecast, and none of its parts is."""
     if "location" not in store.unit and store.parts:
         return []
+    declared = store.about.totals.get("location")
+    if declared is not None:
+        return [declared] if declared else []
     observed = observations(store)
     places = known_locations(store)
     forecast = set(places.filter("forecast")["location"])
     names = dict.fromkeys(observed["location"].drop_nulls().unique()) | dict(places["location", "location_name"].rows())
     people = dict(places.filter("forecast")["location", "population"].drop_nulls().rows())
-    evidence = [*map(by_sums, _series(observed)), by_population(people), by_codes(sorted(forecast)), by_names(names)]
+    sums = map(by_sums, series_by(observed, "location"))
+    evidence = [*sums, by_population(people), by_codes(sorted(forecast)), by_names(names)]
     locations = set()
     for totals in evidence:
         for total, parts in totals.items():
@@ -72,14 +76,18 @@ def known_locations(store: Store) -> pl.DataFrame:
     return places.sort("location")
 
 
-def _series(observed: pl.DataFrame) -> Iterator[dict[str, Floats]]:
-    """For each target, each location's observations on the same dates. NaN where it has none."""
-    keys = [name for name in observed.columns if name not in ("location", *TRUTH)]
-    for of_target in observed.drop_nulls(["location", "observed"]).partition_by("target_type"):
-        names = of_target["location"].unique().sort()
-        date, location = of_target.select(pl.struct(keys).rank("dense") - 1, _at=pl.col("location").rank("dense") - 1)
+def series_by(observed: pl.DataFrame, column: str) -> Iterator[dict[str, Floats]]:
+    """For each target, the observations of each value of the column, on the same dates. NaN where it has none.
+
+    One that stands alone is left out: a nation may have age groups where its states have none.
+    """
+    keys = [name for name in observed.columns if name not in (column, *TRUTH)]
+    beside_others = observed.drop_nulls([column, "observed"]).filter(pl.len().over(keys) > 1)
+    for of_target in beside_others.partition_by("target_type"):
+        names = of_target[column].unique().sort()
+        date, row = of_target.select(_date=pl.struct(keys).rank("dense") - 1, _row=pl.col(column).rank("dense") - 1)
         values = np.full((len(names), date.n_unique()), np.nan)
-        values[location.to_numpy(), date.to_numpy()] = of_target["observed"].to_numpy()
+        values[row.to_numpy(), date.to_numpy()] = of_target["observed"].to_numpy()
         yield dict(zip(names, values, strict=True))
 
 

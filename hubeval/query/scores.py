@@ -83,4 +83,13 @@ def warnings_for(selection: Selection) -> list[Finding]:
     if not any(part.scoreable for part in selection.parts):
         return []
     targets = {part.target_type for part in selection.parts}
-    return [finding for finding in selection.store.manifest.warnings if finding.concerns(targets)]
+    warnings = [finding for finding in selection.store.manifest.warnings if finding.concerns(targets)]
+    return [finding for finding in warnings if not _is_of_excluded_model(finding, selection)]
+
+
+def _is_of_excluded_model(finding: Finding, selection: Selection) -> bool:
+    model = finding.values.get("model")
+    if model is None or model in selection.unlisted or not selection.model_conditions:
+        return False
+    is_chosen = selection.satisfying([str(condition) for condition in selection.model_conditions])
+    return pl.DataFrame({"model": [model]}).filter(is_chosen).is_empty()

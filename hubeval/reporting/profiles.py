@@ -87,7 +87,10 @@ def with_earlier_seasons(profiles: Profiles, others: Sequence[Profiles]) -> Prof
 
 
 def _besides_season(summary: LeaderboardSummary) -> set[str]:
-    return {text for text in summary.eval_set.where if parse_condition(text).column != "season"}
+    """A season may have its own first round."""
+    columns = {text: parse_condition(text).column for text in summary.eval_set.where}
+    of_season = ("season", "forecast_date") if "season" in columns.values() else ()
+    return {text for text, column in columns.items() if column not in of_season}
 
 
 def packed_profiles(evaluation: Evaluation, ranked: Profiles, beside: Profiles | None) -> str:

@@ -105,7 +105,7 @@ def _record_baseline(store: Store, baseline: str | None) -> None:
 
 def _check_if_changed(store: Store, requests: list[Request]) -> None:
     submitters = [source.origin.submitters for source in store.ingested]
-    content = fingerprint([store.inputs(), store.about.targets, submitters])
+    content = fingerprint([store.inputs(), store.about.targets, store.about.totals, submitters])
     if store.manifest.checked_content != content:
         from hubeval.ingestion.checks import check_store
 

@@ -7,6 +7,7 @@ import polars as pl
 
 from hubeval.compare.pairwise import skill_names
 from hubeval.errors import DataError, UsageError, some
+from hubeval.evaluation.absent_models import merged_over_targets
 from hubeval.evaluation.chosen import chosen_sets, main_targets
 from hubeval.evaluation.derived_sets import reasons_for
 from hubeval.evaluation.evaluation import Evaluation, ScoredTarget
@@ -46,8 +47,8 @@ def leaderboard(options: LeaderboardOptions) -> Leaderboards:
         summaries = [verdict.ranked for verdict in verdicts]
         if options.against and not any("against" in summary.references for summary in summaries):
             raise UsageError(f"--against {options.against}: that model has no scores in what is ranked. Name another.")
+        say(*merged_over_targets(reason for summary in summaries for reason in reasons_for(summary.eval_set)))
         for summary in summaries:
-            say(*reasons_for(summary.eval_set))
             if options.min_coverage is None:
                 say(*who_is_regular(summary))
         if not options.exclude_unscored and store.lists_unscored:

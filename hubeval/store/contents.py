@@ -201,6 +201,8 @@ class Contents:
         for name in _CARD_FIELDS:
             if name in columns:
                 settings.append({model: getattr(cards.get(model, ModelCard()), name) for model in models})
+        if "location_kind" in inferred and "location" in self.about.totals:
+            settings.append(self.about.totals["location"])
         if "trend" in inferred:
             settings.append([self.log_offset, self.about.lags])
         return settings

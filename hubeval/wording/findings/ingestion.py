@@ -303,6 +303,28 @@ def truth_far_from_forecasts(target: str, times: float, larger: bool, n_observat
 
 
 @warning
+def model_in_other_unit(
+    model: str, target: str, times: float, larger: bool, n_rounds_off: int, n_rounds: int
+) -> tuple[str, str]:
+    direction = "larger" if larger else "smaller"
+    when = f", in {n_rounds_off:,} of its {n_rounds:,} rounds" if n_rounds_off < n_rounds else ""
+    return (
+        f"{model} may forecast {target} in another unit, such as rates for counts or the reverse: its values are "
+        f"about {times:,.0f} times {direction} than the truth{when}. They are scored as they stand.",
+        f"Correct them, or leave the model out with --where 'model!={model}'.",
+    )
+
+
+@warning
+def declared_total_not_found(column: str, total: str, values: Sequence[str]) -> tuple[str, str]:
+    found = f"They have {some(values, 8)}." if values else "They have no such column."
+    return (
+        f"The total of {column} is declared to be {total}, which no forecast has, so none is ranked apart. {found}",
+        "Check `totals:` in the layout file.",
+    )
+
+
+@warning
 def truth_out_of_bounds(target: str, bound: float, n_observations: int, furthest: float) -> str:
     side = "above" if furthest > bound else "below"
     verb = "is" if n_observations == 1 else "are"

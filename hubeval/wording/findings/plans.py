@@ -1,11 +1,14 @@
 """What hubeval chose for a target's evaluation plan: its baseline, offset, output type and evaluation sets."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.wording import labels
 from hubeval.wording.templates import choice, detail, note, warning
+
+_FIRST_ROUND = "--where 'forecast_date>=DATE'"
 
 
 @choice
@@ -33,6 +36,46 @@ def hindcasts_excluded(target: str, n_forecasts: int, horizons: Sequence[int]) -
 
 
 @choice
+def nowcasts_ranked_apart(last_horizon: int) -> tuple[str, str]:
+    return (
+        f"Nowcasts (up to horizon {last_horizon}) and forecasts come from different models, so they are ranked apart.",
+        "--eval-set NAME",
+    )
+
+
+@choice
+def early_rounds_excluded(targets: Sequence[str], first: date, n_rounds: int, had_teams: bool) -> tuple[str, str]:
+    """No `targets` are all."""
+    who = "fewer than half of the teams" if had_teams else "only the organisers' models"
+    earlier = count(n_rounds, "earlier round")
+    return f"The ranking{_of(targets)} begins on {first}. Excluded {earlier}, in which {who} forecast.", _FIRST_ROUND
+
+
+@choice
+def organisers_rounds_excluded(targets: Sequence[str], rounds: Sequence[date]) -> tuple[str, str]:
+    which = f"{count(len(rounds), 'round')}{_of(targets)}"
+    return f"Excluded {which} in which only the organisers' models forecast: {some(rounds, 3)}.", _FIRST_ROUND
+
+
+def _of(targets: Sequence[str]) -> str:
+    return f" of {some(targets)}" if targets else ""
+
+
+@choice
+def rounds_before_declared_first(target: str, first: date, n_rounds: int) -> tuple[str, str]:
+    return f"Excluded {count(n_rounds, 'round')} of {target} before the hub's first round, {first}.", _FIRST_ROUND
+
+
+@note
+def models_without_row(targets: Sequence[str], eval_set: str, models: Sequence[str]) -> tuple[str, str]:
+    subject = "1 model has" if len(models) == 1 else f"{len(models):,} models have"
+    return (
+        f'{subject} no score in the set "{eval_set}" of {some(targets)}, and so no row: {some(models, 10)}.',
+        "`--eval-set everything` has every model.",
+    )
+
+
+@choice
 def regular_share(share: float) -> tuple[str, str]:
     return f"Regular models have at least {labels.percent(share)} of a set's forecasts.", "--min-coverage SHARE"
 
@@ -55,6 +98,13 @@ def totals_ranked_apart(locations: Sequence[str]) -> tuple[str, str]:
     if len(locations) == 1:
         return f"{locations[0]} is a total of other locations, so it is ranked apart.", "--eval-set NAME"
     return f"{some(locations)} are totals of other locations, so they are ranked apart.", "--eval-set NAME"
+
+
+@choice
+def group_totals_ranked_apart(column: str, groups: Sequence[str]) -> tuple[str, str]:
+    if len(groups) == 1:
+        return f"{groups[0]} is a total of other values of {column}, so it is ranked apart.", "--eval-set NAME"
+    return f"{some(groups)} are totals of other values of {column}, so they are ranked apart.", "--eval-set NAME"
 
 
 @detail
