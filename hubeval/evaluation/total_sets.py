@@ -1,7 +1,6 @@
 """Sets that keep a total apart from its parts, whose scores it would outweigh: of locations, ages or any group."""
 
 from collections.abc import Collection, Iterator, Mapping
-from itertools import product
 
 import polars as pl
 
@@ -17,7 +16,7 @@ from hubeval.wording.findings import plans
 def total_sets(selection: Selection, hub: HubShape, rows: pl.DataFrame, specialists: Collection[str]) -> list[EvalSet]:
     """From the scores of one target: each mixture of totals and parts that has any, the finest first.
 
-    If `specialists` are given, the sets in which none of them forecast come last.
+    One with under half as many models as the fullest comes last. If `specialists` are given, only they count.
     """
     totals = {}
     if "location" in rows.columns:
@@ -63,11 +62,12 @@ def _share_observations(selection: Selection, rows: pl.DataFrame, column: str) -
 
 def _mixtures(totals: Mapping[str, list[str]], rows: pl.DataFrame, specialists: Collection[str]) -> list[EvalSet]:
     is_total = [pl.col(column).is_in(values).fill_null(False) for column, values in totals.items()]
-    forecast = rows.select("model", *is_total).unique()
-    present = set(forecast.drop("model").rows())
-    by_specialists = set(forecast.filter(pl.col("model").is_in(list(specialists))).drop("model").rows())
-    mixtures = [flags for flags in product((False, True), repeat=len(totals)) if flags in present]
-    mixtures.sort(key=lambda flags: (flags not in by_specialists, sum(flags)))
+    models: dict[tuple[bool, ...], set[str]] = {}
+    for model, *flags in rows.select("model", *is_total).unique().rows():
+        models.setdefault(tuple(flags), set()).add(model)
+    n_models = {flags: len(names.intersection(specialists or names)) for flags, names in models.items()}
+    most = max(n_models.values())
+    mixtures = sorted(models, key=lambda flags: (2 * n_models[flags] < most, sum(flags), flags))
     return [_mixture(totals, dict(zip(totals, flags, strict=True))) for flags in mixtures]
 
 

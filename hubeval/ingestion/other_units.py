@@ -32,7 +32,7 @@ def models_in_other_units(store: Store, target: str, parts: list[Part], truth_is
     numeric = [part for part in parts if part.output_type not in PROBABILITY_TYPES]
     if not numeric or not any(map(_has_misses, numeric)):
         return
-    rounds = _rounds(scan_forecasts(store, numeric))
+    rounds = _rounds(pl.concat(_against_truth(store, part) for part in numeric))
     agrees = pl.col("ratio").median().is_between(1 / FAR_OFF, FAR_OFF).over("model")
     if truth_is_suspect and not rounds.select(agrees.any()).item():
         return
@@ -49,29 +49,29 @@ def _has_misses(part: Part) -> bool:
     return part.misses is None or part.misses.above + part.misses.below > 0
 
 
-def _rounds(forecasts: pl.LazyFrame) -> pl.DataFrame:
-    """For each model and round: the median `ratio` of forecast to observation, and the shares that are far off.
-
-    A forecast whose values span the observation is never far off, as the median of a rare event may be nearly 0.
-    """
-    values = pl.col("values")
+def _against_truth(store: Store, part: Part) -> pl.LazyFrame:
+    """Each forecast's `ratio` to its observation. One that spans it never `is_missed`, as with a rare event."""
+    values = pl.col("values").list
     observed = pl.col("observed")
-    middle = values.list.get(pl.col("n_levels") // 2)
-    typical = pl.when(pl.col("output_type") == "sample").then(values.list.mean()).otherwise(middle)
-    compared = forecasts.filter(observed > 0).select(
+    if part.output_type == "sample":
+        lowest, typical, highest = values.min(), values.mean(), values.max()
+    else:
+        lowest, typical, highest = values.first(), values.get(pl.col("n_levels") // 2), values.last()
+    return scan_forecasts(store, [part]).select(
         "model",
         pl.coalesce(_ROUND, "target_end_date"),
-        ratio=typical / observed,
-        is_missed=~observed.is_between(values.list.min(), values.list.max()),
+        ratio=pl.when(observed > 0).then(typical / observed),
+        is_missed=~observed.is_between(lowest, highest),
     )
+
+
+def _rounds(compared: pl.LazyFrame) -> pl.DataFrame:
+    """For each model and round: the median `ratio`, and the shares of its forecasts that are far off."""
     ratio = pl.col("ratio")
-    by_round = compared.filter(ratio > 0).group_by("model", _ROUND)
-    figures = by_round.agg(
-        ratio.median(),
-        n=pl.len(),
-        larger=(pl.col("is_missed") & (ratio > FAR_OFF)).mean(),
-        smaller=(pl.col("is_missed") & (ratio < 1 / FAR_OFF)).mean(),
+    sides = compared.filter(ratio > 0).with_columns(
+        larger=pl.col("is_missed") & (ratio > FAR_OFF), smaller=pl.col("is_missed") & (ratio < 1 / FAR_OFF)
     )
+    figures = sides.group_by("model", _ROUND).agg(ratio.median(), pl.col("larger", "smaller").mean(), n=pl.len())
     return figures.collect().sort("model", _ROUND)
 
 
