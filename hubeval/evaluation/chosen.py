@@ -8,6 +8,7 @@ from hubeval.evaluation.own_sets import EVERY_SET
 from hubeval.query.output_types import models_without, output_types_in, ranked_output_type
 from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
+from hubeval.schema.findings import Finding
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.settings import Settings
 from hubeval.store.manifest import Part
@@ -75,7 +76,10 @@ def chosen_sets(
 ) -> list[tuple[ScoredTarget, EvalSet]]:
     """The sets that `--eval-set` names, else each target's main one."""
     names = list(dict.fromkeys(eval_set.name for target in targets for eval_set in target.plan.sets))
-    if not names:
+    too_early = _before_first_round(evaluation, targets)
+    if EVERYTHING.name not in asked:
+        evaluation.findings.extend(too_early)
+    if not names and not (too_early and EVERYTHING.name in asked):
         raise DataError("no evaluation set has a score. Check their conditions against `hubeval status`.")
     if empty := [name for name in evaluation.declared.names if name not in names]:
         evaluation.findings.append(plans.sets_without_scores(empty))
@@ -87,7 +91,7 @@ def chosen_sets(
         sets = _asked_among(target.plan.sets, asked)
         if EVERYTHING.name in asked and EVERYTHING.name not in names:
             sets.append(EVERYTHING)
-        if not sets:
+        if not sets and not any(finding.concerns([target.plan.target]) for finding in too_early):
             evaluation.findings.append(plans.target_not_in_sets(target.plan.target, list(asked)))
         chosen += [(target, eval_set) for eval_set in sets]
     shown = {eval_set.name for _, eval_set in chosen}
@@ -95,6 +99,15 @@ def chosen_sets(
     if others and not asked:
         evaluation.findings.append(plans.other_sets(others))
     return chosen
+
+
+def _before_first_round(evaluation: Evaluation, targets: Sequence[ScoredTarget]) -> list[Finding]:
+    """Only that leaves a target without a derived set."""
+    first_round = evaluation.selection.store.about.first_round
+    if not first_round or evaluation.choices.eval_config:
+        return []
+    without_sets = [target.plan.target for target in targets if not target.plan.sets]
+    return [plans.target_before_first_round(target, first_round) for target in without_sets]
 
 
 def _asked_among(sets: Sequence[EvalSet], asked: Sequence[str]) -> list[EvalSet]:

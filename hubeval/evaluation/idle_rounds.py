@@ -7,6 +7,7 @@ team under the share that makes a model regular.
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -61,16 +62,14 @@ def idle_among(counts: pl.DataFrame, organisers: Collection[str]) -> IdleRounds 
     days, day_numbers = np.unique(counts["forecast_date"].to_numpy(), return_inverse=True)
     forecasts = np.zeros((len(models), len(days)))
     np.add.at(forecasts, (model_numbers, day_numbers), counts["len"].to_numpy())
-    of_team = np.array([model not in organisers for model in models])
-    n_teams = _teams_by_round(models[of_team].tolist(), forecasts[of_team] > 0)
+    record = _Record(forecasts, [None if model in organisers else team_of(model) or model for model in models])
+    n_teams = np.array([len(record.teams_of(in_round > 0)) for in_round in forecasts.T])
     if not n_teams.any():
         return None
 
-    kept = _from_first_team(n_teams, forecasts, of_team)
-    kept = _from_many_teams(kept, n_teams, forecasts, of_team)
-    with_teams = kept & (n_teams > 0)
-    if with_teams.sum() >= _LEAST_KEPT * kept.sum() and _n_gaining(forecasts, of_team, kept, with_teams):
-        kept = with_teams
+    kept = _from_first_team(record, n_teams)
+    kept = _if_most_gain(record, kept, kept & _from_half_of_the_teams(n_teams))
+    kept = _if_most_gain(record, kept, kept & (n_teams > 0))
     if kept.all():
         return None
     first, last = days[kept][[0, -1]]
@@ -79,45 +78,45 @@ def idle_among(counts: pl.DataFrame, organisers: Collection[str]) -> IdleRounds 
     return IdleRounds(first.item(), last.item(), days[is_early].tolist(), bool(n_teams[is_early].any()), later)
 
 
-def _teams_by_round(models: Sequence[str], submitted: Mask) -> Indices:
-    """A model that is not called TEAM-NAME is a team of its own."""
-    teams = np.array([team_of(model) or model for model in models])
-    n_teams = np.zeros(submitted.shape[1], np.intp)
-    for team in set(teams):
-        n_teams += submitted[teams == team].any(axis=0)
-    return n_teams
+@dataclass(frozen=True)
+class _Record:
+    # The number of forecasts, by model and round.
+    forecasts: Floats
+    # Each model's team. None for the organisers'. A model that is not called TEAM-NAME is a team of its own.
+    teams: Sequence[str | None]
+
+    def teams_of(self, models: Mask) -> set[str]:
+        return {team for team in compress(self.teams, models) if team}
+
+    def ranked_teams(self, rounds: Mask) -> set[str]:
+        """Roughly as `eligibility` will decide. A round has as many tasks as any model forecast in it."""
+        forecasts = self.forecasts[:, rounds]
+        counted = forecasts[:, usual_tasks(forecasts > 0)]
+        return self.teams_of(counted.sum(axis=1) >= USUAL_SHARE * counted.max(axis=0).sum())
 
 
-def _from_first_team(n_teams: Indices, forecasts: Floats, of_team: Mask) -> Mask:
+def _from_first_team(record: _Record, n_teams: Indices) -> Mask:
     """The rounds from the first in which a team forecast. All, if those before do no harm or teams are rare guests."""
     has_teams = n_teams > 0
     kept = np.logical_or.accumulate(has_teams)
-    teams_stayed = n_teams.max() > 1 and has_teams[kept].mean() >= 0.5
     every_round = np.ones_like(kept)
+    teams_stayed = n_teams.max() > 1 and has_teams[kept].mean() >= 0.5
     if not teams_stayed and has_teams.mean() < _LEAST_KEPT:
         return every_round
-    if (~kept).sum() < _MANY_ROUNDS and not _n_gaining(forecasts, of_team, every_round, kept):
+    if (~kept).sum() < _MANY_ROUNDS and record.ranked_teams(kept) <= record.ranked_teams(every_round):
         return every_round
     return kept
 
 
-def _from_many_teams(kept: Mask, n_teams: Indices, forecasts: Floats, of_team: Mask) -> Mask:
-    """Without the early rounds that had under half of the teams, if they would cost most teams' models their rank."""
-    if len(n_teams) < _FULL_ROUNDS:
-        return kept
-    full = np.sort(n_teams)[-_FULL_ROUNDS]
-    later = kept & np.logical_or.accumulate(2 * n_teams >= full)
-    n_gaining = _n_gaining(forecasts, of_team, kept, later)
-    is_most = n_gaining > 1 and 2 * n_gaining > (of_team & _have_share(forecasts[:, later])).sum()
-    return later if is_most and later.sum() >= _LEAST_KEPT * kept.sum() else kept
+def _from_half_of_the_teams(n_teams: Indices) -> Mask:
+    full = np.sort(n_teams)[-_FULL_ROUNDS:].min()
+    return np.logical_or.accumulate(2 * n_teams >= full)
 
 
-def _n_gaining(forecasts: Floats, of_team: Mask, rounds: Mask, fewer_rounds: Mask) -> int:
-    """How many teams' models have enough forecasts for a rank only in the fewer rounds."""
-    return int((of_team & _have_share(forecasts[:, fewer_rounds]) & ~_have_share(forecasts[:, rounds])).sum())
-
-
-def _have_share(forecasts: Floats) -> Mask:
-    """Roughly as `eligibility` will decide. A round has as many tasks as any model forecast in it."""
-    counted = forecasts[:, usual_tasks(forecasts > 0)]
-    return counted.sum(axis=1) >= USUAL_SHARE * counted.max(axis=0).sum()
+def _if_most_gain(record: _Record, rounds: Mask, fewer_rounds: Mask) -> Mask:
+    """The fewer rounds, if half of the teams that have a rank in them, and two at least, have none in the `rounds`."""
+    if fewer_rounds.sum() < _LEAST_KEPT * rounds.sum():
+        return rounds
+    ranked = record.ranked_teams(fewer_rounds)
+    gaining = ranked - record.ranked_teams(rounds)
+    return fewer_rounds if len(gaining) >= max(2, len(ranked) / 2) else rounds

@@ -11,6 +11,8 @@ from hubeval.evaluation.idle_rounds import IdleRounds
 from hubeval.query.selection import Selection
 from hubeval.schema.conditions import listed
 from hubeval.schema.eval_sets import EvalSet, joined
+from hubeval.store.store import Store
+from hubeval.store.tables import distinct_rows
 from hubeval.wording.findings import plans
 
 _DAY = pl.col("forecast_date")
@@ -36,7 +38,7 @@ def live_rounds(selection: Selection, hub: HubShape, rows: pl.DataFrame) -> Live
     if "forecast_date" not in selection.unit or rows["forecast_date"].has_nulls() or _sets_first_round(selection):
         return LiveRounds(rows)
     if declared := hub.store.about.first_round:
-        return _from_declared(rows, date.fromisoformat(declared))
+        return _from_declared(hub.store, rows, date.fromisoformat(declared))
     days = set(rows["forecast_date"].unique())
     idle_days: set[date] = set()
     inferred = {}
@@ -54,12 +56,12 @@ def _sets_first_round(selection: Selection) -> bool:
     return not operators.isdisjoint(["=", ">", ">="])
 
 
-def _from_declared(rows: pl.DataFrame, first: date) -> LiveRounds:
+def _from_declared(store: Store, rows: pl.DataFrame, first: date) -> LiveRounds:
     live = rows.filter(first <= _DAY)
     if live.height == rows.height:
         return LiveRounds(rows)
-    n_earlier = rows["forecast_date"].n_unique() - live["forecast_date"].n_unique()
-    reason = plans.rounds_before_declared_first(rows["target_type"][0], first, n_earlier)
+    submitted = distinct_rows(store, store.ingested_parts, ["forecast_date", "model"])
+    reason = plans.rounds_before_declared_first(first, submitted.filter(first > _DAY)["forecast_date"].n_unique())
     return LiveRounds(live, EvalSet("", (f"forecast_date>={first}",), (reason,)))
 
 

@@ -76,11 +76,11 @@ def _rounds(compared: pl.LazyFrame) -> pl.DataFrame:
 
 
 def _off_to_one_side(rounds: pl.DataFrame, larger: bool) -> pl.DataFrame:
-    """Of the models that have a round which `is_off`. One that all models missed, as at a surge, `is_shared`."""
+    """Of the models that have a round which `is_off`. In one that `all_missed`, as at a surge, the truth may be odd."""
     times = pl.col("ratio") if larger else 1 / pl.col("ratio")
     is_off = pl.col("larger" if larger else "smaller") >= _MOST
-    is_shared = (pl.len() > 1) & (times > FAR_OFF).all()
-    judged = rounds.with_columns(times=times, is_off=is_off, is_shared=is_shared.over(_ROUND))
+    all_missed = (times > FAR_OFF).all().over(_ROUND)
+    judged = rounds.with_columns(times=times, is_off=is_off, all_missed=all_missed, n_models=pl.len().over(_ROUND))
     return judged.filter(pl.col("is_off").any().over("model"))
 
 
@@ -89,9 +89,10 @@ def _rounds_in_other_unit(rounds: pl.DataFrame) -> pl.DataFrame:
     n_forecasts = rounds["n"].sum()
     factors = [factor for fewest, factor in _SUSPECT_FACTORS.items() if n_forecasts >= fewest]
     throughout = rounds.filter("is_off", pl.col("times") >= min(factors, default=float("inf")))
-    if throughout.height >= _MOST * rounds.height and not throughout["is_shared"].all():
+    others_missed_too = (throughout["all_missed"] & (throughout["n_models"] > 1)).all()
+    if throughout.height >= _MOST * rounds.height and not others_missed_too:
         return throughout
-    in_part = rounds.filter("is_off", ~pl.col("is_shared"), pl.col("times") >= _SUSPECT_IN_PART)
+    in_part = rounds.filter("is_off", ~pl.col("all_missed"), pl.col("times") >= _SUSPECT_IN_PART)
     if in_part.height >= max(_FEWEST_ROUNDS, _LEAST_SHARE * rounds.height):
         return in_part
     return rounds.clear()

@@ -154,7 +154,9 @@ def _declared_totals_not_found(store: Store) -> Iterator[Finding]:
         if not total:
             continue
         parts = [part for part in store.ingested_parts if column in part.columns]
-        values = distinct_rows(store, parts, [column])[column].drop_nulls().cast(pl.String) if parts else []
+        values: list[str] = []
+        if parts:
+            values = distinct_rows(store, parts, [column])[column].drop_nulls().cast(pl.String).to_list()
         if total not in values:
             yield findings.declared_total_not_found(column, total, sorted(values))
 

@@ -60,8 +60,8 @@ def test_every_ranking_repeats_a_warning_once_and_the_report_holds_it(cli):
 
 @pytest.mark.parametrize(
     ("truth", "medians"),
-    [([20] * 12, (20, 21, 90_000)), ([20] * 8 + [900] * 4, (20,)), ([0, 0, 1] * 4, (0.2,)), ([150], (20,))],
-    ids=["one wild model", "a missed surge", "rare events", "one observation"],
+    [([20] * 12, (20, 21, 80)), ([20] * 8 + [900] * 4, (20,)), ([0, 0, 1] * 4, (0.2,)), ([150], (20,))],
+    ids=["one poor model", "a missed surge", "rare events", "one observation"],
 )
 def test_bad_forecasting_is_no_constant_factor(cli, truth, medians):
     hub(truth, medians)

@@ -62,8 +62,19 @@ def _of(targets: Sequence[str]) -> str:
 
 
 @choice
-def rounds_before_declared_first(target: str, first: date, n_rounds: int) -> tuple[str, str]:
-    return f"Excluded {count(n_rounds, 'round')} of {target} before the hub's first round, {first}.", _FIRST_ROUND
+def rounds_before_declared_first(first: date, n_rounds: int) -> tuple[str, str]:
+    return (
+        f"The hub's first round is declared to be {first}. Excluded {count(n_rounds, 'earlier round')}.",
+        _FIRST_ROUND,
+    )
+
+
+@note
+def target_before_first_round(target: str, first: str) -> tuple[str, str]:
+    return (
+        f"{target} is not ranked: it has no scores from the hub's declared first round, {first}, on.",
+        "`--eval-set everything` has the earlier rounds.",
+    )
 
 
 @note

@@ -162,6 +162,28 @@ SENTENCES = [
         f"One side may be a count and the other a rate or a share, or be cumulative. {CHECK_BOTH}",
     ),
     (
+        findings.model_in_other_unit("elm", "flu", 830.0, False, 37, 57),
+        "elm may forecast flu in another unit, such as rates for counts or the reverse: its values are about 830 times "
+        "smaller than the truth, in 37 of its 57 rounds. They are scored as they stand. Correct them, or leave the "
+        "model out with --where 'model!=elm'.",
+    ),
+    (
+        findings.model_in_other_unit("elm", "flu", 1000.0, True, 12, 12),
+        "elm may forecast flu in another unit, such as rates for counts or the reverse: its values are about 1,000 "
+        "times larger than the truth. They are scored as they stand. Correct them, or leave the model out with --where "
+        "'model!=elm'.",
+    ),
+    (
+        findings.declared_total_not_found("age_group", "all", ["00+", "00-14"]),
+        "The total of age_group is declared to be all, which no forecast has, so none is ranked apart. They have 00+, "
+        "00-14. Check `totals:` in the layout file.",
+    ),
+    (
+        findings.declared_total_not_found("age", "all", []),
+        "The total of age is declared to be all, which no forecast has, so none is ranked apart. They have no such "
+        "column. Check `totals:` in the layout file.",
+    ),
+    (
         findings.truth_out_of_bounds("flu", 0.0, 1, -3.0),
         "1 observation of flu is below the hub's bound of 0, such as -3. Check the truth's values and units.",
     ),

@@ -1,6 +1,55 @@
+from datetime import date
+
 from hubeval.wording.findings import plans as findings
 
 SENTENCES = [
+    (
+        findings.nowcasts_ranked_apart(0),
+        "Nowcasts (up to horizon 0) and forecasts come from different models, so they are ranked apart. To choose: "
+        "--eval-set NAME.",
+    ),
+    (
+        findings.early_rounds_excluded([], date(2025, 11, 22), 12, had_teams=False),
+        "The ranking begins on 2025-11-22. Excluded 12 earlier rounds, in which only the organisers' models forecast. "
+        "To choose: --where 'forecast_date>=DATE'.",
+    ),
+    (
+        findings.early_rounds_excluded(["flu"], date(2025, 11, 22), 12, had_teams=True),
+        "The ranking of flu begins on 2025-11-22. Excluded 12 earlier rounds, in which fewer than half of the teams "
+        "forecast. To choose: --where 'forecast_date>=DATE'.",
+    ),
+    (
+        findings.organisers_rounds_excluded(["flu"], [date(2026, 5, 2), date(2026, 5, 9)]),
+        "Excluded 2 rounds of flu in which only the organisers' models forecast: 2026-05-02, 2026-05-09. To choose: "
+        "--where 'forecast_date>=DATE'.",
+    ),
+    (
+        findings.rounds_before_declared_first(date(2025, 11, 22), 12),
+        "The hub's first round is declared to be 2025-11-22. Excluded 12 earlier rounds. To choose: --where "
+        "'forecast_date>=DATE'.",
+    ),
+    (
+        findings.target_before_first_round("flu", "2025-11-22"),
+        "flu is not ranked: it has no scores from the hub's declared first round, 2025-11-22, on. `--eval-set "
+        "everything` has the earlier rounds.",
+    ),
+    (
+        findings.models_without_row(["flu"], "regions", ["a"]),
+        '1 model has no score in the set "regions" of flu, and so no row: a. `--eval-set everything` has every model.',
+    ),
+    (
+        findings.models_without_row(["flu", "rsv"], "regions", ["a", "b"]),
+        '2 models have no score in the set "regions" of flu, rsv, and so no row: a, b. `--eval-set everything` has '
+        "every model.",
+    ),
+    (
+        findings.group_totals_ranked_apart("age_group", ["00+"]),
+        "00+ is a total of other values of age_group, so it is ranked apart. To choose: --eval-set NAME.",
+    ),
+    (
+        findings.group_totals_ranked_apart("age_group", ["00+", "60+"]),
+        "00+, 60+ are totals of other values of age_group, so they are ranked apart. To choose: --eval-set NAME.",
+    ),
     (
         findings.regular_share(0.5),
         "Regular models have at least 50% of a set's forecasts. To choose: --min-coverage SHARE.",
