@@ -4,7 +4,7 @@ steps:
   - fetch:
       source: https://github.com/cdcepi/FluSight-forecast-hub
       into: ../work/flusight/hub
-  - ingest: {paths: [../work/flusight/hub]}
+  - ingest: {paths: [../work/flusight/hub], layout: flusight}
   - score
   - summarise: {baseline: auto, output: ../work/flusight/results/summary.csv}
   - pairwise: {output: ../work/flusight/results/pairwise.csv}

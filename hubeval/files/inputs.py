@@ -35,6 +35,8 @@ class InputFile:
     most_bytes: int = HUB_FILE_BYTES
     # Of a workbook, if it is known which one is meant.
     sheet: str = ""
+    # By the number of each entry of a layout file that reads it: the fields that its path gives.
+    matches: dict[int, dict[str, str]] = field(default_factory=dict)
 
 
 def data_stem(file_name: str) -> str:

@@ -34,9 +34,13 @@ class Shape:
     coded: bool = False
     # A hub's truth may have more rows than its other files.
     is_truth: bool = False
+    # Makes the layout's columns from those that `columns` names, where they are not the same.
+    derive: Callable[[pl.DataFrame], pl.DataFrame] | None = None
 
 
 def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator: str) -> pl.DataFrame:
+    if shape.derive:
+        rows = shape.derive(rows)
     mixed = [name for name in rows.columns if name in shape.mixed or name.startswith(shape.mixed_prefix)]
     present = [name for name in rows.columns if name in shape.numbers or name.startswith(shape.number_prefix)] + mixed
     if any(_must_be_text(reading, rows[name], name in mixed) for name in present):

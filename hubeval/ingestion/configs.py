@@ -87,7 +87,9 @@ class ConfigRun:
     def _own_outputs(self, store: Store, earlier: ConfigRecord) -> list[str]:
         """A file that is there before a config names it may be an input, and so is not passed over."""
         own = []
-        folders = [path.resolve() for options in self.ingests for path in options.paths if not is_hub(path)]
+        folders = [
+            path.resolve() for options in self.ingests for path in options.paths if not is_hub(path, options.layout)
+        ]
         for path in self.outputs:
             key = _from_store(store, path)
             if key in earlier.outputs or not path.exists():

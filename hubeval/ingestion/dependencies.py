@@ -72,7 +72,7 @@ def truth_rules(request: Request, sources: Sequence[Source]) -> str:
     options = request.options
     source = request.source
     hub = request.hub
-    if hub and not request.gives_truth:
+    if hub and not request.truth_follows_forecasts:
         daily = {part.target_type for part in source.parts if part.target_type.startswith("Daily ")}
         forecasts: list[object] = [sorted(daily), _periods(source, sources, hub.daily_targets())]
     else:
@@ -109,7 +109,7 @@ def _forecasts_served(truth: Source, sources: Sequence[Source]) -> list[object]:
     facts: list[object] = [
         (source.unit, source.tables.get("locations"), source.about.weekly, source.about.locations) for source in served
     ]
-    tables = [source for source in served if source.kind == "table"]
+    tables = [source for source in served if source.kind in ("table", "declared")]
     facts += [(table.about.task_names, table.origin.calendar.times, table.origin.content) for table in tables]
     return [targets, facts, _periods(truth, sources)]
 

@@ -5,7 +5,7 @@ import os
 import time
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hubeval.digests import file_digest
 from hubeval.files.inputs import InputFile
@@ -41,6 +41,8 @@ class Index:
     problems: list[Problem] = field(default_factory=list)
     # Problems that listing the files shows. They are found anew by every run.
     listing: list[Problem] = field(default_factory=list)
+    # By the name of a file that was surveyed: a digest of its content and of the rules, and the `Survey` as JSON.
+    surveys: dict[str, list[Any]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, folder: Folder, source: Source) -> "Index":
@@ -52,6 +54,7 @@ class Index:
             groups={name: IndexedGroup(*group) for name, group in saved["groups"].items()},
             problems=[Problem(*problem) for problem in saved["problems"]],
             listing=[Problem(*problem) for problem in saved["listing"]],
+            surveys=saved.get("surveys", {}),
         )
 
     def save(self, folder: Folder, source: Source) -> None:
@@ -62,6 +65,8 @@ class Index:
             "problems": [astuple(problem) for problem in self.problems],
             "listing": [astuple(problem) for problem in self.listing],
         }
+        if self.surveys:
+            saved["surveys"] = self.surveys
         source.tables["index"] = folder.stage(json.dumps(saved, sort_keys=True).encode(), "index", "json")
 
     @property
@@ -79,9 +84,9 @@ class Index:
     def has_same_files(self, group: str, files: list[InputFile]) -> bool:
         if group not in self.groups or self.groups[group].file_names != [file.name for file in files]:
             return False
-        return all(self._is_unchanged(file) for file in files)
+        return all(self.is_unchanged(file) for file in files)
 
-    def _is_unchanged(self, file: InputFile) -> bool:
+    def is_unchanged(self, file: InputFile) -> bool:
         indexed = self.files.get(file.name)
         size, stamp = size_and_stamp(file)
         if not indexed or not indexed.digest or indexed.size != size:

@@ -15,6 +15,7 @@ from hubeval.options.data import IngestOptions
 from hubeval.store.manifest import Source
 from hubeval.store.store import Store
 from hubeval.wording.findings import ingestion as findings
+from hubeval.wording.findings import layouts as layout_findings
 
 
 def matched_requests(store: Store, options: IngestOptions, frames: Frames) -> list[Request]:
@@ -42,9 +43,19 @@ def _source_for(store: Store, request: Request, matched: set[str]) -> Source:
                 store.manifest.sources.remove(source)
                 store.manifest.sources.append(source)
             return source
+    _drop_other_reading(store, request)
     source = Source(_new_name(store, request), request.kind)
     store.manifest.sources.append(source)
     return source
+
+
+def _drop_other_reading(store: Store, request: Request) -> None:
+    """A layout file can make a hub of a folder of tables. The folder's forecasts are then not in the store twice."""
+    paths = {os.path.realpath(path) for path in request.options.paths}
+    for source in store.ingested:
+        if paths and paths == set(map(os.path.realpath, source.options.get("paths", []))):
+            say(layout_findings.source_read_in_another_layout(source.name, source.kind, request.kind))
+            store.manifest.sources.remove(source)
 
 
 def _attach(store: Store, request: Request, source: Source) -> None:
@@ -80,8 +91,13 @@ def _is_same(store: Store, source: Source, request: Request) -> bool:
 
 def _is_copy_of_hub(request: Request, source: Source, index: Index) -> bool:
     """Two hubs may have a team in common. A copy has most of its submissions in common, unless it replaces them."""
-    shared = [file for group, files in request.groups.items() if group in index.groups for file in files]
-    if not shared or 2 * len(shared) < min(len(request.groups), len(index.submissions)):
+    groups = request.groups
+    if request.hub and request.hub.needs_survey:
+        groups = {file.name: [file] for file in request.files}
+    shared = [
+        file for group, files in groups.items() if group in index.groups or group in index.files for file in files
+    ]
+    if not shared or 2 * len(shared) < min(len(groups), len(index.submissions)):
         return False
     if not os.path.exists(source.origin.root):
         return True

@@ -18,6 +18,7 @@ from hubeval.ingestion.requests import (
     remembered_request,
 )
 from hubeval.ingestion.shards import likely_shards, plan
+from hubeval.ingestion.surveys import surveyed_submissions
 from hubeval.notices import count, say
 from hubeval.parallel.processes import Processes
 from hubeval.sources.layouts.base import Layout
@@ -67,6 +68,8 @@ class Refresh:
             self.loader.count_revisions(tables_before.get(observations), source.tables.get(observations))
         self._require_truth(request, had_truth)
         _require_renamed_columns(request)
+        if request.hub:
+            request.hub.check_columns(source.origin.columns_seen)
         source.origin.context = context(source, self.store.ingested)
         source.origin.reader = READER_VERSION
         source.origin.must_reread = False
@@ -137,17 +140,23 @@ class Refresh:
         origin = request.source.origin
         origin.root = hub.folder.root
         origin.commit = hub.commit()
-        origin.submitters = sorted({file.model for file in request.files})
+        if hub.needs_survey:
+            options = request.options
+            whole = not options.model
+            request.groups = surveyed_submissions(hub, request.files, options, request.index, request.rules(), whole)
+        origin.submitters = sorted({file.model for file in request.files if file.model})
         with Processes("hubeval.ingestion.rebuild", request.options.jobs) as processes:
             # They start up while the truth is read.
             self._start(processes, request, [name for name in request.groups if name not in request.index.groups])
             self._learn(request, hub)
             self._hub_lists(request)
             self._end_offsets(request, hub)
-            if not request.gives_truth:
+            if not request.truth_follows_forecasts:
                 self._truth(request)  # First, so that new forecasts are written once, with their truth.
             self._learn(request, hub)
             self._submissions(request, hub, processes)
+            if not request.source.rows:
+                raise _nothing_read(request)
             self._truth(request)
             if self._learn(request, hub):  # Only now is it known on which days a user's truth is.
                 self._submissions(request, hub, processes)

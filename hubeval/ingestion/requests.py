@@ -59,6 +59,11 @@ class Request:
         return "file" in self.truth
 
     @property
+    def truth_follows_forecasts(self) -> bool:
+        """Whether its truth is read to fit its forecasts. A hub's config says enough to read its own truth first."""
+        return not self.hub or self.gives_truth or self.hub.truth_follows_forecasts
+
+    @property
     def files(self) -> list[InputFile]:
         return [file for files in self.groups.values() for file in files]
 
@@ -115,7 +120,7 @@ def new_requests(store: Store, options: IngestOptions, frames: Frames) -> list[R
     """One for each hub, one for all tables, and one for each frame. None has its entry in the manifest yet."""
     truth_frames = stage_frames(store, TRUTH_FRAME, frames.truth)
     requests = [_request(store, of_source, truth_frames) for of_source in _options_by_source(options, frames)]
-    without_paths = replace(options, paths=())
+    without_paths = replace(options, paths=(), layout=None)
     for frame in frames.forecasts:
         requests.append(_request(store, without_paths, stage_frames(store, FRAME, [frame]) | truth_frames))
     return requests
@@ -132,6 +137,7 @@ def remembered_request(store: Store, source: Source, overrides: dict[str, Any] |
             )
     request = _request(store, build(IngestOptions, options), stored_frames(source))
     source.options = remembered_options(request.options)
+    source.kind = request.kind
     request.source = source
     request.index = Index.of(store.folder, source)
     return request
@@ -139,7 +145,7 @@ def remembered_request(store: Store, source: Source, overrides: dict[str, Any] |
 
 def _applies(option: str, source: Source) -> bool:
     has_truth_files = "truth_files" in source.tables
-    if option == "model":
+    if option in ("model", "layout"):
         return source.is_hub
     if option == "truth-source":
         return any(layout.has_truth_sources for layout in LAYOUTS if layout.name == source.kind)
@@ -154,13 +160,15 @@ def _options_by_source(options: IngestOptions, frames: Frames) -> list[IngestOpt
     if frames.forecasts and not options.paths:
         return []
     if options.paths or options.truth or frames.truth:
-        hubs = [path for path in options.paths if is_hub(path)]
+        hubs = [path for path in options.paths if is_hub(path, options.layout)]
+        if options.layout and not hubs:
+            raise UsageError("--layout describes a hub's folder, and no PATH is a folder. Name the hub's top folder.")
         tables = tuple(path for path in options.paths if path not in hubs)
         by_source = [replace(options, paths=(hub,)) for hub in hubs]
         if tables or not hubs:
-            by_source.append(replace(options, paths=tables))
+            by_source.append(replace(options, paths=tables, layout=None))
         return by_source
-    if is_hub(Path()):
+    if is_hub(Path(), options.layout):
         return [replace(options, paths=(Path(),))]
     raise UsageError("name a hub's folder or a table of forecasts, as in `hubeval ingest hub`.")
 
@@ -173,7 +181,7 @@ def _request(store: Store, options: IngestOptions, frames: dict[str, StoredFile]
         given_truth.append(truth_sheet or file)
     if given_truth and options.truth_source:
         raise UsageError("--truth replaces the hub's own truth, so --truth-source has nothing to choose from.")
-    if options.paths and is_hub(options.paths[0]):
+    if options.paths and is_hub(options.paths[0], options.layout):
         request = _hub_request(options, given_truth)
     else:
         request = _table_request(options, given_truth, frame_files(store, frames, FRAME), outputs)
@@ -182,7 +190,7 @@ def _request(store: Store, options: IngestOptions, frames: dict[str, StoredFile]
 
 
 def _hub_request(options: IngestOptions, given_truth: list[InputFile]) -> Request:
-    hub = open_hub(options.paths[0])
+    hub = open_hub(options.paths[0], options.layout)
     if options.truth_source and not hub.has_truth_sources:
         raise UsageError(f"--truth-source is for classic hubs. Use --as-of or --truth with a {hub.name} hub.")
     submissions = hub.submissions(options.model)

@@ -16,6 +16,17 @@ def is_url(source: str) -> bool:
     return ":" in source.partition("/")[0]
 
 
+class LayoutOptions(Options):
+    """Options of a step that opens a hub."""
+
+    layout: Path | None = option(
+        None,
+        metavar="FILE",
+        help="A layout file that describes the hub, or flusight for that hub's. Default: the hub's own "
+        "hubeval-layout.yaml, if it has one.",
+    )
+
+
 class FetchOptions(Options):
     """Check out a hub's git repository, or bring the checkout up to date.
 
@@ -124,7 +135,7 @@ class ReadOptions(Options):
         return renames
 
 
-class SourceOptions(ReadOptions, JobsOptions, ClusterOptions, StoreOptions):
+class SourceOptions(LayoutOptions, ReadOptions, JobsOptions, ClusterOptions, StoreOptions):
     """Options of a step that reads sources into a store."""
 
     truth: tuple[Path, ...] = option((), metavar="FILE", help="A file of observations, in place of the hub's own.")
@@ -213,7 +224,7 @@ class IngestOptions(SourceOptions):
     )
 
 
-class ValidateOptions(ReadOptions, JobsOptions, TableOptions):
+class ValidateOptions(LayoutOptions, ReadOptions, JobsOptions, TableOptions):
     """Check a hub, or submissions before they are sent.
 
     It needs no store. It lists every problem with its file and line, and exits with 1 if there is any. Notes alone

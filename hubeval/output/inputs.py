@@ -14,17 +14,18 @@ from hubeval.errors import HubevalError
 from hubeval.files.inputs import Confined, shown
 from hubeval.ingestion.index import Index
 from hubeval.options.base import Options, as_list, describe
-from hubeval.options.data import IngestOptions, ValidateOptions
+from hubeval.options.data import IngestOptions, LayoutOptions, ValidateOptions
 from hubeval.options.ranking import EvaluateOptions
 from hubeval.options.shared import StoreOptions
-from hubeval.sources.layouts.registry import is_hub, open_hub
+from hubeval.sources.layouts.declared.shipped import LAYOUT_FILE
+from hubeval.sources.layouts.registry import LAYOUTS, is_hub, open_hub
 from hubeval.store.locks import LOCK
 from hubeval.store.manifest import Source
 from hubeval.store.store import MANIFEST, Store, reading
 from hubeval.truth.archive import Archive
 
 # A hub is opened by these files, so the index of the files that were read does not list them.
-HUB_CONFIGS = ("hub-config/tasks.json", "hub-config/admin.json", "hub-config/target-data.json", "project-config.json")
+HUB_CONFIGS = (*(name for layout in LAYOUTS for name in layout.configs), LAYOUT_FILE)
 # Every other path among a step's options is read.
 _WRITTEN = ("output", "into", "folder", "store")
 _READ_NOW = "this command reads it. Choose another name for the output."
@@ -77,11 +78,12 @@ def _inode(path: str | Path) -> tuple[int, int] | None:
 
 
 def _add_step(inputs: Inputs, options: Options) -> None:
+    layout = options.layout if isinstance(options, LayoutOptions) else None
     for spec in describe(type(options)):
         value = getattr(options, spec.name)
         if spec.kind is Path and spec.name not in _WRITTEN and value:
             for path in as_list(value):
-                _add_named(inputs, path)
+                _add_named(inputs, path, layout if spec.name in ("paths", "hub") else None)
     if isinstance(options, ValidateOptions):
         # Single submissions are checked by the rules of the hub around them.
         for folder in {parent for path in options.paths for parent in path.absolute().parents}:
@@ -101,26 +103,28 @@ def _add_ingest(inputs: Inputs, ingest: IngestOptions) -> None:
     paths = [*ingest.paths, *ingest.truth]
     with suppress(HubevalError, OSError), reading(ingest.store) as store:
         _add_store(inputs, store)
-        paths = [path for path in paths if not path.is_dir() or is_hub(path)]
+        paths = [path for path in paths if not path.is_dir() or is_hub(path, ingest.layout)]
     for path in paths:
-        _add_named(inputs, path)
+        _add_named(inputs, path, ingest.layout if path in ingest.paths else None)
+    if ingest.layout:
+        inputs.add(ingest.layout, _READ_NOW)
 
 
-def _add_named(inputs: Inputs, path: Path) -> None:
+def _add_named(inputs: Inputs, path: Path, layout: Path | None = None) -> None:
     """A file, a hub, or a folder of tables."""
     if not path.is_dir():
         inputs.add(path, _READ_NOW)
-    elif is_hub(path):
-        _add_hub(inputs, path)
+    elif is_hub(path, layout):
+        _add_hub(inputs, path, layout)
     else:
         for file in Confined(path).data_files(""):
             inputs.add(file.path, _READ_NOW)
 
 
-def _add_hub(inputs: Inputs, root: Path) -> None:
+def _add_hub(inputs: Inputs, root: Path, layout: Path | None = None) -> None:
     for name in HUB_CONFIGS:
         inputs.add(root / name, _READ_NOW)
-    hub = open_hub(root)
+    hub = open_hub(root, layout)
     truth = [file for files in hub.truth_files().values() for file in files]
     submissions = [file for files in hub.submissions().values() for file in files]
     snapshots = Archive.of_hub(hub.folder.root, truth).files
@@ -151,6 +155,8 @@ def _add_source(inputs: Inputs, store: Store, source: Source) -> None:
         located |= {name for name in index.files if inputs.add(os.path.join(root, name), cause)}
         for name in HUB_CONFIGS:
             inputs.add(os.path.join(root, name), cause)
+        if "layout" in source.options:
+            inputs.add(source.options["layout"], cause)
         if not os.path.exists(root):
             inputs.moved_hub = cause
     tables = [] if source.is_hub else source.options.get("paths", [])

@@ -9,6 +9,13 @@ from hubeval.schema.targets import Calendar
 
 MMWR, ISO, MONTH = "MMWR weeks", "ISO weeks", "months"
 STEPS = {MMWR: "week", ISO: "week", MONTH: "month"}
+# Columns of weeks or months, with the calendar that their name shows.
+PERIOD_COLUMNS = {
+    **dict.fromkeys(("epiweek", "epi_week", "mmwr_week", "mmwrweek"), MMWR),
+    **dict.fromkeys(("isoweek", "iso_week"), ISO),
+    **dict.fromkeys(("week", "yearweek", "year_week"), ""),
+    **dict.fromkeys(("month", "yearmonth", "year_month"), MONTH),
+}
 _NUMBERED = re.compile(r"(?P<year>(?:19|20)\d\d)(?P<mark>[-_/. ]?(?:ew|w|m)?)(?P<number>\d\d?)")
 _WEEK_FIRST = re.compile(r"(?P<mark>ew|w)(?P<number>\d\d?)[-_/ ](?P<year>\d{4})")
 _NAMED = re.compile(r"(?:(\d{4})[- ])?([a-z]{3,9})\.?(?:[- ](\d{4}))?")

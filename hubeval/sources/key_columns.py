@@ -10,17 +10,10 @@ from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import DATES
 from hubeval.schema.dates import time_of_day
-from hubeval.schema.periods import ISO, MMWR, MONTH, period_end
+from hubeval.schema.periods import MONTH, PERIOD_COLUMNS, period_end
 from hubeval.schema.spellings import plain_name, respellings
 from hubeval.wording.findings import sources as findings
 
-# Columns of weeks or months, with the calendar that their name shows.
-PERIOD_COLUMNS = {
-    **dict.fromkeys(("epiweek", "epi_week", "mmwr_week", "mmwrweek"), MMWR),
-    **dict.fromkeys(("isoweek", "iso_week"), ISO),
-    **dict.fromkeys(("week", "yearweek", "year_week"), ""),
-    **dict.fromkeys(("month", "yearmonth", "year_month"), MONTH),
-}
 YEAR_COLUMNS = ("epiyear", "epi_year", "mmwr_year", "mmwryear", "isoyear", "iso_year", "year")
 NO_HOURS = "hubeval scores days, weeks and months, and no times of day. Add the values up to days first."
 

@@ -16,6 +16,7 @@ from hubeval.options.ranking import EvaluateOptions
 from hubeval.output.result import Result
 from hubeval.schema.findings import Severity
 from hubeval.sources.git.remote import Remote, folder_name, hide_credentials
+from hubeval.sources.layouts.declared.shipped import shipped_layout
 from hubeval.sources.layouts.registry import is_hub
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
 from hubeval.steps.config import read_config
@@ -36,7 +37,7 @@ _REPEATS = ("forecasts_scored", "not_scored_yet", "table_written", "report_writt
 
 
 def evaluate(options: EvaluateOptions) -> Result:
-    remote = _remote(options.source)
+    remote = _remote(options)
     folder = options.into or Path(f"hubeval-{_name(options.source, remote)}")
     config = folder / CONFIG
     with _repeats_as_details():
@@ -73,10 +74,11 @@ def _repeats_as_details() -> Iterator[None]:
         logger.removeFilter(demote)
 
 
-def _remote(source: str) -> str | None:
+def _remote(options: EvaluateOptions) -> str | None:
     """The repository to fetch; None for a hub's folder or a table, which is read where it is."""
+    source = options.source
     path = Path(source).expanduser()
-    if source in KNOWN_HUBS and not path.is_file() and not is_hub(path):
+    if source in KNOWN_HUBS and not path.is_file() and not is_hub(path, options.layout):
         plan = read_config(shipped_config(source), {})
         return next(planned.options.source for planned in plan if isinstance(planned.options, FetchOptions))
     if path.exists():
@@ -132,6 +134,8 @@ def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
 
 def _draft(options: EvaluateOptions, folder: Path, remote: str | None) -> Draft:
     given = ingest_keys(options, folder)
+    if not options.layout and shipped_layout(options.source):
+        given["layout"] = options.source
     source = CHECKOUT if remote else relative(Path(options.source).expanduser(), folder)
     url = Remote.parse(remote).url if remote and is_url(remote) else remote
     store_path = given.pop("store", "store")

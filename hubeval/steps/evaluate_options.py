@@ -11,6 +11,7 @@ from hubeval.options.base import plain
 from hubeval.options.data import IngestOptions
 from hubeval.options.ranking import EvaluateOptions
 from hubeval.sources.git.remote import hide_credentials
+from hubeval.sources.layouts.declared.shipped import shipped_layout
 from hubeval.steps.config import Planned, read_config
 from hubeval.steps.config_text import with_options
 from hubeval.steps.evaluate_plan import fetch_of
@@ -21,6 +22,9 @@ def ingest_keys(options: EvaluateOptions, folder: Path) -> dict[str, Any]:
     given = plain(options, ("source", "into", "replace", "jobs"))
     if options.truth:
         given["truth"] = [relative(path, folder) for path in options.truth]
+    if options.layout:
+        is_short_name = shipped_layout(options.layout.name) and not options.layout.is_file()
+        given["layout"] = options.layout.name if is_short_name else relative(options.layout, folder)
     if options.store:
         given["store"] = relative(options.store, folder)
     return given
@@ -55,6 +59,10 @@ def add_options(config: Path, options: EvaluateOptions, remote: str | None) -> l
 def _is_same(key: str, wanted: Any, configured: Any) -> bool:
     if key == "truth":
         return list(map(os.path.realpath, wanted)) == list(map(os.path.realpath, configured))
+    if key == "layout" and not os.path.isfile(wanted):
+        return os.path.basename(wanted) == os.path.basename(configured)
+    if key == "layout":
+        return os.path.realpath(wanted) == os.path.realpath(configured)
     return bool(wanted == configured)
 
 

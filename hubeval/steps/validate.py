@@ -8,10 +8,12 @@ from pathlib import Path
 import polars as pl
 
 from hubeval.errors import UsageError
-from hubeval.files.inputs import InputFile, data_stem, split_name, users_files
+from hubeval.files.inputs import Confined, InputFile, data_stem, split_name, users_files
 from hubeval.files.problems import LEVEL_SPELLING, PAST_CATEGORIES, Problem
 from hubeval.files.reading import Reading
+from hubeval.ingestion.index import Index
 from hubeval.ingestion.shards import in_batches, likely_shards
+from hubeval.ingestion.surveys import surveyed_submissions
 from hubeval.notices import say
 from hubeval.options.base import build, describe
 from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
@@ -23,7 +25,7 @@ from hubeval.parallel.workers import map_partitions
 from hubeval.schema.targets import Calendar
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.forecasts import monday
-from hubeval.sources.layouts.registry import is_hub, no_markers, open_hub
+from hubeval.sources.layouts.registry import is_hub, named_declaration, no_markers, open_hub
 from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.tables.reader import Table, read_table
 from hubeval.sources.tables.sheets import two_sheets
@@ -35,15 +37,16 @@ from hubeval.wording.findings import sources as findings
 
 
 def validate(options: ValidateOptions) -> Result:
-    if options.hub and not is_hub(options.hub):
+    layout = options.layout
+    if options.hub and not is_hub(options.hub, layout):
         raise UsageError(f"--hub {options.hub} is not a hub: {no_markers()}.")
     problems: list[Problem] = []
     notes: list[Problem] = []
     n_files = 0
     by_hub: dict[Path | None, list[InputFile]] = {}
     for path in options.paths:
-        if is_hub(path):
-            hub = open_hub(path)
+        if _is_whole_hub(path, options):
+            hub = open_hub(path, layout)
             groups = hub.submissions()
             for problem in (*_submissions(hub, groups, options, whole=True), *hub.folder.problems):
                 # A config describes the hub's present, so it cannot make the hub's past wrong.
@@ -56,9 +59,9 @@ def validate(options: ValidateOptions) -> Result:
             n_files += sum(map(len, groups.values()))
         else:
             for file in users_files([path]):
-                by_hub.setdefault(options.hub or _hub_around(Path(file.path)), []).append(file)
+                by_hub.setdefault(options.hub or _hub_around(Path(file.path), layout), []).append(file)
     for root, files in by_hub.items():
-        problems += _single_files(open_hub(root), files, options) if root else _table(files, options)
+        problems += _single_files(open_hub(root, layout), files, options) if root else _table(files, options)
         n_files += len(files)
     notes += [problem for problem in problems if problem.kind == LEVEL_SPELLING]
     table = verdict_table([problem for problem in problems if _fails_validation(problem)], notes)
@@ -73,10 +76,31 @@ def _fails_validation(problem: Problem) -> bool:
     return problem.kind not in (LEVEL_SPELLING, "superseded") and problem.left_out != "row"
 
 
-def _hub_around(file: Path) -> Path | None:
-    """The hub in whose folder of forecasts the file lies."""
-    for parent in file.parents[1:]:
-        if is_hub(parent) and file.is_relative_to(parent / open_hub(parent).forecast_folder):
+def _is_whole_hub(path: Path, options: ValidateOptions) -> bool:
+    """With a layout file any folder may be a hub, unless it holds the forecasts of a hub around it."""
+    if is_hub(path) or not options.layout or not path.is_dir():
+        return is_hub(path)
+    if options.hub:
+        return path.samefile(options.hub)
+    files = (Path(file.path) for file in Confined(path).data_files(""))
+    roots = (root for file in files if (root := _holder(file, options.layout)))
+    return next(roots, path).samefile(path)
+
+
+def _hub_around(file: Path, layout: Path | None) -> Path | None:
+    """The hub among whose forecasts the file lies."""
+    root = _holder(file, layout)
+    if layout and not root:
+        raise UsageError(f"{file} is not where {layout} has the hub's forecasts. Name the hub with --hub DIR.")
+    return root
+
+
+def _holder(file: Path, layout: Path | None) -> Path | None:
+    is_declared = bool(layout and named_declaration(layout).forecasts)
+    for parent in file.parents:
+        if (is_declared or is_hub(parent)) and open_hub(parent, layout).holds(
+            parent.resolve() / file.relative_to(parent)
+        ):
             return parent
     return None
 
@@ -100,7 +124,9 @@ def _submissions(
     files = [file for group in groups.values() for file in group]
     with Processes(__name__, options.jobs) as processes:
         processes.start_for(likely_shards(files))
-        in_hub = files if whole else _all_submissions(hub)
+        if hub.needs_survey:
+            groups = surveyed_submissions(hub, files, options, Index(), rules="", whole=whole)
+        in_hub = files if whole or hub.needs_survey else _all_submissions(hub, options.layout)
         _learn(hub, in_hub or files, options)
         problems = list(_rest_of_hub(hub, options)) if whole else []
         locations = read_locations(Reading(hub.location_files(), options))
@@ -110,9 +136,9 @@ def _submissions(
     return [*problems, *chain.from_iterable(by_batch)]
 
 
-def _all_submissions(hub: Layout) -> list[InputFile]:
+def _all_submissions(hub: Layout, layout: Path | None) -> list[InputFile]:
     """Listed from a fresh copy of the hub, so that the problems of files that were not named are not reported."""
-    return [file for group in open_hub(Path(hub.folder.root)).submissions().values() for file in group]
+    return [file for group in open_hub(Path(hub.folder.root), layout).submissions().values() for file in group]
 
 
 def _learn(hub: Layout, files: list[InputFile], options: ValidateOptions) -> None:

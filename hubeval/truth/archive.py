@@ -49,7 +49,7 @@ class Archive:
         # A separate `Confined`, because what is wrong with files that are not read is no problem of the hub's.
         folder = Confined(Path(root))
         listed = frozenset(file.name for file in truth)
-        originals = [file.name for file in truth if not file.constants]
+        originals = [file.name for file in truth if not file.constants and not file.matches]
         files = {file.name: file for name in SNAPSHOT_FOLDERS for file in _unpartitioned(folder, name)}
         files = {name: file for name, file in files.items() if not (file.constants and name in listed)}
         stamps_by_original = snapshots_among(originals, files)

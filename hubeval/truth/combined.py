@@ -11,6 +11,7 @@ from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Spacing
+from hubeval.sources.layouts.base import VERSIONS_SOURCE
 from hubeval.sources.truth.as_forecast import as_forecast, is_oracle
 from hubeval.sources.truth.frames import first_available
 from hubeval.sources.truth.oracle import without_provenance
@@ -55,7 +56,12 @@ def read_truth(
 ) -> Truth:
     """For each task, the observation of the first of `sources` that has one."""
     combiner = _Combiner(options, reader, archive or Archive())
-    for source in reader.sources(sources, options.as_of):
+    names = reader.sources(sources, options.as_of)
+    if options.as_of and VERSIONS_SOURCE in sources:
+        names = [VERSIONS_SOURCE]
+    for source in names:
+        if source == VERSIONS_SOURCE and reader.versions_reader:
+            combiner.reader = reader.versions_reader
         combiner.add(source, Reading(sources[source], options, thorough))
     return combiner.finish()
 

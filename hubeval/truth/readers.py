@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import polars as pl
+
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.store.manifest import Source
@@ -21,11 +23,14 @@ def truth_reader(
     locations: set[str] = set()
     key_names: dict[str, str] = {}
     for forecasts in served:
-        if of_hub:
+        if of_hub and not (hub and hub.truth_follows_forecasts):
             locations.update(forecasts.origin.padded)
         else:
             locations.update(forecasts.about.locations)
             unit += forecasts.unit
+        if forecasts.kind == "declared" and forecasts.parts:
+            codes = scan_forecasts(store, forecasts.parts).select(pl.col("location").drop_nulls().unique())
+            locations.update(codes.collect().to_series())
         if not forecasts.is_hub:
             key_names.update(forecasts.about.task_names)
     reader = TruthReader(
@@ -34,7 +39,7 @@ def truth_reader(
         locations=locations,
         about=replace(store.about, weekly=any(forecasts.about.weekly for forecasts in served)),
         forecasts=scan_forecasts(store, parts) if parts else None,
-        labelled=not of_hub and any(part.output_type in ("pmf", "cdf") for part in parts),
+        labelled=bool(unit) and any(part.output_type in ("pmf", "cdf") for part in parts),
         codes_by_name=codes_by_name,
         key_names=key_names,
         times=sorted({time for forecasts in served for time in forecasts.origin.calendar.times}),

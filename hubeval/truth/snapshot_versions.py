@@ -13,6 +13,7 @@ from hubeval.notices import progress
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import UNDATED, is_published
+from hubeval.sources.layouts.base import VERSIONS_SOURCE
 from hubeval.sources.truth.as_forecast import as_forecast, is_oracle
 from hubeval.sources.truth.frames import WHICH_FILE, in_order, key_columns, only_changes
 from hubeval.sources.truth.periods import Aggregates
@@ -89,6 +90,7 @@ class SnapshotVersions:
     daily: bool = False
 
     def __post_init__(self) -> None:
+        self.sources = {name: files for name, files in self.sources.items() if name != VERSIONS_SOURCE}
         self._aggregates = Aggregates(self.options.aggregates())
         self._last_day = self.options.as_of or UNDATED
 

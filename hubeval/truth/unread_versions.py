@@ -56,6 +56,10 @@ def rules_of(hub: Layout) -> str:
     return fingerprint([hub.reading_rules(), hub.truth_rules()])
 
 
+def _layout_of(source: Source) -> Path | None:
+    return build(IngestOptions, source.options).layout
+
+
 @dataclass(frozen=True)
 class _HubTruth:
     """A hub's truth files and their snapshots, as they are now."""
@@ -66,7 +70,7 @@ class _HubTruth:
 
     @classmethod
     def of(cls, source: Source) -> "_HubTruth":
-        hub = open_hub(Path(source.origin.root))
+        hub = open_hub(Path(source.origin.root), _layout_of(source))
         hub.about = source.about
         sources = hub.truth_files(build(IngestOptions, source.options).truth_source)
         files = [file for source_files in sources.values() for file in source_files]
@@ -85,7 +89,9 @@ class _HubTruth:
 def can_read_versions(store: Store, source: Source) -> bool:
     """Whether `unread_versions` would find the hub as the last ingest did."""
     try:
-        return is_hub(Path(source.origin.root)) and not _HubTruth.of(source).changed(Unread.of(store, source))
+        return is_hub(Path(source.origin.root), _layout_of(source)) and not _HubTruth.of(source).changed(
+            Unread.of(store, source)
+        )
     except (HubevalError, OSError):
         return False
 
@@ -96,7 +102,7 @@ def unread_versions(store: Store, source: Source, target: str | None = None) -> 
     root = source.origin.root
     options = build(IngestOptions, source.options)
     start = f"the versions of the truth of {source.name} are too many for the store, so they are read from {root}"
-    if not is_hub(Path(root)):
+    if not is_hub(Path(root), options.layout):
         raise HubChangedError(f"{start}, which is gone. Put it back, or run `hubeval ingest` on its new place.")
     truth = _HubTruth.of(source)
 

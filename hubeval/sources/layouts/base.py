@@ -7,10 +7,11 @@ without loading polars.
 import os
 import subprocess
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from hubeval.errors import UsageError, suggest
@@ -21,6 +22,7 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.columns import forecast_unit
+from hubeval.sources.layouts.surveys import Survey, by_round
 
 if TYPE_CHECKING:
     import polars as pl
@@ -30,16 +32,24 @@ if TYPE_CHECKING:
 
 METADATA = "model-metadata"
 ANOMALIES = ("data-truth/anomalies/anomalies.csv", "data-truth/anomalies.csv", "target-data/anomalies.csv")
+# The source of truth whose files a layout file declares as its `versions`. It comes last.
+VERSIONS_SOURCE = "declared versions"
 
 
 class Layout(ABC):
-    name: ClassVar[str]
+    name: str
     # A folder that has any of these paths is a hub of this layout.
     markers: ClassVar[tuple[str, ...]]
+    # The files that it is opened by.
+    configs: ClassVar[tuple[str, ...]] = ()
     # What `fetch` checks out besides the forecasts, the metadata and the anomalies, as patterns of a sparse checkout.
     fetched: ClassVar[tuple[str, ...]]
     # Whether its truth comes from several sources, among which `--truth-source` chooses.
-    has_truth_sources: ClassVar[bool] = False
+    has_truth_sources = False
+    # Whether its submissions are grouped only once a `survey` has shown their models and rounds.
+    needs_survey = False
+    # Whether its own truth is read as a user's is: after the forecasts, and to fit them.
+    truth_follows_forecasts = False
 
     def __init__(self, folder: Confined) -> None:
         self.folder = folder
@@ -165,6 +175,26 @@ class Layout(ABC):
                 elif file := self.submission(entry.path, name, model):
                     groups.setdefault(f"{self.round_of(file)}/{model}", []).append(file)
         return dict(sorted(groups.items()))
+
+    def survey(self, reading: "Reading") -> dict[str, Survey]:
+        """What each of these submissions holds, by name."""
+        return {}
+
+    def surveyed(self, files: Sequence[InputFile], surveys: Mapping[str, Survey]) -> dict[str, list[InputFile]]:
+        """Learn from the surveys, and group the files as `submissions` does."""
+        return by_round(files, surveys)
+
+    def check_whole(self, files: Sequence[InputFile], surveys: Mapping[str, Survey]) -> None:
+        """Raise if something is declared that none of the hub's submissions has."""
+        return
+
+    def check_columns(self, seen: Collection[str]) -> None:
+        """As `check_whole`, once the hub's files are read and these columns were `seen`."""
+        return
+
+    def holds(self, path: Path) -> bool:
+        """Whether a file lies where the hub's forecasts do."""
+        return path.is_relative_to(Path(self.folder.root, self.forecast_folder))
 
     def _report_misplaced(self, names: Iterable[str]) -> None:
         cause = f"looks like a submission, but is not directly in a model's folder of {self.forecast_folder}/. Move it."

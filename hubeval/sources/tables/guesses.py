@@ -9,7 +9,7 @@ from hubeval.files.reading import Reading
 from hubeval.notices import say
 from hubeval.schema.columns import LEVEL_DECIMALS, UNIT
 from hubeval.schema.key_hashes import KeyHashes
-from hubeval.sources.key_columns import PERIOD_COLUMNS
+from hubeval.schema.periods import PERIOD_COLUMNS
 from hubeval.sources.tables.shapes import NO_LEVEL
 from hubeval.wording.findings import sources as findings
 

@@ -9,11 +9,11 @@ from hubeval.files.keys import as_text
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import DATES, UNIT, UNNAMED_DATES
 from hubeval.schema.dates import readings
-from hubeval.schema.periods import STEPS
+from hubeval.schema.periods import PERIOD_COLUMNS, STEPS
 from hubeval.schema.targets import Target
 from hubeval.sources.columns import KNOWN
 from hubeval.sources.dialects import called
-from hubeval.sources.key_columns import PERIOD_COLUMNS, YEAR_COLUMNS, from_periods
+from hubeval.sources.key_columns import YEAR_COLUMNS, from_periods
 from hubeval.sources.tables.roles import ColumnRoles
 
 END = "target_end_date"

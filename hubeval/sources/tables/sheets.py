@@ -9,10 +9,10 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.problems import BadFileError
 from hubeval.files.workbook import sheet_texts
 from hubeval.options.data import ReadOptions
+from hubeval.schema.periods import PERIOD_COLUMNS
 from hubeval.schema.targets import words_of
 from hubeval.sources.columns import KNOWN, TRUTH_ALIASES, standard_names
 from hubeval.sources.dialects import called
-from hubeval.sources.key_columns import PERIOD_COLUMNS
 from hubeval.sources.tables.roles import ITEMS, ColumnRoles
 
 _OBSERVED = {"truth", "obs", "observed", "observations", "actual", "actuals", "reported"}

@@ -6,9 +6,9 @@ import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import DATES
-from hubeval.schema.periods import STEPS
+from hubeval.schema.periods import PERIOD_COLUMNS, STEPS
 from hubeval.sources.dialects import called, observed_beside
-from hubeval.sources.key_columns import PERIOD_COLUMNS, YEAR_COLUMNS, from_periods
+from hubeval.sources.key_columns import YEAR_COLUMNS, from_periods
 from hubeval.sources.truth.frames import KEYS
 
 END = DATES[1]

@@ -1,6 +1,6 @@
 """Reading truth files, a hub's own or a user's."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -16,12 +16,11 @@ from hubeval.files.shape import Shape
 from hubeval.options.data import IngestOptions
 from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH
 from hubeval.schema.frames import conform
-from hubeval.schema.periods import step_of_ends
+from hubeval.schema.periods import PERIOD_COLUMNS, step_of_ends
 from hubeval.schema.targets import Description
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, TRUTH_ALIASES, require, standard_names
 from hubeval.sources.key_columns import (
     NO_HOURS,
-    PERIOD_COLUMNS,
     in_one_spelling,
     refuse_hours,
     with_times,
@@ -63,6 +62,8 @@ class TruthReader:
     # Of forecasts in tables: the columns that their keys were made of, and the times of day of their end dates.
     key_names: Mapping[str, str] = field(default_factory=dict)
     times: Collection[str] = ()
+    # For the source of the versions that a layout file declares.
+    versions_reader: "TruthReader | None" = None
 
     @property
     def weekly(self) -> bool:
@@ -94,6 +95,9 @@ class TruthReader:
     def taken(self, rows: pl.DataFrame) -> set[str]:
         """The targets to which no later source may add, once one has given these rows."""
         return set()
+
+    def batches(self, reading: Reading, shape: Shape) -> Iterator[pl.DataFrame]:
+        return read_rows(reading, shape)
 
     def columns(self, header: Sequence[str], wanted: set[str]) -> dict[str, str]:
         """From those of a file's columns that are read to their standard names."""
@@ -166,7 +170,7 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
         return renames
 
     shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",), is_truth=True)
-    batches = [_tidy(reading, rows, reader) for rows in read_rows(reading, shape)]
+    batches = [_tidy(reading, rows, reader) for rows in reader.batches(reading, shape)]
     refuse_bad_files(reading)
     for file in reading.files:
         if file.sheet:

@@ -29,6 +29,7 @@ _TRUTH_PATTERNS = ("/data-truth/truth-*", "/data-truth/*/truth[-_]*", "!/data-tr
 class ClassicLayout(Layout):
     name = "classic"
     markers = ("data-processed", "data-forecasts")
+    configs = ("project-config.json",)
     fetched = ("/project-config.json", "/data-locations/locations*", *_TRUTH_PATTERNS)
     has_truth_sources = True
 

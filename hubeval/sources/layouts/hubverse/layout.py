@@ -32,6 +32,7 @@ UNSCORED = "auxiliary-data/unscored-location-dates"
 class HubverseLayout(Layout):
     name = "hubverse"
     markers = (TASKS,)
+    configs = (TASKS, ADMIN, TARGET_DATA)
     fetched = ("/hub-config/*.json", *truth_files.PATTERNS, f"/{UNSCORED}/", *(f"/{path}" for path in LOCATIONS))
 
     def __init__(self, folder: Confined) -> None:

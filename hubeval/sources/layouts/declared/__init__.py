@@ -1,0 +1,1 @@
+"""A hub that a layout file describes."""

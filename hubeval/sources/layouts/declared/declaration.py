@@ -1,0 +1,93 @@
+"""What a layout file declares."""
+
+from dataclasses import dataclass, field
+
+from hubeval.errors import DataError
+from hubeval.schema.columns import DATES
+from hubeval.schema.periods import PERIOD_COLUMNS, period_end
+from hubeval.schema.targets import Peak
+from hubeval.sources.layouts.declared.filters import Filter
+from hubeval.sources.layouts.declared.patterns import PathPattern
+from hubeval.sources.layouts.declared.templates import Template
+
+DATED = (*DATES, "as_of")
+# The column of numbers, in forecasts and in truth.
+VALUES = ("predicted", "observed")
+NO_ROWS = "this entry gives no row of any file. Check its where and its columns, or remove it."
+
+# By column, from the text in the files to the text that is meant.
+Recoding = dict[str, dict[str, str]]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Some files, and how their rows become forecasts or observations."""
+
+    # Its position among all the entries of the file.
+    number: int
+    line: int
+    patterns: tuple[PathPattern, ...]
+    where: tuple[Filter, ...]
+    # By the standard names of the columns that they make.
+    columns: dict[str, Template]
+    # That of its weeks or months, where their text does not show it.
+    calendar: str = ""
+    # Of forecasts: what a horizon counts, and the days from the round's date plus the horizon to the end date.
+    step: str | None = None
+    end_offset: int | None = None
+    # Of versions: the days from `as_of` to their publication.
+    lag: int = 0
+
+    @property
+    def fields(self) -> set[str]:
+        """The columns of its files and paths that it asks for."""
+        in_templates = {name for template in self.columns.values() for name in template.fields}
+        return in_templates | {condition.column for condition in self.where}
+
+    def calendar_of(self, column: str) -> str:
+        template = self.columns[column]
+        by_name = PERIOD_COLUMNS.get(template.fields[0], "") if template.is_one_field else ""
+        return self.calendar or by_name
+
+    def period_of(self, column: str) -> str:
+        """The calendar of a column that is written as weeks or months, as far as its template shows. Else ""."""
+        template = self.columns[column]
+        year_first = ["2030", *("01" for _ in template.fields[1:])]
+        for values in (year_first, year_first[::-1], ["203001"]):
+            example = template.filled(dict(zip(template.fields, values, strict=False)))
+            if end := period_end(example, self.calendar_of(column)):
+                return end[1]
+        return ""
+
+
+@dataclass(frozen=True)
+class Declaration:
+    # What messages call the file.
+    name: str
+    forecasts: tuple[Entry, ...] = ()
+    truth: tuple[Entry, ...] = ()
+    versions: tuple[Entry, ...] = ()
+    values: Recoding = field(default_factory=dict)
+    peaks: tuple[Peak, ...] = ()
+    title: str | None = None
+    baseline: str | None = None
+    ensemble: str | None = None
+    totals: dict[str, str] = field(default_factory=dict)
+    first_round: str | None = None
+    timezone: str | None = None
+    # Of the keys at its top.
+    lines: dict[str, int] = field(default_factory=dict)
+    # Whether it came with hubeval. A hub's own file then wins, and it may name targets that an older checkout lacks.
+    is_shipped: bool = False
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        """Each stands at its `number`."""
+        return (*self.forecasts, *self.truth, *self.versions)
+
+    def place(self, line: int) -> str:
+        return f"{self.name}, line {line}"
+
+    def error(self, line: int, cause: str) -> DataError:
+        """For where the hub is not as it is declared."""
+        return DataError(f"{self.place(line)}: {cause}")
