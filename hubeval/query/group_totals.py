@@ -11,6 +11,8 @@ from hubeval.schema.columns import UNIT
 from hubeval.schema.targets import words_of
 from hubeval.store.store import Store
 
+# Stands for an empty cell, which beside groups often means all of them.
+BLANK = ""
 _NO_GROUPS = (*UNIT, "scenario_id", "round_id", "season")
 _WHOLE = {"all", "total", "overall", "both"}
 # Such as 5-14, 05_14, A05-A14, 5 to 14 years, 60+ and 60 plus.
@@ -29,9 +31,9 @@ def total_groups(observed: pl.DataFrame, column: str, groups: Collection[str]) -
     """Those of the groups that contain another of them, by one target's observations or by their names."""
     totals = set()
     if column in observed.columns:
-        for series in series_by(observed, column):
+        for series in series_by(observed.with_columns(pl.col(column).fill_null(BLANK)), column):
             totals |= {total for total, parts in by_sums(series).items() if not parts.isdisjoint(groups)}
-    if widest := widest_group(sorted(groups)):
+    if widest := widest_group(sorted(set(groups) - {BLANK})):
         totals.add(widest)
     return sorted(totals.intersection(groups))
 
@@ -41,8 +43,8 @@ def widest_group(groups: Sequence[str]) -> str | None:
     if named := [group for group in groups if _WHOLE.intersection(words_of(group)[:1])]:
         return named[0] if len(named) == 1 else None
     ages = {group: span for group in groups if (span := _ages(group))}
-    if len(ages) < len(groups):
-        # Beside a group such as `unknown`, only all ages are sure to hold the others.
+    if len(ages) < max(len(groups), 2):
+        # Beside a blank, or a group such as `unknown`, only all ages are sure to hold the others.
         whole = (0, math.inf)
     else:
         whole = (min(first for first, _ in ages.values()), max(last for _, last in ages.values()))

@@ -12,6 +12,9 @@ from hubeval.store.manifest import models_in
 from hubeval.store.store import Store
 from hubeval.wording.findings import hub_models as findings
 
+# What else a baseline is called. A team's entry may be called so too, so such a model is only suggested.
+_SIMPLE = re.compile("(?i)persistence|naive|flatline|random_?walk|climatolog")
+
 
 def choose_baseline(store: Store, given: str | None, models: Collection[str]) -> str | None:
     """The model given, else the likeliest of `models`. None if there is none, or if several are equally likely."""
@@ -31,7 +34,8 @@ def choose_baseline(store: Store, given: str | None, models: Collection[str]) ->
         say(findings.baseline_ambiguous(candidates))
         return None
     if not candidates:
-        say(findings.no_baseline())
+        simple = sorted(model for model in models if _SIMPLE.search(model) and model not in store.derived_models)
+        say(findings.baseline_not_named(simple) if simple else findings.no_baseline())
         return None
     baseline = candidates[0]
     is_named = baseline in (recorded, store.about.baseline)
@@ -81,6 +85,8 @@ def choose_ensemble(store: Store, given: str | None, models: Collection[str]) ->
     candidates = likeliest_ensembles(store, models)
     if len(candidates) > 1:
         say(findings.hub_ensemble_ambiguous(candidates))
+    if not candidates and (unclaimed := _ensembles_of_unknown_hub(store, models)):
+        say(findings.hub_ensemble_not_named(unclaimed))
     if len(candidates) != 1:
         return None
     ensemble = candidates[0]
@@ -109,6 +115,14 @@ def likeliest_ensembles(store: Store, models: Collection[str]) -> list[str]:
             name = _short_name(model)
             likelihood[model] = (name == "ensemble", "ensemble" in name)
     return _likeliest(likelihood)
+
+
+def _ensembles_of_unknown_hub(store: Store, models: Collection[str]) -> list[str]:
+    """Where nothing tells which team is the hub's, any ensemble could be its own."""
+    if not any(source.is_hub for source in store.ingested) or _hub_teams(store):
+        return []
+    cards = store.cards
+    return sorted(model for model in models if _is_ensemble(model, cards) and model not in store.derived_models)
 
 
 def hub_models(store: Store) -> set[str]:

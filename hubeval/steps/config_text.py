@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from hubeval.evaluation.absent_models import merged_over_targets
 from hubeval.evaluation.plan import EvalPlan
 from hubeval.evaluation.summary import LeaderboardSummary
 from hubeval.notices import one_line
@@ -89,7 +90,8 @@ def _how_ranked(leaderboard: LeaderboardSummary) -> str:
 
 def _sets(leaderboards: Sequence[LeaderboardSummary]) -> Iterator[str]:
     """They are comments, so that each run derives them anew and they follow the hub into its next season."""
-    reasons = dict.fromkeys(reason.sentence for leaderboard in leaderboards for reason in leaderboard.eval_set.reasons)
+    findings = merged_over_targets(reason for leaderboard in leaderboards for reason in leaderboard.eval_set.reasons)
+    reasons = dict.fromkeys(finding.sentence for finding in findings)
     yield from _comment(" ".join(["The evaluation sets are derived in each run.", *reasons]))
     yield "# To fix them as they are, or to have your own, remove the marks below. A target's first is its main one."
     yield "# eval-sets:"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import hubeval
 from hubeval.evaluation.idle_rounds import idle_among
-from tests.builders import MONDAY
+from tests.builders import MONDAY, write, write_rows
 from tests.compare.hubs import forecast, ingest
 from tests.evaluation.declaring import declare
 
@@ -166,3 +166,27 @@ def test_models_without_a_row_are_named_once_and_in_the_report(cli):
     assert "models_without_row" not in cli("leaderboard --where model!=Hub-trial").findings
     hubeval.report(output="r.html")
     assert "and so no row: Hub-trial." in Path("r.html").read_text()
+
+
+def test_a_run_follows_a_change_of_the_layout_file_alone(cli):
+    rows = [row for age in ("young", "old") for row in challenge(age=age)]
+    write_rows("hub/forecasts.csv", rows)
+    write_rows("hub/truth.csv", [row for row in rows if row["model"] == "Hub-flat"])
+    keys = "location: '{location}', age: '{age}', target: Cases, target_end_date: '{target_end_date}'"
+    of_forecasts = "model: '{model}', forecast_date: '{forecast_date}', output_type: point, value: '{predicted}'"
+    layout = (
+        f"forecasts:\n- files: forecasts.csv\n  columns: {{{keys}, {of_forecasts}}}\n"
+        f"truth:\n- files: truth.csv\n  columns: {{{keys}, observed: '{{observed}}'}}\n"
+    )
+
+    def evaluated(declarations):
+        write("hub/hubeval-layout.yaml", layout + declarations)
+        result = cli("evaluate hub --into out")
+        table = pl.read_csv("out/leaderboard.csv").filter(model="Hub-flat")
+        return table.select("eval_set", "n").row(0), result.findings.warnings
+
+    assert evaluated("") == (("all rounds", 10), [])
+    assert evaluated(f"first_round: {day(8)}\n") == (("all rounds", 6), [])
+    assert f"declared to be {day(8)}" in Path("out/report.html").read_text()
+    assert evaluated("totals: {age: old}\n") == (("by age", 5), [])
+    assert evaluated("totals: {age: odl}\n") == (("all rounds", 10), ["declared_total_not_found"])

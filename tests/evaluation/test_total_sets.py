@@ -72,6 +72,11 @@ def test_a_total_of_rates_is_found_by_its_name():
     assert sets() == [("by age", 2), ("total", 1)]
 
 
+def test_a_blank_is_the_total_if_the_groups_add_up_to_it():
+    ingest(cells(crossed(age={"young": 1, "old": 3, None: 4})))
+    assert sets() == [("by age", 2), ("total", 1)]
+
+
 def test_groups_without_a_total_stay_together():
     ingest(cells(crossed(age={"young": 1, "middle": 3, "old": 5})))
     assert sets() == [("all rounds", 3)]

@@ -177,6 +177,15 @@ def test_where_there_is_no_one_baseline_or_ensemble_the_reason_is_given(findings
     assert findings.one("recorded_baseline_missing")["model"] == "ash-flat"
 
 
+def test_models_that_may_be_the_hubs_own_are_suggested_and_not_taken(cli):
+    hub("lab-persistence", "lab-MeanEnsemble", name="Moth Watch")
+    hubeval.ingest("hub")
+    result = cli("leaderboard")
+    assert result.findings.one("baseline_not_named")["models"] == ["lab-persistence"]
+    assert result.findings.one("hub_ensemble_not_named")["models"] == ["lab-MeanEnsemble"]
+    assert result.table.select("wis_scaled_relative_skill", "ensemble_skill").count().row(0) == (0, 0)
+
+
 def test_status_lists_what_teams_say_and_bad_metadata_costs_no_forecast(cli):
     hub("team-broken", "team-silent")
     card = """

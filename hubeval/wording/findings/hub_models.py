@@ -23,6 +23,11 @@ def no_baseline() -> tuple[str, str]:
     return "There is no baseline.", "Name one with --baseline MODEL."
 
 
+@note
+def baseline_not_named(models: Sequence[str]) -> tuple[str, str]:
+    return f"No model is called a baseline, but {some(models)} may be meant as one.", "Name one with --baseline MODEL."
+
+
 @warning
 def baseline_ambiguous(models: Sequence[str]) -> tuple[str, str]:
     return (
@@ -54,3 +59,8 @@ def hub_ensemble_known(model: str) -> str:
 @note
 def hub_ensemble_ambiguous(models: Sequence[str]) -> tuple[str, str]:
     return f"Several models could be the hub's ensemble: {some(models)}.", "Name one with --ensemble MODEL."
+
+
+@note
+def hub_ensemble_not_named(models: Sequence[str]) -> tuple[str, str]:
+    return f"No model is known to be the hub's ensemble, but {some(models)} may be.", "Name one with --ensemble MODEL."

@@ -2,6 +2,14 @@ from hubeval.wording.findings import hub_models as findings
 
 SENTENCES = [
     (
+        findings.baseline_not_named(["lab-persistence"]),
+        "No model is called a baseline, but lab-persistence may be meant as one. Name one with --baseline MODEL.",
+    ),
+    (
+        findings.hub_ensemble_not_named(["lab-MeanEnsemble"]),
+        "No model is known to be the hub's ensemble, but lab-MeanEnsemble may be. Name one with --ensemble MODEL.",
+    ),
+    (
         findings.baseline_inferred("Hub-baseline"),
         "The likeliest baseline is Hub-baseline. To choose: --baseline MODEL.",
     ),
