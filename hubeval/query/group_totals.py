@@ -19,6 +19,7 @@ _WHOLE = {"all", "total", "overall", "both"}
 _RANGE = re.compile(r"(?i)\D*?(\d+)\s*(?:(?:[-\N{EN DASH}_]|to)\s*[a-z]?(\d+)|\+|_?plus)\D*")
 # A range of ages that reaches this has no upper end.
 _OLDEST = 99
+_ALL_AGES = (0, math.inf)
 
 
 def group_columns(store: Store, target: str) -> list[str]:
@@ -33,7 +34,10 @@ def total_groups(observed: pl.DataFrame, column: str, groups: Collection[str]) -
     if column in observed.columns:
         for series in series_by(observed.with_columns(pl.col(column).fill_null(BLANK)), column):
             totals |= {total for total, parts in by_sums(series).items() if not parts.isdisjoint(groups)}
-    if widest := widest_group(sorted(set(groups) - {BLANK})):
+    widest = widest_group(sorted(set(groups) - {BLANK}))
+    # In a column that is not of ages, ranges may be years or thresholds, which are no parts of one another.
+    is_of_ages = any(word.startswith("age") for word in words_of(column))
+    if widest and (is_of_ages or _ages(widest) in (None, _ALL_AGES)):
         totals.add(widest)
     return sorted(totals.intersection(groups))
 
@@ -45,7 +49,7 @@ def widest_group(groups: Sequence[str]) -> str | None:
     ages = {group: span for group in groups if (span := _ages(group))}
     if len(ages) < max(len(groups), 2):
         # Beside a blank, or a group such as `unknown`, only all ages are sure to hold the others.
-        whole = (0, math.inf)
+        whole = _ALL_AGES
     else:
         whole = (min(first for first, _ in ages.values()), max(last for _, last in ages.values()))
     return next((group for group, span in ages.items() if span == whole), None)

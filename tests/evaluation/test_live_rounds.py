@@ -169,7 +169,7 @@ def test_models_without_a_row_are_named_once_and_in_the_report(cli):
 
 
 def test_a_run_follows_a_change_of_the_layout_file_alone(cli):
-    rows = [row for age in ("young", "old") for row in challenge(age=age)]
+    rows = challenge(age="young", observed=10) + challenge(age="old", observed=15)
     write_rows("hub/forecasts.csv", rows)
     write_rows("hub/truth.csv", [row for row in rows if row["model"] == "Hub-flat"])
     keys = "location: '{location}', age: '{age}', target: Cases, target_end_date: '{target_end_date}'"

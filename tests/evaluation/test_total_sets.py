@@ -77,6 +77,12 @@ def test_a_blank_is_the_total_if_the_groups_add_up_to_it():
     assert sets() == [("by age", 2), ("total", 1)]
 
 
+@pytest.mark.parametrize("values", [("2023-2024", "2024-2025"), ("10+", "50+")])
+def test_ranges_that_are_not_of_ages_are_no_totals(values):
+    ingest(cells(crossed(window=dict(zip(values, (3, 2), strict=True)))))
+    assert sets() == [("all rounds", 2)]
+
+
 def test_groups_without_a_total_stay_together():
     ingest(cells(crossed(age={"young": 1, "middle": 3, "old": 5})))
     assert sets() == [("all rounds", 3)]
