@@ -19,7 +19,8 @@ from hubeval.ingestion.requests import (
 )
 from hubeval.ingestion.shards import likely_shards, plan
 from hubeval.ingestion.surveys import surveyed_submissions
-from hubeval.notices import count, say
+from hubeval.ingestion.unreadable import layout_advice, nothing_read
+from hubeval.notices import say
 from hubeval.parallel.processes import Processes
 from hubeval.sources.layouts.base import Layout
 from hubeval.store.store import Store
@@ -28,9 +29,6 @@ from hubeval.wording.findings import ingestion as findings
 
 if TYPE_CHECKING:
     from hubeval.ingestion.load import Loader
-
-# How many problems an error lists.
-MOST_PROBLEMS_SHOWN = 10
 
 
 class Refresh:
@@ -235,12 +233,10 @@ def _require_renamed_columns(request: Request) -> None:
 
 
 def _nothing_read(request: Request) -> DataError:
-    faults = [problem for problem in request.index.problems if problem.is_fault]
-    faults.sort(key=lambda problem: (problem.file, problem.line or 0))
-    lines = [str(problem) for problem in faults[:MOST_PROBLEMS_SHOWN]]
-    if len(faults) > MOST_PROBLEMS_SHOWN:
-        lines.append(f"and {count(len(faults) - MOST_PROBLEMS_SHOWN, 'more problem')}.")
-    ending = f"No forecast could be read from {request.source.name}, so nothing was changed."
-    if not faults:
-        ending += " If it holds observations, give it with --truth."
-    return DataError("\n".join([*lines, ending]))
+    error = nothing_read(request.source.name, request.index.problems)
+    paths = request.options.paths
+    lacks_columns = any(problem.kind == "columns" for problem in request.index.problems)
+    if len(paths) != 1 or request.options.layout or (request.hub and not lacks_columns):
+        return error
+    advice = layout_advice(paths[0], request.options)
+    return DataError(f"{error}\n{advice}") if advice else error

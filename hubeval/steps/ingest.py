@@ -10,9 +10,10 @@ from hubeval.ingestion.changes import Changes, has_same_faults
 from hubeval.ingestion.configs import ConfigRun
 from hubeval.ingestion.frames import Frames, drop_covered_frames
 from hubeval.ingestion.matching import matched_requests
-from hubeval.ingestion.refresh import MOST_PROBLEMS_SHOWN, Refresh
+from hubeval.ingestion.refresh import Refresh
 from hubeval.ingestion.requests import Request, reading_order
 from hubeval.ingestion.same_data import SameData
+from hubeval.ingestion.unreadable import MOST_PROBLEMS_SHOWN
 from hubeval.notices import count, say
 from hubeval.options.base import OptionError
 from hubeval.options.data import IngestOptions

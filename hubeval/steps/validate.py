@@ -14,6 +14,7 @@ from hubeval.files.reading import Reading
 from hubeval.ingestion.index import Index
 from hubeval.ingestion.shards import in_batches, likely_shards
 from hubeval.ingestion.surveys import surveyed_submissions
+from hubeval.ingestion.unreadable import each_cause_once, layout_advice
 from hubeval.notices import say
 from hubeval.options.base import build, describe
 from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
@@ -48,7 +49,9 @@ def validate(options: ValidateOptions) -> Result:
         if _is_whole_hub(path, options):
             hub = open_hub(path, layout)
             groups = hub.submissions()
-            for problem in (*_submissions(hub, groups, options, whole=True), *hub.folder.problems):
+            files = [file for group in groups.values() for file in group]
+            found = _once_if_unreadable(_submissions(hub, groups, options, whole=True), files, options)
+            for problem in (*found, *hub.folder.problems):
                 # A config describes the hub's present, so it cannot make the hub's past wrong.
                 if problem.kind == PAST_CATEGORIES:
                     notes.append(problem)
@@ -56,12 +59,15 @@ def validate(options: ValidateOptions) -> Result:
                     problems.append(problem)
             if not groups:
                 problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
-            n_files += sum(map(len, groups.values()))
+            n_files += len(files)
         else:
             for file in users_files([path]):
                 by_hub.setdefault(options.hub or _hub_around(Path(file.path), layout), []).append(file)
     for root, files in by_hub.items():
-        problems += _single_files(open_hub(root, layout), files, options) if root else _table(files, options)
+        if root:
+            problems += _single_files(open_hub(root, layout), files, options)
+        else:
+            problems += _once_if_unreadable(_table(files, options), files, options)
         n_files += len(files)
     notes += [problem for problem in problems if problem.kind == LEVEL_SPELLING]
     table = verdict_table([problem for problem in problems if _fails_validation(problem)], notes)
@@ -70,6 +76,17 @@ def validate(options: ValidateOptions) -> Result:
     text = json_text(table).rstrip() if options.json else ""
     display = NOTE_DISPLAY if notes else PROBLEM_DISPLAY
     return Result(table, display, show=bool(table.height or text), text=text, exit_code=int(n_problems > 0))
+
+
+def _once_if_unreadable(problems: list[Problem], files: list[InputFile], options: ValidateOptions) -> list[Problem]:
+    """If no file of a folder has the columns needed, that is one problem: hubeval does not know the folder's layout."""
+    lacking = {problem.file for problem in problems if (problem.kind, problem.left_out) == ("columns", "file")}
+    is_one_folder = len(options.paths) == 1 and options.paths[0].is_dir()
+    if not is_one_folder or len(files) < 2 or any(file.name not in lacking for file in files):
+        return problems
+    if not options.layout and (advice := layout_advice(options.paths[0], options)):
+        say(advice)
+    return each_cause_once(problems)
 
 
 def _fails_validation(problem: Problem) -> bool:

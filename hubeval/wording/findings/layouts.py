@@ -1,35 +1,39 @@
-"""Findings about a hub that a layout file describes."""
+"""Findings about layout files, and the hubs that they describe."""
 
 from collections.abc import Sequence
 
 from hubeval.errors import some
-from hubeval.wording.templates import note, warning
+from hubeval.wording.templates import choice, note, warning
+
+_STEP_KEY = "step in the layout file"
 
 
-@note
-def end_dates_from_horizons(targets: Sequence[str], step: str, layout: str) -> tuple[str, str]:
-    return (
-        f"The horizons of {some(targets, 3)} are taken to count {step}s from the round's date.",
-        f"To choose, give the entry in {layout} a step, and perhaps an end_offset.",
-    )
+@choice
+def end_dates_from_horizons(targets: Sequence[str], step: str) -> tuple[str, str]:
+    return f"The horizons of {some(targets, 3)} are taken to count {step}s from the round's date.", _STEP_KEY
 
 
 @warning
-def step_assumed_despite_daily_truth(targets: Sequence[str], step: str, layout: str) -> tuple[str, str]:
+def step_assumed_despite_daily_truth(targets: Sequence[str], step: str) -> tuple[str, str]:
     return (
         f"The horizons of {some(targets, 3)} are taken to count {step}s, like the rounds, but the truth is daily.",
-        f"Give the entry in {layout} step: {step} or step: day.",
+        f"In the layout file, give the forecasts `step: {step}` or `step: day`.",
     )
 
 
-@note
-def horizons_from_end_dates(targets: Sequence[str], step: str, layout: str) -> tuple[str, str]:
-    return (
-        f"The horizons of {some(targets, 3)} are counted in {step}s, from the round's date to the end date.",
-        f"To choose, give the entry in {layout} a step.",
-    )
+@choice
+def horizons_from_end_dates(targets: Sequence[str], step: str) -> tuple[str, str]:
+    return f"The horizons of {some(targets, 3)} are the {step}s from the round's date to the end date.", _STEP_KEY
 
 
 @note
 def source_read_in_another_layout(source: str, old: str, new: str) -> str:
     return f"The store's source {source} ({old}) is replaced: its folder is now read in another way ({new})."
+
+
+@note
+def layout_drafted(folder: str, draft: str) -> str:
+    return (
+        f"A layout file can say what {folder} holds. Save this draft as layout.yaml, fill in each ?, and add "
+        f"--layout layout.yaml.\n\n{draft}\n"
+    )

@@ -34,17 +34,17 @@ class Steps:
     inferred_ends: list[str] = field(default_factory=list)
     inferred_horizons: list[str] = field(default_factory=list)
 
-    def findings(self, layout: str, truth: Spacing) -> Iterator[Finding]:
+    def findings(self, truth: Spacing) -> Iterator[Finding]:
         step_of = {target.name: target.step for target in self.targets}
         for step in ("day", "week", "month"):
             names = [name for name in self.inferred_ends if step_of[name] == step]
             doubtful = [name for name in names if step != "day" and "day" in truth.get(name, {})]
             if doubtful:
-                yield findings.step_assumed_despite_daily_truth(doubtful, step, layout)
+                yield findings.step_assumed_despite_daily_truth(doubtful, step)
             if sure := [name for name in names if name not in doubtful]:
-                yield findings.end_dates_from_horizons(sure, step, layout)
+                yield findings.end_dates_from_horizons(sure, step)
             if counted := [name for name in self.inferred_horizons if step_of[name] == step]:
-                yield findings.horizons_from_end_dates(counted, step, layout)
+                yield findings.horizons_from_end_dates(counted, step)
 
 
 def steps_of(declaration: Declaration, surveys: Iterable[Survey]) -> Steps:

@@ -118,7 +118,7 @@ class DeclaredSubmissions(Layout):
         return read_forecasts(reading, self.declaration, self.about, self.chosen_models, locations)
 
     def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Finding]:
-        return list(self.steps.findings(self.declaration.name, calendar.truth))
+        return list(self.steps.findings(calendar.truth))
 
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         return {}

@@ -1,0 +1,52 @@
+import polars as pl
+import yaml
+
+import hubeval
+from tests.builders import write, write_rows
+from tests.layout_files.hubs import LAYOUT, RIGHT, own_hub, wis_by_model
+
+
+def draft_in(text):
+    return text[text.index("forecasts:\n") :].partition("\n\n")[0]
+
+
+def test_an_unknown_folder_is_one_problem_and_its_draft_leads_to_the_right_scores(cli):
+    own_hub(path="unused.yaml")
+    outcome = cli("ingest hub")
+    assert (outcome.code, outcome.err.count("there is no column")) == (1, 1)
+    assert "7 more files have a problem of this kind" in outcome.err
+    write("layout.yaml", draft_in(outcome.err))
+    assert "target is not filled in" in cli("ingest hub --layout layout.yaml").err
+
+    draft = yaml.safe_load(draft_in(outcome.err))
+    assert draft["forecasts"][0]["files"] == "entries/flu/{model}/{number1}_{number2}.csv"
+    draft["forecasts"][0]["columns"] |= yaml.safe_load(LAYOUT)["forecasts"][0]["columns"]
+    draft["forecasts"][0]["columns"] |= {"model": "{model}", "target": "flu"}
+    for entry, code in zip(draft["truth"], ("01", "02"), strict=True):
+        entry["columns"] = {"target": "flu", "location": code, "target_end_date": "{day}", "observed": "{n}"}
+    write("layout.yaml", yaml.safe_dump(draft))
+    hubeval.ingest("hub", layout="layout.yaml")
+    assert wis_by_model() == RIGHT
+
+
+def test_validate_says_it_once_too(cli):
+    own_hub(path="unused.yaml")
+    outcome = cli("validate hub")
+    assert (outcome.code, pl.read_csv(outcome.out.encode()).height) == (1, 1)
+    assert outcome.findings.one("layout_drafted")["folder"] == "hub"
+
+
+def test_a_folder_that_only_looks_like_a_classic_hub_gets_a_draft(cli):
+    for model in ("ash", "elm"):
+        write_rows(f"hub/data-processed/{model}/2030-01-07-{model}.csv", [{"ort": "DE", "quantile": 0.5, "value": 1}])
+    entry = yaml.safe_load(draft_in(cli("ingest hub").err))["forecasts"][0]
+    assert entry["files"] == "data-processed/{model}/{date1}-{model}.csv"
+    assert (entry["columns"]["forecast_date"], entry["columns"]["value"]) == ("{date1}", "{value}")
+
+
+def test_text_in_the_files_stays_text_in_the_draft(cli):
+    for number in (1, 2):
+        write_rows(f'hub/a "b": [c]/{number}.csv', [{"x": "1\ntruth: evil", "y": "\x1b[2J"}])
+    outcome = cli("ingest hub")
+    assert list(yaml.safe_load(draft_in(outcome.err))) == ["forecasts"]
+    assert "\x1b" not in outcome.err
