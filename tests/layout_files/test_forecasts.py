@@ -66,6 +66,13 @@ def test_where_compares_numbers_and_dates_in_the_files_columns_or_the_declared_o
     assert wis_by_model()["ash"][0] == n
 
 
+def test_where_takes_an_empty_cell_for_what_values_says(cli):
+    own_hub(LAYOUT + '  kind: {"": quantile}\n')
+    submit("ash", 2, forecast_rows(2, kind=""))
+    hubeval.ingest("hub")
+    assert wis_by_model() == RIGHT
+
+
 def test_a_condition_on_the_path_chooses_files(cli):
     own_hub(LAYOUT.replace("kind=quantile", "team!=elm"))
     assert cli("ingest hub").findings.one("source_read")["n_files"] == 3

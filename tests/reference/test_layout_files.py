@@ -34,4 +34,4 @@ def test_respinow_gives_the_reference_scores(shared, real_hub):
     hubeval.ingest(real_hub("respinow"), layout=write("layout.yaml", RESPINOW))
     keys = ["model", "target_type"]
     summary = hubeval.summarise(by=keys, metric="wis", where="output_type=quantile")
-    assert_agrees(summary, read_reference(shared, "respinow/summary.csv"), keys)
+    assert_agrees(summary, read_reference(shared / "reference/respinow/summary.csv"), keys)

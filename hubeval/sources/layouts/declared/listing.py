@@ -11,7 +11,7 @@ from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, is_ignored, s
 from hubeval.schema.dates import readings
 from hubeval.schema.periods import period_end
 from hubeval.sources.layouts.declared.declaration import DATED, Declaration, Entry
-from hubeval.sources.layouts.declared.patterns import ANY_FOLDERS, Fields, PathPattern, Step
+from hubeval.sources.layouts.declared.patterns import ANY_FOLDERS, Fields, NamePattern, PathPattern
 
 MOST_DEPTH = 32
 
@@ -92,7 +92,7 @@ def _has_valid_dates(entry: Entry, fields: Fields) -> bool:
     return True
 
 
-def _candidates(folder: Confined, steps: Sequence[Step]) -> Iterator[str]:
+def _candidates(folder: Confined, steps: Sequence[NamePattern]) -> Iterator[str]:
     """The files in the folders that the steps lead to."""
     for path in _folders(folder, steps[:-1]):
         if steps[-1].is_literal:
@@ -103,14 +103,14 @@ def _candidates(folder: Confined, steps: Sequence[Step]) -> Iterator[str]:
             yield from (os.path.join(path, entry.name) for entry in folder.entries(path) if entry.is_file())
 
 
-def _folders(folder: Confined, steps: Sequence[Step]) -> list[str]:
+def _folders(folder: Confined, steps: Sequence[NamePattern]) -> list[str]:
     paths = [""]
     for step in steps:
         paths = sorted({further for path in paths for further in _subfolders(folder, path, step)})
     return paths
 
 
-def _subfolders(folder: Confined, path: str, step: Step) -> Iterator[str]:
+def _subfolders(folder: Confined, path: str, step: NamePattern) -> Iterator[str]:
     if step.text == ANY_FOLDERS:
         yield path
         for entry in folder.entries(path):

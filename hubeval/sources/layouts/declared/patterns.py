@@ -25,14 +25,14 @@ class _Token(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Step:
+class NamePattern:
     """The pattern of one folder's or file's name."""
 
     text: str
     tokens: tuple[_Token, ...]
 
     @classmethod
-    def parse(cls, text: str) -> "Step":
+    def parse(cls, text: str) -> "NamePattern":
         tokens = []
         for piece in _TOKEN.findall(text):
             if piece in ("{", "}"):
@@ -124,7 +124,7 @@ def joined(first: Sequence[Fields], second: Sequence[Fields]) -> list[Fields]:
 @dataclass(frozen=True)
 class PathPattern:
     text: str
-    steps: tuple[Step, ...]
+    steps: tuple[NamePattern, ...]
     # In the layout file.
     line: int
 
@@ -140,7 +140,7 @@ class PathPattern:
         if text.endswith("/") or names[-1] == ANY_FOLDERS:
             names.append("*")
         try:
-            steps = tuple(map(Step.parse, names))
+            steps = tuple(map(NamePattern.parse, names))
         except ValueError as error:
             raise ValueError(f"the pattern {text} {error}") from None
         if sum(len(step.tokens) for step in steps) > MOST_TOKENS:

@@ -135,13 +135,17 @@ class _EntryRows:
         rows = self._without_false_periods(rows.filter(chosen) if entry.where else rows)
         return self._with_lag(self._with_defaults(rows)), chosen
 
-    def _field(self, name: str) -> pl.Series:
-        """Its text, which is "" where there is none. A path's field wins over a column of its name."""
+    def _written(self, name: str) -> pl.Series:
+        """A field's text, which is "" where there is none. A path's field wins over a column of its name."""
         cells = self.cells
         in_cells = as_text(cells[_cell(name)]).str.strip_chars() if _cell(name) in cells.columns else pl.lit("")
         in_paths = [file.matches[self.entry.number].get(name) for file in self.reading.files]
         from_path = self.reading.per_file(in_paths) if any(in_paths) else pl.lit(None, pl.String)
-        text = cells.with_columns(text=pl.coalesce(from_path, in_cells, pl.lit("")))["text"]
+        return cells.with_columns(text=pl.coalesce(from_path, in_cells, pl.lit("")))["text"]
+
+    def _field(self, name: str) -> pl.Series:
+        """Recoded, unless `values` means the declared column of its name."""
+        text = self._written(name)
         is_a_column = any(name in entry.columns for entry in self.declaration.entries)
         return text if is_a_column else self._recoded(name, text)
 
@@ -207,7 +211,10 @@ class _EntryRows:
         """On a column of the files or their paths, or failing that on one that the entry makes."""
         name = condition.column
         is_field = _cell(name) in self.cells.columns or any(name in pattern.fields for pattern in self.entry.patterns)
-        text = self._field(name) if is_field or name not in self.entry.columns else as_text(rows[name]).fill_null("")
+        if is_field or name not in self.entry.columns:
+            text = self._written(name).replace("", self.declaration.values.get(name, {}).get("", ""))
+        else:
+            text = as_text(rows[name]).fill_null("")
         verdicts = {cell: condition.holds(cell, self.reading.options.date_order) for cell in text.unique()}
         holds = text.replace_strict(verdicts, return_dtype=pl.Boolean)
         undecided = rows.select("_file", "_line").with_columns(_text=text).filter(holds.is_null() & so_far)
