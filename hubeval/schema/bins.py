@@ -21,18 +21,32 @@ def has_bins() -> pl.Expr:
     return (pl.col("output_type") == "pmf") & is_bin(pl.col("labels").list.first()).fill_null(False)
 
 
+def has_numbered_categories() -> pl.Expr:
+    is_number = pl.element().cast(pl.Float64, strict=False).is_not_null()
+    return (pl.col("output_type") == "pmf") & pl.col("labels").list.eval(is_number).list.any().fill_null(False)
+
+
 def into_bins(forecasts: pl.DataFrame) -> pl.DataFrame:
-    """An `observed_label` that is a number becomes the forecast's bin that holds it. One that is in no bin stays."""
-    binned = forecasts.with_row_index("_row").filter(has_bins()).select("_row", "labels", "observed_label")
+    """An `observed_label` that is a number becomes the forecast's bin that holds it, or its category that spells the
+    number otherwise, as 0.50 does 0.5. One that is in no bin stays."""
+    text = pl.col("observed_label")
+    is_unlisted_number = text.cast(pl.Float64, strict=False).is_not_null() & ~pl.col("labels").list.contains(text)
+    to_place = has_bins() | ((pl.col("output_type") == "pmf") & is_unlisted_number)
+    binned = forecasts.with_row_index("_row").filter(to_place).select("_row", "labels", "observed_label")
     if binned.is_empty():
         return forecasts
     label = pl.col("labels")
-    text = pl.col("observed_label")
     items = binned.with_columns(text.str.split(TIE)).explode("observed_label").explode("labels")
     number = text.cast(pl.Float64, strict=False).round(LEVEL_DECIMALS)
     lower, upper = edges(label)
+    has_edges = is_bin(label).any().over("_row")
     above = (number > lower) | ((number == lower) & label.str.starts_with("["))
     below = (number < upper) | ((number == upper) & label.str.ends_with("]"))
-    matches = items.filter(above, below).group_by("_row").agg(label.unique(maintain_order=True).str.join(TIE))
+    same = number == label.cast(pl.Float64, strict=False).round(LEVEL_DECIMALS)
+    matches = (
+        items.filter((above & below) | (same & ~has_edges))
+        .group_by("_row")
+        .agg(label.unique(maintain_order=True).str.join(TIE))
+    )
     matches = matches.sort("_row")
     return forecasts.with_columns(forecasts["observed_label"].clone().scatter(matches["_row"], matches["labels"]))

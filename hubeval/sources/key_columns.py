@@ -1,6 +1,6 @@
 """Keys of a user's table that need a second look: other spellings, weeks and months, and times of day."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import time
 
 import polars as pl
@@ -22,6 +22,10 @@ PERIOD_COLUMNS = {
     **dict.fromkeys(("month", "yearmonth", "year_month"), MONTH),
 }
 YEAR_COLUMNS = ("epiyear", "epi_year", "mmwr_year", "mmwryear", "isoyear", "iso_year", "year")
+# The years of one calendar of weeks differ from another's around New Year.
+_OWN_YEARS = {MMWR: YEAR_COLUMNS[:4], ISO: YEAR_COLUMNS[4:6], MONTH: ("year",)}
+# Columns that may count the steps from a round to what is forecast.
+HORIZON_COLUMNS = ("horizon", "ahead", "weeks_ahead", "week_ahead", "wk_ahead", "lead", "lead_time", "step", "h")
 NO_HOURS = "hubeval scores days, weeks and months, and no times of day. Add the values up to days first."
 
 
@@ -29,9 +33,15 @@ def told_apart(rows: pl.DataFrame, column: str, keys: Sequence[str]) -> pl.DataF
     """The rows that differ in nothing but this column from another row with the same level, sample or category."""
     if rows[column].n_unique() < 2:
         return rows.clear()
+    return with_items(rows).filter(pl.col(column).n_unique().over(*keys, "_item") > 1).drop("_item")
+
+
+def with_items(rows: pl.DataFrame, *lists: str) -> pl.DataFrame:
+    """One row for each level, sample or category, which is in `_item`. The other `lists` are taken apart with it."""
     items = [pl.col(name).cast(pl.List(pl.String)) for name in ("labels", "levels") if name in rows.columns]
-    rows = rows.with_columns(_item=pl.coalesce(items)).explode("_item") if items else rows.with_columns(_item=0)
-    return rows.filter(pl.col(column).n_unique().over(*keys, "_item") > 1).drop("_item")
+    if not items:
+        return rows.with_columns(_item=0)
+    return rows.with_columns(_item=pl.coalesce(items)).explode("_item", *lists)
 
 
 def in_one_spelling(
@@ -65,11 +75,11 @@ def from_periods(reading: Reading, rows: pl.DataFrame, column: str, into: str) -
     """If the column holds weeks or months, put their end dates `into` a column. Also returns their calendar, or ""."""
     if rows[column].dtype == pl.Date:
         return rows, ""
-    heading = next((old for old, new in reading.options.renames().items() if new == column), column)
+    heading = heading_of(reading, column)
     named_calendar = PERIOD_COLUMNS.get(column) or PERIOD_COLUMNS.get(heading, "")
     text = as_text(rows[column]).str.strip_chars()
     if named_calendar:
-        text = _with_years(rows, text)
+        text = _with_years(rows, text, named_calendar)
     periods = text.unique().to_frame("text").filter(~is_missing(pl.col("text")))["text"].sort()
     default_calendar = "" if column in PERIOD_COLUMNS or heading in PERIOD_COLUMNS else MONTH
     ends = {period: end for period in periods if (end := period_end(period, named_calendar, default_calendar))}
@@ -88,11 +98,21 @@ def from_periods(reading: Reading, rows: pl.DataFrame, column: str, into: str) -
     return rows.filter(~wrong).with_columns(pl.col("_end").alias(into)).drop("_end", "_text"), calendar
 
 
-def _with_years(rows: pl.DataFrame, periods: pl.Series) -> pl.Series:
+def heading_of(reading: Reading, column: str) -> str:
+    """What the files call a column, before `--column`."""
+    return next((old for old, new in reading.options.renames().items() if new == column), column)
+
+
+def year_column(columns: Collection[str], calendar: str) -> str | None:
+    """The one that goes with weeks or months of this calendar."""
+    return next((name for name in (*_OWN_YEARS.get(calendar, ()), "year", *YEAR_COLUMNS) if name in columns), None)
+
+
+def _with_years(rows: pl.DataFrame, periods: pl.Series, calendar: str) -> pl.Series:
     """Numbers of weeks or months, each with its year, which may have a column of its own."""
     # A spreadsheet takes 202403 for a number, and may write it as 202403.0 or 202,403.
     periods = periods.str.replace(r"^(\d{6}|\d\d?)[.,]0+$", "${1}").str.replace(r"^(\d{3})\D(\d{3})$", "${1}${2}")
-    year = next((name for name in YEAR_COLUMNS if name in rows.columns), None)
+    year = year_column(rows.columns, calendar)
     if year and (periods.str.len_chars() <= 2).all():
         return as_text(rows[year]) + "-" + periods
     return periods

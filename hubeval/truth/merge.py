@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubeval.errors import DataError, some
-from hubeval.schema.bins import has_bins, into_bins
+from hubeval.schema.bins import has_bins, has_numbered_categories, into_bins
 from hubeval.schema.columns import DESCRIPTIVE, TOTAL, TRUTH
 from hubeval.schema.frames import FORECAST_TYPES, conform, has_truth, name_forecast
 from hubeval.sources.truth.frames import key_columns
@@ -57,7 +57,10 @@ def _as_observed(forecasts: pl.DataFrame, truth: pl.DataFrame) -> pl.DataFrame:
     if (forecasts["output_type"] == "pmf").any():
         # A category may be named by a number.
         spelled = number.cast(pl.String).str.strip_suffix(".0")
-        label = label.fill_null(pl.when(pl.col("labels").list.contains(spelled) | has_bins()).then(spelled))
+        may_be_named = pl.col("labels").list.contains(spelled) | has_bins()
+        if "_own_observed" in forecasts.columns:  # A table may leave out the numbers that it gives no probability.
+            may_be_named |= has_numbered_categories()
+        label = label.fill_null(pl.when(may_be_named).then(spelled))
     return forecasts.select(
         "output_type",
         *(column for column in truth if column.name == TOTAL),

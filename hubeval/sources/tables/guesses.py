@@ -49,6 +49,9 @@ def whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
     line = pl.col("_line")
     at_an_end = (line == line.min().over("_file")) | (line == line.max().over("_file"))
     short = (size < size.max().over(*alike, "model")) | (at_an_end & (size < size.max().over(alike)))
+    # A file that is named for a round is not continued by one that is not named for that round.
+    rounds = {"", *(reading.files[number].round for number in reading.bad)}
+    short &= reading.per_file([file.round in rounds for file in reading.files], pl.Boolean)
     cause = "the forecast for {_named} has fewer rows than others. The rest may be in a left-out file. Correct that."
     return reading.drop(forecasts, short, "perhaps split", cause, _keys=keys)
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from hubeval.sources.tables.cut_levels import in_doubt, uncut
+
 Matches = dict[str, re.Match[str]]
 _N = r"(?P<number>\d+(?:[.,]\d+)?|[.,]\d+)"
 # R's `read.csv` puts an x before a name that starts with a digit, and a point in place of a space or a per cent sign.
@@ -16,6 +18,8 @@ _LEVELS = (
     rf"x?{_N}_?(?P<percent>[%.])",
     r"x?(?P<number>0?[.,]\d+)",
 )
+# Nixtla's tools write int(100 * level).
+_NIXTLA = r"q-\d\d?"
 # A forecast's middle. Where the name does not say which, it is a point forecast, or the median that levels lack.
 CENTRES = {"median": "median", ".median": "median", "mean": "mean", ".mean": "mean"}
 CENTRES |= dict.fromkeys(("pred", "preds", ".pred", "yhat", "point_forecast", "point.forecast"), "centre")
@@ -32,6 +36,9 @@ class Heading:
     model: str = ""
     # Whether it is taken for the median, without saying so.
     assumed: bool = False
+    # Whether its name gives the level only to a whole per cent, and whether that leaves the level in doubt.
+    cut: bool = False
+    doubtful: bool = False
 
 
 def split_model(name: str) -> tuple[str, str]:
@@ -63,7 +70,9 @@ def _of_bounds(matches: Matches) -> dict[str, float]:
     signs = {name: 1 if match["side"][0] in "uh" else -1 for name, match in matches.items()}
     lower = {round(shares[name], 9) for name in matches if signs[name] < 0}
     upper = {round(shares[name], 9) for name in matches if signs[name] > 0}
-    if lower and max(lower) < 0.5 and {round(1 - share, 9) for share in lower} == upper:
+    restored = uncut([int(match["number"]) for match in matches.values() if match["number"].isdigit()])
+    partners = {round(1 - restored.get(round(100 * share), share), 9) for share in lower}
+    if lower and max(lower) < 0.5 and partners == {restored.get(round(100 * share), share) for share in upper}:
         return shares
     return {name: 0.5 + signs[name] * shares[name] / 2 for name in matches}
 
@@ -77,6 +86,8 @@ def _of_numbers(matches: Matches) -> dict[str, float]:
         return {
             name: float(f"0.{text}") if text.isdigit() else _number(matches[name]) / 100 for name, text in texts.items()
         }
+    if matches and all(re.fullmatch(_NIXTLA, name) for name in matches):
+        return {name: _number(match) / 100 for name, match in matches.items()}
     if top >= 50 or (top <= 1 and len(matches) > 1) or 0 < top < 1:
         return {name: _number(match) / (100 if top > 1 else 1) for name, match in matches.items()}
     return {}
@@ -92,13 +103,19 @@ def read_headings(names: Collection[str], side_by_side: bool, bounded: bool = Fa
     headings = {}
     for model, columns in by_model.items():
         levels = levels_of(columns.values())
+        percents = _whole_percents(levels)
+        restored = uncut(percents.values())
+        doubtful = in_doubt(percents.values())
         has_quantiles = bool(levels) or bounded
         if has_quantiles:
             levels |= {rest: 0.5 for rest in columns.values() if CENTRES.get(rest) == "median"}
         for name, rest in columns.items():
             centre = CENTRES.get(rest)
-            if rest in levels:
-                headings[name] = Heading("quantile", levels[rest], model)
+            if percents.get(rest) in restored:
+                headings[name] = Heading("quantile", restored[percents[rest]], model, cut=True)
+            elif rest in levels:
+                is_doubtful = percents.get(rest) in doubtful and bool(re.fullmatch(_NIXTLA, rest))
+                headings[name] = Heading("quantile", levels[rest], model, doubtful=is_doubtful)
             elif centre == "centre" and has_quantiles and 0.5 not in levels.values():
                 headings[name] = Heading("quantile", 0.5, model, assumed=True)
             elif centre in ("median", "mean"):
@@ -106,6 +123,12 @@ def read_headings(names: Collection[str], side_by_side: bool, bounded: bool = Fa
             else:
                 headings[name] = Heading("point", None, model)
     return headings
+
+
+def _whole_percents(levels: dict[str, float]) -> dict[str, int]:
+    """Of the names that end in their own level as a whole per cent."""
+    numbers = {name: int(match[1]) for name in levels if (match := re.fullmatch(r"\D+(?<![.,])(\d{1,3})", name))}
+    return {name: number for name, number in numbers.items() if number / 100 == levels[name]}
 
 
 def _first(patterns: tuple[str, ...], name: str) -> re.Match[str] | None:

@@ -13,8 +13,10 @@ from hubeval.schema.periods import STEPS
 from hubeval.schema.targets import Target
 from hubeval.sources.columns import KNOWN
 from hubeval.sources.dialects import called
-from hubeval.sources.key_columns import PERIOD_COLUMNS, YEAR_COLUMNS, from_periods
+from hubeval.sources.end_dates import with_end_dates
+from hubeval.sources.key_columns import PERIOD_COLUMNS, YEAR_COLUMNS, from_periods, heading_of, year_column
 from hubeval.sources.tables.roles import ColumnRoles
+from hubeval.wording.findings import tables as findings
 
 END = "target_end_date"
 
@@ -26,6 +28,8 @@ class KeyNames:
     copied: dict[str, str] = field(default_factory=dict)
     # The calendar of the end dates, if they are written as weeks or months.
     calendar: str = ""
+    # That of the rounds, if they are.
+    round_calendar: str = ""
 
     def standard(self, reading: Reading, runs: pl.DataFrame, dated: bool) -> pl.DataFrame:
         """With the standard keys that it lacks. `dated` says that its end dates follow from its horizons."""
@@ -60,16 +64,32 @@ class KeyNames:
                 return runs
             runs = runs.with_columns(runs[old].alias(new))
         self.copied[old] = new
-        years = [name for name in YEAR_COLUMNS if name in runs.columns]
-        if years and old in PERIOD_COLUMNS:
-            self.copied[years[0]] = new
+        if old in PERIOD_COLUMNS and (year := year_column(runs.columns, PERIOD_COLUMNS[old])):
+            self.copied[year] = new
         return runs
 
     def _periods(self, reading: Reading, runs: pl.DataFrame, column: str, into: str) -> pl.DataFrame:
         runs, calendar = from_periods(reading, runs, column, into)
         if calendar and into == END:
             self.calendar = calendar
+        elif calendar:
+            self.round_calendar = calendar
+            heading = heading_of(reading, column)
+            if heading in PERIOD_COLUMNS:
+                self.copied[heading] = into
+                # The truth's year is that of the observation, which may be the next.
+                self.copied |= dict.fromkeys((name for name in YEAR_COLUMNS if name in runs.columns), into)
         return runs
+
+    def with_ends_from_rounds(self, reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
+        """A round that is written as a week or a month shows what its horizons count."""
+        if not self.round_calendar or END in runs.columns or "horizon" not in runs.columns:
+            return runs
+        step = STEPS[self.round_calendar]
+        if reading.options.end_offset is None:
+            self.calendar = self.round_calendar
+            reading.tell(findings.end_dates_from_rounds(step))
+        return with_end_dates(reading, runs, [Target(name, step=step) for name in runs["target_type"].unique()])
 
     def targets(self, names: Sequence[str], in_hub: Collection[str]) -> list[Target]:
         return [Target(name, step=STEPS[self.calendar]) for name in names if self.calendar and name not in in_hub]

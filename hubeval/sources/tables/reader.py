@@ -30,6 +30,8 @@ from hubeval.sources.tables.key_names import KeyNames, restated
 from hubeval.sources.tables.roles import ColumnRoles
 from hubeval.sources.tables.shapes import NO_LEVEL, standard_rows
 from hubeval.sources.tables.surroundings import Surroundings, as_in_hub
+from hubeval.sources.tables.twin_columns import refuse_pooled_model_ids
+from hubeval.sources.tables.uneven import refuse_uneven_files, without_series
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, first_available, in_order, one_for_each_task
 from hubeval.sources.truth.periods import Aggregates, to_periods
 from hubeval.sources.truth.reader import TruthReader
@@ -78,16 +80,21 @@ class _Parts(NamedTuple):
     truth: pl.DataFrame
     # The rows that give a category's rank.
     ranks: list[pl.DataFrame]
+    # For the model and the target, the files that have no such column.
+    lacking: dict[str, set[int]]
 
 
 def read_table(reading: Reading, around: Surroundings) -> Table | None:
     """The table in the reading's files."""
     roles = ColumnRoles(reading.options)
     key_names = KeyNames(roles)
-    runs, truth, ranks = _read_runs(reading, around, key_names)
+    runs, truth, ranks, lacking = _read_runs(reading, around, key_names)
     if runs.is_empty():
         return None
-    runs = with_models(reading, runs, around.models, ["output_type", *_unit(reading, runs, key_names)])
+    refuse_pooled_model_ids(reading, runs)
+    refuse_uneven_files(reading, runs, "target", lacking["target_type"])
+    task = ["output_type", *_unit(reading, runs, key_names)]
+    runs = with_models(reading, runs, around.models, task, lacking["model"])
     keys = ["model", "output_type", *_unit(reading, runs, key_names)]
     runs, times = refuse_hours(reading, runs, keys)
     runs = reading.without_bad_files(runs)
@@ -97,7 +104,7 @@ def read_table(reading: Reading, around: Surroundings) -> Table | None:
     runs = _with_observations(reading, runs)
     runs = _natural_scale_only(reading, runs)
     runs, weekly, is_classic = in_rounds(reading, runs, around)
-    runs = _with_targets(reading, runs, around)
+    runs = key_names.with_ends_from_rounds(reading, _with_targets(reading, runs, around))
     declared = key_names.targets(runs["target_type"].unique().sort().to_list(), around.targets)
     calendar = calendar_of(runs, {target.name: target.step for target in declared if target.step})
     if calendar.derived and (not around.unit or "horizon" in around.unit):
@@ -136,9 +143,14 @@ def _read_runs(reading: Reading, around: Surroundings, key_names: KeyNames) -> _
             truths.append(_keys(reading, rows.filter(bare).drop(_ITEM_COLUMNS), around, key_names))
             rows = rows.filter(~bare)
         pieces.append(_keys(reading, gather(reading, rows), around, key_names))
+    pieces = without_series(reading, pieces)
     runs = reading.without_bad_files(pl.concat(pieces, how="diagonal")) if pieces else pl.DataFrame()
     truth = pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False)
-    return _Parts(runs, truth, ranks)
+    lacking = {
+        name: {file for piece in pieces if name not in piece.columns for file in piece["_file"].unique()}
+        for name in ("model", "target_type")
+    }
+    return _Parts(runs, truth, ranks, lacking)
 
 
 _RANKED = ("output_type", "target_type", "output_type_id", "category_rank")

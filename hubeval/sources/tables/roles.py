@@ -77,7 +77,7 @@ class ColumnRoles:
         elif bounded and self.options.interval is None:
             mapping = {old: new for old, new in mapping.items() if new not in ("lower", "upper")}
         centres = [name for name in free if name in CENTRES]
-        keys = {*KNOWN, *DESCRIBING, *ROW_NUMBERS, *dialect.key_names}
+        keys = {*KNOWN, *DESCRIBING, *ROW_NUMBERS, *dialect.key_names, *dialect.values.get("observed", ())}
         several = dialect.side_by_side and not names & {"predicted", "model"} and set(free) - keys - set(centres)
         if levels or bounded or (centres and "predicted" not in names and not several):
             return mapping | {name: WIDE + name for name in (*levels, *centres)}

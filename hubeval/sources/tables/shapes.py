@@ -9,6 +9,7 @@ from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.sources.columns import ROW_NUMBERS
 from hubeval.sources.tables.binned import bins_as_categories, with_own_order
 from hubeval.sources.tables.roles import ITEMS
+from hubeval.sources.tables.twin_columns import with_one_item_column
 from hubeval.sources.tables.wide import INTERVAL, interval_bounds, is_wide, wide_columns, with_models_found
 from hubeval.wording.findings import sources as findings
 
@@ -34,6 +35,7 @@ def standard_rows(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         rows = wide_columns(reading, rows)
     elif not {*ITEMS, "output_type_id"} & set(rows.columns) and "interval_range" in rows.columns:
         rows = interval_bounds(reading, rows)
+    rows = with_one_item_column(reading, rows)
     items = [name for name in ("output_type_id", *ITEMS) if name in rows.columns]
     # Only where the number is missing can the text be.
     rows = rows.with_columns(_blanked(rows, name) for name in items if rows[f"_{name}"].has_nulls())

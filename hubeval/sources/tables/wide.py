@@ -8,6 +8,7 @@ from hubeval.sources.assemble import count_blank_levels
 from hubeval.sources.tables.headings import Heading, read_headings
 from hubeval.sources.tables.roles import OF_MODEL, PERHAPS_MODEL, WIDE
 from hubeval.wording.findings import sources as findings
+from hubeval.wording.findings import tables as table_findings
 
 INTERVAL = ("interval_range", "boundary", "lower", "upper")
 
@@ -39,6 +40,7 @@ def wide_columns(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     names = [name.removeprefix(prefix) for name in rows.columns if name.startswith(prefix)]
     by_name = read_headings(names, prefix == OF_MODEL, "interval_range" in rows.columns)
     _tell(reading, by_name)
+    _report_doubtful_levels(reading, rows, by_name)
     headings = {prefix + name: heading for name, heading in by_name.items()}
     _count_blanks(reading, rows, headings)
     if "predicted" in rows.columns:
@@ -84,6 +86,21 @@ def _tell(reading: Reading, headings: dict[str, Heading]) -> None:
     if assumed:
         written = [reading.headings.get(name, name) for name in assumed]
         reading.tell(findings.median_assumed(written, assumed[0], headings[assumed[0]].model or None))
+    cut = {name: heading.level for name, heading in headings.items() if heading.cut and heading.level}
+    if cut:
+        written = [reading.headings.get(name, name) for name in cut]
+        reading.tell(table_findings.cut_levels_restored(written, list(cut.values()), next(iter(cut))))
+
+
+def _report_doubtful_levels(reading: Reading, rows: pl.DataFrame, headings: dict[str, Heading]) -> None:
+    cause = (
+        "the column {written} gives its level cut to a whole per cent, and no other column shows what was cut. "
+        "Give the level in full, as in --column {name}.5={name} or --column {name}.0={name}."
+    )
+    for name, heading in headings.items():
+        if heading.doubtful:
+            first_rows = rows.unique("_file", keep="first")
+            reading.report(first_rows, "level", cause, "file", written=reading.headings.get(name, name), name=name)
 
 
 def interval_bounds(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:

@@ -23,6 +23,14 @@ def as_tools_call_them(
 
     Columns of weeks, months and years are set aside under an underscore, for `with_period_ends`.
     """
+    rounds = [old for old, new in key_names.items() if old in PERIOD_COLUMNS and new == DATES[0]]
+    if rounds and DATES[0] in names and "horizon" not in names and END in unit:
+        # `--column forecast_date=isoweek` was meant for the forecasts. The truth's weeks are those observed.
+        as_written = {name: new for name, new in names.items() if name != DATES[0]} | {rounds[0]: rounds[0]}
+        other_names = {old: new for old, new in key_names.items() if new != DATES[0]}
+        changes = as_tools_call_them(as_written, unit, other_names, several_locations)
+        changes[DATES[0]] = changes.pop(rounds[0], f"replaced_{rounds[0]}")
+        return changes
     free = [name for name in names if name not in unit and name not in YEAR_COLUMNS]
     as_in_forecasts = {
         old: new for old, new in key_names.items() if old in free and new in (*KEYS, "observed") and new not in names
