@@ -114,7 +114,7 @@ def _with_years(rows: pl.DataFrame, periods: pl.Series, calendar: str) -> pl.Ser
     periods = periods.str.replace(r"^(\d{6}|\d\d?)[.,]0+$", "${1}").str.replace(r"^(\d{3})\D(\d{3})$", "${1}${2}")
     year = year_column(rows.columns, calendar)
     if year and (periods.str.len_chars() <= 2).all():
-        return as_text(rows[year]) + "-" + periods
+        return as_text(rows[year]).str.strip_chars().str.replace(r"[.,]0+$", "") + "-" + periods
     return periods
 
 

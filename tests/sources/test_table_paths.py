@@ -195,3 +195,11 @@ def test_a_hubs_data_beside_its_submissions_changes_no_forecast(cli):
     outcome = cli("ingest hub --truth", truth())
     assert errors_by_model() == [("ash", 1, 8), ("elm", 1, 7), ("oak", 1, 6)]
     assert left_out(outcome) == [("file", "columns", 1), ("file", "no forecasts", 1)]
+
+
+def test_a_series_beside_a_table_holds_no_part_of_a_forecast(cli):
+    table = forecast("hub/all.csv", model="ash")
+    write(table, f"{table.read_text()}\n{DAY},2030-01-12,Y,ash,0.5,4\n")
+    outcome = cli("ingest hub --truth", write("t.csv", truth("hub/latest.csv").read_text()))
+    assert errors_by_model() == [("ash", 2, 7)]
+    assert left_out(outcome) == [("file", "no forecasts", 1)]

@@ -11,6 +11,7 @@ from hubeval.schema.columns import LEVEL_DECIMALS, UNIT
 from hubeval.schema.key_hashes import KeyHashes
 from hubeval.sources.key_columns import PERIOD_COLUMNS
 from hubeval.sources.tables.shapes import NO_LEVEL
+from hubeval.sources.tables.uneven import NO_FORECASTS
 from hubeval.wording.findings import sources as findings
 
 
@@ -41,7 +42,9 @@ def settle_binary(forecasts: pl.DataFrame) -> pl.DataFrame:
 
 def whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) -> pl.DataFrame:
     """A table may be split at any row, so a file that was left out may have held the rest of a forecast."""
-    if not reading.bad or reading.thorough:
+    series = {problem.file for problem in reading.problems if problem.kind == NO_FORECASTS}
+    left_out = [reading.files[number] for number in reading.bad if reading.files[number].name not in series]
+    if not left_out or reading.thorough:
         return forecasts
     keys = ["model", "output_type", *unit]
     alike = ["output_type", "target_type"]
@@ -50,7 +53,7 @@ def whole_forecasts(reading: Reading, forecasts: pl.DataFrame, unit: list[str]) 
     at_an_end = (line == line.min().over("_file")) | (line == line.max().over("_file"))
     short = (size < size.max().over(*alike, "model")) | (at_an_end & (size < size.max().over(alike)))
     # A file that is named for a round is not continued by one that is not named for that round.
-    rounds = {"", *(reading.files[number].round for number in reading.bad)}
+    rounds = {"", *(file.round for file in left_out)}
     short &= reading.per_file([file.round in rounds for file in reading.files], pl.Boolean)
     cause = "the forecast for {_named} has fewer rows than others. The rest may be in a left-out file. Correct that."
     return reading.drop(forecasts, short, "perhaps split", cause, _keys=keys)

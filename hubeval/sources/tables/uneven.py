@@ -8,6 +8,8 @@ from hubeval.errors import DataError, some
 from hubeval.files.reading import Reading
 from hubeval.notices import count
 
+# The kind of problem of a file that holds only a series.
+NO_FORECASTS = "no forecasts"
 _ONLY_IN_FORECASTS = {"model", "forecast_date", "horizon", "observed"}
 
 
@@ -22,7 +24,7 @@ def without_series(reading: Reading, batches: list[pl.DataFrame]) -> list[pl.Dat
     forecasts = []
     for runs in batches:
         if _is_series(reading, runs):
-            reading.report(runs, "no forecasts", cause, "file")
+            reading.report(runs, NO_FORECASTS, cause, "file")
         else:
             forecasts.append(runs)
     return forecasts
