@@ -14,8 +14,9 @@ from hubeval.schema.bins import is_bin
 from hubeval.schema.columns import LEVEL_DECIMALS, TIE, UNIT, UNNAMED_TARGET
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import has_truth
+from hubeval.schema.periods import PERIOD_COLUMNS
 from hubeval.schema.targets import words_of
-from hubeval.sources.key_columns import HORIZON_COLUMNS, PERIOD_COLUMNS, YEAR_COLUMNS
+from hubeval.sources.key_columns import HORIZON_COLUMNS, YEAR_COLUMNS
 from hubeval.sources.tables.subjects import IF_RIGHT
 from hubeval.store.manifest import Source
 from hubeval.store.store import Store
