@@ -14,6 +14,10 @@ class DataError(HubevalError):
     """The data or the machine failed."""
 
 
+class UnclearFolderError(DataError):
+    """It cannot be told what the files of a folder are. A layout file could say."""
+
+
 class UsageError(HubevalError):
     """The call or the config is wrong."""
 

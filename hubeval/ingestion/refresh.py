@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from hubeval.digests import file_digest
-from hubeval.errors import DataError, UsageError, suggest
+from hubeval.errors import DataError, UnclearFolderError, UsageError, suggest
 from hubeval.ingestion.changes import Changes
 from hubeval.ingestion.dependencies import context, spacing_of_truth_alone, truth_rules
 from hubeval.ingestion.requests import (
@@ -19,7 +19,7 @@ from hubeval.ingestion.requests import (
 )
 from hubeval.ingestion.shards import likely_shards, plan
 from hubeval.ingestion.surveys import surveyed_submissions
-from hubeval.ingestion.unreadable import layout_advice, nothing_read
+from hubeval.ingestion.unreadable import nothing_read, with_layout_advice
 from hubeval.notices import say
 from hubeval.parallel.processes import Processes
 from hubeval.sources.layouts.base import Layout
@@ -54,12 +54,11 @@ class Refresh:
         had_truth = "truth_files" in tables_before
         if source.origin.must_reread:
             request.index.expire()
-        if request.hub:
-            self._hub(request, request.hub)
-        elif request.groups:
-            self._table(request)
-        if request.groups and not source.rows:
-            raise _nothing_read(request)
+        with with_layout_advice(request.options.paths, request.options):
+            if request.hub:
+                self._hub(request, request.hub)
+            elif request.groups:
+                self._table(request)
         self._truth(request)
         observations = "truth_files" if request.truth or had_truth else "merged"
         if tables_before.get(observations) != source.tables.get(observations):
@@ -128,6 +127,8 @@ class Refresh:
             # Only now is it known what it has in common with the other tables.
             index.set_rules(TABLE, self._table_rules(request))
             source.origin.content = index.digest([TABLE])
+        if not source.rows:
+            raise _nothing_read(request)
 
     def _table_rules(self, request: Request) -> str:
         per_file = [(file.constants, file.sheet) for file in request.groups[TABLE]]
@@ -233,10 +234,7 @@ def _require_renamed_columns(request: Request) -> None:
 
 
 def _nothing_read(request: Request) -> DataError:
-    error = nothing_read(request.source.name, request.index.problems)
-    paths = request.options.paths
-    lacks_columns = any(problem.kind == "columns" for problem in request.index.problems)
-    if len(paths) != 1 or request.options.layout or (request.hub and not lacks_columns):
-        return error
-    advice = layout_advice(paths[0], request.options)
-    return DataError(f"{error}\n{advice}") if advice else error
+    problems = request.index.problems
+    lacks_columns = any(problem.kind == "columns" for problem in problems)
+    is_unclear = not request.options.layout and (lacks_columns or not request.hub)
+    return (UnclearFolderError if is_unclear else DataError)(nothing_read(request.source.name, problems))

@@ -1,11 +1,12 @@
 """The error for a source that gave no forecast: each cause once, and for a folder a draft of a layout file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from hubeval.errors import DataError
+from hubeval.errors import DataError, UnclearFolderError
 from hubeval.files.inputs import InputFile, shown, users_files
 from hubeval.files.problems import Problem
 from hubeval.notices import count
@@ -18,7 +19,7 @@ from hubeval.wording.findings import layouts as findings
 MOST_PROBLEMS_SHOWN = 10
 
 
-def nothing_read(source: str, problems: Sequence[Problem]) -> DataError:
+def nothing_read(source: str, problems: Sequence[Problem]) -> str:
     faults = [problem for problem in problems if problem.is_fault]
     folded = each_cause_once(faults)
     lines = [str(problem) for problem in folded[:MOST_PROBLEMS_SHOWN]]
@@ -27,7 +28,7 @@ def nothing_read(source: str, problems: Sequence[Problem]) -> DataError:
     ending = f"No forecast could be read from {source}, so nothing was changed."
     if not faults:
         ending += " If it holds observations, give it with --truth."
-    return DataError("\n".join([*lines, ending]))
+    return "\n".join([*lines, ending])
 
 
 def each_cause_once(problems: Sequence[Problem]) -> list[Problem]:
@@ -53,6 +54,17 @@ def _with_commonest_message(problems: Sequence[Problem]) -> Problem:
     for problem in problems:
         by_message.setdefault(problem.message, []).append(problem)
     return max(by_message.values(), key=len)[0]
+
+
+@contextmanager
+def with_layout_advice(paths: Sequence[Path], options: ReadOptions) -> Iterator[None]:
+    """Adds a draft to the error of one folder whose files are unclear."""
+    try:
+        yield
+    except UnclearFolderError as error:
+        if len(paths) == 1 and (advice := layout_advice(paths[0], options)):
+            raise DataError(f"{error}\n{advice}") from None
+        raise
 
 
 def layout_advice(folder: Path, options: ReadOptions) -> Finding | None:

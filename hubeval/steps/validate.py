@@ -14,7 +14,7 @@ from hubeval.files.reading import Reading
 from hubeval.ingestion.index import Index
 from hubeval.ingestion.shards import in_batches, likely_shards
 from hubeval.ingestion.surveys import surveyed_submissions
-from hubeval.ingestion.unreadable import each_cause_once, layout_advice
+from hubeval.ingestion.unreadable import each_cause_once, layout_advice, with_layout_advice
 from hubeval.notices import say
 from hubeval.options.base import build, describe
 from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
@@ -194,7 +194,8 @@ def _rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
 
 def _table(files: list[InputFile], options: ValidateOptions) -> list[Problem]:
     reading = Reading([_forecast_sheet(file, options) for file in files], options, thorough=True)
-    table = read_table(reading, Surroundings())
+    with with_layout_advice(options.paths, options):
+        table = read_table(reading, Surroundings())
     if table is not None and "forecast_date" in table.forecasts.columns:
         _report_misdated(reading, table)
     return reading.problems

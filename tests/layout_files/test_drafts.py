@@ -44,6 +44,14 @@ def test_a_folder_that_only_looks_like_a_classic_hub_gets_a_draft(cli):
     assert (entry["columns"]["forecast_date"], entry["columns"]["value"]) == ("{date1}", "{value}")
 
 
+def test_a_folder_whose_paths_say_more_than_its_columns_gets_a_draft(cli):
+    for disease, model in (("flu", "ash"), ("rsv", "elm")):
+        write_rows(f"hub/all/{disease}/{model}/f.csv", [{"forecast_date": "2030-01-06", "quantile": 0.5, "value": 1}])
+    for command in ("ingest hub", "validate hub"):
+        entry = yaml.safe_load(draft_in(cli(command).err))["forecasts"][0]
+        assert (entry["files"], entry["columns"]["target"]) == ("all/{folder1}/{model}/*.csv", "?")
+
+
 def test_text_in_the_files_stays_text_in_the_draft(cli):
     for number in (1, 2):
         write_rows(f'hub/a "b": [c]/{number}.csv', [{"x": "1\ntruth: evil", "y": "\x1b[2J"}])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from hubeval.errors import DataError, some
+from hubeval.errors import UnclearFolderError, some
 from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import UNIT
@@ -35,7 +35,7 @@ def refuse_several_subjects(reading: Reading, runs: pl.DataFrame, keys: Sequence
         if not follows_from_a_column(runs, subject_of_row, columns):
             subjects = sorted(example_of)
             first, second = (reading.files[example_of[subject]].name for subject in subjects[:2])
-            raise DataError(
+            raise UnclearFolderError(
                 f"only the paths say which {kind} a file is for: {some(subjects)}, as in {first} and {second}. "
                 f"They would be scored as one target. {_REMEDY}"
             )
@@ -85,7 +85,7 @@ def refuse_crossed_paths(reading: Reading, runs: pl.DataFrame, paths: Sequence[B
     crossing = crossing or _crossing([(a.folders, b.folders) for a, b in rivals])
     if crossing:
         outer, inner = crossing
-        raise DataError(
+        raise UnclearFolderError(
             f"the paths tell forecasts of one task apart in two ways: by {some(outer)}, and by {some(inner)}. With no "
             "model column, one may be the model, and the other a disease, a source, a region or an age group. "
             + _REMEDY
@@ -137,7 +137,7 @@ def refuse_rival_files(reading: Reading, runs: pl.DataFrame, paths: Sequence[Bra
     if is_usual or n_folders > 1:
         first = clashes.sort("_file", "_line").row(0, named=True)
         files = clashes.filter(_task=first["_task"])["_file"].sort()
-        raise DataError(
+        raise UnclearFolderError(
             f"{' and '.join(reading.files[number].name for number in files[:2])} give different values for the same "
             f"forecasts, such as that for {name_forecast(first, keys)}. Only their paths tell them apart. If one is "
             f"outdated, remove it. Otherwise they may be of two diseases, sources, regions or age groups. {_REMEDY}"

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import polars as pl
 
-from hubeval.errors import DataError, some
+from hubeval.errors import UnclearFolderError, some
 from hubeval.files.reading import Reading
 from hubeval.notices import count
 
@@ -47,7 +47,7 @@ def refuse_uneven_files(reading: Reading, runs: pl.DataFrame, column: str, lacki
         if not bare.issuperset(having):  # Beside quantiles, say, bare values are more likely observations.
             others -= bare
     if having and len(others) >= len(having):
-        raise DataError(
+        raise UnclearFolderError(
             f"there is a {column} column in {some((reading.files[number].name for number in having), 3)}, and none in "
             f"{count(len(others), 'other file')}, such as {reading.files[min(others)].name}, so they are not one "
             "table. If some are copies, as for a dashboard, name only the folder of the submissions. Otherwise ingest "
