@@ -71,8 +71,8 @@ class Request:
 
     @property
     def truth_files(self) -> list[InputFile]:
-        """With their snapshots."""
-        by_name = {file.name: file for files in (*self.truth.values(), self.archive.files) for file in files}
+        """With their snapshots and their earlier seasons."""
+        by_name = {file.name: file for files in (*self.truth.values(), self.archive.all_files) for file in files}
         return list(by_name.values())
 
     def hub_lists(self) -> dict[str, list[InputFile]]:

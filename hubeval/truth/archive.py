@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from hubeval.files.inputs import Confined, InputFile
 from hubeval.schema.findings import Finding
 from hubeval.sources.git.history import GitHistory
+from hubeval.sources.truth.season_names import seasons_among
 from hubeval.sources.truth.snapshot_dates import Stamp
 from hubeval.sources.truth.snapshot_names import SNAPSHOT_FOLDERS, may_be_snapshot, newest, snapshots_among, strays
 from hubeval.wording.findings import truth as findings
@@ -43,6 +44,8 @@ class Archive:
     listed: frozenset[str] = frozenset()
     # The names of dated files that look like snapshots, but not clearly of one truth file.
     strays: Sequence[str] = ()
+    # The files that hold the earlier seasons of each truth file, by its name, oldest first. They are no snapshots.
+    seasons: Mapping[str, list[InputFile]] = field(default_factory=dict)
 
     @classmethod
     def of_hub(cls, root: str, truth: Sequence[InputFile]) -> "Archive":
@@ -53,11 +56,13 @@ class Archive:
         files = {file.name: file for name in SNAPSHOT_FOLDERS for file in _unpartitioned(folder, name)}
         files = {name: file for name, file in files.items() if not (file.constants and name in listed)}
         stamps_by_original = snapshots_among(originals, files)
+        seasons = seasons_among(originals, files)
         return cls(
             {name: _snapshots(stamps, files) for name, stamps in stamps_by_original.items()},
             checkout=root if os.path.exists(os.path.join(root, ".git")) else "",
             listed=listed,
             strays=strays(originals, set(files).difference(listed, *stamps_by_original.values())),
+            seasons={name: [files[path] for path in paths] for name, paths in seasons.items()},
         )
 
     @classmethod
@@ -72,6 +77,11 @@ class Archive:
     @property
     def files(self) -> list[InputFile]:
         return [snapshot.file for snapshots in self.dated.values() for snapshot in snapshots]
+
+    @property
+    def all_files(self) -> list[InputFile]:
+        """The snapshots and the earlier seasons."""
+        return [*self.files, *(file for files in self.seasons.values() for file in files)]
 
     @property
     def superseded(self) -> set[str]:

@@ -73,7 +73,7 @@ def nothing_known(day: date, unavailable: Sequence[Unavailable]) -> DataError | 
 
 def left_out(day: date, unavailable: Sequence[Unavailable]) -> Iterator[Finding]:
     """The findings for when other files do give truth."""
-    unversioned = [file.name for file in unavailable if not file.first_day]
+    unversioned = list(dict.fromkeys(file.name for file in unavailable if not file.first_day))
     if unversioned:
         yield findings.unversioned_truth_excluded(day, unversioned)
     for file in unavailable:

@@ -22,6 +22,7 @@ from hubeval.truth.as_of import Unavailable, as_known_on, left_out, nothing_know
 from hubeval.truth.column_versions import column_versions, daily_targets, in_periods, newest_rows, numbers_of
 from hubeval.truth.dated_files import as_one
 from hubeval.truth.parts import is_large
+from hubeval.truth.past_seasons import with_past_seasons
 from hubeval.truth.period_versions import matching_observations, period_versions
 from hubeval.wording.findings import truth as findings
 
@@ -138,6 +139,7 @@ class _Combiner:
             rows = without_provenance(rows, day)
         n_findings = len(reading.findings)
         rows = as_one(reading, rows, self.archive, self.reader)
+        rows = with_past_seasons(reading, rows, self.archive, self.reader)
         if not day:
             return rows
         if "as_of" not in rows.columns:

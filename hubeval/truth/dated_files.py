@@ -67,7 +67,12 @@ def as_one(reading: Reading, rows: pl.DataFrame, archive: Archive, reader: Truth
 
 
 def _of_column(rows: pl.DataFrame, original: Original) -> pl.DataFrame:
-    return rows.filter(pl.col("_column").fill_null("") == original.column) if "_column" in rows.columns else rows
+    return rows.filter(is_of_column(rows, original))
+
+
+def is_of_column(rows: pl.DataFrame, original: Original) -> pl.Expr:
+    """Whether a row's value is from the same column as the original's."""
+    return pl.col("_column").fill_null("") == original.column if "_column" in rows.columns else pl.lit(True)
 
 
 def read_older(
@@ -83,7 +88,10 @@ def read_older(
     try:
         rows = snapshot_rows(reading, original, reader, other_targets, versioned)
     except HubevalError as error:
-        whole.tell(findings.older_file_skipped(original.targets, cause_of(error)))
+        if original.column and reading.columns and original.column not in reading.columns:
+            whole.tell(findings.older_file_lacks_column(original.targets, snapshot.file.name, original.column))
+        else:
+            whole.tell(findings.older_file_skipped(original.targets, cause_of(error)))
         return None
     # Its rows of unknown targets are counted even if it adds nothing to the truth.
     whole.problems += [
@@ -105,7 +113,7 @@ def with_older(
     used = []
     inferred = False
     for older in older_files:
-        if older.snapshot.day == UNORDERED:
+        if older.snapshot.date_problem and older.snapshot.day == UNORDERED:
             _require_agreement(older, rows if dated else rows.slice(newest.height), whole)
         new = older.rows.join(rows, on=_keys(older.rows, rows, about), how="anti", nulls_equal=True)
         try:
@@ -123,6 +131,8 @@ def with_older(
             rows = pl.concat([rows, new], how="diagonal")
     if inferred:
         name = whole.files[newest["_file"][0]].name if newest.height else original.file.name
+        if original.column:
+            name = f"the column {original.column} of {name}"
         for finding in _account(original.targets, name, used, rows.height - newest.height):
             whole.tell(finding)
     return rows
@@ -172,7 +182,8 @@ def _require_agreement(older: Older, newer: pl.DataFrame, whole: Reading) -> Non
 
 def as_part_of(whole: Reading, reading: Reading, snapshot: Snapshot, rows: pl.DataFrame) -> pl.DataFrame:
     """Add a snapshot to the whole reading, so that a problem in its rows names it, and not the original."""
-    whole.files = [*whole.files, snapshot.file]
+    if snapshot.file not in whole.files:
+        whole.files = [*whole.files, snapshot.file]
     whole.problems += [problem for problem in reading.problems if problem not in whole.problems]
     whole.columns |= reading.columns
-    return rows.with_columns(_file=pl.lit(len(whole.files) - 1, pl.UInt32))
+    return rows.with_columns(_file=pl.lit(whole.files.index(snapshot.file), pl.UInt32))

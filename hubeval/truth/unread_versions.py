@@ -75,7 +75,7 @@ class _HubTruth:
     def changed(self, unread: Unread) -> list[str]:
         """What is not as the last ingest found it."""
         files = [file for source_files in self.sources.values() for file in source_files]
-        digests = {file.name: file_digest(file.path) for file in (*files, *self.archive.files)}
+        digests = {file.name: file_digest(file.path) for file in (*files, *self.archive.all_files)}
         changed = sorted(name for name, _ in digests.items() ^ unread.digests.items())
         if rules_of(self.hub) != unread.rules:
             changed.append("its config")

@@ -5,16 +5,15 @@ import os
 import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
-from pathlib import PurePosixPath
 from typing import Any
 
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.files.configs import parse_json
-from hubeval.files.inputs import DATA_SUFFIX
 from hubeval.sources.git.repository import Repository
-from hubeval.sources.layouts.base import ANOMALIES, METADATA
+from hubeval.sources.layouts.base import ANOMALIES, METADATA, Layout
+from hubeval.sources.layouts.further_truth import further_truth
 from hubeval.sources.layouts.registry import LAYOUTS, no_markers, recognise
-from hubeval.sources.truth.snapshot_names import SNAPSHOT_FOLDERS, is_outdated, may_be_snapshot, snapshots_among
+from hubeval.sources.truth.snapshot_names import SNAPSHOT_FOLDERS
 
 EVERYTHING = ["/*"]
 
@@ -51,7 +50,7 @@ class Tree:
         model_patterns = [_literal(model) for model in models] or ["*"]
         return [
             *layout.fetched,
-            *(f"/{_literal(path)}" for path in self.snapshots_among(layout.fetched)),
+            *(f"/{_literal(path)}" for path in self.further_truth(layout)),
             f"/{METADATA}/",
             *(f"/{path}" for path in ANOMALIES),
             *(f"/{_literal(folder)}/{pattern}/" for pattern in model_patterns),
@@ -74,14 +73,9 @@ class Tree:
             if model not in present:
                 raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, present)}")
 
-    def snapshots_among(self, fetched: Sequence[str]) -> list[str]:
-        """The snapshots of the files that a layout's patterns select."""
+    def further_truth(self, layout: type[Layout]) -> list[str]:
         listed = self.repository.git("ls-tree", "-r", "-z", "--name-only", self.commit, "--", *SNAPSHOT_FOLDERS)
-        paths = [path for path in listed.split("\0") if DATA_SUFFIX.search(path) and may_be_snapshot(path)]
-        wanted = [pattern for pattern in fetched if not pattern.startswith("!")]
-        current = (path for path in paths if not is_outdated(path) and "=" not in path)
-        chosen = (path for path in current if any(map(PurePosixPath("/", path).match, wanted)))
-        return sorted({path for copies in snapshots_among(chosen, paths).values() for path in copies})
+        return further_truth(layout, listed.split("\0"))
 
     def submodules_in(self, patterns: Sequence[str]) -> list[str]:
         return [path for path in self.submodules if _reach(patterns, path)]

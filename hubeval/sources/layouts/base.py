@@ -52,6 +52,11 @@ class Layout(ABC):
         """The one that has a folder for each model. `config` reads a JSON file of the hub, which may be in git."""
         return marker
 
+    @classmethod
+    def truth_among(cls, paths: Sequence[str]) -> list[str]:
+        """For `fetch`: of the paths of a hub's data files, the truth that `fetched` has no pattern for."""
+        return []
+
     @abstractmethod
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
         """The forecasts in some submissions, as `assemble` gives them. `locations` are codes that the hub lists."""

@@ -14,6 +14,28 @@ from hubeval.sources.truth.frames import KEYS
 END = DATES[1]
 # The column that says whether an observation is of a week or a month, where its date was written as one.
 STEP = "_period"
+# What else a hub's truth may call its keys. None of these is the start of a week, or the day of a report.
+_OTHER_NAMES = {
+    END: (*called(END), "time", "end_date", "period_end", "week_ending_date", "weekendingdate", "observation_date"),
+    "location": (
+        *called("location"),
+        "location_code",
+        "location_id",
+        "fips",
+        "geo",
+        "region",
+        "area",
+        "jurisdiction",
+        "province",
+        "country",
+    ),
+}
+
+
+def only_candidate(key: str, columns: Collection[str]) -> dict[str, str]:
+    """From the one column that has another name for a key to the key. Among several, none is chosen."""
+    present = {name for name in _OTHER_NAMES[key] if name in columns}
+    return dict.fromkeys(present, key) if len(present) == 1 else {}
 
 
 def as_tools_call_them(

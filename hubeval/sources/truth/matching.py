@@ -12,20 +12,33 @@ _PLAIN = {"latest", "current", "final", "target", "targets", "truth", "data", "t
 _PLAIN |= {"observed", "observations", "wk", "week", "weekly", "daily", "inc", "incident", "incidence"}
 _PLAIN |= {"of", "the", "in", "to", "and", "by", "per", "for"}
 
-# Within each family, a name that has only words of one group is not of what has only words of another.
-_RIVALS = (
-    ("flu influenza", "covid covid19 sars cov2", "rsv", "ili", "ari", "sari", "dengue", "measles", "mpox", "norovirus"),
-    (
-        "case cases infections",
-        "death deaths mortality",
-        "hosp hospital hospitalization hospitalizations hospitalisation hospitalisations",
-        "icu",
-        "ed emergency",
-        "vaccinations doses",
-        "wastewater",
-    ),
-    ("inc incident incidence admissions", "occupancy occupied beds census prevalence"),
+_DISEASES = (
+    "flu influenza",
+    "covid covid19 sars cov2",
+    "rsv",
+    "ili",
+    "ari",
+    "sari",
+    "dengue",
+    "measles",
+    "mpox",
+    "norovirus",
 )
+_OUTCOMES = (
+    "case cases infections",
+    "death deaths mortality",
+    "hosp hospital hospitalization hospitalizations hospitalisation hospitalisations",
+    "icu",
+    "ed emergency",
+    "vaccinations doses",
+    "wastewater",
+)
+_MEASURES = ("inc incident incidence admissions", "occupancy occupied beds census prevalence")
+# Within each family, a name that has only words of one group is not of what has only words of another.
+_RIVALS = (_DISEASES, _OUTCOMES, _MEASURES)
+
+# In the name of a column, these add nothing to a disease or an outcome: `covid_19`, `new_cases`, `n_deaths`.
+_FILLERS = {"19", "cov", "2", "n", "num", "number", "new", "count", "counts"}
 
 # Whether a file's name has all the words of the target's, and how many of its words describe the target.
 Likeness = tuple[bool, int]
@@ -62,6 +75,38 @@ def named_in(stem: str, targets: Sequence[Target]) -> tuple[list[str], Likeness]
     best = max(likenesses.values(), default=NO_LIKENESS)
     whole_name, _ = best
     return [name for name, likeness in likenesses.items() if whole_name and likeness == best], best
+
+
+def described_by(column: str, targets: Sequence[Target]) -> list[Target]:
+    """The targets that each word of a column's name fits: `flu` fits `inc flu hosp`, and `flu_rate` does not."""
+    words = {_usual_word(word) for word in words_of(column)} - _PLAIN - _FILLERS
+    fitting = []
+    for target in targets:
+        of_name = {_usual_word(word) for word in words_of(f"{target.name} {target.display_name}")}
+        description = of_name | set(words_of(target.units))
+        if any(_among(word, of_name) for word in words) and all(_among(word, description) for word in words):
+            fitting.append(target)
+    return fitting
+
+
+def likeliest_of_column(
+    stem: str, column: str, rows: pl.DataFrame, targets: Sequence[Target]
+) -> tuple[list[str], Likeness]:
+    """As `likeliest`, for one of a file's columns. The file's name may say the outcome, and the column the disease."""
+    candidates = [
+        target
+        for target in described_by(column, targets)
+        if not _contradicts(stem, target) and _allows(target, rows["observed"])
+    ]
+    return likeliest(f"{stem} {column}", rows, candidates)
+
+
+def _usual_word(word: str) -> str:
+    """One word for each disease and outcome."""
+    if word == "admissions":
+        return "hosp"
+    groups = (group.split() for group in (*_DISEASES, *_OUTCOMES))
+    return next((group[0] for group in groups if word in group), word)
 
 
 def _is_cumulative(target: Target) -> bool:

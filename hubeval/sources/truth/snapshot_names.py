@@ -77,7 +77,7 @@ def strays(originals: Collection[str], paths: Iterable[str]) -> list[str]:
         plain = _as_plain_folder(path)
         if not stamps([plain]):
             return False
-        words = set(_series(plain).words)
+        words = set(series_of(plain).words)
         return any(name <= words for name in truth_names) if words else is_outdated(path)
 
     return sorted(filter(is_stray, paths))
@@ -130,11 +130,11 @@ def _in_order(paths: Iterable[str]) -> dict[str, Stamp]:
 def _by_series(paths: Iterable[str]) -> dict[SeriesName, list[str]]:
     by_series: dict[SeriesName, list[str]] = {}
     for path in dict.fromkeys(paths):
-        by_series.setdefault(_series(path), []).append(path)
+        by_series.setdefault(series_of(path), []).append(path)
     return by_series
 
 
-def _series(path: str) -> SeriesName:
+def series_of(path: str) -> SeriesName:
     *folders, name = DATA_SUFFIX.sub("", path).split("/")
     partitions = {step for step in folders if "=" in step}
     named = "/".join([*(step for step in folders if step not in partitions), name])

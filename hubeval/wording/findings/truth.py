@@ -27,6 +27,11 @@ def truth_target_guessed(target: str, file: str, by_name: bool) -> tuple[str, st
 
 
 @choice
+def truth_column_inferred(target: str, column: str, files: Sequence[str]) -> tuple[str, str]:
+    return f"The truth of {target} is the column {column} of {some(files)}.", "--truth FILE"
+
+
+@choice
 def truth_shared_by_horizons(targets: Sequence[str]) -> tuple[str, str]:
     return f"One series is the truth of {some(targets)}.", "--truth-target TARGET"
 
@@ -58,6 +63,11 @@ def older_files_give_no_version(targets: Sequence[str], n_files: int, first: str
         f"{DATE_PROBLEMS[date_problem]}.",
         "Write dates as YYYY-MM-DD.",
     )
+
+
+@detail
+def older_file_lacks_column(targets: Sequence[str], file: str, column: str) -> str:
+    return f"{file} has no column {column}, so it adds nothing to the truth of {some(targets)}."
 
 
 @warning

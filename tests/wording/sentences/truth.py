@@ -20,6 +20,14 @@ SENTENCES = [
         findings.truth_shared_by_horizons(["1 wk ahead", "2 wk ahead"]),
         "One series is the truth of 1 wk ahead, 2 wk ahead. To choose: --truth-target TARGET.",
     ),
+    (
+        findings.truth_column_inferred("inc flu hosp", "flu", ["data.csv"]),
+        "The truth of inc flu hosp is the column flu of data.csv. To choose: --truth FILE.",
+    ),
+    (
+        findings.older_file_lacks_column(FLU, "2019/data.csv", "influenza"),
+        "2019/data.csv has no column influenza, so it adds nothing to the truth of flu.",
+    ),
     (findings.truth_sheet_chosen("Cases"), "The truth is the sheet Cases of the workbook. To choose: --truth FILE."),
     (
         findings.truth_replaces_older_files(FLU, "flu-2024-01-20.csv", 3),

@@ -57,6 +57,10 @@ class HubverseLayout(Layout):
             raise DataError(f"{ADMIN}: model_output_dir is {name!r}, which is not a folder inside the hub. Correct it.")
         return name
 
+    @classmethod
+    def truth_among(cls, paths: Sequence[str]) -> list[str]:
+        return truth_files.in_folders(paths)
+
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
         from hubeval.sources.layouts.hubverse.forecasts import read_hubverse
 

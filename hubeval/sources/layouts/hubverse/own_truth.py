@@ -6,18 +6,20 @@ from dataclasses import dataclass
 import polars as pl
 
 from hubeval.errors import UsageError, some
-from hubeval.files.inputs import InputFile
+from hubeval.files.inputs import DATA_SUFFIX, InputFile
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import column_name
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import latest
-from hubeval.schema.targets import Description
+from hubeval.schema.targets import Description, Target
 from hubeval.sources.layouts.hubverse.truth_files import stem_of
 from hubeval.sources.truth.frames import key_columns
-from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, likeliest, named_in
+from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, described_by, likeliest, likeliest_of_column, named_in
 from hubeval.sources.truth.reader import refuse_bad_files
+from hubeval.sources.truth.season_names import seasons_among
 from hubeval.sources.truth.snapshot_dates import day_in
 from hubeval.wording.findings import sources as findings
+from hubeval.wording.findings.truth import truth_column_inferred
 
 # A file's rows, with its values taken from a column, or from the usual one.
 Read = Callable[[Reading, str], pl.DataFrame]
@@ -34,6 +36,12 @@ class Claim:
     rows: pl.DataFrame
     targets: list[str]
     likeness: Likeness
+    # That of the values, if it is not the usual one.
+    column: str = ""
+
+    @property
+    def place(self) -> str:
+        return f"the column {self.column} of {self.file.name}" if self.column else self.file.name
 
     @property
     def file(self) -> InputFile:
@@ -80,14 +88,13 @@ def own_truth(
         for claim in best:
             if claim.rows.is_empty():  # A file that cannot be read might disagree with the others.
                 _accepted(reading, claim)
-        files = [claim.file.name for claim in best]
+        places = [claim.place for claim in best]
         if len(best[0].targets) > 1:
-            ambiguities.append(_Ambiguity(target, files, sorted(best[0].targets)))
+            ambiguities.append(_Ambiguity(target, places, sorted(best[0].targets)))
         elif _disagree(best):
-            ambiguities.append(_Ambiguity(target, files, []))
+            ambiguities.append(_Ambiguity(target, places, []))
         else:
-            clue = {_BY_COLUMN: "columns", NO_LIKENESS: "values"}.get(best[0].likeness, "name")
-            reading.tell(findings.truth_file_inferred(target, files, clue))
+            reading.tell(_choice(target, best))
             pieces += [_accepted(reading, claim).with_columns(target_type=pl.lit(target)) for claim in best]
     if ambiguities and not pieces and not beside and not reading.thorough:
         raise ambiguities[0].error()
@@ -96,41 +103,79 @@ def own_truth(
     return pl.concat(pieces, how="diagonal") if pieces else None
 
 
+def _choice(target: str, best: Sequence[Claim]) -> Finding:
+    files = list(dict.fromkeys(claim.file.name for claim in best))
+    if best[0].column and best[0].likeness != _BY_COLUMN:
+        return truth_column_inferred(target, best[0].column, files)
+    clue = {_BY_COLUMN: "columns", NO_LIKENESS: "values"}.get(best[0].likeness, "name")
+    return findings.truth_file_inferred(target, files, clue)
+
+
 def _strongest(claims: Sequence[Claim]) -> list[Claim]:
     strength = max(claim.strength for claim in claims)
     return [claim for claim in claims if claim.strength == strength]
 
 
 def _claims(whole: Reading, file: InputFile, read: Read, about: Description) -> Iterator[Claim]:
-    def attempt(column: str = "") -> tuple[Reading, pl.DataFrame]:
-        # Thorough, so that a file with a bad cell is still recognised, and then refused.
-        reading = Reading([file], whole.options, thorough=True)
-        return reading, read(reading, column)
-
-    reading, rows = attempt()
+    reading = _trial(whole, file)
+    rows = read(reading, "")
     whole.columns |= reading.columns
-    targets = {_folded(target.name): target for target in about.targets}
-    # A file without the usual column of values may have one that is named for a target.
-    value_columns = sorted(reading.columns) if rows.is_empty() else []
-    for column in value_columns:
-        if target := targets.get(_folded(column)):
-            column_reading, values = attempt(column)
-            if _is_for(values, about):
-                yield Claim(column_reading, values, [target.name], _BY_COLUMN)
-    ahead = [target for target in targets.values() if target.step and target.kind != "category"]
+    # A file without the usual column of values may have one for each target.
+    if rows.is_empty():
+        for column in sorted(reading.columns):
+            yield from _column_claims(_trial(whole, file), column, read, about)
     if not _is_for(rows, about):
-        faults = {problem.kind for problem in reading.problems if problem.left_out == "file"}
-        named, likeness = named_in(stem_of(file), ahead)
-        if named and faults == {"empty"}:
+        named, likeness = named_in(_title(file), _ahead(about))
+        if named and _faults(reading) == {"empty"}:
             whole.problems += reading.problems
-        elif named and faults & _UNREADABLE:
+        elif named and _faults(reading) & _UNREADABLE:
             yield Claim(reading, rows.clear(), named, likeness)
         return
     for (name,), part in rows.group_by("target_type", maintain_order=True):
         if name is None:
-            yield Claim(reading, part, *likeliest(stem_of(file), part, ahead))
-        elif target := targets.get(_folded(name)):
+            yield Claim(reading, part, *likeliest(_title(file), part, _ahead(about)))
+        elif target := _called(name, about):
             yield Claim(reading, part, [target.name], _BY_COLUMN)
+
+
+def _column_claims(reading: Reading, column: str, read: Read, about: Description) -> Iterator[Claim]:
+    """That of a column which has a target's name, or some words of it."""
+    target = _called(column, about)
+    if not target and not described_by(column, _ahead(about)):
+        return
+    rows = read(reading, column)
+    if not _is_for(rows, about):
+        if not _faults(reading) & _UNREADABLE:
+            return
+        rows = rows.clear()
+    if target:
+        yield Claim(reading, rows, [target.name], _BY_COLUMN, column)
+    else:
+        yield Claim(reading, rows, *likeliest_of_column(_title(reading.files[0]), column, rows, _ahead(about)), column)
+
+
+def _trial(whole: Reading, file: InputFile) -> Reading:
+    """It is thorough, so that a file with a bad cell is still recognised, and then refused."""
+    return Reading([file], whole.options, thorough=True)
+
+
+def _faults(reading: Reading) -> set[str]:
+    return {problem.kind for problem in reading.problems if problem.left_out == "file"}
+
+
+def _title(file: InputFile) -> str:
+    """Its name, with those of its folders, which may say its disease."""
+    return DATA_SUFFIX.sub("", file.name.partition("/")[2])
+
+
+def _ahead(about: Description) -> list[Target]:
+    """The targets that a series of numbers may be of."""
+    targets = {target.name: target for target in about.targets}
+    return [target for target in targets.values() if target.step and target.kind != "category"]
+
+
+def _called(name: str, about: Description) -> Target | None:
+    return next((target for target in about.targets if _folded(target.name) == _folded(name)), None)
 
 
 def _folded(name: str) -> str:
@@ -147,7 +192,10 @@ def _is_for(rows: pl.DataFrame, about: Description) -> bool:
 
 
 def _disagree(claims: Sequence[Claim]) -> bool:
-    """Whether two of the claims give different values for one observation."""
+    """Whether two of the claims give different values for one observation. A later season may revise an earlier."""
+    names = [claim.file.name for claim in claims]
+    earlier = {name for seasons in seasons_among(names, names).values() for name in seasons}
+    claims = [claim for claim in claims if claim.file.name not in earlier]
     rows = pl.concat([claim.rows.with_columns(_claim=i) for i, claim in enumerate(claims)], how="diagonal")
     keys = key_columns(rows)
     values = latest(rows, [*keys, "_claim"]).drop_nulls("observed").group_by(keys)

@@ -8,11 +8,13 @@ import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
+from hubeval.sources.columns import require
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.forecasts import tidy_tasks
 from hubeval.sources.layouts.hubverse.own_truth import own_truth
 from hubeval.sources.layouts.hubverse.truth_files import OF_SOURCES, ORACLE, OWN, STANDARD
 from hubeval.sources.truth.frames import key_columns
+from hubeval.sources.truth.key_names import only_candidate
 from hubeval.sources.truth.oracle import decode_oracle
 from hubeval.sources.truth.reader import SERIES, TruthReader, read_truth_rows
 
@@ -62,7 +64,14 @@ class HubverseTruth(TruthReader):
         if dated in header and (dated not in tasks or not {"horizon", "target_end_date"} & set(renamed.values())):
             renamed = {old: new for old, new in renamed.items() if new != "target_end_date"}
             renamed[dated] = "target_end_date"
+        unread = [name for name in header if name not in renamed]
+        if not {"target_end_date", "forecast_date"} & set(renamed.values()):
+            renamed |= only_candidate("target_end_date", unread)
+        if "location" not in renamed.values() and len(self.about.locations) > 1:
+            renamed |= only_candidate("location", unread)
         if self.value_column:
+            require([self.value_column], header, "Add it, and leave it empty where nothing was observed.")
+            renamed = {old: new for old, new in renamed.items() if new != "observed"}
             renamed[self.value_column] = "observed"
         return renamed
 
