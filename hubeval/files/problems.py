@@ -7,6 +7,8 @@ LeftOut = Literal["file", "forecast", "observation", "row", "nothing"]
 # Kinds that `validate` lists as notes: the first always, the second in a whole hub.
 LEVEL_SPELLING = "level spelling"
 PAST_CATEGORIES = "past categories"
+# The kind of a file in which two columns would be read as one.
+TWO_COLUMNS = "two columns"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,7 +18,7 @@ from hubeval.files.capacity import Capacity, capacity_of, is_of_hub
 from hubeval.files.delimited import Body, occurrences, parse_carefully, parse_quickly
 from hubeval.files.header import Header, find_header
 from hubeval.files.inputs import InputFile
-from hubeval.files.problems import BadFileError, Problem
+from hubeval.files.problems import TWO_COLUMNS, BadFileError, Problem
 from hubeval.files.reading import Reading
 from hubeval.files.shape import Shape, parse_numbers
 from hubeval.files.sizes import binary_format
@@ -224,10 +224,20 @@ def _mapping(reading: Reading, shape: Shape, columns: Sequence[str]) -> dict[str
     columns = [name for name in dict.fromkeys(columns) if not name.startswith("_")]
     reading.columns.update(columns)
     renames = {old: new for old, new in reading.options.renames().items() if old in columns}
+    _require_one_each(renames, "Keep one --column for it.")
     # A column gives way to one that is renamed to its name.
     renames = {name: f"replaced_{name}" for name in renames.values()} | renames
     in_file = {renames.get(name, name): name for name in columns}
-    return {in_file[old]: new for old, new in shape.columns(list(in_file)).items()}
+    mapping = {in_file[old]: new for old, new in shape.columns(list(in_file)).items()}
+    _require_one_each(mapping, "Rename one with --column NEW=OLD.")
+    return mapping
+
+
+def _require_one_each(renames: Mapping[str, str], remedy: str) -> None:
+    first: dict[str, str] = {}
+    for old, new in renames.items():
+        if first.setdefault(new, old) != old:
+            raise BadFileError(TWO_COLUMNS, f"the columns {first[new]} and {old} would both be {new}. {remedy}", 1)
 
 
 def _named(reading: Reading, shape: Shape, rows: pl.DataFrame, files: Sequence[int]) -> pl.DataFrame:

@@ -10,8 +10,9 @@ from hubeval.ingestion.frames import Frames, stored_frames
 from hubeval.ingestion.index import Index
 from hubeval.ingestion.requests import TABLE, TRUTH, Request, new_requests, remembered_options, remembered_request
 from hubeval.notices import say
-from hubeval.options.base import plain
+from hubeval.options.base import build, plain
 from hubeval.options.data import IngestOptions
+from hubeval.sources.columns import TRUTH_ALIASES
 from hubeval.store.manifest import Source
 from hubeval.store.store import Store
 from hubeval.wording.findings import ingestion as findings
@@ -65,6 +66,8 @@ def _is_same(store: Store, source: Source, request: Request) -> bool:
     paths: Sequence[Path] = getattr(request.options, key)
     if key not in source.options or not paths:
         return False  # One of them is a frame.
+    if request.kind == "truth" and _is_other_series(source, request.options):
+        return False
     old_paths: list[str] = source.options[key]
     if {os.path.realpath(path) for path in paths} & {os.path.realpath(path) for path in old_paths}:
         return True
@@ -76,6 +79,20 @@ def _is_same(store: Store, source: Source, request: Request) -> bool:
     if same_names and not any(map(os.path.exists, old_paths)):
         return True
     return _has_file_in_common(request, Index.of(store.folder, source))
+
+
+def _is_other_series(source: Source, options: IngestOptions) -> bool:
+    """Whether another column is given for another target. To change only one of the two is to correct it."""
+    old = build(IngestOptions, source.options)
+    old_targets = {*old.truth_target, *source.origin.calendar.truth}
+    if not old_targets or not options.truth_target or old_targets & set(options.truth_target):
+        return False
+    return _value_columns(old) != _value_columns(options)
+
+
+def _value_columns(options: IngestOptions) -> set[str]:
+    """Those that `--column` makes the observed value."""
+    return {old for old, new in options.renames().items() if new in ("observed", *TRUTH_ALIASES["observed"])}
 
 
 def _is_copy_of_hub(request: Request, source: Source, index: Index) -> bool:

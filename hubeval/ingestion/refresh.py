@@ -215,7 +215,9 @@ class Refresh:
             f"{source.name} has {lack}, so nothing was changed. Check its truth files and --truth. "
             f"To go on without truth, first run `hubeval remove --source {source.name}`."
         )
-        raise DataError("\n".join([message, *map(str, source.findings.get("truth", ()))]))
+        names = {file.name for file in request.truth_files}
+        problems = [problem for problem in request.index.problems if problem.file in names]
+        raise DataError("\n".join([message, *map(str, problems[:3]), *map(str, source.findings.get("truth", ()))]))
 
 
 def _require_renamed_columns(request: Request) -> None:

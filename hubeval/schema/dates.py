@@ -69,6 +69,21 @@ def time_of_day(text: str) -> time:
     return time(hour % 24, int(match[2]) % 60, int(match[3] or 0) % 60)
 
 
+def seconds_into_day(text: str) -> float | None:
+    """From midnight of the day that is written, in UTC if a zone is given. None where a date comes with no time."""
+    match = _TIME.search(text.strip())
+    if not match:
+        return None
+    clock = time_of_day(text)
+    seconds = 3600 * clock.hour + 60 * clock.minute + clock.second
+    fraction = re.search(r"\.\d+", match[0])
+    zone = re.fullmatch(r"([+-])(\d\d):?(\d\d)?", match[5] or "")
+    if zone:
+        offset = 3600 * int(zone[2]) + 60 * int(zone[3] or 0)
+        seconds += offset if zone[1] == "-" else -offset
+    return seconds + (float(fraction[0]) if fraction else 0.0)
+
+
 def _date(parts: list[str], order: str) -> date | None:
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     if len(year) not in (2, 4) or not all(part.isascii() and part.isdigit() and len(part) < 5 for part in parts):

@@ -11,6 +11,7 @@ from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import is_published, published_by
+from hubeval.sources.truth.publication import report_undated, without_unfinished
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.truth.archive import Archive, Snapshot, as_files, fetch_snapshots
 from hubeval.truth.dated_files import Older, as_part_of, read_older, with_older
@@ -36,6 +37,7 @@ def as_known_on(
     """The versions up to that day, by the column `as_of` or else from snapshots; and the files that give none."""
     has_as_of = pl.col("as_of").is_not_null().any().over("_file") if "as_of" in rows.columns else pl.lit(False)
     versioned = rows.filter(has_as_of)
+    report_undated(reading, versioned)
     published = published_by(versioned, day) if versioned.height else versioned
     pieces = [published]
     unavailable = []
@@ -108,6 +110,7 @@ def _from_snapshots(
         whole.tell(findings.truth_from_snapshot(original.targets, day, snapshot.file.name, published))
         for finding in lag_findings(original.targets, [snapshot], [published], lag):
             whole.tell(finding)
+        rows = without_unfinished(reading, rows, pl.lit(published), reader.about)
         filling = archive.filling(original.file)
         newest_first = [candidate for candidate in reversed(candidates) if candidate in filling]
         older = _published_older(day, whole, original, newest_first, reader, lag)

@@ -58,10 +58,12 @@ def newest_rows(reading: Reading, reader: TruthReader, options: IngestOptions) -
     pieces = []
     for rows in _parts(reading, reader, options):
         if "as_of" in rows.columns:
-            published = published_by(rows, options.as_of)
+            dated = rows.filter(as_of.is_not_null())
+            published = published_by(dated, options.as_of)
             # One row of the first version shows when the versions start.
-            rows = published if published.height else rows.bottom_k(1, by="as_of")
-            rows = rows.filter(as_of.eq_missing(as_of.max().over(item_columns(rows))))
+            dated = published if published.height else dated.bottom_k(1, by="as_of")
+            newest = dated.filter(as_of == as_of.max().over(item_columns(rows)))
+            rows = pl.concat([newest, rows.filter(as_of.is_null())])
         pieces.append(rows)
     return pl.concat(pieces, how="diagonal")
 

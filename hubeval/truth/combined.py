@@ -15,12 +15,14 @@ from hubeval.sources.truth.as_forecast import as_forecast, is_oracle
 from hubeval.sources.truth.frames import first_available
 from hubeval.sources.truth.oracle import without_provenance
 from hubeval.sources.truth.periods import Aggregates
+from hubeval.sources.truth.publication import settle_undated, warn_of_unfinished_week
 from hubeval.sources.truth.reader import SERIES, TruthReader
 from hubeval.sources.truth.stray_rows import as_declared
 from hubeval.truth.archive import Archive
 from hubeval.truth.as_of import Unavailable, as_known_on, left_out, nothing_known
 from hubeval.truth.column_versions import column_versions, daily_targets, in_periods, newest_rows, numbers_of
 from hubeval.truth.dated_files import as_one
+from hubeval.truth.formats import in_one_format
 from hubeval.truth.parts import is_large
 from hubeval.truth.past_seasons import with_past_seasons
 from hubeval.truth.period_versions import matching_observations, period_versions
@@ -133,6 +135,7 @@ class _Combiner:
         if rows is None:
             return None
         self._add_location_names(rows)
+        rows = in_one_format(reading, rows, self.archive.superseded, self.targets_seen)
         day = self.options.as_of
         oracle = is_oracle(source, reading)
         if oracle:
@@ -141,7 +144,8 @@ class _Combiner:
         rows = as_one(reading, rows, self.archive, self.reader)
         rows = with_past_seasons(reading, rows, self.archive, self.reader)
         if not day:
-            return rows
+            warn_of_unfinished_week(reading, rows)
+            return settle_undated(reading, rows)
         if "as_of" not in rows.columns:
             # What was said of today's files is not true of that day's.
             del reading.findings[n_findings:]

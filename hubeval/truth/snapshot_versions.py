@@ -16,6 +16,7 @@ from hubeval.schema.observations import UNDATED, is_published
 from hubeval.sources.truth.as_forecast import as_forecast, is_oracle
 from hubeval.sources.truth.frames import WHICH_FILE, in_order, key_columns, only_changes
 from hubeval.sources.truth.periods import Aggregates
+from hubeval.sources.truth.publication import is_unfinished
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.stray_rows import as_declared
 from hubeval.truth import parts
@@ -243,7 +244,8 @@ class SnapshotVersions:
                 family.used.append(snapshot)
                 family.days.append(day)
         as_of = pl.col(WHICH_FILE).replace_strict(days, default=None, return_dtype=pl.Date)
-        return read.observations.with_columns(as_of=as_of).drop_nulls("as_of").sort(WHICH_FILE).drop(WHICH_FILE)
+        rows = read.observations.with_columns(as_of=as_of).drop_nulls("as_of").sort(WHICH_FILE).drop(WHICH_FILE)
+        return rows.filter(~is_unfinished(rows, pl.col("as_of"), self.reader.about))
 
     def _read(self, snapshots: Sequence[Snapshot], family: Family) -> Iterator[_ReadSnapshots]:
         """Those that can be used. If some cannot, each half is tried by itself."""

@@ -46,9 +46,9 @@ def test_versions_follow_the_users_choice():
 
 def test_a_first_version_of_one_saturday_is_no_week(monkeypatch):
     monkeypatch.setattr(parts, "ROWS_AT_ONCE", 0)
-    series({"2023-01-13": days("2023-01-14", [4])} | WHOLE)
+    series(WHOLE | {"2023-01-14": days("2023-01-14", [4]), "2023-01-15": days("2023-01-08", [1] * 6)})
     hubeval.ingest("hub")
-    assert versions() == {"2023-01-14": 10, "2023-01-19": 17}
+    assert versions() == {"2023-01-15": 10, "2023-01-19": 17}
 
 
 def test_days_give_versions_to_the_weeks_of_oracle_output():

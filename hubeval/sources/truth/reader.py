@@ -32,6 +32,7 @@ from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES, key_columns
 from hubeval.sources.truth.key_names import STEP, as_tools_call_them, with_period_ends
 from hubeval.sources.truth.naming import with_target
 from hubeval.sources.truth.oracle import decode_oracle
+from hubeval.sources.truth.publication import last_of_each_day, with_version_times, without_unfinished
 from hubeval.wording.findings import truth as findings
 
 # The one source that may be too large to hold: the hubverse's, which repeats the whole series for each version.
@@ -182,7 +183,10 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
         keys = [*key_columns(rows), *(name for name in ("as_of", "output_type_id") if name in rows.columns)]
         rows = _without_hours(reading, rows, keys, reader)
         rows = in_one_spelling(reading, rows, keys, reader.targets, reader.locations)
-    return rows.drop(STEP, strict=False)
+    rows = rows.drop(STEP, strict=False)
+    if "as_of" not in rows.columns:
+        return rows
+    return without_unfinished(reading, last_of_each_day(reading, rows), pl.col("as_of"), reader.about)
 
 
 def _is_dated(reader: TruthReader, names: set[str]) -> bool:
@@ -266,7 +270,7 @@ def _with_values(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> p
 def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataFrame:
     if "observed" in rows.columns:
         rows = _with_values(reading, rows, reader)
-    rows = reader.keys(reading, rows)
+    rows = reader.keys(reading, with_version_times(rows))
     if "location" in reader.unit and "location" not in rows.columns and len(reader.locations) > 1:
         raise UsageError(
             f"{reading.files[rows['_file'][0]].name} has no location column, and the forecasts are for several "

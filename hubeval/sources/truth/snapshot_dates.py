@@ -39,6 +39,7 @@ _PERIODS = _forms(
 _WITHOUT_CENTURY = _forms(
     r"\d\d?(?P<gap>[-_.])\d\d?(?P=gap)\d\d", r"[0-3]\d[0-3]\d[0-3]\d", rf"\d\d?[-_. ]?{_NAMED}[-_. ]?\d\d"
 )
+_WITHOUT_YEAR = _forms(r"(?<![a-z])(?:e?w|wk|kw|week)[-_ ]?[0-5]\d")
 
 # The `day` of a name that does not even tell whether it is older than another.
 UNORDERED = date.min
@@ -57,7 +58,7 @@ class Stamp:
 
 def without_dates(text: str, mark: str = "") -> str:
     """The text with `mark` for each date. Only its clearest form of date counts, and slashes are kept."""
-    for forms in (_DAYS, _EITHER_WAY, _PERIODS, _WITHOUT_CENTURY):
+    for forms in (_DAYS, _EITHER_WAY, _PERIODS, _WITHOUT_CENTURY, _WITHOUT_YEAR):
         if any(form.search(text) for form in forms):
             for form in forms:
                 text = form.sub(lambda match: mark + "/" * match[0].count("/"), text)
@@ -86,6 +87,8 @@ def stamps(paths: Iterable[str]) -> dict[str, Stamp]:
             by_path[path] = Stamp(_start_of_period(matches[0]), NO_DAY)
         elif _matches(_WITHOUT_CENTURY, path):
             by_path[path] = Stamp(UNORDERED, TWO_WAYS)
+        elif _matches(_WITHOUT_YEAR, path):
+            by_path[path] = Stamp(UNORDERED, NO_DAY)
     by_path |= _read_alike(either_way)
     for path, stamp in by_path.items():
         if not stamp.problem and any(match["later"] for match in _matches([*_DAYS, *_EITHER_WAY], path)):

@@ -109,6 +109,14 @@ def no_whole_period(targets: Sequence[str], step: str, weekday: int | None) -> t
 
 
 @warning
+def last_week_may_be_unfinished(file: str, end: date) -> tuple[str, str]:
+    return (
+        f"{file} is named for a day before the end of its last week, {end}, which is scored as a whole week.",
+        "If it is only part of one, remove its rows.",
+    )
+
+
+@warning
 def weekly_truth_for_months(targets: Sequence[str]) -> tuple[str, str]:
     return (
         f"The weekly truth of {some(targets)} is not used, because weeks do not add up to months.",

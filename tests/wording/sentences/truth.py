@@ -28,6 +28,11 @@ SENTENCES = [
         findings.older_file_lacks_column(FLU, "2019/data.csv", "influenza"),
         "2019/data.csv has no column influenza, so it adds nothing to the truth of flu.",
     ),
+    (
+        findings.last_week_may_be_unfinished("flu-2024-01-10.csv", DAY),
+        "flu-2024-01-10.csv is named for a day before the end of its last week, 2024-01-13, which is scored as a whole "
+        "week. If it is only part of one, remove its rows.",
+    ),
     (findings.truth_sheet_chosen("Cases"), "The truth is the sheet Cases of the workbook. To choose: --truth FILE."),
     (
         findings.truth_replaces_older_files(FLU, "flu-2024-01-20.csv", 3),

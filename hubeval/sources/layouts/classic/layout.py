@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 from hubeval.errors import UsageError, some, suggest
 from hubeval.files.configs import read_json
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile
+from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.layouts.base import Layout
-from hubeval.sources.layouts.classic.names import has_daily_rounds, next_monday, truth_name
-from hubeval.sources.truth.snapshot_dates import without_dates
+from hubeval.sources.layouts.classic.names import has_daily_rounds, next_monday, truth_name, without_edition
+from hubeval.sources.truth.snapshot_dates import stamps, without_dates
 from hubeval.sources.truth.snapshot_names import is_outdated, newest
 from hubeval.wording.findings import sources as findings
 
@@ -75,10 +76,23 @@ class ClassicLayout(Layout):
         current = (path for path in files if not is_outdated(path.rpartition("/")[0]))
         for path in newest(current):
             steps = path.split("/")
-            if name := truth_name(DATA_SUFFIX.sub("", steps[-1])):
+            name = truth_name(DATA_SUFFIX.sub("", steps[-1]))
+            if name and not self._is_edition(path, files):
                 folder = without_dates(steps[1]) if len(steps) > 2 else ""
                 by_source.setdefault(name.source or folder or "hub", []).append(files[path])
         return by_source
+
+    def _is_edition(self, path: str, paths: Collection[str]) -> bool:
+        """Whether it is such as `Cases - Copy.csv` beside `Cases.csv`. It is then reported as not read."""
+        stem = DATA_SUFFIX.sub("", path)
+        plain = without_edition(stem)
+        if plain == stem or stamps([path]) or plain not in (DATA_SUFFIX.sub("", other) for other in paths):
+            return False
+        cause = f"is taken for a copy of {plain.rpartition('/')[2]}, and is not read. To use it, give it with --truth."
+        problem = Problem(path, None, "superseded", cause, "file")
+        if problem not in self.folder.problems:
+            self.folder.problems.append(problem)
+        return True
 
     def files_with_history(self) -> list[InputFile]:
         """Of every source, since it is ingest that chooses among them."""

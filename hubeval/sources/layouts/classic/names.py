@@ -12,6 +12,12 @@ TARGET = re.compile(r"([+-]?\d{1,4})\s+(wk|day)\s+ahead\s+(inc|cum)\s+(.+)", re.
 _TRUTH = re.compile(r"truth(?:_(?P<source>.+?))?-(?P<kind>Incident|Cumulative)(?P<what>[ _].+)", re.IGNORECASE)
 # What follows the outcome after an underscore is a place or a date.
 _OUTCOME = re.compile(r" ([^_]+)|_(cases|deaths|hospitalizations)(?=_)|_(.+)", re.IGNORECASE)
+# At the end of a name, these tell an edition of a file from the file: `Cases (1)`, `Cases-v2`, `Cases - Copy`.
+_EDITION = re.compile(
+    r"[-_. ]+(?:\(\d+\)|(?:v|rev|version|q|e?w|wk|kw|week)[-_ ]?\d+|copy(?: \d+)?|old|new|bak|backup|final|latest"
+    r"|revised|corrected|updated?)$|(?<=cases)[-. ]+\d+$|(?<=deaths)[-. ]+\d+$|(?<=hospitalizations)[-. ]+\d+$",
+    re.IGNORECASE,
+)
 _OUTCOMES = {"case": "Cases", "death": "Deaths", "hosp": "Hospitalizations", "flu hosp": "Hospitalizations"}
 
 
@@ -31,11 +37,17 @@ class TruthName:
     target: str
 
 
+def without_edition(stem: str) -> str:
+    while mark := _EDITION.search(stem):
+        stem = stem[: mark.start()]
+    return stem
+
+
 def truth_name(stem: str) -> TruthName | None:
     """What a name such as `truth_JHU-Incident Deaths_Poland` says."""
     start, *rest = re.split("(?=-Incident|-Cumulative)", stem, maxsplit=1, flags=re.IGNORECASE)
     # A date ends the outcome, whatever follows it. So does a year, or any longer number.
-    end = re.sub(r"[-. ]+(?=\d{4})", "_", without_dates(rest[0], "_")) if rest else ""
+    end = re.sub(r"[-. ]+(?=\d{4})", "_", without_edition(without_dates(rest[0], "_"))) if rest else ""
     match = _TRUTH.fullmatch(f"{without_dates(start)}-{end}")
     if not match:
         return None

@@ -7,6 +7,7 @@ import polars as pl
 
 from hubeval.errors import UsageError, some
 from hubeval.files.inputs import DATA_SUFFIX, InputFile
+from hubeval.files.problems import TWO_COLUMNS
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import column_name
 from hubeval.schema.findings import Finding
@@ -120,6 +121,7 @@ def _claims(whole: Reading, file: InputFile, read: Read, about: Description) -> 
     reading = _trial(whole, file)
     rows = read(reading, "")
     whole.columns |= reading.columns
+    whole.problems += [problem for problem in reading.problems if problem.kind == TWO_COLUMNS]
     # A file without the usual column of values may have one for each target.
     if rows.is_empty():
         for column in sorted(reading.columns):
@@ -192,10 +194,14 @@ def _is_for(rows: pl.DataFrame, about: Description) -> bool:
 
 
 def _disagree(claims: Sequence[Claim]) -> bool:
-    """Whether two of the claims give different values for one observation. A later season may revise an earlier."""
+    """Whether two of the claims give different values for one observation.
+
+    A later season may revise an earlier one, and the formats of one file are compared later.
+    """
     names = [claim.file.name for claim in claims]
     earlier = {name for seasons in seasons_among(names, names).values() for name in seasons}
-    claims = [claim for claim in claims if claim.file.name not in earlier]
+    current = (claim for claim in claims if claim.file.name not in earlier)
+    claims = list({(_title(claim.file), claim.column): claim for claim in current}.values())
     rows = pl.concat([claim.rows.with_columns(_claim=i) for i, claim in enumerate(claims)], how="diagonal")
     keys = key_columns(rows)
     values = latest(rows, [*keys, "_claim"]).drop_nulls("observed").group_by(keys)

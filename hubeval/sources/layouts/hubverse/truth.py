@@ -8,7 +8,8 @@ import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
-from hubeval.sources.columns import require
+from hubeval.schema.columns import DESCRIPTIVE, column_name
+from hubeval.sources.columns import TRUTH_ALIASES, require
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.forecasts import tidy_tasks
 from hubeval.sources.layouts.hubverse.own_truth import own_truth
@@ -56,9 +57,12 @@ class HubverseTruth(TruthReader):
 
     def columns(self, header: Sequence[str], wanted: set[str]) -> dict[str, str]:
         tasks = self.config.names
+        header = self._without_descriptions(header)
         usual = super().columns(header, {*wanted, "output_type", "output_type_id", *tasks.values()})
         renamed = {old: "target" if new == "target_type" else new for old, new in usual.items()}
-        renamed |= {old: new for old, new in tasks.items() if old in header}
+        # A task column comes before any other that could have its meaning.
+        declared = {old: new for old, new in tasks.items() if old in header}
+        renamed = {old: new for old, new in renamed.items() if new not in declared.values()} | declared
         dated = self.config.date_column
         # A date column that is also a round's dates an observation only where no horizon leads on from it.
         if dated in header and (dated not in tasks or not {"horizon", "target_end_date"} & set(renamed.values())):
@@ -74,6 +78,18 @@ class HubverseTruth(TruthReader):
             renamed = {old: new for old, new in renamed.items() if new != "observed"}
             renamed[self.value_column] = "observed"
         return renamed
+
+    def _without_descriptions(self, header: Sequence[str]) -> Sequence[str]:
+        """The further columns that the hub declares for its time series are no keys or values, whatever their names."""
+        if "observation" not in header:
+            return header
+        section = self.config.target_data.get(SERIES)
+        schema = section.get("non_task_id_schema") if isinstance(section, dict) else None
+        further = set(map(column_name, schema)) if isinstance(schema, dict) else set()
+        further -= {*self.config.names, self.config.date_column, "observation", "as_of", *DESCRIPTIVE}
+        if self.config.date_column not in header:
+            further -= {"target_end_date", *TRUTH_ALIASES["target_end_date"]}
+        return [name for name in header if name not in further]
 
     def keys(self, reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         return tidy_tasks(reading, rows, self.config).drop("target", strict=False)

@@ -32,8 +32,8 @@ def truth_files(folder: Confined) -> dict[str, list[InputFile]]:
     for entry in folder.entries(FOLDER):
         name = f"{FOLDER}/{entry.name}"
         stem = DATA_SUFFIX.sub("", entry.name)
-        if stem in STANDARD and not by_source[stem]:
-            by_source[stem] = list(folder.data_files(name)) if entry.is_dir() else [InputFile(entry.path, name)]
+        if stem in STANDARD:
+            by_source[stem] += folder.data_files(name) if entry.is_dir() else [InputFile(entry.path, name)]
     has_standard = any(by_source.values())
     files = {file.name: file for file in folder.data_files(FOLDER, 0 if has_standard else _DEPTH)}
     by_source[OWN] = [files[name] for name in _at_top(files)]
