@@ -3,7 +3,7 @@
 import pytest
 
 import hubeval
-from tests.builders import write
+from tests.builders import LEVELS, around, hubverse_config, hubverse_task, submit_rows, write
 from tests.sources.test_own_truth import hub, hub_file, observed
 
 COUNT = {"target_units": "count"}
@@ -98,3 +98,12 @@ def test_each_column_has_its_own_versions():
     hub_file("archive/data_2023-01-18.csv", "6,3", columns="geo_value,time,covid,flu")
     assert observed(as_of="2023-01-18") == {FLU: 3, COVID: 6}
     assert hubeval.export("observations").height == 2
+
+
+@pytest.mark.parametrize("rows", ["north,2023-01-14,4\nsouth,2023-01-14,9", "The North,2023-01-14,4"])
+def test_a_hub_of_one_location_takes_its_own_rows(rows):
+    hubverse_config("hub", [hubverse_task({"quantile": LEVELS}, FLU, location=["north"])])
+    submit_rows("t-a", around(3, target=FLU, location="north"))
+    write("hub/target-data/data.csv", f"region,time,flu\n{rows}\n")
+    hubeval.ingest("hub")
+    assert hubeval.export("scores")["observed"].to_list() == [4]

@@ -39,7 +39,7 @@ def last_of_each_day(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
 
 def is_unfinished(rows: pl.DataFrame, published: pl.Expr, about: Description) -> pl.Series:
     """Whether each row came out before the last day of its period."""
-    return rows.select((published < _last_day(rows, about)).fill_null(False)).to_series()
+    return rows.select((published < _last_day(rows, published, about)).fill_null(False)).to_series()
 
 
 def without_unfinished(reading: Reading, rows: pl.DataFrame, published: pl.Expr, about: Description) -> pl.DataFrame:
@@ -65,17 +65,21 @@ def warn_of_unfinished_week(reading: Reading, rows: pl.DataFrame) -> None:
             reading.tell(findings.last_week_may_be_unfinished(reading.files[number].name, last))
 
 
-def _last_day(rows: pl.DataFrame, about: Description) -> pl.Expr:
-    """A month that is dated by its first day is the month that starts then, unless the value is a level on that day."""
-    dates = rows.group_by("target_type").agg(
-        firsts=(_END.dt.day() == 1).all(), several=_END.drop_nulls().n_unique() > 1
-    )
+def _last_day(rows: pl.DataFrame, published: pl.Expr, about: Description) -> pl.Expr:
+    """A month that is dated by its first day is the month that starts then.
+
+    A level is of that day itself, and so is a series that always comes out before its month has ended.
+    """
+    month_end = _END.dt.month_end()
+    several = _END.drop_nulls().n_unique() > 1
+    by_start = (_END.dt.day() == 1).all() & ((published >= month_end).any() | ~several)
+    targets = rows.group_by("target_type").agg(several=several, by_start=by_start).filter("by_start")
     last_day = _END
-    for name, several in dates.filter("firsts").drop("firsts").rows():
+    for name, has_several in targets.drop("by_start").rows():
         target = about.target(name or "")
-        monthly = target.step == "month" or (several and not target.step)
+        monthly = target.step == "month" or (has_several and not target.step)
         if monthly and target.kind != "level" and not is_level(target.name):
-            last_day = pl.when(pl.col("target_type").eq_missing(name)).then(_END.dt.month_end()).otherwise(last_day)
+            last_day = pl.when(pl.col("target_type").eq_missing(name)).then(month_end).otherwise(last_day)
     return last_day
 
 

@@ -6,6 +6,7 @@ from datetime import date
 
 import polars as pl
 
+from hubeval.files.keys import as_text
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.columns import DESCRIPTIVE, column_name
@@ -18,6 +19,9 @@ from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.key_names import only_candidate
 from hubeval.sources.truth.oracle import decode_oracle
 from hubeval.sources.truth.reader import SERIES, TruthReader, read_truth_rows
+
+# In a hub of one location, a column such as `region` holds the location only if it has the hub's name for it.
+_PLACE = "_place"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,8 +75,9 @@ class HubverseTruth(TruthReader):
         unread = [name for name in header if name not in renamed]
         if not {"target_end_date", "forecast_date"} & set(renamed.values()):
             renamed |= only_candidate("target_end_date", unread)
-        if "location" not in renamed.values() and len(self.about.locations) > 1:
-            renamed |= only_candidate("location", unread)
+        if "location" not in renamed.values():
+            name = "location" if len(self.about.locations) > 1 else _PLACE
+            renamed |= dict.fromkeys(only_candidate("location", unread), name)
         if self.value_column:
             require([self.value_column], header, "Add it, and leave it empty where nothing was observed.")
             renamed = {old: new for old, new in renamed.items() if new != "observed"}
@@ -92,7 +97,9 @@ class HubverseTruth(TruthReader):
         return [name for name in header if name not in further]
 
     def keys(self, reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-        return tidy_tasks(reading, rows, self.config).drop("target", strict=False)
+        if _PLACE in rows.columns and as_text(rows[_PLACE]).str.strip_chars().is_in(self.about.locations).any():
+            rows = rows.rename({_PLACE: "location"})
+        return tidy_tasks(reading, rows.drop(_PLACE, strict=False), self.config).drop("target", strict=False)
 
     def decode(self, rows: pl.DataFrame) -> pl.DataFrame:
         cdf_targets = []
