@@ -123,7 +123,7 @@ def _add_hub(inputs: Inputs, root: Path) -> None:
     hub = open_hub(root)
     truth = [file for files in hub.truth_files().values() for file in files]
     submissions = [file for files in hub.submissions().values() for file in files]
-    snapshots = Archive.of_hub(hub.folder.root, truth).files
+    snapshots = Archive.of_hub(hub.folder.root, truth).all_files
     lists = [*hub.location_files(), *hub.anomaly_files(), *hub.unscored_files(), *hub.metadata_files()]
     for file in (*submissions, *truth, *snapshots, *lists):
         inputs.add(file.path, _READ_NOW)
