@@ -27,6 +27,11 @@ def truth_target_guessed(target: str, file: str, by_name: bool) -> tuple[str, st
 
 
 @choice
+def truth_column_inferred(target: str, column: str, files: Sequence[str]) -> tuple[str, str]:
+    return f"The truth of {target} is the column {column} of {some(files)}.", "--truth FILE"
+
+
+@choice
 def truth_shared_by_horizons(targets: Sequence[str]) -> tuple[str, str]:
     return f"One series is the truth of {some(targets)}.", "--truth-target TARGET"
 
@@ -58,6 +63,11 @@ def older_files_give_no_version(targets: Sequence[str], n_files: int, first: str
         f"{DATE_PROBLEMS[date_problem]}.",
         "Write dates as YYYY-MM-DD.",
     )
+
+
+@detail
+def older_file_lacks_column(targets: Sequence[str], file: str, column: str) -> str:
+    return f"{file} has no column {column}, so it adds nothing to the truth of {some(targets)}."
 
 
 @warning
@@ -95,6 +105,14 @@ def no_whole_period(targets: Sequence[str], step: str, weekday: int | None) -> t
     return (
         f"The daily truth of {some(targets)} is not used, because it has no whole {_period(step, weekday)}.",
         f"Give the missing days, or choose with {_AGGREGATE_OPTION}.",
+    )
+
+
+@warning
+def last_week_may_be_unfinished(file: str, end: date) -> tuple[str, str]:
+    return (
+        f"{file} is named for a day before the end of its last week, {end}, which is scored as a whole week.",
+        "If it is only part of one, remove its rows.",
     )
 
 
