@@ -131,15 +131,16 @@ def with_older(
             rows = pl.concat([rows, new], how="diagonal")
     if inferred:
         name = whole.files[newest["_file"][0]].name if newest.height else original.file.name
-        if original.column:
-            name = f"the column {original.column} of {name}"
-        for finding in _account(original.targets, name, used, rows.height - newest.height):
+        for finding in _account(original, name, used, rows.height - newest.height):
             whole.tell(finding)
     return rows
 
 
-def _account(targets: list[str], name: str, older: list[Snapshot], n_added: int) -> Iterator[Finding]:
-    if n_added:
+def _account(original: Original, name: str, older: list[Snapshot], n_added: int) -> Iterator[Finding]:
+    targets = original.targets
+    if n_added and original.column:  # Its file has been named already, with the column.
+        yield findings.older_files_add_truth(targets, len(older), n_added)
+    elif n_added:
         yield findings.truth_filled_from_older_files(targets, name, len(older), n_added)
     else:
         yield findings.truth_replaces_older_files(targets, name, len(older))

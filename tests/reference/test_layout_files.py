@@ -27,6 +27,8 @@ truth:
       target_end_date: "{date}"
       observed: "{value}"
 totals: {location: DE, age_group: 00+}
+ensemble: KIT-MeanEnsemble
+first_round: 2024-10-17
 """
 
 
@@ -34,4 +36,14 @@ def test_respinow_gives_the_reference_scores(shared, real_hub):
     hubeval.ingest(real_hub("respinow"), layout=write("layout.yaml", RESPINOW))
     keys = ["model", "target_type"]
     summary = hubeval.summarise(by=keys, metric="wis", where="output_type=quantile")
+    assert len(RESPINOW.splitlines()) <= 25
     assert_agrees(summary, read_reference(shared / "reference/respinow/summary.csv"), keys)
+
+
+def test_respinow_ranks_forecasters_apart_from_nowcasters_and_names_the_model_in_rates(real_hub, findings):
+    hubeval.ingest(real_hub("respinow"), layout=write("layout.yaml", RESPINOW))
+    table = hubeval.leaderboard(where="target_type=icosari-sari")
+    assert set(table.drop_nulls("rank")["model"]) == {"KIT-MeanEnsemble", "KIT-TSMixer", "KIT-LightGBM", "KIT-hhh4"}
+    assert {model for finding in findings if "unit" in finding.code for model in finding.models} == {
+        "KIT-simple_nowcast"
+    }

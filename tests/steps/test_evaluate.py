@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 import hubeval
+from hubeval.options.ranking import EvaluateOptions
 from hubeval.steps import bundled, evaluate
 from hubeval.wording.findings.verdicts import no_hub_ensemble
 from tests.builders import (
@@ -125,8 +126,15 @@ def test_results_that_are_not_its_own_are_not_overwritten(cli):
     assert (cli("evaluate hub --into out").code, Path("out/report.html").read_text()) == (2, "mine")
 
 
+def test_a_known_hubs_short_name_brings_its_layout_whose_targets_may_be_absent(cli):
+    classic_hub("flusight")
+    assert cli("evaluate flusight").table.height == 2
+    assert "layout: flusight\n" in Path("hubeval-flusight/hubeval.yaml").read_text()
+    assert cli("evaluate flusight --layout flusight").table.height == 2
+
+
 def test_a_known_hub_is_fetched_from_where_its_shipped_config_says(cli, monkeypatch):
-    assert evaluate._remote("flusight") == "https://github.com/cdcepi/FluSight-forecast-hub"
+    assert evaluate._remote(EvaluateOptions(source="flusight")) == "https://github.com/cdcepi/FluSight-forecast-hub"
     shipped = write("shipped.yaml", f"steps:\n- fetch: {{source: '{repository(classic_hub('origin'))}'}}")
     monkeypatch.setattr(evaluate, "shipped_config", lambda name: shipped)
     assert cli("evaluate flusight").table.height == 2

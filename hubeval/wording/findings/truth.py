@@ -51,6 +51,11 @@ def truth_filled_from_older_files(targets: Sequence[str], file: str, n_older: in
     return f"The truth is {file}, plus {count(n_rows, 'row')} from {count(n_older, 'older file')}.", "--truth FILE"
 
 
+@choice
+def older_files_add_truth(targets: Sequence[str], n_older: int, n_rows: int) -> tuple[str, str]:
+    return f"{some(targets)} also has {count(n_rows, 'row')} from {count(n_older, 'older file')}.", "--truth FILE"
+
+
 @detail
 def newest_older_file(targets: Sequence[str], file: str, older_file: str) -> str:
     return f"The last truth file before {file} is {older_file}."

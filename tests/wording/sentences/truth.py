@@ -39,6 +39,10 @@ SENTENCES = [
         "The truth is flu-2024-01-20.csv, not 3 older files. To choose: --truth FILE.",
     ),
     (
+        findings.older_files_add_truth(["flu"], 2, 1200),
+        "flu also has 1,200 rows from 2 older files. To choose: --truth FILE.",
+    ),
+    (
         findings.truth_filled_from_older_files(FLU, "flu-2024-01-20.csv", 1, 1200),
         "The truth is flu-2024-01-20.csv, plus 1,200 rows from 1 older file. To choose: --truth FILE.",
     ),
