@@ -59,6 +59,7 @@ class Loader:
         if name == LOCATIONS:
             codes = [] if table is None else table["location"].to_list()
             request.source.origin.padded = list(filter(is_padded, codes))
+            request.source.findings[LOCATIONS] = reading.findings
         self._set_table(request, name, table, reading)
 
     def cards(self, request: Request, files: list[InputFile]) -> None:

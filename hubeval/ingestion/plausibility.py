@@ -38,6 +38,7 @@ def lasting_warnings(store: Store) -> list[Finding]:
         *_targets_without_observations(store, parts),
         *_models_without_observations(store, parts),
         *_models_wholly_left_out(store),
+        *(found for source in store.ingested for found in source.inferred if found.code == "category_order_guessed"),
     ]
 
 

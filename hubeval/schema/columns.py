@@ -9,6 +9,8 @@ Scale = Literal["natural", "log", "sqrt", "per_100k"]
 SCALES: tuple[Scale, ...] = get_args(Scale)
 # In order of preference: a hub's main output type is the first of these that it has.
 OUTPUT_TYPES: tuple[str, ...] = get_args(OutputType)
+# What the hubverse's first schema calls an output type.
+FORMER_TYPES = {"categorical": "pmf"}
 # These give a whole distribution, and so have quantiles and intervals.
 DISTRIBUTION_TYPES = ("quantile", "sample")
 POINT_TYPES = ("point", "median", "mean")

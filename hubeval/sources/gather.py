@@ -13,7 +13,7 @@ import polars as pl
 from hubeval.files.keys import as_text, distinct, plain_label
 from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
-from hubeval.schema.columns import LEVEL_DECIMALS, OUTPUT_TYPES, SINGLE_TYPES
+from hubeval.schema.columns import FORMER_TYPES, LEVEL_DECIMALS, OUTPUT_TYPES, SINGLE_TYPES
 from hubeval.sources.item_order import group_numbers
 
 LABELLED = ("sample", "pmf", "cdf")
@@ -79,7 +79,7 @@ def joined(batches: Iterable[pl.DataFrame]) -> list[pl.DataFrame]:
 
 
 def _with_known_types(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
-    rows = rows.with_columns(as_text(rows["output_type"]).str.strip_chars().str.to_lowercase())
+    rows = rows.with_columns(as_text(rows["output_type"]).str.strip_chars().str.to_lowercase().replace(FORMER_TYPES))
     known = rows["output_type"].is_in(OUTPUT_TYPES).fill_null(False)
     cause = "{output_type:quoted} is not an output type. Use one of " + f"{', '.join(OUTPUT_TYPES)}."
     reading.report(rows.filter(~known), "output type", cause, "file")

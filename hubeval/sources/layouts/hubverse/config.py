@@ -24,6 +24,8 @@ _HORIZON = re.compile(r"h?\s*([+-]?\d{1,4})[\s_-]*(?:([dwm])[a-z]*)?[\s_-]*(?:ah
 class HubverseConfig:
     tasks: list[ModelTask]
     target_data: dict[str, Any] = field(default_factory=dict)
+    # The user's order of categories, from low to high.
+    order: tuple[str, ...] = ()
 
     @classmethod
     def parse(cls, content: dict[str, Any], target_data: dict[str, Any]) -> "HubverseConfig":
@@ -118,7 +120,7 @@ class HubverseConfig:
     @cached_property
     def declared(self) -> list[list[Target]]:
         """The targets of each model task."""
-        return [declared_targets(task, self.names) for task in self.tasks]
+        return [declared_targets(task, self.names, self.order) for task in self.tasks]
 
     @property
     def declarations(self) -> list[Target]:
@@ -142,6 +144,11 @@ class HubverseConfig:
             locations=self.allowed("location"),
             lags=lags(self.tasks, self.date_columns[0]) if self.date_columns else {},
         )
+
+    @cached_property
+    def keyless(self) -> set[str]:
+        """The targets that no column names."""
+        return {target.name for target in self.declarations if not target.keys}
 
     @cached_property
     def several_steps(self) -> bool:

@@ -1,6 +1,6 @@
 """Forecasts in the hubverse layout, read as the hub's own config describes them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -12,15 +12,17 @@ from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.files.shape import Shape
-from hubeval.schema.columns import DATES, LISTS, UNNAMED_TARGET
+from hubeval.schema.columns import DATES, FORMER_TYPES, LISTS, UNNAMED_TARGET
 from hubeval.schema.targets import Description, Target
 from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, require, standard_names
 from hubeval.sources.end_dates import expected_ends, usual_gaps, with_end_dates
 from hubeval.sources.gather import TYPE_AS_WRITTEN, gather, joined
+from hubeval.sources.layouts.hubverse.cloud import added_columns
 from hubeval.sources.layouts.hubverse.config import IGNORED, HubverseConfig
 from hubeval.sources.layouts.hubverse.rounds import Rounds, as_read, offset_key
 from hubeval.sources.layouts.hubverse.rules import check_against_config
+from hubeval.sources.layouts.hubverse.task_choice import misfits, with_keyless_targets
 from hubeval.sources.layouts.hubverse.tasks import ModelTask
 
 _ALIASES = {"output_type": ("type",), "output_type_id": ("type_id",)}
@@ -78,7 +80,8 @@ def _written(reading: Reading, config: HubverseConfig) -> list[pl.DataFrame]:
 def _column_names(config: HubverseConfig, thorough: bool, header: Sequence[str]) -> dict[str, str]:
     """From the columns of a submission to what hubeval calls them."""
     names = config.names
-    mapping = standard_names([name for name in header if name not in IGNORED or name in names], _ALIASES)
+    ignored = {*IGNORED, "round_id", *added_columns(header)}
+    mapping = standard_names([name for name in header if name not in ignored or name in names], _ALIASES)
     require(["output_type", "output_type_id", "value"], list(mapping.values()))
     unknown = [old for old, new in mapping.items() if old not in names and new not in (*_ALIASES, "value")]
     if unknown and thorough:
@@ -132,10 +135,9 @@ def _assembled(reading: Reading, config: HubverseConfig, group: _Group) -> pl.Da
 
 def _by_declaration(runs: pl.DataFrame, rounds: Rounds) -> Iterator[_Group]:
     """Split the runs by block of rounds. If a block declares a target twice, a run goes to the nearest model task."""
-    blocks = {round_id: rounds.block(round_id) for round_id in sorted(runs["_round"].unique())}
-    for block in {id(block): block for block in blocks.values()}.values():
-        round_ids = [round_id for round_id, other in blocks.items() if other is block]
-        in_block = runs.filter(pl.col("_round").is_in(round_ids)) if len(round_ids) < len(blocks) else runs
+    blocks = rounds.by_block(runs["_round"].unique())
+    for block, round_ids in blocks:
+        in_block = runs.filter(pl.col("_round").is_in(round_ids)) if len(blocks) > 1 else runs
         tasks: dict[str, list[ModelTask]] = {}
         declarations: dict[str, list[Target]] = {}
         for task, target in block.targets:
@@ -144,28 +146,20 @@ def _by_declaration(runs: pl.DataFrame, rounds: Rounds) -> Iterator[_Group]:
         nearest = pl.lit(0, pl.UInt32)
         for name, versions in declarations.items():
             if any(version != versions[0] for version in versions):
-                misfits = pl.concat_list(_misfits(task, rounds.config.names, in_block.columns) for task in tasks[name])
-                nearest = pl.when(pl.col("target_type") == name).then(misfits.list.arg_min()).otherwise(nearest)
+                counts = pl.concat_list(misfits(task, rounds.config.names, in_block.columns) for task in tasks[name])
+                nearest = pl.when(pl.col("target_type") == name).then(counts.list.arg_min()).otherwise(nearest)
         numbers = in_block.with_columns(_task=nearest)["_task"]
         for number in numbers.unique(maintain_order=True):
             targets = [versions[number] for versions in declarations.values() if number < len(versions)]
             yield _Group(block.name, targets, in_block.filter(numbers == number))
 
 
-def _misfits(task: ModelTask, names: Mapping[str, str], columns: Sequence[str]) -> pl.Expr:
-    """How many of a row's values the model task does not allow. Another output type outweighs them all."""
-    wrong = [(~pl.col("output_type").is_in(list(task.outputs))).cast(pl.Int32) * (len(names) + 1)]
-    for old, new in names.items():
-        if new in columns:
-            allowed = task.values.get(old, [])
-            wrong.append(~pl.col(new).cast(pl.String).is_in(allowed).fill_null(not allowed or "NA" in allowed))
-    return pl.sum_horizontal(wrong)
-
-
 def tidy_tasks(reading: Reading, rows: pl.DataFrame, config: HubverseConfig) -> pl.DataFrame:
     """The task columns of forecasts or of truth in their types, and `target_type` where they name a target."""
     names = {new: old for old, new in config.about.task_names.items()}
     rows = tidy_text(rows, names=["location"] if "NA" in config.allowed("location") else [])
+    if rows.schema.get("output_type") == pl.String:
+        rows = rows.with_columns(pl.col("output_type").replace(FORMER_TYPES))
     if config.horizons and "horizon" in rows.columns:
         rows = rows.with_columns(pl.col("horizon").replace(config.horizons))
     rows = parse_horizon(reading, parse_dates(reading, rows, [*DATES, "as_of"]))
@@ -174,9 +168,8 @@ def tidy_tasks(reading: Reading, rows: pl.DataFrame, config: HubverseConfig) -> 
             rows = restore_zeros(rows, new, config.allowed(old))
     column = {old: new for new, old in names.items()} | {"target": "target"}
     target_type = pl.col("target") if "target" in rows.columns else pl.lit(None, pl.String)
-    keyless = {target.name for target in config.about.targets if not target.keys}
-    if len(keyless) == 1:
-        target_type = target_type.fill_null(keyless.pop())
+    if len(config.keyless) == 1:
+        target_type = target_type.fill_null(min(config.keyless))
     for target in config.about.targets:
         if target.keys and all(column.get(key) in rows.columns for key in target.keys):
             matches = (pl.col(column[key]).cast(pl.String) == value for key, value in target.keys.items())
@@ -190,6 +183,8 @@ def _keys(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) -> pl.Da
         model=reading.per_file([file.model for file in reading.files]),
         _round=reading.per_file([file.round for file in reading.files]),
     )
+    if len(config.keyless) > 1:
+        runs = with_keyless_targets(reading, runs, Rounds(config))
     if config.about.targets or "target" in runs.columns:
         runs = require_keys(reading, runs, ["target_type"])
     else:

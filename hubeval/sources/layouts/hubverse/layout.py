@@ -71,6 +71,8 @@ class HubverseLayout(Layout):
         return end_offsets(reading, self.config)
 
     def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Finding]:
+        if options.categories != self.config.order:
+            self.config = replace(self.config, order=options.categories)
         self.rounds = Rounds(self.config, calendar)
         rounds = sorted({file.round for file in files})
         # A table beside the hub is dated as the hub's latest round is.
@@ -81,7 +83,8 @@ class HubverseLayout(Layout):
             rule = latest.get(target.name, target)
             targets.append(replace(target, end_offset=rule.end_offset, ends_on=rule.ends_on))
         self.about = replace(self.about, targets=targets)
-        return self.rounds.end_date_findings(rounds) if options.end_offset is None else []
+        of_end_dates = self.rounds.end_date_findings(rounds) if options.end_offset is None else []
+        return [*of_end_dates, *self.rounds.order_findings(rounds)]
 
     def check_files(self, reading: "Reading") -> None:
         from hubeval.sources.layouts.hubverse.checks.files import check_files
@@ -98,7 +101,7 @@ class HubverseLayout(Layout):
         return HubverseTruth(**vars(super().truth_reader(usual, from_hub)), config=self.config)
 
     def location_files(self) -> list[InputFile]:
-        return self.first_file(LOCATIONS)
+        return [file for name in LOCATIONS for file in self.first_file([name])]
 
     def unscored_files(self) -> list[InputFile]:
         files = self.folder.data_files(UNSCORED, depth=0)

@@ -12,8 +12,10 @@ from hubeval.files.inputs import InputFile
 from hubeval.schema.dates import WEEKDAYS
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Target
+from hubeval.sources.layouts.hubverse.category_order import is_given, is_guessed
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.tasks import ModelTask
+from hubeval.wording.findings import hub_config
 from hubeval.wording.findings import sources as findings
 
 SAMPLED_MODELS = 5
@@ -27,16 +29,23 @@ class Block:
     name: str
     targets: list[tuple[ModelTask, Target]]
 
+    @property
+    def keyless(self) -> list[tuple[ModelTask, Target]]:
+        return [(task, target) for task, target in self.targets if not target.keys]
+
     @cached_property
     def reading_rules(self) -> str:
-        """A task's values count only where they tell two declarations of a target apart."""
+        """A task's values count only where they tell two declarations of a target, or two keyless targets, apart."""
         rules = [as_read(target) for _, target in self.targets]
         several = {
             first.name for first, second in combinations(rules, 2) if first.name == second.name and first != second
         }
         tasks = [task for task, target in self.targets if target.name in several]
         values = [[(name, allowed) for name, allowed in task.values.items() if "date" not in name] for task in tasks]
-        return content_digest(repr([rules, values, [list(task.outputs) for task in tasks]]).encode())
+        parts: list[object] = [rules, values, [list(task.outputs) for task in tasks]]
+        if len({target.name for _, target in self.keyless}) > 1:
+            parts.append([(task.values, list(task.outputs)) for task, _ in self.keyless])
+        return content_digest(repr(parts).encode())
 
 
 def as_read(target: Target) -> Target:
@@ -61,6 +70,14 @@ class Rounds:
             tasks = [(config.tasks[number], target) for number in numbers for target in config.declared[number]]
             self._blocks[numbers] = Block(name, [(task, self._dated(name, task, target)) for task, target in tasks])
         return self._blocks[numbers]
+
+    def by_block(self, round_ids: Iterable[str]) -> list[tuple[Block, list[str]]]:
+        """The blocks of these rounds, each with those that it has."""
+        groups: dict[int, tuple[Block, list[str]]] = {}
+        for round_id in sorted(round_ids):
+            block = self.block(round_id)
+            groups.setdefault(id(block), (block, []))[1].append(round_id)
+        return list(groups.values())
 
     def has_end_dates(self, task: ModelTask) -> bool:
         return any(values and self.config.names[name] == "target_end_date" for name, values in task.values.items())
@@ -116,6 +133,19 @@ class Rounds:
             else:
                 inferred.append(findings.end_dates_on_day_of_month(sorted(names), day))
         return inferred
+
+    def order_findings(self, round_ids: Iterable[str]) -> list[Finding]:
+        """Where the order of categories is a guess. Thresholds need none: in a wrong order, a cdf falls."""
+        given = self.config.order
+        guesses = {}
+        for block, _ in self.by_block(round_ids):
+            for task, target in block.targets:
+                if "pmf" in target.categories and is_guessed(task.outputs["pmf"], given):
+                    guesses[target.name] = hub_config.category_order_guessed(target.name, target.categories["pmf"])
+        outputs = [output for task in self.config.tasks for output in task.outputs.values()]
+        if given and not any(is_given(output, given) for output in outputs):
+            return [hub_config.categories_fit_no_target(list(given)), *guesses.values()]
+        return list(guesses.values())
 
 
 def _is_moved(round_id: str, task: ModelTask, target: Target) -> bool:

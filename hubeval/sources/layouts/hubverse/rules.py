@@ -6,6 +6,7 @@ import polars as pl
 
 from hubeval.files.keys import as_text
 from hubeval.files.reading import Reading
+from hubeval.schema.columns import FORMER_TYPES
 from hubeval.sources.gather import TYPE_AS_WRITTEN
 from hubeval.sources.layouts.hubverse.checks.ids import check_ids
 from hubeval.sources.layouts.hubverse.checks.required import check_required
@@ -55,6 +56,8 @@ def _joined(runs: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
 
 def _check_round(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> None:
     reading = scopes[0].reading
+    if any(scope.task.says_categorical for scope in scopes):
+        forecasts = forecasts.with_columns(pl.col("output_type").replace(FORMER_TYPES))
     forecasts = with_model_tasks(scopes, forecasts)
     # Where rows are unreadable or misnamed, what seems to be lacking is most likely among them.
     unsound = {*reading.bad, *forecasts["_file"].filter(~forecasts["_fits"]).unique()}

@@ -7,9 +7,10 @@ from typing import Any
 
 from hubeval.schema.columns import DATES, UNNAMED_TARGET, column_name
 from hubeval.schema.targets import Kind, Target, kind_by_name
+from hubeval.sources.layouts.hubverse.category_order import is_given, ordered_ids
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, texts
 
-_KINDS: dict[str, Kind] = {"nominal": "category", "ordinal": "category", "binary": "category", "date": "category"}
+_KINDS: dict[str, Kind] = dict.fromkeys(("nominal", "categorical", "ordinal", "binary", "date"), "category")
 _KINDS["compositional"] = "share"
 # The standard counts a horizon from the first of these, whichever column names the round.
 _ORIGINS = ("origin_date", "reference_date")
@@ -17,12 +18,12 @@ _NO_MEMBERS = {*DATES, "horizon", "location", "target", "scenario_id", "round_id
 _MEMBER_NAMES = re.compile("clade|variant|strain|lineage|subtype|serotype|genotype|species|category")
 
 
-def declared_targets(task: ModelTask, names: Mapping[str, str]) -> list[Target]:
-    """`names` leads from the hub's task columns to hubeval's."""
-    return [_target(entry, task, names) for entry in task.metadata]
+def declared_targets(task: ModelTask, names: Mapping[str, str], order: Sequence[str]) -> list[Target]:
+    """`names` leads from the hub's task columns to hubeval's. `order` is the user's order of categories."""
+    return [_target(entry, task, names, order) for entry in task.metadata]
 
 
-def _target(entry: dict[str, Any], task: ModelTask, names: Mapping[str, str]) -> Target:
+def _target(entry: dict[str, Any], task: ModelTask, names: Mapping[str, str], order: Sequence[str]) -> Target:
     keys = {column_name(key): texts(value)[0] for key, value in (entry.get("target_keys") or {}).items()}
     name = str(entry["target_id"] if len(keys) > 1 else keys.get("target") or entry.get("target_id") or UNNAMED_TARGET)
     declared_type = str(entry.get("target_type") or "")
@@ -30,7 +31,6 @@ def _target(entry: dict[str, Any], task: ModelTask, names: Mapping[str, str]) ->
     units = str(entry.get("target_units") or "")
     # The bounds of probabilities say nothing of the target's.
     numbers = [output for kind, output in task.outputs.items() if kind not in ("pmf", "cdf")]
-    ordered = ("cdf", "pmf") if declared_type in ("ordinal", "discrete", "date") else ("cdf",)
     free = [old for old, values in task.values.items() if values and old not in (task.round_column, "target", *keys)]
     compound = task.outputs["sample"].compound if "sample" in task.outputs else None
     across = [old for old in free if old not in (compound or free) and names[old] != "forecast_date"]
@@ -47,10 +47,20 @@ def _target(entry: dict[str, Any], task: ModelTask, names: Mapping[str, str]) ->
         origin=_origin(task, names),
         minimum=min((output.minimum for output in numbers if output.minimum is not None), default=None),
         maximum=max((output.maximum for output in numbers if output.maximum is not None), default=None),
-        categories={kind: output.ids for kind, output in task.outputs.items() if kind in ordered},
+        categories=_categories(task, declared_type, order),
         members=members,
         joint_across=[names[old] for old in across],
     )
+
+
+def _categories(task: ModelTask, declared_type: str, order: Sequence[str]) -> dict[str, list[str]]:
+    """By output type, those that have an order."""
+    categories = {}
+    for kind, output in task.outputs.items():
+        is_ordinal = declared_type in ("ordinal", "discrete", "date") or is_given(output, order)
+        if kind == "cdf" or (kind == "pmf" and is_ordinal):
+            categories[kind] = ordered_ids(output, declared_type, order)
+    return categories
 
 
 def _origin(task: ModelTask, names: Mapping[str, str]) -> str:

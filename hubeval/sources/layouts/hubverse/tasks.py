@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from hubeval.schema.columns import column_name
+from hubeval.schema.columns import FORMER_TYPES, column_name
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ class ModelTask:
     header: Sequence[str] = ()
     # Whether the config is of a schema that says `type_id` for `output_type_id`.
     says_type_id: bool = False
+    # Whether it is of the first schema, which says `categorical` for `pmf`.
+    says_categorical: bool = False
     # Its round's `submissions_due`, as written.
     due: Any = field(default=None, repr=False)
 
@@ -68,18 +70,21 @@ def model_task(round_: dict[str, Any], task: dict[str, Any], derived: Any = None
     required = {name: texts(entry.get("required")) for name, entry in columns.items()}
     values = {name: required[name] + texts(entry.get("optional")) for name, entry in columns.items()}
     outputs = task.get("output_type") or task["output_types"]
+    metadata = task.get("target_metadata") or []
     from_column = round_.get("round_id_from_variable")
     return ModelTask(
         round_column=column_name(round_["round_id"]) if from_column else None,
         round_id=None if from_column else str(round_.get("round_id")),
         values=values,
         required=required,
-        outputs={kind: _output(entry) for kind, entry in outputs.items()},
-        metadata=list(task.get("target_metadata") or []),
+        outputs={FORMER_TYPES.get(kind, kind): _output(entry) for kind, entry in outputs.items()},
+        # The first schema has one object here, and no list.
+        metadata=[metadata] if isinstance(metadata, dict) else list(metadata),
         derived=list(map(column_name, texts(round_.get("derived_task_ids") or derived))),
         formats=texts(round_.get("file_format")),
         header=list(task["task_ids"]),
         says_type_id=any("type_id" in entry for entry in outputs.values()),
+        says_categorical="categorical" in outputs,
         due=round_.get("submissions_due"),
     )
 

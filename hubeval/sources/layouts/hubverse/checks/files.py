@@ -16,6 +16,7 @@ from hubeval.files.problems import Problem, quoted
 from hubeval.files.reading import Reading
 from hubeval.files.sizes import binary_format
 from hubeval.sources.layouts.hubverse.checks.scope import NOT_ALLOWED
+from hubeval.sources.layouts.hubverse.cloud import added_columns
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, texts
 
 FORMATS = ("csv", "parquet", "arrow")
@@ -45,11 +46,12 @@ def check_files(reading: Reading, tasks: Sequence[ModelTask], admin: dict[str, A
             faults.append(Fault(None, NOT_ALLOWED, cause))
         formats = _formats(round_tasks, admin)
         ending = file.name.rpartition(".")[2]
-        if ending not in formats:
+        added = _added_in_cloud(file) if ending == "parquet" and index not in reading.bad else set()
+        if ending not in formats and not added:
             endings = " or ".join(f".{name}" for name in formats)
             faults.append(Fault(None, "file format", f"the hub takes no .{ending} files. Save it as {endings}."))
         elif round_tasks and index not in reading.bad:
-            faults += _content(file, ending, round_tasks)
+            faults += _content(file, ending, round_tasks, added)
         reading.problems += [Problem(file.name, fault.line, fault.kind, fault.message, "nothing") for fault in faults]
 
 
@@ -57,6 +59,10 @@ def _formats(round_tasks: Sequence[ModelTask], admin: dict[str, Any]) -> Sequenc
     if round_tasks and round_tasks[0].formats:
         return round_tasks[0].formats
     return texts(admin.get("file_format")) or FORMATS
+
+
+def _added_in_cloud(file: InputFile) -> set[str]:
+    return added_columns(_header(file.path, "parquet") or ())
 
 
 def _name(file: InputFile) -> Iterator[Fault]:
@@ -79,7 +85,7 @@ def _rivals(file: InputFile, paths: Sequence[str], folder: str) -> Iterator[Faul
         yield Fault(None, "two files", f"the model also has {some(others)} for this round. Keep one file.")
 
 
-def _content(file: InputFile, ending: str, tasks: Sequence[ModelTask]) -> Iterator[Fault]:
+def _content(file: InputFile, ending: str, tasks: Sequence[ModelTask], added: set[str]) -> Iterator[Fault]:
     """The reader forgives much in a header that a hub does not: other separators, titles, capitals, row numbers."""
     header = _header(file.path, ending)
     if header is None:
@@ -93,7 +99,7 @@ def _content(file: InputFile, ending: str, tasks: Sequence[ModelTask]) -> Iterat
         cause = f"the first line is not the header that the hub expects. Make it {','.join(wanted)}."
         yield Fault(1, "columns", cause)
         return
-    if extra := [quoted(name) for name in header if name not in wanted]:
+    if extra := [quoted(name) for name in header if name not in wanted and name not in added]:
         yield Fault(1, "columns", f"the hub's config has no column {some(extra)} in this round. Remove it.")
     if lacking := [quoted(name) for name in wanted if name not in header]:
         yield Fault(1, "columns", f"there is no column {some(lacking)}, which this round has. Add it.")
