@@ -14,6 +14,14 @@ class DataError(HubevalError):
     """The data or the machine failed."""
 
 
+class UnobservedError(DataError):
+    """None of the forecasts has an observation. If it `is_early`, they are all for dates after the truth's last."""
+
+    def __init__(self, message: str, is_early: bool = False) -> None:
+        super().__init__(message)
+        self.is_early = is_early
+
+
 class UsageError(HubevalError):
     """The call or the config is wrong."""
 

@@ -92,6 +92,8 @@ interface TargetOutput {
   viewer_note: string;
   deadlines: PlainTable | null;
   why_no_versions: string;
+  why_unscored: string;
+  submissions: PlainTable | null;
 }
 
 interface View {
@@ -172,6 +174,10 @@ interface Row {
   rounds?: number;
   scaled?: number;
   kind?: string;
+  // Submissions.
+  team?: string;
+  // The account of what was left out.
+  scale?: string;
   // Availability.
   models?: number;
   // Pairs and profiles.

@@ -100,7 +100,7 @@ class Evaluation:
         selection = source.selection
         source.check(choices.metric)
         declared = read_declared(choices.eval_config, selection)
-        models = sorted(models_in(part for part in selection.parts if part.scoreable))
+        models = sorted(models_in(part for part in selection.parts if part.scoreable) or models_in(selection.parts))
         if choices.against and choices.against not in models:
             raise UsageError(
                 f"--against {choices.against}: no such model has scores. {suggest(choices.against, models)}"

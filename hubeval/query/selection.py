@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.compare.weeks import UNKNOWN
-from hubeval.errors import DataError, UsageError, is_misspelt, suggest
+from hubeval.errors import DataError, UnobservedError, UsageError, is_misspelt, suggest
 from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
 from hubeval.query.aliases import aliases, standard_condition
@@ -302,7 +302,8 @@ class Selection:
             return self.empty()
         if self.options.settled is not None and self._excluded_tasks.height:
             return DataError(f"--settled {self.options.settled} leaves no forecast with an observation. Lower it.")
-        return DataError(str(why_unobserved(self.store, forecasts)))
+        why = why_unobserved(self.store, forecasts)
+        return UnobservedError(str(why), is_early=why.values.get("after_truth", False))
 
     def _values(self, column: str) -> list[Any]:
         if column == "model":

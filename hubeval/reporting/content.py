@@ -62,7 +62,7 @@ class Series:
     label: str
     within: str
     location: str | None
-    # The sum of its observations. The viewer opens on the largest.
+    # The sum of its observations, or of its forecasts if the target has none. The viewer opens on the largest.
     size: float
     # The last round that has an observation.
     last: date | None
@@ -101,6 +101,9 @@ class TargetOutput:
     # Each round's `deadline`, and the day on which the truth was last `published` by then. Or else why there is none.
     deadlines: pl.DataFrame | None = None
     why_no_versions: str = ""
+    # Only without views: why, and each model's `n` forecasts, `rounds`, `first` and `last` round, and `locations`.
+    why_unscored: str = ""
+    submissions: pl.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -125,7 +128,7 @@ class Report:
     title: str
     summary: str
     version: str
-    # Those that have scores, or all if none has; and which forecasts have none, and why.
+    # Those that have scores, then the targets that wait for truth; and which forecasts have no scores, and why.
     target_outputs: list[TargetOutput]
     unscored: list[str]
     # The colour that each model has in plots, and keeps here unless another in the same chart has one like it.

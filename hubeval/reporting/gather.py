@@ -26,16 +26,19 @@ from hubeval.reporting.ranking_jobs import RankingPlan
 from hubeval.reporting.rankings import fill_views
 from hubeval.reporting.room import MOST_BYTES, fit_page
 from hubeval.reporting.shared_truth import SharedTruth
+from hubeval.reporting.submissions import submissions
 from hubeval.reporting.titles import summary, target_titles, unscored
 from hubeval.reporting.views import sentences
 from hubeval.reuse.cache import Cache
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.eval_sets import EvalSet
+from hubeval.schema.findings import Finding
 from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.store.manifest import fingerprint
+from hubeval.truth.stored import why_unobserved
 from hubeval.version import __version__
-from hubeval.wording.findings.report import tables_given_up
+from hubeval.wording.findings.report import no_truth_yet, tables_given_up
 
 # With fewer to rank, starting a worker process takes longer than it saves.
 MANY_FORECASTS = 50_000
@@ -78,8 +81,9 @@ def gather(
     selected = [forecasts for forecasts in _by_target(selection, options) if evaluation.covers(forecasts.target)]
     if not selected:
         raise selection.empty()
-    target_outputs, leaderboards = _target_outputs(evaluation, selected, options, cache)
-    left_out = list(provenance.left_out(selection, options))
+    target_outputs, offered, leaderboards = _target_outputs(evaluation, selected, options, cache)
+    has_scores = any(target_output.views for target_output in offered)
+    left_out = list(provenance.left_out(selection, options, has_scores))
     if n_given_up := fit_page(target_outputs):
         left_out.append(tables_given_up(n_given_up, MOST_BYTES))
     counts = pl.concat(forecasts.counts for forecasts in selected)
@@ -92,7 +96,7 @@ def gather(
         title=options.title or store.about.title or sources or "Forecasts",
         summary=summary(counts, target_outputs, selection.derived_models),
         version=__version__,
-        target_outputs=[target_output for target_output in target_outputs if target_output.views] or target_outputs,
+        target_outputs=offered,
         unscored=sentences(unscored(target_outputs, observed)),
         colours=[(model, look.colour) for model, look in model_looks(store).items() if model in models],
         cards=[(model, card) for model, card in sorted(store.cards.items()) if model in models],
@@ -113,15 +117,15 @@ def gather(
 
 def _target_outputs(
     evaluation: Evaluation, selected: Sequence[TargetForecasts], options: ReportOptions, cache: Cache | None
-) -> tuple[list[TargetOutput], list[pl.DataFrame]]:
+) -> tuple[list[TargetOutput], list[TargetOutput], list[pl.DataFrame]]:
+    """All of them, those that the page offers, and the leaderboards. The others are left empty."""
     with Processes(fill_views.__module__, options.jobs) as processes:
         if sum(forecasts.n_observed for forecasts in selected) > MANY_FORECASTS:
             processes.start_for(3 * len(selected))
         truth = SharedTruth(evaluation.selection.store)
         drafts, plans = _plan_rankings(evaluation, selected, options, truth)
         tables = fill_views(evaluation, plans, processes, cache)
-    # Where any has scores, those without are left empty.
-    offered = [draft for draft in drafts if draft.target_output.views] or drafts
+    offered = _offered(drafts)
     n_curves = {
         output_type: sum(draft.forecasts.n_forecasts for draft in offered if draft.forecasts.output_type == output_type)
         for output_type in CURVED_TYPES
@@ -131,7 +135,30 @@ def _target_outputs(
         name = fingerprint([draft.target_output.target, draft.target_output.output_type])
         of_output = cache and cache.within(name)
         fill_forecasts(evaluation, draft.target_output, draft.sets, draft.forecasts.parts, truth, room, of_output)
-    return [draft.target_output for draft in drafts], tables
+        if not draft.target_output.views:
+            draft.target_output.why_unscored = _why_unscored(evaluation.selection, draft).sentence
+            draft.target_output.submissions = submissions(draft.forecasts.counts)
+    return [draft.target_output for draft in drafts], [draft.target_output for draft in offered], tables
+
+
+def _offered(drafts: Sequence[OutputDraft]) -> list[OutputDraft]:
+    """Those with scores, and then the targets of which no forecast has an observation. If none has scores, all."""
+    scored = [draft for draft in drafts if draft.target_output.views]
+    single = [draft for draft in drafts if draft.forecasts.output_type != SHARES]
+    if not scored:
+        return single
+    observed = {draft.forecasts.target for draft in single if draft.forecasts.n_observed}
+    observed |= {draft.forecasts.target for draft in scored}
+    return [*scored, *(draft for draft in single if draft.forecasts.target not in observed)]
+
+
+def _why_unscored(selection: Selection, draft: OutputDraft) -> Finding:
+    forecasts = draft.forecasts
+    if not forecasts.n_observed:
+        why = why_unobserved(selection.store, pl.concat(forecasts.parts, how="diagonal"))
+        return no_truth_yet() if why.code == "store_has_no_truth" else why
+    (finding,) = unscored([draft.target_output], observed=[(forecasts.target, forecasts.output_type)])
+    return finding
 
 
 def _plan_rankings(
@@ -143,7 +170,7 @@ def _plan_rankings(
     offered = _offered_scales(evaluation.selection, options)
     single_scores = _scores(evaluation, offered)
     composed = [_composed(evaluation.selection, name) for name in evaluation.composed if evaluation.covers(name)]
-    composition_scores = evaluation.composition_scores() if composed else None
+    composition_scores = evaluation.composition_scores() if composed and single_scores else None
     drafts = []
     plans = []
     for forecasts in (*composed, *selected):

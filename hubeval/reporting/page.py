@@ -2,9 +2,12 @@
 
 import base64
 import hashlib
+from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
 from string import Template
+
+import polars as pl
 
 from hubeval.plots.charts.palette import DIVERGING, PART_COLOURS, SEQUENTIAL
 from hubeval.reporting.content import PageWarning, Report, TargetOutput
@@ -17,7 +20,7 @@ SCRIPTS = (
     *("lists", "data", "state", "format", "selection", "scope"),
     *("elements", "refill", "controls", "saving", "pictures", "cards", "paper", "bar", "navigation"),
     *("colours", "models", "tables", "heat_table", "axes", "chart", "dot_plot", "metric_chart", "skills"),
-    *("ranking_table", "leaderboard", "trust", "performance", "calibration", "pairwise", "availability"),
+    *("ranking_table", "submissions", "leaderboard", "trust", "performance", "calibration", "pairwise", "availability"),
     *("forecast_chart", "forecast_time", "viewer", "scorecard", "about", "main"),
 )
 STYLES = ("page", "tables", "charts", "small_screens", "paper")
@@ -41,9 +44,7 @@ def render_page(report: Report) -> bytes:
         warnings="".join(_plain_warning(warning) for warning in report.warnings),
         version=escape(report.version),
         style="".join(folder.joinpath(f"styles/{name}.css").read_text("utf-8") for name in STYLES),
-        leaderboards="\n".join(
-            _plain_leaderboard(target_output) for target_output in report.target_outputs if target_output.views
-        ),
+        tables="\n".join(_plain_tables(report)),
         data=to_json(data),
         script=script,
         script_digest=f"sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}",
@@ -58,6 +59,9 @@ def _about(metric: str) -> dict[str, object]:
 
 def _terms(report: Report) -> list[tuple[str, str]]:
     """The glossary, without what this page does not use."""
+    terms = glossary.terms(report.ci, report.rule)
+    if not any(target_output.views for target_output in report.target_outputs):
+        return [("Horizon", terms["Horizon"])]
     unused = set()
     if not any(view.scaled for target_output in report.target_outputs for view in target_output.views):
         unused.add("Scaled skill")
@@ -65,7 +69,6 @@ def _terms(report: Report) -> list[tuple[str, str]]:
         unused.add("PIT")
     if not report.derived:
         unused.add("Derived model")
-    terms = glossary.terms(report.ci, report.rule)
     return [(term, text) for term, text in terms.items() if text and term not in unused]
 
 
@@ -73,8 +76,25 @@ def _plain_warning(warning: PageWarning) -> str:
     return f'<p class="notice"><b>Caution:</b> {escape(warning.text)}</p>'
 
 
-def _plain_leaderboard(target_output: TargetOutput) -> str:
+def _plain_tables(report: Report) -> Iterator[str]:
     """For readers without JavaScript."""
+    for target_output in report.target_outputs:
+        if target_output.views:
+            yield _plain_leaderboard(target_output)
+        elif target_output.submissions is not None:
+            yield _plain_submissions(target_output, target_output.submissions)
+
+
+def _plain_submissions(target_output: TargetOutput, submissions: pl.DataFrame) -> str:
+    lines = ["<tr><th class=text>Model<th>Forecasts<th>Rounds"]
+    for model, n_forecasts, n_rounds in submissions.select("model", "n", "rounds").iter_rows():
+        lines.append(f"<tr><td class=text>{escape(model)}<td>{n_forecasts:,}<td>{n_rounds:,}")
+    return _plain_card(
+        f"{target_output.title}: {target_output.output_type} forecasts", target_output.why_unscored, lines
+    )
+
+
+def _plain_leaderboard(target_output: TargetOutput) -> str:
     view = target_output.views[0]
     headings = {view.skill: "Scaled skill" if view.scaled else "Relative skill"}
     headings |= {name: labels.mean_label(name) for name in (target_output.metric, *target_output.headline)}
@@ -84,6 +104,10 @@ def _plain_leaderboard(target_output: TargetOutput) -> str:
         figures = [*(labels.written(name, row[name]) for name in headings), labels.percent(row["share"])]
         cells = "".join(f"<td>{escape(figure)}" for figure in figures)
         lines.append(f"<tr><td>{row['rank'] or row['status']}<td class=text>{escape(row['model'])}{cells}")
-    title = escape(f"{target_output.title}: {target_output.output_type} forecasts, {view.eval_set}, {view.scale} scale")
-    verdict = escape(" ".join([*view.verdict, *view.checks]))
-    return f'<div class="card scroll"><h3>{title}</h3><p>{verdict}</p><table>{"".join(lines)}</table></div>'
+    title = f"{target_output.title}: {target_output.output_type} forecasts, {view.eval_set}, {view.scale} scale"
+    return _plain_card(title, " ".join([*view.verdict, *view.checks]), lines)
+
+
+def _plain_card(title: str, text: str, lines: list[str]) -> str:
+    table = f"<table>{''.join(lines)}</table>"
+    return f'<div class="card scroll"><h3>{escape(title)}</h3><p>{escape(text)}</p>{table}</div>'

@@ -54,7 +54,8 @@ def provenance(
     given = public(plain(options))
     command = shlex.join(["hubeval", "report", *flags(given)])
     yield "Options", command if given else f"{command}, with every default"
-    yield "Saved tables", report.digits_kept(SCORE.digits, RATIO.decimals, ROUGH_SCORE.digits).sentence
+    if truth_sources:
+        yield "Saved tables", report.digits_kept(SCORE.digits, RATIO.decimals, ROUGH_SCORE.digits).sentence
     yield "Version", f"hubeval {__version__}"
 
 
@@ -92,7 +93,7 @@ def account(
     return pl.DataFrame(rows, schema=_ACCOUNT, orient="row")
 
 
-def left_out(selection: Selection, options: ReportOptions) -> Iterator[Finding]:
+def left_out(selection: Selection, options: ReportOptions, has_scores: bool) -> Iterator[Finding]:
     store = selection.store
     if selecting := flags(given_of(options, SelectOptions)):
         yield report.chosen_with(selecting)
@@ -106,9 +107,11 @@ def left_out(selection: Selection, options: ReportOptions) -> Iterator[Finding]:
         yield report.scenarios_not_reported(scenarios)
     if options.as_:
         yield report.counted_under_both_types(options.as_)
-    if options.min_coverage:
+    if options.min_coverage and has_scores:
         yield report.min_share_applies(options.min_coverage)
-    yield report.sets_apply()
+    if has_scores:
+        yield report.sets_apply()
     if stale := [model for source in store.stale for model in source.models]:
         yield report.stale_models_not_reported(stale)
-    yield report.scales_have_gaps()
+    if has_scores:
+        yield report.scales_have_gaps()

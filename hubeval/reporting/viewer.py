@@ -121,7 +121,7 @@ def _all_series(
         values = {name: value for name, value in zip(series, key, strict=True) if name in varying}
         within = name_values({name: value for name, value in values.items() if name != "location"}, names)
         last: Any = forecasts.drop_nulls("observed")["forecast_date"].max()
-        size = float(truth["observed"].sum())
+        size = float(truth["observed"].sum() if observed.height else forecasts["predicted"].sum())
         return Series(name_values(values, names), within, values.get("location"), size, last, packed(tables))
 
     return sorted(map_partitions(one_series, list(split(rows).items()), "Packing"), key=lambda one: one.label)

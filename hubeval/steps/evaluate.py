@@ -32,7 +32,16 @@ CONFIG = EVALUATION_CONFIG
 _RESULTS = (EVALUATION_TABLE, "report.html")
 _LOCK = f".{CONFIG}.lock"
 # These repeat what another line of `evaluate` says: its first counts the forecasts, and its last names the outputs.
-_REPEATS = ("forecasts_scored", "not_scored_yet", "table_written", "report_written", "account_written", "step_reused")
+_REPEATS: tuple[str, ...] = (
+    "forecasts_scored",
+    "not_scored_yet",
+    "table_written",
+    "report_written",
+    "account_written",
+    "step_reused",
+)
+# And where there is no truth, its own warning says what to do.
+_REPEATS += ("store_has_no_truth", "report_without_scores")
 
 
 def evaluate(options: EvaluateOptions) -> Result:
@@ -49,7 +58,7 @@ def evaluate(options: EvaluateOptions) -> Result:
             result = _later_run(config, options, remote)
     if not result.exit_code:
         outputs = [getattr(planned.options, "output", None) for planned in plan_of(config, options, remote)]
-        if written := [str(path) for path in outputs if path]:
+        if written := [str(path) for path in outputs if path and path.exists()]:
             say(findings.evaluation_written(written))
         say(findings.evaluation_config(str(config), is_new))
     leaderboards = [replace(child, show=True) for child in result.children if isinstance(child, Leaderboards)]
@@ -122,7 +131,7 @@ def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
         for name in (*results, CONFIG):
             (folder / name).unlink(missing_ok=True)
         raise
-    verdicts = next(child.verdicts for child in result.children if isinstance(child, Leaderboards))
+    verdicts = next((child.verdicts for child in result.children if isinstance(child, Leaderboards)), ())
     with reading(folder / draft.store) as store:
         inferred = [finding for source in store.ingested for finding in source.inferred]
     if config.read_bytes() == written:

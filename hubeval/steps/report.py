@@ -7,13 +7,15 @@ from hubeval.notices import say
 from hubeval.options.ranking import ReportOptions
 from hubeval.output.guard import output_file
 from hubeval.output.result import Result, report_table_is_wanted
+from hubeval.query.selection import Selection
 from hubeval.reporting.gather import gather
 from hubeval.reporting.page import render_page
 from hubeval.reuse.cache import Cache
 from hubeval.steps.changes import account_of
 from hubeval.steps.planning import evaluation_of
 from hubeval.store.store import reading
-from hubeval.wording.findings.report import report_written
+from hubeval.truth.stored import why_unobserved
+from hubeval.wording.findings.report import report_without_scores, report_written
 
 
 def report(options: ReportOptions, cache: Cache | None = None) -> Result:
@@ -25,6 +27,7 @@ def report(options: ReportOptions, cache: Cache | None = None) -> Result:
             content, tables = gather(evaluation, options, changes, cache and cache.within("rankings"))
         finally:
             say(*evaluation.findings)
+        _say_if_unobserved(evaluation.selection)
     page = render_page(content)
     with output_file(options.output) as file:
         file.write(page)
@@ -32,3 +35,8 @@ def report(options: ReportOptions, cache: Cache | None = None) -> Result:
     if not report_table_is_wanted.get():
         return Result()
     return Result(joined(tables) if tables else pl.DataFrame(), show=False)
+
+
+def _say_if_unobserved(selection: Selection) -> None:
+    if not any(part.scoreable for part in selection.parts):
+        say(why_unobserved(selection.store, selection.forecasts_in(selection.parts)), report_without_scores())

@@ -22,8 +22,10 @@ from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
 from hubeval.steps.config import Planned, read_config
 from hubeval.steps.config_runs import real_store, runs_by_store, without_later_models
 from hubeval.steps.registry import ALIASES
+from hubeval.steps.waiting import earlier_output, may_wait
 from hubeval.store.store import reading
 from hubeval.wording.findings import outputs as findings
+from hubeval.wording.findings.report import steps_wait_for_truth
 
 # The options that name a model which hubeval can also find by itself.
 _INFERRED_MODELS = ("baseline", "ensemble")
@@ -59,6 +61,7 @@ def run_planned(plan: Sequence[Planned], config: Path, whole: Sequence[Planned] 
     """Run a config's steps. `whole` has all of them, where `plan` has only some."""
     config_runs = runs_by_store(whole or plan, config)
     results = []
+    waiting = []
     for number, planned in enumerate(plan, 1):
         name = planned.step.name
         say(findings.step_started(name, number, len(plan)))
@@ -66,13 +69,22 @@ def run_planned(plan: Sequence[Planned], config: Path, whole: Sequence[Planned] 
             with _protecting_run(planned, plan, config), without_later_models(plan, number):
                 result = _execute(planned, config, config_runs, whole or plan)
         except HubevalError as error:
-            error.args = (f"{error}\n{_where_it_failed(error, planned, config)}",)
+            place = _where_it_failed(error, planned, config)
+            if may_wait(error, planned, plan):
+                output = earlier_output(planned)
+                if not output:
+                    waiting.append(name)
+                    continue
+                place += f" {output} is from a run that had truth. To go on without truth, remove that file."
+            error.args = (f"{error}\n{place}",)
             raise
         results.append(replace(result, load=None))
         release_memory()
         if result.exit_code:
             say(findings.run_stopped(name, str(config), planned.line))
             break
+    if waiting:
+        say(steps_wait_for_truth(list(dict.fromkeys(waiting))))
     last = next((result for result in reversed(results) if result.rows is not None), Result())
     code = results[-1].exit_code
     return Result(last.table, pieces=last.pieces, show=False, account=True, children=results, exit_code=code)

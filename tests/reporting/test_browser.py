@@ -224,7 +224,7 @@ def test_without_javascript_the_leaderboards_are_still_there(read, awkward_page)
         ("one model", "There is a single model"),
         ("one round", "this order may be chance"),
         ("no baseline", "errors are compared with the average model's"),
-        ("no truth", "has an observation yet"),
+        ("no truth", "There are no observations"),
         ("no usual levels", "Mean WIS"),
         ("all zero", "Mean WIS"),
         ("below zero", "Mean WIS"),

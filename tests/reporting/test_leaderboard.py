@@ -142,11 +142,11 @@ def test_a_pair_is_bold_where_leaderboard_against_its_column_is_clear(read, hub_
     assert reader.texts("#card-pairwise tbody th") == [*models, "local-model"]
 
 
-def test_a_target_has_its_name_and_units_and_one_without_scores_is_named_once(read, hub_page):
+def test_a_target_has_its_name_and_units_and_one_without_scores_is_named_below_the_leaderboard(read, hub_page):
     reader = read(hub_page)
-    assert reader.choices("target") == ["Weekly flu admissions"]
+    assert reader.choices("target") == ["Weekly flu admissions", "Weekly RSV admissions"]
     assert "units: patients" in reader.text("#card-leaderboard")
-    assert reader.text("body").count("Weekly RSV admissions") == 1
+    assert reader.text("main").count("Weekly RSV admissions") == 1
     assert "Not scored, because no forecast has an observation yet: Weekly RSV admissions." in reader.text("main")
 
 

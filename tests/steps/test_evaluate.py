@@ -95,7 +95,8 @@ def test_a_table_with_awkward_names_and_the_options_of_ingest(cli):
 
 def test_a_first_run_that_fails_leaves_no_config_and_the_next_may_have_other_options(cli):
     shutil.move(classic_hub() / "data-truth/ECDC/truth_ECDC-Incident Cases.csv", "t.csv")
-    assert cli("evaluate hub --into out").code == 1
+    other_place = classic_truth("other", {("IT", saturday(0)): 2})
+    assert cli("evaluate hub --into out --truth", other_place).code == 1
     assert not CONFIG.exists()
     assert cli("evaluate hub --into out --truth t.csv").table["n"].to_list() == [12, 12]
 

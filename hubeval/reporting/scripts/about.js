@@ -39,16 +39,17 @@ function changes() {
 
 function about() {
   const account = rowsOf(REPORT.account);
+  const hasScales = account.some((row) => row.scale);
   const accountColumns = [
     { ...textColumn("target_type", "Target"), header: true },
     textColumn("output_type", "Type"),
-    textColumn("scale", "Scale"),
+    hasScales && textColumn("scale", "Scale"),
     countColumn("in_store", "In the store"),
     countColumn("not_chosen", "Not chosen"),
     countColumn("no_observation", "No observation"),
     countColumn("no_score", "No score on this scale"),
     countColumn("scored", "Scored"),
-  ];
+  ].filter(Boolean);
   return [
     heading("Methods and data", "This section is about the whole report, whatever is selected."),
     card(

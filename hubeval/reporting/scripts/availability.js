@@ -116,7 +116,8 @@ function locationCalendar(/** @type {Current} */ { found, wanted }) {
 }
 
 function availability(/** @type {Current} */ current) {
-  const { found } = current;
+  const { found, view } = current;
+  if (!found.submitted && !view) return [];
   if (!found.submitted)
     return [
       heading("Availability"),
@@ -127,10 +128,10 @@ function availability(/** @type {Current} */ current) {
   const column = state.rows === "location" && found.models ? "location" : "model";
   const { shown, title, records, content } = column === "model" ? modelCalendar(current) : locationCalendar(current);
   return [
-    heading(
-      "Availability",
-      "Which models made forecasts in each round. Forecasts with no observation yet are included.",
-    ),
+    heading("Availability", [
+      "Which models made forecasts in each round.",
+      view && " Forecasts with no observation yet are included.",
+    ]),
     card(
       { id: "availability", title, caption: captionOf(current, shown, { hasScale: false, hasDates: false }), records },
       controlRow(menu("rows", "Rows", choices, column, (value) => adjust({ rows: value }, ["availability"]))),

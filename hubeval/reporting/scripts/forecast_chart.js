@@ -78,7 +78,7 @@ function forecastChart(rows, how) {
   const shown = nearChart(rows, how);
   const gap = 1.5 * Math.max(step, stepOf(valuesOf(rows, "target_end_date").map(Date.parse), step));
   const forecasts = [...groupBy(shown, "model").values()].flatMap((modelRows) => forecastTraces(modelRows, how, gap));
-  const truths = [observedTrace("Observed", how.observed, how)];
+  const truths = how.observed.length ? [observedTrace("Observed", how.observed, how)] : [];
   const knownThen = then && observedTrace(then.name, then.rows, how);
   if (knownThen?.points.length) truths.unshift({ ...knownThen, dash: "3 3", hollow: true, width: 1.6 });
   const axis = forecastAxis(forecasts, truths, log);
@@ -87,13 +87,13 @@ function forecastChart(rows, how) {
   const series = [...bands, ...lines, ...truths];
   const y = { domain: axis.domain, log, label: [units, log && "log axis"].filter(Boolean).join(", ") };
   const marker = round && { at: Date.parse(round), text: "Round" };
-  const name = "Forecasts and observations over time";
+  const name = truths.length ? "Forecasts and observations over time" : "Forecasts over time";
   return [
     lineKey(
       models.map((model) => ({ ...looks.get(model), name: model })),
       "still",
     ),
-    lineKey([...truths].reverse()),
+    truths.length > 0 && lineKey([...truths].reverse()),
     chart({
       name,
       x: { dates: true, domain },

@@ -50,12 +50,12 @@ function zoomTo(/** @type {number[]} */ [from, to], all) {
 }
 
 /** Some history and the forecasts of one round; or without a round, the evaluation set. */
-function usualSpan(/** @type {Row[]} */ rows, round, /** @type {View} */ view, { step, all }) {
+function usualSpan(/** @type {Row[]} */ rows, round, /** @type {View} */ view, { step, all }, hasHistory) {
   const within = round ? [] : rows.filter((row) => row.forecast_date >= view?.first && row.forecast_date <= view?.last);
   const times = [...(within.length ? within : rows).map(endOf), ...(round ? [Date.parse(round)] : [])];
   const [first, last] = times.length ? extent(times) : all;
   const history = round ? Math.max(10 * step, 1.5 * (last - first)) : 4 * step;
-  return [Math.max(all[0], first - history), last + step];
+  return [Math.max(all[0], first - (hasHistory ? history : step)), last + step];
 }
 
 /** A zoom follows a round that leaves it. */

@@ -10,7 +10,8 @@ function leadOf(/** @type {Leaderboard} */ leaderboard) {
 }
 
 function leaders(/** @type {Current} */ current) {
-  const tiles = distinct(TARGET_OUTPUTS.map((targetOutput) => targetOutput.target)).map((target, number) => {
+  const targets = distinct(current.everyTarget.map(({ targetOutput }) => targetOutput.target));
+  const tiles = targets.map((target, number) => {
     const targetOutput = targetOutputOf(target, current.targetOutput.output_type);
     const ranked = current.everyTarget.find((other) => other.targetOutput === targetOutput);
     const { name, detail } = leadOf(ranked.leaderboard);
@@ -66,11 +67,11 @@ function footnotes(/** @type {Current} */ { targetOutput, view, leaderboard }) {
 
 function leaderboardSection(/** @type {Current} */ current) {
   const { targetOutput, leaderboard } = current;
+  if (!leaderboard) return submissionsSection(current);
   const warnings = REPORT.warnings
     .filter(({ targets }) => !targets.length || targets.includes(targetOutput.target))
     .map(({ text }) => notice(el("b", {}, "Caution: "), text));
   const unmet = unmetChoices(current).map((text) => notice(text));
-  if (!leaderboard) return [heading("Leaderboard"), unmet, warnings, REPORT.unscored.map((text) => notice(text))];
   const { verdict, checks, commands } = leaderboard;
   const [lead, ...others] = verdict;
   const place = Object.entries(leaderboard.scope).filter(([column]) => column in current.wanted);

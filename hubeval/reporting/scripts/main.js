@@ -58,6 +58,7 @@ async function drawOutdated(isOvertaken) {
   if (isOvertaken()) return;
   lastGathered = gathered;
   refill(CONTROLS, selectionBar(lastGathered));
+  nameFirstLink(lastGathered);
   if (destination) goTo(destination);
   destination = undefined;
   drawInSight();

@@ -4,6 +4,10 @@ const BAR = document.getElementById("bar");
 const LINKS = [...BAR.querySelectorAll("a")];
 const sectionOf = (link) => document.getElementById(link.hash.slice(1));
 
+function nameFirstLink(/** @type {Current} */ { view }) {
+  LINKS[0].textContent = view ? "Leaderboard" : "Submissions";
+}
+
 /** The first that reaches well below the bar. */
 const sectionInView = () =>
   LINKS.map(sectionOf).find((section) => section.getBoundingClientRect().bottom > BAR.offsetHeight + 120);

@@ -76,15 +76,15 @@ async function leaderboardOf(targetOutput, view, wanted) {
   };
 }
 
-/** The selection's leaderboard of each target and output type. @returns {Promise<Ranked[]>} */
-function everyLeaderboard() {
-  async function ranked(/** @type {TargetOutput} */ targetOutput) {
-    const view = viewOf(targetOutput);
-    const wanted = wantedOf(targetOutput);
-    return { targetOutput, view, wanted, leaderboard: await leaderboardOf(targetOutput, view, wanted) };
-  }
-  return Promise.all(TARGET_OUTPUTS.map(ranked));
+/** @returns {Promise<Ranked>} */
+async function rankedOf(/** @type {TargetOutput} */ targetOutput) {
+  const view = viewOf(targetOutput);
+  const wanted = wantedOf(targetOutput);
+  return { targetOutput, view, wanted, leaderboard: await leaderboardOf(targetOutput, view, wanted) };
 }
+
+/** The selection's leaderboard of each target and output type that has scores. */
+const everyLeaderboard = () => Promise.all(TARGET_OUTPUTS.filter(({ views }) => views.length > 0).map(rankedOf));
 
 /** @type {(ranked: Ranked) => Promise<Current["found"]>} */
 async function tablesOf({ targetOutput, view, wanted }) {
@@ -124,7 +124,7 @@ function modelOf(/** @type {Ranked} */ { view }, models) {
 async function gather() {
   const targetOutput = targetOutputOf(state.target, state.type);
   const everyTarget = await everyLeaderboard();
-  const ranked = everyTarget.find((other) => other.targetOutput === targetOutput);
+  const ranked = everyTarget.find((other) => other.targetOutput === targetOutput) ?? (await rankedOf(targetOutput));
   const [found, profiles, curves] = await Promise.all([
     tablesOf(ranked),
     unpackRows(ranked.view?.profiles),

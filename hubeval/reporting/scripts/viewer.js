@@ -36,6 +36,16 @@ function usualModels(offered, /** @type {Current} */ { targetOutput, model }) {
   return usual.length ? usual : offered.slice(0, 1);
 }
 
+const MOST_UNSCORED = 4;
+
+/** Without scores, no model is the best: the hub's ensemble, and the first few of the latest round. */
+function latestModels(offered, /** @type {Row[]} */ forecasts) {
+  const latest = valuesOf(forecasts, "forecast_date").at(-1);
+  const inRound = forecasts.filter((row) => !latest || row.forecast_date === latest);
+  const models = distinct([REPORT.ensemble, ...modelsIn(inRound, [])]);
+  return models.filter((model) => offered.includes(model)).slice(0, MOST_UNSCORED);
+}
+
 /** One horizon of every round, or else all horizons of one round. @type {(current: Current, drawn: string[]) => Timing} */
 function timingOf({ curves: { forecasts, observed }, view, wanted }, drawn) {
   const isDated = forecasts.every((row) => row.forecast_date);
@@ -129,7 +139,8 @@ function viewer(/** @type {Current} */ current) {
   if (!curves) return [heading("Forecasts"), notice(current.targetOutput.viewer_note)];
   const { targetOutput, series, forecasts, observed, versions } = curves;
   const offered = modelsIn(forecasts, models);
-  const drawn = chosenAmong(offered, state.models, usualModels(offered, current));
+  const usual = view ? usualModels(offered, current) : latestModels(offered, forecasts);
+  const drawn = chosenAmong(offered, state.models, usual);
   const timing = timingOf(current, drawn);
   const { rows, rounds, round, step, all } = timing;
   /** @type {ForecastChart} */
@@ -144,7 +155,7 @@ function viewer(/** @type {Current} */ current) {
     then: round && versions && state.truth !== "final" ? knownAtDeadline(round, curves) : null,
     round,
     step,
-    domain: zoomed() ?? usualSpan(rows, round, view, timing),
+    domain: zoomed() ?? usualSpan(rows, round, view, timing, observed.length > 0),
     zoom: (span) => adjustViewer(zoomTo(span, all)),
   };
   const absent = drawn.filter((model) => !rowsOfModel(rows, model).length);
@@ -155,7 +166,8 @@ function viewer(/** @type {Current} */ current) {
   const chooseModels = (list) => adjustViewer({ models: list, round: round ?? state.round });
   return [
     heading("Forecasts", [
-      "What the models said, and what was later observed. The round is chosen for this chart alone. ",
+      view ? "What the models said, and what was later observed. " : "What the models said. ",
+      "The round is chosen for this chart alone. ",
       hints,
     ]),
     card(
@@ -171,7 +183,7 @@ function viewer(/** @type {Current} */ current) {
       controlRow(round && roundControls(rounds, round, all), zoomControls(how.domain, Date.parse(round), all)),
       el("div", { class: "picture" }, forecastChart(rows, how)),
       absent.length > 0 && small(`No forecast ${round ? "in this round" : "to show"}: ${absent.join(", ")}.`),
-      !versions && small(targetOutput.why_no_versions),
+      !versions && observed.length > 0 && small(targetOutput.why_no_versions),
     ),
   ];
 }

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.wording import labels
-from hubeval.wording.templates import detail, note
+from hubeval.wording.templates import detail, note, warning
 
 
 @detail
@@ -17,6 +17,21 @@ def leaderboards_reused(n_reused: int, n_sets: int) -> str:
 @note
 def report_written(path: str, n_bytes: int) -> str:
     return f"Wrote the report to {path} ({n_bytes / 1e6:.1f} MB)."
+
+
+@note
+def report_without_scores() -> str:
+    return "The report has no scores yet. It shows who submitted what, and the forecasts themselves."
+
+
+@warning
+def steps_wait_for_truth(steps: Sequence[str]) -> tuple[str, str]:
+    return (
+        f"No forecast has an observation yet, so {labels.listed(steps)} did not run. The report shows who submitted "
+        "what, and the forecasts themselves.",
+        "Run this again once the truth is there. To take it from a file, add --truth FILE to `hubeval evaluate`, or "
+        "`truth: [FILE]` to the config's ingest.",
+    )
 
 
 @note
@@ -46,6 +61,11 @@ def trend_without_versions() -> str:
 @note
 def not_observed_yet(titles: Sequence[str]) -> str:
     return f"Not scored, because no forecast has an observation yet: {'; '.join(titles)}."
+
+
+@note
+def no_truth_yet() -> str:
+    return "There are no observations to compare the forecasts with."
 
 
 @note

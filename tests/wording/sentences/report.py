@@ -3,6 +3,16 @@ from hubeval.wording.findings import report as findings
 SENTENCES = [
     (findings.leaderboards_reused(18, 27), "The rankings of 18 of 27 evaluation sets were kept from the last run."),
     (findings.report_written("report.html", 1_234_567), "Wrote the report to report.html (1.2 MB)."),
+    (
+        findings.report_without_scores(),
+        "The report has no scores yet. It shows who submitted what, and the forecasts themselves.",
+    ),
+    (
+        findings.steps_wait_for_truth(["score", "leaderboard"]),
+        "No forecast has an observation yet, so score and leaderboard did not run. The report shows who submitted "
+        "what, and the forecasts themselves. Run this again once the truth is there. To take it from a file, add "
+        "--truth FILE to `hubeval evaluate`, or `truth: [FILE]` to the config's ingest.",
+    ),
     (findings.share_too_small(["a"]), "Left out, because the model's share is too small: a."),
     (
         findings.means_skip_undefined({"interval_coverage_95": 1200}),
@@ -16,6 +26,7 @@ SENTENCES = [
         findings.not_observed_yet(["Peak week", "Peak size"]),
         "Not scored, because no forecast has an observation yet: Peak week; Peak size.",
     ),
+    (findings.no_truth_yet(), "There are no observations to compare the forecasts with."),
     (findings.in_no_set(["Deaths"]), "Not scored, because no forecast is in an evaluation set: Deaths."),
     (findings.no_score_applies(["Rate change"]), "Not scored, because no score applies on these scales: Rate change."),
     (
