@@ -25,7 +25,7 @@ from hubeval.steps.registry import ALIASES
 from hubeval.steps.waiting import earlier_output, may_wait
 from hubeval.store.store import reading
 from hubeval.wording.findings import outputs as findings
-from hubeval.wording.findings.report import steps_wait_for_truth
+from hubeval.wording.findings.waiting import steps_wait_for_truth
 
 # The options that name a model which hubeval can also find by itself.
 _INFERRED_MODELS = ("baseline", "ensemble")

@@ -135,8 +135,8 @@ def test_a_full_viewer_gives_up_the_middle_interval_and_then_rounds_but_no_model
 ):
     """Eleven models have 108 forecasts each, in 18 rounds, and the provisional one has 36."""
     monkeypatch.setattr(bands, "MOST_NUMBERS", numbers)
-    hubeval.report(store=hub_store, scale="natural", rounds=100)
-    [target_output] = data_of(where="target_type=flu")["target_outputs"]
+    hubeval.report(store=hub_store, scale="natural", rounds=100, where="target_type=flu")
+    [target_output] = data_of()["target_outputs"]
     assert target_output["bands"] == sizes
     assert sum(unpacked(series["tables"])["forecasts"].height for series in target_output["series"]) == forecasts
     assert cuts in target_output["viewer_note"]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.wording import labels
-from hubeval.wording.templates import detail, note, warning
+from hubeval.wording.templates import detail, note
 
 
 @detail
@@ -22,16 +22,6 @@ def report_written(path: str, n_bytes: int) -> str:
 @note
 def report_without_scores() -> str:
     return "The report has no scores yet. It shows who submitted what, and the forecasts themselves."
-
-
-@warning
-def steps_wait_for_truth(steps: Sequence[str]) -> tuple[str, str]:
-    return (
-        f"No forecast has an observation yet, so {labels.listed(steps)} did not run. The report shows who submitted "
-        "what, and the forecasts themselves.",
-        "Run this again once the truth is there. To take it from a file, add --truth FILE to `hubeval evaluate`, or "
-        "`truth: [FILE]` to the config's ingest.",
-    )
 
 
 @note

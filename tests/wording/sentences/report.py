@@ -7,12 +7,6 @@ SENTENCES = [
         findings.report_without_scores(),
         "The report has no scores yet. It shows who submitted what, and the forecasts themselves.",
     ),
-    (
-        findings.steps_wait_for_truth(["score", "leaderboard"]),
-        "No forecast has an observation yet, so score and leaderboard did not run. The report shows who submitted "
-        "what, and the forecasts themselves. Run this again once the truth is there. To take it from a file, add "
-        "--truth FILE to `hubeval evaluate`, or `truth: [FILE]` to the config's ingest.",
-    ),
     (findings.share_too_small(["a"]), "Left out, because the model's share is too small: a."),
     (
         findings.means_skip_undefined({"interval_coverage_95": 1200}),
