@@ -18,6 +18,14 @@ class UnclearFolderError(DataError):
     """It cannot be told what the files of a folder are. A layout file could say."""
 
 
+class UnobservedError(DataError):
+    """None of the forecasts has an observation. If it `is_early`, they are all for dates after the truth's last."""
+
+    def __init__(self, message: str, is_early: bool = False) -> None:
+        super().__init__(message)
+        self.is_early = is_early
+
+
 class UsageError(HubevalError):
     """The call or the config is wrong."""
 

@@ -20,6 +20,11 @@ def report_written(path: str, n_bytes: int) -> str:
 
 
 @note
+def report_without_scores() -> str:
+    return "The report has no scores yet. It shows who submitted what, and the forecasts themselves."
+
+
+@note
 def share_too_small(models: Sequence[str]) -> str:
     return f"Left out, because the model's share is too small: {some(models)}."
 
@@ -46,6 +51,11 @@ def trend_without_versions() -> str:
 @note
 def not_observed_yet(titles: Sequence[str]) -> str:
     return f"Not scored, because no forecast has an observation yet: {'; '.join(titles)}."
+
+
+@note
+def no_truth_yet() -> str:
+    return "There are no observations to compare the forecasts with."
 
 
 @note

@@ -3,6 +3,10 @@ from hubeval.wording.findings import report as findings
 SENTENCES = [
     (findings.leaderboards_reused(18, 27), "The rankings of 18 of 27 evaluation sets were kept from the last run."),
     (findings.report_written("report.html", 1_234_567), "Wrote the report to report.html (1.2 MB)."),
+    (
+        findings.report_without_scores(),
+        "The report has no scores yet. It shows who submitted what, and the forecasts themselves.",
+    ),
     (findings.share_too_small(["a"]), "Left out, because the model's share is too small: a."),
     (
         findings.means_skip_undefined({"interval_coverage_95": 1200}),
@@ -16,6 +20,7 @@ SENTENCES = [
         findings.not_observed_yet(["Peak week", "Peak size"]),
         "Not scored, because no forecast has an observation yet: Peak week; Peak size.",
     ),
+    (findings.no_truth_yet(), "There are no observations to compare the forecasts with."),
     (findings.in_no_set(["Deaths"]), "Not scored, because no forecast is in an evaluation set: Deaths."),
     (findings.no_score_applies(["Rate change"]), "Not scored, because no score applies on these scales: Rate change."),
     (
