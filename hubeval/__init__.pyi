@@ -79,7 +79,7 @@ def fetch(
     full: bool = False,
     truth_history: bool = False,
 ) -> pl.DataFrame | None:
-    """Check out a hub's git repository, or bring the checkout up to date."""
+    """Fetch a hub from its git repository or its S3 bucket, or bring the folder up to date."""
 
 def validate(
     paths: PathLike | Iterable[PathLike],

@@ -78,7 +78,7 @@ def truth_rules(request: Request, sources: Sequence[Source]) -> str:
     else:
         forecasts = _forecasts_served(source, sources)
     uses_git = options.truth_history or (options.as_of and request.archive.checkout)
-    history = _git_states(request) if uses_git else None
+    history = [_git_states(request), request.archive.timezone] if uses_git else None
     return request.rules(
         list(request.truth),
         [options.as_of, options.truth_target, options.truth_aggregate, [path.name for path in options.truth]],

@@ -66,8 +66,8 @@ class Request:
     def archive(self) -> Archive:
         files = [file for files in self.truth.values() for file in files]
         if self.hub and not self.gives_truth:
-            return Archive.of_hub(self.hub.folder.root, files)
-        return Archive.of_given(files)
+            return Archive.of_hub(self.hub.folder.root, files, self.hub.timezone)
+        return Archive.of_given(files, self.hub.timezone if self.hub else "")
 
     @property
     def truth_files(self) -> list[InputFile]:

@@ -10,30 +10,46 @@ from hubeval.options.base import OptionGroup, Options, option
 from hubeval.options.shared import ClusterOptions, JobsOptions, SelectOptions, StoreOptions, TableOptions
 from hubeval.schema.columns import OutputType, Scale, column_name
 
+NO_HISTORY_IN_BUCKET = "--truth-history needs git, and a bucket has no history. Leave it out, or give a git URL."
+
 
 def is_url(source: str) -> bool:
     """As git decides it: there is a colon before any slash."""
     return ":" in source.partition("/")[0]
 
 
-class FetchOptions(Options):
-    """Check out a hub's git repository, or bring the checkout up to date.
+def is_bucket(source: str) -> bool:
+    return source.lower().startswith("s3://")
 
-    The checkout is shallow, blobless and sparse: it holds only what ingest reads.
+
+class FetchOptions(Options):
+    """Fetch a hub from its git repository or its S3 bucket, or bring the folder up to date.
+
+    The folder holds only what ingest reads, and only what changed is fetched again. A checkout is shallow, blobless
+    and sparse. A bucket is read anonymously, and only if it refuses that, with the credentials in the AWS variables.
     """
 
-    example = "hubeval fetch https://github.com/CDCgov/covid19-forecast-hub --into hub"
+    example = (
+        "hubeval fetch https://github.com/CDCgov/covid19-forecast-hub --into hub\n"
+        "hubeval fetch s3://cdcepi-flusight-forecast-hub --into hub"
+    )
 
-    source: str = option(positional=True, metavar="SOURCE", help="The repository: a URL or a local path.")
-    into: Path | None = option(None, metavar="DIR", help="The folder of the checkout. Default: the repository's name.")
+    source: str = option(
+        positional=True, metavar="SOURCE", help="A git URL, a repository's path, or s3://BUCKET/FOLDER."
+    )
+    into: Path | None = option(None, metavar="DIR", help="The folder to fetch into. Default: the source's name.")
     ref: str | None = option(None, metavar="REF", help="A branch, tag or commit. Default: the main branch.")
     model: tuple[str, ...] = option((), metavar="MODEL", help="Fetch only these models' forecasts.")
-    full: bool = option(False, help="Clone everything: every file, and the history.")
+    full: bool = option(False, help="Fetch everything: every file, and a repository's history.")
     truth_history: bool = option(False, help="Also fetch the git history of the truth files.")
 
     def check(self) -> None:
         if self.ref is not None and not re.fullmatch(r"[^-+^\s:*?~\[\\][^\s:*?~^\[\\]*", self.ref):
             raise UsageError(f"--ref {self.ref!r} is not a valid name for a branch, tag or commit.")
+        if is_bucket(self.source) and self.ref is not None:
+            raise UsageError("--ref names a state of a git repository, and a bucket has only today's. Leave it out.")
+        if is_bucket(self.source) and self.truth_history:
+            raise UsageError(NO_HISTORY_IN_BUCKET)
         if self.full and self.model:
             raise UsageError("--full fetches every model. Leave out --model, or --full.")
 

@@ -140,7 +140,7 @@ class EvaluateOptions(SourceOptions):
     source: str = option(
         positional=True,
         metavar="SOURCE",
-        help="A git URL, a hub's folder, a table, or a known hub: europe, flusight or us-covid.",
+        help="A git URL, s3://BUCKET, a hub's folder, a table, or a known hub: europe, flusight or us-covid.",
     )
     into: Path | None = option(
         None, metavar="DIR", help="The folder of the config, the store and the results. Default: hubeval-NAME."

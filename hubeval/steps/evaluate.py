@@ -11,11 +11,12 @@ from hubeval.errors import DataError, UsageError, some
 from hubeval.files.atomic import write_atomically
 from hubeval.files.inputs import DATA_SUFFIX, EVALUATION_CONFIG, EVALUATION_TABLE
 from hubeval.notices import logger, say
-from hubeval.options.data import FetchOptions, is_url
+from hubeval.options.data import NO_HISTORY_IN_BUCKET, FetchOptions, is_bucket, is_url
 from hubeval.options.ranking import EvaluateOptions
 from hubeval.output.result import Result
 from hubeval.schema.findings import Severity
-from hubeval.sources.git.remote import Remote, folder_name, hide_credentials
+from hubeval.sources.fetching.address import parse_address
+from hubeval.sources.git.remote import folder_name, hide_credentials
 from hubeval.sources.layouts.registry import is_hub
 from hubeval.steps.bundled import KNOWN_HUBS, shipped_config
 from hubeval.steps.config import read_config
@@ -37,6 +38,8 @@ _REPEATS = ("forecasts_scored", "not_scored_yet", "table_written", "report_writt
 
 def evaluate(options: EvaluateOptions) -> Result:
     remote = _remote(options.source)
+    if remote and is_bucket(remote) and options.truth_history and not options.truth:
+        raise UsageError(NO_HISTORY_IN_BUCKET)
     folder = options.into or Path(f"hubeval-{_name(options.source, remote)}")
     config = folder / CONFIG
     with _repeats_as_details():
@@ -74,7 +77,7 @@ def _repeats_as_details() -> Iterator[None]:
 
 
 def _remote(source: str) -> str | None:
-    """The repository to fetch; None for a hub's folder or a table, which is read where it is."""
+    """The repository or bucket to fetch; None for a hub's folder or a table, which is read where it is."""
     path = Path(source).expanduser()
     if source in KNOWN_HUBS and not path.is_file() and not is_hub(path):
         plan = read_config(shipped_config(source), {})
@@ -133,7 +136,7 @@ def _first_run(config: Path, options: EvaluateOptions, remote: str | None) -> Re
 def _draft(options: EvaluateOptions, folder: Path, remote: str | None) -> Draft:
     given = ingest_keys(options, folder)
     source = CHECKOUT if remote else relative(Path(options.source).expanduser(), folder)
-    url = Remote.parse(remote).url if remote and is_url(remote) else remote
+    url = parse_address(remote).url if remote and is_url(remote) else remote
     store_path = given.pop("store", "store")
     scheduler = given.pop("scheduler", None)
     return Draft(url, store_path, scheduler, {"paths": [source], **given}, may_write_changes(folder / CHANGES))

@@ -6,10 +6,10 @@ from pathlib import Path
 from hubeval.account.whole import HEADING
 from hubeval.notices import say
 from hubeval.options.base import values_of
-from hubeval.options.data import FetchOptions, IngestOptions
+from hubeval.options.data import FetchOptions, IngestOptions, is_bucket
 from hubeval.options.ranking import ChangesOptions, EvaluateOptions, LeaderboardOptions, RankingOptions
 from hubeval.options.shared import JobsOptions
-from hubeval.sources.git.remote import Remote
+from hubeval.sources.fetching.address import parse_address
 from hubeval.steps.config import Planned, read_config
 from hubeval.steps.config_text import CHANGES
 from hubeval.steps.registry import STEPS
@@ -20,6 +20,8 @@ def plan_of(config: Path, options: EvaluateOptions, remote: str | None) -> list[
     """The config's steps, with what serves this run alone: credentials in the URL, --replace and --jobs."""
     plan = read_config(config, {"store": options.store and options.store.absolute(), "scheduler": options.scheduler})
     history = any(isinstance(planned.options, IngestOptions) and planned.options.truth_history for planned in plan)
+    if remote and is_bucket(remote):
+        history = False  # It can only be that of the user's own truth.
     for number, planned in enumerate(plan):
         if remote and (fetch := fetch_of(planned, remote)):
             # Only this step has the credentials, which the history may need.
@@ -55,8 +57,8 @@ def may_write_changes(changes: Path) -> bool:
 
 
 def fetch_of(planned: Planned, remote: str) -> FetchOptions | None:
-    """The step's options, if it fetches that repository."""
+    """The step's options, if it fetches from that address."""
     options = planned.options
-    if isinstance(options, FetchOptions) and Remote.parse(options.source).is_at(Remote.parse(remote).url):
+    if isinstance(options, FetchOptions) and parse_address(options.source).is_at(parse_address(remote).url):
         return options
     return None

@@ -8,8 +8,9 @@ from datetime import date
 from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from hubeval.files.inputs import Confined, InputFile
+from hubeval.files.inputs import Confined, InputFile, shown
 from hubeval.schema.findings import Finding
 from hubeval.sources.git.history import GitHistory
 from hubeval.sources.truth.snapshot_dates import Stamp
@@ -29,6 +30,9 @@ class Snapshot:
     blob: str = ""
     # Why its name does not tell the day, so that it gives no version.
     date_problem: str = ""
+    # For a snapshot in git: the hub's time zone, and the file's name in that commit if it had another.
+    timezone: str = ""
+    earlier_name: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,9 +47,13 @@ class Archive:
     listed: frozenset[str] = frozenset()
     # The names of dated files that look like snapshots, but not clearly of one truth file.
     strays: Sequence[str] = ()
+    # The hub, if the truth is its own.
+    root: str = ""
+    # The hub's time zone, in which commits are dated.
+    timezone: str = ""
 
     @classmethod
-    def of_hub(cls, root: str, truth: Sequence[InputFile]) -> "Archive":
+    def of_hub(cls, root: str, truth: Sequence[InputFile], timezone: str = "") -> "Archive":
         # A separate `Confined`, because what is wrong with files that are not read is no problem of the hub's.
         folder = Confined(Path(root))
         listed = frozenset(file.name for file in truth)
@@ -58,16 +66,18 @@ class Archive:
             checkout=root if os.path.exists(os.path.join(root, ".git")) else "",
             listed=listed,
             strays=strays(originals, set(files).difference(listed, *stamps_by_original.values())),
+            root=root,
+            timezone=timezone,
         )
 
     @classmethod
-    def of_given(cls, truth: Sequence[InputFile]) -> "Archive":
+    def of_given(cls, truth: Sequence[InputFile], timezone: str = "") -> "Archive":
         """Among the files that a user gave. A date in the name of the folder that holds them all is ignored."""
         top = os.path.commonpath([os.path.dirname(file.path) for file in truth]) if truth else ""
         files = {os.path.relpath(file.path, top): file for file in truth}
         stamps_by_original = snapshots_among(newest(files), files)
         dated = {files[name].name: _snapshots(stamps, files) for name, stamps in stamps_by_original.items()}
-        return cls(dated, given=True, listed=frozenset(file.name for file in truth))
+        return cls(dated, given=True, listed=frozenset(file.name for file in truth), timezone=timezone)
 
     @property
     def files(self) -> list[InputFile]:
@@ -80,7 +90,7 @@ class Archive:
 
     def snapshots(self, file: InputFile, from_git: bool) -> list[Snapshot]:
         """Commits are preferred if the file has several, because their dates are certain."""
-        committed = in_git(file) if from_git else []
+        committed = in_git(file, self.root, self.timezone) if from_git else []
         if len(committed) > 1:
             return committed
         return [snapshot for snapshot in self.dated.get(file.name, []) if not snapshot.date_problem] or committed
@@ -125,17 +135,30 @@ def _unpartitioned(folder: Confined, name: str, depth: int = 8) -> Iterator[Inpu
             yield from _unpartitioned(folder, f"{name}/{entry.name}", depth - 1)
 
 
-def in_git(file: InputFile, history: GitHistory | None = None) -> list[Snapshot]:
-    """The file's commits. Each is named as git names it, COMMIT:PATH."""
+def in_git(file: InputFile, root: str, timezone: str, history: GitHistory | None = None) -> list[Snapshot]:
+    """The file's commits. Each is named as git names it, COMMIT:PATH. `root` is the hub, if the file is a hub's."""
     if "as_of" in file.constants:
         return []
     history = history or GitHistory.around(file.path)
     if not history:
         return []
-    return [
-        Snapshot(replace(file, name=f"{revision.commit[:10]}:{file.name}"), revision.day, history, revision.blob)
-        for revision in history.revisions(file.path)
-    ]
+    today = Path(file.path).resolve()
+    snapshots = []
+    for revision in history.revisions(file.path, zone_named(timezone), root):
+        earlier_name = "" if revision.path == today else shown(os.path.relpath(revision.path, root or history.folder))
+        committed = replace(file, name=f"{revision.commit[:10]}:{earlier_name or file.name}")
+        snapshots.append(
+            Snapshot(committed, revision.day, history, revision.blob, timezone=timezone, earlier_name=earlier_name)
+        )
+    return snapshots
+
+
+def zone_named(name: str) -> ZoneInfo | None:
+    """None if there is no such time zone."""
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return None
 
 
 def fetch_snapshots(snapshots: Sequence[Snapshot]) -> None:

@@ -16,7 +16,8 @@ from hubeval.sources.tables.binned import is_weeks_ahead
 from hubeval.sources.truth.frames import item_columns, key_columns
 from hubeval.sources.truth.reader import BadTruthFileError, TruthReader
 from hubeval.sources.truth.stray_rows import declared_spellings
-from hubeval.truth.archive import Archive, Snapshot
+from hubeval.truth.archive import Archive, Snapshot, zone_named
+from hubeval.wording.findings import fetching
 from hubeval.wording.findings import truth as findings
 
 WEEK = 7
@@ -164,12 +165,23 @@ def _publication_day(named: date, last_end: date, step: int) -> date:
 def lag_findings(
     targets: list[str], snapshots: Sequence[Snapshot], days: Sequence[date], lag: int | None
 ) -> list[Finding]:
-    """How the snapshots got their `publication_days`. Nothing is inferred for commits."""
+    """How the snapshots got their `publication_days`. For commits, also which files they are of."""
     if snapshots[0].history:
-        return []
+        return list(_commit_findings(targets, snapshots))
     if lag is not None:
         return [findings.snapshot_lag_given(targets, lag)]
     delays = [(day - snapshot.day).days for snapshot, day in zip(snapshots, days, strict=True) if day != snapshot.day]
     if not delays:
         return [findings.snapshots_published_as_dated(targets)]
     return [findings.snapshot_lag_inferred(targets, min(delays), max(delays))]
+
+
+def _commit_findings(targets: list[str], snapshots: Sequence[Snapshot]) -> Iterator[Finding]:
+    timezone = snapshots[0].timezone
+    if zone_named(timezone):
+        yield fetching.commits_dated_in_zone(timezone)
+    elif timezone:
+        yield fetching.timezone_unknown(timezone)
+    earlier_names = [snapshot.earlier_name for snapshot in reversed(snapshots) if snapshot.earlier_name]
+    if earlier_names:
+        yield fetching.truth_followed_through_moves(targets, list(dict.fromkeys(earlier_names)))

@@ -1,31 +1,27 @@
 """A checkout that hubeval made, and alone updates. An update that is killed is finished by the next one."""
 
-import fcntl
-import os
 import re
-import shutil
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from hubeval.errors import DataError, some
 from hubeval.files.atomic import write_atomically
+from hubeval.sources.fetching.folder import alone, count_changes, has_local_work, is_free, made_beside, not_ours
+from hubeval.sources.fetching.patterns import EVERYTHING
+from hubeval.sources.fetching.wanted import Wanted
+from hubeval.sources.git import versions
+from hubeval.sources.git.commits import Commits
 from hubeval.sources.git.local_work import changed_paths, is_half_updated, turn_off_conversions
 from hubeval.sources.git.remote import Remote
-from hubeval.sources.git.repository import GitError, Repository
-from hubeval.sources.git.sparse import EVERYTHING, Tree
+from hubeval.sources.git.repository import GitError
+from hubeval.sources.git.sparse import Tree
 from hubeval.sources.layouts.registry import UPDATING
 
+# What git says, in each of its protocols, when the server names its objects by another hash.
+_OTHER_HASH = re.compile("mismatched algorithms|object.format")
 _ALL_REFS = ("--prune", "--force", "--tags", "origin", "+refs/heads/*:refs/remotes/origin/*")
-
-
-@dataclass(frozen=True)
-class Wanted:
-    ref: str | None
-    models: Sequence[str]
-    full: bool
 
 
 @dataclass(frozen=True)
@@ -40,75 +36,59 @@ class Update:
 
 def check_out(remote: Remote, folder: Path, wanted: Wanted) -> Update:
     folder = folder.resolve()
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+    if not is_free(folder):
         checkout = _Checkout(remote, folder)
         checkout.require_own()
-        with _alone(folder / ".git", folder):
+        with alone(folder / ".git", folder):
             return checkout.update(wanted)
-    # A first checkout is made beside its place, so that a failed one leaves nothing there.
-    scratch = folder.with_name(f".{folder.name}.hubeval-fetch")
-    scratch.mkdir(parents=True, exist_ok=True)
-    with _alone(scratch, folder):
-        try:
-            shutil.rmtree(scratch / "checkout", ignore_errors=True)
-            (scratch / "checkout").mkdir()
-            checkout = _Checkout(remote, scratch / "checkout")
-            checkout.create()
-            update = checkout.update(wanted)
-            _move(scratch / "checkout", folder)
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
-    return update
-
-
-def _move(source: Path, folder: Path) -> None:
-    if folder.exists() and folder.samefile("."):  # Replacing the folder would strand the shell that stands in it.
-        for entry in source.iterdir():
-            entry.rename(folder / entry.name)
-    else:
-        source.rename(folder)
-
-
-@contextmanager
-def _alone(lock: Path, folder: Path) -> Iterator[None]:
-    descriptor = os.open(lock, os.O_RDONLY)
     try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise DataError(f"another hubeval run is fetching into {folder}. Try again when it has ended.") from None
-        yield
-    finally:
-        os.close(descriptor)
+        return _first_checkout(remote, folder, wanted, "sha1")
+    except GitError as error:
+        if not _OTHER_HASH.search(error.output):
+            raise
+    return _first_checkout(remote, folder, wanted, "sha256")
 
 
-class _Checkout(Repository):
-    def create(self) -> None:
+def _first_checkout(remote: Remote, folder: Path, wanted: Wanted, algorithm: str) -> Update:
+    with made_beside(folder) as new:
+        _Checkout(remote, new).create(algorithm)
+        # A new instance, since some of the user's settings may apply only now that there is a repository.
+        return _Checkout(remote, new).update(wanted)
+
+
+class _Checkout(Commits):
+    def create(self, algorithm: str) -> None:
+        """Its formats do not depend on what the user prefers for new repositories."""
+        if algorithm == "sha256":
+            self.require(versions.SHA256)
+        self._environment |= {"GIT_DEFAULT_HASH": algorithm, "GIT_DEFAULT_REF_FORMAT": "files"}
         self.git("init", "--quiet", "--template=")
-        self.ask("config", "--unset", "core.worktree")  # The folder is about to be moved.
+        self.unset("core.worktree")  # The folder is about to be moved.
         self.git("remote", "add", "--", "origin", self.remote.url)
         self.git("config", "hubeval.source", self.remote.url)
         turn_off_conversions(self)
 
     def require_own(self) -> None:
-        source = self.ask("config", "--local", "hubeval.source") if self.dot_git.is_dir() else None
+        config = self.dot_git / "config"
+        source = self.ask("config", "--file", str(config), "hubeval.source") if config.is_file() else None
         if not source or not self.remote.is_at(source):
             what = f"a checkout of {source}" if source else "not a checkout that hubeval fetch made"
-            raise DataError(f"{self.folder} is {what}, so it was left alone. Name another folder with --into.")
+            raise not_ours(self.folder, what)
 
     def update(self, wanted: Wanted) -> Update:
+        self.require(versions.FETCH if wanted.full else versions.FETCH_PART)
         for pattern in ("*.lock", "refs/**/*.lock", "info/*.lock", "objects/pack/tmp_*"):
             for left_over in self.dot_git.glob(pattern):
                 if (self.dot_git / UPDATING).exists() or left_over.name != "index.lock":
                     left_over.unlink()
-        old = self.ask("rev-parse", "--verify", "--quiet", "HEAD")
+        old = self.head()
         before = self._files() if old else {}
         if old:
             self._require_clean(old)
         self.git("config", "remote.origin.url", self.remote.url)
         new = self._fetch(wanted, bool(old))
         tree = Tree(self, new)
-        sparse = EVERYTHING if wanted.full else tree.patterns(wanted.models)
+        sparse = tree.patterns(wanted)
         marker = self.dot_git / UPDATING
         interrupted = marker.exists()
         # It lists every commit that an unfinished update may have written files of.
@@ -117,15 +97,12 @@ class _Checkout(Repository):
         try:
             self._switch(new, sparse, interrupted)
         except DataError:
-            if old and not interrupted and not changed_paths(self) and self.ask("rev-parse", "HEAD") == old:
+            if old and not interrupted and not changed_paths(self) and self.git("rev-parse", "HEAD") == old:
                 marker.unlink()
             raise
         self.git("config", "hubeval.commit", new)
         marker.unlink()
-        after = self._files()
-        files = Counter(added=len(after.keys() - before.keys()), removed=len(before.keys() - after.keys()))
-        files["changed"] = sum(before.get(name, blob) != blob for name, blob in after.items())
-        return Update(old, new, files, tree.needed_submodules(wanted.models))
+        return Update(old, new, count_changes(before, self._files()), tree.needed_submodules(wanted))
 
     def _require_clean(self, head: str) -> None:
         marker = self.dot_git / UPDATING
@@ -136,10 +113,7 @@ class _Checkout(Repository):
             changed = {name for name in changed if not is_half_updated(self, name, ours)}
         if changed or head not in ours:
             what = f"local changes ({some(sorted(changed), 3)})" if changed else "a commit that fetch did not check out"
-            raise DataError(
-                f"{self.folder} has {what}, so it was left alone. Copy your work out and undo it in that folder, or "
-                "fetch into another folder with --into."
-            )
+            raise has_local_work(self.folder, what)
 
     def _files(self) -> dict[str, str]:
         """The blob of each file that is checked out."""
@@ -178,8 +152,8 @@ class _Checkout(Repository):
 
     def _fetch_everything(self, shallow: bool) -> None:
         options = ["--unshallow"] if shallow else []
-        was_partial = self.ask("config", "--unset", "remote.origin.partialclonefilter") is not None
-        if was_partial and self._git.version_info >= (2, 36):
+        was_partial = self.unset("remote.origin.partialclonefilter")
+        if was_partial and self.version >= versions.REFETCH:
             options.append("--refetch")
         self.git("fetch", "--quiet", *options, *_ALL_REFS)
         self.git("config", "hubeval.full", "true")
@@ -189,6 +163,10 @@ class _Checkout(Repository):
         self.git("config", "core.sparseCheckout", "true")
         self.git("config", "core.sparseCheckoutCone", "false")
         self.git("checkout", "--quiet", "--force", "--detach", commit)
+        # Some versions of git exit with 0 although they could not get a file from the server.
+        lacking = self.git("ls-files", "-z", "--deleted").split("\0")[:-1]
+        if lacking:
+            raise DataError(f"could not fetch {some(lacking, 3)} from {self.url}. Fetch again.")
         if sparse == EVERYTHING:
             self.git("config", "core.sparseCheckout", "false")
         if interrupted:  # Only files that the interrupted update wrote can be left over by now.

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from hubeval.files.atomic import write_atomically
+from hubeval.sources.fetching.folder import users_work
 from hubeval.sources.git.repository import Repository
 
 _ATTRIBUTES = "info/attributes"
@@ -27,9 +28,7 @@ def changed_paths(repository: Repository) -> set[str]:
     names = {entry[3:] for entry in entries}
     if unstaged := {entry[3:] for entry in entries if entry.startswith(" M")}:
         names -= set(_untouched(repository, unstaged))
-    # A store in the checkout is no work of the user's, and no commit's files are in its way.
-    stores = tuple(name.removesuffix(".lock") for name in names if name.endswith("/.lock"))
-    return {name for name in names if not name.endswith(".DS_Store") and not name.startswith(stores)}
+    return users_work(names)
 
 
 def is_half_updated(repository: Repository, name: str, commits: Sequence[str]) -> bool:
@@ -61,13 +60,13 @@ def _is_blob(content: bytes, blob: str) -> bool:
 
 def _forms(repository: Repository, file: str) -> Iterator[bytes]:
     """What git may have written for a file, given as COMMIT:PATH or :0:PATH."""
-    committed = repository.ask_bytes("cat-file", "blob", file)
+    committed = repository.attempt("cat-file", "blob", file)
     if committed is None:
         return
     yield committed
     if not (repository.dot_git / _ATTRIBUTES).exists():
         # The checkout of an older hubeval converts, and the rule that gave a file CRLF may since have gone.
         yield re.sub(b"\r?\n", b"\r\n", committed)
-    converted = repository.ask_bytes("cat-file", "--filters", file)
+    converted = repository.attempt("cat-file", "--filters", file)
     if converted is not None:
         yield converted

@@ -1,6 +1,5 @@
 """Where a repository is, and the environment in which git may talk to it."""
 
-import os
 import re
 import sys
 from dataclasses import dataclass, field
@@ -11,7 +10,6 @@ from hubeval.errors import DataError, UsageError
 from hubeval.options.data import is_url
 
 PROTOCOLS = ("https", "http", "ssh", "git", "file")
-STALL_SECONDS = 120
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,8 @@ class Remote:
         host = (rest if separator else source).rpartition("@")[2]
         known = scheme.lower() in PROTOCOLS if separator else "::" not in source
         if not known or source.startswith("-") or host.startswith("-") or not source.isprintable():
-            raise UsageError(f"SOURCE must be a local path, or a URL of one of these kinds: {', '.join(PROTOCOLS)}.")
+            kinds = ", ".join([*PROTOCOLS, "s3"])
+            raise UsageError(f"SOURCE must be a local path, or a URL of one of these kinds: {kinds}.")
         if not separator or scheme.lower() == "file":
             return cls(source.rstrip("/"), source.rstrip("/"))
         rest, _, query = rest.partition("?")
@@ -53,17 +52,12 @@ class Remote:
             text = text.replace(secret, "***")
         return hide_credentials(text)
 
+    def credentials(self) -> dict[str, str]:
+        """The setting by which git uses the URL as it was given, if that has more than `url`."""
+        return {} if self._full == self.url else {f"url.{self._full}.insteadOf": self.url}
+
     def environment(self) -> dict[str, str]:
-        """Credentials go to git this way, so they are in no file and on no command line of ours."""
-        settings = {"core.autocrlf": "false", "core.quotePath": "false", "gc.autoDetach": "false"}
-        settings |= {"submodule.recurse": "false", "fetch.recurseSubmodules": "false"}
-        settings |= {"http.lowSpeedLimit": "1", "http.lowSpeedTime": str(STALL_SECONDS)}
-        if self._full != self.url:
-            settings[f"url.{self._full}.insteadOf"] = self.url
-        first = int(os.environ.get("GIT_CONFIG_COUNT") or 0)
-        environment = {"GIT_ALLOW_PROTOCOL": ":".join(PROTOCOLS), "GIT_CONFIG_COUNT": str(first + len(settings))}
-        for number, (key, value) in enumerate(settings.items(), first):
-            environment |= {f"GIT_CONFIG_KEY_{number}": key, f"GIT_CONFIG_VALUE_{number}": value}
+        environment = {"GIT_ALLOW_PROTOCOL": ":".join(PROTOCOLS)}
         if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
             environment |= {"GIT_TERMINAL_PROMPT": "0", "GIT_ASKPASS": "", "GCM_INTERACTIVE": "never"}
             environment["SSH_ASKPASS_REQUIRE"] = "never"

@@ -1,99 +1,133 @@
 """The part of a commit that ingest reads: its patterns for a sparse checkout, and the submodules in its way."""
 
-import glob
 import os
-import re
-from collections.abc import Sequence
-from fnmatch import fnmatchcase
-from pathlib import PurePosixPath
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from hubeval.errors import DataError, UsageError, some, suggest
-from hubeval.files.configs import parse_json
-from hubeval.files.inputs import DATA_SUFFIX
-from hubeval.sources.git.repository import Repository
-from hubeval.sources.layouts.base import ANOMALIES, METADATA
-from hubeval.sources.layouts.registry import LAYOUTS, no_markers, recognise
-from hubeval.sources.truth.snapshot_names import SNAPSHOT_FOLDERS, is_outdated, may_be_snapshot, snapshots_among
+from hubeval.errors import DataError, UsageError, some
+from hubeval.sources.fetching.patterns import Patterns, literal
+from hubeval.sources.fetching.wanted import Listing, Wanted, wanted_patterns
+from hubeval.sources.git import versions
+from hubeval.sources.git.commits import Commits
+from hubeval.sources.git.links import FILE_MODES, LINK_MODE, Route, follow
+from hubeval.sources.git.repository import GitError
+from hubeval.sources.layouts.registry import LAYOUTS, no_markers
 
-EVERYTHING = ["/*"]
+_SUBMODULE_MODE = "160000"
 
 
-class Tree:
-    """The paths of one commit."""
+class Tree(Listing):
+    """The paths of one commit, as they would be seen in a checkout: through its links."""
 
-    def __init__(self, repository: Repository, commit: str) -> None:
+    def __init__(self, repository: Commits, commit: str) -> None:
         self.repository = repository
         self.commit = commit
-        entries = repository.git("ls-tree", "-r", "-d", "-z", commit).split("\0")
-        self.submodules = [entry.split("\t", 1)[1] for entry in entries if entry.startswith("160000 ")]
+        self.submodules: list[str] = []
+        # The blob of each file, and of each link.
+        self._files: dict[str, str] = {}
+        self._links: dict[str, str] = {}
+        # The names in each folder.
+        self._names: dict[str, list[str]] = {}
+        self._targets: dict[str, str] = {}
+        for entry in repository.git("ls-tree", "-r", "-t", "-z", commit).split("\0")[:-1]:
+            details, path = entry.split("\t", 1)
+            mode, _, blob = details.split()
+            folder, _, name = path.rpartition("/")
+            self._names.setdefault(folder, []).append(name)
+            if mode in FILE_MODES:
+                self._files[path] = blob
+            elif mode == LINK_MODE:
+                self._links[path] = blob
+            elif mode == _SUBMODULE_MODE:
+                self.submodules.append(path)
 
     def names(self, folder: str) -> list[str]:
-        if any(f"{folder}/".startswith(f"{path}/") for path in self.submodules):
-            return []  # Git would ask the hub's server for the submodule's commit.
-        return (self.repository.ask("ls-tree", "-z", "--name-only", f"{self.commit}:{folder}") or "").split("\0")[:-1]
+        end = self._route(folder).end
+        return [] if end is None else self._names.get(end, [])
 
-    def exists(self, path: str) -> bool:
-        return os.path.basename(path) in self.names(os.path.dirname(path))
+    def files(self, folder: str) -> list[str]:
+        """A link below the folder counts as a file."""
+        return [os.path.join(folder, path) for path in self._below(self._route(folder).end)]
 
-    def config(self, path: str) -> dict[str, Any]:
-        text = self.repository.git("cat-file", "blob", f"{self.commit}:{path}") if self.exists(path) else "{}"
-        return parse_json(os.fsencode(text), path)
+    def read(self, path: str) -> bytes | None:
+        blob = self._files.get(self._route(path).end or "")
+        return self.repository.content(blob) if blob else None
 
-    def patterns(self, models: Sequence[str]) -> list[str]:
-        """For these models, or else for all."""
-        recognised = recognise(self.exists)
-        if not recognised:
-            raise self._not_a_hub()
-        layout, marker = recognised
-        folder = layout.find_forecast_folder(marker, self.config)
-        self._require_models(folder, models)
-        model_patterns = [_literal(model) for model in models] or ["*"]
-        return [
-            *layout.fetched,
-            *(f"/{_literal(path)}" for path in self.snapshots_among(layout.fetched)),
-            f"/{METADATA}/",
-            *(f"/{path}" for path in ANOMALIES),
-            *(f"/{_literal(folder)}/{pattern}/" for pattern in model_patterns),
-        ]
-
-    def _not_a_hub(self) -> DataError:
-        submodules = self.submodules_in([f"/{marker}" for layout in LAYOUTS for marker in layout.markers])
+    def not_a_hub(self) -> DataError:
+        submodules = self._submodules_in([f"/{marker}" for layout in LAYOUTS for marker in layout.markers])
         if submodules:
             cause = _submodule_advice(submodules)
         else:
             cause = f"{no_markers()}. Check the address and --ref, or get all of it with --full."
         return DataError(f"{self.repository.remote.url} is not a hub at {self.commit[:10]}: {cause}")
 
-    def _require_models(self, folder: str, models: Sequence[str]) -> None:
-        present = self.names(folder)
-        submodules = self.submodules_in([f"/{_literal(folder)}/"])
-        if models and submodules and not present:
-            raise DataError(f"--model {models[0]} cannot be found: {_submodule_advice(submodules)}")
-        for model in models:
-            if model not in present:
-                raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, present)}")
+    def no_such_model(self, model: str, folder: str) -> DataError | UsageError:
+        submodules = self._submodules_in([f"/{literal(folder)}/"])
+        if submodules and not self.names(folder):
+            return DataError(f"--model {model} cannot be found: {_submodule_advice(submodules)}")
+        return super().no_such_model(model, folder)
 
-    def snapshots_among(self, fetched: Sequence[str]) -> list[str]:
-        """The snapshots of the files that a layout's patterns select."""
-        listed = self.repository.git("ls-tree", "-r", "-z", "--name-only", self.commit, "--", *SNAPSHOT_FOLDERS)
-        paths = [path for path in listed.split("\0") if DATA_SUFFIX.search(path) and may_be_snapshot(path)]
-        wanted = [pattern for pattern in fetched if not pattern.startswith("!")]
-        current = (path for path in paths if not is_outdated(path) and "=" not in path)
-        chosen = (path for path in current if any(map(PurePosixPath("/", path).match, wanted)))
-        return sorted({path for copies in snapshots_among(chosen, paths).values() for path in copies})
+    def patterns(self, wanted: Wanted) -> list[str]:
+        """Those of the wanted files, and of what the links among them lead to."""
+        patterns = wanted_patterns(self, wanted)
+        if wanted.full:
+            return patterns
+        return [*patterns, *(f"/{literal(path)}" for path in sorted(set(self._linked(Patterns(patterns)))))]
 
-    def submodules_in(self, patterns: Sequence[str]) -> list[str]:
-        return [path for path in self.submodules if _reach(patterns, path)]
-
-    def needed_submodules(self, models: Sequence[str]) -> list[str]:
+    def needed_submodules(self, wanted: Wanted) -> list[str]:
         """Those in which ingest would look. Where the layout is not known, that may be any."""
         if not self.submodules:
             return []
         try:
-            return self.submodules_in(self.patterns(models))
+            return self._submodules_in(self.patterns(replace(wanted, full=False)))
+        except GitError:
+            raise
         except DataError:
             return self.submodules
+
+    def _linked(self, patterns: Patterns) -> Iterator[str]:
+        """The links through which ingest would read, and the files that it would find there.
+
+        A link that leads nowhere, or out of the hub, is among them, so that ingest reports it.
+        """
+        paths = [path for path in self._links if patterns.select(path) or patterns.reach(path)]
+        if self.repository.version >= versions.FETCH_HISTORY.since:
+            self.repository.fetch_at_once([self._links[path] for path in paths])
+        # The links to folders that have been entered. None is entered twice, since they may form a circle.
+        entered = set()
+        while paths:
+            path = paths.pop()
+            selected = patterns.select(path)
+            if not selected and not patterns.reach(path):
+                continue
+            links, end = self._route(path)
+            yield from links
+            if end is None:
+                continue
+            if end in self._names:
+                if links[-1] not in entered:
+                    entered.add(links[-1])
+                    paths += self.files(path)
+            elif selected or end not in self._files:
+                yield end
+
+    def _route(self, path: str) -> Route:
+        return follow(path, self._target_of)
+
+    def _target_of(self, path: str) -> str | None:
+        if path in self._links and path not in self._targets:
+            self._targets[path] = os.fsdecode(self.repository.content(self._links[path]))
+        return self._targets.get(path)
+
+    def _below(self, folder: str | None) -> list[str]:
+        """The files and links, by their paths from the folder."""
+        if folder is None:
+            return []
+        start = os.path.join(folder, "")
+        return [path.removeprefix(start) for path in (*self._files, *self._links) if path.startswith(start)]
+
+    def _submodules_in(self, patterns: Sequence[str]) -> list[str]:
+        return list(filter(Patterns(patterns).reach, self.submodules))
 
 
 def _submodule_advice(paths: Sequence[str]) -> str:
@@ -101,20 +135,3 @@ def _submodule_advice(paths: Sequence[str]) -> str:
         f"fetch does not download git submodules, so ingest will find nothing in {some(paths, 20)}. "
         "Clone the hub with `git clone --recurse-submodules`, and ingest that folder."
     )
-
-
-def _literal(name: str) -> str:
-    """As a pattern of a sparse checkout."""
-    return re.sub(r"([\\*?\[\] !#])", r"\\\1", name).replace("\n", "?")
-
-
-def _reach(patterns: Sequence[str], folder: str) -> bool:
-    """Whether patterns that start at the top could select anything in a folder. The last that applies decides."""
-    parts = folder.split("/")
-    for pattern in reversed(patterns):
-        excludes = pattern.startswith("!")
-        plain = re.sub(r"\\(.)", lambda match: glob.escape(match[1]), pattern.removeprefix("!").partition("/**")[0])
-        steps = plain.strip("/").split("/")
-        if all(map(fnmatchcase, parts, steps)) and not (excludes and (len(steps) > len(parts) or "/**" in pattern)):
-            return not excludes
-    return False

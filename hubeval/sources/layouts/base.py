@@ -21,6 +21,7 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.columns import forecast_unit
+from hubeval.sources.git.hooks import WITHOUT_HOOKS
 
 if TYPE_CHECKING:
     import polars as pl
@@ -40,6 +41,8 @@ class Layout(ABC):
     fetched: ClassVar[tuple[str, ...]]
     # Whether its truth comes from several sources, among which `--truth-source` chooses.
     has_truth_sources: ClassVar[bool] = False
+    # The zone in which the hub's commits are dated, such as `US/Eastern`. Empty if it names none.
+    timezone = ""
 
     def __init__(self, folder: Confined) -> None:
         self.folder = folder
@@ -201,7 +204,7 @@ class Layout(ABC):
         if not os.path.exists(git_dir):
             return None
         try:
-            command = ["git", f"--git-dir={git_dir}", "rev-parse", "--verify", "--quiet", "HEAD"]
+            command = ["git", *WITHOUT_HOOKS, f"--git-dir={git_dir}", "rev-parse", "--verify", "--quiet", "HEAD"]
             process = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=30)
         except (OSError, subprocess.TimeoutExpired):
             return None

@@ -15,7 +15,9 @@ LAYOUTS: list[type[Layout]] = [
     hubverse.HubverseLayout,
     classic.ClassicLayout,
 ]
-# Stands in a checkout's .git folder while `fetch` is changing its files.
+# In a copy of a bucket, the folder that is to `fetch` what .git is in a checkout.
+BUCKET_RECORDS = ".hubeval-s3"
+# Stands in either folder while `fetch` is changing the hub's files.
 UPDATING = "hubeval-updating"
 
 
@@ -38,8 +40,8 @@ def is_hub(path: Path) -> bool:
 
 
 def open_hub(path: Path) -> Layout:
-    if (path / ".git" / UPDATING).exists():
-        raise DataError(f"a fetch into {path} has not finished, so it mixes files from two commits. Fetch it again.")
+    if any((path / records / UPDATING).exists() for records in (".git", BUCKET_RECORDS)):
+        raise DataError(f"a fetch into {path} has not finished, so it mixes old files with new. Fetch it again.")
     recognised = recognise(lambda name: os.path.lexists(path / name))
     if not recognised:
         raise DataError(f"{path} is not a hub: {no_markers()}. Name a hub's top folder.")

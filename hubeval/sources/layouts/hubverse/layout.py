@@ -44,6 +44,7 @@ class HubverseLayout(Layout):
         self.config = HubverseConfig.parse(tasks, read_json(folder, TARGET_DATA))
         self.rounds = Rounds(self.config)
         admin = read_json(folder, ADMIN)
+        self.timezone = str(admin.get("timezone") or "")
         repository = admin.get("repository") or admin.get("repository_url")
         if isinstance(repository, dict):
             repository = repository.get("name")

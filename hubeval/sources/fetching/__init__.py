@@ -1,0 +1,1 @@
+"""What fetching a hub from git and from S3 have in common."""

@@ -1,0 +1,1 @@
+"""Copying a hub from an S3 bucket."""
