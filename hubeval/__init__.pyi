@@ -79,8 +79,9 @@ def fetch(
     model: str | Iterable[str] | None = (),
     full: bool = False,
     truth_history: bool = False,
+    layout: PathLike | None = None,
 ) -> pl.DataFrame | None:
-    """Check out a hub's git repository, or bring the checkout up to date."""
+    """Fetch a hub from its git repository or its S3 bucket, or bring the folder up to date."""
 
 def validate(
     paths: PathLike | Iterable[PathLike],

@@ -34,7 +34,16 @@ class Node:
 
 
 def load_yaml(path: Path) -> Node:
-    root = _compose(path, _read(path))
+    try:
+        with path.open("rb") as file:
+            return parse_yaml(file.read(YAML_BYTES + 1), path)
+    except OSError as error:
+        raise UsageError(f"{path} cannot be read: {error.strerror}. Check it.") from None
+
+
+def parse_yaml(data: bytes, path: Path) -> Node:
+    """The `path` is only for messages."""
+    root = _compose(path, _text(path, data))
     return Node(1, None) if root is None else _Converter(path).convert(root, 0)
 
 
@@ -42,15 +51,13 @@ def _error_at(path: Path, line: int, cause: str) -> UsageError:
     return UsageError(f"{path}, line {line}: {cause}")
 
 
-def _read(path: Path) -> str:
+def _text(path: Path, data: bytes) -> str:
+    if len(data) > YAML_BYTES:
+        raise UsageError(f"{path} is larger than the limit of {YAML_BYTES // MIB} MiB for a config.")
     try:
-        with path.open("rb") as file:
-            data = file.read(YAML_BYTES + 1)
-        if len(data) > YAML_BYTES:
-            raise UsageError(f"{path} is larger than the limit of {YAML_BYTES // MIB} MiB for a config.")
         return _as_typed(decode_config(data))
-    except (OSError, UnicodeError) as error:
-        raise UsageError(f"{path} cannot be read: {getattr(error, 'strerror', 'it is not text')}. Check it.") from None
+    except UnicodeError:
+        raise UsageError(f"{path} cannot be read: it is not text. Check it.") from None
 
 
 def _compose(path: Path, text: str) -> yaml.Node | None:

@@ -20,7 +20,7 @@ from hubeval.store.store import Store
 from hubeval.truth.archive import Archive
 
 # Raise this when a change in the readers makes them give other forecasts for the same files.
-READER_VERSION = 3
+READER_VERSION = 4
 # The index's groups of files that are no submission.
 TABLE = "table"
 TRUTH = "truth"
@@ -71,8 +71,8 @@ class Request:
     def archive(self) -> Archive:
         files = [file for files in self.truth.values() for file in files]
         if self.hub and not self.gives_truth:
-            return Archive.of_hub(self.hub.folder.root, files)
-        return Archive.of_given(files)
+            return Archive.of_hub(self.hub.folder.root, files, self.hub.timezone)
+        return Archive.of_given(files, self.hub.timezone if self.hub else "")
 
     @property
     def truth_files(self) -> list[InputFile]:

@@ -11,7 +11,7 @@ from hubeval.files.atomic import write_atomically
 from hubeval.ingestion.configs import ConfigRun
 from hubeval.notices import say
 from hubeval.options.base import OptionError, plain
-from hubeval.options.data import IngestOptions, RunOptions
+from hubeval.options.data import FetchOptions, IngestOptions, RunOptions
 from hubeval.options.ranking import ChangesOptions, LeaderboardOptions, ReportOptions
 from hubeval.options.shared import SelectOptions, StoreOptions
 from hubeval.output.guard import protecting
@@ -94,6 +94,8 @@ def _execute(planned: Planned, config: Path, config_runs: Mapping[Path, ConfigRu
     options = planned.options
     if isinstance(options, IngestOptions):
         return planned.step.execute(options, None, config_runs[real_store(options)])
+    if isinstance(options, FetchOptions) and not options.layout:
+        options = replace(options, layout=_layout_read_by(options, whole))
     if planned.excludes_any_unscored and isinstance(options, SelectOptions):
         with reading(options.store) as store:
             options = replace(options, exclude_unscored=store.lists_unscored)
@@ -103,6 +105,13 @@ def _execute(planned: Planned, config: Path, config_runs: Mapping[Path, ConfigRu
         namesakes = [other for other in whole if other.step is planned.step]
         return reused_or_run(planned.step, options, config, namesakes.index(planned) + 1)
     return planned.step.execute(options)
+
+
+def _layout_read_by(fetch: FetchOptions, plan: Sequence[Planned]) -> Path | None:
+    """That of the ingest which reads what is fetched, so that a config names it once."""
+    folder = fetch.into and fetch.into.resolve()
+    ingests = (planned.options for planned in plan if isinstance(planned.options, IngestOptions))
+    return next((ingest.layout for ingest in ingests if folder in map(Path.resolve, ingest.paths)), None)
 
 
 def _where_it_failed(error: HubevalError, planned: Planned, config: Path) -> str:

@@ -26,7 +26,7 @@ from hubeval.parallel.workers import map_partitions
 from hubeval.schema.targets import Calendar
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.forecasts import monday
-from hubeval.sources.layouts.registry import is_hub, named_declaration, no_markers, open_hub
+from hubeval.sources.layouts.registry import chosen_declaration, is_hub, no_markers, open_hub
 from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.tables.reader import Table, read_table
 from hubeval.sources.tables.sheets import two_sheets
@@ -113,7 +113,8 @@ def _hub_around(file: Path, layout: Path | None) -> Path | None:
 
 
 def _holder(file: Path, layout: Path | None) -> Path | None:
-    is_declared = bool(layout and named_declaration(layout).forecasts)
+    declaration = chosen_declaration(layout, lambda: None)
+    is_declared = bool(declaration and declaration.forecasts)
     for parent in file.parents:
         if (is_declared or is_hub(parent)) and open_hub(parent, layout).holds(
             parent.resolve() / file.relative_to(parent)

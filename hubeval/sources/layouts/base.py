@@ -22,6 +22,7 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.columns import forecast_unit
+from hubeval.sources.git.hooks import WITHOUT_HOOKS
 from hubeval.sources.layouts.surveys import Survey, by_round
 
 if TYPE_CHECKING:
@@ -44,12 +45,16 @@ class Layout(ABC):
     configs: ClassVar[tuple[str, ...]] = ()
     # What `fetch` checks out besides the forecasts, the metadata and the anomalies, as patterns of a sparse checkout.
     fetched: ClassVar[tuple[str, ...]]
+    # Those that are not needed where a layout file declares the truth.
+    fetched_truth: ClassVar[tuple[str, ...]] = ()
     # Whether its truth comes from several sources, among which `--truth-source` chooses.
     has_truth_sources = False
     # Whether its submissions are grouped only once a `survey` has shown their models and rounds.
     needs_survey = False
     # Whether its own truth is read as a user's is: after the forecasts, and to fit them.
     truth_follows_forecasts = False
+    # The zone in which the hub's commits are dated, such as `US/Eastern`. Empty if it names none.
+    timezone = ""
 
     def __init__(self, folder: Confined) -> None:
         self.folder = folder
@@ -64,7 +69,7 @@ class Layout(ABC):
 
     @classmethod
     def truth_among(cls, paths: Sequence[str]) -> list[str]:
-        """For `fetch`: of the paths of a hub's data files, the truth that `fetched` has no pattern for."""
+        """For `fetch`: of the paths of a hub's data files, the truth that `fetched_truth` has no pattern for."""
         return []
 
     @abstractmethod
@@ -223,7 +228,9 @@ class Layout(ABC):
 
     def likely_truth(self) -> list[str]:
         folders = ("target-data", "data-truth", "auxiliary-data")
-        return [file.name for folder in folders for file in self.folder.data_files(folder, depth=1)]
+        lists = {file.name for file in (*self.location_files(), *self.unscored_files(), *self.anomaly_files())}
+        names = (file.name for folder in folders for file in self.folder.data_files(folder, depth=1))
+        return [name for name in names if name not in lists]
 
     def first_file(self, names: Sequence[str]) -> list[InputFile]:
         """The first of these files that exists, if any. All are looked for, so that an unsafe one is reported."""
@@ -236,7 +243,7 @@ class Layout(ABC):
         if not os.path.exists(git_dir):
             return None
         try:
-            command = ["git", f"--git-dir={git_dir}", "rev-parse", "--verify", "--quiet", "HEAD"]
+            command = ["git", *WITHOUT_HOOKS, f"--git-dir={git_dir}", "rev-parse", "--verify", "--quiet", "HEAD"]
             process = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=30)
         except (OSError, subprocess.TimeoutExpired):
             return None

@@ -14,7 +14,7 @@ def further_truth(layout: type[Layout], listed: Iterable[str]) -> list[str]:
     data_files = [path for path in listed if DATA_SUFFIX.search(path)]
     found = layout.truth_among(data_files)
     paths = list(filter(may_be_snapshot, data_files))
-    wanted = [pattern for pattern in layout.fetched if not pattern.startswith("!")]
+    wanted = [pattern for pattern in (*layout.fetched, *layout.fetched_truth) if not pattern.startswith("!")]
     current = (path for path in paths if not is_outdated(path) and "=" not in path)
     originals = [path for path in current if path in found or any(map(PurePosixPath("/", path).match, wanted))]
     older = [*snapshots_among(originals, paths).values(), *seasons_among(originals, paths).values()]

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,7 +22,9 @@ LAYOUTS: list[type[Layout]] = [
     hubverse.HubverseLayout,
     classic.ClassicLayout,
 ]
-# Stands in a checkout's .git folder while `fetch` is changing its files.
+# In a copy of a bucket, the folder that is to `fetch` what .git is in a checkout.
+BUCKET_RECORDS = ".hubeval-s3"
+# Stands in either folder while `fetch` is changing the hub's files.
 UPDATING = "hubeval-updating"
 
 
@@ -46,43 +49,45 @@ def is_hub(path: Path, layout: Path | None = None) -> bool:
     return os.path.lexists(path / LAYOUT_FILE) or recognise(lambda name: os.path.lexists(path / name)) is not None
 
 
-def named_declaration(layout: Path) -> "Declaration":
-    """That of `--layout`: a file, or else the short name of a known hub."""
-    from hubeval.sources.layouts.declared.parsing import read_declaration
-
+def chosen_declaration(layout: Path | None, hubs_own: "Callable[[], Declaration | None]") -> "Declaration | None":
+    """That of the file that `--layout` names, or else the hub's own, or else that of the known hub that it names."""
+    if not layout:
+        return hubs_own()
     shipped = None if layout.is_file() else shipped_layout(layout.name)
-    return replace(read_declaration(shipped or layout, layout.name), is_shipped=bool(shipped))
+    if not shipped:
+        return _read_declaration(layout)
+    return hubs_own() or replace(_read_declaration(shipped), is_shipped=True)
+
+
+def _read_declaration(path: Path) -> "Declaration":
+    from hubeval.files.yaml_file import load_yaml
+    from hubeval.sources.layouts.declared.parsing import declaration_of
+
+    return declaration_of(load_yaml(path), str(path), path.name)
 
 
 def _own_declaration(folder: Confined) -> "Declaration | None":
     if not os.path.lexists(os.path.join(folder.root, LAYOUT_FILE)):
         return None
-    from hubeval.sources.layouts.declared.parsing import read_declaration
-
     path = folder.find(LAYOUT_FILE)
     if not path:
         raise DataError(f"{folder.root}/{folder.problems[0]}")
-    return read_declaration(Path(path), LAYOUT_FILE)
+    return _read_declaration(Path(path))
 
 
 def open_hub(path: Path, layout: Path | None = None) -> Layout:
-    if (path / ".git" / UPDATING).exists():
-        raise DataError(f"a fetch into {path} has not finished, so it mixes files from two commits. Fetch it again.")
+    if any((path / records / UPDATING).exists() for records in (".git", BUCKET_RECORDS)):
+        raise DataError(f"a fetch into {path} has not finished, so it mixes old files with new. Fetch it again.")
     folder = Confined(path)
-    declaration = named_declaration(layout) if layout else None
-    if declaration is None or declaration.is_shipped:
-        declaration = _own_declaration(folder) or declaration
+    declaration = chosen_declaration(layout, partial(_own_declaration, folder))
     recognised = recognise(lambda name: os.path.lexists(path / name))
-    if not recognised and not declaration:
-        raise DataError(f"{path} is not a hub: {no_markers()}. Name a hub's top folder.")
-    if not recognised and declaration and not declaration.forecasts:
-        raise DataError(
-            f"{declaration.name} declares no forecasts, and {path} is in no layout that hubeval knows. Add them."
-        )
     usual = recognised[0](folder) if recognised else None
-    if usual and not declaration:
+    if not declaration:
+        if not usual:
+            raise DataError(f"{path} is not a hub: {no_markers()}. Name a hub's top folder.")
         return usual
-    assert declaration
+    if not usual and not declaration.forecasts:
+        raise DataError(f"{declaration.name} declares no forecasts, and {path} is in no known layout. Add them.")
     from hubeval.sources.layouts.declared.layout import DeclaredLayout
 
     return DeclaredLayout(folder, declaration, usual)

@@ -31,7 +31,8 @@ class ClassicLayout(Layout):
     name = "classic"
     markers = ("data-processed", "data-forecasts")
     configs = ("project-config.json",)
-    fetched = ("/project-config.json", "/data-locations/locations*", *_TRUTH_PATTERNS)
+    fetched = ("/project-config.json", "/data-locations/locations*")
+    fetched_truth = _TRUTH_PATTERNS
     has_truth_sources = True
 
     def __init__(self, folder: Confined) -> None:

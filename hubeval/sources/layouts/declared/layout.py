@@ -37,6 +37,7 @@ class DeclaredLayout(Layout):
         self.rest = usual or self.forecasts
         self.name = self.forecasts.name
         self.forecast_folder = self.forecasts.forecast_folder
+        self.timezone = declaration.timezone or self.rest.timezone
         self.needs_survey = self.forecasts.needs_survey
         self.has_truth_sources = self.rest.has_truth_sources and not declaration.truth
         self.truth_follows_forecasts = bool(declaration.entries)

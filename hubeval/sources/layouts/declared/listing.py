@@ -1,12 +1,12 @@
 """Finding the files of a layout's entries, and the fields that their paths give."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from hubeval.errors import suggest
+from hubeval.errors import UsageError, suggest
 from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, is_ignored, shown
 from hubeval.schema.dates import readings
 from hubeval.schema.periods import period_end
@@ -16,32 +16,66 @@ from hubeval.sources.layouts.declared.patterns import ANY_FOLDERS, Fields, NameP
 MOST_DEPTH = 32
 
 
-def list_files(folder: Confined, declaration: Declaration, entries: Sequence[Entry]) -> list[InputFile]:
-    """In order of name. Each has the `matches` of the entries that read it."""
+def list_files(
+    folder: Confined, declaration: Declaration, entries: Sequence[Entry], may_lack_some: bool = False
+) -> list[InputFile]:
+    """In order of name. Each has the `matches` of the entries that read it.
+
+    A checkout of only some models `may_lack_some` of the patterns' files.
+    """
     files: dict[str, InputFile] = {}
     # The entries of wide files repeat their pattern.
-    candidates = cache(lambda steps: list(_candidates(folder, steps)))
+    candidates = cache(lambda steps: {shown(path): path for path in _candidates(folder, steps)})
+    unmatched = []
     for entry in entries:
         for pattern in entry.patterns:
-            matched = [
-                (path, shown(path), splits)
-                for path in candidates(pattern.steps)
-                if (splits := splits_of(pattern, shown(path)))
-            ]
-            if not matched:
-                raise declaration.error(pattern.line, _why_nothing_matches(folder, pattern))
-            chosen = [
-                (path, name, fields_of(declaration, entry, pattern, name, splits)) for path, name, splits in matched
-            ]
-            chosen = [(path, name, fields) for path, name, fields in chosen if is_chosen(entry, fields)]
+            paths = candidates(pattern.steps)
+            chosen = chosen_paths(declaration, entry, pattern, paths)
             if not chosen:
-                raise declaration.error(
-                    entry.where[0].line, f"where keeps none of the files of {pattern.text}. Check it."
-                )
-            for path, name, fields in chosen:
-                file = files.get(name) or InputFile(os.path.join(folder.root, path), name)
+                unmatched.append(pattern)
+            for name, fields in chosen.items():
+                file = files.get(name) or InputFile(os.path.join(folder.root, paths[name]), name)
                 files[name] = replace(file, matches={entry.number: fields} | file.matches)
+    if unmatched and not (may_lack_some and files):
+        raise declaration.error(unmatched[0].line, _why_nothing_matches(folder, unmatched[0]))
     return [files[name] for name in sorted(files)]
+
+
+def chosen_paths(
+    declaration: Declaration, entry: Entry, pattern: PathPattern, paths: Iterable[str]
+) -> dict[str, Fields]:
+    """Those that fit the pattern and the entry's conditions, each with its fields."""
+    matched = {}
+    for path in paths:
+        if splits := splits_of(pattern, path):
+            matched[path] = fields_of(declaration, entry, pattern, path, splits)
+    chosen = {path: fields for path, fields in matched.items() if is_chosen(entry, fields)}
+    if matched and not chosen:
+        raise declaration.error(entry.where[0].line, f"where keeps none of the files of {pattern.text}. Check it.")
+    return chosen
+
+
+def model_in_path(declaration: Declaration, entry: Entry, fields: Fields) -> str | None:
+    """None if only the file's rows can name it."""
+    values = declaration.values
+    template = entry.columns["model"]
+    recoded_fields = values.keys() - {"model"}
+    if not set(template.fields) <= fields.keys() - recoded_fields:
+        return None
+    written = template.filled(fields).strip()
+    return values.get("model", {}).get(written, written)
+
+
+def may_be_of(model: str | None, chosen: Collection[str]) -> bool:
+    """Whether a file whose path names this model, or none, is read for those of `--model`."""
+    return not chosen or model is None or model in chosen
+
+
+def require_models(chosen: Sequence[str], present: Collection[str | None]) -> None:
+    """Nothing can be said if a model is not known."""
+    for model in chosen:
+        if None not in present and model not in present:
+            raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, filter(None, present))}")
 
 
 def splits_of(pattern: PathPattern, path: str, first_step: int = 0) -> list[Fields]:

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from hubeval.errors import UsageError, suggest
-from hubeval.files.yaml_file import load_yaml
+from hubeval.files.yaml_file import Node
 from hubeval.schema.columns import DESCRIPTIVE, UNIT
 from hubeval.schema.targets import Peak
 from hubeval.sources.layouts.declared.declaration import Declaration, Entry, Recoding
@@ -19,8 +18,9 @@ PEAK_KEYS = ("of", "size", "week", "windows")
 _NO_TASK_COLUMNS = ("model", "output_type", "output_type_id", "predicted", *DESCRIPTIVE)
 
 
-def read_declaration(path: Path, name: str) -> Declaration:
-    root = Value(str(path), "a layout", load_yaml(path))
+def declaration_of(document: Node, path: str, name: str) -> Declaration:
+    """Its errors give the file's `path`. What is said later, and may be published, gives only its `name`."""
+    root = Value(path, "a layout", document)
     keys = {} if root.is_empty else root.keyed(KEYS)
     if not keys:
         raise UsageError(f"{path} declares nothing. Give it one of the keys {', '.join(KEYS)}.")
@@ -40,7 +40,7 @@ def read_declaration(path: Path, name: str) -> Declaration:
         timezone=_timezone(keys["timezone"]) if "timezone" in keys else None,
         lines={key: value.line for key, value in keys.items()},
     )
-    _check_truth_keys(declaration, str(path))
+    _check_truth_keys(declaration, path)
     return declaration
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hubeval.digests import content_digest
-from hubeval.errors import UsageError, suggest
+from hubeval.errors import suggest
 from hubeval.files.inputs import Confined, InputFile, shown
 from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
@@ -15,7 +15,15 @@ from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description, Target
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.declared.declaration import NO_ROWS, Declaration
-from hubeval.sources.layouts.declared.listing import fields_of, is_chosen, list_files, splits_of
+from hubeval.sources.layouts.declared.listing import (
+    fields_of,
+    is_chosen,
+    list_files,
+    may_be_of,
+    model_in_path,
+    require_models,
+    splits_of,
+)
 from hubeval.sources.layouts.declared.patterns import Fields, PathPattern
 from hubeval.sources.layouts.declared.steps import Steps, steps_of
 from hubeval.sources.layouts.surveys import Survey, by_round
@@ -48,27 +56,17 @@ class DeclaredSubmissions(Layout):
     def submissions(self, models: tuple[str, ...] = ()) -> dict[str, list[InputFile]]:
         """Until they are surveyed, any two files may overlap."""
         self.chosen_models = models
-        files = list_files(self.folder, self.declaration, self.declaration.forecasts)
+        declaration = self.declaration
+        files = list_files(self.folder, declaration, declaration.forecasts, may_lack_some=bool(models))
         if models:
-            by_path = {file.name: self._models_in_path(file) for file in files}
-            named = {model for in_path in by_path.values() for model in in_path}
-            if None not in named:
-                _require_models(models, [model for model in named if model])
-            files = [file for file in files if by_path[file.name] & {None, *models}]
+            in_paths = {file.name: self._models_in_path(file) for file in files}
+            require_models(models, set().union(*in_paths.values()))
+            files = [file for file in files if any(may_be_of(model, models) for model in in_paths[file.name])]
         return {"any round/any model": files}
 
     def _models_in_path(self, file: InputFile) -> set[str | None]:
-        """None stands for those that only its rows can name."""
-        values = self.declaration.values
-        models: set[str | None] = set()
-        for number, fields in file.matches.items():
-            template = self.declaration.entries[number].columns["model"]
-            if set(template.fields) <= fields.keys() - (values.keys() - {"model"}):
-                written = template.filled(fields).strip()
-                models.add(values.get("model", {}).get(written, written))
-            else:
-                models.add(None)
-        return models
+        entries = self.declaration.entries
+        return {model_in_path(self.declaration, entries[number], fields) for number, fields in file.matches.items()}
 
     def survey(self, reading: "Reading") -> dict[str, Survey]:
         from hubeval.sources.layouts.declared.forecasts import survey
@@ -80,7 +78,7 @@ class DeclaredSubmissions(Layout):
         self.steps = steps_of(self.declaration, surveys.values())
         self.about = replace(self.about, targets=list(map(self._described, self.steps.targets)))
         if self.models:
-            _require_models(self.chosen_models, self.models)
+            require_models(self.chosen_models, self.models)
         return by_round(files, surveys)
 
     def _described(self, target: Target) -> Target:
@@ -166,9 +164,3 @@ class DeclaredSubmissions(Layout):
         first_step = min(with_fields, default=len(pattern.steps) - 1)
         names = path.parts[first_step - len(pattern.steps) :]
         return splits_of(pattern, shown("/".join(names)), first_step)
-
-
-def _require_models(chosen: Sequence[str], present: Sequence[str]) -> None:
-    for model in chosen:
-        if model not in present:
-            raise UsageError(f"--model {model}: the hub has no such model. {suggest(model, present)}")

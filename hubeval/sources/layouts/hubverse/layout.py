@@ -33,7 +33,8 @@ class HubverseLayout(Layout):
     name = "hubverse"
     markers = (TASKS,)
     configs = (TASKS, ADMIN, TARGET_DATA)
-    fetched = ("/hub-config/*.json", *truth_files.PATTERNS, f"/{UNSCORED}/", *(f"/{path}" for path in LOCATIONS))
+    fetched = ("/hub-config/*.json", f"/{UNSCORED}/", *(f"/{path}" for path in LOCATIONS))
+    fetched_truth = truth_files.PATTERNS
 
     def __init__(self, folder: Confined) -> None:
         tasks = read_json(folder, TASKS)
@@ -45,6 +46,7 @@ class HubverseLayout(Layout):
         self.config = HubverseConfig.parse(tasks, read_json(folder, TARGET_DATA))
         self.rounds = Rounds(self.config)
         admin = read_json(folder, ADMIN)
+        self.timezone = str(admin.get("timezone") or "")
         repository = admin.get("repository") or admin.get("repository_url")
         if isinstance(repository, dict):
             repository = repository.get("name")
