@@ -250,6 +250,7 @@ interface Curves {
 
 type FoundTable =
   | "horizons"
+  | "peakWeeks"
   | "locations"
   | "rounds"
   | "roundsEverywhere"

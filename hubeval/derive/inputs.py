@@ -8,6 +8,7 @@ from hubeval.options.shared import SelectOptions
 from hubeval.query.hub_models import hub_models, ingested_models, not_asked_for
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select, set_conditions
+from hubeval.schema.columns import WEEKS_BEFORE_PEAK
 from hubeval.store.store import Store
 from hubeval.wording.staleness import BECAUSE
 
@@ -75,6 +76,13 @@ def input_selection(store: Store, options: DeriveOptions, uses: Sequence[str], b
 
 def refuse_hindsight(store: Store, options: SelectOptions) -> None:
     """For a step that saves a model. One that forecasts only at peaks, say, could not have been run at the time."""
+    conditions = [*options.conditions(), *set_conditions(store, options.set)]
+    is_inferred = not any(WEEKS_BEFORE_PEAK in part.columns for part in store.parts)
+    if is_inferred and any(condition.column == WEEKS_BEFORE_PEAK for condition in conditions):
+        raise UsageError(
+            f"{WEEKS_BEFORE_PEAK} is known only in hindsight, so a model that is made for some such weeks would use "
+            "the future. Make all the forecasts, and then choose among their scores."
+        )
     if any("phase" in part.columns for part in store.parts):
         return
     if any(condition.column == "phase" for condition in options.conditions()):

@@ -8,6 +8,7 @@ from hubeval.evaluation.own_sets import EVERY_SET
 from hubeval.query.output_types import models_without, output_types_in, ranked_output_type
 from hubeval.schema.columns import OUTPUT_TYPES
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
+from hubeval.schema.peaks import is_peak
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.settings import Settings
 from hubeval.store.manifest import Part
@@ -28,7 +29,8 @@ def main_targets(evaluation: Evaluation, scales: Sequence[str]) -> list[ScoredTa
     targets += _compositions(evaluation, [target for target in composed if evaluation.covers(target)])
     scored_targets = [target for target in targets if target]
     if scored_targets:
-        return scored_targets
+        about = evaluation.selection.store.about
+        return sorted(scored_targets, key=lambda target: is_peak(about, target.plan.target))
     if evaluation.declared.targets is not None and not parts:
         config = evaluation.choices.eval_config
         raise DataError(f"no target of {config} has a score here. `hubeval status` lists the targets.")

@@ -11,6 +11,7 @@ from hubeval.errors import UsageError, suggest
 from hubeval.evaluation.declared import Declared, read_declared
 from hubeval.evaluation.derived_sets import HubShape, derived_sets
 from hubeval.evaluation.leaderboard import Leaderboard
+from hubeval.evaluation.peak_sets import with_peak_sets
 from hubeval.evaluation.plan import EvalPlan, Preset, Uncertainty
 from hubeval.evaluation.ranking import rank
 from hubeval.query.comparable import rankable, require_ratios
@@ -210,6 +211,7 @@ class Evaluation:
         sets = self.declared.for_target(target).sets
         if sets is None:
             sets = derived_sets(self.selection, self.hub, forecasts, self.choices.recent)
+            sets = with_peak_sets(self.selection, target, forecasts, sets)
         return list(compress(sets, self.sizes(sets, forecasts.lazy())))
 
     def _baseline_of(self, target: str, models: list[str]) -> str | None:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import date
 
 import polars as pl
 
@@ -18,8 +17,6 @@ from hubeval.store.tables import scan_forecasts, with_defaults
 from hubeval.store.truth_priority import served_by
 from hubeval.truth.stored import observations, why_unobserved
 from hubeval.wording.findings import ingestion as findings
-
-SEASON_DAYS = 300
 
 
 def check_store(store: Store, changed: list[Source]) -> None:
@@ -112,9 +109,7 @@ def _warn_of_truth(store: Store, source: Source) -> None:
     if nothing_scoreable and (has_truth_files or not source.is_hub):
         say(why_unobserved(store, scan_forecasts(store, parts)))
     if has_truth_files:
-        truth = observations(store)
-        _warn_of_unknown_locations(store, source, parts, truth)
-        _warn_of_several_seasons(parts, truth)
+        _warn_of_unknown_locations(store, source, parts, observations(store))
 
 
 def _warn_of_unknown_locations(store: Store, source: Source, parts: list[Part], truth: pl.DataFrame) -> None:
@@ -132,14 +127,3 @@ def _warn_of_unknown_locations(store: Store, source: Source, parts: list[Part], 
     locations = unknown.collect().to_series().sort().to_list()
     if locations:
         say(findings.locations_not_in_truth(source.name, locations, known.drop_nulls().sort().head(3).to_list()))
-
-
-def _warn_of_several_seasons(parts: list[Part], truth: pl.DataFrame) -> None:
-    """A target with no end date, such as a season's peak, has one observation however many seasons are forecast."""
-    undated = [part for part in parts if part.scoreable and part.forecast_dates and not part.target_end_dates]
-    if not undated or "forecast_date" in truth.columns:
-        return
-    rounds = [date.fromisoformat(day) for part in undated for day in part.forecast_dates]
-    if (max(rounds) - min(rounds)).days > SEASON_DAYS:
-        targets = sorted({part.target_type for part in undated})
-        say(findings.one_observation_for_all_rounds(targets, min(rounds), max(rounds)))

@@ -13,8 +13,9 @@ from hubeval.schema.periods import shared_steps
 from hubeval.schema.spellings import is_padded, respellings
 from hubeval.schema.targets import Calendar, Spacing
 from hubeval.sources.git.history import GitHistory
+from hubeval.store.contents import Contents
 from hubeval.store.manifest import Source, fingerprint
-from hubeval.store.truth_priority import hub_targets, served_by
+from hubeval.store.truth_priority import hub_targets, served_by, truth_priority
 
 
 class OtherTables(NamedTuple):
@@ -86,6 +87,18 @@ def truth_rules(request: Request, sources: Sequence[Source]) -> str:
         source.tables.get("locations"),
         hub and hub.truth_rules(),
     )
+
+
+def season_rules(source: Source, store: Contents) -> str:
+    """A digest of all that decides the source's season truth. Empty if it can have none."""
+    peaks = store.about.peaks
+    undated = any(part.forecast_dates and not part.target_end_dates for part in source.parts)
+    if not undated and not (peaks and source.parts):
+        return ""
+    priority = truth_priority(source, store.ingested)
+    targets = sorted({target.name for target in store.about.targets})
+    forecasts = [source.origin.content, source.origin.reader, source.unit, source.rows]
+    return fingerprint([forecasts, targets, peaks, priority.observations, priority.before_own])
 
 
 def _git_states(request: Request) -> list[object]:

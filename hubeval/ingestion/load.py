@@ -16,6 +16,7 @@ from hubeval.ingestion.dependencies import other_tables
 from hubeval.ingestion.merging import Merger, merge_part, touched_parts
 from hubeval.ingestion.rebuild import difference, fingerprints, rebuild
 from hubeval.ingestion.requests import ANOMALIES, LOCATIONS, TABLE, UNSCORED, Request
+from hubeval.ingestion.season_truth import update_season_truth
 from hubeval.ingestion.versions import versions_to_keep
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
@@ -146,6 +147,9 @@ class Loader:
         )
         _replace_parts(source, source.parts, [part for parts in staged for part in parts])
         self.merged_with |= dict.fromkeys((part.file.path for part in source.parts), priority)
+
+    def season_truth(self, source: Source) -> None:
+        update_season_truth(self.store, source)
 
     def merge_again(self, source: Source, priority: TruthPriority) -> None:
         parts = touched_parts(self.store.folder, source.parts, self.merged_with, priority)

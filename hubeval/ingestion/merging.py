@@ -9,6 +9,7 @@ import polars as pl
 
 from hubeval.schema.columns import DESCRIPTIVE, TOTAL, TRUTH
 from hubeval.schema.frames import has_truth
+from hubeval.schema.peaks import BEFORE_OWN
 from hubeval.store.folder import Folder
 from hubeval.store.manifest import Part
 from hubeval.store.tables import read_part, read_stored, stage_part
@@ -22,13 +23,20 @@ class Merger:
     priority: TruthPriority
 
     @cached_property
-    def _tables(self) -> tuple[list[pl.DataFrame], pl.DataFrame | None]:
+    def _tables(self) -> tuple[list[pl.DataFrame], pl.DataFrame | None, int]:
         places = [read_stored(self.folder, file) for file in self.priority.locations]
         locations = pl.concat(places).unique("location", keep="first") if places else None
-        return [read_stored(self.folder, file) for file in self.priority.observations], locations
+        layers = [read_stored(self.folder, file) for file in self.priority.observations]
+        by_round = [read_stored(self.folder, file) for file in self.priority.season_truth]
+        if not by_round:
+            return layers, locations, self.priority.before_own
+        targets = pl.concat(table["target_type"] for table in by_round).unique().implode()
+        layers = [layer.filter(~pl.col("target_type").is_in(targets)) for layer in layers]
+        first = [table.filter(BEFORE_OWN) for table in by_round]
+        return [*first, *layers, *by_round], locations, len(first) + self.priority.before_own
 
     def __call__(self, forecasts: pl.DataFrame) -> pl.DataFrame:
-        return merge(forecasts, *self._tables, self.priority.before_own)
+        return merge(forecasts, *self._tables)
 
 
 def count_gaining_truth(before: pl.DataFrame, after: pl.DataFrame) -> int:
@@ -65,7 +73,8 @@ def touched_parts(
 
 def _changed_days(folder: Folder, before: TruthPriority, now: TruthPriority) -> dict[str, list[date | None]] | None:
     """By target, the dates whose observations differ. None if more has changed than the content of some tables."""
-    if replace(before, observations=now.observations) != now or len(before.observations) != len(now.observations):
+    with_new_tables = replace(before, observations=now.observations, season_truth=now.season_truth)
+    if with_new_tables != now or len(before.observations) != len(now.observations):
         return None
     days: dict[str, list[date | None]] = {}
     for old, new in zip(before.observations, now.observations, strict=True):
@@ -74,6 +83,9 @@ def _changed_days(folder: Folder, before: TruthPriority, now: TruthPriority) -> 
             differing = rows.filter(rows.is_unique()).select("target_type", "target_end_date").unique()
             for target, day in differing.iter_rows():
                 days.setdefault(target, []).append(day)
+    for file in set(before.season_truth) ^ set(now.season_truth):
+        for target in read_stored(folder, file, ["target_type"]).to_series().unique():
+            days.setdefault(target, []).append(None)
     return days
 
 

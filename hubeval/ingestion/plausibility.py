@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubeval.schema.columns import OUTPUT_TYPES, PROBABILITY_TYPES, UNIT
-from hubeval.schema.findings import Finding
+from hubeval.schema.findings import Finding, Severity
 from hubeval.schema.frames import has_truth
 from hubeval.store.manifest import FAR_OFF, Part, models_in
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
-from hubeval.truth.stored import observations, why_unobserved
+from hubeval.truth.stored import leaves_unobserved, observations, season_findings, why_unobserved
 from hubeval.wording.findings import ingestion as findings
 
 # By the least number of observations: the factor between truth and forecasts that bad forecasting cannot explain.
@@ -167,7 +167,10 @@ def _shares_not_forecast(store: Store, by_target: dict[str, list[Part]]) -> Iter
 
 def _targets_without_observations(store: Store, parts: list[Part]) -> Iterator[Finding]:
     scoreable_targets = {part.target_type for part in parts if part.scoreable}
-    unscoreable = [part for part in parts if part.target_type not in scoreable_targets]
+    of_seasons = season_findings(store)
+    yield from (finding for finding in of_seasons if finding.severity is Severity.WARNING)
+    explained = {target for finding in of_seasons if leaves_unobserved(finding) for target in finding.targets}
+    unscoreable = [part for part in parts if part.target_type not in scoreable_targets | explained]
     if unscoreable:
         yield why_unobserved(store, scan_forecasts(store, unscoreable))
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from hubeval.digests import file_digest
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.ingestion.changes import Changes
-from hubeval.ingestion.dependencies import context, spacing_of_truth_alone, truth_rules
+from hubeval.ingestion.dependencies import context, season_rules, spacing_of_truth_alone, truth_rules
 from hubeval.ingestion.requests import (
     METADATA,
     READER_VERSION,
@@ -111,6 +111,10 @@ class Refresh:
     def finish(self) -> None:
         """Merge every source with the truth as it is now."""
         for source in self.store.ingested:
+            season_inputs = season_rules(source, self.store)
+            if source.origin.season_inputs != season_inputs:
+                self.loader.season_truth(source)
+                source.origin.season_inputs = season_inputs
             priority = truth_priority(source, self.store.ingested)
             if any(self.merged_with.get(part.file.path) != priority for part in source.parts):
                 self.loader.merge_again(source, priority)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from hubeval.store.contents import Contents
 from hubeval.store.folder import Folder
-from hubeval.store.manifest import LOCATION_NAMES, Source, fingerprint
+from hubeval.store.manifest import LOCATION_NAMES, SEASON_TRUTH, Source, fingerprint
 from hubeval.store.store import Store
 
 # Among a derived source's facts: the `DataDigest` of what it was made from. The first ingest that changes that adds it.
@@ -44,7 +44,8 @@ class IngestedData:
         rows = []
         names = []
         for source in self.sources:
-            tables = {name: table_digest(self.folder, file) for name, file in source.tables.items() if name != "index"}
+            files = {name: file for name, file in source.tables.items() if name not in ("index", SEASON_TRUTH)}
+            tables = {name: table_digest(self.folder, file) for name, file in files.items()}
             names.append(tables.pop(LOCATION_NAMES, None))
             rows.append([source.kind, forecasts_digest(self.folder, source.parts), tables])
         may_lack_names = not any(names) and any(source.origin.must_reread for source in self.sources)

@@ -15,11 +15,11 @@ from hubeval.options.choices import PLOT_KINDS
 from hubeval.options.drawing import PlotOptions
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.schema.columns import COURSE_COLUMNS, DATES, MODEL_COLUMNS, PROBABILITY_TYPES
+from hubeval.schema.columns import COURSE_COLUMNS, DATES, MODEL_COLUMNS, PROBABILITY_TYPES, WEEKS_BEFORE_PEAK
 from hubeval.schema.frames import has_truth
 
 # A condition on one of these chooses a time.
-_WHEN = (*DATES, "round_id", "season", *COURSE_COLUMNS)
+_WHEN = (*DATES, "round_id", "season", *COURSE_COLUMNS, WEEKS_BEFORE_PEAK)
 # A condition on one of these chooses what is compared.
 _WHAT = ("target_type", "output_type", "scenario_id", "model", *MODEL_COLUMNS)
 

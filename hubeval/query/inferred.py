@@ -11,25 +11,27 @@ from hubeval.compare.phase import PHASES
 from hubeval.compare.timeline import date_column
 from hubeval.compare.trend import TRENDS
 from hubeval.compare.weeks import UNKNOWN
-from hubeval.errors import UsageError
+from hubeval.errors import UsageError, some
 from hubeval.query.model_columns import model_values
+from hubeval.query.peak_weeks import weeks_before_peak
 from hubeval.query.places import total_locations
 from hubeval.query.seasons import seasons
 from hubeval.query.task_labels import TaskLabels, task_labels
-from hubeval.schema.columns import COURSE_COLUMNS, MODEL_COLUMNS, MODEL_FLAGS
+from hubeval.schema.columns import COURSE_COLUMNS, MODEL_COLUMNS, MODEL_FLAGS, WEEKS_BEFORE_PEAK
 from hubeval.schema.findings import Finding
 from hubeval.store.store import Store
 from hubeval.wording.findings import inferred as inferred_findings
+from hubeval.wording.findings import peaks
 from hubeval.wording.findings import query as findings
 
-INFERRED = ("season", "location_kind", *COURSE_COLUMNS, *MODEL_COLUMNS)
+INFERRED = ("season", "location_kind", *COURSE_COLUMNS, WEEKS_BEFORE_PEAK, *MODEL_COLUMNS)
 
 
 @dataclass(frozen=True)
 class Inferred:
     # The column's value, for any frame with `model` and the store's unit columns. Only `MODEL_COLUMNS` need `model`.
     expr: pl.Expr
-    # The values that it can have, in their natural order.
+    # The values that it can have, in their natural order. Empty for a column of numbers.
     values: list[str]
     # A filter for some of the values, which is never null. It may be quicker than working out the column.
     among: Callable[[list[str]], pl.Expr]
@@ -63,6 +65,8 @@ def infer(store: Store, column: str, targets: Sequence[str] = ()) -> Inferred:
     """One of `INFERRED`. A trend or a phase is worked out for these targets, and is `unknown` for any other."""
     if column in COURSE_COLUMNS:
         return course_column(column, {target: task_labels(store, column, target) for target in targets})
+    if column == WEEKS_BEFORE_PEAK:
+        return _weeks_before_peak(store, targets)
     if column in MODEL_COLUMNS:
         return _model_column(store, column)
     if column == "season":
@@ -100,6 +104,28 @@ def _location_kind(store: Store) -> Inferred:
     kind = pl.when(is_total).then(pl.lit("total")).otherwise(pl.lit("region"))
     return Inferred(
         expr=kind, values=["region", "total"], among=kind.is_in, finding=findings.total_locations_inferred(totals)
+    )
+
+
+def _weeks_before_peak(store: Store, targets: Sequence[str]) -> Inferred:
+    by_target = weeks_before_peak(store)
+    if not by_target.keys() & set(targets):
+        raise UsageError(
+            f"{WEEKS_BEFORE_PEAK} is for forecasts of a season's peak whose week is known, and there are none of "
+            f"{some(targets, 3)}. Declare `peaks` in a layout file, or use another column."
+        )
+    nothing = pl.lit(None, pl.Int32)
+    weeks = nothing
+    for target, of_target in by_target.items():
+        weeks = pl.when(pl.col("target_type") == target).then(of_target).otherwise(weeks)
+    others = [target for target in targets if target not in by_target]
+    return Inferred(
+        expr=weeks,
+        values=[],
+        among=lambda numbers: weeks.cast(pl.String).fill_null("NA").is_in(numbers),
+        finding=peaks.weeks_before_peak_in_hindsight(),
+        details=(peaks.targets_without_peak_week(others),) if others else (),
+        by_target={target: TaskLabels(by_target.get(target, nothing)) for target in targets},
     )
 
 

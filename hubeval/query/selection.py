@@ -19,8 +19,9 @@ from hubeval.query.inferred import INFERRED, Inferred, infer, require_labels
 from hubeval.query.location_names import with_codes
 from hubeval.query.model_columns import refuse_abbreviations
 from hubeval.query.output_types import main_output_type, models_without, output_types_in
+from hubeval.query.peak_weeks import weeks_that_meet
 from hubeval.query.settled import unsettled_tasks
-from hubeval.schema.columns import COURSE_COLUMNS, DEFAULT_SCENARIO, LISTS, MODEL_COLUMNS
+from hubeval.schema.columns import COURSE_COLUMNS, DEFAULT_SCENARIO, LISTS, MODEL_COLUMNS, WEEKS_BEFORE_PEAK
 from hubeval.schema.conditions import Condition
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
@@ -161,7 +162,7 @@ class Selection:
 
     def inferred(self, name: str) -> Inferred:
         if name not in self._inferred:
-            targets = self._named_targets() if name in COURSE_COLUMNS else []
+            targets = self._named_targets() if name in (*COURSE_COLUMNS, WEEKS_BEFORE_PEAK) else []
             self._inferred[name] = infer(self.store, name, targets)
         return self._inferred[name]
 
@@ -200,6 +201,8 @@ class Selection:
 
     def _filter(self, condition: Condition, aloud: bool = False) -> pl.Expr:
         name = condition.column
+        if name == WEEKS_BEFORE_PEAK and self.infers(name):
+            return self.inferred(name).among(weeks_that_meet(condition))
         if self.infers(name):
             if name == "team":
                 refuse_abbreviations(self.store, condition, self.inferred(name).values)

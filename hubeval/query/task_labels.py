@@ -36,7 +36,8 @@ _VIEW = ["_due", "_cutoff", "_offset"]
 class TaskLabels:
     """Of one target."""
 
-    # A String, never null, for any frame of the target's forecasts, scores or tasks. It needs no `target_type`.
+    # For any frame of the target's forecasts, scores or tasks, even without `target_type`. A trend or a phase is a
+    # String, and never null.
     expr: pl.Expr
     # If every task is `unknown`: a key of `WHY_UNKNOWN` in `wording/findings/inferred.py`.
     why_unknown: str | None = None

@@ -46,7 +46,7 @@ class View:
     commands: list[str]
     # With conditions on the location and the horizon, this command gives that part's leaderboard.
     part_command: str
-    # `pairs` and `rounds`; and of the parts also `leaderboard`, with its `facts` and its `sentences`.
+    # `pairs`, `rounds` and `peak_weeks`; and of the parts also `leaderboard`, with its `facts` and its `sentences`.
     pieces: list[Piece]
     # The central interval whose coverage the profiles have, in per cent.
     profile_interval: int | None

@@ -32,6 +32,7 @@ from hubeval.reuse.cache import Cache
 from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.frames import has_truth
+from hubeval.schema.peaks import is_peak
 from hubeval.scoring.metric import SHARES
 from hubeval.store.manifest import fingerprint
 from hubeval.version import __version__
@@ -78,6 +79,7 @@ def gather(
     selected = [forecasts for forecasts in _by_target(selection, options) if evaluation.covers(forecasts.target)]
     if not selected:
         raise selection.empty()
+    selected.sort(key=lambda forecasts: is_peak(store.about, forecasts.target))
     target_outputs, leaderboards = _target_outputs(evaluation, selected, options, cache)
     left_out = list(provenance.left_out(selection, options))
     if n_given_up := fit_page(target_outputs):

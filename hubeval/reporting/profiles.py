@@ -11,16 +11,17 @@ from hubeval.evaluation.leaderboard import Leaderboard
 from hubeval.evaluation.profiles import Profiles, answers, outer_interval, profile_table, worst_locations
 from hubeval.evaluation.split import Split
 from hubeval.evaluation.summary import LeaderboardSummary
+from hubeval.query.peak_weeks import weeks_before_peak
 from hubeval.reporting.content import TargetOutput
 from hubeval.reporting.packing import Packable, packed
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.views import SplitLeaderboard
-from hubeval.schema.columns import COURSE_COLUMNS, coverage_name
+from hubeval.schema.columns import COURSE_COLUMNS, WEEKS_BEFORE_PEAK, coverage_name
 from hubeval.schema.conditions import parse_condition
 
 
 def label_columns(evaluation: Evaluation, target_output: TargetOutput, truth: SharedTruth) -> dict[str, pl.Expr]:
-    """`trend`, `phase` and `season`, where the target's tasks have them. It fills in the target's `label_notes`."""
+    """The inferred columns that the target's tasks have. It fills in the target's `label_notes`."""
     selection = evaluation.selection
     target = target_output.target
     columns = {}
@@ -29,6 +30,8 @@ def label_columns(evaluation: Evaluation, target_output: TargetOutput, truth: Sh
         if not labels.why_unknown:
             columns[name] = labels.expr
         target_output.label_notes[name] = finding.sentence
+    if selection.infers(WEEKS_BEFORE_PEAK) and target in (peaks := weeks_before_peak(selection.store)):
+        columns[WEEKS_BEFORE_PEAK] = peaks[target]
     # Without dates, nothing tells which season was the last.
     if date_column(selection.unit) and "season" in selection.unit:
         columns["season"] = pl.col("season")
@@ -49,7 +52,7 @@ def profiles_of(ranked: SplitLeaderboard, labels: Mapping[str, pl.Expr]) -> Prof
     for name, label in labels.items():
         if name == "season":
             tables[name] = _by_season(leaderboard, summary, label.alias(name), means)
-        else:
+        elif name in COURSE_COLUMNS:
             tables[name] = leaderboard.by(name, means, [label.alias(name)])
     is_shown = ~pl.col("model").is_in(summary.left_out)
     return Profiles(

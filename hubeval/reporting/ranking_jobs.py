@@ -13,6 +13,7 @@ from hubeval.evaluation.summary import LeaderboardSummary
 from hubeval.evaluation.verdict import scale_beside
 from hubeval.reporting.content import TargetOutput, View
 from hubeval.reporting.measures import Measures
+from hubeval.reporting.peak_pieces import peak_pieces
 from hubeval.reporting.profiles import label_columns, profiles_of
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.views import SplitLeaderboard, view_of
@@ -105,6 +106,7 @@ def ranked_by_scale(evaluation: Evaluation, job: RankingJob) -> ByScale:
     for scale, ranked in shown.items():
         if scale in ranking_plan.scales:
             view = view_of(evaluation, ranked, shown.get(scale_beside(scale)), measures)
+            view.pieces.extend(peak_pieces(ranked.leaderboard, ranked.extent, measures, ranking_plan.labels))
             results[scale] = Ranked(ranked.summary, profiles_of(ranked, ranking_plan.labels), view)
         else:
             results[scale] = Ranked(ranked.summary, profiles_of(ranked, labels={}))

@@ -24,6 +24,7 @@ LISTS = ("levels", "labels", "values")
 TRUTH = ("observed", "observed_label", "truth_source")
 # No file holds these. They say where a task lies in the epidemic's course, and what a model's metadata declares.
 COURSE_COLUMNS = ("trend", "phase")
+WEEKS_BEFORE_PEAK = "weeks_before_peak"
 MODEL_FLAGS = ("designated", "ensemble_of_hub_models")
 MODEL_COLUMNS = ("team", "team_abbr", *MODEL_FLAGS)
 # The hubverse's names for some of them.

@@ -118,7 +118,9 @@ def _reached(forecasts: pl.DataFrame, size: int) -> Floats:
         reached[numeric] = number.to_numpy()[numeric, None] <= matrix(forecasts["levels"].filter(numeric))
     if labelled.any():
         hit = _hits(forecasts.filter(labelled))
-        reached[labelled] = np.where(hit.any(axis=1, keepdims=True), hit.cumsum(axis=1), np.nan)
+        # Weeks that tie share the outcome.
+        shared = hit.cumsum(axis=1) / np.maximum(hit.sum(axis=1, keepdims=True), 1)
+        reached[labelled] = np.where(hit.any(axis=1, keepdims=True), shared, np.nan)
     return reached
 
 

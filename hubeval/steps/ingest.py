@@ -20,7 +20,7 @@ from hubeval.output.result import Result
 from hubeval.query.same_members import SameMembers
 from hubeval.query.score_cache import update_declared_scores
 from hubeval.schema.findings import Finding
-from hubeval.store.manifest import Source, fingerprint
+from hubeval.store.manifest import SEASON_TRUTH, Source, fingerprint
 from hubeval.store.previous import without_scores
 from hubeval.store.store import Store, reading, writing
 from hubeval.wording.findings import ingestion as findings
@@ -55,6 +55,8 @@ def ingest(options: IngestOptions, frames: Frames | None = None, config: ConfigR
     say(*undone)
     for request in requests:
         say(*account_of(request))
+    # Truth that is ingested by itself may complete the peaks of a source that is not read.
+    say(*(finding for source in store.ingested for finding in source.findings.get(SEASON_TRUTH, ())))
     say(_what_changed(store, refresh.changes, is_first_run))
     _say_truth_priority(store)
     say(*store.manifest.warnings)
@@ -105,7 +107,7 @@ def _record_baseline(store: Store, baseline: str | None) -> None:
 
 def _check_if_changed(store: Store, requests: list[Request]) -> None:
     submitters = [source.origin.submitters for source in store.ingested]
-    content = fingerprint([store.inputs(), store.about.targets, submitters])
+    content = fingerprint([store.inputs(), store.about.targets, submitters, *store.about.peaks])
     if store.manifest.checked_content != content:
         from hubeval.ingestion.checks import check_store
 

@@ -13,7 +13,18 @@ from hubeval.store.manifest import StoredFile
 STAGING = "_staging"
 # Holds the files that only the manifest's `previous` needs, where no reader of the tables' folders meets them.
 PREVIOUS = "previous"
-TABLES = ("forecasts", "scores", "observations", "versions", "locations", "anomalies", "sets", "index", "frames")
+TABLES = (
+    "forecasts",
+    "scores",
+    "observations",
+    "versions",
+    "locations",
+    "anomalies",
+    "sets",
+    "index",
+    "frames",
+    "season_truth",
+)
 FILE_NAME = re.compile(r"part-[0-9a-f]{32}\.(parquet|json)")
 
 

@@ -19,6 +19,8 @@ FORMAT = 4
 # A source's tables of observations, by priority: from truth files, from a table's rows that hold only an
 # observation, and from the forecasts of a merged table.
 OBSERVATIONS = ("truth_files", "truth_rows", "merged")
+# A source's table of its tasks that are of a whole season, such as its peak, each with any observation.
+SEASON_TRUTH = "season_truth"
 # A source's table of the names that its truth files give locations.
 LOCATION_NAMES = "location_names"
 # A source's table of the versions of its truth.
@@ -111,6 +113,8 @@ class Origin:
     calendar: Calendar = field(default_factory=Calendar)
     # A digest of the submissions from which the calendar's offsets were learned.
     offset_sample: str = ""
+    # A digest of what its season truth was made from.
+    season_inputs: str = ""
     # The models that sent files to a hub, whether or not any could be read.
     submitters: list[str] = field(default_factory=list)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hubeval.store.manifest import OBSERVATIONS, Source, StoredFile
+from hubeval.store.manifest import OBSERVATIONS, SEASON_TRUTH, Source, StoredFile
 
 
 @dataclass(frozen=True)
@@ -12,6 +12,8 @@ class TruthPriority:
     locations: tuple[StoredFile, ...]
     # How many of the tables of observations beat those that a merged table's forecasts came with.
     before_own: int
+    # For the targets that they hold, these stand in for the tables of observations.
+    season_truth: tuple[StoredFile, ...] = ()
 
 
 def observation_files(sources: Sequence[Source]) -> list[StoredFile]:
@@ -35,7 +37,9 @@ def truth_priority(source: Source, sources: Sequence[Source]) -> TruthPriority:
     if is_table or not (truth_files or truth_rows):
         observations += observation_files([other for other in others if other.kind != "truth"])
     before_own = len(truth_alone + truth_files) if is_table else 0
-    return TruthPriority(tuple(observations), tuple(_tables([source, *others], "locations")), before_own)
+    locations = _tables([source, *others], "locations")
+    season_truth = _tables(others if source.kind == "derived" else [source], SEASON_TRUTH)
+    return TruthPriority(tuple(observations), tuple(locations), before_own, tuple(season_truth))
 
 
 def _tables(sources: Sequence[Source], name: str) -> list[StoredFile]:

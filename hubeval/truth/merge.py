@@ -36,7 +36,7 @@ def merge(
     if locations is not None:
         known = forecasts.select("location").join(locations, on="location", how="left", maintain_order="left")
         forecasts = forecasts.with_columns(pl.col(name).fill_null(known[name]) for name in DESCRIPTIVE)
-    by_priority = [_as_observed(forecasts, _look_up(forecasts, layer)) for layer in layers]
+    by_priority = [_as_observed(forecasts, look_up_observations(forecasts, layer)) for layer in layers]
     if "_own_observed" in forecasts.columns:
         by_priority.insert(before_own, brought)
         by_priority.insert(0, brought.with_columns(pl.when(_KIND == "binary").then(pl.col(TRUTH))))
@@ -67,7 +67,7 @@ def _as_observed(forecasts: pl.DataFrame, truth: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFrame:
+def look_up_observations(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFrame:
     """The observation of each forecast. A key that a target's truth leaves empty matches anything."""
     shared = [name for name in key_columns(observations) if name in forecasts.columns]
     wanted = forecasts.select(shared).with_row_index("_row")
@@ -75,6 +75,9 @@ def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFram
     pieces = [observations.clear().select(values).with_row_index("_row")]
     for (target,), tasks in wanted.partition_by("target_type", as_dict=True).items():
         truth = observations.filter(pl.col("target_type") == target)
+        if "season" in truth.columns and not ("season" in shared and tasks["season"].count()):
+            # Which rounds these are for is decided in `season_truth.py`.
+            truth = truth.filter(pl.col("season").is_null() | pl.col("target_end_date").is_not_null())
         keys = [name for name in shared if truth[name].count()]
         # Where the forecasts have no location, say, truth for a single location is still theirs.
         keys = [name for name in keys if name == "target_end_date" or tasks[name].count()]
@@ -92,7 +95,10 @@ def _look_up(forecasts: pl.DataFrame, observations: pl.DataFrame) -> pl.DataFram
 
 def _ambiguous(matched: pl.DataFrame, truth: pl.DataFrame, keys: list[str]) -> DataError:
     further = [name for name in key_columns(truth) if name not in keys and truth[name].n_unique() > 1]
+    task = name_forecast(matched.row(0, named=True), keys)
+    if not further:
+        return DataError(f"the truth has different observations for {task}. Keep one.")
     return DataError(
-        f"the truth has several observations for {name_forecast(matched.row(0, named=True), keys)}: it is split by "
+        f"the truth has several observations for {task}: it is split by "
         f"{some(further)}, which the forecasts lack. Add that column to the forecasts, or name it with --column."
     )

@@ -7,7 +7,7 @@ from typing import Any
 from hubeval.schema.findings import Finding, Severity
 
 # Importing these registers the templates of the findings that a store can hold. They must load without numpy.
-from hubeval.wording.findings import derived, ingestion, sources, truth  # noqa: F401
+from hubeval.wording.findings import derived, ingestion, peaks, sources, truth  # noqa: F401
 from hubeval.wording.templates import TEMPLATES
 
 

@@ -13,7 +13,7 @@ from hubeval.wording.templates import TEMPLATES
 AREAS = sorted(path.stem for path in Path(__file__).with_name("sentences").glob("*.py"))
 PINNED = {area: importlib.import_module(f"tests.wording.sentences.{area}").SENTENCES for area in AREAS}
 EXAMPLES = [example for examples in PINNED.values() for example in examples]
-STORED_AREAS = ("derived", "ingestion", "sources", "truth")
+STORED_AREAS = ("derived", "ingestion", "peaks", "sources", "truth")
 
 
 def test_each_finding_reads_as_pinned():

@@ -1,4 +1,7 @@
-// A metric of some models, against the horizon or the date.
+// A metric of some models, against the horizon, the weeks before the peak or the date.
+
+const PEAK_WEEKS = "weeks_before_peak";
+const STEP_NAMES = { horizon: "Horizon", [PEAK_WEEKS]: "Weeks before the peak", forecast_date: "Round" };
 
 /** A y axis for a metric's values, and a sentence if it leaves outliers out. */
 function valueAxis(metric, values, label) {
@@ -30,7 +33,7 @@ function drawnRows(rows, { column, metric, drawn }) {
 /** Those rows for a CSV file. @type {(rows: Row[], chart: MetricChart) => object[]} */
 function metricRecords(rows, chart) {
   const { column, metric, label } = chart;
-  const when = column === "horizon" ? "Horizon" : "Round";
+  const when = STEP_NAMES[column];
   return drawnRows(rows, chart).map((row) => ({
     Model: row.model,
     [when]: row[column],
@@ -48,7 +51,7 @@ function metricChart(rows, how) {
   if (!shown.length) return small("The chosen models have no values for this chart.");
   const xValues = valuesOf(shown, column).map(xOf);
   function tip(/** @type {Row} */ row) {
-    const when = dates ? longDate(row[column]) : `Horizon ${row[column]}`;
+    const when = dates ? longDate(row[column]) : `${STEP_NAMES[column]} ${row[column]}`;
     return [row.model, when, `${label}: ${formatOf(metric)(row[metric])}`, counted(row.n, "forecast")].join("\n");
   }
   const point = (/** @type {Row} */ row) => ({ x: xOf(row[column]), y: row[metric], tip: () => tip(row) });
@@ -69,7 +72,7 @@ function metricChart(rows, how) {
   const fewDates = xValues.length <= 4 ? xValues : null;
   const x = dates
     ? { dates, domain: dateDomain ?? extent(xValues), ticks: fewDates }
-    : { domain: extent(xValues), ticks: xValues, label: "Horizon" };
+    : { domain: extent(xValues), ticks: xValues, label: STEP_NAMES[column] };
   const marker = chosenHorizon && { at: xOf(chosenHorizon), text: "" };
   return [lineKey(series, "still"), chart({ x, y, guide, series, marker, height }), truncation];
 }

@@ -66,6 +66,23 @@ function horizonCard(/** @type {Current} */ current, metric, label) {
   );
 }
 
+/** A peak has no horizon. */
+function peakCard(/** @type {Current} */ current, metric, label) {
+  const { found, drawn, looks } = current;
+  const how = { column: PEAK_WEEKS, metric, label, drawn, looks, height: tallChart() };
+  return card(
+    {
+      id: "peak",
+      title: "By weeks before the peak",
+      caption: captionOf(current, found.peakWeeks, { why: "one location has only one forecast for each week" }),
+      about:
+        "Each location counts from its own peak, which is known only in hindsight. The longest leads are of the few locations that peaked last. Below 0, the peak had passed.",
+      records: () => metricRecords(found.peakWeeks.rows, how),
+    },
+    metricChart(found.peakWeeks.rows, how),
+  );
+}
+
 const MOST_DRAWN_LOCATIONS = 100;
 
 /** All the locations by name, after the chosen one; those to draw; and, if there are too many, a sentence that says which are drawn. */
@@ -149,6 +166,7 @@ function performanceSection(/** @type {Current} */ current) {
       "div",
       { class: "columns uneven" },
       found.horizons && horizonCard(current, metric, label),
+      found.peakWeeks && peakCard(current, metric, label),
       found.rounds && timeCard(current, metric, label),
     ),
     found.locations && locationCard(current, metric, label),

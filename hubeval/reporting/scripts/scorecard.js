@@ -201,6 +201,13 @@ function scorecard(/** @type {Current} */ current) {
         { ...how, column: "horizon", chosenHorizon: wanted.horizon },
         current,
       ),
+      modelChartCard(
+        "peak",
+        `${model} by weeks before the peak`,
+        found.peakWeeks,
+        { ...how, column: PEAK_WEEKS },
+        current,
+      ),
       modelChartCard("time", `${model} over time`, found.rounds, { ...how, column: "forecast_date" }, current),
       placesCard(current, metric, label),
     ),

@@ -92,6 +92,7 @@ async function tablesOf({ targetOutput, view, wanted }) {
   const forecasts = view ? targetOutput.sets[view.eval_set] : Object.values(targetOutput.sets)[0];
   const searches = {
     horizons: nearest(scores, "leaderboard", wanted, "horizon"),
+    peakWeeks: nearest(scores, "peak_weeks", wanted),
     locations: nearest(scores, "leaderboard", wanted, "location"),
     rounds: nearest(scores, "rounds", wanted),
     roundsEverywhere: nearest(scores, "rounds", wanted.horizon ? { horizon: wanted.horizon } : {}),

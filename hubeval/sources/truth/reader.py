@@ -32,6 +32,13 @@ from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES, key_columns
 from hubeval.sources.truth.key_names import STEP, as_tools_call_them, with_period_ends
 from hubeval.sources.truth.naming import with_target
 from hubeval.sources.truth.oracle import decode_oracle
+from hubeval.sources.truth.undated import (
+    LACKS_DATES,
+    is_peak_row,
+    may_lack_dates,
+    report_lacking_dates,
+    season_only_if_undated,
+)
 from hubeval.wording.findings import truth as findings
 
 # The one source that may be too large to hold: the hubverse's, which repeats the whole series for each version.
@@ -75,7 +82,10 @@ class TruthReader:
     def rows(self, reading: Reading, options: IngestOptions, source: str, observed: set[str]) -> pl.DataFrame | None:
         """Those of one source, each with its target. Earlier sources have `observed` some targets."""
         targets = [self.about.target(name) for name in sorted(self.targets)]
-        return with_target(reading, read_truth_rows(reading, self), targets, options)
+        rows = with_target(reading, read_truth_rows(reading, self), targets, options)
+        rows = report_lacking_dates(reading, rows, self.forecasts)
+        refuse_bad_files(reading)
+        return rows
 
     def sources_of_versions(self, names: Sequence[str], archived: Sequence[str]) -> list[str]:
         """The sources that decide the versions, by priority. Those that are `archived` have snapshots."""
@@ -154,13 +164,15 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
     if reader.labelled:
         wanted |= {"output_type", "output_type_id"}
     unread: set[str] = set()
+    given_targets = reading.options.truth_target if isinstance(reading.options, IngestOptions) else ()
 
     def columns(header: Sequence[str]) -> dict[str, str]:
-        renames = reader.columns(header, wanted)
+        renames = reader.columns(header, {*wanted, "season"})
         names = [renames.get(name, name) for name in header]
         if "observed_label" not in header:
             require(["observed"], [name.lstrip("_") for name in names])
-        if "target_end_date" in reader.unit and not _is_dated(reader, set(names)):
+        undated = "target_end_date" not in names and _needs_dates(reader, set(names))
+        if undated and not may_lack_dates(names, given_targets, reader.forecasts):
             require(["target_end_date"], names)
         unread.update(set(header) - {*renames, *DESCRIPTIVE, *ROW_NUMBERS})
         return renames
@@ -177,12 +189,18 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
         rows = pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
     reader.report_lacking_keys(reading, rows, unread)
     rows = conform(rows, OBSERVATION_TYPES)
+    if not reader.columns(["season"], wanted):
+        rows = season_only_if_undated(rows)
     if reader.unit and rows.height:
         _refuse_other_periods(reading, rows, reader)
         keys = [*key_columns(rows), *(name for name in ("as_of", "output_type_id") if name in rows.columns)]
         rows = _without_hours(reading, rows, keys, reader)
         rows = in_one_spelling(reading, rows, keys, reader.targets, reader.locations)
     return rows.drop(STEP, strict=False)
+
+
+def _needs_dates(reader: TruthReader, names: set[str]) -> bool:
+    return "target_end_date" in reader.unit and not _is_dated(reader, names)
 
 
 def _is_dated(reader: TruthReader, names: set[str]) -> bool:
@@ -254,7 +272,8 @@ def _with_values(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> p
         label = pl.col("_label")
     rows = rows.with_columns(observed=number).drop("_observed")
     observed = pl.col("observed")
-    stray_text = no_text if reader.labelled else label
+    is_peak_week = is_peak_row(rows, reader.about) & label.str.contains(r"^\d{4}-\d\d-\d\d")
+    stray_text = no_text if reader.labelled else pl.when(~is_peak_week).then(label)
     wrong = pl.when(observed.is_infinite()).then(observed.cast(pl.String)).otherwise(stray_text)
     cause = "value {_wrong:quoted} is not a number. Correct it, or write NA."
     reading.report(rows.with_columns(_wrong=wrong).drop_nulls("_wrong"), "not a number", cause, "file")
@@ -266,6 +285,8 @@ def _with_values(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> p
 def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataFrame:
     if "observed" in rows.columns:
         rows = _with_values(reading, rows, reader)
+    if "target_end_date" not in rows.columns and _needs_dates(reader, set(rows.columns)):
+        rows = rows.with_columns(pl.lit(True).alias(LACKS_DATES))
     rows = reader.keys(reading, rows)
     if "location" in reader.unit and "location" not in rows.columns and len(reader.locations) > 1:
         raise UsageError(

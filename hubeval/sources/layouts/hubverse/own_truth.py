@@ -17,6 +17,7 @@ from hubeval.sources.truth.frames import key_columns
 from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, likeliest, named_in
 from hubeval.sources.truth.reader import refuse_bad_files
 from hubeval.sources.truth.snapshot_dates import day_in
+from hubeval.sources.truth.undated import is_peak_row
 from hubeval.wording.findings import sources as findings
 
 # A file's rows, with its values taken from a column, or from the usual one.
@@ -138,8 +139,9 @@ def _folded(name: str) -> str:
 
 
 def _is_for(rows: pl.DataFrame, about: Description) -> bool:
-    """Whether these are dated values of the hub's locations."""
-    if not rows["target_end_date"].count() or not rows["observed"].count():
+    """Whether these are dated values, or peaks, of the hub's locations."""
+    has_peaks = rows.filter(is_peak_row(rows, about)).height > 0
+    if not has_peaks and (not rows["target_end_date"].count() or not rows["observed"].count()):
         return False
     if not rows["location"].count():
         return len(about.locations) < 2

@@ -8,6 +8,7 @@ import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
+from hubeval.schema.peaks import is_peak
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.forecasts import tidy_tasks
 from hubeval.sources.layouts.hubverse.own_truth import own_truth
@@ -33,7 +34,8 @@ class HubverseTruth(TruthReader):
     def rows(self, reading: Reading, options: IngestOptions, source: str, observed: set[str]) -> pl.DataFrame | None:
         if source not in (OWN, OF_SOURCES):
             return super().rows(reading, options, source, observed)
-        lacking = [target for target in self.about.targets if target.step and target.name not in observed]
+        wanted = [target for target in self.about.targets if target.step or is_peak(self.about, target.name)]
+        lacking = [target for target in wanted if target.name not in observed]
         if observed and (not lacking or source == OF_SOURCES):
             return None
         return own_truth(reading, self.read_snapshots, self.about, observed, bool(observed))
