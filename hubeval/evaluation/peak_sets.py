@@ -24,7 +24,7 @@ def with_peak_sets(selection: Selection, target: str, rows: pl.DataFrame, sets: 
         return list(sets)
     weeks = rows.select(column).to_series()
     counts = peaks.forecasts_around_peak(target, int((weeks > 0).sum()), int((weeks <= 0).sum()), weeks.null_count())
-    reasons = (peaks.ranked_before_peak(), counts)
+    reasons = (peaks.ranked_before_peak(), counts, peaks.one_peak_for_all_rounds())
     # The last rounds of a season come after its peak.
     seasons = [eval_set for eval_set in sets if not eval_set.name.startswith(RECENT)]
     apart = [

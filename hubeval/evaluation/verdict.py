@@ -103,7 +103,8 @@ def _ensemble(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> 
         if ranked.scaled:
             return verdicts.no_hub_ensemble(plan.ensemble, str(plan.baseline))
         return verdicts.no_baseline_or_ensemble(plan.baseline, plan.ensemble)
-    place = Place(row["rank"] or row["would_rank"], len(ranked.regular_rows), row["status"], row["share"])
+    is_infinite = comparison.skill == float("inf")
+    place = Place(row["rank"] or row["would_rank"], len(ranked.regular_rows), row["status"], row["share"], is_infinite)
     if not ranked.scaled:
         return verdicts.ensemble_without_baseline(ensemble, plan.baseline, comparison.skill, place)
     by_scale = _on_both_scales(ranked, beside, ensemble)

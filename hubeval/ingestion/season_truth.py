@@ -14,7 +14,8 @@ from hubeval.store.manifest import SEASON_TRUTH, Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import read_stored, scan_forecasts, stage_table
 from hubeval.store.truth_priority import truth_priority
-from hubeval.truth.season_truth import SeasonTarget, season_truth
+from hubeval.truth.season_tasks import SeasonTarget
+from hubeval.truth.season_truth import season_truth
 from hubeval.truth.season_windows import declared_windows, windows_of_rounds
 from hubeval.wording.findings.ingestion import one_observation_for_all_rounds
 

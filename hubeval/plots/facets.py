@@ -21,6 +21,7 @@ from hubeval.plots.ranked_forecasts import is_fresh
 from hubeval.query.comparable import rankable
 from hubeval.schema.conditions import parse_condition
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
+from hubeval.schema.peaks import is_peak
 from hubeval.scoring.registry import metric_names
 from hubeval.scoring.settings import WEIGHTED
 from hubeval.wording.findings import plots as findings
@@ -97,7 +98,9 @@ class Facet:
 def cut_into_facets(plot: PlotData, rows: pl.DataFrame, columns: Sequence[str], most: int) -> list[Facet]:
     """One for each combination of the columns. Of too many, those with the most forecasts, evenly over targets."""
     sizes = rows.group_by(columns).len()
-    sizes = sizes.sort([_places(sizes[column]) for column in columns], nulls_last=True).with_row_index("_place")
+    peaks = [target for target in sizes["target_type"].unique() if is_peak(plot.store.about, target)]
+    order = [pl.col("target_type").is_in(peaks), *(_places(sizes[column]) for column in columns)]
+    sizes = sizes.sort(order, nulls_last=True).with_row_index("_place")
     turn = pl.col("len").rank("ordinal", descending=True).over("target_type")
     fullest = sizes.sort(turn, "len", "_place", descending=[False, True, False])
     shown = fullest.head(plot.options.panels or most).sort("_place")

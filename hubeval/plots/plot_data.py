@@ -24,7 +24,7 @@ from hubeval.query.on_request import threshold_finding
 from hubeval.query.scores import Scored, select_scores
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
-from hubeval.schema.columns import COURSE_COLUMNS, DESCRIPTIVE, LISTS, UNIT
+from hubeval.schema.columns import COURSE_COLUMNS, DESCRIPTIVE, LISTS, UNIT, WEEKS_BEFORE_PEAK
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.schema.findings import Finding
 from hubeval.scoring.metric import SHARES
@@ -33,7 +33,12 @@ from hubeval.store.manifest import models_in
 from hubeval.store.store import Store
 from hubeval.wording.findings import plots as findings
 
-_ABOUT_COURSE = ("phase_in_hindsight", "trend_from_revised_truth", "trend_partly_from_revised_truth")
+_ABOUT_COURSE = (
+    "phase_in_hindsight",
+    "trend_from_revised_truth",
+    "trend_partly_from_revised_truth",
+    "weeks_before_peak_in_hindsight",
+)
 
 
 @dataclass(frozen=True)
@@ -104,7 +109,8 @@ class PlotData:
 
     def _about_course(self) -> list[Finding]:
         """What a reader must know of any trend or phase that the picture is chosen or split by."""
-        said = self.selection.findings_about(COURSE_COLUMNS) + self.evaluation.selection.findings_about(COURSE_COLUMNS)
+        columns = (*COURSE_COLUMNS, WEEKS_BEFORE_PEAK)
+        said = self.selection.findings_about(columns) + self.evaluation.selection.findings_about(columns)
         return [finding for finding in dict.fromkeys(said) if finding.code in _ABOUT_COURSE]
 
     @cached_property

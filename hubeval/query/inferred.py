@@ -118,14 +118,13 @@ def _weeks_before_peak(store: Store, targets: Sequence[str]) -> Inferred:
     weeks = nothing
     for target, of_target in by_target.items():
         weeks = pl.when(pl.col("target_type") == target).then(of_target).otherwise(weeks)
-    others = [target for target in targets if target not in by_target]
+    no_peak = TaskLabels(nothing, "no_peak")
     return Inferred(
         expr=weeks,
         values=[],
         among=lambda numbers: weeks.cast(pl.String).fill_null("NA").is_in(numbers),
         finding=peaks.weeks_before_peak_in_hindsight(),
-        details=(peaks.targets_without_peak_week(others),) if others else (),
-        by_target={target: TaskLabels(by_target.get(target, nothing)) for target in targets},
+        by_target={target: TaskLabels(by_target[target]) if target in by_target else no_peak for target in targets},
     )
 
 

@@ -31,6 +31,7 @@ from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
 from hubeval.truth.stored import why_unobserved
 from hubeval.wording.findings import query as findings
+from hubeval.wording.findings.peaks import targets_without_peak_week
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Selection:
         whole = cls(store, options, by, _columns(parts), store.derived_models if derived else [], parts)
         whole.require_columns((condition.column for condition in whole.conditions), "--where")
         exprs = {condition: whole._filter(condition, aloud=True) for condition in whole.conditions}
-        parts = whole._parts_that_may_match(exprs)
+        parts = whole._with_peak_weeks(whole._parts_that_may_match(exprs))
         whole._require_groups(parts)
         selection = replace(whole, parts=parts, filters=list(exprs.values()))
         if baseline := whole._excluded_baseline(exprs):
@@ -189,8 +190,19 @@ class Selection:
         if self.model_columns([name]):
             return _may_match(part, replace(condition, column="model"), expr)
         if self.infers(name) and self.inferred(name).is_unknown_for(part.target_type):
+            if name == WEEKS_BEFORE_PEAK:
+                return "NA" in weeks_that_meet(condition)
             return (UNKNOWN in condition.items) == (condition.operator == "=")
         return _may_match(part, condition, expr)
+
+    def _with_peak_weeks(self, parts: list[Part]) -> list[Part]:
+        """To group by the weeks before the peak is to ask for peaks."""
+        if WEEKS_BEFORE_PEAK not in self.by or not self.infers(WEEKS_BEFORE_PEAK):
+            return parts
+        targets = sorted({part.target_type for part in parts})
+        if others := list(filter(self.inferred(WEEKS_BEFORE_PEAK).is_unknown_for, targets)):
+            say(targets_without_peak_week(others))
+        return [part for part in parts if part.target_type not in others]
 
     def _require_groups(self, parts: Sequence[Part]) -> None:
         """It is an error to group by a trend or a phase that none of these parts can have."""

@@ -1,15 +1,20 @@
 """The size and the week of a season's peak, from a weekly series."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 
 import polars as pl
 
 from hubeval.errors import UsageError
-from hubeval.schema.columns import TIE
+from hubeval.schema.columns import TIE, TOTAL
+from hubeval.schema.findings import Finding
+from hubeval.schema.peaks import DERIVED_FROM, PEAK_WEEK
+from hubeval.schema.targets import Peak
 from hubeval.truth.merge import look_up_observations
+from hubeval.truth.season_tasks import IS_OBSERVED, SeasonTasks
 from hubeval.truth.season_windows import Window
+from hubeval.wording.findings import peaks as findings
 
 _END = pl.col("target_end_date")
 _VALUE = pl.col("observed")
@@ -17,12 +22,55 @@ _SATURDAY = 5
 _WEEK_NAME = re.compile(r"(?:EW|W|wk|week)?\s*(?:(\d{4})[-_ ]?(?:E?W)?)?(\d\d?)(?:\.0)?", re.IGNORECASE)
 
 
+def derive_peaks(tasks: SeasonTasks, peak: Peak, layers: Sequence[pl.DataFrame]) -> None:
+    """Give the tasks that have no observation yet the peak of their series, in each window that is complete."""
+    layers = series_layers(layers, peak.of)
+    keys = tasks.series_keys
+    for window in tasks.declared:
+        rounds = tasks.rounds_in(window)
+        if not rounds:
+            continue
+        rows = tasks.rows.select(*keys, _inside=pl.col("forecast_date").is_in(rounds), _lacked=~IS_OBSERVED)
+        series = rows.filter("_inside").select("_inside", *keys).unique()
+        peaks = peaks_in(window, peak.of, series, layers)
+        peaks = peaks.with_columns(_as_observed(peaks, tasks, peak), truth_source=pl.lit(DERIVED_FROM + peak.of))
+        rows = rows.join(peaks, on=["_inside", *keys], how="left", nulls_equal=True, maintain_order="left")
+        tasks.fill(rows)
+        tasks.rows = tasks.rows.with_columns(pl.col(PEAK_WEEK).fill_null(rows["_weeks"].list.first()))
+        needed = rows.filter("_inside", "_lacked").unique(keys).sort(keys)
+        tasks.findings += _account(needed, keys, [tasks.target.name], peak.of, window)
+
+
+def _as_observed(peaks: pl.DataFrame, tasks: SeasonTasks, peak: Peak) -> list[pl.Expr | pl.Series]:
+    if tasks.target.name == peak.size:
+        return [pl.col("_size").alias("observed"), pl.lit(None, pl.String).alias("observed_label")]
+    labels = [week_label(weeks, tasks.target.categories) or None for weeks in peaks["_weeks"].to_list()]
+    return [pl.lit(None, pl.Float64).alias("observed"), pl.Series("observed_label", labels, pl.String)]
+
+
+def _account(peaks: pl.DataFrame, keys: list[str], targets: list[str], of: str, window: Window) -> Iterator[Finding]:
+    complete = peaks.drop_nulls("_size")
+    incomplete = peaks.filter(pl.col("_size").is_null())
+    if complete.height:
+        n_tied = int((complete["_weeks"].list.len() > 1).sum())
+        yield findings.peaks_derived(targets, of, window.first, window.last, complete.height, n_tied)
+    if incomplete.is_empty():
+        return
+    example = incomplete.row(0, named=True)
+    if example["_is_open"]:
+        yield findings.peak_window_open(targets, of, window.first, window.last)
+    else:
+        names = [str(example[key]) for key in keys if example[key] is not None]
+        week = example["_missing"][0]
+        yield findings.peak_window_has_gaps(targets, of, window.first, window.last, incomplete.height, names, week)
+
+
 def series_layers(layers: Sequence[pl.DataFrame], target: str) -> list[pl.DataFrame]:
     """Each layer's dated values of the target. One that differs by round or by horizon is no value of its week."""
     series = []
     for layer in layers:
         rows = layer.filter(_END.is_not_null(), _VALUE.is_not_null(), target_type=target)
-        rows = rows.drop("forecast_date", "horizon", "season", "_total", strict=False)
+        rows = rows.drop("forecast_date", "horizon", "season", TOTAL, strict=False)
         keys = pl.exclude("observed", "observed_label", "truth_source")
         rows = rows.unique([*rows.select(keys).columns, "observed"])
         series.append(rows.filter(rows.select(keys).is_unique()))
@@ -69,7 +117,7 @@ def week_label(weeks: Iterable[date], categories: Sequence[str]) -> str:
 
 
 def _category_of(end: date, categories: Sequence[str]) -> str:
-    # Weeks that end on a Saturday are MMWR weeks, which have the ISO number of their Wednesday's place in the year.
+    # Weeks that end on a Saturday are MMWR weeks, which are numbered by their Wednesday. Others are ISO weeks.
     if end.weekday() == _SATURDAY:
         wednesday = end - timedelta(3)
         year, number = wednesday.year, (wednesday.timetuple().tm_yday + 6) // 7

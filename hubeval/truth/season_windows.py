@@ -80,7 +80,7 @@ def window_of_round(day: date, windows: Sequence[Window], week_forecast: date | 
 
 def windows_of_rounds(rounds: Sequence[date]) -> dict[date, Window]:
     """Where none is declared, a round's window runs from the first to the last round of its season."""
-    windows = {}
+    windows: dict[date, Window] = {}
     for run in _runs(sorted(rounds)):
         seasons: dict[int, list[date]] = {}
         for day in run:
@@ -97,7 +97,8 @@ def _runs(days: Sequence[date]) -> list[list[date]]:
     runs = [list(days[:1])] if days else []
     for start, end in pairwise(days):
         gap = end - start
-        if gap > LONG_GAP and (gap > 3 * usual_gap or _winter(start) != _winter(end)):
+        is_unusual = gap > min(3 * usual_gap, YEAR / 2)
+        if gap > LONG_GAP and (is_unusual or _winter(start) != _winter(end)):
             runs.append([])
         runs[-1].append(end)
     return runs

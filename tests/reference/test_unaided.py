@@ -21,7 +21,7 @@ WARNINGS = {
     ],
     "example": [FEW_DATES],
     "flusight": [
-        ("truth_is_of_other_targets", {"targets": ["peak inc flu hosp", "peak week inc flu hosp"]}),
+        ("peak_has_no_truth", {"targets": ["peak inc flu hosp", "peak week inc flu hosp"]}),
         FEW_DATES,
     ],
     "scenario": [("truth_lacks_task_column", {"targets": ["inc case", "inc death"], "column": "age_group"}), FEW_DATES],

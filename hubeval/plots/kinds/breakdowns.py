@@ -1,7 +1,7 @@
 """One metric of each model against another column: `plot heatmap`, and the tables of `horizon` and `time`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -22,8 +22,11 @@ from hubeval.plots.kinds.scores import say_limits_of_means
 from hubeval.plots.plot_data import Drawing, PlotData
 from hubeval.plots.tooltips import texts, tips
 from hubeval.query.comparable import require_ratios
+from hubeval.query.peak_weeks import weeks_before_peak
+from hubeval.schema.columns import WEEKS_BEFORE_PEAK
 from hubeval.wording import labels
 from hubeval.wording.findings import plots as findings
+from hubeval.wording.findings.peaks import weeks_before_peak_in_hindsight
 
 
 @dataclass(frozen=True)
@@ -53,15 +56,24 @@ class Breakdown:
 
 
 def break_down(plot: PlotData, column: str, most_models: int | None, also: Sequence[str] = ()) -> list[Breakdown]:
-    """One for each facet, whose rows `also` have these columns."""
-    _check_column(plot, column)
+    """One for each facet, whose rows `also` have these columns. In `plot horizon`, a peak has the weeks before it."""
+    peaks = weeks_before_peak(plot.store) if plot.options.kind == "horizon" else {}
+    if not peaks.keys() >= {part.target_type for part in plot.selection.parts}:
+        _check_column(plot, column)
     metric = plot.scored().metrics[0]
     facets = model_facets(plot, plot.scores([metric], [column, *also]), most_models, draws_skill=plot.options.relative)
-    if plot.options.relative:
-        return [_skills(plot, facet, column, metric) for facet in facets]
-    if column == "location":
+    if column == "location" and not plot.options.relative:
         say(findings.drawn_means_follow_location_size())
-    return [_means(plot, facet, column, metric) for facet in facets]
+    table_of = _skills if plot.options.relative else _means
+    breakdowns = []
+    for facet in facets:
+        if facet.target in peaks and facet.rows.get_column(column, default=pl.Series()).is_null().all():
+            plot.say(weeks_before_peak_in_hindsight())
+            with_weeks = replace(facet, rows=facet.rows.with_columns(peaks[facet.target]))
+            breakdowns.append(table_of(plot, with_weeks, WEEKS_BEFORE_PEAK, metric))
+        else:
+            breakdowns.append(table_of(plot, facet, column, metric))
+    return breakdowns
 
 
 def _check_column(plot: PlotData, column: str) -> None:
@@ -109,7 +121,8 @@ def drawing_of(plot: PlotData, breakdowns: Sequence[Breakdown], rows: list[Seque
     if n_blank := sum(breakdown.table[breakdown.value].null_count() for breakdown in breakdowns):
         plot.say(findings.skills_left_blank(n_blank))
     title = f"Relative skill in {labels.phrase(plot.scored().metrics[0])} by {column}"
-    return Drawing(title, rows, tables, f"Skill is worked out for each {column} apart. Lower is better. {guide}")
+    each = "week" if breakdowns[0].column == WEEKS_BEFORE_PEAK else column
+    return Drawing(title, rows, tables, f"Skill is worked out for each {each} apart. Lower is better. {guide}")
 
 
 def plot_heatmap(plot: PlotData) -> Drawing:

@@ -43,10 +43,11 @@ def plot_horizon(plot: PlotData) -> Drawing:
     across, width = columns(len(breakdowns), plot.width)
     charts = []
     for breakdown in breakdowns:
-        horizons = breakdown.table["horizon"].drop_nulls().unique().sort().to_list() or [0]
+        horizons = breakdown.table[breakdown.column].drop_nulls().unique().sort().to_list() or [0]
         ticks = {"values": horizons} if len(horizons) <= width // 30 else {"tickMinStep": 1}
         step = plot.store.about.target(breakdown.facet.target).step
-        x = Axis(horizons[0] - 0.3, horizons[-1] + 0.3, f"Horizon ({step}s)" if step else "Horizon")
+        title = f"Horizon ({step}s)" if step and breakdown.column == "horizon" else labels.label(breakdown.column)
+        x = Axis(horizons[0] - 0.3, horizons[-1] + 0.3, title)
         chart, heading = _lines(plot, breakdown, x.encoding("x", grid=False, **ticks), legend_place(width))
         size = {"width": plotting_width(width, breakdown.facet.looks), "height": 240}
         charts.append(titled(chart | size, *heading, width=width))

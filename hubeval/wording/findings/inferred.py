@@ -11,6 +11,7 @@ WHY_UNKNOWN = {
     "categories": "categories, not numbers",
     "cumulative": "cumulative counts, which never fall",
     "no_end_dates": "no end dates",
+    "no_peak": "no peak whose week is known",
     "no_forecast_dates": "no forecast dates",
     "no_truth": "no numbers with dates in the truth",
     "no_recent_weeks": "no round knew four weeks in a row with a value of 0 or more",

@@ -16,6 +16,7 @@ WHY_UNOBSERVED = (
     "peak_has_no_truth",
     "season_not_understood",
     "season_is_one_of_two_years",
+    "season_has_several_windows",
     "undated_truth_of_unknown_season",
     "undated_truth_of_other_season",
 )
@@ -108,11 +109,19 @@ def season_is_one_of_two_years(targets: Sequence[str], season: str) -> tuple[str
     )
 
 
+@warning
+def season_has_several_windows(targets: Sequence[str], season: str, n_windows: int) -> tuple[str, str]:
+    return (
+        f"The truth of {some(targets)} for the season {season} is not used, because that has {n_windows} windows.",
+        "Give it by forecast_date, or leave it to be derived.",
+    )
+
+
 @note
 def undated_truth_placed(targets: Sequence[str], seasons: Sequence[str]) -> tuple[str, str]:
     return (
         f"The truth of {some(targets)} has no date, and is taken to be of {some(seasons)}.",
-        "A column `season` in its file says otherwise.",
+        "If it is not, add a column `season` to its file.",
     )
 
 
@@ -144,7 +153,12 @@ def weeks_before_peak_in_hindsight() -> str:
 
 @note
 def targets_without_peak_week(targets: Sequence[str]) -> str:
-    return f"The column weeks_before_peak is empty for {some(targets, 3)}, which no known peak dates."
+    return f"Left out {some(targets, 3)}: only a peak whose week is known has weeks_before_peak."
+
+
+@note
+def one_peak_for_all_rounds() -> str:
+    return "All rounds of a season forecast the same peak, so the intervals do not tell how another season would go."
 
 
 @note

@@ -36,6 +36,7 @@ class Place(NamedTuple):
     n_regular: int
     status: str
     share: float
+    is_infinite: bool = False
 
 
 class Beaten(NamedTuple):
@@ -155,6 +156,8 @@ def _rank(place: Place) -> str:
         return f"ranked {rank} of {place.n_regular:,} models"
     if place.status == "derived":
         return f"would rank {rank}"
+    if place.is_infinite:
+        return "has no rank"
     return f"would rank {rank}, but is provisional, with {labels.percent(place.share)} of the forecasts"
 
 

@@ -1,0 +1,85 @@
+"""The tasks of a target that is of a whole season. No end date ties them to an observation, so their round does."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+
+from hubeval.schema.columns import DATES, TIE, TRUTH
+from hubeval.schema.findings import Finding
+from hubeval.schema.frames import FORECAST_TYPES
+from hubeval.schema.peaks import BEFORE_OWN, PEAK_WEEK, SEASON
+from hubeval.schema.targets import Peak
+from hubeval.sources.truth.frames import key_columns
+from hubeval.truth.season_windows import Window, declared_windows, distinct_names, window_of_round, windows_of_rounds
+
+IS_OBSERVED = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
+# The keys that tell apart the tasks of one series.
+_WITHIN_SERIES = ("target_type", *DATES, "horizon", "season")
+
+
+@dataclass(frozen=True)
+class SeasonTarget:
+    """The forecasts of one target."""
+
+    name: str
+    # Their distinct tasks, by the columns that the truth may be keyed by.
+    tasks: pl.DataFrame
+    # The categories of its pmf and cdf forecasts. If those are dates, also the middle one of each round.
+    categories: Sequence[str]
+    week_forecast: Mapping[date, date]
+
+
+@dataclass
+class SeasonTasks:
+    """One target's tasks, while they get their observations. The first that a task gets stays."""
+
+    target: SeasonTarget
+    peak: Peak | None
+    declared: list[Window]
+    # By round: its season's window, declared or not; and the middle of the weeks that it names for the peak.
+    windows: dict[date, Window]
+    week_forecast: Mapping[date, date]
+    rows: pl.DataFrame
+    findings: list[Finding] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, target: SeasonTarget, peak: Peak | None, week_forecast: Mapping[date, date]) -> "SeasonTasks":
+        rounds = target.tasks["forecast_date"].drop_nulls().unique().sort().to_list()
+        declared = declared_windows(peak) if peak else []
+        placed = {day: window_of_round(day, declared, week_forecast.get(day)) for day in rounds}
+        windows = {day: window for day, window in placed.items() if window}
+        windows |= windows_of_rounds([day for day in rounds if day not in windows])
+        names = distinct_names([*declared, *windows.values()])
+        rows = target.tasks.with_columns(
+            *(pl.lit(None, FORECAST_TYPES[name]).alias(name) for name in TRUTH),
+            by_round({day: names[window] for day, window in windows.items()}).alias(SEASON),
+            pl.lit(False).alias(BEFORE_OWN),
+            pl.lit(None, pl.Date).alias(PEAK_WEEK),
+        )
+        return cls(target, peak, declared, windows, week_forecast, rows)
+
+    @property
+    def series_keys(self) -> list[str]:
+        return [name for name in key_columns(self.rows) if name not in _WITHIN_SERIES]
+
+    def rounds_in(self, window: Window) -> list[date]:
+        return [day for day, of_round in self.windows.items() if of_round == window]
+
+    def fill(self, truth: pl.DataFrame, before_own: bool = False) -> None:
+        """`truth` has a row for each task."""
+        truth = truth.select(TRUTH).with_columns(pl.lit(before_own).alias(BEFORE_OWN))
+        fills_gap = truth.select(IS_OBSERVED).to_series() & ~self.rows.select(IS_OBSERVED).to_series()
+        self.rows = self.rows.with_columns(column.zip_with(fills_gap, self.rows[column.name]) for column in truth)
+
+
+def by_round(names: Mapping[date, str]) -> pl.Expr:
+    rounds = pl.Series(list(names), dtype=pl.Date)
+    return pl.col("forecast_date").replace_strict(rounds, list(names.values()), default=None, return_dtype=pl.String)
+
+
+def observed_weeks(observations: pl.DataFrame) -> pl.Series:
+    """Those of their labels that are dates."""
+    labels = observations["observed_label"].str.split(TIE).explode(empty_as_null=False)
+    return labels.str.to_date("%F", strict=False).drop_nulls()
