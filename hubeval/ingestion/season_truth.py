@@ -16,7 +16,7 @@ from hubeval.store.tables import read_stored, scan_forecasts, stage_table
 from hubeval.store.truth_priority import truth_priority
 from hubeval.truth.season_tasks import SeasonTarget
 from hubeval.truth.season_truth import season_truth
-from hubeval.truth.season_windows import declared_windows, windows_of_rounds
+from hubeval.truth.season_windows import windows_of_rounds
 from hubeval.wording.findings.ingestion import one_observation_for_all_rounds
 
 
@@ -52,7 +52,6 @@ def _check_declared(store: Store, source: Source, layers: Sequence[pl.DataFrame]
     observed = {name for layer in layers for name in layer["target_type"].drop_nulls().unique()}
     named: list[str] = []
     for peak in source.about.peaks:
-        declared_windows(peak)
         roles = (("of", peak.of, forecast | observed), ("size", peak.size, forecast), ("week", peak.week, forecast))
         for key, name, known in roles:
             if name is not None and name not in known:

@@ -7,7 +7,6 @@ from datetime import date, timedelta
 from itertools import pairwise
 from statistics import median
 
-from hubeval.errors import UsageError
 from hubeval.schema.targets import Peak
 
 # A round may come so long before its season's window, or after it.
@@ -52,15 +51,7 @@ class Window:
 
 
 def declared_windows(peak: Peak) -> list[Window]:
-    """In order of time."""
-    windows = sorted(Window(*map(date.fromisoformat, days)) for days in peak.windows)
-    for window in windows:
-        if window.last < window.first:
-            raise UsageError(f"peaks of {peak.of}: the window {window} ends before it begins. Swap its dates.")
-    for earlier, later in pairwise(windows):
-        if later.first <= earlier.last:
-            raise UsageError(f"peaks of {peak.of}: the windows {earlier} and {later} overlap. Give a week to only one.")
-    return windows
+    return sorted(Window(*map(date.fromisoformat, days)) for days in peak.windows)
 
 
 def window_of_round(day: date, windows: Sequence[Window], week_forecast: date | None = None) -> Window | None:

@@ -201,9 +201,9 @@ def test_a_name_that_is_no_target_is_an_error_with_a_suggestion(cli, wrong, righ
     assert f"Did you mean {right!r}?" in outcome.err
 
 
-def test_windows_must_not_overlap(cli):
-    declare(FIRST, week(4))
-    assert "overlap" in cli("ingest hub").err
+def test_a_target_cannot_be_both_size_and_week(cli):
+    declare(week_target=SIZE)
+    assert "named twice" in cli("ingest hub").err
 
 
 def test_without_peaks_the_warning_says_how_to_declare_them(cli):
@@ -263,3 +263,34 @@ def test_tied_weeks_share_the_outcome_of_a_cdf(cli):
     observe(weekly([3, 21, 8, 21, 5]))
     cli("ingest hub")
     assert hubeval.summarise()["rps"].item() == pytest.approx(0.1**2 + 0.2**2 + 0.1**2 + 0.2**2)
+
+
+OWN_LAYOUT = """\
+forecasts:
+  - files: entries/{team}.csv
+    columns: {model: "{team}", target: "{what}", location: "{area}", forecast_date: "{made}", horizon: "{ahead}",
+              output_type: "{kind}", output_type_id: "{id}", value: "{n}"}
+truth:
+  - files: data/cases.csv
+    columns: {target: cases, location: "{area}", target_end_date: "{day}", observed: "{n}"}
+  - files: data/highest.csv
+    columns: {target: height, location: "{area}", season: "{winter}", observed: "{n}"}
+peaks:
+  - {of: cases, size: height, week: timing, windows: [[2022-12-24, 2023-01-21]]}
+"""
+
+
+def test_a_hub_of_its_own_layout_derives_peaks_and_gives_them_by_season(cli):
+    write("own/hubeval-layout.yaml", OWN_LAYOUT)
+    lines = ["what,area,made,ahead,kind,id,n"]
+    for area in ("north", "south"):
+        lines += [f"cases,{area},{FIRST},1,median,,9", f"height,{area},{FIRST},,median,,20"]
+        lines += [f"timing,{area},{FIRST},,pmf,{week(number)},0.2" for number in range(5)]
+    write("own/entries/ash.csv", "\n".join(lines))
+    series = [{"area": area, "day": week(i), "n": n} for area in ("north", "south") for i, n in enumerate(ONE)]
+    write_rows("own/data/cases.csv", series)
+    write("own/data/highest.csv", "area,winter,n\nsouth,2021/22,66\nsouth,2022/23,77\n")
+    outcome = cli("ingest own")
+    assert outcome.code == 0, outcome.err
+    assert observed("height") == {"north": 21, "south": 77}
+    assert hubeval.summarise(by=["weeks_before_peak"], where=["target_type=timing"])["weeks_before_peak"].item() == 2

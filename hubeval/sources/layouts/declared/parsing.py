@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from hubeval.errors import UsageError, suggest
 from hubeval.files.yaml_file import load_yaml
 from hubeval.schema.columns import DESCRIPTIVE, UNIT
-from hubeval.schema.targets import Peak
+from hubeval.schema.peaks import is_peak
+from hubeval.schema.targets import Description, Peak
 from hubeval.sources.layouts.declared.declaration import Declaration, Entry, Recoding
 from hubeval.sources.layouts.declared.entries import ENTRY_KEYS, parse_entry, standard_name
 from hubeval.sources.layouts.declared.nodes import Value
@@ -124,6 +125,14 @@ def _timezone(value: Value) -> str:
     return value.text()
 
 
+def _is_of_seasons(truth: Entry, declaration: Declaration) -> bool:
+    """Whether it names a peak, or is by a `season` that only forecasts without end dates can be matched to."""
+    target = truth.columns.get("target_type")
+    if target and not target.fields and is_peak(Description(peaks=list(declaration.peaks)), target.texts[0]):
+        return True
+    return "season" in truth.columns and not any("season" in entry.columns for entry in declaration.forecasts)
+
+
 def _check_truth_keys(declaration: Declaration, path: str) -> None:
     """Truth that lacks a key serves every value of it, which is never meant for a target, a location or a date."""
     forecasts = declaration.forecasts
@@ -137,7 +146,7 @@ def _check_truth_keys(declaration: Declaration, path: str) -> None:
         needed["target_end_date"] = "target_end_date"
     for entry in (*declaration.truth, *declaration.versions):
         for name, usual_name in needed.items():
-            if name not in entry.columns:
+            if name not in entry.columns and not (name == "target_end_date" and _is_of_seasons(entry, declaration)):
                 raise UsageError(
                     f"{path}, line {entry.line}: the forecasts differ by {usual_name}, so the columns of this entry "
                     f"need {usual_name} too. Add it."
