@@ -11,7 +11,7 @@ from hubeval.compare.phase import PHASES
 from hubeval.compare.timeline import date_column
 from hubeval.compare.trend import TRENDS
 from hubeval.compare.weeks import UNKNOWN
-from hubeval.errors import UsageError, some
+from hubeval.errors import UsageError
 from hubeval.query.model_columns import model_values
 from hubeval.query.peak_weeks import weeks_before_peak
 from hubeval.query.places import total_locations
@@ -109,11 +109,6 @@ def _location_kind(store: Store) -> Inferred:
 
 def _weeks_before_peak(store: Store, targets: Sequence[str]) -> Inferred:
     by_target = weeks_before_peak(store)
-    if not by_target.keys() & set(targets):
-        raise UsageError(
-            f"{WEEKS_BEFORE_PEAK} is for forecasts of a season's peak whose week is known, and there are none of "
-            f"{some(targets, 3)}. Declare `peaks` in a layout file, or use another column."
-        )
     nothing = pl.lit(None, pl.Int32)
     weeks = nothing
     for target, of_target in by_target.items():

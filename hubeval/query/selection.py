@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.compare.weeks import UNKNOWN
-from hubeval.errors import DataError, UsageError, is_misspelt, suggest
+from hubeval.errors import DataError, UsageError, is_misspelt, some, suggest
 from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
 from hubeval.query.aliases import aliases, standard_condition
@@ -196,11 +196,19 @@ class Selection:
         return _may_match(part, condition, expr)
 
     def _with_peak_weeks(self, parts: list[Part]) -> list[Part]:
-        """To group by the weeks before the peak is to ask for peaks."""
-        if WEEKS_BEFORE_PEAK not in self.by or not self.infers(WEEKS_BEFORE_PEAK):
+        """To use the weeks before the peak is to ask for peaks."""
+        used = [*self.by, *(condition.column for condition in self.conditions)]
+        if WEEKS_BEFORE_PEAK not in used or not self.infers(WEEKS_BEFORE_PEAK):
             return parts
-        targets = sorted({part.target_type for part in parts})
-        if others := list(filter(self.inferred(WEEKS_BEFORE_PEAK).is_unknown_for, targets)):
+        weeks = self.inferred(WEEKS_BEFORE_PEAK)
+        if all(map(weeks.is_unknown_for, weeks.by_target)):
+            raise UsageError(
+                f"{WEEKS_BEFORE_PEAK} is for forecasts of a season's peak whose week is known, and there are none of "
+                f"{some(weeks.by_target, 3)}. Declare `peaks` in a layout file, or use another column."
+            )
+        if WEEKS_BEFORE_PEAK not in self.by:
+            return parts
+        if others := list(filter(weeks.is_unknown_for, sorted({part.target_type for part in parts}))):
             say(targets_without_peak_week(others))
         return [part for part in parts if part.target_type not in others]
 

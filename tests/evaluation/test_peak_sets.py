@@ -3,6 +3,7 @@
 import pytest
 
 import hubeval
+from tests.builders import write
 from tests.reporting.page_data import data_of, table_in
 from tests.truth.peak_hubs import SIZE, WEEK, declare, make_hub, observe, submit, week, weekly
 
@@ -92,3 +93,10 @@ def test_the_report_has_the_scores_by_weeks_before_the_peak():
     assert drawn.select(*by, "n").rows() == expected.select(*by, "n").rows()
     assert drawn["wis"].to_list() == pytest.approx(expected["wis"].to_list(), rel=1e-2)
     assert table_in(outputs[0]["views"][0]["pieces"], "peak_weeks") is None
+
+
+@pytest.mark.parametrize(("target", "eval_set"), [("weekly flu", "weeks"), (SIZE, "ahead")])
+def test_a_set_of_ones_own_may_choose_by_it_whatever_is_selected(cli, target, eval_set):
+    write("sets.yaml", 'eval-sets:\n  ahead: ["weeks_before_peak>=2"]\n  weeks: ["horizon=1"]\n')
+    table = cli("leaderboard --eval-config sets.yaml --where", f"target_type={target}").table
+    assert table["eval_set"].unique().to_list() == [eval_set]
