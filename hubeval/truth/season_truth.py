@@ -61,6 +61,8 @@ def _account(tasks: SeasonTasks) -> list[Finding]:
     unobserved = tasks.rows.filter(~IS_OBSERVED)
     said = list(tasks.findings)
     targets = [tasks.target.name]
+    if unlisted := _unlisted_weeks(tasks):
+        said.append(findings.peak_week_is_no_category(targets, unlisted, tasks.target.categories[0]))
     if tasks.peak:
         rounds = unobserved["forecast_date"].unique().sort().to_list()
         if outside := [day for day in rounds if tasks.windows.get(day) not in tasks.declared]:
@@ -68,3 +70,12 @@ def _account(tasks: SeasonTasks) -> list[Finding]:
     elif unobserved.height == tasks.rows.height and all(finding.severity is not Severity.WARNING for finding in said):
         said.append(findings.peak_has_no_truth(targets))
     return said
+
+
+def _unlisted_weeks(tasks: SeasonTasks) -> list[str]:
+    """Where the categories are dates, the observations that are none of them, such as 31/12/2024."""
+    if not tasks.target.week_forecast:
+        return []
+    as_text = pl.col("observed_label").fill_null(pl.col("observed").cast(pl.String).str.strip_suffix(".0"))
+    given = tasks.rows.select(as_text).to_series().drop_nulls().unique().sort()
+    return [text for text in given if set(text.split(TIE)).isdisjoint(tasks.target.categories)]

@@ -110,6 +110,12 @@ def test_a_season_that_could_be_either_winter_is_not_used(cli, season, code):
     assert set(sizes_by_round().values()) == {None}
 
 
+@pytest.mark.parametrize("text", ["31/12/2022", "44926", "2023-01-01"])
+def test_a_peak_week_that_is_none_of_the_categories_is_named(cli, text):
+    said = ingest_with(cli, f"target,location,season,value\n{WEEK},01,2022/23,{text}\n", "alone")
+    assert said.one("peak_week_is_no_category")["weeks"] == [text]
+
+
 def test_a_southern_season_is_named_by_its_year(cli):
     rows = [
         {"model": "m", "target": "peak", "forecast_date": day, "predicted": 5}

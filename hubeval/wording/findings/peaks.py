@@ -14,6 +14,7 @@ WHY_UNOBSERVED = (
     "peak_window_has_gaps",
     "rounds_outside_windows",
     "peak_has_no_truth",
+    "peak_week_is_no_category",
     "season_not_understood",
     "season_is_one_of_two_years",
     "season_has_several_windows",
@@ -80,6 +81,15 @@ def peak_has_no_truth(targets: Sequence[str]) -> tuple[str, str]:
         f"No forecast of {some(targets)} has an observation.",
         "To derive a peak from a weekly target, give `ingest --layout FILE` a file with `peaks: [{of: WEEKLY TARGET, "
         "size: TARGET, week: TARGET, windows: [[FIRST WEEK, LAST WEEK]]}]`. Or give the peaks with --truth FILE.",
+    )
+
+
+@warning
+def peak_week_is_no_category(targets: Sequence[str], weeks: Sequence[str], example: str) -> tuple[str, str]:
+    return (
+        f"The truth of {some(targets)} has {count(len(weeks), 'week')} that no forecast names: {some(weeks, 3)}. The "
+        f"forecasts' weeks are like {example}.",
+        "Write them so in the truth, and check the day of the week.",
     )
 
 

@@ -8,6 +8,11 @@ LAST = date(2025, 5, 31)
 
 SENTENCES = [
     (
+        findings.peak_week_is_no_category(["week"], ["31/12/2022"], "2022-12-24"),
+        "The truth of week has 1 week that no forecast names: 31/12/2022. The forecasts' weeks are like 2022-12-24. "
+        "Write them so in the truth, and check the day of the week.",
+    ),
+    (
         findings.peaks_derived(BOTH, "flu", FIRST, LAST, 53, 0),
         "The truth of size, week is the peak of flu from 2024-11-23 to 2025-05-31, in 53 series.",
     ),
