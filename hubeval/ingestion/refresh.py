@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from hubeval.digests import file_digest
-from hubeval.errors import DataError, UsageError, suggest
+from hubeval.errors import DataError, UnclearFolderError, UsageError, suggest
 from hubeval.ingestion.changes import Changes
 from hubeval.ingestion.dependencies import context, season_rules, spacing_of_truth_alone, truth_rules
 from hubeval.ingestion.requests import (
@@ -19,7 +19,8 @@ from hubeval.ingestion.requests import (
 )
 from hubeval.ingestion.shards import likely_shards, plan
 from hubeval.ingestion.surveys import surveyed_submissions
-from hubeval.notices import count, say
+from hubeval.ingestion.unreadable import nothing_read, with_layout_advice
+from hubeval.notices import say
 from hubeval.parallel.processes import Processes
 from hubeval.sources.layouts.base import Layout
 from hubeval.store.store import Store
@@ -28,9 +29,6 @@ from hubeval.wording.findings import ingestion as findings
 
 if TYPE_CHECKING:
     from hubeval.ingestion.load import Loader
-
-# How many problems an error lists.
-MOST_PROBLEMS_SHOWN = 10
 
 
 class Refresh:
@@ -56,12 +54,11 @@ class Refresh:
         had_truth = "truth_files" in tables_before
         if source.origin.must_reread:
             request.index.expire()
-        if request.hub:
-            self._hub(request, request.hub)
-        elif request.groups:
-            self._table(request)
-        if request.groups and not source.rows:
-            raise _nothing_read(request)
+        with with_layout_advice(request.options.paths, request.options):
+            if request.hub:
+                self._hub(request, request.hub)
+            elif request.groups:
+                self._table(request)
         self._truth(request)
         observations = "truth_files" if request.truth or had_truth else "merged"
         if tables_before.get(observations) != source.tables.get(observations):
@@ -134,6 +131,8 @@ class Refresh:
             # Only now is it known what it has in common with the other tables.
             index.set_rules(TABLE, self._table_rules(request))
             source.origin.content = index.digest([TABLE])
+        if not source.rows:
+            raise _nothing_read(request)
 
     def _table_rules(self, request: Request) -> str:
         per_file = [(file.constants, file.sheet) for file in request.groups[TABLE]]
@@ -228,7 +227,9 @@ class Refresh:
             f"{source.name} has {lack}, so nothing was changed. Check its truth files and --truth. "
             f"To go on without truth, first run `hubeval remove --source {source.name}`."
         )
-        raise DataError("\n".join([message, *map(str, source.findings.get("truth", ()))]))
+        names = {file.name for file in request.truth_files}
+        problems = [problem for problem in request.index.problems if problem.file in names]
+        raise DataError("\n".join([message, *map(str, problems[:3]), *map(str, source.findings.get("truth", ()))]))
 
 
 def _require_renamed_columns(request: Request) -> None:
@@ -239,12 +240,7 @@ def _require_renamed_columns(request: Request) -> None:
 
 
 def _nothing_read(request: Request) -> DataError:
-    faults = [problem for problem in request.index.problems if problem.is_fault]
-    faults.sort(key=lambda problem: (problem.file, problem.line or 0))
-    lines = [str(problem) for problem in faults[:MOST_PROBLEMS_SHOWN]]
-    if len(faults) > MOST_PROBLEMS_SHOWN:
-        lines.append(f"and {count(len(faults) - MOST_PROBLEMS_SHOWN, 'more problem')}.")
-    ending = f"No forecast could be read from {request.source.name}, so nothing was changed."
-    if not faults:
-        ending += " If it holds observations, give it with --truth."
-    return DataError("\n".join([*lines, ending]))
+    problems = request.index.problems
+    lacks_columns = any(problem.kind == "columns" for problem in problems)
+    is_unclear = not request.options.layout and (lacks_columns or not request.hub)
+    return (UnclearFolderError if is_unclear else DataError)(nothing_read(request.source.name, problems))

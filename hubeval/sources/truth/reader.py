@@ -31,6 +31,7 @@ from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES, key_columns
 from hubeval.sources.truth.key_names import STEP, as_tools_call_them, with_period_ends
 from hubeval.sources.truth.naming import with_target
 from hubeval.sources.truth.oracle import decode_oracle
+from hubeval.sources.truth.publication import last_of_each_day, with_version_times, without_unfinished
 from hubeval.sources.truth.undated import (
     LACKS_DATES,
     is_peak_row,
@@ -75,6 +76,9 @@ class TruthReader:
     @property
     def weekly(self) -> bool:
         return self.about.weekly
+
+    def task_columns(self) -> Collection[str]:
+        return self.unit
 
     def sources(self, names: Collection[str], as_of: date | None) -> list[str]:
         """Those of the truth's sources that are read."""
@@ -193,14 +197,17 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
         rows = pl.DataFrame(schema={"_file": pl.UInt32, "_line": pl.Int32})
     reader.report_lacking_keys(reading, rows, unread)
     rows = conform(rows, OBSERVATION_TYPES)
-    if not reader.columns(["season"], wanted):
+    if "season" not in (*reader.task_columns(), *reading.options.unit):
         rows = season_only_if_undated(rows)
     if reader.unit and rows.height:
         _refuse_other_periods(reading, rows, reader)
         keys = [*key_columns(rows), *(name for name in ("as_of", "output_type_id") if name in rows.columns)]
         rows = _without_hours(reading, rows, keys, reader)
         rows = in_one_spelling(reading, rows, keys, reader.targets, reader.locations)
-    return rows.drop(STEP, strict=False)
+    rows = rows.drop(STEP, strict=False)
+    if "as_of" not in rows.columns:
+        return rows
+    return without_unfinished(reading, last_of_each_day(reading, rows), pl.col("as_of"), reader.about)
 
 
 def _needs_dates(reader: TruthReader, names: set[str]) -> bool:
@@ -291,7 +298,7 @@ def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataF
         rows = _with_values(reading, rows, reader)
     if "target_end_date" not in rows.columns and _needs_dates(reader, set(rows.columns)):
         rows = rows.with_columns(pl.lit(True).alias(LACKS_DATES))
-    rows = reader.keys(reading, rows)
+    rows = reader.keys(reading, with_version_times(rows))
     if "location" in reader.unit and "location" not in rows.columns and len(reader.locations) > 1:
         raise UsageError(
             f"{reading.files[rows['_file'][0]].name} has no location column, and the forecasts are for several "
