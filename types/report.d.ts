@@ -256,6 +256,7 @@ interface Curves {
 
 type FoundTable =
   | "horizons"
+  | "peakWeeks"
   | "locations"
   | "rounds"
   | "roundsEverywhere"

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from hubeval.compare.weeks import UNKNOWN
-from hubeval.errors import DataError, UnobservedError, UsageError, is_misspelt, suggest
+from hubeval.errors import DataError, UnobservedError, UsageError, is_misspelt, some, suggest
 from hubeval.notices import say
 from hubeval.options.shared import SelectOptions
 from hubeval.query.aliases import aliases, standard_condition
@@ -19,8 +19,9 @@ from hubeval.query.inferred import INFERRED, Inferred, infer, require_labels
 from hubeval.query.location_names import with_codes
 from hubeval.query.model_columns import refuse_abbreviations
 from hubeval.query.output_types import main_output_type, models_without, output_types_in
+from hubeval.query.peak_weeks import weeks_that_meet
 from hubeval.query.settled import unsettled_tasks
-from hubeval.schema.columns import COURSE_COLUMNS, DEFAULT_SCENARIO, LISTS, MODEL_COLUMNS
+from hubeval.schema.columns import COURSE_COLUMNS, DEFAULT_SCENARIO, LISTS, MODEL_COLUMNS, WEEKS_BEFORE_PEAK
 from hubeval.schema.conditions import Condition
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
@@ -30,6 +31,7 @@ from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts, with_defaults
 from hubeval.truth.stored import why_unobserved
 from hubeval.wording.findings import query as findings
+from hubeval.wording.findings.peaks import targets_without_peak_week
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Selection:
         whole = cls(store, options, by, _columns(parts), store.derived_models if derived else [], parts)
         whole.require_columns((condition.column for condition in whole.conditions), "--where")
         exprs = {condition: whole._filter(condition, aloud=True) for condition in whole.conditions}
-        parts = whole._parts_that_may_match(exprs)
+        parts = whole._with_peak_weeks(whole._parts_that_may_match(exprs))
         whole._require_groups(parts)
         selection = replace(whole, parts=parts, filters=list(exprs.values()))
         if baseline := whole._excluded_baseline(exprs):
@@ -161,7 +163,7 @@ class Selection:
 
     def inferred(self, name: str) -> Inferred:
         if name not in self._inferred:
-            targets = self._named_targets() if name in COURSE_COLUMNS else []
+            targets = self._named_targets() if name in (*COURSE_COLUMNS, WEEKS_BEFORE_PEAK) else []
             self._inferred[name] = infer(self.store, name, targets)
         return self._inferred[name]
 
@@ -188,8 +190,27 @@ class Selection:
         if self.model_columns([name]):
             return _may_match(part, replace(condition, column="model"), expr)
         if self.infers(name) and self.inferred(name).is_unknown_for(part.target_type):
+            if name == WEEKS_BEFORE_PEAK:
+                return "NA" in weeks_that_meet(condition)
             return (UNKNOWN in condition.items) == (condition.operator == "=")
         return _may_match(part, condition, expr)
+
+    def _with_peak_weeks(self, parts: list[Part]) -> list[Part]:
+        """To use the weeks before the peak is to ask for peaks."""
+        used = [*self.by, *(condition.column for condition in self.conditions)]
+        if WEEKS_BEFORE_PEAK not in used or not self.infers(WEEKS_BEFORE_PEAK):
+            return parts
+        weeks = self.inferred(WEEKS_BEFORE_PEAK)
+        if all(map(weeks.is_unknown_for, weeks.by_target)):
+            raise UsageError(
+                f"{WEEKS_BEFORE_PEAK} is for forecasts of a season's peak whose week is known, and there are none of "
+                f"{some(weeks.by_target, 3)}. Declare `peaks` in a layout file, or use another column."
+            )
+        if WEEKS_BEFORE_PEAK not in self.by:
+            return parts
+        if others := list(filter(weeks.is_unknown_for, sorted({part.target_type for part in parts}))):
+            say(targets_without_peak_week(others))
+        return [part for part in parts if part.target_type not in others]
 
     def _require_groups(self, parts: Sequence[Part]) -> None:
         """It is an error to group by a trend or a phase that none of these parts can have."""
@@ -200,6 +221,8 @@ class Selection:
 
     def _filter(self, condition: Condition, aloud: bool = False) -> pl.Expr:
         name = condition.column
+        if name == WEEKS_BEFORE_PEAK and self.infers(name):
+            return self.inferred(name).among(weeks_that_meet(condition))
         if self.infers(name):
             if name == "team":
                 refuse_abbreviations(self.store, condition, self.inferred(name).values)

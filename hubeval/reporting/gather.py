@@ -34,6 +34,7 @@ from hubeval.schema.columns import OUTPUT_TYPES, SCALES
 from hubeval.schema.eval_sets import EvalSet
 from hubeval.schema.findings import Finding
 from hubeval.schema.frames import has_truth
+from hubeval.schema.peaks import is_peak
 from hubeval.scoring.metric import SHARES
 from hubeval.store.manifest import fingerprint
 from hubeval.truth.stored import why_unobserved
@@ -81,6 +82,7 @@ def gather(
     selected = [forecasts for forecasts in _by_target(selection, options) if evaluation.covers(forecasts.target)]
     if not selected:
         raise selection.empty()
+    selected.sort(key=lambda forecasts: is_peak(store.about, forecasts.target))
     target_outputs, offered, leaderboards = _target_outputs(evaluation, selected, options, cache)
     has_scores = any(target_output.views for target_output in offered)
     left_out = list(provenance.left_out(selection, options, has_scores))

@@ -109,7 +109,7 @@ def _execute(planned: Planned, config: Path, config_runs: Mapping[Path, ConfigRu
 
 def _layout_read_by(fetch: FetchOptions, plan: Sequence[Planned]) -> Path | None:
     """That of the ingest which reads what is fetched, so that a config names it once."""
-    folder = fetch.into and fetch.into.resolve()
+    folder = (fetch.into or Path()).resolve()
     ingests = (planned.options for planned in plan if isinstance(planned.options, IngestOptions))
     return next((ingest.layout for ingest in ingests if folder in map(Path.resolve, ingest.paths)), None)
 

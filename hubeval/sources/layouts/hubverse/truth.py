@@ -10,6 +10,7 @@ from hubeval.files.keys import as_text
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.columns import DESCRIPTIVE, column_name
+from hubeval.schema.peaks import is_peak
 from hubeval.sources.columns import TRUTH_ALIASES, require
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.forecasts import tidy_tasks
@@ -30,6 +31,9 @@ class HubverseTruth(TruthReader):
     # The column of values, where it has a target's name.
     value_column: str = ""
 
+    def task_columns(self) -> Collection[str]:
+        return [*self.unit, *self.config.names.values()]
+
     def sources(self, names: Collection[str], as_of: date | None) -> list[str]:
         """Oracle output is the latest version alone."""
         return [name for name in names if name != ORACLE or not (as_of and SERIES in names)]
@@ -40,7 +44,8 @@ class HubverseTruth(TruthReader):
     def rows(self, reading: Reading, options: IngestOptions, source: str, observed: set[str]) -> pl.DataFrame | None:
         if source not in (OWN, OF_SOURCES):
             return super().rows(reading, options, source, observed)
-        lacking = [target for target in self.about.targets if target.step and target.name not in observed]
+        wanted = [target for target in self.about.targets if target.step or is_peak(self.about, target.name)]
+        lacking = [target for target in wanted if target.name not in observed]
         if observed and (not lacking or source == OF_SOURCES):
             return None
         return own_truth(reading, self.read_snapshots, self.about, observed, bool(observed))
