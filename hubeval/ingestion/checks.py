@@ -7,7 +7,7 @@ import polars as pl
 
 from hubeval.errors import DataError
 from hubeval.ingestion.plausibility import lasting_warnings, unit_of_parts
-from hubeval.ingestion.table_truth import check_categories, check_horizons, check_named_truth
+from hubeval.ingestion.table_truth import check_table_truth
 from hubeval.notices import count, say
 from hubeval.schema.columns import UNIT
 from hubeval.schema.frames import name_forecast
@@ -32,12 +32,10 @@ def check_store(store: Store, changed: list[Source]) -> None:
         for source in changed:
             _warn_if_no_shared_task(forecasts, store.unit, source)
         _warn_of_differing_observations(store, sources)
-    check_named_truth(store)
-    check_horizons(store)
-    in_no_category = list(check_categories(store))
+    of_tables = list(check_table_truth(store))
     for source in changed:
         _warn_of_truth(store, source)
-    store.manifest.warnings = lasting_warnings(store) + in_no_category
+    store.manifest.warnings = lasting_warnings(store) + of_tables
 
 
 def _forecasts_with_source(store: Store, sources: list[Source]) -> pl.LazyFrame:

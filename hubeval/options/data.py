@@ -98,6 +98,12 @@ class ReadOptions(Options):
     sort_quantiles: bool = option(
         False, group=OptionGroup.READING, help="Sort quantiles that cross, instead of excluding the forecast."
     )
+    same_target: bool = option(
+        False,
+        group=OptionGroup.READING,
+        help="A table's files and its truth are for the same target, although their paths suggest several diseases, "
+        "outcomes, age groups or regions.",
+    )
     end_offset: int | None = option(
         None,
         metavar="DAYS",

@@ -108,7 +108,9 @@ def _record_baseline(store: Store, baseline: str | None) -> None:
 
 def _check_if_changed(store: Store, requests: list[Request]) -> None:
     submitters = [source.origin.submitters for source in store.ingested]
-    content = fingerprint([store.inputs(), store.about.targets, store.about.totals, store.about.peaks, submitters])
+    table_options = [source.options for source in store.ingested if not source.is_hub]
+    about = store.about
+    content = fingerprint([store.inputs(), about.targets, about.totals, about.peaks, submitters, table_options])
     if store.manifest.checked_content != content:
         from hubeval.ingestion.checks import check_store
 

@@ -20,6 +20,7 @@ from hubeval.scoring.settings import Settings
 READING = {
     "column": (), "unit": (), "output-type": None, "interval": None, "categories": (), "sort-quantiles": False,
     "end-offset": None, "round-dates": None, "date-order": None, "decimal": None, "encoding": None,
+    "same-target": False,
 }  # fmt: skip
 INGEST = READING | {
     "paths": (), "truth": (), "truth-target": (), "truth-aggregate": (), "shares-across": None, "truth-source": (),

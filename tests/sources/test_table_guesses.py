@@ -14,6 +14,7 @@ from hubeval.sources.tables.headings import read_headings
 from tests.builders import write
 
 WEEKS = "year,isoweek,observed\n2030,51,3\n2030,52,5\n2031,1,9\n2031,2,20\n"
+DAYS = "date,observed\n2030-12-29,5\n2031-01-05,9\n2031-01-12,20\n"
 
 
 def scores(forecasts, truth=None, **options):
@@ -75,12 +76,56 @@ def test_a_cut_level_that_no_partner_explains_is_refused(names):
         ("forecast_date,year,isoweek,horizon,value\n2030-12-29,2030,52,2,2\n", WEEKS),
         ("month,horizon,value\n2030-12,1,2\n", "month,observed\n2030-12,5\n2031-01,9\n"),
         ("forecast_date,horizon,value\n2030-12-29,2,2\n", "forecast_date,observed\n2030-12-29,5\n"),
+        ("forecast_date,year,isoweek,horizon,value\n2030-12-23,2030,52,1,2\n", WEEKS),
+        ("forecast_date,year,week,horizon,value\n2030-12-25,2030,52,2,2\n", WEEKS.replace("isoweek", "week")),
+        ("date,horizon,value\n2030-12-29,1,2\n2030-12-29,2,2\n", DAYS),
+        ("date,step,value\n2030-12-29,1,2\n2030-12-29,2,2\n2031-01-05,1,2\n2031-01-05,2,2\n", DAYS),
+        ("forecast_date,date,horizon,value\n2030-12-29,2030-12-29,1,2\n2030-12-29,2030-12-29,2,2\n", DAYS),
         ("woche,horizon,value\n7,1,2\n7,2,2\n", "woche,observed\n7,5\n8,9\n9,20\n"),
     ],
 )
 def test_a_forecast_is_never_scored_against_its_rounds_own_observation(forecasts, truth):
     with pytest.raises(hubeval.DataError, match="against its round's own observation"):
         scores(forecasts, truth)
+
+
+@pytest.mark.parametrize(
+    ("forecasts", "truth", "observed"),
+    [
+        ("forecast_date,year,isoweek,horizon,value\n2030-12-29,2031,2,2,2\n", WEEKS, [20]),
+        ("forecast_date,year,isoweek,horizon,value\n2030-12-30,2031,2,2,2\n", DAYS, [20]),
+        ("forecast_date,year,isoweek,horizon,value\n2030-12-29,2030,51,-1,2\n", WEEKS, [3]),
+        ("forecast_date,year,week,horizon,value\n2030-12-25,2031,2,2,2\n", WEEKS.replace("isoweek", "week"), [20]),
+        ("forecast_date,month,horizon,value\n2030-12-15,2031-01,1,2\n", "month,observed\n2030-12,5\n2031-01,9\n", [9]),
+        ("date,horizon,value\n2031-01-05,1,2\n2031-01-12,2,2\n", DAYS, [9, 20]),
+        ("date,horizon,value\n2031-01-05,1,2\n2031-01-12,1,2\n2031-01-12,2,2\n2031-01-19,2,2\n", DAYS, [9, 20, 20]),
+        ("forecast_date,date,horizon,value\n2031-01-05,2031-01-12,1,2\n2030-12-29,2031-01-12,2,2\n", DAYS, [20, 20]),
+        ("target_date,horizon,value\n2031-01-12,1,2\n2031-01-12,2,2\n", DAYS, [20, 20]),
+    ],
+)
+def test_times_that_cannot_be_the_round_are_what_is_forecast(forecasts, truth, observed, findings):
+    assert sorted(scores(forecasts, truth)["observed"].drop_nulls()) == observed
+    assert "truth_may_be_matched_by_round" not in findings
+
+
+def test_a_date_that_is_the_same_for_all_horizons_may_be_declared_the_end():
+    forecasts = "date,horizon,value\n2031-01-12,1,2\n2031-01-12,2,2\n"
+    with pytest.raises(hubeval.DataError, match="--column target_end_date=date"):
+        scores(forecasts, DAYS)
+    assert scores(forecasts, DAYS, column={"target_end_date": "date"})["observed"].to_list() == [20, 20]
+
+
+@pytest.mark.parametrize(
+    ("forecasts", "truth", "columns"),
+    [
+        ("anno,sett,horizon,value\n2030,52,2,2\n", WEEKS.replace("year,isoweek", "anno,sett"), ["anno", "sett"]),
+        ("date,horizon,value\n2030-12-29,2,2\n", DAYS, ["date"]),
+        ("date,horizon,value\n2030-12-29,1,2\n2031-01-05,1,2\n2031-01-05,2,2\n", DAYS, ["date"]),
+    ],
+)
+def test_truth_that_may_be_matched_by_the_round_is_warned_of(forecasts, truth, columns, findings):
+    assert scores(forecasts, truth)["observed"].min() == 5
+    assert findings.one("truth_may_be_matched_by_round")["columns"] == columns
 
 
 def test_truth_that_comes_later_is_checked_too():

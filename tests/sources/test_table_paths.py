@@ -37,20 +37,83 @@ def errors_by_model():
     ("paths", "said"),
     [
         (["flu/ash.csv", "rsv/elm.csv"], "disease .*: RSV, influenza"),
-        (["ash-covid19.csv", "ash-Influenza.csv"], "disease .*: COVID-19, influenza"),
+        (["FluForecasts/ash.csv", "RSVForecasts/elm.csv"], "disease .*: RSV, influenza"),
+        ([f"hMPV_2030/ash/{DAY}.csv", f"SARS-CoV-2/elm/{DAY}.csv"], "disease .*: COVID-19, hMPV"),
+        (["flu-clinics/ash.csv", "rsv-clinics/elm.csv"], "disease .*: RSV, influenza"),
+        (["ash-covid19.csv", "ash-Flu.csv", "elm-covid19.csv", "elm-Flu.csv"], "disease .*: COVID-19, influenza"),
         (["ash/cases.csv", "ash/deaths.csv"], "outcome .*: cases, deaths"),
         (["adults/ash.csv", "children/elm.csv"], "age group .*: adults, children"),
-        (["north/ash.csv", "north/elm.csv", "south/ash.csv"], "by north, south, and by ash, elm"),
+        ([f"{place}/{model}.csv" for place in "NS" for model in ("ash", "elm")], "by N, S, and by ash, elm"),
+        ([f"{place}/{DAY}/{model}.csv" for place in "NS" for model in ("ash", "elm")], "by N, S, and by ash, elm"),
         ([f"ash/{DAY}-00-04.csv", f"ash/{DAY}-65+.csv", f"elm/{DAY}-65+.csv"], r"by ash, elm, and by 00-04, 65\+"),
-        ([f"ash/{DAY}-ash-lab.csv", f"ash/{DAY}-ash-gp.csv", f"elm/{DAY}-elm-gp.csv"], "by ash, elm, and by gp, lab"),
-        (["a/x/ash/one.csv", "a/x/elm/two.csv", "b/y/ash/three.csv"], "by a/x, b/y, and by ash, elm"),
-        ([f"north/{DAY}/ash.csv", f"north/{DAY}/elm.csv", f"south/{DAY}/elm.csv"], "by north, south, and by ash, elm"),
+        (["flu/ash.csv", "flu/elm.csv", "varicela/ash.csv"], "by flu, varicela, and by ash, elm"),
+        (["a/x/ash/k.csv", "a/x/elm/l.csv", "b/y/ash/m.csv", "b/y/elm/n.csv"], "by a/x, b/y, and by ash, elm"),
     ],
 )
-def test_what_only_the_paths_say_stops_the_reading(paths, said):
+def test_what_only_the_paths_say_stops_the_reading_until_the_user_overrides_it(paths, said, findings):
     folder(*paths)
-    with pytest.raises(hubeval.DataError, match=f"{said}.*--layout FILE"):
+    with pytest.raises(hubeval.DataError, match=f"{said}.*--layout FILE.*--same-target"):
         hubeval.ingest("hub", truth=truth())
+    hubeval.ingest("hub", truth=truth(), same_target=True)
+    assert sorted(error for _, _, error in errors_by_model()) == list(range(9 - len(paths), 9))
+    assert findings.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("pattern", "models"),
+    [
+        ("{0}/DAY-{0}-{1}.csv", ["ash-arima", "ash-ets", "elm-arima"]),
+        ("{0}/{1}/DAY.csv", ["ash-arima", "ash-ets", "elm-arima"]),
+        ("{0}/{1}/DAY-{0}-{1}.csv", ["ash-arima", "ash-ets", "elm-arima"]),
+        ("{0}/{1}.csv", ["ash-arima", "ash-ets", "elm-arima"]),
+        ("{0}/{1}_DAY.csv", ["ash-arima", "ash-ets", "elm-arima"]),
+        ("{1}/DAY-{0}-{1}.csv", ["ash-arima", "ash-ets", "elm-arima"]),
+    ],
+)
+def test_two_teams_may_share_a_method(pattern, models, findings):
+    folder(*(pattern.format(*model.split("-")).replace("DAY", DAY) for model in models))
+    hubeval.ingest("hub", truth=truth())
+    assert errors_by_model() == [(model, 1, 8 - number) for number, model in enumerate(models)]
+    assert findings.one("models_from_crossed_paths")["names"] == models
+
+
+def test_every_team_may_send_a_second_version():
+    models = ["ash", "ash-v2", "elm", "elm-v2"]
+    folder(*(f"{model[:3]}/{DAY}-{model}.csv" for model in models))
+    hubeval.ingest("hub", truth=truth())
+    assert errors_by_model() == [(model, 1, 8 - number) for number, model in enumerate(models)]
+
+
+def test_two_teams_with_the_same_methods_among_others_are_no_full_crossing():
+    folder("ash/arima.csv", "ash/ets.csv", "elm/arima.csv", "elm/ets.csv", "oak/gam.csv")
+    hubeval.ingest("hub", truth=truth())
+    assert [row[0] for row in errors_by_model()] == ["ash-arima", "ash-ets", "elm-arima", "elm-ets", "oak-gam"]
+
+
+@pytest.mark.parametrize(
+    ("paths", "said"),
+    [
+        (["north/ash.csv", "north/elm.csv", "south/ash.csv"], "north, south are on different scales"),
+        (["ash/gp.csv", "elm/gp.csv", "ash/lab.csv"], "are on different scales"),
+        (["base.csv", "ar_deaths.csv", "ar_cases.csv"], "outcome .*: cases, deaths"),
+    ],
+)
+def test_a_weak_sign_stops_the_reading_if_the_forecasts_are_on_different_scales(paths, said):
+    folder(*paths)
+    forecast(f"hub/{paths[-1]}", 200)
+    with pytest.raises(hubeval.DataError, match=said):
+        hubeval.ingest("hub", truth=truth())
+
+
+@pytest.mark.parametrize("pattern", ["{0}.csv", "{0}/DAY-{0}.csv", "{0}/DAY.csv"])
+@pytest.mark.parametrize(
+    "models", [["CU-ili", "UGA_flucast-flu"], ["arima_cases", "arima_hosp"], ["CovidHub-mean", "FluSight-mean"]]
+)
+def test_a_subject_in_a_models_name_is_only_warned_of(pattern, models, findings):
+    folder(*(pattern.format(model).replace("DAY", DAY) for model in [*models, "base"]))
+    hubeval.ingest("hub", truth=truth())
+    assert errors_by_model() == [(models[0], 1, 8), (models[1], 1, 7), ("base", 1, 6)]
+    assert findings.one("models_named_for_subjects")["names"] == models
 
 
 @pytest.mark.parametrize("named", [{"model": "ash"}, {}])
@@ -91,7 +154,11 @@ def test_a_part_of_the_path_that_a_column_repeats_is_no_part_of_the_model(path, 
     ("paths", "models"),
     [
         ([f"ash/{DAY}-clinics-ash.csv", f"elm/{DAY}-clinics-elm.csv"], ["ash", "elm"]),
-        (["ash/ash_quantiles.csv", "elm/elm_quantiles.csv"], ["ash", "elm"]),
+        (["ash/ash_quantiles.csv", "elm/elm_quantiles.csv"], ["ash_quantiles", "elm_quantiles"]),
+        ([f"ash/{DAY}-ash-arima.csv", f"elm/{DAY}-elm-arima.csv"], ["ash-arima", "elm-arima"]),
+        ([f"ash/arima/{DAY}-ash-arima.csv"], ["ash-arima"]),
+        ([f"arima/{DAY}-ash-arima.csv", f"ets/{DAY}-elm-ets.csv"], ["ash-arima", "elm-ets"]),
+        ([f"ash/{DAY}-ash.csv", f"ash/{DAY}-x-ash.csv"], ["ash", "x-ash"]),
         ([f"sari/ash/{DAY}-sari-ash.csv"], ["ash"]),
         (["flu/ash-flu.csv"], ["ash-flu"]),
         (["ash/ash-arima.csv", "elm/elm-ets.csv"], ["ash-arima", "elm-ets"]),
@@ -104,6 +171,17 @@ def test_models_are_named_by_what_differs_between_the_paths(paths, models):
     folder(*paths)
     hubeval.ingest("hub", truth=truth())
     assert errors_by_model() == [(model, 1, 8 - number) for number, model in enumerate(models)]
+
+
+@pytest.mark.parametrize("joining", ["oak/DAY-oak-ets.csv", "oak/DAY-oak.csv", "oak/DAY-oak-arima.csv"])
+@pytest.mark.parametrize("pattern", ["{0}/DAY-{0}-arima.csv", "{0}/DAY-clinics-{0}.csv", "{0}/{0}_quantiles.csv"])
+def test_a_model_keeps_its_name_when_another_joins(pattern, joining):
+    folder(*(pattern.format(team).replace("DAY", DAY) for team in ("ash", "elm")))
+    hubeval.ingest("hub", truth=truth())
+    before = errors_by_model()
+    forecast("hub/" + joining.replace("DAY", DAY), 4)
+    hubeval.ingest("hub", truth=truth())
+    assert [row for row in errors_by_model() if not row[0].startswith("oak")] == before
 
 
 def test_files_may_be_named_for_models_that_are_named_for_outcomes():
@@ -134,21 +212,81 @@ def test_two_crossed_parts_of_a_path_are_refused_whatever_their_names(names, pat
             hubeval.ingest(f"{root}/hub", store=f"{root}/store")
 
 
+@pytest.mark.parametrize("override", [{"same_target": True}, {"truth_target": "target"}])
 @pytest.mark.parametrize(
     ("paths", "named", "said"),
     [
         (["rsv/ash.csv"], "target-influenza.csv", "truth of influenza, and .*rsv is of RSV"),
+        (["RsvForecasts/ash.csv"], "FluTruth.csv", "truth of influenza, and .* is of RSV"),
+        (["all/rsv/ash.csv", "all/rsv/elm.csv"], "flu/t.csv", "truth of influenza, and .* is of RSV"),
         (["all/ash-north.csv", "all/ash-south.csv"], "truth_north.csv", "truth only of ash-north"),
-        (["all/labs/ash.csv", "all/wards/ash.csv"], "wards.csv", "truth only of wards"),
+        (["all/labs/ash.csv", "all/labs/elm.csv", "all/wards/ash.csv"], "wards.csv", "truth only of wards-ash"),
     ],
 )
-def test_truth_that_is_named_for_something_else_needs_the_users_word(paths, named, said):
+def test_truth_that_is_named_for_something_else_needs_the_users_word(paths, named, said, override):
     folder(*paths)
     top = "hub/" + paths[0].partition("/")[0]
-    with pytest.raises(hubeval.DataError, match=said):
+    with pytest.raises(hubeval.DataError, match=f"{said}.*--same-target"):
         hubeval.ingest(top, truth=truth(named))
-    hubeval.ingest(top, truth=named, truth_target="target")
+    hubeval.ingest(top, truth=named, **override)
     assert errors_by_model()[0][1:] == (1, 8)
+
+
+@pytest.mark.parametrize("models", [["KIT", "RKI"], ["KIT-arima", "RKI-arima"]])
+def test_a_team_may_also_be_the_source_of_the_truth(models, findings):
+    folder(*(f"{model}/{DAY}.csv" for model in models))
+    hubeval.ingest("hub", truth=truth("truth_RKI.csv"))
+    assert errors_by_model() == [(models[0], 1, 8), (models[1], 1, 7)]
+    assert findings.one("truth_named_for_a_model")["named"] == models[1]
+
+
+@pytest.mark.parametrize("columns", [{}, {"target": "inc hosp"}])
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("hub/flu --truth influenza.csv", "hub/rsv"),
+        ("hub/flu --truth t.csv", "hub/rsv"),
+        ("hub/rsv", "hub/flu --truth influenza.csv"),
+        ("hub/rsv", "--truth influenza.csv"),
+        ("hub/rsv --truth t.csv", "--truth influenza.csv"),
+    ],
+)
+def test_the_truth_of_another_disease_is_refused_whichever_call_brings_it(cli, first, second, columns):
+    folder(f"flu/ash/{DAY}-flu-ash.csv", f"rsv/elm/{DAY}-rsv-elm.csv", **columns)
+    truth("influenza.csv")
+    truth()
+    cli(f"ingest {first}")
+    refused = cli(f"ingest {second}")
+    assert refused.code == 1
+    assert "is of RSV" in " ".join(refused.err.split())
+    cli(f"ingest {second} --same-target")
+    assert errors_by_model()[-1] == ("elm", 1, 7)
+
+
+def test_the_override_holds_only_while_it_is_given():
+    hubeval.ingest(forecast("rsv/ash.csv"), truth=truth("flu.csv"), same_target=True)
+    with pytest.raises(hubeval.DataError, match="is of RSV"):
+        hubeval.ingest("rsv/ash.csv", truth="flu.csv", same_target=False)
+
+
+def test_two_diseases_each_with_its_own_truth_are_warned_of(findings):
+    folder("flu/ash.csv", "rsv/elm.csv")
+    hubeval.ingest("hub/flu", truth=truth("flu.csv"))
+    hubeval.ingest("hub/rsv", truth=truth("rsv.csv"))
+    assert {finding["truth"] for finding in findings.of("diseases_share_a_target")} == {"flu.csv", "rsv.csv"}
+
+
+def test_a_model_that_is_named_for_another_disease_than_the_truth_is_warned_of(findings):
+    folder("FluSight-mean.csv", "ash.csv")
+    hubeval.ingest("hub", truth=truth("covid.csv"))
+    assert findings.one("models_named_for_another_disease")["models"] == ["FluSight-mean"]
+
+
+@pytest.mark.parametrize(("forecasts", "observed"), [("flu_forecasts.csv", "t.csv"), ("f.csv", "flu.csv")])
+def test_the_folder_of_a_whole_project_names_no_disease(forecasts, observed, findings):
+    hubeval.ingest(forecast(f"covid/{forecasts}", model="ash"), truth=truth(f"covid/{observed}"))
+    assert errors_by_model() == [("ash", 1, 8)]
+    assert findings.warnings == []
 
 
 def test_the_truth_of_two_diseases_is_not_that_of_one_target():

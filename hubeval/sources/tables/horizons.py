@@ -1,4 +1,4 @@
-"""The horizons of a table that gives only dates."""
+"""How the horizons of a table go with its dates."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -47,3 +47,14 @@ def with_horizons(runs: pl.DataFrame, steps: Mapping[str, str]) -> pl.DataFrame:
     step = pl.col("target_type").replace_strict(steps, default="day", return_dtype=pl.String)
     horizon = pl.coalesce(pl.when(step == name).then(counted.cast(pl.Int32)) for name, counted in HORIZONS.items())
     return runs.with_columns(horizon=horizon)
+
+
+def ends_follow_horizons(dates: pl.DataFrame, step: str) -> bool:
+    """Whether each week or month that ends on the end date lies its horizon after that of the forecast date.
+
+    Hubs count from different weeks, so a later one may be off by one.
+    """
+    ahead = _DAYS // 7 if step == "week" else HORIZONS[step]
+    gap = (ahead - pl.col("horizon")).abs()
+    follows = (gap == 0) | ((ahead > 0) & (gap <= 1))
+    return dates.select(follows.all() & (follows.count() > 0)).item()

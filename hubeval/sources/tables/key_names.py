@@ -5,16 +5,17 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from hubeval.files.keys import as_text
+from hubeval.files.keys import as_text, parse_dates, parse_horizon
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import DATES, UNIT, UNNAMED_DATES
 from hubeval.schema.dates import readings
 from hubeval.schema.periods import PERIOD_COLUMNS, STEPS
 from hubeval.schema.targets import Target
-from hubeval.sources.columns import KNOWN
+from hubeval.sources.columns import KEY_ALIASES, KNOWN
 from hubeval.sources.dialects import called
 from hubeval.sources.end_dates import with_end_dates
-from hubeval.sources.key_columns import YEAR_COLUMNS, from_periods, heading_of, year_column
+from hubeval.sources.key_columns import HORIZON_COLUMNS, YEAR_COLUMNS, from_periods, heading_of, year_column
+from hubeval.sources.tables.horizons import ends_follow_horizons
 from hubeval.sources.tables.roles import ColumnRoles
 from hubeval.wording.findings import tables as findings
 
@@ -36,7 +37,7 @@ class KeyNames:
         for name in DATES:
             if name in runs.columns:
                 runs = self._periods(reading, runs, name, name)
-        for old, new in self._aliases(runs, dated):
+        for old, new in self._aliases(reading, runs, dated):
             if old not in runs.columns or old in reading.options.unit or not runs[old].count():
                 continue
             if new not in runs.columns:
@@ -45,14 +46,14 @@ class KeyNames:
                 self.copied[old] = new
         return runs
 
-    def _aliases(self, runs: pl.DataFrame, dated: bool) -> list[tuple[str, str]]:
+    def _aliases(self, reading: Reading, runs: pl.DataFrame, dated: bool) -> list[tuple[str, str]]:
         """The names under which a standard key may stand, each with that key, in order of priority."""
         aliases = []
         for dialect in self.roles.dialects:
             aliases += [(old, new) for new, names in dialect.keys.items() for old in names]
         aliases.append((UNNAMED_DATES, END))
         if not dated:
-            aliases += [(name, END) for name in PERIOD_COLUMNS if _may_end(runs, name)]
+            aliases += [(name, END) for name in PERIOD_COLUMNS if _may_end(reading, runs, name)]
         return aliases
 
     def _copy(self, reading: Reading, runs: pl.DataFrame, old: str, new: str) -> pl.DataFrame:
@@ -119,7 +120,7 @@ def restated(rows: pl.DataFrame) -> list[str]:
     return columns
 
 
-def _may_end(runs: pl.DataFrame, column: str) -> bool:
+def _may_end(reading: Reading, runs: pl.DataFrame, column: str) -> bool:
     """Beside a `day`, a week or a month is only part of the date. Beside a horizon, it may as well be the round's."""
     if column not in runs.columns or "day" in runs.columns:
         return False
@@ -128,7 +129,28 @@ def _may_end(runs: pl.DataFrame, column: str) -> bool:
     if "forecast_date" not in runs.columns:
         return False
     rounds = runs.group_by("forecast_date").agg(pl.col("horizon", column).n_unique())
-    return (rounds["horizon"] <= rounds[column]).all() and (rounds["horizon"] > 1).any()
+    if (rounds["horizon"] > rounds[column]).any():
+        return False
+    return (rounds["horizon"] > 1).any() or _follows_horizon(reading, runs, column)
+
+
+def _follows_horizon(reading: Reading, runs: pl.DataFrame, column: str) -> bool:
+    """Whether the week or month is the forecast date's plus the horizon."""
+    trial = Reading(reading.files, reading.options)
+    dates, calendar = from_periods(trial, runs, column, END)
+    if not calendar:
+        return False
+    dates = parse_horizon(trial, parse_dates(trial, dates, ["forecast_date"]))
+    return ends_follow_horizons(dates, STEPS[calendar])
+
+
+def note_plain_dates(reading: Reading, unit: Collection[str]) -> None:
+    """Beside a horizon, a column that is only called `date` may be the round. The store's checks look into it."""
+    renames = reading.options.renames()
+    headings = {renames.get(name, name) for name in reading.columns}
+    is_plain = "date" in headings and not headings & {END, *KEY_ALIASES[END]}
+    if is_plain and END in unit and headings & set(HORIZON_COLUMNS) & set(unit):
+        reading.tell(findings.plain_date_read_as_end())
 
 
 def _holds_dates(column: pl.Series) -> bool:

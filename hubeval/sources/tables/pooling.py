@@ -1,63 +1,76 @@
 """Refusing a table whose paths say more than its columns, such as the disease. Its files would be pooled."""
 
-from collections.abc import Collection, Iterable, Sequence
-from itertools import combinations
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import polars as pl
 
 from hubeval.errors import UnclearFolderError, some
-from hubeval.files.inputs import InputFile
+from hubeval.files.inputs import InputFile, split_name
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import UNIT
 from hubeval.schema.frames import name_forecast
 from hubeval.sources.key_columns import with_items
-from hubeval.sources.tables.paths import Branch, round_in_path
-from hubeval.sources.tables.subjects import KINDS, Subjects, named_in
+from hubeval.sources.tables.paths import Branch
+from hubeval.sources.tables.scales import differ_in_scale
+from hubeval.sources.tables.subjects import KINDS, Subjects, named_in, other_words, stated_in
+from hubeval.wording.findings import tables as findings
 
-_REMEDY = (
+REMEDY = (
     "Ingest each into a store of its own, add a column that tells them apart, or say what the paths mean in a "
     "layout file, with --layout FILE."
 )
 
 
-def refuse_several_subjects(reading: Reading, runs: pl.DataFrame, keys: Sequence[str]) -> None:
-    """Paths that name two diseases, say, need a column that does too."""
-    numbers = runs["_file"].unique().sort().to_list()
-    texts = _own_parts([reading.files[number] for number in numbers])
+def check_subjects(reading: Reading, runs: pl.DataFrame, keys: Sequence[str], models_are_given: bool) -> None:
+    """Paths that name two diseases, say, need a column that does too. A part of a model's name may mean anything."""
+    if reading.options.same_target:
+        return
+    models = dict(runs.group_by("_file").agg(pl.col("model").unique()).sort("_file").rows())
+    names = dict(zip(models, _own_names([reading.files[number] for number in models]), strict=True))
     columns = [name for name in keys if name == "target_type" or name not in (*UNIT, "output_type")]
     for kind, patterns in KINDS.items():
-        named = {number: _subjects(text, patterns) for number, text in zip(numbers, texts, strict=True)}
+        named = {number: _subjects("/".join(names[number]), patterns) for number in models}
         example_of = {subject: number for number, subject in reversed(named.items()) if subject}
-        if len(example_of) < 2 or _are_named_models(runs, named, patterns):
+        if len(example_of) < 2 or (models_are_given and _repeat_the_models(named, models, patterns)):
             continue
         subject_of_row = reading.per_file([named.get(number) or None for number in range(len(reading.files))])
-        if not follows_from_a_column(runs, subject_of_row, columns):
-            subjects = sorted(example_of)
+        if follows_from_a_column(runs, subject_of_row, columns):
+            continue
+        subjects = sorted(example_of)
+        is_stated = any(stated_in(name, patterns, models[number]) for number in models for name in names[number])
+        suspects = sorted({model for number in models if named[number] for model in models[number]})
+        if is_stated or _are_crossed(suspects, patterns) or differ_in_scale(runs, subject_of_row, keys):
             first, second = (reading.files[example_of[subject]].name for subject in subjects[:2])
             raise UnclearFolderError(
                 f"only the paths say which {kind} a file is for: {some(subjects)}, as in {first} and {second}. "
-                f"They would be scored as one target. {_REMEDY}"
+                f"They would be scored as one target. {REMEDY} If they are one target, add --same-target."
             )
+        reading.tell(findings.models_named_for_subjects(suspects, subjects))
 
 
-def _own_parts(files: Sequence[InputFile]) -> list[str]:
-    """Each file's path without the folders that all are in."""
-    paths = [Path(file.path).parts for file in files]
+def _own_names(files: Sequence[InputFile]) -> list[list[str]]:
+    """For each file, its name and those of its folders, without those that all have."""
+    paths = [[*Path(file.path).parent.parts, split_name(Path(file.path).name)[1]] for file in files]
     common = set.intersection(*map(set, paths))
-    return ["/".join(part for part in path if part not in common) for path in paths]
+    return [[name for name in path if name not in common] for path in paths]
 
 
 def _subjects(text: str, patterns: Subjects) -> str:
     return " and ".join(named_in(text, patterns))
 
 
-def _are_named_models(runs: pl.DataFrame, named: dict[int, str], patterns: Subjects) -> bool:
+def _repeat_the_models(named: Mapping[int, str], models: Mapping[int, list[str]], patterns: Subjects) -> bool:
     """Whether the paths only repeat a column of models, such as `arima-cases` and `arima-hosp`."""
-    if "model" not in runs.columns:
-        return False
-    models = runs.select("_file", "model").unique().drop_nulls().rows()
-    return bool(models) and all(_subjects(model, patterns) == named[number] for number, model in models)
+    return all(_subjects(model, patterns) == named[number] for number in models for model in models[number])
+
+
+def _are_crossed(models: Sequence[str], patterns: Subjects) -> bool:
+    """Whether several models come once for each of several subjects: `ash-flu`, `ash-rsv`, `elm-flu`, `elm-rsv`."""
+    pairs = {(tuple(other_words(model)), _subjects(model, patterns)) for model in models}
+    n_subjects = Counter(stem for stem, _ in pairs)
+    return sum(n > 1 for n in n_subjects.values()) > 1
 
 
 def follows_from_a_column(runs: pl.DataFrame, of_path: pl.Expr, columns: Iterable[str]) -> bool:
@@ -69,51 +82,10 @@ def follows_from_a_column(runs: pl.DataFrame, of_path: pl.Expr, columns: Iterabl
     return False
 
 
-def refuse_crossed_paths(reading: Reading, runs: pl.DataFrame, paths: Sequence[Branch], keys: Sequence[str]) -> None:
-    """With no column of models, one part of the path may tell forecasts of a task apart. A second is something else."""
-    distinct = sorted(set(paths))
-    if max(len(path.parts) for path in distinct) < 2:
-        return
-    if "forecast_date" not in keys:
-        runs = runs.with_columns(_round=reading.per_file([round_in_path(file) for file in reading.files]))
-        keys = [*keys, "_round"]
-    items = with_items(runs.select("_file", pl.col("^(labels|levels)$"), _task=pl.struct(keys).hash()))
-    meetings = items.group_by("_task", "_item").agg(_branch=_numbered(reading, paths).unique().sort())["_branch"]
-    pairs = {pair for numbers in meetings.unique().to_list() for pair in combinations(numbers, 2)}
-    rivals = [(distinct[first], distinct[second]) for first, second in sorted(pairs)]
-    crossing = _crossing([(a.parts, b.parts) for a, b in rivals])
-    crossing = crossing or _crossing([(a.folders, b.folders) for a, b in rivals])
-    if crossing:
-        outer, inner = crossing
-        raise UnclearFolderError(
-            f"the paths tell forecasts of one task apart in two ways: by {some(outer)}, and by {some(inner)}. With no "
-            "model column, one may be the model, and the other a disease, a source, a region or an age group. "
-            + _REMEDY
-        )
-
-
-def _numbered(reading: Reading, paths: Sequence[Branch]) -> pl.Expr:
+def branch_numbers(reading: Reading, paths: Sequence[Branch]) -> pl.Expr:
     """For each row, the position of its file's branch among the sorted branches."""
     numbers = {path: number for number, path in enumerate(sorted(set(paths)))}
     return reading.per_file([numbers[path] for path in paths], pl.UInt32)
-
-
-def _crossing(rivals: Collection[tuple[tuple[str, ...], tuple[str, ...]]]) -> tuple[list[str], list[str]] | None:
-    """Of pairs of paths with the same task: the starts and the ends, if some differ only in each of these."""
-    deepest = max((len(path) for pair in rivals for path in pair), default=0)
-    for depth in range(1, deepest):
-        starts: set[str] = set()
-        ends: set[str] = set()
-        for first, second in rivals:
-            its_starts = {"/".join(path[:-depth]) or "." for path in (first, second)}
-            its_ends = {"/".join(path[-depth:]) or "." for path in (first, second)}
-            if len(its_starts) == 2 and len(its_ends) == 1:
-                starts |= its_starts
-            elif len(its_starts) == 1 and len(its_ends) == 2:
-                ends |= its_ends
-        if starts and ends:
-            return sorted(starts), sorted(ends)
-    return None
 
 
 def refuse_rival_files(reading: Reading, runs: pl.DataFrame, paths: Sequence[Branch], keys: Sequence[str]) -> None:
@@ -123,7 +95,7 @@ def refuse_rival_files(reading: Reading, runs: pl.DataFrame, paths: Sequence[Bra
     """
     if len(set(paths)) < 2:
         return
-    rows = runs.with_columns(_branch=_numbered(reading, paths), _task=pl.struct(keys).hash())
+    rows = runs.with_columns(_branch=branch_numbers(reading, paths), _task=pl.struct(keys).hash())
     shared = rows.filter(pl.col("_task").is_duplicated()).filter(pl.col("_branch").n_unique().over("_task") > 1)
     if shared.is_empty():
         return
@@ -140,5 +112,5 @@ def refuse_rival_files(reading: Reading, runs: pl.DataFrame, paths: Sequence[Bra
         raise UnclearFolderError(
             f"{' and '.join(reading.files[number].name for number in files[:2])} give different values for the same "
             f"forecasts, such as that for {name_forecast(first, keys)}. Only their paths tell them apart. If one is "
-            f"outdated, remove it. Otherwise they may be of two diseases, sources, regions or age groups. {_REMEDY}"
+            f"outdated, remove it. Otherwise they may be of two diseases, sources, regions or age groups. {REMEDY}"
         )

@@ -26,7 +26,7 @@ from hubeval.sources.tables.classic_rounds import in_rounds
 from hubeval.sources.tables.file_names import with_models
 from hubeval.sources.tables.guesses import checked_events, settle_binary, warn_of_guesses, whole_forecasts
 from hubeval.sources.tables.horizons import calendar_of, with_horizons
-from hubeval.sources.tables.key_names import KeyNames, restated
+from hubeval.sources.tables.key_names import KeyNames, note_plain_dates, restated
 from hubeval.sources.tables.roles import ColumnRoles
 from hubeval.sources.tables.shapes import NO_LEVEL, standard_rows
 from hubeval.sources.tables.surroundings import Surroundings, as_in_hub
@@ -117,6 +117,7 @@ def read_table(reading: Reading, around: Surroundings) -> Table | None:
     forecasts = settle_binary(checked_events(reading, forecasts))
     forecasts = whole_forecasts(reading, forecasts, unit)
     warn_of_guesses(reading, forecasts, unit, [*around.unit, "season"], roles.unread)
+    note_plain_dates(reading, unit)
     about = Description(weekly=weekly, targets=declared, task_names=key_names.copied)
     if "location" in forecasts.columns:
         about.locations = sorted(forecasts["location"].unique().drop_nulls())

@@ -14,7 +14,7 @@ from hubeval.schema.columns import UNNAMED_TARGET
 from hubeval.schema.targets import Target
 from hubeval.sources.layouts.classic.names import truth_name
 from hubeval.sources.tables.binned import is_weeks_ahead
-from hubeval.sources.tables.subjects import refuse_truth_of_another_disease
+from hubeval.sources.tables.subjects import refuse_truth_of_several_diseases
 from hubeval.sources.truth.matching import NO_LIKENESS, likeliest
 from hubeval.sources.truth.snapshot_dates import day_in
 from hubeval.sources.truth.snapshot_names import newest
@@ -40,8 +40,8 @@ def with_target(
     given = _given_targets([reading.files[number] for number in unnamed], options)
     if unnamed.is_empty():
         return rows
-    if known == [UNNAMED_TARGET] and not given:
-        refuse_truth_of_another_disease([reading.files[number] for number in unnamed.sort()], options.paths)
+    if known == [UNNAMED_TARGET] and not given and not options.same_target:
+        refuse_truth_of_several_diseases([reading.files[number] for number in unnamed.sort()])
     names: list[str | None] = [None] * len(reading.files)
     for number in unnamed.sort():
         file = reading.files[number]
