@@ -99,7 +99,7 @@ class _Combiner:
         wanted = self.reader.besides(self.reader.decode(rows), self.targets_seen)
         self.targets_seen |= set(wanted["target_type"].unique())
         oracle = is_oracle(source, reading)
-        aggregates = Aggregates(self.options.aggregates())
+        aggregates = Aggregates({**self.reader.aggregates, **self.options.aggregates()})
         observed = as_forecast(reading, wanted, self.reader, aggregates, oracle)
         self.by_priority.append(observed.rows)
         truth.spacing = observed.spacing | truth.spacing

@@ -42,7 +42,7 @@ def _formats(files: Sequence[InputFile], snapshots: Collection[str]) -> list[lis
     """For each truth that has several formats, the positions of the files of each. Text may be rounded, so is last."""
     by_stem: dict[str, dict[str, list[int]]] = {}
     for number, file in enumerate(files):
-        if file.name not in snapshots:
+        if file.name not in snapshots and not file.matches:
             stem = DATA_SUFFIX.sub("", file.name)
             by_stem.setdefault(stem, {})[file.name.removeprefix(stem).lower()] = [number]
     # The hubverse's sets of truth may also be folders.

@@ -92,7 +92,7 @@ class SnapshotVersions:
 
     def __post_init__(self) -> None:
         self.sources = {name: files for name, files in self.sources.items() if name != VERSIONS_SOURCE}
-        self._aggregates = Aggregates(self.options.aggregates())
+        self._aggregates = Aggregates({**self.reader.aggregates, **self.options.aggregates()})
         self._last_day = self.options.as_of or UNDATED
 
     def read(self, versioned: Collection[str], target: str | None = None) -> Iterator[pl.DataFrame]:

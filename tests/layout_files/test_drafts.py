@@ -22,8 +22,10 @@ def test_an_unknown_folder_is_one_problem_and_its_draft_leads_to_the_right_score
     assert draft["forecasts"][0]["files"] == "entries/flu/{model}/{number1}_{number2}.csv"
     draft["forecasts"][0]["columns"] |= yaml.safe_load(LAYOUT)["forecasts"][0]["columns"]
     draft["forecasts"][0]["columns"] |= {"model": "{model}", "target": "flu"}
-    for entry, code in zip(draft["truth"], ("01", "02"), strict=True):
-        entry["columns"] = {"target": "flu", "location": code, "target_end_date": "{day}", "observed": "{n}"}
+    (entry,) = draft["truth"]
+    assert entry["files"] == "data/flu/latest-{name}.csv"
+    entry["columns"] = {"target": "flu", "location": "{name}", "target_end_date": "{day}", "observed": "{n}"}
+    draft["values"] = {"location": {"north": "01", "south": "02"}}
     write("layout.yaml", yaml.safe_dump(draft))
     hubeval.ingest("hub", layout="layout.yaml")
     assert wis_by_model() == RIGHT
@@ -58,3 +60,12 @@ def test_text_in_the_files_stays_text_in_the_draft(cli):
     outcome = cli("ingest hub")
     assert list(yaml.safe_load(draft_in(outcome.err))) == ["forecasts"]
     assert "\x1b" not in outcome.err
+
+
+def test_the_forecasts_are_the_files_with_levels_however_many_others_there_are(cli):
+    own_hub(path="unused.yaml")
+    for week in range(1, 30):
+        write_rows(f"hub/data/flu/old/2030_{week}.csv", [{"day": "2030-01-06", "n": 1}])
+    draft = yaml.safe_load(draft_in(cli("ingest hub").err))
+    assert draft["forecasts"][0]["files"].startswith("entries/")
+    assert draft["truth"][0]["files"] == "data/flu/latest-{name}.csv"

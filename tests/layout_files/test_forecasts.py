@@ -58,7 +58,15 @@ def test_rows_that_where_leaves_out_are_counted_and_need_not_be_valid(cli):
 
 @pytest.mark.parametrize(
     ("condition", "n"),
-    [("ahead<2", 6), ("horizon=02", 6), ("area!=1", 6), ("forecast_date>=2030-01-20", 8), ("level=0.50", 12)],
+    [
+        ("ahead<2", 6),
+        ("horizon=02", 6),
+        ("area!=1", 6),
+        ("forecast_date>=2030-01-20", 8),
+        ("level=0.50", 12),
+        ("reference_date>=2030-W3", 8),
+        ("model_id!=elm", 12),
+    ],
 )
 def test_where_compares_numbers_and_dates_in_the_files_columns_or_the_declared_ones(condition, n):
     own_hub(LAYOUT.replace('"kind=quantile"', f'"{condition}"'))
@@ -71,6 +79,48 @@ def test_where_takes_an_empty_cell_for_what_values_says(cli):
     submit("ash", 2, forecast_rows(2, kind=""))
     hubeval.ingest("hub")
     assert wis_by_model() == RIGHT
+
+
+def test_where_sees_the_default_of_a_column_that_old_files_lack():
+    layout = LAYOUT.replace('"{disease} cases"\n', '"{target}"\n').replace("kind=quantile", "target!=flu cases")
+    own_hub(layout + '  target: {"": flu cases}\n')
+    submit("oak", 2, forecast_rows(2, target="rsv cases") + forecast_rows(2, target=""))
+    hubeval.ingest("hub")
+    assert hubeval.export("forecasts").select("model", "target_type").unique().rows() == [("oak", "rsv cases")]
+
+
+def test_seasons_have_an_order():
+    own_hub(LAYOUT.replace("kind=quantile", "season>=2029/30"))
+    for team, season in (("ash", "2029-2030"), ("elm", "2028-2029")):
+        for week in (2, 3, 4):
+            submit(team, week, forecast_rows(week, season=season))
+    hubeval.ingest("hub")
+    assert wis_by_model() == {"ash": RIGHT["ash"]}
+
+
+def test_a_lost_leading_zero_is_restored_once_another_file_shows_it(cli):
+    own_hub(LAYOUT.replace('  location: {north: "01", south: "02"}\n', ""))
+    shutil.rmtree("hub/entries")
+    submit("elm", 2, [row | {"area": int(row["area"])} for row in forecast_rows(2)])
+    cli("ingest hub")
+    submit("ash", 3, forecast_rows(3))
+    assert cli("ingest hub").findings.one("input_problem")["file"] == "entries/flu/elm/2030_02.csv"
+    assert set(hubeval.export("forecasts")["location"]) == {"01", "02"}
+
+
+def test_a_week_that_teams_date_differently_is_one_round_by_round_day(cli):
+    days = {"ash": [sunday(1), sunday(2)], "elm": [sunday(1) + timedelta(1), sunday(2) + timedelta(1)]}
+    rows = [{"m": model, "day": day, "v": 1} for model in days for day in days[model]]
+    write_rows("hub/all.csv", rows)
+    layout = 'forecasts:\n  - files: all.csv\n    columns: {model: "{m}", forecast_date: "{day}", value: "{v}"}\n'
+    declare(layout)
+    assert cli("ingest hub").findings.one("rounds_may_be_split")["weekday"] == "monday"
+
+    declare(layout + "    round_day: Monday\n")
+    write_rows("hub/all.csv", [*rows, {"m": "ash", "day": date(2030, 1, 7), "v": 2}])
+    assert "1 forecast (superseded)" in cli("ingest hub --strict").err
+    stored = hubeval.export("forecasts").filter(model="ash").sort("forecast_date")
+    assert stored.select("forecast_date", "predicted").rows() == [(date(2030, 1, 7), 2), (date(2030, 1, 14), 1)]
 
 
 def test_a_condition_on_the_path_chooses_files(cli):

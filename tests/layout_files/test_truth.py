@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 import pytest
@@ -49,6 +49,24 @@ def test_an_old_wide_file_may_lack_a_column_but_not_every_file(cli):
     write_rows("hub/s2.csv", [{"area": "north", "day": sunday(4), "flu": 6, "rsv": 7}])
     assert cli("ingest hub").code == 0
     assert observations()["observed"].to_list() == [5, 6, 7]
+
+
+@pytest.mark.parametrize(("aggregate", "last"), [("sum", 7 * 20), ("mean", 20)])
+def test_daily_truth_fills_the_gaps_of_weekly_truth_once_its_days_are_aggregated(aggregate, last):
+    entries = entry("n", files="weeks.csv") + entry("n", files="days.csv")
+    own_hub(f"{FORECASTS}truth:\n{entries}{VALUES}aggregate: {aggregate}\n")
+    write_rows("hub/weeks.csv", [{"area": "north", "day": sunday(week), "n": 100 + week} for week in (3, 4)])
+    write_rows("hub/days.csv", [{"area": "north", "day": sunday(2) + timedelta(n), "n": 20} for n in range(1, 22)])
+    hubeval.ingest("hub")
+    assert observations()["observed"].to_list() == [103, 104, last]
+
+
+@pytest.mark.parametrize(("field", "code"), [("age_grop", 1), ("cohort", 0)])
+def test_the_truth_may_lack_a_column_with_a_default_unless_it_has_one_like_it(cli, field, code):
+    own_hub(LAYOUT.replace('observed: "{n}"', f'observed: "{{n}}", age_group: "{{{field}}}"'))
+    write_rows("hub/data/flu/latest-north.csv", [{"day": sunday(3), "age_group": "80+", "n": 1}])
+    outcome = cli("ingest hub")
+    assert (outcome.code, "Did you mean 'age_group'?" in outcome.err) == (code, bool(code))
 
 
 def test_truth_with_no_age_is_only_that_of_the_age_that_values_gives_it():

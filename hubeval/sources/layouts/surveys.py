@@ -24,14 +24,18 @@ class Survey:
     # Each round's date, with a model.
     rounds: list[tuple[str, str]] = field(default_factory=list)
     targets: list[SurveyedTarget] = field(default_factory=list)
+    # Some of its codes of locations that have leading zeros.
+    padded: list[str] = field(default_factory=list)
 
     @classmethod
     def from_json(cls, saved: Sequence[Any]) -> "Survey":
-        is_readable, rounds, targets = saved
-        return cls(is_readable, [(day, model) for day, model in rounds], [SurveyedTarget(*row) for row in targets])
+        is_readable, rounds, targets, padded = saved
+        return cls(
+            is_readable, [(day, model) for day, model in rounds], [SurveyedTarget(*row) for row in targets], padded
+        )
 
     def to_json(self) -> list[Any]:
-        return [self.is_readable, self.rounds, self.targets]
+        return [self.is_readable, self.rounds, self.targets, self.padded]
 
 
 def by_round(files: Sequence[InputFile], surveys: Mapping[str, Survey]) -> dict[str, list[InputFile]]:

@@ -1,5 +1,6 @@
 """From the rows of truth files to observations of what is forecast."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -8,7 +9,7 @@ from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import latest
 from hubeval.schema.targets import Description, Spacing
-from hubeval.sources.truth.frames import key_columns, one_for_each_task
+from hubeval.sources.truth.frames import PRIORITY, key_columns, one_for_each_task
 from hubeval.sources.truth.periods import Aggregates, to_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.shares import to_shares
@@ -37,6 +38,9 @@ def is_oracle(source: str, reading: Reading) -> bool:
 def as_forecast(
     reading: Reading, rows: pl.DataFrame, reader: TruthReader, aggregates: Aggregates, oracle: bool
 ) -> Observed:
+    if PRIORITY in rows.columns and rows.height:
+        layers = rows.sort(PRIORITY, maintain_order=True).partition_by(PRIORITY, include_key=False)
+        return _first_of([as_forecast(reading, layer, reader, aggregates, oracle) for layer in layers])
     rows = latest(rows, key_columns(rows))
     has_value = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
     report_empty_keys(reading, rows, reader.about)
@@ -48,6 +52,16 @@ def as_forecast(
     observations, share_findings = to_shares(observations, reader.about)
     summed = [target for finding in period_findings for target in finding.targets]
     return Observed(observations.filter(has_value), marked, summed, [*period_findings, *share_findings])
+
+
+def _first_of(layers: Sequence[Observed]) -> Observed:
+    rows = pl.concat((layer.rows for layer in layers), how="diagonal")
+    return Observed(
+        rows.unique(key_columns(rows), keep="first", maintain_order=True),
+        pl.concat((layer.marked for layer in layers), how="diagonal"),
+        [target for layer in layers for target in layer.summed],
+        [finding for layer in layers for finding in layer.findings],
+    )
 
 
 def _with_missing_counts(given: pl.DataFrame, rows: pl.DataFrame, about: Description) -> pl.DataFrame:

@@ -14,6 +14,8 @@ KEYS = ("target_type", "location", "target_end_date")
 OBSERVATION_TYPES = {name: FORECAST_TYPES[name] for name in (*KEYS, *TRUTH)}
 # While several snapshots are worked on together, this key keeps their observations apart. No file has such a column.
 WHICH_FILE = "which file"
+# Rows with a lower number here win, once they are observations of what is forecast.
+PRIORITY = "_priority"
 
 
 def key_columns(rows: pl.DataFrame) -> list[str]:

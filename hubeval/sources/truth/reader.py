@@ -70,6 +70,8 @@ class TruthReader:
     # Of forecasts in tables: the columns that their keys were made of, and the times of day of their end dates.
     key_names: Mapping[str, str] = field(default_factory=dict)
     times: Collection[str] = ()
+    # As `--truth-aggregate`, from a layout file.
+    aggregates: Mapping[str, str] = field(default_factory=dict)
     # For the source of the versions that a layout file declares.
     versions_reader: "TruthReader | None" = None
 

@@ -198,7 +198,7 @@ def hub_has_no_truth(source: str, likely_files: Sequence[str]) -> tuple[str, str
         sentence += f" It may be in {some(likely_files)}."
     return sentence, (
         "Give it with --truth FILE, and if its columns have other names, add "
-        "--column observed=NAME --column target_end_date=NAME."
+        "--column observed=NAME --column target_end_date=NAME. Or declare it in a layout file, with --layout FILE."
     )
 
 

@@ -1,8 +1,10 @@
 """Findings about layout files, and the hubs that they describe."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from hubeval.errors import some
+from hubeval.notices import count
 from hubeval.wording.templates import choice, note, warning
 
 _STEP_KEY = "step in the layout file"
@@ -24,6 +26,15 @@ def step_assumed_despite_daily_truth(targets: Sequence[str], step: str) -> tuple
 @choice
 def horizons_from_end_dates(targets: Sequence[str], step: str) -> tuple[str, str]:
     return f"The horizons of {some(targets, 3)} are the {step}s from the round's date to the end date.", _STEP_KEY
+
+
+@warning
+def rounds_may_be_split(n_times: int, first: date, second: date, weekday: str) -> tuple[str, str]:
+    return (
+        f"Models that date their forecasts {first} are not compared with those that date them {second}. Rounds are "
+        f"split like this {count(n_times, 'time')}.",
+        f"If each week is one round, give the forecasts `round_day: {weekday}` in the layout file.",
+    )
 
 
 @note

@@ -7,7 +7,7 @@ CHECK_BOTH = "Check both before you trust the scores."
 LISTED = "`hubeval status --problems` lists them."
 GIVE_TRUTH = (
     "Give it with --truth FILE, and if its columns have other names, add "
-    "--column observed=NAME --column target_end_date=NAME."
+    "--column observed=NAME --column target_end_date=NAME. Or declare it in a layout file, with --layout FILE."
 )
 
 SENTENCES = [

@@ -1,3 +1,5 @@
+from datetime import date
+
 from hubeval.wording.findings import layouts as findings
 
 SENTENCES = [
@@ -13,6 +15,12 @@ SENTENCES = [
     (
         findings.horizons_from_end_dates(["flu"], "day"),
         "The horizons of flu are the days from the round's date to the end date. To choose: step in the layout file.",
+    ),
+    (
+        findings.rounds_may_be_split(5, date(2030, 1, 6), date(2030, 1, 7), "monday"),
+        "Models that date their forecasts 2030-01-06 are not compared with those that date them 2030-01-07. Rounds are "
+        "split like this 5 times. If each week is one round, give the forecasts `round_day: monday` in the layout "
+        "file.",
     ),
     (
         findings.source_read_in_another_layout("hub", "table", "declared"),

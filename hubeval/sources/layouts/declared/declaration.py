@@ -1,8 +1,9 @@
 """What a layout file declares."""
 
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-from hubeval.errors import DataError
+from hubeval.errors import DataError, suggest
 from hubeval.schema.columns import DATES
 from hubeval.schema.periods import PERIOD_COLUMNS, period_end
 from hubeval.schema.targets import Peak
@@ -35,6 +36,8 @@ class Entry:
     # Of forecasts: what a horizon counts, and the days from the round's date plus the horizon to the end date.
     step: str | None = None
     end_offset: int | None = None
+    # Of forecasts: the day of the week, from Monday as 1, to which their dates move on.
+    round_day: int | None = None
     # Of versions: the days from `as_of` to their publication.
     lag: int = 0
 
@@ -43,6 +46,13 @@ class Entry:
         """The columns of its files and paths that it asks for."""
         in_templates = {name for template in self.columns.values() for name in template.fields}
         return in_templates | {condition.column for condition in self.where}
+
+    def unseen(self, seen: Collection[str]) -> Iterator[tuple[str, int]]:
+        """The fields that it needs from its files, and that are not among those `seen`. Each comes with its line."""
+        known = {*seen, *(name for pattern in self.patterns for name in pattern.fields)}
+        asked = [(name, template.line) for template in self.columns.values() for name in template.fields]
+        asked += [(condition.column, condition.line) for condition in self.where if not condition.declared]
+        return ((name, line) for name, line in asked if name not in known)
 
     def calendar_of(self, column: str) -> str:
         template = self.columns[column]
@@ -75,6 +85,8 @@ class Declaration:
     totals: dict[str, str] = field(default_factory=dict)
     first_round: str | None = None
     timezone: str | None = None
+    # As `--truth-aggregate`.
+    aggregate: str | None = None
     # Of the keys at its top.
     lines: dict[str, int] = field(default_factory=dict)
     # Whether it came with hubeval. A hub's own file then wins, and it may name targets that an older checkout lacks.
@@ -87,6 +99,9 @@ class Declaration:
 
     def place(self, line: int) -> str:
         return f"{self.name}, line {line}"
+
+    def no_such_column(self, name: str, line: int, seen: Collection[str]) -> DataError:
+        return self.error(line, f"no file has a column {name}. {suggest(name, seen)}")
 
     def error(self, line: int, cause: str) -> DataError:
         """For where the hub is not as it is declared."""

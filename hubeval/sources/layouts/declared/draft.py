@@ -17,7 +17,7 @@ from hubeval.sources.layouts.declared.file_kinds import FileKind, file_kinds
 
 MOST_TRUTH_KINDS = 3
 MOST_FIELDS_SHOWN = 15
-_TRUTH_WORDS = re.compile("truth|target|observ", re.IGNORECASE)
+_TRUTH_WORDS = re.compile("truth|target|observ|latest", re.IGNORECASE)
 _LONGEST_EXAMPLE = 24
 # What the draft calls the standard columns, in its order.
 _FORECAST_COLUMNS = {

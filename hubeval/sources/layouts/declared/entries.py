@@ -1,7 +1,12 @@
 """Parsing one entry of a layout file's `forecasts`, `truth` or `versions`."""
 
+from collections.abc import Collection
+from dataclasses import replace
+from difflib import get_close_matches
+
 from hubeval.errors import is_misspelt, suggest
 from hubeval.schema.columns import LISTS, TRUTH, column_name
+from hubeval.schema.dates import WEEKDAYS
 from hubeval.schema.periods import ISO, MMWR, MONTH
 from hubeval.sources.columns import FORECAST_ALIASES, TRUTH_ALIASES, Aliases
 from hubeval.sources.layouts.declared.declaration import Entry
@@ -12,11 +17,12 @@ from hubeval.sources.layouts.declared.templates import Template
 
 _COMMON_KEYS = ("files", "where", "columns", "calendar")
 ENTRY_KEYS = {
-    "forecasts": (*_COMMON_KEYS, "step", "end_offset"),
+    "forecasts": (*_COMMON_KEYS, "step", "end_offset", "round_day"),
     "truth": _COMMON_KEYS,
     "versions": (*_COMMON_KEYS, "lag"),
 }
 CALENDARS = {"iso": ISO, "mmwr": MMWR, "month": MONTH}
+_WEEKDAYS = [name.lower() for name in WEEKDAYS]
 STEPS = ("day", "week", "month")
 # What a draft has where only the user can say.
 UNFILLED = "?"
@@ -33,6 +39,9 @@ _REQUIRED = {
     "truth": {"observed": "observed"},
     "versions": {"target_end_date": "target_end_date", "as_of": "as_of", "observed": "observed"},
 }
+_OPTIONAL = {"target_type": "target"} | {
+    name: name for name in ("location", "target_end_date", "horizon", "output_type", "output_type_id")
+}
 
 
 def standard_name(written: str, part: str) -> str:
@@ -47,17 +56,25 @@ def parse_entry(value: Value, part: str, number: int) -> Entry:
     if not patterns:
         raise keys["files"].error("files lists no pattern. Add one.")
     where = keys["where"].items() if "where" in keys else []
+    columns = _columns(keys["columns"], part)
     return Entry(
         number,
         value.line,
         patterns,
-        tuple(item.parsed(Filter.parse) for item in where),
-        _columns(keys["columns"], part),
+        tuple(_condition(item, part, columns) for item in where),
+        columns,
         calendar=CALENDARS[keys["calendar"].one_of(CALENDARS)] if "calendar" in keys else "",
         step=keys["step"].one_of(STEPS) if "step" in keys else None,
         end_offset=keys["end_offset"].days() if "end_offset" in keys else None,
+        round_day=_WEEKDAYS.index(keys["round_day"].one_of(_WEEKDAYS)) + 1 if "round_day" in keys else None,
         lag=keys["lag"].days() if "lag" in keys else 0,
     )
+
+
+def _condition(value: Value, part: str, columns: Collection[str]) -> Filter:
+    condition = value.parsed(Filter.parse)
+    name = standard_name(condition.column, part)
+    return replace(condition, declared=name) if name in columns else condition
 
 
 def _columns(value: Value, part: str) -> dict[str, Template]:
@@ -77,6 +94,12 @@ def _columns(value: Value, part: str) -> dict[str, Template]:
         if name not in columns:
             hint = suggest(usual_name, given) if is_misspelt(usual_name, given) else ""
             raise value.error(f"the columns of {part} need {usual_name}. Add it. {hint}".rstrip())
+    lacking = [usual_name for name, usual_name in _OPTIONAL.items() if name not in columns]
+    for name, written in written_as.items():
+        if name not in _OPTIONAL and (close := get_close_matches(name, lacking, n=1, cutoff=0.85)):
+            raise given[written].error(
+                f"{written} would be a further column of the forecast unit. Did you mean {close[0]}?"
+            )
     if part == "forecasts" and "output_type" not in columns:
         id_name = column_name(written_as.get("output_type_id", ""))
         output_type = _ID_NAMES.get(id_name, "quantile") if id_name else "point"

@@ -21,6 +21,7 @@ EXAMPLE_ROWS = 2000
 MOST_KINDS_ALIKE = 3
 _DATE_OR_NUMBER = re.compile(r"(?<![^\W_])(\d{4}-\d\d-\d\d|\d+)(?![^\W_])|\{[^{}]*\}")
 _SPECIAL = re.compile(r"[*?\[\]{}\\]")
+_OF_FORECASTS = {"horizon", "quantile", "quantile_level", "output_type_id", "sample_id", "forecast_date"}
 
 
 @dataclass
@@ -32,6 +33,13 @@ class FileKind:
     forms: list[str]
     # Each column, with some of its values.
     columns: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether a column has the name or the values that only forecasts have."""
+        if _OF_FORECASTS.intersection(self.columns):
+            return True
+        return any(_are_levels(values) or "quantile" in values for values in self.columns.values())
 
     @property
     def folders(self) -> list[str]:
@@ -70,7 +78,7 @@ class FileKind:
 
 
 def file_kinds(files: Sequence[InputFile], options: ReadOptions) -> list[FileKind]:
-    """Those with most files come first."""
+    """The likeliest to hold the forecasts comes first, and then those with most files."""
     by_form: dict[tuple[str, int, str], list[InputFile]] = {}
     for file in files:
         *folders, name = file.name.split("/")
@@ -82,12 +90,21 @@ def file_kinds(files: Sequence[InputFile], options: ReadOptions) -> list[FileKin
             nested = (key for key in alike if key[:2] == (top, depth) and _differ_by_one(key[2], set(columns)))
             key = next(nested, (top, depth, frozenset(columns)))
             alike.setdefault(key, []).append(FileKind(of_form, [form], columns))
-    groups = sorted(alike.values(), key=lambda kinds: -sum(len(kind.files) for kind in kinds))
+    groups = sorted(
+        alike.values(), key=lambda kinds: (not kinds[0].looks_ahead, -sum(len(kind.files) for kind in kinds))
+    )
     kinds = []
     for number, group in enumerate(groups):
-        # The commonest files are the forecasts, which teams name as they like.
-        kinds += [_as_one(group)] if number == 0 or len(group) > MOST_KINDS_ALIKE else group
+        # Teams name their files as they like. In other files without locations, the name may be the location.
+        are_one = number == 0 or len(group) > MOST_KINDS_ALIKE or "location" not in group[0].columns
+        kinds += [_as_one(group)] if are_one else group
     return kinds
+
+
+def _are_levels(texts: Sequence[str]) -> bool:
+    """A median between two quantiles of a central interval."""
+    levels = {round(float(text), 6) for text in texts if re.fullmatch(r"0?\.\d+", text)}
+    return len(levels) > 1 and 0.5 in levels and levels == {round(1 - level, 6) for level in levels}
 
 
 def _common_start(sequences: Sequence[list[str]]) -> list[str]:

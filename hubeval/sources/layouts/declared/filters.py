@@ -9,6 +9,7 @@ from datetime import date
 from hubeval.errors import UsageError
 from hubeval.schema.conditions import parse_condition
 from hubeval.schema.dates import readings
+from hubeval.schema.periods import period_end
 from hubeval.sources.layouts.declared.templates import field_name
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -24,6 +25,8 @@ class Filter:
     # As it is written, and where in the layout file.
     text: str
     line: int
+    # The declared column that it may mean instead of a file's, by its standard name.
+    declared: str = ""
 
     @classmethod
     def parse(cls, text: str, line: int) -> "Filter":
@@ -37,8 +40,8 @@ class Filter:
         if _RELATIVE.fullmatch(condition.text):
             raise ValueError(f"{text}: a layout judges each row by itself. Name the values, or use --where later.")
         is_ordering = condition.operator in _ORDERINGS
-        if is_ordering and (len(items) > 1 or (_number(items[0]) is None and _day(items[0]) is None)):
-            raise ValueError(f"{text}: {condition.operator} takes one number, or one date as YYYY-MM-DD.")
+        if is_ordering and (len(items) > 1 or all(read(items[0]) is None for read in (_number, _day, _season))):
+            raise ValueError(f"{text}: {condition.operator} takes one number, date, week or season.")
         return cls(field_name(condition.column), condition.operator, items, text, line)
 
     def holds(self, cell: str, date_order: str | None = None) -> bool | None:
@@ -54,6 +57,9 @@ class Filter:
         if (limit := _number(bound)) is not None:
             number = _number(cell)
             return None if number is None else bool(compare(number, limit))
+        if first_year := _season(bound):
+            year = _season(cell)
+            return bool(compare(year, first_year)) if year else None
         day = _day(cell, date_order)
         last_day = _day(bound)
         return bool(compare(day, last_day)) if day and last_day else None
@@ -78,8 +84,16 @@ def _number(text: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
+def _season(text: str) -> int | None:
+    """The first year of a season such as 2030-2031 or 2030/31."""
+    match = re.fullmatch(r"(\d{4})[-/_](\d\d)?(\d\d)", text)
+    return int(match[1]) if match and (int(match[1]) + 1) % 100 == int(match[3]) else None
+
+
 def _day(text: str, date_order: str | None = None) -> date | None:
     """Only if the text can mean no other day."""
+    if period := period_end(text):
+        return period[0]
     by_order = readings(text)
     if date_order:
         return by_order.get(date_order)

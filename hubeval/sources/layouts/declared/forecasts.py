@@ -17,15 +17,16 @@ from hubeval.sources.gather import gather, joined
 from hubeval.sources.item_order import Categories
 from hubeval.sources.key_columns import refuse_hours, with_times
 from hubeval.sources.layouts.declared.declaration import Declaration
-from hubeval.sources.layouts.declared.rows import ENTRY, declared_rows
+from hubeval.sources.layouts.declared.rows import ENTRY, SENT, declared_rows
 from hubeval.sources.layouts.surveys import Survey, SurveyedTarget
 from hubeval.sources.tables.horizons import with_horizons
 
 _SHAPE = Shape(frozenset(), lambda header: {}, numbers=("predicted",), mixed=("output_type_id",))
 _KEYS_ONLY = Shape(frozenset(), lambda header: {}, numbers=())
-_SURVEYED = ("_file", ENTRY, "model", "target_type", *DATES, "horizon")
+_SURVEYED = ("_file", ENTRY, "model", "target_type", "location", *DATES, "horizon")
 # Enough of a file's horizons to show what they count.
 _FEW_HORIZONS = 8
+_MOST_CODES = 400
 
 
 def read_forecasts(
@@ -37,7 +38,7 @@ def read_forecasts(
     if not written:
         return None
     runs = pl.concat([_keys(reading, with_times(runs)) for runs in written], how="diagonal")
-    runs = restore_zeros(runs, "location", [*codes, *declaration.values.get("location", {}).values()])
+    runs = _latest_of_each_round(reading, _with_zeros(reading, runs, codes))
     runs, _ = refuse_hours(reading, runs, ["model", "output_type", *forecast_unit(runs.columns)])
     runs = reading.without_bad_files(_with_horizons_and_ends(reading, runs, about.targets))
     if runs.is_empty():
@@ -46,6 +47,26 @@ def read_forecasts(
     forecasts = assemble(reading, runs, unit, _categories(reading, runs, about), whole_files=False)
     # Merging replaces these columns, and falls back on what a forecast came with.
     return forecasts.with_columns(_own(forecasts))
+
+
+def _with_zeros(reading: Reading, runs: pl.DataFrame, codes: Collection[str]) -> pl.DataFrame:
+    """A spreadsheet makes 1 of the location 01."""
+    restored = restore_zeros(runs, "location", codes)
+    if "location" in runs.columns:
+        changed = restored.with_columns(_written=runs["location"]).filter(pl.col("location") != pl.col("_written"))
+        cause = "location {_written:quoted} is read as {location}. Write it with its leading zeros."
+        reading.report(changed.sort("_line").unique("_file", keep="first"), "spelling", cause, "nothing")
+    return restored
+
+
+def _latest_of_each_round(reading: Reading, runs: pl.DataFrame) -> pl.DataFrame:
+    """Where a model sent a series on two days for one `round_day`, the later one counts."""
+    if SENT not in runs.columns:
+        return runs
+    series = [name for name in forecast_unit(runs.columns) if name not in ("target_end_date", "horizon")]
+    runs = reading.without_bad_files(runs).with_columns(_latest=pl.col(SENT).max().over("model", *series))
+    cause = "a forecast of {_sent} is replaced by that of {_latest}, which is for the same round."
+    return reading.drop(runs, pl.col(SENT) < pl.col("_latest"), "superseded", cause).drop(SENT, "_latest")
 
 
 def _own(forecasts: pl.DataFrame) -> list[pl.Expr]:
@@ -106,11 +127,18 @@ def survey(reading: Reading, declaration: Declaration) -> dict[str, Survey]:
     surveys = {file.name: Survey(is_readable=number not in reading.bad) for number, file in enumerate(reading.files)}
     if not pieces:
         return surveys
-    empty = pl.DataFrame(schema={"horizon": pl.Int32, "target_end_date": pl.Date})
+    empty = pl.DataFrame(schema={"location": pl.String, "horizon": pl.Int32, "target_end_date": pl.Date})
     keys = pl.concat([*pieces, empty], how="diagonal").filter(~pl.col("_file").is_in(reading.bad))
     rounds = keys.select("_file", pl.col("forecast_date").cast(pl.String), "model").unique().sort(pl.all())
     for number, day, model in rounds.iter_rows():
         surveys[reading.files[number].name].rounds.append((day, model))
+    padded = (
+        keys.filter(pl.col("location").str.contains(r"^0\d+$"))
+        .group_by("_file")
+        .agg(pl.col("location").unique().sort())
+    )
+    for number, codes in padded.iter_rows():
+        surveys[reading.files[number].name].padded = codes[:_MOST_CODES]
     horizon = pl.col("horizon")
     end = pl.col("target_end_date")
     by_target = keys.group_by("_file", ENTRY, "target_type").agg(

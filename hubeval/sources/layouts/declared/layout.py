@@ -82,6 +82,8 @@ class DeclaredLayout(Layout):
     def truth_reader(self, usual: "TruthReader", from_hub: bool) -> "TruthReader":
         from hubeval.sources.layouts.declared.truth import DeclaredTruth
 
+        if self.declaration.aggregate:
+            usual = replace(usual, aggregates={"": self.declaration.aggregate})
         if not from_hub:
             return self.forecasts.truth_reader(usual, from_hub)
         declared = DeclaredTruth(**vars(replace(usual, about=self.about)), declaration=self.declaration)
@@ -91,7 +93,8 @@ class DeclaredLayout(Layout):
     def truth_rules(self) -> object:
         declaration = self.declaration
         parts = [declaration.name, declaration.entries, declaration.values] if declaration.entries else None
-        return [self.rest.truth_rules(), self.rest.reading_rules(), parts, self.about.peaks, declaration.timezone]
+        settings = [self.about.peaks, declaration.timezone, declaration.aggregate]
+        return [self.rest.truth_rules(), self.rest.reading_rules(), parts, settings]
 
     def likely_truth(self) -> list[str]:
         return self.rest.likely_truth()

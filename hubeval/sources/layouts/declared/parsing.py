@@ -14,7 +14,18 @@ from hubeval.sources.layouts.declared.entries import ENTRY_KEYS, parse_entry, st
 from hubeval.sources.layouts.declared.nodes import Value
 from hubeval.sources.layouts.declared.templates import field_name
 
-KEYS = (*ENTRY_KEYS, "values", "peaks", "name", "baseline", "ensemble", "totals", "first_round", "timezone")
+KEYS = (
+    *ENTRY_KEYS,
+    "values",
+    "aggregate",
+    "peaks",
+    "name",
+    "baseline",
+    "ensemble",
+    "totals",
+    "first_round",
+    "timezone",
+)
 PEAK_KEYS = ("of", "size", "week", "windows")
 _NO_TASK_COLUMNS = ("model", "output_type", "output_type_id", "predicted", *DESCRIPTIVE)
 
@@ -39,6 +50,7 @@ def declaration_of(document: Node, path: str, name: str) -> Declaration:
         totals=_totals(keys["totals"], parts["forecasts"]) if "totals" in keys else {},
         first_round=keys["first_round"].iso_date() if "first_round" in keys else None,
         timezone=_timezone(keys["timezone"]) if "timezone" in keys else None,
+        aggregate=keys["aggregate"].one_of(("sum", "mean", "last")) if "aggregate" in keys else None,
         lines={key: value.line for key, value in keys.items()},
     )
     _check_truth_keys(declaration, path)

@@ -20,6 +20,8 @@ from hubeval.sources.layouts.declared.templates import Template
 
 # The number of the entry that made a row.
 ENTRY = "_entry"
+# The date of a forecast before it moved to its `round_day`.
+SENT = "_sent"
 NOT_SELECTED = "not selected"
 _ONLY_OF_TRUTH = {"observed", "as_of"}
 _ONLY_OF_FORECASTS = {"model", "forecast_date", "horizon", "output_type", "output_type_id", "predicted"}
@@ -95,7 +97,7 @@ class _RowMaker:
             if column not in with_default and column != "output_type_id":
                 yield from ((name, template.line) for name in template.fields if name not in with_default)
         for condition in entry.where:
-            if condition.column not in {*entry.columns, *with_default} and not condition.holds(""):
+            if not condition.declared and condition.column not in with_default and not condition.holds(""):
                 yield condition.column, condition.line
 
     def rows(self, cells: pl.DataFrame) -> pl.DataFrame:
@@ -133,7 +135,7 @@ class _EntryRows:
         for condition in entry.where:
             chosen &= self._holds(condition, rows, chosen)
         rows = self._without_false_periods(rows.filter(chosen) if entry.where else rows)
-        return self._with_lag(self._with_defaults(rows)), chosen
+        return self._on_round_day(self._with_lag(self._with_defaults(rows))), chosen
 
     def _written(self, name: str) -> pl.Series:
         """A field's text, which is "" where there is none. A path's field wins over a column of its name."""
@@ -211,10 +213,12 @@ class _EntryRows:
         """On a column of the files or their paths, or failing that on one that the entry makes."""
         name = condition.column
         is_field = _cell(name) in self.cells.columns or any(name in pattern.fields for pattern in self.entry.patterns)
-        if is_field or name not in self.entry.columns:
-            text = self._written(name).replace("", self.declaration.values.get(name, {}).get("", ""))
+        if is_field or not condition.declared:
+            text = self._written(name).replace(
+                "", self.declaration.values.get(condition.declared or name, {}).get("", "")
+            )
         else:
-            text = as_text(rows[name]).fill_null("")
+            text = as_text(rows[condition.declared]).fill_null("")
         verdicts = {cell: condition.holds(cell, self.reading.options.date_order) for cell in text.unique()}
         holds = text.replace_strict(verdicts, return_dtype=pl.Boolean)
         undecided = rows.select("_file", "_line").with_columns(_text=text).filter(holds.is_null() & so_far)
@@ -240,3 +244,11 @@ class _EntryRows:
             return rows
         rows = parse_dates(self.reading, rows, ["as_of"])
         return rows.with_columns((pl.col("as_of") + timedelta(self.entry.lag)).cast(pl.String))
+
+    def _on_round_day(self, rows: pl.DataFrame) -> pl.DataFrame:
+        if not self.entry.round_day:
+            return rows
+        sent = pl.col("forecast_date")
+        moved = sent + pl.duration(days=(self.entry.round_day - sent.dt.weekday()) % 7)
+        rows = parse_dates(self.reading, rows, ["forecast_date"])
+        return rows.with_columns(moved.cast(pl.String), sent.cast(pl.String).alias(SENT))

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hubeval.digests import content_digest
-from hubeval.errors import suggest
 from hubeval.files.inputs import Confined, InputFile, shown
 from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
+from hubeval.schema.spellings import is_padded
 from hubeval.schema.targets import Calendar, Description, Target
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.declared.declaration import NO_ROWS, Declaration
@@ -25,6 +25,7 @@ from hubeval.sources.layouts.declared.listing import (
     splits_of,
 )
 from hubeval.sources.layouts.declared.patterns import Fields, PathPattern
+from hubeval.sources.layouts.declared.rounds import split_rounds
 from hubeval.sources.layouts.declared.steps import Steps, steps_of
 from hubeval.sources.layouts.surveys import Survey, by_round
 
@@ -52,6 +53,9 @@ class DeclaredSubmissions(Layout):
         self.chosen_models: tuple[str, ...] = ()
         self.models: list[str] = []
         self.steps = Steps()
+        # The codes of locations that some file, or the layout, writes with leading zeros.
+        self.padded: list[str] = []
+        self.split_rounds: list[Finding] = []
 
     def submissions(self, models: tuple[str, ...] = ()) -> dict[str, list[InputFile]]:
         """Until they are surveyed, any two files may overlap."""
@@ -76,6 +80,9 @@ class DeclaredSubmissions(Layout):
     def surveyed(self, files: Sequence[InputFile], surveys: Mapping[str, Survey]) -> dict[str, list[InputFile]]:
         self.models = sorted({model for survey in surveys.values() for _, model in survey.rounds})
         self.steps = steps_of(self.declaration, surveys.values())
+        codes = {code for survey in surveys.values() for code in survey.padded}
+        self.padded = sorted(codes.union(filter(is_padded, self.declaration.values.get("location", {}).values())))
+        self.split_rounds = list(split_rounds(surveys.values()))
         self.about = replace(self.about, targets=list(map(self._described, self.steps.targets)))
         if self.models:
             require_models(self.chosen_models, self.models)
@@ -103,20 +110,16 @@ class DeclaredSubmissions(Layout):
         if self.chosen_models:
             return
         for entry in self.declaration.forecasts:
-            known = {*seen, *(name for pattern in entry.patterns for name in pattern.fields)}
-            asked = [(name, template.line) for template in entry.columns.values() for name in template.fields]
-            asked += [(item.column, item.line) for item in entry.where if item.column not in entry.columns]
-            for name, line in asked:
-                if name not in known:
-                    raise self.declaration.error(line, f"no file has a column {name}. {suggest(name, known)}")
+            if unseen := next(entry.unseen(seen), None):
+                raise self.declaration.no_such_column(*unseen, seen)
 
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
         from hubeval.sources.layouts.declared.forecasts import read_forecasts
 
-        return read_forecasts(reading, self.declaration, self.about, self.chosen_models, locations)
+        return read_forecasts(reading, self.declaration, self.about, self.chosen_models, [*locations, *self.padded])
 
     def learn(self, files: Sequence[InputFile], calendar: Calendar, options: IngestOptions) -> list[Finding]:
-        return list(self.steps.findings(calendar.truth))
+        return [*self.steps.findings(calendar.truth), *self.split_rounds]
 
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         return {}
@@ -129,7 +132,7 @@ class DeclaredSubmissions(Layout):
     def round_rules(self, round_id: str) -> str:
         ruled = [target for target in self.about.targets if target.step or target.categories]
         rules = [(target.name, target.step, target.categories) for target in ruled]
-        return content_digest(repr([rules, self.chosen_models]).encode())
+        return content_digest(repr([rules, self.chosen_models, self.padded]).encode())
 
     def names_model(self, name: str, model: str) -> bool:
         return True

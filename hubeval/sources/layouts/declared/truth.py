@@ -1,17 +1,18 @@
 """Reading the truth and the versions that a layout file declares."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
+from hubeval.errors import is_misspelt
 from hubeval.files.reading import Reading
 from hubeval.files.shape import Shape
 from hubeval.options.data import IngestOptions
 from hubeval.sources.layouts.base import VERSIONS_SOURCE
 from hubeval.sources.layouts.declared.declaration import NO_ROWS, Declaration, Entry
 from hubeval.sources.layouts.declared.rows import ENTRY, declared_rows
-from hubeval.sources.truth.frames import item_columns
+from hubeval.sources.truth.frames import PRIORITY, item_columns
 from hubeval.sources.truth.reader import TruthReader
 
 
@@ -27,11 +28,13 @@ class DeclaredTruth(TruthReader):
         if rows is None:
             return None
         if not reading.bad:
-            self._require_rows(rows, self.declaration.versions if source == VERSIONS_SOURCE else self.declaration.truth)
-        return _of_first_entries(rows, ["as_of"] if source == VERSIONS_SOURCE else [])
+            entries = self.declaration.versions if source == VERSIONS_SOURCE else self.declaration.truth
+            self._require_rows(rows, entries)
+            self._require_columns(reading.columns, entries)
+        return self._by_priority(rows, ["as_of"] if source == VERSIONS_SOURCE else [])
 
     def read_snapshots(self, reading: Reading, column: str) -> pl.DataFrame:
-        return _of_first_entries(super().read_snapshots(reading, column), ["_file"])
+        return self._by_priority(super().read_snapshots(reading, column), ["_file"])
 
     def besides(self, rows: pl.DataFrame, observed: set[str]) -> pl.DataFrame:
         """Versions are the truth only of the targets that have no other."""
@@ -43,16 +46,30 @@ class DeclaredTruth(TruthReader):
             if entry.number not in giving:
                 raise self.declaration.error(entry.line, NO_ROWS)
 
+    def _require_columns(self, seen: Collection[str], entries: Sequence[Entry]) -> None:
+        """All the files may lack a column that has a default, such as the age group, unless they have one like it."""
+        unused = set(seen) - {name for entry in entries for name in entry.fields}
+        for entry in entries:
+            in_conditions = {condition.column for condition in entry.where}
+            for name, line in entry.unseen(seen):
+                if name in in_conditions or is_misspelt(name, unused):
+                    raise self.declaration.no_such_column(name, line, seen)
 
-def _of_first_entries(rows: pl.DataFrame, further_keys: Sequence[str]) -> pl.DataFrame:
-    """Of each observation, the rows of the first entry that has a value for it."""
-    if ENTRY not in rows.columns:
-        return rows
-    if rows[ENTRY].n_unique() > 1:
-        first = pl.when(_has_value()).then(ENTRY).min().over(*item_columns(rows), *further_keys)
-        rows = rows.filter((pl.col(ENTRY) == first).fill_null(True))
-    return rows.drop(ENTRY)
-
-
-def _has_value() -> pl.Expr:
-    return pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
+    def _by_priority(self, rows: pl.DataFrame, further_keys: Sequence[str]) -> pl.DataFrame:
+        """The first entry that has a value wins. Where some are daily, that is settled once days are summed."""
+        if ENTRY not in rows.columns:
+            return rows
+        gap = pl.col("target_end_date").drop_nulls().unique().sort().diff().dt.total_days().median()
+        spacing = rows.group_by("target_type", ENTRY).agg(daily=(gap == 1).fill_null(False))
+        mixed = spacing.filter(pl.col("daily").n_unique().over("target_type") > 1).sort("target_type", ENTRY)
+        if mixed.height and "as_of" in rows.columns:
+            target, number, _ = mixed.row(1)
+            cause = f"the entries of {target} have versions, and only some of them are daily. Keep those of one kind."
+            raise self.declaration.error(self.declaration.entries[number].line, cause)
+        if mixed.height:
+            return rows.with_columns(pl.col(ENTRY).rank("dense").over("target_type").alias(PRIORITY)).drop(ENTRY)
+        if spacing["target_type"].is_duplicated().any():
+            has_value = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
+            first = pl.when(has_value).then(ENTRY).min().over(*item_columns(rows), *further_keys)
+            rows = rows.filter((pl.col(ENTRY) == first).fill_null(True))
+        return rows.drop(ENTRY)
