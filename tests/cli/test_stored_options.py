@@ -24,7 +24,7 @@ READING = {
 INGEST = READING | {
     "paths": (), "truth": (), "truth-target": (), "truth-aggregate": (), "shares-across": None, "truth-source": (),
     "as-of": None, "truth-history": False, "copy-lag": None, "model": (), "strict": False, "replace": False,
-    "baseline": None, "jobs": None, "scheduler": None, "store": None,
+    "baseline": None, "jobs": None, "scheduler": None, "store": None, "layout": None,
 }  # fmt: skip
 SELECTING = {
     "where": (), "set": None, "exclude-anomalies": False, "anomalies": None, "anomaly-kind": (),

@@ -21,6 +21,8 @@ WRITE_IN_PLACE = {
     "store/folder.py": "staged files, which a commit moves into place",
     "store/locks.py": "the lock, which has no content",
     "truth/archive.py": "snapshots from git, in a temporary folder",
+    "sources/git/moves.py": "files from git that are compared, in a temporary folder",
+    "sources/s3/client.py": "downloads, which are moved into place once all have arrived",
 }
 
 

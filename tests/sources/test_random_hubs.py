@@ -59,7 +59,10 @@ def test_valid_hub_is_understood_without_options(cli, seed):
     with tempfile.TemporaryDirectory(dir=".") as folder, chdir(folder):
         ingested = cli("ingest", write_hub(hub, "hub"))
         assert ingested.code == 0, ingested.err
-        assert ingested.findings.warnings == []
+        # One model takes a day's value for a week's, or the reverse, and may rightly be suspected.
+        suspected = ingested.findings.of("model_in_other_unit")
+        assert ingested.findings.warnings == ["model_in_other_unit"] * len(suspected)
+        assert {finding["model"] for finding in suspected} <= {"ash-wrong_span"}
 
         exported = cli("export scores --output scores.parquet")
         assert exported.code == 0, exported.err

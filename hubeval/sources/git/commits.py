@@ -28,7 +28,7 @@ class Commit:
     parent: str
 
 
-class Entry(NamedTuple):
+class TreeEntry(NamedTuple):
     """What a commit has at a path. The mode of nothing is all zeros."""
 
     path: str
@@ -42,8 +42,8 @@ class Entry(NamedTuple):
 
 class PathChange(NamedTuple):
     commit: Commit
-    old: Entry
-    new: Entry
+    old: TreeEntry
+    new: TreeEntry
 
 
 class Commits(Repository):
@@ -77,19 +77,19 @@ class Commits(Repository):
                 continue
             old_mode, mode, old_blob, blob, _ = field.removeprefix(":").split()
             path = next(fields)
-            changes.append(PathChange(commit, Entry(path, old_mode, old_blob), Entry(path, mode, blob)))
+            changes.append(PathChange(commit, TreeEntry(path, old_mode, old_blob), TreeEntry(path, mode, blob)))
         return changes
 
-    def entries(self, commit: str, spec: str) -> list[Entry]:
+    def entries(self, commit: str, spec: str) -> list[TreeEntry]:
         """What is at a path, or with a slash at its end, in that folder."""
         entries = []
         for line in self.git("ls-tree", "-z", commit, "--", spec).split("\0")[:-1]:
             details, path = line.split("\t", 1)
             mode, _, blob = details.split()
-            entries.append(Entry(path, mode, blob))
+            entries.append(TreeEntry(path, mode, blob))
         return entries
 
-    def entry(self, commit: str, path: str) -> Entry | None:
+    def entry(self, commit: str, path: str) -> TreeEntry | None:
         return next(iter(self.entries(commit, exactly(path))), None) if path else None
 
     def route(self, commit: str, path: str) -> Route:

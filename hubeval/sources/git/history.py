@@ -7,7 +7,7 @@ from datetime import date, tzinfo
 from pathlib import Path
 
 from hubeval.errors import DataError
-from hubeval.sources.git.commits import Commit, Commits, Entry, exactly
+from hubeval.sources.git.commits import Commit, Commits, TreeEntry, exactly
 from hubeval.sources.git.links import LINK_MODE, follow
 from hubeval.sources.git.moves import PathAt, deleted_soon_after, earlier_place, renamed
 from hubeval.sources.git.remote import Remote
@@ -59,7 +59,7 @@ class GitHistory(Commits):
             days[day] = Revision(commit.name, day, file.blob, self.folder / file.path)
         return list(days.values())
 
-    def _states(self, place: PathAt | None, inside: str) -> Iterator[tuple[Commit, Entry]]:
+    def _states(self, place: PathAt | None, inside: str) -> Iterator[tuple[Commit, TreeEntry]]:
         """Each commit that changed what is read at the place, with the file that is then read. Newest first."""
         if place:
             self._fetch_links(place)
@@ -83,7 +83,7 @@ class GitHistory(Commits):
                 yield commit, new
             place = self._before(commit, place.path, new, inside)
 
-    def _before(self, commit: Commit, path: str, file: Entry, inside: str) -> PathAt | None:
+    def _before(self, commit: Commit, path: str, file: TreeEntry, inside: str) -> PathAt | None:
         """Where to go on from a commit that set a link on the way from the path to the file, or added the file."""
         if not commit.parent:
             return None
@@ -101,7 +101,7 @@ class GitHistory(Commits):
         relinked = self._last_change(place.commit, links)
         return PathAt(place.path, relinked.parent) if relinked and relinked.parent else None
 
-    def _file_at(self, place: PathAt, inside: str) -> tuple[list[str], Entry | None]:
+    def _file_at(self, place: PathAt, inside: str) -> tuple[list[str], TreeEntry | None]:
         """The links on the way, and the file at their end. None if there is no file, or they leave the hub."""
         links, end = self.route(place.commit, place.path)
         if end is None or (links and place.path.startswith(inside) and not end.startswith(inside)):

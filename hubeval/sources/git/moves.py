@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from hubeval.files.inputs import DATA_SUFFIX, InputFile, split_name
 from hubeval.sources.fetching.patterns import literal
-from hubeval.sources.git.commits import Commit, Commits, Entry, PathChange, exactly
+from hubeval.sources.git.commits import Commit, Commits, PathChange, TreeEntry, exactly
 
 # A move may take two commits, one that adds the new file and one that deletes the old, so far apart.
 MOVE_TAKES = timedelta(days=7)
@@ -27,7 +27,7 @@ class PathAt(NamedTuple):
     commit: str
 
 
-def earlier_place(commits: Commits, commit: Commit, entries: Sequence[Entry]) -> PathAt | None:
+def earlier_place(commits: Commits, commit: Commit, entries: Sequence[TreeEntry]) -> PathAt | None:
     """`entries` are the file that is new in the commit, after any link that leads to it. The surest clue decides."""
     paths = [entry.path for entry in entries]
     return (
@@ -38,7 +38,7 @@ def earlier_place(commits: Commits, commit: Commit, entries: Sequence[Entry]) ->
     )
 
 
-def renamed(commits: Commits, commit: Commit, entries: Sequence[Entry]) -> PathAt | None:
+def renamed(commits: Commits, commit: Commit, entries: Sequence[TreeEntry]) -> PathAt | None:
     """What the commit deleted that has the very content of one of the entries."""
     deleted = _deleted_in(commits, commit)
     for entry in entries:
@@ -48,7 +48,7 @@ def renamed(commits: Commits, commit: Commit, entries: Sequence[Entry]) -> PathA
     return None
 
 
-def _deleted_in(commits: Commits, commit: Commit) -> list[Entry]:
+def _deleted_in(commits: Commits, commit: Commit) -> list[TreeEntry]:
     return [change.old for change in commits.changes(f"{commit.parent}..{commit.name}", [], "--diff-filter=D")]
 
 
@@ -73,7 +73,7 @@ def _by_likeness(paths: Sequence[str], new_path: str) -> list[str]:
     return sorted(paths, key=lambda path: (-SequenceMatcher(None, path, new_path).ratio(), path))
 
 
-def _deleted_around(commits: Commits, commit: Commit, new_path: str) -> dict[PathAt, Entry]:
+def _deleted_around(commits: Commits, commit: Commit, new_path: str) -> dict[PathAt, TreeEntry]:
     """The data files that were there before the commit, and were deleted in it or within days of it."""
     first = int((commit.time - MOVE_TAKES).timestamp())
     earlier = commits.changes(commit.parent, [], "--diff-filter=D", f"--max-age={max(first, 0)}")
@@ -98,7 +98,7 @@ def _is_submission(path: str) -> bool:
     return bool(day and folder) and os.path.basename(folder) in rest
 
 
-def _with_same_rows(commits: Commits, commit: Commit, file: Entry) -> PathAt | None:
+def _with_same_rows(commits: Commits, commit: Commit, file: TreeEntry) -> PathAt | None:
     """The deleted file that has the most rows in common with the new one, if it has enough."""
     candidates = _deleted_around(commits, commit, file.path)
     if not candidates:
@@ -108,7 +108,7 @@ def _with_same_rows(commits: Commits, commit: Commit, file: Entry) -> PathAt | N
     commits.fetch([entry.blob for entry in (file, *candidates.values())])
     with TemporaryDirectory(prefix="hubeval-") as folder:
 
-        def written(entry: Entry) -> InputFile:
+        def written(entry: TreeEntry) -> InputFile:
             path = Path(folder, "blob")
             path.write_bytes(commits.content(entry.blob))
             return InputFile(str(path), entry.path)
