@@ -214,10 +214,10 @@ def test_two_columns_that_disagree_on_what_a_row_holds_are_refused(names):
     assert scores(table, column={"note": second})["wis"].to_list() == approx([23 / 3])
 
 
-def test_two_ids_of_one_model_are_not_pooled():
+def test_a_model_with_several_ids_is_a_warning(findings):
     table = "model,model_id,value,observed\narima,ash-arima,2,10\narima,elm-arima,3,10\n"
-    with pytest.raises(hubeval.DataError, match="arima has the ids ash-arima, elm-arima"):
-        scores(table)
+    scores(table)
+    assert findings.one("model_has_several_ids")["ids"] == ["ash-arima", "elm-arima"]
     named = scores(table, column={"model": "model_id"})
     assert named.select("model", "ae_point").rows() == [("ash-arima", 8), ("elm-arima", 7)]
 

@@ -30,7 +30,7 @@ from hubeval.sources.tables.key_names import KeyNames, note_plain_dates, restate
 from hubeval.sources.tables.roles import ColumnRoles
 from hubeval.sources.tables.shapes import NO_LEVEL, standard_rows
 from hubeval.sources.tables.surroundings import Surroundings, as_in_hub
-from hubeval.sources.tables.twin_columns import refuse_pooled_model_ids
+from hubeval.sources.tables.twin_columns import warn_of_pooled_model_ids
 from hubeval.sources.tables.uneven import refuse_uneven_files, without_series
 from hubeval.sources.truth.frames import OBSERVATION_TYPES, first_available, in_order, one_for_each_task
 from hubeval.sources.truth.periods import Aggregates, to_periods
@@ -91,7 +91,7 @@ def read_table(reading: Reading, around: Surroundings) -> Table | None:
     runs, truth, ranks, lacking = _read_runs(reading, around, key_names)
     if runs.is_empty():
         return None
-    refuse_pooled_model_ids(reading, runs)
+    warn_of_pooled_model_ids(reading, runs)
     refuse_uneven_files(reading, runs, "target", lacking["target_type"])
     task = ["output_type", *_unit(reading, runs, key_names)]
     runs = with_models(reading, runs, around.models, task, lacking["model"])

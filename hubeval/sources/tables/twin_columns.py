@@ -4,7 +4,6 @@ from itertools import combinations
 
 import polars as pl
 
-from hubeval.errors import DataError, some
 from hubeval.files.keys import as_text
 from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
@@ -12,6 +11,7 @@ from hubeval.schema.columns import LEVEL_DECIMALS
 from hubeval.sources.columns import FORECAST_ALIASES
 from hubeval.sources.key_columns import heading_of
 from hubeval.sources.tables.roles import ITEMS
+from hubeval.wording.findings import tables as findings
 
 _ITEMS = ("output_type_id", *ITEMS)
 
@@ -52,16 +52,12 @@ def _written(reading: Reading, column: str) -> str:
     return next((name for name in names if name in reading.columns), heading_of(reading, column))
 
 
-def refuse_pooled_model_ids(reading: Reading, runs: pl.DataFrame) -> None:
-    """Beside `model`, a `model_id` must only name the same models again."""
+def warn_of_pooled_model_ids(reading: Reading, runs: pl.DataFrame) -> None:
+    """Beside `model`, a `model_id` should only name the same models again."""
     if not {"model", "model_id"} <= set(runs.columns) or reading.options.unit:
         return
     ids = runs.drop_nulls(["model", "model_id"]).group_by("model").agg(pl.col("model_id").unique().sort())
     pooled = ids.filter(pl.col("model_id").list.len() > 1).sort("model")
     if pooled.height:
         model, names = pooled.row(0)
-        file = reading.files[runs.filter(model=model)["_file"][0]]
-        raise DataError(
-            f"{file.name} has both a model and a model_id, and the model {model} has the ids {some(names)}. If those "
-            "are the models, add --column model=model_id. Otherwise list the forecast unit with --unit."
-        )
+        reading.tell(findings.model_has_several_ids(model, names))

@@ -86,3 +86,11 @@ def truth_may_be_matched_by_round(source: str, columns: Sequence[str]) -> tuple[
     if list(columns) == ["date"]:
         return sentence, "Give the forecasts a target_end_date. If date is that, add --column target_end_date=date."
     return sentence, "Give the forecasts and the truth a target_end_date, or date them in a layout file."
+
+
+@warning
+def model_has_several_ids(model: str, ids: Sequence[str]) -> tuple[str, str]:
+    return (
+        f"The table has both a model and a model_id, and {some(ids)} are all scored as the model {model}.",
+        "If those are the models, add --column model=model_id. Otherwise list the forecast unit with --unit.",
+    )

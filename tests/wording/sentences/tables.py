@@ -6,6 +6,11 @@ IF_NOT_MODELS = (
 )
 SENTENCES = [
     (
+        findings.model_has_several_ids("arima", ["ash-arima", "elm-arima"]),
+        "The table has both a model and a model_id, and ash-arima, elm-arima are all scored as the model arima. If "
+        "those are the models, add --column model=model_id. Otherwise list the forecast unit with --unit.",
+    ),
+    (
         findings.models_from_crossed_paths(["ash-ar", "ash-ets", "elm-ar"], ["ash", "elm"], ["ar", "ets"]),
         f"Two parts of the paths together are read as the models ash-ar, ash-ets, elm-ar. {IF_NOT_MODELS}",
     ),
