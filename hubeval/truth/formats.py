@@ -12,8 +12,9 @@ from hubeval.schema.frames import name_forecast
 from hubeval.sources.layouts.hubverse.truth_files import STANDARD
 from hubeval.sources.truth.frames import item_columns, key_columns
 
-# Text and 32-bit numbers keep at least this much of a value.
+# 32-bit numbers keep at least this much of a value.
 _PRECISION = 1e-6
+_MOST_DECIMALS = 15
 _FOLDER = "/"
 
 
@@ -44,7 +45,7 @@ def _formats(files: Sequence[InputFile], snapshots: Collection[str]) -> list[lis
     for number, file in enumerate(files):
         if file.name not in snapshots:
             stem = DATA_SUFFIX.sub("", file.name)
-            by_stem.setdefault(stem, {})[file.name.removeprefix(stem).lower()] = [number]
+            by_stem.setdefault(stem, {})[_ending(file.name)] = [number]
     # The hubverse's sets of truth may also be folders.
     for stem, formats in by_stem.items():
         if stem.rpartition("/")[2] in STANDARD:
@@ -52,7 +53,7 @@ def _formats(files: Sequence[InputFile], snapshots: Collection[str]) -> list[lis
             if numbers := [number for number in inside if files[number].name not in snapshots]:
                 formats[_FOLDER] = numbers
     return [
-        [formats[ending] for ending in sorted(formats, key=lambda ending: ("sv" in ending, ending))]
+        [formats[ending] for ending in sorted(formats, key=lambda ending: (_is_text(ending), ending))]
         for formats in by_stem.values()
         if len(formats) > 1
     ]
@@ -67,8 +68,11 @@ def _shared_keys(first: pl.DataFrame, second: pl.DataFrame) -> list[str]:
 def _require_agreement(
     reading: Reading, first: pl.DataFrame, second: pl.DataFrame, keys: list[str], observed: Collection[str]
 ) -> None:
-    both = _last(first, keys).join(_last(second, keys), on=keys, nulls_equal=True, suffix="_second")
-    numbers = pl.col("observed").is_close(pl.col("observed_second"), rel_tol=_PRECISION)
+    first, second = (_last(_with_rounding(reading, rows), keys) for rows in (first, second))
+    both = first.join(second, on=keys, nulls_equal=True, suffix="_second")
+    gap = (pl.col("observed") - pl.col("observed_second")).abs()
+    size = pl.max_horizontal(pl.col("observed", "observed_second").abs())
+    numbers = gap <= pl.max_horizontal("_rounding", "_rounding_second") + _PRECISION * size
     same_number = numbers.fill_null(pl.col("observed").eq_missing(pl.col("observed_second")))
     same = same_number & pl.col("observed_label").eq_missing(pl.col("observed_label_second"))
     differing = both.filter(~same).sort(pl.col("target_type").is_in(list(observed)), "_file", "_line")
@@ -84,6 +88,33 @@ def _require_agreement(
     if row["target_type"] not in observed and not reading.thorough:
         raise DataError(str(problem))
     reading.problems.append(problem)
+
+
+def _with_rounding(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+    """`_rounding` is how far a value in text may be from the one that it was written for.
+
+    Text drops the zeros at a number's end. So a value has as many decimals as any of its file and target, or else as
+    many significant digits. It is never rounded to tens.
+    """
+    value = pl.col("observed")
+    exact = (pl.when(value.round(n) == value).then(n) for n in range(_MOST_DECIMALS))
+    rows = rows.with_columns(
+        _decimals=pl.when(value.is_not_null()).then(pl.coalesce(*exact, _MOST_DECIMALS)),
+        _whole_digits=pl.when(value != 0).then(value.abs().log10().floor() + 1),
+    )
+    most_decimals = pl.col("_decimals").max().over("_file", "target_type")
+    most_digits = (pl.col("_decimals") + pl.col("_whole_digits")).max().over("_file", "target_type")
+    decimals = pl.min_horizontal(most_decimals, most_digits - pl.col("_whole_digits")).clip(lower_bound=0)
+    texts = [number for number, file in enumerate(reading.files) if _is_text(_ending(file.name))]
+    return rows.with_columns(_rounding=pl.when(pl.col("_file").is_in(texts)).then(0.5 * 0.1**decimals).otherwise(0))
+
+
+def _ending(name: str) -> str:
+    return name.removeprefix(DATA_SUFFIX.sub("", name)).lower()
+
+
+def _is_text(ending: str) -> bool:
+    return "sv" in ending
 
 
 def _last(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

@@ -4,9 +4,15 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import hubeval
+from hubeval.files.inputs import InputFile
+from hubeval.files.reading import Reading
+from hubeval.options.data import ReadOptions
 from hubeval.sources.layouts.classic.names import truth_name
+from hubeval.truth.formats import in_one_format
 from tests.builders import classic_hub, classic_truth, saturday, time_series
 from tests.sources.test_own_truth import hub
 from tests.truth.test_past_seasons import by_date
@@ -45,6 +51,39 @@ def test_formats_that_agree_complete_each_other(findings, text, binary):
     parquet(binary, {FIRST: 10 / 3, SECOND: 5})
     assert by_date() == {"2022-12-31": 6, FIRST: 10 / 3, SECOND: 5}
     assert findings.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("text", "exact", "code"),
+    [
+        ((3.5, 20.12), (3.5, 20.123456), 0),
+        ((3.25, 20.1), (3.25, 20.104), 0),
+        ((1.235, 1235), (1.23456, 1234.56), 0),
+        ((3, 20), (3.2, 20.4), 0),
+        ((3.5, 20.12), (3.5, 20.126), 1),
+        ((13.25, 20), (13.25, 20.4), 1),
+        ((3, 20), (3, 21), 1),
+        ((3.5, 20.123456), (3.5, 20.12), 1),
+    ],
+)
+def test_text_is_compared_at_its_own_precision(cli, text, exact, code):
+    hub({"flu": {}})
+    time_series(dict(zip((FIRST, SECOND), text, strict=True)))
+    parquet("time-series.parquet", dict(zip((FIRST, SECOND), exact, strict=True)))
+    assert cli("ingest hub").code == code
+    if not code:
+        assert by_date() == {FIRST: exact[0], SECOND: exact[1]}
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=8), st.sampled_from([".0f", ".2f", ".5f", ".7g"]))
+def test_numbers_agree_with_themselves_however_they_are_rounded(values, form):
+    rounded = [float(format(value, form)) for value in values]
+    lines = list(range(len(values)))
+    columns = {"target_type": "flu", "location": lines * 2, "observed": values + rounded, "_line": lines * 2}
+    rows = pl.DataFrame(columns | {"_file": [0] * len(values) + [1] * len(values), "observed_label": None})
+    reading = Reading([InputFile(name, name) for name in ("a.parquet", "a.csv")], ReadOptions())
+    assert in_one_format(reading, rows, (), ())["observed"].to_list() == values
 
 
 def test_a_later_version_in_the_other_format_is_no_disagreement():
