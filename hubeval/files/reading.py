@@ -51,6 +51,8 @@ class Reading:
     headings: dict[str, str] = field(default_factory=dict)
     # What was inferred, and the user should know.
     findings: list[Finding] = field(default_factory=list)
+    # The rows of truth that were left out, because they came out before their period had ended.
+    unfinished: list[pl.DataFrame] = field(default_factory=list)
 
     def tell(self, finding: Finding) -> None:
         """Record a finding, once however many files give rise to it."""

@@ -224,7 +224,8 @@ def _mapping(reading: Reading, shape: Shape, columns: Sequence[str]) -> dict[str
     columns = [name for name in dict.fromkeys(columns) if not name.startswith("_")]
     reading.columns.update(columns)
     renames = {old: new for old, new in reading.options.renames().items() if old in columns}
-    _require_one_each(renames, "Keep one --column for it.")
+    meanings = {old: shape.synonyms.get(new, new) for old, new in renames.items()}
+    _require_one_each(meanings, "Keep one --column for it.")
     # A column gives way to one that is renamed to its name.
     renames = {name: f"replaced_{name}" for name in renames.values()} | renames
     in_file = {renames.get(name, name): name for name in columns}

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -36,6 +36,8 @@ class Shape:
     is_truth: bool = False
     # Makes the layout's columns from those that `columns` names, where they are not the same.
     derive: Callable[[pl.DataFrame], pl.DataFrame] | None = None
+    # From other names for a column to the standard one. `--column` may not give two columns names of one meaning.
+    synonyms: Mapping[str, str] = field(default_factory=dict)
 
 
 def parse_numbers(reading: Reading, shape: Shape, rows: pl.DataFrame, separator: str) -> pl.DataFrame:

@@ -41,7 +41,8 @@ def versions_to_keep(request: Request, truth: Truth, reader: TruthReader) -> tup
     origin = request.source.origin
     origin.columns_seen = sorted(snapshots.columns.union(origin.columns_seen))
     if not tables:
-        if options.truth_history and truth.versions is None:
+        # As of a day, one commit is of use: it is the truth.
+        if options.truth_history and truth.versions is None and not (options.as_of and snapshots.from_git):
             truth.findings.append(findings.no_git_history())
         return truth.versions, None
     if truth.versions is not None:

@@ -10,6 +10,7 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
+from hubeval.schema.observations import published_by
 from hubeval.schema.targets import Spacing
 from hubeval.sources.layouts.base import VERSIONS_SOURCE
 from hubeval.sources.truth.as_forecast import as_forecast, is_oracle
@@ -19,6 +20,7 @@ from hubeval.sources.truth.periods import Aggregates
 from hubeval.sources.truth.publication import settle_undated, warn_of_unfinished_week
 from hubeval.sources.truth.reader import SERIES, TruthReader
 from hubeval.sources.truth.stray_rows import as_declared
+from hubeval.sources.truth.week_starts import warn_of_week_starts
 from hubeval.truth.archive import Archive
 from hubeval.truth.as_of import Unavailable, as_known_on, left_out, nothing_known
 from hubeval.truth.column_versions import column_versions, daily_targets, in_periods, newest_rows, numbers_of
@@ -27,6 +29,7 @@ from hubeval.truth.formats import in_one_format
 from hubeval.truth.parts import is_large
 from hubeval.truth.past_seasons import with_past_seasons
 from hubeval.truth.period_versions import matching_observations, period_versions
+from hubeval.truth.unfinished import UnfinishedValues, without_unfinished_commits
 from hubeval.wording.findings import truth as findings
 
 
@@ -80,6 +83,7 @@ class _Combiner:
     by_priority: list[pl.DataFrame] = field(default_factory=list)
     targets_seen: set[str] = field(default_factory=set)
     unavailable: list[Unavailable] = field(default_factory=list)
+    unfinished: UnfinishedValues = field(default_factory=UnfinishedValues)
 
     def add(self, source: str, reading: Reading) -> None:
         truth = self.truth
@@ -128,7 +132,9 @@ class _Combiner:
                 f"--truth-aggregate {name}=...: the truth has no such target. {suggest(name, self.targets_seen)}"
             )
         if self.by_priority:
-            truth.observations = first_available(self.by_priority, self.reader.observed_by(self.by_priority[0]))
+            observations = first_available(self.by_priority, self.reader.observed_by(self.by_priority[0]))
+            truth.observations, repeated = self.unfinished.removed_from(observations)
+            truth.findings += repeated
         truth.findings = list(dict.fromkeys(truth.findings))
         return truth
 
@@ -143,12 +149,18 @@ class _Combiner:
         self._add_location_names(rows)
         rows = in_one_format(reading, rows, self.archive.superseded, self.targets_seen)
         day = self.options.as_of
+        if "as_of" in rows.columns:
+            warn_of_week_starts(reading, published_by(rows, day), self.reader.about)
+        with_as_of = rows
         oracle = is_oracle(source, reading)
         if oracle:
             rows = without_provenance(rows, day)
         n_findings = len(reading.findings)
         rows = as_one(reading, rows, self.archive, self.reader)
         rows = with_past_seasons(reading, rows, self.archive, self.reader)
+        if not day and self.options.truth_history:
+            rows = without_unfinished_commits(reading, rows, self.archive, self.reader)
+        self.unfinished.learn(reading, with_as_of)
         if not day:
             warn_of_unfinished_week(reading, rows)
             return settle_undated(reading, rows)

@@ -33,6 +33,7 @@ from hubeval.truth.snapshots import (
     require_same_units,
     snapshot_rows,
 )
+from hubeval.truth.unfinished import without_unfinished_commit
 from hubeval.wording.findings import truth as findings
 
 # Two files of today hold the same series if most values differ by no more than this share.
@@ -89,6 +90,8 @@ class SnapshotVersions:
     columns: set[str] = field(default_factory=set)
     # Whether any file held single days.
     daily: bool = False
+    # Whether any commit could be used.
+    from_git: bool = False
 
     def __post_init__(self) -> None:
         self.sources = {name: files for name, files in self.sources.items() if name != VERSIONS_SOURCE}
@@ -151,6 +154,9 @@ class SnapshotVersions:
             oracle = is_oracle(source, reading)
             for original in originals(reading, rows, self.archive):
                 file_rows = rows.filter(pl.col("target_type").is_in(original.targets), _file=original.number)
+                file_rows = without_unfinished_commit(
+                    reading, file_rows, original, snapshots[original.file.name], self.reader
+                )
                 current = self._observed(reading, file_rows.drop("_column", strict=False), oracle).drop(WHICH_FILE)
                 published = [
                     snapshot for snapshot in snapshots[original.file.name] if is_published(snapshot.day, self._last_day)
@@ -245,6 +251,7 @@ class SnapshotVersions:
                 days[number] = day
                 family.used.append(snapshot)
                 family.days.append(day)
+                self.from_git |= snapshot.history is not None
         as_of = pl.col(WHICH_FILE).replace_strict(days, default=None, return_dtype=pl.Date)
         rows = read.observations.with_columns(as_of=as_of).drop_nulls("as_of").sort(WHICH_FILE).drop(WHICH_FILE)
         return rows.filter(~is_unfinished(rows, pl.col("as_of"), self.reader.about))

@@ -82,3 +82,40 @@ def test_two_columns_of_a_hubs_own_truth_are_not_read_as_one(cli):
     hub({"flu": {}})
     hub_file("data.csv", "4,7", columns="location,date,a,b")
     assert "a and b would both be observed" in cli("ingest hub --column observed=a --column observed=b").err
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("value", "observed"), ("observation", "true_value"), ("date", "target_end_date"), ("target", "target_type")],
+)
+def test_two_columns_are_not_given_names_of_one_meaning(cli, names):
+    wide()
+    result = cli(f"ingest --truth wide.csv --column {names[0]}=a --column {names[1]}=b")
+    assert (result.code, "a and b would both be" in result.err) == (1, True)
+
+
+@pytest.mark.parametrize("chosen", ["observed", "observation", "oracle_value"])
+def test_of_two_columns_of_values_that_differ_the_choice_is_warned_of_and_can_be_changed(cli, chosen):
+    write("f.csv", "model,location,date,value\nm,north,2023-01-14,3\n")
+    write("t.csv", f"location,date,value,{chosen}\nnorth,2023-01-14,4,7\n")
+    warning = cli("ingest f.csv --truth t.csv").findings.one("truth_value_columns_differ")
+    assert (warning["column"], warning["other_column"]) == (chosen, "value")
+    assert hubeval.export("scores")["observed"].to_list() == [7]
+    assert cli(f"ingest f.csv --truth t.csv --column unused={chosen}").findings.warnings == []
+    assert hubeval.export("scores")["observed"].to_list() == [4]
+
+
+@pytest.mark.parametrize("name", ["time-series.csv", "flu.csv"])
+@pytest.mark.parametrize(("cell", "warned"), [("4", True), ("7.0", False), ("NA", False), ("final", False)])
+def test_a_hubs_second_column_of_values_is_warned_of_only_if_it_has_other_numbers(cli, name, cell, warned):
+    hub({"flu": {}})
+    hub_file(name, f"{cell},7", columns="location,date,value,observation")
+    assert ("truth_value_columns_differ" in cli("ingest hub").findings) == warned
+    assert observed() == {"flu": 7}
+
+
+def test_a_column_of_values_that_the_user_chose_is_not_questioned(findings):
+    hub({"flu": {}})
+    hub_file("time-series.csv", "4,7", columns="location,date,value,final")
+    assert observed(column="observed=final") == {"flu": 7}
+    assert findings.warnings == []

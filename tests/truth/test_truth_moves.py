@@ -43,7 +43,7 @@ def test_a_rename_with_a_revision_is_followed_and_said(cli):
     commit("2023-02-01")
     followed = cli("ingest hub --truth-history").findings.one("truth_followed_through_moves")
     assert (followed["earlier_names"], versions()) == (["target-data/flu-admissions.csv"], LATER)
-    assert observed(as_of="2023-01-20") == [10, 20, 41, 52]
+    assert observed(as_of="2023-01-20") == [10, 20]
 
 
 @pytest.mark.parametrize("old_file", ["deleted", "kept a month", "deleted a month before"])
@@ -181,7 +181,7 @@ def test_a_link_out_of_the_hub_or_to_itself_is_fetched_and_reported_but_not_read
     link("hub/target-data/other.csv", target.replace("ABSOLUTE", str(outside)))
     commit("2023-02-01")
     assert fetched_history(url) == KNOWN
-    assert hubeval.status(problems=True)["file"].to_list() == ["target-data/other.csv"]
+    assert hubeval.status(problems=True).filter(left_out="file")["file"].to_list() == ["target-data/other.csv"]
 
 
 def test_history_leaves_out_the_time_when_a_link_led_out_of_the_hub():

@@ -40,6 +40,11 @@ _RIVALS = (_DISEASES, _OUTCOMES, _MEASURES)
 # In the name of a column, these add nothing to a disease or an outcome: `covid_19`, `new_cases`, `n_deaths`.
 _FILLERS = {"19", "cov", "2", "n", "num", "number", "new", "count", "counts"}
 
+# In the name of a file, these are not of the counts of an outcome, unless it names that too.
+_RATES = {"rate", "rates", "100k", "100000", "capita", "percent", "percentage", "pct", "%", "prop", "proportion"}
+_RATES |= {"positivity"}
+_TESTS = {"test", "tests", "testing", "positive", "positives", "detections", "specimens", "virology"}
+
 # Whether a file's name has all the words of the target's, and how many of its words describe the target.
 Likeness = tuple[bool, int]
 NO_LIKENESS = (False, 0)
@@ -79,7 +84,7 @@ def named_in(stem: str, targets: Sequence[Target]) -> tuple[list[str], Likeness]
 
 def described_by(column: str, targets: Sequence[Target]) -> list[Target]:
     """The targets that each word of a column's name fits: `flu` fits `inc flu hosp`, and `flu_rate` does not."""
-    words = {_usual_word(word) for word in words_of(column)} - _PLAIN - _FILLERS
+    words = _usual_words(column)
     fitting = []
     for target in targets:
         of_name = {_usual_word(word) for word in words_of(f"{target.name} {target.display_name}")}
@@ -99,6 +104,34 @@ def likeliest_of_column(
         if not _contradicts(stem, target) and _allows(target, rows["observed"])
     ]
     return likeliest(f"{stem} {column}", rows, candidates)
+
+
+def is_of_other_quantity(stem: str, target: Target) -> bool:
+    """Whether the name is that of rates and the target a count, or that of tests or of capacity and the target none."""
+    words = set(words_of(stem))
+    foreign = words - set(words_of(_description(target)))
+    of_target = _usual_words(_description(target))
+    if target.units == "count" and foreign & _RATES and not words & {"count", "counts"} and not of_target & _RATES:
+        return True
+    outcomes = of_target.intersection(group.split()[0] for group in _OUTCOMES) - {"case"}
+    if outcomes and foreign & _TESTS and not outcomes & _usual_words(stem):
+        return True
+    return "capacity" in foreign and target.kind == "count"
+
+
+def shows_target(stem: str, column: str, target: Target) -> bool:
+    """Whether a file's name says nothing else than the target does, or has all its name with the column's."""
+    description = _usual_words(_description(target))
+    further = {word for word in _usual_words(stem) if not word.isdigit()} - {"season", "seasons"}
+    if all(_among(word, description) for word in further):
+        return True
+    given = _usual_words(f"{stem} {column}")
+    return all(_among(word, given) for word in _usual_words(target.name))
+
+
+def _usual_words(text: str) -> set[str]:
+    """Those that tell targets apart."""
+    return {_usual_word(word) for word in words_of(text)} - _PLAIN - _FILLERS
 
 
 def _usual_word(word: str) -> str:

@@ -47,9 +47,18 @@ def without_unfinished(reading: Reading, rows: pl.DataFrame, published: pl.Expr,
     unfinished = is_unfinished(rows, published, about)
     if not unfinished.any():
         return rows
-    cause = "as_of is before the end of the value's period, so the value is no observation of it, and is not read."
-    reading.count_rows(rows.filter(unfinished).drop_nulls("observed"), UNFINISHED, cause)
+    count_unfinished(reading, rows.filter(unfinished), "as_of")
     return rows.filter(~unfinished)
+
+
+def count_unfinished(reading: Reading, rows: pl.DataFrame, published: str) -> None:
+    """`published` names what showed it."""
+    cause = (
+        f"{published} is before the end of the value's period, so the value is no observation of it, and is not read."
+    )
+    numbers = rows.drop_nulls("observed")
+    reading.count_rows(numbers, UNFINISHED, cause)
+    reading.unfinished.append(numbers)
 
 
 def warn_of_unfinished_week(reading: Reading, rows: pl.DataFrame) -> None:

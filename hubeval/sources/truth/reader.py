@@ -39,6 +39,7 @@ from hubeval.sources.truth.undated import (
     report_lacking_dates,
     season_only_if_undated,
 )
+from hubeval.sources.truth.value_columns import VALUE_NAMES, compare_values, set_aside, synonyms
 from hubeval.wording.findings import truth as findings
 
 # The one source that may be too large to hold: the hubverse's, which repeats the whole series for each version.
@@ -120,6 +121,10 @@ class TruthReader:
             names |= as_tools_call_them(names, self.unit, self.key_names, len(self.locations) > 1)
         return {old: new for old, new in names.items() if new in wanted or new.startswith("_")}
 
+    def value_columns(self, header: Sequence[str]) -> list[str]:
+        """Those that could hold the observations."""
+        return [name for name in VALUE_NAMES if name in header and name not in self.task_columns()]
+
     def keys(self, reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows with their dates, locations and targets written as the forecasts' are."""
         rows = tidy_text(rows, unprotect=True)
@@ -183,9 +188,10 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
         if undated and not may_lack_dates(names, given_targets, reader.forecasts):
             require(["target_end_date"], names)
         unread.update(set(header) - {*renames, *DESCRIPTIVE, *ROW_NUMBERS})
-        return renames
+        return renames | set_aside(reading, reader.value_columns(header), renames)
 
-    shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",), is_truth=True)
+    same = synonyms(reader.task_columns())
+    shape = Shape(KNOWN, columns, numbers=(), mixed=("observed",), is_truth=True, synonyms=same)
     batches = [_tidy(reading, rows, reader) for rows in reader.batches(reading, shape)]
     refuse_bad_files(reading)
     for file in reading.files:
@@ -295,7 +301,7 @@ def _with_values(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> p
 
 def _tidy(reading: Reading, rows: pl.DataFrame, reader: TruthReader) -> pl.DataFrame:
     if "observed" in rows.columns:
-        rows = _with_values(reading, rows, reader)
+        rows = compare_values(reading, _with_values(reading, rows, reader))
     if "target_end_date" not in rows.columns and _needs_dates(reader, set(rows.columns)):
         rows = rows.with_columns(pl.lit(True).alias(LACKS_DATES))
     rows = reader.keys(reading, with_version_times(rows))

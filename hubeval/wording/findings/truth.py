@@ -31,6 +31,30 @@ def truth_column_inferred(target: str, column: str, files: Sequence[str]) -> tup
     return f"The truth of {target} is the column {column} of {some(files)}.", "--truth FILE"
 
 
+@warning
+def truth_may_be_another_series(target: str, place: str) -> tuple[str, str]:
+    return (
+        f"{target} is scored against {place}, though the file's name suggests other data.",
+        "Name the truth with --truth FILE.",
+    )
+
+
+@warning
+def truth_passed_over(target: str, place: str, other_place: str) -> tuple[str, str]:
+    return (
+        f"{target} is scored against {place}, but its truth may be {other_place}.",
+        "Name the truth with --truth FILE.",
+    )
+
+
+@warning
+def truth_value_columns_differ(file: str, column: str, other_column: str) -> tuple[str, str]:
+    return (
+        f"The columns {column} and {other_column} of {file} differ, and {column} is taken as the truth.",
+        f"To take {other_column}, add --column unused={column}.",
+    )
+
+
 @choice
 def truth_shared_by_horizons(targets: Sequence[str]) -> tuple[str, str]:
     return f"One series is the truth of {some(targets)}.", "--truth-target TARGET"
@@ -118,6 +142,23 @@ def last_week_may_be_unfinished(file: str, end: date) -> tuple[str, str]:
     return (
         f"{file} is named for a day before the end of its last week, {end}, which is scored as a whole week.",
         "If it is only part of one, remove its rows.",
+    )
+
+
+@warning
+def weeks_may_be_dated_by_start(file: str, n_observations: int, first: date, published: date) -> tuple[str, str]:
+    return (
+        f"{file} seems to date its weeks by their first day. If so, {count(n_observations, 'value')} came out before "
+        f"the week had ended, such as that of {first} on {published}. Each is scored as a whole week.",
+        "Remove the rows that are only part of one.",
+    )
+
+
+@note
+def unfinished_values_repeated(target: str, end: date, n_observations: int) -> str:
+    return (
+        f"Excluded {count(n_observations, 'observation')} of {target} for {end}: another truth file shows that the "
+        "same values came out before that period had ended."
     )
 
 

@@ -170,6 +170,31 @@ SENTENCES = [
         findings.series_too_large_to_sum(FLU),
         "The truth of flu has no versions: the time series is too large to sum each of them.",
     ),
+    (
+        findings.truth_may_be_another_series("flu", "the column flu of lab.csv"),
+        "flu is scored against the column flu of lab.csv, though the file's name suggests other data. Name the truth "
+        "with --truth FILE.",
+    ),
+    (
+        findings.truth_passed_over("flu", "a.csv", "the column flu of data.csv"),
+        "flu is scored against a.csv, but its truth may be the column flu of data.csv. Name the truth with --truth "
+        "FILE.",
+    ),
+    (
+        findings.truth_value_columns_differ("t.csv", "observation", "value"),
+        "The columns observation and value of t.csv differ, and observation is taken as the truth. To take value, add "
+        "--column unused=observation.",
+    ),
+    (
+        findings.weeks_may_be_dated_by_start("t.csv", 2, date(2024, 1, 8), date(2024, 1, 10)),
+        "t.csv seems to date its weeks by their first day. If so, 2 values came out before the week had ended, such as "
+        "that of 2024-01-08 on 2024-01-10. Each is scored as a whole week. Remove the rows that are only part of one.",
+    ),
+    (
+        findings.unfinished_values_repeated("flu", date(2024, 1, 13), 2),
+        "Excluded 2 observations of flu for 2024-01-13: another truth file shows that the same values came out before "
+        "that period had ended.",
+    ),
     (findings.no_git_history(), "Git holds no usable earlier version of the truth's files. Leave out --truth-history."),
     (
         findings.series_left_in_hub(),

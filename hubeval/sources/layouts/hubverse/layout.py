@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hubeval.errors import DataError, UsageError, suggest
@@ -105,7 +106,8 @@ class HubverseLayout(Layout):
     def truth_reader(self, usual: "TruthReader", from_hub: bool) -> "TruthReader":
         from hubeval.sources.layouts.hubverse.truth import HubverseTruth
 
-        return HubverseTruth(**vars(super().truth_reader(usual, from_hub)), config=self.config)
+        reader = super().truth_reader(usual, from_hub)
+        return HubverseTruth(**vars(reader), config=self.config, root=Path(self.folder.root))
 
     def location_files(self) -> list[InputFile]:
         return [file for name in LOCATIONS for file in self.first_file([name])]

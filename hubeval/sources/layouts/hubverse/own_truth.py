@@ -1,57 +1,24 @@
-"""Finding the truth among files that a hub has named and shaped as it liked."""
+"""Choosing the truth among files that a hub has named and shaped as it liked."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
 from hubeval.errors import UsageError, some
-from hubeval.files.inputs import DATA_SUFFIX, InputFile
-from hubeval.files.problems import TWO_COLUMNS
+from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
-from hubeval.schema.columns import column_name
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import latest
-from hubeval.schema.targets import Description, Target
-from hubeval.sources.layouts.hubverse.truth_files import stem_of
+from hubeval.schema.targets import Target
+from hubeval.sources.layouts.hubverse.claims import BY_COLUMN, Claim, FileReader, claims_of
+from hubeval.sources.layouts.hubverse.truth_files import is_in_usual_place
 from hubeval.sources.truth.frames import key_columns
-from hubeval.sources.truth.matching import NO_LIKENESS, Likeness, described_by, likeliest, likeliest_of_column, named_in
+from hubeval.sources.truth.matching import NO_LIKENESS
 from hubeval.sources.truth.reader import refuse_bad_files
-from hubeval.sources.truth.season_names import seasons_among
-from hubeval.sources.truth.snapshot_dates import day_in
-from hubeval.sources.truth.undated import is_peak_row
+from hubeval.sources.truth.season_names import seasons_among, series_over_seasons
 from hubeval.wording.findings import sources as findings
-from hubeval.wording.findings.truth import truth_column_inferred
-
-# A file's rows, with its values taken from a column, or from the usual one.
-Read = Callable[[Reading, str], pl.DataFrame]
-_BY_COLUMN = (True, 1000)
-# Problems that hide what a file holds. If it has a target's name, no other truth may take its place in silence.
-_UNREADABLE = {"date", "ambiguous number", "encoding", "unreadable", "Git LFS pointer", "too large"}
-
-
-@dataclass(frozen=True)
-class Claim:
-    """Some rows of a file, and the targets that they may be of. With more than one, it is ambiguous."""
-
-    reading: Reading
-    rows: pl.DataFrame
-    targets: list[str]
-    likeness: Likeness
-    # That of the values, if it is not the usual one.
-    column: str = ""
-
-    @property
-    def place(self) -> str:
-        return f"the column {self.column} of {self.file.name}" if self.column else self.file.name
-
-    @property
-    def file(self) -> InputFile:
-        return self.reading.files[0]
-
-    @property
-    def strength(self) -> tuple[Likeness, bool, bool, bool]:
-        return self.likeness, len(self.targets) == 1, not day_in(self.file.name), "latest" in stem_of(self.file)
+from hubeval.wording.findings.truth import truth_column_inferred, truth_may_be_another_series, truth_passed_over
 
 
 @dataclass(frozen=True)
@@ -77,27 +44,40 @@ class _Ambiguity:
 
 
 def own_truth(
-    reading: Reading, read: Read, about: Description, observed: Collection[str], beside: bool
+    reading: Reading, reader: FileReader, observed: Collection[str], beside: bool, in_folders: Sequence[InputFile] = ()
 ) -> pl.DataFrame | None:
-    """The rows for the targets that are not `observed` yet. `beside` other truth, a file must name its target."""
-    claims = [claim for file in reading.files for claim in _claims(reading, file, read, about)]
+    """The rows for the targets that are not `observed` yet. `beside` other truth, a file must name its target.
+
+    The files `in_folders` are the truth if these give none.
+    """
+    claims = [claim for claim in _named_claims(reading, reader) if claim.targets]
     if beside:
         claims = [claim for claim in claims if claim.likeness != NO_LIKENESS]
+    has_usual = beside or any(claim.usual and len(claim.targets) == 1 for claim in claims)
+    if claims and not has_usual and _gives_way(claims, Reading(in_folders, reading.options), reader):
+        claims = [claim for claim in claims if claim.usual]
     pieces = []
     ambiguities = []
-    for target in sorted({name for claim in claims for name in claim.targets} - set(observed)):
-        best = _strongest([claim for claim in claims if target in claim.targets])
+    for name in sorted({name for claim in claims for name in claim.targets} - set(observed)):
+        target = reader.about.target(name)
+        rivals = [claim for claim in claims if name in claim.targets]
+        if has_usual:
+            rivals = [claim for claim in rivals if claim.usual or claim.is_clear_for(target)]
+        if not rivals:
+            continue
+        best = _best(rivals, target)
         for claim in best:
             if claim.rows.is_empty():  # A file that cannot be read might disagree with the others.
                 _accepted(reading, claim)
         places = [claim.place for claim in best]
         if len(best[0].targets) > 1:
-            ambiguities.append(_Ambiguity(target, places, sorted(best[0].targets)))
+            ambiguities.append(_Ambiguity(name, places, sorted(best[0].targets)))
         elif _disagree(best):
-            ambiguities.append(_Ambiguity(target, places, []))
+            ambiguities.append(_Ambiguity(name, places, []))
         else:
-            reading.tell(_choice(target, best))
-            pieces += [_accepted(reading, claim).with_columns(target_type=pl.lit(target)) for claim in best]
+            for finding in (_choice(name, best), *_warnings(target, best, rivals)):
+                reading.tell(finding)
+            pieces += [_accepted(reading, claim).with_columns(target_type=pl.lit(name)) for claim in best]
     if ambiguities and not pieces and not beside and not reading.thorough:
         raise ambiguities[0].error()
     for ambiguity in ambiguities:
@@ -105,94 +85,69 @@ def own_truth(
     return pl.concat(pieces, how="diagonal") if pieces else None
 
 
-def _choice(target: str, best: Sequence[Claim]) -> Finding:
-    files = list(dict.fromkeys(claim.file.name for claim in best))
-    if best[0].column and best[0].likeness != _BY_COLUMN:
-        return truth_column_inferred(target, best[0].column, files)
-    clue = {_BY_COLUMN: "columns", NO_LIKENESS: "values"}.get(best[0].likeness, "name")
-    return findings.truth_file_inferred(target, files, clue)
+def _named_claims(reading: Reading, reader: FileReader) -> Iterator[Claim]:
+    """Folders hold raw data too. So among several series there, values alone show nothing."""
+    several = len({series_over_seasons(file.name) for file in reading.files}) > 1
+    for file in reading.files:
+        for claim in claims_of(reading, file, reader):
+            if is_in_usual_place(file.name) or not several or _is_named(claim, reader):
+                yield claim
+
+
+def _is_named(claim: Claim, reader: FileReader) -> bool:
+    if claim.column:
+        return _is_clear(claim, reader)
+    return claim.likeness != NO_LIKENESS
+
+
+def _is_clear(claim: Claim, reader: FileReader) -> bool:
+    return any(claim.is_clear_for(reader.about.target(name)) for name in claim.targets)
+
+
+def _gives_way(claims: Sequence[Claim], in_folders: Reading, reader: FileReader) -> bool:
+    """Whether unusual claims at the top of the folder would keep better ones in its folders from being read."""
+    rivals = [claim for claim in _named_claims(in_folders, reader) if claim.targets]
+    if any(claim.usual for claim in rivals):
+        return True
+    return any(_is_clear(claim, reader) for claim in rivals) and not any(_is_clear(claim, reader) for claim in claims)
+
+
+def _best(claims: Sequence[Claim], target: Target) -> list[Claim]:
+    """A usual claim comes before any other, unless only its values speak for it, and they fit several targets."""
+    usual = _strongest([claim for claim in claims if claim.usual])
+    if not usual:
+        return _strongest(claims)
+    if usual[0].likeness == NO_LIKENESS and len(usual[0].targets) > 1:
+        return _strongest(_clear_others(claims, target)) or usual
+    return usual
 
 
 def _strongest(claims: Sequence[Claim]) -> list[Claim]:
-    strength = max(claim.strength for claim in claims)
+    strength = max((claim.strength for claim in claims), default=None)
     return [claim for claim in claims if claim.strength == strength]
 
 
-def _claims(whole: Reading, file: InputFile, read: Read, about: Description) -> Iterator[Claim]:
-    reading = _trial(whole, file)
-    rows = read(reading, "")
-    whole.columns |= reading.columns
-    whole.problems += [problem for problem in reading.problems if problem.kind == TWO_COLUMNS]
-    # A file without the usual column of values may have one for each target.
-    if rows.is_empty():
-        for column in sorted(reading.columns):
-            yield from _column_claims(_trial(whole, file), column, read, about)
-    if not _is_for(rows, about):
-        named, likeness = named_in(_title(file), _ahead(about))
-        if named and _faults(reading) == {"empty"}:
-            whole.problems += reading.problems
-        elif named and _faults(reading) & _UNREADABLE:
-            yield Claim(reading, rows.clear(), named, likeness)
-        return
-    for (name,), part in rows.group_by("target_type", maintain_order=True):
-        if name is None:
-            yield Claim(reading, part, *likeliest(_title(file), part, _ahead(about)))
-        elif target := _called(name, about):
-            yield Claim(reading, part, [target.name], _BY_COLUMN)
+def _clear_others(claims: Sequence[Claim], target: Target) -> list[Claim]:
+    """The unusual claims that name the target."""
+    return [
+        claim for claim in claims if not claim.usual and claim.likeness != NO_LIKENESS and claim.is_clear_for(target)
+    ]
 
 
-def _column_claims(reading: Reading, column: str, read: Read, about: Description) -> Iterator[Claim]:
-    """That of a column which has a target's name, or some words of it."""
-    target = _called(column, about)
-    if not target and not described_by(column, _ahead(about)):
-        return
-    rows = read(reading, column)
-    if not _is_for(rows, about):
-        if not _faults(reading) & _UNREADABLE:
-            return
-        rows = rows.clear()
-    if target:
-        yield Claim(reading, rows, [target.name], _BY_COLUMN, column)
-    else:
-        yield Claim(reading, rows, *likeliest_of_column(_title(reading.files[0]), column, rows, _ahead(about)), column)
+def _choice(target: str, best: Sequence[Claim]) -> Finding:
+    files = list(dict.fromkeys(claim.file.name for claim in best))
+    if best[0].column and best[0].likeness != BY_COLUMN:
+        return truth_column_inferred(target, best[0].column, files)
+    clue = {BY_COLUMN: "columns", NO_LIKENESS: "values"}.get(best[0].likeness, "name")
+    return findings.truth_file_inferred(target, files, clue)
 
 
-def _trial(whole: Reading, file: InputFile) -> Reading:
-    """It is thorough, so that a file with a bad cell is still recognised, and then refused."""
-    return Reading([file], whole.options, thorough=True)
-
-
-def _faults(reading: Reading) -> set[str]:
-    return {problem.kind for problem in reading.problems if problem.left_out == "file"}
-
-
-def _title(file: InputFile) -> str:
-    """Its name, with those of its folders, which may say its disease."""
-    return DATA_SUFFIX.sub("", file.name.partition("/")[2])
-
-
-def _ahead(about: Description) -> list[Target]:
-    """The targets that a series of numbers may be of."""
-    targets = {target.name: target for target in about.targets}
-    return [target for target in targets.values() if target.step and target.kind != "category"]
-
-
-def _called(name: str, about: Description) -> Target | None:
-    return next((target for target in about.targets if _folded(target.name) == _folded(name)), None)
-
-
-def _folded(name: str) -> str:
-    return column_name(name).replace("-", "_")
-
-
-def _is_for(rows: pl.DataFrame, about: Description) -> bool:
-    """Whether these are dated values, or peaks, of the hub's locations."""
-    has_peaks = rows.filter(is_peak_row(rows, about)).height > 0
-    if not has_peaks and (not rows["target_end_date"].count() or not rows["observed"].count()):
-        return False
-    if not rows["location"].count():
-        return len(about.locations) < 2
-    return not about.locations or rows["location"].is_in(about.locations).any()
+def _warnings(target: Target, best: Sequence[Claim], rivals: Sequence[Claim]) -> Iterator[Finding]:
+    chosen = best[0]
+    if chosen.is_unlike(target) or not (chosen.usual or chosen.is_clear_for(target)):
+        yield truth_may_be_another_series(target.name, chosen.place)
+    elif chosen.usual and chosen.likeness == NO_LIKENESS and (others := _clear_others(rivals, target)):
+        yield truth_passed_over(target.name, chosen.place, others[0].place)
 
 
 def _disagree(claims: Sequence[Claim]) -> bool:
@@ -203,7 +158,7 @@ def _disagree(claims: Sequence[Claim]) -> bool:
     names = [claim.file.name for claim in claims]
     earlier = {name for seasons in seasons_among(names, names).values() for name in seasons}
     current = (claim for claim in claims if claim.file.name not in earlier)
-    claims = list({(_title(claim.file), claim.column): claim for claim in current}.values())
+    claims = list({(claim.title, claim.column): claim for claim in current}.values())
     rows = pl.concat([claim.rows.with_columns(_claim=i) for i, claim in enumerate(claims)], how="diagonal")
     keys = key_columns(rows)
     values = latest(rows, [*keys, "_claim"]).drop_nulls("observed").group_by(keys)
@@ -215,6 +170,8 @@ def _accepted(whole: Reading, claim: Claim) -> pl.DataFrame:
     """The claim's rows as a part of the whole reading, which now answers for the file's problems."""
     number = whole.files.index(claim.file)
     whole.problems += [problem for problem in claim.reading.problems if problem not in whole.problems]
+    for finding in claim.reading.findings:
+        whole.tell(finding)
     if claim.reading.bad:
         whole.bad.add(number)
     refuse_bad_files(whole)

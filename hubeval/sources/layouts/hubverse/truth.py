@@ -3,9 +3,11 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from pathlib import Path
 
 import polars as pl
 
+from hubeval.files.inputs import Confined, InputFile
 from hubeval.files.keys import as_text
 from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
@@ -15,8 +17,8 @@ from hubeval.sources.columns import TRUTH_ALIASES, require
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.forecasts import tidy_tasks
 from hubeval.sources.layouts.hubverse.own_truth import own_truth
-from hubeval.sources.layouts.hubverse.truth_files import OF_SOURCES, ORACLE, OWN, STANDARD
-from hubeval.sources.truth.frames import key_columns
+from hubeval.sources.layouts.hubverse.truth_files import OF_SOURCES, ORACLE, OWN, STANDARD, truth_files
+from hubeval.sources.truth.frames import KEYS, key_columns
 from hubeval.sources.truth.key_names import only_candidate
 from hubeval.sources.truth.oracle import decode_oracle
 from hubeval.sources.truth.reader import SERIES, TruthReader, read_truth_rows
@@ -28,6 +30,7 @@ _PLACE = "_place"
 @dataclass(frozen=True, kw_only=True)
 class HubverseTruth(TruthReader):
     config: HubverseConfig
+    root: Path
     # The column of values, where it has a target's name.
     value_column: str = ""
 
@@ -48,14 +51,18 @@ class HubverseTruth(TruthReader):
         lacking = [target for target in wanted if target.name not in observed]
         if observed and (not lacking or source == OF_SOURCES):
             return None
-        return own_truth(reading, self.read_snapshots, self.about, observed, bool(observed))
+        return own_truth(reading, self, observed, bool(observed), self._files_after(source))
 
     def original_rows(
         self, reading: Reading, options: IngestOptions, source: str, names: Collection[str]
     ) -> pl.DataFrame | None:
         if source not in (OWN, OF_SOURCES):
             return self.rows(reading, options, source, set())
-        return own_truth(reading, self.read_snapshots, self.about, (), any(name in names for name in STANDARD))
+        return own_truth(reading, self, (), any(name in names for name in STANDARD), self._files_after(source))
+
+    def _files_after(self, source: str) -> list[InputFile]:
+        """Those that are read if this source gives no truth."""
+        return truth_files(Confined(self.root)).get(OF_SOURCES, []) if source == OWN else []
 
     def read_snapshots(self, reading: Reading, column: str) -> pl.DataFrame:
         rows = read_truth_rows(reading, replace(self, value_column=column))
@@ -65,8 +72,26 @@ class HubverseTruth(TruthReader):
         return set(rows["target_type"].unique())
 
     def columns(self, header: Sequence[str], wanted: set[str]) -> dict[str, str]:
-        tasks = self.config.names
         header = self._without_descriptions(header)
+        renamed = self._usual_columns(header, wanted)
+        renamed |= self._guessed_keys(header, renamed)
+        if self.value_column:
+            require([self.value_column], header, "Add it, and leave it empty where nothing was observed.")
+            renamed = {old: new for old, new in renamed.items() if new != "observed"}
+            renamed[self.value_column] = "observed"
+        return renamed
+
+    def value_columns(self, header: Sequence[str]) -> list[str]:
+        return super().value_columns(self._without_descriptions(header))
+
+    def guesses_keys(self, reading: Reading) -> bool:
+        renames = reading.options.renames()
+        header = [renames.get(name, name) for name in sorted(reading.columns)]
+        guessed = self._guessed_keys(header, self._usual_columns(header, set(KEYS)))
+        return any(key != _PLACE for key in guessed.values())
+
+    def _usual_columns(self, header: Sequence[str], wanted: set[str]) -> dict[str, str]:
+        tasks = self.config.names
         usual = super().columns(header, {*wanted, "output_type", "output_type_id", *tasks.values()})
         renamed = {old: "target" if new == "target_type" else new for old, new in usual.items()}
         # A task column comes before any other that could have its meaning.
@@ -77,17 +102,17 @@ class HubverseTruth(TruthReader):
         if dated in header and (dated not in tasks or not {"horizon", "target_end_date"} & set(renamed.values())):
             renamed = {old: new for old, new in renamed.items() if new != "target_end_date"}
             renamed[dated] = "target_end_date"
+        return renamed
+
+    def _guessed_keys(self, header: Sequence[str], renamed: dict[str, str]) -> dict[str, str]:
         unread = [name for name in header if name not in renamed]
+        guessed: dict[str, str] = {}
         if not {"target_end_date", "forecast_date"} & set(renamed.values()):
-            renamed |= only_candidate("target_end_date", unread)
+            guessed |= only_candidate("target_end_date", unread)
         if "location" not in renamed.values():
             name = "location" if len(self.about.locations) > 1 else _PLACE
-            renamed |= dict.fromkeys(only_candidate("location", unread), name)
-        if self.value_column:
-            require([self.value_column], header, "Add it, and leave it empty where nothing was observed.")
-            renamed = {old: new for old, new in renamed.items() if new != "observed"}
-            renamed[self.value_column] = "observed"
-        return renamed
+            guessed |= dict.fromkeys(only_candidate("location", unread), name)
+        return guessed
 
     def _without_descriptions(self, header: Sequence[str]) -> Sequence[str]:
         """The further columns that the hub declares for its time series are no keys or values, whatever their names."""

@@ -52,10 +52,15 @@ def in_folders(paths: Iterable[str]) -> list[str]:
     if any(DATA_SUFFIX.sub("", path.split("/")[1]) in STANDARD for path in paths):
         return []
     current = [path for path in paths if 1 < path.count("/") <= _DEPTH + 1 and _may_be_truth(path)]
-    latest = [path for path in current if path.count("/") == 2 and _stem(path).startswith("latest")]
+    latest = [path for path in current if is_in_usual_place(path)]
     if _at_top(paths):
         current = [path for path in current if season_in(path.rpartition("/")[0])]
     return newest(latest or current)
+
+
+def is_in_usual_place(path: str) -> bool:
+    """At the top of `target-data/`, or named `latest…` in one of its folders."""
+    return path.count("/") == 1 or (path.count("/") == 2 and _stem(path).startswith("latest"))
 
 
 def stem_of(file: InputFile) -> str:
