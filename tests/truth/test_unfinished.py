@@ -107,3 +107,10 @@ def test_a_week_that_is_dated_by_its_start_and_came_out_within_it_is_warned_of(
     findings = cli(f"ingest f.csv --truth t.csv --column target_end_date={column}").findings
     assert ("weeks_may_be_dated_by_start" in findings) == warned
     assert hubeval.export("scores")["observed"].to_list() == [8]
+
+
+def test_the_start_of_a_week_beside_its_end_is_not_warned_of(findings):
+    hub({"flu": {}})
+    write("hub/target-data/flu.csv", f"location,as_of,week_start,end_date,value\n01,2023-01-18,2023-01-08,{SECOND},7\n")
+    assert by_date() == {SECOND: 7}
+    assert findings.warnings == []

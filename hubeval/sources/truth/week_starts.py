@@ -12,6 +12,7 @@ _END = pl.col("target_end_date")
 _AS_OF = pl.col("as_of")
 _DATE_NAMES = ("target_end_date", *TRUTH_ALIASES["target_end_date"])
 _STARTS = {"start", "starting", "begin", "beginning", "commencing", "weekstart"}
+_OF_DATES = {"date", "day", "ds", "time", "week", "period", "end", "ending"}
 _MONDAY = 1
 
 
@@ -47,4 +48,6 @@ def _is_of_weeks(name: str | None, gap: int | None, about: Description) -> bool:
 def _is_dated_by_start(reading: Reading) -> bool:
     renamed = [old for old, new in reading.options.renames().items() if new in _DATE_NAMES and old in reading.columns]
     usual = [name for name in _DATE_NAMES if name in reading.columns]
-    return any(_STARTS.intersection(words_of(name)) for name in renamed or usual or reading.columns)
+    others = [name for name in reading.columns if (_OF_DATES | _STARTS).intersection(words_of(name))]
+    candidates = renamed or usual or others
+    return bool(candidates) and all(_STARTS.intersection(words_of(name)) for name in candidates)
