@@ -87,10 +87,10 @@ def _keys_of(targets: Sequence[str], layers: Sequence[pl.DataFrame]) -> set[str]
 
 
 def _task_keys(source: Source, targets: Sequence[str], layers: Sequence[pl.DataFrame]) -> list[str]:
-    """Tasks that differ in no key of the truth have the same observation."""
+    """Tasks that differ in no key of the truth, nor in their own `season`, have the same observation."""
     always = ["target_type", "location", "forecast_date"]
-    in_truth = _keys_of(targets, layers)
-    return [*always, *(name for name in source.unit if name in in_truth and name not in always)]
+    telling = _keys_of(targets, layers) | {"season"}
+    return [*always, *(name for name in source.unit if name in telling and name not in always)]
 
 
 def _season_target(store: Store, name: str, parts: Sequence[Part], keys: Sequence[str]) -> SeasonTarget:

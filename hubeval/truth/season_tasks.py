@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -12,7 +12,16 @@ from hubeval.schema.frames import FORECAST_TYPES
 from hubeval.schema.peaks import BEFORE_OWN, PEAK_WEEK, SEASON
 from hubeval.schema.targets import Peak
 from hubeval.sources.truth.frames import key_columns
-from hubeval.truth.season_windows import Window, declared_windows, distinct_names, window_of_round, windows_of_rounds
+from hubeval.truth.season_windows import (
+    FURTHEST_PEAK,
+    Window,
+    august_cuts,
+    declared_windows,
+    distinct_names,
+    may_be_one_season,
+    window_of_round,
+    windows_of_rounds,
+)
 
 IS_OBSERVED = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
 # The keys that tell apart the tasks of one series.
@@ -41,6 +50,8 @@ class SeasonTasks:
     # By round: its season's window, declared or not; and the middle of the weeks that it names for the peak.
     windows: dict[date, Window]
     week_forecast: Mapping[date, date]
+    # The rounds whose window is neither declared, nor given by a column `season` of the forecasts.
+    inferred: set[date]
     rows: pl.DataFrame
     findings: list[Finding] = field(default_factory=list)
 
@@ -50,7 +61,9 @@ class SeasonTasks:
         declared = declared_windows(peak) if peak else []
         placed = {day: window_of_round(day, declared, week_forecast.get(day)) for day in rounds}
         windows = {day: window for day, window in placed.items() if window}
-        windows |= windows_of_rounds([day for day in rounds if day not in windows])
+        windows = _own_windows(target.tasks) | windows
+        inferred = {day for day in rounds if day not in windows}
+        windows |= windows_of_rounds(sorted(inferred))
         names = distinct_names([*declared, *windows.values()])
         rows = target.tasks.with_columns(
             *(pl.lit(None, FORECAST_TYPES[name]).alias(name) for name in TRUTH),
@@ -58,7 +71,24 @@ class SeasonTasks:
             pl.lit(False).alias(BEFORE_OWN),
             pl.lit(None, pl.Date).alias(PEAK_WEEK),
         )
-        return cls(target, peak, declared, windows, week_forecast, rows)
+        return cls(target, peak, declared, windows, week_forecast, inferred, rows)
+
+    @property
+    def has_end_dates(self) -> bool:
+        return _has_values(self.rows, "target_end_date")
+
+    @property
+    def has_own_seasons(self) -> bool:
+        return _has_values(self.rows, "season")
+
+    @property
+    def may_be_one_season(self) -> bool:
+        """Judged from the rounds alone, where nothing else tells their seasons."""
+        return not self.declared and self.inferred == set(self.windows) and may_be_one_season(sorted(self.inferred))
+
+    @property
+    def august_cuts(self) -> list[date]:
+        return august_cuts(sorted(self.inferred))
 
     @property
     def series_keys(self) -> list[str]:
@@ -67,11 +97,47 @@ class SeasonTasks:
     def rounds_in(self, window: Window) -> list[date]:
         return [day for day, of_round in self.windows.items() if of_round == window]
 
+    def season_of(self, peak: date) -> str | None:
+        """The season of a peak on that day. None if that season is not forecast."""
+
+        def distance(day: date) -> timedelta:
+            if day in self.week_forecast:
+                return abs(self.week_forecast[day] - peak)
+            return self.windows[day].distance(peak)
+
+        def is_near(day: date) -> bool:
+            if day in self.week_forecast:
+                return distance(day) <= FURTHEST_PEAK
+            return self.windows[day].may_peak_on(peak)
+
+        rounds = list(filter(is_near, self.windows))
+        for window in self.declared:
+            if window.holds(peak):
+                rounds = self.rounds_in(window)
+        if not rounds:
+            return None
+        season: str = self.rows.filter(forecast_date=min(sorted(rounds), key=distance))[SEASON][0]
+        return season
+
     def fill(self, truth: pl.DataFrame, before_own: bool = False) -> None:
         """`truth` has a row for each task."""
         truth = truth.select(TRUTH).with_columns(pl.lit(before_own).alias(BEFORE_OWN))
         fills_gap = truth.select(IS_OBSERVED).to_series() & ~self.rows.select(IS_OBSERVED).to_series()
         self.rows = self.rows.with_columns(column.zip_with(fills_gap, self.rows[column.name]) for column in truth)
+
+
+def _has_values(rows: pl.DataFrame, column: str) -> bool:
+    return column in rows.columns and rows[column].count() > 0
+
+
+def _own_windows(tasks: pl.DataFrame) -> dict[date, Window]:
+    """By the forecasts' own column `season`. A round that is for several seasons has none."""
+    if "season" not in tasks.columns:
+        return {}
+    day = pl.col("forecast_date")
+    rounds = tasks.select(day, "season").drop_nulls().unique().filter(day.is_unique())
+    spans = rounds.select(day, first=day.min().over("season"), last=day.max().over("season"))
+    return {day: Window(first, last) for day, first, last in spans.rows()}
 
 
 def by_round(names: Mapping[date, str]) -> pl.Expr:

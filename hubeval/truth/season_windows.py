@@ -16,6 +16,9 @@ LATEST = timedelta(weeks=4)
 LONG_GAP = timedelta(weeks=12)
 LONGEST_SEASON = timedelta(days=300)
 YEAR = timedelta(weeks=52)
+# The rounds may stop so long before the peak.
+FURTHEST_PEAK = timedelta(weeks=24)
+APRIL = 4
 AUGUST = 8
 
 _SEASON_NAME = re.compile(r"\D*(\d{4}|\d\d)(?:\s*(?:[-/_\u2013\u2014.\s]|to)\s*(\d{4}|\d\d))?\D*")
@@ -37,6 +40,10 @@ class Window:
         return self.first.year == self.last.year
 
     @property
+    def begins_in_autumn(self) -> bool:
+        return self.first.month >= AUGUST
+
+    @property
     def middle(self) -> date:
         return self.first + (self.last - self.first) / 2
 
@@ -45,6 +52,12 @@ class Window:
 
     def holds(self, day: date) -> bool:
         return self.first <= day <= self.last
+
+    def may_peak_on(self, day: date) -> bool:
+        """A peak long before the first round, or past the summer after the last, is another season's."""
+        if day > self.last and _winter(day) == _winter(self.last):
+            return self.distance(day) <= FURTHEST_PEAK
+        return self.distance(day) <= LONG_GAP
 
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"
@@ -82,6 +95,17 @@ def windows_of_rounds(rounds: Sequence[date]) -> dict[date, Window]:
     return windows
 
 
+def august_cuts(rounds: Sequence[date]) -> list[date]:
+    """The rounds with which `windows_of_rounds` begins a season although no off-season comes before."""
+    windows = windows_of_rounds(rounds)
+    return [end for run in _runs(sorted(rounds)) for start, end in pairwise(run) if windows[start] != windows[end]]
+
+
+def may_be_one_season(rounds: Sequence[date]) -> bool:
+    """Whether they last less than a year, without an off-season."""
+    return len(_runs(sorted(rounds))) == 1 and max(rounds) - min(rounds) < YEAR
+
+
 def _runs(days: Sequence[date]) -> list[list[date]]:
     """The rounds, split at each long gap that is unusual for them, or that spans the northern summer."""
     usual_gap = timedelta(median([(end - start).days for start, end in pairwise(days)] or [0]))
@@ -108,6 +132,18 @@ def season_named(text: str) -> Window | None:
     if not 1900 <= year <= 2200 or not str(year + 1).endswith(second):
         return None
     return Window(date(year, AUGUST, 1), date(year + 1, AUGUST - 1, 31))
+
+
+def may_name(season: Window, rounds: Window) -> bool:
+    """Whether some hub would give these rounds the name of that season."""
+    if season.first <= rounds.last and rounds.first <= season.last:
+        return True
+    if not season.is_within_a_year:
+        # A season such as 2024/25 may begin in the spring.
+        return rounds.first < season.first <= rounds.first + EARLIEST
+    winter = _winter(rounds.first)
+    is_of_a_winter = rounds.begins_in_autumn or (rounds.first.month < APRIL and _winter(rounds.last) == winter)
+    return is_of_a_winter and season.first.year in (winter, winter + 1)
 
 
 def usual_spelling(text: str) -> str:

@@ -106,7 +106,8 @@ def test_a_season_that_is_given_wins_and_the_other_is_derived(cli):
     ("season", "code"), [("2023", "season_is_one_of_two_years"), ("last", "season_not_understood")]
 )
 def test_a_season_that_could_be_either_winter_is_not_used(cli, season, code):
-    assert code in ingest_with(cli, f"target,location,season,value\n{SIZE},01,{season},31\n", "alone")
+    text = f"target,location,season,value\n{SIZE},01,{season},31\n{SIZE},01,2019/20,47\n"
+    assert code in ingest_with(cli, text, "alone")
     assert set(sizes_by_round().values()) == {None}
 
 
@@ -114,6 +115,13 @@ def test_a_season_that_could_be_either_winter_is_not_used(cli, season, code):
 def test_a_peak_week_that_is_none_of_the_categories_is_named(cli, text):
     said = ingest_with(cli, f"target,location,season,value\n{WEEK},01,2022/23,{text}\n", "alone")
     assert said.one("peak_week_is_no_category")["weeks"] == [text]
+
+
+@WAYS
+def test_a_dated_peak_scores_its_own_season_beside_weekly_targets(cli, how):
+    submit(SECOND, SECOND)
+    ingest_with(cli, f"target,location,target_end_date,value\n{SIZE},01,2024-01-06,47\n", how)
+    assert sizes_by_round() == {week(0): None, week(3): None, SECOND: 47}
 
 
 def test_a_southern_season_is_named_by_its_year(cli):

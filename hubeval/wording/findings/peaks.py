@@ -6,7 +6,7 @@ from datetime import date
 from hubeval.errors import some
 from hubeval.notices import count
 from hubeval.schema.findings import Finding
-from hubeval.wording.templates import TEMPLATES, detail, note, warning
+from hubeval.wording.templates import TEMPLATES, choice, detail, note, warning
 
 # The codes of those that say why forecasts have no observation.
 WHY_UNOBSERVED = (
@@ -20,7 +20,10 @@ WHY_UNOBSERVED = (
     "season_has_several_windows",
     "undated_truth_of_unknown_season",
     "undated_truth_of_other_season",
+    "dated_truth_of_other_season",
+    "several_dated_truths_in_season",
 )
+_TELL_SEASONS = "a column `season` in the forecasts and the truth, or `windows` under `peaks` in a layout file"
 
 
 def merged(findings: Iterable[Finding]) -> list[Finding]:
@@ -101,6 +104,35 @@ def season_of_truth_matched(targets: Sequence[str], season: str, first_round: da
     return f"The truth of {some(targets)} for {season} scores the rounds from {first_round} to {last_round}."
 
 
+@choice
+def season_of_rounds_inferred(
+    targets: Sequence[str], season: str, first_round: date, last_round: date
+) -> tuple[str, str]:
+    return f"The season {season} of {some(targets)} is taken to be {_rounds(first_round, last_round)}.", _TELL_SEASONS
+
+
+@warning
+def season_may_be_another(targets: Sequence[str], season: str, first_round: date, last_round: date) -> tuple[str, str]:
+    return (
+        f"The truth of {some(targets)} for the season {season} scores {_rounds(first_round, last_round)}, which may be "
+        "of another season.",
+        f"To settle it, give {_TELL_SEASONS}.",
+    )
+
+
+@warning
+def seasons_cut_in_august(targets: Sequence[str], first_rounds: Sequence[date]) -> tuple[str, str]:
+    return (
+        f"The rounds of {some(targets)} have no off-season, so a new season is taken to begin on 1 August, with "
+        f"{some(first_rounds, 3)}. If it begins in another month, some rounds are scored against the wrong season.",
+        f"To settle it, give {_TELL_SEASONS}.",
+    )
+
+
+def _rounds(first: date, last: date) -> str:
+    return f"the round of {first}" if first == last else f"the rounds from {first} to {last}"
+
+
 @warning
 def season_not_understood(targets: Sequence[str], season: str) -> tuple[str, str]:
     return (
@@ -113,9 +145,9 @@ def season_not_understood(targets: Sequence[str], season: str) -> tuple[str, str
 def season_is_one_of_two_years(targets: Sequence[str], season: str) -> tuple[str, str]:
     year = int(season)
     return (
-        f"The truth of {some(targets)} for the season {season} is not used, because the rounds' season lies in two "
-        "years.",
-        f"Write {year - 1}/{year} or {year}/{year + 1}.",
+        f"The truth of {some(targets)} for the season {season} is not used, because the rounds' season may lie "
+        "in two years.",
+        f"Write {year - 1}/{year} or {year}/{year + 1}, or give the forecasts the same column `season`.",
     )
 
 
@@ -150,6 +182,44 @@ def undated_truth_of_other_season(targets: Sequence[str], week: date) -> str:
     )
 
 
+@warning
+def undated_truth_of_long_season(targets: Sequence[str], first_round: date, last_round: date) -> tuple[str, str]:
+    return (
+        f"The truth of {some(targets)} has no date, and scores {_rounds(first_round, last_round)}, which may be of two "
+        "seasons.",
+        f"To settle it, give {_TELL_SEASONS}.",
+    )
+
+
+# Truth with a date, for forecasts that have no end date
+
+
+@choice
+def dated_truth_placed(targets: Sequence[str], example: date, first_round: date, last_round: date) -> tuple[str, str]:
+    return (
+        f"The truth of {some(targets)} in the season of {example} scores {_rounds(first_round, last_round)}.",
+        _TELL_SEASONS,
+    )
+
+
+@warning
+def dated_truth_of_other_season(targets: Sequence[str], days: Sequence[str]) -> tuple[str, str]:
+    return (
+        f"The truth of {some(targets)} is not used on {count(len(days), 'date')} of no season that is forecast: "
+        f"{some(days, 3)}.",
+        "If it is of such a season, replace its date with a column `season`.",
+    )
+
+
+@warning
+def several_dated_truths_in_season(targets: Sequence[str], seasons: Sequence[str], n_cases: int) -> tuple[str, str]:
+    return (
+        f"The truth of {some(targets)} is not used where a series has different values within one season: "
+        f"{count(n_cases, 'time')}, in {some(seasons, 3)}.",
+        "Keep one value for each season, or give it by forecast_date.",
+    )
+
+
 # Rankings
 
 
@@ -168,7 +238,10 @@ def targets_without_peak_week(targets: Sequence[str]) -> str:
 
 @note
 def one_peak_for_all_rounds() -> str:
-    return "All rounds of a season forecast the same peak, so the intervals do not tell how another season would go."
+    return (
+        "All rounds of a season forecast the same peak, so they are not separate evidence. The intervals are too "
+        "narrow, and a difference that is clear here may not hold in another season."
+    )
 
 
 @note

@@ -6,7 +6,43 @@ BOTH = ["size", "week"]
 FIRST = date(2024, 11, 23)
 LAST = date(2025, 5, 31)
 
+TELL = "a column `season` in the forecasts and the truth, or `windows` under `peaks` in a layout file."
+
 SENTENCES = [
+    (
+        findings.season_of_rounds_inferred(BOTH, "2024/25", FIRST, LAST),
+        f"The season 2024/25 of size, week is taken to be the rounds from 2024-11-23 to 2025-05-31. To choose: {TELL}",
+    ),
+    (
+        findings.season_may_be_another(BOTH, "2024", FIRST, FIRST),
+        "The truth of size, week for the season 2024 scores the round of 2024-11-23, which may be of another season. "
+        f"To settle it, give {TELL}",
+    ),
+    (
+        findings.seasons_cut_in_august(BOTH, [date(2025, 8, 2)]),
+        "The rounds of size, week have no off-season, so a new season is taken to begin on 1 August, with 2025-08-02. "
+        f"If it begins in another month, some rounds are scored against the wrong season. To settle it, give {TELL}",
+    ),
+    (
+        findings.undated_truth_of_long_season(BOTH, FIRST, LAST),
+        "The truth of size, week has no date, and scores the rounds from 2024-11-23 to 2025-05-31, which may be of "
+        f"two seasons. To settle it, give {TELL}",
+    ),
+    (
+        findings.dated_truth_placed(BOTH, date(2025, 2, 1), FIRST, LAST),
+        "The truth of size, week in the season of 2025-02-01 scores the rounds from 2024-11-23 to 2025-05-31. "
+        f"To choose: {TELL}",
+    ),
+    (
+        findings.dated_truth_of_other_season(BOTH, ["2024-01-06"]),
+        "The truth of size, week is not used on 1 date of no season that is forecast: 2024-01-06. If it is of such a "
+        "season, replace its date with a column `season`.",
+    ),
+    (
+        findings.several_dated_truths_in_season(BOTH, ["2024/25"], 2),
+        "The truth of size, week is not used where a series has different values within one season: 2 times, in "
+        "2024/25. Keep one value for each season, or give it by forecast_date.",
+    ),
     (
         findings.peak_week_is_no_category(["week"], ["31/12/2022"], "2022-12-24"),
         "The truth of week has 1 week that no forecast names: 31/12/2022. The forecasts' weeks are like 2022-12-24. "
@@ -53,8 +89,8 @@ SENTENCES = [
     ),
     (
         findings.season_is_one_of_two_years(BOTH, "2024"),
-        "The truth of size, week for the season 2024 is not used, because the rounds' season lies in two years. "
-        "Write 2023/2024 or 2024/2025.",
+        "The truth of size, week for the season 2024 is not used, because the rounds' season may lie in two years. "
+        "Write 2023/2024 or 2024/2025, or give the forecasts the same column `season`.",
     ),
     (
         findings.season_has_several_windows(BOTH, "2024", 2),
@@ -86,7 +122,8 @@ SENTENCES = [
     ),
     (
         findings.one_peak_for_all_rounds(),
-        "All rounds of a season forecast the same peak, so the intervals do not tell how another season would go.",
+        "All rounds of a season forecast the same peak, so they are not separate evidence. The intervals are too "
+        "narrow, and a difference that is clear here may not hold in another season.",
     ),
     (
         findings.ranked_before_peak(),
