@@ -17,6 +17,8 @@ from hubeval.schema.findings import Finding
 from hubeval.wording.findings import plans
 
 WHOLE = "all rounds"
+# In place of that, where some rounds are left out.
+COMPETITION = "competition rounds"
 RECENT = "recent"
 # A season with fewer is not yet the main one.
 FEWEST_ROUNDS = 4
@@ -31,23 +33,29 @@ def derived_sets(selection: Selection, hub: HubShape, rows: pl.DataFrame, recent
     live = live_rounds(selection, hub, rows)
     if live.rows.is_empty():
         return []
-    periods_and_tasks = list(_periods_and_tasks(selection, hub, live))
-    sets = [joined(parts) for parts in periods_and_tasks]
+    seasons_and_tasks = list(_seasons_and_tasks(selection, hub, live))
+    sets = [_named(joined([live.within(season), tasks]), live.cuts(season)) for season, tasks in seasons_and_tasks]
+    main_season, main_tasks = seasons_and_tasks[0]
     rounds = _distinct(rows.lazy().filter(selection.satisfying(sets[0].where)), "model", "forecast_date")
     if last_rounds := _last_rounds(rounds, recent):
-        _, main_tasks = periods_and_tasks[0]
         sets.append(joined([last_rounds, main_tasks]))
-    return [replace(eval_set, name=eval_set.name or WHOLE) for eval_set in sets]
+    if live.cuts(main_season):
+        sets.append(joined([EvalSet(WHOLE), main_season, main_tasks]))
+    return sets
 
 
-def _periods_and_tasks(selection: Selection, hub: HubShape, live: LiveRounds) -> Iterator[tuple[EvalSet, EvalSet]]:
-    """The two halves of each set: its rounds, and its horizons and totals."""
+def _named(eval_set: EvalSet, is_cut: bool) -> EvalSet:
+    return replace(eval_set, name=eval_set.name or (COMPETITION if is_cut else WHOLE))
+
+
+def _seasons_and_tasks(selection: Selection, hub: HubShape, live: LiveRounds) -> Iterator[tuple[EvalSet, EvalSet]]:
+    """The two halves of each set: its season, and its horizons and totals."""
     for horizons in horizon_sets(selection, live.rows):
         seasons = _seasons(hub, horizons.rows)
         totals = total_sets(selection, hub, horizons.rows, horizons.specialists)
         for season, total in product(seasons, totals):
             tasks = joined([total, horizons.eval_set])
-            yield live.within(season), replace(tasks, name=f"{horizons.eval_set.name} {total.name}".strip())
+            yield season, replace(tasks, name=f"{horizons.eval_set.name} {total.name}".strip())
 
 
 def reasons_for(eval_set: EvalSet) -> list[Finding]:

@@ -147,6 +147,7 @@ class Evaluation:
             min_share=self.choices.min_share,
             uncertainty=self.choices.uncertainty,
             target=target,
+            is_peak=self.hub.is_season_peak(target),
             offset=self.offsets.get(target, self.selection.store.log_offset),
         )
 

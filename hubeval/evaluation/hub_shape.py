@@ -10,6 +10,7 @@ from hubeval.evaluation.idle_rounds import IdleRounds, idle_rounds
 from hubeval.query.location_names import display_names
 from hubeval.query.places import total_locations
 from hubeval.query.seasons import Seasons, seasons
+from hubeval.schema.peaks import is_declared_peak, is_peak
 from hubeval.store.store import Store
 
 
@@ -35,6 +36,12 @@ class HubShape:
         if "season" in self.store.unit:
             return idle_rounds(self.store, pl.col("season").fill_null(""))
         return idle_rounds(self.store, self.season_column if self.seasons.apart else pl.lit(""))
+
+    def is_season_peak(self, target: str) -> bool:
+        """A target such as each week's peak occupancy has end dates, and is none."""
+        about = self.store.about
+        has_end_dates = any(part.target_end_dates for part in self.store.ingested_parts if part.target_type == target)
+        return is_declared_peak(about, target) or (is_peak(about, target) and not has_end_dates)
 
     @cached_property
     def totals(self) -> list[str]:

@@ -1,7 +1,7 @@
 """The rounds in which a hub was not really running, judged from who forecast in them.
 
 Organisers add rounds for their own models, before the teams begin or after they stop. Such rounds would push every
-team under the share that makes a model regular.
+team under the share that makes a model regular. Rounds in which several teams competed always count.
 """
 
 from collections.abc import Collection, Sequence
@@ -21,8 +21,6 @@ from hubeval.store.tables import scan_forecasts
 
 # Fewer early rounds than this are a trial run, which counts unless it costs a team its rank.
 _MANY_ROUNDS = 4
-# The hub's full number of teams is one that it reached in so many rounds.
-_FULL_ROUNDS = 3
 # A short end of a long record is no reason to drop the record: what is kept must be this share of the rounds.
 _LEAST_KEPT = 0.25
 
@@ -35,7 +33,7 @@ class IdleRounds:
     first: date
     last: date
     early: Sequence[date]
-    # Whether a few teams forecast in the early rounds too.
+    # Whether a lone team forecast in the early rounds too.
     had_teams: bool
     # Those after the first in which only the organisers forecast.
     later: Sequence[date]
@@ -62,13 +60,13 @@ def idle_among(counts: pl.DataFrame, organisers: Collection[str]) -> IdleRounds 
     days, day_numbers = np.unique(counts["forecast_date"].to_numpy(), return_inverse=True)
     forecasts = np.zeros((len(models), len(days)))
     np.add.at(forecasts, (model_numbers, day_numbers), counts["len"].to_numpy())
-    record = _Record(forecasts, [None if model in organisers else team_of(model) or model for model in models])
+    record = _Record(forecasts, _teams(models.tolist(), organisers))
     n_teams = np.array([len(record.teams_of(in_round > 0)) for in_round in forecasts.T])
     if not n_teams.any():
         return None
 
     kept = _from_first_team(record, n_teams)
-    kept = _if_most_gain(record, kept, kept & _from_half_of_the_teams(n_teams))
+    kept = _if_most_gain(record, kept, kept & np.logical_or.accumulate(n_teams > 1))
     kept = _if_most_gain(record, kept, kept & (n_teams > 0))
     if kept.all():
         return None
@@ -78,11 +76,18 @@ def idle_among(counts: pl.DataFrame, organisers: Collection[str]) -> IdleRounds 
     return IdleRounds(first.item(), last.item(), days[is_early].tolist(), bool(n_teams[is_early].any()), later)
 
 
+def _teams(models: Sequence[str], organisers: Collection[str]) -> list[str | None]:
+    """Unless all entries are called TEAM-NAME, each is a team of its own, as `arima-1` and `arima-2` beside `ets`."""
+    have_teams = all(team_of(model) for model in models if model not in organisers)
+    teams = map(team_of, models) if have_teams else models
+    return [None if model in organisers else team for model, team in zip(models, teams, strict=True)]
+
+
 @dataclass(frozen=True)
 class _Record:
     # The number of forecasts, by model and round.
     forecasts: Floats
-    # Each model's team. None for the organisers'. A model that is not called TEAM-NAME is a team of its own.
+    # Each model's team. None for the organisers'.
     teams: Sequence[str | None]
 
     def teams_of(self, models: Mask) -> set[str]:
@@ -106,11 +111,6 @@ def _from_first_team(record: _Record, n_teams: Indices) -> Mask:
     if (~kept).sum() < _MANY_ROUNDS and record.ranked_teams(kept) <= record.ranked_teams(every_round):
         return every_round
     return kept
-
-
-def _from_half_of_the_teams(n_teams: Indices) -> Mask:
-    full = np.sort(n_teams)[-_FULL_ROUNDS:].min()
-    return np.logical_or.accumulate(2 * n_teams >= full)
 
 
 def _if_most_gain(record: _Record, rounds: Mask, fewer_rounds: Mask) -> Mask:

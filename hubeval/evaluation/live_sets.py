@@ -32,6 +32,10 @@ class LiveRounds:
     def within(self, season: EvalSet) -> EvalSet:
         return joined([season, self.inferred.get(season.name, self.declared)])
 
+    def cuts(self, season: EvalSet) -> bool:
+        """Whether rounds are left out."""
+        return self.within(season).where != season.where
+
 
 def live_rounds(selection: Selection, hub: HubShape, rows: pl.DataFrame) -> LiveRounds:
     """The user's `--where` has the first say, and then the hub's declaration."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from hubeval.evaluation.derived_sets import RECENT, WHOLE
+from hubeval.evaluation.derived_sets import COMPETITION, RECENT, WHOLE
 from hubeval.query.peak_weeks import weeks_before_peak
 from hubeval.query.selection import Selection
 from hubeval.schema.columns import WEEKS_BEFORE_PEAK
@@ -24,16 +24,16 @@ def with_peak_sets(selection: Selection, target: str, rows: pl.DataFrame, sets: 
         return list(sets)
     weeks = rows.select(column).to_series()
     counts = peaks.forecasts_around_peak(target, int((weeks > 0).sum()), int((weeks <= 0).sum()), weeks.null_count())
-    reasons = (peaks.ranked_before_peak(), counts, peaks.one_peak_for_all_rounds())
+    reasons = (peaks.ranked_before_peak(), counts)
     # The last rounds of a season come after its peak.
     seasons = [eval_set for eval_set in sets if not eval_set.name.startswith(RECENT)]
     apart = [
-        EvalSet(_name(eval_set, when), (*eval_set.where, condition), (*eval_set.reasons, *reasons))
+        EvalSet(_name(eval_set, when, sets[0]), (*eval_set.where, condition), (*eval_set.reasons, *reasons))
         for when, condition in _CONDITIONS.items()
         for eval_set in seasons
     ]
     return [*apart, *sets]
 
 
-def _name(eval_set: EvalSet, when: str) -> str:
-    return when if eval_set.name == WHOLE else f"{eval_set.name} {when}"
+def _name(eval_set: EvalSet, when: str, main: EvalSet) -> str:
+    return when if eval_set == main and main.name in (WHOLE, COMPETITION) else f"{eval_set.name} {when}"

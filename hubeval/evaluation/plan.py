@@ -62,6 +62,8 @@ class EvalPlan:
 
     # The rest is known where the plan was made for one target of a store, by `Evaluation`.
     target: str = ""
+    # Whether all rounds of a season forecast one outcome, its peak.
+    is_peak: bool = False
     # SHARES, where the members of a composition are scored together.
     output_type: str = ""
     # All the scores that its forecasts have, and the scales that they have them on.

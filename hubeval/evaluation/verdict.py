@@ -16,7 +16,7 @@ from hubeval.evaluation.plan import Uncertainty
 from hubeval.evaluation.summary import LeaderboardSummary, Row
 from hubeval.schema.columns import coverage_name
 from hubeval.schema.findings import Finding
-from hubeval.wording.findings import caveats, plans, verdicts
+from hubeval.wording.findings import caveats, peaks, plans, verdicts
 from hubeval.wording.findings.verdicts import Beaten, IntervalCoverage, Place, Wins
 
 MOST_SENTENCES = 5
@@ -81,7 +81,15 @@ def _answers(ranked: LeaderboardSummary, beside: LeaderboardSummary | None) -> I
         yield _first_place(ranked)
     if len(ranked.regular_rows) > 1 and ranked.leaders:
         yield from _how_many_beat(ranked, beside)
+    if ranked.plan.is_peak and _is_judged(ranked):
+        yield peaks.one_peak_for_all_rounds()
     yield from _coverage(ranked)
+
+
+def _is_judged(summary: LeaderboardSummary) -> bool:
+    """Whether it shows any interval or verdict."""
+    columns = [f"{summary.skill_column}_lower", *(f"verdict_{role}" for role in summary.references)]
+    return summary.lead_is_clear is not None or any(_known(summary.rows.values(), column) for column in columns)
 
 
 def _first_place(ranked: LeaderboardSummary) -> Finding:

@@ -77,8 +77,10 @@ def with_earlier_seasons(profiles: Profiles, others: Sequence[Profiles]) -> Prof
     if table is None or table.is_empty():
         return profiles
     summary = profiles.summary
+    # A set of all rounds begins before the one of the same season that leaves some out.
+    is_earlier = (pl.col("start") < table["start"].min()) & ~pl.col("season").is_in(table["season"].implode())
     earlier = [
-        other.tables["season"].filter(pl.col("start") < table["start"].min())
+        other.tables["season"].filter(is_earlier)
         for other in others
         if other.summary.scale == summary.scale
         and other.summary.scaled == summary.scaled

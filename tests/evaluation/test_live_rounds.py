@@ -13,6 +13,7 @@ from hubeval.evaluation.idle_rounds import idle_among
 from tests.builders import MONDAY, write, write_rows
 from tests.compare.hubs import forecast, ingest
 from tests.evaluation.declaring import declare
+from tests.reporting.page_data import data_of, unpacked
 
 ORGANISERS = ("Hub-baseline", "Hub-ensemble", "Hub-flat")
 
@@ -53,11 +54,11 @@ def kept_weeks(weeks_by_model):
         (sent(ORGANISERS, range(13)) | sent(["a", "b"], [12]), [12]),
         (sent(ORGANISERS, range(20)) | sent("abc", range(12, 20)) | {"stray": [0]}, range(12, 20)),
         (sent(["lab-x", "lab-y", "lab-z"], range(20)) | sent(["a-a", "b-b"], range(12, 20)), range(12, 20)),
-        (sent("xy", range(20)) | sent("abc", range(12, 20)), range(12, 20)),
+        (sent([*ORGANISERS, "x"], range(20)) | sent("abc", range(12, 20)), range(12, 20)),
         (sent(ORGANISERS, range(20)) | sent("ab", range(8)), range(8)),
         (sent(ORGANISERS, range(20)) | sent("ab", [0, 1, 2, 17, 18, 19]), [0, 1, 2, 17, 18, 19]),
     ],
-    ids=["many", "costly", "first week", "a stray", "one lab", "an early few", "after the end", "a summer"],
+    ids=["many", "costly", "first week", "a stray", "one lab", "a lone team", "after the end", "a summer"],
 )
 def test_idle_rounds_are_left_out(weeks_by_model, kept):
     assert kept_weeks(weeks_by_model) == list(kept)
@@ -73,20 +74,45 @@ def test_idle_rounds_are_left_out(weeks_by_model, kept):
         sent("xy", range(20)) | sent("ab", range(14, 20)),
         sent("xy", range(20)) | sent("abcd", range(8, 20)),
         sent("xy", range(20)) | sent("abcd", range(16, 20)),
+        sent("xy", range(20)) | sent("abc", range(12, 20)),
+        sent([*ORGANISERS, "x-a", "y-a"], range(20)) | sent(["a-a", "b-a", "c-a"], range(15, 20)),
+        sent(["arima-1", "arima-2"], range(20)) | sent("abcd", range(14, 20)),
         {f"team{week}": range(week, 20) for week in range(20)},
     ],
-    ids=["no team", "a trial", "a guest", "one visit", "late joiners", "no rank lost", "a short end", "steady growth"],
+    ids=[
+        *("no team", "a trial", "a guest", "one visit", "late joiners", "no rank lost", "a short end"),
+        *("an early few", "an early few beside the organisers", "variants in a table", "steady growth"),
+    ],
 )
 def test_other_rounds_stay(weeks_by_model):
     assert kept_weeks(weeks_by_model) == list(range(20))
 
 
 @given(st.dictionaries(st.sampled_from([*ORGANISERS, *"abcde"]), st.sets(st.integers(0, 15), min_size=1), min_size=1))
-def test_the_round_with_most_teams_always_stays(weeks_by_model):
+def test_every_round_with_several_teams_stays(weeks_by_model):
     def n_teams(week):
         return sum(week in weeks for model, weeks in weeks_by_model.items() if model not in ORGANISERS)
 
-    assert max(map(n_teams, kept_weeks(weeks_by_model))) == max(map(n_teams, range(16)))
+    kept = kept_weeks(weeks_by_model)
+    assert {week for week in range(16) if n_teams(week) > 1} <= set(kept)
+    assert max(map(n_teams, kept)) == max(map(n_teams, range(16)))
+
+
+def test_late_joiners_do_not_shorten_the_record():
+    ingest(rows_of(sent("xyz", range(20)) | sent("abcd", range(14, 20))))
+    assert hubeval.leaderboard().filter(rank=1).select("eval_set", "model", "n").rows() == [("all rounds", "z", 20)]
+
+
+def test_the_baselines_team_are_organisers_whatever_they_are_called(cli):
+    own = sent(["RKI-baseline", "RKI-arima"], range(20))
+    ingest(rows_of(own | {"ash-a": range(20)} | sent(["elm-b", "oak-c"], range(12, 20))))
+    assert set(cli("leaderboard").table.select("status", "n").rows()) == {("regular", 8)}
+
+
+def test_only_the_whole_record_is_called_all_rounds():
+    ingest(challenge())
+    table = hubeval.leaderboard(eval_set="all").filter(model="Hub-flat")
+    assert table.select("eval_set", "n").rows() == [("competition rounds", 5), ("all rounds", 11)]
 
 
 def test_the_start_is_said_once_for_all_targets_and_in_the_report(cli):
@@ -137,6 +163,17 @@ def test_the_organisers_rounds_do_not_make_a_season_the_main_one(n_rounds, main)
     assert hubeval.leaderboard(eval_set="2021/22")["n"].to_list() == [12] * 5
 
 
+def test_a_seasons_profile_is_of_its_own_set():
+    first = sent([*ORGANISERS, "ash-a", "elm-b"], range(30, 42))
+    second = sent(ORGANISERS, range(80, 91)) | sent(["ash-a", "elm-b"], range(86, 91))
+    ingest(rows_of(first) + rows_of(second))
+    hubeval.report(output="r.html", scale="natural")
+    views = data_of("r.html")["target_outputs"][0]["views"]
+    sizes = {view["eval_set"]: unpacked(view["profiles"])["season"].filter(model="Hub-flat")["n"] for view in views}
+    assert sizes["2022/23"].to_list() == [12, 5]
+    assert sizes["all rounds 2022/23"].to_list() == [12, 11]
+
+
 @pytest.mark.parametrize(("week", "n"), [(0, 11), (2, 9), (8, 3)])
 def test_a_declared_first_round_is_obeyed_and_none_is_inferred(cli, week, n):
     ingest(challenge())
@@ -160,7 +197,7 @@ def test_a_target_that_ended_before_the_declared_first_round_is_named(cli):
 def test_models_without_a_row_are_named_once_and_in_the_report(cli):
     trial = {"Hub-trial": [0, 1]}
     ingest(challenge() + rows_of(trial) + challenge(target="Deaths") + rows_of(trial, target="Deaths"))
-    said = {"targets": ["Cases", "Deaths"], "eval_set": "all rounds", "models": ["Hub-trial"]}
+    said = {"targets": ["Cases", "Deaths"], "eval_set": "competition rounds", "models": ["Hub-trial"]}
     assert cli("leaderboard").findings.one("models_without_row") == said
     assert "models_without_row" not in cli("leaderboard --eval-set everything").findings
     assert "models_without_row" not in cli("leaderboard --where model!=Hub-trial").findings
@@ -185,8 +222,8 @@ def test_a_run_follows_a_change_of_the_layout_file_alone(cli):
         table = pl.read_csv("out/leaderboard.csv").filter(model="Hub-flat")
         return table.select("eval_set", "n").row(0), result.findings.warnings
 
-    assert evaluated("") == (("all rounds", 10), [])
-    assert evaluated(f"first_round: {day(8)}\n") == (("all rounds", 6), [])
+    assert evaluated("") == (("competition rounds", 10), [])
+    assert evaluated(f"first_round: {day(8)}\n") == (("competition rounds", 6), [])
     assert f"declared to be {day(8)}" in Path("out/report.html").read_text()
     assert evaluated("totals: {age: old}\n") == (("by age", 5), [])
-    assert evaluated("totals: {age: odl}\n") == (("all rounds", 10), ["declared_total_not_found"])
+    assert evaluated("totals: {age: odl}\n") == (("competition rounds", 10), ["declared_total_not_found"])

@@ -46,7 +46,7 @@ def nowcasts_ranked_apart(last_horizon: int) -> tuple[str, str]:
 @choice
 def early_rounds_excluded(targets: Sequence[str], first: date, n_rounds: int, had_teams: bool) -> tuple[str, str]:
     """No `targets` are all."""
-    who = "fewer than half of the teams" if had_teams else "only the organisers' models"
+    who = "at most one team" if had_teams else "only the organisers' models"
     earlier = count(n_rounds, "earlier round")
     return f"The ranking{_of(targets)} begins on {first}. Excluded {earlier}, in which {who} forecast.", _FIRST_ROUND
 

@@ -15,7 +15,7 @@ SENTENCES = [
     ),
     (
         findings.early_rounds_excluded(["flu"], date(2025, 11, 22), 12, had_teams=True),
-        "The ranking of flu begins on 2025-11-22. Excluded 12 earlier rounds, in which fewer than half of the teams "
+        "The ranking of flu begins on 2025-11-22. Excluded 12 earlier rounds, in which at most one team "
         "forecast. To choose: --where 'forecast_date>=DATE'.",
     ),
     (
