@@ -87,6 +87,8 @@ interface TargetOutput {
   scored: Record<string, number>;
   values: Values;
   sets: Record<string, Piece[]>;
+  groups: Record<string, string[]>;
+  observed_labels: Record<string, string>;
   series: Series[];
   bands: number[];
   viewer_note: string;
@@ -123,6 +125,7 @@ interface Series {
   label: string;
   within: string;
   location: string | null;
+  sets: string[];
   size: number;
   last: Day | null;
   tables: Packed;

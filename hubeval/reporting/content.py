@@ -62,6 +62,8 @@ class Series:
     label: str
     within: str
     location: str | None
+    # The evaluation sets that have any of its forecasts.
+    sets: list[str]
     # The sum of its observations, or of its forecasts if the target has none. The viewer opens on the largest.
     size: float
     # The last round that has an observation.
@@ -93,6 +95,9 @@ class TargetOutput:
     values: dict[str, list[str]] = field(default_factory=dict)
     # For each evaluation set, what no scale changes: `coverage`, `pit`, `observed`, `submitted` and `models`.
     sets: dict[str, list[Piece]] = field(default_factory=dict)
+    # For each set: its groups, such as "6 age groups", and what its `observed` is a mean of.
+    groups: dict[str, list[str]] = field(default_factory=dict)
+    observed_labels: dict[str, str] = field(default_factory=dict)
     series: list[Series] = field(default_factory=list)
     # The central intervals that the series hold, in percent.
     bands: list[int] = field(default_factory=list)

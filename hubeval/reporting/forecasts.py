@@ -5,12 +5,12 @@ import polars as pl
 from hubeval.evaluation.evaluation import Evaluation
 from hubeval.parallel.machine import release_memory
 from hubeval.parallel.workers import map_partitions
-from hubeval.plots.curves import CURVED_TYPES, mean_curve, observed_curves, series_columns, why_no_curves
+from hubeval.plots.curves import CURVED_TYPES, observed_curves, series_columns, why_no_curves
+from hubeval.query.group_totals import group_columns
 from hubeval.reporting.bands import with_every_band
-from hubeval.reporting.content import Piece, TargetOutput
-from hubeval.reporting.packing import Packable
+from hubeval.reporting.content import TargetOutput
 from hubeval.reporting.pieces import CHOOSABLE, Extent
-from hubeval.reporting.precision import SCORE
+from hubeval.reporting.set_series import group_names, observed_label, observed_piece
 from hubeval.reporting.set_tables import HASH, CalibrationRules, FlaggedPart, set_pieces
 from hubeval.reporting.shared_truth import SharedTruth
 from hubeval.reporting.viewer import fill_viewer
@@ -39,18 +39,24 @@ def fill_forecasts(
     rules = _calibration_rules(evaluation, target_output, of_target, has_scores=bool(sets))
     pieces = set_pieces(parts, list(flags.values()), rules, cache)
     release_memory()
+    series = series_columns(evaluation.selection.unit)
     observed = None
     if target_output.output_type == SHARES:
         target_output.viewer_note = "A composition has no single curve to draw."
     elif why := why_no_curves(target_output.output_type, forecasts):
         target_output.viewer_note = why
     else:
-        observed = observed_curves(truth.observations, forecasts, series_columns(evaluation.selection.unit))
-        fill_viewer(evaluation, target_output, forecasts, observed, truth, room)
+        observed = observed_curves(truth.observations, forecasts, series)
+        flags_by_name = {eval_set.name: flag for eval_set, flag in flags.items()}
+        fill_viewer(evaluation, target_output, forecasts, observed, truth, room, flags_by_name)
+    columns = group_columns(evaluation.selection.store, target_output.target)
+    groups = [column for column in columns if forecasts[column].n_unique() > 1]
     for eval_set, flag in flags.items():
+        in_set = forecasts.select(*dict.fromkeys([*CHOOSABLE, *series, *groups]), flag).filter(flag)
+        target_output.groups[eval_set.name] = group_names(in_set, groups)
         if observed is not None:
-            extent = Extent.of(forecasts.select(*CHOOSABLE, flag).filter(flag))
-            pieces[flag].append(_observed_piece(observed, extent))
+            pieces[flag].append(observed_piece(observed, in_set, series))
+            target_output.observed_labels[eval_set.name] = observed_label(in_set, series)
         target_output.sets[eval_set.name] = pieces[flag]
 
 
@@ -79,10 +85,3 @@ def _flagged_parts(
     flagged_parts = map_partitions(flagged, parts, "Reporting")
     # An empty part has no columns for bands, and so does not fit with the others.
     return [part for part in flagged_parts if part.condensed.height] or flagged_parts
-
-
-def _observed_piece(observed: pl.DataFrame, extent: Extent) -> Piece:
-    """The mean of the observations at the set's locations."""
-    if "location" in observed.columns and "location" in extent.values:
-        observed = observed.filter(pl.col("location").is_in(extent.values["location"]))
-    return extent.piece([], {"observed": Packable(mean_curve(observed), SCORE)})

@@ -1,5 +1,6 @@
 """The forecasts that the reader can look through, one piece for each location."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -31,8 +32,9 @@ def fill_viewer(
     observed: pl.DataFrame,
     truth: SharedTruth,
     room: float,
+    flags: Mapping[str, str],
 ) -> None:
-    """`room` is how many numbers each forecast may take."""
+    """`room` is how many numbers each forecast may take. `flags` names each evaluation set's column."""
     bands = bands_of(forecasts)
     bands = replace(bands, rows=bands.rows.drop_nulls("target_end_date"))
     bands = fitted(bands, round(room * forecasts.height))
@@ -43,7 +45,17 @@ def fill_viewer(
     versions = _read_versions(target_output, truth, series, observed)
     if versions is not None:
         target_output.deadlines = _deadlines(evaluation, bands.rows, versions)
-    target_output.series = _all_series(bands, observed, versions, series, evaluation.hub.place_names)
+    sets = _sets_by_series(forecasts, series, flags)
+    target_output.series = _all_series(bands, observed, versions, series, sets, evaluation.hub.place_names)
+
+
+def _sets_by_series(forecasts: pl.DataFrame, series: list[str], flags: Mapping[str, str]) -> dict[Any, list[str]]:
+    sets: dict[Any, list[str]] = {}
+    for name, flag in flags.items():
+        for *key, is_in_set in forecasts.select(*series, flag).unique().rows():
+            if is_in_set:
+                sets.setdefault(tuple(key), []).append(name)
+    return sets
 
 
 def _read_versions(
@@ -96,7 +108,12 @@ def _versions(observations: Observations | None, series: list[str], observed: pl
 
 
 def _all_series(
-    bands: Bands, observed: pl.DataFrame, versions: pl.DataFrame | None, series: list[str], names: dict[str, str]
+    bands: Bands,
+    observed: pl.DataFrame,
+    versions: pl.DataFrame | None,
+    series: list[str],
+    sets: Mapping[Any, list[str]],
+    names: dict[str, str],
 ) -> list[Series]:
     def split(table: pl.DataFrame) -> dict[Any, pl.DataFrame]:
         return table.partition_by(series, as_dict=True) if series else {(): table}
@@ -122,7 +139,8 @@ def _all_series(
         within = name_values({name: value for name, value in values.items() if name != "location"}, names)
         last: Any = forecasts.drop_nulls("observed")["forecast_date"].max()
         size = float(truth["observed"].sum() if observed.height else forecasts["predicted"].sum())
-        return Series(name_values(values, names), within, values.get("location"), size, last, packed(tables))
+        label = name_values(values, names)
+        return Series(label, within, values.get("location"), sets.get(key, []), size, last, packed(tables))
 
     return sorted(map_partitions(one_series, list(split(rows).items()), "Packing"), key=lambda one: one.label)
 

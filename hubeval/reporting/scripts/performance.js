@@ -10,13 +10,13 @@ function tallChart() {
 const roundsWith = (metric, /** @type {Current} */ { found }) =>
   found.rounds && metric in found.rounds.rows[0] ? found.rounds : found.roundsEverywhere;
 
-/** The observations of the location that the rounds are of, or their mean over the set's locations. */
-function observedUnder(/** @type {Found} */ rounds, /** @type {Current} */ { found, curves }) {
+/** The observations of the location that the rounds are of, or their mean over the set's series. */
+function observedUnder(/** @type {Found} */ rounds, /** @type {Current} */ { targetOutput, view, found, curves }) {
   const { location: place } = rounds.where;
   if (place)
     return curves?.series.location === place && { rows: curves.observed, label: `Observed, ${curves.series.label}` };
   const rows = found.observed?.rows;
-  return rows && { rows, label: rows.some((row) => row.n > 1) ? "Observed, mean over locations" : "Observed" };
+  return rows && { rows, label: targetOutput.observed_labels[view.eval_set] };
 }
 
 function observedChart(/** @type {{rows: Row[], label: string}} */ { rows, label }, domain) {

@@ -23,7 +23,8 @@ function captionOf(ranked, shown, { hasScale = true, hasDates = true, why } = {}
   const { targetOutput, view } = ranked;
   const scale = hasScale && view && `${view.scale_label} scale`;
   const dates = view?.first && `rounds between ${longDate(view.first)} and ${longDate(view.last)}`;
-  const names = [targetName(targetOutput), view?.eval_set, scale, ...narrowingNames(ranked, shown)];
+  const groups = targetOutput.groups[view?.eval_set] ?? [];
+  const names = [targetName(targetOutput), view?.eval_set, scale, ...narrowingNames(ranked, shown), ...groups];
   return { names: names.filter(Boolean), rounds: hasDates && dates, difference: differenceOf(ranked, shown, why) };
 }
 

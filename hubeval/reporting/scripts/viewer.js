@@ -2,12 +2,13 @@
 
 const adjustViewer = (/** @type {State} */ change) => adjust(change, ["viewer"]);
 
-/** The selection's location; else the largest of the set's locations that still has observations. */
+/** The selection's location; else the largest of the set's series that still has observations. */
 function seriesOf(/** @type {Series[]} */ allSeries, /** @type {Ranked} */ { view, wanted }) {
   /** @type {((series: Series) => boolean)[]} */
   const preferences = [
     (series) => series.location === wanted.location,
     (series) => series.within === state.place,
+    (series) => series.sets.includes(view?.eval_set),
     (series) => view?.values.location?.includes(series.location),
     (series) => series.last >= view?.first,
   ];
@@ -112,6 +113,8 @@ function viewerCaption({ curves: { targetOutput, series }, view, wanted }, { hor
   const missed = NARROWING.filter((column) => column in wanted && wanted[column] !== { ...series, horizon }[column]);
   const differences = missed.map((column) => `There is no forecast to draw for ${valueName(column, wanted[column])}.`);
   if (state.round && round && state.round !== round) differences.push(`There is no round of ${state.round} here.`);
+  if (view && series.within && targetOutput.views.includes(view) && !series.sets.includes(view.eval_set))
+    differences.push(`The set \u201c${view.eval_set}\u201d does not have ${series.label}.`);
   if (round && view?.first && (round < view.first || round > view.last))
     differences.push(`This round is outside the scored rounds of the set \u201c${view.eval_set}\u201d.`);
   return { names: names.filter(Boolean), difference: differences.join(" ") };
@@ -120,9 +123,11 @@ function viewerCaption({ curves: { targetOutput, series }, view, wanted }, { hor
 /** What the lines and the bands are. */
 function viewerAbout(/** @type {Current} */ { curves, wanted }, /** @type {ForecastChart} */ { bands, isMedian }) {
   const isOneOfMany = !wanted.location && curves.targetOutput.values.location?.length > 1;
+  const { within } = curves.series;
   const sizes = bands.map((size) => `${size}%`).join(", ");
   return [
     isOneOfMany && "The viewer shows one location at a time, at first the largest.",
+    within && `This is ${within} alone.`,
     known(curves.series.location) &&
       curves.targetOutput.series.some((other) => !known(other.location)) &&
       "It leaves out the forecasts that have no location.",
