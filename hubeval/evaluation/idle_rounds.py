@@ -13,7 +13,13 @@ import numpy as np
 import polars as pl
 
 from hubeval.evaluation.eligibility import USUAL_SHARE, usual_tasks
-from hubeval.query.hub_models import organisers_models, team_of
+from hubeval.query.hub_models import (
+    ingested_models,
+    likeliest_baselines,
+    likeliest_ensembles,
+    organisers_models,
+    team_of,
+)
 from hubeval.query.output_types import ranked_output_type
 from hubeval.schema.arrays import Floats, Indices, Mask
 from hubeval.store.store import Store
@@ -50,30 +56,42 @@ def idle_rounds(store: Store, season: pl.Expr) -> dict[tuple[str, str], IdleRoun
     keys = pl.selectors.by_name("target_type", "season", "model", "forecast_date", require_all=False)
     counts = forecasts.group_by(keys).len().collect().with_columns(season=season)
     organisers = organisers_models(store)
+    associates = _associates(store)
     groups = counts.partition_by("target_type", "season", as_dict=True)
-    return {key: idle for key, rows in sorted(groups.items(), key=str) if (idle := idle_among(rows, organisers))}
+    found = {key: idle_among(rows, organisers, associates) for key, rows in sorted(groups.items(), key=str)}
+    return {key: idle for key, idle in found.items() if idle}
 
 
-def idle_among(counts: pl.DataFrame, organisers: Collection[str]) -> IdleRounds | None:
-    """`counts` has the number of forecasts, `len`, of each `model` and `forecast_date`."""
+def _associates(store: Store) -> set[str]:
+    """The models that share a team with the baseline or the ensemble."""
+    models = ingested_models(store)
+    references = [*likeliest_baselines(store, models), *likeliest_ensembles(store, models)]
+    teams = set(map(team_of, references)) - {""}
+    return {model for model in models if team_of(model) in teams}
+
+
+def idle_among(
+    counts: pl.DataFrame, organisers: Collection[str], associates: Collection[str] = ()
+) -> IdleRounds | None:
+    """`counts` has the number of forecasts, `len`, of each `model` and `forecast_date`.
+
+    The `associates` may be real entries too, so they count as the organisers' only if that gives a team its rank.
+    """
     models, model_numbers = np.unique(counts["model"].to_numpy(), return_inverse=True)
     days, day_numbers = np.unique(counts["forecast_date"].to_numpy(), return_inverse=True)
     forecasts = np.zeros((len(models), len(days)))
     np.add.at(forecasts, (model_numbers, day_numbers), counts["len"].to_numpy())
-    record = _Record(forecasts, _teams(models.tolist(), organisers))
-    n_teams = np.array([len(record.teams_of(in_round > 0)) for in_round in forecasts.T])
-    if not n_teams.any():
-        return None
-
-    kept = _from_first_team(record, n_teams)
-    kept = _if_most_gain(record, kept, kept & np.logical_or.accumulate(n_teams > 1))
-    kept = _if_most_gain(record, kept, kept & (n_teams > 0))
+    record = _Record(forecasts, _teams(models.tolist(), {*organisers, *associates}))
+    kept = _kept_rounds(record)
+    if record.ranked_teams(kept) <= record.ranked_teams(np.ones_like(kept)):
+        record = _Record(forecasts, _teams(models.tolist(), organisers))
+        kept = _kept_rounds(record)
     if kept.all():
         return None
     first, last = days[kept][[0, -1]]
     is_early = days < first
     later = days[~kept & ~is_early].tolist()
-    return IdleRounds(first.item(), last.item(), days[is_early].tolist(), bool(n_teams[is_early].any()), later)
+    return IdleRounds(first.item(), last.item(), days[is_early].tolist(), bool(record.n_teams[is_early].any()), later)
 
 
 def _teams(models: Sequence[str], organisers: Collection[str]) -> list[str | None]:
@@ -90,6 +108,16 @@ class _Record:
     # Each model's team. None for the organisers'.
     teams: Sequence[str | None]
 
+    @property
+    def n_teams(self) -> Indices:
+        """In each round."""
+        return np.array([len(self.teams_of(in_round > 0)) for in_round in self.forecasts.T])
+
+    def is_mostly_organisers(self, rounds: Mask) -> bool:
+        """Whether they are most of the models that forecast in these rounds."""
+        teams = list(compress(self.teams, self.forecasts[:, rounds].any(axis=1)))
+        return 2 * teams.count(None) > len(teams)
+
     def teams_of(self, models: Mask) -> set[str]:
         return {team for team in compress(self.teams, models) if team}
 
@@ -98,6 +126,18 @@ class _Record:
         forecasts = self.forecasts[:, rounds]
         counted = forecasts[:, usual_tasks(forecasts > 0)]
         return self.teams_of(counted.sum(axis=1) >= USUAL_SHARE * counted.max(axis=0).sum())
+
+
+def _kept_rounds(record: _Record) -> Mask:
+    n_teams = record.n_teams
+    if not n_teams.any():
+        return np.ones(len(n_teams), bool)
+    kept = _from_first_team(record, n_teams)
+    from_second_team = np.logical_or.accumulate(n_teams > 1)
+    # One late joiner does not shorten another team's record, unless that team was a guest in the organisers' rounds.
+    fewest = 1 if record.is_mostly_organisers(kept & ~from_second_team) else 2
+    kept = _if_most_gain(record, kept, kept & from_second_team, fewest)
+    return _if_most_gain(record, kept, kept & (n_teams > 0), fewest=2)
 
 
 def _from_first_team(record: _Record, n_teams: Indices) -> Mask:
@@ -113,10 +153,10 @@ def _from_first_team(record: _Record, n_teams: Indices) -> Mask:
     return kept
 
 
-def _if_most_gain(record: _Record, rounds: Mask, fewer_rounds: Mask) -> Mask:
-    """The fewer rounds, if half of the teams that have a rank in them, and two at least, have none in the `rounds`."""
+def _if_most_gain(record: _Record, rounds: Mask, fewer_rounds: Mask, fewest: int) -> Mask:
+    """The fewer rounds, if half of the teams with a rank in them, and `fewest` at least, have none in the `rounds`."""
     if fewer_rounds.sum() < _LEAST_KEPT * rounds.sum():
         return rounds
     ranked = record.ranked_teams(fewer_rounds)
     gaining = ranked - record.ranked_teams(rounds)
-    return fewer_rounds if len(gaining) >= max(2, len(ranked) / 2) else rounds
+    return fewer_rounds if len(gaining) >= max(fewest, len(ranked) / 2) else rounds

@@ -134,11 +134,9 @@ def hub_models(store: Store) -> set[str]:
 
 
 def organisers_models(store: Store) -> set[str]:
-    """`hub_models`, and any other model of the hub's own team, or of the team of its baseline or its ensemble."""
-    models = ingested_models(store)
-    references = [*likeliest_baselines(store, models), *likeliest_ensembles(store, models)]
-    teams = _hub_teams(store) | {team_of(model) for model in references if team_of(model)}
-    return hub_models(store) | {model for model in models if team_of(model) in teams}
+    """`hub_models`, and any other model of the hub's own team."""
+    teams = _hub_teams(store)
+    return hub_models(store) | {model for model in ingested_models(store) if team_of(model) in teams}
 
 
 def not_asked_for(models: set[str], include: Collection[str], named: Collection[str]) -> set[str]:

@@ -109,6 +109,16 @@ def test_the_baselines_team_are_organisers_whatever_they_are_called(cli):
     assert set(cli("leaderboard").table.select("status", "n").rows()) == {("regular", 8)}
 
 
+def test_the_rounds_of_the_baselines_team_stay_if_they_cost_no_rank():
+    ingest(rows_of(sent(["RKI-baseline", "RKI-arima"], range(20)) | sent(["elm-b", "oak-c"], range(6, 20))))
+    assert hubeval.leaderboard().filter(model="RKI-arima")["n"].item() == 20
+
+
+@pytest.mark.parametrize(("organisers", "first"), [(ORGANISERS[:2], 12), (ORGANISERS[:1], 0), ((), 0)])
+def test_one_late_team_shortens_only_rounds_that_are_mostly_the_organisers(organisers, first):
+    assert kept_weeks(sent([*organisers, "a"], range(20)) | {"b": range(12, 20)}) == list(range(first, 20))
+
+
 def test_only_the_whole_record_is_called_all_rounds():
     ingest(challenge())
     table = hubeval.leaderboard(eval_set="all").filter(model="Hub-flat")
