@@ -115,7 +115,7 @@ class _Record:
 
     def is_mostly_organisers(self, rounds: Mask) -> bool:
         """Whether they are most of the models that forecast in these rounds."""
-        teams = list(compress(self.teams, self.forecasts[:, rounds].any(axis=1)))
+        teams = list(compress(self.teams, self.forecasts[:, rounds].sum(axis=1) > 0))
         return 2 * teams.count(None) > len(teams)
 
     def teams_of(self, models: Mask) -> set[str]:

@@ -1,5 +1,6 @@
 """The forecasts that the reader can look through, one piece for each location."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -138,7 +139,8 @@ def _all_series(
         values = {name: value for name, value in zip(series, key, strict=True) if name in varying}
         within = name_values({name: value for name, value in values.items() if name != "location"}, names)
         last: Any = forecasts.drop_nulls("observed")["forecast_date"].max()
-        size = float(truth["observed"].sum() if observed.height else forecasts["predicted"].sum())
+        numbers = truth["observed"] if observed.height else forecasts["predicted"]
+        size = math.fsum(numbers.drop_nulls())
         label = name_values(values, names)
         return Series(label, within, values.get("location"), sets.get(key, []), size, last, packed(tables))
 

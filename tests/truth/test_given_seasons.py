@@ -124,6 +124,20 @@ def test_a_dated_peak_scores_its_own_season_beside_weekly_targets(cli, how):
     assert sizes_by_round() == {week(0): None, week(3): None, SECOND: 47}
 
 
+@pytest.mark.parametrize(("column", "keys"), [("season", ("2022/23", "2023/24")), ("date", (week(2), week(2, SECOND)))])
+def test_windows_replace_the_cut_in_august(cli, column, keys):
+    may = week(19)
+    write(
+        "hub/hubeval-layout.yaml",
+        f"peaks:\n- of: weekly flu\n  size: {SIZE}\n  windows: [[{week(-33)}, {week(18)}], [{may}, {week(70)}]]\n",
+    )
+    for number in range(7, 56, 4):
+        submit(week(number), chances=())
+    text = f"target,location,{column},value\n{SIZE},01,{keys[0]},31\n{SIZE},01,{keys[1]},47\n"
+    assert "seasons_cut_in_august" not in ingest_with(cli, text, "alone")
+    assert {(day >= may, size) for day, size in sizes_by_round().items()} == {(False, 31), (True, 47)}
+
+
 def test_a_southern_season_is_named_by_its_year(cli):
     rows = [
         {"model": "m", "target": "peak", "forecast_date": day, "predicted": 5}
