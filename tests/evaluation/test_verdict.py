@@ -149,7 +149,7 @@ def test_the_first_sentence_is_of_the_ensemble_against_the_baseline_on_both_scal
         ("natural", approx(0.5)),
         ("log", approx(0.8)),
     ]
-    assert (first["wins"], first["place"]) == ((20, 20, 1, 1), (2, 3, "regular", 1))
+    assert (first["wins"], first["place"]) == ((20, 20, 1, 1), (2, 3, "regular", 1, False))
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ import pytest
 import hubeval
 from hubeval.sources.s3 import copy
 from tests.builders import around, classic_hub, process, snapshot, submit_rows, write
-from tests.layout_files.hubs import LAYOUT, RIGHT, own_hub, wis_by_model
 from tests.sources.buckets import Server, TestBucket, serving
+from tests.sources.declared.hubs import LAYOUT, RIGHT, own_hub, wis_by_model
 from tests.truth.versioned_hubs import TRUTH, hub, weekly
 
 SUBMISSION = "model-output/t-a/2023-01-07-t-a.parquet"

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import polars as pl
 
-from tests.layout_files.hubs import own_hub
+from tests.sources.declared.hubs import own_hub
 from tests.test_docs import blocks
 
 

@@ -3,7 +3,7 @@ import yaml
 
 import hubeval
 from tests.builders import write, write_rows
-from tests.layout_files.hubs import LAYOUT, RIGHT, own_hub, wis_by_model
+from tests.sources.declared.hubs import LAYOUT, RIGHT, own_hub, wis_by_model
 
 
 def draft_in(text):

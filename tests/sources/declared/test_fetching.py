@@ -6,7 +6,7 @@ import pytest
 
 import hubeval
 from tests.builders import classic_hub, git, repository, snapshot, write, write_rows
-from tests.layout_files.hubs import LAYOUT, RIGHT, forecast_rows, own_hub, submit, wis_by_model
+from tests.sources.declared.hubs import LAYOUT, RIGHT, forecast_rows, own_hub, submit, wis_by_model
 
 TRUTH = {"data/flu/latest-north.csv", "data/flu/latest-south.csv"}
 

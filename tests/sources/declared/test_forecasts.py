@@ -9,7 +9,7 @@ import pytest
 
 import hubeval
 from tests.builders import classic_hub, write, write_rows
-from tests.layout_files.hubs import LAYOUT, RIGHT, declare, forecast_rows, own_hub, submit, sunday, wis_by_model
+from tests.sources.declared.hubs import LAYOUT, RIGHT, declare, forecast_rows, own_hub, submit, sunday, wis_by_model
 
 
 def test_a_hub_is_read_by_its_own_layout_file_unasked(cli):

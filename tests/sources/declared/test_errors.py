@@ -12,7 +12,7 @@ from hubeval.sources.layouts.declared.parsing import KEYS, PEAK_KEYS
 from hubeval.sources.layouts.declared.patterns import PathPattern
 from hubeval.sources.layouts.declared.shipped import SCHEMA, shipped_layout
 from tests.builders import write
-from tests.layout_files.hubs import LAYOUT, own_hub
+from tests.sources.declared.hubs import LAYOUT, own_hub
 
 PEAKS = "peaks:\n  - {of: flu cases, size: peak, windows: WINDOWS}\nvalues:"
 # Each edit of the layout, with the line and the words of its error.

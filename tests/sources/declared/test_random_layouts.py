@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 import hubeval
-from tests.layout_files.random_layouts import random_hub, write_in_random_layout
+from tests.sources.declared.random_layouts import random_hub, write_in_random_layout
 
 SEARCH = settings(max_examples=int(os.environ.get("HUBEVAL_RANDOM_HUBS", 10)), phases=[Phase.generate])
 SERIES = ["target_type", "location", "age_group", "target_end_date"]

@@ -6,7 +6,17 @@ import pytest
 import hubeval
 from hubeval.store.store import reading
 from tests.builders import around, git, hubverse_config, hubverse_task, repository, submit_rows, write, write_rows
-from tests.layout_files.hubs import AREAS, LAYOUT, RIGHT, declare, forecast_rows, own_hub, submit, sunday, wis_by_model
+from tests.sources.declared.hubs import (
+    AREAS,
+    LAYOUT,
+    RIGHT,
+    declare,
+    forecast_rows,
+    own_hub,
+    submit,
+    sunday,
+    wis_by_model,
+)
 
 FORECASTS = LAYOUT[: LAYOUT.index("truth:")]
 VALUES = LAYOUT[LAYOUT.index("values:") :]
