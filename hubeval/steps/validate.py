@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from hubeval.errors import UsageError
-from hubeval.files.inputs import Confined, InputFile, data_stem, split_name, users_files
+from hubeval.files.inputs import InputFile, data_stem, split_name, users_files
 from hubeval.files.problems import LEVEL_SPELLING, PAST_CATEGORIES, Problem
 from hubeval.files.reading import Reading
 from hubeval.ingestion.index import Index
@@ -26,7 +26,8 @@ from hubeval.parallel.workers import map_partitions
 from hubeval.schema.targets import Calendar
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.forecasts import monday
-from hubeval.sources.layouts.registry import chosen_declaration, is_hub, no_markers, open_hub
+from hubeval.sources.layouts.finder import HubFinder
+from hubeval.sources.layouts.registry import is_hub, no_markers, open_hub
 from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.tables.reader import Table, read_table
 from hubeval.sources.tables.sheets import two_sheets
@@ -41,12 +42,13 @@ def validate(options: ValidateOptions) -> Result:
     layout = options.layout
     if options.hub and not is_hub(options.hub, layout):
         raise UsageError(f"--hub {options.hub} is not a hub: {no_markers()}.")
+    finder = HubFinder(layout, options.hub)
     problems: list[Problem] = []
     notes: list[Problem] = []
     n_files = 0
     by_hub: dict[Path | None, list[InputFile]] = {}
     for path in options.paths:
-        if _is_whole_hub(path, options):
+        if finder.is_top(path):
             hub = open_hub(path, layout)
             groups = hub.submissions()
             files = [file for group in groups.values() for file in group]
@@ -62,7 +64,7 @@ def validate(options: ValidateOptions) -> Result:
             n_files += len(files)
         else:
             for file in users_files([path]):
-                by_hub.setdefault(options.hub or _hub_around(Path(file.path), layout), []).append(file)
+                by_hub.setdefault(options.hub or finder.hub_around(Path(file.path)), []).append(file)
     for root, files in by_hub.items():
         if root:
             problems += _single_files(open_hub(root, layout), files, options)
@@ -91,36 +93,6 @@ def _once_if_unreadable(problems: list[Problem], files: list[InputFile], options
 
 def _fails_validation(problem: Problem) -> bool:
     return problem.kind not in (LEVEL_SPELLING, "superseded") and problem.left_out != "row"
-
-
-def _is_whole_hub(path: Path, options: ValidateOptions) -> bool:
-    """With a layout file any folder may be a hub, unless it holds the forecasts of a hub around it."""
-    if is_hub(path) or not options.layout or not path.is_dir():
-        return is_hub(path)
-    if options.hub:
-        return path.samefile(options.hub)
-    files = (Path(file.path) for file in Confined(path).data_files(""))
-    roots = (root for file in files if (root := _holder(file, options.layout)))
-    return next(roots, path).samefile(path)
-
-
-def _hub_around(file: Path, layout: Path | None) -> Path | None:
-    """The hub among whose forecasts the file lies."""
-    root = _holder(file, layout)
-    if layout and not root:
-        raise UsageError(f"{file} is not where {layout} has the hub's forecasts. Name the hub with --hub DIR.")
-    return root
-
-
-def _holder(file: Path, layout: Path | None) -> Path | None:
-    declaration = chosen_declaration(layout, lambda: None)
-    is_declared = bool(declaration and declaration.forecasts)
-    for parent in file.parents:
-        if (is_declared or is_hub(parent)) and open_hub(parent, layout).holds(
-            parent.resolve() / file.relative_to(parent)
-        ):
-            return parent
-    return None
 
 
 def _single_files(hub: Layout, files: list[InputFile], options: ValidateOptions) -> list[Problem]:

@@ -17,7 +17,8 @@ from hubeval.sources.gather import gather, joined
 from hubeval.sources.item_order import Categories
 from hubeval.sources.key_columns import refuse_hours, with_times
 from hubeval.sources.layouts.declared.declaration import Declaration
-from hubeval.sources.layouts.declared.rows import ENTRY, SENT, declared_rows
+from hubeval.sources.layouts.declared.entry_rows import ENTRY, SENT
+from hubeval.sources.layouts.declared.rows import declared_rows
 from hubeval.sources.layouts.surveys import Survey, SurveyedTarget
 from hubeval.sources.tables.horizons import with_horizons
 

@@ -11,7 +11,8 @@ from hubeval.files.shape import Shape
 from hubeval.options.data import IngestOptions
 from hubeval.sources.layouts.base import VERSIONS_SOURCE
 from hubeval.sources.layouts.declared.declaration import NO_ROWS, Declaration, Entry
-from hubeval.sources.layouts.declared.rows import ENTRY, declared_rows
+from hubeval.sources.layouts.declared.entry_rows import ENTRY
+from hubeval.sources.layouts.declared.rows import declared_rows
 from hubeval.sources.truth.frames import PRIORITY, item_columns
 from hubeval.sources.truth.reader import TruthReader
 
