@@ -10,6 +10,7 @@ from hubeval.options.base import OptionGroup, Options, option
 from hubeval.options.shared import ClusterOptions, JobsOptions, SelectOptions, StoreOptions, TableOptions
 from hubeval.schema.columns import OutputType, Scale, column_name
 
+AGGREGATES = ("sum", "mean", "last")
 NO_HISTORY_IN_BUCKET = "--truth-history needs git, and a bucket has no history. Leave it out, or give a git URL."
 
 
@@ -223,7 +224,7 @@ class SourceOptions(LayoutOptions, ReadOptions, JobsOptions, ClusterOptions, Sto
         by_target: dict[str, str] = {}
         for text in self.truth_aggregate:
             target, _, how = map(str.strip, text.rpartition("="))
-            if how not in ("sum", "mean", "last"):
+            if how not in AGGREGATES:
                 raise UsageError(f"--truth-aggregate {text}: write sum, mean or last, or TARGET=sum for one target.")
             if by_target.setdefault(target, how) != how:
                 raise UsageError(

@@ -1,7 +1,6 @@
 """`--where` conditions as polars expressions, checked against what the data holds."""
 
 import math
-import operator
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -13,18 +12,17 @@ import polars as pl
 from hubeval.errors import UsageError, is_misspelt, some, suggest
 from hubeval.notices import say
 from hubeval.schema.columns import DATES, MODEL_COLUMNS, MODEL_FLAGS
-from hubeval.schema.conditions import Condition
+from hubeval.schema.conditions import ORDERINGS, Condition
 from hubeval.scoring.registry import is_metric
 from hubeval.wording.findings import query as findings
 
-_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _LAST = re.compile(r"last[: ]\s*([1-9]\d{0,5})")
 _RELATIVE = re.compile(r"(latest|today)(?:\s*([+-])\s*(\d{1,4})\s*([dw]))?")
 
 
 def condition_expr(condition: Condition, dtype: pl.DataType, distinct: Callable[[], Sequence[Any]]) -> pl.Expr:
     """`distinct` gives the column's distinct values, sorted. It is called only where they are needed."""
-    is_ordering = condition.operator in _ORDERINGS
+    is_ordering = condition.operator in ORDERINGS
     if dtype == pl.String:
         if is_ordering:
             return _ordering_of_text(condition, distinct())
@@ -42,14 +40,14 @@ def inferred_expr(condition: Condition, one_of: Callable[[list[str]], pl.Expr], 
     """For a column with few values. Seasons sort in the order of time, so they take `<`, `>` and `last:N` too."""
     is_season = condition.column == "season"
     last = _LAST.fullmatch(condition.text)
-    if condition.operator in _ORDERINGS:
+    if condition.operator in ORDERINGS:
         if not is_season:
             raise UsageError(f"--where {condition}: {condition.column} has no order. Use = or !=.")
         if condition.text not in distinct:
             raise UsageError(
                 f"--where {condition}: {condition.operator} takes one season. Choose from: {some(distinct, 20)}."
             )
-        values = [season for season in distinct if _ORDERINGS[condition.operator](season, condition.text)]
+        values = [season for season in distinct if ORDERINGS[condition.operator](season, condition.text)]
     elif is_season and last:
         values = list(distinct[-int(last[1]) :])
     elif condition.column in MODEL_FLAGS:
@@ -73,7 +71,7 @@ def warn_if_idle(condition: Condition, dtype: pl.DataType, distinct: Callable[[]
 
 
 def _compare(condition: Condition, column: pl.Expr, value: float | date) -> pl.Expr:
-    compared: pl.Expr = _ORDERINGS[condition.operator](column, pl.lit(value))
+    compared: pl.Expr = ORDERINGS[condition.operator](column, pl.lit(value))
     return compared
 
 
@@ -102,7 +100,7 @@ def _dates_or_numbers(
     if last:
         if is_metric(condition.column):
             raise UsageError(f"--where {condition}: last:N is for dates and horizons, not for scores. Give a number.")
-        if condition.operator in _ORDERINGS:
+        if condition.operator in ORDERINGS:
             raise UsageError(f"--where {condition}: last:N names several values, so it goes with = or !=.")
         return list(distinct()[-int(last[1]) :])
     if dtype == pl.Date:

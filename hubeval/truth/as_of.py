@@ -11,6 +11,7 @@ from hubeval.files.reading import Reading
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import is_published, published_by
+from hubeval.sources.truth.frames import file_has_versions
 from hubeval.sources.truth.publication import report_undated, without_unfinished
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.truth.archive import Archive, Snapshot, as_files, fetch_snapshots
@@ -35,7 +36,7 @@ def as_known_on(
     day: date, reading: Reading, rows: pl.DataFrame, archive: Archive, reader: TruthReader, options: IngestOptions
 ) -> tuple[pl.DataFrame, list[Unavailable]]:
     """The versions up to that day, by the column `as_of` or else from snapshots; and the files that give none."""
-    has_as_of = pl.col("as_of").is_not_null().any().over("_file") if "as_of" in rows.columns else pl.lit(False)
+    has_as_of = file_has_versions(rows)
     versioned = rows.filter(has_as_of)
     report_undated(reading, versioned)
     published = published_by(versioned, day) if versioned.height else versioned

@@ -6,9 +6,9 @@ import polars as pl
 
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.peaks import SEASON
-from hubeval.sources.truth.frames import key_columns
+from hubeval.sources.truth.frames import IS_OBSERVED, key_columns
 from hubeval.truth.merge import look_up_observations
-from hubeval.truth.season_tasks import IS_OBSERVED, SeasonTasks
+from hubeval.truth.season_tasks import SeasonTasks
 from hubeval.wording.findings import peaks as findings
 
 _DAY = pl.col("target_end_date")

@@ -11,8 +11,9 @@ from hubeval.schema.columns import TIE, TOTAL
 from hubeval.schema.findings import Finding
 from hubeval.schema.peaks import DERIVED_FROM, PEAK_WEEK
 from hubeval.schema.targets import Peak
+from hubeval.sources.truth.frames import IS_OBSERVED
 from hubeval.truth.merge import look_up_observations
-from hubeval.truth.season_tasks import IS_OBSERVED, SeasonTasks
+from hubeval.truth.season_tasks import SeasonTasks
 from hubeval.truth.season_windows import Window
 from hubeval.wording.findings import peaks as findings
 

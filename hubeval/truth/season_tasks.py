@@ -11,7 +11,7 @@ from hubeval.schema.findings import Finding
 from hubeval.schema.frames import FORECAST_TYPES
 from hubeval.schema.peaks import BEFORE_OWN, PEAK_WEEK, SEASON
 from hubeval.schema.targets import Peak
-from hubeval.sources.truth.frames import key_columns
+from hubeval.sources.truth.frames import IS_OBSERVED, key_columns
 from hubeval.truth.season_windows import (
     FURTHEST_PEAK,
     Window,
@@ -23,7 +23,6 @@ from hubeval.truth.season_windows import (
     windows_of_rounds,
 )
 
-IS_OBSERVED = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
 # The keys that tell apart the tasks of one series.
 _WITHIN_SERIES = ("target_type", *DATES, "horizon", "season")
 

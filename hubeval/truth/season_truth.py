@@ -9,10 +9,10 @@ from hubeval.schema.columns import TIE
 from hubeval.schema.findings import Finding, Severity
 from hubeval.schema.peaks import PEAK_WEEK, SEASON, week_target_of
 from hubeval.schema.targets import Description
-from hubeval.sources.truth.frames import key_columns
+from hubeval.sources.truth.frames import IS_OBSERVED, key_columns
 from hubeval.truth.given_seasons import take_given
 from hubeval.truth.peaks import derive_peaks
-from hubeval.truth.season_tasks import IS_OBSERVED, SeasonTarget, SeasonTasks, observed_weeks
+from hubeval.truth.season_tasks import SeasonTarget, SeasonTasks, observed_weeks
 from hubeval.wording.findings import peaks as findings
 
 

@@ -10,7 +10,7 @@ from hubeval.errors import HubevalError
 from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import latest
-from hubeval.sources.truth.frames import item_columns, key_columns
+from hubeval.sources.truth.frames import file_has_versions, item_columns, key_columns
 from hubeval.sources.truth.publication import count_unfinished, is_unfinished
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.week_starts import warn_of_week_starts
@@ -28,7 +28,7 @@ def without_unfinished_commits(
     reading: Reading, rows: pl.DataFrame, archive: Archive, reader: TruthReader
 ) -> pl.DataFrame:
     """Today's rows, without those that were last committed before their period had ended."""
-    has_as_of = pl.col("as_of").is_not_null().any().over("_file") if "as_of" in rows.columns else pl.lit(False)
+    has_as_of = file_has_versions(rows)
     for original in list(originals(reading, rows.filter(~has_as_of), archive)):
         commits = in_git(original.file, archive.root, archive.timezone)
         rows = without_unfinished_commit(reading, rows, original, commits, reader)

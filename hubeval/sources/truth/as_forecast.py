@@ -9,7 +9,7 @@ from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import latest
 from hubeval.schema.targets import Description, Spacing
-from hubeval.sources.truth.frames import PRIORITY, key_columns, one_for_each_task
+from hubeval.sources.truth.frames import IS_OBSERVED, PRIORITY, key_columns, one_for_each_task
 from hubeval.sources.truth.periods import Aggregates, to_periods
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.sources.truth.shares import to_shares
@@ -42,7 +42,6 @@ def as_forecast(
         layers = rows.sort(PRIORITY, maintain_order=True).partition_by(PRIORITY, include_key=False)
         return _first_of([as_forecast(reading, layer, reader, aggregates, oracle) for layer in layers])
     rows = latest(rows, key_columns(rows))
-    has_value = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
     report_empty_keys(reading, rows, reader.about)
     given = one_for_each_task(reading, rows)
     marked = mark_days(_with_missing_counts(given, rows, reader.about), reader.about)
@@ -51,7 +50,7 @@ def as_forecast(
     observations, period_findings = to_periods(days, reader, aggregates)
     observations, share_findings = to_shares(observations, reader.about)
     summed = [target for finding in period_findings for target in finding.targets]
-    return Observed(observations.filter(has_value), marked, summed, [*period_findings, *share_findings])
+    return Observed(observations.filter(IS_OBSERVED), marked, summed, [*period_findings, *share_findings])
 
 
 def _first_of(layers: Sequence[Observed]) -> Observed:

@@ -16,6 +16,7 @@ OBSERVATION_TYPES = {name: FORECAST_TYPES[name] for name in (*KEYS, *TRUTH)}
 WHICH_FILE = "which file"
 # Rows with a lower number here win, once they are observations of what is forecast.
 PRIORITY = "_priority"
+IS_OBSERVED = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
 
 
 def key_columns(rows: pl.DataFrame) -> list[str]:
@@ -26,6 +27,11 @@ def key_columns(rows: pl.DataFrame) -> list[str]:
 def item_columns(rows: pl.DataFrame) -> list[str]:
     """Those that tell apart the rows of one version, of which oracle output has several for an observation."""
     return [*key_columns(rows), *(name for name in ("output_type", "output_type_id") if name in rows.columns)]
+
+
+def file_has_versions(rows: pl.DataFrame) -> pl.Expr:
+    """Whether any row of a row's file has an `as_of`."""
+    return pl.col("as_of").is_not_null().any().over("_file") if "as_of" in rows.columns else pl.lit(False)
 
 
 def only_changes(rows: pl.DataFrame) -> pl.DataFrame:
@@ -49,7 +55,7 @@ def one_for_each_task(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     """Each task's latest version, once. Tasks with two different observations are reported and left out."""
     keys = key_columns(rows)
     report_spellings(reading, rows, keys)
-    rows = latest(rows, keys).filter(pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null())
+    rows = latest(rows, keys).filter(IS_OBSERVED)
     if not rows.select(keys).hash_rows().is_duplicated().any():
         return rows.select(*keys, *TRUTH)
     values = pl.col("observed", "observed_label")

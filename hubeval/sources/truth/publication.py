@@ -5,7 +5,7 @@ import polars as pl
 from hubeval.files.reading import Reading
 from hubeval.schema.dates import seconds_into_day
 from hubeval.schema.targets import Description, is_level
-from hubeval.sources.truth.frames import item_columns, key_columns
+from hubeval.sources.truth.frames import IS_OBSERVED, item_columns, key_columns
 from hubeval.sources.truth.snapshot_dates import day_in
 from hubeval.wording.findings import truth as findings
 
@@ -99,7 +99,7 @@ def settle_undated(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     value = pl.struct("observed", "observed_label")
     items = item_columns(rows)
     is_latest = (_AS_OF.max().over(items) == _AS_OF).fill_null(False)
-    marked = rows.with_columns(_latest=is_latest, _undated=_AS_OF.is_null() & _has_value())
+    marked = rows.with_columns(_latest=is_latest, _undated=_AS_OF.is_null() & IS_OBSERVED)
     compared = pl.col("_latest") | pl.col("_undated")
     differ = pl.col("_latest").any() & (value.filter(compared).n_unique() > 1)
     marked = marked.with_columns(_wrong=pl.col("_undated") & differ.over(items))
@@ -114,12 +114,8 @@ def report_undated(reading: Reading, rows: pl.DataFrame) -> None:
     """For `--as-of`, in files whose other rows have versions."""
     if _has_undated(rows):
         cause = "as_of is empty, so it is not known whether the value had been published by then. Fill it in."
-        reading.report(rows.filter(_AS_OF.is_null(), _has_value()), "missing as_of", cause, "observation")
+        reading.report(rows.filter(_AS_OF.is_null(), IS_OBSERVED), "missing as_of", cause, "observation")
 
 
 def _has_undated(rows: pl.DataFrame) -> bool:
     return "as_of" in rows.columns and 0 < rows["as_of"].null_count() < rows.height
-
-
-def _has_value() -> pl.Expr:
-    return pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()

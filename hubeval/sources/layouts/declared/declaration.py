@@ -47,9 +47,14 @@ class Entry:
         in_templates = {name for template in self.columns.values() for name in template.fields}
         return in_templates | {condition.column for condition in self.where}
 
+    @property
+    def path_fields(self) -> set[str]:
+        """Those that the paths of its files give."""
+        return {name for pattern in self.patterns for name in pattern.fields}
+
     def unseen(self, seen: Collection[str]) -> Iterator[tuple[str, int]]:
         """The fields that it needs from its files, and that are not among those `seen`. Each comes with its line."""
-        known = {*seen, *(name for pattern in self.patterns for name in pattern.fields)}
+        known = {*seen, *self.path_fields}
         asked = [(name, template.line) for template in self.columns.values() for name in template.fields]
         asked += [(condition.column, condition.line) for condition in self.where if not condition.declared]
         return ((name, line) for name, line in asked if name not in known)

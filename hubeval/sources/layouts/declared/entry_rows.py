@@ -80,9 +80,7 @@ class EntryRows:
         if not template.is_one_field or {name, *template.fields} & self.declaration.values.keys():
             return False
         field = template.fields[0]
-        return cell_column(field) in self.cells.columns and not any(
-            field in pattern.fields for pattern in self.entry.patterns
-        )
+        return cell_column(field) in self.cells.columns and field not in self.entry.path_fields
 
     def _filled(self, template: Template, whole_numbers: bool) -> pl.Series:
         """It is empty where all its fields are."""
@@ -122,9 +120,7 @@ class EntryRows:
     def _holds(self, condition: Filter, rows: pl.DataFrame, so_far: pl.Series) -> pl.Series:
         """On a column of the files or their paths, or failing that on one that the entry makes."""
         name = condition.column
-        is_field = cell_column(name) in self.cells.columns or any(
-            name in pattern.fields for pattern in self.entry.patterns
-        )
+        is_field = cell_column(name) in self.cells.columns or name in self.entry.path_fields
         if is_field or not condition.declared:
             text = self._written(name).replace(
                 "", self.declaration.values.get(condition.declared or name, {}).get("", "")

@@ -1,18 +1,16 @@
 """The conditions of a layout's `where`, on the text of a cell or of a path's field."""
 
 import math
-import operator
 import re
 from dataclasses import dataclass
 from datetime import date
 
 from hubeval.errors import UsageError
-from hubeval.schema.conditions import parse_condition
+from hubeval.schema.conditions import ORDERINGS, parse_condition
 from hubeval.schema.dates import readings
 from hubeval.schema.periods import period_end
 from hubeval.sources.layouts.declared.templates import field_name
 
-_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIVE = re.compile(r"last[: ]\s*\d+|(latest|today)\s*[+-]\s*\d+\s*[dw]")
 _MISSING = ("", "NA")
 
@@ -39,20 +37,20 @@ class Filter:
         items = tuple(condition.items)
         if _RELATIVE.fullmatch(condition.text):
             raise ValueError(f"{text}: a layout judges each row by itself. Name the values, or use --where later.")
-        is_ordering = condition.operator in _ORDERINGS
+        is_ordering = condition.operator in ORDERINGS
         if is_ordering and (len(items) > 1 or all(read(items[0]) is None for read in (_number, _day, _season))):
             raise ValueError(f"{text}: {condition.operator} takes one number, date, week or season.")
         return cls(field_name(condition.column), condition.operator, items, text, line)
 
     def holds(self, cell: str, date_order: str | None = None) -> bool | None:
         """None if the cell cannot be compared, as a word cannot with a number."""
-        if self.operator in _ORDERINGS:
+        if self.operator in ORDERINGS:
             return False if cell in _MISSING else self._is_in_order(cell, date_order)
         is_listed = any(_are_equal(cell, item) for item in self.items)
         return is_listed == (self.operator == "=")
 
     def _is_in_order(self, cell: str, date_order: str | None) -> bool | None:
-        compare = _ORDERINGS[self.operator]
+        compare = ORDERINGS[self.operator]
         (bound,) = self.items
         if (limit := _number(bound)) is not None:
             number = _number(cell)

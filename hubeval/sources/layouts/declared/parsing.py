@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from hubeval.errors import UsageError, suggest
 from hubeval.files.yaml_file import Node
+from hubeval.options.data import AGGREGATES
 from hubeval.schema.columns import DESCRIPTIVE, UNIT
 from hubeval.schema.peaks import is_peak
 from hubeval.schema.targets import Description, Peak
@@ -50,7 +51,7 @@ def declaration_of(document: Node, path: str, name: str) -> Declaration:
         totals=_totals(keys["totals"], parts["forecasts"]) if "totals" in keys else {},
         first_round=keys["first_round"].iso_date() if "first_round" in keys else None,
         timezone=_timezone(keys["timezone"]) if "timezone" in keys else None,
-        aggregate=keys["aggregate"].one_of(("sum", "mean", "last")) if "aggregate" in keys else None,
+        aggregate=keys["aggregate"].one_of(AGGREGATES) if "aggregate" in keys else None,
         lines={key: value.line for key, value in keys.items()},
     )
     _check_truth_keys(declaration, path)

@@ -67,7 +67,7 @@ class _RowMaker:
         return f"there is no column {name} among {some(header, 15)}, but {place} asks for it. {remedy}"
 
     def _is_there(self, entry: Entry, name: str, header: Sequence[str]) -> bool:
-        return name in header or any(name in pattern.fields for pattern in entry.patterns)
+        return name in header or name in entry.path_fields
 
     def _has_values(self, entry: Entry, header: Sequence[str]) -> bool:
         fields = (name for column in VALUES if column in entry.columns for name in entry.columns[column].fields)

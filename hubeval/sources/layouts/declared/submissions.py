@@ -40,7 +40,6 @@ class DeclaredSubmissions(Layout):
 
     name = "declared"
     needs_survey = True
-    truth_follows_forecasts = True
 
     def __init__(self, folder: Confined, declaration: Declaration, about: Description) -> None:
         self.folder = folder
@@ -49,9 +48,8 @@ class DeclaredSubmissions(Layout):
         self.described = {target.name: target for target in about.targets}
         patterns = [pattern for entry in declaration.forecasts for pattern in entry.patterns]
         self.forecast_folder = os.path.commonpath(["/".join(pattern.folders) for pattern in patterns])
-        # Those of `--model`, and all that the files hold.
+        # Those of `--model`.
         self.chosen_models: tuple[str, ...] = ()
-        self.models: list[str] = []
         self.steps = Steps()
         # The codes of locations that some file, or the layout, writes with leading zeros.
         self.padded: list[str] = []
@@ -78,14 +76,14 @@ class DeclaredSubmissions(Layout):
         return survey(reading, self.declaration)
 
     def surveyed(self, files: Sequence[InputFile], surveys: Mapping[str, Survey]) -> dict[str, list[InputFile]]:
-        self.models = sorted({model for survey in surveys.values() for _, model in survey.rounds})
+        models = sorted({model for survey in surveys.values() for _, model in survey.rounds})
         self.steps = steps_of(self.declaration, surveys.values())
         codes = {code for survey in surveys.values() for code in survey.padded}
         self.padded = sorted(codes.union(filter(is_padded, self.declaration.values.get("location", {}).values())))
         self.split_rounds = list(split_rounds(surveys.values()))
         self.about = replace(self.about, targets=list(map(self._described, self.steps.targets)))
-        if self.models:
-            require_models(self.chosen_models, self.models)
+        if models:
+            require_models(self.chosen_models, models)
         return by_round(files, surveys)
 
     def _described(self, target: Target) -> Target:

@@ -13,7 +13,7 @@ from hubeval.sources.layouts.base import VERSIONS_SOURCE
 from hubeval.sources.layouts.declared.declaration import NO_ROWS, Declaration, Entry
 from hubeval.sources.layouts.declared.entry_rows import ENTRY
 from hubeval.sources.layouts.declared.rows import declared_rows
-from hubeval.sources.truth.frames import PRIORITY, item_columns
+from hubeval.sources.truth.frames import IS_OBSERVED, PRIORITY, item_columns
 from hubeval.sources.truth.reader import TruthReader
 
 
@@ -70,7 +70,6 @@ class DeclaredTruth(TruthReader):
         if mixed.height:
             return rows.with_columns(pl.col(ENTRY).rank("dense").over("target_type").alias(PRIORITY)).drop(ENTRY)
         if spacing["target_type"].is_duplicated().any():
-            has_value = pl.col("observed").is_not_null() | pl.col("observed_label").is_not_null()
-            first = pl.when(has_value).then(ENTRY).min().over(*item_columns(rows), *further_keys)
+            first = pl.when(IS_OBSERVED).then(ENTRY).min().over(*item_columns(rows), *further_keys)
             rows = rows.filter((pl.col(ENTRY) == first).fill_null(True))
         return rows.drop(ENTRY)
