@@ -20,6 +20,7 @@ LAYERS = [
     {"plots"},
     {"output"},
     {"evaluation", "derive"},
+    {"rounds"},
     {"query", "ingestion"},
     {"truth"},
     {"sources"},

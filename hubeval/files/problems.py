@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 LeftOut = Literal["file", "forecast", "observation", "row", "nothing"]
+# Only a problem makes `validate` fail. A warning is of an odd forecast, and a note of anything else.
+Gravity = Literal["problem", "warning", "note"]
 # Kinds that `validate` lists as notes: the first always, the second in a whole hub.
 LEVEL_SPELLING = "level spelling"
 PAST_CATEGORIES = "past categories"
@@ -20,6 +22,7 @@ class Problem:
     left_out: LeftOut
     # More than 1 where this stands for many of its kind in the file.
     count: int = 1
+    severity: Gravity = "problem"
 
     @property
     def is_fault(self) -> bool:

@@ -1,11 +1,12 @@
 """Problems as a table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import PurePath
+from typing import get_args
 
 import polars as pl
 
-from hubeval.files.problems import Problem
+from hubeval.files.problems import Gravity, Problem
 from hubeval.output.result import Display
 
 PROBLEM_DISPLAY = Display(sections=["file"], columns=["line", "problem"])
@@ -29,12 +30,12 @@ def problem_table(problems: Iterable[Problem]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=_SCHEMA, orient="row").sort(_ORDER)
 
 
-def verdict_table(problems: Iterable[Problem], notes: Iterable[Problem]) -> pl.DataFrame:
-    """What `validate` found. A note does not make a file invalid."""
-    tables = [
-        problem_table(problems).with_columns(severity=pl.lit("problem")),
-        problem_table(notes).with_columns(severity=pl.lit("note")),
-    ]
+def verdict_table(problems: Sequence[Problem]) -> pl.DataFrame:
+    """What `validate` found."""
+    tables = []
+    for severity in get_args(Gravity):
+        table = problem_table(problem for problem in problems if problem.severity == severity)
+        tables.append(table.with_columns(severity=pl.lit(severity)))
     return pl.concat(tables).drop("count").sort(_ORDER)
 
 

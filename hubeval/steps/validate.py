@@ -1,6 +1,7 @@
 """`validate`: list everything that is wrong with a hub or with submissions, without a store."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -44,7 +45,6 @@ def validate(options: ValidateOptions) -> Result:
         raise UsageError(f"--hub {options.hub} is not a hub: {no_markers()}.")
     finder = HubFinder(layout, options.hub)
     problems: list[Problem] = []
-    notes: list[Problem] = []
     n_files = 0
     by_hub: dict[Path | None, list[InputFile]] = {}
     for path in options.paths:
@@ -55,10 +55,7 @@ def validate(options: ValidateOptions) -> Result:
             found = _once_if_unreadable(_submissions(hub, groups, options, whole=True), files, options)
             for problem in (*found, *hub.folder.problems):
                 # A config describes the hub's present, so it cannot make the hub's past wrong.
-                if problem.kind == PAST_CATEGORIES:
-                    notes.append(problem)
-                else:
-                    problems.append(problem)
+                problems.append(replace(problem, severity="note") if problem.kind == PAST_CATEGORIES else problem)
             if not groups:
                 problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
             n_files += len(files)
@@ -71,12 +68,14 @@ def validate(options: ValidateOptions) -> Result:
         else:
             problems += _once_if_unreadable(_table(files, options), files, options)
         n_files += len(files)
-    notes += [problem for problem in problems if problem.kind == LEVEL_SPELLING]
-    table = verdict_table([problem for problem in problems if _fails_validation(problem)], notes)
+    problems = [
+        replace(problem, severity="note") if problem.kind == LEVEL_SPELLING else problem for problem in problems
+    ]
+    table = verdict_table([problem for problem in problems if _is_listed(problem)])
     n_problems = table.filter(severity="problem").height
     say(findings.files_validated(n_files, n_problems, table.height - n_problems))
     text = json_text(table).rstrip() if options.json else ""
-    display = NOTE_DISPLAY if notes else PROBLEM_DISPLAY
+    display = NOTE_DISPLAY if table.height > n_problems else PROBLEM_DISPLAY
     return Result(table, display, show=bool(table.height or text), text=text, exit_code=int(n_problems > 0))
 
 
@@ -91,8 +90,8 @@ def _once_if_unreadable(problems: list[Problem], files: list[InputFile], options
     return each_cause_once(problems)
 
 
-def _fails_validation(problem: Problem) -> bool:
-    return problem.kind not in (LEVEL_SPELLING, "superseded") and problem.left_out != "row"
+def _is_listed(problem: Problem) -> bool:
+    return problem.severity != "problem" or (problem.kind != "superseded" and problem.left_out != "row")
 
 
 def _single_files(hub: Layout, files: list[InputFile], options: ValidateOptions) -> list[Problem]:
@@ -154,6 +153,9 @@ def _batch(hub: Layout, codes: list[str], options: ValidateOptions, files: list[
 
 
 def _rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
+    yield from hub.check_config()
+    yield from hub.check_metadata(hub.metadata_files())
+    yield from hub.check_truth()
     for read, files in ((read_locations, hub.location_files()), (read_anomalies, hub.anomaly_files())):
         reading = Reading(files, options, thorough=True)
         read(reading)

@@ -20,6 +20,7 @@ from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, sh
 from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
+from hubeval.schema.rounds import Round
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.columns import forecast_unit
 from hubeval.sources.git.hooks import WITHOUT_HOOKS
@@ -91,6 +92,32 @@ class Layout(ABC):
     def check_files(self, reading: "Reading") -> None:
         """For `validate`, after `read`: report files that can be read, but whose name or format the hub refuses."""
         return
+
+    def check_config(self) -> list[Problem]:
+        """For `validate`: what is wrong with the hub's own config."""
+        return []
+
+    def check_metadata(self, files: Sequence[InputFile]) -> list[Problem]:
+        """For `validate`: what the hub refuses in these files of model metadata."""
+        return []
+
+    def check_truth(self) -> list[Problem]:
+        """For `validate`: what the hub's standard refuses in its truth, even where hubeval can read that."""
+        return []
+
+    def listed_rounds(self) -> list[Round]:
+        """The rounds that its config lists, oldest first."""
+        return []
+
+    def round_named(self, round_id: str) -> Round:
+        """`round_id` is as `round_of` gives it. The config need not list it."""
+        for listed in self.listed_rounds():
+            if listed.id == round_id:
+                return listed
+        try:
+            return Round.on(date.fromisoformat(round_id), self.about.lags)
+        except ValueError:
+            return Round(round_id)
 
     def truth_reader(self, usual: "TruthReader", from_hub: bool) -> "TruthReader":
         """How to read the truth that comes `from_hub`, or a user's in its place."""

@@ -9,6 +9,7 @@ from hubeval.errors import suggest
 from hubeval.files.inputs import Confined, InputFile
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
+from hubeval.schema.rounds import Round
 from hubeval.schema.targets import Calendar, Description, Peak
 from hubeval.sources.layouts.base import VERSIONS_SOURCE, Layout
 from hubeval.sources.layouts.declared.declaration import Declaration, Entry
@@ -149,6 +150,12 @@ class DeclaredLayout(Layout):
 
     def check_files(self, reading: "Reading") -> None:
         self.forecasts.check_files(reading)
+
+    def listed_rounds(self) -> list[Round]:
+        return self.forecasts.listed_rounds()
+
+    def round_named(self, round_id: str) -> Round:
+        return self.forecasts.round_named(round_id)
 
     def dated_sample(self, files: Sequence[InputFile]) -> list[InputFile]:
         return self.forecasts.dated_sample(files)

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 from hubeval.errors import DataError
 from hubeval.schema.columns import DATES, DESCRIPTIVE, TRUTH, column_name
+from hubeval.schema.rounds import Round
 from hubeval.schema.targets import Description, Target
 from hubeval.sources.columns import forecast_unit, standard_names
-from hubeval.sources.layouts.hubverse.deadlines import lags
+from hubeval.sources.layouts.hubverse.deadlines import lags, round_of
 from hubeval.sources.layouts.hubverse.targets import declared_targets, over_all_rounds
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, model_task, texts
 
@@ -64,6 +66,15 @@ class HubverseConfig:
             for name in dict.fromkeys(task.values.get(task.round_column or "", [task.round_id or ""])):
                 positions[name] = (*positions.get(name, ()), number)
         return positions
+
+    @cached_property
+    def schedule(self) -> list[Round]:
+        """Its rounds, oldest first."""
+        rounds = [
+            round_of(name, [self.tasks[number] for number in numbers], self.date_columns, self.about.lags)
+            for name, numbers in self.rounds.items()
+        ]
+        return sorted(rounds, key=lambda listed: (listed.day or date.min, listed.id))
 
     @cached_property
     def date_columns(self) -> list[str]:

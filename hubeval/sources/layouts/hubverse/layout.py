@@ -11,6 +11,7 @@ from hubeval.files.configs import read_json
 from hubeval.files.inputs import Confined, InputFile, split_name
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
+from hubeval.schema.rounds import Round
 from hubeval.schema.targets import Calendar, Target
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.hubverse import truth_files
@@ -99,6 +100,9 @@ class HubverseLayout(Layout):
 
         folder = os.path.join(self.folder.root, self.forecast_folder)
         check_files(reading, self.config.tasks, read_json(self.folder, ADMIN), folder)
+
+    def listed_rounds(self) -> list[Round]:
+        return self.config.schedule
 
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         return truth_files.truth_files(self.folder)
