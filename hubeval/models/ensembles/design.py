@@ -10,7 +10,7 @@ import numpy as np
 from hubeval.schema.arrays import Floats, Indices, Mask
 
 
-class Round(NamedTuple):
+class DesignRound(NamedTuple):
     """The members' forecasts for some tasks that were due on one day and have the same levels."""
 
     # The number of each model that has forecasts here.
@@ -27,7 +27,7 @@ class Round(NamedTuple):
 class Design:
     """A row is a quantile of a past task. The first column is the median's, which is 0, and the others are members'."""
 
-    rounds: Sequence[Round]
+    rounds: Sequence[DesignRound]
     # For each row, its place among all the quantiles of the rounds, laid end to end.
     places: Indices
     # For each model's number, its column; 0 if it is no member.
@@ -38,7 +38,7 @@ class Design:
         """Of a matrix that is small enough to hold. Each row counts as a task."""
         deviations = np.ascontiguousarray(matrix[:, 1:].T)
         models = np.arange(len(deviations))
-        only_round = Round(models, np.ones(deviations.shape, bool), deviations, matrix[:, :1])
+        only_round = DesignRound(models, np.ones(deviations.shape, bool), deviations, matrix[:, :1])
         return cls([only_round], np.arange(len(matrix)), models + 1)
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.models.bounds import to_log
-from hubeval.models.ensembles.design import Design, Round
+from hubeval.models.ensembles.design import Design, DesignRound
 from hubeval.models.ensembles.learning import Training
 from hubeval.models.ensembles.members import task_medians
 from hubeval.models.ensembles.programme import best_weights
@@ -41,7 +41,7 @@ class _LevelLearner:
         self.levels = levels
         self.training = training
         self._model_numbers: dict[str, int] = {}
-        self._rounds: list[Round] = []
+        self._rounds: list[DesignRound] = []
         # Each has the number of its `_round`, and its task's `_place` there.
         self._examples = pl.DataFrame()
 
@@ -114,7 +114,7 @@ class _LevelLearner:
         fitted = best_weights(design, (observed[:, None] - medians).ravel(), np.tile(self.levels, len(task)))
         return np.where(has_history[model], fitted[columns[model]], np.nan)
 
-    def _by_model(self, past: Round) -> Mask:
+    def _by_model(self, past: DesignRound) -> Mask:
         """Its `has_forecast`, with a row for every model."""
         has_forecast = np.zeros((len(self._model_numbers), len(past.medians)), bool)
         has_forecast[past.models] = past.has_forecast
@@ -127,7 +127,7 @@ class _LevelLearner:
         return to_log(values, self.training.offset) if self.training.scale == "log" else values
 
 
-def _round(model: Indices, task: Indices, values: Floats, medians: Floats, is_example: Mask) -> Round:
+def _round(model: Indices, task: Indices, values: Floats, medians: Floats, is_example: Mask) -> DesignRound:
     """Each argument has a row for each forecast. The tasks are numbered from 0."""
     n_tasks = task.max() + 1
     n_levels = values.shape[1]
@@ -138,4 +138,4 @@ def _round(model: Indices, task: Indices, values: Floats, medians: Floats, is_ex
     has_forecast[place_of_model, task[is_example]] = True
     deviations = np.zeros((len(models), n_tasks, n_levels))
     deviations[place_of_model, task[is_example]] = (values - medians)[is_example]
-    return Round(models, has_forecast, deviations.reshape(len(models), n_tasks * n_levels), medians_by_task)
+    return DesignRound(models, has_forecast, deviations.reshape(len(models), n_tasks * n_levels), medians_by_task)
