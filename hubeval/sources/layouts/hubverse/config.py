@@ -28,6 +28,8 @@ class HubverseConfig:
     target_data: dict[str, Any] = field(default_factory=dict)
     # The user's order of categories, from low to high.
     order: tuple[str, ...] = ()
+    # `output_type_id_datatype`, as written.
+    id_type: str = "auto"
 
     @classmethod
     def parse(cls, content: dict[str, Any], target_data: dict[str, Any]) -> "HubverseConfig":
@@ -35,7 +37,7 @@ class HubverseConfig:
             rounds = content["rounds"]
             derived = content.get("derived_task_ids")
             tasks = [model_task(round_, task, derived) for round_ in rounds for task in round_["model_tasks"]]
-            config = cls(tasks, target_data)
+            config = cls(tasks, target_data, id_type=str(content.get("output_type_id_datatype") or "auto"))
             _ = config.about  # Its targets may be malformed too.
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             cause = f"it lacks the entry {error}" if isinstance(error, KeyError) else "an entry has the wrong shape"

@@ -24,6 +24,11 @@ class Output:
     # What `output_type_id_params` says of sample ids.
     integer_ids: bool = False
     longest_id: int | None = None
+    # The types that the config names for values and for sample ids, such as `double`. Empty where it names none.
+    value_type: str = field(default="", repr=False)
+    sample_id_type: str = field(default="", repr=False)
+    # Its ids in their JSON types.
+    written: Sequence[object] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,8 @@ class ModelTask:
     says_categorical: bool = False
     # Its round's `submissions_due`, as written.
     due: Any = field(default=None, repr=False)
+    # By each name in `header`, the allowed values in their JSON types.
+    written: dict[str, list[object]] = field(default_factory=dict, repr=False)
 
     def is_in_round(self, round_id: str) -> bool:
         return round_id in self.values.get(self.round_column or "", [self.round_id])
@@ -86,7 +93,15 @@ def model_task(round_: dict[str, Any], task: dict[str, Any], derived: Any = None
         says_type_id=any("type_id" in entry for entry in outputs.values()),
         says_categorical="categorical" in outputs,
         due=round_.get("submissions_due"),
+        written={name: _written(entry or {}) for name, entry in task["task_ids"].items()},
     )
+
+
+def _written(entry: dict[str, Any]) -> list[object]:
+    """The required and the optional values of a column, without those that stand for an empty cell."""
+    lists = (entry.get("required"), entry.get("optional"))
+    values = [value for listed in lists for value in (listed if isinstance(listed, list) else [listed])]
+    return [value for value in values if value not in (None, "NA")]
 
 
 def _output(entry: dict[str, Any]) -> Output:
@@ -108,4 +123,7 @@ def _output(entry: dict[str, Any]) -> Output:
         stands_alone="is_required" in entry,
         integer_ids=samples.get("type") == "integer",
         longest_id=None if samples.get("max_length") is None else int(samples["max_length"]),
+        value_type=str(value.get("type") or ""),
+        sample_id_type=str(samples.get("type") or ""),
+        written=_written(ids),
     )
