@@ -27,7 +27,7 @@ def read_json(folder: Confined, name: str) -> dict[str, Any]:
 
 def parse_json(data: bytes, name: str) -> dict[str, Any]:
     try:
-        content = json.loads(_without_comments(decode_config(data)))
+        content = json.loads(without_comments(decode_config(data)))
     except json.JSONDecodeError as error:
         raise DataError(f"{name}, line {error.lineno}: not valid JSON ({error.msg}). Correct the file.") from None
     except (RecursionError, ValueError):
@@ -37,7 +37,7 @@ def parse_json(data: bytes, name: str) -> dict[str, Any]:
     return content
 
 
-def _without_comments(text: str) -> str:
+def without_comments(text: str) -> str:
     """Skips // and /* */ comments, as R's jsonlite does for the hubverse's own tools. Every line keeps its number."""
     return _STRING_OR_COMMENT.sub(_blank_if_comment, text)
 

@@ -57,6 +57,12 @@ def is_ignored(name: str) -> bool:
     return name.startswith((".", "~$"))
 
 
+def is_inside(name: str) -> bool:
+    """Whether a path from a hub's config stays in the hub, as far as its text shows."""
+    steps = os.path.normpath(name).split(os.sep)
+    return name.isprintable() and steps[0] not in ("", ".", "..") and ".git" not in steps
+
+
 def shown(name: str) -> str:
     """A file's name as valid text, whatever its bytes are."""
     return name if name.isascii() else os.fsencode(name).decode(errors="backslashreplace")

@@ -11,6 +11,8 @@ LEVEL_SPELLING = "level spelling"
 PAST_CATEGORIES = "past categories"
 # The kind of a file in which two columns would be read as one.
 TWO_COLUMNS = "two columns"
+# That of a model that has submissions, but no file of metadata.
+NO_METADATA = "no metadata"
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,13 @@ class Node:
         return [node.plain() for node in self.value] if isinstance(self.value, list) else self.value
 
 
+class YamlError(UsageError):
+    def __init__(self, path: Path, line: int, cause: str) -> None:
+        super().__init__(f"{path}, line {line}: {cause}")
+        self.line = line
+        self.cause = cause
+
+
 def load_yaml(path: Path) -> Node:
     try:
         with path.open("rb") as file:
@@ -43,12 +50,8 @@ def load_yaml(path: Path) -> Node:
 
 def parse_yaml(data: bytes, path: Path) -> Node:
     """The `path` is only for messages."""
-    root = _compose(path, _text(path, data))
-    return Node(1, None) if root is None else _Converter(path).convert(root, 0)
-
-
-def _error_at(path: Path, line: int, cause: str) -> UsageError:
-    return UsageError(f"{path}, line {line}: {cause}")
+    root = compose(path, _text(path, data), yaml.SafeLoader)
+    return Node(1, None) if root is None else Converter(path).convert(root, 0)
 
 
 def _text(path: Path, data: bytes) -> str:
@@ -60,28 +63,29 @@ def _text(path: Path, data: bytes) -> str:
         raise UsageError(f"{path} cannot be read: it is not text. Check it.") from None
 
 
-def _compose(path: Path, text: str) -> yaml.Node | None:
+def compose(path: Path, text: str, loader: Any) -> yaml.Node | None:
     try:
         depth = 0
-        for event in yaml.parse(text, Loader=yaml.SafeLoader):
+        for event in yaml.parse(text, Loader=loader):
             if isinstance(event, yaml.CollectionStartEvent):
                 depth += 1
             elif isinstance(event, yaml.CollectionEndEvent):
                 depth -= 1
             if depth > YAML_DEPTH:
                 line = event.start_mark.line + 1 if event.start_mark else 1
-                raise _error_at(path, line, f"nested deeper than the limit of {YAML_DEPTH} levels.")
-        return yaml.compose(text, Loader=yaml.SafeLoader)
+                raise YamlError(path, line, f"nested deeper than the limit of {YAML_DEPTH} levels.")
+        root: yaml.Node | None = yaml.compose(text, Loader=loader)
+        return root
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         cause = f"not valid YAML ({error.problem}). Check its brackets and quotes, and indent with spaces, not tabs."
-        raise _error_at(path, line, cause) from None
+        raise YamlError(path, line, cause) from None
     except yaml.YAMLError:
         raise UsageError(f"{path} holds characters that YAML does not allow. Save it as plain text.") from None
 
 
 @dataclass
-class _Converter:
+class Converter:
     """Makes a `Node` of each of PyYAML's nodes. It counts them, because aliases can multiply them without end."""
 
     path: Path
@@ -92,14 +96,20 @@ class _Converter:
         self.n_nodes += 1
         if self.n_nodes > YAML_NODES or depth > YAML_DEPTH:
             cause = f"aliases expand past the limit of {YAML_NODES:,} values, or {YAML_DEPTH} levels."
-            raise _error_at(self.path, line, cause)
-        if not re.fullmatch(r"tag:yaml.org,2002:[a-z]+", node.tag):
-            raise _error_at(self.path, line, f"the tag {node.tag} is not supported. If it is text, put it in quotes.")
+            raise YamlError(self.path, line, cause)
+        if not self.knows_tag(node):
+            raise YamlError(self.path, line, f"the tag {node.tag} is not supported. If it is text, put it in quotes.")
         if isinstance(node, yaml.ScalarNode):
-            return Node(line, None if node.tag.endswith(":null") else node.value)
+            return Node(line, self.scalar(node))
         if isinstance(node, yaml.SequenceNode):
             return Node(line, [self.convert(item, depth + 1) for item in node.value])
         return Node(line, self._entries(node, depth))
+
+    def knows_tag(self, node: yaml.Node) -> bool:
+        return bool(re.fullmatch(r"tag:yaml.org,2002:[a-z]+", node.tag))
+
+    def scalar(self, node: yaml.ScalarNode) -> object:
+        return None if node.tag.endswith(":null") else node.value
 
     def _entries(self, mapping: yaml.Node, depth: int) -> dict[str, Node]:
         entries: dict[str, Node] = {}
@@ -112,11 +122,11 @@ class _Converter:
                 for both in sorted(merged.keys() & entry.value.keys()):
                     if merged[both].plain() != entry.value[both].plain():
                         cause = f"`<<` brings in a second value for the key {both!r}. Keep one."
-                        raise _error_at(self.path, line, cause)
+                        raise YamlError(self.path, line, cause)
                 merged |= entry.value
             # The top-level keys are hubeval's own, which may be written in any case.
             elif name in entries or (not depth and _folded(name) in map(_folded, entries)):
-                raise _error_at(self.path, line, f"the key {name!r} appears twice. Keep one.")
+                raise YamlError(self.path, line, f"the key {name!r} appears twice. Keep one.")
             else:
                 entries[name] = Node(line, entry.value)
         return merged | entries

@@ -12,7 +12,8 @@ from hubeval.files.keys import report_spellings
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import LISTS, SINGLE_TYPES, UNIT
 from hubeval.schema.key_hashes import KeyHashes
-from hubeval.sources.item_order import FAULT_COLUMNS, Categories, with_ordered_items
+from hubeval.sources.item_lines import LINES, at_place, first_place, out_of_order
+from hubeval.sources.item_order import FAULT_COLUMNS, REPEAT_LINE, Categories, with_ordered_items
 from hubeval.wording.findings import sources as findings
 
 # How far a forecast's probabilities may be from adding up to 1: enough for rounding, too little for a lost category.
@@ -28,7 +29,16 @@ class _Checker:
     reading: Reading
     keys: list[str]
 
-    def drop(self, forecasts: pl.DataFrame, wrong: pl.Expr, kind: str, cause: str) -> pl.DataFrame:
+    def drop(
+        self, forecasts: pl.DataFrame, wrong: pl.Expr, kind: str, cause: str, value: pl.Expr | None = None
+    ) -> pl.DataFrame:
+        """`value` tells which of a wrong forecast's values is to blame, as an expression of `pl.element()`."""
+        if value is not None and LINES in forecasts.columns:
+            mask = forecasts.select(wrong).to_series().fill_null(False)
+            self.drop(
+                at_place(forecasts.filter(mask), first_place("values", value)), pl.repeat(True, pl.len()), kind, cause
+            )
+            return forecasts.filter(~mask)
         return self.reading.drop(forecasts, wrong, kind, "the forecast for {_named} " + cause, _keys=self.keys)
 
     def report_kept(self, forecasts: pl.DataFrame, kind: str, cause: str) -> None:
@@ -62,7 +72,7 @@ def assemble(
     if "_longest" in forecasts.columns and whole_files:
         cause = "is partly in this file and partly in another of the same round. Remove the outdated file."
         forecasts = check.drop(forecasts, pl.col("values").list.len() > pl.col("_longest"), "two files", cause)
-    forecasts = _check_values(check, forecasts.drop("_longest", strict=False))
+    forecasts = _check_values(check, forecasts.drop("_longest", strict=False)).drop(LINES, strict=False)
     usual = (*UNIT, "scenario_id", *reading.options.unit)
     if further := [name for name in unit if name not in usual and not name.startswith("_")]:
         _report_pieces(reading, forecasts, keys, further)
@@ -97,14 +107,15 @@ def _join_runs(check: _Checker, runs: pl.DataFrame, keys: list[str]) -> pl.DataF
     split = runs.select(keys).hash_rows().is_duplicated()
     if not split.any():
         return runs
-    others = [name for name in runs.columns if name not in (*keys, *LISTS)]
+    lists = [name for name in (*LISTS, LINES) if name in runs.columns]
+    others = [name for name in runs.columns if name not in (*keys, *lists)]
     observed = [name for name in ("observed", "observed_label") if name in others]
     joined = (
         runs.filter(split)
         .sort("_file", "_line")
         .group_by(keys, maintain_order=True)
         .agg(
-            *(pl.col(name).explode(keep_nulls=False) for name in LISTS),
+            *(pl.col(name).explode(keep_nulls=False) for name in lists),
             *(pl.col(name).first() if name.startswith("_") else pl.col(name).min() for name in others),
             _longest=pl.when(pl.col("_file").n_unique() > 1).then(pl.col("values").list.len().max()),
             _doubled=pl.any_horizontal(False, *(pl.col(name).drop_nulls().n_unique() > 1 for name in observed)),
@@ -124,7 +135,8 @@ def _without_gaps(check: _Checker, forecasts: pl.DataFrame, padded: bool) -> pl.
     if padded:
         forecasts = _without_padding(check.reading, forecasts)
     gaps = pl.col("values").list.eval(pl.element().is_null()).list.any()
-    return check.drop(forecasts, gaps, "missing value", "has a missing value. Fill it in or remove the rows.")
+    cause = "has a missing value. Fill it in or remove the rows."
+    return check.drop(forecasts, gaps, "missing value", cause, pl.element().is_null())
 
 
 def _without_padding(reading: Reading, forecasts: pl.DataFrame) -> pl.DataFrame:
@@ -154,9 +166,14 @@ def _put_in_order(check: _Checker, forecasts: pl.DataFrame, categories: Categori
     What a hub has `accepted` may have categories that its config no longer lists.
     """
     forecasts = with_ordered_items(forecasts, categories)
+    first_line = pl.col("_line")
+    if REPEAT_LINE in forecasts.columns:
+        forecasts = forecasts.with_columns(_line=pl.coalesce(REPEAT_LINE, "_line"), _first_line="_line")
+        first_line = pl.col("_first_line")
     cause = "appears twice, with different values. Keep one; if a column tells them apart, add it to --unit."
     forecasts = check.drop(forecasts, pl.col("_conflicting"), "conflicting duplicate", cause)
     check.report_kept(forecasts.filter("_repeated"), "repeated", "has repeated rows. One copy of each was kept.")
+    forecasts = forecasts.with_columns(_line=first_line).drop(REPEAT_LINE, "_first_line", strict=False)
     unlisted = (_KIND == "pmf") & pl.col("_stray").is_not_null() & accepted & ~pl.col("_nameless")
     if not check.reading.thorough:
         cause = "has the category {_stray:quoted}, which the config does not list. With no order, it gets no RPS."
@@ -174,14 +191,15 @@ def _check_values(check: _Checker, forecasts: pl.DataFrame) -> pl.DataFrame:
         forecasts = forecasts.with_columns(values=pl.when(crossing).then(values.list.sort()).otherwise(values))
     else:
         cause = "has values that fall as the level rises. Correct them, or ingest with --sort-quantiles."
-        forecasts = check.drop(forecasts, pl.lit(crossing), "crossing quantiles", cause)
+        forecasts = check.drop(forecasts, pl.lit(crossing), "crossing quantiles", cause, out_of_order())
     probabilities = _KIND.is_in(["pmf", "cdf", "binary"])
     if not forecasts.select(probabilities.any()).item():
         return forecasts
     outside = probabilities & ((values.list.min() < 0) | (values.list.max() > 1 + 1e-9))
-    forecasts = check.drop(forecasts, outside, "probability", "has a probability outside 0 to 1. Correct it.")
+    cause = "has a probability outside 0 to 1. Correct it."
+    forecasts = check.drop(forecasts, outside, "probability", cause, ~pl.element().is_between(0, 1 + 1e-9))
     falls = pl.lit(_any_step(forecasts, "cdf", "values", lambda item, before: item < before - 1e-9))
-    forecasts = check.drop(forecasts, falls, "probability", "has a cdf that falls. Correct it.")
+    forecasts = check.drop(forecasts, falls, "probability", "has a cdf that falls. Correct it.", out_of_order())
     forecasts = forecasts.with_columns(_sum=values.list.sum())
     wrong = (_KIND == "pmf") & ((pl.col("_sum") - 1).abs() > SUM_TOLERANCE)
     cause = "has probabilities that add up to {_sum:g}, not 1. Correct them."

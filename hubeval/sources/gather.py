@@ -14,6 +14,7 @@ from hubeval.files.keys import as_text, distinct, plain_label
 from hubeval.files.numbers import is_missing
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import FORMER_TYPES, LEVEL_DECIMALS, OUTPUT_TYPES, SINGLE_TYPES
+from hubeval.sources.item_lines import LINES
 from hubeval.sources.item_order import group_numbers
 
 LABELLED = ("sample", "pmf", "cdf")
@@ -22,11 +23,11 @@ _TEXTS = pl.List(pl.String)
 _ITEM_COLUMNS = ("_line", "predicted", "output_type_id", "_output_type_id")
 
 
-def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
+def gather(reading: Reading, rows: pl.DataFrame, with_lines: bool = False) -> pl.DataFrame:
     """`rows` has `output_type`, `output_type_id` and its numbers `_output_type_id`, `predicted`, and any keys.
 
     A layout that checks spellings calls the output type `TYPE_AS_WRITTEN`. That column then stays as it is, and the
-    list `_ids` holds the ids as they are written.
+    list `_ids` holds the ids as they are written. `with_lines` adds the list `LINES`, which `assemble` drops.
     """
     if "output_type" not in rows.columns:
         rows = pl.DataFrame([*rows, rows[TYPE_AS_WRITTEN].alias("output_type")])
@@ -38,7 +39,7 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     kinds = rows["output_type"]
     written = as_text(distinct(kinds.filter(starts)))
     if not set(written) <= set(OUTPUT_TYPES):
-        return gather(reading, _with_known_types(reading, rows))
+        return gather(reading, _with_known_types(reading, rows), with_lines)
     levels = rows["_output_type_id"].alias("levels")
     if levels.count():
         levels = levels.round(LEVEL_DECIMALS)
@@ -46,6 +47,8 @@ def gather(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     if "quantile" in written:
         values = _checked_levels(reading, rows, levels, values)
     items = [levels, values]
+    if with_lines:
+        items.append(rows["_line"].alias(LINES))
     has_labels = written.is_in(LABELLED).any()
     if TYPE_AS_WRITTEN in keys or has_labels:
         ids = rows["output_type_id"].alias("_ids")

@@ -12,11 +12,14 @@ import polars as pl
 
 from hubeval.schema.bins import is_bin
 from hubeval.schema.columns import SINGLE_TYPES
+from hubeval.sources.item_lines import LINES
 
 Categories = Mapping[tuple[str, str], Sequence[str]]
 # Whether an item comes twice, and with different values; the first category that is not declared; whether a category
 # has no name.
 FAULT_COLUMNS = ("_repeated", "_conflicting", "_stray", "_nameless")
+# Where each value has its line: that of an item that comes for the second time.
+REPEAT_LINE = "_repeat_line"
 _KIND = pl.col("output_type")
 _LEVEL = pl.col("levels")
 _LABEL = pl.col("labels")
@@ -44,12 +47,29 @@ def with_ordered_items(forecasts: pl.DataFrame, categories: Categories) -> pl.Da
         later = _taken(values.filter(repeated), ordered["_repeats"].drop_nulls())
         earlier = _taken(values.filter(repeated), ordered["_firsts"].drop_nulls())
         conflicting.scatter(repeated.arg_true(), later != earlier)
+    if LINES in forecasts.columns:
+        forecasts = _with_ordered_lines(forecasts, ordered)
     return forecasts.with_columns(
         *ordered.select("levels", "labels", "_stray", "_nameless"),
         values=_taken(values, ordered["_place"]),
         _repeated=repeated,
         _conflicting=conflicting,
     )
+
+
+def _with_ordered_lines(forecasts: pl.DataFrame, ordered: pl.DataFrame) -> pl.DataFrame:
+    """Also adds `REPEAT_LINE`. Of a forecast's repeats, one with another value comes first."""
+    repeats = forecasts.select("values", LINES).hstack(ordered.select("_repeats", "_firsts")).with_row_index("_row")
+    pairs = repeats.drop_nulls("_repeats").select(
+        "_row",
+        later=pl.col("values").list.gather(pl.col("_repeats")),
+        earlier=pl.col("values").list.gather(pl.col("_firsts")),
+        line=pl.col(LINES).list.gather(pl.col("_repeats")),
+    )
+    pairs = pairs.explode("later", "earlier", "line").sort(pl.col("later") == pl.col("earlier"), "line")
+    firsts = pairs.unique("_row", keep="first")
+    lines = repeats.select("_row").join(firsts, on="_row", how="left", maintain_order="left")["line"]
+    return forecasts.with_columns(_taken(forecasts[LINES], ordered["_place"]), lines.alias(REPEAT_LINE))
 
 
 def _taken(lists: pl.Series, places: pl.Series) -> pl.Series:

@@ -74,6 +74,7 @@ def wanted_patterns(hub: Listing, wanted: Wanted) -> list[str]:
     if recognised:
         layout, marker = recognised
         patterns += _besides_forecasts(hub, layout, with_truth=not (declaration and declaration.truth))
+        patterns += [f"/{literal(path)}" for path in layout.named_in_config(hub.read)]
         if not declares_forecasts:
             patterns += _submissions(hub, layout.find_forecast_folder(marker, hub.config), wanted.models)
     patterns += [f"/{LAYOUT_FILE}", f"/{METADATA}/", *(f"/{path}" for path in ANOMALIES)]

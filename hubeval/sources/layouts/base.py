@@ -25,6 +25,7 @@ from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.columns import forecast_unit
 from hubeval.sources.git.hooks import WITHOUT_HOOKS
 from hubeval.sources.layouts.surveys import Survey, by_round
+from hubeval.sources.model_cards import read_cards
 
 if TYPE_CHECKING:
     import polars as pl
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from hubeval.sources.truth.reader import TruthReader
 
 METADATA = "model-metadata"
+METADATA_ENDINGS = (".yml", ".yaml")
 ANOMALIES = ("data-truth/anomalies/anomalies.csv", "data-truth/anomalies.csv", "target-data/anomalies.csv")
 # The source of truth whose files a layout file declares as its `versions`. It comes last.
 VERSIONS_SOURCE = "declared versions"
@@ -73,6 +75,11 @@ class Layout(ABC):
         """For `fetch`: of the paths of a hub's data files, the truth that `fetched_truth` has no pattern for."""
         return []
 
+    @classmethod
+    def named_in_config(cls, read: Callable[[str], bytes | None]) -> list[str]:
+        """For `fetch`: the paths of further files that the hub's checks need. `read` gives a small file of the hub."""
+        return []
+
     @abstractmethod
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
         """The forecasts in some submissions, as `assemble` gives them. `locations` are codes that the hub lists."""
@@ -99,7 +106,7 @@ class Layout(ABC):
 
     def check_metadata(self, files: Sequence[InputFile]) -> list[Problem]:
         """For `validate`: what the hub refuses in these files of model metadata."""
-        return []
+        return read_cards(files)[1]
 
     def check_truth(self) -> list[Problem]:
         """For `validate`: what the hub's standard refuses in its truth, even where hubeval can read that."""
@@ -142,7 +149,7 @@ class Layout(ABC):
         files = []
         for entry in self.folder.entries(METADATA):
             model, ending = os.path.splitext(shown(entry.name))
-            if entry.is_file() and ending in (".yml", ".yaml"):
+            if entry.is_file() and ending in METADATA_ENDINGS:
                 files.append(InputFile(entry.path, f"{METADATA}/{model}{ending}", model))
         return files
 

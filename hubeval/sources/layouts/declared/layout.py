@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from hubeval.errors import suggest
 from hubeval.files.inputs import Confined, InputFile
+from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.rounds import Round
@@ -97,6 +98,10 @@ class DeclaredLayout(Layout):
         settings = [self.about.peaks, declaration.timezone, declaration.aggregate]
         return [self.rest.truth_rules(), self.rest.reading_rules(), parts, settings]
 
+    def check_truth(self) -> list[Problem]:
+        """Declared truth follows no standard."""
+        return [] if self.declaration.truth else self.rest.check_truth()
+
     def likely_truth(self) -> list[str]:
         return self.rest.likely_truth()
 
@@ -181,7 +186,13 @@ class DeclaredLayout(Layout):
     def offset_rules(self) -> object:
         return self.forecasts.offset_rules()
 
-    # The hub's lists
+    # The hub's lists and its config
+
+    def check_config(self) -> list[Problem]:
+        return self.rest.check_config()
+
+    def check_metadata(self, files: Sequence[InputFile]) -> list[Problem]:
+        return self.rest.check_metadata(files)
 
     def metadata_files(self) -> list[InputFile]:
         return self.rest.metadata_files()

@@ -16,6 +16,10 @@ from hubeval.sources.layouts.hubverse.deadlines import lags, round_of
 from hubeval.sources.layouts.hubverse.targets import declared_targets, over_all_rounds
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, model_task, texts
 
+TASKS = "hub-config/tasks.json"
+ADMIN = "hub-config/admin.json"
+TARGET_DATA = "hub-config/target-data.json"
+METADATA_SCHEMA = "hub-config/model-metadata-schema.json"
 _ROUND_DATES = ("forecast_date", "reference_date", "origin_date")
 # What a submission says of these is not taken: they come from its folder, the config and the hub's own files.
 IGNORED = {"model", "model_id", "team_abbr", "model_abbr", "n_levels", "predicted", "target_type", *DESCRIPTIVE, *TRUTH}

@@ -18,6 +18,8 @@ from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, require, standard_names
 from hubeval.sources.end_dates import expected_ends, usual_gaps, with_end_dates
 from hubeval.sources.gather import TYPE_AS_WRITTEN, gather, joined
+from hubeval.sources.item_lines import LINES
+from hubeval.sources.layouts.hubverse.checks.optional import OptionalChecks
 from hubeval.sources.layouts.hubverse.cloud import added_columns
 from hubeval.sources.layouts.hubverse.config import IGNORED, HubverseConfig
 from hubeval.sources.layouts.hubverse.rounds import Rounds, as_read, offset_key
@@ -37,7 +39,8 @@ class _Group(NamedTuple):
     runs: pl.DataFrame
 
 
-def read_hubverse(reading: Reading, rounds: Rounds) -> pl.DataFrame | None:
+def read_hubverse(reading: Reading, rounds: Rounds, optional: OptionalChecks | None) -> pl.DataFrame | None:
+    """`optional` is given for a thorough reading."""
     config = rounds.config
     written = _written(reading, config)
     if not written:
@@ -46,8 +49,8 @@ def read_hubverse(reading: Reading, rounds: Rounds) -> pl.DataFrame | None:
     if not reading.thorough:
         written.clear()  # It holds a copy of every value.
     forecasts = pl.concat((_assembled(reading, config, group) for group in groups), how="diagonal")
-    if reading.thorough:
-        check_against_config(reading, written, config)
+    if optional:
+        check_against_config(reading, written, optional)
     return forecasts.drop("_target", strict=False)
 
 
@@ -74,7 +77,7 @@ def _written(reading: Reading, config: HubverseConfig) -> list[pl.DataFrame]:
     columns = partial(_column_names, config, reading.thorough)
     known = KNOWN | set(config.names)
     shape = Shape(known, columns, numbers=("predicted",), mixed=("output_type_id",), coded=True)
-    return joined(gather(reading, rows) for rows in read_rows(reading, shape))
+    return joined(gather(reading, rows, reading.thorough) for rows in read_rows(reading, shape))
 
 
 def _column_names(config: HubverseConfig, thorough: bool, header: Sequence[str]) -> dict[str, str]:
@@ -103,7 +106,8 @@ def _dated_groups(reading: Reading, rounds: Rounds, written: list[pl.DataFrame])
     keys = _keys_alone(reading, written, rounds.config)
     groups = list(_by_declaration(keys, rounds)) or [_Group("", [], keys)]
     groups = [group._replace(runs=with_end_dates(reading, group.runs, group.targets)) for group in groups]
-    lists = pl.concat([runs.select(name for name in LISTS if name in runs) for runs in written], how="diagonal")
+    names = (*LISTS, LINES)
+    lists = pl.concat([runs.select(name for name in names if name in runs) for runs in written], how="diagonal")
     return [group._replace(runs=_with_lists(group.runs, lists)) for group in groups]
 
 

@@ -3,30 +3,37 @@
 import os
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hubeval.errors import DataError, UsageError, suggest
 from hubeval.files.configs import read_json
-from hubeval.files.inputs import Confined, InputFile, split_name
+from hubeval.files.inputs import Confined, InputFile, is_inside, split_name
+from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.rounds import Round
 from hubeval.schema.targets import Calendar, Target
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.hubverse import truth_files
-from hubeval.sources.layouts.hubverse.config import HubverseConfig
+from hubeval.sources.layouts.hubverse.config import ADMIN, METADATA_SCHEMA, TARGET_DATA, TASKS, HubverseConfig
 from hubeval.sources.layouts.hubverse.rounds import Rounds
+from hubeval.sources.layouts.hubverse.validations import (
+    DEFAULT,
+    TEAM_SIZE,
+    VALIDATIONS,
+    parse_validations,
+    read_validations,
+)
 
 if TYPE_CHECKING:
     import polars as pl
 
     from hubeval.files.reading import Reading
+    from hubeval.sources.layouts.hubverse.checks.optional import OptionalChecks
     from hubeval.sources.truth.reader import TruthReader
 
-TASKS = "hub-config/tasks.json"
-ADMIN = "hub-config/admin.json"
-TARGET_DATA = "hub-config/target-data.json"
 LOCATIONS = ("auxiliary-data/locations.csv", "target-data/locations.csv")
 UNSCORED = "auxiliary-data/unscored-location-dates"
 
@@ -35,7 +42,7 @@ class HubverseLayout(Layout):
     name = "hubverse"
     markers = (TASKS,)
     configs = (TASKS, ADMIN, TARGET_DATA)
-    fetched = ("/hub-config/*.json", f"/{UNSCORED}/", *(f"/{path}" for path in LOCATIONS))
+    fetched = ("/hub-config/*.json", f"/{VALIDATIONS}", f"/{UNSCORED}/", *(f"/{path}" for path in LOCATIONS))
     fetched_truth = truth_files.PATTERNS
 
     def __init__(self, folder: Confined) -> None:
@@ -45,7 +52,7 @@ class HubverseLayout(Layout):
         if not tasks:
             raise DataError(f"{folder.root}/{TASKS} is empty.")
         super().__init__(folder)
-        self.config = HubverseConfig.parse(tasks, read_json(folder, TARGET_DATA))
+        self.config = _parsed(folder, tasks)
         self.rounds = Rounds(self.config)
         admin = read_json(folder, ADMIN)
         self.timezone = str(admin.get("timezone") or "")
@@ -66,10 +73,21 @@ class HubverseLayout(Layout):
     def truth_among(cls, paths: Sequence[str]) -> list[str]:
         return truth_files.in_folders(paths)
 
+    @classmethod
+    def named_in_config(cls, read: Callable[[str], bytes | None]) -> list[str]:
+        names = parse_validations(read(VALIDATIONS) or b"").population_files
+        return [os.path.normpath(name) for name in names if is_inside(name)]
+
+    @cached_property
+    def optional_checks(self) -> "OptionalChecks":
+        from hubeval.sources.layouts.hubverse.checks.optional import OptionalChecks
+
+        return OptionalChecks.of_hub(self.folder, read_validations(self.folder), self.config)
+
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
         from hubeval.sources.layouts.hubverse.forecasts import read_hubverse
 
-        return read_hubverse(reading, self.rounds)
+        return read_hubverse(reading, self.rounds, self.optional_checks if reading.thorough else None)
 
     def dated_sample(self, files: Sequence[InputFile]) -> list[InputFile]:
         return self.rounds.dated_sample(files)
@@ -96,10 +114,34 @@ class HubverseLayout(Layout):
         return [*of_end_dates, *self.rounds.order_findings(rounds)]
 
     def check_files(self, reading: "Reading") -> None:
-        from hubeval.sources.layouts.hubverse.checks.files import check_files
+        from hubeval.sources.layouts.hubverse.checks.files import check_files, check_has_metadata
 
         folder = os.path.join(self.folder.root, self.forecast_folder)
-        check_files(reading, self.config.tasks, read_json(self.folder, ADMIN), folder)
+        check_files(reading, self.config, read_json(self.folder, ADMIN), folder)
+        if self.folder.find(METADATA_SCHEMA):
+            check_has_metadata(reading, [file.model for file in self.metadata_files()])
+        # A submission has not passed a check that was not run.
+        reading.problems += self.optional_checks.problems
+
+    def check_config(self) -> list[Problem]:
+        from hubeval.sources.layouts.hubverse.checks.config_files import check_config
+
+        return [*check_config(self.folder, self.config), *self.optional_checks.problems]
+
+    def check_metadata(self, files: Sequence[InputFile]) -> list[Problem]:
+        from hubeval.sources.layouts.hubverse.checks.metadata import check_metadata, check_team_sizes
+
+        problems = check_metadata(self.folder, files)
+        validations = read_validations(self.folder)
+        for check in validations.of_round(DEFAULT):
+            if check.function == TEAM_SIZE:
+                problems += check_team_sizes(files, self.metadata_files(), check.arguments["n_max"])
+        return [*problems, *validations.problems] if files else []
+
+    def check_truth(self) -> list[Problem]:
+        from hubeval.sources.layouts.hubverse.checks.target_data import check_target_data
+
+        return check_target_data(self.folder, self.config)
 
     def listed_rounds(self) -> list[Round]:
         return self.config.schedule
@@ -150,6 +192,18 @@ class HubverseLayout(Layout):
         day, _ = split_name(stem)
         named = stem.removesuffix(f"-{model}")
         return named if named != stem and (not day or named in self.config.rounds) else day
+
+
+def _parsed(folder: Confined, tasks: dict[str, Any]) -> HubverseConfig:
+    target_data = read_json(folder, TARGET_DATA)
+    try:
+        return HubverseConfig.parse(tasks, target_data)
+    except DataError:
+        from hubeval.sources.layouts.hubverse.checks.config_files import misshapen_tasks
+
+        if problems := misshapen_tasks(folder):
+            raise DataError(str(problems[0])) from None
+        raise
 
 
 def _across(target: Target, column: str | None) -> Target:

@@ -4,7 +4,7 @@ import csv
 import io
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -12,12 +12,16 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.files.inputs import InputFile, data_stem
 from hubeval.files.limits import LINE_BYTES
-from hubeval.files.problems import Problem, quoted
+from hubeval.files.problems import NO_METADATA, Problem, quoted
 from hubeval.files.reading import Reading
 from hubeval.files.sizes import binary_format
-from hubeval.sources.layouts.hubverse.checks.scope import NOT_ALLOWED
+from hubeval.sources.layouts.base import METADATA
+from hubeval.sources.layouts.hubverse.checks.typed_columns import mistyped_columns
 from hubeval.sources.layouts.hubverse.cloud import added_columns
+from hubeval.sources.layouts.hubverse.column_types import column_types
+from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, texts
+from hubeval.sources.layouts.refusals import NOT_ALLOWED
 
 FORMATS = ("csv", "parquet", "arrow")
 _MODEL_ID = re.compile(r"\w+-\w+", re.ASCII)
@@ -29,11 +33,12 @@ class Fault(NamedTuple):
     message: str
 
 
-def check_files(reading: Reading, tasks: Sequence[ModelTask], admin: dict[str, Any], folder: str) -> None:
+def check_files(reading: Reading, config: HubverseConfig, admin: dict[str, Any], folder: str) -> None:
     """`folder` is the hub's folder of forecasts."""
+    types = column_types(config)
     misnamed = {problem.file for problem in reading.problems if (problem.kind, problem.line) == ("file name", None)}
     round_ids = {file.round for file in reading.files}
-    by_round = {round_id: [task for task in tasks if task.is_in_round(round_id)] for round_id in round_ids}
+    by_round = {round_id: [task for task in config.tasks if task.is_in_round(round_id)] for round_id in round_ids}
     together: dict[tuple[str, str], list[str]] = {}
     for file in reading.files:
         together.setdefault((file.model, file.round), []).append(file.path)
@@ -52,7 +57,17 @@ def check_files(reading: Reading, tasks: Sequence[ModelTask], admin: dict[str, A
             faults.append(Fault(None, "file format", f"the hub takes no .{ending} files. Save it as {endings}."))
         elif round_tasks and index not in reading.bad:
             faults += _content(file, ending, round_tasks, added)
+            if not added and (mistyped := mistyped_columns(file.path, types)):
+                faults.append(Fault(None, "column types", mistyped))
         reading.problems += [Problem(file.name, fault.line, fault.kind, fault.message, "nothing") for fault in faults]
+
+
+def check_has_metadata(reading: Reading, described: Collection[str]) -> None:
+    """One problem for each model that is not `described`, however many files it has."""
+    for model in sorted({file.model for file in reading.files} - set(described)):
+        if _MODEL_ID.fullmatch(model):
+            cause = f"there is no such file, and the hub takes no submission of {model} without it. Add it."
+            reading.problems.append(Problem(f"{METADATA}/{model}.yml", None, NO_METADATA, cause, "nothing"))
 
 
 def _formats(round_tasks: Sequence[ModelTask], admin: dict[str, Any]) -> Sequence[str]:

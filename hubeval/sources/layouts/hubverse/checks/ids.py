@@ -10,8 +10,10 @@ from hubeval.errors import some
 from hubeval.files.problems import LEVEL_SPELLING, PAST_CATEGORIES, LeftOut, quoted
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import LEVEL_DECIMALS, SINGLE_TYPES
-from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, NOT_ALLOWED, report_once
+from hubeval.sources.item_lines import LINES, at_place
+from hubeval.sources.layouts.hubverse.checks.scope import EMPTY
 from hubeval.sources.layouts.hubverse.tasks import Output
+from hubeval.sources.layouts.refusals import NOT_ALLOWED, report_once, with_wrong_item
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -25,13 +27,16 @@ class _IdFaults:
     respelled: str | None
     # Its last id, if all are dates before those of the config.
     early: str | None
+    # The places of the first id that is extra, and of the first that is respelled.
+    extra_place: int | None
+    respelled_place: int | None
 
 
 def check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, output: Output) -> None:
     if kind in SINGLE_TYPES:
-        given = pl.col("_ids").list.filter(~pl.element().is_in(["", EMPTY])).list.first()
-        cause = "a {output_type} has the output_type_id {_id:quoted}. Leave it empty, or write NA."
-        report_once(reading, forecasts.with_columns(_id=given).drop_nulls("_id"), NOT_ALLOWED, cause)
+        named = with_wrong_item(forecasts, "_ids", ~pl.element().is_in(["", EMPTY]))
+        cause = "a {output_type} has the output_type_id {_item:quoted}. Leave it empty, or write NA."
+        report_once(reading, named, NOT_ALLOWED, cause)
         return
     if not output.ids:
         return
@@ -45,14 +50,16 @@ def check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, output: Outp
 
 def _with_faults(forecasts: pl.DataFrame, kind: str, output: Output) -> pl.DataFrame:
     """The forecasts that have any. Most share their list of ids, so each list is looked at once."""
-    forecasts = forecasts.select("_file", "_line", "output_type", "_ids", _key=pl.col("_ids").hash())
+    forecasts = forecasts.select("_file", "_line", "output_type", "_ids", LINES, _key=pl.col("_ids").hash())
     known = {_meaning(text, kind): text for text in output.ids}
     rows = []
     for key, ids in forecasts.unique("_key").select("_key", "_ids").iter_rows():
         faults = astuple(_faults([text or EMPTY for text in ids], kind, known, output.required))
         if any(faults):
             rows.append((key, *faults))
-    schema = {"_key": pl.UInt64} | {f"_{field.name}": pl.String for field in fields(_IdFaults)}
+    schema: dict[str, type[pl.DataType]] = {"_key": pl.UInt64}
+    schema |= {f"_{field.name}": pl.String for field in fields(_IdFaults)}
+    schema |= {"_extra_place": pl.Int64, "_respelled_place": pl.Int64}
     return forecasts.drop("_ids").join(pl.DataFrame(rows, schema=schema, orient="row"), on="_key")
 
 
@@ -79,6 +86,8 @@ def _faults(ids: Sequence[str], kind: str, known: dict[str | float, str], requir
         lacking=some(text for text in required if text not in given) or None,
         respelled=next(respelled, None),
         early=max(ids) if dated and max(ids) < min(known.values()) else None,
+        extra_place=next((place for place, text in enumerate(ids) if not listed[text]), None),
+        respelled_place=next((place for place, text in enumerate(ids) if listed[text] not in (None, text)), None),
     )
 
 
@@ -90,11 +99,12 @@ def _report(reading: Reading, faulty: pl.DataFrame) -> None:
     left_out = _take_over(reading, extra)
     kind = NOT_ALLOWED if left_out == "nothing" else "category"
     cause = "the forecast has {output_type} {_extra}, which is not in the hub's config. Correct or remove it."
-    report_once(reading, extra, kind, cause, ["_extra"], left_out)
+    report_once(reading, at_place(extra, pl.col("_extra_place")), kind, cause, ["_extra"], left_out)
     cause = "the forecast lacks {output_type} {_lacking}, which the hub requires. Add it."
     report_once(reading, faulty.drop_nulls("_lacking"), "required id", cause, ["_lacking"])
     cause = "the file writes {output_type} {_respelled}. hubeval reads them as one, but the hub's own check may not."
-    report_once(reading, faulty.drop_nulls("_respelled"), LEVEL_SPELLING, cause)
+    respelled = at_place(faulty.drop_nulls("_respelled"), pl.col("_respelled_place"))
+    report_once(reading, respelled, LEVEL_SPELLING, cause)
 
 
 def _report_past(reading: Reading, past: pl.DataFrame, output: Output) -> None:

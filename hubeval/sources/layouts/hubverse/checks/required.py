@@ -10,15 +10,26 @@ MOST_LACKING = 200_000
 
 def check_required(scope: Scope, forecasts: pl.DataFrame, fitting: pl.DataFrame) -> None:
     """`forecasts` are all those of some files, and each fits some model task. `fitting` are those of this one."""
-    # A file may stay out of a model task, unless each of its columns has required values.
-    is_due = all(scope.task.required[name] for name in scope.free)
-    _check_types(scope, fitting, forecasts if is_due else fitting)
+    _check_types(scope, forecasts, fitting)
     _check_combinations(scope, fitting)
 
 
-def _check_types(scope: Scope, fitting: pl.DataFrame, bound: pl.DataFrame) -> None:
-    """`bound` has the files that must give the model task's required output types."""
-    files = bound.group_by("_file").agg(pl.col("_line").min())
+def _bound(scope: Scope, forecasts: pl.DataFrame, fitting: pl.DataFrame, kind: str) -> pl.DataFrame:
+    """The files that must give a required output type in this model task. The others may stay out of it."""
+    required = {name: values for name in scope.free if (values := scope.task.required[name])}
+    if len(required) == len(scope.free):
+        return forecasts
+    # Where no column names the target, any that has required values stands for it.
+    naming = scope.target_columns or required.keys()
+    if not naming or not naming <= required.keys():
+        return fitting
+    # The target is required. Another model task may have it too, for other places or ages.
+    of_target = (pl.col(scope.names[name]).is_in(required[name]) for name in naming)
+    has_target = forecasts.filter(*of_target, output_type=kind)
+    return pl.concat([fitting, forecasts.join(has_target, on="_file", how="anti")])
+
+
+def _check_types(scope: Scope, forecasts: pl.DataFrame, fitting: pl.DataFrame) -> None:
     targets = ", ".join(str(entry["target_id"]) for entry in scope.task.metadata if entry.get("target_id"))
     if targets:
         cause = "the file has no {wanted} forecasts of {targets}, which the hub requires. Add them."
@@ -26,6 +37,7 @@ def _check_types(scope: Scope, fitting: pl.DataFrame, bound: pl.DataFrame) -> No
         cause = "the file has no {wanted} forecasts, which the hub requires. Add them."
     for kind, output in scope.task.outputs.items():
         if output.is_required:
+            files = _bound(scope, forecasts, fitting, kind).group_by("_file").agg(pl.col("_line").min())
             lacking = files.join(fitting.filter(output_type=kind).select("_file"), on="_file", how="anti")
             scope.reading.report(lacking, "required type", cause, "nothing", wanted=kind, targets=targets)
 

@@ -8,8 +8,10 @@ import polars as pl
 
 from hubeval.errors import some
 from hubeval.files.reading import Reading
-from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, NOT_ALLOWED, Scope, report_once
+from hubeval.sources.item_lines import LINES, at_place
+from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, Scope
 from hubeval.sources.layouts.hubverse.tasks import Output
+from hubeval.sources.layouts.refusals import NOT_ALLOWED, report_once
 
 KIND = "samples"
 _BLOCK = ("_file", "_block")
@@ -30,10 +32,11 @@ def check_sample_ids(reading: Reading, forecasts: pl.DataFrame, output: Output) 
     if output.longest_id is not None:
         cause = "the sample id {_id:quoted} is longer than the hub's limit of {longest} characters. Shorten it."
         rules.append((named & (text.str.len_chars() > output.longest_id), cause))
-    ids = forecasts.unique("_list").select("_list", _id="_ids").explode("_id").fill_null(EMPTY)
+    ids = forecasts.unique("_list").select("_list", _id="_ids", _place=pl.int_ranges("_n"))
+    ids = ids.explode("_id", "_place").fill_null(EMPTY)
     for broken, cause in rules:
         wrong = forecasts.join(ids.filter(broken).unique("_list", keep="first"), on="_list")
-        report_once(reading, wrong, NOT_ALLOWED, cause, longest=output.longest_id)
+        report_once(reading, at_place(wrong, pl.col("_place")), NOT_ALLOWED, cause, longest=output.longest_id)
 
 
 def _number_is_allowed(output: Output) -> pl.Expr:
@@ -72,7 +75,7 @@ def check_shared_ids(reading: Reading, forecasts: pl.DataFrame) -> None:
 
 def _with_blocks(forecasts: pl.DataFrame) -> pl.DataFrame:
     """The forecasts whose samples have ids. `_block` is the same for those with the same ids, in any order."""
-    forecasts = forecasts.drop("values").with_columns(_list=pl.col("_ids").hash())
+    forecasts = forecasts.drop("values", LINES).with_columns(_list=pl.col("_ids").hash())
     ids = pl.col("_ids").list.filter(~pl.element().is_in(["", EMPTY])).list.unique().list.sort()
     lists = forecasts.unique("_list").select("_list", _ids=ids).filter(pl.col("_ids").list.len() > 0)
     lists = lists.with_columns(_block=pl.col("_ids").hash(), _n=pl.col("_ids").list.len())

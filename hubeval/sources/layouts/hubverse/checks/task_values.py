@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubeval.errors import some
-from hubeval.schema.columns import column_name
 from hubeval.sources.item_order import group_numbers
-from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, NOT_ALLOWED, Scope, report_once
+from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, Scope
+from hubeval.sources.layouts.refusals import NOT_ALLOWED, report_once
 
 # Many wrong values in a column mostly have one cause, such as the way in which dates are written.
 MOST_VALUES = 5
@@ -59,7 +59,7 @@ def _allowed(scope: Scope, round_: Sequence[Scope]) -> dict[str, list[str]]:
 
 def _distance(scope: Scope, misfits: pl.DataFrame) -> pl.Series:
     """How many columns are wrong. A wrong target counts for more than all the others."""
-    keys = {column_name(key) for entry in scope.task.metadata for key in entry.get("target_keys") or {}}
+    keys = scope.target_columns
     weighted = (column.cast(pl.Int32) * (misfits.width if column.name in keys else 1) for column in misfits)
     return pl.DataFrame(list(weighted)).sum_horizontal()
 

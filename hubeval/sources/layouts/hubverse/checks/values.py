@@ -4,8 +4,8 @@ import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.sources.assemble import SUM_TOLERANCE
-from hubeval.sources.layouts.hubverse.checks.scope import NOT_ALLOWED, report_once
 from hubeval.sources.layouts.hubverse.tasks import Output
+from hubeval.sources.layouts.refusals import NOT_ALLOWED, report_once, with_wrong_item
 
 # How far hubValidations lets probabilities be from adding up to 1: the tolerance of R's `all.equal`.
 HUB_SUM_TOLERANCE = 1.5e-8
@@ -20,13 +20,9 @@ def check_range(reading: Reading, forecasts: pl.DataFrame, output: Output) -> No
         rules[f"is above the hub's maximum of {output.maximum:g}"] = value > output.maximum
     if output.integer:
         rules["is not a whole number, but the hub requires one"] = value != value.floor()
-    values = forecasts["values"].explode()
     for cause, broken in rules.items():
-        if not values.implode().list.eval(broken.any()).explode().item():
-            continue
-        first = pl.col("values").list.filter(broken & value.is_not_nan()).list.first()
-        wrong = forecasts.with_columns(_value=first).drop_nulls("_value")
-        report_once(reading, wrong, NOT_ALLOWED, "the forecast's value {_value} {rule}. Correct it.", rule=cause)
+        wrong = with_wrong_item(forecasts, "values", broken & value.is_not_nan())
+        report_once(reading, wrong, NOT_ALLOWED, "the forecast's value {_item} {rule}. Correct it.", rule=cause)
 
 
 def check_sums(reading: Reading, forecasts: pl.DataFrame) -> None:
