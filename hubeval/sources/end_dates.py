@@ -8,7 +8,9 @@ import polars as pl
 from hubeval.files.reading import Reading
 from hubeval.schema.dates import WEEKDAYS
 from hubeval.schema.targets import Target
+from hubeval.sources.refusals import report_once
 
+DATES_DISAGREE = "dates disagree"
 _STEPS = {"day": "d", "week": "w", "month": "mo"}
 _END = pl.col("target_end_date")
 _DISAGREES = (
@@ -81,4 +83,8 @@ def _report_disagreeing(reading: Reading, runs: pl.DataFrame, targets: Sequence[
     rows = rows.join(usual_gaps(runs, by), on=by)
     rows = rows.with_columns(_usual=pl.col("_expected") + pl.duration(days=gap))
     fits = (pl.col("_usual") == _END) | (known & (pl.col("_expected") == _END))
-    reading.report(rows.filter(~fits, ~monthly), "dates disagree", _DISAGREES, "nothing")
+    wrong = rows.filter(~fits, ~monthly)
+    if reading.thorough:  # A file's dates are mostly all wrong for one reason.
+        report_once(reading, wrong, DATES_DISAGREE, _DISAGREES)
+    else:
+        reading.report(wrong, DATES_DISAGREE, _DISAGREES, "nothing")

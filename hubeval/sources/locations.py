@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import polars as pl
 
+from hubeval.files.inputs import InputFile
 from hubeval.files.keys import parse_dates, require_keys, tidy_text
 from hubeval.files.numbers import is_missing
 from hubeval.files.problems import BadFileError
 from hubeval.files.reading import Reading
 from hubeval.files.rows import read_rows
 from hubeval.files.shape import Shape
+from hubeval.options.data import ReadOptions
 from hubeval.schema.columns import DESCRIPTIVE
 from hubeval.schema.frames import FORECAST_TYPES, conform
 from hubeval.sources.columns import KNOWN, require, standard_names
@@ -36,6 +38,14 @@ def read_locations(reading: Reading) -> pl.DataFrame | None:
 
     rows = _read(reading, Shape(KNOWN, columns, numbers=("population",)), LOCATION_TYPES, "location")
     return None if rows is None else rows.unique("location", keep="first").sort("location")
+
+
+def read_populations(files: Sequence[InputFile], options: ReadOptions) -> dict[str, float]:
+    """Of the locations that have one."""
+    locations = read_locations(Reading(files, options))
+    if locations is None:
+        return {}
+    return dict(locations.filter(pl.col("population") > 0).select("location", "population").iter_rows())
 
 
 def _free_form_locations(reading: Reading) -> pl.DataFrame | None:

@@ -17,6 +17,8 @@ from hubeval.sources.assemble import assemble
 from hubeval.sources.columns import KNOWN, ROW_NUMBERS, forecast_unit, require, standard_names
 from hubeval.sources.gather import gather, joined
 from hubeval.sources.layouts.classic.names import TARGET, target_type
+from hubeval.sources.layouts.classic.retractions import with_retractions_marked, without_retracted
+from hubeval.sources.layouts.classic.rules import Rules, check_rules
 
 COLUMNS = ("forecast_date", "target", "target_end_date", "location", "type", "quantile", "value")
 # What a submission says of these is not taken: they come from its folder, its target and the hub's own files.
@@ -41,14 +43,20 @@ def _columns(columns: Sequence[str]) -> dict[str, str]:
     return standard_names([name for name in columns if name not in _IGNORED], {}) | renames
 
 
-SHAPE = Shape(KNOWN, _columns, numbers=("predicted",), mixed=("output_type_id",))
+SHAPE = Shape(KNOWN, _columns, numbers=("predicted",), mixed=("output_type_id",), derive=with_retractions_marked)
 
 
-def read_classic(reading: Reading, locations: Collection[str], daily_rounds: bool) -> pl.DataFrame | None:
-    written = joined(gather(reading, without_observed(reading, rows)) for rows in read_rows(reading, SHAPE))
+def read_classic(
+    reading: Reading, locations: Collection[str], daily_rounds: bool, rules: Rules | None
+) -> pl.DataFrame | None:
+    """`rules` are given for a thorough reading."""
+    read = (without_observed(reading, rows) for rows in read_rows(reading, SHAPE))
+    written = joined(gather(reading, rows, reading.thorough) for rows in read)
     batches = [_keys(reading, runs, daily_rounds) for runs in written]
     if not batches:
         return None
+    if rules:
+        check_rules(reading, written, rules, locations)
     runs = restore_zeros(pl.concat(batches, how="diagonal"), "location", locations)
     days = pl.Series([date.fromisoformat(file.round) for file in reading.files])
     mondays = pl.select(monday(pl.lit(days))).to_series()
@@ -62,15 +70,11 @@ def read_classic(reading: Reading, locations: Collection[str], daily_rounds: boo
     runs = reading.drop(runs, pl.col("forecast_date") != file_round, "file name", _OTHER_DATE)
     unit = forecast_unit(runs.columns, reading.options.unit)
     if reading.thorough:  # Files for one Monday are each checked by themselves.
-        forecasts = assemble(reading, runs, [*unit, "_file_day"], {})
-        if locations:
-            unknown = forecasts.filter(~pl.col("location").is_in(list(locations)))
-            cause = "location {location:quoted} is not in the hub's list of locations. Correct it."
-            reading.report(unknown, "not allowed", cause, "nothing")
-        return forecasts
+        return assemble(reading, without_retracted(reading, runs, unit), [*unit, "_file_day"], {})
     submissions = {(file.model, day) for file, day in zip(reading.files, mondays, strict=True)}
     if len(submissions) < len(reading.files):
         runs = latest_only(reading, reading.without_bad_files(runs), "_file_day", daily_rounds)
+    runs = without_retracted(reading, runs, unit)
     return assemble(reading, runs.drop("_day", "_file_day"), unit, {})
 
 

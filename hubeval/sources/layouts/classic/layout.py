@@ -14,6 +14,7 @@ from hubeval.schema.findings import Finding
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.names import has_daily_rounds, next_monday, truth_name, without_edition
+from hubeval.sources.layouts.classic.project import Project
 from hubeval.sources.truth.snapshot_dates import stamps, without_dates
 from hubeval.sources.truth.snapshot_names import is_outdated, newest
 from hubeval.wording.findings import sources as findings
@@ -38,6 +39,7 @@ class ClassicLayout(Layout):
     def __init__(self, folder: Confined) -> None:
         super().__init__(folder)
         project = read_json(folder, "project-config.json")
+        self.project = Project.parse(project)
 
         def named(key: str) -> str | None:
             entry = project.get(key)
@@ -50,8 +52,19 @@ class ClassicLayout(Layout):
 
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
         from hubeval.sources.layouts.classic.forecasts import read_classic
+        from hubeval.sources.layouts.classic.rules import Rules
+        from hubeval.sources.locations import read_populations
 
-        return read_classic(reading, locations, self.about.daily_rounds)
+        rules = (
+            Rules(self.project, read_populations(self.location_files(), reading.options)) if reading.thorough else None
+        )
+        return read_classic(reading, locations, self.about.daily_rounds, rules)
+
+    def check_files(self, reading: "Reading") -> None:
+        for file in reading.files:
+            if not file.name.endswith(".csv"):
+                cause = "the hub takes only .csv files. Save it as one."
+                reading.problems.append(Problem(file.name, None, "file format", cause, "nothing"))
 
     def round_of(self, file: InputFile) -> str:
         """The Monday on or after the file's date."""

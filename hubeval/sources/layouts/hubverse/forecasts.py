@@ -26,6 +26,7 @@ from hubeval.sources.layouts.hubverse.rounds import Rounds, as_read, offset_key
 from hubeval.sources.layouts.hubverse.rules import check_against_config
 from hubeval.sources.layouts.hubverse.task_choice import misfits, with_keyless_targets
 from hubeval.sources.layouts.hubverse.tasks import ModelTask
+from hubeval.sources.refusals import report_once
 
 _ALIASES = {"output_type": ("type",), "output_type_id": ("type_id",)}
 
@@ -220,5 +221,9 @@ def _with_round(reading: Reading, runs: pl.DataFrame, config: HubverseConfig) ->
             runs = runs.with_columns(round_id=pl.when(named & is_no_date).then(in_name))
     column = min((name for name in columns if name), default="forecast_date")
     cause = "the round is {_given:quoted}, but the file's name says {_round}. Make them agree."
-    runs = reading.drop(runs.with_columns(_given=column), pl.repeat(True, pl.len()) & ~agrees, "file name", cause)
-    return runs.drop("_given")
+    runs = runs.with_columns(_given=column)
+    differs = pl.repeat(True, pl.len()) & ~agrees
+    if reading.thorough:
+        report_once(reading, runs.filter(differs), "file name", cause, left_out="forecast")
+        return runs.filter(~differs.fill_null(False)).drop("_given")
+    return reading.drop(runs, differs, "file name", cause).drop("_given")

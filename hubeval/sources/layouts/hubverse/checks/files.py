@@ -21,7 +21,7 @@ from hubeval.sources.layouts.hubverse.cloud import added_columns
 from hubeval.sources.layouts.hubverse.column_types import column_types
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, texts
-from hubeval.sources.layouts.refusals import NOT_ALLOWED
+from hubeval.sources.refusals import NOT_ALLOWED
 
 FORMATS = ("csv", "parquet", "arrow")
 _MODEL_ID = re.compile(r"\w+-\w+", re.ASCII)

@@ -13,7 +13,7 @@ from hubeval.schema.columns import LEVEL_DECIMALS, SINGLE_TYPES
 from hubeval.sources.item_lines import LINES, at_place
 from hubeval.sources.layouts.hubverse.checks.scope import EMPTY
 from hubeval.sources.layouts.hubverse.tasks import Output
-from hubeval.sources.layouts.refusals import NOT_ALLOWED, report_once, with_wrong_item
+from hubeval.sources.refusals import NOT_ALLOWED, report_once, with_wrong_item
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 

@@ -82,7 +82,7 @@ def _misplaced(folder: Confined, file: InputFile) -> str:
 
 def _against_schema(document: Document, schema: Document) -> list[Problem]:
     try:
-        return misfits(document, schema.content, KIND)
+        return misfits(document, schema.content, KIND, unbox=True)
     except Unresolvable as error:
         cause = f"its $ref {quoted(error.ref)} is not in this file, and hubeval fetches none. Put that part here."
     except re.error as error:

@@ -15,14 +15,14 @@ from hubeval.files.shape import Shape
 from hubeval.options.data import ReadOptions
 from hubeval.schema.columns import column_name
 from hubeval.sources.columns import require
+from hubeval.sources.end_dates import DATES_DISAGREE
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.r_values import Period
 from hubeval.sources.layouts.hubverse.tasks import texts
 from hubeval.sources.layouts.hubverse.validations import NOT_RUN, POPULATION, TEAM_SIZE, Check, Validations
-from hubeval.sources.layouts.refusals import check_populations, report_once
+from hubeval.sources.refusals import check_populations, report_once
 
 _STEPS = {"day": "d", "week": "w", "month": "mo", "year": "y"}
-_DATES_DISAGREE = "dates disagree"
 
 
 @dataclass
@@ -145,8 +145,7 @@ def _check_gap(reading: Reading, forecasts: pl.DataFrame, check: Check, names: M
     start, end = (pl.col(name).str.to_date("%Y-%m-%d", strict=False) for name in ("_first", "_second"))
     gap = (pl.col("_steps") * period.length).cast(pl.String) + _STEPS[period.unit]
     wrong = forecasts.with_columns(_expected=start.dt.offset_by(gap)).filter(end != pl.col("_expected"))
-    # Where the date does not fit the hub's usual rule either, that has been said.
-    said = {(problem.file, problem.line) for problem in reading.problems if problem.kind == _DATES_DISAGREE}
-    is_new = [(reading.files[file].name, line) not in said for file, line in wrong.select("_file", "_line").rows()]
-    wrong = wrong.filter(pl.Series(is_new, dtype=pl.Boolean))
-    report_once(reading, wrong, _DATES_DISAGREE, cause, first=first, second=second, period=str(period))
+    # Where a file's dates do not fit the hub's usual rule either, that has been said.
+    said = {problem.file for problem in reading.problems if problem.kind == DATES_DISAGREE}
+    wrong = wrong.filter(reading.per_file([file.name not in said for file in reading.files], pl.Boolean))
+    report_once(reading, wrong, DATES_DISAGREE, cause, first=first, second=second, period=str(period))

@@ -11,7 +11,7 @@ from hubeval.files.reading import Reading
 from hubeval.sources.item_lines import LINES, at_place
 from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, Scope
 from hubeval.sources.layouts.hubverse.tasks import Output
-from hubeval.sources.layouts.refusals import NOT_ALLOWED, report_once
+from hubeval.sources.refusals import NOT_ALLOWED, report_once
 
 KIND = "samples"
 _BLOCK = ("_file", "_block")

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, TypeGuard
 
 from jsonschema import Draft202012Validator, FormatChecker, ValidationError
 from jsonschema.exceptions import best_match
@@ -42,7 +42,8 @@ _CHECKER = FormatChecker(["date"])
 
 @_CHECKER.checks("email")
 def _is_email(value: object) -> bool:
-    return not isinstance(value, str) or bool(re.fullmatch(r"[^\s@,;<>]+@[\w-]+(\.[\w-]+)+", value))
+    """An empty one has been withheld."""
+    return not isinstance(value, str) or not value or bool(re.fullmatch(r"[^\s@,;<>]+@[\w-]+(\.[\w-]+)+", value))
 
 
 @_CHECKER.checks("uri")
@@ -56,12 +57,14 @@ def draft_of(schema: Mapping[str, Any]) -> type[Validator]:
     return validator_for(schema, default=Draft202012Validator)
 
 
-def misfits(document: Document, schema: Mapping[str, Any], kind: str) -> list[Problem]:
-    """A fault that recurs along a list is said once."""
+def misfits(document: Document, schema: Mapping[str, Any], kind: str, unbox: bool = False) -> list[Problem]:
+    """A fault that recurs along a list is said once. With `unbox`, a list of one value may stand for it, as in R."""
     # With a registry of its own, jsonschema fetches no `$ref`.
     validator = draft_of(schema)(schema, registry=Registry(), format_checker=_CHECKER)
     alike: dict[object, dict[Place, str]] = {}
     for found in validator.iter_errors(document.content):
+        if unbox and _is_boxed(found.instance) and validator.evolve(schema=found.schema).is_valid(found.instance[0]):
+            continue
         error = best_match([found])
         for place, cause in _faults(error):
             keys = tuple(step for step in place if isinstance(step, str))
@@ -73,6 +76,10 @@ def misfits(document: Document, schema: Mapping[str, Any], kind: str) -> list[Pr
             cause += f" The same goes for {len(faults) - 1:,} more in this file."
         problems.append(document.problem(place, kind, cause))
     return problems
+
+
+def _is_boxed(value: object) -> TypeGuard[list[Any]]:
+    return isinstance(value, list) and len(value) == 1 and not isinstance(value[0], list | dict)
 
 
 def _faults(error: ValidationError) -> Iterator[tuple[Place, str]]:

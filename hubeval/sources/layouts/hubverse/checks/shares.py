@@ -1,7 +1,5 @@
 """The shares of a composition, which add up to the whole in a mean and in each sample."""
 
-from dataclasses import replace
-
 import polars as pl
 
 from hubeval.schema.targets import Target
@@ -9,7 +7,7 @@ from hubeval.sources.assemble import SUM_TOLERANCE
 from hubeval.sources.item_lines import LINES
 from hubeval.sources.layouts.hubverse.checks.scope import Scope
 from hubeval.sources.layouts.hubverse.tasks import Output
-from hubeval.sources.layouts.refusals import report_once
+from hubeval.sources.refusals import as_notes, report_once
 
 ADDITIVE = ("mean", "sample")
 
@@ -37,6 +35,6 @@ def check_shares(scope: Scope, forecasts: pl.DataFrame, output: Output, target: 
     excess = pl.col("_sum").fill_nan(None) / whole - 1
     wrong = sums.filter((excess > SUM_TOLERANCE) | ((excess < -SUM_TOLERANCE) & (pl.col("_n") == len(set(members)))))
     cause = "the {output_type} shares of each {across} add up to {_sum:.4g}, not {whole:g}. Divide them by their sum."
-    said = replace(scope.reading, problems=[])
-    report_once(said, wrong.sort("_line").unique("_whole", keep="first"), "shares", cause, across=across, whole=whole)
-    scope.reading.problems += [replace(problem, severity="note") for problem in said.problems]
+    first_draws = wrong.sort("_line").unique("_whole", keep="first")
+    with as_notes(scope.reading):
+        report_once(scope.reading, first_draws, "shares", cause, across=across, whole=whole)

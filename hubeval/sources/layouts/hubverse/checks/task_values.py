@@ -7,7 +7,7 @@ import polars as pl
 from hubeval.errors import some
 from hubeval.sources.item_order import group_numbers
 from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, Scope
-from hubeval.sources.layouts.refusals import NOT_ALLOWED, report_once
+from hubeval.sources.refusals import NOT_ALLOWED, report_once
 
 # Many wrong values in a column mostly have one cause, such as the way in which dates are written.
 MOST_VALUES = 5

@@ -5,7 +5,7 @@ import polars as pl
 from hubeval.files.reading import Reading
 from hubeval.sources.assemble import SUM_TOLERANCE
 from hubeval.sources.layouts.hubverse.tasks import Output
-from hubeval.sources.layouts.refusals import NOT_ALLOWED, report_once, with_wrong_item
+from hubeval.sources.refusals import NOT_ALLOWED, report_once, with_wrong_item
 
 # How far hubValidations lets probabilities be from adding up to 1: the tolerance of R's `all.equal`.
 HUB_SUM_TOLERANCE = 1.5e-8

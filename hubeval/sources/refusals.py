@@ -1,6 +1,8 @@
 """What the rules of all hubs share: reporting without repeats, and the bounds of values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -29,6 +31,14 @@ def report_once(
     first = shown.group_by("_file", *by).agg(pl.all().first(), _others=pl.len() - 1)
     more = [f" The same goes for {count(n, 'more forecast')} in this file." if n else "" for n in first["_others"]]
     reading.report(first.with_columns(_more=pl.Series(more)), kind, cause + "{_more}", left_out, **values)
+
+
+@contextmanager
+def as_notes(reading: Reading) -> Iterator[None]:
+    """What is reported in the block fails no file."""
+    before = len(reading.problems)
+    yield
+    reading.problems[before:] = [replace(problem, severity="note") for problem in reading.problems[before:]]
 
 
 def with_wrong_item(forecasts: pl.DataFrame, column: str, wrong: pl.Expr) -> pl.DataFrame:
