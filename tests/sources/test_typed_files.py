@@ -46,7 +46,7 @@ def outcome(rows, ending):
         else:
             typed.cast({"output_type_id": pl.Categorical}).write_ipc(path.with_suffix(".arrow"))
     hubeval.ingest("hub")
-    found = (hubeval.status(problems=True), hubeval.validate("hub"))
+    found = (hubeval.status(problems=True), hubeval.validate("hub").filter(pl.col("kind") != "column types"))
     problems = [each.select("kind", "problem", pl.col("line") - (ending == "csv")).rows() for each in found]
     return hubeval.export("forecasts").rows(), problems
 

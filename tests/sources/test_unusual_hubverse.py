@@ -65,7 +65,7 @@ def first_schema_hub(target_type):
 @pytest.mark.parametrize(("target_type", "rps"), [("ordinal", pytest.approx(0.17)), ("categorical", None)])
 def test_the_first_schema_is_validated_and_scored(target_type, rps):
     first_schema_hub(target_type)
-    assert hubeval.validate("hub").is_empty()
+    assert hubeval.validate("hub").filter(severity="problem").is_empty()
     hubeval.ingest("hub", strict=True)
     (scores,) = hubeval.export("scores").to_dicts()
     assert (scores["output_type"], scores.get("rps")) == ("pmf", rps)

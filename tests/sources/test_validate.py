@@ -36,9 +36,11 @@ def test_every_problem_of_a_classic_submission_is_listed(cli):
     lines += classic_rows(horizon=2) * 2 + [line.replace("05-22", "05-29") for line in classic_rows(horizon=3)]
     lines += classic_rows(week=1, horizon=4)
     path = submit(classic_hub(), "new", lines)
-    expected = [(2, "not a number"), (4, "not a number"), (5, "crossing quantiles"), (8, "repeated")]
+    expected = [(2, "not a number"), (4, "not a number"), (6, "crossing quantiles"), (11, "repeated")]
     expected += [(14, "dates disagree"), (17, "file name")]
     assert problems("hub") == problems(path) == expected
+    # Away from a hub it is a table, whose problems stand at a forecast's first line.
+    expected[2:4] = [(5, "crossing quantiles"), (8, "repeated")]
     assert problems(path.rename(path.name)) == expected
     result = cli("validate --json", path.name)
     assert (result.code, [problem["line"] for problem in json.loads(result.out)]) == (1, [2, 4, 5, 8, 14, 17])
@@ -53,8 +55,9 @@ def test_a_hubverse_submission_is_held_against_the_config():
     path = write_rows("2023-01-07-team-m.csv", rows)
     assert problems(path, hub="hub") == [
         (5, "not allowed"),
-        *[(8, "not allowed")] * 2,
+        (8, "not allowed"),
         (8, "required id"),
+        (10, "not allowed"),
         (11, "probability"),
         (13, "not allowed"),
         (14, "dates disagree"),

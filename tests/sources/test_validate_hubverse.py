@@ -317,7 +317,7 @@ def test_formats_come_from_the_round_or_else_from_admin():
 @pytest.mark.parametrize(("ending", "save"), [("snappy.parquet", "write_parquet"), ("arrow", "write_ipc")])
 def test_typed_files_are_valid(ending, save):
     config(task())
-    frame = pl.DataFrame(rows()).cast({"output_type_id": pl.Float32, "horizon": pl.Float64})
+    frame = pl.DataFrame(rows()).cast({"output_type_id": pl.Float32, "horizon": pl.Int8, "value": pl.Float64})
     frame = frame.with_columns(pl.col("origin_date").str.to_date())
     getattr(frame, save)(path := f"{DAY}-team-m.{ending}")
     assert hubeval.validate(path, hub="hub").is_empty()
@@ -353,6 +353,7 @@ def test_a_name_is_round_team_model(name):
 def test_a_model_has_one_file_a_round():
     config(task())
     write_rows(FILE, rows())
-    pl.DataFrame(rows(horizon=2)).write_parquet(Path(FILE).with_suffix(".parquet"))
+    typed = pl.DataFrame(rows(horizon=2)).with_columns(pl.col("origin_date").str.to_date(), value=pl.col("value") * 1.0)
+    typed.write_parquet(Path(FILE).with_suffix(".parquet"))
     assert hubeval.validate("hub")["kind"].to_list() == ["two files"] * 2
     assert hubeval.validate(FILE)["kind"].to_list() == ["two files"]

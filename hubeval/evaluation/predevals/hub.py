@@ -11,8 +11,8 @@ from hubeval.files.configs import read_json
 from hubeval.files.inputs import Confined
 from hubeval.schema.columns import column_name
 from hubeval.sources.columns import KEY_ALIASES
-from hubeval.sources.layouts.hubverse.config import HubverseConfig
-from hubeval.sources.layouts.hubverse.layout import TASKS, HubverseLayout
+from hubeval.sources.layouts.hubverse.config import TASKS, HubverseConfig
+from hubeval.sources.layouts.hubverse.layout import HubverseLayout
 from hubeval.store.store import Store
 
 

@@ -104,6 +104,10 @@ def _written(entry: dict[str, Any]) -> list[object]:
     return [value for value in values if value not in (None, "NA")]
 
 
+def _whole(number: Any) -> int | None:
+    return None if number is None else int(number)
+
+
 def _output(entry: dict[str, Any]) -> Output:
     ids = entry.get("output_type_id") or entry.get("type_id") or {}
     value = entry.get("value") or {}
@@ -115,14 +119,14 @@ def _output(entry: dict[str, Any]) -> Output:
         minimum=None if value.get("minimum") is None else float(value["minimum"]),
         maximum=None if value.get("maximum") is None else float(value["maximum"]),
         integer=value.get("type") == "integer",
-        least_samples=samples.get("min_samples_per_task"),
-        most_samples=samples.get("max_samples_per_task"),
+        least_samples=_whole(samples.get("min_samples_per_task")),
+        most_samples=_whole(samples.get("max_samples_per_task")),
         compound=list(map(column_name, texts(samples.get("compound_taskid_set")))) or None,
         # Before v4, an output type is required through its ids, which for a point forecast are ["NA"].
         is_required=bool(entry.get("is_required", samples.get("is_required", ids.get("required")))),
         stands_alone="is_required" in entry,
         integer_ids=samples.get("type") == "integer",
-        longest_id=None if samples.get("max_length") is None else int(samples["max_length"]),
+        longest_id=_whole(samples.get("max_length")),
         value_type=str(value.get("type") or ""),
         sample_id_type=str(samples.get("type") or ""),
         written=_written(ids),

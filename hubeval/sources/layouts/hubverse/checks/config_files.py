@@ -7,10 +7,11 @@ from zoneinfo import available_timezones
 from hubeval.errors import suggest
 from hubeval.files.documents import Document, json_document, place_name
 from hubeval.files.inputs import Confined
-from hubeval.files.problems import Problem, quoted
+from hubeval.files.problems import Gravity, Problem, quoted
 from hubeval.sources.layouts.hubverse.checks.config_rules import Fault, target_data_faults, tasks_faults
 from hubeval.sources.layouts.hubverse.checks.config_structure import (
     LATEST,
+    Schema,
     admin_structure,
     target_data_structure,
     tasks_structure,
@@ -32,22 +33,31 @@ def check_config(folder: Confined, config: HubverseConfig) -> list[Problem]:
     tasks = _document(folder, TASKS)
     assert tasks
     version = _version(tasks)
-    problems = _tasks_structure(tasks) or list(_once(tasks, tasks_faults(tasks.content, config, version or 0)))
+    absent = [name for name in _WITHOUT if not folder.find(name)]
+    # Without those files, the hubverse's tools cannot run the hub. It only borrows their format, or a part of that.
+    lacking: Gravity = "note" if absent else "problem"
+
+    def check(document: Document, structure: Schema, rules: Iterator[Fault]) -> list[Problem]:
+        found = misfits(document, structure, KIND, lacking=lacking)
+        if any(problem.severity == "problem" for problem in found):
+            return found
+        return [*found, *_once(document, rules)]
+
+    problems = check(tasks, _tasks_structure(version), tasks_faults(tasks.content, config, version or 0))
     documents = [tasks]
     if admin := _document(folder, ADMIN):
         documents.append(admin)
-        problems += misfits(admin, admin_structure(_version(admin)), KIND) or _once(admin, _timezone(admin))
+        problems += check(admin, admin_structure(_version(admin)), _timezone(admin))
     if truth := _document(folder, TARGET_DATA):
         documents.append(truth)
-        structure = target_data_structure(_version(truth))
-        problems += misfits(truth, structure, KIND) or _once(truth, target_data_faults(config))
+        problems += check(truth, target_data_structure(_version(truth)), target_data_faults(config))
     for document in documents:
         problems += _once(document, (Fault(place, "is given twice. Keep one.") for place in document.repeated))
         problems += _of_version(document, tasks)
     problems += read_schema(folder)[1]
-    for name, effect in _WITHOUT.items():
-        if version is not None and not folder.find(name):
-            cause = f"there is no such file, {effect}. The standard asks for one."
+    if version is not None:
+        for name in absent:
+            cause = f"there is no such file, {_WITHOUT[name]}. The standard asks for one."
             problems.append(Problem(name, None, KIND, cause, "nothing", severity="note"))
     return problems
 
@@ -55,7 +65,7 @@ def check_config(folder: Confined, config: HubverseConfig) -> list[Problem]:
 def misshapen_tasks(folder: Confined) -> list[Problem]:
     """Where a `tasks.json` that cannot be parsed departs from its schema version."""
     tasks = _document(folder, TASKS)
-    return _tasks_structure(tasks) if tasks else []
+    return misfits(tasks, _tasks_structure(_version(tasks)), KIND) if tasks else []
 
 
 def _document(folder: Confined, name: str) -> Document | None:
@@ -69,11 +79,8 @@ def _version(document: Document) -> int | None:
     return int(named[1]) if named else None
 
 
-def _tasks_structure(tasks: Document) -> list[Problem]:
-    version = _version(tasks)
-    if version is None or version > LATEST:
-        return []
-    return misfits(tasks, tasks_structure(version), KIND)
+def _tasks_structure(version: int | None) -> Schema:
+    return {} if version is None or version > LATEST else tasks_structure(version)
 
 
 def _of_version(document: Document, tasks: Document) -> Iterator[Problem]:

@@ -90,7 +90,7 @@ def _targets(place: Place, task: ModelTask, version: int) -> Iterator[Fault]:
             described.setdefault(name, set()).add(value)
             if value not in task.values.get(column_name(name), [value]):
                 yield Fault(at, f"has {quoted(value)}, which the task id {name} does not list. Make them agree.")
-            elif version >= 5 and value != entry["target_id"]:
+            elif version >= 5 and value != entry.get("target_id", value):
                 yield Fault(at, f"has {quoted(value)}, but target_id is {quoted(entry['target_id'])}. Make them agree.")
     for name, values in described.items():
         if lacking := [quoted(value) for value in task.values.get(column_name(name), ()) if value not in values]:

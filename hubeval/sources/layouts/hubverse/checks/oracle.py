@@ -7,6 +7,7 @@ from hubeval.sources.layouts.hubverse.checks.scope import EMPTY
 
 _KIND = pl.col("output_type")
 _ID = pl.col("output_type_id")
+_IS_DATE = _ID.str.contains(r"^\d{4}-\d\d-\d\d$")
 _VALUE = pl.col("_value")
 
 
@@ -58,7 +59,7 @@ def _with_ranks(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
 
 def _check_ids(dataset: Dataset, rows: pl.DataFrame) -> None:
     """Categories that are dates change with the season, and are not judged."""
-    rows = rows.filter(~_ID.str.contains(r"^\d{4}-\d\d-\d\d$"))
+    rows = rows.filter(~_IS_DATE)
     cause = "the {output_type} has the output_type_id {output_type_id:quoted}, which is not in the config. Correct it."
     dataset.report(rows.filter(pl.col("_rank").is_null()), cause)
     short = rows.filter(pl.col("_listed") < pl.col("_n")).unique("_unit", keep="first")
@@ -76,7 +77,10 @@ def _check_values(dataset: Dataset, rows: pl.DataFrame) -> None:
     rows = rows.filter(is_sure.all().over("_unit"))
     sums = rows.filter(_KIND == "pmf").with_columns(_sum=_VALUE.sum().over("_unit")).unique("_unit", keep="first")
     cause = "the oracle values of the pmf that starts here add up to {_sum:g}. Give one category the value 1."
-    dataset.report(sums.filter(pl.col("_sum") != 1), cause, "problem")
+    # Two weeks may tie for a peak. The standard has no place for that, but it is clear what happened.
+    is_tie = _IS_DATE & (pl.col("_sum") > 1)
+    dataset.report(sums.filter(is_tie), cause)
+    dataset.report(sums.filter(pl.col("_sum") != 1, ~is_tie), cause, "problem")
     cdfs = rows.filter(_KIND == "cdf").drop_nulls("_rank").sort("_unit", "_rank")
     falling = cdfs.filter(_VALUE.diff().over("_unit") < 0)
     dataset.report(

@@ -13,7 +13,7 @@ from referencing import Registry
 
 from hubeval.errors import is_misspelt, some, suggest
 from hubeval.files.documents import Document, Place, place_name
-from hubeval.files.problems import Problem, quoted
+from hubeval.files.problems import Gravity, Problem, quoted
 
 _TYPES = {
     "string": "text",
@@ -57,11 +57,16 @@ def draft_of(schema: Mapping[str, Any]) -> type[Validator]:
     return validator_for(schema, default=Draft202012Validator)
 
 
-def misfits(document: Document, schema: Mapping[str, Any], kind: str, unbox: bool = False) -> list[Problem]:
-    """A fault that recurs along a list is said once. With `unbox`, a list of one value may stand for it, as in R."""
+def misfits(
+    document: Document, schema: Mapping[str, Any], kind: str, unbox: bool = False, lacking: Gravity = "problem"
+) -> list[Problem]:
+    """A fault that recurs along a list is said once.
+
+    With `unbox`, a list of one value may stand for it, as in R. `lacking` is the severity of a key that is not there.
+    """
     # With a registry of its own, jsonschema fetches no `$ref`.
     validator = draft_of(schema)(schema, registry=Registry(), format_checker=_CHECKER)
-    alike: dict[object, dict[Place, str]] = {}
+    alike: dict[tuple[Place, object], dict[Place, str]] = {}
     for found in validator.iter_errors(document.content):
         if unbox and _is_boxed(found.instance) and validator.evolve(schema=found.schema).is_valid(found.instance[0]):
             continue
@@ -70,11 +75,11 @@ def misfits(document: Document, schema: Mapping[str, Any], kind: str, unbox: boo
             keys = tuple(step for step in place if isinstance(step, str))
             alike.setdefault((keys, error.validator), {})[place] = cause
     problems = []
-    for faults in alike.values():
+    for (_, rule), faults in alike.items():
         place, cause = next(iter(faults.items()))
         if len(faults) > 1:
             cause += f" The same goes for {len(faults) - 1:,} more in this file."
-        problems.append(document.problem(place, kind, cause))
+        problems.append(document.problem(place, kind, cause, lacking if rule == "required" else "problem"))
     return problems
 
 
