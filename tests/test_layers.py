@@ -16,7 +16,7 @@ LAYERS = [
     {"cli", "api"},
     {"steps"},
     {"reporting", "dashboard"},
-    {"account", "reuse"},
+    {"account", "reuse", "gate"},
     {"plots"},
     {"output"},
     {"evaluation", "derive"},
