@@ -88,6 +88,8 @@ def validate(
     paths: PathLike | Iterable[PathLike],
     *more_paths: PathLike,
     hub: PathLike | None = None,
+    submitted: str | None = None,
+    base: str | None = None,
     json: bool = False,
     layout: PathLike | None = None,
     column: str | Iterable[str] | Mapping[str, Any] | None = (),
@@ -105,7 +107,7 @@ def validate(
     jobs: int | None = None,
     output: PathLike | None = None,
 ) -> pl.DataFrame:
-    """Check a hub, or submissions before they are sent."""
+    """Check a hub, a pull request, or submissions before they are sent."""
 
 def ingest(
     paths: PathLike | Frame | Iterable[PathLike | Frame] | None = (),

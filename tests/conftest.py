@@ -21,6 +21,9 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED = Path(os.environ.get("HUBEVAL_SHARED") or Path(__file__).parents[2] / "shared")
+# The tests may themselves run under GitHub Actions. No command of theirs, in any process, is to write to that job.
+for variable in ("GITHUB_ACTIONS", "GITHUB_STEP_SUMMARY", "GITHUB_WORKSPACE"):
+    os.environ.pop(variable, None)
 
 
 @pytest.fixture(autouse=True)

@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from hubeval.cli.github import is_in_actions, without_commands
 from hubeval.cli.streams import reader_has_left
 from hubeval.notices import count, printable
 from hubeval.output.result import Display, Pieces
@@ -46,7 +47,10 @@ def print_table(table: pl.DataFrame | Pieces, display: Display) -> None:
             break
         csv = io.BytesIO()
         protect(rows).write_csv(csv, include_header=number == 0)
-        sys.stdout.buffer.write(csv.getbuffer())
+        if is_in_actions():
+            sys.stdout.buffer.write(without_commands(csv.getvalue().decode()).encode())
+        else:
+            sys.stdout.buffer.write(csv.getbuffer())
     sys.stdout.buffer.flush()
 
 

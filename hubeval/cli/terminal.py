@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Self
 
+from hubeval.cli.github import is_in_actions, publish, without_commands
 from hubeval.cli.messages import labelled, lines_of
 from hubeval.notices import Advance, logger, printable, progress_bar
 from hubeval.output.result import Result
@@ -56,6 +57,8 @@ class Terminal(logging.Handler):
         _to_stderr(labelled("error", message))
 
     def show(self, result: Result) -> None:
+        if is_in_actions():
+            self._publish_reviews(result)
         failed = result.exit_code != 0
         needs_gap = self._print_held(failed) and sys.stdout.isatty() and sys.stderr.isatty()
         if self.quiet and result.account and not failed:
@@ -68,6 +71,15 @@ class Terminal(logging.Handler):
             if number or needs_gap:
                 print()
             _print_result(part)
+
+    def _publish_reviews(self, result: Result) -> None:
+        if result.review:
+            said = [finding for finding in self._held if finding.severity in (Severity.WARNING, Severity.NOTE)]
+            publish(result.review, list(dict.fromkeys(said)))
+        # In a config's run, the findings are those of every step.
+        for child in result.children:
+            if child.review:
+                publish(child.review, [])
 
     def _print_held(self, failed: bool) -> bool:
         """Returns whether anything was printed."""
@@ -88,7 +100,7 @@ def _plain_text(record: logging.LogRecord) -> Finding:
 
 
 def _to_stderr(line: str) -> None:
-    print(line, file=sys.stderr)
+    print(without_commands(line), file=sys.stderr)
 
 
 def _width_of_stderr() -> int | None:
@@ -114,7 +126,7 @@ def _print_result(result: Result) -> None:
 
         draw_panels(result.panels, result.display.caption)
     elif result.text:
-        print(printable(result.text), flush=True)
+        print(without_commands(printable(result.text)), flush=True)
     elif result.rows is not None:
         from hubeval.cli.tables import print_table
 

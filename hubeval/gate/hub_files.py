@@ -1,9 +1,13 @@
-"""Checking a hub's files other than its submissions."""
+"""Checking a hub's files other than its submissions: config, model metadata, truth and lists."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping, Sequence
 
+from hubeval.files.inputs import InputFile, shown
 from hubeval.files.problems import Problem
 from hubeval.files.reading import Reading
+from hubeval.gate.checked import Checked
+from hubeval.gate.kinds import FileKind, FileKinds
 from hubeval.gate.submissions import for_ingest
 from hubeval.options.data import ValidateOptions
 from hubeval.sources.layouts.base import Layout
@@ -16,11 +20,63 @@ from hubeval.truth.combined import read_truth
 def rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
     yield from hub.check_config()
     yield from hub.check_metadata(hub.metadata_files())
+    yield from _locations(hub, options)
+    yield from _anomalies(hub, options)
+    yield from _truth(hub, options)
+
+
+def check_hub_files(
+    hub: Layout, names: Mapping[FileKind, Sequence[str]], options: ValidateOptions, checked: Checked
+) -> None:
+    """Check these files of the hub. The config, and the truth, are each checked as a whole if they have a key."""
+    root = hub.folder.root
+    if FileKind.CONFIG in names:
+        checked.add(hub.check_config(), root)
+    if FileKind.METADATA in names:
+        files = [metadata_file(os.path.join(root, name), name) for name in names[FileKind.METADATA]]
+        checked.add(hub.check_metadata(files), root)
+    if FileKind.LOCATIONS in names:
+        checked.add(_locations(hub, options), root)
+    if FileKind.ANOMALIES in names:
+        checked.add(_anomalies(hub, options), root)
+    if FileKind.TRUTH in names:
+        _check_some_truth(hub, names[FileKind.TRUTH], options, checked)
+    for kind in (FileKind.CONFIG, FileKind.METADATA, FileKind.LOCATIONS, FileKind.ANOMALIES):
+        checked.files[kind] += len(names.get(kind, ()))
+    checked.unchecked += map(shown, names.get(FileKind.OTHER, ()))
+
+
+def metadata_file(path: str, name: str) -> InputFile:
+    stem, ending = os.path.splitext(shown(os.path.basename(name)))
+    return InputFile(path, shown(name), stem.removeprefix("metadata-") if ending == ".txt" else stem)
+
+
+def _check_some_truth(hub: Layout, names: Sequence[str], options: ValidateOptions, checked: Checked) -> None:
+    """The faults of the truth's other files are left out, since whoever changed these did not make them."""
+    read = FileKinds(hub).truth
+    others = read - set(names)
+    problems = [problem for problem in _truth(hub, options) if os.path.normpath(problem.file) not in others]
+    checked.add(problems, hub.folder.root)
+    looked_at = read | {problem.file for problem in problems}
+    unread = [name for name in map(shown, names) if name not in looked_at]
+    checked.files[FileKind.TRUTH] += len(names) - len(unread)
+    checked.unchecked += unread
+
+
+def _locations(hub: Layout, options: ValidateOptions) -> list[Problem]:
+    reading = Reading(hub.location_files(), options, thorough=True)
+    read_locations(reading)
+    return reading.problems
+
+
+def _anomalies(hub: Layout, options: ValidateOptions) -> list[Problem]:
+    reading = Reading(hub.anomaly_files(), options, thorough=True)
+    read_anomalies(reading)
+    return reading.problems
+
+
+def _truth(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
     yield from hub.check_truth()
-    for read, files in ((read_locations, hub.location_files()), (read_anomalies, hub.anomaly_files())):
-        reading = Reading(files, options, thorough=True)
-        read(reading)
-        yield from reading.problems
     reader = hub.truth_reader(TruthReader(), from_hub=True)
     sources = hub.truth_files()
     archive = Archive.of_hub(hub.folder.root, [file for files in sources.values() for file in files])

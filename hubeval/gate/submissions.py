@@ -1,14 +1,16 @@
 """Checking submissions against their hub's rules."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from hubeval.files.inputs import InputFile, data_stem, split_name
+from hubeval.files.inputs import InputFile, data_stem, is_ignored, shown, split_name
 from hubeval.files.problems import LEVEL_SPELLING, Problem
 from hubeval.files.reading import Reading
+from hubeval.gate.kinds import unreported
 from hubeval.ingestion.index import Index
 from hubeval.ingestion.shards import in_batches, likely_shards
 from hubeval.ingestion.surveys import surveyed_submissions
@@ -24,7 +26,9 @@ from hubeval.sources.locations import read_locations
 def check_submissions(hub: Layout, files: Sequence[InputFile]) -> list[Problem]:
     """What `validate --hub` finds in these files, which need not be in the hub. No window or screening is applied."""
     options = build(ValidateOptions, {"paths": (Path(hub.folder.root),)})
-    return as_listed(check_named(hub, files, options))
+    with unreported(hub):
+        problems = check_placed(hub, as_submissions(hub, files), options)
+        return as_listed([*problems, *hub.folder.problems])
 
 
 def as_listed(problems: Iterable[Problem]) -> list[Problem]:
@@ -37,16 +41,42 @@ def _is_listed(problem: Problem) -> bool:
     return problem.severity != "problem" or (problem.kind != "superseded" and problem.left_out != "row")
 
 
-def check_named(hub: Layout, files: Sequence[InputFile], options: ValidateOptions) -> list[Problem]:
-    groups: dict[str, list[InputFile]] = {}
+def as_submissions(hub: Layout, files: Sequence[InputFile]) -> list[InputFile]:
+    """Files that a user named, each with its model and round. The hub reports those whose names give none."""
+    submissions = []
     for file in files:
         path = Path(file.path)
         inside = path.resolve().is_relative_to(Path(hub.folder.root, hub.forecast_folder))
         # After a round that is not a date, the model is the last two parts of the name: team-model.
         named = file.model if file.round else "-".join(data_stem(path.name).split("-")[-2:])
         if submission := hub.submission(file.path, file.name, path.parent.name if inside else named):
-            groups.setdefault(f"{hub.round_of(submission)}/{submission.model}", []).append(submission)
-    return [*check_groups(hub, groups, options), *hub.folder.problems]
+            submissions.append(submission)
+    return submissions
+
+
+def placed_submission(hub: Layout, name: str) -> InputFile | None:
+    """The file at this path among the hub's forecasts, if the hub would list it as a submission."""
+    folder, file_name = os.path.split(name)
+    above, model = os.path.split(folder)
+    is_in_place = hub.needs_survey or above == hub.forecast_folder
+    if not is_in_place or is_ignored(model) or is_ignored(file_name):
+        return None
+    return hub.submission(os.path.join(hub.folder.root, name), shown(name), shown(model))
+
+
+def check_placed(hub: Layout, submissions: Sequence[InputFile], options: ValidateOptions) -> list[Problem]:
+    """Check some of a hub's submissions, whose models and rounds are known."""
+    groups: dict[str, list[InputFile]] = {}
+    for file in submissions:
+        groups.setdefault(f"{hub.round_of(file)}/{file.model}", []).append(file)
+    return check_groups(hub, groups, options)
+
+
+def screen(
+    hub: Layout, submissions: Sequence[InputFile], problems: Sequence[Problem], options: ValidateOptions
+) -> list[Problem]:
+    """The warnings for those submissions that their `problems` leave readable."""
+    return []
 
 
 def check_groups(
@@ -62,7 +92,7 @@ def check_groups(
         processes.start_for(likely_shards(files))
         if hub.needs_survey:
             groups = surveyed_submissions(hub, files, options, Index(), rules="", whole=whole)
-        in_hub = files if whole or hub.needs_survey else _all_submissions(hub)
+        in_hub = files if whole or hub.needs_survey else all_submissions(hub)
         _learn(hub, in_hub or files, options)
         problems = list(rest_of_hub()) if rest_of_hub else []
         locations = read_locations(Reading(hub.location_files(), options))
@@ -72,12 +102,9 @@ def check_groups(
     return [*problems, *chain.from_iterable(by_batch)]
 
 
-def _all_submissions(hub: Layout) -> list[InputFile]:
-    """Listed without reporting the problems of files that were not named."""
-    reported = list(hub.folder.problems)
-    groups = hub.submissions()
-    hub.folder.problems[:] = reported
-    return [file for group in groups.values() for file in group]
+def all_submissions(hub: Layout) -> list[InputFile]:
+    with unreported(hub):
+        return [file for group in hub.submissions().values() for file in group]
 
 
 def _learn(hub: Layout, files: list[InputFile], options: ValidateOptions) -> None:

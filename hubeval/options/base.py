@@ -227,6 +227,8 @@ def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
         return _path(value, base)
     if spec.kind is date:
         return _date(value)
+    if spec.metavar == "TIME" and isinstance(value, datetime):
+        return value.isoformat()
     text = _as_text(value)
     if spec.kind is bool:
         return _boolean(text)

@@ -1,7 +1,8 @@
 """Options of the steps that bring data in, look after it and take it out."""
 
 import re
-from datetime import date
+from contextlib import suppress
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Literal
 
@@ -248,17 +249,50 @@ class IngestOptions(SourceOptions):
 
 
 class ValidateOptions(LayoutOptions, ReadOptions, JobsOptions, TableOptions):
-    """Check a hub, or submissions before they are sent.
+    """Check a hub, a pull request, or submissions before they are sent.
 
-    It needs no store. It lists every problem with its file and line, and exits with 1 if there is any. Notes alone
-    do not fail.
+    It needs no store. It lists every problem with its file and line, and exits with 1 if there is any. Warnings and
+    notes do not fail. Under GitHub Actions it also writes annotations and a summary.
     """
 
-    example = "hubeval validate hub/model-output/team-model/2025-12-13-team-model.csv"
+    example = (
+        "hubeval validate hub/model-output/team-model/2025-12-13-team-model.csv\n"
+        "hubeval validate . --base origin/main --submitted now"
+    )
 
-    paths: tuple[Path, ...] = option(positional=True, metavar="PATH", help="A hub, a model's folder, or files.")
+    paths: tuple[Path, ...] = option(positional=True, metavar="PATH", help="A hub, or folders or files of one.")
     hub: Path | None = option(None, metavar="DIR", help="The hub whose rules apply to files that are not yet in it.")
+    submitted: str | None = option(
+        None,
+        metavar="TIME",
+        help="Check that this time is within each submission's window: now, 2025-12-10, 2025-12-10T18:30 or "
+        "2025-12-10T23:30Z. Without a zone, it is in the hub's.",
+    )
+    base: str | None = option(
+        None,
+        metavar="GIT-REF",
+        help="Check only what has changed since the branch left this one, and refuse edits to past rounds.",
+    )
     json: bool = option(False, help="Print the problems as JSON.")
+
+    def check(self) -> None:
+        super().check()
+        if self.submitted is not None:
+            submission_time(self.submitted)
+        if self.base is not None and (not self.base or self.base.startswith("-") or not self.base.isprintable()):
+            raise UsageError(f"--base {self.base!r} is no name of a branch, tag or commit. Give one, as origin/main.")
+
+
+def submission_time(text: str) -> datetime | date:
+    """What `--submitted` says. A date stands for the whole day."""
+    if text.lower() == "now":
+        return datetime.now(UTC)
+    for kind in (date, datetime):
+        with suppress(ValueError):
+            time = kind.fromisoformat(text)
+            if date.min.year < time.year < date.max.year:
+                return time
+    raise UsageError(f"--submitted {text!r} is not a time. Write now, YYYY-MM-DD, or such as 2025-12-10T18:30-05:00.")
 
 
 class StatusOptions(SelectOptions, TableOptions):

@@ -17,15 +17,12 @@ from hubeval.options.base import Options, as_list, describe
 from hubeval.options.data import IngestOptions, LayoutOptions, ValidateOptions
 from hubeval.options.ranking import EvaluateOptions
 from hubeval.options.shared import StoreOptions
-from hubeval.sources.layouts.declared.shipped import LAYOUT_FILE
-from hubeval.sources.layouts.registry import LAYOUTS, is_hub, open_hub
+from hubeval.sources.layouts.registry import HUB_CONFIGS, is_hub, open_hub
 from hubeval.store.locks import LOCK
 from hubeval.store.manifest import Source
 from hubeval.store.store import MANIFEST, Store, reading
 from hubeval.truth.archive import Archive
 
-# A hub is opened by these files, so the index of the files that were read does not list them.
-HUB_CONFIGS = (*(name for layout in LAYOUTS for name in layout.configs), LAYOUT_FILE)
 # Every other path among a step's options is read.
 _WRITTEN = ("output", "into", "folder", "store")
 _READ_NOW = "this command reads it. Choose another name for the output."

@@ -35,13 +35,13 @@ _LIGATURE = re.compile(r"([-',])(?=\1)")
 
 def markdown_text(table: pl.DataFrame, document: Document = PLAIN) -> str:
     """A pipe table, as GitHub, Quarto and pandoc read it. The last two take the line below it for its caption."""
-    heading, *rows = _aligned(table, document, _markdown, str)
+    heading, *rows = _aligned(table, document, markdown_cell, str)
     rule = [
         "-" * (len(cell) - 1) + (":" if column.dtype.is_numeric() else "-")
         for cell, column in zip(heading, table, strict=True)
     ]
     text = "".join(f"| {' | '.join(row)} |\n" for row in (heading, rule, *rows))
-    return f"{text}\nTable: {_markdown(document.caption)}\n" if document.caption else text
+    return f"{text}\nTable: {markdown_cell(document.caption)}\n" if document.caption else text
 
 
 def markdown_prose(text: str) -> str:
@@ -106,7 +106,8 @@ def _bound(value: float) -> str:
     return labels.bound(value) if float(text) == 1 else text
 
 
-def _markdown(text: str) -> str:
+def markdown_cell(text: str) -> str:
+    """Text that makes no markup, link or mention, also in a table."""
     return _ADDRESS.sub("&#8288;", _MARKDOWN.sub(r"\\\g<0>", one_line(text)))
 
 

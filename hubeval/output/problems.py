@@ -1,5 +1,6 @@
 """Problems as a table."""
 
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 from typing import get_args
@@ -8,6 +9,7 @@ import polars as pl
 
 from hubeval.files.problems import Gravity, Problem
 from hubeval.output.result import Display
+from hubeval.output.writing import json_text
 
 PROBLEM_DISPLAY = Display(sections=["file"], columns=["line", "problem"])
 NOTE_DISPLAY = Display(sections=["file", "severity"], columns=["line", "problem"])
@@ -37,6 +39,11 @@ def verdict_table(problems: Sequence[Problem]) -> pl.DataFrame:
         table = problem_table(problem for problem in problems if problem.severity == severity)
         tables.append(table.with_columns(severity=pl.lit(severity)))
     return pl.concat(tables).drop("count").sort(_ORDER)
+
+
+def verdict_json(table: pl.DataFrame) -> str:
+    """With JSON's escapes for the control characters that it allows bare, which a terminal would get in Python's."""
+    return re.sub(r"[\x7f-\x9f]", lambda match: f"\\u{ord(match[0]):04x}", json_text(table).rstrip())
 
 
 def short_path(path: str) -> str:

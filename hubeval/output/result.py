@@ -8,7 +8,12 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     import polars as pl
+
+    from hubeval.files.problems import Problem
+    from hubeval.schema.findings import Finding
 
 # False where nobody gets the table that `report` returns, as on the command line. Then it is not made.
 report_table_is_wanted: ContextVar[bool] = ContextVar("report_table_is_wanted", default=True)
@@ -81,6 +86,15 @@ class Pieces:
 
 
 @dataclass(frozen=True)
+class Review:
+    """What `validate` found, for the page of a pull request."""
+
+    closing: Finding
+    # Each with the path of its file.
+    problems: Mapping[Problem, Path]
+
+
+@dataclass(frozen=True)
 class Result:
     table: pl.DataFrame | None = None
     display: Display = field(default_factory=Display)
@@ -102,6 +116,7 @@ class Result:
     has_shares: bool = True
     # Printed in place of the table.
     text: str = ""
+    review: Review | None = None
     # The results of the steps that this step ran.
     children: Sequence[Result] = ()
     exit_code: int = 0

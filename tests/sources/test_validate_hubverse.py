@@ -230,7 +230,7 @@ def test_another_spelling_of_a_level_is_a_note(cli, level):
     (found,) = json.loads(result.out)
     assert list(found) == ["file", "line", "kind", "problem", "left_out", "severity"]
     assert (result.code, found["severity"], f'"{level}" for 0.1' in found["problem"]) == (0, "note", True)
-    assert result.findings.one("files_validated") == {"n_files": 1, "n_problems": 0, "n_notes": 1}
+    assert {"n_files": 1, "n_problems": 0, "n_notes": 1}.items() <= result.findings.one("files_validated").items()
 
 
 def test_a_past_seasons_categories_are_a_note_in_a_hub_and_a_problem_in_a_submission(cli):

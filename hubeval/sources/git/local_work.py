@@ -49,13 +49,14 @@ def _untouched(repository: Repository, names: set[str]) -> Iterator[str]:
         if name in names and mode == old_mode and mode in ("100644", "100755"):
             content = (repository.folder / name).read_bytes()
             # The first test is only quicker: it starts no process.
-            if _is_blob(content, blob) or content in _forms(repository, f":0:{name}"):
+            if blob_name(content, like=blob) == blob or content in _forms(repository, f":0:{name}"):
                 yield name
 
 
-def _is_blob(content: bytes, blob: str) -> bool:
-    algorithm = "sha1" if len(blob) == 40 else "sha256"
-    return hashlib.new(algorithm, b"blob %d\0%b" % (len(content), content), usedforsecurity=False).hexdigest() == blob
+def blob_name(content: bytes, like: str) -> str:
+    """What git calls these bytes, in a repository that has a blob with a name `like` this."""
+    algorithm = "sha1" if len(like) == 40 else "sha256"
+    return hashlib.new(algorithm, b"blob %d\0%b" % (len(content), content), usedforsecurity=False).hexdigest()
 
 
 def _forms(repository: Repository, file: str) -> Iterator[bytes]:

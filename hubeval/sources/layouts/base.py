@@ -20,7 +20,7 @@ from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, sh
 from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
-from hubeval.schema.rounds import Round
+from hubeval.schema.rounds import Round, SubmissionWindow
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.columns import forecast_unit
 from hubeval.sources.git.hooks import WITHOUT_HOOKS
@@ -118,6 +118,10 @@ class Layout(ABC):
             return Round.on(date.fromisoformat(round_id), self.about.lags)
         except ValueError:
             return Round(round_id)
+
+    def window_of(self, file: InputFile) -> SubmissionWindow | None:
+        """The days on which the hub takes this submission."""
+        return self.round_named(self.round_of(file)).window
 
     def truth_reader(self, usual: "TruthReader", from_hub: bool) -> "TruthReader":
         """How to read the truth that comes `from_hub`, or a user's in its place."""

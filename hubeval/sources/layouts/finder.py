@@ -16,7 +16,7 @@ class HubFinder:
         self._hub = hub
         declaration = chosen_declaration(layout, lambda: None)
         self._declares_forecasts = bool(declaration and declaration.forecasts)
-        self._opened: dict[Path, Layout | None] = {}
+        self._opened: dict[Path, Layout] = {}
 
     def is_top(self, path: Path) -> bool:
         if is_hub(path) or not self._layout or not path.is_dir():
@@ -37,9 +37,15 @@ class HubFinder:
             )
         return root
 
+    def opened(self, folder: Path) -> Layout:
+        """Each hub is opened once."""
+        real = folder.resolve()
+        if real not in self._opened:
+            self._opened[real] = open_hub(folder, self._layout)
+        return self._opened[real]
+
     def _holds(self, folder: Path, file: Path) -> bool:
-        if folder not in self._opened:
-            may_be_hub = self._declares_forecasts or is_hub(folder)
-            self._opened[folder] = open_hub(folder, self._layout) if may_be_hub else None
-        hub = self._opened[folder]
-        return bool(hub and hub.holds(Path(hub.folder.root) / file.relative_to(folder)))
+        if not self._declares_forecasts and not is_hub(folder):
+            return False
+        hub = self.opened(folder)
+        return hub.holds(Path(hub.folder.root) / file.relative_to(folder))

@@ -22,6 +22,8 @@ LAYOUTS: list[type[Layout]] = [
     hubverse.HubverseLayout,
     classic.ClassicLayout,
 ]
+# A hub is opened by these files.
+HUB_CONFIGS = (*(name for layout in LAYOUTS for name in layout.configs), LAYOUT_FILE)
 # In a copy of a bucket, the folder that is to `fetch` what .git is in a checkout.
 BUCKET_RECORDS = ".hubeval-s3"
 # Stands in either folder while `fetch` is changing the hub's files.

@@ -51,14 +51,6 @@ def submodules_not_fetched(paths: Sequence[str]) -> tuple[str, str]:
     )
 
 
-@note
-def files_validated(n_files: int, n_problems: int, n_notes: int) -> str:
-    checked = f"Checked {count(n_files, 'file')} of forecasts"
-    if n_notes:
-        return f"{checked}: {count(n_problems, 'problem')} and {count(n_notes, 'note')}."
-    return f"{checked}: {count(n_problems, 'problem')}."
-
-
 # Rounds and end dates
 
 

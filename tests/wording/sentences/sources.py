@@ -19,8 +19,6 @@ SENTENCES = [
         "Git submodules are not fetched, so ingest will find nothing in model-output, target-data. Clone the hub "
         "with `git clone --recurse-submodules`, and ingest that folder.",
     ),
-    (findings.files_validated(1200, 1, 0), "Checked 1,200 files of forecasts: 1 problem."),
-    (findings.files_validated(1, 0, 2), "Checked 1 file of forecasts: 0 problems and 2 notes."),
     (
         findings.daily_rounds_inferred(),
         "There is a round every day, so daily targets keep their forecast dates. To choose: --round-dates monday.",

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 from hubeval.errors import UsageError, some, suggest
@@ -11,6 +11,7 @@ from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile
 from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
+from hubeval.schema.rounds import SubmissionWindow
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.classic.names import has_daily_rounds, next_monday, truth_name, without_edition
@@ -56,6 +57,11 @@ class ClassicLayout(Layout):
     def round_of(self, file: InputFile) -> str:
         """The Monday on or after the file's date."""
         return next_monday(date.fromisoformat(file.round)).isoformat()
+
+    def window_of(self, file: InputFile) -> SubmissionWindow | None:
+        """These hubs took a file within a day of its date."""
+        day = max(date.fromisoformat(file.round), date.min + timedelta(1))
+        return SubmissionWindow(day - timedelta(1), day + timedelta(1))
 
     def names_model(self, name: str, model: str) -> bool:
         """A country may stand before the model, and then an outcome after it: `Poland-LAB-one-case`."""

@@ -9,7 +9,7 @@ from hubeval.errors import suggest
 from hubeval.files.inputs import Confined, InputFile
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
-from hubeval.schema.rounds import Round
+from hubeval.schema.rounds import Round, SubmissionWindow
 from hubeval.schema.targets import Calendar, Description, Peak
 from hubeval.sources.layouts.base import VERSIONS_SOURCE, Layout
 from hubeval.sources.layouts.declared.declaration import Declaration, Entry
@@ -156,6 +156,9 @@ class DeclaredLayout(Layout):
 
     def round_named(self, round_id: str) -> Round:
         return self.forecasts.round_named(round_id)
+
+    def window_of(self, file: InputFile) -> SubmissionWindow | None:
+        return self.forecasts.window_of(file)
 
     def dated_sample(self, files: Sequence[InputFile]) -> list[InputFile]:
         return self.forecasts.dated_sample(files)

@@ -1,0 +1,84 @@
+"""What a file is to its hub, told by its path. It need not exist any more."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import Enum, auto
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+
+from hubeval.sources.layouts.base import METADATA, Layout
+from hubeval.sources.layouts.registry import HUB_CONFIGS
+
+TRUTH_FOLDERS = ("target-data", "data-truth")
+_CONFIG_FOLDERS = {os.path.dirname(name) for name in HUB_CONFIGS} - {""}
+# They may stand in any folder.
+_PAPERS = ("readme", "license", "licence", ".gitkeep", ".gitignore")
+
+
+class FileKind(Enum):
+    # Whatever lies among the forecasts, rightly or not.
+    FORECASTS = auto()
+    METADATA = auto()
+    CONFIG = auto()
+    TRUTH = auto()
+    LOCATIONS = auto()
+    ANOMALIES = auto()
+    OTHER = auto()
+
+
+@contextmanager
+def unreported(hub: Layout) -> Iterator[None]:
+    """For listing files that were not asked about. What the hub finds wrong with their paths is dropped."""
+    reported = list(hub.folder.problems)
+    try:
+        yield
+    finally:
+        hub.folder.problems[:] = reported
+
+
+class FileKinds:
+    """Names are paths from the hub's top."""
+
+    def __init__(self, hub: Layout) -> None:
+        self._hub = hub
+
+    def of(self, name: str) -> FileKind:
+        path = PurePosixPath(name)
+        if path.name.lower().partition(".md")[0].removesuffix(".txt") in _PAPERS:
+            return FileKind.OTHER
+        if name in HUB_CONFIGS or path.parts[0] in _CONFIG_FOLDERS:
+            return FileKind.CONFIG
+        if name in self._listed:
+            return self._listed[name]
+        if path.parts[0] == METADATA or self._is_metadata_beside_forecasts(path):
+            return FileKind.METADATA
+        if self._hub.holds(Path(self._hub.folder.root, name)):
+            return FileKind.FORECASTS
+        if path.parts[0] in TRUTH_FOLDERS or name in self.truth:
+            return FileKind.TRUTH
+        return FileKind.OTHER
+
+    def has_own_checks(self, name: str) -> bool:
+        """Whether a file or a folder is the hub's, and not of forecasts."""
+        if self._hub.forecast_folder and PurePosixPath(self._hub.forecast_folder).is_relative_to(name):
+            return False
+        holds_a_list = any(os.path.dirname(listed) == name for listed in self._listed)
+        return holds_a_list or self.of(name) not in (FileKind.FORECASTS, FileKind.OTHER)
+
+    @cached_property
+    def truth(self) -> set[str]:
+        """The files of truth that hubeval reads."""
+        with unreported(self._hub):
+            return {os.path.normpath(file.name) for file in self._hub.files_with_history()}
+
+    @cached_property
+    def _listed(self) -> dict[str, FileKind]:
+        with unreported(self._hub):
+            locations = {file.name: FileKind.LOCATIONS for file in self._hub.location_files()}
+            return locations | {file.name: FileKind.ANOMALIES for file in self._hub.anomaly_files()}
+
+    def _is_metadata_beside_forecasts(self, path: PurePosixPath) -> bool:
+        """As the first classic hubs keep it."""
+        is_in_models_folder = path.parent.parent == PurePosixPath(self._hub.forecast_folder)
+        return self._hub.about.weekly and is_in_models_folder and path.name == f"metadata-{path.parent.name}.txt"

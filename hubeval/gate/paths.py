@@ -1,0 +1,133 @@
+"""Checking the hubs, folders and files that a user names."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from hubeval.errors import UsageError
+from hubeval.files.inputs import InputFile, is_ignored, users_files
+from hubeval.files.problems import PAST_CATEGORIES, Problem
+from hubeval.gate.broken_configs import reporting_broken_config
+from hubeval.gate.checked import Checked
+from hubeval.gate.hub_files import check_hub_files, metadata_file, rest_of_hub
+from hubeval.gate.kinds import FileKind, FileKinds
+from hubeval.gate.submissions import as_submissions, check_groups, check_placed, screen
+from hubeval.gate.tables import check_tables, once_if_unreadable
+from hubeval.gate.windows import check_windows
+from hubeval.notices import say
+from hubeval.options.data import ValidateOptions
+from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.finder import HubFinder
+from hubeval.sources.layouts.registry import is_hub, open_hub
+from hubeval.wording.findings import gate as findings
+
+
+def check_paths(options: ValidateOptions) -> Checked:
+    finder = HubFinder(options.layout, options.hub)
+    checked = Checked()
+    # By the hub's folder.
+    forecasts: dict[Path | None, list[InputFile]] = {}
+    hub_files: dict[Path, dict[FileKind, list[str]]] = {}
+    for path in options.paths:
+        root = options.hub or _nearest_hub(path)
+        with reporting_broken_config(root or path, checked):
+            if finder.is_top(path):
+                _check_whole_hub(open_hub(path, options.layout), options, checked)
+            elif root and (names := _hub_files_at(path, finder.opened(root))):
+                for name, kind in names.items():
+                    hub_files.setdefault(root, {}).setdefault(kind, []).append(name)
+            elif root and path.suffix in (".yml", ".yaml") and path.is_file():
+                _check_new_metadata(finder.opened(root), path, checked)
+            else:
+                for file in users_files([path]):
+                    forecasts.setdefault(options.hub or finder.hub_around(Path(file.path)), []).append(file)
+    for folder, files in forecasts.items():
+        if folder:
+            with reporting_broken_config(folder, checked):
+                _check_named(finder.opened(folder), files, options, checked)
+        else:
+            _check_without_hub(files, options, checked)
+    for folder, by_kind in hub_files.items():
+        with reporting_broken_config(folder, checked):
+            hub = finder.opened(folder)
+            readable = {kind: list(filter(hub.folder.find, dict.fromkeys(names))) for kind, names in by_kind.items()}
+            checked.add(hub.folder.problems, hub.folder.root)
+            check_hub_files(hub, readable, options, checked)
+    return checked
+
+
+def _nearest_hub(path: Path) -> Path | None:
+    whole = Path(os.path.abspath(path))
+    return next(filter(is_hub, (whole, *whole.parents)), None)
+
+
+def _hub_files_at(path: Path, hub: Layout) -> dict[str, FileKind]:
+    """If the path is among the hub's config, metadata, truth or lists: the files there, by their names in the hub."""
+    place = path.resolve() if path.is_dir() else path.parent.resolve() / path.name
+    if not place.exists() or not place.is_relative_to(hub.folder.root):
+        return {}
+    kinds = FileKinds(hub)
+    if not kinds.has_own_checks(os.path.relpath(place, hub.folder.root)):
+        return {}
+    names = (os.path.relpath(file, hub.folder.root) for file in _files_at(place))
+    return {name: kinds.of(name) for name in names}
+
+
+def _files_at(path: Path) -> Iterator[Path]:
+    if path.is_dir() and not path.is_symlink():
+        for entry in sorted(path.iterdir()):
+            if not is_ignored(entry.name):
+                yield from _files_at(entry)
+    else:
+        yield path
+
+
+def _check_whole_hub(hub: Layout, options: ValidateOptions, checked: Checked) -> None:
+    groups = hub.submissions()
+    files = [file for group in groups.values() for file in group]
+    found = check_groups(hub, groups, options, partial(rest_of_hub, hub, options))
+    problems = [*once_if_unreadable(found, files, options), *hub.folder.problems]
+    # A config describes the hub's present, so it cannot make the hub's past wrong.
+    problems = [replace(item, severity="note") if item.kind == PAST_CATEGORIES else item for item in problems]
+    if not groups:
+        problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
+    latest = _of_latest_round(hub, files)
+    problems += screen(hub, latest, problems, options)
+    if options.submitted and latest:
+        problems += check_windows(hub, latest, options.submitted)
+        if len(latest) < len(files):
+            say(findings.window_of_latest_round(hub.round_of(latest[0])))
+    checked.add(problems, hub.folder.root)
+    checked.files[FileKind.FORECASTS] += len(files)
+
+
+def _of_latest_round(hub: Layout, files: Sequence[InputFile]) -> list[InputFile]:
+    rounds = [hub.round_named(name) for name in {hub.round_of(file) for file in files}]
+    latest = max(rounds, key=lambda named: (str(named.day or ""), named.id), default=None)
+    return [file for file in files if latest and hub.round_of(file) == latest.id]
+
+
+def _check_named(hub: Layout, named: Sequence[InputFile], options: ValidateOptions, checked: Checked) -> None:
+    files = as_submissions(hub, named)
+    problems = [*check_placed(hub, files, options), *hub.folder.problems]
+    problems += screen(hub, files, problems, options)
+    if options.submitted:
+        problems += check_windows(hub, files, options.submitted)
+    checked.add(problems, hub.folder.root, named)
+    checked.files[FileKind.FORECASTS] += len(named)
+
+
+def _check_new_metadata(hub: Layout, path: Path, checked: Checked) -> None:
+    """A file that is not yet in the hub's folder of metadata."""
+    file = metadata_file(os.path.abspath(path), str(path))
+    checked.add(hub.check_metadata([file]), hub.folder.root, [file])
+    checked.files[FileKind.METADATA] += 1
+
+
+def _check_without_hub(files: list[InputFile], options: ValidateOptions, checked: Checked) -> None:
+    if options.submitted:
+        raise UsageError(f"--submitted: {files[0].name} is in no hub, so it has no window. Add --hub DIR.")
+    checked.add(once_if_unreadable(check_tables(files, options), files, options), Path.cwd(), files)
+    checked.files[FileKind.FORECASTS] += len(files)
