@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from hubeval.schema.observations import Observations
-from hubeval.schema.targets import kind_by_name
+from hubeval.schema.targets import Target, kind_by_name
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 
@@ -40,7 +40,7 @@ def share_offset(store: Store, target: str) -> float | None:
     if not parts or not _may_be_share(store, target):
         return None
     observed = scan_forecasts(store, parts).select("location", "target_end_date", "observed").unique().collect()
-    return _offset_from(store, target, observed["observed"])
+    return inferred_offset(store.about.target(target), observed["observed"])
 
 
 def leaderboard_offset(store: Store, target: str) -> float:
@@ -52,7 +52,7 @@ def offset_as_known(store: Store, target: str, versions: Observations, day: date
     """As `leaderboard_offset`, but from the observations that were known on a day, so that no later one moves it."""
     if not _may_be_share(store, target):
         return store.log_offset
-    return _offset_from(store, target, versions.as_of(day)["observed"]) or store.log_offset
+    return inferred_offset(store.about.target(target), versions.as_of(day)["observed"]) or store.log_offset
 
 
 def declared_shares(store: Store, targets: Iterable[str]) -> list[str]:
@@ -64,12 +64,12 @@ def _may_be_share(store: Store, target: str) -> bool:
     return store.log_offset == DEFAULT_OFFSET and store.about.target(target).kind in (None, "share")
 
 
-def _offset_from(store: Store, target: str, observed: pl.Series) -> float | None:
+def inferred_offset(target: Target, observed: pl.Series) -> float | None:
     """None if these observations are not those of a share."""
     values = observed.filter(observed > 0).to_numpy()
-    if not len(values):
+    if not len(values) or target.kind not in (None, "share"):
         return None
-    named_as_share = (store.about.target(target).kind or kind_by_name(target)) == "share"
+    named_as_share = (target.kind or kind_by_name(target.name)) == "share"
     looks_like_share = values.max() <= 1 and (values < 1).any()
     if not named_as_share and not looks_like_share:
         return None

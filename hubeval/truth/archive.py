@@ -98,6 +98,20 @@ class Archive:
         """The names of the snapshots, except those that stand in for a truth file that is not there."""
         return {file.name for file in self.files} - set(self.dated)
 
+    def around(self, first: date, last: date) -> "Archive":
+        """With only the snapshots that are named for these days, and the nearest one on either side."""
+        dated = {}
+        for name, snapshots in self.dated.items():
+            usable = [snapshot for snapshot in snapshots if not snapshot.date_problem]
+            before = [snapshot for snapshot in usable if snapshot.day < first]
+            after = [snapshot for snapshot in usable if snapshot.day > last]
+            far = [*before[:-1], *after[1:]]
+            # A file that is listed as truth must still be known for a snapshot.
+            dated[name] = [
+                snapshot for snapshot in snapshots if snapshot not in far or snapshot.file.name in self.listed
+            ]
+        return replace(self, dated=dated)
+
     def snapshots(self, file: InputFile, from_git: bool) -> list[Snapshot]:
         """Commits are preferred if the file has several, because their dates are certain."""
         committed = in_git(file, self.root, self.timezone) if from_git else []

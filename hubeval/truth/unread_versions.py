@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -96,8 +97,10 @@ def can_read_versions(store: Store, source: Source) -> bool:
         return False
 
 
-def unread_versions(store: Store, source: Source, target: str | None = None) -> Iterator[pl.DataFrame]:
-    """A part at a time. The files that say nothing of the `target`, if one is given, may be left unread."""
+def unread_versions(
+    store: Store, source: Source, target: str | None = None, span: tuple[date, date] | None = None
+) -> Iterator[pl.DataFrame]:
+    """A part at a time. Files that say nothing of a given `target`, or are far from a `span` of days, may be unread."""
     unread = Unread.of(store, source)
     root = source.origin.root
     options = build(IngestOptions, source.options)
@@ -118,7 +121,8 @@ def unread_versions(store: Store, source: Source, target: str | None = None) -> 
         yield from series_versions(truth.sources[SERIES], reader, options, unread.without)
     else:
         observations = read_stored(store.folder, source.tables["truth_files"])
-        snapshots = SnapshotVersions(truth.sources, truth.archive, options, reader, observations)
+        archive = truth.archive.around(*span) if span else truth.archive
+        snapshots = SnapshotVersions(truth.sources, archive, options, reader, observations)
         yield from snapshots.read(unread.without, target)
         say(*snapshots.findings)
     require_unchanged()  # A fetch may have run meanwhile.

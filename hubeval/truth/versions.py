@@ -1,6 +1,7 @@
 """The versions of the truth that a store knows of."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import polars as pl
 
@@ -13,15 +14,18 @@ from hubeval.truth.unread_versions import Unread, unread_versions
 _DATED = pl.col("as_of").ne_missing(UNDATED)
 
 
-def truth_versions(store: Store, target: str) -> Observations | None:
-    """A target's observations, with every revision that has a date. None if it has no versions with end dates."""
+def truth_versions(store: Store, target: str, span: tuple[date, date] | None = None) -> Observations | None:
+    """A target's observations, with every revision that has a date. None if it has no versions with end dates.
+
+    With a `span` of days, the versions that came out long before or after it may be missing.
+    """
     parts = []
     tables = [scan(store, source.tables[VERSIONS]) for source in store.ingested if VERSIONS in source.tables]
     if tables:
         parts.append(pl.concat(tables, how="diagonal_relaxed").filter(_DATED, target_type=target).collect())
     for source in store.ingested:
         if UNREAD_VERSIONS in source.tables:
-            for part in unread_versions(store, source, target):
+            for part in unread_versions(store, source, target, span):
                 # Each part is reduced to its changes at once, because all of them might not fit in memory.
                 parts.append(Observations.from_versions(part.filter(_DATED, target_type=target)).rows)
     if not any(part.height for part in parts):
