@@ -79,10 +79,14 @@ class TrainingData:
             return of_ended_months(rows)
         return rows
 
+    def really_known(self, target: str, columns: Collection[str] | None) -> pl.DataFrame | None:
+        """The target's versions alone, with no revised value standing in. None if it has none."""
+        versions = self.versions(target)
+        return None if versions is None else keyed(versions.rows, columns)
+
     def _as_usable(self, target: str, columns: Collection[str] | None, known: bool) -> pl.DataFrame:
         latest = self.latest(target, columns)
-        observations = self.versions(target)
-        versions = None if observations is None else keyed(observations.rows, columns)
+        versions = self.really_known(target, columns)
         if self.options.as_known:
             if versions is not None:
                 return versions
@@ -131,7 +135,7 @@ class TrainingData:
 
     def findings(self) -> list[Finding]:
         """What was assumed in all that has been asked for. It stops a call with --as-known that found no versions."""
-        if self.options.as_known and all(versions is None for versions in self._versions.values()):
+        if self.options.as_known and self._versions and not any(self._versions.values()):
             raise UsageError(
                 "--as-known needs truth with versions (as_of). The store has none for these targets: leave out "
                 "--as-known. If the truth is in git, run `hubeval ingest --truth-history`."

@@ -19,6 +19,8 @@ from hubeval.schema.targets import USUAL_ROUND
 
 # The column that says when a forecast was due. Without it, that is the forecast's date.
 DEADLINE = "_deadline"
+# See `with_published`. It is the one exception to the rule above, and only the hubs' baseline uses it.
+PUBLISHED = "_published"
 # The training examples in a batch, which bounds the memory that fitting takes.
 BATCH = 8192
 # The training examples that are checked at a time for whether they were known.
@@ -200,6 +202,17 @@ def known_observations(
     history = History(made, ends, row, observed, days(truth["_since"]), days(truth["_until"]), window)
     for batch in history.batches(codes(both, keys), np.arange(both.height) < forecasts.height):
         yield batch, ends[row[batch.examples]], observed[batch.examples]
+
+
+def with_published(forecasts: pl.DataFrame, truth: pl.DataFrame) -> pl.DataFrame:
+    """Add `PUBLISHED`: for a hindcast, the value of its own period as it stood on its deadline. Otherwise null."""
+    keys = [*series_columns(truth), "target_end_date"]
+    tasks = forecasts.select(keys).with_columns(_due=deadlines(forecasts)).with_row_index("_row")
+    hindcasts = tasks.filter(pl.col("target_end_date").cast(pl.Int64) < pl.col("_due"))
+    versions = hindcasts.join(Observations(truth).spans, on=keys, nulls_equal=True)
+    known = versions.filter(holds_on(pl.col("_since"), pl.col("_until"), pl.col("_due")))
+    values = pl.repeat(None, forecasts.height, dtype=pl.Float64, eager=True).scatter(known["_row"], known["observed"])
+    return forecasts.with_columns(values.alias(PUBLISHED))
 
 
 def runs(sizes: Indices, most: int) -> list[Indices]:

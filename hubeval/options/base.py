@@ -23,6 +23,7 @@ class OptionGroup(StrEnum):
     COMMON = "Common options"
     APPEARANCE = "Appearance"
     PAPER = "Tables for a paper"
+    SUBMISSION = "For a submission"
     PLOT_KINDS = "For some kinds of plot"
     COMPLETENESS = "Rules for completeness"
     TRUTH = "Truth"

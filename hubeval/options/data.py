@@ -7,7 +7,7 @@ from typing import Literal
 
 from hubeval.errors import UsageError
 from hubeval.options.base import OptionGroup, Options, option
-from hubeval.options.shared import ClusterOptions, JobsOptions, SelectOptions, StoreOptions, TableOptions
+from hubeval.options.shared import TABLE_FORMATS, ClusterOptions, JobsOptions, SelectOptions, StoreOptions, TableOptions
 from hubeval.schema.columns import OutputType, Scale, column_name
 
 AGGREGATES = ("sum", "mean", "last")
@@ -280,18 +280,21 @@ class StatusOptions(SelectOptions, TableOptions):
 
 
 class ExportOptions(SelectOptions, TableOptions):
-    """Write forecasts, observations, scores or a hubverse dashboard's files.
+    """Write forecasts, observations, scores, a submission or a hubverse dashboard's files.
 
     Forecasts have one row per quantile, sample or category, in a form that ingest reads back.
+    A submission is one model's round, as DIR/TEAM-MODEL/ROUND-TEAM-MODEL.csv. It is fitted to the hub's rules, and
+    checked before it is written.
     A dashboard is a folder, with the scores that its config asks for and predevals-options.json.
     """
 
     example = (
         "hubeval export scores -o scores.parquet\nhubeval export forecasts --as hubverse -o exported\n"
+        "hubeval export submission --model flat --name MyHub-baseline -o hub/model-output\n"
         "hubeval export dashboard --eval-config predevals-config.yml -o evals"
     )
 
-    table: Literal["forecasts", "observations", "scores", "dashboard"] = option(
+    table: Literal["forecasts", "observations", "scores", "submission", "dashboard"] = option(
         positional=True, metavar="TABLE", help="What to write."
     )
     as_: Literal["quantile", "interval", "point", "hubverse"] | None = option(
@@ -306,9 +309,24 @@ class ExportOptions(SelectOptions, TableOptions):
     scale: tuple[Scale, ...] = option((), help="The scales of the scores. Default: those of the last score command.")
     metric: tuple[str, ...] = option((), metavar="METRIC", help="The scores to write. Default: all.")
     eval_config: Path | None = option(None, metavar="FILE", help="The dashboard's predevals-config.yml.")
+    model: str | None = option(None, metavar="MODEL", group=OptionGroup.SUBMISSION, help="The stored model to write.")
+    round: str | None = option(
+        None, metavar="DATE", group=OptionGroup.SUBMISSION, help="The round, or next. Default: the model's latest."
+    )
+    name: str | None = option(
+        None, metavar="TEAM-MODEL", group=OptionGroup.SUBMISSION, help="Its name in the hub. Default: the model's."
+    )
+    replace: bool = option(False, group=OptionGroup.SUBMISSION, help="Replace the round's file, if it is there.")
 
     def check(self) -> None:
         super().check()
+        if self.table == "submission":
+            self._check_submission()
+        elif self.model or self.round or self.name or self.replace:
+            raise UsageError(
+                "--model, --round, --name and --replace go with `export submission`. "
+                "To choose rows, use --where, as in --where model=NAME."
+            )
         if self.table == "dashboard":
             self._check_dashboard()
         elif self.eval_config:
@@ -322,6 +340,12 @@ class ExportOptions(SelectOptions, TableOptions):
             raise UsageError("--levels goes with `export forecasts --as quantile` or `--as interval`.")
         if self.as_ == "hubverse" and not self.output:
             raise UsageError("--as hubverse writes a folder. Name it, as in --output exported.")
+
+    def _check_submission(self) -> None:
+        if not self.model:
+            raise UsageError("`export submission` writes one model's round. Name the model with --model.")
+        if not self.output or self.output.suffix.lower() in TABLE_FORMATS:
+            raise UsageError("`export submission` names the file itself. Name its folder, as in --output model-output.")
 
     def _check_dashboard(self) -> None:
         if not self.eval_config:
@@ -337,7 +361,7 @@ class ExportOptions(SelectOptions, TableOptions):
             )
 
     def writes_own_output(self) -> bool:
-        return self.as_ == "hubverse" or self.table == "dashboard"
+        return self.as_ == "hubverse" or self.table in ("submission", "dashboard")
 
 
 class RemoveOptions(StoreOptions):

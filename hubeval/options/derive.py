@@ -24,7 +24,7 @@ class DeriveOptions(SelectOptions, TableOptions, ClusterOptions):
         None,
         group=OptionGroup.TRAINING,
         help="Train on the truth as it was known at each deadline, not as later revised. Default: on for --method "
-        "auto, if the truth has versions.",
+        "auto and --round, if the truth has versions.",
     )
     lag: int | None = option(
         None,
@@ -218,12 +218,21 @@ class BacktestOptions(DeriveOptions, JobsOptions):
     """Run simple time-series models from each past date, and store their forecasts.
 
     They forecast the store's weekly observations. If the store holds a hub, they use its dates, locations, horizons
-    and levels.
+    and levels. With --round, they forecast all that the hub asks for in one round, which needs no submissions yet.
     """
 
-    example = "hubeval backtest --model ar2,fourier_ar2 --from 2017-08-27 --step 4 --transform fourth-root"
+    example = (
+        "hubeval backtest --model flat --round next\n"
+        "hubeval backtest --model ar2,fourier_ar2 --from 2017-08-27 --step 4 --transform fourth-root"
+    )
 
     model: tuple[str, ...] = option(tuple(BASELINES), choices=BASELINES, help="The models to fit.")
+    round: str | None = option(
+        None,
+        metavar="DATE",
+        help="Forecast this round alone, from the data known by its deadline. next is the one that is open today, "
+        "else the first without submissions.",
+    )
     from_: date | None = option(None, help="The earliest date on which the training data may end.")
     to: date | None = option(None, help="The latest date on which the training data may end.")
     step: int = option(1, minimum=1, maximum=10_000, help="The weeks between forecasts.")
@@ -241,6 +250,10 @@ class BacktestOptions(DeriveOptions, JobsOptions):
         _check_name("--suffix", self.suffix)
         if not self.model:
             raise UsageError("--model is empty. Name one, such as rw.")
+        if self.round and (self.from_ or self.to or self.step > 1):
+            raise UsageError(
+                "--round names one round, and --from, --to and --step choose several. Give one or the other."
+            )
         if self.from_ and self.to and self.from_ > self.to:
             raise UsageError(f"--from {self.from_} is after --to {self.to}. Swap them.")
 

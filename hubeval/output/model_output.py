@@ -1,7 +1,6 @@
 """Writing forecasts as a hubverse `model-output` folder."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
 from pathlib import Path
 from urllib.parse import quote
 
@@ -12,7 +11,9 @@ from hubeval.notices import say
 from hubeval.output.guard import output_file, refuse_inputs
 from hubeval.output.long_form import LABELLED, RANKED, long_form
 from hubeval.schema.columns import DEFAULT_SCENARIO
+from hubeval.schema.rounds import Round
 from hubeval.schema.spreadsheet import protect
+from hubeval.sources.layouts.forms import SubmissionForm
 from hubeval.wording.findings import outputs as findings
 
 _NAMES = {"forecast_date": "reference_date", "target_type": "target", "predicted": "value"}
@@ -23,7 +24,7 @@ def hubverse_columns(forecasts: pl.LazyFrame, unit: Sequence[str]) -> list[str]:
     foreign = pl.col("output_type").is_in(["point", "binary"])
     default_scenario = (pl.col("scenario_id") == DEFAULT_SCENARIO).all() if "scenario_id" in unit else False
     facts = forecasts.select(
-        n_undated=pl.col("forecast_date").null_count(),
+        n_undated=pl.col("_round").null_count(),
         default_scenario=default_scenario,
         n_foreign=foreign.sum(),
         ranked=RANKED,
@@ -42,24 +43,40 @@ def hubverse_columns(forecasts: pl.LazyFrame, unit: Sequence[str]) -> list[str]:
 
 
 def write_model_output(
-    pieces: Iterable[pl.DataFrame], submissions: pl.DataFrame, columns: Sequence[str], folder: Path
+    pieces: Iterable[pl.DataFrame],
+    submissions: pl.DataFrame,
+    columns: Sequence[str],
+    folder: Path,
+    form: SubmissionForm | None,
 ) -> None:
-    """One CSV file for each of the `submissions`: a model and a forecast date, whose forecasts are all in one piece.
+    """One CSV file for each of the `submissions`: a model and a round `_round`, whose forecasts are all in one piece.
 
     Other files in the folder stay.
     """
-    refuse_inputs(_submission_path(folder, model, day) for model, day in submissions.iter_rows())
+    refuse_inputs(_submission_path(folder, model, round_id) for model, round_id in submissions.iter_rows())
     for piece in pieces:
-        for (model, day), forecasts in piece.partition_by("model", "forecast_date", as_dict=True).items():
+        for (model, round_id), forecasts in piece.partition_by("model", "_round", as_dict=True).items():
             labelled = forecasts.select(LABELLED).item()
-            table = long_form(forecasts, columns, labelled=labelled, ranked=False).rename(_NAMES)
-            with output_file(_submission_path(folder, model, day)) as file:
-                protect(table).write_csv(file, null_value="NA")
+            rows = long_form(forecasts, columns, labelled=labelled, ranked=False)
+            with output_file(_submission_path(folder, model, round_id)) as file:
+                protect(_in_hubs_columns(rows, Round(round_id), form)).write_csv(file, null_value="NA")
     say(findings.submissions_written(str(folder), submissions.height))
 
 
-def _submission_path(folder: Path, model: str, day: date) -> Path:
-    name = quote(model, safe="+ ")
-    if name.startswith("."):
-        name = f"%2E{name[1:]}"
-    return folder / name / f"{day}-{name}.csv"
+def _in_hubs_columns(rows: pl.DataFrame, round_: Round, form: SubmissionForm | None) -> pl.DataFrame:
+    """Without a hub whose columns can hold the rows, in those that are usual in the hubverse."""
+    usual = rows.rename(_NAMES)
+    if not form or not form.holds_as_hubverse(round_, rows):
+        return usual
+    table = form.table(round_, rows)
+    own = [name for name in table.columns if name not in usual.columns]
+    return table.select(*own, *(name for name in usual.columns if name in table.columns))
+
+
+def _submission_path(folder: Path, model: str, round_id: str) -> Path:
+    return folder / _file_name(model) / f"{_file_name(round_id)}-{_file_name(model)}.csv"
+
+
+def _file_name(text: str) -> str:
+    name = quote(text, safe="+ ")
+    return f"%2E{name[1:]}" if name.startswith(".") else name

@@ -1,25 +1,24 @@
 """`backtest`: forecasts of simple models, each from the observations before its date."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import polars as pl
 
-from hubeval.derive.inputs import NothingToMakeError, nothing_chosen, refuse_hindsight
+from hubeval.derive.backtest_tasks import TargetTasks, tasks_from_truth, tasks_of_hub, tasks_of_round
+from hubeval.derive.inputs import NothingToMakeError, refuse_hindsight
 from hubeval.derive.orphans import deriving
 from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
-from hubeval.errors import UsageError, some, suggest
+from hubeval.errors import some
 from hubeval.models.baselines.backtest import (
     MOST_SILENT_WEEKS,
     Fitting,
     Schedule,
     forecast,
     series_model,
-    weekly_series,
 )
 from hubeval.models.history import codes
 from hubeval.options.derive import BacktestOptions
@@ -27,14 +26,14 @@ from hubeval.output.derived import derived_account
 from hubeval.output.result import Result
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
-from hubeval.query.chosen_observations import observation_columns, observation_filter
-from hubeval.query.selection import Selection
-from hubeval.query.sets import select
-from hubeval.schema.columns import DATES, POINT_TYPES
+from hubeval.rounds.hub import HubRounds
+from hubeval.rounds.tasks import wanted_calls
+from hubeval.schema.columns import DATES
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import series_columns
-from hubeval.scoring.convert import HUB_LEVELS
-from hubeval.store.manifest import Derivation, Part
+from hubeval.schema.rounds import Round
+from hubeval.sources.layouts.forms import Call
+from hubeval.store.manifest import Derivation, Part, fingerprint
 from hubeval.store.store import Store
 from hubeval.wording.findings import derived as findings
 
@@ -42,15 +41,6 @@ from hubeval.wording.findings import derived as findings
 PARTITION_FORECASTS = 40_000
 # Fewer do not repay the start of worker processes.
 MANY_FORECASTS = 150_000
-
-
-class _TargetTasks(NamedTuple):
-    """What to forecast of one target, from which observations, and at which levels."""
-
-    target: str
-    tasks: pl.DataFrame
-    observations: pl.DataFrame
-    levels: list[float]
 
 
 class _BacktestJob(NamedTuple):
@@ -65,24 +55,50 @@ class _StagedBacktest(NamedTuple):
     skipped: Counter[str]
 
 
+class _AskedRound(NamedTuple):
+    round: Round
+    calls: list[Call]
+
+    @property
+    def digest(self) -> str:
+        """The hub's config and the day decide these, and may change while the store does not."""
+        return fingerprint([self.round, *([call.tasks.write_csv(), call.outputs] for call in self.calls)])
+
+
 def backtest(options: BacktestOptions) -> Result:
     with deriving("backtest", options) as store:
         refuse_hindsight(store, options)
-        if source := up_to_date(store, "backtest", options):
+        asked = _asked_round(store, options.round) if options.round else None
+        setting = [asked.digest] if asked else []
+        if source := up_to_date(store, "backtest", options, excluded=setting):
             return derived_account(source, fresh=False)
-        parts, derivation = _make(store, options)
-        source = save_derived(store, options, parts, derivation)
+        parts, derivation = _make(store, options, asked)
+        source = save_derived(store, options, parts, derivation, excluded=setting)
     return derived_account(source, fresh=True)
 
 
-def _make(store: Store, options: BacktestOptions) -> tuple[list[Part], Derivation]:
+def _asked_round(store: Store, name: str) -> _AskedRound:
+    rounds = HubRounds(store)
+    round_ = rounds.asked_for(name)
+    return _AskedRound(round_, wanted_calls(rounds, round_))
+
+
+def _make(store: Store, options: BacktestOptions, asked: _AskedRound | None) -> tuple[list[Part], Derivation]:
     truth = TrainingData(store, options)
     names = _model_names(store, options)
     if truth.table.is_empty():
         raise NothingToMakeError("the store holds no dated observations. Add some with `hubeval ingest --truth FILE`.")
     has_hub = any(set(DATES) <= set(part.columns) for source in store.ingested for part in source.parts)
-    jobs, notes = _jobs(truth, options, names, has_hub)
-    assumptions = truth.findings() if has_hub or options.as_known else []
+    schedule = Schedule(options.from_, options.to, options.step, options.horizons)
+    notes: list[Finding] = []
+    if asked:
+        targets = tasks_of_round(truth, schedule, asked.round, asked.calls, notes)
+    elif has_hub:
+        targets = tasks_of_hub(truth, schedule, notes)
+    else:
+        targets = tasks_from_truth(truth, schedule, notes)
+    jobs = _jobs(truth, options, names, targets, notes)
+    assumptions = truth.findings() if asked or has_hub or options.as_known else []
     if not jobs:
         raise _nothing_due(store, truth, has_hub, notes)
 
@@ -122,92 +138,21 @@ def _model_names(store: Store, options: BacktestOptions) -> dict[str, str]:
 
 
 def _jobs(
-    truth: TrainingData, options: BacktestOptions, names: Mapping[str, str], has_hub: bool
-) -> tuple[list[_BacktestJob], list[Finding]]:
-    """The work to do, and findings about the observations that were left out or changed."""
-    schedule = Schedule(options.from_, options.to, options.step, options.horizons)
-    tasks_by_target = _tasks_of_hub if has_hub else _tasks_from_truth
+    truth: TrainingData,
+    options: BacktestOptions,
+    names: Mapping[str, str],
+    targets: Iterable[TargetTasks],
+    notes: list[Finding],
+) -> list[_BacktestJob]:
+    """`notes` gets the findings about observations that were changed."""
     jobs: list[_BacktestJob] = []
-    notes: list[Finding] = []
-    for target, tasks, observations, levels in tasks_by_target(truth, schedule, notes):
+    for target, tasks, observations, levels in targets:
         fitting = Fitting(names, levels, options.transform, truth.offset, truth.bounds(target), options.window)
         jobs += _split_by_series(tasks, observations, fitting)
         n_negative = int((observations["observed"] < 0).sum())
         if n_negative and options.transform != "none":
             notes.append(findings.backtest_negative_observations(target, n_negative))
-    return jobs, notes
-
-
-def _tasks_of_hub(truth: TrainingData, schedule: Schedule, notes: list[Finding]) -> Iterator[_TargetTasks]:
-    """The tasks that the hub's models forecast, at the levels that most of them gave."""
-    selection = select(truth.store, truth.options, derived=False)
-    numeric_types = [name for name in selection.output_types if name in ("quantile", "sample", *POINT_TYPES)]
-    numeric = replace(selection, parts=selection.parts_of(numeric_types))
-    hub_tasks = numeric.forecasts().select(selection.unit).drop_nulls(DATES).unique().collect()
-    if hub_tasks.is_empty():
-        raise nothing_chosen(selection)
-    by_target = schedule.due_among(hub_tasks).partition_by("target_type", as_dict=True)
-    for (target,), tasks in sorted(by_target.items()):
-        columns = [column.name for column in tasks if not column.is_null().all()]
-        observations = _weekly_only(truth.of(target, columns), target, notes)
-        tasks = tasks.with_columns(truth.deadline(target))
-        if observations.height:
-            yield _TargetTasks(target, tasks, observations, _commonest_levels(selection, target))
-
-
-def _commonest_levels(selection: Selection, target: str) -> list[float]:
-    parts = [part for part in selection.parts_of(["quantile"]) if part.target_type == target]
-    counts = selection.forecasts_in(parts).group_by("levels").len().collect(engine="streaming")
-    if counts.is_empty():
-        return list(HUB_LEVELS)
-    _, levels = max(counts.select("len", "levels").rows())
-    return levels
-
-
-def _tasks_from_truth(truth: TrainingData, schedule: Schedule, notes: list[Finding]) -> Iterator[_TargetTasks]:
-    """Where the store holds no hub: tasks for each series of observations that --where chooses."""
-    options = truth.options
-    if options.set or options.excludes:
-        raise UsageError(
-            "--set, --settled and the anomaly options choose among a hub's forecasts, and there are none. Use --where."
-        )
-    filters = _series_filters(truth)
-    chosen = truth.table.filter(True, *(condition for _, condition in filters))
-    for target in chosen["target_type"].unique().sort():
-        # With no hub there is no deadline to keep, unless one is asked for.
-        observations = truth.of(target) if options.as_known else truth.latest(target)
-        conditions = [condition for column, condition in filters if column in observations]
-        observations = _weekly_only(observations.filter(True, *conditions), target, notes)
-        if observations.is_empty():
-            continue
-        tasks = schedule.tasks_from(observations)
-        if tasks.height:
-            yield _TargetTasks(target, tasks.with_columns(truth.deadline(target)), observations, list(HUB_LEVELS))
-
-
-def _series_filters(truth: TrainingData) -> list[tuple[str, pl.Expr]]:
-    """Each condition of --where: the column of observations that it needs, and its filter."""
-    columns = observation_columns(truth.store, series_columns(truth.table))
-    filters = []
-    for condition in truth.options.conditions():
-        if condition.column not in columns:
-            raise UsageError(
-                f"--where {condition}: with no hub, --where only chooses series of observations. For dates, use "
-                f"--from, --to and --horizons. {suggest(condition.column, columns)}"
-            )
-        column = condition.column if condition.column in truth.table else "location"
-        filters.append((column, observation_filter(truth.store, truth.table, condition)))
-    return filters
-
-
-def _weekly_only(observations: pl.DataFrame, target: str, notes: list[Finding]) -> pl.DataFrame:
-    is_weekly = weekly_series(observations)
-    n_others = observations.filter(~is_weekly).select(series_columns(observations)).n_unique()
-    if n_others:
-        notes.append(findings.backtest_series_not_weekly(target, n_others))
-    elif observations.is_empty():
-        notes.append(findings.backtest_no_observations(target))
-    return observations.filter(is_weekly)
+    return jobs
 
 
 def _split_by_series(tasks: pl.DataFrame, observations: pl.DataFrame, fitting: Fitting) -> Iterator[_BacktestJob]:
@@ -234,6 +179,7 @@ def _nothing_due(store: Store, truth: TrainingData, has_hub: bool, notes: Sequen
     else:
         dates = truth.table["target_end_date"].cast(pl.String).to_list()
         span = f"the observations run from {min(dates)} to {max(dates)}"
-    return NothingToMakeError(
-        f"no window ends between --from and --to: {span}. Choose other dates, or loosen --where or --horizons."
-    )
+    remedy = "Choose other dates, or loosen --where or --horizons."
+    if has_hub:
+        remedy += " For a round without submissions, use --round."
+    return NothingToMakeError(f"no window ends between --from and --to: {span}. {remedy}")

@@ -1,4 +1,4 @@
-"""`export`: forecasts, observations or scores as a table, or the files of a dashboard."""
+"""`export`: forecasts, observations or scores as a table, a submission, or the files of a dashboard."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -17,10 +17,14 @@ from hubeval.query.scores import select_scores
 from hubeval.query.selection import Selection
 from hubeval.query.sets import select
 from hubeval.query.spool import VALUES, Spool, in_pieces
+from hubeval.rounds.hub import HubRounds
 from hubeval.scoring.convert import to_intervals
+from hubeval.sources.layouts.forms import SubmissionForm
 from hubeval.steps.dashboard import export_dashboard
+from hubeval.steps.submission import export_submission
 from hubeval.store.store import Store, reading
 from hubeval.wording.findings import outputs as findings
+from hubeval.wording.findings.rounds import hub_columns_unknown
 
 # A forecast's columns are repeated for each of its values, so only about this many rows are made at a time.
 ROWS_AT_ONCE = 250_000
@@ -30,6 +34,8 @@ def export(options: ExportOptions) -> Result:
     """All that is chosen is read from the store, and so checked, before a row is written."""
     if options.table == "dashboard":
         return export_dashboard(options)
+    if options.table == "submission":
+        return export_submission(options)
     with reading(options.store) as store:
         if options.table == "scores":
             return Result(pieces=score_table(store, options))
@@ -54,10 +60,24 @@ def export(options: ExportOptions) -> Result:
 
 def _export_model_output(selection: Selection, folder: Path | None) -> None:
     assert folder
-    pieces = _chosen(selection, ["model", "forecast_date"])
-    columns = hubverse_columns(selection.forecasts(), selection.unit)
-    submissions = selection.forecasts().select("model", "forecast_date").unique().sort(pl.all()).collect()
-    write_model_output((_sorted(selection, piece) for piece in pieces), submissions, columns, folder)
+    form = _form_of_hub(HubRounds(selection.store))
+    round_id = form.round_ids([*selection.unit, "forecast_date"]) if form else pl.col("forecast_date").cast(pl.String)
+    forecasts = selection.forecasts().with_columns(_round=round_id)
+    pieces = in_pieces(forecasts, ["model", "_round"], VALUES)
+    if not pieces.height:
+        raise selection.empty()
+    columns = hubverse_columns(forecasts, selection.unit)
+    submissions = forecasts.select("model", "_round").unique().sort(pl.all()).collect()
+    write_model_output((_sorted(selection, piece) for piece in pieces), submissions, columns, folder, form)
+
+
+def _form_of_hub(rounds: HubRounds) -> SubmissionForm | None:
+    """The forecasts can be had from a store whose hub is gone."""
+    if rounds.is_in_place:
+        return rounds.form
+    if rounds.source and rounds.source.about.task_names:
+        say(hub_columns_unknown(rounds.source.origin.root))
+    return None
 
 
 def _chosen(selection: Selection, together: Sequence[str]) -> Spool:

@@ -7,7 +7,18 @@ from typing import Any
 from hubeval.schema.findings import Finding, Severity
 
 # Importing these registers the templates of the findings that a store can hold. They must load without numpy.
-from hubeval.wording.findings import derived, fetching, hub_config, ingestion, layouts, peaks, sources, tables, truth  # noqa: F401
+from hubeval.wording.findings import (  # noqa: F401
+    derived,
+    fetching,
+    hub_config,
+    ingestion,
+    layouts,
+    peaks,
+    rounds,
+    sources,
+    tables,
+    truth,
+)
 from hubeval.wording.templates import TEMPLATES
 
 

@@ -13,7 +13,7 @@ import polars as pl
 from hubeval.models.baselines.series import Normal, SeriesModel
 from hubeval.models.baselines.transforms import Transform
 from hubeval.models.bounds import Bounds
-from hubeval.models.history import cutoff, days, deadlines, known_observations
+from hubeval.models.history import PUBLISHED, cutoff, days, deadlines, known_observations
 from hubeval.options.choices import BASELINES
 from hubeval.schema.arrays import Floats, Indices
 from hubeval.schema.matrices import as_lists
@@ -110,6 +110,12 @@ def forecast(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> tupl
     for (transform, i), fits in normals.items():
         rows, centre, sd = map(np.concatenate, zip(*fits, strict=True))
         quantiles[i, rows], means[i, rows, 0] = Normal(centre, sd).summary(levels, transform)
+    if PUBLISHED in tasks.columns:
+        rows = np.flatnonzero(tasks[PUBLISHED].is_not_null())
+        published = tasks[PUBLISHED].to_numpy()[rows, None]
+        for i, model in enumerate(models):
+            if model.repeats_known:
+                quantiles[i, rows] = means[i, rows] = _within_bounds(published, fitting)
 
     frames = []
     skipped = Counter[str]()
@@ -122,6 +128,12 @@ def forecast(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> tupl
         as_means = named.with_columns(as_lists("values", means[i]), output_type=pl.lit("mean"))
         frames += [as_quantiles.filter(has_forecast), as_means.filter(has_forecast)]
     return pl.concat(frames, how="diagonal"), skipped
+
+
+def _within_bounds(published: Floats, fitting: Fitting) -> Floats:
+    """A negative count is a correction, and no forecast."""
+    values = fitting.bounds.hold(published, published[:, 0])
+    return values if fitting.transform == "none" else np.maximum(values, 0)
 
 
 def _origins(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> Iterator[_Origin]:

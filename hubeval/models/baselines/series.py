@@ -61,6 +61,8 @@ class SeriesModel:
     forecast: Callable[[Floats, int, int], Normal | Paths | None]
     # The weeks that it needs, with no gap among those that it takes together.
     least: int
+    # Whether it gives the published value, at every level, for a week that was known by the deadline.
+    repeats_known: bool = False
 
 
 def random_walk(series: Floats, steps: int, least: int) -> Normal | None:
@@ -115,7 +117,7 @@ def regression(series: Floats, steps: int, least: int, *, harmonics: int, lags: 
 
 
 RANDOM_WALK = SeriesModel(random_walk, 4)
-FLAT = SeriesModel(flat, 4)
+FLAT = SeriesModel(flat, 4, repeats_known=True)
 AR2 = SeriesModel(partial(regression, harmonics=0, lags=2), 10)
 FOURIER = SeriesModel(partial(regression, harmonics=3, lags=0), 52)
 FOURIER_AR2 = SeriesModel(partial(regression, harmonics=3, lags=2), 52)

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from hubeval.files.reading import Reading
+    from hubeval.sources.layouts.forms import SubmissionForm
     from hubeval.sources.truth.reader import TruthReader
 
 METADATA = "model-metadata"
@@ -108,6 +109,10 @@ class Layout(ABC):
     def listed_rounds(self) -> list[Round]:
         """The rounds that its config lists, oldest first."""
         return []
+
+    def submission_form(self, options: IngestOptions) -> "SubmissionForm | None":
+        """How to write its submissions, after `learn`. None if hubeval only knows how to read them."""
+        return None
 
     def round_named(self, round_id: str) -> Round:
         """`round_id` is as `round_of` gives it. The config need not list it."""

@@ -99,7 +99,7 @@ def _keys(reading: Reading, runs: pl.DataFrame, daily_rounds: bool) -> pl.DataFr
 
 def split_targets(reading: Reading, runs: pl.DataFrame, daily_rounds: bool) -> pl.DataFrame:
     """Turn `target` into a target type and a horizon, and move `forecast_date`, kept as `_day`, to its round."""
-    targets = _parsed_targets(distinct(runs["target"]).drop_nulls())
+    targets = parsed_targets(distinct(runs["target"]).drop_nulls())
     parsed = runs.select("target").join(targets, on="target", how="left", maintain_order="left")
     runs = runs.hstack(parsed.drop("target"))
     if runs["target_type"].has_nulls():
@@ -125,7 +125,7 @@ def split_targets(reading: Reading, runs: pl.DataFrame, daily_rounds: bool) -> p
     ).drop("target", "_ahead", "_daily")
 
 
-def _parsed_targets(texts: pl.Series) -> pl.DataFrame:
+def parsed_targets(texts: pl.Series) -> pl.DataFrame:
     """A row for each target that is written like `2 wk ahead inc death`."""
     rows = []
     for text in texts:

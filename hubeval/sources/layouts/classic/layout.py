@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from hubeval.files.reading import Reading
+    from hubeval.sources.layouts.forms import SubmissionForm
 
 TRUTH_SOURCES = ("JHU", "OWID", "ECDC")
 _TRUTH_PATTERNS = ("/data-truth/truth-*", "/data-truth/*/truth[-_]*", "!/data-truth/*/truth[-_]*/")
@@ -52,6 +53,11 @@ class ClassicLayout(Layout):
         from hubeval.sources.layouts.classic.forecasts import read_classic
 
         return read_classic(reading, locations, self.about.daily_rounds)
+
+    def submission_form(self, options: IngestOptions) -> "SubmissionForm":
+        from hubeval.sources.layouts.classic.form import ClassicForm
+
+        return ClassicForm(lambda: [file for files in self.submissions().values() for file in files], options)
 
     def round_of(self, file: InputFile) -> str:
         """The Monday on or after the file's date."""

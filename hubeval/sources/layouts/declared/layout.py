@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from hubeval.files.reading import Reading
+    from hubeval.sources.layouts.forms import SubmissionForm
     from hubeval.sources.truth.reader import TruthReader
 
 
@@ -153,6 +154,9 @@ class DeclaredLayout(Layout):
 
     def listed_rounds(self) -> list[Round]:
         return self.forecasts.listed_rounds()
+
+    def submission_form(self, options: IngestOptions) -> "SubmissionForm | None":
+        return self.forecasts.submission_form(options)
 
     def round_named(self, round_id: str) -> Round:
         return self.forecasts.round_named(round_id)

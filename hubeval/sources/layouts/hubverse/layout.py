@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from hubeval.files.reading import Reading
+    from hubeval.sources.layouts.forms import SubmissionForm
     from hubeval.sources.truth.reader import TruthReader
 
 TASKS = "hub-config/tasks.json"
@@ -103,6 +104,11 @@ class HubverseLayout(Layout):
 
     def listed_rounds(self) -> list[Round]:
         return self.config.schedule
+
+    def submission_form(self, options: IngestOptions) -> "SubmissionForm":
+        from hubeval.sources.layouts.hubverse.form import HubverseForm
+
+        return HubverseForm(self.rounds, read_json(self.folder, ADMIN), self.about, options.end_offset)
 
     def truth_files(self, sources: Sequence[str] = ()) -> dict[str, list[InputFile]]:
         return truth_files.truth_files(self.folder)

@@ -1,6 +1,6 @@
 """One model task of a hubverse config: the values that it allows and requires."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -56,6 +56,16 @@ class ModelTask:
     due: Any = field(default=None, repr=False)
     # By each name in `header`, the allowed values in their JSON types.
     written: dict[str, list[object]] = field(default_factory=dict, repr=False)
+
+    def free(self, names: Mapping[str, str]) -> list[str]:
+        """The task columns that tell the forecasts of a file apart, and do not follow from other columns.
+
+        `names` leads from the hub's task columns to hubeval's.
+        """
+        fixed = {self.round_column, *self.derived}
+        if self.values.get("horizon"):  # Many configs leave it unsaid that the horizon settles the date.
+            fixed |= {old for old, new in names.items() if new == "target_end_date" and not self.required.get(old)}
+        return [name for name, values in self.values.items() if values and name not in fixed]
 
     def is_in_round(self, round_id: str) -> bool:
         return round_id in self.values.get(self.round_column or "", [self.round_id])

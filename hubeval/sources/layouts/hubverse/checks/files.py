@@ -44,7 +44,7 @@ def check_files(reading: Reading, tasks: Sequence[ModelTask], admin: dict[str, A
         if not round_tasks:
             cause = f"the hub's config has no round {quoted(file.round)}. Name the file for one of its rounds."
             faults.append(Fault(None, NOT_ALLOWED, cause))
-        formats = _formats(round_tasks, admin)
+        formats = formats_of(round_tasks, admin)
         ending = file.name.rpartition(".")[2]
         added = _added_in_cloud(file) if ending == "parquet" and index not in reading.bad else set()
         if ending not in formats and not added:
@@ -55,7 +55,7 @@ def check_files(reading: Reading, tasks: Sequence[ModelTask], admin: dict[str, A
         reading.problems += [Problem(file.name, fault.line, fault.kind, fault.message, "nothing") for fault in faults]
 
 
-def _formats(round_tasks: Sequence[ModelTask], admin: dict[str, Any]) -> Sequence[str]:
+def formats_of(round_tasks: Sequence[ModelTask], admin: dict[str, Any]) -> Sequence[str]:
     if round_tasks and round_tasks[0].formats:
         return round_tasks[0].formats
     return texts(admin.get("file_format")) or FORMATS

@@ -46,7 +46,7 @@ def check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, output: Outp
 def _with_faults(forecasts: pl.DataFrame, kind: str, output: Output) -> pl.DataFrame:
     """The forecasts that have any. Most share their list of ids, so each list is looked at once."""
     forecasts = forecasts.select("_file", "_line", "output_type", "_ids", _key=pl.col("_ids").hash())
-    known = {_meaning(text, kind): text for text in output.ids}
+    known = {meaning(text, kind): text for text in output.ids}
     rows = []
     for key, ids in forecasts.unique("_key").select("_key", "_ids").iter_rows():
         faults = astuple(_faults([text or EMPTY for text in ids], kind, known, output.required))
@@ -56,7 +56,7 @@ def _with_faults(forecasts: pl.DataFrame, kind: str, output: Output) -> pl.DataF
     return forecasts.drop("_ids").join(pl.DataFrame(rows, schema=schema, orient="row"), on="_key")
 
 
-def _meaning(text: str, kind: str) -> str | float:
+def meaning(text: str, kind: str) -> str | float:
     """What two spellings of an id have in common."""
     if kind not in ("quantile", "cdf"):
         return re.sub(r"^(-?\d+)\.0+$", r"\1", text)
@@ -67,7 +67,7 @@ def _meaning(text: str, kind: str) -> str | float:
 
 
 def _faults(ids: Sequence[str], kind: str, known: dict[str | float, str], required: Sequence[str]) -> _IdFaults:
-    listed = {text: known.get(_meaning(text, kind)) for text in ids}
+    listed = {text: known.get(meaning(text, kind)) for text in ids}
     extra = sorted(text for text, in_config in listed.items() if not in_config)
     given = set(listed.values())
     respelled = (

@@ -30,12 +30,7 @@ class Scope:
 
     @property
     def free(self) -> list[str]:
-        """The task columns that tell the forecasts of a file apart, and do not follow from other columns."""
-        task = self.task
-        fixed = {task.round_column, *task.derived}
-        if task.values.get("horizon"):  # Many configs leave it unsaid that the horizon settles the date.
-            fixed |= {old for old, new in self.names.items() if new == "target_end_date" and not task.required.get(old)}
-        return [name for name, values in task.values.items() if values and name not in fixed]
+        return self.task.free(self.names)
 
     def columns(self, names: Sequence[str]) -> list[str]:
         return [self.names[name] for name in names]

@@ -1,0 +1,1 @@
+"""Making stored forecasts into those that a round accepts, with a count of every change."""
