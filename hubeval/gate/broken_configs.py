@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hubeval.errors import DataError
+from hubeval.errors import HubevalError
 from hubeval.files.problems import Problem
 from hubeval.gate.checked import Checked
 from hubeval.sources.layouts.registry import HUB_CONFIGS
@@ -19,7 +19,7 @@ def reporting_broken_config(root: Path, checked: Checked) -> Iterator[None]:
     """The block ends at an error in the config of the hub at `root`, which becomes a problem."""
     try:
         yield
-    except DataError as error:
+    except HubevalError as error:
         place = _PLACE.match(str(error))
         if not place:
             raise

@@ -1,19 +1,22 @@
 """What a file is to its hub, told by its path. It need not exist any more."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
-from hubeval.sources.layouts.base import METADATA, Layout
+from hubeval.files.inputs import data_stem
+from hubeval.sources.layouts.base import ANOMALIES, METADATA, Layout
 from hubeval.sources.layouts.registry import HUB_CONFIGS
 
 TRUTH_FOLDERS = ("target-data", "data-truth")
 _CONFIG_FOLDERS = {os.path.dirname(name) for name in HUB_CONFIGS} - {""}
 # They may stand in any folder.
-_PAPERS = ("readme", "license", "licence", ".gitkeep", ".gitignore")
+_PAPERS = re.compile(r"(readme|licen[cs]e)(\.(md|rmd|qmd|txt))?|\.gitkeep|\.gitignore", re.IGNORECASE)
+_LOCATION_LISTS = re.compile(r"(auxiliary-data|target-data)/locations\.csv|data-locations/locations[^/]*")
 
 
 class FileKind(Enum):
@@ -45,25 +48,30 @@ class FileKinds:
 
     def of(self, name: str) -> FileKind:
         path = PurePosixPath(name)
-        if path.name.lower().partition(".md")[0].removesuffix(".txt") in _PAPERS:
+        if _PAPERS.fullmatch(path.name):
             return FileKind.OTHER
         if name in HUB_CONFIGS or path.parts[0] in _CONFIG_FOLDERS:
             return FileKind.CONFIG
-        if name in self._listed:
-            return self._listed[name]
+        if _LOCATION_LISTS.fullmatch(name):
+            return FileKind.LOCATIONS
+        if name in ANOMALIES:
+            return FileKind.ANOMALIES
         if path.parts[0] == METADATA or self._is_metadata_beside_forecasts(path):
             return FileKind.METADATA
         if self._hub.holds(Path(self._hub.folder.root, name)):
             return FileKind.FORECASTS
         if path.parts[0] in TRUTH_FOLDERS or name in self.truth:
             return FileKind.TRUTH
+        # It fits no pattern of a layout file.
+        if self._hub.forecast_folder and path.is_relative_to(self._hub.forecast_folder) and data_stem(path.name):
+            return FileKind.FORECASTS
         return FileKind.OTHER
 
     def has_own_checks(self, name: str) -> bool:
         """Whether a file or a folder is the hub's, and not of forecasts."""
         if self._hub.forecast_folder and PurePosixPath(self._hub.forecast_folder).is_relative_to(name):
             return False
-        holds_a_list = any(os.path.dirname(listed) == name for listed in self._listed)
+        holds_a_list = bool(_LOCATION_LISTS.fullmatch(f"{name}/locations.csv"))
         return holds_a_list or self.of(name) not in (FileKind.FORECASTS, FileKind.OTHER)
 
     @cached_property
@@ -71,12 +79,6 @@ class FileKinds:
         """The files of truth that hubeval reads."""
         with unreported(self._hub):
             return {os.path.normpath(file.name) for file in self._hub.files_with_history()}
-
-    @cached_property
-    def _listed(self) -> dict[str, FileKind]:
-        with unreported(self._hub):
-            locations = {file.name: FileKind.LOCATIONS for file in self._hub.location_files()}
-            return locations | {file.name: FileKind.ANOMALIES for file in self._hub.anomaly_files()}
 
     def _is_metadata_beside_forecasts(self, path: PurePosixPath) -> bool:
         """As the first classic hubs keep it."""

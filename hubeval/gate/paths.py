@@ -1,7 +1,7 @@
 """Checking the hubs, folders and files that a user names."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -87,32 +87,34 @@ def _files_at(path: Path) -> Iterator[Path]:
 def _check_whole_hub(hub: Layout, options: ValidateOptions, checked: Checked) -> None:
     groups = hub.submissions()
     files = [file for group in groups.values() for file in group]
-    found = check_groups(hub, groups, options, partial(rest_of_hub, hub, options))
+    found, groups = check_groups(hub, groups, options, partial(rest_of_hub, hub, options))
     problems = [*once_if_unreadable(found, files, options), *hub.folder.problems]
     # A config describes the hub's present, so it cannot make the hub's past wrong.
     problems = [replace(item, severity="note") if item.kind == PAST_CATEGORIES else item for item in problems]
     if not groups:
         problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
-    latest = _of_latest_round(hub, files)
-    problems += screen(hub, latest, problems, options)
+    latest_round = _latest_round(hub, groups)
+    latest = [file for key, group in groups.items() if key.startswith(f"{latest_round}/") for file in group]
+    problems += screen(hub, latest, options)
     if options.submitted and latest:
         problems += check_windows(hub, latest, options.submitted)
         if len(latest) < len(files):
-            say(findings.window_of_latest_round(hub.round_of(latest[0])))
+            say(findings.window_of_latest_round(latest_round))
     checked.add(problems, hub.folder.root)
     checked.files[FileKind.FORECASTS] += len(files)
 
 
-def _of_latest_round(hub: Layout, files: Sequence[InputFile]) -> list[InputFile]:
-    rounds = [hub.round_named(name) for name in {hub.round_of(file) for file in files}]
-    latest = max(rounds, key=lambda named: (str(named.day or ""), named.id), default=None)
-    return [file for file in files if latest and hub.round_of(file) == latest.id]
+def _latest_round(hub: Layout, groups: Iterable[str]) -> str:
+    """Of the keys of `Layout.submissions`. A round that the hub's config lacks counts only if there is no other."""
+    names = {key.partition("/")[0] for key in groups}
+    listed = names & {listed.id for listed in hub.listed_rounds()}
+    return max(listed or names, key=lambda name: (str(hub.round_named(name).day or ""), name), default="")
 
 
 def _check_named(hub: Layout, named: Sequence[InputFile], options: ValidateOptions, checked: Checked) -> None:
     files = as_submissions(hub, named)
     problems = [*check_placed(hub, files, options), *hub.folder.problems]
-    problems += screen(hub, files, problems, options)
+    problems += screen(hub, files, options)
     if options.submitted:
         problems += check_windows(hub, files, options.submitted)
     checked.add(problems, hub.folder.root, named)

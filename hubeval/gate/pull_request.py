@@ -101,8 +101,7 @@ def _check_hub(
     chosen = [change for change in chosen if change.path.is_relative_to(root)]
     refused = [problem for change in chosen for problem in edits.check(change)]
     checked.add([*refused, *_changed_rules(hub, kinds, changes)], root)
-    names = _names_by_kind(hub, kinds, chosen, checked)
-    checked.add(_misplaced(hub, names.get(FileKind.OTHER, [])), root)
+    names = _names_by_kind(hub, kinds, chosen)
     _check_forecasts(hub, names.get(FileKind.FORECASTS, []), refused, options, checked)
     check_hub_files(hub, names, options, checked)
     changed = {shown(_name(hub, change)) for change in chosen}
@@ -119,22 +118,24 @@ def _is_new_forecast(hub: Layout, change: ChangedFile) -> bool:
     return change.status == "added" and hub.holds(change.path) and bool(data_stem(change.path.name))
 
 
-def _names_by_kind(
-    hub: Layout, kinds: FileKinds, changes: Sequence[ChangedFile], checked: Checked
-) -> dict[FileKind, list[str]]:
-    """The files that can be read. A kind that has only lost files has an empty list."""
+def _names_by_kind(hub: Layout, kinds: FileKinds, changes: Sequence[ChangedFile]) -> dict[FileKind, list[str]]:
+    """The files that can be checked; the hub reports the others. A kind that only lost files has an empty list."""
     names: dict[FileKind, list[str]] = {}
     for change in changes:
         name = _name(hub, change)
         kind = kinds.of(name)
         of_kind = names.setdefault(kind, [])
-        if kind is FileKind.OTHER:
+        if kind is FileKind.OTHER and change.status == "added" and _is_named_as_submission(name):
+            # A team that sends its file to another folder must not be told that all is well.
+            cause = "is named like a submission, but the hub reads none from there. Move it."
+            hub.folder.problems.append(Problem(shown(name), None, "file name", cause, "file"))
+        elif kind is FileKind.OTHER:
             of_kind.append(name)
         elif change.status == "deleted":
             continue
         elif not os.path.lexists(change.path):
             cause = "is changed, but is not in this sparse checkout. Check it out."
-            checked.add([Problem(shown(name), None, "unreadable", cause, "file")], hub.folder.root)
+            hub.folder.problems.append(Problem(shown(name), None, "unreadable", cause, "file"))
         elif hub.folder.find(name):
             of_kind.append(name)
     return names
@@ -156,7 +157,7 @@ def _check_forecasts(
     if not files:
         return
     problems = check_placed(hub, files, options)
-    problems += screen(hub, files, problems, options)
+    problems += screen(hub, files, options)
     if options.submitted:
         said = {problem.file for problem in refused}
         problems += check_windows(hub, [file for file in files if file.name not in said], options.submitted)
@@ -174,23 +175,14 @@ def _is_named_as_submission(name: str) -> bool:
     return bool(day and data_stem(file_name)) and "-" in model and os.path.basename(folder) in (model, "")
 
 
-def _misplaced(hub: Layout, names: Sequence[str]) -> Iterator[Problem]:
-    """A team that sends its file to another folder must not be told that all is well."""
-    for name in filter(_is_named_as_submission, names):
-        if os.path.lexists(os.path.join(hub.folder.root, name)):
-            cause = "is named like a submission, but the hub reads none from there. Move it."
-            yield Problem(shown(name), None, "file name", cause, "file")
-
-
 def _changed_rules(hub: Layout, kinds: FileKinds, changes: Sequence[ChangedFile]) -> Iterator[Problem]:
     """Otherwise a team could make the hub accept anything."""
     by_name = {_name(hub, change): kinds.of(_name(hub, change)) for change in changes}
     teams = [name for name, kind in by_name.items() if kind in (FileKind.FORECASTS, FileKind.METADATA)]
     if not teams:
         return
-    cause = (
-        f"is changed together with {some(map(shown, teams), 1)}, which it judges. Send it in a pull request of its own."
-    )
+    judged = some(map(shown, teams), 1)
+    cause = f"is changed together with {judged}, which it judges. Send it in a pull request of its own."
     for name, kind in by_name.items():
         if kind in _RULES:
             yield Problem(shown(name), None, "changed rules", cause, "nothing")

@@ -14,10 +14,11 @@ from hubeval.gate.kinds import unreported
 from hubeval.ingestion.index import Index
 from hubeval.ingestion.shards import in_batches, likely_shards
 from hubeval.ingestion.surveys import surveyed_submissions
-from hubeval.options.base import build, describe
+from hubeval.options.base import build, values_of
 from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
+from hubeval.rounds.screening.files import screen_files
 from hubeval.schema.targets import Calendar
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.locations import read_locations
@@ -69,14 +70,13 @@ def check_placed(hub: Layout, submissions: Sequence[InputFile], options: Validat
     groups: dict[str, list[InputFile]] = {}
     for file in submissions:
         groups.setdefault(f"{hub.round_of(file)}/{file.model}", []).append(file)
-    return check_groups(hub, groups, options)
+    problems, _ = check_groups(hub, groups, options)
+    return problems
 
 
-def screen(
-    hub: Layout, submissions: Sequence[InputFile], problems: Sequence[Problem], options: ValidateOptions
-) -> list[Problem]:
-    """The warnings for those submissions that their `problems` leave readable."""
-    return []
+def screen(hub: Layout, submissions: Sequence[InputFile], options: ValidateOptions) -> list[Problem]:
+    """Warnings of odd forecasts, in submissions that have been checked."""
+    return screen_files(hub, submissions, for_ingest(options)) if submissions else []
 
 
 def check_groups(
@@ -84,8 +84,11 @@ def check_groups(
     groups: dict[str, list[InputFile]],
     options: ValidateOptions,
     rest_of_hub: Callable[[], Iterable[Problem]] | None = None,
-) -> list[Problem]:
-    """If these are all the hub's submissions, `rest_of_hub` checks its other files while the workers start up."""
+) -> tuple[list[Problem], dict[str, list[InputFile]]]:
+    """The problems, and the groups as they are after any survey.
+
+    If these are all the hub's submissions, `rest_of_hub` checks its other files while the workers start up.
+    """
     whole = rest_of_hub is not None
     files = [file for group in groups.values() for file in group]
     with Processes(__name__, options.jobs) as processes:
@@ -99,7 +102,7 @@ def check_groups(
         codes = [] if locations is None else locations["location"].to_list()
         work = partial(_batch, hub, codes, options)
         by_batch = map_partitions(work, in_batches(groups), "Checking", processes=processes)
-    return [*problems, *chain.from_iterable(by_batch)]
+    return [*problems, *chain.from_iterable(by_batch)], groups
 
 
 def all_submissions(hub: Layout) -> list[InputFile]:
@@ -114,7 +117,7 @@ def _learn(hub: Layout, files: list[InputFile], options: ValidateOptions) -> Non
 
 
 def for_ingest(options: ValidateOptions) -> IngestOptions:
-    return build(IngestOptions, {spec.name: getattr(options, spec.name) for spec in describe(ReadOptions)})
+    return build(IngestOptions, values_of(options, ReadOptions) | {"layout": options.layout})
 
 
 def _batch(hub: Layout, codes: list[str], options: ValidateOptions, files: list[InputFile]) -> list[Problem]:

@@ -16,8 +16,8 @@ from hubeval.ingestion.index import Index
 from hubeval.options.base import plain
 from hubeval.options.ranking import RankingOptions
 from hubeval.options.shared import NOT_RECORDED
-from hubeval.output.inputs import HUB_CONFIGS
 from hubeval.scoring.registry import ON_REQUEST
+from hubeval.sources.layouts.registry import HUB_CONFIGS
 from hubeval.store.manifest import UNREAD_VERSIONS, Manifest, Source, fingerprint
 from hubeval.store.previous import without_scores
 from hubeval.store.store import Store
