@@ -734,6 +734,7 @@ def backtest(
     frame: Frame | Iterable[Frame] | None = None,
     *,
     model: str | Iterable[str] = ('rw', 'ar2', 'fourier', 'fourier_ar2', 'flat'),
+    round: str | None = None,
     from_: date | str | None = None,
     to: date | str | None = None,
     step: int = 1,
@@ -905,7 +906,7 @@ def report(
     """Write the whole evaluation as one HTML page that works offline."""
 
 def export(
-    table: Literal['forecasts', 'observations', 'scores', 'dashboard'],
+    table: Literal['forecasts', 'observations', 'scores', 'submission', 'dashboard'],
     frame: Frame | Iterable[Frame] | None = None,
     *,
     as_: Literal['quantile', 'interval', 'point', 'hubverse'] | None = None,
@@ -914,6 +915,10 @@ def export(
     metric: MetricLike | Iterable[MetricLike] | None = (),
     metrics: Iterable[MetricLike] = (),
     eval_config: PathLike | None = None,
+    model: str | None = None,
+    round: str | None = None,
+    name: str | None = None,
+    replace: bool = False,
     where: str | Iterable[str] | Mapping[str, Any] | None = (),
     set: str | None = None,
     exclude_anomalies: bool = False,
@@ -930,7 +935,6 @@ def export(
     as_of: date | str | None = None,
     truth_history: bool = False,
     copy_lag: int | None = None,
-    model: str | Iterable[str] | None = (),
     strict: bool = False,
     layout: PathLike | None = None,
     column: str | Iterable[str] | Mapping[str, Any] | None = (),
@@ -946,6 +950,6 @@ def export(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame | None:
-    """Write forecasts, observations, scores or a hubverse dashboard's files."""
+    """Write forecasts, observations, scores, a submission or a hubverse dashboard's files."""
 
 summarize = summarise

@@ -1,6 +1,6 @@
 """What `backtest` is to forecast, and from which observations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,10 +25,13 @@ from hubeval.schema.observations import Observations, series_columns
 from hubeval.schema.rounds import Round
 from hubeval.scoring.convert import HUB_LEVELS
 from hubeval.sources.layouts.forms import Call
+from hubeval.sources.layouts.hubverse.tasks import Output
 from hubeval.wording.findings import derived as findings
 from hubeval.wording.findings import rounds as round_findings
 
 NUMERIC_TYPES = ("quantile", "sample", *POINT_TYPES)
+# Where a hub needs samples, and does not say how many.
+USUAL_SAMPLES = 100
 
 
 class TargetTasks(NamedTuple):
@@ -38,6 +41,7 @@ class TargetTasks(NamedTuple):
     tasks: pl.DataFrame
     observations: pl.DataFrame
     levels: list[float]
+    n_samples: int = 0
 
 
 def tasks_of_hub(truth: TrainingData, schedule: Schedule, notes: list[Finding]) -> Iterator[TargetTasks]:
@@ -80,7 +84,7 @@ def tasks_of_round(
     chosen = schedule.due_among(_chosen_tasks(truth, asked))
     if chosen.is_empty():
         raise NothingToMakeError(f"no task of the round {round_.id} is chosen. Loosen --where or --horizons.")
-    last_days = []
+    last_days = {}
     for (target,), tasks in sorted(chosen.partition_by("target_type", as_dict=True).items()):
         columns = [column.name for column in tasks if column.count()]
         observations = _weekly_only(truth.of(target, columns, known=True), target, notes)
@@ -88,10 +92,14 @@ def tasks_of_round(
             continue
         tasks = with_published(tasks.with_columns(truth.deadline(target)), observations)
         round_ = replace(round_, deadline=tasks[DEADLINE].cast(pl.Date)[0])
-        last_days += round_.known(Observations(observations))["target_end_date"].top_k(1).to_list()
-        yield TargetTasks(target, tasks, observations, _levels_asked(numeric, target))
+        if last_day := round_.known(Observations(observations))["target_end_date"].max():
+            last_days[target] = str(last_day)
+        outputs = [call.outputs for call in numeric if target in call.tasks["target_type"]]
+        yield TargetTasks(target, tasks, observations, _levels_asked(outputs), _samples_needed(outputs))
     if last_days:
-        notes.append(round_findings.round_data_ends(round_.id, str(round_.deadline), str(min(last_days))))
+        notes.append(
+            round_findings.round_data_ends(round_.id, str(round_.deadline), list(last_days), list(last_days.values()))
+        )
 
 
 def _chosen_tasks(truth: TrainingData, tasks: pl.DataFrame) -> pl.DataFrame:
@@ -111,10 +119,20 @@ def _chosen_tasks(truth: TrainingData, tasks: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _levels_asked(calls: Sequence[Call], target: str) -> list[float]:
-    of_target = [call for call in calls if "quantile" in call.outputs and target in call.tasks["target_type"]]
-    levels = {level for call in of_target for level in levels_of(call.outputs["quantile"])}
+def _levels_asked(outputs: Sequence[Mapping[str, Output]]) -> list[float]:
+    levels = {level for taken in outputs if "quantile" in taken for level in levels_of(taken["quantile"])}
     return sorted(levels) or list(HUB_LEVELS)
+
+
+def _samples_needed(outputs: Sequence[Mapping[str, Output]]) -> int:
+    """None, unless the round requires samples, or takes them and no quantiles."""
+    numbers = [0]
+    for taken in outputs:
+        samples = taken.get("sample")
+        if samples and (samples.is_required or "quantile" not in taken):
+            usual = min(samples.most_samples or len(samples.ids) or USUAL_SAMPLES, USUAL_SAMPLES)
+            numbers.append(max(samples.least_samples or len(samples.required), usual))
+    return max(numbers)
 
 
 def tasks_from_truth(truth: TrainingData, schedule: Schedule, notes: list[Finding]) -> Iterator[TargetTasks]:

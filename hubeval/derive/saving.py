@@ -29,7 +29,7 @@ from hubeval.version import __version__
 from hubeval.wording.findings import derived as findings
 
 # Raise it when a method gives other numbers for the same options. Such a call then makes its models again.
-METHODS_VERSION = 3
+METHODS_VERSION = 4
 
 
 @dataclass(frozen=True)

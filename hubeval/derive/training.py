@@ -18,7 +18,7 @@ from hubeval.models.truth_versions import (
     known_where_possible,
     of_ended_months,
 )
-from hubeval.options.derive import DeriveOptions
+from hubeval.options.derive import BacktestOptions, DeriveOptions
 from hubeval.query.offsets import training_offset
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.findings import Finding
@@ -151,10 +151,11 @@ class TrainingData:
 
     def _truth_findings(self) -> Iterator[Finding]:
         learnt = {how: sorted(targets) for how, targets in self._learnt.items()}
+        learner = "the models" if isinstance(self.options, BacktestOptions) else "auto"
         if _Learnt.AS_KNOWN in learnt:
-            yield findings.learnt_as_known(learnt[_Learnt.AS_KNOWN])
+            yield findings.learnt_as_known(learnt[_Learnt.AS_KNOWN], learner)
         if _Learnt.AS_KNOWN_IN_PART in learnt:
-            yield findings.learnt_as_known_in_part(learnt[_Learnt.AS_KNOWN_IN_PART])
+            yield findings.learnt_as_known_in_part(learnt[_Learnt.AS_KNOWN_IN_PART], learner)
             yield findings.revised_values_stand_in(learnt[_Learnt.AS_KNOWN_IN_PART])
         if _Learnt.NOTHING in learnt:
             yield findings.nothing_learnt_without_versions(learnt[_Learnt.NOTHING])

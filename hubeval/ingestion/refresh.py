@@ -158,7 +158,9 @@ class Refresh:
                 self._truth(request)  # First, so that new forecasts are written once, with their truth.
             self._learn(request, hub)
             self._submissions(request, hub, processes)
-            if not request.source.rows:
+            if not request.files:
+                say(findings.hub_without_submissions(request.source.name, hub.forecast_folder))
+            elif not request.source.rows:
                 raise _nothing_read(request)
             self._truth(request)
             if self._learn(request, hub):  # Only now is it known on which days a user's truth is.

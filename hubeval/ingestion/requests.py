@@ -182,19 +182,19 @@ def _request(store: Store, options: IngestOptions, frames: dict[str, StoredFile]
     if given_truth and options.truth_source:
         raise UsageError("--truth replaces the hub's own truth, so --truth-source has nothing to choose from.")
     if options.paths and is_hub(options.paths[0], options.layout):
-        request = _hub_request(options, given_truth)
+        request = _hub_request(store, options, given_truth)
     else:
         request = _table_request(options, given_truth, frame_files(store, frames, FRAME), outputs)
     request.frames = frames
     return request
 
 
-def _hub_request(options: IngestOptions, given_truth: list[InputFile]) -> Request:
+def _hub_request(store: Store, options: IngestOptions, given_truth: list[InputFile]) -> Request:
     hub = open_hub(options.paths[0], options.layout)
     if options.truth_source and not hub.has_truth_sources:
         raise UsageError(f"--truth-source is for classic hubs. Use --as-of or --truth with a {hub.name} hub.")
     submissions = hub.submissions(options.model)
-    if not submissions:
+    if not submissions and not _awaits_first_round(store, hub, given_truth):
         causes = "".join(f"{problem}\n" for problem in hub.folder.problems[:5])
         raise DataError(
             f"{causes}{options.paths[0] / hub.forecast_folder} holds no forecast files, so nothing was changed. "
@@ -202,6 +202,14 @@ def _hub_request(options: IngestOptions, given_truth: list[InputFile]) -> Reques
         )
     truth = {"file": given_truth} if given_truth else hub.truth_files(options.truth_source)
     return Request(options, hub, submissions, truth)
+
+
+def _awaits_first_round(store: Store, hub: Layout, given_truth: list[InputFile]) -> bool:
+    """Whether a hub without submissions is a new one, whose baseline is yet to be made, and not a broken checkout."""
+    had_forecasts = any(source.rows for source in store.ingested if source.is_hub)
+    if had_forecasts or hub.folder.problems or not hub.listed_rounds():
+        return False
+    return bool(given_truth or any(hub.truth_files().values()))
 
 
 def _table_request(

@@ -45,7 +45,9 @@ def _narrowed(call: Call, submitted: pl.DataFrame) -> Call:
 def _as_submitted(rounds: HubRounds, round_: Round) -> list[Call]:
     """For each target, the tasks of this round's submissions, or those of the last round before it, moved on."""
     if not rounds.submitted or not round_.day:
-        raise DataError(f"the tasks of the round {round_.id} are unknown: no config or submission shows them.")
+        raise DataError(
+            f"no config or submission shows the tasks of the round {round_.id}. Ingest a hub, or leave out --round."
+        )
     day = max((day for day in rounds.submitted if day <= round_.day), default=rounds.submitted[0])
     parts = [part for part in rounds.parts if part.forecast_dates[0] <= str(day) <= part.forecast_dates[-1]]
     forecasts = scan_forecasts(rounds.store, parts).filter(forecast_date=day).collect()

@@ -146,8 +146,9 @@ def _jobs(
 ) -> list[_BacktestJob]:
     """`notes` gets the findings about observations that were changed."""
     jobs: list[_BacktestJob] = []
-    for target, tasks, observations, levels in targets:
-        fitting = Fitting(names, levels, options.transform, truth.offset, truth.bounds(target), options.window)
+    for target, tasks, observations, levels, n_samples in targets:
+        bounds = truth.bounds(target)
+        fitting = Fitting(names, levels, options.transform, truth.offset, bounds, options.window, n_samples)
         jobs += _split_by_series(tasks, observations, fitting)
         n_negative = int((observations["observed"] < 0).sum())
         if n_negative and options.transform != "none":

@@ -68,6 +68,8 @@ class Fitting:
     offset: float
     bounds: Bounds
     window: int | None = None
+    # How many trajectories a model gives too, if it has any.
+    n_samples: int = 0
 
 
 class _Origin(NamedTuple):
@@ -95,6 +97,7 @@ def forecast(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> tupl
     models = [series_model(method) for method in fitting.names]
     quantiles = np.full((len(models), tasks.height, len(levels)), np.nan)
     means = np.full((len(models), tasks.height, 1), np.nan)
+    samples = np.full((len(models), tasks.height, fitting.n_samples), np.nan)
     # Normal distributions are quicker to summarise all at once: by transform and model, their rows and moments.
     normals: dict[tuple[Transform, int], list[tuple[Indices, Floats, Floats]]] = defaultdict(list)
     for series, transform, rows, weeks_ahead in _origins(tasks, truth, fitting):
@@ -107,6 +110,8 @@ def forecast(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> tupl
                 weekly_quantiles, weekly_means = distribution.summary(levels, transform)
                 quantiles[i, rows] = weekly_quantiles[steps]
                 means[i, rows, 0] = weekly_means[steps]
+                if fitting.n_samples:
+                    samples[i, rows] = distribution.samples(fitting.n_samples, transform)[steps]
     for (transform, i), fits in normals.items():
         rows, centre, sd = map(np.concatenate, zip(*fits, strict=True))
         quantiles[i, rows], means[i, rows, 0] = Normal(centre, sd).summary(levels, transform)
@@ -115,7 +120,7 @@ def forecast(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> tupl
         published = tasks[PUBLISHED].to_numpy()[rows, None]
         for i, model in enumerate(models):
             if model.repeats_known:
-                quantiles[i, rows] = means[i, rows] = _within_bounds(published, fitting)
+                quantiles[i, rows] = means[i, rows] = samples[i, rows] = _within_bounds(published, fitting)
 
     frames = []
     skipped = Counter[str]()
@@ -127,6 +132,10 @@ def forecast(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> tupl
         as_quantiles = named.with_columns(values, levels=pl.lit(list(levels)), output_type=pl.lit("quantile"))
         as_means = named.with_columns(as_lists("values", means[i]), output_type=pl.lit("mean"))
         frames += [as_quantiles.filter(has_forecast), as_means.filter(has_forecast)]
+        if fitting.n_samples:
+            ids = pl.lit([str(number + 1) for number in range(fitting.n_samples)])
+            as_samples = named.with_columns(as_lists("values", samples[i]), labels=ids, output_type=pl.lit("sample"))
+            frames.append(as_samples.filter(~np.isnan(samples[i, :, 0])))
     return pl.concat(frames, how="diagonal"), skipped
 
 

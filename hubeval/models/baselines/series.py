@@ -1,5 +1,6 @@
 """The baselines: simple models of one weekly series."""
 
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
@@ -52,6 +53,13 @@ class Paths:
         quantiles = np.array([first_week, *later_weeks])
         quantiles[:, np.equal(levels, 0.5)] = 0
         return transform.back(self.last + quantiles), transform.back(self.last + paths).mean(axis=1)
+
+    def samples(self, n_samples: int, transform: Transform) -> Floats:
+        """Trajectories, one row a week. The series is the seed, so it always has the same ones, and another has not."""
+        seed = zlib.crc32(np.append(self.changes, self.last).tobytes())
+        levels = np.random.RandomState(seed).random_sample((self.steps, n_samples))
+        moves = np.interp(levels, np.linspace(0, 1, len(self.changes)), self.changes)
+        return transform.back(self.last + moves.cumsum(axis=0))
 
 
 @dataclass(frozen=True)

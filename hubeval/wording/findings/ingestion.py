@@ -354,3 +354,11 @@ def share_not_forecast(target: str, column: str, n_incomplete: int, n_compositio
         f"{count(n_compositions, 'composition')}, so the other shares do not add up. "
         f"If it belongs to a {column} such as 'other', add it to that in the truth."
     )
+
+
+@warning
+def hub_without_submissions(source: str, folder: str) -> tuple[str, str]:
+    return (
+        f"{source} has no forecast files in {folder}, so only its truth was read.",
+        "If the hub is new, `hubeval backtest --model flat --round next` makes its first baseline.",
+    )

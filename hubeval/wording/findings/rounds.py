@@ -26,8 +26,11 @@ def next_round_follows_truth(round_id: str) -> tuple[str, str]:
 
 
 @note
-def round_data_ends(round_id: str, deadline: str, last_day: str) -> str:
-    return f"The round {round_id} is due on {deadline}. The last observation known for it is of {last_day}."
+def round_data_ends(round_id: str, deadline: str, targets: Sequence[str], last_days: Sequence[str]) -> str:
+    ends = last_days[0]
+    if len(set(last_days)) > 1:
+        ends = some([f"{day} for {target}" for target, day in zip(targets, last_days, strict=True)], 3)
+    return f"The round {round_id} is due on {deadline}. The data known for it runs to {ends}."
 
 
 # A submission

@@ -421,13 +421,13 @@ def deadline_from_hub(lags: Sequence[int]) -> tuple[str, str]:
 
 
 @choice
-def learnt_as_known(targets: Sequence[str]) -> tuple[str, str]:
-    return f"For {some(targets, 3)}, auto learnt from the truth as it stood at each deadline.", "--no-as-known"
+def learnt_as_known(targets: Sequence[str], learner: str = "auto") -> tuple[str, str]:
+    return f"For {some(targets, 3)}, {learner} learnt from the truth as it stood at each deadline.", "--no-as-known"
 
 
 @choice
-def learnt_as_known_in_part(targets: Sequence[str]) -> tuple[str, str]:
-    return f"For {some(targets, 3)}, auto learnt from versions, or revised values where none exist.", "--as-known"
+def learnt_as_known_in_part(targets: Sequence[str], learner: str = "auto") -> tuple[str, str]:
+    return f"For {some(targets, 3)}, {learner} learnt from versions, or revised values where none exist.", "--as-known"
 
 
 @detail

@@ -202,4 +202,9 @@ SENTENCES = [
         "The truth of clade share has a clade that no model forecasts, in 2 of 8 compositions, so the other shares "
         "do not add up. If it belongs to a clade such as 'other', add it to that in the truth.",
     ),
+    (
+        findings.hub_without_submissions("hub", "model-output"),
+        "hub has no forecast files in model-output, so only its truth was read. If the hub is new, `hubeval "
+        "backtest --model flat --round next` makes its first baseline.",
+    ),
 ]
