@@ -189,7 +189,7 @@ def test_what_was_assumed_is_said_with_its_option(cli):
     store = hub_of("hub", forecasts, truth.with_columns(as_of=END + timedelta(4)), window(-3))
     findings = cli("postprocess --store", store).findings
     assert findings.one("deadline_from_hub") == {"lags": [3]}
-    assert findings.one("learnt_as_known") == {"targets": ["flu"]}
+    assert findings.one("learnt_as_known") == {"targets": ["flu"], "learner": "auto"}
     assert "--no-trend" in [finding.hint for finding in findings]
     findings = cli("postprocess --store", stored(forecasts, truth)).findings
     assert "learnt_without_versions" in findings
