@@ -621,9 +621,12 @@ def importance(
 def ensemble(
     frame: Frame | Iterable[Frame] | None = None,
     *,
-    method: str | Iterable[str] | None = (),
+    method: str | Iterable[str] | Mapping[str, Any] | None = (),
+    members: PathLike | Frame | None = None,
+    members_output: PathLike | None = None,
+    rounding: Literal['outward', 'nearest'] | None = None,
     name: str | None = None,
-    min_members: int = 2,
+    min_members: int | None = None,
     include: str | Iterable[str] | None = (),
     scale: Literal['natural', 'log'] = 'natural',
     window: int | None = None,
@@ -734,6 +737,7 @@ def backtest(
     frame: Frame | Iterable[Frame] | None = None,
     *,
     model: str | Iterable[str] = ('rw', 'ar2', 'fourier', 'fourier_ar2', 'flat'),
+    round: str | None = None,
     from_: date | str | None = None,
     to: date | str | None = None,
     step: int = 1,
@@ -905,7 +909,7 @@ def report(
     """Write the whole evaluation as one HTML page that works offline."""
 
 def export(
-    table: Literal['forecasts', 'observations', 'scores', 'dashboard'],
+    table: Literal['forecasts', 'observations', 'scores', 'submission', 'dashboard'],
     frame: Frame | Iterable[Frame] | None = None,
     *,
     as_: Literal['quantile', 'interval', 'point', 'hubverse'] | None = None,
@@ -914,6 +918,10 @@ def export(
     metric: MetricLike | Iterable[MetricLike] | None = (),
     metrics: Iterable[MetricLike] = (),
     eval_config: PathLike | None = None,
+    model: str | None = None,
+    round: str | None = None,
+    name: str | None = None,
+    replace: bool = False,
     where: str | Iterable[str] | Mapping[str, Any] | None = (),
     set: str | None = None,
     exclude_anomalies: bool = False,
@@ -930,7 +938,6 @@ def export(
     as_of: date | str | None = None,
     truth_history: bool = False,
     copy_lag: int | None = None,
-    model: str | Iterable[str] | None = (),
     strict: bool = False,
     layout: PathLike | None = None,
     column: str | Iterable[str] | Mapping[str, Any] | None = (),
@@ -946,6 +953,6 @@ def export(
     decimal: Literal['point', 'comma'] | None = None,
     encoding: str | None = None,
 ) -> pl.DataFrame | None:
-    """Write forecasts, observations, scores or a hubverse dashboard's files."""
+    """Write forecasts, observations, scores, a submission or a hubverse dashboard's files."""
 
 summarize = summarise

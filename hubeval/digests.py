@@ -1,5 +1,6 @@
 """Digests of files, by which changes are found."""
 
+import os
 from typing import IO
 
 import xxhash
@@ -23,3 +24,15 @@ def file_digest(path: str) -> str:
             return stream_digest(file)
     except OSError:
         return ""
+
+
+def tree_digest(path: str) -> str:
+    """Of a file, or of the names and contents of the files below a folder. Hidden ones do not count."""
+    if not os.path.isdir(path):
+        return file_digest(path)
+    digests = []
+    for folder, folders, names in os.walk(path):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        files = (os.path.join(folder, name) for name in names if not name.startswith((".", "~$")))
+        digests += [(os.path.relpath(file, path), file_digest(file)) for file in files if os.path.isfile(file)]
+    return content_digest(ascii(sorted(digests)).encode())

@@ -8,6 +8,7 @@ from hubeval.api.signatures import docstring, signature, takes_frames
 from hubeval.errors import UsageError
 from hubeval.notices import logger
 from hubeval.options.base import Options, as_list, build, describe
+from hubeval.options.derive import MEMBERS_FRAME
 from hubeval.options.drawing import PlotOptions
 from hubeval.output.result import Result
 from hubeval.steps.registry import ALIASES, STEPS, Step
@@ -27,12 +28,15 @@ def function_for(name: str) -> Callable[..., Any]:
             truth_frames, truth_paths = _split_frames(given.pop("truth", None))
             if truth_paths:
                 given["truth"] = truth_paths
+        inputs, members = _split_frames(given.get("members"))
+        if inputs and not members:
+            given["members"] = MEMBERS_FRAME
         if frames or truth_frames:
             from hubeval.api import without_store
 
-            return without_store.run(step, frames, truth_frames, given, _answer)
+            return without_store.run(step, frames, truth_frames, given, _answer, inputs)
         options = build(step.options, given)
-        return _answer(options, step.execute(options))
+        return _answer(options, step.execute(options, *inputs))
 
     function.__name__ = function.__qualname__ = name
     function.__module__ = "hubeval"

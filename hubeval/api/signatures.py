@@ -112,7 +112,7 @@ def _item_type(spec: Option, frames: bool) -> str:
         return f"Literal{list(spec.choices)}"
     if spec.metavar == "METRIC":
         return "MetricLike"
-    if spec.name in ("paths", "truth") and frames:
+    if spec.name in ("paths", "truth", "members") and frames:
         return "PathLike | Frame"
     if spec.name == "source" and spec.positional:
         return "PathLike"

@@ -43,8 +43,12 @@ def run(
     truth: Sequence[Any],
     given: dict[str, Any],
     answer: Callable[[Options, Result], Any],
+    inputs: Sequence[Any] = (),
 ) -> Any:
-    """`given` holds the options by name. `answer` turns the step's result into what the caller gets."""
+    """`given` holds the options by name. `answer` turns the step's result into what the caller gets.
+
+    `inputs` are further frames, which the step itself takes.
+    """
     tables = [as_polars(frame) for frame in frames]
     observations = [parquet_bytes(as_polars(frame)) for frame in truth]
     if step.name == "ingest":
@@ -68,9 +72,9 @@ def run(
             _require_truth(step, store)
         with protecting(options, truth_files):
             if isinstance(options, DeriveOptions) and not given.get("compare"):
-                step.execute(replace(options, output=None))
+                step.execute(replace(options, output=None), *inputs)
                 return _derived_forecasts(store, options.output)
-            table = answer(options, step.execute(options))
+            table = answer(options, step.execute(options, *inputs))
         if step.name == "score":
             _warn_of_unobserved(store)
             return _without_empty_columns(table)

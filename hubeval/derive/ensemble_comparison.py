@@ -111,7 +111,7 @@ def _combine(job: EnsembleJob, offset: float) -> tuple[list[pl.DataFrame | None]
     """The members' scores, a few whole rounds at a time, and each method's ensemble."""
     ensemblers = {method: Ensembler(plan) for method, plan in job.plans.items()}
     member_scores = []
-    for forecasts in job.partition.in_rounds():
+    for forecasts in job.in_rounds():
         chosen = forecasts.filter("_wanted")
         member_scores.append(_scores(chosen, job.partition.unit, offset, _MEMBER, pl.col("model")))
         for ensembler in ensemblers.values():

@@ -1,13 +1,13 @@
 """From the options of `ensemble` to its members, and to the work on each partition."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
 import polars as pl
 
-from hubeval.derive.inputs import NothingToMakeError, excluded_hub_models, nothing_chosen
+from hubeval.derive.inputs import NothingToMakeError, excluded_hub_models
 from hubeval.derive.partitions import Partition, partitions
 from hubeval.derive.recipes import series_of
 from hubeval.derive.training import TrainingData
@@ -21,7 +21,9 @@ from hubeval.notices import say
 from hubeval.options.derive import EnsembleOptions
 from hubeval.query.hub_models import ingested_models
 from hubeval.query.selection import Selection
+from hubeval.rounds.members import Roster
 from hubeval.schema.columns import DATES
+from hubeval.schema.findings import Finding
 from hubeval.store.store import Store
 from hubeval.wording.findings import derived as findings
 
@@ -31,10 +33,22 @@ class EnsembleJob(NamedTuple):
 
     partition: Partition
     plans: dict[str, EnsemblePlan]
+    # With --members.
+    roster: Roster | None = None
+
+    def in_rounds(self) -> Iterator[pl.DataFrame]:
+        """As `Partition.in_rounds`. A forecast that is not on the roster is there only to be learnt from."""
+        for forecasts in self.partition.in_rounds():
+            marked = self.roster.mark(forecasts) if self.roster else forecasts
+            needed = marked.filter("_wanted") if self.partition.past is None else marked
+            if needed.height:
+                yield needed
 
 
-def ensemble_members(store: Store, options: EnsembleOptions, uses: Sequence[str]) -> set[str]:
+def ensemble_members(store: Store, options: EnsembleOptions, uses: Sequence[str], roster: Roster | None) -> set[str]:
     """The models that may be members, before --where chooses among them. `uses` are the derived ones."""
+    if roster:
+        return roster.models
     excluded = excluded_hub_models(store, options, options.include)
     if excluded and not options.named("model"):
         say(findings.hub_models_not_members(sorted(excluded)))
@@ -44,6 +58,10 @@ def ensemble_members(store: Store, options: EnsembleOptions, uses: Sequence[str]
     return members
 
 
+def fewest_members(options: EnsembleOptions, roster: Roster | None) -> int:
+    return options.min_members or (roster.min_members if roster else 2)
+
+
 def ensemble_jobs(
     selection: Selection,
     options: EnsembleOptions,
@@ -51,26 +69,42 @@ def ensemble_jobs(
     output_types: Sequence[str],
     members: set[str],
     methods: Sequence[str],
+    roster: Roster | None,
 ) -> list[EnsembleJob]:
+    """There are none if the members have no chosen forecasts of these output types."""
+    learners = [method for method in methods if ensemble_method(method).learner]
+    if learners and roster and roster.is_weighted:
+        raise UsageError(
+            f"--method {learners[0]} learns its own weights, and the list of --members has weights too. To use those, "
+            "give --method mean, median or linear-pool. Otherwise remove the column weight."
+        )
     independent = ["forecast_date", "location"]
-    if options.trained:
+    if learners:
         independent = _weight_columns(selection, options)
         # The medians and ensembles of the past must be of the same models as the chosen ones.
         members = _satisfying_where(selection, members)
     if any(ensemble_method(method).recalibrated for method in methods):
         # Recalibration learns across all locations and horizons.
         independent = [name for name in independent if name not in ("location", "horizon")]
-    plan = cache(partial(_plan, selection, options, truth))
+    plan = cache(partial(_plan, selection, options, truth, fewest_members(options, roster)))
     local = not options.scheduler
     jobs = []
-    for partition in partitions(selection, output_types, members, independent, learning=options.trained, local=local):
+    for partition in partitions(selection, output_types, members, independent, learning=bool(learners), local=local):
         plans = {method: plan(method, partition.target, partition.columns) for method in methods}
-        if options.trained:
+        if learners:
             partition = replace(partition, deadline=[truth.deadline(partition.target)])
-        jobs.append(EnsembleJob(partition, plans))
-    if not jobs:
-        raise nothing_chosen(selection)
+        jobs.append(EnsembleJob(partition, plans, roster))
     return jobs
+
+
+def assumptions(options: EnsembleOptions, truth: TrainingData) -> list[Finding]:
+    """What the methods were allowed to learn from."""
+    if not options.trained:
+        return []
+    assumed = truth.findings()
+    if "auto" in options.methods and options.trend:
+        assumed.append(findings.auto_uses_trend())
+    return assumed
 
 
 def _satisfying_where(selection: Selection, models: set[str]) -> set[str]:
@@ -82,6 +116,7 @@ def _plan(
     selection: Selection,
     options: EnsembleOptions,
     truth: TrainingData,
+    min_members: int,
     method_name: str,
     target: str,
     columns: frozenset[str],
@@ -109,7 +144,9 @@ def _plan(
             hubs = [source for source in selection.store.ingested if source.is_hub]
             named_by_team = frozenset(model for hub in hubs for model in hub.models)
             training = replace(training, week=target_data.week, named_by_team=named_by_team)
-    return EnsemblePlan(Combination(method_name, selection.unit, bounds, options.min_members, training), recalibration)
+    rounding = options.rounding if selection.store.about.target(target).is_whole_by_nature else None
+    combination = Combination(method_name, selection.unit, bounds, min_members, training)
+    return EnsemblePlan(combination, recalibration, rounding)
 
 
 def _weight_columns(selection: Selection, options: EnsembleOptions) -> list[str]:

@@ -1,6 +1,6 @@
 """Bringing sources up to date: deciding what must be read, and importing the readers only if something must."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -22,6 +22,7 @@ from hubeval.ingestion.surveys import surveyed_submissions
 from hubeval.ingestion.unreadable import nothing_read, with_layout_advice
 from hubeval.notices import say
 from hubeval.parallel.processes import Processes
+from hubeval.schema.targets import ModelCard
 from hubeval.sources.layouts.base import Layout
 from hubeval.store.store import Store
 from hubeval.store.truth_priority import TruthPriority, observation_files, truth_priority
@@ -166,7 +167,8 @@ class Refresh:
 
     def _hub_lists(self, request: Request) -> None:
         for name, files in request.hub_lists().items():
-            if not request.index.claim(name, files, request.rules()):
+            kept = [field.name for field in fields(ModelCard)] if name == METADATA else []
+            if not request.index.claim(name, files, request.rules(*kept)):
                 continue
             if name == METADATA:
                 self.loader.cards(request, files)

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, ClassVar, TypeVar, Union, dataclass_transform, get_args, get_origin
+from typing import Any, ClassVar, Literal, TypeVar, Union, dataclass_transform, get_args, get_origin
 
 from hubeval.errors import UsageError, suggest
 from hubeval.schema.columns import column_name
@@ -79,7 +79,10 @@ class Option:
     repeats: bool = False
     minimum: float | None = None
     maximum: float | None = None
+    # If the metavar has `=`, these are the choices for what stands after it.
     choices: tuple[str, ...] = ()
+    # What it takes in place of a value of its kind, if it is declared like `Path | Literal["word"]`.
+    words: tuple[str, ...] = ()
 
     @property
     def key(self) -> str:
@@ -120,14 +123,16 @@ def _describe(cls: type) -> tuple[Option, ...]:
     specs = []
     for field in dataclasses.fields(cls):
         kind: Any = field.type
+        words: tuple[str, ...] = ()
         if get_origin(kind) in (Union, UnionType):
-            (kind,) = (member for member in get_args(kind) if member is not NoneType)
+            kind, *others = (member for member in get_args(kind) if member is not NoneType)
+            words = tuple(word for other in others if get_origin(other) is Literal for word in get_args(other))
         many = get_origin(kind) is tuple
         kind = get_args(kind)[0] if many else kind
         spec = Option(field.name, kind, many, field.default, **field.metadata)
         choices = get_args(kind) or tuple(spec.choices)
         group = OptionGroup.ARGUMENTS if spec.positional else spec.group
-        specs.append(dataclasses.replace(spec, choices=choices, group=group))
+        specs.append(dataclasses.replace(spec, choices=choices, words=words, group=group))
     depth = {name: i for i, base in enumerate(cls.__mro__) for name in vars(base).get("__annotations__", ())}
     return tuple(sorted(specs, key=lambda spec: (not spec.positional, depth.get(spec.name, 0))))
 
@@ -220,6 +225,8 @@ def _split_at_commas(items: list[Any]) -> list[Any]:
 def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
     if isinstance(value, Mapping) or _is_several(value):
         raise ValueError(f"expected one value, not {value!r}.")
+    if isinstance(value, str) and value in spec.words:
+        return value
     if spec.metavar == "METRIC":
         from hubeval.scoring.registry import requested_metric
 
@@ -233,8 +240,9 @@ def _scalar(spec: Option, value: Any, base: Path | None) -> Any:
         return _boolean(text)
     if spec.kind in (int, float):
         return _number(spec, text)
-    if spec.choices and text not in spec.choices:
-        raise ValueError(f"{text!r} is not one of the choices. {suggest(text, spec.choices)}")
+    chosen = text.rpartition("=")[2].strip() if "=" in spec.metavar else text
+    if spec.choices and chosen not in spec.choices:
+        raise ValueError(f"{chosen!r} is not one of the choices. {suggest(chosen, spec.choices)}")
     return column_name(text) if spec.metavar == "COLUMN" else text
 
 

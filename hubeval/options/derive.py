@@ -3,14 +3,21 @@
 import math
 from collections.abc import Sequence
 from datetime import date
+from pathlib import Path
 from pkgutil import resolve_name
-from typing import Literal
+from typing import Final, Literal
 
-from hubeval.errors import UsageError
+from hubeval.errors import UsageError, suggest
 from hubeval.options.base import OptionGroup, option
 from hubeval.options.choices import BASELINES, ENSEMBLES, RECALIBRATIONS
 from hubeval.options.shared import ClusterOptions, JobsOptions, SelectOptions, TableOptions, check_grouping
+from hubeval.schema.columns import OUTPUT_TYPES
 
+# What `--members` takes besides a path. The second stands for a frame that was given in Python.
+DESIGNATED: Final = "designated"
+MEMBERS_FRAME: Final = "(frame)"
+# The formats of a table that can be both written and read.
+_LIST_FORMATS = (".csv", ".tsv", ".parquet", ".xlsx")
 _ANY_SCALE = {"linear-pool": "a linear pool is the same on every scale", "auto": "auto has a scale of its own"}
 _WINDOW = "Train on the last N weeks. Default: 0, which means all earlier weeks."
 _TREND = "Whether auto may blend in the trend of the last observations."
@@ -58,23 +65,40 @@ class DeriveOptions(SelectOptions, TableOptions, ClusterOptions):
 class EnsembleOptions(DeriveOptions):
     """Combine the models' forecasts into an ensemble, and store it as a new model.
 
-    Some models are members only if --include or --where model= names them: the hub's own ensembles and baseline,
-    other ensembles of the hub's models, and derived models.
+    A hub's official ensemble takes --members. Without it, some models are members only if --include or --where
+    model= names them: the hub's own ensembles and baseline, other ensembles of the hub's models, and derived models.
     """
 
     example = (
         "hubeval ensemble --method auto\n"
+        "hubeval ensemble --members designated --method median,pmf=mean --rounding outward\n"
         "hubeval ensemble --method qra --window 12 --name trained\n"
         "hubeval ensemble --compare --method auto,median,weighted-median"
     )
 
     method: tuple[str, ...] = option(
         (),
+        metavar="[TYPE=]METHOD",
         choices=ENSEMBLES,
-        help="How to combine the members; auto has done best. Default: median; with --compare, all.",
+        help="How to combine the members; auto has done best. An output type can have its own: median,pmf=mean. "
+        "Default: median; with --compare, all.",
+    )
+    members: Path | Literal["designated", "(frame)"] | None = option(
+        None,
+        metavar="designated|FILE",
+        help="Who is a member: the models that the hub's metadata designates, or those in a table or a folder of "
+        "tables, with any weights.",
+    )
+    members_output: Path | None = option(
+        None, metavar="FILE", help="Write each round's members and weights to a table, which --members reads."
+    )
+    rounding: Literal["outward", "nearest"] | None = option(
+        None, help="Make counts whole. outward rounds down below the median and up from it, as FluSight does."
     )
     name: str | None = option(None, metavar="MODEL", help="The new model's name. Default: ensemble-METHOD.")
-    min_members: int = option(2, minimum=1, help="The fewest members needed to make a forecast.")
+    min_members: int | None = option(
+        None, minimum=1, help="The fewest members needed to make a forecast. Default: 2; with --members, 1."
+    )
     include: tuple[str, ...] = option(
         (),
         metavar="MODEL",
@@ -100,11 +124,27 @@ class EnsembleOptions(DeriveOptions):
 
     @property
     def methods(self) -> list[str]:
+        """First any that is named for no output type."""
         if self.method:
-            return list(self.method)
+            return list(dict.fromkeys([*self._general_methods, *self.methods_by_type.values()]))
         if not self.compare:
             return ["median"]
         return [name for name in ENSEMBLES if self.scale == "natural" or name not in _ANY_SCALE]
+
+    @property
+    def methods_by_type(self) -> dict[str, str]:
+        """Those given as TYPE=METHOD."""
+        pairs = (text.rpartition("=") for text in self.method if "=" in text)
+        return {output_type.strip(): method.strip() for output_type, _, method in pairs}
+
+    @property
+    def _general_methods(self) -> list[str]:
+        return [text for text in self.method if "=" not in text]
+
+    def method_for(self, output_type: str) -> str | None:
+        """None if --method names only other output types."""
+        general = self._general_methods if self.method else self.methods
+        return self.methods_by_type.get(output_type) or next(iter(general), None)
 
     @property
     def trained(self) -> bool:
@@ -113,8 +153,8 @@ class EnsembleOptions(DeriveOptions):
     def check(self) -> None:
         super().check()
         _check_name("--name", self.name)
-        if len(self.method) > 1 and not self.compare:
-            raise UsageError("--method takes one value. To compare several, add --compare.")
+        self._check_methods()
+        self._check_members()
         if (self.window or self.by or self.as_known or self.lag) and not self.trained:
             raise UsageError(
                 f"--method {self.methods[0]} learns nothing. --window, --by, --lag and --as-known go with auto, "
@@ -124,6 +164,41 @@ class EnsembleOptions(DeriveOptions):
             if method in _ANY_SCALE and self.scale == "log":
                 raise UsageError(f"{_ANY_SCALE[method]}. Leave out --scale.")
         _check_auto(self, self.methods)
+
+    def _check_methods(self) -> None:
+        by_type = self.methods_by_type
+        if len(self._general_methods) > 1 and not self.compare:
+            raise UsageError("--method takes one value. To compare several, add --compare.")
+        if by_type and self.compare:
+            raise UsageError("--compare is of quantile forecasts only. Give --method without an output type.")
+        if len(by_type) + len(self._general_methods) < len(self.method):
+            raise UsageError("--method names an output type twice. Keep one method for each.")
+        for output_type, method in by_type.items():
+            given = f"--method {output_type}={method}"
+            if output_type not in OUTPUT_TYPES:
+                raise UsageError(f"{given}: there is no such output type. {suggest(output_type, OUTPUT_TYPES)}")
+            suitable = methods_that_combine(output_type)
+            if method not in suitable:
+                raise UsageError(f"{given}: it does not apply to such forecasts. Choose from: {', '.join(suitable)}.")
+
+    def _check_members(self) -> None:
+        if self.include and self.members not in (None, DESIGNATED):
+            raise UsageError("the list of --members names every member. Leave out --include, and add the model there.")
+        if self.members_output:
+            if self.compare:
+                raise UsageError("--compare makes no ensemble whose members could be written. Leave out one of them.")
+            if self.members_output.suffix.lower() not in _LIST_FORMATS:
+                endings = ", ".join(_LIST_FORMATS)
+                raise UsageError(f"--members-output {self.members_output}: the name must end in one of {endings}.")
+            if self.output and self.output.resolve() == self.members_output.resolve():
+                raise UsageError("--output and --members-output name the same file. Give each its own.")
+        for output in filter(None, (self.output, self.members_output)):
+            if isinstance(self.members, Path) and self.members.resolve() in output.resolve().parents:
+                raise UsageError(f"{output} would become one of the lists of --members. Write it to another folder.")
+
+
+def methods_that_combine(output_type: str) -> list[str]:
+    return [name for name, method in ENSEMBLES.items() if output_type in resolve_name(method).output_types]
 
 
 class PostprocessOptions(DeriveOptions, JobsOptions):

@@ -12,7 +12,7 @@ TABLE_FORMATS = (".csv", ".tsv", ".parquet", ".json", ".md", ".tex", ".xlsx")
 # These can have a caption, and headings for people.
 DOCUMENT_FORMATS = (".md", ".tex", ".xlsx")
 # The options that have no bearing on what a step works out.
-NOT_RECORDED = ("store", "scheduler", "jobs", "output")
+NOT_RECORDED = ("store", "scheduler", "jobs", "output", "members-output")
 # In the European hub, this kind of anomaly records a change of source, and no fault in the data.
 BOOKKEEPING = "Replaced data source"
 

@@ -27,7 +27,7 @@ from hubeval.truth.archive import Archive
 # A hub is opened by these files, so the index of the files that were read does not list them.
 HUB_CONFIGS = (*(name for layout in LAYOUTS for name in layout.configs), LAYOUT_FILE)
 # Every other path among a step's options is read.
-_WRITTEN = ("output", "into", "folder", "store")
+_WRITTEN = ("output", "members_output", "into", "folder", "store")
 _READ_NOW = "this command reads it. Choose another name for the output."
 
 
@@ -81,7 +81,7 @@ def _add_step(inputs: Inputs, options: Options) -> None:
     layout = options.layout if isinstance(options, LayoutOptions) else None
     for spec in describe(type(options)):
         value = getattr(options, spec.name)
-        if spec.kind is Path and spec.name not in _WRITTEN and value:
+        if spec.kind is Path and spec.name not in _WRITTEN and value and value not in spec.words:
             for path in as_list(value):
                 _add_named(inputs, path, layout if spec.name in ("paths", "hub") else None)
     if isinstance(options, ValidateOptions):
@@ -112,13 +112,15 @@ def _add_ingest(inputs: Inputs, ingest: IngestOptions) -> None:
 
 def _add_named(inputs: Inputs, path: Path, layout: Path | None = None) -> None:
     """A file, a hub, or a folder of tables."""
-    if not path.is_dir():
-        inputs.add(path, _READ_NOW)
-    elif is_hub(path, layout):
+    if path.is_dir() and is_hub(path, layout):
         _add_hub(inputs, path, layout)
     else:
-        for file in Confined(path).data_files(""):
-            inputs.add(file.path, _READ_NOW)
+        for file in _files_at(path):
+            inputs.add(file, _READ_NOW)
+
+
+def _files_at(path: Path) -> list[str]:
+    return [file.path for file in Confined(path).data_files("")] if path.is_dir() else [str(path)]
 
 
 def _add_hub(inputs: Inputs, root: Path, layout: Path | None = None) -> None:
@@ -142,6 +144,11 @@ def _add_store(inputs: Inputs, store: Store) -> None:
     for recipe in recipes:
         if recipe.get("anomalies"):
             inputs.add(recipe["anomalies"], cause)
+    cause = f"the store {store.root} takes an ensemble's members from it. Choose another name for the output."
+    for source in store.derived:
+        if os.path.isabs(members := source.options.get("members", "")):
+            for file in _files_at(Path(members)):
+                inputs.add(file, cause)
     for source in store.ingested:
         _add_source(inputs, store, source)
 

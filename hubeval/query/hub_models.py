@@ -139,6 +139,11 @@ def organisers_models(store: Store) -> set[str]:
     return hub_models(store) | {model for model in ingested_models(store) if team_of(model) in teams}
 
 
+def hubs_own_models(store: Store) -> set[str]:
+    """`hub_models`, without the teams' entries that are made of the hub's models. A hub may designate those."""
+    return _named_hub_models(store) | _inferred_hub_models(store)
+
+
 def not_asked_for(models: set[str], include: Collection[str], named: Collection[str]) -> set[str]:
     """Those of the hub's own `models` that neither --include nor --where names."""
     if "hub" in include:
@@ -147,7 +152,12 @@ def not_asked_for(models: set[str], include: Collection[str], named: Collection[
 
 
 def evident_hub_models(store: Store) -> set[str]:
-    """Those of `hub_models` that follow from the models' names, `store.named_models` and `store.made_of_others`.
+    """Those of `hub_models` that follow from the models' names, `store.named_models` and `store.made_of_others`."""
+    return _named_hub_models(store) | set(store.made_of_others)
+
+
+def _named_hub_models(store: Store) -> set[str]:
+    """Those that follow from the models' names and `store.named_models`.
 
     They are the named models, every model of a team such as COVIDhub, and the other baselines and ensembles of their
     teams. If no model is named, TEAM-baseline counts as named.
@@ -166,7 +176,7 @@ def evident_hub_models(store: Store) -> set[str]:
     teams = {first_word(model) for model in evident | named}
     of_their_teams = {model for model in models if first_word(model) in teams}
     evident |= {model for model in of_their_teams if re.search("ensemble|baseline", model.lower())}
-    return evident | set(store.made_of_others)
+    return evident
 
 
 def _inferred_hub_models(store: Store) -> set[str]:

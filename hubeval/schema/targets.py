@@ -38,6 +38,17 @@ class Target:
         """Whether it is a share that is declared to run from 0 to 100."""
         return self.kind == "share" and (self.maximum == 100 or bool(_PERCENT.intersection(words_of(self.units))))
 
+    @property
+    def is_whole_by_nature(self) -> bool:
+        """Whether it counts events, or people on a day. A rate does neither, even if it is one of events."""
+        words = set(words_of(f"{self.name} {self.units}"))
+        kind = self.kind or kind_by_name(self.name, self.units)
+        if kind not in ("count", "level"):
+            return False
+        if self.units == "count":
+            return True
+        return not words & _RATES and (kind == "count" or bool(words & _COUNTED))
+
 
 def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W_]+|%", text.lower())
@@ -49,6 +60,7 @@ def is_cumulative(name: str) -> bool:
 
 _PERCENT = {"percent", "percentage", "cent", "pct", "%"}
 _SHARES = {"proportion", "proportions", "prop", "share", "fraction", "positivity", *_PERCENT}
+_RATES = {"rate", "rates", "100k", "000", "100000", "1000", "million", "capita", "population"}
 _EVENTS = {"inc", "incident", "incidence", "new", "admissions"}
 _LEVELS = {"prevalence", "prev", "occupancy", "occupied", "beds", "census", "current", "active", "inpatients"}
 _COUNTED = {"count", "counts", "number", "people", "persons", "patients", "individuals", "cases", "infections"}
@@ -117,6 +129,11 @@ class ModelCard:
     link: str = ""
     designated: bool | None = None
     ensemble_of_hub_models: bool | None = None
+    # If there are any, it is designated for these alone.
+    designated_targets: list[str] = field(default_factory=list)
+
+    def is_designated_for(self, target: str) -> bool:
+        return bool(self.designated) and (not self.designated_targets or target in self.designated_targets)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """What teams say of their models, in a hub's `model-metadata/`."""
 
-import os
 from collections.abc import Iterable
 
 import yaml
@@ -12,6 +11,7 @@ from hubeval.files.text import decode_config
 from hubeval.schema.targets import ModelCard
 
 _TRUTH_VALUES = {"true": True, "yes": True, "false": False, "no": False}
+_NULLS = ("", "~", "null")
 # A classic hub's `team_model_designation`: whether the model counts in its ensemble and evaluation.
 _DESIGNATIONS = {"primary": True, "secondary": True, "proposed": False, "other": False}
 
@@ -21,7 +21,8 @@ def read_cards(files: Iterable[InputFile]) -> tuple[dict[str, ModelCard], list[P
     problems = []
     for file in files:
         try:
-            cards[file.model] = _card(_top_values(file.path))
+            with open(file.path, "rb") as opened:
+                cards[file.model] = parse_card(opened.read(YAML_BYTES + 1))
         except (OSError, ValueError, yaml.YAMLError) as error:
             mark = getattr(error, "problem_mark", None)
             cause = f"it cannot be read as YAML, so nothing is known of the team behind {file.model}. Correct it."
@@ -29,11 +30,15 @@ def read_cards(files: Iterable[InputFile]) -> tuple[dict[str, ModelCard], list[P
     return cards, problems
 
 
-def _card(entries: dict[str, str]) -> ModelCard:
+def parse_card(content: bytes) -> ModelCard:
+    """Raises a `ValueError` or a `YAMLError` if it cannot be read."""
+    entries, lists = _top_values(content)
+
     def switch(key: str) -> bool | None:
         return _TRUTH_VALUES.get(entries.get(key, "").lower())
 
     links = (entries.get(key, "") for key in ("website_url", "repo_url"))
+    targets = lists.get("designated_targets") or [entries.get("designated_targets", "")]
     return ModelCard(
         team=entries.get("team_name", ""),
         name=entries.get("model_name", ""),
@@ -41,24 +46,31 @@ def _card(entries: dict[str, str]) -> ModelCard:
         link=next((link for link in links if link.startswith(("https://", "http://"))), ""),
         designated=_DESIGNATIONS.get(entries.get("team_model_designation", "").lower(), switch("designated_model")),
         ensemble_of_hub_models=switch("ensemble_of_hub_models"),
+        designated_targets=[target for target in targets if target.lower() not in _NULLS],
     )
 
 
-def _top_values(path: str) -> dict[str, str]:
-    """The plain values at the top of a stranger's file. Reading its events builds nothing and expands no alias."""
-    if os.path.getsize(path) > YAML_BYTES:
+def _top_values(content: bytes) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """The plain values at the top of a stranger's file, and those one level down, by their top key.
+
+    Reading its events builds nothing and expands no alias.
+    """
+    if len(content) > YAML_BYTES:
         raise ValueError("too large")
-    with open(path, "rb") as file:
-        text = decode_config(file.read())
-    items = []
+    items: list[str] = []
+    lists: dict[str, list[str]] = {}
     depth = 0
-    for event in yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
-        if depth == 1 and isinstance(event, yaml.NodeEvent):
-            items.append(" ".join(getattr(event, "value", "").split())[:1000])
+    for event in yaml.parse(decode_config(content), Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+        if isinstance(event, yaml.NodeEvent):
+            text = " ".join(getattr(event, "value", "").split())[:1000]
+            if depth == 1:
+                items.append(text)
+            elif depth == 2 and len(items) > 1:
+                lists.setdefault(items[-2], []).append(text)
         if isinstance(event, yaml.CollectionStartEvent):
             depth += 1
         elif isinstance(event, yaml.CollectionEndEvent):
             depth -= 1
         if depth > YAML_DEPTH:
             raise ValueError("too deep")
-    return dict(zip(items[::2], items[1::2], strict=False))
+    return dict(zip(items[::2], items[1::2], strict=False)), lists

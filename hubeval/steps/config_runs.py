@@ -80,6 +80,6 @@ def _final_outputs(plan: Sequence[Planned]) -> list[Path]:
     for planned in plan:
         if isinstance(planned.options, IngestOptions):
             outputs = []
-        elif output := getattr(planned.options, "output", None):
-            outputs.append(output)
+        else:
+            outputs += filter(None, (getattr(planned.options, name, None) for name in ("output", "members_output")))
     return outputs

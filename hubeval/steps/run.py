@@ -131,7 +131,8 @@ def _protecting_run(current: Planned, plan: Sequence[Planned], config: Path) -> 
     """
     files = [config]
     for other in plan:
-        files += [path for name in ("eval_config", "anomalies") if (path := getattr(other.options, name, None))]
+        named = (getattr(other.options, name, None) for name in ("eval_config", "anomalies", "members"))
+        files += [path for path in named if isinstance(path, Path)]
     ingests = [other.options for other in plan if isinstance(other.options, IngestOptions)]
     if isinstance(current.options, StoreOptions):
         earlier = [other.options for other in takewhile(lambda other: other is not current, plan)]

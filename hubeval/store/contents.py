@@ -1,9 +1,11 @@
 """What a store holds, as far as its manifest alone can say."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import cache, cached_property
 from typing import Any
 
-from hubeval.digests import file_digest
+from hubeval.digests import file_digest, tree_digest
+from hubeval.options.derive import DESIGNATED, MEMBERS_FRAME
 from hubeval.schema.columns import METADATA_NAMES, MODEL_FLAGS, UNIT
 from hubeval.schema.conditions import parse_condition
 from hubeval.schema.targets import Description, ModelCard
@@ -89,9 +91,25 @@ class Contents:
         if derived.derivation.step == "ensemble":
             facts |= {"own models": self.named_models, "made of others": self.made_of_others}
             facts["names"] = self._digest_of_names()
+            facts |= self._facts_of_members(derived.options.get("members"))
         if settings := self.chosen_by(derived.options):
             facts["chosen by"] = fingerprint(settings)
         return facts | self._input_facts(derived)
+
+    def _facts_of_members(self, members: str | None) -> dict[str, str]:
+        """Of what `--members` names."""
+        if members == DESIGNATED:
+            present = {model for source in self.ingested for model in source.models}
+            cards = {model: card for model, card in self.cards.items() if model in present and card.designated}
+            return {"designations": fingerprint({model: card.designated_targets for model, card in cards.items()})}
+        if members and members != MEMBERS_FRAME:
+            return {"list": self._tree_digest(members)}
+        return {}
+
+    @cached_property
+    def _tree_digest(self) -> Callable[[str], str]:
+        """A folder of lists is read once, however often it is asked which sources are stale."""
+        return cache(tree_digest)
 
     def _input_facts(self, derived: Source) -> dict[str, str]:
         """Digests of those of its inputs that are not ingested data."""

@@ -24,6 +24,7 @@ TABLES = (
     "index",
     "frames",
     "season_truth",
+    "members",
 )
 FILE_NAME = re.compile(r"part-[0-9a-f]{32}\.(parquet|json)")
 

@@ -13,6 +13,7 @@ from hubeval.wording.findings import (  # noqa: F401
     hub_config,
     ingestion,
     layouts,
+    members,
     peaks,
     rounds,
     sources,

@@ -11,5 +11,7 @@ BECAUSE = {
     "bounds": "a target's bounds have changed",
     "kind": "the kind of a target has changed",
     "members": "the hub's own models, which are no members, have changed",
+    "designations": "the models that the metadata designates have changed",
+    "list": "the list of members has changed or moved",
     "chosen": "the metadata or settings behind a condition have changed",
 }

@@ -28,14 +28,15 @@ class Combination:
 
 
 class Combined(NamedTuple):
-    # Without a `model`. Each has its number of `_members`, and says whether it is `_untrained` for lack of history.
+    # Without a `model`. Each has its number of `_members`, lists their `_models` and `_weights`, and says whether it
+    # is `_untrained` for lack of history.
     forecasts: pl.DataFrame
     # Counts, by reason.
     left_out: Counter[str]
 
 
 def combine(forecasts: pl.DataFrame, combination: Combination, learn: Learner | None = None) -> Combined:
-    """The ensemble of the forecasts marked `_wanted`. `learn` gives the weights, of a method that has any."""
+    """The ensemble of the forecasts marked `_wanted`. Any weights come from `learn`, or the column `_given_weight`."""
     output_type = forecasts["output_type"][0]
     on_log = combination.training.scale == "log" and output_type in ("quantile", *POINT_TYPES)
     n_negative = 0
@@ -46,7 +47,8 @@ def combine(forecasts: pl.DataFrame, combination: Combination, learn: Learner | 
     forecasts, left_out = line_up(forecasts, combination.unit)
     enough_members = pl.col("_wanted").sum().over("_task") >= combination.min_members
     left_out.update(negative=n_negative, members=forecasts.filter("_wanted", ~enough_members)["_task"].n_unique())
-    forecasts = forecasts.with_columns(_wanted=pl.col("_wanted") & enough_members, _weight=np.nan)
+    given = pl.col("_given_weight").fill_null(np.nan) if "_given_weight" in forecasts.columns else np.nan
+    forecasts = forecasts.with_columns(_wanted=pl.col("_wanted") & enough_members, _weight=given)
 
     has_dates = forecasts.select(pl.all_horizontal(pl.col(DATES).is_not_null())).to_series().to_numpy()
     if learn and has_dates.any():
@@ -115,4 +117,4 @@ def _tasks(forecasts: pl.DataFrame, combination: Combination) -> pl.DataFrame:
     learns = ensemble_method(combination.method).learner is not None
     untrained = pl.col("_weight").is_nan().all() & learns
     by_task = forecasts.group_by("_task", maintain_order=True)
-    return by_task.agg(keys, described, _members=pl.len(), _untrained=untrained)
+    return by_task.agg(keys, described, _members=pl.len(), _models="model", _weights="_weight", _untrained=untrained)

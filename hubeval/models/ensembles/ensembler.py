@@ -9,6 +9,7 @@ from hubeval.models.ensembles.combine import Combination, Combined, combine
 from hubeval.models.ensembles.methods import ensemble_method
 from hubeval.models.recalibration.level_group import Recipe, TargetData
 from hubeval.models.recalibration.recalibrate import recalibrate
+from hubeval.models.rounding import whole_forecasts
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class EnsemblePlan:
     combination: Combination
     # For an ensemble that is recalibrated from its own past, which must first be made as it would have been then.
     recalibration: tuple[Recipe, TargetData] | None = None
+    # As `--rounding`, if the target is a count.
+    rounding: str | None = None
 
 
 class Ensembler:
@@ -40,6 +43,12 @@ class Ensembler:
 
     def finish(self) -> Combined:
         """Of a recalibrated ensemble, the counts of what was left out include the past."""
+        ensemble, left_out = self._unrounded()
+        if self.plan.rounding and ensemble.height:
+            ensemble = whole_forecasts(ensemble, self.plan.rounding, self.plan.combination.bounds)
+        return Combined(ensemble, left_out)
+
+    def _unrounded(self) -> Combined:
         if not self._ensembles:
             return Combined(pl.DataFrame(), self._left_out)
         ensemble = pl.concat(self._ensembles, how="diagonal_relaxed")
@@ -52,9 +61,14 @@ class Ensembler:
         return Combined(ensemble, self._left_out + Counter(short_history=n_uncorrected))
 
     def _combine_with_past(self, forecasts: pl.DataFrame) -> Combined:
-        """The ensemble of every task, marked `_wanted` where some members are. There it is made of those alone."""
+        """The ensemble of every task, marked `_wanted` where some members are. There it is made of those alone.
+
+        Elsewhere it is made of those that were `_listed` as members at the time, or else of all.
+        """
         unit = self.plan.combination.unit
-        is_member = pl.col("_wanted") | ~pl.col("_wanted").any().over(unit)
+        listed = pl.col("_listed" if "_listed" in forecasts.columns else "_wanted")
+        was_member = listed | ~listed.any().over(unit)
+        is_member = pl.when(pl.col("_wanted").any().over(unit)).then("_wanted").otherwise(was_member)
         ensemble, left_out = combine(forecasts.with_columns(_wanted=is_member), self.plan.combination, self._learn)
         if ensemble.height:
             wanted_tasks = forecasts.filter("_wanted").select(*unit, "_wanted").unique()

@@ -24,7 +24,7 @@ class Members:
     output_type: str
     # By task, member and level.
     values: Floats
-    # By task and member. NaN where none was learnt.
+    # By task and member. NaN where none was given or learnt.
     weights: Floats
     # Of quantiles.
     levels: Floats | None
@@ -38,6 +38,8 @@ class EnsembleMethod:
     learner: Callable[[Training], Learner] | None = None
     # Whether the result is then recalibrated from its own past.
     recalibrated: bool = False
+    # Whether the members and their weights are all that decides its forecasts.
+    follows_from_weights: bool = True
 
 
 def ensemble_method(name: str) -> EnsembleMethod:
@@ -50,11 +52,12 @@ def mean(members: Members) -> Floats:
 
 
 def median(members: Members) -> Floats:
-    middle = np.median(members.values, axis=1)
+    has_weights = not np.isnan(members.weights).all()
+    middle = weighted_median(members) if has_weights else np.median(members.values, axis=1)
     if members.output_type != "pmf":
         return middle
     # Medians of probabilities do not add up to 1, and where the members disagree enough they are all 0.
-    middle = np.where(middle.any(axis=1, keepdims=True), middle, members.values.mean(axis=1))
+    middle = np.where(middle.any(axis=1, keepdims=True), middle, mean(members))
     return middle / middle.sum(axis=1, keepdims=True)
 
 
@@ -86,20 +89,21 @@ def _in_order(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 def about_median(members: Members) -> Floats:
     """A weighted mean in which the members' median takes whatever weight is left."""
-    middle = median(members)
+    middle = np.median(members.values, axis=1)
     return middle + (np.nan_to_num(members.weights)[:, :, None] * (members.values - middle[:, None])).sum(axis=1)
 
 
 def linear_pool(members: Members) -> Floats:
     if members.levels is None:
         return mean(members)
-    return np.array([pool_quantiles(task, members.levels) for task in members.values])
+    tasks = zip(members.values, np.nan_to_num(members.weights, nan=1), strict=True)
+    return np.array([pool_quantiles(values, members.levels, weights) for values, weights in tasks])
 
 
 MEAN = EnsembleMethod(("quantile", *POINT_TYPES, *PROBABILITY_TYPES), mean)
 MEDIAN = EnsembleMethod(MEAN.output_types, median)
 WEIGHTED = EnsembleMethod((*MEAN.output_types, "sample"), mean, SkillWeights)
 WEIGHTED_MEDIAN = EnsembleMethod(("quantile", *POINT_TYPES), weighted_median, SkillWeights)
-AUTO = EnsembleMethod(("quantile",), middle_half, RecentWeights, recalibrated=True)
-QRA = EnsembleMethod(("quantile",), about_median, QraWeights)
+AUTO = EnsembleMethod(("quantile",), middle_half, RecentWeights, recalibrated=True, follows_from_weights=False)
+QRA = EnsembleMethod(("quantile",), about_median, QraWeights, follows_from_weights=False)
 LINEAR_POOL = EnsembleMethod(("quantile", "sample", "mean", *PROBABILITY_TYPES), linear_pool)

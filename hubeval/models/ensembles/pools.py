@@ -5,8 +5,8 @@ import numpy as np
 from hubeval.schema.arrays import Floats, Indices
 
 
-def pool_quantiles(members: Floats, levels: Floats) -> Floats:
-    """The quantiles of the equal mixture of the members, one row each.
+def pool_quantiles(members: Floats, levels: Floats, weights: Floats | None = None) -> Floats:
+    """The quantiles of the mixture of the members, one row each. By default it is an equal one.
 
     A member's distribution function is linear between its quantiles, and keeps its outermost slopes until it
     reaches 0 and 1. Equal quantiles are a point mass.
@@ -20,8 +20,9 @@ def pool_quantiles(members: Floats, levels: Floats) -> Floats:
     corners = np.unique(knots)
     # Just below a corner as well as on it, because the function jumps at a point mass.
     at = np.column_stack([np.nextafter(corners, -np.inf), corners]).ravel()
-    summed = sum(np.interp(at, member_knots, knot_levels) for member_knots in knots)
-    mixture = np.maximum.accumulate(summed / np.float64(len(knots)))
+    weights = np.ones(len(knots)) if weights is None else weights
+    summed = sum(weight * np.interp(at, row, knot_levels) for weight, row in zip(weights, knots, strict=True))
+    mixture = np.maximum.accumulate(summed / weights.sum())
     right = np.clip(np.searchsorted(mixture, levels - 1e-12), 1, len(at) - 1)
     rise = np.maximum(mixture[right] - mixture[right - 1], 1e-300)
     share = np.clip((levels - mixture[right - 1]) / rise, 0, 1)

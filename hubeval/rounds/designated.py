@@ -1,0 +1,163 @@
+"""`--members designated`: the models that their metadata designated for a target, when each round closed."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from hubeval.errors import DataError
+from hubeval.query.hub_models import hubs_own_models
+from hubeval.query.selection import Selection
+from hubeval.rounds.members import Roster, round_keys, submitted
+from hubeval.schema.findings import Finding
+from hubeval.schema.rounds import Round
+from hubeval.schema.targets import ModelCard
+from hubeval.sources.card_history import CardHistory, CardState
+from hubeval.sources.layouts.registry import open_hub
+from hubeval.store.manifest import Source
+from hubeval.store.store import Store
+from hubeval.truth.archive import zone_named
+from hubeval.wording.findings import members as findings
+from hubeval.wording.findings.fetching import timezone_unknown
+
+# A team's first metadata comes with its first forecast, and a hub may merge both a little after the deadline.
+DAYS_TO_MERGE = 3
+
+
+class Entrant(NamedTuple):
+    """A model that has forecasts in the round of this `forecast_date`."""
+
+    model: str
+    day: date | None
+
+
+def designated_roster(selection: Selection, chosen: pl.DataFrame, added: Collection[str]) -> Roster:
+    """`chosen` has the `model` and the round of each chosen forecast. The `added` models are members in any case."""
+    store = selection.store
+    _require_designations(store)
+    keys = round_keys(store)
+    rows = submitted(store, keys, [model for model in added if model in store.derived_models])
+    entrants = _entrants(rows)
+    todays = store.cards
+    cards = {entrant: todays.get(entrant.model, ModelCard()) for entrant in entrants}
+    chosen_entrants = set(_entrants(chosen))
+    said = []
+    for hub in store.ingested:
+        if hub.cards:
+            of_hub = {entrant for entrant in entrants if entrant.model in hub.models}
+            earlier, of_history = _cards_at_deadlines(store, hub, of_hub, chosen_entrants)
+            cards |= earlier
+            said += of_history
+
+    own = hubs_own_models(store) - {*added, *selection.options.named("model")}
+    is_member = [
+        entrant.model in added or (entrant.model not in own and cards[entrant].is_designated_for(target))
+        for entrant, target in zip(entrants, rows["target_type"], strict=True)
+    ]
+    in_doubt = {entrant: card for entrant, card in cards.items() if entrant in chosen_entrants}
+    in_doubt = {entrant: card for entrant, card in in_doubt.items() if entrant.model not in added}
+    said += _not_members(store, in_doubt, own)
+    return Roster(rows.filter(pl.Series(is_member, dtype=pl.Boolean)).with_columns(weight=1.0), keys, said)
+
+
+def has_designations(store: Store) -> bool:
+    return any(card.designated is not None for card in store.cards.values())
+
+
+def _require_designations(store: Store) -> None:
+    if any(source.is_hub and source.origin.must_reread for source in store.ingested):
+        raise DataError(
+            "--members designated needs more of the models' metadata than the earlier hubeval that made this store "
+            "kept. Run `hubeval ingest` first."
+        )
+    if not has_designations(store):
+        raise DataError(
+            "--members designated: no model's metadata has designated_model or team_model_designation. "
+            "List the members in a table, and give --members FILE."
+        )
+
+
+def _entrants(rows: pl.DataFrame) -> list[Entrant]:
+    days = rows["forecast_date"].to_list() if "forecast_date" in rows.columns else [None] * rows.height
+    return list(map(Entrant, rows["model"], days))
+
+
+def _cards_at_deadlines(
+    store: Store, hub: Source, entrants: Collection[Entrant], chosen: Collection[Entrant]
+) -> tuple[dict[Entrant, ModelCard], list[Finding]]:
+    """Of the entrants for whom git has a better answer than today's metadata. The findings are of the `chosen`."""
+    deadlines = {entrant: Round.on(entrant.day, store.about.lags).deadline for entrant in entrants if entrant.day}
+    closed = {entrant: deadline for entrant, deadline in deadlines.items() if deadline and deadline < date.today()}
+    if not closed.keys() & chosen:
+        return {}, [findings.designated_today("open" if deadlines else "undated")]
+    root = Path(hub.origin.root)
+    if not root.is_dir():
+        gone = findings.designation_history_unreadable(f"{root} is no longer there.")
+        return {}, [gone if hub.origin.commit else findings.designated_today("no history")]
+    try:
+        layout = open_hub(root, Path(hub.options["layout"]) if "layout" in hub.options else None)
+        zone = zone_named(layout.timezone)
+        history = CardHistory.of(layout, zone)
+        first_day = history and history.first_day
+        if not history or not first_day:
+            return {}, [findings.designated_today("no history")]
+        said = []
+        earlier = {entrant.day for entrant, deadline in closed.items() if deadline < first_day and entrant in chosen}
+        if history.is_shallow and earlier:
+            said.append(findings.designation_history_shallow(str(root), len(earlier)))
+        if not any(deadline and deadline >= first_day for deadline in deadlines.values()):
+            return {}, [*said, findings.designated_today("late history")]
+        cards, late = _committed_cards(history, {entrant: max(day, first_day) for entrant, day in closed.items()})
+    except DataError as error:
+        return {}, [findings.designation_history_unreadable(str(error).partition("\n")[0])]
+    said.append(findings.designated_as_of_round(layout.timezone if zone else ""))
+    if layout.timezone and not zone:
+        said.append(timezone_unknown(layout.timezone))
+    if earlier:
+        said.append(findings.designated_as_first_committed(len(earlier), first_day))
+    if late_members := sorted({entrant.model for entrant in late if entrant in chosen and cards[entrant].designated}):
+        said.append(findings.designated_just_after_deadline(late_members, DAYS_TO_MERGE))
+    return cards, said
+
+
+def _committed_cards(
+    history: CardHistory, days: Mapping[Entrant, date]
+) -> tuple[dict[Entrant, ModelCard], list[Entrant]]:
+    """Each entrant's metadata at the end of its day, and the entrants whose metadata came just after that."""
+    states = {entrant: _state_on(history.states.get(entrant.model, []), day) for entrant, day in days.items()}
+    lacking = [entrant for entrant, state in states.items() if not state or state.day > days[entrant]]
+    traced = {model: history.traced_states(model) for model in {entrant.model for entrant in lacking}}
+    for entrant in lacking:
+        states[entrant] = _state_on(traced[entrant.model], days[entrant]) or states[entrant]
+    blobs = {entrant: state.blob for entrant, state in states.items() if state and state.blob}
+    by_blob = history.cards(blobs.values())
+    cards = {entrant: by_blob[blobs[entrant]] if entrant in blobs else ModelCard() for entrant in days}
+    return cards, [entrant for entrant, state in states.items() if state and state.day > days[entrant]]
+
+
+def _state_on(states: Sequence[CardState], day: date) -> CardState | None:
+    """If the model had no metadata then, its first in the days that a hub takes to merge it."""
+    until_then = [state for state in states if state.day <= day]
+    if until_then and until_then[-1].blob:
+        return until_then[-1]
+    return next((state for state in states if state.blob and day < state.day <= day + timedelta(DAYS_TO_MERGE)), None)
+
+
+def _not_members(store: Store, cards: Mapping[Entrant, ModelCard], own: Collection[str]) -> list[Finding]:
+    """Of those that are left out for another reason than that their metadata says so."""
+    said = []
+    if designated_own := sorted({model for (model, _), card in cards.items() if card.designated and model in own}):
+        said.append(findings.designated_hub_models(designated_own))
+    silent = [entrant for entrant, card in cards.items() if card.designated is None and entrant.model not in own]
+    if silent:
+        said.append(findings.designation_missing(sorted({entrant.model for entrant in silent}), len(silent)))
+    targets = {target.name for target in store.about.targets} | {part.target_type for part in store.ingested_parts}
+    unknown = {
+        (entrant.model, target)
+        for entrant, card in cards.items()
+        for target in card.designated_targets
+        if card.designated and target not in targets
+    }
+    return said + [findings.designated_target_unknown(model, name) for model, name in sorted(unknown)]
