@@ -23,7 +23,7 @@ class CardState(NamedTuple):
     blob: str | None
 
 
-class _Checkout(GitHistory):
+class _MetadataCheckout(GitHistory):
     @contextmanager
     def _fetching_history(self) -> Iterator[None]:
         """Git's own error is passed on, since the usual advice is about the truth."""
@@ -47,7 +47,7 @@ class CardHistory:
     @classmethod
     def of(cls, hub: Layout, zone: tzinfo | None) -> "CardHistory | None":
         """None if the hub is in no git checkout."""
-        checkout = _Checkout.around(os.path.join(hub.folder.root, METADATA))
+        checkout = _MetadataCheckout.around(os.path.join(hub.folder.root, METADATA))
         return cls(checkout, hub, zone) if checkout else None
 
     @property
