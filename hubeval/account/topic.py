@@ -28,6 +28,8 @@ class Topic:
     title: str
     findings: Sequence[Finding]
     rows: pl.DataFrame
+    # The words of each command that draws one of its cases, without `--store`.
+    commands: Sequence[list[str]] = ()
 
 
 def list_rows(change: str, rows: pl.DataFrame) -> pl.DataFrame:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 import polars as pl
 
 from hubeval.account.difference import Difference
 from hubeval.account.topic import Topic, stacked
 from hubeval.output.printed import markdown_prose
+from hubeval.rounds.screening.drawing import command_line, store_words
 from hubeval.store.store import Store
 from hubeval.wording.findings import changes as findings
 
@@ -21,6 +23,8 @@ class Account:
     # Each topic that has anything to say: its title and its sentences.
     paragraphs: list[tuple[str, str]]
     table: pl.DataFrame
+    # Those of each topic, by its title.
+    commands: dict[str, list[list[str]]]
 
     @classmethod
     def of(cls, store: Store, topics: Iterable[Topic]) -> "Account":
@@ -31,11 +35,18 @@ class Account:
             for topic in topics
             if topic.findings
         ]
-        return cls(hub or "the store", paragraphs, stacked(topic.rows for topic in topics))
+        commands = {topic.title: list(topic.commands) for topic in topics if topic.commands}
+        return cls(hub or "the store", paragraphs, stacked(topic.rows for topic in topics), commands)
 
-    def markdown(self) -> str:
-        items = [f"- **{title}:** {markdown_prose(text)}" for title, text in self.paragraphs]
-        return "\n".join([HEADING + markdown_prose(self.hub), "", *items])
+    def markdown(self, store: Path) -> str:
+        lines = [HEADING + markdown_prose(self.hub), ""]
+        for title, text in self.paragraphs:
+            lines.append(f"- **{title}:** {markdown_prose(text)}")
+            if title in self.commands:
+                # Each is one line that starts with `hubeval`, so no name in it can end the block.
+                commands = [command_line([*words, *store_words(store)]) for words in self.commands[title]]
+                lines += [f"  {line}" for line in ("```sh", *commands, "```")]
+        return "\n".join(lines)
 
 
 def data_topic(now: Store, difference: Difference | None) -> Topic:

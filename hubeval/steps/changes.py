@@ -10,6 +10,7 @@ from hubeval.account.left_out import left_out_topic
 from hubeval.account.misses import misses_topic
 from hubeval.account.movers import ranking_topic
 from hubeval.account.revisions import revision_topic
+from hubeval.account.screening import screening_topic
 from hubeval.account.submissions import submission_topics
 from hubeval.account.topic import Topic, stacked
 from hubeval.account.whole import Account, data_topic
@@ -41,7 +42,7 @@ def changes(options: ChangesOptions, cache: Cache | None = None) -> Result:
     with reading(options.store) as store:
         say(*store.manifest.warnings)
         account = account_of(store, options, cache)
-    text = account.markdown()
+    text = account.markdown(store.root)
     if options.output and options.writes_own_output():
         with output_file(options.output) as file:
             file.write(f"{text}\n".encode(errors="replace"))
@@ -80,6 +81,7 @@ def _topics(store: Store, options: RankingOptions) -> Iterator[Topic]:
     difference = Difference.of(before, store) if before else None
     yield data_topic(store, difference)
     yield from submission_topics(store, difference)
+    yield screening_topic(store, difference)
     yield left_out_topic(before, store)
     if difference:
         n_targets = len({part.target_type for part in store.parts if part.scoreable})

@@ -12,6 +12,7 @@ from hubeval.output.result import Display, Result, TextPanel, report_table_is_wa
 from hubeval.reuse.cache import CACHE, Cache
 from hubeval.reuse.codec import Codec
 from hubeval.reuse.keys import inputs_key
+from hubeval.rounds.screening.drawing import store_words
 from hubeval.schema.findings import Finding
 from hubeval.steps.config_runs import real_store
 from hubeval.steps.leaderboard import Leaderboards
@@ -62,7 +63,11 @@ def reused_or_run(step: Step, options: RankingOptions, config: Path, number: int
 def _key(step: Step, options: RankingOptions, output: Path | None) -> str | None:
     with reading(options.store) as store:
         inputs = inputs_key(store, options)
-    return inputs and fingerprint([inputs, step.name, output and output.name, report_table_is_wanted.get()])
+    # The account's commands name the store, as seen from the working folder.
+    named_store = store_words(store.root) if step.name == "changes" else []
+    return inputs and fingerprint(
+        [inputs, step.name, output and output.name, report_table_is_wanted.get(), named_store]
+    )
 
 
 def _digest_of(output: Path | None) -> str:

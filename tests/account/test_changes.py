@@ -33,7 +33,7 @@ def after_ingest(change, *columns):
 def topics(cli, words="changes"):
     outcome = cli(words)
     assert outcome.code == 0, outcome.err
-    lines = [line.removeprefix("- **").split(":** ", 1) for line in outcome.out.splitlines()[2:]]
+    lines = [line.removeprefix("- **").split(":** ", 1) for line in outcome.out.splitlines() if line[:2] == "- "]
     return dict(lines)
 
 

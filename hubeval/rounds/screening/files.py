@@ -50,10 +50,9 @@ def screen_files(hub: Layout, files: Sequence[InputFile], options: IngestOptions
             file = file_of[Submission(odd.day, odd.model, odd.target)]
             message = findings.odd_file(odd, _command(hub_files, file, odd))
             problems.append(Problem(file.name, None, ODD, message, "nothing", severity="warning"))
-    if unchecked := screening.unchecked:
-        targets = sorted({submission.target for submission in unchecked})
-        note = findings.not_screened(targets, sorted({submission.day for submission in unchecked}))
-        problems.append(Problem(file_of[unchecked[0]].name, None, NOT_CHECKED, str(note), "nothing", severity="note"))
+    for note in screening.not_checked:
+        file = file_of[screening.unchecked[0]]
+        problems.append(Problem(file.name, None, NOT_CHECKED, str(note), "nothing", severity="note"))
     return problems
 
 
@@ -70,7 +69,7 @@ def _screen_batch(hub_files: HubFiles, groups: Sequence[FileGroup]) -> tuple[pl.
     if forecasts.is_empty():
         return forecasts, screening
     truth, spacing = hub_files.truth(forecasts)
-    if hub_files.date_by(spacing):
+    if hub_files.date_by(spacing, truth.keys()):
         forecasts = hub_files.read(groups)
         truth, _ = hub_files.truth(forecasts)
     earlier = _earlier(hub_files, groups, forecasts)

@@ -163,10 +163,11 @@ class HubFiles:
             reader = replace(reader, unit=self.unit(forecasts), locations=locations)
         return hub.truth_reader(reader, from_hub=True)
 
-    def date_by(self, spacing: Spacing) -> bool:
+    def date_by(self, spacing: Spacing, targets: Collection[str]) -> bool:
         """Let the truth's weekday date the forecasts whose end dates nothing else gives. Returns whether it did."""
         hub = self.hub
-        if hub.needs_survey or all(target.end_offset is not None for target in hub.about.targets if target.step):
+        declared = map(hub.about.target, targets)
+        if hub.needs_survey or all(target.end_offset is not None for target in declared if target.step):
             return False
         files = [*self._all_files, *(file for group in self.given for file in group.files)]
         rounds = sorted({file.round for file in files})

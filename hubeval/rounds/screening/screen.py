@@ -11,11 +11,12 @@ from hubeval.compare.weeks import DAYS_IN_WEEK
 from hubeval.rounds.screening import rules
 from hubeval.rounds.screening.known import LastKnown, TargetTruth
 from hubeval.schema.columns import DATES, DEFAULT_SCENARIO, DISTRIBUTION_TYPES, POINT_TYPES
+from hubeval.schema.findings import Finding
 from hubeval.schema.frames import KEY_TYPES
 from hubeval.schema.peaks import is_peak
 from hubeval.schema.targets import Description
 from hubeval.scoring.convert import to_points
-from hubeval.wording.findings.screening import Oddity, OddSubmission
+from hubeval.wording.findings.screening import Oddity, OddSubmission, not_screened
 
 # In order of preference.
 SCREENED_TYPES = (*DISTRIBUTION_TYPES, "median", "point", "mean")
@@ -39,8 +40,16 @@ class Submission:
 @dataclass
 class Screening:
     odd: list[OddSubmission] = field(default_factory=list)
-    # Those that have no recent observation to be held against.
+    # Those that have no recent observation, or no median for a week after it.
     unchecked: list[Submission] = field(default_factory=list)
+
+    @property
+    def not_checked(self) -> list[Finding]:
+        """One note for all, if any."""
+        if not self.unchecked:
+            return []
+        targets = sorted({submission.target for submission in self.unchecked})
+        return [not_screened(targets, sorted({submission.day for submission in self.unchecked}))]
 
     def add(self, other: "Screening") -> None:
         self.odd = sorted([*self.odd, *other.odd], key=lambda odd: (odd.day, odd.model, odd.target))
@@ -136,9 +145,7 @@ class _RoundScreen:
                 continue
             if oddities := tuple(filter(None, self._oddities(model, output_type, rows, weeks[model, output_type]))):
                 odd[model] = OddSubmission(model, self.day, rows["target_type"][0], output_type, oddities)
-        # A nowcast of weeks that are all known has its truth already, and so is not unchecked.
-        observed = self._beside_last(forecasts)
-        unchecked = forecasts.join(observed, on="model", how="anti")
+        unchecked = forecasts.join(ahead, on="model", how="anti")
         return Screening(list(odd.values()), submissions_in(unchecked))
 
     def _oddities(

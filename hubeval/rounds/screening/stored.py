@@ -46,26 +46,23 @@ def screen_rounds(
 
     Their hints name the store's path, so they should not be recorded in it.
     """
+    screening = screen_stored(store, in_rounds(store, days, models))
+    said = [
+        findings.odd_submission(odd.model, odd.target, odd, command_line([*plot_words(odd), *store_words(store.root)]))
+        for odd in screening.odd
+    ]
+    return [*said, *screening.not_checked]
+
+
+def in_rounds(store: Store, days: Sequence[date] | None = None, models: Collection[str] | None = None) -> pl.DataFrame:
+    """Each `model` with each `forecast_date`, whether or not it submitted. The defaults are as in `screen_rounds`."""
     parts = [part for part in store.ingested_parts if part.forecast_dates]
     if days is None:
         days = sorted(date.fromisoformat(part.forecast_dates[-1]) for part in parts)[-1:]
     if models is None:
         models = {model for part in parts for model in part.models}
-    wanted = [(model, day) for model in models for day in days]
-    schema = {"model": pl.String, "forecast_date": pl.Date}
-    screening = screen_stored(store, pl.DataFrame(wanted, schema, orient="row"))
-    said = [
-        findings.odd_submission(odd.model, odd.target, odd, command_line([*plot_words(odd), *store_words(store.root)]))
-        for odd in screening.odd
-    ]
-    return [*said, *not_checked(screening)]
-
-
-def not_checked(screening: Screening) -> list[Finding]:
-    if not screening.unchecked:
-        return []
-    targets = sorted({submission.target for submission in screening.unchecked})
-    return [findings.not_screened(targets, sorted({submission.day for submission in screening.unchecked}))]
+    pairs = [(model, day) for model in models for day in days]
+    return pl.DataFrame(pairs, {"model": pl.String, "forecast_date": pl.Date}, orient="row")
 
 
 def screen_stored(store: Store, wanted: pl.DataFrame) -> Screening:

@@ -65,7 +65,7 @@ def more_odd_submissions(n_more: int) -> str:
 @note
 def not_screened(targets: Sequence[str], days: Sequence[date]) -> str:
     rounds = f"the round of {days[0]}" if len(days) == 1 else count(len(days), "round")
-    return f"Not checked for odd forecasts: {some(targets)}, in {rounds}. No recent observation matches them."
+    return f"Not checked for odd forecasts: {some(targets)}, in {rounds}. That needs recent truth, and a week after it."
 
 
 def reasons(odd: OddSubmission) -> str:

@@ -38,10 +38,11 @@ SENTENCES = [
     (findings.more_odd_submissions(4), "For 4 more, see the whole list."),
     (
         findings.not_screened(["flu", "rsv"], [DAY]),
-        "Not checked for odd forecasts: flu, rsv, in the round of 2025-01-11. No recent observation matches them.",
+        "Not checked for odd forecasts: flu, rsv, in the round of 2025-01-11. That needs recent truth, and a week "
+        "after it.",
     ),
     (
         findings.not_screened(["flu"], [date(2025, 1, 4), DAY]),
-        "Not checked for odd forecasts: flu, in 2 rounds. No recent observation matches them.",
+        "Not checked for odd forecasts: flu, in 2 rounds. That needs recent truth, and a week after it.",
     ),
 ]
