@@ -11,10 +11,11 @@ from hubeval.gate.kinds import FileKind, FileKinds, unreported
 from hubeval.gate.submissions import all_submissions, placed_submission
 from hubeval.gate.windows import HubTime, say_what_is_assumed
 from hubeval.sources.git.changed_files import ChangedFile
-from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.base import METADATA_ENDINGS, Layout
 from hubeval.sources.layouts.hubverse.truth_files import FOLDER, STANDARD
 
-_METADATA_ENDINGS = (".yml", ".yaml", ".txt")
+# With that of the first classic hubs.
+_METADATA_ENDINGS = (*METADATA_ENDINGS, ".txt")
 
 
 class Edits:

@@ -3,14 +3,17 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import Enum, auto
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
+from hubeval.files.documents import read_bytes
 from hubeval.files.inputs import data_stem
+from hubeval.files.limits import YAML_BYTES
+from hubeval.files.problems import BadFileError
 from hubeval.sources.layouts.base import ANOMALIES, METADATA, Layout
-from hubeval.sources.layouts.registry import HUB_CONFIGS
+from hubeval.sources.layouts.registry import HUB_CONFIGS, LAYOUTS
 
 TRUTH_FOLDERS = ("target-data", "data-truth")
 _CONFIG_FOLDERS = {os.path.dirname(name) for name in HUB_CONFIGS} - {""}
@@ -54,6 +57,8 @@ class FileKinds:
             return FileKind.CONFIG
         if _LOCATION_LISTS.fullmatch(name):
             return FileKind.LOCATIONS
+        if name in self._named_in_config:
+            return FileKind.CONFIG
         if name in ANOMALIES:
             return FileKind.ANOMALIES
         if path.parts[0] == METADATA or self._is_metadata_beside_forecasts(path):
@@ -79,6 +84,17 @@ class FileKinds:
         """The files of truth that hubeval reads."""
         with unreported(self._hub):
             return {os.path.normpath(file.name) for file in self._hub.files_with_history()}
+
+    @cached_property
+    def _named_in_config(self) -> set[str]:
+        """Further files that its checks need, such as a table of populations."""
+        return {name for layout in LAYOUTS for name in layout.named_in_config(self._read)}
+
+    def _read(self, name: str) -> bytes | None:
+        with unreported(self._hub), suppress(BadFileError):
+            if path := self._hub.folder.find(name):
+                return read_bytes(path, YAML_BYTES)
+        return None
 
     def _is_metadata_beside_forecasts(self, path: PurePosixPath) -> bool:
         """As the first classic hubs keep it."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hubeval.errors import UsageError
 from hubeval.files.inputs import InputFile, is_ignored, users_files
-from hubeval.files.problems import PAST_CATEGORIES, Problem
+from hubeval.files.problems import NO_METADATA, PAST_CATEGORIES, Problem
 from hubeval.gate.broken_configs import reporting_broken_config
 from hubeval.gate.checked import Checked
 from hubeval.gate.hub_files import check_hub_files, metadata_file, rest_of_hub
@@ -18,7 +18,7 @@ from hubeval.gate.tables import check_tables, once_if_unreadable
 from hubeval.gate.windows import check_windows
 from hubeval.notices import say
 from hubeval.options.data import ValidateOptions
-from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.base import METADATA_ENDINGS, Layout
 from hubeval.sources.layouts.finder import HubFinder
 from hubeval.sources.layouts.registry import is_hub, open_hub
 from hubeval.wording.findings import gate as findings
@@ -38,7 +38,7 @@ def check_paths(options: ValidateOptions) -> Checked:
             elif root and (names := _hub_files_at(path, finder.opened(root))):
                 for name, kind in names.items():
                     hub_files.setdefault(root, {}).setdefault(kind, []).append(name)
-            elif root and path.suffix in (".yml", ".yaml") and path.is_file():
+            elif root and path.suffix in METADATA_ENDINGS and path.is_file():
                 _check_new_metadata(finder.opened(root), path, checked)
             else:
                 for file in users_files([path]):
@@ -114,6 +114,9 @@ def _latest_round(hub: Layout, groups: Iterable[str]) -> str:
 def _check_named(hub: Layout, named: Sequence[InputFile], options: ValidateOptions, checked: Checked) -> None:
     files = as_submissions(hub, named)
     problems = [*check_placed(hub, files, options), *hub.folder.problems]
+    # A new team checks its metadata together with its first submission, before either is in the hub.
+    described = {path.stem for path in options.paths if path.suffix in METADATA_ENDINGS}
+    problems = [item for item in problems if item.kind != NO_METADATA or Path(item.file).stem not in described]
     problems += screen(hub, files, options)
     if options.submitted:
         problems += check_windows(hub, files, options.submitted)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hubeval.errors import DataError, UsageError, some
 from hubeval.files.inputs import InputFile, data_stem, shown, split_name
-from hubeval.files.problems import Problem
+from hubeval.files.problems import NO_METADATA, Problem
 from hubeval.gate.broken_configs import reporting_broken_config, stops_checks
 from hubeval.gate.checked import Checked
 from hubeval.gate.edits import Edits
@@ -144,7 +144,7 @@ def _names_by_kind(hub: Layout, kinds: FileKinds, changes: Sequence[ChangedFile]
 def _check_forecasts(
     hub: Layout, names: Sequence[str], refused: Sequence[Problem], options: ValidateOptions, checked: Checked
 ) -> None:
-    """The time of a file whose edit is `refused` is not reported again."""
+    """A file whose edit is `refused` is not also said to be late, or missing."""
     files: list[InputFile] = []
     for name in names:
         file = None if Path(hub.folder.root, name).is_dir() else placed_submission(hub, name)
@@ -156,10 +156,11 @@ def _check_forecasts(
     checked.files[FileKind.FORECASTS] += len(names)
     if not files:
         return
-    problems = check_placed(hub, files, options)
+    said = {problem.file for problem in refused}
+    found = check_placed(hub, files, options)
+    problems = [problem for problem in found if problem.kind != NO_METADATA or problem.file not in said]
     problems += screen(hub, files, options)
     if options.submitted:
-        said = {problem.file for problem in refused}
         problems += check_windows(hub, [file for file in files if file.name not in said], options.submitted)
     checked.add(problems, hub.folder.root, files)
 

@@ -22,7 +22,7 @@ SECOND = "2023-01-14"
 IN_SECOND = "2023-01-10"
 DUE = {"relative_to": "reference_date", "start": -6, "end": -3}
 TASKS = "hub-config/tasks.json"
-SCHEMA = {"type": "object", "required": ["team_abbr", "model_abbr"]}
+SCHEMA = {"required": ["team_abbr", "model_abbr"], "properties": {"team_abbr": {}, "model_abbr": {}}}
 
 
 def configure(due=DUE, timezone="US/Eastern", rounds=(FIRST, SECOND)):

@@ -59,3 +59,10 @@ def test_another_steps_check_of_a_file_neither_screens_nor_remembers():
     layout = open_hub(hub())
     assert [problem.kind for problem in check_submissions(layout, users_files([write("a.csv", "")]))] == ["file name"]
     assert check_submissions(layout, users_files([send(SECOND, median=1000)])) == []
+
+
+def test_a_new_teams_metadata_counts_for_the_submission_that_is_named_with_it():
+    hub()
+    files = [path.rename(path.name) for path in (send(SECOND, "elm-b"), describe("elm-b"))]
+    assert hubeval.validate(files[0], hub="hub")["kind"].to_list() == ["no metadata"]
+    assert hubeval.validate(*files, hub="hub").is_empty()

@@ -196,6 +196,12 @@ def test_metadata_may_be_edited_but_not_deleted_or_renamed(branch):
     assert found() == [("model-metadata/ash-a.yaml", "deleted metadata")]
 
 
+def test_deleted_metadata_is_not_also_said_to_be_missing(branch):
+    os.remove(f"hub/{METADATA}")
+    send(SECOND)
+    assert found() == [(METADATA, "deleted metadata")]
+
+
 def test_a_stray_file_may_be_deleted():
     hub()
     write("hub/model-output/ash-a/results.csv", BAD)
@@ -286,6 +292,17 @@ def test_nor_may_it_delete_the_populations(branch):
     os.remove(f"hub/{LOCATIONS}")
     send(SECOND)
     assert found() == [(LOCATIONS, "changed rules")]
+
+
+def test_nor_those_that_a_check_names():
+    hub()
+    check = "{fn: opt_check_tbl_counts_lt_popn, pkg: hubValidations, args: {popn_file_path: people.csv}}"
+    write("hub/hub-config/validations.yml", f"default: {{validate_model_data: {{counts: {check}}}}}\n")
+    write("hub/people.csv", "location,population\n01,5\n")
+    branch_off()
+    write("hub/people.csv", "location,population\n01,5000\n")
+    send(SECOND)
+    assert found() == [("people.csv", "changed rules")]
 
 
 def test_nor_does_it_escape_by_moving_the_folder_of_forecasts(branch):
