@@ -5,7 +5,7 @@ which it cannot be made.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import polars as pl
@@ -79,6 +79,12 @@ def summed_over_horizons(hub: RealHub, target: str) -> pl.DataFrame:
     return _running_sums(rows.filter(_END.n_unique().over(_SUBMISSION) > 1), hub.series)
 
 
+def summed_from_horizon_0(hub: RealHub, target: str) -> pl.DataFrame:
+    """As over horizons, by a team that gives no hindcasts."""
+    rows = hub.forecasts[target].filter(~(pl.col("horizon") < 0).fill_null(False))
+    return summed_over_horizons(replace(hub, forecasts={target: rows}), target)
+
+
 def summed_over_season(hub: RealHub, target: str) -> pl.DataFrame:
     """As over horizons, with all that was observed from 1 August until the first of them."""
     rows = _running_sums(hub.forecasts[target], hub.series)
@@ -110,5 +116,6 @@ FAULTS: dict[str, Callable[[RealHub, str], pl.DataFrame]] = {
     "repeated": repeated,
     "shifted": shifted,
     "summed over horizons": summed_over_horizons,
+    "summed from horizon 0": summed_from_horizon_0,
     "summed over the season": summed_over_season,
 }

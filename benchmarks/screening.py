@@ -23,9 +23,7 @@ from hubeval.truth.stored import observations
 HUBS = (*NAMES, "rsv", "ontario")
 UNTOUCHED = "untouched"
 # In per cent of those that could be checked.
-LEAST_CAUGHT = dict.fromkeys(FAULTS, 94) | dict.fromkeys(
-    ("shifted", "summed over horizons", "summed over the season"), 85
-)
+LEAST_CAUGHT = {name: 85 if name.startswith(("shifted", "summed")) else 94 for name in FAULTS}
 MOST_FLAGGED = 5
 MOST_SECONDS = 2
 ONE_SUBMISSION = "model-output/UMass-flusion/2025-01-11-UMass-flusion.csv"

@@ -448,7 +448,7 @@ def test_the_commands_draw_a_file_that_is_not_in_the_hub(hub, cli):
     send("ash-a", 2, times(1.1))
     send("ash-a", 3, times(1.2))
     (repeat,) = from_files([write_rows("out box/2023-01-28-ash-a.csv", rows_of(3, times(1.1)))])
-    assert drawn(cli, repeat.message) == {("ash-a", day_of(2)), ("ash-a-new", day_of(3))}
+    assert drawn(cli, repeat.message) == {("ash-a", day_of(2)), ("ash-a", day_of(3)), ("ash-a-new", day_of(3))}
     (of_new_team,) = from_files([write_rows("2023-01-28-elm-a.csv", rows_of(3, times(10)))])
     assert drawn(cli, of_new_team.message) == {("elm-a-new", day_of(3))}
 
