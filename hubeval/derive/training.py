@@ -18,7 +18,7 @@ from hubeval.models.truth_versions import (
     known_where_possible,
     of_ended_months,
 )
-from hubeval.options.derive import DeriveOptions
+from hubeval.options.derive import BacktestOptions, DeriveOptions
 from hubeval.query.offsets import training_offset
 from hubeval.schema.columns import TRUTH
 from hubeval.schema.findings import Finding
@@ -79,10 +79,14 @@ class TrainingData:
             return of_ended_months(rows)
         return rows
 
+    def really_known(self, target: str, columns: Collection[str] | None) -> pl.DataFrame | None:
+        """The target's versions alone, with no revised value standing in. None if it has none."""
+        versions = self.versions(target)
+        return None if versions is None else keyed(versions.rows, columns)
+
     def _as_usable(self, target: str, columns: Collection[str] | None, known: bool) -> pl.DataFrame:
         latest = self.latest(target, columns)
-        observations = self.versions(target)
-        versions = None if observations is None else keyed(observations.rows, columns)
+        versions = self.really_known(target, columns)
         if self.options.as_known:
             if versions is not None:
                 return versions
@@ -131,7 +135,7 @@ class TrainingData:
 
     def findings(self) -> list[Finding]:
         """What was assumed in all that has been asked for. It stops a call with --as-known that found no versions."""
-        if self.options.as_known and all(versions is None for versions in self._versions.values()):
+        if self.options.as_known and self._versions and not any(self._versions.values()):
             raise UsageError(
                 "--as-known needs truth with versions (as_of). The store has none for these targets: leave out "
                 "--as-known. If the truth is in git, run `hubeval ingest --truth-history`."
@@ -147,10 +151,11 @@ class TrainingData:
 
     def _truth_findings(self) -> Iterator[Finding]:
         learnt = {how: sorted(targets) for how, targets in self._learnt.items()}
+        learner = "the models" if isinstance(self.options, BacktestOptions) else "auto"
         if _Learnt.AS_KNOWN in learnt:
-            yield findings.learnt_as_known(learnt[_Learnt.AS_KNOWN])
+            yield findings.learnt_as_known(learnt[_Learnt.AS_KNOWN], learner)
         if _Learnt.AS_KNOWN_IN_PART in learnt:
-            yield findings.learnt_as_known_in_part(learnt[_Learnt.AS_KNOWN_IN_PART])
+            yield findings.learnt_as_known_in_part(learnt[_Learnt.AS_KNOWN_IN_PART], learner)
             yield findings.revised_values_stand_in(learnt[_Learnt.AS_KNOWN_IN_PART])
         if _Learnt.NOTHING in learnt:
             yield findings.nothing_learnt_without_versions(learnt[_Learnt.NOTHING])

@@ -1,5 +1,6 @@
 """The baselines: simple models of one weekly series."""
 
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
@@ -53,6 +54,13 @@ class Paths:
         quantiles[:, np.equal(levels, 0.5)] = 0
         return transform.back(self.last + quantiles), transform.back(self.last + paths).mean(axis=1)
 
+    def samples(self, n_samples: int, transform: Transform) -> Floats:
+        """Trajectories, one row a week. The series is the seed, so it always has the same ones, and another has not."""
+        seed = zlib.crc32(np.append(self.changes, self.last).tobytes())
+        levels = np.random.RandomState(seed).random_sample((self.steps, n_samples))
+        moves = np.interp(levels, np.linspace(0, 1, len(self.changes)), self.changes)
+        return transform.back(self.last + moves.cumsum(axis=0))
+
 
 @dataclass(frozen=True)
 class SeriesModel:
@@ -61,6 +69,8 @@ class SeriesModel:
     forecast: Callable[[Floats, int, int], Normal | Paths | None]
     # The weeks that it needs, with no gap among those that it takes together.
     least: int
+    # Whether it gives the published value, at every level, for a week that was known by the deadline.
+    repeats_known: bool = False
 
 
 def random_walk(series: Floats, steps: int, least: int) -> Normal | None:
@@ -115,7 +125,7 @@ def regression(series: Floats, steps: int, least: int, *, harmonics: int, lags: 
 
 
 RANDOM_WALK = SeriesModel(random_walk, 4)
-FLAT = SeriesModel(flat, 4)
+FLAT = SeriesModel(flat, 4, repeats_known=True)
 AR2 = SeriesModel(partial(regression, harmonics=0, lags=2), 10)
 FOURIER = SeriesModel(partial(regression, harmonics=3, lags=0), 52)
 FOURIER_AR2 = SeriesModel(partial(regression, harmonics=3, lags=2), 52)

@@ -16,6 +16,10 @@ from hubeval.sources.layouts.hubverse.deadlines import lags, round_of
 from hubeval.sources.layouts.hubverse.targets import declared_targets, over_all_rounds
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, model_task, texts
 
+TASKS = "hub-config/tasks.json"
+ADMIN = "hub-config/admin.json"
+TARGET_DATA = "hub-config/target-data.json"
+METADATA_SCHEMA = "hub-config/model-metadata-schema.json"
 _ROUND_DATES = ("forecast_date", "reference_date", "origin_date")
 # What a submission says of these is not taken: they come from its folder, the config and the hub's own files.
 IGNORED = {"model", "model_id", "team_abbr", "model_abbr", "n_levels", "predicted", "target_type", *DESCRIPTIVE, *TRUTH}
@@ -28,6 +32,8 @@ class HubverseConfig:
     target_data: dict[str, Any] = field(default_factory=dict)
     # The user's order of categories, from low to high.
     order: tuple[str, ...] = ()
+    # `output_type_id_datatype`, as written.
+    id_type: str = "auto"
 
     @classmethod
     def parse(cls, content: dict[str, Any], target_data: dict[str, Any]) -> "HubverseConfig":
@@ -35,7 +41,7 @@ class HubverseConfig:
             rounds = content["rounds"]
             derived = content.get("derived_task_ids")
             tasks = [model_task(round_, task, derived) for round_ in rounds for task in round_["model_tasks"]]
-            config = cls(tasks, target_data)
+            config = cls(tasks, target_data, id_type=str(content.get("output_type_id_datatype") or "auto"))
             _ = config.about  # Its targets may be malformed too.
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             cause = f"it lacks the entry {error}" if isinstance(error, KeyError) else "an entry has the wrong shape"
