@@ -46,9 +46,8 @@ class Edits:
             return
         if why := self._why_past(file):
             yield self._problem(change, "past round", f"but {why}. Restore it: past forecasts stay as they were sent.")
-        elif not self._hub.window_of(file):
-            cause = "and the hub declares no window that shows whether its round is still open."
-            yield self._problem(change, "past round", cause, severity="note")
+        elif doubt := self._why_maybe_past(file):
+            yield self._problem(change, "past round", doubt, severity="note")
 
     def _why_past(self, file: InputFile) -> str:
         """Empty if its round is not past."""
@@ -60,8 +59,22 @@ class Edits:
             # Without --submitted the time is only today's, and the hub's own files may show that it is further on.
             if self._is_timed or window.holds(self._sent.day):
                 return ""
+        return f"the hub has gone on to the round of {self._latest_day}" if self._is_overtaken(file) else ""
+
+    def _why_maybe_past(self, file: InputFile) -> str:
+        """Some hubs keep a window open for months, long after the truth is out."""
+        window = self._hub.window_of(file)
+        if not window:
+            return "and the hub declares no window that shows whether its round is still open."
+        deadline = self._hub.round_named(self._hub.round_of(file)).deadline
+        if deadline and deadline < self._sent.day and self._is_overtaken(file):
+            return f"although later rounds have submissions. Its window allows that until {window.closes}."
+        return ""
+
+    def _is_overtaken(self, file: InputFile) -> bool:
+        """Whether a later round has submissions."""
         day = self._day_of(file)
-        return f"the hub has gone on to the round of {self._latest_day}" if day and day < self._latest_day else ""
+        return bool(day) and day < self._latest_day
 
     @cached_property
     def _latest_day(self) -> str:

@@ -11,7 +11,6 @@ from tests.builders import (
     git,
     hubverse_task,
     submit_rows,
-    time_series,
     write,
     write_rows,
 )
@@ -45,12 +44,18 @@ def describe(model):
     return write(f"hub/model-metadata/{model}.yml", f"team_abbr: {team}\nmodel_abbr: {short}\n")
 
 
+def observe(values, path="hub/target-data/time-series.csv"):
+    """`values` maps dates to observations."""
+    rows = [{"target": "flu", "location": "01", "date": day, "observation": value} for day, value in values.items()]
+    return write_rows(path, rows)
+
+
 def hub(**config):
     """ash-a has sent the first round."""
     configure(**config)
     write("hub/hub-config/model-metadata-schema.json", json.dumps(SCHEMA))
     describe("ash-a")
-    time_series({"2022-12-17": 8, "2022-12-24": 9, "2022-12-31": 10, "2023-01-07": 11})
+    observe({"2022-12-17": 8, "2022-12-24": 9, "2022-12-31": 10, "2023-01-07": 11})
     write_rows("hub/auxiliary-data/locations.csv", [{"location": "01", "population": 5000}])
     send(FIRST)
     return Path("hub")

@@ -4,8 +4,8 @@ import hubeval
 from hubeval.files.inputs import users_files
 from hubeval.gate.submissions import check_submissions
 from hubeval.sources.layouts.registry import open_hub
-from tests.builders import time_series, write
-from tests.gate.hubs import FIRST, SECOND, TASKS, describe, hub, name, send
+from tests.builders import write
+from tests.gate.hubs import FIRST, SECOND, TASKS, describe, hub, name, observe, send
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_a_named_part_of_a_hub_gets_its_own_checks(cli, path, checked):
 
 def test_a_named_file_of_target_data_is_read_as_truth():
     hub()
-    table = hubeval.validate(time_series({"2022-12-24": 4, "2022-12-31": "many"}))
+    table = hubeval.validate(observe({"2022-12-24": 4, "2022-12-31": "many"}))
     assert table.select("file", "line").rows() == [("target-data/time-series.csv", 3)]
 
 

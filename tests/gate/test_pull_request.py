@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import hubeval
-from tests.builders import classic_hub, classic_rows, git, submit, time_series, write
+from tests.builders import classic_hub, classic_rows, git, submit, write
 from tests.gate.hubs import (
     FIRST,
     IN_SECOND,
@@ -21,6 +21,7 @@ from tests.gate.hubs import (
     hub,
     move,
     name,
+    observe,
     send,
 )
 
@@ -98,8 +99,8 @@ def test_a_rule_for_line_ends_that_came_after_a_file_does_not_edit_it():
 
 def test_paths_narrow_it_and_the_rest_is_counted(branch, findings):
     write(f"hub/{name(SECOND)}", BAD)
-    write(f"hub/{name(SECOND, 'elm-b')}", BAD)
-    assert files(found("hub/model-output/elm-b")) == {name(SECOND, "elm-b")}
+    write("hub/model-output/elm-b/notes.txt", "")
+    assert files(found("hub/model-output/ash-a")) == {name(SECOND)}
     assert findings.one("changes_elsewhere") == {"n_files": 1}
 
 
@@ -167,7 +168,7 @@ def test_without_a_time_a_round_that_is_open_today_is_not_past():
     send(SECOND)
     branch_off()
     send(FIRST, median=11)
-    assert found() == []
+    assert hubeval.validate("hub", base="main").select("kind", "severity").rows() == [("past round", "note")]
 
 
 @pytest.mark.parametrize("due", [None, {"start": "2999-01-01", "end": "2999-01-04"}])
@@ -338,16 +339,16 @@ def test_a_config_that_cannot_be_opened_is_the_one_problem(branch, config, text,
 def test_changed_target_data_is_checked_without_the_faults_of_its_other_files():
     hub()
     os.remove(f"hub/{TRUTH}")
-    time_series({"2022-12-24": "many"}, "hub/target-data/time-series/old.csv")
+    observe({"2022-12-24": "many"}, "hub/target-data/time-series/old.csv")
     branch_off()
-    time_series({"2022-12-31": "few"}, "hub/target-data/time-series/new.csv")
+    observe({"2022-12-31": "few"}, "hub/target-data/time-series/new.csv")
     assert files(found()) == {"target-data/time-series/new.csv"}
 
 
 def test_target_data_may_be_replaced_but_not_lost(branch):
     os.remove(f"hub/{TRUTH}")
     assert found() == [(TRUTH, "deleted truth")]
-    time_series({"2022-12-31": 7}, "hub/target-data/time-series/part.csv")
+    observe({"2022-12-31": 7}, "hub/target-data/time-series/part.csv")
     assert found() == []
 
 

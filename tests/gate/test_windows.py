@@ -1,4 +1,5 @@
 from datetime import UTC, date, datetime, timedelta, timezone
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -6,6 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hubeval
+from hubeval.gate.submissions import all_submissions
+from hubeval.gate.windows import check_windows
+from hubeval.sources.layouts.registry import open_hub
 from tests.builders import classic_hub, classic_rows, submit, write
 from tests.gate.hubs import FIRST, SECOND, configure, hub, name, send
 
@@ -46,12 +50,14 @@ def test_a_window_is_of_whole_days_in_the_hubs_zone(submitted, expected):
 
 def test_any_spelling_of_a_moment_has_the_same_verdict():
     hub(timezone="Asia/Shanghai")
+    layout = open_hub(Path("hub"))
+    files = all_submissions(layout)
     closing = datetime(2023, 1, 5, tzinfo=ZoneInfo("Asia/Shanghai"))
 
     @given(st.integers(-1500, 1500), st.integers(-12, 14))
     def check(minutes, offset):
         sent = (closing + timedelta(minutes=minutes)).astimezone(timezone(timedelta(hours=offset)))
-        assert bool(verdict(sent.isoformat())) == (minutes >= 0)
+        assert any(check_windows(layout, files, sent.isoformat())) == (minutes >= 0)
 
     check()
 

@@ -1,6 +1,7 @@
 """The commands of the two workflows, read from their files and run as GitHub would, on a hub in git."""
 
 import os
+import shutil
 import subprocess
 import sys
 from datetime import UTC, datetime, timedelta
@@ -10,8 +11,8 @@ import polars as pl
 import pytest
 import yaml
 
-from tests.builders import git, time_series, write
-from tests.gate.hubs import FIRST, SECOND, branch_off, commit, configure, describe, hub, name, send
+from tests.builders import git, write
+from tests.gate.hubs import FIRST, SECOND, branch_off, commit, configure, describe, hub, name, observe, send
 
 ROOT = Path(__file__).parents[2]
 PULL_REQUEST = yaml.safe_load((ROOT / "configs/workflows/pull-request.yml").read_text())
@@ -85,9 +86,8 @@ def test_a_pull_request_passes_in_time_and_fails_late():
     git("workspace", "merge", "origin/work")
 
     def sent(time):
-        return play(
-            PULL_REQUEST, "workspace", {"github.base_ref": "main", "github.event.pull_request.updated_at": time}
-        )
+        event = {"github.base_ref": "main", "github.event.pull_request.updated_at": time}
+        return play(PULL_REQUEST, "workspace", event)
 
     assert sent("2023-01-12T04:30:00Z").returncode == 0
     assert "Checked 1 file of forecasts" in Path("summary.md").read_text()
@@ -101,7 +101,7 @@ def live_hub(days_to_round):
     day = datetime.now(UTC).date() + timedelta(days_to_round)
     rounds = [str(day - timedelta(weeks=back)) for back in (3, 2, 1, 0)]
     configure({"relative_to": "reference_date", "start": -6, "end": -1}, "UTC", rounds)
-    time_series({day - timedelta(weeks=back): 20 + back % 3 for back in range(1, 13)})
+    observe({day - timedelta(weeks=back): 20 + back % 3 for back in range(1, 13)})
     for model, median in {"ash-a": 18, "elm-b": 22, "oak-c": 30}.items():
         card = describe(model)
         card.write_text(f"{card.read_text()}designated_model: {model != 'oak-c'}\n")
@@ -118,7 +118,8 @@ def live_hub(days_to_round):
 
 def run_week(part):
     """On a fresh machine, which has only the cached results."""
-    subprocess.run(["rm", "-rf", "workspace/hub", "workspace/hubeval-store"], check=True)
+    for folder in ("hub", "hubeval-store"):
+        shutil.rmtree(Path("workspace", folder), ignore_errors=True)
     git(".", "clone", "origin.git", "workspace/hub")
     return play(WEEK, "workspace", {WEEK["env"]["PART"].strip("${ }"): part})
 
