@@ -86,6 +86,7 @@ def draw(table: pl.DataFrame, height: int, display: Display) -> None:
     hidden = set(table.columns) - set(wanted) - set(display.sections) if table.height else set()
     for section in sections:
         cells = {name: _cells(section[name]) for name in wanted}
+        commands = _take_commands(cells, display.commands)
         fitting = _fitting(wanted, cells, headings, console.width)
         hidden.update(wanted[len(fitting) :])
         if display.sections:
@@ -100,10 +101,23 @@ def draw(table: pl.DataFrame, height: int, display: Display) -> None:
         for row in zip(*(cells[name] for name in fitting), strict=True):
             grid.add_row(*map(Text, row))
         console.print(grid)
+        for command in commands:
+            console.print(Text(command), soft_wrap=True)
         console.print()
     for line in (display.caption, _how_to_get_the_rest(height - MOST_ROWS, len(hidden))):
         if line:
             console.print(Text(printable(line), style="dim"))
+
+
+def _take_commands(cells: dict[str, list[str]], commands: Sequence[str]) -> list[str]:
+    """Cut them from the cells that end with them."""
+    taken = []
+    for column in cells.values():
+        for row, cell in enumerate(column):
+            if command := next(filter(cell.endswith, commands), None):
+                column[row] = cell.removesuffix(command)
+                taken.append(command)
+    return taken
 
 
 def _sorted(table: pl.DataFrame, display: Display) -> pl.DataFrame:

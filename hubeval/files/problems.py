@@ -25,6 +25,8 @@ class Problem:
     # More than 1 where this stands for many of its kind in the file.
     count: int = 1
     severity: Gravity = "problem"
+    # The command that the message ends with, if any.
+    command: str = ""
 
     @property
     def is_fault(self) -> bool:

@@ -33,6 +33,8 @@ class Display:
     # Short headings, for columns whose names are too wide.
     headings: dict[str, str] = field(default_factory=dict)
     caption: str = ""
+    # Those that some cells end with. Each is printed under its table, since a wrapped command cannot be pasted.
+    commands: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

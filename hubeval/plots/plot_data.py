@@ -27,6 +27,7 @@ from hubeval.query.sets import select
 from hubeval.schema.columns import COURSE_COLUMNS, DESCRIPTIVE, LISTS, UNIT, WEEKS_BEFORE_PEAK
 from hubeval.schema.eval_sets import EVERYTHING, EvalSet
 from hubeval.schema.findings import Finding
+from hubeval.schema.frames import has_truth
 from hubeval.scoring.metric import SHARES
 from hubeval.scoring.registry import is_metric, metric_names
 from hubeval.store.manifest import models_in
@@ -183,7 +184,7 @@ class PlotData:
         forecasts = converted_forecasts(selection, options.as_).lazy() if options.as_ else selection.forecasts()
         if forecasts.head(1).collect().is_empty():
             raise selection.empty()
-        if self.ranks_other_forecasts or any(part.scoreable for part in selection.parts):
+        if self._can_rank(selection):
             self.ranked_by = self._score_forecasts(options.as_ or selection.output_types[0])
         elif self._names_a_set:
             raise selection.nothing_scored()
@@ -196,6 +197,15 @@ class PlotData:
         rows = self._forecasts.drop(unused, strict=False).collect()
         self._describe(rows)
         return rows
+
+    def _can_rank(self, selection: Selection) -> bool:
+        """A new model has no observed forecast, although its files in the store hold other models' that are."""
+        if not self.ranks_other_forecasts and not any(part.scoreable for part in selection.parts):
+            return False
+        if not PLOT_KINDS[self.options.kind].before_truth:
+            return True
+        ranked = self.evaluation.selection if self.ranks_other_forecasts else selection
+        return bool(ranked.forecasts().select(has_truth().any()).collect().item())
 
     def with_values(self, rows: pl.DataFrame) -> pl.LazyFrame:
         """Some of the rows of `forecasts`, with their levels and values. Those are large, and few are drawn."""

@@ -1,5 +1,7 @@
 """`validate`: list everything that is wrong with a hub, a pull request or submissions, without a store."""
 
+from dataclasses import replace
+
 from hubeval.errors import UsageError
 from hubeval.gate.checked import Checked
 from hubeval.gate.kinds import FileKind
@@ -25,9 +27,10 @@ def validate(options: ValidateOptions) -> Result:
     table = verdict_table(list(checked.problems))
     n_problems = checked.count("problem")
     text = verdict_json(table) if options.json else ""
+    display = NOTE_DISPLAY if table.height > n_problems else PROBLEM_DISPLAY
     return Result(
         table,
-        NOTE_DISPLAY if table.height > n_problems else PROBLEM_DISPLAY,
+        replace(display, commands=[problem.command for problem in checked.problems if problem.command]),
         show=bool(table.height or text),
         text=text,
         review=Review(closing, checked.problems),

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import shutil
+import sys
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -435,7 +436,7 @@ def test_the_commands_draw_the_submission_before_it_has_any_truth(cli, output_ty
     target = "flu's cases, $(all)"
     make_hub(target)
     observe(truth_rows(range(3), target=target))
-    send("elm-a", 3, times(1), target=target)
+    send("elm-a", 1, times(1), target=target)
     send("ash-a", 3, times(10), target=target, output_type=output_type)
     hubeval.ingest("hub", store="my store")
     with reading(Path("my store")) as store:
@@ -451,6 +452,15 @@ def test_the_commands_draw_a_file_that_is_not_in_the_hub(hub, cli):
     assert drawn(cli, repeat.message) == {("ash-a", day_of(2)), ("ash-a", day_of(3)), ("ash-a-new", day_of(3))}
     (of_new_team,) = from_files([write_rows("2023-01-28-elm-a.csv", rows_of(3, times(10)))])
     assert drawn(cli, of_new_team.message) == {("elm-a-new", day_of(3))}
+
+
+def test_validate_passes_an_odd_file_and_prints_its_command_on_one_line(hub, cli, monkeypatch):
+    path = send("ash-a", 3, times(10))
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "60")
+    outcome = cli("validate", path)
+    assert outcome.code == 0
+    assert outcome.out.splitlines().count(from_files()[0].command) == 1
 
 
 def odd_in_changes():

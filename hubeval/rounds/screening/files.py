@@ -48,8 +48,9 @@ def screen_files(hub: Layout, files: Sequence[InputFile], options: IngestOptions
         problems = []
         for odd in screening.odd:
             file = file_of[Submission(odd.day, odd.model, odd.target)]
-            message = findings.odd_file(odd, _command(hub_files, file, odd))
-            problems.append(Problem(file.name, None, ODD, message, "nothing", severity="warning"))
+            command = _command(hub_files, file, odd)
+            message = findings.odd_file(odd, command)
+            problems.append(Problem(file.name, None, ODD, message, "nothing", severity="warning", command=command))
     for note in screening.not_checked:
         file = file_of[screening.unchecked[0]]
         problems.append(Problem(file.name, None, NOT_CHECKED, str(note), "nothing", severity="note"))
