@@ -29,7 +29,7 @@ def function_for(name: str) -> Callable[..., Any]:
             if truth_paths:
                 given["truth"] = truth_paths
         inputs, members = _split_frames(given.get("members"))
-        if inputs and not members:
+        if len(inputs) == 1 and not members:
             given["members"] = MEMBERS_FRAME
         if frames or truth_frames:
             from hubeval.api import without_store

@@ -15,6 +15,7 @@ from hubeval.query.selection import Selection
 from hubeval.rounds.designated import designated_roster
 from hubeval.rounds.listed import listed_roster
 from hubeval.rounds.members import Roster, latest_round, round_keys
+from hubeval.rounds.screening.stored import screen_rounds
 from hubeval.schema.findings import Finding
 from hubeval.sources.member_lists import MemberList, read_member_frame, read_member_list
 from hubeval.store.store import Store
@@ -88,3 +89,20 @@ def latest_members(members: pl.DataFrame) -> list[Finding]:
     for target, models in rows.group_by("target_type").agg(pl.col("model").unique().sort()).sort("target_type").rows():
         targets_by_members.setdefault(tuple(models), []).append(target)
     return [findings.round_members(day, targets, models) for models, targets in targets_by_members.items()]
+
+
+def odd_members(store: Store, members: pl.DataFrame) -> list[Finding]:
+    """What screening finds in the latest round, of the models and targets that went in."""
+    day, rows = latest_round(members)
+    if not day:
+        return []
+    went_in = set(rows.select("model", "target_type").rows())
+    said = []
+    odd_models = set()
+    for finding in screen_rounds(store, [day], set(rows["model"])):
+        is_of_member = any((model, target) in went_in for model in finding.models for target in finding.targets)
+        is_of_ensemble = not finding.models and finding.concerns(set(rows["target_type"]))
+        if is_of_member or is_of_ensemble:
+            said.append(finding)
+            odd_models.update(finding.models)
+    return [*said, findings.odd_members_kept(sorted(odd_models))] if odd_models else said

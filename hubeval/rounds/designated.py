@@ -46,7 +46,8 @@ def designated_roster(selection: Selection, chosen: pl.DataFrame, added: Collect
     said = []
     for hub in store.ingested:
         if hub.cards:
-            of_hub = {entrant for entrant in entrants if entrant.model in hub.models}
+            models = hub.models
+            of_hub = {entrant for entrant in entrants if entrant.model in models}
             earlier, of_history = _cards_at_deadlines(store, hub, of_hub, chosen_entrants)
             cards |= earlier
             said += of_history
@@ -56,9 +57,8 @@ def designated_roster(selection: Selection, chosen: pl.DataFrame, added: Collect
         entrant.model in added or (entrant.model not in own and cards[entrant].is_designated_for(target))
         for entrant, target in zip(entrants, rows["target_type"], strict=True)
     ]
-    in_doubt = {entrant: card for entrant, card in cards.items() if entrant in chosen_entrants}
-    in_doubt = {entrant: card for entrant, card in in_doubt.items() if entrant.model not in added}
-    said += _not_members(store, in_doubt, own)
+    not_added = {entrant: cards[entrant] for entrant in chosen_entrants if entrant.model not in added}
+    said += _not_members(store, not_added, own)
     return Roster(rows.filter(pl.Series(is_member, dtype=pl.Boolean)).with_columns(weight=1.0), keys, said)
 
 
@@ -88,7 +88,8 @@ def _cards_at_deadlines(
     store: Store, hub: Source, entrants: Collection[Entrant], chosen: Collection[Entrant]
 ) -> tuple[dict[Entrant, ModelCard], list[Finding]]:
     """Of the entrants for whom git has a better answer than today's metadata. The findings are of the `chosen`."""
-    deadlines = {entrant: Round.on(entrant.day, store.about.lags).deadline for entrant in entrants if entrant.day}
+    lags = store.about.lags
+    deadlines = {entrant: Round.on(entrant.day, lags).deadline for entrant in entrants if entrant.day}
     closed = {entrant: deadline for entrant, deadline in deadlines.items() if deadline and deadline < date.today()}
     if not closed.keys() & chosen:
         return {}, [findings.designated_today("open" if deadlines else "undated")]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import yaml
 
+from hubeval.notices import progress
 from hubeval.schema.targets import ModelCard
 from hubeval.sources.git.commits import exactly
 from hubeval.sources.git.history import GitHistory
@@ -38,8 +39,10 @@ class CardHistory:
         self._hub = hub
         self._zone = zone
         self._files = {file.model: file for file in hub.metadata_files()}
-        if checkout.ask("config", "--local", "hubeval.source"):
-            checkout.deepen()  # `fetch` leaves the history on the server until it is needed.
+        # `fetch` leaves the history on the server until it is needed. Another's clone is not ours to change.
+        if checkout.is_shallow() and checkout.ask("config", "--local", "hubeval.source"):
+            with progress("Fetching the history of the metadata", 0):
+                checkout.deepen()
         self.is_shallow = checkout.is_shallow()
         # By model, oldest first.
         self.states = self._states() if checkout.head() else {}

@@ -10,7 +10,7 @@ import polars as pl
 
 from hubeval.errors import DataError, some
 from hubeval.files.frames import as_polars, parquet_bytes
-from hubeval.files.inputs import Confined, InputFile, users_files
+from hubeval.files.inputs import Confined, InputFile, shown, users_files
 from hubeval.files.keys import parse_dates, parse_horizon, require_keys, tidy_text
 from hubeval.files.problems import TWO_COLUMNS, BadFileError
 from hubeval.files.reading import Reading
@@ -26,8 +26,14 @@ from hubeval.wording.findings import members as findings
 
 _NUMBERS = ("weight", "min_members")
 _OWN_COLUMNS = ("model", "designated", *_NUMBERS)
-# The first two are the European hub's.
-_OTHER_NAMES = {"target_variable": "target_type", "included_in_ensemble": "designated", "weights": "weight"}
+_OTHER_NAMES = {
+    "weights": "weight",
+    "round": "forecast_date",
+    "round_id": "forecast_date",
+    # As in the European hub's lists.
+    "target_variable": "target_type",
+    "included_in_ensemble": "designated",
+}
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1"), True) | dict.fromkeys(("false", "f", "no", "n", "0"), False)
 _MOST_PROBLEMS = 5
 
@@ -58,7 +64,7 @@ def read_member_list(path: Path, keys: Sequence[str], aliases: Mapping[str, str]
         raise DataError(f"--members {path}: there is no such file. Name a table, a folder of tables, or designated.")
     if path.is_dir() and not any(Confined(path).data_files("")):
         raise DataError(f"--members {path}: the folder holds no CSV, Parquet, Arrow or xlsx files. Name another.")
-    folder = path if path.is_dir() else path.parent
+    folder = shown(str(path if path.is_dir() else path.parent))
     files = []
     for file in users_files([path]):
         day = day_in(str(Path(file.name).relative_to(folder))) if "forecast_date" in keys else None

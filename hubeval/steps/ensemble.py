@@ -8,7 +8,7 @@ from hubeval.derive.ensemble_making import make_ensemble
 from hubeval.derive.ensembling import assumptions, ensemble_jobs, ensemble_members
 from hubeval.derive.inputs import derived_inputs, excluded_hub_models, input_selection, nothing_chosen, refuse_hindsight
 from hubeval.derive.orphans import deriving
-from hubeval.derive.rosters import member_list, roster_of
+from hubeval.derive.rosters import member_list, odd_members, roster_of
 from hubeval.derive.saving import check_names, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
 from hubeval.errors import DataError, UsageError, some
@@ -47,10 +47,11 @@ def ensemble(options: EnsembleOptions, members_frame: object = None) -> Result:
         check_names(store, [name], uses)
         source, fresh = _stored(store, options, name, uses, listed)
         members = all_members(store, source)
-        could_be_official = not options.members and not options.trained and has_designations(store)
+        advice = odd_members(store, members)
+        if not options.members and not options.trained and has_designations(store):
+            advice.append(member_findings.hub_designates_members())
     account = derived_account(source, fresh=fresh)
-    if could_be_official:
-        say(member_findings.hub_designates_members())
+    say(*advice)
     if options.members_output:
         write_table(members, options.members_output)
     return account

@@ -39,9 +39,9 @@ DERIVING = SELECTING | {
     "as-known": None, "lag": None, "offset": None, "minimum": None, "maximum": None, "output": None, "scheduler": None,
 }  # fmt: skip
 ENSEMBLE = DERIVING | {
-    "method": (), "name": None, "min-members": None, "include": (), "scale": "natural", "window": None, "min-history": 5,
-    "by": (), "trend": True, "compare": False, "ensemble": None, "members": None, "members-output": None,
-    "rounding": None,
+    "method": (), "name": None, "min-members": None, "include": (), "scale": "natural", "window": None,
+    "min-history": 5, "by": (), "trend": True, "compare": False, "ensemble": None, "members": None,
+    "members-output": None, "rounding": None,
 }  # fmt: skip
 POSTPROCESS = DERIVING | {
     "method": (), "scale": (), "window": (), "pool": (), "suffix": "+post", "include": (), "min-history": 5,

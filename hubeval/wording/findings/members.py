@@ -33,9 +33,9 @@ def hub_designates_members() -> tuple[str, str]:
 @note
 def odd_members_kept(models: Sequence[str]) -> tuple[str, str]:
     return (
-        f"The ensemble includes {count(len(models), 'model')} with an odd submission.",
-        "To leave one out of every round: --where 'model!=NAME'. For one round, remove its rows from the list of "
-        "--members-output FILE, and give that to --members.",
+        f"An odd submission stays in the ensemble: {some(models, 3)}.",
+        "To leave a model out: --where 'model!=NAME'. For one round only: --members-output FILE, remove its rows, "
+        "then --members FILE.",
     )
 
 
