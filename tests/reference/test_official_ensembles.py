@@ -41,7 +41,7 @@ def test_one_of_its_lists_gives_its_round(copy_of, real_hub, day):
     table = hubeval.ensemble(members=real_hub("rsv") / LISTS / f"{day}-models-submitted-to-hub.csv")
     assert assert_same("RSVHub-ensemble", f"forecast_date={day}") == 1
     made = hubeval.export("forecasts", where=["model=RSVHub-ensemble", f"forecast_date={day}"])
-    assert table["forecasts"].sum() == made.filter(output_type_id="0.5").height
+    assert table["forecasts"].sum() == made.filter(output_type_id=0.5).height
 
 
 def test_its_last_five_come_from_todays_metadata(copy_of):

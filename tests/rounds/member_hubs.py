@@ -54,5 +54,5 @@ def commit(time):
 def medians(model="ensemble-mean", target="flu", location="01"):
     """Round by round."""
     where = [f"model={model}", f"target_type={target}", f"location={location}"]
-    rows = hubeval.export("forecasts", where=where).filter(output_type_id="0.5")
+    rows = hubeval.export("forecasts", where=where).filter(output_type_id=0.5)
     return rows.sort("forecast_date")["predicted"].to_list()
