@@ -11,6 +11,8 @@ LEVEL_SPELLING = "level spelling"
 PAST_CATEGORIES = "past categories"
 # The kind of a file in which two columns would be read as one.
 TWO_COLUMNS = "two columns"
+# That of a model that has submissions, but no file of metadata.
+NO_METADATA = "no metadata"
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Problem:
     # More than 1 where this stands for many of its kind in the file.
     count: int = 1
     severity: Gravity = "problem"
+    # The command that the message ends with, if any.
+    command: str = ""
 
     @property
     def is_fault(self) -> bool:

@@ -20,11 +20,12 @@ from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, sh
 from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
-from hubeval.schema.rounds import Round
+from hubeval.schema.rounds import Round, SubmissionWindow
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.columns import forecast_unit
 from hubeval.sources.git.hooks import WITHOUT_HOOKS
 from hubeval.sources.layouts.surveys import Survey, by_round
+from hubeval.sources.model_cards import read_cards
 
 if TYPE_CHECKING:
     import polars as pl
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from hubeval.sources.truth.reader import TruthReader
 
 METADATA = "model-metadata"
+METADATA_ENDINGS = (".yml", ".yaml")
 ANOMALIES = ("data-truth/anomalies/anomalies.csv", "data-truth/anomalies.csv", "target-data/anomalies.csv")
 # The source of truth whose files a layout file declares as its `versions`. It comes last.
 VERSIONS_SOURCE = "declared versions"
@@ -74,6 +76,11 @@ class Layout(ABC):
         """For `fetch`: of the paths of a hub's data files, the truth that `fetched_truth` has no pattern for."""
         return []
 
+    @classmethod
+    def named_in_config(cls, read: Callable[[str], bytes | None]) -> list[str]:
+        """For `fetch`: the paths of further files that the hub's checks need. `read` gives a small file of the hub."""
+        return []
+
     @abstractmethod
     def read(self, reading: "Reading", locations: Collection[str]) -> "pl.DataFrame | None":
         """The forecasts in some submissions, as `assemble` gives them. `locations` are codes that the hub lists."""
@@ -100,7 +107,7 @@ class Layout(ABC):
 
     def check_metadata(self, files: Sequence[InputFile]) -> list[Problem]:
         """For `validate`: what the hub refuses in these files of model metadata."""
-        return []
+        return read_cards(files)[1]
 
     def check_truth(self) -> list[Problem]:
         """For `validate`: what the hub's standard refuses in its truth, even where hubeval can read that."""
@@ -123,6 +130,10 @@ class Layout(ABC):
             return Round.on(date.fromisoformat(round_id), self.about.lags)
         except ValueError:
             return Round(round_id)
+
+    def window_of(self, file: InputFile) -> SubmissionWindow | None:
+        """The days on which the hub takes this submission."""
+        return self.round_named(self.round_of(file)).window
 
     def truth_reader(self, usual: "TruthReader", from_hub: bool) -> "TruthReader":
         """How to read the truth that comes `from_hub`, or a user's in its place."""
@@ -147,7 +158,7 @@ class Layout(ABC):
         files = []
         for entry in self.folder.entries(METADATA):
             model, ending = os.path.splitext(shown(entry.name))
-            if entry.is_file() and ending in (".yml", ".yaml"):
+            if entry.is_file() and ending in METADATA_ENDINGS:
                 files.append(InputFile(entry.path, f"{METADATA}/{model}{ending}", model))
         return files
 

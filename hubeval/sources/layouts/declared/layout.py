@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from hubeval.errors import suggest
 from hubeval.files.inputs import Confined, InputFile
+from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
-from hubeval.schema.rounds import Round
+from hubeval.schema.rounds import Round, SubmissionWindow
 from hubeval.schema.targets import Calendar, Description, Peak
 from hubeval.sources.layouts.base import VERSIONS_SOURCE, Layout
 from hubeval.sources.layouts.declared.declaration import Declaration, Entry
@@ -98,6 +99,10 @@ class DeclaredLayout(Layout):
         settings = [self.about.peaks, declaration.timezone, declaration.aggregate]
         return [self.rest.truth_rules(), self.rest.reading_rules(), parts, settings]
 
+    def check_truth(self) -> list[Problem]:
+        """Declared truth follows no standard."""
+        return [] if self.declaration.truth else self.rest.check_truth()
+
     def likely_truth(self) -> list[str]:
         return self.rest.likely_truth()
 
@@ -161,6 +166,9 @@ class DeclaredLayout(Layout):
     def round_named(self, round_id: str) -> Round:
         return self.forecasts.round_named(round_id)
 
+    def window_of(self, file: InputFile) -> SubmissionWindow | None:
+        return self.forecasts.window_of(file)
+
     def dated_sample(self, files: Sequence[InputFile]) -> list[InputFile]:
         return self.forecasts.dated_sample(files)
 
@@ -185,7 +193,13 @@ class DeclaredLayout(Layout):
     def offset_rules(self) -> object:
         return self.forecasts.offset_rules()
 
-    # The hub's lists
+    # The hub's lists and its config
+
+    def check_config(self) -> list[Problem]:
+        return self.rest.check_config()
+
+    def check_metadata(self, files: Sequence[InputFile]) -> list[Problem]:
+        return self.rest.check_metadata(files)
 
     def metadata_files(self) -> list[InputFile]:
         return self.rest.metadata_files()
