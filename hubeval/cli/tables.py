@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from hubeval.cli.github import is_in_actions, without_commands
 from hubeval.cli.streams import reader_has_left
 from hubeval.notices import count, printable
 from hubeval.output.result import Display, Pieces
@@ -46,7 +47,10 @@ def print_table(table: pl.DataFrame | Pieces, display: Display) -> None:
             break
         csv = io.BytesIO()
         protect(rows).write_csv(csv, include_header=number == 0)
-        sys.stdout.buffer.write(csv.getbuffer())
+        if is_in_actions():
+            sys.stdout.buffer.write(without_commands(csv.getvalue().decode()).encode())
+        else:
+            sys.stdout.buffer.write(csv.getbuffer())
     sys.stdout.buffer.flush()
 
 
@@ -82,6 +86,7 @@ def draw(table: pl.DataFrame, height: int, display: Display) -> None:
     hidden = set(table.columns) - set(wanted) - set(display.sections) if table.height else set()
     for section in sections:
         cells = {name: _cells(section[name]) for name in wanted}
+        commands = _take_commands(cells, display.commands)
         fitting = _fitting(wanted, cells, headings, console.width)
         hidden.update(wanted[len(fitting) :])
         if display.sections:
@@ -96,10 +101,23 @@ def draw(table: pl.DataFrame, height: int, display: Display) -> None:
         for row in zip(*(cells[name] for name in fitting), strict=True):
             grid.add_row(*map(Text, row))
         console.print(grid)
+        for command in commands:
+            console.print(Text(command), soft_wrap=True)
         console.print()
     for line in (display.caption, _how_to_get_the_rest(height - MOST_ROWS, len(hidden))):
         if line:
             console.print(Text(printable(line), style="dim"))
+
+
+def _take_commands(cells: dict[str, list[str]], commands: Sequence[str]) -> list[str]:
+    """Cut them from the cells that end with them."""
+    taken = []
+    for column in cells.values():
+        for row, cell in enumerate(column):
+            if command := next(filter(cell.endswith, commands), None):
+                column[row] = cell.removesuffix(command)
+                taken.append(command)
+    return taken
 
 
 def _sorted(table: pl.DataFrame, display: Display) -> pl.DataFrame:

@@ -20,7 +20,7 @@ from hubeval.files.inputs import DATA_SUFFIX, Confined, InputFile, data_stem, sh
 from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
-from hubeval.schema.rounds import Round
+from hubeval.schema.rounds import Round, SubmissionWindow
 from hubeval.schema.targets import Calendar, Description
 from hubeval.sources.columns import forecast_unit
 from hubeval.sources.git.hooks import WITHOUT_HOOKS
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from hubeval.files.reading import Reading
+    from hubeval.sources.layouts.forms import SubmissionForm
     from hubeval.sources.truth.reader import TruthReader
 
 METADATA = "model-metadata"
@@ -116,6 +117,10 @@ class Layout(ABC):
         """The rounds that its config lists, oldest first."""
         return []
 
+    def submission_form(self, options: IngestOptions) -> "SubmissionForm | None":
+        """How to write its submissions, after `learn`. None if hubeval only knows how to read them."""
+        return None
+
     def round_named(self, round_id: str) -> Round:
         """`round_id` is as `round_of` gives it. The config need not list it."""
         for listed in self.listed_rounds():
@@ -125,6 +130,10 @@ class Layout(ABC):
             return Round.on(date.fromisoformat(round_id), self.about.lags)
         except ValueError:
             return Round(round_id)
+
+    def window_of(self, file: InputFile) -> SubmissionWindow | None:
+        """The days on which the hub takes this submission."""
+        return self.round_named(self.round_of(file)).window
 
     def truth_reader(self, usual: "TruthReader", from_hub: bool) -> "TruthReader":
         """How to read the truth that comes `from_hub`, or a user's in its place."""

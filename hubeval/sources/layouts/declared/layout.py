@@ -10,7 +10,7 @@ from hubeval.files.inputs import Confined, InputFile
 from hubeval.files.problems import Problem
 from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
-from hubeval.schema.rounds import Round
+from hubeval.schema.rounds import Round, SubmissionWindow
 from hubeval.schema.targets import Calendar, Description, Peak
 from hubeval.sources.layouts.base import VERSIONS_SOURCE, Layout
 from hubeval.sources.layouts.declared.declaration import Declaration, Entry
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from hubeval.files.reading import Reading
+    from hubeval.sources.layouts.forms import SubmissionForm
     from hubeval.sources.truth.reader import TruthReader
 
 
@@ -159,8 +160,14 @@ class DeclaredLayout(Layout):
     def listed_rounds(self) -> list[Round]:
         return self.forecasts.listed_rounds()
 
+    def submission_form(self, options: IngestOptions) -> "SubmissionForm | None":
+        return self.forecasts.submission_form(options)
+
     def round_named(self, round_id: str) -> Round:
         return self.forecasts.round_named(round_id)
+
+    def window_of(self, file: InputFile) -> SubmissionWindow | None:
+        return self.forecasts.window_of(file)
 
     def dated_sample(self, files: Sequence[InputFile]) -> list[InputFile]:
         return self.forecasts.dated_sample(files)
