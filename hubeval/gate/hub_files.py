@@ -10,7 +10,7 @@ from hubeval.gate.checked import Checked
 from hubeval.gate.kinds import FileKind, FileKinds
 from hubeval.gate.submissions import for_ingest
 from hubeval.options.data import ValidateOptions
-from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.base import METADATA, METADATA_ENDINGS, Layout
 from hubeval.sources.locations import read_anomalies, read_locations
 from hubeval.sources.truth.reader import TruthReader
 from hubeval.truth.archive import Archive
@@ -19,7 +19,7 @@ from hubeval.truth.combined import read_truth
 
 def rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
     yield from hub.check_config()
-    yield from hub.check_metadata(hub.metadata_files())
+    yield from hub.check_metadata([*hub.metadata_files(), *_misnamed_metadata(hub)])
     yield from _locations(hub, options)
     yield from _anomalies(hub, options)
     yield from _truth(hub, options)
@@ -49,6 +49,14 @@ def check_hub_files(
 def metadata_file(path: str, name: str) -> InputFile:
     stem, ending = os.path.splitext(shown(os.path.basename(name)))
     return InputFile(path, shown(name), stem.removeprefix("metadata-") if ending == ".txt" else stem)
+
+
+def _misnamed_metadata(hub: Layout) -> Iterator[InputFile]:
+    """The files in its folder that are not read as metadata, and are no README or the like."""
+    for entry in hub.folder.entries(METADATA):
+        name = f"{METADATA}/{entry.name}"
+        if entry.is_file() and not name.endswith(METADATA_ENDINGS) and FileKinds(hub).of(name) is FileKind.METADATA:
+            yield metadata_file(entry.path, name)
 
 
 def _check_some_truth(hub: Layout, names: Sequence[str], options: ValidateOptions, checked: Checked) -> None:

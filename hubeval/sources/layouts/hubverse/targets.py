@@ -43,7 +43,7 @@ def _target(entry: dict[str, Any], task: ModelTask, names: Mapping[str, str], or
         kind=_KINDS.get(declared_type) or kind_by_name(f"{name} {title}", units),
         units=units,
         keys=keys,
-        step=entry.get("time_unit") if entry.get("is_step_ahead") else None,
+        step=str(entry["time_unit"]) if entry.get("is_step_ahead") and entry.get("time_unit") else None,
         origin=_origin(task, names),
         minimum=min((output.minimum for output in numbers if output.minimum is not None), default=None),
         maximum=max((output.maximum for output in numbers if output.maximum is not None), default=None),
