@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from hubeval.errors import DataError
-from hubeval.query.hub_models import hubs_own_models
+from hubeval.query.hub_models import hubs_baselines_and_ensembles
 from hubeval.query.selection import Selection
 from hubeval.rounds.members import Roster, round_keys, submitted
 from hubeval.schema.findings import Finding
@@ -52,7 +52,7 @@ def designated_roster(selection: Selection, chosen: pl.DataFrame, added: Collect
             cards |= earlier
             said += of_history
 
-    own = hubs_own_models(store) - {*added, *selection.options.named("model")}
+    own = hubs_baselines_and_ensembles(store) - {*added, *selection.options.named("model")}
     is_member = [
         entrant.model in added or (entrant.model not in own and cards[entrant].is_designated_for(target))
         for entrant, target in zip(entrants, rows["target_type"], strict=True)
@@ -128,10 +128,6 @@ def _committed_cards(
 ) -> tuple[dict[Entrant, ModelCard], list[Entrant]]:
     """Each entrant's metadata at the end of its day, and the entrants whose metadata came just after that."""
     states = {entrant: _state_on(history.states.get(entrant.model, []), day) for entrant, day in days.items()}
-    lacking = [entrant for entrant, state in states.items() if not state or state.day > days[entrant]]
-    traced = {model: history.traced_states(model) for model in {entrant.model for entrant in lacking}}
-    for entrant in lacking:
-        states[entrant] = _state_on(traced[entrant.model], days[entrant]) or states[entrant]
     blobs = {entrant: state.blob for entrant, state in states.items() if state and state.blob}
     by_blob = history.cards(blobs.values())
     cards = {entrant: by_blob[blobs[entrant]] if entrant in blobs else ModelCard() for entrant in days}

@@ -4,15 +4,19 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, tzinfo
+from itertools import groupby
+from operator import attrgetter
+from pathlib import PurePath
 from typing import NamedTuple
 
 import yaml
 
+from hubeval.files.inputs import DATA_SUFFIX
 from hubeval.notices import progress
 from hubeval.schema.targets import ModelCard
-from hubeval.sources.git.commits import exactly
+from hubeval.sources.git.commits import Commit, exactly
 from hubeval.sources.git.history import GitHistory
-from hubeval.sources.layouts.base import METADATA, Layout
+from hubeval.sources.layouts.base import METADATA, METADATA_ENDINGS, Layout
 from hubeval.sources.model_cards import parse_card
 
 
@@ -38,7 +42,6 @@ class CardHistory:
         self._checkout = checkout
         self._hub = hub
         self._zone = zone
-        self._files = {file.model: file for file in hub.metadata_files()}
         # `fetch` leaves the history on the server until it is needed. Another's clone is not ours to change.
         if checkout.is_shallow() and checkout.ask("config", "--local", "hubeval.source"):
             with progress("Fetching the history of the metadata", 0):
@@ -58,13 +61,6 @@ class CardHistory:
         """That of the first commit that has any metadata."""
         return min((states[0].day for states in self.states.values()), default=None)
 
-    def traced_states(self, model: str) -> list[CardState]:
-        """As `states`, through links and earlier names, as of a model that was renamed. It is slower."""
-        if self.is_shallow or model not in self._files:
-            return []
-        revisions = self._checkout.revisions(self._files[model].path, self._zone, self._hub.folder.root)
-        return [CardState(revision.day, revision.blob) for revision in revisions]
-
     def cards(self, blobs: Iterable[str]) -> dict[str, ModelCard]:
         """By blob. One that cannot be read says nothing."""
         wanted = sorted(set(blobs))
@@ -79,30 +75,41 @@ class CardHistory:
 
     def _states(self) -> dict[str, list[CardState]]:
         folder = self._in_repository(METADATA)
-        models = {self._in_repository(file.name): model for model, file in self._files.items()}
-        elsewhere = [path for path in models if os.path.dirname(path) != folder]
         # By model and path, as a file may give way to one with another ending.
         blobs: dict[str, dict[str, str]] = {}
         by_day: dict[str, dict[date, str | None]] = {}
         day = date.min
-        for commit, _, file in reversed(self._checkout.changes("HEAD", list(map(exactly, [folder, *elsewhere])))):
-            model = models.get(file.path) or _model_of(file.path, folder)
-            if not model:
-                continue
+        for commit, changes in groupby(
+            reversed(self._checkout.changes("HEAD", [exactly(folder)])), attrgetter("commit")
+        ):
+            files = [(model, change.new) for change in changes if (model := _model_of(change.new.path, folder))]
             time = commit.time.astimezone(self._zone) if self._zone else commit.time
-            day = max(day, time.date())
-            present = blobs.setdefault(model, {})
-            present.pop(file.path, None)
-            if file.is_file:
-                present[file.path] = file.blob
-            by_day.setdefault(model, {})[day] = present[max(present)] if present else None
-        return {model: [CardState(*state) for state in states.items()] for model, states in by_day.items()}
+            day = max(day, time.date())  # A commit is not older than its parent, whatever its maker's clock said.
+            has_new_model = any(model not in by_day for model, _ in files)
+            if commit.parent and has_new_model and not all(file.is_file for _, file in files):
+                for model, earlier_name in self._renamed_in(commit).items():
+                    by_day.setdefault(model, dict(by_day.get(earlier_name, {})))
+            for model, file in files:
+                present = blobs.setdefault(model, {})
+                present.pop(file.path, None)
+                if file.is_file:
+                    present[file.path] = file.blob
+                by_day.setdefault(model, {})[day] = present[max(present)] if present else None
+        return {model: [CardState(*state) for state in days.items()] for model, days in by_day.items() if days}
+
+    def _renamed_in(self, commit: Commit) -> dict[str, str]:
+        """From new names to old ones. A model is renamed if its submissions move to another folder as they are."""
+        folder = exactly(self._in_repository(self._hub.forecast_folder))
+        changes = self._checkout.changes(f"{commit.parent}..{commit.name}", [folder])
+        submissions = [change for change in changes if DATA_SUFFIX.search(change.new.path)]
+        deleted = {old.blob: PurePath(old.path).parent.name for _, old, new in submissions if not new.is_file}
+        added = [new for _, old, new in submissions if not old.is_file]
+        return {PurePath(file.path).parent.name: deleted[file.blob] for file in added if file.blob in deleted}
 
     def _in_repository(self, name: str) -> str:
         return os.path.relpath(os.path.join(self._hub.folder.root, name), self._checkout.folder)
 
 
 def _model_of(path: str, folder: str) -> str | None:
-    """For a file that is no longer there."""
     model, ending = os.path.splitext(os.path.basename(path))
-    return model if os.path.dirname(path) == folder and ending in (".yml", ".yaml") else None
+    return model if os.path.dirname(path) == folder and ending in METADATA_ENDINGS else None

@@ -85,6 +85,14 @@ def test_a_teams_ensemble_of_hub_models_is_a_member_and_the_hubs_baseline_is_not
     assert medians() == [30] * 3
 
 
+def test_the_organisers_other_entries_follow_their_metadata(made):
+    for day in ROUNDS:
+        submit("Hub-trend", 110, day)
+    card("Hub-trend")
+    made()
+    assert medians() == [50] * 3
+
+
 def test_one_member_is_enough_unless_more_are_asked_for(made, cli):
     card("oak-one", False)
     card("elm-one", designated_targets="[rsv]")
@@ -170,10 +178,11 @@ def test_metadata_that_was_deleted_or_given_another_ending_still_counts_for_its_
 
 
 def test_a_model_that_was_renamed_keeps_its_earlier_designations(made):
-    Path("hub/model-metadata/oak-one.yml").rename("hub/model-metadata/oak-old.yml")
     commit(BEFORE_ALL)
-    Path("hub/model-metadata/oak-old.yml").unlink()
-    card("oak-one", False)
+    Path("hub/model-metadata/oak-one.yml").unlink()
+    card("oak-two", False)
+    for file in Path("hub/model-output/oak-one").rename("hub/model-output/oak-two").iterdir():
+        file.rename(str(file).replace("oak-one", "oak-two"))
     commit("2023-01-13T12:00:00Z")
     assert "designation_missing" not in made()
     assert medians() == [30, 30, 15]
@@ -204,10 +213,12 @@ def test_a_round_that_is_still_open_has_todays_metadata():
 
 
 def test_a_hub_in_a_folder_of_its_repository_has_its_history(made):
-    oak_leaves_at("2023-01-13T12:00:00Z")
-    Path("hub/moths").mkdir()
-    git("hub", "mv", "hub-config", "model-metadata", "model-output", "target-data", "moths")
-    commit("2023-01-14T12:00:00Z")
+    shutil.move("hub", "moths")
+    Path("hub").mkdir()
+    shutil.move("moths", "hub")
+    commit(BEFORE_ALL)
+    write("hub/moths/model-metadata/oak-one.yml", "designated_model: false\n")
+    commit("2023-01-13T12:00:00Z")
     made("hub/moths")
     assert medians() == [30, 30, 15]
 

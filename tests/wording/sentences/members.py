@@ -95,7 +95,7 @@ SENTENCES = [
     ),
     (
         findings.designated_hub_models(["Hub-baseline"]),
-        "The hub's own models are not members, although they are designated: Hub-baseline. Add one with --include "
+        "The hub's baselines and ensembles are not members, even if designated: Hub-baseline. Add one with --include "
         "MODEL.",
     ),
     (
