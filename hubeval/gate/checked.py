@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hubeval.files.inputs import InputFile
 from hubeval.files.problems import Problem
-from hubeval.gate.kinds import FileKind
+from hubeval.gate.kinds import PathKind
 from hubeval.gate.submissions import as_listed
 
 
@@ -15,7 +15,7 @@ from hubeval.gate.submissions import as_listed
 class Checked:
     # Each with the path of its file.
     problems: dict[Problem, Path] = field(default_factory=dict)
-    files: Counter[FileKind] = field(default_factory=Counter)
+    files: Counter[PathKind] = field(default_factory=Counter)
     # The names of files that were changed or named, and for which there is no check.
     unchecked: list[str] = field(default_factory=list)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hubeval.files.inputs import InputFile, data_stem, shown, split_name
 from hubeval.files.problems import Gravity, Problem
-from hubeval.gate.kinds import FileKind, FileKinds, unreported
+from hubeval.gate.kinds import PathKind, PathKinds, unreported
 from hubeval.gate.submissions import all_submissions, placed_submission
 from hubeval.gate.windows import HubTime, say_what_is_assumed
 from hubeval.sources.git.changed_files import ChangedFile
@@ -21,7 +21,7 @@ _METADATA_ENDINGS = (*METADATA_ENDINGS, ".txt")
 class Edits:
     """`submitted` is as the option takes it."""
 
-    def __init__(self, hub: Layout, kinds: FileKinds, submitted: str | None) -> None:
+    def __init__(self, hub: Layout, kinds: PathKinds, submitted: str | None) -> None:
         self._hub = hub
         self._kinds = kinds
         self._is_timed = submitted is not None
@@ -32,9 +32,9 @@ class Edits:
             return
         name = os.path.relpath(change.path, self._hub.folder.root)
         kind = self._kinds.of(name)
-        if kind is FileKind.FORECASTS:
+        if kind is PathKind.FORECASTS:
             yield from self._submission(change, name)
-        elif change.status == "deleted" and kind is FileKind.METADATA and name.endswith(_METADATA_ENDINGS):
+        elif change.status == "deleted" and kind is PathKind.METADATA and name.endswith(_METADATA_ENDINGS):
             yield self._problem(change, "deleted metadata", "but the hub keeps every model's metadata. Restore it.")
         elif change.status == "deleted" and (dataset := self._lost_dataset(name)):
             yield self._problem(change, "deleted truth", f"which leaves the hub no {dataset}. Restore it.")

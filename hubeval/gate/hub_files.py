@@ -7,7 +7,7 @@ from hubeval.files.inputs import InputFile, shown
 from hubeval.files.problems import Problem
 from hubeval.files.reading import Reading
 from hubeval.gate.checked import Checked
-from hubeval.gate.kinds import FileKind, FileKinds
+from hubeval.gate.kinds import PathKind, PathKinds
 from hubeval.gate.submissions import for_ingest
 from hubeval.options.data import ValidateOptions
 from hubeval.sources.layouts.base import METADATA, METADATA_ENDINGS, Layout
@@ -26,24 +26,24 @@ def rest_of_hub(hub: Layout, options: ValidateOptions) -> Iterator[Problem]:
 
 
 def check_hub_files(
-    hub: Layout, names: Mapping[FileKind, Sequence[str]], options: ValidateOptions, checked: Checked
+    hub: Layout, names: Mapping[PathKind, Sequence[str]], options: ValidateOptions, checked: Checked
 ) -> None:
     """Check these files of the hub. The config, and the truth, are each checked as a whole if they have a key."""
     root = hub.folder.root
-    if FileKind.CONFIG in names:
+    if PathKind.CONFIG in names:
         checked.add(hub.check_config(), root)
-    if FileKind.METADATA in names:
-        files = [metadata_file(os.path.join(root, name), name) for name in names[FileKind.METADATA]]
+    if PathKind.METADATA in names:
+        files = [metadata_file(os.path.join(root, name), name) for name in names[PathKind.METADATA]]
         checked.add(hub.check_metadata(files), root)
-    if FileKind.LOCATIONS in names:
+    if PathKind.LOCATIONS in names:
         checked.add(_locations(hub, options), root)
-    if FileKind.ANOMALIES in names:
+    if PathKind.ANOMALIES in names:
         checked.add(_anomalies(hub, options), root)
-    if FileKind.TRUTH in names:
-        _check_some_truth(hub, names[FileKind.TRUTH], options, checked)
-    for kind in (FileKind.CONFIG, FileKind.METADATA, FileKind.LOCATIONS, FileKind.ANOMALIES):
+    if PathKind.TRUTH in names:
+        _check_some_truth(hub, names[PathKind.TRUTH], options, checked)
+    for kind in (PathKind.CONFIG, PathKind.METADATA, PathKind.LOCATIONS, PathKind.ANOMALIES):
         checked.files[kind] += len(names.get(kind, ()))
-    checked.unchecked += map(shown, names.get(FileKind.OTHER, ()))
+    checked.unchecked += map(shown, names.get(PathKind.OTHER, ()))
 
 
 def metadata_file(path: str, name: str) -> InputFile:
@@ -55,19 +55,19 @@ def _misnamed_metadata(hub: Layout) -> Iterator[InputFile]:
     """The files in its folder that are not read as metadata, and are no README or the like."""
     for entry in hub.folder.entries(METADATA):
         name = f"{METADATA}/{entry.name}"
-        if entry.is_file() and not name.endswith(METADATA_ENDINGS) and FileKinds(hub).of(name) is FileKind.METADATA:
+        if entry.is_file() and not name.endswith(METADATA_ENDINGS) and PathKinds(hub).of(name) is PathKind.METADATA:
             yield metadata_file(entry.path, name)
 
 
 def _check_some_truth(hub: Layout, names: Sequence[str], options: ValidateOptions, checked: Checked) -> None:
     """The faults of the truth's other files are left out, since whoever changed these did not make them."""
-    read = FileKinds(hub).truth
+    read = PathKinds(hub).truth
     others = read - set(names)
     problems = [problem for problem in _truth(hub, options) if os.path.normpath(problem.file) not in others]
     checked.add(problems, hub.folder.root)
     looked_at = read | {problem.file for problem in problems}
     unread = [name for name in map(shown, names) if name not in looked_at]
-    checked.files[FileKind.TRUTH] += len(names) - len(unread)
+    checked.files[PathKind.TRUTH] += len(names) - len(unread)
     checked.unchecked += unread
 
 

@@ -22,7 +22,7 @@ _PAPERS = re.compile(r"(readme|licen[cs]e)(\.(md|rmd|qmd|txt))?|\.gitkeep|\.giti
 _LOCATION_LISTS = re.compile(r"(auxiliary-data|target-data)/locations\.csv|data-locations/locations[^/]*")
 
 
-class FileKind(Enum):
+class PathKind(Enum):
     # Whatever lies among the forecasts, rightly or not.
     FORECASTS = auto()
     METADATA = auto()
@@ -43,41 +43,41 @@ def unreported(hub: Layout) -> Iterator[None]:
         hub.folder.problems[:] = reported
 
 
-class FileKinds:
+class PathKinds:
     """Names are paths from the hub's top."""
 
     def __init__(self, hub: Layout) -> None:
         self._hub = hub
 
-    def of(self, name: str) -> FileKind:
+    def of(self, name: str) -> PathKind:
         path = PurePosixPath(name)
         if _PAPERS.fullmatch(path.name):
-            return FileKind.OTHER
+            return PathKind.OTHER
         if name in HUB_CONFIGS or path.parts[0] in _CONFIG_FOLDERS:
-            return FileKind.CONFIG
+            return PathKind.CONFIG
         if _LOCATION_LISTS.fullmatch(name):
-            return FileKind.LOCATIONS
+            return PathKind.LOCATIONS
         if name in self._named_in_config:
-            return FileKind.CONFIG
+            return PathKind.CONFIG
         if name in ANOMALIES:
-            return FileKind.ANOMALIES
+            return PathKind.ANOMALIES
         if path.parts[0] == METADATA or self._is_metadata_beside_forecasts(path):
-            return FileKind.METADATA
+            return PathKind.METADATA
         if self._hub.holds(Path(self._hub.folder.root, name)):
-            return FileKind.FORECASTS
+            return PathKind.FORECASTS
         if path.parts[0] in TRUTH_FOLDERS or name in self.truth:
-            return FileKind.TRUTH
+            return PathKind.TRUTH
         # It fits no pattern of a layout file.
         if self._hub.forecast_folder and path.is_relative_to(self._hub.forecast_folder) and data_stem(path.name):
-            return FileKind.FORECASTS
-        return FileKind.OTHER
+            return PathKind.FORECASTS
+        return PathKind.OTHER
 
     def has_own_checks(self, name: str) -> bool:
         """Whether a file or a folder is the hub's, and not of forecasts."""
         if self._hub.forecast_folder and PurePosixPath(self._hub.forecast_folder).is_relative_to(name):
             return False
         holds_a_list = bool(_LOCATION_LISTS.fullmatch(f"{name}/locations.csv"))
-        return holds_a_list or self.of(name) not in (FileKind.FORECASTS, FileKind.OTHER)
+        return holds_a_list or self.of(name) not in (PathKind.FORECASTS, PathKind.OTHER)
 
     @cached_property
     def truth(self) -> set[str]:

@@ -12,7 +12,7 @@ from hubeval.files.problems import NO_METADATA, PAST_CATEGORIES, Problem
 from hubeval.gate.broken_configs import reporting_broken_config
 from hubeval.gate.checked import Checked
 from hubeval.gate.hub_files import check_hub_files, metadata_file, rest_of_hub
-from hubeval.gate.kinds import FileKind, FileKinds
+from hubeval.gate.kinds import PathKind, PathKinds
 from hubeval.gate.submissions import as_submissions, check_groups, check_placed, screen
 from hubeval.gate.tables import check_tables, once_if_unreadable
 from hubeval.gate.windows import check_windows
@@ -29,7 +29,7 @@ def check_paths(options: ValidateOptions) -> Checked:
     checked = Checked()
     # By the hub's folder.
     forecasts: dict[Path | None, list[InputFile]] = {}
-    hub_files: dict[Path, dict[FileKind, list[str]]] = {}
+    hub_files: dict[Path, dict[PathKind, list[str]]] = {}
     for path in options.paths:
         root = options.hub or _nearest_hub(path)
         with reporting_broken_config(root or path, checked):
@@ -63,12 +63,12 @@ def _nearest_hub(path: Path) -> Path | None:
     return next(filter(is_hub, (whole, *whole.parents)), None)
 
 
-def _hub_files_at(path: Path, hub: Layout) -> dict[str, FileKind]:
+def _hub_files_at(path: Path, hub: Layout) -> dict[str, PathKind]:
     """If the path is among the hub's config, metadata, truth or lists: the files there, by their names in the hub."""
     place = path.resolve() if path.is_dir() else path.parent.resolve() / path.name
     if not place.exists() or not place.is_relative_to(hub.folder.root):
         return {}
-    kinds = FileKinds(hub)
+    kinds = PathKinds(hub)
     if not kinds.has_own_checks(os.path.relpath(place, hub.folder.root)):
         return {}
     names = (os.path.relpath(file, hub.folder.root) for file in _files_at(place))
@@ -101,7 +101,7 @@ def _check_whole_hub(hub: Layout, options: ValidateOptions, checked: Checked) ->
         if len(latest) < len(files):
             say(findings.window_of_latest_round(latest_round))
     checked.add(problems, hub.folder.root)
-    checked.files[FileKind.FORECASTS] += len(files)
+    checked.files[PathKind.FORECASTS] += len(files)
 
 
 def _latest_round(hub: Layout, groups: Iterable[str]) -> str:
@@ -121,18 +121,18 @@ def _check_named(hub: Layout, named: Sequence[InputFile], options: ValidateOptio
     if options.submitted:
         problems += check_windows(hub, files, options.submitted)
     checked.add(problems, hub.folder.root, named)
-    checked.files[FileKind.FORECASTS] += len(named)
+    checked.files[PathKind.FORECASTS] += len(named)
 
 
 def _check_new_metadata(hub: Layout, path: Path, checked: Checked) -> None:
     """A file that is not yet in the hub's folder of metadata."""
     file = metadata_file(os.path.abspath(path), str(path))
     checked.add(hub.check_metadata([file]), hub.folder.root, [file])
-    checked.files[FileKind.METADATA] += 1
+    checked.files[PathKind.METADATA] += 1
 
 
 def _check_without_hub(files: list[InputFile], options: ValidateOptions, checked: Checked) -> None:
     if options.submitted:
         raise UsageError(f"--submitted: {files[0].name} is in no hub, so it has no window. Add --hub DIR.")
     checked.add(once_if_unreadable(check_tables(files, options), files, options), Path.cwd(), files)
-    checked.files[FileKind.FORECASTS] += len(files)
+    checked.files[PathKind.FORECASTS] += len(files)

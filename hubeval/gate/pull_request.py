@@ -11,7 +11,7 @@ from hubeval.gate.broken_configs import reporting_broken_config, stops_checks
 from hubeval.gate.checked import Checked
 from hubeval.gate.edits import Edits
 from hubeval.gate.hub_files import check_hub_files
-from hubeval.gate.kinds import FileKind, FileKinds
+from hubeval.gate.kinds import PathKind, PathKinds
 from hubeval.gate.submissions import check_placed, placed_submission, screen
 from hubeval.gate.windows import check_windows
 from hubeval.notices import say
@@ -23,7 +23,7 @@ from hubeval.sources.layouts.registry import is_hub, no_markers, open_hub, recog
 from hubeval.wording.findings import gate as findings
 
 # These hold the rules by which a team's files are judged.
-_RULES = (FileKind.CONFIG, FileKind.LOCATIONS)
+_RULES = (PathKind.CONFIG, PathKind.LOCATIONS)
 
 
 def check_pull_request(base: str, options: ValidateOptions) -> Checked:
@@ -96,13 +96,13 @@ def _check_hub(
         checked.add([stops_checks(marker, None, "is deleted. Restore it.")], root)
         return
     hub = open_hub(root, options.layout)
-    kinds = FileKinds(hub)
+    kinds = PathKinds(hub)
     edits = Edits(hub, kinds, options.submitted)
     chosen = [change for change in chosen if change.path.is_relative_to(root)]
     refused = [problem for change in chosen for problem in edits.check(change)]
     checked.add([*refused, *_changed_rules(hub, kinds, changes)], root)
     names = _names_by_kind(hub, kinds, chosen)
-    _check_forecasts(hub, names.get(FileKind.FORECASTS, []), refused, options, checked)
+    _check_forecasts(hub, names.get(PathKind.FORECASTS, []), refused, options, checked)
     check_hub_files(hub, names, options, checked)
     changed = {shown(_name(hub, change)) for change in chosen}
     checked.add([problem for problem in hub.folder.problems if problem.file in changed], root)
@@ -118,18 +118,18 @@ def _is_new_forecast(hub: Layout, change: ChangedFile) -> bool:
     return change.status == "added" and hub.holds(change.path) and bool(data_stem(change.path.name))
 
 
-def _names_by_kind(hub: Layout, kinds: FileKinds, changes: Sequence[ChangedFile]) -> dict[FileKind, list[str]]:
+def _names_by_kind(hub: Layout, kinds: PathKinds, changes: Sequence[ChangedFile]) -> dict[PathKind, list[str]]:
     """The files that can be checked; the hub reports the others. A kind that only lost files has an empty list."""
-    names: dict[FileKind, list[str]] = {}
+    names: dict[PathKind, list[str]] = {}
     for change in changes:
         name = _name(hub, change)
         kind = kinds.of(name)
         of_kind = names.setdefault(kind, [])
-        if kind is FileKind.OTHER and change.status == "added" and _is_named_as_submission(name):
+        if kind is PathKind.OTHER and change.status == "added" and _is_named_as_submission(name):
             # A team that sends its file to another folder must not be told that all is well.
             cause = "is named like a submission, but the hub reads none from there. Move it."
             hub.folder.problems.append(Problem(shown(name), None, "file name", cause, "file"))
-        elif kind is FileKind.OTHER:
+        elif kind is PathKind.OTHER:
             of_kind.append(name)
         elif change.status == "deleted":
             continue
@@ -153,7 +153,7 @@ def _check_forecasts(
         elif not any(problem.file == shown(name) for problem in hub.folder.problems):
             cause = f"is no submission. Remove it, or make it {_usual_place(hub)}."
             hub.folder.problems.append(Problem(shown(name), None, "stray file", cause, "file"))
-    checked.files[FileKind.FORECASTS] += len(names)
+    checked.files[PathKind.FORECASTS] += len(names)
     if not files:
         return
     said = {problem.file for problem in refused}
@@ -176,10 +176,10 @@ def _is_named_as_submission(name: str) -> bool:
     return bool(day and data_stem(file_name)) and "-" in model and os.path.basename(folder) in (model, "")
 
 
-def _changed_rules(hub: Layout, kinds: FileKinds, changes: Sequence[ChangedFile]) -> Iterator[Problem]:
+def _changed_rules(hub: Layout, kinds: PathKinds, changes: Sequence[ChangedFile]) -> Iterator[Problem]:
     """Otherwise a team could make the hub accept anything."""
     by_name = {_name(hub, change): kinds.of(_name(hub, change)) for change in changes}
-    teams = [name for name, kind in by_name.items() if kind in (FileKind.FORECASTS, FileKind.METADATA)]
+    teams = [name for name, kind in by_name.items() if kind in (PathKind.FORECASTS, PathKind.METADATA)]
     if not teams:
         return
     judged = some(map(shown, teams), 1)

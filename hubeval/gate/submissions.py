@@ -14,14 +14,16 @@ from hubeval.gate.kinds import unreported
 from hubeval.ingestion.index import Index
 from hubeval.ingestion.shards import in_batches, likely_shards
 from hubeval.ingestion.surveys import surveyed_submissions
+from hubeval.notices import say
 from hubeval.options.base import build, values_of
 from hubeval.options.data import IngestOptions, ReadOptions, ValidateOptions
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
-from hubeval.rounds.screening.files import screen_files
+from hubeval.rounds.screening.files import NOT_CHECKED, screen_files
 from hubeval.schema.targets import Calendar
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.locations import read_locations
+from hubeval.wording.findings.foreign import logged_note
 
 
 def check_submissions(hub: Layout, files: Sequence[InputFile]) -> list[Problem]:
@@ -75,8 +77,13 @@ def check_placed(hub: Layout, submissions: Sequence[InputFile], options: Validat
 
 
 def screen(hub: Layout, submissions: Sequence[InputFile], options: ValidateOptions) -> list[Problem]:
-    """Warnings of odd forecasts, in submissions that have been checked."""
-    return screen_files(hub, submissions, for_ingest(options)) if submissions else []
+    """Warnings of odd forecasts, in submissions that have been checked.
+
+    What could not be screened is said beside the table, which stays empty for a good file in a hub without truth.
+    """
+    problems = screen_files(hub, submissions, for_ingest(options)) if submissions else []
+    say(*(logged_note(problem.message) for problem in problems if problem.kind == NOT_CHECKED))
+    return [problem for problem in problems if problem.kind != NOT_CHECKED]
 
 
 def check_groups(

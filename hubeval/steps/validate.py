@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hubeval.errors import UsageError
 from hubeval.gate.checked import Checked
-from hubeval.gate.kinds import FileKind
+from hubeval.gate.kinds import PathKind
 from hubeval.gate.paths import check_paths
 from hubeval.gate.pull_request import check_pull_request
 from hubeval.notices import say
@@ -41,11 +41,11 @@ def validate(options: ValidateOptions) -> Result:
 def _closing_line(checked: Checked) -> Finding:
     files = checked.files
     return findings.files_validated(
-        files[FileKind.FORECASTS],
+        files[PathKind.FORECASTS],
         checked.count("problem"),
         checked.count("note"),
         n_warnings=checked.count("warning"),
-        n_metadata=files[FileKind.METADATA],
-        n_config=files[FileKind.CONFIG] + files[FileKind.LOCATIONS],
-        n_truth=files[FileKind.TRUTH] + files[FileKind.ANOMALIES],
+        n_metadata=files[PathKind.METADATA],
+        n_config=files[PathKind.CONFIG] + files[PathKind.LOCATIONS],
+        n_truth=files[PathKind.TRUTH] + files[PathKind.ANOMALIES],
     )

@@ -66,3 +66,9 @@ def test_a_new_teams_metadata_counts_for_the_submission_that_is_named_with_it():
     files = [path.rename(path.name) for path in (send(SECOND, "elm-b"), describe("elm-b"))]
     assert hubeval.validate(files[0], hub="hub")["kind"].to_list() == ["no metadata"]
     assert hubeval.validate(*files, hub="hub").is_empty()
+
+
+def test_a_file_that_cannot_be_screened_is_said_to_be_so_and_its_table_stays_empty(cli):
+    (hub() / "target-data/time-series.csv").unlink()
+    result = cli("validate --json", send(SECOND))
+    assert (result.out, "Not checked for odd forecasts" in result.err) == ("[]\n", True)

@@ -224,16 +224,19 @@ def test_a_classic_hubs_past_is_kept_too():
     ]
 
 
-def test_a_hub_of_its_own_layout():
+@pytest.mark.parametrize("layout", [None, "layout.yaml"])
+def test_a_hub_of_its_own_layout(layout):
     columns = "{model: '{team}', target: flu, location: DE, forecast_date: '{day}', horizon: '{h}', value: '{n}'}"
-    write("hub/hubeval-layout.yaml", f"forecasts:\n  - files: in/{{team}}/{{day}}.csv\n    columns: {columns}\n")
+    write(
+        layout or "hub/hubeval-layout.yaml", f"forecasts:\n  - files: in/{{team}}/{{day}}.csv\n    columns: {columns}\n"
+    )
     for day in (FIRST, SECOND):
         write(f"hub/in/ash/{day}.csv", "h,n\n1,5\n")
     branch_off()
     write(f"hub/in/ash/{FIRST}.csv", "h,n\n1,6\n")
     write(f"hub/in/elm/{SECOND}.csv", "h,n\n1,many\n")
     write(f"hub/in/{SECOND}.csv", "h,n\n1,7\n")
-    assert found() == [
+    assert found(layout=layout) == [
         (f"in/{SECOND}.csv", "file name"),
         (f"in/ash/{FIRST}.csv", "past round"),
         (f"in/elm/{SECOND}.csv", "not a number"),
