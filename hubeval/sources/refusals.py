@@ -1,5 +1,6 @@
 """What the rules of all hubs share: reporting without repeats, and the bounds of values."""
 
+import operator
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -49,12 +50,15 @@ def with_wrong_item(forecasts: pl.DataFrame, column: str, wrong: pl.Expr) -> pl.
     return at_place(faulty, pl.col("_place")).with_columns(_item=pl.col(column).list.get("_place"))
 
 
-def check_populations(reading: Reading, forecasts: pl.DataFrame) -> None:
+def check_populations(reading: Reading, forecasts: pl.DataFrame, may_equal: bool = False) -> None:
     """A count must be below the `_population` of its `_location`."""
+    exceeds = operator.gt if may_equal else operator.ge
     population = pl.col("_population")
-    wrong = forecasts.filter(pl.col("values").list.max() >= population)
+    wrong = forecasts.filter(exceeds(pl.col("values").list.max(), population))
     items = wrong.with_row_index("_row").explode("values", LINES)
-    items = items.filter(pl.col("values").is_not_nan(), pl.col("values") >= population).unique("_row", keep="first")
+    items = items.filter(pl.col("values").is_not_nan(), exceeds(pl.col("values"), population)).unique(
+        "_row", keep="first"
+    )
     cause = (
         "the forecast's value {_item:,.12g} is not below the population of {_location:quoted}, "
         "which is {_population:,.0f}. Correct it."

@@ -61,7 +61,7 @@ def test_what_the_hubs_refuse_is_named_at_its_line_and_is_still_ingested(lines, 
     ("lines", "project"),
     [
         (classic_rows(values=(0, 2, 49), location="01") + point("NA") + classic_rows(location="XK"), None),
-        (classic_rows(values=(1, 2), levels=("0.250", 0.75)) + point(0.5), EUROPEAN),
+        (classic_rows(values=(1, 1000), levels=("0.250", 0.75)) + point(0.5), EUROPEAN),
         (classic_rows(levels=(0.1, 0.5, 0.75), target="inc death"), US),
         (classic_rows(), {"target_groups": 3, "horizon": [1], "forecast_type": None}),
     ],

@@ -130,6 +130,7 @@ def test_the_hubs_own_code_is_named_once_and_not_run():
         (section("tbl_counts_lt_popn", target="flu"), "Did you mean 'targets'?", "target"),
         (section("tbl_counts_lt_popn", targets="!expr list(target = 'cold')"), "does not list", "targets"),
         ("default:\n  validate_model_data:\n    mine:\n      fn: f\n", "pkg or source", "mine"),
+        (section("tbl_counts_lt_popn", popn_col="location"), "is the column of locations", "popn_col"),
         ("default:\n  validate_model_data: [a]\n", "must be a set of keys", "validate_model_data"),
         ("default:\n\tvalidate_model_data:\n", "not valid YAML", "validate_model_data"),
     ],

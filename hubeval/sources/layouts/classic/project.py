@@ -27,6 +27,10 @@ class Project:
     # The keys of `forecast_type`.
     types: list[str] = field(default_factory=list)
 
+    @property
+    def is_european(self) -> bool:
+        return bool(self.types)
+
     @classmethod
     def parse(cls, content: dict[str, Any]) -> "Project":
         """An entry of another shape declares nothing: no standard says what this file holds."""

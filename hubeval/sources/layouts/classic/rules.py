@@ -42,7 +42,8 @@ def check_rules(reading: Reading, written: Sequence[pl.DataFrame], rules: Rules,
     negative = with_wrong_item(runs, "values", _ITEM < 0)
     report_once(reading, negative, NOT_ALLOWED, "the forecast's value {_item:g} is negative. Correct it.")
     population = _LOCATION.replace_strict(rules.populations, default=None, return_dtype=pl.Float64)
-    check_populations(reading, runs.with_columns(_location=_LOCATION, _population=population))
+    runs = runs.with_columns(_location=_LOCATION, _population=population)
+    check_populations(reading, runs, may_equal=rules.project.is_european)
 
 
 def _check_dates(reading: Reading, runs: pl.DataFrame) -> None:
@@ -58,7 +59,7 @@ def _check_types(reading: Reading, runs: pl.DataFrame, project: Project) -> None
     cause = "type {output_type:quoted} is not allowed. Use one of {types}."
     report_once(reading, runs.filter(~_KIND.is_in(types)), NOT_ALLOWED, cause, ["output_type"], types=some(types))
     # The European hub lets a point be called the median.
-    has_level = _ITEM != 0.5 if project.types else _ITEM.is_not_null()
+    has_level = _ITEM != 0.5 if project.is_european else _ITEM.is_not_null()
     points = with_wrong_item(runs.filter(_KIND == "point"), "levels", has_level)
     report_once(reading, points, NOT_ALLOWED, "a point has the quantile {_item:g}. Leave it empty, or write NA.")
 

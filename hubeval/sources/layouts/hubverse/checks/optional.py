@@ -71,6 +71,9 @@ class OptionalChecks:
         if not is_inside(name):
             yield self.validations.fault(place, f"is {quoted(name)}, which is not inside the hub. Correct it.")
             return
+        if location == population:
+            yield self.validations.fault((*check.place, "args", "popn_col"), "is the column of locations. Correct it.")
+            return
         path = folder.find(name)
         if not path:
             yield self.validations.not_run(check.place, f"the hub has no file {quoted(name)}.")
