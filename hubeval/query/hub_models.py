@@ -139,15 +139,12 @@ def organisers_models(store: Store) -> set[str]:
     return hub_models(store) | {model for model in ingested_models(store) if team_of(model) in teams}
 
 
-def hubs_baselines_and_ensembles(store: Store) -> set[str]:
-    """`hub_models`, without those that a hub may designate: the organisers' other entries, and teams' ensembles."""
+def hubs_ensembles(store: Store) -> set[str]:
+    """Those of `hub_models` that are the hub's own ensembles. A team's ensemble of the hub's models is none."""
     cards = store.cards
-    named = store.named_models
-    return _inferred_hub_models(store) | {
-        model
-        for model in _named_hub_models(store)
-        if model in named or "baseline" in model.lower() or _is_ensemble(model, cards)
-    }
+    named = store.about.ensemble
+    own = _named_hub_models(store) | _inferred_hub_models(store)
+    return {model for model in own if model == named or _is_ensemble(model, cards)}
 
 
 def not_asked_for(models: set[str], include: Collection[str], named: Collection[str]) -> set[str]:

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import polars as pl
 
 from hubeval.errors import DataError
-from hubeval.query.hub_models import hubs_baselines_and_ensembles
+from hubeval.query.hub_models import hub_models, hubs_ensembles
 from hubeval.query.selection import Selection
 from hubeval.rounds.members import Roster, round_keys, submitted
 from hubeval.schema.findings import Finding
 from hubeval.schema.rounds import Round
 from hubeval.schema.targets import ModelCard
 from hubeval.sources.card_history import CardHistory, CardState
+from hubeval.sources.layouts.classic.layout import ClassicLayout
 from hubeval.sources.layouts.registry import open_hub
 from hubeval.store.manifest import Source
 from hubeval.store.store import Store
@@ -52,7 +53,7 @@ def designated_roster(selection: Selection, chosen: pl.DataFrame, added: Collect
             cards |= earlier
             said += of_history
 
-    own = hubs_baselines_and_ensembles(store) - {*added, *selection.options.named("model")}
+    own = _never_members(store) - {*added, *selection.options.named("model")}
     is_member = [
         entrant.model in added or (entrant.model not in own and cards[entrant].is_designated_for(target))
         for entrant, target in zip(entrants, rows["target_type"], strict=True)
@@ -77,6 +78,12 @@ def _require_designations(store: Store) -> None:
             "--members designated: no model's metadata has designated_model or team_model_designation. "
             "List the members in a table, and give --members FILE."
         )
+
+
+def _never_members(store: Store) -> set[str]:
+    """A hub may designate its baseline. But in a classic hub the baseline is `primary`, as any team's one model is."""
+    is_classic = any(source.kind == ClassicLayout.name for source in store.ingested)
+    return hub_models(store) if is_classic else hubs_ensembles(store)
 
 
 def _entrants(rows: pl.DataFrame) -> list[Entrant]:
@@ -147,7 +154,8 @@ def _not_members(store: Store, cards: Mapping[Entrant, ModelCard], own: Collecti
     said = []
     if designated_own := sorted({model for (model, _), card in cards.items() if card.designated and model in own}):
         said.append(findings.designated_hub_models(designated_own))
-    silent = [entrant for entrant, card in cards.items() if card.designated is None and entrant.model not in own]
+    of_hub = hub_models(store) - set(store.made_of_others)
+    silent = [entrant for entrant, card in cards.items() if card.designated is None and entrant.model not in of_hub]
     if silent:
         said.append(findings.designation_missing(sorted({entrant.model for entrant in silent}), len(silent)))
     targets = {target.name for target in store.about.targets} | {part.target_type for part in store.ingested_parts}

@@ -78,19 +78,18 @@ def test_a_model_without_metadata_is_named_and_can_be_added(made):
     assert medians() == [30] * 3
 
 
-def test_a_teams_ensemble_of_hub_models_is_a_member_and_the_hubs_baseline_is_not(made):
+def test_a_teams_ensemble_of_hub_models_is_a_member_and_the_hubs_own_is_not(made):
     card("oak-one", ensemble_of_hub_models="true")
-    card("Hub-baseline")
-    assert made().one("designated_hub_models")["models"] == ["Hub-baseline"]
+    submit("Hub-ensemble", 90, ROUNDS[0])
+    card("Hub-ensemble")
+    assert made().one("designated_hub_models")["models"] == ["Hub-ensemble"]
     assert medians() == [30] * 3
 
 
-def test_the_organisers_other_entries_follow_their_metadata(made):
-    for day in ROUNDS:
-        submit("Hub-trend", 110, day)
-    card("Hub-trend")
+def test_a_hub_may_designate_its_baseline(made):
+    card("Hub-baseline")
     made()
-    assert medians() == [50] * 3
+    assert medians() == [72.5] * 3
 
 
 def test_one_member_is_enough_unless_more_are_asked_for(made, cli):
@@ -111,6 +110,7 @@ def test_a_hub_without_designations_is_an_error(cli):
 
 def test_a_classic_hub_designates_its_primary_and_secondary_models(cli):
     kinds = {"ash-one": "primary", "ash-two": "secondary", "ash-three": "proposed", "elm-one": "other"}
+    kinds["Hub-baseline"] = "primary"
     classic_hub(models=list(kinds))
     for model, kind in kinds.items():
         write(f"hub/model-metadata/{model}.yml", f"team_model_designation: {kind}\n")

@@ -135,7 +135,7 @@ def designated_target_unknown(model: str, name: str) -> str:
 @note
 def designated_hub_models(models: Sequence[str]) -> tuple[str, str]:
     return (
-        f"The hub's baselines and ensembles are not members, even if designated: {some(models, 10)}.",
+        f"These of the hub's own models are not members, even if designated: {some(models, 10)}.",
         "Add one with --include MODEL.",
     )
 

@@ -95,7 +95,7 @@ SENTENCES = [
     ),
     (
         findings.designated_hub_models(["Hub-baseline"]),
-        "The hub's baselines and ensembles are not members, even if designated: Hub-baseline. Add one with --include "
+        "These of the hub's own models are not members, even if designated: Hub-baseline. Add one with --include "
         "MODEL.",
     ),
     (
