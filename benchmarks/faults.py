@@ -79,9 +79,9 @@ def summed_over_horizons(hub: RealHub, target: str) -> pl.DataFrame:
     return _running_sums(rows.filter(_END.n_unique().over(_SUBMISSION) > 1), hub.series)
 
 
-def summed_from_horizon_0(hub: RealHub, target: str) -> pl.DataFrame:
-    """As over horizons, by a team that gives no hindcasts."""
-    rows = hub.forecasts[target].filter(~(pl.col("horizon") < 0).fill_null(False))
+def summed_without_hindcasts(hub: RealHub, target: str) -> pl.DataFrame:
+    """As over horizons, by a team that forecasts no period that ends before the round."""
+    rows = hub.forecasts[target].filter(_END >= _ROUND)
     return summed_over_horizons(replace(hub, forecasts={target: rows}), target)
 
 
@@ -116,6 +116,6 @@ FAULTS: dict[str, Callable[[RealHub, str], pl.DataFrame]] = {
     "repeated": repeated,
     "shifted": shifted,
     "summed over horizons": summed_over_horizons,
-    "summed from horizon 0": summed_from_horizon_0,
+    "summed without hindcasts": summed_without_hindcasts,
     "summed over the season": summed_over_season,
 }
