@@ -73,5 +73,7 @@ def test_valid_hub_is_understood_without_options(cli, seed):
         assert validated.code == 0, validated.out + validated.err
         assert validated.findings.warnings == []
         # Some models are odd by design. Beside levels, a listed sample id is written 1.0, which gets a note.
-        notes = [line for line in validated.out.splitlines()[1:] if not line.endswith(",warning")]
+        # Its config and its truth need not follow the standard, which gets others.
+        rows = [line for line in validated.out.splitlines()[1:] if not line.startswith(("hub-config", "target-data"))]
+        notes = [line for line in rows if not line.endswith(",warning")]
         assert [line for line in notes if "the file writes sample" not in line] == []
