@@ -28,6 +28,7 @@ class OptionGroup(StrEnum):
     COMPLETENESS = "Rules for completeness"
     TRUTH = "Truth"
     READING = "Reading files"
+    MEMBERS = "Members"
     TRAINING = "Training"
     BOUNDS = "Bounds"
     COMPARING_METHODS = "Comparing methods"

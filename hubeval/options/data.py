@@ -324,7 +324,7 @@ class ExportOptions(SelectOptions, TableOptions):
 
     example = (
         "hubeval export scores -o scores.parquet\nhubeval export forecasts --as hubverse -o exported\n"
-        "hubeval export submission --model flat --name MyHub-baseline -o hub/model-output\n"
+        "hubeval export submission --model flat --name MyHub-baseline -o submissions\n"
         "hubeval export dashboard --eval-config predevals-config.yml -o evals"
     )
 

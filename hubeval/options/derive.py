@@ -90,18 +90,25 @@ class EnsembleOptions(DeriveOptions):
         "tables, with any weights.",
     )
     members_output: Path | None = option(
-        None, metavar="FILE", help="Write each round's members and weights to a table, which --members reads."
+        None,
+        metavar="FILE",
+        group=OptionGroup.MEMBERS,
+        help="Write each round's members and weights to a table, which --members reads.",
     )
     rounding: Literal["outward", "nearest"] | None = option(
         None, help="Make counts whole. outward rounds down below the median and up from it, as FluSight does."
     )
     name: str | None = option(None, metavar="MODEL", help="The new model's name. Default: ensemble-METHOD.")
     min_members: int | None = option(
-        None, minimum=1, help="The fewest members needed to make a forecast. Default: 2; with --members, 1."
+        None,
+        minimum=1,
+        group=OptionGroup.MEMBERS,
+        help="The fewest members needed to make a forecast. Default: 2; with --members, 1.",
     )
     include: tuple[str, ...] = option(
         (),
         metavar="MODEL",
+        group=OptionGroup.MEMBERS,
         help="More members: a model's name, derived for all derived models, or hub for the hub's ensembles and "
         "baseline.",
     )

@@ -88,19 +88,6 @@ def all_members(store: Store, ensemble: Source) -> pl.DataFrame:
     return read_stored(store.folder, ensemble.tables[MEMBERS])
 
 
-def stored_members(store: Store, model: str, day: date) -> pl.DataFrame | None:
-    """The members of a stored ensemble in the round of this `forecast_date`, in a form that `--members` reads.
-
-    None if the model is no current ensemble, has no forecasts in that round, or was made by an earlier release.
-    """
-    for source in store.current:
-        if MEMBERS in source.tables and model in source.models:
-            members = all_members(store, source)
-            if "forecast_date" in members.columns and day in members["forecast_date"]:
-                return members.filter(forecast_date=day)
-    return None
-
-
 def latest_round(members: pl.DataFrame) -> tuple[date | None, pl.DataFrame]:
     """Its day, and its rows. Without dates, all rows are of one round."""
     day = members.select(pl.max("forecast_date")).item() if "forecast_date" in members.columns else None

@@ -50,7 +50,7 @@ POSTPROCESS = DERIVING | {
 }  # fmt: skip
 BACKTEST = DERIVING | {
     "model": ("rw", "ar2", "fourier", "fourier_ar2", "flat"), "from": None, "to": None, "step": 1, "horizons": None,
-    "transform": "none", "window": None, "suffix": None, "jobs": None,
+    "transform": "none", "window": None, "suffix": None, "jobs": None, "round": None,
 }  # fmt: skip
 RANKING = SELECTING | {
     "eval-config": None, "metric": None, "ensemble": None, "against": None, "test": None, "adjust": None,

@@ -10,8 +10,6 @@ from polars.testing import assert_frame_equal
 
 import hubeval
 from hubeval.errors import UsageError
-from hubeval.rounds.members import stored_members
-from hubeval.store.store import reading
 from tests.builders import classic_hub, write
 from tests.rounds.member_hubs import ROUNDS, medians, member_hub, submit
 
@@ -253,17 +251,13 @@ def test_the_list_of_an_ensemble_reads_back_to_the_same_ensemble(listed, cli, ma
 
 def test_the_store_keeps_each_rounds_members(listed, cli):
     listed(f"model,forecast_date,target,weight\nash-one,,flu,1\noak-one,{SECOND},flu,3\n")
-    with reading(None) as store:
-        day = date(2023, 1, 14)
-        members = stored_members(store, "ensemble-mean", day)
-        assert members.columns == ["forecast_date", "target_type", "model", "weight"]
-        assert members.rows() == [(day, "flu", "ash-one", 1), (day, "flu", "oak-one", 3)]
-        assert stored_members(store, "ensemble-mean", date(2023, 1, 15)) is None
-        assert stored_members(store, "ash-one", day) is None
     done = cli("ensemble --members list.csv --method mean --members-output used.csv")
     assert "derived_up_to_date" in done.findings
     assert done.findings.one("round_members") == {"day": date(2023, 1, 21), "targets": ["flu"], "models": ["ash-one"]}
-    assert pl.read_csv("used.csv").height == 4
+    used = pl.read_csv("used.csv")
+    assert used.columns == ["forecast_date", "target_type", "model", "weight"]
+    assert used.height == 4
+    assert used.filter(forecast_date=SECOND).rows() == [(SECOND, "flu", "ash-one", 1), (SECOND, "flu", "oak-one", 3)]
 
 
 def test_methods_are_compared_on_the_listed_members(listed):
