@@ -33,7 +33,7 @@ class Code(str):
 
 
 @dataclass(frozen=True)
-class Document:
+class HubDocument:
     name: str
     content: Any
     lines: dict[Place, int]
@@ -64,7 +64,7 @@ def read_bytes(path: str, most: int) -> bytes:
     return data
 
 
-def json_document(path: str, name: str) -> Document:
+def json_document(path: str, name: str) -> HubDocument:
     data = read_bytes(path, CONFIG_BYTES)
     try:
         content = parse_json(data, name)
@@ -72,7 +72,7 @@ def json_document(path: str, name: str) -> Document:
         said = re.fullmatch(r"(?:, line (\d+):)? (.*)", str(error).removeprefix(name), re.DOTALL)
         assert said
         raise BadFileError(UNREADABLE, said[2], int(said[1]) if said[1] else None) from None
-    document = Document(name, content, {})
+    document = HubDocument(name, content, {})
     for place, line in _json_places(without_comments(decode_config(data))):
         if place in document.lines and place[:-1] not in document.repeated and isinstance(place[-1], str):
             document.repeated.append(place)
@@ -101,7 +101,7 @@ def _json_places(text: str) -> Iterator[tuple[Place, int]]:
         starts_entry = token in ("[", "{", ",")
 
 
-def yaml_document(data: bytes, name: str) -> Document:
+def yaml_document(data: bytes, name: str) -> HubDocument:
     if len(data) > YAML_BYTES:
         raise BadFileError("too large", f"it is larger than the limit of {YAML_BYTES // MIB} MiB. Shorten it.")
     path = Path(name)
@@ -112,7 +112,7 @@ def yaml_document(data: bytes, name: str) -> Document:
         raise BadFileError(UNREADABLE, error.cause, error.line) from None
     except (UnicodeError, UsageError):
         raise BadFileError(UNREADABLE, "it is not plain text. Save it as UTF-8.") from None
-    return Document(name, node.plain(), dict(_yaml_places(node, ())))
+    return HubDocument(name, node.plain(), dict(_yaml_places(node, ())))
 
 
 def _yaml_places(node: Node, place: Place) -> Iterator[tuple[Place, int]]:

@@ -93,9 +93,9 @@ def make_hub(*tasks, submitted=None):
 
 
 def found(*paths, **options):
-    """All that `validate` lists, but for warnings of odd forecasts."""
+    """All that `validate` lists, but for what screening says."""
     table = hubeval.validate(*(paths or ["hub"]), **options)
-    return [row for row in table.to_dicts() if row["severity"] != "warning"]
+    return [row for row in table.to_dicts() if row["kind"] not in ("odd forecasts", "not checked")]
 
 
 def only(*paths, **options):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import hubeval
-from hubeval.sources.layouts.hubverse.r_values import NoValueError, Period, r_value
+from hubeval.sources.layouts.hubverse.r_values import NoValueError, TimeSpan, r_value
 from tests.builders import repository, write, write_rows
 from tests.sources.checks.hubs import DAY, FILE, found, line_of, make_hub, model_task, only, rows
 
@@ -27,8 +27,8 @@ def turn_on(text):
     [
         ("list(target = 'a, b')", {"target": "a, b"}),
         ('list(list("t" = "a"), list(`t` = c("b", "c")))', [{"t": "a"}, {"t": ["b", "c"]}]),
-        ("lubridate::weeks()", Period(1, "week")),
-        ("lubridate::days(-3L)", Period(-3, "day")),
+        ("lubridate::weeks()", TimeSpan(1, "week")),
+        ("lubridate::days(-3L)", TimeSpan(-3, "day")),
         ("3L", 3),
     ],
 )

@@ -18,7 +18,7 @@ class NoValueError(ValueError):
 
 
 @dataclass(frozen=True)
-class Period:
+class TimeSpan:
     length: int
     # In the singular.
     unit: str
@@ -28,7 +28,7 @@ class Period:
 
 
 def r_value(text: str) -> Any:
-    """Text, a number, a `Period` such as `lubridate::weeks(2)`, or of `list()` and `c()` a list or a dictionary."""
+    """Text, a number, a `TimeSpan` such as `lubridate::weeks(2)`, or of `list()` and `c()` a list or a dictionary."""
     tokens = ["", *reversed(_TOKEN.findall(text))]
     value = _value(tokens, 0)
     if tokens != [""]:
@@ -78,5 +78,5 @@ def _call(function: str, arguments: list[tuple[str, Any]]) -> Any:
     if function in _PERIODS and len(values) <= 1:
         length = values[0] if values else 1
         if isinstance(length, int) and abs(length) < 10_000:
-            return Period(length, function.removesuffix("s"))
+            return TimeSpan(length, function.removesuffix("s"))
     raise NoValueError

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hubeval.errors import suggest
-from hubeval.files.documents import Code, Document, Place, place_name, read_bytes, yaml_document
+from hubeval.files.documents import Code, HubDocument, Place, place_name, read_bytes, yaml_document
 from hubeval.files.inputs import Confined
 from hubeval.files.limits import YAML_BYTES
 from hubeval.files.problems import BadFileError, Problem, quoted
-from hubeval.sources.layouts.hubverse.r_values import NoValueError, Period, r_value
+from hubeval.sources.layouts.hubverse.r_values import NoValueError, TimeSpan, r_value
 
 VALIDATIONS = "hub-config/validations.yml"
 DEFAULT = "default"
@@ -20,8 +20,8 @@ POPULATION = "opt_check_tbl_counts_lt_popn"
 TEAM_SIZE = "opt_check_metadata_team_max_model_n"
 # Each standard check's arguments, with their defaults. Empty text stands for none.
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    HORIZON_GAP: {"t0_colname": "", "t1_colname": "", "horizon_colname": "horizon", "timediff": Period(1, "week")},
-    FIXED_GAP: {"t0_colname": "", "t1_colname": "", "timediff": Period(2, "week")},
+    HORIZON_GAP: {"t0_colname": "", "t1_colname": "", "horizon_colname": "horizon", "timediff": TimeSpan(1, "week")},
+    FIXED_GAP: {"t0_colname": "", "t1_colname": "", "timediff": TimeSpan(2, "week")},
     POPULATION: {
         "targets": [],
         "popn_file_path": "auxiliary-data/locations.csv",
@@ -33,7 +33,7 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
 _WANTED = {
     str: "a name",
     int: "a whole number",
-    Period: "a period, such as !expr lubridate::weeks(1)",
+    TimeSpan: "a period, such as !expr lubridate::weeks(1)",
     list: "target keys, such as !expr list(target = 'cases')",
 }
 
@@ -50,7 +50,7 @@ class Check:
 
 @dataclass
 class Validations:
-    document: Document = field(default_factory=lambda: Document(VALIDATIONS, {}, {}))
+    document: HubDocument = field(default_factory=lambda: HubDocument(VALIDATIONS, {}, {}))
     # By round id, and for all other rounds under `DEFAULT`.
     sections: dict[str, list[Check]] = field(default_factory=dict)
     # What is wrong with the file, and a note for each check that is not run.

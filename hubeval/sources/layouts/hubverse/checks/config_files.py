@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from zoneinfo import available_timezones
 
 from hubeval.errors import suggest
-from hubeval.files.documents import Document, json_document, place_name
+from hubeval.files.documents import HubDocument, json_document, place_name
 from hubeval.files.inputs import Confined
 from hubeval.files.problems import Gravity, Problem, quoted
-from hubeval.sources.layouts.hubverse.checks.config_rules import Fault, target_data_faults, tasks_faults
+from hubeval.sources.layouts.hubverse.checks.config_rules import ConfigFault, target_data_faults, tasks_faults
 from hubeval.sources.layouts.hubverse.checks.config_structure import (
     LATEST,
     Schema,
@@ -37,7 +37,7 @@ def check_config(folder: Confined, config: HubverseConfig) -> list[Problem]:
     # Without those files, the hubverse's tools cannot run the hub. It only borrows their format, or a part of that.
     lacking: Gravity = "note" if absent else "problem"
 
-    def check(document: Document, structure: Schema, rules: Iterator[Fault]) -> list[Problem]:
+    def check(document: HubDocument, structure: Schema, rules: Iterator[ConfigFault]) -> list[Problem]:
         found = misfits(document, structure, KIND, lacking=lacking)
         if any(problem.severity == "problem" for problem in found):
             return found
@@ -52,7 +52,7 @@ def check_config(folder: Confined, config: HubverseConfig) -> list[Problem]:
         documents.append(truth)
         problems += check(truth, target_data_structure(_version(truth)), target_data_faults(config))
     for document in documents:
-        problems += _once(document, (Fault(place, "is given twice. Keep one.") for place in document.repeated))
+        problems += _once(document, (ConfigFault(place, "is given twice. Keep one.") for place in document.repeated))
         problems += _of_version(document, tasks)
     problems += read_schema(folder)[1]
     if version is not None:
@@ -68,12 +68,12 @@ def misshapen_tasks(folder: Confined) -> list[Problem]:
     return misfits(tasks, _tasks_structure(_version(tasks)), KIND) if tasks else []
 
 
-def _document(folder: Confined, name: str) -> Document | None:
+def _document(folder: Confined, name: str) -> HubDocument | None:
     path = folder.find(name)
     return json_document(path, name) if path else None
 
 
-def _version(document: Document) -> int | None:
+def _version(document: HubDocument) -> int | None:
     """The major version that the file names."""
     named = _VERSION.search(str(document.content.get("schema_version")))
     return int(named[1]) if named else None
@@ -83,7 +83,7 @@ def _tasks_structure(version: int | None) -> Schema:
     return {} if version is None or version > LATEST else tasks_structure(version)
 
 
-def _of_version(document: Document, tasks: Document) -> Iterator[Problem]:
+def _of_version(document: HubDocument, tasks: HubDocument) -> Iterator[Problem]:
     place = ("schema_version",)
     version = _version(document)
     of_tasks = _version(tasks)
@@ -98,15 +98,15 @@ def _of_version(document: Document, tasks: Document) -> Iterator[Problem]:
         yield document.problem(place, KIND, cause, "note")
 
 
-def _timezone(admin: Document) -> Iterator[Fault]:
+def _timezone(admin: HubDocument) -> Iterator[ConfigFault]:
     zone = admin.content.get("timezone")
     if zone is not None and zone not in (zones := available_timezones()):
-        yield Fault(("timezone",), f"is {quoted(zone)}, which is not a time zone. {suggest(zone, zones)}")
+        yield ConfigFault(("timezone",), f"is {quoted(zone)}, which is not a time zone. {suggest(zone, zones)}")
 
 
-def _once(document: Document, faults: Iterable[Fault]) -> Iterator[Problem]:
+def _once(document: HubDocument, faults: Iterable[ConfigFault]) -> Iterator[Problem]:
     """A hub copies its last round to make the next, and its faults with it."""
-    alike: dict[object, list[Fault]] = {}
+    alike: dict[object, list[ConfigFault]] = {}
     for fault in faults:
         keys = tuple(step for step in fault.place if isinstance(step, str))
         alike.setdefault((keys, fault.cause), []).append(fault)

@@ -19,13 +19,13 @@ _RESERVED = ("model_id", "output_type", "output_type_id", "value")
 _ROUND_ID = re.compile(r"\d{4}-\d\d-\d\d|\w+", re.ASCII)
 
 
-class Fault(NamedTuple):
+class ConfigFault(NamedTuple):
     place: Place
     # It follows the name of the place.
     cause: str
 
 
-def tasks_faults(content: dict[str, Any], config: HubverseConfig, version: int) -> Iterator[Fault]:
+def tasks_faults(content: dict[str, Any], config: HubverseConfig, version: int) -> Iterator[ConfigFault]:
     """`config` is `content`, parsed."""
     remaining = iter(config.tasks)
     seen: set[str] = set()
@@ -33,7 +33,7 @@ def tasks_faults(content: dict[str, Any], config: HubverseConfig, version: int) 
         place = ("rounds", number)
         tasks = [next(remaining) for _ in round_["model_tasks"]]
         if not tasks:
-            yield Fault((*place, "model_tasks"), "is empty. Add a model task, or remove the round.")
+            yield ConfigFault((*place, "model_tasks"), "is empty. Add a model task, or remove the round.")
             continue
         for position, task in enumerate(tasks):
             yield from _model_task((*place, "model_tasks", position), task, version)
@@ -44,42 +44,46 @@ def tasks_faults(content: dict[str, Any], config: HubverseConfig, version: int) 
     yield from _derived((), content, config.tasks)
     for name in config.columns:
         if not config.allowed(name):
-            yield Fault(("rounds",), f"has no value for the task id {name} in any model task. Remove that task id.")
+            yield ConfigFault(
+                ("rounds",), f"has no value for the task id {name} in any model task. Remove that task id."
+            )
 
 
-def _model_task(place: Place, task: ModelTask, version: int) -> Iterator[Fault]:
+def _model_task(place: Place, task: ModelTask, version: int) -> Iterator[ConfigFault]:
     for name in task.header:
         if name in _RESERVED:
-            yield Fault((*place, "task_ids", name), "has the name of a standard column. Rename it.")
+            yield ConfigFault((*place, "task_ids", name), "has the name of a standard column. Rename it.")
         yield from _repeats((*place, "task_ids", name), task.values[column_name(name)])
     for kind, output in task.outputs.items():
         at = (*place, "output_type", kind)
         yield from _repeats(at, output.ids)
         if output.minimum is not None and output.maximum is not None and output.minimum > output.maximum:
-            yield Fault((*at, "value"), "has a minimum above its maximum. Correct them.")
+            yield ConfigFault((*at, "value"), "has a minimum above its maximum. Correct them.")
         at = (*at, "output_type_id_params")
         if output.least_samples and output.most_samples and output.least_samples > output.most_samples:
-            yield Fault(at, "has min_samples_per_task above max_samples_per_task. Correct them.")
+            yield ConfigFault(at, "has min_samples_per_task above max_samples_per_task. Correct them.")
         yield from _unknown((*at, "compound_taskid_set"), output.compound or [], list(task.values))
     yield from _targets(place, task, version)
 
 
-def _repeats(place: Place, values: Sequence[str]) -> Iterator[Fault]:
+def _repeats(place: Place, values: Sequence[str]) -> Iterator[ConfigFault]:
     if twice := [quoted(value) for value, n in Counter(values).items() if n > 1]:
-        yield Fault(place, f"lists {some(twice)} twice. Keep one.")
+        yield ConfigFault(place, f"lists {some(twice)} twice. Keep one.")
 
 
-def _unknown(place: Place, names: Sequence[str], columns: Sequence[str]) -> Iterator[Fault]:
+def _unknown(place: Place, names: Sequence[str], columns: Sequence[str]) -> Iterator[ConfigFault]:
     for name in names:
         if column_name(name) not in columns:
-            yield Fault(place, f"names {quoted(name)}, which is not a task id. {suggest(name, columns)}")
+            yield ConfigFault(place, f"names {quoted(name)}, which is not a task id. {suggest(name, columns)}")
 
 
-def _targets(place: Place, task: ModelTask, version: int) -> Iterator[Fault]:
+def _targets(place: Place, task: ModelTask, version: int) -> Iterator[ConfigFault]:
     """The targets that the task ids list, and those of `target_metadata`, must be the same."""
     keys = [entry.get("target_keys") or {} for entry in task.metadata]
     if len({frozenset(entry) for entry in keys}) > 1:
-        yield Fault((*place, "target_metadata"), "has targets whose target_keys name different task ids. Use the same.")
+        yield ConfigFault(
+            (*place, "target_metadata"), "has targets whose target_keys name different task ids. Use the same."
+        )
         return
     described: dict[str, set[str]] = {}
     for position, entry in enumerate(task.metadata):
@@ -89,20 +93,24 @@ def _targets(place: Place, task: ModelTask, version: int) -> Iterator[Fault]:
             value = texts(written)[0]
             described.setdefault(name, set()).add(value)
             if value not in task.values.get(column_name(name), [value]):
-                yield Fault(at, f"has {quoted(value)}, which the task id {name} does not list. Make them agree.")
+                yield ConfigFault(at, f"has {quoted(value)}, which the task id {name} does not list. Make them agree.")
             elif version >= 5 and value != entry.get("target_id", value):
-                yield Fault(at, f"has {quoted(value)}, but target_id is {quoted(entry['target_id'])}. Make them agree.")
+                yield ConfigFault(
+                    at, f"has {quoted(value)}, but target_id is {quoted(entry['target_id'])}. Make them agree."
+                )
     for name, values in described.items():
         if lacking := [quoted(value) for value in task.values.get(column_name(name), ()) if value not in values]:
-            yield Fault((*place, "task_ids", name), f"lists {some(lacking)}, which has no target_metadata. Add that.")
+            yield ConfigFault(
+                (*place, "task_ids", name), f"lists {some(lacking)}, which has no target_metadata. Add that."
+            )
 
 
-def _round_ids(place: Place, tasks: Sequence[ModelTask], seen: set[str], version: int) -> Iterator[Fault]:
+def _round_ids(place: Place, tasks: Sequence[ModelTask], seen: set[str], version: int) -> Iterator[ConfigFault]:
     """The round's ids are added to those that have been `seen`."""
     column = tasks[0].round_column
     at = (*place, "round_id")
     if column and any(column not in task.values for task in tasks):
-        yield Fault(at, f"is {quoted(column)}, which is not a task id of each of its model tasks. Correct it.")
+        yield ConfigFault(at, f"is {quoted(column)}, which is not a task id of each of its model tasks. Correct it.")
         return
     ids = tasks[0].values[column] if column else [str(tasks[0].round_id)]
     if column:
@@ -110,15 +118,15 @@ def _round_ids(place: Place, tasks: Sequence[ModelTask], seen: set[str], version
         for position, task in enumerate(tasks):
             if (set(task.values[column]), set(task.required[column])) != (set(ids), set(tasks[0].required[column])):
                 cause = "differs from that of the round's first model task. Give each the same round ids."
-                yield Fault((*place, "model_tasks", position, "task_ids", column), cause)
+                yield ConfigFault((*place, "model_tasks", position, "task_ids", column), cause)
     if twice := [quoted(name) for name in ids if name in seen]:
-        yield Fault(at, f"has the round id {some(twice)}, as an earlier round does. Keep one.")
+        yield ConfigFault(at, f"has the round id {some(twice)}, as an earlier round does. Keep one.")
     if version >= 5 and (odd := [quoted(name) for name in ids if not _ROUND_ID.fullmatch(name)]):
-        yield Fault(at, f"has the round id {some(odd)}. Use a date, or only letters, digits and underscores.")
+        yield ConfigFault(at, f"has the round id {some(odd)}. Use a date, or only letters, digits and underscores.")
     seen.update(ids)
 
 
-def _window(place: Place, tasks: Sequence[ModelTask]) -> Iterator[Fault]:
+def _window(place: Place, tasks: Sequence[ModelTask]) -> Iterator[ConfigFault]:
     due = tasks[0].due
     if not isinstance(due, dict):
         return
@@ -126,24 +134,24 @@ def _window(place: Place, tasks: Sequence[ModelTask]) -> Iterator[Fault]:
     yield from _unknown((*place, "relative_to"), texts(due.get("relative_to")), columns)
     start, end = due.get("start"), due.get("end")
     if type(start) is type(end) and isinstance(start, int | str) and start > due["end"]:
-        yield Fault(place, "ends before it starts. Correct it.")
+        yield ConfigFault(place, "ends before it starts. Correct it.")
 
 
-def _derived(place: Place, entry: dict[str, Any], tasks: Sequence[ModelTask]) -> Iterator[Fault]:
+def _derived(place: Place, entry: dict[str, Any], tasks: Sequence[ModelTask]) -> Iterator[ConfigFault]:
     at = (*place, "derived_task_ids")
     names = texts(entry.get("derived_task_ids"))
     yield from _unknown(at, names, list(dict.fromkeys(name for task in tasks for name in task.values)))
     for name in map(column_name, names):
         if any(name in task.derived and task.required.get(name) for task in tasks):
-            yield Fault(at, f"names {name}, which has required values. Make them optional.")
+            yield ConfigFault(at, f"names {name}, which has required values. Make them optional.")
 
 
-def _overlaps(place: Place, tasks: Sequence[ModelTask]) -> Iterator[Fault]:
+def _overlaps(place: Place, tasks: Sequence[ModelTask]) -> Iterator[ConfigFault]:
     for position, task in enumerate(tasks):
         earlier = next((number for number in range(position) if _share_a_row(tasks[number], task)), None)
         if earlier is not None:
             cause = f"allows rows that model_tasks[{earlier}] allows too. Make them differ in a task id or output type."
-            yield Fault((*place, "model_tasks", position), cause)
+            yield ConfigFault((*place, "model_tasks", position), cause)
 
 
 def _share_a_row(first: ModelTask, second: ModelTask) -> bool:
@@ -157,20 +165,20 @@ def _share_a_row(first: ModelTask, second: ModelTask) -> bool:
     return any(meet(first.outputs[kind].ids, second.outputs[kind].ids) for kind in kinds)
 
 
-def target_data_faults(config: HubverseConfig) -> Iterator[Fault]:
+def target_data_faults(config: HubverseConfig) -> Iterator[ConfigFault]:
     content = config.target_data
     dated = config.date_column
     types = {column_name(name): dtype for name, dtype in column_types(config).items()}
     if types.get(dated, pl.Date) != pl.Date:
-        yield Fault(("date_col",), f"is {quoted(dated)}, whose values in tasks.json are not dates. Correct it.")
+        yield ConfigFault(("date_col",), f"is {quoted(dated)}, whose values in tasks.json are not dates. Correct it.")
     sections: dict[Place, Any] = {(name,): content.get(name, {}) for name in ("time-series", "oracle-output")}
     for place, section in ({(): content} | sections).items():
         at = (*place, "observable_unit")
         unit = texts(section.get("observable_unit"))
         yield from _unknown(at, unit, [*config.columns, dated])
         if unit and dated and dated not in map(column_name, unit):
-            yield Fault(at, f"lacks the date_col {dated}. Add it.")
+            yield ConfigFault(at, f"lacks the date_col {dated}. Add it.")
     for name in sections["time-series",].get("non_task_id_schema", ()):
         if column_name(name) in (*config.columns, "as_of", "output_type", "output_type_id"):
             at = ("time-series", "non_task_id_schema", name)
-            yield Fault(at, "is a task id or a standard column. Remove it from here.")
+            yield ConfigFault(at, "is a task id or a standard column. Remove it from here.")

@@ -9,7 +9,7 @@ from jsonschema import SchemaError
 from referencing.exceptions import Unresolvable
 
 from hubeval.errors import some
-from hubeval.files.documents import Document, json_document, place_name, read_bytes, yaml_document
+from hubeval.files.documents import HubDocument, json_document, place_name, read_bytes, yaml_document
 from hubeval.files.inputs import Confined, InputFile
 from hubeval.files.limits import YAML_BYTES
 from hubeval.files.problems import BadFileError, Problem, quoted
@@ -20,7 +20,7 @@ from hubeval.sources.layouts.hubverse.config import METADATA_SCHEMA
 KIND = "metadata"
 
 
-def read_schema(folder: Confined) -> tuple[Document | None, list[Problem]]:
+def read_schema(folder: Confined) -> tuple[HubDocument | None, list[Problem]]:
     """The hub's schema, if it has one that can be used, and what is wrong with that."""
     path = folder.find(METADATA_SCHEMA)
     if not path:
@@ -80,7 +80,7 @@ def _misplaced(folder: Confined, file: InputFile) -> str:
     return ""
 
 
-def _against_schema(document: Document, schema: Document) -> list[Problem]:
+def _against_schema(document: HubDocument, schema: HubDocument) -> list[Problem]:
     try:
         return misfits(document, schema.content, KIND, unbox=True)
     except Unresolvable as error:
@@ -92,10 +92,10 @@ def _against_schema(document: Document, schema: Document) -> list[Problem]:
     return [schema.problem((), "config", cause)]
 
 
-def _name(document: Document, stem: str, must_have: bool) -> Iterator[Problem]:
+def _name(document: HubDocument, stem: str, must_have: bool) -> Iterator[Problem]:
     entries = document.content
     keys = ["model_id"] if "model_id" in entries else ["team_abbr", "model_abbr"]
-    if not all(key in entries for key in keys):
+    if not all(entries.get(key) is not None for key in keys):
         if must_have:
             yield document.problem((), KIND, "the file has neither model_id, nor team_abbr and model_abbr. Add them.")
         return

@@ -17,7 +17,7 @@ from hubeval.schema.columns import column_name
 from hubeval.sources.columns import require
 from hubeval.sources.end_dates import DATES_DISAGREE
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
-from hubeval.sources.layouts.hubverse.r_values import Period
+from hubeval.sources.layouts.hubverse.r_values import TimeSpan
 from hubeval.sources.layouts.hubverse.tasks import texts
 from hubeval.sources.layouts.hubverse.validations import NOT_RUN, POPULATION, TEAM_SIZE, Check, Validations
 from hubeval.sources.refusals import check_populations, report_once
@@ -138,7 +138,7 @@ def _are_dates(values: Sequence[str]) -> bool:
 def _check_gap(reading: Reading, forecasts: pl.DataFrame, check: Check, names: Mapping[str, str]) -> None:
     """The second date must be so long after the first: once, or once for each step of the horizon."""
     first, second = check.arguments["t0_colname"], check.arguments["t1_colname"]
-    period: Period = check.arguments["timediff"]
+    period: TimeSpan = check.arguments["timediff"]
     forecasts = forecasts.with_columns(_first=names[column_name(first)], _second=names[column_name(second)], _steps=1)
     cause = "{second} is {_second}, but must be {_expected}: {period} after {first}. Correct it."
     if horizon := check.arguments.get("horizon_colname"):

@@ -12,7 +12,7 @@ from jsonschema.validators import validator_for
 from referencing import Registry
 
 from hubeval.errors import is_misspelt, some, suggest
-from hubeval.files.documents import Document, Place, place_name
+from hubeval.files.documents import HubDocument, Place, place_name
 from hubeval.files.problems import Gravity, Problem, quoted
 
 _TYPES = {
@@ -58,7 +58,7 @@ def draft_of(schema: Mapping[str, Any]) -> type[Validator]:
 
 
 def misfits(
-    document: Document, schema: Mapping[str, Any], kind: str, unbox: bool = False, lacking: Gravity = "problem"
+    document: HubDocument, schema: Mapping[str, Any], kind: str, unbox: bool = False, lacking: Gravity = "problem"
 ) -> list[Problem]:
     """A fault that recurs along a list is said once.
 
