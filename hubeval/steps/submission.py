@@ -10,7 +10,7 @@ import polars as pl
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.files.atomic import write_atomically
 from hubeval.files.inputs import InputFile
-from hubeval.files.problems import Problem
+from hubeval.files.problems import NO_METADATA, Problem
 from hubeval.gate.submissions import check_submissions
 from hubeval.notices import count, say
 from hubeval.options.data import ExportOptions
@@ -143,7 +143,7 @@ def _check(hub: Layout, content: bytes, path: Path, name: str, round_: Round) ->
         draft.write_bytes(content)
         problems = check_submissions(hub, [InputFile(str(draft), path.name, name, round_.id)])
     problems = [problem for problem in problems if problem.file == path.name and problem.severity == "problem"]
-    if faults := [problem for problem in problems if problem.kind != "metadata"]:
+    if faults := [problem for problem in problems if problem.kind != NO_METADATA]:
         raise _refused(faults, path)
     say(*(findings.submission_needs_metadata(problem.message) for problem in problems))
 
