@@ -7,10 +7,12 @@ from typing import NamedTuple
 import polars as pl
 
 from hubeval.derive.inputs import NothingToMakeError, nothing_chosen
+from hubeval.derive.one_round import AskedRound
 from hubeval.derive.training import TrainingData
 from hubeval.errors import UsageError, suggest
 from hubeval.models.baselines.backtest import (
     Schedule,
+    series_model,
     weekly_series,
 )
 from hubeval.models.history import DEADLINE, with_published
@@ -22,7 +24,7 @@ from hubeval.rounds.fitting.ids import levels_of
 from hubeval.schema.columns import DATES, POINT_TYPES
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import Observations, series_columns
-from hubeval.schema.rounds import Round
+from hubeval.schema.targets import Target
 from hubeval.scoring.convert import HUB_LEVELS
 from hubeval.sources.layouts.forms import Call
 from hubeval.sources.layouts.hubverse.tasks import Output
@@ -42,6 +44,7 @@ class TargetTasks(NamedTuple):
     observations: pl.DataFrame
     levels: list[float]
     n_samples: int = 0
+    step: str = "week"
 
 
 def tasks_of_hub(truth: TrainingData, schedule: Schedule, notes: list[Finding]) -> Iterator[TargetTasks]:
@@ -74,32 +77,56 @@ def _commonest_levels(selection: Selection, target: str) -> list[float]:
 
 
 def tasks_of_round(
-    truth: TrainingData, schedule: Schedule, round_: Round, calls: Sequence[Call], notes: list[Finding]
+    truth: TrainingData, schedule: Schedule, asked: AskedRound, methods: Sequence[str], notes: list[Finding]
 ) -> Iterator[TargetTasks]:
     """All dated tasks of one round that take numbers, at every level that the round takes."""
-    numeric = [call for call in calls if call.outputs.keys() & NUMERIC_TYPES and set(DATES) <= set(call.tasks.columns)]
-    if not numeric:
+    round_ = asked.round
+    numeric = [call for call in asked.calls if call.outputs.keys() & NUMERIC_TYPES and _has_dates(call)]
+    if not numeric or not round_.day:
         raise NothingToMakeError(f"the round {round_.id} asks for no numbers on dates ahead, so there is no task.")
-    asked = pl.concat((call.tasks for call in numeric), how="diagonal").drop_nulls(DATES).unique(maintain_order=True)
-    chosen = schedule.due_among(_chosen_tasks(truth, asked))
+    dated = pl.concat((call.tasks for call in numeric), how="diagonal").drop_nulls(DATES).unique(maintain_order=True)
+    if dated.is_empty():
+        raise NothingToMakeError(
+            f"no horizon of the round {round_.id} leads to an end date that the hub's config lists. Add the dates "
+            "there. If the hub counts its horizons in a way of its own, run `hubeval ingest` with --end-offset."
+        )
+    all_targets = {target for call in asked.calls for target in call.tasks["target_type"].unique()}
+    if others := sorted(all_targets - set(dated["target_type"])):
+        notes.append(round_findings.round_targets_not_numeric(others))
+    chosen = schedule.due_among(_chosen_tasks(truth, dated))
     if chosen.is_empty():
         raise NothingToMakeError(f"no task of the round {round_.id} is chosen. Loosen --where or --horizons.")
     last_days = {}
     for (target,), tasks in sorted(chosen.partition_by("target_type", as_dict=True).items()):
         columns = [column.name for column in tasks if column.count()]
-        observations = _weekly_only(truth.of(target, columns, known=True), target, notes)
+        observations = truth.of(target, columns, known=True)
+        step = _step(observations, truth.store.about.target(target), methods)
+        if step == "week":
+            observations = _weekly_only(observations, target, notes)
         if observations.is_empty():
             continue
         tasks = with_published(tasks.with_columns(truth.deadline(target)), observations)
-        round_ = replace(round_, deadline=tasks[DEADLINE].cast(pl.Date)[0])
-        if last_day := round_.known(Observations(observations))["target_end_date"].max():
+        as_learnt = replace(round_, deadline=tasks[DEADLINE].cast(pl.Date)[0])
+        if last_day := as_learnt.known(Observations(observations))["target_end_date"].max():
             last_days[target] = str(last_day)
         outputs = [call.outputs for call in numeric if target in call.tasks["target_type"]]
-        yield TargetTasks(target, tasks, observations, _levels_asked(outputs), _samples_needed(outputs))
+        yield TargetTasks(target, tasks, observations, _levels_asked(outputs), _samples_needed(outputs), step)
     if last_days:
         notes.append(
             round_findings.round_data_ends(round_.id, str(round_.deadline), list(last_days), list(last_days.values()))
         )
+
+
+def _has_dates(call: Call) -> bool:
+    return set(DATES) <= set(call.tasks.columns)
+
+
+def _step(observations: pl.DataFrame, target: Target, methods: Sequence[str]) -> str:
+    """The target's own, unless all its truth is weekly, or a model can only count weeks."""
+    is_weekly = observations.select(weekly_series(observations).all()).item()
+    if is_weekly or any(series_model(method).is_seasonal for method in methods):
+        return "week"
+    return target.step if target.step in ("day", "month") else "week"
 
 
 def _chosen_tasks(truth: TrainingData, tasks: pl.DataFrame) -> pl.DataFrame:

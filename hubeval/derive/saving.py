@@ -56,18 +56,24 @@ class Stager:
 
 
 def up_to_date(
-    store: Store, step: str, options: Options, uses: Sequence[str] = (), excluded: Collection[str] = ()
+    store: Store,
+    step: str,
+    options: Options,
+    uses: Sequence[str] = (),
+    excluded: Collection[str] = (),
+    outside: str = "",
 ) -> Source | None:
     """The source that this very call made before, if nothing that it depends on has changed.
 
-    `uses` and `excluded` are as for `save_derived`.
+    `uses`, `excluded` and `outside` are as for `save_derived`.
     """
     if "today" in str(plain(options).get("where")):
         return None
     setting = _setting(store, uses, excluded)
     for source in store.current:
         derivation = source.derivation
-        if source.is_made_by(step, options) and derivation.whole and derivation.setting == setting:
+        is_alike = derivation.setting == setting and derivation.outside == outside
+        if source.is_made_by(step, options) and derivation.whole and is_alike:
             return source
     return None
 
@@ -79,7 +85,10 @@ def _setting(store: Store, uses: Sequence[str], excluded: Collection[str]) -> li
 
 def check_names(store: Store, names: Sequence[str], uses: Sequence[str] = ()) -> None:
     if taken := sorted(ingested_models(store) & set(names)):
-        raise UsageError(f"the hub has a model called {some(taken)}. Give the derived model another name.")
+        raise UsageError(
+            f"the hub has a model called {some(taken)}. Give the derived model another name. To send it to the hub "
+            "under that one, use `export submission --name`."
+        )
     if circular := sorted(set(uses) & set(names)):
         raise UsageError(f"{some(circular)} would be made from itself. Give the new model another name.")
 
@@ -91,12 +100,13 @@ def save_derived(
     derivation: Derivation,
     uses: Sequence[str] = (),
     excluded: Collection[str] = (),
+    outside: str = "",
 ) -> Source:
     """Store staged parts as derived models, in place of earlier derived models of the same names.
 
     `uses` names the derived models that went in, if any. The source is stale, and no longer served, once these or
     the ingested data or the hub's config change. `excluded` names the models that were kept out for a reason that
-    neither the options nor `Derivation.facts` show.
+    neither the options nor `Derivation.facts` show. `outside` is as in `Derivation`.
     """
     if not parts:
         raise NothingToMakeError(f"{derivation.step} made no forecasts.")
@@ -111,7 +121,7 @@ def save_derived(
         raise UsageError(f"{some(lost)} would go stale, because this replaces its input. Choose another name.")
     source.name = _free_name(store, derivation.step)
     used_sources = [other.name for other in store.derived if set(other.models) & set(uses)]
-    source.derivation = replace(derivation, uses=used_sources, setting=_setting(store, uses, excluded))
+    source.derivation = replace(derivation, uses=used_sources, setting=_setting(store, uses, excluded), outside=outside)
     source.derivation.inputs = store.inputs_of(source)
     source.derivation.facts = store.facts(source)
     store.manifest.sources.append(source)

@@ -1,7 +1,7 @@
 """What a step that makes forecasts may learn from: the truth, and each forecast's deadline."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from enum import Enum, auto
 from functools import cached_property
@@ -123,15 +123,15 @@ class TrainingData:
 
     def deadline(self, target: str) -> pl.Expr:
         """The day on which a forecast was due."""
-        if self.options.lag is None:
-            lags = usable_lags(self.store.about.lags, has_versions=self.versions(target) is not None)
-        else:
-            lags = {USUAL_ROUND: self.options.lag}
+        lags = self._hub_lags(target) if self.options.lag is None else {USUAL_ROUND: self.options.lag}
         self._lags |= set(lags.values())
         due = due_day(lags)
         if self.versions(target) is None and self._has_months_by_start(target):
             due = due.cast(pl.Date).dt.month_start().cast(pl.Int64)  # The months before that day have ended.
         return due.alias(DEADLINE)
+
+    def _hub_lags(self, target: str) -> Mapping[str, int]:
+        return usable_lags(self.store.about.lags, has_versions=self.versions(target) is not None)
 
     def findings(self) -> list[Finding]:
         """What was assumed in all that has been asked for. It stops a call with --as-known that found no versions."""

@@ -1,14 +1,14 @@
-"""`--members designated`: the models that their metadata designated for a target, when each round closed."""
+"""`--members designated`: the models that their metadata designated for a target, when each ensemble was made."""
 
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
 from hubeval.errors import DataError
-from hubeval.query.hub_models import hub_models, hubs_ensembles
+from hubeval.query.hub_models import hub_models, hubs_ensembles, likeliest_ensembles
 from hubeval.query.selection import Selection
 from hubeval.rounds.members import Roster, round_keys, submitted
 from hubeval.schema.findings import Finding
@@ -23,7 +23,7 @@ from hubeval.truth.archive import zone_named
 from hubeval.wording.findings import members as findings
 from hubeval.wording.findings.fetching import timezone_unknown
 
-# A team's first metadata comes with its first forecast, and a hub may merge both a little after the deadline.
+# For so long after a deadline, a hub may still merge the teams' files, and make its ensemble from the metadata of then.
 DAYS_TO_MERGE = 3
 
 
@@ -117,10 +117,18 @@ def _cards_at_deadlines(
             said.append(findings.designation_history_shallow(str(root), len(earlier)))
         if not any(deadline and deadline >= first_day for deadline in deadlines.values()):
             return {}, [*said, findings.designated_today("late history")]
-        cards, late = _committed_cards(history, {entrant: max(day, first_day) for entrant, day in closed.items()})
+        made = _ensemble_times(history, likeliest_ensembles(store, hub.models))
+        merging_since = date.today() - timedelta(DAYS_TO_MERGE)
+        settled = {entrant: day for entrant, day in closed.items() if entrant.day in made or day < merging_since}
+        if not settled.keys() & chosen:
+            return {}, [*said, findings.designated_today("open")]
+        days = {entrant: max(day, first_day) for entrant, day in settled.items()}
+        cards, late = _committed_cards(history, days, made)
     except DataError as error:
         return {}, [findings.designation_history_unreadable(str(error).partition("\n")[0])]
     said.append(findings.designated_as_of_round(layout.timezone if zone else ""))
+    if new := {entrant.day for entrant in deadlines if entrant.day and entrant in chosen and entrant not in settled}:
+        said.append(findings.designated_today_in_new_rounds(sorted(new)))
     if layout.timezone and not zone:
         said.append(timezone_unknown(layout.timezone))
     if earlier:
@@ -130,23 +138,47 @@ def _cards_at_deadlines(
     return cards, said
 
 
+def _ensemble_times(history: CardHistory, ensembles: Sequence[str]) -> dict[date | None, datetime]:
+    """By the round's date, when the hub committed its ensemble. A file that came much later says nothing of then."""
+    times: dict[date | None, datetime] = {}
+    for model in ensembles:
+        for round_, time in history.submission_times(model):
+            if round_.deadline and 0 <= (time.date() - round_.deadline).days <= DAYS_TO_MERGE:
+                times[round_.day] = max(time, times.get(round_.day, time))
+    return times
+
+
 def _committed_cards(
-    history: CardHistory, days: Mapping[Entrant, date]
+    history: CardHistory, days: Mapping[Entrant, date], made: Mapping[date | None, datetime]
 ) -> tuple[dict[Entrant, ModelCard], list[Entrant]]:
-    """Each entrant's metadata at the end of its day, and the entrants whose metadata came just after that."""
-    states = {entrant: _state_on(history.states.get(entrant.model, []), day) for entrant, day in days.items()}
+    """Each entrant's metadata when its round's ensemble was `made`, or else at the end of its day.
+
+    Also the entrants whose metadata came just after that day.
+    """
+    states = {}
+    late = []
+    for entrant, day in days.items():
+        of_model = history.states.get(entrant.model, [])
+        if time := made.get(entrant.day):
+            state = next((state for state in reversed(of_model) if state.time <= time), None)
+        else:
+            state = _state_on(of_model, day)
+            if state and state.day > day:
+                late.append(entrant)
+        states[entrant] = state
     blobs = {entrant: state.blob for entrant, state in states.items() if state and state.blob}
     by_blob = history.cards(blobs.values())
     cards = {entrant: by_blob[blobs[entrant]] if entrant in blobs else ModelCard() for entrant in days}
-    return cards, [entrant for entrant, state in states.items() if state and state.day > days[entrant]]
+    return cards, late
 
 
 def _state_on(states: Sequence[CardState], day: date) -> CardState | None:
     """If the model had no metadata then, its first in the days that a hub takes to merge it."""
-    until_then = [state for state in states if state.day <= day]
-    if until_then and until_then[-1].blob:
-        return until_then[-1]
-    return next((state for state in states if state.blob and day < state.day <= day + timedelta(DAYS_TO_MERGE)), None)
+    for days_late in range(DAYS_TO_MERGE + 1):
+        until_then = [state for state in states if state.day <= day + timedelta(days_late)]
+        if until_then and until_then[-1].blob:
+            return until_then[-1]
+    return None
 
 
 def _not_members(store: Store, cards: Mapping[Entrant, ModelCard], own: Collection[str]) -> list[Finding]:

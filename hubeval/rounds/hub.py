@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from statistics import mode
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import polars as pl
 
@@ -14,6 +13,7 @@ from hubeval.errors import DataError, UsageError, suggest
 from hubeval.notices import say
 from hubeval.options.base import build
 from hubeval.options.data import IngestOptions
+from hubeval.query.hub_models import hub_models
 from hubeval.schema.findings import Finding
 from hubeval.schema.rounds import Round
 from hubeval.sources.layouts.base import Layout
@@ -22,6 +22,7 @@ from hubeval.sources.layouts.registry import is_hub, open_hub
 from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import distinct_rows
+from hubeval.truth.archive import zone_named
 from hubeval.truth.stored import observations
 from hubeval.wording.findings import rounds as findings
 
@@ -80,7 +81,25 @@ class HubRounds:
     @cached_property
     def submitted(self) -> list[date]:
         """The dates of the rounds that have submissions."""
-        return distinct_rows(self.store, self.parts, ["forecast_date"])["forecast_date"].drop_nulls().sort().to_list()
+        return self._submissions["forecast_date"].unique().sort().to_list()
+
+    @cached_property
+    def _submissions(self) -> pl.DataFrame:
+        return distinct_rows(self.store, self.parts, ["model", "forecast_date"]).drop_nulls()
+
+    @cached_property
+    def last_held(self) -> date | None:
+        """The date of the last round that a team has submitted to, or that the data has overtaken.
+
+        The hub's baseline comes before the teams' files. If it counted, each baseline would call for one more.
+        """
+        of_teams = set(self._submissions.filter(~pl.col("model").is_in(hub_models(self.store)))["forecast_date"])
+        held = (day for day in reversed(self.submitted) if day in of_teams or self._is_overtaken(day))
+        return next(held, None)
+
+    def _is_overtaken(self, day: date) -> bool:
+        deadline = self.on(day).deadline
+        return bool(self._last_observed and deadline and self._last_observed >= deadline)
 
     @cached_property
     def listed(self) -> list[Round]:
@@ -120,20 +139,25 @@ class HubRounds:
         return [round_ for round_ in self.listed if str(round_.day) == name]
 
     def _next(self) -> tuple[Round, Finding]:
-        """The round that is open today, or else the first that nobody has submitted to; and which it was."""
-        if open_round := self._open_today():
-            return open_round, findings.next_round_is_open(open_round.id)
-        if not self.submitted:
+        """The round that is open today, or else the first that no team has submitted to; and which it was."""
+        if self.open_today:
+            return self.open_today, findings.next_round_is_open(self.open_today.id)
+        last = self.last_held
+        if not last:
             round_ = self._first_after_truth()
             return round_, findings.next_round_follows_truth(round_.id)
-        last = self.submitted[-1]
         round_ = self._first_after(last)
         return round_, findings.next_round_follows_submissions(round_.id, last)
 
-    def _open_today(self) -> Round | None:
-        today = _today(self.hub.timezone if self.hub else "")
-        for round_ in self.listed:
-            if round_.window and round_.deadline and round_.window.holds(today) and today <= round_.deadline:
+    @cached_property
+    def open_today(self) -> Round | None:
+        """Where the hub declares no window, a round is open in the week that ends with its deadline."""
+        today = datetime.now(zone_named(self.hub.timezone) if self.hub else None).date()
+        for round_ in self.listed or map(self.on, self.submitted):
+            if not round_.deadline:
+                continue
+            opens = round_.window.opens if round_.window else round_.deadline - timedelta(6)
+            if opens <= today <= round_.deadline:
                 is_recent = self._last_observed and round_.deadline - self._last_observed <= RECENT
                 return round_ if is_recent else None
         return None
@@ -144,11 +168,12 @@ class HubRounds:
         return observed.select(pl.max("target_end_date")).item()
 
     def _first_after_truth(self) -> Round:
-        if not self.listed or not self._last_observed:
+        rounds = self.listed or list(map(self.on, self.submitted))
+        if not rounds or not self._last_observed:
             raise UsageError("--round next: the store has no rounds to go on from. Ingest a hub, or leave it out.")
         last_observed = self._last_observed
-        later = (round_ for round_ in self.listed if round_.deadline and round_.deadline > last_observed)
-        return next(later, self.listed[-1])
+        later = (round_ for round_ in rounds if round_.deadline and round_.deadline > last_observed)
+        return next(later, rounds[-1])
 
     def _first_after(self, last: date) -> Round:
         if self.listed:
@@ -159,16 +184,13 @@ class HubRounds:
                 f"--round next: the hub's config has no round after {last}, which has submissions. "
                 "Add the round to the config, or name one with --round DATE."
             )
+        if last < self.submitted[-1]:
+            return self.on(self.submitted[self.submitted.index(last) + 1])
         gaps = [later - earlier for earlier, later in pairwise(self.submitted[-10:])]
         if not gaps and not self.store.about.weekly:
             raise UsageError(f"--round next: {last} is the only round, so the next is unknown. Give its date.")
+        if len(gaps) > 1 and all((day + timedelta(1)).day == 1 for day in self.submitted[-10:]):
+            return self.on(pl.select(pl.lit(last).dt.offset_by("1mo").dt.month_end()).item())
         if len(gaps) > 1 and len({day.day for day in self.submitted[-10:]}) == 1:
             return self.on(pl.select(pl.lit(last).dt.offset_by("1mo")).item())
         return self.on(last + mode(sorted(gaps) or [timedelta(weeks=1)]))
-
-
-def _today(timezone: str) -> date:
-    try:
-        return datetime.now(ZoneInfo(timezone)).date()
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        return date.today()

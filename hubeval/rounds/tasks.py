@@ -48,7 +48,8 @@ def _as_submitted(rounds: HubRounds, round_: Round) -> list[Call]:
         raise DataError(
             f"no config or submission shows the tasks of the round {round_.id}. Ingest a hub, or leave out --round."
         )
-    day = max((day for day in rounds.submitted if day <= round_.day), default=rounds.submitted[0])
+    latest = min(round_.day, rounds.last_held or round_.day)
+    day = max((day for day in rounds.submitted if day <= latest), default=rounds.submitted[0])
     parts = [part for part in rounds.parts if part.forecast_dates[0] <= str(day) <= part.forecast_dates[-1]]
     forecasts = scan_forecasts(rounds.store, parts).filter(forecast_date=day).collect()
     if day != round_.day:
@@ -69,8 +70,22 @@ def _moved(forecasts: pl.DataFrame, rounds: HubRounds, round_: Round) -> pl.Data
     if "scenario_id" in forecasts.columns and (forecasts["scenario_id"] == DEFAULT_SCENARIO).any():
         forecasts = forecasts.filter(scenario_id=DEFAULT_SCENARIO)
     day = pl.lit(round_.day)
-    end = pl.col("target_end_date") + (day - pl.col("forecast_date"))
+    by_days = pl.col("target_end_date") + (day - pl.col("forecast_date"))
+    monthly = [target.name for target in rounds.store.about.targets if target.step == "month"]
+    end = pl.when(pl.col("target_type").is_in(monthly)).then(_moved_by_months(day)).otherwise(by_days)
     return forecasts.with_columns(forecast_date=day, target_end_date=end)
+
+
+def _moved_by_months(day: pl.Expr) -> pl.Expr:
+    """The last day of a month stays one."""
+    end = pl.col("target_end_date")
+    months = _month(day) - _month(pl.col("forecast_date"))
+    moved = end.dt.offset_by(months.cast(pl.String) + "mo")
+    return pl.when(end == end.dt.month_end()).then(moved.dt.month_end()).otherwise(moved)
+
+
+def _month(days: pl.Expr) -> pl.Expr:
+    return 12 * days.dt.year() + days.dt.month()
 
 
 def _usual_output(kind: str, forecasts: pl.DataFrame, rounds: HubRounds, target: str) -> Output:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from datetime import date, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from itertools import groupby
 from operator import attrgetter
 from pathlib import PurePath
@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import yaml
 
-from hubeval.files.inputs import DATA_SUFFIX
+from hubeval.files.inputs import DATA_SUFFIX, data_stem
 from hubeval.notices import progress
+from hubeval.schema.rounds import Round
 from hubeval.schema.targets import ModelCard
 from hubeval.sources.git.commits import Commit, exactly
 from hubeval.sources.git.history import GitHistory
@@ -21,8 +22,9 @@ from hubeval.sources.model_cards import parse_card
 
 
 class CardState(NamedTuple):
-    """A model's metadata at the end of a day on which it changed."""
+    """A model's metadata after a commit that changed it."""
 
+    time: datetime
     day: date
     # None once it is deleted.
     blob: str | None
@@ -73,29 +75,43 @@ class CardHistory:
                 cards[blob] = ModelCard()
         return cards
 
+    def submission_times(self, model: str) -> Iterator[tuple[Round, datetime]]:
+        """Each commit that added or changed one of a model's files, with the file's round."""
+        folder = self._in_repository(os.path.join(self._hub.forecast_folder, model))
+        for commit, _, file in self._checkout.changes("HEAD", [exactly(folder)]):
+            if file.is_file and DATA_SUFFIX.search(file.path):
+                round_id = self._hub.round_in_name(data_stem(os.path.basename(file.path)), model)
+                yield self._hub.round_named(round_id), self._local_time(commit)
+
     def _states(self) -> dict[str, list[CardState]]:
         folder = self._in_repository(METADATA)
         # By model and path, as a file may give way to one with another ending.
         blobs: dict[str, dict[str, str]] = {}
-        by_day: dict[str, dict[date, str | None]] = {}
+        states: dict[str, list[CardState]] = {}
+        time = datetime.min.replace(tzinfo=UTC)
         day = date.min
         for commit, changes in groupby(
             reversed(self._checkout.changes("HEAD", [exactly(folder)])), attrgetter("commit")
         ):
             files = [(model, change.new) for change in changes if (model := _model_of(change.new.path, folder))]
-            time = commit.time.astimezone(self._zone) if self._zone else commit.time
-            day = max(day, time.date())  # A commit is not older than its parent, whatever its maker's clock said.
-            has_new_model = any(model not in by_day for model, _ in files)
+            # A commit is not older than its parent, whatever its maker's clock said.
+            time = max(time, commit.time)
+            day = max(day, self._local_time(commit).date())
+            has_new_model = any(model not in states for model, _ in files)
             if commit.parent and has_new_model and not all(file.is_file for _, file in files):
                 for model, earlier_name in self._renamed_in(commit).items():
-                    by_day.setdefault(model, dict(by_day.get(earlier_name, {})))
+                    states.setdefault(model, list(states.get(earlier_name, [])))
             for model, file in files:
                 present = blobs.setdefault(model, {})
                 present.pop(file.path, None)
                 if file.is_file:
                     present[file.path] = file.blob
-                by_day.setdefault(model, {})[day] = present[max(present)] if present else None
-        return {model: [CardState(*state) for state in days.items()] for model, days in by_day.items() if days}
+                blob = present[max(present)] if present else None
+                states.setdefault(model, []).append(CardState(time, day, blob))
+        return {model: of_model for model, of_model in states.items() if of_model}
+
+    def _local_time(self, commit: Commit) -> datetime:
+        return commit.time.astimezone(self._zone) if self._zone else commit.time
 
     def _renamed_in(self, commit: Commit) -> dict[str, str]:
         """From new names to old ones. A model is renamed if its submissions move to another folder as they are."""

@@ -9,6 +9,7 @@ import polars as pl
 
 from hubeval.derive.backtest_tasks import TargetTasks, tasks_from_truth, tasks_of_hub, tasks_of_round
 from hubeval.derive.inputs import NothingToMakeError, refuse_hindsight
+from hubeval.derive.one_round import AskedRound, RoundData
 from hubeval.derive.orphans import deriving
 from hubeval.derive.saving import Stager, check_names, save_derived, up_to_date
 from hubeval.derive.training import TrainingData
@@ -26,14 +27,10 @@ from hubeval.output.derived import derived_account
 from hubeval.output.result import Result
 from hubeval.parallel.processes import Processes
 from hubeval.parallel.workers import map_partitions
-from hubeval.rounds.hub import HubRounds
-from hubeval.rounds.tasks import wanted_calls
 from hubeval.schema.columns import DATES
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import series_columns
-from hubeval.schema.rounds import Round
-from hubeval.sources.layouts.forms import Call
-from hubeval.store.manifest import Derivation, Part, fingerprint
+from hubeval.store.manifest import Derivation, Part
 from hubeval.store.store import Store
 from hubeval.wording.findings import derived as findings
 
@@ -55,36 +52,20 @@ class _StagedBacktest(NamedTuple):
     skipped: Counter[str]
 
 
-class _AskedRound(NamedTuple):
-    round: Round
-    calls: list[Call]
-
-    @property
-    def digest(self) -> str:
-        """The hub's config and the day decide these, and may change while the store does not."""
-        return fingerprint([self.round, *([call.tasks.write_csv(), call.outputs] for call in self.calls)])
-
-
 def backtest(options: BacktestOptions) -> Result:
     with deriving("backtest", options) as store:
         refuse_hindsight(store, options)
-        asked = _asked_round(store, options.round) if options.round else None
-        setting = [asked.digest] if asked else []
-        if source := up_to_date(store, "backtest", options, excluded=setting):
+        asked = AskedRound.named(store, options.round) if options.round else None
+        outside = asked.digest if asked else ""
+        if source := up_to_date(store, "backtest", options, outside=outside):
             return derived_account(source, fresh=False)
         parts, derivation = _make(store, options, asked)
-        source = save_derived(store, options, parts, derivation, excluded=setting)
+        source = save_derived(store, options, parts, derivation, outside=outside)
     return derived_account(source, fresh=True)
 
 
-def _asked_round(store: Store, name: str) -> _AskedRound:
-    rounds = HubRounds(store)
-    round_ = rounds.asked_for(name)
-    return _AskedRound(round_, wanted_calls(rounds, round_))
-
-
-def _make(store: Store, options: BacktestOptions, asked: _AskedRound | None) -> tuple[list[Part], Derivation]:
-    truth = TrainingData(store, options)
+def _make(store: Store, options: BacktestOptions, asked: AskedRound | None) -> tuple[list[Part], Derivation]:
+    truth = RoundData(store, options, asked) if asked else TrainingData(store, options)
     names = _model_names(store, options)
     if truth.table.is_empty():
         raise NothingToMakeError("the store holds no dated observations. Add some with `hubeval ingest --truth FILE`.")
@@ -92,7 +73,7 @@ def _make(store: Store, options: BacktestOptions, asked: _AskedRound | None) -> 
     schedule = Schedule(options.from_, options.to, options.step, options.horizons)
     notes: list[Finding] = []
     if asked:
-        targets = tasks_of_round(truth, schedule, asked.round, asked.calls, notes)
+        targets = tasks_of_round(truth, schedule, asked, options.model, notes)
     elif has_hub:
         targets = tasks_of_hub(truth, schedule, notes)
     else:
@@ -146,9 +127,9 @@ def _jobs(
 ) -> list[_BacktestJob]:
     """`notes` gets the findings about observations that were changed."""
     jobs: list[_BacktestJob] = []
-    for target, tasks, observations, levels, n_samples in targets:
+    for target, tasks, observations, levels, n_samples, step in targets:
         bounds = truth.bounds(target)
-        fitting = Fitting(names, levels, options.transform, truth.offset, bounds, options.window, n_samples)
+        fitting = Fitting(names, levels, options.transform, truth.offset, bounds, options.window, n_samples, step)
         jobs += _split_by_series(tasks, observations, fitting)
         n_negative = int((observations["observed"] < 0).sum())
         if n_negative and options.transform != "none":

@@ -29,9 +29,6 @@ from hubeval.store.store import Store, reading
 from hubeval.wording.findings import derived as findings
 from hubeval.wording.findings import members as member_findings
 
-# Among an ensemble's facts: the digest of its roster. The store alone cannot tell if a frame or git would give another.
-_ROSTER = "roster"
-
 
 def ensemble(options: EnsembleOptions, members_frame: object = None) -> Result:
     name = options.name or f"ensemble-{options.methods[0]}"
@@ -66,17 +63,15 @@ def _stored(
     roster = None
     if options.members:
         roster = roster_of(selection(), options, list(_methods(selection(), options)), listed, uses)
-    digest = roster.digest if roster else None
+    outside = roster.digest if roster else ""
     # A derivation's facts vouch for the evident hub models only, so the others are recorded beside them.
     excluded = excluded_hub_models(store, options, options.include) - evident_hub_models(store)
-    source = up_to_date(store, "ensemble", options, uses, excluded)
-    if source and MEMBERS in source.tables and source.derivation.facts.get(_ROSTER) == digest:
+    source = up_to_date(store, "ensemble", options, uses, excluded, outside)
+    if source and MEMBERS in source.tables:
         return source, False
     made = make_ensemble(selection(), options, name, _methods(selection(), options), uses, roster)
-    source = save_derived(store, options, made.parts, made.derivation, uses, excluded)
+    source = save_derived(store, options, made.parts, made.derivation, uses, excluded, outside)
     keep_members(store, source, made.members)
-    if roster:
-        source.derivation.facts[_ROSTER] = digest
     return source, True
 
 

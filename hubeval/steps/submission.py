@@ -44,16 +44,21 @@ def export_submission(options: ExportOptions) -> Result:
         name = _name(store, options.model, options.name)
         round_, stored = _forecasts_of_round(rounds, form, options.model, options)
         unit = [column for column in store.unit if column in stored.columns]
-        fitter = Fitter(stored, unit, accepted_calls(rounds, round_))
+        fitter = Fitter(stored, unit, accepted_calls(rounds, round_), hub.about)
     path = _destination(hub, form, round_, name, options)
     forecasts = fitter.fit()
     say(*changes_made(fitter.ledger, stored, unit))
     if forecasts.is_empty():
         raise DataError(f"the round {round_.id} accepts none of the forecasts of {options.model}. Nothing was written.")
     content = submission_bytes(form, round_, forecasts, path.suffix[1:])
+    is_up_to_date = path.is_file() and path.read_bytes() == content
+    if path.exists() and not is_up_to_date and not options.replace:
+        raise UsageError(f"{path} is already there, and differs. Nothing was written. To write it anew, add --replace.")
     _check(hub, content, path, name, round_)
-    write_atomically(path, content)
-    say(findings.submission_written(str(path), forecasts.height, options.model, round_.id))
+    if not is_up_to_date:
+        write_atomically(path, content)
+    outcome = findings.submission_up_to_date if is_up_to_date else findings.submission_written
+    say(outcome(str(path), forecasts.height, options.model, round_.id))
     return Result()
 
 
@@ -131,8 +136,6 @@ def _destination(hub: Layout, form: SubmissionForm, round_: Round, name: str, op
             raise UsageError(f"{other} is a link, and another file would be written through it. Remove it.")
         if other.exists() and other != path:
             raise UsageError(f"{other} is already there, and a hub takes one file for a round. Remove it.")
-    if path.exists() and not options.replace:
-        raise UsageError(f"{path} is already there. Nothing was written. To write it anew, add --replace.")
     return path
 
 

@@ -128,8 +128,11 @@ class Derivation:
     uses: list[str] = field(default_factory=list)
     # A digest of all the data that went in.
     inputs: str = ""
-    # What else decided the result.
+    # What else in the program and the store decided the result.
     setting: list[Any] = field(default_factory=list)
+    # A digest of what the step worked out from beyond the store: a round's tasks, or the members that git or a frame
+    # gave. The store cannot check it, so it makes nothing stale. The same call makes its models again if it differs.
+    outside: str = ""
     # What it took from the hub's config and metadata. It is stale once one of these is no longer so.
     facts: dict[str, Any] = field(default_factory=dict)
     # What `postprocess` added to the models' names.

@@ -78,6 +78,28 @@ def test_baselines_see_only_the_past(worlds, model):
         check_rule([forecasts_of(store, model, output_type=kind) for store in worlds])
 
 
+@pytest.mark.parametrize("options", [{}, {"as_known": True}, {"round": TODAY}, {"round": TODAY, "lag": 2}], ids=str)
+def test_flat_repeats_a_known_week_as_it_stood_on_the_deadline(options):
+    """Each week comes out 3 days after its end, and the deadline is 4 days later, or with the lag 2."""
+    forecasts, truth = simulate(weeks=12)
+    first = truth.with_columns(as_of=pl.col("target_end_date") + timedelta(3))
+    too_late = TODAY + timedelta(1 - options.get("lag", 0))
+    revised = truth.filter(pl.col("target_end_date") < TODAY).with_columns(
+        observed=2 * pl.col("observed"), as_of=too_late
+    )
+    other_future = scaled(first, "observed", pl.col("as_of") >= too_late)
+    made = []
+    for versions in (first, pl.concat([other_future, revised])):
+        store = stored(forecasts, versions)
+        hubeval.backtest(store=store, model="flat", **options)
+        made.append(forecasts_of(store, "flat").filter(forecast_date=TODAY))
+    known = truth.filter(location="DE", target_end_date=week(8))["observed"].item()
+    for of_today in made:
+        assert set(of_today.filter(location="DE", horizon=-1)["predicted"].explode()) == {known}
+    # A plain backtest learns from revised values, and says so.
+    assert made[0].equals(made[1]) == bool(options)
+
+
 @pytest.mark.parametrize("method", ["mean", "median", "linear-pool", "coherent"])
 def test_untrained_methods_see_no_observation_and_no_later_forecast(worlds, method):
     made = []

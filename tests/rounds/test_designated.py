@@ -145,6 +145,44 @@ def test_a_round_has_the_designations_that_were_committed_when_it_closed(made, t
     assert medians() == expected
 
 
+@pytest.mark.parametrize(
+    ("oak_leaves", "ensemble_comes", "expected"),
+    [
+        ("2023-01-12T13:00:00Z", "2023-01-12T14:00:00Z", [30, 15, 15]),
+        ("2023-01-12T15:00:00Z", "2023-01-12T14:00:00Z", [30, 30, 15]),
+        ("2023-01-12T13:00:00Z", "2023-03-01T14:00:00Z", [30, 30, 15]),
+    ],
+    ids=["before the ensemble", "later that day", "an ensemble that was added long after"],
+)
+def test_a_round_has_the_designations_with_which_the_hub_made_its_ensemble(made, oak_leaves, ensemble_comes, expected):
+    commit(BEFORE_ALL)
+    for time in sorted([oak_leaves, ensemble_comes]):
+        if time == oak_leaves:
+            card("oak-one", False)
+        else:
+            submit("Hub-ensemble", 90, ROUNDS[1])
+        commit(time)
+    made()
+    assert medians() == expected
+
+
+def test_on_the_morning_after_the_deadline_a_maintainer_can_still_change_the_members(cli):
+    day = date.today() + timedelta(1)
+    member_hub([ROUNDS[0], str(day)])
+    commit(BEFORE_ALL)
+    card("oak-one", False)
+    hubeval.ingest("hub")
+    assert cli(DESIGNATED).findings.one("designated_today_in_new_rounds") == {"days": [day]}
+    assert medians() == [30, 15]
+
+    submit("Hub-ensemble", 15, str(day))
+    commit(f"{date.today() - timedelta(1)}T14:00:00Z")
+    card("oak-one")
+    hubeval.ingest("hub")
+    assert "designated_today_in_new_rounds" not in cli(DESIGNATED).findings
+    assert medians() == [30, 15]
+
+
 def test_a_change_on_a_branch_counts_from_its_merge(made, monkeypatch):
     commit(BEFORE_ALL)
     git("hub", "checkout", "-b", "team")

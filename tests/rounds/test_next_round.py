@@ -99,6 +99,62 @@ def test_the_round_that_is_open_today_is_next_unless_the_data_is_old(cli, last_p
     assert f"The next round is {week(next_round, first)}" in cli("backtest --model flat --round next").err
 
 
+def test_an_open_round_has_the_latest_data_though_it_is_in_no_version_yet(cli):
+    first = datetime.now(UTC).date() + timedelta(5)
+    hubs.configure(hubs.task(first), start=-7)
+    hubs.publish(-1, first, versions=False)
+    rows = [{"target": "flu", "location": "01", "date": week(number, first), "value": 9} for number in range(-12, -1)]
+    builders.write_rows(f"hub/auxiliary-data/target-data-archive/time-series_{week(-1, first)}.csv", rows)
+    cli("ingest hub")
+    outcome = cli("backtest --model flat --round next")
+    assert flat(location="01", horizon=0, output_type_id=0.5)["predicted"].item() == observed(-1, "01")
+    assert "revised" not in outcome.err
+
+
+def test_a_classic_round_is_open_until_its_monday(cli):
+    today = date.today()
+    monday = today + timedelta(-today.weekday() % 7)
+    ends = [monday - timedelta(2 + 7 * number) for number in range(1, 7)]
+    builders.classic_truth("hub", {("DE", end): 10 for end in ends})
+    line = f"{monday},1 wk ahead inc case,{monday + timedelta(5)},DE,quantile,0.5,12"
+    builders.write(f"hub/data-processed/ash-a/{monday}-ash-a.csv", f"{builders.CLASSIC_HEADER}\n{line}\n")
+    cli("ingest hub")
+    assert f"The next round is {monday}, which is open today" in cli("backtest --model flat --round next").err
+
+
+@pytest.mark.parametrize(("number", "last_known"), [(1, 1), (0, -1)])
+def test_a_round_that_is_due_after_its_date_knows_that_week_unless_it_is_past(cli, number, last_known):
+    """Without versions, a past round would copy the value that its teams are scored against."""
+    hubs.configure(start=0, end=4)
+    hubs.publish(last=1, versions=False)
+    hubs.submit("ash-a", 0)
+    cli("ingest hub")
+    cli(f"backtest --model flat --round {week(number)}")
+    assert flat(location="01", horizon=1, output_type_id=0.5)["predicted"].item() == observed(last_known, "01")
+
+
+def test_a_deadline_that_the_config_moves_counts_without_an_ingest(cli, hub):
+    hubs.configure(end=-4)
+    assert (
+        "due on 2023-01-10. The data known for it runs to 2022-12-31" in cli("backtest --round next --model flat").err
+    )
+
+
+@pytest.mark.parametrize("step", ["day", "month"])
+def test_a_daily_or_monthly_target_changes_by_its_own_steps(cli, step):
+    """It goes up and down by 5 in turn, and its last value is 105."""
+    days = pl.date_range(date(2022, 1, 1), date(2023, 1, 1), {"day": "1d", "month": "1mo"}[step], eager=True)[-10:]
+    *past, day, ahead = (days - timedelta(1)).to_list()
+    task = builders.hubverse_task({"quantile": [0.1, 0.5, 0.9]}, reference_date=[str(day)], target_end_date=None)
+    builders.hubverse_config("hub", [builders.described(task, time_unit=step)])
+    rows = [{"target": "flu", "location": "01", "date": end, "value": 100 + 5 * (n % 2)} for n, end in enumerate(past)]
+    builders.write_rows("hub/target-data/time-series.csv", rows)
+    cli("ingest hub")
+    assert cli("backtest --model flat --round next").code == 0
+    assert flat(target_end_date=day)["predicted"].to_list() == [100, 105, 110]
+    assert flat(target_end_date=ahead)["predicted"].to_list() == [95, 105, 115]
+
+
 def test_a_round_that_the_config_gains_is_forecast_though_no_data_changed(cli, hub):
     cli("backtest --model flat --round next")
     assert "Up to date" in cli("backtest --model flat --round next").err

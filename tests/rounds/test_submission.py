@@ -9,6 +9,7 @@ import pytest
 from tests.builders import snapshot, submit_rows, write, write_rows
 from tests.rounds import hubs
 from tests.rounds.hubs import rows_of, sample_output, task, values, written
+from tests.rounds.random_hubs import POPULATION_CHECK
 
 EXPORT = "export submission --model elm-b -o out"
 POINT = {"output_type_id": {"required": None}, "is_required": True, "value": {"type": "double"}}
@@ -64,6 +65,20 @@ def test_counts_are_rounded_outward_and_held_to_the_bounds(export):
     assert written().filter(location="01", horizon="1")["value"].to_list() == ["10", "12", "13"]
     assert values(written(), location="US") == {"0.25": 0, "0.5": 11, "0.75": 99}
     assert "Moved values of 3 forecasts to the hub's minimum or maximum." in outcome.err
+
+
+def test_a_median_is_rounded_as_the_quantile_that_it_is_made_from(export):
+    whole = {"type": "integer"}
+    export(rows_of({0.25: 10 - 1e-12, 0.5: 11.2, 0.75: 12 + 1e-12}), task(value=whole, median=POINT | {"value": whole}))
+    assert values(written()) == {"0.25": 10, "0.5": 12, "0.75": 12, "NA": 12}
+
+
+def test_a_count_above_the_population_stops_the_export(export):
+    write("hub/hub-config/validations.yml", POPULATION_CHECK)
+    write("hub/auxiliary-data/locations.csv", "location,population\n01,500\nUS,9000\n")
+    outcome = export(rows_of({0.25: 10, 0.5: 20, 0.75: 600}))
+    assert outcome.code == 1
+    assert "600 is not below the population" in outcome.err
 
 
 def test_tasks_that_the_round_lacks_are_counted(export):

@@ -21,6 +21,8 @@ from hubeval.schema.observations import series_columns
 
 # A series that has been silent for longer than this gets no forecast.
 MOST_SILENT_WEEKS = 8
+# For a monthly series, this is how long it may be since the month of its last observation.
+_MOST_MONTHS_BEHIND = 3
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ class Fitting:
     window: int | None = None
     # How many trajectories a model gives too, if it has any.
     n_samples: int = 0
+    # From one observation to the next: a day, a week or a month.
+    step: str = "week"
 
 
 class _Origin(NamedTuple):
@@ -79,7 +83,7 @@ class _Origin(NamedTuple):
     series: Floats
     transform: Transform
     rows: Indices
-    weeks_ahead: Indices
+    steps_ahead: Indices
 
 
 def series_model(name: str) -> SeriesModel:
@@ -100,10 +104,10 @@ def forecast(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> tupl
     samples = np.full((len(models), tasks.height, fitting.n_samples), np.nan)
     # Normal distributions are quicker to summarise all at once: by transform and model, their rows and moments.
     normals: dict[tuple[Transform, int], list[tuple[Indices, Floats, Floats]]] = defaultdict(list)
-    for series, transform, rows, weeks_ahead in _origins(tasks, truth, fitting):
-        steps = weeks_ahead - 1
+    for series, transform, rows, steps_ahead in _origins(tasks, truth, fitting):
+        steps = steps_ahead - 1
         for i, model in enumerate(models):
-            distribution = model.forecast(series, int(weeks_ahead.max()), model.least)
+            distribution = model.forecast(series, int(steps_ahead.max()), model.least)
             if isinstance(distribution, Normal):
                 normals[transform, i].append((rows, distribution.centre[steps], distribution.sd[steps]))
             elif distribution:
@@ -150,13 +154,30 @@ def _origins(tasks: pl.DataFrame, truth: pl.DataFrame, fitting: Fitting) -> Iter
     cutoffs = cutoff(deadlines(tasks), ends)
     for batch, dates_by_fit, observed_by_fit in known_observations(tasks, truth, fitting.window):
         for fit, (dates, observed) in enumerate(zip(dates_by_fit, observed_by_fit, strict=True)):
-            first_day, last_day = dates[0], dates[-1]
             rows = batch.rows[batch.fit == fit]
-            rows = rows[(ends[rows] - last_day) % 7 == 0]
-            if not len(rows) or cutoffs[rows[0]] - last_day > 7 * (MOST_SILENT_WEEKS + 1):
+            if fitting.step == "week":
+                rows = rows[(ends[rows] - dates[-1]) % 7 == 0]
+            ahead = _steps(dates[-1], ends[rows], fitting.step)
+            rows, ahead = rows[ahead > 0], ahead[ahead > 0]
+            if not len(rows) or _is_silent(dates[-1], cutoffs[rows[0]], fitting.step):
                 continue
             lower = float(fitting.bounds.floor(observed.min(keepdims=True))[0])
             transform = Transform(fitting.transform, fitting.offset, lower, fitting.bounds.upper)
-            series = np.full((last_day - first_day) // 7 + 1, np.nan)
-            series[(dates - first_day) // 7] = transform.forward(observed)
-            yield _Origin(series, transform, rows, (ends[rows] - last_day) // 7)
+            places = _steps(dates[0], dates, fitting.step)
+            series = np.full(places[-1] + 1, np.nan)
+            series[places] = transform.forward(observed)
+            yield _Origin(series, transform, rows, ahead)
+
+
+def _steps(start: int, ends: Indices, step: str) -> Indices:
+    """How many whole steps each day is after the start."""
+    if step == "month":
+        months = np.append(start, ends).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+        return months[1:] - months[0]
+    return (ends - start) // (7 if step == "week" else 1)
+
+
+def _is_silent(last_day: int, until: int, step: str) -> bool:
+    if step == "month":
+        return bool(_steps(last_day, np.array([until]), step)[0] > _MOST_MONTHS_BEHIND)
+    return until - last_day > 7 * (MOST_SILENT_WEEKS + 1)

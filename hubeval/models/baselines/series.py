@@ -1,4 +1,4 @@
-"""The baselines: simple models of one weekly series."""
+"""The baselines: simple models of one series. It is weekly, or for a model without seasons, daily or monthly too."""
 
 import zlib
 from collections.abc import Callable
@@ -71,6 +71,8 @@ class SeriesModel:
     least: int
     # Whether it gives the published value, at every level, for a week that was known by the deadline.
     repeats_known: bool = False
+    # Whether it has a yearly cycle, which it counts in weeks.
+    is_seasonal: bool = False
 
 
 def random_walk(series: Floats, steps: int, least: int) -> Normal | None:
@@ -127,8 +129,8 @@ def regression(series: Floats, steps: int, least: int, *, harmonics: int, lags: 
 RANDOM_WALK = SeriesModel(random_walk, 4)
 FLAT = SeriesModel(flat, 4, repeats_known=True)
 AR2 = SeriesModel(partial(regression, harmonics=0, lags=2), 10)
-FOURIER = SeriesModel(partial(regression, harmonics=3, lags=0), 52)
-FOURIER_AR2 = SeriesModel(partial(regression, harmonics=3, lags=2), 52)
+FOURIER = SeriesModel(partial(regression, harmonics=3, lags=0), 52, is_seasonal=True)
+FOURIER_AR2 = SeriesModel(partial(regression, harmonics=3, lags=2), 52, is_seasonal=True)
 
 
 def _changes(series: Floats) -> Floats:

@@ -24,6 +24,7 @@ _EDITS = {
     Edit.RENUMBERED: findings.submission_samples_renumbered,
     Edit.SEPARATED: findings.submission_samples_separated,
     Edit.CLIPPED: findings.submission_values_clipped,
+    Edit.SHARES: findings.submission_shares_rescaled,
     Edit.ROUNDED: findings.submission_values_rounded,
 }
 

@@ -9,6 +9,7 @@ from hubeval.rounds.fitting.ledger import Ledger, Loss
 from hubeval.rounds.fitting.samples import fit_samples
 from hubeval.rounds.fitting.values import fit_values
 from hubeval.schema.columns import DATES, DEFAULT_SCENARIO, LISTS, PROBABILITY_TYPES
+from hubeval.schema.targets import Description
 from hubeval.scoring.convert import to_points, to_quantiles
 from hubeval.sources.layouts.forms import Call
 from hubeval.sources.layouts.hubverse.tasks import Output
@@ -26,12 +27,14 @@ _FITTERS = {"quantile": fit_quantiles, "pmf": fit_categories, "cdf": fit_thresho
 class Fitter:
     """`forecasts` are numbered by `_row`, and `unit` are the columns that tell their tasks apart."""
 
-    def __init__(self, forecasts: pl.DataFrame, unit: Sequence[str], calls: Sequence[Call]) -> None:
+    def __init__(self, forecasts: pl.DataFrame, unit: Sequence[str], calls: Sequence[Call], about: Description) -> None:
         self.ledger = Ledger(dict.fromkeys(forecasts["_row"], Loss.NO_TASK))
         tasks = forecasts.with_columns(_task=pl.col("_row").min().over(unit))
         self._placed = [(call, _placed(tasks, unit, call.tasks)) for call in calls]
         self._written: list[pl.DataFrame] = []
         self._sample_ids: set[str] = set()
+        # Of the compositions whose members are not in doubt.
+        self._shares_across = {target.name: min(target.members) for target in about.targets if len(target.members) == 1}
 
     def fit(self) -> pl.DataFrame:
         """The accepted forecasts. Their `labels` are their `output_type_id`s as the hub writes them."""
@@ -77,7 +80,7 @@ class Fitter:
         if forecasts.is_empty():
             return 0
         if kind not in PROBABILITY_TYPES:
-            forecasts = fit_values(forecasts, kind, output, self.ledger)
+            forecasts = fit_values(forecasts, kind, call, self._shares_across, self.ledger)
         self._written.append(forecasts)
         return forecasts.height
 

@@ -31,6 +31,7 @@ class Edit(Enum):
     SEPARATED = auto()
     ROUNDED = auto()
     CLIPPED = auto()
+    SHARES = auto()
 
 
 @dataclass

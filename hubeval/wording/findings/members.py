@@ -11,7 +11,7 @@ _MOST_NAMED = 12
 _WHY_TODAY = {
     "no history": "the hub has no git history",
     "late history": "the hub's git history starts after the last round",
-    "open": "no chosen round has closed yet",
+    "open": "the chosen rounds are open, or have just closed",
     "undated": "the forecasts have no dates",
 }
 
@@ -82,7 +82,19 @@ def tasks_without_members(n_tasks: int, targets: Sequence[str]) -> str:
 @choice
 def designated_as_of_round(timezone: str) -> tuple[str, str]:
     clock = timezone or "by each committer's clock"
-    return f"Members are as designated in git at the end of each round's deadline day ({clock}).", "--members FILE"
+    return (
+        "Members are as designated in git when the hub committed each round's ensemble, or else at the end of the "
+        f"deadline's day ({clock}).",
+        "--members FILE",
+    )
+
+
+@choice
+def designated_today_in_new_rounds(days: Sequence[date]) -> tuple[str, str]:
+    return (
+        f"The ensemble of {some(map(str, days), 3)} is still to be made, so it has today's metadata.",
+        "--members FILE",
+    )
 
 
 @choice

@@ -33,12 +33,22 @@ def round_data_ends(round_id: str, deadline: str, targets: Sequence[str], last_d
     return f"The round {round_id} is due on {deadline}. The data known for it runs to {ends}."
 
 
+@note
+def round_targets_not_numeric(targets: Sequence[str]) -> str:
+    return f"Left out {some(targets, 3)}: these models forecast only numbers that have an end date."
+
+
 # A submission
 
 
 @note
 def submission_written(path: str, n_forecasts: int, model: str, round_id: str) -> str:
     return f"Wrote {path}: {count(n_forecasts, 'forecast')} of {model} for {round_id}. It passes the hub's checks."
+
+
+@note
+def submission_up_to_date(path: str, n_forecasts: int, model: str, round_id: str) -> str:
+    return f"{path} is up to date: {count(n_forecasts, 'forecast')} of {model} for {round_id}."
 
 
 @warning
@@ -126,6 +136,11 @@ def submission_samples_separated(n_forecasts: int) -> str:
 @warning
 def submission_values_clipped(n_forecasts: int) -> str:
     return f"Moved values of {count(n_forecasts, 'forecast')} to the hub's minimum or maximum."
+
+
+@warning
+def submission_shares_rescaled(n_forecasts: int) -> str:
+    return f"Scaled the shares of {count(n_forecasts, 'forecast')}, so that they add up to the whole."
 
 
 @note

@@ -36,13 +36,17 @@ SENTENCES = [
     (findings.tasks_without_members(16, ["flu"]), "Left out 16 tasks of flu that no member forecast."),
     (
         findings.designated_as_of_round("US/Eastern"),
-        "Members are as designated in git at the end of each round's deadline day (US/Eastern). To choose: --members "
-        "FILE.",
+        "Members are as designated in git when the hub committed each round's ensemble, or else at the end of the "
+        "deadline's day (US/Eastern). To choose: --members FILE.",
+    ),
+    (
+        findings.designated_today_in_new_rounds([date(2026, 1, 17)]),
+        "The ensemble of 2026-01-17 is still to be made, so it has today's metadata. To choose: --members FILE.",
     ),
     (
         findings.designated_as_of_round(""),
-        "Members are as designated in git at the end of each round's deadline day (by each committer's clock). To "
-        "choose: --members FILE.",
+        "Members are as designated in git when the hub committed each round's ensemble, or else at the end of the "
+        "deadline's day (by each committer's clock). To choose: --members FILE.",
     ),
     (
         findings.designated_today("no history"),
@@ -56,8 +60,8 @@ SENTENCES = [
     ),
     (
         findings.designated_today("open"),
-        "Members are as today's metadata designates them, because no chosen round has closed yet. To choose: "
-        "--members FILE.",
+        "Members are as today's metadata designates them, because the chosen rounds are open, or have just closed. To "
+        "choose: --members FILE.",
     ),
     (
         findings.designated_today("undated"),

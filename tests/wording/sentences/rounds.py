@@ -78,6 +78,15 @@ SENTENCES = [
     ),
     (findings.submission_values_clipped(3), "Moved values of 3 forecasts to the hub's minimum or maximum."),
     (
+        findings.round_targets_not_numeric(["peak week"]),
+        "Left out peak week: these models forecast only numbers that have an end date.",
+    ),
+    (
+        findings.submission_up_to_date("out/a-b/2026-01-17-a-b.csv", 1200, "flat", "2026-01-17"),
+        "out/a-b/2026-01-17-a-b.csv is up to date: 1,200 forecasts of flat for 2026-01-17.",
+    ),
+    (findings.submission_shares_rescaled(3), "Scaled the shares of 3 forecasts, so that they add up to the whole."),
+    (
         findings.submission_values_rounded(3),
         "Rounded 3 forecasts to whole numbers. Quantiles go down below the median, else up.",
     ),
