@@ -138,19 +138,21 @@ def _destination(hub: Layout, form: SubmissionForm, round_: Round, name: str, op
 
 def _check(hub: Layout, content: bytes, path: Path, name: str, round_: Round) -> None:
     """A new model's metadata is sent with its first file, so its absence stops nothing."""
+    hub.folder.problems.clear()  # Those of other teams' files are no reason to refuse this one.
     with TemporaryDirectory() as folder:
         draft = Path(folder, path.name)
         draft.write_bytes(content)
         problems = check_submissions(hub, [InputFile(str(draft), path.name, name, round_.id)])
-    problems = [problem for problem in problems if problem.file == path.name and problem.severity == "problem"]
+    problems = [problem for problem in problems if problem.severity == "problem"]
     if faults := [problem for problem in problems if problem.kind != NO_METADATA]:
         raise _refused(faults, path)
-    say(*(findings.submission_needs_metadata(problem.message) for problem in problems))
+    say(*(findings.submission_needs_metadata(problem.file) for problem in problems))
 
 
 def _refused(faults: Sequence[Problem], path: Path) -> DataError:
     lines = [f"the hub would refuse {path.name}, so nothing was written:"]
-    lines += [f"  {fault.message}" for fault in faults[:_PROBLEMS_SHOWN]]
+    for fault in faults[:_PROBLEMS_SHOWN]:
+        lines.append(f"  {fault.message}" if fault.file == path.name else f"  {fault}")
     if len(faults) > _PROBLEMS_SHOWN:
         lines.append(f"  and {count(len(faults) - _PROBLEMS_SHOWN, 'more problem')}.")
     return DataError("\n".join(lines))

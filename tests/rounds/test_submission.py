@@ -195,6 +195,13 @@ def test_a_new_model_is_written_and_told_of_its_metadata(cli, two_rounds):
     assert "warning: The hub will also want the model's metadata" in outcome.err
 
 
+def test_checks_that_the_hub_cannot_run_stop_the_export(cli, two_rounds):
+    write("hub/hub-config/validations.yml", "default: [")
+    outcome = cli(EXPORT)
+    assert outcome.code == 1
+    assert "hub-config/validations.yml" in outcome.err
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -42,8 +42,8 @@ def submission_written(path: str, n_forecasts: int, model: str, round_id: str) -
 
 
 @warning
-def submission_needs_metadata(problem: str) -> str:
-    return f"The hub will also want the model's metadata: {problem}"
+def submission_needs_metadata(file: str) -> str:
+    return f"The hub will also want the model's metadata. Send {file} with the submission."
 
 
 @warning

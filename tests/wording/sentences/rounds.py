@@ -29,8 +29,8 @@ SENTENCES = [
         "Wrote out/a-b/2026-01-17-a-b.csv: 1,200 forecasts of flat for 2026-01-17. It passes the hub's checks.",
     ),
     (
-        findings.submission_needs_metadata("add model-metadata/a-b.yml."),
-        "The hub will also want the model's metadata: add model-metadata/a-b.yml.",
+        findings.submission_needs_metadata("model-metadata/a-b.yml"),
+        "The hub will also want the model's metadata. Send model-metadata/a-b.yml with the submission.",
     ),
     (
         findings.submission_tasks_not_asked(3, "location 99"),
