@@ -20,7 +20,7 @@ from hubeval.store.store import Store
 from hubeval.truth.archive import Archive
 
 # Raise this when a change in the readers makes them give other forecasts for the same files.
-READER_VERSION = 4
+READER_VERSION = 5
 # The index's groups of files that are no submission.
 TABLE = "table"
 TRUTH = "truth"
