@@ -19,7 +19,7 @@ from hubeval.query.aliases import aliases, standard_condition, with_standard_nam
 from hubeval.query.selection import Selection
 from hubeval.schema.conditions import Condition
 from hubeval.schema.frames import has_truth
-from hubeval.store.manifest import SavedSet
+from hubeval.store.manifest import SavedSet, models_in
 from hubeval.store.store import Store
 from hubeval.store.tables import read_stored, scan_forecasts, stage_table, with_defaults
 from hubeval.wording.findings import query as findings
@@ -53,8 +53,10 @@ def _report_stale_models(store: Store, options: SelectOptions) -> None:
 
 
 def require_fresh(store: Store, models: Sequence[str]) -> None:
+    """A derived model that was sent to the hub under its own name has given that name up."""
+    derived = set(models) - models_in(store.ingested_parts)
     for cause, stale in store.stale_models.items():
-        if asked := sorted(set(models) & set(stale)):
+        if asked := sorted(derived & set(stale)):
             raise DataError(
                 f"these derived models are stale, because {BECAUSE[cause]}: {some(asked)}. "
                 "Make them again (`hubeval status` shows the commands), or remove them with `hubeval remove`."

@@ -1,5 +1,6 @@
 """The earlier states of the models' metadata, in a hub's git history."""
 
+import glob
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -44,6 +45,7 @@ class CardHistory:
         self._checkout = checkout
         self._hub = hub
         self._zone = zone
+        self._metadata_folder = self._in_repository(METADATA)
         # `fetch` leaves the history on the server until it is needed. Another's clone is not ours to change.
         if checkout.is_shallow() and checkout.ask("config", "--local", "hubeval.source"):
             with progress("Fetching the history of the metadata", 0):
@@ -84,16 +86,17 @@ class CardHistory:
                 yield self._hub.round_named(round_id), self._local_time(commit)
 
     def _states(self) -> dict[str, list[CardState]]:
-        folder = self._in_repository(METADATA)
+        specs = [exactly(self._metadata_folder)]
+        if name := self._hub.metadata_beside_forecasts:
+            folder = glob.escape(self._in_repository(self._hub.forecast_folder))
+            specs.append(f":(top,glob){folder}/*/{name.format(model='*')}")
         # By model and path, as a file may give way to one with another ending.
         blobs: dict[str, dict[str, str]] = {}
         states: dict[str, list[CardState]] = {}
         time = datetime.min.replace(tzinfo=UTC)
         day = date.min
-        for commit, changes in groupby(
-            reversed(self._checkout.changes("HEAD", [exactly(folder)])), attrgetter("commit")
-        ):
-            files = [(model, change.new) for change in changes if (model := _model_of(change.new.path, folder))]
+        for commit, changes in groupby(reversed(self._checkout.changes("HEAD", specs)), attrgetter("commit")):
+            files = [(model, change.new) for change in changes if (model := self._model_of(change.new.path))]
             # A commit is not older than its parent, whatever its maker's clock said.
             time = max(time, commit.time)
             day = max(day, self._local_time(commit).date())
@@ -125,7 +128,10 @@ class CardHistory:
     def _in_repository(self, name: str) -> str:
         return os.path.relpath(os.path.join(self._hub.folder.root, name), self._checkout.folder)
 
-
-def _model_of(path: str, folder: str) -> str | None:
-    model, ending = os.path.splitext(os.path.basename(path))
-    return model if os.path.dirname(path) == folder and ending in METADATA_ENDINGS else None
+    def _model_of(self, path: str) -> str | None:
+        """The model whose metadata is at this path."""
+        file = PurePath(path)
+        if str(file.parent) == self._metadata_folder:
+            return file.stem if file.suffix in METADATA_ENDINGS else None
+        model = file.parent.name
+        return model if file.name == self._hub.metadata_beside_forecasts.format(model=model) else None

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
+from hubeval.derive.saving import command_of
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.files.atomic import write_atomically
 from hubeval.files.inputs import InputFile
@@ -16,7 +17,7 @@ from hubeval.notices import count, say
 from hubeval.options.data import ExportOptions
 from hubeval.output.result import Result
 from hubeval.output.submission import submission_bytes
-from hubeval.query.sets import require_fresh, select
+from hubeval.query.sets import select
 from hubeval.rounds.fitting.account import changes_made
 from hubeval.rounds.fitting.fit import Fitter
 from hubeval.rounds.hub import HubRounds
@@ -30,6 +31,7 @@ from hubeval.sources.layouts.hubverse.checks.files import FORMATS
 from hubeval.store.manifest import models_in
 from hubeval.store.store import Store, reading
 from hubeval.wording.findings import rounds as findings
+from hubeval.wording.staleness import BECAUSE
 
 _TEAM_MODEL = re.compile(r"\w[\w+-]*-[\w+]+", re.ASCII)
 _PROBLEMS_SHOWN = 5
@@ -73,10 +75,14 @@ def _hub_and_form(rounds: HubRounds) -> tuple[Layout, SubmissionForm]:
 
 
 def _require_model(store: Store, model: str) -> None:
-    require_fresh(store, [model])
     models = sorted(models_in(store.parts))
-    if model not in models:
-        raise UsageError(f"--model {model}: the store has no such model. {suggest(model, models)}")
+    if model in models:
+        return
+    for source in store.stale:
+        if model in source.models:
+            because = BECAUSE[store.causes_of_staleness[source.name]]
+            raise DataError(f"{model} is stale, because {because}. Make it again first: {command_of(source)}")
+    raise UsageError(f"--model {model}: the store has no such model. {suggest(model, models)}")
 
 
 def _name(store: Store, model: str, given: str | None) -> str:

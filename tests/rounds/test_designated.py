@@ -118,6 +118,21 @@ def test_a_classic_hub_designates_its_primary_and_secondary_models(cli):
     assert list(cli(DESIGNATED).findings.one("round_members")["models"]) == ["ash-one", "ash-two"]
 
 
+def test_the_us_classic_hubs_keep_their_metadata_beside_the_forecasts():
+    """The medians of the two models are 2 and 6 in the first week, and go up by 1 a week."""
+    classic_hub(models=["ash-one", "elm-one"], horizons=[1])
+    for model, kind, time in (
+        ("ash-one", "primary", "2021-04-01T12:00:00Z"),
+        ("elm-one", "secondary", "2021-04-01T13:00:00Z"),
+        ("elm-one", "other", "2021-05-15T12:00:00Z"),
+    ):
+        write(f"hub/data-processed/{model}/metadata-{model}.txt", f"team_model_designation: {kind}\n")
+        commit(time)
+    hubeval.ingest("hub")
+    hubeval.ensemble(members="designated", method="mean")
+    assert medians(target="Cases", location="DE") == [4, 5, 4]
+
+
 def test_plain_ensemble_mentions_the_designations(made, cli):
     assert "hub_designates_members" not in made()
     assert "hub_designates_members" in cli("ensemble").findings

@@ -22,6 +22,11 @@ def forecasts(store, *where):
     return table.drop("observed", "truth_source", strict=False)
 
 
+def columns_of(path):
+    """The first schemas' `type_id` is exported under today's name."""
+    return {name.replace("output_type_id", "type_id") for name in pl.read_csv(path, n_rows=0).columns}
+
+
 def quantiles(table, model, day):
     table = table.filter(model=model, forecast_date=day, output_type="quantile")
     table = table.with_columns(pl.col("output_type_id").cast(pl.Float64))
@@ -60,9 +65,7 @@ def check_hub(shape, seed, folder):
     hubeval.export("forecasts", store=store, as_="hubverse", where=["model=elm-b"], output=folder / "all")
     for path in (hub.root / "model-output/elm-b").iterdir():
         exported = folder / "all/elm-b" / path.name
-        assert set(pl.read_csv(exported, n_rows=0).columns) == set(pl.read_csv(path, n_rows=0).columns) ^ (
-            {"type_id", "output_type_id"} if shape["id_key"] == "type_id" else set()
-        )
+        assert columns_of(exported) == columns_of(path)
         exported.replace(path)
     for submission in (folder / "out").iterdir():
         submission.rename(hub.root / "model-output" / submission.name)

@@ -82,3 +82,22 @@ def test_a_round_with_only_a_baseline_is_over_once_the_data_has_passed_it(cli):
     hubs.publish(last=1)
     cli("ingest hub")
     assert "The next round is 2023-01-21" in cli("backtest --model flat --round next").err
+
+
+def test_after_an_ingest_the_advice_on_a_stale_model_can_be_followed(cli):
+    hubs.configure()
+    hubs.publish(last=0)
+    teams_submit(0)
+    cli("ingest hub")
+    cli("backtest --model flat --round next")
+    cli("ensemble --members designated --name Hub-ensemble")
+    cli("export submission --model Hub-ensemble -o hub/model-output")
+    cli("ingest hub")
+    export = "export submission --model flat --name Hub-baseline -o out"
+    cause, command = cli(export).err.split("Make it again first: hubeval ")
+    assert "flat is stale, because the data has changed." in cause
+    assert cli(command).code == 0
+    assert cli(export).code == 0
+    assert cli("export submission --model Hub-ensemble -o out").code == 0
+    assert snapshot("out/Hub-ensemble") == snapshot("hub/model-output/Hub-ensemble")
+    assert "use `export submission --name`" in cli("ensemble --members designated --name Hub-ensemble").err

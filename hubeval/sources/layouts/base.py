@@ -7,7 +7,7 @@ without loading polars.
 import os
 import subprocess
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -53,6 +53,8 @@ class Layout(ABC):
     fetched_truth: ClassVar[tuple[str, ...]] = ()
     # Whether its truth comes from several sources, among which `--truth-source` chooses.
     has_truth_sources = False
+    # The name of a model's metadata, if that may lie in the folder of its forecasts.
+    metadata_beside_forecasts = ""
     # Whether its submissions are grouped only once a `survey` has shown their models and rounds.
     needs_survey = False
     # Whether its own truth is read as a user's is: after the forecasts, and to fit them.
@@ -160,7 +162,16 @@ class Layout(ABC):
             model, ending = os.path.splitext(shown(entry.name))
             if entry.is_file() and ending in METADATA_ENDINGS:
                 files.append(InputFile(entry.path, f"{METADATA}/{model}{ending}", model))
-        return files
+        described = {file.model for file in files}
+        return [*files, *(file for file in self._metadata_in_models_folders() if file.model not in described)]
+
+    def _metadata_in_models_folders(self) -> Iterator[InputFile]:
+        if not self.metadata_beside_forecasts:
+            return
+        for model in self.folder.entries(self.forecast_folder):
+            name = f"{self.forecast_folder}/{model.name}/{self.metadata_beside_forecasts.format(model=model.name)}"
+            if model.is_dir() and (path := self.folder.find(name)):
+                yield InputFile(path, shown(name), shown(model.name))
 
     def unscored_files(self) -> list[InputFile]:
         """For each round, the locations and dates that the hub does not score."""

@@ -46,8 +46,11 @@ def hub_models_not_members(models: Sequence[str]) -> tuple[str, str]:
 
 
 @note
-def ensemble_skipped_output_types(method: str, output_types: Sequence[str]) -> str:
-    return f"Left out the {some(output_types, 8)} forecasts, which the method {method} does not combine."
+def ensemble_skipped_output_types(method: str, output_types: Sequence[str]) -> str | tuple[str, str]:
+    said = f"Left out the {some(output_types, 8)} forecasts, which the method {method} does not combine."
+    if "sample" not in output_types:
+        return said
+    return said, f"To mix the samples: --method {method},sample=linear-pool."
 
 
 @note

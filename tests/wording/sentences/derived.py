@@ -22,7 +22,8 @@ SENTENCES = [
     ),
     (
         findings.ensemble_skipped_output_types("qra", ["pmf", "sample"]),
-        "Left out the pmf, sample forecasts, which the method qra does not combine.",
+        "Left out the pmf, sample forecasts, which the method qra does not combine. To mix the samples: --method "
+        "qra,sample=linear-pool.",
     ),
     (
         findings.ensemble_too_few_members(3, 2),

@@ -37,6 +37,7 @@ class ClassicLayout(Layout):
     fetched = ("/project-config.json", "/data-locations/locations*")
     fetched_truth = _TRUTH_PATTERNS
     has_truth_sources = True
+    metadata_beside_forecasts = "metadata-{model}.txt"
 
     def __init__(self, folder: Confined) -> None:
         super().__init__(folder)

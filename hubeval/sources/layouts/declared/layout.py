@@ -42,6 +42,7 @@ class DeclaredLayout(Layout):
         self.forecast_folder = self.forecasts.forecast_folder
         self.timezone = declaration.timezone or self.rest.timezone
         self.needs_survey = self.forecasts.needs_survey
+        self.metadata_beside_forecasts = self.forecasts.metadata_beside_forecasts
         self.has_truth_sources = self.rest.has_truth_sources and not declaration.truth
         self.truth_follows_forecasts = bool(declaration.entries)
         self.about = replace(
