@@ -136,4 +136,5 @@ def test_backtests_can_be_combined_and_corrected_on_request(cli):
     hubeval.backtest(store=store, model="rw,flat", horizons=1)
     assert "add --include derived" in cli("ensemble --store", store).err
     assert hubeval.postprocess(store=store, include="derived")["forecasts"].to_list() == [17, 17]
-    assert hubeval.ensemble(store=store, include="derived", method="qra").row(0) == ("quantile", "target", 17, 4, 4)
+    made = hubeval.ensemble(store=store, include="derived", method="qra")
+    assert made.row(0) == ("quantile", "target", 17, 4, 4, "qra")

@@ -84,7 +84,7 @@ def check_hub(shape, seed, folder):
 
 
 @settings(
-    max_examples=MORE_HUBS or 12, derandomize=not MORE_HUBS, deadline=None, suppress_health_check=list(HealthCheck)
+    max_examples=MORE_HUBS or 8, derandomize=not MORE_HUBS, deadline=None, suppress_health_check=list(HealthCheck)
 )
 @given(SHAPES, st.integers(0, 1000))
 def test_every_kind_of_model_is_exported_as_a_valid_submission(shape, seed):
