@@ -148,7 +148,8 @@ def _without_padding(reading: Reading, forecasts: pl.DataFrame) -> pl.DataFrame:
     if padded.is_empty():
         return forecasts
     count_blank_levels(reading, padded, blanks)
-    padded = padded.with_columns(pl.col("levels", "values").list.gather(given), labels=pl.lit(None, pl.List(pl.String)))
+    lists = [name for name in ("levels", "values", LINES) if name in padded.columns]
+    padded = padded.with_columns(pl.col(lists).list.gather(given), labels=pl.lit(None, pl.List(pl.String)))
     return pl.concat([forecasts.filter(~is_padded), padded])
 
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-# A list beside `values`. Only a thorough reading of a hub has it.
+# A list beside `values`. Only a thorough reading has it.
 LINES = "_lines"
 _VALUE = pl.element()
 

@@ -39,8 +39,7 @@ def test_every_problem_of_a_classic_submission_is_listed(cli):
     expected = [(2, "not a number"), (4, "not a number"), (6, "crossing quantiles"), (11, "repeated")]
     expected += [(14, "dates disagree"), (17, "file name")]
     assert problems("hub") == problems(path) == expected
-    # Away from a hub it is a table, whose problems stand at a forecast's first line.
-    expected[2:4] = [(5, "crossing quantiles"), (8, "repeated")]
+    # Away from a hub it is a table.
     assert problems(path.rename(path.name)) == expected
     result = cli("validate --json", path.name)
     assert (result.code, [problem["line"] for problem in json.loads(result.out)]) == (1, [2, 4, 5, 8, 14, 17])

@@ -143,7 +143,7 @@ def _read_runs(reading: Reading, around: Surroundings, key_names: KeyNames) -> _
             bare = rows.select(_holds_no_forecast(rows)).to_series()
             truths.append(_keys(reading, rows.filter(bare).drop(_ITEM_COLUMNS), around, key_names))
             rows = rows.filter(~bare)
-        pieces.append(_keys(reading, gather(reading, rows), around, key_names))
+        pieces.append(_keys(reading, gather(reading, rows, reading.thorough), around, key_names))
     pieces = without_series(reading, pieces)
     runs = reading.without_bad_files(pl.concat(pieces, how="diagonal")) if pieces else pl.DataFrame()
     truth = pl.concat(truths, how="diagonal") if truths else runs.clear().drop(LISTS, strict=False)

@@ -95,7 +95,8 @@ def _from_oracle(reading: Reading, rows: pl.DataFrame) -> pl.DataFrame:
     kind = pl.col("output_type")
     oracle = pl.col("_oracle")
     cause = "a cdf's oracle_value is not read from a forecast table. Leave the column out, and give it with --truth."
-    reading.report(rows.filter(kind == "cdf", oracle.is_not_null()), "columns", cause, "file")
+    of_cdfs = rows.filter(kind == "cdf", oracle.is_not_null())
+    reading.report(of_cdfs.unique("_file", keep="first"), "columns", cause, "file")
     number = pl.when(~kind.is_in(["pmf", "cdf"])).then(oracle)
     text = pl.when(kind == "pmf", oracle == 1).then("output_type_id").otherwise(number.cast(pl.String))
     return rows.with_columns(observed=text, _observed=number).drop("_oracle")

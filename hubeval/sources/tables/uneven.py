@@ -24,7 +24,7 @@ def without_series(reading: Reading, batches: list[pl.DataFrame]) -> list[pl.Dat
     forecasts = []
     for runs in batches:
         if _is_series(reading, runs):
-            reading.report(runs, NO_FORECASTS, cause, "file")
+            reading.report(runs.sort("_line").unique("_file", keep="first"), NO_FORECASTS, cause, "file")
         else:
             forecasts.append(runs)
     return forecasts

@@ -123,6 +123,24 @@ def test_each_version_has_its_own_form_of_output_types(number, key):
     assert tasks_problems(tasks_json() | named) != []
 
 
+def test_a_misspelt_output_type_is_refused_from_v3_on():
+    entry = {"output_type_id": {"required": None, "optional": ["NA"]}, "value": {"type": "double"}}
+    content = tasks_json(model_task(outputs={"medain": entry})) | {"schema_version": version("tasks", "3.0.1")}
+    assert "Did you mean 'median'?" in problems_of("tasks", content)[0].message
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("tasks", tasks_json(model_task(age=["old", None]))),
+        ("target-data", TRUTH | {"oracle-output": {"observable_unit": ["reference_date", "horizon", "location"]}}),
+        ("target-data", TRUTH | {"observable_unit": ["date", "location"], "date_col": "date"}),
+    ],
+)
+def test_unusual_configs_that_the_standard_allows(name, content):
+    assert problems_of(name, content) == []
+
+
 def test_a_later_version_is_said_not_to_be_checked():
     problems = problems_of("tasks", tasks_json() | {"schema_version": version("tasks", "7.0.0"), "new": 1})
     assert [problem.severity for problem in problems] == ["note", "note"]
@@ -142,7 +160,8 @@ def test_in_a_hub_that_only_borrows_the_format_a_lacking_key_is_a_note():
         ("admin", {"file_format": ["csv", "xlsx"]}, 'file_format[1] is "xlsx"'),
         ("admin", {"cloud": {"enabled": True}}, "cloud lacks the key host"),
         ("target-data", {"observable_unit": ["target_end_date", "place"]}, '"place", which is not a task id'),
-        ("target-data", {"observable_unit": ["target"]}, "lacks the date_col"),
+        ("target-data", {"oracle-output": {"has_output_type_id": True}}, "Did you mean 'has_output_type_ids'?"),
+        ("target-data", {"time-series": {"non_task_id_schema": {"observation": "double"}}}, "a standard column"),
         ("target-data", {"date_col": "location"}, "are not dates"),
         ("target-data", {"versioned": "yes"}, "must be true or false"),
         ("target-data", {"time-series": {"non_task_id_schema": {"horizon": "integer"}}}, "is a task id"),

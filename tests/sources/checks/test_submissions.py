@@ -165,3 +165,51 @@ def test_shares_that_do_not_add_up_are_a_note(kind, shares, most, total):
     make_hub(model_task(outputs=outputs, kind="compositional", clade=["A", "B", "C"]), submitted=submitted)
     notes = [(problem["severity"], f"add up to {total}" in problem["problem"]) for problem in found()]
     assert notes == ([("note", True)] if total else [])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("levels", "cause"),
+    [
+        ([0.1, 0.5, 0.9], None),
+        ([0, 0.1, 0.5, 0.9, 1], None),
+        ([0, 0.1, 0.5, 0.9], "lacks quantile 1,"),
+        ([0, 1], "lacks quantile 0.1, 0.5, 0.9,"),
+        ([0.1, 0.3, 0.5, 0.9], 'has quantile "0.3"'),
+    ],
+)
+def test_optional_levels_may_have_a_model_task_of_their_own(order, levels, cause):
+    extremes = model_task(outputs={"quantile": output([0, 1], is_required=False)})
+    make_hub(*[model_task(), extremes][::order], submitted=rows({level: 10 + level for level in levels}))
+    assert [cause in problem["problem"] for problem in found()] == ([True] if cause else [])
+
+
+def test_levels_of_another_places_model_task_are_not_allowed():
+    extremes = model_task(outputs={"quantile": output([0, 1], is_required=False)}, location=["02"])
+    make_hub(model_task(), extremes, submitted=rows({0: 1, 0.1: 3, 0.5: 5, 0.9: 8, 1: 9}))
+    assert 'has quantile "0", "1", which is not in' in only()["problem"]
+
+
+def test_a_required_place_of_a_required_target_must_be_there_although_the_file_has_that_target():
+    tasks = [model_task(location=[code], required=["target", "location"]) for code in ("01", "02")]
+    make_hub(*tasks)
+    assert "no quantile forecasts of flu for location 02," in only()["problem"]
+    make_hub(*tasks, submitted=rows() + rows(location="02"))
+    assert found() == []
+
+
+@pytest.mark.parametrize(("written", "problems"), [("TRUE", 0), ("false", 0), ("yes", 1)])
+def test_true_and_false_as_r_and_parquet_write_them(written, problems):
+    make_hub(model_task(vaccinated=[True, False]), submitted=rows(vaccinated=written))
+    assert len(found()) == problems
+
+
+def test_a_compressed_file_of_the_same_round_is_a_second_file():
+    make_hub()
+    typed(pl.DataFrame(rows())).write_parquet(FILE.replace(".csv", ".gz.parquet"))
+    assert "also has 2031-01-04-ash-a.gz.parquet" in only(FILE)["problem"]
+
+
+def test_values_of_the_first_schemas_type_numeric_need_not_be_whole():
+    outputs = {"quantile": output([0.5], type="numeric"), "mean": output(None, type="integer")}
+    assert column_types(HubverseConfig.parse(tasks_json(model_task(outputs=outputs)), {}))["value"] == pl.Float64

@@ -99,3 +99,45 @@ def test_a_set_is_one_file_or_one_folder_of_one_format_with_the_hubs_types():
     assert "target_end_date is character, not Date" in messages
     assert "both .csv and .parquet" in messages
     assert "the hub also has target-data/time-series." in messages
+
+
+def test_a_threshold_may_be_spelled_as_r_writes_it():
+    make_hub(model_task(), model_task("rate", {"cdf": probabilities([0.5, 100000])}))
+    take_on_standard()
+    write_rows(ORACLE, oracle({"0.50": 0, "1e+05": 1}, "cdf", "rate"))
+    assert found() == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "right", "wrong"),
+    [("integer", "1e+05", "2.5"), ("double", "-2.5E-3", "1,5"), ("logical", "TRUE", "no"), ("Date", DAY, "4 Jan")],
+)
+def test_a_further_column_has_its_declared_type_in_a_csv_file_too(kind, right, wrong):
+    take_on_standard(**{"time-series": {"non_task_id_schema": {"more": kind}}})
+    lines = [f"{DAY},flu,01,7,{right}", f'{DAY},flu,02,7,"{wrong}"', "2031-01-11,flu,01,7,NA"]
+    write(SERIES, "\n".join([",".join([*UNIT, "observation", "more"]), *lines]))
+    ((line, _, cause),) = faults()
+    assert (line, cause.startswith(f'more "{wrong}" is not')) == (3, True)
+
+
+@pytest.mark.parametrize(("value", "problems"), [(7, 0), (7.5, 0), ("7", 1)])
+def test_observations_in_parquet_are_numbers(value, problems):
+    take_on_standard()
+    write(SERIES, "").unlink()
+    row = UNIT | {"target_end_date": date.fromisoformat(DAY), "observation": value}
+    pl.DataFrame([row]).write_parquet(SERIES.replace(".csv", ".parquet"))
+    assert len(faults()) == problems
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"target_end_date;target;location;observation\n{DAY};flu;01;7\n", "not a header with commas"),
+        (f"Our data\ntarget_end_date,target,location,observation\n{DAY},flu,01,7\n", "not a header with commas"),
+        (f"target_end_date,target,Location,observation\n{DAY},flu,01,7\n", "must be spelled location"),
+    ],
+)
+def test_a_header_that_only_hubeval_can_read_is_refused(text, cause):
+    take_on_standard()
+    write(SERIES, text)
+    assert [cause in problem for _, _, problem in faults()] == [True]

@@ -35,7 +35,7 @@ def read_forecasts(
 ) -> pl.DataFrame | None:
     """Of these `models`, or else of all. `codes` are the locations that the hub is known to have."""
     batches = (_of_models(rows, models) for rows in declared_rows(reading, declaration, _SHAPE))
-    written = joined(gather(reading, _with_ids(rows.drop(ENTRY))) for rows in batches if rows.height)
+    written = joined(gather(reading, _with_ids(rows.drop(ENTRY)), reading.thorough) for rows in batches if rows.height)
     if not written:
         return None
     runs = pl.concat([_keys(reading, with_times(runs)) for runs in written], how="diagonal")

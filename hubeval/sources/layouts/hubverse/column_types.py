@@ -29,7 +29,7 @@ def column_types(config: HubverseConfig) -> dict[str, pl.DataType]:
     outputs = [output for task in config.tasks for output in task.outputs.values()]
     types["output_type"] = "character"
     types["output_type_id"] = config.id_type if config.id_type in TYPES else _id_type(config)
-    types["value"] = _widest(output.value_type for output in outputs) or "double"
+    types["value"] = "integer" if all(output.integer for output in outputs) else "double"
     return {name: TYPES[kind] for name, kind in types.items()}
 
 

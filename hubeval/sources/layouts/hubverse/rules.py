@@ -1,6 +1,6 @@
 """Checking what files hold against the model tasks of their rounds. Only `validate` is this strict."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
@@ -14,10 +14,11 @@ from hubeval.sources.layouts.hubverse.checks.ids import check_ids
 from hubeval.sources.layouts.hubverse.checks.optional import OptionalChecks
 from hubeval.sources.layouts.hubverse.checks.required import check_required
 from hubeval.sources.layouts.hubverse.checks.samples import check_sample_ids, check_samples, check_shared_ids
-from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, Scope
+from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, Scope, with_config_spelling
 from hubeval.sources.layouts.hubverse.checks.shares import ADDITIVE, check_shares
-from hubeval.sources.layouts.hubverse.checks.task_values import counts_for, with_model_tasks
+from hubeval.sources.layouts.hubverse.checks.task_values import counts_for, fits, with_model_tasks
 from hubeval.sources.layouts.hubverse.checks.values import check_range, check_sums
+from hubeval.sources.layouts.hubverse.tasks import Output
 
 
 def check_against_config(reading: Reading, written: list[pl.DataFrame], optional: OptionalChecks) -> None:
@@ -29,7 +30,8 @@ def check_against_config(reading: Reading, written: list[pl.DataFrame], optional
     batches = [_as_text(runs, names) for runs in written if runs.height]
     if not batches:
         return
-    forecasts = _joined(pl.concat(batches), ["_file", "output_type", *names.values()])
+    runs = with_config_spelling(pl.concat(batches), config, names)
+    forecasts = _joined(runs, ["_file", "output_type", *names.values()])
     files: dict[tuple[int, ...], list[int]] = {}
     for index, file in enumerate(reading.files):
         files.setdefault(config.rounds.get(file.round, ()), []).append(index)
@@ -88,7 +90,24 @@ def _check_round(scopes: Sequence[Scope], targets: Sequence[Sequence[Target]], f
                 check_samples(scope, typed.filter(is_sound), output)
                 samples.append(typed)
             else:
-                check_ids(reading, typed, kind, output)
+                for group, further in _by_further_ids(scopes, typed, kind, output):
+                    check_ids(reading, group, kind, [output, *further])
         check_required(scope, sound, sound.filter(counts_for(number)))
     if len(samples) > 1:
         check_shared_ids(reading, pl.concat(samples).filter(is_sound))
+
+
+def _by_further_ids(
+    scopes: Sequence[Scope], forecasts: pl.DataFrame, kind: str, output: Output
+) -> Iterator[tuple[pl.DataFrame, list[Output]]]:
+    """The forecasts, by the other model tasks that list further ids for them.
+
+    From v4 on, a hub can make some levels optional only by giving them a model task of their own.
+    """
+    further = {
+        fits(number): other
+        for number, scope in enumerate(scopes)
+        if (other := scope.task.outputs.get(kind)) and other.ids and set(other.ids).isdisjoint(output.ids)
+    }
+    for group in forecasts.partition_by(list(further)) if further else [forecasts]:
+        yield group, [other for column, other in further.items() if group[column][0]]

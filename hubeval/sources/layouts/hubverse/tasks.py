@@ -24,8 +24,7 @@ class Output:
     # What `output_type_id_params` says of sample ids.
     integer_ids: bool = False
     longest_id: int | None = None
-    # The types that the config names for values and for sample ids, such as `double`. Empty where it names none.
-    value_type: str = field(default="", repr=False)
+    # The type that the config names for sample ids, such as `integer`. Empty where it names none.
     sample_id_type: str = field(default="", repr=False)
     # Its ids in their JSON types.
     written: Sequence[object] = field(default=(), repr=False)
@@ -137,7 +136,6 @@ def _output(entry: dict[str, Any]) -> Output:
         stands_alone="is_required" in entry,
         integer_ids=samples.get("type") == "integer",
         longest_id=_whole(samples.get("max_length")),
-        value_type=str(value.get("type") or ""),
         sample_id_type=str(samples.get("type") or ""),
         written=_written(ids),
     )

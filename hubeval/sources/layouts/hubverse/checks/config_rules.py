@@ -173,12 +173,9 @@ def target_data_faults(config: HubverseConfig) -> Iterator[ConfigFault]:
         yield ConfigFault(("date_col",), f"is {quoted(dated)}, whose values in tasks.json are not dates. Correct it.")
     sections: dict[Place, Any] = {(name,): content.get(name, {}) for name in ("time-series", "oracle-output")}
     for place, section in ({(): content} | sections).items():
-        at = (*place, "observable_unit")
         unit = texts(section.get("observable_unit"))
-        yield from _unknown(at, unit, [*config.columns, dated])
-        if unit and dated and dated not in map(column_name, unit):
-            yield ConfigFault(at, f"lacks the date_col {dated}. Add it.")
+        yield from _unknown((*place, "observable_unit"), unit, [*config.columns, dated])
     for name in sections["time-series",].get("non_task_id_schema", ()):
-        if column_name(name) in (*config.columns, "as_of", "output_type", "output_type_id"):
+        if column_name(name) in (*config.columns, dated, "as_of", "observation", "output_type", "output_type_id"):
             at = ("time-series", "non_task_id_schema", name)
             yield ConfigFault(at, "is a task id or a standard column. Remove it from here.")

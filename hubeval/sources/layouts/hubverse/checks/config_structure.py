@@ -48,7 +48,7 @@ def _choice(item: Schema, version: int) -> Schema:
 
 def tasks_structure(version: int) -> Schema:
     optional = {"output_type_id_datatype": {"enum": ["auto", *_COLUMN_TYPES]}, "derived_task_ids": _NAMES}
-    return _keys({"schema_version": _TEXT, "rounds": _list_of(_round(version))}, optional, closed=version >= 4)
+    return _keys({"schema_version": _TEXT, "rounds": _list_of(_round(version))}, optional, closed=version >= 3)
 
 
 def _round(version: int) -> Schema:
@@ -72,14 +72,14 @@ def _model_task(version: int) -> Schema:
     usual = {name: _choice(_DATE, version) for name in _DATE_COLUMNS}
     usual |= {name: _choice(_TEXT, version) for name in ("location", "target")}
     usual["horizon"] = _choice({"type": ["integer", "string"]}, version)
-    other = _choice({"type": ["string", "number", "boolean"]}, version)
+    other = _choice({"type": ["string", "number", "boolean", "null"]}, version)
     columns = {"type": "object", "properties": usual, "additionalProperties": other}
     if version < 1:  # Its drafts differ in all the rest.
         return _keys({"task_ids": columns})
     outputs = {kind: _output(kind, version) for kind in ("mean", "median", "quantile", "cdf", "pmf", "sample")}
     needed = {
         "task_ids": columns,
-        "output_type": _keys({}, outputs, closed=version >= 4),
+        "output_type": _keys({}, outputs, closed=version >= 3),
         "target_metadata": _list_of(_target(version)),
     }
     return _keys(needed, closed=version >= 4)
@@ -168,8 +168,8 @@ def target_data_structure(version: int | None) -> Schema:
     usual = {"schema_version": _TEXT, "observable_unit": _list_of(_TEXT) | {"uniqueItems": True}, "date_col": _TEXT}
     optional = {
         "versioned": _FLAG,
-        "time-series": _keys({}, dataset | {"non_task_id_schema": further}),
-        "oracle-output": _keys({}, dataset | {"has_output_type_ids": _FLAG}),
+        "time-series": _keys({}, dataset | {"non_task_id_schema": further}, closed=version is not None),
+        "oracle-output": _keys({}, dataset | {"has_output_type_ids": _FLAG}, closed=version is not None),
         "additional_metadata": {"type": "object"},
     }
     return _keys({}, usual | optional) if version is None else _keys(usual, optional, closed=True)

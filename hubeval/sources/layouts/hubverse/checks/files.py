@@ -1,22 +1,17 @@
 """A submission as a file: its name, its round, its format and its header."""
 
-import csv
-import io
 import os
 import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
-
-import polars as pl
 
 from hubeval.errors import some
 from hubeval.files.inputs import InputFile, data_stem
-from hubeval.files.limits import LINE_BYTES
 from hubeval.files.problems import NO_METADATA, Problem, quoted
 from hubeval.files.reading import Reading
-from hubeval.files.sizes import binary_format
 from hubeval.sources.layouts.base import METADATA
-from hubeval.sources.layouts.hubverse.checks.typed_columns import mistyped_columns
+from hubeval.sources.layouts.hubverse.checks.typed_columns import header_of, mistyped_columns
 from hubeval.sources.layouts.hubverse.cloud import added_columns
 from hubeval.sources.layouts.hubverse.column_types import column_types
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
@@ -39,13 +34,12 @@ def check_files(reading: Reading, config: HubverseConfig, admin: dict[str, Any],
     misnamed = {problem.file for problem in reading.problems if (problem.kind, problem.line) == ("file name", None)}
     round_ids = {file.round for file in reading.files}
     by_round = {round_id: [task for task in config.tasks if task.is_in_round(round_id)] for round_id in round_ids}
-    together: dict[tuple[str, str], list[str]] = {}
-    for file in reading.files:
-        together.setdefault((file.model, file.round), []).append(file.path)
+    together = _names_by_round(reading.files, folder)
     for index, file in enumerate(reading.files):
         round_tasks = by_round[file.round]
         faults = [] if file.name in misnamed else list(_name(file))
-        faults += _rivals(file, together[file.model, file.round], folder)
+        if others := sorted(together[file.model, file.round] - {os.path.basename(file.path)}):
+            faults.append(Fault(None, "two files", f"the model also has {some(others)} for this round. Keep one file."))
         if not round_tasks:
             cause = f"the hub's config has no round {quoted(file.round)}. Name the file for one of its rounds."
             faults.append(Fault(None, NOT_ALLOWED, cause))
@@ -77,7 +71,7 @@ def formats_of(round_tasks: Sequence[ModelTask], admin: dict[str, Any]) -> Seque
 
 
 def _added_in_cloud(file: InputFile) -> set[str]:
-    return added_columns(_header(file.path, "parquet") or ())
+    return added_columns(header_of(file.path, "parquet") or ())
 
 
 def _name(file: InputFile) -> Iterator[Fault]:
@@ -92,17 +86,23 @@ def _name(file: InputFile) -> Iterator[Fault]:
         yield Fault(None, "file name", f"its name is not of the form round-team-model. Name it {name}.")
 
 
-def _rivals(file: InputFile, paths: Sequence[str], folder: str) -> Iterator[Fault]:
-    """Other files of the same model and round: in the hub, or among the `paths` of those that are being checked."""
-    usual = (os.path.join(folder, file.model, f"{file.round}-{file.model}.{ending}") for ending in FORMATS)
-    names = {os.path.basename(path) for path in (*paths, *filter(os.path.lexists, usual))}
-    if others := sorted(names - {os.path.basename(file.path)}):
-        yield Fault(None, "two files", f"the model also has {some(others)} for this round. Keep one file.")
+def _names_by_round(files: Sequence[InputFile], folder: str) -> dict[tuple[str, str], set[str]]:
+    """By model and round, the names of these files, and of those that the hub already has."""
+    names: dict[tuple[str, str], set[str]] = {}
+    for file in files:
+        names.setdefault((file.model, file.round), set()).add(os.path.basename(file.path))
+    for model in {file.model for file in files}:
+        with suppress(OSError):
+            for name in os.listdir(os.path.join(folder, model)):
+                round_id = data_stem(name).removesuffix(f"-{model}")
+                if (model, round_id) in names and name.endswith(FORMATS):
+                    names[model, round_id].add(name)
+    return names
 
 
 def _content(file: InputFile, ending: str, tasks: Sequence[ModelTask], added: set[str]) -> Iterator[Fault]:
     """The reader forgives much in a header that a hub does not: other separators, titles, capitals, row numbers."""
-    header = _header(file.path, ending)
+    header = header_of(file.path, ending)
     if header is None:
         cause = f"its name ends in .{ending}, but it holds another format. Save it as .{ending}."
         yield Fault(None, "file format", cause)
@@ -118,18 +118,3 @@ def _content(file: InputFile, ending: str, tasks: Sequence[ModelTask], added: se
         yield Fault(1, "columns", f"the hub's config has no column {some(extra)} in this round. Remove it.")
     if lacking := [quoted(name) for name in wanted if name not in header]:
         yield Fault(1, "columns", f"there is no column {some(lacking)}, which this round has. Add it.")
-
-
-def _header(path: str, ending: str) -> list[str] | None:
-    """A readable file's column names, exactly as it writes them. None if its format is not that of its ending."""
-    with open(path, "rb") as file:
-        start = file.read(8)
-        if (binary_format(start) or "csv") != ending or start.startswith(b"\x1f\x8b"):
-            return None
-        file.seek(0)
-        if ending != "csv":
-            return list(pl.read_parquet_schema(file) if ending == "parquet" else pl.read_ipc_schema(file))
-        text = io.TextIOWrapper(file, "utf-8-sig", errors="replace")
-        lines = iter(lambda: text.readline(min(LINE_BYTES, csv.field_size_limit())), "")
-        first = next((line for line in lines if line != "\n"), "")
-    return next(csv.reader(first.replace("\0", "?").splitlines()[:1]), [])

@@ -32,29 +32,31 @@ class _IdFaults:
     respelled_place: int | None
 
 
-def check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, output: Output) -> None:
+def check_ids(reading: Reading, forecasts: pl.DataFrame, kind: str, outputs: Sequence[Output]) -> None:
+    """`outputs` are those of each model task that lists ids for these forecasts."""
     if kind in SINGLE_TYPES:
         named = with_wrong_item(forecasts, "_ids", ~pl.element().is_in(["", EMPTY]))
         cause = "a {output_type} has the output_type_id {_item:quoted}. Leave it empty, or write NA."
         report_once(reading, named, NOT_ALLOWED, cause)
         return
-    if not output.ids:
+    first = min((text for output in outputs for text in output.ids), default=None)
+    if first is None:
         return
-    faulty = _with_faults(forecasts, kind, output)
+    faulty = _with_faults(forecasts, kind, outputs)
     if faulty.height:
         rounds = reading.per_file([file.round for file in reading.files])
-        faulty = faulty.with_columns(_past=pl.col("_early").is_not_null() & (rounds < min(output.ids)))
-        _report_past(reading, faulty.filter("_past"), output)
+        faulty = faulty.with_columns(_past=pl.col("_early").is_not_null() & (rounds < first))
+        _report_past(reading, faulty.filter("_past"), first)
         _report(reading, faulty.filter(~pl.col("_past")))
 
 
-def _with_faults(forecasts: pl.DataFrame, kind: str, output: Output) -> pl.DataFrame:
+def _with_faults(forecasts: pl.DataFrame, kind: str, outputs: Sequence[Output]) -> pl.DataFrame:
     """The forecasts that have any. Most share their list of ids, so each list is looked at once."""
     forecasts = forecasts.select("_file", "_line", "output_type", "_ids", LINES, _key=pl.col("_ids").hash())
-    known = {meaning(text, kind): text for text in output.ids}
+    known = {meaning(text, kind): text for output in outputs for text in output.ids}
     rows = []
     for key, ids in forecasts.unique("_key").select("_key", "_ids").iter_rows():
-        faults = astuple(_faults([text or EMPTY for text in ids], kind, known, output.required))
+        faults = astuple(_faults([text or EMPTY for text in ids], kind, known, outputs))
         if any(faults):
             rows.append((key, *faults))
     schema: dict[str, type[pl.DataType]] = {"_key": pl.UInt64}
@@ -73,10 +75,13 @@ def meaning(text: str, kind: str) -> str | float:
         return text
 
 
-def _faults(ids: Sequence[str], kind: str, known: dict[str | float, str], required: Sequence[str]) -> _IdFaults:
+def _faults(ids: Sequence[str], kind: str, known: dict[str | float, str], outputs: Sequence[Output]) -> _IdFaults:
     listed = {text: known.get(meaning(text, kind)) for text in ids}
     extra = sorted(text for text, in_config in listed.items() if not in_config)
     given = set(listed.values())
+    # A forecast may stay out of an optional model task, if it is in another.
+    entered = [output for output in outputs if output.is_required or not given.isdisjoint(output.ids)]
+    required = [text for output in entered or outputs[:1] for text in output.required]
     respelled = (
         f"{quoted(text)} for {in_config}" for text, in_config in listed.items() if in_config and in_config != text
     )
@@ -107,12 +112,12 @@ def _report(reading: Reading, faulty: pl.DataFrame) -> None:
     report_once(reading, respelled, LEVEL_SPELLING, cause)
 
 
-def _report_past(reading: Reading, past: pl.DataFrame, output: Output) -> None:
+def _report_past(reading: Reading, past: pl.DataFrame, first: str) -> None:
     cause = (
         "the forecast's categories end with {_early}, and those that the hub's config now lists start with {first}. "
         "A new submission must use the config's."
     )
-    report_once(reading, past, PAST_CATEGORIES, cause, (), _take_over(reading, past), first=min(output.ids))
+    report_once(reading, past, PAST_CATEGORIES, cause, (), _take_over(reading, past), first=first)
 
 
 def _take_over(reading: Reading, forecasts: pl.DataFrame) -> LeftOut:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from hubeval.sources.layouts.hubverse.checks.dataset import Dataset
+from hubeval.sources.layouts.hubverse.checks.ids import meaning
 from hubeval.sources.layouts.hubverse.checks.scope import EMPTY
 
 _KIND = pl.col("output_type")
@@ -40,12 +41,13 @@ def _with_ranks(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
         if kind in ("pmf", "cdf") and target.keys.keys() <= set(rows.columns)
     }
     rows = rows.with_columns(_rank=pl.lit(None, pl.Int64), _n=pl.lit(None, pl.Int64), _listed=0)
-    written = _ID.str.replace(r"^(-?\d+)\.0+$", "$1")
+    written = rows["output_type_id"].unique().to_list()
     for keys, kind, ids in sorted(lists, key=lambda entry: (len(entry[2]), entry)):
-        ranks = {name: rank for rank, name in enumerate(ids)}
+        by_meaning = {meaning(text, kind): rank for rank, text in enumerate(ids)}
+        ranks = {text: by_meaning.get(meaning(text, kind)) for text in written}
         applies = pl.all_horizontal(kind == _KIND, *(pl.col(key) == value for key, value in keys))
         rows = rows.with_columns(
-            _new=pl.when(applies).then(written.replace_strict(ranks, default=None, return_dtype=pl.Int64))
+            _new=pl.when(applies).then(_ID.replace_strict(ranks, default=None, return_dtype=pl.Int64))
         )
         listed = pl.col("_new").count().over("_unit")
         is_better = listed > pl.col("_listed")

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from hubeval.errors import some
 from hubeval.sources.layouts.hubverse.checks.scope import Scope
 
 # A config may require more combinations than fit in memory, so only about this many are looked for in each column.
@@ -23,8 +24,8 @@ def _bound(scope: Scope, forecasts: pl.DataFrame, fitting: pl.DataFrame, kind: s
     naming = scope.target_columns or required.keys()
     if not naming or not naming <= required.keys():
         return fitting
-    # The target is required. Another model task may have it too, for other places or ages.
-    of_target = (pl.col(scope.names[name]).is_in(required[name]) for name in naming)
+    # The target is required. Another model task may have the same required values, for other optional places or ages.
+    of_target = (pl.col(scope.names[name]).is_in(values) for name, values in required.items())
     has_target = forecasts.filter(*of_target, output_type=kind)
     return pl.concat([fitting, forecasts.join(has_target, on="_file", how="anti")])
 
@@ -32,14 +33,23 @@ def _bound(scope: Scope, forecasts: pl.DataFrame, fitting: pl.DataFrame, kind: s
 def _check_types(scope: Scope, forecasts: pl.DataFrame, fitting: pl.DataFrame) -> None:
     targets = ", ".join(str(entry["target_id"]) for entry in scope.task.metadata if entry.get("target_id"))
     if targets:
-        cause = "the file has no {wanted} forecasts of {targets}, which the hub requires. Add them."
+        cause = "the file has no {wanted} forecasts of {targets}{values}, which the hub requires. Add them."
     else:
-        cause = "the file has no {wanted} forecasts, which the hub requires. Add them."
+        cause = "the file has no {wanted} forecasts{values}, which the hub requires. Add them."
+    # They tell this model task from another of the same target.
+    required = [
+        f"{name} {some(scope.task.required[name], 3)}"
+        for name in scope.free
+        if scope.task.required[name] and name not in scope.target_columns
+    ]
+    values = f" for {'; '.join(required)}" if required else ""
     for kind, output in scope.task.outputs.items():
         if output.is_required:
             files = _bound(scope, forecasts, fitting, kind).group_by("_file").agg(pl.col("_line").min())
             lacking = files.join(fitting.filter(output_type=kind).select("_file"), on="_file", how="anti")
-            scope.reading.report(lacking, "required type", cause, "nothing", wanted=kind, targets=targets)
+            scope.reading.report(
+                lacking, "required type", cause, "nothing", wanted=kind, targets=targets, values=values
+            )
 
 
 def _check_combinations(scope: Scope, fitting: pl.DataFrame) -> None:

@@ -7,10 +7,19 @@ import polars as pl
 
 from hubeval.files.reading import Reading
 from hubeval.schema.columns import column_name
+from hubeval.sources.layouts.hubverse.column_types import column_types
+from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.tasks import ModelTask
 
 # An empty cell, as a config writes it.
 EMPTY = "NA"
+_TRUTH_VALUES = {"TRUE": "True", "true": "True", "FALSE": "False", "false": "False"}
+
+
+def with_config_spelling(rows: pl.DataFrame, config: HubverseConfig, names: Mapping[str, str]) -> pl.DataFrame:
+    """R, JSON and Parquet each spell true and false in their own way. `names` are as in `Scope`."""
+    logical = [column_name(name) for name, dtype in column_types(config).items() if dtype == pl.Boolean]
+    return rows.with_columns(pl.col(names[name]).replace(_TRUTH_VALUES) for name in logical if name in names)
 
 
 @dataclass(frozen=True)

@@ -18,15 +18,22 @@ from hubeval.schema.columns import column_name
 from hubeval.sources.columns import KNOWN
 from hubeval.sources.layouts.hubverse.checks.dataset import Dataset
 from hubeval.sources.layouts.hubverse.checks.oracle import check_oracle
-from hubeval.sources.layouts.hubverse.checks.scope import EMPTY
-from hubeval.sources.layouts.hubverse.checks.typed_columns import mistyped_columns
+from hubeval.sources.layouts.hubverse.checks.scope import EMPTY, with_config_spelling
+from hubeval.sources.layouts.hubverse.checks.typed_columns import header_of, mistyped_columns
 from hubeval.sources.layouts.hubverse.column_types import TYPES, column_types
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
-from hubeval.sources.layouts.hubverse.tasks import ModelTask
+from hubeval.sources.layouts.hubverse.tasks import ModelTask, texts
 from hubeval.sources.layouts.hubverse.truth_files import FOLDER, ORACLE, STANDARD
 
 _OUTPUT_COLUMNS = ("output_type", "output_type_id")
 _SERIES_TYPES = ("continuous", "discrete", "binary", "compositional")
+# By its type, how a value is written in a CSV file, and that in words. The reader of truth checks the observed values.
+_FORMS = {
+    "Date": (r"\d{4}-\d\d-\d\d", "a date as YYYY-MM-DD"),
+    "integer": (r"[+-]?\d+(\.0*)?|\d(\.\d+)?e\+\d+", "a whole number"),
+    "double": (r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|nan)", "a number"),
+    "logical": ("true|false|0|1", "TRUE or FALSE"),
+}
 
 
 def check_target_data(folder: Confined, config: HubverseConfig) -> list[Problem]:
@@ -62,6 +69,7 @@ def _check_content(dataset: Dataset) -> None:
     rows = _rows(dataset)
     if rows is None:
         return
+    _check_headers(dataset, rows)
     if faults := list(_column_faults(dataset, rows)):
         for cause in faults:
             dataset.refuse(cause)
@@ -87,7 +95,28 @@ def _rows(dataset: Dataset) -> pl.DataFrame | None:
     if not batches or reading.bad:
         return None
     rows = pl.concat(batches, how="diagonal").with_columns(pl.col(pl.String).fill_null(EMPTY).replace("", EMPTY))
+    rows = with_config_spelling(rows, dataset.config, {name: name for name in rows.columns})
     return rows.filter(pl.any_horizontal(pl.col(pl.String) != EMPTY))
+
+
+def _check_headers(dataset: Dataset, rows: pl.DataFrame) -> None:
+    """The reader forgives much in a header that a hub does not: other separators, titles, capitals."""
+    config = dataset.config
+    declared = [*column_types(config), *texts(config.target_data.get("date_col")), dataset.value_column, "as_of"]
+    spellings = {column_name(name): name for name in declared}
+    causes: dict[str, str] = {}
+    for file in dataset.files:
+        header = header_of(file.path, file.name.rpartition(".")[2])
+        if header is None:
+            continue
+        respelled = [name for name in header if spellings.get(column_name(name), name) != name]
+        if not any(column_name(name) in rows.columns for name in header):
+            causes.setdefault("the first line is not a header with commas between its names. Make it one.", file.name)
+        elif respelled:
+            right = spellings[column_name(respelled[0])]
+            causes.setdefault(f"the column {quoted(respelled[0])} must be spelled {right}. Rename it.", file.name)
+    for cause, name in causes.items():
+        dataset.refuse(cause, name)
 
 
 def _column_faults(dataset: Dataset, rows: pl.DataFrame) -> Iterator[str]:
@@ -124,19 +153,25 @@ def _further_columns(dataset: Dataset) -> dict[str, str]:
 def _check_types(dataset: Dataset, rows: pl.DataFrame) -> None:
     """A column that is empty throughout may have any type."""
     config = dataset.config
-    types = column_types(config) | {name: pl.Date() for name in ("as_of", config.date_column)}
-    types |= {name: TYPES[kind] for name, kind in _further_columns(dataset).items() if kind in TYPES}
-    types = {name: dtype for name, dtype in types.items() if name in rows.columns and (rows[name] != EMPTY).any()}
+    further = _further_columns(dataset) | {"as_of": "Date", config.date_column: "Date"}
+    types = column_types(config) | {name: TYPES[kind] for name, kind in further.items() if kind in TYPES}
+    types[dataset.value_column] = pl.Float64()
+    filled = [name for name in rows.select(pl.col(pl.String)).columns if (rows[name] != EMPTY).any()]
+    types = {name: dtype for name, dtype in types.items() if column_name(name) in filled}
     said = set()
     for file in dataset.files:
-        if (cause := mistyped_columns(file.path, types)) and cause not in said:
+        if (cause := mistyped_columns(file.path, types, dataset.value_column)) and cause not in said:
             said.add(cause)
             dataset.refuse(cause, file.name)
-    for name in (name for name, dtype in types.items() if dtype == pl.Date):
-        written = rows[name].unique()
-        odd = written.filter(~written.str.contains(rf"^(\d{{4}}-\d\d-\d\d|{EMPTY})$"))
-        wrong = rows.filter(pl.col(name).is_in(odd.implode())).with_columns(_value=name)
-        dataset.report(wrong, "{name} {_value:quoted} is not a date as YYYY-MM-DD. Correct it.", name=name)
+    # The values of the other task ids are held against those of the config.
+    kinds = further | {column_name(name): "Date" for name, dtype in types.items() if dtype == pl.Date}
+    for name, kind in kinds.items():
+        if name in filled and kind in _FORMS:
+            pattern, wanted = _FORMS[kind]
+            written = rows[name].unique()
+            odd = written.filter(~written.str.contains(f"^((?i:{pattern})|{EMPTY})$"))
+            wrong = rows.filter(pl.col(name).is_in(odd.implode())).with_columns(_value=name)
+            dataset.report(wrong, "{name} {_value:quoted} is not {wanted}. Correct it.", name=name, wanted=wanted)
 
 
 def _check_repeats(dataset: Dataset, rows: pl.DataFrame) -> None:

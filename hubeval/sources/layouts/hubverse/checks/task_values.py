@@ -16,7 +16,8 @@ MOST_VALUES = 5
 def with_model_tasks(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> pl.DataFrame:
     """Add `_task`, the position of the model task that a forecast is nearest to, and whether it `_fits` that.
 
-    For each position, the column `counts_for(position)` says whether it can meet that model task's requirements.
+    For each position, the column `fits(position)` says whether that model task allows its task values and output type,
+    and `counts_for(position)` whether it can meet that model task's requirements.
     """
     rules = [_allowed(scope, scopes) for scope in scopes]
     columns = {**scopes[0].names, "output_type": "output_type"}
@@ -30,6 +31,7 @@ def with_model_tasks(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> pl.Dat
     distances = pl.DataFrame({str(i): _distance(scopes[i], wrong) for i, wrong in enumerate(misfits)})
     nearest = distances.select(pl.concat_list(pl.all()).list.arg_min()).to_series()
     added = {"_task": nearest, "_fits": distances.min_horizontal() == 0}
+    added |= {fits(i): distance == 0 for i, distance in enumerate(distances)}
     added |= {counts_for(i): _counts(scopes[i], wrong) for i, wrong in enumerate(misfits)}
     forecasts = forecasts.hstack(pl.DataFrame(added)[combination_of])
     if not forecasts["_fits"].all():
@@ -38,6 +40,10 @@ def with_model_tasks(scopes: Sequence[Scope], forecasts: pl.DataFrame) -> pl.Dat
                 refused = forecasts.filter(((nearest == number) & wrong[name]).gather(combination_of))
                 _report(scopes[number], refused.with_columns(_value=columns[name]), name, allowed)
     return forecasts
+
+
+def fits(position: int) -> str:
+    return f"_fits {position}"
 
 
 def counts_for(position: int) -> str:
