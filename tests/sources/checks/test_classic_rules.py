@@ -18,6 +18,14 @@ US = {
     ]
 }
 
+SCHEMA = """\
+type: object
+properties:
+  model_abbr: {type: string}
+  license: {enum: [mit, other]}
+required: [model_abbr]
+"""
+
 
 def hub(lines, project=None):
     write("hub/data-locations/locations.csv", "location,population\nDE,1000\n01,50\nXK,NA\n")
@@ -43,6 +51,7 @@ def point(level, value=2):
         (classic_rows(location="1"), None, 2, 'location "1" is not in'),
         ([line.replace("2021-05-08", "8 May 2021") for line in classic_rows()], None, 2, "is not YYYY-MM-DD"),
         (classic_rows(levels=(0.25, 0.5, 0.8)), EUROPEAN, 4, "has no quantile 0.8"),
+        (classic_rows(values=("1.0", 2.5, 3)), EUROPEAN, 3, "value 2.5 is not a whole number"),
         (classic_rows(target="inc death"), EUROPEAN, 2, "is not in project-config.json"),
         (classic_rows(levels=(0.1, 0.5, 0.75)), US, 2, "has no quantile 0.1"),
         (classic_rows(horizon=2), US, 2, "is not in project-config.json"),
@@ -63,6 +72,7 @@ def test_what_the_hubs_refuse_is_named_at_its_line_and_is_still_ingested(lines, 
         (classic_rows(values=(0, 2, 49), location="01") + point("NA") + classic_rows(location="XK"), None),
         (classic_rows(values=(1, 1000), levels=("0.250", 0.75)) + point(0.5), EUROPEAN),
         (classic_rows(levels=(0.1, 0.5, 0.75), target="inc death"), US),
+        (classic_rows(values=(1, 2.5, 3)), US),
         (classic_rows(), {"target_groups": 3, "horizon": [1], "forecast_type": None}),
     ],
 )
@@ -93,3 +103,25 @@ def test_a_later_file_may_retract_all_that_an_earlier_one_gave_for_the_same_mond
     assert found(hub(classic_rows(values=["NULL"] * 3))) == []
     hubeval.ingest("hub")
     assert hubeval.export("scores")["model"].to_list() == ["elm-a"]
+
+
+@pytest.mark.parametrize(
+    ("card", "schema", "expected"),
+    [
+        ("model_abbr: ash-a\nlicense: mit\n", SCHEMA, []),
+        ("model_abbr: ash-a\nlicense: ours\n", SCHEMA, [("metadata", 2)]),
+        ("license: mit\nmodel_abbr: ash-b\n", SCHEMA, [("file name", 2)]),
+        (None, SCHEMA, [("no metadata", None)]),
+        ("model_abbr: ash-a\n", "- a list\n", [("config", None)]),
+        ("model_abbr: ash-b\nlicense: ours\n", None, []),
+        (None, None, []),
+    ],
+)
+def test_metadata_is_held_to_the_european_hubs_schema(card, schema, expected):
+    hub(classic_rows())
+    write("hub/model-metadata/elm-a.yml", "model_abbr: elm-a\n")
+    if card:
+        write("hub/model-metadata/ash-a.yml", card)
+    if schema:
+        write("hub/schema-metadata.yml", schema)
+    assert [(problem["kind"], problem["line"]) for problem in found()] == expected

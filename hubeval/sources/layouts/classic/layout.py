@@ -13,7 +13,7 @@ from hubeval.options.data import IngestOptions
 from hubeval.schema.findings import Finding
 from hubeval.schema.rounds import SubmissionWindow
 from hubeval.schema.targets import Calendar, Description
-from hubeval.sources.layouts.base import Layout
+from hubeval.sources.layouts.base import METADATA, Layout
 from hubeval.sources.layouts.classic.names import has_daily_rounds, next_monday, truth_name, without_edition
 from hubeval.sources.layouts.classic.project import Project
 from hubeval.sources.truth.snapshot_dates import stamps, without_dates
@@ -28,13 +28,16 @@ if TYPE_CHECKING:
 
 TRUTH_SOURCES = ("JHU", "OWID", "ECDC")
 _TRUTH_PATTERNS = ("/data-truth/truth-*", "/data-truth/*/truth[-_]*", "!/data-truth/*/truth[-_]*/")
+# The European hub's schema of model metadata, and the key there that holds `team-model`.
+_METADATA_SCHEMA = "schema-metadata.yml"
+_MODEL_KEY = "model_abbr"
 
 
 class ClassicLayout(Layout):
     name = "classic"
     markers = ("data-processed", "data-forecasts")
     configs = ("project-config.json",)
-    fetched = ("/project-config.json", "/data-locations/locations*")
+    fetched = ("/project-config.json", "/data-locations/locations*", f"/{_METADATA_SCHEMA}")
     fetched_truth = _TRUTH_PATTERNS
     has_truth_sources = True
 
@@ -67,6 +70,21 @@ class ClassicLayout(Layout):
             if not file.name.endswith(".csv"):
                 cause = "the hub takes only .csv files. Save it as one."
                 reading.problems.append(Problem(file.name, None, "file format", cause, "nothing"))
+        if self._has_metadata_schema():
+            from hubeval.sources.layouts.metadata import lacking_metadata
+
+            reading.problems += lacking_metadata((file.model for file in reading.files), self.metadata_files())
+
+    def check_metadata(self, files: Sequence[InputFile]) -> list[Problem]:
+        if not self._has_metadata_schema():
+            return super().check_metadata(files)
+        from hubeval.sources.layouts.metadata import check_metadata
+
+        return check_metadata(self.folder, files, _METADATA_SCHEMA, _MODEL_KEY)
+
+    def _has_metadata_schema(self) -> bool:
+        """For files in `model-metadata/`. A hub of an earlier day has no such folder, and is not held to it."""
+        return bool(self.folder.find(_METADATA_SCHEMA) and self.folder.entries(METADATA))
 
     def submission_form(self, options: IngestOptions) -> "SubmissionForm":
         from hubeval.sources.layouts.classic.form import ClassicForm

@@ -41,6 +41,10 @@ def check_rules(reading: Reading, written: Sequence[pl.DataFrame], rules: Rules,
     _check_targets(reading, runs.filter(_TARGET.str.contains(f"(?i)^{TARGET.pattern}$")), rules.project)
     negative = with_wrong_item(runs, "values", _ITEM < 0)
     report_once(reading, negative, NOT_ALLOWED, "the forecast's value {_item:g} is negative. Correct it.")
+    if rules.project.is_european:
+        broken = with_wrong_item(runs, "values", _ITEM.is_finite() & (_ITEM.floor() != _ITEM))
+        cause = "the forecast's value {_item} is not a whole number, but the hub requires one. Round it."
+        report_once(reading, broken, NOT_ALLOWED, cause)
     population = _LOCATION.replace_strict(rules.populations, default=None, return_dtype=pl.Float64)
     runs = runs.with_columns(_location=_LOCATION, _population=population)
     check_populations(reading, runs, may_equal=rules.project.is_european)

@@ -20,6 +20,8 @@ TASKS = "hub-config/tasks.json"
 ADMIN = "hub-config/admin.json"
 TARGET_DATA = "hub-config/target-data.json"
 METADATA_SCHEMA = "hub-config/model-metadata-schema.json"
+# The key of model metadata that holds `team-model`.
+MODEL_KEY = "model_id"
 _ROUND_DATES = ("forecast_date", "reference_date", "origin_date")
 # What a submission says of these is not taken: they come from its folder, the config and the hub's own files.
 IGNORED = {"model", "model_id", "team_abbr", "model_abbr", "n_levels", "predicted", "target_type", *DESCRIPTIVE, *TRUTH}

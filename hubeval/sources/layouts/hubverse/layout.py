@@ -17,7 +17,14 @@ from hubeval.schema.rounds import Round
 from hubeval.schema.targets import Calendar, Target
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.hubverse import truth_files
-from hubeval.sources.layouts.hubverse.config import ADMIN, METADATA_SCHEMA, TARGET_DATA, TASKS, HubverseConfig
+from hubeval.sources.layouts.hubverse.config import (
+    ADMIN,
+    METADATA_SCHEMA,
+    MODEL_KEY,
+    TARGET_DATA,
+    TASKS,
+    HubverseConfig,
+)
 from hubeval.sources.layouts.hubverse.rounds import Rounds
 from hubeval.sources.layouts.hubverse.validations import (
     DEFAULT,
@@ -120,7 +127,7 @@ class HubverseLayout(Layout):
         folder = os.path.join(self.folder.root, self.forecast_folder)
         check_files(reading, self.config, read_json(self.folder, ADMIN), folder)
         if self.folder.find(METADATA_SCHEMA):
-            check_has_metadata(reading, [file.model for file in self.metadata_files()])
+            check_has_metadata(reading, self.metadata_files())
         # A submission has not passed a check that was not run.
         reading.problems += self.optional_checks.problems
 
@@ -130,9 +137,9 @@ class HubverseLayout(Layout):
         return [*check_config(self.folder, self.config), *self.optional_checks.problems]
 
     def check_metadata(self, files: Sequence[InputFile]) -> list[Problem]:
-        from hubeval.sources.layouts.hubverse.checks.metadata import check_metadata, check_team_sizes
+        from hubeval.sources.layouts.metadata import check_metadata, check_team_sizes
 
-        problems = check_metadata(self.folder, files)
+        problems = check_metadata(self.folder, files, METADATA_SCHEMA, MODEL_KEY)
         validations = read_validations(self.folder)
         for check in validations.of_round(DEFAULT):
             if check.function == TEAM_SIZE:

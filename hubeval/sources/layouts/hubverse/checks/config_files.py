@@ -16,9 +16,16 @@ from hubeval.sources.layouts.hubverse.checks.config_structure import (
     target_data_structure,
     tasks_structure,
 )
-from hubeval.sources.layouts.hubverse.checks.metadata import read_schema
-from hubeval.sources.layouts.hubverse.checks.schemas import misfits
-from hubeval.sources.layouts.hubverse.config import ADMIN, METADATA_SCHEMA, TARGET_DATA, TASKS, HubverseConfig
+from hubeval.sources.layouts.hubverse.config import (
+    ADMIN,
+    METADATA_SCHEMA,
+    MODEL_KEY,
+    TARGET_DATA,
+    TASKS,
+    HubverseConfig,
+)
+from hubeval.sources.layouts.json_schemas import misfits
+from hubeval.sources.layouts.metadata import read_schema
 
 KIND = "config"
 _VERSION = re.compile(r"\bv(\d{1,3})(?:\.\d+)+")
@@ -54,7 +61,7 @@ def check_config(folder: Confined, config: HubverseConfig) -> list[Problem]:
     for document in documents:
         problems += _once(document, (ConfigFault(place, "is given twice. Keep one.") for place in document.repeated))
         problems += _of_version(document, tasks)
-    problems += read_schema(folder)[1]
+    problems += read_schema(folder, METADATA_SCHEMA, MODEL_KEY)[1]
     if version is not None:
         for name in absent:
             cause = f"there is no such file, {_WITHOUT[name]}. The standard asks for one."

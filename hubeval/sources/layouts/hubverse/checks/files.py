@@ -2,20 +2,20 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from hubeval.errors import some
 from hubeval.files.inputs import InputFile, data_stem
-from hubeval.files.problems import NO_METADATA, Problem, quoted
+from hubeval.files.problems import Problem, quoted
 from hubeval.files.reading import Reading
-from hubeval.sources.layouts.base import METADATA
 from hubeval.sources.layouts.hubverse.checks.typed_columns import header_of, mistyped_columns
 from hubeval.sources.layouts.hubverse.cloud import added_columns
 from hubeval.sources.layouts.hubverse.column_types import column_types
 from hubeval.sources.layouts.hubverse.config import HubverseConfig
 from hubeval.sources.layouts.hubverse.tasks import ModelTask, texts
+from hubeval.sources.layouts.metadata import lacking_metadata
 from hubeval.sources.refusals import NOT_ALLOWED
 
 FORMATS = ("csv", "parquet", "arrow")
@@ -56,12 +56,10 @@ def check_files(reading: Reading, config: HubverseConfig, admin: dict[str, Any],
         reading.problems += [Problem(file.name, fault.line, fault.kind, fault.message, "nothing") for fault in faults]
 
 
-def check_has_metadata(reading: Reading, described: Collection[str]) -> None:
-    """One problem for each model that is not `described`, however many files it has."""
-    for model in sorted({file.model for file in reading.files} - set(described)):
-        if _MODEL_ID.fullmatch(model):
-            cause = f"there is no such file, and the hub takes no submission of {model} without it. Add it."
-            reading.problems.append(Problem(f"{METADATA}/{model}.yml", None, NO_METADATA, cause, "nothing"))
+def check_has_metadata(reading: Reading, in_hub: Sequence[InputFile]) -> None:
+    """A model whose name is wrong has been reported."""
+    models = (file.model for file in reading.files if _MODEL_ID.fullmatch(file.model))
+    reading.problems += lacking_metadata(models, in_hub)
 
 
 def formats_of(round_tasks: Sequence[ModelTask], admin: dict[str, Any]) -> Sequence[str]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePath
 
 from jsonschema import SchemaError
@@ -12,23 +12,28 @@ from hubeval.errors import some
 from hubeval.files.documents import HubDocument, json_document, place_name, read_bytes, yaml_document
 from hubeval.files.inputs import Confined, InputFile
 from hubeval.files.limits import YAML_BYTES
-from hubeval.files.problems import BadFileError, Problem, quoted
+from hubeval.files.problems import NO_METADATA, BadFileError, Problem, quoted
 from hubeval.sources.layouts.base import METADATA, METADATA_ENDINGS
-from hubeval.sources.layouts.hubverse.checks.schemas import draft_of, misfits
-from hubeval.sources.layouts.hubverse.config import METADATA_SCHEMA
+from hubeval.sources.layouts.json_schemas import draft_of, misfits
 
 KIND = "metadata"
 
 
-def read_schema(folder: Confined) -> tuple[HubDocument | None, list[Problem]]:
-    """The hub's schema, if it has one that can be used, and what is wrong with that."""
-    path = folder.find(METADATA_SCHEMA)
+def read_schema(folder: Confined, name: str, id_key: str) -> tuple[HubDocument | None, list[Problem]]:
+    """The hub's schema, if it has one that can be used, and what is wrong with that.
+
+    It is a JSON schema, written in JSON or YAML. `id_key` is the key that holds a model's whole name.
+    """
+    path = folder.find(name)
     if not path:
         return None, []
     try:
-        schema = json_document(path, METADATA_SCHEMA)
+        is_json = name.endswith(".json")
+        schema = json_document(path, name) if is_json else yaml_document(read_bytes(path, YAML_BYTES), name)
     except BadFileError as error:
-        return None, [error.problem(METADATA_SCHEMA)]
+        return None, [error.problem(name)]
+    if not isinstance(schema.content, dict):
+        return None, [schema.problem((), "config", "it is not a JSON schema, which is a set of keys. Correct it.")]
     try:
         # Its patterns are JavaScript's, which Python need not be able to read.
         draft_of(schema.content).check_schema(schema.content, format_checker=None)  # type: ignore[call-arg]
@@ -39,17 +44,17 @@ def read_schema(folder: Confined) -> tuple[HubDocument | None, list[Problem]]:
     except RecursionError:
         return None, [schema.problem((), "config", "it is nested too deeply. Simplify it.")]
     keys = schema.content.get("properties", {}).keys()
-    if "model_id" in keys or {"team_abbr", "model_abbr"} <= keys:
+    if id_key in keys or {"team_abbr", "model_abbr"} <= keys:
         return schema, []
-    cause = "its properties have neither model_id, nor team_abbr and model_abbr. Add one or the other."
+    cause = f"its properties have neither {id_key}, nor team_abbr and model_abbr. Add one or the other."
     return schema, [schema.problem(("properties",), "config", cause)]
 
 
-def check_metadata(folder: Confined, files: Sequence[InputFile]) -> list[Problem]:
+def check_metadata(folder: Confined, files: Sequence[InputFile], schema_name: str, id_key: str) -> list[Problem]:
     """In a hub without a schema, a file need not name its model."""
     if not files:
         return []
-    schema, problems = read_schema(folder)
+    schema, problems = read_schema(folder, schema_name, id_key)
     for file in files:
         if misplaced := _misplaced(folder, file):
             problems.append(Problem(file.name, None, "file name", misplaced, "nothing"))
@@ -62,7 +67,7 @@ def check_metadata(folder: Confined, files: Sequence[InputFile]) -> list[Problem
         faults = _against_schema(document, schema) if schema else []
         problems += faults
         if isinstance(document.content, dict):
-            problems += _name(document, PurePath(file.path).stem, must_have=bool(schema) and not faults)
+            problems += _name(document, PurePath(file.path).stem, id_key, must_have=bool(schema) and not faults)
     return problems
 
 
@@ -92,18 +97,25 @@ def _against_schema(document: HubDocument, schema: HubDocument) -> list[Problem]
     return [schema.problem((), "config", cause)]
 
 
-def _name(document: HubDocument, stem: str, must_have: bool) -> Iterator[Problem]:
+def _name(document: HubDocument, stem: str, id_key: str, must_have: bool) -> Iterator[Problem]:
     entries = document.content
-    keys = ["model_id"] if "model_id" in entries else ["team_abbr", "model_abbr"]
+    keys = [id_key] if id_key in entries else ["team_abbr", "model_abbr"]
     if not all(entries.get(key) is not None for key in keys):
         if must_have:
-            yield document.problem((), KIND, "the file has neither model_id, nor team_abbr and model_abbr. Add them.")
+            yield document.problem((), KIND, f"the file has neither {id_key}, nor team_abbr and model_abbr. Add them.")
         return
     model = "-".join(str(entries[key]) for key in keys)
     if model != stem:
         key = keys[-1] if stem.startswith(f"{entries[keys[0]]}-") else keys[0]
         cause = f"the model is {quoted(model)} by its {' and '.join(keys)}, but {quoted(stem)} by the file's name."
         yield document.problem((key,), "file name", f"{cause} Make them agree.")
+
+
+def lacking_metadata(models: Iterable[str], in_hub: Sequence[InputFile]) -> Iterator[Problem]:
+    """One problem for each model that has no file, however many submissions it has."""
+    for model in sorted(set(models) - {file.model for file in in_hub}):
+        cause = f"there is no such file, and the hub takes no submission of {model} without it. Add it."
+        yield Problem(f"{METADATA}/{model}.yml", None, NO_METADATA, cause, "nothing")
 
 
 def check_team_sizes(files: Sequence[InputFile], in_hub: Sequence[InputFile], most: int) -> Iterator[Problem]:
