@@ -42,7 +42,7 @@ def test_every_problem_of_a_classic_submission_is_listed(cli):
     # Away from a hub it is a table.
     assert problems(path.rename(path.name)) == expected
     result = cli("validate --json", path.name)
-    assert (result.code, [problem["line"] for problem in json.loads(result.out)]) == (1, [2, 4, 5, 8, 14, 17])
+    assert (result.code, [problem["line"] for problem in json.loads(result.out)]) == (1, [2, 4, 6, 11, 14, 17])
 
 
 def test_a_hubverse_submission_is_held_against_the_config():
