@@ -50,6 +50,17 @@ def test_levels_are_dropped_and_interpolated(export):
     assert "warning: Interpolated the required levels that 6 forecasts lacked" in outcome.err
 
 
+@pytest.mark.parametrize("extremes_first", [True, False])
+def test_levels_that_a_second_model_task_allows_are_kept(export, extremes_first):
+    extremes = task(levels=[0, 1])
+    extremes["task_ids"]["location"]["optional"] = ["US"]
+    tasks = [extremes, task()] if extremes_first else [task(), extremes]
+    outcome = export(rows_of({0: 1, 0.25: 2, 0.5: 3, 0.75: 4, 1: 5}), *tasks)
+    assert values(written(), location="US") == {"0": 1, "0.25": 2, "0.5": 3, "0.75": 4, "1": 5}
+    assert values(written(), location="01") == {"0.25": 2, "0.5": 3, "0.75": 4}
+    assert "Dropped the levels that the hub does not list from 3 forecasts." in outcome.err
+
+
 def test_tails_are_not_made_up(export):
     outcome = export(rows_of({0.25: 10, 0.5: 20, 0.75: 30}), task(levels=[0.1, 0.5, 0.9]))
     assert outcome.code == 1

@@ -1,6 +1,7 @@
 """From one model's forecasts of a round to those that the round accepts."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
@@ -30,7 +31,8 @@ class Fitter:
     def __init__(self, forecasts: pl.DataFrame, unit: Sequence[str], calls: Sequence[Call], about: Description) -> None:
         self.ledger = Ledger(dict.fromkeys(forecasts["_row"], Loss.NO_TASK))
         tasks = forecasts.with_columns(_task=pl.col("_row").min().over(unit))
-        self._placed = [(call, _placed(tasks, unit, call.tasks)) for call in calls]
+        narrowest_first = sorted(calls, key=lambda call: call.tasks.height)
+        self._placed = [(_with_all_levels(call, calls), _placed(tasks, unit, call.tasks)) for call in narrowest_first]
         self._written: list[pl.DataFrame] = []
         self._sample_ids: set[str] = set()
         # Of the compositions whose members are not in doubt.
@@ -83,6 +85,25 @@ class Fitter:
             forecasts = fit_values(forecasts, kind, call, self._shares_across, self.ledger)
         self._written.append(forecasts)
         return forecasts.height
+
+
+def _with_all_levels(call: Call, calls: Sequence[Call]) -> Call:
+    """A hub may list some of a task's levels in a second model task, to make them optional."""
+    own = call.outputs.get("quantile")
+    if not own or not own.ids:
+        return call
+    outputs = [other.outputs["quantile"] for other in calls if "quantile" in other.outputs and _covers(other, call)]
+    ids = [level for output in outputs for level in output.ids]
+    required = [level for output in outputs for level in output.required]
+    is_required = any(output.is_required for output in outputs)
+    quantiles = replace(own, ids=ids, required=required, is_required=is_required)
+    return replace(call, outputs=call.outputs | {"quantile": quantiles})
+
+
+def _covers(wider: Call, call: Call) -> bool:
+    if set(wider.tasks.columns) != set(call.tasks.columns):
+        return False
+    return call.tasks.join(wider.tasks, on=call.tasks.columns, how="anti", nulls_equal=True).is_empty()
 
 
 def _placed(forecasts: pl.DataFrame, unit: Sequence[str], tasks: pl.DataFrame) -> pl.DataFrame:
