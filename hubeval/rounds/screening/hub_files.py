@@ -22,6 +22,7 @@ from hubeval.schema.targets import Calendar, Spacing
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.surveys import Survey, by_round
 from hubeval.sources.locations import read_locations
+from hubeval.sources.truth.focus import Focus
 from hubeval.sources.truth.reader import SERIES, TruthReader
 from hubeval.truth.archive import Archive
 from hubeval.truth.column_versions import series_versions
@@ -140,7 +141,8 @@ class HubFiles:
         hub = self.hub
         sources = hub.truth_files(self.options.truth_source)
         archive = Archive.of_hub(hub.folder.root, [file for files in sources.values() for file in files], hub.timezone)
-        reader = self._truth_reader(forecasts, targets)
+        span = span_of_versions(hub.about, targets, set(forecasts["forecast_date"].unique()))
+        reader = replace(self._truth_reader(forecasts, targets), focus=Focus(targets, *span))
         truth = read_truth(sources, self.options, reader, archive=archive)
         if truth.observations is None:
             return truth, []
@@ -150,7 +152,6 @@ class HubFiles:
             return truth, [*versions, *(Observations.from_versions(part).rows for part in parts)]
         versioned = {target for part in versions for target in part["target_type"].unique()}
         if not versioned.issuperset(targets):
-            span = span_of_versions(hub.about, targets, set(forecasts["forecast_date"].unique()))
             snapshots = SnapshotVersions(sources, archive.around(*span), self.options, reader, truth.observations)
             versions += snapshots.read(versioned)
         return truth, versions

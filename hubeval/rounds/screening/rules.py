@@ -7,7 +7,6 @@ forecast weeks after it. `ahead` has the forecasts of those and later weeks whos
 import math
 from collections.abc import Callable, Sequence
 
-import numpy as np
 import polars as pl
 
 from hubeval.schema.frames import name_forecast
@@ -69,7 +68,7 @@ def summed(weeks: pl.DataFrame, series: Sequence[str], offset: float) -> Oddity 
     if extra is None or extra <= MOST_EXTRA_GROWTH:
         return None
     example = _example(weeks.filter(pl.col("_extra") >= extra), series)
-    return Oddity("summed", float(np.median(weeks["_growth"].to_numpy())), example)
+    return Oddity("summed", weeks.select(pl.median("_growth")).item(), example)
 
 
 def repeat(ahead: pl.DataFrame, last_file: pl.DataFrame, series: Sequence[str]) -> Oddity | None:
@@ -100,7 +99,7 @@ def _log_gap(value: pl.Expr, reference: pl.Expr, offset: float) -> pl.Expr:
 
 
 def _median(values: pl.Series) -> float | None:
-    return float(np.median(values.to_numpy())) if len(values) else None
+    return values.to_frame().median().item()
 
 
 def _example(weeks: pl.DataFrame, series: Sequence[str]) -> Example:

@@ -27,6 +27,7 @@ from hubeval.sources.key_columns import (
 )
 from hubeval.sources.layouts.classic.names import variable_names
 from hubeval.sources.tables.binned import is_weeks_ahead
+from hubeval.sources.truth.focus import Focus
 from hubeval.sources.truth.frames import KEYS, OBSERVATION_TYPES, key_columns
 from hubeval.sources.truth.key_names import STEP, as_tools_call_them, with_period_ends
 from hubeval.sources.truth.naming import with_target
@@ -75,6 +76,8 @@ class TruthReader:
     aggregates: Mapping[str, str] = field(default_factory=dict)
     # For the source of the versions that a layout file declares.
     versions_reader: "TruthReader | None" = None
+    # If given, other targets and versions may be left out.
+    focus: Focus | None = None
 
     @property
     def weekly(self) -> bool:
@@ -215,6 +218,8 @@ def read_truth_rows(reading: Reading, reader: TruthReader) -> pl.DataFrame:
     rows = rows.drop(STEP, strict=False)
     if "as_of" not in rows.columns:
         return rows
+    if reader.focus:
+        rows = reader.focus.versions_among(rows)
     return without_unfinished(reading, last_of_each_day(reading, rows), pl.col("as_of"), reader.about)
 
 

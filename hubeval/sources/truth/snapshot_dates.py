@@ -16,8 +16,9 @@ _TIME = r"T\d\d(?:[-_:]?\d\d){1,2}Z?|[-_ ][0-2]\d(?:[0-5]\d[0-5]\d|[-:][0-5]\d[-
 _ISSUE = r"[-_. ]*(?:(?:v|rev|version)[-_]?\d{1,2}|\(\d\)|(?P<later>final|revised|corrected|updated?))(?![a-z])"
 
 
-def _forms(*forms: str) -> list[re.Pattern[str]]:
-    return [re.compile(rf"[-_. ]*(?<!\d){form}(?:{_TIME})?(?!\d)(?:{_ISSUE})?(?!\d)", re.IGNORECASE) for form in forms]
+def _forms(*forms: str) -> list[str]:
+    """Each is compiled when it is first used. Compiling all would cost every command that opens a hub 50 ms."""
+    return [rf"(?i)[-_. ]*(?<!\d){form}(?:{_TIME})?(?!\d)(?:{_ISSUE})?(?!\d)" for form in forms]
 
 
 _DAYS = _forms(
@@ -59,9 +60,9 @@ class Stamp:
 def without_dates(text: str, mark: str = "") -> str:
     """The text with `mark` for each date. Only its clearest form of date counts, and slashes are kept."""
     for forms in (_DAYS, _EITHER_WAY, _PERIODS, _WITHOUT_CENTURY, _WITHOUT_YEAR):
-        if any(form.search(text) for form in forms):
+        if _has_digit(text) and any(re.search(form, text) for form in forms):
             for form in forms:
-                text = form.sub(lambda match: mark + "/" * match[0].count("/"), text)
+                text = re.sub(form, lambda match: mark + "/" * match[0].count("/"), text)
             break
     return text.strip("-_. ")
 
@@ -116,10 +117,17 @@ def _read_alike(matches: Mapping[str, re.Match[str]]) -> dict[str, Stamp]:
     return by_path
 
 
-def _matches(forms: Iterable[re.Pattern[str]], path: str) -> list[re.Match[str]]:
+def _matches(forms: Iterable[str], path: str) -> list[re.Match[str]]:
     """The last comes first. A folder `column=value` is data, and no date."""
     named = "/".join(step for step in path.split("/") if "=" not in step)
-    return sorted((match for form in forms for match in form.finditer(named)), key=lambda match: -match.end())
+    if not _has_digit(named):
+        return []
+    return sorted((match for form in forms for match in re.finditer(form, named)), key=lambda match: -match.end())
+
+
+def _has_digit(text: str) -> bool:
+    """Every form of date has one."""
+    return bool(re.search(r"\d", text))
 
 
 def _day(year: str, month: str, day: str) -> date | None:

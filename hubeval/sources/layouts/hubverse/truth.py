@@ -48,6 +48,8 @@ class HubverseTruth(TruthReader):
         if source not in (OWN, OF_SOURCES):
             return super().rows(reading, options, source, observed)
         wanted = [target for target in self.about.targets if target.step or is_peak(self.about, target.name)]
+        if self.focus:
+            wanted = [target for target in wanted if target.name in self.focus.targets]
         lacking = [target for target in wanted if target.name not in observed]
         if observed and (not lacking or source == OF_SOURCES):
             return None
