@@ -1,5 +1,5 @@
 # A hub's week: the baseline while the round is open; and once it has closed, the ensemble, scores, report and changes.
-# Copy it to .github/workflows/, and set the times and the first three variables. The two models need metadata files.
+# Copy it to .github/workflows/, and set the times and the variables. The two models need metadata files.
 name: The hub's week
 
 on:
@@ -24,6 +24,9 @@ env:
   HUBEVAL: git+https://github.com/OWNER/hubeval@COMMIT
   BASELINE: MyHub-baseline
   ENSEMBLE: MyHub-ensemble
+  # The rounds that have closed. Here they close three days before their date, as `submissions_due` says, in this zone.
+  CLOSED: forecast_date<today+3d
+  TZ: America/New_York
   # The time here must be the first one above.
   PART: ${{ inputs.part || (github.event.schedule == '0 19 * * 3' && 'baseline') || 'ensemble' }}
 
@@ -66,8 +69,17 @@ jobs:
         if: env.PART == 'ensemble'
         run: |
           hubeval ingest hub
-          hubeval ensemble --members designated --name official --members-output hub/auxiliary-data/ensemble-members.csv
-          hubeval export submission --model official --name "$ENSEMBLE" -o hub/model-output --replace
+          hubeval ensemble --members designated --where "$CLOSED" --name official --members-output members.csv
+          hubeval export submission --model official --name "$ENSEMBLE" -o new
+          file="$ENSEMBLE/$(ls "new/$ENSEMBLE")"
+          round=$(basename "${file%-"$ENSEMBLE".*}")
+          if [ -e "hub/model-output/$file" ]; then
+            echo "::notice::$round, the last round that has closed, has its ensemble. To make it anew, delete $file."
+          else
+            mkdir -p "hub/model-output/$ENSEMBLE" hub/auxiliary-data/ensemble-members
+            cp "new/$file" "hub/model-output/$file"
+            grep -e ^forecast_date, -e "^$round," members.csv > "hub/auxiliary-data/ensemble-members/$round.csv"
+          fi
 
       - name: Push what is new
         working-directory: hub
@@ -81,13 +93,14 @@ jobs:
             git push
           fi
 
+      # The scores are of earlier rounds, so they are wanted even if the ensemble or the push has failed.
       - name: Score, rank and report
-        if: env.PART == 'ensemble'
+        if: ${{ !cancelled() && env.PART == 'ensemble' }}
         run: |
           hubeval evaluate hub --into results
           if [ -f results/changes.md ]; then cat results/changes.md >> "$GITHUB_STEP_SUMMARY"; fi
       - uses: actions/upload-artifact@v4
-        if: env.PART == 'ensemble'
+        if: ${{ !cancelled() && env.PART == 'ensemble' }}
         with:
           name: results
           path: |

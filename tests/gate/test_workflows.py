@@ -4,15 +4,16 @@ import os
 import shutil
 import subprocess
 import sys
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
 import pytest
 import yaml
 
+from hubeval.schema.zones import today_in
 from tests.builders import git, write
-from tests.gate.hubs import FIRST, SECOND, branch_off, commit, configure, describe, hub, name, observe, send
+from tests.gate.hubs import DUE, FIRST, SECOND, branch_off, commit, configure, describe, hub, name, observe, send
 
 ROOT = Path(__file__).parents[2]
 PULL_REQUEST = yaml.safe_load((ROOT / "configs/workflows/pull-request.yml").read_text())
@@ -25,7 +26,10 @@ def steps_of(workflow):
 
 
 def play(workflow, workspace, expressions):
-    """Run its shell steps but the installation, until one fails. `expressions` are what GitHub would fill in."""
+    """Run its shell steps but the installation. Gives the first that failed, or else the last.
+
+    `expressions` are what GitHub would fill in.
+    """
 
     def filled(variables):
         for expression, value in expressions.items():
@@ -41,8 +45,11 @@ def play(workflow, workspace, expressions):
         "GITHUB_STEP_SUMMARY": str(write("summary.md", "").absolute()),
     }
     variables = filled(workflow["env"])
+    failed = None
     for step in steps_of(workflow):
-        is_due = "if" not in step or step["if"] == f"env.PART == '{variables['PART']}'"
+        condition = step.get("if", "")
+        is_of_part = not condition or f"env.PART == '{variables['PART']}'" in condition
+        is_due = is_of_part and (not failed or "!cancelled()" in condition)
         if is_due and "run" in step and not step["run"].startswith("pip install"):
             done = subprocess.run(
                 ["bash", "-e", "-c", step["run"]],
@@ -52,8 +59,8 @@ def play(workflow, workspace, expressions):
                 text=True,
             )
             if done.returncode:
-                break
-    return done
+                failed = failed or done
+    return failed or done
 
 
 @pytest.mark.parametrize("workflow", [PULL_REQUEST, WEEK], ids=["pull request", "week"])
@@ -96,29 +103,29 @@ def test_a_pull_request_passes_in_time_and_fails_late():
     assert f"::error title=window,file={name(SECOND)}::{name(SECOND)}: is 30 minutes late" in late.stderr
 
 
-def live_hub(days_to_round):
-    """Three teams have sent three rounds. Gives the fourth, which is open from six days before it to one before."""
-    day = datetime.now(UTC).date() + timedelta(days_to_round)
+def live_hub(days_to_round, n_sent=4):
+    """Three teams have sent the first `n_sent` of four rounds. Each is open from six days before it to three before."""
+    day = today_in(WEEK["env"]["TZ"]) + timedelta(days_to_round)
     rounds = [str(day - timedelta(weeks=back)) for back in (3, 2, 1, 0)]
-    configure({"relative_to": "reference_date", "start": -6, "end": -1}, "UTC", rounds)
+    configure(DUE, WEEK["env"]["TZ"], rounds)
     observe({day - timedelta(weeks=back): 20 + back % 3 for back in range(1, 13)})
     for model, median in {"ash-a": 18, "elm-b": 22, "oak-c": 30}.items():
         card = describe(model)
         card.write_text(f"{card.read_text()}designated_model: {model != 'oak-c'}\n")
-        for round_id in rounds[:-1]:
-            send(round_id, model, median)
+        for number, round_id in enumerate(rounds[:n_sent]):
+            send(round_id, model, median + number)
     for key in ("BASELINE", "ENSEMBLE"):
         describe(WEEK["env"][key])
     git("hub", "init", "--initial-branch", "main")
     commit()
     git(".", "clone", "--bare", "hub", "origin.git")
     git("hub", "remote", "add", "origin", "../origin.git")
-    return rounds[-1]
+    return rounds
 
 
 def run_week(part):
     """On a fresh machine, which has only the cached results."""
-    for folder in ("hub", "hubeval-store"):
+    for folder in ("hub", "hubeval-store", "new"):
         shutil.rmtree(Path("workspace", folder), ignore_errors=True)
     git(".", "clone", "origin.git", "workspace/hub")
     return play(WEEK, "workspace", {WEEK["env"]["PART"].strip("${ }"): part})
@@ -128,29 +135,60 @@ def pushed():
     return git("origin.git", "log", "--format=%s").splitlines()[::-1]
 
 
-def test_a_week_makes_its_baseline_ensemble_and_report_and_a_second_run_adds_nothing():
-    round_id = live_hub(days_to_round=3)
+def last_pushed_files():
+    return git("origin.git", "show", "--name-only", "--format=").splitlines()
+
+
+def missing_results():
+    return [path for path in steps_of(WEEK)[-1]["with"]["path"].split() if not Path("workspace", path).exists()]
+
+
+def test_an_open_round_gets_its_baseline_and_a_second_run_adds_nothing():
+    *_, round_id = live_hub(days_to_round=4, n_sent=3)
     for _ in range(2):
         done = run_week("baseline")
         assert done.returncode == 0, done.stderr
     baseline = pl.read_csv(f"workspace/hub/{name(round_id, 'MyHub-baseline')}")
     assert set(baseline.filter(output_type_id=0.5)["value"]) == {21}
+    assert pushed() == ["change", "Add the round's baseline"]
 
-    git("hub", "pull", "origin", "main")
-    for model, median in {"ash-a": 20, "elm-b": 26, "oak-c": 40}.items():
-        send(round_id, model, median)
-    commit()
-    git("hub", "push", "origin", "main")
-    for _ in range(2):
-        done = run_week("ensemble")
-        assert done.returncode == 0, done.stderr
+
+def test_a_closed_round_gets_its_ensemble_and_a_later_run_leaves_it_as_published():
+    *_, round_id = live_hub(days_to_round=2)
+    done = run_week("ensemble")
+    assert done.returncode == 0, done.stderr
     assert pl.read_csv(f"workspace/hub/{name(round_id, 'MyHub-ensemble')}")["value"].to_list() == [22, 23, 24]
-    assert pushed() == ["change", "Add the round's baseline", "change", "Add the round's ensemble"]
-    assert [path for path in steps_of(WEEK)[-1]["with"]["path"].split() if not Path("workspace", path).exists()] == []
+    members = pl.read_csv(f"workspace/hub/auxiliary-data/ensemble-members/{round_id}.csv")
+    assert members.select("forecast_date", "model").rows() == [(round_id, "ash-a"), (round_id, "elm-b")]
+    assert missing_results() == []
     assert Path("summary.md").read_text() == Path("workspace/results/changes.md").read_text()
 
+    git("hub", "pull", "origin", "main")
+    send(round_id, "ash-a", 25)
+    commit()
+    git("hub", "push", "origin", "main")
+    done = run_week("ensemble")
+    assert done.returncode == 0, done.stderr
+    assert pushed() == ["change", "Add the round's ensemble", "change"]
 
-def test_no_baseline_is_pushed_for_a_round_that_has_closed():
-    live_hub(days_to_round=-1)
+
+def test_the_ensemble_is_not_of_a_round_that_is_still_open():
+    *_, closed, _ = live_hub(days_to_round=3)
+    done = run_week("ensemble")
+    assert done.returncode == 0, done.stderr
+    assert last_pushed_files() == [f"auxiliary-data/ensemble-members/{closed}.csv", name(closed, "MyHub-ensemble")]
+
+
+def test_the_report_is_made_and_uploaded_even_if_the_push_is_refused():
+    live_hub(days_to_round=2)
+    git("origin.git", "config", "receive.maxInputSize", "1")
+    assert run_week("ensemble").returncode != 0
+    assert (pushed(), missing_results()) == (["change"], [])
+    assert steps_of(WEEK)[-1]["if"] == steps_of(WEEK)[-2]["if"]
+
+
+@pytest.mark.parametrize(("days_to_round", "miss"), [(1, " late: "), (9, " early: ")])
+def test_no_baseline_is_pushed_while_no_round_is_open(days_to_round, miss):
+    live_hub(days_to_round, n_sent=3)
     done = run_week("baseline")
-    assert (done.returncode, " late: " in done.stdout, pushed()) == (1, True, ["change"])
+    assert (done.returncode, miss in done.stdout, pushed()) == (1, True, ["change"])
