@@ -1,8 +1,9 @@
 """Checking the hubs, folders and files that a user names."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from hubeval.gate.hub_files import check_hub_files, metadata_file, rest_of_hub
 from hubeval.gate.kinds import PathKind, PathKinds
 from hubeval.gate.submissions import as_submissions, check_groups, check_placed, screen
 from hubeval.gate.tables import check_tables, once_if_unreadable
-from hubeval.gate.windows import check_windows
+from hubeval.gate.windows import HubTime, check_windows
 from hubeval.notices import say
 from hubeval.options.data import ValidateOptions
 from hubeval.sources.layouts.base import METADATA_ENDINGS, Layout
@@ -93,22 +94,34 @@ def _check_whole_hub(hub: Layout, options: ValidateOptions, checked: Checked) ->
     problems = [replace(item, severity="note") if item.kind == PAST_CATEGORIES else item for item in problems]
     if not groups:
         problems.append(Problem(hub.forecast_folder, None, "empty", "it holds no forecast files.", "nothing"))
-    latest_round = _latest_round(hub, groups)
-    latest = [file for key, group in groups.items() if key.startswith(f"{latest_round}/") for file in group]
+    by_round = _latest_rounds(hub, groups, HubTime.of(hub, options.submitted or "now").day)
+    latest = [file for of_round in by_round.values() for file in of_round]
     problems += screen(hub, latest, options)
-    if options.submitted and latest:
+    if options.submitted:
         problems += check_windows(hub, latest, options.submitted)
-        if len(latest) < len(files):
-            say(findings.window_of_latest_round(latest_round))
+    if any(key.partition("/")[0] not in by_round for key in groups):
+        say(findings.only_latest_rounds(list(by_round), hub.forecast_folder, timed=bool(options.submitted)))
     checked.add(problems, hub.folder.root)
     checked.files[PathKind.FORECASTS] += len(files)
 
 
-def _latest_round(hub: Layout, groups: Iterable[str]) -> str:
-    """Of the keys of `Layout.submissions`. A round that the hub's config lacks counts only if there is no other."""
-    names = {key.partition("/")[0] for key in groups}
-    listed = names & {listed.id for listed in hub.listed_rounds()}
-    return max(listed or names, key=lambda name: (str(hub.round_named(name).day or ""), name), default="")
+def _latest_rounds(hub: Layout, groups: Mapping[str, list[InputFile]], today: date) -> dict[str, list[InputFile]]:
+    """The files of the latest round, and of the latest that has opened, which a file that came early must not hide.
+
+    `groups` are as from `Layout.submissions`. A round that the hub's config lacks counts only if there is no other.
+    """
+    by_round: dict[str, list[InputFile]] = {}
+    for key, group in groups.items():
+        by_round.setdefault(key.partition("/")[0], []).extend(group)
+    listed = by_round.keys() & {listed.id for listed in hub.listed_rounds()}
+    names = sorted(listed or by_round, key=lambda name: (str(hub.round_named(name).day or ""), name))
+    opened = [name for name in names if any(_has_opened(hub, file, today) for file in by_round[name])]
+    return {name: by_round[name] for name in (*opened[-1:], *names[-1:])}
+
+
+def _has_opened(hub: Layout, file: InputFile, today: date) -> bool:
+    window = hub.window_of(file)
+    return not window or window.opens <= today
 
 
 def _check_named(hub: Layout, named: Sequence[InputFile], options: ValidateOptions, checked: Checked) -> None:

@@ -9,8 +9,8 @@ from hubeval.files.problems import Problem
 from hubeval.notices import count, say
 from hubeval.options.data import submission_time
 from hubeval.schema.rounds import SubmissionWindow
+from hubeval.schema.zones import zone_named, zone_of_rounds
 from hubeval.sources.layouts.base import Layout
-from hubeval.truth.archive import zone_named
 from hubeval.wording.findings import gate as findings
 
 
@@ -26,7 +26,7 @@ class HubTime:
     @classmethod
     def of(cls, hub: Layout, submitted: str) -> "HubTime":
         """`submitted` is as the option takes it."""
-        zone = zone_named(hub.timezone) or UTC
+        zone = zone_of_rounds(hub.timezone)
         given = submission_time(submitted)
         if not isinstance(given, datetime):
             return cls(given, zone)

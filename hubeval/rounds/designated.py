@@ -14,12 +14,12 @@ from hubeval.rounds.members import Roster, round_keys, submitted
 from hubeval.schema.findings import Finding
 from hubeval.schema.rounds import Round
 from hubeval.schema.targets import ModelCard
+from hubeval.schema.zones import zone_named
 from hubeval.sources.card_history import CardHistory, CardState
 from hubeval.sources.layouts.classic.layout import ClassicLayout
 from hubeval.sources.layouts.registry import open_hub
 from hubeval.store.manifest import Source
 from hubeval.store.store import Store
-from hubeval.truth.archive import zone_named
 from hubeval.wording.findings import members as findings
 from hubeval.wording.findings.fetching import timezone_unknown
 

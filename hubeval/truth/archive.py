@@ -8,10 +8,10 @@ from datetime import date
 from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from hubeval.files.inputs import Confined, InputFile, shown
 from hubeval.schema.findings import Finding
+from hubeval.schema.zones import zone_named
 from hubeval.sources.git.history import GitHistory
 from hubeval.sources.truth.season_names import seasons_among
 from hubeval.sources.truth.snapshot_dates import Stamp
@@ -175,14 +175,6 @@ def in_git(file: InputFile, root: str, timezone: str, history: GitHistory | None
             Snapshot(committed, revision.day, history, revision.blob, timezone=timezone, earlier_name=earlier_name)
         )
     return snapshots
-
-
-def zone_named(name: str) -> ZoneInfo | None:
-    """None if there is no such time zone."""
-    try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        return None
 
 
 def fetch_snapshots(snapshots: Sequence[Snapshot]) -> None:

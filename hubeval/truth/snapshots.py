@@ -12,11 +12,12 @@ from hubeval.files.inputs import InputFile
 from hubeval.files.reading import Reading
 from hubeval.schema.findings import Finding
 from hubeval.schema.observations import latest
+from hubeval.schema.zones import zone_named
 from hubeval.sources.tables.binned import is_weeks_ahead
 from hubeval.sources.truth.frames import item_columns, key_columns
 from hubeval.sources.truth.reader import BadTruthFileError, TruthReader
 from hubeval.sources.truth.stray_rows import declared_spellings
-from hubeval.truth.archive import Archive, Snapshot, zone_named
+from hubeval.truth.archive import Archive, Snapshot
 from hubeval.wording.findings import fetching
 from hubeval.wording.findings import truth as findings
 

@@ -2,6 +2,7 @@ from datetime import UTC, date, datetime, timedelta, timezone
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -102,7 +103,24 @@ def test_of_a_whole_hub_only_the_latest_round_is_timed(findings):
     hub()
     send(SECOND)
     assert of_window("now", "hub")["file"].to_list() == [name(SECOND)]
-    assert findings.one("window_of_latest_round") == {"round_id": SECOND}
+    assert findings.one("only_latest_rounds") == {"round_ids": [SECOND], "folder": "model-output", "timed": True}
+
+
+def test_an_old_round_is_screened_only_if_it_is_named_and_that_is_said(findings):
+    hub()
+    send(FIRST, median=1000)
+    send(SECOND)
+    assert hubeval.validate("hub").filter(severity="warning").is_empty()
+    assert findings.one("only_latest_rounds") == {"round_ids": [SECOND], "folder": "model-output", "timed": False}
+    assert hubeval.validate("hub/model-output").filter(severity="warning")["file"].to_list() == [f"hub/{name(FIRST)}"]
+
+
+def test_a_file_that_came_early_does_not_hide_the_open_round():
+    hub()
+    send(FIRST, median=1000)
+    send(SECOND)
+    table = hubeval.validate("hub", submitted="2023-01-03").filter(pl.col("kind").is_in(["odd forecasts", "window"]))
+    assert table.select("file", "kind").rows() == [(name(FIRST), "odd forecasts"), (name(SECOND), "window")]
 
 
 def test_a_classic_file_is_due_within_a_day_of_its_own_date(findings):

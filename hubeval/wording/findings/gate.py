@@ -54,8 +54,10 @@ def windows_not_checked() -> tuple[str, str]:
 
 
 @note
-def window_of_latest_round(round_id: str) -> tuple[str, str]:
-    return f"Only the latest round, {round_id}, is checked against its window.", "Name other files, or add --base REF."
+def only_latest_rounds(round_ids: Sequence[str], folder: str, timed: bool) -> tuple[str, str]:
+    checks = "odd or late forecasts" if timed else "odd forecasts"
+    hint = f"For others, name their files, or the folder {folder}." if folder else "For others, name their files."
+    return f"Only the submissions of {_listed(round_ids)} are checked for {checks}.", hint
 
 
 @note

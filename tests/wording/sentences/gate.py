@@ -18,8 +18,14 @@ SENTENCES = [
         "New submissions are not checked for being late. Add --submitted now, or the time when they were sent.",
     ),
     (
-        findings.window_of_latest_round("2024-02-03"),
-        "Only the latest round, 2024-02-03, is checked against its window. Name other files, or add --base REF.",
+        findings.only_latest_rounds(["2024-02-03"], "model-output", timed=False),
+        "Only the submissions of 2024-02-03 are checked for odd forecasts. For others, name their files, or the folder "
+        "model-output.",
+    ),
+    (
+        findings.only_latest_rounds(["2024-02-03", "2024-02-10"], "", timed=True),
+        "Only the submissions of 2024-02-03 and 2024-02-10 are checked for odd or late forecasts. For others, name "
+        "their files.",
     ),
     (
         findings.window_around_file_date(),

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from hubeval.errors import UsageError, suggest
 from hubeval.files.yaml_file import Node
@@ -10,6 +9,7 @@ from hubeval.options.data import AGGREGATES
 from hubeval.schema.columns import DESCRIPTIVE, UNIT
 from hubeval.schema.peaks import is_peak
 from hubeval.schema.targets import Description, Peak
+from hubeval.schema.zones import zone_named
 from hubeval.sources.layouts.declared.declaration import Declaration, Entry, Recoding
 from hubeval.sources.layouts.declared.entries import ENTRY_KEYS, parse_entry, standard_name
 from hubeval.sources.layouts.declared.nodes import Value
@@ -131,10 +131,8 @@ def _totals(value: Value, forecasts: Sequence[Entry]) -> dict[str, str]:
 
 
 def _timezone(value: Value) -> str:
-    try:
-        ZoneInfo(value.text())
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise value.error(f"there is no time zone {value.text()!r}. Write one such as Europe/Rome.") from None
+    if not zone_named(value.text()):
+        raise value.error(f"there is no time zone {value.text()!r}. Write one such as Europe/Rome.")
     return value.text()
 
 
