@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
+from hubeval.derive.saving import command_of
 from hubeval.errors import DataError, UsageError, some, suggest
 from hubeval.files.atomic import write_atomically
 from hubeval.files.inputs import InputFile
@@ -16,7 +17,7 @@ from hubeval.notices import count, say
 from hubeval.options.data import ExportOptions
 from hubeval.output.result import Result
 from hubeval.output.submission import submission_bytes
-from hubeval.query.sets import require_fresh, select
+from hubeval.query.sets import select
 from hubeval.rounds.fitting.account import changes_made
 from hubeval.rounds.fitting.fit import Fitter
 from hubeval.rounds.hub import HubRounds
@@ -30,6 +31,7 @@ from hubeval.sources.layouts.hubverse.checks.files import FORMATS
 from hubeval.store.manifest import models_in
 from hubeval.store.store import Store, reading
 from hubeval.wording.findings import rounds as findings
+from hubeval.wording.staleness import BECAUSE
 
 _TEAM_MODEL = re.compile(r"\w[\w+-]*-[\w+]+", re.ASCII)
 _PROBLEMS_SHOWN = 5
@@ -44,16 +46,21 @@ def export_submission(options: ExportOptions) -> Result:
         name = _name(store, options.model, options.name)
         round_, stored = _forecasts_of_round(rounds, form, options.model, options)
         unit = [column for column in store.unit if column in stored.columns]
-        fitter = Fitter(stored, unit, accepted_calls(rounds, round_))
+        fitter = Fitter(stored, unit, accepted_calls(rounds, round_), hub.about)
     path = _destination(hub, form, round_, name, options)
     forecasts = fitter.fit()
     say(*changes_made(fitter.ledger, stored, unit))
     if forecasts.is_empty():
         raise DataError(f"the round {round_.id} accepts none of the forecasts of {options.model}. Nothing was written.")
     content = submission_bytes(form, round_, forecasts, path.suffix[1:])
+    is_up_to_date = path.is_file() and path.read_bytes() == content
+    if path.exists() and not is_up_to_date and not options.replace:
+        raise UsageError(f"{path} is already there, and differs. Nothing was written. To write it anew, add --replace.")
     _check(hub, content, path, name, round_)
-    write_atomically(path, content)
-    say(findings.submission_written(str(path), forecasts.height, options.model, round_.id))
+    if not is_up_to_date:
+        write_atomically(path, content)
+    outcome = findings.submission_up_to_date if is_up_to_date else findings.submission_written
+    say(outcome(str(path), forecasts.height, options.model, round_.id))
     return Result()
 
 
@@ -68,10 +75,14 @@ def _hub_and_form(rounds: HubRounds) -> tuple[Layout, SubmissionForm]:
 
 
 def _require_model(store: Store, model: str) -> None:
-    require_fresh(store, [model])
     models = sorted(models_in(store.parts))
-    if model not in models:
-        raise UsageError(f"--model {model}: the store has no such model. {suggest(model, models)}")
+    if model in models:
+        return
+    for source in store.stale:
+        if model in source.models:
+            because = BECAUSE[store.causes_of_staleness[source.name]]
+            raise DataError(f"{model} is stale, because {because}. Make it again first: {command_of(source)}")
+    raise UsageError(f"--model {model}: the store has no such model. {suggest(model, models)}")
 
 
 def _name(store: Store, model: str, given: str | None) -> str:
@@ -131,26 +142,26 @@ def _destination(hub: Layout, form: SubmissionForm, round_: Round, name: str, op
             raise UsageError(f"{other} is a link, and another file would be written through it. Remove it.")
         if other.exists() and other != path:
             raise UsageError(f"{other} is already there, and a hub takes one file for a round. Remove it.")
-    if path.exists() and not options.replace:
-        raise UsageError(f"{path} is already there. Nothing was written. To write it anew, add --replace.")
     return path
 
 
 def _check(hub: Layout, content: bytes, path: Path, name: str, round_: Round) -> None:
     """A new model's metadata is sent with its first file, so its absence stops nothing."""
+    hub.folder.problems.clear()  # Those of other teams' files are no reason to refuse this one.
     with TemporaryDirectory() as folder:
         draft = Path(folder, path.name)
         draft.write_bytes(content)
         problems = check_submissions(hub, [InputFile(str(draft), path.name, name, round_.id)])
-    problems = [problem for problem in problems if problem.file == path.name and problem.severity == "problem"]
+    problems = [problem for problem in problems if problem.severity == "problem"]
     if faults := [problem for problem in problems if problem.kind != NO_METADATA]:
         raise _refused(faults, path)
-    say(*(findings.submission_needs_metadata(problem.message) for problem in problems))
+    say(*(findings.submission_needs_metadata(problem.file) for problem in problems))
 
 
 def _refused(faults: Sequence[Problem], path: Path) -> DataError:
     lines = [f"the hub would refuse {path.name}, so nothing was written:"]
-    lines += [f"  {fault.message}" for fault in faults[:_PROBLEMS_SHOWN]]
+    for fault in faults[:_PROBLEMS_SHOWN]:
+        lines.append(f"  {fault.message}" if fault.file == path.name else f"  {fault}")
     if len(faults) > _PROBLEMS_SHOWN:
         lines.append(f"  and {count(len(faults) - _PROBLEMS_SHOWN, 'more problem')}.")
     return DataError("\n".join(lines))
