@@ -14,7 +14,7 @@ from hubeval.rounds.members import Roster, round_keys, submitted
 from hubeval.schema.findings import Finding
 from hubeval.schema.rounds import Round
 from hubeval.schema.targets import ModelCard
-from hubeval.schema.zones import zone_named
+from hubeval.schema.zones import today_in, zone_named
 from hubeval.sources.card_history import CardHistory, CardState
 from hubeval.sources.layouts.classic.layout import ClassicLayout
 from hubeval.sources.layouts.registry import open_hub
@@ -97,15 +97,18 @@ def _cards_at_deadlines(
     """Of the entrants for whom git has a better answer than today's metadata. The findings are of the `chosen`."""
     lags = store.about.lags
     deadlines = {entrant: Round.on(entrant.day, lags).deadline for entrant in entrants if entrant.day}
-    closed = {entrant: deadline for entrant, deadline in deadlines.items() if deadline and deadline < date.today()}
-    if not closed.keys() & chosen:
-        return {}, [findings.designated_today("open" if deadlines else "undated")]
+    if not deadlines:
+        return {}, [findings.designated_today("undated")]
     root = Path(hub.origin.root)
     if not root.is_dir():
         gone = findings.designation_history_unreadable(f"{root} is no longer there.")
         return {}, [gone if hub.origin.commit else findings.designated_today("no history")]
     try:
         layout = open_hub(root, Path(hub.options["layout"]) if "layout" in hub.options else None)
+        today = today_in(layout.timezone)
+        closed = {entrant: deadline for entrant, deadline in deadlines.items() if deadline and deadline < today}
+        if not closed.keys() & chosen:
+            return {}, [findings.designated_today("open")]
         zone = zone_named(layout.timezone)
         history = CardHistory.of(layout, zone)
         first_day = history and history.first_day
@@ -118,7 +121,7 @@ def _cards_at_deadlines(
         if not any(deadline and deadline >= first_day for deadline in deadlines.values()):
             return {}, [*said, findings.designated_today("late history")]
         made = _ensemble_times(history, likeliest_ensembles(store, hub.models))
-        merging_since = date.today() - timedelta(DAYS_TO_MERGE)
+        merging_since = today - timedelta(DAYS_TO_MERGE)
         settled = {entrant: day for entrant, day in closed.items() if entrant.day in made or day < merging_since}
         if not settled.keys() & chosen:
             return {}, [*said, findings.designated_today("open")]

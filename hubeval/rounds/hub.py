@@ -1,7 +1,7 @@
 """The rounds of the hub that a store was read from."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -16,13 +16,13 @@ from hubeval.options.data import IngestOptions
 from hubeval.query.hub_models import hub_models
 from hubeval.schema.findings import Finding
 from hubeval.schema.rounds import Round
+from hubeval.schema.zones import today_in
 from hubeval.sources.layouts.base import Layout
 from hubeval.sources.layouts.forms import SubmissionForm
 from hubeval.sources.layouts.registry import is_hub, open_hub
 from hubeval.store.manifest import Part, Source
 from hubeval.store.store import Store
 from hubeval.store.tables import distinct_rows
-from hubeval.truth.archive import zone_named
 from hubeval.truth.stored import observations
 from hubeval.wording.findings import rounds as findings
 
@@ -152,7 +152,7 @@ class HubRounds:
     @cached_property
     def open_today(self) -> Round | None:
         """Where the hub declares no window, a round is open in the week that ends with its deadline."""
-        today = datetime.now(zone_named(self.hub.timezone) if self.hub else None).date()
+        today = today_in(self.hub.timezone if self.hub else "")
         for round_ in self.listed or map(self.on, self.submitted):
             if not round_.deadline:
                 continue
