@@ -23,6 +23,9 @@ WRITE_IN_PLACE = {
     "truth/archive.py": "snapshots from git, in a temporary folder",
     "sources/git/moves.py": "files from git that are compared, in a temporary folder",
     "sources/s3/client.py": "downloads, which are moved into place once all have arrived",
+    "sources/member_lists.py": "a frame that is read as a file, in a temporary folder",
+    "steps/submission.py": "the draft that is checked, in a temporary folder",
+    "cli/github.py": "the summary of a job, to which the runner has steps append",
 }
 
 
