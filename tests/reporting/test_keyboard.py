@@ -11,7 +11,9 @@ def type_slowly(reader, text):
 
 def test_a_name_can_be_typed_in_a_closed_menu_and_back_skips_the_names_on_the_way(read, wide_page):
     reader = read(wide_page)
-    for menu in ("location", "viewer-location"):
+    for hour, menu in enumerate(("location", "viewer-location"), 1):
+        # The page's clock stands still, so that a busy machine is not taken for a reader who pauses.
+        reader.page.evaluate("time => { Date.now = () => time; }", hour * 3_600_000)
         reader.page.focus(f"#{menu}")
         type_slowly(reader, "Region 27")
         assert (reader.chosen("location"), reader.focused()) == ("Region 27", menu)
