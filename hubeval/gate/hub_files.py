@@ -53,9 +53,10 @@ def metadata_file(path: str, name: str) -> InputFile:
 
 def _misnamed_metadata(hub: Layout) -> Iterator[InputFile]:
     """The files in its folder that are not read as metadata, and are no README or the like."""
+    kinds = PathKinds(hub)
     for entry in hub.folder.entries(METADATA):
         name = f"{METADATA}/{entry.name}"
-        if entry.is_file() and not name.endswith(METADATA_ENDINGS) and PathKinds(hub).of(name) is PathKind.METADATA:
+        if entry.is_file() and not name.endswith(METADATA_ENDINGS) and kinds.of(name) is PathKind.METADATA:
             yield metadata_file(entry.path, name)
 
 

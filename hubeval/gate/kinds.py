@@ -33,6 +33,11 @@ class PathKind(Enum):
     OTHER = auto()
 
 
+def real_place(path: Path) -> Path:
+    """Its real path. But a file that is a link is itself what is checked, as it is to git."""
+    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
+
+
 @contextmanager
 def unreported(hub: Layout) -> Iterator[None]:
     """For listing files that were not asked about. What the hub finds wrong with their paths is dropped."""

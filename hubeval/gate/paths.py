@@ -13,7 +13,7 @@ from hubeval.files.problems import NO_METADATA, PAST_CATEGORIES, Problem
 from hubeval.gate.broken_configs import reporting_broken_config
 from hubeval.gate.checked import Checked
 from hubeval.gate.hub_files import check_hub_files, metadata_file, rest_of_hub
-from hubeval.gate.kinds import PathKind, PathKinds
+from hubeval.gate.kinds import PathKind, PathKinds, real_place
 from hubeval.gate.submissions import as_submissions, check_groups, check_placed, screen
 from hubeval.gate.tables import check_tables, once_if_unreadable
 from hubeval.gate.windows import HubTime, check_windows
@@ -66,7 +66,7 @@ def _nearest_hub(path: Path) -> Path | None:
 
 def _hub_files_at(path: Path, hub: Layout) -> dict[str, PathKind]:
     """If the path is among the hub's config, metadata, truth or lists: the files there, by their names in the hub."""
-    place = path.resolve() if path.is_dir() else path.parent.resolve() / path.name
+    place = real_place(path)
     if not place.exists() or not place.is_relative_to(hub.folder.root):
         return {}
     kinds = PathKinds(hub)

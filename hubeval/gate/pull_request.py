@@ -11,7 +11,7 @@ from hubeval.gate.broken_configs import reporting_broken_config, stops_checks
 from hubeval.gate.checked import Checked
 from hubeval.gate.edits import Edits
 from hubeval.gate.hub_files import check_hub_files
-from hubeval.gate.kinds import PathKind, PathKinds
+from hubeval.gate.kinds import PathKind, PathKinds, real_place
 from hubeval.gate.submissions import check_placed, placed_submission, screen
 from hubeval.gate.windows import check_windows
 from hubeval.notices import say
@@ -27,7 +27,7 @@ _RULES = (PathKind.CONFIG, PathKind.LOCATIONS)
 
 
 def check_pull_request(base: str, options: ValidateOptions) -> Checked:
-    paths = [_as_in_git(path) for path in options.paths]
+    paths = [real_place(path) for path in options.paths]
     top = checkout_around(paths[0])
     changes = WorkingCopy(top).changed_since(base)
     for given, path in zip(options.paths, paths, strict=True):
@@ -51,11 +51,6 @@ def check_pull_request(base: str, options: ValidateOptions) -> Checked:
     elif len(chosen) < len(changes):
         say(findings.changes_elsewhere(len(changes) - len(chosen)))
     return checked
-
-
-def _as_in_git(path: Path) -> Path:
-    """Its real path. But a file that is a link is itself what was changed."""
-    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
 
 
 def _below(paths: Sequence[Path], changes: Sequence[ChangedFile]) -> list[ChangedFile]:

@@ -30,6 +30,7 @@ def check_submissions(hub: Layout, files: Sequence[InputFile]) -> list[Problem]:
     """What `validate --hub` finds in these files, which need not be in the hub. No window or screening is applied."""
     options = build(ValidateOptions, {"paths": (Path(hub.folder.root),)})
     with unreported(hub):
+        hub.folder.problems.clear()  # Those that are known already are of other files.
         problems = check_placed(hub, as_submissions(hub, files), options)
         return as_listed([*problems, *hub.folder.problems])
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubeval.output.long_form import long_form
+from hubeval.schema.columns import LISTS
 from hubeval.schema.rounds import Round
 from hubeval.sources.layouts.forms import SubmissionForm
 
@@ -27,7 +28,7 @@ def submission_bytes(form: SubmissionForm, round_: Round, forecasts: pl.DataFram
 
 
 def _unit(columns: Sequence[str]) -> list[str]:
-    others = ("output_type", "levels", "labels", "values")
+    others = ("output_type", *LISTS)
     return [name for name in columns if name not in others and not name.startswith("_")]
 
 

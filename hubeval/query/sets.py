@@ -47,20 +47,17 @@ def set_conditions(store: Store, name: str | None) -> list[Condition]:
 
 def _report_stale_models(store: Store, options: SelectOptions) -> None:
     """It is an error to ask for one by name. The others are left out with a warning."""
-    require_fresh(store, [*options.named("model"), getattr(options, "baseline", "")])
-    for cause, stale in store.stale_models.items():
-        say(findings.stale_models_excluded(stale, cause))
-
-
-def require_fresh(store: Store, models: Sequence[str]) -> None:
-    """A derived model that was sent to the hub under its own name has given that name up."""
-    derived = set(models) - models_in(store.ingested_parts)
-    for cause, stale in store.stale_models.items():
-        if asked := sorted(derived & set(stale)):
+    # A derived model that was sent to the hub under its own name has given that name up.
+    named = {*options.named("model"), getattr(options, "baseline", "")} - models_in(store.ingested_parts)
+    by_cause = store.stale_models
+    for cause, stale in by_cause.items():
+        if asked := sorted(named & set(stale)):
             raise DataError(
                 f"these derived models are stale, because {BECAUSE[cause]}: {some(asked)}. "
                 "Make them again (`hubeval status` shows the commands), or remove them with `hubeval remove`."
             )
+    for cause, stale in by_cause.items():
+        say(findings.stale_models_excluded(stale, cause))
 
 
 def choose(store: Store, options: CompleteSetOptions) -> tuple[str, Choice]:

@@ -119,8 +119,10 @@ class HubRounds:
     def named(self, name: str) -> Round:
         """By its id or its date."""
         if self.listed:
-            for round_ in (*self._with_id(name), *self._with_date(name)):
-                return round_
+            by_id = [round_ for round_ in self.listed if round_.id == name]
+            by_date = [round_ for round_ in self.listed if str(round_.day) == name]
+            if matches := by_id or by_date:
+                return matches[0]
             nearest = suggest(name, [round_.id for round_ in reversed(self.listed)])
             raise UsageError(f"--round {name}: the hub's config has no such round. {nearest}")
         try:
@@ -131,12 +133,6 @@ class HubRounds:
         if len(weekdays) == 1 and day.weekday() not in weekdays:
             raise UsageError(f"--round {name}: this is a {day:%A}, and the rounds are on {self.submitted[0]:%A}s.")
         return self.on(day)
-
-    def _with_id(self, name: str) -> list[Round]:
-        return [round_ for round_ in self.listed if round_.id == name]
-
-    def _with_date(self, name: str) -> list[Round]:
-        return [round_ for round_ in self.listed if str(round_.day) == name]
 
     def _next(self) -> tuple[Round, Finding]:
         """The round that is open today, or else the first that no team has submitted to; and which it was."""

@@ -10,6 +10,7 @@ from hubeval.schema.columns import DEFAULT_SCENARIO, PROBABILITY_TYPES
 from hubeval.schema.rounds import Round
 from hubeval.sources.layouts.forms import Call
 from hubeval.sources.layouts.hubverse.tasks import Output
+from hubeval.store.manifest import parts_of_days
 from hubeval.store.tables import scan_forecasts
 
 _ANY_VALUES = Output([], [], None, None, integer=False, least_samples=None, most_samples=None, compound=None)
@@ -50,7 +51,7 @@ def _as_submitted(rounds: HubRounds, round_: Round) -> list[Call]:
         )
     latest = min(round_.day, rounds.last_held or round_.day)
     day = max((day for day in rounds.submitted if day <= latest), default=rounds.submitted[0])
-    parts = [part for part in rounds.parts if part.forecast_dates[0] <= str(day) <= part.forecast_dates[-1]]
+    parts = parts_of_days(rounds.parts, [day])
     forecasts = scan_forecasts(rounds.store, parts).filter(forecast_date=day).collect()
     if day != round_.day:
         forecasts = _moved(forecasts, rounds, round_)

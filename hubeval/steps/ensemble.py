@@ -60,16 +60,17 @@ def _stored(
     """The ensemble's source, and whether it had to be made."""
     # Without --members, no forecast is read to find that there is nothing to do.
     selection = cache(partial(input_selection, store, options, uses))
+    methods = cache(lambda: _methods(selection(), options))
     roster = None
     if options.members:
-        roster = roster_of(selection(), options, list(_methods(selection(), options)), listed, uses)
+        roster = roster_of(selection(), options, list(methods()), listed, uses)
     outside = roster.digest if roster else ""
     # A derivation's facts vouch for the evident hub models only, so the others are recorded beside them.
     excluded = excluded_hub_models(store, options, options.include) - evident_hub_models(store)
     source = up_to_date(store, "ensemble", options, uses, excluded, outside)
     if source and MEMBERS in source.tables:
         return source, False
-    made = make_ensemble(selection(), options, name, _methods(selection(), options), uses, roster)
+    made = make_ensemble(selection(), options, name, methods(), uses, roster)
     source = save_derived(store, options, made.parts, made.derivation, uses, excluded, outside)
     keep_members(store, source, made.members)
     return source, True

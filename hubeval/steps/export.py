@@ -53,7 +53,7 @@ def export(options: ExportOptions) -> Result:
             if not forecasts.height:
                 raise selection.empty()
         else:
-            forecasts = _chosen(selection, selection.leading)
+            forecasts = _chosen(selection, selection.forecasts(), selection.leading)
     form = _intervals if options.as_ == "interval" else _long_table
     return Result(pieces=form(selection, forecasts, columns))
 
@@ -63,9 +63,7 @@ def _export_model_output(selection: Selection, folder: Path | None) -> None:
     form = _form_of_hub(HubRounds(selection.store))
     round_id = form.round_ids([*selection.unit, "forecast_date"]) if form else pl.col("forecast_date").cast(pl.String)
     forecasts = selection.forecasts().with_columns(_round=round_id)
-    pieces = in_pieces(forecasts, ["model", "_round"], VALUES)
-    if not pieces.height:
-        raise selection.empty()
+    pieces = _chosen(selection, forecasts, ["model", "_round"])
     columns = hubverse_columns(forecasts, selection.unit)
     submissions = forecasts.select("model", "_round").unique().sort(pl.all()).collect()
     write_model_output((_sorted(selection, piece) for piece in pieces), submissions, columns, folder, form)
@@ -80,11 +78,11 @@ def _form_of_hub(rounds: HubRounds) -> SubmissionForm | None:
     return None
 
 
-def _chosen(selection: Selection, together: Sequence[str]) -> Spool:
-    forecasts = in_pieces(selection.forecasts(), together, VALUES)
-    if not forecasts.height:
+def _chosen(selection: Selection, forecasts: pl.LazyFrame, together: Sequence[str]) -> Spool:
+    pieces = in_pieces(forecasts, together, VALUES)
+    if not pieces.height:
         raise selection.empty()
-    return forecasts
+    return pieces
 
 
 def _sorted(selection: Selection, rows: pl.DataFrame, *also: str) -> pl.DataFrame:

@@ -43,7 +43,7 @@ def export_submission(options: ExportOptions) -> Result:
         rounds = HubRounds(store)
         hub, form = _hub_and_form(rounds)
         _require_model(store, options.model)
-        name = _name(store, options.model, options.name)
+        name = _name(options.model, options.name)
         round_, stored = _forecasts_of_round(rounds, form, options.model, options)
         unit = [column for column in store.unit if column in stored.columns]
         fitter = Fitter(stored, unit, accepted_calls(rounds, round_), hub.about)
@@ -85,7 +85,7 @@ def _require_model(store: Store, model: str) -> None:
     raise UsageError(f"--model {model}: the store has no such model. {suggest(model, models)}")
 
 
-def _name(store: Store, model: str, given: str | None) -> str:
+def _name(model: str, given: str | None) -> str:
     if _TEAM_MODEL.fullmatch(given or model):
         return given or model
     if given:
@@ -147,7 +147,6 @@ def _destination(hub: Layout, form: SubmissionForm, round_: Round, name: str, op
 
 def _check(hub: Layout, content: bytes, path: Path, name: str, round_: Round) -> None:
     """A new model's metadata is sent with its first file, so its absence stops nothing."""
-    hub.folder.problems.clear()  # Those of other teams' files are no reason to refuse this one.
     with TemporaryDirectory() as folder:
         draft = Path(folder, path.name)
         draft.write_bytes(content)

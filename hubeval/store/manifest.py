@@ -1,8 +1,9 @@
 """The manifest: the store's format version, its live files, and what is known of each without opening it."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any, NamedTuple
 
 import xxhash
@@ -265,6 +266,13 @@ class Manifest:
 
 def models_in(parts: Iterable[Part]) -> set[str]:
     return {model for part in parts for model in part.models}
+
+
+def parts_of_days(parts: Iterable[Part], days: Collection[date]) -> list[Part]:
+    """Of parts that have forecast dates, those that may hold a round of these days."""
+    return [
+        part for part in parts if any(part.forecast_dates[0] <= str(day) <= part.forecast_dates[-1] for day in days)
+    ]
 
 
 def _to_record(value: object) -> Record:

@@ -18,8 +18,8 @@ def fit_samples(forecasts: pl.DataFrame, call: Call, ledger: Ledger, taken: set[
     forecasts = _covering_the_same(_with_groups(forecasts, call), call, ledger)
     enough = ledger.refuse(forecasts, pl.col("values").list.len() < _fewest(output), Loss.FEW_SAMPLES)
     draws = _joint_draws(enough)
-    few = draws.group_by("_row").len().filter(pl.col("len") >= _fewest(output))
-    kept = ledger.refuse(enough, ~pl.col("_row").is_in(few["_row"].implode()), Loss.NOT_JOINT)
+    joint = draws.group_by("_row").len().filter(pl.col("len") >= _fewest(output))
+    kept = ledger.refuse(enough, ~pl.col("_row").is_in(joint["_row"].implode()), Loss.NOT_JOINT)
     if kept.is_empty():
         return kept.drop("_group")
 

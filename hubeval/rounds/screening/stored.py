@@ -20,7 +20,7 @@ from hubeval.rounds.screening.screen import (
     submissions_in,
 )
 from hubeval.schema.findings import Finding
-from hubeval.store.manifest import Part
+from hubeval.store.manifest import Part, parts_of_days
 from hubeval.store.store import Store
 from hubeval.store.tables import scan_forecasts
 from hubeval.truth.stored import observations
@@ -71,7 +71,9 @@ def screen_stored(store: Store, wanted: pl.DataFrame) -> Screening:
     wanted = wanted.select(_KEYS).drop_nulls()
     days = wanted["forecast_date"].unique().sort().to_list()
     parts = [part for part in store.ingested_parts if part.output_type in SCREENED_TYPES and part.forecast_dates]
-    targets = sorted({part.target_type for part in _of_days(parts, days) if is_screened(store.about, part.target_type)})
+    targets = sorted(
+        {part.target_type for part in parts_of_days(parts, days) if is_screened(store.about, part.target_type)}
+    )
     today = observations(store) if targets else None
     for target in targets:
         of_target = [part for part in parts if part.target_type == target]
@@ -96,17 +98,11 @@ def stored_truth(store: Store, target: str, today: pl.DataFrame | None, days: Se
 
 def _screen_target(store: Store, parts: Sequence[Part], wanted: pl.DataFrame, truth: TargetTruth) -> Screening:
     days = wanted["forecast_date"].unique().to_list()
-    forecasts = _read(store, _of_days(parts, days), wanted)
+    forecasts = _read(store, parts_of_days(parts, days), wanted)
     if forecasts.is_empty():
         return Screening()
     earlier = _last_files(store, parts, forecasts)
     return screen(forecasts, earlier, truth, partial(_of_round, store, parts))
-
-
-def _of_days(parts: Sequence[Part], days: Collection[date]) -> list[Part]:
-    return [
-        part for part in parts if any(part.forecast_dates[0] <= str(day) <= part.forecast_dates[-1] for day in days)
-    ]
 
 
 def _read(store: Store, parts: Sequence[Part], submissions: pl.DataFrame) -> pl.DataFrame:
@@ -116,7 +112,7 @@ def _read(store: Store, parts: Sequence[Part], submissions: pl.DataFrame) -> pl.
 
 
 def _of_round(store: Store, parts: Sequence[Part], day: date) -> pl.DataFrame:
-    return screenable(scan_forecasts(store, _of_days(parts, [day])).filter(day == _ROUND).collect(), store.about)
+    return screenable(scan_forecasts(store, parts_of_days(parts, [day])).filter(day == _ROUND).collect(), store.about)
 
 
 def _last_files(store: Store, parts: Sequence[Part], forecasts: pl.DataFrame) -> pl.DataFrame:
@@ -134,4 +130,4 @@ def _last_files(store: Store, parts: Sequence[Part], forecasts: pl.DataFrame) ->
     rounds = dated.select(_KEYS).unique().collect()
     pairs = rounds.join(forecasts.select("model", _day=_ROUND).unique(), on="model").filter(pl.col("_day") > _ROUND)
     last_files = pairs.group_by("model", "_day").agg(_ROUND.max()).select(_KEYS)
-    return _read(store, _of_days(candidates, set(last_files["forecast_date"])), last_files)
+    return _read(store, parts_of_days(candidates, set(last_files["forecast_date"])), last_files)

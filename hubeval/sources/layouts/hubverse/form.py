@@ -151,13 +151,14 @@ class HubverseForm(SubmissionForm):
     def table(self, round_: Round, rows: pl.DataFrame) -> pl.DataFrame:
         tasks = self._model_tasks(round_)
         header = {column_name(name): name for task in tasks for name in task.header}
-        columns = {spelling: self._column(round_, name, rows.columns) for name, spelling in header.items()}
+        declared = [(task, target) for task in tasks for target in self._targets(round_, task)]
+        columns = {spelling: self._column(declared, name, rows.columns) for name, spelling in header.items()}
         output_type = pl.col("output_type")
         if any(task.says_categorical for task in tasks):
             output_type = output_type.replace({new: old for old, new in FORMER_TYPES.items()})
         return rows.select(**columns, output_type=output_type, output_type_id="output_type_id", value="predicted")
 
-    def _column(self, round_: Round, name: str, present: Sequence[str]) -> pl.Expr:
+    def _column(self, declared: Sequence[tuple[ModelTask, Target]], name: str, present: Sequence[str]) -> pl.Expr:
         """One of the hub's task columns. It is empty for a target that it does not apply to."""
         target_type = pl.col("target_type")
         stored = "target_type" if name == "target" else self.config.names[name]
@@ -166,7 +167,6 @@ class HubverseForm(SubmissionForm):
             spellings = {str(int(steps)): text for text, steps in self.config.horizons.items()}
             column = column.cast(pl.String).replace(spellings)
 
-        declared = [(task, target) for task in self._model_tasks(round_) for target in self._targets(round_, task)]
         if keys := {target.name: target.keys[name] for _, target in declared if name in target.keys}:
             column = target_type.replace_strict(keys, default=column.cast(pl.String), return_dtype=pl.String)
         with_values = {target.name for task, target in declared if task.values.get(name)}

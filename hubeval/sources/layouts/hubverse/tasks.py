@@ -22,12 +22,15 @@ class Output:
     # From schema v4 on, a file need not give each required output type for the same combinations of task values.
     stands_alone: bool = False
     # What `output_type_id_params` says of sample ids.
-    integer_ids: bool = False
     longest_id: int | None = None
     # The type that the config names for sample ids, such as `integer`. Empty where it names none.
-    sample_id_type: str = field(default="", repr=False)
+    sample_id_type: str = ""
     # Its ids in their JSON types.
     written: Sequence[object] = field(default=(), repr=False)
+
+    @property
+    def integer_ids(self) -> bool:
+        return self.sample_id_type == "integer"
 
 
 @dataclass(frozen=True)
@@ -134,7 +137,6 @@ def _output(entry: dict[str, Any]) -> Output:
         # Before v4, an output type is required through its ids, which for a point forecast are ["NA"].
         is_required=bool(entry.get("is_required", samples.get("is_required", ids.get("required")))),
         stands_alone="is_required" in entry,
-        integer_ids=samples.get("type") == "integer",
         longest_id=_whole(samples.get("max_length")),
         sample_id_type=str(samples.get("type") or ""),
         written=_written(ids),
